@@ -1,0 +1,1 @@
+"""The kinds of data and of calibration step that every other layer shares."""

@@ -1,0 +1,73 @@
+"""A bounded cache of decoded pixels, shared by all open products."""
+
+import weakref
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from itertools import count
+from threading import RLock
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class ByteCache:
+    """Forgets the least recently used entries once they hold more than `capacity` bytes."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.size = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = RLock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if (entry := self._entries.get(key)) is None:
+                return None
+            self._entries.move_to_end(key)
+            return entry[0]
+
+    def put(self, key: Hashable, value: Any, size: int) -> None:
+        with self._lock:
+            self.size += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = value, size
+            while self.size > self.capacity and len(self._entries) > 1:
+                self.size -= self._entries.popitem(last=False)[1][1]
+
+    def discard(self, unwanted: Callable[[Any], bool]) -> None:
+        with self._lock:
+            for key in [key for key in self._entries if unwanted(key)]:
+                self.size -= self._entries.pop(key)[1]
+
+
+_shared = ByteCache(128 * 2**20)
+_owners = count()
+_departed: list[int] = []
+
+
+class DecodeCache:
+    """One reader's part of the shared cache. Its entries go when it does."""
+
+    def __init__(self) -> None:
+        self._owner = next(_owners)
+        self._lock = RLock()
+        # A finaliser can run in the middle of any cache operation, so it only leaves word.
+        weakref.finalize(self, _departed.append, self._owner)
+
+    def get(self, key: Hashable) -> Any:
+        return _shared.get((self._owner, key))
+
+    def put(self, key: Hashable, value: Any, size: int) -> None:
+        if _departed:
+            gone = set(_departed)
+            del _departed[: len(gone)]
+            _shared.discard(lambda key: key[0] in gone)
+        _shared.put((self._owner, key), value, size)
+
+    def fetch(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
+        """The entry, made by one thread only if it is absent."""
+        if (value := self.get(key)) is None:
+            with self._lock:
+                if (value := self.get(key)) is None:
+                    value = make()
+                    self.put(key, value, size(value))
+        return value

@@ -1,0 +1,25 @@
+"""The errors that a file or a calibration request can cause."""
+
+from pathlib import Path
+
+
+class ProductError(Exception):
+    """A failure caused by a file. The message names the file, the cause and any remedy."""
+
+    def __init__(self, path: Path | str | None, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = None if path is None else Path(path)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return self.cause if self.path is None else f"{self.path.name or self.path}: {self.cause}"
+
+
+class Refusal(Exception):
+    """A reader or step cannot go on. Its caller knows the file, and makes a note or a ProductError."""
+
+
+def describe_os_error(error: OSError) -> str:
+    """The cause of an operating-system error, without its number and path."""
+    cause = error.strerror or str(error) or type(error).__name__
+    return cause[0].lower() + cause[1:]

@@ -1,0 +1,104 @@
+"""Map geometry: from pixels to places on the planet and back, through pyproj."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+EQUIRECTANGULAR = "Equirectangular"
+POLAR_STEREOGRAPHIC = "Polar stereographic"
+
+
+@dataclass(frozen=True)
+class MapGeometry:
+    """Lines and samples are 1-based pixel centres; latitudes are planetocentric, longitudes east.
+
+    Methods take numbers or arrays.
+    """
+
+    projection: str
+    equatorial_radius: float  # metres
+    polar_radius: float
+    center_latitude: float  # the standard parallel, or the pole
+    center_longitude: float
+    scale: float  # metres a pixel
+    left: float  # map coordinates of the first pixel's outer corner
+    top: float
+    sun_azimuth: float | None = None  # degrees clockwise from the right, as the labels give it
+
+    @property
+    def proj_string(self) -> str:
+        centre = f"+lon_0={self.center_longitude!r} +lat_ts={self.center_latitude!r}"
+        if self.projection == EQUIRECTANGULAR:
+            return f"+proj=eqc {centre} +lat_0=0 +R={self.equatorial_radius!r}"
+        pole = 90 if self.center_latitude > 0 else -90
+        return f"+proj=stere {centre} +lat_0={pole} +a={self.equatorial_radius!r} +b={self.polar_radius!r}"
+
+    @cached_property
+    def _proj(self) -> Any:
+        import pyproj
+
+        return pyproj.Proj(self.proj_string)
+
+    @property
+    def _squash(self) -> float:
+        """tan(planetocentric) / tan(planetographic); PROJ works in planetographic latitude."""
+        return (
+            1.0 if self.projection == EQUIRECTANGULAR else (self.polar_radius / self.equatorial_radius) ** 2
+        )
+
+    def to_map(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        return self.left + (sample - 0.5) * self.scale, self.top - (line - 0.5) * self.scale
+
+    def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        longitude, latitude = self._proj(*self.to_map(line, sample), inverse=True)
+        return _scale_tangent(latitude, self._squash), longitude % 360
+
+    def pixel_at(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
+        x, y = self._proj(longitude, _scale_tangent(latitude, 1 / self._squash))
+        if self.projection == EQUIRECTANGULAR:
+            # A map that crosses the projection's far meridian runs on past it.
+            around = 2 * np.pi * self.equatorial_radius * float(np.cos(np.radians(self.center_latitude)))
+            x = (x - self.left + around / 4) % around + self.left - around / 4
+        return (self.top - y) / self.scale + 0.5, (x - self.left) / self.scale + 0.5
+
+    def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
+        """Metres along the surface between two (line, sample) positions."""
+        (lat1, lon1), (lat2, lon2) = self.locate(*first), self.locate(*second)
+        lat1, lat2 = (_scale_tangent(latitude, 1 / self._squash) for latitude in (lat1, lat2))
+        return float(self._geod.inv(lon1, lat1, lon2, lat2)[2])
+
+    @cached_property
+    def _geod(self) -> Any:
+        import pyproj
+
+        return pyproj.Geod(a=self.equatorial_radius, b=self.equatorial_radius * self._squash**0.5)
+
+    def north_azimuth(self, line: float, sample: float) -> float:
+        """The direction of north on the picture, in degrees clockwise from the right."""
+        if self.projection == EQUIRECTANGULAR:
+            return 270.0
+        x, y = self.to_map(line, sample)
+        away = -1 if self.center_latitude > 0 else 1
+        return float(np.degrees(np.arctan2(-away * y, away * x)) % 360)
+
+    def window(self, line: int, sample: int, level: int) -> "MapGeometry":
+        """The geometry of a window that starts at this 0-based pixel of `level`.
+
+        A reduced pixel is centred on the first full-resolution pixel that it covers: that is where
+        the wavelet's low band, and plain decimation, take their samples.
+        """
+        step = 1 << level
+        x, y = self.to_map(line * step + 1, sample * step + 1)
+        scale = self.scale * step
+        return replace(self, scale=scale, left=x - scale / 2, top=y + scale / 2)
+
+
+def _scale_tangent(latitude: Any, factor: float) -> Any:
+    if factor == 1:
+        return latitude
+    with np.errstate(invalid="ignore"):
+        angle = np.radians(latitude)
+        scaled = np.degrees(np.arctan2(factor * np.sin(angle), np.cos(angle)))
+    return scaled if np.ndim(scaled) else float(scaled)

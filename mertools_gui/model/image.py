@@ -1,0 +1,262 @@
+"""Images, always read by window and level."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import index
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.values import Array, Flag, Meaning, as_float
+
+_DEEPEST_LEVEL = 32
+
+
+class Window(NamedTuple):
+    """A rectangle, 0-based, in the pixels of one level."""
+
+    line: int
+    sample: int
+    height: int
+    width: int
+
+    def slices(self, level: int = 0) -> tuple[slice, slice]:
+        """The full-resolution rows and columns that stand for this window of `level`."""
+        step = 1 << level
+        return (
+            slice(self.line * step, (self.line + self.height - 1) * step + 1, step),
+            slice(self.sample * step, (self.sample + self.width - 1) * step + 1, step),
+        )
+
+
+class Request(NamedTuple):
+    """A read that has been checked against the image."""
+
+    window: Window
+    level: int
+    frame: int
+    bands: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Pixels:
+    """Stored values as (band, line, sample), with a Flag wherever one is no measurement."""
+
+    stored: Array
+    flags: Array | None = None
+
+    def values(self) -> Array:
+        return as_float(self.stored, self.flags)
+
+    def thinned(self, step: int) -> "Pixels":
+        every = np.s_[:, ::step, ::step]
+        return Pixels(self.stored[every], None if self.flags is None else self.flags[every])
+
+
+class Image(ABC):
+    """Level n has ceil(size / 2ⁿ) pixels each way: every 2ⁿ-th one, or the file's own reduced image."""
+
+    def __init__(
+        self,
+        shape: tuple[int, int, int],
+        dtype: DTypeLike,
+        meaning: Meaning | None = None,
+        *,
+        frames: int = 1,
+        band_names: Sequence[str] = (),
+        path: Path | None = None,
+    ) -> None:
+        self.shape = shape
+        self.dtype = np.dtype(dtype)
+        self.meaning = meaning or Meaning()
+        self.frames = frames
+        self.band_names = tuple(band_names) if len(band_names) == shape[0] else ()
+        self.path = path
+        # Display limits that the product's makers suggest: (low, high) for each band.
+        self.suggested_limits: tuple[tuple[float, float], ...] = ()
+
+    def level_shape(self, level: int) -> tuple[int, int]:
+        return -(-self.shape[1] >> level), -(-self.shape[2] >> level)
+
+    def level_within(self, pixels: int) -> int:
+        """The finest level that has at most this many pixels."""
+        level = 0
+        while (shape := self.level_shape(level))[0] * shape[1] > max(pixels, 1):
+            level += 1
+        return level
+
+    def read(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Array:
+        """Stored values as (band, line, sample). A window is (line, sample, height, width)."""
+        request = self.request(window, level, frame, bands)
+        try:
+            stored = self._read(request)
+            return stored if stored.flags.writeable else stored.copy()
+        except MemoryError as error:
+            raise ProductError(
+                self.path, "does not fit in memory; read a window or a coarser level"
+            ) from error
+
+    def pixels(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Pixels:
+        """Stored values with their flags. The arrays may be shared, so are not to be changed."""
+        request = self.request(window, level, frame, bands)
+        try:
+            stored = self._read(request)
+        except MemoryError as error:
+            raise ProductError(
+                self.path, "does not fit in memory; read a window or a coarser level"
+            ) from error
+        flags, absent = self.meaning.flags(stored), self._absent(request)
+        if absent is not None and absent.any():
+            flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
+            flags[np.broadcast_to(absent, stored.shape)] = Flag.MISSING
+        return Pixels(stored, flags)
+
+    def physical(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Array:
+        """Values scaled as the label says, with NaN where there is none."""
+        return self.meaning.scale(self.pixels(window, level, frame, bands).values(), bands)
+
+    def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
+        """About `count` pixels from all over the image."""
+        pixels = self.pixels(
+            level=self.level_within(max(count, self._cheap_pixels)), frame=frame, bands=bands
+        )
+        # An odd step meets every colour of a Bayer mosaic.
+        return pixels.thinned(int(np.sqrt(pixels.stored[0].size / count)) | 1)
+
+    def request(
+        self, window: Sequence[int] | None, level: int = 0, frame: int = 0, bands: Sequence[int] | None = None
+    ) -> Request:
+        if not 0 <= level <= _DEEPEST_LEVEL:
+            raise ProductError(self.path, f"has no level {level}; levels run from 0 to {_DEEPEST_LEVEL}")
+        if not 0 <= frame < self.frames:
+            raise ProductError(self.path, f"has no frame {frame}; its frames run from 0 to {self.frames - 1}")
+        chosen = tuple(range(self.shape[0]) if bands is None else map(index, bands))
+        if not chosen or min(chosen) < 0 or max(chosen) >= self.shape[0]:
+            raise ProductError(
+                self.path, f"has no bands {chosen}; its bands run from 0 to {self.shape[0] - 1}"
+            )
+        lines, samples = self.level_shape(level)
+        area = Window(0, 0, lines, samples) if window is None else Window(*map(index, window))
+        if not (
+            0 <= area.line < area.line + area.height <= lines
+            and 0 <= area.sample < area.sample + area.width <= samples
+        ):
+            raise ProductError(
+                self.path,
+                f"the window {tuple(area)} (line, sample, height, width) does not lie inside "
+                f"the {lines} lines and {samples} samples of level {level}",
+            )
+        return Request(area, level, frame, chosen)
+
+    # How many pixels can be read in the blink of an eye.
+    _cheap_pixels = 2**22
+
+    @abstractmethod
+    def _read(self, request: Request) -> Array:
+        """The stored values; an array that is kept for later reads must be read-only."""
+
+    def _absent(self, request: Request) -> Array | None:
+        """True where the file lacks the data, in a shape that broadcasts to the values'."""
+        return None
+
+
+def cut(array: Array, request: Request) -> Array:
+    """The part of a whole (band, line, sample) array that a request asks for, as a read-only view."""
+    part = array[(slice(None), *request.window.slices(request.level))]
+    if request.bands != tuple(range(len(array))):
+        return part[list(request.bands)]
+    part.flags.writeable = False
+    return part
+
+
+class ArrayImage(Image):
+    """An image held in memory."""
+
+    def __init__(self, array: Array, meaning: Meaning | None = None, band_names: Sequence[str] = ()) -> None:
+        bands, lines, samples = array.shape
+        super().__init__((bands, lines, samples), array.dtype, meaning, band_names=band_names)
+        self._array = array
+
+    def _read(self, request: Request) -> Array:
+        return cut(self._array, request)
+
+    def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
+        step = int(np.sqrt(self._array[0].size / count)) | 1
+        return ArrayImage(self._array[:, ::step, ::step], self.meaning).pixels(bands=bands)
+
+
+class FrameImage(Image):
+    """One frame of a video, as a still."""
+
+    def __init__(self, video: Image, frame: int) -> None:
+        video.request(None, frame=frame)
+        super().__init__(
+            video.shape, video.dtype, video.meaning, band_names=video.band_names, path=video.path
+        )
+        self._video, self._frame = video, frame
+
+    def _read(self, request: Request) -> Array:
+        return self._video._read(request._replace(frame=self._frame))
+
+    def _absent(self, request: Request) -> Array | None:
+        return self._video._absent(request._replace(frame=self._frame))
+
+
+PixelFunction = Callable[[Array, Sequence[int]], Array]
+
+
+class MappedImage(Image):
+    """A function of each pixel of another image, computed for the window asked for and no more.
+
+    The function takes floats with NaN where there is no value, and the bands that they belong to.
+    """
+
+    def __init__(self, source: Image, function: PixelFunction, meaning: Meaning) -> None:
+        dtype = as_float(np.empty(0, source.dtype)).dtype
+        super().__init__(source.shape, dtype, meaning, band_names=source.band_names, path=source.path)
+        self.source, self.function = source, function
+        if source.suggested_limits:
+            limits = function(np.array(source.suggested_limits, dtype)[:, None], range(source.shape[0]))
+            self.suggested_limits = tuple((float(min(pair)), float(max(pair))) for pair in limits[:, 0])
+
+    def _read(self, request: Request) -> Array:
+        return self.function(self.source.pixels(*request).values(), request.bands)
+
+    def pixels(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Pixels:
+        return self.map(self.source.pixels(window, level, frame, bands), bands)
+
+    def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
+        return self.map(self.source.sample(count, frame, bands), bands)
+
+    def map(self, pixels: Pixels, bands: Sequence[int] | None) -> Pixels:
+        """Our pixels from the source's. Their flags carry over, so that saturation still shows as such."""
+        chosen = range(self.shape[0]) if bands is None else bands
+        return Pixels(self.function(pixels.values(), chosen), pixels.flags)

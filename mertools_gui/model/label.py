@@ -1,0 +1,187 @@
+"""A parsed label, with the comments, positions and spelling that an inspector shows."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import isfinite
+from typing import Any
+
+import pvl
+
+_PLACEHOLDERS = frozenset({"", "N/A", "NULL", "UNK", "UNKNOWN", "NONE"})
+
+
+@dataclass(slots=True)
+class Comment:
+    text: str
+    start: int
+    trailing: bool  # on the same line as the statement before it
+
+
+@dataclass(slots=True)
+class Statement:
+    name: str
+    value: Any  # as pvl gives it
+    spelling: str  # the value as it was written
+    start: int
+    included: "LabelDocument | None" = None  # the format file that a ^STRUCTURE pointer names
+
+
+class Block:
+    """An OBJECT, a GROUP or a whole label. Look-ups ignore letter case and see included files."""
+
+    __slots__ = ("_index", "children", "kind", "name", "start")
+
+    def __init__(self, kind: str = "", name: str = "", start: int = 0) -> None:
+        self.kind = kind
+        self.name = name
+        self.start = start
+        self.children: list[Statement | Block | Comment] = []
+        self._index: dict[str, Statement] | None = None
+
+    def members(self) -> Iterator["Statement | Block"]:
+        """Statements and blocks in order, with those of included files in their pointers' places."""
+        for child in self.children:
+            if not isinstance(child, Comment):
+                yield child
+                if isinstance(child, Statement) and child.included:
+                    yield from child.included.root.members()
+
+    def include(self, pointer: Statement, document: "LabelDocument") -> None:
+        pointer.included = document
+        self._index = None
+
+    def statement(self, name: str) -> Statement | None:
+        if self._index is None:
+            members = reversed(list(self.members()))
+            self._index = {m.name.upper(): m for m in members if isinstance(m, Statement)}
+        return self._index.get(name)
+
+    def blocks(self, name: str | None = None) -> list["Block"]:
+        return [m for m in self.members() if isinstance(m, Block) and name in (None, m.name.upper())]
+
+    def walk(self) -> Iterator["Block"]:
+        """This block and all below it, the shallowest first."""
+        level = [self]
+        while level:
+            yield from level
+            level = [child for block in level for child in block.blocks()]
+
+    def block(self, name: str) -> "Block":
+        """The shallowest block of this name, or an empty one, so that look-ups can be chained."""
+        return next((b for b in self.walk() if b is not self and b.name.upper() == name), Block())
+
+    def get(self, name: str) -> Any:
+        statement = self.statement(name)
+        return None if statement is None else statement.value
+
+    def items(self, name: str) -> list[Any]:
+        """A keyword's values as a list, even where it has one or none."""
+        value = self.get(name)
+        if isinstance(value, pvl.Quantity) and isinstance(value.value, list):
+            return [pvl.Quantity(item, value.units) for item in value.value]
+        if isinstance(value, frozenset):
+            return sorted(value, key=str)
+        return [] if value is None else value if isinstance(value, list) else [value]
+
+    def number(self, name: str) -> float | None:
+        """None where the keyword is absent or holds a placeholder such as "N/A"."""
+        values = self.items(name)
+        return as_number(values[0]) if len(values) == 1 else None
+
+    def numbers(self, name: str) -> list[float | None]:
+        return [as_number(item) for item in self.items(name)]
+
+    def integer(self, name: str) -> int | None:
+        value = self.number(name)
+        return int(value) if value is not None and value == int(value) else None
+
+    def text(self, name: str) -> str:
+        """The value for reading; empty where it is absent or a placeholder."""
+        statement = self.statement(name)
+        if statement is None or statement.value is None:
+            return ""
+        if isinstance(statement.value, list | frozenset):
+            return ", ".join(text for text in self.texts(name) if text)
+        return as_text(statement.value if isinstance(statement.value, str) else statement.spelling)
+
+    def texts(self, name: str) -> list[str]:
+        return [as_text(item) for item in self.items(name)]
+
+    def unit(self, name: str) -> str:
+        values = self.items(name)
+        return values[0].units if values and isinstance(values[0], pvl.Quantity) else ""
+
+    def __bool__(self) -> bool:
+        return bool(self.children)
+
+
+def as_number(value: Any) -> float | None:
+    if isinstance(value, pvl.Quantity):
+        value = value.value
+    if isinstance(value, str):
+        try:
+            value = int(value) if value.isdecimal() else float(value)
+        except ValueError:
+            return None
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    return value if abs(value) < 1e308 and isfinite(value) else None
+
+
+def as_text(value: Any) -> str:
+    text = f"{value.value} {value.units}" if isinstance(value, pvl.Quantity) else str(value)
+    return "" if text.upper() in _PLACEHOLDERS else text
+
+
+@dataclass(eq=False)
+class LabelDocument:
+    """One label or format file."""
+
+    text: str = ""
+    root: Block = field(default_factory=Block)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def module(self) -> Any:
+        """The label as a pvl.PVLModule."""
+        return _fill(pvl.PVLModule(), self.root)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer(r"\r\n?|\n", self.text))]
+
+    def line_of(self, position: int) -> int:
+        """The 1-based line of a node's `start`."""
+        return bisect_right(self._line_starts, position)
+
+    def lookup(self, path: str) -> Statement | Block | None:
+        """Follow a path such as IMAGE.LINES or TABLE.COLUMN[3].NAME, where repeats count from 1.
+
+        Outer blocks may be left out: IMAGE.LINES also finds UNCOMPRESSED_FILE.IMAGE.LINES.
+        """
+        steps = [re.fullmatch(r"(.*?)(?:\[(\d{1,9})\])?", part.strip()) for part in path.upper().split(".")]
+        for origin in self.root.walk():
+            node: Statement | Block | None = origin
+            for step in steps:
+                if step is None or not isinstance(node, Block):
+                    node = None
+                    break
+                named = [member for member in node.members() if member.name.upper() == step[1]]
+                index = int(step[2] or 1)
+                node = named[index - 1] if 0 < index <= len(named) else None
+            if node is not None:
+                return node
+        return None
+
+
+def _fill(container: Any, block: Block) -> Any:
+    append = container.append
+    for child in block.children:
+        if type(child) is Statement:
+            append(child.name, child.value)
+        elif type(child) is Block:
+            append(child.name, _fill(pvl.PVLGroup() if child.kind == "GROUP" else pvl.PVLObject(), child))
+    return container

@@ -1,0 +1,12 @@
+"""Limits above anything in the archives, so that a damaged file is refused quickly."""
+
+LABEL_BYTES = 8 * 2**20
+LABEL_NESTING = 64
+INCLUDED_FILES = 256
+TABLE_COLUMNS = 50_000
+ROW_BYTES = 64 * 2**20
+AXIS_LENGTH = 2**24
+BANDS = 2**16
+TEXT_BYTES = 16 * 2**20
+# How much more an object may declare than its file holds, and still be shown with the rest missing.
+ABSENT_BYTES = 128 * 2**20

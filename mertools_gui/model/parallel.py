@@ -1,0 +1,37 @@
+"""Spreading array work over the machine's cores. numpy and the codecs release the interpreter's lock."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from typing import Any, TypeVar
+
+from mertools_gui.model.progress import checkpoint
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_helpers = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="mertools-shared")
+
+
+def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Like `map`. The caller works too, so that it never waits for helpers that are busy elsewhere."""
+    results: list[Any] = [None] * len(items)
+    tickets = count()
+    stopped = False
+
+    def work() -> None:
+        while not stopped and (index := next(tickets)) < len(items):
+            checkpoint(index / len(items))
+            results[index] = function(items[index])
+
+    helpers = [_helpers.submit(work) for _ in range(min(CORES, len(items)) - 1)]
+    try:
+        work()
+    finally:
+        stopped = True
+        started = [helper for helper in helpers if not helper.cancel()]
+    for helper in started:
+        helper.result()
+    return results

@@ -1,0 +1,114 @@
+"""A step's parameters. The panel, the command line and recipe files are all made from these."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.model.errors import Refusal
+
+
+class Kind(Enum):
+    NUMBER = "number"
+    INTEGER = "whole number"
+    SWITCH = "true or false"
+    CHOICE = "choice"
+    FILE = "file"
+    FOLDER = "folder"
+    NUMBERS = "list of numbers"
+    INTEGERS = "list of whole numbers"
+    REGION = "line, sample, height, width"
+
+
+_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True}
+_SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A default of None means that the step does without the value, or says that it needs it."""
+
+    name: str
+    kind: Kind
+    help: str
+    default: Any = None
+    unit: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # names of a list's items, where it has a fixed length
+    only_with: tuple[str, ...] = ()  # (another parameter, its values...) for which this one counts
+    replaces: tuple[str, ...] = ()  # parameters that the window clears when this one is set
+    remembered: bool = False  # the window keeps the value for later products
+
+    @property
+    def title(self) -> str:
+        return self.name.replace("_", " ").capitalize()
+
+    def applies(self, values: dict[str, Any]) -> bool:
+        return not self.only_with or values[self.only_with[0]] in self.only_with[1:]
+
+    def accept(self, value: Any) -> Any:
+        """A checked, immutable value from a Python value or from typed text."""
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return self.default
+        if self.kind is Kind.CHOICE:
+            return self._choice(value)
+        if self.kind is Kind.SWITCH:
+            if (word := str(value).strip().lower()) not in _SWITCH_WORDS:
+                raise self._wrong(value, "true or false")
+            return _SWITCH_WORDS[word]
+        if self.kind in (Kind.FILE, Kind.FOLDER):
+            if not isinstance(value, str | PathLike):
+                raise self._wrong(value, f"the path of a {self.kind.value}")
+            return Path(value).expanduser().absolute()
+        if self.kind in (Kind.NUMBER, Kind.INTEGER):
+            return self._number(value)
+        return self._list(value)
+
+    def _choice(self, value: Any) -> str:
+        for choice in self.choices:
+            if choice.lower() == str(value).strip().lower():
+                return choice
+        raise self._wrong(value, "one of " + ", ".join(self.choices))
+
+    def _number(self, value: Any) -> float:
+        whole = self.kind in (Kind.INTEGER, Kind.INTEGERS, Kind.REGION)
+        try:
+            number = float(value.replace("−", "-") if isinstance(value, str) else value)
+        except (TypeError, ValueError, OverflowError):
+            raise self._wrong(
+                value, "a whole number" if whole else "a number, with a decimal point"
+            ) from None
+        if isinstance(value, bool) or not isfinite(number) or (whole and number != int(number)):
+            raise self._wrong(value, "a whole number" if whole else "a finite number")
+        if self.minimum is not None and number < self.minimum:
+            raise self._wrong(value, f"at least {self.minimum:g}")
+        if self.maximum is not None and number > self.maximum:
+            raise self._wrong(value, f"at most {self.maximum:g}")
+        return int(number) if whole else number
+
+    def _list(self, value: Any) -> tuple[float, ...]:
+        if isinstance(value, str):
+            items = [item for item in re.split(r"[\s,;]+", value.strip("()[] ")) if item]
+        else:
+            items = list(value) if hasattr(value, "__iter__") else [value]
+        parts = tuple(self.kind.value.split(", ")) if self.kind is Kind.REGION else self.parts
+        if parts and len(items) != len(parts):
+            raise self._wrong(value, f"{len(parts)} numbers ({', '.join(parts)})")
+        return tuple(self._number(item) for item in items)
+
+    def _wrong(self, value: Any, wanted: str) -> Refusal:
+        return Refusal(f"{self.name} must be {wanted}, not {value!r}")
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value in the types that JSON has."""
+    if isinstance(value, PathLike):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [plain(item) for item in value] if isinstance(value, tuple | list | range) else value

@@ -1,0 +1,147 @@
+"""Running steps on a product, rerunning only those after a change."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.image import FrameImage, Image
+from mertools_gui.model.product import Product
+from mertools_gui.model.progress import stage
+from mertools_gui.model.recipe import Recipe, StepCall, StepLike
+from mertools_gui.model.result import AppliedStep, Result
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one step. A refused step leaves the data as it found them."""
+
+    name: str
+    result: Result
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    stored: Result
+    outcomes: tuple[Outcome, ...] = ()
+
+    @property
+    def final(self) -> Result:
+        return self.outcomes[-1].result if self.outcomes else self.stored
+
+    def until(self, step: str | None) -> "Run":
+        """The run as far as this step; all of it where there is no such step."""
+        names = [outcome.name for outcome in self.outcomes]
+        return Run(self.stored, self.outcomes[: names.index(step) + 1]) if step in names else self
+
+    def trace(self, line: float, sample: float) -> list[tuple[str, Result, float, float]]:
+        """Follow a position of the final result back: (step, result, line, sample), stored values first."""
+        path = []
+        for outcome in reversed(self.outcomes):
+            if not outcome.refusal:
+                path.append((outcome.name, outcome.result, line, sample))
+                if outcome.result.to_previous:
+                    line, sample = outcome.result.to_previous(line, sample)
+        return [("stored", self.stored, line, sample), *reversed(path)]
+
+
+class Pipeline:
+    """Keeps the results of the last run, so that the next one starts where they first differ."""
+
+    def __init__(self, product: Product, name: str | None = None) -> None:
+        name = name or product.primary
+        if name is None:
+            reason = next(iter(product.objects.unreadable.values()), "it has no data objects")
+            raise ProductError(product.path, f"has no data to work on: {reason}")
+        if name not in product.objects and name not in product.objects.unreadable:
+            raise ProductError(product.path, f"has no object {name}; it has {', '.join(product.objects)}")
+        self.product, self.name = product, name
+        self.data = product.objects[name]
+        self.calibration = product.calibration(name)
+        self._lock = Lock()
+        self._stored: tuple[int, Result] | None = None
+        self._cache: list[tuple[object, Outcome]] = []
+
+    def run(self, recipe: Recipe, frame: int = 0, skip_refused: bool = False) -> Run:
+        with self._lock:
+            if self._stored is None or self._stored[0] != frame:
+                self._stored, self._cache = (frame, self._start(frame)), []
+            result = stored = self._stored[1]
+            for position, call in enumerate(recipe):
+                key = self._key(call)
+                if position >= len(self._cache) or self._cache[position][0] != key:
+                    del self._cache[position:]
+                    with stage(position, len(recipe)):
+                        self._cache.append((key, self._apply(call, result)))
+                outcome = self._cache[position][1]
+                if outcome.refusal and not skip_refused:
+                    raise ProductError(self.product.path, f"step {call.name} cannot apply: {outcome.refusal}")
+                result = outcome.result
+            return Run(stored, tuple(outcome for _, outcome in self._cache[: len(recipe)]))
+
+    def _start(self, frame: int) -> Result:
+        data = self.data
+        if not isinstance(data, Image):
+            # Steps take a table's columns from the product.
+            return Result(np.empty(0))
+        meaning = data.meaning
+        quantity, unit = ("Stored value", "DN") if meaning.is_scaled else (meaning.quantity, meaning.unit)
+        still = FrameImage(data, frame) if data.frames > 1 or frame else data
+        result = Result(still, quantity or "Stored value", unit, band_names=data.band_names)
+        return (
+            replace(result, spectral_axis=data.axis, planes=data.planes) if isinstance(data, Cube) else result
+        )
+
+    def _key(self, call: StepCall) -> object:
+        try:
+            values = self.calibration.step(call.name).settle(call.parameters)
+        except Refusal:
+            return object()
+        return call.name, [_with_file_time(value) for value in values.values()]
+
+    def _apply(self, call: StepCall, result: Result) -> Outcome:
+        try:
+            step = self.calibration.step(call.name)
+            values = step.settle(call.parameters)
+            if obstacle := step.obstacle(self.product):
+                raise Refusal(obstacle)
+            if result.has(step.name):
+                raise Refusal("it has been applied already")
+            with np.errstate(all="ignore"):
+                made = step.apply(self.product, result, **values)
+        except Refusal as refusal:
+            return Outcome(call.name, result, str(refusal))
+        except ProductError as error:
+            # A fault in a file that the user gave to the step is the step's; one in the product is not.
+            if error.path is None or error.path in self.product.files:
+                raise
+            return Outcome(call.name, result, str(error))
+        used = {
+            p.name: values[p.name]
+            for p in step.parameters
+            if p.applies(values) and values[p.name] is not None
+        }
+        return Outcome(
+            call.name, replace(made, steps=(*result.steps, AppliedStep(step.name, used, made.remark)))
+        )
+
+
+def _with_file_time(value: Any) -> object:
+    if isinstance(value, Path):
+        with suppress(OSError, ValueError):
+            return value, value.stat().st_mtime_ns
+    return value
+
+
+def calibrate(
+    product: Product, steps: Recipe | Iterable[StepLike], *, name: str | None = None, frame: int = 0
+) -> Result:
+    """Apply exactly these steps, in this order, to an object (by default, the product's main one)."""
+    return Pipeline(product, name).run(Recipe.of(steps), frame).final

@@ -1,0 +1,163 @@
+"""A product: one label and the data objects that it describes."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.header import Header
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import LabelDocument
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.scaling import label_scaling
+from mertools_gui.model.step import Calibration
+from mertools_gui.model.table import Table
+from mertools_gui.model.text import Text
+from mertools_gui.model.wording import counted
+
+DataObject = Image | Table | Text
+
+
+class Objects(dict[str, DataObject]):
+    """The readable objects. Asking for one that the label names but that cannot be read says why."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        self.unreadable: dict[str, str] = {}
+
+    def __missing__(self, name: str) -> DataObject:
+        if name in self.unreadable:
+            raise ProductError(self._path, f"{name} cannot be read: {self.unreadable[name]}")
+        raise KeyError(f"{self._path.name} has no object {name}; it has {', '.join(self) or 'none'}")
+
+
+@dataclass
+class Summary:
+    """What a product is, in plain words."""
+
+    title: str = ""
+    description: str = ""
+    sections: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def add(self, section: str, facts: Mapping[str, object]) -> None:
+        """Add the facts that are known; a fact of the same name is replaced."""
+        if known := {name: str(value) for name, value in facts.items() if value not in (None, "")}:
+            self.sections.setdefault(section, {}).update(known)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A named rectangle in the stored pixels of the primary image. It may reach outside them."""
+
+    name: str
+    line: float
+    sample: float
+    height: float
+    width: float
+
+
+class Product:
+    """Instrument families subclass this to add their headers, steps and geometry."""
+
+    mini_header: Any = None
+    geometry: MapGeometry | None = None
+
+    def __init__(self, path: Path, document: LabelDocument) -> None:
+        self.path = path  # the label's file, or the data file where there is no label
+        self.document = document
+        self.files = [path]
+        self.notes = Notes()
+        self.objects = Objects(path)
+        self.summary = Summary()
+        self.locations: dict[str, tuple[Path, int]] = {}  # each object's file and byte offset
+
+    @property
+    def label(self) -> Any:
+        """The label as a pvl.PVLModule; empty where the product has none."""
+        return self.document.module
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def primary(self) -> str | None:
+        """The name of the object to show first."""
+
+        def rank(name: str) -> tuple[int, bool, int]:
+            data = self.objects[name]
+            if isinstance(data, Image):
+                return 2, name == "IMAGE" or isinstance(data, Cube), data.shape[1] * data.shape[2]
+            if isinstance(data, Table):
+                return 1, bool(data.spectra), data.rows * len(data.columns)
+            return 0, False, 0
+
+        return max(self.objects, key=rank, default=None)
+
+    def add_file(self, path: Path) -> None:
+        if path not in self.files:
+            self.files.append(path)
+
+    def owns(self, path: Path) -> bool:
+        """Whether `path` is one of the product's files, by whatever name."""
+        for file in self.files:
+            with suppress(OSError):
+                if file.samefile(path):
+                    return True
+        return False
+
+    def headers(self) -> Iterator[Header]:
+        """The binary headers that the product's family knows how to decode."""
+        return iter(())
+
+    def calibration(self, name: str) -> Calibration:
+        """The steps that an object offers."""
+        return label_scaling(self.objects[name])
+
+    def locate(self, line: float, sample: float) -> tuple[float, float]:
+        """Planetocentric latitude and east longitude of a 1-based pixel centre."""
+        return self._map().locate(line, sample)
+
+    def pixel_at(self, latitude: float, longitude: float) -> tuple[float, float]:
+        """The inverse of `locate`: the 1-based line and sample of a place."""
+        return self._map().pixel_at(latitude, longitude)
+
+    def _map(self) -> MapGeometry:
+        if self.geometry is None:
+            raise ProductError(
+                self.path, "has no map projection that MER Tools can use; HiRISE RDRs have one"
+            )
+        return self.geometry
+
+    def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
+        """What the family can say of a 0-based position in the primary object, for the readout."""
+        return []
+
+    def outlines(self) -> list[Outline]:
+        """Parts of the sensor that can be drawn over the picture."""
+        return []
+
+    def sequence_files(self) -> list[Path]:
+        """The files, this one among them, over which a video runs; none for a still."""
+        return []
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}: {', '.join(self.objects) or 'no data'}>"
+
+
+def describe_object(data: DataObject) -> str:
+    if isinstance(data, Image):
+        bands, lines, samples = data.shape
+        parts = [f"{counted(lines, 'line')} × {counted(samples, 'sample')}"]
+        parts += [counted(bands, "band")] if bands > 1 else []
+        parts += [counted(data.frames, "frame")] if data.frames > 1 else []
+        parts += [counted(len(data.planes), "back-plane")] if isinstance(data, Cube) and data.planes else []
+        return f"{'cube' if isinstance(data, Cube) else 'image'}, {', '.join(parts)}, {data.dtype}"
+    if isinstance(data, Table):
+        return f"table, {counted(data.rows, 'row')} × {counted(len(data.columns), 'column')}"
+    return "text"

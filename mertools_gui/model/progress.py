@@ -1,0 +1,55 @@
+"""Progress and cancellation for long work, without passing a token through every call."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class Cancelled(BaseException):
+    """Raised at a checkpoint once the work is no longer wanted. Not an error, so not an Exception."""
+
+
+class Progress:
+    """Shared between the thread that works and the one that watches."""
+
+    def __init__(self) -> None:
+        self.cancelled = False
+        self.fraction: float | None = None
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Make checkpoints in this thread report here."""
+        token = _current.set((self, 0.0, 1.0))
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+
+_current: ContextVar[tuple[Progress, float, float] | None] = ContextVar("progress", default=None)
+
+
+def checkpoint(fraction: float | None = None) -> None:
+    """Stop here if the work was cancelled, and otherwise report how far it has come."""
+    if (current := _current.get()) is None:
+        return
+    progress, start, length = current
+    if progress.cancelled:
+        raise Cancelled
+    if fraction is not None:
+        progress.fraction = start + fraction * length
+
+
+@contextmanager
+def stage(index: int, count: int) -> Iterator[None]:
+    """Run one of `count` equal stages; progress reported inside it is scaled to its share."""
+    checkpoint(index / count)
+    current = _current.get()
+    if current is not None:
+        progress, start, length = current
+        current = (progress, start + length * index / count, length / count)
+    token = _current.set(current)
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,0 +1,60 @@
+"""Statistics of pixel values. Special values take no part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.model.image import Pixels
+from mertools_gui.model.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    ordered: Array  # the valid values, ascending
+    left_out: int  # how many were special or missing
+    whole_numbers: bool
+
+    @classmethod
+    def of(cls, pixels: Pixels) -> "Statistics":
+        values = pixels.values().ravel()
+        valid = values[np.isfinite(values)]
+        valid.sort()
+        return cls(valid, values.size - valid.size, pixels.stored.dtype.kind in "iu")
+
+    @property
+    def count(self) -> int:
+        return self.ordered.size
+
+    def moments(self) -> tuple[float, float]:
+        """Mean and standard deviation."""
+        if not self.count:
+            return np.nan, np.nan
+        with np.errstate(over="ignore", invalid="ignore"):
+            return float(self.ordered.mean(dtype=float)), float(self.ordered.std(dtype=float))
+
+    def limits(self, percent: float = 0) -> tuple[float, float]:
+        """The range left after cutting `percent` from each end. It is never empty."""
+        if not self.count:
+            return 0.0, 1.0
+        cut = int(self.count * percent / 100)
+        low, high = float(self.ordered[cut]), float(self.ordered[-1 - cut])
+        if low >= high:
+            low, high = float(self.ordered[0]), float(self.ordered[-1])
+        if low == high:
+            # A constant image comes out mid-grey.
+            margin = max(abs(low) * 1e-3, 0.5) if self.whole_numbers else abs(low) * 1e-3 or 0.5
+            return low - margin, high + margin
+        return low, high
+
+    def histogram(self, low: float, high: float, bins: int = 256) -> tuple[Array, Array]:
+        """Edges and counts. Whole numbers get whole-number bins, which would otherwise form a comb."""
+        if self.whole_numbers:
+            width = max(1.0, np.ceil((high - low + 1) / bins))
+            edges = np.floor(low) - 0.5 + width * np.arange(np.ceil((high - low + 2) / width) + 1)
+        else:
+            edges = np.linspace(low / 2, high / 2, bins + 1) * 2
+        with np.errstate(over="ignore"):
+            bounds = edges.astype(self.ordered.dtype)
+        positions = np.searchsorted(self.ordered, bounds)
+        positions[-1] = np.searchsorted(self.ordered, bounds[-1], "right")
+        return edges, np.diff(positions)

@@ -1,0 +1,48 @@
+"""Calibration steps: pure functions with declared parameters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Parameter
+from mertools_gui.model.recipe import Recipe
+from mertools_gui.model.result import Result
+
+
+@dataclass(frozen=True)
+class Step:
+    """`apply(product, result, **parameters)` returns the next Result, or raises a Refusal that says why not.
+
+    `obstacle(product)` says, without reading data, why the step can never apply to that product.
+    """
+
+    name: str
+    title: str
+    help: str
+    apply: Callable[..., Result]
+    parameters: tuple[Parameter, ...] = ()
+    obstacle: Callable[[Any], str | None] = lambda product: None
+
+    def settle(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's checked value, with defaults for those not given."""
+        names = [parameter.name for parameter in self.parameters]
+        for name in given:
+            if name not in names:
+                raise Refusal(f"it has no parameter {name!r}; it has {', '.join(names) or 'none'}")
+        return {parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The steps of one object in their natural order, and those that make its best first picture."""
+
+    steps: tuple[Step, ...] = ()
+    preferred: Recipe = field(default_factory=Recipe)
+
+    def step(self, name: str) -> Step:
+        for step in self.steps:
+            if step.name == name:
+                return step
+        offered = ", ".join(step.name for step in self.steps) or "none"
+        raise Refusal(f"this product has no such step; its steps are: {offered}")

@@ -1,0 +1,86 @@
+"""Tables, read by column and by row."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mertools_gui.model.progress import stage
+from mertools_gui.model.values import Array, Meaning, as_float
+
+_ROWS_AT_ONCE = 16384
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    items: int | None = None  # None where each row holds one value
+    meaning: Meaning = field(default_factory=Meaning)
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class SpectrumColumn:
+    """A column in which each row holds one spectrum."""
+
+    column: str
+    title: str
+    first_channel: int = 0
+
+
+class Table(ABC):
+    """table["NAME"] gives stored values as (rows,) or (rows, items); `physical` scales them."""
+
+    def __init__(self, columns: Sequence[Column], rows: int) -> None:
+        self.columns = {column.name: column for column in columns}
+        self.rows = rows
+        self.spectra: tuple[SpectrumColumn, ...] = ()
+
+    def column(self, name: str) -> Column:
+        """By its name in any letter case, or by the last part of a dotted name if only one has it."""
+        if name in self.columns:
+            return self.columns[name]
+        wanted = name.upper()
+        matches = [c for c in self.columns.values() if c.name.upper() == wanted]
+        matches = matches or [c for c in self.columns.values() if c.name.upper().endswith("." + wanted)]
+        if len(matches) != 1:
+            raise KeyError(f"no single column is named {name!r}; the columns are {', '.join(self.columns)}")
+        return matches[0]
+
+    def __getitem__(self, name: str) -> Array:
+        names = [self.column(name).name]
+        starts = range(0, max(self.rows, 1), _ROWS_AT_ONCE)
+        parts = []
+        for done, start in enumerate(starts):
+            with stage(done, len(starts)):
+                parts += self.take(np.arange(start, min(start + _ROWS_AT_ONCE, self.rows)), names)
+        return np.concatenate(parts)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return self.rows
+
+    def physical(self, name: str) -> Array:
+        """A numeric column scaled as the label says, with NaN for its special values."""
+        stored, meaning = self[name], self.column(name).meaning
+        if stored.dtype.kind not in "biufc":
+            return stored
+        return meaning.scale(as_float(stored, meaning.flags(stored)).astype(float))
+
+    @abstractmethod
+    def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
+        """The stored values of these 0-based rows, an array for each name."""
+
+
+class ArrayTable(Table):
+    """A table held in memory."""
+
+    def __init__(self, columns: Sequence[Column], arrays: Mapping[str, Array]) -> None:
+        super().__init__(columns, min((len(array) for array in arrays.values()), default=0))
+        self._arrays = arrays
+
+    def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
+        return [self._arrays[name][rows] for name in names]

@@ -1,0 +1,92 @@
+"""What stored numbers mean: their scaling to physical values, and the ones that are no measurement."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Flag(IntEnum):
+    """Why a pixel has no value. Arrays of flags hold 0 where it has one."""
+
+    MISSING = 1
+    LOW = 2
+    HIGH = 3
+
+
+@dataclass(frozen=True)
+class Special:
+    value: float
+    name: str
+    flag: Flag = Flag.MISSING
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """physical = stored × factor + offset, where each holds one number, or one for each band."""
+
+    quantity: str = ""
+    unit: str = ""
+    factor: tuple[float, ...] = (1.0,)
+    offset: tuple[float, ...] = (0.0,)
+    specials: tuple[Special, ...] = ()
+    valid_minimum: float | None = None
+    valid_maximum: float | None = None
+
+    @property
+    def is_scaled(self) -> bool:
+        return any(factor != 1 for factor in self.factor) or any(self.offset)
+
+    def flags(self, stored: Array) -> Array | None:
+        """A Flag or 0 for each value; None where all are measurements."""
+        if stored.dtype.kind not in "iuf":
+            return None
+        with np.errstate(over="ignore", invalid="ignore"):
+            tests = [(~np.isfinite(stored), Flag.MISSING)] if stored.dtype.kind == "f" else []
+            if self.valid_minimum is not None:
+                tests.append((stored < self.valid_minimum, Flag.MISSING))
+            if self.valid_maximum is not None:
+                tests.append((stored > self.valid_maximum, Flag.MISSING))
+            tests += [(stored == special.value, special.flag) for special in reversed(self.specials)]
+        flags = None
+        for hit, flag in tests:
+            if hit.any():
+                flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
+                flags[hit] = flag
+        return flags
+
+    def special_name(self, stored: Any) -> str:
+        """The name of a value that `flags` marks."""
+        with np.errstate(over="ignore"):
+            name = next((special.name for special in self.specials if stored == special.value), None)
+        if name is None and self.flags(np.atleast_1d(stored)) is not None and np.isfinite(stored):
+            return "outside the valid range"
+        return name or "no value"
+
+    def scale(self, values: Array, bands: Sequence[int] | None = None) -> Array:
+        """Physical values from floats whose first axis holds `bands` (by default, all)."""
+        if not self.is_scaled:
+            return values
+
+        def along_bands(numbers: tuple[float, ...]) -> Array:
+            chosen = numbers if bands is None or len(numbers) == 1 else [numbers[band] for band in bands]
+            return np.array(chosen, values.dtype).reshape(-1, *[1] * (values.ndim - 1))
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            return values * along_bands(self.factor) + along_bands(self.offset)
+
+
+def as_float(stored: Array, flags: Array | None = None) -> Array:
+    """The narrowest floats that hold the stored values exactly, with NaN where flagged."""
+    if stored.dtype.kind == "c":
+        stored = np.abs(stored)
+    with np.errstate(invalid="ignore"):
+        values = stored.astype(np.result_type(stored.dtype, np.float32), copy=flags is not None)
+    if flags is not None:
+        values[flags > 0] = np.nan
+    return values
