@@ -1,0 +1,1 @@
+"""PDS3 labels, their companion files and their standard data objects."""

@@ -1,0 +1,61 @@
+"""HISTOGRAM and ARRAY objects: plain runs of one type, shown as a table or an image."""
+
+from math import prod
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.table import Table
+from mertools_gui.pds3.columns import ColumnLayout, describe_column
+from mertools_gui.pds3.datatypes import data_type
+from mertools_gui.pds3.fields import field_type
+from mertools_gui.pds3.keywords import read_meaning, size_of
+from mertools_gui.pds3.raster import Layout, RasterImage
+from mertools_gui.pds3.rows import fixed_rows
+from mertools_gui.pds3.table import FixedTable
+
+
+def read_histogram(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
+    size = size_of(block, "ITEM_BYTES", size_of(block, "ITEM_BITS", 0) // 8 or None, most=64)
+    return _one_column(name, "COUNT", block, size_of(block, "ITEMS"), size, file, offset, notes)
+
+
+def read_array(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table | Image:
+    elements = block.blocks()
+    if len(elements) != 1 or not elements[0].name.upper().endswith("ELEMENT"):
+        raise Refusal("only arrays of one plain ELEMENT are read")
+    element, size = elements[0], size_of(elements[0], "BYTES", most=64)
+    shape = [int(length or 0) for length in block.numbers("AXIS_ITEMS")]
+    if not 1 <= len(shape) <= 3 or not all(0 < length <= limits.AXIS_LENGTH for length in shape):
+        raise Refusal("AXIS_ITEMS must hold one to three possible lengths")
+    if len(shape) == 1:
+        return _one_column(
+            name, element.text("NAME") or "VALUE", element, shape[0], size, file, offset, notes
+        )
+    shape = [1] * (3 - len(shape)) + shape
+    if shape[0] > limits.BANDS:
+        raise Refusal(f"its first axis is longer than the {limits.BANDS:,} allowed")
+    kind = data_type(element.text("DATA_TYPE"), size)
+    layout = Layout(
+        file, kind, offset, tuple(shape), tuple(size * prod(shape[axis + 1 :]) for axis in range(3))
+    )
+    layout.check_size(name, notes)
+    return RasterImage(layout, read_meaning(element, kind))
+
+
+def _one_column(
+    name: str, column: str, block: Block, count: int, size: int, file: DataFile, offset: int, notes: Notes
+) -> Table:
+    type_name = block.text("DATA_TYPE") or block.text("ITEM_TYPE")
+    kind = field_type(type_name, size, block.text("INTERCHANGE_FORMAT").upper() == "ASCII")
+    if kind.form == "bytes":
+        raise Refusal(f"{type_name or 'a missing type'} in {size} bytes is not a type that MER Tools knows")
+    rows = fixed_rows(file, offset, size, size)
+    if rows.count < count:
+        notes.add(f"{name} is cut short: {file.path.name} holds {rows.count:,} of its {count:,} values.")
+    rows.count = min(rows.count, count)
+    layout = ColumnLayout(describe_column(block, column, None, kind), kind, 0, size)
+    return FixedTable([layout], rows, lambda text: notes.add(f"{name}: {text}."))

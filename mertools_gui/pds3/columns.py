@@ -1,0 +1,148 @@
+"""The columns of a table, with containers and bit columns flattened into one list."""
+
+from dataclasses import dataclass, replace
+from math import prod
+
+import numpy as np
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.table import Column
+from mertools_gui.model.values import Array
+from mertools_gui.pds3.fields import FieldType, decode_fields, extract_bits, field_type
+from mertools_gui.pds3.keywords import read_meaning, size_of
+from mertools_gui.pds3.names import UniqueNames
+
+Repeats = tuple[tuple[int, int], ...]  # (count, stride) of each container and of the items, outermost first
+
+
+@dataclass(frozen=True)
+class BitField:
+    starts: tuple[int, ...]
+    bits: int
+    signed: bool
+    reversed_bytes: bool
+
+
+@dataclass(frozen=True)
+class ColumnLayout:
+    column: Column
+    kind: FieldType
+    start: int
+    size: int
+    repeats: Repeats = ()
+    bit_field: BitField | None = None
+
+    @property
+    def end(self) -> int:
+        return self.start + self.size + sum((count - 1) * stride for count, stride in self.repeats)
+
+    def decode(self, rows: Array) -> tuple[Array, str | None]:
+        """The values in a (row, byte) array, and an example of any text that was no number."""
+        buffer = rows if len(rows) else np.zeros((1, self.end), np.uint8)
+        shape = (len(rows), *(count for count, _ in self.repeats))
+        strides = (buffer.shape[1], *(stride for _, stride in self.repeats))
+        fault = None
+        if self.bit_field or self.kind.form == "bytes":
+            values: Array = np.ndarray((*shape, self.size), np.uint8, buffer, self.start, (*strides, 1))
+            if field := self.bit_field:
+                raw = values[..., ::-1] if field.reversed_bytes else values
+                values = np.stack(
+                    [extract_bits(raw, at, field.bits, field.signed) for at in field.starts], -1
+                )
+        elif self.kind.binary:
+            values = self.kind.binary.view(buffer, self.start, shape, strides).astype(self.kind.binary.dtype)
+        else:
+            values, fault = decode_fields(
+                np.ndarray(shape, f"S{self.size}", buffer, self.start, strides), self.kind
+            )
+        items = self.column.items
+        return np.ascontiguousarray(values).reshape((len(rows), items) if items else len(rows)), fault
+
+
+def describe_column(block: Block, name: str, items: int | None, kind: FieldType) -> Column:
+    return Column(name, items, read_meaning(block, kind.binary, ("",)), block.text("DESCRIPTION"))
+
+
+class ColumnReader:
+    """Collects the layouts of one table. A column that makes no sense becomes a note."""
+
+    def __init__(self, table: str, is_ascii: bool, notes: Notes) -> None:
+        self.layouts: list[ColumnLayout] = []
+        self._table, self._is_ascii, self._notes = table, is_ascii, notes
+        self._names = UniqueNames()
+
+    def add_members(self, block: Block, origin: int = 0, repeats: Repeats = (), prefix: str = "") -> None:
+        for child in block.blocks():
+            name = prefix + (child.text("NAME") or child.name)
+            try:
+                if child.name.upper().endswith("CONTAINER"):
+                    count = size_of(child, "REPETITIONS", 1, most=limits.ROW_BYTES)
+                    inner = (*repeats, (count, size_of(child, "BYTES"))) if count > 1 else repeats
+                    self.add_members(child, origin + size_of(child, "START_BYTE") - 1, inner, name + ".")
+                elif child.name.upper().endswith("COLUMN"):
+                    self._add_column(child, name, origin, repeats)
+            except Refusal as refusal:
+                self._notes.add(f"{self._table}: {name} was left out: {refusal}.")
+            if len(self.layouts) > limits.TABLE_COLUMNS:
+                raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")
+
+    def _add_column(self, block: Block, name: str, origin: int, repeats: Repeats) -> None:
+        start = origin + size_of(block, "START_BYTE") - 1
+        items = size_of(block, "ITEMS", 1, most=limits.ROW_BYTES)
+        if items > 1:
+            size = block.integer("ITEM_BYTES") or _item_bytes(block, items)
+            repeats = (*repeats, (items, size_of(block, "ITEM_OFFSET", size)))
+        else:
+            size = size_of(block, "BYTES", block.integer("ITEM_BYTES"))
+        type_name = block.text("DATA_TYPE") or block.text("ITEM_TYPE")
+        kind = field_type(type_name, size, self._is_ascii)
+        count = _count(repeats) * (size if kind.form == "bytes" else 1)
+        if size < 1 or _count(repeats) * size > limits.ROW_BYTES or len(repeats) > 16:
+            raise Refusal("its size is impossible")
+        column = describe_column(block, self._names.claim(name), count if count > 1 else None, kind)
+        layout = ColumnLayout(column, kind, start, size, repeats)
+        self.layouts.append(layout)
+        if (
+            kind.form == "bytes"
+            and type_name
+            and not any(word in type_name.upper() for word in ("INTEGER", "BIT"))
+        ):
+            self._notes.add(
+                f"{self._table}: {name} is {type_name} in {size} bytes, and is shown as plain bytes."
+            )
+        for bit_block in block.blocks("BIT_COLUMN"):
+            self._add_bit_column(bit_block, layout, type_name.upper().startswith(("LSB", "PC", "VAX")))
+
+    def _add_bit_column(self, block: Block, parent: ColumnLayout, reversed_bytes: bool) -> None:
+        items = size_of(block, "ITEMS", 1, most=8 * parent.size)
+        bits = size_of(block, "ITEM_BITS", size_of(block, "BITS", 0) // items, most=64)
+        first, step = size_of(block, "START_BIT") - 1, size_of(block, "ITEM_OFFSET", bits)
+        name = f"{parent.column.name}.{block.text('NAME') or 'BITS'}"
+        if not 0 < bits <= 64 or first + (items - 1) * step + bits > 8 * parent.size:
+            self._notes.add(
+                f"{self._table}: {name} was left out: its bits do not fit in its column or in 64."
+            )
+            return
+        type_name = block.text("BIT_DATA_TYPE").upper()
+        signed = "INTEGER" in type_name and "UNSIGNED" not in type_name
+        field = BitField(tuple(range(first, first + items * step, step)), bits, signed, reversed_bytes)
+        count = _count(parent.repeats) * items
+        column = describe_column(
+            block, self._names.claim(name), count if count > 1 else None, FieldType("bytes")
+        )
+        self.layouts.append(replace(parent, column=column, bit_field=field))
+
+
+def _count(repeats: Repeats) -> int:
+    return prod(count for count, _ in repeats)
+
+
+def _item_bytes(block: Block, items: int) -> int:
+    total = size_of(block, "BYTES")
+    if step := block.integer("ITEM_OFFSET"):
+        return total - (items - 1) * step
+    # The oldest labels give the size of one item as BYTES.
+    return total // items if total % items == 0 else total

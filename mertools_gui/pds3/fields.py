@@ -1,0 +1,99 @@
+"""Turning the bytes of table fields into values."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.values import Array
+from mertools_gui.pds3.datatypes import DataType, data_type
+
+_TEXT_TYPES = ("CHARACTER", "DATE", "TIME", "STRING", "ASCII")
+_BASES = {"BASE2": 2, "BASE8": 8, "BASE16": 16}
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d+$))")
+_PLACEHOLDER = re.compile(r"|N/?A|NULL|UNK|UNKNOWN|NONE|NAN|-+|\*+", re.I)
+
+
+@dataclass(frozen=True)
+class FieldType:
+    """One of: binary (with a DataType), integer or real written as text, text, or plain bytes."""
+
+    form: str
+    binary: DataType | None = None
+    base: int = 10
+    encoding: str = "latin-1"
+
+
+def field_type(name: str, size: int, in_ascii_table: bool) -> FieldType:
+    upper = name.upper().replace(" ", "_")
+    if in_ascii_table or upper.startswith("ASCII"):
+        if "INTEGER" in upper or "NUMERIC_BASE" in upper:
+            return FieldType("integer", base=_BASES.get(upper.rpartition("_")[2], 10))
+        return FieldType("real" if "REAL" in upper or "FLOAT" in upper else "text")
+    if upper.startswith("EBCDIC"):
+        return FieldType("text", encoding="cp500")
+    if upper in _TEXT_TYPES:
+        return FieldType("text")
+    try:
+        return FieldType("binary", data_type(name, size))
+    except Refusal:
+        return FieldType("bytes")
+
+
+def decode_fields(raw: Array, kind: FieldType) -> tuple[Array, str | None]:
+    """Values from an array of byte strings, and an example of any that was no number.
+
+    Such a field reads as NaN, which turns a column of integers into reals.
+    """
+    if kind.form == "text":
+        return _text(raw, kind.encoding), None
+    if kind.base == 10:
+        try:
+            return raw.astype(np.int64 if kind.form == "integer" else float), None
+        except (ValueError, OverflowError):
+            pass
+    texts = _text(raw, kind.encoding).ravel().tolist()
+    numbers = [_number(text, kind) for text in texts]
+    faults = (text for text, number in zip(texts, numbers, strict=True) if number is None)
+    example = next((text for text in faults if not _PLACEHOLDER.fullmatch(text)), None)
+    whole = all(isinstance(number, int) for number in numbers)
+    return np.array(numbers, np.int64 if whole else float).reshape(raw.shape), example
+
+
+def _text(raw: Array, encoding: str) -> Array:
+    codes = np.ascontiguousarray(raw).view(np.uint8)
+    if encoding == "latin-1" and codes.max(initial=0) < 128:
+        # Widening the bytes is many times faster than decoding each string.
+        text = codes.astype(np.uint32).view(f"U{raw.itemsize}").reshape(raw.shape)
+    else:
+        try:
+            text = np.strings.decode(raw, "utf-8" if encoding == "latin-1" else encoding)
+        except UnicodeDecodeError:
+            text = np.strings.decode(raw, encoding)
+    return np.strings.strip(text, ' "\t\r\n')
+
+
+def _number(text: str, kind: FieldType) -> float | None:
+    text = text.strip(", ")
+    try:
+        if kind.form == "integer" and abs(whole := int(text, kind.base)) < 2**63:
+            return whole
+    except ValueError:
+        pass
+    try:
+        return float(_FORTRAN_EXPONENT.sub("e", text, count=1))
+    except ValueError:
+        return None
+
+
+def extract_bits(raw: Array, start: int, count: int, signed: bool) -> Array:
+    """A bit field from big-endian bytes along the last axis. Bit 0 is the first byte's highest."""
+    bits = np.unpackbits(raw[..., start // 8 : (start + count + 7) // 8], axis=-1)[..., start % 8 :][
+        ..., :count
+    ]
+    padded = np.zeros((*bits.shape[:-1], 64), np.uint8)
+    padded[..., :count] = bits
+    code = "i" if signed else "u"
+    value = np.packbits(padded, axis=-1).view(f">{code}8")[..., 0] >> (64 - count)
+    return value.astype(f"{code}{next(size for size in (1, 2, 4, 8) if 8 * size >= count)}")

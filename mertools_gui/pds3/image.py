@@ -1,0 +1,83 @@
+"""The IMAGE object."""
+
+from dataclasses import replace
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.values import Meaning
+from mertools_gui.pds3.datatypes import DataType, data_type
+from mertools_gui.pds3.keywords import per_band, plain_name, read_meaning, size_of
+from mertools_gui.pds3.raster import Layout, RasterImage
+
+_UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
+
+
+def image_shape(block: Block) -> tuple[int, int, int]:
+    return (
+        size_of(block, "BANDS", 1, most=limits.BANDS),
+        size_of(block, "LINES", most=limits.AXIS_LENGTH),
+        size_of(block, "LINE_SAMPLES", most=limits.AXIS_LENGTH),
+    )
+
+
+def image_meaning(block: Block, kind: DataType | None, bands: int) -> Meaning:
+    meaning = read_meaning(block, kind)
+    return replace(
+        meaning,
+        factor=per_band(block, "SCALING_FACTOR", bands) or meaning.factor,
+        offset=per_band(block, "OFFSET", bands) or meaning.offset,
+    )
+
+
+def band_names(block: Block) -> list[str]:
+    names = block.texts("BAND_NAME") or block.texts("FILTER_NAME")
+    names = names or block.text("BAND_SEQUENCE").strip("()").replace(",", " ").split()
+    return [plain_name(name) for name in names] if all(names) else []
+
+
+def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Image:
+    encoding = block.text("ENCODING_TYPE")
+    if encoding.upper() not in _UNENCODED:
+        raise Refusal(f"its pixels are compressed as {encoding}, which MER Tools does not decode")
+    shape = image_shape(block)
+    kind = _sample_type(name, block, notes)
+    layout = Layout(
+        file, kind, offset + _extra(block, "LINE_PREFIX_BYTES"), shape, _strides(block, shape, kind)
+    )
+    layout.check_size(name, notes)
+    if shape[0] > 1 and not block.text("BAND_STORAGE_TYPE"):
+        notes.add(f"{name} gives no BAND_STORAGE_TYPE; its bands were taken to follow one another.")
+    return RasterImage(layout, image_meaning(block, kind, shape[0]), band_names(block))
+
+
+def _extra(block: Block, keyword: str) -> int:
+    return size_of(block, keyword, 0, least=0, most=limits.ROW_BYTES)
+
+
+def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
+    bits, type_name = size_of(block, "SAMPLE_BITS", most=256), block.text("SAMPLE_TYPE")
+    if bits % 8:
+        raise Refusal(f"its samples are packed in {bits} bits, and MER Tools reads only whole bytes")
+    if not type_name and bits == 8:
+        notes.add(f"{name} gives no SAMPLE_TYPE; its bytes were taken as unsigned.")
+        type_name = "UNSIGNED_INTEGER"
+    return data_type(type_name, bits // 8)
+
+
+def _strides(block: Block, shape: tuple[int, int, int], kind: DataType) -> tuple[int, int, int]:
+    bands, lines, samples = shape
+    extra = _extra(block, "LINE_PREFIX_BYTES") + _extra(block, "LINE_SUFFIX_BYTES")
+    storage = block.text("BAND_STORAGE_TYPE").upper().replace(" ", "_")
+    row = samples * kind.size
+    if bands == 1 or storage in ("", "BAND_SEQUENTIAL", "BSQ"):
+        return lines * (row + extra), row + extra, kind.size
+    # Interleaved lines carry one prefix and one suffix for all their bands.
+    if storage in ("LINE_INTERLEAVED", "BIL"):
+        return row, bands * row + extra, kind.size
+    if storage in ("SAMPLE_INTERLEAVED", "PIXEL_INTERLEAVED", "BIP"):
+        return kind.size, bands * row + extra, bands * kind.size
+    raise Refusal(f"BAND_STORAGE_TYPE = {storage} is not one of PDS3's three interleaves")

@@ -1,0 +1,95 @@
+"""Reading sizes, scaling and special values from an object's keywords."""
+
+from typing import Any
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.label import Block, as_number, as_text
+from mertools_gui.model.values import Flag, Meaning, Special
+from mertools_gui.pds3.datatypes import DataType
+from mertools_gui.pds3.label_values import decode_word
+
+_SPECIALS = (
+    (("NULL", "NULL_CONSTANT"), "null", Flag.MISSING),
+    (("MISSING_CONSTANT", "MISSING"), "missing", Flag.MISSING),
+    (("INVALID_CONSTANT", "INVALID"), "invalid", Flag.MISSING),
+    (("NOT_APPLICABLE_CONSTANT",), "not applicable", Flag.MISSING),
+    (("UNKNOWN_CONSTANT",), "unknown", Flag.MISSING),
+    (("LOW_REPR_SATURATION", "LOW_REPR_SAT"), "below the storable range", Flag.LOW),
+    (("LOW_INSTR_SATURATION", "LOW_INSTR_SAT"), "below the instrument's range", Flag.LOW),
+    (("HIGH_REPR_SATURATION", "HIGH_REPR_SAT"), "above the storable range", Flag.HIGH),
+    (("HIGH_INSTR_SATURATION", "HIGH_INSTR_SAT"), "instrument saturated", Flag.HIGH),
+)
+_NO_UNIT = ("DIMENSIONLESS", "UNITLESS")
+
+
+def size_of(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
+    """A count or a length, refused if it is absent with no default, or impossible."""
+    value = block.integer(name)
+    if value is None and default is not None and not block.text(name):
+        return default
+    if value is None:
+        raise Refusal(f"the label gives no whole number for {name}")
+    if not least <= value <= most:
+        raise Refusal(f"{name} is {value}, outside the allowed {least} to {most:,}")
+    return value
+
+
+def plain_name(keyword: str) -> str:
+    """RAW_DATA_NUMBER → Raw data number."""
+    return keyword.replace("_", " ").capitalize() if keyword.isupper() else keyword
+
+
+def plain_unit(unit: str) -> str:
+    return "" if unit.upper() in _NO_UNIT else unit
+
+
+def read_meaning(
+    block: Block, kind: DataType | None, prefixes: tuple[str, ...] = ("", "CORE_"), item: int | None = None
+) -> Meaning:
+    """The meaning of an object's values, from keywords with one of `prefixes`.
+
+    `item` picks one value from keywords that list several, as those of a qube's suffixes do.
+    """
+
+    def lookup(*names: str) -> tuple[Any, bool]:
+        """The first value found, and whether it was written in another base."""
+        for name in (prefix + name for name in names for prefix in prefixes):
+            if (statement := block.statement(name)) and (values := block.items(name)):
+                index = 0 if item is None or len(values) == 1 else item
+                if index < len(values):
+                    return values[index], "#" in statement.spelling
+        return None, False
+
+    def stored(*names: str) -> float | None:
+        return _stored_value(*lookup(*names), kind)
+
+    specials = [(stored(*names), name, flag) for names, name, flag in _SPECIALS]
+    factor, offset = lookup("SCALING_FACTOR", "MULTIPLIER")[0], lookup("OFFSET", "BASE")[0]
+    unit = as_text(lookup("UNIT", "UNITS")[0]) or getattr(factor, "units", "")
+    return Meaning(
+        quantity=plain_name(as_text(lookup("NAME")[0])),
+        unit=plain_unit(unit),
+        factor=(float(as_number(factor) or 1),),
+        offset=(float(as_number(offset) or 0),),
+        specials=tuple(Special(value, name, flag) for value, name, flag in specials if value is not None),
+        valid_minimum=stored("VALID_MINIMUM"),
+        valid_maximum=stored("VALID_MAXIMUM"),
+    )
+
+
+def per_band(block: Block, name: str, bands: int) -> tuple[float, ...] | None:
+    """One number for each band, where the keyword gives exactly that."""
+    numbers = [float(number) for number in block.numbers(name) if number is not None]
+    return tuple(numbers) if len(numbers) == len(block.items(name)) == bands else None
+
+
+def _stored_value(value: Any, is_based: bool, kind: DataType | None) -> float | None:
+    if isinstance(value, str) and "#" in value:
+        value, is_based = decode_word(value), True
+    number = as_number(value)
+    if isinstance(number, int) and kind is not None and 0 <= number < 1 << 8 * kind.size:
+        # ISIS also writes bit patterns in decimal; no real label means 4,286,578,683 as a number.
+        if is_based or number >= 1 << (8 * kind.size - 1):
+            pattern = kind.from_bits(number)
+            return None if isinstance(pattern, complex) else pattern
+    return float(number) if isinstance(number, int) and abs(number) >= 2**64 else number

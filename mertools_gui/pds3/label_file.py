@@ -1,0 +1,74 @@
+"""Finding the label at the start of a file, whatever its encoding, without reading the data after it."""
+
+import codecs
+import re
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.files import DataFile, decode_text, marked_encoding
+from mertools_gui.model.label import LabelDocument
+from mertools_gui.pds3.label_parser import LabelParser
+
+_FIRST_READ = 65536
+_OPENING = re.compile(
+    r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
+)
+_PDS_KEYWORD = re.compile(r"(?:PDS_VERSION_ID|ODL_VERSION_ID|RECORD_TYPE|OBJECT|SFDU_LABEL|\^\w+\s*=)", re.I)
+_BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION_ID\s*=", re.I)
+
+
+def starts_with_label(file: DataFile) -> bool:
+    """Go by content, since extensions lie."""
+    text = decode_text(_unwrap_records(file.read(0, 8192)))[0]
+    return bool((_OPENING.match(text) and _PDS_KEYWORD.search(text)) or _BANNER_THEN_LABEL.match(text))
+
+
+def read_label(file: DataFile, is_fragment: bool = False) -> LabelDocument:
+    """Parse the label that opens `file`. A fragment, such as a format file, needs no END."""
+    try:
+        document, ended, encoding = _read_growing(file)
+    except Refusal as refusal:
+        raise ProductError(file.path, str(refusal)) from None
+    if encoding != "ASCII":
+        document.notes.append(f"it is not plain ASCII, and was read as {encoding}")
+    if not ended and not is_fragment:
+        document.notes.append("it has no END statement")
+    return document
+
+
+def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
+    size = _FIRST_READ
+    while True:
+        data = _unwrap_records(file.read(0, size))
+        is_wide = marked_encoding(data) is not None
+        # Latin-1 keeps one character a byte, so the label's end can be found before its encoding is known.
+        text, encoding = (
+            decode_text(data) if is_wide else (data.removeprefix(codecs.BOM_UTF8).decode("latin-1"), "")
+        )
+        text, binary, _ = text.partition("\0")
+        parser = LabelParser(text)
+        document = parser.parse()
+        if size >= file.size or binary or not parser.wants_more:
+            break
+        if size >= limits.LABEL_BYTES:
+            if parser.ended and len(document.text) < len(text):
+                break
+            raise Refusal(f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed")
+        size = min(size * 16, limits.LABEL_BYTES)
+    if not is_wide:
+        text, encoding = decode_text(document.text.encode("latin-1"))
+        if encoding != "ASCII":
+            document = LabelParser(text).parse()
+    return document, parser.ended, encoding
+
+
+def _unwrap_records(data: bytes) -> bytes:
+    """Turn variable-length records, as on the Voyager and Viking discs, into lines."""
+    if data[1:2] != b"\0" or not data[2:].startswith((b"CCSD", b"NJPL", b"PDS_")):
+        return data
+    lines, at = [], 0
+    while at + 2 <= len(data):
+        length = int.from_bytes(data[at : at + 2], "little")
+        lines.append(data[at + 2 : at + 2 + length])
+        at += 2 + length + length % 2
+    return b"\r\n".join(lines)

@@ -1,0 +1,121 @@
+"""Filling a product with the objects that its label points to."""
+
+from collections.abc import Collection
+
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.label import Block
+from mertools_gui.model.product import DataObject, Product
+from mertools_gui.pds3.array import read_array, read_histogram
+from mertools_gui.pds3.image import read_image
+from mertools_gui.pds3.keywords import size_of
+from mertools_gui.pds3.names import UniqueNames
+from mertools_gui.pds3.pointers import Pointer, data_pointers, line_offset
+from mertools_gui.pds3.qube import read_qube
+from mertools_gui.pds3.spreadsheet import Spreadsheet
+from mertools_gui.pds3.structures import include_structures
+from mertools_gui.pds3.table import read_table
+from mertools_gui.pds3.text import read_text_object
+
+# An object's class is the last word of its name.
+_READERS = {
+    "IMAGE": read_image,
+    "QUBE": read_qube,
+    "CUBE": read_qube,
+    "SPREADSHEET": Spreadsheet,
+    "HISTOGRAM": read_histogram,
+    "ARRAY": read_array,
+}
+_TABLES = ("TABLE", "SERIES", "SPECTRUM", "PALETTE", "GAZETTEER")
+_TEXTS = ("HISTORY", "HEADER", "TEXT", "LABEL")
+_MOST_OBJECTS = 2000
+
+
+def read_objects(product: Product, skip: Collection[str] = ()) -> None:
+    """Add every object except those in `skip`, which a family reads itself. A failure becomes a note."""
+    include_structures(product)
+    pointers = [pointer for pointer in data_pointers(product.document.root) if pointer.name not in skip]
+    if len(pointers) > _MOST_OBJECTS:
+        raise ProductError(product.path, f"points to more than the {_MOST_OBJECTS:,} objects allowed")
+    names = UniqueNames()
+    located: list[tuple[str, Pointer, DataFile]] = []
+    for pointer in pointers:
+        name = names.claim(pointer.name)
+        try:
+            file = pointer.open(product.path)
+            product.add_file(file.path)
+            product.locations[name] = file.path, _offset(pointer, file)
+            located.append((name, pointer, file))
+        except (Refusal, ProductError) as reason:
+            mark_unreadable(product, name, str(reason))
+    for name, pointer, file in located:
+        try:
+            product.objects[name] = _read(product, name, pointer, file)
+        except Refusal as reason:
+            mark_unreadable(product, name, str(reason))
+    _check_file_records(product, located)
+
+
+def mark_unreadable(product: Product, name: str, reason: str) -> None:
+    product.objects.unreadable[name] = reason
+    product.notes.add(f"{name} cannot be read: {reason}.")
+
+
+def _offset(pointer: Pointer, file: DataFile) -> int:
+    offset = pointer.offset(file)
+    is_ascii = pointer.definition and pointer.definition.text("INTERCHANGE_FORMAT").upper() == "ASCII"
+    if is_ascii and offset and pointer.file_name and not pointer.in_bytes:
+        # Records of a text file that lost its carriage returns are each one byte short.
+        first_record = file.read(0, pointer.scope.integer("RECORD_BYTES") or 0)
+        if first_record.find(b"\n") == len(first_record) - 2 > 0:
+            return line_offset(file, pointer.position - 1)
+    return offset
+
+
+def _object_class(name: str, block: Block) -> str:
+    for candidate in (block.name.upper(), name):
+        word = candidate.rstrip("0123456789_").rpartition("_")[2]
+        if word in _READERS or word in _TABLES or word in _TEXTS:
+            return "TABLE" if word in _TEXTS and block.blocks("COLUMN") else word
+    if block.statement("LINE_SAMPLES"):
+        return "IMAGE"
+    return "TABLE" if block.blocks("COLUMN") else ""
+
+
+def _read(product: Product, name: str, pointer: Pointer, file: DataFile) -> DataObject:
+    block, offset = pointer.definition or Block(), product.locations[name][1]
+    kind = _object_class(pointer.name, block)
+    record_bytes = pointer.scope.integer("RECORD_BYTES")
+    if kind in _TEXTS:
+        later = [start for path, start in product.locations.values() if path == file.path and start > offset]
+        size = (block.integer("RECORDS") or 0) * (record_bytes or 0) or min([*later, file.size]) - offset
+        return read_text_object(
+            name, file, offset, size_of(block, "BYTES", max(size, 0), least=0), product.notes
+        )
+    if pointer.definition is None:
+        raise Refusal("the label points to it but does not describe it")
+    if kind in _TABLES:
+        return read_table(
+            name, block, file, offset, product.notes, record_bytes if (record_bytes or 0) > 0 else None
+        )
+    if not kind:
+        raise Refusal("it is not an image, qube, table, array or text")
+    return _READERS[kind](name, block, file, offset, product.notes)  # type: ignore[return-value]
+
+
+def _check_file_records(product: Product, located: list[tuple[str, Pointer, DataFile]]) -> None:
+    for scope in {id(pointer.scope): pointer.scope for _, pointer, _ in located}.values():
+        files = {file.path: file for _, pointer, file in located if pointer.scope is scope}
+        records, record_bytes = scope.integer("FILE_RECORDS"), scope.integer("RECORD_BYTES")
+        if (
+            len(files) == 1
+            and records
+            and record_bytes
+            and scope.text("RECORD_TYPE").upper() == "FIXED_LENGTH"
+        ):
+            (file,) = files.values()
+            if records * record_bytes != file.size:
+                product.notes.add(
+                    f"FILE_RECORDS × RECORD_BYTES is {records * record_bytes:,} bytes, "
+                    f"but {file.path.name} has {file.size:,}."
+                )

@@ -1,0 +1,109 @@
+"""The pointers of a label: which objects it has, and where their bytes begin."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from pvl import Quantity
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.label import Block, Statement, as_number
+from mertools_gui.pds3.companions import base_name, find_data_file
+
+_NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
+_SCAN_BYTES = 2**20
+
+
+@dataclass(frozen=True)
+class Pointer:
+    name: str
+    scope: Block  # the label or FILE object whose RECORD_BYTES applies
+    definition: Block | None
+    file_name: str | None  # None: the label's own file
+    position: int  # 1-based
+    in_bytes: bool
+
+    def open(self, label: Path) -> DataFile:
+        if self.file_name is None:
+            return DataFile(label)
+        path = find_data_file(label, self.file_name)
+        if path is None:
+            raise Refusal(f"its file {self.file_name} is missing; put it in the label's folder")
+        return DataFile(path)
+
+    def offset(self, file: DataFile) -> int:
+        if self.position < 1:
+            raise Refusal(f"its pointer is {self.position}, but records and bytes count from 1")
+        if self.in_bytes or self.position == 1:
+            return self.position - 1
+        record_type, record_bytes = self.scope.text("RECORD_TYPE").upper(), self.scope.integer("RECORD_BYTES")
+        if record_type == "VARIABLE_LENGTH":
+            raise Refusal("it is stored in variable-length records, which MER Tools does not decode")
+        if record_type == "STREAM":
+            return line_offset(file, self.position - 1)
+        if record_bytes is None or record_bytes < 1:
+            raise Refusal("its pointer counts records, but the label gives no RECORD_BYTES")
+        return (self.position - 1) * record_bytes
+
+
+def line_offset(file: DataFile, lines: int) -> int:
+    """The offset just after this many lines; the file's size where it has fewer."""
+    for start in range(0, file.size, _SCAN_BYTES):
+        chunk = file.read(start, _SCAN_BYTES)
+        if (count := chunk.count(b"\n")) >= lines:
+            return start + len(chunk) - len(chunk.split(b"\n", lines)[-1])
+        lines -= count
+    return file.size
+
+
+def file_scopes(root: Block) -> list[Block]:
+    """The label itself, and each object in it that describes a file."""
+    return [root, *(block for block in root.blocks() if block.name.upper().endswith("FILE"))]
+
+
+def data_pointers(root: Block) -> Iterator[Pointer]:
+    for scope in file_scopes(root):
+        statements = [
+            member
+            for member in scope.members()
+            if isinstance(member, Statement)
+            and member.name.startswith("^")
+            and not member.name.upper().endswith(_NOT_DATA)
+        ]
+        names = {statement.name[1:].upper() for statement in statements}
+        seen: dict[str, int] = {}
+        for statement in statements:
+            name = statement.name[1:].upper()
+            seen[name] = seen.get(name, -1) + 1
+            yield _pointer(statement, scope, _definition(name, seen[name], scope, root, names), root)
+
+
+def _definition(name: str, repeat: int, scope: Block, root: Block, pointed_at: set[str]) -> Block | None:
+    if named := scope.blocks(name) or root.blocks(name):
+        return named[min(repeat, len(named) - 1)]
+    # Cassini VIMS has ^QUBE for OBJECT = SPECTRAL_QUBE.
+    for block in scope.blocks():
+        other = block.name.upper()
+        if other not in pointed_at and (other.endswith("_" + name) or name.endswith("_" + other)):
+            return block
+    return root.block(name) or None
+
+
+def _pointer(statement: Statement, scope: Block, definition: Block | None, root: Block) -> Pointer:
+    file_name = (scope.text("FILE_NAME") or None) if scope is not root else None
+    position, in_bytes = 1, False
+    for part in statement.value if isinstance(statement.value, list) else [statement.value]:
+        if isinstance(part, str):
+            file_name = part
+        else:
+            position = int(as_number(part) or 0)
+            in_bytes = isinstance(part, Quantity) and part.units.upper().startswith("BYTE")
+    return Pointer(statement.name[1:].upper(), scope, definition, file_name, position, in_bytes)
+
+
+def named_files(root: Block) -> set[str]:
+    """The lower-case names of the data files that a label points to."""
+    names = [pointer.file_name for pointer in data_pointers(root) if pointer.file_name]
+    names += [name for scope in file_scopes(root)[1:] for name in scope.texts("FILE_NAME")]
+    return {base_name(name).lower() for name in names}

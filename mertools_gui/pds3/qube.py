@@ -1,0 +1,150 @@
+"""The QUBE and SPECTRAL_QUBE objects: a core in any axis order, with suffixes on any axis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mertools_gui.model import limits
+from mertools_gui.model.cube import Axis, Cube, Planes
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.values import Meaning
+from mertools_gui.pds3.datatypes import data_type
+from mertools_gui.pds3.keywords import per_band, read_meaning, size_of
+from mertools_gui.pds3.names import UniqueNames
+from mertools_gui.pds3.raster import Layout, RasterImage
+
+_AXES = ("BAND", "LINE", "SAMPLE")
+_MOST_SUFFIXES = 4096
+_SPECTRAL_UNITS = (
+    (("MICRO", "UM"), "Wavelength", "µm"),
+    (("NANO", "NM"), "Wavelength", "nm"),
+    (("CM**-1", "CM-1", "CM^-1", "1/CM", "WAVENUMBER", "WAVE_NUMBER", "INVERSE_C"), "Wavenumber", "cm⁻¹"),
+)
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    """Lists are in storage order, the fastest axis first."""
+
+    names: list[str]
+    core: list[int]
+    suffixes: list[int]
+    core_strides: list[int]
+    suffix_strides: list[int]  # within a row or plane that holds suffix items alone
+
+    def in_reading_order(self, values: list[int], without: str = "") -> tuple[int, ...]:
+        return tuple(values[self.names.index(axis)] for axis in _AXES if axis != without)
+
+
+def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Cube:
+    kind = data_type(block.text("CORE_ITEM_TYPE"), size_of(block, "CORE_ITEM_BYTES", most=32))
+    geometry = _geometry(block, kind.size)
+    shape = geometry.in_reading_order(geometry.core)
+    if shape[0] > limits.BANDS:
+        raise Refusal(f"it declares {shape[0]:,} bands, more than the {limits.BANDS:,} allowed")
+    layout = Layout(file, kind, offset, shape, geometry.in_reading_order(geometry.core_strides))
+    layout.check_size(name, notes)
+    bins = block.block("BAND_BIN") or block
+    core = RasterImage(layout, _core_meaning(block, bins, layout), bins.texts("BAND_BIN_NAME"))
+    cube = Cube(core, _band_axis(name, bins, shape[0], notes))
+    for axis, planes in (("BAND", cube.planes), ("SAMPLE", cube.side_planes), ("LINE", cube.bottom_planes)):
+        _add_suffixes(planes, axis, block, geometry, layout, lambda note: notes.add(f"{name}: {note}."))
+    return cube
+
+
+def _geometry(block: Block, core_bytes: int) -> _Geometry:
+    names = [name.upper() for name in block.texts("AXIS_NAME")]
+    core = _counts(block, "CORE_ITEMS", 1, limits.AXIS_LENGTH)
+    suffixes = _counts(block, "SUFFIX_ITEMS", 0, _MOST_SUFFIXES) or [0] * len(core)
+    if (
+        not len(names) == len(core) == len(suffixes)
+        or len(set(names) & set(_AXES)) != len(names)
+        or not names
+    ):
+        raise Refusal("AXIS_NAME, CORE_ITEMS and SUFFIX_ITEMS do not describe the axes BAND, LINE and SAMPLE")
+    for axis in _AXES:
+        if axis not in names:
+            names, core, suffixes = [*names, axis], [*core, 1], [*suffixes, 0]
+    core_strides = [core_bytes]
+    suffix_strides = [size_of(block, "SUFFIX_BYTES", 4, most=32) if any(suffixes) else 0]
+    for count, extra in zip(core[:2], suffixes[:2], strict=True):
+        core_strides.append(count * core_strides[-1] + extra * suffix_strides[-1])
+        # The corners, where two suffixes meet, are stored too.
+        suffix_strides.append((count + extra) * suffix_strides[-1])
+    return _Geometry(names, core, suffixes, core_strides, suffix_strides)
+
+
+def _counts(block: Block, keyword: str, least: int, most: int) -> list[int]:
+    numbers = block.numbers(keyword)
+    counts = [int(n) for n in numbers if n is not None and n == int(n) and least <= n <= most]
+    if len(counts) != len(numbers):
+        raise Refusal(f"{keyword} must hold whole numbers from {least} to {most:,}")
+    return counts
+
+
+def _core_meaning(block: Block, bins: Block, layout: Layout) -> Meaning:
+    meaning = read_meaning(block, layout.kind, ("CORE_",))
+    bands = layout.shape[0]
+    # THEMIS scales each band on its own, after the core's scaling.
+    factors = per_band(bins, "BAND_BIN_MULTIPLIER", bands)
+    if factors is None:
+        return meaning
+    bases = per_band(bins, "BAND_BIN_BASE", bands) or (0.0,) * bands
+    return replace(
+        meaning,
+        factor=tuple(factor * meaning.factor[0] for factor in factors),
+        offset=tuple(factor * meaning.offset[0] + base for factor, base in zip(factors, bases, strict=True)),
+    )
+
+
+def _band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
+    centers = per_band(bins, "BAND_BIN_CENTER", bands)
+    if centers is None:
+        if bins.items("BAND_BIN_CENTER"):
+            notes.add(f"{name}: BAND_BIN_CENTER does not hold {bands} numbers, so bands are shown by number.")
+        return Axis(np.arange(1.0, bands + 1), "Band")
+    unit = bins.text("BAND_BIN_UNIT") or bins.unit("BAND_BIN_CENTER")
+    for spellings, quantity, symbol in _SPECTRAL_UNITS:
+        if unit.upper().startswith(spellings):
+            return Axis(np.array(centers), quantity, symbol)
+    return Axis(np.array(centers), "Band centre", unit)
+
+
+def _add_suffixes(
+    planes: Planes, axis: str, block: Block, geometry: _Geometry, core: Layout, note: Callable[[str], None]
+) -> None:
+    position = geometry.names.index(axis)
+    if not geometry.suffixes[position]:
+        return
+    # The keywords are BAND_SUFFIX_NAME and so on, or SUFFIX_NAME in a group BAND_SUFFIX.
+    group = block.block(f"{axis}_SUFFIX")
+    block, prefix = (group, "SUFFIX_") if group else (block, f"{axis}_SUFFIX_")
+    names, types = block.texts(prefix + "NAME"), block.texts(prefix + "ITEM_TYPE")
+    sizes, slot = block.numbers(prefix + "ITEM_BYTES"), geometry.suffix_strides[0]
+    strides = geometry.suffix_strides[:position] + geometry.core_strides[position:]
+    first = core.offset + geometry.core[position] * geometry.core_strides[position]
+    unique = UniqueNames()
+    for item in range(geometry.suffixes[position]):
+        name = unique.claim((names[item] if item < len(names) else "") or f"{axis}_SUFFIX_{item + 1}")
+        size = min(int(sizes[min(item, len(sizes) - 1)] or slot) if sizes else slot, slot)
+        try:
+            kind = data_type(types[min(item, len(types) - 1)] if types else "", size)
+        except Refusal as refusal:
+            note(f"the suffix {name} cannot be read: {refusal}")
+            continue
+        if size < slot:
+            note(f"suffix items narrower than SUFFIX_BYTES were read from the start of their {slot} bytes")
+        layout = Layout(
+            core.file,
+            kind,
+            first + item * geometry.suffix_strides[position],
+            geometry.in_reading_order(geometry.core, without=axis),
+            geometry.in_reading_order(strides, without=axis),
+        )
+        if layout.end > core.file.size >= core.end:
+            note("the file ends within the suffixes; the rest of them read as zeros")
+        planes.add(name, layout.read, read_meaning(block, kind, (prefix,), item))

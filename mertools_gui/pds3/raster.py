@@ -1,0 +1,130 @@
+"""Reading a window of an uncompressed raster, whatever its interleave, prefixes and suffixes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from io import FileIO
+
+import numpy as np
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image, Request
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.progress import checkpoint, stage
+from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.wording import byte_size
+from mertools_gui.pds3.datatypes import DataType
+
+_LARGEST_READ = 4 * 2**20
+# Reading through a gap this short costs less than another call to the system.
+_CHEAP_GAP = 16384
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each value of an array lies in a file."""
+
+    file: DataFile
+    kind: DataType
+    offset: int
+    shape: tuple[int, ...]
+    strides: tuple[int, ...]
+
+    @property
+    def end(self) -> int:
+        return self.offset + _span(self.shape, self.strides, self.kind.size)
+
+    def read(self, ranges: Sequence[range] | None = None) -> Array:
+        """The values at these indices of each axis; zeros where the file ends too soon."""
+        ranges = ranges or [range(length) for length in self.shape]
+        out = np.zeros([len(indices) for indices in ranges], self.kind.dtype)
+        offset = self.offset + sum(r.start * stride for r, stride in zip(ranges, self.strides, strict=True))
+        strides = [
+            r.step * stride if len(r) > 1 else 0 for r, stride in zip(ranges, self.strides, strict=True)
+        ]
+        outer_first = sorted(range(out.ndim), key=lambda axis: -strides[axis])
+        with self.file.opened() as stream:
+            self._fill(stream, out.transpose(outer_first), offset, tuple(strides[a] for a in outer_first))
+        return out
+
+    def _fill(self, stream: FileIO, out: Array, offset: int, strides: tuple[int, ...]) -> None:
+        if offset >= self.file.size:
+            return
+        inner = _span(out.shape[1:], strides[1:], self.kind.size)
+        if out.ndim > 1 and (
+            inner > _LARGEST_READ or _has_long_gaps(out.shape[1:], strides[1:], self.kind.size)
+        ):
+            for index in range(len(out)):
+                with stage(index, len(out)):
+                    self._fill(stream, out[index], offset + index * strides[0], strides[1:])
+            return
+        together = 1 if strides[0] - inner > _CHEAP_GAP else max(1, _LARGEST_READ // max(strides[0], 1))
+        for first in range(0, len(out), together):
+            checkpoint(first / len(out))
+            part, start = out[first : first + together], offset + first * strides[0]
+            if start >= self.file.size:
+                break
+            size = (len(part) - 1) * strides[0] + inner
+            stream.seek(start)
+            part[...] = self.kind.view(stream.read(size).ljust(size, b"\0"), 0, part.shape, strides)
+
+    def absent(self, ranges: Sequence[Sequence[int]]) -> Array | None:
+        """True for each value that lies past the end of the file."""
+        if self.end <= self.file.size:
+            return None
+        grids = np.ix_(*(np.asarray(indices, np.int64) for indices in ranges))
+        starts = sum(grid * stride for grid, stride in zip(grids, self.strides, strict=True))
+        return np.asarray(starts + self.offset + self.kind.size > self.file.size)
+
+    def check_size(self, name: str, notes: Notes) -> None:
+        """Note a file that ends early; refuse one that holds too little of what the label declares."""
+        held, declared = self.file.size - self.offset, self.end - self.offset
+        if held <= 0:
+            raise Refusal(
+                f"it should begin at byte {self.offset + 1:,}, past the end of {self.file.path.name}"
+            )
+        if declared - held > max(limits.ABSENT_BYTES, 20 * held):
+            raise Refusal(
+                f"the label declares {byte_size(declared)} but {self.file.path.name} holds only "
+                f"{byte_size(held)}; download it again"
+            )
+        if held < declared:
+            notes.add(
+                f"{name} is cut short: {self.file.path.name} holds {held:,} of its {declared:,} bytes. "
+                "The rest is marked missing."
+            )
+
+
+def _span(shape: Sequence[int], strides: Sequence[int], size: int) -> int:
+    return size + sum((length - 1) * stride for length, stride in zip(shape, strides, strict=True))
+
+
+def _has_long_gaps(shape: Sequence[int], strides: Sequence[int], size: int) -> bool:
+    return any(
+        stride - _span(shape[axis + 1 :], strides[axis + 1 :], size) > _CHEAP_GAP
+        for axis, stride in enumerate(strides)
+    )
+
+
+class RasterImage(Image):
+    """An image whose layout has the axes (band, line, sample)."""
+
+    def __init__(self, layout: Layout, meaning: Meaning, band_names: Sequence[str] = ()) -> None:
+        bands, lines, samples = layout.shape
+        super().__init__(
+            (bands, lines, samples), layout.kind.dtype, meaning, band_names=band_names, path=layout.file.path
+        )
+        self._layout = layout
+
+    def _area(self, request: Request) -> list[range]:
+        return [range(part.start, part.stop, part.step) for part in request.window.slices(request.level)]
+
+    def _read(self, request: Request) -> Array:
+        bands, area = request.bands, self._area(request)
+        if bands == tuple(run := range(bands[0], bands[0] + len(bands))):
+            return self._layout.read([run, *area])
+        return np.concatenate([self._layout.read([range(band, band + 1), *area]) for band in bands])
+
+    def _absent(self, request: Request) -> Array | None:
+        return self._layout.absent([request.bands, *self._area(request)])

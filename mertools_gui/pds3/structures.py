@@ -1,0 +1,72 @@
+"""Including the format files that ^STRUCTURE pointers name."""
+
+from pathlib import Path
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.label import Block, Statement
+from mertools_gui.model.product import Product
+from mertools_gui.pds3.companions import base_name, find_format_file
+from mertools_gui.pds3.label_file import read_label
+
+
+class _Includer:
+    def __init__(self, product: Product) -> None:
+        self._product = product
+        self._files = 0
+        self._bytes = 0
+
+    def expand(self, block: Block, within: tuple[Path, ...], depth: int) -> None:
+        if depth > limits.LABEL_NESTING:
+            raise self._past_limit(f"nest more than {limits.LABEL_NESTING} deep")
+        for child in block.children:
+            if isinstance(child, Block):
+                self.expand(child, within, depth + 1)
+            elif isinstance(child, Statement) and _is_structure_pointer(child, block):
+                self._include(child, block, within, depth)
+
+    def _include(self, pointer: Statement, block: Block, within: tuple[Path, ...], depth: int) -> None:
+        notes = self._product.notes
+        name = str(pointer.value[0] if isinstance(pointer.value, list) and pointer.value else pointer.value)
+        self._files += 1
+        if self._files > limits.INCLUDED_FILES:
+            raise self._past_limit(f"number more than {limits.INCLUDED_FILES}")
+        path = find_format_file(self._product.path, name)
+        if path is None:
+            notes.add(
+                f"The format file {base_name(name)} is missing; "
+                "put it beside the label or in the volume's LABEL folder."
+            )
+            return
+        if path in within:
+            notes.add(f"The format file {path.name} includes itself; it was read once.")
+            return
+        try:
+            file = DataFile(path)
+            document = read_label(file, is_fragment=True)
+        except ProductError as error:
+            notes.add(f"{error}.")
+            return
+        self._bytes += len(document.text)
+        if self._bytes > limits.LABEL_BYTES:
+            raise self._past_limit(f"add up to more than {limits.LABEL_BYTES >> 20} MB")
+        notes.add_all(f"{path.name}, {note}." for note in document.notes)
+        self._product.add_file(path)
+        self.expand(document.root, (*within, path), depth + 1)
+        block.include(pointer, document)
+
+    def _past_limit(self, how: str) -> ProductError:
+        return ProductError(self._product.path, f"the format files that it includes {how}")
+
+
+def _is_structure_pointer(statement: Statement, block: Block) -> bool:
+    if not statement.name.startswith("^"):
+        return False
+    name = statement.name.upper()
+    # In an image, ^LINE_PREFIX_STRUCTURE describes the prefix bytes, and its keywords are not the image's.
+    return name == "^STRUCTURE" or (name.endswith("_STRUCTURE") and not block.name.upper().endswith("IMAGE"))
+
+
+def include_structures(product: Product) -> None:
+    _Includer(product).expand(product.document.root, (product.path,), 0)

@@ -1,0 +1,90 @@
+"""TABLE and its kin with fixed columns, binary or ASCII."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.table import Table
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
+from mertools_gui.pds3.columns import ColumnLayout, ColumnReader
+from mertools_gui.pds3.keywords import size_of
+from mertools_gui.pds3.rows import Rows, fixed_rows, text_rows
+
+_BYTES_AT_ONCE = 8 * 2**20
+
+
+class FixedTable(Table):
+    def __init__(self, layouts: Sequence[ColumnLayout], rows: Rows, note: Callable[[str], None]) -> None:
+        super().__init__([layout.column for layout in layouts], rows.count)
+        self._layouts = {layout.column.name: layout for layout in layouts}
+        self._rows = rows
+        self._note = note
+        self._faulty: set[str] = set()
+
+    def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
+        together = max(1, _BYTES_AT_ONCE // self._rows.width)
+        parts: list[list[Array]] = [[] for _ in names]
+        for first in range(0, max(len(rows), 1), together):
+            raw = self._rows.read(rows[first : first + together])
+            for name, part in zip(names, parts, strict=True):
+                values, fault = self._layouts[name].decode(raw)
+                part.append(values)
+                if fault is not None and name not in self._faulty:
+                    self._faulty.add(name)
+                    self._note(
+                        f"{name} holds text that is no number, such as {fault[:30]!r}; it reads as NaN"
+                    )
+        return [np.concatenate(part) for part in parts]
+
+
+def read_table(
+    name: str, block: Block, file: DataFile, offset: int, notes: Notes, record_bytes: int | None
+) -> Table:
+    def note(text: str) -> None:
+        notes.add(f"{name}: {text}.")
+
+    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
+    reader = ColumnReader(name, is_ascii, notes)
+    reader.add_members(block)
+    if not reader.layouts:
+        raise Refusal("none of its columns is described")
+    width = size_of(
+        block, "ROW_BYTES", record_bytes or max(c.end for c in reader.layouts), most=limits.ROW_BYTES
+    )
+    prefix, suffix = (
+        size_of(block, f"ROW_{side}_BYTES", 0, 0, limits.ROW_BYTES) for side in ("PREFIX", "SUFFIX")
+    )
+    layouts = [layout for layout in reader.layouts if layout.end <= width + suffix]
+    if not layouts:
+        raise Refusal(f"none of its columns fits in its rows of {width} bytes")
+    for layout in reader.layouts:
+        if layout.end > width + suffix:
+            note(f"{layout.column.name} was left out: it runs past the row's {width} bytes")
+    _check_column_count(block, note)
+
+    needed = max(layout.end for layout in layouts)
+    find_rows = text_rows if is_ascii else fixed_rows
+    rows = find_rows(file, offset + prefix, prefix + width + suffix, needed)
+    declared = size_of(block, "ROWS", rows.count, least=0)
+    if rows.remark:
+        note(rows.remark)
+    if rows.count < declared:
+        if not rows.count:
+            raise Refusal(f"{file.path.name} ends before its first row")
+        note(f"the label declares {counted(declared, 'row')}, but {file.path.name} holds only {rows.count:,}")
+    rows.count = min(rows.count, declared)
+    return FixedTable(layouts, rows, note)
+
+
+def _check_column_count(block: Block, note: Callable[[str], None]) -> None:
+    declared = block.integer("COLUMNS")
+    defined = sum(child.name.upper() == "COLUMN" for child in block.walk())
+    # Labels differ on how to count the columns of containers.
+    if declared not in (None, defined) and not block.block("CONTAINER"):
+        note(f"COLUMNS says {declared}, but {defined} are defined")

@@ -1,0 +1,29 @@
+"""HISTORY, HEADER and TEXT objects."""
+
+import re
+
+from mertools_gui.model import limits
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile, decode_text
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.text import Text
+
+_VICAR_ITEM = re.compile(r"\w++\s*+=\s*+(?:'(?:[^']|'')*+'|\((?:[^)']|'[^']*+')*+\)|\S++)|\S++")
+
+
+def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: Notes) -> Text:
+    if offset >= file.size:
+        raise Refusal(f"it should begin at byte {offset + 1:,}, past the end of {file.path.name}")
+    if offset + size > file.size:
+        notes.add(
+            f"{name} is cut short: {file.path.name} holds {file.size - offset:,} of its {size:,} bytes."
+        )
+    if min(size, file.size - offset) > limits.TEXT_BYTES:
+        notes.add(f"Only the first {limits.TEXT_BYTES >> 20} MB of {name} are shown.")
+    return Text(lambda: _readable(file.read(offset, min(size, limits.TEXT_BYTES))))
+
+
+def _readable(data: bytes) -> str:
+    text = decode_text(data.rstrip(b"\0 "))[0].replace("\0", " ").replace("\r\n", "\n")
+    # A VICAR label is one long line.
+    return "\n".join(_VICAR_ITEM.findall(text)) if text.startswith("LBLSIZE") else text
