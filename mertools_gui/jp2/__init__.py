@@ -1,0 +1,1 @@
+"""JPEG 2000 files, read by window and level."""

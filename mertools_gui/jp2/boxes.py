@@ -1,0 +1,68 @@
+"""The boxes of a JP2 file."""
+
+import struct
+from dataclasses import dataclass
+from uuid import UUID
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+
+SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
+RAW_CODESTREAM = b"\xff\x4f\xff\x51"
+GEOJP2 = UUID("b14bf8bd-083d-4b43-a5ae-8cd7d5a6ce03")
+HIRISE = UUID("2b0d7e97-aa2e-317d-9a33-e53161a2f7d0")
+_SUPERBOXES = ("jp2h", "uinf", "res ", "asoc")
+_MOST_BOXES = 1000
+_DEEPEST = 8
+
+
+@dataclass(frozen=True)
+class Box:
+    kind: str
+    offset: int
+    start: int  # of the content
+    end: int  # as declared, which may be past the end of the file
+    depth: int = 0
+
+    def content(self, file: DataFile, most: int = 2**20) -> bytes:
+        return file.read(self.start, min(self.end - self.start, most))
+
+
+def is_jpeg2000(file: DataFile) -> bool:
+    return file.read(0, 12).startswith((SIGNATURE, RAW_CODESTREAM))
+
+
+def read_boxes(file: DataFile) -> list[Box]:
+    """All boxes in file order, each superbox before its children. A bare codestream counts as one box."""
+    if file.read(0, 4) == RAW_CODESTREAM:
+        return [Box("jp2c", 0, 0, file.size)]
+    if not is_jpeg2000(file):
+        raise Refusal("it does not begin as a JPEG 2000 file does")
+    boxes: list[Box] = []
+    _walk(file, 0, file.size, 0, boxes)
+    return boxes
+
+
+def _walk(file: DataFile, at: int, end: int, depth: int, boxes: list[Box]) -> None:
+    while at + 8 <= min(end, file.size) and len(boxes) < _MOST_BOXES:
+        head = file.read(at, 16).ljust(16, b"\0")
+        length, kind, long_length = struct.unpack(">I4sQ", head)
+        start = at + (16 if length == 1 else 8)
+        stop = end if length == 0 else at + (long_length if length == 1 else length)
+        if stop < start:
+            return
+        boxes.append(box := Box(kind.decode("latin-1"), at, start, stop, depth))
+        if box.kind in _SUPERBOXES and depth < _DEEPEST:
+            _walk(file, start, stop, depth + 1, boxes)
+        at = stop
+
+
+def uuid_content(file: DataFile, boxes: list[Box], wanted: UUID) -> bytes | None:
+    for box in boxes:
+        if box.kind == "uuid" and box.content(file, 16) == wanted.bytes:
+            return box.content(file)[16:]
+    return None
+
+
+def write_box(kind: str, content: bytes) -> bytes:
+    return struct.pack(">I4s", 8 + len(content), kind.encode()) + content

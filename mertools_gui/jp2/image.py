@@ -1,0 +1,111 @@
+"""A JPEG 2000 file as an Image."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from mertools_gui.jp2.boxes import read_boxes
+from mertools_gui.jp2.codestream import Codestream, Rectangle, read_codestream
+from mertools_gui.jp2.packets import lists_packet_lengths
+from mertools_gui.jp2.precincts import PrecinctReader, suits_precinct_reading
+from mertools_gui.jp2.tiles import TileReader
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image, Request
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.progress import stage
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import byte_size, counted
+
+# A large read is done in squares of this side, which bounds the memory beside its result.
+_PIECE = 4096
+
+
+class Jp2Image(Image):
+    """Its levels are the file's own reduced images, and past the coarsest of those every n-th pixel."""
+
+    _cheap_pixels = 2**14
+
+    def __init__(self, file: DataFile, notes: Notes) -> None:
+        self.file = file
+        self.boxes = read_boxes(file)
+        box = next((box for box in self.boxes if box.kind == "jp2c"), None)
+        if box is None:
+            raise Refusal(f"{file.path.name} ends before its codestream begins; download it again")
+        self.stream = stream = read_codestream(file, box.start, box.end)
+        size = 1 if stream.bits <= 8 else 2 if stream.bits <= 16 else 4
+        shape = (len(stream.components), *stream.area.shape)
+        super().__init__(shape, f"{'i' if stream.signed else 'u'}{size}", path=file.path)
+
+        def note(text: str) -> None:
+            notes.add(f"{file.path.name}: {text}.")
+
+        is_fast = suits_precinct_reading(stream)
+        self._reader = PrecinctReader(stream, note) if is_fast else TileReader(stream, note)
+        if not is_fast:
+            note(f"it has {_unusual_layout(stream)}, so it is read by a slower path, a whole tile at a time")
+        elif not lists_packet_lengths(stream.parts.get(0, [])):
+            note(
+                "it has no packet index (PLT), so it opens by a slower path that reads every packet's header"
+            )
+        if not stream.is_whole:
+            declared = max([box.end, *(part.end for parts in stream.parts.values() for part in parts)])
+            share = f" of {byte_size(declared)}" if declared > file.size + 2 else ""
+            note(
+                f"it is cut short or damaged, with {byte_size(file.size)}{share} present. The part that "
+                "arrived is shown and the rest is marked missing; download it again for the whole"
+            )
+
+    def level_shape(self, level: int) -> tuple[int, int]:
+        own = min(level, self.stream.coding.levels)
+        lines, samples = self.stream.area.reduced(own).shape
+        return -(-lines >> level - own), -(-samples >> level - own)
+
+    def _read(self, request: Request) -> Array:
+        out = np.empty((len(request.bands), *request.window[2:]), self.dtype)
+        pieces = list(self._pieces(request))
+        for done, (area, level, step, place) in enumerate(pieces):
+            with stage(done, len(pieces)), self._naming_the_file():
+                out[:, *place] = self._reader.read(area, level, request.bands)[:, ::step, ::step]
+        if (absent := self._absent(request)) is not None:
+            out[:, absent] = 0
+        return out
+
+    def _absent(self, request: Request) -> Array | None:
+        absent = None
+        for area, level, step, place in self._pieces(request):
+            with self._naming_the_file():
+                lost = self._reader.absent(area, level, request.bands)
+            if lost is not None:
+                absent = np.zeros(request.window[2:], bool) if absent is None else absent
+                absent[place] = lost[::step, ::step]
+        return absent
+
+    def _pieces(self, request: Request) -> Iterator[tuple[Rectangle, int, int, tuple[slice, slice]]]:
+        """(area in one of the file's levels, that level, the step through it, its place in the result)."""
+        line, sample, height, width = request.window
+        level = min(request.level, self.stream.coding.levels)
+        step = 1 << request.level - level
+        origin, side = self.stream.area.reduced(level), max(1, _PIECE // step)
+        for row in range(0, height, side):
+            for column in range(0, width, side):
+                rows, columns = min(side, height - row), min(side, width - column)
+                top, left = origin.top + (line + row) * step, origin.left + (sample + column) * step
+                area = Rectangle(top, left, top + (rows - 1) * step + 1, left + (columns - 1) * step + 1)
+                yield area, level, step, (slice(row, row + rows), slice(column, column + columns))
+
+    @contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            raise ProductError(self.path, str(refusal)) from None
+
+
+def _unusual_layout(stream: Codestream) -> str:
+    coding, tiles = stream.coding, stream.tile_grid[0] * stream.tile_grid[1]
+    traits = [counted(tiles, "tile")] if tiles > 1 else []
+    traits += [counted(coding.layers, "quality layer")] if coding.layers > 1 else []
+    traits += [] if coding.reversible else ["lossy compression"]
+    return " and ".join(traits) or "a layout unlike HiRISE's"

@@ -1,0 +1,248 @@
+"""Reading a window at a cost that does not grow with the image.
+
+OpenJPEG loads a whole tile for any window, and in a HiRISE map the tile is the file. So each
+precinct that the window needs is wrapped as a tiny codestream with an empty low band, and decoded
+alone. A forward transform of that block gives back its detail coefficients exactly, and from
+those the window is synthesised level by level.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.jp2.codestream import (
+    COM,
+    PLT,
+    QCD,
+    RGN,
+    Codestream,
+    Rectangle,
+    write_codestream,
+    write_segment,
+)
+from mertools_gui.jp2.decoder import decode_codestream
+from mertools_gui.jp2.packets import PacketIndex, index_packets
+from mertools_gui.jp2.wavelet import analyse, synthesise, undo_component_transform
+from mertools_gui.model.cache import DecodeCache
+from mertools_gui.model.parallel import map_on_cores
+from mertools_gui.model.progress import checkpoint
+from mertools_gui.model.values import Array
+
+_LARGEST_PRECINCT = 2**24
+
+
+class _Precinct(NamedTuple):
+    component: int
+    resolution: int
+    row: int
+    column: int
+
+
+def suits_precinct_reading(stream: Codestream) -> bool:
+    coding = stream.coding
+    own_markers = {segment.marker for part in stream.parts.get(0, []) for segment in part.segments}
+    return (
+        stream.tile_grid == (1, 1)
+        and stream.area[:2] == (0, 0)
+        and coding.reversible
+        and coding.layers == 1
+        and stream.bits <= 16
+        and len(set(stream.components)) == 1
+        and stream.has_regular_packets(0)
+        and own_markers <= {PLT, COM}
+        and not stream.has(RGN)
+        and all(_is_unquantised(stream.quantisation(c), coding.levels) for c in range(len(stream.components)))
+        and all(
+            min(1 << height, stream.area.bottom) * min(1 << width, stream.area.right) <= _LARGEST_PRECINCT
+            for height, width in coding.precincts
+        )
+    )
+
+
+def _is_unquantised(body: bytes, levels: int) -> bool:
+    return len(body) >= 2 + 3 * levels and body[0] & 31 == 0
+
+
+class PrecinctReader:
+    def __init__(self, stream: Codestream, note: Callable[[str], None]) -> None:
+        self._stream, self._coding, self._note = stream, stream.coding, note
+        # Coefficients and their sums need four more bits than the samples.
+        self._dtype = np.dtype(np.int16 if stream.bits <= 10 else np.int32)
+        self._cache = DecodeCache()
+        self._locks = [Lock() for _ in range(251)]
+        self._damaged: set[_Precinct] = set()
+
+    @cached_property
+    def index(self) -> PacketIndex:
+        index = index_packets(self._stream, 0)
+        if self._stream.is_whole and not index.is_complete:
+            self._note("some of its packets are missing or damaged; what depends on them is marked missing")
+        return index
+
+    def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
+        components = self._components(bands)
+        plan = self._plan(area, level)
+        needed = [
+            precinct for c in components for r, padded in plan for precinct in self._precincts(c, r, padded)
+        ]
+        coefficients = {precinct: self._cache.get(precinct) for precinct in needed}
+        wanted = [precinct for precinct in reversed(needed) if coefficients[precinct] is None]
+        if wanted:
+            _ = self.index
+            coefficients.update(zip(wanted, map_on_cores(self._coefficients, wanted), strict=True))
+        planes = np.stack([self._synthesise(c, plan, area, coefficients) for c in components])
+        if self._is_transformed(bands):
+            undo_component_transform(planes)
+        if components != list(bands):
+            planes = planes[[components.index(band) for band in bands]]
+        half = 1 << (self._stream.bits - 1)
+        np.clip(planes, -half, half - 1, out=planes)
+        return planes if self._stream.signed else planes + self._dtype.type(half)
+
+    def absent(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array | None:
+        """True where a pixel depends on a packet that is missing or damaged."""
+        if self._is_intact:
+            return None
+        lost: Array | None = None
+        previous = area
+        for resolution, padded in self._plan(area, level):
+            now = np.zeros(padded.shape, bool)
+            if lost is not None:
+                now[::2, ::2] = _crop(lost, previous, padded.reduced(1))
+            for component in self._components(bands):
+                for precinct in self._precincts(component, resolution, padded):
+                    if precinct in self._damaged or not self._span(precinct)[1]:
+                        _crop(now, padded, self._area(precinct).within(padded))[...] = True
+            lost, previous = _spread(now) if resolution else now, padded
+        return None if lost is None else _crop(lost, previous, area)
+
+    @property
+    def _is_intact(self) -> bool:
+        return not self._damaged and self.index.is_complete
+
+    def _is_transformed(self, bands: Sequence[int]) -> bool:
+        return self._coding.component_transform and len(self._stream.components) >= 3 and min(bands) < 3
+
+    def _components(self, bands: Sequence[int]) -> list[int]:
+        return sorted({*bands, *(range(3) if self._is_transformed(bands) else ())})
+
+    def _plan(self, area: Rectangle, level: int) -> list[tuple[int, Rectangle]]:
+        """For each resolution from the coarsest, the rectangle to synthesise, with its margin."""
+        plan = []
+        for resolution in range(self._coding.levels - level, 0, -1):
+            padded = Rectangle((area.top - 2) & ~1, (area.left - 2) & ~1, area.bottom + 2, area.right + 2)
+            plan.append((resolution, padded := padded.within(self._extent(resolution))))
+            area = padded.reduced(1)
+        return [(0, area), *reversed(plan)]
+
+    def _extent(self, resolution: int) -> Rectangle:
+        return self._stream.area.reduced(self._coding.levels - resolution)
+
+    def _precincts(self, component: int, resolution: int, area: Rectangle) -> list[_Precinct]:
+        height, width = self._coding.precincts[resolution]
+        return [
+            _Precinct(component, resolution, row, column)
+            for row in range(area.top >> height, -(-area.bottom >> height))
+            for column in range(area.left >> width, -(-area.right >> width))
+        ]
+
+    def _area(self, precinct: _Precinct) -> Rectangle:
+        _, resolution, row, column = precinct
+        height, width = self._coding.precincts[resolution]
+        whole = Rectangle(row << height, column << width, (row + 1) << height, (column + 1) << width)
+        return whole.within(self._extent(resolution))
+
+    def _span(self, precinct: _Precinct) -> tuple[int, int]:
+        place = precinct.component, precinct.row, precinct.column, 0
+        return int(self.index.offsets[precinct.resolution][place]), int(
+            self.index.lengths[precinct.resolution][place]
+        )
+
+    def _synthesise(
+        self,
+        component: int,
+        plan: list[tuple[int, Rectangle]],
+        area: Rectangle,
+        coefficients: dict[_Precinct, Array],
+    ) -> Array:
+        low, previous = np.empty(0), area
+        for resolution, padded in plan:
+            checkpoint()
+            plane = np.empty(padded.shape, self._dtype)
+            for precinct in self._precincts(component, resolution, padded):
+                own = self._area(precinct)
+                shared = own.within(padded)
+                _crop(plane, padded, shared)[...] = _crop(coefficients[precinct], own, shared)
+            if resolution:
+                plane[::2, ::2] = _crop(low, previous, padded.reduced(1))
+                synthesise(plane)
+            low, previous = plane, padded
+        return _crop(low, previous, area)
+
+    def _coefficients(self, precinct: _Precinct) -> Array:
+        # Neighbouring windows share precincts, and one thread's decoding serves both.
+        with self._locks[hash(precinct) % len(self._locks)]:
+            if (values := self._cache.get(precinct)) is None:
+                values = self._decode(precinct)
+                self._cache.put(precinct, values, values.nbytes)
+        return values
+
+    def _decode(self, precinct: _Precinct) -> Array:
+        shape, (offset, length) = self._area(precinct).shape, self._span(precinct)
+        block = (
+            decode_codestream(self._wrap(precinct, self._stream.file.read(offset, length)), (1, *shape))
+            if length
+            else None
+        )
+        if block is None:
+            if length:
+                self._damaged.add(precinct)
+                self._note("some of its packets cannot be decoded; what depends on them is marked missing")
+            return np.zeros(shape, self._dtype)
+        values = block[0].astype(self._dtype, copy=False)
+        if precinct.resolution:
+            analyse(values)
+        return values
+
+    def _wrap(self, precinct: _Precinct, packet: bytes) -> bytes:
+        resolution, size = precinct.resolution, self._coding.precincts[precinct.resolution]
+        quantisation = self._stream.quantisation(precinct.component)
+        exponents = quantisation[:2] + (
+            quantisation[3 * resolution - 1 : 3 * resolution + 2] if resolution else b""
+        )
+        coding = replace(
+            self._coding,
+            progression="LRCP",
+            component_transform=False,
+            levels=min(resolution, 1),
+            precincts=((15, 15), size) if resolution else (size,),
+        )
+        # Signed and wide, so that the decoder neither shifts nor clips the coefficients.
+        precision = 0x80 | (15 if self._dtype.itemsize == 2 else 23)
+        return write_codestream(
+            Rectangle(0, 0, *self._area(precinct).shape),
+            bytes([precision]),
+            coding.segment() + write_segment(QCD, exponents),
+            coding.empty_packet + packet if resolution else packet,
+        )
+
+
+def _crop(values: Array, held: Rectangle, wanted: Rectangle) -> Array:
+    return values[
+        wanted.top - held.top : wanted.bottom - held.top, wanted.left - held.left : wanted.right - held.left
+    ]
+
+
+def _spread(lost: Array) -> Array:
+    """The pixels that lost coefficients reach: the two lifting steps, with `or` for their sums."""
+    for view in (lost, lost.T):
+        even, odd = view[::2], view[1::2]
+        even[: len(odd)] |= odd
+        even[1:] |= odd[: len(even) - 1]
+        odd |= even[: len(odd)]
+        odd[: len(even) - 1] |= even[1:]
+    return lost
