@@ -1,0 +1,1 @@
+"""MSL's Mastcam, MAHLI and MARDI cameras."""

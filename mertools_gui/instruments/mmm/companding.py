@@ -1,0 +1,44 @@
+"""The 33 tables that expand the cameras' 8-bit values to the sensor's 12 bits."""
+
+from functools import cache
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+TABLES = 33
+
+# Table 0, the square-root table, as the rise from each entry to the next. It starts at 0.
+_SQUARE_ROOT_RISES = """
+2 1 0 1 1 0 1 1 1 1 1 1 1 2 1 1 2 1 1 2 2 1 2 2 2 2 2 2 2 2 2 3 2 2 3 2 3 3 2 3 3 3 3 3 3 3 3 3 4 3
+3 4 3 4 4 3 4 4 4 4 4 4 4 4 4 5 4 5 4 5 4 5 5 5 5 5 5 5 5 5 5 5 5 6 5 6 5 6 5 6 6 6 6 6 6 6 6 6 6 7
+6 7 6 7 6 7 7 7 7 7 7 7 7 7 7 7 8 7 7 8 7 8 8 7 8 8 8 8 8 8 8 9 8 8 9 8 9 9 8 9 9 9 9 9 9 9 9 9 9 9
+10 9 9 10 10 9 10 10 9 10 10 10 10 10 11 10 10 11 10 11 10 11 11 10 11 11 11 11 11 11 11 11 12 11 11
+12 11 12 11 12 12 11 12 12 12 12 12 12 13 12 12 13 12 13 12 13 13 12 13 13 13 13 13 13 13 14 13 13
+14 13 13 14 14 13 14 14 14 14 14 14 14 14 14 15 14 14 15 14 15 15 14 15 15 15 15 15 15 15 15 15 16
+15 15 16 8
+"""
+
+
+@cache
+def decompanding_table(number: int) -> Array:
+    if number == 0:
+        return np.cumsum([0, *map(int, _SQUARE_ROOT_RISES.split())])
+    divisor = linear_divisor(number)
+    table = np.arange(256) * divisor
+    table[:255] += (divisor - 1) // 2
+    return table
+
+
+def linear_divisor(number: int) -> int:
+    return (number - 1) % 16 + 1
+
+
+def describe_table(number: int) -> str:
+    if number == 0:
+        return "square root"
+    if number >= TABLES:
+        return "not defined"
+    return (
+        f"divided by {linear_divisor(number)}, {'saturating at 255' if number <= 16 else 'low 8 bits kept'}"
+    )

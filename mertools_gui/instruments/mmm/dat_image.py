@@ -1,0 +1,192 @@
+"""The pixels of a .DAT file, in any of its encodings. What survives of a damaged file is kept."""
+
+from abc import abstractmethod
+from collections import Counter
+
+import numpy as np
+
+from mertools_gui.instruments.mmm import jpeg, lossless, mini_header
+from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
+from mertools_gui.instruments.mmm.mini_header import MiniHeader
+from mertools_gui.model.cache import DecodeCache
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image, Request, cut
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.wording import ranges
+
+_LARGEST_PAYLOAD = 256 * 2**20
+_MOST_FRAMES = 1024
+_THUMBNAIL_SPARE_BYTES = (32, 56)
+_RGB = ("Red", "Green", "Blue")
+
+Frame = tuple[Array, Array | None]  # (band, line, sample) pixels, and a (line, sample) mask of those missing
+
+
+class DatImage(Image):
+    def __init__(
+        self, file: DataFile, shape: tuple[int, int, int], dtype: str, notes: Notes, frames: int = 1
+    ) -> None:
+        super().__init__(
+            shape, dtype, Meaning("Stored value", "DN"), frames=frames, band_names=_RGB, path=file.path
+        )
+        self._file, self._notes = file, notes
+        self._cache = DecodeCache()
+
+    @abstractmethod
+    def _decode(self, frame: int) -> Frame: ...
+
+    def _frame(self, frame: int) -> Frame:
+        def decode() -> Frame:
+            pixels, missing = self._decode(frame)
+            if missing is not None:
+                pixels[:, missing] = 0
+                lines = ranges((np.flatnonzero(missing.any(axis=1)) + 1).tolist())
+                which = f" of frame {frame + 1}" if self.frames > 1 else ""
+                self._notes.add(
+                    f"{self._file.path.name} is cut short or damaged: lines {lines}{which} are missing."
+                )
+            return pixels, missing
+
+        return self._cache.fetch(frame, decode, lambda made: made[0].nbytes * (1 if made[1] is None else 2))
+
+    def _read(self, request: Request) -> Array:
+        return cut(self._frame(request.frame)[0], request)
+
+    def _absent(self, request: Request) -> Array | None:
+        missing = self._frame(request.frame)[1]
+        return None if missing is None else missing[request.window.slices(request.level)]
+
+
+class RawImage(DatImage):
+    def __init__(self, file: DataFile, size: tuple[int, int], dtype: str, notes: Notes) -> None:
+        super().__init__(file, (1, *size), dtype, notes)
+        self._bytes = size[0] * size[1] * self.dtype.itemsize
+        if file.size < mini_header.SIZE + self._bytes:
+            self._frame(0)
+
+    def _decode(self, frame: int) -> Frame:
+        data = self._file.read(mini_header.SIZE, self._bytes)
+        pixels = np.frombuffer(data.ljust(self._bytes, b"\0"), self.dtype.newbyteorder(">")).astype(
+            self.dtype
+        )
+        missing = None
+        if len(data) < self._bytes:
+            missing = (np.arange(pixels.size) >= len(data) // self.dtype.itemsize).reshape(self.shape[1:])
+        return pixels.reshape(self.shape), missing
+
+
+class LosslessImage(DatImage):
+    def __init__(self, file: DataFile, size: tuple[int, int], notes: Notes) -> None:
+        super().__init__(file, (1, *size), "u1", notes)
+        if self._payload().count(lossless.SYNC) != lossless.segment_count(size[0]):
+            self._frame(0)
+
+    def _payload(self) -> bytes:
+        return self._file.read(mini_header.SIZE, 2 * lossless.longest_payload(*self.shape[1:]))
+
+    def _decode(self, frame: int) -> Frame:
+        decoded = lossless.decode_lossless(self._payload(), *self.shape[1:])
+        if decoded.placement_is_estimated:
+            self._notes.add(
+                "The size of a gap had to be estimated, so the lines below it may be out of place."
+            )
+        return decoded.pixels[None], decoded.missing
+
+
+class JpegImage(DatImage):
+    def __init__(self, file: DataFile, notes: Notes, is_video: bool) -> None:
+        found = jpeg.find_frames(file.read(mini_header.SIZE, _LARGEST_PAYLOAD), _MOST_FRAMES)
+        shapes = Counter(frame.shape for frame in found if frame.shape)
+        if not shapes:
+            raise Refusal("its JPEG headers are missing or damaged; download it again")
+        # The padding after a still can hold anything, even an end-of-image marker.
+        self._frames = found if is_video else [frame for frame in found if frame.shape]
+        super().__init__(file, shapes.most_common(1)[0][0], "u1", notes, len(self._frames))
+        damaged = [number for number, frame in enumerate(self._frames) if not frame.is_whole]
+        for number in damaged[:16]:
+            self._frame(number)
+
+    def _decode(self, frame: int) -> Frame:
+        place = self._frames[frame]
+        data = self._file.read(mini_header.SIZE + place.start, place.stop - place.start)
+        decoded = jpeg.decode_frame(data, place.is_whole) if place.shape == self.shape else None
+        if decoded is None or decoded[0].shape != self.shape:
+            return np.zeros(self.shape, np.uint8), np.ones(self.shape[1:], bool)
+        pixels, lines = decoded
+        if lines == self.shape[1]:
+            return pixels, None
+        if place.is_whole:
+            self._notes.add(
+                "Bytes were lost inside a JPEG, which does not show where: lines below that are out of place."
+            )
+        return pixels, np.broadcast_to(np.arange(self.shape[1])[:, None] >= lines, self.shape[1:])
+
+
+def open_dat_image(
+    file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, is_video: bool, notes: Notes
+) -> DatImage:
+    if file.size <= mini_header.SIZE:
+        raise Refusal(f"{file.path.name} ends with its mini-header; download it again")
+    encoding = _confirmed_encoding(header, file.read(mini_header.SIZE, 4), notes)
+    size = header.height, header.width
+    image: DatImage
+    if encoding == "jpeg":
+        image = JpegImage(file, notes, is_video)
+    elif encoding == "lossless":
+        image = LosslessImage(file, size, notes)
+    elif header.thumbnail:
+        image = RawImage(file, _raw_thumbnail_size(file, header, label_size, notes), "u1", notes)
+    else:
+        image = RawImage(file, size, "u2" if encoding == "raw16" else "u1", notes)
+    if label_size and label_size != image.shape[1:]:
+        notes.add(
+            "The label says {} × {} pixels, but the data are {} × {}.".format(*label_size, *image.shape[1:])
+        )
+    return image
+
+
+def _confirmed_encoding(header: MiniHeader, first_bytes: bytes, notes: Notes) -> str:
+    seen = (
+        "lossless" if first_bytes == lossless.SYNC else "jpeg" if first_bytes.startswith(jpeg.START) else None
+    )
+    if seen and seen != header.encoding and header.encoding in ("lossless", "jpeg"):
+        notes.add(f"The mini-header says {header.encoding}, but the data are {seen} and were read as that.")
+        return seen
+    return header.encoding
+
+
+def _raw_thumbnail_size(
+    file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, notes: Notes
+) -> tuple[int, int]:
+    """The header rounds a raw thumbnail's size down to a multiple of 8."""
+    held = file.size - mini_header.SIZE
+    most = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
+    # A side under 8 pixels is written as 0, which elsewhere means the whole sensor.
+    floor = header.height % SENSOR_LINES, header.width % SENSOR_SAMPLES
+    if label_size and all(
+        0 < side <= limit for side, limit in zip(label_size, (SENSOR_LINES, SENSOR_SAMPLES), strict=True)
+    ):
+        return label_size
+    sizes = [(floor[0] + down, floor[1] + across) for down, across in np.ndindex(8, 8)]
+    sizes = [(lines, samples) for lines, samples in sizes if 0 < lines <= most[0] and 0 < samples <= most[1]]
+    fitting = [size for size in sizes if held - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
+    fitting = fitting or [size for size in sizes if 0 <= held - size[0] * size[1] < 64]
+    if not sizes:
+        raise Refusal(
+            f"its mini-header gives a thumbnail of {header.height} × {header.width} pixels, which is too large"
+        )
+    pixels = np.frombuffer(file.read(mini_header.SIZE, most[0] * most[1]), np.uint8).astype(int)
+
+    def roughness(size: tuple[int, int]) -> tuple[float, int]:
+        """At the true width, each line resembles the one above it."""
+        return float(np.abs(pixels[size[1] :] - pixels[: -size[1]]).sum()) / max(
+            len(pixels) - size[1], 1
+        ), -size[0]
+
+    lines, samples = min(fitting or sizes, key=roughness)
+    notes.add(
+        f"With no label, the thumbnail's size was worked out from the file: {lines} lines × {samples} samples."
+    )
+    return lines, samples

@@ -1,0 +1,106 @@
+"""The JPEG frames of a .DAT file: finding them, and decoding what survives of each."""
+
+import re
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+START, END = b"\xff\xd8\xff", b"\xff\xd9"
+_SCAN_END = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
+_FRAME_HEADERS = (0xC0, 0xC1, 0xC2)
+_START_OF_SCAN = 0xDA
+_LARGEST_SIDE = 4096
+_BLOCK = 8
+# With the standard Huffman tables, which the cameras use, no picture gives a long run of zero bytes.
+_STANDARD_TABLE = bytes.fromhex("0002010303020403050504040000017d")
+_ZERO_FILL = bytes(64)
+
+
+@dataclass(frozen=True)
+class Frame:
+    start: int
+    scan: int  # where its entropy-coded data begin
+    stop: int  # and where the trustworthy ones end
+    shape: tuple[int, int, int] | None  # None if its headers are lost
+    is_whole: bool
+
+
+def find_frames(payload: bytes, most: int) -> list[Frame]:
+    """Walk the markers to each end of image, then look for the next start."""
+    frames: list[Frame] = []
+    at = 0
+    while len(frames) < most:
+        start = payload.find(START, at)
+        # An end of image with no start before it is the remnant of a frame whose headers were lost.
+        remnants = payload.count(END, at, len(payload) if start < 0 else start)
+        frames += [Frame(at, at, at, None, False)] * min(remnants, most - len(frames))
+        if start < 0:
+            break
+        frame, at = _walk(payload, start)
+        frames.append(frame)
+    return frames
+
+
+def _walk(payload: bytes, start: int) -> tuple[Frame, int]:
+    at, shape = start + 2, None
+    while at + 4 <= len(payload) and payload[at] == 0xFF and payload[at + 1] not in (0xD8, 0xD9, 0):
+        marker, length = struct.unpack_from(">xBH", payload, at)
+        if marker == 0xFF:
+            at += 1
+            continue
+        if marker in _FRAME_HEADERS and at + 10 <= len(payload):
+            bits, lines, samples, bands = struct.unpack_from(">BHHB", payload, at + 4)
+            is_possible = (
+                bits == 8
+                and bands in (1, 3)
+                and 0 < min(lines, samples) <= max(lines, samples) <= _LARGEST_SIDE
+            )
+            shape = (bands, lines, samples) if is_possible else None
+        at += 2 + length
+        if marker == _START_OF_SCAN:
+            return _scan(payload, start, min(at, len(payload)), shape)
+    return Frame(start, start, start, None, False), _past_remnant(payload, start + 2)
+
+
+def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | None) -> tuple[Frame, int]:
+    found = _SCAN_END.search(payload, scan)
+    stop = found.start() if found else len(payload)
+    is_whole = payload.startswith(END, stop)
+    following = _past_remnant(payload, stop)
+    if _STANDARD_TABLE in payload[start:scan] and (gap := payload.find(_ZERO_FILL, scan, stop)) >= 0:
+        stop, is_whole = gap, False
+    return Frame(start, scan, stop, shape, is_whole), following
+
+
+def _past_remnant(payload: bytes, at: int) -> int:
+    start = payload.find(START, at)
+    limit = len(payload) if start < 0 else start
+    end = payload.find(END, at, limit)
+    return limit if end < 0 else end + 2
+
+
+def decode_frame(data: bytes, is_whole: bool) -> tuple[Array, int] | None:
+    """(band, line, sample) pixels from a frame up to its `stop`, and how many lines the data reach."""
+    pixels = _decode(data + END)
+    if pixels is None:
+        return None
+    # The decoder paints what it never received in mid-grey.
+    if is_whole and (pixels[:, -1, -1] != 128).any():
+        return pixels, pixels.shape[1]
+    # Lines that change when other bytes follow the data are lines that the data do not settle.
+    other = _decode(data.rstrip(b"\xff") + b"\x55" * 512 + END)
+    changed = np.flatnonzero((pixels != other).any(axis=(0, 2))) if other is not None else np.zeros(1, int)
+    return pixels, int(changed[0]) // _BLOCK * _BLOCK if len(changed) else pixels.shape[1]
+
+
+def _decode(data: bytes) -> Array | None:
+    from imagecodecs import Jpeg8Error, jpeg8_decode
+
+    try:
+        pixels = jpeg8_decode(data)
+    except (Jpeg8Error, ValueError):
+        return None
+    return np.ascontiguousarray(np.atleast_3d(pixels).transpose(2, 0, 1))

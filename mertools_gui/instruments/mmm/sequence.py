@@ -1,0 +1,25 @@
+"""The files of one video. A camera stores at most 16 frames in a file, and raw video only one."""
+
+from pathlib import Path
+
+from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_name
+from mertools_gui.pds3.companions import folder_listing
+
+
+def video_files(path: Path, name: MmmName) -> list[Path]:
+    """The data files beside `path` that the same command made, in the order taken."""
+    if name.product_type not in VIDEO_TYPES:
+        return []
+    best: dict[tuple[int, int, int], tuple[tuple[bool, int], str]] = {}
+    for entry in folder_listing(path.parent).values():
+        other = decode_mmm_name(entry)
+        if other and entry.upper().endswith((".DAT", ".IMG")) and _command(other) == _command(name):
+            moment = other.id_reuse, other.product_id, other.frame_in_group
+            # Of several versions of one frame, take the one that is open, or else the latest.
+            candidate = (other == name, other.version), entry
+            best[moment] = max(best.get(moment, candidate), candidate)
+    return [path.parent / best[moment][1] for moment in sorted(best)]
+
+
+def _command(name: MmmName) -> tuple[object, ...]:
+    return name.sol, name.phase, name.camera, name.sequence, name.command, name.product_type, name.processing

@@ -1,0 +1,1 @@
+"""The calibration steps of the cameras (specification, section 5.1)."""

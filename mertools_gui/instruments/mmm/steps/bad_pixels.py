@@ -1,0 +1,73 @@
+"""Replacing hot and cold pixels, each judged among its neighbours of the same Bayer colour."""
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.steps.common import (
+    BAYER,
+    CameraProduct,
+    is_mosaic,
+    need_sensor_grid,
+    not_a_picture,
+)
+from mertools_gui.model.parallel import map_on_cores
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
+
+_MAD_TO_SIGMA = 1.4826
+
+
+def bad_pixels(product: CameraProduct, result: Result, threshold: float) -> Result:
+    need_sensor_grid(result)
+    values = result.data.copy()
+    planes = (
+        [values[0, row::2, column::2] for row, column in BAYER.values()]
+        if is_mosaic(product, result)
+        else list(values)
+    )
+    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold), planes))
+    return result.then(values, f"{counted(replaced, 'pixel')} replaced by the median of their neighbours")
+
+
+def _mend(plane: Array, threshold: float) -> int:
+    """Replace, in place, each pixel that lies far outside the range of its eight neighbours."""
+    lines, samples = plane.shape
+    if min(lines, samples) < 3:
+        return 0
+    padded = np.pad(plane, 1, mode="reflect")
+    neighbours = [padded[r : r + lines, c : c + samples] for r, c in np.ndindex(3, 3) if (r, c) != (1, 1)]
+    low, high = neighbours[0].copy(), neighbours[0].copy()
+    for neighbour in neighbours[1:]:
+        np.fmin(low, neighbour, out=low)
+        np.fmax(high, neighbour, out=high)
+    steps = np.abs(np.diff(plane[::3], axis=1))
+    steps = steps[np.isfinite(steps)]
+    # Values are whole DN, so the noise is never taken as less than one.
+    noise = max(1.0, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
+    # Eight samples span about three standard deviations, so texture raises the bar where it is rough.
+    spread = np.fmax((high - low) / 3, noise)
+    bad = np.nonzero(np.fmax(plane - high, low - plane) > threshold * spread)
+    plane[bad] = np.nanmedian([neighbour[bad] for neighbour in neighbours], axis=0) if len(bad[0]) else 0
+    return len(bad[0])
+
+
+BAD_PIXELS = Step(
+    "bad_pixels",
+    "Bad pixels",
+    "Replace single hot and cold pixels from their neighbours of the same Bayer colour.",
+    bad_pixels,
+    (
+        Parameter(
+            "threshold",
+            Kind.NUMBER,
+            "How far outside its neighbours' range a pixel must lie.",
+            5.0,
+            "σ",
+            0.5,
+            1000,
+        ),
+    ),
+    not_a_picture,
+)

@@ -1,0 +1,30 @@
+"""The camera steps in order, and those that make the best first picture."""
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.steps.bad_pixels import BAD_PIXELS
+from mertools_gui.instruments.mmm.steps.color import COLOR
+from mertools_gui.instruments.mmm.steps.dark import DARK, dark_area
+from mertools_gui.instruments.mmm.steps.decompand import DECOMPAND
+from mertools_gui.instruments.mmm.steps.demosaic import DEMOSAIC
+from mertools_gui.instruments.mmm.steps.flat import FLAT
+from mertools_gui.instruments.mmm.steps.linearize import LINEARIZE
+from mertools_gui.instruments.mmm.steps.radiance import RADIANCE
+from mertools_gui.instruments.mmm.steps.smear import SMEAR
+from mertools_gui.model.recipe import Recipe, StepLike
+from mertools_gui.model.step import Calibration
+
+# The steps that treat each pixel alone come last, where a change to them costs least.
+STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE, COLOR)
+_SCREEN_GAMMA = 2.2
+
+
+def camera_calibration(taken: Acquisition, shape: tuple[int, int, int]) -> Calibration:
+    is_colour = shape[0] == 3 or (taken.is_mosaic and taken.passed_colour == "all")
+    preferred: list[StepLike] = []
+    if not taken.is_rdr and (is_colour or taken.is_mosaic):
+        preferred += ["decompand"] if taken.is_companded else []
+        preferred += ["dark"] if dark_area(taken, *shape[1:]) else []
+        preferred += ["demosaic"] if taken.is_mosaic else []
+    if is_colour and "C" not in taken.processing:
+        preferred.append(("color", {"gamma": _SCREEN_GAMMA}))
+    return Calibration(STEPS, Recipe.of(preferred))

@@ -1,0 +1,129 @@
+"""Colour balance and display gamma."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+
+# Second-hand figures: the specification does not publish the team's own.
+PRESETS = {
+    "mastcam": (1.2, 1.0, 1.26),
+    "mastcam_white": (1.0, 1.16, 1.86),
+    "mahli": (1.16, 1.0, 1.05),
+    "none": (1.0, 1.0, 1.0),
+}
+
+
+def color(
+    product: CameraProduct,
+    result: Result,
+    preset: str,
+    gains: Sequence[float] | None,
+    patch: Sequence[int] | None,
+    gamma: float,
+) -> Result:
+    if result.values.shape[0] != 3:
+        if is_mosaic(product, result) and product.acquisition.passed_colour == "all":
+            raise Refusal("the image is still a Bayer pattern; put demosaic before it")
+        raise Refusal("it needs red, green and blue bands, which this image does not have")
+    if gains is not None:
+        source = "as given"
+    elif patch is not None:
+        gains, source = _white_balance(result, patch), "which make the patch grey"
+    else:
+        preset = _camera_preset(product.acquisition) if preset == "camera" else preset
+        gains, source = PRESETS[preset], f"preset {preset}"
+    factors = np.array(gains, np.float32)[:, None, None]
+    white = float(result.state.get("white", 255 if result.image.dtype.itemsize != 2 else 4095))
+
+    def balance(values: Array, bands: Sequence[int]) -> Array:
+        if gamma == 1:
+            return values * factors[list(bands)]
+        values = values * (factors[list(bands)] / np.float32(white))
+        # Through exp and log, which numpy runs several times faster than a power.
+        np.maximum(values, 1e-30, out=values)
+        np.log(values, out=values)
+        values *= np.float32(1 / gamma)
+        np.exp(values, out=values)
+        values *= np.float32(white)
+        return values
+
+    remark = "gains {:.3g}, {:.3g}, {:.3g}, {}".format(*gains, source) + (
+        f"; gamma {gamma:g}" if gamma != 1 else ""
+    )
+    names = {"quantity": "Display value", "unit": ""} if gamma != 1 else {}
+    return result.mapped(balance, remark, found={"gains": tuple(gains)}, state={"gamma": gamma}, **names)
+
+
+def _camera_preset(taken: Acquisition) -> str:
+    if taken.camera is None or taken.camera.code == "MD":
+        return "none"
+    return "mastcam" if taken.camera.is_mastcam else "mahli"
+
+
+def _white_balance(result: Result, patch: Sequence[int]) -> tuple[float, ...]:
+    try:
+        values = result.image.pixels(patch).values().reshape(3, -1)
+    except ProductError:
+        raise Refusal("the patch does not lie inside the image; pick another") from None
+    valid = values[:, np.isfinite(values).all(axis=0)]
+    means = valid.mean(axis=1, dtype=float) if valid.size else np.zeros(3)
+    if not (means > 0).all():
+        raise Refusal("the patch has no light in some band; pick a brighter one")
+    return tuple((means[1] / means).tolist())
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    if "C" in product.acquisition.processing:
+        return "this RDR is already colour corrected; open the DRXX product or the EDR"
+    return not_a_picture(product)
+
+
+COLOR = Step(
+    "color",
+    "Colour",
+    "Balance red, green and blue, and brighten the shadows for display.",
+    color,
+    (
+        Parameter(
+            "preset",
+            Kind.CHOICE,
+            "Published gains; camera picks those of this camera.",
+            "camera",
+            choices=("camera", *PRESETS),
+            replaces=("gains", "patch"),
+        ),
+        Parameter(
+            "gains",
+            Kind.NUMBERS,
+            "Your own multipliers, instead of the preset's.",
+            minimum=0,
+            maximum=100,
+            parts=("red", "green", "blue"),
+            replaces=("patch",),
+        ),
+        Parameter(
+            "patch",
+            Kind.REGION,
+            "An area to make grey, 0-based, instead of the preset.",
+            minimum=0,
+            replaces=("gains",),
+        ),
+        Parameter(
+            "gamma",
+            Kind.NUMBER,
+            "1 keeps the values linear; 2.2 suits a screen.",
+            1.0,
+            minimum=0.1,
+            maximum=10,
+        ),
+    ),
+    _obstacle,
+)

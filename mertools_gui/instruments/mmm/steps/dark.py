@@ -1,0 +1,119 @@
+"""Taking off the dark level, by the three methods of the specification."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, SENSOR_LINES
+from mertools_gui.instruments.mmm.steps.common import (
+    EXPOSURE,
+    CameraProduct,
+    done_in_rdr,
+    need_exposure,
+    need_linear_values,
+    need_sensor_grid,
+)
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+
+_EDGE_LINES = 2
+
+
+def dark_area(taken: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
+    """The stored pixels of sensor columns 9–16, less the sensor's first and last two lines."""
+    (top, left), scale = taken.origin, taken.scale
+    first, last = (
+        max(0, -((left - DARK_COLUMNS.start) // scale)),
+        min(samples, (DARK_COLUMNS.stop - left) // scale),
+    )
+    start, stop = (
+        max(0, -((top - _EDGE_LINES) // scale)),
+        min(lines, (SENSOR_LINES - _EDGE_LINES - top) // scale),
+    )
+    return (slice(start, stop), slice(first, last)) if first < last and start < stop else None
+
+
+def dark(
+    product: CameraProduct,
+    result: Result,
+    method: str,
+    rate: float | None,
+    exposure: float | None,
+    level: float | None,
+) -> Result:
+    need_linear_values(product, result)
+    taken, found = product.acquisition, {}
+    if method == "columns":
+        level, source = _column_mean(taken, result), "the mean of dark columns 9–16"
+    elif method == "rate":
+        if rate is None:
+            raise Refusal("the dark rate is not published; give it in DN per second")
+        if taken.dc_offset is None:
+            raise Refusal(
+                "the product does not give its DC offset; open the .DAT file, or use the manual method"
+            )
+        found["exposure"] = exposure = need_exposure(taken, exposure)
+        level = rate * exposure / 1000 - taken.dc_offset
+        source = f"{rate:g} DN/s × {exposure:g} ms less the DC offset of {taken.dc_offset}"
+    elif level is None:
+        raise Refusal("give the level to take off, in DN")
+    else:
+        source = "as given"
+    return result.then(result.data - np.float32(level), f"{level:.2f} DN, {source}", found=found)
+
+
+def _column_mean(taken: Acquisition, result: Result) -> float:
+    need_sensor_grid(result)
+    area = dark_area(taken, *result.data.shape[1:])
+    if area is None:
+        raise Refusal("this sub-frame does not hold the dark columns 9–16; use the rate or the manual method")
+    values = result.data[:, *area]
+    if np.isnan(values).all():
+        raise Refusal("the dark columns are missing from the file; use the rate or the manual method")
+    return float(np.nanmean(values, dtype=float))
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    level = product.document.root.block("PROCESSING_PARMS").number("DARK_LEVEL_CORRECTION")
+    return done_in_rdr(
+        product, f"has had a dark level of {level:g} DN taken off" if level else "is already dark-corrected"
+    )
+
+
+DARK = Step(
+    "dark",
+    "Dark",
+    "Take off the signal that the sensor gives without light.",
+    dark,
+    (
+        Parameter(
+            "method",
+            Kind.CHOICE,
+            "Where the dark level comes from.",
+            "columns",
+            choices=("columns", "rate", "manual"),
+        ),
+        Parameter(
+            "rate",
+            Kind.NUMBER,
+            "Dark current at the sensor's temperature.",
+            unit="DN/s",
+            minimum=0,
+            only_with=("method", "rate"),
+        ),
+        replace(EXPOSURE, only_with=("method", "rate")),
+        Parameter(
+            "level",
+            Kind.NUMBER,
+            "The level to take off.",
+            unit="DN",
+            minimum=-4095,
+            maximum=4095,
+            only_with=("method", "manual"),
+        ),
+    ),
+    _obstacle,
+)

@@ -1,0 +1,63 @@
+"""From 8-bit stored values back to the sensor's 12 bits."""
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parallel import map_on_cores
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+
+_SENSOR_WHITE = 4095
+_STRIP = 64
+
+
+def decompand(product: CameraProduct, result: Result, table: int | None) -> Result:
+    taken = product.acquisition
+    if not taken.is_companded:
+        return result.then(
+            remark="left alone: the values were never companded", state={"white": _SENSOR_WHITE}
+        )
+    if result.steps:
+        raise Refusal("it works on the stored values; put it first")
+    table = taken.table if table is None else table
+    if table is None or table >= TABLES:
+        named = "no table" if table is None else f"table {table}, which is not defined"
+        raise Refusal(f"the product names {named}; choose one from 0 to {TABLES - 1}")
+    pixels, lookup = result.image.pixels(), decompanding_table(table).astype(np.float32)
+    stored, values = (
+        pixels.stored.reshape(-1, pixels.stored.shape[2]),
+        np.empty(pixels.stored.shape, np.float32),
+    )
+    rows = values.reshape(stored.shape)
+    # In strips, since numpy first widens the indices to 64 bits.
+    map_on_cores(
+        lambda top: lookup.take(stored[top : top + _STRIP], None, rows[top : top + _STRIP], "wrap"),
+        range(0, len(stored), _STRIP),
+    )
+    if pixels.flags is not None:
+        values[pixels.flags > 0] = np.nan
+    remark = f"table {table}, {describe_table(table)}"
+    return result.then(
+        values, remark, quantity="Signal", unit="DN", found={"table": table}, state={"white": lookup[-1]}
+    )
+
+
+DECOMPAND = Step(
+    "decompand",
+    "Decompand",
+    "Expand the stored 8-bit values to the sensor's linear 12 bits.",
+    decompand,
+    (
+        Parameter(
+            "table",
+            Kind.INTEGER,
+            "The table to use; by default, the one that the product names.",
+            minimum=0,
+            maximum=TABLES - 1,
+        ),
+    ),
+    lambda product: done_in_rdr(product, "is already decompanded"),
+)

@@ -1,0 +1,67 @@
+"""From the Bayer pattern to colour, or to one grey band behind a narrow filter."""
+
+from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, separate
+from mertools_gui.instruments.mmm.steps.common import (
+    BAYER,
+    CameraProduct,
+    bayer_offsets,
+    done_in_rdr,
+    need_sensor_grid,
+)
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+
+_COLOURS = ("red", "green", "blue")
+
+
+def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
+    taken = product.acquisition
+    if not taken.is_mosaic:
+        return result.then(remark="left alone: the camera has already interpolated it")
+    need_sensor_grid(result)
+    mosaic, offsets = result.data[0], bayer_offsets(taken)
+    if min(mosaic.shape) < 2:
+        raise Refusal("the image is smaller than one Bayer cell")
+    if method == "planes":
+        return result.then(
+            separate(mosaic, offsets),
+            "the four Bayer planes, at half size",
+            band_names=tuple(name.capitalize() for name in BAYER),
+            state={"moved_by": "demosaic"},
+            to_previous=lambda line, sample: (2 * line, 2 * sample),
+        )
+    colour = taken.passed_colour
+    if colour is None:
+        raise Refusal(
+            f"it is not known what filter {taken.filter} of this camera passes; use the planes method"
+        )
+    if colour == "all":
+        values = (malvar if method == "malvar" else bilinear)(mosaic, offsets)
+        return result.then(
+            values, method.capitalize(), band_names=tuple(name.capitalize() for name in _COLOURS)
+        )
+    if not colour:
+        return result.then(remark=f"left alone: every Bayer colour is clear to filter {taken.filter}")
+    band = _COLOURS.index(colour)
+    values = bilinear(mosaic, offsets)[band : band + 1].copy()
+    return result.then(values, f"bilinear from the {colour} pixels alone, as for filter {taken.filter}")
+
+
+DEMOSAIC = Step(
+    "demosaic",
+    "Demosaic",
+    "Interpolate the Bayer pattern to full colour; behind a narrow filter, to one grey band.",
+    demosaic,
+    (
+        Parameter(
+            "method",
+            Kind.CHOICE,
+            "Malvar is the camera's own method; planes gives the four Bayer positions apart.",
+            "malvar",
+            choices=("malvar", "bilinear", "planes"),
+        ),
+    ),
+    lambda product: done_in_rdr(product, "is already interpolated"),
+)

@@ -1,0 +1,116 @@
+"""Flat-field correction."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
+from mertools_gui.instruments.mmm.steps.bayer import bilinear
+from mertools_gui.instruments.mmm.steps.common import (
+    BAYER,
+    BAYER_BANDS,
+    CameraProduct,
+    done_in_rdr,
+    is_mosaic,
+    need_linear_values,
+    need_sensor_grid,
+)
+from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+
+_LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # as JPEG defines it
+
+
+def flat(
+    product: CameraProduct, result: Result, folder: Path | None, file: Path | None, reciprocal: bool
+) -> Result:
+    need_linear_values(product, result)
+    need_sensor_grid(result)
+    taken, mosaic, shape = product.acquisition, is_mosaic(product, result), result.data.shape
+    if file is None:
+        if folder is None:
+            raise Refusal("name the archive's CALIB folder, or choose a flat-field file")
+        file = find_flat(folder, taken, shape[0], mosaic)
+    stored = open_flat(file).physical().astype(np.float32)
+    gain = stored if reciprocal else 1 / stored
+    gain[~(np.isfinite(gain) & (gain > 0))] = np.nan
+    if gain.shape[1:] == (SENSOR_LINES, SENSOR_SAMPLES):
+        gain = _with_bands(gain, shape[0], mosaic, is_full_size=True)
+        gain = _sub_frame(_thumbnail(gain) if taken.is_thumbnail else gain, taken, shape)
+    elif taken.is_thumbnail and gain.shape[1:] == (
+        SENSOR_LINES // THUMBNAIL_SCALE,
+        SENSOR_SAMPLES // THUMBNAIL_SCALE,
+    ):
+        gain = _sub_frame(_with_bands(gain, shape[0], mosaic, is_full_size=False), taken, shape)
+    elif gain.shape[1:] == shape[1:]:
+        gain = _with_bands(gain, shape[0], mosaic, is_full_size=not taken.is_thumbnail)
+    else:
+        size = "{} × {}".format(*gain.shape[1:])
+        raise Refusal(f"{file.name} has {size} pixels, the size of neither the sensor nor this image")
+    remark = f"{'multiplied' if reciprocal else 'divided'} by {file.name}"
+    return result.then(result.data * gain, remark, found={"file": file})
+
+
+def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Array:
+    if len(gain) == 1 and bands == 3 and is_full_size:
+        # A flat of one band may be in the Bayer pattern; if it is smooth, interpolating changes nothing.
+        return bilinear(gain[0], list(BAYER.values()))
+    if len(gain) in (1, bands):
+        return gain
+    if len(gain) != 3 or bands != 1:
+        raise Refusal(f"the flat field has {len(gain)} bands, and the image {bands}")
+    if not mosaic:
+        return np.tensordot(_LUMINANCE, gain, 1)[None]
+    pattern = np.empty_like(gain[:1])
+    for (row, column), band in zip(BAYER.values(), BAYER_BANDS, strict=True):
+        pattern[0, row::2, column::2] = gain[band, row::2, column::2]
+    return pattern
+
+
+def _thumbnail(gain: Array) -> Array:
+    """A thumbnail pixel is the mean of 64 sensor pixels, so it is their responses that are averaged."""
+    blocks = (1 / gain).reshape(
+        len(gain), -1, THUMBNAIL_SCALE, gain.shape[2] // THUMBNAIL_SCALE, THUMBNAIL_SCALE
+    )
+    return np.isfinite(blocks).sum(axis=(2, 4), dtype=np.float32) / np.nansum(blocks, axis=(2, 4))
+
+
+def _sub_frame(gain: Array, taken: Acquisition, shape: tuple[int, ...]) -> Array:
+    top, left = (edge // taken.scale for edge in taken.origin)
+    part = gain[:, max(top, 0) : top + shape[1], max(left, 0) : left + shape[2]]
+    # JPEG thumbnails can be padded past the sensor's edge.
+    beyond = [(0, 0), (0, shape[1] - part.shape[1]), (0, shape[2] - part.shape[2])]
+    return np.pad(part, beyond, constant_values=np.nan)
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    done = product.document.root.block("PROCESSING_PARMS").get("FLAT_FIELD_CORRECTION_FLAG") is True
+    return done_in_rdr(
+        product,
+        "is already flat-fielded" if done else "was not flat-fielded, but its values are no longer raw",
+    )
+
+
+FLAT = Step(
+    "flat",
+    "Flat field",
+    "Even out the response of the optics and the sensor across the frame.",
+    flat,
+    (
+        Parameter(
+            "folder",
+            Kind.FOLDER,
+            "The archive's CALIB folder, in which the right flat is found.",
+            remembered=True,
+            replaces=("file",),
+        ),
+        Parameter("file", Kind.FILE, "A PDS3 flat-field image, to use instead of the folder's."),
+        Parameter("reciprocal", Kind.SWITCH, "The file holds 1 / flat, as the archive's do.", True),
+    ),
+    _obstacle,
+)

@@ -1,0 +1,87 @@
+"""Finding the flat field of a camera and filter in a CALIB folder.
+
+The specification does not give the files' names, so labels and names are both read for clues.
+"""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, find_camera
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.image import Image
+from mertools_gui.model.product import Product
+from mertools_gui.pds3.companions import find_entry, folder_listing
+from mertools_gui.pds3.objects import read_objects
+from mertools_gui.pds3.source import find_source
+
+_CAMERA_WORDS = (
+    ("MH", r"MH|MAHLI|MHLI"),
+    ("MD", r"MD|MARDI|MRDI"),
+    ("ML", r"ML|L(?=\d)|LEFT|MCAML|M34"),
+    ("MR", r"MR|R(?=\d)|RIGHT|MCAMR|M100"),
+)
+_FILTER = re.compile(r"(?<![A-Z])(?:M?[LR]|MCAM[LR]|LEFT|RIGHT|F|FILT|FILTER|M34|M100)[_-]?0?([0-7])(?!\d)")
+_LUMINANCE_WORDS = re.compile(r"LUM|GR[AE]Y|(?<![A-Z])Y(?![A-Z])")
+
+
+def _open(path: Path) -> tuple[Product, Image]:
+    source = find_source(path)
+    product = Product(source.path, source.document)
+    read_objects(product)
+    image = product.objects[product.primary] if product.primary else None
+    if not isinstance(image, Image):
+        reason = next(iter(product.objects.unreadable.values()), "it is not a PDS3 image with a label")
+        raise Refusal(f"{path.name} cannot serve as a flat field: {reason}")
+    return product, image
+
+
+def open_flat(path: Path) -> Image:
+    return _open(path)[1]
+
+
+def find_flat(folder: Path, taken: Acquisition, bands: int, is_mosaic: bool) -> Path:
+    """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last by name."""
+    if not folder.is_dir():
+        raise Refusal(f"there is no folder {folder}")
+    if taken.camera is None:
+        raise Refusal("the product does not say which camera took it; choose the file yourself")
+    wanted = taken.camera.code, taken.filter if taken.camera.is_mastcam else None
+    ranked = []
+    for path in _flat_files(find_entry(folder, "CALIB") or folder):
+        with suppress(ProductError, Refusal):
+            product, image = _open(path)
+            is_small = image.shape[1] < SENSOR_LINES
+            if _identity(product, path) == wanted and (taken.is_thumbnail or not is_small):
+                is_luminance = bool(_LUMINANCE_WORDS.search(path.stem.upper()))
+                suits = is_luminance == (bands == 1 and not is_mosaic)
+                ranked.append(
+                    (image.shape[0] == bands, is_small == taken.is_thumbnail, suits, path.name.upper(), path)
+                )
+    if not ranked:
+        which = taken.camera.name + (f" filter {taken.filter}" if taken.camera.is_mastcam else "")
+        raise Refusal(f"{folder.name} holds no flat field for {which}; choose the file yourself")
+    return max(ranked)[-1]
+
+
+def _flat_files(folder: Path) -> list[Path]:
+    """Image files called FLAT…, and all those in a sub-folder called so."""
+    paths = [
+        folder / name
+        for lower, name in folder_listing(folder).items()
+        if "flat" in lower or "flat" in folder.name.lower()
+    ]
+    paths += [path / name for path in paths if path.is_dir() for name in folder_listing(path).values()]
+    return [path for path in paths if path.suffix.upper() in (".IMG", ".DAT")]
+
+
+def _identity(product: Product, path: Path) -> tuple[str | None, int | None]:
+    root, stem = product.document.root, path.stem.upper()
+    by_name = (code for code, words in _CAMERA_WORDS if re.search(rf"(?<![A-Z])(?:{words})(?![A-Z])", stem))
+    camera = find_camera(root.text("INSTRUMENT_ID").upper(), next(by_name, None))
+    if camera is None or not camera.is_mastcam:
+        return (camera.code if camera else None), None
+    numbers = (block.integer("FILTER_NUMBER") for block in root.walk())
+    in_name = _FILTER.search(stem)
+    return camera.code, next((n for n in numbers if n is not None), int(in_name[1]) if in_name else None)

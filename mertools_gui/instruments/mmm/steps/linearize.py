@@ -1,0 +1,132 @@
+"""Removing lens distortion, by the specification's model (section 5.1.2.13)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.cameras import PIXEL_PITCH_MM, Lens
+from mertools_gui.instruments.mmm.steps.common import (
+    CameraProduct,
+    is_mosaic,
+    need_sensor_grid,
+    not_a_picture,
+)
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parallel import map_on_cores
+from mertools_gui.model.progress import stage
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+
+_STRIP = 64
+
+
+def _distortion(lens: Lens, x: Any, y: Any) -> tuple[Any, Any]:
+    x, y = x - lens.center[0], y - lens.center[1]
+    squared = x * x + y * y
+    ratio = squared * (lens.radial[0] + squared * (lens.radial[1] + squared * lens.radial[2]))
+    return x * ratio, y * ratio
+
+
+def to_sensor(lens: Lens, line: Any, sample: Any) -> tuple[Any, Any]:
+    """From the ideal detector to the real one, both measured from the outer corner of the first pixel."""
+    (i0, j0), (a11, a12, a22) = lens.principal_point, lens.affine
+    x, y = (line - i0) * PIXEL_PITCH_MM, (sample - j0) * PIXEL_PITCH_MM
+    dx, dy = _distortion(lens, x, y)
+    return i0 + a11 * (x + dx) + a12 * (y + dy), j0 + a22 * (y + dy)
+
+
+def to_ideal(lens: Lens, line: Array, sample: Array) -> tuple[Array, Array]:
+    ideal_line, ideal_sample = line, sample
+    for _ in range(60):
+        at_line, at_sample = to_sensor(lens, ideal_line, ideal_sample)
+        ideal_line, ideal_sample = ideal_line + line - at_line, ideal_sample + sample - at_sample
+    return ideal_line, ideal_sample
+
+
+@dataclass(frozen=True)
+class LinearFrame:
+    """The sub-frame of the ideal detector that holds all of an image."""
+
+    lens: Lens
+    taken: Acquisition
+    origin: tuple[float, float]  # in sensor pixels
+    shape: tuple[int, int]
+
+    @classmethod
+    def around(cls, lens: Lens, taken: Acquisition, lines: int, samples: int) -> "LinearFrame":
+        # The four corners and the four midpoints.
+        down, across = np.meshgrid([0, 0.5, 1], [0, 0.5, 1])
+        edge = taken.origin[0] + down * lines * taken.scale, taken.origin[1] + across * samples * taken.scale
+        ideal = [values / taken.scale for values in to_ideal(lens, *edge)]
+        if not np.isfinite(ideal).all() or np.abs(ideal).max() > 4000:
+            raise Refusal("the image lies outside the sensor, where the lens model does not hold")
+        top, left = (float(values.min()) * taken.scale for values in ideal)
+        height, width = (max(1, round(np.ptp(values))) for values in ideal)
+        return cls(lens, taken, (top, left), (height, width))
+
+    def to_stored(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """From 0-based pixel centres of this frame to those of the image."""
+        scale, (top, left) = self.taken.scale, self.taken.origin
+        line, sample = to_sensor(
+            self.lens, self.origin[0] + (line + 0.5) * scale, self.origin[1] + (sample + 0.5) * scale
+        )
+        return (line - top) / scale - 0.5, (sample - left) / scale - 0.5
+
+
+def linearize(product: CameraProduct, result: Result) -> Result:
+    from scipy import ndimage
+
+    need_sensor_grid(result)
+    taken, values = product.acquisition, result.data
+    if is_mosaic(product, result):
+        raise Refusal("it would blend the colours of the Bayer pattern; put demosaic before it")
+    if taken.camera is None:
+        raise Refusal("the product does not say which camera took it; put its label beside it")
+    frame = LinearFrame.around(taken.camera.lens, taken, *values.shape[1:])
+    lost = np.isnan(values).any(axis=0)
+    if lost.all():
+        raise Refusal("the image has no values")
+    if lost.any():
+        # A spline would carry one NaN across the whole frame, so gaps are filled first and cut out after.
+        values = values[:, *ndimage.distance_transform_edt(lost, return_distances=False, return_indices=True)]
+    with stage(0, 2):
+        splines = map_on_cores(
+            lambda band: ndimage.spline_filter(band, output=np.float32, mode="mirror"), list(values)
+        )
+    out = np.empty((len(values), *frame.shape), np.float32)
+
+    def do_strip(top: int) -> None:
+        strip = out[:, top : top + _STRIP]
+        places = np.array(frame.to_stored(*np.mgrid[top : top + strip.shape[1], : frame.shape[1]]))
+        for band, spline in zip(strip, splines, strict=True):
+            ndimage.map_coordinates(spline, places, band, order=3, mode="mirror", prefilter=False)
+        strip[:, ndimage.map_coordinates(lost, places, order=0, mode="grid-constant", cval=True)] = np.nan
+
+    with stage(1, 2):
+        map_on_cores(do_strip, range(0, frame.shape[0], _STRIP))
+    remark = "{}'s lens model, bicubic, to {} × {} pixels".format(taken.camera.name, *frame.shape)
+    return result.then(out, remark, state={"moved_by": "linearize"}, to_previous=frame.to_stored)
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    if "L" in product.acquisition.processing:
+        return "this RDR is already linearised"
+    if product.acquisition.is_stack:
+        return (
+            not_a_picture(product)
+            or "a focus merge mixes images of different focal lengths, which no one model fits"
+        )
+    return None
+
+
+LINEARIZE = Step(
+    "linearize",
+    "Linearize",
+    "Remove the lens's distortion, as an ideal pinhole camera would see.",
+    linearize,
+    (),
+    _obstacle,
+)

@@ -1,0 +1,89 @@
+"""Radiometric scaling: the label's for an RDR, and the user's own for an EDR."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.steps.common import (
+    BAYER_BANDS,
+    EXPOSURE,
+    CameraProduct,
+    bayer_offsets,
+    is_mosaic,
+    need_exposure,
+    need_linear_values,
+    not_a_picture,
+)
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.image import Image
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Meaning
+
+
+def radiance(
+    product: CameraProduct, result: Result, coefficients: Sequence[float] | None, exposure: float | None
+) -> Result:
+    if product.acquisition.is_rdr:
+        return _label_scaling(product, result, coefficients)
+    need_linear_values(product, result)
+    exposure = need_exposure(product.acquisition, exposure)
+    changes: dict[str, Any] = {"quantity": "Radiance", "unit": "", "found": {"exposure": exposure}}
+    remark = f"DN / {exposure:g} ms × the given coefficients, in their unit"
+    if coefficients is None:
+        # The coefficients are unpublished; without them the exposure alone is divided out.
+        coefficients, remark = (1.0,), f"DN / {exposure:g} ms; give coefficients for radiance"
+        changes |= {"quantity": "Signal rate", "unit": "DN/s"}
+    factors = [coefficient * 1000 / exposure for coefficient in coefficients]
+    changes["state"] = {"white": result.state.get("white", 255) * max(map(abs, factors), default=1)}
+    bands = result.values.shape[0]
+    if len(factors) == 3 and is_mosaic(product, result):
+        values = result.data.copy()
+        for (row, column), band in zip(bayer_offsets(product.acquisition), BAYER_BANDS, strict=True):
+            values[0, row::2, column::2] *= np.float32(factors[band])
+        return result.then(values, remark, **changes)
+    if len(factors) == 3 and bands == len(BAYER_BANDS):
+        factors = [factors[band] for band in BAYER_BANDS]
+    if len(factors) not in (1, bands):
+        raise Refusal(f"give one coefficient{'' if bands == 1 else ', or three for red, green and blue'}")
+    return result.mapped(Meaning(factor=tuple(factors)).scale, remark, **changes)
+
+
+def _stored_meaning(product: CameraProduct) -> Meaning:
+    image = product.objects["IMAGE"]
+    return image.meaning if isinstance(image, Image) else Meaning()
+
+
+def _label_scaling(product: CameraProduct, result: Result, coefficients: Sequence[float] | None) -> Result:
+    if coefficients is not None:
+        raise Refusal("an RDR takes its label's scaling; clear the coefficients")
+    if result.has("color"):
+        raise Refusal("the label's scaling is for the stored values; put it before color")
+    meaning = _stored_meaning(product)
+    remark = "the label's RADIANCE_SCALING_FACTOR and RADIANCE_OFFSET; it gives no unit"
+    return result.mapped(meaning.scale, remark, quantity=meaning.quantity, unit="", state={"white": 1.0})
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    if product.acquisition.is_rdr and not _stored_meaning(product).is_scaled:
+        return "this RDR's label gives no RADIANCE_SCALING_FACTOR; open the 16-bit DRXX or DRLX product"
+    return not_a_picture(product)
+
+
+RADIANCE = Step(
+    "radiance",
+    "Radiance",
+    "Apply an RDR's own scaling; for an EDR, divide by the exposure and apply your coefficients.",
+    radiance,
+    (
+        Parameter(
+            "coefficients",
+            Kind.NUMBERS,
+            "Radiance for 1 DN/s: one number, or one each for red, green and blue.",
+        ),
+        EXPOSURE,
+    ),
+    _obstacle,
+)
