@@ -1,0 +1,1 @@
+"""MRO's HiRISE map products."""

@@ -1,0 +1,19 @@
+"""The HiRISE family's entry in the registry."""
+
+from mertools_gui.instruments.family import Family
+from mertools_gui.instruments.hirise.product import HiriseProduct
+from mertools_gui.instruments.hirise.samples import write_samples
+from mertools_gui.jp2.boxes import is_jpeg2000
+from mertools_gui.pds3.source import Source
+
+
+def _recognises(source: Source) -> bool:
+    if not source.has_label:
+        return is_jpeg2000(source.file)
+    root = source.root
+    if root.block("COMPRESSED_FILE").text("ENCODING_TYPE").upper().startswith(("JP2", "JPEG2000")):
+        return True
+    return root.text("INSTRUMENT_ID").upper() == "HIRISE" and bool(root.block("IMAGE"))
+
+
+HIRISE = Family("HiRISE", _recognises, HiriseProduct, write_samples)

@@ -1,0 +1,57 @@
+"""HiRISE product names, such as ESP_011677_1655_RED."""
+
+import re
+from dataclasses import dataclass
+
+_NAME = re.compile(
+    r"([A-Z][A-Z0-9]{2})_(\d{6})_(\d{4})(?:_(RED\d?|COLOR|IR1\d|BG1\d)(?:_([01]))?)?", re.ASCII
+)
+_PHASES = {
+    "AEB": "aerobraking",
+    "TRA": "transition orbit",
+    "PSP": "primary science",
+    "ESP": "extended science",
+    "REL": "relay",
+}
+_PRODUCTS = {"RED": "red-filter mosaic", "COLOR": "near-infrared, red and blue-green mosaic"}
+
+
+@dataclass(frozen=True)
+class HiriseName:
+    phase: str
+    orbit: int
+    target_code: int
+    product: str
+    channel: int | None
+
+    @property
+    def latitude(self) -> float | None:
+        """The target code is ten times the angle along the orbit from the night-side equator."""
+        angle = self.target_code / 10
+        if angle >= 360:
+            return None
+        return -angle if angle <= 90 else angle - 180 if angle <= 270 else 360 - angle
+
+    def facts(self) -> dict[str, object]:
+        latitude = self.latitude
+        place = (
+            "off the planet"
+            if latitude is None
+            else f"near {abs(latitude):g}° {'S' if latitude < 0 else 'N'}"
+        )
+        phase = _PHASES.get(self.phase, "extended mission" if self.phase[0] == "E" else "unknown")
+        return {
+            "Mission phase": f"{self.phase} ({phase})",
+            "Sequence number" if self.phase == "AEB" else "Orbit": self.orbit,
+            "Target code": f"{self.target_code:04d} ({place})",
+            "Product": self.product and f"{self.product} ({_PRODUCTS.get(self.product, 'one CCD')})",
+            "Channel": self.channel,
+        }
+
+
+def decode_hirise_name(name: str) -> HiriseName | None:
+    match = _NAME.match(name.upper())
+    if match is None:
+        return None
+    phase, orbit, target, product, channel = match.groups()
+    return HiriseName(phase, int(orbit), int(target), product or "", int(channel) if channel else None)

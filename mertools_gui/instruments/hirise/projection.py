@@ -1,0 +1,103 @@
+"""A product's map geometry, from its label or from its GeoJP2 box."""
+
+import io
+from math import isfinite
+from typing import Any
+
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.geometry import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
+from mertools_gui.model.label import Block
+
+_LABEL_PROJECTIONS = {"EQUIRECTANGULAR": EQUIRECTANGULAR, "POLAR STEREOGRAPHIC": POLAR_STEREOGRAPHIC}
+_GEOTIFF_PROJECTIONS = {17: EQUIRECTANGULAR, 15: POLAR_STEREOGRAPHIC}
+_PIXEL_IS_POINT = 2
+
+
+def geometry_from_label(root: Block) -> MapGeometry:
+    block = root.block("IMAGE_MAP_PROJECTION")
+    name = block.text("MAP_PROJECTION_TYPE").upper().replace("_", " ")
+    if name not in _LABEL_PROJECTIONS:
+        raise Refusal(f"{name or 'a missing type'} is not one of HiRISE's projections")
+    if block.number("MAP_PROJECTION_ROTATION"):
+        raise Refusal("the map is rotated")
+
+    def number(keyword: str) -> float:
+        if (value := block.number(keyword)) is None:
+            raise Refusal(f"the label gives no {keyword}")
+        return float(value)
+
+    def metres(keyword: str, usual_unit: str) -> float:
+        return number(keyword) * (1000 if (block.unit(keyword) or usual_unit).upper().startswith("K") else 1)
+
+    scale, radius = metres("MAP_SCALE", "METERS"), metres("A_AXIS_RADIUS", "KM")
+    is_west = block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST"
+    # As ISIS and GDAL read the offsets. The specification has the wrong sign for the line's.
+    return _checked(
+        MapGeometry(
+            _LABEL_PROJECTIONS[name],
+            radius,
+            radius if name == "EQUIRECTANGULAR" else metres("C_AXIS_RADIUS", "KM"),
+            number("CENTER_LATITUDE"),
+            -number("CENTER_LONGITUDE") if is_west else number("CENTER_LONGITUDE"),
+            scale,
+            left=(-number("SAMPLE_PROJECTION_OFFSET") - 0.5) * scale,
+            top=(number("LINE_PROJECTION_OFFSET") + 0.5) * scale,
+            sun_azimuth=_sun_azimuth(root),
+        )
+    )
+
+
+def _sun_azimuth(root: Block) -> float | None:
+    azimuth = root.block("VIEWING_PARAMETERS").number("SUB_SOLAR_AZIMUTH")
+    return azimuth if azimuth is not None and 0 <= azimuth <= 360 else None
+
+
+def geometry_from_geotiff(data: bytes) -> MapGeometry:
+    """From the one-pixel GeoTIFF that a GeoJP2 box holds."""
+    import tifffile
+
+    try:
+        with tifffile.TiffFile(io.BytesIO(data)) as tiff:
+            tags = {tag.code: tag.value for tag in tiff.pages.first.tags.values()}
+        keys = _geo_keys(tags)
+        scale, (column, row, _, x, y) = float(tags[33550][0]), tags[33922][:5]
+        projection, radius = _GEOTIFF_PROJECTIONS[keys[3075]], keys[2057]
+        polar_radius = keys.get(2058) or (radius * (1 - 1 / keys[2059]) if keys.get(2059) else radius)
+        if projection == EQUIRECTANGULAR:
+            # Older boxes put the standard parallel in the key for the latitude of origin.
+            latitude, longitude, polar_radius = (
+                keys.get(3078, keys.get(3089, 0.0)),
+                keys.get(3088, 0.0),
+                radius,
+            )
+        else:
+            latitude, longitude = keys[3081], keys.get(3095, keys.get(3080, 0.0))
+        corner = 0.5 if keys.get(1025) == _PIXEL_IS_POINT else 0.0
+        left, top = (
+            x - (column + corner) * scale - keys.get(3082, 0),
+            y + (row + corner) * scale - keys.get(3083, 0),
+        )
+        numbers = map(float, (radius, polar_radius, latitude, longitude, scale, left, top))
+    except Exception as error:  # tifffile raises many kinds on a damaged file
+        raise Refusal("its GeoJP2 box is damaged, or holds a projection that HiRISE does not use") from error
+    return _checked(MapGeometry(projection, *numbers))
+
+
+def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:
+    directory, doubles = tags[34735], tags.get(34736, ())
+    entries = (directory[at : at + 4] for at in range(4, len(directory) - 3, 4))
+    return {key: doubles[value] if place == 34736 else value for key, place, _, value in entries}
+
+
+def _checked(geometry: MapGeometry) -> MapGeometry:
+    latitude = abs(geometry.center_latitude)
+    if not (
+        all(isfinite(value) and abs(value) < 1e12 for value in (geometry.left, geometry.top, geometry.scale))
+        and geometry.scale > 1e-6
+        and 1 <= geometry.equatorial_radius < 1e9
+        and 0.5 <= geometry.polar_radius / geometry.equatorial_radius <= 1
+        and abs(geometry.center_longitude) <= 720
+        and (latitude < 90 if geometry.projection == EQUIRECTANGULAR else 0 < latitude <= 90)
+    ):
+        raise Refusal("its scale, radii, centre or offsets are impossible")
+    return geometry

@@ -1,0 +1,24 @@
+"""HiRISE's one step."""
+
+from mertools_gui.model.image import Image
+from mertools_gui.model.product import Product
+from mertools_gui.model.scaling import apply_label_scaling
+from mertools_gui.model.step import Step
+
+
+def _obstacle(product: Product) -> str | None:
+    image = product.objects["IMAGE"]
+    if isinstance(image, Image) and image.meaning.is_scaled:
+        return None
+    if product.document.root:
+        return "the label gives no SCALING_FACTOR; only RDRs have one"
+    return "the factor and offset are in the label; put the .LBL file in the same folder"
+
+
+I_OVER_F = Step(
+    "i_over_f",
+    "I/F",
+    "Scale the stored values to reflectance (I/F) with the label's factor and offset.",
+    apply_label_scaling,
+    obstacle=_obstacle,
+)
