@@ -4,32 +4,61 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
+
+from mertools_gui.model.axis import Axis
 from mertools_gui.model.image import ArrayImage, Image, Request
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, Meaning, as_float
 
 
-@dataclass(frozen=True, eq=False)
-class Axis:
-    """The positions of a spectrum's channels."""
+@dataclass(frozen=True)
+class Roles:
+    """Which back-planes say where and when each spectrum was taken."""
 
-    values: Array
-    name: str
-    unit: str = ""
+    azimuth: str = ""  # these two scale to degrees
+    elevation: str = ""
+    times: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()  # non-zero where a spectrum is suspect
+    aim: tuple[float, float] | None = None  # the commanded centre: azimuth and elevation in degrees
 
 
 class Planes(Mapping[str, Array]):
     """Named two-dimensional arrays of stored values, each read when first asked for."""
 
-    def __init__(self) -> None:
+    def __init__(self, roles: Roles | None = None) -> None:
         self._loaders: dict[str, Callable[[], Array]] = {}
         self.meanings: dict[str, Meaning] = {}
+        self.roles = roles or Roles()
+        # True for the pixels at which no plane has a value.
+        self.dropouts: Callable[[], Array] | None = None
 
     def add(self, name: str, load: Callable[[], Array], meaning: Meaning) -> None:
         self._loaders[name] = cache(load)
         self.meanings[name] = meaning
 
+    def copy(self) -> "Planes":
+        other = Planes(self.roles)
+        other._loaders, other.meanings, other.dropouts = (
+            dict(self._loaders),
+            dict(self.meanings),
+            self.dropouts,
+        )
+        return other
+
+    def loader(self, name: str) -> Callable[[], Array]:
+        return self._loaders[name]
+
+    def title(self, name: str) -> str:
+        return self.meanings[name].quantity or name
+
+    def physical(self, name: str) -> Array:
+        """Scaled values, with NaN where there is none."""
+        stored, meaning = self._loaders[name](), self.meanings[name]
+        values = meaning.scale(as_float(stored, meaning.flags(stored)).astype(float))
+        return values if self.dropouts is None else np.where(self.dropouts(), np.nan, values)
+
     def image(self, name: str) -> Image:
-        return ArrayImage(self[name][None], self.meanings[name])
+        return ArrayImage(self.physical(name)[None], Meaning(self.title(name), self.meanings[name].unit))
 
     def __getitem__(self, name: str) -> Array:
         return self._loaders[name]().copy()

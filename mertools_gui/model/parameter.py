@@ -1,5 +1,6 @@
 """A step's parameters. The panel, the command line and recipe files are all made from these."""
 
+import os
 import re
 from dataclasses import dataclass
 from enum import Enum
@@ -17,7 +18,9 @@ class Kind(Enum):
     SWITCH = "true or false"
     CHOICE = "choice"
     FILE = "file"
+    FILES = "list of files"
     FOLDER = "folder"
+    TEXT = "text"
     NUMBERS = "list of numbers"
     INTEGERS = "list of whole numbers"
     REGION = "line, sample, height, width"
@@ -39,9 +42,11 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    aliases: tuple[tuple[str, str], ...] = ()  # other words for some of the choices
     parts: tuple[str, ...] = ()  # names of a list's items, where it has a fixed length
     only_with: tuple[str, ...] = ()  # (another parameter, its values...) for which this one counts
     replaces: tuple[str, ...] = ()  # parameters that the window clears when this one is set
+    prominent: bool = False  # the window also offers it above the view
     remembered: bool = False  # the window keeps the value for later products
 
     @property
@@ -62,16 +67,30 @@ class Parameter:
                 raise self._wrong(value, "true or false")
             return _SWITCH_WORDS[word]
         if self.kind in (Kind.FILE, Kind.FOLDER):
-            if not isinstance(value, str | PathLike):
-                raise self._wrong(value, f"the path of a {self.kind.value}")
-            return Path(value).expanduser().absolute()
+            return self._path(value)
+        if self.kind is Kind.FILES:
+            paths = (
+                value.split(";")
+                if isinstance(value, str)
+                else value
+                if isinstance(value, list | tuple)
+                else [value]
+            )
+            return tuple(self._path(path) for path in paths)
+        if self.kind is Kind.TEXT:
+            return str(value).strip()
         if self.kind in (Kind.NUMBER, Kind.INTEGER):
             return self._number(value)
         return self._list(value)
 
+    def _path(self, value: Any) -> Path:
+        if not isinstance(value, str | PathLike) or "\0" in str(value):
+            raise self._wrong(value, "a path")
+        return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111 (Path's raises for an unknown user)
+
     def _choice(self, value: Any) -> str:
-        for choice in self.choices:
-            if choice.lower() == str(value).strip().lower():
+        for word, choice in (*zip(self.choices, self.choices, strict=True), *self.aliases):
+            if re.sub(r"[\s_-]", "", word) == re.sub(r"[\s_-]", "", str(value).lower()):
                 return choice
         raise self._wrong(value, "one of " + ", ".join(self.choices))
 

@@ -60,10 +60,8 @@ class Pipeline:
         if name is None:
             reason = next(iter(product.objects.unreadable.values()), "it has no data objects")
             raise ProductError(product.path, f"has no data to work on: {reason}")
-        if name not in product.objects and name not in product.objects.unreadable:
-            raise ProductError(product.path, f"has no object {name}; it has {', '.join(product.objects)}")
         self.product, self.name = product, name
-        self.data = product.objects[name]
+        self.data = product.data(name)
         self.calibration = product.calibration(name)
         self._lock = Lock()
         self._stored: tuple[int, Result] | None = None
@@ -134,6 +132,8 @@ class Pipeline:
 
 
 def _with_file_time(value: Any) -> object:
+    if isinstance(value, tuple):
+        return [_with_file_time(item) for item in value]
     if isinstance(value, Path):
         with suppress(OSError, ValueError):
             return value, value.stat().st_mtime_ns

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.notes import Notes
+from mertools_gui.model.result import Result
 from mertools_gui.model.scaling import label_scaling
 from mertools_gui.model.step import Calibration
 from mertools_gui.model.table import Table
@@ -94,10 +96,25 @@ class Product:
             if isinstance(data, Image):
                 return 2, name == "IMAGE" or isinstance(data, Cube), data.shape[1] * data.shape[2]
             if isinstance(data, Table):
-                return 1, bool(data.spectra), data.rows * len(data.columns)
+                return 1, bool(self.calibration(name).steps), data.rows * len(data.columns)
             return 0, False, 0
 
         return max(self.objects, key=rank, default=None)
+
+    @cached_property
+    def extras(self) -> dict[str, DataObject]:
+        """Views of the data that the label has no object for, such as a decoded command log."""
+        return {}
+
+    def data(self, name: str) -> DataObject:
+        """An object or an extra."""
+        if name in self.objects or name in self.objects.unreadable:
+            return self.objects[name]
+        if name not in self.extras:
+            raise ProductError(
+                self.path, f"has no object {name}; it has {', '.join([*self.objects, *self.extras])}"
+            )
+        return self.extras[name]
 
     def add_file(self, path: Path) -> None:
         if path not in self.files:
@@ -117,7 +134,7 @@ class Product:
 
     def calibration(self, name: str) -> Calibration:
         """The steps that an object offers."""
-        return label_scaling(self.objects[name])
+        return label_scaling(self.data(name))
 
     def locate(self, line: float, sample: float) -> tuple[float, float]:
         """Planetocentric latitude and east longitude of a 1-based pixel centre."""
@@ -141,6 +158,10 @@ class Product:
     def outlines(self) -> list[Outline]:
         """Parts of the sensor that can be drawn over the picture."""
         return []
+
+    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+        """The name and values of an archived product that holds what this result should."""
+        return None
 
     def sequence_files(self) -> list[Path]:
         """The files, this one among them, over which a video runs; none for a still."""

@@ -98,6 +98,8 @@ def _call(step: Any, position: int, path: Path) -> StepCall:
 
 def _stored(value: Any, folder: Path) -> Any:
     """Files below the recipe's folder are named from there, so that the two can move together."""
+    if isinstance(value, tuple | list):
+        return [_stored(item, folder) for item in value]
     if not isinstance(value, PathLike):
         return plain(value)
     path = Path(value).absolute()
@@ -105,4 +107,6 @@ def _stored(value: Any, folder: Path) -> Any:
 
 
 def _restored(value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _restored(item, folder) for item in value]
     return folder / value["path"] if isinstance(value, dict) and isinstance(value.get("path"), str) else value

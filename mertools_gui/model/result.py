@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mertools_gui.model.cube import Axis, Cube, Planes
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.image import ArrayImage, Image, MappedImage, PixelFunction
+from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, Meaning
 
 PositionMap = Callable[[float, float], tuple[float, float]]
@@ -22,6 +24,27 @@ class AppliedStep(NamedTuple):
     remark: str  # what the step found or chose
 
 
+class Mark(NamedTuple):
+    """A named peak. Where labels would collide, the one of greater weight is kept."""
+
+    position: float
+    label: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Rows that the user ticks to set a step's list parameter, such as the measurements to sum."""
+
+    step: str
+    parameter: str
+    table: Table
+    keys: tuple[int | None, ...]  # each row's value in the parameter; None where it cannot be chosen
+    chosen: frozenset[int]
+    suspect: frozenset[int]
+    files_parameter: str = ""  # the step's parameter that brings in other products' rows
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Steps never change a result: they return a new one, made with `then` or `mapped`."""
@@ -32,6 +55,13 @@ class Result:
     spectral_axis: Axis | None = None
     band_names: tuple[str, ...] = ()
     planes: Planes | None = None
+    # For a single spectrum: one standard deviation, what to draw beside it, and the spectra summed in it.
+    uncertainty: Array | None = None
+    curves: Mapping[str, Array] = field(default_factory=dict)
+    marks: tuple[Mark, ...] = ()
+    parts: Mapping[str, Array] = field(default_factory=dict)
+    selection: Selection | None = None
+    tables: Mapping[str, Table] = field(default_factory=dict)  # by-products, such as a list of peaks
     steps: tuple[AppliedStep, ...] = ()
     state: Mapping[str, Any] = field(default_factory=dict)  # what steps tell later steps and views
     remark: str = ""
@@ -58,7 +88,7 @@ class Result:
         image = self.values
         if isinstance(image, np.ndarray):
             image = ArrayImage(image, Meaning(self.quantity, self.unit), self.band_names)
-        if self.spectral_axis is None or isinstance(image, Cube):
+        if self.spectral_axis is None or (isinstance(image, Cube) and image.planes is self.planes):
             return image
         return Cube(image, self.spectral_axis, self.planes)
 
@@ -66,8 +96,9 @@ class Result:
         return any(applied.name == step for applied in self.steps)
 
     def then(self, values: Image | Array | None = None, remark: str = "", **changes: Any) -> "Result":
-        """The next result. What is not named carries over, and `state` is added to."""
+        """The next result. What is not named carries over, and `state` and `tables` are added to."""
         changes["state"] = {**self.state, **changes.get("state", {})}
+        changes["tables"] = {**self.tables, **changes.get("tables", {})}
         changes = {"to_previous": None, "found": {}, **changes}
         return replace(self, values=self.values if values is None else values, remark=remark, **changes)
 

@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from mertools_gui.model.axis import Axis
 from mertools_gui.model.progress import stage
 from mertools_gui.model.values import Array, Meaning, as_float
 
@@ -18,15 +20,8 @@ class Column:
     items: int | None = None  # None where each row holds one value
     meaning: Meaning = field(default_factory=Meaning)
     description: str = ""
-
-
-@dataclass(frozen=True)
-class SpectrumColumn:
-    """A column in which each row holds one spectrum."""
-
-    column: str
-    title: str
-    first_channel: int = 0
+    axis: Axis | None = None  # where the items are the channels of a spectrum
+    item_names: tuple[str, ...] = ()  # where they are separate quantities
 
 
 class Table(ABC):
@@ -35,7 +30,9 @@ class Table(ABC):
     def __init__(self, columns: Sequence[Column], rows: int) -> None:
         self.columns = {column.name: column for column in columns}
         self.rows = rows
-        self.spectra: tuple[SpectrumColumn, ...] = ()
+        # The plot that shows the table best: the column along the bottom, then those up the side.
+        self.suggested_plot: tuple[str, ...] = ()
+        self.caption = ""
 
     def column(self, name: str) -> Column:
         """By its name in any letter case, or by the last part of a dotted name if only one has it."""
@@ -81,6 +78,12 @@ class ArrayTable(Table):
     def __init__(self, columns: Sequence[Column], arrays: Mapping[str, Array]) -> None:
         super().__init__(columns, min((len(array) for array in arrays.values()), default=0))
         self._arrays = arrays
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], units: Mapping[str, str] | None = None) -> "ArrayTable":
+        """From plain columns of one value a row."""
+        columns = [Column(name, meaning=Meaning(unit=(units or {}).get(name, ""))) for name in values]
+        return cls(columns, {name: np.asarray(column) for name, column in values.items()})
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
         return [self._arrays[name][rows] for name in names]

@@ -4,6 +4,7 @@ from typing import Any
 
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.label import Block, as_number, as_text
+from mertools_gui.model.planck import PER_MICROMETRE, PER_WAVENUMBER
 from mertools_gui.model.values import Flag, Meaning, Special
 from mertools_gui.pds3.datatypes import DataType
 from mertools_gui.pds3.label_values import decode_word
@@ -19,7 +20,19 @@ _SPECIALS = (
     (("HIGH_REPR_SATURATION", "HIGH_REPR_SAT"), "above the storable range", Flag.HIGH),
     (("HIGH_INSTR_SATURATION", "HIGH_INSTR_SAT"), "instrument saturated", Flag.HIGH),
 )
-_NO_UNIT = ("DIMENSIONLESS", "UNITLESS")
+_UNITS = {
+    "DIMENSIONLESS": "",
+    "UNITLESS": "",
+    "KELVIN": "K",
+    "DEGREE": "°",
+    "DEGREES": "°",
+    "METER": "m",
+    "KILOMETER": "km",
+    "I_OVER_F": "I/F",
+    "W CM**-2 SR**-1 /CM**-1": PER_WAVENUMBER,
+    "WATT*CM**-2*SR**-1*UM**-1": PER_MICROMETRE,
+    "W/M**2/NM/SR": "W m⁻² sr⁻¹ nm⁻¹",
+}
 
 
 def size_of(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
@@ -40,7 +53,7 @@ def plain_name(keyword: str) -> str:
 
 
 def plain_unit(unit: str) -> str:
-    return "" if unit.upper() in _NO_UNIT else unit
+    return _UNITS.get(unit.upper(), unit)
 
 
 def read_meaning(

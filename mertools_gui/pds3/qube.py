@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mertools_gui.model import limits
-from mertools_gui.model.cube import Axis, Cube, Planes
+from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
+from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile
 from mertools_gui.model.label import Block
@@ -20,9 +21,9 @@ from mertools_gui.pds3.raster import Layout, RasterImage
 _AXES = ("BAND", "LINE", "SAMPLE")
 _MOST_SUFFIXES = 4096
 _SPECTRAL_UNITS = (
-    (("MICRO", "UM"), "Wavelength", "µm"),
-    (("NANO", "NM"), "Wavelength", "nm"),
-    (("CM**-1", "CM-1", "CM^-1", "1/CM", "WAVENUMBER", "WAVE_NUMBER", "INVERSE_C"), "Wavenumber", "cm⁻¹"),
+    (("MICRO", "UM"), "Wavelength", MICROMETRE),
+    (("NANO", "NM"), "Wavelength", NANOMETRE),
+    (("CM**-1", "CM-1", "CM^-1", "1/CM", "WAVENUMBER", "WAVE_NUMBER", "INVERSE_C"), "Wavenumber", WAVENUMBER),
 )
 
 

@@ -5,8 +5,10 @@ import re
 from mertools_gui.model import limits
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile, decode_text
+from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.notes import Notes
 from mertools_gui.model.text import Text
+from mertools_gui.pds3.label_parser import parse_label
 
 _VICAR_ITEM = re.compile(r"\w++\s*+=\s*+(?:'(?:[^']|'')*+'|\((?:[^)']|'[^']*+')*+\)|\S++)|\S++")
 
@@ -20,7 +22,15 @@ def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: N
         )
     if min(size, file.size - offset) > limits.TEXT_BYTES:
         notes.add(f"Only the first {limits.TEXT_BYTES >> 20} MB of {name} are shown.")
-    return Text(lambda: _readable(file.read(offset, min(size, limits.TEXT_BYTES))))
+    return Text(lambda: _readable(file.read(offset, min(size, limits.TEXT_BYTES))), _as_tree)
+
+
+def _as_tree(text: str) -> LabelDocument | None:
+    try:
+        document = parse_label(text)
+    except Refusal:
+        return None
+    return document if document.root.blocks() else None
 
 
 def _readable(data: bytes) -> str:

@@ -129,7 +129,7 @@ class MmmProduct(Product):
             yield describe_mini_header(self._header_bytes, self.mini_header, self.acquisition.camera)
 
     def calibration(self, name: str) -> Calibration:
-        data = self.objects[name]
+        data = self.data(name)
         if name == "IMAGE" and isinstance(data, Image):
             return camera_calibration(self.acquisition, data.shape)
         return super().calibration(name)

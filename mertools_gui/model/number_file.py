@@ -1,0 +1,143 @@
+"""Columns of numbers in a text file, however a person or a spreadsheet saved them."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import read_text
+from mertools_gui.model.values import Array
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*+|[.,]\d++)(?:[eEdD][+-]?\d++)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})++")
+_NO_VALUE = frozenset({"", "NAN", "NA", "N/A", "#N/A", "NULL"})
+_PLAIN_CHARACTERS = str.maketrans(
+    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": "", "\ufeff": ""}
+)
+_MOST_COLUMNS = 4096
+
+Rows = list[tuple[int, list[str]]]  # each line's number and cells
+
+
+@dataclass(frozen=True)
+class NumberFile:
+    path: Path
+    names: list[str]  # one for each column; empty strings where the file has no heading
+    values: Array  # (row, column), with NaN for empty cells
+
+    def column(self, *words: str) -> int | None:
+        """The first column whose heading holds one of these words."""
+        plain = [re.sub(r"[\s_-]", "", name.lower()) for name in self.names]
+        return next((index for word in words for index, name in enumerate(plain) if word in name), None)
+
+
+def read_number_file(path: Path) -> NumberFile:
+    """Titles, comments and blank rows are passed over. A fault or an ambiguity is refused with its line."""
+    text = read_text(path).translate(_PLAIN_CHARACTERS)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _fitness(lines, delimiter))
+    rows = [(number, cells) for number, line in lines if any(cells := _split(line, delimiter))]
+    data = [index for index, (_, cells) in enumerate(rows) if _is_data(cells)]
+    if not data:
+        raise ProductError(path, "holds no rows of two or more numbers")
+    heading = rows[data[0] - 1][1] if data[0] else []
+    body = _checked_rows(path, rows[data[0] :], heading)
+    width = max(len(cells) for _, cells in body)
+    decimal = _decimal_mark(path, body, delimiter)
+    values = np.array(
+        [
+            [_value(path, number, cell, decimal) for cell in cells] + [np.nan] * (width - len(cells))
+            for number, cells in body
+        ]
+    )
+    names = [name.lstrip("# ") for name in heading] if len(heading) >= width else [""] * width
+    filled = np.flatnonzero(~np.isnan(values).all(axis=0))
+    return NumberFile(path, [names[index] for index in filled], values[:, filled])
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = " ".join(line.split())
+    try:
+        cells = (
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            if '"' in line
+            else line.split(delimiter)
+        )
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip().removeprefix("'").strip() for cell in cells[:_MOST_COLUMNS]]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_data(cells: list[str]) -> bool:
+    numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells if cell.upper() not in _NO_VALUE]
+    return len(numbers) >= 2 and all(numbers)
+
+
+def _fitness(lines: list[tuple[int, str]], delimiter: str) -> int:
+    rows = [_split(line, delimiter) for _, line in lines[:: len(lines) // 50 + 1]]
+    # "1,5 2,5" splits on its commas into cells with spaces in them, which a true comma-separated file lacks.
+    return sum(
+        _is_data(cells)
+        and not (delimiter == "," and any(re.search(r"\d (?!\d{3}\b)", cell) for cell in cells))
+        for cells in rows
+    )
+
+
+def _checked_rows(path: Path, rows: Rows, heading: list[str]) -> Rows:
+    last = max(index for index, (_, cells) in enumerate(rows) if _is_data(cells))
+    body: Rows = []
+    for index, (number, cells) in enumerate(rows):
+        first = next(cell for cell in cells if cell)
+        is_footer = index > last and not _NUMBER.fullmatch(first)
+        if first.startswith(("#", "//", "%")) or cells == heading or is_footer:
+            continue
+        if len(heading) >= 2 and len(cells) > max(len(heading), len(rows[0][1])):
+            raise ProductError(path, f"line {number} has {len(cells)} values under {len(heading)} headings")
+        body.append((number, cells))
+    return body
+
+
+def _decimal_mark(path: Path, rows: Rows, delimiter: str) -> str:
+    certain: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    for number, cells in rows:
+        for cell in cells:
+            if _NUMBER.fullmatch(cell) and (marks := re.findall("[.,]", cell)):
+                (doubtful if _GROUPED.fullmatch(cell) and len(set(marks)) == 1 else certain).setdefault(
+                    marks[-1], (number, cell)
+                )
+    if len(certain) == 2:
+        (line, cell), (other_line, other) = certain.values()
+        raise ProductError(
+            path, f"mixes decimal points and commas: {cell} on line {line}, {other} on line {other_line}"
+        )
+    if not certain and "," in doubtful and delimiter != ";":
+        line, cell = doubtful[","]
+        raise ProductError(
+            path, f"line {line}: the comma in {cell} could mark decimals or thousands; write it without"
+        )
+    return next(iter(certain), "," if "," in doubtful else ".")
+
+
+def _value(path: Path, line: int, cell: str, decimal: str) -> float:
+    if cell.upper() in _NO_VALUE:
+        return np.nan
+    whole, mark, fraction = cell.partition(decimal)
+    if _GROUPED.fullmatch(whole):
+        whole = re.sub("[.,' ]", "", whole)
+    try:
+        if _NUMBER.fullmatch(cell) and np.isfinite(
+            value := float(f"{whole}{mark and '.'}{fraction}".lower().replace("d", "e"))
+        ):
+            return value
+    except ValueError:
+        pass
+    raise ProductError(path, f"line {line}: {cell[:40]!r} is not a number; mend or remove it")
