@@ -1,0 +1,1 @@
+"""MER's Miniature Thermal Emission Spectrometer."""

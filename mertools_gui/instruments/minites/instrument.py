@@ -1,0 +1,118 @@
+"""Facts of the instrument, and the plain names of its telemetry."""
+
+from dataclasses import replace
+from enum import Enum
+from math import degrees
+
+import numpy as np
+
+from mertools_gui.model.axis import WAVENUMBER, Axis
+from mertools_gui.model.values import Array, Meaning
+
+TRANSFORM_POINTS = 1024
+LASER_MICROMETRES = 0.978
+CHANNELS = range(34, 201)
+CHANNEL_SPACING = 1e4 / (TRANSFORM_POINTS * LASER_MICROMETRES)
+CO2_CENTRE, CO2_CHANNELS = 669.0, 10
+SPIRIT_DUSTY_FROM_SOL = 420
+
+
+class Level(Enum):
+    """What a cube holds, in the order of processing."""
+
+    INTERFEROGRAM = "interferograms"
+    STORED_SPECTRUM = "unscaled raw spectra"
+    SIGNAL = "raw spectra"
+    RADIANCE = "calibrated radiance"
+    TEMPERATURE = "brightness temperature"
+    EMISSIVITY = "emissivity"
+
+
+PRODUCT_TYPES = {Level.RADIANCE: "RDR", Level.TEMPERATURE: "BTR", Level.EMISSIVITY: "EMR"}
+FLAGS = {
+    "MISSING_CAL_FLAG": "Calibration missing",
+    "PHASE_INVERT_FLAG": "Phase inverted",
+    "RINGING_FLAG": "Ringing",
+    "IFGM_SPIKE_FLAG": "Spike in the interferogram",
+    "INVERTED_SPECTRA_FLAG": "Spectrum inverted",
+}
+# The items of the calibration table's two arrays, by the names that they have as back-planes.
+TEMPERATURE_ITEMS = (
+    "CASE_TEMP_1",
+    "CASE_TEMP_2",
+    "INT_CAL_TEMP_1",
+    "INT_CAL_TEMP_2",
+    "EXT_CAL_TEMP_1",
+    "EXT_CAL_TEMP_2",
+    "MIRROR_TEMP",
+    "CAL_RESISTOR_TEMP",
+)
+TELEMETRY_ITEMS = tuple(f"TLM{number}" for number in range(1, 15))
+DETECTOR_TEMPERATURE = "TLM9"
+
+_TEMPERATURES = {
+    "CASE_TEMP_1": "Case 1",
+    "CASE_TEMP_2": "Case 2",
+    "INT_CAL_TEMP_1": "Internal target 1",
+    "INT_CAL_TEMP_2": "Internal target 2",
+    "EXT_CAL_TEMP_1": "External target 1",
+    "EXT_CAL_TEMP_2": "External target 2",
+    "MIRROR_TEMP": "Mirror",
+    "CAL_RESISTOR_TEMP": "Calibration resistor",
+    "TLM9": "Detector",
+    "TLM10": "Motor",
+    "TLM11": "Beam splitter",
+    "TLM12": "Laser diode 1",
+    "TLM13": "Laser diode 2",
+    "TARGET_TEMP": "Target",
+}
+_SUPPLIES = (
+    "+5 V",
+    "−5 V",
+    "+15 V",
+    "−15 V",
+    "+10 V control",
+    "−10 V control",
+    "+12 V amplifier",
+    "−12 V amplifier",
+)
+_PLAIN = {
+    "ICK": ("ICK (scan count)", ""),
+    "LOCAL_TRUE_SOLAR_TIME": ("Local true solar time", "h"),
+    "SPEC_EXP": ("Spectral exponent", ""),
+    "NPTS": ("Interferogram points", ""),
+    "ZPD": ("Zero path difference", ""),
+    "ZPD_MINMAX": ("Zero path difference, on board", ""),
+    "COADD": ("Spectra co-added", ""),
+    "TLM14": ("Fringe amplitude", "V"),
+    "RINGING_AMPLITUDE": ("Ringing amplitude", ""),
+    "ENTROPY": ("Entropy", "bits"),
+    **{f"ZONE{zone}_ENTROPY": (f"Zone {zone} entropy", "bits") for zone in (1, 2, 3)},
+    "CMPR_MODE": ("Compression mode", ""),
+    "CMPR_LEN": ("Compressed length", "bytes"),
+    **{f"ZONE{zone}_CMPR_MODE": (f"Zone {zone} compression mode", "") for zone in (1, 2, 3)},
+    **{f"ZONE{zone}_CMPR_LEN": (f"Zone {zone} compressed length", "bytes") for zone in (1, 2, 3)},
+    **{f"ZONE{zone}_WIDTH": (f"Zone {zone} width", "") for zone in (1, 3)},
+    **{f"TLM{number}": (f"{supply} supply", "V") for number, supply in enumerate(_SUPPLIES, 1)},
+    **{name: (f"{part} temperature", "K") for name, part in _TEMPERATURES.items()},
+    **{name: (f"Flag: {title.lower()}", "") for name, title in FLAGS.items()},
+}
+
+
+def plain_meaning(name: str, meaning: Meaning) -> Meaning:
+    """A back-plane's meaning in plain words. Some labels give wrong units, such as BYTES for the time."""
+    if name in ("AZIMUTH", "ELEVATION"):
+        return replace(meaning, quantity=name.capitalize(), unit="°", factor=(degrees(meaning.factor[0]),))
+    title, unit = _PLAIN.get(name, (meaning.quantity, meaning.unit))
+    return replace(meaning, quantity=title, unit=unit)
+
+
+def wavenumber_axis(values: Array | None = None) -> Axis:
+    reach = (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
+    values = np.array(CHANNELS) * CHANNEL_SPACING if values is None else values
+    return Axis(values, "Wavenumber", WAVENUMBER, bands=(("CO₂", CO2_CENTRE - reach, CO2_CENTRE + reach),))
+
+
+def believable_kelvin(values: Array) -> Array:
+    """NaN for the zeros and rail values that absent or broken sensors give."""
+    return np.where((values > 100) & (values < 400), values, np.nan)

@@ -1,0 +1,62 @@
+"""The calibration table as a cube: the looks at the internal target, one to a line."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mertools_gui.instruments.minites.instrument import TELEMETRY_ITEMS, TEMPERATURE_ITEMS, plain_meaning
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.cube import Cube, Planes, Roles
+from mertools_gui.model.image import ArrayImage
+from mertools_gui.model.table import Table
+from mertools_gui.model.values import Array, Meaning
+
+_ARRAYS = {"EXTERNAL_TEMPERATURES": TEMPERATURE_ITEMS, "INSTRUMENT_TELEMETRY": TELEMETRY_ITEMS}
+
+
+def _spectrum_column(table: Table, channels: int) -> str | None:
+    return next((name for name, column in table.columns.items() if column.items == channels), None)
+
+
+def name_columns(table: Table, axis: Axis) -> None:
+    """Give the table's arrays their axis and their items' names."""
+    if name := _spectrum_column(table, len(axis.values)):
+        table.columns[name] = replace(table.columns[name], axis=axis)
+    for name, items in _ARRAYS.items():
+        if name in table.columns and table.columns[name].items == len(items):
+            titles = tuple(plain_meaning(item, Meaning()).quantity for item in items)
+            table.columns[name] = replace(table.columns[name], item_names=titles)
+
+
+def read_looks(table: Table, scene: Cube) -> Cube | None:
+    """Spectra come scaled by their multiplier and exponent, as the `scale` step scales the scene's."""
+    column = _spectrum_column(table, scene.shape[0])
+    if column is None or not table.rows or "ICK" not in table.columns:
+        return None
+    stored = table[column]
+    if stored.dtype.kind not in "iuf":
+        return None
+    values = table.physical(column)
+    if (flags := scene.meaning.flags(stored)) is not None:
+        values[flags > 0] = np.nan
+    planes = Planes()
+
+    def one_to_a_line(name: str, item: int | None) -> Array:
+        return table[name][:, None] if item is None else table[name][:, item, None]
+
+    for name, described in table.columns.items():
+        if described.items is None and table[name].dtype.kind in "iuf":
+            planes.add(name, partial(one_to_a_line, name, None), plain_meaning(name, described.meaning))
+        elif described.item_names:
+            for item, plane in enumerate(_ARRAYS[name]):
+                planes.add(plane, partial(one_to_a_line, name, item), plain_meaning(plane, Meaning()))
+    if "ICK" not in planes:
+        return None
+    planes.roles = Roles(times=tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes))
+    if "SPEC_EXP" in planes:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = values * np.exp2(planes.physical("SPEC_EXP"))
+    values[~stored.any(axis=1)] = np.nan
+    meaning = Meaning(scene.meaning.quantity, scene.meaning.unit)
+    return Cube(ArrayImage(values.T[:, :, None], meaning), scene.axis, planes)

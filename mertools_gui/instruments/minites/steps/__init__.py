@@ -1,0 +1,1 @@
+"""From interferogram to emissivity."""

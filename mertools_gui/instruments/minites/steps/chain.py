@@ -1,0 +1,20 @@
+"""The Mini-TES steps in order, and those that make the best first picture."""
+
+from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
+from mertools_gui.instruments.minites.steps.radiance import RADIANCE
+from mertools_gui.instruments.minites.steps.selection import AVERAGE_DWELLS, MASK_FLAGS
+from mertools_gui.instruments.minites.steps.spectrum import SCALE, SPECTRUM
+from mertools_gui.instruments.minites.steps.temperature import BRIGHTNESS_TEMPERATURE, EMISSIVITY
+from mertools_gui.model.recipe import Recipe, StepLike
+from mertools_gui.model.step import Calibration
+
+STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPERATURE, EMISSIVITY)
+
+
+def spectrometer_calibration(product: SpectrometerProduct) -> Calibration:
+    preferred: list[StepLike] = []
+    if product.level in (Level.INTERFEROGRAM, Level.STORED_SPECTRUM):
+        preferred.append("spectrum" if product.level is Level.INTERFEROGRAM else "scale")
+        preferred.append(("radiance", {"source": "rdr" if product.sibling("RDR") else "estimate"}))
+    return Calibration(STEPS, Recipe.of(preferred))

@@ -1,0 +1,67 @@
+"""What the Mini-TES steps share: what they need of a product, and how far its data have come."""
+
+from pathlib import Path
+from typing import Protocol
+
+from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.model.cube import Cube, Planes
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.label import Block, LabelDocument
+from mertools_gui.model.result import Result
+from mertools_gui.model.values import Array
+
+_NEXT_STEP = {Level.INTERFEROGRAM: "spectrum", Level.STORED_SPECTRUM: "scale", Level.SIGNAL: "radiance"}
+
+
+class SpectrometerProduct(Protocol):
+    path: Path
+    level: Level
+    document: LabelDocument
+
+    @property
+    def looks(self) -> Cube | None: ...
+
+    @property
+    def history(self) -> Block: ...
+
+    def sibling(self, product_type: str) -> Path | None: ...
+
+    def open_other(self, path: Path) -> "SpectrometerProduct": ...
+
+
+def level_of(product: SpectrometerProduct, result: Result) -> Level:
+    return result.state.get("level", product.level)
+
+
+def need_level(product: SpectrometerProduct, result: Result, *accepted: Level) -> Level:
+    level, order = level_of(product, result), list(Level)
+    if level in accepted:
+        return level
+    if order.index(level) < order.index(accepted[0]):
+        raise Refusal(f"the data are still {level.value}; put {_NEXT_STEP[level]} before it")
+    raise Refusal(f"the data are already {level.value}")
+
+
+def past(product: SpectrometerProduct, level: Level) -> str | None:
+    """Why a step that takes `level` has nothing to do in this product."""
+    order = list(Level)
+    if order.index(product.level) <= order.index(level):
+        return None
+    holds = Level.SIGNAL if product.level is Level.STORED_SPECTRUM else product.level
+    return f"this product already holds {holds.value}"
+
+
+def wavenumbers(result: Result) -> Array:
+    """Shaped to broadcast over a cube."""
+    if result.axis is None:
+        raise Refusal("the data have no spectral axis")
+    return result.axis[:, None, None]
+
+
+def planes_of(result: Result) -> Planes:
+    return Planes() if result.planes is None else result.planes
+
+
+def physical(result: Result) -> Array:
+    """The values with any scaling of the label that is still to be applied."""
+    return result.image.meaning.scale(result.data)

@@ -1,0 +1,101 @@
+"""Choosing and combining spectra: masking the flagged ones, and averaging repeated dwells."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, Level
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, need_level, physical, planes_of
+from mertools_gui.model.cube import Planes
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
+
+# A quarter of the narrower field of view: pointings closer than this are one dwell.
+_SAME_POINTING_DEGREES = np.degrees(0.002)
+_SWITCHES = {flag.lower().removesuffix("_flag"): flag for flag in FLAGS}
+
+
+def mask_flags(product: SpectrometerProduct, result: Result, **switches: bool) -> Result:
+    planes = planes_of(result)
+    masked = np.zeros(result.values.shape[1:], bool)
+    for switch, flag in _SWITCHES.items():
+        if switches[switch] and flag in planes:
+            masked |= planes.physical(flag) > 0
+    values = np.where(masked, np.nan, physical(result))
+    return result.then(values, f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked")
+
+
+def average_dwells(product: SpectrometerProduct, result: Result) -> Result:
+    need_level(product, result, Level.SIGNAL, Level.RADIANCE, Level.TEMPERATURE, Level.EMISSIVITY)
+    planes = planes_of(result)
+    if not planes.roles.azimuth:
+        raise Refusal("the cube has no azimuth and elevation, by which to tell its dwells")
+    starts = _dwell_starts(product, planes)
+    if len(starts) == result.values.shape[1]:
+        return result.then(remark="left alone: no pointing is repeated")
+    averaged = Planes(planes.roles)
+    for name, meaning in planes.meanings.items():
+        plain = replace(
+            meaning, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
+        )
+        averaged.add(name, partial(_average_plane, planes, name, starts), plain)
+    return result.then(
+        _mean_of_runs(physical(result), starts),
+        f"{counted(result.values.shape[1], 'line')} averaged into {len(starts)}",
+        planes=averaged,
+        to_previous=lambda line, sample: (starts[min(max(round(line), 0), len(starts) - 1)], sample),
+    )
+
+
+def _dwell_starts(product: SpectrometerProduct, planes: Planes) -> Array:
+    """The first line of each run of lines with one pointing. Repeats are stacked along the line axis."""
+    azimuth, elevation = planes.physical("AZIMUTH"), planes.physical("ELEVATION")
+    root, lines = product.document.root, len(azimuth)
+    pointed = np.flatnonzero(np.isfinite(elevation).any(axis=1))
+    turn = (np.diff(azimuth[pointed], axis=0) + 180) % 360 - 180
+    moves = np.nan_to_num(np.hypot(turn, np.diff(elevation[pointed], axis=0)), nan=-1)
+    moved = np.sum(moves > _SAME_POINTING_DEGREES, axis=1) > np.sum(moves >= 0, axis=1) / 2
+    before, after = pointed[:-1][moved], pointed[1:][moved]
+    # The command places dropouts, which have no pointing; it is used where the data agree with it.
+    repeats = (root.integer("INST_CMD_DWELL") or 1) // max(root.integer("INST_CMD_CO_ADD") or 1, 1)
+    if repeats > 1 and lines % repeats == 0 and np.all(before // repeats != after // repeats):
+        return np.arange(0, lines, repeats)
+    return np.array([0, *after])
+
+
+def _mean_of_runs(values: Array, starts: Array) -> Array:
+    valid = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        total = np.add.reduceat(np.where(valid, values, 0), starts, axis=-2)
+        return total / np.add.reduceat(valid, starts, axis=-2, dtype=values.dtype)
+
+
+def _average_plane(planes: Planes, name: str, starts: Array) -> Array:
+    values = planes.physical(name)
+    if name in planes.roles.flags:
+        return np.fmax.reduceat(values, starts, axis=0)
+    if name == planes.roles.azimuth:
+        sine, cosine = (_mean_of_runs(part(np.radians(values)), starts) for part in (np.sin, np.cos))
+        return np.degrees(np.arctan2(sine, cosine)) % 360
+    return _mean_of_runs(values, starts)
+
+
+MASK_FLAGS = Step(
+    "mask_flags",
+    "Mask flags",
+    "Blank the spectra that the team's quality flags mark.",
+    mask_flags,
+    tuple(
+        Parameter(switch, Kind.SWITCH, f"Mask where {flag} is set: {FLAGS[flag].lower()}.", True)
+        for switch, flag in _SWITCHES.items()
+    ),
+    lambda product: None if product.level in PRODUCT_TYPES else "an EDR has no quality flags; open its RDR",
+)
+AVERAGE_DWELLS = Step(
+    "average_dwells", "Average dwells", "Average the spectra taken at each pointing.", average_dwells
+)
