@@ -1,0 +1,1 @@
+"""MER's Alpha Particle X-ray Spectrometer."""

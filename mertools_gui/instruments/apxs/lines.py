@@ -1,0 +1,143 @@
+"""X-ray lines, and the silicon detector's escape fraction, from xraydb. Energies are in keV.
+
+The database is read directly: importing the xraydb package takes longer than a whole fit.
+"""
+
+import json
+import lzma
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+ELEMENTS = tuple("Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br".split())  # noqa: SIM905
+# The curium source decays to plutonium, whose L lines scatter back from the target.
+_SOURCE_LINES = {"Ll": "Pu Lℓ", "La": "Pu Lα", "Lb2": "Pu Lβ2", "Lb1": "Pu Lβ1"}
+_ELECTRON_KEV = 510.99895
+_BACKSCATTER_DEGREES = (105, 135, 180)
+
+
+@dataclass(frozen=True)
+class Emitter:
+    """Lines whose areas are tied together. `shares` add up to 1 over the principal line."""
+
+    name: str
+    kind: str  # element, elastic, compton or unidentified
+    labels: tuple[str, ...]
+    energies: tuple[float, ...]
+    shares: tuple[float, ...]
+
+    @classmethod
+    def single(cls, name: str, kind: str, energy: float) -> "Emitter":
+        return cls(name, kind, (name,), (energy,), (1.0,))
+
+
+def _query(statement: str, *values: str) -> list[Any]:
+    spec = find_spec("xraydb")
+    if spec is None or not spec.submodule_search_locations:
+        raise ModuleNotFoundError("xraydb, which gives the X-ray lines, is not installed")
+    path = Path(spec.submodule_search_locations[0], "xraydb.sqlite")
+    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+        return database.execute(statement, values).fetchall()
+
+
+@cache
+def _transitions() -> dict[str, list[tuple[str, float, float]]]:
+    wanted = (*ELEMENTS, "Pu")
+    statement = f"SELECT element, siegbahn_symbol, emission_energy, intensity FROM xray_transitions WHERE element IN ({','.join('?' * len(wanted))})"
+    table: dict[str, list[tuple[str, float, float]]] = {element: [] for element in wanted}
+    for element, symbol, energy, intensity in _query(statement, *wanted):
+        table[element].append((symbol, energy / 1000, intensity))
+    return table
+
+
+def _blend(element: str, prefix: str) -> tuple[float, float]:
+    """The mean energy and total intensity of the lines that the detector cannot tell apart."""
+    lines = [
+        (energy, intensity)
+        for symbol, energy, intensity in _transitions()[element]
+        if symbol.startswith(prefix)
+    ]
+    total = sum(intensity for _, intensity in lines)
+    return (sum(energy * intensity for energy, intensity in lines) / total if total else 0.0), total
+
+
+@cache
+def element(symbol: str) -> Emitter:
+    (alpha, strength), (beta, beta_strength) = _blend(symbol, "Ka"), _blend(symbol, "Kb")
+    count = 2 if beta_strength else 1
+    return Emitter(
+        symbol,
+        "element",
+        (symbol, f"{symbol} Kβ")[:count],
+        (alpha, beta)[:count],
+        (1.0, beta_strength / strength)[:count],
+    )
+
+
+@cache
+def scatter() -> tuple[Emitter, ...]:
+    """Each source line, scattered elastically; and the strongest, by Compton scattering at three angles."""
+    energies = {name: _blend("Pu", prefix)[0] for prefix, name in _SOURCE_LINES.items()}
+    emitters = [Emitter.single(name, "elastic", energy) for name, energy in energies.items()]
+    for name in ("Pu Lα", "Pu Lβ1"):
+        for angle in _BACKSCATTER_DEGREES:
+            shifted = energies[name] / (1 + energies[name] / _ELECTRON_KEV * (1 - np.cos(np.radians(angle))))
+            emitters.append(Emitter.single(f"{name} Compton", "compton", float(shifted)))
+    return tuple(emitters)
+
+
+def escape_energy() -> float:
+    return element("Si").energies[0]
+
+
+def _numbers(stored: str | bytes) -> Array:
+    """A JSON list, which newer releases of the database compress."""
+    return np.array(json.loads(lzma.decompress(stored) if isinstance(stored, bytes) else stored))
+
+
+@cache
+def _silicon() -> tuple[Array, Array, float, float]:
+    ((energies, absorption),) = _query(
+        "SELECT log_energy, log_photoabsorption FROM photoabsorption WHERE element = 'Si'"
+    )
+    ((edge, yield_, jump),) = _query(
+        "SELECT absorption_edge, fluorescence_yield, jump_ratio FROM xray_levels WHERE element = 'Si' AND iupac_symbol = 'K'"
+    )
+    return _numbers(energies), _numbers(absorption), edge / 1000, yield_ * (1 - 1 / jump)
+
+
+def escape_share(energies: Array) -> Array:
+    """Counts in the escape peak for each one in its parent, at normal incidence on thick silicon."""
+    log_energy, log_absorption, edge, emitted = _silicon()
+    ratio = np.exp(
+        np.interp(np.log(1000 * escape_energy()), log_energy, log_absorption)
+        - np.interp(np.log(1000 * energies), log_energy, log_absorption)
+    )
+    escaping = 0.5 * emitted * (1 - ratio * np.log1p(1 / ratio))
+    return np.where(energies > edge, escaping / (1 - escaping), 0)
+
+
+@cache
+def known_lines() -> tuple[tuple[str, float], ...]:
+    """Every line that the cursor can name and the user can give to a peak."""
+    lines = [
+        (f"{symbol} {line}", energy)
+        for symbol in ELEMENTS
+        for line, energy in zip(("Kα", "Kβ"), element(symbol).energies, strict=False)
+    ]
+    lines += [(emitter.name, emitter.energies[0]) for emitter in scatter() if emitter.kind == "elastic"]
+    return (
+        *lines,
+        *(
+            (f"{symbol} escape", element(symbol).energies[0] - escape_energy())
+            for symbol in ("Ar", "Ca", "Fe")
+        ),
+    )

@@ -1,0 +1,65 @@
+"""The measurements as tables for people: their list, their temperatures and all their spectra."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL, SECONDS_PER_TEMPERATURE
+from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order
+from mertools_gui.model.table import ArrayTable, Table
+
+
+def measurement_list(
+    measurements: Sequence[Measurement], order: Sequence[int], remarks: Sequence[str], detector: str
+) -> Table:
+    listed = [measurements[index] for index in order]
+    spectra = [measurement.spectra.get(detector, measurement.spectra["xray"]) for measurement in listed]
+    columns = {
+        "Row": order,
+        "Id": [str(m.id) if m.holds_data else "" for m in listed],
+        "Live time": [spectrum.live_seconds for spectrum in spectra],
+        "Counts": [int(spectrum.counts.sum()) for spectrum in spectra],
+        "Overflow": [spectrum.overflow for spectrum in spectra],
+        "Gain words": ["{:04X} {:04X}".format(*spectrum.gain_words) for spectrum in spectra],
+        "Sensor head": [round(m.mean_kelvin("Sensor head"), 1) for m in listed],
+        "Electronics": [round(m.mean_kelvin("Electronics"), 1) for m in listed],
+    }
+    if len({measurement.product for measurement in listed}) > 1:
+        columns["Product"] = [measurement.product for measurement in listed]
+    return ArrayTable.of(
+        columns | {"Remarks": remarks}, {"Live time": "s", "Sensor head": "K", "Electronics": "K"}
+    )
+
+
+def temperature_history(ordered: Sequence[Measurement]) -> Table | None:
+    """The measurements laid end to end; the memory does not record the pauses between them."""
+    rows = [
+        (measurement.id, *pair)
+        for measurement in ordered
+        if len(measurement.kelvin) == 2
+        for pair in zip(measurement.kelvin["Sensor head"], measurement.kelvin["Electronics"], strict=False)
+    ]
+    if not rows:
+        return None
+    ids, head, electronics = zip(*rows, strict=True)
+    hours = np.arange(len(rows)) * SECONDS_PER_TEMPERATURE / 3600
+    table = ArrayTable.of(
+        {"Time measuring": hours, "Id": ids, "Sensor head": head, "Electronics": electronics},
+        {"Time measuring": "h", "Sensor head": "K", "Electronics": "K"},
+    )
+    table.suggested_plot = ("Time measuring", "Sensor head", "Electronics")
+    return table
+
+
+def all_spectra(measurements: Sequence[Measurement]) -> Table:
+    """A row for each channel, and a column for each detector of each measurement."""
+    length = DETECTORS["xray"].channels
+    columns = {"Channel": np.arange(FIRST_CHANNEL, FIRST_CHANNEL + length)}
+    for key, detector in DETECTORS.items():
+        for measurement in (measurements[index] for index in acquisition_order(measurements)):
+            if spectrum := measurement.spectra.get(key):
+                name = f"{detector.title} row {measurement.row} id {measurement.id} live {spectrum.live_seconds:.0f} s"
+                columns[name] = np.append(spectrum.counts, np.full(length - detector.channels, np.nan))
+    table = ArrayTable.of(columns, dict.fromkeys(list(columns)[1:], "counts"))
+    table.suggested_plot = tuple(columns)[:2]
+    return table

@@ -1,0 +1,54 @@
+"""Finding peaks and the continuum in a spectrum of counts, before anything is known of its energies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+# At 25 to 40 eV a channel, the detector's peaks have a standard deviation of 1.2 to 3.5 channels.
+_PEAK_SIGMA = 1.8
+_CLIPPING_CHANNELS = 20
+
+
+class Peak(NamedTuple):
+    position: float  # an index into the counts
+    significance: float  # in standard deviations
+
+
+def first_live_index(counts: Array) -> int:
+    """The index just above the electronic threshold, below which nothing is counted."""
+    live = np.flatnonzero(counts)
+    return min(int(live[0]) + 1, 40) if len(live) else 0
+
+
+def find_peaks(counts: Array, least: float = 4.0, variance: Array | None = None) -> list[Peak]:
+    """The maxima of a matched filter that is blind to a sloping continuum, the most significant first."""
+    offsets = np.arange(-7, 8) / _PEAK_SIGMA
+    kernel = (1 - offsets**2) * np.exp(-(offsets**2) / 2)
+    kernel -= kernel.mean()
+    padded = [
+        np.pad(values, 7, mode="edge") for values in (counts, counts + 1 if variance is None else variance)
+    ]
+    response = np.convolve(padded[0], kernel, "valid")
+    significance = response / np.sqrt(np.convolve(padded[1], kernel**2, "valid"))
+    left, middle, right = response[:-2], response[1:-1], response[2:]
+    found = np.flatnonzero((middle > left) & (middle >= right) & (significance[1:-1] > least))
+    shifts = (left - right)[found] / (2 * (left - 2 * middle + right)[found])
+    peaks = [
+        Peak(float(index + 1 + shift), float(significance[index + 1]))
+        for index, shift in zip(found, shifts, strict=True)
+    ]
+    return sorted(peaks, key=lambda peak: -peak.significance)
+
+
+def continuum(counts: Array) -> Array:
+    """What is left when peaks are clipped away from ever narrower windows (SNIP)."""
+    start = max(first_live_index(counts) - 1, 0)
+    # Clipping follows the dips of noise, so the spectrum is smoothed first.
+    weights = np.hanning(9) / np.hanning(9).sum()
+    level = np.log1p(np.convolve(np.pad(counts[start:].astype(float), 4, mode="edge"), weights, "valid"))
+    for reach in range(min(_CLIPPING_CHANNELS, (len(level) - 1) // 2), 0, -1):
+        padded = np.pad(level, reach, mode="edge")
+        level = np.minimum(level, (padded[: -2 * reach] + padded[2 * reach :]) / 2)
+    return np.concatenate([np.zeros(start), np.expm1(level)])

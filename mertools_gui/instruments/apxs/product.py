@@ -1,0 +1,158 @@
+"""An APXS product: an EDR with or without its label, or the team's X-ray RDR."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.instruments.apxs import layout
+from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
+from mertools_gui.instruments.apxs.listings import all_spectra
+from mertools_gui.instruments.apxs.measurements import Measurement, read_measurements
+from mertools_gui.instruments.apxs.rdr import read_xray_rdr
+from mertools_gui.instruments.apxs.steps.chain import CALIBRATION
+from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.summary import summarise
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.files import DataFile, decode_text
+from mertools_gui.model.header import Header
+from mertools_gui.model.product import DataObject, Product
+from mertools_gui.model.step import Calibration
+from mertools_gui.model.table import Table
+from mertools_gui.model.wording import counted
+from mertools_gui.pds3.label_parser import parse_label
+from mertools_gui.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.pds3.source import Source, find_source
+from mertools_gui.pds3.table import read_table
+
+MEASUREMENTS, ENGINEERING = "MEASUREMENT_TABLE", "ENGINEERING_TABLE"
+_FIRST_CHANNELS = re.compile(
+    r"".join(rf'^\W*0*{channel}(?:\.0+)?"?[,;\t |].*\n[\s,;]*' for channel in range(1, 6)), re.M
+)
+
+
+class ApxsProduct(Product):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.path, source.document)
+        if source.has_label:
+            read_objects(self)
+        elif not _is_csv(source.path):
+            self._read_memory(source.file)
+        self.is_rdr = MEASUREMENTS not in self.locations and any(_is_csv(path) for path in self.files)
+        if self.is_rdr:
+            self._read_rdr(next(path for path in self.files if _is_csv(path)))
+        self.measurements: list[Measurement] = []
+        if isinstance(table := self.objects.get(MEASUREMENTS), Table):
+            try:
+                self.measurements = read_measurements(table, self.name)
+                _name_channels(table)
+            except Refusal as refusal:
+                self.notes.add(f"The spectra cannot be summed: {refusal}.")
+        self._summarise(source)
+
+    def _read_memory(self, file: DataFile) -> None:
+        self.notes.add("There is no label; the file was read with the layout in the APXS specification.")
+        offsets = (0, layout.SLOTS * layout.SLOT_BYTES)
+        for block, offset in zip(parse_label(layout.table_objects()).root.blocks(), offsets, strict=True):
+            self.locations[block.name] = file.path, offset
+            try:
+                self.objects[block.name] = read_table(block.name, block, file, offset, self.notes, None)
+            except Refusal as refusal:
+                mark_unreadable(self, block.name, str(refusal))
+
+    def _read_rdr(self, path: Path) -> None:
+        try:
+            self.objects[MEASUREMENTS] = read_xray_rdr(path)
+        except ProductError as error:
+            if not self.document.root:
+                raise
+            self.notes.add(f"{error}.")
+
+    def _summarise(self, source: Source) -> None:
+        name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
+        filled = [measurement for measurement in self.measurements if measurement.holds_data]
+        spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
+        about = f"{spectra} of {counted(len(filled), 'measurement')}" if self.measurements else ""
+        summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name.facts() if name else {})
+        hours = sum(measurement.spectra["xray"].live_seconds for measurement in filled) / 3600
+        self.summary.add("Observation", {"X-ray live time": f"{hours:.2f} h" if filled else None})
+
+    @cached_property
+    def _engineering_block(self) -> tuple[bytes, int] | None:
+        if ENGINEERING not in self.objects:
+            return None
+        path, offset = self.locations[ENGINEERING]
+        block = DataFile(path).read(offset, layout.ENGINEERING_BYTES)
+        return (block, offset) if len(block) == layout.ENGINEERING_BYTES else None
+
+    @cached_property
+    def extras(self) -> dict[str, DataObject]:
+        extras: dict[str, DataObject] = (
+            {"All spectra": all_spectra(self.measurements)} if self.measurements else {}
+        )
+        if self._engineering_block:
+            extras["Command log"] = command_log(read_log_book(self._engineering_block[0]))
+        return extras
+
+    def headers(self) -> Iterator[Header]:
+        if self._engineering_block:
+            yield describe_engineering(*self._engineering_block)
+
+    def calibration(self, name: str) -> Calibration:
+        return CALIBRATION if name == MEASUREMENTS and self.measurements else Calibration()
+
+    def measurements_of(self, path: Path) -> list[Measurement]:
+        source = find_source(path)
+        if not is_apxs(source):
+            raise Refusal(f"{path.name} is not an APXS product")
+        return (
+            []
+            if source.path == self.path
+            else [replace(m, product=source.path.name) for m in ApxsProduct(source).measurements]
+        )
+
+
+def _name_channels(table: Table) -> None:
+    for detector in layout.DETECTORS.values():
+        if column := table.columns.get(f"{detector.prefix}_COUNTS"):
+            axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel")
+            table.columns[column.name] = replace(
+                column, axis=axis, meaning=replace(column.meaning, unit="counts")
+            )
+
+
+def _is_csv(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".txt")
+
+
+def is_apxs(source: Source) -> bool:
+    if source.has_label:
+        root = source.root
+        return root.text("INSTRUMENT_ID").upper() == "APXS" and not root.text(
+            "INSTRUMENT_HOST_ID"
+        ).upper().startswith(("MSL", "MPF"))
+    name = decode_mer_name(source.path.name)
+    if name and name.instrument == "APXS":
+        return _is_csv(source.path) or (
+            name.product_type == "EDR"
+            and not source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))
+        )
+    if _is_csv(source.path):
+        with suppress(ProductError):
+            text = decode_text(source.file.read(0, 2**18))[0].replace("\r\n", "\n").replace("\r", "\n")
+            return bool(_FIRST_CHANNELS.search(text[:8192])) and bool(
+                re.search(r'^\W*512(?:\.0+)?"?[,;\t |]', text, re.M)
+            )
+    return source.file.size == layout.MEMORY_BYTES and _looks_like_memory(source.file.read())
+
+
+def _looks_like_memory(data: bytes) -> bool:
+    """In each slot, the three spectra carry the same id."""
+    words = np.frombuffer(data, "<u2", layout.SLOTS * layout.SLOT_BYTES // 2).reshape(layout.SLOTS, -1)
+    ids = words[:, [1, 513, 769]] % layout.ID_MODULUS
+    return bool(np.all(ids == ids[:, :1]) and words[:, 0].any() and len(np.unique(words[:, 4:511])) > 8)

@@ -1,0 +1,37 @@
+"""The team's X-ray RDR: a CSV with a 1-based channel column, then up to 12 spectra."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.number_file import read_number_file
+from mertools_gui.model.table import ArrayTable, Column, Table
+
+_CHANNELS = 512
+_HOUSEKEEPING = ("SAMPLING_DURATION", "SPECTRUM_ID", "TC_GAIN", "TC_LINEAR_TERM")
+
+
+def read_xray_rdr(path: Path) -> Table:
+    """With the columns that the EDR's measurement table has for the X-ray detector."""
+    values = read_number_file(path).values
+    values = values[np.argsort(values[:, 0], kind="stable")]
+    if values.shape[1] < 2 or not np.array_equal(values[:, 0], np.arange(1, _CHANNELS + 1)):
+        raise ProductError(
+            path,
+            f"is not a whole APXS X-ray RDR: its first column should count the channels from 1 to {_CHANNELS}",
+        )
+    spectra = values[:, 1:].T
+    if len(faults := np.argwhere(~((spectra >= 0) & (spectra < 2**53) & (spectra == np.round(spectra))))):
+        column, channel = faults[0]
+        raise ProductError(
+            path,
+            f"channel {channel + 1} of spectrum {column + 1} is {spectra[column, channel]:g}, which is not a count",
+        )
+    spectra = spectra.astype(np.int64)
+    arrays = {f"XRAY_{word}": spectra[:, index] for index, word in enumerate(_HOUSEKEEPING)}
+    arrays |= {"XRAY_COUNTS": spectra[:, FIRST_CHANNEL:-1], "XRAY_OVERFLOWS": spectra[:, -1]}
+    return ArrayTable(
+        [Column(name, array.shape[1] if array.ndim > 1 else None) for name, array in arrays.items()], arrays
+    )

@@ -1,0 +1,93 @@
+"""Spotting measurements that should perhaps not be summed: an earlier target's, or a noisy warm run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.layout import ID_MODULUS
+from mertools_gui.instruments.apxs.measurements import Measurement
+from mertools_gui.model.values import Array
+
+# Wide enough that a drift of the gain or of the resolution does not look like another rock.
+_BIN_CHANNELS = 13
+_DIFFERENT_SHARE = 0.04
+_SIGNIFICANCE = 6.0
+_WARM_KELVIN = 15.0
+_NOISE_CHANNELS = 20
+_NOISE_RATIO = 3.0
+
+
+def screen(ordered: Sequence[Measurement]) -> list[str]:
+    """The reasons to doubt each measurement, oldest first, judged against the newest sound one."""
+    if not ordered:
+        return []
+    counts = np.array([measurement.spectra["xray"].counts for measurement in ordered], float)
+    checks = zip(_warm(ordered), _noisy(ordered, counts), _wrapped(counts), strict=True)
+    reasons = [list(filter(None, doubts)) for doubts in checks]
+    totals = counts.sum(axis=1)
+    # The newest may have only just begun, and then has too few counts to judge by.
+    sound = [
+        index
+        for index, doubts in enumerate(reasons)
+        if not doubts and totals[index] >= 0.05 * np.median(totals)
+    ]
+    newest = sound[-1] if sound else len(ordered) - 1
+    for index, measurement in enumerate(ordered):
+        if (share := _difference(counts[index], counts[newest])) > _DIFFERENT_SHARE:
+            reasons[index].append(
+                f"another shape: {share:.0%} of its counts lie elsewhere than in id {ordered[newest].id}"
+            )
+        if any(
+            (ordered[later + 1].id - ordered[later].id) % ID_MODULUS > 1 for later in range(index, newest)
+        ):
+            reasons[index].append(
+                f"a break in the ids lies between {measurement.id} and {ordered[newest].id}"
+            )
+    return ["; ".join(doubts) for doubts in reasons]
+
+
+def _warm(ordered: Sequence[Measurement]) -> list[str]:
+    kelvin = np.array([measurement.mean_kelvin("Sensor head") for measurement in ordered])
+    known = np.sort(kelvin[np.isfinite(kelvin)])
+    excess = kelvin - (known[(len(known) - 1) // 2] if known.size else np.nan)
+    return [f"warm: {value:.0f} K above the median" if value > _WARM_KELVIN else "" for value in excess]
+
+
+def _noisy(ordered: Sequence[Measurement], counts: Array) -> list[str]:
+    """Electronic noise piles up in the lowest channels."""
+    seconds = np.array([max(measurement.spectra["xray"].live_seconds, 1) for measurement in ordered])
+    low = counts[:, :_NOISE_CHANNELS].sum(axis=1)
+    expected = np.sort(low / seconds)[(len(low) - 1) // 2] * seconds
+    is_noisy = (low > _NOISE_RATIO * expected + _SIGNIFICANCE * np.sqrt(expected + 4)) & (
+        low > 0.02 * counts.sum(axis=1)
+    )
+    return [
+        "noisy: the lowest channels count far more than in the others" if noisy else "" for noisy in is_noisy
+    ]
+
+
+def _wrapped(counts: Array) -> list[str]:
+    """A 16-bit counter that overflows leaves a hole at the top of a peak."""
+    high = counts > 2**15
+    # Two separate runs of nearly full channels, a few channels apart, are one peak with its top missing.
+    gaps = [np.diff(np.flatnonzero(row)) for row in high]
+    return [
+        "a channel seems to have counted past 65,535" if np.any((gap > 1) & (gap <= 5)) else ""
+        for gap in gaps
+    ]
+
+
+def _difference(first: Array, second: Array) -> float:
+    """The share of counts that would have to move, beyond what counting noise explains."""
+    a, b = (
+        np.add.reduceat(counts[_NOISE_CHANNELS:], np.arange(0, len(counts) - _NOISE_CHANNELS, _BIN_CHANNELS))
+        for counts in (first, second)
+    )
+    if not a.sum() or not b.sum():
+        return 0.0
+    gaps = np.abs(a / a.sum() - b / b.sum())
+    noise = np.sqrt((a + b + 1) / (a.sum() * b.sum()))
+    chi_squared = np.sum((gaps / noise) ** 2)
+    if chi_squared < len(a) + _SIGNIFICANCE * np.sqrt(2 * len(a)):
+        return 0.0
+    return float(np.sqrt(np.clip(gaps**2 - noise**2, 0, None)).sum() / 2)

@@ -1,0 +1,203 @@
+"""Fitting Gaussian lines and a smooth continuum to counts, by Poisson maximum likelihood.
+
+A line at energy E has a variance of noise² + spread × E, a tied Kβ, and an escape peak.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
+from mertools_gui.instruments.apxs.lines import Emitter, escape_energy, escape_share
+from mertools_gui.instruments.apxs.peaks import first_live_index
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.progress import checkpoint
+from mertools_gui.model.values import Array
+
+FWHM_PER_SIGMA = 2 * np.sqrt(2 * np.log(2))
+OFFSET, GAIN, NOISE, SPREAD, ESCAPE = range(5)
+# Starting values, which the fit moves: 155 eV at 5.9 keV, with silicon's Fano factor (0.115) and 3.63 eV a pair.
+_SPREAD = 0.115 * 3.63e-3
+_NOISE = (0.155 / FWHM_PER_SIGMA) ** 2 - _SPREAD * 5.9
+# How far each shape parameter may plausibly stray. They matter only where the counts say nothing.
+_PRIOR_WIDTHS = np.array([np.inf, np.inf, 2 * _NOISE, _SPREAD / 2, 1.0])
+_LOWEST_KEV = 0.8
+_KNOT_KEV = 2.0
+_LEAST_EXPECTED = 0.05
+_MOST_ITERATIONS = 16
+
+
+@dataclass(frozen=True)
+class Fit:
+    emitters: tuple[Emitter, ...]
+    shape: Array  # offset and gain in keV, noise variance, spread, and the scale of the escape peaks
+    areas: Array  # counts in each emitter's principal line
+    covariance: Array  # of shape, then areas; inflated where the model fits worse than counting noise
+    used: slice
+    model: Array  # NaN outside `used`
+    continuum: Array
+    deviance: float
+    reduced_chi_squared: float
+    shifts: Array  # for each emitter: how far in keV its peak lies from its energy, and the error of that
+
+    @property
+    def errors(self) -> Array:
+        return np.sqrt(np.diag(self.covariance)[5:])
+
+    def channel_of(self, energy: float) -> float:
+        return float((energy - self.shape[OFFSET]) / self.shape[GAIN])
+
+    def energy_error(self, energy: float) -> float:
+        """The standard deviation of the energy scale there, in keV."""
+        slope = np.array([1, self.channel_of(energy)])
+        return float(np.sqrt(slope @ self.covariance[:2, :2] @ slope))
+
+    def fwhm(self, energy: float) -> float:
+        return float(FWHM_PER_SIGMA * np.sqrt(self.shape[NOISE] + self.shape[SPREAD] * energy))
+
+
+class _Lines:
+    """All lines of all emitters, escape peaks included, as flat arrays."""
+
+    def __init__(self, emitters: Sequence[Emitter]) -> None:
+        owner = np.array([index for index, emitter in enumerate(emitters) for _ in emitter.energies])
+        energy = np.concatenate([emitter.energies for emitter in emitters])
+        share = np.concatenate([emitter.shares for emitter in emitters])
+        escape = escape_share(energy)
+        escapes = escape > 0
+        self.energy = np.concatenate([energy, energy[escapes] - escape_energy()])
+        self.share = np.concatenate([share, (share * escape)[escapes]])
+        self.is_escape = np.arange(len(self.energy)) >= len(energy)
+        self.ownership = (
+            np.concatenate([owner, owner[escapes]])[:, None] == np.arange(len(emitters))
+        ).astype(float)
+
+    def profiles(self, channels: Array, shape: Array) -> tuple[Array, Array, Array]:
+        """Each line's counts for a unit area, with its distances in standard deviations, and those."""
+        # A channel's own width adds to the variance, as integrating over it would.
+        sigma = np.sqrt(shape[NOISE] + shape[SPREAD] * self.energy + shape[GAIN] ** 2 / 12)
+        distance = ((shape[OFFSET] + shape[GAIN] * channels)[:, None] - self.energy) / sigma
+        profile = np.exp(-0.5 * np.minimum(distance**2, 200)) * (
+            self.share * shape[GAIN] / sigma / np.sqrt(2 * np.pi)
+        )
+        return profile, distance, sigma
+
+
+def _splines(energies: Array) -> Array:
+    """Uniform cubic B-splines over the range."""
+    count = max(1, round(np.ptp(energies) / _KNOT_KEV))
+    distance = np.abs(
+        ((energies - energies[0]) / np.ptp(energies) * count)[:, None] - np.arange(-1, count + 2)
+    )
+    return (np.clip(2 - distance, 0, None) ** 3 - 4 * np.clip(1 - distance, 0, None) ** 3) / 6
+
+
+def fit_spectrum(
+    counts: Array, emitters: Sequence[Emitter], offset: float, gain: float, free_scale: bool
+) -> Fit:
+    all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
+    used = slice(
+        max(first_live_index(counts), int(np.searchsorted(offset + gain * all_channels, _LOWEST_KEV))),
+        len(counts),
+    )
+    channels, observed = all_channels[used], counts[used].astype(float)
+    energies = offset + gain * channels
+    emitters = [e for e in emitters if len(channels) and energies[0] - gain <= e.energies[0] <= energies[-1]]
+    if not emitters or len(channels) < 3 * len(emitters) + 40 or np.ptp(energies) > 60:
+        raise Refusal("on this energy scale the channels do not cover the X-ray lines")
+    lines, background, count = _Lines(emitters), _splines(energies), len(emitters)
+    prior = np.array([offset, gain, _NOISE, _SPREAD, 1.0])
+    shape, free = prior.copy(), np.array([free_scale, free_scale, True, True, True])
+    expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
+
+    for iteration in range(_MOST_ITERATIONS):
+        checkpoint()
+        profile, distance, sigma = lines.profiles(channels, shape)
+        escape_scale = np.where(lines.is_escape, shape[ESCAPE], 1)
+        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background])
+        linear = _solve(basis, observed, expected)[0]
+        model = basis @ linear
+        # No line is truly negative, so the counts are never expected to be fewer than the continuum's.
+        floor = np.maximum(background @ linear[count:], np.maximum(observed / 20, _LEAST_EXPECTED))
+        # Halfway steps keep the weights from swinging where the counts are few.
+        expected = np.maximum(model, floor) if iteration > 2 else (expected + np.maximum(model, floor)) / 2
+        plain = profile * (lines.ownership @ linear[:count])
+        along = -plain * escape_scale * distance / sigma
+        widening = plain * escape_scale * (distance**2 - 1) / (2 * sigma**2)
+        slope = along.sum(axis=1)
+        jacobian = np.column_stack(
+            [
+                slope,
+                slope * channels + plain @ escape_scale / shape[GAIN],
+                widening.sum(axis=1),
+                widening @ lines.energy,
+                plain @ lines.is_escape,
+            ]
+        )
+        pull = np.concatenate([(prior - shape)[free], np.zeros(len(linear))])
+        widths = np.concatenate([_PRIOR_WIDTHS[free], np.full(len(linear), np.inf)])
+        step, covariance = _solve(
+            np.hstack([jacobian[:, free], basis]), observed - model, expected, pull, widths
+        )
+        change = np.zeros(5)
+        change[free] = step[: free.sum()]
+        chi_squared = float(np.sum((observed - model) ** 2 / expected) / (len(observed) - len(step)))
+        following = _stepped(shape, change, channels[np.argmax(observed)])
+        errors = np.sqrt(np.diag(covariance)[: free.sum()] * max(1.0, chi_squared))
+        if iteration == _MOST_ITERATIONS - 1 or (
+            iteration > 2 and np.all(np.abs(following - shape)[free] < 0.05 * errors)
+        ):
+            break
+        shape = following
+
+    kept = np.concatenate([free, np.ones(count, bool)])
+    full = np.zeros((5 + count, 5 + count))
+    full[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
+    moving = -(along @ lines.ownership)
+    precision = np.maximum((moving**2 / expected[:, None]).sum(axis=0), 1e-12)
+    shifts = np.column_stack([moving.T @ ((observed - model) / expected) / precision, precision**-0.5])
+    expected = np.maximum(model, np.maximum(observed / 20, _LEAST_EXPECTED))
+    deviance = 2 * float(
+        np.sum(expected - observed + observed * np.log(np.maximum(observed, 1e-9) / expected))
+    )
+
+    def whole(values: Array) -> Array:
+        return np.concatenate([np.full(used.start, np.nan), values])
+
+    return Fit(
+        tuple(emitters),
+        shape,
+        linear[:count],
+        full,
+        used,
+        whole(model),
+        whole(background @ linear[count:]),
+        deviance,
+        chi_squared,
+        shifts,
+    )
+
+
+def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
+    """The next shape, by a step short enough for the linear approximation to hold."""
+    moved = abs(change[OFFSET] + change[GAIN] * strongest_channel)
+    excess = max(1.0, moved / 0.05, abs(change[GAIN]) / shape[GAIN] / 0.03)
+    shape = shape + change / excess
+    shape[NOISE:] = np.clip(shape[NOISE:], [1e-5, 0, 0], [0.04, 0.01, 10])
+    return shape
+
+
+def _solve(
+    design: Array, observed: Array, variance: Array, pull: Array | None = None, widths: Array | None = None
+) -> tuple[Array, Array]:
+    """Weighted least squares, with optional Gaussian priors; the solution and its covariance."""
+    weighted = design / variance[:, None]
+    normal, right = design.T @ weighted, observed @ weighted
+    if pull is not None and widths is not None:
+        normal, right = normal + np.diag(widths**-2.0), right + pull * widths**-2.0
+    scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-30))
+    covariance = (
+        np.linalg.inv(normal * scale * scale[:, None] + 1e-10 * np.eye(len(scale))) * scale * scale[:, None]
+    )
+    return covariance @ right, covariance

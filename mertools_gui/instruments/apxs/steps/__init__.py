@@ -1,0 +1,1 @@
+"""From the measurements in memory to a spectrum with its peaks fitted."""

@@ -1,0 +1,172 @@
+"""From channels to energy: by the spectrum's own lines, by peaks that the user names, or as typed."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.energy_scale import find_energy_scale, is_air, significant
+from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
+from mertools_gui.instruments.apxs.lines import known_lines
+from mertools_gui.instruments.apxs.peaks import find_peaks
+from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
+from mertools_gui.instruments.apxs.steps.counting import CountingProduct, need_spectrum
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Mark, Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.table import ArrayTable, Table
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
+
+_SNAP_CHANNELS = 2.5
+_LABELLED_SIGNIFICANCE = 4.0
+_NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\d+(?:\.\d+)?\s*[:=]|$)")
+
+
+def energy(
+    product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
+) -> Result:
+    counts, is_xray = need_spectrum(result), result.state["detector"] == "xray"
+    changes: dict[str, Any] = {}
+    is_free = False
+    if peaks:
+        gain, offset, named = _scale_from_named_peaks(counts, peaks, gain, offset)
+        source = f"from {counted(len(named), 'named peak')}"
+        changes["tables"] = {"lines": _line_table([(*line, np.nan) for line in named], offset, gain)}
+        changes["marks"] = tuple(Mark(line_energy, name, 1) for name, line_energy, _ in named)
+    elif gain is not None:
+        offset, source = offset or 0.0, "as typed"
+    elif offset is not None:
+        raise Refusal("an offset needs a gain, or a named peak, to go with it")
+    elif is_xray:
+        fit = find_energy_scale(counts)
+        offset, gain = 1000 * float(fit.shape[OFFSET]), 1000 * float(fit.shape[GAIN])
+        lines, is_free = _lines_used(fit), not is_air(fit)
+        source = f"from {counted(len(lines), 'line')}{_doubt(fit, len(counts))}"
+        changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
+    else:
+        raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
+    values = (offset + gain * (FIRST_CHANNEL + np.arange(len(counts)))) / 1000
+    return result.then(
+        remark=f"{gain:.3f} eV a channel, offset {offset:.0f} eV, {source}",
+        spectral_axis=Axis(values, "Energy", "keV", lines=known_lines() if is_xray else ()),
+        found={"gain": gain, "offset": offset},
+        state={"scale": (offset / 1000, gain / 1000), "scale_is_free": is_free},
+        **changes,
+    )
+
+
+def peak_marks(fit: Fit) -> tuple[Mark, ...]:
+    marks = []
+    for emitter, area, error in zip(fit.emitters, fit.areas, fit.errors, strict=True):
+        for label, line_energy, share in zip(emitter.labels, emitter.energies, emitter.shares, strict=True):
+            index = round(fit.channel_of(line_energy)) - FIRST_CHANNEL
+            if area > _LABELLED_SIGNIFICANCE * error and fit.used.start <= index < fit.used.stop:
+                height = area * share * fit.shape[GAIN] / fit.fwhm(line_energy)
+                # A Kβ is named only where it shows as a peak of its own.
+                stands_out = height > 0.5 * fit.model[index] and line_energy - emitter.energies[
+                    0
+                ] > 1.4 * fit.fwhm(line_energy)
+                if share == 1 or stands_out:
+                    marks.append(Mark(line_energy, label, float(area * share)))
+    # A Compton peak is fitted at three angles, and named once.
+    return tuple({mark.label: mark for mark in sorted(marks, key=lambda mark: mark.weight)}.values())
+
+
+def _doubt(fit: Fit, channels: int) -> str:
+    top = fit.shape[OFFSET] + fit.shape[GAIN] * (FIRST_CHANNEL + channels - 1)
+    error = fit.energy_error(top)
+    return f"; uncertain by {1000 * error:.0f} eV at the top end" if error > fit.shape[GAIN] / 4 else ""
+
+
+def _lines_used(fit: Fit) -> list[tuple[str, float, float, float]]:
+    """Name, energy, the channel at which the peak lies, and the error of that in eV."""
+    used = significant(fit)
+    return [
+        (
+            f"{e.name} Kα" if e.kind == "element" else e.name,
+            e.energies[0],
+            fit.channel_of(e.energies[0] + shift),
+            1000 * error,
+        )
+        for e, (shift, error) in sorted(
+            zip(fit.emitters, fit.shifts, strict=True), key=lambda pair: pair[0].energies
+        )
+        if e in used and e.kind in ("element", "elastic")
+    ]
+
+
+def _line_table(lines: list[tuple[str, float, float, float]], offset: float, gain: float) -> Table:
+    columns = {
+        "Line": [name for name, _, _, _ in lines],
+        "Energy": [round(line_energy, 4) for _, line_energy, _, _ in lines],
+        "Channel": [round(channel, 2) for _, _, channel, _ in lines],
+        "Residual": [
+            round(offset + gain * channel - 1000 * line_energy, 1) for _, line_energy, channel, _ in lines
+        ],
+        "Uncertainty": [round(error, 1) for _, _, _, error in lines],
+    }
+    return ArrayTable.of(columns, {"Energy": "keV", "Residual": "eV", "Uncertainty": "eV"})
+
+
+def _scale_from_named_peaks(
+    counts: Array, text: str, gain: float | None, offset: float | None
+) -> tuple[float, float, list[tuple[str, float, float]]]:
+    pairs = _NAMED_PEAK.findall(text)
+    if not pairs:
+        raise Refusal(f"peaks must be written as channel:line, such as 48:Si 191:Fe, not {text!r}")
+    found = FIRST_CHANNEL + np.array([peak.position for peak in find_peaks(counts, 3.0)])
+    named = []
+    for channel, name in pairs:
+        near = found[np.abs(found - float(channel)) <= _SNAP_CHANNELS]
+        named.append(
+            (*_line(name), float(min(near, key=lambda peak: abs(peak - float(channel)), default=channel)))
+        )
+    channels, energies = np.array([(channel, 1000 * line_energy) for _, line_energy, channel in named]).T
+    if gain is not None:
+        offset = float(np.mean(energies - gain * channels)) if offset is None else offset
+    elif offset is not None and channels.any():
+        gain = float((energies - offset) @ channels / (channels @ channels))
+    elif np.ptp(channels) >= 1:
+        gain, offset = map(float, np.polyfit(channels, energies, 1))
+    else:
+        raise Refusal("one peak does not fix a scale; name a second, or type the gain or the offset")
+    if gain <= 0:
+        raise Refusal("the named peaks put higher energies at lower channels; check their names")
+    return gain, offset, named
+
+
+def _line(name: str) -> tuple[str, float]:
+    def plain(text: str) -> str:
+        return re.sub(r"[\s_-]", "", text.lower()).translate(str.maketrans("αβℓ", "abl"))
+
+    for known, line_energy in known_lines():
+        if plain(known) in (plain(name), plain(name) + "ka"):
+            return known, line_energy
+    raise Refusal(
+        f"{name!r} is not a known line; write an element from Na to Br, such as Fe or Fe Kb, or Pu La"
+    )
+
+
+ENERGY = Step(
+    "energy",
+    "Energy",
+    "Turn channels into energies, by default from the spectrum's own lines.",
+    energy,
+    (
+        Parameter(
+            "gain",
+            Kind.NUMBER,
+            "Your own gain, in place of the one found.",
+            unit="eV/channel",
+            minimum=1e-3,
+            maximum=1e6,
+        ),
+        Parameter("offset", Kind.NUMBER, "The energy of channel 0.", unit="eV", minimum=-1e7, maximum=1e7),
+        Parameter(
+            "peaks", Kind.TEXT, "Peaks that you name, such as 48:Si 191:Fe. Clicking one on the plot adds it."
+        ),
+    ),
+)

@@ -1,0 +1,75 @@
+"""Net peak areas of the K lines from sodium to bromine."""
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.energy_scale import fit_with_strangers
+from mertools_gui.instruments.apxs.lines import ELEMENTS, element, scatter
+from mertools_gui.instruments.apxs.spectrum_fit import Fit
+from mertools_gui.instruments.apxs.steps.counting import CountingProduct, in_shown_units, need_spectrum
+from mertools_gui.instruments.apxs.steps.energy import peak_marks
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.result import Result
+from mertools_gui.model.step import Step
+from mertools_gui.model.table import ArrayTable, Table
+
+_LEAST_COUNTS = 100
+_DETECTION = 3.0
+_RESOLUTION_AT_KEV = 5.9
+CAVEAT = "net peak rates, not oxide abundances"
+
+
+def fit(product: CountingProduct, result: Result) -> Result:
+    counts = need_spectrum(result)
+    if result.state["detector"] != "xray":
+        raise Refusal("only the X-ray spectrum has lines to fit")
+    if "scale" not in result.state:
+        raise Refusal("the channels have no energies yet; put energy before it")
+    if counts.sum() < _LEAST_COUNTS or not result.state["live"]:
+        raise Refusal("there are too few counts, or no live time, to fit")
+    # A scale that came from a solid's own lines stays free, so that its uncertainty reaches the areas.
+    offset, gain = result.state["scale"]
+    fitted = fit_with_strangers(
+        counts, [*map(element, ELEMENTS), *scatter()], offset, gain, result.state["scale_is_free"]
+    )
+    resolution = 1000 * fitted.fwhm(_RESOLUTION_AT_KEV)
+    return result.then(
+        remark=f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV wide at {_RESOLUTION_AT_KEV} keV; {CAVEAT}",
+        curves={
+            "Model": in_shown_units(result, fitted.model),
+            "Continuum": in_shown_units(result, fitted.continuum),
+        },
+        marks=peak_marks(fitted),
+        tables={"peaks": _peak_table(fitted, result.state["live"])},
+    )
+
+
+def _peak_table(fitted: Fit, live: float) -> Table:
+    names = list(dict.fromkeys(emitter.name for emitter in fitted.emitters))
+    # The three angles of a Compton peak share a name, and so a row.
+    rows = np.array([[emitter.name == name for emitter in fitted.emitters] for name in names], float)
+    areas, covariance = rows @ fitted.areas, rows @ fitted.covariance[5:, 5:] @ rows.T
+    errors = np.sqrt(np.diag(covariance).clip(0))
+    ratios = ratio_errors = np.full(len(names), np.nan)
+    if "Si" in names and areas[silicon := names.index("Si")] > _DETECTION * errors[silicon]:
+        ratios = areas / areas[silicon]
+        variance = errors**2 - 2 * ratios * covariance[silicon] + (ratios * errors[silicon]) ** 2
+        ratio_errors = np.sqrt(variance.clip(0)) / areas[silicon]
+    table = ArrayTable.of(
+        {
+            "Line": names,
+            "Energy": np.round(
+                rows @ [emitter.energies[0] for emitter in fitted.emitters] / rows.sum(axis=1), 3
+            ),
+            "Net rate": areas / live,
+            "Rate uncertainty": errors / live,
+            "Ratio to Si": ratios,
+            "Ratio uncertainty": ratio_errors,
+            "Detected": np.where(areas > _DETECTION * errors, "yes", "no"),
+        },
+        {"Energy": "keV", "Net rate": "counts/s", "Rate uncertainty": "counts/s"},
+    )
+    table.caption = f"Kα {CAVEAT}: those need the team's calibration tables. Uncertainties are 1 σ; detected means over 3 σ."
+    return table
+
+
+FIT = Step("fit", "Fit", "Fit the K lines from Na to Br, with escape and scatter peaks, for net rates.", fit)
