@@ -1,0 +1,1 @@
+"""What each instrument family adds to plain PDS3: names, readers and steps."""

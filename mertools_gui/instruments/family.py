@@ -1,0 +1,17 @@
+"""What an instrument family gives the registry."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from mertools_gui.model.product import Product
+from mertools_gui.pds3.source import Source
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    recognises: Callable[[Source], bool]
+    open: Callable[[Source], Product]
+    # Writes synthetic products into a folder, and returns the file to open for each.
+    write_samples: Callable[[Path], list[Path]]

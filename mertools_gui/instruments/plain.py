@@ -1,0 +1,72 @@
+"""Ordinary PDS3 products, of instruments that have no family of their own."""
+
+from dataclasses import replace
+
+from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.summary import summarise
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import DataFile, read_text
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.product import Product
+from mertools_gui.model.text import Text
+from mertools_gui.model.values import Special
+from mertools_gui.pds3.keywords import plain_unit
+from mertools_gui.pds3.objects import read_objects
+from mertools_gui.pds3.source import Source, is_pds4_label
+
+_NO_LABEL = "put its .LBL file in the same folder"
+_OTHER_FORMATS = (
+    (
+        (b"<!doctype html", b"<html"),
+        "is a web page, probably an error page saved by a failed download; download it again",
+    ),
+    ((b"version https://git-lfs",), "is a Git LFS pointer and not the data; fetch the file itself"),
+    ((b"\x1f\x8b", b"pk\x03\x04", b"bzh"), "is a compressed archive; unpack it first"),
+    ((b"ii*\0", b"mm\0*"), "is a TIFF image, not a PDS3 product"),
+    ((b"\x89png", b"\xff\xd8\xff"), "is an ordinary picture, not a PDS3 product"),
+    ((b"lblsize",), f"is a VICAR file with no PDS3 label; {_NO_LABEL}"),
+    ((b"simple  =",), f"is a FITS file with no PDS3 label; {_NO_LABEL}"),
+)
+_CRISM_FILL = Special(65535, "no data")
+
+
+def open_plain(source: Source) -> Product:
+    product = Product(source.path, source.document)
+    if source.has_label:
+        read_objects(product)
+        if not product.objects and not product.objects.unreadable:
+            product.notes.add("The label points to no data.")
+    elif is_pds4_label(source.file):
+        product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
+    else:
+        raise ProductError(source.path, _why_unknown(source.file))
+    for data in product.objects.values():
+        if isinstance(data, Image):
+            _apply_archive_conventions(data, source.root)
+    name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
+    summarise(product, instrument=name.instrument if name else "", name_facts=name.facts() if name else {})
+    return product
+
+
+def _why_unknown(file: DataFile) -> str:
+    head = file.read(0, 256).removeprefix(b"\xef\xbb\xbf").lstrip().lower()
+    for signatures, cause in _OTHER_FORMATS:
+        if head.startswith(signatures):
+            return cause
+    return f"has no PDS3 label, and no label in its folder points to it; {_NO_LABEL}"
+
+
+def _apply_archive_conventions(image: Image, root: Block) -> None:
+    # MER and MSL camera RDRs keep their radiance scaling outside the IMAGE object.
+    derived = root.block("DERIVED_IMAGE_PARMS")
+    if (factor := derived.number("RADIANCE_SCALING_FACTOR")) and not image.meaning.is_scaled:
+        unit = plain_unit(derived.unit("RADIANCE_SCALING_FACTOR"))
+        offset = derived.number("RADIANCE_OFFSET") or 0.0
+        quantity = "Radiance" if unit else "Scaled value"
+        image.meaning = replace(
+            image.meaning, quantity=quantity, unit=unit, factor=(factor,), offset=(offset,)
+        )
+    # CRISM fills real-valued images with 65535 and does not say so in their labels.
+    if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
+        image.meaning = replace(image.meaning, specials=(*image.meaning.specials, _CRISM_FILL))

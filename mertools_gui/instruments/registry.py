@@ -1,0 +1,13 @@
+"""The instrument families. A new one is a folder beside this file and a line here."""
+
+from mertools_gui.instruments.apxs.family import APXS
+from mertools_gui.instruments.hirise.family import HIRISE
+from mertools_gui.instruments.minites.family import MINITES
+from mertools_gui.instruments.mmm.family import MMM
+
+FAMILIES = (
+    MMM,
+    MINITES,
+    APXS,
+    HIRISE,
+)

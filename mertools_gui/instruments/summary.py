@@ -1,0 +1,86 @@
+"""What any label says about its product, in plain words."""
+
+from collections.abc import Mapping
+
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.product import Product, describe_object
+from mertools_gui.model.table import Table
+
+_HOSTS = {"MER1": "Opportunity (MER-1)", "MER2": "Spirit (MER-2)", "MSL": "Curiosity (MSL)"}
+_SMALL_WORDS = ("a", "an", "and", "for", "of", "the")
+
+
+def title_case(text: str) -> str:
+    if not text.isupper() or (" " not in text and "_" not in text and len(text) <= 5 and text != "MARS"):
+        return text
+    words = text.replace("_", " ").lower().split()
+    return " ".join(
+        word if index and word in _SMALL_WORDS else word.title() for index, word in enumerate(words)
+    )
+
+
+def first_text(root: Block, *names: str) -> str:
+    """The first of these keywords that has a value, in the shallowest block that has it."""
+    blocks = [block for block in root.walk() if not block.name.upper().endswith(("REQUEST_PARMS", "COLUMN"))]
+    texts = (block.text(name) for name in names for block in blocks)
+    return next((text.replace("<", "").replace(">", "") for text in texts if text), "")
+
+
+def summarise(
+    product: Product,
+    instrument: str = "",
+    kind: str = "",
+    about: str = "",
+    name_facts: Mapping[str, object] = {},
+) -> None:
+    """Fill in the summary. A family gives its own words for the instrument and the kind of product."""
+    root, summary = product.document.root, product.summary
+    host = _HOSTS.get(first_text(root, "INSTRUMENT_HOST_ID"))
+    host = host or title_case(first_text(root, "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME", "MISSION_NAME"))
+    host = host or str(name_facts.get("Rover", ""))
+    full_name = title_case(first_text(root, "INSTRUMENT_NAME"))
+    instrument = (
+        instrument or (full_name if len(full_name) <= 32 else "") or first_text(root, "INSTRUMENT_ID")
+    )
+    kind = kind or _kind(product)
+    target, start = title_case(first_text(root, "TARGET_NAME")), first_text(root, "START_TIME", "IMAGE_TIME")
+    sol = root.integer("PLANET_DAY_NUMBER")
+    sol_text = str(name_facts.get("Sol", "")) if sol is None else str(sol)
+
+    summary.title = f"{instrument or 'PDS3'} {kind}"
+    sentence = about or f"{'An' if kind[0] in 'aeiou' else 'A'} {kind}" + (f" of {target}" if target else "")
+    if made_by := " on ".join(part for part in (instrument, host) if part):
+        sentence += f", from {made_by}"
+    if when := ", ".join(part for part in (sol_text and f"sol {sol_text}", start.partition("T")[0]) if part):
+        sentence += f" ({when})"
+    summary.description = sentence + "."
+    summary.add(
+        "Observation",
+        {
+            "Product": first_text(root, "PRODUCT_ID", "IMAGE_ID"),
+            "Spacecraft": host,
+            "Instrument": full_name or instrument,
+            "Target": target,
+            "Purpose": first_text(root, "RATIONALE_DESC")
+            or root.block("OBSERVATION_REQUEST_PARMS").text("RATIONALE_DESC"),
+            "Sol": sol_text,
+            "Start (UTC)": start,
+            "Local solar time": first_text(root, "LOCAL_TRUE_SOLAR_TIME"),
+            "Solar longitude": first_text(root, "SOLAR_LONGITUDE"),
+            "Filter": root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NAME") or root.text("FILTER_NAME"),
+            "Exposure": first_text(root, "EXPOSURE_DURATION"),
+            "Data set": first_text(root, "DATA_SET_ID"),
+        },
+    )
+    summary.add("Data", {name: describe_object(data) for name, data in product.objects.items()})
+    summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
+    summary.add("File name", name_facts)
+
+
+def _kind(product: Product) -> str:
+    data = product.objects[product.primary] if product.primary else None
+    if isinstance(data, Image):
+        return "spectral cube" if isinstance(data, Cube) else "image"
+    return "table" if isinstance(data, Table) else "label"

@@ -1,0 +1,29 @@
+"""What the writers of synthetic samples share."""
+
+from pathlib import Path
+from textwrap import dedent
+
+import numpy as np
+
+from mertools_gui.model.files import write_atomically
+from mertools_gui.model.values import Array
+
+
+def synthetic_label(body: str) -> bytes:
+    """A label that says it is synthetic, with the line ends that PDS3 asks for."""
+    text = f"PDS_VERSION_ID = PDS3\n/* SYNTHETIC SAMPLE MADE BY MER TOOLS: NOT FLIGHT DATA */\n{dedent(body)}\nEND\n"
+    return text.replace("\n", "\r\n").encode("ascii")
+
+
+def write_sample(path: Path, content: bytes) -> Path:
+    write_atomically(path, content)
+    return path
+
+
+def fractal(rng: np.random.Generator, shape: tuple[int, int], slope: float) -> Array:
+    """Noise whose amplitude falls as frequency to the power `slope`; mean 0, deviation 1."""
+    frequency = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])).astype(np.float32)
+    frequency[0, 0] = np.inf
+    noise = np.fft.rfft2(rng.standard_normal(shape, np.float32))
+    field = np.fft.irfft2(noise / frequency**slope, shape)
+    return field / field.std()
