@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from mertools_gui.model.product import Product
 from mertools_gui.pds3.source import Source
@@ -15,3 +16,5 @@ class Family:
     open: Callable[[Source], Product]
     # Writes synthetic products into a folder, and returns the file to open for each.
     write_samples: Callable[[Path], list[Path]]
+    # What a file name alone gives a folder's listing: instrument, sol, type, sequence and observation.
+    list_name: Callable[[str], dict[str, Any]] = lambda name: {}

@@ -1,5 +1,6 @@
 """Ordinary PDS3 products, of instruments that have no family of their own."""
 
+import re
 from dataclasses import replace
 
 from mertools_gui.instruments.mer_names import decode_mer_name
@@ -8,7 +9,7 @@ from mertools_gui.model.errors import ProductError
 from mertools_gui.model.files import DataFile, read_text
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.product import Product
+from mertools_gui.model.product import FilterBand, Product
 from mertools_gui.model.text import Text
 from mertools_gui.model.values import Special
 from mertools_gui.pds3.keywords import plain_unit
@@ -31,8 +32,36 @@ _OTHER_FORMATS = (
 _CRISM_FILL = Special(65535, "no data")
 
 
+class PlainProduct(Product):
+    def filter_bands(self) -> list[FilterBand]:
+        root, image = self.document.root, self.objects.get("IMAGE")
+        state, block = root.block("INSTRUMENT_STATE_PARMS"), root.block("IMAGE")
+        # Pancam names its filters so: PANCAM_L2_753NM.
+        named = re.search(r"([A-Z]\d)_(\d{3,4})NM", state.text("FILTER_NAME").upper())
+        if named is None or not isinstance(image, Image) or image.shape[0] != 1:
+            return []
+        values, quantity, unit = image.physical()[0], image.meaning.quantity, image.meaning.unit
+        if not image.meaning.is_scaled:
+            milliseconds = state.number("EXPOSURE_DURATION")
+            values, quantity, unit = (
+                (values * (1000 / milliseconds), "Signal rate", "DN/s")
+                if milliseconds
+                else (values, "Stored value", "DN")
+            )
+        binning = (
+            root.block("IMAGE_PARMS").integer("PIXEL_AVERAGING_WIDTH")
+            or state.integer("PIXEL_AVERAGING_WIDTH")
+            or 1
+        )
+        line, sample = (
+            ((block.integer(keyword) or 1) - 1) // binning for keyword in ("FIRST_LINE", "FIRST_LINE_SAMPLE")
+        )
+        camera = root.text("INSTRUMENT_ID") + (f" binned by {binning}" if binning > 1 else "")
+        return [FilterBand(camera, named[1], int(named[2]), values, (line, sample), quantity, unit)]
+
+
 def open_plain(source: Source) -> Product:
-    product = Product(source.path, source.document)
+    product = PlainProduct(source.path, source.document)
     if source.has_label:
         read_objects(product)
         if not product.objects and not product.objects.unreadable:

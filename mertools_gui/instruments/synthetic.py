@@ -11,7 +11,10 @@ from mertools_gui.model.values import Array
 
 def synthetic_label(body: str) -> bytes:
     """A label that says it is synthetic, with the line ends that PDS3 asks for."""
-    text = f"PDS_VERSION_ID = PDS3\n/* SYNTHETIC SAMPLE MADE BY MER TOOLS: NOT FLIGHT DATA */\n{dedent(body)}\nEND\n"
+    text = (
+        "PDS_VERSION_ID = PDS3\n/* SYNTHETIC SAMPLE MADE BY MER TOOLS: "
+        f"NOT FLIGHT DATA */\n{dedent(body)}\nEND\n"
+    )
     return text.replace("\n", "\r\n").encode("ascii")
 
 

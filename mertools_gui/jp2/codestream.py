@@ -208,7 +208,8 @@ def _size(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, int]]
         raise Refusal("its codestream declares an impossible image or tile size")
     if max(area.shape) > limits.AXIS_LENGTH:
         raise Refusal(
-            f"it declares {area.shape[0]:,} × {area.shape[1]:,} pixels, past the limit of {limits.AXIS_LENGTH:,} a side"
+            f"it declares {area.shape[0]:,} × {area.shape[1]:,} pixels, "
+            f"past the limit of {limits.AXIS_LENGTH:,} a side"
         )
     if any(precision & 0x7F > 23 for precision, _, _ in components):
         raise Refusal("its samples have more than the 24 bits that can be decoded")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from io import BufferedReader
+from typing import BinaryIO
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class _Damaged(Exception):
 class _Bits:
     """Header bits, most significant first. The byte after FF carries only seven."""
 
-    def __init__(self, stream: BufferedReader) -> None:
+    def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._byte = self._left = 0
 
@@ -169,7 +170,7 @@ def measure_packets(
     return offsets, lengths
 
 
-def _packet_end(stream: BufferedReader, at: int, bands: list[_Band], layer: int, style: int) -> int:
+def _packet_end(stream: BinaryIO, at: int, bands: list[_Band], layer: int, style: int) -> int:
     stream.seek(at)
     stream.seek(at + 6 if stream.read(2) == b"\xff\x91" else at)
     bits = _Bits(stream)

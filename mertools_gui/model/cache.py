@@ -39,7 +39,7 @@ class ByteCache:
                 self.size -= self._entries.pop(key)[1]
 
 
-_shared = ByteCache(128 * 2**20)
+_shared = ByteCache(160 * 2**20)
 _owners = count()
 _departed: list[int] = []
 

@@ -82,6 +82,7 @@ class Cube(Image):
     def __init__(self, core: Image, axis: Axis, planes: Planes | None = None) -> None:
         super().__init__(core.shape, core.dtype, core.meaning, band_names=core.band_names, path=core.path)
         self.core = core
+        self._cheap_pixels = core._cheap_pixels
         self.axis = axis
         self.planes = Planes() if planes is None else planes
         self.side_planes = Planes()

@@ -52,6 +52,11 @@ class Pixels:
     def values(self) -> Array:
         return as_float(self.stored, self.flags)
 
+    def band(self, index: int) -> "Pixels":
+        return Pixels(
+            self.stored[index : index + 1], None if self.flags is None else self.flags[index : index + 1]
+        )
+
     def thinned(self, step: int) -> "Pixels":
         every = np.s_[:, ::step, ::step]
         return Pixels(self.stored[every], None if self.flags is None else self.flags[every])
@@ -237,6 +242,7 @@ class MappedImage(Image):
         dtype = as_float(np.empty(0, source.dtype)).dtype
         super().__init__(source.shape, dtype, meaning, band_names=source.band_names, path=source.path)
         self.source, self.function = source, function
+        self._cheap_pixels = source._cheap_pixels
         if source.suggested_limits:
             limits = function(np.array(source.suggested_limits, dtype)[:, None], range(source.shape[0]))
             self.suggested_limits = tuple((float(min(pair)), float(max(pair))) for pair in limits[:, 0])

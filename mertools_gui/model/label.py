@@ -28,6 +28,11 @@ class Statement:
     start: int
     included: "LabelDocument | None" = None  # the format file that a ^STRUCTURE pointer names
 
+    @property
+    def plain_value(self) -> str:
+        """The value as it was written, on one line and without the quotes of a text."""
+        return self.value if isinstance(self.value, str) else " ".join(self.spelling.split())
+
 
 class Block:
     """An OBJECT, a GROUP or a whole label. Look-ups ignore letter case and see included files."""

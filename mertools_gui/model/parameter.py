@@ -20,7 +20,7 @@ class Kind(Enum):
     FILE = "file"
     FILES = "list of files"
     FOLDER = "folder"
-    TEXT = "text"
+    PEAKS = "channel:line pairs"
     NUMBERS = "list of numbers"
     INTEGERS = "list of whole numbers"
     REGION = "line, sample, height, width"
@@ -77,7 +77,7 @@ class Parameter:
                 else [value]
             )
             return tuple(self._path(path) for path in paths)
-        if self.kind is Kind.TEXT:
+        if self.kind is Kind.PEAKS:
             return str(value).strip()
         if self.kind in (Kind.NUMBER, Kind.INTEGER):
             return self._number(value)

@@ -41,6 +41,11 @@ class Run:
         names = [outcome.name for outcome in self.outcomes]
         return Run(self.stored, self.outcomes[: names.index(step) + 1]) if step in names else self
 
+    def before(self, last_only: bool) -> "Run":
+        """The run without its last step, or without any. A spectrum keeps the step that made it one."""
+        least = int(bool(self.outcomes) and not self.stored.is_raster)
+        return Run(self.stored, self.outcomes[: max(least, len(self.outcomes) - 1 if last_only else 0)])
+
     def trace(self, line: float, sample: float) -> list[tuple[str, Result, float, float]]:
         """Follow a position of the final result back: (step, result, line, sample), stored values first."""
         path = []

@@ -1,7 +1,6 @@
 """A product: one label and the data objects that it describes."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +18,7 @@ from mertools_gui.model.scaling import label_scaling
 from mertools_gui.model.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
+from mertools_gui.model.values import Array
 from mertools_gui.model.wording import counted
 
 DataObject = Image | Table | Text
@@ -63,6 +63,17 @@ class Outline:
     width: float
 
 
+@dataclass(frozen=True, eq=False)
+class FilterBand:
+    camera: str
+    name: str
+    wavelength: float  # nm
+    values: Array  # (line, sample), comparable between the filters of one camera
+    origin: tuple[int, int]  # on the sensor, in these pixels
+    quantity: str
+    unit: str
+
+
 class Product:
     """Instrument families subclass this to add their headers, steps and geometry."""
 
@@ -103,8 +114,14 @@ class Product:
 
     @cached_property
     def extras(self) -> dict[str, DataObject]:
-        """Views of the data that the label has no object for, such as a decoded command log."""
-        return {}
+        """Views of the data that the label has no object for, such as a qube's side planes."""
+        cubes = [data for data in self.objects.values() if isinstance(data, Cube)]
+        return {
+            f"{name} ({axes})": planes.image(name)
+            for cube in cubes
+            for planes, axes in ((cube.side_planes, "band by line"), (cube.bottom_planes, "band by sample"))
+            for name in planes
+        }
 
     def data(self, name: str) -> DataObject:
         """An object or an extra."""
@@ -119,14 +136,6 @@ class Product:
     def add_file(self, path: Path) -> None:
         if path not in self.files:
             self.files.append(path)
-
-    def owns(self, path: Path) -> bool:
-        """Whether `path` is one of the product's files, by whatever name."""
-        for file in self.files:
-            with suppress(OSError):
-                if file.samefile(path):
-                    return True
-        return False
 
     def headers(self) -> Iterator[Header]:
         """The binary headers that the product's family knows how to decode."""
@@ -162,6 +171,12 @@ class Product:
     def reference_for(self, result: Result) -> tuple[str, Image] | None:
         """The name and values of an archived product that holds what this result should."""
         return None
+
+    def filter_bands(self) -> list[FilterBand]:
+        """What the product adds to a stack of filters; nothing if it is not an image through a known
+        filter.
+        """
+        return []
 
     def sequence_files(self) -> list[Path]:
         """The files, this one among them, over which a video runs; none for a still."""

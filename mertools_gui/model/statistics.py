@@ -1,11 +1,18 @@
 """Statistics of pixel values. Special values take no part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.values import Array
+
+
+def mean_of_valid(values: Array, axis: int | tuple[int, ...]) -> Array:
+    """Like nanmean, without its warning for a slice that has no value."""
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        return np.nansum(values, axis=axis, dtype=float) / np.sum(~np.isnan(values), axis=axis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +27,11 @@ class Statistics:
         valid = values[np.isfinite(values)]
         valid.sort()
         return cls(valid, values.size - valid.size, pixels.stored.dtype.kind in "iu")
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Statistics"]) -> "Statistics":
+        ordered = np.sort(np.concatenate([part.ordered for part in parts]))
+        return cls(ordered, sum(part.left_out for part in parts), parts[0].whole_numbers)
 
     @property
     def count(self) -> int:

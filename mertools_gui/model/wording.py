@@ -47,3 +47,14 @@ def ranges(numbers: Iterable[int], most: int = 8) -> str:
 
 def place(latitude: float, longitude: float) -> str:
     return f"{abs(latitude):.6f}° {'S' if latitude < 0 else 'N'}  {longitude:.6f}° E"
+
+
+_ASCII = str.maketrans(
+    {"⁻": "-", "¹": "1", "²": "2", "₂": "2", "µ": "u", "°": "deg", "×": "x", "–": "-", "−": "-"}
+    | {"α": "a", "β": "b", "ℓ": "l", "χ": "chi", "σ": "sigma"}
+)
+
+
+def ascii_text(text: str) -> str:
+    """For formats and fonts that have nothing else."""
+    return text.translate(_ASCII).encode("ascii", "backslashreplace").decode()

@@ -100,9 +100,10 @@ def _stored_value(value: Any, is_based: bool, kind: DataType | None) -> float | 
     if isinstance(value, str) and "#" in value:
         value, is_based = decode_word(value), True
     number = as_number(value)
-    if isinstance(number, int) and kind is not None and 0 <= number < 1 << 8 * kind.size:
+    if isinstance(number, int) and kind is not None:
         # ISIS also writes bit patterns in decimal; no real label means 4,286,578,683 as a number.
-        if is_based or number >= 1 << (8 * kind.size - 1):
+        least = 0 if is_based else 1 << 8 * kind.size - 1
+        if least <= number < 1 << 8 * kind.size:
             pattern = kind.from_bits(number)
             return None if isinstance(pattern, complex) else pattern
     return float(number) if isinstance(number, int) and abs(number) >= 2**64 else number

@@ -9,7 +9,7 @@ from mertools_gui.model.files import DataFile, decode_text, marked_encoding
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.pds3.label_parser import LabelParser
 
-_FIRST_READ = 65536
+_TELLING_BYTES, _FIRST_READ = 8192, 65536
 _OPENING = re.compile(
     r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
 )
@@ -18,8 +18,14 @@ _BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION
 
 
 def starts_with_label(file: DataFile) -> bool:
+    return looks_like_label(file.read(0, _TELLING_BYTES))
+
+
+def looks_like_label(head: bytes) -> bool:
     """Go by content, since extensions lie."""
-    text = decode_text(_unwrap_records(file.read(0, 8192)))[0]
+    if head.startswith(b"PDS_VERSION_ID "):
+        return True
+    text = decode_text(_unwrap_records(head[:_TELLING_BYTES]))[0]
     return bool((_OPENING.match(text) and _PDS_KEYWORD.search(text)) or _BANNER_THEN_LABEL.match(text))
 
 

@@ -66,5 +66,8 @@ def text_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
         return fixed_rows(file, offset, stride, width)
     filled = lengths > 1
     starts, lengths = starts[filled], lengths[filled]
-    remark = f"its lines are not the {stride} bytes long that the label says, so rows were found by their line ends"
+    remark = (
+        f"its lines are not the {stride} bytes long that the label says, "
+        "so rows were found by their line ends"
+    )
     return Rows(file, len(starts), width, starts.__getitem__, lengths.__getitem__, remark)

@@ -54,9 +54,13 @@ def find_source(path: Path) -> Source:
     return _from_pds4(file) if is_pds4_label(file) else _from_pds3(file)
 
 
-def _from_pds4(xml: DataFile) -> Source:
+def pds4_file_names(xml: Path) -> list[str]:
     # A pattern and not an XML parser: only the names are wanted, and entities are never expanded.
-    names = [html.unescape(name).strip() for name in _XML_FILE_NAME.findall(read_text(xml.path))]
+    return [html.unescape(name).strip() for name in _XML_FILE_NAME.findall(read_text(xml))]
+
+
+def _from_pds4(xml: DataFile) -> Source:
+    names = pds4_file_names(xml.path)
     for name in names[: limits.INCLUDED_FILES]:
         if (path := find_data_file(xml.path, name)) and path != xml.path:
             source = _from_pds3(DataFile(path))

@@ -39,7 +39,7 @@ def find_energy_scale(counts: Array) -> Fit:
     fits = [fit_spectrum(counts, emitters, *scale, free_scale=True) for scale in _proposals(peaks)]
     # In air, argon's escape peak could pass for magnesium and its Kβ for potassium, so they are left out.
     fits = [
-        fit_spectrum(counts, [element("Ar"), *scatter()], *fit.shape[:2], True) if is_air(fit) else fit
+        fit_spectrum(counts, [element("Ar"), *scatter()], *fit.scale, True) if is_air(fit) else fit
         for fit in fits
     ]
     fits = sorted(filter(_is_plausible, fits), key=lambda fit: fit.deviance)
@@ -48,7 +48,7 @@ def find_energy_scale(counts: Array) -> Fit:
     margin = _RIVAL_DEVIANCE * max(1.0, fits[0].reduced_chi_squared)
     if any(_disagree(fit, fits[0], peaks) and fit.deviance < fits[0].deviance + margin for fit in fits[1:]):
         raise Refusal(f"there are too few counts to tell which lines the peaks are; {_REMEDY}")
-    best = fit_with_strangers(counts, fits[0].emitters, *fits[0].shape[:2], free_scale=True)
+    best = fit_with_strangers(counts, fits[0].emitters, *fits[0].scale, free_scale=True)
     if strangers_share(best) > 0.25:
         raise Refusal(f"the peaks do not match the lines of rock, soil, metal or air; {_REMEDY}")
     # Air gives argon alone, so its scale is judged only there; a solid's must hold from sodium to iron.
@@ -97,7 +97,7 @@ def fit_with_strangers(
             *fit.emitters,
             *(Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in new),
         ]
-        fit = fit_spectrum(counts, emitters, *fit.shape[:2], free_scale)
+        fit = fit_spectrum(counts, emitters, *fit.scale, free_scale)
     return fit
 
 

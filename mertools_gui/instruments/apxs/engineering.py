@@ -18,7 +18,9 @@ class LogBook:
 
 
 def read_log_book(block: bytes) -> LogBook:
-    """The address is typed big-endian but described as little-endian: take the reading that lies in the log."""
+    """The address is typed big-endian but described as little-endian: take the reading that lies in the
+    log.
+    """
     log, address = block[layout.LOG_START :], block[layout.LOG_ADDRESS_START : layout.LOG_ADDRESS_START + 2]
     places = {
         order: int.from_bytes(address[::step]) - layout.MEMORY_ADDRESS - layout.LOG_START

@@ -51,7 +51,10 @@ def _query(statement: str, *values: str) -> list[Any]:
 @cache
 def _transitions() -> dict[str, list[tuple[str, float, float]]]:
     wanted = (*ELEMENTS, "Pu")
-    statement = f"SELECT element, siegbahn_symbol, emission_energy, intensity FROM xray_transitions WHERE element IN ({','.join('?' * len(wanted))})"
+    statement = (
+        "SELECT element, siegbahn_symbol, emission_energy, intensity FROM xray_transitions "
+        f"WHERE element IN ({','.join('?' * len(wanted))})"
+    )
     table: dict[str, list[tuple[str, float, float]]] = {element: [] for element in wanted}
     for element, symbol, energy, intensity in _query(statement, *wanted):
         table[element].append((symbol, energy / 1000, intensity))
@@ -109,7 +112,8 @@ def _silicon() -> tuple[Array, Array, float, float]:
         "SELECT log_energy, log_photoabsorption FROM photoabsorption WHERE element = 'Si'"
     )
     ((edge, yield_, jump),) = _query(
-        "SELECT absorption_edge, fluorescence_yield, jump_ratio FROM xray_levels WHERE element = 'Si' AND iupac_symbol = 'K'"
+        "SELECT absorption_edge, fluorescence_yield, jump_ratio FROM xray_levels "
+        "WHERE element = 'Si' AND iupac_symbol = 'K'"
     )
     return _numbers(energies), _numbers(absorption), edge / 1000, yield_ * (1 - 1 / jump)
 

@@ -58,7 +58,10 @@ def all_spectra(measurements: Sequence[Measurement]) -> Table:
     for key, detector in DETECTORS.items():
         for measurement in (measurements[index] for index in acquisition_order(measurements)):
             if spectrum := measurement.spectra.get(key):
-                name = f"{detector.title} row {measurement.row} id {measurement.id} live {spectrum.live_seconds:.0f} s"
+                name = (
+                    f"{detector.title} row {measurement.row} id {measurement.id} "
+                    f"live {spectrum.live_seconds:.0f} s"
+                )
                 columns[name] = np.append(spectrum.counts, np.full(length - detector.channels, np.nan))
     table = ArrayTable.of(columns, dict.fromkeys(list(columns)[1:], "counts"))
     table.suggested_plot = tuple(columns)[:2]

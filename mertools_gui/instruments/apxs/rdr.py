@@ -20,14 +20,16 @@ def read_xray_rdr(path: Path) -> Table:
     if values.shape[1] < 2 or not np.array_equal(values[:, 0], np.arange(1, _CHANNELS + 1)):
         raise ProductError(
             path,
-            f"is not a whole APXS X-ray RDR: its first column should count the channels from 1 to {_CHANNELS}",
+            "is not a whole APXS X-ray RDR: its first column should "
+            f"count the channels from 1 to {_CHANNELS}",
         )
     spectra = values[:, 1:].T
     if len(faults := np.argwhere(~((spectra >= 0) & (spectra < 2**53) & (spectra == np.round(spectra))))):
         column, channel = faults[0]
         raise ProductError(
             path,
-            f"channel {channel + 1} of spectrum {column + 1} is {spectra[column, channel]:g}, which is not a count",
+            f"channel {channel + 1} of spectrum {column + 1} is {spectra[column, channel]:g}, "
+            "which is not a count",
         )
     spectra = spectra.astype(np.int64)
     arrays = {f"XRAY_{word}": spectra[:, index] for index, word in enumerate(_HOUSEKEEPING)}

@@ -71,7 +71,7 @@ def _slot(
     )
     data = b""
     for rates in (_xray_rates(lines), alpha + 0.004, np.full(len(channel), 0.004)):
-        counts = rng.poisson(rates * ticks * layout.SECONDS_PER_TICK).astype("<u2")
+        counts = np.asarray(rng.poisson(rates * ticks * layout.SECONDS_PER_TICK), "<u2")
         data += (
             struct.pack("<2H", ticks, identifier)
             + struct.pack(">2H", 0x8000, 0)

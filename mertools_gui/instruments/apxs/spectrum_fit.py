@@ -17,7 +17,8 @@ from mertools_gui.model.values import Array
 
 FWHM_PER_SIGMA = 2 * np.sqrt(2 * np.log(2))
 OFFSET, GAIN, NOISE, SPREAD, ESCAPE = range(5)
-# Starting values, which the fit moves: 155 eV at 5.9 keV, with silicon's Fano factor (0.115) and 3.63 eV a pair.
+# Starting values, which the fit moves: 155 eV at 5.9 keV, with silicon's Fano factor (0.115) and 3.63 eV a
+# pair.
 _SPREAD = 0.115 * 3.63e-3
 _NOISE = (0.155 / FWHM_PER_SIGMA) ** 2 - _SPREAD * 5.9
 # How far each shape parameter may plausibly stray. They matter only where the counts say nothing.
@@ -44,6 +45,11 @@ class Fit:
     @property
     def errors(self) -> Array:
         return np.sqrt(np.diag(self.covariance)[5:])
+
+    @property
+    def scale(self) -> tuple[float, float]:
+        """Offset and gain."""
+        return float(self.shape[OFFSET]), float(self.shape[GAIN])
 
     def channel_of(self, energy: float) -> float:
         return float((energy - self.shape[OFFSET]) / self.shape[GAIN])

@@ -1,6 +1,9 @@
 """The HiRISE family's entry in the registry."""
 
+from typing import Any
+
 from mertools_gui.instruments.family import Family
+from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.product import HiriseProduct
 from mertools_gui.instruments.hirise.samples import write_samples
 from mertools_gui.jp2.boxes import is_jpeg2000
@@ -16,4 +19,12 @@ def _recognises(source: Source) -> bool:
     return root.text("INSTRUMENT_ID").upper() == "HIRISE" and bool(root.block("IMAGE"))
 
 
-HIRISE = Family("HiRISE", _recognises, HiriseProduct, write_samples)
+def _list_name(file_name: str) -> dict[str, Any]:
+    name = decode_hirise_name(file_name)
+    if name is None:
+        return {}
+    level = "RDR" if name.channel is None else "EDR"
+    return {"instrument": "HiRISE", "type": f"{level} {name.product}", "observation": file_name[:15].upper()}
+
+
+HIRISE = Family("HiRISE", _recognises, HiriseProduct, write_samples, _list_name)

@@ -18,7 +18,10 @@ _SPACING = 0.02
 _LOOKS = 10  # before the scene, and as many after
 _POINTS, _BURST = 1093, 547
 _TYPES = {"i": "MSB_INTEGER", "u": "MSB_UNSIGNED_INTEGER", "f": "IEEE_REAL"}
-_HISTORY = 'GROUP = SAMPLES\r\n  PROGRAM_NAME = "mertools samples"\r\n  USER_NOTE = "Synthetic"\r\nEND_GROUP = SAMPLES\r\n'
+_HISTORY = (
+    'GROUP = SAMPLES\r\n  PROGRAM_NAME = "mertools samples"\r\n  USER_NOTE '
+    '= "Synthetic"\r\nEND_GROUP = SAMPLES\r\n'
+)
 
 Fields = dict[str, Array]  # each is (line, sample) or (line, sample, item)
 
@@ -128,7 +131,8 @@ def _records(fields: Fields) -> Array:
 def _table_object(looks: Fields) -> str:
     rows, _, width = _records(looks).shape
     text, start = (
-        f"OBJECT = TABLE\n  NAME = CALIBRATION\n  INTERCHANGE_FORMAT = BINARY\n  ROWS = {rows}\n  ROW_BYTES = {width}\n",
+        "OBJECT = TABLE\n  NAME = CALIBRATION\n  INTERCHANGE_FORMAT = BINARY\n"
+        f"  ROWS = {rows}\n  ROW_BYTES = {width}\n",
         1,
     )
     for name, values in looks.items():
@@ -157,16 +161,20 @@ def _write(
         f"^TABLE = {history_at + len(_HISTORY)} <BYTES>" if table else "",
         f"^SPECTRAL_QUBE = {history_at + len(_HISTORY) + len(table)} <BYTES>",
         "/* Identification */",
-        f'PRODUCT_ID = "{name}"\nPRODUCT_TYPE = {kind}\nINSTRUMENT_ID = "MINI-TES"\nINSTRUMENT_HOST_ID = MER2',
+        f'PRODUCT_ID = "{name}"\nPRODUCT_TYPE = {kind}\nINSTRUMENT_ID '
+        '= "MINI-TES"\nINSTRUMENT_HOST_ID = MER2',
         f"TARGET_NAME = MARS\nPLANET_DAY_NUMBER = 101\nSPACECRAFT_CLOCK_START_COUNT = {scene.clock}",
         "/* Command */",
-        "INST_FIELD_OF_VIEW = 20 <MRAD>\nINST_CMD_CENTER_AZIMUTH = 1.56 <RAD>\nINST_CMD_CENTER_ELEVATION = -0.4 <RAD>",
+        "INST_FIELD_OF_VIEW = 20 <MRAD>\nINST_CMD_CENTER_AZIMUTH = 1.56 "
+        "<RAD>\nINST_CMD_CENTER_ELEVATION = -0.4 <RAD>",
         f"INST_CMD_DWELL = {scene.dwell}\nINST_CMD_CO_ADD = 1",
         "/* Data */",
         f"OBJECT = HISTORY\n  BYTES = {len(_HISTORY)}\nEND_OBJECT = HISTORY",
         _table_object(looks) if looks else "",
-        f"OBJECT = SPECTRAL_QUBE\nAXES = 3\nAXIS_NAME = (BAND, SAMPLE, LINE)\nCORE_ITEMS = ({bands}, {samples}, {lines})",
-        f"CORE_NAME = {core_name}\nCORE_ITEM_BYTES = {core.itemsize}\nCORE_ITEM_TYPE = {_TYPES[core.dtype.kind]}",
+        "OBJECT = SPECTRAL_QUBE\nAXES = 3\nAXIS_NAME = (BAND, SAMPLE, "
+        f"LINE)\nCORE_ITEMS = ({bands}, {samples}, {lines})",
+        f"CORE_NAME = {core_name}\nCORE_ITEM_BYTES = {core.itemsize}\n"
+        f"CORE_ITEM_TYPE = {_TYPES[core.dtype.kind]}",
         core_keywords,
         f"SUFFIX_ITEMS = ({len(planes)}, 0, 0)\nSUFFIX_BYTES = 4",
         f"BAND_SUFFIX_NAME = ({', '.join(plane for plane, _ in planes)})",

@@ -175,7 +175,8 @@ def _raw_thumbnail_size(
     fitting = fitting or [size for size in sizes if 0 <= held - size[0] * size[1] < 64]
     if not sizes:
         raise Refusal(
-            f"its mini-header gives a thumbnail of {header.height} × {header.width} pixels, which is too large"
+            f"its mini-header gives a thumbnail of {header.height} × "
+            f"{header.width} pixels, which is too large"
         )
     pixels = np.frombuffer(file.read(mini_header.SIZE, most[0] * most[1]), np.uint8).astype(int)
 
@@ -187,6 +188,7 @@ def _raw_thumbnail_size(
 
     lines, samples = min(fitting or sizes, key=roughness)
     notes.add(
-        f"With no label, the thumbnail's size was worked out from the file: {lines} lines × {samples} samples."
+        "With no label, the thumbnail's size was worked out from the file: "
+        f"{lines} lines × {samples} samples."
     )
     return lines, samples

@@ -1,8 +1,11 @@
 """The MMM family's entry in the registry."""
 
+from typing import Any
+
 from mertools_gui.instruments.family import Family
 from mertools_gui.instruments.mmm import mini_header
 from mertools_gui.instruments.mmm.cameras import find_camera
+from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.product import MmmProduct
 from mertools_gui.instruments.mmm.samples import write_samples
 from mertools_gui.pds3.source import Source
@@ -17,4 +20,18 @@ def _recognises(source: Source) -> bool:
     return find_camera(root.text("INSTRUMENT_ID").upper()) is not None and bool(root.block("IMAGE"))
 
 
-MMM = Family("Mastcam, MAHLI and MARDI", _recognises, MmmProduct, write_samples)
+def _list_name(file_name: str) -> dict[str, Any]:
+    name = decode_mmm_name(file_name)
+    if name is None or (camera := find_camera(name.camera)) is None:
+        return {}
+    level = "RDR" if "R" in name.processing else "EDR"
+    return {
+        "instrument": camera.name,
+        "sol": name.sol,
+        "type": f"{level} {PRODUCT_TYPES[name.product_type]}",
+        "sequence": f"{name.sequence:06d}",
+        "observation": f"{file_name[:4].upper()} {name.sequence:06d}-{name.command:03d}",
+    }
+
+
+MMM = Family("Mastcam, MAHLI and MARDI", _recognises, MmmProduct, write_samples, _list_name)

@@ -27,7 +27,8 @@ class CameraModel:
         ray *= np.sign(ray @ self.axis) / np.linalg.norm(ray)
         if self.optical is None or self.radial is None:
             return ray
-        # The lens stretches the part across the optical axis by 1 + r0 + r1·τ + r2·τ², τ = tan² of the true angle.
+        # The lens stretches the part across the optical axis by 1 + r0 + r1·τ + r2·τ², τ = tan² of the true
+        # angle.
         along = ray @ self.optical
         across = ray - along * self.optical
         seen, (r0, r1, r2), shrink = across @ across / along**2, self.radial, 1.0

@@ -10,6 +10,7 @@ from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acqu
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat_image import open_dat_image
+from mertools_gui.instruments.mmm.filters import mastcam_bands
 from mertools_gui.instruments.mmm.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.pointing import CameraModel, read_camera_model
@@ -21,7 +22,7 @@ from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
-from mertools_gui.model.product import Outline, Product
+from mertools_gui.model.product import FilterBand, Outline, Product
 from mertools_gui.model.step import Calibration
 from mertools_gui.pds3.companions import find_data_file
 from mertools_gui.pds3.keywords import per_band
@@ -117,9 +118,11 @@ class MmmProduct(Product):
                 "Filter": describe_filter(taken.filter or 0, taken.camera) if has_filters else None,
                 "Exposure": taken.exposure_ms and f"{taken.exposure_ms:g} ms",
                 "Place on sensor": f"from line {taken.origin[0] + 1}, sample {taken.origin[1] + 1}",
-                "Companding": taken.is_companded
-                and taken.table is not None
-                and f"table {taken.table}, {describe_table(taken.table)}"
+                "Companding": (
+                    taken.is_companded
+                    and taken.table is not None
+                    and f"table {taken.table}, {describe_table(taken.table)}"
+                )
                 or None,
             },
         )
@@ -158,6 +161,9 @@ class MmmProduct(Product):
 
         masked = [columns("Masked columns", run) for run in MASKED_COLUMNS]
         return [columns("Sensor", range(SENSOR_SAMPLES)), *masked, columns("Dark columns 9–16", DARK_COLUMNS)]
+
+    def filter_bands(self) -> list[FilterBand]:
+        return mastcam_bands(self, self.acquisition)
 
     def sequence_files(self) -> list[Path]:
         return video_files(self.path, self.file_name) if self.file_name else []

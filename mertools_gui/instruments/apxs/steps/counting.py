@@ -71,7 +71,10 @@ def sum_(
     if doubted := selection.suspect & selection.chosen:
         remark += f"; {len(doubted)} of them flagged"
     names = {index: f"Row {index}, id {pool[index].id}" for index in chosen}
+    channels = FIRST_CHANNEL + np.arange(float(len(counts)))
     state = {
+        "channels": channels,
+        "suits_log": detector == "xray",
         "detector": detector,
         "counts": counts,
         "live": live,
@@ -89,7 +92,7 @@ def sum_(
         remark,
         quantity=f"{DETECTORS[detector].title} counts",
         unit="counts",
-        spectral_axis=Axis(FIRST_CHANNEL + np.arange(float(len(counts))), "Channel"),
+        spectral_axis=Axis(channels, "Channel"),
         uncertainty=np.sqrt(counts),
         curves=curves,
         parts={names[index]: spectra[index].counts.astype(float) for index in chosen},
@@ -170,7 +173,7 @@ def background(product: CountingProduct, result: Result) -> Result:
         uncertainty=np.sqrt(variance) / divisor,
         curves={name: curve - level / divisor for name, curve in result.curves.items() if name != _COVERED},
         parts={name: part - level * shares[name] for name, part in result.parts.items()},
-        state={"taken_off": level},
+        state={"taken_off": level, "suits_log": False},
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.instruments.apxs.energy_scale import find_energy_scale, is_air, significant
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.lines import known_lines
+from mertools_gui.instruments.apxs.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.peaks import find_peaks
 from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
 from mertools_gui.instruments.apxs.steps.counting import CountingProduct, need_spectrum
@@ -166,7 +166,10 @@ ENERGY = Step(
         ),
         Parameter("offset", Kind.NUMBER, "The energy of channel 0.", unit="eV", minimum=-1e7, maximum=1e7),
         Parameter(
-            "peaks", Kind.TEXT, "Peaks that you name, such as 48:Si 191:Fe. Clicking one on the plot adds it."
+            "peaks",
+            Kind.PEAKS,
+            "Peaks that you name, such as 48:Si 191:Fe. Name peaks, above the plot, adds them by clicking.",
+            choices=(*ELEMENTS, "Fe Kb", "Pu La"),
         ),
     ),
 )

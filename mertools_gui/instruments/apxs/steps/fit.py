@@ -33,7 +33,10 @@ def fit(product: CountingProduct, result: Result) -> Result:
     )
     resolution = 1000 * fitted.fwhm(_RESOLUTION_AT_KEV)
     return result.then(
-        remark=f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV wide at {_RESOLUTION_AT_KEV} keV; {CAVEAT}",
+        remark=(
+            f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV "
+            f"wide at {_RESOLUTION_AT_KEV} keV; {CAVEAT}"
+        ),
         curves={
             "Model": in_shown_units(result, fitted.model),
             "Continuum": in_shown_units(result, fitted.continuum),
@@ -68,7 +71,10 @@ def _peak_table(fitted: Fit, live: float) -> Table:
         },
         {"Energy": "keV", "Net rate": "counts/s", "Rate uncertainty": "counts/s"},
     )
-    table.caption = f"Kα {CAVEAT}: those need the team's calibration tables. Uncertainties are 1 σ; detected means over 3 σ."
+    table.caption = (
+        f"Kα {CAVEAT}: those need the team's calibration tables. "
+        "Uncertainties are 1 σ; detected means over 3 σ."
+    )
     return table
 
 

@@ -59,7 +59,10 @@ def radiance(
         gain = sources.response_from_external(
             product, result, external, external_temperature, flip, target_temperature
         )
-        origin = f"response from the external target at {external_temperature:g} K in {(external or product.path).name}"
+        origin = (
+            f"response from the external target at {external_temperature:g} "
+            f"K in {(external or product.path).name}"
+        )
     else:
         gain = sources.estimate_response(comparison.looks, channels)
         origin = "approximate: response estimated from the internal target and the detector's temperature"

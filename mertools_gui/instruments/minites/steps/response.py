@@ -40,7 +40,8 @@ def response_from_file(path: Path, channels: Array) -> Array:
     if not covered.any():
         raise ProductError(
             path,
-            f"covers {rows[0, 0]:g} to {rows[-1, 0]:g}, and the channels lie at {channels[0]:.0f} to {channels[-1]:.0f} cm⁻¹",
+            f"covers {rows[0, 0]:g} to {rows[-1, 0]:g}, and the channels lie at "
+            f"{channels[0]:.0f} to {channels[-1]:.0f} cm⁻¹",
         )
     return np.where(covered, np.interp(channels, *rows.T), np.nan)
 
@@ -88,12 +89,14 @@ def estimate_response(looks: TargetLooks, channels: Array) -> Array:
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
         raise Refusal(
-            "the telemetry lacks the detector's temperature, so the response cannot be estimated; give a response file"
+            "the telemetry lacks the detector's temperature, "
+            "so the response cannot be estimated; give a response file"
         )
     target, detector = looks.kelvin[known], looks.detector_kelvin[known]
     if np.abs(target - detector).max() < _LEAST_CONTRAST_K:
         raise Refusal(
-            "the target and the detector are at the same temperature, so the response cannot be estimated; give a response file"
+            "the target and the detector are at the same temperature, "
+            "so the response cannot be estimated; give a response file"
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
     return _through_origin(contrast, looks.signal[:, known])
@@ -106,7 +109,8 @@ def _signal_like(
     other: Any = product.open_other(path)
     if other.level is not product.level:
         raise Refusal(
-            f"{path.name} holds {other.level.value} and this product {product.level.value}, whose responses differ"
+            f"{path.name} holds {other.level.value} and this product {product.level.value}, "
+            "whose responses differ"
         )
     steps: list[StepLike] = [
         (step.name, step.parameters) for step in result.steps if step.name in ("spectrum", "scale")

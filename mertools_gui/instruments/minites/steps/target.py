@@ -10,12 +10,8 @@ from mertools_gui.model.cube import Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.planck import planck
 from mertools_gui.model.result import Result
+from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.values import Array
-
-
-def mean_of_valid(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """Like nanmean, without its warning for a slice that has no value."""
-    return np.nansum(values, axis=axis, dtype=float) / np.sum(~np.isnan(values), axis=axis)
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def color(
         values *= np.float32(white)
         return values
 
-    remark = "gains {:.3g}, {:.3g}, {:.3g}, {}".format(*gains, source) + (
+    remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}" + (
         f"; gamma {gamma:g}" if gamma != 1 else ""
     )
     names = {"quantity": "Display value", "unit": ""} if gamma != 1 else {}

@@ -42,7 +42,9 @@ def open_flat(path: Path) -> Image:
 
 
 def find_flat(folder: Path, taken: Acquisition, bands: int, is_mosaic: bool) -> Path:
-    """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last by name."""
+    """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last
+    by name.
+    """
     if not folder.is_dir():
         raise Refusal(f"there is no folder {folder}")
     if taken.camera is None:

@@ -1,0 +1,83 @@
+"""Maps of a cube: a band, the mean of a range, a ratio, a band depth, or a back-plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.derived import CombinedBands
+from mertools_gui.model.image import Image
+from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.wording import with_unit
+
+BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"
+# How many markers on the spectrum each kind of map needs.
+MARKERS = {BAND: 1, RANGE: 2, RATIO: 2, DEPTH: 3, COLOUR: 3, PLANE: 0}
+
+
+@dataclass(frozen=True)
+class MapChoice:
+    kind: str = BAND
+    bands: tuple[int, ...] = ()
+    plane: str = ""
+
+    def suited_to(self, cube: Cube) -> "MapChoice":
+        count = cube.shape[0]
+        if self.kind == PLANE and self.plane in cube.planes:
+            return self
+        kind = self.kind if MARKERS.get(self.kind) else BAND
+        if len(self.bands) == MARKERS[kind] and all(0 <= band < count for band in self.bands):
+            return MapChoice(kind, self.bands)
+        centre, reach = (
+            min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5,
+            max(1, count // 12),
+        )
+        spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), DEPTH: (-1, 0, 1), COLOUR: (1, 0, -1)}[kind]
+        centre = (
+            int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
+            if kind != BAND and count > 2
+            else centre
+        )
+        return MapChoice(kind, tuple(int(np.clip(centre + step * reach, 0, count - 1)) for step in spread))
+
+
+def position_text(axis: Axis, band: int) -> str:
+    return (
+        with_unit(f"{axis.values[band]:.5g}", axis.unit)
+        if axis.unit
+        else f"{axis.name.lower()} {axis.values[band]:g}"
+    )
+
+
+def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
+    """The image to show, and its bands. Its meaning says what it is."""
+    if choice.kind == PLANE:
+        return cube.planes.image(choice.plane), (0,)
+    if choice.kind == COLOUR:
+        return cube, choice.bands
+    quantity, unit, bands = cube.meaning.quantity or "Value", cube.meaning.unit, choice.bands
+    if choice.kind in (RANGE, DEPTH):
+        bands = tuple(sorted(bands, key=lambda band: cube.axis.values[band]))
+    at = [position_text(cube.axis, band) for band in bands]
+    if choice.kind == BAND:
+        return CombinedBands(
+            cube, bands, lambda values: values[0], Meaning(f"{quantity} at {at[0]}", unit)
+        ), (0,)
+    if choice.kind == RANGE:
+        meaning = Meaning(f"Mean {quantity.lower()}, {at[0]} to {at[1]}", unit)
+        return CombinedBands(
+            cube, range(min(bands), max(bands) + 1), lambda values: mean_of_valid(values, 0), meaning
+        ), (0,)
+    if choice.kind == RATIO:
+        return CombinedBands(
+            cube, bands, lambda values: values[0] / values[1], Meaning(f"Ratio of {at[0]} to {at[1]}")
+        ), (0,)
+    left, centre, right = cube.axis.values[list(bands)]
+    share = (centre - left) / (right - left) if right != left else 0.5
+
+    def depth(values: Array) -> Array:
+        return 1 - values[1] / (values[0] * (1 - share) + values[2] * share)
+
+    return CombinedBands(cube, bands, depth, Meaning(f"Band depth at {at[1]}")), (0,)

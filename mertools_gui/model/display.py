@@ -1,0 +1,181 @@
+"""From pixels to screen colours: which bands, which limits, which curve."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mertools_gui.model.image import Image, Pixels, Window
+from mertools_gui.model.statistics import Statistics
+from mertools_gui.model.stretch import Stretch
+from mertools_gui.model.values import Array, Flag
+
+AUTOMATIC, MIN_MAX, MANUAL = "Automatic", "Min–max", "Manual"
+PERCENT_CUTS = {"Cut 0.1%": 0.1, "Cut 0.5%": 0.5, "Cut 2%": 2.0, "Cut 5%": 5.0}
+# As 0xAARRGGBB. What is missing is left clear, for the view to show its own backing through.
+FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFFF3B5C}
+GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
+QUICK_SAMPLE, FULL_SAMPLE = 2**16, 2**22
+_TRUE_COLOUR = ("Red", "Green", "Blue")
+_USUAL_CUT = 0.5
+
+Limits = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class DisplaySettings:
+    """What the user chose. Empty bands, and `linked` of None, leave the choice to the image."""
+
+    bands: tuple[int, ...] = ()
+    cut: str = AUTOMATIC
+    limits: Limits = ()  # for the manual cut
+    curve: str = "Linear"
+    colour_map: str = "Grey"
+    linked: bool | None = None  # one pair of limits for all three bands
+    decorrelated: bool = False
+
+    def suited_to(self, image: Image) -> "DisplaySettings":
+        """With every choice made, and made possible for this image."""
+        count = image.shape[0]
+        usual = (0, 1, 2) if count == 3 else (0,)
+        bands = (
+            self.bands
+            if len(self.bands) in (1, 3) and all(0 <= band < count for band in self.bands)
+            else usual
+        )
+        linked = _is_true_colour(image, bands) if self.linked is None else self.linked
+        has_limits = len(self.limits) == len(bands) and all(low < high for low, high in self.limits)
+        cut = (
+            self.cut
+            if self.cut in (*PERCENT_CUTS, MIN_MAX) or (self.cut == MANUAL and has_limits)
+            else AUTOMATIC
+        )
+        decorrelated = self.decorrelated and len(bands) == 3
+        return replace(
+            self, bands=bands, cut=cut, linked=linked and len(bands) == 3, decorrelated=decorrelated
+        )
+
+
+def _is_true_colour(image: Image, bands: tuple[int, ...]) -> bool:
+    return bool(image.band_names) and tuple(image.band_names[band] for band in bands) == _TRUE_COLOUR
+
+
+@dataclass(frozen=True, eq=False)
+class Decorrelation:
+    """Stretches three bands along their principal axes to equal variance, and rotates them back."""
+
+    mean: Array
+    matrix: Array
+
+    @classmethod
+    def of(cls, pixels: Pixels) -> "Decorrelation":
+        values = pixels.values().reshape(3, -1).astype(float)
+        values = values[:, np.isfinite(values).all(axis=0)]
+        if values.shape[1] < 4 or not np.isfinite(covariance := np.cov(values)).all() or not covariance.any():
+            return cls(np.zeros(3), np.eye(3))
+        variances, axes = np.linalg.eigh(covariance)
+        return cls(
+            values.mean(axis=1), axes / np.sqrt(np.maximum(variances, 1e-9 * variances.max())) @ axes.T
+        )
+
+    def apply(self, pixels: Pixels) -> Pixels:
+        centred = pixels.values() - self.mean.astype(np.float32)[:, None, None]
+        return Pixels(np.einsum("ij,jkl->ikl", self.matrix.astype(np.float32), centred))
+
+
+@dataclass(frozen=True, eq=False)
+class Display:
+    settings: DisplaySettings
+    statistics: tuple[Statistics, ...]  # of each shown band
+    limits: Limits
+    colours: Array
+    decorrelation: Decorrelation | None = None
+    is_complete: bool = False  # whether the statistics count every pixel
+
+    @cached_property
+    def _stretches(self) -> list[Stretch]:
+        statistics = (
+            [Statistics.pooled(self.statistics)] * 3
+            if self.settings.linked and self.settings.curve == "Equalised"
+            else self.statistics
+        )
+        return [
+            Stretch(*pair, self.settings.curve, band)
+            for pair, band in zip(self.limits, statistics, strict=True)
+        ]
+
+    def render(self, pixels: Pixels) -> Array:
+        """(line, sample) colours as 0xAARRGGBB, from the pixels of the shown bands."""
+        pixels = self.decorrelation.apply(pixels) if self.decorrelation else pixels
+        values = np.abs(pixels.stored) if pixels.stored.dtype.kind == "c" else pixels.stored
+        flags = pixels.flags
+        if flags is None and values.dtype.kind == "f" and np.isnan(values.min()):
+            flags = np.isnan(values).view(np.uint8)
+        levels = [stretch.apply(band) for stretch, band in zip(self._stretches, values, strict=True)]
+        if len(levels) == 1:
+            colours = self.colours.take(levels[0])
+        else:
+            channels = np.full((*levels[0].shape, 4), 255, np.uint8)
+            channels[..., 2], channels[..., 1], channels[..., 0] = levels
+            colours = channels.view("<u4")[..., 0]
+        if flags is not None:
+            # In colour, a pixel is set apart only if none of its bands has a value.
+            shared = flags.min(axis=0)
+            for flag, colour in FLAG_COLOURS.items():
+                colours[shared == flag] = colour
+        return colours
+
+
+def choose_display(
+    image: Image,
+    settings: DisplaySettings,
+    colours: Array = GREYS,
+    sample: int = QUICK_SAMPLE,
+    area: tuple[Window, int] | None = None,
+) -> Display:
+    """Measure the image, or an `area` given as (window, level), and set the limits from that."""
+    settings = settings.suited_to(image)
+    sample = FULL_SAMPLE if settings.cut == MIN_MAX else sample
+    if area is None:
+        pixels = image.sample(sample, bands=settings.bands)
+    else:
+        pixels = image.pixels(*area, bands=settings.bands)
+        pixels = pixels.thinned(int(np.sqrt(pixels.stored[0].size / sample)) | 1)
+    decorrelation = Decorrelation.of(pixels) if settings.decorrelated else None
+    pixels = decorrelation.apply(pixels) if decorrelation else pixels
+    statistics = tuple(Statistics.of(pixels.band(index)) for index in range(len(settings.bands)))
+    is_complete = pixels.stored.shape[1:] == image.shape[1:]
+    return Display(
+        settings,
+        statistics,
+        _limits(image, settings, statistics, area is None),
+        colours,
+        decorrelation,
+        is_complete,
+    )
+
+
+def _limits(
+    image: Image, settings: DisplaySettings, statistics: tuple[Statistics, ...], is_whole: bool
+) -> Limits:
+    if settings.cut == MANUAL:
+        return settings.limits
+    is_automatic = settings.cut == AUTOMATIC
+    is_plain = is_automatic and is_whole and not settings.decorrelated
+    if is_plain and image.suggested_limits:
+        return tuple(image.suggested_limits[band] for band in settings.bands)
+    percent = _USUAL_CUT if is_automatic else PERCENT_CUTS.get(settings.cut, 0.0)
+    if not settings.linked:
+        return tuple(band.limits(percent) for band in statistics)
+    is_photograph = is_plain and _is_true_colour(image, settings.bands)
+    pairs = [band.limits(0.1 if is_photograph else percent) for band in statistics if band.count] or [
+        (0.0, 1.0)
+    ]
+    low, high = min(low for low, _ in pairs), max(high for _, high in pairs)
+    # Keeping black at zero keeps the colours true.
+    return ((0.0 if is_photograph and high > 0 else low, high),) * len(statistics)
+
+
+def to_rgba(colours: Array) -> Array:
+    """(line, sample, 4) bytes from what `render` gives."""
+    return colours.astype("<u4")[..., None].view(np.uint8)[..., [2, 1, 0, 3]]

@@ -1,0 +1,126 @@
+"""A recipe as the user edits it: every step, on or off, with undo and redo."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from time import monotonic
+from typing import Any
+
+from mertools_gui.model.recipe import Recipe, StepCall
+from mertools_gui.model.step import Calibration
+
+# Edits of one parameter that follow this closely, as when an arrow is held down, undo as one.
+_MERGE_SECONDS = 0.8
+
+
+@dataclass(frozen=True)
+class StepState:
+    name: str
+    is_on: bool = False
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+States = tuple[StepState, ...]
+
+
+class RecipeEditor:
+    def __init__(self, calibration: Calibration, remembered: Mapping[str, Any] | None = None) -> None:
+        """`remembered` maps "step.parameter" to a value kept from earlier products."""
+        self.calibration = calibration
+        self._remembered = remembered or {}
+        self.states = self._initial = self._states_for(calibration.preferred)
+        self._past: list[States] = []
+        self._future: list[States] = []
+        self._last_edit: tuple[object, float] = (None, 0.0)
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(tuple(StepCall(state.name, state.parameters) for state in self.states if state.is_on))
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def state(self, step: str) -> StepState | None:
+        return next((state for state in self.states if state.name == step), None)
+
+    def switch(self, step: str, is_on: bool) -> None:
+        self.restore(
+            tuple(replace(state, is_on=is_on) if state.name == step else state for state in self.states)
+        )
+
+    def set_parameter(self, step: str, name: str, value: Any) -> None:
+        """Setting a parameter also switches its step on. None goes back to the default."""
+        declared = next(
+            parameter for parameter in self.calibration.step(step).parameters if parameter.name == name
+        )
+
+        def edited(state: StepState) -> StepState:
+            dropped = (name, *(declared.replaces if value is not None else ()))
+            parameters = {key: old for key, old in state.parameters.items() if key not in dropped}
+            return StepState(step, True, parameters if value is None else {**parameters, name: value})
+
+        is_typing = (
+            isinstance(value, float | tuple)
+            and self._last_edit[0] == (step, name)
+            and monotonic() - self._last_edit[1] < _MERGE_SECONDS
+        )
+        self.restore(
+            tuple(edited(state) if state.name == step else state for state in self.states), merge=is_typing
+        )
+        self._last_edit = (step, name), monotonic()
+
+    def load(self, recipe: Recipe) -> None:
+        self.restore(self._states_for(recipe))
+
+    def adopt(self, states: States) -> None:
+        """Take the states of a saved workspace, to which steps may since have been added."""
+        saved = {state.name: state for state in states}
+        ordered = self._states_for(Recipe.of(list(saved)))
+        self.states = tuple(saved.get(state.name, state) for state in ordered)
+
+    def reset(self) -> None:
+        self.restore(self._initial)
+
+    def restore(self, states: States, merge: bool = False) -> None:
+        self._last_edit = (None, 0.0)
+        if states != self.states:
+            if not (merge and self._past):
+                self._past.append(self.states)
+            self.states, self._future = states, []
+
+    def undo(self) -> None:
+        self._step(self._past, self._future)
+
+    def redo(self) -> None:
+        self._step(self._future, self._past)
+
+    def _step(self, source: list[States], other: list[States]) -> None:
+        self._last_edit = (None, 0.0)
+        if source:
+            other.append(self.states)
+            self.states = source.pop()
+
+    def _states_for(self, recipe: Recipe) -> States:
+        """The recipe's steps in its own order, with the rest switched off in their usual places."""
+        states = [StepState(name, True, dict(parameters)) for name, parameters in dict(recipe.calls).items()]
+        position = 0
+        for step in self.calibration.steps:
+            names = [state.name for state in states]
+            if step.name in names:
+                position = names.index(step.name) + 1
+                continue
+            keys = {parameter.name: f"{step.name}.{parameter.name}" for parameter in step.parameters}
+            states.insert(
+                position,
+                StepState(
+                    step.name,
+                    False,
+                    {name: self._remembered[key] for name, key in keys.items() if key in self._remembered},
+                ),
+            )
+            position += 1
+        return tuple(states)

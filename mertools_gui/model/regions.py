@@ -1,0 +1,112 @@
+"""Regions drawn on an image, and what they measure. Positions are 0-based pixel centres."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.model.image import Image, Pixels, Window
+from mertools_gui.model.statistics import Statistics, mean_of_valid
+from mertools_gui.model.values import Array
+
+RECTANGLE, ELLIPSE, POLYGON, LINE = SHAPES = ("Rectangle", "Ellipse", "Polygon", "Line")
+# Past this many values a region is measured on a reduced level.
+_MOST_VALUES = 2**23
+_PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
+
+
+@dataclass(frozen=True)
+class Region:
+    """`points` are (line, sample): two opposite corners, a line's two ends, or a polygon's vertices."""
+
+    name: str
+    shape: str
+    points: tuple[tuple[float, float], ...]
+
+    def contains(self, line: Array, sample: Array) -> Array:
+        (top, left), (bottom, right) = np.min(self.points, axis=0), np.max(self.points, axis=0)
+        if self.shape == ELLIPSE:
+            down, across = (
+                (2 * line - top - bottom) / max(bottom - top, 1e-9),
+                (2 * sample - left - right) / max(right - left, 1e-9),
+            )
+            return down**2 + across**2 <= 1
+        if self.shape != POLYGON:
+            return (line >= top) & (line <= bottom) & (sample >= left) & (sample <= right)
+        inside = np.zeros(np.broadcast_shapes(line.shape, sample.shape), bool)
+        for (y1, x1), (y2, x2) in zip(self.points, (*self.points[1:], self.points[0]), strict=True):
+            if y1 != y2:
+                inside ^= ((y1 > line) != (y2 > line)) & (sample < x1 + (line - y1) * (x2 - x1) / (y2 - y1))
+        return inside
+
+    def window(self, image: Image, level: int = 0) -> Window | None:
+        """The pixels of `level` that the region's bounding box holds; None if it holds none."""
+        first = np.maximum(np.ceil(np.min(self.points, axis=0) / 2**level), 0)
+        last = np.minimum(
+            np.floor(np.max(self.points, axis=0) / 2**level), np.subtract(image.level_shape(level), 1)
+        )
+        return Window(*map(int, (*first, *(last - first + 1)))) if np.all(last >= first) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Physical values as (band, pixel), with NaN where there is none."""
+
+    values: Array
+    level: int = 0
+    distances: Array | None = None  # along a line, in pixels
+
+    @property
+    def mean(self) -> Array:
+        return mean_of_valid(self.values, 1)
+
+    @property
+    def spread(self) -> Array:
+        """The standard deviation of each band."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.sqrt(mean_of_valid((self.values - self.mean[:, None]) ** 2, 1))
+
+    def statistics(self, band: int) -> Statistics:
+        return Statistics.of(Pixels(self.values[band]))
+
+
+def measure(image: Image, region: Region) -> Measurement:
+    if region.shape == LINE:
+        return _profile(image, region)
+    level = 0
+    while (window := region.window(image, level)) and window.height * window.width * image.shape[
+        0
+    ] > _MOST_VALUES:
+        level += 1
+    if window is None:
+        return Measurement(np.empty((image.shape[0], 0)))
+    return Measurement(
+        image.physical(window, level)[:, region.contains(*np.ogrid[window.slices(level)])], level
+    )
+
+
+def _profile(image: Image, region: Region) -> Measurement:
+    """The nearest pixel at each step of one pixel along the line."""
+    start, end = np.array(region.points[:2], float)
+    length = float(np.hypot(*(end - start)))
+    level = max(0, int(np.ceil(np.log2(max(length, 1) / _PROFILE_POINTS))))
+    distances = np.arange(0, length + 1e-6, 2**level)
+    places = np.rint((start + np.outer(distances / max(length, 1e-9), end - start)) / 2**level).astype(
+        np.intp
+    )
+    inside = np.flatnonzero(np.all((places >= 0) & (places < image.level_shape(level)), axis=1))
+    values = np.full((image.shape[0], len(places)), np.nan)
+    for first in range(0, len(inside), _PROFILE_PIECE):
+        piece = inside[first : first + _PROFILE_PIECE]
+        corner = places[piece].min(axis=0)
+        block = image.physical((*corner, *(np.ptp(places[piece], axis=0) + 1)), level)
+        values[:, piece] = block[:, *(places[piece] - corner).T]
+    return Measurement(values, level, distances)
+
+
+def spectra_at(image: Image, lines: Array, samples: Array) -> Measurement:
+    """The spectra of scattered pixels."""
+    if not len(lines):
+        return Measurement(np.empty((image.shape[0], 0)))
+    top, left = int(lines.min()), int(samples.min())
+    block = image.physical((top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1))
+    return Measurement(block[:, lines - top, samples - left])

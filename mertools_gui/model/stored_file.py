@@ -1,0 +1,66 @@
+"""The versioned JSON files that users keep: recipes and workspaces."""
+
+import json
+import os
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import read_text
+
+
+def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
+    """The file's content, with each stored path made whole again."""
+
+    def build(pairs: list[tuple[str, Any]]) -> Any:
+        content = dict(pairs)
+        if len(content) < len(pairs):
+            repeated = next(key for index, (key, _) in enumerate(pairs) if key in dict(pairs[:index]))
+            raise ProductError(path, f"gives {repeated!r} twice; remove one")
+        return (
+            _restored_path(content, path.absolute().parent)
+            if isinstance(content.get("path"), str)
+            else content
+        )
+
+    try:
+        content = json.loads(read_text(path), object_pairs_hook=build)
+    except json.JSONDecodeError as error:
+        raise ProductError(path, f"is not a {kind}: line {error.lineno} is not JSON ({error.msg})") from None
+    except (RecursionError, ValueError):
+        raise ProductError(path, f"is not a {kind}: it holds values far too deep or too long") from None
+    if not isinstance(content, dict) or content.get("format") != f"mertools-{kind}":
+        raise ProductError(path, f'is not a {kind}: it lacks "format": "mertools-{kind}"')
+    if (found := content.get("version")) != version:
+        is_newer = isinstance(found, int) and found > version
+        remedy = "update MER Tools to read it" if is_newer else f"it should be the number {version}"
+        raise ProductError(path, f"has {kind} version {found!r}; {remedy}")
+    return content
+
+
+def _restored_path(stored: dict[str, Any], folder: Path) -> Path:
+    """Where the file lies from the folder now; failing that, where it was."""
+    moved = Path(os.path.normpath(folder / stored["path"]))
+    was = stored.get("was")
+    return Path(was) if isinstance(was, str) and not os.path.exists(moved) and os.path.exists(was) else moved  # noqa: PTH110
+
+
+def to_json(value: Any, folder: Path, indent: int | None = None) -> str:
+    """Paths are written from `folder`, so that the two can move together."""
+
+    def convert(item: Any) -> Any:
+        if not isinstance(item, PathLike):
+            return item.tolist() if hasattr(item, "tolist") else list(item)
+        path = Path(item).absolute()
+        if path.is_relative_to(folder):
+            return {"path": path.relative_to(folder).as_posix()}
+        relative = os.path.relpath(path, folder) if path.anchor == folder.anchor else path
+        return {"path": Path(relative).as_posix(), "was": path.as_posix()}
+
+    # A file name that is not valid Unicode survives as escapes.
+    return (
+        json.dumps(value, default=convert, indent=indent, ensure_ascii=False)
+        .encode(errors="backslashreplace")
+        .decode()
+    )

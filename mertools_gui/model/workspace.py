@@ -1,0 +1,118 @@
+"""Workspaces: the open files with their views, regions and recipes."""
+
+from dataclasses import asdict, dataclass, field
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.model.band_maps import MapChoice
+from mertools_gui.model.display import DisplaySettings
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import write_atomically
+from mertools_gui.model.recipe_editor import States, StepState
+from mertools_gui.model.regions import POLYGON, SHAPES, Region
+from mertools_gui.model.stored_file import read_stored, to_json
+
+VERSION = 1
+SUFFIX = ".mertools"
+
+
+@dataclass(frozen=True)
+class ViewState:
+    display: DisplaySettings = field(default_factory=DisplaySettings)
+    area: tuple[float, ...] = ()  # left, top, right, bottom; empty to fit
+    regions: tuple[Region, ...] = ()
+    map: MapChoice = field(default_factory=MapChoice)
+    pins: tuple[tuple[int, int], ...] = ()
+    references: tuple[Path, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)  # the state of the view's own controls
+
+
+@dataclass(frozen=True)
+class TabState:
+    files: tuple[Path, ...]  # several for a stack of filters
+    object: str = ""
+    frame: int = 0
+    shows_stored: bool = False
+    steps: dict[str, States] = field(default_factory=dict)  # by object
+    views: dict[str, ViewState] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Workspace:
+    tabs: tuple[TabState, ...] = ()
+    comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
+    current: int = 0
+    folder: Path | None = None
+
+    def save(self, path: Path) -> None:
+        content = {"format": "mertools-workspace", "version": VERSION, **asdict(self)}
+        write_atomically(path, to_json(content, path.absolute().parent, indent=1) + "\n")
+
+    @classmethod
+    def load(cls, path: Path) -> "Workspace":
+        content = read_stored(path, "workspace", VERSION)
+        try:
+            return cls(
+                tuple(_tab(tab) for tab in content["tabs"]),
+                tuple((int(a), int(b), str(mode)) for a, b, mode in content.get("comparisons", ())),
+                int(content.get("current", 0)),
+                None if content.get("folder") is None else Path(content["folder"]),
+            )
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+            fault = f"it lacks {error}" if isinstance(error, KeyError) else "a value in it has the wrong form"
+            raise ProductError(path, f"is a damaged workspace: {fault}") from None
+
+
+def _numbers(values: Any, count: int) -> Any:
+    numbers = tuple(float(value) for value in values)
+    if len(numbers) != count or not all(map(isfinite, numbers)):
+        raise ValueError(values)
+    return numbers
+
+
+def _tab(tab: dict[str, Any]) -> TabState:
+    first, *others = map(Path, tab["files"])
+    steps = {
+        str(name): tuple(
+            StepState(str(step["name"]), bool(step["is_on"]), dict(step["parameters"])) for step in states
+        )
+        for name, states in tab.get("steps", {}).items()
+    }
+    views = {str(name): _view(view) for name, view in tab.get("views", {}).items()}
+    return TabState(
+        (first, *others),
+        str(tab.get("object", "")),
+        max(0, int(tab.get("frame", 0))),
+        bool(tab.get("shows_stored")),
+        steps,
+        views,
+    )
+
+
+def _view(view: dict[str, Any]) -> ViewState:
+    display, choice = view["display"], view["map"]
+    return ViewState(
+        DisplaySettings(
+            tuple(map(int, display["bands"])),
+            str(display["cut"]),
+            tuple(_numbers(pair, 2) for pair in display["limits"]),
+            str(display["curve"]),
+            str(display["colour_map"]),
+            None if display["linked"] is None else bool(display["linked"]),
+            bool(display["decorrelated"]),
+        ),
+        _numbers(view["area"], 4) if view["area"] else (),
+        tuple(_region(region) for region in view["regions"]),
+        MapChoice(str(choice["kind"]), tuple(map(int, choice["bands"])), str(choice["plane"])),
+        tuple((int(line), int(sample)) for line, sample in view["pins"]),
+        tuple(map(Path, view["references"])),
+        dict(view["options"]),
+    )
+
+
+def _region(region: dict[str, Any]) -> Region:
+    points = tuple(_numbers(point, 2) for point in region["points"])
+    if region["shape"] not in SHAPES or (len(points) < 3 if region["shape"] == POLYGON else len(points) != 2):
+        raise ValueError(region)
+    return Region(str(region["name"]), region["shape"], points)
