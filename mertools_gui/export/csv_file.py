@@ -1,0 +1,126 @@
+"""CSV: a table as it is, a spectrum by channel, an image as a grid, and a cube as one row a pixel."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.export.outputs import output_with_record
+from mertools_gui.export.subject import Subject
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.progress import checkpoint
+from mertools_gui.model.result import Result
+from mertools_gui.model.table import ArrayTable, Table
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import axis_title
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_CELLS_AT_ONCE = 2**18
+
+Rows = Iterable[Sequence[Any]]
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which makes it text."""
+    return "'" + text if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def write_rows(path: Path, rows: Rows) -> None:
+    """With a byte-order mark only if the headings need one, for spreadsheets to read them as UTF-8."""
+    rows = iter(rows)
+    heading = [inert(cell) if isinstance(cell, str) else cell for cell in next(rows, ())]
+    encoding = "utf-8" if str(heading).isascii() else "utf-8-sig"
+    with path.open("w", newline="", encoding=encoding, errors="replace") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(heading)
+        writer.writerows(rows)
+
+
+def write_csv(subject: Subject, path: Path) -> None:
+    table = spectrum_table(subject.result) if subject.is_spectrum else subject.table
+    rows = _raster_rows(subject) if table is None else _table_rows(table)
+    with output_with_record(subject, path) as scratch:
+        write_rows(scratch, rows)
+
+
+def spectrum_table(result: Result) -> Table:
+    axis, columns = result.spectral_axis, {}
+    if (channels := result.state.get("channels")) is not None:
+        columns["Channel"] = channels
+    if axis is not None:
+        columns.setdefault(axis_title(axis.name, axis.unit), axis.values)
+    values = {
+        result.quantity: result.data,
+        "Uncertainty": result.uncertainty,
+        **result.curves,
+        **result.parts,
+    }
+    return ArrayTable.of(
+        columns
+        | {axis_title(name, result.unit): curve for name, curve in values.items() if curve is not None}
+    )
+
+
+def _cells(values: Array) -> list[list[str]]:
+    """(row, column) values as text: the shortest that reads back the same, and nothing for NaN."""
+    if values.dtype.kind == "U":
+        return [[inert(text) for text in row] for row in values.tolist()]
+    texts = values.astype(str)
+    if values.dtype.kind == "f":
+        texts = np.where(
+            np.isnan(values), "", np.strings.rstrip(np.strings.replace(np.strings.add(texts, " "), ".0 ", ""))
+        )
+    return texts.tolist()
+
+
+def _side_by_side(arrays: Sequence[Array]) -> Iterator[list[str]]:
+    for parts in zip(*(_cells(array.reshape(len(array), -1)) for array in arrays), strict=True):
+        yield [cell for part in parts for cell in part]
+
+
+def _table_rows(table: Table) -> Iterator[Sequence[str]]:
+    heading = [
+        axis_title(
+            name if column.items is None else f"{name}[{item + 1}]",
+            "" if column.meaning.is_scaled else column.meaning.unit,
+        )
+        for name, column in table.columns.items()
+        for item in range(column.items or 1)
+    ]
+    yield heading
+    together = max(1, _CELLS_AT_ONCE // len(heading))
+    for first in range(0, table.rows, together):
+        checkpoint(first / table.rows)
+        yield from _side_by_side(
+            table.take(np.arange(first, min(first + together, table.rows)), list(table.columns))
+        )
+
+
+def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
+    image, (bands, _, samples), step = subject.image, subject.shape, 1 << subject.level
+    blocks = subject.blocks(height=max(1, _CELLS_AT_ONCE // (bands * samples)))
+    if bands == 1 and not isinstance(image, Cube):
+        for _, values in blocks:
+            yield from _cells(values[0])
+        return
+    heading, planes = ["Line", "Sample"], []
+    if isinstance(image, Cube):
+        heading += [axis_title(name, image.planes.meanings[name].unit) for name in image.planes]
+        planes = [image.planes.physical(name)[subject.area.slices(subject.level)] for name in image.planes]
+        heading += [f"{centre:.7g}" for centre in image.band_centers]
+    else:
+        heading += image.band_names or [f"Band {band + 1}" for band in range(bands)]
+    yield heading
+    for part, values in blocks:
+        places = (
+            np.add(
+                np.indices(values.shape[1:]).reshape(2, -1).T,
+                (subject.area.line + part.line, subject.area.sample),
+            )
+        ) * step + 1
+        own = [plane[part.line : part.line + part.height].ravel() for plane in planes]
+        yield from _side_by_side([places, *own, values.reshape(bands, -1).T])

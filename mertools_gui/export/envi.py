@@ -1,0 +1,74 @@
+"""ENVI: NAME.hdr, with the bands one after another in NAME.bsq."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.export.outputs import outputs, write_bands
+from mertools_gui.export.subject import Subject
+from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER
+from mertools_gui.model.wording import ascii_text
+
+_DATA_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
+_AXIS_UNITS = {WAVENUMBER: "Wavenumber", MICROMETRE: "Micrometers", NANOMETRE: "Nanometers"}
+
+
+def write_envi(subject: Subject, path: Path) -> None:
+    dtype = np.dtype("<" + (subject.dtype.str[1:] if subject.dtype != np.int8 else "i2"))
+    header = path.with_suffix(".hdr")
+    data = path.with_suffix(".bsq") if path.suffix.lower() == ".hdr" else path
+    with outputs(subject, header, data) as (header_scratch, data_scratch), data_scratch.open("wb") as stream:
+        write_bands(stream, subject, dtype)
+        header_scratch.write_text(
+            "ENVI\n" + "".join(f"{key} = {value}\n" for key, value in _fields(subject, dtype).items())
+        )
+
+
+def _listed(items: Iterable[object]) -> str:
+    """Readers limit the length of a line."""
+    return (
+        "{\n "
+        + ",\n ".join(ascii_text(str(item)).translate(str.maketrans("{},", "();")) for item in items)
+        + "}"
+    )
+
+
+def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
+    (bands, lines, samples), image, axis = subject.shape, subject.image, subject.result.spectral_axis
+    record = subject.provenance()
+    steps = [f"{step['name']} {step['parameters']}: {step['remark']}" for step in record["steps"]]
+    where = f"{subject.name} frame {subject.frame} level {subject.level} window {tuple(subject.area)}"
+    fields: dict[str, object] = {
+        "description": _listed(
+            [
+                record["program"],
+                record["source"],
+                record["about"],
+                where,
+                f"{record['quantity']} {record['unit']}",
+                *steps,
+            ]
+        ),
+        "samples": samples,
+        "lines": lines,
+        "bands": bands,
+        "header offset": 0,
+        "file type": "ENVI Standard",
+        "data type": _DATA_TYPES[dtype.str[1:]],
+        "interleave": "bsq",
+        "byte order": 0,
+    }
+    if subject.no_value is not None:
+        fields["data ignore value"] = subject.no_value
+    if image.meaning.is_scaled:
+        fields["data gain values"] = _listed(np.resize(image.meaning.factor, bands))
+        fields["data offset values"] = _listed(np.resize(image.meaning.offset, bands))
+    if image.band_names:
+        fields["band names"] = _listed(image.band_names)
+    if axis and not subject.is_spectrum:
+        fields |= {
+            "wavelength units": _AXIS_UNITS.get(axis.unit, "Index"),
+            "wavelength": _listed(axis.values),
+        }
+    return fields

@@ -1,0 +1,36 @@
+"""A spectrum as a SPEC-format .mca file, which PyMca opens with its calibration and live time."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.export.outputs import outputs
+from mertools_gui.export.subject import Subject
+
+_VALUES_A_LINE = 16
+
+
+def write_mca(subject: Subject, path: Path) -> None:
+    """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
+    state = subject.result.state
+    if not subject.is_spectrum or "counts" not in state:
+        raise subject.refusal("only a spectrum of counts can be written as .mca; add the step sum")
+    # Zeros in place of the housekeeping channels keep each count at its own channel number.
+    counts = np.concatenate([np.zeros(int(state["channels"][0])), state["counts"]]).astype(np.int64)
+    offset, gain = state.get("scale", (0, 1))
+    rows = [
+        " ".join(map(str, counts[at : at + _VALUES_A_LINE])) for at in range(0, len(counts), _VALUES_A_LINE)
+    ]
+    lines = [
+        f"#F {path.name}",
+        "",
+        f"#S 1 {' '.join(subject.product.name.split())}",
+        f"#C {subject.provenance_text(axis=None)}",
+        f"#@MCA {_VALUES_A_LINE}C",
+        f"#@CHANN {len(counts)} 0 {len(counts) - 1} 1",
+        f"#@CALIB {offset:.8g} {gain:.8g} 0",
+        "#@CTIME {0:g} {0:g} {0:g}".format(state["live"]),
+        "@A " + "\\\n".join(rows),
+    ]
+    with outputs(subject, path) as (scratch,):
+        scratch.write_bytes("\n".join([*lines, "", ""]).encode("ascii", "replace"))

@@ -1,0 +1,26 @@
+"""NumPy's .npy: (band, line, sample) for images, one axis for a spectrum, a structured array for a table."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.export.outputs import output_with_record, write_bands
+from mertools_gui.export.subject import Subject
+
+
+def write_npy(subject: Subject, path: Path) -> None:
+    with output_with_record(subject, path) as scratch, scratch.open("wb") as stream:
+        if (table := subject.table) is not None:
+            columns = {name: table[name] for name in table}
+            records = np.empty(
+                table.rows, [(name, values.dtype, values.shape[1:]) for name, values in columns.items()]
+            )
+            for name, values in columns.items():
+                records[name] = values
+            np.save(stream, records)
+            return
+        shape = subject.shape[2:] if subject.is_spectrum else subject.shape
+        np.lib.format.write_array_header_1_0(
+            stream, {"descr": subject.dtype.str, "fortran_order": False, "shape": shape}
+        )
+        write_bands(stream, subject, subject.dtype)

@@ -1,0 +1,100 @@
+"""TIFF, written tile by tile. A map product becomes a GeoTIFF."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from mertools_gui.export.outputs import outputs
+from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.model.geometry import EQUIRECTANGULAR, MapGeometry
+from mertools_gui.model.values import Array
+
+_TILE = 256
+_VALUES_AT_ONCE = 2**22
+_GDAL_METADATA, _GDAL_NODATA = 42112, 42113
+_USER_DEFINED = 32767
+
+Tag = tuple[int, str, int, Any, bool]
+
+
+def write_tiff(subject: Subject, path: Path) -> None:
+    import tifffile
+
+    bands, lines, samples = subject.shape
+    # Tiles are multiples of 16, and no larger than a small image needs.
+    tile = min(_TILE, -(-lines // 16) * 16), min(_TILE, -(-samples // 16) * 16)
+    tags: list[Tag] = [(_GDAL_METADATA, "s", 0, _gdal_metadata(subject), True)]
+    tags += [] if subject.no_value is None else [(_GDAL_NODATA, "s", 0, str(subject.no_value), True)]
+    tags += geo_tags(subject.geometry) if subject.geometry else []
+    with outputs(subject, path) as (scratch,):
+        tifffile.imwrite(
+            scratch,
+            _tiles(subject, tile),
+            shape=(lines, samples, bands) if bands > 1 else (lines, samples),
+            dtype=subject.dtype,
+            tile=tile,
+            photometric="rgb" if bands == 3 else "minisblack",
+            planarconfig="contig" if bands > 1 else None,
+            bigtiff=bands * (lines + _TILE) * (samples + _TILE) * subject.dtype.itemsize > 2**32 - 2**25,
+            description=subject.provenance_text(),
+            software=PROGRAM,
+            metadata=None,
+            extratags=tags,
+            maxworkers=1,
+        )
+
+
+def _tiles(subject: Subject, tile: tuple[int, int]) -> Iterator[Array]:
+    across = max(1, _VALUES_AT_ONCE // (subject.shape[0] * tile[0] * tile[1]))
+    for _, values in subject.blocks(tile[0], across * tile[1]):
+        for left in range(0, values.shape[2], tile[1]):
+            yield np.ascontiguousarray(values[:, :, left : left + tile[1]].transpose(1, 2, 0))
+
+
+def _gdal_metadata(subject: Subject) -> str:
+    image, axis = subject.image, subject.result.spectral_axis
+    meaning, items = image.meaning, []
+    names = image.band_names or (
+        [f"{value:.7g} {axis.unit}" for value in axis.values] if axis and not subject.is_spectrum else []
+    )
+    for band in range(image.shape[0]):
+        roles = {"description": names[band] if names else "", "unittype": meaning.unit}
+        if meaning.is_scaled:
+            roles |= {
+                "scale": repr(meaning.factor[band % len(meaning.factor)]),
+                "offset": repr(meaning.offset[band % len(meaning.offset)]),
+            }
+        items += [
+            f'<Item name="{role.upper()}" sample="{band}" role="{role}">{escape(text)}</Item>'
+            for role, text in roles.items()
+            if text
+        ]
+    return f"<GDALMetadata>{''.join(items)}</GDALMetadata>".encode("ascii", "xmlcharrefreplace").decode()
+
+
+def geo_tags(geometry: MapGeometry) -> list[Tag]:
+    is_equirectangular = geometry.projection == EQUIRECTANGULAR
+    latitude, longitude = geometry.center_latitude, geometry.center_longitude
+    citation = f"{geometry.projection} MARS|"
+    # Projected, pixel is area; a body of our own in degrees; a projection of our own in metres.
+    codes = {1024: 1, 1025: 1, 2054: 9102, 3075: 17 if is_equirectangular else 15, 3076: 9001}
+    codes |= dict.fromkeys((2048, 2050, 2056, 3072, 3074), _USER_DEFINED)
+    doubles = {2057: geometry.equatorial_radius, 2058: geometry.polar_radius, 3082: 0.0, 3083: 0.0}
+    doubles |= (
+        {3078: latitude, 3088: longitude, 3089: 0.0}
+        if is_equirectangular
+        else {3081: latitude, 3092: 1.0, 3095: longitude}
+    )
+    entries = [(key, 0, 1, value) for key, value in codes.items()] + [(1026, 34737, len(citation), 0)]
+    entries += [(key, 34736, 1, index) for index, key in enumerate(doubles)]
+    directory = [number for entry in [(1, 1, 0, len(entries)), *sorted(entries)] for number in entry]
+    return [
+        (33550, "d", 3, (geometry.scale, geometry.scale, 0.0), True),
+        (33922, "d", 6, (0.0, 0.0, 0.0, geometry.left, geometry.top, 0.0), True),
+        (34735, "H", len(directory), directory, True),
+        (34736, "d", len(doubles), tuple(doubles.values()), True),
+        (34737, "s", 0, citation, True),
+    ]
