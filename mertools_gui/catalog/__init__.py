@@ -1,0 +1,1 @@
+"""Folders of products: finding them, remembering them, and their thumbnails."""

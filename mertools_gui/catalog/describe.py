@@ -1,0 +1,67 @@
+"""Filling in a row from a product's name and a skim of its label."""
+
+import os
+from contextlib import suppress
+from typing import Any
+
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.skim import Skim
+from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.errors import ProductError, describe_os_error
+
+_KEYWORDS = {
+    "instrument": ("INSTRUMENT_ID", "INSTRUMENT_NAME"),
+    "sol": ("PLANET_DAY_NUMBER",),
+    "type": ("PRODUCT_TYPE",),
+    "time": ("START_TIME", "IMAGE_TIME"),
+    "sequence": ("SEQUENCE_ID",),
+    "observation": ("OBSERVATION_ID",),
+    "target": ("TARGET_NAME",),
+}
+
+
+def fields_from_name(name: str) -> dict[str, Any]:
+    for family in FAMILIES:
+        if fields := family.list_name(name):
+            return fields
+    mer = decode_mer_name(name)
+    return {"instrument": mer.instrument, "type": mer.product_type, "sequence": mer.sequence} if mer else {}
+
+
+def fields_from_label(skim: Skim, name: str) -> dict[str, Any]:
+    """A name is the same with or without its label, so where it speaks it wins."""
+    fields = fields_from_name(name)
+    for field, keywords in _KEYWORDS.items():
+        if fields.get(field) in (None, ""):
+            fields[field] = next((value for keyword in keywords if (value := skim.value(keyword))), "")
+    if isinstance(sol := fields["sol"], str):
+        fields["sol"] = int(sol) if sol.isdecimal() and len(sol) < 9 else None
+    return fields
+
+
+def fields_by_opening(path: str) -> dict[str, Any]:
+    """For a file that has no label: only its family's reader can say whether it is a product."""
+    fields = fields_from_name(os.path.basename(path))  # noqa: PTH119
+    try:
+        product = open_product(path)
+    except ProductError as error:
+        return fields | {"problem": error.cause}
+    problem = next(iter(product.objects.unreadable.values()), "") if product.primary is None else ""
+    return {
+        "instrument": product.summary.sections.get("Observation", {}).get("Instrument", ""),
+        **fields,
+        "problem": problem,
+    }
+
+
+def unreadable(error: OSError) -> dict[str, Any]:
+    return {"problem": f"cannot be read: {describe_os_error(error)}"}
+
+
+def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
+    with suppress(OSError):
+        skim = Skim(entry.path)
+        return [skim.value(keyword) for keyword in keywords]
+    return [""] * len(keywords)

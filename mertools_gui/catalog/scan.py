@@ -1,0 +1,232 @@
+"""Finding the products in a folder tree: one entry each, however many files they have."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby
+from pathlib import Path
+from time import time
+from typing import Any
+
+from mertools_gui.catalog import describe
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.skim import Skim
+from mertools_gui.catalog.store import Store
+from mertools_gui.model.errors import ProductError, describe_os_error
+from mertools_gui.model.progress import checkpoint
+from mertools_gui.pds3.companions import base_name, find_data_file
+from mertools_gui.pds3.label_file import looks_like_label
+from mertools_gui.pds3.source import pds4_file_names
+
+# Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
+_NOT_PRODUCTS = frozenset(
+    [
+        "asc",
+        "bak",
+        "cat",
+        "crdownload",
+        "db",
+        "doc",
+        "docx",
+        "fmt",
+        "gif",
+        "hdr",
+        "htm",
+        "html",
+        "ini",
+        "jpeg",
+        "jpg",
+        "json",
+        "log",
+        "mca",
+        "md",
+        "md5",
+        "mertools",
+        "npy",
+        "part",
+        "pdf",
+        "png",
+        "py",
+        "svg",
+        "tex",
+        "tmp",
+        "txt",
+    ]
+)
+_ONLY_IF_READABLE = frozenset({"csv", "tif", "tiff", "xml"})
+_SETTLING_SECONDS = 120
+
+
+class Scan:
+    """Iterate for the entries. Afterwards, `has_changed` says cheaply whether to scan again."""
+
+    def __init__(self, folder: Path, store: Store | None = None, skip: Path | None = None) -> None:
+        self.folder = folder.absolute()
+        self._store = store
+        self._skip = str(skip.absolute()) if skip else None
+        self._watched: dict[str, str] = {}
+
+    def __iter__(self) -> Iterator[Entry]:
+        pending, seen = [str(self.folder)], set()
+        while pending:
+            folder = pending.pop()
+            try:
+                status = os.stat(folder)  # noqa: PTH116
+                if (status.st_dev, status.st_ino) in seen and status.st_ino:
+                    continue
+                seen.add((status.st_dev, status.st_ino))
+                self._watched[folder] = _stamp(status)
+                files, folders = _list(folder)
+            except OSError as error:
+                if folder == str(self.folder):
+                    raise ProductError(folder, f"cannot be listed: {describe_os_error(error)}") from error
+                parent, name = os.path.split(folder)
+                yield Entry(parent, (name,), "", **describe.unreadable(error))
+                continue
+            pending += [path for path in sorted(folders, reverse=True) if path != self._skip]
+            yield from _FolderScan(folder, files, self._store, self._watched)
+
+    def has_changed(self) -> bool:
+        for path, stamp in self._watched.items():
+            checkpoint()
+            try:
+                if _stamp(os.stat(path)) != stamp:  # noqa: PTH116
+                    return True
+            except OSError:
+                return True
+        return False
+
+
+def _stamp(status: os.stat_result) -> str:
+    return f"{status.st_size}.{status.st_mtime_ns}"
+
+
+def _list(folder: str) -> tuple[dict[str, os.DirEntry[str]], list[str]]:
+    files, folders = {}, []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if not entry.name.startswith("."):
+                with suppress(OSError):
+                    if entry.is_dir():
+                        folders.append(entry.path)
+                    elif entry.is_file() or entry.is_symlink():
+                        files[entry.name] = entry
+    return files, folders
+
+
+def _suffix(name: str) -> str:
+    return name.rpartition(".")[2].lower()
+
+
+def _stem(name: str) -> str:
+    return (name.rpartition(".")[0] or name).lower()
+
+
+class _FolderScan:
+    """What each file says of itself is remembered, so a second scan reads only those that changed."""
+
+    def __init__(
+        self, folder: str, files: dict[str, os.DirEntry[str]], store: Store | None, watched: dict[str, str]
+    ) -> None:
+        self._folder, self._files, self._store, self._watched = folder, files, store, watched
+        self._spelled = {name.lower(): name for name in files}
+        self._known: dict[str, list[Any]] = (
+            store.read_json(f"folder {folder}") if store and files else None
+        ) or {}
+        self._facts: dict[str, list[Any]] = {}  # name → [stamp, fields or None if unlabelled, files named]
+        self._stamps: dict[str, str] = {}
+        self._claimed: set[str] = set()
+        self._settled = time() - _SETTLING_SECONDS
+
+    def __iter__(self) -> Iterator[Entry]:
+        has_labels = any(name.endswith(".lbl") for name in self._spelled)
+        waiting = []
+        for _, group in groupby(sorted(self._files, key=_stem), key=_stem):
+            checkpoint()
+            names = sorted(group, key=lambda name: (_suffix(name) != "lbl", _suffix(name) == "xml", name))
+            for name in names:
+                if name in self._claimed or _suffix(name) in _NOT_PRODUCTS:
+                    continue
+                if _suffix(name) != "xml" and self._label_facts(name)[1] is not None:
+                    yield self._labelled(name, names)
+                elif has_labels or _suffix(name) == "xml":
+                    # A label of another name, not met yet, may point to it.
+                    waiting.append((name, names))
+                else:
+                    yield from self._unlabelled(name, names)
+        for name, names in sorted(waiting, key=lambda pair: _suffix(pair[0]) == "xml"):
+            checkpoint()
+            if name not in self._claimed:
+                yield from self._unlabelled(name, names)
+        if self._store and self._facts != self._known:
+            self._store.write_json(f"folder {self._folder}", self._facts)
+
+    def _stamp_of(self, name: str) -> str:
+        if name not in self._stamps:
+            try:
+                status = self._files[name].stat()
+            except OSError:
+                return ""
+            self._stamps[name] = _stamp(status)
+            if status.st_mtime > self._settled and len(self._watched) < 2000:
+                # A file that is still arriving grows without its folder changing.
+                self._watched[self._files[name].path] = self._stamps[name]
+        return self._stamps[name]
+
+    def _remembered(self, key: str, name: str) -> list[Any] | None:
+        facts = self._known.get(key)
+        return (
+            facts
+            if isinstance(facts, list) and len(facts) == 3 and facts[0] == self._stamp_of(name)
+            else None
+        )
+
+    def _label_facts(self, name: str) -> list[Any]:
+        if (facts := self._remembered(name, name)) is None:
+            try:
+                skim = Skim(self._files[name].path)
+            except OSError:
+                return ["", None, []]
+            is_label = looks_like_label(skim.head)
+            facts = [
+                self._stamp_of(name),
+                describe.fields_from_label(skim, name) if is_label else None,
+                skim.data_files() if is_label else [],
+            ]
+        self._facts[name] = facts
+        return facts
+
+    def _labelled(self, name: str, namesakes: list[str]) -> Entry:
+        _, fields, named = self._facts[name]
+        found = [self._spelled.get(base_name(wanted).lower()) for wanted in named]
+        files = [name, *(file for file in found if file and file != name)]
+        is_detached = _suffix(name) == "lbl" and named and not any(found)
+        if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
+            fields = fields | {"problem": f"its data file {named[0]} is missing"}
+        return self._entry(files, namesakes, fields)
+
+    def _unlabelled(self, name: str, namesakes: list[str]) -> Iterator[Entry]:
+        path = self._files[name].path
+        if _suffix(name) == "xml":
+            with suppress(ProductError):
+                if any(base_name(wanted).lower() in self._spelled for wanted in pds4_file_names(Path(path))):
+                    return
+        facts = self._remembered(f"/{name}", name) or [
+            self._stamp_of(name),
+            describe.fields_by_opening(path),
+            [],
+        ]
+        # A failure may be for want of permission, which leaves no trace in the stamp.
+        if "cannot be read:" not in facts[1]["problem"]:
+            self._facts[f"/{name}"] = facts
+        if not (facts[1]["problem"] and _suffix(name) in _ONLY_IF_READABLE):
+            yield self._entry([name], namesakes, facts[1])
+
+    def _entry(self, files: list[str], namesakes: list[str], fields: dict[str, Any]) -> Entry:
+        files += [
+            other
+            for other in namesakes
+            if _suffix(other) == "xml" and other not in files and other not in self._claimed
+        ]
+        self._claimed.update(files)
+        return Entry(self._folder, tuple(files), " ".join(map(self._stamp_of, files)), **fields)

@@ -1,0 +1,84 @@
+"""Picking a few keywords out of a label without parsing it, several times faster than a parse."""
+
+import re
+from functools import lru_cache
+
+from mertools_gui.model.files import decode_text, marked_encoding
+
+_FIRST_READ, _MOST = 32768, 2**20
+_VALUE = re.compile(rb'[ \t]*+=\s*+("[^"]{0,400}"|\([^)]{0,400}\)|(?![\w^:]+[ \t]*=)[^\r\n]{0,400})')
+_END = re.compile(rb"\nEND[ \t\r]*+(?:\n|\0|\Z)")
+_FILE_NAME = re.compile(rb'[ \t]*+=[\s("\']*+([^"\'\r\n,()]*?\.\w{1,5})\s*["\',)\r\n]')
+_POINTER = re.compile(rb"\^([\w:]++)")
+_NOT_DATA = (b"STRUCTURE", b"DESCRIPTION", b"_DESC", b"CATALOG", b"MAP_PROJECTION")
+_PLACEHOLDERS = frozenset({"N/A", "NULL", "UNK"})
+
+
+class Skim:
+    def __init__(self, path: str) -> None:
+        with open(path, "rb", buffering=0) as stream:  # noqa: PTH123 (a Path for each of 10,000 files is slow)
+            self.head = text = stream.read(_FIRST_READ)
+            if marked_encoding(text):
+                text = decode_text(text + stream.read(_MOST))[0].encode()
+            elif len(text) == _FIRST_READ and b"\0" not in text and not _END.search(text):
+                text += stream.read(_MOST)
+        self._text = text = text.partition(b"\0")[0]
+        self._upper = text.upper()
+
+    def _places(self, keyword: bytes) -> list[int]:
+        """Where the keyword ends, wherever it is the first word of a line."""
+        places, upper = [], self._upper
+        at = upper.find(keyword)
+        while at >= 0:
+            if not upper[
+                max(upper.rfind(b"\n", 0, at), upper.rfind(b"\r", max(0, at - 80), at)) + 1 : at
+            ].strip(b" \t\xef\xbb\xbf"):
+                places.append(at + len(keyword))
+            at = upper.find(keyword, at + len(keyword))
+        return places
+
+    def value(self, keyword: str) -> str:
+        """The first value of a keyword, or of GROUP.KEYWORD; empty if it has none.
+
+        What was commanded is passed over in favour of what was done, where a label has both.
+        """
+        *blocks, name = _encoded(keyword)
+        start = 0
+        for block in blocks:
+            opening = re.search(rb"(?:OBJECT|GROUP)\s*=\s*" + re.escape(block) + rb"\s", self._upper[start:])
+            if opening is None:
+                return ""
+            start += opening.end()
+        requested = ""
+        for at in self._places(name):
+            if at > start and (match := _VALUE.match(self._text, at)):
+                value = " ".join(decode_text(match[1].partition(b"/*")[0])[0].split()).strip("\"'")
+                value = "" if value.upper() in _PLACEHOLDERS else value
+                if blocks or not self._is_in_request(at):
+                    return value
+                requested = requested or value
+        return requested
+
+    def _is_in_request(self, at: int) -> bool:
+        mention = self._upper.rfind(b"_REQUEST_PARMS", 0, at)
+        return (
+            mention >= 0
+            and b"END_GROUP" not in self._upper[self._upper.rfind(b"\n", 0, mention) + 1 : mention]
+        )
+
+    def data_files(self) -> list[str]:
+        """The names that the pointers give, or that a COMPRESSED_FILE object does."""
+        compressed = self._upper.find(b"COMPRESSED_FILE")
+        if compressed >= 0:
+            places = [at for at in self._places(b"FILE_NAME") if at > compressed][:1]
+        else:
+            places = [
+                match.end() for match in _POINTER.finditer(self._upper) if not match[1].endswith(_NOT_DATA)
+            ]
+        matches = (_FILE_NAME.match(self._text, at) for at in places)
+        return list(dict.fromkeys(decode_text(match[1])[0].strip() for match in matches if match))
+
+
+@lru_cache(maxsize=256)
+def _encoded(keyword: str) -> list[bytes]:
+    return [part.strip() or b"?" for part in keyword.upper().encode(errors="replace").split(b".")]

@@ -1,0 +1,63 @@
+"""A small picture of a product as the window would first show it; for a spectrum, a little plot."""
+
+import numpy as np
+
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.store import Store
+from mertools_gui.export.plot import Drawing, curves, plot_of
+from mertools_gui.export.png import draw, encode_png, first_display
+from mertools_gui.export.subject import Subject
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.display import to_rgba
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.image import Image
+from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.values import Array
+
+SIZE = 160
+_SLIVER = 4  # a cube narrower than this is shown by its spectrum
+_MOST_ROWS = 100_000
+
+
+def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
+    """PNG bytes; empty for a product that has nothing to draw. Unreadable data raise a ProductError."""
+    key = f"thumbnail {entry.path} {entry.stamp}"
+    if store and (kept := store.read(key)) is not None:
+        return kept
+    pipeline = Pipeline(open_product(entry.path))
+    result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
+    data = thumbnail_of(Subject(pipeline.product, pipeline.name, result))
+    if store:
+        store.write(key, data)
+    return data
+
+
+def thumbnail_of(subject: Subject) -> bytes:
+    if subject.result.is_raster and not (
+        isinstance(subject.image, Cube) and min(subject.image.shape[1:]) < _SLIVER < subject.image.shape[0]
+    ):
+        return encode_png(_picture(subject.image))
+    if subject.table is not None and subject.table.rows > _MOST_ROWS:
+        return b""
+    try:
+        plot = plot_of(subject)
+    except ProductError:
+        return b""
+    height = SIZE * 3 // 4
+    return encode_png(draw(Drawing(curves(plot, (6, 6, SIZE - 6, height - 6))), SIZE, height, "#f4f4f2"))
+
+
+def _picture(image: Image) -> Array:
+    from PIL import Image as Pillow
+
+    level = max(0, int(np.log2(max(image.shape[1:]) / SIZE)))
+    display = first_display(image)
+    picture = Pillow.fromarray(
+        np.ascontiguousarray(to_rgba(display.render(image.pixels(level=level, bands=display.settings.bands))))
+    )
+    scale = SIZE / max(picture.size)
+    size = max(SIZE // 10, round(picture.width * scale)), max(SIZE // 10, round(picture.height * scale))
+    return np.asarray(
+        picture.resize(size, Pillow.Resampling.NEAREST if scale > 1 else Pillow.Resampling.BILINEAR)
+    )
