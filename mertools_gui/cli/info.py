@@ -1,0 +1,96 @@
+"""mertools info: what each product is."""
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.cli.output import AddParser, complain, say
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.image import Image
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.product import DataObject, Product
+from mertools_gui.model.step import Step
+from mertools_gui.model.table import Table
+
+
+def add_command(add_parser: AddParser) -> None:
+    parser = add_parser("info", help="say what products are, and what is wrong with them")
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each path")
+    parser.add_argument("--steps", action="store_true", help="also list each step's parameters")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: Namespace) -> int:
+    records: list[dict[str, Any]] = []
+    for path in arguments.paths:
+        try:
+            product = open_product(path)
+            records.append(_record(product))
+            if not arguments.json:
+                say("\n" * (len(records) > 1) + "\n".join(_report(product, arguments.steps)))
+        except ProductError as error:
+            complain(str(error))
+            records.append({"path": str(path), "error": str(error)})
+    if arguments.json:
+        say(json.dumps(records, indent=2))
+    return int(any("error" in record for record in records))
+
+
+def _steps(product: Product) -> tuple[Step, ...]:
+    return product.calibration(product.primary).steps if product.primary else ()
+
+
+def _record(product: Product) -> dict[str, Any]:
+    return {
+        "path": str(product.path),
+        "files": [str(file) for file in product.files],
+        "title": product.summary.title,
+        "description": product.summary.description,
+        "facts": product.summary.sections,
+        "objects": {name: _object_record(data) for name, data in product.objects.items()},
+        "mini_header": asdict(product.mini_header) if product.mini_header else None,
+        "steps": [step.name for step in _steps(product)],
+        "notes": list(product.notes),
+    }
+
+
+def _object_record(data: DataObject) -> dict[str, Any]:
+    if isinstance(data, Image):
+        record = {"kind": "image", "shape": data.shape, "frames": data.frames, "dtype": str(data.dtype)}
+        return record | {"kind": "cube", "planes": list(data.planes)} if isinstance(data, Cube) else record
+    return (
+        {"kind": "table", "rows": data.rows, "columns": list(data.columns)}
+        if isinstance(data, Table)
+        else {"kind": "text"}
+    )
+
+
+def _report(product: Product, with_parameters: bool) -> list[str]:
+    lines = [f"{product.path.name}: {product.summary.title}", f"  {product.summary.description}"]
+    for section, facts in product.summary.sections.items():
+        width = max(map(len, facts))
+        lines += [f"  {section}", *(f"    {name:<{width}}  {value}" for name, value in facts.items())]
+    if steps := _steps(product):
+        lines += (
+            ["  Steps"] if with_parameters else ["  Steps", "    " + ", ".join(step.name for step in steps)]
+        )
+    for step in steps if with_parameters else ():
+        obstacle = step.obstacle(product)
+        lines.append(f"    {step.name}: {step.help}" + (f" (Cannot apply: {obstacle}.)" if obstacle else ""))
+        lines += [f"      {_parameter_line(parameter)}" for parameter in step.parameters]
+    return lines + ["  Notes"] * bool(product.notes) + [f"    {note}" for note in product.notes]
+
+
+def _parameter_line(parameter: Parameter) -> str:
+    form = (
+        "|".join(parameter.choices)
+        if parameter.kind is Kind.CHOICE
+        else ", ".join(parameter.parts) or parameter.kind.value
+    )
+    details = [form, parameter.unit, "" if parameter.default is None else f"default {parameter.default}"]
+    return f"{parameter.name} ({'; '.join(filter(None, details))}): {parameter.help}"

@@ -1,0 +1,42 @@
+"""mertools label: a product's label, or one value of it."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from mertools_gui.cli.output import AddParser, say
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.label import Block, Statement
+
+
+def add_command(add_parser: AddParser) -> None:
+    parser = add_parser("label", help="print a label, or one of its values")
+    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: Namespace) -> int:
+    product = open_product(arguments.path)
+    document = product.document
+    if not document.root:
+        raise ProductError(product.path, "has no label; put its .LBL file in the same folder")
+    if arguments.get is None:
+        say("\n".join(document.text.splitlines()))
+    elif (node := document.lookup(arguments.get)) is None:
+        raise ProductError(product.path, f"its label has no {arguments.get}")
+    else:
+        say(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))
+    return 0
+
+
+def _lines(block: Block) -> list[str]:
+    lines = [f"{block.kind} = {block.name}"]
+    for member in block.members():
+        own = (
+            _lines(member)
+            if isinstance(member, Block)
+            else [f"{member.name} = {' '.join(member.spelling.split())}"]
+        )
+        lines += [f"  {line}" for line in own]
+    return [*lines, f"END_{block.kind} = {block.name}"]
