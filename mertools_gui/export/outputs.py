@@ -1,15 +1,14 @@
 """Writing output files: never over an input, and all of a set or none."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from mertools_gui.export.subject import Subject
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.files import atomic_output
+from mertools_gui.model.files import atomic_output, protect_inputs
 
 
 @contextmanager
@@ -22,19 +21,9 @@ def outputs(subject: Subject, *paths: Path) -> Iterator[list[Path]]:
         for item in (value if isinstance(value, tuple) else [value])
         if isinstance(item, Path)
     ]
-    for path in paths:
-        if _is_among(path, [*subject.product.files, *inputs]):
-            raise ProductError(path, "is one of the inputs, which are never changed; choose another name")
+    protect_inputs(paths, [*subject.product.files, *inputs])
     with ExitStack() as stack:
         yield [stack.enter_context(atomic_output(path)) for path in paths]
-
-
-def _is_among(path: Path, files: list[Path]) -> bool:
-    for file in files:
-        with suppress(OSError, ValueError):
-            if file.samefile(path):
-                return True
-    return False
 
 
 @contextmanager

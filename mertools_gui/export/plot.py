@@ -12,7 +12,7 @@ from mertools_gui.model.result import Mark
 from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import axis_title
+from mertools_gui.model.wording import axis_title, round_ticks
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -106,15 +106,6 @@ def _span(values: Array, margin: float) -> tuple[float, float]:
     return low - room, high + room
 
 
-def _ticks(low: float, high: float, whole: bool = False) -> Array:
-    power = 10 ** np.floor(np.log10((high - low) / 6))
-    step = max(
-        next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 9),
-        1.0 if whole else 0.0,
-    )
-    return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
-
-
 def heights(plot: Plot) -> dict[str, Array]:
     with np.errstate(all="ignore"):
         return {
@@ -143,11 +134,11 @@ def lay_out(plot: Plot) -> Drawing:
     drawing, series = Drawing(), heights(plot)
     x_span, y_span = _span(plot.x, 0), _span(np.concatenate(list(series.values())), 0.07)
     edges = (_RIGHT, _LEFT) if plot.is_reversed else (_LEFT, _RIGHT)
-    for tick in _ticks(*x_span):
+    for tick in round_ticks(*x_span, 9):
         x = float(np.interp(tick, x_span, edges))
         drawing.lines.append((np.array([(x, _TOP), (x, _BOTTOM)]), _GRID))
         drawing.words.append(Words(x, _BOTTOM + 16, f"{tick:.6g}"))
-    for tick in _ticks(*y_span, whole=plot.is_log and y_span[1] - y_span[0] > 2):
+    for tick in round_ticks(*y_span, 9, whole=plot.is_log and y_span[1] - y_span[0] > 2):
         y = float(np.interp(tick, y_span, (_BOTTOM, _TOP)))
         drawing.lines.append((np.array([(_LEFT, y), (_RIGHT, y)]), _GRID))
         drawing.words.append(Words(_LEFT - 6, y, f"{10**tick:.3g}" if plot.is_log else f"{tick:.6g}", "end"))

@@ -39,14 +39,16 @@ class Subject:
     def is_spectrum(self) -> bool:
         return not self.table_name and bool(self.result.steps) and not self.result.is_raster
 
+    @property
+    def tables(self) -> dict[str, Table]:
+        """Those that the steps made."""
+        selection = self.result.selection
+        return {**({selection.parameter: selection.table} if selection else {}), **self.result.tables}
+
     @cached_property
     def table(self) -> Table | None:
         if self.table_name:
-            tables = {
-                **self.result.tables,
-                **({"measurements": self.result.selection.table} if self.result.selection else {}),
-            }
-            if self.table_name not in tables:
+            if self.table_name not in (tables := self.tables):
                 raise self.refusal(
                     f"these steps make no table {self.table_name}; they make {', '.join(tables) or 'none'}"
                 )

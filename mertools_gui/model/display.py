@@ -33,6 +33,7 @@ class DisplaySettings:
     colour_map: str = "Grey"
     linked: bool | None = None  # one pair of limits for all three bands
     decorrelated: bool = False
+    is_centred: bool = False  # limits lie evenly about zero, as suits a difference
 
     def suited_to(self, image: Image) -> "DisplaySettings":
         """With every choice made, and made possible for this image."""
@@ -165,6 +166,10 @@ def _limits(
     if is_plain and image.suggested_limits:
         return tuple(image.suggested_limits[band] for band in settings.bands)
     percent = _USUAL_CUT if is_automatic else PERCENT_CUTS.get(settings.cut, 0.0)
+    if settings.is_centred:
+        return tuple(
+            (-reach, reach) for band in statistics for reach in [max(map(abs, band.limits(percent)))]
+        )
     if not settings.linked:
         return tuple(band.limits(percent) for band in statistics)
     is_photograph = is_plain and _is_true_colour(image, settings.bands)

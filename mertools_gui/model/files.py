@@ -4,9 +4,10 @@ import codecs
 import os
 import stat
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from io import FileIO
+from itertools import product
 from pathlib import Path
 
 from mertools_gui.model import limits
@@ -33,14 +34,14 @@ class DataFile:
         if not stat.S_ISREG(status.st_mode):
             raise ProductError(path, "is not an ordinary file")
         self.size = status.st_size
-        self._modified = status.st_mtime_ns
+        self.stamp = status.st_size, status.st_mtime_ns
 
     @contextmanager
     def opened(self) -> Iterator[FileIO]:
         try:
             with FileIO(self.path) as stream:
                 status = os.fstat(stream.fileno())
-                if (status.st_size, status.st_mtime_ns) != (self.size, self._modified):
+                if (status.st_size, status.st_mtime_ns) != self.stamp:
                     raise ProductError(self.path, "has changed since it was opened; open it again")
                 yield stream
         except OSError as error:
@@ -89,6 +90,16 @@ def read_text(path: Path) -> str:
     if file.size > limits.TEXT_BYTES:
         raise ProductError(path, f"is larger than the {limits.TEXT_BYTES >> 20} MB allowed for a text file")
     return decode_text(file.read())[0].replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse an output that is one of the inputs, by whatever name."""
+    for output, file in product(outputs, inputs):
+        with suppress(OSError, ValueError):
+            if file.samefile(output):
+                raise ProductError(
+                    output, "is one of the inputs, which are never changed; choose another name"
+                )
 
 
 @contextmanager

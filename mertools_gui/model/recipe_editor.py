@@ -22,6 +22,10 @@ class StepState:
 States = tuple[StepState, ...]
 
 
+def recipe_of(states: States) -> Recipe:
+    return Recipe(tuple(StepCall(state.name, state.parameters) for state in states if state.is_on))
+
+
 class RecipeEditor:
     def __init__(self, calibration: Calibration, remembered: Mapping[str, Any] | None = None) -> None:
         """`remembered` maps "step.parameter" to a value kept from earlier products."""
@@ -34,7 +38,7 @@ class RecipeEditor:
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(tuple(StepCall(state.name, state.parameters) for state in self.states if state.is_on))
+        return recipe_of(self.states)
 
     @property
     def can_undo(self) -> bool:

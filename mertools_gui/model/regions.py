@@ -1,5 +1,6 @@
 """Regions drawn on an image, and what they measure. Positions are 0-based pixel centres."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,22 +70,23 @@ class Measurement:
         return Statistics.of(Pixels(self.values[band]))
 
 
-def measure(image: Image, region: Region) -> Measurement:
+def measure(image: Image, region: Region, bands: Sequence[int] | None = None) -> Measurement:
+    bands = range(image.shape[0]) if bands is None else bands
     if region.shape == LINE:
-        return _profile(image, region)
+        return _profile(image, region, bands)
     level = 0
-    while (window := region.window(image, level)) and window.height * window.width * image.shape[
-        0
-    ] > _MOST_VALUES:
+    while (window := region.window(image, level)) and window.height * window.width * len(
+        bands
+    ) > _MOST_VALUES:
         level += 1
     if window is None:
-        return Measurement(np.empty((image.shape[0], 0)))
+        return Measurement(np.empty((len(bands), 0)))
     return Measurement(
-        image.physical(window, level)[:, region.contains(*np.ogrid[window.slices(level)])], level
+        image.physical(window, level, bands=bands)[:, region.contains(*np.ogrid[window.slices(level)])], level
     )
 
 
-def _profile(image: Image, region: Region) -> Measurement:
+def _profile(image: Image, region: Region, bands: Sequence[int]) -> Measurement:
     """The nearest pixel at each step of one pixel along the line."""
     start, end = np.array(region.points[:2], float)
     length = float(np.hypot(*(end - start)))
@@ -94,11 +96,11 @@ def _profile(image: Image, region: Region) -> Measurement:
         np.intp
     )
     inside = np.flatnonzero(np.all((places >= 0) & (places < image.level_shape(level)), axis=1))
-    values = np.full((image.shape[0], len(places)), np.nan)
+    values = np.full((len(bands), len(places)), np.nan)
     for first in range(0, len(inside), _PROFILE_PIECE):
         piece = inside[first : first + _PROFILE_PIECE]
         corner = places[piece].min(axis=0)
-        block = image.physical((*corner, *(np.ptp(places[piece], axis=0) + 1)), level)
+        block = image.physical((*corner, *(np.ptp(places[piece], axis=0) + 1)), level, bands=bands)
         values[:, piece] = block[:, *(places[piece] - corner).T]
     return Measurement(values, level, distances)
 

@@ -32,6 +32,7 @@ class Table(ABC):
         self.rows = rows
         # The plot that shows the table best: the column along the bottom, then those up the side.
         self.suggested_plot: tuple[str, ...] = ()
+        self.plot_quantity = "Value"  # what those up the side have in common
         self.caption = ""
 
     def column(self, name: str) -> Column:

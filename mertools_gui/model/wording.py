@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 from collections.abc import Iterable
+from math import ceil, floor, log10
 from typing import Any
 
 import numpy as np
@@ -58,3 +59,19 @@ _ASCII = str.maketrans(
 def ascii_text(text: str) -> str:
     """For formats and fonts that have nothing else."""
     return text.translate(_ASCII).encode("ascii", "backslashreplace").decode()
+
+
+def length_text(metres: float) -> str:
+    return f"{metres / 1000:.5g} km" if metres >= 1000 else f"{metres:.4g} m"
+
+
+def round_ticks(low: float, high: float, most: int, whole: bool = False) -> list[float]:
+    """Up to about `most` round numbers between two others."""
+    if not 1e-300 < high - low < 1e307 or high - low < 1e-14 * abs(high):
+        return []
+    power = 10.0 ** floor(log10((high - low) / most))
+    step = max(
+        next(power * factor for factor in (1, 2, 5, 10) if high - low <= most * power * factor * 1.001),
+        float(whole),
+    )
+    return [step * multiple for multiple in range(ceil(low / step), floor(high / step) + 1)]

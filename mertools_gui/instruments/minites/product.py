@@ -173,7 +173,7 @@ class MinitesProduct(Product):
                 self.open_other(path), ["scale", *["average_dwells"] * result.has("average_dwells")]
             )
             if archived.values.shape == result.values.shape:
-                return f"archived {PRODUCT_TYPES[level]}", archived.image
+                return f"Archived {PRODUCT_TYPES[level]}", archived.image
         return None
 
 

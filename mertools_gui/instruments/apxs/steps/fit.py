@@ -42,6 +42,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
             "Continuum": in_shown_units(result, fitted.continuum),
         },
         marks=peak_marks(fitted),
+        state={"residual": (counts - fitted.model) / np.sqrt(np.maximum(fitted.model, 1))},
         tables={"peaks": _peak_table(fitted, result.state["live"])},
     )
 

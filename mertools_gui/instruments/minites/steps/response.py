@@ -23,7 +23,7 @@ _LEAST_CONTRAST_K = 1.0
 def response_from_file(path: Path, channels: Array) -> Array:
     """NaN at the channels that the file does not cover."""
     file = read_number_file(path)
-    across, up = file.column("wavenumber", "cm-1", "cm^-1"), file.column("response", "irf")
+    across, up = file.column("wavenumber", "cm1", "cm^1"), file.column("response", "irf")
     if across is None or up is None or across == up:
         if len(file.names) != 2:
             raise ProductError(

@@ -48,8 +48,9 @@ def color(
             return values * factors[list(bands)]
         values = values * (factors[list(bands)] / np.float32(white))
         # Through exp and log, which numpy runs several times faster than a power.
-        np.maximum(values, 1e-30, out=values)
-        np.log(values, out=values)
+        np.maximum(values, 0, out=values)
+        with np.errstate(divide="ignore"):
+            np.log(values, out=values)
         values *= np.float32(1 / gamma)
         np.exp(values, out=values)
         values *= np.float32(white)

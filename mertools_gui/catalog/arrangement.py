@@ -1,0 +1,80 @@
+"""The rows of a listing: entries filtered, sorted and grouped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from mertools_gui.catalog.describe import keyword_values
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.query import FIELDS, Query, as_number, field_text
+from mertools_gui.model.progress import checkpoint
+
+GROUPINGS = ("sequence", "observation", "sol", "instrument", "type", "folder")
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    query: str = ""
+    sort_by: str = "name"  # a field, or a label keyword
+    is_descending: bool = False
+    group_by: str = ""
+    keywords: tuple[str, ...] = ()  # shown as columns
+
+
+class Keywords:
+    """Label values that have been looked up, kept until their product changes."""
+
+    def __init__(self) -> None:
+        self._values: dict[tuple[str, str], dict[str, str]] = {}
+
+    def known(self, entry: Entry) -> dict[str, str]:
+        return self._values.get((entry.path, entry.stamp), {})
+
+    def look_up(self, entries: Sequence[Entry], keywords: Sequence[str]) -> None:
+        for done, entry in enumerate(entries if keywords else ()):
+            if lacking := [keyword for keyword in keywords if keyword not in self.known(entry)]:
+                checkpoint(done / len(entries))
+                self._values[entry.path, entry.stamp] = self.known(entry) | dict(
+                    zip(lacking, keyword_values(entry, lacking), strict=True)
+                )
+
+    def text(self, entry: Entry, column: str) -> str:
+        return (
+            field_text(entry, column) if column in (*FIELDS, "folder") else self.known(entry).get(column, "")
+        )
+
+
+def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> list[tuple[str, list[Entry]]]:
+    """Groups of entries, each with its title; one group without a title if there is no grouping."""
+    query = Query(how.query)
+    keywords.look_up(entries, list(dict.fromkeys([*how.keywords, *query.keywords])))
+    kept = (
+        [entry for entry in entries if query.accepts(entry, keywords.known(entry))]
+        if query.terms
+        else list(entries)
+    )
+
+    def order(entry: Entry, column: str) -> tuple[bool, float, str]:
+        text = keywords.text(entry, column)
+        number = None if column == "name" else as_number(text)
+        return number is None, number or 0.0, text.lower()
+
+    checkpoint()
+    kept.sort(key=lambda entry: order(entry, how.sort_by), reverse=how.is_descending)
+    if not how.group_by:
+        return [("", kept)]
+
+    def group(entry: Entry) -> str:
+        text = keywords.text(entry, how.group_by)
+        # Sequence numbers are used again on other sols.
+        return (
+            f"{text}, sol {entry.sol}"
+            if how.group_by == "sequence" and text and entry.sol is not None
+            else text
+        )
+
+    kept.sort(key=lambda entry: (order(entry, how.group_by), group(entry)))
+    return [
+        (f"{how.group_by.capitalize()} {title}" if title else f"No {how.group_by}", list(members))
+        for title, members in groupby(kept, group)
+    ]

@@ -1,0 +1,1 @@
+"""The desktop application. No other package imports Qt."""

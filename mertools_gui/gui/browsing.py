@@ -1,0 +1,105 @@
+"""Stepping through a folder's products, with the neighbours read ahead."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from time import sleep
+
+from PySide6.QtCore import QObject
+
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.gui.document import Opened, open_files
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
+from mertools_gui.gui.product_tab import ProductTab
+from mertools_gui.gui.tabs import Tabs
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.recipe_editor import recipe_of
+from mertools_gui.model.workspace import TabState
+
+_HEAD_START_SECONDS = 0.05
+
+
+def _prepared(entry: Entry, carried: TabState | None) -> Opened:
+    """Opened and calibrated, so that showing it finds everything done."""
+    opened = open_files([Path(entry.path)])
+    if pipeline := opened.pipeline:
+        states = _inherited(opened, carried).steps.get(pipeline.name) if carried else None
+        with suppress(ProductError):
+            result = pipeline.run(
+                recipe_of(states) if states else pipeline.calibration.preferred, skip_refused=True
+            ).final
+            if result.is_raster:
+                result.image.sample(2**16, bands=(0,))
+    return opened
+
+
+def _inherited(opened: Opened, carried: TabState) -> TabState:
+    """A recipe passes only to a product that has the same steps."""
+    offered = {step.name for step in opened.pipeline.calibration.steps} if opened.pipeline else set()
+    return replace(
+        carried,
+        steps={
+            name: states
+            for name, states in carried.steps.items()
+            if {state.name for state in states} == offered
+        },
+    )
+
+
+class Browsing(QObject):
+    def __init__(self, files: FilesPanel, tabs: Tabs) -> None:
+        super().__init__(files)
+        self._files, self._tabs = files, tabs
+        self.ready: dict[Entry, Opened] = {}
+        self._opening, self._reading_ahead = Latest(self), Latest(self, "open")
+        files.stepped.connect(self._show_current)
+        files.open_wanted.connect(self.open_selected)
+        files.listed.connect(self._start)
+
+    def _start(self) -> None:
+        if not self._tabs.count():
+            self._files.grid.step(1)
+
+    def _carried(self) -> TabState | None:
+        tab = self._tabs.current
+        return (
+            tab.state_to_carry(*map(self._files.keeps, KEPT))
+            if isinstance(tab, ProductTab) and any(map(self._files.keeps, KEPT))
+            else None
+        )
+
+    def _show_current(self) -> None:
+        if (entry := self._files.grid.current_entry) is None:
+            return
+        self._opening.cancel()
+        if entry in self.ready:
+            self._show(entry, self.ready[entry])
+        else:
+            self._opening.run(
+                lambda: open_files([Path(entry.path)]), partial(self._show, entry), title="Opening"
+            )
+
+    def _show(self, entry: Entry, opened: Opened) -> None:
+        carried, neighbours = self._carried(), self._files.grid.neighbours()
+        self.ready = {
+            entry: opened,
+            **{other: self.ready[other] for other in neighbours if other in self.ready},
+        }
+        self._tabs.show_preview(opened, carried and _inherited(opened, carried))
+        wanted = [other for other in neighbours if other not in self.ready]
+
+        def read_ahead() -> Iterator[tuple[Entry, Opened]]:
+            # The product in front is drawn first, with the cores to itself.
+            sleep(_HEAD_START_SECONDS)
+            return ((other, _prepared(other, carried)) for other in wanted)
+
+        self._reading_ahead.run(read_ahead, lambda made: self.ready.update([made]))
+
+    def selected_paths(self) -> list[Path]:
+        return [Path(entry.path) for entry in self._files.grid.selected_entries()]
+
+    def open_selected(self) -> None:
+        self._tabs.open([[path] for path in self.selected_paths()])

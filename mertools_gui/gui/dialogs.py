@@ -1,0 +1,52 @@
+"""Asking for files and folders. The dialogs do not block, and open where the last one was."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+
+_last_folder = ""
+
+
+def show_dialog(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def _ask(dialog: QFileDialog, chosen: Callable[[list[Path]], object]) -> None:
+    def accept(names: list[str]) -> None:
+        global _last_folder
+        if names:
+            _last_folder = str(Path(names[0]).parent)
+            chosen([Path(name) for name in names])
+
+    dialog.filesSelected.connect(accept)
+    show_dialog(dialog)
+
+
+def ask_for_files(
+    parent: QWidget, title: str, kinds: str, chosen: Callable[[list[Path]], object], is_one: bool = False
+) -> None:
+    dialog = QFileDialog(parent, title, _last_folder, kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile if is_one else QFileDialog.FileMode.ExistingFiles)
+    _ask(dialog, chosen)
+
+
+def ask_for_folder(parent: QWidget, title: str, chosen: Callable[[Path], object]) -> None:
+    dialog = QFileDialog(parent, title, _last_folder)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    _ask(dialog, lambda paths: chosen(paths[0]))
+
+
+def ask_where_to_save(
+    parent: QWidget, title: str, kinds: str, suggestion: Path, chosen: Callable[[Path], object]
+) -> None:
+    dialog = QFileDialog(
+        parent, title, str(suggestion.parent) if suggestion.is_absolute() else _last_folder, kinds
+    )
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggestion.suffix)
+    dialog.selectFile(suggestion.name)
+    _ask(dialog, lambda paths: chosen(paths[0]))

@@ -1,0 +1,277 @@
+"""An open product with the user's choices: which object, which steps, which frame."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from mertools_gui.export.subject import Subject
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.settings import Settings
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.instruments.stack import stack_filters
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.image import Image
+from mertools_gui.model.pipeline import Pipeline, Run
+from mertools_gui.model.product import DataObject, Product
+from mertools_gui.model.progress import stage
+from mertools_gui.model.recipe import Recipe
+from mertools_gui.model.recipe_editor import RecipeEditor, States
+from mertools_gui.model.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """What opening some files gave: a product, or the reason why not."""
+
+    files: tuple[Path, ...]
+    product: Product | None = None
+    error: str = ""
+    pipeline: Pipeline | None = None
+    sequence: tuple[Path, ...] = ()  # the files of its video
+    stamp: tuple[object, ...] = ()  # changes when any of its files does
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """The same for a product's label and its data file."""
+        files = [self.product.path] if self.product and len(self.files) == 1 else self.files
+        return tuple(map(os.path.normpath, files))
+
+    @property
+    def title(self) -> str:
+        return self.product.name if self.product else self.files[0].name
+
+
+def open_files(files: Sequence[Path]) -> Opened:
+    """Runs in the background. Several files are a stack of filters."""
+    try:
+        product = open_product(files[0]) if len(files) == 1 else stack_filters(files)
+        _ = product.extras
+        stamp = tuple(DataFile(file).stamp for file in product.files)
+        return Opened(
+            tuple(files),
+            product,
+            "",
+            Pipeline(product) if product.primary else None,
+            tuple(product.sequence_files()),
+            stamp,
+        )
+    except ProductError as error:
+        return Opened(tuple(files), error=str(error))
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """What the view is to draw."""
+
+    product: Product
+    name: str
+    data: DataObject
+    frame: int
+    whole_run: Run
+    run: Run  # as far as the step that is shown
+    before: Result  # for comparing: the data before the inspected step, or else as stored
+
+    @property
+    def result(self) -> Result:
+        return self.run.final
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.product, self.name, self.result, self.frame)
+
+
+class Document(QObject):
+    replaced = Signal()  # another product or object
+    edited = Signal()  # the recipe, or which step is looked at
+    presented = Signal()  # `shown` or `problem` is new
+    notes_changed = Signal()
+    peers_changed = Signal()
+    traced = Signal(dict)  # step → the value under the cursor as of that step
+    pick_wanted = Signal(str, str)  # a step's parameter is to be drawn on the picture
+
+    def __init__(self, parent: QObject, settings: Settings) -> None:
+        super().__init__(parent)
+        self.settings = settings
+        self.peers: Callable[[], list[Product]] = list  # the other open products
+        self.opened = Opened((Path(),))
+        self.name = ""
+        self.shown: Shown | None = None
+        self.problem = ""
+        self.inspected: str | None = None
+        self.shows_stored = self.is_peeking = self.is_split = False
+        self.frame = 0
+        self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
+        self._editors: dict[str, RecipeEditor] = {}
+        self._pipeline: Pipeline | None = None
+        self._running, self._listing = Latest(self), Latest(self, "long")
+        self._is_active = False
+        self._note_count = 0
+
+    @property
+    def product(self) -> Product | None:
+        return self.opened.product
+
+    @property
+    def editor(self) -> RecipeEditor | None:
+        return self._editors.get(self.name)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running.is_busy
+
+    @property
+    def frames(self) -> int:
+        data = self.product.data(self.name) if self.product and self.name else None
+        return len(self.playlist) or (data.frames if isinstance(data, Image) else 1)
+
+    def steps_by_object(self) -> dict[str, States]:
+        return {name: editor.states for name, editor in self._editors.items() if editor.states}
+
+    def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
+        self._running.cancel()
+        self.opened, self._pipeline, self._editors = opened, opened.pipeline, {}
+        product = opened.product
+        names = [*product.objects, *product.extras] if product else []
+        for known in set(steps or ()) & set(names):
+            self._editor_for(known).adopt((steps or {})[known])
+        self.choose_object(name if name in names else (product and product.primary) or "")
+
+    def choose_object(self, name: str) -> None:
+        self._listing.cancel()
+        self.name, self.shown, self.problem, self.inspected, self.frame, self.playlist = (
+            name,
+            None,
+            self.opened.error,
+            None,
+            0,
+            [],
+        )
+        if name:
+            self._editor_for(name)
+        self.replaced.emit()
+        self._update()
+
+    def _editor_for(self, name: str) -> RecipeEditor:
+        if name not in self._editors and self.product:
+            self._editors[name] = RecipeEditor(
+                self.product.calibration(name), self.settings.get("parameters", dict[str, Any]())
+            )
+        return self._editors[name]
+
+    def activate(self) -> None:
+        """Nothing is decoded until a tab is first looked at."""
+        if not self._is_active:
+            self._is_active = True
+            self._update()
+
+    def switch(self, step: str, is_on: bool) -> None:
+        if self.editor:
+            self.editor.switch(step, is_on)
+            self.recipe_changed()
+
+    def set_parameter(self, step: str, name: str, value: Any) -> None:
+        if editor := self.editor:
+            editor.set_parameter(step, name, value)
+            if any(p.name == name and p.remembered for p in editor.calibration.step(step).parameters):
+                kept = self.settings.get("parameters", dict[str, Any]())
+                self.settings.set("parameters", {**kept, f"{step}.{name}": value and str(value)})
+            self.recipe_changed()
+
+    def apply_recipe(self, recipe: Recipe) -> None:
+        if self.editor:
+            self.editor.load(recipe)
+            self.recipe_changed()
+
+    def recipe_changed(self) -> None:
+        state = self.editor.state(self.inspected) if self.editor and self.inspected else None
+        self.look_at(self.inspected if state and state.is_on else None)
+
+    def look_at(self, step: str | None, stored: bool = False) -> None:
+        self.inspected, self.shows_stored = step, stored
+        self.edited.emit()
+        self._update(is_step=True)
+
+    def peek(self, is_peeking: bool) -> None:
+        if is_peeking != self.is_peeking:
+            self.is_peeking = is_peeking
+            self._update()
+
+    def split(self, is_split: bool) -> None:
+        self.is_split = is_split
+        self.look_at(self.inspected)
+
+    def set_frame(self, frame: int) -> None:
+        self.frame = min(max(frame, 0), self.frames - 1)
+        self._update(is_step=True)
+
+    def play_sequence(self, is_whole: bool) -> None:
+        """Let the frames run across all the files of the video, or only this one."""
+        if (product := self.product) is None:
+            return
+        name, own_frame = self.name, self.playlist[self.frame][1] if self.playlist else self.frame
+
+        def adopt(playlist: list[tuple[Product, int]]) -> None:
+            self.playlist = playlist
+            self.set_frame(
+                playlist.index((product, own_frame)) if (product, own_frame) in playlist else own_frame
+            )
+
+        self._listing.run(
+            lambda: _list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
+        )
+
+    def check_notes(self) -> None:
+        """Reading pixels can add notes, from another thread and without a signal."""
+        if self.product and len(self.product.notes) != self._note_count:
+            self._note_count = len(self.product.notes)
+            self.notes_changed.emit()
+
+    def _update(self, is_step: bool = False) -> None:
+        if not (self._is_active and self.product and self.editor):
+            self.presented.emit()
+            return
+        product, frame = self.playlist[self.frame] if self.playlist else (self.product, self.frame)
+        if self._pipeline is None or (self._pipeline.product, self._pipeline.name) != (product, self.name):
+            self._pipeline = Pipeline(product, self.name)
+        pipeline, recipe, inspected, stored, peeking = (
+            self._pipeline,
+            self.editor.recipe,
+            self.inspected,
+            self.shows_stored,
+            self.is_peeking,
+        )
+
+        def work() -> Shown:
+            whole = pipeline.run(recipe, frame, skip_refused=True)
+            run = Run(whole.stored) if stored else whole.until(inspected)
+            before = run.before(last_only=inspected is not None)
+            return Shown(
+                product, pipeline.name, pipeline.data, frame, whole, before if peeking else run, before.final
+            )
+
+        self._running.run(work, self._present, self._fail, "Calibrating", is_step)
+
+    def _present(self, shown: Shown) -> None:
+        self.shown, self.problem = shown, ""
+        self.presented.emit()
+        self.check_notes()
+
+    def _fail(self, problem: str) -> None:
+        self.problem = problem
+        self.presented.emit()
+
+
+def _list_frames(product: Product, name: str) -> list[tuple[Product, int]]:
+    paths, frames = product.sequence_files(), []
+    for done, path in enumerate(paths):
+        with stage(done, len(paths)), suppress(ProductError):
+            part = product if path in product.files else open_product(path)
+            if isinstance(image := part.objects.get(name), Image):
+                frames += [(part, frame) for frame in range(image.frames)]
+    return frames

@@ -1,0 +1,51 @@
+"""The list of shortcuts, and the program's own details."""
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
+
+from mertools_gui.gui.dialogs import show_dialog
+from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.widgets import column, configured
+from mertools_gui.model.version import __version__
+
+# Keys that belong to a view and not to a menu.
+_OTHERS = (
+    ("Anywhere", "B, held", "See the data before calibration"),
+    ("Picture", "Wheel; drag", "Zoom; pan"),
+    ("Picture", "Arrows; with Shift", "Pan, and read the centre; by one pixel"),
+    ("Picture", "[ and ]", "Move the before and after slider"),
+    ("Region", "Enter; Esc", "Place or finish the shape; cancel it"),
+    ("Region", "Ctrl+arrows; with Shift", "Move it; move its corner"),
+    ("Region", "Delete", "Remove it"),
+    ("Video", "Space; comma and full stop", "Play or pause; step a frame"),
+    ("Cube", "Arrows; Enter", "Move the cursor; pin its spectrum"),
+    ("Plot", "Left and Right; double click", "Pan, and read the centre; fit"),
+    ("Table", "Enter; Ctrl+C", "Sort by this column; copy the cells"),
+    ("Measurements", "Space", "Tick or untick"),
+    ("Calibration", "Up and Down", "Nudge a number"),
+    ("Label", "Ctrl+C; Ctrl+Alt+C; Enter", "Copy the value; copy the path; show in the text"),
+    ("Files", "Arrows; Enter", "Preview each product; keep it in a tab"),
+)
+
+
+def show_shortcuts(parent: QWidget, actions: list[tuple[str, QAction]]) -> None:
+    dialog, table = configured(QDialog(parent), windowTitle="Shortcuts"), FactTable("Shortcuts")
+    native = QKeySequence.SequenceFormat.NativeText
+    rows = [
+        (menu, action.shortcut().toString(native), action.text().replace("&", ""))
+        for menu, action in actions
+        if not action.shortcut().isEmpty()
+    ]
+    table.show_rows(("Where", "Keys", "What they do"), [*rows, *_OTHERS])
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    dialog.setLayout(column(table, buttons, margin=8, spacing=8))
+    dialog.resize(700, 580)
+    show_dialog(dialog)
+
+
+def show_about(parent: QWidget) -> None:
+    text = (
+        f"MER Tools {__version__}\n\nA quick-look viewer and inspector for Mars data in NASA's PDS3 format."
+    )
+    show_dialog(QMessageBox(QMessageBox.Icon.NoIcon, "About MER Tools", text, parent=parent))

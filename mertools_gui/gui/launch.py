@@ -1,0 +1,78 @@
+"""The entry point of mertools-gui."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mertools_gui.gui.system_check import system_problem
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.version import __version__
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.window import MainWindow
+
+
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "mertools-gui", description="A quick-look viewer for Mars data in PDS3 format."
+    )
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="products, folders or workspaces")
+    parser.add_argument(
+        "--screenshot", type=Path, metavar="OUT.png", help="wait until fully drawn, save the window, exit"
+    )
+    parser.add_argument(
+        "--new-window", action="store_true", help="do not hand the paths to a window that is running"
+    )
+    parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
+    return parser.parse_args(argv)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _arguments(argv)
+    if (
+        arguments.screenshot
+        and sys.platform == "linux"
+        and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    ):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if problem := system_problem():
+        print(f"mertools-gui: {problem}", file=sys.stderr)
+        return 1
+    # Qt is imported only now that it is known to load.
+    from mertools_gui.gui.application import Application
+    from mertools_gui.gui.jobs import jobs
+    from mertools_gui.gui.single_instance import Receiver, hand_over
+
+    application = Application()
+    if arguments.paths and not (arguments.screenshot or arguments.new_window) and hand_over(arguments.paths):
+        return 0
+    window = application.start(arguments.paths)
+    try:
+        if arguments.screenshot:
+            return _screenshot(window, arguments.screenshot)
+        receiver = Receiver(application)
+        receiver.received.connect(application.open_paths)
+        application.aboutToQuit.connect(receiver.close)
+        return application.exec()
+    finally:
+        jobs().shut_down()
+
+
+def _screenshot(window: "MainWindow", path: Path) -> int:
+    """Returns 1, after saving the picture, if the window shows an error."""
+    from mertools_gui.gui.screenshot import save_when_drawn
+
+    try:
+        problems = save_when_drawn(window, path)
+    except ProductError as error:
+        problems = [str(error)]
+    for problem in problems:
+        print(f"mertools-gui: {problem}", file=sys.stderr)
+    return int(bool(problems))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,194 @@
+"""The window's menus and toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from mertools_gui.gui.help import show_about, show_shortcuts
+from mertools_gui.gui.icons import icon
+from mertools_gui.gui.product_tab import ProductTab
+from mertools_gui.gui.theme import THEMES
+from mertools_gui.gui.widgets import no_mnemonic, tip
+from mertools_gui.model.recipe_editor import RecipeEditor
+from mertools_gui.model.regions import SHAPES
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.window import MainWindow
+
+_ZOOM = 1.5
+_SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")
+
+
+class Menus:
+    """`actions` holds each action by a short name."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._listed: list[tuple[str, QAction]] = []
+        self._add_file_menu(window.menuBar().addMenu("&File"))
+        self._add_edit_menu(window.menuBar().addMenu("&Edit"))
+        self._add_view_menu(window.menuBar().addMenu("&View"))
+        self._add_tools_menu(window.menuBar().addMenu("&Tools"))
+        menu = window.menuBar().addMenu("&Help")
+        self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
+        self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
+        self._add_toolbar()
+        window.files.grid.addActions([self.actions[name] for name in ("compare", "stack")])
+
+    def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
+        self.actions[name] = action = menu.addAction(text)
+        action.setShortcuts([QKeySequence(each) for each in keys.split(" or ") if each])
+        action.triggered.connect(lambda: act())
+        self._listed.append((menu.title().replace("&", ""), action))
+        return action
+
+    def _in_view(self, method: str, *arguments: object) -> Callable[[], object]:
+        return lambda: (view := self._window.view) and getattr(view, method)(*arguments)
+
+    def _add_file_menu(self, menu: QMenu) -> None:
+        window, add = self._window, partial(self._add, menu)
+        add("open", "&Open…", window.ask_for_files, "Ctrl+O")
+        add("folder", "Open &folder…", window.ask_for_folder, "Ctrl+Shift+O")
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._fill_recent)
+        add("samples", "Open the s&ynthetic samples", window.open_samples)
+        add("reload", "Re&load", window.reload, "F5")
+        menu.addSeparator()
+        add("open_workspace", "Open &workspace…", window.workspaces.ask_to_open)
+        add("save_workspace", "&Save workspace…", window.workspaces.ask_to_save, "Ctrl+S")
+        add("export", "&Export…", window.exporting.ask, "Ctrl+E")
+        menu.addSeparator()
+        add("close", "&Close tab", lambda: window.tabs.close_tab(window.tabs.current), "Ctrl+W")
+        add("close_all", "Close &all tabs", window.tabs.close_all, "Ctrl+Shift+W")
+        add("quit", "&Quit", window.close, "Ctrl+Q")
+
+    def _add_edit_menu(self, menu: QMenu) -> None:
+        window, add, calibration = self._window, partial(self._add, menu), self._window.calibration
+        add("undo", "&Undo", partial(calibration.change, RecipeEditor.undo), "Ctrl+Z")
+        add("redo", "&Redo", partial(calibration.change, RecipeEditor.redo), "Ctrl+Shift+Z or Ctrl+Y")
+        add("reset", "Reset the &steps", partial(calibration.change, RecipeEditor.reset))
+        add("load_recipe", "&Load recipe…", calibration.ask_to_load)
+        add("save_recipe", "S&ave recipe…", calibration.ask_to_save, "Ctrl+Shift+S")
+        menu.addSeparator()
+        add("copy_view", "&Copy the view", window.exporting.copy_view, "Ctrl+Shift+C")
+        add("copy_python", "Copy as &Python", window.exporting.copy_python, "Ctrl+Shift+Y")
+
+    def _add_view_menu(self, menu: QMenu) -> None:
+        window, add = self._window, partial(self._add, menu)
+        add("fit", "&Fit", self._in_view("fit"), "Ctrl+0")
+        add("actual", "&Actual size", self._in_view("actual_size"), "Ctrl+1")
+        add("zoom_in", "Zoom &in", self._in_view("zoom", _ZOOM), "Ctrl++ or Ctrl+=")
+        add("zoom_out", "Zoom &out", self._in_view("zoom", 1 / _ZOOM), "Ctrl+-")
+        add("go_to", "&Go to…", self._in_view("go_to"), "Ctrl+G")
+        menu.addSeparator()
+        add("stored", "S&tored values", window.toggle_stored, "Ctrl+D").setCheckable(True)
+        add("split", "&Before | after", window.calibration.split.toggle, "Ctrl+B").setCheckable(True)
+        menu.addSeparator()
+        add("next_product", "&Next product in the folder", partial(window.files.grid.step, 1), "Alt+Right")
+        add(
+            "previous_product",
+            "&Previous product in the folder",
+            partial(window.files.grid.step, -1),
+            "Alt+Left",
+        )
+        add("next_tab", "Ne&xt tab", partial(window.step_tab, 1), "Ctrl+PgDown")
+        add("previous_tab", "Pre&vious tab", partial(window.step_tab, -1), "Ctrl+PgUp")
+        menu.addSeparator()
+        add("focus_view", "Go to the vie&w", lambda: window.view and window.view.setFocus(), "F6")
+        for name, text, keys in (
+            ("files", "Fil&es", "Ctrl+2"),
+            ("summary", "&Summary", "Ctrl+3"),
+            ("label", "&Label", "Ctrl+F or Ctrl+4"),
+            ("header", "&Header", "Ctrl+5"),
+            ("calibration", "&Calibration", "Ctrl+6"),
+        ):
+            add(name, f"{text} panel", partial(window.reveal, getattr(window, name)), keys)
+        themes, group = menu.addMenu("The&me"), QActionGroup(menu)
+        for name in THEMES:
+            action = group.addAction(self._add(themes, name, f"&{name}", partial(window.choose_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == window.settings.get("theme", THEMES[0]))
+
+    def _add_tools_menu(self, menu: QMenu) -> None:
+        window, add = self._window, partial(self._add, menu)
+        for shape, keys in zip(SHAPES, _SHAPE_KEYS, strict=True):
+            text = "&Line: profile and distance" if shape == "Line" else f"&{shape} region"
+            add(shape, text, partial(self._choose_shape, shape), keys).setCheckable(True)
+        menu.addSeparator()
+        add("compare", "&Compare two products…", window.compare, "Ctrl+K")
+        add("stack", "&Stack filters into a cube", window.stack, "Ctrl+T")
+
+    def _add_toolbar(self) -> None:
+        bar = self._window.addToolBar("Toolbar")
+        bar.setObjectName("toolbar")
+        bar.setMovable(False)
+        bar.setIconSize(QSize(18, 18))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        groups = (
+            {"open": "Open", "folder": "Folder"},
+            {"fit": "Fit", "actual": "Pixels"},
+            {shape: shape for shape in SHAPES},
+            {"compare": "Compare", "export": "Export"},
+        )
+        for number, group in enumerate(groups):
+            if number:
+                bar.addSeparator()
+            for name, text in group.items():
+                action = self.actions[name]
+                action.setIcon(icon(name))
+                action.setIconVisibleInMenu(False)
+                action.setToolTip(
+                    tip(
+                        f"{action.iconText()} "
+                        f"({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+                    )
+                )
+                action.setIconText(text)
+                bar.addAction(action)
+
+    def _fill_recent(self) -> None:
+        self.recent.clear()
+        for path in self._window.settings.recent:
+            self.recent.addAction(
+                no_mnemonic(f"{path.name}  ({path.parent.name})"), partial(self._window.open_paths, [path])
+            )
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)
+
+    def _choose_shape(self, shape: str) -> None:
+        is_on = self.actions[shape].isChecked()
+        self.end_tool()
+        self.actions[shape].setChecked(is_on)
+        self._in_view("start_region", shape if is_on else "")()
+        how = "Click each corner, and double-click the last" if shape == "Polygon" else "Drag on the picture"
+        self._window.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
+
+    def end_tool(self) -> None:
+        for shape in SHAPES:
+            self.actions[shape].setChecked(False)
+
+    def refresh(self) -> None:
+        tab, view = self._window.tabs.current, self._window.view
+        editor = tab.document.editor if tab else None
+        for names, is_possible in (
+            (("close", "close_all", "next_tab", "previous_tab"), tab),
+            (("reload",), isinstance(tab, ProductTab)),
+            (
+                ("export", "copy_view", "copy_python", "fit", "zoom_in", "zoom_out", "actual", "focus_view"),
+                view,
+            ),
+            (SHAPES, view and view.has_picture),
+            (("go_to",), view and view.has_picture and not view.has_plot),
+            (("stored", "split", "reset", "load_recipe", "save_recipe"), editor and editor.states),
+            (("undo",), editor and editor.can_undo),
+            (("redo",), editor and editor.can_redo),
+        ):
+            for name in names:
+                self.actions[name].setEnabled(bool(is_possible))
+        self.actions["stored"].setChecked(bool(tab and tab.document.shows_stored))
+        self.actions["split"].setChecked(bool(tab and tab.document.is_split))

@@ -1,0 +1,1 @@
+"""The side panels, which describe the current product."""

@@ -1,0 +1,1 @@
+"""The calibration panel, made from the declarations of the steps."""

@@ -1,0 +1,179 @@
+"""An editor for each kind of parameter. An empty one means the default, which it shows in grey."""
+
+from contextlib import suppress
+from functools import partial
+from math import floor, log10
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.dialogs import ask_for_files, ask_for_folder
+from mertools_gui.gui.widgets import button, check_box, choice_box, plain_label, quietly, row, tip
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+
+_TYPING_MS = 350
+_NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.NUMBERS)
+
+
+def _text_of(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return ("; " if value and isinstance(value[0], Path) else ", ").join(map(_text_of, value))
+    return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+
+
+class Editor(QWidget):
+    edited = Signal(object)  # an accepted value, or None for the default
+    rejected = Signal(str)
+    pick_wanted = Signal()
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self.parameter = parameter
+        self.setToolTip(tip(parameter.help))
+
+    def show_value(self, value: Any, found: Any) -> None:
+        """`found` is what the step chose in the absence of a value."""
+
+
+class ChoiceEditor(Editor):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self.box = choice_box(
+            parameter.title, parameter.choices, lambda: self.edited.emit(self.box.currentText())
+        )
+        self.box.setToolTip("")
+        self.box.wheelEvent = lambda event: event.ignore()  # type: ignore[method-assign]  # the wheel scrolls the panel
+        self.setFocusProxy(self.box)
+        self.setLayout(row(self.box, None))
+
+    def show_value(self, value: Any, found: Any) -> None:
+        with quietly(self.box), suppress(Refusal):
+            self.box.setCurrentText(self.parameter.accept(value))
+
+
+class SwitchEditor(Editor):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self.box = check_box("", lambda: self.edited.emit(self.box.isChecked()))
+        self.box.setAccessibleName(parameter.title)
+        self.setFocusProxy(self.box)
+        self.setLayout(row(self.box, None))
+
+    def show_value(self, value: Any, found: Any) -> None:
+        with quietly(self.box), suppress(Refusal):
+            self.box.setChecked(self.parameter.accept(value))
+
+
+class _Field(QLineEdit):
+    """Up and Down, and the wheel once it has the focus, nudge a number."""
+
+    nudged = Signal(int)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.nudged.emit(1 if event.key() == Qt.Key.Key_Up else -1)
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            self.nudged.emit(1 if event.angleDelta().y() > 0 else -1)
+        else:
+            event.ignore()
+
+
+class TextEditor(Editor):
+    """One field, or one for each named part of a list."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self._shown: list[str] = []
+        self.fields = [
+            configured(_Field(), accessibleName=f"{parameter.title} {part}".strip())
+            for part in parameter.parts or ("",)
+        ]
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        self._typing.timeout.connect(lambda: self._commit(is_final=False))
+        for field, part in zip(self.fields, parameter.parts or ("",), strict=True):
+            field.setMinimumWidth(36)
+            field.setToolTip(tip(f"{part.capitalize()}. {parameter.help}") if part else "")
+            field.editingFinished.connect(self._commit)
+            if parameter.kind in _NUMERIC:
+                field.textEdited.connect(lambda: self._typing.start())
+                field.nudged.connect(partial(self._nudge, field))
+        extras: list[QWidget] = [plain_label(parameter.unit, theme.MUTED)] if parameter.unit else []
+        if parameter.kind in (Kind.FILE, Kind.FILES, Kind.FOLDER):
+            extras.append(button(f"Choose the {parameter.kind.value}", self._browse, icon_name="folder"))
+        if parameter.kind is Kind.REGION:
+            extras.append(button("Pick", self.pick_wanted.emit, "Drag a rectangle on the picture"))
+        self.setFocusProxy(self.fields[0])
+        self.setLayout(row(*self.fields, *extras, spacing=3))
+
+    def show_value(self, value: Any, found: Any) -> None:
+        def split(whole: Any) -> list[str]:
+            is_in_parts = (
+                len(self.fields) > 1 and isinstance(whole, tuple | list) and len(whole) == len(self.fields)
+            )
+            return (
+                [_text_of(part) for part in whole]
+                if is_in_parts
+                else [_text_of(whole), *[""] * (len(self.fields) - 1)]
+            )
+
+        usual = self.parameter.default if found is None else found.name if isinstance(found, Path) else found
+        self._shown = split(value)
+        for field, text, placeholder in zip(self.fields, self._shown, split(usual), strict=True):
+            field.setPlaceholderText(
+                f"{float(placeholder):.4g}" if placeholder and len(self.fields) > 1 else placeholder
+            )
+            if not (field.hasFocus() and field.isModified()):
+                field.setText(text)
+
+    def _commit(self, is_final: bool = True) -> None:
+        self._typing.stop()
+        texts = [field.text().strip() for field in self.fields]
+        for field in self.fields if is_final else ():
+            field.setModified(False)
+        if texts == self._shown:
+            return
+        filled = [text or field.placeholderText() for text, field in zip(texts, self.fields, strict=True)]
+        try:
+            self.edited.emit(
+                self.parameter.accept(filled if len(filled) > 1 else filled[0]) if any(texts) else None
+            )
+        except Refusal as refusal:
+            if is_final:
+                self.rejected.emit(str(refusal))
+
+    def _nudge(self, field: _Field, direction: int) -> None:
+        with suppress(ValueError, Refusal):
+            value = float(field.text() or field.placeholderText() or 0)
+            step = (
+                1
+                if self.parameter.kind is Kind.INTEGER
+                else 10.0 ** (floor(log10(abs(value) * 2 or 10)) - 2) * 2
+            )
+            field.setText(f"{value + direction * step:.7g}")
+            self._commit()
+
+    def _browse(self) -> None:
+        if self.parameter.kind is Kind.FOLDER:
+            ask_for_folder(self, self.parameter.help, self.edited.emit)
+        else:
+            is_one = self.parameter.kind is Kind.FILE
+            ask_for_files(
+                self,
+                self.parameter.help,
+                "All files (*)",
+                lambda paths: self.edited.emit(paths[0] if is_one else tuple(paths)),
+                is_one,
+            )
+
+
+def editor_for(parameter: Parameter) -> Editor:
+    return {Kind.CHOICE: ChoiceEditor, Kind.SWITCH: SwitchEditor}.get(parameter.kind, TextEditor)(parameter)

@@ -1,0 +1,205 @@
+"""The list of steps, with undo, before and after, and recipe files."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.jobs import dispose, jobs
+from mertools_gui.gui.panels.calibration.step_row import StepRow, stage_button
+from mertools_gui.gui.panels.panel import Panel
+from mertools_gui.gui.widgets import (
+    ElidedLabel,
+    button,
+    column,
+    configured,
+    holder,
+    plain_label,
+    quietly,
+    row,
+)
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import protect_inputs
+from mertools_gui.model.recipe import Recipe
+from mertools_gui.model.recipe_editor import RecipeEditor
+from mertools_gui.model.step import Step
+
+_RECIPES = "Recipes (*.json);;All files (*)"
+
+
+class CalibrationPanel(Panel):
+    told = Signal(str)
+    table_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: dict[str, StepRow] = {}
+        self.undo = button("Undo", partial(self.change, RecipeEditor.undo), "Undo (Ctrl+Z)", "undo")
+        self.redo = button("Redo", partial(self.change, RecipeEditor.redo), "Redo (Ctrl+Shift+Z)", "redo")
+        self.reset = button(
+            "Reset",
+            partial(self.change, RecipeEditor.reset),
+            "Go back to the steps that the product opened with",
+        )
+        self.split = stage_button(
+            "Before | after", "Show before and after, either side of a slider. Or hold B to see before."
+        )
+        self.split.setAutoRaise(False)
+        self.split.toggled.connect(self._split)
+        self.recipe = button("Recipe", None, "Save these steps, or load saved ones")
+        menu = QMenu(self.recipe)
+        menu.addAction("Load…", self.ask_to_load)
+        menu.addAction("Save…", self.ask_to_save)
+        self.recipe.setMenu(menu)
+        self.recipe.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.stored = stage_button("Stored values", "See the values as the file holds them")
+        self.stored.clicked.connect(self._show_stored)
+        self.stored_value = ElidedLabel(theme.MUTED)
+        self.stored_value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._stored_row = holder(row(self.stored, self.stored_value, grow=self.stored_value))
+        self._stored_row.setContentsMargins(20, 0, 26, 0)
+        self.message = plain_label(role=theme.MUTED, wraps=True)
+        self._list = column(self.message, self._stored_row, None, margin=4)
+        self._scroll = configured(
+            QScrollArea(),
+            widgetResizable=True,
+            frameShape=QScrollArea.Shape.NoFrame,
+            focusPolicy=Qt.FocusPolicy.NoFocus,
+        )
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroll.setWidget(holder(self._list))
+        self._bar = holder(
+            row(self.undo, self.redo, self.reset, None, self.split, self.recipe, margin=4, spacing=3)
+        )
+        self.setLayout(column(self._bar, self._scroll, grow=self._scroll))
+
+    def refresh(self) -> None:
+        document = self.document
+        editor = document.editor if document else None
+        states = editor.states if editor else ()
+        self._bar.setEnabled(bool(states))
+        self._stored_row.setVisible(bool(states))
+        self.message.setText(
+            "This object has no calibration steps." if document and document.name and not states else ""
+        )
+        self.message.setVisible(not states)
+        self._arrange([_declared(editor, state.name) for state in states] if editor else [])
+        if document is None or editor is None:
+            return
+        self.undo.setEnabled(editor.can_undo)
+        self.redo.setEnabled(editor.can_redo)
+        with quietly(self.split):
+            self.split.setChecked(document.is_split)
+        self.stored.setChecked(document.shows_stored)
+        outcomes = (
+            {outcome.name: outcome for outcome in document.shown.whole_run.outcomes} if document.shown else {}
+        )
+        tables: set[str] = set()
+        for state in states:
+            step_row, outcome = self.rows[state.name], outcomes.get(state.name) if state.is_on else None
+            made = [name for name in (outcome.result.tables if outcome else ()) if name not in tables]
+            tables.update(made)
+            saved = next(
+                (name for name in made if outcome and not outcome.result.tables[name].suggested_plot), ""
+            )
+            step_row.show_state(
+                state,
+                outcome,
+                step_row.step.obstacle(document.product),
+                document.inspected == state.name,
+                saved,
+            )
+
+    def show_trace(self, values: dict[str, str]) -> None:
+        self.stored_value.setText(values.get("stored", ""))
+        for name, step_row in self.rows.items():
+            step_row.value.setText(values.get(name, ""))
+
+    def _arrange(self, steps: list[Step]) -> None:
+        if steps == [step_row.step for step_row in self.rows.values()]:
+            return
+        for step_row in self.rows.values():
+            dispose(step_row)
+        self.rows = {step.name: StepRow(step) for step in steps}
+        for name, step_row in self.rows.items():
+            step_row.switched.connect(partial(self._switch, name))
+            step_row.inspected.connect(partial(self._inspect, name))
+            step_row.edited.connect(partial(self._edit, name))
+            step_row.pick_wanted.connect(partial(self._pick, name))
+            step_row.save_wanted.connect(self.table_wanted)
+            self._list.insertWidget(self._list.count() - 1, step_row)
+
+    def _split(self, is_on: bool) -> None:
+        if self.document:
+            self.document.split(is_on)
+
+    def _show_stored(self, is_on: bool) -> None:
+        if self.document:
+            self.document.look_at(None, stored=is_on)
+
+    def _switch(self, step: str, is_on: bool) -> None:
+        if self.document:
+            self.document.switch(step, is_on)
+            if is_on:
+                self.rows[step].set_open(True)
+
+    def _inspect(self, step: str, is_on: bool) -> None:
+        document = self.document
+        if document and document.editor and (state := document.editor.state(step)):
+            self.rows[step].set_open(is_on if state.is_on else not self.rows[step].is_open)
+            document.look_at(step if is_on and state.is_on else None)
+
+    def _edit(self, step: str, name: str, value: object) -> None:
+        if self.document:
+            self.document.set_parameter(step, name, value)
+
+    def _pick(self, step: str, name: str) -> None:
+        if self.document:
+            self.told.emit("Drag a rectangle on the picture; Esc cancels.")
+            self.document.pick_wanted.emit(step, name)
+
+    def change(self, how: Callable[[RecipeEditor], None]) -> None:
+        if self.document and self.document.editor:
+            how(self.document.editor)
+            self.document.recipe_changed()
+
+    def ask_to_load(self) -> None:
+        ask_for_files(self, "Load a recipe", _RECIPES, lambda paths: self.load_recipe(paths[0]), is_one=True)
+
+    def load_recipe(self, path: Path) -> None:
+        if (document := self.document) and document.editor:
+            jobs().start(document, lambda: Recipe.load(path), document.apply_recipe)
+        else:
+            jobs().problem.emit(
+                f"{path.name} is a recipe; open a product first, and then drop the recipe on it."
+            )
+
+    def ask_to_save(self) -> None:
+        ask_where_to_save(self, "Save the recipe", _RECIPES, Path("recipe.json"), self.save_recipe)
+
+    def save_recipe(self, path: Path) -> None:
+        if (document := self.document) and document.editor:
+            recipe, files = document.editor.recipe, document.product.files if document.product else []
+
+            def work() -> None:
+                protect_inputs([path], files)
+                recipe.save(path)
+
+            jobs().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))
+
+
+def _declared(editor: RecipeEditor, name: str) -> Step:
+    """A recipe made for another family can name steps that this product lacks."""
+    try:
+        return editor.calibration.step(name)
+    except Refusal:
+        return _unknown(name)
+
+
+@cache
+def _unknown(name: str) -> Step:
+    return Step(name, name, "This product has no such step.", lambda product, result: result)

@@ -1,0 +1,131 @@
+"""One step in the panel: its switch, its name to click, what it found, and its parameters."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.icons import icon
+from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
+from mertools_gui.gui.widgets import (
+    ElidedLabel,
+    button,
+    check_box,
+    column,
+    holder,
+    plain_label,
+    quietly,
+    row,
+    tip,
+)
+from mertools_gui.model.pipeline import Outcome
+from mertools_gui.model.recipe_editor import StepState
+from mertools_gui.model.step import Step
+
+_INDENT = 26
+
+
+def stage_button(title: str, help_: str) -> QToolButton:
+    made = button(title, None, help_)
+    made.setCheckable(True)
+    made.setAutoRaise(True)
+    return made
+
+
+class StepRow(QWidget):
+    switched = Signal(bool)
+    inspected = Signal(bool)
+    edited = Signal(str, object)
+    pick_wanted = Signal(str)
+    save_wanted = Signal(str)
+
+    def __init__(self, step: Step) -> None:
+        super().__init__()
+        self.step = step
+        self.editors: dict[str, Editor] = {}
+        self._shown: tuple[StepState, Outcome | None] = (StepState(step.name), None)
+        self._table = ""
+        self.switch = check_box("", lambda: self.switched.emit(self.switch.isChecked()), step.help)
+        self.switch.setAccessibleName(step.title)
+        self.title = stage_button(step.title, f"{step.help}\nClick to see the data as of this step.")
+        self.title.clicked.connect(self.inspected)
+        self.value = ElidedLabel(theme.MUTED)
+        self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.opener = button(
+            f"{step.title}: parameters", lambda: self.set_open(not self.is_open), icon_name="closed"
+        )
+        self.opener.setVisible(bool(step.parameters))
+        self.remark = plain_label(wraps=True)
+        self.remark.setContentsMargins(_INDENT, 0, 4, 3)
+        self.save = button("Save", lambda: self.save_wanted.emit(self._table))
+        self._form = QFormLayout()
+        self._form.setContentsMargins(_INDENT, 2, 4, 6)
+        self._form.setVerticalSpacing(3)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._body = holder(self._form)
+        self._body.hide()
+        head = row(self.switch, self.title, self.value, self.save, self.opener, grow=self.value, spacing=2)
+        self.setLayout(column(head, self.remark, self._body))
+
+    @property
+    def is_open(self) -> bool:
+        return not self._body.isHidden()
+
+    def set_open(self, is_open: bool) -> None:
+        for parameter in self.step.parameters if is_open and not self.editors else ():
+            editor = self.editors[parameter.name] = editor_for(parameter)
+            editor.edited.connect(partial(self.edited.emit, parameter.name))
+            editor.pick_wanted.connect(partial(self.pick_wanted.emit, parameter.name))
+            editor.rejected.connect(partial(self._say, is_problem=True))
+            label = plain_label(parameter.title)
+            label.setToolTip(tip(parameter.help))
+            self._form.addRow(label, editor)
+        self._body.setVisible(is_open and bool(self.editors))
+        self.opener.setIcon(icon("opened" if is_open else "closed"))
+        self._show_parameters()
+
+    def show_state(
+        self,
+        state: StepState,
+        outcome: Outcome | None,
+        obstacle: str | None,
+        is_inspected: bool,
+        new_table: str,
+    ) -> None:
+        self._shown, self._table = (state, outcome), new_table
+        with quietly(self.switch, self.title):
+            self.switch.setChecked(state.is_on)
+            self.title.setChecked(is_inspected)
+        self.switch.setEnabled(state.is_on or not obstacle)
+        self.title.setEnabled(not obstacle)
+        self.opener.setEnabled(not obstacle)
+        self.save.setVisible(bool(new_table))
+        self.save.setText(f"Save {new_table}…")
+        refusal = outcome.refusal if outcome else ""
+        if obstacle and not state.is_on:
+            self._say(obstacle)
+        elif refusal:
+            self._say(f"Skipped: {refusal}", is_problem=True)
+        else:
+            self._say(outcome.result.remark if outcome else "")
+        self._show_parameters()
+
+    def _say(self, text: str, is_problem: bool = False) -> None:
+        is_name = (
+            any(character.isupper() for character in text.partition(" ")[0]) or "_" in text.partition(" ")[0]
+        )
+        self.remark.setText(text if is_name else text[:1].upper() + text[1:])
+        self.remark.setForegroundRole(theme.WARNING if is_problem else theme.MUTED)
+        self.remark.setVisible(bool(text))
+
+    def _show_parameters(self) -> None:
+        state, outcome = self._shown
+        found = outcome.result.found if outcome and not outcome.refusal else {}
+        values = {
+            parameter.name: state.parameters.get(parameter.name, parameter.default)
+            for parameter in self.step.parameters
+        }
+        for name, editor in self.editors.items() if self.is_open else ():
+            editor.show_value(state.parameters.get(name), found.get(name))
+            self._form.setRowVisible(editor, editor.parameter.applies(values))

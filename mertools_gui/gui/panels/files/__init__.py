@@ -1,0 +1,1 @@
+"""The panel that lists a folder of products."""

@@ -1,0 +1,251 @@
+"""A folder's products, as they are found and as more arrive."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
+
+from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, arrange
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.store import Store
+from mertools_gui.gui import theme
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.panels.files.grid import FilesGrid
+from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups
+from mertools_gui.gui.panels.files.thumbnails import Thumbnails
+from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.widgets import ElidedLabel, button, column, configured, no_mnemonic, row, tip
+from mertools_gui.model.wording import counted
+
+_WATCH_MS = 1500
+_FIRST_BATCH_SECONDS = 0.03
+_FILTER_HELP = (
+    "Words, or terms such as:\ninstrument:mahli   sol:900-950   type:EDR\n"
+    "FILTER_NUMBER=2   EXPOSURE_DURATION>50   IMAGE.LINES>=1000"
+)
+KEPT = ("zoom", "stretch", "recipe")
+
+
+def _batches(scan: Scan) -> Iterator[tuple[list[Entry], bool]]:
+    """All the entries so far, and whether that is all. Batches grow, so the work of showing them stays
+    linear.
+    """
+    entries, started = list[Entry](), monotonic()
+    due = started + _FIRST_BATCH_SECONDS
+    for entry in scan:
+        entries.append(entry)
+        if (now := monotonic()) >= due:
+            yield list(entries), False
+            due = now + max(0.15, (now - started) / 3)
+    yield entries, True
+
+
+class FilesPanel(QWidget):
+    stepped = Signal()
+    open_wanted = Signal()
+    listed = Signal()  # there are rows, and none has been chosen yet
+    failed = Signal(str)
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings, self._store = settings, Store()
+        self._scan: Scan | None = None
+        self._scanning, self._watching, self._arranging = (
+            Latest(self, "long"),
+            Latest(self, "long"),
+            Latest(self, "long"),
+        )
+        self.entries: list[Entry] = []
+        self.is_complete = False
+        keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))
+        self.arrangement = Arrangement(
+            group_by=grouping if (grouping := settings.get("group_by", "")) in GROUPINGS else "",
+            keywords=keywords,
+        )
+        self.grid = FilesGrid(Thumbnails(self, self._store))
+        self.grid.is_sheet = settings.get("contact_sheet", False)
+        self.grid.stepped.connect(self.stepped)
+        self.grid.opened.connect(self.open_wanted)
+        self.grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        header = self.grid.horizontalHeader()
+        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(
+            lambda at, order: self.rearrange(
+                sort_by=self.grid.files.columns[at], is_descending=order == Qt.SortOrder.DescendingOrder
+            )
+        )
+        self.filter = configured(
+            QLineEdit(),
+            placeholderText="Filter: text, sol:926, KEYWORD=value",
+            accessibleName="Filter",
+            clearButtonEnabled=True,
+            toolTip=tip(_FILTER_HELP),
+        )
+        self.filter.textChanged.connect(lambda text: self.rearrange(query=text))
+        self.filter.returnPressed.connect(self.grid.setFocus)
+        self.sheet = button("Contact sheet", self._switch_form, icon_name="sheet")
+        self.sheet.setCheckable(True)
+        self.sheet.setChecked(self.grid.is_sheet)
+        self.options = button("Grouping, sorting and columns", icon_name="more")
+        self.menu = QMenu(self.options)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self.options.setMenu(self.menu)
+        self.options.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.count = ElidedLabel(theme.MUTED)
+        self.count.setText("Drop a folder on the window.")
+        self.clock = QTimer(self, interval=_WATCH_MS)
+        self.clock.timeout.connect(self._watch)
+        self.setFocusProxy(self.grid)
+        self.setLayout(
+            column(
+                row(self.filter, self.sheet, self.options, margin=4, spacing=2),
+                self.grid,
+                row(self.count, margin=4),
+                grow=self.grid,
+            )
+        )
+
+    @property
+    def folder(self) -> Path | None:
+        return self._scan.folder if self._scan else None
+
+    def keeps(self, what: str) -> bool:
+        return self._settings.get(f"keep_{what}", False)
+
+    def show_folder(self, folder: Path) -> None:
+        self.entries, self.is_complete = [], False
+        self._arranging.cancel()
+        self.grid.files.keywords = Keywords()
+        self.grid.show_groups([], self.grid.files.columns)
+        self.count.setText(f"Looking through {folder.name}…")
+        self._scan = scan = Scan(folder, self._store)
+        self._watching.cancel()
+        self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
+        self.clock.start()
+
+    def _adopt(self, batch: tuple[list[Entry], bool]) -> None:
+        self.entries, self.is_complete = batch
+        self.rearrange()
+
+    def _fail(self, problem: str) -> None:
+        self.clock.stop()
+        self.count.setText(f"{counted(len(self.entries), 'product')} so far. {problem}")
+        self.failed.emit(problem)
+
+    def _watch(self) -> None:
+        """Polling also sees network drives, which send no word of changes."""
+        if (old := self._scan) is None or self._scanning.is_busy or self._watching.is_busy:
+            return
+        scan = Scan(old.folder, self._store)
+
+        def adopt(entries: list[Entry] | None) -> None:
+            if entries is not None:
+                self._scan = scan
+                self._adopt((entries, True))
+
+        self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
+
+    def rearrange(self, **changes: Any) -> None:
+        self.arrangement = how = replace(self.arrangement, **changes)
+        self._settings.set("columns", list(how.keywords))
+        self._settings.set("group_by", how.group_by)
+        entries, keywords = self.entries, self.grid.files.keywords
+        self._arranging.run(
+            lambda: arrange(entries, how, keywords),
+            partial(self._show, how),
+            title="Reading labels",
+            is_step=not changes,
+        )
+
+    def _show(self, how: Arrangement, groups: Groups) -> None:
+        self.grid.show_groups(groups, (*USUAL_COLUMNS, *how.keywords))
+        shown, problems = len(self.grid.files.entries), sum(bool(entry.problem) for entry in self.entries)
+        text = (
+            (f"{shown:,} of " if how.query else "")
+            + counted(len(self.entries), "product")
+            + (f", {problems:,} unreadable" if problems else "")
+        )
+        self.count.setText(
+            f"{text} in {self.folder.name if self.folder else ''}" if self.is_complete else f"{text} so far…"
+        )
+        if shown and not self.grid.currentIndex().isValid():
+            self.listed.emit()
+
+    def _switch_form(self) -> None:
+        self.grid.is_sheet = self.sheet.isChecked()
+        self._settings.set("contact_sheet", self.grid.is_sheet)
+        self.grid.show_groups(self.grid.files.groups, self.grid.files.columns)
+
+    def _fill_menu(self) -> None:
+        menu, how = self.menu, self.arrangement
+        for child in menu.findChildren(QMenu):
+            child.deleteLater()
+        menu.clear()
+        for title, field, choices in (
+            ("&Group by", "group_by", ("", *GROUPINGS)),
+            ("&Sort by", "sort_by", (*USUAL_COLUMNS, *how.keywords)),
+        ):
+            submenu = menu.addMenu(title)
+            group = QActionGroup(submenu)
+            for choice in choices:
+                text = no_mnemonic(choice.capitalize() if choice.islower() else choice) or "Nothing"
+                group.addAction(
+                    _tick(
+                        submenu,
+                        text,
+                        getattr(how, field) == choice,
+                        partial(self.rearrange, **{field: choice}),
+                    )
+                )
+        _tick(
+            menu,
+            "&Descending",
+            how.is_descending,
+            partial(self.rearrange, is_descending=not how.is_descending),
+        )
+        menu.addAction("&Add a label keyword as a column…", self._ask_for_keyword)
+        for keyword in how.keywords:
+            others = tuple(other for other in how.keywords if other != keyword)
+            menu.addAction(
+                f"Remove {no_mnemonic(keyword)}",
+                partial(
+                    self.rearrange, keywords=others, sort_by="name" if how.sort_by == keyword else how.sort_by
+                ),
+            )
+        menu.addSeparator()
+        for what in KEPT:
+            _tick(
+                menu,
+                f"Keep the {what} from one product to the next",
+                self.keeps(what),
+                partial(self._settings.set, f"keep_{what}", not self.keeps(what)),
+            )
+
+    def _ask_for_keyword(self) -> None:
+        dialog = configured(
+            QInputDialog(self),
+            labelText="A keyword, such as EXPOSURE_DURATION or IMAGE.LINES:",
+            windowTitle="Add a column",
+        )
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.textValueSelected.connect(self.add_column)
+        dialog.open()
+
+    def add_column(self, keyword: str) -> None:
+        if keyword := keyword.strip().upper():
+            self.rearrange(keywords=tuple(dict.fromkeys([*self.arrangement.keywords, keyword])))
+
+
+def _tick(menu: QMenu, text: str, is_checked: bool, act: Callable[[], object]) -> QAction:
+    action = menu.addAction(text)
+    action.setCheckable(True)
+    action.setChecked(is_checked)
+    action.triggered.connect(lambda: act())
+    return action

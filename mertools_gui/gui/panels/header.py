@@ -1,0 +1,98 @@
+"""Binary headers: each field with its meaning, and its bytes highlighted."""
+
+from PySide6.QtCore import QModelIndex, Qt
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.panels.hex_view import HexView
+from mertools_gui.gui.panels.panel import Panel
+from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.widgets import choice_box, column, plain_label, refill, row, splitter
+from mertools_gui.model.files import DataFile
+from mertools_gui.model.header import Header
+from mertools_gui.model.product import Product
+
+_FIRST_BYTES = 1024
+
+
+def _headers_of(product: Product, name: str) -> list[Header]:
+    """Where a product has no header to decode, the start of its data is still worth a look."""
+    if headers := list(product.headers()):
+        return headers
+    path, offset = product.locations.get(name, (product.path, 0))
+    return [
+        Header(
+            f"First bytes of {name if name in product.locations else path.name}",
+            DataFile(path).read(offset, _FIRST_BYTES),
+            offset,
+        )
+    ]
+
+
+class HeaderPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._headers: list[Header] = []
+        self._reading = Latest(self)
+        self.which = choice_box("Header", (), self._show_header, 12)
+        self.fields, self.bytes = FactTable("Header fields"), HexView()
+        self.message = plain_label(role=theme.MUTED, wraps=True)
+        self.message.setContentsMargins(6, 2, 6, 4)
+        self.fields.setSelectionMode(FactTable.SelectionMode.SingleSelection)
+        self.fields.selectionModel().currentRowChanged.connect(self._show_field)
+        self.bytes.byte_clicked.connect(self._find_field)
+        parts = splitter(Qt.Orientation.Vertical, (self.fields, 3), (self.bytes, 2))
+        self.setLayout(column(row(self.which, margin=4), parts, self.message, grow=parts))
+
+    def refresh(self) -> None:
+        self._reading.cancel()
+        self._adopt([])
+        if self.document and (product := self.document.product):
+            name = self.document.name
+            self._reading.run(lambda: _headers_of(product, name), self._adopt, self.message.setText)
+
+    def _adopt(self, headers: list[Header]) -> None:
+        self._headers = headers
+        refill(self.which, [header.title for header in headers], self.which.currentText())
+        self.which.setEnabled(len(headers) > 1)
+        self._show_header()
+
+    def _header(self) -> Header:
+        return self._headers[self.which.currentIndex()] if self._headers else Header("", b"")
+
+    def _show_header(self) -> None:
+        header = self._header()
+        self.fields.show_rows(
+            ("Field", "Value", "Meaning"),
+            [[field.name, field.value, field.meaning] for field in header.fields],
+            widest=125,
+        )
+        self.fields.setVisible(bool(header.fields))
+        self.bytes.show_bytes(header.data, header.offset)
+        self.message.setText(
+            "Choose a field to see its bytes."
+            if header.fields
+            else "There is no binary header to decode." * bool(self._headers)
+        )
+
+    def _show_field(self, index: QModelIndex) -> None:
+        if index.isValid():
+            field, first = (header := self._header()).fields[index.row()], self._header().offset
+            self.bytes.highlight(field.start, field.size)
+            last = (
+                f"s {first + field.start}–{first + field.start + field.size - 1}"
+                if field.size > 1
+                else f" {header.offset + field.start}"
+            )
+            self.message.setText(
+                f"{field.name.strip()}, byte{last}" + (f": {field.meaning}" if field.meaning else "")
+            )
+
+    def _find_field(self, byte: int) -> None:
+        holding = [
+            (field.size, at)
+            for at, field in enumerate(self._header().fields)
+            if field.start <= byte < field.start + field.size
+        ]
+        if holding:
+            self.fields.selectRow(min(holding)[1])

@@ -1,0 +1,102 @@
+"""Bytes in hexadecimal, some of them highlighted."""
+
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractScrollArea
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.widgets import fixed_font
+
+_PADDING = 6
+
+
+class HexView(QAbstractScrollArea):
+    byte_clicked = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.highlighted = range(0)
+        self._data, self._offset = b"", 0
+        self.setFont(fixed_font(self.font()))
+        self.setAccessibleName("Bytes")
+        self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
+
+    def show_bytes(self, data: bytes, offset: int) -> None:
+        self._data, self._offset, self.highlighted = data, offset, range(0)
+        self._lay_out()
+        self.verticalScrollBar().setValue(0)
+
+    def highlight(self, start: int, size: int) -> None:
+        self.highlighted = range(start, start + size)
+        bar, line = self.verticalScrollBar(), start // self._per_line
+        if not bar.value() <= line < bar.value() + bar.pageStep():
+            bar.setValue(line - bar.pageStep() // 3)
+        self.viewport().update()
+
+    @property
+    def _character(self) -> int:
+        return self.fontMetrics().horizontalAdvance("0")
+
+    @property
+    def _digits(self) -> int:
+        return len(str(self._offset + len(self._data)))
+
+    @property
+    def _per_line(self) -> int:
+        room = (self.width() - 2 * _PADDING - 16) // self._character - self._digits - 3
+        return 16 if room >= 64 else 8 if room >= 32 else 4
+
+    def cell(self, byte: int, as_text: bool = False) -> QRect:
+        (line, place), height = divmod(byte, self._per_line), self.fontMetrics().height()
+        start = self._digits + 1 + (3 * self._per_line + 1 + place if as_text else 3 * place)
+        top = _PADDING // 2 + (line - self.verticalScrollBar().value()) * height
+        return QRect(_PADDING + start * self._character, top, self._character * (1 if as_text else 3), height)
+
+    def _visible(self) -> range:
+        bar = self.verticalScrollBar()
+        return range(
+            bar.value() * self._per_line,
+            min(len(self._data), (bar.value() + bar.pageStep() + 1) * self._per_line),
+        )
+
+    def _lay_out(self) -> None:
+        page = max(1, (self.viewport().height() - _PADDING) // self.fontMetrics().height())
+        self.verticalScrollBar().setPageStep(page)
+        self.verticalScrollBar().setRange(0, max(0, -(-len(self._data) // self._per_line) - page))
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        palette, muted, centred = self.palette(), QColor(theme.colours().muted), Qt.AlignmentFlag.AlignCenter
+        with QPainter(self.viewport()) as painter:
+            for byte in self._visible():
+                value, cell, is_lit = self._data[byte], self.cell(byte), byte in self.highlighted
+                if byte % self._per_line == 0:
+                    painter.setPen(muted)
+                    painter.drawText(
+                        QRect(_PADDING, cell.top(), self._digits * self._character, cell.height()),
+                        centred,
+                        f"{self._offset + byte:{self._digits}}",
+                    )
+                painter.setPen(
+                    palette.highlightedText().color()
+                    if is_lit
+                    else palette.text().color()
+                    if value
+                    else muted
+                )
+                for box, text in (
+                    (cell, f"{value:02X}"),
+                    (self.cell(byte, as_text=True), chr(value) if 32 <= value < 127 else "·"),
+                ):
+                    if is_lit:
+                        painter.fillRect(box, palette.highlight())
+                    painter.drawText(box, centred, text)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        point = event.position().toPoint()
+        for byte in self._visible():
+            if self.cell(byte).contains(point) or self.cell(byte, as_text=True).contains(point):
+                self.byte_clicked.emit(byte)

@@ -1,0 +1,208 @@
+"""A label as a searchable tree, and as the text it was written in."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
+from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.panels.label_outline import Row, outline
+from mertools_gui.gui.views.fact_table import Index, Role
+from mertools_gui.gui.widgets import button, column, configured, fixed_font, row, tip
+from mertools_gui.model.label import LabelDocument
+from mertools_gui.pds3.glossary import explain
+
+_HEADINGS = ("Keyword", "Value", "Unit")
+_MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20
+
+
+class _OutlineModel(QAbstractItemModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.top, self.document = Row(""), LabelDocument()
+        self._bold, self._italic = QFont(parent.font()), QFont(parent.font())
+        self._bold.setBold(True)
+        self._italic.setItalic(True)
+
+    def row_at(self, index: Index) -> Row:
+        return index.internalPointer() if index.isValid() else self.top
+
+    def index(self, row: int, column: int, parent: Index = QModelIndex()) -> QModelIndex:  # noqa: B008
+        children = self.row_at(parent).children
+        return self.createIndex(row, column, children[row]) if 0 <= row < len(children) else QModelIndex()
+
+    def parent(self, index: Index) -> QModelIndex:  # type: ignore[override]
+        above = self.row_at(index).parent
+        return (
+            QModelIndex()
+            if above is None or above is self.top
+            else self.createIndex(above.position, 0, above)
+        )
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(self.row_at(parent).children) if parent.column() <= 0 else 0
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(_HEADINGS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
+        return _HEADINGS[section] if role == Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        shown = self.row_at(index)
+        if role == Role.DisplayRole:
+            return (shown.name, shown.value, shown.unit)[index.column()][:_LONGEST_SHOWN]
+        if role == Role.FontRole:
+            return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
+        if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
+            return QColor(theme.colours().muted if shown.kind == "comment" else theme.colours().accent)
+        if role == Role.ToolTipRole:
+            stated = f"{shown.name} = {shown.value} {shown.unit}" if shown.kind == "statement" else shown.name
+            line = "" if shown.start is None else f"Line {self.document.line_of(shown.start)}"
+            return tip(
+                "\n".join(filter(None, [stated[:_LONGEST_SHOWN], explain(shown.name), shown.comment, line]))
+            )
+        return None
+
+
+class LabelBrowser(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._model, self._whole = _OutlineModel(self), Row("")
+        self._arranging = Latest(self)
+        self._has_text = False
+        self.search = configured(
+            QLineEdit(),
+            placeholderText="Search keywords and values",
+            accessibleName="Search the label",
+            clearButtonEnabled=True,
+        )
+        self.search.textChanged.connect(self._search)
+        self.search.returnPressed.connect(self._find_next)
+        self.raw = button("Text", None, "Show the label as it was written")
+        self.raw.setCheckable(True)
+        self.raw.toggled.connect(self._switch)
+        self.tree = configured(
+            QTreeView(),
+            accessibleName="Label",
+            uniformRowHeights=True,
+            alternatingRowColors=True,
+            indentation=12,
+        )
+        self.tree.setModel(self._model)
+        self.tree.header().setStretchLastSection(True)
+        self.tree.expanded.connect(self._span_headings)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._add_action(
+            "Copy value", QKeySequence.StandardKey.Copy, lambda shown: _copy(shown.value or shown.name)
+        )
+        self._add_action("Copy path", "Ctrl+Alt+C", lambda shown: _copy(shown.path or shown.name))
+        self._add_action("Show in the text", "Return", lambda shown: self.raw.setChecked(True))
+        self.text = configured(
+            QPlainTextEdit(), readOnly=True, accessibleName="Label text", tabChangesFocus=True
+        )
+        self.text.setFont(fixed_font(self.font()))
+        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.text.setTextInteractionFlags(
+            Qt.TextInteractionFlag.TextSelectableByMouse | Qt.TextInteractionFlag.TextSelectableByKeyboard
+        )
+        self._pages = QStackedWidget()
+        for page in (self.tree, self.text):
+            page.setFrameShape(QTreeView.Shape.NoFrame)
+            self._pages.addWidget(page)
+        self.setFocusProxy(self.search)
+        self.setLayout(column(row(self.search, self.raw, margin=4), self._pages, grow=self._pages))
+
+    def _add_action(
+        self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[Row], object]
+    ) -> None:
+        action = QAction(text, self.tree, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: act(self._model.row_at(self.tree.currentIndex())))
+        self.tree.addAction(action)
+
+    def show_document(self, document: LabelDocument, if_empty: str) -> None:
+        if document is self._model.document:
+            return
+        self._adopt(Row(""))
+        self._model.document, self._whole, self._has_text = document, Row(""), False
+        self.text.setPlaceholderText(if_empty)
+        self.raw.setEnabled(bool(document.root))
+        self._search()
+        self._switch()
+
+    def _search(self) -> None:
+        document, whole, words = self._model.document, self._whole, self.search.text().lower().split()
+
+        def work() -> tuple[Row, Row]:
+            top = whole if whole.children else outline(document.root)
+            return top, (top.matching(words) or Row("")) if words else top
+
+        def adopt(made: tuple[Row, Row]) -> None:
+            self._whole = made[0]
+            self._adopt(made[1])
+
+        self._arranging.run(work, adopt)
+        if self._pages.currentWidget() is self.text:
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)
+            self._find_next()
+
+    def _adopt(self, top: Row) -> None:
+        self._model.beginResetModel()
+        self._model.top = top
+        self._model.endResetModel()
+        self._span_headings(QModelIndex())
+        level, budget, is_searching = [QModelIndex()], _MOST_EXPANDED, bool(self.search.text().strip())
+        for parent in level:
+            rows = self._model.row_at(parent).children
+            if (budget := budget - len(rows)) < 0:
+                break
+            opened = [
+                self._model.index(each.position, 0, parent)
+                for each in rows
+                if each.children and (is_searching or each.kind == "heading")
+            ]
+            level += opened
+        for index in level[1:]:
+            self.tree.expand(index)
+
+    def _span_headings(self, parent: Index) -> None:
+        for each in self._model.row_at(parent).children[:_MOST_EXPANDED]:
+            if not each.value and each.kind != "statement":
+                self.tree.setFirstColumnSpanned(each.position, parent, True)
+
+    def _switch(self) -> None:
+        document = self._model.document
+        shows_text = self.raw.isChecked() or not document.root
+        self._pages.setCurrentWidget(self.text if shows_text else self.tree)
+        if shows_text and not self._has_text:
+            self._has_text = True
+            rest = (
+                f"\n… and {len(document.text) - _MOST_TEXT:,} more characters"
+                if len(document.text) > _MOST_TEXT
+                else ""
+            )
+            self.text.setPlainText(document.text[:_MOST_TEXT].rstrip() + rest)
+        if shows_text and (start := self._model.row_at(self.tree.currentIndex()).start) is not None:
+            cursor = QTextCursor(self.text.document().findBlockByNumber(document.line_of(start) - 1))
+            cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+            self.text.setTextCursor(cursor)
+            self.text.centerCursor()
+            self.text.horizontalScrollBar().setValue(0)
+
+    def _find_next(self) -> None:
+        if self._pages.currentWidget() is self.tree:
+            self.tree.setFocus()
+        elif not self.text.find(self.search.text()):
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)
+            self.text.find(self.search.text())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for at, share in enumerate((0.52, 0.31, 0.1)):
+            self.tree.setColumnWidth(at, int((self.width() - 16) * share))
+
+
+def _copy(text: str) -> None:
+    QGuiApplication.clipboard().setText(text)

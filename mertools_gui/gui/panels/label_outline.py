@@ -1,0 +1,105 @@
+"""A label as the rows of a tree, grouped under its comment headings."""
+
+import re
+from dataclasses import dataclass, field
+
+from pvl import Quantity
+
+from mertools_gui.model.label import Block, Comment, Statement
+from mertools_gui.model.label_diff import member_paths
+
+_LONGEST_HEADING = 72
+
+
+@dataclass(eq=False)
+class Row:
+    name: str
+    value: str = ""
+    unit: str = ""
+    path: str = ""  # empty for a heading or a comment
+    start: int | None = None  # in the label's own text; None inside an included file
+    comment: str = ""
+    kind: str = "statement"  # or heading, block, comment
+    children: list["Row"] = field(default_factory=list)
+    parent: "Row | None" = None
+    position: int = 0
+
+    def matching(self, words: list[str]) -> "Row | None":
+        """A copy with only the rows that hold every word, and those above and below them."""
+        if all(word in f"{self.name} {self.value} {self.unit} {self.comment}".lower() for word in words):
+            return self._copy([child.matching([]) for child in self.children])
+        copy = self._copy([child.matching(words) for child in self.children])
+        return copy if copy.children else None
+
+    def _copy(self, children: list["Row | None"]) -> "Row":
+        copy = Row(self.name, self.value, self.unit, self.path, self.start, self.comment, self.kind)
+        for child in filter(None, children):
+            copy.add(child)
+        return copy
+
+    def add(self, child: "Row") -> "Row":
+        child.parent, child.position = self, len(self.children)
+        self.children.append(child)
+        return child
+
+
+def outline(root: Block) -> Row:
+    top = Row("", kind="block")
+    _fill(top, root, {id(member): path for path, member in member_paths(root)}, is_own=True)
+    return top
+
+
+def _fill(row: Row, block: Block, paths: dict[int, str], is_own: bool) -> None:
+    group, last, comments = row, None, list[Comment]()
+    for child in block.children:
+        if isinstance(child, Comment):
+            if child.trailing and last:
+                last.comment = child.text
+            elif child.text.strip("*-=_ "):
+                comments.append(child)
+            continue
+        group = _place_comments(row, group, comments, is_own)
+        comments, path, start = [], paths.get(id(child), child.name), child.start if is_own else None
+        if isinstance(child, Statement):
+            last = group.add(Row(child.name, *_value_and_unit(child), path, start))
+            if child.included:
+                _fill(last, child.included.root, paths, is_own=False)
+        else:
+            last = group.add(Row(child.name, child.text("NAME"), "", path, start, kind="block"))
+            _fill(
+                last, child, {id(member): inner for inner, member in member_paths(child, path + ".")}, is_own
+            )
+    for comment in comments:
+        group.add(Row(comment.text, start=comment.start if is_own else None, kind="comment"))
+
+
+def _place_comments(row: Row, group: Row, comments: list[Comment], is_own: bool) -> Row:
+    """A short comment of one or two lines heads what follows. A longer run of them is prose."""
+    is_heading = (
+        row.parent is None
+        and 0 < len(comments) <= 2
+        and len(comments[-1].text) <= _LONGEST_HEADING
+        and not comments[-1].text[0].islower()
+    )
+    prose = comments[:-1] if is_heading else comments
+    if prose:
+        text = " ".join(" ".join(comment.text for comment in prose).split())
+        (row if is_heading else group).add(
+            Row(text, start=prose[0].start if is_own else None, kind="comment")
+        )
+    return (
+        row.add(Row(comments[-1].text.strip("*-=_ "), start=comments[-1].start, kind="heading"))
+        if is_heading
+        else group
+    )
+
+
+def _value_and_unit(statement: Statement) -> tuple[str, str]:
+    value, text = statement.value, statement.plain_value
+    units = {
+        item.units if isinstance(item, Quantity) else ""
+        for item in (value if isinstance(value, list) else [value])
+    }
+    if len(units) != 1 or not (unit := units.pop()):
+        return text, ""
+    return re.sub(r"\s*<[^<>]*>", "", text), unit

@@ -1,0 +1,27 @@
+"""A panel that describes the current document, and does its work only while it can be seen."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui.document import Document
+
+
+class Panel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document: Document | None = None
+        self._is_stale = True
+
+    def follow(self, document: Document | None) -> None:
+        self.document, self._is_stale = document, True
+        self._refresh_if_seen()
+
+    def refresh(self) -> None: ...
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh_if_seen()
+
+    def _refresh_if_seen(self) -> None:
+        if self._is_stale and self.isVisible():
+            self._is_stale = False
+            self.refresh()

@@ -1,0 +1,67 @@
+"""What the product is, in plain words, and what is wrong with it."""
+
+from html import escape
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QTextOption
+from PySide6.QtWidgets import QTextBrowser
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.panels.panel import Panel
+from mertools_gui.gui.widgets import column, configured
+from mertools_gui.model.product import Product
+
+_MOST_ROWS, _MOST_CHARACTERS = 100, 600
+
+
+def _text(text: str) -> str:
+    return escape(text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "…")
+
+
+def summary_html(product: Product) -> str:
+    own, summary = theme.colours(), product.summary
+    parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
+    if product.notes:
+        notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in product.notes[:_MOST_ROWS])
+        parts.append(
+            f'<table width="100%" cellpadding="4" cellspacing="0" bgcolor="{own.warning_base}" '
+            f'style="color:{own.warning}">{notes}</table>'
+        )
+    parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
+    sections = {
+        **summary.sections,
+        "Files": {
+            "Folder": str(product.path.parent),
+            "Names": ", ".join(file.name for file in product.files),
+        },
+    }
+    for section, facts in sections.items():
+        parts.append(f'<tr><td colspan="2" style="padding-top:10px"><b>{_text(section)}</b></td></tr>')
+        rows = list(facts.items())[:_MOST_ROWS]
+        parts += [
+            f'<tr><td width="38%" style="color:{own.muted}">{_text(name)}</td><td>{_text(value)}</td></tr>'
+            for name, value in rows
+        ]
+    return "".join(parts) + "</table>"
+
+
+class SummaryPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.browser = configured(
+            QTextBrowser(), accessibleName="Summary", openLinks=False, tabChangesFocus=True
+        )
+        self.browser.setFrameShape(QTextBrowser.Shape.NoFrame)
+        self.browser.setWordWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        self.browser.document().setDocumentMargin(8)
+        self.setLayout(column(self.browser))
+
+    def refresh(self) -> None:
+        if self.document and self.document.product:
+            self.browser.setHtml(summary_html(self.document.product))
+        else:
+            self.browser.setPlainText(self.document.opened.error if self.document else "")
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.follow(self.document)

@@ -1,0 +1,202 @@
+"""One product's tab: the chooser of objects, what is being shown, and the view that suits it."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QToolButton
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.document import Document, Opened
+from mertools_gui.gui.jobs import dispose
+from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
+from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.tab import Tab
+from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.registry import view_class, view_kind
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import (
+    Banner,
+    ElidedLabel,
+    button,
+    choice_box,
+    column,
+    holder,
+    plain_label,
+    refill,
+    row,
+    tip,
+)
+from mertools_gui.model.workspace import TabState, ViewState
+
+
+class ProductTab(Tab):
+    """Views are kept and reused when the tab moves on to another product, which makes stepping quick."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.document = document = Document(self, settings)
+        self._views: dict[str, View] = {}
+        self._showing: tuple[str, str] | None = None  # the object and the kind of view
+        self._states: dict[str, ViewState] = {}
+        self._prominent: dict[tuple[str, str], Editor] = {}
+        self.objects = choice_box(
+            "Object", (), lambda: document.choose_object(self.objects.currentText()), 14
+        )
+        self.calibrated = self._mode_button(
+            "Calibrated", False, "Show the result of the steps that are switched on"
+        )
+        self.stored = self._mode_button("Stored", True, "Show the values as the file holds them")
+        self.showing = ElidedLabel(theme.MUTED)
+        self.banner, self.message = Banner(), plain_label(wraps=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.message.setMargin(40)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.message)
+        self._modes = holder(row(self.calibrated, self.stored, spacing=0))
+        self._strip = row(self.objects, self._modes, self.showing, grow=self.showing, margin=4)
+        self.setLayout(column(self._strip, self.banner, self._pages, grow=self._pages))
+        document.replaced.connect(self._replace)
+        document.presented.connect(self._present)
+        document.pick_wanted.connect(self._pick)
+        for signal in (document.edited, document.notes_changed):
+            signal.connect(self.changed)
+
+    def _mode_button(self, text: str, is_stored: bool, help_: str) -> QToolButton:
+        made = button(text, lambda: self.document.look_at(None, stored=is_stored), help_)
+        made.setCheckable(True)
+        made.setAutoExclusive(True)
+        return made
+
+    @property
+    def view(self) -> View | None:
+        return page if isinstance(page := self._pages.currentWidget(), View) else None
+
+    def open(self, opened: Opened, state: TabState | None = None) -> None:
+        state = state or TabState(opened.files)
+        self._showing, self._states = None, dict(state.views)
+        self.document.shows_stored = state.shows_stored
+        self.document.replace(opened, state.steps, state.object)
+        if state.frame:
+            self.document.set_frame(state.frame)
+
+    def state(self) -> TabState:
+        self._remember_view()
+        document = self.document
+        frame = 0 if document.playlist else document.frame
+        return TabState(
+            document.opened.files,
+            document.name,
+            frame,
+            document.shows_stored,
+            document.steps_by_object(),
+            dict(self._states),
+        )
+
+    def state_to_carry(self, zoom: bool, stretch: bool, recipe: bool) -> TabState:
+        """The part of this tab's state that the next product is to inherit."""
+        state, plain = self.state(), ViewState()
+        views = {
+            key: replace(
+                view if stretch else plain,
+                area=view.area if zoom else (),
+                regions=view.regions if zoom else (),
+                pins=view.pins if zoom else (),
+            )
+            for key, view in state.views.items()
+        }
+        return TabState((), "", 0, state.shows_stored and recipe, state.steps if recipe else {}, views)
+
+    def _remember_view(self) -> None:
+        if self._showing and self.view:
+            self._states[" ".join(self._showing)] = self.view.state()
+
+    def _replace(self) -> None:
+        document, product = self.document, self.document.product
+        names = [*product.objects, *product.extras] if product else []
+        refill(self.objects, names, document.name)
+        self.objects.setVisible(len(names) > 1)
+        steps = document.editor.calibration.steps if document.editor else ()
+        self._modes.setVisible(bool(steps))
+        wanted = {
+            (step.name, each.name): each for step in steps for each in step.parameters if each.prominent
+        }
+        for key in set(self._prominent) - set(wanted):
+            dispose(self._prominent.pop(key))
+        for key in set(wanted) - set(self._prominent):
+            self._prominent[key] = editor = editor_for(wanted[key])
+            editor.edited.connect(partial(document.set_parameter, *key))
+            self._strip.insertWidget(2, editor)
+        self.changed.emit()
+
+    def _present(self) -> None:
+        document = self.document
+        if document.shown and not document.problem:
+            self._view_for(document.name, view_kind(document.shown)).present(document.shown)
+        elif document.shown is None and (document.problem or not document.name):
+            self._remember_view()
+            self._showing = None
+            self.message.setText(document.problem or self._why_empty())
+            self._pages.setCurrentWidget(self.message)
+        self.banner.say(document.problem if document.shown else "")
+        (self.stored if document.shows_stored else self.calibrated).setChecked(True)
+        self.showing.setText(self._description())
+        self.showing.setToolTip(tip(self.showing.text()))
+        for (step, name), editor in self._prominent.items():
+            state = document.editor.state(step) if document.editor else None
+            editor.show_value(state.parameters.get(name) if state else None, None)
+        self.changed.emit()
+
+    def _view_for(self, name: str, kind: str) -> View:
+        if kind not in self._views:
+            self._views[kind] = made = view_class(kind)(self.document)
+            made.readout.connect(self.readout)
+            made.failed.connect(self.banner.say)
+            made.tool_ended.connect(self.tool_ended)
+            self._pages.addWidget(made)
+        view = self._views[kind]
+        if self._showing != (name, kind):
+            self._remember_view()
+            self._showing = name, kind
+            view.restore(self._states.get(f"{name} {kind}", ViewState()))
+            self._pages.setCurrentWidget(view)
+            self.setFocusProxy(view)
+        return view
+
+    def _why_empty(self) -> str:
+        product = self.document.product
+        reasons = dict.fromkeys(product.objects.unreadable.values()) if product else {}
+        listed = [f"{reason[:1].upper()}{reason[1:]}." for reason in list(reasons)[:4]]
+        return (
+            "\n\n".join(
+                ["This product has no data that can be shown.", *listed, "Its label is in the Label panel."]
+            )
+            if product
+            else ""
+        )
+
+    def _description(self) -> str:
+        document, shown = self.document, self.document.shown
+        if shown is None:
+            return ""
+        steps = " → ".join(step.name for step in shown.result.steps)
+        skipped = [outcome.name for outcome in shown.run.outcomes if outcome.refusal]
+        text = f"Showing {steps}" if steps else "Showing the stored values"
+        text += " (approximate)" * bool(shown.result.state.get("is_approximate"))
+        text += (
+            " (before)"
+            if document.is_peeking
+            else " (later steps not shown)"
+            if len(shown.run.outcomes) < len(shown.whole_run.outcomes) and steps
+            else ""
+        )
+        return text + (f"; skipped {', '.join(skipped)}" if skipped else "")
+
+    def _pick(self, step: str, name: str) -> None:
+        if isinstance(view := self.view, PictureView):
+            view.pick_window(lambda window: self.document.set_parameter(step, name, tuple(window)))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.document.activate()

@@ -1,0 +1,50 @@
+"""Saving the window once it is fully drawn."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QEventLoop, QTimer
+from PySide6.QtWidgets import QDialog
+
+from mertools_gui.gui.window import MainWindow
+from mertools_gui.model.files import protect_inputs, write_atomically
+
+_POLL_MS = 5
+
+
+def wait_until_settled(window: MainWindow) -> None:
+    """A repaint can ask for more, such as a table's rows, so the window must be found settled after one."""
+    loop, clock = QEventLoop(), QTimer(interval=_POLL_MS)
+
+    def check() -> None:
+        if window.is_settled:
+            window.repaint()
+            if window.is_settled:
+                loop.quit()
+
+    clock.timeout.connect(check)
+    clock.start()
+    loop.exec()
+    clock.stop()
+
+
+def save_when_drawn(window: MainWindow, path: Path) -> list[str]:
+    """Returns the errors that the window shows."""
+    wait_until_settled(window)
+    documents = [tab.document for tab in window.tabs.products]
+    protect_inputs(
+        [path],
+        [
+            file
+            for document in documents
+            for file in (document.product.files if document.product else document.opened.files)
+        ],
+    )
+    buffer = QBuffer()
+    window.grab().save(buffer, "PNG", 80)
+    write_atomically(path, bytes(buffer.data().data()))
+    problems = [
+        window.banner.label.text(),
+        *(text for tab in window.tabs.products for text in (tab.document.problem, tab.banner.label.text())),
+    ]
+    problems += [dialog.windowTitle() for dialog in window.findChildren(QDialog) if dialog.isVisible()]
+    return list(dict.fromkeys(filter(None, problems)))

@@ -1,0 +1,54 @@
+"""The user's settings, kept as one versioned JSON file."""
+
+import logging
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import write_atomically
+from mertools_gui.model.stored_file import read_stored, to_json
+from mertools_gui.model.user_folders import settings_folder
+
+VERSION = 1
+_MOST_RECENT = 12
+
+T = TypeVar("T")
+
+
+class Settings:
+    def __init__(self) -> None:
+        self._path = settings_folder() / "settings.json"
+        self._values: dict[str, Any] = {}
+        self.problem = ""
+        if self._path.exists():
+            try:
+                self._values = read_stored(self._path, "settings", VERSION)
+            except ProductError as error:
+                self.problem = f"{error}. The defaults are in use, and the file will be kept as settings.old."
+
+    def get(self, key: str, default: T) -> T:
+        value = self._values.get(key)
+        return value if isinstance(value, type(default)) else default
+
+    def set(self, key: str, value: Any) -> None:
+        self._values[key] = value
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(path) for path in self.get("recent", list[Any]()) if isinstance(path, str)]
+
+    def add_recent(self, path: Path) -> None:
+        self.set("recent", [str(each) for each in dict.fromkeys([path, *self.recent])][:_MOST_RECENT])
+
+    def save(self) -> None:
+        content = {**self._values, "format": "mertools-settings", "version": VERSION}
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            if self.problem:
+                with suppress(OSError):
+                    self._path.replace(self._path.with_suffix(".old"))
+                self.problem = ""
+            write_atomically(self._path, to_json(content, self._path.parent, indent=1) + "\n")
+        except (OSError, ProductError):
+            logging.getLogger("mertools").exception("The settings could not be saved")

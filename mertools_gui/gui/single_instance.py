@@ -1,0 +1,69 @@
+"""Handing files to the window that is already running."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtNetwork import QLocalServer, QLocalSocket
+
+from mertools_gui.model.user_folders import settings_folder
+
+_WAIT_MS = 1500
+_MOST_BYTES = 2**22
+
+
+def _name() -> str:
+    """One for each user and display."""
+    identity = " ".join(
+        [str(settings_folder()), os.environ.get("DISPLAY", ""), os.environ.get("WAYLAND_DISPLAY", "")]
+    )
+    name = "mertools-" + hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16]
+    runtime = os.environ.get("XDG_RUNTIME_DIR", "")
+    return f"{runtime}/{name}" if runtime and os.access(runtime, os.W_OK) else name
+
+
+def hand_over(paths: list[Path]) -> bool:
+    """Whether a running window has taken them."""
+    socket = QLocalSocket()
+    socket.connectToServer(_name())
+    if not socket.waitForConnected(_WAIT_MS):
+        return False
+    socket.write(json.dumps([str(path.absolute()) for path in paths]).encode() + b"\n")
+    return socket.waitForReadyRead(4 * _WAIT_MS)
+
+
+class Receiver(QObject):
+    received = Signal(list)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._server = QLocalServer(self)
+        self._server.setSocketOptions(QLocalServer.SocketOption.UserAccessOption)
+        self._server.newConnection.connect(self._accept)
+        probe = QLocalSocket()
+        probe.connectToServer(_name())
+        # A window that is running keeps its claim; the socket of one that crashed is cleared away.
+        if not probe.waitForConnected(_WAIT_MS):
+            QLocalServer.removeServer(_name())
+            self._server.listen(_name())
+
+    def close(self) -> None:
+        self._server.close()
+
+    def _accept(self) -> None:
+        socket = self._server.nextPendingConnection()
+        socket.setReadBufferSize(_MOST_BYTES)
+        socket.readyRead.connect(partial(self._read, socket))
+        socket.disconnected.connect(socket.deleteLater)
+
+    def _read(self, socket: QLocalSocket) -> None:
+        if socket.canReadLine():
+            with suppress(ValueError, TypeError):
+                paths = [Path(name) for name in json.loads(bytes(socket.readLine().data()))]
+                socket.write(b"taken\n")
+                socket.flush()
+                self.received.emit(paths)

@@ -1,0 +1,64 @@
+"""The status bar: the readout, the count of notes, and the progress of long work."""
+
+from time import monotonic
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.widgets import ElidedLabel, button, configured, holder, plain_label, row
+from mertools_gui.model.wording import counted
+
+_POLL_MS, _TELL_MS = 100, 6000
+_LONG_SECONDS = 0.3
+
+
+class StatusBar(QStatusBar):
+    notes_wanted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.readout = ElidedLabel()
+        self.notes = button("", self.notes_wanted.emit, "What was missing, damaged, tolerated or assumed")
+        self.notes.setAutoRaise(True)
+        self.notes.hide()
+        self.activity, self.progress = (
+            plain_label(role=theme.MUTED),
+            configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12),
+        )
+        self.cancel = button("Cancel", jobs().cancel_titled)
+        self.working = holder(row(self.activity, self.progress, self.cancel))
+        self.working.hide()
+        self.setFixedHeight(self.cancel.sizeHint().height() + 6)
+        self.addWidget(self.readout, 1)
+        self.addPermanentWidget(self.working)
+        self.addPermanentWidget(self.notes)
+        self._clock = QTimer(self, interval=_POLL_MS)
+        self._clock.timeout.connect(self._poll)
+        self._clock.start()
+
+    def show_readout(self, text: str) -> None:
+        if text:
+            self.clearMessage()
+        self.readout.setText(text)
+
+    def tell(self, text: str) -> None:
+        self.showMessage(text, _TELL_MS)
+
+    def show_notes(self, count: int) -> None:
+        self.notes.setText(f"⚠ {counted(count, 'note')}")
+        self.notes.setVisible(count > 0)
+
+    def _poll(self) -> None:
+        """Quick work would only make the bar flicker."""
+        long = [
+            job
+            for job in jobs().running
+            if job.title and not job.cancelled and monotonic() - job.started > _LONG_SECONDS
+        ]
+        self.working.setVisible(bool(long))
+        if long:
+            self.activity.setText(long[0].title[:60] + "…")
+            self.progress.setMaximum(0 if long[0].fraction is None else 1000)
+            self.progress.setValue(int(1000 * (long[0].fraction or 0)))

@@ -1,0 +1,22 @@
+"""What the window needs of any tab."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui.document import Document
+from mertools_gui.gui.views.view import View
+
+
+class Tab(QWidget):
+    readout = Signal(str)
+    changed = Signal()  # its title, its view or its document's state
+    tool_ended = Signal()
+    document: Document  # the one that the panels describe
+
+    @property
+    def title(self) -> str:
+        return self.document.opened.title
+
+    @property
+    def view(self) -> View | None:
+        return None

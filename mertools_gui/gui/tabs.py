@@ -1,0 +1,170 @@
+"""The open tabs: a product is open once, whichever of its files was given."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTabWidget
+
+from mertools_gui.gui.compare_tab import CompareTab
+from mertools_gui.gui.document import Document, Opened, open_files
+from mertools_gui.gui.jobs import dispose, jobs
+from mertools_gui.gui.product_tab import ProductTab
+from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.tab import Tab
+from mertools_gui.gui.widgets import no_mnemonic, tip
+from mertools_gui.model.product import Product
+from mertools_gui.model.progress import stage
+from mertools_gui.model.workspace import TabState
+
+
+def open_each(sets: Sequence[Sequence[Path]]) -> Iterator[Opened]:
+    for done, files in enumerate(sets):
+        with stage(done, len(sets)):
+            opened = open_files(files)
+        yield opened
+
+
+class Tabs(QTabWidget):
+    changed = Signal()  # the current tab is another, or has changed
+    readout = Signal(str)
+    traced = Signal(dict)
+    tool_ended = Signal()
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings = settings
+        self.preview: ProductTab | None = None  # the tab that stepping through a folder reuses
+        self.setDocumentMode(True)
+        self.setTabsClosable(True)
+        self.setMovable(True)
+        self.setUsesScrollButtons(True)
+        self.setElideMode(Qt.TextElideMode.ElideNone)
+        self.tabBar().setAccessibleName("Open products")
+        self.tabCloseRequested.connect(lambda index: self.close_tab(self.all[index]))
+        self.currentChanged.connect(self.changed)
+
+    @property
+    def all(self) -> list[Tab]:
+        return [tab for index in range(self.count()) if isinstance(tab := self.widget(index), Tab)]
+
+    @property
+    def products(self) -> list[ProductTab]:
+        return [tab for tab in self.all if isinstance(tab, ProductTab)]
+
+    @property
+    def current(self) -> Tab | None:
+        return tab if isinstance(tab := self.currentWidget(), Tab) else None
+
+    def open(
+        self, sets: Sequence[Sequence[Path]], then: Callable[[list[ProductTab]], object] | None = None
+    ) -> None:
+        """Open each set of files in the background. The first comes to the front."""
+        tabs: list[ProductTab] = []
+
+        def adopt(opened: Opened) -> None:
+            tabs.append(tab := self.adopt(opened))
+            if len(tabs) == 1:
+                self.setCurrentWidget(tab)
+                tab.setFocus()
+            if opened.product and len(opened.files) == 1:
+                self._settings.add_recent(opened.product.path)
+            if then and len(tabs) == len(sets):
+                then(tabs)
+
+        jobs().start(self, lambda: open_each(sets), adopt, title="Opening", lane="open")
+
+    def holding(self, opened: Opened) -> ProductTab | None:
+        return next((tab for tab in self.products if tab.document.opened.identity == opened.identity), None)
+
+    def adopt(self, opened: Opened, state: TabState | None = None) -> ProductTab:
+        """A product that is already open is read afresh only if its files have changed."""
+        tab = self.holding(opened)
+        if tab is self.preview:
+            self.preview = None
+        if tab is None:
+            tab = ProductTab(self._settings)
+            tab.document.peers = partial(self._peers, tab.document)
+            tab.document.traced.connect(self.traced)
+            tab.open(opened, state)
+            self._add(tab)
+        elif state or tab.document.opened.stamp != opened.stamp:
+            tab.open(opened, state or tab.state())
+        self._retitle(tab)
+        return tab
+
+    def show_preview(self, opened: Opened, carried: TabState | None) -> None:
+        tab = self.holding(opened)
+        if tab is None and self.preview:
+            tab = self.preview
+            self._close_comparisons(tab)
+            tab.open(opened, carried)
+            self._tell_peers()
+        elif tab is None:
+            self.preview = tab = self.adopt(opened, carried)
+            self._retitle(tab)
+        self.setCurrentWidget(tab)
+
+    def compare(self, first: ProductTab, second: ProductTab) -> CompareTab:
+        self.preview = None if self.preview in (first, second) else self.preview
+        self._add(tab := CompareTab(first.document, second.document))
+        self.setCurrentWidget(tab)
+        return tab
+
+    def close_tab(self, tab: Tab | None) -> None:
+        if tab is not None:
+            self._close_comparisons(tab)
+            self.preview = None if tab is self.preview else self.preview
+            self.removeTab(self.indexOf(tab))
+            dispose(tab)
+            self._tell_peers()
+            self.changed.emit()
+
+    def close_all(self) -> None:
+        # The one in front goes last, so that none of the others is brought forward and decoded.
+        for tab in sorted(self.all, key=lambda tab: tab is self.current):
+            if self.indexOf(tab) >= 0:
+                self.close_tab(tab)
+
+    def _close_comparisons(self, tab: Tab) -> None:
+        for other in self.all if isinstance(tab, ProductTab) else ():
+            if isinstance(other, CompareTab) and tab.document in other.documents:
+                self.close_tab(other)
+
+    def _add(self, tab: Tab) -> None:
+        tab.changed.connect(self._tab_changed)
+        tab.readout.connect(self.readout)
+        tab.tool_ended.connect(self.tool_ended)
+        self.addTab(tab, "")
+        self._retitle(tab)
+        self._tell_peers()
+
+    def _tab_changed(self) -> None:
+        if isinstance(tab := self.sender(), Tab):
+            self._retitle(tab)
+            if tab is self.current:
+                self.changed.emit()
+
+    def _retitle(self, tab: Tab) -> None:
+        index, title = (
+            self.indexOf(tab),
+            self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280),
+        )
+        if (text := no_mnemonic(f"[{title}]" if tab is self.preview else title)) != self.tabText(index):
+            self.setTabText(index, text)
+        hint = ["A preview: the next product will replace it. Enter in the list keeps it."] * (
+            tab is self.preview
+        )
+        self.setTabToolTip(index, tip("\n".join([*map(str, tab.document.opened.files), *hint])))
+
+    def _peers(self, document: Document) -> list[Product]:
+        return [
+            product
+            for tab in self.products
+            if tab.document is not document and (product := tab.document.product)
+        ]
+
+    def _tell_peers(self) -> None:
+        for tab in self.products:
+            tab.document.peers_changed.emit()

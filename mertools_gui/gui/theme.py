@@ -1,0 +1,93 @@
+"""Light and dark palettes, and the colours that views take from them."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+
+THEMES = ("System", "Light", "Dark")
+_Role = QPalette.ColorRole
+
+
+class Colours(NamedTuple):
+    window: str
+    base: str
+    alternate: str
+    button: str
+    text: str
+    muted: str
+    line: str
+    accent: str
+    warning: str
+    warning_base: str
+    canvas: str
+    missing: str  # shows through where an image has no value
+    series: tuple[str, ...]
+
+
+LIGHT = Colours(
+    "#f3f2f0",
+    "#ffffff",
+    "#f7f6f4",
+    "#fafaf9",
+    "#1f1e1d",
+    "#67635f",
+    "#d6d3cf",
+    "#b8481c",
+    "#7d5200",
+    "#fdf1d3",
+    "#e3e1de",
+    "#b9cbe0",
+    ("#0072b2", "#d55e00", "#009e73", "#b5589a", "#a87900", "#3f9fd8", "#6b5bd0", "#6c8a1e"),
+)
+DARK = Colours(
+    "#2a2928",
+    "#1d1c1b",
+    "#242322",
+    "#383634",
+    "#eae7e3",
+    "#a8a39d",
+    "#474441",
+    "#e07a4b",
+    "#f0c674",
+    "#43381c",
+    "#141413",
+    "#25364c",
+    ("#56b4e9", "#ff9350", "#3fd0a4", "#e79bc8", "#f0d542", "#9fd4f5", "#ab9dff", "#b5d65a"),
+)
+
+
+def colours() -> Colours:
+    return DARK if QGuiApplication.palette().color(_Role.Window).lightness() < 128 else LIGHT
+
+
+def series_colour(index: int) -> str:
+    series = colours().series
+    return series[index % len(series)]
+
+
+def apply_theme(name: str) -> None:
+    follows_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    own = DARK if name == "Dark" or (name != "Light" and follows_dark) else LIGHT
+    palette = QPalette(QColor(own.button), QColor(own.window))
+    for roles, colour in (
+        ((_Role.Base, _Role.ToolTipBase, _Role.HighlightedText), own.base),
+        ((_Role.AlternateBase,), own.alternate),
+        ((_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText), own.text),
+        ((_Role.PlaceholderText,), own.muted),
+        ((_Role.Mid,), own.line),
+        ((_Role.Highlight, _Role.Accent, _Role.Link), own.accent),
+        ((_Role.BrightText,), own.warning),
+        ((_Role.LinkVisited,), own.warning_base),
+    ):
+        for role in roles:
+            palette.setColor(role, QColor(colour))
+    faded = QColor(own.muted)
+    faded.setAlpha(170)
+    for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, faded)
+    QGuiApplication.setPalette(palette)
+
+
+# Two roles that the application has no other use for carry its warning colours, so they follow the theme.
+WARNING, WARNING_BASE, MUTED = _Role.BrightText, _Role.LinkVisited, _Role.PlaceholderText

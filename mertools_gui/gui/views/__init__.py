@@ -1,0 +1,1 @@
+"""The central views, one for each kind of data."""

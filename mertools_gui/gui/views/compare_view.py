@@ -1,0 +1,268 @@
+"""Two products held against each other: side by side, by blinking, as a difference, or by label."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.views.picture.pane import PicturePane
+from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import (
+    ElidedLabel,
+    check_box,
+    choice_box,
+    column,
+    holder,
+    plain_label,
+    row,
+    splitter,
+)
+from mertools_gui.model.band_maps import MapChoice
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.derived import Difference
+from mertools_gui.model.display import MANUAL, DisplaySettings
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.label import Block
+from mertools_gui.model.label_diff import label_differences
+from mertools_gui.model.readout import nearest, pixel_text
+from mertools_gui.model.spectra import resampled
+from mertools_gui.model.wording import axis_title, counted
+
+SIDE_BY_SIDE, BLINK, DIFFERENCE, LABELS = MODES = ("Side by side", "Blink", "Difference", "Labels")
+_BLINK_MS = 500
+
+
+class CompareView(View):
+    """It follows both products' own tabs, so their steps are set there."""
+
+    def __init__(self, first: Document, second: Document) -> None:
+        super().__init__(first)
+        self.documents = first, second
+        self.mode = choice_box("How to compare", MODES, self.refresh)
+        self.same_limits = check_box(
+            "Same limits", self._share_limits, "Show B with A's limits, so that brightness can be compared"
+        )
+        self.remark = ElidedLabel(theme.MUTED)
+        self.panes, self.difference = (PicturePane(), PicturePane()), PicturePane()
+        self.difference.settings = DisplaySettings(colour_map="Blue–red", is_centred=True)
+        self._names = [ElidedLabel(), ElidedLabel()]
+        self._sides = [
+            holder(column(row(name, margin=3), pane, grow=pane))
+            for name, pane in zip(self._names, self.panes, strict=True)
+        ]
+        self._pair = splitter(Qt.Orientation.Horizontal, *((side, 1) for side in self._sides))
+        self.chart, self.labels, self.message = (
+            Plot("Spectra"),
+            FactTable("Differences between the labels"),
+            plain_label(wraps=True),
+        )
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedWidget()
+        for page in (self._pair, self.difference, self.chart, self.labels, self.message):
+            self._pages.addWidget(page)
+        self._reading, self._probing = Latest(self), Latest(self)
+        self._is_linking = False
+        self.blinked = 0  # which of the two is up
+        self._both: list[Curve] = []
+        self._clock = QTimer(self, interval=_BLINK_MS)
+        self._clock.timeout.connect(self.blink)
+        for pane in (*self.panes, self.difference):
+            pane.canvas.moved.connect(lambda pane=pane: self._link(pane))
+            pane.canvas.hovered.connect(self._probe)
+            pane.failed.connect(self.remark.setText)
+        self.panes[0].histogram.dragged.connect(self._share_limits)
+        for pane in self.panes:
+            pane.adopted.connect(self._share_limits)
+        self.panes[1].canvas.layer.rests_when_hidden = self.panes[0].canvas.layer.rests_when_hidden = False
+        self.chart.hovered.connect(lambda x: self.readout.emit(self.chart.text_at(x)))
+        for document in self.documents:
+            document.presented.connect(self.refresh)
+            document.activate()
+        self.setLayout(
+            column(
+                row(self.mode, self.same_limits, self.remark, grow=self.remark, margin=4),
+                self._pages,
+                grow=self._pages,
+            )
+        )
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        mode, (first, second) = self.mode.currentText(), (document.shown for document in self.documents)
+        self._clock.stop()
+        self._reading.cancel()
+        self.remark.setText(
+            "A is {}; B is {}".format(*(document.opened.title for document in self.documents))
+        )
+        self.shown = first
+        try:
+            if mode == LABELS:
+                self._show_labels()
+            elif first and second and first.result.is_raster and second.result.is_raster:
+                self._show_pictures(first, second, mode)
+            elif first and second and first.subject.is_spectrum and second.subject.is_spectrum:
+                self._show_spectra(first, second, mode)
+            else:
+                raise Refusal("they are not two pictures or two spectra")
+        except Refusal as refusal:
+            is_waiting = any(document.is_busy for document in self.documents)
+            self.message.setText(
+                "" if is_waiting else f"The two cannot be compared so: {refusal}.\nTheir labels can be."
+            )
+            self._pages.setCurrentWidget(self.message)
+        self.same_limits.setVisible(self._pages.currentWidget() is self._pair)
+
+    def _show_labels(self) -> None:
+        first, second = (
+            document.product.document.root if document.product else Block() for document in self.documents
+        )
+
+        def show(differences: list[tuple[str, str | None, str | None]]) -> None:
+            rows = [
+                [path, *("(absent)" if value is None else value for value in values)]
+                for path, *values in differences
+            ]
+            self.labels.show_rows(("Keyword", "A", "B"), rows, widest=self.width() * 2 // 5)
+            self.remark.setText(f"{counted(len(rows), 'difference')}. {self.remark.text()}")
+
+        self._pages.setCurrentWidget(self.labels)
+        self._reading.run(lambda: label_differences(first, second), show)
+
+    def _show_pictures(self, first: Shown, second: Shown, mode: str) -> None:
+        images = first.result.image, second.result.image
+        bands = MapChoice().suited_to(images[0]).bands if isinstance(images[0], Cube) else ()
+        if mode == DIFFERENCE:
+            self.difference.settings = replace(
+                self.difference.settings, bands=self.difference.settings.bands or bands or (0,)
+            )
+            self.difference.present(Difference(*images))
+            self._pages.setCurrentWidget(self.difference)
+            self.remark.setText(
+                "A − B"
+                + ", over the corner that they share" * (images[0].shape != images[1].shape)
+                + f". {self.remark.text()}"
+            )
+            return
+        for letter, name, pane, shown, side in zip(
+            "AB", self._names, self.panes, (first, second), self._sides, strict=True
+        ):
+            name.setText(f"{letter}: {shown.product.name}")
+            pane.settings = replace(pane.settings, bands=pane.settings.bands or bands)
+            # While blinking, the two must lie exactly alike, which controls of different heights would spoil.
+            pane.bar.setVisible(mode != BLINK)
+            side.show()
+            if pane.image is not shown.result.image:
+                pane.present(shown.result.image)
+        self._pages.setCurrentWidget(self._pair)
+        if mode == BLINK:
+            self.blink()
+            self._clock.start()
+
+    def _show_spectra(self, first: Shown, second: Shown, mode: str) -> None:
+        a, b = first.result, second.result
+        on_first = resampled(b, a)
+        if (axis := a.spectral_axis) and b.axis is not None:
+            curves = [Curve("A", axis.values, a.data, 0, "steps"), Curve("B", b.axis, b.data, 1, "steps")]
+            self.chart.set_axes(
+                axis_title(axis.name, axis.unit),
+                axis_title(a.quantity, a.unit),
+                is_log=mode != DIFFERENCE and bool(a.state.get("suits_log")),
+            )
+            self._both = curves
+            self.chart.set_curves(
+                [Curve("A − B", axis.values, a.data - on_first, 0, "steps")] if mode == DIFFERENCE else curves
+            )
+            self._pages.setCurrentWidget(self.chart)
+            if mode == BLINK:
+                self._clock.start()
+
+    def blink(self) -> None:
+        self.blinked = 1 - self.blinked
+        if self._pages.currentWidget() is self.chart:
+            self.chart.is_fitted = False
+            self.chart.set_curves([self._both[self.blinked]])
+        else:
+            self._sides[1 - self.blinked].hide()
+            self._sides[self.blinked].show()
+
+    def _share_limits(self) -> None:
+        ours, theirs = (pane.display for pane in self.panes)
+        if ours is None or theirs is None:
+            return
+        wanted = (
+            replace(ours.settings, cut=MANUAL, limits=ours.limits) if self.same_limits.isChecked() else None
+        )
+        if wanted and theirs.limits != wanted.limits and len(theirs.limits) == len(ours.limits):
+            self.panes[1].choose(replace(wanted, bands=theirs.settings.bands))
+        elif self.sender() is self.same_limits and wanted is None:
+            self.panes[1].forget_limits()
+            self.panes[1].choose(self.panes[1].settings)
+
+    def _link(self, moved: PicturePane) -> None:
+        """Linked by pixel, as frames of one camera are."""
+        if self._is_linking or moved.canvas.bounds.isEmpty():
+            return
+        self._is_linking, view = True, moved.canvas.view
+        for pane in (*self.panes, self.difference):
+            if pane is not moved and not (moved.canvas.is_fitted and pane.canvas.is_fitted):
+                pane.canvas.fit() if moved.canvas.is_fitted else pane.canvas.place(
+                    view.centre, view.x_scale, view.y_scale
+                )
+        self._is_linking = False
+
+    def _probe(self, line: float, sample: float) -> None:
+        panes = (
+            {"A − B": self.difference}
+            if self._pages.currentWidget() is self.difference
+            else dict(zip("AB", self.panes, strict=True))
+        )
+        images = {
+            name: (pane.image, pane.display.settings.suited_to(pane.image).bands)
+            for name, pane in panes.items()
+            if pane.image and pane.display
+        }
+
+        def work() -> str:
+            values = (
+                f"{name}: {pixel_text(image, line, sample, bands)}" for name, (image, bands) in images.items()
+            )
+            return "     ".join([f"line {nearest(line) + 1}  sample {nearest(sample) + 1}", *values])
+
+        self._probing.run(work, self.readout.emit, self.remark.setText, is_step=True)
+
+    def _front(self) -> PicturePane:
+        return (
+            self.difference
+            if self._pages.currentWidget() is self.difference
+            else self.panes[self.blinked if self._clock.isActive() else 0]
+        )
+
+    def fit(self) -> None:
+        self._front().canvas.fit()
+        self.chart.fit()
+
+    def actual_size(self) -> None:
+        self._front().canvas.actual_size()
+
+    def zoom(self, factor: float) -> None:
+        self.chart.zoom(factor) if self._pages.currentWidget() is self.chart else self._front().canvas.zoom(
+            factor
+        )
+
+    def figure(self) -> QWidget:
+        return self._pages
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._clock.stop()
+        for pane in self.panes:
+            pane.canvas.layer.rest()

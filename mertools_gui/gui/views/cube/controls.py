@@ -1,0 +1,139 @@
+"""The controls that say what a cube's map shows."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSlider, QWidget
+
+from mertools_gui.gui.flow_bar import FlowBar
+from mertools_gui.gui.views.cube.layouts import layouts_for
+from mertools_gui.gui.widgets import (
+    check_box,
+    choice_box,
+    column,
+    configured,
+    holder,
+    plain_label,
+    quietly,
+    refill,
+    row,
+)
+from mertools_gui.model.band_maps import (
+    BAND,
+    COLOUR,
+    DEPTH,
+    MARKERS,
+    PLANE,
+    RANGE,
+    RATIO,
+    MapChoice,
+    position_text,
+)
+from mertools_gui.model.cube import Cube
+
+_MARKER_NAMES = {
+    BAND: ("Band",),
+    RANGE: ("From", "To"),
+    RATIO: ("Numerator", "Divisor"),
+    DEPTH: ("Shoulder", "Centre", "Shoulder"),
+    COLOUR: ("Red", "Green", "Blue"),
+}
+
+
+class MapControls(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.choice = MapChoice()
+        self.wanted_layout = ""
+        self._cube: Cube | None = None
+        self.kind = choice_box("What the map shows", (), self._choose_kind)
+        self.plane = choice_box("Back-plane", (), self._choose_kind, 16)
+        self.layout_box = choice_box("How the spectra are laid out", (), self._choose_layout)
+        self.flags = check_box(
+            "Flags",
+            self.changed.emit,
+            "Cross the spectra that a quality flag marks; the mask_flags step blanks them",
+            True,
+        )
+        self.marker = choice_box("Which marker the slider moves", (), self._show_marker)
+        self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Band")
+        self.slider.valueChanged.connect(
+            lambda band: self.move_marker(max(0, self.marker.currentIndex()), band)
+        )
+        self.position = plain_label()
+        self._band_row = holder(row(self.marker, self.slider, self.position, grow=self.slider, margin=4))
+        self.setLayout(column(FlowBar(self.kind, self.plane, self.layout_box, self.flags), self._band_row))
+
+    def restore(self, choice: MapChoice, layout: str) -> None:
+        self._cube, self.choice, self.wanted_layout = None, choice, layout
+
+    def offer(self, cube: Cube) -> None:
+        if self._cube and self._cube.shape[0] != cube.shape[0]:
+            self.choice = replace(self.choice, bands=())
+        self._cube, self.choice = cube, self.choice.suited_to(cube)
+        refill(
+            self.kind,
+            [
+                kind
+                for kind, markers in MARKERS.items()
+                if markers <= cube.shape[0] and (markers or cube.planes)
+            ],
+            self.choice.kind,
+        )
+        names = list(cube.planes)
+        refill(
+            self.plane,
+            map(cube.planes.title, names),
+            names.index(self.choice.plane) if self.choice.plane in names else 0,
+        )
+        refill(self.layout_box, layouts_for(cube), self.wanted_layout)
+        self.layout_box.setVisible(self.layout_box.count() > 1)
+        self.flags.setVisible(bool(cube.planes.roles.flags))
+        self.position.setMinimumWidth(
+            self.fontMetrics().horizontalAdvance(self._position_text(cube.shape[0] - 1)) + 8
+        )
+        self._show_choice()
+
+    def move_marker(self, marker: int, band: int) -> None:
+        bands = self.choice.bands
+        if marker < len(bands) and bands[marker] != band:
+            self.choice = replace(self.choice, bands=(*bands[:marker], band, *bands[marker + 1 :]))
+            with quietly(self.marker):
+                self.marker.setCurrentIndex(marker)
+            self._show_marker()
+            self.changed.emit()
+
+    def _choose_kind(self) -> None:
+        if cube := self._cube:
+            plane = list(cube.planes)[self.plane.currentIndex()] if cube.planes else ""
+            self.choice = MapChoice(self.kind.currentText(), self.choice.bands, plane).suited_to(cube)
+            self._show_choice()
+            self.changed.emit()
+
+    def _choose_layout(self) -> None:
+        self.wanted_layout = self.layout_box.currentText()
+        self.changed.emit()
+
+    def _show_choice(self) -> None:
+        self.plane.setVisible(self.choice.kind == PLANE)
+        self._band_row.setVisible(
+            self.choice.kind != PLANE and self._cube is not None and self._cube.shape[0] > 1
+        )
+        names = _MARKER_NAMES.get(self.choice.kind, ())
+        refill(self.marker, names, min(max(0, self.marker.currentIndex()), len(names) - 1))
+        self.marker.setVisible(len(names) > 1)
+        self._show_marker()
+
+    def _position_text(self, band: int) -> str:
+        axis = self._cube.axis if self._cube else None
+        return f"Band {band + 1}" + (f": {position_text(axis, band)}" if axis and axis.unit else "")
+
+    def _show_marker(self) -> None:
+        if self._cube and self.choice.kind != PLANE:
+            band = self.choice.bands[max(0, self.marker.currentIndex())]
+            with quietly(self.slider):
+                self.slider.setRange(0, self._cube.shape[0] - 1)
+                self.slider.setValue(band)
+            self.position.setText(self._position_text(band))

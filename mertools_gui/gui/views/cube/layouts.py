@@ -1,0 +1,165 @@
+"""The ways to lay a cube out as a picture, and which spectra lie under each part of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mertools_gui.gui.views.picture.axes import Ruler
+from mertools_gui.model.band_maps import MapChoice, make_map
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.readout import nearest
+from mertools_gui.model.regions import Region
+from mertools_gui.model.sky import SkyGrid, sky_grid
+from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.wording import axis_title
+
+GRID, SKY, DWELLS = "Stored grid", "Azimuth, elevation", "Az., el., dwells apart"
+SPECTROGRAM, RELATIVE = "Spectrogram", "Spectrogram ÷ mean"
+MOST_IN_MEMORY = 2**24
+_MOST_STRETCH = 6
+
+Pixels = tuple[Array, Array]  # lines and samples of the cube
+
+
+def layouts_for(cube: Cube) -> list[str]:
+    """The one that suits the cube best comes first."""
+    bands, lines, samples = cube.shape
+    is_small = bands * lines * samples <= MOST_IN_MEMORY
+    sky = [SKY, DWELLS] * (bool(cube.planes.roles.azimuth) and is_small)
+    spectrograms = [SPECTROGRAM, RELATIVE] * (
+        is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
+    )
+    return [*spectrograms, *sky, GRID] if min(lines, samples) == 1 else [*sky, GRID, *spectrograms]
+
+
+@dataclass(frozen=True, eq=False)
+class CubePicture:
+    cube: Cube
+    image: Image
+    bands: tuple[int, ...]
+    rulers: tuple[Ruler, Ruler]
+    pixel_aspect: float | None = 1.0
+    sky: SkyGrid | None = None
+    sequence: Array | None = None  # for a spectrogram: the flat index of the spectrum in each column
+
+    def under(self, row: float, column: float) -> Pixels:
+        row, column = (
+            min(nearest(row), self.image.shape[1] - 1),
+            min(nearest(column), self.image.shape[2] - 1),
+        )
+        if self.sequence is not None:
+            return np.divmod(self.sequence[[column]], self.cube.shape[2])
+        if self.sky:
+            lines, samples = np.nonzero(self.sky.cells == row * self.sky.shape[1] + column)
+            return lines, samples
+        return np.array([row]), np.array([column])
+
+    def within(self, region: Region) -> Pixels | None:
+        """None on the stored grid, where the region measures the cube itself."""
+        if self.sky is None and self.sequence is None:
+            return None
+        inside = region.contains(*np.ogrid[: self.image.shape[1], : self.image.shape[2]])
+        if self.sequence is not None:
+            return np.divmod(self.sequence[inside.any(axis=0)], self.cube.shape[2])
+        lines, samples = self.sky.members(inside)  # type: ignore[union-attr]
+        return lines, samples
+
+    def place_of(self, line: int, sample: int) -> tuple[int | None, int] | None:
+        """A spectrum's row and column. In a spectrogram it has no one row."""
+        if not (0 <= line < self.cube.shape[1] and 0 <= sample < self.cube.shape[2]):
+            return None
+        if self.sequence is not None:
+            columns = np.flatnonzero(self.sequence == line * self.cube.shape[2] + sample)
+            return (None, int(columns[0])) if len(columns) else None
+        if self.sky:
+            return (
+                None if (cell := int(self.sky.cells[line, sample])) < 0 else divmod(cell, self.sky.shape[1])
+            )
+        return line, sample
+
+    @cached_property
+    def flagged(self) -> list[tuple[int | None, int]]:
+        planes = self.cube.planes
+        suspect = (
+            np.argwhere(np.any([planes.physical(flag) > 0 for flag in planes.roles.flags], axis=0))
+            if planes.roles.flags
+            else ()
+        )
+        return list(
+            dict.fromkeys(place for line, sample in suspect[:5000] if (place := self.place_of(line, sample)))
+        )
+
+    @property
+    def aim(self) -> tuple[float, float] | None:
+        """The commanded centre's row and column."""
+        aim, sky = self.cube.planes.roles.aim, self.sky
+        if aim is None or sky is None:
+            return None
+        return (sky.top - aim[1]) / sky.height * sky.shape[0] - 0.5, (
+            sky.unwrapped(aim[0]) - sky.left
+        ) / sky.width * sky.shape[1] - 0.5
+
+
+def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
+    """Runs in the background."""
+    if layout in (SPECTROGRAM, RELATIVE):
+        return _spectrogram(cube, layout == RELATIVE)
+    image, bands = make_map(cube, choice)
+    _, lines, samples = cube.shape
+    if layout == GRID:
+        is_sliver = max(lines, samples) > _MOST_STRETCH * min(lines, samples) and min(lines, samples) < 32
+        return CubePicture(
+            cube,
+            image,
+            bands,
+            (Ruler.counting("Sample", samples), Ruler.counting("Line", lines)),
+            None if is_sliver else 1.0,
+        )
+    try:
+        sky = sky_grid(cube.planes, layout == DWELLS)
+    except Refusal as refusal:
+        raise Refusal(
+            f"The cube cannot be laid out by azimuth and elevation: {refusal}. Choose the stored grid."
+        ) from None
+    rows, columns = sky.shape
+    across = Ruler(
+        "Azimuth (°)", np.array([-0.5, columns - 0.5]), np.array([sky.left, sky.left + sky.width]), period=360
+    )
+    up = Ruler("Elevation (°)", np.array([-0.5, rows - 0.5]), np.array([sky.top, sky.top - sky.height]))
+    arranged = ArrayImage(
+        sky.arrange(image.physical(bands=bands)), Meaning(image.meaning.quantity, image.meaning.unit)
+    )
+    return CubePicture(
+        cube, arranged, tuple(range(len(bands))), (across, up), sky.height / rows / (sky.width / columns), sky
+    )
+
+
+def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
+    values, axis, times = cube.physical().reshape(cube.shape[0], -1), cube.axis, cube.planes.roles.times
+    sequence = (
+        np.argsort(cube.planes.physical(times[0]).ravel(), kind="stable")
+        if times
+        else np.arange(values.shape[1])
+    )
+    meaning = Meaning(cube.meaning.quantity, cube.meaning.unit)
+    if is_relative:
+        with np.errstate(all="ignore"):
+            values, meaning = (
+                values / mean_of_valid(values, 1)[:, None],
+                Meaning(f"{meaning.quantity} ÷ its mean"),
+            )
+    steps = np.diff(axis.values)
+    is_ordered = np.all(steps > 0) or np.all(steps < 0)
+    up = (
+        Ruler(axis_title(axis.name, axis.unit), np.arange(len(values)), axis.values)
+        if is_ordered
+        else Ruler.counting("Band", len(values))
+    )
+    across = Ruler.counting("Spectrum, in order of time" if times else "Spectrum", len(sequence))
+    return CubePicture(
+        cube, ArrayImage(values[None, :, sequence], meaning), (0,), (across, up), None, sequence=sequence
+    )

@@ -1,0 +1,236 @@
+"""A cube's spectra: the cursor's, the pins' and the regions', with markers that steer the map."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.dialogs import ask_for_files
+from mertools_gui.gui.flow_bar import FlowBar
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.plot import MUTED, Curve, Plot
+from mertools_gui.gui.widgets import button, check_box, column, configured, holder, quietly, row
+from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
+from mertools_gui.model.band_maps import COLOUR, PLANE, RANGE, MapChoice
+from mertools_gui.model.planck import black_body_on
+from mertools_gui.model.reference_spectrum import ReferenceSpectrum
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import axis_title
+
+_RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
+_RGB = ("#e5484d", "#30a46c", "#3e8bff")
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """What all the spectra of one cube have in common."""
+
+    axis: Axis
+    quantity: str
+    unit: str
+    usual_range: tuple[float, float] | None
+    archive: str = ""  # the name of the product that ours can be held against
+
+
+class CubeSpectra(QWidget):
+    marker_moved = Signal(int, int)  # which marker, to which band
+    clear_wanted = Signal()
+    failed = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart, self.residual = Plot("Spectra"), Plot("Residual against the archive")
+        self.scale: Scale | None = None
+        self.kept: list[Curve] = []  # pins and regions
+        self.references: list[ReferenceSpectrum] = []
+        self.reference_paths: list[Path] = []
+        self._cursor: Curve | None = None
+        self._archived: Array | None = None
+        self._loading = Latest(self)
+        self._choice = MapChoice()
+        self.markers = [pg.InfiniteLine(movable=True) for _ in range(3)]
+        self.span = pg.LinearRegionItem(pen=pg.mkPen(None), hoverPen=pg.mkPen(None), swapMode=None)
+        for index, marker in enumerate(self.markers):
+            marker.setZValue(20)
+            marker.sigDragged.connect(partial(self._drag_marker, index))
+        self.span.sigRegionChanged.connect(self._drag_span)
+        for item in (self.span, *self.markers):
+            self.chart.box.addItem(item, ignoreBounds=True)
+        self.chart.surface.decorations.append(self._paint_bands)
+        self.chart.clicked.connect(self._move_nearest_marker)
+        self.residual.box.setXLink(self.chart.box)
+        self.residual.setMaximumHeight(130)
+        self.residual.hide()
+
+        self.planck = check_box("Planck", self.redraw, "Draw a black body at this temperature")
+        self.kelvin = configured(
+            QDoubleSpinBox(),
+            accessibleName="Black body's temperature",
+            suffix=" K",
+            decimals=1,
+            minimum=1,
+            maximum=9999,
+            value=270,
+        )
+        self.kelvin.valueChanged.connect(
+            lambda: self.redraw() if self.planck.isChecked() else self.planck.setChecked(True)
+        )
+        self._planck_row = holder(row(self.planck, self.kelvin, spacing=2))
+        self.ratio = check_box("Ratio", self.redraw, "Divide the spectra by the first pin or region")
+        self.archive = check_box(
+            "Archive", self.redraw, "Hold our result against the archived product beside this one", True
+        )
+        self.add_reference = button(
+            "Reference…", self._ask_for_references, "Overlay your own spectrum from a file of two columns"
+        )
+        self.clear = button("Clear", self._clear, "Remove the pins and the reference spectra")
+        self.figure = holder(column(self.chart, self.residual, grow=self.chart))
+        self.setLayout(
+            column(
+                FlowBar(self._planck_row, self.ratio, self.archive, self.add_reference, self.clear),
+                self.figure,
+                grow=self.figure,
+            )
+        )
+
+    def set_scale(self, scale: Scale) -> None:
+        self.scale, self._cursor, self._archived, self.kept = scale, None, None, []
+        self._planck_row.setVisible(black_body_on(scale.axis, scale.unit, 1.0) is not None)
+        self.archive.setVisible(bool(scale.archive))
+
+    def show_choice(self, choice: MapChoice) -> None:
+        self._choice, accent = choice, QColor(theme.colours().accent)
+        positions = (
+            self.scale.axis.values[list(choice.bands)] if self.scale and choice.kind != PLANE else np.empty(0)
+        )
+        for index, marker in enumerate(self.markers):
+            marker.setVisible(index < len(positions))
+            if index < len(positions) and not marker.moving:
+                colour = QColor(_RGB[index]) if choice.kind == COLOUR else accent
+                marker.setPen(pg.mkPen(colour, width=2))
+                marker.setHoverPen(pg.mkPen(colour, width=4))
+                marker.setValue(positions[index])
+        self.span.setVisible(choice.kind == RANGE)
+        if choice.kind == RANGE and not self.span.moving:
+            accent.setAlpha(40)
+            with quietly(self.span):
+                self.span.setBrush(accent)
+                self.span.setHoverBrush(accent)
+                self.span.setRegion(positions)
+
+    def show_cursor(self, curve: Curve | None, archived: Array | None) -> None:
+        self._cursor, self._archived = curve, archived
+        self.redraw()
+
+    def redraw(self) -> None:
+        if (scale := self.scale) is None:
+            return
+        axis, curves = scale.axis, [*self.kept, *filter(None, [self._cursor])]
+        self.ratio.setEnabled(bool(self.kept))
+        is_ratio = self.ratio.isChecked() and bool(self.kept)
+        compares = bool(scale.archive) and self.archive.isChecked() and not is_ratio
+        if compares and self._cursor and self._archived is not None:
+            curves.append(Curve(scale.archive, axis.values, self._archived, 1, "dashed"))
+            self.residual.set_axes("", "Residual", axis.unit == WAVENUMBER)
+            self.residual.set_curves([Curve("", axis.values, self._cursor.y - self._archived, 1)])
+        self.residual.setVisible(compares)
+        body = black_body_on(axis, scale.unit, self.kelvin.value()) if self.planck.isChecked() else None
+        curves += (
+            []
+            if body is None
+            else [Curve(f"Black body, {self.kelvin.value():g} K", axis.values, body, MUTED, "dashed")]
+        )
+        title = axis_title(scale.quantity, scale.unit)
+        if is_ratio:
+            divisor, title = self.kept[0], f"Ratio to {self.kept[0].name.split(':')[0]}"
+            with np.errstate(all="ignore"):
+                curves = [
+                    replace(
+                        c,
+                        y=c.y / divisor.y,
+                        spread=None if c.spread is None else c.spread / np.abs(divisor.y),
+                    )
+                    for c in curves[1:]
+                ]
+        self.chart.least_range = None if is_ratio else scale.usual_range
+        top = _RECIPROCALS.get(axis.unit, "") if axis.values.min() > 0 else ""
+        self.chart.set_axes(axis_title(axis.name, axis.unit), title, axis.unit == WAVENUMBER, top_title=top)
+        self.chart.set_curves(
+            [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
+        )
+
+    def _reference_curve(self, index: int, scale: Scale) -> Curve:
+        reference = self.references[index]
+        (x, unit), y, name = reference.along(scale.axis), reference.values, reference.path.name
+        name += f" (taken to be in {unit})" if unit != scale.axis.unit and not reference.unit else ""
+        seen = y[(x >= scale.axis.values.min()) & (x <= scale.axis.values.max()) & np.isfinite(y)]
+        if not seen.size:
+            name += " (outside this range)"
+        elif (
+            (usual := self.chart.least_range)
+            and np.ptp(seen)
+            and (
+                seen.min() > usual[1] + np.ptp(usual)
+                or seen.max() < usual[0] - np.ptp(usual)
+                or np.ptp(seen) > 20 * np.ptp(usual)
+            )
+        ):
+            y, name = usual[0] + (y - seen.min()) / np.ptp(seen) * np.ptp(usual), name + " (rescaled to fit)"
+        return Curve(name, x, y, 3 + index, "dashed", sets_range=False)
+
+    def load_references(self, paths: list[Path]) -> None:
+        def adopt(references: list[ReferenceSpectrum]) -> None:
+            self.references, self.reference_paths = references, paths
+            self.redraw()
+
+        self._loading.run(lambda: [ReferenceSpectrum.load(path) for path in paths], adopt, self.failed.emit)
+
+    def _ask_for_references(self) -> None:
+        kinds = "Two columns of numbers (*.csv *.txt *.tsv *.dat *.asc);;All files (*)"
+        ask_for_files(
+            self,
+            "Reference spectra",
+            kinds,
+            lambda paths: self.load_references([*self.reference_paths, *paths]),
+        )
+
+    def _clear(self) -> None:
+        self.load_references([])
+        self.clear_wanted.emit()
+
+    def _band_at(self, position: float) -> int:
+        return int(np.argmin(np.abs(self.scale.axis.values - position))) if self.scale else 0
+
+    def _drag_marker(self, index: int, marker: Any) -> None:
+        self.marker_moved.emit(index, self._band_at(marker.value()))
+
+    def _drag_span(self) -> None:
+        for index, position in enumerate(
+            [line.value() for line in self.span.lines] if self.span.moving else ()
+        ):
+            self.marker_moved.emit(index, self._band_at(position))
+
+    def _move_nearest_marker(self, position: float) -> None:
+        if distances := [abs(marker.value() - position) for marker in self.markers if marker.isVisible()]:
+            self.marker_moved.emit(int(np.argmin(distances)), self._band_at(position))
+
+    def _paint_bands(self, painter: QPainter) -> None:
+        area, colour = self.chart.area, QColor(theme.colours().muted)
+        painter.setPen(colour)
+        colour.setAlpha(36)
+        for name, low, high in self.scale.axis.bands if self.scale else ():
+            left, right = sorted(self.chart.to_screen(edge).x() for edge in (low, high))
+            if box := QRectF(left, area.top(), right - left, area.height()) & area:
+                painter.fillRect(box, colour)
+                painter.drawText(
+                    box.adjusted(-20, 0, 20, -2),
+                    Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom,
+                    name,
+                )

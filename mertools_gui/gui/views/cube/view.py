@@ -1,0 +1,248 @@
+"""The view of a cube: the map steers the spectra, and the spectra steer the map."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.cube import probing
+from mertools_gui.gui.views.cube.controls import MapControls
+from mertools_gui.gui.views.cube.layouts import CubePicture, lay_out, layouts_for
+from mertools_gui.gui.views.cube.marks import CubeMarks
+from mertools_gui.gui.views.cube.over_time import OverTime
+from mertools_gui.gui.views.cube.spectra import CubeSpectra
+from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.views.picture.axes import Axes
+from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.plot import Curve
+from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
+from mertools_gui.gui.widgets import column, holder, splitter
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import Window
+from mertools_gui.model.readout import nearest
+from mertools_gui.model.workspace import ViewState
+
+_PLANES, _TIME, _REGIONS = range(3)
+_MOST_PINS = 8
+
+
+class CubeView(PictureView):
+    has_plot = True
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, offers_bands=False)
+        self.controls, self.spectra, self.over_time = MapControls(), CubeSpectra(), OverTime()
+        self.plane_values, self.results = FactTable("Back-plane values"), RegionResults()
+        self.axes, self.marks = Axes(self.canvas), CubeMarks(self._hover, self._pin)
+        self.canvas.overlays[1:1] = [self.marks, self.axes]
+        self.picture: CubePicture | None = None
+        self._survey: probing.Survey | None = None
+        self._surveying, self._mapping = Latest(self), Latest(self)
+        self._region_count = 0
+        self.details = QTabWidget(documentMode=True)
+        for widget, title in (
+            (self.plane_values, "Back-planes"),
+            (self.over_time, "Over time"),
+            (self.results, "Regions"),
+        ):
+            self.details.addTab(widget, title)
+        for name in ("planck", "kelvin", "ratio", "archive"):
+            self.keep(name, getattr(self.spectra, name))
+        self.keep("flags", self.controls.flags)
+        self.controls.changed.connect(self._draw_map)
+        self.spectra.marker_moved.connect(self.controls.move_marker)
+        self.spectra.clear_wanted.connect(self._clear_pins)
+        self.spectra.failed.connect(self.failed)
+        for chart in (self.spectra.chart, self.over_time.chart):
+            chart.hovered.connect(lambda x, chart=chart: self.readout.emit(chart.text_at(x)))
+        self.canvas.hovered.connect(self._hover)
+        self.canvas.clicked.connect(self._pin)
+        self.results.chosen.connect(self.select_region)
+        self.results.removal_wanted.connect(self.remove_region)
+        left = holder(column(self.controls, self.pane, grow=self.pane))
+        right = splitter(Qt.Orientation.Vertical, (self.spectra, 7), (self.details, 3))
+        self.setFocusProxy(self.canvas)
+        self.setLayout(column(splitter(Qt.Orientation.Horizontal, (left, 9), (right, 11))))
+
+    def present(self, shown: Shown) -> None:
+        is_first = self.shown is None
+        super().present(shown)
+        if isinstance(cube := shown.result.image, Cube):
+            self._surveying.run(
+                lambda: probing.survey(shown, cube),
+                lambda found: self._adopt_cube(found, is_first),
+                self.failed.emit,
+                "Reading",
+            )
+
+    def _adopt_cube(self, found: probing.Survey, is_first: bool) -> None:
+        self._survey, cube = found, found.cube
+        self.controls.offer(cube)
+        self.spectra.set_scale(found.scale)
+        self.details.setTabVisible(_PLANES, bool(cube.planes))
+        self.details.setTabVisible(_TIME, OverTime.suits(cube))
+        if is_first:
+            self.details.setCurrentIndex(_TIME if min(cube.shape[1:]) == 1 else _PLANES)
+        self._draw_map()
+
+    def _draw_map(self) -> None:
+        if self._survey is None or self.shown is None:
+            return
+        cube, choice, layout = self._survey.cube, self.controls.choice, self.controls.layout_box.currentText()
+        before = (
+            self.shown.before.image
+            if self.document.is_split and self.shown.before is not self.shown.result
+            else None
+        )
+        self.spectra.show_choice(choice)
+        self.marks.shows_flags = self.controls.flags.isChecked()
+        if OverTime.suits(cube):
+            self.over_time.show_cube(cube, choice)
+
+        def work() -> tuple[CubePicture, CubePicture | None]:
+            picture = lay_out(cube, choice, layout)
+            _ = picture.flagged
+            has_before = isinstance(before, Cube) and layout in layouts_for(before)
+            return picture, lay_out(before, choice.suited_to(before), layout) if has_before and isinstance(
+                before, Cube
+            ) else None
+
+        self._mapping.run(work, self._adopt_picture, self.failed.emit, "Reading", is_step=True)
+
+    def _adopt_picture(self, made: tuple[CubePicture, CubePicture | None]) -> None:
+        old, (picture, before) = self.picture, made
+        self.picture = self.marks.picture = picture
+        if old and old.rulers[0].title != picture.rulers[0].title:
+            self.canvas.is_fitted = True
+        if old and (old.image.meaning.unit, old.image.meaning.quantity[:5]) != (
+            picture.image.meaning.unit,
+            picture.image.meaning.quantity[:5],
+        ):
+            self.pane.forget_limits()
+        _, rows, columns = picture.image.shape
+        if self.marks.cursor is None or self.marks.cursor[0] >= rows or self.marks.cursor[1] >= columns:
+            self.marks.cursor = rows // 2, columns // 2
+        self.axes.rulers, self.canvas.pixel_aspect = picture.rulers, picture.pixel_aspect
+        self.pane.settings = replace(self.pane.settings, bands=picture.bands)
+        self.pane.present(picture.image)
+        self.pane.present_before(before.image if before else None)
+        self._read_cursor(tells=False)
+        self.measure_regions()
+
+    def _hover(self, row: float, column: float) -> None:
+        if (cursor := (nearest(row), nearest(column))) != self.marks.cursor or not self.probing.is_busy:
+            self.marks.cursor = cursor
+            self.canvas.update()
+            self._read_cursor(tells=True)
+
+    def _read_cursor(self, tells: bool) -> None:
+        shown, found, picture, cursor = self.shown, self._survey, self.picture, self.marks.cursor
+        if (
+            shown is None
+            or found is None
+            or picture is None
+            or cursor is None
+            or not (picture.cube is found.cube is shown.result.image)
+        ):
+            return
+        band = (
+            cursor[0]
+            if picture.sequence is not None
+            else min((*self.controls.choice.bands, 0)[0], found.cube.shape[0] - 1)
+        )
+
+        def show(probe: probing.Probe) -> None:
+            if found is self._survey:
+                self.spectra.show_cursor(probe.curve, probe.archived)
+                if probe.rows:
+                    self.plane_values.show_rows(("Back-plane", "Value", "Unit", "In the label"), probe.rows)
+            if tells:
+                self.readout.emit(probe.text)
+                self.document.traced.emit(probe.by_step or {})
+
+        self.probing.run(
+            lambda: probing.probe(shown, found, picture.under(*cursor), band),
+            show,
+            self.failed.emit,
+            is_step=True,
+        )
+
+    def _pin(self, row: float, column: float) -> None:
+        """A second click on a pin removes it."""
+        if self.picture and len((pixels := self.picture.under(row, column))[0]):
+            pins, pin = self.marks.pins, (int(pixels[0][0]), int(pixels[1][0]))
+            self.marks.pins = (
+                [other for other in pins if other != pin] if pin in pins else [*pins, pin][-_MOST_PINS:]
+            )
+            self.measure_regions()
+
+    def _clear_pins(self) -> None:
+        self.marks.pins = []
+        self.measure_regions()
+
+    def measure_regions(self) -> None:
+        if (picture := self.picture) is None:
+            return
+        pins, regions = list(self.marks.pins), list(self.regions.regions)
+        self.details.setTabVisible(_REGIONS, bool(regions))
+        self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
+        if len(regions) > self._region_count:
+            self.details.setCurrentIndex(_REGIONS)
+        self._region_count = len(regions)
+        self.canvas.update()
+
+        def work() -> tuple[list[Curve], list[RegionFigures]]:
+            return probing.kept_curves(picture, pins, regions), [
+                figures_of(picture.image, picture.bands, region) for region in regions
+            ]
+
+        def show(made: tuple[list[Curve], list[RegionFigures]]) -> None:
+            if self._survey and picture.cube is self._survey.cube:
+                self.spectra.kept = made[0]
+                self.spectra.redraw()
+                self.results.show_figures(made[1], self.regions.selected)
+
+        self.measuring.run(work, show, self.failed.emit, "Measuring", is_step=True)
+
+    def fit(self) -> None:
+        super().fit()
+        self.spectra.chart.fit()
+
+    def plot(self) -> QWidget:
+        return self.spectra.figure
+
+    def windows(self) -> dict[str, Window]:
+        is_stored_grid = (
+            self.picture is not None and self.picture.sky is None and self.picture.sequence is None
+        )
+        return super().windows() if is_stored_grid else {}
+
+    def describe_display(self) -> dict[str, object]:
+        return super().describe_display() | {
+            "map": self.pane.histogram.title,
+            "layout": self.controls.layout_box.currentText(),
+        }
+
+    def state(self) -> ViewState:
+        state = super().state()
+        options = {**state.options, "layout": self.controls.wanted_layout}
+        return replace(
+            state,
+            map=self.controls.choice,
+            pins=tuple(self.marks.pins),
+            references=tuple(self.spectra.reference_paths),
+            options=options,
+        )
+
+    def restore(self, state: ViewState) -> None:
+        is_plain = state.display == ViewState().display
+        super().restore(
+            replace(state, display=replace(state.display, colour_map="Viridis")) if is_plain else state
+        )
+        self.picture = self._survey = self.marks.picture = self.marks.cursor = None
+        self.marks.pins, self._region_count = list(state.pins), len(state.regions)
+        self.controls.restore(state.map, str(state.options.get("layout", "")))
+        self.spectra.chart.is_fitted = True
+        self.spectra.load_references(list(state.references))

@@ -1,0 +1,115 @@
+"""A small read-only table of text, which Ctrl+C copies."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionRange, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from mertools_gui.export.csv_file import inert
+from mertools_gui.gui.widgets import tip
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_MOST_COPIED = 100_000
+
+
+class CopyableTable(QTableView):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setFrameShape(QTableView.Shape.NoFrame)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(8)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setHighlightSections(False)
+
+    def selected_ranges(self) -> list[QItemSelectionRange]:
+        selection = self.selectionModel().selection()
+        return [selection.at(index) for index in range(selection.count())]
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        lines, model = [], self.model()
+        for part in self.selected_ranges():
+            rows = range(part.top(), part.bottom() + 1)[: _MOST_COPIED // part.width() + 1]
+            lines += [
+                "\t".join(
+                    inert(model.index(row, at).data() or "") for at in range(part.left(), part.right() + 1)
+                )
+                for row in rows
+            ]
+        QGuiApplication.clipboard().setText("\n".join(lines))
+
+
+class FactModel(QAbstractTableModel):
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.headings: list[str] = []
+        self.rows: Sequence[Sequence[str]] = []
+        self.colours: dict[int, str] = {}
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(self.headings)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        if role == Role.DisplayRole:
+            return self.rows[index.row()][index.column()]
+        if role == Role.ToolTipRole:
+            return tip(self.rows[index.row()][index.column()])
+        return (
+            QColor(self.colours[index.row()])
+            if role == Role.ForegroundRole and index.row() in self.colours
+            else None
+        )
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        return self.headings[section] if role == Role.DisplayRole else None
+
+
+class FactTable(CopyableTable):
+    model_class = FactModel
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.facts = self.model_class(self)
+        self.setModel(self.facts)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setStretchLastSection(True)
+
+    def show_rows(
+        self,
+        headings: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        colours: dict[int, str] | None = None,
+        widest: int = 260,
+    ) -> None:
+        """The same headings and number of rows keep the scroll position and the selection."""
+        model = self.facts
+        is_same = model.headings == list(headings) and len(model.rows) == len(rows)
+        if not is_same:
+            model.beginResetModel()
+        model.headings, model.rows, model.colours = list(headings), rows, colours or {}
+        if is_same:
+            self.viewport().update()
+        else:
+            model.endResetModel()
+        width_of = self.fontMetrics().horizontalAdvance
+        for at, heading in enumerate(headings[:-1]):
+            width = min(widest, width_of(max([heading, *(row[at] for row in rows[:200])], key=len)) + 18)
+            self.setColumnWidth(at, max(width, self.columnWidth(at)) if is_same else width)

@@ -1,0 +1,167 @@
+"""The view of an image, from a thumbnail to a map of gigapixels."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.views.frame_bar import FrameBar
+from mertools_gui.gui.views.go_to_bar import GoToBar
+from mertools_gui.gui.views.picture.map_marks import MapMarks
+from mertools_gui.gui.views.picture.marks import Marks, area_of
+from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.widgets import check_box, column, splitter
+from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.readout import Readout, nearest, read_pixel
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.views.region_results import RegionResults
+
+
+class ImageView(PictureView):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, offers_bands=True)
+        self.marks, self.map_marks = Marks(), MapMarks(self.canvas)
+        self.canvas.overlays[1:1] = [self.marks, self.map_marks]
+        self.frame_bar, self.go_to_bar = FrameBar(document, lambda: self.is_drawn), GoToBar()
+        self.sensor = check_box(
+            "Sensor", self._toggle_sensor, "Show the image's place on the sensor, and the dark columns"
+        )
+        self.graticule = check_box("Graticule", self._refresh_marks, "Draw lines of latitude and longitude")
+        self.pane.bar.add(self.sensor, self.graticule)
+        self.keep("sensor", self.sensor)
+        self.keep("graticule", self.graticule)
+        self.results: RegionResults | None = None
+        self._cursor: tuple[float, float] | None = None
+        self._parts = splitter(Qt.Orientation.Vertical, (self.pane, 3))
+        self.canvas.hovered.connect(self._probe)
+        self.canvas.left.connect(self._forget_cursor)
+        self.pane.adopted.connect(self._follow_picture)
+        self.go_to_bar.chosen.connect(self._arrive)
+        self.go_to_bar.closed.connect(self.canvas.setFocus)
+        self.setFocusProxy(self.canvas)
+        self.setLayout(column(self.go_to_bar, self._parts, self.frame_bar, grow=self._parts))
+
+    def present(self, shown: Shown) -> None:
+        old = self.shown
+        is_next_frame = (
+            old is not None
+            and (old.product, old.frame) != (shown.product, shown.frame)
+            and old.name == shown.name
+        )
+        if old is None:
+            self.marks.spot = None
+        super().present(shown)
+        self.pane.present(shown.result.image, keep_limits=is_next_frame)
+        self.pane.present_before(
+            shown.before.image if self.document.is_split and shown.before is not shown.result else None
+        )
+        self.frame_bar.refresh()
+        self._refresh_marks()
+
+    def _geometry(self) -> MapGeometry | None:
+        return (
+            self.shown.product.geometry
+            if self.shown and self.shown.name == self.shown.product.primary
+            else None
+        )
+
+    def _refresh_marks(self) -> None:
+        if (shown := self.shown) is None:
+            return
+        is_on_sensor = not any(outcome.result.to_previous for outcome in shown.run.outcomes)
+        outlines = shown.product.outlines() if shown.name == shown.product.primary else []
+        self.sensor.setVisible(bool(outlines))
+        self.sensor.setEnabled(is_on_sensor)
+        self.marks.outlines = outlines if self.sensor.isChecked() and is_on_sensor else []
+        self.canvas.roam = area_of(outlines[0]) if self.marks.outlines else QRectF()
+        self.graticule.setVisible(self._geometry() is not None)
+        self.map_marks.has_graticule = self.graticule.isChecked()
+        self.map_marks.use(self._geometry())
+
+    def _toggle_sensor(self) -> None:
+        self._refresh_marks()
+        if self.marks.outlines:
+            sensor = area_of(self.marks.outlines[0])
+            margin = sensor.width() / 40
+            self.canvas.show_area(sensor.adjusted(-margin, -margin, margin, margin))
+        else:
+            self.canvas.fit()
+
+    def _follow_picture(self) -> None:
+        self.measure_regions()
+        if self._cursor:
+            self._probe(*self._cursor)
+
+    def _forget_cursor(self) -> None:
+        self._cursor = None
+
+    def _probe(self, line: float, sample: float) -> None:
+        self._cursor = line, sample
+        if (shown := self.shown) is None or self.pane.display is None:
+            return
+        bands = self.pane.display.settings.suited_to(shown.result.image).bands
+
+        def work() -> tuple[Readout, list[str]]:
+            pixel = read_pixel(shown.run, line, sample, bands)
+            is_primary = shown.name == shown.product.primary
+            return pixel, shown.product.describe_pixel(
+                pixel.line, pixel.sample, pixel.stored
+            ) if is_primary else []
+
+        def show(found: tuple[Readout, list[str]]) -> None:
+            self.readout.emit(
+                "     ".join(
+                    [f"line {nearest(line) + 1}  sample {nearest(sample) + 1}", found[0].summary, *found[1]]
+                )
+            )
+            self.document.traced.emit(found[0].by_step)
+
+        self.probing.run(work, show, self.failed.emit, is_step=True)
+
+    def measure_regions(self) -> None:
+        regions, image, display = list(self.regions.regions), self.pane.image, self.pane.display
+        if self.results:
+            self.results.setVisible(bool(regions))
+        if not regions or image is None or display is None:
+            self.measuring.cancel()
+            return
+        from mertools_gui.gui.views.region_results import RegionResults, figures_of
+
+        if self.results is None:
+            self.results = RegionResults()
+            self.results.chosen.connect(self.select_region)
+            self.results.removal_wanted.connect(self.remove_region)
+            self._parts.addWidget(self.results)
+            self._parts.setSizes([3000, 1000])
+        results, geometry, bands = self.results, self._geometry(), display.settings.suited_to(image).bands
+        self.measuring.run(
+            lambda: [figures_of(image, bands, region, geometry) for region in regions],
+            lambda figures: results.show_figures(figures, self.regions.selected),
+            self.failed.emit,
+            "Measuring",
+            is_step=True,
+        )
+
+    def go_to(self) -> None:
+        self.go_to_bar.open(self._geometry(), self.canvas.bounds)
+
+    def _arrive(self, spot: QPointF) -> None:
+        self.marks.spot = spot
+        if self.canvas.view.x_scale < 1:
+            self.canvas.actual_size()
+        self.canvas.centre_on(spot)
+        self._probe(spot.y(), spot.x())
+
+    def figure(self) -> QWidget:
+        return self.canvas
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.frame_bar.isVisible() and event.key() == Qt.Key.Key_Space:
+            self.frame_bar.play.toggle()
+        elif self.frame_bar.isVisible() and event.text() in (",", "."):
+            self.document.set_frame(self.document.frame + (1 if event.text() == "." else -1))
+        else:
+            super().keyPressEvent(event)

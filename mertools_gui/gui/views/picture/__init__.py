@@ -1,0 +1,1 @@
+"""The tiled picture that every view of an image or a map is built on."""

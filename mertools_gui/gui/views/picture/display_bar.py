@@ -1,0 +1,167 @@
+"""The controls of a picture's stretch."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from mertools_gui.gui.flow_bar import FlowBar
+from mertools_gui.gui.views.picture.colour_maps import COLOUR_MAPS
+from mertools_gui.gui.widgets import (
+    button,
+    check_box,
+    choice_box,
+    configured,
+    holder,
+    plain_label,
+    quietly,
+    refill,
+    row,
+)
+from mertools_gui.model.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
+from mertools_gui.model.image import Image
+from mertools_gui.model.stretch import CURVES
+
+_COLOUR = "Colour"
+
+
+class DisplayBar(FlowBar):
+    chosen = Signal(object)  # DisplaySettings
+    limits_typed = Signal(float, float)
+    band_chosen = Signal(int)
+    visible_area_wanted = Signal()
+
+    def __init__(self, offers_bands: bool) -> None:
+        super().__init__()
+        self._offers_bands = offers_bands
+        self._settings = DisplaySettings()
+        self._limits: Limits = ((0.0, 1.0),)
+        self.band = choice_box("Band", (), self._choose_band, 11)
+        self.channels = [
+            choice_box(f"Band shown as {colour}", (), self._choose, 9) for colour in ("red", "green", "blue")
+        ]
+        pairs = [
+            widget
+            for letter, box in zip("RGB", self.channels, strict=True)
+            for widget in (plain_label(letter), box)
+        ]
+        self._channel_row = holder(row(*pairs, spacing=3))
+        self.cut = choice_box("Limits", (AUTOMATIC, *PERCENT_CUTS, MIN_MAX, MANUAL), self._choose)
+        self.curve = choice_box("Stretch", CURVES, self._choose)
+        self.colour_map = choice_box("Colour map", COLOUR_MAPS, self._choose, 7)
+        self.limits_of = choice_box(
+            "Whose limits to edit", ("All bands", "Red", "Green", "Blue"), self._choose_limits_of
+        )
+        self.decorrelate = check_box(
+            "Decorrelate", self._choose, "Stretch small differences of colour to the full range"
+        )
+        self.low, self.high = (self._limit_edit(name) for name in ("Black point", "White point"))
+        self.from_view = button(
+            "From view", self.visible_area_wanted.emit, "Set the limits from what is in view"
+        )
+        limits = holder(row(self.low, plain_label("to"), self.high, spacing=4))
+        self.add(
+            self.band,
+            self._channel_row,
+            self.cut,
+            self.curve,
+            self.colour_map,
+            self.limits_of,
+            limits,
+            self.from_view,
+            self.decorrelate,
+        )
+        for widget in (self.band, self._channel_row, self.limits_of, self.decorrelate):
+            widget.hide()
+
+    def _limit_edit(self, name: str) -> QLineEdit:
+        edit = configured(QLineEdit(), accessibleName=name, toolTip=name)
+        edit.setFixedWidth(self.fontMetrics().horizontalAdvance("8.888e-08") + 8)
+        edit.editingFinished.connect(self._type_limits)
+        return edit
+
+    @property
+    def edited_band(self) -> int:
+        return max(0, self.limits_of.currentIndex() - 1) if len(self._limits) == 3 else 0
+
+    def show_settings(self, image: Image, settings: DisplaySettings, limits: Limits) -> None:
+        self._settings, self._limits = settings, limits
+        count, is_colour = image.shape[0], len(settings.bands) == 3
+        if offered := self._offers_bands and count > 1:
+            names = list(image.band_names or (f"Band {band + 1}" for band in range(count)))
+            refill(
+                self.band,
+                [*names, _COLOUR] if count >= 3 else names,
+                count if is_colour else settings.bands[0],
+            )
+            for box, band in zip(self.channels, settings.bands * 3, strict=False):
+                refill(box, names, band)
+        self.band.setVisible(offered)
+        self._channel_row.setVisible(
+            offered and is_colour and not (count == 3 and image.band_names[:1] == ("Red",))
+        )
+        with quietly(self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate):
+            for box, text in (
+                (self.cut, settings.cut),
+                (self.curve, settings.curve),
+                (self.colour_map, settings.colour_map),
+            ):
+                box.setCurrentText(text)
+            self.limits_of.setCurrentIndex(0 if settings.linked else max(1, self.limits_of.currentIndex()))
+            self.decorrelate.setChecked(settings.decorrelated)
+        self.colour_map.setVisible(not is_colour)
+        self.limits_of.setVisible(is_colour)
+        self.decorrelate.setVisible(is_colour)
+        self._show_limits()
+
+    def _show_limits(self) -> None:
+        for edit, limit in zip((self.low, self.high), self._limits[self.edited_band], strict=True):
+            edit.setText(f"{limit:.6g}" if 1e-3 <= abs(limit) < 1e6 else f"{limit:.4g}")
+            edit.setCursorPosition(0)
+        self.band_chosen.emit(self.edited_band)
+
+    def _choose_band(self) -> None:
+        count = self.channels[0].count()
+        is_colour = self.band.currentIndex() >= count
+        bands = (0, count // 2, count - 1) if is_colour else (self.band.currentIndex(),)
+        self.chosen.emit(replace(self._settings, bands=bands, cut=self._cut_for_other_values(), linked=None))
+
+    def _cut_for_other_values(self) -> str:
+        return AUTOMATIC if self._settings.cut == MANUAL else self._settings.cut
+
+    def _choose(self) -> None:
+        old = self._settings
+        bands = (
+            tuple(map(QComboBox.currentIndex, self.channels))
+            if self._channel_row.isVisibleTo(self)
+            else old.bands
+        )
+        is_other = bands != old.bands or self.decorrelate.isChecked() != old.decorrelated
+        cut = self._cut_for_other_values() if is_other else self.cut.currentText()
+        curve, colour_map = self.curve.currentText(), self.colour_map.currentText()
+        self.chosen.emit(
+            replace(
+                old,
+                bands=bands,
+                cut=cut,
+                limits=self._limits,
+                curve=curve,
+                colour_map=colour_map,
+                decorrelated=self.decorrelate.isChecked(),
+            )
+        )
+
+    def _choose_limits_of(self) -> None:
+        if (linked := self.limits_of.currentIndex() == 0) != self._settings.linked:
+            limits = (self._limits[0],) * 3 if linked else self._limits
+            self.chosen.emit(replace(self._settings, linked=linked, limits=limits))
+        self._show_limits()
+
+    def _type_limits(self) -> None:
+        if self.low.isModified() or self.high.isModified():
+            with suppress(ValueError):
+                low, high = (float(edit.text().replace(",", ".")) for edit in (self.low, self.high))
+                if -1e307 < low < high < 1e307:
+                    self.limits_typed.emit(low, high)
+            self._show_limits()

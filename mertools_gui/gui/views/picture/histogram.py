@@ -1,0 +1,201 @@
+"""The histogram under a picture, with limits to drag and the colour scale between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.model.display import Display
+from mertools_gui.model.statistics import Statistics
+from mertools_gui.model.stretch import Stretch
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import number, round_ticks
+
+_BAND_COLOURS = ("#e5484d", "#30a46c", "#3e8bff")
+_MARGIN, _SCALE_HEIGHT, _GRIP = 12, 7, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """What the histogram draws; made in the background."""
+
+    span: tuple[float, float]
+    curves: list[tuple[Array, Array]]  # edges and counts of each band
+    text: str
+
+    @classmethod
+    def of(cls, display: Display) -> "Distribution":
+        bands = [band for band in display.statistics if band.count]
+        # A few wild values would squeeze all the others into one bin.
+        ends = np.array([*(band.limits(0.02) for band in bands), *display.limits])
+        low, high = float(ends.min()), float(ends.max())
+        room = high / 25 - low / 25
+        span = max(low - room, -1e307), min(high + room, 1e307)
+        return cls(
+            span, [band.histogram(*span, 160) for band in display.statistics], _describe(display, bands)
+        )
+
+
+def _describe(display: Display, bands: list[Statistics]) -> str:
+    left_out = sum(band.left_out for band in display.statistics)
+    if not bands:
+        return "No pixel has a value"
+    counts, (means, spreads) = [band.count for band in bands], np.array([band.moments() for band in bands]).T
+    with np.errstate(all="ignore"):
+        mean = np.average(means, weights=counts)
+        spread = np.sqrt(np.average(spreads**2 + (means - mean) ** 2, weights=counts))
+    low, high = min(band.ordered[0] for band in bands), max(band.ordered[-1] for band in bands)
+    parts = [f"{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    if left_out:
+        parts.append(
+            f"{left_out:,} special or missing left out"
+            if display.is_complete
+            else f"{left_out / (left_out + sum(counts)):.1%} left out"
+        )
+    return "   ".join(parts + ["(from a sample)"] * (not display.is_complete))
+
+
+class Histogram(QWidget):
+    dragged = Signal(float, float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title = ""
+        self.band = 0  # whose limits are shown
+        self._display: Display | None = None
+        self._distribution: Distribution | None = None
+        self._held: list[int] = []
+        self._grab = (0.0, 0.0, 0.0)
+        self.setMouseTracking(True)
+        self.setAccessibleName("Histogram")
+        self.setToolTip("Drag a limit, or between the two to move both")
+        self.setFixedHeight(2 * self.fontMetrics().height() + 48)
+
+    @property
+    def text(self) -> str:
+        return self._distribution.text if self._distribution else ""
+
+    def show_display(self, display: Display | None, distribution: Distribution | None = None) -> None:
+        self._display, self._distribution = display, distribution or self._distribution
+        self.update()
+
+    def x_of(self, value: float) -> float:
+        low, high = self._distribution.span if self._distribution else (0.0, 1.0)
+        return _MARGIN + min(max((value - low) / (high - low), 0.0), 1.0) * (self.width() - 2 * _MARGIN)
+
+    def _value_at(self, x: float) -> float:
+        low, high = self._distribution.span if self._distribution else (0.0, 1.0)
+        return low + (x - _MARGIN) / (self.width() - 2 * _MARGIN) * (high - low)
+
+    def _limits(self) -> tuple[float, float]:
+        return (
+            self._display.limits[min(self.band, len(self._display.limits) - 1)]
+            if self._display
+            else (0.0, 1.0)
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            if self._display and self._distribution:
+                line = self.fontMetrics().height()
+                plot = QRectF(
+                    _MARGIN,
+                    line + 3,
+                    self.width() - 2 * _MARGIN,
+                    self.height() - 2 * line - _SCALE_HEIGHT - 4,
+                )
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._paint_curves(painter, plot, self._distribution)
+                self._paint_limits(painter, plot, self._display)
+                self._paint_words(painter, plot, self._distribution)
+
+    def _paint_curves(self, painter: QPainter, plot: QRectF, distribution: Distribution) -> None:
+        # Square roots keep a spike, such as a black border, from flattening the rest.
+        tallest = max(float(np.sqrt(counts.max())) for _, counts in distribution.curves) or 1.0
+        painter.setPen(Qt.PenStyle.NoPen)
+        for band, (edges, counts) in enumerate(distribution.curves):
+            colour = QColor(_BAND_COLOURS[band] if len(distribution.curves) == 3 else theme.colours().muted)
+            colour.setAlpha(130)
+            heights = [0, *(np.sqrt(counts) / tallest).repeat(2).tolist(), 0]
+            points = zip(edges.repeat(2).tolist(), heights, strict=True)
+            painter.setBrush(colour)
+            painter.drawPolygon(
+                QPolygonF(
+                    [QPointF(self.x_of(x), plot.bottom() - height * plot.height()) for x, height in points]
+                )
+            )
+
+    def _paint_limits(self, painter: QPainter, plot: QRectF, display: Display) -> None:
+        band = min(self.band, len(display.limits) - 1)
+        values = np.array([self._value_at(x) for x in np.linspace(plot.left(), plot.right(), 256)])
+        levels = Stretch(*self._limits(), display.settings.curve, display.statistics[band]).apply(values)
+        scale = (
+            display.colours[levels] if len(display.limits) == 1 else levels * np.uint32(0x010101) | 0xFF000000
+        )
+        painter.drawImage(
+            QRectF(plot.left(), plot.bottom(), plot.width(), _SCALE_HEIGHT),
+            QImage(scale.data, 256, 1, QImage.Format.Format_RGB32),
+        )
+        accent = self.palette().highlight().color()
+        painter.setBrush(accent)
+        for limit in self._limits():
+            x = self.x_of(limit)
+            painter.setPen(QPen(accent, 1.5))
+            painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom() + _SCALE_HEIGHT))
+            painter.drawRoundedRect(QRectF(x - 2.5, plot.center().y() - 7, 5, 14), 2, 2)
+
+    def _paint_words(self, painter: QPainter, plot: QRectF, distribution: Distribution) -> None:
+        metrics = self.fontMetrics()
+        title = metrics.elidedText(self.title, Qt.TextElideMode.ElideMiddle, int(plot.width()))
+        top = QRectF(plot.left(), 1, plot.width(), metrics.height())
+        painter.setPen(self.palette().text().color())
+        painter.drawText(top, Qt.AlignmentFlag.AlignLeft, title)
+        painter.setPen(QColor(theme.colours().muted))
+        room = int(plot.width()) - metrics.horizontalAdvance(title) - 16
+        painter.drawText(
+            top,
+            Qt.AlignmentFlag.AlignRight,
+            metrics.elidedText(distribution.text, Qt.TextElideMode.ElideRight, room) if room > 90 else "",
+        )
+        for tick in round_ticks(*distribution.span, max(3, self.width() // 110)):
+            width = metrics.horizontalAdvance(text := f"{tick:.6g}")
+            x = min(max(self.x_of(tick) - width / 2, 0), self.width() - width)
+            painter.drawText(QPointF(x, self.height() - metrics.descent() - 1), text)
+
+    def _limits_near(self, x: float) -> list[int]:
+        low, high = (self.x_of(limit) for limit in self._limits())
+        if low + _GRIP < x < high - _GRIP:
+            return [0, 1]
+        return [0] if abs(x - low) < abs(x - high) or x < low else [1]
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        self._held, self._grab = (
+            self._limits_near(x) if self._display else [],
+            (self._value_at(x), *self._limits()),
+        )
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if not self._held:
+            self.setCursor(
+                Qt.CursorShape.OpenHandCursor
+                if len(self._limits_near(x)) == 2
+                else Qt.CursorShape.SizeHorCursor
+            )
+            return
+        value, (start, low, high) = self._value_at(x), self._grab
+        least = (self._value_at(1) - self._value_at(0)) / 2
+        if len(self._held) == 2:
+            self.dragged.emit(low + value - start, high + value - start)
+        else:
+            self.dragged.emit(
+                *((min(value, high - least), high) if self._held == [0] else (low, max(value, low + least)))
+            )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._held = []

@@ -1,0 +1,187 @@
+"""A picture with its histogram and the controls of its stretch."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.picture.canvas import Canvas
+from mertools_gui.gui.views.picture.colour_maps import colour_table
+from mertools_gui.gui.views.picture.display_bar import DisplayBar
+from mertools_gui.gui.views.picture.histogram import Distribution, Histogram
+from mertools_gui.gui.views.picture.split import Split
+from mertools_gui.gui.widgets import column
+from mertools_gui.model.display import (
+    AUTOMATIC,
+    FULL_SAMPLE,
+    MANUAL,
+    Display,
+    DisplaySettings,
+    choose_display,
+)
+from mertools_gui.model.image import Image, Window
+from mertools_gui.model.regions import RECTANGLE, Region
+from mertools_gui.model.wording import axis_title
+
+_SETTLED_MS = 250
+_VISIBLE_SAMPLE = 2**19
+
+
+class PicturePane(QWidget):
+    failed = Signal(str)
+    adopted = Signal()  # the canvas has a new image, or other bands of it
+
+    def __init__(self, offers_bands: bool = True) -> None:
+        super().__init__()
+        self.canvas, self.histogram, self.bar = Canvas(), Histogram(), DisplayBar(offers_bands)
+        self.split = Split(self.canvas)
+        self.image: Image | None = None
+        self.display: Display | None = None
+        self.settings = DisplaySettings()
+        self._shown_image: Image | None = None
+        self._measuring, self._counting, self._measuring_before = (
+            Latest(self),
+            Latest(self, "spare"),
+            Latest(self),
+        )
+        # Counting every pixel waits until the user has stopped changing things.
+        self.settling = QTimer(self, singleShot=True, interval=_SETTLED_MS)
+        self.settling.timeout.connect(self._count_all)
+        self.bar.chosen.connect(self.choose)
+        self.bar.limits_typed.connect(self.set_limits)
+        self.bar.band_chosen.connect(self._edit_band)
+        self.bar.visible_area_wanted.connect(self.limits_from_view)
+        self.histogram.dragged.connect(self.set_limits)
+        self.canvas.layer.failed.connect(self.failed)
+        self.setLayout(column(self.canvas, self.histogram, self.bar, grow=self.canvas))
+
+    @property
+    def is_drawn(self) -> bool:
+        return not self._measuring.is_busy and self.canvas.layer.is_complete
+
+    def present(self, image: Image, title: str = "", keep_limits: bool = False) -> None:
+        """`keep_limits` holds the stretch steady, as from one frame of a video to the next."""
+        old, self.image = self.image, image
+        meaning = image.meaning
+        self.histogram.title = title or (
+            "Stored value (DN)"
+            if meaning.is_scaled
+            else axis_title(meaning.quantity or "Stored value", meaning.unit)
+        )
+        if old and old.shape[0] != image.shape[0]:
+            self.settings = replace(self.settings, linked=None)
+        if keep_limits and self.display and old and old.shape == image.shape and not self._measuring.is_busy:
+            self._adopt((image, replace(self.display, is_complete=False), None))
+        else:
+            self._measure()
+
+    def present_before(self, image: Image | None) -> None:
+        """What the split slider shows on its left, with its own limits; None removes the slider."""
+        if image is None:
+            self._measuring_before.cancel()
+            self.split.show(None)
+            return
+        settings = replace(
+            self.settings, cut=AUTOMATIC if self.settings.cut == MANUAL else self.settings.cut, linked=None
+        )
+        self._measuring_before.run(
+            lambda: (image, choose_display(image, settings, colour_table(settings.colour_map))),
+            self.split.show,
+            self.failed.emit,
+            is_step=True,
+        )
+
+    def clear(self) -> None:
+        self._measuring.cancel()
+        self.image = self.display = self._shown_image = None
+        self.canvas.layer.clear()
+        self.canvas.bounds = QRectF()
+        self.canvas.update()
+        self.histogram.show_display(None)
+
+    def forget_limits(self) -> None:
+        """Typed or dragged limits mean nothing once the values are of another kind."""
+        if self.settings.cut == MANUAL:
+            self.settings = replace(self.settings, cut=AUTOMATIC)
+
+    def choose(self, settings: DisplaySettings) -> None:
+        self.settings = settings
+        self._measure()
+
+    def set_limits(self, low: float, high: float) -> None:
+        if self.display and self._shown_image:
+            old = self.display
+            limits = tuple(
+                (low, high) if old.settings.linked or band == self.bar.edited_band else pair
+                for band, pair in enumerate(old.limits)
+            )
+            self.settings = replace(old.settings, cut=MANUAL, limits=limits)
+            self._adopt((self._shown_image, replace(old, settings=self.settings, limits=limits), None))
+
+    def visible_window(self, most_pixels: float = float("inf")) -> tuple[Window, int] | None:
+        """What is in view, on the finest level at which it has no more than so many pixels."""
+        area, level = self.canvas.view.visible, 0
+        region = Region("", RECTANGLE, ((area.top(), area.left()), (area.bottom(), area.right())))
+        while self.image and (window := region.window(self.image, level)):
+            if window.height * window.width <= most_pixels:
+                return window, level
+            level += 1
+        return None
+
+    def limits_from_view(self) -> None:
+        self.forget_limits()
+        self._measure(self.visible_window(_VISIBLE_SAMPLE))
+
+    def _measure(self, area: tuple[Window, int] | None = None) -> None:
+        if (image := self.image) is None:
+            return
+        settings = self.settings
+
+        def work() -> tuple[Image, Display, Distribution]:
+            display = choose_display(image, settings, colour_table(settings.colour_map), area=area)
+            if area:
+                display = replace(
+                    display, settings=replace(display.settings, cut=MANUAL, limits=display.limits)
+                )
+            return image, display, Distribution.of(display)
+
+        def adopt(made: tuple[Image, Display, Distribution]) -> None:
+            self.settings = made[1].settings if area else self.settings
+            self._adopt(made)
+
+        self._counting.cancel()
+        self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
+
+    def _adopt(self, made: tuple[Image, Display, Distribution | None]) -> None:
+        image, display, distribution = made
+        is_new = image is not self._shown_image or distribution is not None
+        self._shown_image, self.display = image, display
+        self.canvas.layer.show(image, display)
+        self.canvas.set_size(*image.shape[1:])
+        self.histogram.show_display(display, distribution)
+        self.bar.show_settings(image, display.settings, display.limits)
+        if not display.is_complete and image.shape[1] * image.shape[2] <= FULL_SAMPLE:
+            self.settling.start()
+        if is_new:
+            self.adopted.emit()
+
+    def _count_all(self) -> None:
+        if (image := self._shown_image) is None or (shown := self.display) is None:
+            return
+
+        def work() -> Distribution:
+            return Distribution.of(
+                replace(choose_display(image, shown.settings, sample=FULL_SAMPLE), limits=shown.limits)
+            )
+
+        def adopt(distribution: Distribution) -> None:
+            if self.display is shown:
+                self.display = replace(shown, is_complete=True)
+                self.histogram.show_display(shown, distribution)
+
+        self._counting.run(work, adopt, lambda problem: None)
+
+    def _edit_band(self, band: int) -> None:
+        self.histogram.band = band
+        self.histogram.update()

@@ -1,0 +1,124 @@
+"""What the image and cube views share: a picture, its zoom, its regions and its saved state."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+from PySide6.QtCore import QPointF, QRectF
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.picture.overview import Overview
+from mertools_gui.gui.views.picture.pane import PicturePane
+from mertools_gui.gui.views.picture.region_editor import RegionEditor
+from mertools_gui.gui.views.view import View
+from mertools_gui.model.image import Window
+from mertools_gui.model.regions import LINE, RECTANGLE, Region
+from mertools_gui.model.workspace import ViewState
+
+
+class PictureView(View):
+    has_picture = True
+
+    def __init__(self, document: Document, offers_bands: bool) -> None:
+        super().__init__(document)
+        self.pane = PicturePane(offers_bands)
+        self.canvas = self.pane.canvas
+        self.regions = RegionEditor(self.measure_regions, self.tool_ended.emit)
+        self.canvas.overlays += [self.regions, Overview(self.canvas)]
+        self.measuring, self.probing = Latest(self), Latest(self)
+        self._area: tuple[float, ...] = ()
+        self.pane.failed.connect(self.failed)
+        self.pane.adopted.connect(self._picture_adopted)
+        self.canvas.layer.completed.connect(document.check_notes)
+        self.canvas.left.connect(self._stop_probing)
+
+    def present(self, shown: Shown) -> None:
+        if self.shown and _step_names(self.shown) != _step_names(shown):
+            self.pane.forget_limits()
+        super().present(shown)
+
+    def measure_regions(self) -> None: ...
+
+    def _picture_adopted(self) -> None:
+        if area := self._area:
+            self._area = ()
+            self.canvas.show_area(QRectF(QPointF(*area[:2]), QPointF(*area[2:])))
+
+    def _stop_probing(self) -> None:
+        self.probing.cancel()
+        self.readout.emit("")
+        self.document.traced.emit({})
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.pane.is_drawn
+
+    def fit(self) -> None:
+        self.canvas.fit()
+
+    def actual_size(self) -> None:
+        self.canvas.actual_size()
+
+    def zoom(self, factor: float) -> None:
+        self.canvas.zoom(factor)
+
+    def start_region(self, shape: str) -> None:
+        self.regions.start(shape)
+        self.canvas.setFocus()
+
+    def pick_window(self, taker: Callable[[Window], None]) -> None:
+        def take(region: Region) -> None:
+            if self.pane.image and (window := region.window(self.pane.image)):
+                taker(window)
+
+        self.regions.start(RECTANGLE, take)
+        self.canvas.setFocus()
+
+    def select_region(self, index: int) -> None:
+        self.regions.selected = index
+        self.measure_regions()
+        self.canvas.update()
+
+    def remove_region(self) -> None:
+        self.regions.remove(
+            len(self.regions.regions) - 1
+            if self.regions.selected is None and self.regions.regions
+            else self.regions.selected
+        )
+        self.canvas.update()
+
+    def windows(self) -> dict[str, Window]:
+        image, visible = self.pane.image, self.pane.visible_window()
+        areas = [region for region in self.regions.regions if region.shape != LINE]
+        drawn = {
+            f"Around {region.name}": window for region in areas if image and (window := region.window(image))
+        }
+        return ({"In view": visible[0]} if visible else {}) | drawn
+
+    def describe_display(self) -> dict[str, object]:
+        display = self.pane.display
+        return (
+            asdict(replace(display.settings, limits=display.limits))
+            | {"area": self.canvas.view.visible.getCoords()}
+            if display
+            else {}
+        )
+
+    def state(self) -> ViewState:
+        seen = self.canvas.view.visible
+        area = self._area or (
+            () if self.canvas.is_fitted else (seen.left(), seen.top(), seen.right(), seen.bottom())
+        )
+        return replace(
+            super().state(), display=self.pane.settings, area=area, regions=tuple(self.regions.regions)
+        )
+
+    def restore(self, state: ViewState) -> None:
+        super().restore(state)
+        self.pane.settings, self._area = state.display, state.area
+        self.regions.regions, self.regions.selected = list(state.regions), None
+        self.canvas.is_fitted = not state.area
+
+
+def _step_names(shown: Shown) -> list[str]:
+    return [step.name for step in shown.result.steps]

@@ -1,0 +1,308 @@
+"""A line plot on pyqtgraph, with named axes, a legend and the theme's colours."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.widgets import column, plain_label
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import round_ticks
+
+TEXT, MUTED = -1, -2  # colours other than those of the series
+_FEW_POINTS, _MANY_POINTS = 32, 3000
+_MOST_IN_LEGEND = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    name: str  # empty to stay out of the legend
+    x: Array
+    y: Array
+    colour: int = 0
+    style: str = "solid"  # or dashed, steps, points
+    spread: Array | None = None
+    sets_range: bool = True
+
+
+def colour_of(number: int) -> QColor:
+    own = theme.colours()
+    return QColor({TEXT: own.text, MUTED: own.muted}.get(number) or theme.series_colour(number))
+
+
+class _Axis(pg.AxisItem):
+    """Round ticks, as many as fit. `reciprocal` turns the top axis into 10⁴ / the bottom one."""
+
+    is_log = reciprocal = False
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
+        most = max(2, int(size / (70 if self.orientation in ("top", "bottom") else 38)))
+        if self.reciprocal:
+            return [(1, _reciprocal_ticks(low, high, size))]
+        if self.is_log and high - low < 1.5 and max(-low, high) < 300:
+            return [(1, [float(np.log10(tick)) for tick in round_ticks(10**low, 10**high, most) if tick > 0])]
+        return [(1, round_ticks(low, high, most, whole=self.is_log))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.reciprocal:
+            return [f"{1e4 / value:.5g}" for value in values]
+        return [
+            f"{10 ** min(value, 300):.6g}" if self.is_log else f"{value:.7g}".replace("e-0", "e-")
+            for value in values
+        ]
+
+
+def _reciprocal_ticks(low: float, high: float, size: float) -> list[float]:
+    if high <= 0:
+        return []
+    low = max(low, high / 100)
+    kept: list[float] = []
+    # Rounder numbers have first claim on the room.
+    for most in (2, 5, 12, 30):
+        for tick in round_ticks(1e4 / high, 1e4 / low, most):
+            if all(abs(1e4 / tick - other) * size / (high - low) > 42 for other in kept):
+                kept.append(1e4 / tick)
+    return kept
+
+
+class _Surface(pg.GraphicsLayoutWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.decorations: list[Callable[[QPainter], None]] = []
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        for decorate in self.decorations:
+            painter.save()
+            decorate(painter)
+            painter.restore()
+
+
+class Plot(QWidget):
+    hovered = Signal(float)
+    clicked = Signal(float)
+
+    def __init__(self, name: str = "Plot") -> None:
+        super().__init__()
+        self.surface = _Surface()
+        self.box = pg.ViewBox(enableMenu=False)
+        self.box.disableAutoRange()
+        self.legend: QLabel = plain_label(wraps=True)
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.legend.setContentsMargins(10, 3, 4, 0)
+        self.legend.hide()
+        self.curves: list[Curve] = []
+        self.is_log = False
+        self.is_fitted = True
+        self.least_range: tuple[float, float] | None = None  # up the side, so that it holds still
+        self.headroom = 0.05
+        self._axes = {
+            side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom", "top")
+        }
+        self._titles: tuple[str, ...] = ()
+        self._items: list[tuple[Any, Any, QGraphicsPathItem]] = []
+        layout = self.surface.ci
+        layout.setContentsMargins(4, 4, 12, 2)
+        layout.setSpacing(0)
+        for item, place in (
+            (self._axes["top"], (0, 1)),
+            (self._axes["left"], (1, 0)),
+            (self.box, (1, 1)),
+            (self._axes["bottom"], (2, 1)),
+        ):
+            layout.addItem(item, *place)
+        for axis in self._axes.values():
+            axis.enableAutoSIPrefix(False)
+        self._axes["top"].reciprocal = True
+        self._axes["top"].hide()
+        self._axes["left"].setWidth(
+            self.fontMetrics().horizontalAdvance("-8.888e-8") + self.fontMetrics().height() + 6
+        )
+        self.box.sigRangeChangedManually.connect(self._unfit)
+        self.surface.scene().sigMouseMoved.connect(self._hover)
+        self.surface.scene().sigMouseClicked.connect(self._click)
+        self.surface.setAccessibleName(name)
+        self.surface.installEventFilter(self)
+        self.setBackgroundRole(self.palette().ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.setLayout(column(self.legend, self.surface, grow=self.surface))
+        self.setMinimumHeight(110)
+        self._apply_theme()
+
+    def set_axes(
+        self, x_title: str, y_title: str, is_reversed: bool = False, is_log: bool = False, top_title: str = ""
+    ) -> None:
+        """Other titles mean other values, so the plot is fitted again."""
+        if (x_title, y_title, top_title) != self._titles or is_log != self.is_log:
+            self._titles, self.is_log, self.is_fitted = (x_title, y_title, top_title), is_log, True
+            self._axes["left"].is_log, self._axes["left"].picture = is_log, None
+            self._axes["top"].setVisible(bool(top_title))
+            self.box.invertX(is_reversed)
+            self._label_axes()
+
+    def set_curves(self, curves: Sequence[Curve]) -> None:
+        self.curves = list(curves)
+        while len(self._items) < len(curves):
+            self._items.append((pg.PlotCurveItem(), pg.ScatterPlotItem(pen=None), QGraphicsPathItem()))
+            for item in reversed(self._items[-1]):
+                self.box.addItem(item, ignoreBounds=True)
+        for index, items in enumerate(self._items):
+            for item in items:
+                item.setVisible(index < len(curves))
+            if index < len(curves):
+                self._draw(curves[index], *items)
+        named = [curve for curve in curves if curve.name][:_MOST_IN_LEGEND]
+        keys = (
+            f'<span style="color:{colour_of(curve.colour).name()}">■</span>&nbsp;'
+            + escape(curve.name).replace(" ", "&nbsp;")
+            for curve in named
+        )
+        self.legend.setText(" &nbsp; ".join(keys))
+        self.legend.setVisible(bool(named))
+        if self.is_fitted:
+            self.fit()
+
+    def heights(self, values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            heights = np.log10(values) if self.is_log else np.asarray(values, float)
+        return np.where(np.abs(heights) < 1e300, heights, np.nan)
+
+    def _draw(self, curve: Curve, line: Any, points: Any, band: QGraphicsPathItem) -> None:
+        x, y, colour = np.asarray(curve.x, float), self.heights(curve.y), colour_of(curve.colour)
+        known = np.isfinite(x + y)
+        has_points = curve.style == "points" or (len(x) <= _FEW_POINTS and curve.style == "solid")
+        points.setVisible(has_points)
+        if has_points:
+            points.setData(x[known], y[known], size=6 if len(x) <= _FEW_POINTS else 4, brush=colour)
+        band.setVisible(curve.spread is not None)
+        if curve.spread is not None:
+            self._draw_band(band, curve, curve.spread, known, colour)
+        line.setVisible(curve.style != "points")
+        if curve.style == "steps" and len(x) > 1:
+            edges = np.concatenate([[1.5 * x[0] - x[1] / 2], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - x[-2] / 2]])
+            x, y, known = edges.repeat(2)[1:-1], y.repeat(2), known.repeat(2)
+        # A line that turns back, as where two detectors overlap, is broken there.
+        steps = np.diff(x, append=np.nan) * np.sign(np.nansum(np.sign(np.diff(x))) or 1)
+        joined = known & np.append(known[1:], False) & (steps >= 0)
+        style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(colour, width=1, style=style)
+        line.setData(
+            np.where(known, x, 0),
+            np.where(known, y, 0),
+            pen=pen,
+            connect=joined,
+            antialias=len(x) < _MANY_POINTS,
+            skipFiniteCheck=True,
+        )
+
+    def _draw_band(
+        self, band: QGraphicsPathItem, curve: Curve, spread: Array, known: Array, colour: QColor
+    ) -> None:
+        low = np.maximum(curve.y - spread, curve.y / 10) if self.is_log else curve.y - spread
+        x, low, high = (
+            values[known & np.isfinite(spread)]
+            for values in (curve.x, self.heights(low), self.heights(curve.y + spread))
+        )
+        band.setPath(
+            pg.arrayToQPath(np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]))
+            if len(x)
+            else QPainterPath()
+        )
+        tint = QColor(colour)
+        tint.setAlpha(60)
+        band.setBrush(tint)
+        band.setPen(Qt.PenStyle.NoPen)
+
+    def fit(self) -> None:
+        self.is_fitted = True
+        curves = [curve for curve in self.curves if curve.sets_range]
+        x = np.concatenate([np.asarray(curve.x, float) for curve in curves] or [np.empty(0)])
+        y = np.concatenate(
+            [self.heights(np.asarray(self.least_range or ())), *(self.heights(curve.y) for curve in curves)]
+        )
+        (left, right), (bottom, top) = _span(x), _span(y)
+        x_room, height = (right - left) * (0.04 if len(x) <= 4 * _FEW_POINTS else 0.01), top - bottom
+        wanted = [[left - x_room, right + x_room], [bottom - 0.05 * height, top + self.headroom * height]]
+        if wanted != self.box.viewRange():
+            self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+
+    def text_at(self, x: float, most: int = 4) -> str:
+        """The values of the first few curves at their points nearest to x."""
+        parts: list[str] = []
+        for curve in [curve for curve in self.curves if np.isfinite(curve.x).any()][:most]:
+            index = int(np.nanargmin(np.abs(curve.x - x)))
+            spread = "" if curve.spread is None else f" ± {curve.spread[index]:.3g}"
+            parts += [f"{self._titles[0]} {curve.x[index]:.7g}"] * (not parts)
+            parts.append(f"{curve.name or self._titles[1]}: {curve.y[index]:.6g}{spread}")
+        return "     ".join(parts)
+
+    def zoom(self, factor: float) -> None:
+        self._unfit()
+        self.box.scaleBy(x=1 / factor)
+
+    @property
+    def area(self) -> QRectF:
+        """Where the curves are drawn, in the coordinates that decorations paint in."""
+        return self.box.sceneBoundingRect()
+
+    def to_screen(self, x: float, height: float = 0.0) -> QPointF:
+        return self.box.mapViewToScene(QPointF(x, height))
+
+    def _unfit(self) -> None:
+        self.is_fitted = False
+
+    def _hover(self, point: QPointF) -> None:
+        if self.area.contains(point):
+            self.hovered.emit(self.box.mapSceneToView(point).x())
+
+    def _click(self, event: Any) -> None:
+        if event.double():
+            self.fit()
+        elif event.button() == Qt.MouseButton.LeftButton and self.area.contains(event.scenePos()):
+            self.clicked.emit(self.box.mapSceneToView(event.scenePos()).x())
+
+    def eventFilter(self, watched: Any, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.KeyPress
+            and isinstance(event, QKeyEvent)
+            and event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right)
+        ):
+            low, high = self.box.viewRange()[0]
+            step = (
+                (high - low) / 16 * (1 if (event.key() == Qt.Key.Key_Right) != self.box.xInverted() else -1)
+            )
+            self._unfit()
+            self.box.translateBy(x=step)
+            self.hovered.emit((low + high) / 2 + step)
+            return True
+        return False
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._apply_theme()
+            self.set_curves(self.curves)
+
+    def _apply_theme(self) -> None:
+        self.surface.setBackground(theme.colours().base)
+        for axis in self._axes.values():
+            axis.setPen(colour_of(MUTED))
+            axis.setTextPen(colour_of(TEXT))
+        self._label_axes()
+
+    def _label_axes(self) -> None:
+        for side, title in zip(("bottom", "left", "top"), self._titles, strict=False):
+            self._axes[side].setLabel(escape(title), color=colour_of(TEXT).name())
+
+
+def _span(values: Array) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    room = 0.0 if high - low > 1e-9 * abs(high) else abs(high) * 0.05 or 0.5
+    return low - room, high + room

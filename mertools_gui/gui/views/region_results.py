@@ -1,0 +1,105 @@
+"""What the regions measure: their figures, and a histogram or a profile of the chosen one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import dist
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.views.picture.region_editor import region_colour
+from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.widgets import button, column, holder, quietly, row, splitter
+from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.image import Image
+from mertools_gui.model.regions import LINE, Region, measure
+from mertools_gui.model.wording import axis_title, length_text
+
+_HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
+_RGB_COLOURS = (1, 2, 0)  # the series nearest to red, green and blue
+
+
+@dataclass(frozen=True, eq=False)
+class RegionFigures:
+    region: Region
+    rows: list[list[str]]
+    curves: list[Curve]
+    titles: tuple[str, str]
+
+
+def figures_of(
+    image: Image, bands: Sequence[int], region: Region, geometry: MapGeometry | None = None
+) -> RegionFigures:
+    """Runs in the background."""
+    measured, meaning = measure(image, region, bands), image.meaning
+    title = axis_title(meaning.quantity or "Value", meaning.unit)
+    remarks = [title, f"on every {2**measured.level}th pixel each way" if measured.level else ""]
+    distances, along = measured.distances, "Distance (pixels)"
+    if distances is not None:
+        ends = [(line + 1, sample + 1) for line, sample in region.points]
+        pixels = dist(ends[0], ends[1])
+        metres = geometry.distance(*ends) if geometry else None
+        remarks.insert(
+            0,
+            f"{pixels:.1f} pixels long"
+            if metres is None
+            else f"{length_text(metres)} long ({pixels:.1f} pixels)",
+        )
+        if metres is not None:
+            distances, along = distances * metres / pixels, "Distance (m)"
+    rows, curves = [], []
+    for index, band in enumerate(bands):
+        statistics = measured.statistics(index)
+        name = "" if len(bands) == 1 else image.band_names[band] if image.band_names else f"Band {band + 1}"
+        figures = (
+            [f"{value:.6g}" for value in (*statistics.moments(), *statistics.ordered[[0, -1]])]
+            if statistics.count
+            else [""] * 4
+        )
+        rows.append(
+            [f"{region.name} {name}", f"{statistics.count:,}", *figures, "; ".join(filter(None, remarks))]
+        )
+        colour = _RGB_COLOURS[index] if len(bands) == 3 else 0
+        if distances is not None:
+            curves.append(Curve(name, distances, measured.values[index], colour))
+        elif statistics.count:
+            edges, counts = statistics.histogram(
+                *statistics.limits(), min(64, max(8, int(statistics.count**0.5)))
+            )
+            curves.append(Curve(name, edges[1:] / 2 + edges[:-1] / 2, counts, colour, "steps"))
+    return RegionFigures(region, rows, curves, (along, title) if region.shape == LINE else (title, "Pixels"))
+
+
+class RegionResults(QWidget):
+    chosen = Signal(int)
+    removal_wanted = Signal()
+
+    def __init__(self, orientation: Qt.Orientation = Qt.Orientation.Horizontal) -> None:
+        super().__init__()
+        self.table, self.plot = FactTable("Regions"), Plot("Region's histogram or profile")
+        self.remove = button("Remove region", self.removal_wanted.emit, "Remove the chosen region (Delete)")
+        self._owners: list[int] = []
+        self.table.selectionModel().currentRowChanged.connect(self._choose)
+        listing = holder(column(self.table, row(None, self.remove, margin=2), grow=self.table))
+        self.setLayout(column(splitter(orientation, (listing, 3), (self.plot, 2))))
+
+    def _choose(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.chosen.emit(self._owners[index.row()])
+
+    def show_figures(self, figures: list[RegionFigures], selected: int | None) -> None:
+        self._owners = [index for index, each in enumerate(figures) for _ in each.rows]
+        colours = {
+            at: region_colour(figures[owner].region, theme.colours()) for at, owner in enumerate(self._owners)
+        }
+        with quietly(self):
+            self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
+            if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:
+                self.table.selectRow(self._owners.index(selected))
+        shown = (
+            figures[selected if selected is not None and selected < len(figures) else -1] if figures else None
+        )
+        self.plot.set_axes(*(shown.titles if shown else ("Value", "Pixels")))
+        self.plot.set_curves(shown.curves if shown else [])

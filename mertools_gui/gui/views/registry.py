@@ -1,0 +1,29 @@
+"""Which view shows which kind of data. Each is imported when first needed, so that start-up stays quick."""
+
+from importlib import import_module
+
+from mertools_gui.export.formats import kind_of
+from mertools_gui.gui.document import Shown
+from mertools_gui.gui.views.view import View
+
+_VIEWS = {
+    "image": ("image_view", "ImageView"),
+    "cube": ("cube.view", "CubeView"),
+    "spectrum": ("spectrum.view", "SpectrumView"),
+    "table": ("table.view", "TableView"),
+    "text": ("text_view", "TextView"),
+}
+
+
+def view_kind(shown: Shown) -> str:
+    return kind_of(shown.subject)
+
+
+def view_class(kind: str) -> type[View]:
+    module, name = _VIEWS[kind]
+    return getattr(import_module(f"{__package__}.{module}"), name)
+
+
+def import_views() -> None:
+    for kind in _VIEWS:
+        view_class(kind)

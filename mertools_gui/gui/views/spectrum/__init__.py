@@ -1,0 +1,1 @@
+"""The view of a single spectrum, with the measurements that make it up."""

@@ -1,0 +1,73 @@
+"""The rows that a step can sum, to be ticked."""
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.views.fact_table import FactModel, FactTable, Index, Role
+from mertools_gui.gui.views.table.model import cell_text
+from mertools_gui.model.result import Selection
+from mertools_gui.model.table import Table
+from mertools_gui.model.wording import axis_title
+
+
+def table_text(table: Table) -> tuple[list[str], list[list[str]]]:
+    """The headings and rows of a small table."""
+    arrays = table.take(np.arange(table.rows), list(table.columns))
+    headings = [axis_title(name, column.meaning.unit) for name, column in table.columns.items()]
+    shortened = [values.astype(np.float32) if values.dtype.kind == "f" else values for values in arrays]
+    return headings, [
+        [
+            f"{value:.5g}" if isinstance(value, np.floating) and abs(value) < 1 else cell_text(value)
+            for value in cells
+        ]
+        for cells in zip(*shortened, strict=True)
+    ]
+
+
+class _TickModel(FactModel):
+    ticked = Signal(tuple)
+    selection: Selection | None = None
+    chosen: frozenset[int] = frozenset()
+
+    def _key(self, index: Index) -> int | None:
+        return self.selection.keys[index.row()] if self.selection and index.column() == 0 else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | (
+            Qt.ItemFlag.NoItemFlags if self._key(index) is None else Qt.ItemFlag.ItemIsUserCheckable
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        if role == Role.CheckStateRole and (key := self._key(index)) is not None:
+            return Qt.CheckState.Checked if key in self.chosen else Qt.CheckState.Unchecked
+        return super().data(index, role)
+
+    def setData(self, index: Index, value: object, role: int = Role.EditRole) -> bool:
+        if role != Role.CheckStateRole or (key := self._key(index)) is None:
+            return False
+        self.chosen ^= {key}
+        self.ticked.emit(tuple(sorted(self.chosen)))
+        return True
+
+
+class TickList(FactTable):
+    model_class = _TickModel
+    facts: _TickModel
+
+    def show_selection(self, selection: Selection) -> None:
+        self.facts.selection, self.facts.chosen, own = selection, selection.chosen, theme.colours()
+        colours = {
+            at: own.muted if key is None else own.warning
+            for at, key in enumerate(selection.keys)
+            if key is None or key in selection.suspect
+        }
+        self.show_rows(*table_text(selection.table), colours)
+        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("888") + 36)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and self.currentIndex().isValid():
+            self.facts.setData(self.currentIndex().siblingAtColumn(0), None, Role.CheckStateRole)
+        else:
+            super().keyPressEvent(event)

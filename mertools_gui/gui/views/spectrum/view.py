@@ -1,0 +1,256 @@
+"""The view of a single spectrum."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCursor, QPainter
+from PySide6.QtWidgets import QMenu, QWidget
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.flow_bar import FlowBar
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot
+from mertools_gui.gui.views.spectrum.details import SpectrumDetails
+from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import check_box, choice_box, column, holder, quietly, refill, splitter
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.product import Product
+from mertools_gui.model.result import Result
+from mertools_gui.model.spectra import lines_near, ratio_of, spectrum_like
+from mertools_gui.model.wording import axis_title
+from mertools_gui.model.workspace import ViewState
+
+_ALONE = "Compare with…"
+
+
+def _curve(name: str, result: Result, colour: int, has_errors: bool = False) -> Curve:
+    x = np.arange(len(result.data)) if result.axis is None else result.axis
+    return Curve(name, x, result.data, colour, "steps", result.uncertainty if has_errors else None)
+
+
+class SpectrumView(View):
+    has_plot = True
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.chart, self.strip, self.details = Plot("Spectrum"), Plot("Residual or ratio"), SpectrumDetails()
+        self.chart.headroom = 0.12
+        self.chart.surface.decorations.append(self._paint_labels)
+        self.strip.box.setXLink(self.chart.box)
+        self.strip.setMaximumHeight(140)
+        self._other: tuple[str, Result] | None = None
+        self._candidates: list[Product] = []
+        self._suits_log: bool | None = None
+        self._comparing = Latest(self)
+        self.log = check_box("Log", self._draw, "A logarithmic scale up the side")
+        self.errors = check_box("Errors", self._draw, "Shade one standard deviation of counting noise", True)
+        self.parts = check_box(
+            "Each measurement", self._draw, "Overlay the measurements instead of their sum"
+        )
+        self.naming = check_box(
+            "Name peaks", self._draw, "Click a peak and choose its line; two such peaks set the energy scale"
+        )
+        self.other = choice_box(
+            "Overlay another open product, through the same steps", [_ALONE], self._compare, 16
+        )
+        self.ratio = check_box("Ratio", self._draw, "Also plot this spectrum divided by the other")
+        for name in ("log", "errors", "parts", "ratio"):
+            self.keep(name, getattr(self, name))
+        self.chart.hovered.connect(self._read)
+        self.chart.clicked.connect(self._offer_names)
+        self.details.chosen.connect(self._choose_rows)
+        self.details.others_wanted.connect(self._choose_files)
+        document.peers_changed.connect(self._list_others)
+        self._figure = holder(column(self.chart, self.strip, grow=self.chart))
+        top = holder(
+            column(
+                FlowBar(self.log, self.errors, self.parts, self.naming, self.other, self.ratio),
+                self._figure,
+                grow=self._figure,
+            )
+        )
+        self.setFocusProxy(self.chart.surface)
+        self.setLayout(column(splitter(Qt.Orientation.Vertical, (top, 5), (self.details, 3))))
+
+    def present(self, shown: Shown) -> None:
+        super().present(shown)
+        suits_log = bool(shown.result.state.get("suits_log"))
+        if self._suits_log not in (None, suits_log):
+            with quietly(self.log):
+                self.log.setChecked(suits_log)
+        self._suits_log, self._other = suits_log, None
+        self.naming.setVisible(self._peak_parameter() is not None)
+        self._list_others()
+        self._draw()
+
+    def restore(self, state: ViewState) -> None:
+        super().restore(state)
+        # Without a saved choice, the scale follows what suits the spectrum.
+        self._suits_log, self.chart.is_fitted = None if "log" in state.options else False, True
+
+    def _list_others(self) -> None:
+        if (shown := self.shown) is None:
+            return
+        steps = shown.product.calibration(shown.name).steps
+        self._candidates = [
+            p for p in self.document.peers() if p.primary and p.calibration(p.primary).steps is steps
+        ]
+        refill(
+            self.other, [_ALONE, *(product.name for product in self._candidates)], self.other.currentText()
+        )
+        self.other.setEnabled(bool(self._candidates))
+        selection = shown.result.selection
+        uses_others = selection is not None and any(
+            s.name == selection.step and selection.files_parameter in s.parameters for s in shown.result.steps
+        )
+        self.details.show_result(shown.result, bool(self._candidates), uses_others)
+        self._compare()
+
+    def _compare(self) -> None:
+        self._other = None
+        self._comparing.cancel()
+        self.ratio.setVisible(self.other.currentIndex() > 0)
+        if self.shown and self.other.currentIndex() > 0:
+            product, result = self._candidates[self.other.currentIndex() - 1], self.shown.result
+            self._comparing.run(
+                lambda: (product.name, spectrum_like(product, result)),
+                self._adopt_other,
+                self.failed.emit,
+                "Calibrating",
+            )
+        else:
+            self._draw()
+
+    def _adopt_other(self, other: tuple[str, Result]) -> None:
+        self._other = other
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
+            return
+        result, x_title = self.shown.result, axis_title(axis.name, axis.unit)
+        own = _curve(
+            self.shown.product.name if self._other else "Sum" * bool(result.curves),
+            result,
+            TEXT,
+            self.errors.isChecked(),
+        )
+        if self.parts.isChecked():
+            curves = [
+                Curve(name, own.x, values, colour, "steps")
+                for colour, (name, values) in enumerate(result.parts.items())
+            ]
+        else:
+            curves = [
+                own,
+                *(
+                    Curve(name, own.x, values, 1 + at, sets_range=not result.marks)
+                    for at, (name, values) in enumerate(result.curves.items())
+                ),
+            ]
+        curves += [_curve(*self._other, 0, self.errors.isChecked())] if self._other else []
+        self.chart.set_axes(
+            x_title,
+            axis_title(result.quantity, result.unit).replace(" counts (counts)", " (counts)"),
+            is_log=self.log.isChecked(),
+        )
+        self.chart.set_curves(curves)
+        self.chart.surface.setCursor(
+            Qt.CursorShape.PointingHandCursor if self.naming.isChecked() else Qt.CursorShape.CrossCursor
+        )
+        self._draw_lower(self.shown, own, x_title)
+
+    def _draw_lower(self, shown: Shown, own: Curve, x_title: str) -> None:
+        result, before = shown.result, shown.before
+        lower: tuple[Curve, str] | None = None
+        if self.document.is_split and before is not result:
+            lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
+        elif self._other and self.ratio.isChecked():
+            lower = Curve("", own.x, ratio_of(result, self._other[1]), 0, "steps"), "Ratio"
+        elif (residual := result.state.get("residual")) is not None:
+            lower = Curve("", own.x, residual, 1, "steps"), "Residual (σ)"
+        self.strip.setVisible(lower is not None)
+        if lower:
+            self.strip.set_axes(
+                x_title,
+                lower[1],
+                is_log=lower[1].startswith("Before") and bool(before.state.get("suits_log")),
+            )
+            self.strip.set_curves([lower[0]])
+
+    def _paint_labels(self, painter: QPainter) -> None:
+        if self.shown and self.chart.curves and self.shown.result.marks:
+            curves = [curve for curve in self.chart.curves if curve.x is self.chart.curves[0].x]
+            paint_labels(
+                painter,
+                self.chart,
+                replace(curves[0], y=np.fmax.reduce([curve.y for curve in curves])),
+                self.shown.result.marks,
+            )
+
+    def _read(self, x: float) -> None:
+        if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
+            return
+        index, channels = int(np.argmin(np.abs(axis.values - x))), self.shown.result.state.get("channels")
+        parts = [f"channel {channels[index]:g}"] if channels is not None and axis.name != "Channel" else []
+        near = lines_near(axis, x)
+        self.readout.emit(
+            "     ".join([*parts, self.chart.text_at(x, 1), *([f"near {', '.join(near)}"] if near else [])])
+        )
+        outcomes = [
+            each
+            for each in self.shown.run.outcomes
+            if not each.refusal and len(each.result.data) == len(axis.values)
+        ]
+        self.document.traced.emit(
+            {each.name: f"{each.result.data[index]:.6g} {each.result.unit}" for each in outcomes}
+        )
+
+    def _peak_parameter(self) -> tuple[str, Parameter] | None:
+        steps = self.document.editor.calibration.steps if self.document.editor else ()
+        return next(
+            ((step.name, each) for step in steps for each in step.parameters if each.kind is Kind.PEAKS), None
+        )
+
+    def _offer_names(self, x: float) -> None:
+        found, result = self._peak_parameter(), self.shown.result if self.shown else None
+        if found and result and result.axis is not None and self.naming.isChecked():
+            channel = float(np.interp(x, result.axis, result.state["channels"]))
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addSection(f"The peak at channel {channel:.0f} is")
+            for name in found[1].choices:
+                menu.addAction(name, partial(self._name_peak, *found, f"{channel:.0f}:{name}"))
+            menu.popup(QCursor.pos())
+
+    def _name_peak(self, step: str, parameter: Parameter, pair: str) -> None:
+        state = self.document.editor.state(step) if self.document.editor else None
+        self.document.set_parameter(
+            step,
+            parameter.name,
+            f"{state.parameters.get(parameter.name, '') if state else ''} {pair}".strip(),
+        )
+
+    def _choose_rows(self, rows: tuple[int, ...] | None) -> None:
+        if selection := self.shown and self.shown.result.selection:
+            self.document.set_parameter(selection.step, selection.parameter, rows)
+
+    def _choose_files(self, is_wanted: bool) -> None:
+        if selection := self.shown and self.shown.result.selection:
+            paths = tuple(product.path for product in self._candidates)
+            self.document.set_parameter(selection.step, selection.files_parameter, paths if is_wanted else ())
+
+    def fit(self) -> None:
+        self.chart.fit()
+
+    def zoom(self, factor: float) -> None:
+        self.chart.zoom(factor)
+
+    def figure(self) -> QWidget:
+        return self._figure
+
+    def plot(self) -> QWidget:
+        return self._figure

@@ -1,0 +1,179 @@
+"""A table of any length for Qt: pages of rows are read in the background as they come into view."""
+
+from collections import OrderedDict
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
+from PySide6.QtGui import QColor
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.jobs import Job, Latest, jobs
+from mertools_gui.gui.views.fact_table import Index, Role
+from mertools_gui.gui.widgets import tip
+from mertools_gui.model.table import ArrayTable, Column, Table
+from mertools_gui.model.values import Array, as_float
+from mertools_gui.model.wording import axis_title
+
+_PAGE, _KEPT_PAGES, _PENDING_PAGES = 128, 24, 4
+_SHORT_ARRAY, _MOST_CELLS = 16, 20000
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Cell(NamedTuple):
+    """A column of the view: a table's column, or one item of it. A long array is folded into one."""
+
+    column: Column
+    item: int | None = None
+
+    @property
+    def is_folded(self) -> bool:
+        return self.item is None and self.column.items is not None
+
+    @property
+    def title(self) -> str:
+        if self.item is None:
+            return self.column.name
+        return (
+            self.column.item_names[self.item]
+            if self.column.item_names
+            else f"{self.column.name}[{self.item + 1}]"
+        )
+
+    def values(self, table: Table, physical: bool = True) -> Array:
+        values = table.physical(self.column.name) if physical else table[self.column.name]
+        return values if self.item is None else values[:, self.item]
+
+
+def cell_text(value: np.generic) -> str:
+    if isinstance(value, np.floating):
+        return "" if np.isnan(value) else f"{value:.{7 if value.itemsize == 4 else 12}g}"
+    return str(value)
+
+
+class TableModel(QAbstractTableModel):
+    failed = Signal(str)
+    page_arrived = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.table: Table = ArrayTable([], {})
+        self.cells: list[Cell] = []
+        self.is_scaled = False
+        self._order: Array | None = None
+        self._pages: OrderedDict[int, dict[str, Array]] = OrderedDict()
+        self._pending: dict[int, Job] = {}
+        self._sorting = Latest(self, "long")
+
+    def show_table(self, table: Table, unfolds_arrays: bool, is_scaled: bool) -> None:
+        self.beginResetModel()
+        if table is not self.table:
+            self._sorting.cancel()
+            self._set_order(None)
+        self.table, self.is_scaled, self.cells = table, is_scaled, []
+        for column in table.columns.values():
+            items = column.items or 0
+            unfolds = 0 < items <= (_MOST_CELLS - len(self.cells) if unfolds_arrays else _SHORT_ARRAY)
+            self.cells += [Cell(column, item) for item in range(items)] if unfolds else [Cell(column)]
+        self.endResetModel()
+
+    def source_row(self, row: int) -> int:
+        return row if self._order is None else int(self._order[row])
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else min(self.table.rows, 50_000_000)
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(self.cells)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
+        if orientation == Qt.Orientation.Vertical:
+            return (
+                str(self.source_row(section) + 1)
+                if role == Role.DisplayRole
+                else _RIGHT
+                if role == Role.TextAlignmentRole
+                else None
+            )
+        cell = self.cells[section]
+        meaning = cell.column.meaning
+        if role == Role.DisplayRole:
+            return axis_title(
+                cell.title, meaning.unit if self.is_scaled or not meaning.is_scaled else "stored"
+            )
+        return tip(cell.column.description) if role == Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        if role not in (Role.DisplayRole, Role.TextAlignmentRole, Role.ForegroundRole, Role.ToolTipRole):
+            return None
+        page, row = divmod(index.row(), _PAGE)
+        if page not in self._pages:
+            self._fetch(page)
+            return None
+        cell = self.cells[index.column()]
+        values, meaning = self._pages[page][cell.column.name], cell.column.meaning
+        values = (
+            values[row, :6]
+            if cell.is_folded
+            else values[row : row + 1]
+            if cell.item is None
+            else values[row, cell.item : cell.item + 1]
+        )
+        is_number = values.dtype.kind in "iuf"
+        if role == Role.TextAlignmentRole:
+            return _RIGHT if is_number and not cell.is_folded else None
+        is_special = bool(meaning.specials) and not cell.is_folded and meaning.flags(values) is not None
+        if role == Role.ForegroundRole:
+            return QColor(theme.colours().muted) if is_special else None
+        if role == Role.ToolTipRole:
+            return tip(meaning.special_name(values[0]) if is_special else "" if is_number else str(values[0]))
+        if self.is_scaled and is_number and meaning.is_scaled and not is_special:
+            values = meaning.scale(as_float(values).astype(float))
+        text = ", ".join(map(cell_text, values))
+        return f"[{cell.column.items}] {text}, …" if cell.is_folded else text
+
+    def _fetch(self, page: int) -> None:
+        if page in self._pending:
+            return
+        # In a fast scroll, the pages asked for first are already out of sight.
+        while len(self._pending) >= _PENDING_PAGES:
+            self._pending.pop(next(iter(self._pending))).cancelled = True
+        table, rows = self.table, np.arange(page * _PAGE, min((page + 1) * _PAGE, self.table.rows))
+        rows = rows if self._order is None else self._order[rows]
+
+        def work() -> dict[str, Array]:
+            return dict(zip(table.columns, table.take(rows, list(table.columns)), strict=True))
+
+        self._pending[page] = jobs().start(self, work, partial(self._arrived, page), self.failed.emit)
+
+    def _arrived(self, page: int, values: dict[str, Array]) -> None:
+        del self._pending[page]
+        self._pages[page] = values
+        if len(self._pages) > _KEPT_PAGES:
+            self._pages.popitem(last=False)
+        self.page_arrived.emit()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if not 0 <= column < len(self.cells):
+            self._sorting.cancel()
+            self._set_order(None)
+            return
+        table, cell = self.table, self.cells[column]
+
+        def work() -> Array:
+            values = cell.values(table, physical=False)
+            values = values[:, 0] if cell.is_folded else values
+            if order == Qt.SortOrder.AscendingOrder:
+                return np.argsort(values, kind="stable")
+            # Equal values keep their order, and rows without a value stay last.
+            rows = len(values) - 1 - np.argsort(values[::-1], kind="stable")[::-1]
+            return np.roll(rows, -int(np.isnan(values).sum())) if values.dtype.kind == "f" else rows
+
+        self._sorting.run(work, self._set_order, self.failed.emit, "Sorting")
+
+    def _set_order(self, order: Array | None) -> None:
+        for job in self._pending.values():
+            job.cancelled = True
+        self._order, self._pending, self._pages = order, {}, OrderedDict()
+        self.page_arrived.emit()

@@ -1,0 +1,123 @@
+"""Plotting a table's columns, however many rows they have."""
+
+import numpy as np
+
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.table.model import Cell
+from mertools_gui.model.axis import WAVENUMBER
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.table import Table
+from mertools_gui.model.values import Array, as_float
+from mertools_gui.model.wording import axis_title
+
+_BUCKETS, _MOST_POINTS = 1200, 5000
+
+Series = tuple[str, Array, Array, bool]  # name, x, y, and whether x only rises
+
+
+def _numbers(cell: Cell, table: Table) -> Array:
+    values = cell.values(table)
+    if values.dtype.kind != "f":
+        raise Refusal(f"{cell.title} holds text; choose a column of numbers")
+    return values
+
+
+def _title(cell: Cell) -> str:
+    return axis_title(cell.title, cell.column.meaning.unit)
+
+
+def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> Curve:
+    """A line keeps the lowest and highest value of each short run, so that no spike is lost."""
+    name, x, y, is_ordered = series
+    if span:
+        inside = (
+            slice(max(0, int(np.searchsorted(x, span[0])) - 1), int(np.searchsorted(x, span[1])) + 1)
+            if is_ordered
+            else (x >= span[0]) & (x <= span[1])
+        )
+        x, y = x[inside], y[inside]
+    if not is_ordered:
+        every = len(x) // _MOST_POINTS + 1
+        return Curve(
+            f"{name} (one row in {every})" if every > 1 else name, x[::every], y[::every], colour, "points"
+        )
+    if len(x) > 2 * _BUCKETS:
+        starts = np.linspace(0, len(x), _BUCKETS, endpoint=False).astype(np.intp)
+        x, y = (
+            x[starts].repeat(2),
+            np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel(),
+        )
+    return Curve(name, x, y, colour)
+
+
+class TablePlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Plot of the table")
+        self._series: list[Series] = []
+        self._reading, self._thinning = Latest(self), Latest(self)
+        self.box.sigXRangeChanged.connect(self._follow_zoom)
+
+    def show_columns(self, table: Table, across: Cell | None, up: list[Cell]) -> None:
+        def work() -> tuple[list[Series], str, str, bool]:
+            x = _numbers(across, table) if across else np.arange(1.0, table.rows + 1)
+            is_ordered = bool(np.all(np.diff(x) >= 0))
+            y_title = _title(up[0]) if len(up) == 1 else axis_title("Value", up[0].column.meaning.unit)
+            series = [
+                (cell.title if len(up) > 1 else "", x, _numbers(cell, table), is_ordered) for cell in up
+            ]
+            return series, _title(across) if across else "Row", y_title, False
+
+        self._reading.run(work, self._adopt, self._refuse, "Reading a column")
+
+    def show_arrays(self, table: Table, cell: Cell, rows: list[int]) -> None:
+        """Each row of a folded column is a curve of its own."""
+
+        def work() -> tuple[list[Series], str, str, bool]:
+            (stored,), axis, meaning = (
+                table.take(np.array(rows), [cell.column.name]),
+                cell.column.axis,
+                cell.column.meaning,
+            )
+            if stored.dtype.kind not in "iuf":
+                raise Refusal(f"{cell.title} holds text; choose a column of numbers")
+            x = axis.values if axis else np.arange(1.0, stored.shape[1] + 1)
+            values = meaning.scale(as_float(stored, meaning.flags(stored)))
+            series = [
+                (f"Row {row + 1}", x, y, bool(np.all(np.diff(x) >= 0)))
+                for row, y in zip(rows, values, strict=True)
+            ]
+            return (
+                series,
+                axis_title(axis.name, axis.unit) if axis else "Item",
+                _title(cell),
+                axis is not None and axis.unit == WAVENUMBER,
+            )
+
+        self._reading.run(work, self._adopt, self._refuse)
+
+    def _adopt(self, made: tuple[list[Series], str, str, bool]) -> None:
+        self._series = made[0]
+        self.set_axes(*made[1:])
+        self._redraw(None)
+
+    def _refuse(self, problem: str) -> None:
+        self._series = []
+        self.set_axes(problem, "")
+        self.set_curves([])
+
+    def _follow_zoom(self) -> None:
+        if not self.is_fitted:
+            self._redraw(self.box.viewRange()[0])
+
+    def _redraw(self, span: tuple[float, float] | None) -> None:
+        series = self._series
+        self._thinning.run(
+            lambda: [_thinned(each, colour, span) for colour, each in enumerate(series)],
+            self.set_curves,
+            is_step=True,
+        )
+
+    def show_all(self) -> None:
+        self.is_fitted = True
+        self._redraw(None)

@@ -1,0 +1,164 @@
+"""The view of a table: its rows, and a plot of the chosen column."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.flow_bar import FlowBar
+from mertools_gui.gui.views.fact_table import CopyableTable
+from mertools_gui.gui.views.table.model import Cell, TableModel
+from mertools_gui.gui.views.table.plot import TablePlot
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import check_box, choice_box, column, plain_label, refill, splitter
+from mertools_gui.model.table import Table
+from mertools_gui.model.wording import counted
+
+_MOST_CURVES, _MEASURED_COLUMNS = 8, 80
+_ASCENDING, _DESCENDING = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
+
+
+class TableView(View):
+    has_plot = True
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.model, self.grid, self.chart = TableModel(self), CopyableTable("Table"), TablePlot()
+        self.grid.setModel(self.model)
+        self.grid.setShowGrid(True)
+        self._is_new = False
+        self.size_label = plain_label(role=theme.MUTED)
+        self.across = choice_box("The column along the bottom of the plot", (), self._plot, 12)
+        self.unfold = check_box("Unfold arrays", self._fill, "Give each item of a long array a column")
+        self.scaled = check_box(
+            "Physical values", self._fill, "Apply the label's factor and offset to the cells"
+        )
+        self.keep("unfold", self.unfold)
+        self.keep("scaled", self.scaled)
+        header = self.grid.horizontalHeader()
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, _ASCENDING)
+        header.sortIndicatorChanged.connect(self.model.sort)
+        self.model.failed.connect(self.failed)
+        self.model.page_arrived.connect(self._page_arrived)
+        self.grid.selectionModel().selectionChanged.connect(self._plot)
+        self.chart.hovered.connect(lambda x: self.readout.emit(self.chart.text_at(x)))
+        bar = FlowBar(
+            self.size_label,
+            self.unfold,
+            self.scaled,
+            plain_label("Plot the chosen cell's column against"),
+            self.across,
+        )
+        parts = splitter(Qt.Orientation.Vertical, (self.grid, 3), (self.chart, 2))
+        self.setFocusProxy(self.grid)
+        self.setLayout(column(parts, bar, grow=parts))
+
+    def present(self, shown: Shown) -> None:
+        is_new = self.shown is None or self.shown.data is not shown.data
+        super().present(shown)
+        if is_new and isinstance(table := shown.data, Table):
+            self.grid.horizontalHeader().setSortIndicator(-1, _ASCENDING)
+            self.size_label.setText(f"{counted(table.rows, 'row')} × {counted(len(table.columns), 'column')}")
+            self.scaled.setVisible(any(each.meaning.is_scaled for each in table.columns.values()))
+            self.unfold.setVisible(any((each.items or 0) > 16 for each in table.columns.values()))
+            self.chart.set_curves([])
+            self._fill()
+
+    def _fill(self) -> None:
+        if self.shown and isinstance(table := self.shown.data, Table):
+            self.model.show_table(table, self.unfold.isChecked(), self.scaled.isChecked())
+            self.grid.verticalHeader().setFixedWidth(
+                self.fontMetrics().horizontalAdvance(str(table.rows)) + 16
+            )
+            refill(
+                self.across,
+                ["Row", *(cell.title for cell in self._single_cells())],
+                (*table.suggested_plot, "Row")[0],
+            )
+            self._is_new = True
+            if self.model.index(0, 0).data() is not None:
+                self._page_arrived()
+
+    def _single_cells(self) -> list[Cell]:
+        return [cell for cell in self.model.cells[:500] if not cell.is_folded]
+
+    def _page_arrived(self) -> None:
+        model = self.model
+        self.grid.viewport().update()
+        self.grid.verticalHeader().viewport().update()
+        self.document.check_notes()
+        if self._is_new and model.rowCount() and model.index(0, 0).data() is not None:
+            self._is_new = False
+            width_of, rows = self.fontMetrics().horizontalAdvance, range(min(model.rowCount(), 3))
+            for at in range(min(model.columnCount(), _MEASURED_COLUMNS)):
+                texts = [
+                    str(model.headerData(at, Qt.Orientation.Horizontal)) + "  ",
+                    *(model.index(row, at).data() for row in rows),
+                ]
+                self.grid.setColumnWidth(at, min(320, max(map(width_of, texts)) + 22))
+            self.grid.setCurrentIndex(model.index(0, self._first_worth_plotting()))
+            self._plot()
+
+    def _first_worth_plotting(self) -> int:
+        model = self.model
+        cells, rows = model.cells[:_MEASURED_COLUMNS], range(min(model.rowCount(), 8))
+
+        def merit(at: int) -> tuple[bool, ...]:
+            is_number = model.index(0, at).data(Qt.ItemDataRole.TextAlignmentRole) is not None
+            varies = is_number and len({model.index(row, at).data() for row in rows}) > 1
+            return (
+                cells[at].title in model.table.suggested_plot[1:],
+                cells[at].column.axis is not None,
+                varies,
+                is_number,
+            )
+
+        return max(range(len(cells)), key=merit)
+
+    def _plot(self) -> None:
+        model, current = self.model, self.grid.currentIndex()
+        if not current.isValid():
+            return
+        parts, cell = self.grid.selected_ranges(), model.cells[current.column()]
+        if cell.is_folded:
+            rows = [row for part in parts for row in range(part.top(), part.bottom() + 1)[:_MOST_CURVES]] or [
+                current.row()
+            ]
+            self.chart.show_arrays(model.table, cell, [model.source_row(row) for row in rows[:_MOST_CURVES]])
+            return
+        chosen = [
+            model.cells[at]
+            for part in parts
+            if part.width() <= _MOST_CURVES
+            for at in range(part.left(), part.right() + 1)
+        ]
+        up = list({each.title: each for each in chosen if not each.is_folded}.values())[:_MOST_CURVES] or [
+            cell
+        ]
+        across = (
+            self._single_cells()[self.across.currentIndex() - 1] if self.across.currentIndex() > 0 else None
+        )
+        self.chart.show_columns(model.table, across, up)
+
+    def fit(self) -> None:
+        self.chart.show_all()
+
+    def zoom(self, factor: float) -> None:
+        self.chart.zoom(factor)
+
+    def plot(self) -> QWidget:
+        return self.chart
+
+    def sort_by_current(self) -> None:
+        header, at = self.grid.horizontalHeader(), self.grid.currentIndex().column()
+        is_rising = header.sortIndicatorSection() == at and header.sortIndicatorOrder() == _ASCENDING
+        header.setSortIndicator(at, _DESCENDING if is_rising else _ASCENDING)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.sort_by_current()
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,29 @@
+"""The view of a text object; as a tree too, where it is written like a label."""
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.panels.label_browser import LabelBrowser
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import column
+from mertools_gui.model.label import LabelDocument
+from mertools_gui.model.text import Text
+
+
+class TextView(View):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.browser = LabelBrowser()
+        self._reading = Latest(self)
+        self.setFocusProxy(self.browser)
+        self.setLayout(column(self.browser))
+
+    def present(self, shown: Shown) -> None:
+        super().present(shown)
+        if isinstance(text := shown.data, Text):
+            self._reading.run(
+                lambda: text.tree or LabelDocument(text.text), self._show, self.failed.emit, "Reading"
+            )
+
+    def _show(self, document: LabelDocument) -> None:
+        self.browser.show_document(document, "This object holds no text.")
+        self.browser.tree.expandToDepth(1)

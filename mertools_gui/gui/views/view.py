@@ -1,0 +1,83 @@
+"""What every view offers the window."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
+
+from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.widgets import quietly
+from mertools_gui.model.image import Window
+from mertools_gui.model.workspace import ViewState
+
+
+class View(QWidget):
+    """One view serves object after object: `restore` is followed by `present`."""
+
+    readout = Signal(str)
+    failed = Signal(str)
+    tool_ended = Signal()
+    has_picture = False  # and so zoom, regions and windows to export
+    has_plot = False
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.shown: Shown | None = None
+        self._options: dict[str, tuple[QAbstractButton | QComboBox | QDoubleSpinBox, object]] = {}
+
+    def present(self, shown: Shown) -> None:
+        self.shown = shown
+
+    @property
+    def is_drawn(self) -> bool:
+        return True
+
+    def fit(self) -> None: ...
+
+    def actual_size(self) -> None: ...
+
+    def zoom(self, factor: float) -> None: ...
+
+    def start_region(self, shape: str) -> None: ...
+
+    def go_to(self) -> None: ...
+
+    def figure(self) -> QWidget:
+        """The part that a copy or a PNG shows."""
+        return self
+
+    def plot(self) -> QWidget | None:
+        """The part that an SVG shows."""
+        return None
+
+    def windows(self) -> dict[str, Window]:
+        """Full-resolution windows worth exporting, by name."""
+        return {}
+
+    def describe_display(self) -> dict[str, object]:
+        return {}
+
+    def keep(self, name: str, control: QAbstractButton | QComboBox | QDoubleSpinBox) -> None:
+        """Make a control part of the view's saved state."""
+        self._options[name] = control, _value_of(control)
+
+    def state(self) -> ViewState:
+        return ViewState(options={name: _value_of(control) for name, (control, _) in self._options.items()})
+
+    def restore(self, state: ViewState) -> None:
+        self.shown = None
+        for name, (control, usual) in self._options.items():
+            value = state.options.get(name)
+            value = value if isinstance(value, type(usual)) else usual
+            with quietly(control):
+                if isinstance(control, QComboBox):
+                    control.setCurrentText(str(value))
+                elif isinstance(control, QDoubleSpinBox):
+                    control.setValue(value)  # type: ignore[arg-type]
+                else:
+                    control.setChecked(bool(value))
+
+
+def _value_of(control: QAbstractButton | QComboBox | QDoubleSpinBox) -> object:
+    if isinstance(control, QComboBox):
+        return control.currentText()
+    return control.value() if isinstance(control, QDoubleSpinBox) else control.isChecked()

@@ -1,0 +1,54 @@
+"""The empty window: an invitation to drop something, or to try the samples."""
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.icons import application_icon
+from mertools_gui.gui.widgets import column, emphasised, plain_label, row
+
+_FAMILIES = (
+    "Mini-TES cubes · APXS spectra · Mastcam, MAHLI and MARDI images · HiRISE maps · other PDS3 products"
+)
+
+
+class Welcome(QWidget):
+    files_wanted = Signal()
+    folder_wanted = Signal()
+    samples_wanted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.is_targeted = False
+        emblem = QLabel(pixmap=application_icon().pixmap(84, 84))
+        title = plain_label("Drop a file or a folder here")
+        title.setFont(emphasised(self.font(), 1.8))
+        families, which = (
+            plain_label(text, theme.MUTED, wraps=True)
+            for text in (_FAMILIES, "The label, the data file or the PDS4 .xml will do.")
+        )
+        for label in (emblem, title, families, which):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.files, self.folder, self.samples = map(
+            QPushButton, ("Open files…", "Open a folder…", "Try the synthetic samples")
+        )
+        for each, signal in (
+            (self.files, self.files_wanted),
+            (self.folder, self.folder_wanted),
+            (self.samples, self.samples_wanted),
+        ):
+            each.setAutoDefault(True)
+            each.clicked.connect(signal)
+        buttons = row(None, self.files, self.folder, self.samples, None, margin=10, spacing=10)
+        self.setLayout(column(None, emblem, title, families, which, buttons, None, margin=40, spacing=10))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        own = theme.colours()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(
+                QPen(QColor(own.accent if self.is_targeted else own.line), 2, Qt.PenStyle.DashLine)
+            )
+            painter.setBrush(QColor(own.base))
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(20, 20, -20, -20), 14, 14)

@@ -1,0 +1,220 @@
+"""Small widgets. Text from files goes through these, so that Qt never takes it for markup."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QFont, QFontDatabase, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QSizePolicy,
+    QSplitter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mertools_gui.gui import theme
+from mertools_gui.gui.icons import icon
+
+Made = TypeVar("Made", bound=QObject)
+Box = TypeVar("Box", bound=QBoxLayout)
+
+
+def configured(made: Made, **properties: object) -> Made:
+    """Set Qt properties by name. Constructors take them too, but their type stubs omit the inherited ones."""
+    for name, value in properties.items():
+        getattr(made, f"set{name[0].upper()}{name[1:]}")(value)
+    return made
+
+
+def tip(text: str) -> str:
+    """A tooltip that shows exactly this text."""
+    return f"<qt>{escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def no_mnemonic(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: bool = False) -> QLabel:
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    if role is not None:
+        label.setForegroundRole(role)
+    if wraps:
+        label.setWordWrap(True)
+        # A long word, such as a file's name, must not widen the window.
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        label.setSizePolicy(policy)
+    return label
+
+
+class ElidedLabel(QLabel):
+    """One line that gives way when there is no room."""
+
+    def __init__(self, role: QPalette.ColorRole | None = None) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        if role is not None:
+            self.setForegroundRole(role)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def button(
+    text: str, action: Callable[[], object] | None = None, help_: str = "", icon_name: str = ""
+) -> QToolButton:
+    made = QToolButton()
+    made.setText(no_mnemonic(text))
+    made.setToolTip(tip(help_ or (text if icon_name else "")))
+    made.setAccessibleName(text)
+    if icon_name:
+        made.setIcon(icon(icon_name))
+        made.setAutoRaise(True)
+    if action:
+        made.clicked.connect(lambda: action())
+    return made
+
+
+def check_box(
+    text: str, action: Callable[[], object], help_: str = "", is_checked: bool = False
+) -> QCheckBox:
+    made = QCheckBox(no_mnemonic(text))
+    made.setChecked(is_checked)
+    made.setToolTip(tip(help_))
+    made.toggled.connect(lambda: action())
+    return made
+
+
+def choice_box(
+    name: str, items: Iterable[str], action: Callable[[], object], characters: int = 0
+) -> QComboBox:
+    """`characters` fixes the width, for items that may be long."""
+    made = QComboBox()
+    made.addItems(list(items))
+    made.setAccessibleName(name)
+    made.setToolTip(tip(name))
+    made.setMaxVisibleItems(20)
+    policies = QComboBox.SizeAdjustPolicy
+    made.setSizeAdjustPolicy(
+        policies.AdjustToMinimumContentsLengthWithIcon if characters else policies.AdjustToContents
+    )
+    made.setMinimumContentsLength(characters)
+    made.setIconSize(QSize(0, 0))
+    made.currentIndexChanged.connect(lambda: action())
+    return made
+
+
+def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None:
+    """Change the items and the choice without a signal."""
+    items = list(items)
+    with quietly(box):
+        if items != [box.itemText(index) for index in range(box.count())]:
+            box.clear()
+            box.addItems(items)
+            box.view().setMinimumWidth(
+                min(500, max(map(box.fontMetrics().horizontalAdvance, items[:400]), default=0) + 40)
+            )
+        box.setCurrentIndex(max(0, box.findText(current)) if isinstance(current, str) else current)
+
+
+@contextmanager
+def quietly(*senders: QObject) -> Iterator[None]:
+    before = [sender.blockSignals(True) for sender in senders]
+    try:
+        yield
+    finally:
+        for sender, was_blocked in zip(senders, before, strict=True):
+            sender.blockSignals(was_blocked)
+
+
+def _filled(
+    box: Box, items: tuple[QWidget | QLayout | None, ...], grow: QWidget | None, margin: int, spacing: int
+) -> Box:
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item)
+        else:
+            box.addWidget(item, int(item is grow))
+    return box
+
+
+def row(
+    *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 6
+) -> QHBoxLayout:
+    """None is a stretch."""
+    return _filled(QHBoxLayout(), items, grow, margin, spacing)
+
+
+def column(
+    *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 0
+) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, grow, margin, spacing)
+
+
+def holder(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
+    """Each part is a widget and its share."""
+    made = QSplitter(orientation)
+    made.setChildrenCollapsible(False)
+    for index, (widget, share) in enumerate(parts):
+        made.addWidget(widget)
+        made.setStretchFactor(index, share)
+    made.setSizes([1000 * share for _, share in parts])
+    return made
+
+
+def fixed_font(like: QFont) -> QFont:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setPointSizeF(like.pointSizeF())
+    return font
+
+
+def emphasised(font: QFont, scale: float = 1.0) -> QFont:
+    font = QFont(font)
+    font.setBold(True)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    return font
+
+
+class Banner(QWidget):
+    """A problem, shown in place until it is dismissed or solved."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.label = plain_label(role=theme.WARNING, wraps=True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setBackgroundRole(theme.WARNING_BASE)
+        self.setAutoFillBackground(True)
+        layout = row(self.label, button("Dismiss", self.hide, icon_name="close"), grow=self.label)
+        layout.setContentsMargins(8, 2, 2, 2)
+        self.setLayout(layout)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        """An empty text hides the banner; the same text again does not undo a dismissal."""
+        if text != self.label.text():
+            self.label.setText(text)
+            self.setVisible(bool(text))

@@ -1,0 +1,86 @@
+"""Saving the window's contents as a workspace, and bringing them back."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from mertools_gui.gui.compare_tab import CompareTab
+from mertools_gui.gui.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.document import Opened
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.panels.files.panel import FilesPanel
+from mertools_gui.gui.tab import Tab
+from mertools_gui.gui.tabs import Tabs, open_each
+from mertools_gui.model.files import protect_inputs
+from mertools_gui.model.workspace import SUFFIX, Workspace
+
+_KINDS = f"MER Tools workspaces (*{SUFFIX})"
+
+
+class Workspaces(QObject):
+    told = Signal(str)
+    folder_wanted = Signal(object)
+
+    def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
+        super().__init__(tabs)
+        self._tabs, self._files = tabs, files
+        self._path = Path(f"workspace{SUFFIX}")
+
+    def gather(self) -> Workspace:
+        tabs = self._tabs.products
+        documents, comparisons = (
+            [tab.document for tab in tabs],
+            [tab for tab in self._tabs.all if isinstance(tab, CompareTab)],
+        )
+        pairs = tuple(
+            (
+                documents.index(tab.documents[0]),
+                documents.index(tab.documents[1]),
+                tab.view.mode.currentText(),
+            )
+            for tab in comparisons
+        )
+        current = next(
+            (index for index, tab in enumerate([*tabs, *comparisons]) if tab is self._tabs.current), 0
+        )
+        return Workspace(tuple(tab.state() for tab in tabs), pairs, current, self._files.folder)
+
+    def ask_to_save(self) -> None:
+        ask_where_to_save(self._tabs, "Save the workspace", _KINDS, self._path, self.save)
+
+    def save(self, path: Path) -> None:
+        workspace, self._path = self.gather(), path
+        inputs = [
+            file for tab in self._tabs.products if (product := tab.document.product) for file in product.files
+        ]
+
+        def work() -> None:
+            protect_inputs([path], inputs)
+            workspace.save(path)
+
+        jobs().start(self, work, lambda _: self.told.emit(f"Saved {path}"))
+
+    def ask_to_open(self) -> None:
+        ask_for_files(self._tabs, "Open a workspace", _KINDS, lambda paths: self.open(paths[0]), is_one=True)
+
+    def open(self, path: Path) -> None:
+        """Its tabs join those that are open; nothing of the user's is closed."""
+
+        def work() -> tuple[Workspace, list[Opened]]:
+            workspace = Workspace.load(path)
+            return workspace, list(open_each([tab.files for tab in workspace.tabs]))
+
+        def restore(made: tuple[Workspace, list[Opened]]) -> None:
+            (workspace, opened), self._path = made, path
+            tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]
+            order: list[Tab] = list(tabs)
+            for first, second, mode in workspace.comparisons:
+                if 0 <= min(first, second) <= max(first, second) < len(tabs):
+                    order.append(comparison := self._tabs.compare(tabs[first], tabs[second]))
+                    comparison.view.mode.setCurrentText(mode)
+            if 0 <= workspace.current < len(order):
+                self._tabs.setCurrentWidget(order[workspace.current])
+            if workspace.folder:
+                self.folder_wanted.emit(workspace.folder)
+
+        jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")

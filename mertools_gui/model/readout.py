@@ -1,0 +1,83 @@
+"""One pixel, followed through every step, in words."""
+
+from math import floor
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.model.image import Image, Pixels
+from mertools_gui.model.pipeline import Run
+from mertools_gui.model.result import Result
+from mertools_gui.model.wording import number, with_unit
+
+_MOST_BANDS = 4
+
+
+class Readout(NamedTuple):
+    by_step: dict[str, str]  # "stored" comes first
+    summary: str
+    line: float  # in the stored image
+    sample: float
+    stored: float | None  # of the first band
+
+
+def nearest(position: float) -> int:
+    return floor(position + 0.5)
+
+
+def _pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> Pixels | None:
+    line, sample = nearest(line), nearest(sample)
+    return (
+        image.pixels((line, sample, 1, 1), bands=bands)
+        if 0 <= line < image.shape[1] and 0 <= sample < image.shape[2]
+        else None
+    )
+
+
+def _text(image: Image, pixels: Pixels | None) -> str:
+    if pixels is None:
+        return "outside"
+    flags = np.zeros(pixels.stored.size) if pixels.flags is None else pixels.flags.ravel()
+    texts = []
+    for value, flag in zip(pixels.stored.ravel(), flags, strict=True):
+        name = image.meaning.special_name(value) if flag or np.isnan(value) else ""
+        texts.append(name if name == "no value" else f"{number(value)} ({name})" if name else number(value))
+    return ", ".join(texts)
+
+
+def pixel_text(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> str:
+    return _text(image, _pixel(image, line, sample, bands))
+
+
+def _bands_of(result: Result, final: Result, shown: tuple[int, ...]) -> tuple[int, ...] | None:
+    """The shown bands where a result has them; else all of a few, or the first of many."""
+    count = result.values.shape[0]
+    return shown if count == final.values.shape[0] else None if count <= _MOST_BANDS else (0,)
+
+
+def read_pixel(run: Run, line: float, sample: float, bands: tuple[int, ...]) -> Readout:
+    """`line`, `sample` and `bands` are those of the run's final result."""
+    path, by_step = run.trace(nearest(line), nearest(sample)), {}
+    for step, result, at_line, at_sample in path:
+        if result.values.shape[0] == run.final.values.shape[0] or result.spectral_axis is None:
+            text = pixel_text(result.image, at_line, at_sample, _bands_of(result, run.final, bands))
+            by_step[step] = with_unit(text, result.unit) if text[-1].isdigit() else text
+    _, stored, line, sample = path[0]
+    own_bands = _bands_of(stored, run.final, bands)
+    pixels, meaning = _pixel(stored.image, line, sample, own_bands), stored.image.meaning
+    is_raw = stored.unit in ("DN", "") and stored.image.dtype.kind in "iu"
+    parts = (
+        [f"DN {_text(stored.image, pixels)}" if is_raw else by_step["stored"]] if "stored" in by_step else []
+    )
+    if len(path) > 1:
+        parts.append(f"{run.final.quantity} {by_step[path[-1][0]]}")
+    elif (
+        meaning.is_scaled
+        and pixels
+        and np.isfinite(physical := meaning.scale(pixels.values(), own_bands)).any()
+    ):
+        parts.append(
+            with_unit(f"{meaning.quantity} {', '.join(map(number, physical.ravel()))}".strip(), meaning.unit)
+        )
+    first = float(pixels.values().flat[0]) if pixels else np.nan
+    return Readout(by_step, " → ".join(parts), line, sample, None if np.isnan(first) else first)
