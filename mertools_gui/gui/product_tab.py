@@ -42,7 +42,7 @@ class ProductTab(Tab):
         self._states: dict[str, ViewState] = {}
         self._prominent: dict[tuple[str, str], Editor] = {}
         self.objects = choice_box(
-            "Object", (), lambda: document.choose_object(self.objects.currentText()), 14
+            "Object", (), lambda: document.choose_object(self.objects.currentText()), 19
         )
         self.calibrated = self._mode_button(
             "Calibrated", False, "Show the result of the steps that are switched on"
@@ -141,7 +141,9 @@ class ProductTab(Tab):
             self.message.setText(document.problem or self._why_empty())
             self._pages.setCurrentWidget(self.message)
         self.banner.say(document.problem if document.shown else "")
-        (self.stored if document.shows_stored else self.calibrated).setChecked(True)
+        has_steps = bool(document.editor and document.editor.recipe)
+        self.calibrated.setEnabled(has_steps)
+        (self.calibrated if has_steps and not document.shows_stored else self.stored).setChecked(True)
         self.showing.setText(self._description())
         self.showing.setToolTip(tip(self.showing.text()))
         for (step, name), editor in self._prominent.items():

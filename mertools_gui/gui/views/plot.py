@@ -44,7 +44,7 @@ class _Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
-        most = max(2, int(size / (70 if self.orientation in ("top", "bottom") else 38)))
+        most = max(3, int(size / (70 if self.orientation in ("top", "bottom") else 30)))
         if self.reciprocal:
             return [(1, _reciprocal_ticks(low, high, size))]
         if self.is_log and high - low < 1.5 and max(-low, high) < 300:
@@ -102,11 +102,11 @@ class Plot(QWidget):
         self.is_log = False
         self.is_fitted = True
         self.least_range: tuple[float, float] | None = None  # up the side, so that it holds still
-        self.headroom = 0.05
+        self.headroom = 0  # pixels kept free above the curves, for labels
         self._axes = {
             side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom", "top")
         }
-        self._titles: tuple[str, ...] = ()
+        self._titles = ("", "", "")
         self._items: list[tuple[Any, Any, QGraphicsPathItem]] = []
         layout = self.surface.ci
         layout.setContentsMargins(4, 4, 12, 2)
@@ -118,13 +118,13 @@ class Plot(QWidget):
             (self._axes["bottom"], (2, 1)),
         ):
             layout.addItem(item, *place)
-        for axis in self._axes.values():
-            axis.enableAutoSIPrefix(False)
+        self.surface.decorations.append(self._paint_titles)
+        for side in ("top", "bottom"):
+            self._axes[side].setHeight(self.fontMetrics().height() + 4)
         self._axes["top"].reciprocal = True
         self._axes["top"].hide()
-        self._axes["left"].setWidth(
-            self.fontMetrics().horizontalAdvance("-8.888e-8") + self.fontMetrics().height() + 6
-        )
+        self._axes["left"].setWidth(self.fontMetrics().horizontalAdvance("-8.88e-8") + 6)
+        self.box.sigResized.connect(lambda: self.fit() if self.is_fitted and self.headroom else None)
         self.box.sigRangeChangedManually.connect(self._unfit)
         self.surface.scene().sigMouseMoved.connect(self._hover)
         self.surface.scene().sigMouseClicked.connect(self._click)
@@ -133,7 +133,7 @@ class Plot(QWidget):
         self.setBackgroundRole(self.palette().ColorRole.Base)
         self.setAutoFillBackground(True)
         self.setLayout(column(self.legend, self.surface, grow=self.surface))
-        self.setMinimumHeight(110)
+        self.setMinimumHeight(80)
         self._apply_theme()
 
     def set_axes(
@@ -145,7 +145,10 @@ class Plot(QWidget):
             self._axes["left"].is_log, self._axes["left"].picture = is_log, None
             self._axes["top"].setVisible(bool(top_title))
             self.box.invertX(is_reversed)
-            self._label_axes()
+            line = self.fontMetrics().height()
+            self.surface.ci.setContentsMargins(
+                line + 4, 6 + line * bool(top_title), 12, 2 + line * bool(x_title)
+            )
 
     def set_curves(self, curves: Sequence[Curve]) -> None:
         self.curves = list(curves)
@@ -229,7 +232,13 @@ class Plot(QWidget):
         )
         (left, right), (bottom, top) = _span(x), _span(y)
         x_room, height = (right - left) * (0.04 if len(x) <= 4 * _FEW_POINTS else 0.01), top - bottom
-        wanted = [[left - x_room, right + x_room], [bottom - 0.05 * height, top + self.headroom * height]]
+        wanted = [
+            [left - x_room, right + x_room],
+            [
+                bottom - 0.05 * height,
+                top + (0.05 + self.headroom / max(self.area.height() - self.headroom, 50)) * height,
+            ],
+        ]
         if wanted != self.box.viewRange():
             self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
 
@@ -294,11 +303,26 @@ class Plot(QWidget):
         for axis in self._axes.values():
             axis.setPen(colour_of(MUTED))
             axis.setTextPen(colour_of(TEXT))
-        self._label_axes()
 
-    def _label_axes(self) -> None:
-        for side, title in zip(("bottom", "left", "top"), self._titles, strict=False):
-            self._axes[side].setLabel(escape(title), color=colour_of(TEXT).name())
+    def _paint_titles(self, painter: QPainter) -> None:
+        """Drawn here, and not by the axes, so that they are plain text and give way when long."""
+        area, metrics, line = self.area, painter.fontMetrics(), painter.fontMetrics().height()
+        width, height = self.surface.width(), self.surface.height()
+        painter.setPen(colour_of(TEXT))
+
+        def write(text: str, middle: float, top: float, room: int) -> None:
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, room - 4)
+            size = metrics.horizontalAdvance(text)
+            painter.drawText(
+                QPointF(min(max(middle - size / 2, 2), room - size - 2), top + metrics.ascent()), text
+            )
+
+        bottom, side, top = self._titles
+        write(bottom, area.center().x(), height - line - 2, width)
+        write(top, area.center().x(), 1, width)
+        painter.translate(0, height)
+        painter.rotate(-90)
+        write(side, height - area.center().y(), 3, height)
 
 
 def _span(values: Array) -> tuple[float, float]:

@@ -76,14 +76,19 @@ class RegionResults(QWidget):
     chosen = Signal(int)
     removal_wanted = Signal()
 
-    def __init__(self, orientation: Qt.Orientation = Qt.Orientation.Horizontal) -> None:
+    def __init__(self, holds_plot: bool = True) -> None:
+        """Without `holds_plot`, the owner finds the plot a place of its own."""
         super().__init__()
         self.table, self.plot = FactTable("Regions"), Plot("Region's histogram or profile")
         self.remove = button("Remove region", self.removal_wanted.emit, "Remove the chosen region (Delete)")
         self._owners: list[int] = []
         self.table.selectionModel().currentRowChanged.connect(self._choose)
         listing = holder(column(self.table, row(None, self.remove, margin=2), grow=self.table))
-        self.setLayout(column(splitter(orientation, (listing, 3), (self.plot, 2))))
+        self.setLayout(
+            column(
+                splitter(Qt.Orientation.Horizontal, (listing, 3), (self.plot, 2)) if holds_plot else listing
+            )
+        )
 
     def _choose(self, index: QModelIndex) -> None:
         if index.isValid():

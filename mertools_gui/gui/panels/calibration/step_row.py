@@ -55,18 +55,24 @@ class StepRow(QWidget):
         self.opener = button(
             f"{step.title}: parameters", lambda: self.set_open(not self.is_open), icon_name="closed"
         )
-        self.opener.setVisible(bool(step.parameters))
+        policy = self.opener.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.opener.setSizePolicy(policy)
+        if not step.parameters:
+            self.opener.hide()
         self.remark = plain_label(wraps=True)
         self.remark.setContentsMargins(_INDENT, 0, 4, 3)
         self.save = button("Save", lambda: self.save_wanted.emit(self._table))
+        self._save_row = holder(row(self.save, None))
+        self._save_row.setContentsMargins(_INDENT, 0, 0, 3)
         self._form = QFormLayout()
         self._form.setContentsMargins(_INDENT, 2, 4, 6)
         self._form.setVerticalSpacing(3)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._body = holder(self._form)
         self._body.hide()
-        head = row(self.switch, self.title, self.value, self.save, self.opener, grow=self.value, spacing=2)
-        self.setLayout(column(head, self.remark, self._body))
+        head = row(self.switch, self.title, self.value, self.opener, grow=self.value, spacing=2)
+        self.setLayout(column(head, self.remark, self._save_row, self._body))
 
     @property
     def is_open(self) -> bool:
@@ -100,8 +106,8 @@ class StepRow(QWidget):
         self.switch.setEnabled(state.is_on or not obstacle)
         self.title.setEnabled(not obstacle)
         self.opener.setEnabled(not obstacle)
-        self.save.setVisible(bool(new_table))
-        self.save.setText(f"Save {new_table}…")
+        self._save_row.setVisible(bool(new_table))
+        self.save.setText(f"Save the {new_table}…")
         refusal = outcome.refusal if outcome else ""
         if obstacle and not state.is_on:
             self._say(obstacle)

@@ -25,6 +25,7 @@ from mertools_gui.model.values import Array
 from mertools_gui.model.wording import axis_title
 
 _RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
+_ARCHIVE_COLOUR = 3
 _RGB = ("#e5484d", "#30a46c", "#3e8bff")
 
 
@@ -66,7 +67,7 @@ class CubeSpectra(QWidget):
         self.chart.surface.decorations.append(self._paint_bands)
         self.chart.clicked.connect(self._move_nearest_marker)
         self.residual.box.setXLink(self.chart.box)
-        self.residual.setMaximumHeight(130)
+        self.residual.setFixedHeight(6 * self.fontMetrics().height())
         self.residual.hide()
 
         self.planck = check_box("Planck", self.redraw, "Draw a black body at this temperature")
@@ -137,9 +138,11 @@ class CubeSpectra(QWidget):
         is_ratio = self.ratio.isChecked() and bool(self.kept)
         compares = bool(scale.archive) and self.archive.isChecked() and not is_ratio
         if compares and self._cursor and self._archived is not None:
-            curves.append(Curve(scale.archive, axis.values, self._archived, 1, "dashed"))
+            curves.append(Curve(scale.archive, axis.values, self._archived, _ARCHIVE_COLOUR, "dashed"))
             self.residual.set_axes("", "Residual", axis.unit == WAVENUMBER)
-            self.residual.set_curves([Curve("", axis.values, self._cursor.y - self._archived, 1)])
+            self.residual.set_curves(
+                [Curve("", axis.values, self._cursor.y - self._archived, _ARCHIVE_COLOUR)]
+            )
         self.residual.setVisible(compares)
         body = black_body_on(axis, scale.unit, self.kelvin.value()) if self.planck.isChecked() else None
         curves += (
@@ -183,7 +186,7 @@ class CubeSpectra(QWidget):
             )
         ):
             y, name = usual[0] + (y - seen.min()) / np.ptp(seen) * np.ptp(usual), name + " (rescaled to fit)"
-        return Curve(name, x, y, 3 + index, "dashed", sets_range=False)
+        return Curve(name, x, y, 4 + index, "dashed", sets_range=False)
 
     def load_references(self, paths: list[Path]) -> None:
         def adopt(references: list[ReferenceSpectrum]) -> None:

@@ -24,7 +24,7 @@ from mertools_gui.model.image import Window
 from mertools_gui.model.readout import nearest
 from mertools_gui.model.workspace import ViewState
 
-_PLANES, _TIME, _REGIONS = range(3)
+_PLANES, _TIME, _REGIONS, _REGION_PLOT = range(4)
 _MOST_PINS = 8
 
 
@@ -34,7 +34,7 @@ class CubeView(PictureView):
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=False)
         self.controls, self.spectra, self.over_time = MapControls(), CubeSpectra(), OverTime()
-        self.plane_values, self.results = FactTable("Back-plane values"), RegionResults()
+        self.plane_values, self.results = FactTable("Back-plane values"), RegionResults(holds_plot=False)
         self.axes, self.marks = Axes(self.canvas), CubeMarks(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
         self.picture: CubePicture | None = None
@@ -46,6 +46,7 @@ class CubeView(PictureView):
             (self.plane_values, "Back-planes"),
             (self.over_time, "Over time"),
             (self.results, "Regions"),
+            (self.results.plot, "Histogram or profile"),
         ):
             self.details.addTab(widget, title)
         for name in ("planck", "kelvin", "ratio", "archive"):
@@ -186,7 +187,8 @@ class CubeView(PictureView):
         if (picture := self.picture) is None:
             return
         pins, regions = list(self.marks.pins), list(self.regions.regions)
-        self.details.setTabVisible(_REGIONS, bool(regions))
+        for index in (_REGIONS, _REGION_PLOT):
+            self.details.setTabVisible(index, bool(regions))
         self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
         if len(regions) > self._region_count:
             self.details.setCurrentIndex(_REGIONS)

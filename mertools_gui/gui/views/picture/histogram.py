@@ -8,12 +8,17 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QP
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.gui import theme
+from mertools_gui.gui.widgets import tip
 from mertools_gui.model.display import Display
 from mertools_gui.model.statistics import Statistics
 from mertools_gui.model.stretch import Stretch
 from mertools_gui.model.values import Array
 from mertools_gui.model.wording import number, round_ticks
 
+_HELP = (
+    "Drag a limit, or between the two to move both.\nIn the picture, special values stand apart: "
+    "slate for missing, blue for too low, red for too high."
+)
 _BAND_COLOURS = ("#e5484d", "#30a46c", "#3e8bff")
 _MARGIN, _SCALE_HEIGHT, _GRIP = 12, 7, 8
 
@@ -71,7 +76,7 @@ class Histogram(QWidget):
         self._grab = (0.0, 0.0, 0.0)
         self.setMouseTracking(True)
         self.setAccessibleName("Histogram")
-        self.setToolTip("Drag a limit, or between the two to move both")
+        self.setToolTip(tip(_HELP))
         self.setFixedHeight(2 * self.fontMetrics().height() + 48)
 
     @property

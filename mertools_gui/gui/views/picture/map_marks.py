@@ -42,7 +42,7 @@ class MapMarks(Overlay):
             if self.has_graticule:
                 self._paint_graticule(painter, view, geometry)
             self._paint_scale(painter, view, geometry)
-            centre = view.screen.topRight() + QPointF(-_ARROW - 2.6 * _MARGIN, _ARROW + 2 * _MARGIN)
+            centre = view.screen.topRight() + QPointF(-_ARROW - 2.6 * _MARGIN, _ARROW + 3.6 * _MARGIN)
             _paint_arrow(
                 painter,
                 centre,

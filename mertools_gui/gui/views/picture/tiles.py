@@ -201,7 +201,7 @@ class TileLayer(QObject):
             scale = (min if is_large else max)(view.x_scale, view.y_scale) * view.density
             level = min(max(0, floor(log2(1 / scale) + _LEVEL_BIAS)), base.level)
             self._visible = self._keys(level, area)
-            self._wanted = [*self._visible, base]
+            self._wanted = list(dict.fromkeys([*self._visible, base]))
             if is_large:
                 margin = SIZE << level
                 around = self._keys(level, area.adjusted(-margin, -margin, margin, margin))

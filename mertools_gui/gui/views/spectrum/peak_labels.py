@@ -1,6 +1,7 @@
 """Naming peaks on a plot, without the names running into one another."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -9,7 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot, colour_of
 from mertools_gui.model.result import Mark
 
-_TIERS, _GAP = 5, 5
+_TIERS, _GAP = 4, 5
 
 
 def place_labels(
@@ -30,9 +31,13 @@ def place_labels(
         beneath = ys[np.abs(xs - x) <= max(width / 2, abs(xs[nearest] - x))]
         if np.isnan(ys[nearest]):
             continue
-        for tier in range(_TIERS):
-            box = QRectF(x - width / 2, np.nanmin(beneath) - _GAP - (tier + 1) * height, width, height)
-            stem = QRectF(QPointF(x - 1, box.bottom()), QPointF(x + 1, ys[nearest]))
+        for tier, shift in product(range(_TIERS), (0, -0.6, 0.6)):
+            box = QRectF(
+                x + (shift - 0.5) * width, np.nanmin(beneath) - _GAP - (tier + 1) * height, width, height
+            )
+            stem = QRectF(
+                QPointF(box.center().x() - 1, box.bottom()), QPointF(box.center().x() + 1, ys[nearest])
+            )
             others = [
                 rect
                 for _, peak, other in placed
@@ -51,6 +56,6 @@ def place_labels(
 def paint_labels(painter: QPainter, chart: Plot, curve: Curve, marks: Sequence[Mark]) -> None:
     for mark, peak, box in place_labels(chart, curve, marks, QFontMetricsF(painter.font())):
         painter.setPen(colour_of(MUTED))
-        painter.drawLine(QPointF(peak.x(), box.bottom()), peak - QPointF(0, 3))
+        painter.drawLine(QPointF(box.center().x(), box.bottom()), peak - QPointF(0, 3))
         painter.setPen(colour_of(TEXT))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.label)

@@ -37,10 +37,10 @@ class SpectrumView(View):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.chart, self.strip, self.details = Plot("Spectrum"), Plot("Residual or ratio"), SpectrumDetails()
-        self.chart.headroom = 0.12
+        self.chart.headroom = 2 * self.fontMetrics().height()
         self.chart.surface.decorations.append(self._paint_labels)
         self.strip.box.setXLink(self.chart.box)
-        self.strip.setMaximumHeight(140)
+        self.strip.setFixedHeight(7 * self.fontMetrics().height())
         self._other: tuple[str, Result] | None = None
         self._candidates: list[Product] = []
         self._suits_log: bool | None = None
@@ -161,9 +161,9 @@ class SpectrumView(View):
         self.chart.surface.setCursor(
             Qt.CursorShape.PointingHandCursor if self.naming.isChecked() else Qt.CursorShape.CrossCursor
         )
-        self._draw_lower(self.shown, own, x_title)
+        self._draw_lower(self.shown, own)
 
-    def _draw_lower(self, shown: Shown, own: Curve, x_title: str) -> None:
+    def _draw_lower(self, shown: Shown, own: Curve) -> None:
         result, before = shown.result, shown.before
         lower: tuple[Curve, str] | None = None
         if self.document.is_split and before is not result:
@@ -175,7 +175,7 @@ class SpectrumView(View):
         self.strip.setVisible(lower is not None)
         if lower:
             self.strip.set_axes(
-                x_title,
+                "",
                 lower[1],
                 is_log=lower[1].startswith("Before") and bool(before.state.get("suits_log")),
             )
