@@ -13,6 +13,7 @@ from mertools_gui.model.display import to_rgba
 from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.reduction import pixels_to_draw
 from mertools_gui.model.values import Array
 
 SIZE = 160
@@ -53,9 +54,8 @@ def _picture(image: Image) -> Array:
 
     level = max(0, int(np.log2(max(image.shape[1:]) / SIZE)))
     display = first_display(image)
-    picture = Pillow.fromarray(
-        np.ascontiguousarray(to_rgba(display.render(image.pixels(level=level, bands=display.settings.bands))))
-    )
+    pixels = pixels_to_draw(image, image.request(None, level).window, level, display.settings.bands)
+    picture = Pillow.fromarray(np.ascontiguousarray(to_rgba(display.render(pixels))))
     scale = SIZE / max(picture.size)
     size = max(SIZE // 10, round(picture.width * scale)), max(SIZE // 10, round(picture.height * scale))
     return np.asarray(

@@ -9,11 +9,28 @@ from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.table import Table
 
 _HOSTS = {"MER1": "Opportunity (MER-1)", "MER2": "Spirit (MER-2)", "MSL": "Curiosity (MSL)"}
+# Other short words in capitals are taken for acronyms.
+_SHORT_NAMES = (
+    "MARS",
+    "VENUS",
+    "EARTH",
+    "MOON",
+    "SUN",
+    "SKY",
+    "TITAN",
+    "IO",
+    "RHEA",
+    "DIONE",
+    "STAR",
+    "DARK",
+)
 _SMALL_WORDS = ("a", "an", "and", "for", "of", "the")
 
 
 def title_case(text: str) -> str:
-    if not text.isupper() or (" " not in text and "_" not in text and len(text) <= 5 and text != "MARS"):
+    if not text.isupper() or (
+        " " not in text and "_" not in text and len(text) <= 5 and text not in _SHORT_NAMES
+    ):
         return text
     words = text.replace("_", " ").lower().split()
     return " ".join(

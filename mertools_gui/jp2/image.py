@@ -25,6 +25,7 @@ _PIECE = 4096
 class Jp2Image(Image):
     """Its levels are the file's own reduced images, and past the coarsest of those every n-th pixel."""
 
+    has_own_levels = True
     _cheap_pixels = 2**14
 
     def __init__(self, file: DataFile, notes: Notes) -> None:

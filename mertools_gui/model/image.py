@@ -175,6 +175,7 @@ class Image(ABC):
             )
         return Request(area, level, frame, chosen)
 
+    has_own_levels = False  # the file holds reduced images
     # How many pixels can be read in the blink of an eye.
     _cheap_pixels = 2**22
 
@@ -242,7 +243,7 @@ class MappedImage(Image):
         dtype = as_float(np.empty(0, source.dtype)).dtype
         super().__init__(source.shape, dtype, meaning, band_names=source.band_names, path=source.path)
         self.source, self.function = source, function
-        self._cheap_pixels = source._cheap_pixels
+        self._cheap_pixels, self.has_own_levels = source._cheap_pixels, source.has_own_levels
         if source.suggested_limits:
             limits = function(np.array(source.suggested_limits, dtype)[:, None], range(source.shape[0]))
             self.suggested_limits = tuple((float(min(pair)), float(max(pair))) for pair in limits[:, 0])

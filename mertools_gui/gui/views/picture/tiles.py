@@ -15,6 +15,7 @@ from mertools_gui.model.cache import ByteCache, DecodeCache
 from mertools_gui.model.display import Display
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
 from mertools_gui.model.parallel import CORES
+from mertools_gui.model.reduction import pixels_to_draw
 
 SIZE = 512
 _CACHE_BYTES = 64 * 2**20
@@ -77,7 +78,7 @@ class _Painting:
             return image.map(self._pixels(image.source, key), bands)
         if (pixels := self.values.get((key, bands))) is None:
             started = monotonic()
-            pixels = image.pixels(self.window(key), key.level, bands=bands)
+            pixels = pixels_to_draw(image, self.window(key), key.level, bands)
             if monotonic() - started > _SLOW_READ_SECONDS and pixels.stored.flags.writeable:
                 self.values.put(
                     (key, bands),

@@ -99,7 +99,9 @@ class TableView(View):
                     *(model.index(row, at).data() for row in rows),
                 ]
                 self.grid.setColumnWidth(at, min(320, max(map(width_of, texts)) + 22))
+            self.grid.setAutoScroll(False)
             self.grid.setCurrentIndex(model.index(0, self._first_worth_plotting()))
+            self.grid.setAutoScroll(True)
             self._plot()
 
     def _first_worth_plotting(self) -> int:

@@ -1,0 +1,36 @@
+"""Small .DAT files."""
+
+import numpy as np
+
+from mertools_gui.instruments.mmm.lossless import encode_lossless
+from mertools_gui.instruments.mmm.mini_header import pack_fields
+
+NAME = "0100ML0000010010100001{}00_XXXX.DAT"
+
+
+def write_dat(folder, pixels, encoding="raw", letter="C", line=0, sample=0, camera="ML", **fields):
+    """Pixels of 16 bits are stored as they are; those of 8 count as companded."""
+    lines, samples = pixels.shape
+    fields = {
+        "height": lines // 8 % 150,
+        "width": samples // 8 % 206,
+        "first_line": line // 8,
+        "first_sample": sample // 8,
+        "serial_number": 3003,
+        "exposure_ms": 100,
+        "color_mode": 0xFF if encoding == "lossless" else 0,
+        "companding": 0xFF if pixels.itemsize == 2 else 0,
+        **fields,
+    }
+    data = (
+        encode_lossless(pixels) if encoding == "lossless" else pixels.astype(pixels.dtype.newbyteorder(">"))
+    )
+    path = folder / NAME.format(letter).replace("ML", camera)
+    path.write_bytes(pack_fields(**fields) + bytes(data))
+    return path
+
+
+def texture(lines, samples, seed=0):
+    rng = np.random.default_rng(seed)
+    down = np.linspace(40, 200, lines)[:, None]
+    return (down + rng.normal(0, 4, (lines, samples))).astype(np.uint8)
