@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
 from mertools_gui.gui import theme
@@ -22,6 +22,7 @@ from mertools_gui.gui.widgets import (
     button,
     choice_box,
     column,
+    emphasised,
     holder,
     plain_label,
     refill,
@@ -68,6 +69,10 @@ class ProductTab(Tab):
         made = button(text, lambda: self.document.look_at(None, stored=is_stored), help_)
         made.setCheckable(True)
         made.setAutoExclusive(True)
+        # A pressed button is hard to tell in a dark theme, so the chosen one is bold too.
+        bold, plain = emphasised(self.font()), self.font()
+        made.setMinimumWidth(QFontMetrics(bold).horizontalAdvance(text) + 18)
+        made.toggled.connect(lambda is_chosen: made.setFont(bold if is_chosen else plain))
         return made
 
     @property

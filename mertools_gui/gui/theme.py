@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
 
 THEMES = ("System", "Light", "Dark")
 _Role = QPalette.ColorRole
@@ -86,7 +87,10 @@ def apply_theme(name: str) -> None:
     faded.setAlpha(170)
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, faded)
-    QGuiApplication.setPalette(palette)
+    QApplication.setPalette(palette)
+    # Fusion outlines a box in a darker shade of the window, which a dark theme would lose.
+    palette.setColor(_Role.Base, QColor(own.line if own is DARK else own.base))
+    QApplication.setPalette(palette, "QCheckBox")
 
 
 # Two roles that the application has no other use for carry its warning colours, so they follow the theme.

@@ -88,6 +88,7 @@ class MainWindow(QMainWindow):
         self.tabs.changed.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self.menus.end_tool)
         self.tabs.tool_ended.connect(self.menus.end_tool)
+        self.tabs.tool_ended.connect(self.status.clearMessage)
         self.tabs.readout.connect(self.status.show_readout)
         self.tabs.traced.connect(self.calibration.show_trace)
         self.welcome.files_wanted.connect(self.ask_for_files)

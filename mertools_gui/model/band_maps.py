@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.model.axis import Axis
+from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import CombinedBands
 from mertools_gui.model.image import Image
@@ -30,11 +30,16 @@ class MapChoice:
         kind = self.kind if MARKERS.get(self.kind) else BAND
         if len(self.bands) == MARKERS[kind] and all(0 <= band < count for band in self.bands):
             return MapChoice(kind, self.bands)
+        if kind == COLOUR:
+            # Red is the longest wavelength.
+            is_rising = cube.axis.values[-1] >= cube.axis.values[0]
+            bands = count // 6, count // 2, count - 1 - count // 6
+            return MapChoice(kind, bands[::-1] if is_rising != (cube.axis.unit == WAVENUMBER) else bands)
         centre, reach = (
             min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5,
             max(1, count // 12),
         )
-        spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), DEPTH: (-1, 0, 1), COLOUR: (1, 0, -1)}[kind]
+        spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), DEPTH: (-1, 0, 1)}[kind]
         centre = (
             int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
             if kind != BAND and count > 2

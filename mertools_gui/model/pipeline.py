@@ -64,7 +64,7 @@ class Pipeline:
         name = name or product.primary
         if name is None:
             reason = next(iter(product.objects.unreadable.values()), "it has no data objects")
-            raise ProductError(product.path, f"has no data to work on: {reason}")
+            raise ProductError(product.path, f"has no readable data: {reason}")
         self.product, self.name = product, name
         self.data = product.data(name)
         self.calibration = product.calibration(name)

@@ -14,6 +14,8 @@ _OPENING = re.compile(
     r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
 )
 _PDS_KEYWORD = re.compile(r"(?:PDS_VERSION_ID|ODL_VERSION_ID|RECORD_TYPE|OBJECT|SFDU_LABEL|\^\w+\s*=)", re.I)
+_END = re.compile(r"\sEND\b(?!_)", re.I)
+_TOO_LONG = f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed"
 _BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION_ID\s*=", re.I)
 
 
@@ -52,6 +54,8 @@ def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
             decode_text(data) if is_wide else (data.removeprefix(codecs.BOM_UTF8).decode("latin-1"), "")
         )
         text, binary, _ = text.partition("\0")
+        if limits.LABEL_BYTES == size < file.size and not binary and not _END.search(text):
+            raise Refusal(_TOO_LONG)
         parser = LabelParser(text)
         document = parser.parse()
         if size >= file.size or binary or not parser.wants_more:
@@ -59,7 +63,7 @@ def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
         if size >= limits.LABEL_BYTES:
             if parser.ended and len(document.text) < len(text):
                 break
-            raise Refusal(f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed")
+            raise Refusal(_TOO_LONG)
         size = min(size * 16, limits.LABEL_BYTES)
     if not is_wide:
         text, encoding = decode_text(document.text.encode("latin-1"))

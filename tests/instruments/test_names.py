@@ -17,4 +17,4 @@ from mertools_gui.instruments.mmm.names import decode_mmm_name
 def test_a_name_is_decoded(decode, name, words):
     facts = str(decode(name).facts()).replace(",", "")
     assert [word for word in words if word not in facts] == []
-    assert decode("holiday.img") is None
+    assert decode("P07_003640_2331_MA_00N288W.IMG") is None

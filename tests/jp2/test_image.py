@@ -49,7 +49,7 @@ def test_any_window_equals_gdal(tmp_path, data, colour, order, parts, lines, sam
     "options",
     [
         {"PLT": "NO"},
-        {"BLOCKXSIZE": 128, "BLOCKYSIZE": 128},
+        {"BLOCKXSIZE": 256, "BLOCKYSIZE": 256, "RESOLUTIONS": 3},
         {"QUALITY": "10,40,100", "PROGRESSION": "LRCP"},
         {"QUALITY": 30, "REVERSIBLE": "NO", "YCC": "YES"},
         {"PROGRESSION": "CPRL", "PLT": "NO", "SOP": "YES", "EPH": "YES"},

@@ -60,8 +60,7 @@ def test_an_xml_label_stays_in_its_folder(tmp_path):
     (folder := tmp_path / "data").mkdir()
     xml = "<Product_Observational><file_name>../product.lbl</file_name></Product_Observational>"
     (folder / "a.xml").write_text(xml)
-    with pytest.raises(ProductError, match=r"a\.xml"):
-        open_product(folder / "a.xml")
+    assert open_product(folder / "a.xml").files == [folder / "a.xml"]
 
 
 def test_a_structure_file_is_found_in_the_volumes_label_folder(tmp_path):

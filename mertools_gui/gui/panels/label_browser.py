@@ -167,6 +167,8 @@ class LabelBrowser(QWidget):
             level += opened
         for index in level[1:]:
             self.tree.expand(index)
+        if self.tree.hasFocus() and is_searching:  # Enter came before the search had finished
+            self._find_next()
 
     def _span_headings(self, parent: Index) -> None:
         for each in self._model.row_at(parent).children[:_MOST_EXPANDED]:
@@ -194,6 +196,10 @@ class LabelBrowser(QWidget):
 
     def _find_next(self) -> None:
         if self._pages.currentWidget() is self.tree:
+            first = self._model.index(0, 0)
+            while self.tree.isExpanded(first):
+                first = self._model.index(0, 0, first)
+            self.tree.setCurrentIndex(first)
             self.tree.setFocus()
         elif not self.text.find(self.search.text()):
             self.text.moveCursor(QTextCursor.MoveOperation.Start)

@@ -49,7 +49,11 @@ class SummaryPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.browser = configured(
-            QTextBrowser(), accessibleName="Summary", openLinks=False, tabChangesFocus=True
+            QTextBrowser(),
+            accessibleName="Summary",
+            placeholderText="What a product is, in plain words, appears here.",
+            openLinks=False,
+            tabChangesFocus=True,
         )
         self.browser.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.browser.setWordWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)

@@ -135,7 +135,9 @@ class ImageView(PictureView):
             self.results.chosen.connect(self.select_region)
             self.results.removal_wanted.connect(self.remove_region)
             self._parts.addWidget(self.results)
-            self._parts.setSizes([3000, 1000])
+            self.results.show()
+            self._parts.setStretchFactor(1, 1)
+            self._parts.setSizes([self.height() * 3 // 4, self.height() // 4])
         results, geometry, bands = self.results, self._geometry(), display.settings.suited_to(image).bands
         self.measuring.run(
             lambda: [figures_of(image, bands, region, geometry) for region in regions],

@@ -4,7 +4,10 @@ import re
 from dataclasses import dataclass
 
 _NAME = re.compile(
-    r"([A-Z][A-Z0-9]{2})_(\d{6})_(\d{4})(?:_(RED\d?|COLOR|IR1\d|BG1\d)(?:_([01]))?)?", re.ASCII
+    r"([A-Z][A-Z0-9]{2})_(\d{6})_(\d{4})"
+    r"(?!_[A-Z]{2}_\d\d[NS])"  # CTX and MARCI names begin alike, and go on to a mode and a place
+    r"(?:_(RED\d?|COLOR|IR1\d|BG1\d)(?:_([01]))?)?",
+    re.ASCII,
 )
 _PHASES = {
     "AEB": "aerobraking",

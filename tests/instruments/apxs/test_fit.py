@@ -28,8 +28,8 @@ def test_simulations_recover_energies_and_areas_or_refuse(tmp_path, target):
                     abs(np.interp(channel, result.state["channels"], result.axis) - k_alpha(symbol))
                     < gain / 2
                 )
-                row = peaks["Element"].tolist().index(symbol)
-                pulls.append((peaks["Net rate"][row] - rate) / peaks["Uncertainty"][row])
+                row = peaks["Line"].tolist().index(symbol)
+                pulls.append((peaks["Net rate"][row] - rate) / peaks["Rate uncertainty"][row])
     assert refused <= 4
     assert np.sqrt(np.mean(np.square(pulls))) < 1.4
     assert np.abs(pulls).max() < 4.5
@@ -42,6 +42,6 @@ def test_too_few_counts_are_refused_plainly(tmp_path):
 
 def test_typed_coefficients_and_named_peaks(tmp_path):
     product = open_product(simulate(tmp_path, np.random.default_rng(0), "basalt"))
-    for given in ({"gain": 0.032, "offset": OFFSET}, {"peaks": "53:Si 198:Fe"}):
+    for given in ({"gain": 32, "offset": 1000 * OFFSET}, {"peaks": "53:Si 198:Fe"}):
         axis = calibrate(product, ["sum", ("energy", given)]).axis
         np.testing.assert_allclose(axis, OFFSET + 0.032 * np.arange(4, 511), atol=0.016)

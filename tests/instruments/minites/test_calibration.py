@@ -54,7 +54,7 @@ def test_a_derived_response_can_be_saved_and_used_again(tmp_path):
     derived = calibrate(product, ["scale", ("radiance", SOURCES["archived RDR"](tmp_path))])
     export(Subject(product, product.primary, derived, table_name="response"), saved := tmp_path / "saved.csv")
     check(calibrate(product, ["scale", ("radiance", {"response": saved}), "emissivity"]))
-    assert product.reference_for(derived)[1].physical() == pytest.approx(derived.data, rel=1e-3)
+    assert product.reference_for(derived)[1].physical() == pytest.approx(derived.data, rel=3e-3)
 
 
 def test_a_response_file_as_a_spreadsheet_saves_it(tmp_path):

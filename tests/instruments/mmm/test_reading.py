@@ -1,8 +1,8 @@
 import io
 
 import numpy as np
-import pdr
 import pytest
+from pdr.formats.msl_edr import msl_edr_image_loader
 from PIL import Image
 
 from mertools_gui import open_product
@@ -29,7 +29,7 @@ def test_the_flight_edr_equals_the_teams_decoding(real):
 @pytest.mark.filterwarnings("ignore")
 def test_lossless_equals_pdrs_decoder(tmp_path):
     path = write_dat(tmp_path, texture(32, 48), "lossless")
-    theirs = pdr.loaders.handlers.handle_msl_edr(path)
+    theirs = msl_edr_image_loader(path)
     assert (open_product(path).objects["IMAGE"].read()[0] == theirs).all()
 
 

@@ -111,5 +111,5 @@ def test_linearize_moves_a_spot_to_where_the_model_puts_it(tmp_path):
 
 
 def test_an_rdr_is_not_calibrated_twice(real):
-    with pytest.raises(ProductError, match="already"):
+    with pytest.raises(ProductError, match=r"122\.8 DN taken off"):
         calibrate(open_product(real("*0174MR*/*.lbl")), ["dark"])

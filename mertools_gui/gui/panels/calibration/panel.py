@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.gui import theme
@@ -84,7 +84,9 @@ class CalibrationPanel(Panel):
         self._bar.setEnabled(bool(states))
         self._stored_row.setVisible(bool(states))
         self.message.setText(
-            "This object has no calibration steps." if document and document.name and not states else ""
+            "This object has no calibration steps."
+            if document
+            else "A product's calibration steps appear here."
         )
         self.message.setVisible(not states)
         self._arrange([_declared(editor, state.name) for state in states] if editor else [])
@@ -131,7 +133,15 @@ class CalibrationPanel(Panel):
             step_row.edited.connect(partial(self._edit, name))
             step_row.pick_wanted.connect(partial(self._pick, name))
             step_row.save_wanted.connect(self.table_wanted)
+            step_row.opened.connect(partial(self._reveal, step_row), Qt.ConnectionType.QueuedConnection)
             self._list.insertWidget(self._list.count() - 1, step_row)
+
+    def _reveal(self, step_row: StepRow) -> None:
+        if step_row in self.rows.values():
+            # The list grows to hold the parameters only when its layout requests are delivered.
+            for _ in range(3):
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            self._scroll.ensureWidgetVisible(step_row, 0, 0)
 
     def _split(self, is_on: bool) -> None:
         if self.document:

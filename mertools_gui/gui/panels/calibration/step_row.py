@@ -39,6 +39,7 @@ class StepRow(QWidget):
     edited = Signal(str, object)
     pick_wanted = Signal(str)
     save_wanted = Signal(str)
+    opened = Signal()
 
     def __init__(self, step: Step) -> None:
         super().__init__()
@@ -90,6 +91,8 @@ class StepRow(QWidget):
         self._body.setVisible(is_open and bool(self.editors))
         self.opener.setIcon(icon("opened" if is_open else "closed"))
         self._show_parameters()
+        if is_open:
+            self.opened.emit()
 
     def show_state(
         self,

@@ -30,7 +30,7 @@ class _Painter(QStyledItemDelegate):
             # Each cell of the row draws its share of one long title.
             painter.fillRect(rect, palette.window())
             painter.setFont(emphasised(option.font))
-            painter.setPen(palette.text().color())
+            painter.setPen(QColor(theme.colours().text))
             painter.drawText(QRect(_PAD, rect.top(), 4000, rect.height()), _LEFT, heading)
         elif entry and (model.across or index.column() == 0):
             self._paint_entry(painter, option, entry)
@@ -130,6 +130,9 @@ class FilesGrid(CopyableTable):
         is_other_form = (across, columns) != (model.across, model.columns) or not model.entries
         line = self.fontMetrics().height()
         with quietly(self):
+            # A header keeps its rows' heights through a reset of the model.
+            for row in model.heading_rows:
+                self.setRowHeight(row, self.verticalHeader().defaultSectionSize())
             model.lay_out(groups, columns, across)
             if is_other_form:
                 self.setSelectionBehavior(

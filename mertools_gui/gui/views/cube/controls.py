@@ -108,7 +108,8 @@ class MapControls(QWidget):
     def _choose_kind(self) -> None:
         if cube := self._cube:
             plane = list(cube.planes)[self.plane.currentIndex()] if cube.planes else ""
-            self.choice = MapChoice(self.kind.currentText(), self.choice.bands, plane).suited_to(cube)
+            kind = self.kind.currentText()
+            self.choice = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane).suited_to(cube)
             self._show_choice()
             self.changed.emit()
 

@@ -161,8 +161,8 @@ ENERGY = Step(
             Kind.NUMBER,
             "Your own gain, in place of the one found.",
             unit="eV/channel",
-            minimum=1e-3,
-            maximum=1e6,
+            minimum=1,
+            maximum=1000,
         ),
         Parameter("offset", Kind.NUMBER, "The energy of channel 0.", unit="eV", minimum=-1e7, maximum=1e7),
         Parameter(

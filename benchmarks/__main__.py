@@ -1,0 +1,53 @@
+"""python -m benchmarks [NAME ...] prints a Markdown table. Each benchmark has a process of its own."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.measuring import SHARED
+from mertools_gui.model.user_folders import cache_folder
+
+NAMES = ("labels", "mmm", "launch", "calibration_window", "hirise", "hirise_window", "spectra", "folder")
+
+
+def _run_here(name: str, data: Path) -> int:
+    warnings.simplefilter("ignore")
+    missed = 0
+    for *cells, is_met in import_module(f"benchmarks.{name}").run(data):
+        print(f"| {' | '.join(cells)} | {'yes' if is_met else '**no**'} |", flush=True)
+        missed += not is_met
+    return missed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; by default all")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=cache_folder() / "benchmarks",
+        help="where the large inputs are made and kept",
+    )
+    parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.here:
+        return _run_here(arguments.names[0], arguments.data)
+    if not SHARED.is_dir():
+        parser.error("the benchmarks need the shared data, in ../shared")
+    arguments.data.mkdir(parents=True, exist_ok=True)
+    print("| Measure | MER Tools | Peer | Ratio | Goal | Met |\n|---|---|---|---|---|---|", flush=True)
+    failed = False
+    for name in arguments.names or NAMES:
+        with tempfile.TemporaryDirectory() as home:
+            command = [sys.executable, "-m", "benchmarks", name, "--here", "--data", arguments.data]
+            environment = os.environ | {"XDG_CACHE_HOME": home, "XDG_CONFIG_HOME": home}
+            failed |= subprocess.run(command, env=environment).returncode != 0
+    return int(failed)
+
+
+sys.exit(main())

@@ -1,0 +1,113 @@
+"""A folder of 10,000 products: renamed copies of one flight Mastcam RDR."""
+
+import os
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from benchmarks import inputs
+from benchmarks.driving import Stalls, is_drawn, open_window, pause, until, until_drawn
+from benchmarks.measuring import Figure, at_most, duration, faster, megabytes, seconds, within
+from mertools_gui.catalog.scan import Scan
+from mertools_gui.gui.window import MainWindow
+
+_PRODUCTS, _PDR_SHARE = 10_000, 20
+
+
+def _volume(data: Path, count: int) -> Path:
+    if not (folder := data / f"volume of {count}").exists():
+        label = inputs.flight("*0174MR*/*.lbl")
+        image = data / "frame.IMG"
+        image.write_bytes(label.with_suffix(".IMG").read_bytes())
+        for number in range(count):
+            name = f"{100 + number // 200:04d}MR000935008{number:07d}C00_DRCX"
+            (sol := folder / f"SOL{name[:4]}").mkdir(parents=True, exist_ok=True)
+            (sol / f"{name}.LBL").write_bytes(label.read_bytes().replace(label.stem.encode(), name.encode()))
+            os.link(image, sol / f"{name}.IMG")
+    return folder
+
+
+def _listing(window: MainWindow, folder: Path) -> tuple[float, float]:
+    """Seconds to the first rows, and to the last."""
+    rows, start = window.files.grid.files, perf_counter()
+    window.open_paths([folder])
+    until(lambda: rows.entries)
+    first = perf_counter() - start
+    until(lambda: len(rows.entries) == _PRODUCTS)
+    return first, perf_counter() - start
+
+
+def _peak_of_scan(folder: Path) -> int:
+    tracemalloc.start()
+    list(Scan(folder))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def _with_pdr(folder: Path) -> float:
+    import pdr
+
+    labels = sorted(folder.rglob("*.LBL"))[::_PDR_SHARE]
+    return _PDR_SHARE * seconds(
+        lambda: [pdr.open(str(label)).metaget("INSTRUMENT_ID") for label in labels], 1
+    )
+
+
+def _stepping(window: MainWindow) -> float:
+    times = []
+    for _ in range(15):
+        pause(0.5)
+        times.append(until_drawn(window, partial(window.files.grid.step, 1), lambda: is_drawn(window)))
+    return median(times)
+
+
+def _opening_and_closing(window: MainWindow, paths: list[Path]) -> Figure:
+    memory = []
+    for path in paths:
+        window.open_paths([path])
+        until(lambda: is_drawn(window))
+        window.tabs.close_all()
+        memory.append(megabytes("VmRSS"))
+    early, late = median(memory[50:100]), median(memory[-50:])
+    return at_most(
+        "Memory after opening and closing 500 products",
+        f"{late:.0f} MB",
+        f"after 100: {early:.0f} MB",
+        late / early,
+        1.1,
+    )
+
+
+def run(data: Path) -> Iterator[Figure]:
+    folder, small = _volume(data, _PRODUCTS), _volume(data, _PRODUCTS // 10)
+    with open_window() as window:
+        stalls = Stalls()
+        first, whole = _listing(window, folder)
+        until(lambda: window.is_settled)
+        second = _listing(window, folder)[1]
+        yield within("10,000 products: first rows", first, 0.3)
+        yield within("10,000 products: second scan", second, 1)
+        yield within("10,000 products: longest GUI stall in both scans", stalls.longest, 0.05)
+        yield within("Draw the next preloaded Mastcam frame", _stepping(window), 0.05)
+        window.tabs.close_all()
+        samples = [
+            inputs.sample(data, pattern) for pattern in ("*M00*.LBL", "1A*.LBL", "2T*RDR*", "ESP*.LBL")
+        ]
+        frames = sorted(small.rglob("*.LBL"))
+        yield _opening_and_closing(
+            window, [samples[at // 5 % 4] if at % 5 == 0 else frames[at] for at in range(500)]
+        )
+    yield faster("10,000 products: first scan", whole, f"pdr (from 1 in {_PDR_SHARE})", _with_pdr(folder), 5)
+    times = [seconds(lambda each=each: list(Scan(each)), 3) for each in (folder, small)]
+    yield at_most("Scan time, 10,000 products against 1,000", *map(duration, times), times[0] / times[1], 11)
+    peaks = [_peak_of_scan(each) / 2**20 for each in (folder, small)]
+    yield at_most(
+        "Scan memory, 10,000 products against 1,000",
+        *(f"{peak:.1f} MB" for peak in peaks),
+        peaks[0] / peaks[1],
+        11,
+    )

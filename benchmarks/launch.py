@@ -1,0 +1,60 @@
+"""From starting the process to a drawn picture."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from benchmarks import inputs
+from benchmarks.measuring import Figure, at_most, duration
+
+_BARE = """
+import numpy as np, pyqtgraph as pg
+application = pg.mkQApp()
+window = pg.GraphicsLayoutWidget(size=(1366, 820))
+window.addViewBox().addItem(pg.ImageItem(np.random.default_rng().integers(255, size=(1200, 1344), dtype="u1")))
+window.show()
+application.processEvents()
+window.repaint()
+print(flush=True)
+"""
+# The real entry point, with a watcher added once there is a window.
+_OURS = """
+import sys
+from mertools_gui.gui import application, launch
+start = application.Application.start
+def start_watched(self, paths):
+    from benchmarks.driving import is_drawn, until
+    window = start(self, paths)
+    until(lambda: is_drawn(window))
+    window.repaint()
+    print(flush=True)
+    return window
+application.Application.start = start_watched
+launch.main(sys.argv[1:])
+"""
+
+
+def _until_it_prints(*command: object) -> float:
+    start = perf_counter()
+    with subprocess.Popen([sys.executable, "-c", *map(str, command)], stdout=subprocess.PIPE) as process:
+        if not process.stdout.readline():
+            raise RuntimeError("the window was never drawn")
+        time = perf_counter() - start
+        process.kill()
+    return time
+
+
+def run(data: Path) -> Iterator[Figure]:
+    path = inputs.flight("*0174MR*/*.lbl")
+    pairs = [(_until_it_prints(_OURS, path), _until_it_prints(_BARE)) for _ in range(7)]
+    ours, bare = map(median, zip(*pairs, strict=True))
+    yield at_most(
+        "Launch to a drawn flight Mastcam RDR",
+        duration(ours),
+        f"bare window {duration(bare)}",
+        ours / bare,
+        1.5,
+    )

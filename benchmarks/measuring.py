@@ -1,0 +1,58 @@
+"""What every benchmark uses: a clock, a gauge of memory, and the row that it reports."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import NamedTuple
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+class Figure(NamedTuple):
+    what: str
+    ours: str
+    peer: str
+    result: str
+    goal: str
+    is_met: bool
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median time."""
+    times = []
+    for _ in range(repeats):
+        start = perf_counter()
+        work()
+        times.append(perf_counter() - start)
+    return median(times)
+
+
+def megabytes(field: str = "VmHWM") -> float:
+    """This process's resident memory: VmHWM is its peak, VmRSS the present. Linux only."""
+    return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def duration(time: float) -> str:
+    return f"{time:.3g} s" if time >= 1 else f"{1000 * time:.3g} ms"
+
+
+def faster(what: str, ours: float, peer: str, theirs: float, least: float) -> Figure:
+    ratio = theirs / ours
+    return Figure(
+        what,
+        duration(ours),
+        f"{peer} {duration(theirs)}",
+        f"{ratio:.1f}× faster",
+        f"≥ {least:g}×",
+        ratio >= least,
+    )
+
+
+def within(what: str, ours: float, most: float) -> Figure:
+    return Figure(what, duration(ours), "", "", f"< {duration(most)}", ours < most)
+
+
+def at_most(what: str, ours: str, peer: str, ratio: float, most: float) -> Figure:
+    return Figure(what, ours, peer, f"{ratio:.2f}×", f"≤ {most:g}×", ratio <= most)

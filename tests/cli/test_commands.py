@@ -1,0 +1,66 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from mertools_gui import Recipe, calibrate, open_product
+from mertools_gui.cli.main import main
+from tests.support import pds3
+from tests.support.mmm import texture, write_dat
+
+
+def run(*arguments):
+    return main([str(each) for each in arguments])
+
+
+def test_info_in_words_and_as_json(samples, capsys):
+    assert run("info", samples["frame"]) == 0
+    assert "Mastcam" in capsys.readouterr().out
+    assert run("info", samples["frame"], "--json") == 0
+    assert "IMAGE" in str(json.loads(capsys.readouterr().out))
+
+
+def test_label_gets_one_value(samples, capsys):
+    assert run("label", samples["frame"], "--get", "IMAGE.LINES") == 0
+    assert capsys.readouterr().out == "1200\n"
+
+
+def test_a_bad_file_gives_its_name_and_an_exit_code(tmp_path, capsys):
+    assert run("info", tmp_path / "absent.lbl") == 1
+    assert "absent.lbl" in capsys.readouterr().err
+
+
+def test_steps_and_recipes_give_what_python_gives(tmp_path):
+    source, steps = (
+        write_dat(tmp_path, texture(16, 32)),
+        ["decompand", ("dark", {"method": "manual", "level": 5})],
+    )
+    Recipe.of(steps).save(tmp_path / "recipe.json")
+    for how in (
+        ["--step", "decompand", "--step", "dark:method=manual,level=5"],
+        ["--recipe", tmp_path / "recipe.json"],
+    ):
+        assert run("export", source, tmp_path / "a.npy", "--window", "2,4,6,8", *how) == 0
+        assert (
+            np.load(tmp_path / "a.npy") == calibrate(open_product(source), steps).data[:, 2:8, 4:12]
+        ).all()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_batch_goes_on_past_bad_files_and_skips_what_is_done(tmp_path, capsys, jobs):
+    (data := tmp_path / "data").mkdir()
+    for name in ("a", "b&c"):
+        pds3.image(data, pds3.ramp(), name, 'TARGET_NAME = "<script>"\n')
+    (data / "bad.img").write_bytes(b"no product")
+    out = tmp_path / "out"
+    command = "batch", data, out, "--format", "tif", "--jobs", jobs, "--index", "--html"
+    assert run(*command) == 1
+    assert "bad.img" in capsys.readouterr().err
+    written = {path: path.stat().st_mtime_ns for path in out.glob("*.tif")}
+    run(*command)
+    assert len(written) == 2
+    assert written == {path: path.stat().st_mtime_ns for path in out.glob("*.tif")}
+    assert len(list(csv.reader((out / "index.csv").read_text().splitlines()))) == 4
+    page = (out / "index.html").read_text()
+    assert "b&amp;c" in page and "<script>" not in page

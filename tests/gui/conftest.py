@@ -1,0 +1,44 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.theme import apply_theme
+from mertools_gui.gui.window import MainWindow
+from tests.support.user import User
+
+
+def _threads():
+    # The helpers of map_on_cores live as long as the program.
+    return {thread for thread in threading.enumerate() if not thread.name.startswith("mertools-shared")}
+
+
+@pytest.fixture
+def user(qtbot, qapp):
+    """Someone at a new window. The test fails if a job crashes, or a thread or a widget outlives the
+    window.
+    """
+    qapp.setStyle("Fusion")
+    apply_theme("Light")
+    gc.disable()  # as the application does, lest a worker free a widget
+    threads, widgets, crashes = _threads(), len(QApplication.allWidgets()), []
+    connection = jobs().crashed.connect(lambda error: crashes.append(error))
+    made = User(MainWindow(Settings()))
+    yield made
+    made.window.close()
+    jobs().shut_down()
+    jobs().disconnect(connection)
+    made.window.deleteLater()
+    del made.window
+    for _ in range(2):
+        qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.collect()
+    gc.enable()
+    if crashes:
+        raise crashes[0]
+    assert _threads() <= threads
+    assert len(QApplication.allWidgets()) <= widgets

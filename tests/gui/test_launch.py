@@ -1,0 +1,35 @@
+import subprocess
+import sys
+
+import numpy as np
+from PIL import Image
+
+from mertools_gui.gui.single_instance import Receiver
+from mertools_gui.gui.system_check import advice
+
+COMMAND = [sys.executable, "-m", "mertools_gui.gui.launch"]
+
+
+def test_a_screenshot_holds_the_drawn_product(tmp_path, samples):
+    subprocess.run([*COMMAND, samples["frame"], "--screenshot", tmp_path / "a.png"], check=True, timeout=120)
+    red, _, blue = np.asarray(Image.open(tmp_path / "a.png").convert("RGB"), int).transpose(2, 0, 1)
+    assert (red > blue + 30).mean() > 0.1
+
+
+def test_a_second_launch_gives_a_tab_in_the_running_window(user, samples, qtbot):
+    receiver = Receiver(user.window)
+    receiver.received.connect(user.window.open_paths)
+    with subprocess.Popen([*COMMAND, samples["apxs"]]) as second:
+        try:
+            qtbot.waitUntil(lambda: second.poll() is not None, timeout=60_000)
+        finally:
+            second.kill()
+            receiver.close()
+    user.wait()
+    assert (second.returncode, user.document.product.path) == (0, samples["apxs"])
+
+
+def test_a_missing_library_is_named_with_its_package():
+    assert "apt install libxcb-cursor0 libegl1 libxkbcommon-x11-0" in advice(
+        ["libxcb-cursor.so.0", "libEGL.so.1", "libxkbcommon-x11.so.0"]
+    )
