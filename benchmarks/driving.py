@@ -43,7 +43,7 @@ def until_drawn(window: MainWindow, act: Callable[[], object], is_ready: Callabl
     start = perf_counter()
     act()
     until(is_ready)
-    window.view.figure().repaint()
+    Application.processEvents()  # paints whatever is still due
     return perf_counter() - start
 
 

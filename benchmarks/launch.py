@@ -1,5 +1,6 @@
 """From starting the process to a drawn picture."""
 
+import compileall
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
+import mertools_gui
 from benchmarks import inputs
 from benchmarks.measuring import Figure, at_most, duration
 
@@ -14,7 +16,8 @@ _BARE = """
 import numpy as np, pyqtgraph as pg
 application = pg.mkQApp()
 window = pg.GraphicsLayoutWidget(size=(1366, 820))
-window.addViewBox().addItem(pg.ImageItem(np.random.default_rng().integers(255, size=(1200, 1344), dtype="u1")))
+array = np.random.default_rng().integers(255, size=(1200, 1344), dtype="u1")
+window.addViewBox().addItem(pg.ImageItem(array))
 window.show()
 application.processEvents()
 window.repaint()
@@ -48,6 +51,8 @@ def _until_it_prints(*command: object) -> float:
 
 
 def run(data: Path) -> Iterator[Figure]:
+    # As installing does; the peer's libraries are compiled too.
+    compileall.compile_dir(Path(mertools_gui.__file__).parent, quiet=1)
     path = inputs.flight("*0174MR*/*.lbl")
     pairs = [(_until_it_prints(_OURS, path), _until_it_prints(_BARE)) for _ in range(7)]
     ours, bare = map(median, zip(*pairs, strict=True))

@@ -4,12 +4,14 @@ import gc
 import sys
 from importlib import import_module
 from pathlib import Path
+from time import monotonic
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from mertools_gui.gui.courtesy import watch_gui_thread
 from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.settings import Settings
 from mertools_gui.gui.theme import THEMES, apply_theme
@@ -38,7 +40,13 @@ class Housekeeping(QObject):
 
     def _collect(self) -> None:
         self._ticks += 1
-        gc.collect(2 if self._ticks % _FULL_COLLECTION_EVERY == 0 else 1 if gc.get_count()[0] else 0)
+        # A full collection can be felt, so it waits for a quiet moment unless widgets have been discarded.
+        is_quiet = self._ticks >= _FULL_COLLECTION_EVERY and monotonic() - jobs().last_start > 1
+        if is_quiet or (jobs().has_disposed and self._ticks > 1):
+            self._ticks, jobs().has_disposed = 0, False
+            gc.collect()
+        else:
+            gc.collect(1)
 
 
 def _warm_up() -> None:
@@ -56,6 +64,7 @@ class Application(QApplication):
         # What exists by now lives as long as the program, so collections need not look at it.
         gc.freeze()
         Housekeeping(self)
+        watch_gui_thread(self.eventDispatcher())
 
     def start(self, paths: list[Path]) -> MainWindow:
         settings = Settings()

@@ -11,12 +11,14 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
+from mertools_gui.gui.courtesy import lower_priority, wait_for_gui_thread
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.parallel import CORES
 from mertools_gui.model.progress import Cancelled, Progress, checkpoint
 
 # Each lane has its own threads, so that a long export or scan never holds up a redraw.
 _LANES = {"view": 4, "tiles": CORES, "open": 1, "long": 3, "spare": 1}
+_PATIENT_LANES = ("tiles", "long", "spare")
 _WORTH_FINISHING_SECONDS = 0.2
 
 Work = Callable[[], Any]
@@ -49,6 +51,8 @@ class Jobs(QObject):
         self._jobs: dict[int, Job] = {}
         self._numbers = count()
         self._mail: dict[int, list[Any]] = {}
+        self.last_start = 0.0
+        self.has_disposed = False
         self._message.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -65,10 +69,11 @@ class Jobs(QObject):
         lane: str = "view",
     ) -> Job:
         job = Job(owner, work, done, failed, title)
-        number = next(self._numbers)
+        job.give_way = wait_for_gui_thread if lane in _PATIENT_LANES else None
+        number, self.last_start = next(self._numbers), job.started
         self._jobs[number], self._mail[number] = job, []
         if lane not in self._pools:
-            self._pools[lane] = ThreadPoolExecutor(_LANES[lane], thread_name_prefix=f"mertools-{lane}")
+            self._pools[lane] = ThreadPoolExecutor(_LANES[lane], f"mertools-{lane}", lower_priority)
         self._pools[lane].submit(self._run, number)
         return job
 
@@ -186,5 +191,6 @@ def dispose(widget: QWidget) -> None:
     for line in widget.findChildren(Latest):
         line.cancel()
     jobs().cancel_under(widget)
+    jobs().has_disposed = True
     widget.hide()
     widget.deleteLater()

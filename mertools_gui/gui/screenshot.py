@@ -17,9 +17,11 @@ def wait_until_settled(window: MainWindow) -> None:
 
     def check() -> None:
         if window.is_settled:
-            window.repaint()
-            if window.is_settled:
-                loop.quit()
+            try:
+                window.repaint()
+            finally:  # a fault in painting must not leave the loop running
+                if window.is_settled:
+                    loop.quit()
 
     clock.timeout.connect(check)
     clock.start()

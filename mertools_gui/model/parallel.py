@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from itertools import count
 from typing import Any, TypeVar
 
@@ -26,7 +27,7 @@ def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
             checkpoint(index / len(items))
             results[index] = function(items[index])
 
-    helpers = [_helpers.submit(work) for _ in range(min(CORES, len(items)) - 1)]
+    helpers = [_helpers.submit(copy_context().run, work) for _ in range(min(CORES, len(items)) - 1)]
     try:
         work()
     finally:

@@ -1,6 +1,6 @@
 """Progress and cancellation for long work, without passing a token through every call."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -15,6 +15,7 @@ class Progress:
     def __init__(self) -> None:
         self.cancelled = False
         self.fraction: float | None = None
+        self.give_way: Callable[[], None] | None = None  # called at each checkpoint
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -34,6 +35,8 @@ def checkpoint(fraction: float | None = None) -> None:
     if (current := _current.get()) is None:
         return
     progress, start, length = current
+    if progress.give_way:
+        progress.give_way()
     if progress.cancelled:
         raise Cancelled
     if fraction is not None:

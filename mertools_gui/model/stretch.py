@@ -29,9 +29,10 @@ class Stretch:
             dtype = np.result_type(values.dtype, np.float32) if abs(gain) < 1e30 else np.dtype(float)
             scaled = np.subtract(values, self.low, dtype=dtype)
             scaled *= dtype.type(gain)
-            np.fmax(scaled, 0, out=scaled)
-            np.minimum(scaled, top, out=scaled)
-        return scaled.astype(np.uint8) if linear else self._table.take(scaled.astype(np.intp))
+            np.clip(scaled, 0, top, out=scaled)
+            return (
+                scaled.astype(np.uint8) if linear else self._table.take(scaled.astype(np.intp), mode="clip")
+            )
 
     @cached_property
     def _table(self) -> Array:

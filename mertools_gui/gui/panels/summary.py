@@ -2,7 +2,7 @@
 
 from html import escape
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
@@ -12,6 +12,7 @@ from mertools_gui.gui.widgets import column, configured
 from mertools_gui.model.product import Product
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 600
+_DELAY_MS = 70
 
 
 def _text(text: str) -> str:
@@ -59,8 +60,14 @@ class SummaryPanel(Panel):
         self.browser.setWordWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         self.browser.document().setDocumentMargin(8)
         self.setLayout(column(self.browser))
+        # Laying out the text would hold up the picture, which comes first.
+        self._later = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._later.timeout.connect(self._fill)
 
     def refresh(self) -> None:
+        self._later.start()
+
+    def _fill(self) -> None:
         if self.document and self.document.product:
             self.browser.setHtml(summary_html(self.document.product))
         else:

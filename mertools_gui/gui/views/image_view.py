@@ -75,11 +75,14 @@ class ImageView(PictureView):
         outlines = shown.product.outlines() if shown.name == shown.product.primary else []
         self.sensor.setVisible(bool(outlines))
         self.sensor.setEnabled(is_on_sensor)
+        before = self.marks.outlines, self.map_marks.has_graticule
         self.marks.outlines = outlines if self.sensor.isChecked() and is_on_sensor else []
         self.canvas.roam = area_of(outlines[0]) if self.marks.outlines else QRectF()
         self.graticule.setVisible(self._geometry() is not None)
         self.map_marks.has_graticule = self.graticule.isChecked()
         self.map_marks.use(self._geometry())
+        if before != (self.marks.outlines, self.map_marks.has_graticule):
+            self.canvas.update()
 
     def _toggle_sensor(self) -> None:
         self._refresh_marks()

@@ -214,4 +214,4 @@ class FilesGrid(CopyableTable):
     def step(self, by: int) -> None:
         position, entries = self.files.position_at(self.currentIndex()), self.files.entries
         if 0 <= (wanted := 0 if position is None else position + by) < len(entries):
-            self.setCurrentIndex(self.files.indices_of({key_of(entries[wanted])})[0])
+            self.setCurrentIndex(self.files.index_at(wanted))

@@ -50,6 +50,13 @@ class FilesModel(QAbstractTableModel):
     def entry_at(self, index: Index) -> Entry | None:
         return None if (position := self.position_at(index)) is None else self.entries[position]
 
+    def index_at(self, position: int) -> QModelIndex:
+        """Headings only push an entry down, so the search starts at the row it would have without them."""
+        for row in range(position // (self.across or 1), len(self._rows)):
+            if isinstance(content := self._rows[row], range) and position in content:
+                return self.index(row, position - content.start)
+        return QModelIndex()
+
     def indices_of(self, wanted: set[tuple[str, str]]) -> list[QModelIndex]:
         """Where the entries with these folders and first files now are."""
         names = {name for _, name in wanted}

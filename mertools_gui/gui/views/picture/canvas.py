@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRectF, Qt, Signal, Signa
 from PySide6.QtGui import (
     QColor,
     QHideEvent,
+    QImage,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -74,7 +75,9 @@ class Canvas(QWidget):
         self._grabbed = QPointF()
         self._holder: Overlay | None = None
         self._has_dragged = False
-        self.layer.changed.connect(self.update)
+        self._backdrop = QImage()
+        self._backdrop_subject: object = None
+        self.layer.changed.connect(self._redraw_tiles)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -99,7 +102,7 @@ class Canvas(QWidget):
                 self._x_scale / across,
                 self._y_scale / (across if self.pixel_aspect else down),
             )
-        self._settle()
+        self._settle(is_redrawn=old != self.bounds)
 
     def fit(self) -> None:
         self.is_fitted = True
@@ -145,7 +148,9 @@ class Canvas(QWidget):
             x_scale = max(x_scale, screen.width() / 8 / self.bounds.width())
         return x_scale, y_scale
 
-    def _settle(self) -> None:
+    def _settle(self, is_redrawn: bool = True) -> None:
+        """A repaint holds up the threads that make the next picture, so none is asked for needlessly."""
+        before = self.view
         if bounds := None if self.bounds.isEmpty() else self.bounds:
             if self.is_fitted:
                 self._centre, (self._x_scale, self._y_scale) = bounds.center(), self._scales_for(bounds)
@@ -155,7 +160,8 @@ class Canvas(QWidget):
             )
             if self.isVisible():
                 self.layer.look_through(self.view)
-        self.update()
+        if is_redrawn or self.view != before:
+            self.update()
         self.moved.emit()
 
     def event(self, event: QEvent) -> bool:
@@ -171,6 +177,7 @@ class Canvas(QWidget):
         return super().event(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
+        self._backdrop, self._backdrop_subject = QImage(), None
         for layer in self.findChildren(TileLayer):
             if layer.rests_when_hidden:
                 layer.rest()
@@ -178,18 +185,33 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         view = self.view
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().base())
-            painter.fillRect(view.screen, QColor(theme.colours().canvas))
-            if self.bounds.isEmpty():
-                return
-            self.paint_layer(painter, self.layer, view.screen)
-            for overlay in self.overlays:
+            painter.drawImage(0, 0, self._backdrop_for(view))
+            for overlay in () if self.bounds.isEmpty() else self.overlays:
                 if not (overlay.is_control and self.hides_controls):
                     painter.save()
                     painter.setClipRect(view.screen)
                     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                     overlay.paint(painter, view)
                     painter.restore()
+
+    def _backdrop_for(self, view: Viewport) -> QImage:
+        """The tiles, scaled only when they or the view have changed, and not for each move of an overlay."""
+        if (subject := (view, self.bounds, theme.colours())) != self._backdrop_subject:
+            self._backdrop_subject = subject
+            if self._backdrop.size() != (size := self.size() * view.density):
+                self._backdrop = QImage(size, QImage.Format.Format_RGB32)
+            self._backdrop.setDevicePixelRatio(view.density)
+            with QPainter(self._backdrop) as painter:
+                if not self.margins.isNull():
+                    painter.fillRect(self.rect(), self.palette().base())
+                painter.fillRect(view.screen, QColor(theme.colours().canvas))
+                if not self.bounds.isEmpty():
+                    self.paint_layer(painter, self.layer, view.screen)
+        return self._backdrop
+
+    def _redraw_tiles(self) -> None:
+        self._backdrop_subject = None
+        self.update()
 
     def paint_layer(
         self, painter: QPainter, layer: TileLayer, within: QRectF, own: Viewport | None = None

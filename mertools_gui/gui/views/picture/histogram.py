@@ -1,6 +1,7 @@
 """The histogram under a picture, with limits to drag and the colour scale between them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -87,11 +88,11 @@ class Histogram(QWidget):
         self._display, self._distribution = display, distribution or self._distribution
         self.update()
 
-    def x_of(self, value: float) -> float:
+    def x_of(self, value: Any) -> Any:
         low, high = self._distribution.span if self._distribution else (0.0, 1.0)
-        return _MARGIN + min(max((value - low) / (high - low), 0.0), 1.0) * (self.width() - 2 * _MARGIN)
+        return _MARGIN + np.clip((value - low) / (high - low), 0, 1) * (self.width() - 2 * _MARGIN)
 
-    def _value_at(self, x: float) -> float:
+    def _value_at(self, x: Any) -> Any:
         low, high = self._distribution.span if self._distribution else (0.0, 1.0)
         return low + (x - _MARGIN) / (self.width() - 2 * _MARGIN) * (high - low)
 
@@ -113,8 +114,8 @@ class Histogram(QWidget):
                     self.width() - 2 * _MARGIN,
                     self.height() - 2 * line - _SCALE_HEIGHT - 4,
                 )
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._paint_curves(painter, plot, self._distribution)
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._paint_limits(painter, plot, self._display)
                 self._paint_words(painter, plot, self._distribution)
 
@@ -125,18 +126,15 @@ class Histogram(QWidget):
         for band, (edges, counts) in enumerate(distribution.curves):
             colour = QColor(_BAND_COLOURS[band] if len(distribution.curves) == 3 else theme.colours().muted)
             colour.setAlpha(130)
-            heights = [0, *(np.sqrt(counts) / tallest).repeat(2).tolist(), 0]
-            points = zip(edges.repeat(2).tolist(), heights, strict=True)
+            tops = plot.bottom() - np.pad((np.sqrt(counts) / tallest).repeat(2), 1) * plot.height()
             painter.setBrush(colour)
             painter.drawPolygon(
-                QPolygonF(
-                    [QPointF(self.x_of(x), plot.bottom() - height * plot.height()) for x, height in points]
-                )
+                QPolygonF(list(map(QPointF, self.x_of(edges).repeat(2).tolist(), tops.tolist())))
             )
 
     def _paint_limits(self, painter: QPainter, plot: QRectF, display: Display) -> None:
         band = min(self.band, len(display.limits) - 1)
-        values = np.array([self._value_at(x) for x in np.linspace(plot.left(), plot.right(), 256)])
+        values = self._value_at(np.linspace(plot.left(), plot.right(), 256))
         levels = Stretch(*self._limits(), display.settings.curve, display.statistics[band]).apply(values)
         scale = (
             display.colours[levels] if len(display.limits) == 1 else levels * np.uint32(0x010101) | 0xFF000000

@@ -24,6 +24,8 @@ class Split(Overlay):
         canvas.overlays.append(self)
 
     def show(self, picture: tuple[Image, Display] | None) -> None:
+        if not (picture or self._size):
+            return
         self._size = picture[0].shape[1:] if picture else ()
         if picture:
             self._layer.show(*picture)

@@ -137,6 +137,7 @@ class TileLayer(QObject):
         self.rest()
         self._painting = self._next = None
         self._last_drawn = {}
+        self.changed.emit()
 
     def rest(self) -> None:
         """Give back the memory of a picture that is out of sight."""

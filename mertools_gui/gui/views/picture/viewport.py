@@ -1,6 +1,7 @@
 """Where an image lies on the screen. Image positions are 0-based pixel centres, x along the samples."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QPointF, QRectF
 
@@ -13,19 +14,24 @@ class Viewport:
     y_scale: float
     density: float = 1.0  # device pixels to a screen unit
 
+    @cached_property
+    def _origin(self) -> tuple[float, float]:
+        """Where image position (0, 0) lies on the screen. Plain floats are far quicker than Qt's points."""
+        middle = self.screen.center()
+        return middle.x() - self.centre.x() * self.x_scale, middle.y() - self.centre.y() * self.y_scale
+
     def to_screen(self, x: float, y: float) -> QPointF:
-        return self.screen.center() + QPointF(
-            (x - self.centre.x()) * self.x_scale, (y - self.centre.y()) * self.y_scale
-        )
+        return QPointF(self._origin[0] + x * self.x_scale, self._origin[1] + y * self.y_scale)
 
     def to_image(self, point: QPointF) -> QPointF:
-        offset = point - self.screen.center()
-        return self.centre + QPointF(offset.x() / self.x_scale, offset.y() / self.y_scale)
+        return QPointF(
+            (point.x() - self._origin[0]) / self.x_scale, (point.y() - self._origin[1]) / self.y_scale
+        )
 
     def rect_to_screen(self, rect: QRectF) -> QRectF:
         return QRectF(self.to_screen(rect.left(), rect.top()), self.to_screen(rect.right(), rect.bottom()))
 
-    @property
+    @cached_property
     def visible(self) -> QRectF:
         return QRectF(self.to_image(self.screen.topLeft()), self.to_image(self.screen.bottomRight()))
 

@@ -1,12 +1,14 @@
 """Colour balance and display gamma."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture
 from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
@@ -19,6 +21,9 @@ PRESETS = {
     "mahli": (1.16, 1.0, 1.05),
     "none": (1.0, 1.0, 1.0),
 }
+_STRIP_LINES = 32
+# Kept for as long as the earlier step's result is, so that a change of gain costs one multiplication.
+_last_toned: WeakKeyDictionary[Result, tuple[float, Array]] = WeakKeyDictionary()
 
 
 def color(
@@ -40,27 +45,39 @@ def color(
     else:
         preset = _camera_preset(product.acquisition) if preset == "camera" else preset
         gains, source = PRESETS[preset], f"preset {preset}"
-    factors = np.array(gains, np.float32)[:, None, None]
     white = float(result.state.get("white", 255 if result.image.dtype.itemsize != 2 else 4095))
-
-    def balance(values: Array, bands: Sequence[int]) -> Array:
-        if gamma == 1:
-            return values * factors[list(bands)]
-        values = values * (factors[list(bands)] / np.float32(white))
-        # Through exp and log, which numpy runs several times faster than a power.
-        np.maximum(values, 0, out=values)
-        with np.errstate(divide="ignore"):
-            np.log(values, out=values)
-        values *= np.float32(1 / gamma)
-        np.exp(values, out=values)
-        values *= np.float32(white)
-        return values
-
+    # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
+    factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
+    toned = result if gamma == 1 else result.then(_toned(result, gamma, white))
     remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}" + (
         f"; gamma {gamma:g}" if gamma != 1 else ""
     )
     names = {"quantity": "Display value", "unit": ""} if gamma != 1 else {}
-    return result.mapped(balance, remark, found={"gains": tuple(gains)}, state={"gamma": gamma}, **names)
+    return toned.mapped(
+        lambda values, bands: values * factors[list(bands)],
+        remark,
+        found={"gains": tuple(gains)},
+        state={"gamma": gamma},
+        **names,
+    )
+
+
+def _toned(result: Result, gamma: float, white: float) -> Array:
+    def tone(values: Array) -> Array:
+        # Through exp and log, which numpy runs faster than a power.
+        values = np.clip(values / np.float32(white), 0, np.inf)
+        with np.errstate(divide="ignore"):
+            np.log(values, out=values)
+        values *= np.float32(1 / gamma)
+        return np.exp(values, out=values) * np.float32(white)
+
+    if (kept := _last_toned.get(result)) is None or kept[0] != gamma:
+        source = result.data
+        toned = np.empty_like(source)
+        strips = [np.s_[:, top : top + _STRIP_LINES] for top in range(0, source.shape[1], _STRIP_LINES)]
+        map_on_cores(lambda strip: np.copyto(toned[strip], tone(source[strip])), strips)
+        _last_toned[result] = kept = gamma, toned
+    return kept[1]
 
 
 def _camera_preset(taken: Acquisition) -> str:

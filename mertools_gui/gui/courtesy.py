@@ -1,0 +1,34 @@
+"""Making background threads give way to the GUI thread."""
+
+import os
+import sys
+import threading
+from contextlib import suppress
+
+from PySide6.QtCore import QAbstractEventDispatcher
+
+_NICENESS = 8
+_LONGEST_WAIT_SECONDS = 0.05
+
+_is_resting = threading.Event()
+_is_resting.set()
+
+
+def watch_gui_thread(dispatcher: QAbstractEventDispatcher) -> None:
+    dispatcher.awake.connect(lambda: _is_resting.clear())
+    dispatcher.aboutToBlock.connect(lambda: _is_resting.set())
+
+
+def wait_for_gui_thread() -> None:
+    """Qt gives up the interpreter's lock at many calls, and a busy thread would make each one queue for
+    it.
+    """
+    if not (_is_resting.is_set() or _is_resting.wait(_LONGEST_WAIT_SECONDS)):
+        _is_resting.set()  # a GUI thread that stays busy is waited for only once
+
+
+def lower_priority() -> None:
+    """Of the calling thread. Only on Linux does a thread have a niceness of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
