@@ -29,8 +29,8 @@ def main() -> None:
             )
 
         run("mertools", "samples", "samples")
-        for suffix in ("png", "tif"):
-            run("mertools", "batch", "samples", suffix, "--format", suffix, "--jobs", 2)
+        run("mertools", "batch", "samples", "pictures", "--format", "png", "--jobs", 2)
+        run("mertools", "export", next((folder / "samples").glob("ESP*.LBL")), "map.tif")
         for pattern in PRODUCTS:
             product = next((folder / "samples").glob(pattern))
             run("mertools-gui", product, "--screenshot", "window.png")

@@ -90,7 +90,7 @@ def apply_theme(name: str) -> None:
     QApplication.setPalette(palette)
     # Fusion outlines a box in a darker shade of the window, which a dark theme would lose.
     palette.setColor(_Role.Base, QColor(own.line if own is DARK else own.base))
-    QApplication.setPalette(palette, "QCheckBox")
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
 
 
 # Two roles that the application has no other use for carry its warning colours, so they follow the theme.

@@ -102,10 +102,12 @@ class Image(ABC):
         bands: Sequence[int] | None = None,
     ) -> Array:
         """Stored values as (band, line, sample). A window is (line, sample, height, width)."""
-        request = self.request(window, level, frame, bands)
+        stored = self._read_if_room(self.request(window, level, frame, bands))
+        return stored if stored.flags.writeable else stored.copy()
+
+    def _read_if_room(self, request: Request) -> Array:
         try:
-            stored = self._read(request)
-            return stored if stored.flags.writeable else stored.copy()
+            return self._read(request)
         except MemoryError as error:
             raise ProductError(
                 self.path, "does not fit in memory; read a window or a coarser level"
@@ -120,12 +122,7 @@ class Image(ABC):
     ) -> Pixels:
         """Stored values with their flags. The arrays may be shared, so are not to be changed."""
         request = self.request(window, level, frame, bands)
-        try:
-            stored = self._read(request)
-        except MemoryError as error:
-            raise ProductError(
-                self.path, "does not fit in memory; read a window or a coarser level"
-            ) from error
+        stored = self._read_if_room(request)
         flags, absent = self.meaning.flags(stored), self._absent(request)
         if absent is not None and absent.any():
             flags = np.zeros(stored.shape, np.uint8) if flags is None else flags

@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})++")
 _NO_VALUE = frozenset({"", "NAN", "NA", "N/A", "#N/A", "NULL"})
 _PLAIN_CHARACTERS = str.maketrans(
     {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": "", "\ufeff": ""}
+    | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
 )
 _MOST_COLUMNS = 4096
 
@@ -41,11 +42,13 @@ def read_number_file(path: Path) -> NumberFile:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fitness(lines, delimiter))
     rows = [(number, cells) for number, line in lines if any(cells := _split(line, delimiter))]
+    rows = _without_remarks(rows)
     data = [index for index, (_, cells) in enumerate(rows) if _is_data(cells)]
     if not data:
         raise ProductError(path, "holds no rows of two or more numbers")
-    heading = rows[data[0] - 1][1] if data[0] else []
-    body = _checked_rows(path, rows[data[0] :], heading)
+    start = _start_of_body(rows, data[0])
+    heading = rows[start - 1][1] if start else []
+    body = _checked_rows(path, rows[start:], heading)
     width = max(len(cells) for _, cells in body)
     decimal = _decimal_mark(path, body, delimiter)
     values = np.array(
@@ -81,13 +84,35 @@ def _is_data(cells: list[str]) -> bool:
     return len(numbers) >= 2 and all(numbers)
 
 
+def _numbers_in(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _without_remarks(rows: Rows) -> Rows:
+    """Drops the columns that hold only words beside the numbers."""
+    cells = [pair for _, row in rows if _numbers_in(row) >= 2 for pair in enumerate(row) if pair[1]]
+    words = {at for at, _ in cells} - {at for at, cell in cells if not cell[0].isalpha()}
+    kept = [(number, [cell for at, cell in enumerate(row) if at not in words]) for number, row in rows]
+    return [(number, row) for number, row in kept if any(row)]
+
+
+def _start_of_body(rows: Rows, first_sound: int) -> int:
+    """A faulty row just under the heading is data to be checked, and no title to be passed over."""
+    start, width = first_sound, len(rows[first_sound][1])
+    while start and len(cells := rows[start - 1][1]) == width and _numbers_in(cells):
+        start -= 1
+    return start if start and len(rows[start - 1][1]) == width else first_sound
+
+
 def _fitness(lines: list[tuple[int, str]], delimiter: str) -> int:
-    rows = [_split(line, delimiter) for _, line in lines[:: len(lines) // 50 + 1]]
+    rows = _without_remarks(
+        [(number, _split(line, delimiter)) for number, line in lines[:: len(lines) // 50 + 1]]
+    )
     # "1,5 2,5" splits on its commas into cells with spaces in them, which a true comma-separated file lacks.
     return sum(
         _is_data(cells)
         and not (delimiter == "," and any(re.search(r"\d (?!\d{3}\b)", cell) for cell in cells))
-        for cells in rows
+        for _, cells in rows
     )
 
 

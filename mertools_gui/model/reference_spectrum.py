@@ -48,6 +48,7 @@ class ReferenceSpectrum:
                 path, f"has {len(file.names)} columns; a reference spectrum has two, position and value"
             )
         rows = file.values[:, [across, 1 - across]]
+        rows = rows[np.isfinite(rows[:, 0])]
         positions, values = rows[np.argsort(rows[:, 0], kind="stable")].T
         return cls(path, positions, values, unit)
 

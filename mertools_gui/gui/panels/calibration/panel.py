@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.gui import theme
@@ -28,6 +28,7 @@ from mertools_gui.model.recipe import Recipe
 from mertools_gui.model.recipe_editor import RecipeEditor
 from mertools_gui.model.step import Step
 
+_DELAY_MS = 120
 _RECIPES = "Recipes (*.json);;All files (*)"
 
 
@@ -38,6 +39,10 @@ class CalibrationPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.rows: dict[str, StepRow] = {}
+        # Another product's rows take a while to make, and its picture comes first.
+        self._steps: list[Step] = []
+        self._later = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._later.timeout.connect(self._make_rows)
         self.undo = button("Undo", partial(self.change, RecipeEditor.undo), "Undo (Ctrl+Z)", "undo")
         self.redo = button("Redo", partial(self.change, RecipeEditor.redo), "Redo (Ctrl+Shift+Z)", "redo")
         self.reset = button(
@@ -89,7 +94,13 @@ class CalibrationPanel(Panel):
             else "A product's calibration steps appear here."
         )
         self.message.setVisible(not states)
-        self._arrange([_declared(editor, state.name) for state in states] if editor else [])
+        steps = [_declared(editor, state.name) for state in states] if editor else []
+        if steps != [step_row.step for step_row in self.rows.values()]:
+            self._arrange([])
+            self._steps = steps
+            self._later.start()
+            return
+        self._later.stop()
         if document is None or editor is None:
             return
         self.undo.setEnabled(editor.can_undo)
@@ -121,9 +132,11 @@ class CalibrationPanel(Panel):
         for name, step_row in self.rows.items():
             step_row.value.setText(values.get(name, ""))
 
+    def _make_rows(self) -> None:
+        self._arrange(self._steps)
+        self.refresh()
+
     def _arrange(self, steps: list[Step]) -> None:
-        if steps == [step_row.step for step_row in self.rows.values()]:
-            return
         for step_row in self.rows.values():
             dispose(step_row)
         self.rows = {step.name: StepRow(step) for step in steps}
