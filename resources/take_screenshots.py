@@ -1,0 +1,68 @@
+"""Takes the manual's screenshots from the synthetic samples: python -m resources.take_screenshots."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import Qt
+
+from mertools_gui.gui.application import Application
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.instruments.samples import write_samples
+from tests.support.user import User
+
+OUT = Path(__file__).with_name("screenshots")
+
+
+def take_all(user: User, folder: Path) -> None:
+    window = user.window
+
+    def save(name: str) -> None:
+        user.wait()
+        window.grab().save(str(path := OUT / f"{name}.png"))
+        Image.open(path).convert("RGB").save(path, optimize=True)
+        window.tabs.close_all()
+
+    view = user.drop(next(folder.glob("*C00_XXXX.LBL")))
+    user.press("Ctrl+B")
+    user.drag(view.canvas, (0.5, 0.7), (0.4, 0.7))
+    user.hover(view.canvas, (0.6, 0.6))
+    save("mastcam")
+
+    view = user.drop(next(folder.glob("ESP*.LBL")))
+    user.scroll(view.canvas, 4)
+    user.press("Ctrl+5")
+    user.hover(view.canvas, (0.5, 0.4))
+    save("hirise")
+
+    view = user.drop(min(folder.glob("2T*EDR*")))
+    user.press("Ctrl+4")
+    user.click(window.calibration.rows["emissivity"].switch)
+    user.click(window.calibration.rows["emissivity"].opener)
+    user.click(view.canvas, (0.7, 0.5))
+    user.hover(view.canvas, (0.4, 0.45))
+    save("minites")
+
+    user.press("Ctrl+3")
+    user.drop(folder)
+    user.click(window.files.sheet)
+    window.resizeDocks([window.files_dock], [300], Qt.Orientation.Horizontal)
+    user.press("Alt+Right")
+    save("folder")
+
+    window.files_dock.hide()
+    window.choose_theme("Dark")
+    user.drop(next(folder.glob("1A*.LBL")))
+    user.click(window.calibration.rows["fit"].switch)
+    save("apxs")
+
+
+if __name__ == "__main__":
+    home = Path(tempfile.mkdtemp())
+    os.environ.update(XDG_CONFIG_HOME=str(home), XDG_CACHE_HOME=str(home))
+    write_samples(home / "samples")
+    take_all(User(Application().start([])), home / "samples")
+    jobs().shut_down()
+    shutil.rmtree(home)
