@@ -30,7 +30,7 @@ def open_window(width: int = 1920, height: int = 1080) -> Iterator[MainWindow]:
     """Empty and at rest, as a user finds it."""
     window = Application().start([])
     window.resize(width, height)
-    pause(1)
+    pause(2)
     until(lambda: window.is_settled)
     try:
         yield window

@@ -15,6 +15,8 @@ COLUMNS = (
     pds3.column("A", "MSB_INTEGER", 1, 4, ITEMS=2, ITEM_BYTES=2),
     pds3.column("B", "ASCII_REAL", 5, 4, OFFSET=1),
 )
+# A run's resident memory creeps up under the fuzzer, so the limit is on each allocation.
+_MEMORY = "-rss_limit_mb=0", "-malloc_limit_mb=2048"
 SEEDS = {
     "label": [
         lambda folder: pds3.table(folder, 2, 8, b"12343.50" * 2, *COLUMNS),
@@ -49,7 +51,8 @@ def main():
         use(path)
 
     atheris.Setup(
-        [sys.argv[0], "-timeout=20", f"-artifact_prefix={folder}/", *sys.argv[2:], str(corpus)], try_one
+        [sys.argv[0], "-timeout=20", *_MEMORY, f"-artifact_prefix={folder}/", *sys.argv[2:], str(corpus)],
+        try_one,
     )
     atheris.Fuzz()
 

@@ -15,7 +15,7 @@ PERCENT_CUTS = {"Cut 0.1%": 0.1, "Cut 0.5%": 0.5, "Cut 2%": 2.0, "Cut 5%": 5.0}
 # As 0xAARRGGBB. What is missing is left clear, for the view to show its own backing through.
 FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFFF3B5C}
 GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
-QUICK_SAMPLE, FULL_SAMPLE = 2**16, 2**22
+QUICK_SAMPLE, FULL_SAMPLE = 2**15, 2**22
 _TRUE_COLOUR = ("Red", "Green", "Blue")
 _USUAL_CUT = 0.5
 

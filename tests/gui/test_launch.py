@@ -33,3 +33,30 @@ def test_a_missing_library_is_named_with_its_package():
     assert "apt install libxcb-cursor0 libegl1 libxkbcommon-x11-0" in advice(
         ["libxcb-cursor.so.0", "libEGL.so.1", "libxkbcommon-x11.so.0"]
     )
+
+
+def test_only_the_gui_thread_imports_pyqtgraph(samples):
+    """On another thread it races with the window to set up Qt's classes, and crashes now and then."""
+    script = """
+import sys, threading
+from dataclasses import replace
+from pathlib import Path
+from PySide6.QtTest import QTest
+from mertools_gui.gui.application import Application
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.screenshot import wait_until_settled
+def report(event, details):
+    if event == "import" and details[0] == "pyqtgraph":
+        print(threading.current_thread().name)
+sys.addaudithook(report)
+window = Application().start([Path(sys.argv[1])])
+wait_until_settled(window)
+QTest.qWait(600)
+window.view.pane.choose(replace(window.view.pane.settings, colour_map="Viridis"))
+wait_until_settled(window)
+jobs().shut_down()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, samples["map"]], capture_output=True, text=True, timeout=120
+    )
+    assert done.stdout.split() == ["MainThread"]

@@ -44,7 +44,7 @@ class _Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
-        most = max(3, int(size / (70 if self.orientation in ("top", "bottom") else 30)))
+        most = max(4, int(size / (70 if self.orientation in ("top", "bottom") else 30)))
         if self.reciprocal:
             return [(1, _reciprocal_ticks(low, high, size))]
         if self.is_log and high - low < 1.5 and max(-low, high) < 300:

@@ -13,7 +13,7 @@ COLOUR_MAPS = ("Grey", "Inverted grey", *_SOURCES)
 
 @cache
 def colour_table(name: str) -> Array:
-    """256 colours as 0xAARRGGBB."""
+    """256 colours as 0xAARRGGBB. For the GUI thread only, since it may import pyqtgraph."""
     if name not in _SOURCES:
         return GREYS[::-1].copy() if name == "Inverted grey" else GREYS
     from pyqtgraph import colormap

@@ -85,8 +85,9 @@ class PicturePane(QWidget):
         settings = replace(
             self.settings, cut=AUTOMATIC if self.settings.cut == MANUAL else self.settings.cut, linked=None
         )
+        colours = colour_table(settings.colour_map)
         self._measuring_before.run(
-            lambda: (image, choose_display(image, settings, colour_table(settings.colour_map))),
+            lambda: (image, choose_display(image, settings, colours)),
             self.split.show,
             self.failed.emit,
             is_step=True,
@@ -136,10 +137,10 @@ class PicturePane(QWidget):
     def _measure(self, area: tuple[Window, int] | None = None) -> None:
         if (image := self.image) is None:
             return
-        settings = self.settings
+        settings, colours = self.settings, colour_table(self.settings.colour_map)
 
         def work() -> tuple[Image, Display, Distribution]:
-            display = choose_display(image, settings, colour_table(settings.colour_map), area=area)
+            display = choose_display(image, settings, colours, area=area)
             if area:
                 display = replace(
                     display, settings=replace(display.settings, cut=MANUAL, limits=display.limits)

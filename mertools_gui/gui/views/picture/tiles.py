@@ -24,6 +24,7 @@ _LEVEL_BIAS = 0.3
 _LARGE_IMAGE = 2**23
 _SLOW_READ_SECONDS = 0.003
 _PATIENCE_MS = 120
+_OPAQUE, _WITH_GAPS = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
 
 class Key(NamedTuple):
@@ -65,9 +66,7 @@ class _Painting:
 
     def render(self, key: Key) -> Tile:
         colours = self.display.render(self._pixels(self.image, key))
-        form = (
-            QImage.Format.Format_RGB32 if colours.min() >> 24 else QImage.Format.Format_ARGB32_Premultiplied
-        )
+        form = _OPAQUE if colours.min() >> 24 else _WITH_GAPS
         colours = colours if colours.flags.c_contiguous else colours.copy()
         picture = QImage(colours.data, colours.shape[1], colours.shape[0], colours.strides[0], form).copy()
         return Tile(picture, self.area(key), key.level > 0)

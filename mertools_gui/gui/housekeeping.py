@@ -1,0 +1,53 @@
+"""Chores that only the GUI thread may do, done when the user will not feel them."""
+
+import gc
+from importlib import import_module
+from time import monotonic
+
+from PySide6.QtCore import QObject, QTimer
+
+from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.views.registry import import_views
+
+_TICK_MS = 500
+_QUIET_SECONDS = 0.9
+_FULL_COLLECTION_EVERY = 10
+_SLOW_IMPORTS = ("imagecodecs._jpeg2k", "imagecodecs._jpeg8", "pyproj", "PIL.Image")
+
+
+class Housekeeping(QObject):
+    """Qt crashes if another thread frees a widget, as a collection may, or sets up PySide's classes, as
+    importing pyqtgraph does.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        # What exists by now lives as long as the program, so collections need not look at it.
+        gc.freeze()
+        gc.disable()
+        self._ticks = 0
+        self._has_views = False
+        self._clock = QTimer(self, interval=_TICK_MS)
+        self._clock.timeout.connect(self._tick)
+        self._clock.start()
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        is_quiet = not jobs().running and monotonic() - jobs().last_start > _QUIET_SECONDS
+        if is_quiet and not self._has_views:
+            self._has_views = True
+            import_views()
+            gc.collect()
+            jobs().start(self, _import_libraries, lambda _: None, lane="spare")
+        elif (is_quiet and self._ticks >= _FULL_COLLECTION_EVERY) or (
+            jobs().has_disposed and self._ticks > 1
+        ):
+            self._ticks, jobs().has_disposed = 0, False
+            gc.collect()
+        else:
+            gc.collect(1)
+
+
+def _import_libraries() -> None:
+    for module in _SLOW_IMPORTS:
+        import_module(module)
