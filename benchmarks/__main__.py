@@ -12,7 +12,17 @@ from pathlib import Path
 from benchmarks.measuring import SHARED
 from mertools_gui.model.user_folders import cache_folder
 
-NAMES = ("labels", "mmm", "launch", "calibration_window", "hirise", "hirise_window", "spectra", "folder")
+NAMES = (
+    "labels",
+    "scaling",
+    "mmm",
+    "launch",
+    "calibration_window",
+    "hirise",
+    "hirise_window",
+    "spectra",
+    "folder",
+)
 
 
 def _run_here(name: str, data: Path) -> int:

@@ -1,7 +1,6 @@
 """A folder of 10,000 products: renamed copies of one flight Mastcam RDR."""
 
 import os
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,16 @@ from time import perf_counter
 
 from benchmarks import inputs
 from benchmarks.driving import Stalls, is_drawn, open_window, pause, until, until_drawn
-from benchmarks.measuring import Figure, at_most, duration, faster, megabytes, seconds, within
+from benchmarks.measuring import (
+    Figure,
+    at_most,
+    duration,
+    faster,
+    megabytes,
+    seconds,
+    traced_megabytes,
+    within,
+)
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.gui.window import MainWindow
 
@@ -38,14 +46,6 @@ def _listing(window: MainWindow, folder: Path) -> tuple[float, float]:
     first = perf_counter() - start
     until(lambda: len(rows.entries) == _PRODUCTS)
     return first, perf_counter() - start
-
-
-def _peak_of_scan(folder: Path) -> int:
-    tracemalloc.start()
-    list(Scan(folder))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def _with_pdr(folder: Path) -> float:
@@ -104,7 +104,7 @@ def run(data: Path) -> Iterator[Figure]:
     yield faster("10,000 products: first scan", whole, f"pdr (from 1 in {_PDR_SHARE})", _with_pdr(folder), 5)
     times = [seconds(lambda each=each: list(Scan(each)), 3) for each in (folder, small)]
     yield at_most("Scan time, 10,000 products against 1,000", *map(duration, times), times[0] / times[1], 11)
-    peaks = [_peak_of_scan(each) / 2**20 for each in (folder, small)]
+    peaks = [traced_megabytes(lambda each=each: list(Scan(each))) for each in (folder, small)]
     yield at_most(
         "Scan memory, 10,000 products against 1,000",
         *(f"{peak:.1f} MB" for peak in peaks),

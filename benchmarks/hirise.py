@@ -1,6 +1,7 @@
 """Reading windows of a full-size HiRISE map. Each reader has a process of its own, and all the cores."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -57,6 +58,7 @@ def _gdal(path: Path) -> Reader:
 
 
 def _read(opener: Callable[[Path], Reader], path: Path, size: tuple[int, int]) -> Reading:
+    warnings.simplefilter("ignore")
     window, overview = opener(path)
     corners = iter([(size[0] * share // 11, size[1] * (share + 2) // 14) for share in (2, 8, 4, 6, 3)])
     sums = []

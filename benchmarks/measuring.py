@@ -1,6 +1,7 @@
 """What every benchmark uses: a clock, a gauge of memory, and the row that it reports."""
 
 import re
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -32,6 +33,15 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 def megabytes(field: str = "VmHWM") -> float:
     """This process's resident memory: VmHWM is its peak, VmRSS the present. Linux only."""
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def traced_megabytes(work: Callable[[], object]) -> float:
+    """The peak of what Python and numpy allocate for it."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
 
 
 def duration(time: float) -> str:

@@ -55,11 +55,11 @@ def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> l
     )
 
     def order(entry: Entry, column: str) -> tuple[bool, float, str]:
+        checkpoint()
         text = keywords.text(entry, column)
         number = None if column == "name" else as_number(text)
         return number is None, number or 0.0, text.lower()
 
-    checkpoint()
     kept.sort(key=lambda entry: order(entry, how.sort_by), reverse=how.is_descending)
     if not how.group_by:
         return [("", kept)]

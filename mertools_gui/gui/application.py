@@ -8,7 +8,6 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from mertools_gui.gui.courtesy import watch_gui_thread
 from mertools_gui.gui.housekeeping import Housekeeping
 from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.settings import Settings
@@ -17,7 +16,7 @@ from mertools_gui.gui.widgets import configured
 from mertools_gui.gui.window import MainWindow
 
 # Workers give way to the GUI thread this often.
-_SWITCH_SECONDS = 0.001
+_SWITCH_SECONDS = 0.0002
 
 
 class Application(QApplication):
@@ -28,7 +27,6 @@ class Application(QApplication):
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
         Housekeeping(self)
-        watch_gui_thread(self.eventDispatcher())
 
     def start(self, paths: list[Path]) -> MainWindow:
         settings = Settings()

@@ -54,7 +54,7 @@ class Browsing(QObject):
         super().__init__(files)
         self._files, self._tabs = files, tabs
         self.ready: dict[Entry, Opened] = {}
-        self._opening, self._reading_ahead = Latest(self), Latest(self, "open")
+        self._opening, self._reading_ahead = Latest(self), Latest(self, "long")
         files.stepped.connect(self._show_current)
         files.open_wanted.connect(self.open_selected)
         files.listed.connect(self._start)

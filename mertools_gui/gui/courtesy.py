@@ -3,20 +3,25 @@
 import os
 import sys
 import threading
-from contextlib import suppress
-
-from PySide6.QtCore import QAbstractEventDispatcher
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _NICENESS = 8
-_LONGEST_WAIT_SECONDS = 0.05
+_LONGEST_WAIT_SECONDS = 0.1
 
 _is_resting = threading.Event()
 _is_resting.set()
 
 
-def watch_gui_thread(dispatcher: QAbstractEventDispatcher) -> None:
-    dispatcher.awake.connect(lambda: _is_resting.clear())
-    dispatcher.aboutToBlock.connect(lambda: _is_resting.set())
+@contextmanager
+def gui_thread_busy() -> Iterator[None]:
+    was_resting = _is_resting.is_set()
+    _is_resting.clear()
+    try:
+        yield
+    finally:
+        if was_resting:
+            _is_resting.set()
 
 
 def wait_for_gui_thread() -> None:

@@ -11,14 +11,14 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
-from mertools_gui.gui.courtesy import lower_priority, wait_for_gui_thread
+from mertools_gui.gui.courtesy import gui_thread_busy, lower_priority, wait_for_gui_thread
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.parallel import CORES
 from mertools_gui.model.progress import Cancelled, Progress, checkpoint
 
 # Each lane has its own threads, so that a long export or scan never holds up a redraw.
-_LANES = {"view": 4, "tiles": CORES, "open": 1, "long": 3, "spare": 1}
-_PATIENT_LANES = ("tiles", "long", "spare")
+_LANES = {"view": 4, "frame tiles": CORES, "map tiles": CORES, "open": 1, "long": 3, "spare": 1}
+_PATIENT_LANES = ("map tiles", "long", "spare")
 _WORTH_FINISHING_SECONDS = 0.2
 
 Work = Callable[[], Any]
@@ -70,6 +70,7 @@ class Jobs(QObject):
     ) -> Job:
         job = Job(owner, work, done, failed, title)
         job.give_way = wait_for_gui_thread if lane in _PATIENT_LANES else None
+        job.may_use_helpers = not lane.endswith("tiles")
         number, self.last_start = next(self._numbers), job.started
         self._jobs[number], self._mail[number] = job, []
         if lane not in self._pools:
@@ -138,7 +139,8 @@ class Jobs(QObject):
             if job.failed and not job.cancelled and isValid(job.owner):
                 job.failed(f"An unexpected error: {value!r}")
         elif not job.cancelled and isValid(job.owner):
-            (job.done if kind == "value" else job.failed or self.problem.emit)(value)
+            with gui_thread_busy():
+                (job.done if kind == "value" else job.failed or self.problem.emit)(value)
 
 
 @cache

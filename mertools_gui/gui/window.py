@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStackedWidget, Q
 
 from mertools_gui.gui import dialogs
 from mertools_gui.gui.browsing import Browsing
+from mertools_gui.gui.courtesy import gui_thread_busy
 from mertools_gui.gui.document import open_files
 from mertools_gui.gui.exporting import Exporting
 from mertools_gui.gui.icons import application_icon
@@ -271,7 +272,8 @@ class MainWindow(QMainWindow):
             or event.type() == QEvent.Type.WindowDeactivate
         ) and self.tabs.current:
             self.tabs.current.document.peek(is_held)
-        return super().event(event)
+        with gui_thread_busy():  # all painting and laying out passes through here
+            return super().event(event)
 
     def _restore_layout(self) -> None:
         def stored(key: str) -> QByteArray:

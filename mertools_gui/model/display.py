@@ -112,8 +112,14 @@ class Display:
         flags = pixels.flags
         if flags is None and values.dtype.kind == "f" and np.isnan(values.min()):
             flags = np.isnan(values).view(np.uint8)
-        levels = [stretch.apply(band) for stretch, band in zip(self._stretches, values, strict=True)]
-        if len(levels) == 1:
+        if self.settings.linked and len(set(self.limits)) == 1:
+            levels = list(self._stretches[0].apply(values))
+        else:
+            levels = [stretch.apply(band) for stretch, band in zip(self._stretches, values, strict=True)]
+        if len(levels) == 1 and self.colours is GREYS:
+            colours = np.multiply(levels[0], 0x010101, dtype=np.uint32)  # quicker than looking them up
+            colours |= 0xFF000000
+        elif len(levels) == 1:
             colours = self.colours.take(levels[0])
         else:
             channels = np.full((*levels[0].shape, 4), 255, np.uint8)

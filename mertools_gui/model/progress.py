@@ -16,6 +16,7 @@ class Progress:
         self.cancelled = False
         self.fraction: float | None = None
         self.give_way: Callable[[], None] | None = None  # called at each checkpoint
+        self.may_use_helpers = True  # false for one of many jobs that fill the cores between them
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -28,6 +29,10 @@ class Progress:
 
 
 _current: ContextVar[tuple[Progress, float, float] | None] = ContextVar("progress", default=None)
+
+
+def may_use_helpers() -> bool:
+    return (current := _current.get()) is None or current[0].may_use_helpers
 
 
 def checkpoint(fraction: float | None = None) -> None:

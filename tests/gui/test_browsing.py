@@ -31,6 +31,8 @@ def test_a_folder_lists_filters_and_steps(user, folder):
     assert (names(user), user.document.product.name, user.window.tabs.count()) == (["p1", "p3"], "p3", 1)
     files.rearrange(group_by="sol")
     user.wait()
+    user.press("Up")
+    assert (files.grid.currentIndex().row(), user.document.product.name) == (1, "p1")
     files.rearrange(group_by="")
     user.click(files.sheet)
     assert files.grid.rowHeight(0) > 100

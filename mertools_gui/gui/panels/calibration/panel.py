@@ -39,10 +39,11 @@ class CalibrationPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.rows: dict[str, StepRow] = {}
-        # Another product's rows take a while to make, and its picture comes first.
+        # Rows take a while to make, so they are made one at a time, after the product's picture.
         self._steps: list[Step] = []
-        self._later = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._later.timeout.connect(self._make_rows)
+        self._unfinished: list[StepRow] = []
+        self._later = QTimer(self, singleShot=True)
+        self._later.timeout.connect(self._make_next_row)
         self.undo = button("Undo", partial(self.change, RecipeEditor.undo), "Undo (Ctrl+Z)", "undo")
         self.redo = button("Redo", partial(self.change, RecipeEditor.redo), "Redo (Ctrl+Shift+Z)", "redo")
         self.reset = button(
@@ -95,13 +96,11 @@ class CalibrationPanel(Panel):
         )
         self.message.setVisible(not states)
         steps = [_declared(editor, state.name) for state in states] if editor else []
-        if steps != [step_row.step for step_row in self.rows.values()]:
-            self._arrange([])
+        if steps != self._steps:
+            self._discard_rows()
             self._steps = steps
-            self._later.start()
-            return
-        self._later.stop()
-        if document is None or editor is None:
+            self._later.start(_DELAY_MS) if steps else self._later.stop()
+        if document is None or editor is None or self._later.isActive():
             return
         self.undo.setEnabled(editor.can_undo)
         self.redo.setEnabled(editor.can_redo)
@@ -132,22 +131,30 @@ class CalibrationPanel(Panel):
         for name, step_row in self.rows.items():
             step_row.value.setText(values.get(name, ""))
 
-    def _make_rows(self) -> None:
-        self._arrange(self._steps)
-        self.refresh()
-
-    def _arrange(self, steps: list[Step]) -> None:
-        for step_row in self.rows.values():
+    def _discard_rows(self) -> None:
+        for step_row in (*self.rows.values(), *self._unfinished):
             dispose(step_row)
-        self.rows = {step.name: StepRow(step) for step in steps}
-        for name, step_row in self.rows.items():
-            step_row.switched.connect(partial(self._switch, name))
-            step_row.inspected.connect(partial(self._inspect, name))
-            step_row.edited.connect(partial(self._edit, name))
-            step_row.pick_wanted.connect(partial(self._pick, name))
-            step_row.save_wanted.connect(self.table_wanted)
-            step_row.opened.connect(partial(self._reveal, step_row), Qt.ConnectionType.QueuedConnection)
-            self._list.insertWidget(self._list.count() - 1, step_row)
+        self.rows, self._unfinished = {}, []
+
+    def _make_next_row(self) -> None:
+        step_row = StepRow(step := self._steps[len(self._unfinished)])
+        step_row.switched.connect(partial(self._switch, step.name))
+        step_row.inspected.connect(partial(self._inspect, step.name))
+        step_row.edited.connect(partial(self._edit, step.name))
+        step_row.pick_wanted.connect(partial(self._pick, step.name))
+        step_row.save_wanted.connect(self.table_wanted)
+        step_row.opened.connect(partial(self._reveal, step_row), Qt.ConnectionType.QueuedConnection)
+        step_row.hide()
+        self._list.insertWidget(self._list.count() - 1, step_row)
+        step_row.ensurePolished()
+        self._unfinished.append(step_row)
+        if len(self._unfinished) < len(self._steps):
+            self._later.start(1)
+            return
+        self.rows, self._unfinished = {each.step.name: each for each in self._unfinished}, []
+        self.refresh()
+        for each in self.rows.values():
+            each.show()
 
     def _reveal(self, step_row: StepRow) -> None:
         if step_row in self.rows.values():

@@ -35,8 +35,17 @@ class _Painter(QStyledItemDelegate):
         elif entry and (model.across or index.column() == 0):
             self._paint_entry(painter, option, entry)
         elif entry:
-            super().paint(painter, option, index)
+            self._paint_text(painter, option, model.keywords.text(entry, model.columns[index.column()]))
         painter.restore()
+
+    def _paint_text(self, painter: QPainter, option: QStyleOptionViewItem, text: str) -> None:
+        """Qt's own painting asks the model for seven roles a cell, which is slow through Python."""
+        rect, palette = option.rect, option.palette
+        if is_selected := option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(rect, palette.highlight())
+        painter.setPen((palette.highlightedText() if is_selected else palette.text()).color())
+        shortened = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width() - 2 * _PAD)
+        painter.drawText(rect.adjusted(_PAD, 0, 0, 0), _LEFT, shortened)
 
     def _paint_entry(self, painter: QPainter, option: QStyleOptionViewItem, entry: Entry) -> None:
         own, metrics, inner = (
@@ -95,7 +104,7 @@ class FilesGrid(CopyableTable):
         self.horizontalHeader().setSortIndicatorShown(True)
         self.selectionModel().currentChanged.connect(self._report_step)
         self.doubleClicked.connect(self.opened)
-        thumbnails.arrived.connect(self.viewport().update)
+        thumbnails.arrived.connect(self._redraw_entry)
 
     @property
     def current_entry(self) -> Entry | None:
@@ -156,6 +165,13 @@ class FilesGrid(CopyableTable):
         if not is_other_form:
             self.updateGeometries()
             self.verticalScrollBar().setValue(scrolled)
+
+    def _redraw_entry(self, entry: Entry) -> None:
+        last = self.rowAt(self.viewport().height())
+        for row in range(max(0, self.rowAt(0)), self.files.rowCount() if last < 0 else last + 1):
+            for at in range(self.files.across or 1):
+                if self.files.entry_at(index := self.files.index(row, at)) == entry:
+                    self.update(index)
 
     def _across(self) -> int:
         return max(1, self._room() // _CELL) if self.is_sheet else 0

@@ -1,5 +1,8 @@
 """The arranged entries as a Qt table: one to a row in the list, and several in the contact sheet."""
 
+from bisect import bisect_right
+from itertools import islice
+
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 
 from mertools_gui.catalog.arrangement import Keywords
@@ -22,60 +25,56 @@ class FilesModel(QAbstractTableModel):
         self.across = 0  # entries to a row of the contact sheet; 0 for the list
         self.groups: Groups = []
         self.entries: list[Entry] = []
-        self.heading_rows: list[int] = []
-        self._rows: list[str | range] = []  # a heading, or positions in `entries`
+        self._headings: dict[int, str] = {}
+        # For each group, its first row of entries and its first position in `entries`; then the ends of both.
+        self._first_rows, self._firsts = [0], [0]
 
     def lay_out(self, groups: Groups, columns: tuple[str, ...], across: int) -> None:
         self.beginResetModel()
         self.groups, self.columns, self.across = groups, columns, across
-        self.entries, self.heading_rows, self._rows = [], [], []
-        step = across or 1
+        self.entries, self._headings, self._first_rows, self._firsts, row = [], {}, [], [], 0
         for title, members in groups:
             if title:
-                self.heading_rows.append(len(self._rows))
-                self._rows.append(f"{title}  ({len(members):,})")
-            start, stop = len(self.entries), len(self.entries) + len(members)
-            self._rows += [range(first, min(first + step, stop)) for first in range(start, stop, step)]
+                self._headings[row] = f"{title}  ({len(members):,})"
+                row += 1
+            self._first_rows.append(row)
+            self._firsts.append(len(self.entries))
             self.entries += members
+            row += -(-len(members) // (across or 1))
+        self._first_rows.append(row)
+        self._firsts.append(len(self.entries))
         self.endResetModel()
 
+    @property
+    def heading_rows(self) -> list[int]:
+        return list(self._headings)
+
     def heading_at(self, row: int) -> str | None:
-        return content if isinstance(content := self._rows[row], str) else None
+        return self._headings.get(row)
 
     def position_at(self, index: Index) -> int | None:
-        content = self._rows[index.row()] if index.isValid() and index.row() < len(self._rows) else ""
-        at = index.column() if self.across else 0
-        return content[at] if isinstance(content, range) and at < len(content) else None
+        if not 0 <= (row := index.row()) < self._first_rows[-1] or row in self._headings:
+            return None
+        group = bisect_right(self._first_rows, row) - 1
+        down = row - self._first_rows[group]
+        position = self._firsts[group] + (down * self.across + index.column() if self.across else down)
+        return position if position < self._firsts[group + 1] else None
 
     def entry_at(self, index: Index) -> Entry | None:
         return None if (position := self.position_at(index)) is None else self.entries[position]
 
     def index_at(self, position: int) -> QModelIndex:
-        """Headings only push an entry down, so the search starts at the row it would have without them."""
-        for row in range(position // (self.across or 1), len(self._rows)):
-            if isinstance(content := self._rows[row], range) and position in content:
-                return self.index(row, position - content.start)
-        return QModelIndex()
+        group = bisect_right(self._firsts, position) - 1
+        down, across = divmod(position - self._firsts[group], self.across or 1)
+        return self.index(self._first_rows[group] + down, across)
 
     def indices_of(self, wanted: set[tuple[str, str]]) -> list[QModelIndex]:
         """Where the entries with these folders and first files now are."""
-        names = {name for _, name in wanted}
-        positions = {
-            at
-            for at, entry in enumerate(self.entries if wanted else ())
-            if entry.files[0] in names and key_of(entry) in wanted
-        }
-        rows = enumerate(self._rows if positions else ())
-        return [
-            self.index(row, at - content.start)
-            for row, content in rows
-            if isinstance(content, range)
-            for at in content
-            if at in positions
-        ]
+        found = (at for at, entry in enumerate(self.entries) if (entry.folder, entry.files[0]) in wanted)
+        return [self.index_at(at) for at in islice(found, len(wanted))]
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(self._rows)
+        return 0 if parent.isValid() else self._first_rows[-1]
 
     def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return self.across or len(self.columns)

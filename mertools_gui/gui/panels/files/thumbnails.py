@@ -15,7 +15,7 @@ _KEPT = 600
 
 
 class Thumbnails(QObject):
-    arrived = Signal()
+    arrived = Signal(object)
 
     def __init__(self, parent: QObject, store: Store) -> None:
         super().__init__(parent)
@@ -54,7 +54,7 @@ class Thumbnails(QObject):
         self._wanted.pop(entry, None)
         if len(self._pictures) > _KEPT:
             self._pictures.popitem(last=False)
-        self.arrived.emit()
+        self.arrived.emit(entry)
         self._next()
 
     def _fail(self, entry: Entry, problem: str) -> None:

@@ -109,6 +109,7 @@ class TileLayer(QObject):
         self._wanted: list[Key] = []
         self._reading: dict[Key, Job] = {}
         self._has_failed = False
+        self._lane = "frame tiles"
         self.rests_when_hidden = True
         # While this runs, a new display's tiles are gathered so that they appear together.
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
@@ -201,7 +202,7 @@ class TileLayer(QObject):
             is_large, area = lines * samples > _LARGE_IMAGE, view.visible
             scale = (min if is_large else max)(view.x_scale, view.y_scale) * view.density
             level = min(max(0, floor(log2(1 / scale) + _LEVEL_BIAS)), base.level)
-            self._visible = self._keys(level, area)
+            self._visible, self._lane = self._keys(level, area), "map tiles" if is_large else "frame tiles"
             self._wanted = list(dict.fromkeys([*self._visible, base]))
             if is_large:
                 margin = SIZE << level
@@ -225,7 +226,7 @@ class TileLayer(QObject):
         ):
             work = partial(self._painting.render, key)  # type: ignore[union-attr]
             self._reading[key] = jobs().start(
-                self, work, partial(self._arrived, key), self._fail, lane="tiles"
+                self, work, partial(self._arrived, key), self._fail, lane=self._lane
             )
 
     def _arrived(self, key: Key, tile: Tile) -> None:

@@ -1,0 +1,59 @@
+"""Whether time and memory stay linear at ten times the usual size of input."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measuring import Figure, seconds, traced_megabytes
+from tests.support import pds3
+from tests.support.damage import use
+
+_MOST = 13  # ten, and room for noise
+
+
+def _label(folder: Path, times: int) -> Path:
+    head = "".join(
+        f'/* {number} */ KEY_{number} = ({number} <M>, "text")\n' for number in range(1000 * times)
+    )
+    return pds3.image(folder, pds3.ramp(), head=head)
+
+
+def _included_columns(folder: Path, times: int) -> Path:
+    for file in range(files := 4 * times):
+        columns = (pds3.column("SPARE", "UNSIGNED_INTEGER", 50 * file + at, 1) for at in range(1, 51))
+        (folder / f"{file}.fmt").write_text("".join(columns))
+    pointers = (f'^STRUCTURE = "{file}.fmt"\n' for file in range(files))
+    return pds3.table(folder, 10, 50 * files, bytes(500 * files), *pointers)
+
+
+def _rows(folder: Path, times: int) -> Path:
+    rows = 100_000 * times
+    return pds3.table(
+        folder, rows, 8, b"123.50\r\n" * rows, pds3.column("A", "ASCII_REAL", 1, 6), form="ASCII"
+    )
+
+
+_INPUTS: dict[str, Callable[[Path, int], Path]] = {
+    "a label of 1,000 statements": _label,
+    "200 columns in 4 included files": _included_columns,
+    "a table of 100,000 rows": _rows,
+}
+
+
+def run(data: Path) -> Iterator[Figure]:
+    for what, write in _INPUTS.items():
+        costs = []
+        for times in (1, 10):
+            with tempfile.TemporaryDirectory() as folder:
+                work = partial(use, write(Path(folder), times))
+                costs.append((seconds(work), traced_megabytes(work)))
+        time, memory = (large / small for small, large in zip(*costs, strict=True))
+        yield Figure(
+            f"Ten times {what}",
+            "",
+            "",
+            f"time {time:.1f}×, memory {memory:.1f}×",
+            f"≤ {_MOST}×",
+            max(time, memory) <= _MOST,
+        )
