@@ -99,3 +99,15 @@ def test_a_million_rows_sort_and_plot(user, tmp_path):
     user.press("Return", "Return")
     assert view.model.index(0, 0).data() == "999999"
     assert view.chart.curves
+
+
+def test_a_video_plays_across_the_files_of_its_sequence(user, tmp_path):
+    paths = []
+    for number in range(1, 4):
+        path = write_dat(tmp_path, np.full((16, 32), 50 * number, "u1"), letter="J")
+        paths.append(path.rename(path.with_name(path.name.replace("00001J", f"0001{number}J"))))
+    bar = user.drop(paths[1]).frame_bar
+    user.click(bar.whole)
+    assert bar.position.text() == "Frame 2 of 3"
+    user.press("F6", ".")
+    assert user.document.shown.product.path == paths[2]

@@ -71,3 +71,10 @@ def test_the_camera_model_points_where_the_label_says(real):
     )
     expected = [derived.number(f"FIXED_INSTRUMENT_{angle}") for angle in ("AZIMUTH", "ELEVATION")]
     assert centre == pytest.approx(expected, abs=1)
+
+
+def test_a_range_map_names_the_source_image(tmp_path):
+    Image.fromarray(np.full((16, 16), 191, "u1")).save(buffer := io.BytesIO(), "JPEG")
+    header = bytearray(pack_fields(height=2, width=2, quality=95, stack_depth=4))
+    (path := tmp_path / NAME.format("S").replace("ML", "MH")).write_bytes(header + buffer.getvalue())
+    assert "image 2 of 4" in open_product(path).describe_pixel(3, 3, 191)[0]
