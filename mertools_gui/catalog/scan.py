@@ -1,5 +1,6 @@
 """Finding the products in a folder tree: one entry each, however many files they have."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,40 +20,11 @@ from mertools_gui.pds3.label_file import looks_like_label
 from mertools_gui.pds3.source import pds4_file_names
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
-_NOT_PRODUCTS = frozenset(
-    [
-        "asc",
-        "bak",
-        "cat",
-        "crdownload",
-        "db",
-        "doc",
-        "docx",
-        "fmt",
-        "gif",
-        "hdr",
-        "htm",
-        "html",
-        "ini",
-        "jpeg",
-        "jpg",
-        "json",
-        "log",
-        "mca",
-        "md",
-        "md5",
-        "mertools",
-        "npy",
-        "part",
-        "pdf",
-        "png",
-        "py",
-        "svg",
-        "tex",
-        "tmp",
-        "txt",
-    ]
-)
+_NOT_PRODUCTS = frozenset({
+    "asc", "bak", "cat", "crdownload", "db", "doc", "docx", "fmt", "gif", "hdr", "htm", "html", "ini", "jpeg",
+    "jpg", "json", "log", "mca", "md", "md5", "mertools", "npy", "part", "pdf", "png", "py", "svg", "tex",
+    "tmp", "txt",
+})  # fmt: skip
 _ONLY_IF_READABLE = frozenset({"csv", "tif", "tiff", "xml"})
 _SETTLING_SECONDS = 120
 
@@ -130,15 +102,34 @@ class _FolderScan:
     ) -> None:
         self._folder, self._files, self._store, self._watched = folder, files, store, watched
         self._spelled = {name.lower(): name for name in files}
-        self._known: dict[str, list[Any]] = (
-            store.read_json(f"folder {folder}") if store and files else None
-        ) or {}
+        self._known: dict[str, list[Any]] = {}
         self._facts: dict[str, list[Any]] = {}  # name → [stamp, fields or None if unlabelled, files named]
         self._stamps: dict[str, str] = {}
         self._claimed: set[str] = set()
         self._settled = time() - _SETTLING_SECONDS
 
     def __iter__(self) -> Iterator[Entry]:
+        store, key = self._store if self._files else None, f"listing {self._folder}"
+        kept = (store and store.read_json(key)) or {}
+        if kept and kept.pop("/", None) == self._fingerprint():
+            yield from (Entry(self._folder, tuple(files), *rest) for files, *rest in kept.values())
+            return
+        self._known = (store and store.read_json(f"folder {self._folder}")) or {}
+        entries = {}
+        for entry in self._entries():
+            entries[entry.files[0]] = entry[1:]
+            yield entry
+        if store and self._facts != self._known:
+            store.write_json(f"folder {self._folder}", self._facts)
+        # A problem can go away with no change here, so such a folder is looked through each time.
+        if store and not any(Entry(self._folder, *rest).problem for rest in entries.values()):
+            store.write_json(key, {"/": self._fingerprint(), **entries})
+
+    def _fingerprint(self) -> str:
+        stamps = "/".join(f"{name} {self._stamp_of(name)}" for name in self._files)
+        return hashlib.sha256(stamps.encode(errors="surrogateescape")).hexdigest()
+
+    def _entries(self) -> Iterator[Entry]:
         has_labels = any(name.endswith(".lbl") for name in self._spelled)
         waiting = []
         for _, group in groupby(sorted(self._files, key=_stem), key=_stem):
@@ -158,8 +149,6 @@ class _FolderScan:
             checkpoint()
             if name not in self._claimed:
                 yield from self._unlabelled(name, names)
-        if self._store and self._facts != self._known:
-            self._store.write_json(f"folder {self._folder}", self._facts)
 
     def _stamp_of(self, name: str) -> str:
         if name not in self._stamps:

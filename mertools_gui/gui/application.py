@@ -26,7 +26,7 @@ class Application(QApplication):
         self.setStyle("Fusion")
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
-        Housekeeping(self)
+        self._housekeeping = Housekeeping(self)
 
     def start(self, paths: list[Path]) -> MainWindow:
         settings = Settings()
@@ -34,6 +34,7 @@ class Application(QApplication):
         self.window = window = MainWindow(settings)
         window.open_paths(paths)
         window.show()
+        self._housekeeping.quiet.connect(window.tabs.prepare_spare)
         self.styleHints().colorSchemeChanged.connect(
             lambda: apply_theme(window.settings.get("theme", THEMES[0]))
         )

@@ -4,7 +4,7 @@ import gc
 from importlib import import_module
 from time import monotonic
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.views.registry import import_views
@@ -19,6 +19,8 @@ class Housekeeping(QObject):
     """Qt crashes if another thread frees a widget, as a collection may, or sets up PySide's classes, as
     importing pyqtgraph does.
     """
+
+    quiet = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -46,6 +48,8 @@ class Housekeeping(QObject):
             gc.collect()
         else:
             gc.collect(1)
+        if is_quiet:
+            self.quiet.emit()
 
 
 def _import_libraries() -> None:

@@ -156,14 +156,17 @@ class ProductTab(Tab):
             editor.show_value(state.parameters.get(name) if state else None, None)
         self.changed.emit()
 
-    def _view_for(self, name: str, kind: str) -> View:
+    def view_of_kind(self, kind: str) -> View:
         if kind not in self._views:
             self._views[kind] = made = view_class(kind)(self.document)
             made.readout.connect(self.readout)
             made.failed.connect(self.banner.say)
             made.tool_ended.connect(self.tool_ended)
             self._pages.addWidget(made)
-        view = self._views[kind]
+        return self._views[kind]
+
+    def _view_for(self, name: str, kind: str) -> View:
+        view = self.view_of_kind(kind)
         if self._showing != (name, kind):
             self._remember_view()
             self._showing = name, kind

@@ -36,6 +36,7 @@ class Tabs(QTabWidget):
         super().__init__()
         self._settings = settings
         self.preview: ProductTab | None = None  # the tab that stepping through a folder reuses
+        self._spare: ProductTab | None = None
         self.setDocumentMode(True)
         self.setTabsClosable(True)
         self.setMovable(True)
@@ -75,6 +76,14 @@ class Tabs(QTabWidget):
 
         jobs().start(self, lambda: open_each(sets), adopt, title="Opening", lane="open")
 
+    def prepare_spare(self) -> None:
+        """Makes the next tab ahead of need, since making it can be felt."""
+        if self._spare is None:
+            self._spare = spare = ProductTab(self._settings)
+            spare.setParent(self)
+            spare.hide()
+            spare.view_of_kind("image").ensurePolished()
+
     def holding(self, opened: Opened) -> ProductTab | None:
         return next((tab for tab in self.products if tab.document.opened.identity == opened.identity), None)
 
@@ -84,7 +93,7 @@ class Tabs(QTabWidget):
         if tab is self.preview:
             self.preview = None
         if tab is None:
-            tab = ProductTab(self._settings)
+            tab, self._spare = self._spare or ProductTab(self._settings), None
             tab.document.peers = partial(self._peers, tab.document)
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)

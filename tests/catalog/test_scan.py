@@ -15,7 +15,8 @@ def test_one_entry_a_product_however_many_files(samples):
 
 def test_a_second_scan_sees_what_changed(tmp_path):
     path, store = pds3.image(tmp_path, pds3.ramp(), head="PLANET_DAY_NUMBER = 7\n"), Store()
-    assert [entry.sol for entry in Scan(tmp_path, store)] == [7]
+    first, again = (list(Scan(tmp_path, store)) for _ in range(2))
+    assert (first[0].sol, again) == (7, first)
     path.write_text(path.read_text().replace("= 7", "= 123"))
     assert [entry.sol for entry in Scan(tmp_path, store)] == [123]
 

@@ -118,6 +118,6 @@ def test_an_rdr_is_not_calibrated_twice(real):
 def test_a_thumbnail_has_its_dark_level_in_its_second_column(tmp_path):
     pixels = np.full((144, 200), 100, np.uint8)
     pixels[:, 1] = 9
-    path = write_dat(tmp_path, pixels, letter="G", thumbnail=1)
+    path = write_dat(tmp_path, pixels, letter="G", thumbnail=0x08)
     path.write_bytes(path.read_bytes() + bytes(32))
     assert calibrate(open_product(path), ["decompand", "dark"]).data[0, 50, 1] == 0

@@ -1,6 +1,7 @@
 """A picture with its histogram and the controls of its stretch."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QRectF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -26,6 +27,15 @@ from mertools_gui.model.wording import axis_title
 
 _SETTLED_MS = 250
 _VISIBLE_SAMPLE = 2**19
+
+
+_measured_ahead: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDictionary()
+
+
+def measure_ahead(image: Image) -> None:
+    """In the background, for an image that is likely to be shown next with the usual settings."""
+    display = choose_display(image, DisplaySettings())
+    _measured_ahead[image] = display, Distribution.of(display)
 
 
 class PicturePane(QWidget):
@@ -152,7 +162,11 @@ class PicturePane(QWidget):
             self._adopt(made)
 
         self._counting.cancel()
-        self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
+        if area is None and settings == DisplaySettings() and image in _measured_ahead:
+            self._measuring.cancel()
+            self._adopt((image, *_measured_ahead[image]))
+        else:
+            self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
 
     def _adopt(self, made: tuple[Image, Display, Distribution | None]) -> None:
         image, display, distribution = made

@@ -203,7 +203,9 @@ class TileLayer(QObject):
             scale = (min if is_large else max)(view.x_scale, view.y_scale) * view.density
             level = min(max(0, floor(log2(1 / scale) + _LEVEL_BIAS)), base.level)
             self._visible, self._lane = self._keys(level, area), "map tiles" if is_large else "frame tiles"
-            self._wanted = list(dict.fromkeys([*self._visible, base]))
+            # The whole picture serves the overview, which appears only when part of it is out of sight.
+            is_all_seen = area.contains(QRectF(0, 0, samples - 1, lines - 1))
+            self._wanted = list(dict.fromkeys(self._visible + [base] * (not is_all_seen)))
             if is_large:
                 margin = SIZE << level
                 around = self._keys(level, area.adjusted(-margin, -margin, margin, margin))
