@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks import inputs
-from benchmarks.driving import is_drawn, open_window, pause, until, until_drawn
+from benchmarks.driving import WINDOW_SIZES, is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import Figure, within
 
 
@@ -23,7 +23,11 @@ def run(data: Path) -> Iterator[Figure]:
                 pause(0.1)
             return median(times)
 
-        gain = redraw(lambda turn: document.set_parameter("color", "gains", (1 + turn / 50, 1, 1.2)))
-        yield within("Change a colour gain and redraw a full frame", gain, 0.05)
-        whole = redraw(lambda turn: document.set_parameter("decompand", "table", 1 + turn))
-        yield within("Rerun decompand, dark, demosaic and colour, and redraw", whole, 0.15)
+        for width, height in WINDOW_SIZES:
+            window.resize(width, height)
+            pause(0.5)
+            size = f"{width} × {height} window"
+            gain = redraw(lambda turn: document.set_parameter("color", "gains", (1 + turn / 50, 1, 1.2)))
+            yield within(f"Change a colour gain and redraw a full frame, {size}", gain, 0.05)
+            whole = redraw(lambda turn: document.set_parameter("decompand", "table", 1 + turn))
+            yield within(f"Rerun decompand, dark, demosaic and colour, {size}", whole, 0.15)

@@ -10,6 +10,8 @@ from mertools_gui.gui.application import Application
 from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.window import MainWindow
 
+WINDOW_SIZES = (1920, 1080), (1366, 820)  # a full screen, and the size that the window opens at
+
 
 def until(is_done: Callable[[], object]) -> None:
     loop, clock = QEventLoop(), QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)

@@ -15,7 +15,7 @@ from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
 from mertools_gui.gui.product_tab import ProductTab
 from mertools_gui.gui.tabs import Tabs
-from mertools_gui.gui.views.picture.pane import measure_ahead
+from mertools_gui.gui.views.picture.measuring_ahead import measure_ahead
 from mertools_gui.model.errors import ProductError
 from mertools_gui.model.recipe_editor import recipe_of
 from mertools_gui.model.workspace import TabState
@@ -32,8 +32,7 @@ def _prepared(entry: Entry, carried: TabState | None) -> Opened:
             result = pipeline.run(
                 recipe_of(states) if states else pipeline.calibration.preferred, skip_refused=True
             ).final
-            if result.is_raster:
-                measure_ahead(result.image)
+            measure_ahead(result)
     return opened
 
 

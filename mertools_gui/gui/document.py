@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.views.picture.measuring_ahead import measure_ahead
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.stack import stack_filters
 from mertools_gui.model.errors import ProductError
@@ -251,6 +252,7 @@ class Document(QObject):
             whole = pipeline.run(recipe, frame, skip_refused=True)
             run = Run(whole.stored) if stored else whole.until(inspected)
             before = run.before(last_only=inspected is not None)
+            measure_ahead(run.final)
             return Shown(
                 product, pipeline.name, pipeline.data, frame, whole, before if peeking else run, before.final
             )

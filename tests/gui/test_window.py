@@ -62,10 +62,10 @@ def test_a_header_field_highlights_its_bytes(user, samples):
     user.drop(samples["frame"])
     user.press("Ctrl+5")
     header = user.window.header
-    before = drawn(header.bytes)
+    before = drawn(header.bytes)[:20, :100]
     user.click(header.fields.viewport(), (0.2, 0.05))
     assert "Thumbnail, byte 0" in header.message.text()
-    assert (drawn(header.bytes) != before).any()
+    assert (drawn(header.bytes)[:20, :100] != before).any()
 
 
 def test_text_from_a_file_stays_text(user, tmp_path):

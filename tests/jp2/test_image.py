@@ -49,7 +49,7 @@ def test_any_window_equals_gdal(tmp_path, data, colour, order, parts, lines, sam
     "options",
     [
         {"PLT": "NO"},
-        {"BLOCKXSIZE": 256, "BLOCKYSIZE": 256, "RESOLUTIONS": 3},
+        {"TILED": "YES", "BLOCKXSIZE": 128, "BLOCKYSIZE": 128},
         {"QUALITY": "10,40,100", "PROGRESSION": "LRCP"},
         {"QUALITY": 30, "REVERSIBLE": "NO", "YCC": "YES"},
         {"PROGRESSION": "CPRL", "PLT": "NO", "SOP": "YES", "EPH": "YES"},
@@ -59,7 +59,9 @@ def test_any_window_equals_gdal(tmp_path, data, colour, order, parts, lines, sam
 @settings(max_examples=4)
 @given(data=st.data())
 def test_other_layouts_open_by_a_slower_path(tmp_path, options, data):
-    path = write_jp2(tmp_path / "a.jp2", terrain(3, 1101, 157), **options)
+    # GDAL offers the levels of a tiled file only if its sides are even.
+    size = (1100, 300) if "TILED" in options else (1101, 157)
+    path = write_jp2(tmp_path / "a.jp2", terrain(3, *size), **options)
     assert "slower path" in str(open_product(path).notes)
     check_against_gdal(path, data, tolerance=int("REVERSIBLE" in options))
 

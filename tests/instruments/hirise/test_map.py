@@ -29,7 +29,7 @@ def test_flight_labels_bound_their_own_maps(real, name):
 def test_without_a_label_the_geojp2_box_gives_the_projection(tmp_path, projection):
     crs, grid = f"+proj={projection} +R=3390000", Affine(0.5, 0, 250_000, 0, -0.5, 400_000)
     product = open_product(write_jp2(tmp_path / "a.jp2", terrain(1, 80, 90), {"crs": crs, "transform": grid}))
-    x, y = grid * (20.5, 10.5)
+    x, y = 250_000 + 0.5 * 20.5, 400_000 - 0.5 * 10.5
     (longitude,), (latitude,) = transform(crs, "+proj=longlat +R=3390000", [x], [y])
     assert product.locate(11, 21) == pytest.approx((latitude, longitude % 360), abs=1e-8)
     assert product.geometry.distance((1, 1), (41, 1)) == pytest.approx(20, rel=0.01)

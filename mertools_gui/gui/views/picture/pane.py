@@ -1,7 +1,6 @@
 """A picture with its histogram and the controls of its stretch."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QRectF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -11,6 +10,7 @@ from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.picture.display_bar import DisplayBar
 from mertools_gui.gui.views.picture.histogram import Distribution, Histogram
+from mertools_gui.gui.views.picture.measuring_ahead import measured_ahead
 from mertools_gui.gui.views.picture.split import Split
 from mertools_gui.gui.widgets import column
 from mertools_gui.model.display import (
@@ -27,15 +27,6 @@ from mertools_gui.model.wording import axis_title
 
 _SETTLED_MS = 250
 _VISIBLE_SAMPLE = 2**19
-
-
-_measured_ahead: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDictionary()
-
-
-def measure_ahead(image: Image) -> None:
-    """In the background, for an image that is likely to be shown next with the usual settings."""
-    display = choose_display(image, DisplaySettings())
-    _measured_ahead[image] = display, Distribution.of(display)
 
 
 class PicturePane(QWidget):
@@ -162,9 +153,9 @@ class PicturePane(QWidget):
             self._adopt(made)
 
         self._counting.cancel()
-        if area is None and settings == DisplaySettings() and image in _measured_ahead:
+        if area is None and (ready := measured_ahead(image, settings)):
             self._measuring.cancel()
-            self._adopt((image, *_measured_ahead[image]))
+            self._adopt((image, *ready))
         else:
             self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
 

@@ -1,0 +1,29 @@
+"""Measuring a frame in the job that made it, which saves its picture a trip through the GUI thread."""
+
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
+from mertools_gui.gui.views.picture.histogram import Distribution
+from mertools_gui.model.display import FULL_SAMPLE, Display, DisplaySettings, choose_display
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.image import Image
+from mertools_gui.model.result import Result
+
+_measured: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDictionary()
+
+
+def measure_ahead(result: Result) -> None:
+    """With the usual settings. A fault in the file is left for the view to meet and report."""
+    is_frame = result.is_raster and result.spectral_axis is None
+    if (
+        is_frame
+        and (image := result.image) not in _measured
+        and image.shape[1] * image.shape[2] <= FULL_SAMPLE
+    ):
+        with suppress(ProductError):
+            display = choose_display(image, DisplaySettings())
+            _measured[image] = display, Distribution.of(display)
+
+
+def measured_ahead(image: Image, settings: DisplaySettings) -> tuple[Display, Distribution] | None:
+    return _measured.get(image) if settings == DisplaySettings() else None
