@@ -25,9 +25,7 @@ def gui_thread_busy() -> Iterator[None]:
 
 
 def wait_for_gui_thread() -> None:
-    """Qt gives up the interpreter's lock at many calls, and a busy thread would make each one queue for
-    it.
-    """
+    """Each call from Qt into Python would otherwise queue behind this thread for the interpreter's lock."""
     if not (_is_resting.is_set() or _is_resting.wait(_LONGEST_WAIT_SECONDS)):
         _is_resting.set()  # a GUI thread that stays busy is waited for only once
 

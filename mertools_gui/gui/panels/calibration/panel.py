@@ -99,7 +99,9 @@ class CalibrationPanel(Panel):
         if steps != self._steps:
             self._discard_rows()
             self._steps = steps
-            self._later.start(_DELAY_MS) if steps else self._later.stop()
+            self._later.stop()
+            if steps:
+                self._later.start(_DELAY_MS)
         if document is None or editor is None or self._later.isActive():
             return
         self.undo.setEnabled(editor.can_undo)
