@@ -6,6 +6,9 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile
+
 _LEVELS_TO_VOLUME = 8
 
 
@@ -36,6 +39,13 @@ def find_entry(folder: Path, name: str) -> Path | None:
 def base_name(name: str) -> str:
     """A pointer's file name without folders, in Unix, Windows or VMS spelling."""
     return re.split(r"[/\\\]]", name.strip())[-1]
+
+
+def require_data_file(label: Path, name: str) -> DataFile:
+    path = find_data_file(label, name)
+    if path is None:
+        raise Refusal(f"its file {name} is missing; put it in the label's folder")
+    return DataFile(path)
 
 
 def find_data_file(label: Path, name: str) -> Path | None:

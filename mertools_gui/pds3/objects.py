@@ -1,17 +1,19 @@
 """Filling a product with the objects that its label points to."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.files import DataFile
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.pds3.array import read_array, read_histogram
+from mertools_gui.pds3.companions import require_data_file
 from mertools_gui.pds3.image import read_image
 from mertools_gui.pds3.keywords import size_of
 from mertools_gui.pds3.names import UniqueNames
 from mertools_gui.pds3.pointers import Pointer, data_pointers, line_offset
 from mertools_gui.pds3.qube import read_qube
+from mertools_gui.pds3.source import Source
 from mertools_gui.pds3.spreadsheet import Spreadsheet
 from mertools_gui.pds3.structures import include_structures
 from mertools_gui.pds3.table import read_table
@@ -54,6 +56,26 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
         except Refusal as reason:
             mark_unreadable(product, name, str(reason))
     _check_file_records(product, located)
+
+
+def read_with_encoded_image(product: Product, source: Source, read: Callable[[DataFile], None]) -> bool:
+    """Add every object, leaving to `read` the IMAGE of a COMPRESSED_FILE or of a file with no label.
+
+    Returns whether the image is such a one. The label's ^IMAGE then names a file that archives never hold.
+    """
+    compressed = source.root.block("COMPRESSED_FILE")
+    is_encoded = bool(compressed) or not source.has_label
+    read_objects(product, skip=("IMAGE",) if is_encoded else ())
+    if is_encoded:
+        try:
+            file = (
+                require_data_file(product.path, compressed.text("FILE_NAME")) if compressed else source.file
+            )
+            product.add_file(file.path)
+            read(file)
+        except Refusal as refusal:
+            mark_unreadable(product, "IMAGE", str(refusal))
+    return is_encoded
 
 
 def mark_unreadable(product: Product, name: str, reason: str) -> None:

@@ -9,7 +9,7 @@ from pvl import Quantity
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile
 from mertools_gui.model.label import Block, Statement, as_number
-from mertools_gui.pds3.companions import base_name, find_data_file
+from mertools_gui.pds3.companions import base_name, require_data_file
 
 _NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
 _SCAN_BYTES = 2**20
@@ -27,10 +27,7 @@ class Pointer:
     def open(self, label: Path) -> DataFile:
         if self.file_name is None:
             return DataFile(label)
-        path = find_data_file(label, self.file_name)
-        if path is None:
-            raise Refusal(f"its file {self.file_name} is missing; put it in the label's folder")
-        return DataFile(path)
+        return require_data_file(label, self.file_name)
 
     def offset(self, file: DataFile) -> int:
         if self.position < 1:

@@ -19,10 +19,9 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.step import Calibration
 from mertools_gui.model.values import Flag, Meaning, Special
 from mertools_gui.model.wording import place
-from mertools_gui.pds3.companions import find_data_file
 from mertools_gui.pds3.image import band_names, image_meaning
 from mertools_gui.pds3.keywords import per_band
-from mertools_gui.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.pds3.objects import read_with_encoded_image
 from mertools_gui.pds3.source import Source
 
 _COLOUR_BANDS = ("Near-infrared", "Red", "Blue-green")
@@ -45,24 +44,9 @@ class HiriseProduct(Product):
         self.file_name = decode_hirise_name(source.path.name) or decode_hirise_name(root.text("PRODUCT_ID"))
         self.is_hirise = root.text("INSTRUMENT_ID").upper() == "HIRISE" or self.file_name is not None
         self._jp2: Jp2Image | None = None
-        compressed = root.block("COMPRESSED_FILE")
-        is_jp2 = bool(compressed) or not source.has_label
-        # The label's ^IMAGE names an .IMG that the archive never holds.
-        read_objects(self, skip=("IMAGE",) if is_jp2 else ())
-        if is_jp2:
-            try:
-                self._read_jp2(self._find_jp2(compressed.text("FILE_NAME")) if compressed else source.file)
-            except Refusal as refusal:
-                mark_unreadable(self, "IMAGE", str(refusal))
+        is_jp2 = read_with_encoded_image(self, source, self._read_jp2)
         self._read_geometry(root)
         self._summarise(is_jp2 or self.geometry is not None)
-
-    def _find_jp2(self, name: str) -> DataFile:
-        path = find_data_file(self.path, name)
-        if path is None:
-            raise Refusal(f"its file {name} is missing; put it in the label's folder")
-        self.add_file(path)
-        return DataFile(path)
 
     def _read_jp2(self, file: DataFile) -> None:
         self._jp2 = self.objects["IMAGE"] = image = Jp2Image(file, self.notes)

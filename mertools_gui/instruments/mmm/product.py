@@ -24,9 +24,8 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product
 from mertools_gui.model.step import Calibration
-from mertools_gui.pds3.companions import find_data_file
 from mertools_gui.pds3.keywords import per_band
-from mertools_gui.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.pds3.objects import read_with_encoded_image
 from mertools_gui.pds3.source import Source
 
 
@@ -36,27 +35,13 @@ class MmmProduct(Product):
         root = source.root
         self.file_name = decode_mmm_name(source.path.name) or decode_mmm_name(root.text("PRODUCT_ID"))
         self._header_bytes = b""
-        compressed = root.block("COMPRESSED_FILE")
-        is_dat = bool(compressed) or not source.has_label
-        read_objects(self, skip=("IMAGE",) if is_dat else ())
-        if is_dat:
-            try:
-                self._read_dat(self._find_dat(compressed.text("FILE_NAME")) if compressed else source.file)
-            except Refusal as refusal:
-                mark_unreadable(self, "IMAGE", str(refusal))
+        is_dat = read_with_encoded_image(self, source, self._read_dat)
         image = self.objects.get("IMAGE")
         bands, bits = (image.shape[0], 8 * image.dtype.itemsize) if isinstance(image, Image) else (1, 8)
         self.acquisition = read_acquisition(self.mini_header, root, self.file_name, bands, bits)
         if isinstance(image, Image) and not is_dat:
             self._describe_values(image)
         self._summarise()
-
-    def _find_dat(self, name: str) -> DataFile:
-        path = find_data_file(self.path, name)
-        if path is None:
-            raise Refusal(f"its file {name} is missing; put it in the label's folder")
-        self.add_file(path)
-        return DataFile(path)
 
     def _read_dat(self, file: DataFile) -> None:
         data = file.read(0, mini_header.SIZE)
