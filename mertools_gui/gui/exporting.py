@@ -59,15 +59,7 @@ class Exporting(QObject):
         )
 
     def write(self, choice: ExportChoice, subject: Subject, path: Path) -> None:
-        view, inputs = (
-            self._view,
-            [
-                file
-                for tab in self._tabs.products
-                if (product := tab.document.product)
-                for file in product.files
-            ],
-        )
+        view, inputs = self._view, self._tabs.input_files
         work: Callable[[], object] = partial(export, subject, path)
         if choice.is_as_shown and view:
             display, plot = view.describe_display(), view.plot()

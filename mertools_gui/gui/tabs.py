@@ -55,6 +55,11 @@ class Tabs(QTabWidget):
         return [tab for tab in self.all if isinstance(tab, ProductTab)]
 
     @property
+    def input_files(self) -> list[Path]:
+        """The files of all the open products, which no output may replace."""
+        return [file for tab in self.products if (product := tab.document.product) for file in product.files]
+
+    @property
     def current(self) -> Tab | None:
         return tab if isinstance(tab := self.currentWidget(), Tab) else None
 

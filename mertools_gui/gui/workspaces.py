@@ -50,9 +50,7 @@ class Workspaces(QObject):
 
     def save(self, path: Path) -> None:
         workspace, self._path = self.gather(), path
-        inputs = [
-            file for tab in self._tabs.products if (product := tab.document.product) for file in product.files
-        ]
+        inputs = self._tabs.input_files
 
         def work() -> None:
             protect_inputs([path], inputs)

@@ -70,7 +70,7 @@ class FilesModel(QAbstractTableModel):
 
     def indices_of(self, wanted: set[tuple[str, str]]) -> list[QModelIndex]:
         """Where the entries with these folders and first files now are."""
-        found = (at for at, entry in enumerate(self.entries) if (entry.folder, entry.files[0]) in wanted)
+        found = (at for at, entry in enumerate(self.entries) if key_of(entry) in wanted)
         return [self.index_at(at) for at in islice(found, len(wanted))]
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
