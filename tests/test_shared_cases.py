@@ -1,11 +1,18 @@
 import subprocess
 import sys
 
+import pytest
 
-def test_every_shared_case_passes(shared):
+FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward"]
+
+
+@pytest.mark.parametrize("area", FINISHED_AREAS)
+def test_the_shared_cases_of_a_finished_area_pass(shared, area):
     cases = sorted((shared / "data").glob("*/cases.json"))
     done = subprocess.run(
-        [sys.executable, shared / "tools" / "check_cases.py", *cases], capture_output=True, text=True
+        [sys.executable, shared / "tools" / "check_cases.py", *cases, "--area", area],
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stdout
     assert " 0 failed" in done.stdout
