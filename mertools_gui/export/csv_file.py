@@ -49,8 +49,8 @@ def write_csv(subject: Subject, path: Path) -> None:
 
 def spectrum_table(result: Result) -> Table:
     axis, columns = result.spectral_axis, {}
-    if (channels := result.state.get("channels")) is not None:
-        columns["Channel"] = channels
+    if result.counting:
+        columns["Channel"] = result.counting.channels
     if axis is not None:
         columns.setdefault(axis_title(axis.name, axis.unit), axis.values)
     values = {
@@ -97,9 +97,17 @@ def _table_rows(table: Table) -> Iterator[Sequence[str]]:
     together = max(1, _CELLS_AT_ONCE // len(heading))
     for first in range(0, table.rows, together):
         checkpoint(first / table.rows)
+        rows = np.arange(first, min(first + together, table.rows))
+        columns = zip(table.columns, table.take(rows, list(table.columns)), strict=True)
         yield from _side_by_side(
-            table.take(np.arange(first, min(first + together, table.rows)), list(table.columns))
+            [_with_words(values, table.words_in(rows, name, values)) for name, values in columns]
         )
+
+
+def _with_words(values: Array, words: Array | None) -> Array:
+    if words is None:
+        return values
+    return np.where(words == "", np.reshape(_cells(values.reshape(len(values), -1)), values.shape), words)
 
 
 def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:

@@ -12,12 +12,15 @@ _VALUES_A_LINE = 16
 
 def write_mca(subject: Subject, path: Path) -> None:
     """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
-    state = subject.result.state
-    if not subject.is_spectrum or "counts" not in state:
+    counting = subject.result.counting
+    if not subject.is_spectrum or counting is None:
         raise subject.refusal("only a spectrum of counts can be written as .mca; add the step sum")
     # Zeros in place of the housekeeping channels keep each count at its own channel number.
-    counts = np.concatenate([np.zeros(int(state["channels"][0])), state["counts"]]).astype(np.int64)
-    offset, gain = state.get("scale", (0, 1))
+    padded = np.concatenate([np.zeros(int(counting.channels[0])), counting.counts])
+    # Aligned counts are fractions. Rounding their running total loses none.
+    counts = np.diff(np.rint(np.cumsum(padded)), prepend=0).astype(np.int64)
+    offset, gain = counting.scale or (0, 1)
+    live = f"{counting.live_seconds:g}"
     rows = [
         " ".join(map(str, counts[at : at + _VALUES_A_LINE])) for at in range(0, len(counts), _VALUES_A_LINE)
     ]
@@ -29,7 +32,7 @@ def write_mca(subject: Subject, path: Path) -> None:
         f"#@MCA {_VALUES_A_LINE}C",
         f"#@CHANN {len(counts)} 0 {len(counts) - 1} 1",
         f"#@CALIB {offset:.8g} {gain:.8g} 0",
-        "#@CTIME {0:g} {0:g} {0:g}".format(state["live"]),
+        f"#@CTIME {live} {live} {live}",
         "@A " + "\\\n".join(rows),
     ]
     with outputs(subject, path) as (scratch,):

@@ -70,14 +70,13 @@ def plot_of(subject: Subject) -> Plot:
         )
     else:
         series = {result.quantity: result.data, **result.curves}
-    is_log = result.state.get("suits_log", False)
     return Plot(
         title,
         axis_title(axis.name, axis.unit),
         y_title,
         axis.values,
         series,
-        is_log,
+        result.suits_log,
         axis.unit == WAVENUMBER,
         result.marks,
     )

@@ -153,7 +153,7 @@ class Subject:
                 record["scaling"] = {"factor": meaning.factor, "offset": meaning.offset, "unit": meaning.unit}
             if axis := result.spectral_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
-        return record | {"notes": list(product.notes)}
+        return record | {"notes": [*product.notes, *result.notes]}
 
     def provenance_text(self, indent: int | None = None, **more: Any) -> str:
         """As ASCII JSON."""

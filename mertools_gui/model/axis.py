@@ -14,3 +14,9 @@ class Axis:
     unit: str = ""
     bands: tuple[tuple[str, float, float], ...] = ()  # named ranges worth marking, such as an absorption
     lines: tuple[tuple[str, float], ...] = ()  # named positions that the cursor can suggest
+    numbers: tuple[int, ...] = ()  # the instrument's own number for each band, where not simply 1, 2, 3…
+
+    def band_title(self, band: int) -> str:
+        """For a 0-based band."""
+        own = f" (the instrument's {self.numbers[band]})" if self.numbers else ""
+        return f"band {band + 1}{own}"

@@ -20,6 +20,7 @@ class Roles:
     times: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()  # non-zero where a spectrum is suspect
     aim: tuple[float, float] | None = None  # the commanded centre: azimuth and elevation in degrees
+    doubt: str = ""  # non-zero where the data cannot decide between two readings of a spectrum
 
 
 class Planes(Mapping[str, Array]):
@@ -28,6 +29,7 @@ class Planes(Mapping[str, Array]):
     def __init__(self, roles: Roles | None = None) -> None:
         self._loaders: dict[str, Callable[[], Array]] = {}
         self.meanings: dict[str, Meaning] = {}
+        self.words: dict[str, Mapping[int, str]] = {}  # for a plane of codes, what each says
         self.roles = roles or Roles()
         # True for the pixels at which no plane has a value.
         self.dropouts: Callable[[], Array] | None = None
@@ -38,11 +40,10 @@ class Planes(Mapping[str, Array]):
 
     def copy(self) -> "Planes":
         other = Planes(self.roles)
-        other._loaders, other.meanings, other.dropouts = (
-            dict(self._loaders),
-            dict(self.meanings),
-            self.dropouts,
-        )
+        other._loaders = dict(self._loaders)
+        other.meanings = dict(self.meanings)
+        other.words = dict(self.words)
+        other.dropouts = self.dropouts
         return other
 
     def loader(self, name: str) -> Callable[[], Array]:
@@ -98,3 +99,6 @@ class Cube(Image):
 
     def _absent(self, request: Request) -> Array | None:
         return self.core._absent(request)
+
+    def _saturated(self, request: Request, stored: Array) -> Array | None:
+        return self.core._saturated(request, stored)

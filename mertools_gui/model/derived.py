@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mertools_gui.model.errors import Refusal
-from mertools_gui.model.image import Image, Request
+from mertools_gui.model.image import Image, Pixels, Request, Window
 from mertools_gui.model.values import Array, Meaning
 
 
@@ -30,6 +30,55 @@ class CombinedBands(Image):
             return self._combine(values).astype(self.dtype, copy=False)[None]
 
 
+class Oriented(Image):
+    """An image mirrored or turned so that its lines and samples run the ways that its label asks."""
+
+    def __init__(self, source: Image, directions: tuple[str, str]) -> None:
+        bands, lines, samples = source.shape
+        self._source = source
+        self._is_turned = directions[0] in ("LEFT", "RIGHT")
+        self._is_reversed = [direction in ("UP", "LEFT") for direction in directions]
+        shape = (bands, samples, lines) if self._is_turned else source.shape
+        super().__init__(shape, source.dtype, source.meaning, band_names=source.band_names, path=source.path)
+        self._cheap_pixels, self.suggested_limits = source._cheap_pixels, source.suggested_limits
+
+    def to_stored(self, line: float, sample: float, level: int = 0) -> tuple[float, float]:
+        places = (sample, line) if self._is_turned else (line, sample)
+        line, sample = (
+            size - 1 - place if is_reversed else place
+            for place, size, is_reversed in zip(
+                places, self._source.level_shape(level), self._is_reversed, strict=True
+            )
+        )
+        return line, sample
+
+    def arranged(self, stored: Array) -> Array:
+        mirrored = np.flip(stored, tuple(axis for axis in (1, 2) if self._is_reversed[axis - 1]))
+        return mirrored.transpose(0, 2, 1) if self._is_turned else mirrored
+
+    def _read(self, request: Request) -> Array:
+        return self.pixels(*request).stored
+
+    def pixels(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Pixels:
+        top, left, height, width = self.request(window, level, frame, bands).window
+        corners = np.array(
+            [self.to_stored(top, left, level), self.to_stored(top + height - 1, left + width - 1, level)]
+        )
+        part = self._source.pixels(
+            Window(*corners.min(axis=0), *np.ptp(corners, axis=0) + 1), level, frame, bands
+        )
+        flags, saturated = (
+            None if mask is None else self.arranged(mask) for mask in (part.flags, part.saturated)
+        )
+        return Pixels(self.arranged(part.stored), flags, saturated)
+
+
 class Difference(Image):
     """The first image less the second, in physical values, over the corner that they share."""
 
@@ -37,7 +86,8 @@ class Difference(Image):
         if first.shape[0] != second.shape[0]:
             raise Refusal(f"one has {first.shape[0]} bands and the other {second.shape[0]}")
         bands, lines, samples = map(min, first.shape, second.shape)
-        unit = first.meaning.unit if first.meaning.unit == second.meaning.unit else "mixed units"
+        kinds = {(image.meaning.quantity, image.meaning.unit) for image in (first, second)}
+        unit = first.meaning.unit if len(kinds) == 1 else "of unlike quantities"
         super().__init__((bands, lines, samples), np.float64, Meaning("Difference", unit))
         self._images = first, second
         self._cheap_pixels = min(first._cheap_pixels, second._cheap_pixels)

@@ -14,6 +14,8 @@ AUTOMATIC, MIN_MAX, MANUAL = "Automatic", "Min–max", "Manual"
 PERCENT_CUTS = {"Cut 0.1%": 0.1, "Cut 0.5%": 0.5, "Cut 2%": 2.0, "Cut 5%": 5.0}
 # As 0xAARRGGBB. What is missing is left clear, for the view to show its own backing through.
 FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFFF3B5C}
+# A pixel that lacks one of its colours is the grey of the others, tinted with this (blue, green, red).
+_PARTIAL_TINT = np.array([1.0, 0.9, 0.8], np.float32)
 GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
 QUICK_SAMPLE, FULL_SAMPLE = 2**15, 2**22
 _TRUE_COLOUR = ("Red", "Green", "Blue")
@@ -34,6 +36,7 @@ class DisplaySettings:
     linked: bool | None = None  # one pair of limits for all three bands
     decorrelated: bool = False
     is_centred: bool = False  # limits lie evenly about zero, as suits a difference
+    marks_saturation: bool = True
 
     def suited_to(self, image: Image) -> "DisplaySettings":
         """With every choice made, and made possible for this image."""
@@ -81,7 +84,9 @@ class Decorrelation:
 
     def apply(self, pixels: Pixels) -> Pixels:
         centred = pixels.values() - self.mean.astype(np.float32)[:, None, None]
-        return Pixels(np.einsum("ij,jkl->ikl", self.matrix.astype(np.float32), centred))
+        return Pixels(
+            np.einsum("ij,jkl->ikl", self.matrix.astype(np.float32), centred), None, pixels.saturated
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,8 @@ class Display:
     colours: Array
     decorrelation: Decorrelation | None = None
     is_complete: bool = False  # whether the statistics count every pixel
+    saturated_share: float = 0.0
+    partial_share: float = 0.0  # of the pixels, that lack some of the shown bands but not all
 
     @cached_property
     def _stretches(self) -> list[Stretch]:
@@ -124,13 +131,46 @@ class Display:
         else:
             channels = np.full((*levels[0].shape, 4), 255, np.uint8)
             channels[..., 2], channels[..., 1], channels[..., 0] = levels
+            if flags is not None:
+                _mend_partial(channels, flags)
             colours = channels.view("<u4")[..., 0]
+        if pixels.saturated is not None and self.settings.marks_saturation:
+            colours[pixels.saturated.any(axis=0)] = FLAG_COLOURS[Flag.HIGH]
         if flags is not None:
             # In colour, a pixel is set apart only if none of its bands has a value.
             shared = flags.min(axis=0)
             for flag, colour in FLAG_COLOURS.items():
                 colours[shared == flag] = colour
         return colours
+
+
+def _lacks_value(flags: Array) -> Array:
+    return (flags == Flag.MISSING) | (flags == Flag.LOW)
+
+
+def _is_partial(is_missing: Array) -> Array:
+    return np.logical_and(is_missing.any(axis=0), ~is_missing.all(axis=0))
+
+
+def _away_from_gaps(pixels: Pixels) -> Pixels:
+    """Without the pixels beside missing ones, which a wavelet's reduced image blends with their zeros."""
+    if pixels.flags is None:
+        return pixels
+    near = _lacks_value(pixels.flags)
+    for axis in (1, 1, 2, 2):
+        near |= np.roll(near, 1, axis) | np.roll(near, -1, axis)
+    return pixels if near.all() else Pixels(pixels.stored, np.maximum(pixels.flags, near))
+
+
+def _mend_partial(channels: Array, flags: Array) -> None:
+    """Keep a band that has no value from giving its pixel a false colour. `channels` are B, G, R, A."""
+    colours, flags = channels[..., :3], flags[::-1]
+    colours[np.moveaxis(flags == Flag.HIGH, 0, -1)] = 255
+    is_missing = _lacks_value(flags)
+    if (partial := _is_partial(is_missing)).any():
+        present = ~is_missing[:, partial].T
+        grey = np.sum(colours[partial] * present, axis=1, dtype=np.float32) / present.sum(axis=1)
+        colours[partial] = grey[:, None] * _PARTIAL_TINT
 
 
 def choose_display(
@@ -148,6 +188,10 @@ def choose_display(
     else:
         pixels = image.pixels(*area, bands=settings.bands)
         pixels = pixels.thinned(int(np.sqrt(pixels.stored[0].size / sample)) | 1)
+    saturated = 0.0 if pixels.saturated is None else float(pixels.saturated.any(axis=0).mean())
+    partial = 0.0 if pixels.flags is None else float(_is_partial(_lacks_value(pixels.flags)).mean())
+    if image.has_own_levels and pixels.stored.shape[1:] != image.shape[1:]:
+        pixels = _away_from_gaps(pixels)
     decorrelation = Decorrelation.of(pixels) if settings.decorrelated else None
     pixels = decorrelation.apply(pixels) if decorrelation else pixels
     statistics = tuple(Statistics.of(pixels.band(index)) for index in range(len(settings.bands)))
@@ -159,6 +203,8 @@ def choose_display(
         colours,
         decorrelation,
         is_complete,
+        saturated,
+        partial,
     )
 
 

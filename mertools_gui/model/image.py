@@ -14,6 +14,7 @@ from mertools_gui.model.errors import ProductError
 from mertools_gui.model.values import Array, Flag, Meaning, as_float
 
 _DEEPEST_LEVEL = 32
+USUAL_DIRECTIONS = ("DOWN", "RIGHT")
 
 
 class Window(NamedTuple):
@@ -48,18 +49,20 @@ class Pixels:
 
     stored: Array
     flags: Array | None = None
+    saturated: Array | None = None  # true where a value is only a lower limit
 
     def values(self) -> Array:
         return as_float(self.stored, self.flags)
 
     def band(self, index: int) -> "Pixels":
-        return Pixels(
-            self.stored[index : index + 1], None if self.flags is None else self.flags[index : index + 1]
-        )
+        return self._part(np.s_[index : index + 1])
 
     def thinned(self, step: int) -> "Pixels":
-        every = np.s_[:, ::step, ::step]
-        return Pixels(self.stored[every], None if self.flags is None else self.flags[every])
+        return self._part(np.s_[:, ::step, ::step])
+
+    def _part(self, index: slice | tuple[slice, ...]) -> "Pixels":
+        flags, saturated = (None if mask is None else mask[index] for mask in (self.flags, self.saturated))
+        return Pixels(self.stored[index], flags, saturated)
 
 
 class Image(ABC):
@@ -83,6 +86,8 @@ class Image(ABC):
         self.path = path
         # Display limits that the product's makers suggest: (low, high) for each band.
         self.suggested_limits: tuple[tuple[float, float], ...] = ()
+        # The ways that the label wants lines and samples to run on a screen.
+        self.directions = USUAL_DIRECTIONS
 
     def level_shape(self, level: int) -> tuple[int, int]:
         return -(-self.shape[1] >> level), -(-self.shape[2] >> level)
@@ -123,11 +128,38 @@ class Image(ABC):
         """Stored values with their flags. The arrays may be shared, so are not to be changed."""
         request = self.request(window, level, frame, bands)
         stored = self._read_if_room(request)
-        flags, absent = self.meaning.flags(stored), self._absent(request)
-        if absent is not None and absent.any():
-            flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
-            flags[np.broadcast_to(absent, stored.shape)] = Flag.MISSING
-        return Pixels(stored, flags)
+        flags = self.meaning.flags(stored)
+        for absent in (self._absent(request), self._missing_in_all_bands(request, stored)):
+            if absent is not None and absent.any():
+                flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
+                flags[np.broadcast_to(absent, stored.shape)] = Flag.MISSING
+        return Pixels(stored, flags, self._saturated(request, stored))
+
+    def _missing_in_all_bands(self, request: Request, stored: Array) -> Array | None:
+        if not self.meaning.missing_pixels:
+            return None
+        every_band = tuple(range(self.shape[0]))
+        whole = stored if request.bands == every_band else self._read(request._replace(bands=every_band))
+        with np.errstate(over="ignore"):
+            matches = [
+                np.all([band == value for band, value in zip(whole, constants, strict=True)], axis=0)
+                for constants in self.meaning.missing_pixels
+            ]
+        return np.any(matches, axis=0)
+
+    def _saturated(self, request: Request, stored: Array) -> Array | None:
+        level = self.meaning.saturation
+        return stored >= level if level is not None and stored.max() >= level else None
+
+    def physical_unsaturated(
+        self, window: Sequence[int], level: int, bands: Sequence[int] | None
+    ) -> tuple[Array, Array]:
+        """As `physical`, with NaN for saturated values too; and where those were."""
+        pixels = self.pixels(window, level, bands=bands)
+        values = self.meaning.scale(pixels.values(), bands)
+        if pixels.saturated is None:
+            return values, np.zeros(values.shape, bool)
+        return np.where(pixels.saturated, np.nan, values), pixels.saturated & ~np.isnan(values)
 
     def physical(
         self,
@@ -197,17 +229,27 @@ def cut(array: Array, request: Request) -> Array:
 class ArrayImage(Image):
     """An image held in memory."""
 
-    def __init__(self, array: Array, meaning: Meaning | None = None, band_names: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        array: Array,
+        meaning: Meaning | None = None,
+        band_names: Sequence[str] = (),
+        saturated: Array | None = None,
+    ) -> None:
         bands, lines, samples = array.shape
         super().__init__((bands, lines, samples), array.dtype, meaning, band_names=band_names)
-        self._array = array
+        self._array, self._saturation_mask = array, saturated
 
     def _read(self, request: Request) -> Array:
         return cut(self._array, request)
 
+    def _saturated(self, request: Request, stored: Array) -> Array | None:
+        return None if self._saturation_mask is None else cut(self._saturation_mask, request)
+
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
         step = int(np.sqrt(self._array[0].size / count)) | 1
-        return ArrayImage(self._array[:, ::step, ::step], self.meaning).pixels(bands=bands)
+        whole = Pixels(self._array, None, self._saturation_mask).thinned(step)
+        return ArrayImage(whole.stored, self.meaning, saturated=whole.saturated).pixels(bands=bands)
 
 
 class FrameImage(Image):
@@ -263,4 +305,4 @@ class MappedImage(Image):
     def map(self, pixels: Pixels, bands: Sequence[int] | None) -> Pixels:
         """Our pixels from the source's. Their flags carry over, so that saturation still shows as such."""
         chosen = range(self.shape[0]) if bands is None else bands
-        return Pixels(self.function(pixels.values(), chosen), pixels.flags)
+        return Pixels(self.function(pixels.values(), chosen), pixels.flags, pixels.saturated)

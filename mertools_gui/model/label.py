@@ -61,8 +61,10 @@ class Block:
     def statement(self, name: str) -> Statement | None:
         if self._index is None:
             members = reversed(list(self.members()))
-            self._index = {m.name.upper(): m for m in members if isinstance(m, Statement)}
-        return self._index.get(name)
+            index = {m.name.upper(): m for m in members if isinstance(m, Statement)}
+            # A product's detached label has MSL: before keywords that its attached label has bare.
+            self._index = {key[4:]: m for key, m in index.items() if key.startswith("MSL:")} | index
+        return self._index.get(name) or self._index.get(name.removeprefix("MSL:"))
 
     def blocks(self, name: str | None = None) -> list["Block"]:
         return [m for m in self.members() if isinstance(m, Block) and name in (None, m.name.upper())]

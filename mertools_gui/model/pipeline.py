@@ -16,6 +16,7 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.progress import stage
 from mertools_gui.model.recipe import Recipe, StepCall, StepLike
 from mertools_gui.model.result import AppliedStep, Result
+from mertools_gui.model.wording import counted
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,8 @@ class Pipeline:
                 raise Refusal("it has been applied already")
             with np.errstate(all="ignore"):
                 made = step.apply(self.product, result, **values)
+                if result.linear and made.linear is result.linear:
+                    made = replace(made, linear=step.apply(self.product, result.linear, **values))
         except Refusal as refusal:
             return Outcome(call.name, result, str(refusal))
         except ProductError as error:
@@ -131,9 +134,19 @@ class Pipeline:
             for p in step.parameters
             if p.applies(values) and values[p.name] is not None
         }
-        return Outcome(
-            call.name, replace(made, steps=(*result.steps, AppliedStep(step.name, used, made.remark)))
-        )
+        remark = "; ".join(filter(None, [made.remark, _saturation_remark(made)]))
+        # The provenance travels alone, so it repeats the step's notes.
+        notes = " ".join(made.notes[len(result.notes) :])
+        applied = AppliedStep(step.name, used | dict(made.settled), ". ".join(filter(None, [remark, notes])))
+        return Outcome(call.name, replace(made, remark=remark, steps=(*result.steps, applied)))
+
+
+def _saturation_remark(result: Result) -> str:
+    if (mask := result.saturated) is None:
+        return ""
+    is_one_mask = mask.strides[0] == 0 or len(mask) == 1
+    count = np.count_nonzero(mask[0] if is_one_mask else mask.any(axis=0))
+    return f"{counted(int(count), 'pixel')} saturated" if count else ""
 
 
 def _with_file_time(value: Any) -> object:

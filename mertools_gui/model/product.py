@@ -14,7 +14,7 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.notes import Notes
 from mertools_gui.model.result import Result
-from mertools_gui.model.scaling import label_scaling
+from mertools_gui.model.scaling import label_steps
 from mertools_gui.model.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -72,6 +72,9 @@ class FilterBand:
     origin: tuple[int, int]  # on the sensor, in these pixels
     quantity: str
     unit: str
+    treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
+    caveat: str = ""  # why the values do not follow the light, such as "companded"
+    saturated: Array | None = None
 
 
 class Product:
@@ -143,7 +146,7 @@ class Product:
 
     def calibration(self, name: str) -> Calibration:
         """The steps that an object offers."""
-        return label_scaling(self.data(name))
+        return label_steps(self.data(name))
 
     def locate(self, line: float, sample: float) -> tuple[float, float]:
         """Planetocentric latitude and east longitude of a 1-based pixel centre."""

@@ -25,6 +25,15 @@ def nearest(position: float) -> int:
     return floor(position + 0.5)
 
 
+def position_text(line: float, sample: float, found: Readout) -> str:
+    """Counted from 1; with the place in the file too, where a step has moved the pixel."""
+    shown, stored = (
+        f"line {nearest(down) + 1}  sample {nearest(across) + 1}"
+        for down, across in ((line, sample), (found.line, found.sample))
+    )
+    return shown if shown == stored else f"{shown} (stored {stored})"
+
+
 def _pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> Pixels | None:
     line, sample = nearest(line), nearest(sample)
     return (
@@ -38,9 +47,12 @@ def _text(image: Image, pixels: Pixels | None) -> str:
     if pixels is None:
         return "outside"
     flags = np.zeros(pixels.stored.size) if pixels.flags is None else pixels.flags.ravel()
+    saturated = np.zeros(pixels.stored.size) if pixels.saturated is None else pixels.saturated.ravel()
     texts = []
-    for value, flag in zip(pixels.stored.ravel(), flags, strict=True):
-        name = image.meaning.special_name(value) if flag or np.isnan(value) else ""
+    for value, flag, is_saturated in zip(pixels.stored.ravel(), flags, saturated, strict=True):
+        name = "saturated" if is_saturated else ""
+        if flag or np.isnan(value):
+            name = image.meaning.special_name(value)
         texts.append(name if name == "no value" else f"{number(value)} ({name})" if name else number(value))
     return ", ".join(texts)
 

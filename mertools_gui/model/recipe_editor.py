@@ -26,6 +26,13 @@ def recipe_of(states: States) -> Recipe:
     return Recipe(tuple(StepCall(state.name, state.parameters) for state in states if state.is_on))
 
 
+def with_settled(states: States, settled: Mapping[str, Mapping[str, Any]]) -> States:
+    """With the values that each step found and that are to go with it to other products."""
+    return tuple(
+        replace(state, parameters={**state.parameters, **settled.get(state.name, {})}) for state in states
+    )
+
+
 class RecipeEditor:
     def __init__(self, calibration: Calibration, remembered: Mapping[str, Any] | None = None) -> None:
         """`remembered` maps "step.parameter" to a value kept from earlier products."""

@@ -23,4 +23,4 @@ def pixels_to_draw(image: Image, window: Window, level: int, bands: Sequence[int
     cells = [values[:, row::step, column::step][:, :down, :across] for row, column in np.ndindex(2, 2)]
     with np.errstate(invalid="ignore"):
         mean = sum(cell / 4 for cell in cells)
-    return Pixels(np.where(np.isnan(mean), cells[0], mean), corner.flags)
+    return Pixels(np.where(np.isnan(mean), cells[0], mean), corner.flags, corner.saturated)

@@ -1,5 +1,6 @@
 """A user's own spectrum, from a file of two columns."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,11 +11,31 @@ from mertools_gui.model.errors import ProductError
 from mertools_gui.model.number_file import read_number_file
 from mertools_gui.model.values import Array
 
+# Whole words only: microcline is a mineral.
 _UNIT_WORDS = {
-    WAVENUMBER: ("wavenumber", "cm1", "cm^1", "cm⁻¹", "1/cm"),
-    NANOMETRE: ("nanom", "(nm", "[nm", "lengthnm"),
-    MICROMETRE: ("micro", "µm", "μm", "(um", "[um", "lengthum"),
+    NANOMETRE: r"nm|nanomet(?:er|re)s?",
+    MICROMETRE: r"[uµμ]m|microns?|micromet(?:er|re)s?",
+    WAVENUMBER: r"wave ?numbers?|cm ?(?:\^|\*\*)? ?\(?[-−⁻ ] ?[1¹]\)?|1/cm|cm1",
 }
+_POSITION_WORDS = re.compile(r"wave ?(?:length|number)|\b(?:lambda|wvl|wl)\b|λ")
+
+
+def _unit_in(heading: str) -> str:
+    found = (
+        unit for unit, words in _UNIT_WORDS.items() if re.search(rf"(?:\b|length)(?:{words})(?!\w)", heading)
+    )
+    return next(found, "")
+
+
+def _position_column(names: list[str]) -> tuple[int, str]:
+    """The column of positions, and the unit that its heading gives."""
+    headings = [name.lower().replace("_", " ") for name in names]
+    named = [at for at, heading in enumerate(headings) if _POSITION_WORDS.search(heading)]
+    # A heading that is a unit and no more; a value's unit may hold cm⁻¹ or µm too.
+    bare = "|".join(_UNIT_WORDS.values())
+    named += [at for at, heading in enumerate(headings) if re.fullmatch(rf"\W*(?:{bare})\W*", heading)]
+    across = named[0] if named else 0
+    return across, _unit_in(headings[across])
 
 
 def _converted(values: Array, unit: str, wanted: str) -> Array:
@@ -39,10 +60,7 @@ class ReferenceSpectrum:
     @classmethod
     def load(cls, path: Path) -> "ReferenceSpectrum":
         file = read_number_file(path)
-        named = [
-            (index, unit) for unit, words in _UNIT_WORDS.items() if (index := file.column(*words)) is not None
-        ]
-        across, unit = min(named, key=lambda pair: pair[0], default=(file.column("wavelength") or 0, ""))
+        across, unit = _position_column(file.names)
         if len(file.names) != 2:
             raise ProductError(
                 path, f"has {len(file.names)} columns; a reference spectrum has two, position and value"

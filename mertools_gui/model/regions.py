@@ -55,6 +55,7 @@ class Measurement:
     values: Array
     level: int = 0
     distances: Array | None = None  # along a line, in pixels
+    saturated: Array | None = None  # true for the values that were left out as saturated
 
     @property
     def mean(self) -> Array:
@@ -65,6 +66,9 @@ class Measurement:
         """The standard deviation of each band."""
         with np.errstate(invalid="ignore", over="ignore"):
             return np.sqrt(mean_of_valid((self.values - self.mean[:, None]) ** 2, 1))
+
+    def saturated_in(self, band: int) -> int:
+        return 0 if self.saturated is None else int(self.saturated[band].sum())
 
     def statistics(self, band: int) -> Statistics:
         return Statistics.of(Pixels(self.values[band]))
@@ -81,9 +85,9 @@ def measure(image: Image, region: Region, bands: Sequence[int] | None = None) ->
         level += 1
     if window is None:
         return Measurement(np.empty((len(bands), 0)))
-    return Measurement(
-        image.physical(window, level, bands=bands)[:, region.contains(*np.ogrid[window.slices(level)])], level
-    )
+    values, saturated = image.physical_unsaturated(window, level, bands)
+    inside = region.contains(*np.ogrid[window.slices(level)])
+    return Measurement(values[:, inside], level, saturated=saturated[:, inside])
 
 
 def _profile(image: Image, region: Region, bands: Sequence[int]) -> Measurement:
@@ -97,12 +101,13 @@ def _profile(image: Image, region: Region, bands: Sequence[int]) -> Measurement:
     )
     inside = np.flatnonzero(np.all((places >= 0) & (places < image.level_shape(level)), axis=1))
     values = np.full((len(bands), len(places)), np.nan)
+    saturated = np.zeros(values.shape, bool)
     for first in range(0, len(inside), _PROFILE_PIECE):
         piece = inside[first : first + _PROFILE_PIECE]
         corner = places[piece].min(axis=0)
-        block = image.physical((*corner, *(np.ptp(places[piece], axis=0) + 1)), level, bands=bands)
-        values[:, piece] = block[:, *(places[piece] - corner).T]
-    return Measurement(values, level, distances)
+        blocks = image.physical_unsaturated((*corner, *(np.ptp(places[piece], axis=0) + 1)), level, bands)
+        values[:, piece], saturated[:, piece] = (block[:, *(places[piece] - corner).T] for block in blocks)
+    return Measurement(values, level, distances, saturated)
 
 
 def spectra_at(image: Image, lines: Array, samples: Array) -> Measurement:

@@ -1,11 +1,12 @@
-"""The one step that any image or cube may offer: the scaling in its label."""
+"""The steps that any image or cube may offer: the scaling and the display directions in its label."""
 
-from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.derived import Oriented
 from mertools_gui.model.errors import Refusal
-from mertools_gui.model.image import Image
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.recipe import Recipe
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Calibration, Step
@@ -29,9 +30,29 @@ SCALE = Step(
 )
 
 
-def label_scaling(data: object) -> Calibration:
-    if not isinstance(data, Image) or not data.meaning.is_scaled:
+def _orient(directions: tuple[str, str], product: Any, result: Result) -> Result:
+    image, mask = Oriented(result.image, directions), result.saturated
+    return result.then(
+        image,
+        "lines run {}, and samples {}".format(*directions).lower(),
+        to_previous=image.to_stored,
+        saturation_mask=None if mask is None else image.arranged(mask),
+    )
+
+
+@cache
+def _orient_step(directions: tuple[str, str]) -> Step:
+    help_ = "Mirror or turn the picture as the label's display directions ask."
+    return Step("orient", "Orient", help_, partial(_orient, directions))
+
+
+def label_steps(data: object) -> Calibration:
+    if not isinstance(data, Image):
         return Calibration()
-    calibration = Calibration((SCALE,))
+    steps = [SCALE] if data.meaning.is_scaled else []
     # Scaling changes the shape of a spectrum, but not the look of a picture.
-    return replace(calibration, preferred=Recipe.of(["scale"])) if isinstance(data, Cube) else calibration
+    preferred = ["scale"] if steps and isinstance(data, Cube) else []
+    if data.directions != USUAL_DIRECTIONS:
+        steps.append(_orient_step(data.directions))
+        preferred.append("orient")
+    return Calibration(tuple(steps), Recipe.of(preferred))

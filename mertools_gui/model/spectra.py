@@ -4,6 +4,7 @@ import numpy as np
 
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
 from mertools_gui.model.result import Result
@@ -15,7 +16,10 @@ _NEAR_CHANNELS, _MOST_NAMED = 3, 3
 def spectrum_like(product: Product, result: Result) -> Result:
     """Another product through the same steps. What was chosen for this one alone is left to the defaults."""
     calibration = product.calibration(product.primary or "")
-    shared = {step.name: {p.name for p in step.parameters if p.prominent} for step in calibration.steps}
+    shared = {
+        step.name: {p.name for p in step.parameters if p.prominent or p.kind is Kind.SWITCH}
+        for step in calibration.steps
+    }
     return calibrate(
         product,
         [(name, {k: v for k, v in values.items() if k in shared[name]}) for name, values, _ in result.steps],

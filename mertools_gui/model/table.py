@@ -68,6 +68,22 @@ class Table(ABC):
             return stored
         return meaning.scale(as_float(stored, meaning.flags(stored)).astype(float))
 
+    def text(self, name: str) -> Array:
+        """A column's fields as they are written, which keeps any words in a column typed as a number."""
+        written = self.take_text(np.arange(self.rows), self.column(name).name)
+        return self[name].astype(str) if written is None else written
+
+    def take_text(self, rows: Array, name: str) -> Array | None:
+        """Some rows' fields as they are written; None where the column is not written as text."""
+        return None
+
+    def words_in(self, rows: Array, name: str, values: Array) -> Array | None:
+        """What is written where these rows' `values` are NaN, and "" elsewhere; None if there is no such."""
+        if values.dtype.kind != "f" or not (is_word := np.isnan(values)).any():
+            return None
+        written = self.take_text(rows, name)
+        return None if written is None else np.where(is_word, written, "")
+
     @abstractmethod
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
         """The stored values of these 0-based rows, an array for each name."""

@@ -37,6 +37,8 @@ class Meaning:
     specials: tuple[Special, ...] = ()
     valid_minimum: float | None = None
     valid_maximum: float | None = None
+    missing_pixels: tuple[tuple[float, ...], ...] = ()  # each marks a pixel only where all its bands match
+    saturation: float | None = None  # stored values from this up are kept, but are only lower limits
 
     @property
     def is_scaled(self) -> bool:

@@ -18,6 +18,10 @@ def number(value: Any, digits: int = 6) -> str:
     return str(value)
 
 
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit else text
 

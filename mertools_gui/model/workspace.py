@@ -101,6 +101,7 @@ def _view(view: dict[str, Any]) -> ViewState:
             str(display["colour_map"]),
             None if display["linked"] is None else bool(display["linked"]),
             bool(display["decorrelated"]),
+            marks_saturation=bool(display.get("marks_saturation", True)),
         ),
         _numbers(view["area"], 4) if view["area"] else (),
         tuple(_region(region) for region in view["regions"]),
