@@ -1,6 +1,6 @@
 """A JPEG 2000 file as an Image."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -12,10 +12,10 @@ from mertools_gui.jp2.precincts import PrecinctReader, suits_precinct_reading
 from mertools_gui.jp2.tiles import TileReader
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.files import DataFile
-from mertools_gui.model.image import Image, Request
+from mertools_gui.model.image import Image, Pixels, Request
 from mertools_gui.model.notes import Notes
 from mertools_gui.model.progress import stage
-from mertools_gui.model.values import Array
+from mertools_gui.model.values import Array, Flag
 from mertools_gui.model.wording import byte_size, counted
 
 # A large read is done in squares of this side, which bounds the memory beside its result.
@@ -62,6 +62,25 @@ class Jp2Image(Image):
         own = min(level, self.stream.coding.levels)
         lines, samples = self.stream.area.reduced(own).shape
         return -(-lines >> level - own), -(-samples >> level - own)
+
+    def pixels(
+        self,
+        window: Sequence[int] | None = None,
+        level: int = 0,
+        frame: int = 0,
+        bands: Sequence[int] | None = None,
+    ) -> Pixels:
+        pixels = super().pixels(window, level, frame, bands)
+        has_null = any(
+            special.value == 0 and special.flag is Flag.MISSING for special in self.meaning.specials
+        )
+        if not (level and has_null and self.stream.coding.component_transform):
+            return pixels
+        # Where one colour is null, the rounding of the others lifts its 0 by nearly 1 at each level.
+        is_null = pixels.stored <= min(level, self.stream.coding.levels) + 2
+        flags = np.zeros(is_null.shape, np.uint8) if pixels.flags is None else pixels.flags
+        flags[is_null] = Flag.MISSING
+        return Pixels(pixels.stored, flags)
 
     def _read(self, request: Request) -> Array:
         out = np.empty((len(request.bands), *request.window[2:]), self.dtype)

@@ -9,6 +9,7 @@ from mertools_gui.model.errors import Refusal
 from mertools_gui.model.values import Array
 from mertools_gui.pds3.datatypes import DataType, data_type
 
+NO_NUMBER = "{name} holds words such as {example!r}, which are NaN as numbers; table.text() keeps them"
 _TEXT_TYPES = ("CHARACTER", "DATE", "TIME", "STRING", "ASCII")
 _BASES = {"BASE2": 2, "BASE8": 8, "BASE16": 16}
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d+$))")

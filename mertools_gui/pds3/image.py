@@ -1,19 +1,23 @@
 """The IMAGE object."""
 
+import re
 from dataclasses import replace
 
 from mertools_gui.model import limits
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile
-from mertools_gui.model.image import Image
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.notes import Notes
 from mertools_gui.model.values import Meaning
 from mertools_gui.pds3.datatypes import DataType, data_type
-from mertools_gui.pds3.keywords import per_band, plain_name, read_meaning, size_of
+from mertools_gui.pds3.keywords import per_band, plain_name, read_meaning, size_of, stored_per_band
 from mertools_gui.pds3.raster import Layout, RasterImage
 
 _UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
+_VICAR_BYTES = re.compile(rb"LBLSIZE\s*=[^\0]{0,400}?\bFORMAT\s*=\s*'BYTE'")
+_VICAR_REACH = 2**20
+_UPRIGHT, _LEVEL = {"UP", "DOWN"}, {"LEFT", "RIGHT"}
 
 
 def image_shape(block: Block) -> tuple[int, int, int]:
@@ -26,6 +30,10 @@ def image_shape(block: Block) -> tuple[int, int, int]:
 
 def image_meaning(block: Block, kind: DataType | None, bands: int) -> Meaning:
     meaning = read_meaning(block, kind)
+    for keyword, name in (("INVALID_CONSTANT", "invalid"), ("MISSING_CONSTANT", "missing")):
+        if constants := stored_per_band(block, keyword, bands, kind):
+            others = tuple(special for special in meaning.specials if special.name != name)
+            meaning = replace(meaning, specials=others, missing_pixels=(*meaning.missing_pixels, constants))
     return replace(
         meaning,
         factor=per_band(block, "SCALING_FACTOR", bands) or meaning.factor,
@@ -45,13 +53,54 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
         raise Refusal(f"its pixels are compressed as {encoding}, which MER Tools does not decode")
     shape = image_shape(block)
     kind = _sample_type(name, block, notes)
+    if kind.dtype == "i1":
+        kind = _byte_type(name, block, file.read(0, min(offset, _VICAR_REACH)), notes) or kind
     layout = Layout(
         file, kind, offset + _extra(block, "LINE_PREFIX_BYTES"), shape, _strides(block, shape, kind)
     )
     layout.check_size(name, notes)
     if shape[0] > 1 and not block.text("BAND_STORAGE_TYPE"):
         notes.add(f"{name} gives no BAND_STORAGE_TYPE; its bands were taken to follow one another.")
-    return RasterImage(layout, image_meaning(block, kind, shape[0]), band_names(block))
+    for keyword in ("SCALING_FACTOR", "OFFSET"):
+        if (count := len(block.items(keyword))) > 1 and not per_band(block, keyword, shape[0]):
+            notes.add(
+                f"{name}: {keyword} does not give a number for each band; the first of {count} was used."
+            )
+    if block.number("SCALING_FACTOR") == 0:
+        notes.add(f"{name}: SCALING_FACTOR is 0, and was taken to be 1.")
+    image = RasterImage(layout, image_meaning(block, kind, shape[0]), band_names(block))
+    image.directions = _directions(name, block, notes)
+    return image
+
+
+def _byte_type(name: str, block: Block, before: bytes, notes: Notes) -> DataType | None:
+    """Unsigned, where something else in the product shows that bytes labelled signed are not."""
+    limits_given = (block.number(keyword) or 0 for keyword in ("MAXIMUM", "VALID_MAXIMUM", "DERIVED_MAXIMUM"))
+    if _VICAR_BYTES.search(before):
+        evidence = "its VICAR header says BYTE"
+    elif not block.statement("SCALING_FACTOR") and any(127 < limit <= 255 for limit in limits_given):
+        evidence = "its label gives a maximum above 127"
+    else:
+        notes.add(
+            f"{name} was read as signed bytes, as labelled; some archives write that for unsigned ones."
+        )
+        return None
+    notes.add(f"{name} is labelled as signed bytes, but {evidence}; they were read as unsigned.")
+    return data_type("UNSIGNED_INTEGER", 1)
+
+
+def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
+    lines = block.text("LINE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[0]
+    samples = block.text("SAMPLE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[1]
+    if not ({lines, samples} & _UPRIGHT and {lines, samples} & _LEVEL):
+        notes.add(f"{name}: lines cannot run {lines} while samples run {samples}; it is shown as stored.")
+        return USUAL_DIRECTIONS
+    if (lines, samples) != USUAL_DIRECTIONS:
+        notes.add(
+            f"{name}: the label wants lines to run {lines.lower()} and samples {samples.lower()}. "
+            "The step orient shows it so; the stored values are in the file's order."
+        )
+    return lines, samples
 
 
 def _extra(block: Block, keyword: str) -> int:

@@ -1,5 +1,8 @@
 """Reading sizes, scaling and special values from an object's keywords."""
 
+from dataclasses import replace
+from decimal import Decimal
+from math import isfinite
 from typing import Any
 
 from mertools_gui.model.errors import Refusal
@@ -27,12 +30,18 @@ _UNITS = {
     "DEGREE": "°",
     "DEGREES": "°",
     "METER": "m",
+    "METERS": "m",
     "KILOMETER": "km",
     "I_OVER_F": "I/F",
     "W CM**-2 SR**-1 /CM**-1": PER_WAVENUMBER,
     "WATT*CM**-2*SR**-1*UM**-1": PER_MICROMETRE,
     "W/M**2/NM/SR": "W m⁻² sr⁻¹ nm⁻¹",
+    "WATT*M**-2*SR**-1*NM**-1": "W m⁻² sr⁻¹ nm⁻¹",
+    "W.M**-2.SR**-1.NM**-1": "W m⁻² sr⁻¹ nm⁻¹",
+    "W*M**-2*SR**-1": "W m⁻² sr⁻¹",
 }
+# Reals this large are fill values, whose labels may give too few digits to match them exactly.
+_FILL_SIZE = 1e30
 
 
 def size_of(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
@@ -79,7 +88,7 @@ def read_meaning(
     specials = [(stored(*names), name, flag) for names, name, flag in _SPECIALS]
     factor, offset = lookup("SCALING_FACTOR", "MULTIPLIER")[0], lookup("OFFSET", "BASE")[0]
     unit = as_text(lookup("UNIT", "UNITS")[0]) or getattr(factor, "units", "")
-    return Meaning(
+    meaning = Meaning(
         quantity=plain_name(as_text(lookup("NAME")[0])),
         unit=plain_unit(unit),
         factor=(float(as_number(factor) or 1),),
@@ -88,6 +97,48 @@ def read_meaning(
         valid_minimum=stored("VALID_MINIMUM"),
         valid_maximum=stored("VALID_MAXIMUM"),
     )
+    return meaning if kind is None else _with_usable_limits(meaning, kind)
+
+
+def _with_usable_limits(meaning: Meaning, kind: DataType) -> Meaning:
+    low, high = meaning.valid_minimum, meaning.valid_maximum
+    if kind.dtype.kind == "f":
+        fills = [s.value * (1 - 1e-4) for s in meaning.specials if s.flag is Flag.MISSING]
+        low = (
+            next((fill for fill in fills if fill < -_FILL_SIZE), None)
+            if low is None
+            else low - _rounding(low)
+        )
+        high = (
+            next((fill for fill in fills if fill > _FILL_SIZE), None)
+            if high is None
+            else high + _rounding(high)
+        )
+    elif meaning.is_scaled and any(limit is not None and limit % 1 for limit in (low, high)):
+        # Whole numbers have no fractional limits, so these are physical values.
+        low, high = (
+            None if v is None else round((v - meaning.offset[0]) / meaning.factor[0]) for v in (low, high)
+        )
+        low, high = (high, low) if meaning.factor[0] < 0 else (low, high)
+    return replace(meaning, valid_minimum=low, valid_maximum=high)
+
+
+def _rounding(limit: float) -> float:
+    """Half of the last decimal place of a limit that has a fraction, and so was perhaps rounded."""
+    if not isfinite(limit) or limit % 1 == 0:
+        return 0.0
+    places = Decimal(repr(limit)).as_tuple().exponent
+    # A limit with a single decimal, such as 0.5, is a chosen bound and not a rounded extreme.
+    return 0.5 * 10.0 ** int(places) if int(places) < -1 else 0.0
+
+
+def stored_per_band(block: Block, name: str, bands: int, kind: DataType | None) -> tuple[float, ...]:
+    """A special value for each of several bands; empty unless the keyword gives exactly that."""
+    statement, items = block.statement(name), block.items(name)
+    if statement is None or bands < 2 or len(items) != bands:
+        return ()
+    values = [_stored_value(item, "#" in statement.spelling, kind) for item in items]
+    return () if None in values else tuple(value for value in values if value is not None)
 
 
 def per_band(block: Block, name: str, bands: int) -> tuple[float, ...] | None:

@@ -1,5 +1,6 @@
 """Filling a product with the objects that its label points to."""
 
+import codecs
 from collections.abc import Callable, Collection
 
 from mertools_gui.model.errors import ProductError, Refusal
@@ -86,12 +87,18 @@ def mark_unreadable(product: Product, name: str, reason: str) -> None:
 def _offset(pointer: Pointer, file: DataFile) -> int:
     offset = pointer.offset(file)
     is_ascii = pointer.definition and pointer.definition.text("INTERCHANGE_FORMAT").upper() == "ASCII"
-    if is_ascii and offset and pointer.file_name and not pointer.in_bytes:
+    if not (is_ascii and pointer.file_name):
+        return offset
+    # An editor's byte-order mark moves everything along, unless the pointer counts lines.
+    mark = len(codecs.BOM_UTF8) if file.read(0, 3) == codecs.BOM_UTF8 else 0
+    if offset and not pointer.in_bytes:
+        if pointer.scope.text("RECORD_TYPE").upper() == "STREAM":
+            return offset
         # Records of a text file that lost its carriage returns are each one byte short.
-        first_record = file.read(0, pointer.scope.integer("RECORD_BYTES") or 0)
+        first_record = file.read(mark, pointer.scope.integer("RECORD_BYTES") or 0)
         if first_record.find(b"\n") == len(first_record) - 2 > 0:
             return line_offset(file, pointer.position - 1)
-    return offset
+    return offset + mark
 
 
 def _object_class(name: str, block: Block) -> str:

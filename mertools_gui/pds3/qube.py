@@ -50,8 +50,11 @@ def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes
     layout = Layout(file, kind, offset, shape, geometry.in_reading_order(geometry.core_strides))
     layout.check_size(name, notes)
     bins = block.block("BAND_BIN") or block
-    core = RasterImage(layout, _core_meaning(block, bins, layout), bins.texts("BAND_BIN_NAME"))
-    cube = Cube(core, _band_axis(name, bins, shape[0], notes))
+    core = RasterImage(layout, _core_meaning(block, bins, layout, notes), bins.texts("BAND_BIN_NAME"))
+    cube = Cube(core, _with_own_numbers(_band_axis(name, bins, shape[0], notes), bins))
+    directions = [block.text(f"{axis}_DISPLAY_DIRECTION").upper() for axis in ("LINE", "SAMPLE")]
+    if directions[0] not in ("", "DOWN") or directions[1] not in ("", "RIGHT"):
+        notes.add(f"{name} is shown in the file's order, and not in the label's display directions.")
     for axis, planes in (("BAND", cube.planes), ("SAMPLE", cube.side_planes), ("LINE", cube.bottom_planes)):
         _add_suffixes(planes, axis, block, geometry, layout, lambda note: notes.add(f"{name}: {note}."))
     return cube
@@ -87,19 +90,36 @@ def _counts(block: Block, keyword: str, least: int, most: int) -> list[int]:
     return counts
 
 
-def _core_meaning(block: Block, bins: Block, layout: Layout) -> Meaning:
+def _core_meaning(block: Block, bins: Block, layout: Layout, notes: Notes) -> Meaning:
     meaning = read_meaning(block, layout.kind, ("CORE_",))
     bands = layout.shape[0]
     # THEMIS scales each band on its own, after the core's scaling.
-    factors = per_band(bins, "BAND_BIN_MULTIPLIER", bands)
-    if factors is None:
+    factors, bases = (per_band(bins, f"BAND_BIN_{term}", bands) for term in ("MULTIPLIER", "BASE"))
+    for term, numbers in (("MULTIPLIER", factors), ("BASE", bases)):
+        if numbers is None and bins.text(f"BAND_BIN_{term}"):
+            notes.add(f"BAND_BIN_{term} does not hold {bands} numbers, so it was not applied.")
+    if factors is None and bases is None:
         return meaning
-    bases = per_band(bins, "BAND_BIN_BASE", bands) or (0.0,) * bands
+    factors, bases = factors or (1.0,) * bands, bases or (0.0,) * bands
     return replace(
         meaning,
         factor=tuple(factor * meaning.factor[0] for factor in factors),
         offset=tuple(factor * meaning.offset[0] + base for factor, base in zip(factors, bases, strict=True)),
     )
+
+
+def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
+    """A qube may hold only some of its instrument's bands."""
+    count = len(axis.values)
+    for keyword in ("BAND_BIN_BAND_NUMBER", "BAND_BIN_ORIGINAL_BAND"):
+        numbers = per_band(bins, keyword, count) or ()
+        # Some labels fill the list with zeros.
+        if len(set(numbers)) == count and all(0 <= n < 1e9 and n == int(n) for n in numbers):
+            if numbers == tuple(range(1, count + 1)):
+                return axis
+            values = np.array(numbers) if axis.name == "Band" else axis.values
+            return replace(axis, values=values, numbers=tuple(map(int, numbers)))
+    return axis
 
 
 def _band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:

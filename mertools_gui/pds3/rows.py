@@ -1,16 +1,24 @@
 """Fetching the bytes of chosen table rows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
-from mertools_gui.model.files import DataFile
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.files import DataFile, marked_encoding
 from mertools_gui.model.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _CHEAP_GAP = 16384
 _SCAN_BYTES = 4 * 2**20
+
+
+class Readable(Protocol):
+    size: int
+
+    def read(self, offset: int, size: int) -> bytes: ...
 
 
 @dataclass
@@ -44,28 +52,47 @@ class Rows:
             out[np.arange(self.width) >= self.lengths(rows)[:, None]] = ord(" ")
         return out
 
+    def after(self, skipped: int) -> "Rows":
+        """Without the first few."""
+        starts, lengths = self.starts, self.lengths
+        return replace(
+            self,
+            count=self.count - skipped,
+            starts=lambda rows: starts(rows + skipped),
+            lengths=lengths and (lambda rows: lengths(rows + skipped)),
+        )
+
 
 def fixed_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
     count = max(0, (file.size - offset - width) // stride + 1)
     return Rows(file, count, width, lambda rows: offset + rows * stride)
 
 
+def find_lines(file: Readable, offset: int) -> tuple[Array, Array]:
+    """The start and the length of each line that is not empty, without its line end."""
+    starts, lengths, last_end = [], [], offset - 1
+    for start in [*range(offset, file.size, _SCAN_BYTES), file.size]:
+        checkpoint(start / max(file.size, 1))
+        chunk = np.frombuffer(file.read(start, _SCAN_BYTES) or b"\n", np.uint8)
+        ends = np.append(last_end, np.flatnonzero((chunk == 10) | (chunk == 13) | (chunk == 26)) + start)
+        sizes, last_end = np.diff(ends) - 1, ends[-1]
+        starts.append(ends[:-1][sizes > 0] + 1)
+        lengths.append(sizes[sizes > 0].clip(0, 2**31 - 1).astype(np.int32))
+    return np.concatenate(starts), np.concatenate(lengths)
+
+
 def text_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
     """Rows of an ASCII table, which an editor or a transfer may have given other lengths."""
+    if not offset and (encoding := marked_encoding(file.read(0, 16))):
+        raise Refusal(
+            f"{file.path.name} was saved as {encoding.upper()}, which moves every column; save it as ASCII"
+        )
     sample = file.read(offset, min(8 * stride, _SCAN_BYTES))
-    if b"\n" not in sample or set(sample[stride - 1 :: stride]) <= set(b"\r\n"):
+    if not set(sample) & set(b"\r\n") or set(sample[stride - 1 :: stride]) <= set(b"\r\n"):
         return fixed_rows(file, offset, stride, width)
-    ends = []
-    for start in range(offset, file.size, _SCAN_BYTES):
-        checkpoint(start / file.size)
-        chunk = np.frombuffer(file.read(start, _SCAN_BYTES), np.uint8)
-        ends.append(np.flatnonzero(chunk == ord("\n")) + start)
-    edges = np.concatenate([[offset - 1], *ends, [file.size]])
-    starts, lengths = edges[:-1] + 1, np.diff(edges) - 1
-    if np.all(np.diff(starts[:-1]) == stride):
+    starts, lengths = find_lines(file, offset)
+    if len(starts) > 1 and starts[0] == offset and np.all(np.diff(starts) == stride):
         return fixed_rows(file, offset, stride, width)
-    filled = lengths > 1
-    starts, lengths = starts[filled], lengths[filled]
     remark = (
         f"its lines are not the {stride} bytes long that the label says, "
         "so rows were found by their line ends"

@@ -1,35 +1,57 @@
 """The SPREADSHEET object: delimited fields of any width."""
 
+import codecs
 import csv
-import io
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from mertools_gui.model import limits
 from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile, decode_text
+from mertools_gui.model.files import DataFile, decode_text, marked_encoding
 from mertools_gui.model.label import Block
 from mertools_gui.model.notes import Notes
 from mertools_gui.model.progress import checkpoint
 from mertools_gui.model.table import Column, Table
 from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
 from mertools_gui.pds3.columns import describe_column
-from mertools_gui.pds3.fields import FieldType, decode_fields, field_type
+from mertools_gui.pds3.fields import NO_NUMBER, FieldType, decode_fields, field_type
 from mertools_gui.pds3.keywords import size_of
 from mertools_gui.pds3.names import UniqueNames
+from mertools_gui.pds3.rows import Readable, find_lines
 
 _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
 _WIDEST_FIELD = 4096
+_MOST_HEADINGS = 8
+_CHEAP_GAP = 16384
+_ROWS_TO_TRIM = 10_000
+
+
+class _Recoded:
+    """A file that was saved in a wide encoding, as UTF-8."""
+
+    def __init__(self, file: DataFile) -> None:
+        if file.size > 8 * limits.TEXT_BYTES:
+            raise Refusal(f"{file.path.name} is too large to be read as UTF-16; save it as UTF-8")
+        self._data = decode_text(file.read())[0].encode(errors="replace")
+        self.size = len(self._data)
+
+    def read(self, offset: int, size: int) -> bytes:
+        return self._data[offset : offset + size]
 
 
 class Spreadsheet(Table):
+    """Only the places of the lines are held; rows are read when asked for."""
+
     def __init__(self, name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> None:
-        self._name, self._file, self._offset, self._notes = name, file, offset, notes
+        self._name, self._path, self._notes = name, file.path, notes
+        is_wide = not offset and marked_encoding(file.read(0, 16))
+        self._file: Readable = _Recoded(file) if is_wide else file
         self._delimiter = _DELIMITERS.get(block.text("FIELD_DELIMITER").upper(), ",")
         self._places: dict[str, tuple[int, FieldType]] = {}
+        self._faulty: set[str] = set()
         columns: list[Column] = []
         names, position = UniqueNames(), 0
         for field in sorted(block.blocks("FIELD"), key=lambda field: field.integer("FIELD_NUMBER") or 0):
@@ -41,35 +63,103 @@ class Spreadsheet(Table):
             position += items
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
-        held = len(self._lines)
-        declared = size_of(block, "ROWS", held, least=0)
-        if held < declared:
-            notes.add(
-                f"{name}: the label declares {declared:,} rows, but {file.path.name} holds only {held:,}."
-            )
-        super().__init__(columns, min(held, declared))
+        has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
+        self._starts, self._lengths = find_lines(self._file, offset + 3 * has_mark)
+        super().__init__(columns, len(self._starts))
+        self._settle_delimiter(position)
+        declared = size_of(block, "ROWS", self.rows, least=0)
+        self._drop_empty_rows(declared)
+        self._drop_headings(declared)
+        held = len(self._starts)
+        if held != declared and block.text("ROWS"):
+            outcome = f"only {held:,}" if held < declared else f"{held:,} lines; the rest are left out"
+            self._note(f"the label declares {counted(declared, 'row')}, but {file.path.name} holds {outcome}")
+        self.rows = min(held, declared)
 
-    @cached_property
-    def _lines(self) -> list[str]:
-        text = decode_text(self._file.read(self._offset))[0]
-        return [line for line in io.StringIO(text, newline=None) if line.strip()]
+    def _note(self, text: str) -> None:
+        self._notes.add(f"{self._name}: {text}.")
+
+    def _settle_delimiter(self, fields: int) -> None:
+        """A spreadsheet program may have saved the file with its own."""
+        lines = self._lines(np.arange(len(self._starts))[: _MOST_HEADINGS * 2])
+        if fields > 1 and lines and not all(len(self._split(line)) == fields for line in lines[-1:]):
+            for word, other in _DELIMITERS.items():
+                if other != self._delimiter and lines[-1].count(other) == fields - 1:
+                    self._delimiter = other
+                    self._note(f"its fields are parted by {word}, and not as the label says")
+                    break
+
+    def _drop_empty_rows(self, declared: int) -> None:
+        """Lines of blanks; and lines of bare delimiters too, where there are more rows than declared."""
+        is_surplus = len(self._starts) > declared
+        short = np.flatnonzero(self._lengths <= 4 * len(self._places) + 8)[:_ROWS_TO_TRIM]
+        blanks = " \t" + (self._delimiter + '"' if is_surplus else "")
+        empty = [row for row, line in zip(short, self._lines(short), strict=True) if not line.strip(blanks)]
+        self._starts, self._lengths = (np.delete(each, empty) for each in (self._starts, self._lengths))
+
+    def _drop_headings(self, declared: int) -> None:
+        """Lines at the top that name the fields; or that hold no number, where there are lines to spare."""
+        names = [name.upper().replace("_", " ") for name in self._places]
+        numeric = [name for name, (_, kind) in self._places.items() if kind.form != "text"][:20]
+        count = 0
+        for at, record in enumerate(self._records(np.arange(min(len(self._starts), _MOST_HEADINGS)))):
+            is_named = [cell.strip(' "').upper().replace("_", " ") for cell in record][: len(names)] == names
+            values = [self._decode(name, [record], self._places[name][1])[0] for name in numeric]
+            is_wordy = bool(numeric) and not any(np.isfinite(each).any() for each in values)
+            if is_named or (is_wordy and len(self._starts) - at > declared):
+                count = at + 1
+            elif numeric and not is_wordy:
+                break
+        if count:
+            self._starts, self._lengths = self._starts[count:], self._lengths[count:]
+            self._note(f"{counted(count, 'line')} of headings, which the label does not mention, came first")
+
+    def _lines(self, rows: Array) -> list[str]:
+        """Rows that lie close together are read in one call."""
+        starts, lengths = self._starts[rows], self._lengths[rows].clip(0, limits.ROW_BYTES)
+        order, lines = np.argsort(starts, kind="stable"), [""] * len(rows)
+        gaps = np.diff(starts[order]) - lengths[order][:-1]
+        for run in np.split(order, np.flatnonzero(gaps > _CHEAP_GAP) + 1) if len(rows) else ():
+            first = int(starts[run[0]])
+            data = self._file.read(first, int(starts[run[-1]] + lengths[run[-1]]) - first)
+            for at, start, length in zip(
+                run.tolist(), (starts[run] - first).tolist(), lengths[run].tolist(), strict=True
+            ):
+                line = data[start : start + length]
+                lines[at] = line.decode() if line.isascii() else decode_text(line)[0]
+        return lines
+
+    def _records(self, rows: Array) -> list[list[str]]:
+        checkpoint()
+        # Each line alone, so that a stray quote cannot swallow the rows after it.
+        return [self._split(line) for line in self._lines(rows)]
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        checkpoint()
-        try:
-            # Each line alone, so that a stray quote cannot swallow the rows after it.
-            records = [self._split(self._lines[row]) for row in rows.tolist()]
-        except csv.Error as error:
-            raise ProductError(self._file.path, f"{self._name} is not delimited text: {error}") from None
-        return [self._values(name, records) for name in names]
+        records, arrays = self._records(rows), []
+        for name in names:
+            values, fault = self._decode(name, records, self._places[name][1])
+            if fault is not None and name not in self._faulty:
+                self._faulty.add(name)
+                self._note(NO_NUMBER.format(name=name, example=fault[:30]))
+            arrays.append(values)
+        fields = sum(column.items or 1 for column in self.columns.values())
+        if any(any(cell.strip() for cell in record[fields:]) for record in records if len(record) > fields):
+            self._note(f"some rows have more than the label's {fields} fields, so values may be out of place")
+        return arrays
+
+    def take_text(self, rows: Array, name: str) -> Array | None:
+        return self._decode(name, self._records(rows), FieldType("text"))[0]
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line:
             return line.split(self._delimiter)
-        return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+        try:
+            return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise ProductError(self._path, f"{self._name} is not delimited text: {error}") from None
 
-    def _values(self, name: str, records: list[list[str]]) -> Array:
-        (first, kind), items = self._places[name], self.columns[name].items
+    def _decode(self, name: str, records: list[list[str]], kind: FieldType) -> tuple[Array, str | None]:
+        first, items = self._places[name][0], self.columns[name].items
         count = items or 1
         cells = [
             cell[:_WIDEST_FIELD].encode()
@@ -77,6 +167,4 @@ class Spreadsheet(Table):
             for cell in islice(record[first : first + count] + [""] * count, count)
         ]
         values, fault = decode_fields(np.array(cells, "S"), kind)
-        if fault is not None:
-            self._notes.add(f"{self._name}: {name} holds text that is no number; it reads as NaN.")
-        return values.reshape(-1, items) if items else values
+        return values.reshape(-1, items) if items else values, fault

@@ -1,6 +1,7 @@
 """TABLE and its kin with fixed columns, binary or ASCII."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 from mertools_gui.model.wording import counted
 from mertools_gui.pds3.columns import ColumnLayout, ColumnReader
+from mertools_gui.pds3.fields import NO_NUMBER, FieldType
 from mertools_gui.pds3.keywords import size_of
 from mertools_gui.pds3.rows import Rows, fixed_rows, text_rows
 
 _BYTES_AT_ONCE = 8 * 2**20
+_MOST_HEADINGS = 4
 
 
 class FixedTable(Table):
@@ -37,10 +40,15 @@ class FixedTable(Table):
                 part.append(values)
                 if fault is not None and name not in self._faulty:
                     self._faulty.add(name)
-                    self._note(
-                        f"{name} holds text that is no number, such as {fault[:30]!r}; it reads as NaN"
-                    )
+                    self._note(NO_NUMBER.format(name=name, example=fault[:30]))
         return [np.concatenate(part) for part in parts]
+
+    def take_text(self, rows: Array, name: str) -> Array | None:
+        layout = self._layouts[name]
+        if layout.kind.form not in ("integer", "real") or layout.bit_field:
+            return None
+        as_text = replace(layout, kind=FieldType("text"))
+        return FixedTable([as_text], self._rows, self._note).take(rows, [name])[0]
 
 
 def read_table(
@@ -72,6 +80,9 @@ def read_table(
     find_rows = text_rows if is_ascii else fixed_rows
     rows = find_rows(file, offset + prefix, prefix + width + suffix, needed)
     declared = size_of(block, "ROWS", rows.count, least=0)
+    if is_ascii and (headings := _heading_rows(layouts, rows, declared)):
+        rows = rows.after(headings)
+        note(f"{counted(headings, 'line')} of headings, which the label does not mention, came first")
     if rows.remark:
         note(rows.remark)
     if rows.count < declared:
@@ -80,6 +91,23 @@ def read_table(
         note(f"the label declares {counted(declared, 'row')}, but {file.path.name} holds only {rows.count:,}")
     rows.count = min(rows.count, declared)
     return FixedTable(layouts, rows, note)
+
+
+def _heading_rows(layouts: Sequence[ColumnLayout], rows: Rows, declared: int) -> int:
+    """How many rows at the top name the columns, or hold words wherever the next holds numbers."""
+    raw = rows.read(np.arange(min(rows.count, _MOST_HEADINGS + 1)))
+    numeric = [layout for layout in layouts if layout.kind.form in ("integer", "real")][:20]
+    names = [layout.column.name.upper().encode(errors="replace") for layout in layouts[:2]]
+    for count, row in enumerate(raw):
+        is_named = (
+            len(names) > 1 and all(name in row.tobytes().upper() for name in names) and len(names[0]) > 1
+        )
+        decoded = [layout.decode(row[None]) for layout in numeric]
+        has_numbers = any(np.isfinite(values).any() for values, _ in decoded)
+        is_surplus = rows.count - count > declared
+        if has_numbers or not (is_named or (is_surplus and any(fault for _, fault in decoded))):
+            return count
+    return 0
 
 
 def _check_column_count(block: Block, note: Callable[[str], None]) -> None:

@@ -18,14 +18,17 @@ def detached(folder, kind, body, data, name="product", head=""):
     return path
 
 
-def image(folder, values, name="product", head="", **more):
-    """From a big-endian (band, line, sample) array."""
-    values = np.asarray(values)
+def image_object(values, **more):
     kind = {"u": "MSB_UNSIGNED_INTEGER", "i": "MSB_INTEGER", "f": "IEEE_REAL"}[values.dtype.kind]
     bands, lines, samples = values.shape
     described = {"BANDS": bands, "LINES": lines, "LINE_SAMPLES": samples, "SAMPLE_TYPE": kind}
-    body = block("IMAGE", **{**described, "SAMPLE_BITS": 8 * values.itemsize, **more})
-    return detached(folder, "IMAGE", body, values.tobytes(), name, head)
+    return block("IMAGE", **{**described, "SAMPLE_BITS": 8 * values.itemsize, **more})
+
+
+def image(folder, values, name="product", head="", **more):
+    """From a big-endian (band, line, sample) array."""
+    values = np.asarray(values)
+    return detached(folder, "IMAGE", image_object(values, **more), values.tobytes(), name, head)
 
 
 def column(name, kind, start, size, *inner, **more):
