@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from mertools_gui.model.label import Block
+
 _NAME = re.compile(
     r"([1-4])([A-Z])(\d{9})([A-Z]{3})([0-9A-Z_#]{2})([0-9A-Z_#]{2})([A-Z]\d{4})([A-Z])(\d)([A-Z])([0-9A-Z])(?![0-9A-Z])",
     re.ASCII,
@@ -100,6 +102,14 @@ def decode_mer_name(name: str) -> MerName | None:
         _PRODUCERS.get(producer, producer),
         int(version, 36),
     )
+
+
+def rover_of(root: Block, name: MerName | None) -> str:
+    """By the label, or else by the file's name; empty where neither says."""
+    host = re.fullmatch(r"MER[-_ ]?([12])", root.text("INSTRUMENT_HOST_ID").upper())
+    if host:
+        return _ROVERS[host[1]]
+    return name.rover if name else ""
 
 
 def _count(code: str) -> int | None:

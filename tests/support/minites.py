@@ -1,4 +1,4 @@
-"""A forward model of Mini-TES, which shares no code with the package."""
+"""A forward model of Mini-TES, which shares no code with the package. Like the rover, it sends magnitudes."""
 
 import numpy as np
 from scipy import constants
@@ -18,10 +18,6 @@ def black_body(kelvin):
     return 2 * h * c**2 * per_metre**3 / np.expm1(exponent) / 100
 
 
-def signal(radiance):
-    return (radiance - black_body(DETECTOR_K)) * RESPONSE
-
-
 def interferograms(spectra, burst=530):
     """Sums of cosines, with a phase error that grows with wavenumber."""
     path_cm = (np.arange(1090) - burst) * 0.978e-4
@@ -29,21 +25,50 @@ def interferograms(spectra, burst=530):
     return spectra @ waves
 
 
-def write(folder, kind, radiance, clock=130000000, icks=ICKS, as_interferograms=False):
-    """An EDR or RDR of (line, sample, channel) radiance."""
+def response_file(folder, response=RESPONSE):
+    path = folder / "response.csv"
+    np.savetxt(path, np.c_[WAVENUMBERS, response], delimiter=",", header="wavenumber,response", comments="")
+    return path
+
+
+def write(
+    folder,
+    kind,
+    radiance,
+    clock=130000000,
+    icks=ICKS,
+    as_interferograms=False,
+    detector=DETECTOR_K,
+    instrument=None,
+    target=(270, 273),
+    noise=0.0,
+    keeps_sign=False,
+    planes=None,
+    head="",
+    rover=2,
+):
+    """An EDR or RDR of (line, sample, channel) radiance.
+
+    `instrument` is the instrument's own radiance, by default a black body's at the `detector`'s temperature.
+    `target` is the internal target's temperature before and after the scene, and `noise` is in radiance at
+    the most sensitive channel.
+    """
     core_name = "CALIBRATED_RADIANCE" if kind == "RDR" else "IFGM" if as_interferograms else "RAW_RADIANCE"
+    instrument = black_body(float(detector)) if instrument is None else instrument
+    rng = np.random.default_rng(clock)
 
     def stored(values):
-        return (
-            values
-            if kind == "RDR"
-            else interferograms(signal(values))
-            if as_interferograms
-            else signal(values)
-        )
+        if kind == "RDR":
+            return values
+        signal = (values - instrument) * RESPONSE
+        if noise:
+            signal = signal + noise * RESPONSE.max() * rng.standard_normal(signal.shape)
+        if as_interferograms:
+            return interferograms(signal)
+        return signal if keeps_sign else np.abs(signal)
 
     look_icks = np.array([icks.min() - 2, icks.min() - 1, icks.max() + 1, icks.max() + 2])
-    target = 270 + 3 * (look_icks > icks.max())
+    target = np.repeat(target, 2)
     temperatures = np.where(np.isin(range(8), (2, 3)), target[:, None], 245)
     looks = np.column_stack([stored(black_body(target)), look_icks, temperatures]).astype(">f4")
     size = 4 * (bands := looks.shape[1] - 9)
@@ -58,8 +83,14 @@ def write(folder, kind, radiance, clock=130000000, icks=ICKS, as_interferograms=
         ROW_BYTES=size + 36,
     )
     line, sample = np.indices(icks.shape)
-    planes = {"ICK": icks, "AZIMUTH": (6.27 + 0.02 * sample) % (2 * np.pi), "ELEVATION": -0.02 * (line // 2)}
-    planes |= {"TLM9": np.full(icks.shape, DETECTOR_K), "RINGING_FLAG": icks == 11}
+    planes = {
+        "ICK": icks,
+        "AZIMUTH": (6.27 + 0.02 * sample) % (2 * np.pi),
+        "ELEVATION": -0.02 * (line // 2),
+        "TLM9": detector,
+        "RINGING_FLAG": icks == 11,
+        **(planes or {}),
+    }
     qube = pds3.block(
         "SPECTRAL_QUBE",
         AXES=3,
@@ -74,12 +105,14 @@ def write(folder, kind, radiance, clock=130000000, icks=ICKS, as_interferograms=
         BAND_SUFFIX_ITEM_TYPE=f"({', '.join(['IEEE_REAL'] * len(planes))})",
     )
     label = (
-        f'PDS_VERSION_ID = PDS3\nINSTRUMENT_ID = "MINI-TES"\nPRODUCT_TYPE = {kind}\nINST_CMD_DWELL = 2\n'
+        f'PDS_VERSION_ID = PDS3\n{head}INSTRUMENT_ID = "MINI-TES"\n'
+        f"PRODUCT_TYPE = {kind}\nINST_CMD_DWELL = 2\n"
         f"SPACECRAFT_CLOCK_START_COUNT = {clock}\n^SPECTRAL_QUBE = {4097 + looks.nbytes} <BYTES>\n{qube}"
-        + f"^TABLE = 4097 <BYTES>\n{table}" * (kind == "EDR")
+        + (f"^TABLE = 4097 <BYTES>\n{table}" if kind == "EDR" else "")
         + "END\n"
     )
-    core = np.dstack([stored(np.broadcast_to(radiance, (*icks.shape, 167))), *planes.values()]).astype(">f4")
-    path = folder / f"2T{clock}{kind}0100P3000N0A1.QUB"
+    suffixes = [np.broadcast_to(values, icks.shape) for values in planes.values()]
+    core = np.dstack([stored(np.broadcast_to(radiance, (*icks.shape, 167))), *suffixes]).astype(">f4")
+    path = folder / f"{rover}T{clock}{kind}0100P3000N0A1.QUB"
     path.write_bytes(label.encode().ljust(4096) + looks.tobytes() + core.tobytes())
     return path

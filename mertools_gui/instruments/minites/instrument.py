@@ -7,6 +7,7 @@ from math import degrees
 import numpy as np
 
 from mertools_gui.model.axis import WAVENUMBER, Axis
+from mertools_gui.model.cube import Planes
 from mertools_gui.model.values import Array, Meaning
 
 TRANSFORM_POINTS = 1024
@@ -15,11 +16,14 @@ CHANNELS = range(34, 201)
 CHANNEL_SPACING = 1e4 / (TRANSFORM_POINTS * LASER_MICROMETRES)
 CO2_CENTRE, CO2_CHANNELS = 669.0, 10
 SPIRIT_DUSTY_FROM_SOL = 420
+_LARGEST_EXPONENT = 64
+LACKS_EXPONENT = " ÷ 2^SPEC_EXP"  # ends the name of a raw signal that has had only its multiplier
 
 
 class Level(Enum):
     """What a cube holds, in the order of processing."""
 
+    COMPLEX = "complex spectra"
     INTERFEROGRAM = "interferograms"
     STORED_SPECTRUM = "unscaled raw spectra"
     SIGNAL = "raw spectra"
@@ -80,6 +84,8 @@ _PLAIN = {
     "ICK": ("ICK (scan count)", ""),
     "LOCAL_TRUE_SOLAR_TIME": ("Local true solar time", "h"),
     "SPEC_EXP": ("Spectral exponent", ""),
+    "SIGN_EVIDENCE": ("Evidence for the sign", ""),
+    "SIGN_UNDECIDED": ("Channels of undecided sign", ""),
     "NPTS": ("Interferogram points", ""),
     "ZPD": ("Zero path difference", ""),
     "ZPD_MINMAX": ("Zero path difference, on board", ""),
@@ -102,7 +108,11 @@ _PLAIN = {
 def plain_meaning(name: str, meaning: Meaning) -> Meaning:
     """A back-plane's meaning in plain words. Some labels give wrong units, such as BYTES for the time."""
     if name in ("AZIMUTH", "ELEVATION"):
-        return replace(meaning, quantity=name.capitalize(), unit="°", factor=(degrees(meaning.factor[0]),))
+        is_in_degrees = meaning.unit.upper().startswith(("°", "DEG"))
+        factor, offset = (
+            terms if is_in_degrees else (degrees(terms[0]),) for terms in (meaning.factor, meaning.offset)
+        )
+        return replace(meaning, quantity=name.capitalize(), unit="°", factor=factor, offset=offset)
     title, unit = _PLAIN.get(name, (meaning.quantity, meaning.unit))
     return replace(meaning, quantity=title, unit=unit)
 
@@ -111,6 +121,18 @@ def wavenumber_axis(values: Array | None = None) -> Axis:
     reach = (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
     values = np.array(CHANNELS) * CHANNEL_SPACING if values is None else values
     return Axis(values, "Wavenumber", WAVENUMBER, bands=(("CO₂", CO2_CENTRE - reach, CO2_CENTRE + reach),))
+
+
+def co2_channels(wavenumbers: Array) -> Array:
+    """True within the atmosphere's band."""
+    return np.abs(wavenumbers - CO2_CENTRE) < (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
+
+
+def exponent_factor(planes: Planes) -> Array:
+    """2^SPEC_EXP. Labels type it as unsigned, in which a negative exponent reads as some 4,000 million."""
+    exponent = planes.physical("SPEC_EXP")
+    exponent = np.where(exponent >= 2**31, exponent - 2**32, exponent)
+    return np.exp2(np.where(np.abs(exponent) <= _LARGEST_EXPONENT, exponent, np.nan))
 
 
 def believable_kelvin(values: Array) -> Array:

@@ -5,7 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from mertools_gui.instruments.minites.instrument import TELEMETRY_ITEMS, TEMPERATURE_ITEMS, plain_meaning
+from mertools_gui.instruments.minites.instrument import (
+    LACKS_EXPONENT,
+    TELEMETRY_ITEMS,
+    TEMPERATURE_ITEMS,
+    exponent_factor,
+    plain_meaning,
+)
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.cube import Cube, Planes, Roles
 from mertools_gui.model.image import ArrayImage
@@ -56,7 +62,7 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
     planes.roles = Roles(times=tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes))
     if "SPEC_EXP" in planes:
         with np.errstate(over="ignore", invalid="ignore"):
-            values = values * np.exp2(planes.physical("SPEC_EXP"))
+            values = values * exponent_factor(planes)
     values[~stored.any(axis=1)] = np.nan
-    meaning = Meaning(scene.meaning.quantity, scene.meaning.unit)
+    meaning = Meaning(scene.meaning.quantity.removesuffix(LACKS_EXPONENT), scene.meaning.unit)
     return Cube(ArrayImage(values.T[:, :, None], meaning), scene.axis, planes)

@@ -12,14 +12,16 @@ from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Level
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
+from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
+from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.instruments.summary import summarise
-from mertools_gui.model.axis import Axis
+from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.cube import Cube, Roles
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.planck import PER_WAVENUMBER
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.result import Result
@@ -40,6 +42,7 @@ _CORES = (
     ("EMISSIVITY", Level.EMISSIVITY, "Emissivity", ""),
     ("RADIANCE", Level.RADIANCE, "Radiance", PER_WAVENUMBER),
 )
+_COMPLEX = Level.COMPLEX, "Part of a complex spectrum", "DN"
 _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
@@ -49,11 +52,13 @@ class MinitesProduct(Product):
         read_objects(self)
         root = source.root
         self.file_name = decode_mer_name(source.path.name) or decode_mer_name(root.text("PRODUCT_ID"))
-        core_name = (root.block("SPECTRAL_QUBE") or root.block("QUBE")).text("CORE_NAME").upper()
-        _, self.level, quantity, unit = next((core for core in _CORES if core[0] in core_name), _CORES[2])
+        self.setup = Setup.of(root, self.file_name)
         self._cube = next((data for data in self.objects.values() if isinstance(data, Cube)), None)
+        self.level, quantity, unit = self._contents(root)
         self._table = next((data for data in self.objects.values() if isinstance(data, Table)), None)
         if self._cube:
+            if self.level is Level.STORED_SPECTRUM and "SPEC_EXP" in self._cube.planes:
+                quantity += instrument.LACKS_EXPONENT
             self._cube.meaning = replace(self._cube.meaning, quantity=quantity, unit=unit)
             self._cube.axis = self._axis(self._cube, root)
             self._describe_planes(self._cube, root)
@@ -61,12 +66,39 @@ class MinitesProduct(Product):
                 name_columns(self._table, self._cube.axis)
         self._summarise(root)
 
+    def _contents(self, root: Block) -> tuple[Level, str, str]:
+        core_name = (root.block("SPECTRAL_QUBE") or root.block("QUBE")).text("CORE_NAME").upper()
+        named = next((core[1:] for core in _CORES if core[0] in core_name), None)
+        if named and named[0] in PRODUCT_TYPES:
+            return named
+        if (
+            root.text("TELEMETRY_FORMAT_ID").upper() in ("SPT", "114")
+            or "COMPLEX" in core_name
+            or (self._cube and self._cube.dtype.kind == "c")
+        ):
+            self.notes.add(
+                "The cube holds complex (SPT) spectra, whose layout the specification does not give. "
+                "They are shown as stored, and cannot be calibrated here."
+            )
+            return _COMPLEX
+        if named is None and self._cube:
+            self.notes.add(f"CORE_NAME is {core_name or 'missing'}; the cube was taken to hold raw spectra.")
+        named = named or _CORES[2][1:]
+        if named[0] is Level.STORED_SPECTRUM and root.get("INST_CMD_PHASE_ALGORITHM_NAME") == "NONE":
+            self.notes.add(
+                "The phase was not corrected on board, so the spectra may not follow the radiance."
+            )
+        return named
+
     def _axis(self, cube: Cube, root: Block) -> Axis:
         count = cube.shape[0]
-        if self.level is Level.INTERFEROGRAM:
-            return Axis(np.arange(1.0, count + 1), "Interferogram point")
+        if self.level in (Level.INTERFEROGRAM, Level.COMPLEX):
+            name = "Interferogram point" if self.level is Level.INTERFEROGRAM else "Stored item"
+            return Axis(np.arange(1.0, count + 1), name)
         if cube.axis.name != "Band":
-            return instrument.wavenumber_axis(cube.axis.values)
+            centres = cube.axis.values
+            with np.errstate(divide="ignore"):
+                return instrument.wavenumber_axis(1e4 / centres if cube.axis.unit == MICROMETRE else centres)
         first = root.integer("INST_CMD_LOW_CHANNEL") or instrument.CHANNELS.start
         self.notes.add(f"The label gives no band centres; they were computed from channel {first} on.")
         return instrument.wavenumber_axis((first + np.arange(count)) * instrument.CHANNEL_SPACING)
@@ -79,8 +111,8 @@ class MinitesProduct(Product):
         azimuth, elevation = root.number("INST_CMD_CENTER_AZIMUTH"), root.number("INST_CMD_CENTER_ELEVATION")
         is_pointed = "AZIMUTH" in planes and "ELEVATION" in planes
         planes.roles = Roles(
-            "AZIMUTH" * is_pointed,
-            "ELEVATION" * is_pointed,
+            "AZIMUTH" if is_pointed else "",
+            "ELEVATION" if is_pointed else "",
             tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes),
             tuple(name for name in planes if name.endswith("_FLAG")),
             None if azimuth is None or elevation is None else (degrees(azimuth), degrees(elevation)),
@@ -110,14 +142,15 @@ class MinitesProduct(Product):
             "Observation",
             {
                 "Commanded centre": aim and f"azimuth {aim[0]:.1f}°, elevation {aim[1]:.1f}°",
-                "Field of view": root.number("INST_FIELD_OF_VIEW")
-                and f"{root.number('INST_FIELD_OF_VIEW')} mrad",
+                "Field of view": self.setup.field_of_view,
+                "Gain state": self.setup.gain_state,
+                "Phase correction": root.text("INST_CMD_PHASE_ALGORITHM_NAME"),
                 "Dwell": root.integer("INST_CMD_DWELL"),
                 "Co-add": root.integer("INST_CMD_CO_ADD"),
                 "Telemetry": root.text("TELEMETRY_FMT_EXTENSION_TYPE").lower(),
             },
         )
-        is_spirit = root.text("INSTRUMENT_HOST_ID").upper() == "MER2" or "Spirit" in str(facts.get("Rover"))
+        is_spirit = "Spirit" in self.setup.rover
         if is_spirit and (root.integer("PLANET_DAY_NUMBER") or 0) >= instrument.SPIRIT_DUSTY_FROM_SOL:
             self.notes.add(
                 f"By the team's account, dust on the mirror affects Spirit's spectra from sol "
@@ -161,7 +194,7 @@ class MinitesProduct(Product):
         return self if source.path == self.path else MinitesProduct(source)
 
     def reference_for(self, result: Result) -> tuple[str, Image] | None:
-        level = result.state.get("level")
+        level = level_of(self, result)
         if (
             level not in PRODUCT_TYPES
             or level is self.level
@@ -169,10 +202,8 @@ class MinitesProduct(Product):
         ):
             return None
         with suppress(Refusal, ProductError):
-            archived = calibrate(
-                self.open_other(path), ["scale", *["average_dwells"] * result.has("average_dwells")]
-            )
-            if archived.values.shape == result.values.shape:
+            other = self.open_other(path)
+            if is_same_observation(self, other) and (archived := archived_like(other, result)):
                 return f"Archived {PRODUCT_TYPES[level]}", archived.image
         return None
 

@@ -12,7 +12,8 @@ from mertools_gui.model.values import Array
 
 _CHANNELS = instrument.wavenumber_axis().values
 _RESPONSE = 1e6 * np.exp(-(((_CHANNELS - 900) / 800) ** 2))
-_DETECTOR_K, _TARGET_K, _AIR_K = 235.0, 262.0, 250.0
+# The rocks, and the air in the CO₂ band, are colder than the detector, so their signal is negative.
+_DETECTOR_K, _TARGET_K, _AIR_K = 268.0, 283.0, 222.0
 _MULTIPLIER = 2.0**-14
 _SPACING = 0.02
 _LOOKS = 10  # before the scene, and as many after
@@ -71,7 +72,7 @@ def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell:
     rock_bands = 0.10 * _band(930, 110) + 0.08 * _band(1080, 90) + 0.07 * _band(440, 70)
     silica_bands = 0.17 * _band(1120, 60) + 0.10 * _band(1240, 45) + 0.14 * _band(475, 32)
     emissivity = 1 - (soil_bands * (1 - rock) + rock_bands * rock) * (1 - silica) - silica_bands * silica
-    kelvin = 281 - 17 * rock * (1 - silica) + 4 * (row / rows)[..., None]
+    kelvin = 286 - 30 * rock * (1 - silica) + 4 * (row / rows)[..., None]
     air = 0.45 * _band(instrument.CO2_CENTRE, 32)
     radiance = (emissivity * planck(_CHANNELS, kelvin) * (1 - air) + air * planck(_CHANNELS, _AIR_K)).repeat(
         dwell, 0
@@ -99,7 +100,8 @@ def _write_edr(folder: Path, rng: np.random.Generator, scene: _Scene, as_interfe
             spectra[..., instrument.CHANNELS] = 12000 * signal * np.exp(1j * (0.3 + _CHANNELS / 2500))
             points = np.fft.irfft(spectra)[..., (np.arange(_POINTS) - _BURST) % instrument.TRANSFORM_POINTS]
             return {"IFGM": np.rint(32768 + points).astype(">u2")}
-        exponent = np.ceil(np.log2(np.abs(signal).max(axis=2) / _MULTIPLIER / 32000)).clip(0)
+        signal = np.abs(signal)  # the rover sends magnitudes
+        exponent = np.ceil(np.log2(signal.max(axis=2) / _MULTIPLIER / 32000)).clip(0)
         values = np.rint(signal / _MULTIPLIER / 2 ** exponent[..., None])
         return {"RAW_RADIANCE": values.astype(">i2"), "SPEC_EXP": exponent.astype(">u4")}
 
@@ -165,6 +167,7 @@ def _write(
         '= "MINI-TES"\nINSTRUMENT_HOST_ID = MER2',
         f"TARGET_NAME = MARS\nPLANET_DAY_NUMBER = 101\nSPACECRAFT_CLOCK_START_COUNT = {scene.clock}",
         "/* Command */",
+        "INST_GAIN_STATE = LOW\nINST_CMD_PHASE_ALGORITHM_NAME = RSS",
         "INST_FIELD_OF_VIEW = 20 <MRAD>\nINST_CMD_CENTER_AZIMUTH = 1.56 "
         "<RAD>\nINST_CMD_CENTER_ELEVATION = -0.4 <RAD>",
         f"INST_CMD_DWELL = {scene.dwell}\nINST_CMD_CO_ADD = 1",

@@ -4,17 +4,11 @@ import pytest
 from mertools_gui import ProductError, calibrate, open_product
 from mertools_gui.export.formats import export
 from mertools_gui.export.subject import Subject
-from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, write
+from tests.support.minites import ICKS, WAVENUMBERS, black_body, response_file, write
 
 KELVIN = 255.0 + 3 * (ICKS - 10)
 EMISSIVITY = 1 - 0.12 * np.exp(-(((WAVENUMBERS - 1000) / 70) ** 2))
 RADIANCE = EMISSIVITY * black_body(KELVIN)
-
-
-def response_file(folder):
-    path = folder / "response.csv"
-    np.savetxt(path, np.c_[WAVENUMBERS, RESPONSE], delimiter=",", header="wavenumber,response", comments="")
-    return path
 
 
 SOURCES = {

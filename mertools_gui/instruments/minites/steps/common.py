@@ -1,20 +1,40 @@
 """What the Mini-TES steps share: what they need of a product, and how far its data have come."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
+from mertools_gui.instruments.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.label import Block, LabelDocument
-from mertools_gui.model.result import Result
+from mertools_gui.model.result import Alternative, Result
 from mertools_gui.model.values import Array
 
 _NEXT_STEP = {Level.INTERFEROGRAM: "spectrum", Level.STORED_SPECTRUM: "scale", Level.SIGNAL: "radiance"}
 
 
+COMPLEX_REFUSAL = (
+    "these are complex (SPT) spectra, whose layout the specification does not give; open the RDR"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrometerState:
+    level: Level | None = None  # None until a step has changed the product's own
+    look_spectra: Array | None = None  # the looks, transformed as the scene was
+    # From interferograms: what to multiply each magnitude by, up to one sign that all share. NaN if unclear.
+    scene_signs: Array | None = None
+    look_signs: Array | None = None
+
+
 class SpectrometerProduct(Protocol):
     path: Path
+    file_name: MerName | None
+    setup: Setup
     level: Level
     document: LabelDocument
 
@@ -30,13 +50,24 @@ class SpectrometerProduct(Protocol):
 
 
 def level_of(product: SpectrometerProduct, result: Result) -> Level:
-    return result.state.get("level", product.level)
+    return result.state_as(SpectrometerState).level or product.level
+
+
+def state_with(result: Result, **changes: Any) -> SpectrometerState:
+    return replace(result.state_as(SpectrometerState), **changes)
+
+
+def other_reading(result: Result, convert: Callable[[Array], Array]) -> Alternative | None:
+    """The result's alternative, taken through a step as its values are."""
+    return result.alternative and replace(result.alternative, values=convert(result.alternative.values))
 
 
 def need_level(product: SpectrometerProduct, result: Result, *accepted: Level) -> Level:
     level, order = level_of(product, result), list(Level)
     if level in accepted:
         return level
+    if level is Level.COMPLEX:
+        raise Refusal(COMPLEX_REFUSAL)
     if order.index(level) < order.index(accepted[0]):
         raise Refusal(f"the data are still {level.value}; put {_NEXT_STEP[level]} before it")
     raise Refusal(f"the data are already {level.value}")
@@ -45,6 +76,8 @@ def need_level(product: SpectrometerProduct, result: Result, *accepted: Level) -
 def past(product: SpectrometerProduct, level: Level) -> str | None:
     """Why a step that takes `level` has nothing to do in this product."""
     order = list(Level)
+    if product.level is Level.COMPLEX:
+        return COMPLEX_REFUSAL
     if order.index(product.level) <= order.index(level):
         return None
     holds = Level.SIGNAL if product.level is Level.STORED_SPECTRUM else product.level

@@ -1,19 +1,33 @@
 """Calibrated radiance: B(target) + (signal − target's signal) / response."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.instrument import Level, plain_meaning
+from mertools_gui.instruments.minites.sign.evidence import WORDS, Evidence
+from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
 from mertools_gui.instruments.minites.steps import response as sources
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, need_level, past, wavenumbers
-from mertools_gui.instruments.minites.steps.target import compare_with_target
+from mertools_gui.instruments.minites.steps.archive import radiance_for_signs
+from mertools_gui.instruments.minites.steps.common import (
+    SpectrometerProduct,
+    need_level,
+    past,
+    planes_of,
+    state_with,
+    wavenumbers,
+)
+from mertools_gui.instruments.minites.steps.signed_radiance import Clues, SignedRadiance, signed_radiance
+from mertools_gui.instruments.minites.steps.target import LEAST_CONTRAST_K, Comparison, compare_with_target
+from mertools_gui.model.cube import Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.planck import PER_WAVENUMBER
-from mertools_gui.model.result import Result
+from mertools_gui.model.result import Alternative, Result
 from mertools_gui.model.step import Step
-from mertools_gui.model.table import ArrayTable
+from mertools_gui.model.values import Array, Meaning
 from mertools_gui.model.wording import counted
 
 
@@ -30,59 +44,110 @@ def radiance(
 ) -> Result:
     need_level(product, result, Level.SIGNAL)
     channels = wavenumbers(result).ravel()
-    comparison = compare_with_target(product, result, flip, target_temperature)
     if source == "auto":
-        source = (
-            "file"
-            if response
-            else "rdr"
-            if rdr
-            else "external"
-            if external or external_temperature
-            else "estimate"
-        )
-    if source == "file":
-        if response is None:
-            raise Refusal("choose the response file, with columns of wavenumber and response")
-        gain, origin = (
-            sources.response_from_file(response, channels),
-            f"response from the file {response.name}",
-        )
-    elif source == "rdr":
-        if (rdr := rdr or product.sibling("RDR")) is None:
-            raise Refusal("this observation's RDR is not in the same folder; choose an RDR")
-        gain = sources.response_from_rdr(product, result, rdr, flip, target_temperature)
-        origin = f"response derived from the archived RDR {rdr.name}"
-    elif source == "external":
-        if external_temperature is None:
-            raise Refusal("the external target's sensors failed on the first night; type its temperature")
-        gain = sources.response_from_external(
-            product, result, external, external_temperature, flip, target_temperature
-        )
-        origin = (
-            f"response from the external target at {external_temperature:g} "
-            f"K in {(external or product.path).name}"
-        )
-    else:
-        gain = sources.estimate_response(comparison.looks, channels)
-        origin = "approximate: response estimated from the internal target and the detector's temperature"
-    gain = np.where(np.isfinite(gain) & (gain != 0), gain, np.nan)
-    if np.isnan(gain).all():
-        raise Refusal("the response has no usable value at any channel")
-    values = comparison.excess / gain.astype(np.float32)[:, None, None]
-    values += comparison.target_radiance
-    remark = f"{origin}; {counted(len(comparison.looks.icks), 'group')} of calibration looks"
-    if uncovered := int(np.isnan(gain).sum()):
-        remark += f"; no response at {counted(uncovered, 'channel')}"
+        given = {"file": response, "rdr": rdr, "external": external or external_temperature}
+        source = next((name for name, value in given.items() if value), "estimate")
+    if source == "rdr":
+        rdr = rdr or product.sibling("RDR")
+
+    def respond(comparison: Comparison) -> sources.Response:
+        if source == "file":
+            if response is None:
+                raise Refusal("choose the response file, with columns of wavenumber and response")
+            return sources.response_from_file(response, channels, keeps_sign=flip != "auto")
+        if source == "rdr":
+            if rdr is None:
+                raise Refusal("this observation's RDR is not in the same folder; choose an RDR")
+            return sources.response_from_rdr(product, result, comparison, rdr, flip)
+        if source == "external":
+            if external_temperature is None:
+                raise Refusal("the external target's sensors failed on the first night; type its temperature")
+            return sources.response_from_external(
+                product, result, comparison, external, external_temperature, flip
+            )
+        return sources.estimate_response(comparison.looks, channels, product.setup)
+
+    clues = Clues(
+        channels,
+        source == "estimate",
+        is_above_horizon(planes_of(result), product.document.root, result.values.shape[1:]),
+        radiance_for_signs(product, result, rdr) if flip == "auto" else None,
+    )
+    made = signed_radiance(
+        partial(compare_with_target, product, result, flip, target_temperature), respond, clues
+    )
+    has_value = np.asarray(~np.isnan(made.values).all(axis=0))
+    undecided = np.zeros(has_value.shape) if made.other is None else np.isfinite(made.other).sum(axis=0)
     return result.then(
-        values,
-        remark,
+        made.values,
+        _remark(made, has_value),
         quantity="Radiance",
         unit=PER_WAVENUMBER,
+        planes=_with_sign_planes(planes_of(result), made.evidence, undecided, has_value),
+        alternative=None if made.other is None else Alternative("Other sign", made.other),
         found={"rdr": rdr} if source == "rdr" else {},
-        state={"level": Level.RADIANCE, "is_approximate": source == "estimate"},
-        tables={"response": ArrayTable.of({"wavenumber": channels, "response": gain})},
+        is_approximate=source == "estimate",
+        state=state_with(result, level=Level.RADIANCE),
+        notes=[
+            *product.setup.borrowing_notes(made.response.setup, made.response.origin.rpartition(" ")[2]),
+            *_sign_notes(made, undecided, has_value, flip, clues),
+            *made.response.notes,
+            *made.comparison.notes,
+        ],
+        tables={"response": made.response.table(channels)},
     )
+
+
+def _remark(made: SignedRadiance, has_value: Array) -> str:
+    looks = made.comparison.looks
+    parts = [made.response.origin, f"{counted(len(looks.icks), 'group')} of calibration looks"]
+    if uncovered := int(np.isnan(made.response.values).sum()):
+        parts.append(f"no response at {counted(uncovered, 'channel')}")
+    if made.comparison.known_by is Evidence.FLIP:
+        return "; ".join([*parts, "signs as flip gives them"])
+    signs = {"negative" if total < 0 else "positive" for total in np.nansum(looks.signal, axis=0)}
+    parts.append(f"target's sign {' and '.join(sorted(signs))}, {made.target_verdict or 'undecided'}")
+    kinds, counts = np.unique(made.evidence[has_value], return_counts=True)
+    tally = [
+        f"{count:,} {'by ' if kind else ''}{WORDS[kind]}" for kind, count in zip(kinds, counts, strict=True)
+    ]
+    return "; ".join([*parts, f"signs of the spectra: {', '.join(tally) or 'none has a value'}"])
+
+
+def _sign_notes(
+    made: SignedRadiance, undecided: Array, has_value: Array, flip: str, clues: Clues
+) -> list[str]:
+    looks = made.comparison.looks
+    if flip != "auto":
+        contrast = (looks.kelvin - looks.detector_kelvin) * np.sign(np.nansum(looks.signal, axis=0))
+        faults = []
+        if (contrast < -LEAST_CONTRAST_K).any():
+            faults.append("the target's temperature against the detector's")
+        if flip in ("none", "target") and (clues.is_above_horizon & has_value).any():
+            faults.append("the view above the horizon")
+        return (
+            [f"The signs that flip gives go against {' and '.join(faults)}; auto finds them."]
+            if faults
+            else []
+        )
+    remedy = "The likelier candidate is shown, and the other kept beside it; the RDR or flip would settle it."
+    if not made.target_verdict:
+        return [f"The internal target's sign is undecided, and so is every spectrum. {remedy}"]
+    if not (count := np.count_nonzero(undecided)):
+        return []
+    partly = np.count_nonzero(undecided[made.evidence != Evidence.NONE])
+    where = f" ({partly:,} only at some channels)" if partly else ""
+    total = counted(int(has_value.sum()), "spectrum", "spectra")
+    return [f"The sign is undecided in {count:,} of {total}{where}. {remedy}"]
+
+
+def _with_sign_planes(planes: Planes, evidence: Array, undecided: Array, has_value: Array) -> Planes:
+    planes = planes.copy()
+    for name, values in (("SIGN_EVIDENCE", evidence), ("SIGN_UNDECIDED", undecided)):
+        planes.add(name, np.where(has_value, values, np.nan).copy, plain_meaning(name, Meaning()))
+    planes.words["SIGN_EVIDENCE"] = {int(kind): words for kind, words in WORDS.items()}
+    planes.roles = replace(planes.roles, doubt="SIGN_UNDECIDED")
+    return planes
 
 
 def _kelvin(name: str, help_: str, only_with: tuple[str, ...] = ()) -> Parameter:
@@ -125,9 +190,9 @@ RADIANCE = Step(
         Parameter(
             "flip",
             Kind.CHOICE,
-            "Phase correction drops the sign, which is negative for what is colder than the instrument.",
-            "none",
-            choices=("none", "scene", "target", "both"),
+            "What to negate, as colder than the instrument; auto finds it for each spectrum and channel.",
+            "auto",
+            choices=("auto", "none", "scene", "target", "both"),
         ),
     ),
     lambda product: past(product, Level.SIGNAL),

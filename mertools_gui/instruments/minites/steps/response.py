@@ -1,26 +1,88 @@
 """The instrument's response, signal for each unit of radiance, from one of four sources."""
 
+import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of, wavenumbers
-from mertools_gui.instruments.minites.steps.target import Comparison, TargetLooks, compare_with_target
+from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
+from mertools_gui.instruments.minites.steps.target import (
+    LEAST_CONTRAST_K,
+    Comparison,
+    TargetLooks,
+    compare_with_target,
+)
 from mertools_gui.model.errors import ProductError, Refusal
+from mertools_gui.model.files import read_text
 from mertools_gui.model.number_file import read_number_file
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.planck import planck
 from mertools_gui.model.recipe import StepLike
 from mertools_gui.model.result import Result
+from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted
 
-# Two temperatures closer than this give a response that is mostly noise.
-_LEAST_CONTRAST_K = 1.0
+_MOST_NEGATIVE_SHARE = 0.25
+_SIGN_ROUNDS = 4
+_SETUP_WORDS = {
+    "rover": re.compile(r"(?:Spirit|Opportunity) \(MER-[12]\)", re.I),
+    "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
+    "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
+}
 
 
-def response_from_file(path: Path, channels: Array) -> Array:
+@dataclass(frozen=True)
+class Response:
+    values: Array  # NaN at the channels where it is not known
+    origin: str
+    setup: Setup  # of the observation that it was found from
+    notes: tuple[str, ...] = ()
+
+    def table(self, channels: Array) -> Table:
+        """To be saved and given back as a file. The heading keeps the settings that it holds for."""
+        facts = self.setup.facts()
+        facts["gain_state"] = facts["gain_state"] and f"{facts['gain_state']} gain"
+        columns = {"wavenumber": channels, "response": self.values}
+        return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
+
+
+def _derived(values: Array, origin: str, setup: Setup) -> Response:
+    """More radiance never gives less signal, so a negative response means that some sign is wrong."""
+    negative = values < 0
+    if negative.sum() > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
+        raise Refusal(
+            f"the response comes out negative at {counted(int(negative.sum()), 'channel')}, "
+            "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
+        )
+    blanked = f"The response came out negative at {counted(int(negative.sum()), 'channel')}, left blank."
+    return Response(np.where(values > 0, values, np.nan), origin, setup, (blanked,) if negative.any() else ())
+
+
+def response_from_file(path: Path, channels: Array, keeps_sign: bool) -> Response:
+    """`keeps_sign` leaves a negative response as it is, for an explicit flip to go with."""
+    values = _read_response(path, channels)
+    notes: tuple[str, ...] = ()
+    if not keeps_sign and (values < 0).any():
+        is_inverted = not (values > 0).any()
+        values = -values if is_inverted else np.where(values > 0, values, np.nan)
+        outcome = "its size was used" if is_inverted else "those channels were left blank"
+        notes = (f"{path.name} holds a negative response; {outcome}.",)
+    heading = read_text(path)[:1000]
+    found = {key: pattern.search(heading) for key, pattern in _SETUP_WORDS.items()}
+    setup = Setup(**{key: match[match.lastindex or 0] for key, match in found.items() if match})
+    return Response(
+        np.where(values != 0, values, np.nan), f"response from the file {path.name}", setup, notes
+    )
+
+
+def _read_response(path: Path, channels: Array) -> Array:
     """NaN at the channels that the file does not cover."""
     file = read_number_file(path)
     across, up = file.column("wavenumber", "cm1", "cm^1"), file.column("response", "irf")
@@ -47,44 +109,46 @@ def response_from_file(path: Path, channels: Array) -> Array:
 
 
 def response_from_rdr(
-    product: SpectrometerProduct, result: Result, path: Path, flip: str, kelvin: float | None
-) -> Array:
+    product: SpectrometerProduct, result: Result, comparison: Comparison, path: Path, flip: str
+) -> Response:
     """The response that best turns an EDR's signal into its archived RDR's radiance."""
-    rdr: Any = product.open_other(path)
+    rdr = product.open_other(path)
     if rdr.level is not Level.RADIANCE:
         raise Refusal(f"{path.name} is not an RDR")
-    own_start = product.document.root.text("SPACECRAFT_CLOCK_START_COUNT")
-    if rdr.document.root.text("SPACECRAFT_CLOCK_START_COUNT") != own_start:
+    if not is_same_observation(product, rdr):
         if (edr := rdr.sibling("EDR")) is None:
             raise Refusal(f"{path.name} is of another observation; put that one's EDR beside it")
         product, result = _signal_like(product, result, edr)
-    archived = calibrate(rdr, ["scale"])
-    if archived.data.shape != result.data.shape:
-        raise Refusal(f"{path.name} and its EDR differ in shape; put radiance before average_dwells")
-    planes = planes_of(archived)
-    suspect = np.any([planes.physical(flag) > 0 for flag in planes.roles.flags], axis=0)
-    radiance = archived.data if np.all(suspect) else np.where(suspect, np.nan, archived.data)
-    return _slope(compare_with_target(product, result, flip, kelvin), radiance)
+        comparison = _compare_other(product, result, flip)
+    archived = archived_radiance(rdr, result)
+    if archived is None:
+        raise Refusal(f"{path.name} and its EDR differ in shape or in their spectra's ICK")
+    suspect = archived.is_flagged
+    radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
+    origin = f"response derived from the archived RDR {path.name}"
+    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup)
 
 
 def response_from_external(
     product: SpectrometerProduct,
     result: Result,
+    comparison: Comparison,
     path: Path | None,
-    external_kelvin: float,
+    kelvin: float,
     flip: str,
-    kelvin: float | None,
-) -> Array:
+) -> Response:
     """From an EDR whose scene is the external target, taken as a black body."""
     if path is not None:
         product, result = _signal_like(product, result, path)
-    comparison = compare_with_target(product, result, flip, kelvin)
-    if np.abs(comparison.looks.kelvin - external_kelvin).max() < _LEAST_CONTRAST_K:
+        comparison = _compare_other(product, result, flip)
+    if np.abs(comparison.looks.kelvin - kelvin).max() < LEAST_CONTRAST_K:
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
-    return _slope(comparison, planck(wavenumbers(result), external_kelvin))
+    channels = wavenumbers(result)
+    origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
+    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup)
 
 
-def estimate_response(looks: TargetLooks, channels: Array) -> Array:
+def estimate_response(looks: TargetLooks, channels: Array, setup: Setup) -> Response:
     """Takes the instrument's own radiance as a black body's at the detector's temperature."""
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
@@ -93,13 +157,25 @@ def estimate_response(looks: TargetLooks, channels: Array) -> Array:
             "so the response cannot be estimated; give a response file"
         )
     target, detector = looks.kelvin[known], looks.detector_kelvin[known]
-    if np.abs(target - detector).max() < _LEAST_CONTRAST_K:
+    if np.abs(target - detector).max() < LEAST_CONTRAST_K:
         raise Refusal(
             "the target and the detector are at the same temperature, "
             "so the response cannot be estimated; give a response file"
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
-    return _through_origin(contrast, looks.signal[:, known])
+    origin = "approximate: response estimated from the internal target and the detector's temperature"
+    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup)
+
+
+def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> Comparison:
+    """A typed target temperature is of the observation in hand, so another goes by its own telemetry."""
+    comparison = compare_with_target(product, result, flip, None)
+    if comparison.is_target_sign_open:
+        raise Refusal(
+            f"the sign of the internal target in {product.path.name} cannot be told from its "
+            "detector's temperature; set flip yourself, or take the response from another observation"
+        )
+    return comparison
 
 
 def _signal_like(
@@ -121,10 +197,30 @@ def _signal_like(
     return other, signal
 
 
-def _slope(comparison: Comparison, radiance: Array) -> Array:
-    channels = len(comparison.excess)
-    contrast = (radiance - comparison.target_radiance).reshape(channels, -1)
-    return _through_origin(contrast, comparison.excess.reshape(channels, -1))
+def _slope(comparison: Comparison, radiance: Array, channels: Array) -> Array:
+    """The response that best explains the magnitudes of a scene whose radiance is known."""
+
+    def flat(values: Array) -> Array:
+        return np.broadcast_to(values, comparison.scene.shape).reshape(len(channels), -1)
+
+    contrast, scene = flat(radiance - comparison.target_radiance), flat(comparison.scene)
+    target = flat(comparison.target_signal)
+    if comparison.scene_signs is not None:
+        return _through_origin(contrast, scene * flat(comparison.scene_signs) - target)
+
+    def refined(signs: Array) -> tuple[float, Array]:
+        for _ in range(_SIGN_ROUNDS):
+            response = _through_origin(contrast, scene * signs - target)
+            expected = np.maximum(response, 0)[:, None] * contrast + target
+            signs, before = np.where(expected < 0, -1, 1), signs
+            if np.all((signs == before) | np.isnan(expected + scene)):
+                break
+        return float(np.nansum((np.abs(expected) - scene) ** 2)), response
+
+    detector = mean_of_valid(comparison.looks.detector_kelvin, 0)
+    if np.isnan(detector):
+        return min((refined(np.array(sign)) for sign in (1, -1)), key=lambda fit: fit[0])[1]
+    return refined(np.where(flat(radiance < planck(channels, detector)), -1, 1))[1]
 
 
 def _through_origin(contrast: Array, signal: Array) -> Array:

@@ -2,11 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, Level
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, need_level, physical, planes_of
+from mertools_gui.instruments.minites.steps.common import (
+    SpectrometerProduct,
+    SpectrometerState,
+    need_level,
+    other_reading,
+    physical,
+    planes_of,
+    state_with,
+)
 from mertools_gui.model.cube import Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
@@ -27,7 +36,15 @@ def mask_flags(product: SpectrometerProduct, result: Result, **switches: bool) -
         if switches[switch] and flag in planes:
             masked |= planes.physical(flag) > 0
     values = np.where(masked, np.nan, physical(result))
-    return result.then(values, f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked")
+    return result.then(
+        values, f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked", **_names(result)
+    )
+
+
+def _names(result: Result) -> dict[str, Any]:
+    """The quantity and unit once the label's scaling is applied."""
+    meaning = result.image.meaning
+    return {"quantity": meaning.quantity, "unit": meaning.unit} if meaning.is_scaled else {}
 
 
 def average_dwells(product: SpectrometerProduct, result: Result) -> Result:
@@ -39,15 +56,29 @@ def average_dwells(product: SpectrometerProduct, result: Result) -> Result:
     if len(starts) == result.values.shape[1]:
         return result.then(remark="left alone: no pointing is repeated")
     averaged = Planes(planes.roles)
+    averaged.words = planes.words
     for name, meaning in planes.meanings.items():
         plain = replace(
             meaning, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
         )
         averaged.add(name, partial(_average_plane, planes, name, starts), plain)
+    values, signs = physical(result), result.state_as(SpectrometerState).scene_signs
+    means = _mean_of_runs(values, starts)
+    if signs is not None and not result.has("radiance"):
+        # So that the mean magnitude, times this, is the mean of the signed spectra.
+        signs = _mean_of_runs(np.abs(values) * signs, starts) / np.abs(means)
+
+    def other_mean(other: Array) -> Array:
+        differs = np.logical_or.reduceat(np.isfinite(other), starts, axis=-2)
+        return np.where(differs, _mean_of_runs(np.where(np.isnan(other), values, other), starts), np.nan)
+
     return result.then(
-        _mean_of_runs(physical(result), starts),
+        means,
         f"{counted(result.values.shape[1], 'line')} averaged into {len(starts)}",
         planes=averaged,
+        alternative=other_reading(result, other_mean),
+        state=state_with(result, scene_signs=signs),
+        **_names(result),
         to_previous=lambda line, sample: (starts[min(max(round(line), 0), len(starts) - 1)], sample),
     )
 
@@ -77,8 +108,11 @@ def _mean_of_runs(values: Array, starts: Array) -> Array:
 
 def _average_plane(planes: Planes, name: str, starts: Array) -> Array:
     values = planes.physical(name)
-    if name in planes.roles.flags:
+    if name in (*planes.roles.flags, planes.roles.doubt):
         return np.fmax.reduceat(values, starts, axis=0)
+    if name in planes.words:
+        # Codes have no mean, and the lowest is "undecided".
+        return np.fmin.reduceat(values, starts, axis=0)
     if name == planes.roles.azimuth:
         sine, cosine = (_mean_of_runs(part(np.radians(values)), starts) for part in (np.sin, np.cos))
         return np.degrees(np.arctan2(sine, cosine)) % 360

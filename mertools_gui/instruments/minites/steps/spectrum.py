@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from mertools_gui.instruments.minites.instrument import CHANNELS, TRANSFORM_POINTS, Level, wavenumber_axis
+from mertools_gui.instruments.minites.instrument import (
+    CHANNELS,
+    LACKS_EXPONENT,
+    TRANSFORM_POINTS,
+    Level,
+    exponent_factor,
+    wavenumber_axis,
+)
+from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     level_of,
@@ -10,6 +18,7 @@ from mertools_gui.instruments.minites.steps.common import (
     past,
     physical,
     planes_of,
+    state_with,
 )
 from mertools_gui.model.image import Image
 from mertools_gui.model.parallel import map_on_cores
@@ -46,8 +55,8 @@ def _centre_bursts(signals: Array) -> Array:
     return near[np.arange(len(size)), np.take_along_axis(size, near, 1).argmax(axis=1)]
 
 
-def _transform(signals: Array, apodisation: str, phase: str) -> Array:
-    """(spectrum, point) floats → (spectrum, channel)."""
+def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Array]:
+    """(spectrum, point) floats → (spectrum, channel) values, and the complex spectra behind them."""
     lost = np.isnan(signals)
     has_gaps = lost.any()
     if has_gaps:
@@ -73,37 +82,58 @@ def _transform(signals: Array, apodisation: str, phase: str) -> Array:
     else:
         values = np.abs(spectra)
     if has_gaps:
-        values[lost.mean(axis=1) > 0.5] = np.nan
-    return values
+        is_lost = lost.mean(axis=1) > 0.5
+        values[is_lost] = spectra[is_lost] = np.nan
+    return values, spectra
 
 
-def to_spectra(interferograms: Image, apodisation: str, phase: str) -> Array:
-    points, lines, samples = interferograms.shape
+def _rows(interferograms: Image, top: int, lines: int) -> Array:
+    values = interferograms.physical((top, 0, lines, interferograms.shape[2]))
+    return np.array(values.reshape(len(values), -1).T, np.float32, order="C")
+
+
+def to_spectra(
+    interferograms: Image, apodisation: str, phase: str, reference: Array | None
+) -> tuple[Array, Array | None]:
+    """The spectra as a cube, and their signs against the `reference` phase if there is one."""
+    _, lines, samples = interferograms.shape
     out = np.empty((len(CHANNELS), lines, samples), np.float32)
+    signs = np.empty_like(out)
     together = max(1, _SPECTRA_AT_ONCE // samples)
 
     def do_lines(top: int) -> None:
-        part = out[:, top : top + together]
-        values = interferograms.physical((top, 0, *part.shape[1:])).reshape(points, -1)
+        part = np.s_[:, top : top + together]
+        shape = out[part].shape
         with np.errstate(all="ignore"):
-            part[...] = _transform(np.array(values.T, np.float32, order="C"), apodisation, phase).T.reshape(
-                part.shape
-            )
+            values, spectra = _transform(_rows(interferograms, top, shape[1]), apodisation, phase)
+            out[part] = values.T.reshape(shape)
+            if reference is not None:
+                signs[part] = signs_against(spectra, reference).T.reshape(shape)
 
     map_on_cores(do_lines, range(0, lines, together))
-    return out
+    return out, None if reference is None else signs
 
 
 def spectrum(product: SpectrometerProduct, result: Result, apodisation: str, phase: str) -> Result:
     need_level(product, result, Level.INTERFEROGRAM)
-    looks = to_spectra(product.looks, apodisation, phase) if product.looks else None
+    reference = look_spectra = look_signs = None
+    if looks := product.looks:
+        reference = reference_phase(_transform(_rows(looks, 0, looks.shape[1]), apodisation, "rss")[1])
+        look_spectra, look_signs = to_spectra(looks, apodisation, phase, reference)
+    values, scene_signs = to_spectra(result.image, apodisation, phase, reference)
     return result.then(
-        to_spectra(result.image, apodisation, phase),
-        f"{len(CHANNELS)} channels of a {TRANSFORM_POINTS}-point transform; the signal's sign is not kept",
+        values,
+        f"{len(CHANNELS)} channels of a {TRANSFORM_POINTS}-point transform; radiance restores the sign",
         quantity="Raw signal",
         unit="transformed DN",
         spectral_axis=wavenumber_axis(),
-        state={"level": Level.SIGNAL, "looks": looks},
+        state=state_with(
+            result,
+            level=Level.SIGNAL,
+            look_spectra=look_spectra,
+            scene_signs=scene_signs,
+            look_signs=look_signs,
+        ),
     )
 
 
@@ -111,12 +141,22 @@ def scale(product: SpectrometerProduct, result: Result) -> Result:
     meaning, planes = result.image.meaning, planes_of(result)
     values, level = physical(result), level_of(product, result)
     remark = f"× {meaning.factor[0]:.6g}"
-    if level is Level.STORED_SPECTRUM and "SPEC_EXP" in planes:
-        values = values * np.exp2(planes.physical("SPEC_EXP")).astype(values.dtype)
-        remark += " × 2^SPEC_EXP"
+    notes = []
+    if level in (Level.STORED_SPECTRUM, Level.COMPLEX):
+        if "SPEC_EXP" in planes:
+            values = values * exponent_factor(planes).astype(values.dtype)
+            remark += " × 2^SPEC_EXP"
+        elif result.image.dtype.kind in "iu":
+            notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
     level = Level.SIGNAL if level is Level.STORED_SPECTRUM else level
-    names = {"quantity": meaning.quantity, "unit": meaning.unit} if meaning.is_scaled else {}
-    return result.then(values, remark, state={"level": level}, **names)
+    return result.then(
+        values,
+        remark,
+        quantity=meaning.quantity.removesuffix(LACKS_EXPONENT),
+        unit=meaning.unit,
+        notes=notes,
+        state=state_with(result, level=level),
+    )
 
 
 SPECTRUM = Step(
@@ -135,7 +175,7 @@ SPECTRUM = Step(
         Parameter(
             "phase",
             Kind.CHOICE,
-            "RSS takes the magnitude, as on board; Mertz leaves noise unbiased.",
+            "RSS takes the magnitude, as on board; Mertz takes the part that is in phase.",
             "rss",
             choices=("rss", "mertz"),
         ),

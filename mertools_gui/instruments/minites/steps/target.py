@@ -5,13 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, believable_kelvin
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of, wavenumbers
-from mertools_gui.model.cube import Planes
+from mertools_gui.instruments.minites.sign.evidence import Evidence
+from mertools_gui.instruments.minites.steps.common import (
+    SpectrometerProduct,
+    SpectrometerState,
+    planes_of,
+    wavenumbers,
+)
+from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.planck import planck
 from mertools_gui.model.result import Result
 from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.values import Array
+
+# Two temperatures closer than this give a response that is mostly noise, and no sign.
+LEAST_CONTRAST_K = 1.0
+_SENSORS_DISAGREE_K = 5.0
+# A spectrum that dips this share of its height below zero is no magnitude.
+_NEGATIVE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -19,52 +31,113 @@ class TargetLooks:
     """Looks that follow one another with no scene between them are averaged into one."""
 
     icks: Array  # (group,)
-    signal: Array  # (channel, group)
+    signal: Array  # (channel, group), with its sign
     kelvin: Array
     detector_kelvin: Array  # NaN where unknown
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Arrays are (channel, line, sample)."""
+
     looks: TargetLooks
-    excess: Array  # the scene's signal less the target's, as (channel, line, sample)
+    scene: Array  # magnitudes; with an explicit flip, the values as sent
+    scene_signs: Array | None  # where they need no inferring; NaN elsewhere
+    known_by: Evidence
+    target_signal: Array
     target_radiance: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_target_sign_open(self) -> bool:
+        """Whether the target's sign is a guess, for want of a detector that is warmer or colder."""
+        contrast = np.abs(self.looks.kelvin - self.looks.detector_kelvin)
+        return (
+            self.known_by not in (Evidence.FLIP, Evidence.STORED) and not (contrast >= LEAST_CONTRAST_K).any()
+        )
 
 
 def compare_with_target(
-    product: SpectrometerProduct, result: Result, flip: str, kelvin: float | None
+    product: SpectrometerProduct, result: Result, flip: str, kelvin: float | None, is_reversed: bool = False
 ) -> Comparison:
-    planes = planes_of(result)
+    """`is_reversed` gives the target the other sign than the one that its temperature suggests."""
+    planes, cube = planes_of(result), product.looks
     if "ICK" not in planes:
         raise Refusal(
             "the cube has no ICK back-plane, by which to place its spectra between the calibration looks"
         )
-    icks = planes.physical("ICK")
-    looks = _grouped_looks(product, result, icks, -1 if flip in ("target", "both") else 1, kelvin)
+    if cube is None:
+        raise Refusal(f"{product.path.name} has no table of calibration looks")
+    icks, state = planes.physical("ICK"), result.state_as(SpectrometerState)
+    signal = (cube.physical() if state.look_spectra is None else state.look_spectra)[:, :, 0]
+    scene, known_by = result.data, _known_by(product, state, flip, result.data, signal)
+    scene_signs = None
+    if known_by is Evidence.FLIP:
+        signal = -signal if flip in ("target", "both") else signal
+        scene_signs = np.broadcast_to(np.float32(-1 if flip in ("scene", "both") else 1), scene.shape)
+    elif known_by is Evidence.STORED:
+        scene, scene_signs = np.abs(scene), np.sign(scene)
+    else:
+        scene, signal = np.abs(scene), np.abs(signal)
+    if known_by is Evidence.PHASE and state.look_signs is not None:
+        signal = signal * state.look_signs[:, :, 0]
+    looks, notes = _grouped(cube, signal, icks, kelvin, planes)
+    if known_by in (Evidence.PHASE, Evidence.NONE):
+        sign = _target_sign(looks, cube.planes, is_shared=known_by is Evidence.PHASE)
+        sign = -sign if is_reversed else sign
+        looks.signal[...] *= sign
+        if known_by is Evidence.PHASE and state.scene_signs is not None:
+            scene_signs = state.scene_signs * np.float32(sign[0])
+
     position = np.interp(np.nan_to_num(icks), looks.icks, np.arange(len(looks.icks)))
     before = position.astype(np.intp)
     after, share = np.minimum(before + 1, len(looks.icks) - 1), (position - before).astype(np.float32)
-    signal = looks.signal.astype(np.float32)
-    target = signal[:, before] * (1 - share) + signal[:, after] * share
+    grouped = looks.signal.astype(np.float32)
+    target = grouped.take(before, axis=1)
+    target += (grouped.take(after, axis=1) - target) * share
     temperature = np.where(np.isnan(icks), np.nan, np.interp(icks, looks.icks, looks.kelvin))
-    excess = -result.data - target if flip in ("scene", "both") else result.data - target
-    return Comparison(
-        looks, excess, planck(wavenumbers(result).astype(np.float32), temperature.astype(np.float32))
+    radiance = planck(wavenumbers(result).astype(np.float32), temperature.astype(np.float32))
+    return Comparison(looks, scene, scene_signs, known_by, target, radiance, notes)
+
+
+def _known_by(
+    product: SpectrometerProduct, state: SpectrometerState, flip: str, scene: Array, looks: Array
+) -> Evidence:
+    if flip != "auto":
+        return Evidence.FLIP
+    if state.look_spectra is not None:
+        signs = state.look_signs
+        is_clear = signs is not None and np.isfinite(signs).mean() > np.isfinite(looks).mean() / 2
+        return Evidence.PHASE if is_clear else Evidence.NONE
+    # Mertz's method on board leaves narrow bands negative, but loses the sign of the whole.
+    if product.document.root.text("INST_CMD_PHASE_ALGORITHM_NAME").upper() in ("MERTZ", "RSS"):
+        return Evidence.NONE
+    dips = (
+        np.fmin.reduce(v, axis=None) < -_NEGATIVE_SHARE * np.fmax.reduce(v, axis=None) for v in (scene, looks)
     )
+    return Evidence.STORED if any(dips) else Evidence.NONE
 
 
-def _grouped_looks(
-    product: SpectrometerProduct, result: Result, scene_icks: Array, sign: int, kelvin: float | None
-) -> TargetLooks:
-    cube = product.looks
-    if cube is None:
-        raise Refusal(f"{product.path.name} has no table of calibration looks")
-    signal = result.state.get("looks")
-    signal = sign * (cube.physical() if signal is None else signal)[:, :, 0]
+def _target_sign(looks: TargetLooks, planes: Planes, is_shared: bool) -> Array:
+    """For each group, what to multiply its signal by; one sign for all where phase ties them together."""
+    instrument = looks.detector_kelvin
+    if np.isnan(instrument).all():
+        # Only a guess, which the radiance step then treats as undecided.
+        instrument = mean_of_valid(_temperature(planes, "CASE_TEMP_1", "CASE_TEMP_2", "MIRROR_TEMP"), 0)
+    contrast = np.nan_to_num(looks.kelvin - instrument)
+    contrast = np.where(contrast == 0, contrast.mean() or 1, contrast)
+    if is_shared:
+        contrast = np.full(len(contrast), contrast @ np.nansum(looks.signal, axis=0))
+    return np.where(contrast < 0, -1, 1)
+
+
+def _grouped(
+    cube: Cube, signal: Array, scene_icks: Array, kelvin: float | None, scene_planes: Planes
+) -> tuple[TargetLooks, tuple[str, ...]]:
     icks = cube.planes.physical("ICK")[:, 0]
     usable = np.flatnonzero(np.isfinite(icks) & np.isfinite(signal).any(axis=0))
     if not len(usable):
-        raise Refusal(f"the calibration looks of {product.path.name} are all dropouts")
+        raise Refusal("its calibration looks are all dropouts")
     usable = usable[np.argsort(icks[usable])]
     scenes_before = np.searchsorted(np.sort(scene_icks[np.isfinite(scene_icks)]), icks[usable])
     groups = np.split(usable, np.flatnonzero(np.diff(scenes_before)) + 1)
@@ -73,20 +146,25 @@ def _grouped_looks(
         return np.stack([mean_of_valid(values[..., group], -1) for group in groups], -1)
 
     centres = by_group(icks)
-    target = by_group(
-        _temperature(cube.planes, "INT_CAL_TEMP_1", "INT_CAL_TEMP_2") * np.ones(cube.shape[1:2])
-    )
-    if kelvin is not None:
-        target[:] = kelvin
+    first, second = (by_group(_temperature(cube.planes, f"INT_CAL_TEMP_{number}")) for number in (1, 2))
+    target = mean_of_valid(np.array([first, second]), 0) if kelvin is None else np.full(len(groups), kelvin)
     if not (known := np.isfinite(target)).any():
         raise Refusal("the telemetry lacks the internal target's temperature; give target_temperature")
-    detector = by_group(_temperature(cube.planes, DETECTOR_TEMPERATURE) * np.ones(cube.shape[1:2]))
-    if np.isnan(detector).all() and DETECTOR_TEMPERATURE in (planes := planes_of(result)):
-        detector[:] = mean_of_valid(believable_kelvin(planes.physical(DETECTOR_TEMPERATURE)), (0, 1))
-    return TargetLooks(centres, by_group(signal), np.interp(centres, centres[known], target[known]), detector)
+    detector = by_group(_temperature(cube.planes, DETECTOR_TEMPERATURE))
+    if np.isnan(detector).all() and DETECTOR_TEMPERATURE in scene_planes:
+        detector[:] = mean_of_valid(believable_kelvin(scene_planes.physical(DETECTOR_TEMPERATURE)), (0, 1))
+    notes = []
+    if kelvin is None and (gap := np.nan_to_num(np.abs(first - second)).max()) > _SENSORS_DISAGREE_K:
+        notes.append(f"The internal target's two sensors differ by {gap:.1f} K; their mean was used.")
+    if len(groups) == 1:
+        notes.append("The target was seen only once, so any drift during the observation is not corrected.")
+    looks = TargetLooks(
+        centres, by_group(signal), np.interp(centres, centres[known], target[known]), detector
+    )
+    return looks, tuple(notes)
 
 
 def _temperature(planes: Planes, *sensors: str) -> Array:
     """For each look, the mean of those sensors that give a believable value."""
     readings = [believable_kelvin(planes.physical(name)[:, 0]) for name in sensors if name in planes]
-    return mean_of_valid(np.array(readings), 0) if readings else np.array(np.nan)
+    return mean_of_valid(np.array(readings), 0) if readings else np.full(len(planes["ICK"]), np.nan)

@@ -1,6 +1,7 @@
 """Brightness temperature, and emissivity as the team's software computes it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from mertools_gui.instruments.minites.instrument import CO2_CENTRE, CO2_CHANNELS
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     need_level,
+    other_reading,
     past,
     physical,
     planes_of,
+    state_with,
     wavenumbers,
 )
 from mertools_gui.model import planck
@@ -19,6 +22,7 @@ from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.wording import counted
 
 # Each parameter, the HISTORY keywords that give it, and the team's usual value.
 _SETTINGS = {
@@ -31,15 +35,19 @@ _SETTINGS = {
 
 
 def _approximation(result: Result) -> str:
-    return "approximate, as the radiance is" if result.state.get("is_approximate") else ""
+    return "approximate, as the radiance is" if result.is_approximate else ""
 
 
 def brightness_temperature(product: SpectrometerProduct, result: Result) -> Result:
     need_level(product, result, Level.RADIANCE)
-    values = planck.brightness_temperature(wavenumbers(result).astype(np.float32), physical(result))
-    state = {"level": Level.TEMPERATURE}
+    to_kelvin = partial(planck.brightness_temperature, wavenumbers(result).astype(np.float32))
     return result.then(
-        values, _approximation(result), quantity="Brightness temperature", unit="K", state=state
+        to_kelvin(physical(result)),
+        _approximation(result),
+        quantity="Brightness temperature",
+        unit="K",
+        alternative=other_reading(result, to_kelvin),
+        state=state_with(result, level=Level.TEMPERATURE),
     )
 
 
@@ -48,20 +56,16 @@ def emissivity(
 ) -> Result:
     level = need_level(product, result, Level.RADIANCE, Level.TEMPERATURE)
     channels, values = wavenumbers(result).astype(np.float32), physical(result)
-    if level is Level.RADIANCE:
-        radiance, kelvin = values, planck.brightness_temperature(channels, values)
-    else:
-        radiance, kelvin = planck.planck(channels, values), values
     settings, from_history = _settings(product, given)
-    smoothed = _smoothed_outside_co2(kelvin, channels.ravel(), int(settings["smoothing"][0]))
-    warm, cold = (
-        _warmest(smoothed, channels.ravel(), settings[name]) for name in ("warm_range", "cold_range")
-    )
-    target = np.where(
-        warm > settings["warm_above"][0],
-        warm,
-        np.where(cold < settings["cold_below"][0], cold, (warm + cold) / 2),
-    )
+    divided, target = _divided_by_target(values, level, channels, settings)
+
+    def other_emissivity(other: Array) -> Array:
+        # Another sign at any channel can change the temperature, and so the whole spectrum.
+        chosen, made = np.isfinite(other).any(axis=0), np.full_like(other, np.nan)
+        whole = np.where(np.isnan(other[:, chosen]), values[:, chosen], other[:, chosen])
+        made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings)[0][:, 0]
+        return made
+
     planes = planes_of(result).copy()
     planes.add("TARGET_TEMP", lambda: target, plain_meaning("TARGET_TEMP", Meaning()))
     known = target[np.isfinite(target)]
@@ -69,18 +73,42 @@ def emissivity(
         f"target at {known.min():.1f} to {known.max():.1f} K"
         if known.size
         else "no spectrum gives a temperature",
-        "settings from HISTORY" * from_history,
+        "settings from HISTORY" if from_history else "",
         _approximation(result),
     ]
+    lost = int(np.sum(np.isnan(target) & ~np.isnan(values).all(axis=0)))
+    blank = f"{counted(lost, 'spectrum', 'spectra')} had no whole smoothing window, and so no temperature."
     return result.then(
-        radiance / planck.planck(channels, target),
+        divided,
         "; ".join(filter(None, remarks)),
         quantity="Emissivity",
         unit="",
         planes=planes,
         found={name: value if len(value) > 1 else value[0] for name, value in settings.items()},
-        state={"level": Level.EMISSIVITY},
+        alternative=other_reading(result, other_emissivity),
+        state=state_with(result, level=Level.EMISSIVITY),
+        notes=[blank] if lost else [],
     )
+
+
+def _divided_by_target(
+    values: Array, level: Level, channels: Array, settings: dict[str, tuple[float, ...]]
+) -> tuple[Array, Array]:
+    """The emissivity, and the target's temperature."""
+    if level is Level.RADIANCE:
+        radiance, kelvin = values, planck.brightness_temperature(channels, values)
+    else:
+        radiance, kelvin = planck.planck(channels, values), values
+    width = int(settings["smoothing"][0])
+    warm, cold = (
+        _warmest(kelvin, channels.ravel(), settings[name], width) for name in ("warm_range", "cold_range")
+    )
+    target = np.where(
+        warm > settings["warm_above"][0],
+        warm,
+        np.where(cold < settings["cold_below"][0], cold, (warm + cold) / 2),
+    )
+    return radiance / planck.planck(channels, target), target
 
 
 def _settings(
@@ -106,28 +134,29 @@ def _settings(
     return settings, from_history
 
 
-def _smoothed_outside_co2(kelvin: Array, channels: Array, width: int) -> Array:
-    """A running mean over the channels that have a value; NaN within the atmosphere's band."""
-    valid = np.isfinite(kelvin)
-    centre = int(np.argmin(np.abs(channels - CO2_CENTRE)))
+def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int) -> Array:
+    """The highest mean of `width` channels that all have values, in the span and outside the CO₂ band."""
+    usable = (channels >= min(span)) & (channels <= max(span))
     if channels.min() <= CO2_CENTRE <= channels.max():
-        valid[max(0, centre - CO2_CHANNELS) : centre + CO2_CHANNELS + 1] = False
-    values = np.where(valid, kelvin, 0)
-    total, count = values.copy(), valid.astype(np.uint8)
-    width = min(max(width, 1), len(channels), 255)
-    for shift in range(-(width // 2), (width + 1) // 2):
-        if shift:
-            into, source = (np.s_[shift:], np.s_[:-shift]) if shift > 0 else (np.s_[:shift], np.s_[-shift:])
-            total[into] += values[source]
-            count[into] += valid[source]
-    return np.where(valid, total / count, np.nan)
-
-
-def _warmest(smoothed: Array, channels: Array, span: tuple[float, ...]) -> Array:
-    inside = (channels >= min(span)) & (channels <= max(span))
-    if not inside.any():
-        raise Refusal(f"no channel lies between {min(span):g} and {max(span):g} cm⁻¹")
-    return np.fmax.reduce(smoothed[inside], axis=0)
+        centre = int(np.argmin(np.abs(channels - CO2_CENTRE)))
+        usable[max(0, centre - CO2_CHANNELS) : centre + CO2_CHANNELS + 1] = False
+    indices = np.flatnonzero(usable)
+    runs = [
+        run for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if len(run) >= width > 0
+    ]
+    if not runs:
+        raise Refusal(
+            f"no {counted(width, 'channel')} in a row lie between {min(span):g} and {max(span):g} cm⁻¹, "
+            "outside the CO₂ band"
+        )
+    highest = []
+    for run in runs:
+        first, count = run[0], len(run) - width + 1
+        total = kelvin[first : first + count].copy()
+        for shift in range(1, width):
+            total += kelvin[first + shift : first + shift + count]
+        highest.append(np.fmax.reduce(total, axis=0))
+    return np.fmax.reduce(highest) / width
 
 
 _RANGE = Parameter("", Kind.NUMBERS, "", unit="cm⁻¹", minimum=0, parts=("from", "to"))

@@ -1,0 +1,40 @@
+"""The settings on which the instrument's response depends."""
+
+from dataclasses import dataclass, fields
+
+from mertools_gui.instruments.mer_names import MerName, rover_of
+from mertools_gui.model.label import Block
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Each is empty where it is not known."""
+
+    rover: str = ""
+    gain_state: str = ""
+    field_of_view: str = ""
+
+    @classmethod
+    def of(cls, root: Block, name: MerName | None) -> "Setup":
+        view = root.number("INST_FIELD_OF_VIEW")
+        return cls(
+            rover_of(root, name), root.text("INST_GAIN_STATE").lower(), f"{view:g} mrad" if view else ""
+        )
+
+    def facts(self) -> dict[str, str]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def borrowing_notes(self, lender: "Setup", source: str) -> list[str]:
+        """A warning, if a response found with the `lender`'s settings does not hold for these."""
+        ours, theirs = self.facts(), lender.facts()
+        differences = [
+            f"{key.replace('_', ' ')} {theirs[key]}, here {ours[key]}"
+            for key in ours
+            if ours[key] and theirs[key] and ours[key].lower() != theirs[key].lower()
+        ]
+        if not differences:
+            return []
+        return [
+            f"Warning: the response of {source} is for other settings ({'; '.join(differences)}), "
+            "so the radiance may be far off."
+        ]

@@ -1,0 +1,1 @@
+"""Restoring the signal's sign, which is negative for whatever is colder than the instrument."""

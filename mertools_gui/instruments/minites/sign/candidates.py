@@ -1,0 +1,90 @@
+"""Judging the two radiances that a magnitude allows: the instrument's own, plus or less the signal's.
+
+Arrays are (channel, spectrum). Channels are averaged in bins, so that noise has little say.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.instruments.minites.instrument import co2_channels
+from mertools_gui.model.planck import brightness_temperature, planck
+from mertools_gui.model.values import Array
+
+_BIN_CHANNELS = 6
+_SHAPE_RANGE = (400.0, 1400.0)
+_COLDEST_KELVIN = 60.0
+# Misfits, as shares of the instrument's radiance, are not trusted below this.
+_LEAST_MISFIT = 0.002
+_CLEAR_RATIO = 2.5
+_CLEARLY_NEGATIVE = -0.15
+
+
+class Judgement(NamedTuple):
+    """Each is for a spectrum, and is +1 for the sum, −1 for the difference, or 0 where it cannot tell."""
+
+    positive: Array
+    grey_body: Array
+    leaning: Array  # never 0
+    is_near: Array  # too near the instrument's temperature to be the sky
+
+
+def _bins(usable: Array) -> Array:
+    """(bin, channel) weights of means over short unbroken runs of the usable channels."""
+    channels = np.flatnonzero(usable)
+    runs = np.split(channels, np.flatnonzero(np.diff(channels) > 1) + 1)
+    parts = [p for run in runs if len(run) >= 3 for p in np.array_split(run, -(-len(run) // _BIN_CHANNELS))]
+    weights = np.zeros((len(parts), len(usable)), np.float32)
+    for row, part in zip(weights, parts, strict=True):
+        row[part] = 1 / len(part)
+    return weights
+
+
+def judge(
+    share: Array, is_tied: Array, noise: Array, wavenumbers: Array, kelvin: Array, tolerance: float
+) -> Judgement:
+    """`share` is the signal, with its pattern of signs, ÷ the radiance of an instrument at `kelvin`.
+
+    `noise` is in the same terms. `tolerance` is how far below zero a wrong response could take a radiance.
+    """
+    count = share.shape[1]
+    usable = np.isfinite(noise) & ~co2_channels(wavenumbers)
+    share = np.where(np.isnan(share), np.float32(0), share)
+    bins = _bins(usable)
+    spread = np.sqrt(bins**2 @ np.where(usable, noise, 0) ** 2)[:, None]
+    binned, tied = bins @ share, bins @ is_tied.astype(np.float32) > 0.99
+    is_impossible = [(tied & (1 + sign * binned < -tolerance - 5 * spread)).any(axis=0) for sign in (1, -1)]
+    positive = is_impossible[1].astype(int) - is_impossible[0]
+
+    centres = bins @ wavenumbers
+    shaped = (centres > _SHAPE_RANGE[0]) & (centres < _SHAPE_RANGE[1])
+    if shaped.sum() < 6:
+        return Judgement(positive, np.zeros(count, int), np.ones(count, int), np.zeros(count, bool))
+    floor = _LEAST_MISFIT + float(np.median(spread[shaped]))
+    (scatter, deficit), (other_scatter, other_deficit) = (
+        _misfits(1 + sign * binned[shaped], centres[shaped, None], kelvin) for sign in (1, -1)
+    )
+    by_scatter = (other_scatter + floor) / (scatter + floor)
+    by_deficit = (other_deficit + floor) / (deficit + floor)
+    ratio = np.sqrt(by_scatter * by_deficit)
+    leaning = np.where(ratio < 1, -1, 1)
+    is_clear = (ratio**leaning > _CLEAR_RATIO) & (tied[shaped].mean(axis=0) > 0.8)
+    # A negative radiance is no grey body, however smooth.
+    is_clear &= np.median(1 + leaning * binned[shaped], axis=0) > _CLEARLY_NEGATIVE
+    return Judgement(positive, leaning * is_clear, leaning, np.abs(binned[shaped]).mean(axis=0) < 0.25)
+
+
+def _misfits(ratio: Array, centres: Array, kelvin: Array) -> tuple[Array, Array]:
+    """How far a radiance is from the black body of its highest temperature: in scatter, and on the mean.
+
+    Both are shares of the instrument's radiance, as `ratio` is, so that a mirror image misfits alike. The
+    wrong candidate then loses twice: it bends away from Planck's curve, and its absorptions point up.
+    """
+    own = planck(centres, kelvin)
+    highest = np.fmax.reduce(brightness_temperature(centres, ratio * own), axis=0)
+    body = planck(centres, np.fmax(highest, _COLDEST_KELVIN)) / own
+    shortfall = body - ratio
+    # Scatter is about the best temperature nearby, which adds some of the slope of Planck's curve.
+    slope = body * centres
+    scatter = shortfall - slope * np.sum(slope * shortfall, axis=0) / np.sum(slope**2, axis=0)
+    return np.sqrt(np.mean(scatter**2, axis=0)), shortfall.mean(axis=0)

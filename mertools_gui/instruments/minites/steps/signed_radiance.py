@@ -1,0 +1,112 @@
+"""Radiance from magnitudes: each sign found, and the other candidate kept where none can be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mertools_gui.instruments.minites.sign.evidence import Evidence
+from mertools_gui.instruments.minites.sign.scene import Scene, find_signs
+from mertools_gui.instruments.minites.steps.response import Response
+from mertools_gui.instruments.minites.steps.target import Comparison
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.planck import planck
+from mertools_gui.model.values import Array
+
+# How many times nearer the archive one sign of the target must come than the other.
+_CLEAR_RATIO = 3.0
+_NEGLIGIBLE_KELVIN = 0.25
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What is known of a scene besides its signal."""
+
+    wavenumbers: Array
+    is_estimated: bool
+    is_above_horizon: Array  # (line, sample)
+    archived: Array | None
+
+
+@dataclass(frozen=True)
+class SignedRadiance:
+    values: Array  # (channel, line, sample)
+    other: Array | None  # the other candidate, at the channels whose sign is undecided
+    evidence: Array  # (line, sample)
+    response: Response
+    comparison: Comparison
+    target_verdict: str  # empty where the target's own sign is undecided
+
+
+def signed_radiance(
+    compare: Callable[[bool], Comparison], respond: Callable[[Comparison], Response], clues: Clues
+) -> SignedRadiance:
+    """`compare` gives the target its likelier sign or, when passed True, the other."""
+    comparison = compare(False)
+    if not comparison.is_target_sign_open:
+        likelier = _with_target(comparison, respond(comparison), clues)
+        if likelier.target_verdict:
+            return likelier
+    options, refusals = [], []
+    for each in (comparison, compare(True)):
+        try:
+            options.append(_with_target(each, respond(each), clues))
+        except Refusal as refusal:
+            refusals.append(refusal)
+    if not options:
+        raise refusals[0]
+    if refusals:
+        return replace(options[0], target_verdict="by the only sign that gives a positive response")
+    if clues.archived is not None:
+        misses = [float(np.nansum(np.abs(option.values - clues.archived))) for option in options]
+        if max(misses) > _CLEAR_RATIO * min(misses):
+            return replace(options[int(np.argmin(misses))], target_verdict="by the archived RDR")
+    likelier, other = options
+    return replace(likelier, other=other.values, evidence=np.zeros_like(likelier.evidence), target_verdict="")
+
+
+def _with_target(comparison: Comparison, response: Response, clues: Clues) -> SignedRadiance:
+    if np.isnan(response.values).all():
+        raise Refusal("the response has no usable value at any channel")
+    shape, gain = comparison.scene.shape, response.values.astype(np.float32)[:, None, None]
+
+    def flat(values: Array) -> Array:
+        return values.reshape(shape[0], -1)
+
+    instrument = comparison.target_radiance - comparison.target_signal / gain
+    scene = Scene(
+        clues.wavenumbers,
+        flat(comparison.scene),
+        response.values,
+        flat(instrument),
+        clues.is_estimated,
+        clues.is_above_horizon.ravel(),
+    )
+    known, archived = (
+        None if each is None else flat(each) for each in (comparison.scene_signs, clues.archived)
+    )
+    found = find_signs(scene, known, comparison.known_by, archived)
+    signal = comparison.scene / gain
+    signal *= found.signs.reshape(shape)
+    other = None
+    if found.is_undecided.any():
+        other = np.where(found.is_undecided.reshape(shape), instrument - signal, np.float32(np.nan))
+    signal += instrument
+    verdict = _target_verdict(comparison, response, clues.wavenumbers)
+    return SignedRadiance(signal, other, found.evidence.reshape(shape[1:]), response, comparison, verdict)
+
+
+def _target_verdict(comparison: Comparison, response: Response, wavenumbers: Array) -> str:
+    if comparison.known_by in (Evidence.FLIP, Evidence.STORED):
+        return "as given" if comparison.known_by is Evidence.FLIP else "as stored"
+    looks = comparison.looks
+    kelvin = float(looks.kelvin.mean())
+    per_kelvin = (planck(wavenumbers, kelvin + 0.5) - planck(wavenumbers, kelvin - 0.5)) * response.values
+    distance = float(np.nanmedian(np.abs(looks.signal) / per_kelvin[:, None]))
+    if distance < _NEGLIGIBLE_KELVIN:
+        return "of no account, as its signal is nearly zero"
+    # The instrument is that far from the target on one side or the other. The detector must be nearer one.
+    contrast = looks.kelvin - looks.detector_kelvin
+    if comparison.is_target_sign_open or np.nanmax(np.abs(contrast)) < distance / 3:
+        return ""
+    return "by its temperature against the detector's"
