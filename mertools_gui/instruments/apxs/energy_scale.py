@@ -75,10 +75,15 @@ def strangers_share(fit: Fit) -> float:
 
 
 def fit_with_strangers(
-    counts: Array, emitters: Sequence[Emitter], offset: float, gain: float, free_scale: bool
+    counts: Array,
+    emitters: Sequence[Emitter],
+    offset: float,
+    gain: float,
+    free_scale: bool,
+    is_full: bool = False,
 ) -> Fit:
     """Fit, and fit again with a free line at each peak that no known line explains."""
-    fit = fit_spectrum(counts, emitters, offset, gain, free_scale)
+    fit = fit_spectrum(counts, emitters, offset, gain, free_scale, is_full)
     for _ in range(2):
         residual = np.nan_to_num(counts - fit.model)
         # Beside a strong line, a residual of a few percent is its shape's fault and not another line.
@@ -97,7 +102,7 @@ def fit_with_strangers(
             *fit.emitters,
             *(Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in new),
         ]
-        fit = fit_spectrum(counts, emitters, *fit.scale, free_scale)
+        fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, is_full)
     return fit
 
 

@@ -118,6 +118,16 @@ def _silicon() -> tuple[Array, Array, float, float]:
     return _numbers(energies), _numbers(absorption), edge / 1000, yield_ * (1 - 1 / jump)
 
 
+def surface_share(energies: Array) -> Array:
+    """How strongly silicon absorbs each energy, against its most, which is just above its K edge."""
+    log_energy, log_absorption, edge, _ = _silicon()
+    own, most = (
+        np.interp(np.log(1000 * at), log_energy, log_absorption)
+        for at in (np.fmax(energies, 1.0), 1.01 * edge)
+    )
+    return np.exp(own - most)
+
+
 def escape_share(energies: Array) -> Array:
     """Counts in the escape peak for each one in its parent, at normal incidence on thick silicon."""
     log_energy, log_absorption, edge, emitted = _silicon()

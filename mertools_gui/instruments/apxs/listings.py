@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mertools_gui.instruments.apxs.alignment import REPORTED_CHANNEL, Drift
 from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL, SECONDS_PER_TEMPERATURE
 from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order
 from mertools_gui.model.table import ArrayTable, Table
@@ -28,6 +29,21 @@ def measurement_list(
         columns["Product"] = [measurement.product for measurement in listed]
     return ArrayTable.of(
         columns | {"Remarks": remarks}, {"Live time": "s", "Sensor head": "K", "Electronics": "K"}
+    )
+
+
+def drift_list(summed: Sequence[Measurement], rows: Sequence[int], drifts: Sequence[Drift]) -> Table:
+    shift = f"Shift at {REPORTED_CHANNEL}"
+    found = np.array([(100 * d.stretch, d.offset, d.shift, d.error) for d in drifts]).round(3)
+    found[np.isnan(found[:, 3])] = np.nan
+    return ArrayTable.of(
+        {
+            "Row": rows,
+            "Id": [measurement.id for measurement in summed],
+            **dict(zip(("Stretch", "Offset", shift, "Uncertainty"), found.T, strict=True)),
+            "Moved back": ["yes" if drift.is_significant else "no" for drift in drifts],
+        },
+        {"Stretch": "%", "Offset": "channels", shift: "channels", "Uncertainty": "channels"},
     )
 
 

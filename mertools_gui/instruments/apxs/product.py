@@ -13,6 +13,7 @@ from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
 from mertools_gui.instruments.apxs.listings import all_spectra
 from mertools_gui.instruments.apxs.measurements import Measurement, read_measurements
+from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.instruments.apxs.rdr import read_xray_rdr
 from mertools_gui.instruments.apxs.steps.chain import CALIBRATION
 from mertools_gui.instruments.mer_names import decode_mer_name
@@ -46,6 +47,9 @@ class ApxsProduct(Product):
         self.is_rdr = MEASUREMENTS not in self.locations and any(_is_csv(path) for path in self.files)
         if self.is_rdr:
             self._read_rdr(next(path for path in self.files if _is_csv(path)))
+        self.file_name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
+        self.placement = Placement.of(source.root, self.file_name)
+        self.notes.add_all(self.placement.notes())
         self.measurements: list[Measurement] = []
         if isinstance(table := self.objects.get(MEASUREMENTS), Table):
             try:
@@ -53,7 +57,7 @@ class ApxsProduct(Product):
                 _name_channels(table)
             except Refusal as refusal:
                 self.notes.add(f"The spectra cannot be summed: {refusal}.")
-        self._summarise(source)
+        self._summarise()
 
     def _read_memory(self, file: DataFile) -> None:
         self.notes.add("There is no label; the file was read with the layout in the APXS specification.")
@@ -73,14 +77,22 @@ class ApxsProduct(Product):
                 raise
             self.notes.add(f"{error}.")
 
-    def _summarise(self, source: Source) -> None:
-        name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
+    def _summarise(self) -> None:
+        name, placement = self.file_name, self.placement
         filled = [measurement for measurement in self.measurements if measurement.holds_data]
         spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
         about = f"{spectra} of {counted(len(filled), 'measurement')}" if self.measurements else ""
         summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name.facts() if name else {})
         hours = sum(measurement.spectra["xray"].live_seconds for measurement in filled) / 3600
-        self.summary.add("Observation", {"X-ray live time": f"{hours:.2f} h" if filled else None})
+        self.summary.add(
+            "Observation",
+            {
+                "X-ray live time": f"{hours:.2f} h" if filled else None,
+                "Doors": placement.doors or "not recorded",
+                "Contact switch": placement.contact,
+                "Magnet": placement.magnet or ("none named" if self.document.root else "not recorded"),
+            },
+        )
 
     @cached_property
     def _engineering_block(self) -> tuple[bytes, int] | None:
@@ -106,15 +118,14 @@ class ApxsProduct(Product):
     def calibration(self, name: str) -> Calibration:
         return CALIBRATION if name == MEASUREMENTS and self.measurements else Calibration()
 
-    def measurements_of(self, path: Path) -> list[Measurement]:
+    def measurements_of(self, path: Path) -> tuple[list[Measurement], Placement]:
         source = find_source(path)
         if not is_apxs(source):
             raise Refusal(f"{path.name} is not an APXS product")
-        return (
-            []
-            if source.path == self.path
-            else [replace(m, product=source.path.name) for m in ApxsProduct(source).measurements]
-        )
+        if source.path == self.path:
+            return [], self.placement
+        other = ApxsProduct(source)
+        return [replace(m, product=source.path.name) for m in other.measurements], other.placement
 
 
 def _name_channels(table: Table) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mertools_gui.instruments.apxs.layout import ID_MODULUS
+from mertools_gui.instruments.apxs.layout import DETECTORS, ID_MODULUS
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.model.values import Array
 
@@ -17,12 +17,15 @@ _NOISE_CHANNELS = 20
 _NOISE_RATIO = 3.0
 
 
-def screen(ordered: Sequence[Measurement]) -> list[str]:
-    """The reasons to doubt each measurement, oldest first, judged against the newest sound one."""
+def screen(ordered: Sequence[Measurement], aligned: Sequence[Array]) -> list[str]:
+    """The reasons to doubt each measurement, oldest first, judged against the newest sound one.
+
+    Shapes are compared by the `aligned` X-ray counts.
+    """
     if not ordered:
         return []
     counts = np.array([measurement.spectra["xray"].counts for measurement in ordered], float)
-    checks = zip(_warm(ordered), _noisy(ordered, counts), _wrapped(counts), strict=True)
+    checks = zip(_warm(ordered), _noisy(ordered, counts), _wrapped(counts), _untimed(ordered), strict=True)
     reasons = [list(filter(None, doubts)) for doubts in checks]
     totals = counts.sum(axis=1)
     # The newest may have only just begun, and then has too few counts to judge by.
@@ -33,7 +36,7 @@ def screen(ordered: Sequence[Measurement]) -> list[str]:
     ]
     newest = sound[-1] if sound else len(ordered) - 1
     for index, measurement in enumerate(ordered):
-        if (share := _difference(counts[index], counts[newest])) > _DIFFERENT_SHARE:
+        if (share := _difference(aligned[index], aligned[newest])) > _DIFFERENT_SHARE:
             reasons[index].append(
                 f"another shape: {share:.0%} of its counts lie elsewhere than in id {ordered[newest].id}"
             )
@@ -43,7 +46,25 @@ def screen(ordered: Sequence[Measurement]) -> list[str]:
             reasons[index].append(
                 f"a break in the ids lies between {measurement.id} and {ordered[newest].id}"
             )
+        if changed := _changed_gain_words(measurement, ordered[newest]):
+            reasons[index].append(f"other gain words than id {ordered[newest].id}: {changed}")
     return ["; ".join(doubts) for doubts in reasons]
+
+
+def _changed_gain_words(measurement: Measurement, newest: Measurement) -> str:
+    """The titles of the detectors that were set otherwise."""
+    return ", ".join(
+        DETECTORS[key].title
+        for key, spectrum in measurement.spectra.items()
+        if key in newest.spectra and spectrum.gain_words != newest.spectra[key].gain_words
+    )
+
+
+def _untimed(ordered: Sequence[Measurement]) -> list[str]:
+    spectra = (measurement.spectra["xray"] for measurement in ordered)
+    return [
+        "it has counts but no live time" if s.counts.any() and not s.live_seconds else "" for s in spectra
+    ]
 
 
 def _warm(ordered: Sequence[Measurement]) -> list[str]:

@@ -1,6 +1,7 @@
 """Fitting Gaussian lines and a smooth continuum to counts, by Poisson maximum likelihood.
 
-A line at energy E has a variance of noise² + spread × E, a tied Kβ, and an escape peak.
+A line at energy E has a variance of noise² + spread × E, a tied Kβ, and an escape peak. A full fit adds
+tails, the shelf and pile-up.
 """
 
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
+from mertools_gui.instruments.apxs.line_faults import Peaks, Terms, crowding_errors, fault_terms, strong_lines
 from mertools_gui.instruments.apxs.lines import Emitter, escape_energy, escape_share
 from mertools_gui.instruments.apxs.peaks import first_live_index
 from mertools_gui.model.errors import Refusal
@@ -41,6 +43,7 @@ class Fit:
     deviance: float
     reduced_chi_squared: float
     shifts: Array  # for each emitter: how far in keV its peak lies from its energy, and the error of that
+    pile_up: float = 0.0  # the share of counts that are two photons
 
     @property
     def errors(self) -> Array:
@@ -75,6 +78,7 @@ class _Lines:
         self.energy = np.concatenate([energy, energy[escapes] - escape_energy()])
         self.share = np.concatenate([share, (share * escape)[escapes]])
         self.is_escape = np.arange(len(self.energy)) >= len(energy)
+        self.is_beta = np.concatenate([np.diff(owner, prepend=-1) == 0, np.zeros(escapes.sum(), bool)])
         self.ownership = (
             np.concatenate([owner, owner[escapes]])[:, None] == np.arange(len(emitters))
         ).astype(float)
@@ -100,8 +104,14 @@ def _splines(energies: Array) -> Array:
 
 
 def fit_spectrum(
-    counts: Array, emitters: Sequence[Emitter], offset: float, gain: float, free_scale: bool
+    counts: Array,
+    emitters: Sequence[Emitter],
+    offset: float,
+    gain: float,
+    free_scale: bool,
+    is_full: bool = False,
 ) -> Fit:
+    """Plain Gaussians are enough to find the energy scale. Areas need `is_full`."""
     all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
     used = slice(
         max(first_live_index(counts), int(np.searchsorted(offset + gain * all_channels, _LOWEST_KEV))),
@@ -117,18 +127,28 @@ def fit_spectrum(
     shape, free = prior.copy(), np.array([free_scale, free_scale, True, True, True])
     expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
 
+    faults, is_strong, areas = Terms.none(len(channels)), np.zeros(len(lines.energy), bool), np.zeros(count)
     for iteration in range(_MOST_ITERATIONS):
         checkpoint()
         profile, distance, sigma = lines.profiles(channels, shape)
         escape_scale = np.where(lines.is_escape, shape[ESCAPE], 1)
-        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background])
-        linear = _solve(basis, observed, expected)[0]
+        if is_full and iteration:
+            peaks = profile * (escape_scale * (lines.ownership @ areas.clip(0)))
+            # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
+            is_strong = strong_lines(peaks) & ~lines.is_escape if iteration <= 2 else is_strong
+            described = Peaks(peaks, distance, sigma, lines.energy, lines.is_beta)
+            faults = fault_terms(described, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong)
+        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, faults.columns])
+        linear_widths = np.concatenate([np.full(count + background.shape[1], np.inf), faults.widths])
+        linear = _solve(basis, observed, expected, np.zeros(len(linear_widths)), linear_widths)[0]
+        areas, smooth, fault_sizes = np.split(linear, [count, count + background.shape[1]])
         model = basis @ linear
         # No line is truly negative, so the counts are never expected to be fewer than the continuum's.
-        floor = np.maximum(background @ linear[count:], np.maximum(observed / 20, _LEAST_EXPECTED))
+        least = np.minimum(background @ smooth, model - basis[:, :count] @ areas)
+        floor = np.maximum(least, np.maximum(observed / 20, _LEAST_EXPECTED))
         # Halfway steps keep the weights from swinging where the counts are few.
         expected = np.maximum(model, floor) if iteration > 2 else (expected + np.maximum(model, floor)) / 2
-        plain = profile * (lines.ownership @ linear[:count])
+        plain = profile * (lines.ownership @ areas)
         along = -plain * escape_scale * distance / sigma
         widening = plain * escape_scale * (distance**2 - 1) / (2 * sigma**2)
         slope = along.sum(axis=1)
@@ -141,14 +161,16 @@ def fit_spectrum(
                 plain @ lines.is_escape,
             ]
         )
-        pull = np.concatenate([(prior - shape)[free], np.zeros(len(linear))])
-        widths = np.concatenate([_PRIOR_WIDTHS[free], np.full(len(linear), np.inf)])
+        pull = np.concatenate([(prior - shape)[free], -linear])
+        widths = np.concatenate([_PRIOR_WIDTHS[free], linear_widths])
         step, covariance = _solve(
             np.hstack([jacobian[:, free], basis]), observed - model, expected, pull, widths
         )
         change = np.zeros(5)
         change[free] = step[: free.sum()]
-        chi_squared = float(np.sum((observed - model) ** 2 / expected) / (len(observed) - len(step)))
+        # A term that its prior holds in place costs no degree of freedom.
+        freedom = len(observed) - len(step) + np.sum(np.diag(covariance) / widths**2)
+        chi_squared = float(np.sum((observed - model) ** 2 / expected) / freedom)
         following = _stepped(shape, change, channels[np.argmax(observed)])
         errors = np.sqrt(np.diag(covariance)[: free.sum()] * max(1.0, chi_squared))
         if iteration == _MOST_ITERATIONS - 1 or (
@@ -160,6 +182,8 @@ def fit_spectrum(
     kept = np.concatenate([free, np.ones(count, bool)])
     full = np.zeros((5 + count, 5 + count))
     full[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
+    if is_full:
+        full[5:, 5:] += np.diag(crowding_errors(basis[:, :count], areas, expected) ** 2)
     moving = -(along @ lines.ownership)
     precision = np.maximum((moving**2 / expected[:, None]).sum(axis=0), 1e-12)
     shifts = np.column_stack([moving.T @ ((observed - model) / expected) / precision, precision**-0.5])
@@ -174,14 +198,15 @@ def fit_spectrum(
     return Fit(
         tuple(emitters),
         shape,
-        linear[:count],
+        areas,
         full,
         used,
         whole(model),
-        whole(background @ linear[count:]),
+        whole(background @ smooth),
         deviance,
         chi_squared,
         shifts,
+        float(fault_sizes[0]) if len(fault_sizes) else 0.0,
     )
 
 
@@ -195,13 +220,11 @@ def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
 
 
 def _solve(
-    design: Array, observed: Array, variance: Array, pull: Array | None = None, widths: Array | None = None
+    design: Array, observed: Array, variance: Array, pull: Array, widths: Array
 ) -> tuple[Array, Array]:
-    """Weighted least squares, with optional Gaussian priors; the solution and its covariance."""
+    """Weighted least squares, with Gaussian priors about `pull`; the solution and its covariance."""
     weighted = design / variance[:, None]
-    normal, right = design.T @ weighted, observed @ weighted
-    if pull is not None and widths is not None:
-        normal, right = normal + np.diag(widths**-2.0), right + pull * widths**-2.0
+    normal, right = design.T @ weighted + np.diag(widths**-2.0), observed @ weighted + pull * widths**-2.0
     scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-30))
     covariance = (
         np.linalg.inv(normal * scale * scale[:, None] + 1e-10 * np.eye(len(scale))) * scale * scale[:, None]

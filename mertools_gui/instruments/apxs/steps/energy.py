@@ -1,6 +1,7 @@
 """From channels to energy: by the spectrum's own lines, by peaks that the user names, or as typed."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.instruments.apxs.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.peaks import find_peaks
 from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
-from mertools_gui.instruments.apxs.steps.counting import CountingProduct, need_spectrum
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
@@ -28,7 +29,8 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 def energy(
     product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
 ) -> Result:
-    counts, is_xray = need_spectrum(result), result.state["detector"] == "xray"
+    counting, state = need_spectrum(result)
+    counts, is_xray = counting.counts[: state.sound_channels], state.detector == "xray"
     changes: dict[str, Any] = {}
     is_free = False
     if peaks:
@@ -48,12 +50,13 @@ def energy(
         changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
     else:
         raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
-    values = (offset + gain * (FIRST_CHANNEL + np.arange(len(counts)))) / 1000
+    values = (offset + gain * counting.channels) / 1000
     return result.then(
         remark=f"{gain:.3f} eV a channel, offset {offset:.0f} eV, {source}",
         spectral_axis=Axis(values, "Energy", "keV", lines=known_lines() if is_xray else ()),
         found={"gain": gain, "offset": offset},
-        state={"scale": (offset / 1000, gain / 1000), "scale_is_free": is_free},
+        counting=replace(counting, scale=(offset / 1000, gain / 1000)),
+        state=replace(state, is_scale_free=is_free),
         **changes,
     )
 

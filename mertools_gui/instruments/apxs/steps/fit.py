@@ -5,8 +5,8 @@ import numpy as np
 from mertools_gui.instruments.apxs.energy_scale import fit_with_strangers
 from mertools_gui.instruments.apxs.lines import ELEMENTS, element, scatter
 from mertools_gui.instruments.apxs.spectrum_fit import Fit
-from mertools_gui.instruments.apxs.steps.counting import CountingProduct, in_shown_units, need_spectrum
 from mertools_gui.instruments.apxs.steps.energy import peak_marks
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
@@ -15,35 +15,41 @@ from mertools_gui.model.table import ArrayTable, Table
 _LEAST_COUNTS = 100
 _DETECTION = 3.0
 _RESOLUTION_AT_KEV = 5.9
+_POOR_FIT = 5.0
 CAVEAT = "net peak rates, not oxide abundances"
 
 
 def fit(product: CountingProduct, result: Result) -> Result:
-    counts = need_spectrum(result)
-    if result.state["detector"] != "xray":
+    counting, state = need_spectrum(result)
+    counts = counting.counts[: state.sound_channels]
+    if state.detector != "xray":
         raise Refusal("only the X-ray spectrum has lines to fit")
-    if "scale" not in result.state:
+    if counting.scale is None:
         raise Refusal("the channels have no energies yet; put energy before it")
-    if counts.sum() < _LEAST_COUNTS or not result.state["live"]:
+    if counts.sum() < _LEAST_COUNTS or not counting.live_seconds:
         raise Refusal("there are too few counts, or no live time, to fit")
     # A scale that came from a solid's own lines stays free, so that its uncertainty reaches the areas.
-    offset, gain = result.state["scale"]
-    fitted = fit_with_strangers(
-        counts, [*map(element, ELEMENTS), *scatter()], offset, gain, result.state["scale_is_free"]
+    emitters = [*map(element, ELEMENTS), *scatter()]
+    fitted = fit_with_strangers(counts, emitters, *counting.scale, state.is_scale_free, is_full=True)
+    model, continuum = (
+        np.pad(curve, (0, len(counting.counts) - len(counts)), constant_values=np.nan)
+        for curve in (fitted.model, fitted.continuum)
     )
     resolution = 1000 * fitted.fwhm(_RESOLUTION_AT_KEV)
+    poor = (
+        f"The model fits poorly (reduced χ² {fitted.reduced_chi_squared:.0f}), so the uncertainties are "
+        "widened to match; check the energy scale and the measurements."
+    )
     return result.then(
         remark=(
-            f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV "
-            f"wide at {_RESOLUTION_AT_KEV} keV; {CAVEAT}"
+            f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV wide at "
+            f"{_RESOLUTION_AT_KEV} keV, pile-up {max(fitted.pile_up, 0):.1%}; {CAVEAT}"
         ),
-        curves={
-            "Model": in_shown_units(result, fitted.model),
-            "Continuum": in_shown_units(result, fitted.continuum),
-        },
+        curves={"Model": state.in_shown_units(model), "Continuum": state.in_shown_units(continuum)},
         marks=peak_marks(fitted),
-        state={"residual": (counts - fitted.model) / np.sqrt(np.maximum(fitted.model, 1))},
-        tables={"peaks": _peak_table(fitted, result.state["live"])},
+        residual=(counting.counts - model) / np.sqrt(np.maximum(model, 1)),
+        notes=[poor] if fitted.reduced_chi_squared > _POOR_FIT else [],
+        tables={"peaks": _peak_table(fitted, counting.live_seconds)},
     )
 
 
@@ -74,7 +80,7 @@ def _peak_table(fitted: Fit, live: float) -> Table:
     )
     table.caption = (
         f"Kα {CAVEAT}: those need the team's calibration tables. "
-        "Uncertainties are 1 σ; detected means over 3 σ."
+        "Uncertainties are 1 σ, and count the unknown shape of strong neighbours; detected means over 3 σ."
     )
     return table
 

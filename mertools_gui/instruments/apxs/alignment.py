@@ -1,0 +1,130 @@
+"""Finding how each measurement's energy scale has drifted, and moving its counts onto a common one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL
+from mertools_gui.instruments.apxs.peaks import first_live_index
+from mertools_gui.model.values import Array
+
+_CHANNELS = FIRST_CHANNEL + np.arange(float(DETECTORS["xray"].channels))
+_TRIED_STRETCHES = np.arange(-0.08, 0.0801, 0.004)
+# The drift is reported at about the place of iron's line.
+REPORTED_CHANNEL = 200
+# How far the offset may plausibly drift, in channels. It matters only where one line stands alone.
+_OFFSET_WIDTH = 0.5
+_LEAST_COUNTS = 300
+_SIGNIFICANCE = 3.0
+_LEAST_SHIFT, _MOST_ERROR = 0.1, 0.5
+_SMOOTHING = np.array([0.25, 0.5, 0.25])
+
+
+class Drift(NamedTuple):
+    """What the common scale has in channel c, this measurement has in c + offset + stretch × c."""
+
+    offset: float = 0.0
+    stretch: float = 0.0
+    error: float = np.nan  # of `shift`; NaN where the counts are too few to tell
+    is_significant: bool = False
+
+    def at(self, channel: Array | float) -> Array | float:
+        return self.offset + self.stretch * channel
+
+    @property
+    def shift(self) -> float:
+        return float(self.at(REPORTED_CHANNEL))
+
+
+def find_drifts(spectra: Sequence[Array]) -> list[Drift]:
+    """Against the scale of the middle measurement, so that the fewest are moved."""
+    usable = [index for index, counts in enumerate(spectra) if counts.sum() >= _LEAST_COUNTS]
+    drifts = [Drift()] * len(spectra)
+    if len(usable) < 2:
+        return drifts
+    fullest = spectra[max(usable, key=lambda index: spectra[index].sum())]
+    rough = {index: _rough_stretch(spectra[index], fullest) for index in usable}
+    by_stretch = sorted(usable, key=lambda index: (rough[index], spectra[index].sum()))
+    middle = rough[by_stretch[len(usable) // 2]]
+    reference = max((index for index in usable if rough[index] == middle), key=lambda i: spectra[i].sum())
+    template = _smoothed(spectra[reference])
+    for index in usable:
+        drifts[index] = (
+            Drift(error=0.0)
+            if index == reference
+            else _refined(_smoothed(spectra[index]), template, rough[index] - middle)
+        )
+    return drifts
+
+
+def _smoothed(counts: Array) -> Array:
+    return np.convolve(np.pad(counts.astype(float), 1, mode="edge"), _SMOOTHING, "valid")
+
+
+def _rough_stretch(counts: Array, template: Array) -> float:
+    """Square roots, less their local mean, match peaks whatever their heights."""
+    own, other = (np.sqrt(_smoothed(each)) for each in (counts, template))
+    own, other = (each - np.convolve(each, np.ones(21) / 21, "same") for each in (own, other))
+    own[: first_live_index(counts) + 3] = 0
+    scores = np.interp(_CHANNELS / (1 + _TRIED_STRETCHES[:, None]), _CHANNELS, other) @ own
+    return float(_TRIED_STRETCHES[scores.argmax()])
+
+
+def _refined(counts: Array, template: Array, stretch: float) -> Drift:
+    """Least squares in which each peak has a height of its own, since the target may be another."""
+    used = slice(max(first_live_index(counts), first_live_index(template)) + 4, -45)
+    channels, observed = _CHANNELS[used], counts[used]
+    ratio, slopes, terms = (
+        observed.sum() / template[used].sum(),
+        np.gradient(template),
+        np.array([0, stretch]),
+    )
+    for _ in range(4):
+        source = (channels - terms[0]) / (1 + terms[1])
+        shape, slope = (np.interp(source, _CHANNELS, each) for each in (template, slopes))
+        valleys = (shape[1:-1] < shape[:-2]) & (shape[1:-1] <= shape[2:])
+        peak = np.cumsum(np.concatenate([[False], valleys, [False]]))
+        weight = 1 / ((observed + ratio * shape) / 2 * (1 + ratio) + 1)
+
+        def explained(
+            values: Array, shape: Array = shape, peak: Array = peak, weight: Array = weight
+        ) -> Array:
+            """The multiple of the template that best matches these values, within each peak."""
+            return (
+                np.bincount(peak, weight * shape * values) / (np.bincount(peak, weight * shape**2) + 1e-9)
+            )[peak]
+
+        height = explained(observed)
+        design = np.array([-height * slope, -height * slope * source])
+        design -= np.array([explained(row) for row in design]) * shape
+        residual = observed - height * shape
+        # Smoothing takes most of the noise out of the residual, but not out of the answer.
+        misfit = max(1.0, float(np.mean(weight * residual**2)) / np.sum(_SMOOTHING**2))
+        prior = np.diag([_OFFSET_WIDTH**-2, 1.0])
+        covariance = np.linalg.inv(design * weight @ design.T / misfit + prior)
+        terms = terms + covariance @ (design @ (weight * residual) / misfit - prior @ terms)
+        terms = terms.clip([-5, -0.1], [5, 0.1])
+    places = np.array([[1, REPORTED_CHANNEL / 4], [1, REPORTED_CHANNEL]])
+    shifts, errors = places @ terms, np.sqrt(np.diag(places @ covariance @ places.T))
+    if not errors[1] <= _MOST_ERROR:
+        return Drift()
+    is_significant = np.any(np.abs(shifts) > np.maximum(_SIGNIFICANCE * errors, _LEAST_SHIFT))
+    return Drift(float(terms[0]), float(terms[1]), float(errors[1]), bool(is_significant))
+
+
+def aligned(counts: Array, drift: Drift) -> Array:
+    """The counts on the common scale. None is lost: what moves past an end stays in the end channel."""
+    from scipy.interpolate import PchipInterpolator
+
+    edges = np.append(_CHANNELS, _CHANNELS[-1] + 1) - 0.5
+    sources = np.clip(edges + drift.at(edges), edges[0], edges[-1])
+    sources[[0, -1]] = edges[[0, -1]]
+    # A monotone curve through the running total blurs peaks less than straight lines, and is never negative.
+    return np.diff(PchipInterpolator(edges, np.append(0, np.cumsum(counts)))(sources)).clip(0)
+
+
+def spoiled_channels(drifts: Sequence[Drift]) -> int:
+    """How many channels at the top some aligned measurement does not fill evenly."""
+    reach = [drift.at(_CHANNELS[-1]) for drift in drifts if drift.is_significant]
+    return max((int(np.ceil(max(each, 0))) + 1 for each in reach), default=0)

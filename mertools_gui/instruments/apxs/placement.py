@@ -1,0 +1,46 @@
+"""Which rover's APXS it is, and what it was looking at."""
+
+from dataclasses import dataclass
+
+from mertools_gui.instruments.mer_names import MerName, rover_of
+from mertools_gui.model.label import Block
+
+_STATES = ("START_IDD_ARTICULATION_STATE", "STOP_IDD_ARTICULATION_STATE")
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Each is empty where the label does not say."""
+
+    rover: str = ""
+    doors: str = ""
+    contact: str = ""
+    magnet: str = ""
+
+    @classmethod
+    def of(cls, root: Block, name: MerName | None) -> "Placement":
+        return cls(
+            rover_of(root, name),
+            _switch(root, "APXS DOOR SWITCH"),
+            _switch(root, "APXS CONTACT SWITCH"),
+            root.text("MAGNET_ID").lower(),
+        )
+
+    def notes(self) -> list[str]:
+        notes = []
+        if "closed" in self.doors:
+            notes.append(
+                f"The doors were {self.doors}; behind closed doors the spectra are not the target's."
+            )
+        if self.magnet:
+            notes.append(f"The target is the {self.magnet} magnet, whose own metal is in the spectra too.")
+        return notes
+
+
+def _switch(root: Block, name: str) -> str:
+    """Its state, or its states at the start and at the end."""
+    states = []
+    for block in map(root.block, _STATES):
+        names = (" ".join(each.upper().split()) for each in block.texts("CONTACT_SENSOR_STATE_NAME"))
+        states.append(dict(zip(names, block.texts("CONTACT_SENSOR_STATE"), strict=False)).get(name, ""))
+    return ", then ".join(dict.fromkeys(state.lower() for state in states if state))

@@ -1,0 +1,40 @@
+"""What the APXS steps tell one another, and what they need of a product."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from mertools_gui.instruments.apxs.measurements import Measurement
+from mertools_gui.instruments.apxs.placement import Placement
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.result import Counting, Result
+from mertools_gui.model.values import Array
+
+
+class CountingProduct(Protocol):
+    measurements: list[Measurement]
+    placement: Placement
+
+    def measurements_of(self, path: Path) -> tuple[list[Measurement], Placement]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class CountingState:
+    detector: str = ""
+    part_seconds: Mapping[str, float] = field(default_factory=dict)
+    covered_variance: Array | float = 0.0
+    sound_channels: int = 0  # how many, from the first, a fit may use
+    taken_off: Array | float = 0.0  # the background, in counts
+    divisor: float = 1.0
+    is_scale_free: bool = False
+
+    def in_shown_units(self, counts: Array) -> Array:
+        """Counts as the result shows them: less any background, and for each second if it is a rate."""
+        return (counts - self.taken_off) / self.divisor
+
+
+def need_spectrum(result: Result) -> tuple[Counting, CountingState]:
+    if result.counting is None:
+        raise Refusal("there is no spectrum yet; put sum before it")
+    return result.counting, result.state_as(CountingState)

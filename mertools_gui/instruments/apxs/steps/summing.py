@@ -1,0 +1,211 @@
+"""Adding up measurements, from one product or several."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.instruments.apxs.alignment import (
+    REPORTED_CHANNEL,
+    Drift,
+    aligned,
+    find_drifts,
+    spoiled_channels,
+)
+from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL
+from mertools_gui.instruments.apxs.listings import drift_list, measurement_list, temperature_history
+from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order, find_repeats
+from mertools_gui.instruments.apxs.screening import screen
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.errors import Refusal
+from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.result import Counting, Result, Selection
+from mertools_gui.model.step import Step
+from mertools_gui.model.values import Array
+from mertools_gui.model.wording import counted, ranges
+
+COVERED = "Covered detectors"
+# A spread of this many channels begins to move counts from strong lines into weak neighbours.
+_HARMFUL_DRIFT = 0.75
+
+
+def sum_(
+    product: CountingProduct,
+    result: Result,
+    detector: str,
+    measurements: Sequence[int] | None,
+    also: Sequence[Path] | None,
+    align: bool,
+) -> Result:
+    pool, notes = _pool(product, also or ())
+    if any(row >= len(pool) for row in measurements or ()):
+        raise Refusal(
+            f"there is no measurement {max(measurements or ())}; rows run from 0 to {len(pool) - 1}"
+        )
+    repeats = find_repeats(pool)
+    order = [index for index in acquisition_order(pool) if index not in repeats]
+    if not any(detector in measurement.spectra for measurement in pool):
+        raise Refusal(f"this product has no {DETECTORS[detector].title.lower()} spectra; open the EDR")
+    wanted = set(order) if measurements is None else {repeats.get(row, row) for row in measurements}
+    chosen = [index for index in order if index in wanted and detector in pool[index].spectra]
+    if not order or (measurements and not chosen):
+        raise Refusal("none of the chosen measurements holds data")
+
+    spectra = [pool[index].spectra[detector] for index in chosen]
+    parts = [spectrum.counts.astype(float) for spectrum in spectra]
+    drifts = find_drifts(parts) if detector == "xray" and len(parts) > 1 else []
+    if align and drifts:
+        parts = [
+            aligned(part, d) if d.is_significant else part for part, d in zip(parts, drifts, strict=True)
+        ]
+    counts = sum(parts, np.zeros(DETECTORS[detector].channels))
+    live = sum(spectrum.live_seconds for spectrum in spectra)
+    spoiled = spoiled_channels(drifts) if align else 0
+    notes += _drift_notes(drifts, chosen, align)
+
+    moved = dict(zip(chosen, parts, strict=True)) if detector == "xray" else {}
+    doubts = screen([pool[i] for i in order], [moved.get(i, pool[i].spectra["xray"].counts) for i in order])
+    selection = _selection(pool, order, doubts, repeats, chosen, detector)
+    remarks = [f"{counted(len(chosen), 'measurement')}, {counts.sum():,.0f} counts in {live / 3600:.2f} h"]
+    if doubted := selection.suspect & selection.chosen:
+        remarks.append(f"{len(doubted)} of them flagged")
+        rows = f"{'row' if len(doubted) == 1 else 'rows'} {ranges(sorted(doubted))}"
+        notes.append(f"The sum includes flagged measurements ({rows}); their list gives the reasons.")
+    tables = {}
+    if (history := temperature_history([pool[index] for index in order])) is not None:
+        tables["temperatures"] = history
+    if align:
+        remarks.append(_alignment_remark(drifts, chosen, detector))
+        tables |= {"shifts": drift_list([pool[index] for index in chosen], chosen, drifts)} if drifts else {}
+    covered = _covered_counts([pool[index] for index in chosen], live) if detector == "alpha" else None
+    names = [f"Row {index}, id {pool[index].id}" for index in chosen]
+    channels = FIRST_CHANNEL + np.arange(float(len(counts)))
+    return result.then(
+        counts,
+        "; ".join(remarks),
+        quantity=f"{DETECTORS[detector].title} counts",
+        unit="counts",
+        spectral_axis=Axis(channels, "Channel"),
+        uncertainty=np.sqrt(counts),
+        curves={COVERED: covered[0]} if covered else {},
+        parts=dict(zip(names, parts, strict=True)),
+        selection=selection,
+        counting=Counting(channels, counts, live),
+        suits_log=detector == "xray",
+        tables=tables,
+        notes=notes,
+        found={"measurements": tuple(sorted(chosen))},
+        state=CountingState(
+            detector,
+            {name: spectrum.live_seconds for name, spectrum in zip(names, spectra, strict=True)},
+            covered[1] if covered else 0.0,
+            len(counts) - spoiled,
+        ),
+    )
+
+
+def _pool(product: CountingProduct, others: Sequence[Path]) -> tuple[list[Measurement], list[str]]:
+    """The measurements of all the products, and notes on how their circumstances differ."""
+    pool, notes, own = list(product.measurements), [], product.placement
+    rover = own.rover
+    for path in dict.fromkeys(others):
+        measurements, placement = product.measurements_of(path)
+        if rover and placement.rover not in ("", rover):
+            raise Refusal(
+                f"{path.name} is from {placement.rover} and the rest from {rover}; "
+                "their detectors and sources differ, so their spectra cannot be added"
+            )
+        if not (rover and placement.rover):
+            notes.append(f"Nothing says that {path.name} is from the same rover.")
+        if own.doors and placement.doors and (own.doors, own.magnet) != (placement.doors, placement.magnet):
+            notes.append(f"{path.name} was taken with the doors or the magnet otherwise.")
+        rover = rover or placement.rover
+        pool += measurements
+    return pool, notes
+
+
+def _alignment_remark(drifts: list[Drift], rows: list[int], detector: str) -> str:
+    if detector != "xray":
+        return "not aligned, for want of lines"
+    moved = [
+        f"row {row} by {-d.shift:+.2f}" for row, d in zip(rows, drifts, strict=False) if d.is_significant
+    ]
+    if not moved:
+        return "none needed aligning"
+    top = counted(spoiled_channels(drifts), "channel")
+    return (
+        f"moved {', '.join(moved)} channels at channel {REPORTED_CHANNEL}; that leaves the top {top} uneven"
+    )
+
+
+def _drift_notes(drifts: list[Drift], rows: list[int], is_aligned: bool) -> list[str]:
+    if not is_aligned:
+        spread = np.ptp([0, *(drift.shift for drift in drifts if drift.is_significant)])
+        warning = (
+            f"The gain drifts by {spread / REPORTED_CHANNEL:.1%} between these measurements, which widens "
+            "the peaks and inflates weak lines; switch align on."
+        )
+        return [warning] if spread > _HARMFUL_DRIFT else []
+    notes = []
+    if unknown := [row for row, drift in zip(rows, drifts, strict=False) if np.isnan(drift.error)]:
+        notes.append(f"Too few counts to align, so added as they are: row {ranges(sorted(unknown))}.")
+    return notes
+
+
+def _covered_counts(measurements: list[Measurement], live: float) -> tuple[Array, Array] | None:
+    """The covered detectors' counts over the open ones' live time, and their variance."""
+    spectra = [m.spectra["background"] for m in measurements if "background" in m.spectra]
+    if not (seconds := sum(spectrum.live_seconds for spectrum in spectra)):
+        return None
+    counts = np.sum([spectrum.counts for spectrum in spectra], axis=0)
+    return counts * (live / seconds), counts * (live / seconds) ** 2
+
+
+def _selection(
+    pool: list[Measurement],
+    order: list[int],
+    doubts: list[str],
+    repeats: dict[int, int],
+    chosen: list[int],
+    detector: str,
+) -> Selection:
+    left_out = [index for index in range(len(pool)) if index not in order]
+    remarks = [
+        f"the same as row {repeats[index]}, so counted once" if index in repeats else "empty"
+        for index in left_out
+    ]
+    table = measurement_list(pool, order + left_out, doubts + remarks, detector)
+    suspect = frozenset(index for index, doubt in zip(order, doubts, strict=True) if doubt)
+    return Selection(
+        "sum", "measurements", table, (*order, *[None] * len(left_out)), frozenset(chosen), suspect, "also"
+    )
+
+
+SUM = Step(
+    "sum",
+    "Sum",
+    "Add up the measurements of one detector.",
+    sum_,
+    (
+        Parameter(
+            "detector",
+            Kind.CHOICE,
+            "The background detectors are alpha detectors that are covered.",
+            "xray",
+            choices=tuple(DETECTORS),
+            aliases=(("alpha1", "alpha"), ("alpha2", "background")),
+            prominent=True,
+        ),
+        Parameter("measurements", Kind.INTEGERS, "0-based rows; by default all that hold data.", minimum=0),
+        Parameter(
+            "also",
+            Kind.FILES,
+            "Other EDRs of this rover, whose rows follow this one's. A repeat counts once.",
+            replaces=("measurements",),
+        ),
+        Parameter(
+            "align", Kind.SWITCH, "Undo drifts of the X-ray gain before adding; no count is lost.", False
+        ),
+    ),
+)
