@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.quirks import COMPANDED, apply_quirks
 from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.errors import ProductError
 from mertools_gui.model.files import DataFile, read_text
@@ -11,8 +12,6 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import FilterBand, Product
 from mertools_gui.model.text import Text
-from mertools_gui.model.values import Special
-from mertools_gui.pds3.keywords import plain_unit
 from mertools_gui.pds3.objects import read_objects
 from mertools_gui.pds3.source import Source, is_pds4_label
 
@@ -29,7 +28,8 @@ _OTHER_FORMATS = (
     ((b"lblsize",), f"is a VICAR file with no PDS3 label; {_NO_LABEL}"),
     ((b"simple  =",), f"is a FITS file with no PDS3 label; {_NO_LABEL}"),
 )
-_CRISM_FILL = Special(65535, "no data")
+_ROVER_CAMERA = re.compile(r"PANCAM|NAVCAM|HAZCAM|^MI$|^NAV_|HAZ_")
+_TWELVE_BITS = 4095
 
 
 class PlainProduct(Product):
@@ -41,7 +41,12 @@ class PlainProduct(Product):
         if named is None or not isinstance(image, Image) or image.shape[0] != 1:
             return []
         values, quantity, unit = image.physical()[0], image.meaning.quantity, image.meaning.unit
-        if not image.meaning.is_scaled:
+        caveat = "companded" if quantity == COMPANDED else ""
+        done = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
+        treatment = tuple(step for step, flag in done.items() if state.text(flag).upper() == "TRUE")
+        if image.meaning.is_scaled:
+            treatment = (root.block("DERIVED_IMAGE_PARMS").text("RADIOMETRIC_CORRECTION_TYPE") or "scale",)
+        else:
             milliseconds = state.number("EXPOSURE_DURATION")
             values, quantity, unit = (
                 (values * (1000 / milliseconds), "Signal rate", "DN/s")
@@ -57,7 +62,21 @@ class PlainProduct(Product):
             ((block.integer(keyword) or 1) - 1) // binning for keyword in ("FIRST_LINE", "FIRST_LINE_SAMPLE")
         )
         camera = root.text("INSTRUMENT_ID") + (f" binned by {binning}" if binning > 1 else "")
-        return [FilterBand(camera, named[1], int(named[2]), values, (line, sample), quantity, unit)]
+        saturated = image.pixels().saturated
+        return [
+            FilterBand(
+                camera,
+                named[1],
+                int(named[2]),
+                values,
+                (line, sample),
+                quantity,
+                unit,
+                treatment,
+                caveat,
+                None if saturated is None else saturated[0],
+            )
+        ]
 
 
 def open_plain(source: Source) -> Product:
@@ -70,9 +89,10 @@ def open_plain(source: Source) -> Product:
         product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
     else:
         raise ProductError(source.path, _why_unknown(source.file))
-    for data in product.objects.values():
-        if isinstance(data, Image):
-            _apply_archive_conventions(data, source.root)
+    apply_quirks(product)
+    image = product.objects.get("IMAGE")
+    if isinstance(image, Image) and _ROVER_CAMERA.search(source.root.text("INSTRUMENT_ID").upper()):
+        _mark_saturation(image, source.root)
     name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
     summarise(product, instrument=name.instrument if name else "", name_facts=name.facts() if name else {})
     return product
@@ -86,16 +106,9 @@ def _why_unknown(file: DataFile) -> str:
     return f"has no PDS3 label, and no label in its folder points to it; {_NO_LABEL}"
 
 
-def _apply_archive_conventions(image: Image, root: Block) -> None:
-    # MER and MSL camera RDRs keep their radiance scaling outside the IMAGE object.
-    derived = root.block("DERIVED_IMAGE_PARMS")
-    if (factor := derived.number("RADIANCE_SCALING_FACTOR")) and not image.meaning.is_scaled:
-        unit = plain_unit(derived.unit("RADIANCE_SCALING_FACTOR"))
-        offset = derived.number("RADIANCE_OFFSET") or 0.0
-        quantity = "Radiance" if unit else "Scaled value"
-        image.meaning = replace(
-            image.meaning, quantity=quantity, unit=unit, factor=(factor,), offset=(offset,)
-        )
-    # CRISM fills real-valued images with 65535 and does not say so in their labels.
-    if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
-        image.meaning = replace(image.meaning, specials=(*image.meaning.specials, _CRISM_FILL))
+def _mark_saturation(image: Image, root: Block) -> None:
+    """In a raw frame of the rovers' 12-bit cameras."""
+    derived_type = root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
+    is_raw = image.dtype.kind in "iu" and not image.meaning.is_scaled and derived_type in ("", "IMAGE")
+    if is_raw and image.meaning.saturation is None:
+        image.meaning = replace(image.meaning, saturation=_TWELVE_BITS)

@@ -13,6 +13,7 @@ from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import FilterBand, Product, describe_object
 from mertools_gui.model.progress import stage
 from mertools_gui.model.values import Meaning
+from mertools_gui.model.wording import axis_title
 
 
 class FilterStack(Product):
@@ -42,16 +43,24 @@ def stack_filters(paths: Sequence[str | PathLike[str]]) -> Product:
     size = np.min([np.add(band.origin, band.values.shape) for band in bands], axis=0) - first
     if min(size) <= 0:
         raise ProductError(products[0].path, "shares no part of the sensor with the other images")
-    values = np.stack(
-        [band.values[tuple(map(slice, first - band.origin, first - band.origin + size))] for band in bands]
-    )
-    core = ArrayImage(values, Meaning(bands[0].quantity, bands[0].unit), [band.name for band in bands])
+    parts = [tuple(map(slice, first - band.origin, first - band.origin + size)) for band in bands]
+    values = np.stack([band.values[part] for band, part in zip(bands, parts, strict=True)])
+    saturated = np.zeros(values.shape, bool)
+    for mask, band, part in zip(saturated, bands, parts, strict=True):
+        if band.saturated is not None:
+            mask[...] = band.saturated[part]
+    meaning, names = Meaning(bands[0].quantity, bands[0].unit), [band.name for band in bands]
+    core = ArrayImage(values, meaning, names, saturated if saturated.any() else None)
     stack = FilterStack(products[0].path, products[0].document)
     stack.objects["CUBE"] = Cube(
         core, Axis(np.array([float(band.wavelength) for band in bands]), "Wavelength", NANOMETRE)
     )
     stack.files = [file for product in products for file in product.files]
     _describe(stack, products, bands)
+    if counts := [
+        f"{name} {count:,}" for name, count in zip(names, saturated.sum(axis=(1, 2)), strict=True) if count
+    ]:
+        stack.notes.add(f"Saturated pixels, which regions leave out: {', '.join(counts)}.")
     return stack
 
 
@@ -65,7 +74,8 @@ def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) ->
     if (band.quantity, band.unit) != (first.quantity, first.unit):
         raise ProductError(
             product.path,
-            f"holds {band.quantity.lower()} and the first image {first.quantity.lower()}; "
+            f"holds {axis_title(band.quantity, band.unit)} and the first image "
+            f"{axis_title(first.quantity, first.unit)}; "
             "stack products of one kind",
         )
     if sum(other.name == band.name for other in bands) > 1:
@@ -86,5 +96,16 @@ def _describe(stack: Product, products: list[Product], bands: list[FilterBand]) 
         stack.notes.add(
             "These are not radiances: the spectrum's shape includes the camera's response in each filter."
         )
+    for caveat in dict.fromkeys(band.caveat for band in bands if band.caveat):
+        names = ", ".join(band.name for band in bands if band.caveat == caveat)
+        stack.notes.add(f"These bands are {caveat}, so the spectrum's shape is not the light's: {names}.")
+    treatments = dict.fromkeys(step for band in bands for step in band.treatment)
+    uneven = [
+        f"{step} applies to {', '.join(band.name for band in bands if step in band.treatment)} only"
+        for step in treatments
+        if not all(step in band.treatment for band in bands)
+    ]
+    if uneven:
+        stack.notes.add(f"The bands were not calibrated alike: {'; '.join(uneven)}.")
     if len({product.document.root.text("SEQUENCE_ID") for product in products}) > 1:
         stack.notes.add("The images come from different sequences, and may not show the same scene.")

@@ -1,9 +1,13 @@
 """Small .DAT files."""
 
+import io
+
 import numpy as np
+from PIL import Image
 
 from mertools_gui.instruments.mmm.lossless import encode_lossless
 from mertools_gui.instruments.mmm.mini_header import pack_fields
+from tests.support import pds3
 
 NAME = "0100ML0000010010100001{}00_XXXX.DAT"
 
@@ -34,3 +38,30 @@ def texture(lines, samples, seed=0):
     rng = np.random.default_rng(seed)
     down = np.linspace(40, 200, lines)[:, None]
     return (down + rng.normal(0, 4, (lines, samples))).astype(np.uint8)
+
+
+def bayer(red, green, blue, shape=(16, 32)):
+    return np.tile(np.array([[red, green], [green, blue]], np.uint16), (shape[0] // 2, shape[1] // 2))
+
+
+def jpeg_of(pixels):
+    Image.fromarray(pixels).save(buffer := io.BytesIO(), "JPEG", quality=95)
+    return buffer.getvalue()
+
+
+def write_decoded(folder, pixels, letter, processing, head="", filter_number=0, camera="ML", **more):
+    """A decoded EDR or an RDR, from (band, line, sample) pixels; returns its label."""
+    name = NAME.format(letter).replace("XXXX.DAT", processing).replace("ML", camera)
+    state = (
+        f"GROUP = INSTRUMENT_STATE_PARMS\nEXPOSURE_DURATION = 0.01 <s>\nFILTER_NUMBER = {filter_number}\n"
+        "END_GROUP\n"
+    )
+    instrument = {"ML": "MAST_LEFT", "MR": "MAST_RIGHT"}[camera]
+    return pds3.image(
+        folder,
+        pixels,
+        name,
+        f"INSTRUMENT_ID = {instrument}\n{state}{head}",
+        BAND_STORAGE_TYPE="BAND_SEQUENTIAL",
+        **more,
+    )

@@ -3,10 +3,12 @@
 from typing import Any
 
 from mertools_gui.instruments.family import Family
+from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.product import HiriseProduct
 from mertools_gui.instruments.hirise.samples import write_samples
 from mertools_gui.jp2.boxes import is_jpeg2000
+from mertools_gui.model.label import Block
 from mertools_gui.pds3.source import Source
 
 
@@ -20,11 +22,17 @@ def _recognises(source: Source) -> bool:
 
 
 def _list_name(file_name: str) -> dict[str, Any]:
+    if is_terrain_name(file_name):
+        return {"instrument": "HiRISE", "type": "terrain model"}
     name = decode_hirise_name(file_name)
     if name is None:
         return {}
-    level = "RDR" if name.channel is None else "EDR"
-    return {"instrument": "HiRISE", "type": f"{level} {name.product}", "observation": file_name[:15].upper()}
+    level = kind_of(file_name, Block(), None).title if name.channel is None else "EDR"
+    return {
+        "instrument": "HiRISE",
+        "type": f"{level} {name.product}".strip(),
+        "observation": file_name[:15].upper(),
+    }
 
 
 HIRISE = Family("HiRISE", _recognises, HiriseProduct, write_samples, _list_name)

@@ -1,11 +1,13 @@
-"""A HiRISE product: an RDR's JP2 with or without its label, or an uncompressed EDR."""
+"""A HiRISE product: a JP2 with or without its label, a terrain model, or an uncompressed EDR."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
+from mertools_gui.instruments.quirks import apply_quirks
 from mertools_gui.instruments.summary import first_text, summarise
 from mertools_gui.jp2.boxes import GEOJP2, HIRISE, uuid_content
 from mertools_gui.jp2.describe import describe_boxes, describe_codestream
@@ -24,7 +26,6 @@ from mertools_gui.pds3.keywords import per_band
 from mertools_gui.pds3.objects import read_with_encoded_image
 from mertools_gui.pds3.source import Source
 
-_COLOUR_BANDS = ("Near-infrared", "Red", "Blue-green")
 _RDR_BITS = 10
 _RDR_SPECIALS = (
     Special(0, "null"),
@@ -42,34 +43,62 @@ class HiriseProduct(Product):
         super().__init__(source.path, source.document)
         root = source.root
         self.file_name = decode_hirise_name(source.path.name) or decode_hirise_name(root.text("PRODUCT_ID"))
-        self.is_hirise = root.text("INSTRUMENT_ID").upper() == "HIRISE" or self.file_name is not None
+        self.is_hirise = (
+            root.text("INSTRUMENT_ID").upper() == "HIRISE"
+            or self.file_name is not None
+            or is_terrain_name(source.path.name)
+        )
         self._jp2: Jp2Image | None = None
         is_jp2 = read_with_encoded_image(self, source, self._read_jp2)
-        self._read_geometry(root)
-        self._summarise(is_jp2 or self.geometry is not None)
+        image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
+        bands = image.shape[0] if image else root.block("IMAGE").integer("BANDS")
+        self.kind = kind_of(source.path.name, root, bands)
+        if self.kind.is_projected or not self.is_hirise:
+            self._read_geometry(root)
+        is_edr = self.kind.title == "RDR" and not (is_jp2 or self.geometry)
+        if is_edr or not self.is_hirise:
+            apply_quirks(self)
+        elif image:
+            self._describe_values(image)
+        self._summarise(is_edr)
+
+    def _describe_values(self, image: Image) -> None:
+        kind = self.kind
+        if kind.is_terrain:
+            # The label's limits are the extremes rounded to centimetres, and no mask.
+            image.meaning = replace(
+                image.meaning, quantity="Elevation", unit="m", valid_minimum=None, valid_maximum=None
+            )
+        elif image.meaning.is_scaled:
+            image.meaning = replace(image.meaning, quantity="I/F", unit="")
+        else:
+            image.meaning = replace(image.meaning, quantity="Stored value", unit="DN")
+        if kind.is_extra:
+            self.notes.add("This extra is made for viewing, and has no scaling to I/F; measure on the RDR.")
+        elif not self.document.root:
+            self.notes.add(
+                "There is no label, so values cannot be scaled; put the .LBL file in the same folder."
+            )
+        if image.shape[0] == 3 and not image.band_names:
+            image.band_names = kind.band_names
 
     def _read_jp2(self, file: DataFile) -> None:
         self._jp2 = self.objects["IMAGE"] = image = Jp2Image(file, self.notes)
         self.locations["IMAGE"] = file.path, 0
         self.is_hirise |= any(box.kind == "ulst" and HIRISE.bytes in box.content(file) for box in image.boxes)
-        block, bands = self.document.root.block("IMAGE"), image.shape[0]
-        if block:
+        if block := self.document.root.block("IMAGE"):
             self._describe_from_label(image, block)
+        elif self.is_hirise:
+            is_rdr = image.stream.bits == _RDR_BITS
+            image.meaning = Meaning(specials=_RDR_SPECIALS if is_rdr else _RDR_SPECIALS[:1])
         else:
-            self.notes.add(
-                "There is no label, so values cannot be scaled; put the .LBL file in the same folder."
-            )
-            is_rdr = self.is_hirise and image.stream.bits == _RDR_BITS
-            image.meaning = Meaning("Stored value", "DN", specials=_RDR_SPECIALS if is_rdr else ())
-        if self.is_hirise and bands == 3 and not image.band_names:
-            image.band_names = _COLOUR_BANDS
+            self.notes.add("There is no label, so the values are as stored.")
+            image.meaning = Meaning("Stored value", "DN")
 
     def _describe_from_label(self, image: Image, block: Block) -> None:
         bands, names = image.shape[0], band_names(block)
-        meaning = image_meaning(block, None, bands)
-        if self.is_hirise:
-            meaning = replace(meaning, quantity="I/F" if meaning.is_scaled else "Stored value", unit="")
-        image.meaning, image.band_names = meaning, tuple(names) if len(names) == bands else ()
+        image.meaning = image_meaning(block, None, bands)
+        image.band_names = tuple(names) if len(names) == bands else ()
         low, high = (
             per_band(block, "MRO:MINIMUM_STRETCH", bands),
             per_band(block, "MRO:MAXIMUM_STRETCH", bands),
@@ -98,17 +127,15 @@ class HiriseProduct(Product):
             except Refusal as refusal:
                 self.notes.add(f"There is no map projection: {refusal}.")
 
-    def _summarise(self, is_map: bool) -> None:
-        root, image = self.document.root, self.objects.get("IMAGE")
+    def _summarise(self, is_edr: bool) -> None:
+        root = self.document.root
         facts = self.file_name.facts() if self.file_name else {}
         if not self.is_hirise:
             summarise(self, "" if root else "JPEG 2000", name_facts=facts)
-        elif is_map:
-            bands = image.shape[0] if isinstance(image, Image) else root.block("IMAGE").integer("BANDS")
-            about = f"A map-projected {'false-colour' if bands == 3 else 'red-filter'} mosaic"
-            summarise(self, "HiRISE", "RDR", about, facts)
-        else:
+        elif is_edr:
             summarise(self, "HiRISE", name_facts=facts)
+        else:
+            summarise(self, "HiRISE", self.kind.title, self.kind.about, facts)
         if geometry := self.geometry:
             block = root.block("IMAGE_MAP_PROJECTION")
             self.summary.add(
@@ -129,7 +156,9 @@ class HiriseProduct(Product):
             yield describe_codestream(self._jp2.stream)
 
     def calibration(self, name: str) -> Calibration:
-        return Calibration((I_OVER_F,)) if self.is_hirise and name == "IMAGE" else super().calibration(name)
+        if self.is_hirise and name == "IMAGE" and not (self.kind.is_terrain or self.kind.is_extra):
+            return Calibration((I_OVER_F,))
+        return super().calibration(name)
 
     def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
         return [place(*self.geometry.locate(line + 1, sample + 1))] if self.geometry else []

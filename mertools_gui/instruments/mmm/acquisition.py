@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from mertools_gui.instruments.mmm import names
 from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, find_camera
 from mertools_gui.instruments.mmm.mini_header import SIXTEEN_BIT, MiniHeader
+from mertools_gui.instruments.mmm.mosaic_check import shows_bayer_pattern
 from mertools_gui.instruments.mmm.names import MmmName
+from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 
 _TIME_UNITS = {"S": 1000.0, "SEC": 1000.0, "SECONDS": 1000.0}
@@ -25,6 +27,7 @@ class Acquisition:
     is_range_map: bool
     is_stack: bool
     is_companded: bool
+    is_contrast_enhanced: bool  # an 8-bit RDR, whose values do not follow the light
     table: int | None
     stack_depth: int | None
     stack_first_id: int | None
@@ -61,8 +64,10 @@ def is_stack_product(name: MmmName | None, root: Block) -> bool:
 
 
 def read_acquisition(
-    header: MiniHeader | None, root: Block, name: MmmName | None, bands: int, bits: int
+    header: MiniHeader | None, encoding: str, root: Block, name: MmmName | None, pixels: Image | None
 ) -> Acquisition:
+    """`encoding` is the one that a .DAT was decoded by."""
+    bands, bits = (pixels.shape[0], 8 * pixels.dtype.itemsize) if pixels else (1, 8)
     # Never IMAGE_REQUEST_PARMS, which repeats these keywords with the values that were asked for.
     state, image = root.block("INSTRUMENT_STATE_PARMS"), root.block("IMAGE")
     letter = name.product_type if name else ""
@@ -72,7 +77,7 @@ def read_acquisition(
     if exposure is not None:
         exposure *= _TIME_UNITS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
     if header:
-        is_thumbnail, is_raster = header.thumbnail, header.encoding != "jpeg"
+        is_thumbnail, is_raster = header.thumbnail, encoding != "jpeg"
         origin = header.first_line - 1, header.first_sample - 1
         table = None if header.companding == SIXTEEN_BIT else header.companding
     else:
@@ -84,6 +89,11 @@ def read_acquisition(
             r"LUT(\d{1,3})", state.text("SAMPLE_BIT_MODE_ID") or image.text("SAMPLE_BIT_MODE_ID")
         )
         table = int(number[1]) if number else None
+    is_range_map = letter in names.RANGE_MAP_TYPES if letter else is_stack and bands == 1
+    could_be_mosaic = bands == 1 and not (is_thumbnail or is_stack or "L" in processing)
+    if could_be_mosaic and pixels and header is None and (processing or not is_raster):
+        # The team interpolates most RDRs, but not all, and their labels do not say which.
+        is_raster = shows_bayer_pattern(pixels)
     return Acquisition(
         camera=find_camera(root.text("INSTRUMENT_ID"), name and name.camera, header and header.serial_number),
         filter=header.filter if header else state.integer("FILTER_NUMBER"),
@@ -93,10 +103,11 @@ def read_acquisition(
         dc_offset=header.dc_offset if header else state.integer("OFFSET_MODE_ID"),
         origin=origin,
         is_thumbnail=is_thumbnail,
-        is_mosaic=is_raster and bands == 1 and not is_thumbnail and not processing,
-        is_range_map=letter in names.RANGE_MAP_TYPES if letter else is_stack and bands == 1,
+        is_mosaic=is_raster and could_be_mosaic and not (processing and pixels is None),
+        is_range_map=is_range_map,
         is_stack=is_stack,
         is_companded=bits == 8 and not processing,
+        is_contrast_enhanced=bits == 8 and bool(processing),
         table=table,
         stack_depth=(header and header.stack_depth)
         or root.block("ZSTACK_REQUEST_PARMS").integer("MSL:ZSTACK_IMAGE_DEPTH"),

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 SENSOR_LINES, SENSOR_SAMPLES = 1200, 1648
+SENSOR_WHITE = 4095
 THUMBNAIL_SCALE = 8
+# Full well ÷ gain (Malin et al. 2017), above which the Mastcams' response bends.
+FULL_WELL_DN = {"ML": 26150 / 16.0, "MR": 23308 / 15.8}
 # 0-based runs of sensor columns that are masked from light, and the run that RDR processing averages.
 MASKED_COLUMNS = (range(23), range(1631, 1648))
 DARK_COLUMNS = range(8, 16)

@@ -34,11 +34,14 @@ def linear_divisor(number: int) -> int:
     return (number - 1) % 16 + 1
 
 
+def is_wrapping(number: int | None) -> bool:
+    return number is not None and 16 < number < TABLES
+
+
 def describe_table(number: int) -> str:
     if number == 0:
         return "square root"
     if number >= TABLES:
         return "not defined"
-    return (
-        f"divided by {linear_divisor(number)}, {'saturating at 255' if number <= 16 else 'low 8 bits kept'}"
-    )
+    top = "low 8 bits kept" if is_wrapping(number) else "saturating at 255"
+    return f"divided by {linear_divisor(number)}, {top}"

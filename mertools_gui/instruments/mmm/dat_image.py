@@ -16,8 +16,8 @@ from mertools_gui.model.notes import Notes
 from mertools_gui.model.values import Array, Meaning
 from mertools_gui.model.wording import ranges
 
-_LARGEST_PAYLOAD = 256 * 2**20
-_MOST_FRAMES = 1024
+_LARGEST_PAYLOAD = 512 * 2**20
+_MOST_FRAMES = 2**20
 _THUMBNAIL_SPARE_BYTES = (32, 56)
 _RGB = ("Red", "Green", "Blue")
 
@@ -65,6 +65,8 @@ class RawImage(DatImage):
         self._bytes = size[0] * size[1] * self.dtype.itemsize
         if file.size < mini_header.SIZE + self._bytes:
             self._frame(0)
+        elif (spare := file.size - mini_header.SIZE - self._bytes) >= max(self._bytes, 1024):
+            notes.add(f"{file.path.name} holds {spare:,} more bytes than its image, which were not read.")
 
     def _decode(self, frame: int) -> Frame:
         data = self._file.read(mini_header.SIZE, self._bytes)
@@ -101,6 +103,10 @@ class JpegImage(DatImage):
         shapes = Counter(frame.shape for frame in found if frame.shape)
         if not shapes:
             raise Refusal("its JPEG headers are missing or damaged; download it again")
+        if len(found) >= _MOST_FRAMES or file.size > mini_header.SIZE + _LARGEST_PAYLOAD:
+            notes.add(
+                f"{file.path.name} is larger than any video; only its first {len(found):,} frames are read."
+            )
         # The padding after a still can hold anything, even an end-of-image marker.
         self._frames = found if is_video else [frame for frame in found if frame.shape]
         super().__init__(file, shapes.most_common(1)[0][0], "u1", notes, len(self._frames))
@@ -125,11 +131,15 @@ class JpegImage(DatImage):
 
 
 def open_dat_image(
-    file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, is_video: bool, notes: Notes
+    file: DataFile,
+    header: MiniHeader,
+    encoding: str,
+    label_size: tuple[int, int] | None,
+    is_video: bool,
+    notes: Notes,
 ) -> DatImage:
     if file.size <= mini_header.SIZE:
         raise Refusal(f"{file.path.name} ends with its mini-header; download it again")
-    encoding = _confirmed_encoding(header, file.read(mini_header.SIZE, 4), notes)
     size = header.height, header.width
     image: DatImage
     if encoding == "jpeg":
@@ -145,16 +155,6 @@ def open_dat_image(
             "The label says {} × {} pixels, but the data are {} × {}.".format(*label_size, *image.shape[1:])
         )
     return image
-
-
-def _confirmed_encoding(header: MiniHeader, first_bytes: bytes, notes: Notes) -> str:
-    seen = (
-        "lossless" if first_bytes == lossless.SYNC else "jpeg" if first_bytes.startswith(jpeg.START) else None
-    )
-    if seen and seen != header.encoding and header.encoding in ("lossless", "jpeg"):
-        notes.add(f"The mini-header says {header.encoding}, but the data are {seen} and were read as that.")
-        return seen
-    return header.encoding
 
 
 def _raw_thumbnail_size(

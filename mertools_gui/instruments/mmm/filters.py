@@ -1,6 +1,7 @@
 """A Mastcam image as the bands that it adds to a stack of filters."""
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.steps.common import COLOURS
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import FilterBand, Product
@@ -18,21 +19,40 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         or not isinstance(product.objects.get("IMAGE"), Image)
     ):
         return []
-    # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR takes its label's scaling.
+    # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR I/F.
     result = (
         Pipeline(product)
         .run(Recipe.of(["decompand", "dark", "demosaic", "radiance"]), skip_refused=True)
         .final
     )
-    name = f"{camera.code[1]}{number}"
-    if number == 0 and len(result.data) == 3:
-        bands = list(
-            zip(
-                (name + colour for colour in "RGB"), _BAYER_WAVELENGTHS[camera.code], result.data, strict=True
-            )
-        )
+    name, passed, every = f"{camera.code[1]}{number}", taken.passed_colour, list(range(len(result.data)))
+    treatment = ["dark"] if result.has("dark") else []
+    if number == 0 and len(every) == 3:
+        wavelengths = _BAYER_WAVELENGTHS[camera.code]
+        bands = [(name + "RGB"[at], wavelengths[at], [at]) for at in every]
     else:
-        bands = [(name, camera.wavelengths[number], result.data.mean(axis=0))]
-    origin = taken.origin[0] // taken.scale, taken.origin[1] // taken.scale
-    owner = camera.name + " thumbnail" * taken.is_thumbnail
-    return [FilterBand(owner, *band, origin, result.quantity, result.unit) for band in bands]
+        # As demosaic does, take only the colour that the filter's light gets through.
+        is_one_colour = len(every) == 3 and passed in COLOURS
+        bands = [(name, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
+        if len(every) == 1 and passed and not taken.is_mosaic:
+            treatment.append("the camera's own mixing of the Bayer colours")
+    caveat = ""
+    if taken.is_contrast_enhanced:
+        caveat = "contrast-enhanced"
+    elif taken.is_companded and not result.has("decompand"):
+        caveat = "companded"
+    return [
+        FilterBand(
+            f"{camera.name} thumbnail" if taken.is_thumbnail else camera.name,
+            title,
+            wavelength,
+            result.data[chosen].mean(axis=0),
+            (taken.origin[0] // taken.scale, taken.origin[1] // taken.scale),
+            result.quantity,
+            result.unit,
+            tuple(treatment),
+            caveat,
+            None if result.saturated is None else result.saturated[chosen].max(axis=0),
+        )
+        for title, wavelength, chosen in bands
+    ]

@@ -1,7 +1,6 @@
 """An MMM product: a .DAT with or without its label, a decoded EDR, or an RDR."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acqu
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat_image import open_dat_image
+from mertools_gui.instruments.mmm.encoding import decide_encoding
 from mertools_gui.instruments.mmm.filters import mastcam_bands
 from mertools_gui.instruments.mmm.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
@@ -17,6 +17,7 @@ from mertools_gui.instruments.mmm.pointing import CameraModel, read_camera_model
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
+from mertools_gui.instruments.mmm.values import describe_values
 from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import DataFile
@@ -24,7 +25,6 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product
 from mertools_gui.model.step import Calibration
-from mertools_gui.pds3.keywords import per_band
 from mertools_gui.pds3.objects import read_with_encoded_image
 from mertools_gui.pds3.source import Source
 
@@ -34,13 +34,14 @@ class MmmProduct(Product):
         super().__init__(source.path, source.document)
         root = source.root
         self.file_name = decode_mmm_name(source.path.name) or decode_mmm_name(root.text("PRODUCT_ID"))
-        self._header_bytes = b""
-        is_dat = read_with_encoded_image(self, source, self._read_dat)
-        image = self.objects.get("IMAGE")
-        bands, bits = (image.shape[0], 8 * image.dtype.itemsize) if isinstance(image, Image) else (1, 8)
-        self.acquisition = read_acquisition(self.mini_header, root, self.file_name, bands, bits)
-        if isinstance(image, Image) and not is_dat:
-            self._describe_values(image)
+        self._header_bytes, self._encoding = b"", ""
+        read_with_encoded_image(self, source, self._read_dat)
+        image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
+        self.acquisition = read_acquisition(self.mini_header, self._encoding, root, self.file_name, image)
+        if image:
+            describe_values(image, self.acquisition, root, self.notes)
+        if self.acquisition.is_rdr and self.acquisition.is_mosaic:
+            self.notes.add("Though this is an RDR, its pixels are still in the Bayer pattern.")
         self._summarise()
 
     def _read_dat(self, file: DataFile) -> None:
@@ -59,41 +60,21 @@ class MmmProduct(Product):
         lines, samples = root.block("IMAGE").integer("LINES"), root.block("IMAGE").integer("LINE_SAMPLES")
         is_video = self.file_name is not None and self.file_name.product_type in VIDEO_TYPES
         size = (lines, samples) if lines and samples else None
-        self.objects["IMAGE"] = open_dat_image(file, header, size, is_video, self.notes)
+        self._encoding = decide_encoding(file, header, self.notes)
+        self.objects["IMAGE"] = open_dat_image(file, header, self._encoding, size, is_video, self.notes)
         self.locations["IMAGE"] = file.path, mini_header.SIZE
-
-    def _describe_values(self, image: Image) -> None:
-        bands, processing = image.shape[0], self.document.root.block("PROCESSING_PARMS")
-        image.band_names = ("Red", "Green", "Blue") if bands == 3 else ()
-        image.meaning = replace(image.meaning, quantity="Stored value", unit="DN")
-
-        def terms(keyword: str) -> tuple[float, ...] | None:
-            # A grey product still lists three values, of which only the first may be filled in.
-            first = processing.numbers(keyword)[:1]
-            is_one = bands == 1 or len(processing.items(keyword)) == 1
-            return (
-                (first[0],)
-                if is_one and first and first[0] is not None
-                else per_band(processing, keyword, bands)
-            )
-
-        if (factors := terms("RADIANCE_SCALING_FACTOR")) and all(factors):
-            # Sources disagree on whether the result is radiance or I/F, so it gets no unit.
-            offsets = terms("RADIANCE_OFFSET") or (0.0,)
-            image.meaning = replace(
-                image.meaning, quantity="Label-scaled value", unit="", factor=factors, offset=offsets
-            )
 
     def _summarise(self) -> None:
         taken, name = self.acquisition, self.file_name
         kind = PRODUCT_TYPES[name.product_type] if name else "thumbnail" if taken.is_thumbnail else "image"
         article = "An" if kind[0] in "aeiou" else "A"
-        if taken.is_rdr:
-            about = f"{article} {kind}, calibrated by the camera team"
-        else:
-            about = f"{article} {kind} as the camera sent it" + (
-                ", still in its Bayer pattern" if taken.is_mosaic else ""
-            )
+        about = f"{article} {kind}" + (
+            ", calibrated by the camera team" if taken.is_rdr else " as the camera sent it"
+        )
+        if taken.is_contrast_enhanced:
+            about += " and contrast-enhanced to 8 bits"
+        if taken.is_mosaic:
+            about += ", still in its Bayer pattern"
         instrument = taken.camera.name if taken.camera else "MMM camera"
         summarise(self, instrument, "RDR" if taken.is_rdr else "EDR", about, name.facts() if name else {})
         has_filters = taken.filter is not None and taken.camera is not None and taken.camera.is_mastcam

@@ -6,15 +6,11 @@ from mertools_gui.instruments.mmm.cameras import CAMERAS
 from mertools_gui.instruments.mmm.companding import decompanding_table
 from mertools_gui.instruments.mmm.steps.linearize import to_ideal, to_sensor
 from tests.support import pds3
-from tests.support.mmm import texture, write_dat
+from tests.support.mmm import bayer, texture, write_dat
 
 
 def run(folder, pixels, *steps, **fields):
     return calibrate(open_product(write_dat(folder, pixels, **fields)), steps)
-
-
-def mosaic(red, green, blue, shape=(16, 32)):
-    return np.tile(np.array([[red, green], [green, blue]], np.uint16), (shape[0] // 2, shape[1] // 2))
 
 
 @pytest.mark.parametrize("number", range(33))
@@ -38,11 +34,11 @@ def test_dark_by_each_method(tmp_path):
 
 def test_dark_says_what_to_do_without_dark_columns(tmp_path):
     with pytest.raises(ProductError, match="manual method"):
-        run(tmp_path, mosaic(1, 1, 1), "dark", sample=400)
+        run(tmp_path, bayer(1, 1, 1), "dark", sample=400)
 
 
 def test_smear_grows_down_the_frame(tmp_path):
-    values = run(tmp_path, mosaic(100, 100, 100), ("smear", {"factor": 2, "line_time": 0.05})).data
+    values = run(tmp_path, bayer(100, 100, 100), ("smear", {"factor": 2, "line_time": 0.05})).data
     np.testing.assert_allclose(values[0, :, 0], 100 - np.arange(16))
 
 
@@ -58,14 +54,14 @@ def test_the_flat_is_found_and_cut_to_the_sub_frame(tmp_path):
         pds3.image(calib, values.astype(">f4"), f"FLAT_{camera}_{number}", head)
     for reciprocal, power in ((True, 1), (False, -1)):
         step = "flat", {"folder": calib, "reciprocal": reciprocal}
-        values = run(tmp_path, mosaic(100, 100, 100), step, line=80, sample=160).data
+        values = run(tmp_path, bayer(100, 100, 100), step, line=80, sample=160).data
         np.testing.assert_allclose(values, 100 * gain[:, 80:96, 160:192] ** power, rtol=1e-6)
 
 
 def test_a_bad_pixel_is_mended_from_its_own_colour(tmp_path):
-    pixels = mosaic(100, 900, 2000)
+    pixels = bayer(100, 900, 2000)
     pixels[6, 6] = 900
-    assert (run(tmp_path, pixels, "bad_pixels").data[0] == mosaic(100, 900, 2000)).all()
+    assert (run(tmp_path, pixels, "bad_pixels").data[0] == bayer(100, 900, 2000)).all()
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -80,18 +76,18 @@ def test_demosaic_equals_colour_demosaicing_away_from_the_edges(tmp_path, method
 
 
 def test_demosaic_planes_and_narrow_filters(tmp_path):
-    planes = run(tmp_path, mosaic(1, 2, 3), ("demosaic", {"method": "planes"})).data
+    planes = run(tmp_path, bayer(1, 2, 3), ("demosaic", {"method": "planes"})).data
     assert planes[:, 0, 0].tolist() == [1, 2, 2, 3]
-    assert np.unique(run(tmp_path, mosaic(1, 2, 3), "demosaic", filter=2).data).tolist() == [3]
+    assert np.unique(run(tmp_path, bayer(1, 2, 3), "demosaic", filter=2).data).tolist() == [3]
 
 
 def test_white_balance_from_a_patch(tmp_path):
-    values = run(tmp_path, mosaic(100, 200, 50), "demosaic", ("color", {"patch": (4, 4, 4, 4)})).data
+    values = run(tmp_path, bayer(100, 200, 50), "demosaic", ("color", {"patch": (4, 4, 4, 4)})).data
     np.testing.assert_allclose(values[:, 8, 8], 200)
 
 
 def test_radiance_takes_the_exposure_and_the_users_coefficients(tmp_path):
-    values = run(tmp_path, mosaic(100, 100, 100), ("radiance", {"coefficients": (1, 2, 3)})).data
+    values = run(tmp_path, bayer(100, 100, 100), ("radiance", {"coefficients": (1, 2, 3)})).data
     assert values[0, :2, :2].tolist() == [[1e4, 2e4], [2e4, 3e4]]
 
 

@@ -8,6 +8,7 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_sensor_grid,
     not_a_picture,
+    state_of,
 )
 from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
@@ -27,11 +28,14 @@ def bad_pixels(product: CameraProduct, result: Result, threshold: float) -> Resu
         if is_mosaic(product, result)
         else list(values)
     )
-    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold), planes))
-    return result.then(values, f"{counted(replaced, 'pixel')} replaced by the median of their neighbours")
+    one_dn = state_of(result).one_dn
+    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, one_dn), planes))
+    remark = f"{counted(replaced, 'pixel')} replaced by the median of their neighbours"
+    saturated = None if result.saturated is None else result.saturated & (values == result.data)
+    return result.then(values, remark, saturation_mask=saturated)
 
 
-def _mend(plane: Array, threshold: float) -> int:
+def _mend(plane: Array, threshold: float, one_dn: float) -> int:
     """Replace, in place, each pixel that lies far outside the range of its eight neighbours."""
     lines, samples = plane.shape
     if min(lines, samples) < 3:
@@ -45,7 +49,7 @@ def _mend(plane: Array, threshold: float) -> int:
     steps = np.abs(np.diff(plane[::3], axis=1))
     steps = steps[np.isfinite(steps)]
     # Values are whole DN, so the noise is never taken as less than one.
-    noise = max(1.0, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
+    noise = max(one_dn, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
     # Eight samples span about three standard deviations, so texture raises the bar where it is rough.
     spread = np.fmax((high - low) / 3, noise)
     bad = np.nonzero(np.fmax(plane - high, low - plane) > threshold * spread)

@@ -24,7 +24,8 @@ def camera_calibration(taken: Acquisition, shape: tuple[int, int, int]) -> Calib
     if not taken.is_rdr and (is_colour or taken.is_mosaic):
         preferred += ["decompand"] if taken.is_companded else []
         preferred += ["dark"] if dark_area(taken, *shape[1:]) else []
-        preferred += ["demosaic"] if taken.is_mosaic else []
+    if taken.is_mosaic:
+        preferred.append("demosaic")
     if is_colour and "C" not in taken.processing:
         preferred.append(("color", {"gamma": _SCREEN_GAMMA}))
     return Calibration(STEPS, Recipe.of(preferred))

@@ -1,12 +1,14 @@
 """Colour balance and display gamma."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
-from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture
+from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
 from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
@@ -38,14 +40,18 @@ def color(
         if is_mosaic(product, result) and product.acquisition.passed_colour == "all":
             raise Refusal("the image is still a Bayer pattern; put demosaic before it")
         raise Refusal("it needs red, green and blue bands, which this image does not have")
+    is_picked = gains is None and patch is not None
     if gains is not None:
-        source = "as given"
+        source = "as given" if patch is None else "found earlier from a patch"
     elif patch is not None:
         gains, source = _white_balance(result, patch), "which make the patch grey"
     else:
         preset = _camera_preset(product.acquisition) if preset == "camera" else preset
         gains, source = PRESETS[preset], f"preset {preset}"
-    white = float(result.state.get("white", 255 if result.image.dtype.itemsize != 2 else 4095))
+    state, taken = state_of(result), product.acquisition
+    white = state.white or (255 if taken.is_companded or taken.is_contrast_enhanced else SENSOR_WHITE)
+    if set(gains) != {1}:
+        state = replace(state, level_spoiled_by="color")
     # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
     factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
     toned = result if gamma == 1 else result.then(_toned(result, gamma, white))
@@ -53,11 +59,15 @@ def color(
         f"; gamma {gamma:g}" if gamma != 1 else ""
     )
     names = {"quantity": "Display value", "unit": ""} if gamma != 1 else {}
+    if gamma == 1 and set(gains) != {1}:
+        names = {"quantity": f"{result.quantity}, colour-balanced"}
     return toned.mapped(
         lambda values, bands: values * factors[list(bands)],
         remark,
         found={"gains": tuple(gains)},
-        state={"gamma": gamma},
+        settled={"gains": tuple(gains)} if is_picked else {},
+        linear=result,
+        state=replace(state, gamma=gamma),
         **names,
     )
 
@@ -88,10 +98,15 @@ def _camera_preset(taken: Acquisition) -> str:
 
 def _white_balance(result: Result, patch: Sequence[int]) -> tuple[float, ...]:
     try:
-        values = result.image.pixels(patch).values().reshape(3, -1)
+        pixels = result.image.pixels(patch)
     except ProductError:
         raise Refusal("the patch does not lie inside the image; pick another") from None
+    values = (
+        pixels.values() if pixels.saturated is None else np.where(pixels.saturated, np.nan, pixels.values())
+    )
     valid = values[:, np.isfinite(values).all(axis=0)]
+    if pixels.saturated is not None and pixels.saturated.any() and not valid.size:
+        raise Refusal("the patch is saturated; pick a darker one")
     means = valid.mean(axis=1, dtype=float) if valid.size else np.zeros(3)
     if not (means > 0).all():
         raise Refusal("the patch has no light in some band; pick a brighter one")

@@ -1,6 +1,8 @@
 """What the camera steps share: the facts that they need of a product, and the checks on their input."""
 
-from typing import Protocol
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.model.errors import Refusal
@@ -12,12 +14,35 @@ from mertools_gui.model.result import Result
 # Offsets within the 2 × 2 Bayer cell, on the sensor, and the band that each position belongs to.
 BAYER = {"red": (0, 0), "green 1": (0, 1), "green 2": (1, 0), "blue": (1, 1)}
 BAYER_BANDS = (0, 1, 1, 2)
+COLOURS = ("red", "green", "blue")
 EXPOSURE = Parameter(
     "exposure", Kind.NUMBER, "By default, the product's own exposure.", unit="ms", minimum=1e-3
 )
 
 
+@dataclass(frozen=True)
+class CameraState:
+    """What the steps so far have done to the values. A name is that of the step that did it."""
+
+    white: float | None = None  # the value of the brightest pixel that the sensor can give
+    gamma: float = 1.0
+    one_dn: float = 1.0  # in the present unit; of the band with the largest factor
+    moved_by: str = ""
+    interpolated_by: str = ""
+    uneven_by: str = ""  # the pixels of one band no longer share a factor
+    level_spoiled_by: str = ""  # a constant dark level is no longer a constant
+
+
+def state_of(result: Result) -> CameraState:
+    return result.state_as(CameraState)
+
+
+def state_with(result: Result, **changes: Any) -> CameraState:
+    return replace(state_of(result), **changes)
+
+
 class CameraProduct(Protocol):
+    path: Path
     acquisition: Acquisition
     document: LabelDocument
     objects: Objects
@@ -50,12 +75,12 @@ def done_in_rdr(product: CameraProduct, what: str) -> str | None:
 def need_linear_values(product: CameraProduct, result: Result) -> None:
     if product.acquisition.is_companded and not result.has("decompand"):
         raise Refusal("the values are still companded; put decompand before it")
-    if result.state.get("gamma", 1) != 1:
+    if state_of(result).gamma != 1:
         raise Refusal("the values have a display gamma; put it before color")
 
 
 def need_sensor_grid(result: Result) -> None:
-    if moved_by := result.state.get("moved_by"):
+    if moved_by := state_of(result).moved_by:
         raise Refusal(f"the pixels are no longer those of the sensor; put it before {moved_by}")
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, SENSOR_LINES
+from mertools_gui.instruments.mmm.dc_offset import dc_offset_beside, original_name
 from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
     CameraProduct,
@@ -13,6 +14,7 @@ from mertools_gui.instruments.mmm.steps.common import (
     need_exposure,
     need_linear_values,
     need_sensor_grid,
+    state_of,
 )
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
@@ -20,6 +22,7 @@ from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 
 _EDGE_LINES = 2
+_BRIGHTEST_DARK_DN = 400
 
 
 def dark_area(taken: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
@@ -43,26 +46,47 @@ def dark(
     rate: float | None,
     exposure: float | None,
     level: float | None,
+    dc_offset: int | None,
 ) -> Result:
     need_linear_values(product, result)
-    taken, found = product.acquisition, {}
+    state, taken = state_of(result), product.acquisition
+    if state.level_spoiled_by:
+        raise Refusal(
+            f"the dark level is no longer the same in every pixel; put it before {state.level_spoiled_by}"
+        )
+    found: dict[str, float] = {}
+    notes = []
     if method == "columns":
-        level, source = _column_mean(taken, result), "the mean of dark columns 9–16"
+        level, source = _column_mean(taken, result) / state.one_dn, "the mean of dark columns 9–16"
+        if level > _BRIGHTEST_DARK_DN:
+            notes.append(
+                f"The dark columns read {level:.0f} DN, which is too bright for darkness; check them."
+            )
     elif method == "rate":
         if rate is None:
             raise Refusal("the dark rate is not published; give it in DN per second")
-        if taken.dc_offset is None:
-            raise Refusal(
-                "the product does not give its DC offset; open the .DAT file, or use the manual method"
-            )
-        found["exposure"] = exposure = need_exposure(taken, exposure)
-        level = rate * exposure / 1000 - taken.dc_offset
-        source = f"{rate:g} DN/s × {exposure:g} ms less the DC offset of {taken.dc_offset}"
+        dc_offset, origin = (dc_offset, "") if dc_offset is not None else _dc_offset(product)
+        exposure = need_exposure(taken, exposure)
+        found = {"exposure": exposure, "dc_offset": dc_offset}
+        level = rate * exposure / 1000 - dc_offset
+        source = f"{rate:g} DN/s × {exposure:g} ms less the DC offset of {dc_offset}{origin}"
     elif level is None:
         raise Refusal("give the level to take off, in DN")
     else:
         source = "as given"
-    return result.then(result.data - np.float32(level), f"{level:.2f} DN, {source}", found=found)
+    values = result.data - np.float32(level * state.one_dn)
+    return result.then(values, f"{level:.2f} DN, {source}", found=found, notes=notes)
+
+
+def _dc_offset(product: CameraProduct) -> tuple[int, str]:
+    if product.acquisition.dc_offset is not None:
+        return product.acquisition.dc_offset, ""
+    if beside := dc_offset_beside(product.path):
+        return beside[0], f", from {beside[1].name}"
+    raise Refusal(
+        f"the label does not give the DC offset. It is in the mini-header of {original_name(product.path)}, "
+        "and is analog_offset in the PDS4 .xml; put either beside this file, or give dc_offset"
+    )
 
 
 def _column_mean(taken: Acquisition, result: Result) -> float:
@@ -113,6 +137,15 @@ DARK = Step(
             minimum=-4095,
             maximum=4095,
             only_with=("method", "manual"),
+        ),
+        Parameter(
+            "dc_offset",
+            Kind.INTEGER,
+            "What the camera took off; by default from the product, or its .DAT or .xml beside it.",
+            unit="DN",
+            minimum=0,
+            maximum=4095,
+            only_with=("method", "rate"),
         ),
     ),
     _obstacle,

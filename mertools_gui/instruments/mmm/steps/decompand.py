@@ -2,23 +2,25 @@
 
 import numpy as np
 
+from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN, SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
-from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr, state_of, state_with
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
+from mertools_gui.model.wording import counted
 
-_SENSOR_WHITE = 4095
 _STRIP = 64
 
 
 def decompand(product: CameraProduct, result: Result, table: int | None) -> Result:
     taken = product.acquisition
     if not taken.is_companded:
+        white = state_of(result).white or SENSOR_WHITE
         return result.then(
-            remark="left alone: the values were never companded", state={"white": _SENSOR_WHITE}
+            remark="left alone: the values were never companded", state=state_with(result, white=white)
         )
     if result.steps:
         raise Refusal("it works on the stored values; put it first")
@@ -40,8 +42,20 @@ def decompand(product: CameraProduct, result: Result, table: int | None) -> Resu
     if pixels.flags is not None:
         values[pixels.flags > 0] = np.nan
     remark = f"table {table}, {describe_table(table)}"
+    full_well = FULL_WELL_DN.get(taken.camera.code if taken.camera else "")
+    if full_well and (count := np.count_nonzero(stored >= np.searchsorted(lookup, full_well))):
+        remark += f"; {counted(int(count), 'value')} above the full well of {full_well:.0f} DN"
+    notes = []
+    if taken.table not in (None, table):
+        notes.append(f"Table {table} was used, but the product names table {taken.table}.")
     return result.then(
-        values, remark, quantity="Signal", unit="DN", found={"table": table}, state={"white": lookup[-1]}
+        values,
+        remark,
+        quantity="Signal",
+        unit="DN",
+        found={"table": table},
+        notes=notes,
+        state=state_with(result, white=float(lookup[-1])),
     )
 
 

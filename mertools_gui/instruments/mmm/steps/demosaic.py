@@ -3,17 +3,18 @@
 from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, separate
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
+    COLOURS,
     CameraProduct,
     bayer_offsets,
     done_in_rdr,
     need_sensor_grid,
+    state_with,
 )
+from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
-
-_COLOURS = ("red", "green", "blue")
 
 
 def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
@@ -24,12 +25,15 @@ def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
     mosaic, offsets = result.data[0], bayer_offsets(taken)
     if min(mosaic.shape) < 2:
         raise Refusal("the image is smaller than one Bayer cell")
+    saturated = None if result.saturated is None else result.saturated[0]
+    state = state_with(result, interpolated_by="demosaic")
     if method == "planes":
         return result.then(
             separate(mosaic, offsets),
             "the four Bayer planes, at half size",
             band_names=tuple(name.capitalize() for name in BAYER),
-            state={"moved_by": "demosaic"},
+            saturation_mask=None if saturated is None else separate(saturated, offsets),
+            state=state_with(result, moved_by="demosaic"),
             to_previous=lambda line, sample: (2 * line, 2 * sample),
         )
     colour = taken.passed_colour
@@ -39,14 +43,24 @@ def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
         )
     if colour == "all":
         values = (malvar if method == "malvar" else bilinear)(mosaic, offsets)
+        reach = 2 if method == "malvar" else 1
         return result.then(
-            values, method.capitalize(), band_names=tuple(name.capitalize() for name in _COLOURS)
+            values,
+            method.capitalize(),
+            band_names=tuple(name.capitalize() for name in COLOURS),
+            saturation_mask=None if saturated is None else in_every_band(spread(saturated, reach), 3),
+            state=state,
         )
     if not colour:
         return result.then(remark=f"left alone: every Bayer colour is clear to filter {taken.filter}")
-    band = _COLOURS.index(colour)
+    band = COLOURS.index(colour)
     values = bilinear(mosaic, offsets)[band : band + 1].copy()
-    return result.then(values, f"bilinear from the {colour} pixels alone, as for filter {taken.filter}")
+    return result.then(
+        values,
+        f"bilinear from the {colour} pixels alone, as for filter {taken.filter}",
+        saturation_mask=None if saturated is None else bilinear(saturated, offsets)[band : band + 1] > 0,
+        state=state,
+    )
 
 
 DEMOSAIC = Step(
@@ -63,5 +77,7 @@ DEMOSAIC = Step(
             choices=("malvar", "bilinear", "planes"),
         ),
     ),
-    lambda product: done_in_rdr(product, "is already interpolated"),
+    lambda product: (
+        None if product.acquisition.is_mosaic else done_in_rdr(product, "is already interpolated")
+    ),
 )

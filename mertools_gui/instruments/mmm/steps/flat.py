@@ -15,11 +15,13 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_linear_values,
     need_sensor_grid,
+    state_with,
 )
 from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
+from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array
 
@@ -53,7 +55,13 @@ def flat(
         size = "{} × {}".format(*gain.shape[1:])
         raise Refusal(f"{file.name} has {size} pixels, the size of neither the sensor nor this image")
     remark = f"{'multiplied' if reciprocal else 'divided'} by {file.name}"
-    return result.then(result.data * gain, remark, found={"file": file})
+    notes, typical = [], float(mean_of_valid(gain[:, ::7, ::7], (0, 1, 2)))
+    if not 0.5 <= typical <= 2:
+        notes.append(
+            f"The flat multiplies by about {typical:.3g}, not about 1, so the values are no longer DN."
+        )
+    state = state_with(result, uneven_by="flat", level_spoiled_by="flat")
+    return result.then(result.data * gain, remark, found={"file": file}, notes=notes, state=state)
 
 
 def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Array:

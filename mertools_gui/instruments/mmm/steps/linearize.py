@@ -12,7 +12,9 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_sensor_grid,
     not_a_picture,
+    state_with,
 )
+from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.progress import stage
@@ -97,6 +99,9 @@ def linearize(product: CameraProduct, result: Result) -> Result:
             lambda band: ndimage.spline_filter(band, output=np.float32, mode="mirror"), list(values)
         )
     out = np.empty((len(values), *frame.shape), np.float32)
+    # A bicubic spline draws mostly on the two pixels each side.
+    tainted = None if result.saturated is None else spread(result.saturated.max(axis=0), 1).view(np.uint8)
+    saturated = np.zeros(frame.shape, bool)
 
     def do_strip(top: int) -> None:
         strip = out[:, top : top + _STRIP]
@@ -105,10 +110,19 @@ def linearize(product: CameraProduct, result: Result) -> Result:
             ndimage.map_coordinates(spline, places, band, order=3, mode="mirror", prefilter=False)
         strip[:, ndimage.map_coordinates(lost, places, order=0, mode="grid-constant", cval=True)] = np.nan
 
+        if tainted is not None:
+            saturated[top : top + _STRIP] = ndimage.map_coordinates(tainted, places, np.float32, order=1) > 0
+
     with stage(1, 2):
         map_on_cores(do_strip, range(0, frame.shape[0], _STRIP))
     remark = "{}'s lens model, bicubic, to {} × {} pixels".format(taken.camera.name, *frame.shape)
-    return result.then(out, remark, state={"moved_by": "linearize"}, to_previous=frame.to_stored)
+    return result.then(
+        out,
+        remark,
+        saturation_mask=None if tainted is None else in_every_band(saturated, len(out)),
+        state=state_with(result, moved_by="linearize"),
+        to_previous=frame.to_stored,
+    )
 
 
 def _obstacle(product: CameraProduct) -> str | None:

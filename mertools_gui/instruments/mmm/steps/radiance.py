@@ -1,10 +1,12 @@
-"""Radiometric scaling: the label's for an RDR, and the user's own for an EDR."""
+"""Radiometric scaling: the label's, to I/F, for an RDR; and the user's own for an EDR."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER_BANDS,
     EXPOSURE,
@@ -14,6 +16,8 @@ from mertools_gui.instruments.mmm.steps.common import (
     need_exposure,
     need_linear_values,
     not_a_picture,
+    state_of,
+    state_with,
 )
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.image import Image
@@ -37,9 +41,17 @@ def radiance(
         coefficients, remark = (1.0,), f"DN / {exposure:g} ms; give coefficients for radiance"
         changes |= {"quantity": "Signal rate", "unit": "DN/s"}
     factors = [coefficient * 1000 / exposure for coefficient in coefficients]
-    changes["state"] = {"white": result.state.get("white", 255) * max(map(abs, factors), default=1)}
-    bands = result.values.shape[0]
+    if not all(factor > 0 for factor in factors):
+        raise Refusal("a coefficient must be above zero")
+    bands, state, largest = result.values.shape[0], state_of(result), max(factors, default=1)
+    state = replace(state, white=(state.white or SENSOR_WHITE) * largest, one_dn=state.one_dn * largest)
+    is_uniform = len(set(factors)) == 1
+    changes["state"] = state if is_uniform else replace(state, level_spoiled_by="radiance")
+    if not result.has("dark"):
+        remark += "; no dark level was taken off before it"
     if len(factors) == 3 and is_mosaic(product, result):
+        if not is_uniform:
+            changes["state"] = replace(changes["state"], uneven_by="radiance")
         values = result.data.copy()
         for (row, column), band in zip(bayer_offsets(product.acquisition), BAYER_BANDS, strict=True):
             values[0, row::2, column::2] *= np.float32(factors[band])
@@ -62,11 +74,16 @@ def _label_scaling(product: CameraProduct, result: Result, coefficients: Sequenc
     if result.has("color"):
         raise Refusal("the label's scaling is for the stored values; put it before color")
     meaning = _stored_meaning(product)
-    remark = "the label's RADIANCE_SCALING_FACTOR and RADIANCE_OFFSET; it gives no unit"
-    return result.mapped(meaning.scale, remark, quantity=meaning.quantity, unit="", state={"white": 1.0})
+    remark = "the label's RADIANCE_SCALING_FACTOR and RADIANCE_OFFSET, which despite their names give I/F"
+    state = state_with(result, white=1.0, one_dn=max(meaning.factor))
+    return result.mapped(meaning.scale, remark, quantity=meaning.quantity, unit="", state=state)
 
 
 def _obstacle(product: CameraProduct) -> str | None:
+    if product.acquisition.is_contrast_enhanced:
+        return (
+            "an 8-bit RDR is contrast-enhanced, so no scaling applies; open the 16-bit DRXX or DRLX product"
+        )
     if product.acquisition.is_rdr and not _stored_meaning(product).is_scaled:
         return "this RDR's label gives no RADIANCE_SCALING_FACTOR; open the 16-bit DRXX or DRLX product"
     return not_a_picture(product)
@@ -75,7 +92,7 @@ def _obstacle(product: CameraProduct) -> str | None:
 RADIANCE = Step(
     "radiance",
     "Radiance",
-    "Apply an RDR's own scaling; for an EDR, divide by the exposure and apply your coefficients.",
+    "Scale a 16-bit RDR to I/F; for an EDR, divide by the exposure and apply your coefficients.",
     radiance,
     (
         Parameter(

@@ -10,6 +10,8 @@ from mertools_gui.instruments.mmm.steps.common import (
     need_exposure,
     need_linear_values,
     need_sensor_grid,
+    state_of,
+    state_with,
 )
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
@@ -34,6 +36,9 @@ def smear(
     exposure = need_exposure(taken, exposure)
     if exposure >= _LONGEST_EXPOSURE_MS:
         return result.then(remark=f"left alone: only exposures under {_LONGEST_EXPOSURE_MS} ms are corrected")
+    state = state_of(result)
+    if earlier := state.uneven_by or state.interpolated_by:
+        raise Refusal(f"smear is the light of the sensor's own pixels; put it before {earlier}")
     if line_time is None:
         if not taken.readout_rate_mhz:
             raise Refusal("the product gives no readout rate; give the line time")
@@ -45,7 +50,14 @@ def smear(
     remark = f"{share:.3g} of each line taken off the lines below"
     if taken.origin[0]:
         remark += f"; the {taken.origin[0]} sensor lines above this sub-frame are not counted"
-    return result.then(values, remark, found={"line_time": line_time, "exposure": exposure})
+    is_short = result.saturated is not None or bool(np.isnan(result.data[:, :-1]).any())
+    return result.then(
+        values,
+        remark,
+        found={"line_time": line_time, "exposure": exposure},
+        notes=["Below saturated or missing pixels, too little smear is taken off."] if is_short else [],
+        state=state_with(result, level_spoiled_by="smear"),
+    )
 
 
 def _obstacle(product: CameraProduct) -> str | None:

@@ -1,0 +1,30 @@
+"""The DC offset of a decoded EDR, whose own label does not give it."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from mertools_gui.instruments.mmm import mini_header
+from mertools_gui.model.errors import ProductError
+from mertools_gui.model.files import DataFile, read_text
+from mertools_gui.pds3.companions import find_entry
+
+_ANALOG_OFFSET = re.compile(r"<(?:\w+:)?analog_offset[^<>]*>\s*(\d{1,9})\s*<")
+
+
+def original_name(path: Path) -> str:
+    return f"{path.stem.rpartition('_')[0] or path.stem}_XXXX.DAT"
+
+
+def dc_offset_beside(path: Path) -> tuple[int, Path] | None:
+    """From the product's .DAT or its PDS4 label, with the file that gave it."""
+    with suppress(ProductError):
+        if original := find_entry(path.parent, original_name(path)):
+            data = DataFile(original).read(0, mini_header.SIZE)
+            if len(data) == mini_header.SIZE and mini_header.has_mini_header(data):
+                return mini_header.parse_mini_header(data).dc_offset, original
+    with suppress(ProductError):
+        xml = find_entry(path.parent, f"{path.stem}.xml")
+        if xml and (match := _ANALOG_OFFSET.search(read_text(xml))):
+            return int(match[1]), xml
+    return None

@@ -1,0 +1,21 @@
+"""Following saturated pixels through the steps that mix neighbours."""
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+
+def spread(mask: Array, reach: int) -> Array:
+    """A (line, sample) mask grown by so many pixels each way."""
+    for _ in range(reach):
+        tall = mask.copy()
+        tall[1:] |= mask[:-1]
+        tall[:-1] |= mask[1:]
+        mask = tall.copy()
+        mask[:, 1:] |= tall[:, :-1]
+        mask[:, :-1] |= tall[:, 1:]
+    return mask
+
+
+def in_every_band(mask: Array, bands: int) -> Array:
+    return np.broadcast_to(mask, (bands, *mask.shape))

@@ -1,0 +1,121 @@
+"""What archives do that the PDS3 standard does not say. Each quirk names the products that have it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.notes import Notes
+from mertools_gui.model.product import Product
+from mertools_gui.model.values import Special
+from mertools_gui.pds3.keywords import per_band, plain_unit
+
+COMPANDED = "Companded value"
+_LOSSES = {
+    "MISSING_LINES": "lines",
+    "MISSING_SCAN_LINES": "lines",
+    "MISSING_FRAMES": "frames",
+    "MISSING_PIXELS": "pixels",
+    "INST_CMPRS_SEG_MISSING_PIXELS": "pixels",
+}
+
+
+def _holding(root: Block, keyword: str) -> Block:
+    """The shallowest block that gives the keyword a value, other than what was only requested."""
+    blocks = (block for block in root.walk() if not block.name.upper().endswith(("REQUEST_PARMS", "COLUMN")))
+    return next((block for block in blocks if block.text(keyword)), Block())
+
+
+def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
+    """MER and MSL camera RDRs keep their scaling in DERIVED_IMAGE_PARMS, and HRSC at the top level."""
+    derived_type = root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
+    # A map of range or slope inherits the keywords of the radiance that it was made from.
+    if derived_type.endswith("_MAP") or image.meaning.is_scaled:
+        return
+    bands = image.shape[0]
+    for prefix, quantity in (
+        ("RADIANCE_", "Radiance"),
+        ("REFLECTANCE_", "Reflectance"),
+        ("", "Scaled value"),
+    ):
+        block = _holding(root, f"{prefix}SCALING_FACTOR") if prefix else root
+        factors, offsets = (
+            per_band(block, prefix + term, bands) or per_band(block, prefix + term, 1)
+            for term in ("SCALING_FACTOR", "OFFSET")
+        )
+        if factors and all(factors):
+            unit = plain_unit(block.unit(f"{prefix}SCALING_FACTOR"))
+            quantity = quantity if unit or prefix != "RADIANCE_" else "Scaled value"
+            image.meaning = replace(
+                image.meaning, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
+            )
+            return
+        if any(block.numbers(f"{prefix}SCALING_FACTOR")):
+            notes.add(f"{prefix}SCALING_FACTOR does not give a number for each band, so it was not applied.")
+
+
+def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
+    """MER and MSL engineering cameras, MARCI, CTX, Cassini ISS and HiRISE EDRs squeeze values into 8 bits."""
+    mode = _holding(root, "SAMPLE_BIT_MODE_ID").text("SAMPLE_BIT_MODE_ID").upper()
+    # The label keeps the table's name after processing has undone it, and says so in the method.
+    is_undone = "INVERTED" in _holding(root, "SAMPLE_BIT_METHOD").text("SAMPLE_BIT_METHOD").upper()
+    if is_undone or image.meaning.is_scaled or image.dtype.kind not in "iu":
+        return
+    hirise = (
+        _holding(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
+        if image.dtype.itemsize == 1
+        else ""
+    )
+    cassini = root.text("DATA_CONVERSION_TYPE").upper()
+    if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
+        table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
+        image.meaning = replace(image.meaning, quantity=COMPANDED, unit="DN", saturation=255)
+        notes.add(
+            f"The pixels are companded to 8 bits ({table}), so they are not proportional to light. "
+            "MER Tools does not expand them; measure on a calibrated product."
+        )
+    elif re.search("BIT|SHIFT", mode) or cassini == "8LSB":
+        notes.add(
+            f"Only 8 of each pixel's bits were sent ({mode or cassini}), so values are shifted or may wrap."
+        )
+
+
+def crism_fill(image: Image, root: Block, notes: Notes) -> None:
+    """CRISM fills real-valued images with 65535, and a DDR's unused bands with 10³², without saying so."""
+    if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
+        fills = Special(65535, "no data"), Special(1e32, "no data")
+        image.meaning = replace(image.meaning, specials=(*image.meaning.specials, *fills))
+
+
+def cassini_saturation(image: Image, root: Block, notes: Notes) -> None:
+    """Cassini ISS gives two limits at the top level, and a pixel at either is saturated."""
+    limits = per_band(root, "VALID_MAXIMUM", 2)
+    if limits and root.text("INSTRUMENT_ID").startswith("ISS") and image.meaning.saturation is None:
+        image.meaning = replace(image.meaning, saturation=min(limits))
+
+
+def reported_losses(image: Image, root: Block, notes: Notes) -> None:
+    """Many missions count lost data in the label, and fill the gaps with ordinary values."""
+    for keyword, what in _LOSSES.items():
+        if lost := sum(count or 0 for count in _holding(root, keyword).numbers(keyword)):
+            notes.add(
+                f"The label's {keyword} reports lost {what} ({lost:,.0f}); not all may be marked missing."
+            )
+
+
+QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (
+    scaling_outside_the_object,
+    companded_pixels,
+    crism_fill,
+    cassini_saturation,
+    reported_losses,
+)
+
+
+def apply_quirks(product: Product) -> None:
+    """To the main image alone: the label's outer keywords say nothing of a browse picture."""
+    image = product.objects[product.primary] if product.primary else None
+    if isinstance(image, Image):
+        for quirk in QUIRKS:
+            quirk(image, product.document.root, product.notes)
