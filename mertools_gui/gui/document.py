@@ -22,7 +22,7 @@ from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.progress import stage
 from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.recipe_editor import RecipeEditor, States
+from mertools_gui.model.recipe_editor import RecipeEditor, States, with_settled
 from mertools_gui.model.result import Result
 
 
@@ -133,6 +133,12 @@ class Document(QObject):
 
     def steps_by_object(self) -> dict[str, States]:
         return {name: editor.states for name, editor in self._editors.items() if editor.states}
+
+    def portable_steps(self) -> States:
+        """The shown object's steps as another product is to get them: with gains in place of a patch."""
+        outcomes = self.shown.whole_run.outcomes if self.shown else ()
+        settled = {outcome.name: outcome.result.settled for outcome in outcomes if not outcome.refusal}
+        return with_settled(self.editor.states, settled) if self.editor else ()
 
     def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
         self._running.cancel()

@@ -51,6 +51,7 @@ class ProductTab(Tab):
         self.stored = self._mode_button("Stored", True, "Show the values as the file holds them")
         self.showing = ElidedLabel(theme.MUTED)
         self.banner, self.message = Banner(), plain_label(wraps=True)
+        self.caveats = Banner()  # what the shown steps assumed, or could not decide
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setMargin(40)
@@ -58,7 +59,7 @@ class ProductTab(Tab):
         self._pages.addWidget(self.message)
         self._modes = holder(row(self.calibrated, self.stored, spacing=0))
         self._strip = row(self.objects, self._modes, self.showing, grow=self.showing, margin=4)
-        self.setLayout(column(self._strip, self.banner, self._pages, grow=self._pages))
+        self.setLayout(column(self._strip, self.banner, self.caveats, self._pages, grow=self._pages))
         document.replaced.connect(self._replace)
         document.presented.connect(self._present)
         document.pick_wanted.connect(self._pick)
@@ -112,7 +113,8 @@ class ProductTab(Tab):
             )
             for key, view in state.views.items()
         }
-        return TabState((), "", 0, state.shows_stored and recipe, state.steps if recipe else {}, views)
+        steps = {**state.steps, self.document.name: self.document.portable_steps()} if recipe else {}
+        return TabState((), "", 0, state.shows_stored and recipe, steps, views)
 
     def _remember_view(self) -> None:
         if self._showing and self.view:
@@ -146,9 +148,11 @@ class ProductTab(Tab):
             self.message.setText(document.problem or self._why_empty())
             self._pages.setCurrentWidget(self.message)
         self.banner.say(document.problem if document.shown else "")
-        has_steps = bool(document.editor and document.editor.recipe)
-        self.calibrated.setEnabled(has_steps)
-        (self.calibrated if has_steps and not document.shows_stored else self.stored).setChecked(True)
+        self.caveats.say("\n".join(document.shown.result.notes) if document.shown else "")
+        self.calibrated.setEnabled(bool(document.editor and document.editor.recipe))
+        # By what is drawn: every step may have been skipped, or the user may be holding B.
+        is_calibrated = bool(document.shown.result.steps) if document.shown else not document.shows_stored
+        (self.calibrated if is_calibrated and self.calibrated.isEnabled() else self.stored).setChecked(True)
         self.showing.setText(self._description())
         self.showing.setToolTip(tip(self.showing.text()))
         for (step, name), editor in self._prominent.items():
@@ -194,14 +198,12 @@ class ProductTab(Tab):
         steps = " → ".join(step.name for step in shown.result.steps)
         skipped = [outcome.name for outcome in shown.run.outcomes if outcome.refusal]
         text = f"Showing {steps}" if steps else "Showing the stored values"
-        text += " (approximate)" * bool(shown.result.state.get("is_approximate"))
-        text += (
-            " (before)"
-            if document.is_peeking
-            else " (later steps not shown)"
-            if len(shown.run.outcomes) < len(shown.whole_run.outcomes) and steps
-            else ""
-        )
+        if shown.result.is_approximate:
+            text += " (approximate)"
+        if document.is_peeking:
+            text += " (before)"
+        elif steps and len(shown.run.outcomes) < len(shown.whole_run.outcomes):
+            text += " (later steps not shown)"
         return text + (f"; skipped {', '.join(skipped)}" if skipped else "")
 
     def _pick(self, step: str, name: str) -> None:

@@ -61,11 +61,11 @@ def test_the_archive_a_planck_curve_and_a_reference_are_overlaid(user, samples, 
 
 def test_unticking_a_measurement_changes_the_sum(user, samples):
     view = user.drop(samples["apxs"])
-    live, ticks = view.shown.result.state["live"], view.details.ticks
+    live, ticks = view.shown.result.counting.live_seconds, view.details.ticks
     view.details.setCurrentIndex(0)
     user.click(ticks.viewport(), (0.3, 0.05))
     user.press("Space")
-    assert view.shown.result.state["live"] < live
+    assert view.shown.result.counting.live_seconds < live
     assert {"Si", "Fe"} <= {mark.label for mark in view.shown.result.marks}
 
 

@@ -142,7 +142,7 @@ class CompareView(View):
             self.difference.settings = replace(
                 self.difference.settings, bands=self.difference.settings.bands or bands or (0,)
             )
-            self.difference.present(Difference(*images))
+            self.difference.present(Difference(first.result.measured, second.result.measured))
             self._pages.setCurrentWidget(self.difference)
             self.remark.setText(
                 "A − B"
@@ -167,13 +167,15 @@ class CompareView(View):
 
     def _show_spectra(self, first: Shown, second: Shown, mode: str) -> None:
         a, b = first.result, second.result
+        if a.unit != b.unit:
+            raise Refusal(f"A is in {a.unit} and B in {b.unit}; give them the same steps")
         on_first = resampled(b, a)
         if (axis := a.spectral_axis) and b.axis is not None:
             curves = [Curve("A", axis.values, a.data, 0, "steps"), Curve("B", b.axis, b.data, 1, "steps")]
             self.chart.set_axes(
                 axis_title(axis.name, axis.unit),
                 axis_title(a.quantity, a.unit),
-                is_log=mode != DIFFERENCE and bool(a.state.get("suits_log")),
+                is_log=mode != DIFFERENCE and a.suits_log,
             )
             self._both = curves
             self.chart.set_curves(

@@ -14,7 +14,7 @@ from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.widgets import check_box, column, splitter
 from mertools_gui.model.geometry import MapGeometry
-from mertools_gui.model.readout import Readout, nearest, read_pixel
+from mertools_gui.model.readout import Readout, position_text, read_pixel
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.region_results import RegionResults
@@ -116,9 +116,7 @@ class ImageView(PictureView):
 
         def show(found: tuple[Readout, list[str]]) -> None:
             self.readout.emit(
-                "     ".join(
-                    [f"line {nearest(line) + 1}  sample {nearest(sample) + 1}", found[0].summary, *found[1]]
-                )
+                "     ".join([position_text(line, sample, found[0]), found[0].summary, *found[1]])
             )
             self.document.traced.emit(found[0].by_step)
 
@@ -128,7 +126,7 @@ class ImageView(PictureView):
         regions, image, display = list(self.regions.regions), self.pane.image, self.pane.display
         if self.results:
             self.results.setVisible(bool(regions))
-        if not regions or image is None or display is None:
+        if not regions or image is None or display is None or self.shown is None:
             self.measuring.cancel()
             return
         from mertools_gui.gui.views.region_results import RegionResults, figures_of
@@ -142,8 +140,9 @@ class ImageView(PictureView):
             self._parts.setStretchFactor(1, 1)
             self._parts.setSizes([self.height() * 3 // 4, self.height() // 4])
         results, geometry, bands = self.results, self._geometry(), display.settings.suited_to(image).bands
+        measured = self.shown.result.measured
         self.measuring.run(
-            lambda: [figures_of(image, bands, region, geometry) for region in regions],
+            lambda: [figures_of(measured, bands, region, geometry) for region in regions],
             lambda figures: results.show_figures(figures, self.regions.selected),
             self.failed.emit,
             "Measuring",

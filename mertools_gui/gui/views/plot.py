@@ -149,6 +149,13 @@ class Plot(QWidget):
             self.surface.ci.setContentsMargins(
                 line + 4, 6 + line * bool(top_title), 12, 2 + line * bool(x_title)
             )
+            # The titles are no items of the scene, so nothing else would repaint them.
+            self.surface.viewport().update()
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """Along the bottom, and up the side."""
+        return self._titles[:2]
 
     def set_curves(self, curves: Sequence[Curve]) -> None:
         self.curves = list(curves)

@@ -58,9 +58,9 @@ def figures_of(
             if statistics.count
             else [""] * 4
         )
-        rows.append(
-            [f"{region.name} {name}", f"{statistics.count:,}", *figures, "; ".join(filter(None, remarks))]
-        )
+        left_out = f"{count:,} saturated left out" if (count := measured.saturated_in(index)) else ""
+        remark = "; ".join(filter(None, [*remarks, left_out]))
+        rows.append([f"{region.name} {name}", f"{statistics.count:,}", *figures, remark])
         colour = _RGB_COLOURS[index] if len(bands) == 3 else 0
         if distances is not None:
             curves.append(Curve(name, distances, measured.values[index], colour))

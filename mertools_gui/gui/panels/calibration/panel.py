@@ -25,7 +25,7 @@ from mertools_gui.gui.widgets import (
 from mertools_gui.model.errors import Refusal
 from mertools_gui.model.files import protect_inputs
 from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.recipe_editor import RecipeEditor
+from mertools_gui.model.recipe_editor import RecipeEditor, recipe_of
 from mertools_gui.model.step import Step
 
 _DELAY_MS = 120
@@ -215,7 +215,8 @@ class CalibrationPanel(Panel):
 
     def save_recipe(self, path: Path) -> None:
         if (document := self.document) and document.editor:
-            recipe, files = document.editor.recipe, document.product.files if document.product else []
+            recipe = recipe_of(document.portable_steps())
+            files = document.product.files if document.product else []
 
             def work() -> None:
                 protect_inputs([path], files)

@@ -30,6 +30,7 @@ from mertools_gui.model.band_maps import (
     position_text,
 )
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.wording import sentence_case
 
 _MARKER_NAMES = {
     BAND: ("Band",),
@@ -54,7 +55,7 @@ class MapControls(QWidget):
         self.flags = check_box(
             "Flags",
             self.changed.emit,
-            "Cross the spectra that a quality flag marks; the mask_flags step blanks them",
+            "A cross marks a spectrum with a quality flag, and a pink corner one whose sign is undecided",
             True,
         )
         self.marker = choice_box("Which marker the slider moves", (), self._show_marker)
@@ -90,7 +91,7 @@ class MapControls(QWidget):
         )
         refill(self.layout_box, layouts_for(cube), self.wanted_layout)
         self.layout_box.setVisible(self.layout_box.count() > 1)
-        self.flags.setVisible(bool(cube.planes.roles.flags))
+        self.flags.setVisible(bool(cube.planes.roles.flags or cube.planes.roles.doubt))
         self.position.setMinimumWidth(
             self.fontMetrics().horizontalAdvance(self._position_text(cube.shape[0] - 1)) + 8
         )
@@ -128,8 +129,10 @@ class MapControls(QWidget):
         self._show_marker()
 
     def _position_text(self, band: int) -> str:
-        axis = self._cube.axis if self._cube else None
-        return f"Band {band + 1}" + (f": {position_text(axis, band)}" if axis and axis.unit else "")
+        if self._cube is None:
+            return ""
+        axis = self._cube.axis
+        return sentence_case(axis.band_title(band)) + (f": {position_text(axis, band)}" if axis.unit else "")
 
     def _show_marker(self) -> None:
         if self._cube and self.choice.kind != PLANE:

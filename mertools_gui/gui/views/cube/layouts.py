@@ -1,5 +1,6 @@
 """The ways to lay a cube out as a picture, and which spectra lie under each part of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +21,7 @@ from mertools_gui.model.wording import axis_title
 GRID, SKY, DWELLS = "Stored grid", "Azimuth, elevation", "Az., el., dwells apart"
 SPECTROGRAM, RELATIVE = "Spectrogram", "Spectrogram ÷ mean"
 MOST_IN_MEMORY = 2**24
-_MOST_STRETCH = 6
+_MOST_STRETCH, _MOST_MARKS = 6, 10_000
 
 Pixels = tuple[Array, Array]  # lines and samples of the cube
 
@@ -83,15 +84,18 @@ class CubePicture:
 
     @cached_property
     def flagged(self) -> list[tuple[int | None, int]]:
-        planes = self.cube.planes
-        suspect = (
-            np.argwhere(np.any([planes.physical(flag) > 0 for flag in planes.roles.flags], axis=0))
-            if planes.roles.flags
-            else ()
-        )
-        return list(
-            dict.fromkeys(place for line, sample in suspect[:5000] if (place := self.place_of(line, sample)))
-        )
+        return self._raised(self.cube.planes.roles.flags)
+
+    @cached_property
+    def doubtful(self) -> list[tuple[int | None, int]]:
+        """Where the data cannot decide between two readings."""
+        doubt = self.cube.planes.roles.doubt
+        return self._raised([doubt] if doubt else [])
+
+    def _raised(self, names: Sequence[str]) -> list[tuple[int | None, int]]:
+        raised = [self.cube.planes.physical(name) > 0 for name in names]
+        pixels = np.argwhere(np.any(raised, axis=0))[:_MOST_MARKS] if raised else ()
+        return list(dict.fromkeys(place for line, sample in pixels if (place := self.place_of(line, sample))))
 
     @property
     def aim(self) -> tuple[float, float] | None:

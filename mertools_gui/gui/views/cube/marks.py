@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 
 from mertools_gui.gui import theme
 from mertools_gui.gui.views.cube.layouts import CubePicture
@@ -12,6 +12,7 @@ from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, s
 from mertools_gui.gui.views.picture.viewport import Viewport
 
 Move = Callable[[float, float], None]
+_DOUBT = "#ff8ad8"
 
 
 def pin_colour(index: int) -> int:
@@ -47,6 +48,9 @@ class CubeMarks(Overlay):
             cross = polyline(box.topLeft(), box.bottomRight())
             cross.addPath(polyline(box.topRight(), box.bottomLeft()))
             stroke(painter, cross, "#ff5d73", 1.2)
+        self._paint_doubts(
+            painter, [cell(*place) for place in (picture.doubtful if self.shows_flags else ())]
+        )
         if aim := picture.aim:
             centre = view.to_screen(aim[1], aim[0])
             for arm in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
@@ -67,6 +71,16 @@ class CubeMarks(Overlay):
                 outline(cell(None if picture.sequence is not None else self.cursor[0], self.cursor[1])),
                 width=1,
             )
+
+    def _paint_doubts(self, painter: QPainter, boxes: list[QRectF]) -> None:
+        """A turned-down corner, which leaves the cell's own colour to be seen."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(_DOUBT))
+        for box in boxes:
+            corner, side = box.topRight(), min(14.0, 0.6 * max(box.width(), 3), 0.6 * max(box.height(), 3))
+            painter.drawPolygon(QPolygonF([corner, corner - QPointF(side, 0), corner + QPointF(0, side)]))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
         if self.picture is None or event.modifiers() & Qt.KeyboardModifier.ControlModifier:

@@ -16,10 +16,13 @@ from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import Image
 from mertools_gui.model.readout import read_pixel
 from mertools_gui.model.regions import LINE, Region, measure, spectra_at
+from mertools_gui.model.result import Alternative
+from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.values import Array
 from mertools_gui.model.wording import counted, number
 
 _SAMPLED_SPECTRA = 400
+_OTHER_COLOUR = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,7 @@ class Survey:
     scale: Scale
     archived: Image | None
     planes: dict[str, Array]  # physical values, kept where they are small
+    other: Alternative | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,7 @@ class Probe:
     rows: tuple[list[str], ...] = ()  # of back-plane values
     text: str = "no spectrum here"
     by_step: dict[str, str] | None = None
+    other: Curve | None = None
 
 
 def survey(shown: Shown, cube: Cube) -> Survey:
@@ -59,6 +64,25 @@ def survey(shown: Shown, cube: Cube) -> Survey:
         Scale(cube.axis, cube.meaning.quantity or "Value", cube.meaning.unit, usual, name),
         archived,
         planes,
+        shown.result.alternative,
+    )
+
+
+def _other_curve(
+    cube: Cube, other: Alternative | None, pixels: Pixels, name: str, colour: int
+) -> Curve | None:
+    """The mean of these spectra with the other reading wherever there is one; None if there is none."""
+    if other is None or not (differs := np.isfinite(values := other.values[:, *pixels])).any():
+        return None
+    mean = mean_of_valid(np.where(differs, values, spectra_at(cube, *pixels).values), 1)
+    # With a channel each side, so that it is seen to branch from the first reading.
+    is_near = np.convolve(differs.any(axis=1), np.ones(3), "same") > 0
+    return Curve(
+        f"{name}{other.name.lower()}, undecided",
+        cube.axis.values,
+        np.where(is_near, mean, np.nan),
+        colour,
+        "dashed",
     )
 
 
@@ -86,7 +110,7 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
         rows.append(
             [
                 cube.planes.title(plane),
-                "" if np.isnan(value) else number(value, 7),
+                "" if np.isnan(value) else cube.planes.words.get(plane, {}).get(value) or number(value, 7),
                 cube.planes.meanings[plane].unit,
                 plane,
             ]
@@ -96,39 +120,34 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     pixel, archived = read_pixel(shown.run, line, sample, (band,)), None
     with suppress(ProductError):
         archived = spectra_at(found.archived, lines, samples).mean if found.archived else None
-    text = "     ".join(
-        filter(
-            None, [f"line {line + 1}  sample {sample + 1}  band {band + 1}", pixel.summary, "  ".join(angles)]
-        )
-    )
-    return Probe(Curve(name, cube.axis.values, spectrum, TEXT), archived, tuple(rows), text, pixel.by_step)
+    place = f"line {line + 1}  sample {sample + 1}  {cube.axis.band_title(band)}"
+    other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
+    text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
+    curve = Curve(name, cube.axis.values, spectrum, TEXT)
+    return Probe(curve, archived, tuple(rows), text, pixel.by_step, other)
 
 
-def kept_curves(picture: CubePicture, pins: list[tuple[int, int]], regions: list[Region]) -> list[Curve]:
-    cube, curves = picture.cube, []
+def kept_curves(
+    picture: CubePicture, pins: list[tuple[int, int]], regions: list[Region], other: Alternative | None
+) -> list[Curve]:
+    """The other readings come last, so that the first curve is always a pin's or a region's own."""
+    cube, curves, others = picture.cube, [], []
     for index, (line, sample) in enumerate(pins):
         if place := picture.place_of(line, sample):
-            spectra = spectra_at(cube, *picture.under(place[0] or 0, place[1]))
-            curves.append(
-                Curve(
-                    f"P{index + 1}: line {line + 1}, sample {sample + 1}",
-                    cube.axis.values,
-                    spectra.mean,
-                    pin_colour(index),
-                )
-            )
+            under, colour = picture.under(place[0] or 0, place[1]), pin_colour(index)
+            name = f"P{index + 1}: line {line + 1}, sample {sample + 1}"
+            curves.append(Curve(name, cube.axis.values, spectra_at(cube, *under).mean, colour))
+            others.append(_other_curve(cube, other, under, f"P{index + 1}: ", colour))
     for region in regions:
         if region.shape != LINE:
-            pixels = picture.within(region)
+            pixels, colour = picture.within(region), region_number(region)
             spectra = measure(cube, region) if pixels is None else spectra_at(cube, *pixels)
             count = counted(int(np.isfinite(spectra.values).any(axis=0).sum()), "spectrum", "spectra")
-            curves.append(
-                Curve(
-                    f"{region.name}: mean ± σ of {count}",
-                    cube.axis.values,
-                    spectra.mean,
-                    region_number(region),
-                    spread=spectra.spread,
+            name = f"{region.name}: mean ± σ of {count}"
+            curves.append(Curve(name, cube.axis.values, spectra.mean, colour, spread=spectra.spread))
+            if other:
+                lines, samples = pixels or np.nonzero(
+                    region.contains(*np.ogrid[: cube.shape[1], : cube.shape[2]])
                 )
-            )
-    return curves
+                others.append(_other_curve(cube, other, (lines, samples), f"{region.name}: ", colour))
+    return [*curves, *filter(None, others)]

@@ -54,6 +54,7 @@ class CubeSpectra(QWidget):
         self.reference_paths: list[Path] = []
         self._cursor: Curve | None = None
         self._archived: Array | None = None
+        self._other: Curve | None = None
         self._loading = Latest(self)
         self._choice = MapChoice()
         self.markers = [pg.InfiniteLine(movable=True) for _ in range(3)]
@@ -102,7 +103,8 @@ class CubeSpectra(QWidget):
         )
 
     def set_scale(self, scale: Scale) -> None:
-        self.scale, self._cursor, self._archived, self.kept = scale, None, None, []
+        self.scale, self.kept = scale, []
+        self._cursor = self._archived = self._other = None
         self._planck_row.setVisible(black_body_on(scale.axis, scale.unit, 1.0) is not None)
         self.archive.setVisible(bool(scale.archive))
 
@@ -126,14 +128,14 @@ class CubeSpectra(QWidget):
                 self.span.setHoverBrush(accent)
                 self.span.setRegion(positions)
 
-    def show_cursor(self, curve: Curve | None, archived: Array | None) -> None:
-        self._cursor, self._archived = curve, archived
+    def show_cursor(self, curve: Curve | None, archived: Array | None, other: Curve | None) -> None:
+        self._cursor, self._archived, self._other = curve, archived, other
         self.redraw()
 
     def redraw(self) -> None:
         if (scale := self.scale) is None:
             return
-        axis, curves = scale.axis, [*self.kept, *filter(None, [self._cursor])]
+        axis, curves = scale.axis, [*self.kept, *filter(None, [self._cursor, self._other])]
         self.ratio.setEnabled(bool(self.kept))
         is_ratio = self.ratio.isChecked() and bool(self.kept)
         compares = bool(scale.archive) and self.archive.isChecked() and not is_ratio

@@ -70,7 +70,7 @@ class CubeView(PictureView):
     def present(self, shown: Shown) -> None:
         is_first = self.shown is None
         super().present(shown)
-        if isinstance(cube := shown.result.image, Cube):
+        if isinstance(cube := shown.result.unscaled, Cube):
             self._surveying.run(
                 lambda: probing.survey(shown, cube),
                 lambda found: self._adopt_cube(found, is_first),
@@ -82,6 +82,7 @@ class CubeView(PictureView):
         self._survey, cube = found, found.cube
         self.controls.offer(cube)
         self.spectra.set_scale(found.scale)
+        self.spectra.redraw()
         self.details.setTabVisible(_PLANES, bool(cube.planes))
         self.details.setTabVisible(_TIME, OverTime.suits(cube))
         if is_first:
@@ -93,7 +94,7 @@ class CubeView(PictureView):
             return
         cube, choice, layout = self._survey.cube, self.controls.choice, self.controls.layout_box.currentText()
         before = (
-            self.shown.before.image
+            self.shown.before.unscaled
             if self.document.is_split and self.shown.before is not self.shown.result
             else None
         )
@@ -104,7 +105,7 @@ class CubeView(PictureView):
 
         def work() -> tuple[CubePicture, CubePicture | None]:
             picture = lay_out(cube, choice, layout)
-            _ = picture.flagged
+            _ = picture.flagged, picture.doubtful
             has_before = isinstance(before, Cube) and layout in layouts_for(before)
             return picture, lay_out(before, choice.suited_to(before), layout) if has_before and isinstance(
                 before, Cube
@@ -145,7 +146,7 @@ class CubeView(PictureView):
             or found is None
             or picture is None
             or cursor is None
-            or not (picture.cube is found.cube is shown.result.image)
+            or not (picture.cube is found.cube is shown.result.unscaled)
         ):
             return
         band = (
@@ -156,7 +157,7 @@ class CubeView(PictureView):
 
         def show(probe: probing.Probe) -> None:
             if found is self._survey:
-                self.spectra.show_cursor(probe.curve, probe.archived)
+                self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
                 if probe.rows:
                     self.plane_values.show_rows(("Back-plane", "Value", "Unit", "In the label"), probe.rows)
             if tells:
@@ -187,6 +188,7 @@ class CubeView(PictureView):
         if (picture := self.picture) is None:
             return
         pins, regions = list(self.marks.pins), list(self.regions.regions)
+        other = self._survey.other if self._survey and self._survey.cube is picture.cube else None
         for index in (_REGIONS, _REGION_PLOT):
             self.details.setTabVisible(index, bool(regions))
         self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
@@ -196,7 +198,7 @@ class CubeView(PictureView):
         self.canvas.update()
 
         def work() -> tuple[list[Curve], list[RegionFigures]]:
-            return probing.kept_curves(picture, pins, regions), [
+            return probing.kept_curves(picture, pins, regions, other), [
                 figures_of(picture.image, picture.bands, region) for region in regions
             ]
 

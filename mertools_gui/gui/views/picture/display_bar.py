@@ -56,6 +56,9 @@ class DisplayBar(FlowBar):
         self.decorrelate = check_box(
             "Decorrelate", self._choose, "Stretch small differences of colour to the full range"
         )
+        self.saturation = check_box(
+            "Saturated", self._choose, "Mark in red the pixels whose values are only lower limits", True
+        )
         self.low, self.high = (self._limit_edit(name) for name in ("Black point", "White point"))
         self.from_view = button(
             "From view", self.visible_area_wanted.emit, "Set the limits from what is in view"
@@ -71,8 +74,9 @@ class DisplayBar(FlowBar):
             limits,
             self.from_view,
             self.decorrelate,
+            self.saturation,
         )
-        for widget in (self.band, self._channel_row, self.limits_of, self.decorrelate):
+        for widget in (self.band, self._channel_row, self.limits_of, self.decorrelate, self.saturation):
             widget.hide()
 
     def _limit_edit(self, name: str) -> QLineEdit:
@@ -101,7 +105,10 @@ class DisplayBar(FlowBar):
         self._channel_row.setVisible(
             offered and is_colour and not (count == 3 and image.band_names[:1] == ("Red",))
         )
-        with quietly(self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate):
+        with quietly(
+            self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate, self.saturation
+        ):
+            self.saturation.setChecked(settings.marks_saturation)
             for box, text in (
                 (self.cut, settings.cut),
                 (self.curve, settings.curve),
@@ -149,6 +156,7 @@ class DisplayBar(FlowBar):
                 curve=curve,
                 colour_map=colour_map,
                 decorrelated=self.decorrelate.isChecked(),
+                marks_saturation=self.saturation.isChecked(),
             )
         )
 

@@ -18,7 +18,8 @@ from mertools_gui.model.wording import number, round_ticks
 
 _HELP = (
     "Drag a limit, or between the two to move both.\nIn the picture, special values stand apart: "
-    "slate for missing, blue for too low, red for too high."
+    "slate for missing, blue for too low, red for too high or saturated. "
+    "A pixel that lacks one of its colours is a bluish grey."
 )
 _BAND_COLOURS = ("#e5484d", "#30a46c", "#3e8bff")
 _MARGIN, _SCALE_HEIGHT, _GRIP = 12, 7, 8
@@ -45,6 +46,10 @@ class Distribution:
         )
 
 
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+
 def _describe(display: Display, bands: list[Statistics]) -> str:
     left_out = sum(band.left_out for band in display.statistics)
     if not bands:
@@ -54,7 +59,13 @@ def _describe(display: Display, bands: list[Statistics]) -> str:
         mean = np.average(means, weights=counts)
         spread = np.sqrt(np.average(spreads**2 + (means - mean) ** 2, weights=counts))
     low, high = min(band.ordered[0] for band in bands), max(band.ordered[-1] for band in bands)
-    parts = [f"{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    # What explains the picture's look comes first, since the end gives way in a narrow window.
+    parts = []
+    if display.partial_share:
+        parts.append(f"{_percent(display.partial_share)} lack a colour, and are drawn bluish grey")
+    if display.saturated_share:
+        parts.append(f"{_percent(display.saturated_share)} saturated")
+    parts += [f"{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
     if left_out:
         parts.append(
             f"{left_out:,} special or missing left out"

@@ -65,11 +65,12 @@ class PicturePane(QWidget):
         """`keep_limits` holds the stretch steady, as from one frame of a video to the next."""
         old, self.image = self.image, image
         meaning = image.meaning
-        self.histogram.title = title or (
+        stored = (
             "Stored value (DN)"
             if meaning.is_scaled
             else axis_title(meaning.quantity or "Stored value", meaning.unit)
         )
+        self.histogram.title = title or stored
         if old and old.shape[0] != image.shape[0]:
             self.settings = replace(self.settings, linked=None)
         if keep_limits and self.display and old and old.shape == image.shape and not self._measuring.is_busy:
@@ -167,6 +168,7 @@ class PicturePane(QWidget):
         self.canvas.set_size(*image.shape[1:])
         self.histogram.show_display(display, distribution)
         self.bar.show_settings(image, display.settings, display.limits)
+        self.bar.saturation.setVisible(display.saturated_share > 0)
         if not display.is_complete and image.shape[1] * image.shape[2] <= FULL_SAMPLE:
             self.settling.start()
         if is_new:
@@ -176,15 +178,15 @@ class PicturePane(QWidget):
         if (image := self._shown_image) is None or (shown := self.display) is None:
             return
 
-        def work() -> Distribution:
-            return Distribution.of(
-                replace(choose_display(image, shown.settings, sample=FULL_SAMPLE), limits=shown.limits)
-            )
+        def work() -> tuple[Distribution, bool]:
+            whole = replace(choose_display(image, shown.settings, sample=FULL_SAMPLE), limits=shown.limits)
+            return Distribution.of(whole), whole.saturated_share > 0
 
-        def adopt(distribution: Distribution) -> None:
+        def adopt(made: tuple[Distribution, bool]) -> None:
             if self.display is shown:
                 self.display = replace(shown, is_complete=True)
-                self.histogram.show_display(shown, distribution)
+                self.histogram.show_display(shown, made[0])
+                self.bar.saturation.setVisible(made[1])
 
         self._counting.run(work, adopt, lambda problem: None)
 

@@ -77,7 +77,7 @@ class SpectrumView(View):
 
     def present(self, shown: Shown) -> None:
         super().present(shown)
-        suits_log = bool(shown.result.state.get("suits_log"))
+        suits_log = shown.result.suits_log
         if self._suits_log not in (None, suits_log):
             with quietly(self.log):
                 self.log.setChecked(suits_log)
@@ -170,14 +170,14 @@ class SpectrumView(View):
             lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
         elif self._other and self.ratio.isChecked():
             lower = Curve("", own.x, ratio_of(result, self._other[1]), 0, "steps"), "Ratio"
-        elif (residual := result.state.get("residual")) is not None:
-            lower = Curve("", own.x, residual, 1, "steps"), "Residual (σ)"
+        elif result.residual is not None:
+            lower = Curve("", own.x, result.residual, 1, "steps"), "Residual (σ)"
         self.strip.setVisible(lower is not None)
         if lower:
             self.strip.set_axes(
                 "",
                 lower[1],
-                is_log=lower[1].startswith("Before") and bool(before.state.get("suits_log")),
+                is_log=lower[1].startswith("Before") and before.suits_log,
             )
             self.strip.set_curves([lower[0]])
 
@@ -194,8 +194,8 @@ class SpectrumView(View):
     def _read(self, x: float) -> None:
         if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
             return
-        index, channels = int(np.argmin(np.abs(axis.values - x))), self.shown.result.state.get("channels")
-        parts = [f"channel {channels[index]:g}"] if channels is not None and axis.name != "Channel" else []
+        index, counting = int(np.argmin(np.abs(axis.values - x))), self.shown.result.counting
+        parts = [f"channel {counting.channels[index]:g}"] if counting and axis.name != "Channel" else []
         near = lines_near(axis, x)
         self.readout.emit(
             "     ".join([*parts, self.chart.text_at(x, 1), *([f"near {', '.join(near)}"] if near else [])])
@@ -217,8 +217,8 @@ class SpectrumView(View):
 
     def _offer_names(self, x: float) -> None:
         found, result = self._peak_parameter(), self.shown.result if self.shown else None
-        if found and result and result.axis is not None and self.naming.isChecked():
-            channel = float(np.interp(x, result.axis, result.state["channels"]))
+        if found and result and result.counting and result.axis is not None and self.naming.isChecked():
+            channel = float(np.interp(x, result.axis, result.counting.channels))
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addSection(f"The peak at channel {channel:.0f} is")

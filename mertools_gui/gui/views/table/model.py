@@ -18,6 +18,7 @@ from mertools_gui.model.wording import axis_title
 
 _PAGE, _KEPT_PAGES, _PENDING_PAGES = 128, 24, 4
 _SHORT_ARRAY, _MOST_CELLS = 16, 20000
+_WORDS = "\0"  # before a column's name, the key of the words among its numbers
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -130,6 +131,9 @@ class TableModel(QAbstractTableModel):
             return tip(meaning.special_name(values[0]) if is_special else "" if is_number else str(values[0]))
         if self.is_scaled and is_number and meaning.is_scaled and not is_special:
             values = meaning.scale(as_float(values).astype(float))
+        words = self._pages[page].get(_WORDS + cell.column.name)
+        if words is not None and not cell.is_folded and np.isnan(values[0]):
+            return str(words[row] if cell.item is None else words[row, cell.item])
         text = ", ".join(map(cell_text, values))
         return f"[{cell.column.items}] {text}, …" if cell.is_folded else text
 
@@ -143,7 +147,9 @@ class TableModel(QAbstractTableModel):
         rows = rows if self._order is None else self._order[rows]
 
         def work() -> dict[str, Array]:
-            return dict(zip(table.columns, table.take(rows, list(table.columns)), strict=True))
+            values = dict(zip(table.columns, table.take(rows, list(table.columns)), strict=True))
+            words = {_WORDS + name: table.words_in(rows, name, column) for name, column in values.items()}
+            return values | {name: column for name, column in words.items() if column is not None}
 
         self._pending[page] = jobs().start(self, work, partial(self._arrived, page), self.failed.emit)
 
