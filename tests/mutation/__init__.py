@@ -1,0 +1,1 @@
+"""Small deliberate faults, to see how many the tests catch. Run it with python -m tests.mutation."""
