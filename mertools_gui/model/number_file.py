@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ _PLAIN_CHARACTERS = str.maketrans(
     {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": "", "\ufeff": ""}
     | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
 )
+_UNIT = re.compile(r"[(\[].*[)\]]|\S{0,6}|microns?|unitless|\S*[/^]\S*")
 _MOST_COLUMNS = 4096
 
 Rows = list[tuple[int, list[str]]]  # each line's number and cells
@@ -58,8 +60,18 @@ def read_number_file(path: Path) -> NumberFile:
         ]
     )
     names = [name.lstrip("# ") for name in heading] if len(heading) >= width else [""] * width
+    if start > 1 and _is_units_row(rows[start - 2][1], heading):
+        names = [
+            f"{name} {unit}".strip() for name, unit in zip_longest(rows[start - 2][1], heading, fillvalue="")
+        ]
+        names += [""] * (width - len(names))
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
     return NumberFile(path, [names[index] for index in filled], values[:, filled])
+
+
+def _is_units_row(above: list[str], cells: list[str]) -> bool:
+    is_heading = len(above) >= max(2, len(cells)) and not _numbers_in(above) and above[0][:1] != "#"
+    return is_heading and all(_UNIT.fullmatch(cell) for cell in cells)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -26,7 +26,7 @@ _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
 _WIDEST_FIELD = 4096
 _MOST_HEADINGS = 8
 _CHEAP_GAP = 16384
-_ROWS_TO_TRIM = 10_000
+_ROWS_TO_TRIM, _ROWS_TO_JOIN = 10_000, 200_000
 
 
 class _Recoded:
@@ -70,6 +70,8 @@ class Spreadsheet(Table):
         declared = size_of(block, "ROWS", self.rows, least=0)
         self._drop_empty_rows(declared)
         self._drop_headings(declared)
+        if declared < len(self._starts) <= _ROWS_TO_JOIN:
+            self._join_broken_cells()
         held = len(self._starts)
         if held != declared and block.text("ROWS"):
             outcome = f"only {held:,}" if held < declared else f"{held:,} lines; the rest are left out"
@@ -113,6 +115,17 @@ class Spreadsheet(Table):
         if count:
             self._starts, self._lengths = self._starts[count:], self._lengths[count:]
             self._note(f"{counted(count, 'line')} of headings, which the label does not mention, came first")
+
+    def _join_broken_cells(self) -> None:
+        """A line break inside quotes leaves an odd number of them on the line before and the line after."""
+        lines = self._lines(np.arange(len(self._starts)))
+        odd = [row for row, line in enumerate(lines) if line.count('"') % 2]
+        is_kept = np.ones(len(lines), bool)
+        for first, last in zip(odd[::2], odd[1::2], strict=False):
+            if len(self._split(" ".join(lines[first : last + 1]))) == len(self._places):
+                self._lengths[first] = self._starts[last] + self._lengths[last] - self._starts[first]
+                is_kept[first + 1 : last + 1] = False
+        self._starts, self._lengths = self._starts[is_kept], self._lengths[is_kept]
 
     def _lines(self, rows: Array) -> list[str]:
         """Rows that lie close together are read in one call."""

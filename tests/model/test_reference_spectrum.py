@@ -17,6 +17,7 @@ AXIS = Axis(np.array([400.0, 1600.0]), "Wavenumber", "cm⁻¹")
         ("emissivity,cm-1", "0.9,1000\n0.8,500"),
         ("Wavenumber,value per um", "1000,0.9\n500,0.8"),
         ("x,microcline", "1000,0.9\n500,0.8"),
+        ("emissivity,wavelength\n-,nm", "0.9,10000\n0.8,20000"),
     ],
 )
 def test_the_column_of_positions_and_its_unit_are_found_by_whole_words(tmp_path, heading, rows):

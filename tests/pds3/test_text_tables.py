@@ -105,3 +105,10 @@ def test_words_among_numbers_can_be_had_as_text(tmp_path, kind):
         "HIGH",
         "7",
     ]
+
+
+def test_a_line_break_inside_quotes_stays_in_its_cell(tmp_path):
+    sheet = open_product(spreadsheet(tmp_path, ROWS.replace("a", '"two\nlines"').encode())).objects[
+        "SPREADSHEET"
+    ]
+    assert sheet["SOL"].tolist() == [11, 30, 55] and sheet["WORD"].tolist() == ["two\nlines", "b", "c"]
