@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.measuring import SHARED
-from mertools_gui.model.user_folders import cache_folder
+from mertools_gui.base.user_folders import cache_folder
 
 NAMES = (
     "labels",

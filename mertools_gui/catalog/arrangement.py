@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.describe import keyword_values
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import FIELDS, Query, as_number, field_text
-from mertools_gui.model.progress import checkpoint
 
 GROUPINGS = ("sequence", "observation", "sol", "instrument", "type", "folder")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
+from mertools_gui.base.files.data_file import atomic_output, write_atomically
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import FIELDS, field_text
 from mertools_gui.export.csv_file import inert, write_rows
 from mertools_gui.export.subject import PROGRAM
-from mertools_gui.model.files import atomic_output, write_atomically
 
 _STYLE = """
 body { font: 14px sans-serif; margin: 2em; color-scheme: light dark; background: Canvas; color: CanvasText }

@@ -9,12 +9,12 @@ from pathlib import Path
 from time import time
 from typing import Any
 
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.catalog.store import Store
-from mertools_gui.model.errors import ProductError, describe_os_error
-from mertools_gui.model.progress import checkpoint
 from mertools_gui.pds3.companions import base_name, find_data_file
 from mertools_gui.pds3.label_file import looks_like_label
 from mertools_gui.pds3.source import pds4_file_names

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.files import write_atomically
-from mertools_gui.model.user_folders import cache_folder
-from mertools_gui.model.version import __version__
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.user_folders import cache_folder
+from mertools_gui.base.version import __version__
 
 CAPACITY = 256 * 2**20
 _BLOCK = 4096

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.export.plot import Drawing, curves, plot_of
@@ -10,7 +11,6 @@ from mertools_gui.export.subject import Subject
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.display import to_rgba
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.reduction import pixels_to_draw

@@ -13,6 +13,9 @@ from dataclasses import dataclass, replace
 from multiprocessing import get_context
 from pathlib import Path
 
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.parallel import CORES
+from mertools_gui.base.wording import counted
 from mertools_gui.catalog.contact_sheet import Listed, write_contact_sheet, write_index
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
@@ -21,12 +24,9 @@ from mertools_gui.cli.export import add_step_options, at_least, chosen_recipe, s
 from mertools_gui.cli.output import AddParser, complain, say
 from mertools_gui.export.formats import SUFFIXES, export
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.errors import ProductError, describe_os_error
-from mertools_gui.model.parallel import CORES
 from mertools_gui.model.parameter import plain
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.wording import counted
 
 _JOURNAL = ".mertools-batch"
 _BAR = 30

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.cli.output import AddParser, complain, say
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import Image
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.product import DataObject, Product

@@ -3,9 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.cli.output import AddParser, say
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.label import Block, Statement
 
 

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.version import __version__
 from mertools_gui.cli import batch, export, info, label
 from mertools_gui.cli.output import complain, say
 from mertools_gui.instruments.samples import write_samples
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.version import __version__
 
 
 def _samples(arguments: argparse.Namespace) -> int:

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.base.wording import axis_title
 from mertools_gui.export.outputs import output_with_record
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.progress import checkpoint
 from mertools_gui.model.result import Result
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import axis_title
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs, write_bands
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER
-from mertools_gui.model.wording import ascii_text
 
 _DATA_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
 _AXIS_UNITS = {WAVENUMBER: "Wavenumber", MICROMETRE: "Micrometers", NANOMETRE: "Nanometers"}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.export.csv_file import write_csv
 from mertools_gui.export.envi import write_envi
 from mertools_gui.export.mca import write_mca
@@ -14,7 +15,6 @@ from mertools_gui.export.subject import Subject
 from mertools_gui.export.svg import write_svg
 from mertools_gui.export.text_file import write_text
 from mertools_gui.export.tiff import write_tiff
-from mertools_gui.model.errors import ProductError
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pvl
 
+from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs, write_bands
 from mertools_gui.export.subject import PROGRAM, Subject
-from mertools_gui.model.wording import ascii_text
 
 _SAMPLE_TYPES = {
     "u1": "UNSIGNED_INTEGER",

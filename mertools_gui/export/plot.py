@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.base.wording import axis_title, round_ticks
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.cube import Cube
@@ -12,7 +13,6 @@ from mertools_gui.model.result import Mark
 from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import axis_title, round_ticks
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.model.errors import ProductError
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.progress import stage
+from mertools_gui.base.version import __version__
 from mertools_gui.model.geometry import MapGeometry
 from mertools_gui.model.image import ArrayImage, Image, Window
 from mertools_gui.model.parameter import plain
 from mertools_gui.model.product import Product
-from mertools_gui.model.progress import stage
 from mertools_gui.model.result import Result
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, Flag, Meaning
-from mertools_gui.model.version import __version__
 
 PROGRAM = f"MER Tools {__version__}"
 _VALUES_AT_ONCE = 2**22

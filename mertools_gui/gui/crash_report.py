@@ -12,9 +12,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
+from mertools_gui.base.user_folders import cache_folder
+from mertools_gui.base.version import __version__
 from mertools_gui.gui.widgets import column, configured, fixed_font, plain_label
-from mertools_gui.model.user_folders import cache_folder
-from mertools_gui.model.version import __version__
 
 _LOG_BYTES = 2**20
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
+from mertools_gui.base.files.data_file import protect_inputs
 from mertools_gui.export.formats import export
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.png import save_png
@@ -20,7 +21,6 @@ from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.product_tab import ProductTab
 from mertools_gui.gui.tabs import Tabs
 from mertools_gui.gui.views.view import View
-from mertools_gui.model.files import protect_inputs
 
 
 class Exporting(QObject):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.version import __version__
 from mertools_gui.gui.system_check import system_problem
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.version import __version__
 
 if TYPE_CHECKING:
     from mertools_gui.gui.window import MainWindow

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.files import write_atomically
-from mertools_gui.model.stored_file import read_stored, to_json
-from mertools_gui.model.user_folders import settings_folder
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.user_folders import settings_folder
 
 VERSION = 1
 _MOST_RECENT = 12

@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtNetwork import QLocalServer, QLocalSocket
 
-from mertools_gui.model.user_folders import settings_folder
+from mertools_gui.base.user_folders import settings_folder
 
 _WAIT_MS = 1500
 _MOST_BYTES = 2**22

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.progress import stage
 from mertools_gui.instruments.registry import FAMILIES
-from mertools_gui.model.errors import ProductError, describe_os_error
-from mertools_gui.model.progress import stage
 
 
 def write_samples(folder: Path) -> list[Path]:

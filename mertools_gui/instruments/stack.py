@@ -5,15 +5,15 @@ from os import PathLike
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.progress import stage
+from mertools_gui.base.wording import axis_title
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import FilterBand, Product, describe_object
-from mertools_gui.model.progress import stage
 from mertools_gui.model.values import Meaning
-from mertools_gui.model.wording import axis_title
 
 
 class FilterStack(Product):

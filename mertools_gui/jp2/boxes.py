@@ -4,8 +4,8 @@ import struct
 from dataclasses import dataclass
 from uuid import UUID
 
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
 
 SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
 RAW_CODESTREAM = b"\xff\x4f\xff\x51"

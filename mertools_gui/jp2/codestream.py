@@ -4,10 +4,10 @@ import struct
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
-from mertools_gui.model.progress import checkpoint
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.progress import checkpoint
 
 SOC, SIZ, COD, COC, TLM, PLM, PLT = 0xFF4F, 0xFF51, 0xFF52, 0xFF53, 0xFF55, 0xFF57, 0xFF58
 QCD, QCC, RGN, POC, PPM, PPT, COM = 0xFF5C, 0xFF5D, 0xFF5E, 0xFF5F, 0xFF60, 0xFF61, 0xFF64

@@ -5,18 +5,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.base.progress import stage
+from mertools_gui.base.wording import byte_size, counted
 from mertools_gui.jp2.boxes import read_boxes
 from mertools_gui.jp2.codestream import Codestream, Rectangle, read_codestream
 from mertools_gui.jp2.packets import lists_packet_lengths
 from mertools_gui.jp2.precincts import PrecinctReader, suits_precinct_reading
 from mertools_gui.jp2.tiles import TileReader
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile
 from mertools_gui.model.image import Image, Pixels, Request
-from mertools_gui.model.notes import Notes
-from mertools_gui.model.progress import stage
 from mertools_gui.model.values import Array, Flag
-from mertools_gui.model.wording import byte_size, counted
 
 # A large read is done in squares of this side, which bounds the memory beside its result.
 _PIECE = 4096

@@ -14,6 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.base.cache import DecodeCache
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.jp2.codestream import (
     COM,
     PLT,
@@ -27,9 +30,6 @@ from mertools_gui.jp2.codestream import (
 from mertools_gui.jp2.decoder import decode_codestream
 from mertools_gui.jp2.packets import PacketIndex, index_packets
 from mertools_gui.jp2.wavelet import analyse, synthesise, undo_component_transform
-from mertools_gui.model.cache import DecodeCache
-from mertools_gui.model.parallel import map_on_cores
-from mertools_gui.model.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _LARGEST_PRECINCT = 2**24

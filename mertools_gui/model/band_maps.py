@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.base.wording import with_unit
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import CombinedBands
 from mertools_gui.model.image import Image
 from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.values import Array, Meaning
-from mertools_gui.model.wording import with_unit
 
 BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"
 # How many markers on the spectrum each kind of map needs.

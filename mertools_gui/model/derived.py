@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.image import Image, Pixels, Request, Window
 from mertools_gui.model.values import Array, Meaning
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mertools_gui.model.errors import ProductError
+from mertools_gui.base.errors import ProductError
 from mertools_gui.model.values import Array, Flag, Meaning, as_float
 
 _DEEPEST_LEVEL = 32

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.files import read_text
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.data_file import read_text
 from mertools_gui.model.values import Array
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 
 
 class Kind(Enum):

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.progress import stage
+from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.image import FrameImage, Image
 from mertools_gui.model.product import Product
-from mertools_gui.model.progress import stage
 from mertools_gui.model.recipe import Recipe, StepCall, StepLike
 from mertools_gui.model.result import AppliedStep, Result
-from mertools_gui.model.wording import counted
 
 
 @dataclass(frozen=True)

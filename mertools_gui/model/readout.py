@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.base.wording import number, with_unit
 from mertools_gui.model.image import Image, Pixels
 from mertools_gui.model.pipeline import Run
 from mertools_gui.model.result import Result
-from mertools_gui.model.wording import number, with_unit
 
 _MOST_BANDS = 4
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.number_file import read_number_file
 from mertools_gui.model.values import Array
 

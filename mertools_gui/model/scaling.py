@@ -3,9 +3,9 @@
 from functools import cache, partial
 from typing import Any
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Oriented
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.recipe import Recipe
 from mertools_gui.model.result import Result

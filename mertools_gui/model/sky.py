@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.cube import Planes
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.parameter import Parameter
 from mertools_gui.model.recipe import Recipe
 from mertools_gui.model.result import Result

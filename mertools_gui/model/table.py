@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.progress import stage
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.progress import stage
 from mertools_gui.model.values import Array, Meaning, as_float
 
 _ROWS_AT_ONCE = 16384

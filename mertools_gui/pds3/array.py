@@ -2,12 +2,12 @@
 
 from math import prod
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.notes import Notes
 from mertools_gui.model.table import Table
 from mertools_gui.pds3.columns import ColumnLayout, describe_column
 from mertools_gui.pds3.datatypes import data_type

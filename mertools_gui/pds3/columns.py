@@ -5,10 +5,10 @@ from math import prod
 
 import numpy as np
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.notes import Notes
 from mertools_gui.model.label import Block
-from mertools_gui.model.notes import Notes
 from mertools_gui.model.table import Column
 from mertools_gui.model.values import Array
 from mertools_gui.pds3.fields import FieldType, decode_fields, extract_bits, field_type

@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
 
 _LEVELS_TO_VOLUME = 8
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.values import Array
 
 _LITTLE_ENDIAN = ("LSB", "PC", "VAX")

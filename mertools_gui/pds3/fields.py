@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.values import Array
 from mertools_gui.pds3.datatypes import DataType, data_type
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from math import isfinite
 from typing import Any
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.label import Block, as_number, as_text
 from mertools_gui.model.planck import PER_MICROMETRE, PER_WAVENUMBER
 from mertools_gui.model.values import Flag, Meaning, Special

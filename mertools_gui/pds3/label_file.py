@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile, decode_text, marked_encoding
+from mertools_gui.base import limits
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile, decode_text, marked_encoding
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.pds3.label_parser import LabelParser
 

@@ -10,8 +10,8 @@ from typing import Any
 from pvl import Quantity
 from pvl.parser import EmptyValueAtLine
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.label import Block, Comment, LabelDocument, Statement
 from mertools_gui.pds3.label_values import CONTINUATION, decode_quoted, decode_word
 

@@ -3,8 +3,8 @@
 import codecs
 from collections.abc import Callable, Collection
 
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.pds3.array import read_array, read_histogram

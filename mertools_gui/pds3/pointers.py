@@ -6,8 +6,8 @@ from pathlib import Path
 
 from pvl import Quantity
 
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.model.label import Block, Statement, as_number
 from mertools_gui.pds3.companions import base_name, require_data_file
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mertools_gui.model import limits
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube, Planes
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
 from mertools_gui.model.label import Block
-from mertools_gui.model.notes import Notes
 from mertools_gui.model.values import Meaning
 from mertools_gui.pds3.datatypes import data_type
 from mertools_gui.pds3.keywords import per_band, read_meaning, size_of

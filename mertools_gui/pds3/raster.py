@@ -6,14 +6,14 @@ from io import FileIO
 
 import numpy as np
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.base.progress import checkpoint, stage
+from mertools_gui.base.wording import byte_size
 from mertools_gui.model.image import Image, Request
-from mertools_gui.model.notes import Notes
-from mertools_gui.model.progress import checkpoint, stage
 from mertools_gui.model.values import Array, Meaning
-from mertools_gui.model.wording import byte_size
 from mertools_gui.pds3.datatypes import DataType
 
 _LARGEST_READ = 4 * 2**20

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile, marked_encoding
-from mertools_gui.model.progress import checkpoint
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile, marked_encoding
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _CHEAP_GAP = 16384

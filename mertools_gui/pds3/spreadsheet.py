@@ -7,15 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile, decode_text, marked_encoding
+from mertools_gui.base import limits
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile, decode_text, marked_encoding
+from mertools_gui.base.notes import Notes
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.base.wording import counted
 from mertools_gui.model.label import Block
-from mertools_gui.model.notes import Notes
-from mertools_gui.model.progress import checkpoint
 from mertools_gui.model.table import Column, Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 from mertools_gui.pds3.columns import describe_column
 from mertools_gui.pds3.fields import NO_NUMBER, FieldType, decode_fields, field_type
 from mertools_gui.pds3.keywords import size_of

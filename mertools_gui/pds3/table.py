@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.base.wording import counted
 from mertools_gui.model.label import Block
-from mertools_gui.model.notes import Notes
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 from mertools_gui.pds3.columns import ColumnLayout, ColumnReader
 from mertools_gui.pds3.fields import NO_NUMBER, FieldType
 from mertools_gui.pds3.keywords import size_of

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from mertools_gui import ProductError, Recipe
+from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.gui.settings import Settings
-from mertools_gui.model.user_folders import settings_folder
 from mertools_gui.model.workspace import Workspace
 
 VERSION_1 = Path(__file__).with_name("version_1")

@@ -11,10 +11,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
 
+from mertools_gui.base.wording import round_ticks
 from mertools_gui.gui import theme
 from mertools_gui.gui.widgets import column, plain_label
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import round_ticks
 
 TEXT, MUTED = -1, -2  # colours other than those of the series
 _FEW_POINTS, _MANY_POINTS = 32, 3000

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.layout import DETECTORS, ID_MODULUS, KELVIN_PER_DN, SECONDS_PER_TICK
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 

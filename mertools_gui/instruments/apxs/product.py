@@ -9,6 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile, decode_text
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
 from mertools_gui.instruments.apxs.listings import all_spectra
@@ -19,13 +22,10 @@ from mertools_gui.instruments.apxs.steps.chain import CALIBRATION
 from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import DataFile, decode_text
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.step import Calibration
 from mertools_gui.model.table import Table
-from mertools_gui.model.wording import counted
 from mertools_gui.pds3.label_parser import parse_label
 from mertools_gui.pds3.objects import mark_unreadable, read_objects
 from mertools_gui.pds3.source import Source, find_source

@@ -4,7 +4,7 @@ import io
 from math import isfinite
 from typing import Any
 
-from mertools_gui.model.errors import Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.model.geometry import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
 from mertools_gui.model.label import Block
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Level
@@ -19,7 +20,6 @@ from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.cube import Cube, Roles
-from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.planck import PER_WAVENUMBER

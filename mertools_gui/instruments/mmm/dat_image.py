@@ -5,16 +5,16 @@ from collections import Counter
 
 import numpy as np
 
+from mertools_gui.base.cache import DecodeCache
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.base.wording import ranges
 from mertools_gui.instruments.mmm import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.mini_header import MiniHeader
-from mertools_gui.model.cache import DecodeCache
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
 from mertools_gui.model.image import Image, Request, cut
-from mertools_gui.model.notes import Notes
 from mertools_gui.model.values import Array, Meaning
-from mertools_gui.model.wording import ranges
 
 _LARGEST_PAYLOAD = 512 * 2**20
 _MOST_FRAMES = 2**20

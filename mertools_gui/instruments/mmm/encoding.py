@@ -1,9 +1,9 @@
 """How a .DAT's pixels are encoded. The reader and the steps both go by this one decision."""
 
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
 from mertools_gui.instruments.mmm import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.mini_header import SIXTEEN_BIT, MiniHeader
-from mertools_gui.model.files import DataFile
-from mertools_gui.model.notes import Notes
 
 # Files are padded by less than this.
 _SPARE_BYTES = 128

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mertools_gui.model.errors import ProductError
+from mertools_gui.base.errors import ProductError
 from mertools_gui.model.image import Image
 
 _STRIPS, _STRIP_LINES = 6, 8

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.instruments.mmm import mini_header
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
@@ -19,8 +21,6 @@ from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
 from mertools_gui.instruments.mmm.values import describe_values
 from mertools_gui.instruments.summary import summarise
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import DataFile
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product

@@ -7,6 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import protect_inputs
 from mertools_gui.gui import theme
 from mertools_gui.gui.dialogs import ask_for_files, ask_where_to_save
 from mertools_gui.gui.jobs import dispose, jobs
@@ -22,8 +24,6 @@ from mertools_gui.gui.widgets import (
     quietly,
     row,
 )
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.files import protect_inputs
 from mertools_gui.model.recipe import Recipe
 from mertools_gui.model.recipe_editor import RecipeEditor, recipe_of
 from mertools_gui.model.step import Step

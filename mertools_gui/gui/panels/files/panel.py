@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
+from mertools_gui.base.wording import counted
 from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, arrange
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
@@ -22,7 +23,6 @@ from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups
 from mertools_gui.gui.panels.files.thumbnails import Thumbnails
 from mertools_gui.gui.settings import Settings
 from mertools_gui.gui.widgets import ElidedLabel, button, column, configured, no_mnemonic, row, tip
-from mertools_gui.model.wording import counted
 
 _WATCH_MS = 1500
 _FIRST_BATCH_SECONDS = 0.03

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
+from mertools_gui.base.wording import sentence_case
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.views.cube.layouts import layouts_for
 from mertools_gui.gui.widgets import (
@@ -30,7 +31,6 @@ from mertools_gui.model.band_maps import (
     position_text,
 )
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.wording import sentence_case
 
 _MARKER_NAMES = {
     BAND: ("Band",),

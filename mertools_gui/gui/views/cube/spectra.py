@@ -11,6 +11,7 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui import theme
 from mertools_gui.gui.dialogs import ask_for_files
 from mertools_gui.gui.flow_bar import FlowBar
@@ -22,7 +23,6 @@ from mertools_gui.model.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.model.planck import black_body_on
 from mertools_gui.model.reference_spectrum import ReferenceSpectrum
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import axis_title
 
 _RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
 _ARCHIVE_COLOUR = 3

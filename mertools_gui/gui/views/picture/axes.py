@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from mertools_gui.base.wording import round_ticks
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import round_ticks
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from weakref import WeakKeyDictionary
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.gui.views.picture.histogram import Distribution
 from mertools_gui.model.display import FULL_SAMPLE, Display, DisplaySettings, choose_display
-from mertools_gui.model.errors import ProductError
 from mertools_gui.model.image import Image
 from mertools_gui.model.result import Result
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
@@ -23,7 +24,6 @@ from mertools_gui.model.display import (
 )
 from mertools_gui.model.image import Image, Window
 from mertools_gui.model.regions import RECTANGLE, Region
-from mertools_gui.model.wording import axis_title
 
 _SETTLED_MS = 250
 _VISIBLE_SAMPLE = 2**19

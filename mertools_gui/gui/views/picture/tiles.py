@@ -9,12 +9,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
+from mertools_gui.base.cache import ByteCache, DecodeCache
+from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.jobs import Job, jobs
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.model.cache import ByteCache, DecodeCache
 from mertools_gui.model.display import Display
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
-from mertools_gui.model.parallel import CORES
 from mertools_gui.model.reduction import pixels_to_draw
 
 SIZE = 512

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui import theme
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.jobs import dispose
@@ -12,7 +13,6 @@ from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
 from mertools_gui.gui.widgets import button, check_box, column, holder, plain_label, quietly
 from mertools_gui.model.result import Result
 from mertools_gui.model.table import Table
-from mertools_gui.model.wording import axis_title
 
 
 class _TablePage(QWidget):

@@ -4,12 +4,12 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui import theme
 from mertools_gui.gui.views.fact_table import FactModel, FactTable, Index, Role
 from mertools_gui.gui.views.table.model import cell_text
 from mertools_gui.model.result import Selection
 from mertools_gui.model.table import Table
-from mertools_gui.model.wording import axis_title
 
 
 def table_text(table: Table) -> tuple[list[str], list[list[str]]]:

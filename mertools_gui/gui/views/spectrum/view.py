@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCursor, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.document import Document, Shown
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.jobs import Latest
@@ -20,7 +21,6 @@ from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.product import Product
 from mertools_gui.model.result import Result
 from mertools_gui.model.spectra import lines_near, ratio_of, spectrum_like
-from mertools_gui.model.wording import axis_title
 from mertools_gui.model.workspace import ViewState
 
 _ALONE = "Compare with…"

@@ -8,13 +8,13 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
+from mertools_gui.base.wording import axis_title
 from mertools_gui.gui import theme
 from mertools_gui.gui.jobs import Job, Latest, jobs
 from mertools_gui.gui.views.fact_table import Index, Role
 from mertools_gui.gui.widgets import tip
 from mertools_gui.model.table import ArrayTable, Column, Table
 from mertools_gui.model.values import Array, as_float
-from mertools_gui.model.wording import axis_title
 
 _PAGE, _KEPT_PAGES, _PENDING_PAGES = 128, 24, 4
 _SHORT_ARRAY, _MOST_CELLS = 16, 20000

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.base.wording import counted
 from mertools_gui.gui import theme
 from mertools_gui.gui.document import Document, Shown
 from mertools_gui.gui.flow_bar import FlowBar
@@ -13,7 +14,6 @@ from mertools_gui.gui.views.table.plot import TablePlot
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import check_box, choice_box, column, plain_label, refill, splitter
 from mertools_gui.model.table import Table
-from mertools_gui.model.wording import counted
 
 _MOST_CURVES, _MEASURED_COLUMNS = 8, 80
 _ASCENDING, _DESCENDING = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.apxs.energy_scale import find_energy_scale, is_air, significant
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.instruments.apxs.lines import ELEMENTS, known_lines
@@ -13,13 +15,11 @@ from mertools_gui.instruments.apxs.peaks import find_peaks
 from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Mark, Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 
 _SNAP_CHANNELS = 2.5
 _LABELLED_SIGNIFICANCE = 4.0

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted, ranges
 from mertools_gui.instruments.apxs.alignment import (
     REPORTED_CHANNEL,
     Drift,
@@ -18,12 +20,10 @@ from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_
 from mertools_gui.instruments.apxs.screening import screen
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Counting, Result, Selection
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted, ranges
 
 COVERED = "Covered detectors"
 # A spread of this many channels begins to move counts from strong lines into weak neighbours.

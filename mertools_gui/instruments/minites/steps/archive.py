@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of
-from mertools_gui.model.errors import ProductError, Refusal
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.result import Result
 from mertools_gui.model.values import Array

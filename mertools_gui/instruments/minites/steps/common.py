@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.model.cube import Cube, Planes
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.result import Alternative, Result
 from mertools_gui.model.values import Array

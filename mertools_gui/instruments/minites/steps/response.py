@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import read_text
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
@@ -17,8 +20,6 @@ from mertools_gui.instruments.minites.steps.target import (
     TargetLooks,
     compare_with_target,
 )
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.files import read_text
 from mertools_gui.model.number_file import read_number_file
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.planck import planck
@@ -27,7 +28,6 @@ from mertools_gui.model.result import Result
 from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4

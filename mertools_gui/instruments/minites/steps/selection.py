@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, Level
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
@@ -17,12 +19,10 @@ from mertools_gui.instruments.minites.steps.common import (
     state_with,
 )
 from mertools_gui.model.cube import Planes
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 
 # A quarter of the narrower field of view: pointings closer than this are one dwell.
 _SAME_POINTING_DEGREES = np.degrees(0.002)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.minites.instrument import (
     CHANNELS,
     LACKS_EXPONENT,
@@ -21,7 +22,6 @@ from mertools_gui.instruments.minites.steps.common import (
     state_with,
 )
 from mertools_gui.model.image import Image
-from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, believable_kelvin
 from mertools_gui.instruments.minites.sign.evidence import Evidence
 from mertools_gui.instruments.minites.steps.common import (
@@ -13,7 +14,6 @@ from mertools_gui.instruments.minites.steps.common import (
     wavenumbers,
 )
 from mertools_gui.model.cube import Cube, Planes
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.planck import planck
 from mertools_gui.model.result import Result
 from mertools_gui.model.statistics import mean_of_valid

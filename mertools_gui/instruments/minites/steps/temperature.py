@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, CO2_CHANNELS, Level, plain_meaning
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
@@ -17,12 +19,10 @@ from mertools_gui.instruments.minites.steps.common import (
     wavenumbers,
 )
 from mertools_gui.model import planck
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array, Meaning
-from mertools_gui.model.wording import counted
 
 # Each parameter, the HISTORY keywords that give it, and the team's usual value.
 _SETTINGS = {

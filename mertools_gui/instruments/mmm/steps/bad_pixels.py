@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
     CameraProduct,
@@ -10,12 +12,10 @@ from mertools_gui.instruments.mmm.steps.common import (
     not_a_picture,
     state_of,
 )
-from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array
-from mertools_gui.model.wording import counted
 
 _MAD_TO_SIGMA = 1.4826
 

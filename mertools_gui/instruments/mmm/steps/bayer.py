@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mertools_gui.model.parallel import map_on_cores
+from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.model.values import Array
 
 Offsets = Sequence[tuple[int, int]]

@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
-from mertools_gui.model.errors import ProductError, Refusal
-from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.acquisition import Acquisition
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.product import Objects

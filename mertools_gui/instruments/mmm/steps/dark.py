@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, SENSOR_LINES
 from mertools_gui.instruments.mmm.dc_offset import dc_offset_beside, original_name
@@ -16,7 +17,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     need_sensor_grid,
     state_of,
 )
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step

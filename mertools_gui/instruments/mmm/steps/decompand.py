@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.wording import counted
 from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN, SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr, state_of, state_with
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.parallel import map_on_cores
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
-from mertools_gui.model.wording import counted
 
 _STRIP = 64
 

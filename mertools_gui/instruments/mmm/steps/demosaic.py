@@ -1,5 +1,6 @@
 """From the Bayer pattern to colour, or to one grey band behind a narrow filter."""
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, separate
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
@@ -11,7 +12,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.steps.bayer import bilinear
@@ -18,7 +19,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.statistics import mean_of_valid

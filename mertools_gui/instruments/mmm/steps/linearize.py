@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.progress import stage
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import PIXEL_PITCH_MM, Lens
 from mertools_gui.instruments.mmm.steps.common import (
@@ -15,9 +18,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
-from mertools_gui.model.errors import Refusal
-from mertools_gui.model.parallel import map_on_cores
-from mertools_gui.model.progress import stage
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step
 from mertools_gui.model.values import Array

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER_BANDS,
@@ -19,7 +20,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_of,
     state_with,
 )
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.image import Image
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.cameras import SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
@@ -13,7 +14,6 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_of,
     state_with,
 )
-from mertools_gui.model.errors import Refusal
 from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.result import Result
 from mertools_gui.model.step import Step

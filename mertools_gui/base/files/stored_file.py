@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.model.errors import ProductError
-from mertools_gui.model.files import read_text
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.data_file import read_text
 
 
 def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from contextvars import copy_context
 from itertools import count
 from typing import Any, TypeVar
 
-from mertools_gui.model.progress import checkpoint, may_use_helpers
+from mertools_gui.base.progress import checkpoint, may_use_helpers
 
 T = TypeVar("T")
 R = TypeVar("R")

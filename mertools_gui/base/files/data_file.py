@@ -10,8 +10,8 @@ from io import FileIO
 from itertools import product
 from pathlib import Path
 
-from mertools_gui.model import limits
-from mertools_gui.model.errors import ProductError, describe_os_error
+from mertools_gui.base import limits
+from mertools_gui.base.errors import ProductError, describe_os_error
 
 
 class DataFile:
