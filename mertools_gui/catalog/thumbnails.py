@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from mertools_gui.analysis.display import to_rgba
+from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
@@ -10,10 +12,8 @@ from mertools_gui.export.png import draw, encode_png, first_display
 from mertools_gui.export.subject import Subject
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.display import to_rgba
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
-from mertools_gui.model.reduction import pixels_to_draw
 from mertools_gui.model.values import Array
 
 SIZE = 160

@@ -24,9 +24,9 @@ from mertools_gui.cli.export import add_step_options, at_least, chosen_recipe, s
 from mertools_gui.cli.output import AddParser, complain, say
 from mertools_gui.export.formats import SUFFIXES, export
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.parameter import plain
 from mertools_gui.model.pipeline import Pipeline
-from mertools_gui.model.recipe import Recipe
+from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.recipe import Recipe
 
 _JOURNAL = ".mertools-batch"
 _BAR = 30

@@ -13,7 +13,7 @@ from mertools_gui.export.subject import Subject
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
-from mertools_gui.model.recipe import Recipe, StepCall
+from mertools_gui.model.steps.recipe import Recipe, StepCall
 
 
 def add_command(add_parser: AddParser) -> None:

@@ -11,9 +11,9 @@ from mertools_gui.cli.output import AddParser, complain, say
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
-from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import Table
 
 

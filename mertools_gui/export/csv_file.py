@@ -13,7 +13,7 @@ from mertools_gui.base.wording import axis_title
 from mertools_gui.export.outputs import output_with_record
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 

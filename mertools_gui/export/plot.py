@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.wording import axis_title, round_ticks
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.result import Mark
-from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.steps.result import Mark
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 

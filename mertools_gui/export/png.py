@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.display import Display, DisplaySettings, choose_display, to_rgba
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.plot import FONT_SIZE, HEIGHT, WIDTH, Drawing, lay_out, plot_of
 from mertools_gui.export.subject import PROGRAM, Subject
-from mertools_gui.model.band_maps import MapChoice
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.display import Display, DisplaySettings, choose_display, to_rgba
 from mertools_gui.model.image import Image
 from mertools_gui.model.values import Array
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mertools_gui.model.parameter import plain
 from mertools_gui.model.product import Product
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.result import Result
 
 
 def python_script(files: Sequence[Path], product: Product, name: str, result: Result, frame: int = 0) -> str:

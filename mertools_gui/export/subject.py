@@ -11,11 +11,11 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
-from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.image import ArrayImage, Image, Window
-from mertools_gui.model.parameter import plain
 from mertools_gui.model.product import Product
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, Flag, Meaning
 

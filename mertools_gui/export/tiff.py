@@ -9,7 +9,7 @@ import numpy as np
 
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.subject import PROGRAM, Subject
-from mertools_gui.model.geometry import EQUIRECTANGULAR, MapGeometry
+from mertools_gui.model.geometry.map import EQUIRECTANGULAR, MapGeometry
 from mertools_gui.model.values import Array
 
 _TILE = 256

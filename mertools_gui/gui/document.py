@@ -9,21 +9,21 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import stage
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.views.picture.measuring_ahead import measure_ahead
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.stack import stack_filters
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.recipe_editor import RecipeEditor, States, with_settled
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.recipe_editor import RecipeEditor, States, with_settled
+from mertools_gui.model.steps.result import Result
 
 
 @dataclass(frozen=True, eq=False)

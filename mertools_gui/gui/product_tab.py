@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
+from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui import theme
 from mertools_gui.gui.document import Document, Opened
 from mertools_gui.gui.jobs import dispose
@@ -29,7 +30,6 @@ from mertools_gui.gui.widgets import (
     row,
     tip,
 )
-from mertools_gui.model.workspace import TabState, ViewState
 
 
 class ProductTab(Tab):

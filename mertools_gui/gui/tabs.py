@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
 from mertools_gui.base.progress import stage
+from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.compare_tab import CompareTab
 from mertools_gui.gui.document import Document, Opened, open_files
 from mertools_gui.gui.jobs import dispose, jobs
@@ -16,7 +17,6 @@ from mertools_gui.gui.settings import Settings
 from mertools_gui.gui.tab import Tab
 from mertools_gui.gui.widgets import no_mnemonic, tip
 from mertools_gui.model.product import Product
-from mertools_gui.model.workspace import TabState
 
 
 def open_each(sets: Sequence[Sequence[Path]]) -> Iterator[Opened]:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEv
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStackedWidget, QTabWidget, QWidget
 
 from mertools_gui.base.user_folders import cache_folder
+from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui import dialogs
 from mertools_gui.gui.browsing import Browsing
 from mertools_gui.gui.courtesy import gui_thread_busy
@@ -33,7 +34,6 @@ from mertools_gui.gui.views.welcome import Welcome
 from mertools_gui.gui.widgets import Banner, column, configured, holder, no_mnemonic
 from mertools_gui.gui.workspaces import Workspaces
 from mertools_gui.instruments.samples import write_samples
-from mertools_gui.model.workspace import SUFFIX
 
 _PRODUCTS = (
     "Products (*.lbl *.img *.dat *.qub *.jp2 *.xml *.tab *.csv *.cub *.imq *.LBL "

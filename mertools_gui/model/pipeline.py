@@ -15,8 +15,8 @@ from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import FrameImage, Image
 from mertools_gui.model.product import Product
-from mertools_gui.model.recipe import Recipe, StepCall, StepLike
-from mertools_gui.model.result import AppliedStep, Result
+from mertools_gui.model.steps.recipe import Recipe, StepCall, StepLike
+from mertools_gui.model.steps.result import AppliedStep, Result
 
 
 @dataclass(frozen=True)

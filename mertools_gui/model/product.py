@@ -10,13 +10,13 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import LabelDocument
-from mertools_gui.model.result import Result
-from mertools_gui.model.scaling import label_steps
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.label_steps import label_steps
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
 from mertools_gui.model.values import Array

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from mertools_gui import ProductError, open_product
+from mertools_gui.analysis.display import DisplaySettings, choose_display
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.display import DisplaySettings, choose_display
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.table import Table

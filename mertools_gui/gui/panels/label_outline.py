@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from pvl import Quantity
 
+from mertools_gui.analysis.label_diff import member_paths
 from mertools_gui.model.label import Block, Comment, Statement
-from mertools_gui.model.label_diff import member_paths
 
 _LONGEST_HEADING = 72
 

@@ -6,6 +6,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.display import MANUAL, DisplaySettings
+from mertools_gui.analysis.label_diff import label_differences
+from mertools_gui.analysis.readout import nearest, pixel_text
+from mertools_gui.analysis.spectra import resampled
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title, counted
 from mertools_gui.gui import theme
@@ -25,14 +30,9 @@ from mertools_gui.gui.widgets import (
     row,
     splitter,
 )
-from mertools_gui.model.band_maps import MapChoice
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Difference
-from mertools_gui.model.display import MANUAL, DisplaySettings
 from mertools_gui.model.label import Block
-from mertools_gui.model.label_diff import label_differences
-from mertools_gui.model.readout import nearest, pixel_text
-from mertools_gui.model.spectra import resampled
 
 SIDE_BY_SIDE, BLINK, DIFFERENCE, LABELS = MODES = ("Side by side", "Blink", "Difference", "Labels")
 _BLINK_MS = 500

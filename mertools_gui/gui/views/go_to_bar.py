@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mertools_gui.gui import theme
 from mertools_gui.gui.widgets import ElidedLabel, button, choice_box, configured, plain_label, refill, row
-from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.geometry.map import MapGeometry
 
 PIXEL, PLACE = "Line, sample", "Latitude, longitude"
 _NUMBER = r"([+-]?(?:\d+\.?\d*|\.\d+))\s*°?\s*"

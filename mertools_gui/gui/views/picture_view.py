@@ -5,6 +5,8 @@ from dataclasses import asdict, replace
 
 from PySide6.QtCore import QPointF, QRectF
 
+from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
+from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.document import Document, Shown
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.picture.overview import Overview
@@ -12,8 +14,6 @@ from mertools_gui.gui.views.picture.pane import PicturePane
 from mertools_gui.gui.views.picture.region_editor import RegionEditor
 from mertools_gui.gui.views.view import View
 from mertools_gui.model.image import Window
-from mertools_gui.model.regions import LINE, RECTANGLE, Region
-from mertools_gui.model.workspace import ViewState
 
 
 class PictureView(View):

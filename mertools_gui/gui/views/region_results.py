@@ -7,15 +7,15 @@ from math import dist
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.analysis.regions import LINE, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
 from mertools_gui.gui import theme
 from mertools_gui.gui.views.fact_table import FactTable
 from mertools_gui.gui.views.picture.region_editor import region_colour
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.widgets import button, column, holder, quietly, row, splitter
-from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.image import Image
-from mertools_gui.model.regions import LINE, Region, measure
 
 _HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
 _RGB_COLOURS = (1, 2, 0)  # the series nearest to red, green and blue

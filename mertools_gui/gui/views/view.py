@@ -3,10 +3,10 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
+from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.document import Document, Shown
 from mertools_gui.gui.widgets import quietly
 from mertools_gui.model.image import Window
-from mertools_gui.model.workspace import ViewState
 
 
 class View(QWidget):

@@ -24,7 +24,7 @@ from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.pds3.label_parser import parse_label
 from mertools_gui.pds3.objects import mark_unreadable, read_objects

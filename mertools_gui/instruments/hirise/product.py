@@ -19,7 +19,7 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Flag, Meaning, Special
 from mertools_gui.pds3.image import band_names, image_meaning
 from mertools_gui.pds3.keywords import per_band

@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.geometry import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
+from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
 from mertools_gui.model.label import Block
 
 _LABEL_PROJECTIONS = {"EQUIRECTANGULAR": EQUIRECTANGULAR, "POLAR STEREOGRAPHIC": POLAR_STEREOGRAPHIC}

@@ -2,8 +2,8 @@
 
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
-from mertools_gui.model.scaling import apply_label_scaling
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.label_steps import apply_label_scaling
+from mertools_gui.model.steps.step import Step
 
 
 def _obstacle(product: Product) -> str | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.minites import instrument
@@ -22,10 +23,9 @@ from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.cube import Cube, Roles
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.planck import PER_WAVENUMBER
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
 from mertools_gui.model.values import Array

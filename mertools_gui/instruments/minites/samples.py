@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.analysis.planck import planck
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.synthetic import fractal, synthetic_label, write_sample
-from mertools_gui.model.planck import planck
 from mertools_gui.model.values import Array
 
 _CHANNELS = instrument.wavenumber_axis().values

@@ -5,7 +5,7 @@ from mertools_gui.instruments.mmm.steps.common import COLOURS
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import FilterBand, Product
-from mertools_gui.model.recipe import Recipe
+from mertools_gui.model.steps.recipe import Recipe
 
 # Through the clear filter, the red, green and blue pixels are filters of their own (table 2.1-2).
 _BAYER_WAVELENGTHS = {"ML": (640, 554, 495), "MR": (638, 551, 493)}

@@ -24,7 +24,7 @@ from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.step import Calibration
 from mertools_gui.pds3.objects import read_with_encoded_image
 from mertools_gui.pds3.source import Source
 

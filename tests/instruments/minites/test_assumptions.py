@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
+from mertools_gui.analysis.planck import PER_MICROMETRE, black_body_on
 from mertools_gui.cli.main import main
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.planck import PER_MICROMETRE, black_body_on
 from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, response_file, write
 
 LOW = "INST_GAIN_STATE = LOW\nINST_FIELD_OF_VIEW = 20 <MRAD>\n"

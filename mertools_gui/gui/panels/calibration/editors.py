@@ -14,7 +14,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.gui import theme
 from mertools_gui.gui.dialogs import ask_for_files, ask_for_folder
 from mertools_gui.gui.widgets import button, check_box, choice_box, configured, plain_label, quietly, row, tip
-from mertools_gui.model.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Kind, Parameter
 
 _TYPING_MS = 350
 _NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.NUMBERS)

@@ -24,9 +24,9 @@ from mertools_gui.gui.widgets import (
     quietly,
     row,
 )
-from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.recipe_editor import RecipeEditor, recipe_of
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
+from mertools_gui.model.steps.step import Step
 
 _DELAY_MS = 120
 _RECIPES = "Recipes (*.json);;All files (*)"

@@ -20,8 +20,8 @@ from mertools_gui.gui.widgets import (
     tip,
 )
 from mertools_gui.model.pipeline import Outcome
-from mertools_gui.model.recipe_editor import StepState
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.recipe_editor import StepState
+from mertools_gui.model.steps.step import Step
 
 _INDENT = 26
 

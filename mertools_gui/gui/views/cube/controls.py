@@ -5,6 +5,17 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
+from mertools_gui.analysis.band_maps import (
+    BAND,
+    COLOUR,
+    DEPTH,
+    MARKERS,
+    PLANE,
+    RANGE,
+    RATIO,
+    MapChoice,
+    position_text,
+)
 from mertools_gui.base.wording import sentence_case
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.views.cube.layouts import layouts_for
@@ -18,17 +29,6 @@ from mertools_gui.gui.widgets import (
     quietly,
     refill,
     row,
-)
-from mertools_gui.model.band_maps import (
-    BAND,
-    COLOUR,
-    DEPTH,
-    MARKERS,
-    PLANE,
-    RANGE,
-    RATIO,
-    MapChoice,
-    position_text,
 )
 from mertools_gui.model.cube import Cube
 

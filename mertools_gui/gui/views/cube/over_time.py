@@ -3,12 +3,12 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.analysis.band_maps import PLANE, MapChoice, make_map
 from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.widgets import choice_box, column, plain_label, refill
-from mertools_gui.model.band_maps import PLANE, MapChoice, make_map
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.values import Array
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.readout import read_pixel
+from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import counted, number
 from mertools_gui.gui.document import Shown
@@ -15,10 +18,7 @@ from mertools_gui.gui.views.picture.region_editor import region_number
 from mertools_gui.gui.views.plot import TEXT, Curve
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
-from mertools_gui.model.readout import read_pixel
-from mertools_gui.model.regions import LINE, Region, measure, spectra_at
-from mertools_gui.model.result import Alternative
-from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.steps.result import Alternative
 from mertools_gui.model.values import Array
 
 _SAMPLED_SPECTRA = 400

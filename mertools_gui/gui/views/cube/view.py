@@ -5,6 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from mertools_gui.analysis.readout import nearest
+from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.document import Document, Shown
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.cube import probing
@@ -21,8 +23,6 @@ from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, 
 from mertools_gui.gui.widgets import column, holder, splitter
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Window
-from mertools_gui.model.readout import nearest
-from mertools_gui.model.workspace import ViewState
 
 _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(4)
 _MOST_PINS = 8

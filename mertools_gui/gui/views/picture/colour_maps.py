@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mertools_gui.model.display import GREYS
+from mertools_gui.analysis.display import GREYS
 from mertools_gui.model.values import Array
 
 _SOURCES = {"Viridis": "viridis", "Inferno": "inferno", "Cividis": "cividis", "Blue–red": "CET-D1"}

@@ -6,6 +6,8 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
+from mertools_gui.analysis.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
+from mertools_gui.analysis.stretch import CURVES
 from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.views.picture.colour_maps import COLOUR_MAPS
 from mertools_gui.gui.widgets import (
@@ -19,9 +21,7 @@ from mertools_gui.gui.widgets import (
     refill,
     row,
 )
-from mertools_gui.model.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
 from mertools_gui.model.image import Image
-from mertools_gui.model.stretch import CURVES
 
 _COLOUR = "Colour"
 

@@ -8,12 +8,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.statistics import Statistics
+from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.wording import number, round_ticks
 from mertools_gui.gui import theme
 from mertools_gui.gui.widgets import tip
-from mertools_gui.model.display import Display
-from mertools_gui.model.statistics import Statistics
-from mertools_gui.model.stretch import Stretch
 from mertools_gui.model.values import Array
 
 _HELP = (

@@ -9,7 +9,7 @@ from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.model.geometry import MapGeometry
+from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
 
 _BAR, _ARROW, _MARGIN = 140, 26, 14

@@ -5,16 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.jobs import Latest
-from mertools_gui.gui.views.picture.canvas import Canvas
-from mertools_gui.gui.views.picture.colour_maps import colour_table
-from mertools_gui.gui.views.picture.display_bar import DisplayBar
-from mertools_gui.gui.views.picture.histogram import Distribution, Histogram
-from mertools_gui.gui.views.picture.measuring_ahead import measured_ahead
-from mertools_gui.gui.views.picture.split import Split
-from mertools_gui.gui.widgets import column
-from mertools_gui.model.display import (
+from mertools_gui.analysis.display import (
     AUTOMATIC,
     FULL_SAMPLE,
     MANUAL,
@@ -22,8 +13,17 @@ from mertools_gui.model.display import (
     DisplaySettings,
     choose_display,
 )
+from mertools_gui.analysis.measuring_ahead import measured_ahead
+from mertools_gui.analysis.regions import RECTANGLE, Region
+from mertools_gui.base.wording import axis_title
+from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.views.picture.canvas import Canvas
+from mertools_gui.gui.views.picture.colour_maps import colour_table
+from mertools_gui.gui.views.picture.display_bar import DisplayBar
+from mertools_gui.gui.views.picture.histogram import Distribution, Histogram
+from mertools_gui.gui.views.picture.split import Split
+from mertools_gui.gui.widgets import column
 from mertools_gui.model.image import Image, Window
-from mertools_gui.model.regions import RECTANGLE, Region
 
 _SETTLED_MS = 250
 _VISIBLE_SAMPLE = 2**19

@@ -3,11 +3,11 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter
 
+from mertools_gui.analysis.display import Display
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.tiles import TileLayer
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.model.display import Display
 from mertools_gui.model.image import Image
 
 _GRIP = 9

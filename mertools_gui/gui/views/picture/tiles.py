@@ -9,13 +9,13 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
+from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.cache import ByteCache, DecodeCache
 from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.jobs import Job, jobs
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.model.display import Display
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
-from mertools_gui.model.reduction import pixels_to_draw
 
 SIZE = 512
 _CACHE_BYTES = 64 * 2**20

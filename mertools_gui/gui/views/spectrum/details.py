@@ -11,7 +11,7 @@ from mertools_gui.gui.views.fact_table import FactTable
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
 from mertools_gui.gui.widgets import button, check_box, column, holder, plain_label, quietly
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot, colour_of
-from mertools_gui.model.result import Mark
+from mertools_gui.model.steps.result import Mark
 
 _TIERS, _GAP = 4, 5
 

@@ -4,8 +4,8 @@ from mertools_gui.instruments.apxs.steps.counting import BACKGROUND, RATE
 from mertools_gui.instruments.apxs.steps.energy import ENERGY
 from mertools_gui.instruments.apxs.steps.fit import FIT
 from mertools_gui.instruments.apxs.steps.summing import SUM
-from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.step import Calibration
 
 CALIBRATION = Calibration(
     (SUM, RATE, BACKGROUND, ENERGY, FIT), Recipe.of([("sum", {"align": True}), "energy"])

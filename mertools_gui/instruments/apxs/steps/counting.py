@@ -8,8 +8,8 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.peaks import continuum
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.instruments.apxs.steps.summing import COVERED
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 
 
 def rate(product: CountingProduct, result: Result) -> Result:

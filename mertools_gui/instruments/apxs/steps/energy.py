@@ -15,9 +15,9 @@ from mertools_gui.instruments.apxs.peaks import find_peaks
 from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Mark, Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Mark, Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 

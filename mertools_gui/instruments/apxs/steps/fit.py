@@ -8,8 +8,8 @@ from mertools_gui.instruments.apxs.lines import ELEMENTS, element, scatter
 from mertools_gui.instruments.apxs.spectrum_fit import Fit
 from mertools_gui.instruments.apxs.steps.energy import peak_marks
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable, Table
 
 _LEAST_COUNTS = 100

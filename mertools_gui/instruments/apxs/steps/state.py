@@ -8,7 +8,7 @@ from typing import Protocol
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
-from mertools_gui.model.result import Counting, Result
+from mertools_gui.model.steps.result import Counting, Result
 from mertools_gui.model.values import Array
 
 

@@ -20,9 +20,9 @@ from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_
 from mertools_gui.instruments.apxs.screening import screen
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Counting, Result, Selection
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Counting, Result, Selection
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 COVERED = "Covered detectors"

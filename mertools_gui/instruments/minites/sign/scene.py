@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.planck import brightness_temperature, planck
 from mertools_gui.instruments.minites.sign.candidates import judge
 from mertools_gui.instruments.minites.sign.crossings import sign_pattern
 from mertools_gui.instruments.minites.sign.evidence import Evidence
-from mertools_gui.model.planck import brightness_temperature, planck
 from mertools_gui.model.values import Array
 
 # A sign that moves a channel by less than this, or by less than its noise, is not worth a doubt.

@@ -10,7 +10,7 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of
 from mertools_gui.model.pipeline import calibrate
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.values import Array
 
 _SIGN_FLAGS = ("MISSING_CAL_FLAG", "PHASE_INVERT_FLAG", "INVERTED_SPECTRA_FLAG")

@@ -6,8 +6,8 @@ from mertools_gui.instruments.minites.steps.radiance import RADIANCE
 from mertools_gui.instruments.minites.steps.selection import AVERAGE_DWELLS, MASK_FLAGS
 from mertools_gui.instruments.minites.steps.spectrum import SCALE, SPECTRUM
 from mertools_gui.instruments.minites.steps.temperature import BRIGHTNESS_TEMPERATURE, EMISSIVITY
-from mertools_gui.model.recipe import Recipe, StepLike
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.recipe import Recipe, StepLike
+from mertools_gui.model.steps.step import Calibration
 
 STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPERATURE, EMISSIVITY)
 

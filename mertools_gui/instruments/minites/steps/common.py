@@ -11,7 +11,7 @@ from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.label import Block, LabelDocument
-from mertools_gui.model.result import Alternative, Result
+from mertools_gui.model.steps.result import Alternative, Result
 from mertools_gui.model.values import Array
 
 _NEXT_STEP = {Level.INTERFEROGRAM: "spectrum", Level.STORED_SPECTRUM: "scale", Level.SIGNAL: "radiance"}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import Level, plain_meaning
@@ -24,10 +25,9 @@ from mertools_gui.instruments.minites.steps.common import (
 from mertools_gui.instruments.minites.steps.signed_radiance import Clues, SignedRadiance, signed_radiance
 from mertools_gui.instruments.minites.steps.target import LEAST_CONTRAST_K, Comparison, compare_with_target
 from mertools_gui.model.cube import Planes
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.planck import PER_WAVENUMBER
-from mertools_gui.model.result import Alternative, Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Alternative, Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
 

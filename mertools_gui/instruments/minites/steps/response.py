@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.analysis.planck import planck
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import read_text
 from mertools_gui.base.wording import counted
@@ -22,10 +24,8 @@ from mertools_gui.instruments.minites.steps.target import (
 )
 from mertools_gui.model.number_file import read_number_file
 from mertools_gui.model.pipeline import calibrate
-from mertools_gui.model.planck import planck
-from mertools_gui.model.recipe import StepLike
-from mertools_gui.model.result import Result
-from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.steps.recipe import StepLike
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mertools_gui.analysis.planck import planck
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.minites.sign.evidence import Evidence
 from mertools_gui.instruments.minites.sign.scene import Scene, find_signs
 from mertools_gui.instruments.minites.steps.response import Response
 from mertools_gui.instruments.minites.steps.target import Comparison
-from mertools_gui.model.planck import planck
 from mertools_gui.model.values import Array
 
 # How many times nearer the archive one sign of the target must come than the other.

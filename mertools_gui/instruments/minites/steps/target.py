@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.planck import planck
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, believable_kelvin
 from mertools_gui.instruments.minites.sign.evidence import Evidence
@@ -14,9 +16,7 @@ from mertools_gui.instruments.minites.steps.common import (
     wavenumbers,
 )
 from mertools_gui.model.cube import Cube, Planes
-from mertools_gui.model.planck import planck
-from mertools_gui.model.result import Result
-from mertools_gui.model.statistics import mean_of_valid
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.values import Array
 
 # Two temperatures closer than this give a response that is mostly noise, and no sign.

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from mertools_gui.analysis import planck
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, CO2_CHANNELS, Level, plain_meaning
@@ -18,10 +19,9 @@ from mertools_gui.instruments.minites.steps.common import (
     state_with,
     wavenumbers,
 )
-from mertools_gui.model import planck
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
 # Each parameter, the HISTORY keywords that give it, and the team's usual value.

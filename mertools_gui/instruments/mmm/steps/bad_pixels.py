@@ -12,9 +12,9 @@ from mertools_gui.instruments.mmm.steps.common import (
     not_a_picture,
     state_of,
 )
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 _MAD_TO_SIGMA = 1.4826

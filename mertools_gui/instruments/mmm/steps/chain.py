@@ -10,8 +10,8 @@ from mertools_gui.instruments.mmm.steps.flat import FLAT
 from mertools_gui.instruments.mmm.steps.linearize import LINEARIZE
 from mertools_gui.instruments.mmm.steps.radiance import RADIANCE
 from mertools_gui.instruments.mmm.steps.smear import SMEAR
-from mertools_gui.model.recipe import Recipe, StepLike
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.recipe import Recipe, StepLike
+from mertools_gui.model.steps.step import Calibration
 
 # The steps that treat each pixel alone come last, where a change to them costs least.
 STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE, COLOR)

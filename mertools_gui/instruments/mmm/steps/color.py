@@ -11,9 +11,9 @@ from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 # Second-hand figures: the specification does not publish the team's own.

@@ -7,9 +7,9 @@ from typing import Any, Protocol
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.model.label import LabelDocument
-from mertools_gui.model.parameter import Kind, Parameter
 from mertools_gui.model.product import Objects
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
 
 # Offsets within the 2 × 2 Bayer cell, on the sensor, and the band that each position belongs to.
 BAYER = {"red": (0, 0), "green 1": (0, 1), "green 2": (1, 0), "blue": (1, 1)}

@@ -17,9 +17,9 @@ from mertools_gui.instruments.mmm.steps.common import (
     need_sensor_grid,
     state_of,
 )
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 
 _EDGE_LINES = 2
 _BRIGHTEST_DARK_DN = 400

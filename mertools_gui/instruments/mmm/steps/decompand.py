@@ -8,9 +8,9 @@ from mertools_gui.base.wording import counted
 from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN, SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr, state_of, state_with
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 
 _STRIP = 64
 

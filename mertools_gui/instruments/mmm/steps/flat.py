@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
@@ -19,10 +20,9 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
-from mertools_gui.model.parameter import Kind, Parameter
-from mertools_gui.model.result import Result
-from mertools_gui.model.statistics import mean_of_valid
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # as JPEG defines it

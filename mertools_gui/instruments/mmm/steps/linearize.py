@@ -18,8 +18,8 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Step
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 _STRIP = 64

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from mertools_gui.model import regions
+from mertools_gui.analysis import regions
+from mertools_gui.analysis.regions import Region, measure, spectra_at
 from mertools_gui.model.image import ArrayImage
-from mertools_gui.model.regions import Region, measure, spectra_at
 
 LINES, SAMPLES = np.mgrid[:40, :60]
 # Each value spells its own place.

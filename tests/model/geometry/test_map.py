@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mertools_gui.model.geometry import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
+from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
 
 A, C = 3396190.0, 3376200.0
 

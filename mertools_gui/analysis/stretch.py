@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mertools_gui.model.statistics import Statistics
+from mertools_gui.analysis.statistics import Statistics
 from mertools_gui.model.values import Array
 
 CURVES = ("Linear", "Square root", "Log", "Equalised")

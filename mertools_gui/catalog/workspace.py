@@ -5,13 +5,13 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.display import DisplaySettings
+from mertools_gui.analysis.regions import POLYGON, SHAPES, Region
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
-from mertools_gui.model.band_maps import MapChoice
-from mertools_gui.model.display import DisplaySettings
-from mertools_gui.model.recipe_editor import States, StepState
-from mertools_gui.model.regions import POLYGON, SHAPES, Region
+from mertools_gui.model.steps.recipe_editor import States, StepState
 
 VERSION = 1
 SUFFIX = ".mertools"

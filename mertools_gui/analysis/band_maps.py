@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.wording import with_unit
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import CombinedBands
 from mertools_gui.model.image import Image
-from mertools_gui.model.statistics import mean_of_valid
 from mertools_gui.model.values import Array, Meaning
 
 BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"

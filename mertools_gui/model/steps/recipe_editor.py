@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
-from mertools_gui.model.recipe import Recipe, StepCall
-from mertools_gui.model.step import Calibration
+from mertools_gui.model.steps.recipe import Recipe, StepCall
+from mertools_gui.model.steps.step import Calibration
 
 # Edits of one parameter that follow this closely, as when an arrow is held down, undo as one.
 _MERGE_SECONDS = 0.8

@@ -7,9 +7,9 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Oriented
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
-from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.result import Result
-from mertools_gui.model.step import Calibration, Step
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Calibration, Step
 
 
 def apply_label_scaling(product: Any, result: Result) -> Result:

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.base.wording import number, with_unit
 from mertools_gui.model.image import Image, Pixels
 from mertools_gui.model.pipeline import Run
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.result import Result
 
 _MOST_BANDS = 4
 

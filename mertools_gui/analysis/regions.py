@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.statistics import Statistics, mean_of_valid
 from mertools_gui.model.image import Image, Pixels, Window
-from mertools_gui.model.statistics import Statistics, mean_of_valid
 from mertools_gui.model.values import Array
 
 RECTANGLE, ELLIPSE, POLYGON, LINE = SHAPES = ("Rectangle", "Ellipse", "Polygon", "Line")

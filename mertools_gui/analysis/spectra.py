@@ -4,10 +4,10 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.parameter import Kind
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.parameter import Kind
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.values import Array
 
 _NEAR_CHANNELS, _MOST_NAMED = 3, 3

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.parameter import Parameter
-from mertools_gui.model.recipe import Recipe
-from mertools_gui.model.result import Result
+from mertools_gui.model.steps.parameter import Parameter
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.result import Result
 
 
 @dataclass(frozen=True)

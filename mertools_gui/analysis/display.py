@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from mertools_gui.analysis.statistics import Statistics
+from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.model.image import Image, Pixels, Window
-from mertools_gui.model.statistics import Statistics
-from mertools_gui.model.stretch import Stretch
 from mertools_gui.model.values import Array, Flag
 
 AUTOMATIC, MIN_MAX, MANUAL = "Automatic", "Min–max", "Manual"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mertools_gui import open_product
+from mertools_gui.analysis.sky import sky_grid
 from mertools_gui.model.cube import Roles
-from mertools_gui.model.sky import sky_grid
 from tests.support.minites import ICKS, black_body, write
 
 

@@ -1,0 +1,1 @@
+"""Looking at data and measuring it: stretches, statistics, regions, band maps and readouts."""

@@ -1,0 +1,1 @@
+"""Calibration steps: their declarations, their results, and recipes of them."""
