@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mertools_gui.formats.source import Source
 from mertools_gui.model.product import Product
-from mertools_gui.pds3.source import Source
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
+from mertools_gui.formats.source import find_source
 from mertools_gui.instruments.plain import open_plain
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.product import Product
-from mertools_gui.pds3.source import find_source
 
 
 def open_product(path: str | PathLike[str]) -> Product:

@@ -8,8 +8,8 @@ from pvl import Quantity
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.formats.companions import base_name, require_data_file
 from mertools_gui.model.label import Block, Statement, as_number
-from mertools_gui.pds3.companions import base_name, require_data_file
 
 _NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
 _SCAN_BYTES = 2**20

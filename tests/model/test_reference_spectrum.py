@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.reference_spectrum import ReferenceSpectrum
 
 AXIS = Axis(np.array([400.0, 1600.0]), "Wavenumber", "cm⁻¹")
 

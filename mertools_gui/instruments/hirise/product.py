@@ -6,6 +6,7 @@ from dataclasses import replace
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.wording import place
+from mertools_gui.formats.source import Source
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
@@ -24,7 +25,6 @@ from mertools_gui.model.values import Flag, Meaning, Special
 from mertools_gui.pds3.image import band_names, image_meaning
 from mertools_gui.pds3.keywords import per_band
 from mertools_gui.pds3.objects import read_with_encoded_image
-from mertools_gui.pds3.source import Source
 
 _RDR_BITS = 10
 _RDR_SPECIALS = (

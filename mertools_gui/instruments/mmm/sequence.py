@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from mertools_gui.formats.companions import folder_listing
 from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_name
-from mertools_gui.pds3.companions import folder_listing
 
 
 def video_files(path: Path, name: MmmName) -> list[Path]:

@@ -12,9 +12,9 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.wording import byte_size
+from mertools_gui.formats.readers.datatypes import DataType
 from mertools_gui.model.image import Image, Request
 from mertools_gui.model.values import Array, Meaning
-from mertools_gui.pds3.datatypes import DataType
 
 _LARGEST_READ = 4 * 2**20
 # Reading through a gap this short costs less than another call to the system.

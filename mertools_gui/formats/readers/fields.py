@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.formats.readers.datatypes import DataType, data_type
 from mertools_gui.model.values import Array
-from mertools_gui.pds3.datatypes import DataType, data_type
 
 NO_NUMBER = "{name} holds words such as {example!r}, which are NaN as numbers; table.text() keeps them"
 _TEXT_TYPES = ("CHARACTER", "DATE", "TIME", "STRING", "ASCII")

@@ -1,0 +1,1 @@
+"""Rasters and tables of any format, read by window and by row."""
