@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile, read_text
+from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.source import Source, is_pds4_label
 from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.quirks import COMPANDED, apply_quirks
@@ -13,7 +14,6 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import FilterBand, Product
 from mertools_gui.model.text import Text
-from mertools_gui.pds3.objects import read_objects
 
 _NO_LABEL = "put its .LBL file in the same folder"
 _OTHER_FORMATS = (

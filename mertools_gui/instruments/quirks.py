@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import per_band, plain_unit
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import Special
-from mertools_gui.pds3.keywords import per_band, plain_unit
 
 COMPANDED = "Companded value"
 _LOSSES = {

@@ -6,13 +6,13 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
+from mertools_gui.formats.pds3.glossary import explain
 from mertools_gui.gui import theme
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.panels.label_outline import Row, outline
 from mertools_gui.gui.views.fact_table import Index, Role
 from mertools_gui.gui.widgets import button, column, configured, fixed_font, row, tip
 from mertools_gui.model.label import LabelDocument
-from mertools_gui.pds3.glossary import explain
 
 _HEADINGS = ("Keyword", "Value", "Unit")
 _MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20

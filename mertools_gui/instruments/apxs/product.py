@@ -12,6 +12,9 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile, decode_text
 from mertools_gui.base.wording import counted
+from mertools_gui.formats.pds3.label_parser import parse_label
+from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.source import Source, find_source
 from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
@@ -27,9 +30,6 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
-from mertools_gui.pds3.label_parser import parse_label
-from mertools_gui.pds3.objects import mark_unreadable, read_objects
-from mertools_gui.pds3.table import read_table
 
 MEASUREMENTS, ENGINEERING = "MEASUREMENT_TABLE", "ENGINEERING_TABLE"
 _FIRST_CHANNELS = re.compile(

@@ -6,6 +6,12 @@ from dataclasses import replace
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.wording import place
+from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, uuid_content
+from mertools_gui.formats.jp2.describe import describe_boxes, describe_codestream
+from mertools_gui.formats.jp2.image import Jp2Image
+from mertools_gui.formats.pds3.image import band_names, image_meaning
+from mertools_gui.formats.pds3.keywords import per_band
+from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
@@ -13,18 +19,12 @@ from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, ge
 from mertools_gui.instruments.hirise.steps import I_OVER_F
 from mertools_gui.instruments.quirks import apply_quirks
 from mertools_gui.instruments.summary import first_text, summarise
-from mertools_gui.jp2.boxes import GEOJP2, HIRISE, uuid_content
-from mertools_gui.jp2.describe import describe_boxes, describe_codestream
-from mertools_gui.jp2.image import Jp2Image
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Flag, Meaning, Special
-from mertools_gui.pds3.image import band_names, image_meaning
-from mertools_gui.pds3.keywords import per_band
-from mertools_gui.pds3.objects import read_with_encoded_image
 
 _RDR_BITS = 10
 _RDR_SPECIALS = (

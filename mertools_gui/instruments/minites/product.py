@@ -11,6 +11,7 @@ import numpy as np
 from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.formats.companions import folder_listing
+from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.source import Source, find_source
 from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.minites import instrument
@@ -31,7 +32,6 @@ from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
 from mertools_gui.model.values import Array
-from mertools_gui.pds3.objects import read_objects
 
 # By a word of CORE_NAME: the level, and the plain name and unit of the values.
 _CORES = (

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.mmm import mini_header
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
@@ -26,7 +27,6 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product
 from mertools_gui.model.steps.step import Calibration
-from mertools_gui.pds3.objects import read_with_encoded_image
 
 
 class MmmProduct(Product):

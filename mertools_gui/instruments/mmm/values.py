@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import is_wrapping
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Meaning, Special
-from mertools_gui.pds3.keywords import per_band
 
 _MISSING_IN_RDR = Special(4096, "missing")
 

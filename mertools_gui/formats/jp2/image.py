@@ -10,11 +10,11 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import byte_size, counted
-from mertools_gui.jp2.boxes import read_boxes
-from mertools_gui.jp2.codestream import Codestream, Rectangle, read_codestream
-from mertools_gui.jp2.packets import lists_packet_lengths
-from mertools_gui.jp2.precincts import PrecinctReader, suits_precinct_reading
-from mertools_gui.jp2.tiles import TileReader
+from mertools_gui.formats.jp2.boxes import read_boxes
+from mertools_gui.formats.jp2.codestream import Codestream, Rectangle, read_codestream
+from mertools_gui.formats.jp2.packets import lists_packet_lengths
+from mertools_gui.formats.jp2.precincts import PrecinctReader, suits_precinct_reading
+from mertools_gui.formats.jp2.tiles import TileReader
 from mertools_gui.model.image import Image, Pixels, Request
 from mertools_gui.model.values import Array, Flag
 

@@ -13,14 +13,14 @@ from mertools_gui.base.files.data_file import DataFile, decode_text, marked_enco
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.wording import counted
+from mertools_gui.formats.pds3.columns import describe_column
+from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType, decode_fields, field_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.readers.rows import Readable, find_lines
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Column, Table
 from mertools_gui.model.values import Array
-from mertools_gui.pds3.columns import describe_column
-from mertools_gui.pds3.keywords import size_of
 
 _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
 _WIDEST_FIELD = 4096

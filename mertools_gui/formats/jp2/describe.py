@@ -6,10 +6,10 @@ from uuid import UUID
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.wording import byte_size, counted
-from mertools_gui.jp2 import codestream as markers
-from mertools_gui.jp2.boxes import GEOJP2, HIRISE, Box
-from mertools_gui.jp2.codestream import Codestream, Segment
-from mertools_gui.jp2.packets import lists_packet_lengths, packet_count
+from mertools_gui.formats.jp2 import codestream as markers
+from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, Box
+from mertools_gui.formats.jp2.codestream import Codestream, Segment
+from mertools_gui.formats.jp2.packets import lists_packet_lengths, packet_count
 from mertools_gui.model.header import Header, HeaderField
 
 _SHOWN_BYTES = 16384

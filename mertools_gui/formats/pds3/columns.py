@@ -8,12 +8,12 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import read_meaning, size_of
 from mertools_gui.formats.readers.fields import FieldType, decode_fields, extract_bits, field_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Column
 from mertools_gui.model.values import Array
-from mertools_gui.pds3.keywords import read_meaning, size_of
 
 Repeats = tuple[tuple[int, int], ...]  # (count, stride) of each container and of the items, outermost first
 

@@ -6,6 +6,9 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.columns import ColumnLayout, describe_column
+from mertools_gui.formats.pds3.keywords import read_meaning, size_of
+from mertools_gui.formats.pds3.table import FixedTable
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.fields import field_type
 from mertools_gui.formats.readers.raster import Layout, RasterImage
@@ -13,9 +16,6 @@ from mertools_gui.formats.readers.rows import fixed_rows
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Table
-from mertools_gui.pds3.columns import ColumnLayout, describe_column
-from mertools_gui.pds3.keywords import read_meaning, size_of
-from mertools_gui.pds3.table import FixedTable
 
 
 def read_histogram(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:

@@ -10,13 +10,13 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import counted
+from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
+from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType
 from mertools_gui.formats.readers.rows import Rows, fixed_rows, text_rows
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
-from mertools_gui.pds3.columns import ColumnLayout, ColumnReader
-from mertools_gui.pds3.keywords import size_of
 
 _BYTES_AT_ONCE = 8 * 2**20
 _MOST_HEADINGS = 4

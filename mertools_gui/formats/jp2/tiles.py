@@ -12,10 +12,16 @@ from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.progress import stage
-from mertools_gui.jp2 import codestream as markers
-from mertools_gui.jp2.codestream import Codestream, Rectangle, Segment, write_codestream, write_segment
-from mertools_gui.jp2.decoder import decode_codestream
-from mertools_gui.jp2.packets import PacketIndex, index_packets
+from mertools_gui.formats.jp2 import codestream as markers
+from mertools_gui.formats.jp2.codestream import (
+    Codestream,
+    Rectangle,
+    Segment,
+    write_codestream,
+    write_segment,
+)
+from mertools_gui.formats.jp2.decoder import decode_codestream
+from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
 from mertools_gui.model.values import Array
 
 # OpenJPEG needs about six bytes for each value of a tile.

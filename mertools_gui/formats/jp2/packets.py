@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.jp2.codestream import PLT, Codestream, Coding, Rectangle, TilePart, write_segment
-from mertools_gui.jp2.packet_headers import measure_packets
+from mertools_gui.formats.jp2.codestream import PLT, Codestream, Coding, Rectangle, TilePart, write_segment
+from mertools_gui.formats.jp2.packet_headers import measure_packets
 from mertools_gui.model.values import Array
 
 _MOST_PACKETS = 2**22

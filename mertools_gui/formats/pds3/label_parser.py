@@ -12,8 +12,8 @@ from pvl.parser import EmptyValueAtLine
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
+from mertools_gui.formats.pds3.label_values import CONTINUATION, decode_quoted, decode_word
 from mertools_gui.model.label import Block, Comment, LabelDocument, Statement
-from mertools_gui.pds3.label_values import CONTINUATION, decode_quoted, decode_word
 
 _SIMPLE_WORD = r"[\w^:.+-]++(?<!-)"
 _SIMPLE_ITEM = rf'\s*+(?:"[^"]*+"|{_SIMPLE_WORD})(?:\s*+<[^<>\r\n]*+>)?\s*+'

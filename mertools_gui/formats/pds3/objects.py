@@ -6,19 +6,19 @@ from collections.abc import Callable, Collection
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.companions import require_data_file
+from mertools_gui.formats.pds3.array import read_array, read_histogram
+from mertools_gui.formats.pds3.image import read_image
+from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.pointers import Pointer, data_pointers, line_offset
+from mertools_gui.formats.pds3.qube import read_qube
+from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
+from mertools_gui.formats.pds3.structures import include_structures
+from mertools_gui.formats.pds3.table import read_table
+from mertools_gui.formats.pds3.text import read_text_object
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.source import Source
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.pds3.array import read_array, read_histogram
-from mertools_gui.pds3.image import read_image
-from mertools_gui.pds3.keywords import size_of
-from mertools_gui.pds3.pointers import Pointer, data_pointers, line_offset
-from mertools_gui.pds3.qube import read_qube
-from mertools_gui.pds3.spreadsheet import Spreadsheet
-from mertools_gui.pds3.structures import include_structures
-from mertools_gui.pds3.table import read_table
-from mertools_gui.pds3.text import read_text_object
 
 # An object's class is the last word of its name.
 _READERS = {

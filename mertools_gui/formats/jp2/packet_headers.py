@@ -8,7 +8,7 @@ import numpy as np
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.jp2.codestream import Coding, Rectangle, TilePart
+from mertools_gui.formats.jp2.codestream import Coding, Rectangle, TilePart
 from mertools_gui.model.values import Array
 
 _BYPASS, _TERMINATE_ALL = 1, 4

@@ -17,7 +17,7 @@ import numpy as np
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.jp2.codestream import (
+from mertools_gui.formats.jp2.codestream import (
     COM,
     PLT,
     QCD,
@@ -27,9 +27,9 @@ from mertools_gui.jp2.codestream import (
     write_codestream,
     write_segment,
 )
-from mertools_gui.jp2.decoder import decode_codestream
-from mertools_gui.jp2.packets import PacketIndex, index_packets
-from mertools_gui.jp2.wavelet import analyse, synthesise, undo_component_transform
+from mertools_gui.formats.jp2.decoder import decode_codestream
+from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
+from mertools_gui.formats.jp2.wavelet import analyse, synthesise, undo_component_transform
 from mertools_gui.model.values import Array
 
 _LARGEST_PRECINCT = 2**24

@@ -9,6 +9,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import per_band, read_meaning, size_of
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.readers.raster import Layout, RasterImage
@@ -16,7 +17,6 @@ from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Meaning
-from mertools_gui.pds3.keywords import per_band, read_meaning, size_of
 
 _AXES = ("BAND", "LINE", "SAMPLE")
 _MOST_SUFFIXES = 4096

@@ -7,12 +7,12 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import per_band, plain_name, read_meaning, size_of, stored_per_band
 from mertools_gui.formats.readers.datatypes import DataType, data_type
 from mertools_gui.formats.readers.raster import Layout, RasterImage
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Meaning
-from mertools_gui.pds3.keywords import per_band, plain_name, read_meaning, size_of, stored_per_band
 
 _UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
 _VICAR_BYTES = re.compile(rb"LBLSIZE\s*=[^\0]{0,400}?\bFORMAT\s*=\s*'BYTE'")
