@@ -9,8 +9,8 @@ from pdr.parselabel.pds3 import parse_pvl
 
 from benchmarks.measuring import SHARED, Figure, faster, seconds
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.pds3.label_file import read_label, starts_with_label
-from mertools_gui.formats.pds3.label_parser import parse_label
+from mertools_gui.formats.pds3.label.parser import parse_label
+from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 
 
 def run(data: Path) -> Iterator[Figure]:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from mertools_gui import ProductError
-from mertools_gui.instruments.mmm.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import apxs, minites, mmm, pds3
 from tests.support.damage import use
 from tests.support.jp2 import terrain, write_jp2

@@ -7,7 +7,7 @@ from typing import Any
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
-from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
 

@@ -11,7 +11,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile, decode_text, read_text
 from mertools_gui.formats.companions import find_data_file, find_entry, folder_listing
-from mertools_gui.formats.pds3.label_file import read_label, starts_with_label
+from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds3.pointers import named_files
 from mertools_gui.model.label import Block, LabelDocument
 

@@ -7,9 +7,9 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile, read_text
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.source import Source, is_pds4_label
-from mertools_gui.instruments.mer_names import decode_mer_name
-from mertools_gui.instruments.quirks import COMPANDED, apply_quirks
-from mertools_gui.instruments.summary import summarise
+from mertools_gui.instruments.common.mer_names import decode_mer_name
+from mertools_gui.instruments.common.quirks import COMPANDED, apply_quirks
+from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import FilterBand, Product

@@ -1,7 +1,7 @@
 import pytest
 
+from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.hirise.names import decode_hirise_name
-from mertools_gui.instruments.mer_names import decode_mer_name
 from mertools_gui.instruments.mmm.names import decode_mmm_name
 
 

@@ -5,8 +5,8 @@ import io
 import numpy as np
 from PIL import Image
 
-from mertools_gui.instruments.mmm.lossless import encode_lossless
-from mertools_gui.instruments.mmm.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.lossless import encode_lossless
+from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import pds3
 
 NAME = "0100ML0000010010100001{}00_XXXX.DAT"

@@ -7,7 +7,7 @@ from typing import Any
 
 from mertools_gui.analysis.planck import PER_MICROMETRE, PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
-from mertools_gui.formats.pds3.label_values import decode_word
+from mertools_gui.formats.pds3.label.values import decode_word
 from mertools_gui.formats.readers.datatypes import DataType
 from mertools_gui.model.label import Block, as_number, as_text
 from mertools_gui.model.values import Flag, Meaning, Special

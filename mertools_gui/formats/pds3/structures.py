@@ -6,7 +6,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.companions import base_name, find_format_file
-from mertools_gui.formats.pds3.label_file import read_label
+from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.model.label import Block, Statement
 from mertools_gui.model.product import Product
 

@@ -6,7 +6,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile, decode_text
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.label_parser import parse_label
+from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.text import Text
 

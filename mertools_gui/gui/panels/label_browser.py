@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
-from mertools_gui.formats.pds3.glossary import explain
+from mertools_gui.formats.pds3.label.glossary import explain
 from mertools_gui.gui import theme
 from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.panels.label_outline import Row, outline

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mertools_gui.instruments.apxs.alignment import REPORTED_CHANNEL, Drift
+from mertools_gui.instruments.apxs.fitting.alignment import REPORTED_CHANNEL, Drift
 from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL, SECONDS_PER_TEMPERATURE
 from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order
 from mertools_gui.model.table import ArrayTable, Table

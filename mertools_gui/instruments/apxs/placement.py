@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mertools_gui.instruments.mer_names import MerName, rover_of
+from mertools_gui.instruments.common.mer_names import MerName, rover_of
 from mertools_gui.model.label import Block
 
 _STATES = ("START_IDD_ARTICULATION_STATE", "STOP_IDD_ARTICULATION_STATE")

@@ -12,7 +12,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile, decode_text
 from mertools_gui.base.wording import counted
-from mertools_gui.formats.pds3.label_parser import parse_label
+from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.source import Source, find_source
@@ -23,8 +23,8 @@ from mertools_gui.instruments.apxs.measurements import Measurement, read_measure
 from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.instruments.apxs.rdr import read_xray_rdr
 from mertools_gui.instruments.apxs.steps.chain import CALIBRATION
-from mertools_gui.instruments.mer_names import decode_mer_name
-from mertools_gui.instruments.summary import summarise
+from mertools_gui.instruments.common.mer_names import decode_mer_name
+from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import DataObject, Product

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.instruments.apxs import layout
-from mertools_gui.instruments.apxs.lines import element, escape_energy, escape_share, scatter
-from mertools_gui.instruments.synthetic import synthetic_label, write_sample
+from mertools_gui.instruments.apxs.fitting.lines import element, escape_energy, escape_share, scatter
+from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.model.values import Array
 
 _NAME = "1A135323533EDR0103N0062N0X1"

@@ -4,7 +4,7 @@ from typing import Any
 
 from mertools_gui.formats.jp2.boxes import is_jpeg2000
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.family import Family
+from mertools_gui.instruments.common.family import Family
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.product import HiriseProduct

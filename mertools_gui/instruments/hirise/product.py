@@ -13,12 +13,12 @@ from mertools_gui.formats.pds3.image import band_names, image_meaning
 from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.source import Source
+from mertools_gui.instruments.common.quirks import apply_quirks
+from mertools_gui.instruments.common.summary import first_text, summarise
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
-from mertools_gui.instruments.quirks import apply_quirks
-from mertools_gui.instruments.summary import first_text, summarise
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block

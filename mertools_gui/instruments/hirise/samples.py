@@ -9,7 +9,7 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.jp2.boxes import HIRISE, SIGNATURE, write_box
 from mertools_gui.formats.jp2.codestream import COD, QCD, read_codestream, write_codestream, write_segment
 from mertools_gui.formats.jp2.packets import index_packets, write_packet_lengths
-from mertools_gui.instruments.synthetic import fractal, synthetic_label, write_sample
+from mertools_gui.instruments.common.synthetic import fractal, synthetic_label, write_sample
 from mertools_gui.model.values import Array
 
 _NAME = "ESP_099999_1755_RED"

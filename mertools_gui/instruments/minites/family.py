@@ -1,6 +1,6 @@
 """The Mini-TES family's entry in the registry."""
 
-from mertools_gui.instruments.family import Family
+from mertools_gui.instruments.common.family import Family
 from mertools_gui.instruments.minites.product import MinitesProduct, is_minites
 from mertools_gui.instruments.minites.samples import write_samples
 

@@ -13,7 +13,8 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.formats.companions import folder_listing
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.source import Source, find_source
-from mertools_gui.instruments.mer_names import decode_mer_name
+from mertools_gui.instruments.common.mer_names import decode_mer_name
+from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Level
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
@@ -21,7 +22,6 @@ from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
-from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.cube import Cube, Roles
 from mertools_gui.model.image import Image

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.analysis.planck import planck
+from mertools_gui.instruments.common.synthetic import fractal, synthetic_label, write_sample
 from mertools_gui.instruments.minites import instrument
-from mertools_gui.instruments.synthetic import fractal, synthetic_label, write_sample
 from mertools_gui.model.values import Array
 
 _CHANNELS = instrument.wavenumber_axis().values

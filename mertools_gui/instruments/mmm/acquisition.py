@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mertools_gui.instruments.mmm import names
 from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, find_camera
-from mertools_gui.instruments.mmm.mini_header import SIXTEEN_BIT, MiniHeader
+from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, MiniHeader
 from mertools_gui.instruments.mmm.mosaic_check import shows_bayer_pattern
 from mertools_gui.instruments.mmm.names import MmmName
 from mertools_gui.model.image import Image

@@ -7,7 +7,7 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile, read_text
 from mertools_gui.formats.companions import find_entry
-from mertools_gui.instruments.mmm import mini_header
+from mertools_gui.instruments.mmm.dat import mini_header
 
 _ANALOG_OFFSET = re.compile(r"<(?:\w+:)?analog_offset[^<>]*>\s*(\d{1,9})\s*<")
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.family import Family
-from mertools_gui.instruments.mmm import mini_header
+from mertools_gui.instruments.common.family import Family
 from mertools_gui.instruments.mmm.cameras import find_camera
+from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.product import MmmProduct
 from mertools_gui.instruments.mmm.samples import write_samples

@@ -8,21 +8,21 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.mmm import mini_header
+from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.companding import describe_table
-from mertools_gui.instruments.mmm.dat_image import open_dat_image
-from mertools_gui.instruments.mmm.encoding import decide_encoding
+from mertools_gui.instruments.mmm.dat import mini_header
+from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
+from mertools_gui.instruments.mmm.dat.header_fields import describe_filter, describe_mini_header
+from mertools_gui.instruments.mmm.dat.image import open_dat_image
 from mertools_gui.instruments.mmm.filters import mastcam_bands
-from mertools_gui.instruments.mmm.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.pointing import CameraModel, read_camera_model
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
 from mertools_gui.instruments.mmm.values import describe_values
-from mertools_gui.instruments.summary import summarise
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import FilterBand, Outline, Product

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
+from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.instruments.mmm.cameras import MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.companding import decompanding_table
-from mertools_gui.instruments.mmm.lossless import encode_lossless
-from mertools_gui.instruments.mmm.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.lossless import encode_lossless
+from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from mertools_gui.instruments.mmm.scenes import landscape
 from mertools_gui.instruments.mmm.steps.color import PRESETS
 from mertools_gui.instruments.mmm.steps.common import BAYER, BAYER_BANDS
-from mertools_gui.instruments.synthetic import synthetic_label, write_sample
 from mertools_gui.model.values import Array
 
 _EXPOSURE_MS = 8.5

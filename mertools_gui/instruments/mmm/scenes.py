@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mertools_gui.instruments.synthetic import fractal
+from mertools_gui.instruments.common.synthetic import fractal
 from mertools_gui.model.values import Array
 
 _SOIL, _ROCK = (0.40, 0.235, 0.125), (0.27, 0.205, 0.165)

@@ -5,8 +5,8 @@ import pytest
 
 from mertools_gui import open_product
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.pds3.label_file import read_label, starts_with_label
-from mertools_gui.formats.pds3.label_parser import parse_label
+from mertools_gui.formats.pds3.label.parser import parse_label
+from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from tests.support import pds3
 
 VALUES = [

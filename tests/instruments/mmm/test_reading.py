@@ -6,7 +6,7 @@ from pdr.formats.msl_edr import msl_edr_image_loader
 from PIL import Image
 
 from mertools_gui import open_product
-from mertools_gui.instruments.mmm.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support.mmm import NAME, texture, write_dat
 
 

@@ -6,7 +6,7 @@ from PIL import Image
 
 from mertools_gui import ProductError, Recipe, calibrate, open_product
 from mertools_gui.analysis.regions import LINE, RECTANGLE, Region, measure
-from mertools_gui.instruments.mmm.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import pds3
 from tests.support.mmm import NAME, bayer, jpeg_of, texture, write_dat, write_decoded
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 
 from mertools_gui.catalog.arrangement import Keywords
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.formats.pds3.glossary import explain
+from mertools_gui.formats.pds3.label.glossary import explain
 from mertools_gui.gui.views.fact_table import Index, Role
 from mertools_gui.gui.widgets import tip
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.apxs.peaks import continuum
+from mertools_gui.instruments.apxs.fitting.peaks import continuum
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.instruments.apxs.steps.summing import COVERED
 from mertools_gui.model.steps.result import Result

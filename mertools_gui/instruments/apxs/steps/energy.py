@@ -8,11 +8,11 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted
-from mertools_gui.instruments.apxs.energy_scale import find_energy_scale, is_air, significant
+from mertools_gui.instruments.apxs.fitting.energy_scale import find_energy_scale, is_air, significant
+from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, known_lines
+from mertools_gui.instruments.apxs.fitting.peaks import find_peaks
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, Fit
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.lines import ELEMENTS, known_lines
-from mertools_gui.instruments.apxs.peaks import find_peaks
-from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.parameter import Kind, Parameter

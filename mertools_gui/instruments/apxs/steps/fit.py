@@ -3,9 +3,9 @@
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.apxs.energy_scale import fit_with_strangers
-from mertools_gui.instruments.apxs.lines import ELEMENTS, element, scatter
-from mertools_gui.instruments.apxs.spectrum_fit import Fit
+from mertools_gui.instruments.apxs.fitting.energy_scale import fit_with_strangers
+from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, element, scatter
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import Fit
 from mertools_gui.instruments.apxs.steps.energy import peak_marks
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.steps.result import Result

@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted, ranges
-from mertools_gui.instruments.apxs.alignment import (
+from mertools_gui.instruments.apxs.fitting.alignment import (
     REPORTED_CHANNEL,
     Drift,
     aligned,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.mer_names import MerName
+from mertools_gui.instruments.common.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.model.cube import Cube, Planes

@@ -10,9 +10,9 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import ranges
-from mertools_gui.instruments.mmm import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
-from mertools_gui.instruments.mmm.mini_header import MiniHeader
+from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
+from mertools_gui.instruments.mmm.dat.mini_header import MiniHeader
 from mertools_gui.model.image import Image, Request, cut
 from mertools_gui.model.values import Array, Meaning
 

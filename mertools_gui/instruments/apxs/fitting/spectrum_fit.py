@@ -11,10 +11,16 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
+from mertools_gui.instruments.apxs.fitting.line_faults import (
+    Peaks,
+    Terms,
+    crowding_errors,
+    fault_terms,
+    strong_lines,
+)
+from mertools_gui.instruments.apxs.fitting.lines import Emitter, escape_energy, escape_share
+from mertools_gui.instruments.apxs.fitting.peaks import first_live_index
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.line_faults import Peaks, Terms, crowding_errors, fault_terms, strong_lines
-from mertools_gui.instruments.apxs.lines import Emitter, escape_energy, escape_share
-from mertools_gui.instruments.apxs.peaks import first_live_index
 from mertools_gui.model.values import Array
 
 FWHM_PER_SIGMA = 2 * np.sqrt(2 * np.log(2))

@@ -2,8 +2,8 @@
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.instruments.mmm import jpeg, lossless, mini_header
-from mertools_gui.instruments.mmm.mini_header import SIXTEEN_BIT, MiniHeader
+from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
+from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, MiniHeader
 
 # Files are padded by less than this.
 _SPARE_BYTES = 128

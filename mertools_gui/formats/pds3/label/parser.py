@@ -12,7 +12,7 @@ from pvl.parser import EmptyValueAtLine
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
-from mertools_gui.formats.pds3.label_values import CONTINUATION, decode_quoted, decode_word
+from mertools_gui.formats.pds3.label.values import CONTINUATION, decode_quoted, decode_word
 from mertools_gui.model.label import Block, Comment, LabelDocument, Statement
 
 _SIMPLE_WORD = r"[\w^:.+-]++(?<!-)"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.instruments.apxs.lines import surface_share
+from mertools_gui.instruments.apxs.fitting.lines import surface_share
 from mertools_gui.model.values import Array
 
 _TAIL_LENGTHS_KEV = (0.1, 0.4)

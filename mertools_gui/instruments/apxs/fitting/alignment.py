@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.instruments.apxs.fitting.peaks import first_live_index
 from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL
-from mertools_gui.instruments.apxs.peaks import first_live_index
 from mertools_gui.model.values import Array
 
 _CHANNELS = FIRST_CHANNEL + np.arange(float(DETECTORS["xray"].channels))

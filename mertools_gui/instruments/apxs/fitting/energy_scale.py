@@ -10,10 +10,10 @@ from itertools import product
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.instruments.apxs.fitting.lines import Emitter, element, escape_energy, scatter
+from mertools_gui.instruments.apxs.fitting.peaks import Peak, find_peaks, first_live_index
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, Fit, fit_spectrum
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.lines import Emitter, element, escape_energy, scatter
-from mertools_gui.instruments.apxs.peaks import Peak, find_peaks, first_live_index
-from mertools_gui.instruments.apxs.spectrum_fit import GAIN, OFFSET, Fit, fit_spectrum
 from mertools_gui.model.values import Array
 
 _GAINS_KEV = (0.022, 0.044)

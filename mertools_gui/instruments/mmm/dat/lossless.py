@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.instruments.mmm.huffman import LONGEST_CODE, codes, lookup_tables
+from mertools_gui.instruments.mmm.dat.huffman import LONGEST_CODE, codes, lookup_tables
 from mertools_gui.model.values import Array
 
 SYNC = b"\xff\xff\0\0"

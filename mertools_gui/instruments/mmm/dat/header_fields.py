@@ -4,7 +4,14 @@ from datetime import datetime, timedelta
 
 from mertools_gui.instruments.mmm.cameras import Camera, find_camera
 from mertools_gui.instruments.mmm.companding import describe_table
-from mertools_gui.instruments.mmm.mini_header import BITS, MAGIC0, MAGIC1, SIXTEEN_BIT, MiniHeader, raw_fields
+from mertools_gui.instruments.mmm.dat.mini_header import (
+    BITS,
+    MAGIC0,
+    MAGIC1,
+    SIXTEEN_BIT,
+    MiniHeader,
+    raw_fields,
+)
 from mertools_gui.model.header import Header, HeaderField
 
 _CLOCK_EPOCH = datetime(2000, 1, 1, 12)

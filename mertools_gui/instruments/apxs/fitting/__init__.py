@@ -1,0 +1,1 @@
+"""Finding an X-ray spectrum's energy scale, drift and lines."""
