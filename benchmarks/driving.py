@@ -6,9 +6,9 @@ from time import perf_counter
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
-from mertools_gui.gui.application import Application
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.window import MainWindow
+from mertools_gui.gui.app.application import Application
+from mertools_gui.gui.window.main_window import MainWindow
+from mertools_gui.gui.work.jobs import jobs
 
 WINDOW_SIZES = (1920, 1080), (1366, 820)  # a full screen, and the size that the window opens at
 

@@ -20,7 +20,7 @@ from benchmarks.measuring import (
     within,
 )
 from mertools_gui.catalog.scan import Scan
-from mertools_gui.gui.window import MainWindow
+from mertools_gui.gui.window.main_window import MainWindow
 
 _PRODUCTS, _PDR_SHARE = 10_000, 20
 

@@ -26,7 +26,8 @@ print(flush=True)
 # The real entry point, with a watcher added once there is a window.
 _OURS = """
 import sys
-from mertools_gui.gui import application, launch
+from mertools_gui.gui.app import application
+from mertools_gui.gui import launch
 start = application.Application.start
 def start_watched(self, paths):
     from benchmarks.driving import is_drawn, until

@@ -22,7 +22,9 @@ TASKS = {
     "bench": ("[dev]", ["-m", "benchmarks"]),
     "build": ("[build]", ["packaging/build.py"]),
 }
-CHECK_QT = "import sys; from mertools_gui.gui.system_check import system_problem; sys.exit(system_problem())"
+CHECK_QT = (
+    "import sys; from mertools_gui.gui.app.system_check import system_problem; sys.exit(system_problem())"
+)
 
 
 def set_up(extra: str) -> None:

@@ -10,7 +10,11 @@ from pathlib import Path
 from mertools_gui import __version__
 
 HERE = Path(__file__).resolve().parent
-BUILD, DIST, ICON = HERE.parent / "build", HERE.parent / "dist", HERE.parent / "mertools_gui/gui/mertools.svg"
+BUILD, DIST, ICON = (
+    HERE.parent / "build",
+    HERE.parent / "dist",
+    HERE.parent / "mertools_gui/gui/widgets/mertools.svg",
+)
 NAME = f"mertools-{__version__}-{platform.system().lower()}-{platform.machine().lower()}"
 ICON_SIZES = (48, 128, 512)
 

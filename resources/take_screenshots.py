@@ -8,8 +8,8 @@ from pathlib import Path
 from PIL import Image
 from PySide6.QtCore import Qt
 
-from mertools_gui.gui.application import Application
-from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.app.application import Application
+from mertools_gui.gui.work.jobs import jobs
 from mertools_gui.instruments.samples import write_samples
 from tests.support.user import User
 

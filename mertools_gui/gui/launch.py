@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.version import __version__
-from mertools_gui.gui.system_check import system_problem
+from mertools_gui.gui.app.system_check import system_problem
 
 if TYPE_CHECKING:
-    from mertools_gui.gui.window import MainWindow
+    from mertools_gui.gui.window.main_window import MainWindow
 
 
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -42,9 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"mertools-gui: {problem}", file=sys.stderr)
         return 1
     # Qt is imported only now that it is known to load.
-    from mertools_gui.gui.application import Application
-    from mertools_gui.gui.jobs import jobs
-    from mertools_gui.gui.single_instance import Receiver, hand_over
+    from mertools_gui.gui.app.application import Application
+    from mertools_gui.gui.app.single_instance import Receiver, hand_over
+    from mertools_gui.gui.work.jobs import jobs
 
     application = Application()
     if arguments.paths and not (arguments.screenshot or arguments.new_window) and hand_over(arguments.paths):
@@ -63,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _screenshot(window: "MainWindow", path: Path) -> int:
     """Returns 1, after saving the picture, if the window shows an error."""
-    from mertools_gui.gui.screenshot import save_when_drawn
+    from mertools_gui.gui.app.screenshot import save_when_drawn
 
     try:
         problems = save_when_drawn(window, path)

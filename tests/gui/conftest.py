@@ -5,10 +5,10 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.theme import apply_theme
-from mertools_gui.gui.window import MainWindow
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.widgets.theme import apply_theme
+from mertools_gui.gui.window.main_window import MainWindow
+from mertools_gui.gui.work.jobs import jobs
 from tests.support.user import User
 
 

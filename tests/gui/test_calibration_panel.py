@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
 from mertools_gui import Recipe
-from mertools_gui.gui.export_dialog import ExportDialog
+from mertools_gui.gui.exporting.dialog import ExportDialog
 from tests.support.user import drawn, middle
 
 

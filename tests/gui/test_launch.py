@@ -4,8 +4,8 @@ import sys
 import numpy as np
 from PIL import Image
 
-from mertools_gui.gui.single_instance import Receiver
-from mertools_gui.gui.system_check import advice
+from mertools_gui.gui.app.single_instance import Receiver
+from mertools_gui.gui.app.system_check import advice
 
 COMMAND = [sys.executable, "-m", "mertools_gui.gui.launch"]
 
@@ -42,9 +42,9 @@ import sys, threading
 from dataclasses import replace
 from pathlib import Path
 from PySide6.QtTest import QTest
-from mertools_gui.gui.application import Application
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.screenshot import wait_until_settled
+from mertools_gui.gui.app.application import Application
+from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.app.screenshot import wait_until_settled
 def report(event, details):
     if event == "import" and details[0] == "pyqtgraph":
         print(threading.current_thread().name)

@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QLabel
 
-from mertools_gui.gui.crash_report import CrashReport, log_path, report_crash
-from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.app.crash_report import CrashReport, log_path, report_crash
+from mertools_gui.gui.documents.settings import Settings
 from tests.support import pds3
 from tests.support.user import drawn, middle
 

@@ -8,7 +8,7 @@ import pytest
 from mertools_gui import ProductError, Recipe
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.catalog.workspace import Workspace
-from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.documents.settings import Settings
 
 VERSION_1 = Path(__file__).with_name("version_1")
 RECIPE = Recipe.of(

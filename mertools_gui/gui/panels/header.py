@@ -3,12 +3,12 @@
 from PySide6.QtCore import QModelIndex, Qt
 
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.gui import theme
-from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.panels.hex_view import HexView
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.views.fact_table import FactTable
-from mertools_gui.gui.widgets import choice_box, column, plain_label, refill, row, splitter
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill, row, splitter
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import Product
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from mertools_gui.gui import theme
-from mertools_gui.gui.widgets import fixed_font
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import fixed_font
 
 _PADDING = 6
 

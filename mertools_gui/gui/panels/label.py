@@ -2,7 +2,7 @@
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets import column
+from mertools_gui.gui.widgets.controls import column
 from mertools_gui.model.label import LabelDocument
 
 

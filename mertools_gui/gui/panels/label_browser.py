@@ -7,11 +7,11 @@ from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence,
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
 from mertools_gui.formats.pds3.label.glossary import explain
-from mertools_gui.gui import theme
-from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.panels.label_outline import Row, outline
-from mertools_gui.gui.views.fact_table import Index, Role
-from mertools_gui.gui.widgets import button, column, configured, fixed_font, row, tip
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import button, column, configured, fixed_font, row, tip
+from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.label import LabelDocument
 
 _HEADINGS = ("Keyword", "Value", "Unit")

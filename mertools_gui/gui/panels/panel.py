@@ -3,7 +3,7 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.gui.document import Document
+from mertools_gui.gui.documents.document import Document
 
 
 class Panel(QWidget):

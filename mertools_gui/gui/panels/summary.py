@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
-from mertools_gui.gui import theme
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets import column, configured
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import column, configured
 from mertools_gui.model.product import Product
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 600

@@ -13,14 +13,12 @@ from mertools_gui.analysis.readout import nearest, pixel_text
 from mertools_gui.analysis.spectra import resampled
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title, counted
-from mertools_gui.gui import theme
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.jobs import Latest
-from mertools_gui.gui.views.fact_table import FactTable
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.picture.pane import PicturePane
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     check_box,
     choice_box,
@@ -30,6 +28,8 @@ from mertools_gui.gui.widgets import (
     row,
     splitter,
 )
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Difference
 from mertools_gui.model.label import Block

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QSlider, QSpinBox, QWidget
 
-from mertools_gui.gui.document import Document
-from mertools_gui.gui.icons import icon
-from mertools_gui.gui.widgets import button, check_box, configured, plain_label, quietly, row, tip
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.widgets.controls import button, check_box, configured, plain_label, quietly, row, tip
+from mertools_gui.gui.widgets.icons import icon
 
 
 class FrameBar(QWidget):

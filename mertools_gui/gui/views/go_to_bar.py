@@ -6,8 +6,16 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from mertools_gui.gui import theme
-from mertools_gui.gui.widgets import ElidedLabel, button, choice_box, configured, plain_label, refill, row
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
+    ElidedLabel,
+    button,
+    choice_box,
+    configured,
+    plain_label,
+    refill,
+    row,
+)
 from mertools_gui.model.geometry.map import MapGeometry
 
 PIXEL, PLACE = "Line, sample", "Latitude, longitude"

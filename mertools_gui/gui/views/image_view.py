@@ -7,13 +7,13 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.readout import Readout, position_text, read_pixel
-from mertools_gui.gui.document import Document, Shown
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.frame_bar import FrameBar
 from mertools_gui.gui.views.go_to_bar import GoToBar
 from mertools_gui.gui.views.picture.map_marks import MapMarks
 from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
-from mertools_gui.gui.widgets import check_box, column, splitter
+from mertools_gui.gui.widgets.controls import check_box, column, splitter
 from mertools_gui.model.geometry.map import MapGeometry
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
 
 from mertools_gui.base.wording import round_ticks
-from mertools_gui.gui import theme
-from mertools_gui.gui.widgets import column, plain_label
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import column, plain_label
 from mertools_gui.model.values import Array
 
 TEXT, MUTED = -1, -2  # colours other than those of the series

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.regions import LINE, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
-from mertools_gui.gui import theme
-from mertools_gui.gui.views.fact_table import FactTable
 from mertools_gui.gui.views.picture.region_editor import region_colour
 from mertools_gui.gui.views.plot import Curve, Plot
-from mertools_gui.gui.widgets import button, column, holder, quietly, row, splitter
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import button, column, holder, quietly, row, splitter
+from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.image import Image
 

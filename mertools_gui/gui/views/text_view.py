@@ -1,10 +1,10 @@
 """The view of a text object; as a tree too, where it is written like a label."""
 
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import column
+from mertools_gui.gui.widgets.controls import column
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.text import Text
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.widgets import quietly
+from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.widgets.controls import quietly
 from mertools_gui.model.image import Window
 
 

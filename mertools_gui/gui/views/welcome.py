@@ -4,9 +4,9 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
-from mertools_gui.gui import theme
-from mertools_gui.gui.icons import application_icon
-from mertools_gui.gui.widgets import column, emphasised, plain_label, row
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import column, emphasised, plain_label, row
+from mertools_gui.gui.widgets.icons import application_icon
 
 _FAMILIES = (
     "Mini-TES cubes · APXS spectra · Mastcam, MAHLI and MARDI images · HiRISE maps · other PDS3 products"

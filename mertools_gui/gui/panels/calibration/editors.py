@@ -11,9 +11,18 @@ from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.gui import theme
-from mertools_gui.gui.dialogs import ask_for_files, ask_for_folder
-from mertools_gui.gui.widgets import button, check_box, choice_box, configured, plain_label, quietly, row, tip
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
+    button,
+    check_box,
+    choice_box,
+    configured,
+    plain_label,
+    quietly,
+    row,
+    tip,
+)
+from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_for_folder
 from mertools_gui.model.steps.parameter import Kind, Parameter
 
 _TYPING_MS = 350

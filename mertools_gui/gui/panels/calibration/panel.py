@@ -9,12 +9,10 @@ from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import protect_inputs
-from mertools_gui.gui import theme
-from mertools_gui.gui.dialogs import ask_for_files, ask_where_to_save
-from mertools_gui.gui.jobs import dispose, jobs
 from mertools_gui.gui.panels.calibration.step_row import StepRow, stage_button
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     column,
@@ -24,6 +22,8 @@ from mertools_gui.gui.widgets import (
     quietly,
     row,
 )
+from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
 from mertools_gui.model.steps.step import Step

@@ -5,10 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 
-from mertools_gui.gui import theme
-from mertools_gui.gui.icons import icon
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     check_box,
@@ -19,6 +18,7 @@ from mertools_gui.gui.widgets import (
     row,
     tip,
 )
+from mertools_gui.gui.widgets.icons import icon
 from mertools_gui.model.pipeline import Outcome
 from mertools_gui.model.steps.recipe_editor import StepState
 from mertools_gui.model.steps.step import Step

@@ -5,11 +5,11 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.gui import theme
 from mertools_gui.gui.panels.files.model import FilesModel, Groups, facts_of, key_of
 from mertools_gui.gui.panels.files.thumbnails import Thumbnails
-from mertools_gui.gui.views.fact_table import CopyableTable, Index
-from mertools_gui.gui.widgets import emphasised, quietly
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import emphasised, quietly
+from mertools_gui.gui.widgets.fact_table import CopyableTable, Index
 
 _CELL, _PAD = 132, 4
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter

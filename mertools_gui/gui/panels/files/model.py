@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 from mertools_gui.catalog.arrangement import Keywords
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.formats.pds3.label.glossary import explain
-from mertools_gui.gui.views.fact_table import Index, Role
-from mertools_gui.gui.widgets import tip
+from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.gui.widgets.fact_table import Index, Role
 
 USUAL_COLUMNS = ("name", "sol", "instrument", "type", "time", "sequence", "target")
 _PICKABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

@@ -16,13 +16,13 @@ from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, a
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.catalog.store import Store
-from mertools_gui.gui import theme
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.files.grid import FilesGrid
 from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups
 from mertools_gui.gui.panels.files.thumbnails import Thumbnails
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.widgets import ElidedLabel, button, column, configured, no_mnemonic, row, tip
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import ElidedLabel, button, column, configured, no_mnemonic, row, tip
+from mertools_gui.gui.work.jobs import Latest
 
 _WATCH_MS = 1500
 _FIRST_BATCH_SECONDS = 0.03

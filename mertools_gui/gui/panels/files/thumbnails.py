@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.catalog.thumbnails import thumbnail
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.work.jobs import Latest
 
 _KEPT = 600
 

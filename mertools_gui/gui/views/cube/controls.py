@@ -17,9 +17,8 @@ from mertools_gui.analysis.band_maps import (
     position_text,
 )
 from mertools_gui.base.wording import sentence_case
-from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.views.cube.layouts import layouts_for
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
     column,
@@ -30,6 +29,7 @@ from mertools_gui.gui.widgets import (
     refill,
     row,
 )
+from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.cube import Cube
 
 _MARKER_NAMES = {

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 
-from mertools_gui.gui import theme
 from mertools_gui.gui.views.cube.layouts import CubePicture
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.widgets import theme
 
 Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"

@@ -10,7 +10,7 @@ from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import counted, number
-from mertools_gui.gui.document import Shown
+from mertools_gui.gui.documents.document import Shown
 from mertools_gui.gui.views.cube.layouts import MOST_IN_MEMORY, CubePicture, Pixels
 from mertools_gui.gui.views.cube.marks import pin_colour
 from mertools_gui.gui.views.cube.spectra import Scale

@@ -15,12 +15,12 @@ from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
-from mertools_gui.gui import theme
-from mertools_gui.gui.dialogs import ask_for_files
-from mertools_gui.gui.flow_bar import FlowBar
-from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.plot import MUTED, Curve, Plot
-from mertools_gui.gui.widgets import button, check_box, column, configured, holder, quietly, row
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import button, check_box, column, configured, holder, quietly, row
+from mertools_gui.gui.widgets.dialogs import ask_for_files
+from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
 from mertools_gui.model.values import Array
 

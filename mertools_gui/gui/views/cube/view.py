@@ -7,20 +7,20 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.cube import probing
 from mertools_gui.gui.views.cube.controls import MapControls
 from mertools_gui.gui.views.cube.layouts import CubePicture, lay_out, layouts_for
 from mertools_gui.gui.views.cube.marks import CubeMarks
 from mertools_gui.gui.views.cube.over_time import OverTime
 from mertools_gui.gui.views.cube.spectra import CubeSpectra
-from mertools_gui.gui.views.fact_table import FactTable
 from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.plot import Curve
 from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
-from mertools_gui.gui.widgets import column, holder, splitter
+from mertools_gui.gui.widgets.controls import column, holder, splitter
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Window
 

@@ -14,9 +14,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from mertools_gui.gui import theme
 from mertools_gui.gui.views.picture.tiles import TileLayer
 from mertools_gui.gui.views.picture.viewport import Viewport, bounds_of
+from mertools_gui.gui.widgets import theme
 
 _MOST_ZOOM = 256.0
 _WHEEL_ZOOM = 1.25

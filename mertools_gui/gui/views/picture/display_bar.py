@@ -8,9 +8,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from mertools_gui.analysis.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
 from mertools_gui.analysis.stretch import CURVES
-from mertools_gui.gui.flow_bar import FlowBar
 from mertools_gui.gui.views.picture.colour_maps import COLOUR_MAPS
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     choice_box,
@@ -21,6 +20,7 @@ from mertools_gui.gui.widgets import (
     refill,
     row,
 )
+from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.image import Image
 
 _COLOUR = "Colour"

@@ -12,8 +12,8 @@ from mertools_gui.analysis.display import Display
 from mertools_gui.analysis.statistics import Statistics
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.wording import number, round_ticks
-from mertools_gui.gui import theme
-from mertools_gui.gui.widgets import tip
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import tip
 from mertools_gui.model.values import Array
 
 _HELP = (

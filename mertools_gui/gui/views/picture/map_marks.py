@@ -5,10 +5,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from mertools_gui.base.wording import length_text, round_ticks
-from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
 

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from mertools_gui.gui import theme
 from mertools_gui.gui.views.picture.canvas import Overlay
 from mertools_gui.gui.views.picture.drawing import caption, outline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.widgets import theme
 from mertools_gui.model.product import Outline
 
 

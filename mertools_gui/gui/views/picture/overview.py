@@ -3,10 +3,10 @@
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from mertools_gui.gui import theme
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import outline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.widgets import theme
 
 _SIDE, _MARGIN, _LEAST_FRAME = 150, 10, 5
 

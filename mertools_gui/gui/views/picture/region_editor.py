@@ -8,10 +8,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPathStroker
 
 from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region
-from mertools_gui.gui import theme
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.widgets import theme
 
 _GRIP = 7
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)

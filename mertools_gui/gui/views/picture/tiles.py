@@ -13,8 +13,8 @@ from mertools_gui.analysis.display import Display
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.cache import ByteCache, DecodeCache
 from mertools_gui.base.parallel import CORES
-from mertools_gui.gui.jobs import Job, jobs
 from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.work.jobs import Job, jobs
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
 
 SIZE = 512

@@ -4,13 +4,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui import theme
-from mertools_gui.gui.flow_bar import FlowBar
-from mertools_gui.gui.jobs import dispose
-from mertools_gui.gui.views.fact_table import FactTable
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
-from mertools_gui.gui.widgets import button, check_box, column, holder, plain_label, quietly
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import button, check_box, column, holder, plain_label, quietly
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
 

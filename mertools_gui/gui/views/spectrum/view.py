@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QMenu, QWidget
 from mertools_gui.analysis.spectra import lines_near, ratio_of, spectrum_like
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.flow_bar import FlowBar
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot
 from mertools_gui.gui.views.spectrum.details import SpectrumDetails
 from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import check_box, choice_box, column, holder, quietly, refill, splitter
+from mertools_gui.gui.widgets.controls import check_box, choice_box, column, holder, quietly, refill, splitter
+from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result

@@ -9,10 +9,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui import theme
-from mertools_gui.gui.jobs import Job, Latest, jobs
-from mertools_gui.gui.views.fact_table import Index, Role
-from mertools_gui.gui.widgets import tip
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.gui.work.jobs import Job, Latest, jobs
 from mertools_gui.model.table import ArrayTable, Column, Table
 from mertools_gui.model.values import Array, as_float
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.jobs import Latest
 from mertools_gui.gui.views.plot import Curve, Plot
 from mertools_gui.gui.views.table.model import Cell
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, as_float

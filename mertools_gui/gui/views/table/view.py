@@ -5,14 +5,14 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.base.wording import counted
-from mertools_gui.gui import theme
-from mertools_gui.gui.document import Document, Shown
-from mertools_gui.gui.flow_bar import FlowBar
-from mertools_gui.gui.views.fact_table import CopyableTable
+from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.table.model import Cell, TableModel
 from mertools_gui.gui.views.table.plot import TablePlot
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import check_box, choice_box, column, plain_label, refill, splitter
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import check_box, choice_box, column, plain_label, refill, splitter
+from mertools_gui.gui.widgets.fact_table import CopyableTable
+from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.table import Table
 
 _MOST_CURVES, _MEASURED_COLUMNS = 8, 80

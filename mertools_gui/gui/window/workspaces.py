@@ -6,13 +6,13 @@ from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.base.files.data_file import protect_inputs
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
-from mertools_gui.gui.compare_tab import CompareTab
-from mertools_gui.gui.dialogs import ask_for_files, ask_where_to_save
-from mertools_gui.gui.document import Opened
-from mertools_gui.gui.jobs import jobs
+from mertools_gui.gui.documents.document import Opened
 from mertools_gui.gui.panels.files.panel import FilesPanel
-from mertools_gui.gui.tab import Tab
-from mertools_gui.gui.tabs import Tabs, open_each
+from mertools_gui.gui.tabs.compare_tab import CompareTab
+from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
+from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.work.jobs import jobs
 
 _KINDS = f"MER Tools workspaces (*{SUFFIX})"
 

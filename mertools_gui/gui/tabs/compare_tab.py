@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from mertools_gui.gui.document import Document
-from mertools_gui.gui.tab import Tab
-from mertools_gui.gui.widgets import column
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.widgets.controls import column
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.compare_view import CompareView

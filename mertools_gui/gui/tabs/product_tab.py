@@ -8,16 +8,15 @@ from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
 from mertools_gui.catalog.workspace import TabState, ViewState
-from mertools_gui.gui import theme
-from mertools_gui.gui.document import Document, Opened
-from mertools_gui.gui.jobs import dispose
+from mertools_gui.gui.documents.document import Document, Opened
+from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.tab import Tab
+from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.registry import view_class, view_kind
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import (
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
     Banner,
     ElidedLabel,
     button,
@@ -30,6 +29,7 @@ from mertools_gui.gui.widgets import (
     row,
     tip,
 )
+from mertools_gui.gui.work.jobs import dispose
 
 
 class ProductTab(Tab):

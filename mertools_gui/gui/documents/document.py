@@ -15,8 +15,8 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import stage
 from mertools_gui.combine.stack import stack_filters
 from mertools_gui.export.subject import Subject
-from mertools_gui.gui.jobs import Latest
-from mertools_gui.gui.settings import Settings
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, Run

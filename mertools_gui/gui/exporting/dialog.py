@@ -8,8 +8,16 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, 
 from mertools_gui.base.wording import byte_size
 from mertools_gui.export.formats import FORMATS, kind_of
 from mertools_gui.export.subject import Subject
-from mertools_gui.gui import theme
-from mertools_gui.gui.widgets import choice_box, configured, holder, plain_label, quietly, refill, row
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
+    choice_box,
+    configured,
+    holder,
+    plain_label,
+    quietly,
+    refill,
+    row,
+)
 from mertools_gui.model.image import Window
 
 _WHOLE, _TYPED = "The whole image", "As typed"

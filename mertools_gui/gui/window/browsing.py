@@ -13,11 +13,11 @@ from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
-from mertools_gui.gui.document import Opened, open_files
-from mertools_gui.gui.jobs import Latest
+from mertools_gui.gui.documents.document import Opened, open_files
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
-from mertools_gui.gui.product_tab import ProductTab
-from mertools_gui.gui.tabs import Tabs
+from mertools_gui.gui.tabs.open_tabs import Tabs
+from mertools_gui.gui.tabs.product_tab import ProductTab
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.steps.recipe_editor import recipe_of
 
 _HEAD_START_SECONDS = 0.05

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.gui.document import Document
+from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.views.view import View
 
 

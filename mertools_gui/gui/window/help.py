@@ -4,9 +4,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
 from mertools_gui.base.version import __version__
-from mertools_gui.gui.dialogs import show_dialog
-from mertools_gui.gui.views.fact_table import FactTable
-from mertools_gui.gui.widgets import column, configured
+from mertools_gui.gui.widgets.controls import column, configured
+from mertools_gui.gui.widgets.dialogs import show_dialog
+from mertools_gui.gui.widgets.fact_table import FactTable
 
 # Keys that belong to a view and not to a menu.
 _OTHERS = (

@@ -9,15 +9,15 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from mertools_gui.analysis.regions import SHAPES
-from mertools_gui.gui.help import show_about, show_shortcuts
-from mertools_gui.gui.icons import icon
-from mertools_gui.gui.product_tab import ProductTab
-from mertools_gui.gui.theme import THEMES
-from mertools_gui.gui.widgets import no_mnemonic, tip
+from mertools_gui.gui.tabs.product_tab import ProductTab
+from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.widgets.icons import icon
+from mertools_gui.gui.widgets.theme import THEMES
+from mertools_gui.gui.window.help import show_about, show_shortcuts
 from mertools_gui.model.steps.recipe_editor import RecipeEditor
 
 if TYPE_CHECKING:
-    from mertools_gui.gui.window import MainWindow
+    from mertools_gui.gui.window.main_window import MainWindow
 
 _ZOOM = 1.5
 _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")

@@ -21,8 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mertools_gui.gui import theme
-from mertools_gui.gui.icons import icon
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.icons import icon
 
 Made = TypeVar("Made", bound=QObject)
 Box = TypeVar("Box", bound=QBoxLayout)

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QTabWidget
 
 from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
-from mertools_gui.gui.compare_tab import CompareTab
-from mertools_gui.gui.document import Document, Opened, open_files
-from mertools_gui.gui.jobs import dispose, jobs
-from mertools_gui.gui.product_tab import ProductTab
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.tab import Tab
-from mertools_gui.gui.widgets import no_mnemonic, tip
+from mertools_gui.gui.documents.document import Document, Opened, open_files
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.tabs.compare_tab import CompareTab
+from mertools_gui.gui.tabs.product_tab import ProductTab
+from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.product import Product
 
 

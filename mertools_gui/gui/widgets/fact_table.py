@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from mertools_gui.export.csv_file import inert
-from mertools_gui.gui.widgets import tip
+from mertools_gui.gui.widgets.controls import tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -6,9 +6,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from mertools_gui.base.wording import counted
-from mertools_gui.gui import theme
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.widgets import ElidedLabel, button, configured, holder, plain_label, row
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import ElidedLabel, button, configured, holder, plain_label, row
+from mertools_gui.gui.work.jobs import jobs
 
 _POLL_MS, _TELL_MS = 100, 6000
 _LONG_SECONDS = 0.3

@@ -6,8 +6,8 @@ from time import monotonic
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from mertools_gui.gui.jobs import jobs
 from mertools_gui.gui.views.registry import import_views
+from mertools_gui.gui.work.jobs import jobs
 
 _TICK_MS = 500
 _QUIET_SECONDS = 0.9

@@ -14,7 +14,7 @@ from shiboken6 import isValid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.progress import Cancelled, Progress, checkpoint
-from mertools_gui.gui.courtesy import gui_thread_busy, lower_priority, wait_for_gui_thread
+from mertools_gui.gui.work.courtesy import gui_thread_busy, lower_priority, wait_for_gui_thread
 
 # Each lane has its own threads, so that a long export or scan never holds up a redraw.
 _LANES = {"view": 4, "frame tiles": CORES, "map tiles": CORES, "open": 1, "long": 3, "spare": 1}

@@ -8,12 +8,12 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from mertools_gui.gui.housekeeping import Housekeeping
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.theme import THEMES, apply_theme
-from mertools_gui.gui.widgets import configured
-from mertools_gui.gui.window import MainWindow
+from mertools_gui.gui.app.housekeeping import Housekeeping
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.widgets.controls import configured
+from mertools_gui.gui.widgets.theme import THEMES, apply_theme
+from mertools_gui.gui.window.main_window import MainWindow
+from mertools_gui.gui.work.jobs import jobs
 
 # Workers give way to the GUI thread this often.
 _SWITCH_SECONDS = 0.0002
@@ -62,7 +62,7 @@ class Application(QApplication):
             self._report(error)
 
     def _report(self, error: BaseException) -> None:
-        from mertools_gui.gui.crash_report import report_crash
+        from mertools_gui.gui.app.crash_report import report_crash
 
         if sys.stderr:
             sys.__excepthook__(type(error), error, error.__traceback__)

@@ -11,28 +11,28 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStackedWidget, Q
 
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.catalog.workspace import SUFFIX
-from mertools_gui.gui import dialogs
-from mertools_gui.gui.browsing import Browsing
-from mertools_gui.gui.courtesy import gui_thread_busy
-from mertools_gui.gui.document import open_files
-from mertools_gui.gui.exporting import Exporting
-from mertools_gui.gui.icons import application_icon
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.menus import Menus
+from mertools_gui.gui.documents.document import open_files
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.exporting.commands import Exporting
 from mertools_gui.gui.panels.calibration.panel import CalibrationPanel
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.panels.header import HeaderPanel
 from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.panels.summary import SummaryPanel
-from mertools_gui.gui.product_tab import ProductTab
-from mertools_gui.gui.settings import Settings
-from mertools_gui.gui.status_bar import StatusBar
-from mertools_gui.gui.tabs import Tabs
-from mertools_gui.gui.theme import apply_theme
+from mertools_gui.gui.tabs.open_tabs import Tabs
+from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.views.welcome import Welcome
-from mertools_gui.gui.widgets import Banner, column, configured, holder, no_mnemonic
-from mertools_gui.gui.workspaces import Workspaces
+from mertools_gui.gui.widgets import dialogs
+from mertools_gui.gui.widgets.controls import Banner, column, configured, holder, no_mnemonic
+from mertools_gui.gui.widgets.icons import application_icon
+from mertools_gui.gui.widgets.theme import apply_theme
+from mertools_gui.gui.window.browsing import Browsing
+from mertools_gui.gui.window.menus import Menus
+from mertools_gui.gui.window.status_bar import StatusBar
+from mertools_gui.gui.window.workspaces import Workspaces
+from mertools_gui.gui.work.courtesy import gui_thread_busy
+from mertools_gui.gui.work.jobs import jobs
 from mertools_gui.instruments.samples import write_samples
 
 _PRODUCTS = (

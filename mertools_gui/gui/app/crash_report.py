@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.version import __version__
-from mertools_gui.gui.widgets import column, configured, fixed_font, plain_label
+from mertools_gui.gui.widgets.controls import column, configured, fixed_font, plain_label
 
 _LOG_BYTES = 2**20
 

@@ -14,13 +14,13 @@ from mertools_gui.export.outputs import outputs
 from mertools_gui.export.png import save_png
 from mertools_gui.export.script import python_script
 from mertools_gui.export.subject import Subject
-from mertools_gui.gui.dialogs import ask_where_to_save, show_dialog
-from mertools_gui.gui.export_dialog import ExportChoice, ExportDialog, choices_for
-from mertools_gui.gui.figures import picture_of, rgba_of, svg_of
-from mertools_gui.gui.jobs import jobs
-from mertools_gui.gui.product_tab import ProductTab
-from mertools_gui.gui.tabs import Tabs
+from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of, svg_of
+from mertools_gui.gui.exporting.dialog import ExportChoice, ExportDialog, choices_for
+from mertools_gui.gui.tabs.open_tabs import Tabs
+from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets.dialogs import ask_where_to_save, show_dialog
+from mertools_gui.gui.work.jobs import jobs
 
 
 class Exporting(QObject):

@@ -1,0 +1,1 @@
+"""Starting and running the application: one instance, housekeeping, crashes and screenshots."""

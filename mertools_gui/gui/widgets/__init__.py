@@ -1,0 +1,1 @@
+"""Small controls, icons, dialogs and the theme, which know nothing of products."""

@@ -1,0 +1,1 @@
+"""Background jobs, which keep the window from waiting."""
