@@ -23,7 +23,9 @@ def run(data: Path) -> Iterator[Figure]:
             lambda: window.view and window.view.canvas.layer.whole_picture,
         )
         yield within("HiRISE: from the drop to the first picture", first, 0.3)
-        canvas, stalls, start = window.view.canvas, Stalls(), perf_counter()
+        canvas = window.view.canvas
+        stalls = Stalls()
+        start = perf_counter()
         while (now := perf_counter() - start) < _SECONDS:
             # From the whole map to twice full resolution and back, three times, with rests, always panning.
             view, depth = canvas.view, min(1.0, max(0.0, 0.6 - 0.7 * cos(now * 0.314)))

@@ -35,10 +35,8 @@ class MapChoice:
             is_rising = cube.axis.values[-1] >= cube.axis.values[0]
             bands = count // 6, count // 2, count - 1 - count // 6
             return MapChoice(kind, bands[::-1] if is_rising != (cube.axis.unit == WAVENUMBER) else bands)
-        centre, reach = (
-            min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5,
-            max(1, count // 12),
-        )
+        centre = min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5
+        reach = max(1, count // 12)
         spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), DEPTH: (-1, 0, 1)}[kind]
         centre = (
             int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
@@ -62,7 +60,9 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
         return cube.planes.image(choice.plane), (0,)
     if choice.kind == COLOUR:
         return cube, choice.bands
-    quantity, unit, bands = cube.meaning.quantity or "Value", cube.meaning.unit, choice.bands
+    quantity = cube.meaning.quantity or "Value"
+    unit = cube.meaning.unit
+    bands = choice.bands
     if choice.kind in (RANGE, DEPTH):
         bands = tuple(sorted(bands, key=lambda band: cube.axis.values[band]))
     at = [position_text(cube.axis, band) for band in bands]

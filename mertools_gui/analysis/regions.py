@@ -26,10 +26,8 @@ class Region:
     def contains(self, line: Array, sample: Array) -> Array:
         (top, left), (bottom, right) = np.min(self.points, axis=0), np.max(self.points, axis=0)
         if self.shape == ELLIPSE:
-            down, across = (
-                (2 * line - top - bottom) / max(bottom - top, 1e-9),
-                (2 * sample - left - right) / max(right - left, 1e-9),
-            )
+            down = (2 * line - top - bottom) / max(bottom - top, 1e-9)
+            across = (2 * sample - left - right) / max(right - left, 1e-9)
             return down**2 + across**2 <= 1
         if self.shape != POLYGON:
             return (line >= top) & (line <= bottom) & (sample >= left) & (sample <= right)

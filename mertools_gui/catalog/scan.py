@@ -100,7 +100,10 @@ class _FolderScan:
     def __init__(
         self, folder: str, files: dict[str, os.DirEntry[str]], store: Store | None, watched: dict[str, str]
     ) -> None:
-        self._folder, self._files, self._store, self._watched = folder, files, store, watched
+        self._folder = folder
+        self._files = files
+        self._store = store
+        self._watched = watched
         self._spelled = {name.lower(): name for name in files}
         self._known: dict[str, list[Any]] = {}
         self._facts: dict[str, list[Any]] = {}  # name → [stamp, fields or None if unlabelled, files named]

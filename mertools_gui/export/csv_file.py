@@ -111,7 +111,9 @@ def _with_words(values: Array, words: Array | None) -> Array:
 
 
 def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
-    image, (bands, _, samples), step = subject.image, subject.shape, 1 << subject.level
+    image = subject.image
+    bands, _, samples = subject.shape
+    step = 1 << subject.level
     blocks = subject.blocks(height=max(1, _CELLS_AT_ONCE // (bands * samples)))
     if bands == 1 and not isinstance(image, Cube):
         for _, values in blocks:

@@ -78,11 +78,9 @@ def _label(
 
 
 def _image_object(subject: Subject, dtype: np.dtype) -> Any:
-    (bands, lines, samples), meaning, axis = (
-        subject.shape,
-        subject.image.meaning,
-        subject.result.spectral_axis,
-    )
+    bands, lines, samples = subject.shape
+    meaning = subject.image.meaning
+    axis = subject.result.spectral_axis
     image = pvl.PVLObject(
         LINES=lines,
         LINE_SAMPLES=samples,
@@ -101,8 +99,6 @@ def _image_object(subject: Subject, dtype: np.dtype) -> Any:
     if subject.image.band_names:
         image["BAND_NAME"] = [_text(name) for name in subject.image.band_names]
     if axis and not subject.is_spectrum:
-        image["BAND_BIN_UNIT"], image["BAND_BIN_CENTER"] = (
-            _text(axis.unit),
-            [round(value, 6) for value in axis.values.tolist()],
-        )
+        image["BAND_BIN_UNIT"] = _text(axis.unit)
+        image["BAND_BIN_CENTER"] = [round(value, 6) for value in axis.values.tolist()]
     return image

@@ -64,10 +64,8 @@ def plot_of(subject: Subject) -> Plot:
             if subject.window
             else image.physical(level=image.level_within(2**23 // image.shape[0]))
         )
-        series, y_title = (
-            {"Mean spectrum": mean_of_valid(values, (1, 2))},
-            axis_title(image.meaning.quantity, image.meaning.unit),
-        )
+        series = {"Mean spectrum": mean_of_valid(values, (1, 2))}
+        y_title = axis_title(image.meaning.quantity, image.meaning.unit)
     else:
         series = {result.quantity: result.data, **result.curves}
     return Plot(

@@ -40,7 +40,9 @@ class PlainProduct(Product):
         named = re.search(r"([A-Z]\d)_(\d{3,4})NM", state.text("FILTER_NAME").upper())
         if named is None or not isinstance(image, Image) or image.shape[0] != 1:
             return []
-        values, quantity, unit = image.physical()[0], image.meaning.quantity, image.meaning.unit
+        values = image.physical()[0]
+        quantity = image.meaning.quantity
+        unit = image.meaning.unit
         caveat = "companded" if quantity == COMPANDED else ""
         done = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
         treatment = tuple(step for step, flag in done.items() if state.text(flag).upper() == "TRUE")

@@ -21,7 +21,9 @@ class CombinedBands(Image):
             meaning,
             path=source.path,
         )
-        self._source, self._bands, self._combine = source, tuple(bands), combine
+        self._source = source
+        self._bands = tuple(bands)
+        self._combine = combine
         self._cheap_pixels = max(2**14, source._cheap_pixels // len(bands))
 
     def _read(self, request: Request) -> Array:

@@ -52,7 +52,9 @@ def index_packets(stream: Codestream, tile: int) -> PacketIndex:
     """From the PLT segments if they are there and right, and otherwise by reading every packet's header."""
     if packet_count(stream, tile) > _MOST_PACKETS:
         raise Refusal(f"a tile has more than the {_MOST_PACKETS:,} packets allowed")
-    area, coding, parts = stream.tile_area(tile), stream.coding, stream.parts.get(tile, [])
+    area = stream.tile_area(tile)
+    coding = stream.coding
+    parts = stream.parts.get(tile, [])
     grids = [precinct_grid(area, coding, resolution) for resolution in range(coding.levels + 1)]
     shapes = [(len(stream.components), *grid.shape, coding.layers) for grid in grids]
     keys = _packet_keys(area, coding, grids, shapes)

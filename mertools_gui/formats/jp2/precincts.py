@@ -69,7 +69,9 @@ def _is_unquantised(body: bytes, levels: int) -> bool:
 
 class PrecinctReader:
     def __init__(self, stream: Codestream, note: Callable[[str], None]) -> None:
-        self._stream, self._coding, self._note = stream, stream.coding, note
+        self._stream = stream
+        self._coding = stream.coding
+        self._note = note
         # Coefficients and their sums need four more bits than the samples.
         self._dtype = np.dtype(np.int16 if stream.bits <= 10 else np.int32)
         self._cache = DecodeCache()

@@ -71,7 +71,9 @@ class ColumnReader:
 
     def __init__(self, table: str, is_ascii: bool, notes: Notes) -> None:
         self.layouts: list[ColumnLayout] = []
-        self._table, self._is_ascii, self._notes = table, is_ascii, notes
+        self._table = table
+        self._is_ascii = is_ascii
+        self._notes = notes
         self._names = UniqueNames()
 
     def add_members(self, block: Block, origin: int = 0, repeats: Repeats = (), prefix: str = "") -> None:

@@ -72,7 +72,9 @@ def _geometry(block: Block, core_bytes: int) -> _Geometry:
         raise Refusal("AXIS_NAME, CORE_ITEMS and SUFFIX_ITEMS do not describe the axes BAND, LINE and SAMPLE")
     for axis in _AXES:
         if axis not in names:
-            names, core, suffixes = [*names, axis], [*core, 1], [*suffixes, 0]
+            names = [*names, axis]
+            core = [*core, 1]
+            suffixes = [*suffixes, 0]
     core_strides = [core_bytes]
     suffix_strides = [size_of(block, "SUFFIX_BYTES", 4, most=32) if any(suffixes) else 0]
     for count, extra in zip(core[:2], suffixes[:2], strict=True):

@@ -46,7 +46,9 @@ class Spreadsheet(Table):
     """Only the places of the lines are held; rows are read when asked for."""
 
     def __init__(self, name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> None:
-        self._name, self._path, self._notes = name, file.path, notes
+        self._name = name
+        self._path = file.path
+        self._notes = notes
         is_wide = not offset and marked_encoding(file.read(0, 16))
         self._file: Readable = _Recoded(file) if is_wide else file
         self._delimiter = _DELIMITERS.get(block.text("FIELD_DELIMITER").upper(), ",")

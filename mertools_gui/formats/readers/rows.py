@@ -70,7 +70,9 @@ def fixed_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
 
 def find_lines(file: Readable, offset: int) -> tuple[Array, Array]:
     """The start and the length of each line that is not empty, without its line end."""
-    starts, lengths, last_end = [], [], offset - 1
+    starts = []
+    lengths = []
+    last_end = offset - 1
     for start in [*range(offset, file.size, _SCAN_BYTES), file.size]:
         checkpoint(start / max(file.size, 1))
         chunk = np.frombuffer(file.read(start, _SCAN_BYTES) or b"\n", np.uint8)

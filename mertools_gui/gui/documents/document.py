@@ -142,7 +142,9 @@ class Document(QObject):
 
     def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
         self._running.cancel()
-        self.opened, self._pipeline, self._editors = opened, opened.pipeline, {}
+        self.opened = opened
+        self._pipeline = opened.pipeline
+        self._editors = {}
         product = opened.product
         names = [*product.objects, *product.extras] if product else []
         for known in set(steps or ()) & set(names):
@@ -151,14 +153,12 @@ class Document(QObject):
 
     def choose_object(self, name: str) -> None:
         self._listing.cancel()
-        self.name, self.shown, self.problem, self.inspected, self.frame, self.playlist = (
-            name,
-            None,
-            self.opened.error,
-            None,
-            0,
-            [],
-        )
+        self.name = name
+        self.shown = None
+        self.problem = self.opened.error
+        self.inspected = None
+        self.frame = 0
+        self.playlist = []
         if name:
             self._editor_for(name)
         self.replaced.emit()
@@ -246,13 +246,11 @@ class Document(QObject):
         product, frame = self.playlist[self.frame] if self.playlist else (self.product, self.frame)
         if self._pipeline is None or (self._pipeline.product, self._pipeline.name) != (product, self.name):
             self._pipeline = Pipeline(product, self.name)
-        pipeline, recipe, inspected, stored, peeking = (
-            self._pipeline,
-            self.editor.recipe,
-            self.inspected,
-            self.shows_stored,
-            self.is_peeking,
-        )
+        pipeline = self._pipeline
+        recipe = self.editor.recipe
+        inspected = self.inspected
+        stored = self.shows_stored
+        peeking = self.is_peeking
 
         def work() -> Shown:
             whole = pipeline.run(recipe, frame, skip_refused=True)

@@ -56,7 +56,9 @@ class ExportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         configured(self, windowTitle="Export")
-        self._subject, self._choices, self._windows = subject, choices, windows
+        self._subject = subject
+        self._choices = choices
+        self._windows = windows
         self.what = choice_box("What to export", [choice.title for choice in choices], self._update)
         self.area = choice_box("Area", [_WHOLE, *windows, _TYPED], self._fill_area)
         self.numbers = [
@@ -104,10 +106,8 @@ class ExportDialog(QDialog):
     def subject(self) -> Subject:
         if not self._takes_area:
             return replace(self._subject, table_name=self.choice.table_name)
-        (line, sample, height, width), level = (
-            (box.value() for box in self.numbers),
-            self.level.currentIndex(),
-        )
+        line, sample, height, width = (box.value() for box in self.numbers)
+        level = self.level.currentIndex()
         top, left = line - 1 >> level, sample - 1 >> level
         window = Window(
             top, left, (line + height - 2 >> level) - top + 1, (sample + width - 2 >> level) - left + 1
@@ -137,10 +137,8 @@ class ExportDialog(QDialog):
         steps = ", ".join(step.name for step in self._subject.result.steps)
         text, is_possible = f"The result of {steps}." if steps else "The stored values.", True
         if self._takes_area:
-            (line, sample, height, width), (_, lines, samples) = (
-                (box.value() for box in self.numbers),
-                self._subject.image.shape,
-            )
+            line, sample, height, width = (box.value() for box in self.numbers)
+            _, lines, samples = self._subject.image.shape
             if is_possible := line + height - 1 <= lines and sample + width - 1 <= samples:
                 bands, height, width = (subject := self.subject).shape
                 text += (

@@ -22,7 +22,9 @@ class HexView(QAbstractScrollArea):
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
 
     def show_bytes(self, data: bytes, offset: int) -> None:
-        self._data, self._offset, self.highlighted = data, offset, range(0)
+        self._data = data
+        self._offset = offset
+        self.highlighted = range(0)
         self._lay_out()
         self.verticalScrollBar().setValue(0)
 
@@ -69,10 +71,14 @@ class HexView(QAbstractScrollArea):
         self._lay_out()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        palette, muted, centred = self.palette(), QColor(theme.colours().muted), Qt.AlignmentFlag.AlignCenter
+        palette = self.palette()
+        muted = QColor(theme.colours().muted)
+        centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self.viewport()) as painter:
             for byte in self._visible():
-                value, cell, is_lit = self._data[byte], self.cell(byte), byte in self.highlighted
+                value = self._data[byte]
+                cell = self.cell(byte)
+                is_lit = byte in self.highlighted
                 if byte % self._per_line == 0:
                     painter.setPen(muted)
                     painter.drawText(

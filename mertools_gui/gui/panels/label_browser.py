@@ -127,14 +127,18 @@ class LabelBrowser(QWidget):
         if document is self._model.document:
             return
         self._adopt(Row(""))
-        self._model.document, self._whole, self._has_text = document, Row(""), False
+        self._model.document = document
+        self._whole = Row("")
+        self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
         self._search()
         self._switch()
 
     def _search(self) -> None:
-        document, whole, words = self._model.document, self._whole, self.search.text().lower().split()
+        document = self._model.document
+        whole = self._whole
+        words = self.search.text().lower().split()
 
         def work() -> tuple[Row, Row]:
             top = whole if whole.children else outline(document.root)
@@ -154,7 +158,9 @@ class LabelBrowser(QWidget):
         self._model.top = top
         self._model.endResetModel()
         self._span_headings(QModelIndex())
-        level, budget, is_searching = [QModelIndex()], _MOST_EXPANDED, bool(self.search.text().strip())
+        level = [QModelIndex()]
+        budget = _MOST_EXPANDED
+        is_searching = bool(self.search.text().strip())
         for parent in level:
             rows = self._model.row_at(parent).children
             if (budget := budget - len(rows)) < 0:

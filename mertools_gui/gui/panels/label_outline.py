@@ -50,7 +50,9 @@ def outline(root: Block) -> Row:
 
 
 def _fill(row: Row, block: Block, paths: dict[int, str], is_own: bool) -> None:
-    group, last, comments = row, None, list[Comment]()
+    group = row
+    last = None
+    comments = list[Comment]()
     for child in block.children:
         if isinstance(child, Comment):
             if child.trailing and last:
@@ -59,7 +61,9 @@ def _fill(row: Row, block: Block, paths: dict[int, str], is_own: bool) -> None:
                 comments.append(child)
             continue
         group = _place_comments(row, group, comments, is_own)
-        comments, path, start = [], paths.get(id(child), child.name), child.start if is_own else None
+        comments = []
+        path = paths.get(id(child), child.name)
+        start = child.start if is_own else None
         if isinstance(child, Statement):
             last = group.add(Row(child.name, *_value_and_unit(child), path, start))
             if child.included:

@@ -161,10 +161,8 @@ class Tabs(QTabWidget):
                 self.changed.emit()
 
     def _retitle(self, tab: Tab) -> None:
-        index, title = (
-            self.indexOf(tab),
-            self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280),
-        )
+        index = self.indexOf(tab)
+        title = self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280)
         if (text := no_mnemonic(f"[{title}]" if tab is self.preview else title)) != self.tabText(index):
             self.setTabText(index, text)
         hint = ["A preview: the next product will replace it. Enter in the list keeps it."] * (

@@ -57,11 +57,9 @@ class CompareView(View):
             for name, pane in zip(self._names, self.panes, strict=True)
         ]
         self._pair = splitter(Qt.Orientation.Horizontal, *((side, 1) for side in self._sides))
-        self.chart, self.labels, self.message = (
-            Plot("Spectra"),
-            FactTable("Differences between the labels"),
-            plain_label(wraps=True),
-        )
+        self.chart = Plot("Spectra")
+        self.labels = FactTable("Differences between the labels")
+        self.message = plain_label(wraps=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedWidget()
         for page in (self._pair, self.difference, self.chart, self.labels, self.message):

@@ -73,10 +73,8 @@ class GoToBar(QWidget):
             return
         line, sample = float(match[1]), float(match[3])
         if self._geometry and self.kind.currentText() == PLACE:
-            latitude, longitude = (
-                -line if match[2].upper() == "S" else line,
-                -sample if match[4].upper() == "W" else sample,
-            )
+            latitude = -line if match[2].upper() == "S" else line
+            longitude = -sample if match[4].upper() == "W" else sample
             line, sample = (
                 self._geometry.pixel_at(latitude, longitude)
                 if abs(latitude) <= 90 and abs(longitude) <= 720

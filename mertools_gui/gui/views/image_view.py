@@ -123,7 +123,9 @@ class ImageView(PictureView):
         self.probing.run(work, show, self.failed.emit, is_step=True)
 
     def measure_regions(self) -> None:
-        regions, image, display = list(self.regions.regions), self.pane.image, self.pane.display
+        regions = list(self.regions.regions)
+        image = self.pane.image
+        display = self.pane.display
         if self.results:
             self.results.setVisible(bool(regions))
         if not regions or image is None or display is None or self.shown is None:
@@ -139,7 +141,9 @@ class ImageView(PictureView):
             self.results.show()
             self._parts.setStretchFactor(1, 1)
             self._parts.setSizes([self.height() * 3 // 4, self.height() // 4])
-        results, geometry, bands = self.results, self._geometry(), display.settings.suited_to(image).bands
+        results = self.results
+        geometry = self._geometry()
+        bands = display.settings.suited_to(image).bands
         measured = self.shown.result.measured
         self.measuring.run(
             lambda: [figures_of(measured, bands, region, geometry) for region in regions],

@@ -141,7 +141,9 @@ class Plot(QWidget):
     ) -> None:
         """Other titles mean other values, so the plot is fitted again."""
         if (x_title, y_title, top_title) != self._titles or is_log != self.is_log:
-            self._titles, self.is_log, self.is_fitted = (x_title, y_title, top_title), is_log, True
+            self._titles = (x_title, y_title, top_title)
+            self.is_log = is_log
+            self.is_fitted = True
             self._axes["left"].is_log, self._axes["left"].picture = is_log, None
             self._axes["top"].setVisible(bool(top_title))
             self.box.invertX(is_reversed)
@@ -185,7 +187,9 @@ class Plot(QWidget):
         return np.where(np.abs(heights) < 1e300, heights, np.nan)
 
     def _draw(self, curve: Curve, line: Any, points: Any, band: QGraphicsPathItem) -> None:
-        x, y, colour = np.asarray(curve.x, float), self.heights(curve.y), colour_of(curve.colour)
+        x = np.asarray(curve.x, float)
+        y = self.heights(curve.y)
+        colour = colour_of(curve.colour)
         known = np.isfinite(x + y)
         has_points = curve.style == "points" or (len(x) <= _FEW_POINTS and curve.style == "solid")
         points.setVisible(has_points)
@@ -197,7 +201,9 @@ class Plot(QWidget):
         line.setVisible(curve.style != "points")
         if curve.style == "steps" and len(x) > 1:
             edges = np.concatenate([[1.5 * x[0] - x[1] / 2], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - x[-2] / 2]])
-            x, y, known = edges.repeat(2)[1:-1], y.repeat(2), known.repeat(2)
+            x = edges.repeat(2)[1:-1]
+            y = y.repeat(2)
+            known = known.repeat(2)
         # A line that turns back, as where two detectors overlap, is broken there.
         steps = np.diff(x, append=np.nan) * np.sign(np.nansum(np.sign(np.diff(x))) or 1)
         joined = known & np.append(known[1:], False) & (steps >= 0)
@@ -313,7 +319,9 @@ class Plot(QWidget):
 
     def _paint_titles(self, painter: QPainter) -> None:
         """Drawn here, and not by the axes, so that they are plain text and give way when long."""
-        area, metrics, line = self.area, painter.fontMetrics(), painter.fontMetrics().height()
+        area = self.area
+        metrics = painter.fontMetrics()
+        line = painter.fontMetrics().height()
         width, height = self.surface.width(), self.surface.height()
         painter.setPen(colour_of(TEXT))
 

@@ -104,7 +104,9 @@ class FactTable(CopyableTable):
         is_same = model.headings == list(headings) and len(model.rows) == len(rows)
         if not is_same:
             model.beginResetModel()
-        model.headings, model.rows, model.colours = list(headings), rows, colours or {}
+        model.headings = list(headings)
+        model.rows = rows
+        model.colours = colours or {}
         if is_same:
             self.viewport().update()
         else:

@@ -46,7 +46,9 @@ class _FlowLayout(QLayout):
     def _places(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
         shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
         height = max((size.height() for _, size in shown), default=0)
-        places, x, y = [], _MARGIN, _MARGIN
+        places = []
+        x = _MARGIN
+        y = _MARGIN
         for item, size in shown:
             if x > _MARGIN and x + size.width() > width - _MARGIN:
                 x, y = _MARGIN, y + height + _MARGIN

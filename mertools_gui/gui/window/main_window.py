@@ -48,14 +48,17 @@ class MainWindow(QMainWindow):
         super().__init__()
         configured(self, windowTitle="MER Tools", windowIcon=application_icon(), acceptDrops=True)
         self.settings = settings
-        self.tabs, self.welcome, self.banner, self.status = Tabs(settings), Welcome(), Banner(), StatusBar()
+        self.tabs = Tabs(settings)
+        self.welcome = Welcome()
+        self.banner = Banner()
+        self.status = StatusBar()
         self.files, self.calibration = FilesPanel(settings), CalibrationPanel()
-        self.summary, self.label, self.header = SummaryPanel(), LabelPanel(), HeaderPanel()
-        self.browsing, self.exporting, self.workspaces = (
-            Browsing(self.files, self.tabs),
-            Exporting(self.tabs),
-            Workspaces(self.tabs, self.files),
-        )
+        self.summary = SummaryPanel()
+        self.label = LabelPanel()
+        self.header = HeaderPanel()
+        self.browsing = Browsing(self.files, self.tabs)
+        self.exporting = Exporting(self.tabs)
+        self.workspaces = Workspaces(self.tabs, self.files)
         self._followed: object = None
         self._arrange()
         self.menus = Menus(self)

@@ -68,7 +68,9 @@ class Menus:
         add("quit", "&Quit", window.close, "Ctrl+Q")
 
     def _add_edit_menu(self, menu: QMenu) -> None:
-        window, add, calibration = self._window, partial(self._add, menu), self._window.calibration
+        window = self._window
+        add = partial(self._add, menu)
+        calibration = self._window.calibration
         add("undo", "&Undo", partial(calibration.change, RecipeEditor.undo), "Ctrl+Z")
         add("redo", "&Redo", partial(calibration.change, RecipeEditor.redo), "Ctrl+Shift+Z or Ctrl+Y")
         add("reset", "Reset the &steps", partial(calibration.change, RecipeEditor.reset))

@@ -23,10 +23,8 @@ class StatusBar(QStatusBar):
         self.notes = button("", self.notes_wanted.emit, "What was missing, damaged, tolerated or assumed")
         self.notes.setAutoRaise(True)
         self.notes.hide()
-        self.activity, self.progress = (
-            plain_label(role=theme.MUTED),
-            configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12),
-        )
+        self.activity = plain_label(role=theme.MUTED)
+        self.progress = configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12)
         self.cancel = button("Cancel", jobs().cancel_titled)
         self.working = holder(row(self.activity, self.progress, self.cancel))
         self.working.hide()

@@ -28,10 +28,8 @@ class Workspaces(QObject):
 
     def gather(self) -> Workspace:
         tabs = self._tabs.products
-        documents, comparisons = (
-            [tab.document for tab in tabs],
-            [tab for tab in self._tabs.all if isinstance(tab, CompareTab)],
-        )
+        documents = [tab.document for tab in tabs]
+        comparisons = [tab for tab in self._tabs.all if isinstance(tab, CompareTab)]
         pairs = tuple(
             (
                 documents.index(tab.documents[0]),

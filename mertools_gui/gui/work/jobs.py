@@ -32,7 +32,10 @@ class Job(Progress):
         self, owner: QObject, work: Work, done: Callback, failed: Callback | None, title: str
     ) -> None:
         super().__init__()
-        self.owner, self.work, self.done, self.failed = owner, work, done, failed
+        self.owner = owner
+        self.work = work
+        self.done = done
+        self.failed = failed
         self.title = title  # a job with a title shows in the status bar, and the user can cancel it
         self.ended: Callable[[], None] = lambda: None
         self.started = monotonic()
@@ -182,7 +185,9 @@ class Latest(QObject):
             self._job.cancelled = True
 
     def _next(self) -> None:
-        waiting, self._waiting, self._job = self._waiting, None, None
+        waiting = self._waiting
+        self._waiting = None
+        self._job = None
         if waiting:
             self._job = jobs().start(self, *waiting, lane=self._lane)
             self._job.ended = self._next

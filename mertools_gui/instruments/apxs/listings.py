@@ -63,10 +63,8 @@ def temperature_history(ordered: Sequence[Measurement]) -> Table | None:
         {"Time measuring": hours, "Id": ids, "Sensor head": head, "Electronics": electronics},
         {"Time measuring": "h", "Sensor head": "K", "Electronics": "K"},
     )
-    table.suggested_plot, table.plot_quantity = (
-        ("Time measuring", "Sensor head", "Electronics"),
-        "Temperature",
-    )
+    table.suggested_plot = ("Time measuring", "Sensor head", "Electronics")
+    table.plot_quantity = "Temperature"
     return table
 
 

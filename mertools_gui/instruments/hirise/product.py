@@ -99,10 +99,8 @@ class HiriseProduct(Product):
         bands, names = image.shape[0], band_names(block)
         image.meaning = image_meaning(block, None, bands)
         image.band_names = tuple(names) if len(names) == bands else ()
-        low, high = (
-            per_band(block, "MRO:MINIMUM_STRETCH", bands),
-            per_band(block, "MRO:MAXIMUM_STRETCH", bands),
-        )
+        low = per_band(block, "MRO:MINIMUM_STRETCH", bands)
+        high = per_band(block, "MRO:MAXIMUM_STRETCH", bands)
         if low and high and all(a < b for a, b in zip(low, high, strict=True)):
             image.suggested_limits = tuple(zip(low, high, strict=True))
         declared = block.integer("BANDS") or 1, block.integer("LINES"), block.integer("LINE_SAMPLES")

@@ -65,18 +65,14 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
         polar_radius = keys.get(2058) or (radius * (1 - 1 / keys[2059]) if keys.get(2059) else radius)
         if projection == EQUIRECTANGULAR:
             # Older boxes put the standard parallel in the key for the latitude of origin.
-            latitude, longitude, polar_radius = (
-                keys.get(3078, keys.get(3089, 0.0)),
-                keys.get(3088, 0.0),
-                radius,
-            )
+            latitude = keys.get(3078, keys.get(3089, 0.0))
+            longitude = keys.get(3088, 0.0)
+            polar_radius = radius
         else:
             latitude, longitude = keys[3081], keys.get(3095, keys.get(3080, 0.0))
         corner = 0.5 if keys.get(1025) == _PIXEL_IS_POINT else 0.0
-        left, top = (
-            x - (column + corner) * scale - keys.get(3082, 0),
-            y + (row + corner) * scale - keys.get(3083, 0),
-        )
+        left = x - (column + corner) * scale - keys.get(3082, 0)
+        top = y + (row + corner) * scale - keys.get(3083, 0)
         numbers = map(float, (radius, polar_radius, latitude, longitude, scale, left, top))
     except Exception as error:  # tifffile raises many kinds on a damaged file
         raise Refusal("its GeoJP2 box is damaged, or holds a projection that HiRISE does not use") from error

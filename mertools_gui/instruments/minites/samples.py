@@ -37,10 +37,8 @@ class _Scene:
 
 def write_samples(folder: Path) -> list[Path]:
     rng = np.random.default_rng(3576)
-    raster, stare = (
-        _scene(rng, 135323533, rows=20, columns=36, dwell=2),
-        _scene(rng, 135349084, rows=4, columns=1, dwell=30),
-    )
+    raster = _scene(rng, 135323533, rows=20, columns=36, dwell=2)
+    stare = _scene(rng, 135349084, rows=4, columns=1, dwell=30)
     flags = {flag: np.zeros(raster.radiance.shape[:2], ">u4") for flag in instrument.FLAGS}
     flags["RINGING_FLAG"][[9, 10, 25], [7, 7, 22]] = 1
     core = {"CALIBRATED_RADIANCE": raster.radiance.astype(">f4")}
@@ -132,11 +130,11 @@ def _records(fields: Fields) -> Array:
 
 def _table_object(looks: Fields) -> str:
     rows, _, width = _records(looks).shape
-    text, start = (
+    text = (
         "OBJECT = TABLE\n  NAME = CALIBRATION\n  INTERCHANGE_FORMAT = BINARY\n"
-        f"  ROWS = {rows}\n  ROW_BYTES = {width}\n",
-        1,
+        f"  ROWS = {rows}\n  ROW_BYTES = {width}\n"
     )
+    start = 1
     for name, values in looks.items():
         text += f"  OBJECT = COLUMN\n    NAME = {name}\n    DATA_TYPE = {_TYPES[values.dtype.kind]}\n"
         text += f"    START_BYTE = {start}\n    BYTES = {values[0].nbytes}\n"

@@ -25,7 +25,9 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         .run(Recipe.of(["decompand", "dark", "demosaic", "radiance"]), skip_refused=True)
         .final
     )
-    name, passed, every = f"{camera.code[1]}{number}", taken.passed_colour, list(range(len(result.data)))
+    name = f"{camera.code[1]}{number}"
+    passed = taken.passed_colour
+    every = list(range(len(result.data)))
     treatment = ["dark"] if result.has("dark") else []
     if number == 0 and len(every) == 3:
         wavelengths = _BAYER_WAVELENGTHS[camera.code]

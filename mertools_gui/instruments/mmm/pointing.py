@@ -31,7 +31,9 @@ class CameraModel:
         # angle.
         along = ray @ self.optical
         across = ray - along * self.optical
-        seen, (r0, r1, r2), shrink = across @ across / along**2, self.radial, 1.0
+        seen = across @ across / along**2
+        r0, r1, r2 = self.radial
+        shrink = 1.0
         for _ in range(12):
             tau = seen * shrink**2
             shrink -= (shrink * (1 + r0 + r1 * tau + r2 * tau**2) - 1) / (

@@ -57,7 +57,10 @@ def _write_frame(folder: Path, rng: np.random.Generator, signal: Array) -> Path:
 def _write_video(folder: Path, signal: Array) -> Path:
     from imagecodecs import jpeg8_encode
 
-    top, left, lines, samples = 160, 480, 480, 640
+    top = 160
+    left = 480
+    lines = 480
+    samples = 640
     view = signal[:, top : top + lines, left : left + samples]
     line, sample = np.mgrid[:lines, :samples].astype(np.float32)
     data = pack_fields(

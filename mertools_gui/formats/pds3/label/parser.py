@@ -72,7 +72,9 @@ class LabelParser:
 
     def _simple_statements(self) -> bool:
         """Take well-formed statements while they last. Returns whether any text is left."""
-        text, at, match_at = self.text, self._at, _STATEMENT.match
+        text = self.text
+        at = self._at
+        match_at = _STATEMENT.match
         children = self._open[-1].children
         while match := match_at(text, at):
             name, spelling, quoted, word, sequence, units, comment = match.groups()

@@ -22,7 +22,9 @@ class _Painter(QStyledItemDelegate):
         self._grid = grid
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        model, rect, palette = self._grid.files, option.rect, option.palette
+        model = self._grid.files
+        rect = option.rect
+        palette = option.palette
         entry, heading = model.entry_at(index), model.heading_at(index.row())
         painter.save()
         painter.setClipRect(rect)
@@ -48,11 +50,9 @@ class _Painter(QStyledItemDelegate):
         painter.drawText(rect.adjusted(_PAD, 0, 0, 0), _LEFT, shortened)
 
     def _paint_entry(self, painter: QPainter, option: QStyleOptionViewItem, entry: Entry) -> None:
-        own, metrics, inner = (
-            theme.colours(),
-            option.fontMetrics,
-            option.rect.adjusted(_PAD, _PAD // 2, -_PAD, -_PAD // 2),
-        )
+        own = theme.colours()
+        metrics = option.fontMetrics
+        inner = option.rect.adjusted(_PAD, _PAD // 2, -_PAD, -_PAD // 2)
         if is_selected := option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, option.palette.highlight())
         if self._grid.files.across:
@@ -134,7 +134,9 @@ class FilesGrid(CopyableTable):
 
     def show_groups(self, groups: Groups, columns: tuple[str, ...]) -> None:
         """The selection and the scroll position stay as they were."""
-        model, current, scrolled = self.files, self.current_entry, self.verticalScrollBar().value()
+        model = self.files
+        current = self.current_entry
+        scrolled = self.verticalScrollBar().value()
         selected, across = {key_of(entry) for entry in self.selected_entries()}, self._across()
         is_other_form = (across, columns) != (model.across, model.columns) or not model.entries
         line = self.fontMetrics().height()

@@ -31,8 +31,14 @@ class FilesModel(QAbstractTableModel):
 
     def lay_out(self, groups: Groups, columns: tuple[str, ...], across: int) -> None:
         self.beginResetModel()
-        self.groups, self.columns, self.across = groups, columns, across
-        self.entries, self._headings, self._first_rows, self._firsts, row = [], {}, [], [], 0
+        self.groups = groups
+        self.columns = columns
+        self.across = across
+        self.entries = []
+        self._headings = {}
+        self._first_rows = []
+        self._firsts = []
+        row = 0
         for title, members in groups:
             if title:
                 self._headings[row] = f"{title}  ({len(members):,})"

@@ -57,11 +57,9 @@ class FilesPanel(QWidget):
         super().__init__()
         self._settings, self._store = settings, Store()
         self._scan: Scan | None = None
-        self._scanning, self._watching, self._arranging = (
-            Latest(self, "long"),
-            Latest(self, "long"),
-            Latest(self, "long"),
-        )
+        self._scanning = Latest(self, "long")
+        self._watching = Latest(self, "long")
+        self._arranging = Latest(self, "long")
         self.entries: list[Entry] = []
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))

@@ -68,7 +68,9 @@ class MapControls(QWidget):
         self.setLayout(column(FlowBar(self.kind, self.plane, self.layout_box, self.flags), self._band_row))
 
     def restore(self, choice: MapChoice, layout: str) -> None:
-        self._cube, self.choice, self.wanted_layout = None, choice, layout
+        self._cube = None
+        self.choice = choice
+        self.wanted_layout = layout
 
     def offer(self, cube: Cube) -> None:
         if self._cube and self._cube.shape[0] != cube.shape[0]:

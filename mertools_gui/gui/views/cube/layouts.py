@@ -48,10 +48,8 @@ class CubePicture:
     sequence: Array | None = None  # for a spectrogram: the flat index of the spectrum in each column
 
     def under(self, row: float, column: float) -> Pixels:
-        row, column = (
-            min(nearest(row), self.image.shape[1] - 1),
-            min(nearest(column), self.image.shape[2] - 1),
-        )
+        row = min(nearest(row), self.image.shape[1] - 1)
+        column = min(nearest(column), self.image.shape[2] - 1)
         if self.sequence is not None:
             return np.divmod(self.sequence[[column]], self.cube.shape[2])
         if self.sky:
@@ -143,7 +141,9 @@ def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
 
 
 def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
-    values, axis, times = cube.physical().reshape(cube.shape[0], -1), cube.axis, cube.planes.roles.times
+    values = cube.physical().reshape(cube.shape[0], -1)
+    axis = cube.axis
+    times = cube.planes.roles.times
     sequence = (
         np.argsort(cube.planes.physical(times[0]).ravel(), kind="stable")
         if times
@@ -152,10 +152,8 @@ def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
     meaning = Meaning(cube.meaning.quantity, cube.meaning.unit)
     if is_relative:
         with np.errstate(all="ignore"):
-            values, meaning = (
-                values / mean_of_valid(values, 1)[:, None],
-                Meaning(f"{meaning.quantity} ÷ its mean"),
-            )
+            values = values / mean_of_valid(values, 1)[:, None]
+            meaning = Meaning(f"{meaning.quantity} ÷ its mean")
     steps = np.diff(axis.values)
     is_ordered = np.all(steps > 0) or np.all(steps < 0)
     up = (

@@ -90,7 +90,9 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     lines, samples = pixels
     if not len(lines):
         return Probe(None)
-    cube, line, sample = found.cube, int(lines[0]), int(samples[0])
+    cube = found.cube
+    line = int(lines[0])
+    sample = int(samples[0])
     spectrum = spectra_at(cube, lines, samples).mean
     where = (
         f"line {line + 1}  sample {sample + 1}"
@@ -131,7 +133,9 @@ def kept_curves(
     picture: CubePicture, pins: list[tuple[int, int]], regions: list[Region], other: Alternative | None
 ) -> list[Curve]:
     """The other readings come last, so that the first curve is always a pin's or a region's own."""
-    cube, curves, others = picture.cube, [], []
+    cube = picture.cube
+    curves = []
+    others = []
     for index, (line, sample) in enumerate(pins):
         if place := picture.place_of(line, sample):
             under, colour = picture.under(place[0] or 0, place[1]), pin_colour(index)

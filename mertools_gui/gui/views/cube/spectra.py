@@ -129,7 +129,9 @@ class CubeSpectra(QWidget):
                 self.span.setRegion(positions)
 
     def show_cursor(self, curve: Curve | None, archived: Array | None, other: Curve | None) -> None:
-        self._cursor, self._archived, self._other = curve, archived, other
+        self._cursor = curve
+        self._archived = archived
+        self._other = other
         self.redraw()
 
     def redraw(self) -> None:
@@ -173,7 +175,9 @@ class CubeSpectra(QWidget):
 
     def _reference_curve(self, index: int, scale: Scale) -> Curve:
         reference = self.references[index]
-        (x, unit), y, name = reference.along(scale.axis), reference.values, reference.path.name
+        x, unit = reference.along(scale.axis)
+        y = reference.values
+        name = reference.path.name
         name += f" (taken to be in {unit})" if unit != scale.axis.unit and not reference.unit else ""
         seen = y[(x >= scale.axis.values.min()) & (x <= scale.axis.values.max()) & np.isfinite(y)]
         if not seen.size:

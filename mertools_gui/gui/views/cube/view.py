@@ -33,7 +33,9 @@ class CubeView(PictureView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=False)
-        self.controls, self.spectra, self.over_time = MapControls(), CubeSpectra(), OverTime()
+        self.controls = MapControls()
+        self.spectra = CubeSpectra()
+        self.over_time = OverTime()
         self.plane_values, self.results = FactTable("Back-plane values"), RegionResults(holds_plot=False)
         self.axes, self.marks = Axes(self.canvas), CubeMarks(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
@@ -92,7 +94,9 @@ class CubeView(PictureView):
     def _draw_map(self) -> None:
         if self._survey is None or self.shown is None:
             return
-        cube, choice, layout = self._survey.cube, self.controls.choice, self.controls.layout_box.currentText()
+        cube = self._survey.cube
+        choice = self.controls.choice
+        layout = self.controls.layout_box.currentText()
         before = (
             self.shown.before.unscaled
             if self.document.is_split and self.shown.before is not self.shown.result
@@ -140,7 +144,10 @@ class CubeView(PictureView):
             self._read_cursor(tells=True)
 
     def _read_cursor(self, tells: bool) -> None:
-        shown, found, picture, cursor = self.shown, self._survey, self.picture, self.marks.cursor
+        shown = self.shown
+        found = self._survey
+        picture = self.picture
+        cursor = self.marks.cursor
         if (
             shown is None
             or found is None

@@ -52,12 +52,10 @@ class Axes(Overlay):
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if self.rulers is None:
             return
-        (bottom, side), screen, area, line = (
-            self.rulers,
-            view.screen,
-            view.visible,
-            painter.fontMetrics().height(),
-        )
+        bottom, side = self.rulers
+        screen = view.screen
+        area = view.visible
+        line = painter.fontMetrics().height()
         painter.setClipping(False)
         painter.setPen(self._canvas.palette().text().color())
         for position, text in bottom.ticks(area.left(), area.right(), max(2, int(screen.width()) // 60)):

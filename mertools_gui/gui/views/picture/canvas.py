@@ -70,7 +70,9 @@ class Canvas(QWidget):
         self.pixel_aspect: float | None = 1.0  # a pixel's height for its width; None stretches to fill
         self.is_fitted = True
         self.hides_controls = False
-        self._centre, self._x_scale, self._y_scale = QPointF(), 1.0, 1.0
+        self._centre = QPointF()
+        self._x_scale = 1.0
+        self._y_scale = 1.0
         self._pressed_at: QPointF | None = None
         self._grabbed = QPointF()
         self._holder: Overlay | None = None
@@ -98,10 +100,8 @@ class Canvas(QWidget):
             self._centre = QPointF(
                 (self._centre.x() + 0.5) * across - 0.5, (self._centre.y() + 0.5) * down - 0.5
             )
-            self._x_scale, self._y_scale = (
-                self._x_scale / across,
-                self._y_scale / (across if self.pixel_aspect else down),
-            )
+            self._x_scale = self._x_scale / across
+            self._y_scale = self._y_scale / (across if self.pixel_aspect else down)
         self._settle(is_redrawn=old != self.bounds)
 
     def fit(self) -> None:
@@ -129,15 +129,16 @@ class Canvas(QWidget):
         self.place(centre, self._x_scale, self._y_scale)
 
     def place(self, centre: QPointF, x_scale: float, y_scale: float) -> None:
-        self._centre, self._x_scale, self._y_scale, self.is_fitted = centre, x_scale, y_scale, False
+        self._centre = centre
+        self._x_scale = x_scale
+        self._y_scale = y_scale
+        self.is_fitted = False
         self._settle()
 
     def _scales_for(self, area: QRectF) -> tuple[float, float]:
         screen = self.view.screen
-        across, down = (
-            max(screen.width(), 1) / max(area.width(), 1e-3),
-            max(screen.height(), 1) / max(area.height(), 1e-3),
-        )
+        across = max(screen.width(), 1) / max(area.width(), 1e-3)
+        down = max(screen.height(), 1) / max(area.height(), 1e-3)
         if self.pixel_aspect is None:
             return across, down
         scale = min(across, down / self.pixel_aspect)
@@ -154,7 +155,9 @@ class Canvas(QWidget):
         if bounds := None if self.bounds.isEmpty() else self.bounds:
             if self.is_fitted:
                 self._centre, (self._x_scale, self._y_scale) = bounds.center(), self._scales_for(bounds)
-            x, y, bounds = self._centre.x(), self._centre.y(), bounds | self.roam
+            x = self._centre.x()
+            y = self._centre.y()
+            bounds = bounds | self.roam
             self._centre = QPointF(
                 min(max(x, bounds.left()), bounds.right()), min(max(y, bounds.top()), bounds.bottom())
             )
@@ -233,7 +236,9 @@ class Canvas(QWidget):
             view, point = self.view, event.position()
             takers = reversed(self.overlays) if event.button() == Qt.MouseButton.LeftButton else ()
             self._holder = next((overlay for overlay in takers if overlay.press(point, view)), None)
-            self._pressed_at, self._grabbed, self._has_dragged = point, view.to_image(point), False
+            self._pressed_at = point
+            self._grabbed = view.to_image(point)
+            self._has_dragged = False
             self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

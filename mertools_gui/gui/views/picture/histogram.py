@@ -188,10 +188,8 @@ class Histogram(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
-        self._held, self._grab = (
-            self._limits_near(x) if self._display else [],
-            (self._value_at(x), *self._limits()),
-        )
+        self._held = self._limits_near(x) if self._display else []
+        self._grab = (self._value_at(x), *self._limits())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()

@@ -35,17 +35,17 @@ class PicturePane(QWidget):
 
     def __init__(self, offers_bands: bool = True) -> None:
         super().__init__()
-        self.canvas, self.histogram, self.bar = Canvas(), Histogram(), DisplayBar(offers_bands)
+        self.canvas = Canvas()
+        self.histogram = Histogram()
+        self.bar = DisplayBar(offers_bands)
         self.split = Split(self.canvas)
         self.image: Image | None = None
         self.display: Display | None = None
         self.settings = DisplaySettings()
         self._shown_image: Image | None = None
-        self._measuring, self._counting, self._measuring_before = (
-            Latest(self),
-            Latest(self, "spare"),
-            Latest(self),
-        )
+        self._measuring = Latest(self)
+        self._counting = Latest(self, "spare")
+        self._measuring_before = Latest(self)
         # Counting every pixel waits until the user has stopped changing things.
         self.settling = QTimer(self, singleShot=True, interval=_SETTLED_MS)
         self.settling.timeout.connect(self._count_all)

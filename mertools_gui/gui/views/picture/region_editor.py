@@ -41,7 +41,9 @@ class RegionEditor(Overlay):
 
     def start(self, shape: str, taker: Callable[[Region], None] | None = None) -> None:
         """The next drag draws this shape. A `taker` gets it, instead of its being kept."""
-        self._shape, self._taker, self._draft = shape, taker, None
+        self._shape = shape
+        self._taker = taker
+        self._draft = None
 
     def remove(self, index: int | None) -> None:
         if index is not None and index < len(self.regions):

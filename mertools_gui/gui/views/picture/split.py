@@ -36,10 +36,8 @@ class Split(Overlay):
 
     def _own(self, view: Viewport) -> Viewport:
         """A step may have changed the size, so the earlier picture is scaled to cover the later."""
-        across, down = (
-            self._size[1] / self._canvas.bounds.width(),
-            self._size[0] / self._canvas.bounds.height(),
-        )
+        across = self._size[1] / self._canvas.bounds.width()
+        down = self._size[0] / self._canvas.bounds.height()
         centre = QPointF((view.centre.x() + 0.5) * across - 0.5, (view.centre.y() + 0.5) * down - 0.5)
         return Viewport(view.screen, centre, view.x_scale / across, view.y_scale / down, view.density)
 

@@ -51,7 +51,9 @@ class _Painting:
     values: DecodeCache
 
     def window(self, key: Key) -> Window:
-        (lines, samples), top, left = self.image.level_shape(key.level), key.row * SIZE, key.column * SIZE
+        lines, samples = self.image.level_shape(key.level)
+        top = key.row * SIZE
+        left = key.column * SIZE
         return Window(top, left, min(SIZE, lines - top), min(SIZE, samples - left))
 
     def area(self, key: Key) -> QRectF:
@@ -149,7 +151,9 @@ class TileLayer(QObject):
         self._plan()
 
     def _begin_next(self) -> None:
-        old, self._painting, self._next = self._painting, self._next, None
+        old = self._painting
+        self._painting = self._next
+        self._next = None
         if old and self._painting and old.image.shape[1:] != self._painting.image.shape[1:]:
             self._last_drawn = {}
         self._restart()
@@ -159,7 +163,9 @@ class TileLayer(QObject):
     def _restart(self) -> None:
         for job in self._reading.values():
             job.cancelled = True
-        self._reading, self._tiles, self._has_failed = {}, ByteCache(_CACHE_BYTES), False
+        self._reading = {}
+        self._tiles = ByteCache(_CACHE_BYTES)
+        self._has_failed = False
         self._plan()
 
     def _has_all(self, keys: list[Key]) -> bool:
@@ -176,11 +182,9 @@ class TileLayer(QObject):
         """The tiles under an area, from its centre outwards."""
         if self._painting is None:
             return []
-        (lines, samples), span, half = (
-            self._painting.image.level_shape(level),
-            SIZE << level,
-            (1 << level) / 2,
-        )
+        lines, samples = self._painting.image.level_shape(level)
+        span = SIZE << level
+        half = (1 << level) / 2
         rows = range(
             max(0, floor((area.top() + half) / span)),
             min(ceil(lines / SIZE), floor((area.bottom() + half) / span) + 1),

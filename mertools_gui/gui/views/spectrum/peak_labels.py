@@ -22,11 +22,9 @@ def place_labels(
     xs, ys = origin.x() + curve.x * (unit.x() - origin.x()), origin.y() + heights * (unit.y() - origin.y())
     placed: list[tuple[Mark, QPointF, QRectF]] = []
     for mark in sorted(marks, key=lambda mark: -mark.weight):
-        x, width, height = (
-            chart.to_screen(mark.position).x(),
-            metrics.horizontalAdvance(mark.label) + 4,
-            metrics.height(),
-        )
+        x = chart.to_screen(mark.position).x()
+        width = metrics.horizontalAdvance(mark.label) + 4
+        height = metrics.height()
         nearest = int(np.argmin(np.abs(xs - x)))
         beneath = ys[np.abs(xs - x) <= max(width / 2, abs(xs[nearest] - x))]
         if np.isnan(ys[nearest]):

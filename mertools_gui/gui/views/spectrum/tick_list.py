@@ -57,7 +57,9 @@ class TickList(FactTable):
     facts: _TickModel
 
     def show_selection(self, selection: Selection) -> None:
-        self.facts.selection, self.facts.chosen, own = selection, selection.chosen, theme.colours()
+        self.facts.selection = selection
+        self.facts.chosen = selection.chosen
+        own = theme.colours()
         colours = {
             at: own.muted if key is None else own.warning
             for at, key in enumerate(selection.keys)

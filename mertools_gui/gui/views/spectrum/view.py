@@ -36,7 +36,9 @@ class SpectrumView(View):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.chart, self.strip, self.details = Plot("Spectrum"), Plot("Residual or ratio"), SpectrumDetails()
+        self.chart = Plot("Spectrum")
+        self.strip = Plot("Residual or ratio")
+        self.details = SpectrumDetails()
         self.chart.headroom = 2 * self.fontMetrics().height()
         self.chart.surface.decorations.append(self._paint_labels)
         self.strip.box.setXLink(self.chart.box)

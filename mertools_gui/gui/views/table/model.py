@@ -72,7 +72,9 @@ class TableModel(QAbstractTableModel):
         if table is not self.table:
             self._sorting.cancel()
             self._set_order(None)
-        self.table, self.is_scaled, self.cells = table, is_scaled, []
+        self.table = table
+        self.is_scaled = is_scaled
+        self.cells = []
         for column in table.columns.values():
             items = column.items or 0
             unfolds = 0 < items <= (_MOST_CELLS - len(self.cells) if unfolds_arrays else _SHORT_ARRAY)
@@ -181,5 +183,7 @@ class TableModel(QAbstractTableModel):
     def _set_order(self, order: Array | None) -> None:
         for job in self._pending.values():
             job.cancelled = True
-        self._order, self._pending, self._pages = order, {}, OrderedDict()
+        self._order = order
+        self._pending = {}
+        self._pages = OrderedDict()
         self.page_arrived.emit()

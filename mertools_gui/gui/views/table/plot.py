@@ -44,10 +44,8 @@ def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> C
         )
     if len(x) > 2 * _BUCKETS:
         starts = np.linspace(0, len(x), _BUCKETS, endpoint=False).astype(np.intp)
-        x, y = (
-            x[starts].repeat(2),
-            np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel(),
-        )
+        x = x[starts].repeat(2)
+        y = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
     return Curve(name, x, y, colour)
 
 
@@ -74,11 +72,9 @@ class TablePlot(Plot):
         """Each row of a folded column is a curve of its own."""
 
         def work() -> tuple[list[Series], str, str, bool]:
-            (stored,), axis, meaning = (
-                table.take(np.array(rows), [cell.column.name]),
-                cell.column.axis,
-                cell.column.meaning,
-            )
+            (stored,) = table.take(np.array(rows), [cell.column.name])
+            axis = cell.column.axis
+            meaning = cell.column.meaning
             if stored.dtype.kind not in "iuf":
                 raise Refusal(f"{cell.title} holds text; choose a column of numbers")
             x = axis.values if axis else np.arange(1.0, stored.shape[1] + 1)

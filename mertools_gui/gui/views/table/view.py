@@ -24,7 +24,9 @@ class TableView(View):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.model, self.grid, self.chart = TableModel(self), CopyableTable("Table"), TablePlot()
+        self.model = TableModel(self)
+        self.grid = CopyableTable("Table")
+        self.chart = TablePlot()
         self.grid.setModel(self.model)
         self.grid.setShowGrid(True)
         self._is_new = False

@@ -75,11 +75,9 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
     """Least squares in which each peak has a height of its own, since the target may be another."""
     used = slice(max(first_live_index(counts), first_live_index(template)) + 4, -45)
     channels, observed = _CHANNELS[used], counts[used]
-    ratio, slopes, terms = (
-        observed.sum() / template[used].sum(),
-        np.gradient(template),
-        np.array([0, stretch]),
-    )
+    ratio = observed.sum() / template[used].sum()
+    slopes = np.gradient(template)
+    terms = np.array([0, stretch])
     for _ in range(4):
         source = (channels - terms[0]) / (1 + terms[1])
         shape, slope = (np.interp(source, _CHANNELS, each) for each in (template, slopes))

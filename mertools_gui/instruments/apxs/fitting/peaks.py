@@ -32,7 +32,9 @@ def find_peaks(counts: Array, least: float = 4.0, variance: Array | None = None)
     ]
     response = np.convolve(padded[0], kernel, "valid")
     significance = response / np.sqrt(np.convolve(padded[1], kernel**2, "valid"))
-    left, middle, right = response[:-2], response[1:-1], response[2:]
+    left = response[:-2]
+    middle = response[1:-1]
+    right = response[2:]
     found = np.flatnonzero((middle > left) & (middle >= right) & (significance[1:-1] > least))
     shifts = (left - right)[found] / (2 * (left - 2 * middle + right)[found])
     peaks = [

@@ -128,12 +128,16 @@ def fit_spectrum(
     emitters = [e for e in emitters if len(channels) and energies[0] - gain <= e.energies[0] <= energies[-1]]
     if not emitters or len(channels) < 3 * len(emitters) + 40 or np.ptp(energies) > 60:
         raise Refusal("on this energy scale the channels do not cover the X-ray lines")
-    lines, background, count = _Lines(emitters), _splines(energies), len(emitters)
+    lines = _Lines(emitters)
+    background = _splines(energies)
+    count = len(emitters)
     prior = np.array([offset, gain, _NOISE, _SPREAD, 1.0])
     shape, free = prior.copy(), np.array([free_scale, free_scale, True, True, True])
     expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
 
-    faults, is_strong, areas = Terms.none(len(channels)), np.zeros(len(lines.energy), bool), np.zeros(count)
+    faults = Terms.none(len(channels))
+    is_strong = np.zeros(len(lines.energy), bool)
+    areas = np.zeros(count)
     for iteration in range(_MOST_ITERATIONS):
         checkpoint()
         profile, distance, sigma = lines.profiles(channels, shape)

@@ -34,7 +34,9 @@ def background(product: CountingProduct, result: Result) -> Result:
     if state.detector == "background":
         raise Refusal("these are the covered detectors themselves; sum the alpha or the X-ray detector")
     if state.detector == "xray":
-        level, variance, remark = continuum(counts), counts, "a continuum found by clipping the peaks (SNIP)"
+        level = continuum(counts)
+        variance = counts
+        remark = "a continuum found by clipping the peaks (SNIP)"
     elif COVERED in result.curves:
         level, variance = result.curves[COVERED] * divisor, counts + state.covered_variance
         remark = "the covered detectors' counts, scaled by live time"

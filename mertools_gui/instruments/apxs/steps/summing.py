@@ -107,7 +107,9 @@ def sum_(
 
 def _pool(product: CountingProduct, others: Sequence[Path]) -> tuple[list[Measurement], list[str]]:
     """The measurements of all the products, and notes on how their circumstances differ."""
-    pool, notes, own = list(product.measurements), [], product.placement
+    pool = list(product.measurements)
+    notes = []
+    own = product.placement
     rover = own.rover
     for path in dict.fromkeys(others):
         measurements, placement = product.measurements_of(path)

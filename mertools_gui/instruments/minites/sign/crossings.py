@@ -48,7 +48,9 @@ def sign_pattern(size: Array, noise: Array, wavenumbers: Array) -> Pattern:
 
 def _dips(size: Array, noise: Array) -> Array:
     """The minima that are low enough for the signal to have passed through zero beside them."""
-    before, middle, after = size[:-2], size[1:-1], size[2:]
+    before = size[:-2]
+    middle = size[1:-1]
+    after = size[2:]
     channel, spectrum = np.nonzero((middle < before) & (middle <= after))
     window = _windows(size, channel + 1, spectrum)
     flank = np.abs(np.diff(window[:, _REACH - 2 : _REACH + 3], axis=1)).max(axis=1)

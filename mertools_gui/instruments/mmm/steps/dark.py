@@ -28,14 +28,10 @@ _BRIGHTEST_DARK_DN = 400
 def dark_area(taken: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
     """The stored pixels of sensor columns 9–16, less the sensor's first and last two lines."""
     (top, left), scale = taken.origin, taken.scale
-    first, last = (
-        max(0, -((left - DARK_COLUMNS.start) // scale)),
-        min(samples, (DARK_COLUMNS.stop - left) // scale),
-    )
-    start, stop = (
-        max(0, -((top - _EDGE_LINES) // scale)),
-        min(lines, (SENSOR_LINES - _EDGE_LINES - top) // scale),
-    )
+    first = max(0, -((left - DARK_COLUMNS.start) // scale))
+    last = min(samples, (DARK_COLUMNS.stop - left) // scale)
+    start = max(0, -((top - _EDGE_LINES) // scale))
+    stop = min(lines, (SENSOR_LINES - _EDGE_LINES - top) // scale)
     return (slice(start, stop), slice(first, last)) if first < last and start < stop else None
 
 

@@ -29,10 +29,8 @@ def decompand(product: CameraProduct, result: Result, table: int | None) -> Resu
         named = "no table" if table is None else f"table {table}, which is not defined"
         raise Refusal(f"the product names {named}; choose one from 0 to {TABLES - 1}")
     pixels, lookup = result.image.pixels(), decompanding_table(table).astype(np.float32)
-    stored, values = (
-        pixels.stored.reshape(-1, pixels.stored.shape[2]),
-        np.empty(pixels.stored.shape, np.float32),
-    )
+    stored = pixels.stored.reshape(-1, pixels.stored.shape[2])
+    values = np.empty(pixels.stored.shape, np.float32)
     rows = values.reshape(stored.shape)
     # In strips, since numpy first widens the indices to 64 bits.
     map_on_cores(

@@ -33,7 +33,9 @@ def flat(
 ) -> Result:
     need_linear_values(product, result)
     need_sensor_grid(result)
-    taken, mosaic, shape = product.acquisition, is_mosaic(product, result), result.data.shape
+    taken = product.acquisition
+    mosaic = is_mosaic(product, result)
+    shape = result.data.shape
     if file is None:
         if folder is None:
             raise Refusal("name the archive's CALIB folder, or choose a flat-field file")

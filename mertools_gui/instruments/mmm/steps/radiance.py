@@ -43,7 +43,9 @@ def radiance(
     factors = [coefficient * 1000 / exposure for coefficient in coefficients]
     if not all(factor > 0 for factor in factors):
         raise Refusal("a coefficient must be above zero")
-    bands, state, largest = result.values.shape[0], state_of(result), max(factors, default=1)
+    bands = result.values.shape[0]
+    state = state_of(result)
+    largest = max(factors, default=1)
     state = replace(state, white=(state.white or SENSOR_WHITE) * largest, one_dn=state.one_dn * largest)
     is_uniform = len(set(factors)) == 1
     changes["state"] = state if is_uniform else replace(state, level_spoiled_by="radiance")
