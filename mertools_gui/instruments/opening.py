@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from mertools_gui.formats.source import find_source
-from mertools_gui.instruments.plain import open_plain
+from mertools_gui.instruments.common.plain import open_plain
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.product import Product
 
