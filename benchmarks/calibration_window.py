@@ -12,7 +12,7 @@ from benchmarks.measuring import Figure, within
 
 def run(data: Path) -> Iterator[Figure]:
     with open_window() as window:
-        window.open_paths([inputs.sample(data, "*C00_XXXX.LBL")])
+        window.opener.open_paths([inputs.sample(data, "*C00_XXXX.LBL")])
         until(lambda: window.is_settled)
         document = window.tabs.current.document
 

@@ -40,8 +40,8 @@ def _volume(data: Path, count: int) -> Path:
 
 def _listing(window: MainWindow, folder: Path) -> tuple[float, float]:
     """Seconds to the first rows, and to the last."""
-    rows, start = window.files.grid.files, perf_counter()
-    window.open_paths([folder])
+    rows, start = window.docks.files.grid.files, perf_counter()
+    window.opener.open_paths([folder])
     until(lambda: rows.entries)
     first = perf_counter() - start
     until(lambda: len(rows.entries) == _PRODUCTS)
@@ -61,14 +61,14 @@ def _stepping(window: MainWindow) -> float:
     times = []
     for _ in range(15):
         pause(0.5)
-        times.append(until_drawn(window, partial(window.files.grid.step, 1), lambda: is_drawn(window)))
+        times.append(until_drawn(window, partial(window.docks.files.grid.step, 1), lambda: is_drawn(window)))
     return median(times)
 
 
 def _opening_and_closing(window: MainWindow, paths: list[Path]) -> Figure:
     memory = []
     for path in paths:
-        window.open_paths([path])
+        window.opener.open_paths([path])
         until(lambda: is_drawn(window))
         window.tabs.close_all()
         memory.append(megabytes("VmRSS"))

@@ -19,7 +19,7 @@ def run(data: Path) -> Iterator[Figure]:
     with open_window() as window:
         first = until_drawn(
             window,
-            lambda: window.open_paths([path]),
+            lambda: window.opener.open_paths([path]),
             lambda: window.view and window.view.canvas.layer.whole_picture,
         )
         yield within("HiRISE: from the drop to the first picture", first, 0.3)

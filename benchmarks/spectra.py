@@ -37,7 +37,7 @@ def run(data: Path) -> Iterator[Figure]:
 
 def _hover(path: Path) -> float:
     with open_window() as window:
-        window.open_paths([path])
+        window.opener.open_paths([path])
         until(lambda: window.is_settled)
         view, times = window.view, []
         for step in range(40):

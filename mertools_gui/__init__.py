@@ -1,10 +1,33 @@
 """Open, inspect and calibrate Mars data in NASA's PDS3 format."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.version import __version__
-from mertools_gui.combine.stack import stack_filters
-from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.pipeline import calibrate
-from mertools_gui.model.steps.recipe import Recipe
+
+if TYPE_CHECKING:
+    from mertools_gui.combine.stack import stack_filters
+    from mertools_gui.instruments.opening import open_product
+    from mertools_gui.model.pipeline import calibrate
+    from mertools_gui.model.steps.recipe import Recipe
 
 __all__ = ["ProductError", "Recipe", "__version__", "calibrate", "open_product", "stack_filters"]
+
+# Imported on first use, so that `mertools --help` need not load the instruments.
+_HOMES = {
+    "Recipe": "model.steps.recipe",
+    "calibrate": "model.pipeline",
+    "open_product": "instruments.opening",
+    "stack_filters": "combine.stack",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

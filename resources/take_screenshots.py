@@ -39,23 +39,23 @@ def take_all(user: User, folder: Path) -> None:
 
     view = user.drop(min(folder.glob("2T*EDR*")))
     user.press("Ctrl+4")
-    user.click(window.calibration.rows["emissivity"].switch)
-    user.click(window.calibration.rows["emissivity"].opener)
+    user.click(window.docks.calibration.rows["emissivity"].switch)
+    user.click(window.docks.calibration.rows["emissivity"].opener)
     user.click(view.canvas, (0.7, 0.5))
     user.hover(view.canvas, (0.4, 0.45))
     save("minites")
 
     user.press("Ctrl+3")
     user.drop(folder)
-    user.click(window.files.sheet)
-    window.resizeDocks([window.files_dock], [300], Qt.Orientation.Horizontal)
+    user.click(window.docks.files.sheet)
+    window.resizeDocks([window.docks.files_dock], [300], Qt.Orientation.Horizontal)
     user.press("Alt+Right")
     save("folder")
 
-    window.files_dock.hide()
-    window.choose_theme("Dark")
+    window.docks.files_dock.hide()
+    window.menus.choose_theme("Dark")
     user.drop(next(folder.glob("1A*.LBL")))
-    user.click(window.calibration.rows["fit"].switch)
+    user.click(window.docks.calibration.rows["fit"].switch)
     save("apxs")
 
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 from weakref import WeakKeyDictionary
 
 from mertools_gui.analysis.display import FULL_SAMPLE, Display, DisplaySettings, choose_display
+from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.base.errors import ProductError
-from mertools_gui.gui.views.picture.histogram import Distribution
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.result import Result
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from mertools_gui.base.files.data_file import atomic_output, write_atomically
+from mertools_gui.base.files.output import atomic_output, write_atomically
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import FIELDS, field_text
 from mertools_gui.export.csv_file import inert, write_rows

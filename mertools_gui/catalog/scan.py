@@ -17,7 +17,7 @@ from mertools_gui.catalog.skim import Skim
 from mertools_gui.catalog.store import Store
 from mertools_gui.formats.companions import base_name, find_data_file
 from mertools_gui.formats.pds3.label.reading import looks_like_label
-from mertools_gui.formats.source import pds4_file_names
+from mertools_gui.formats.pds4.format import pds4_file_names
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
 _NOT_PRODUCTS = frozenset({

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from mertools_gui.base.files.data_file import decode_text, marked_encoding
+from mertools_gui.base.files.text import decode_text, marked_encoding
 
 _FIRST_READ, _MOST = 32768, 2**20
 _VALUE = re.compile(rb'[ \t]*+=\s*+("[^"]{0,400}"|\([^)]{0,400}\)|(?![\w^:]+[ \t]*=)[^\r\n]{0,400})')

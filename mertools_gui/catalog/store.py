@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.version import __version__
 

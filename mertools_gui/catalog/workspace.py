@@ -9,7 +9,7 @@ from mertools_gui.analysis.band_maps import MapChoice
 from mertools_gui.analysis.display import DisplaySettings
 from mertools_gui.analysis.regions import POLYGON, SHAPES, Region
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.model.steps.recipe_editor import States, StepState
 

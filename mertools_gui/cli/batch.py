@@ -4,7 +4,7 @@ import hashlib
 import json
 import signal
 import sys
-from argparse import ArgumentTypeError, Namespace
+from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
@@ -14,15 +14,14 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.parallel import CORES
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.contact_sheet import Listed, write_contact_sheet, write_index
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.catalog.thumbnails import thumbnail_of
-from mertools_gui.cli.export import add_step_options, at_least, chosen_recipe, subject_for
-from mertools_gui.cli.output import AddParser, complain, say
-from mertools_gui.export.formats import SUFFIXES, export
+from mertools_gui.cli.export import chosen_recipe, subject_for
+from mertools_gui.cli.output import complain, say
+from mertools_gui.export.writing import export
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.steps.parameter import plain
@@ -52,33 +51,6 @@ class Task:
         return hashlib.sha256(
             json.dumps([self.output, self.entry.stamp, steps, self.level]).encode()
         ).hexdigest()[:24]
-
-
-def add_command(add_parser: AddParser) -> None:
-    parser = add_parser("batch", help="export every product of a folder")
-    parser.add_argument("folder", type=Path, metavar="FOLDER")
-    parser.add_argument("out_folder", type=Path, metavar="OUT_FOLDER")
-    parser.add_argument(
-        "--format",
-        required=True,
-        type=_suffix,
-        metavar="EXT",
-        help=" ".join(suffix[1:] for suffix in SUFFIXES),
-    )
-    add_step_options(parser)
-    parser.add_argument(
-        "--jobs", type=at_least(1), default=CORES, metavar="N", help="by default, one for each core"
-    )
-    parser.add_argument("--force", action="store_true", help="write finished outputs again")
-    parser.add_argument("--index", action="store_true", help="also write index.csv")
-    parser.add_argument("--html", action="store_true", help="also write index.html, a contact sheet")
-    parser.set_defaults(run=run)
-
-
-def _suffix(text: str) -> str:
-    if (suffix := "." + text.lower().lstrip(".")) not in SUFFIXES:
-        raise ArgumentTypeError(f"{text!r} is not one of {', '.join(known[1:] for known in SUFFIXES)}")
-    return suffix
 
 
 def run(arguments: Namespace) -> int:

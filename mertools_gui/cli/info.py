@@ -3,11 +3,10 @@
 import json
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.cli.output import AddParser, complain, say
+from mertools_gui.cli.output import complain, say
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
@@ -17,14 +16,6 @@ from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import Table
 
 
-def add_command(add_parser: AddParser) -> None:
-    parser = add_parser("info", help="say what products are, and what is wrong with them")
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
-    parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each path")
-    parser.add_argument("--steps", action="store_true", help="also list each step's parameters")
-    parser.set_defaults(run=run)
-
-
 def run(arguments: Namespace) -> int:
     records: list[dict[str, Any]] = []
     for path in arguments.paths:
@@ -32,7 +23,7 @@ def run(arguments: Namespace) -> int:
             product = open_product(path)
             records.append(_record(product))
             if not arguments.json:
-                say("\n" * (len(records) > 1) + "\n".join(_report(product, arguments.steps)))
+                say(("\n" if len(records) > 1 else "") + "\n".join(_report(product, arguments.steps)))
         except ProductError as error:
             complain(str(error))
             records.append({"path": str(path), "error": str(error)})
@@ -83,7 +74,9 @@ def _report(product: Product, with_parameters: bool) -> list[str]:
         obstacle = step.obstacle(product)
         lines.append(f"    {step.name}: {step.help}" + (f" (Cannot apply: {obstacle}.)" if obstacle else ""))
         lines += [f"      {_parameter_line(parameter)}" for parameter in step.parameters]
-    return lines + ["  Notes"] * bool(product.notes) + [f"    {note}" for note in product.notes]
+    if product.notes:
+        lines += ["  Notes", *(f"    {note}" for note in product.notes)]
+    return lines
 
 
 def _parameter_line(parameter: Parameter) -> str:

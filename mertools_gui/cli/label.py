@@ -1,19 +1,11 @@
 """mertools label: a product's label, or one value of it."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.cli.output import AddParser, say
+from mertools_gui.cli.output import say
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.label import Block, Statement
-
-
-def add_command(add_parser: AddParser) -> None:
-    parser = add_parser("label", help="print a label, or one of its values")
-    parser.add_argument("path", type=Path, metavar="PATH")
-    parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
-    parser.set_defaults(run=run)
 
 
 def run(arguments: Namespace) -> int:

@@ -2,11 +2,8 @@
 
 import re
 import sys
-from argparse import ArgumentParser
-from collections.abc import Callable
 from typing import TextIO
 
-AddParser = Callable[..., ArgumentParser]
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 

@@ -10,9 +10,10 @@ from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import axis_title
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis
+from mertools_gui.model.capabilities import FilterBand, HasFilters
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import ArrayImage
-from mertools_gui.model.product import FilterBand, Product, describe_object
+from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.values import Meaning
 
 
@@ -30,7 +31,8 @@ def stack_filters(paths: Sequence[str | PathLike[str]]) -> Product:
     for done, path in enumerate(paths):
         with stage(done, len(paths)):
             products.append(product := open_product(path))
-            bands += (own := product.filter_bands())
+            own = product.filter_bands() if isinstance(product, HasFilters) else []
+            bands += own
         if not own:
             raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
         _check_alike(product, own[0], bands)

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mertools_gui.base.files.data_file import atomic_output, protect_inputs
+from mertools_gui.base.files.output import atomic_output, protect_inputs
 from mertools_gui.export.subject import Subject
 
 

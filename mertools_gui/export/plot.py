@@ -164,6 +164,7 @@ def lay_out(plot: Plot) -> Drawing:
             or abs(words.y - other.y) > FONT_SIZE
             for other in placed
         )
-        placed += [words] * bool(is_clear and np.isfinite(words.y))
+        if is_clear and np.isfinite(words.y):
+            placed.append(words)
     drawing.words += placed
     return drawing

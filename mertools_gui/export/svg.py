@@ -28,7 +28,7 @@ def write_svg(subject: Subject, path: Path) -> None:
         listed = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
         parts.append(f'<polyline points="{listed}" fill="none" stroke="{colour}" stroke-width="1.3"/>')
     for x, y, text, anchor, colour, is_upright in drawing.words:
-        place = f"translate({x:.1f} {y:.1f})" + " rotate(-90)" * is_upright
+        place = f"translate({x:.1f} {y:.1f})" + (" rotate(-90)" if is_upright else "")
         parts.append(
             f'<text transform="{place}" y="{FONT_SIZE / 3:.0f}" text-anchor="{anchor}" '
             f'fill="{colour}">{_text(text)}</text>'

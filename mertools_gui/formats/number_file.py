@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import read_text
+from mertools_gui.base.files.text import read_text
 from mertools_gui.model.values import Array
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

@@ -3,8 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
-from mertools_gui.formats.source import find_source
-from mertools_gui.instruments.common.plain import open_plain
+from mertools_gui.formats.registry import find_source
+from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.product import Product
 
@@ -13,7 +13,7 @@ def open_product(path: str | PathLike[str]) -> Product:
     """Open a label, a data file or a PDS4 .xml beside them. Data are read on demand."""
     source = find_source(Path(path).expanduser().absolute())
     family = next((family for family in FAMILIES if family.recognises(source)), None)
-    product = family.open(source) if family else open_plain(source)
+    product = family.open(source) if family else PlainProduct(source)
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
     for other in source.also:
         product.add_file(other)

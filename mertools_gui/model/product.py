@@ -15,11 +15,9 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.steps.label_steps import label_steps
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
-from mertools_gui.model.values import Array
 
 DataObject = Image | Table | Text
 
@@ -50,31 +48,6 @@ class Summary:
         """Add the facts that are known; a fact of the same name is replaced."""
         if known := {name: str(value) for name, value in facts.items() if value not in (None, "")}:
             self.sections.setdefault(section, {}).update(known)
-
-
-@dataclass(frozen=True)
-class Outline:
-    """A named rectangle in the stored pixels of the primary image. It may reach outside them."""
-
-    name: str
-    line: float
-    sample: float
-    height: float
-    width: float
-
-
-@dataclass(frozen=True, eq=False)
-class FilterBand:
-    camera: str
-    name: str
-    wavelength: float  # nm
-    values: Array  # (line, sample), comparable between the filters of one camera
-    origin: tuple[int, int]  # on the sensor, in these pixels
-    quantity: str
-    unit: str
-    treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
-    caveat: str = ""  # why the values do not follow the light, such as "companded"
-    saturated: Array | None = None
 
 
 class Product:
@@ -162,28 +135,6 @@ class Product:
                 self.path, "has no map projection that MER Tools can use; HiRISE RDRs have one"
             )
         return self.geometry
-
-    def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
-        """What the family can say of a 0-based position in the primary object, for the readout."""
-        return []
-
-    def outlines(self) -> list[Outline]:
-        """Parts of the sensor that can be drawn over the picture."""
-        return []
-
-    def reference_for(self, result: Result) -> tuple[str, Image] | None:
-        """The name and values of an archived product that holds what this result should."""
-        return None
-
-    def filter_bands(self) -> list[FilterBand]:
-        """What the product adds to a stack of filters; nothing if it is not an image through a known
-        filter.
-        """
-        return []
-
-    def sequence_files(self) -> list[Path]:
-        """The files, this one among them, over which a video runs; none for a still."""
-        return []
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: {', '.join(self.objects) or 'no data'}>"

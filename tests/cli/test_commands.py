@@ -1,5 +1,7 @@
 import csv
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -64,3 +66,11 @@ def test_batch_goes_on_past_bad_files_and_skips_what_is_done(tmp_path, capsys, j
     assert len(list(csv.reader((out / "index.csv").read_text().splitlines()))) == 4
     page = (out / "index.html").read_text()
     assert "b&amp;c" in page and "<script>" not in page
+
+
+@pytest.mark.parametrize("flag", ["--version", "--help"])
+def test_help_and_version_load_no_arrays_or_instruments(flag):
+    command = [sys.executable, "-X", "importtime", "-m", "mertools_gui.cli.main", flag]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "mertools_gui.cli.arguments" in done.stderr
+    assert "numpy" not in done.stderr and "instruments" not in done.stderr

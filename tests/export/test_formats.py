@@ -12,8 +12,8 @@ from PIL import Image
 from rasterio.warp import transform
 
 from mertools_gui import ProductError, __version__, calibrate, open_product
-from mertools_gui.export.formats import export
 from mertools_gui.export.subject import Subject
+from mertools_gui.export.writing import export
 from mertools_gui.model.image import Window
 from tests.support import pds3
 from tests.support.jp2 import read_with_gdal

@@ -19,11 +19,11 @@ def folder(tmp_path):
 
 
 def names(user):
-    return [entry.name for entry in user.window.files.grid.files.entries]
+    return [entry.name for entry in user.window.docks.files.grid.files.entries]
 
 
 def test_a_folder_lists_filters_and_steps(user, folder):
-    files, before = user.window.files, sorted(folder.iterdir())
+    files, before = user.window.docks.files, sorted(folder.iterdir())
     user.drop(folder)
     assert (names(user), user.document.product.name) == (["p1", "p2", "p3", "p4"], "p1")
     user.type(files.filter, "GAIN=1")
@@ -53,7 +53,7 @@ def test_files_that_arrive_later_appear_with_any_problem(user, folder, qtbot):
     user.drop(folder)
     (folder / "late.img").write_bytes(b"not a product")
     qtbot.waitUntil(lambda: "late" in names(user), timeout=20_000)
-    assert "1 unreadable" in user.window.files.count.text()
+    assert "1 unreadable" in user.window.docks.files.count.text()
 
 
 def test_two_products_are_compared_in_every_way(user, folder):

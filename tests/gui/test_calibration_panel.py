@@ -14,7 +14,7 @@ from tests.support.user import drawn, middle
 @pytest.fixture
 def rows(user, samples):
     user.drop(samples["frame"])
-    return user.window.calibration.rows
+    return user.window.docks.calibration.rows
 
 
 def test_switching_a_step_keeps_the_zoom_and_can_be_undone(user, rows):

@@ -18,7 +18,7 @@ def test_a_screenshot_holds_the_drawn_product(tmp_path, samples):
 
 def test_a_second_launch_gives_a_tab_in_the_running_window(user, samples, qtbot):
     receiver = Receiver(user.window)
-    receiver.received.connect(user.window.open_paths)
+    receiver.received.connect(user.window.opener.open_paths)
     with subprocess.Popen([*COMMAND, samples["apxs"]]) as second:
         try:
             qtbot.waitUntil(lambda: second.poll() is not None, timeout=60_000)

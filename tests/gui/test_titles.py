@@ -53,7 +53,7 @@ def check_follows(user):
 def test_titles_follow_each_switch(user, samples, name, steps):
     user.drop(samples[name])
     for step in steps:
-        user.click(user.window.calibration.rows[step].switch)
+        user.click(user.window.docks.calibration.rows[step].switch)
         check_follows(user)
         for _ in range(2):
             user.press("Ctrl+D")

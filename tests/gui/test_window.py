@@ -23,7 +23,7 @@ def test_the_empty_window_offers_the_samples_and_each_is_drawn(user):
     user.click(user.window.welcome.samples)
     assert user.window.tabs.count() == 7
     for _ in range(7):
-        assert "ynthetic" in user.window.summary.browser.toPlainText()
+        assert "ynthetic" in user.window.docks.summary.browser.toPlainText()
         assert len(np.unique(drawn(user.view))) > 100
         user.press("Ctrl+PgDown")
     user.press("Ctrl+Shift+W")
@@ -48,7 +48,7 @@ def test_a_bad_file_is_named_in_place_and_the_others_open(user, samples, tmp_pat
 def test_the_label_is_searched_and_copied_from(user, samples):
     user.drop(samples["frame"])
     user.press("Ctrl+F")
-    browser = user.window.label.browser
+    browser = user.window.docks.label.browser
     user.type(browser.search, "exposure_dur")
     user.press("Ctrl+C")
     assert QGuiApplication.clipboard().text() == "8.5"
@@ -61,7 +61,7 @@ def test_the_label_is_searched_and_copied_from(user, samples):
 def test_a_header_field_highlights_its_bytes(user, samples):
     user.drop(samples["frame"])
     user.press("Ctrl+5")
-    header = user.window.header
+    header = user.window.docks.header
     before = drawn(header.bytes)[:20, :100]
     user.click(header.fields.viewport(), (0.2, 0.05))
     assert "Thumbnail, byte 0" in header.message.text()
@@ -72,7 +72,7 @@ def test_text_from_a_file_stays_text(user, tmp_path):
     path = pds3.image(tmp_path, pds3.ramp(), "<b>bold", 'TARGET_NAME = "<i>x</i>"\nPRODUCT_ID = "a <DEG>"\n')
     path.with_suffix(".dat").write_bytes(bytes(200))
     user.drop(path)
-    assert "<b>bold.dat" in user.window.summary.browser.toPlainText()
+    assert "<b>bold.dat" in user.window.docks.summary.browser.toPlainText()
     marked = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert all(label.textFormat().name == "PlainText" for label in marked)
     assert "&lt;b&gt;bold" in user.window.tabs.tabToolTip(0)

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.analysis.display import DisplaySettings, choose_display
+from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
@@ -16,10 +17,11 @@ def use(path):
         product = open_product(path)
     except ProductError as error:
         return error
-    _ = product.label, product.extras, product.outlines()
+    _ = product.label, product.extras, isinstance(product, HasOutlines) and product.outlines()
     with suppress(ProductError):
         list(product.headers())
-        product.describe_pixel(0, 0, 1)
+        if isinstance(product, DescribesPixels):
+            product.describe_pixel(0, 0, 1)
     for name, data in product.objects.items():
         with suppress(ProductError):
             _read(data)

@@ -1,16 +1,12 @@
-"""Reading input files safely, and writing outputs atomically."""
+"""Reading an input file safely."""
 
-import codecs
 import os
 import stat
-import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import FileIO
-from itertools import product
 from pathlib import Path
 
-from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, describe_os_error
 
 
@@ -56,66 +52,3 @@ class DataFile:
         with self.opened() as stream:
             stream.seek(offset)
             return stream.read(size)
-
-
-def marked_encoding(data: bytes) -> str | None:
-    """The wide encoding that the first bytes of a text show, by a byte-order mark or by their zeros."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = data[0:16:2], data[1:16:2]
-    if len(odd) == 8 and all(even) and not any(odd):
-        return "utf-16-le"
-    if len(odd) == 8 and all(odd) and not any(even):
-        return "utf-16-be"
-    return None
-
-
-def decode_text(data: bytes) -> tuple[str, str]:
-    """The text and the name of its encoding. What is not Unicode is read as Windows-1252."""
-    if encoding := marked_encoding(data):
-        return data.decode(encoding, "replace"), encoding[:6].upper()
-    if data.isascii():
-        return data.decode("ascii"), "ASCII"
-    try:
-        return data.decode("utf-8-sig"), "UTF-8"
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "Windows-1252"
-
-
-def read_text(path: Path) -> str:
-    """A small text file as a person may have saved it, with plain line feeds."""
-    file = DataFile(path)
-    if file.size > limits.TEXT_BYTES:
-        raise ProductError(path, f"is larger than the {limits.TEXT_BYTES >> 20} MB allowed for a text file")
-    return decode_text(file.read())[0].replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Refuse an output that is one of the inputs, by whatever name."""
-    for output, file in product(outputs, inputs):
-        with suppress(OSError, ValueError):
-            if file.samefile(output):
-                raise ProductError(
-                    output, "is one of the inputs, which are never changed; choose another name"
-                )
-
-
-@contextmanager
-def atomic_output(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which takes its place only if the writing succeeds."""
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
-    try:
-        yield scratch
-        scratch.replace(path)
-    except OSError as error:
-        raise ProductError(path, f"cannot be written: {describe_os_error(error)}") from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
-
-
-def write_atomically(path: Path, content: bytes | str) -> None:
-    with atomic_output(path) as scratch:
-        scratch.write_bytes(content.encode() if isinstance(content, str) else content)

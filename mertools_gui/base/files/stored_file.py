@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import read_text
+from mertools_gui.base.files.text import read_text
 
 
 def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:

@@ -1,76 +1,21 @@
-"""From any file of a product (label, data or PDS4 .xml) to the same label."""
+"""From a product's label or its data file to the same PDS3 label."""
 
-import html
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import DataFile, decode_text, read_text
-from mertools_gui.formats.companions import find_data_file, find_entry, folder_listing
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.formats.companions import find_entry, folder_listing
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds3.pointers import named_files
-from mertools_gui.model.label import Block, LabelDocument
+from mertools_gui.formats.source import Source
 
 # In a folder with more labels than this, only those with no data file of their own name are searched.
 _LABELS_TO_SEARCH = 200
-_XML_FILE_NAME = re.compile(r"<(?:\w+:)?file_name\s*>([^<]{1,1024})<")
 
 
-@dataclass
-class Source:
-    """`file` holds the label; where there is none, it holds the data and `document` is empty."""
-
-    file: DataFile
-    document: LabelDocument = field(default_factory=LabelDocument)
-    notes: list[str] = field(default_factory=list)
-    also: list[Path] = field(default_factory=list)  # files that led here
-
-    @property
-    def path(self) -> Path:
-        return self.file.path
-
-    @property
-    def root(self) -> Block:
-        return self.document.root
-
-    @property
-    def has_label(self) -> bool:
-        return bool(self.document.root)
-
-
-def is_pds4_label(file: DataFile) -> bool:
-    head = decode_text(file.read(0, 4096))[0].lstrip()
-    return head.startswith("<") and "Product_" in head
-
-
-def find_source(path: Path) -> Source:
-    file = DataFile(path)
-    if file.size == 0:
-        raise ProductError(path, "is empty; download it again")
-    return _from_pds4(file) if is_pds4_label(file) else _from_pds3(file)
-
-
-def pds4_file_names(xml: Path) -> list[str]:
-    # A pattern and not an XML parser: only the names are wanted, and entities are never expanded.
-    return [html.unescape(name).strip() for name in _XML_FILE_NAME.findall(read_text(xml))]
-
-
-def _from_pds4(xml: DataFile) -> Source:
-    names = pds4_file_names(xml.path)
-    for name in names[: limits.INCLUDED_FILES]:
-        if (path := find_data_file(xml.path, name)) and path != xml.path:
-            source = _from_pds3(DataFile(path))
-            source.also.append(xml.path)
-            return source
-    wanted = f"{names[0]}, which is missing; put it in the same folder" if names else "no data file"
-    return Source(xml, notes=[f"This PDS4 label names {wanted}."])
-
-
-def _from_pds3(file: DataFile) -> Source:
+def find_labelled(file: DataFile) -> Source | None:
     path = file.path
     is_labelled = starts_with_label(file)
     if not (is_labelled and path.suffix.lower() == ".lbl"):
@@ -78,7 +23,7 @@ def _from_pds3(file: DataFile) -> Source:
         for candidate in _label_candidates(path, search_folder=not is_labelled):
             if source := _label_pointing_to(candidate, path):
                 return source
-    return Source(file, read_label(file)) if is_labelled else Source(file)
+    return Source(file, read_label(file)) if is_labelled else None
 
 
 def _label_candidates(path: Path, search_folder: bool) -> Iterator[Path]:

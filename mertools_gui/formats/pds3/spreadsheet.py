@@ -9,7 +9,8 @@ import numpy as np
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.data_file import DataFile, decode_text, marked_encoding
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import decode_text, marked_encoding
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.wording import counted

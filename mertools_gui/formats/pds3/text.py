@@ -4,7 +4,8 @@ import re
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.files.data_file import DataFile, decode_text
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.model.label import LabelDocument

@@ -7,7 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.files.data_file import DataFile, marked_encoding
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import marked_encoding
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 

@@ -32,7 +32,7 @@ class Application(QApplication):
         settings = Settings()
         apply_theme(settings.get("theme", THEMES[0]))
         self.window = window = MainWindow(settings)
-        window.open_paths(paths)
+        window.opener.open_paths(paths)
         window.show()
         self._housekeeping.quiet.connect(window.tabs.prepare_spare)
         self.styleHints().colorSchemeChanged.connect(
@@ -44,7 +44,7 @@ class Application(QApplication):
 
     def open_paths(self, paths: list[Path]) -> None:
         if window := self.window:
-            window.open_paths(paths)
+            window.opener.open_paths(paths)
             window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
             window.raise_()
             window.activateWindow()

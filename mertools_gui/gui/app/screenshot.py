@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog
 
-from mertools_gui.base.files.data_file import protect_inputs, write_atomically
+from mertools_gui.base.files.output import protect_inputs, write_atomically
 from mertools_gui.gui.window.main_window import MainWindow
 
 _POLL_MS = 5

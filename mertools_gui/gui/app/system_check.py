@@ -15,7 +15,7 @@ _PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib
 
 def debian_package(library: str) -> str:
     name, _, version = library.lower().partition(".so.")
-    return _PACKAGES.get(library, f"{name}{'-' * name[-1].isdigit()}{version.partition('.')[0]}")
+    return _PACKAGES.get(library, f"{name}{('-' if name[-1].isdigit() else '')}{version.partition('.')[0]}")
 
 
 def _missing_for(library: Path) -> list[str]:

@@ -1,8 +1,6 @@
 """An open product with the user's choices: which object, which steps, which frame."""
 
-import os
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,60 +8,16 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
-from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.progress import stage
-from mertools_gui.combine.stack import stack_filters
 from mertools_gui.export.subject import Subject
+from mertools_gui.gui.documents.opening import Opened, list_frames
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
-from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, States, with_settled
 from mertools_gui.model.steps.result import Result
-
-
-@dataclass(frozen=True, eq=False)
-class Opened:
-    """What opening some files gave: a product, or the reason why not."""
-
-    files: tuple[Path, ...]
-    product: Product | None = None
-    error: str = ""
-    pipeline: Pipeline | None = None
-    sequence: tuple[Path, ...] = ()  # the files of its video
-    stamp: tuple[object, ...] = ()  # changes when any of its files does
-
-    @property
-    def identity(self) -> tuple[str, ...]:
-        """The same for a product's label and its data file."""
-        files = [self.product.path] if self.product and len(self.files) == 1 else self.files
-        return tuple(map(os.path.normpath, files))
-
-    @property
-    def title(self) -> str:
-        return self.product.name if self.product else self.files[0].name
-
-
-def open_files(files: Sequence[Path]) -> Opened:
-    """Runs in the background. Several files are a stack of filters."""
-    try:
-        product = open_product(files[0]) if len(files) == 1 else stack_filters(files)
-        _ = product.extras
-        stamp = tuple(DataFile(file).stamp for file in product.files)
-        return Opened(
-            tuple(files),
-            product,
-            "",
-            Pipeline(product) if product.primary else None,
-            tuple(product.sequence_files()),
-            stamp,
-        )
-    except ProductError as error:
-        return Opened(tuple(files), error=str(error))
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,7 +184,7 @@ class Document(QObject):
             )
 
         self._listing.run(
-            lambda: _list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
+            lambda: list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
         )
 
     def check_notes(self) -> None:
@@ -271,13 +225,3 @@ class Document(QObject):
     def _fail(self, problem: str) -> None:
         self.problem = problem
         self.presented.emit()
-
-
-def _list_frames(product: Product, name: str) -> list[tuple[Product, int]]:
-    paths, frames = product.sequence_files(), []
-    for done, path in enumerate(paths):
-        with stage(done, len(paths)), suppress(ProductError):
-            part = product if path in product.files else open_product(path)
-            if isinstance(image := part.objects.get(name), Image):
-                frames += [(part, frame) for frame in range(image.frames)]
-    return frames

@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
-from mertools_gui.base.files.data_file import protect_inputs
-from mertools_gui.export.formats import export
+from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.png import save_png
 from mertools_gui.export.script import python_script
 from mertools_gui.export.subject import Subject
+from mertools_gui.export.writing import export
 from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of, svg_of
 from mertools_gui.gui.exporting.dialog import ExportChoice, ExportDialog, choices_for
 from mertools_gui.gui.tabs.open_tabs import Tabs

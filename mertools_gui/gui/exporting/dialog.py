@@ -6,8 +6,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from mertools_gui.base.wording import byte_size
-from mertools_gui.export.formats import FORMATS, kind_of
+from mertools_gui.export.formats import FORMATS
 from mertools_gui.export.subject import Subject
+from mertools_gui.export.writing import kind_of
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     choice_box,
@@ -33,9 +34,9 @@ class ExportChoice:
 
 def choices_for(subject: Subject, has_plot: bool, has_data: bool = True) -> list[ExportChoice]:
     kind = kind_of(subject)
-    choices = [ExportChoice("PNG of the view as shown", ".png", True)] + [
-        ExportChoice("SVG of the plot as shown", ".svg", True)
-    ] * has_plot
+    choices = [ExportChoice("PNG of the view as shown", ".png", True)] + (
+        [ExportChoice("SVG of the plot as shown", ".svg", True)] if has_plot else []
+    )
     if has_data:
         choices += [
             ExportChoice(f"Data as {each.title}", each.suffixes[0])
@@ -148,6 +149,11 @@ class ExportDialog(QDialog):
             else:
                 text = f"That area runs past the image's {lines:,} lines and {samples:,} samples."
         self.outcome.setText(
-            text + " The source, the steps and the program's version are recorded with it." * is_possible
+            text
+            + (
+                " The source, the steps and the program's version are recorded with it."
+                if is_possible
+                else ""
+            )
         )
         self.save.setEnabled(is_possible)

@@ -72,7 +72,7 @@ class HeaderPanel(Panel):
         self.message.setText(
             "Choose a field to see its bytes."
             if header.fields
-            else "There is no binary header to decode." * bool(self._headers)
+            else ("There is no binary header to decode." if self._headers else "")
         )
 
     def _show_field(self, index: QModelIndex) -> None:

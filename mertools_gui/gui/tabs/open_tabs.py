@@ -9,11 +9,13 @@ from PySide6.QtWidgets import QTabWidget
 
 from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
-from mertools_gui.gui.documents.document import Document, Opened, open_files
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
 from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.product import Product
@@ -62,6 +64,13 @@ class Tabs(QTabWidget):
     @property
     def current(self) -> Tab | None:
         return tab if isinstance(tab := self.currentWidget(), Tab) else None
+
+    @property
+    def view(self) -> View | None:
+        return self.current.view if self.current else None
+
+    def step(self, by: int) -> None:
+        self.setCurrentIndex((self.currentIndex() + by) % max(self.count(), 1))
 
     def open(
         self, sets: Sequence[Sequence[Path]], then: Callable[[list[ProductTab]], object] | None = None
@@ -165,10 +174,10 @@ class Tabs(QTabWidget):
         title = self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280)
         if (text := no_mnemonic(f"[{title}]" if tab is self.preview else title)) != self.tabText(index):
             self.setTabText(index, text)
-        hint = ["A preview: the next product will replace it. Enter in the list keeps it."] * (
-            tab is self.preview
-        )
-        self.setTabToolTip(index, tip("\n".join([*map(str, tab.document.opened.files), *hint])))
+        lines = [str(file) for file in tab.document.opened.files]
+        if tab is self.preview:
+            lines.append("A preview: the next product will replace it. Enter in the list keeps it.")
+        self.setTabToolTip(index, tip("\n".join(lines)))
 
     def _peers(self, document: Document) -> list[Product]:
         return [

@@ -8,7 +8,8 @@ from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
 from mertools_gui.catalog.workspace import TabState, ViewState
-from mertools_gui.gui.documents.document import Document, Opened
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.documents.opening import Opened
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab

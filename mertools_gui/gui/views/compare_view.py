@@ -144,7 +144,7 @@ class CompareView(View):
             self._pages.setCurrentWidget(self.difference)
             self.remark.setText(
                 "A − B"
-                + ", over the corner that they share" * (images[0].shape != images[1].shape)
+                + (", over the corner that they share" if images[0].shape != images[1].shape else "")
                 + f". {self.remark.text()}"
             )
             return

@@ -14,6 +14,7 @@ from mertools_gui.gui.views.picture.map_marks import MapMarks
 from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
+from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
 
 if TYPE_CHECKING:
@@ -72,7 +73,10 @@ class ImageView(PictureView):
         if (shown := self.shown) is None:
             return
         is_on_sensor = not any(outcome.result.to_previous for outcome in shown.run.outcomes)
-        outlines = shown.product.outlines() if shown.name == shown.product.primary else []
+        product = shown.product
+        outlines = (
+            product.outlines() if shown.name == product.primary and isinstance(product, HasOutlines) else []
+        )
         self.sensor.setVisible(bool(outlines))
         self.sensor.setEnabled(is_on_sensor)
         before = self.marks.outlines, self.map_marks.has_graticule
@@ -109,10 +113,9 @@ class ImageView(PictureView):
 
         def work() -> tuple[Readout, list[str]]:
             pixel = read_pixel(shown.run, line, sample, bands)
-            is_primary = shown.name == shown.product.primary
-            return pixel, shown.product.describe_pixel(
-                pixel.line, pixel.sample, pixel.stored
-            ) if is_primary else []
+            if shown.name == shown.product.primary and isinstance(shown.product, DescribesPixels):
+                return pixel, shown.product.describe_pixel(pixel.line, pixel.sample, pixel.stored)
+            return pixel, []
 
         def show(found: tuple[Readout, list[str]]) -> None:
             self.readout.emit(

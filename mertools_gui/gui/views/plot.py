@@ -261,7 +261,8 @@ class Plot(QWidget):
         for curve in [curve for curve in self.curves if np.isfinite(curve.x).any()][:most]:
             index = int(np.nanargmin(np.abs(curve.x - x)))
             spread = "" if curve.spread is None else f" ± {curve.spread[index]:.3g}"
-            parts += [f"{self._titles[0]} {curve.x[index]:.7g}"] * (not parts)
+            if not parts:
+                parts.append(f"{self._titles[0]} {curve.x[index]:.7g}")
             parts.append(f"{curve.name or self._titles[1]}: {curve.y[index]:.6g}{spread}")
         return "     ".join(parts)
 

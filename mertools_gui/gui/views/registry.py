@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from mertools_gui.export.formats import kind_of
+from mertools_gui.export.writing import kind_of
 from mertools_gui.gui.documents.document import Shown
 from mertools_gui.gui.views.view import View
 

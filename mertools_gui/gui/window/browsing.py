@@ -13,7 +13,7 @@ from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
-from mertools_gui.gui.documents.document import Opened, open_files
+from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab

@@ -1,33 +1,53 @@
 """The window's menus and toolbar."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions import SHAPES
+from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.exporting.commands import Exporting
+from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
 from mertools_gui.gui.widgets.icons import icon
-from mertools_gui.gui.widgets.theme import THEMES
+from mertools_gui.gui.widgets.theme import THEMES, apply_theme
+from mertools_gui.gui.window.combining import Combining
+from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.help import show_about, show_shortcuts
+from mertools_gui.gui.window.opener import Opener
+from mertools_gui.gui.window.status_bar import StatusBar
+from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.model.steps.recipe_editor import RecipeEditor
-
-if TYPE_CHECKING:
-    from mertools_gui.gui.window.main_window import MainWindow
 
 _ZOOM = 1.5
 _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")
 
 
+@dataclass(frozen=True)
+class Parts:
+    """What the menus command."""
+
+    settings: Settings
+    tabs: Tabs
+    docks: Docks
+    status: StatusBar
+    opener: Opener
+    workspaces: Workspaces
+    exporting: Exporting
+    combining: Combining
+
+
 class Menus:
     """`actions` holds each action by a short name."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, parts: Parts) -> None:
         self._window = window
+        self._parts = parts
         self.actions: dict[str, QAction] = {}
         self._listed: list[tuple[str, QAction]] = []
         self._add_file_menu(window.menuBar().addMenu("&File"))
@@ -38,7 +58,7 @@ class Menus:
         self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
         self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
         self._add_toolbar()
-        window.files.grid.addActions([self.actions[name] for name in ("compare", "stack")])
+        parts.docks.files.grid.addActions([self.actions[name] for name in ("compare", "stack")])
 
     def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
         self.actions[name] = action = menu.addAction(text)
@@ -48,60 +68,65 @@ class Menus:
         return action
 
     def _in_view(self, method: str, *arguments: object) -> Callable[[], object]:
-        return lambda: (view := self._window.view) and getattr(view, method)(*arguments)
+        return lambda: (view := self._parts.tabs.view) and getattr(view, method)(*arguments)
 
     def _add_file_menu(self, menu: QMenu) -> None:
-        window, add = self._window, partial(self._add, menu)
-        add("open", "&Open…", window.ask_for_files, "Ctrl+O")
-        add("folder", "Open &folder…", window.ask_for_folder, "Ctrl+Shift+O")
+        parts, add = self._parts, partial(self._add, menu)
+        add("open", "&Open…", parts.opener.ask_for_files, "Ctrl+O")
+        add("folder", "Open &folder…", parts.opener.ask_for_folder, "Ctrl+Shift+O")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
-        add("samples", "Open the s&ynthetic samples", window.open_samples)
-        add("reload", "Re&load", window.reload, "F5")
+        add("samples", "Open the s&ynthetic samples", parts.opener.open_samples)
+        add("reload", "Re&load", parts.opener.reload, "F5")
         menu.addSeparator()
-        add("open_workspace", "Open &workspace…", window.workspaces.ask_to_open)
-        add("save_workspace", "&Save workspace…", window.workspaces.ask_to_save, "Ctrl+S")
-        add("export", "&Export…", window.exporting.ask, "Ctrl+E")
+        add("open_workspace", "Open &workspace…", parts.workspaces.ask_to_open)
+        add("save_workspace", "&Save workspace…", parts.workspaces.ask_to_save, "Ctrl+S")
+        add("export", "&Export…", parts.exporting.ask, "Ctrl+E")
         menu.addSeparator()
-        add("close", "&Close tab", lambda: window.tabs.close_tab(window.tabs.current), "Ctrl+W")
-        add("close_all", "Close &all tabs", window.tabs.close_all, "Ctrl+Shift+W")
-        add("quit", "&Quit", window.close, "Ctrl+Q")
+        add("close", "&Close tab", lambda: parts.tabs.close_tab(parts.tabs.current), "Ctrl+W")
+        add("close_all", "Close &all tabs", parts.tabs.close_all, "Ctrl+Shift+W")
+        add("quit", "&Quit", self._window.close, "Ctrl+Q")
 
     def _add_edit_menu(self, menu: QMenu) -> None:
-        window = self._window
+        parts = self._parts
         add = partial(self._add, menu)
-        calibration = self._window.calibration
+        calibration = self._parts.docks.calibration
         add("undo", "&Undo", partial(calibration.change, RecipeEditor.undo), "Ctrl+Z")
         add("redo", "&Redo", partial(calibration.change, RecipeEditor.redo), "Ctrl+Shift+Z or Ctrl+Y")
         add("reset", "Reset the &steps", partial(calibration.change, RecipeEditor.reset))
         add("load_recipe", "&Load recipe…", calibration.ask_to_load)
         add("save_recipe", "S&ave recipe…", calibration.ask_to_save, "Ctrl+Shift+S")
         menu.addSeparator()
-        add("copy_view", "&Copy the view", window.exporting.copy_view, "Ctrl+Shift+C")
-        add("copy_python", "Copy as &Python", window.exporting.copy_python, "Ctrl+Shift+Y")
+        add("copy_view", "&Copy the view", parts.exporting.copy_view, "Ctrl+Shift+C")
+        add("copy_python", "Copy as &Python", parts.exporting.copy_python, "Ctrl+Shift+Y")
 
     def _add_view_menu(self, menu: QMenu) -> None:
-        window, add = self._window, partial(self._add, menu)
+        parts, add = self._parts, partial(self._add, menu)
         add("fit", "&Fit", self._in_view("fit"), "Ctrl+0")
         add("actual", "&Actual size", self._in_view("actual_size"), "Ctrl+1")
         add("zoom_in", "Zoom &in", self._in_view("zoom", _ZOOM), "Ctrl++ or Ctrl+=")
         add("zoom_out", "Zoom &out", self._in_view("zoom", 1 / _ZOOM), "Ctrl+-")
         add("go_to", "&Go to…", self._in_view("go_to"), "Ctrl+G")
         menu.addSeparator()
-        add("stored", "S&tored values", window.toggle_stored, "Ctrl+D").setCheckable(True)
-        add("split", "&Before | after", window.calibration.split.toggle, "Ctrl+B").setCheckable(True)
+        add("stored", "S&tored values", self._toggle_stored, "Ctrl+D").setCheckable(True)
+        add("split", "&Before | after", parts.docks.calibration.split.toggle, "Ctrl+B").setCheckable(True)
         menu.addSeparator()
-        add("next_product", "&Next product in the folder", partial(window.files.grid.step, 1), "Alt+Right")
+        add(
+            "next_product",
+            "&Next product in the folder",
+            partial(parts.docks.files.grid.step, 1),
+            "Alt+Right",
+        )
         add(
             "previous_product",
             "&Previous product in the folder",
-            partial(window.files.grid.step, -1),
+            partial(parts.docks.files.grid.step, -1),
             "Alt+Left",
         )
-        add("next_tab", "Ne&xt tab", partial(window.step_tab, 1), "Ctrl+PgDown")
-        add("previous_tab", "Pre&vious tab", partial(window.step_tab, -1), "Ctrl+PgUp")
+        add("next_tab", "Ne&xt tab", partial(parts.tabs.step, 1), "Ctrl+PgDown")
+        add("previous_tab", "Pre&vious tab", partial(parts.tabs.step, -1), "Ctrl+PgUp")
         menu.addSeparator()
-        add("focus_view", "Go to the vie&w", lambda: window.view and window.view.setFocus(), "F6")
+        add("focus_view", "Go to the vie&w", lambda: parts.tabs.view and parts.tabs.view.setFocus(), "F6")
         for name, text, keys in (
             ("files", "Fil&es", "Ctrl+2"),
             ("summary", "&Summary", "Ctrl+3"),
@@ -109,21 +134,21 @@ class Menus:
             ("header", "&Header", "Ctrl+5"),
             ("calibration", "&Calibration", "Ctrl+6"),
         ):
-            add(name, f"{text} panel", partial(window.reveal, getattr(window, name)), keys)
+            add(name, f"{text} panel", partial(parts.docks.reveal, getattr(parts.docks, name)), keys)
         themes, group = menu.addMenu("The&me"), QActionGroup(menu)
         for name in THEMES:
-            action = group.addAction(self._add(themes, name, f"&{name}", partial(window.choose_theme, name)))
+            action = group.addAction(self._add(themes, name, f"&{name}", partial(self.choose_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == window.settings.get("theme", THEMES[0]))
+            action.setChecked(name == parts.settings.get("theme", THEMES[0]))
 
     def _add_tools_menu(self, menu: QMenu) -> None:
-        window, add = self._window, partial(self._add, menu)
+        parts, add = self._parts, partial(self._add, menu)
         for shape, keys in zip(SHAPES, _SHAPE_KEYS, strict=True):
             text = "&Line: profile and distance" if shape == "Line" else f"&{shape} region"
             add(shape, text, partial(self._choose_shape, shape), keys).setCheckable(True)
         menu.addSeparator()
-        add("compare", "&Compare two products…", window.compare, "Ctrl+K")
-        add("stack", "&Stack filters into a cube", window.stack, "Ctrl+T")
+        add("compare", "&Compare two products…", parts.combining.compare, "Ctrl+K")
+        add("stack", "&Stack filters into a cube", parts.combining.stack, "Ctrl+T")
 
     def _add_toolbar(self) -> None:
         bar = self._window.addToolBar("Toolbar")
@@ -155,9 +180,10 @@ class Menus:
 
     def _fill_recent(self) -> None:
         self.recent.clear()
-        for path in self._window.settings.recent:
+        for path in self._parts.settings.recent:
             self.recent.addAction(
-                no_mnemonic(f"{path.name}  ({path.parent.name})"), partial(self._window.open_paths, [path])
+                no_mnemonic(f"{path.name}  ({path.parent.name})"),
+                partial(self._parts.opener.open_paths, [path]),
             )
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
@@ -168,14 +194,22 @@ class Menus:
         self.actions[shape].setChecked(is_on)
         self._in_view("start_region", shape if is_on else "")()
         how = "Click each corner, and double-click the last" if shape == "Polygon" else "Drag on the picture"
-        self._window.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
+        self._parts.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
+
+    def _toggle_stored(self) -> None:
+        if tab := self._parts.tabs.current:
+            tab.document.look_at(None, stored=not tab.document.shows_stored)
+
+    def choose_theme(self, name: str) -> None:
+        self._parts.settings.set("theme", name)
+        apply_theme(name)
 
     def end_tool(self) -> None:
         for shape in SHAPES:
             self.actions[shape].setChecked(False)
 
     def refresh(self) -> None:
-        tab, view = self._window.tabs.current, self._window.view
+        tab, view = self._parts.tabs.current, self._parts.tabs.view
         editor = tab.document.editor if tab else None
         for names, is_possible in (
             (("close", "close_all", "next_tab", "previous_tab"), tab),

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from mertools_gui.base.files.data_file import protect_inputs
+from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
-from mertools_gui.gui.documents.document import Opened
+from mertools_gui.gui.documents.opening import Opened
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each

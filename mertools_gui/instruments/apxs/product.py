@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.data_file import DataFile, decode_text
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
 from mertools_gui.formats.pds3.table import read_table
-from mertools_gui.formats.source import Source, find_source
+from mertools_gui.formats.registry import find_source
+from mertools_gui.formats.source import Source
 from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
 from mertools_gui.instruments.apxs.listings import all_spectra

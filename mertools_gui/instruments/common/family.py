@@ -15,6 +15,6 @@ class Family:
     recognises: Callable[[Source], bool]
     open: Callable[[Source], Product]
     # Writes synthetic products into a folder, and returns the file to open for each.
-    write_samples: Callable[[Path], list[Path]]
+    write_samples: Callable[[Path], list[Path]] = lambda folder: []
     # What a file name alone gives a folder's listing: instrument, sol, type, sequence and observation.
     list_name: Callable[[str], dict[str, Any]] = lambda name: {}

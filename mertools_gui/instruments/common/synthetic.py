@@ -5,7 +5,7 @@ from textwrap import dedent
 
 import numpy as np
 
-from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.files.output import write_atomically
 from mertools_gui.model.values import Array
 
 

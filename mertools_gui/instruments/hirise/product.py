@@ -19,6 +19,7 @@ from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
+from mertools_gui.model.capabilities import DescribesPixels
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -36,7 +37,7 @@ _RDR_SPECIALS = (
 )
 
 
-class HiriseProduct(Product):
+class HiriseProduct(Product, DescribesPixels):
     """Other JPEG 2000 products open here too, without HiRISE's conventions."""
 
     def __init__(self, source: Source) -> None:

@@ -12,7 +12,8 @@ from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.formats.companions import folder_listing
 from mertools_gui.formats.pds3.objects import read_objects
-from mertools_gui.formats.source import Source, find_source
+from mertools_gui.formats.registry import find_source
+from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
@@ -23,6 +24,7 @@ from mertools_gui.instruments.minites.steps.archive import archived_like, is_sam
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.model.axis import MICROMETRE, Axis
+from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube, Roles
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -46,7 +48,7 @@ _COMPLEX = Level.COMPLEX, "Part of a complex spectrum", "DN"
 _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
-class MinitesProduct(Product):
+class MinitesProduct(Product, HasReference):
     def __init__(self, source: Source) -> None:
         super().__init__(source.path, source.document)
         read_objects(self)

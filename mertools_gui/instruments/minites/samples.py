@@ -139,7 +139,9 @@ def _table_object(looks: Fields) -> str:
         text += f"  OBJECT = COLUMN\n    NAME = {name}\n    DATA_TYPE = {_TYPES[values.dtype.kind]}\n"
         text += f"    START_BYTE = {start}\n    BYTES = {values[0].nbytes}\n"
         text += f"    ITEMS = {values.shape[2]}\n" if values.ndim == 3 else ""
-        text += f"    SCALING_FACTOR = {_MULTIPLIER}\n" * (name == "RAW_RADIANCE") + "  END_OBJECT = COLUMN\n"
+        text += (
+            f"    SCALING_FACTOR = {_MULTIPLIER}\n" if name == "RAW_RADIANCE" else ""
+        ) + "  END_OBJECT = COLUMN\n"
         start += values[0].nbytes
     return text + "END_OBJECT = TABLE"
 

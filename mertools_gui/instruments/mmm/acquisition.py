@@ -122,4 +122,4 @@ def _processing(root: Block, name: MmmName | None) -> str:
     if "RDR" not in root.text("DATA_SET_ID").upper():
         return ""
     is_linear = root.text("GEOMETRY_PROJECTION_TYPE").upper() == "LINEARIZED"
-    return "R" + "C" * (root.block("IMAGE").integer("SAMPLE_BITS") == 8) + "L" * is_linear
+    return "R" + ("C" if root.block("IMAGE").integer("SAMPLE_BITS") == 8 else "") + ("L" if is_linear else "")

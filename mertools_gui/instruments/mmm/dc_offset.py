@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import DataFile, read_text
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import read_text
 from mertools_gui.formats.companions import find_entry
 from mertools_gui.instruments.mmm.dat import mini_header
 

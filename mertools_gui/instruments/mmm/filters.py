@@ -2,9 +2,10 @@
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import COLOURS
+from mertools_gui.model.capabilities import FilterBand
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
-from mertools_gui.model.product import FilterBand, Product
+from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
 
 # Through the clear filter, the red, green and blue pixels are filters of their own (table 2.1-2).

@@ -23,13 +23,21 @@ from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
 from mertools_gui.instruments.mmm.values import describe_values
+from mertools_gui.model.capabilities import (
+    DescribesPixels,
+    FilterBand,
+    HasFilters,
+    HasOutlines,
+    MayBeVideo,
+    Outline,
+)
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
-from mertools_gui.model.product import FilterBand, Outline, Product
+from mertools_gui.model.product import Product
 from mertools_gui.model.steps.step import Calibration
 
 
-class MmmProduct(Product):
+class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, MayBeVideo):
     def __init__(self, source: Source) -> None:
         super().__init__(source.path, source.document)
         root = source.root

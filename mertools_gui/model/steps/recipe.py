@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import write_atomically
+from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 
 VERSION = 1

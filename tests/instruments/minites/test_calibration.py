@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.export.formats import export
 from mertools_gui.export.subject import Subject
+from mertools_gui.export.writing import export
 from tests.support.minites import ICKS, WAVENUMBERS, black_body, response_file, write
 
 KELVIN = 255.0 + 3 * (ICKS - 10)

@@ -265,7 +265,7 @@ class LabelParser:
     def _close_misnamed(self, keyword: str, name: str, start: int) -> None:
         outer = [depth for depth, block in enumerate(self._open) if block.name.upper() == name.upper()]
         self._fault(
-            start, f"{keyword} = {name} was taken to close {self._open[-1].name}{' too' * bool(outer)}"
+            start, f"{keyword} = {name} was taken to close {self._open[-1].name}{(' too' if outer else '')}"
         )
         del self._open[outer[-1] if outer else -1 :]
 

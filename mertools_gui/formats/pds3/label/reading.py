@@ -5,7 +5,8 @@ import re
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.data_file import DataFile, decode_text, marked_encoding
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import decode_text, marked_encoding
 from mertools_gui.formats.pds3.label.parser import LabelParser
 from mertools_gui.model.label import LabelDocument
 

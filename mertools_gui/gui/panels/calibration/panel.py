@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.files.data_file import protect_inputs
+from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.gui.panels.calibration.step_row import StepRow, stage_button
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme

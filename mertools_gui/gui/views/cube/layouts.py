@@ -30,9 +30,11 @@ def layouts_for(cube: Cube) -> list[str]:
     """The one that suits the cube best comes first."""
     bands, lines, samples = cube.shape
     is_small = bands * lines * samples <= MOST_IN_MEMORY
-    sky = [SKY, DWELLS] * (bool(cube.planes.roles.azimuth) and is_small)
-    spectrograms = [SPECTROGRAM, RELATIVE] * (
-        is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
+    sky = [SKY, DWELLS] if cube.planes.roles.azimuth and is_small else []
+    spectrograms = (
+        [SPECTROGRAM, RELATIVE]
+        if is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
+        else []
     )
     return [*spectrograms, *sky, GRID] if min(lines, samples) == 1 else [*sky, GRID, *spectrograms]
 

@@ -16,6 +16,7 @@ from mertools_gui.gui.views.cube.marks import pin_colour
 from mertools_gui.gui.views.cube.spectra import Scale
 from mertools_gui.gui.views.picture.region_editor import region_number
 from mertools_gui.gui.views.plot import TEXT, Curve
+from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.result import Alternative
@@ -56,7 +57,8 @@ def survey(shown: Shown, cube: Cube) -> Survey:
     usual = (
         (float(np.percentile(extremes[0], 10)), float(np.percentile(extremes[1], 90))) if extremes else None
     )
-    name, archived = shown.product.reference_for(shown.result) or ("", None)
+    reference = shown.product.reference_for(shown.result) if isinstance(shown.product, HasReference) else None
+    name, archived = reference or ("", None)
     is_small = len(cube.planes) * cube.shape[1] * cube.shape[2] <= MOST_IN_MEMORY
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
     return Survey(

@@ -7,7 +7,7 @@ from mertools_gui.gui.views.picture.canvas import Overlay
 from mertools_gui.gui.views.picture.drawing import caption, outline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.gui.widgets import theme
-from mertools_gui.model.product import Outline
+from mertools_gui.model.capabilities import Outline
 
 
 def area_of(part: Outline) -> QRectF:

@@ -66,7 +66,7 @@ class RegionEditor(Overlay):
     def press(self, point: QPointF, view: Viewport) -> bool:
         place = self._grabbed = _place(point, view)
         if self._shape:
-            earlier = self._draft.points if self._draft else (place,) * (self._shape != POLYGON)
+            earlier = self._draft.points if self._draft else ((place,) if self._shape != POLYGON else ())
             self._draft = Region("", self._shape, (*earlier, place))
             return True
         for index, region in reversed(list(enumerate(self.regions if self.is_shown else ()))):

@@ -209,7 +209,7 @@ class TileLayer(QObject):
             self._visible, self._lane = self._keys(level, area), "map tiles" if is_large else "frame tiles"
             # The whole picture serves the overview, which appears only when part of it is out of sight.
             is_all_seen = area.contains(QRectF(0, 0, samples - 1, lines - 1))
-            self._wanted = list(dict.fromkeys(self._visible + [base] * (not is_all_seen)))
+            self._wanted = list(dict.fromkeys(self._visible + ([base] if not is_all_seen else [])))
             if is_large:
                 margin = SIZE << level
                 around = self._keys(level, area.adjusted(-margin, -margin, margin, margin))

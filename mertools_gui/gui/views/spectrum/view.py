@@ -135,7 +135,7 @@ class SpectrumView(View):
             return
         result, x_title = self.shown.result, axis_title(axis.name, axis.unit)
         own = _curve(
-            self.shown.product.name if self._other else "Sum" * bool(result.curves),
+            self.shown.product.name if self._other else ("Sum" if result.curves else ""),
             result,
             TEXT,
             self.errors.isChecked(),

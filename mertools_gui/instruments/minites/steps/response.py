@@ -10,7 +10,7 @@ import numpy as np
 from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.data_file import read_text
+from mertools_gui.base.files.text import read_text
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.number_file import read_number_file
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level

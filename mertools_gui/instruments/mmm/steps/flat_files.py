@@ -10,7 +10,7 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.formats.companions import find_entry, folder_listing
 from mertools_gui.formats.pds3.objects import read_objects
-from mertools_gui.formats.source import find_source
+from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, find_camera
 from mertools_gui.model.image import Image

@@ -1,0 +1,120 @@
+"""The commands and their options. Nothing here loads numpy, so help comes at once."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+from mertools_gui.base.parallel import CORES
+from mertools_gui.base.version import __version__
+from mertools_gui.export.formats import SUFFIXES
+
+
+def build_parser() -> ArgumentParser:
+    """Each command is run by the module of its name."""
+    parser = ArgumentParser("mertools", description="Inspect, calibrate and export Mars data in PDS3 format.")
+    parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
+    add = parser.add_subparsers(required=True, dest="command", metavar="COMMAND").add_parser
+    _info_options(add("info", help="say what products are, and what is wrong with them"))
+    _label_options(add("label", help="print a label, or one of its values"))
+    _export_options(add("export", help="write a product's data or picture to a file"))
+    _batch_options(add("batch", help="export every product of a folder"))
+    samples = add("samples", help="write synthetic products of every family")
+    samples.add_argument("folder", type=Path, metavar="FOLDER")
+    return parser
+
+
+def _info_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each path")
+    parser.add_argument("--steps", action="store_true", help="also list each step's parameters")
+
+
+def _label_options(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
+
+
+def _export_options(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument(
+        "out", type=Path, metavar="OUT", help=f"its ending gives the format: {' '.join(SUFFIXES)}"
+    )
+    parser.add_argument("--object", metavar="NAME", help="by default, the product's main object")
+    _step_options(parser)
+    parser.add_argument(
+        "--window", type=_window, metavar="L,S,H,W", help="0-based, in the pixels of the level"
+    )
+    parser.add_argument("--frame", type=_at_least(0), default=0, metavar="N", help="of a video, from 0")
+    parser.add_argument(
+        "--table", default="", metavar="NAME", help="a table that the steps make, such as peaks or response"
+    )
+
+
+def _batch_options(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("out_folder", type=Path, metavar="OUT_FOLDER")
+    parser.add_argument(
+        "--format",
+        required=True,
+        type=_suffix,
+        metavar="EXT",
+        help=" ".join(suffix[1:] for suffix in SUFFIXES),
+    )
+    _step_options(parser)
+    parser.add_argument(
+        "--jobs", type=_at_least(1), default=CORES, metavar="N", help="by default, one for each core"
+    )
+    parser.add_argument("--force", action="store_true", help="write finished outputs again")
+    parser.add_argument("--index", action="store_true", help="also write index.csv")
+    parser.add_argument("--html", action="store_true", help="also write index.html, a contact sheet")
+
+
+def _step_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--step",
+        action="append",
+        type=_step,
+        default=[],
+        metavar="NAME[:KEY=VALUE,...]",
+        help="may be repeated",
+    )
+    parser.add_argument(
+        "--recipe", type=Path, metavar="FILE", help="saved steps, which run before any --step"
+    )
+    parser.add_argument(
+        "--level", type=_at_least(0), default=0, metavar="N", help="reduce each side by 2 to the power N"
+    )
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(text)
+
+    return whole_number
+
+
+def _window(text: str) -> tuple[int, ...]:
+    if len(parts := text.split(",")) != 4:
+        raise ArgumentTypeError(f"{text!r} is not four numbers: line, sample, height, width")
+    return tuple(_at_least(0)(part.strip()) for part in parts)
+
+
+def _step(text: str) -> tuple[str, dict[str, str]]:
+    name, _, listed = text.partition(":")
+    parameters = {}
+    # A comma starts a new parameter only before KEY=, so that a list needs no quoting: gains=1.2,1,1.26
+    for item in re.split(r",(?=\s*[A-Za-z_]\w*\s*=)", listed) if listed else ():
+        key, equals, value = item.partition("=")
+        if not equals or key.strip() in parameters:
+            raise ArgumentTypeError(f"{text!r} is not NAME:KEY=VALUE,... with each key once")
+        parameters[key.strip()] = value
+    return name.strip(), parameters
+
+
+def _suffix(text: str) -> str:
+    if (suffix := "." + text.lower().lstrip(".")) not in SUFFIXES:
+        raise ArgumentTypeError(f"{text!r} is not one of {', '.join(known[1:] for known in SUFFIXES)}")
+    return suffix

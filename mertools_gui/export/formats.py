@@ -1,0 +1,36 @@
+"""The file formats, by the suffix of the output's name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    suffixes: tuple[str, ...]
+    writer: str  # "module.function" in this package, imported only when it is used
+    kinds: tuple[str, ...]  # what it can hold
+
+
+_RASTERS = ("image", "cube", "spectrum")
+FORMATS = (
+    Format("PNG picture", (".png",), "png.write_png", (*_RASTERS, "table")),
+    Format("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
+    Format("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, "table")),
+    Format("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, "table")),
+    Format("PDS3 image", (".img", ".lbl"), "pds3_image.write_pds3", _RASTERS),
+    Format("ENVI cube", (".hdr", ".bsq", ".envi"), "envi.write_envi", ("image", "cube")),
+    Format("SVG plot", (".svg",), "svg.write_svg", ("cube", "spectrum", "table")),
+    Format("PyMca spectrum", (".mca",), "mca.write_mca", ("spectrum",)),
+    Format("Text", (".txt",), "text_file.write_text", ("text",)),
+)
+SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
+
+
+def format_for(path: Path) -> Format:
+    for each in FORMATS:
+        if path.suffix.lower() in each.suffixes:
+            return each
+    raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}")

@@ -1,0 +1,23 @@
+"""PDS3's entry in the registry."""
+
+from dataclasses import replace
+
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.formats.pds3.finding import find_labelled
+from mertools_gui.formats.pds3.objects import read_objects
+from mertools_gui.formats.source import Format, Source
+from mertools_gui.model.product import Product
+
+
+def _find(file: DataFile) -> Source | None:
+    source = find_labelled(file)
+    return source and replace(source, format=PDS3)
+
+
+def _read_objects(product: Product, source: Source) -> None:
+    read_objects(product)
+    if not product.objects and not product.objects.unreadable:
+        product.notes.add("The label points to no data.")
+
+
+PDS3: Format = Format("PDS3", _find, _read_objects)

@@ -1,0 +1,39 @@
+"""What a file format gives the registry, and what it finds for a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.model.label import Block, LabelDocument
+from mertools_gui.model.product import Product
+
+
+@dataclass
+class Source:
+    """`file` holds the label; where there is none, it holds the data and `document` is empty."""
+
+    file: DataFile
+    document: LabelDocument = field(default_factory=LabelDocument)
+    notes: list[str] = field(default_factory=list)
+    also: list[Path] = field(default_factory=list)  # files that led here
+    format: "Format | None" = None
+
+    @property
+    def path(self) -> Path:
+        return self.file.path
+
+    @property
+    def root(self) -> Block:
+        return self.document.root
+
+    @property
+    def has_label(self) -> bool:
+        return bool(self.document.root)
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    find: Callable[[DataFile], Source | None]  # the label of a file, if it has one in this format
+    read_objects: Callable[[Product, Source], None]

@@ -1,0 +1,1 @@
+"""MER's cameras, and MSL's Navcams and Hazcams."""

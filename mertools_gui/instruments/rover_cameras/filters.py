@@ -1,0 +1,45 @@
+"""A Pancam frame as one band of a stack."""
+
+import re
+
+from mertools_gui.instruments.common.quirks import COMPANDED
+from mertools_gui.model.capabilities import FilterBand
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+
+# As in PANCAM_L2_753NM.
+_FILTER_NAME = re.compile(r"([A-Z]\d)_(\d{3,4})NM")
+_CORRECTION_FLAGS = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
+
+
+def pancam_band(root: Block, image: Image) -> FilterBand | None:
+    state = root.block("INSTRUMENT_STATE_PARMS")
+    named = _FILTER_NAME.search(state.text("FILTER_NAME").upper())
+    if named is None or image.shape[0] != 1:
+        return None
+    values = image.physical()[0]
+    quantity, unit = image.meaning.quantity, image.meaning.unit
+    treatment = tuple(step for step, flag in _CORRECTION_FLAGS.items() if state.text(flag).upper() == "TRUE")
+    if image.meaning.is_scaled:
+        treatment = (root.block("DERIVED_IMAGE_PARMS").text("RADIOMETRIC_CORRECTION_TYPE") or "scale",)
+    elif milliseconds := state.number("EXPOSURE_DURATION"):
+        values = values * (1000 / milliseconds)
+        quantity, unit = "Signal rate", "DN/s"
+    else:
+        quantity, unit = "Stored value", "DN"
+    keyword = "PIXEL_AVERAGING_WIDTH"
+    binning = root.block("IMAGE_PARMS").integer(keyword) or state.integer(keyword) or 1
+    line, sample = (root.block("IMAGE").integer(name) or 1 for name in ("FIRST_LINE", "FIRST_LINE_SAMPLE"))
+    saturated = image.pixels().saturated
+    return FilterBand(
+        camera=root.text("INSTRUMENT_ID") + (f" binned by {binning}" if binning > 1 else ""),
+        name=named[1],
+        wavelength=int(named[2]),
+        values=values,
+        origin=((line - 1) // binning, (sample - 1) // binning),
+        quantity=quantity,
+        unit=unit,
+        treatment=treatment,
+        caveat="companded" if image.meaning.quantity == COMPANDED else "",
+        saturated=None if saturated is None else saturated[0],
+    )

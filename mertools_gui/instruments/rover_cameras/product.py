@@ -1,0 +1,29 @@
+"""A frame of a Pancam, Navcam, Hazcam or Microscopic Imager, or a map derived from one."""
+
+from dataclasses import replace
+
+from mertools_gui.formats.source import Source
+from mertools_gui.instruments.common.plain import PlainProduct
+from mertools_gui.instruments.rover_cameras.filters import pancam_band
+from mertools_gui.model.capabilities import FilterBand, HasFilters
+from mertools_gui.model.image import Image
+
+_TWELVE_BITS = 4095
+
+
+class RoverCameraProduct(PlainProduct, HasFilters):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        if isinstance(image := self.objects.get("IMAGE"), Image):
+            self._mark_saturation(image)
+
+    def _mark_saturation(self, image: Image) -> None:
+        derived_type = self.document.root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
+        is_raw = image.dtype.kind in "iu" and not image.meaning.is_scaled and derived_type in ("", "IMAGE")
+        if is_raw and image.meaning.saturation is None:
+            image.meaning = replace(image.meaning, saturation=_TWELVE_BITS)
+
+    def filter_bands(self) -> list[FilterBand]:
+        image = self.objects.get("IMAGE")
+        band = pancam_band(self.document.root, image) if isinstance(image, Image) else None
+        return [band] if band else []

@@ -1,0 +1,64 @@
+"""What only some products can do. A product has a capability by inheriting it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+
+from mertools_gui.model.image import Image
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.values import Array
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A named rectangle in the stored pixels of the primary image. It may reach outside them."""
+
+    name: str
+    line: float
+    sample: float
+    height: float
+    width: float
+
+
+@dataclass(frozen=True, eq=False)
+class FilterBand:
+    camera: str
+    name: str
+    wavelength: float  # nm
+    values: Array  # (line, sample), comparable between the filters of one camera
+    origin: tuple[int, int]  # on the sensor, in these pixels
+    quantity: str
+    unit: str
+    treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
+    caveat: str = ""  # why the values do not follow the light, such as "companded"
+    saturated: Array | None = None
+
+
+class DescribesPixels(ABC):
+    @abstractmethod
+    def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
+        """What the readout can add for a 0-based position in the primary object."""
+
+
+class HasOutlines(ABC):
+    @abstractmethod
+    def outlines(self) -> list[Outline]:
+        """Parts of the sensor that can be drawn over the picture."""
+
+
+class HasReference(ABC):
+    @abstractmethod
+    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+        """The name and values of an archived product that holds what this result should."""
+
+
+class HasFilters(ABC):
+    @abstractmethod
+    def filter_bands(self) -> list[FilterBand]:
+        """What the product adds to a stack; nothing if it is not an image through a known filter."""
+
+
+class MayBeVideo(ABC):
+    @abstractmethod
+    def sequence_files(self) -> list[Path]:
+        """The files, this one among them, over which a video runs; none for a still."""
