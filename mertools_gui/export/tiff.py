@@ -16,6 +16,7 @@ _TILE = 256
 _VALUES_AT_ONCE = 2**22
 _GDAL_METADATA, _GDAL_NODATA = 42112, 42113
 _USER_DEFINED = 32767
+_CLASSIC_BYTES = 2**32 - 2**25  # leaves room for the tags
 
 Tag = tuple[int, str, int, Any, bool]
 
@@ -38,13 +39,18 @@ def write_tiff(subject: Subject, path: Path) -> None:
             tile=tile,
             photometric="rgb" if bands == 3 else "minisblack",
             planarconfig="contig" if bands > 1 else None,
-            bigtiff=bands * (lines + _TILE) * (samples + _TILE) * subject.dtype.itemsize > 2**32 - 2**25,
+            bigtiff=needs_bigtiff(subject.shape, subject.dtype.itemsize),
             description=subject.provenance_text(),
             software=PROGRAM,
             metadata=None,
             extratags=tags,
             maxworkers=1,
         )
+
+
+def needs_bigtiff(shape: tuple[int, int, int], item_bytes: int) -> bool:
+    bands, lines, samples = shape
+    return bands * (lines + _TILE) * (samples + _TILE) * item_bytes > _CLASSIC_BYTES
 
 
 def _tiles(subject: Subject, tile: tuple[int, int]) -> Iterator[Array]:

@@ -22,10 +22,10 @@ ROOT = Path(__file__).resolve().parents[2]
 # Each area gets an equal share of the sample. A file belongs to the first that names it.
 AREAS = {
     "geometry": [
-        "model/geometry.py",
-        "model/sky.py",
-        "model/regions.py",
+        "model/geometry/*.py",
         "model/derived.py",
+        "analysis/sky.py",
+        "analysis/regions.py",
         "instruments/*/pointing.py",
         "instruments/*/projection.py",
         "instruments/mmm/steps/linearize.py",
@@ -34,20 +34,19 @@ AREAS = {
     "steps": [
         "instruments/*/steps/*.py",
         "instruments/minites/sign/*.py",
-        "instruments/apxs/alignment.py",
-        "instruments/apxs/spectrum_fit.py",
-        "instruments/apxs/line_faults.py",
-        "model/planck.py",
+        "instruments/apxs/fitting/alignment.py",
+        "instruments/apxs/fitting/spectrum_fit.py",
+        "instruments/apxs/fitting/line_faults.py",
+        "analysis/planck.py",
         "model/values.py",
     ],
     "readers": [
-        "pds3/*.py",
-        "jp2/*.py",
+        "formats/*/*.py",
         "model/image.py",
-        "instruments/quirks.py",
-        "instruments/mmm/dat_image.py",
-        "instruments/mmm/lossless.py",
-        "instruments/mmm/mini_header.py",
+        "instruments/common/quirks.py",
+        "instruments/mmm/dat/image.py",
+        "instruments/mmm/dat/lossless.py",
+        "instruments/mmm/dat/mini_header.py",
         "instruments/mmm/acquisition.py",
         "instruments/mmm/companding.py",
         "instruments/apxs/measurements.py",
@@ -57,7 +56,7 @@ AREAS = {
     "exports": ["export/*.py"],
 }
 # These lay out words and pictures, and hold no value of a product.
-LEFT_OUT = {"describe.py", "glossary.py", "label_parser.py", "plot.py", "png.py", "svg.py"}
+LEFT_OUT = {"describe.py", "plot.py", "png.py", "svg.py"}
 PYTEST = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "no:pytest-qt"]
 SECONDS = 150
 

@@ -85,3 +85,19 @@ def test_a_codestream_beyond_4_gb_is_found(tmp_path):
         file.write(struct.pack(">I4sQ", 1, b"jp2c", len(stream) + 16) + stream)
     assert (open_product(path).objects["IMAGE"].read() == values).all()
     path.unlink()
+
+
+def test_a_window_read_in_many_pieces_and_past_the_files_levels(tmp_path, monkeypatch):
+    image = open_product(
+        write_jp2(tmp_path / "a.jp2", values := terrain(1, 300, 500), RESOLUTIONS=2)
+    ).objects["IMAGE"]
+    half = image.read(level=1)
+    monkeypatch.setattr("mertools_gui.formats.jp2.image._PIECE", 64)
+    assert (image.read((7, 11, 200, 301)) == values[:, 7:207, 11:312]).all()
+    assert (image.read((1, 2, 30, 55), 3) == half[:, 4:124:4, 8:228:4]).all()
+
+
+@pytest.mark.parametrize("shape", [(65, 129), (129, 33), (97, 66), (17, 257)])
+def test_packet_headers_where_a_band_ends_on_a_code_blocks_edge(tmp_path, shape):
+    path = write_jp2(tmp_path / "a.jp2", values := terrain(1, *shape), PLT="NO")
+    assert (open_product(path).objects["IMAGE"].read() == values).all()

@@ -112,3 +112,15 @@ def test_a_line_break_inside_quotes_stays_in_its_cell(tmp_path):
         "SPREADSHEET"
     ]
     assert sheet["SOL"].tolist() == [11, 30, 55] and sheet["WORD"].tolist() == ["two\nlines", "b", "c"]
+
+
+def test_a_pointer_counts_lines_across_the_pieces_in_which_a_file_is_scanned(tmp_path, monkeypatch):
+    monkeypatch.setattr("mertools_gui.formats.pds3.pointers._SCAN_BYTES", 16)
+    label = spreadsheet(tmp_path, b"a line of remarks\r\n" * 9 + ROWS.encode())
+    label.write_text(
+        label.read_text().replace(
+            '^SPREADSHEET = "product.dat"', 'RECORD_TYPE = STREAM\n^SPREADSHEET = ("product.dat", 10)'
+        )
+    )
+    product = open_product(label)
+    assert product.objects["SPREADSHEET"]["SOL"].tolist() == [11, 30, 55] and not product.notes

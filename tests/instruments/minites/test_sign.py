@@ -3,6 +3,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mertools_gui import ProductError, calibrate, open_product
+from mertools_gui.instruments.minites.sign.candidates import _bins
+from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
+from mertools_gui.instruments.minites.steps.target import compare_with_target
 from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, response_file, write
 
 INSTRUMENT = {"detector": 265, "target": (275, 276)}
@@ -232,3 +235,29 @@ def test_a_response_file_of_the_wrong_sign_is_noted(tmp_path):
     result = run(tmp_path, ground(295.0), given={"response": response_file(tmp_path, -RESPONSE)})
     check(result, ground(295.0))
     assert "negative response" in result.notes[0]
+
+
+def test_a_target_as_warm_as_the_detector_leaves_its_sign_open(tmp_path):
+    result = run(tmp_path, ground(295.0), target=(265.1, 265.1), given={"response": response_file(tmp_path)})
+    assert np.abs(result.data[60] / ground(295.0)[60] - 1).max() < 0.01
+    comparison = compare_with_target(
+        product := open_product(next(tmp_path.glob("*EDR*"))), calibrate(product, ["scale"]), "auto", None
+    )
+    assert comparison.is_target_sign_open
+
+
+def test_channels_are_binned_in_unbroken_runs():
+    usable = np.array([0, *[1] * 12, 0, 0, 1, 1, 0, 1, 1, 1], bool)
+    bins = _bins(usable)
+    assert [np.flatnonzero(row).tolist() for row in bins] == [[*range(1, 7)], [*range(7, 13)], [18, 19, 20]]
+    np.testing.assert_allclose(bins.sum(axis=1), 1, rtol=1e-6)
+
+
+def test_the_reference_phase_is_the_looks_whatever_their_signs():
+    channels = np.arange(167)
+    # A burst in the middle of the transform turns each channel half a circle from the last.
+    phase = 0.4 + (np.pi + 0.004) * channels + 0.3 * np.sin(channels / 40)
+    signs = np.where(channels > 90, -1, 1) * np.array([[1], [-1], [1]])
+    looks = (signs * np.exp(1j * phase) * (2 + np.cos(channels / 30))).astype(np.complex64)
+    found = signs_against(looks, reference_phase(looks))
+    assert np.abs((found * signs).mean()) == 1

@@ -117,3 +117,40 @@ def test_a_thumbnail_has_its_dark_level_in_its_second_column(tmp_path):
     path = write_dat(tmp_path, pixels, letter="G", thumbnail=0x08)
     path.write_bytes(path.read_bytes() + bytes(32))
     assert calibrate(open_product(path), ["decompand", "dark"]).data[0, 50, 1] == 0
+
+
+def test_the_bar_for_a_bad_pixel_is_set_by_its_neighbours_range_or_the_noise(tmp_path):
+    pixels = bayer(1000, 1000, 1000, (32, 48))
+    pixels[[4, 4, 20, 20], [4, 20, 4, 20]] = 1005, 1006, 995, 994
+    # Beside a step of 30, the bar is 5 × 30 ÷ 3.
+    pixels[:, 38:] += 30
+    pixels[[8, 24], [38, 38]] = 1079, 1081
+    changed = run(tmp_path, pixels, "bad_pixels").data[0] != pixels
+    assert np.argwhere(changed).tolist() == [[4, 20], [20, 20], [24, 38]]
+
+
+def test_each_bayer_plane_is_whole_and_leads_back_to_its_place(tmp_path):
+    pixels = pds3.ramp(1, 16, 40, "u2")[0]
+    result = run(tmp_path, pixels, ("demosaic", {"method": "planes"}))
+    assert {tuple(plane.ravel()) for plane in result.data} == {
+        tuple(pixels[row::2, column::2].ravel()) for row, column in np.ndindex(2, 2)
+    }
+    assert result.to_previous(3, 7) == pytest.approx((6.5, 14.5), abs=0.5)
+
+
+def test_a_colour_flat_on_a_mosaic_and_a_full_one_on_a_thumbnail(tmp_path):
+    gains = 1 + pds3.ramp(3, 16, 32, ">f4") / 2000
+    flat = "flat", {"file": pds3.image(tmp_path, gains.astype(">f4"), "FLAT"), "reciprocal": True}
+    colour = bayer(0, 1, 2)
+    expected = 100 * np.take_along_axis(gains, colour[None].astype(int), 0)
+    np.testing.assert_allclose(run(tmp_path, bayer(100, 100, 100), flat).data, expected, rtol=1e-6)
+
+    response = np.random.default_rng(0).uniform(0.5, 1.5, (1, 1200, 1648)).astype(">f4")
+    flat = "flat", {"file": pds3.image(tmp_path, response, "FLAT"), "reciprocal": False}
+    path = write_dat(
+        tmp_path, np.full((16, 32), 100, np.uint8), letter="G", thumbnail=0x08, line=80, sample=160
+    )
+    result = calibrate(open_product(path), [("decompand", {"table": 0}), flat])
+    level = decompanding_table(0)[100]
+    means = response[0].reshape(150, 8, 206, 8).mean(axis=(1, 3))
+    np.testing.assert_allclose(result.data[0], level / means[10:26, 20:52], rtol=1e-5)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import _splines
 from tests.support.apxs import TARGETS, as_a_real_detector, k_alpha, simulate, slot, write_edr, xray_rates
 
 OFFSET = 0.05
@@ -104,3 +105,21 @@ def test_one_named_peak_with_a_typed_coefficient(tmp_path, given):
     product = open_product(simulate(tmp_path, np.random.default_rng(0), "basalt"))
     axis = calibrate(product, ["sum", ("energy", given)]).axis
     np.testing.assert_allclose(axis, OFFSET + 0.032 * np.arange(4, 511), atol=0.016)
+
+
+def test_the_lines_behind_the_scale_and_the_marks_on_the_peaks(tmp_path):
+    result, peaks = peaks_of(tmp_path, xray_rates(TARGETS["basalt"], 0.032, OFFSET))
+    (lines,) = (table for table in result.tables.values() if "Residual" in table.columns)
+    np.testing.assert_allclose(lines["Channel"], (lines["Energy"] - OFFSET) / 0.032, atol=0.4)
+    assert np.abs(lines["Residual"]).max() < 12
+    errors = lines[list(lines.columns)[-1]]
+    iron = lines["Line"].tolist().index("Fe Kα")
+    # A peak's centre is known to its width over the root of its counts.
+    assert errors[iron] == pytest.approx(68 / np.sqrt(14 * 43200), abs=0.15)
+    weights = {mark.label: mark.weight for mark in result.marks}
+    assert weights["Fe Kβ"] / weights["Fe"] == pytest.approx(0.135, abs=0.02)
+    assert weights["Fe"] / weights["Si"] == pytest.approx(peaks["Fe"]["Ratio to Si"], rel=0.03)
+
+
+def test_the_continuums_splines_add_up_to_one():
+    np.testing.assert_allclose(_splines(np.linspace(0.8, 15, 400)).sum(axis=1), 1)
