@@ -8,16 +8,26 @@ from mertools_gui.base.version import __version__
 
 if TYPE_CHECKING:
     from mertools_gui.combine.stack import stack_filters
+    from mertools_gui.export.measurements import measure_regions
     from mertools_gui.instruments.opening import open_product
     from mertools_gui.model.pipeline import calibrate
     from mertools_gui.model.steps.recipe import Recipe
 
-__all__ = ["ProductError", "Recipe", "__version__", "calibrate", "open_product", "stack_filters"]
+__all__ = [
+    "ProductError",
+    "Recipe",
+    "__version__",
+    "calibrate",
+    "measure_regions",
+    "open_product",
+    "stack_filters",
+]
 
 # Imported on first use, so that `mertools --help` need not load the instruments.
 _HOMES = {
     "Recipe": "model.steps.recipe",
     "calibrate": "model.pipeline",
+    "measure_regions": "export.measurements",
     "open_product": "instruments.opening",
     "stack_filters": "combine.stack",
 }

@@ -1,7 +1,8 @@
 """Regions drawn on an image, and what they measure. Positions are 0-based pixel centres."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -13,6 +14,8 @@ RECTANGLE, ELLIPSE, POLYGON, LINE = SHAPES = ("Rectangle", "Ellipse", "Polygon",
 # Past this many values a region is measured on a reduced level.
 _MOST_VALUES = 2**23
 _PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
+# None is near the orange and brown of Mars.
+REGION_COLOURS = ("#00d9ff", "#ff4fd8", "#52f26b", "#6f8cff", "#ffffff", "#c08cff", "#00c9a7", "#f3ff4f")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Region:
     name: str
     shape: str
     points: tuple[tuple[float, float], ...]
+    colour: str = REGION_COLOURS[0]
 
     def contains(self, line: Array, sample: Array) -> Array:
         (top, left), (bottom, right) = np.min(self.points, axis=0), np.max(self.points, axis=0)
@@ -44,6 +48,13 @@ class Region:
             np.floor(np.max(self.points, axis=0) / 2**level), np.subtract(image.level_shape(level), 1)
         )
         return Window(*map(int, (*first, *(last - first + 1)))) if np.all(last >= first) else None
+
+
+def named_and_coloured(region: Region, others: Sequence[Region]) -> Region:
+    """With the first name and colour that no other has."""
+    names, colours = {other.name for other in others}, [other.colour for other in others]
+    name = next(name for number in count(1) if (name := f"R{number}") not in names)
+    return replace(region, name=name, colour=min(REGION_COLOURS, key=colours.count))
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from mertools_gui.catalog import describe
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.catalog.store import Store
-from mertools_gui.formats.companions import base_name, find_data_file
+from mertools_gui.formats.companions import base_name, find_data_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names
 
@@ -194,7 +194,8 @@ class _FolderScan:
         files = [name, *(file for file in found if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(found)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
-            fields = fields | {"problem": f"its data file {named[0]} is missing"}
+            cause = why_not_found(Path(self._folder, name), named[0]).partition(";")[0]
+            fields = fields | {"problem": f"its data file {named[0]} {cause}"}
         return self._entry(files, namesakes, fields)
 
     def _unlabelled(self, name: str, namesakes: list[str]) -> Iterator[Entry]:

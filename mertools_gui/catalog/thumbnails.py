@@ -7,8 +7,9 @@ from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
+from mertools_gui.export.picture_file import encode_png
 from mertools_gui.export.plot import Drawing, curves, plot_of
-from mertools_gui.export.png import draw, encode_png, first_display
+from mertools_gui.export.png import draw, first_display
 from mertools_gui.export.subject import Subject
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube

@@ -7,13 +7,16 @@ from typing import Any
 
 from mertools_gui.analysis.band_maps import MapChoice
 from mertools_gui.analysis.display import DisplaySettings
-from mertools_gui.analysis.regions import POLYGON, SHAPES, Region
+from mertools_gui.analysis.region_file import read_region
+from mertools_gui.analysis.regions import Region
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
-VERSION = 1
+# Version 2 added regions' colours and the listing, which a file of version 1 opens without.
+VERSION = 2
 SUFFIX = ".mertools"
 
 
@@ -44,6 +47,8 @@ class Workspace:
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
     folder: Path | None = None
+    listing: Arrangement | None = None  # how the folder's products are filtered, sorted and grouped
+    order: tuple[int, ...] = ()  # of the tabs and then the comparisons, from left to right
 
     def save(self, path: Path) -> None:
         content = {"format": "mertools-workspace", "version": VERSION, **asdict(self)}
@@ -58,6 +63,8 @@ class Workspace:
                 tuple((int(a), int(b), str(mode)) for a, b, mode in content.get("comparisons", ())),
                 int(content.get("current", 0)),
                 None if content.get("folder") is None else Path(content["folder"]),
+                _listing(content["listing"]) if content.get("listing") else None,
+                tuple(map(int, content.get("order", ()))),
             )
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
             fault = f"it lacks {error}" if isinstance(error, KeyError) else "a value in it has the wrong form"
@@ -69,6 +76,16 @@ def _numbers(values: Any, count: int) -> Any:
     if len(numbers) != count or not all(map(isfinite, numbers)):
         raise ValueError(values)
     return numbers
+
+
+def _listing(how: dict[str, Any]) -> Arrangement:
+    return Arrangement(
+        str(how["query"]),
+        str(how["sort_by"]),
+        bool(how["is_descending"]),
+        how["group_by"] if how["group_by"] in GROUPINGS else "",
+        tuple(map(str, how["keywords"])),
+    )
 
 
 def _tab(tab: dict[str, Any]) -> TabState:
@@ -104,16 +121,9 @@ def _view(view: dict[str, Any]) -> ViewState:
             marks_saturation=bool(display.get("marks_saturation", True)),
         ),
         _numbers(view["area"], 4) if view["area"] else (),
-        tuple(_region(region) for region in view["regions"]),
+        tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
         MapChoice(str(choice["kind"]), tuple(map(int, choice["bands"])), str(choice["plane"])),
         tuple((int(line), int(sample)) for line, sample in view["pins"]),
         tuple(map(Path, view["references"])),
         dict(view["options"]),
     )
-
-
-def _region(region: dict[str, Any]) -> Region:
-    points = tuple(_numbers(point, 2) for point in region["points"])
-    if region["shape"] not in SHAPES or (len(points) < 3 if region["shape"] == POLYGON else len(points) != 2):
-        raise ValueError(region)
-    return Region(str(region["name"]), region["shape"], points)

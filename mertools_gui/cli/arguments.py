@@ -15,10 +15,17 @@ def build_parser() -> ArgumentParser:
     parser = ArgumentParser("mertools", description="Inspect, calibrate and export Mars data in PDS3 format.")
     parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
     add = parser.add_subparsers(required=True, dest="command", metavar="COMMAND").add_parser
-    _info_options(add("info", help="say what products are, and what is wrong with them"))
-    _label_options(add("label", help="print a label, or one of its values"))
-    _export_options(add("export", help="write a product's data or picture to a file"))
-    _batch_options(add("batch", help="export every product of a folder"))
+    for name, add_options, help_ in (
+        ("info", _info_options, "say what products are, and what is wrong with them"),
+        ("label", _label_options, "print a label, or one of its values"),
+        ("export", _export_options, "write a product's data or picture to a file"),
+        ("batch", _batch_options, "export every product of a folder"),
+    ):
+        add_options(command := add(name, help=help_))
+        command.add_argument(
+            "--follow-links", action="store_true", help="let data files be symbolic links to anywhere"
+        )
+    parser.set_defaults(follow_links=False)
     samples = add("samples", help="write synthetic products of every family")
     samples.add_argument("folder", type=Path, metavar="FOLDER")
     return parser
@@ -46,9 +53,6 @@ def _export_options(parser: ArgumentParser) -> None:
         "--window", type=_window, metavar="L,S,H,W", help="0-based, in the pixels of the level"
     )
     parser.add_argument("--frame", type=_at_least(0), default=0, metavar="N", help="of a video, from 0")
-    parser.add_argument(
-        "--table", default="", metavar="NAME", help="a table that the steps make, such as peaks or response"
-    )
 
 
 def _batch_options(parser: ArgumentParser) -> None:
@@ -71,6 +75,12 @@ def _batch_options(parser: ArgumentParser) -> None:
 
 
 def _step_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--table", default="", metavar="NAME", help="a table that the steps make, such as peaks or response"
+    )
+    parser.add_argument(
+        "--regions", type=Path, metavar="FILE", help="measure saved regions, as --table regions or profiles"
+    )
     parser.add_argument(
         "--step",
         action="append",

@@ -5,13 +5,15 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.cli.output import say
 from mertools_gui.export.formats import format_for
-from mertools_gui.export.subject import Subject
-from mertools_gui.export.writing import export
+from mertools_gui.export.measurements import with_measurements
+from mertools_gui.export.writing import export, subject_for
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
 
 
@@ -20,30 +22,28 @@ def chosen_recipe(arguments: Namespace) -> Recipe:
     return Recipe.of([*saved, *arguments.step])
 
 
-def subject_for(pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0) -> Subject:
-    """With no steps, data are the stored values, and a picture or a plot is what the window first shows."""
-    is_first_view = not recipe and out.suffix.lower() in (".png", ".svg", ".mca")
-    run = pipeline.run(
-        pipeline.calibration.preferred if is_first_view else recipe, frame, skip_refused=is_first_view
-    )
-    return Subject(pipeline.product, pipeline.name, run.final, frame)
+def given_files(arguments: Namespace) -> tuple[Path, ...]:
+    return tuple(filter(None, [arguments.recipe, arguments.regions]))
 
 
 def run(arguments: Namespace) -> int:
     format_for(arguments.out)
-    pipeline = Pipeline(open_product(arguments.path), arguments.object)
-    subject = subject_for(pipeline, chosen_recipe(arguments), arguments.out, arguments.frame)
-    export(
-        replace(
-            subject,
-            window=arguments.window and Window(*arguments.window),
-            level=arguments.level,
-            table_name=arguments.table,
-        ),
-        arguments.out,
+    return export_product(open_product(arguments.path), chosen_recipe(arguments), arguments)
+
+
+def export_product(product: Product, recipe: Recipe, arguments: Namespace) -> int:
+    subject = replace(
+        subject_for(Pipeline(product, arguments.object), recipe, arguments.out, arguments.frame),
+        window=arguments.window and Window(*arguments.window),
+        level=arguments.level,
+        table_name=arguments.table,
+        other_inputs=given_files(arguments),
     )
+    if arguments.regions:
+        subject = with_measurements(subject, RegionSet.load(arguments.regions))
+    report = export(subject, arguments.out)
     for step in subject.result.steps:
         say(f"{step.name}: {step.remark or 'done'}")
-    for note in pipeline.product.notes:
+    for note in (*product.notes, *report.caveats):
         say(f"note: {note}", sys.stderr)
     return 0

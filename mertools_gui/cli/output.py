@@ -2,16 +2,40 @@
 
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TextIO
+
+from mertools_gui.base.errors import describe_os_error
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+class OutputFailed(Exception):
+    """Standard output is full or closed."""
+
+
+@contextmanager
+def _writing(stream: TextIO) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if stream is not sys.stderr:  # there is nowhere to complain of that one
+            raise OutputFailed(describe_os_error(error)) from error
+
+
 def say(text: str, stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    if stream := stream or sys.stdout:
+        encoding = stream.encoding or "utf-8"
+        with _writing(stream):
+            print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def complain(text: str) -> None:
     say(f"mertools: {text}", sys.stderr)
+
+
+def flush() -> None:
+    if sys.stdout:
+        with _writing(sys.stdout):
+            sys.stdout.flush()

@@ -10,12 +10,14 @@ import numpy as np
 
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.wording import axis_title
+from mertools_gui.export.no_data import unmarked_in
 from mertools_gui.export.outputs import output_with_record
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import Pixels
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import ArrayTable, Table
-from mertools_gui.model.values import Array
+from mertools_gui.model.values import Array, as_float
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -110,11 +112,20 @@ def _with_words(values: Array, words: Array | None) -> Array:
     return np.where(words == "", np.reshape(_cells(values.reshape(len(values), -1)), values.shape), words)
 
 
+def _with_gaps(subject: Subject, pixels: Pixels) -> Array:
+    """NaN, and so an empty cell, wherever there is no value and no stored null says so."""
+    if not subject.is_as_stored:
+        return pixels.values()
+    unmarked = unmarked_in(pixels, subject.image.meaning)
+    return as_float(pixels.stored, unmarked) if unmarked.any() else pixels.stored
+
+
 def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
     image = subject.image
     bands, _, samples = subject.shape
     step = 1 << subject.level
-    blocks = subject.blocks(height=max(1, _CELLS_AT_ONCE // (bands * samples)))
+    height = max(1, _CELLS_AT_ONCE // (bands * samples))
+    blocks = ((part, _with_gaps(subject, pixels)) for part, pixels in subject.pixel_blocks(height))
     if bands == 1 and not isinstance(image, Cube):
         for _, values in blocks:
             yield from _cells(values[0])

@@ -16,13 +16,13 @@ _AXIS_UNITS = {WAVENUMBER: "Wavenumber", MICROMETRE: "Micrometers", NANOMETRE: "
 
 def write_envi(subject: Subject, path: Path) -> None:
     dtype = np.dtype("<" + (subject.dtype.str[1:] if subject.dtype != np.int8 else "i2"))
-    header = path.with_suffix(".hdr")
-    data = path.with_suffix(".bsq") if path.suffix.lower() == ".hdr" else path
-    with outputs(subject, header, data) as (header_scratch, data_scratch), data_scratch.open("wb") as stream:
-        write_bands(stream, subject, dtype)
-        header_scratch.write_text(
-            "ENVI\n" + "".join(f"{key} = {value}\n" for key, value in _fields(subject, dtype).items())
-        )
+    is_header_named = path.suffix.lower() == ".hdr"
+    with outputs(subject, path, path.with_suffix(".bsq" if is_header_named else ".hdr")) as (named, side):
+        header, data = (named, side) if is_header_named else (side, named)
+        with data.open("wb") as stream:
+            write_bands(stream, subject, dtype, subject.no_value)
+        fields = _fields(subject, dtype)
+        header.write_text("ENVI\n" + "".join(f"{key} = {value}\n" for key, value in fields.items()))
 
 
 def _listed(items: Iterable[object]) -> str:
@@ -50,6 +50,7 @@ def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
                 where,
                 f"{record['quantity']} {record['unit']}",
                 *steps,
+                *subject.notes,
             ]
         ),
         "samples": samples,
@@ -66,6 +67,10 @@ def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
     if image.meaning.is_scaled:
         fields["data gain values"] = _listed(np.resize(image.meaning.factor, bands))
         fields["data offset values"] = _listed(np.resize(image.meaning.offset, bands))
+    if geometry := subject.geometry:
+        corner = f"{geometry.left!r}, {geometry.top!r}, {geometry.scale!r}, {geometry.scale!r}"
+        fields["map info"] = f"{{{geometry.projection}, 1, 1, {corner}, units=Meters}}"
+        fields["coordinate system string"] = f"{{{geometry.esri_text}}}"
     if image.band_names:
         fields["band names"] = _listed(image.band_names)
     if axis and not subject.is_spectrum:

@@ -17,6 +17,7 @@ class Format:
 _RASTERS = ("image", "cube", "spectrum")
 FORMATS = (
     Format("PNG picture", (".png",), "png.write_png", (*_RASTERS, "table")),
+    Format("JPEG picture", (".jpg", ".jpeg"), "png.write_png", ("image", "cube")),
     Format("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
     Format("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, "table")),
     Format("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, "table")),

@@ -11,7 +11,7 @@ from mertools_gui.export.subject import Subject
 def write_npy(subject: Subject, path: Path) -> None:
     with output_with_record(subject, path) as scratch, scratch.open("wb") as stream:
         if (table := subject.table) is not None:
-            columns = {name: table[name] for name in table}
+            columns = table.read_columns(list(table))
             records = np.empty(
                 table.rows, [(name, values.dtype, values.shape[1:]) for name, values in columns.items()]
             )
@@ -24,3 +24,5 @@ def write_npy(subject: Subject, path: Path) -> None:
             stream, {"descr": subject.dtype.str, "fortran_order": False, "shape": shape}
         )
         write_bands(stream, subject, subject.dtype)
+        if subject.no_value is not None and not np.isnan(subject.no_value):
+            subject.report.add(f"This format cannot mark missing pixels; any hold {subject.no_value:g}.")

@@ -1,46 +1,48 @@
-"""Writing output files: never over an input, and all of a set or none."""
+"""The one guard that every export writes through: never over a source, and all of a set or none."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from mertools_gui.base.files.output import atomic_output, protect_inputs
+from mertools_gui.base.files.output import atomic_outputs, protect_inputs
+from mertools_gui.base.files.sources import only_peeking
+from mertools_gui.export.ownership import record_path, refuse_unless_ours
 from mertools_gui.export.subject import Subject
 
 
 @contextmanager
-def outputs(subject: Subject, *paths: Path) -> Iterator[list[Path]]:
-    """Scratch paths for these outputs. The first is put in place last, so that it marks a finished set."""
-    given = [value for step in subject.result.steps for value in step.parameters.values()]
-    inputs = [
-        item
-        for value in given
-        for item in (value if isinstance(value, tuple) else [value])
-        if isinstance(item, Path)
-    ]
-    protect_inputs(paths, [*subject.product.files, *inputs])
-    with ExitStack() as stack:
-        yield [stack.enter_context(atomic_output(path)) for path in paths]
+def outputs(subject: Subject, named: Path, *side_files: Path) -> Iterator[list[Path]]:
+    """Scratch paths for the file that the user named, and for those that go with it."""
+    paths = [named, *side_files]
+    protect_inputs(paths, subject.sources)
+    with only_peeking():
+        for path in side_files:
+            refuse_unless_ours(path, f"a side file of {named.name}")
+    with atomic_outputs(paths) as scratches:
+        yield scratches
+    subject.report.files += paths
 
 
 @contextmanager
 def output_with_record(subject: Subject, path: Path) -> Iterator[Path]:
     """For a format with no room for provenance, which goes in NAME.json beside it."""
-    with outputs(subject, path, path.with_name(path.name + ".json")) as (scratch, record):
+    with outputs(subject, path, record_path(path)) as (scratch, record):
         yield scratch
-        record.write_text(subject.provenance_text(indent=1) + "\n")
+        record.write_text(subject.provenance_text(indent=1, bytes=scratch.stat().st_size) + "\n")
+    if subject.table is None and subject.geometry:
+        subject.report.add(f"This format holds no map coordinates; they are in {record_path(path).name}.")
 
 
 def write_bands(stream: BinaryIO, subject: Subject, dtype: np.dtype, no_value: float | None = None) -> None:
-    """The values, one band after another, from the stream's present position."""
+    """The values, one band after another, from the stream's present position.
+
+    `no_value` is what the format declares for missing pixels, if it can.
+    """
     start, (_, lines, samples) = stream.tell(), subject.shape
-    for part, values in subject.blocks():
-        values = values.astype(dtype)
-        if no_value is not None:
-            values[np.isnan(values)] = no_value
-        for band, rows in enumerate(values):
+    for part, values in subject.blocks(no_value=no_value):
+        for band, rows in enumerate(values.astype(dtype)):
             stream.seek(start + (band * lines + part.line) * samples * dtype.itemsize)
             stream.write(rows.tobytes())

@@ -1,5 +1,6 @@
 """A PDS3 image. NAME.IMG has its label attached; NAME.LBL is a detached label with NAME.IMG beside it."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 import pvl
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs, write_bands
 from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.model.geometry.map import MapGeometry
 
 _SAMPLE_TYPES = {
     "u1": "UNSIGNED_INTEGER",
@@ -22,17 +25,32 @@ _SAMPLE_TYPES = {
 _NULL = float(np.array(0xFF7FFFFB, np.uint32).view(np.float32))
 
 
+# Stands in for the name, which pvl would fold at its spaces or refuse for its accents.
+_DATA_NAME = "data.file"
+
+
 def write_pds3(subject: Subject, path: Path) -> None:
     # Other readers know only these types, so the rest are widened without loss.
     code = subject.dtype.str[1:]
     dtype = np.dtype("<" + (code if code in _SAMPLE_TYPES else "i2" if code == "i1" else "f8"))
-    null = _NULL if subject.dtype.kind == "f" else None
+    null = _null(subject)
+    meaning = subject.image.meaning
+    if len(set(meaning.factor)) > 1 or len(set(meaning.offset)) > 1:
+        subject.report.add(
+            "Each band has its own scaling, in BAND_BIN_MULTIPLIER and BAND_BIN_BASE. GDAL does not read "
+            "those; for it, apply the scaling step or export a TIFF."
+        )
     record_bytes = subject.shape[2] * dtype.itemsize
     if path.suffix.lower() == ".lbl":
         data = path.with_suffix(".IMG" if path.suffix.isupper() else ".img")
+        if re.search(r'["\\\x00-\x1f]|^ |  ', data.name):
+            raise ProductError(path, "has a character that a PDS3 pointer cannot hold; choose a plainer name")
+        if not data.name.isascii():
+            subject.report.add("The label names its data file in UTF-8, which strict PDS3 readers refuse.")
         with outputs(subject, path, data) as (label_scratch, data_scratch), data_scratch.open("wb") as stream:
             write_bands(stream, subject, dtype, null)
-            label_scratch.write_bytes(_label(subject, dtype, record_bytes, 0, data.name))
+            label = _label(subject, dtype, record_bytes, 0, _DATA_NAME)
+            label_scratch.write_bytes(label.replace(_DATA_NAME.encode(), os.fsencode(data.name), 1))
         return
     records = 1
     while len(label := _label(subject, dtype, record_bytes, records, records + 1)) > records * record_bytes:
@@ -40,6 +58,11 @@ def write_pds3(subject: Subject, path: Path) -> None:
     with outputs(subject, path) as (scratch,), scratch.open("wb") as stream:
         stream.write(label.ljust(records * record_bytes))
         write_bands(stream, subject, dtype, null)
+
+
+def _null(subject: Subject) -> float | None:
+    """A label cannot spell NaN."""
+    return _NULL if subject.no_value is not None and np.isnan(subject.no_value) else subject.no_value
 
 
 def _text(value: object) -> str:
@@ -73,8 +96,38 @@ def _label(
                 value if isinstance(value, int | float) and not isinstance(value, bool) else _text(value)
             )
         label[f"STEP_{number}"] = group
+    if subject.notes:
+        label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(subject.notes, 1)})
     label["IMAGE"] = _image_object(subject, dtype)
+    if geometry := subject.geometry:
+        label["TARGET_NAME"] = _text(subject.product.document.root.text("TARGET_NAME") or "MARS")
+        label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *subject.shape[1:])
     return pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False)).encode("ascii")
+
+
+def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
+    """With offsets as ISIS and GDAL count them, and bounds by which a reader can check that."""
+    latitudes, longitudes = geometry.bounds(lines, samples)
+    radius, polar_radius = (
+        pvl.Quantity(each / 1000, "KM") for each in (geometry.equatorial_radius, geometry.polar_radius)
+    )
+    return pvl.PVLObject(
+        MAP_PROJECTION_TYPE=geometry.projection.upper(),
+        A_AXIS_RADIUS=radius,
+        B_AXIS_RADIUS=radius,
+        C_AXIS_RADIUS=polar_radius,
+        COORDINATE_SYSTEM_NAME="PLANETOCENTRIC",
+        POSITIVE_LONGITUDE_DIRECTION="EAST",
+        CENTER_LATITUDE=geometry.center_latitude,
+        CENTER_LONGITUDE=geometry.center_longitude,
+        MAP_SCALE=pvl.Quantity(geometry.scale / 1000, "KM/PIXEL"),
+        LINE_PROJECTION_OFFSET=geometry.top / geometry.scale - 0.5,
+        SAMPLE_PROJECTION_OFFSET=-geometry.left / geometry.scale - 0.5,
+        MINIMUM_LATITUDE=latitudes[0],
+        MAXIMUM_LATITUDE=latitudes[1],
+        WESTERNMOST_LONGITUDE=longitudes[0],
+        EASTERNMOST_LONGITUDE=longitudes[1],
+    )
 
 
 def _image_object(subject: Subject, dtype: np.dtype) -> Any:
@@ -91,11 +144,14 @@ def _image_object(subject: Subject, dtype: np.dtype) -> Any:
         NAME=_text(meaning.quantity),
         UNIT=_text(meaning.unit),
     )
-    if subject.no_value is not None:
-        image["MISSING_CONSTANT"] = _NULL if subject.dtype.kind == "f" else subject.no_value
-    if meaning.is_scaled:
-        for keyword, terms in (("SCALING_FACTOR", meaning.factor), ("OFFSET", meaning.offset)):
-            image[keyword] = terms[0] if len(terms) == 1 else list(terms)
+    if (null := _null(subject)) is not None:
+        image["MISSING_CONSTANT"] = null
+    if len(set(meaning.factor)) > 1 or len(set(meaning.offset)) > 1:
+        # GDAL takes a list under the usual keywords for a factor of 0.
+        image["BAND_BIN_MULTIPLIER"] = np.resize(meaning.factor, bands).tolist()
+        image["BAND_BIN_BASE"] = np.resize(meaning.offset, bands).tolist()
+    elif meaning.is_scaled:
+        image["SCALING_FACTOR"], image["OFFSET"] = meaning.factor[0], meaning.offset[0]
     if subject.image.band_names:
         image["BAND_NAME"] = [_text(name) for name in subject.image.band_names]
     if axis and not subject.is_spectrum:

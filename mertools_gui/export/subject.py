@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,29 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
+from mertools_gui.export.no_data import Storage, choose_storage, missing_in, unmarked_in
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.image import ArrayImage, Image, Window
+from mertools_gui.model.image import ArrayImage, Image, Pixels, Window
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import plain
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
-from mertools_gui.model.values import Array, Flag, Meaning
+from mertools_gui.model.values import Array, Meaning
 
 PROGRAM = f"MER Tools {__version__}"
 _VALUES_AT_ONCE = 2**22
+
+
+@dataclass
+class Report:
+    """What an export wrote, and what its format could not hold."""
+
+    files: list[Path] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+
+    def add(self, caveat: str) -> None:
+        if caveat not in self.caveats:
+            self.caveats.append(caveat)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +48,16 @@ class Subject:
     window: Window | None = None
     level: int = 0
     table_name: str = ""  # one of the result's own tables, instead of its values
+    other_inputs: tuple[Path, ...] = ()  # such as the recipe's file, or the other open products
+    report: Report = field(default_factory=Report, init=False)
+
+    @property
+    def sources(self) -> list[Path]:
+        return [*self.product.files, *self.result.sources, *self.other_inputs]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.product.notes, *self.result.notes]
 
     @property
     def is_spectrum(self) -> bool:
@@ -79,45 +103,80 @@ class Subject:
     @property
     def geometry(self) -> MapGeometry | None:
         geometry = self.product.geometry if self.name == self.product.primary else None
-        return geometry and geometry.window(self.area.line, self.area.sample, self.level)
+        if geometry is None or not self.result.is_raster or self.result.has("orient"):
+            return None
+        return geometry.window(self.area.line, self.area.sample, self.level)
 
-    @cached_property
-    def no_value(self) -> float | None:
-        """The stored value that stands for a missing pixel; NaN among floats."""
-        if self.dtype.kind == "f":
-            return np.nan
-        limits = np.iinfo(self.dtype)
-        missing = (special.value for special in self.image.meaning.specials if special.flag is Flag.MISSING)
-        return next(
-            (int(value) for value in missing if limits.min <= value <= limits.max and value == int(value)),
-            None,
-        )
+    @property
+    def is_as_stored(self) -> bool:
+        return self.image.dtype.kind in "iuf" and not self.result.steps
 
-    @cached_property
-    def dtype(self) -> np.dtype[Any]:
+    @property
+    def usual_dtype(self) -> np.dtype[Any]:
+        """`dtype`, unless that has to be wider to leave a value for missing pixels."""
         dtype = self.image.dtype
-        if dtype.kind in "iu" and not self.result.steps:
+        if self.is_as_stored:
             return dtype
         return np.dtype(np.float64 if dtype.itemsize > 4 and dtype != np.complex64 else np.float32)
 
-    def values(self, part: Window) -> Array:
-        """A part of the area, given from the area's own corner."""
-        pixels = self.image.pixels(
-            part._replace(line=self.area.line + part.line, sample=self.area.sample + part.sample), self.level
-        )
-        return pixels.values().astype(self.dtype, copy=False) if self.dtype.kind == "f" else pixels.stored
+    @cached_property
+    def _storage(self) -> Storage:
+        if not self.is_as_stored:
+            return Storage(self.usual_dtype, np.nan)
+        return choose_storage(self.usual_dtype, self.image.meaning, (part for _, part in self.pixel_blocks()))
 
-    def blocks(self, height: int | None = None, width: int | None = None) -> Iterator[tuple[Window, Array]]:
-        """The whole area in reading order, a little at a time, reporting progress."""
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._storage.dtype
+
+    @property
+    def no_value(self) -> float | None:
+        """What stands for a missing pixel."""
+        return self._storage.no_value
+
+    def pixel_blocks(
+        self, height: int | None = None, width: int | None = None
+    ) -> Iterator[tuple[Window, Pixels]]:
+        """The whole area in reading order, a little at a time. Windows count from the area's own corner."""
         bands, lines, samples = self.shape
         width = width or samples
         height = height or max(1, _VALUES_AT_ONCE // (bands * width))
         corners = [(top, left) for top in range(0, lines, height) for left in range(0, samples, width)]
         for done, (top, left) in enumerate(corners):
             part = Window(top, left, min(height, lines - top), min(width, samples - left))
+            placed = part._replace(line=self.area.line + top, sample=self.area.sample + left)
             with stage(done, len(corners)):
-                values = self.values(part)
-            yield part, values
+                pixels = self.image.pixels(placed, self.level)
+            yield part, pixels
+
+    def blocks(
+        self, height: int | None = None, width: int | None = None, no_value: float | None = None
+    ) -> Iterator[tuple[Window, Array]]:
+        """A format that declares one `no_value` gets it for every missing pixel; others keep stored nulls."""
+        for part, pixels in self.pixel_blocks(height, width):
+            if not self.is_as_stored:
+                values = pixels.values().astype(self.dtype, copy=False)
+                yield part, values if no_value is None else np.where(np.isnan(values), no_value, values)
+            elif pixels.flags is None or self.no_value is None:
+                yield part, pixels.stored.astype(self.dtype, copy=False)
+            else:
+                yield part, self._with_no_value(pixels, no_value)
+
+    def _with_no_value(self, pixels: Pixels, declared: float | None) -> Array:
+        values, unmarked = pixels.stored.astype(self.dtype), unmarked_in(pixels, self.image.meaning)
+        if declared is None:
+            values[unmarked] = self.no_value
+            return values
+        missing = missing_in(pixels)
+        nulls = values[missing & ~unmarked]
+        if ((nulls != declared) & np.isfinite(nulls)).any():
+            self.report.add(
+                f"This format has one no-data value, so every kind of missing pixel is {declared:g}."
+            )
+        if pixels.flags is not None and pixels.flags[~missing].any():
+            self.report.add("Codes for saturation are kept as stored, and this format cannot mark them.")
+        values[missing] = declared
+        return values
 
     def refusal(self, cause: str) -> ProductError:
         return ProductError(self.product.path, cause)
@@ -140,8 +199,8 @@ class Subject:
             ],
         }
         if self.table is not None:
-            return record | {"table": self.table_name, "caption": self.table.caption}
-        if self.is_spectrum or result.is_raster:
+            record |= {"table": self.table_name, "caption": self.table.caption}
+        elif self.is_spectrum or result.is_raster:
             record |= {
                 "quantity": result.quantity,
                 "unit": result.unit,
@@ -153,7 +212,14 @@ class Subject:
                 record["scaling"] = {"factor": meaning.factor, "offset": meaning.offset, "unit": meaning.unit}
             if axis := result.spectral_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
-        return record | {"notes": [*product.notes, *result.notes]}
+            if self.is_as_stored and meaning.specials:
+                record["special_values"] = {special.name: special.value for special in meaning.specials}
+            # A picture or a plot never chose one, and need not read the pixels for it.
+            if "_storage" in vars(self) and self.no_value is not None:
+                record["no_data"] = "NaN" if np.isnan(self.no_value) else self.no_value
+            if geometry := self.geometry:
+                record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
+        return record | {"notes": self.notes}
 
     def provenance_text(self, indent: int | None = None, **more: Any) -> str:
         """As ASCII JSON."""

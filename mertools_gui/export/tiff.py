@@ -1,5 +1,6 @@
 """TIFF, written tile by tile. A map product becomes a GeoTIFF."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,7 @@ def needs_bigtiff(shape: tuple[int, int, int], item_bytes: int) -> bool:
 
 def _tiles(subject: Subject, tile: tuple[int, int]) -> Iterator[Array]:
     across = max(1, _VALUES_AT_ONCE // (subject.shape[0] * tile[0] * tile[1]))
-    for _, values in subject.blocks(tile[0], across * tile[1]):
+    for _, values in subject.blocks(tile[0], across * tile[1], subject.no_value):
         for left in range(0, values.shape[2], tile[1]):
             yield np.ascontiguousarray(values[:, :, left : left + tile[1]].transpose(1, 2, 0))
 
@@ -78,7 +79,9 @@ def _gdal_metadata(subject: Subject) -> str:
             for role, text in roles.items()
             if text
         ]
-    return f"<GDALMetadata>{''.join(items)}</GDALMetadata>".encode("ascii", "xmlcharrefreplace").decode()
+    items += [f'<Item name="NOTE_{at}">{escape(note)}</Item>' for at, note in enumerate(subject.notes, 1)]
+    text = re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", "".join(items))
+    return f"<GDALMetadata>{text}</GDALMetadata>".encode("ascii", "xmlcharrefreplace").decode()
 
 
 def geo_tags(geometry: MapGeometry) -> list[Tag]:

@@ -4,7 +4,9 @@ from importlib import import_module
 from pathlib import Path
 
 from mertools_gui.export.formats import FORMATS, format_for
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import Report, Subject
+from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.steps.recipe import Recipe
 
 
 def kind_of(subject: Subject) -> str:
@@ -15,7 +17,16 @@ def kind_of(subject: Subject) -> str:
     return "spectrum" if subject.is_spectrum else "text"
 
 
-def export(subject: Subject, path: Path) -> None:
+def subject_for(pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0) -> Subject:
+    """With no steps, data are the stored values, and a picture or a plot is what the window first shows."""
+    is_first_view = not recipe and out.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg", ".mca")
+    run = pipeline.run(
+        pipeline.calibration.preferred if is_first_view else recipe, frame, skip_refused=is_first_view
+    )
+    return Subject(pipeline.product, pipeline.name, run.final, frame)
+
+
+def export(subject: Subject, path: Path) -> Report:
     chosen, kind = format_for(path), kind_of(subject)
     if kind not in chosen.kinds:
         suited = ", ".join(each.suffixes[0] for each in FORMATS if kind in each.kinds)
@@ -34,3 +45,4 @@ def export(subject: Subject, path: Path) -> None:
         )
     module, _, function = chosen.writer.partition(".")
     getattr(import_module(f"{__package__}.{module}"), function)(subject, path)
+    return subject.report

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.sources import only_peeking, record_file
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.pds4.format import PDS4
 from mertools_gui.formats.source import Source
@@ -20,4 +21,8 @@ def find_source(path: Path) -> Source:
     file = DataFile(path)
     if file.size == 0:
         raise ProductError(path, "is empty; download it again")
-    return next((source for each in FORMATS if (source := each.find(file))), Source(file))
+    with only_peeking():
+        source = next((source for each in FORMATS if (source := each.find(file))), Source(file))
+    for read in (source.path, *source.also):
+        record_file(read)
+    return source

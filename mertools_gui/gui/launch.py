@@ -53,6 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot)
+        window.last_state.start(restores=not arguments.paths and not arguments.new_window)
         receiver = Receiver(application)
         receiver.received.connect(application.open_paths)
         application.aboutToQuit.connect(receiver.close)

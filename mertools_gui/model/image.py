@@ -33,6 +33,12 @@ class Window(NamedTuple):
             slice(self.sample * step, (self.sample + self.width - 1) * step + 1, step),
         )
 
+    def reduced(self, level: int) -> "Window":
+        """The pixels of `level` that cover this full-resolution window."""
+        top, left = self.line >> level, self.sample >> level
+        bottom, right = self.line + self.height - 1 >> level, self.sample + self.width - 1 >> level
+        return Window(top, left, bottom - top + 1, right - left + 1)
+
 
 class Request(NamedTuple):
     """A read that has been checked against the image."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.sources import recording_sources
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
@@ -118,7 +119,7 @@ class Pipeline:
                 raise Refusal(obstacle)
             if result.has(step.name):
                 raise Refusal("it has been applied already")
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), recording_sources() as read:
                 made = step.apply(self.product, result, **values)
                 if result.linear and made.linear is result.linear:
                     made = replace(made, linear=step.apply(self.product, result.linear, **values))
@@ -138,7 +139,10 @@ class Pipeline:
         # The provenance travels alone, so it repeats the step's notes.
         notes = " ".join(made.notes[len(result.notes) :])
         applied = AppliedStep(step.name, used | dict(made.settled), ". ".join(filter(None, [remark, notes])))
-        return Outcome(call.name, replace(made, remark=remark, steps=(*result.steps, applied)))
+        sources = result.sources | read.files
+        return Outcome(
+            call.name, replace(made, remark=remark, steps=(*result.steps, applied), sources=sources)
+        )
 
 
 def _saturation_remark(result: Result) -> str:

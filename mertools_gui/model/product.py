@@ -61,6 +61,7 @@ class Product:
         self.document = document
         self.files = [path]
         self.notes = Notes()
+        self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.objects = Objects(path)
         self.summary = Summary()
         self.locations: dict[str, tuple[Path, int]] = {}  # each object's file and byte offset

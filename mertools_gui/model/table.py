@@ -47,13 +47,17 @@ class Table(ABC):
         return matches[0]
 
     def __getitem__(self, name: str) -> Array:
-        names = [self.column(name).name]
+        own = self.column(name).name
+        return self.read_columns([own])[own]
+
+    def read_columns(self, names: Sequence[str]) -> dict[str, Array]:
+        """In one pass over the rows."""
         starts = range(0, max(self.rows, 1), _ROWS_AT_ONCE)
         parts = []
         for done, start in enumerate(starts):
             with stage(done, len(starts)):
-                parts += self.take(np.arange(start, min(start + _ROWS_AT_ONCE, self.rows)), names)
-        return np.concatenate(parts)
+                parts.append(self.take(np.arange(start, min(start + _ROWS_AT_ONCE, self.rows)), names))
+        return {name: np.concatenate([part[at] for part in parts]) for at, name in enumerate(names)}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)

@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,3 +75,26 @@ def test_help_and_version_load_no_arrays_or_instruments(flag):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "mertools_gui.cli.arguments" in done.stderr
     assert "numpy" not in done.stderr and "instruments" not in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_standard_output_is_one_line(samples):
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "mertools_gui.cli.main", "info", samples["frame"]]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "mertools: standard output cannot be written: no space left on device\n",
+    )
+
+
+def test_a_linked_data_file_is_called_a_link_and_can_be_allowed(tmp_path, capsys):
+    (folder := tmp_path / "data").mkdir()
+    label = pds3.image(folder, pds3.ramp())
+    label.with_suffix(".dat").rename(tmp_path / "far.dat")
+    label.with_suffix(".dat").symlink_to(tmp_path / "far.dat")
+    assert run("export", label, tmp_path / "a.npy") == 1
+    assert "is a link" in (said := capsys.readouterr().err) and "missing" not in said
+    assert run("export", label, tmp_path / "a.npy", "--follow-links") == 0
+    assert run("batch", folder, tmp_path / "out", "--format", "npy", "--follow-links") == 0
+    assert not open_product(label).objects and open_product(label, follow_links=True).objects

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from mertools_gui import ProductError, Recipe
+from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.catalog.workspace import Workspace
 from mertools_gui.gui.documents.settings import Settings
@@ -63,3 +64,26 @@ def test_a_later_version_is_refused_by_name(tmp_path):
     (path := tmp_path / "a.json").write_text('{"format": "mertools-recipe", "version": 99, "steps": []}')
     with pytest.raises(ProductError, match=r"a\.json.*version"):
         Recipe.load(path)
+
+
+def test_a_late_duplicate_among_many_keys_is_named(tmp_path):
+    keys = "".join(f'"k{at}": 0, ' for at in range(200_000))
+    (path := tmp_path / "a.json").write_text(f'{{{keys}"k199999": 1}}')
+    with pytest.raises(ProductError, match="'k199999' twice"):
+        Recipe.load(path)
+
+
+def test_a_version_2_workspace():
+    workspace = Workspace.load(VERSION_1.with_name("version_2") / "workspace.mertools")
+    (view,) = workspace.tabs[0].views.values()
+    assert (view.regions[0].name, view.regions[0].colour) == ("Vein", "#123456")
+    assert (workspace.listing.sort_by, workspace.listing.is_descending) == ("sol", True)
+
+
+def test_version_1_regions():
+    marks = RegionSet.load(VERSION_1 / "regions.json")
+    assert (marks.regions[0].points, marks.pins, marks.layout) == (
+        ((0, 1), (2.5, 3)),
+        ((4, 5),),
+        "Spectrogram",
+    )

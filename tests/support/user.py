@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from mertools_gui.gui.app.screenshot import wait_until_settled
+from mertools_gui.gui.exporting.dialog import ExportDialog
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -132,3 +133,16 @@ class User:
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.wait()
+
+    def export(self, what, path, prepare=lambda dialog: None):
+        self.press("Ctrl+E")
+        dialog = next(each for each in self.window.findChildren(ExportDialog) if each.isVisible())
+        self.choose(dialog.what, what)
+        prepare(dialog)
+        self.click(dialog.save)
+        self.name_file(path)
+        return path
+
+    def draw(self, keys, start, end):
+        self.press(keys)
+        self.drag(self.view.canvas, start, end)

@@ -8,6 +8,7 @@ from io import FileIO
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.sources import record_file
 
 
 class DataFile:
@@ -29,6 +30,7 @@ class DataFile:
             raise ProductError(path, "is a folder; choose a file inside it")
         if not stat.S_ISREG(status.st_mode):
             raise ProductError(path, "is not an ordinary file")
+        record_file(path)
         self.size = status.st_size
         self.stamp = status.st_size, status.st_mtime_ns
 

@@ -1,7 +1,8 @@
-"""The versioned JSON files that users keep: recipes and workspaces."""
+"""The versioned JSON files that users keep: recipes, regions, workspaces and settings."""
 
 import json
 import os
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,12 @@ from mertools_gui.base.files.text import read_text
 
 
 def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
-    """The file's content, with each stored path made whole again."""
+    """The content of a file of this version or an earlier one, with each stored path made whole again."""
 
     def build(pairs: list[tuple[str, Any]]) -> Any:
         content = dict(pairs)
         if len(content) < len(pairs):
-            repeated = next(key for index, (key, _) in enumerate(pairs) if key in dict(pairs[:index]))
+            ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
             raise ProductError(path, f"gives {repeated!r} twice; remove one")
         return (
             _restored_path(content, path.absolute().parent)
@@ -32,7 +33,7 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
         raise ProductError(path, f"is not a {kind}: it holds values far too deep or too long") from None
     if not isinstance(content, dict) or content.get("format") != f"mertools-{kind}":
         raise ProductError(path, f'is not a {kind}: it lacks "format": "mertools-{kind}"')
-    if (found := content.get("version")) != version:
+    if (found := content.get("version")) not in range(1, version + 1):
         is_newer = isinstance(found, int) and found > version
         remedy = "update MER Tools to read it" if is_newer else f"it should be the number {version}"
         raise ProductError(path, f"has {kind} version {found!r}; {remedy}")

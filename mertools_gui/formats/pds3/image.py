@@ -36,8 +36,10 @@ def image_meaning(block: Block, kind: DataType | None, bands: int) -> Meaning:
             meaning = replace(meaning, specials=others, missing_pixels=(*meaning.missing_pixels, constants))
     return replace(
         meaning,
-        factor=per_band(block, "SCALING_FACTOR", bands) or meaning.factor,
-        offset=per_band(block, "OFFSET", bands) or meaning.offset,
+        factor=per_band(block, "SCALING_FACTOR", bands)
+        or per_band(block, "BAND_BIN_MULTIPLIER", bands)
+        or meaning.factor,
+        offset=per_band(block, "OFFSET", bands) or per_band(block, "BAND_BIN_BASE", bands) or meaning.offset,
     )
 
 

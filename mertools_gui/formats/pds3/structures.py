@@ -5,7 +5,7 @@ from pathlib import Path
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.companions import base_name, find_format_file
+from mertools_gui.formats.companions import base_name, find_format_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.model.label import Block, Statement
 from mertools_gui.model.product import Product
@@ -34,10 +34,8 @@ class _Includer:
             raise self._past_limit(f"number more than {limits.INCLUDED_FILES}")
         path = find_format_file(self._product.path, name)
         if path is None:
-            notes.add(
-                f"The format file {base_name(name)} is missing; "
-                "put it beside the label or in the volume's LABEL folder."
-            )
+            remedy = "put it beside the label or in the volume's LABEL folder"
+            notes.add(f"The format file {base_name(name)} {why_not_found(self._product.path, name, remedy)}.")
             return
         if path in within:
             notes.add(f"The format file {path.name} includes itself; it was read once.")

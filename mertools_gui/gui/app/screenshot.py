@@ -32,15 +32,7 @@ def wait_until_settled(window: MainWindow) -> None:
 def save_when_drawn(window: MainWindow, path: Path) -> list[str]:
     """Returns the errors that the window shows."""
     wait_until_settled(window)
-    documents = [tab.document for tab in window.tabs.products]
-    protect_inputs(
-        [path],
-        [
-            file
-            for document in documents
-            for file in (document.product.files if document.product else document.opened.files)
-        ],
-    )
+    protect_inputs([path], window.tabs.input_files)
     buffer = QBuffer()
     window.grab().save(buffer, "PNG", 80)
     write_atomically(path, bytes(buffer.data().data()))

@@ -1,14 +1,17 @@
 """An open product with the user's choices: which object, which steps, which frame."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.base.history import History
 from mertools_gui.export.subject import Subject
+from mertools_gui.gui.documents.marks import KeptMarks
 from mertools_gui.gui.documents.opening import Opened, list_frames
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
@@ -45,6 +48,7 @@ class Document(QObject):
     replaced = Signal()  # another product or object
     edited = Signal()  # the recipe, or which step is looked at
     presented = Signal()  # `shown` or `problem` is new
+    marks_replaced = Signal()  # by anything but the view that draws them
     notes_changed = Signal()
     peers_changed = Signal()
     traced = Signal(dict)  # step → the value under the cursor as of that step
@@ -62,6 +66,7 @@ class Document(QObject):
         self.shows_stored = self.is_peeking = self.is_split = False
         self.frame = 0
         self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
+        self.marks = KeptMarks(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
         self._running, self._listing = Latest(self), Latest(self, "long")
@@ -85,6 +90,12 @@ class Document(QObject):
         data = self.product.data(self.name) if self.product and self.name else None
         return len(self.playlist) or (data.frames if isinstance(data, Image) else 1)
 
+    @property
+    def input_files(self) -> list[Path]:
+        """The product's files and those that its steps read, which no output may replace."""
+        read = self.shown.whole_run.final.sources if self.shown else ()
+        return [*(self.product.files if self.product else self.opened.files), *read]
+
     def steps_by_object(self) -> dict[str, States]:
         return {name: editor.states for name, editor in self._editors.items() if editor.states}
 
@@ -96,6 +107,7 @@ class Document(QObject):
 
     def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
         self._running.cancel()
+        self.marks.follow(opened.identity)
         self.opened = opened
         self._pipeline = opened.pipeline
         self._editors = {}
@@ -147,6 +159,57 @@ class Document(QObject):
     def apply_recipe(self, recipe: Recipe) -> None:
         if self.editor:
             self.editor.load(recipe)
+            self.recipe_changed()
+
+    def set_marks(self, marks: RegionSet, merge: bool = False) -> None:
+        self.marks.change(self.name, marks, merge)
+        if not merge:
+            self.edited.emit()
+
+    def add_marks(self, marks: RegionSet) -> None:
+        """Beside those that are there; a name that is taken gets a prime."""
+        own = self.marks.of(self.name).value
+        regions = list(own.regions) if own.layout == marks.layout else []
+        for region in (region for region in marks.regions if region not in regions):
+            while region.name in [other.name for other in regions]:
+                region = replace(region, name=region.name + "′")
+            regions.append(region)
+        self.set_marks(RegionSet(tuple(regions), tuple(dict.fromkeys(own.pins + marks.pins)), marks.layout))
+        self.marks_replaced.emit()
+
+    def _histories(self) -> list[History[Any]]:
+        return [self.editor.history, self.marks.of(self.name)] if self.editor else []
+
+    @property
+    def can_undo(self) -> bool:
+        return any(history.undo_ticket for history in self._histories())
+
+    @property
+    def can_redo(self) -> bool:
+        return any(history.redo_ticket for history in self._histories())
+
+    def undo(self) -> None:
+        """The latest change, whether of the steps or of the regions and pins."""
+        if self.can_undo:
+            (latest := max(self._histories(), key=lambda history: history.undo_ticket)).undo()
+            self._follow(latest)
+
+    def redo(self) -> None:
+        if self.can_redo:
+            (latest := max(self._histories(), key=lambda history: history.redo_ticket)).redo()
+            self._follow(latest)
+
+    def _follow(self, changed: History[Any]) -> None:
+        if changed is self.marks.of(self.name):
+            self.marks.touch(self.name)
+            self.marks_replaced.emit()
+            self.edited.emit()
+        else:
+            self.recipe_changed()
+
+    def reset_steps(self) -> None:
+        if self.editor:
+            self.editor.reset()
             self.recipe_changed()
 
     def recipe_changed(self) -> None:

@@ -9,9 +9,11 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.base.user_folders import settings_folder
+from mertools_gui.formats.companions import folders_with_trusted_links
 
 VERSION = 1
 _MOST_RECENT = 12
+_LARGEST_NUMBER = 100_000
 
 T = TypeVar("T")
 
@@ -27,16 +29,27 @@ class Settings:
             except ProductError as error:
                 self.problem = f"{error}. The defaults are in use, and the file will be kept as settings.old."
 
+        folders_with_trusted_links.update(self._paths("trusted_links"))
+
     def get(self, key: str, default: T) -> T:
         value = self._values.get(key)
-        return value if isinstance(value, type(default)) else default
+        # Qt takes sizes and indices as small integers.
+        is_absurd = isinstance(value, int) and not 0 <= value <= _LARGEST_NUMBER
+        return value if isinstance(value, type(default)) and not is_absurd else default
 
     def set(self, key: str, value: Any) -> None:
         self._values[key] = value
 
+    def _paths(self, key: str) -> list[Path]:
+        return [Path(path) for path in self.get(key, list[Any]()) if isinstance(path, str)]
+
+    def trust_links_in(self, folder: Path) -> None:
+        folders_with_trusted_links.add(folder)
+        self.set("trusted_links", sorted({str(each) for each in (*self._paths("trusted_links"), folder)}))
+
     @property
     def recent(self) -> list[Path]:
-        return [Path(path) for path in self.get("recent", list[Any]()) if isinstance(path, str)]
+        return self._paths("recent")
 
     def add_recent(self, path: Path) -> None:
         self.set("recent", [str(each) for each in dict.fromkeys([path, *self.recent])][:_MOST_RECENT])

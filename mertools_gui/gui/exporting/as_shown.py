@@ -1,9 +1,7 @@
-"""The view as shown, for the clipboard, a PNG or an SVG."""
+"""The view just as it is on the screen."""
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPoint
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.gui.views.picture.canvas import Canvas
@@ -29,19 +27,3 @@ def rgba_of(picture: QImage) -> Array:
     converted = picture.convertToFormat(QImage.Format.Format_RGBA8888)
     rows = np.frombuffer(converted.constBits(), np.uint8).reshape(converted.height(), -1)
     return rows[:, : 4 * converted.width()].reshape(converted.height(), -1, 4).copy()
-
-
-def svg_of(plot: QWidget, description: str) -> bytes:
-    buffer, generator = QBuffer(), QSvgGenerator()
-    generator.setOutputDevice(buffer)
-    generator.setSize(plot.size())
-    generator.setViewBox(plot.rect())
-    generator.setResolution(plot.logicalDpiX())
-    generator.setTitle("MER Tools plot")
-    # The description is JSON, which can spell these without their upsetting the XML.
-    generator.setDescription(
-        description.replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e")
-    )
-    with QPainter(generator) as painter:
-        plot.render(painter, QPoint())
-    return bytes(buffer.data().data())

@@ -4,88 +4,150 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QImage
 
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions import LINE
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import protect_inputs
-from mertools_gui.export.outputs import outputs
-from mertools_gui.export.png import save_png
+from mertools_gui.export.measurements import with_measurements
+from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
 from mertools_gui.export.script import python_script
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import Report, Subject
 from mertools_gui.export.writing import export
-from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of, svg_of
-from mertools_gui.gui.exporting.dialog import ExportChoice, ExportDialog, choices_for
+from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of
+from mertools_gui.gui.exporting.choices import ExportChoice, Form, choices_for, measurement_choices
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
+from mertools_gui.gui.views.picture.scene import IN_VIEW
+from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.dialogs import ask_where_to_save, show_dialog
 from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.model.image import Window
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.exporting.dialog import ExportDialog
+    from mertools_gui.gui.exporting.picture import Framing
+
+Writer = Callable[[Path], Report]
 
 
 class Exporting(QObject):
     told = Signal(str)
+    warned = Signal(str)  # of what a format could not hold
 
     def __init__(self, tabs: Tabs) -> None:
         super().__init__(tabs)
         self._tabs = tabs
 
-    @property
-    def _view(self) -> View | None:
-        return self._tabs.current.view if self._tabs.current else None
+    def _subject(self) -> Subject | None:
+        shown = self._tabs.view.shown if self._tabs.view else None
+        return replace(shown.subject, other_inputs=tuple(self._tabs.input_files)) if shown else None
+
+    def _marks(self) -> RegionSet:
+        return view.region_set() if isinstance(view := self._tabs.view, PictureView) else RegionSet()
 
     def ask(self) -> None:
-        if (view := self._view) and view.shown:
-            subject = view.shown.subject
-            choices = choices_for(subject, view.has_plot, has_data=isinstance(self._tabs.current, ProductTab))
-            dialog = ExportDialog(self._tabs, subject, choices, view.windows())
-            dialog.chosen.connect(self._ask_where)
+        from mertools_gui.gui.exporting.dialog import (
+            ExportDialog,
+        )
+
+        if (view := self._tabs.view) and (subject := self._subject()):
+            scene = view.scene()
+            marks = self._marks() if isinstance(self._tabs.current, ProductTab) else None
+            dialog = ExportDialog(self._tabs, subject, scene, choices_for(subject, scene, marks))
+            dialog.accepted.connect(
+                lambda: self._ask_where(dialog.choice, subject, self._writer(dialog, view, scene))
+            )
             show_dialog(dialog)
 
-    def ask_for_table(self, name: str) -> None:
-        if (tab := self._tabs.current) and (shown := tab.document.shown):
-            subject = replace(shown.subject, result=shown.whole_run.final, table_name=name)
-            self._ask_where(ExportChoice(f"Table of {name}", ".csv", table_name=name), subject)
+    def _writer(self, dialog: "ExportDialog", view: View, scene: Scene) -> Writer:
+        from mertools_gui.gui.exporting.figure import Figure
 
-    def _ask_where(self, choice: ExportChoice, subject: Subject) -> None:
+        subject, display = dialog.subject, view.describe_display()
+        match dialog.choice.form:
+            case Form.PICTURE if framing := dialog.framing:
+                return partial(_write_picture, subject, scene, framing, display)
+            case Form.FIGURE:
+                figure = Figure(subject, scene, dialog.framing, dialog.millimetres)
+                return partial(_write_drawn, subject, partial(figure.save, **display), (".svg", ".pdf"))
+            case Form.SCREEN:
+                rgba = rgba_of(picture_of(view.figure() or view))
+                return partial(_write_drawn, subject, lambda path: save_picture(subject, path, rgba), ())
+            case Form.MEASUREMENTS:
+                return partial(_write_measurements, subject, self._marks())
+        return partial(export, subject)
+
+    def ask_for_table(self, name: str) -> None:
+        if (view := self._tabs.view) and view.shown and (subject := self._subject()):
+            subject = replace(subject, result=view.shown.whole_run.final, table_name=name)
+            self._ask_where(
+                ExportChoice(f"Table of {name}", ".csv", Form.TABLE, name), subject, partial(export, subject)
+            )
+
+    def ask_for_measurements(self) -> None:
+        """The profiles if a line is chosen, and otherwise the regions and pins."""
+        view, marks = self._tabs.view, self._marks()
+        if (
+            isinstance(view, PictureView)
+            and (choices := measurement_choices(marks))
+            and (subject := self._subject())
+        ):
+            at = view.regions.selected
+            choice = choices[-1] if at is not None and marks.regions[at].shape == LINE else choices[0]
+            subject = replace(subject, table_name=choice.table_name)
+            self._ask_where(choice, subject, partial(_write_measurements, subject, marks))
+
+    def ask_to_save_regions(self) -> None:
+        marks, subject = self._marks(), self._subject()
+        if not marks:
+            self.warned.emit("There are no regions or pins to save; draw one with a shape from the toolbar.")
+        elif subject:
+
+            def write(path: Path) -> Report:
+                protect_inputs([path], subject.sources)
+                marks.save(path)
+                return Report()
+
+            self._ask_where(ExportChoice("Regions", ".json", Form.TABLE, "regions"), subject, write)
+
+    def _ask_where(self, choice: ExportChoice, subject: Subject, write: Writer) -> None:
         ending = choice.table_name or (subject.result.steps[-1].name if subject.result.steps else "stored")
         suggestion = Path(f"{subject.product.name}_{ending}{choice.suffix}")
-        ask_where_to_save(
-            self._tabs,
-            choice.title,
-            f"{choice.title} (*{choice.suffix})",
-            suggestion,
-            partial(self.write, choice, subject),
-        )
+        kinds = f"{choice.title} (*{choice.suffix})"
+        ask_where_to_save(self._tabs, choice.title, kinds, suggestion, partial(self._start, write))
 
-    def write(self, choice: ExportChoice, subject: Subject, path: Path) -> None:
-        view, inputs = self._view, self._tabs.input_files
-        work: Callable[[], object] = partial(export, subject, path)
-        if choice.is_as_shown and view:
-            display, plot = view.describe_display(), view.plot()
-            if choice.suffix == ".svg" and plot:
-                work = partial(
-                    _write_bytes, subject, path, svg_of(plot, subject.provenance_text(display=display))
-                )
-            else:
-                work = partial(save_png, subject, path, rgba_of(picture_of(view.figure())), **display)
-
-        def guarded() -> None:
-            protect_inputs([path], inputs)
-            work()
+    def _start(self, write: Writer, path: Path) -> None:
+        def finish(report: Report) -> None:
+            self.told.emit(f"Exported {path}")
+            if report.caveats:
+                self.warned.emit(f"Exported {path.name}. {' '.join(report.caveats)}")
 
         jobs().start(
-            self,
-            guarded,
-            lambda _: self.told.emit(f"Exported {path}"),
-            title=f"Exporting {path.name}",
-            lane="long",
-        )
+            self, lambda: write(path), finish, title=f"Exporting {path.name}", lane="long"
+        ).is_precious = True
 
     def copy_view(self) -> None:
-        if view := self._view:
-            QGuiApplication.clipboard().setImage(picture_of(view.figure()))
+        def copy(picture: QImage) -> None:
+            QGuiApplication.clipboard().setImage(picture)
             self.told.emit("The view is on the clipboard.")
+
+        if (view := self._tabs.view) and (widget := view.figure()):
+            copy(picture_of(widget))
+        elif view and (subject := self._subject()) and (scene := view.scene()).pictures:
+            from mertools_gui.gui.exporting.figure import SIZES, Figure
+            from mertools_gui.gui.exporting.picture import Framing
+
+            picture = scene.pictures[0]
+            framing = Framing(
+                picture.windows.get(IN_VIEW, Window(0, 0, *picture.image.shape[1:])), has_colour_bar=True
+            )
+            jobs().start(self, Figure(subject, scene, framing, next(iter(SIZES.values()))).as_image, copy)
 
     def copy_python(self) -> None:
         if (tab := self._tabs.current) and (shown := tab.document.shown):
@@ -96,6 +158,29 @@ class Exporting(QObject):
             self.told.emit("The Python that reproduces these data is on the clipboard.")
 
 
-def _write_bytes(subject: Subject, path: Path, content: bytes) -> None:
-    with outputs(subject, path) as (scratch,):
-        scratch.write_bytes(content)
+def _write_drawn(
+    subject: Subject, save: Callable[[Path], None], others: tuple[str, ...], path: Path
+) -> Report:
+    if path.suffix.lower() not in (suffixes := (*PICTURE_SUFFIXES, *others)):
+        raise ProductError(path, f"does not end in a format for this; use one of {', '.join(suffixes)}")
+    save(path)
+    return subject.report
+
+
+def _write_picture(
+    subject: Subject, scene: Scene, framing: "Framing", display: dict[str, Any], path: Path
+) -> Report:
+    from mertools_gui.gui.exporting.picture import full_picture
+
+    def save(path: Path) -> None:
+        rgba = rgba_of(full_picture(scene.pictures[0], framing))
+        is_on_map = scene.pictures[0].is_stored_grid and rgba.shape[:2] == framing.window[2:]
+        if subject.geometry and not is_on_map:
+            subject.report.add("With a colour bar or axes around it, the picture has no map coordinates.")
+        save_picture(subject, path, rgba, subject.geometry if is_on_map else None, **display)
+
+    return _write_drawn(subject, save, (), path)
+
+
+def _write_measurements(subject: Subject, marks: RegionSet, path: Path) -> Report:
+    return export(with_measurements(subject, marks), path)

@@ -1,16 +1,20 @@
 """Choosing what to export, in which format, and from which part of the image."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from mertools_gui.base.wording import byte_size
-from mertools_gui.export.formats import FORMATS
+from mertools_gui.export.png import MOST_PIXELS
 from mertools_gui.export.subject import Subject
-from mertools_gui.export.writing import kind_of
+from mertools_gui.gui.exporting.choices import ExportChoice, Form
+from mertools_gui.gui.exporting.figure import SIZES
+from mertools_gui.gui.exporting.picture import Framing, can_have_colour_bar, picture_size
+from mertools_gui.gui.views.picture.scene import IN_VIEW
+from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
+    check_box,
     choice_box,
     configured,
     holder,
@@ -19,141 +23,181 @@ from mertools_gui.gui.widgets.controls import (
     refill,
     row,
 )
-from mertools_gui.model.image import Window
+from mertools_gui.model.image import Image, Window
 
 _WHOLE, _TYPED = "The whole image", "As typed"
-
-
-@dataclass(frozen=True)
-class ExportChoice:
-    title: str
-    suffix: str
-    is_as_shown: bool = False
-    table_name: str = ""
-
-
-def choices_for(subject: Subject, has_plot: bool, has_data: bool = True) -> list[ExportChoice]:
-    kind = kind_of(subject)
-    choices = [ExportChoice("PNG of the view as shown", ".png", True)] + (
-        [ExportChoice("SVG of the plot as shown", ".svg", True)] if has_plot else []
-    )
-    if has_data:
-        choices += [
-            ExportChoice(f"Data as {each.title}", each.suffixes[0])
-            for each in FORMATS
-            if kind in each.kinds and each.suffixes[0] not in (".png", ".svg")
-        ]
-        choices += [
-            ExportChoice(f"Table of {name} as CSV", ".csv", table_name=name) for name in subject.tables
-        ]
-    return choices
+_LARGE_IMAGE = 2**24
 
 
 class ExportDialog(QDialog):
-    chosen = Signal(object, object)  # the choice, and the subject with its window and level
-
-    def __init__(
-        self, parent: QWidget, subject: Subject, choices: list[ExportChoice], windows: dict[str, Window]
-    ) -> None:
+    def __init__(self, parent: QWidget, subject: Subject, scene: Scene, choices: list[ExportChoice]) -> None:
         super().__init__(parent)
-        configured(self, windowTitle="Export")
+        configured(self, windowTitle="Export", minimumWidth=470)
         self._subject = subject
         self._choices = choices
-        self._windows = windows
-        self.what = choice_box("What to export", [choice.title for choice in choices], self._update)
-        self.area = choice_box("Area", [_WHOLE, *windows, _TYPED], self._fill_area)
+        self._picture = scene.pictures[0] if scene.pictures else None
+        self._windows: dict[str, Window] = {}
+        self._framed: Image | None = None
+        self.what = choice_box("What to export", [choice.title for choice in choices], self._choose_form)
+        self.area = choice_box("Area", (), self._fill_area)
         self.numbers = [
             configured(QSpinBox(), accessibleName=name, toolTip=name, minimum=1, maximum=2**24)
             for name in ("First line", "First sample", "Lines", "Samples")
         ]
         self.level = choice_box("Resolution", (), self._update)
+        self.marks = check_box("Regions and marks", self._update, is_checked=True)
+        self.scale = check_box("Scale bar or axes", self._update, is_checked=True)
+        self.colour_bar = check_box("Colour bar", self._update)
+        self.size_name = choice_box("Size", [*SIZES, _TYPED], self._fill_size)
+        self.sides = [
+            configured(
+                QDoubleSpinBox(),
+                accessibleName=name,
+                toolTip=name,
+                suffix=" mm",
+                decimals=1,
+                minimum=70,
+                maximum=1200,
+            )
+            for name in ("Width", "Height")
+        ]
         self.outcome = plain_label(role=theme.MUTED, wraps=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.save = self.buttons.addButton("Choose the file…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        self._lay_out()
+        for box in self.numbers:
+            box.valueChanged.connect(self._type_area)
+        for side in self.sides:
+            side.valueChanged.connect(lambda: self.size_name.setCurrentText(_TYPED))
+        self._fill_size()
+        self._choose_form()
+
+    def _lay_out(self) -> None:
+        self._typed = [holder(row(*self.numbers[:2])), holder(row(*self.numbers[2:]))]
+        self._extras = holder(row(self.marks, self.scale, self.colour_bar, None))
+        self._size_row = holder(row(self.size_name, *self.sides, grow=self.size_name))
         self._form = QFormLayout(self)
-        self._form.addRow("&Export", self.what)
-        self._for_rasters = [
-            self.area,
-            holder(row(*self.numbers[:2])),
-            holder(row(*self.numbers[2:])),
-            self.level,
-        ]
-        for title, widget in zip(
-            ("&Area", "First line, sample", "Lines, samples", "&Resolution"), self._for_rasters, strict=True
+        for title, widget in (
+            ("&Export", self.what),
+            ("Size", self._size_row),
+            ("&Area", self.area),
+            ("First line, sample", self._typed[0]),
+            ("Lines, samples", self._typed[1]),
+            ("&Resolution", self.level),
+            ("With", self._extras),
         ):
             self._form.addRow(title, widget)
         self._form.addRow(self.outcome)
         self._form.addRow(self.buttons)
-        for box in self.numbers:
-            box.valueChanged.connect(self._type_area)
-        if subject.result.is_raster:
-            levels = range(subject.image.level_within(32**2) + 1)
-            refill(self.level, [f"Level {level}: 1/{2**level}" if level else "Full" for level in levels])
-        self.setMinimumWidth(440)
-        self._fill_area()
-        self.accepted.connect(lambda: self.chosen.emit(self.choice, self.subject))
 
     @property
     def choice(self) -> ExportChoice:
         return self._choices[self.what.currentIndex()]
 
     @property
-    def _takes_area(self) -> bool:
-        return self._subject.result.is_raster and not (self.choice.is_as_shown or self.choice.table_name)
+    def _is_drawn(self) -> bool:
+        return self._picture is not None and self.choice.form in (Form.PICTURE, Form.FIGURE)
+
+    @property
+    def millimetres(self) -> tuple[float, float]:
+        return self.sides[0].value(), self.sides[1].value()
+
+    @property
+    def framing(self) -> Framing | None:
+        if self._framed is None:
+            return None
+        line, sample, height, width = (box.value() for box in self.numbers)
+        level = 0 if self.choice.form is Form.FIGURE else self.level.currentIndex()
+        ticks = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
+        return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *ticks)
 
     @property
     def subject(self) -> Subject:
-        if not self._takes_area:
-            return replace(self._subject, table_name=self.choice.table_name)
-        line, sample, height, width = (box.value() for box in self.numbers)
-        level = self.level.currentIndex()
-        top, left = line - 1 >> level, sample - 1 >> level
-        window = Window(
-            top, left, (line + height - 2 >> level) - top + 1, (sample + width - 2 >> level) - left + 1
-        )
-        return replace(self._subject, window=window, level=level)
+        framing = self.framing
+        if framing and (self.choice.form is Form.DATA or (self._picture and self._picture.is_stored_grid)):
+            return replace(self._subject, window=framing.window, level=framing.level)
+        return replace(self._subject, table_name=self.choice.table_name)
+
+    def _choose_form(self) -> None:
+        form, picture = self.choice.form, self._picture
+        has_data = form is Form.DATA and self._subject.result.is_raster
+        image = picture.image if picture and self._is_drawn else self._subject.image if has_data else None
+        is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
+        self._framed = image
+        self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
+        if image and is_other:
+            offers_view = IN_VIEW in self._windows and image.shape[1] * image.shape[2] > _LARGE_IMAGE
+            refill(self.area, [_WHOLE, *self._windows, _TYPED], IN_VIEW if offers_view else _WHOLE)
+            levels = range(image.level_within(32**2) + 1)
+            refill(self.level, [f"Level {level}: 1/{2**level}" if level else "Full" for level in levels])
+        for widget in (self.area, *self._typed):
+            self._form.setRowVisible(widget, image is not None)
+        self._form.setRowVisible(self.level, image is not None and form is not Form.FIGURE)
+        self._form.setRowVisible(self._extras, self._is_drawn)
+        self._form.setRowVisible(self._size_row, form is Form.FIGURE)
+        if picture:
+            self.marks.setVisible(bool(picture.marks))
+            self.scale.setVisible(bool(picture.scale_bar or picture.rulers))
+            self.colour_bar.setVisible(can_have_colour_bar(picture))
+            with quietly(self.colour_bar):
+                self.colour_bar.setChecked(
+                    form is Form.FIGURE or picture.display.settings.colour_map != "Grey"
+                )
+            if not (picture.marks or picture.scale_bar or picture.rulers or can_have_colour_bar(picture)):
+                self._form.setRowVisible(self._extras, False)
+        self._fill_area()
+        self.adjustSize()
+
+    def _fill_size(self) -> None:
+        with quietly(*self.sides):
+            for box, value in zip(self.sides, SIZES.get(self.size_name.currentText(), ()), strict=False):
+                box.setValue(value)
 
     def _fill_area(self) -> None:
-        if self._subject.result.is_raster and self.area.currentText() != _TYPED:
-            window = self._windows.get(self.area.currentText(), Window(0, 0, *self._subject.image.shape[1:]))
-            with quietly(*self.numbers):
+        if self._framed and self.area.currentText() != _TYPED:
+            window = self._windows.get(self.area.currentText(), Window(0, 0, *self._framed.shape[1:]))
+            with quietly(*self.numbers, self.level):
                 for box, value in zip(
-                    self.numbers,
-                    (window.line + 1, window.sample + 1, window.height, window.width),
-                    strict=True,
+                    self.numbers, (window.line + 1, window.sample + 1, *window[2:]), strict=True
                 ):
                     box.setValue(value)
+                while self.choice.form is Form.PICTURE and self._is_too_large():
+                    self.level.setCurrentIndex(self.level.currentIndex() + 1)
         self._update()
 
     def _type_area(self) -> None:
         self.area.setCurrentText(_TYPED)
         self._update()
 
-    def _update(self) -> None:
-        for widget in self._for_rasters:
-            self._form.setRowVisible(widget, self._subject.result.is_raster)
-            widget.setEnabled(self._takes_area)
+    def _is_too_large(self) -> bool:
+        return (
+            framing := self.framing
+        ) is not None and framing.window.height * framing.window.width > MOST_PIXELS
+
+    def _obstacle(self) -> str:
+        line, sample, height, width = (box.value() for box in self.numbers)
+        if (image := self._framed) and (
+            line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]
+        ):
+            return f"That area runs past the image's {image.shape[1]:,} lines and {image.shape[2]:,} samples."
+        if self.choice.form is Form.PICTURE and self._is_too_large():
+            return "That is too many pixels for a picture; choose a smaller area or a lower resolution."
+        return ""
+
+    def _description(self) -> str:
         steps = ", ".join(step.name for step in self._subject.result.steps)
-        text, is_possible = f"The result of {steps}." if steps else "The stored values.", True
-        if self._takes_area:
-            line, sample, height, width = (box.value() for box in self.numbers)
-            _, lines, samples = self._subject.image.shape
-            if is_possible := line + height - 1 <= lines and sample + width - 1 <= samples:
-                bands, height, width = (subject := self.subject).shape
-                text += (
-                    f" {height:,} lines × {width:,} samples, "
-                    f"{byte_size(bands * height * width * subject.dtype.itemsize)} of values."
-                )
-            else:
-                text = f"That area runs past the image's {lines:,} lines and {samples:,} samples."
-        self.outcome.setText(
-            text
-            + (
-                " The source, the steps and the program's version are recorded with it."
-                if is_possible
-                else ""
-            )
-        )
-        self.save.setEnabled(is_possible)
+        parts = [f"The result of {steps}." if steps else "The stored values."]
+        if (framing := self.framing) and self._picture and self.choice.form is Form.PICTURE:
+            parts.append("{:,} × {:,} pixels, as displayed.".format(*picture_size(self._picture, framing)))
+        elif framing and self.choice.form is Form.DATA:
+            bands, height, width = self.subject.shape
+            size = byte_size(bands * height * width * self.subject.usual_dtype.itemsize)
+            parts.append(f"{height:,} lines × {width:,} samples, {size} of values.")
+        return " ".join([*parts, "The source, the steps and the program's version are recorded with it."])
+
+    def _update(self) -> None:
+        obstacle = self._obstacle()
+        self.outcome.setText(obstacle or self._description())
+        self.save.setEnabled(not obstacle)

@@ -17,8 +17,11 @@ from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.product import Product
+
+_MOST_CLOSED = 20
 
 
 def open_each(sets: Sequence[Sequence[Path]]) -> Iterator[Opened]:
@@ -33,12 +36,14 @@ class Tabs(QTabWidget):
     readout = Signal(str)
     traced = Signal(dict)
     tool_ended = Signal()
+    measurements_wanted = Signal()
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._settings = settings
         self.preview: ProductTab | None = None  # the tab that stepping through a folder reuses
         self._spare: ProductTab | None = None
+        self.closed: list[TabState] = []
         self.setDocumentMode(True)
         self.setTabsClosable(True)
         self.setMovable(True)
@@ -59,7 +64,7 @@ class Tabs(QTabWidget):
     @property
     def input_files(self) -> list[Path]:
         """The files of all the open products, which no output may replace."""
-        return [file for tab in self.products if (product := tab.document.product) for file in product.files]
+        return [file for tab in self.products for file in tab.document.input_files]
 
     @property
     def current(self) -> Tab | None:
@@ -119,6 +124,9 @@ class Tabs(QTabWidget):
 
     def show_preview(self, opened: Opened, carried: TabState | None) -> None:
         tab = self.holding(opened)
+        if (old := self.preview) and not old.document.marks.save():
+            self.preview = None
+            self._retitle(old)
         if tab is None and self.preview:
             tab = self.preview
             self._close_comparisons(tab)
@@ -135,8 +143,24 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(tab)
         return tab
 
-    def close_tab(self, tab: Tab | None) -> None:
-        if tab is not None:
+    def reopen_closed(self) -> None:
+        if self.closed:
+            state = self.closed.pop()
+            jobs().start(
+                self,
+                lambda: open_files(state.files),
+                lambda opened: self.setCurrentWidget(self.adopt(opened, state)),
+                title="Opening",
+                lane="open",
+            )
+
+    def close_tab(self, tab: Tab | None, is_confirmed: bool = False) -> None:
+        if isinstance(tab, ProductTab) and not (is_confirmed or tab.document.marks.save()):
+            detail = "Its regions and pins could not be kept, and would be lost."
+            confirm(self, f"Close {tab.title}?", detail, "Close", lambda: self.close_tab(tab, True))
+        elif tab is not None:
+            if isinstance(tab, ProductTab):
+                self.closed = [*self.closed[-_MOST_CLOSED:], tab.state()]
             self._close_comparisons(tab)
             self.preview = None if tab is self.preview else self.preview
             self.removeTab(self.indexOf(tab))
@@ -159,6 +183,7 @@ class Tabs(QTabWidget):
         tab.changed.connect(self._tab_changed)
         tab.readout.connect(self.readout)
         tab.tool_ended.connect(self.tool_ended)
+        tab.measurements_wanted.connect(self.measurements_wanted)
         self.addTab(tab, "")
         self._retitle(tab)
         self._tell_peers()

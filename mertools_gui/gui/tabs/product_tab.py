@@ -7,9 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
+from mertools_gui.analysis.layouts import GRID
+from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.catalog.workspace import TabState, ViewState
+from mertools_gui.formats.companions import LINK_REFUSED
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.documents.opening import Opened
+from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
@@ -30,7 +33,7 @@ from mertools_gui.gui.widgets.controls import (
     row,
     tip,
 )
-from mertools_gui.gui.work.jobs import dispose
+from mertools_gui.gui.work.jobs import dispose, jobs
 
 
 class ProductTab(Tab):
@@ -58,9 +61,19 @@ class ProductTab(Tab):
         self.message.setMargin(40)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.message)
+        self.trouble = Banner()  # with keeping the regions
+        self.follow_link = button(
+            "Follow the link", self._trust_links, "Let this folder's links lead anywhere"
+        )
+        self.follow_link.hide()
         self._modes = holder(row(self.calibrated, self.stored, spacing=0))
-        self._strip = row(self.objects, self._modes, self.showing, grow=self.showing, margin=4)
-        self.setLayout(column(self._strip, self.banner, self.caveats, self._pages, grow=self._pages))
+        self._strip = row(
+            self.objects, self._modes, self.follow_link, self.showing, grow=self.showing, margin=4
+        )
+        self.setLayout(
+            column(self._strip, self.banner, self.trouble, self.caveats, self._pages, grow=self._pages)
+        )
+        document.marks.failed.connect(self.trouble.say)
         document.replaced.connect(self._replace)
         document.presented.connect(self._present)
         document.pick_wanted.connect(self._pick)
@@ -86,8 +99,36 @@ class ProductTab(Tab):
         self._showing, self._states = None, dict(state.views)
         self.document.shows_stored = state.shows_stored
         self.document.replace(opened, state.steps, state.object)
+        self._adopt_marks(state)
         if state.frame:
             self.document.set_frame(state.frame)
+
+    def _adopt_marks(self, state: TabState) -> None:
+        """A workspace's marks go over the product's own, to which Undo returns."""
+        for key, view in state.views.items():
+            name, layout = key.rpartition(" ")[0], str(view.options.get("layout", ""))
+            if marks := RegionSet(view.regions, view.pins, layout if view.regions and layout != GRID else ""):
+                own = self.document.marks.of(name)
+                if state.files and own.value:
+                    own.change(marks)
+                else:
+                    self.document.marks.lend(name, marks)
+        self.document.marks_replaced.emit()
+
+    def reload(self) -> None:
+        files = self.document.opened.files
+        jobs().start(
+            self,
+            lambda: open_files(files),
+            lambda opened: self.open(opened, self.state()),
+            title="Opening",
+            lane="open",
+        )
+
+    def _trust_links(self) -> None:
+        if product := self.document.product:
+            self.document.settings.trust_links_in(product.path.parent)
+            self.reload()
 
     def state(self) -> TabState:
         self._remember_view()
@@ -126,6 +167,10 @@ class ProductTab(Tab):
         names = [*product.objects, *product.extras] if product else []
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
+        self.follow_link.setVisible(
+            product is not None and any(LINK_REFUSED in note for note in product.notes)
+        )
+        self.trouble.say("")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))
         wanted = {
@@ -167,6 +212,7 @@ class ProductTab(Tab):
             made.readout.connect(self.readout)
             made.failed.connect(self.banner.say)
             made.tool_ended.connect(self.tool_ended)
+            made.measurements_wanted.connect(self.measurements_wanted)
             self._pages.addWidget(made)
         return self._views[kind]
 

@@ -11,6 +11,7 @@ class Tab(QWidget):
     readout = Signal(str)
     changed = Signal()  # its title, its view or its document's state
     tool_ended = Signal()
+    measurements_wanted = Signal()
     document: Document  # the one that the panels describe
 
     @property

@@ -15,7 +15,8 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title, counted
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.picture.pane import PicturePane
-from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve, Scene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
@@ -258,6 +259,21 @@ class CompareView(View):
 
     def figure(self) -> QWidget:
         return self._pages
+
+    def scene(self) -> Scene:
+        page = self._pages.currentWidget()
+        if page is self.chart:
+            return Scene(plots=(self.chart.scene(),))
+        if page is self.difference:
+            scenes = [
+                self.difference.scene(
+                    title=f"{self.difference.histogram.title}: {self.remark.text()}", is_stored_grid=False
+                )
+            ]
+        else:
+            pairs = zip(self._names, self.panes, strict=True) if page is self._pair else ()
+            scenes = [pane.scene(title=f"{name.text()}, {pane.histogram.title}") for name, pane in pairs]
+        return Scene(tuple(filter(None, scenes)))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

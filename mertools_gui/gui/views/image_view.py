@@ -1,5 +1,6 @@
 """The view of an image, from a thumbnail to a map of gigapixels."""
 
+from copy import copy
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -13,6 +14,7 @@ from mertools_gui.gui.views.go_to_bar import GoToBar
 from mertools_gui.gui.views.picture.map_marks import MapMarks
 from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
 from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
@@ -138,8 +140,7 @@ class ImageView(PictureView):
 
         if self.results is None:
             self.results = RegionResults()
-            self.results.chosen.connect(self.select_region)
-            self.results.removal_wanted.connect(self.remove_region)
+            self.connect_results(self.results)
             self._parts.addWidget(self.results)
             self.results.show()
             self._parts.setStretchFactor(1, 1)
@@ -168,6 +169,11 @@ class ImageView(PictureView):
 
     def figure(self) -> QWidget:
         return self.canvas
+
+    def scene(self) -> Scene:
+        pictures = self.picture_scene(scale_bar=copy(self.map_marks) if self.map_marks.geometry else None)
+        has_plot = self.results is not None and bool(self.regions.regions)
+        return Scene(pictures, (self.results.scene(),) if self.results and has_plot else ())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.frame_bar.isVisible() and event.key() == Qt.Key.Key_Space:

@@ -2,18 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QPointF, QRectF
 
+from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.picture.canvas import Overlay
 from mertools_gui.gui.views.picture.overview import Overview
 from mertools_gui.gui.views.picture.pane import PicturePane
 from mertools_gui.gui.views.picture.region_editor import RegionEditor
+from mertools_gui.gui.views.picture.scene import PictureScene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.image import Window
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.views.region_results import RegionResults
 
 
 class PictureView(View):
@@ -23,7 +30,7 @@ class PictureView(View):
         super().__init__(document)
         self.pane = PicturePane(offers_bands)
         self.canvas = self.pane.canvas
-        self.regions = RegionEditor(self.measure_regions, self.tool_ended.emit)
+        self.regions = RegionEditor(self.marks_edited, self.tool_ended.emit)
         self.canvas.overlays += [self.regions, Overview(self.canvas)]
         self.measuring, self.probing = Latest(self), Latest(self)
         self._area: tuple[float, ...] = ()
@@ -31,6 +38,7 @@ class PictureView(View):
         self.pane.adopted.connect(self._picture_adopted)
         self.canvas.layer.completed.connect(document.check_notes)
         self.canvas.left.connect(self._stop_probing)
+        document.marks_replaced.connect(self._follow_marks)
 
     def present(self, shown: Shown) -> None:
         if self.shown and _step_names(self.shown) != _step_names(shown):
@@ -38,6 +46,30 @@ class PictureView(View):
         super().present(shown)
 
     def measure_regions(self) -> None: ...
+
+    def region_set(self) -> RegionSet:
+        return RegionSet(tuple(self.regions.regions))
+
+    def show_marks(self, marks: RegionSet) -> None:
+        self.regions.regions, self.regions.selected = list(marks.regions), None
+
+    def marks_edited(self) -> None:
+        self.document.set_marks(self.region_set(), merge=self.regions.is_mid_drag)
+        self.canvas.update()
+        self.measure_regions()
+
+    def _follow_marks(self) -> None:
+        if self.shown and (self.shown.name, self.isHidden()) == (self.document.name, False):
+            self.show_marks(self.document.marks.of(self.document.name).value)
+            self.canvas.update()
+            self.measure_regions()
+
+    def connect_results(self, results: "RegionResults") -> None:
+        results.chosen.connect(self.select_region)
+        results.removal_wanted.connect(self.remove_region)
+        results.edited.connect(lambda changes: self.regions.edit_selected(**changes))
+        results.export_wanted.connect(self.measurements_wanted)
+        results.name.returnPressed.connect(self.canvas.setFocus)
 
     def _picture_adopted(self) -> None:
         if area := self._area:
@@ -87,13 +119,15 @@ class PictureView(View):
         )
         self.canvas.update()
 
-    def windows(self) -> dict[str, Window]:
-        image, visible = self.pane.image, self.pane.visible_window()
+    def picture_scene(self, *marks: Overlay, **changes: Any) -> tuple[PictureScene, ...]:
+        image = self.pane.image
         areas = [region for region in self.regions.regions if region.shape != LINE]
-        drawn = {
+        windows = {
             f"Around {region.name}": window for region in areas if image and (window := region.window(image))
         }
-        return ({"In view": visible[0]} if visible else {}) | drawn
+        drawn = (*marks, self.regions.still()) if self.regions.regions else marks
+        scene = self.pane.scene(windows=windows, marks=drawn, **changes)
+        return (scene,) if scene else ()
 
     def describe_display(self) -> dict[str, object]:
         display = self.pane.display
@@ -116,7 +150,7 @@ class PictureView(View):
     def restore(self, state: ViewState) -> None:
         super().restore(state)
         self.pane.settings, self._area = state.display, state.area
-        self.regions.regions, self.regions.selected = list(state.regions), None
+        self.show_marks(self.document.marks.of(self.document.name).value)
         self.canvas.is_fitted = not state.area
 
 

@@ -1,7 +1,7 @@
 """A line plot on pyqtgraph, with named axes, a legend and the theme's colours."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -11,30 +11,24 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
 
-from mertools_gui.base.wording import round_ticks
+from mertools_gui.gui.views.curves import (
+    FEW_POINTS,
+    colour_of,
+    has_points,
+    heights_of,
+    line_points,
+    reciprocal_ticks,
+    side_ticks,
+    spread_outline,
+    tick_text,
+)
+from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, plain_label
 from mertools_gui.model.values import Array
 
-TEXT, MUTED = -1, -2  # colours other than those of the series
-_FEW_POINTS, _MANY_POINTS = 32, 3000
+_MANY_POINTS = 3000
 _MOST_IN_LEGEND = 14
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    name: str  # empty to stay out of the legend
-    x: Array
-    y: Array
-    colour: int = 0
-    style: str = "solid"  # or dashed, steps, points
-    spread: Array | None = None
-    sets_range: bool = True
-
-
-def colour_of(number: int) -> QColor:
-    own = theme.colours()
-    return QColor({TEXT: own.text, MUTED: own.muted}.get(number) or theme.series_colour(number))
 
 
 class _Axis(pg.AxisItem):
@@ -46,31 +40,13 @@ class _Axis(pg.AxisItem):
         low, high = sorted((low, high))
         most = max(4, int(size / (70 if self.orientation in ("top", "bottom") else 30)))
         if self.reciprocal:
-            return [(1, _reciprocal_ticks(low, high, size))]
-        if self.is_log and high - low < 1.5 and max(-low, high) < 300:
-            return [(1, [float(np.log10(tick)) for tick in round_ticks(10**low, 10**high, most) if tick > 0])]
-        return [(1, round_ticks(low, high, most, whole=self.is_log))]
+            return [(1, reciprocal_ticks(low, high, size))]
+        return [(1, side_ticks(low, high, most, self.is_log))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.reciprocal:
             return [f"{1e4 / value:.5g}" for value in values]
-        return [
-            f"{10 ** min(value, 300):.6g}" if self.is_log else f"{value:.7g}".replace("e-0", "e-")
-            for value in values
-        ]
-
-
-def _reciprocal_ticks(low: float, high: float, size: float) -> list[float]:
-    if high <= 0:
-        return []
-    low = max(low, high / 100)
-    kept: list[float] = []
-    # Rounder numbers have first claim on the room.
-    for most in (2, 5, 12, 30):
-        for tick in round_ticks(1e4 / high, 1e4 / low, most):
-            if all(abs(1e4 / tick - other) * size / (high - low) > 42 for other in kept):
-                kept.append(1e4 / tick)
-    return kept
+        return [tick_text(value, self.is_log) for value in values]
 
 
 class _Surface(pg.GraphicsLayoutWidget):
@@ -182,55 +158,33 @@ class Plot(QWidget):
             self.fit()
 
     def heights(self, values: Array) -> Array:
-        with np.errstate(all="ignore"):
-            heights = np.log10(values) if self.is_log else np.asarray(values, float)
-        return np.where(np.abs(heights) < 1e300, heights, np.nan)
+        return heights_of(values, self.is_log)
+
+    def scene(self, **changes: Any) -> PlotScene:
+        (left, right), (bottom, top) = self.box.viewRange()
+        across = (right, left) if self.box.xInverted() else (left, right)
+        return replace(
+            PlotScene(list(self.curves), self._titles, across, (bottom, top), self.is_log), **changes
+        )
 
     def _draw(self, curve: Curve, line: Any, points: Any, band: QGraphicsPathItem) -> None:
-        x = np.asarray(curve.x, float)
-        y = self.heights(curve.y)
         colour = colour_of(curve.colour)
-        known = np.isfinite(x + y)
-        has_points = curve.style == "points" or (len(x) <= _FEW_POINTS and curve.style == "solid")
-        points.setVisible(has_points)
-        if has_points:
-            points.setData(x[known], y[known], size=6 if len(x) <= _FEW_POINTS else 4, brush=colour)
+        points.setVisible(has_points(curve))
+        if has_points(curve):
+            x, y = np.asarray(curve.x, float), self.heights(curve.y)
+            known = np.isfinite(x + y)
+            points.setData(x[known], y[known], size=6 if len(x) <= FEW_POINTS else 4, brush=colour)
         band.setVisible(curve.spread is not None)
         if curve.spread is not None:
-            self._draw_band(band, curve, curve.spread, known, colour)
+            self._draw_band(band, *spread_outline(curve, curve.spread, self.is_log), colour)
         line.setVisible(curve.style != "points")
-        if curve.style == "steps" and len(x) > 1:
-            edges = np.concatenate([[1.5 * x[0] - x[1] / 2], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - x[-2] / 2]])
-            x = edges.repeat(2)[1:-1]
-            y = y.repeat(2)
-            known = known.repeat(2)
-        # A line that turns back, as where two detectors overlap, is broken there.
-        steps = np.diff(x, append=np.nan) * np.sign(np.nansum(np.sign(np.diff(x))) or 1)
-        joined = known & np.append(known[1:], False) & (steps >= 0)
+        x, y, joined = line_points(curve, self.is_log)
         style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
         pen = pg.mkPen(colour, width=1, style=style)
-        line.setData(
-            np.where(known, x, 0),
-            np.where(known, y, 0),
-            pen=pen,
-            connect=joined,
-            antialias=len(x) < _MANY_POINTS,
-            skipFiniteCheck=True,
-        )
+        line.setData(x, y, pen=pen, connect=joined, antialias=len(x) < _MANY_POINTS, skipFiniteCheck=True)
 
-    def _draw_band(
-        self, band: QGraphicsPathItem, curve: Curve, spread: Array, known: Array, colour: QColor
-    ) -> None:
-        low = np.maximum(curve.y - spread, curve.y / 10) if self.is_log else curve.y - spread
-        x, low, high = (
-            values[known & np.isfinite(spread)]
-            for values in (curve.x, self.heights(low), self.heights(curve.y + spread))
-        )
-        band.setPath(
-            pg.arrayToQPath(np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]))
-            if len(x)
-            else QPainterPath()
-        )
+    def _draw_band(self, band: QGraphicsPathItem, x: Array, y: Array, colour: QColor) -> None:
+        band.setPath(pg.arrayToQPath(x, y) if len(x) else QPainterPath())
         tint = QColor(colour)
         tint.setAlpha(60)
         band.setBrush(tint)
@@ -244,7 +198,7 @@ class Plot(QWidget):
             [self.heights(np.asarray(self.least_range or ())), *(self.heights(curve.y) for curve in curves)]
         )
         (left, right), (bottom, top) = _span(x), _span(y)
-        x_room, height = (right - left) * (0.04 if len(x) <= 4 * _FEW_POINTS else 0.01), top - bottom
+        x_room, height = (right - left) * (0.04 if len(x) <= 4 * FEW_POINTS else 0.01), top - bottom
         wanted = [
             [left - x_room, right + x_room],
             [
@@ -277,6 +231,11 @@ class Plot(QWidget):
 
     def to_screen(self, x: float, height: float = 0.0) -> QPointF:
         return self.box.mapViewToScene(QPointF(x, height))
+
+    def values_to_screen(self, x: Array, y: Array) -> tuple[Array, Array]:
+        origin = self.to_screen(0, 0)
+        unit = self.to_screen(1, 1) - origin
+        return origin.x() + x * unit.x(), origin.y() + self.heights(y) * unit.y()
 
     def _unfit(self) -> None:
         self.is_fitted = False

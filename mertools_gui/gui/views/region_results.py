@@ -1,24 +1,28 @@
 """What the regions measure: their figures, and a histogram or a profile of the chosen one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from math import dist
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidget
 
-from mertools_gui.analysis.regions import LINE, Region, measure
+from mertools_gui.analysis.regions import LINE, REGION_COLOURS, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
-from mertools_gui.gui.views.picture.region_editor import region_colour
-from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve, PlotScene
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, column, holder, quietly, row, splitter
+from mertools_gui.gui.widgets.controls import button, column, configured, holder, quietly, row, splitter
+from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.image import Image
 
 _HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
 _RGB_COLOURS = (1, 2, 0)  # the series nearest to red, green and blue
+_COLOUR_NAMES = ("Cyan", "Magenta", "Green", "Blue", "White", "Violet", "Teal", "Lemon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +65,7 @@ def figures_of(
         left_out = f"{count:,} saturated left out" if (count := measured.saturated_in(index)) else ""
         remark = "; ".join(filter(None, [*remarks, left_out]))
         rows.append([f"{region.name} {name}", f"{statistics.count:,}", *figures, remark])
-        colour = _RGB_COLOURS[index] if len(bands) == 3 else 0
+        colour: int | str = _RGB_COLOURS[index] if len(bands) == 3 else region.colour
         if distances is not None:
             curves.append(Curve(name, distances, measured.values[index], colour))
         elif statistics.count:
@@ -72,22 +76,71 @@ def figures_of(
     return RegionFigures(region, rows, curves, (along, title) if region.shape == LINE else (title, "Pixels"))
 
 
+def _swatch(colour: str) -> QIcon:
+    patch = QPixmap(16, 16)
+    patch.fill(QColor("#555"))
+    with QPainter(patch) as painter:
+        painter.fillRect(1, 1, 14, 14, QColor(colour))
+    return QIcon(patch)
+
+
 class RegionResults(QWidget):
     chosen = Signal(int)
+    edited = Signal(dict)  # the chosen region's new name or colour
     removal_wanted = Signal()
+    export_wanted = Signal()
 
     def __init__(self, holds_plot: bool = True) -> None:
         """Without `holds_plot`, the owner finds the plot a place of its own."""
         super().__init__()
         self.table, self.plot = FactTable("Regions"), Plot("Region's histogram or profile")
-        self.remove = button("Remove region", self.removal_wanted.emit, "Remove the chosen region (Delete)")
+        self.name = configured(
+            QLineEdit(),
+            accessibleName="Region's name",
+            placeholderText="Choose a region to name it",
+            maxLength=60,
+        )
+        self.name.editingFinished.connect(self._rename)
+        self.colour = button("Region's colour", help_="The chosen region's colour")
+        self.colour.setMenu(menu := QMenu(self.colour))
+        self.colour.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        for colour, name in zip(REGION_COLOURS, _COLOUR_NAMES, strict=True):
+            menu.addAction(_swatch(colour), name, partial(self.edited.emit, {"colour": colour}))
+        menu.addAction("Another…", self._ask_for_colour)
+        self.remove = button("Remove", self.removal_wanted.emit, "Remove the chosen region (Delete)")
+        self.export = button("CSV…", self.export_wanted.emit, "Export what the regions and pins measure")
+        self._figures: list[RegionFigures] = []
         self._owners: list[int] = []
         self.table.selectionModel().currentRowChanged.connect(self._choose)
-        listing = holder(column(self.table, row(None, self.remove, margin=2), grow=self.table))
+        listing = holder(
+            column(
+                self.table,
+                row(self.name, self.colour, self.remove, self.export, grow=self.name, margin=2, spacing=3),
+                grow=self.table,
+            )
+        )
         self.setLayout(
             column(
                 splitter(Qt.Orientation.Horizontal, (listing, 3), (self.plot, 2)) if holds_plot else listing
             )
+        )
+
+    def _rename(self) -> None:
+        if self.name.isModified() and (name := self.name.text().strip()):
+            self.name.setModified(False)
+            self.edited.emit({"name": name})
+
+    def _ask_for_colour(self) -> None:
+        dialog = QColorDialog(self)
+        dialog.colorSelected.connect(lambda colour: self.edited.emit({"colour": colour.name()}))
+        show_dialog(dialog)
+
+    def scene(self) -> PlotScene:
+        """The plot, with the name of its region in the legend."""
+        shown = next((each for each in self._figures if each.curves == self.plot.curves), None)
+        name = shown.region.name if shown else ""
+        return self.plot.scene(
+            curves=[replace(each, name=f"{name} {each.name}".strip()) for each in self.plot.curves]
         )
 
     def _choose(self, index: QModelIndex) -> None:
@@ -96,9 +149,17 @@ class RegionResults(QWidget):
 
     def show_figures(self, figures: list[RegionFigures], selected: int | None) -> None:
         self._owners = [index for index, each in enumerate(figures) for _ in each.rows]
+        self._figures = figures
         colours = {
-            at: region_colour(figures[owner].region, theme.colours()) for at, owner in enumerate(self._owners)
+            at: theme.legible(figures[owner].region.colour, theme.colours())
+            for at, owner in enumerate(self._owners)
         }
+        chosen = figures[selected].region if selected is not None and selected < len(figures) else None
+        for control in (self.name, self.colour):
+            control.setEnabled(chosen is not None)
+        if not self.name.isModified():
+            self.name.setText(chosen.name if chosen else "")
+        self.colour.setIcon(_swatch(chosen.colour if chosen else theme.colours().line))
         with quietly(self):
             self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
             if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:

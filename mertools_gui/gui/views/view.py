@@ -1,12 +1,14 @@
 """What every view offers the window."""
 
+from typing import Any
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import quietly
-from mertools_gui.model.image import Window
 
 
 class View(QWidget):
@@ -15,6 +17,7 @@ class View(QWidget):
     readout = Signal(str)
     failed = Signal(str)
     tool_ended = Signal()
+    measurements_wanted = Signal()
     has_picture = False  # and so zoom, regions and windows to export
     has_plot = False
 
@@ -41,19 +44,14 @@ class View(QWidget):
 
     def go_to(self) -> None: ...
 
-    def figure(self) -> QWidget:
-        """The part that a copy or a PNG shows."""
+    def figure(self) -> QWidget | None:
+        """The part that a copy shows; None where that is better drawn from `scene`."""
         return self
 
-    def plot(self) -> QWidget | None:
-        """The part that an SVG shows."""
-        return None
+    def scene(self) -> Scene:
+        return Scene()
 
-    def windows(self) -> dict[str, Window]:
-        """Full-resolution windows worth exporting, by name."""
-        return {}
-
-    def describe_display(self) -> dict[str, object]:
+    def describe_display(self) -> dict[str, Any]:
         return {}
 
     def keep(self, name: str, control: QAbstractButton | QComboBox | QDoubleSpinBox) -> None:

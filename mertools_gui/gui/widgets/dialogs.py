@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 _last_folder = ""
 
@@ -50,3 +50,12 @@ def ask_where_to_save(
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(suggestion.name)
     _ask(dialog, lambda paths: chosen(paths[0]))
+
+
+def confirm(parent: QWidget, question: str, detail: str, verb: str, then: Callable[[], object]) -> None:
+    """Cancel is the default, so that a stray Enter loses nothing."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "MER Tools", f"{question}\n\n{detail}", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: then())
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    show_dialog(box)

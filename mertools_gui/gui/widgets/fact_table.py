@@ -1,5 +1,6 @@
 """A small read-only table of text, which Ctrl+C copies."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionRange, QModelIndex, QPersistentModelIndex, Qt
@@ -12,9 +13,17 @@ from mertools_gui.gui.widgets.controls import tip
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _MOST_COPIED = 100_000
+_GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
+
+
+def _plain(cell: str) -> str:
+    """As a spreadsheet will read it: no marks between thousands, and no formula."""
+    return cell.replace(",", "") if _GROUPED.fullmatch(cell) else inert(cell)
 
 
 class CopyableTable(QTableView):
+    copies_headings = False
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -38,11 +47,16 @@ class CopyableTable(QTableView):
             super().keyPressEvent(event)
             return
         lines, model = [], self.model()
+        for part in self.selected_ranges()[:1] if self.copies_headings else ():
+            columns = range(part.left(), part.right() + 1)
+            lines.append(
+                "\t".join(inert(model.headerData(at, Qt.Orientation.Horizontal) or "") for at in columns)
+            )
         for part in self.selected_ranges():
             rows = range(part.top(), part.bottom() + 1)[: _MOST_COPIED // part.width() + 1]
             lines += [
                 "\t".join(
-                    inert(model.index(row, at).data() or "") for at in range(part.left(), part.right() + 1)
+                    _plain(model.index(row, at).data() or "") for at in range(part.left(), part.right() + 1)
                 )
                 for row in rows
             ]
@@ -83,6 +97,7 @@ class FactModel(QAbstractTableModel):
 
 class FactTable(CopyableTable):
     model_class = FactModel
+    copies_headings = True
 
     def __init__(self, name: str) -> None:
         super().__init__(name)

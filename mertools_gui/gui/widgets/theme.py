@@ -62,9 +62,12 @@ def colours() -> Colours:
     return DARK if QGuiApplication.palette().color(_Role.Window).lightness() < 128 else LIGHT
 
 
-def series_colour(index: int) -> str:
-    series = colours().series
-    return series[index % len(series)]
+def legible(colour: str, palette: Colours) -> str:
+    """A colour that was chosen to stand out on a picture, as near to itself as can be read on a page."""
+    given = QColor(colour)
+    hue, lightness = given.hslHueF(), given.lightnessF()
+    lightness = max(lightness, 0.6) if palette is DARK else min(lightness, 0.45 if hue > 0.6 else 0.33)
+    return QColor.fromHslF(hue, given.hslSaturationF(), lightness).name()
 
 
 def apply_theme(name: str) -> None:

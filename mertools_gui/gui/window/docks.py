@@ -49,7 +49,7 @@ class Docks:
 
     def restore(self) -> None:
         def stored(key: str) -> QByteArray:
-            return QByteArray.fromBase64(self._settings.get(key, "").encode())
+            return QByteArray.fromBase64(self._settings.get(key, "").encode(errors="ignore"))
 
         window, sides = self._window, [self._product_dock, self._calibration_dock]
         if not window.restoreGeometry(stored("geometry")):

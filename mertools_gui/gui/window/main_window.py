@@ -8,15 +8,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEv
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.exporting.batch import BatchExport
 from mertools_gui.gui.exporting.commands import Exporting
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.views.welcome import Welcome
 from mertools_gui.gui.widgets.controls import Banner, column, configured, holder
+from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
 from mertools_gui.gui.window.browsing import Browsing
 from mertools_gui.gui.window.combining import Combining
 from mertools_gui.gui.window.docks import Docks
+from mertools_gui.gui.window.last_state import LastState
 from mertools_gui.gui.window.menus import Menus, Parts
 from mertools_gui.gui.window.opener import Opener
 from mertools_gui.gui.window.status_bar import StatusBar
@@ -43,18 +46,23 @@ class MainWindow(QMainWindow):
         self.browsing = Browsing(docks.files, self.tabs)
         self.exporting = Exporting(self.tabs)
         self.workspaces = Workspaces(self.tabs, docks.files)
+        self.last_state = LastState(self.workspaces)
+        self.batch = BatchExport(self.tabs, docks.files)
         self.opener = Opener(self.tabs, docks, self.workspaces, settings)
         self.combining = Combining(self.tabs, self.browsing)
         parts = Parts(
-            settings,
-            self.tabs,
-            docks,
-            self.status,
-            self.opener,
-            self.workspaces,
-            self.exporting,
-            self.combining,
+            settings=settings,
+            tabs=self.tabs,
+            docks=docks,
+            status=self.status,
+            opener=self.opener,
+            workspaces=self.workspaces,
+            last_state=self.last_state,
+            exporting=self.exporting,
+            batch=self.batch,
+            combining=self.combining,
         )
+        self._is_quit_confirmed = False
         self.menus = Menus(self, parts)
         self._followed: object = None
         self._connect()
@@ -68,6 +76,7 @@ class MainWindow(QMainWindow):
         self.tabs.tool_ended.connect(self.menus.end_tool)
         self.tabs.tool_ended.connect(self.status.clearMessage)
         self.tabs.readout.connect(self.status.show_readout)
+        self.tabs.measurements_wanted.connect(self.exporting.ask_for_measurements)
         self.tabs.traced.connect(self.docks.calibration.show_trace)
         self.welcome.files_wanted.connect(self.opener.ask_for_files)
         self.welcome.folder_wanted.connect(self.opener.ask_for_folder)
@@ -76,9 +85,15 @@ class MainWindow(QMainWindow):
         self.docks.calibration.table_wanted.connect(self.exporting.ask_for_table)
         self.workspaces.folder_wanted.connect(self.opener.show_folder)
         self.opener.started.connect(partial(self.banner.say, ""))
-        for told in (self.docks.calibration.told, self.exporting.told, self.workspaces.told):
+        for told in (self.docks.calibration.told, self.exporting.told, self.workspaces.told, self.batch.told):
             told.connect(self.status.tell)
-        for failed in (jobs().problem, self.docks.files.failed, self.combining.refused):
+        for failed in (
+            jobs().problem,
+            self.docks.files.failed,
+            self.combining.refused,
+            self.exporting.warned,
+            self.batch.warned,
+        ):
             failed.connect(self.complain)
 
     @property
@@ -150,7 +165,23 @@ class MainWindow(QMainWindow):
         with gui_thread_busy():  # all painting and laying out passes through here
             return super().event(event)
 
+    def _would_be_lost(self) -> list[str]:
+        lost = [
+            f"{job.title} is not finished." for job in jobs().running if job.is_precious and not job.cancelled
+        ]
+        unkept = [tab for tab in self.tabs.products if not tab.document.marks.save()]
+        return lost + [f"The regions of {tab.title} could not be kept." for tab in unkept]
+
+    def _quit_anyway(self) -> None:
+        self._is_quit_confirmed = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._is_quit_confirmed and (lost := self._would_be_lost()):
+            event.ignore()
+            confirm(self, "Quit now?", "\n".join(lost[:8]), "Quit", self._quit_anyway)
+            return
+        self.last_state.stop()
         self.docks.remember()
         self.settings.save()
         self.docks.files.clock.stop()

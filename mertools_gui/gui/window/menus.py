@@ -9,7 +9,9 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions import SHAPES
+from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.exporting.batch import BatchExport
 from mertools_gui.gui.exporting.commands import Exporting
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
@@ -19,10 +21,10 @@ from mertools_gui.gui.widgets.theme import THEMES, apply_theme
 from mertools_gui.gui.window.combining import Combining
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.help import show_about, show_shortcuts
+from mertools_gui.gui.window.last_state import LastState
 from mertools_gui.gui.window.opener import Opener
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
-from mertools_gui.model.steps.recipe_editor import RecipeEditor
 
 _ZOOM = 1.5
 _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")
@@ -38,7 +40,9 @@ class Parts:
     status: StatusBar
     opener: Opener
     workspaces: Workspaces
+    last_state: LastState
     exporting: Exporting
+    batch: BatchExport
     combining: Combining
 
 
@@ -58,7 +62,8 @@ class Menus:
         self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
         self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
         self._add_toolbar()
-        parts.docks.files.grid.addActions([self.actions[name] for name in ("compare", "stack")])
+        window.menuBar().actions()[0].menu().aboutToShow.connect(self.refresh)  # type: ignore[attr-defined]
+        parts.docks.files.grid.addActions([self.actions[name] for name in ("compare", "stack", "batch")])
 
     def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
         self.actions[name] = action = menu.addAction(text)
@@ -81,19 +86,25 @@ class Menus:
         menu.addSeparator()
         add("open_workspace", "Open &workspace…", parts.workspaces.ask_to_open)
         add("save_workspace", "&Save workspace…", parts.workspaces.ask_to_save, "Ctrl+S")
+        add("last_state", "Restore the last ru&n's tabs", parts.last_state.restore)
+        menu.addSeparator()
+        add("load_regions", "Load re&gions…", parts.opener.ask_for_regions)
+        add("save_regions", "Save reg&ions…", parts.exporting.ask_to_save_regions)
         add("export", "&Export…", parts.exporting.ask, "Ctrl+E")
+        add("batch", "Export the selecte&d files…", parts.batch.ask, "Ctrl+Alt+E")
         menu.addSeparator()
         add("close", "&Close tab", lambda: parts.tabs.close_tab(parts.tabs.current), "Ctrl+W")
         add("close_all", "Close &all tabs", parts.tabs.close_all, "Ctrl+Shift+W")
+        add("reopen", "Reopen the closed &tab", parts.tabs.reopen_closed, "Ctrl+Shift+T")
         add("quit", "&Quit", self._window.close, "Ctrl+Q")
 
     def _add_edit_menu(self, menu: QMenu) -> None:
         parts = self._parts
         add = partial(self._add, menu)
         calibration = self._parts.docks.calibration
-        add("undo", "&Undo", partial(calibration.change, RecipeEditor.undo), "Ctrl+Z")
-        add("redo", "&Redo", partial(calibration.change, RecipeEditor.redo), "Ctrl+Shift+Z or Ctrl+Y")
-        add("reset", "Reset the &steps", partial(calibration.change, RecipeEditor.reset))
+        add("undo", "&Undo", partial(calibration.change, Document.undo), "Ctrl+Z")
+        add("redo", "&Redo", partial(calibration.change, Document.redo), "Ctrl+Shift+Z or Ctrl+Y")
+        add("reset", "Reset the &steps", partial(calibration.change, Document.reset_steps))
         add("load_recipe", "&Load recipe…", calibration.ask_to_load)
         add("save_recipe", "S&ave recipe…", calibration.ask_to_save, "Ctrl+Shift+S")
         menu.addSeparator()
@@ -218,11 +229,13 @@ class Menus:
                 ("export", "copy_view", "copy_python", "fit", "zoom_in", "zoom_out", "actual", "focus_view"),
                 view,
             ),
-            (SHAPES, view and view.has_picture),
+            ((*SHAPES, "load_regions", "save_regions"), view and view.has_picture),
+            (("reopen",), self._parts.tabs.closed),
+            (("last_state",), self._parts.last_state.can_restore),
             (("go_to",), view and view.has_picture and not view.has_plot),
             (("stored", "split", "reset", "load_recipe", "save_recipe"), editor and editor.states),
-            (("undo",), editor and editor.can_undo),
-            (("redo",), editor and editor.can_redo),
+            (("undo",), tab and tab.document.can_undo),
+            (("redo",), tab and tab.document.can_redo),
         ):
             for name in names:
                 self.actions[name].setEnabled(bool(is_possible))

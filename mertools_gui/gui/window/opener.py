@@ -2,13 +2,18 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from mertools_gui.analysis import region_file
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.catalog.workspace import SUFFIX
-from mertools_gui.gui.documents.opening import open_files
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
@@ -35,7 +40,7 @@ class Opener(QObject):
         self._settings = settings
 
     def open_paths(self, paths: Sequence[Path]) -> None:
-        """Products, folders, workspaces and recipes, told apart by name."""
+        """Products, folders, workspaces, recipes and regions, told apart by name."""
         if paths:
             self.started.emit()
         products = []
@@ -45,6 +50,8 @@ class Opener(QObject):
             elif path.suffix.lower() == SUFFIX:
                 self._settings.add_recent(path)
                 self._workspaces.open(path)
+            elif path.suffix.lower() == ".json" and _holds_regions(path):
+                self.load_regions(path)
             elif path.suffix.lower() == ".json":
                 self._docks.calibration.load_recipe(path)
             else:
@@ -75,11 +82,25 @@ class Opener(QObject):
 
     def reload(self) -> None:
         if isinstance(tab := self._tabs.current, ProductTab):
-            files = tab.document.opened.files
-            jobs().start(
-                tab,
-                lambda: open_files(files),
-                lambda opened: tab.open(opened, tab.state()),
-                title="Opening",
-                lane="open",
-            )
+            tab.reload()
+
+    def ask_for_regions(self) -> None:
+        dialogs.ask_for_files(
+            self._tabs,
+            "Load regions",
+            "Regions (*.json)",
+            lambda paths: self.load_regions(paths[0]),
+            is_one=True,
+        )
+
+    def load_regions(self, path: Path) -> None:
+        if (view := self._tabs.view) and view.has_picture:
+            jobs().start(view, lambda: RegionSet.load(path), view.document.add_marks)
+        else:
+            jobs().problem.emit(f"{path.name} holds regions; open a picture first, and then drop it on that.")
+
+
+def _holds_regions(path: Path) -> bool:
+    with suppress(ProductError):
+        return region_file.FORMAT in decode_text(DataFile(path).read(0, 4096))[0]
+    return False

@@ -41,7 +41,9 @@ class Workspaces(QObject):
         current = next(
             (index for index, tab in enumerate([*tabs, *comparisons]) if tab is self._tabs.current), 0
         )
-        return Workspace(tuple(tab.state() for tab in tabs), pairs, current, self._files.folder)
+        order = tuple([*tabs, *comparisons].index(tab) for tab in self._tabs.all)
+        states = tuple(tab.state() for tab in tabs)
+        return Workspace(states, pairs, current, self._files.folder, self._files.arrangement, order)
 
     def ask_to_save(self) -> None:
         ask_where_to_save(self._tabs, "Save the workspace", _KINDS, self._path, self.save)
@@ -59,7 +61,7 @@ class Workspaces(QObject):
     def ask_to_open(self) -> None:
         ask_for_files(self._tabs, "Open a workspace", _KINDS, lambda paths: self.open(paths[0]), is_one=True)
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, is_named: bool = True) -> None:
         """Its tabs join those that are open; nothing of the user's is closed."""
 
         def work() -> tuple[Workspace, list[Opened]]:
@@ -67,16 +69,21 @@ class Workspaces(QObject):
             return workspace, list(open_each([tab.files for tab in workspace.tabs]))
 
         def restore(made: tuple[Workspace, list[Opened]]) -> None:
-            (workspace, opened), self._path = made, path
+            workspace, opened = made
+            self._path = path if is_named else self._path
             tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]
             order: list[Tab] = list(tabs)
             for first, second, mode in workspace.comparisons:
                 if 0 <= min(first, second) <= max(first, second) < len(tabs):
                     order.append(comparison := self._tabs.compare(tabs[first], tabs[second]))
                     comparison.view.mode.setCurrentText(mode)
+            for tab in (order[at] for at in workspace.order if 0 <= at < len(order)):
+                self._tabs.tabBar().moveTab(self._tabs.indexOf(tab), self._tabs.count() - 1)
             if 0 <= workspace.current < len(order):
                 self._tabs.setCurrentWidget(order[workspace.current])
             if workspace.folder:
                 self.folder_wanted.emit(workspace.folder)
+            if workspace.folder and workspace.listing:
+                self._files.arrange_as(workspace.listing)
 
         jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")

@@ -10,7 +10,7 @@ import numpy as np
 
 from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.formats.companions import folder_listing
+from mertools_gui.formats.companions import names_starting
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source
@@ -180,12 +180,8 @@ class MinitesProduct(Product, HasReference):
         """The latest EDR, RDR, BTR or EMR of the same observation in this folder."""
         own = self.path.name if decode_mer_name(self.path.name) else self.document.root.text("PRODUCT_ID")
         start = (own[:_OBSERVATION_CHARACTERS] + product_type).lower()
-        listing = folder_listing(self.path.parent)
-        names = [
-            name
-            for name in listing
-            if name.startswith(start) and name.endswith(".qub") and decode_mer_name(name)
-        ]
+        listing = names_starting(self.path.parent, start)
+        names = [name for name in listing if name.endswith(".qub") and decode_mer_name(name)]
         found = self.path.parent / listing[max(names)] if names else None
         return None if found == self.path else found
 

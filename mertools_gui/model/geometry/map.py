@@ -35,6 +35,15 @@ class MapGeometry:
         pole = 90 if self.center_latitude > 0 else -90
         return f"+proj=stere {centre} +lat_0={pole} +a={self.equatorial_radius!r} +b={self.polar_radius!r}"
 
+    @property
+    def geotransform(self) -> tuple[float, ...]:
+        """In GDAL's order."""
+        return self.left, self.scale, 0.0, self.top, 0.0, -self.scale
+
+    @property
+    def esri_text(self) -> str:
+        return str(self._proj.crs.to_wkt("WKT1_ESRI"))
+
     @cached_property
     def _proj(self) -> Any:
         import pyproj
@@ -62,6 +71,22 @@ class MapGeometry:
             around = 2 * np.pi * self.equatorial_radius * float(np.cos(np.radians(self.center_latitude)))
             x = (x - self.left + around / 4) % around + self.left - around / 4
         return (self.top - y) / self.scale + 0.5, (x - self.left) / self.scale + 0.5
+
+    def bounds(self, lines: int, samples: int) -> tuple[tuple[float, float], tuple[float, float]]:
+        """South and north, then west and east, of the outer edges of so many pixels."""
+        grid = np.meshgrid(
+            np.linspace(0.5, lines + 0.5, 33), np.linspace(0.5, samples + 0.5, 33), indexing="ij"
+        )
+        latitudes, longitudes = self.locate(*grid)
+        known = np.isfinite(latitudes)
+        if not known.any():
+            return (-90.0, 90.0), (0.0, 360.0)
+        middle = np.nan_to_num(longitudes[16, 16])
+        across = (longitudes[known] - middle + 180) % 360 - 180 + middle
+        return (float(latitudes[known].min()), float(latitudes[known].max())), (
+            float(across.min()),
+            float(across.max()),
+        )
 
     def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
         """Metres along the surface between two (line, sample) positions."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
+from mertools_gui.base.history import History
 from mertools_gui.model.steps.recipe import Recipe, StepCall
 from mertools_gui.model.steps.step import Calibration
 
@@ -38,22 +39,17 @@ class RecipeEditor:
         """`remembered` maps "step.parameter" to a value kept from earlier products."""
         self.calibration = calibration
         self._remembered = remembered or {}
-        self.states = self._initial = self._states_for(calibration.preferred)
-        self._past: list[States] = []
-        self._future: list[States] = []
+        self._initial = self._states_for(calibration.preferred)
+        self.history = History(self._initial)
         self._last_edit: tuple[object, float] = (None, 0.0)
+
+    @property
+    def states(self) -> States:
+        return self.history.value
 
     @property
     def recipe(self) -> Recipe:
         return recipe_of(self.states)
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._past)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._future)
 
     def state(self, step: str) -> StepState | None:
         return next((state for state in self.states if state.name == step), None)
@@ -76,13 +72,13 @@ class RecipeEditor:
 
         is_typing = (
             isinstance(value, float | tuple)
-            and self._last_edit[0] == (step, name)
+            and self._last_edit[0] == (step, name, self.history.undo_ticket)
             and monotonic() - self._last_edit[1] < _MERGE_SECONDS
         )
         self.restore(
             tuple(edited(state) if state.name == step else state for state in self.states), merge=is_typing
         )
-        self._last_edit = (step, name), monotonic()
+        self._last_edit = (step, name, self.history.undo_ticket), monotonic()
 
     def load(self, recipe: Recipe) -> None:
         self.restore(self._states_for(recipe))
@@ -91,29 +87,14 @@ class RecipeEditor:
         """Take the states of a saved workspace, to which steps may since have been added."""
         saved = {state.name: state for state in states}
         ordered = self._states_for(Recipe.of(list(saved)))
-        self.states = tuple(saved.get(state.name, state) for state in ordered)
+        self.history = History(tuple(saved.get(state.name, state) for state in ordered))
 
     def reset(self) -> None:
         self.restore(self._initial)
 
     def restore(self, states: States, merge: bool = False) -> None:
         self._last_edit = (None, 0.0)
-        if states != self.states:
-            if not (merge and self._past):
-                self._past.append(self.states)
-            self.states, self._future = states, []
-
-    def undo(self) -> None:
-        self._step(self._past, self._future)
-
-    def redo(self) -> None:
-        self._step(self._future, self._past)
-
-    def _step(self, source: list[States], other: list[States]) -> None:
-        self._last_edit = (None, 0.0)
-        if source:
-            other.append(self.states)
-            self.states = source.pop()
+        self.history.change(states, merge)
 
     def _states_for(self, recipe: Recipe) -> States:
         """The recipe's steps in its own order, with the rest switched off in their usual places."""

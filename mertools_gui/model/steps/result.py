@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -90,6 +91,7 @@ class Result:
     steps: tuple[AppliedStep, ...] = ()
     notes: tuple[str, ...] = ()  # what all the steps so far assumed, or could not decide
     is_approximate: bool = False
+    sources: frozenset[Path] = frozenset()  # the files that the steps read, beyond the product's own
     state: object = None  # what a family's steps tell its later steps; see `state_as`
     remark: str = ""
     found: Mapping[str, Any] = field(default_factory=dict)  # values that the step chose for unset parameters

@@ -1,6 +1,7 @@
 """Tables of text, as editors and spreadsheet programs leave them."""
 
 import csv
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -124,3 +125,14 @@ def test_a_pointer_counts_lines_across_the_pieces_in_which_a_file_is_scanned(tmp
     )
     product = open_product(label)
     assert product.objects["SPREADSHEET"]["SOL"].tolist() == [11, 30, 55] and not product.notes
+
+
+def test_a_long_spreadsheet_is_read_by_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr("mertools_gui.export.csv_file._CELLS_AT_ONCE", 3000)
+    label = spreadsheet(tmp_path, b"11,5.5,%s\r\n" % (b"a" * 400) * 50_000)
+    label.write_text(label.read_text().replace("ROWS = 3", "ROWS = 50000"))
+    tracemalloc.start()
+    assert main(["export", str(label), str(tmp_path / "out.csv")]) == 0
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < (tmp_path / "out.csv").stat().st_size

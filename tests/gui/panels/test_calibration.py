@@ -88,8 +88,9 @@ def test_export_of_the_view_and_of_a_typed_window(user, rows, tmp_path):
     user.click(user.window.findChild(ExportDialog).save)
     user.name_file(tmp_path / "view.png")
     saved = np.asarray(Image.open(tmp_path / "view.png"))
-    assert saved[300, saved.shape[1] // 2, :3] == pytest.approx(
-        drawn(user.view.canvas)[300, user.view.canvas.width() // 2], abs=12
+    assert saved.shape[:2] == user.document.shown.result.data.shape[1:]
+    assert middle(user.view.canvas).mean(axis=(0, 1)) == pytest.approx(
+        saved[480:720, 660:990, :3].mean(axis=(0, 1)), abs=8
     )
     user.press("Ctrl+E")
     dialog = user.window.findChildren(ExportDialog)[-1]

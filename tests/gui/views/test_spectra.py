@@ -88,7 +88,7 @@ def test_another_product_is_overlaid_divided_and_exported(user, samples, tmp_pat
     user.click(view.ratio)
     assert np.nanmax(view.strip.curves[0].y) > 1
     user.press("Ctrl+E")
-    user.choose((dialog := user.window.findChild(ExportDialog)).what, "SVG of the plot as shown")
+    user.choose((dialog := user.window.findChild(ExportDialog)).what, "Figure as SVG")
     user.click(dialog.save)
     user.name_file(tmp_path / "plot.svg")
     assert other.stem in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())

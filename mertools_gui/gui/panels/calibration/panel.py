@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.output import protect_inputs
+from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.panels.calibration.step_row import StepRow, stage_button
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
@@ -44,11 +45,11 @@ class CalibrationPanel(Panel):
         self._unfinished: list[StepRow] = []
         self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(self._make_next_row)
-        self.undo = button("Undo", partial(self.change, RecipeEditor.undo), "Undo (Ctrl+Z)", "undo")
-        self.redo = button("Redo", partial(self.change, RecipeEditor.redo), "Redo (Ctrl+Shift+Z)", "redo")
+        self.undo = button("Undo", partial(self.change, Document.undo), "Undo (Ctrl+Z)", "undo")
+        self.redo = button("Redo", partial(self.change, Document.redo), "Redo (Ctrl+Shift+Z)", "redo")
         self.reset = button(
             "Reset",
-            partial(self.change, RecipeEditor.reset),
+            partial(self.change, Document.reset_steps),
             "Go back to the steps that the product opened with",
         )
         self.split = stage_button(
@@ -104,8 +105,8 @@ class CalibrationPanel(Panel):
                 self._later.start(_DELAY_MS)
         if document is None or editor is None or self._later.isActive():
             return
-        self.undo.setEnabled(editor.can_undo)
-        self.redo.setEnabled(editor.can_redo)
+        self.undo.setEnabled(document.can_undo)
+        self.redo.setEnabled(document.can_redo)
         with quietly(self.split):
             self.split.setChecked(document.is_split)
         self.stored.setChecked(document.shows_stored)
@@ -194,10 +195,9 @@ class CalibrationPanel(Panel):
             self.told.emit("Drag a rectangle on the picture; Esc cancels.")
             self.document.pick_wanted.emit(step, name)
 
-    def change(self, how: Callable[[RecipeEditor], None]) -> None:
-        if self.document and self.document.editor:
-            how(self.document.editor)
-            self.document.recipe_changed()
+    def change(self, how: Callable[[Document], None]) -> None:
+        if self.document:
+            how(self.document)
 
     def ask_to_load(self) -> None:
         ask_for_files(self, "Load a recipe", _RECIPES, lambda paths: self.load_recipe(paths[0]), is_one=True)
@@ -216,7 +216,7 @@ class CalibrationPanel(Panel):
     def save_recipe(self, path: Path) -> None:
         if (document := self.document) and document.editor:
             recipe = recipe_of(document.portable_steps())
-            files = document.product.files if document.product else []
+            files = document.input_files
 
             def work() -> None:
                 protect_inputs([path], files)

@@ -1,7 +1,7 @@
 """A folder's products, as they are found and as more arrive."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from time import monotonic
@@ -21,7 +21,16 @@ from mertools_gui.gui.panels.files.grid import FilesGrid
 from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups
 from mertools_gui.gui.panels.files.thumbnails import Thumbnails
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import ElidedLabel, button, column, configured, no_mnemonic, row, tip
+from mertools_gui.gui.widgets.controls import (
+    ElidedLabel,
+    button,
+    column,
+    configured,
+    no_mnemonic,
+    quietly,
+    row,
+    tip,
+)
 from mertools_gui.gui.work.jobs import Latest
 
 _WATCH_MS = 1500
@@ -149,6 +158,14 @@ class FilesPanel(QWidget):
                 self._adopt((entries, True))
 
         self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
+
+    def arrange_as(self, how: Arrangement) -> None:
+        columns, header = (*USUAL_COLUMNS, *how.keywords), self.grid.horizontalHeader()
+        order = Qt.SortOrder.DescendingOrder if how.is_descending else Qt.SortOrder.AscendingOrder
+        with quietly(self.filter, header):
+            self.filter.setText(how.query)
+            header.setSortIndicator(columns.index(how.sort_by) if how.sort_by in columns else -1, order)
+        self.rearrange(**asdict(how))
 
     def rearrange(self, **changes: Any) -> None:
         self.arrangement = how = replace(self.arrangement, **changes)

@@ -16,8 +16,8 @@ from mertools_gui.analysis.band_maps import (
     MapChoice,
     position_text,
 )
+from mertools_gui.analysis.layouts import layouts_for
 from mertools_gui.base.wording import sentence_case
-from mertools_gui.gui.views.cube.layouts import layouts_for
 from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,

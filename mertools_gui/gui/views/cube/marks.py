@@ -5,19 +5,19 @@ from collections.abc import Callable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 
-from mertools_gui.gui.views.cube.layouts import CubePicture
+from mertools_gui.analysis.layouts import CubePicture
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.gui.widgets import theme
 
 Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"
+# Apart from the regions' first colours, and from those of the usual colour map.
+_PIN_COLOURS = ("#ff5d4f", "#ffb03d", "#c08cff", "#6f8cff", "#ffffff", "#ff9ec4", "#b5d65a", "#d9a679")
 
 
-def pin_colour(index: int) -> int:
-    """Pins take the series from its far end, and regions from its near one."""
-    return (-index) % len(theme.DARK.series)
+def pin_colour(index: int) -> str:
+    return _PIN_COLOURS[index % len(_PIN_COLOURS)]
 
 
 class CubeMarks(Overlay):
@@ -57,7 +57,7 @@ class CubeMarks(Overlay):
                 stroke(painter, polyline(centre + arm * 4, centre + arm * 11))
         for index, pin in enumerate(self.pins):
             if place := picture.place_of(*pin):
-                colour = theme.DARK.series[pin_colour(index)]
+                colour = pin_colour(index)
                 stroke(painter, outline(box := cell(*place)), colour, 2)
                 caption(
                     painter,

@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.band_maps import PLANE, MapChoice, make_map
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest

@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubePicture, Pixels
 from mertools_gui.analysis.readout import read_pixel
 from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import counted, number
 from mertools_gui.gui.documents.document import Shown
-from mertools_gui.gui.views.cube.layouts import MOST_IN_MEMORY, CubePicture, Pixels
 from mertools_gui.gui.views.cube.marks import pin_colour
 from mertools_gui.gui.views.cube.spectra import Scale
-from mertools_gui.gui.views.picture.region_editor import region_number
-from mertools_gui.gui.views.plot import TEXT, Curve
+from mertools_gui.gui.views.scene import TEXT, Curve
 from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
@@ -71,7 +70,7 @@ def survey(shown: Shown, cube: Cube) -> Survey:
 
 
 def _other_curve(
-    cube: Cube, other: Alternative | None, pixels: Pixels, name: str, colour: int
+    cube: Cube, other: Alternative | None, pixels: Pixels, name: str, colour: int | str
 ) -> Curve | None:
     """The mean of these spectra with the other reading wherever there is one; None if there is none."""
     if other is None or not (differs := np.isfinite(values := other.values[:, *pixels])).any():
@@ -140,13 +139,14 @@ def kept_curves(
     others = []
     for index, (line, sample) in enumerate(pins):
         if place := picture.place_of(line, sample):
-            under, colour = picture.under(place[0] or 0, place[1]), pin_colour(index)
+            under = picture.under(place[0] or 0, place[1])
+            colour = pin_colour(index)
             name = f"P{index + 1}: line {line + 1}, sample {sample + 1}"
             curves.append(Curve(name, cube.axis.values, spectra_at(cube, *under).mean, colour))
             others.append(_other_curve(cube, other, under, f"P{index + 1}: ", colour))
     for region in regions:
         if region.shape != LINE:
-            pixels, colour = picture.within(region), region_number(region)
+            pixels, colour = picture.within(region), region.colour
             spectra = measure(cube, region) if pixels is None else spectra_at(cube, *pixels)
             count = counted(int(np.isfinite(spectra.values).any(axis=0).sum()), "spectrum", "spectra")
             name = f"{region.name}: mean ± σ of {count}"

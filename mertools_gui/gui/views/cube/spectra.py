@@ -15,7 +15,8 @@ from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
-from mertools_gui.gui.views.plot import MUTED, Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import MUTED, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import button, check_box, column, configured, holder, quietly, row
 from mertools_gui.gui.widgets.dialogs import ask_for_files
@@ -172,6 +173,15 @@ class CubeSpectra(QWidget):
         self.chart.set_curves(
             [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
         )
+
+    def scenes(self) -> tuple[PlotScene, ...]:
+        """Without the cursor's spectrum, where there are pins or regions to show."""
+        passing = [curve.name for curve in (self._cursor, self._other) if curve and self.kept]
+        passing += [self.scale.archive] if self.scale and self.scale.archive and self.kept else []
+        main = self.chart.scene(curves=[curve for curve in self.chart.curves if curve.name not in passing])
+        if self.residual.isHidden() or self.kept:
+            return (main,)
+        return main, self.residual.scene(share=0.3, x_range=main.x_range)
 
     def _reference_curve(self, index: int, scale: Scale) -> Curve:
         reference = self.references[index]

@@ -1,28 +1,29 @@
 """The view of a cube: the map steers the spectra, and the spectra steer the map."""
 
+from copy import copy
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
+from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
 from mertools_gui.analysis.readout import nearest
+from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.cube import probing
 from mertools_gui.gui.views.cube.controls import MapControls
-from mertools_gui.gui.views.cube.layouts import CubePicture, lay_out, layouts_for
 from mertools_gui.gui.views.cube.marks import CubeMarks
 from mertools_gui.gui.views.cube.over_time import OverTime
 from mertools_gui.gui.views.cube.spectra import CubeSpectra
 from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture_view import PictureView
-from mertools_gui.gui.views.plot import Curve
 from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
-from mertools_gui.gui.widgets.controls import column, holder, splitter
+from mertools_gui.gui.views.scene import Curve, Scene
+from mertools_gui.gui.widgets.controls import column, holder, quietly, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.image import Window
 
 _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(4)
 _MOST_PINS = 8
@@ -62,8 +63,8 @@ class CubeView(PictureView):
             chart.hovered.connect(lambda x, chart=chart: self.readout.emit(chart.text_at(x)))
         self.canvas.hovered.connect(self._hover)
         self.canvas.clicked.connect(self._pin)
-        self.results.chosen.connect(self.select_region)
-        self.results.removal_wanted.connect(self.remove_region)
+        self.connect_results(self.results)
+        self.controls.layout_box.currentIndexChanged.connect(self._follow_layout)
         left = holder(column(self.controls, self.pane, grow=self.pane))
         right = splitter(Qt.Orientation.Vertical, (self.spectra, 7), (self.details, 3))
         self.setFocusProxy(self.canvas)
@@ -130,7 +131,8 @@ class CubeView(PictureView):
         _, rows, columns = picture.image.shape
         if self.marks.cursor is None or self.marks.cursor[0] >= rows or self.marks.cursor[1] >= columns:
             self.marks.cursor = rows // 2, columns // 2
-        self.axes.rulers, self.canvas.pixel_aspect = picture.rulers, picture.pixel_aspect
+        self.axes.use(picture.rulers)
+        self.canvas.pixel_aspect = picture.pixel_aspect
         self.pane.settings = replace(self.pane.settings, bands=picture.bands)
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
@@ -185,11 +187,28 @@ class CubeView(PictureView):
             self.marks.pins = (
                 [other for other in pins if other != pin] if pin in pins else [*pins, pin][-_MOST_PINS:]
             )
-            self.measure_regions()
+            self.marks_edited()
 
     def _clear_pins(self) -> None:
         self.marks.pins = []
-        self.measure_regions()
+        self.marks_edited()
+
+    def _follow_layout(self) -> None:
+        self.document.set_marks(self.region_set())
+
+    def region_set(self) -> RegionSet:
+        layout = self.controls.layout_box.currentText()
+        regions = tuple(self.regions.regions)
+        return RegionSet(regions, tuple(self.marks.pins), layout if regions and layout != GRID else "")
+
+    def show_marks(self, marks: RegionSet) -> None:
+        super().show_marks(marks)
+        self.marks.pins = list(marks.pins)
+        if marks.regions and (layout := marks.layout or GRID) != self.controls.wanted_layout:
+            self.controls.wanted_layout = layout
+            with quietly(self.controls.layout_box):
+                self.controls.layout_box.setCurrentText(layout)
+            self._draw_map()
 
     def measure_regions(self) -> None:
         if (picture := self.picture) is None:
@@ -221,14 +240,20 @@ class CubeView(PictureView):
         super().fit()
         self.spectra.chart.fit()
 
-    def plot(self) -> QWidget:
-        return self.spectra.figure
+    def figure(self) -> None:
+        return None
 
-    def windows(self) -> dict[str, Window]:
-        is_stored_grid = (
-            self.picture is not None and self.picture.sky is None and self.picture.sequence is None
+    def scene(self) -> Scene:
+        if (picture := self.picture) is None:
+            return Scene()
+        marks = copy(self.marks)
+        # The cursor is shown only where its spectrum is the one that is plotted.
+        marks.cursor = None if self.spectra.kept else marks.cursor
+        is_stored_grid = picture.sky is None and picture.sequence is None
+        return Scene(
+            self.picture_scene(marks, rulers=picture.rulers, is_stored_grid=is_stored_grid),
+            self.spectra.scenes(),
         )
-        return super().windows() if is_stored_grid else {}
 
     def describe_display(self) -> dict[str, object]:
         return super().describe_display() | {
@@ -238,7 +263,12 @@ class CubeView(PictureView):
 
     def state(self) -> ViewState:
         state = super().state()
-        options = {**state.options, "layout": self.controls.wanted_layout}
+        layout = (
+            self.controls.layout_box.currentText()
+            if state.regions and self.picture
+            else self.controls.wanted_layout
+        )
+        options = {**state.options, "layout": layout}
         return replace(
             state,
             map=self.controls.choice,
@@ -249,11 +279,11 @@ class CubeView(PictureView):
 
     def restore(self, state: ViewState) -> None:
         is_plain = state.display == ViewState().display
+        self.picture = self._survey = self.marks.picture = self.marks.cursor = None
+        self.controls.restore(state.map, str(state.options.get("layout", "")))
         super().restore(
             replace(state, display=replace(state.display, colour_map="Viridis")) if is_plain else state
         )
-        self.picture = self._survey = self.marks.picture = self.marks.cursor = None
-        self.marks.pins, self._region_count = list(state.pins), len(state.regions)
-        self.controls.restore(state.map, str(state.options.get("layout", "")))
+        self._region_count = len(self.regions.regions)
         self.spectra.chart.is_fitted = True
         self.spectra.load_references(list(state.references))

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
-_SHADE = QColor(0, 0, 0, 150)
+_SHADE = QColor(0, 0, 0, 185)
 
 
 def stroke(painter: QPainter, path: QPainterPath, colour: str = "white", width: float = 1.5) -> None:

@@ -1,6 +1,7 @@
 """A picture with its histogram and the controls of its stretch."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QRectF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -21,6 +22,7 @@ from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.picture.display_bar import DisplayBar
 from mertools_gui.gui.views.picture.histogram import Histogram
+from mertools_gui.gui.views.picture.scene import IN_VIEW, PictureScene
 from mertools_gui.gui.views.picture.split import Split
 from mertools_gui.gui.widgets.controls import column
 from mertools_gui.gui.work.jobs import Latest
@@ -132,6 +134,17 @@ class PicturePane(QWidget):
                 return window, level
             level += 1
         return None
+
+    def scene(self, **changes: Any) -> PictureScene | None:
+        if self._shown_image is None or self.display is None:
+            return None
+        visible = None if self.canvas.is_fitted else self.visible_window()
+        windows = {IN_VIEW: visible[0]} if visible else {}
+        windows |= changes.pop("windows", {})
+        scene = PictureScene(
+            self._shown_image, self.display, self.histogram.title, windows, self.canvas.pixel_aspect
+        )
+        return replace(scene, **changes)
 
     def limits_from_view(self) -> None:
         self.forget_limits()

@@ -1,17 +1,17 @@
 """Drawing regions on a picture, and moving them and their corners, by mouse or by keyboard."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
-from itertools import count
+from typing import Any
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPathStroker
 
-from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region
+from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region, named_and_coloured
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.gui.widgets import theme
 
 _GRIP = 7
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -19,19 +19,12 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _PLACED = {POLYGON: ((-0.12, 0.0), (0.0, 0.12), (0.12, 0.0), (0.0, -0.12)), LINE: ((0.0, -0.25), (0.0, 0.25))}
 
 
-def region_number(region: Region) -> int:
-    return int(region.name[1:]) if region.name[1:].isdecimal() and len(region.name) < 9 else 1
-
-
-def region_colour(region: Region, palette: theme.Colours) -> str:
-    return palette.series[region_number(region) % len(palette.series)]
-
-
 class RegionEditor(Overlay):
     def __init__(self, changed: Callable[[], None], tool_ended: Callable[[], None]) -> None:
         self.regions: list[Region] = []
         self.selected: int | None = None
         self.is_shown = True
+        self.is_mid_drag = False  # the latest change goes on from the one before
         self._changed, self._tool_ended = changed, tool_ended
         self._shape = ""
         self._taker: Callable[[Region], None] | None = None
@@ -51,12 +44,24 @@ class RegionEditor(Overlay):
             self.selected = None
             self._changed()
 
+    def edit_selected(self, **changes: Any) -> None:
+        if self.selected is not None and self.selected < len(self.regions):
+            self.regions[self.selected] = replace(self.regions[self.selected], **changes)
+            self._changed()
+
+    def still(self) -> "RegionEditor":
+        """A copy with nothing chosen, to be drawn elsewhere."""
+        other = copy(self)
+        other.regions = list(self.regions)
+        other.selected = other._draft = None
+        return other
+
     def paint(self, painter: QPainter, view: Viewport) -> None:
         for index, region in enumerate(
             [*self.regions, *filter(None, [self._draft])] if self.is_shown else ()
         ):
-            colour, points = region_colour(region, theme.DARK), _on_screen(region, view)
-            stroke(painter, _path(region, view, is_open=region is self._draft), colour)
+            colour, points = region.colour, _on_screen(region, view)
+            stroke(painter, _path(region, view, is_open=region is self._draft), colour, 2)
             if index == self.selected or region is self._draft:
                 for point in points:
                     painter.fillRect(QRectF(point - QPointF(3, 3), point + QPointF(3, 3)), QColor(colour))
@@ -86,8 +91,10 @@ class RegionEditor(Overlay):
         elif self.selected is not None:
             self._grabbed = place
             self._shift(place[0] - grabbed[0], place[1] - grabbed[1], self._corner)
+            self.is_mid_drag = True
 
     def release(self) -> None:
+        self.is_mid_drag = False
         if self._draft and self._shape != POLYGON:
             self._finish()
 
@@ -139,12 +146,7 @@ class RegionEditor(Overlay):
         if taker:
             taker(draft)
             return
-        name = next(
-            name
-            for number in count(1)
-            if (name := f"R{number}") not in [region.name for region in self.regions]
-        )
-        self.regions.append(replace(draft, name=name))
+        self.regions.append(named_and_coloured(draft, self.regions))
         self.selected = len(self.regions) - 1
         self._changed()
 

@@ -4,7 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import button, check_box, column, holder, plain_label, quietly

@@ -1,28 +1,33 @@
 """Naming peaks on a plot, without the names running into one another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot, colour_of
+from mertools_gui.gui.views.curves import colour_of
+from mertools_gui.gui.views.scene import MUTED, TEXT, Curve
+from mertools_gui.gui.widgets import theme
 from mertools_gui.model.steps.result import Mark
+from mertools_gui.model.values import Array
 
 _TIERS, _GAP = 4, 5
 
 
+ToScreen = Callable[[Array, Array], tuple[Array, Array]]
+
+
 def place_labels(
-    chart: Plot, curve: Curve, marks: Sequence[Mark], metrics: QFontMetricsF
+    area: QRectF, to_screen: ToScreen, curves: Sequence[Curve], marks: Sequence[Mark], metrics: QFontMetricsF
 ) -> list[tuple[Mark, QPointF, QRectF]]:
     """Each mark with its peak and its box. The strongest go first; one that finds no room is left out."""
-    area, heights = chart.area, chart.heights(curve.y)
-    origin, unit = chart.to_screen(0, 0), chart.to_screen(1, 1)
-    xs, ys = origin.x() + curve.x * (unit.x() - origin.x()), origin.y() + heights * (unit.y() - origin.y())
+    tallest = np.fmax.reduce([curve.y for curve in curves if curve.x is curves[0].x])
+    xs, ys = to_screen(curves[0].x, tallest)
     placed: list[tuple[Mark, QPointF, QRectF]] = []
     for mark in sorted(marks, key=lambda mark: -mark.weight):
-        x = chart.to_screen(mark.position).x()
+        x = float(to_screen(np.array(mark.position), np.array(1.0))[0])
         width = metrics.horizontalAdvance(mark.label) + 4
         height = metrics.height()
         nearest = int(np.argmin(np.abs(xs - x)))
@@ -51,9 +56,11 @@ def place_labels(
     return placed
 
 
-def paint_labels(painter: QPainter, chart: Plot, curve: Curve, marks: Sequence[Mark]) -> None:
-    for mark, peak, box in place_labels(chart, curve, marks, QFontMetricsF(painter.font())):
-        painter.setPen(colour_of(MUTED))
+def paint_labels(
+    painter: QPainter, placed: list[tuple[Mark, QPointF, QRectF]], palette: theme.Colours
+) -> None:
+    for mark, peak, box in placed:
+        painter.setPen(colour_of(MUTED, palette))
         painter.drawLine(QPointF(box.center().x(), box.bottom()), peak - QPointF(0, 3))
-        painter.setPen(colour_of(TEXT))
+        painter.setPen(colour_of(TEXT, palette))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.label)

@@ -4,24 +4,26 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCursor, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QCursor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
 from mertools_gui.analysis.spectra import lines_near, ratio_of, spectrum_like
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.plot import MUTED, TEXT, Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, Scene
 from mertools_gui.gui.views.spectrum.details import SpectrumDetails
-from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
+from mertools_gui.gui.views.spectrum.peak_labels import paint_labels, place_labels
 from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import check_box, choice_box, column, holder, quietly, refill, splitter
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.result import Mark, Result
 
 _ALONE = "Compare with…"
 
@@ -185,13 +187,13 @@ class SpectrumView(View):
 
     def _paint_labels(self, painter: QPainter) -> None:
         if self.shown and self.chart.curves and self.shown.result.marks:
-            curves = [curve for curve in self.chart.curves if curve.x is self.chart.curves[0].x]
-            paint_labels(
-                painter,
-                self.chart,
-                replace(curves[0], y=np.fmax.reduce([curve.y for curve in curves])),
-                self.shown.result.marks,
-            )
+            paint_labels(painter, self.placed_labels(), theme.colours())
+
+    def placed_labels(self) -> list[tuple[Mark, QPointF, QRectF]]:
+        chart, marks = self.chart, self.shown.result.marks if self.shown else ()
+        return place_labels(
+            chart.area, chart.values_to_screen, chart.curves, marks, QFontMetricsF(chart.font())
+        )
 
     def _read(self, x: float) -> None:
         if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
@@ -254,5 +256,8 @@ class SpectrumView(View):
     def figure(self) -> QWidget:
         return self._figure
 
-    def plot(self) -> QWidget:
-        return self._figure
+    def scene(self) -> Scene:
+        main = self.chart.scene(marks=self.shown.result.marks if self.shown else ())
+        if self.strip.isHidden():
+            return Scene(plots=(main,))
+        return Scene(plots=(main, self.strip.scene(share=0.3, x_range=main.x_range)))

@@ -4,7 +4,8 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.views.plot import Curve, Plot
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.views.table.model import Cell
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import WAVENUMBER

@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QWidget
 
 from mertools_gui.base.wording import counted
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.views.table.model import Cell, TableModel
 from mertools_gui.gui.views.table.plot import TablePlot
 from mertools_gui.gui.views.view import View
@@ -153,8 +153,8 @@ class TableView(View):
     def zoom(self, factor: float) -> None:
         self.chart.zoom(factor)
 
-    def plot(self) -> QWidget:
-        return self.chart
+    def scene(self) -> Scene:
+        return Scene(plots=(self.chart.scene(),) if self.chart.curves else ())
 
     def sort_by_current(self) -> None:
         header, at = self.grid.horizontalHeader(), self.grid.currentIndex().column()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.formats.companions import find_entry, folder_listing
+from mertools_gui.formats.companions import find_entry, names_starting
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition
@@ -71,10 +71,10 @@ def _flat_files(folder: Path) -> list[Path]:
     """Image files called FLAT…, and all those in a sub-folder called so."""
     paths = [
         folder / name
-        for lower, name in folder_listing(folder).items()
+        for lower, name in names_starting(folder, "").items()
         if "flat" in lower or "flat" in folder.name.lower()
     ]
-    paths += [path / name for path in paths if path.is_dir() for name in folder_listing(path).values()]
+    paths += [path / name for path in paths if path.is_dir() for name in names_starting(path, "").values()]
     return [path for path in paths if path.suffix.upper() in (".IMG", ".DAT")]
 
 

@@ -28,6 +28,7 @@ class Listed(NamedTuple):
     output: str = ""  # from the index's own folder
     problem: str = ""
     thumbnail: bytes = b""
+    caveats: tuple[str, ...] = ()  # what the format could not hold
 
 
 def write_index(path: Path, rows: Sequence[Listed]) -> None:

@@ -9,11 +9,11 @@ import numpy as np
 from mertools_gui.analysis.band_maps import MapChoice, make_map
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.regions import Region
+from mertools_gui.analysis.ruler import Ruler
 from mertools_gui.analysis.sky import SkyGrid, sky_grid
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.gui.views.picture.axes import Ruler
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.values import Array, Meaning

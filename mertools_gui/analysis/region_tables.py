@@ -1,0 +1,114 @@
+"""What regions, pins and lines measure, as tidy tables: one row for each band of each."""
+
+from collections.abc import Iterator
+from math import dist
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions import LINE, Measurement, Region, measure, spectra_at
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import axis_title
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.table import ArrayTable, Table
+from mertools_gui.model.values import Array
+
+STATISTICS, PROFILES = "regions", "profiles"
+Columns = dict[str, Any]
+
+
+def measure_all(result: Result, marks: RegionSet, geometry: MapGeometry | None = None) -> dict[str, Table]:
+    """In physical units, before any gains and gamma for display. Saturated values are left out."""
+    image = result.measured
+    if marks.layout not in ("", GRID) and not (
+        isinstance(image, Cube) and marks.layout in layouts_for(image)
+    ):
+        raise Refusal(f"the regions were drawn on the layout {marks.layout!r}, which these data lack")
+    picture = (
+        lay_out(image, MapChoice().suited_to(image), marks.layout or GRID)
+        if isinstance(image, Cube)
+        else None
+    )
+    lines = [region for region in marks.regions if region.shape == LINE]
+    parts = {
+        STATISTICS: list(_statistics(result, picture, marks)),
+        PROFILES: [part for line in lines for part in _profiles(image, picture, line, geometry)],
+    }
+    return {name: _joined(own) for name, own in parts.items() if own}
+
+
+def _joined(parts: list[Columns]) -> Table:
+    sizes = [max(np.size(column) for column in part.values()) for part in parts]
+    return ArrayTable.of(
+        {
+            name: np.concatenate(
+                [np.broadcast_to(part[name], size) for part, size in zip(parts, sizes, strict=True)]
+            )
+            for name in parts[0]
+        }
+    )
+
+
+def _band_columns(image: Image, bands: Array) -> Columns:
+    columns: Columns = {"Band": np.array(image.band_names)[bands] if image.band_names else bands + 1}
+    if isinstance(image, Cube):
+        columns[axis_title(image.axis.name, image.axis.unit)] = image.axis.values[bands]
+    return columns | {"Quantity": image.meaning.quantity or "Value", "Unit": image.meaning.unit}
+
+
+def _statistics(result: Result, picture: CubePicture | None, marks: RegionSet) -> Iterator[Columns]:
+    image = result.measured
+    for at, pin in enumerate(marks.pins):
+        if picture and (place := picture.place_of(*pin)):
+            pixels = picture.under(place[0] or 0, place[1])
+            yield _figures(result, f"P{at + 1}", "Pin", spectra_at(image, *pixels), pixels)
+    for region in (region for region in marks.regions if region.shape != LINE):
+        within = picture.within(region) if picture else None
+        found = measure(image, region) if within is None else spectra_at(image, *within)
+        if within is None and result.alternative:
+            within = np.nonzero(region.contains(*np.ogrid[: image.shape[1], : image.shape[2]]))  # type: ignore[assignment]
+        yield _figures(result, region.name, region.shape, found, within)
+
+
+def _figures(
+    result: Result, name: str, shape: str, found: Measurement, pixels: tuple[Array, Array] | None
+) -> Columns:
+    values, bands = found.values.astype(float), np.arange(len(found.values))
+    columns = {"Region": name, "Shape": shape, **_band_columns(result.measured, bands)} | {
+        "Pixels": np.isfinite(values).sum(axis=1),
+        "Mean": found.mean,
+        "Standard deviation": found.spread,
+        "Minimum": np.fmin.reduce(values, axis=1, initial=np.nan),
+        "Maximum": np.fmax.reduce(values, axis=1, initial=np.nan),
+        "Saturated, left out": [found.saturated_in(band) for band in range(len(bands))],
+        "Pixel step": 1 << found.level,
+    }
+    if result.alternative and pixels is not None:
+        columns["Undecided"] = np.isfinite(result.alternative.values[:, *pixels]).sum(axis=1)
+    return columns
+
+
+def _profiles(
+    image: Image, picture: CubePicture | None, line: Region, geometry: MapGeometry | None
+) -> Iterator[Columns]:
+    if picture and picture.sequence is not None:
+        raise Refusal("a line on a spectrogram has no profile for each band")
+    on_sky = picture.sky if picture else None
+    found = measure(ArrayImage(on_sky.arrange(image.physical())) if on_sky else image, line)
+    start, end = np.add(line.points[:2], 1)
+    distances = np.asarray(found.distances)
+    shares = distances / max(dist(start, end), 1e-9)
+    places = start + np.outer(shares, end - start)
+    columns: Columns = {"Distance (pixels)": distances}
+    if geometry:
+        columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
+        columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
+    columns |= {"Line": places[:, 0].round(3), "Sample": places[:, 1].round(3)}
+    for band, values in enumerate(found.values):
+        yield {"Region": line.name, **_band_columns(image, np.array([band])), **columns, "Value": values}

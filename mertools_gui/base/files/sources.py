@@ -1,0 +1,46 @@
+"""Recording which files a piece of work rests on, so that no output replaces one and no change is missed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Sources:
+    files: set[Path] = field(default_factory=set)
+    # A folder, and the lower-case start of the names looked for in it. A new file there changes the result.
+    searches: set[tuple[Path, str]] = field(default_factory=set)
+
+
+_records: ContextVar[tuple[Sources, ...]] = ContextVar("sources", default=())
+
+
+@contextmanager
+def recording_sources() -> Iterator[Sources]:
+    """Any recording that is already under way goes on too."""
+    token = _records.set((*_records.get(), sources := Sources()))
+    try:
+        yield sources
+    finally:
+        _records.reset(token)
+
+
+@contextmanager
+def only_peeking() -> Iterator[None]:
+    token = _records.set(())
+    try:
+        yield
+    finally:
+        _records.reset(token)
+
+
+def record_file(path: Path) -> None:
+    for sources in _records.get():
+        sources.files.add(path)
+
+
+def record_search(folder: Path, start: str) -> None:
+    for sources in _records.get():
+        sources.searches.add((folder, start.lower()))

@@ -1,0 +1,1 @@
+"""One recipe for many products, for the command and the window alike."""

@@ -1,0 +1,70 @@
+"""What a batch has written and from what, so that a rerun redoes just what is out of date."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.base.files.sources import Sources
+from mertools_gui.formats.companions import names_starting
+
+_NAME = ".mertools-batch"
+
+Record = dict[str, Any]
+
+
+def _stamp(path: Path) -> list[int] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return [status.st_size, status.st_mtime_ns]
+
+
+def _found(folder: Path, start: str) -> list[str]:
+    return sorted(names_starting(folder, start))
+
+
+def record_of(output: str, signature: str, sources: Sources, written: list[Path]) -> Record:
+    return {
+        "output": output,
+        "signature": signature,
+        "read": {str(path): _stamp(path) for path in sources.files},
+        "searched": [[str(folder), start, _found(folder, start)] for folder, start in list(sources.searches)],
+        "written": {path.name: _stamp(path) for path in written},
+    }
+
+
+class Journal:
+    """A line of JSON for each output, added as soon as that is whole."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._records: dict[str, Record] = {}
+        with suppress(OSError):
+            for line in (folder / _NAME).read_bytes().splitlines():
+                with suppress(ValueError, TypeError, KeyError):
+                    record = json.loads(line)
+                    self._records[record["output"]] = record
+
+    def add(self, record: Record) -> None:
+        with (self._folder / _NAME).open("a") as stream:
+            stream.write(json.dumps(record) + "\n")
+
+    def wrote(self, output: str) -> bool:
+        """Whether the output is still just as a batch left it."""
+        path = self._folder / output
+        with suppress(TypeError, KeyError):
+            return bool(self._records[output]["written"][path.name] == _stamp(path))
+        return False
+
+    def is_finished(self, output: str, signature: str) -> bool:
+        with suppress(AttributeError, TypeError, KeyError, ValueError):
+            record, folder = self._records[output], (self._folder / output).parent
+            return (
+                record["signature"] == signature
+                and all(_stamp(folder / name) == stamp for name, stamp in record["written"].items())
+                and all(_stamp(Path(path)) == stamp for path, stamp in record["read"].items())
+                and all(_found(Path(place), start) == names for place, start, names in record["searched"])
+            )
+        return False

@@ -1,0 +1,104 @@
+"""Planning a batch, and running it here or in other processes."""
+
+import os
+import signal
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from dataclasses import replace
+from multiprocessing import get_context, parent_process
+from pathlib import Path
+from threading import Thread
+
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_files
+from mertools_gui.base.progress import stage
+from mertools_gui.base.wording import counted
+from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.batch.journal import Journal, Record
+from mertools_gui.catalog.batch.task import Order, Task, perform
+from mertools_gui.catalog.entry import Entry
+
+_WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
+
+
+def plan(entries: Iterable[Entry], source: Path, order: Order, force: bool = False) -> list[Task]:
+    """Outputs mirror the entries' places below `source`."""
+    journal, taken = Journal(order.folder), {"index.csv"}
+    tasks: list[Task] = []
+    for entry in entries:
+        place = Path(entry.folder).relative_to(source)
+        # Two products of one name, or one called index, keep their own endings to stay apart.
+        stems = entry.name, entry.files[0], f"{entry.files[0]}.{len(tasks)}"
+        names = [(place / (stem + order.suffix)).as_posix() for stem in stems]
+        output = next(name for name in names if name.lower() not in taken)
+        taken.add(output.lower())
+        task = Task(order, entry, output, is_ours=journal.wrote(output))
+        tasks.append(replace(task, is_done=not force and journal.is_finished(output, task.signature)))
+    return tasks
+
+
+def run_batch(tasks: Sequence[Task], folder: Path, jobs: int = 1) -> Iterator[tuple[Task, Listed]]:
+    """Each task with what became of it, as it ends."""
+    journal = Journal(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for place in {(folder / task.output).parent for task in tasks}:
+            sweep_scratch_files(place)
+        for task, (row, record) in _outcomes(tasks, jobs):
+            if record:
+                journal.add(record)
+            yield task, row
+    except OSError as error:
+        raise ProductError(folder, f"cannot be written: {describe_os_error(error)}") from error
+
+
+def tally(rows: Sequence[Listed]) -> str:
+    counts = Counter(row.status for row in rows)
+    return (
+        f"{counted(len(rows), 'product')}: {counts['written']} written, "
+        f"{counts['skipped']} skipped as finished, {counts['failed']} failed"
+    )
+
+
+def _outcomes(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, tuple[Listed, Record | None]]]:
+    slow = [task for task in tasks if not task.is_done or task.order.wants_thumbnails]
+    is_parallel = jobs > 1 and len(slow) > 1
+    here = (
+        [task for task in tasks if task.is_done and not task.order.wants_thumbnails] if is_parallel else tasks
+    )
+    for done, task in enumerate(here):
+        with stage(done, len(here)):
+            outcome = perform(task)
+        yield task, outcome
+    if not is_parallel:
+        return
+    pool = ProcessPoolExecutor(min(jobs, len(slow)), get_context("spawn"), _start_worker)
+    try:
+        futures = {pool.submit(perform, task): task for task in slow}
+        for future in as_completed(futures):
+            task = futures.pop(future)
+            try:
+                yield task, future.result()
+            except BrokenExecutor:
+                yield task, (Listed(task.entry, "failed", problem=_WORKER_DIED), None)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    # The parent alone answers Ctrl+C, and lets the workers finish the files that they have begun.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: _leave())
+    Thread(target=_leave_with_parent, daemon=True).start()
+
+
+def _leave_with_parent() -> None:
+    if parent := parent_process():
+        parent.join()
+        _leave()
+
+
+def _leave() -> None:
+    discard_unfinished()
+    os._exit(1)

@@ -1,0 +1,40 @@
+"""Applying saved regions to a result."""
+
+from dataclasses import replace
+from os import PathLike
+
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.region_tables import measure_all
+from mertools_gui.base.errors import Refusal
+from mertools_gui.export.subject import Subject
+from mertools_gui.model.pipeline import calibrate
+from mertools_gui.model.product import Product
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.table import Table
+
+
+def _tables(subject: Subject, marks: RegionSet) -> dict[str, Table]:
+    if not subject.result.is_raster:
+        raise subject.refusal(f"{subject.name} is not an image or a cube, so it has no regions")
+    try:
+        tables = measure_all(subject.result, marks, replace(subject, window=None, level=0).geometry)
+    except Refusal as refusal:
+        raise subject.refusal(str(refusal)) from None
+    if not tables:
+        raise subject.refusal("there is no region to measure on it")
+    return tables
+
+
+def with_measurements(subject: Subject, marks: RegionSet) -> Subject:
+    """The subject as a table of what the regions measure."""
+    tables = _tables(subject, marks)
+    result = replace(subject.result, tables={**subject.result.tables, **tables})
+    return replace(subject, result=result, table_name=subject.table_name or next(iter(tables)))
+
+
+def measure_regions(
+    product: Product, regions: str | PathLike[str], result: Result | None = None
+) -> dict[str, Table]:
+    """The tables "regions" and "profiles" for a file of regions, on a result or on the stored object."""
+    result = result or calibrate(product, [])
+    return _tables(Subject(product, product.primary or "", result), RegionSet.load(regions))

@@ -1,0 +1,56 @@
+"""Choosing the value that stands for a missing pixel among stored values."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mertools_gui.model.image import Pixels
+from mertools_gui.model.values import Array, Flag, Meaning
+
+_WIDER = {"u1": "u2", "i1": "i2", "u2": "i4", "i2": "i4"}
+
+
+class Storage(NamedTuple):
+    dtype: np.dtype[Any]
+    no_value: float | None  # None where no pixel is missing
+
+
+def missing_in(pixels: Pixels) -> Array:
+    return np.zeros(pixels.stored.shape, bool) if pixels.flags is None else pixels.flags == Flag.MISSING
+
+
+def unmarked_in(pixels: Pixels, meaning: Meaning) -> Array:
+    """Missing, though the stored value does not show it: past the file's end, say."""
+    own = meaning.flags(pixels.stored)
+    return missing_in(pixels) if own is None else missing_in(pixels) & (own == 0)
+
+
+def _declared(dtype: np.dtype[Any], meaning: Meaning) -> float | None:
+    for value in (special.value for special in meaning.specials if special.flag is Flag.MISSING):
+        if dtype.kind == "f" and abs(value) <= float(np.finfo(dtype).max):
+            return float(dtype.type(value))
+        if dtype.kind != "f" and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max and value == int(value):
+            return int(value)
+    return None
+
+
+def choose_storage(dtype: np.dtype[Any], meaning: Meaning, blocks: Iterable[Pixels]) -> Storage:
+    """The label's own null if it has one. Otherwise the pixels are read for a value that none uses."""
+    if (declared := _declared(dtype, meaning)) is not None:
+        return Storage(dtype, declared)
+    if dtype.kind == "f":
+        return Storage(dtype, np.nan)
+    candidates = [int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)]
+    has_missing = False
+    for pixels in blocks:
+        missing = missing_in(pixels)
+        has_missing |= bool(missing.any())
+        candidates = [value for value in candidates if not ((pixels.stored == value) & ~missing).any()]
+    if not has_missing:
+        return Storage(dtype, None)
+    if candidates:
+        return Storage(dtype, candidates[-1] if dtype.kind == "u" else candidates[0])
+    if wider := _WIDER.get(dtype.str[1:]):
+        return Storage(np.dtype(wider), int(np.iinfo(wider).max))
+    return Storage(np.dtype(float), np.nan)

@@ -1,0 +1,88 @@
+"""Exporting the files that are selected in the list, as mertools batch does."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
+
+from mertools_gui.base.wording import counted
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.export.formats import FORMATS
+from mertools_gui.gui.panels.files.panel import FilesPanel
+from mertools_gui.gui.tabs.open_tabs import Tabs
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import check_box, choice_box, configured, plain_label
+from mertools_gui.gui.widgets.dialogs import ask_for_folder, show_dialog
+from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.recipe_editor import recipe_of
+
+
+class BatchDialog(QDialog):
+    def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
+        super().__init__(parent)
+        configured(self, windowTitle=f"Export {counted(count, 'product')}", minimumWidth=440)
+        self.format = choice_box("Format", [each.title for each in FORMATS], lambda: None)
+        self.uses_steps = check_box("Apply the current steps", lambda: None, is_checked=bool(recipe))
+        self.uses_steps.setEnabled(bool(recipe))
+        steps = " → ".join(call.name for call in recipe) or "The current tab has no steps."
+        about = (
+            f"{steps}\nOutputs that are up to date are skipped, and other people's files are never replaced."
+        )
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.save = buttons.addButton("Choose the folder…", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("&Format", self.format)
+        for widget in (self.uses_steps, plain_label(about, theme.MUTED, wraps=True), buttons):
+            form.addRow(widget)
+
+
+class BatchExport(QObject):
+    told = Signal(str)
+    warned = Signal(str)
+
+    def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
+        super().__init__(tabs)
+        self._tabs, self._files = tabs, files
+
+    def ask(self) -> None:
+        entries, source = self._files.grid.selected_entries(), self._files.folder
+        if not entries or source is None:
+            self.warned.emit(
+                "To export several products, drop their folder and select them in the Files panel."
+            )
+            return
+        recipe = recipe_of(self._tabs.current.document.portable_steps()) if self._tabs.current else Recipe()
+        dialog = BatchDialog(self._tabs, len(entries), recipe)
+
+        def ask_where() -> None:
+            suffix = FORMATS[dialog.format.currentIndex()].suffixes[0]
+            steps = recipe if dialog.uses_steps.isChecked() else Recipe()
+            ask_for_folder(
+                self._tabs, "Where to export", lambda out: self._start(entries, source, out, suffix, steps)
+            )
+
+        dialog.accepted.connect(ask_where)
+        show_dialog(dialog)
+
+    def _start(self, entries: list[Entry], source: Path, out: Path, suffix: str, recipe: Recipe) -> None:
+        from mertools_gui.catalog.batch.contact_sheet import Listed
+        from mertools_gui.catalog.batch.running import plan, run_batch, tally
+        from mertools_gui.catalog.batch.task import Order
+
+        order = Order(out, suffix, recipe, other_inputs=tuple(self._tabs.input_files))
+
+        def finish(rows: list[Listed]) -> None:
+            self.told.emit(f"{tally(rows)}, in {out}")
+            remarks = [f"{row.entry.files[0]}: {row.problem}" for row in rows if row.problem]
+            remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
+            if remarks:
+                self.warned.emit("\n".join([f"{tally(rows)}.", *remarks[:5]]))
+
+        def work() -> list[Listed]:
+            return [row for _, row in run_batch(plan(entries, source, order), out)]
+
+        title = f"Exporting {counted(len(entries), 'product')}"
+        jobs().start(self, work, finish, title=title, lane="long").is_precious = True
