@@ -6,7 +6,7 @@ from pdr.formats.msl_edr import msl_edr_image_loader
 from PIL import Image
 
 from mertools_gui import open_product
-from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
+from mertools_gui.instruments.mmm.dat.mini_header import BITS, pack_fields
 from tests.support.mmm import NAME, texture, write_dat
 
 
@@ -78,3 +78,32 @@ def test_a_range_map_names_the_source_image(tmp_path):
     header = bytearray(pack_fields(height=2, width=2, quality=95, stack_depth=4))
     (path := tmp_path / NAME.format("S").replace("ML", "MH")).write_bytes(header + buffer.getvalue())
     assert "image 2 of 4" in open_product(path).describe_pixel(3, 3, 191)[0]
+
+
+@pytest.mark.parametrize(
+    "cuts", [[(0.3, 900)], [(0.2, 700), (0.6, 1500)], [(0.25, 330), (0.5, 1100), (0.8, 480)]]
+)
+@pytest.mark.parametrize("is_cut_short", [False, True])
+@pytest.mark.parametrize("is_zeroed", [False, True])
+def test_colours_stay_in_their_places_below_gaps_of_several_segments(tmp_path, cuts, is_cut_short, is_zeroed):
+    colours = np.tile(np.array([[30, 90], [150, 210]]), (160, 32))
+    pixels = (colours + np.random.default_rng(0).integers(0, 9, colours.shape)).astype(np.uint8)
+    path = write_dat(tmp_path, pixels, "lossless")
+    data = bytearray(whole := path.read_bytes())
+    for share, length in reversed(cuts):
+        data[int(share * len(whole)) : int(share * len(whole)) + length] = bytes(length if is_zeroed else 0)
+    path.write_bytes(data[:-600] if is_cut_short else data)
+    shown = (product := open_product(path)).objects["IMAGE"].physical()[0]
+    known = np.isfinite(shown)
+    assert known.mean() > 0.7 and np.abs(shown - colours)[known].max() < 9
+    # Zeros keep a gap's length, which tells how many segments it held.
+    assert (shown == pixels)[known].all() or (not is_zeroed and "estimated" in product.notes[0])
+
+
+@pytest.mark.parametrize("count", [-32768, -3, 0, 16384, 32767])
+def test_motor_counts_are_signed(tmp_path, count):
+    bits = BITS["focus_position"][1]
+    path = write_dat(tmp_path, texture(8, 16), focus_position=count % 2**bits)
+    assert open_product(path).mini_header.focus_position == count
+    path = write_dat(tmp_path, texture(8, 16), focus_position=2 ** (bits - 1))
+    assert open_product(path).mini_header.focus_position == -(2 ** (bits - 1))

@@ -143,7 +143,8 @@ def _place_runs(
         for start, stop in edges
     ]
     lost = expected - len(whole)
-    ends_cleanly = size - ends[whole[-1]] < typical / 4
+    # The stump of another segment shows that the file was cut, however little of that is left.
+    ends_cleanly = size - ends[whole[-1]] < typical / 4 and starts[-1] < ends[whole[-1]]
     is_certain = ends_cleanly and lost >= 0 and (sum(gaps) == lost or np.count_nonzero(gaps) == 1)
     if ends_cleanly and lost >= sum(gaps):
         # The last run ends the image, so what is unaccounted for was in the last gap.
