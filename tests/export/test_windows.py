@@ -70,7 +70,7 @@ def test_a_small_tiff_has_small_tiles(write, monkeypatch):
 
 
 def test_bigtiff_begins_where_padded_tiles_might_pass_4_gb():
-    assert not tiff.needs_bigtiff((2, 19_000, 26_000), 4)
+    assert not tiff.needs_bigtiff((2, 19_000, 26_000), 4) and not tiff.needs_bigtiff((1, 1, 4_000_000), 4)
     assert tiff.needs_bigtiff((2, 20_000, 26_200), 4) and tiff.needs_bigtiff((4000, 300, 300), 4)
 
 

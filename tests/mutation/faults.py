@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,8 @@ _FLIPPED = {ast.Add: ast.Sub, ast.Sub: ast.Add}
 _INVERTED = {ast.Mult: ast.Div, ast.Div: ast.Mult}
 _PAIRS = [{"gain", "offset"}, {"factor", "offset"}, {"line", "sample"}, {"lines", "samples"}, {"top", "left"}]
 _PAIRS += [{"height", "width"}, {"latitude", "longitude"}, {"row", "column"}, {"azimuth", "elevation"}]
+# Dividing by ±1 is multiplying by it, and so no fault.
+_SIGNS = re.compile(r"(\w+\.)?(\w+_)?(signs?|orientation)")
 # Calls that make messages, progress or declarations, and no value of a product.
 _NOT_VALUES = {"checkpoint", "stage", "Refusal", "ProductError", "Parameter", "counted", "lru_cache"}
 
@@ -49,7 +52,7 @@ def _faults_of(node):
                 yield "off by one", node.right, ast.Constant(node.right.value - 1)
             elif _is_number(node.right, float) and node.right.value == 0.5:
                 yield "off by one", node.right, ast.Constant(1.5)
-        elif type(node.op) in _INVERTED:
+        elif type(node.op) in _INVERTED and not _SIGNS.fullmatch(ast.unparse(node.right)):
             yield "inverted factor", node, ast.BinOp(node.left, _INVERTED[type(node.op)](), node.right)
             for side in (node.left, node.right):
                 if _is_number(side, int, float):

@@ -28,11 +28,13 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
     try:
         content = json.loads(read_text(path), object_pairs_hook=build)
     except json.JSONDecodeError as error:
-        raise ProductError(path, f"is not a {kind}: line {error.lineno} is not JSON ({error.msg})") from None
+        raise ProductError(
+            path, f"is not a {kind} file: line {error.lineno} is not JSON ({error.msg})"
+        ) from None
     except (RecursionError, ValueError):
-        raise ProductError(path, f"is not a {kind}: it holds values far too deep or too long") from None
+        raise ProductError(path, f"is not a {kind} file: it holds values far too deep or too long") from None
     if not isinstance(content, dict) or content.get("format") != f"mertools-{kind}":
-        raise ProductError(path, f'is not a {kind}: it lacks "format": "mertools-{kind}"')
+        raise ProductError(path, f'is not a {kind} file: it lacks "format": "mertools-{kind}"')
     if (found := content.get("version")) not in range(1, version + 1):
         is_newer = isinstance(found, int) and found > version
         remedy = "update MER Tools to read it" if is_newer else f"it should be the number {version}"

@@ -222,3 +222,37 @@ def test_windows_of_a_wide_image_and_of_chosen_bands(tmp_path):
     for window in ((299, 0, 2, 1), (0, 8999, 1, 2), (-1, 0, 1, 1)):
         with pytest.raises(ProductError, match="inside"):
             read(path, window=window)
+
+
+@pytest.mark.parametrize(
+    ("null", "values", "expected"),
+    [
+        (-9999.0, [-1e5, -9999, 1e5], [-1e5, np.nan, 1e5]),
+        (9999.0, [-1e5, 9999, 1e5], [-1e5, np.nan, 1e5]),
+        ("1.0E32", [1.00001e32, 9e31, -1e33], [np.nan, 9e31, -1e33]),
+    ],
+)
+def test_only_a_huge_null_masks_what_lies_beyond_it(tmp_path, null, values, expected):
+    image = open_product(pds3.image(tmp_path, np.array([[values]], ">f4"), MISSING_CONSTANT=null)).objects[
+        "IMAGE"
+    ]
+    np.testing.assert_allclose(image.physical().ravel(), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("null", "marked"), [(65535, -1), (32768, -32768), (32767, 32767), (65536, None), ("16#8001#", -32767)]
+)
+def test_a_null_may_be_a_bit_pattern_in_decimal(tmp_path, null, marked):
+    values = np.array([[[-1, -32768, 32767, -32767, 0]]], ">i2")
+    image = open_product(pds3.image(tmp_path, values, MISSING_CONSTANT=null)).objects["IMAGE"]
+    assert values[np.isnan(image.physical())].tolist() == ([] if marked is None else [marked])
+
+
+@pytest.mark.parametrize("factor", [0.5, -0.5])
+def test_fractional_limits_of_whole_numbers_are_physical(tmp_path, factor):
+    values = np.arange(-9, 10, dtype=">i2")[None, None]
+    keywords = {"SCALING_FACTOR": factor, "OFFSET": 10, "VALID_MINIMUM": 8.5, "VALID_MAXIMUM": 12.5}
+    physical = (
+        open_product(pds3.image(tmp_path, values.astype(">i2"), **keywords)).objects["IMAGE"].physical()
+    )
+    assert (np.nanmin(physical), np.nanmax(physical)) == (8.5, 12.5)
