@@ -14,12 +14,15 @@ from mertools_gui.base.user_folders import cache_folder
 
 NAMES = (
     "labels",
+    "pds4",
     "scaling",
     "mmm",
     "launch",
     "calibration_window",
     "hirise",
     "hirise_window",
+    "links",
+    "lossy_jp2",
     "spectra",
     "folder",
 )

@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from mertools_gui.base.links import address, client, lookup
 from mertools_gui.instruments.samples import write_samples
+from tests.support import servers
 
 # Set QT_QPA_PLATFORM=xcb to watch the window tests on a display.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -54,3 +56,30 @@ def samples(tmp_path_factory):
         "map": "ESP*.LBL",
     }
     return {name: next(folder.glob(pattern)) for name, pattern in patterns.items()}
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The folder that the servers serve. The client starts afresh, uses no proxy, and pauses briefly."""
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setattr(client, "FIRST_PAUSE_SECONDS", 0.001)
+    monkeypatch.setattr(address, "_given_hosts", set())
+    client._manager.cache_clear()
+    lookup.forget_answers()
+    (folder := tmp_path / "served").mkdir()
+    return folder
+
+
+@pytest.fixture
+def server(served):
+    with servers.FaultyServer(served) as running:
+        yield running
+
+
+@pytest.fixture
+def nginx(served, tmp_path):
+    if not servers.NGINX:
+        pytest.skip("needs nginx")
+    with servers.nginx(served, tmp_path / "nginx") as running:
+        yield running

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward", "values"]
+FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward", "values", "arrival"]
 
 
 @pytest.mark.parametrize("area", FINISHED_AREAS)

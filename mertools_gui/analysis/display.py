@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mertools_gui.analysis import relief
 from mertools_gui.analysis.statistics import Statistics
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.model.image import Image, Pixels, Window
@@ -37,6 +38,11 @@ class DisplaySettings:
     decorrelated: bool = False
     is_centred: bool = False  # limits lie evenly about zero, as suits a difference
     marks_saturation: bool = True
+    is_shaded: bool = False  # as relief, for heights
+
+    @classmethod
+    def first_for(cls, image: Image) -> "DisplaySettings":
+        return cls(colour_map=relief.TERRAIN, is_shaded=True) if relief.holds_heights(image) else cls()
 
     def suited_to(self, image: Image) -> "DisplaySettings":
         """With every choice made, and made possible for this image."""
@@ -99,6 +105,7 @@ class Display:
     is_complete: bool = False  # whether the statistics count every pixel
     saturated_share: float = 0.0
     partial_share: float = 0.0  # of the pixels, that lack some of the shown bands but not all
+    exaggeration: float = 0.0  # of the shading; 0 for none
 
     @cached_property
     def _stretches(self) -> list[Stretch]:
@@ -112,7 +119,7 @@ class Display:
             for pair, band in zip(self.limits, statistics, strict=True)
         ]
 
-    def render(self, pixels: Pixels) -> Array:
+    def render(self, pixels: Pixels, level: int = 0) -> Array:
         """(line, sample) colours as 0xAARRGGBB, from the pixels of the shown bands."""
         pixels = self.decorrelation.apply(pixels) if self.decorrelation else pixels
         values = np.abs(pixels.stored) if pixels.stored.dtype.kind == "c" else pixels.stored
@@ -134,6 +141,8 @@ class Display:
             if flags is not None:
                 _mend_partial(channels, flags)
             colours = channels.view("<u4")[..., 0]
+        if self.exaggeration:
+            relief.shade(colours := np.ascontiguousarray(colours), pixels, self.exaggeration, level)
         if pixels.saturated is not None and self.settings.marks_saturation:
             colours[pixels.saturated.any(axis=0)] = FLAG_COLOURS[Flag.HIGH]
         if flags is not None:
@@ -196,6 +205,8 @@ def choose_display(
     pixels = decorrelation.apply(pixels) if decorrelation else pixels
     statistics = tuple(Statistics.of(pixels.band(index)) for index in range(len(settings.bands)))
     is_complete = pixels.stored.shape[1:] == image.shape[1:]
+    step = (area[0].width << area[1] if area else image.shape[2]) / pixels.stored.shape[2]
+    is_shaded = settings.is_shaded and relief.holds_heights(image)
     return Display(
         settings,
         statistics,
@@ -205,6 +216,7 @@ def choose_display(
         is_complete,
         saturated,
         partial,
+        relief.exaggeration_for(pixels, step) if is_shaded else 0.0,
     )
 
 

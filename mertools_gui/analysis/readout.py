@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.base.wording import number, with_unit
+from mertools_gui.base.wording import number, place, with_unit
+from mertools_gui.model.capabilities import DescribesPixels
 from mertools_gui.model.image import Image, Pixels
 from mertools_gui.model.pipeline import Run
+from mertools_gui.model.product import Product
 from mertools_gui.model.steps.result import Result
 
 _MOST_BANDS = 4
@@ -93,3 +95,14 @@ def read_pixel(run: Run, line: float, sample: float, bands: tuple[int, ...]) -> 
         )
     first = float(pixels.values().flat[0]) if pixels else np.nan
     return Readout(by_step, " → ".join(parts), line, sample, None if np.isnan(first) else first)
+
+
+def describe_place(product: Product, name: str, pixel: Readout) -> list[str]:
+    """What else is known of a pixel of the main object."""
+    facts = []
+    if name == product.primary and product.geometry:
+        latitude, longitude = product.locate(pixel.line + 1, pixel.sample + 1)
+        facts.append(place(latitude, longitude) if np.isfinite(latitude) else "off the map")
+    if name == product.primary and isinstance(product, DescribesPixels):
+        facts += product.describe_pixel(pixel.line, pixel.sample, pixel.stored)
+    return facts

@@ -10,3 +10,8 @@ BANDS = 2**16
 TEXT_BYTES = 16 * 2**20
 # How much more an object may declare than its file holds, and still be shown with the rest missing.
 ABSENT_BYTES = 128 * 2**20
+
+# A compressed file may expand to the larger of these two, but never past the third.
+EXPANSION_BYTES, EXPANSION_RATIO, MOST_EXPANDED_BYTES = 256 * 2**20, 200, 8 * 2**30
+LINK_CACHE_BYTES = 4 * 2**30
+UNSIZED_LINK_BYTES = 256 * 2**20

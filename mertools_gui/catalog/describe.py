@@ -1,15 +1,19 @@
 """Filling in a row from a product's name and a skim of its label."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
+from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.label import Statement
 
 _KEYWORDS = {
     "instrument": ("INSTRUMENT_ID", "INSTRUMENT_NAME"),
@@ -32,10 +36,13 @@ def fields_from_name(name: str) -> dict[str, Any]:
 
 def fields_from_label(skim: Skim, name: str) -> dict[str, Any]:
     """A name is the same with or without its label, so where it speaks it wins."""
-    fields = fields_from_name(name)
+    return _with_keywords(fields_from_name(name), skim.value)
+
+
+def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> dict[str, Any]:
     for field, keywords in _KEYWORDS.items():
         if fields.get(field) in (None, ""):
-            fields[field] = next((value for keyword in keywords if (value := skim.value(keyword))), "")
+            fields[field] = next((value for keyword in keywords if (value := value_of(keyword))), "")
     if isinstance(sol := fields["sol"], str):
         fields["sol"] = int(sol) if sol.isdecimal() and len(sol) < 9 else None
     return fields
@@ -49,11 +56,8 @@ def fields_by_opening(path: str) -> dict[str, Any]:
     except ProductError as error:
         return fields | {"problem": error.cause}
     problem = next(iter(product.objects.unreadable.values()), "") if product.primary is None else ""
-    return {
-        "instrument": product.summary.sections.get("Observation", {}).get("Instrument", ""),
-        **fields,
-        "problem": problem,
-    }
+    fields = {"instrument": product.summary.sections.get("Observation", {}).get("Instrument", ""), **fields}
+    return _with_keywords(fields, product.document.terms.text) | {"problem": problem}
 
 
 def unreadable(error: OSError) -> dict[str, Any]:
@@ -61,7 +65,17 @@ def unreadable(error: OSError) -> dict[str, Any]:
 
 
 def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
+    values, is_pds3 = [""] * len(keywords), False
     with suppress(OSError):
         skim = Skim(entry.path)
-        return [skim.value(keyword) for keyword in keywords]
-    return [""] * len(keywords)
+        is_pds3 = b"IsisCube" not in skim.head[:40] and looks_like_label(skim.head)
+        values = [skim.value(keyword) if is_pds3 else "" for keyword in keywords]
+    if not all(values) and (not is_pds3 or any(name.lower().endswith(".xml") for name in entry.files)):
+        with suppress(ProductError):
+            product = open_product(Path(entry.path))
+            found = (product.look_up(keyword) for keyword in keywords)
+            values = [
+                value or (node.plain_value if isinstance(node, Statement) else "")
+                for value, node in zip(values, found, strict=True)
+            ]
+    return values

@@ -10,6 +10,7 @@ from time import time
 from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
 from mertools_gui.catalog.entry import Entry
@@ -20,7 +21,7 @@ from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
-_NOT_PRODUCTS = frozenset({
+NOT_PRODUCTS = frozenset({
     "asc", "bak", "cat", "crdownload", "db", "doc", "docx", "fmt", "gif", "hdr", "htm", "html", "ini", "jpeg",
     "jpg", "json", "log", "mca", "md", "md5", "mertools", "npy", "part", "pdf", "png", "py", "svg", "tex",
     "tmp", "txt",
@@ -91,7 +92,7 @@ def _suffix(name: str) -> str:
 
 
 def _stem(name: str) -> str:
-    return (name.rpartition(".")[0] or name).lower()
+    return (without_compression(name).rpartition(".")[0] or name).lower()
 
 
 class _FolderScan:
@@ -139,7 +140,7 @@ class _FolderScan:
             checkpoint()
             names = sorted(group, key=lambda name: (_suffix(name) != "lbl", _suffix(name) == "xml", name))
             for name in names:
-                if name in self._claimed or _suffix(name) in _NOT_PRODUCTS:
+                if name in self._claimed or _suffix(name) in NOT_PRODUCTS:
                     continue
                 if _suffix(name) != "xml" and self._label_facts(name)[1] is not None:
                     yield self._labelled(name, names)
@@ -191,6 +192,10 @@ class _FolderScan:
     def _labelled(self, name: str, namesakes: list[str]) -> Entry:
         _, fields, named = self._facts[name]
         found = [self._spelled.get(base_name(wanted).lower()) for wanted in named]
+        if not all(found) or "(" in name:
+            paths = (find_data_file(Path(self._folder, name), wanted) for wanted in named)
+            firsts = (path.relative_to(self._folder).parts[0] if path else "" for path in paths)
+            found = [self._spelled.get(first.lower()) for first in firsts]
         files = [name, *(file for file in found if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(found)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):

@@ -1,10 +1,14 @@
 """A small picture of a product as the window would first show it; for a spectrum, a little plot."""
 
+from contextlib import suppress
+from pathlib import Path
+
 import numpy as np
 
 from mertools_gui.analysis.display import to_rgba
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.links.address import is_link
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.export.picture_file import encode_png
@@ -20,6 +24,7 @@ from mertools_gui.model.values import Array
 SIZE = 160
 _SLIVER = 4  # a cube narrower than this is shown by its spectrum
 _MOST_ROWS = 100_000
+_MOST_FETCHED = 3 * 2**20
 
 
 def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
@@ -27,12 +32,26 @@ def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
     key = f"thumbnail {entry.path} {entry.stamp}"
     if store and (kept := store.read(key)) is not None:
         return kept
-    pipeline = Pipeline(open_product(entry.path))
-    result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
-    data = thumbnail_of(Subject(pipeline.product, pipeline.name, result))
+    if is_link(Path(entry.path)):
+        return _remote_thumbnail(entry)
+    data = _first_view(entry)
     if store:
         store.write(key, data)
     return data
+
+
+def _first_view(entry: Entry) -> bytes:
+    pipeline = Pipeline(open_product(Path(entry.path)))
+    result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
+    return thumbnail_of(Subject(pipeline.product, pipeline.name, result))
+
+
+def _remote_thumbnail(entry: Entry) -> bytes:
+    from mertools_gui.base.links.remote_file import TooCostly, fetching_at_most
+
+    with suppress(TooCostly), fetching_at_most(_MOST_FETCHED):
+        return _first_view(entry)
+    return b""
 
 
 def thumbnail_of(subject: Subject) -> bytes:
@@ -56,7 +75,7 @@ def _picture(image: Image) -> Array:
     level = max(0, int(np.log2(max(image.shape[1:]) / SIZE)))
     display = first_display(image)
     pixels = pixels_to_draw(image, image.request(None, level).window, level, display.settings.bands)
-    picture = Pillow.fromarray(np.ascontiguousarray(to_rgba(display.render(pixels))))
+    picture = Pillow.fromarray(np.ascontiguousarray(to_rgba(display.render(pixels, level))))
     scale = SIZE / max(picture.size)
     size = max(SIZE // 10, round(picture.width * scale)), max(SIZE // 10, round(picture.height * scale))
     return np.asarray(

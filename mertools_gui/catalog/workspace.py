@@ -119,6 +119,7 @@ def _view(view: dict[str, Any]) -> ViewState:
             None if display["linked"] is None else bool(display["linked"]),
             bool(display["decorrelated"]),
             marks_saturation=bool(display.get("marks_saturation", True)),
+            is_shaded=bool(display.get("is_shaded")),
         ),
         _numbers(view["area"], 4) if view["area"] else (),
         tuple(read_region(region, at) for at, region in enumerate(view["regions"])),

@@ -12,7 +12,7 @@ from mertools_gui.export.formats import SUFFIXES
 
 def build_parser() -> ArgumentParser:
     """Each command is run by the module of its name."""
-    parser = ArgumentParser("mertools", description="Inspect, calibrate and export Mars data in PDS3 format.")
+    parser = ArgumentParser("mertools", description="Inspect, calibrate and export Mars data from the PDS.")
     parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
     add = parser.add_subparsers(required=True, dest="command", metavar="COMMAND").add_parser
     for name, add_options, help_ in (
@@ -20,6 +20,7 @@ def build_parser() -> ArgumentParser:
         ("label", _label_options, "print a label, or one of its values"),
         ("export", _export_options, "write a product's data or picture to a file"),
         ("batch", _batch_options, "export every product of a folder"),
+        ("download", _download_options, "save a copy of a product that lies on a server"),
     ):
         add_options(command := add(name, help=help_))
         command.add_argument(
@@ -32,18 +33,29 @@ def build_parser() -> ArgumentParser:
 
 
 def _info_options(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    parser.add_argument("paths", nargs="+", metavar="PATH")
     parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each path")
     parser.add_argument("--steps", action="store_true", help="also list each step's parameters")
 
 
+def _download_options(parser: ArgumentParser) -> None:
+    parser.add_argument("link", metavar="LINK")
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+
+
 def _label_options(parser: ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("pds3", "pds4", "vicar", "isis"),
+        help="which of a product's labels",
+    )
+    parser.add_argument("path", metavar="PATH")
     parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
 
 
 def _export_options(parser: ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument("path", metavar="PATH")
     parser.add_argument(
         "out", type=Path, metavar="OUT", help=f"its ending gives the format: {' '.join(SUFFIXES)}"
     )

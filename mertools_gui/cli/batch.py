@@ -6,10 +6,12 @@ from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.links.address import given_by_user, is_link
 from mertools_gui.catalog.batch.contact_sheet import Listed, write_contact_sheet, write_index
 from mertools_gui.catalog.batch.running import plan, run_batch, tally
 from mertools_gui.catalog.batch.task import Order
 from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.export import chosen_recipe, given_files
 from mertools_gui.cli.output import complain, say
 from mertools_gui.export.ownership import refuse_unless_ours
@@ -18,7 +20,8 @@ _BAR = 30
 
 
 def run(arguments: Namespace) -> int:
-    folder, out = arguments.folder.resolve(), arguments.out_folder.resolve()
+    folder, out = given_by_user(arguments.folder), arguments.out_folder.resolve()
+    folder = folder if is_link(folder) else folder.resolve()
     if folder.is_relative_to(out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
     for name, is_wanted in (("index.csv", arguments.index), ("index.html", arguments.html)):
@@ -35,11 +38,13 @@ def run(arguments: Namespace) -> int:
         follows_links=arguments.follow_links,
         other_inputs=given_files(arguments),
     )
-    tasks = plan(Scan(folder, skip=out), folder, order, arguments.force)
+    tasks = plan(
+        ServerScan(folder) if is_link(folder) else Scan(folder, skip=out), folder, order, arguments.force
+    )
     if not tasks:
         raise ProductError(folder, "holds no products")
     rows: dict[str, Listed] = {}
-    for task, row in run_batch(tasks, out, arguments.jobs):
+    for task, row in run_batch(tasks, out, 1 if is_link(folder) else arguments.jobs):
         rows[task.output] = row
         _show_progress(len(rows), len(tasks))
     listed = [rows[task.output] for task in tasks]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.base.links.address import given_by_user
 from mertools_gui.cli.output import say
 from mertools_gui.export.formats import format_for
 from mertools_gui.export.measurements import with_measurements
@@ -19,6 +20,8 @@ from mertools_gui.model.steps.recipe import Recipe
 
 def chosen_recipe(arguments: Namespace) -> Recipe:
     saved = Recipe.load(arguments.recipe) if arguments.recipe else ()
+    for value in (value for _, given in arguments.step for value in given.values() if "://" in value):
+        given_by_user(value)
     return Recipe.of([*saved, *arguments.step])
 
 

@@ -10,12 +10,18 @@ from mertools_gui.model.label import Block, Statement
 
 def run(arguments: Namespace) -> int:
     product = open_product(arguments.path)
-    document = product.document
+    is_own = product.document.root and not arguments.format
+    labels = (
+        {"": product.document} if is_own else {name.lower(): each for name, each in product.documents.items()}
+    )
+    document = labels.get(arguments.format) if arguments.format else next(iter(labels.values()))
+    if document is None:
+        raise ProductError(product.path, f"has no {arguments.format.upper()} label")
     if not document.root:
-        raise ProductError(product.path, "has no label; put its .LBL file in the same folder")
+        raise ProductError(product.path, "has no label; put its .LBL or .xml file in the same folder")
     if arguments.get is None:
         say("\n".join(document.text.splitlines()))
-    elif (node := document.lookup(arguments.get)) is None:
+    elif (node := (document.lookup if arguments.format else product.look_up)(arguments.get)) is None:
         raise ProductError(product.path, f"its label has no {arguments.get}")
     else:
         say(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))

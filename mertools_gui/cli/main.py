@@ -12,7 +12,6 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import discard_unfinished
 from mertools_gui.cli.arguments import build_parser
 from mertools_gui.cli.output import OutputFailed, complain, flush
-from mertools_gui.formats.companions import following_links
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
+    from mertools_gui.formats.companions import following_links  # with numpy, which help does without
+
     try:
         with following_links(arguments.follow_links):
             return import_module(f"mertools_gui.cli.{arguments.command}").run(arguments)

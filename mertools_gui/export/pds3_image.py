@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -100,14 +101,18 @@ def _label(
         label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(subject.notes, 1)})
     label["IMAGE"] = _image_object(subject, dtype)
     if geometry := subject.geometry:
-        label["TARGET_NAME"] = _text(subject.product.document.root.text("TARGET_NAME") or "MARS")
+        label["TARGET_NAME"] = _text(subject.product.document.terms.text("TARGET_NAME") or "MARS")
         label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *subject.shape[1:])
     return pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False)).encode("ascii")
 
 
 def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
     """With offsets as ISIS and GDAL count them, and bounds by which a reader can check that."""
-    latitudes, longitudes = geometry.bounds(lines, samples)
+    # In the map's own kind of latitude.
+    own = (
+        replace(geometry, polar_radius=geometry.equatorial_radius) if geometry.is_planetographic else geometry
+    )
+    latitudes, longitudes = own.bounds(lines, samples)
     radius, polar_radius = (
         pvl.Quantity(each / 1000, "KM") for each in (geometry.equatorial_radius, geometry.polar_radius)
     )
@@ -116,7 +121,7 @@ def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
         A_AXIS_RADIUS=radius,
         B_AXIS_RADIUS=radius,
         C_AXIS_RADIUS=polar_radius,
-        COORDINATE_SYSTEM_NAME="PLANETOCENTRIC",
+        COORDINATE_SYSTEM_NAME="PLANETOGRAPHIC" if geometry.is_planetographic else "PLANETOCENTRIC",
         POSITIVE_LONGITUDE_DIRECTION="EAST",
         CENTER_LATITUDE=geometry.center_latitude,
         CENTER_LONGITUDE=geometry.center_longitude,

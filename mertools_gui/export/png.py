@@ -1,12 +1,14 @@
 """An image with its stretch, or a plot, as a picture."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import Display, DisplaySettings, choose_display, to_rgba
+from mertools_gui.analysis.display import GREYS, Display, DisplaySettings, choose_display, to_rgba
 from mertools_gui.analysis.reduction import pixels_to_draw
+from mertools_gui.analysis.relief import TERRAIN_COLOURS
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import ascii_text
@@ -25,7 +27,8 @@ _OVERSAMPLING = 2
 def first_display(image: Image) -> Display:
     """As the window first shows it."""
     bands = MapChoice().suited_to(image).bands if isinstance(image, Cube) else ()
-    return choose_display(image, DisplaySettings(bands))
+    settings = replace(DisplaySettings.first_for(image), bands=bands)
+    return choose_display(image, settings, TERRAIN_COLOURS if settings.is_shaded else GREYS)
 
 
 def write_png(subject: Subject, path: Path) -> None:
@@ -52,9 +55,8 @@ def render_area(image: Image, display: Display, area: Window, level: int) -> Arr
     for done, top in enumerate(tops):
         strip = area._replace(line=area.line + top, height=min(_STRIP, area.height - top))
         with stage(done, len(tops)):
-            colours[top : top + _STRIP] = display.render(
-                pixels_to_draw(image, strip, level, display.settings.bands)
-            )
+            pixels = pixels_to_draw(image, strip, level, display.settings.bands)
+            colours[top : top + _STRIP] = display.render(pixels, level)
     return colours
 
 

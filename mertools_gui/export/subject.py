@@ -185,7 +185,7 @@ class Subject:
         product, result = self.product, self.result
         record: dict[str, Any] = {
             "program": PROGRAM,
-            "source": product.document.root.text("PRODUCT_ID") or product.name,
+            "source": product.document.terms.text("PRODUCT_ID") or product.name,
             "files": [file.name for file in product.files],
             "about": product.summary.description,
             "object": self.name,

@@ -10,13 +10,14 @@ import numpy as np
 
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.subject import PROGRAM, Subject
-from mertools_gui.model.geometry.map import EQUIRECTANGULAR, MapGeometry
+from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL, MapGeometry
 from mertools_gui.model.values import Array
 
 _TILE = 256
 _VALUES_AT_ONCE = 2**22
 _GDAL_METADATA, _GDAL_NODATA = 42112, 42113
 _USER_DEFINED = 32767
+_PROJECTION_CODES = {EQUIRECTANGULAR: 17, POLAR_STEREOGRAPHIC: 15, SINUSOIDAL: 24}
 _CLASSIC_BYTES = 2**32 - 2**25  # leaves room for the tags
 
 Tag = tuple[int, str, int, Any, bool]
@@ -85,18 +86,19 @@ def _gdal_metadata(subject: Subject) -> str:
 
 
 def geo_tags(geometry: MapGeometry) -> list[Tag]:
-    is_equirectangular = geometry.projection == EQUIRECTANGULAR
+    is_polar = geometry.projection == POLAR_STEREOGRAPHIC
     latitude, longitude = geometry.center_latitude, geometry.center_longitude
-    citation = f"{geometry.projection} MARS|"
+    citation = f"{geometry.projection}|"
     # Projected, pixel is area; a body of our own in degrees; a projection of our own in metres.
-    codes = {1024: 1, 1025: 1, 2054: 9102, 3075: 17 if is_equirectangular else 15, 3076: 9001}
+    codes = {1024: 1, 1025: 1, 2054: 9102, 3075: _PROJECTION_CODES[geometry.projection], 3076: 9001}
     codes |= dict.fromkeys((2048, 2050, 2056, 3072, 3074), _USER_DEFINED)
-    doubles = {2057: geometry.equatorial_radius, 2058: geometry.polar_radius, 3082: 0.0, 3083: 0.0}
-    doubles |= (
-        {3078: latitude, 3088: longitude, 3089: 0.0}
-        if is_equirectangular
-        else {3081: latitude, 3092: 1.0, 3095: longitude}
-    )
+    polar_radius = geometry.polar_radius if is_polar else geometry.equatorial_radius
+    doubles = {2057: geometry.equatorial_radius, 2058: polar_radius, 3082: 0.0, 3083: 0.0}
+    doubles |= {
+        EQUIRECTANGULAR: {3078: latitude, 3088: longitude, 3089: 0.0},
+        POLAR_STEREOGRAPHIC: {3081: latitude, 3092: 1.0, 3095: longitude},
+        SINUSOIDAL: {3088: longitude},
+    }[geometry.projection]
     entries = [(key, 0, 1, value) for key, value in codes.items()] + [(1026, 34737, len(citation), 0)]
     entries += [(key, 34736, 1, index) for index, key in enumerate(doubles)]
     directory = [number for entry in [(1, 1, 0, len(entries)), *sorted(entries)] for number in entry]

@@ -45,4 +45,6 @@ def export(subject: Subject, path: Path) -> Report:
         )
     module, _, function = chosen.writer.partition(".")
     getattr(import_module(f"{__package__}.{module}"), function)(subject, path)
+    if kind in ("image", "cube") and subject.geometry and subject.geometry.is_planetographic:
+        subject.report.add("The map's own latitudes are planetographic, and a GIS will show those.")
     return subject.report

@@ -1,19 +1,21 @@
 """Finding the files that a label names, in any letter case, and never outside the product's folders."""
 
-import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache
 from pathlib import Path
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.sources import record_search
+from mertools_gui.base.files.folders import find_entry, is_file, names_starting
+from mertools_gui.base.links.address import is_link
 
 _LEVELS_TO_VOLUME = 8
 LINK_REFUSED = "is a link to a place outside the label's folder"
+# What a browser adds to the name of a second download.
+_COPY_NUMBER = re.compile(r" ?\(\d{1,3}\)(?=\.|$)")
 
 # Where the user has allowed symbolic links to lead anywhere: in these folders, or for one piece of work.
 folders_with_trusted_links: set[Path] = set()
@@ -29,40 +31,14 @@ def following_links(is_allowed: bool) -> Iterator[None]:
         _follows_links.reset(token)
 
 
-def folder_listing(folder: Path) -> dict[str, str]:
-    """Lower-case name → name on disk."""
-    try:
-        return _listing(folder, folder.stat().st_mtime_ns)
-    except OSError:
-        return {}
-
-
-@lru_cache(maxsize=32)
-def _listing(folder: Path, modified: int) -> dict[str, str]:
-    with os.scandir(folder) as entries:
-        return {entry.name.lower(): entry.name for entry in entries}
-
-
-def names_starting(folder: Path, start: str) -> dict[str, str]:
-    """That part of the folder's listing."""
-    record_search(folder, start)
-    return {lower: name for lower, name in folder_listing(folder).items() if lower.startswith(start.lower())}
-
-
-def find_entry(folder: Path, name: str) -> Path | None:
-    """The entry of `folder` with this name: the exact spelling if it is there, else any other."""
-    record_search(folder, name)
-    with suppress(OSError, ValueError):
-        for spelling in (name, name.lower(), name.upper()):
-            if (folder / spelling).exists():
-                return folder / spelling
-    listed = folder_listing(folder).get(name.lower())
-    return folder / listed if listed else None
-
-
 def base_name(name: str) -> str:
     """A pointer's file name without folders, in Unix, Windows or VMS spelling."""
     return re.split(r"[/\\\]]", name.strip())[-1]
+
+
+def archived_name(name: str) -> str:
+    """A file's name without what downloading or compressing added to it."""
+    return _COPY_NUMBER.sub("", without_compression(name))
 
 
 def require_data_file(label: Path, name: str) -> DataFile:
@@ -74,43 +50,106 @@ def require_data_file(label: Path, name: str) -> DataFile:
 
 def why_not_found(label: Path, name: str, remedy: str = "put it in the label's folder") -> str:
     with following_links(True):
-        is_link = find_data_file(label, name) is not None
-    if is_link:
+        is_symbolic = find_data_file(label, name) is not None
+    if is_symbolic:
         return f"{LINK_REFUSED}; if you trust it, allow that with Follow the link, or --follow-links"
-    return f"is missing; {remedy}"
+    return "is not on the server beside its label" if is_link(label) else f"is missing; {remedy}"
+
+
+def substitution(wanted: str, found: Path) -> list[str]:
+    """A note, if the file that was found is not simply the one that was named."""
+    is_same = without_compression(found.name).lower() == without_compression(base_name(wanted)).lower()
+    return [] if is_same else [f"The label names {base_name(wanted)}; {found.name} was read in its place."]
 
 
 def find_data_file(label: Path, name: str) -> Path | None:
     """A file in the label's folder, or in a folder below it that the pointer names."""
-    parts = re.split(r"[/\\]", name.strip())
-    for route in (parts, [base_name(name)]):
+    for route in _routes(label, name):
         if found := _follow(label.parent, route, label):
             return found
     return None
+
+
+def _routes(label: Path, name: str) -> Iterator[list[str]]:
+    plain = base_name(name)
+    stem, dot, ending = plain.rpartition(".")
+    if copy := _COPY_NUMBER.search(label.name):
+        yield [f"{stem}{copy[0]}{dot}{ending}"]
+    if len(parts := re.split(r"[/\\]", name.strip())) > 1:
+        yield parts
+    yield [plain]
+    yield from ([plain + suffix] for suffix in STREAM_SUFFIXES)
+    others = [own for own in names_starting(label.parent, stem).values() if own != label.name] if stem else []
+    if len(copies := [own for own in others if archived_name(own).lower() == plain.lower()]) == 1:
+        yield copies
+    yield from (
+        [own, plain] for own in others if own.lower() in (f"{stem}.zip".lower(), f"{plain}.zip".lower())
+    )
 
 
 def find_format_file(label: Path, name: str) -> Path | None:
     """A file beside the label, or in the LABEL folder of the volume above it."""
     if found := find_data_file(label, name):
         return found
+    plain = base_name(name)
     for folder in label.parents[:_LEVELS_TO_VOLUME]:
-        if (formats := find_entry(folder, "LABEL")) and (found := _follow(formats, [base_name(name)], label)):
+        if is_link(folder):
+            # Straight at the file, so that nothing else on the server is looked at.
+            guesses = (
+                folder / "LABEL" / plain.upper(),
+                folder / "label" / plain.lower(),
+                folder / "LABEL" / plain,
+            )
+            if _is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
+                return found
+        elif is_link(label):
+            break
+        elif (formats := find_entry(folder, "LABEL")) and (found := _follow(formats, [plain], label)):
             return found
     return None
 
 
+def _is_plain_name(name: str) -> bool:
+    return name not in ("", ".", "..") and not re.search(r":|\0|%(?:2e|2f|5c)", name, re.I)
+
+
 def _follow(folder: Path, route: list[str], label: Path) -> Path | None:
     found: Path | None = folder
-    for part in route:
-        if found is None or part in ("", "..") or ":" in part:
+    for part in (part for part in route if part != "."):
+        if found is None or not _is_plain_name(part):
             return None
         found = find_entry(found, part)
-    if found is None or not found.is_file():
+    if found is None or not is_file(found):
         return None
-    if _follows_links.get() or label.parent in folders_with_trusted_links:
+    if is_link(label) or _follows_links.get() or label.parent in folders_with_trusted_links:
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
     target = found.resolve()
-    return (
-        found if target.is_relative_to(folder.resolve()) or target.parent == label.resolve().parent else None
+    beside = (zip_holding(target) or target).parent
+    return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
+
+
+def labels_named_like(data: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
+    """The files of the data's own name with one of these endings, its own copy number first."""
+    names = dict.fromkeys((without_compression(data.name), archived_name(data.name)))
+    stems = dict.fromkeys(stem for name in names for stem in (name.rpartition(".")[0] or name, name))
+    listed = names_starting(data.parent, archived_name(data.name).rpartition(".")[0])
+    for name in (stem + suffix for stem in stems for suffix in suffixes):
+        if listed and name.lower() in listed:
+            found: Path | None = data.parent / listed[name.lower()]
+        else:
+            # With no listing, as on some servers, only the likeliest name is tried.
+            found = (
+                None if listed or name != next(iter(stems)) + suffixes[0] else find_entry(data.parent, name)
+            )
+        if found and found != data:
+            yield found
+
+
+def leads_to(label: Path, names: list[str], data: Path) -> bool:
+    """Whether any of the names that a label gives is this file's."""
+    wanted = archived_name(data.name).lower()
+    own = [name for name in names if archived_name(base_name(name)).lower() == wanted]
+    return any(
+        base_name(name).lower() == data.name.lower() or find_data_file(label, name) == data for name in own
     )

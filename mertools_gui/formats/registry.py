@@ -1,18 +1,27 @@
 """The file formats. A new one is a folder beside this file and a line here."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import members_of, zip_holding
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.formats.companions import labels_named_like
+from mertools_gui.formats.isis.format import ISIS
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.pds4.format import PDS4
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.vicar.format import VICAR
+from mertools_gui.model.label import LabelDocument
+from mertools_gui.model.product import Product
 
 # The first to find a label for a file has it.
 FORMATS = (
-    PDS4,
+    ISIS,
     PDS3,
+    PDS4,
+    VICAR,
 )
 
 
@@ -22,7 +31,42 @@ def find_source(path: Path) -> Source:
     if file.size == 0:
         raise ProductError(path, "is empty; download it again")
     with only_peeking():
-        source = next((source for each in FORMATS if (source := each.find(file))), Source(file))
+        source = _find(file)
+        if source.format is None and zip_holding(path) == path:
+            source = _first_in_zip(path)
     for read in (source.path, *source.also):
         record_file(read)
     return source
+
+
+def _find(file: DataFile) -> Source:
+    return next((source for each in FORMATS if (source := each.find(file))), Source(file))
+
+
+def _first_in_zip(archive: Path) -> Source:
+    members = members_of(archive)
+    labels = [name for name in members if name.lower().endswith(".lbl")]
+    labels = labels or [name for name in members if name.lower().endswith(".xml")]
+    names = labels or [name for name in members if not name.lower().endswith((".txt", ".pdf", ".md"))]
+    if not names:
+        raise ProductError(archive, "holds no product")
+    source = _find(DataFile(archive / names[0]))
+    for label in () if source.format else labels_named_like(archive, (".LBL", ".xml")):
+        if (
+            beside := _find(DataFile(label))
+        ).format and source.path.name.lower() in beside.document.text.lower():
+            return beside
+    if len(names) > 1:
+        others = ", ".join(names[1:6]) + (" and more" if len(names) > 6 else "")
+        source.notes.append(f"{archive.name} also holds {others}; open one as {archive.name}/{names[1]}.")
+    return source
+
+
+def labels_of(product: Product, own: Format | None) -> dict[str, LabelDocument]:
+    """By the name of its format; the one that the product was opened by comes first."""
+    labels = {own.name: product.document} if own else {}
+    for other in FORMATS:
+        with suppress(ProductError):
+            if other is not own and (document := other.other_label(product)):
+                labels[other.name] = document
+    return labels

@@ -18,6 +18,7 @@ class Source:
     notes: list[str] = field(default_factory=list)
     also: list[Path] = field(default_factory=list)  # files that led here
     format: "Format | None" = None
+    bare: "Source | None" = None  # the data file alone, which a family may know better than this label does
 
     @property
     def path(self) -> Path:
@@ -25,7 +26,7 @@ class Source:
 
     @property
     def root(self) -> Block:
-        return self.document.root
+        return self.document.terms
 
     @property
     def has_label(self) -> bool:
@@ -37,3 +38,5 @@ class Format:
     name: str
     find: Callable[[DataFile], Source | None]  # the label of a file, if it has one in this format
     read_objects: Callable[[Product, Source], None]
+    # A label in this format for a product that was opened by another.
+    other_label: Callable[[Product], LabelDocument | None] = lambda product: None

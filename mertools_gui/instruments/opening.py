@@ -1,31 +1,60 @@
-"""From a path to a product."""
+"""From a path or a link to a product."""
 
+import os
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
+from weakref import proxy
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import STREAM_SUFFIXES, zip_holding
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.links.address import given_by_user
 from mertools_gui.formats.companions import following_links
-from mertools_gui.formats.registry import find_source
+from mertools_gui.formats.pds3.format import PDS3
+from mertools_gui.formats.registry import find_source, labels_of
+from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.product import Product
 
 
+def place_to_open(given: str | PathLike[str]) -> Path:
+    """A path, a link, or the link of a product's id where there is no file of that name."""
+    text = os.fspath(given)
+    address = next((found for family in FAMILIES if (found := family.address_of(text.strip()))), "")
+    return given_by_user(address if address and not os.path.lexists(text) else given)
+
+
 def open_product(path: str | PathLike[str], *, follow_links: bool = False) -> Product:
-    """Open a label, a data file or a PDS4 .xml beside them. Data are read on demand.
+    """Open any one of a product's files, by its path or its link. Data are read on demand.
 
     `follow_links` lets the label's files be symbolic links to places outside its folder.
     """
     with following_links(follow_links):
-        source = find_source(Path(path).expanduser().absolute())
-        family = next((family for family in FAMILIES if family.recognises(source)), None)
-        product = family.open(source) if family else PlainProduct(source)
+        source, product = _open(find_source(place_to_open(path)))
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
-    for other in source.also:
+    for other in (source.path, *source.also):
         product.add_file(other)
+    for file in product.files:
+        if file.suffix.lower() in STREAM_SUFFIXES or zip_holding(file.parent):
+            with suppress(ProductError):
+                product.notes.add_all(filter(None, [DataFile(file).remark]))
+    # By proxy, so that a closed product's memory is given back at once and not at the next collection.
+    weakly, own_format = proxy(product), source.format
+    product.find_documents = lambda: labels_of(weakly, own_format)
     if "SYNTHETIC" in source.document.text[:400].upper() or "synthetic" in source.path.name.lower():
         product.summary.title = f"Synthetic {product.summary.title}"
         product.summary.description += " It is synthetic, not flight data."
     return product
+
+
+def _open(found: Source) -> tuple[Source, Product]:
+    for source in filter(None, (found.bare, found)):
+        for family in FAMILIES:
+            if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
+                return source, family.open(source)
+    return found, PlainProduct(found)
 
 
 def _label_note(note: str) -> str:

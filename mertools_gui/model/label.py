@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import isfinite
@@ -38,6 +38,7 @@ class Block:
     """An OBJECT, a GROUP or a whole label. Look-ups ignore letter case and see included files."""
 
     __slots__ = ("_index", "children", "kind", "name", "start")
+    ignores_prefixes = False
 
     def __init__(self, kind: str = "", name: str = "", start: int = 0) -> None:
         self.kind = kind
@@ -125,6 +126,21 @@ class Block:
         return bool(self.children)
 
 
+def bare(name: str) -> str:
+    return name.rpartition(":")[2].upper()
+
+
+def block_of(name: str, *inner: Block, **values: Any) -> Block:
+    """A made-up OBJECT, in which another format says things in PDS3's words. Empty values are left out."""
+    block = Block("OBJECT", name)
+    for keyword, value in values.items():
+        if value is not None and value != "":
+            spelling = f"{value.value} <{value.units}>" if isinstance(value, pvl.Quantity) else str(value)
+            block.children.append(Statement(keyword, value, spelling, 0))
+    block.children += filter(None, inner)
+    return block
+
+
 def as_number(value: Any) -> float | None:
     if isinstance(value, pvl.Quantity):
         value = value.value
@@ -150,6 +166,12 @@ class LabelDocument:
     text: str = ""
     root: Block = field(default_factory=Block)
     notes: list[str] = field(default_factory=list)
+    translate: Callable[[Block], Block] | None = None  # for a label that is not PDS3
+
+    @cached_property
+    def terms(self) -> Block:
+        """What the label says of its observation, under PDS3's keywords."""
+        return self.translate(self.root) if self.translate else self.root
 
     @cached_property
     def module(self) -> Any:
@@ -157,12 +179,12 @@ class LabelDocument:
         return _fill(pvl.PVLModule(), self.root)
 
     @cached_property
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer(r"\r\n?|\n", self.text))]
 
     def line_of(self, position: int) -> int:
         """The 1-based line of a node's `start`."""
-        return bisect_right(self._line_starts, position)
+        return bisect_right(self.line_starts, position)
 
     def lookup(self, path: str) -> Statement | Block | None:
         """Follow a path such as IMAGE.LINES or TABLE.COLUMN[3].NAME, where repeats count from 1.
@@ -177,6 +199,8 @@ class LabelDocument:
                     node = None
                     break
                 named = [member for member in node.members() if member.name.upper() == step[1]]
+                if node.ignores_prefixes and not named:
+                    named = [member for member in node.members() if bare(member.name) == step[1]]
                 index = int(step[2] or 1)
                 node = named[index - 1] if 0 < index <= len(named) else None
             if node is not None:
@@ -189,6 +213,6 @@ def _fill(container: Any, block: Block) -> Any:
     for child in block.children:
         if type(child) is Statement:
             append(child.name, child.value)
-        elif type(child) is Block:
+        elif isinstance(child, Block):
             append(child.name, _fill(pvl.PVLGroup() if child.kind == "GROUP" else pvl.PVLObject(), child))
     return container

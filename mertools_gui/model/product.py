@@ -1,19 +1,20 @@
 """A product: one label and the data objects that it describes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import without_compression, zip_holding
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
-from mertools_gui.model.label import LabelDocument
+from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
@@ -62,6 +63,7 @@ class Product:
         self.files = [path]
         self.notes = Notes()
         self.figure_notes: list[str] = []  # those of the notes that a figure must carry
+        self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
         self.objects = Objects(path)
         self.summary = Summary()
         self.locations: dict[str, tuple[Path, int]] = {}  # each object's file and byte offset
@@ -71,9 +73,29 @@ class Product:
         """The label as a pvl.PVLModule; empty where the product has none."""
         return self.document.module
 
+    @cached_property
+    def documents(self) -> dict[str, LabelDocument]:
+        """Each label that the product has, by the name of its format."""
+        return self.find_documents() or {"": self.document}
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The same, as pvl.PVLModules."""
+        return {name: document.module for name, document in self.documents.items() if name}
+
+    def look_up(self, path: str) -> Statement | Block | None:
+        """In its own label, in that label's PDS3 terms, and then in its other labels."""
+        found = self.document.lookup(path) or LabelDocument(root=self.document.terms).lookup(path)
+        return (
+            found
+            if found is not None
+            else next(filter(None, (each.lookup(path) for each in self.documents.values())), None)
+        )
+
     @property
     def name(self) -> str:
-        return self.path.stem
+        name = without_compression(self.path.name)
+        return Path(name[:-4] if name.lower().endswith(".lbl.txt") else name).stem
 
     @property
     def primary(self) -> str | None:
@@ -113,6 +135,8 @@ class Product:
     def add_file(self, path: Path) -> None:
         if path not in self.files:
             self.files.append(path)
+        if (archive := zip_holding(path)) and archive not in self.files:
+            self.files.append(archive)
 
     def headers(self) -> Iterator[Header]:
         """The binary headers that the product's family knows how to decode."""
@@ -132,9 +156,7 @@ class Product:
 
     def _map(self) -> MapGeometry:
         if self.geometry is None:
-            raise ProductError(
-                self.path, "has no map projection that MER Tools can use; HiRISE RDRs have one"
-            )
+            raise ProductError(self.path, "has no map projection that MER Tools can use")
         return self.geometry
 
     def __repr__(self) -> str:

@@ -1,46 +1,53 @@
-"""Reading an input file safely."""
+"""Reading an input file safely, wherever it lies and however it is packed."""
 
-import os
-import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from io import FileIO
+from io import RawIOBase
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, Expanded, zip_holding
 from mertools_gui.base.files.sources import record_file
+from mertools_gui.base.files.stores import Store, plain_store
+from mertools_gui.base.links.address import is_link
 
 
 class DataFile:
-    """An input file, as it was when the product was opened.
-
-    It is opened for each read and never memory-mapped: a mapped file that is truncated kills the
-    process, and an open handle keeps Windows users from moving their data.
-    """
+    """An input file, as it was when the product was opened. A compressed one reads as its content."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        try:
-            status = path.stat()
-        except OSError as error:
-            raise ProductError(path, f"cannot be read: {describe_os_error(error)}") from error
-        except ValueError as error:
-            raise ProductError(path, "is not a possible file name") from error
-        if stat.S_ISDIR(status.st_mode):
-            raise ProductError(path, "is a folder; choose a file inside it")
-        if not stat.S_ISREG(status.st_mode):
-            raise ProductError(path, "is not an ordinary file")
-        record_file(path)
-        self.size = status.st_size
-        self.stamp = status.st_size, status.st_mtime_ns
+        archive = zip_holding(path.parent)
+        record_file(archive or path)
+        self._store: Store = (
+            Expanded(archive, path.relative_to(archive).as_posix()) if archive else plain_store(path)
+        )
+        self.size = self._store.size
+        self.stamp = self._store.stamp
+        # A browser may have expanded it and kept the name.
+        if not archive and path.suffix.lower() in STREAM_SUFFIXES and self.read(0, 3) in (GZIP, BZIP2):
+            self._store = Expanded(path)
+            self.size = self._store.size
+
+    @property
+    def is_remote(self) -> bool:
+        return is_link(self.path)
+
+    @property
+    def remark(self) -> str:
+        """What a product's notes should say of how it is read."""
+        if not isinstance(self._store, Expanded):
+            return ""
+        ending = ", but is cut short; download it again" if self._store.is_cut else ""
+        return (
+            f"{(zip_holding(self.path) or self.path).name} is compressed, and was expanded to be "
+            f"read{ending}."
+        )
 
     @contextmanager
-    def opened(self) -> Iterator[FileIO]:
+    def opened(self) -> Iterator[RawIOBase]:
         try:
-            with FileIO(self.path) as stream:
-                status = os.fstat(stream.fileno())
-                if (status.st_size, status.st_mtime_ns) != self.stamp:
-                    raise ProductError(self.path, "has changed since it was opened; open it again")
+            with self._store.open() as stream:
                 yield stream
         except OSError as error:
             raise ProductError(self.path, f"cannot be read: {describe_os_error(error)}") from error
@@ -54,3 +61,7 @@ class DataFile:
         with self.opened() as stream:
             stream.seek(offset)
             return stream.read(size)
+
+    def prefetch(self, spans: Iterable[tuple[int, int]]) -> None:
+        """Say which (offset, size) parts will be read next, so that a server can be asked for all at once."""
+        self._store.prefetch(spans)

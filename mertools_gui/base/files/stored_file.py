@@ -9,6 +9,7 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.links.address import is_link, place_of, written
 
 
 def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
@@ -19,12 +20,18 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
         if len(content) < len(pairs):
             ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
             raise ProductError(path, f"gives {repeated!r} twice; remove one")
+        if isinstance(content.get("link"), str):
+            return place_of(content["link"])
         return (
             _restored_path(content, path.absolute().parent)
             if isinstance(content.get("path"), str)
             else content
         )
 
+    if is_link(path):
+        raise ProductError(
+            path, f"is a {kind} file on a server, and could name files of yours; download it first"
+        )
     try:
         content = json.loads(read_text(path), object_pairs_hook=build)
     except json.JSONDecodeError as error:
@@ -55,6 +62,8 @@ def to_json(value: Any, folder: Path, indent: int | None = None) -> str:
     def convert(item: Any) -> Any:
         if not isinstance(item, PathLike):
             return item.tolist() if hasattr(item, "tolist") else list(item)
+        if is_link(Path(item)):
+            return {"link": written(Path(item))}
         path = Path(item).absolute()
         if path.is_relative_to(folder):
             return {"path": path.relative_to(folder).as_posix()}

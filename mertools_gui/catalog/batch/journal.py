@@ -5,18 +5,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.sources import Sources
-from mertools_gui.formats.companions import names_starting
+from mertools_gui.base.files.stores import plain_store
+from mertools_gui.base.links.address import is_link
 
 _NAME = ".mertools-batch"
 
 Record = dict[str, Any]
 
 
-def _stamp(path: Path) -> list[int] | None:
+def _stamp(path: Path) -> list[Any] | None:
     try:
+        if is_link(path):
+            return list(plain_store(path).stamp)
         status = path.stat()
-    except (OSError, ValueError):
+    except (OSError, ValueError, ProductError):
         return None
     return [status.st_size, status.st_mtime_ns]
 

@@ -1,6 +1,6 @@
 """A JPEG 2000 file as an Image."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -10,6 +10,7 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import byte_size, counted
+from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
 from mertools_gui.formats.jp2.boxes import read_boxes
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle, read_codestream
 from mertools_gui.formats.jp2.packets import lists_packet_lengths
@@ -42,9 +43,12 @@ class Jp2Image(Image):
         def note(text: str) -> None:
             notes.add(f"{file.path.name}: {text}.")
 
-        is_fast = suits_precinct_reading(stream)
-        self._reader = PrecinctReader(stream, note) if is_fast else TileReader(stream, note)
-        if not is_fast:
+        self._reader = _reader_for(stream, note)
+        if isinstance(self._reader, AreaReader):
+            note(
+                f"it has {_unusual_layout(stream)}, so all its compressed bytes are read for the first window"
+            )
+        elif isinstance(self._reader, TileReader):
             note(f"it has {_unusual_layout(stream)}, so it is read by a slower path, a whole tile at a time")
         elif not lists_packet_lengths(stream.parts.get(0, [])):
             note(
@@ -121,6 +125,12 @@ class Jp2Image(Image):
             yield
         except Refusal as refusal:
             raise ProductError(self.path, str(refusal)) from None
+
+
+def _reader_for(stream: Codestream, note: Callable[[str], None]) -> PrecinctReader | AreaReader | TileReader:
+    if suits_precinct_reading(stream):
+        return PrecinctReader(stream, note)
+    return AreaReader(stream) if suits_area_reading(stream) else TileReader(stream, note)
 
 
 def _unusual_layout(stream: Codestream) -> str:

@@ -94,7 +94,7 @@ class PrecinctReader:
         coefficients = {precinct: self._cache.get(precinct) for precinct in needed}
         wanted = [precinct for precinct in reversed(needed) if coefficients[precinct] is None]
         if wanted:
-            _ = self.index
+            self._stream.file.prefetch([self._span(precinct) for precinct in wanted])
             coefficients.update(zip(wanted, map_on_cores(self._coefficients, wanted), strict=True))
         planes = np.stack([self._synthesise(c, plan, area, coefficients) for c in components])
         if self._is_transformed(bands):

@@ -18,6 +18,9 @@ from mertools_gui.model.values import Array
 Repeats = tuple[tuple[int, int], ...]  # (count, stride) of each container and of the items, outermost first
 
 
+UNNAMED_GROUP = "GROUP CONTAINER"  # a PDS4 group, which adds nothing to its fields' names
+
+
 @dataclass(frozen=True)
 class BitField:
     starts: tuple[int, ...]
@@ -83,7 +86,8 @@ class ColumnReader:
                 if child.name.upper().endswith("CONTAINER"):
                     count = size_of(child, "REPETITIONS", 1, most=limits.ROW_BYTES)
                     inner = (*repeats, (count, size_of(child, "BYTES"))) if count > 1 else repeats
-                    self.add_members(child, origin + size_of(child, "START_BYTE") - 1, inner, name + ".")
+                    within = prefix if child.name == UNNAMED_GROUP else name + "."
+                    self.add_members(child, origin + size_of(child, "START_BYTE") - 1, inner, within)
                 elif child.name.upper().endswith("COLUMN"):
                     self._add_column(child, name, origin, repeats)
             except Refusal as refusal:

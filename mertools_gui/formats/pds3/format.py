@@ -5,6 +5,7 @@ from dataclasses import replace
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.pds3.finding import find_labelled
 from mertools_gui.formats.pds3.objects import read_objects
+from mertools_gui.formats.pds3.projection import read_projection
 from mertools_gui.formats.source import Format, Source
 from mertools_gui.model.product import Product
 
@@ -16,6 +17,7 @@ def _find(file: DataFile) -> Source | None:
 
 def _read_objects(product: Product, source: Source) -> None:
     read_objects(product)
+    read_projection(product)
     if not product.objects and not product.objects.unreadable:
         product.notes.add("The label points to no data.")
 

@@ -51,7 +51,11 @@ def band_names(block: Block) -> list[str]:
 
 def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Image:
     encoding = block.text("ENCODING_TYPE")
-    if encoding.upper() not in _UNENCODED:
+    if encoding.upper().endswith("_DECOMPRESSED"):
+        notes.add(
+            f"{name} was sent compressed and has been decoded ({encoding}); any loss from that remains."
+        )
+    elif encoding.upper() not in _UNENCODED:
         raise Refusal(f"its pixels are compressed as {encoding}, which MER Tools does not decode")
     shape = image_shape(block)
     kind = _sample_type(name, block, notes)

@@ -4,8 +4,10 @@ import codecs
 from collections.abc import Callable, Collection
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.companions import require_data_file
+from mertools_gui.base.notes import Notes
+from mertools_gui.formats.companions import find_data_file, require_data_file, substitution
 from mertools_gui.formats.pds3.array import read_array, read_histogram
 from mertools_gui.formats.pds3.image import read_image
 from mertools_gui.formats.pds3.keywords import size_of
@@ -21,7 +23,7 @@ from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
 
 # An object's class is the last word of its name.
-_READERS = {
+_READERS: dict[str, Callable[[str, Block, DataFile, int, Notes], DataObject]] = {
     "IMAGE": read_image,
     "QUBE": read_qube,
     "CUBE": read_qube,
@@ -31,15 +33,15 @@ _READERS = {
 }
 _TABLES = ("TABLE", "SERIES", "SPECTRUM", "PALETTE", "GAZETTEER")
 _TEXTS = ("HISTORY", "HEADER", "TEXT", "LABEL")
-_MOST_OBJECTS = 2000
+MOST_OBJECTS = 2000
 
 
 def read_objects(product: Product, skip: Collection[str] = ()) -> None:
     """Add every object except those in `skip`, which a family reads itself. A failure becomes a note."""
     include_structures(product)
     pointers = [pointer for pointer in data_pointers(product.document.root) if pointer.name not in skip]
-    if len(pointers) > _MOST_OBJECTS:
-        raise ProductError(product.path, f"points to more than the {_MOST_OBJECTS:,} objects allowed")
+    if len(pointers) > MOST_OBJECTS:
+        raise ProductError(product.path, f"points to more than the {MOST_OBJECTS:,} objects allowed")
     names = UniqueNames()
     located: list[tuple[str, Pointer, DataFile]] = []
     for pointer in pointers:
@@ -47,6 +49,7 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
         try:
             file = pointer.open(product.path)
             product.add_file(file.path)
+            product.notes.add_all(substitution(pointer.file_name, file.path) if pointer.file_name else ())
             product.locations[name] = file.path, _offset(pointer, file)
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
@@ -62,10 +65,21 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
 def read_with_encoded_image(product: Product, source: Source, read: Callable[[DataFile], None]) -> bool:
     """Add every object, leaving to `read` the IMAGE of a COMPRESSED_FILE or of a file with no label.
 
-    Returns whether the image is such a one. The label's ^IMAGE then names a file that archives never hold.
+    Returns whether the image is such a one. The label's ^IMAGE names what the user may have expanded it to.
     """
     compressed = source.root.block("COMPRESSED_FILE")
-    is_encoded = bool(compressed) or not source.has_label
+    name, expanded = compressed.text("FILE_NAME"), _expanded_name(source)
+    is_encoded = (
+        bool(compressed) and not name.lower().endswith((".zip", *STREAM_SUFFIXES))
+    ) or not source.has_label
+    if (
+        is_encoded
+        and expanded
+        and not find_data_file(product.path, name)
+        and find_data_file(product.path, expanded)
+    ):
+        product.notes.add(f"{name} is absent, so its expanded form {expanded} was read.")
+        is_encoded = False
     read_objects(product, skip=("IMAGE",) if is_encoded else ())
     if is_encoded:
         try:
@@ -73,10 +87,15 @@ def read_with_encoded_image(product: Product, source: Source, read: Callable[[Da
                 require_data_file(product.path, compressed.text("FILE_NAME")) if compressed else source.file
             )
             product.add_file(file.path)
+            product.notes.add_all(substitution(name, file.path) if name else ())
             read(file)
         except Refusal as refusal:
             mark_unreadable(product, "IMAGE", str(refusal))
     return is_encoded
+
+
+def _expanded_name(source: Source) -> str | None:
+    return next((each.file_name for each in data_pointers(source.root) if each.name == "IMAGE"), None)
 
 
 def mark_unreadable(product: Product, name: str, reason: str) -> None:
@@ -129,7 +148,7 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile) -> Data
         )
     if not kind:
         raise Refusal("it is not an image, qube, table, array or text")
-    return _READERS[kind](name, block, file, offset, product.notes)  # type: ignore[return-value]
+    return _READERS[kind](name, block, file, offset, product.notes)
 
 
 def _check_file_records(product: Product, located: list[tuple[str, Pointer, DataFile]]) -> None:

@@ -8,7 +8,7 @@ from pvl import Quantity
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.companions import base_name, require_data_file
+from mertools_gui.formats.companions import base_name, find_data_file, require_data_file
 from mertools_gui.model.label import Block, Statement, as_number
 
 _NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
@@ -23,10 +23,13 @@ class Pointer:
     file_name: str | None  # None: the label's own file
     position: int  # 1-based
     in_bytes: bool
+    archive: str = ""  # the ZIP file that the label says holds it
 
     def open(self, label: Path) -> DataFile:
         if self.file_name is None:
             return DataFile(label)
+        if self.archive and not find_data_file(label, self.file_name):
+            return require_data_file(label, f"{self.archive}/{base_name(self.file_name)}")
         return require_data_file(label, self.file_name)
 
     def offset(self, file: DataFile) -> int:
@@ -96,11 +99,13 @@ def _pointer(statement: Statement, scope: Block, definition: Block | None, root:
         else:
             position = int(as_number(part) or 0)
             in_bytes = isinstance(part, Quantity) and part.units.upper().startswith("BYTE")
-    return Pointer(statement.name[1:].upper(), scope, definition, file_name, position, in_bytes)
+    packed = "" if scope is root else root.block("COMPRESSED_FILE").text("FILE_NAME")
+    archive = packed if packed.lower().endswith(".zip") else ""
+    return Pointer(statement.name[1:].upper(), scope, definition, file_name, position, in_bytes, archive)
 
 
-def named_files(root: Block) -> set[str]:
-    """The lower-case names of the data files that a label points to."""
+def named_files(root: Block) -> list[str]:
+    """The data files that a label points to."""
     names = [pointer.file_name for pointer in data_pointers(root) if pointer.file_name]
     names += [name for scope in file_scopes(root)[1:] for name in scope.texts("FILE_NAME")]
-    return {base_name(name).lower() for name in names}
+    return list(dict.fromkeys(names))

@@ -3,7 +3,6 @@
 import codecs
 import csv
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 
@@ -46,14 +45,24 @@ class _Recoded:
 class Spreadsheet(Table):
     """Only the places of the lines are held; rows are read when asked for."""
 
-    def __init__(self, name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> None:
+    def __init__(
+        self,
+        name: str,
+        block: Block,
+        file: DataFile,
+        offset: int,
+        notes: Notes,
+        end: int | None = None,
+        places: Sequence[Sequence[int]] = (),
+    ) -> None:
+        """`places` gives each field's cells, where its items do not lie side by side."""
         self._name = name
         self._path = file.path
         self._notes = notes
         is_wide = not offset and marked_encoding(file.read(0, 16))
         self._file: Readable = _Recoded(file) if is_wide else file
         self._delimiter = _DELIMITERS.get(block.text("FIELD_DELIMITER").upper(), ",")
-        self._places: dict[str, tuple[int, FieldType]] = {}
+        self._places: dict[str, tuple[Sequence[int], FieldType]] = {}
         self._faulty: set[str] = set()
         columns: list[Column] = []
         names, position = UniqueNames(), 0
@@ -62,12 +71,15 @@ class Spreadsheet(Table):
             kind = field_type(field.text("DATA_TYPE"), 0, in_ascii_table=True)
             column_name = names.claim(field.text("NAME") or "FIELD")
             columns.append(describe_column(field, column_name, items if items > 1 else None, kind))
-            self._places[column_name] = position, kind
+            self._places[column_name] = (
+                places[len(columns) - 1] if places else range(position, position + items),
+                kind,
+            )
             position += items
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
         has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
-        self._starts, self._lengths = find_lines(self._file, offset + 3 * has_mark)
+        self._starts, self._lengths = find_lines(self._file, offset + 3 * has_mark, None if is_wide else end)
         super().__init__(columns, len(self._starts))
         self._settle_delimiter(position)
         declared = size_of(block, "ROWS", self.rows, least=0)
@@ -76,7 +88,9 @@ class Spreadsheet(Table):
         if declared < len(self._starts) <= _ROWS_TO_JOIN:
             self._join_broken_cells()
         held = len(self._starts)
-        if held != declared and block.text("ROWS"):
+        # Lines that come before another object may be its title, which no label describes.
+        is_followed = end is not None and end < file.size and held > declared
+        if held != declared and block.text("ROWS") and not is_followed:
             outcome = f"only {held:,}" if held < declared else f"{held:,} lines; the rest are left out"
             self._note(f"the label declares {counted(declared, 'row')}, but {file.path.name} holds {outcome}")
         self.rows = min(held, declared)
@@ -175,12 +189,11 @@ class Spreadsheet(Table):
             raise ProductError(self._path, f"{self._name} is not delimited text: {error}") from None
 
     def _decode(self, name: str, records: list[list[str]], kind: FieldType) -> tuple[Array, str | None]:
-        first, items = self._places[name][0], self.columns[name].items
-        count = items or 1
+        places, items = self._places[name][0], self.columns[name].items
         cells = [
-            cell[:_WIDEST_FIELD].encode()
+            record[at][:_WIDEST_FIELD].encode() if at < len(record) else b""
             for record in records
-            for cell in islice(record[first : first + count] + [""] * count, count)
+            for at in places
         ]
         values, fault = decode_fields(np.array(cells, "S"), kind)
         return values.reshape(-1, items) if items else values, fault

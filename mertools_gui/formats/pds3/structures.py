@@ -10,11 +10,13 @@ from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.model.label import Block, Statement
 from mertools_gui.model.product import Product
 
+_LEAST_COST = 1024
+
 
 class _Includer:
     def __init__(self, product: Product) -> None:
         self._product = product
-        self._files = 0
+        self._found: dict[str, Path | None] = {}
         self._bytes = 0
 
     def expand(self, block: Block, within: tuple[Path, ...], depth: int) -> None:
@@ -29,10 +31,13 @@ class _Includer:
     def _include(self, pointer: Statement, block: Block, within: tuple[Path, ...], depth: int) -> None:
         notes = self._product.notes
         name = str(pointer.value[0] if isinstance(pointer.value, list) and pointer.value else pointer.value)
-        self._files += 1
-        if self._files > limits.INCLUDED_FILES:
-            raise self._past_limit(f"number more than {limits.INCLUDED_FILES}")
-        path = find_format_file(self._product.path, name)
+        if name.upper() not in self._found:
+            if len(self._found) == limits.INCLUDED_FILES:
+                raise self._past_limit(f"number more than {limits.INCLUDED_FILES}")
+            self._found[name.upper()] = find_format_file(self._product.path, name)
+        elif self._found[name.upper()] is None:
+            return
+        path = self._found[name.upper()]
         if path is None:
             remedy = "put it beside the label or in the volume's LABEL folder"
             notes.add(f"The format file {base_name(name)} {why_not_found(self._product.path, name, remedy)}.")
@@ -46,7 +51,8 @@ class _Includer:
         except ProductError as error:
             notes.add(f"{error}.")
             return
-        self._bytes += len(document.text)
+        # Even a tiny file takes a while to read, each time that it is included.
+        self._bytes += max(len(document.text), _LEAST_COST)
         if self._bytes > limits.LABEL_BYTES:
             raise self._past_limit(f"add up to more than {limits.LABEL_BYTES >> 20} MB")
         notes.add_all(f"{path.name}, {note}." for note in document.notes)

@@ -1,42 +1,71 @@
-"""PDS4's entry in the registry. A label leads to the PDS3 product that it describes."""
+"""PDS4's entry in the registry. A PDS3 label is preferred where there is one, as it describes more."""
 
-import html
-import re
+from itertools import chain
 from pathlib import Path
 
 from mertools_gui.base import limits
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.text import decode_text, read_text
-from mertools_gui.formats.companions import find_data_file
+from mertools_gui.base.files.text import read_text
+from mertools_gui.formats.companions import find_data_file, labels_named_like, leads_to
 from mertools_gui.formats.pds3.format import PDS3
+from mertools_gui.formats.pds4.label import is_pds4_label, read_pds4_label
+from mertools_gui.formats.pds4.objects import file_names, read_objects
+from mertools_gui.formats.searching import labels_mentioning
 from mertools_gui.formats.source import Format, Source
+from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Product
 from mertools_gui.model.text import Text
 
-_XML_FILE_NAME = re.compile(r"<(?:\w+:)?file_name\s*>([^<]{1,1024})<")
+_ENDINGS = (".xml", ".lblx", ".xml.txt")
 
 
 def pds4_file_names(xml: Path) -> list[str]:
-    # A pattern and not an XML parser: only the names are wanted, and entities are never expanded.
-    return [html.unescape(name).strip() for name in _XML_FILE_NAME.findall(read_text(xml))]
+    return file_names(read_pds4_label(DataFile(xml)).root)
 
 
-def _find(xml: DataFile) -> Source | None:
-    head = decode_text(xml.read(0, 4096))[0].lstrip()
-    if not (head.startswith("<") and "Product_" in head):
+def _find(file: DataFile) -> Source | None:
+    if not is_pds4_label(file):
+        candidates = chain(labels_named_like(file.path, _ENDINGS), labels_mentioning(file.path, ".xml"))
+        for label in candidates:
+            if found := _label_of(label, [file.path]):
+                return Source(*found, also=[file.path], format=PDS4, bare=Source(file, also=[label]))
         return None
-    names = pds4_file_names(xml.path)
-    for name in names[: limits.INCLUDED_FILES]:
-        if (path := find_data_file(xml.path, name)) and path != xml.path:
-            source = PDS3.find(data := DataFile(path)) or Source(data)
-            source.also.append(xml.path)
-            return source
-    wanted = f"{names[0]}, which is missing; put it in the same folder" if names else "no data file"
-    return Source(xml, notes=[f"This PDS4 label names {wanted}."], format=PDS4)
+    source = Source(file, read_pds4_label(file), format=PDS4)
+    paths = (
+        find_data_file(file.path, name) for name in file_names(source.document.root)[: limits.INCLUDED_FILES]
+    )
+    if path := next((path for path in paths if path and path != file.path), None):
+        data = DataFile(path)
+        if older := PDS3.find(data):
+            older.also.append(file.path)
+            return older
+        source.bare = Source(data, also=[file.path])
+    return source
+
+
+def _label_of(label: Path, files: list[Path]) -> tuple[DataFile, LabelDocument] | None:
+    try:
+        file = DataFile(label)
+        document = read_pds4_label(file) if is_pds4_label(file) else None
+    except ProductError:
+        return None
+    names = file_names(document.root) if document else []
+    return (file, document) if document and any(leads_to(label, names, data) for data in files) else None
 
 
 def _read_objects(product: Product, source: Source) -> None:
-    product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
+    read_objects(product)
+    if not product.objects:
+        product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
 
 
-PDS4: Format = Format("PDS4", _find, _read_objects)
+def _other_label(product: Product) -> LabelDocument | None:
+    given = [path for path in product.files if path.name.lower().endswith(_ENDINGS)]
+    beside = (label for path in product.files[:3] for label in labels_named_like(path, _ENDINGS))
+    return next(
+        (found[1] for label in chain(given, beside) if (found := _label_of(label, product.files))), None
+    )
+
+
+PDS4: Format = Format("PDS4", _find, _read_objects, _other_label)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from io import FileIO
+from io import RawIOBase
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from mertools_gui.model.values import Array, Meaning
 _LARGEST_READ = 4 * 2**20
 # Reading through a gap this short costs less than another call to the system.
 _CHEAP_GAP = 16384
+_MOST_SPANS = 100_000
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,24 @@ class Layout:
             r.step * stride if len(r) > 1 else 0 for r, stride in zip(ranges, self.strides, strict=True)
         ]
         outer_first = sorted(range(out.ndim), key=lambda axis: -strides[axis])
+        if self.file.is_remote:
+            self.file.prefetch(self._spans(offset, out.shape, strides, outer_first))
         with self.file.opened() as stream:
             self._fill(stream, out.transpose(outer_first), offset, tuple(strides[a] for a in outer_first))
         return out
 
-    def _fill(self, stream: FileIO, out: Array, offset: int, strides: tuple[int, ...]) -> None:
+    def _spans(
+        self, offset: int, shape: tuple[int, ...], strides: list[int], order: list[int]
+    ) -> list[tuple[int, int]]:
+        """Each run of values along the innermost axis."""
+        axes = [axis for axis in order if shape[axis] > 1] or order[:1]
+        starts = np.array([offset])
+        for axis in axes[:-1]:
+            starts = np.add.outer(starts, np.arange(shape[axis]) * strides[axis]).ravel()
+        size = _span([shape[axes[-1]]], [strides[axes[-1]]], self.kind.size)
+        return [(start, size) for start in starts[:_MOST_SPANS].tolist()]
+
+    def _fill(self, stream: RawIOBase, out: Array, offset: int, strides: tuple[int, ...]) -> None:
         if offset >= self.file.size:
             return
         inner = _span(out.shape[1:], strides[1:], self.kind.size)

@@ -69,14 +69,15 @@ def fixed_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
     return Rows(file, count, width, lambda rows: offset + rows * stride)
 
 
-def find_lines(file: Readable, offset: int) -> tuple[Array, Array]:
+def find_lines(file: Readable, offset: int, end: int | None = None) -> tuple[Array, Array]:
     """The start and the length of each line that is not empty, without its line end."""
     starts = []
     lengths = []
     last_end = offset - 1
-    for start in [*range(offset, file.size, _SCAN_BYTES), file.size]:
+    end = file.size if end is None else min(end, file.size)
+    for start in [*range(offset, end, _SCAN_BYTES), end]:
         checkpoint(start / max(file.size, 1))
-        chunk = np.frombuffer(file.read(start, _SCAN_BYTES) or b"\n", np.uint8)
+        chunk = np.frombuffer(file.read(start, min(_SCAN_BYTES, end - start)) or b"\n", np.uint8)
         ends = np.append(last_end, np.flatnonzero((chunk == 10) | (chunk == 13) | (chunk == 26)) + start)
         sizes, last_end = np.diff(ends) - 1, ends[-1]
         starts.append(ends[:-1][sizes > 0] + 1)

@@ -32,7 +32,9 @@ def hand_over(paths: list[Path]) -> bool:
     socket.connectToServer(_name())
     if not socket.waitForConnected(_WAIT_MS):
         return False
-    socket.write(json.dumps([str(path.absolute()) for path in paths]).encode() + b"\n")
+    socket.write(
+        json.dumps([str(path.absolute() if path.exists() else path) for path in paths]).encode() + b"\n"
+    )
     return socket.waitForReadyRead(4 * _WAIT_MS)
 
 

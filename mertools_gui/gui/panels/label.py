@@ -1,20 +1,37 @@
-"""The current product's label."""
+"""The current product's label, or any other that it has."""
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets.controls import column
+from mertools_gui.gui.widgets.controls import choice_box, column, refill
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.label import LabelDocument
 
 
 class LabelPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
+        self._documents: dict[str, LabelDocument] = {}
+        self._finding = Latest(self)
         self.browser = LabelBrowser()
+        self.which = choice_box("Which of the product's labels", (), self._show_chosen)
+        self.which.hide()
+        self.browser.bar.insertWidget(0, self.which)
         self.setFocusProxy(self.browser)
         self.setLayout(column(self.browser))
 
     def refresh(self) -> None:
-        product = self.document and self.document.product
-        self.browser.show_document(
-            product.document if product else LabelDocument(), "This product has no label." if product else ""
-        )
+        product = self.document.product if self.document else None
+        self._finding.cancel()
+        self._adopt({"": product.document} if product else {})
+        if product:
+            self._finding.run(lambda: product.documents, self._adopt)
+
+    def _adopt(self, documents: dict[str, LabelDocument]) -> None:
+        self._documents = documents
+        refill(self.which, documents)
+        self.which.setVisible(len(documents) > 1)
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        document = self._documents.get(self.which.currentText(), LabelDocument())
+        self.browser.show_document(document, "This product has no label." if self._documents else "")

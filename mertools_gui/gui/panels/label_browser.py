@@ -113,7 +113,8 @@ class LabelBrowser(QWidget):
             page.setFrameShape(QTreeView.Shape.NoFrame)
             self._pages.addWidget(page)
         self.setFocusProxy(self.search)
-        self.setLayout(column(row(self.search, self.raw, margin=4), self._pages, grow=self._pages))
+        self.bar = row(self.search, self.raw, margin=4)
+        self.setLayout(column(self.bar, self._pages, grow=self._pages))
 
     def _add_action(
         self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[Row], object]

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
+from mertools_gui.base.links.address import written
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, configured
@@ -32,7 +33,7 @@ def summary_html(product: Product) -> str:
     sections = {
         **summary.sections,
         "Files": {
-            "Folder": str(product.path.parent),
+            "Folder": written(product.path.parent),
             "Names": ", ".join(file.name for file in product.files),
         },
     }

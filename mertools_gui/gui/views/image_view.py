@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.analysis.readout import Readout, position_text, read_pixel
+from mertools_gui.analysis.display import DisplaySettings
+from mertools_gui.analysis.readout import Readout, describe_place, position_text, read_pixel
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.frame_bar import FrameBar
 from mertools_gui.gui.views.go_to_bar import GoToBar
@@ -16,7 +17,7 @@ from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
-from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
+from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ class ImageView(PictureView):
         )
         if old is None:
             self.marks.spot = None
+            if self.pane.settings == DisplaySettings():
+                self.pane.settings = DisplaySettings.first_for(shown.result.image)
         super().present(shown)
         self.pane.present(shown.result.image, keep_limits=is_next_frame)
         self.pane.present_before(
@@ -65,11 +68,9 @@ class ImageView(PictureView):
         self._refresh_marks()
 
     def _geometry(self) -> MapGeometry | None:
-        return (
-            self.shown.product.geometry
-            if self.shown and self.shown.name == self.shown.product.primary
-            else None
-        )
+        shown = self.shown
+        is_as_mapped = shown and shown.name == shown.product.primary and not shown.result.has("orient")
+        return shown.product.geometry if shown and is_as_mapped else None
 
     def _refresh_marks(self) -> None:
         if (shown := self.shown) is None:
@@ -115,9 +116,7 @@ class ImageView(PictureView):
 
         def work() -> tuple[Readout, list[str]]:
             pixel = read_pixel(shown.run, line, sample, bands)
-            if shown.name == shown.product.primary and isinstance(shown.product, DescribesPixels):
-                return pixel, shown.product.describe_pixel(pixel.line, pixel.sample, pixel.stored)
-            return pixel, []
+            return pixel, describe_place(shown.product, shown.name, pixel)
 
         def show(found: tuple[Readout, list[str]]) -> None:
             self.readout.emit(

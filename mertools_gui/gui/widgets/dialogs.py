@@ -52,10 +52,11 @@ def ask_where_to_save(
     _ask(dialog, lambda paths: chosen(paths[0]))
 
 
-def confirm(parent: QWidget, question: str, detail: str, verb: str, then: Callable[[], object]) -> None:
+def confirm(parent: QWidget, question: str, detail: str, verb: str, then: Callable[[], object]) -> QDialog:
     """Cancel is the default, so that a stray Enter loses nothing."""
     box = QMessageBox(QMessageBox.Icon.Warning, "MER Tools", f"{question}\n\n{detail}", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: then())
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     show_dialog(box)
+    return box

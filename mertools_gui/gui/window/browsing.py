@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.links.address import is_link
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.opening import Opened, open_files
@@ -89,7 +90,7 @@ class Browsing(QObject):
             **{other: self.ready[other] for other in neighbours if other in self.ready},
         }
         self._tabs.show_preview(opened, carried and _inherited(opened, carried))
-        wanted = [other for other in neighbours if other not in self.ready]
+        wanted = [other for other in neighbours if other not in self.ready and not is_link(Path(other.path))]
 
         def read_ahead() -> Iterator[tuple[Entry, Opened]]:
             # The product in front is drawn first, with the cores to itself.

@@ -1,7 +1,6 @@
 """The main window: tabs in the middle, panels at the sides, and whatever is dropped on it."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent
@@ -21,7 +20,7 @@ from mertools_gui.gui.window.combining import Combining
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.last_state import LastState
 from mertools_gui.gui.window.menus import Menus, Parts
-from mertools_gui.gui.window.opener import Opener
+from mertools_gui.gui.window.opener import Opener, dropped_places
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.courtesy import gui_thread_busy
@@ -85,7 +84,13 @@ class MainWindow(QMainWindow):
         self.docks.calibration.table_wanted.connect(self.exporting.ask_for_table)
         self.workspaces.folder_wanted.connect(self.opener.show_folder)
         self.opener.started.connect(partial(self.banner.say, ""))
-        for told in (self.docks.calibration.told, self.exporting.told, self.workspaces.told, self.batch.told):
+        for told in (
+            self.docks.calibration.told,
+            self.exporting.told,
+            self.workspaces.told,
+            self.batch.told,
+            self.opener.told,
+        ):
             told.connect(self.status.tell)
         for failed in (
             jobs().problem,
@@ -127,7 +132,7 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if dropped_places(event.mimeData()):
             # Never a move, after which the file manager would delete the original.
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
@@ -140,9 +145,7 @@ class MainWindow(QMainWindow):
         self._mark_target(False)
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self.opener.open_paths(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        self.opener.open_paths(dropped_places(event.mimeData()))
 
     def _mark_target(self, is_targeted: bool) -> None:
         self.welcome.is_targeted = is_targeted

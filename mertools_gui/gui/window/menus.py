@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions import SHAPES
+from mertools_gui.base.links.address import is_link
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
@@ -79,10 +80,12 @@ class Menus:
         parts, add = self._parts, partial(self._add, menu)
         add("open", "&Open…", parts.opener.ask_for_files, "Ctrl+O")
         add("folder", "Open &folder…", parts.opener.ask_for_folder, "Ctrl+Shift+O")
+        add("link", "Open lin&k…", parts.opener.ask_for_link, "Ctrl+L")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
         add("samples", "Open the s&ynthetic samples", parts.opener.open_samples)
         add("reload", "Re&load", parts.opener.reload, "F5")
+        add("save_copy", "Save a co&py…", parts.opener.ask_to_save_copy)
         menu.addSeparator()
         add("open_workspace", "Open &workspace…", parts.workspaces.ask_to_open)
         add("save_workspace", "&Save workspace…", parts.workspaces.ask_to_save, "Ctrl+S")
@@ -108,6 +111,7 @@ class Menus:
         add("load_recipe", "&Load recipe…", calibration.ask_to_load)
         add("save_recipe", "S&ave recipe…", calibration.ask_to_save, "Ctrl+Shift+S")
         menu.addSeparator()
+        add("paste", "Paste a li&nk or path", parts.opener.paste, "Ctrl+V")
         add("copy_view", "&Copy the view", parts.exporting.copy_view, "Ctrl+Shift+C")
         add("copy_python", "Copy as &Python", parts.exporting.copy_python, "Ctrl+Shift+Y")
 
@@ -231,6 +235,7 @@ class Menus:
             ),
             ((*SHAPES, "load_regions", "save_regions"), view and view.has_picture),
             (("reopen",), self._parts.tabs.closed),
+            (("save_copy",), tab and tab.document.product and is_link(tab.document.product.path)),
             (("last_state",), self._parts.last_state.can_restore),
             (("go_to",), view and view.has_picture and not view.has_plot),
             (("stored", "split", "reset", "load_recipe", "save_recipe"), editor and editor.states),

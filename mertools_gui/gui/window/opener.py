@@ -1,36 +1,48 @@
 """Opening whatever is dropped, chosen or handed over."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QMimeData, QObject, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QInputDialog
 
 from mertools_gui.analysis import region_file
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.links.address import host_of, is_link
 from mertools_gui.base.user_folders import cache_folder
+from mertools_gui.base.wording import counted
+from mertools_gui.catalog.saving import save_copy
 from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets import dialogs
+from mertools_gui.gui.widgets.controls import configured
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.instruments.opening import place_to_open
+from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.instruments.samples import write_samples
+from mertools_gui.model.product import Product
 
 _PRODUCTS = (
-    "Products (*.lbl *.img *.dat *.qub *.jp2 *.xml *.tab *.csv *.cub *.imq *.LBL "
+    "Products (*.lbl *.img *.dat *.qub *.jp2 *.xml *.tab *.csv *.cub *.imq *.vic *.gz *.bz2 *.zip "
+    "*.ZIP *.VIC *.LBL "
     "*.IMG *.DAT *.QUB *.JP2 *.TAB *.CSV);;All files (*)"
 )
 
 
 class Opener(QObject):
     started = Signal()
+    told = Signal(str)
 
     def __init__(self, tabs: Tabs, docks: Docks, workspaces: Workspaces, settings: Settings) -> None:
         super().__init__(tabs)
@@ -39,13 +51,17 @@ class Opener(QObject):
         self._workspaces = workspaces
         self._settings = settings
 
-    def open_paths(self, paths: Sequence[Path]) -> None:
+    def open_paths(self, paths: Sequence[Path | str]) -> None:
         """Products, folders, workspaces, recipes and regions, told apart by name."""
         if paths:
             self.started.emit()
         products = []
-        for path in (path.expanduser().absolute() for path in paths):
-            if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        for path in map(self._placed, paths):
+            if path is None:
+                continue
+            if is_link(path):
+                self._open_link(path)
+            elif is_folder(path):
                 self.show_folder(path)
             elif path.suffix.lower() == SUFFIX:
                 self._settings.add_recent(path)
@@ -58,6 +74,49 @@ class Opener(QObject):
                 products.append([path])
         if products:
             self._tabs.open(products)
+
+    def _placed(self, given: Path | str) -> Path | None:
+        try:
+            return place_to_open(given)
+        except ProductError as error:
+            jobs().problem.emit(str(error))
+            return None
+
+    def _open_link(self, link: Path) -> None:
+        def follow(is_listing: bool) -> None:
+            self.show_folder(link) if is_listing else self._tabs.open([[link]])
+
+        jobs().start(self, lambda: is_folder(link), follow, title=f"Contacting {host_of(link)}", lane="open")
+
+    def ask_for_link(self) -> None:
+        dialog = configured(
+            QInputDialog(self._tabs),
+            windowTitle="Open a link",
+            labelText="The link of a product or a folder, or a HiRISE id such as ESP_011677_1655_RED:",
+        )
+        dialog.textValueSelected.connect(lambda text: self.open_paths(places_in(text) or [text.strip()]))
+        dialogs.show_dialog(dialog)
+
+    def paste(self) -> None:
+        data = QGuiApplication.clipboard().mimeData()
+        if places := dropped_places(data):
+            self.open_paths(places)
+        else:
+            jobs().problem.emit("The clipboard holds no link, path or HiRISE id to open.")
+
+    def ask_to_save_copy(self) -> None:
+        def start(product: Product, folder: Path) -> None:
+            job = jobs().start(
+                self,
+                lambda: save_copy(product, folder),
+                lambda saved: self.told.emit(f"Saved {counted(len(saved), 'file')} in {folder}"),
+                title=f"Downloading {product.name}",
+                lane="long",
+            )
+            job.is_precious = True
+
+        if (tab := self._tabs.current) and (product := tab.document.product):
+            dialogs.ask_for_folder(self._tabs, "Where to save a copy", partial(start, product))
 
     def show_folder(self, folder: Path) -> None:
         self._settings.add_recent(folder)
@@ -98,6 +157,26 @@ class Opener(QObject):
             jobs().start(view, lambda: RegionSet.load(path), view.document.add_marks)
         else:
             jobs().problem.emit(f"{path.name} holds regions; open a picture first, and then drop it on that.")
+
+
+def places_in(text: str) -> list[str]:
+    """The lines of a text that are links, paths or product ids."""
+    lines = (line.strip().strip("\"'<>") for line in text.splitlines()[:200])
+    return [
+        line
+        for line in lines
+        if line.lower().startswith(("http://", "https://"))
+        or Path(line).is_absolute()
+        or any(each.address_of(line) for each in FAMILIES)
+    ]
+
+
+def dropped_places(data: QMimeData) -> list[str]:
+    files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()]
+    links = [
+        bytes(url.toEncoded().data()).decode() for url in data.urls() if url.scheme() in ("http", "https")
+    ]
+    return [*files, *links] or places_in(data.text())
 
 
 def _holds_regions(path: Path) -> bool:

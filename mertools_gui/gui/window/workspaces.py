@@ -1,17 +1,19 @@
 """Saving the window's contents as a workspace, and bringing them back."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.base.files.output import protect_inputs
+from mertools_gui.base.links.address import host_of, is_link, was_given
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
 from mertools_gui.gui.documents.opening import Opened
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
 from mertools_gui.gui.tabs.tab import Tab
-from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save, confirm
 from mertools_gui.gui.work.jobs import jobs
 
 _KINDS = f"MER Tools workspaces (*{SUFFIX})"
@@ -64,9 +66,24 @@ class Workspaces(QObject):
     def open(self, path: Path, is_named: bool = True) -> None:
         """Its tabs join those that are open; nothing of the user's is closed."""
 
-        def work() -> tuple[Workspace, list[Opened]]:
-            workspace = Workspace.load(path)
-            return workspace, list(open_each([tab.files for tab in workspace.tabs]))
+        def consider(workspace: Workspace) -> None:
+            places = [
+                *(file for tab in workspace.tabs for file in tab.files),
+                *filter(None, [workspace.folder]),
+            ]
+            if hosts := sorted({host_of(each) for each in places if is_link(each) and not was_given(each)}):
+                question = f"Contact {', '.join(hosts)}?"
+                detail = "Some of the tabs to be opened lie there. Cancel opens only those on this computer."
+                box = confirm(self._tabs, question, detail, "Contact", lambda: start(workspace))
+                box.rejected.connect(lambda: start(_without_links(workspace)))
+            else:
+                start(workspace)
+
+        def start(workspace: Workspace) -> None:
+            def work() -> tuple[Workspace, list[Opened]]:
+                return workspace, list(open_each([tab.files for tab in workspace.tabs]))
+
+            jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")
 
         def restore(made: tuple[Workspace, list[Opened]]) -> None:
             workspace, opened = made
@@ -86,4 +103,13 @@ class Workspaces(QObject):
             if workspace.folder and workspace.listing:
                 self._files.arrange_as(workspace.listing)
 
-        jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")
+        jobs().start(self, lambda: Workspace.load(path), consider, lane="open")
+
+
+def _without_links(workspace: Workspace) -> Workspace:
+    tabs = tuple(tab for tab in workspace.tabs if not any(map(is_link, tab.files)))
+    folder = None if workspace.folder and is_link(workspace.folder) else workspace.folder
+    if len(tabs) == len(workspace.tabs):
+        return replace(workspace, folder=folder)
+    # Comparisons and the order count tabs, so they cannot be kept.
+    return Workspace(tabs, folder=folder, listing=workspace.listing)

@@ -18,3 +18,6 @@ class Family:
     write_samples: Callable[[Path], list[Path]] = lambda folder: []
     # What a file name alone gives a folder's listing: instrument, sol, type, sequence and observation.
     list_name: Callable[[str], dict[str, Any]] = lambda name: {}
+
+    address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it
+    reads_any_format: bool = False  # and not PDS3 and bare files alone

@@ -17,4 +17,5 @@ class PlainProduct(Product):
         source.format.read_objects(self, source)
         apply_quirks(self)
         name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
-        summarise(self, instrument=name.instrument if name else "", name_facts=name.facts() if name else {})
+        instrument, facts = (name.instrument, name.facts()) if name else ("", {})
+        summarise(self, instrument, name_facts=facts, label_format=source.format.name)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from mertools_gui.analysis.relief import ELEVATION
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.keywords import per_band, plain_unit
 from mertools_gui.model.image import Image
@@ -12,6 +13,7 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.values import Special
 
 COMPANDED = "Companded value"
+_LEAST_RADIUS = 1e5
 _LOSSES = {
     "MISSING_LINES": "lines",
     "MISSING_SCAN_LINES": "lines",
@@ -104,12 +106,24 @@ def reported_losses(image: Image, root: Block, notes: Notes) -> None:
             )
 
 
+def heights(image: Image, root: Block, notes: Notes) -> None:
+    """MOLA's maps name their values as topography; HRSC's and other terrain models only their data set."""
+    named = f"{image.meaning.quantity} {root.text('DATA_SET_ID')} {root.text('PRODUCT_TYPE')}".upper()
+    is_in_metres = image.meaning.unit == "m" or (
+        not image.meaning.unit and "-DTM-" in named and image.dtype.itemsize > 1
+    )
+    if image.shape[0] == 1 and is_in_metres and re.search(r"TOPOGRAPHY|HEIGHT|ELEVATION|\bD[TE]M\b", named):
+        is_radius = image.meaning.offset[0] > _LEAST_RADIUS
+        image.meaning = replace(image.meaning, quantity="Radius" if is_radius else ELEVATION, unit="m")
+
+
 QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (
     scaling_outside_the_object,
     companded_pixels,
     crism_fill,
     cassini_saturation,
     reported_losses,
+    heights,
 )
 
 
@@ -118,4 +132,4 @@ def apply_quirks(product: Product) -> None:
     image = product.objects[product.primary] if product.primary else None
     if isinstance(image, Image):
         for quirk in QUIRKS:
-            quirk(image, product.document.root, product.notes)
+            quirk(image, product.document.terms, product.notes)

@@ -51,9 +51,10 @@ def summarise(
     kind: str = "",
     about: str = "",
     name_facts: Mapping[str, object] = {},
+    label_format: str = "PDS3",
 ) -> None:
     """Fill in the summary. A family gives its own words for the instrument and the kind of product."""
-    root, summary = product.document.root, product.summary
+    root, summary = product.document.terms, product.summary
     host = _HOSTS.get(first_text(root, "INSTRUMENT_HOST_ID"))
     host = host or title_case(first_text(root, "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME", "MISSION_NAME"))
     host = host or str(name_facts.get("Rover", ""))
@@ -66,7 +67,7 @@ def summarise(
     sol = root.integer("PLANET_DAY_NUMBER")
     sol_text = str(name_facts.get("Sol", "")) if sol is None else str(sol)
 
-    summary.title = f"{instrument or 'PDS3'} {kind}"
+    summary.title = f"{instrument or label_format} {kind}"
     sentence = about or f"{'An' if kind[0] in 'aeiou' else 'A'} {kind}" + (f" of {target}" if target else "")
     if made_by := " on ".join(part for part in (instrument, host) if part):
         sentence += f", from {made_by}"
@@ -89,11 +90,33 @@ def summarise(
             "Filter": root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NAME") or root.text("FILTER_NAME"),
             "Exposure": first_text(root, "EXPOSURE_DURATION"),
             "Data set": first_text(root, "DATA_SET_ID"),
+            "Title": root.text("PRODUCT_TITLE"),
         },
     )
     summary.add("Data", {name: describe_object(data) for name, data in product.objects.items()})
     summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
+    if geometry := product.geometry:
+        block = root.block("IMAGE_MAP_PROJECTION")
+        summary.add(
+            "Map",
+            {
+                "Projection": geometry.projection,
+                "Scale": f"{geometry.scale:g} m a pixel",
+                "Latitudes": _span(block, "MINIMUM_LATITUDE", "MAXIMUM_LATITUDE", "° N"),
+                "Longitudes": _span(
+                    block,
+                    "WESTERNMOST_LONGITUDE",
+                    "EASTERNMOST_LONGITUDE",
+                    "° W" if block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST" else "° E",
+                ),
+            },
+        )
     summary.add("File name", name_facts)
+
+
+def _span(block: Block, first: str, last: str, unit: str) -> str | None:
+    low, high = block.number(first), block.number(last)
+    return None if low is None or high is None else f"{low:.4f} to {high:.4f}{unit}"
 
 
 def _kind(product: Product) -> str:

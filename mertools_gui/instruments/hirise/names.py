@@ -58,3 +58,13 @@ def decode_hirise_name(name: str) -> HiriseName | None:
         return None
     phase, orbit, target, product, channel = match.groups()
     return HiriseName(phase, int(orbit), int(target), product or "", int(channel) if channel else None)
+
+
+def address_of(product_id: str) -> str:
+    """The label of an RDR in the team's archive; of the red mosaic, for a bare observation."""
+    match = re.fullmatch(r"((PSP|ESP|TRA|AEB)_(\d{4})\d\d_\d{4})(_RED|_COLOR)?", product_id.upper(), re.ASCII)
+    if match is None:
+        return ""
+    observation, phase, hundreds, product = match.groups()
+    folder = f"{phase}/ORB_{hundreds}00_{hundreds}99/{observation}"
+    return f"https://hirise-pds.lpl.arizona.edu/PDS/RDR/{folder}/{observation}{product or '_RED'}.LBL"

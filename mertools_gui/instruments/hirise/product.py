@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.wording import place
 from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, uuid_content
 from mertools_gui.formats.jp2.describe import describe_boxes, describe_codestream
 from mertools_gui.formats.jp2.image import Jp2Image
 from mertools_gui.formats.pds3.image import band_names, image_meaning
 from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
+from mertools_gui.formats.pds3.projection import read_projection
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import first_text, summarise
@@ -19,7 +19,6 @@ from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
-from mertools_gui.model.capabilities import DescribesPixels
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -37,7 +36,7 @@ _RDR_SPECIALS = (
 )
 
 
-class HiriseProduct(Product, DescribesPixels):
+class HiriseProduct(Product):
     """Other JPEG 2000 products open here too, without HiRISE's conventions."""
 
     def __init__(self, source: Source) -> None:
@@ -56,7 +55,7 @@ class HiriseProduct(Product, DescribesPixels):
         self.kind = kind_of(source.path.name, root, bands)
         if self.kind.is_projected or not self.is_hirise:
             self._read_geometry(root)
-        is_edr = self.kind.title == "RDR" and not (is_jp2 or self.geometry)
+        is_edr = self.kind.title == "RDR" and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
         if is_edr or not self.is_hirise:
             apply_quirks(self)
         elif image:
@@ -112,14 +111,20 @@ class HiriseProduct(Product, DescribesPixels):
             )
 
     def _read_geometry(self, root: Block) -> None:
-        # Other missions count their offsets otherwise, so only HiRISE labels are believed.
+        # HiRISE's way of counting offsets is known, so its labels need no settling against their bounds.
         if self.is_hirise and root.block("IMAGE_MAP_PROJECTION"):
             try:
                 self.geometry = geometry_from_label(root)
                 return
             except Refusal as refusal:
                 self.notes.add(f"The label's map projection cannot be used: {refusal}.")
-        if self._jp2 and (geotiff := uuid_content(self._jp2.file, self._jp2.boxes, GEOJP2)):
+        if not self.is_hirise:
+            read_projection(self)
+        if (
+            self._jp2
+            and not self.geometry
+            and (geotiff := uuid_content(self._jp2.file, self._jp2.boxes, GEOJP2))
+        ):
             try:
                 self.geometry = geometry_from_geotiff(geotiff)
                 self.notes.add("The map projection was taken from the GeoJP2 box.")
@@ -135,19 +140,9 @@ class HiriseProduct(Product, DescribesPixels):
             summarise(self, "HiRISE", name_facts=facts)
         else:
             summarise(self, "HiRISE", self.kind.title, self.kind.about, facts)
-        if geometry := self.geometry:
-            block = root.block("IMAGE_MAP_PROJECTION")
-            self.summary.add(
-                "Map",
-                {
-                    "Projection": geometry.projection,
-                    "Scale": f"{geometry.scale:g} m a pixel",
-                    "Latitudes": _span(block, "MINIMUM_LATITUDE", "MAXIMUM_LATITUDE", "° N"),
-                    "Longitudes": _span(block, "WESTERNMOST_LONGITUDE", "EASTERNMOST_LONGITUDE", "° E"),
-                    "Incidence angle": first_text(root, "INCIDENCE_ANGLE"),
-                    "Emission angle": first_text(root, "EMISSION_ANGLE"),
-                },
-            )
+        if self.geometry:
+            angles = {"Incidence angle": "INCIDENCE_ANGLE", "Emission angle": "EMISSION_ANGLE"}
+            self.summary.add("Map", {name: first_text(root, keyword) for name, keyword in angles.items()})
 
     def headers(self) -> Iterator[Header]:
         if self._jp2:
@@ -158,11 +153,3 @@ class HiriseProduct(Product, DescribesPixels):
         if self.is_hirise and name == "IMAGE" and not (self.kind.is_terrain or self.kind.is_extra):
             return Calibration((I_OVER_F,))
         return super().calibration(name)
-
-    def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
-        return [place(*self.geometry.locate(line + 1, sample + 1))] if self.geometry else []
-
-
-def _span(block: Block, first: str, last: str, unit: str) -> str | None:
-    low, high = block.number(first), block.number(last)
-    return None if low is None or high is None else f"{low:.4f} to {high:.4f}{unit}"

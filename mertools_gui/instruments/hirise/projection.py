@@ -1,15 +1,20 @@
 """A product's map geometry, from its label or from its GeoJP2 box."""
 
 import io
-from math import isfinite
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, MapGeometry
+from mertools_gui.model.geometry.map import (
+    EQUIRECTANGULAR,
+    POLAR_STEREOGRAPHIC,
+    SINUSOIDAL,
+    MapGeometry,
+    checked,
+)
 from mertools_gui.model.label import Block
 
 _LABEL_PROJECTIONS = {"EQUIRECTANGULAR": EQUIRECTANGULAR, "POLAR STEREOGRAPHIC": POLAR_STEREOGRAPHIC}
-_GEOTIFF_PROJECTIONS = {17: EQUIRECTANGULAR, 15: POLAR_STEREOGRAPHIC}
+_GEOTIFF_PROJECTIONS = {17: EQUIRECTANGULAR, 15: POLAR_STEREOGRAPHIC, 24: SINUSOIDAL}
 _PIXEL_IS_POINT = 2
 
 
@@ -32,7 +37,7 @@ def geometry_from_label(root: Block) -> MapGeometry:
     scale, radius = metres("MAP_SCALE", "METERS"), metres("A_AXIS_RADIUS", "KM")
     is_west = block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST"
     # As ISIS and GDAL read the offsets. The specification has the wrong sign for the line's.
-    return _checked(
+    return checked(
         MapGeometry(
             _LABEL_PROJECTIONS[name],
             radius,
@@ -63,7 +68,7 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
         scale, (column, row, _, x, y) = float(tags[33550][0]), tags[33922][:5]
         projection, radius = _GEOTIFF_PROJECTIONS[keys[3075]], keys[2057]
         polar_radius = keys.get(2058) or (radius * (1 - 1 / keys[2059]) if keys.get(2059) else radius)
-        if projection == EQUIRECTANGULAR:
+        if projection != POLAR_STEREOGRAPHIC:
             # Older boxes put the standard parallel in the key for the latitude of origin.
             latitude = keys.get(3078, keys.get(3089, 0.0))
             longitude = keys.get(3088, 0.0)
@@ -75,25 +80,13 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
         top = y + (row + corner) * scale - keys.get(3083, 0)
         numbers = map(float, (radius, polar_radius, latitude, longitude, scale, left, top))
     except Exception as error:  # tifffile raises many kinds on a damaged file
-        raise Refusal("its GeoJP2 box is damaged, or holds a projection that HiRISE does not use") from error
-    return _checked(MapGeometry(projection, *numbers))
+        raise Refusal(
+            "its GeoJP2 box is damaged, or holds a projection that MER Tools does not know"
+        ) from error
+    return checked(MapGeometry(projection, *numbers))
 
 
 def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:
     directory, doubles = tags[34735], tags.get(34736, ())
     entries = (directory[at : at + 4] for at in range(4, len(directory) - 3, 4))
     return {key: doubles[value] if place == 34736 else value for key, place, _, value in entries}
-
-
-def _checked(geometry: MapGeometry) -> MapGeometry:
-    latitude = abs(geometry.center_latitude)
-    if not (
-        all(isfinite(value) and abs(value) < 1e12 for value in (geometry.left, geometry.top, geometry.scale))
-        and geometry.scale > 1e-6
-        and 1 <= geometry.equatorial_radius < 1e9
-        and 0.5 <= geometry.polar_radius / geometry.equatorial_radius <= 1
-        and abs(geometry.center_longitude) <= 720
-        and (latitude < 90 if geometry.projection == EQUIRECTANGULAR else 0 < latitude <= 90)
-    ):
-        raise Refusal("its scale, radii, centre or offsets are impossible")
-    return geometry

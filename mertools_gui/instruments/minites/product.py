@@ -10,7 +10,7 @@ import numpy as np
 
 from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.formats.companions import names_starting
+from mertools_gui.base.files.folders import names_starting
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.folders import find_entry
 from mertools_gui.base.files.text import read_text
-from mertools_gui.formats.companions import find_entry
 from mertools_gui.instruments.mmm.dat import mini_header
 
 _ANALOG_OFFSET = re.compile(r"<(?:\w+:)?analog_offset[^<>]*>\s*(\d{1,9})\s*<")

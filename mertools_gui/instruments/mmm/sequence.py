@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mertools_gui.formats.companions import folder_listing
+from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_name
 
 

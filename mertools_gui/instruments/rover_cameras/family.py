@@ -13,4 +13,4 @@ def _recognises(source: Source) -> bool:
     return bool(_INSTRUMENT_IDS.search(source.root.text("INSTRUMENT_ID").upper()))
 
 
-ROVER_CAMERAS = Family("Rover cameras", _recognises, RoverCameraProduct)
+ROVER_CAMERAS = Family("Rover cameras", _recognises, RoverCameraProduct, reads_any_format=True)

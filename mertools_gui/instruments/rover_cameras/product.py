@@ -18,12 +18,12 @@ class RoverCameraProduct(PlainProduct, HasFilters):
             self._mark_saturation(image)
 
     def _mark_saturation(self, image: Image) -> None:
-        derived_type = self.document.root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
+        derived_type = self.document.terms.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
         is_raw = image.dtype.kind in "iu" and not image.meaning.is_scaled and derived_type in ("", "IMAGE")
         if is_raw and image.meaning.saturation is None:
             image.meaning = replace(image.meaning, saturation=_TWELVE_BITS)
 
     def filter_bands(self) -> list[FilterBand]:
         image = self.objects.get("IMAGE")
-        band = pancam_band(self.document.root, image) if isinstance(image, Image) else None
+        band = pancam_band(self.document.terms, image) if isinstance(image, Image) else None
         return [band] if band else []

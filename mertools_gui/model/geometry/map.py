@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.errors import Refusal
+
 EQUIRECTANGULAR = "Equirectangular"
 POLAR_STEREOGRAPHIC = "Polar stereographic"
+SINUSOIDAL = "Sinusoidal"
 
 
 @dataclass(frozen=True)
 class MapGeometry:
     """Lines and samples are 1-based pixel centres; latitudes are planetocentric, longitudes east.
 
-    Methods take numbers or arrays.
+    A projection other than the polar is of a sphere. Its radii differ only if its latitudes are
+    planetographic. Methods take numbers or arrays.
     """
 
     projection: str
@@ -30,6 +34,8 @@ class MapGeometry:
     @property
     def proj_string(self) -> str:
         centre = f"+lon_0={self.center_longitude!r} +lat_ts={self.center_latitude!r}"
+        if self.projection == SINUSOIDAL:
+            return f"+proj=sinu +lon_0={self.center_longitude!r} +R={self.equatorial_radius!r}"
         if self.projection == EQUIRECTANGULAR:
             return f"+proj=eqc {centre} +lat_0=0 +R={self.equatorial_radius!r}"
         pole = 90 if self.center_latitude > 0 else -90
@@ -53,15 +59,27 @@ class MapGeometry:
     @property
     def _squash(self) -> float:
         """tan(planetocentric) / tan(planetographic); PROJ works in planetographic latitude."""
-        return (
-            1.0 if self.projection == EQUIRECTANGULAR else (self.polar_radius / self.equatorial_radius) ** 2
-        )
+        return (self.polar_radius / self.equatorial_radius) ** 2
+
+    @property
+    def is_planetographic(self) -> bool:
+        """Whether the map is drawn in planetographic latitudes, which a sphere's coordinates do not show."""
+        return self.projection != POLAR_STEREOGRAPHIC and self._squash != 1
 
     def to_map(self, line: Any, sample: Any) -> tuple[Any, Any]:
         return self.left + (sample - 0.5) * self.scale, self.top - (line - 0.5) * self.scale
 
     def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        longitude, latitude = self._proj(*self.to_map(line, sample), inverse=True)
+        x, y = self.to_map(line, sample)
+        longitude, latitude = self._proj(x, y, inverse=True)
+        if self.projection != POLAR_STEREOGRAPHIC:
+            # PROJ would wrap a place beyond the map's outline round to the other side.
+            widest = np.pi * self.equatorial_radius * np.cos(np.radians(np.clip(latitude, -90, 90)))
+            is_off = (np.abs(latitude) > 90.000001) | (
+                (self.projection == SINUSOIDAL) & (np.abs(x) > 1.000001 * widest)
+            )
+            if np.any(is_off):
+                latitude, longitude = (np.where(is_off, np.nan, each)[()] for each in (latitude, longitude))
         return _scale_tangent(latitude, self._squash), longitude % 360
 
     def pixel_at(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
@@ -105,6 +123,9 @@ class MapGeometry:
         if self.projection == EQUIRECTANGULAR:
             return 270.0
         x, y = self.to_map(line, sample)
+        if self.projection == SINUSOIDAL:
+            lean = -x / self.equatorial_radius * np.tan(y / self.equatorial_radius)
+            return float(np.degrees(np.arctan2(-1, lean)) % 360)
         away = -1 if self.center_latitude > 0 else 1
         return float(np.degrees(np.arctan2(-away * y, away * x)) % 360)
 
@@ -118,6 +139,20 @@ class MapGeometry:
         x, y = self.to_map(line * step + 1, sample * step + 1)
         scale = self.scale * step
         return replace(self, scale=scale, left=x - scale / 2, top=y + scale / 2)
+
+
+def checked(geometry: MapGeometry) -> MapGeometry:
+    latitude = abs(geometry.center_latitude)
+    if not (
+        all(abs(value) < 1e12 for value in (geometry.left, geometry.top, geometry.scale))
+        and geometry.scale > 1e-6
+        and 1 <= geometry.equatorial_radius < 1e9
+        and 0.5 <= geometry.polar_radius / geometry.equatorial_radius <= 1
+        and abs(geometry.center_longitude) <= 720
+        and (0 < latitude <= 90 if geometry.projection == POLAR_STEREOGRAPHIC else latitude < 90)
+    ):
+        raise Refusal("its scale, radii, centre or offsets are impossible")
+    return geometry
 
 
 def _scale_tangent(latitude: Any, factor: float) -> Any:

@@ -1,6 +1,5 @@
 """A step's parameters. The panel, the command line and recipe files are all made from these."""
 
-import os
 import re
 from dataclasses import dataclass
 from enum import Enum
@@ -9,7 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.links.address import place_of, written
 
 
 class Kind(Enum):
@@ -86,7 +86,10 @@ class Parameter:
     def _path(self, value: Any) -> Path:
         if not isinstance(value, str | PathLike) or "\0" in str(value):
             raise self._wrong(value, "a path")
-        return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111 (Path's raises for an unknown user)
+        try:
+            return place_of(value)
+        except ProductError as error:
+            raise Refusal(str(error)) from None
 
     def _choice(self, value: Any) -> str:
         for word, choice in (*zip(self.choices, self.choices, strict=True), *self.aliases):
@@ -127,7 +130,7 @@ class Parameter:
 def plain(value: Any) -> Any:
     """A parameter's value in the types that JSON has."""
     if isinstance(value, PathLike):
-        return str(value)
+        return written(Path(value))
     if hasattr(value, "tolist"):
         return value.tolist()
     return [plain(item) for item in value] if isinstance(value, tuple | list | range) else value

@@ -11,10 +11,12 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
+from mertools_gui.base.links.address import is_link
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, arrange
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.catalog.store import Store
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.files.grid import FilesGrid
@@ -42,7 +44,7 @@ _FILTER_HELP = (
 KEPT = ("zoom", "stretch", "recipe")
 
 
-def _batches(scan: Scan) -> Iterator[tuple[list[Entry], bool]]:
+def _batches(scan: Scan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
     """All the entries so far, and whether that is all. Batches grow, so the work of showing them stays
     linear.
     """
@@ -65,7 +67,7 @@ class FilesPanel(QWidget):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._settings, self._store = settings, Store()
-        self._scan: Scan | None = None
+        self._scan: Scan | ServerScan | None = None
         self._scanning = Latest(self, "long")
         self._watching = Latest(self, "long")
         self._arranging = Latest(self, "long")
@@ -132,7 +134,7 @@ class FilesPanel(QWidget):
         self.grid.files.keywords = Keywords()
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        self._scan = scan = Scan(folder, self._store)
+        self._scan = scan = ServerScan(folder) if is_link(folder) else Scan(folder, self._store)
         self._watching.cancel()
         self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
         self.clock.start()
@@ -148,7 +150,7 @@ class FilesPanel(QWidget):
 
     def _watch(self) -> None:
         """Polling also sees network drives, which send no word of changes."""
-        if (old := self._scan) is None or self._scanning.is_busy or self._watching.is_busy:
+        if not isinstance(old := self._scan, Scan) or self._scanning.is_busy or self._watching.is_busy:
             return
         scan = Scan(old.folder, self._store)
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from mertools_gui.analysis.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
+from mertools_gui.analysis.relief import holds_heights
 from mertools_gui.analysis.stretch import CURVES
 from mertools_gui.gui.views.picture.colour_maps import COLOUR_MAPS
 from mertools_gui.gui.widgets.controls import (
@@ -59,6 +60,7 @@ class DisplayBar(FlowBar):
         self.saturation = check_box(
             "Saturated", self._choose, "Mark in red the pixels whose values are only lower limits", True
         )
+        self.shaded = check_box("Relief", self._choose, "Shade the heights as if lit from the upper left")
         self.low, self.high = (self._limit_edit(name) for name in ("Black point", "White point"))
         self.from_view = button(
             "From view", self.visible_area_wanted.emit, "Set the limits from what is in view"
@@ -75,8 +77,16 @@ class DisplayBar(FlowBar):
             self.from_view,
             self.decorrelate,
             self.saturation,
+            self.shaded,
         )
-        for widget in (self.band, self._channel_row, self.limits_of, self.decorrelate, self.saturation):
+        for widget in (
+            self.band,
+            self._channel_row,
+            self.limits_of,
+            self.decorrelate,
+            self.saturation,
+            self.shaded,
+        ):
             widget.hide()
 
     def _limit_edit(self, name: str) -> QLineEdit:
@@ -117,6 +127,9 @@ class DisplayBar(FlowBar):
                 box.setCurrentText(text)
             self.limits_of.setCurrentIndex(0 if settings.linked else max(1, self.limits_of.currentIndex()))
             self.decorrelate.setChecked(settings.decorrelated)
+        with quietly(self.shaded):
+            self.shaded.setChecked(settings.is_shaded)
+        self.shaded.setVisible(holds_heights(image))
         self.colour_map.setVisible(not is_colour)
         self.limits_of.setVisible(is_colour)
         self.decorrelate.setVisible(is_colour)
@@ -157,6 +170,7 @@ class DisplayBar(FlowBar):
                 colour_map=colour_map,
                 decorrelated=self.decorrelate.isChecked(),
                 marks_saturation=self.saturation.isChecked(),
+                is_shaded=self.shaded.isChecked(),
             )
         )
 

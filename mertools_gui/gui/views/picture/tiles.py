@@ -67,7 +67,7 @@ class _Painting:
         )
 
     def render(self, key: Key) -> Tile:
-        colours = self.display.render(self._pixels(self.image, key))
+        colours = self.display.render(self._pixels(self.image, key), key.level)
         form = _OPAQUE if colours.min() >> 24 else _WITH_GAPS
         colours = colours if colours.flags.c_contiguous else colours.copy()
         picture = QImage(colours.data, colours.shape[1], colours.shape[0], colours.strides[0], form).copy()

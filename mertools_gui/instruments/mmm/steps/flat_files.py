@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.formats.companions import find_entry, names_starting
+from mertools_gui.base.files.folders import find_entry, names_starting
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition

@@ -1,0 +1,158 @@
+"""gzip, bzip2 and ZIP. A member of a ZIP has the path A.ZIP/NAME. Each is expanded once, into the cache."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from io import BufferedReader, FileIO, RawIOBase
+from pathlib import Path
+from threading import Lock
+from typing import IO, Any
+
+from mertools_gui.base import limits
+from mertools_gui.base.disk_cache import shared_cache
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.output import atomic_output
+from mertools_gui.base.files.stores import plain_store
+from mertools_gui.base.links.address import is_link
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.base.user_folders import cache_folder
+from mertools_gui.base.wording import byte_size
+
+STREAM_SUFFIXES = (".gz", ".bz2")
+GZIP, BZIP2, ZIP = b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04"
+_CHUNK = 2**20
+_expanding = Lock()
+
+
+def without_compression(name: str) -> str:
+    return name.rpartition(".")[0] if name.lower().endswith(STREAM_SUFFIXES) else name
+
+
+def zip_holding(path: Path) -> Path | None:
+    """The ZIP file that this path is, or lies in."""
+    if ".zip" not in str(path).lower():
+        return None
+    for place in (path, *path.parents):
+        if place.suffix.lower() == ".zip" and (is_link(place) or place.is_file()):
+            return place
+    return None
+
+
+@contextmanager
+def _faults_named(path: Path) -> Iterator[None]:
+    import lzma
+    import zipfile
+    import zlib
+
+    try:
+        yield
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        RuntimeError,
+        ValueError,
+        KeyError,
+        OSError,
+    ) as error:
+        cause = describe_os_error(error) if isinstance(error, OSError) else str(error).strip('"')
+        raise ProductError(path, f"cannot be expanded ({cause}); download it again") from error
+
+
+def members_of(archive: Path) -> list[str]:
+    """The files, with / between their folders."""
+    import zipfile
+
+    with (
+        _faults_named(archive),
+        BufferedReader(plain_store(archive).open()) as raw,
+        zipfile.ZipFile(raw) as file,
+    ):
+        names = [name for name in file.namelist() if not name.endswith("/")]
+    return [name for name in names if not {"", "..", "__MACOSX"} & set(name.replace("\\", "/").split("/"))]
+
+
+@contextmanager
+def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
+    import bz2
+    import gzip
+    import zipfile
+
+    if member:
+        with zipfile.ZipFile(raw) as archive, archive.open(member) as stream:
+            yield stream
+    else:
+        is_gzip = raw.read(3) == GZIP
+        raw.seek(0)
+        with gzip.GzipFile(fileobj=raw) if is_gzip else bz2.BZ2File(raw) as stream:
+            yield stream
+
+
+class Expanded:
+    def __init__(self, container: Path, member: str = "") -> None:
+        self._container, self._member = container, member
+        self._packed = plain_store(container)
+        self.stamp = self._packed.stamp
+        self._cache = shared_cache(cache_folder() / "expanded", 2 * limits.MOST_EXPANDED_BYTES)
+        self._whole = self._cache.path(f"{container} {member} {self.stamp}")
+        self._cut = self._whole.with_suffix(".cut")
+        path = self._file()
+        self.size = path.stat().st_size
+        self.is_cut = path == self._cut
+
+    def _file(self) -> Path:
+        """Made again if the cache has dropped it."""
+        if not self._whole.exists():
+            with _expanding:
+                if not (self._whole.exists() or self._cut.exists()):
+                    self._expand()
+        path = self._whole if self._whole.exists() else self._cut
+        self._cache.used(path)
+        return path
+
+    def _expand(self) -> None:
+        most = min(
+            max(limits.EXPANSION_BYTES, limits.EXPANSION_RATIO * self._packed.size),
+            limits.MOST_EXPANDED_BYTES,
+        )
+        try:
+            self._whole.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_output(self._cut) as scratch, scratch.open("wb") as out:
+                size, is_whole = self._copy(out, most)
+            if is_whole:
+                self._cut.replace(self._whole)
+        except OSError as error:
+            raise ProductError(self._container, f"cannot be expanded: {describe_os_error(error)}") from error
+        except ProductError as error:
+            if error.path != self._cut:
+                raise
+            raise ProductError(self._container, f"its expanded copy in the cache {error.cause}") from error
+        self._cache.grew(size)
+
+    def _copy(self, out: IO[bytes], most: int) -> tuple[int, bool]:
+        size = 0
+        with (
+            _faults_named(self._container),
+            BufferedReader(self._packed.open(), _CHUNK) as raw,
+            _expander(raw, self._member) as stream,
+        ):
+            try:
+                while chunk := stream.read1(_CHUNK):
+                    checkpoint(raw.tell() / max(self._packed.size, 1))
+                    if (size := size + len(chunk)) > most:
+                        cause = (
+                            f"expands to more than the {byte_size(most)} allowed for its size; unpack it "
+                            "yourself if you trust it"
+                        )
+                        raise ProductError(self._container, cause)
+                    out.write(chunk)
+            except EOFError:
+                if not size:
+                    raise
+                return size, False
+        return size, True
+
+    def open(self) -> RawIOBase:
+        return FileIO(self._file())
+
+    def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...

@@ -1,0 +1,62 @@
+"""Where a file's bytes come from: a disk or a server."""
+
+import os
+import stat
+from collections.abc import Iterable
+from io import FileIO, RawIOBase
+from pathlib import Path
+from typing import Any, Protocol
+
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.links.address import is_link
+
+
+class Store(Protocol):
+    size: int
+
+    @property
+    def stamp(self) -> tuple[Any, ...]: ...
+
+    def open(self) -> RawIOBase: ...
+
+    def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...
+
+
+class LocalFile:
+    """It is opened for each read and never memory-mapped: a mapped file that is truncated kills the
+    process, and an open handle keeps Windows users from moving their data.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            status = path.stat()
+        except OSError as error:
+            raise ProductError(path, f"cannot be read: {describe_os_error(error)}") from error
+        except ValueError as error:
+            raise ProductError(path, "is not a possible file name") from error
+        if stat.S_ISDIR(status.st_mode):
+            raise ProductError(path, "is a folder; choose a file inside it")
+        if not stat.S_ISREG(status.st_mode):
+            raise ProductError(path, "is not an ordinary file")
+        self.size = status.st_size
+        self.stamp = status.st_size, status.st_mtime_ns
+
+    def open(self) -> RawIOBase:
+        stream = FileIO(self._path)
+        status = os.fstat(stream.fileno())
+        if (status.st_size, status.st_mtime_ns) != self.stamp:
+            stream.close()
+            raise ProductError(self._path, "has changed since it was opened; open it again")
+        return stream
+
+    def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...
+
+
+def plain_store(path: Path) -> Store:
+    """The file's own bytes, even if they are compressed."""
+    if not is_link(path):
+        return LocalFile(path)
+    from mertools_gui.base.links.remote_file import remote_file  # with urllib3, which local work never needs
+
+    return remote_file(path)

@@ -1,0 +1,50 @@
+"""The products in a server's folder listings, told apart by name, since each label costs a request."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import without_compression
+from mertools_gui.base.links.address import given_by_user
+from mertools_gui.catalog.describe import fields_from_name
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.scan import NOT_PRODUCTS
+
+MOST_FOLDERS = 200
+
+
+def _stem(name: str) -> str:
+    return (without_compression(name).rpartition(".")[0] or name).lower()
+
+
+class ServerScan:
+    def __init__(self, folder: Path) -> None:
+        self.folder = given_by_user(folder)
+
+    def __iter__(self) -> Iterator[Entry]:
+        from mertools_gui.base.links.lookup import listing_of
+
+        folders = [self.folder]
+        for listed, folder in enumerate(folders):
+            if listed == MOST_FOLDERS:
+                problem = f"only the first {MOST_FOLDERS} folders are listed; open this one by its own link"
+                yield Entry(str(folder.parent), (folder.name,), "", problem=problem)
+                return
+            names = listing_of(folder)
+            if names is None and folder == self.folder:
+                raise ProductError(folder, "cannot be listed: the server gives no listing for it")
+            folders += [folder / name for name, is_folder in (names or {}).items() if is_folder]
+            files = [name for name, is_folder in (names or {}).items() if not is_folder]
+            kept = sorted(
+                (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=_stem
+            )
+            for _, group in groupby(kept, _stem):
+                own = sorted(
+                    group, key=lambda name: (not name.lower().endswith(".lbl"), name.lower().endswith(".xml"))
+                )
+                yield Entry(str(folder), tuple(own), "", **fields_from_name(own[0]))
+
+    def has_changed(self) -> bool:
+        """A server is not polled."""
+        return False

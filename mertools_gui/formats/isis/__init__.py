@@ -1,0 +1,1 @@
+"""Cubes of ISIS 3 and later."""

@@ -1,0 +1,99 @@
+"""The core of an ISIS cube, with its special pixels and its map projection."""
+
+from dataclasses import replace
+from math import cos, hypot, radians, sin
+
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.keywords import read_meaning, size_of
+from mertools_gui.formats.readers.datatypes import data_type
+from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.readers.tiled import TiledImage
+from mertools_gui.model.geometry.map import (
+    EQUIRECTANGULAR,
+    POLAR_STEREOGRAPHIC,
+    SINUSOIDAL,
+    MapGeometry,
+    checked,
+)
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block, block_of
+
+_KEYWORDS = (
+    "NULL",
+    "LOW_REPR_SATURATION",
+    "LOW_INSTR_SATURATION",
+    "HIGH_INSTR_SATURATION",
+    "HIGH_REPR_SATURATION",
+)
+# Each type, with its special pixels in the order of those keywords.
+_TYPES = {
+    "UNSIGNEDBYTE": ("UNSIGNED_INTEGER", 1, (0, None, None, None, 255)),
+    "SIGNEDWORD": ("INTEGER", 2, (-32768, -32767, -32766, -32765, -32764)),
+    "UNSIGNEDWORD": ("UNSIGNED_INTEGER", 2, (0, 1, 2, 65534, 65535)),
+    "SIGNEDINTEGER": ("INTEGER", 4, (-8388613, -8388612, -8388611, -8388610, -8388609)),
+    "REAL": ("REAL", 4, tuple(f"16#FF7FFFF{digit}#" for digit in "BCDEF")),
+}
+_PROJECTIONS = {
+    "EQUIRECTANGULAR": EQUIRECTANGULAR,
+    "SIMPLECYLINDRICAL": EQUIRECTANGULAR,
+    "SINUSOIDAL": SINUSOIDAL,
+    "POLARSTEREOGRAPHIC": POLAR_STEREOGRAPHIC,
+}
+
+
+def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
+    pixels, sizes, form = core.block("PIXELS"), core.block("DIMENSIONS"), core.text("FORMAT").upper()
+    if pixels.text("TYPE").upper() not in _TYPES or form not in ("BANDSEQUENTIAL", "TILE"):
+        raise Refusal(
+            f"MER Tools does not read {pixels.text('TYPE')} pixels in the form {core.text('FORMAT')}"
+        )
+    name, size, specials = _TYPES[pixels.text("TYPE").upper()]
+    kind = data_type(f"{'MSB' if pixels.text('BYTEORDER').upper() == 'MSB' else 'LSB'}_{name}", size)
+    scaling = {} if name == "REAL" else {keyword: pixels.get(keyword) for keyword in ("MULTIPLIER", "BASE")}
+    meaning = read_meaning(block_of("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind)
+    meaning = replace(meaning, valid_minimum=None)
+    bands, offset = size_of(sizes, "BANDS", most=limits.BANDS), size_of(core, "STARTBYTE", 1) - 1
+    lines, samples = (size_of(sizes, keyword, most=limits.AXIS_LENGTH) for keyword in ("LINES", "SAMPLES"))
+    if form == "BANDSEQUENTIAL":
+        layout = Layout(
+            file, kind, offset, (bands, lines, samples), (lines * samples * size, samples * size, size)
+        )
+        layout.check_size("IMAGE", notes)
+        return RasterImage(layout, meaning)
+    height, width = (
+        size_of(core, keyword, most=limits.AXIS_LENGTH) for keyword in ("TILELINES", "TILESAMPLES")
+    )
+    rows, columns, tile = -(-lines // height), -(-samples // width), height * width * size
+    strides = rows * columns * tile, columns * tile, tile, width * size, size
+    layout = Layout(file, kind, offset, (bands, rows, columns, height, width), strides)
+    layout.check_size("IMAGE", notes)
+    return TiledImage(layout, lines, samples, meaning)
+
+
+def map_geometry(mapping: Block) -> MapGeometry:
+    def number(keyword: str) -> float:
+        if (value := mapping.number(keyword)) is None:
+            raise Refusal(f"the label gives no {keyword}")
+        return float(value)
+
+    name = mapping.text("PROJECTIONNAME").upper()
+    if name not in _PROJECTIONS or mapping.number("ROTATION"):
+        raise Refusal(f"it is rotated, or MER Tools does not know the projection {name.lower()}")
+    radius, polar_radius = number("EQUATORIALRADIUS"), number("POLARRADIUS")
+    latitude = number("CENTERLATITUDE") if name in ("EQUIRECTANGULAR", "POLARSTEREOGRAPHIC") else 0.0
+    if name != "POLARSTEREOGRAPHIC":
+        squash = polar_radius / radius if radius else 0.0
+        if name == "EQUIRECTANGULAR" and squash:
+            # Its sphere has the body's radius at the standard parallel.
+            local = polar_radius / hypot(squash * cos(radians(latitude)), sin(radians(latitude)))
+            radius = mapping.number("CENTERLATITUDERADIUS") or local
+        polar_radius = radius * (squash if mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC" else 1)
+    way = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
+    corner = number("UPPERLEFTCORNERX"), number("UPPERLEFTCORNERY")
+    centre = latitude, way * number("CENTERLONGITUDE")
+    return checked(
+        MapGeometry(_PROJECTIONS[name], radius, polar_radius, *centre, number("PIXELRESOLUTION"), *corner)
+    )

@@ -1,0 +1,69 @@
+"""ISIS's entry in the registry."""
+
+import re
+
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.formats.companions import labels_named_like, leads_to, require_data_file
+from mertools_gui.formats.isis.cube import map_geometry, read_core
+from mertools_gui.formats.pds3.label.reading import read_label
+from mertools_gui.formats.pds3.objects import mark_unreadable
+from mertools_gui.formats.source import Format, Source
+from mertools_gui.model.label import Block, block_of
+from mertools_gui.model.product import Product
+
+_OPENING = re.compile(rb"\s*Object\s*=\s*IsisCube", re.I)
+
+
+def _own(file: DataFile) -> Source | None:
+    if not _OPENING.match(file.read(0, 256)):
+        return None
+    document = read_label(file)
+    document.translate = _pds3_terms
+    return Source(file, document, format=ISIS)
+
+
+def _find(file: DataFile) -> Source | None:
+    if (source := _own(file)) or file.path.suffix.lower() != ".cub":
+        return source
+    for label in labels_named_like(file.path, (".lbl",)):
+        source = _own(DataFile(label))
+        if source and leads_to(label, [source.document.root.block("CORE").text("^CORE")], file.path):
+            source.also.append(file.path)
+            return source
+    return None
+
+
+def _pds3_terms(root: Block) -> Block:
+    instrument, archive, bins = (root.block(name) for name in ("INSTRUMENT", "ARCHIVE", "BANDBIN"))
+    return block_of(
+        "",
+        block_of("BAND_BIN", BAND_BIN_CENTER=bins.get("CENTER")),
+        SPACECRAFT_NAME=instrument.text("SPACECRAFTNAME"),
+        INSTRUMENT_NAME=instrument.text("INSTRUMENTID"),
+        TARGET_NAME=instrument.text("TARGETNAME") or root.block("MAPPING").text("TARGETNAME"),
+        START_TIME=instrument.text("STARTTIME"),
+        EXPOSURE_DURATION=instrument.get("EXPOSUREDURATION"),
+        FILTER_NAME=bins.text("FILTERNAME"),
+        PRODUCT_ID=archive.text("PRODUCTID"),
+        DATA_SET_ID=archive.text("DATASETID"),
+    )
+
+
+def _read_objects(product: Product, source: Source) -> None:
+    root = source.document.root
+    core = root.block("CORE")
+    try:
+        file = require_data_file(source.path, core.text("^CORE")) if core.text("^CORE") else source.file
+        product.add_file(file.path)
+        product.objects["IMAGE"] = read_core(core, file, product.notes)
+        product.locations["IMAGE"] = file.path, (core.integer("STARTBYTE") or 1) - 1
+    except (Refusal, ProductError) as reason:
+        mark_unreadable(product, "IMAGE", str(reason))
+    try:
+        product.geometry = map_geometry(root.block("MAPPING")) if root.block("MAPPING") else None
+    except Refusal as refusal:
+        product.notes.add(f"There are no map coordinates: {refusal}.")
+
+
+ISIS: Format = Format("ISIS", _find, _read_objects)

@@ -1,0 +1,46 @@
+"""Reading windows of one large tile that is lossy, layered or without precincts."""
+
+from collections.abc import Sequence
+from threading import Lock
+
+from mertools_gui.base.errors import Refusal
+from mertools_gui.formats.jp2 import openjpeg
+from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
+from mertools_gui.model.values import Array
+
+# A smaller tile is quicker to decode once, whole.
+_LEAST_PIXELS = 2**22
+_MOST_PIXELS = 2**33
+_KEPT_LEVELS = 2
+
+
+def suits_area_reading(stream: Codestream) -> bool:
+    pixels = stream.area.shape[0] * stream.area.shape[1]
+    is_one_tile = stream.tile_grid == (1, 1) and stream.is_whole and max(stream.area) < 2**31
+    # OpenJPEG makes room for every code-block that the header declares, whatever the file holds.
+    is_plausible = pixels * len(stream.components) < min(_MOST_PIXELS, max(2**28, 1000 * stream.file.size))
+    return is_one_tile and pixels > _LEAST_PIXELS and is_plausible and openjpeg.library() is not None
+
+
+class AreaReader:
+    def __init__(self, stream: Codestream) -> None:
+        self._stream = stream
+        self._decoders: dict[int, openjpeg.AreaDecoder] = {}
+        self._lock = Lock()
+
+    def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
+        with self._lock:
+            own = openjpeg.library()
+            decoder = self._decoders.pop(level, None) or (
+                own and openjpeg.AreaDecoder(own, self._stream, level)
+            )
+            if (
+                not isinstance(decoder, openjpeg.AreaDecoder)
+                or (values := decoder.decode(area, list(bands))) is None
+            ):
+                raise Refusal("its codestream is damaged, and cannot be decoded; download it again")
+            self._decoders = dict([*self._decoders.items(), (level, decoder)][-_KEPT_LEVELS:])
+        return values
+
+    def absent(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array | None:
+        return None

@@ -1,0 +1,141 @@
+"""Decoding an area with the OpenJPEG that imagecodecs carries, which its own functions cannot ask for.
+
+The library is loaded by its path inside that package. No setting and no data folder can name another.
+"""
+
+import ctypes
+import weakref
+from ctypes import (
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    byref,
+    c_int,
+    c_int32,
+    c_int64,
+    c_size_t,
+    c_uint32,
+    c_uint64,
+    c_void_p,
+)
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.base.parallel import CORES
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
+from mertools_gui.model.values import Array
+
+_BUFFER, _PIECE = 2**20, 2**24
+_PARAMETER_WORDS = 4096  # more than its opj_dparameters_t takes; the first is the level
+_END = c_size_t(-1).value
+_Read = CFUNCTYPE(c_size_t, c_void_p, c_size_t, c_void_p)
+_Move = CFUNCTYPE(c_int64, c_int64, c_void_p)
+
+
+class _Component(Structure):
+    _fields_ = (
+        *(
+            (name, c_uint32)
+            for name in ("dx", "dy", "w", "h", "x0", "y0", "prec", "bpp", "sgnd", "decoded", "factor")
+        ),
+        ("data", POINTER(c_int32)),
+        ("alpha", ctypes.c_uint16),
+    )
+
+
+class _Image(Structure):
+    _fields_ = (
+        *((name, c_uint32) for name in ("x0", "y0", "x1", "y1", "count", "space")),
+        ("components", POINTER(_Component)),
+    )
+
+
+@cache
+def library() -> ctypes.CDLL | None:
+    """None where the package has it linked in, as on Windows."""
+    spec = find_spec("imagecodecs")
+    package = Path(spec.origin).parent if spec and spec.origin else None
+    places = (package.with_name("imagecodecs.libs"), package / ".dylibs") if package else ()
+    if (path := next((path for place in places for path in place.glob("libopenjp2*")), None)) is None:
+        return None
+    loaded = ctypes.CDLL(str(path))
+    loaded.opj_create_decompress.restype = loaded.opj_stream_create.restype = c_void_p
+    return loaded
+
+
+def _release(own: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: "ctypes._Pointer[_Image]") -> None:
+    own.opj_destroy_codec(codec)
+    own.opj_stream_destroy(stream)
+    own.opj_image_destroy(image)
+
+
+class _Feed:
+    """The codestream's bytes. An exception cannot pass through C, so it is kept for the caller."""
+
+    def __init__(self, stream: Codestream) -> None:
+        self._file = stream.file
+        self._at = self._start = stream.segments[0].offset - 2
+        self.size = stream.file.size - self._start
+        self.fault: BaseException | None = None
+
+    def read(self, buffer: int, size: int, _: int) -> int:
+        try:
+            checkpoint((self._at - self._start) / self.size)
+            data = self._file.read(self._at, min(size, _PIECE))
+        except BaseException as error:
+            self.fault = error
+            return _END
+        ctypes.memmove(buffer, data, len(data))
+        self._at += len(data)
+        return len(data) or _END
+
+    def skip(self, size: int, _: int) -> int:
+        self._at += size
+        return size
+
+    def seek(self, offset: int, _: int) -> int:
+        self._at = self._start + offset
+        return 1
+
+
+class AreaDecoder:
+    """One level of a single tile. It holds the tile's compressed bytes, and serves one thread at a time."""
+
+    def __init__(self, own: ctypes.CDLL, codestream: Codestream, level: int) -> None:
+        self._own = own
+        self._whole = codestream.area
+        self._level = level
+        self._feed = feed = _Feed(codestream)
+        self._callbacks = _Read(feed.read), _Move(feed.skip), _Move(feed.seek)
+        self._codec = c_void_p(own.opj_create_decompress(c_int(0)))
+        self._stream = c_void_p(own.opj_stream_create(c_size_t(_BUFFER), 1))
+        self._image = POINTER(_Image)()
+        weakref.finalize(self, _release, own, self._codec, self._stream, self._image)
+        for role, callback in zip(("read", "skip", "seek"), self._callbacks, strict=True):
+            getattr(own, f"opj_stream_set_{role}_function")(self._stream, callback)
+        own.opj_stream_set_user_data_length(self._stream, c_uint64(feed.size))
+        own.opj_set_default_decoder_parameters(parameters := (c_uint32 * _PARAMETER_WORDS)())
+        parameters[0] = level
+        own.opj_setup_decoder(self._codec, parameters)
+        own.opj_codec_set_threads(self._codec, CORES)
+        self._is_sound = bool(own.opj_read_header(self._stream, self._codec, byref(self._image)))
+
+    def decode(self, area: Rectangle, bands: list[int]) -> Array | None:
+        """None if the codestream is damaged. After that or an exception, the decoder is of no more use."""
+        own = self._own
+        top, left, bottom, right = Rectangle(*(edge << self._level for edge in area)).within(self._whole)
+        is_decoded = (
+            self._is_sound
+            and own.opj_set_decode_area(self._codec, self._image, left, top, right, bottom)
+            and own.opj_decode(self._codec, self._stream, self._image)
+        )
+        if self._feed.fault:
+            raise self._feed.fault
+        parts = [self._image.contents.components[band] for band in bands] if is_decoded else []
+        if not parts or any((part.h, part.w) != area.shape or not part.data for part in parts):
+            return None
+        return np.stack([np.ctypeslib.as_array(part.data, area.shape) for part in parts])

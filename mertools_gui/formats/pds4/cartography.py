@@ -1,0 +1,58 @@
+"""A PDS4 label's map projection, which gives the image's corner outright."""
+
+from mertools_gui.base.errors import Refusal
+from mertools_gui.model.geometry.map import (
+    EQUIRECTANGULAR,
+    POLAR_STEREOGRAPHIC,
+    SINUSOIDAL,
+    MapGeometry,
+    checked,
+)
+from mertools_gui.model.label import Block
+
+_PROJECTIONS = {each.upper(): each for each in (EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL)}
+
+
+def map_geometry(cartography: Block) -> MapGeometry:
+    def number(*names: str, default: float | None = None) -> float:
+        """Lengths in metres."""
+        for name in names:
+            if block := next((each for each in cartography.walk() if each.number(name) is not None), None):
+                return float(block.number(name) or 0) * (1000 if block.unit(name).startswith("km") else 1)
+        if default is None:
+            raise Refusal(f"the label gives no {names[0]}")
+        return default
+
+    name = cartography.block("Map_Projection").text("map_projection_name")
+    if name.upper() not in _PROJECTIONS:
+        raise Refusal(f"MER Tools does not know the projection {name.lower() or 'that it uses'}")
+    projection, radius = _PROJECTIONS[name.upper()], number("a_axis_radius", "semi_major_radius")
+    model, scale = cartography.block("Geodetic_Model"), number("pixel_resolution_x")
+    is_flattened = (
+        projection == POLAR_STEREOGRAPHIC or model.text("latitude_type").lower() == "planetographic"
+    )
+    if (
+        abs(number("pixel_resolution_y", default=scale)) != scale
+        or number("scale_factor_at_projection_origin", default=1) != 1
+    ):
+        raise Refusal("its pixels are not square, or its scale has a factor")
+    origin = number("latitude_of_projection_origin", default=0)
+    if (
+        origin
+        and projection != POLAR_STEREOGRAPHIC
+        and origin != number("standard_parallel_1", default=origin)
+    ):
+        raise Refusal("its origin is off the equator")
+    longitude = number("longitude_of_central_meridian", "straight_vertical_longitude_from_pole", default=0)
+    return checked(
+        MapGeometry(
+            projection,
+            radius,
+            number("c_axis_radius", "polar_radius", default=radius) if is_flattened else radius,
+            number("standard_parallel_1", default=origin),
+            -longitude if "west" in model.text("longitude_direction").lower() else longitude,
+            scale,
+            number("upperleft_corner_x"),
+            number("upperleft_corner_y"),
+        )
+    )

@@ -1,0 +1,104 @@
+"""PDS4's binary, character and delimited tables, described anew for the PDS3 table readers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.columns import UNNAMED_GROUP
+from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
+from mertools_gui.formats.pds3.table import read_table
+from mertools_gui.formats.pds4.elements import meaning_terms, type_of
+from mertools_gui.model.label import Block, bare, block_of
+from mertools_gui.model.table import Table
+
+
+def _described(field: Block) -> dict[str, Any]:
+    return {
+        "NAME": field.text("name"),
+        "DESCRIPTION": field.text("description"),
+        **meaning_terms(field, field),
+    }
+
+
+def _fixed_members(record: Block) -> Iterator[Block]:
+    for member in record.blocks():
+        if bare(member.name).startswith("GROUP_FIELD"):
+            count = size_of(member, "repetitions", most=limits.ROW_BYTES)
+            start, size = member.get("group_location"), size_of(member, "group_length") // count
+            yield block_of(
+                UNNAMED_GROUP, *_fixed_members(member), START_BYTE=start, BYTES=size, REPETITIONS=count
+            )
+        elif bare(member.name).startswith("FIELD"):
+            yield block_of(
+                "COLUMN",
+                *map(_bit_column, member.block("Packed_Data_Fields").blocks("Field_Bit")),
+                DATA_TYPE=type_of(member.text("data_type"))[0],
+                START_BYTE=member.get("field_location"),
+                BYTES=member.get("field_length"),
+                **_described(member),
+            )
+
+
+def _bit_column(field: Block) -> Block:
+    first, last = (
+        field.integer(f"{end}_bit_location") or field.integer(f"{end}_bit") or 0 for end in ("start", "stop")
+    )
+    kind = type_of(field.text("data_type"))[0]
+    return block_of(
+        "BIT_COLUMN", BIT_DATA_TYPE=kind, START_BIT=first, BITS=last - first + 1, **_described(field)
+    )
+
+
+def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
+    record = block.block("Record_Binary") or block.block("Record_Character")
+    table = block_of(
+        "TABLE",
+        *_fixed_members(record),
+        INTERCHANGE_FORMAT="ASCII" if bare(record.name) == "RECORD_CHARACTER" else "BINARY",
+        ROWS=block.get("records"),
+        ROW_BYTES=record.get("record_length"),
+    )
+    return read_table(name, table, file, offset, notes, None)
+
+
+def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int]:
+    """Each field with its places in the record, and how many places there are."""
+    fields, width = [], 0
+    for member in record.blocks():
+        if bare(member.name) == "FIELD_DELIMITED":
+            fields.append((member, [width]))
+            width += 1
+        elif bare(member.name) == "GROUP_FIELD_DELIMITED":
+            (inner, step), count = (
+                _delimited_fields(member),
+                size_of(member, "repetitions", most=limits.TABLE_COLUMNS),
+            )
+            if width + count * step > limits.TABLE_COLUMNS:
+                raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")
+            fields += [
+                (field, [width + turn * step + at for turn in range(count) for at in places])
+                for field, places in inner
+            ]
+            width += count * step
+    return fields, width
+
+
+def read_delimited_table(
+    name: str, block: Block, file: DataFile, span: tuple[int, int], notes: Notes
+) -> Table:
+    fields = _delimited_fields(block.block("Record_Delimited"))[0]
+    described = [
+        block_of(
+            "FIELD", DATA_TYPE=type_of(field.text("data_type"))[0], ITEMS=len(places), **_described(field)
+        )
+        for field, places in fields
+    ]
+    delimiter = block.text("field_delimiter").upper().replace("HORIZONTAL ", "").replace(" ", "_")
+    sheet = block_of("SPREADSHEET", *described, ROWS=block.get("records"), FIELD_DELIMITER=delimiter)
+    return Spreadsheet(
+        name, sheet, file, span[0], notes, end=span[1], places=[places for _, places in fields]
+    )

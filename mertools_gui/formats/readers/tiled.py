@@ -1,0 +1,52 @@
+"""Reading a window of a raster that is stored in tiles."""
+
+import numpy as np
+
+from mertools_gui.formats.readers.raster import Layout
+from mertools_gui.model.image import Image, Request
+from mertools_gui.model.values import Array, Meaning
+
+
+class TiledImage(Image):
+    """Its layout has the axes (band, row of tiles, column of tiles, line, sample)."""
+
+    def __init__(self, layout: Layout, lines: int, samples: int, meaning: Meaning) -> None:
+        super().__init__((layout.shape[0], lines, samples), layout.kind.dtype, meaning, path=layout.file.path)
+        self._layout = layout
+
+    def _places(self, request: Request) -> list[tuple[Array, Array]]:
+        """For the lines and then the samples: each one's tile, and its place in that."""
+        parts = request.window.slices(request.level)
+        return [
+            np.divmod(np.arange(part.start, part.stop, part.step), side)
+            for part, side in zip(parts, self._layout.shape[3:], strict=True)
+        ]
+
+    def _read(self, request: Request) -> Array:
+        (rows, downs), (columns, acrosses) = self._places(request)
+        out = np.empty((len(request.bands), len(rows), len(columns)), self.dtype)
+        spanned = range(columns[0], columns[-1] + 1)
+        for row in np.unique(rows).tolist():
+            own = np.flatnonzero(rows == row)
+            lines = range(downs[own[0]], downs[own[-1]] + 1, 1 << request.level)
+            for at, band in enumerate(request.bands):
+                ranges = [
+                    range(band, band + 1),
+                    range(row, row + 1),
+                    spanned,
+                    lines,
+                    range(self._layout.shape[4]),
+                ]
+                out[at, own] = self._layout.read(ranges)[0, 0][columns - spanned.start, :, acrosses].T
+        return out
+
+    def _absent(self, request: Request) -> Array | None:
+        layout = self._layout
+        if layout.end <= layout.file.size:
+            return None
+        (rows, downs), (columns, acrosses) = self._places(request)
+        band, row, column, line, sample = layout.strides
+        grids = np.ix_(
+            np.array(request.bands) * band, rows * row + downs * line, columns * column + acrosses * sample
+        )
+        return np.asarray(sum(grids) + layout.offset + layout.kind.size > layout.file.size)

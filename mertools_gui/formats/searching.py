@@ -1,0 +1,53 @@
+"""Searching a folder for the label of a data file that has another name."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import without_compression
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.folders import folder_listing
+from mertools_gui.base.links.address import is_link
+
+# In a folder with more labels than this, only those with no data file of their own name are searched.
+_LABELS_TO_SEARCH = 200
+_REACH = {".lbl": 65536, ".xml": 2**20}
+
+
+def labels_mentioning(data: Path, suffix: str) -> Iterator[Path]:
+    """Never on a server, where each label would cost a request."""
+    if not is_link(data):
+        wanted = without_compression(data.name).lower().encode(errors="replace")
+        labels = _searchable(data.parent, _Same(folder_listing(data.parent)), suffix)
+        yield from (label for label in labels if label != data and _mentions(label, wanted, _REACH[suffix]))
+
+
+class _Same:
+    """A listing as a cache's key. It is the same object for as long as its folder is unchanged."""
+
+    def __init__(self, listing: dict[str, str]) -> None:
+        self.listing = listing
+
+    def __hash__(self) -> int:
+        return id(self.listing)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.listing is self.listing
+
+
+@lru_cache(maxsize=8)
+def _searchable(folder: Path, same: _Same, suffix: str) -> list[Path]:
+    listing = same.listing
+    labels = sorted(name for name in listing if name.endswith(suffix))
+    if len(labels) > _LABELS_TO_SEARCH or suffix == ".xml":
+        stems = {name.rpartition(".")[0] for name in listing if not name.endswith((".lbl", ".xml"))}
+        labels = [name for name in labels if name[:-4] not in stems or len(labels) < 20][:_LABELS_TO_SEARCH]
+    return [folder / listing[name] for name in labels]
+
+
+def _mentions(label: Path, name: bytes, reach: int) -> bool:
+    try:
+        return name in DataFile(label).read(0, reach).replace(b"\0", b"").lower()
+    except ProductError:
+        return False

@@ -1,0 +1,90 @@
+"""VICAR's entry in the registry."""
+
+from dataclasses import replace
+
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import Notes
+from mertools_gui.formats.pds3.image import image_meaning
+from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.objects import mark_unreadable
+from mertools_gui.formats.pds3.projection import read_projection
+from mertools_gui.formats.readers.datatypes import DataType, data_type
+from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.vicar.label import read_vicar_label
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block, LabelDocument
+from mertools_gui.model.product import Product
+
+_INTEGERS = {"BYTE": 1, "HALF": 2, "WORD": 2, "FULL": 4, "LONG": 4}
+_REALS = {"REAL": ("REAL", 4), "DOUB": ("REAL", 8), "COMP": ("COMPLEX", 8), "COMPLEX": ("COMPLEX", 8)}
+
+
+def _find(file: DataFile) -> Source | None:
+    document = read_vicar_label(file)
+    return Source(file, document, format=VICAR) if document else None
+
+
+def _sample_type(system: Block) -> DataType:
+    """A label that names no byte order is from a VAX."""
+    name = system.text("FORMAT").upper()
+    if name in _INTEGERS:
+        order = "MSB" if system.text("INTFMT").upper() == "HIGH" else "LSB"
+        return data_type(f"{order}_{'UNSIGNED_' if name == 'BYTE' else ''}INTEGER", _INTEGERS[name])
+    if name not in _REALS:
+        raise Refusal(f"FORMAT = {name or 'nothing'} is not one of VICAR's")
+    order = {"IEEE": "IEEE", "RIEEE": "PC"}.get(system.text("REALFMT").upper(), "VAX")
+    return data_type(f"{order}_{_REALS[name][0]}", _REALS[name][1])
+
+
+def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
+    if system.text("COMPRESS"):
+        raise Refusal(
+            f"its pixels are compressed as {system.text('COMPRESS')}, which MER Tools does not decode"
+        )
+    if system.text("TYPE").upper() not in ("", "IMAGE"):
+        raise Refusal(f"it is a VICAR file of type {system.text('TYPE')}, and no image")
+    kind, bands = _sample_type(system), size_of(system, "NB", 1, most=limits.BANDS)
+    lines, samples = (size_of(system, name, most=limits.AXIS_LENGTH) for name in ("NL", "NS"))
+    record, prefix = size_of(system, "RECSIZE", most=2**31), size_of(system, "NBB", 0, least=0)
+    order = system.text("ORG").upper() or "BSQ"
+    strides = {
+        "BSQ": (lines * record, record, kind.size),
+        "BIL": (record, bands * record, kind.size),
+        "BIP": (kind.size, samples * record, record),
+    }.get(order)
+    if strides is None or record < prefix + kind.size * (bands if order == "BIP" else samples):
+        raise Refusal(f"records of {record} bytes cannot hold its pixels in the order {order}")
+    if order == "BIP" and record == prefix + kind.size * bands * samples:  # some writers put a line in each
+        strides = kind.size, record, kind.size * bands
+    offset = size_of(system, "LBLSIZE") + size_of(system, "NLB", 0, least=0) * record + prefix
+    layout = Layout(file, kind, offset, (bands, lines, samples), strides)
+    layout.check_size("IMAGE", notes)
+    return RasterImage(layout, replace(image_meaning(system.block("IMAGE_DATA"), kind, bands), quantity=""))
+
+
+def _read_objects(product: Product, source: Source) -> None:
+    try:
+        product.objects["IMAGE"] = _read_image(source.document.root, source.file, product.notes)
+        product.locations["IMAGE"] = source.path, source.document.root.integer("LBLSIZE") or 0
+    except Refusal as refusal:
+        mark_unreadable(product, "IMAGE", str(refusal))
+    read_projection(product)
+
+
+def _other_label(product: Product) -> LabelDocument | None:
+    places = [place for name, place in product.locations.items() if "HEADER" in name.upper()]
+    places += [(path, 0) for path, _ in list(product.locations.values())[:3]]
+    return next(
+        (
+            found
+            for path, offset in dict.fromkeys(places)
+            if (found := read_vicar_label(DataFile(path), offset))
+        ),
+        None,
+    )
+
+
+VICAR: Format = Format("VICAR", _find, _read_objects, _other_label)

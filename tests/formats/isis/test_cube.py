@@ -1,0 +1,51 @@
+import numpy as np
+import pyproj
+import pytest
+import rasterio
+
+from mertools_gui import open_product
+
+GRID = rasterio.Affine(100, 0, -30000, 0, -100, 900000)
+LAYOUTS = [{}, {"TILED": "YES", "BLOCKXSIZE": 32, "BLOCKYSIZE": 16}, {"DATA_LOCATION": "EXTERNAL"}]
+
+
+def written_by_gdal(folder, values, crs="+proj=eqc +lon_0=180 +R=3396190", **options):
+    path = folder / ("a.lbl" if "DATA_LOCATION" in options else "a.cub")
+    bands, lines, samples = values.shape
+    with rasterio.open(
+        path, "w", "ISIS3", samples, lines, bands, crs, GRID, values.dtype, **options
+    ) as target:
+        target.write(values)
+    return folder / "a.cub"
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    ("dtype", "null"), [("u1", 0), ("i2", -32768), ("u2", 0), ("f4", -3.4028226550889045e38)]
+)
+def test_cubes_that_gdal_writes(tmp_path, layout, dtype, null):
+    values = np.random.default_rng(0).integers(5, 250, (2, 45, 70)).astype(dtype)
+    values[1, 20, 33] = null
+    image = open_product(written_by_gdal(tmp_path, values, **layout)).objects["IMAGE"]
+    np.testing.assert_array_equal(image.read(), values)
+    np.testing.assert_array_equal(image.read((13, 30, 25, 39), bands=[1]), values[1:, 13:38, 30:69])
+    np.testing.assert_array_equal(image.read(level=2), values[:, ::4, ::4])
+    assert np.argwhere(np.isnan(image.physical())).tolist() == [[1, 20, 33]]
+
+
+@pytest.mark.parametrize(
+    "kind", ["eqc +lat_ts=15 +lon_0=100", "sinu +lon_0=-20", "stere +lat_0=-90 +lon_0=0"]
+)
+def test_a_cubes_map_agrees_with_proj(tmp_path, kind):
+    crs = f"+proj={kind} +R=3396190"
+    product = open_product(written_by_gdal(tmp_path, np.ones((1, 9, 9), "u1"), crs))
+    longitude, latitude = pyproj.Proj(crs)(*GRID * (6.5, 2.5), inverse=True)
+    assert product.locate(3, 7) == pytest.approx((latitude, longitude % 360), abs=1e-8)
+
+
+def test_a_tiled_cube_that_is_cut_short_marks_what_is_absent(tmp_path):
+    path = written_by_gdal(tmp_path, np.full((1, 64, 64), 7, "i2"), ADD_GDAL_HISTORY="NO", **LAYOUTS[1])
+    path.write_bytes(path.read_bytes()[:-2048])
+    values = open_product(path).objects["IMAGE"].physical()
+    assert (values[0, :48] == 7).all()
+    assert np.isnan(values[0, 48:]).all()

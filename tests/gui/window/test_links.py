@@ -1,0 +1,72 @@
+import numpy as np
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
+
+from mertools_gui.base.links import address
+from tests.support import pds3, pds4
+from tests.support.user import LEFT, PLAIN
+
+
+def shown(user):
+    return [tab.document.product.path.name for tab in user.window.tabs.products]
+
+
+def test_a_link_may_be_dropped_pasted_or_typed(user, server, served):
+    for name in "abc":
+        pds3.image(served, pds3.ramp(), name)
+    data = QMimeData()
+    data.setUrls([QUrl(f"{server.url}/a.dat")])
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(
+            user.window, kind(QPoint(300, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+        )
+    user.wait()
+    QGuiApplication.clipboard().setText(f" {server.url}/b.lbl\n")
+    user.press("Ctrl+V", "Ctrl+L")
+    user.type(QApplication.activeModalWidget().findChild(QLineEdit), f"{server.url}/c.lbl")
+    assert shown(user) == ["a.lbl", "b.lbl", "c.lbl"]
+    np.testing.assert_array_equal(user.document.shown.result.data, pds3.ramp())
+
+
+def test_a_listing_opens_in_the_files_panel_and_a_copy_is_saved(user, server, served, tmp_path):
+    pds3.image(served, pds3.ramp())
+    user.window.opener.open_paths([server.url])
+    user.wait()
+    assert [entry.files for entry in user.window.docks.files.entries] == [("product.lbl", "product.dat")]
+    user.window.opener.open_paths([f"{server.url}/product.lbl"])
+    user.wait()
+    (tmp_path / "copy").mkdir()
+    user.window.opener.ask_to_save_copy()
+    user.name_file(tmp_path / "copy")
+    assert (tmp_path / "copy" / "product.dat").read_bytes() == pds3.ramp().tobytes()
+
+
+def test_a_workspace_asks_before_it_contacts_a_host(user, server, served, tmp_path):
+    user.drop(pds3.image(tmp_path, pds3.ramp(), "near"))
+    pds3.image(served, pds3.ramp(), "far")
+    user.window.opener.open_paths([f"{server.url}/far.lbl"])
+    user.wait()
+    user.window.workspaces.save(saved := tmp_path / "w.mertools")
+    user.wait()
+    for answer, names in (("Cancel", ["near.lbl"]), ("Contact", ["near.lbl", "far.lbl"])):
+        user.press(*["Ctrl+W"] * len(shown(user)))
+        address._given_hosts.clear()
+        server.asked.clear()
+        user.drop(saved)
+        box = next(each for each in user.window.findChildren(QMessageBox) if each.isVisible())
+        assert not server.asked
+        user.click(next(button for button in box.buttons() if answer in button.text()))
+        assert shown(user) == names
+        assert answer == "Contact" or not server.asked
+
+
+def test_the_label_panel_offers_each_label(user, tmp_path):
+    pds4.product(tmp_path, b"", pds4.array("UnsignedMSB2", {"Line": 40, "Sample": 60}))
+    user.drop(pds3.image(tmp_path, pds3.ramp()))
+    panel = user.window.docks.label
+    user.window.docks.reveal(panel)
+    user.wait()
+    user.choose(panel.which, "PDS4")
+    user.type(panel.browser.search, "data_type")
+    assert panel.browser.tree.currentIndex().siblingAtColumn(1).data() == "UnsignedMSB2"
