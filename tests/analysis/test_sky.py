@@ -31,3 +31,11 @@ def test_a_grids_edges_members_and_azimuths_across_north():
     assert np.array(grid.members(np.arange(10).reshape(2, 5) == 9)).tolist() == [[1, 2], [3, 3]]
     apart = sky_grid(planes, dwells_apart=True).arrange(values)[0]
     np.testing.assert_allclose(apart[:, 1], [1, np.nan, 5, 9])
+
+
+def test_dwells_are_counted_within_each_cell_alone():
+    azimuth, elevation = np.meshgrid([10.0, 11.0, 12.0], [-3.0, -4.0, -5.0])
+    planes = SimpleNamespace(
+        roles=Roles(azimuth="AZ", elevation="EL"), physical={"AZ": azimuth, "EL": elevation}.get
+    )
+    assert sky_grid(planes, dwells_apart=True).cells.tolist() == np.arange(9).reshape(3, 3).tolist()
