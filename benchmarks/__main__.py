@@ -23,6 +23,8 @@ NAMES = (
     "hirise_window",
     "links",
     "lossy_jp2",
+    "panorama",
+    "panorama_window",
     "spectra",
     "folder",
 )

@@ -30,6 +30,12 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return median(times)
 
 
+def in_turns(ours: Callable[[], object], theirs: Callable[[], object], turns: int) -> tuple[float, float]:
+    """Median times, taken alternately, so that a slow spell of the machine falls on both."""
+    times = [(seconds(ours), seconds(theirs, 1)) for _ in range(turns)]
+    return median(own for own, _ in times), median(other for _, other in times)
+
+
 def megabytes(field: str = "VmHWM") -> float:
     """This process's resident memory: VmHWM is its peak, VmRSS the present. Linux only."""
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024

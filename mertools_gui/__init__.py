@@ -7,7 +7,9 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.version import __version__
 
 if TYPE_CHECKING:
+    from mertools_gui.combine.panorama.product import mosaic
     from mertools_gui.combine.stack import stack_filters
+    from mertools_gui.combine.stereo.product import stereo
     from mertools_gui.export.measurements import measure_regions
     from mertools_gui.instruments.opening import open_product
     from mertools_gui.model.pipeline import calibrate
@@ -19,8 +21,10 @@ __all__ = [
     "__version__",
     "calibrate",
     "measure_regions",
+    "mosaic",
     "open_product",
     "stack_filters",
+    "stereo",
 ]
 
 # Imported on first use, so that `mertools --help` need not load the instruments.
@@ -30,6 +34,8 @@ _HOMES = {
     "measure_regions": "export.measurements",
     "open_product": "instruments.opening",
     "stack_filters": "combine.stack",
+    "mosaic": "combine.panorama.product",
+    "stereo": "combine.stereo.product",
 }
 
 

@@ -54,6 +54,8 @@ def samples(tmp_path_factory):
         "rdr": "2T*RDR*",
         "stare": "2T135349084*",
         "map": "ESP*.LBL",
+        "navcam": "2N135323060*L0X1.IMG",
+        "pancam": "2P*L2X1.IMG",
     }
     return {name: next(folder.glob(pattern)) for name, pattern in patterns.items()}
 

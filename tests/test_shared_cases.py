@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward", "values", "arrival"]
+FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward", "values", "arrival", "geometry"]
 
 
 @pytest.mark.parametrize("area", FINISHED_AREAS)

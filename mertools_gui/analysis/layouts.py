@@ -10,15 +10,16 @@ from mertools_gui.analysis.band_maps import MapChoice, make_map
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.regions import Region
 from mertools_gui.analysis.ruler import Ruler
-from mertools_gui.analysis.sky import SkyGrid, sky_grid
+from mertools_gui.analysis.sky import SkyGrid, TurnedGrid, sky_grid
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.model.cube import Cube
+from mertools_gui.model.cube import Cube, OtherFrame
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.values import Array, Meaning
 
-GRID, SKY, DWELLS = "Stored grid", "Azimuth, elevation", "Az., el., dwells apart"
+GRID, SKY, DWELLS = "Stored grid", "Mast frame", "Mast frame, dwells apart"
+_FORMER_NAMES = {"Azimuth, elevation": SKY, "Az., el., dwells apart": DWELLS}
 SPECTROGRAM, RELATIVE = "Spectrogram", "Spectrogram ÷ mean"
 MOST_IN_MEMORY = 2**24
 _MOST_STRETCH, _MOST_MARKS = 6, 10_000
@@ -26,11 +27,20 @@ _MOST_STRETCH, _MOST_MARKS = 6, 10_000
 Pixels = tuple[Array, Array]  # lines and samples of the cube
 
 
+def layout_named(stored: str) -> str:
+    """For a name that a workspace or a file of regions holds."""
+    return _FORMER_NAMES.get(stored, stored)
+
+
+def _other_frames(cube: Cube) -> dict[str, OtherFrame]:
+    return {f"{frame.name} frame": frame for frame in cube.planes.roles.frames}
+
+
 def layouts_for(cube: Cube) -> list[str]:
     """The one that suits the cube best comes first."""
     bands, lines, samples = cube.shape
     is_small = bands * lines * samples <= MOST_IN_MEMORY
-    sky = [SKY, DWELLS] if cube.planes.roles.azimuth and is_small else []
+    sky = [SKY, DWELLS, *_other_frames(cube)] if cube.planes.roles.azimuth and is_small else []
     spectrograms = (
         [SPECTROGRAM, RELATIVE]
         if is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
@@ -55,7 +65,9 @@ class CubePicture:
         if self.sequence is not None:
             return np.divmod(self.sequence[[column]], self.cube.shape[2])
         if self.sky:
-            lines, samples = np.nonzero(self.sky.cells == row * self.sky.shape[1] + column)
+            chosen = np.zeros(self.sky.shape, bool)
+            chosen[row, column] = True
+            lines, samples = self.sky.members(chosen)
             return lines, samples
         return np.array([row]), np.array([column])
 
@@ -76,11 +88,7 @@ class CubePicture:
         if self.sequence is not None:
             columns = np.flatnonzero(self.sequence == line * self.cube.shape[2] + sample)
             return (None, int(columns[0])) if len(columns) else None
-        if self.sky:
-            return (
-                None if (cell := int(self.sky.cells[line, sample])) < 0 else divmod(cell, self.sky.shape[1])
-            )
-        return line, sample
+        return self.sky.place_of(line, sample) if self.sky else (line, sample)
 
     @cached_property
     def flagged(self) -> list[tuple[int | None, int]]:
@@ -103,9 +111,7 @@ class CubePicture:
         aim, sky = self.cube.planes.roles.aim, self.sky
         if aim is None or sky is None:
             return None
-        return (sky.top - aim[1]) / sky.height * sky.shape[0] - 0.5, (
-            sky.unwrapped(aim[0]) - sky.left
-        ) / sky.width * sky.shape[1] - 0.5
+        return sky.position_of(*(sky.frame.there(*np.array(aim)) if isinstance(sky, TurnedGrid) else aim))
 
 
 def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
@@ -129,9 +135,14 @@ def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
         raise Refusal(
             f"The cube cannot be laid out by azimuth and elevation: {refusal}. Choose the stored grid."
         ) from None
+    frame = _other_frames(cube).get(layout)
+    sky, name = (TurnedGrid.of(sky, frame), frame.name) if frame else (sky, "Mast")
     rows, columns = sky.shape
     across = Ruler(
-        "Azimuth (°)", np.array([-0.5, columns - 0.5]), np.array([sky.left, sky.left + sky.width]), period=360
+        f"{name} azimuth (°)",
+        np.array([-0.5, columns - 0.5]),
+        np.array([sky.left, sky.left + sky.width]),
+        period=360,
     )
     up = Ruler("Elevation (°)", np.array([-0.5, rows - 0.5]), np.array([sky.top, sky.top - sky.height]))
     arranged = ArrayImage(

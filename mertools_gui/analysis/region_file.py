@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from mertools_gui.analysis.layouts import layout_named
 from mertools_gui.analysis.regions import POLYGON, REGION_COLOURS, SHAPES, Region
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
@@ -53,7 +54,7 @@ class RegionSet:
             pins = tuple((int(line) - 1, int(sample) - 1) for line, sample in content.get("pins", ()))
         except (TypeError, ValueError, OverflowError):
             raise ProductError(Path(path), 'its "pins" are not pairs of [line, sample]') from None
-        return cls(tuple(regions), pins, str(content.get("layout") or ""))
+        return cls(tuple(regions), pins, layout_named(str(content.get("layout") or "")))
 
 
 def _written(region: Region) -> dict[str, Any]:

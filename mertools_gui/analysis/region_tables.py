@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.distances import length_between
 from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, Measurement, Region, measure, spectra_at
@@ -14,6 +15,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import ArrayTable, Table
@@ -23,7 +25,9 @@ STATISTICS, PROFILES = "regions", "profiles"
 Columns = dict[str, Any]
 
 
-def measure_all(result: Result, marks: RegionSet, geometry: MapGeometry | None = None) -> dict[str, Table]:
+def measure_all(
+    result: Result, marks: RegionSet, geometry: MapGeometry | None = None, outlook: Outlook | None = None
+) -> dict[str, Table]:
     """In physical units, before any gains and gamma for display. Saturated values are left out."""
     image = result.measured
     if marks.layout not in ("", GRID) and not (
@@ -38,7 +42,7 @@ def measure_all(result: Result, marks: RegionSet, geometry: MapGeometry | None =
     lines = [region for region in marks.regions if region.shape == LINE]
     parts = {
         STATISTICS: list(_statistics(result, picture, marks)),
-        PROFILES: [part for line in lines for part in _profiles(image, picture, line, geometry)],
+        PROFILES: [part for line in lines for part in _profiles(image, picture, line, geometry, outlook)],
     }
     return {name: _joined(own) for name, own in parts.items() if own}
 
@@ -95,7 +99,11 @@ def _figures(
 
 
 def _profiles(
-    image: Image, picture: CubePicture | None, line: Region, geometry: MapGeometry | None
+    image: Image,
+    picture: CubePicture | None,
+    line: Region,
+    geometry: MapGeometry | None,
+    outlook: Outlook | None,
 ) -> Iterator[Columns]:
     if picture and picture.sequence is not None:
         raise Refusal("a line on a spectrogram has no profile for each band")
@@ -109,6 +117,12 @@ def _profiles(
     if geometry:
         columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
         columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
+    if outlook:
+        found_length = length_between(outlook, *line.points[:2])
+        metres, error, basis = found_length or (np.nan, None, "")
+        columns |= {"Whole length (m)": metres, "Its error (m)": error or np.nan, "Measured": basis}
+        frame = outlook.station.frame
+        columns[f"Azimuth (°, {frame})"], columns[f"Elevation (°, {frame})"] = outlook.direction(*places.T)
     columns |= {"Line": places[:, 0].round(3), "Sample": places[:, 1].round(3)}
     for band, values in enumerate(found.values):
         yield {"Region": line.name, **_band_columns(image, np.array([band])), **columns, "Value": values}

@@ -1,16 +1,17 @@
 """Laying a cube's spectra out at their true azimuth and elevation."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.cube import Planes
+from mertools_gui.model.cube import OtherFrame, Planes
 from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.
 _SAME = 0.12
-_LONE_CELL = 1.0
+_LONE_CELL, _FINER = 1.0, 5
 _MOST_CELLS = 2**22
 
 
@@ -42,9 +43,57 @@ class SkyGrid:
         """The lines and samples of the spectra in the chosen cells, a mask of the grid's shape."""
         return np.nonzero((self.cells >= 0) & chosen.ravel()[self.cells])
 
+    def place_of(self, line: int, sample: int) -> tuple[int, int] | None:
+        return None if (cell := int(self.cells[line, sample])) < 0 else divmod(cell, self.shape[1])
+
+    def angles_at(self, row: Any, column: Any) -> tuple[Any, Any]:
+        return self.left + (column + 0.5) * self.width / self.shape[1], self.top - (
+            row + 0.5
+        ) * self.height / self.shape[0]
+
+    def position_of(self, azimuth: Any, elevation: Any) -> tuple[Any, Any]:
+        row = (self.top - elevation) / self.height * self.shape[0]
+        return row - 0.5, (self.unwrapped(azimuth) - self.left) / self.width * self.shape[1] - 0.5
+
     def unwrapped(self, azimuth: float) -> float:
         middle = self.left + self.width / 2
         return (azimuth - middle + 180) % 360 - 180 + middle
+
+
+@dataclass(frozen=True, eq=False)
+class TurnedGrid(SkyGrid):
+    """A grid seen in another frame, where it lies askew. `cells` are the finer grid's, and name its own."""
+
+    own: SkyGrid
+    frame: OtherFrame
+
+    @classmethod
+    def of(cls, own: SkyGrid, frame: OtherFrame) -> "TurnedGrid":
+        edges = np.indices((own.shape[0] + 1, own.shape[1] + 1)) - 0.5
+        azimuth, elevation = frame.there(*own.angles_at(*edges))
+        azimuth = _unwrap(azimuth.ravel())
+        size = float(np.ptp(elevation)), float(np.ptp(azimuth))
+        step = max(min(own.width / own.shape[1], own.height / own.shape[0]) / _FINER, max(size) / 1500)
+        shape = max(1, round(size[0] / step)), max(1, round(size[1] / step))
+        fine = SkyGrid(own.cells, shape, float(azimuth.min()), float(elevation.max()), size[1], size[0])
+        row, column = np.rint(own.position_of(*frame.back(*fine.angles_at(*np.indices(shape))))).astype(int)
+        is_inside = (row >= 0) & (row < own.shape[0]) & (column >= 0) & (column < own.shape[1])
+        cells = np.where(is_inside, row * own.shape[1] + column, -1)
+        return cls(cells, shape, fine.left, fine.top, fine.width, fine.height, own, frame)
+
+    def arrange(self, values: Array) -> Array:
+        return np.where(
+            self.cells < 0, np.nan, self.own.arrange(values).reshape(len(values), -1)[:, self.cells]
+        )
+
+    def members(self, chosen: Array) -> tuple[Array, ...]:
+        return np.nonzero(np.isin(self.own.cells, self.cells[chosen & (self.cells >= 0)]))
+
+    def place_of(self, line: int, sample: int) -> tuple[int, int] | None:
+        if (cell := self.own.place_of(line, sample)) is None:
+            return None
+        row, column = self.position_of(*self.frame.there(*self.own.angles_at(*cell)))
+        return round(row), round(column)
 
 
 def sky_grid(planes: Planes, dwells_apart: bool) -> SkyGrid:

@@ -10,6 +10,7 @@ from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.formats.pds3.label.reading import looks_like_label
+from mertools_gui.instruments.common.camera_names import everyday_name, eye_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
@@ -31,7 +32,10 @@ def fields_from_name(name: str) -> dict[str, Any]:
         if fields := family.list_name(name):
             return fields
     mer = decode_mer_name(name)
-    return {"instrument": mer.instrument, "type": mer.product_type, "sequence": mer.sequence} if mer else {}
+    if mer is None:
+        return {}
+    lens = mer.eye[0].upper() + str(mer.filter or "") if mer.eye in ("left", "right") else ""
+    return {"instrument": mer.instrument, "type": mer.product_type, "sequence": mer.sequence, "filter": lens}
 
 
 def fields_from_label(skim: Skim, name: str) -> dict[str, Any]:
@@ -43,6 +47,9 @@ def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> di
     for field, keywords in _KEYWORDS.items():
         if fields.get(field) in (None, ""):
             fields[field] = next((value for keyword in keywords if (value := value_of(keyword))), "")
+    if "filter" not in fields and (eye := eye_of(fields["instrument"])):
+        fields["filter"] = eye + value_of("FILTER_NUMBER")
+    fields["instrument"] = everyday_name(fields["instrument"]) or fields["instrument"]
     if isinstance(sol := fields["sol"], str):
         fields["sol"] = int(sol) if sol.isdecimal() and len(sol) < 9 else None
     return fields

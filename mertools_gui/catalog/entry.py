@@ -17,6 +17,7 @@ class Entry(NamedTuple):
     observation: str = ""
     target: str = ""
     problem: str = ""  # why it, or its data, cannot be read
+    filter: str = ""  # the eye and the number, as in L2
 
     @property
     def path(self) -> str:

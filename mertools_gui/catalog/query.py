@@ -7,7 +7,18 @@ from dataclasses import dataclass
 
 from mertools_gui.catalog.entry import Entry
 
-FIELDS = ("name", "instrument", "sol", "type", "time", "sequence", "observation", "target", "problem")
+FIELDS = (
+    "name",
+    "instrument",
+    "sol",
+    "type",
+    "time",
+    "sequence",
+    "observation",
+    "target",
+    "problem",
+    "filter",
+)
 _TERM = re.compile(
     r'(?:([A-Za-z^][\w.]*(?::[A-Za-z_][\w.]*(?=\s*[=<>]))?)\s*(>=|<=|!=|[=<>]|:)\s*)?(?:"([^"]*)"?|(\S+))'
 )

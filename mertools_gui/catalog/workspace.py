@@ -7,6 +7,7 @@ from typing import Any
 
 from mertools_gui.analysis.band_maps import MapChoice
 from mertools_gui.analysis.display import DisplaySettings
+from mertools_gui.analysis.layouts import layout_named
 from mertools_gui.analysis.region_file import read_region
 from mertools_gui.analysis.regions import Region
 from mertools_gui.base.errors import ProductError
@@ -15,7 +16,7 @@ from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
-# Version 2 added regions' colours and the listing, which a file of version 1 opens without.
+# Version 2 added regions' colours, tabs' kinds and the listing, which a file of version 1 opens without.
 VERSION = 2
 SUFFIX = ".mertools"
 
@@ -33,12 +34,13 @@ class ViewState:
 
 @dataclass(frozen=True)
 class TabState:
-    files: tuple[Path, ...]  # several for a stack of filters
+    files: tuple[Path, ...]
     object: str = ""
     frame: int = 0
     shows_stored: bool = False
     steps: dict[str, States] = field(default_factory=dict)  # by object
     views: dict[str, ViewState] = field(default_factory=dict)
+    kind: str = ""  # how several files are combined; see combine.kinds
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ def _tab(tab: dict[str, Any]) -> TabState:
         bool(tab.get("shows_stored")),
         steps,
         views,
+        str(tab.get("kind", "")),
     )
 
 
@@ -126,5 +129,8 @@ def _view(view: dict[str, Any]) -> ViewState:
         MapChoice(str(choice["kind"]), tuple(map(int, choice["bands"])), str(choice["plane"])),
         tuple((int(line), int(sample)) for line, sample in view["pins"]),
         tuple(map(Path, view["references"])),
-        dict(view["options"]),
+        {
+            name: layout_named(str(value)) if name == "layout" else value
+            for name, value in view["options"].items()
+        },
     )

@@ -20,6 +20,8 @@ def build_parser() -> ArgumentParser:
         ("label", _label_options, "print a label, or one of its values"),
         ("export", _export_options, "write a product's data or picture to a file"),
         ("batch", _batch_options, "export every product of a folder"),
+        ("mosaic", _mosaic_options, "make a panorama of the frames of one rover position"),
+        ("stereo", _stereo_options, "make an anaglyph, ranges or XYZ from a left and a right picture"),
         ("download", _download_options, "save a copy of a product that lies on a server"),
     ):
         add_options(command := add(name, help=help_))
@@ -54,8 +56,29 @@ def _label_options(parser: ArgumentParser) -> None:
     parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
 
 
+def _mosaic_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="FRAME")
+    _output_options(parser)
+    parser.add_argument("--view", choices=("cylindrical", "polar", "overhead"), default="cylindrical")
+    parser.add_argument("--degrees-per-pixel", metavar="D", help="by default, the finest frame's")
+    parser.add_argument("--ground", metavar="Z", help="the ground plane's z in the rover frame, in metres")
+    parser.add_argument("--origin", metavar="X,Y,Z", help="the viewpoint in the rover frame, in metres")
+    parser.add_argument("--no-refine", dest="refine", action="store_false", help="keep the labels' pointing")
+    parser.add_argument("--frame-recipe", type=Path, metavar="FILE", help="the steps for each frame")
+
+
+def _stereo_options(parser: ArgumentParser) -> None:
+    parser.add_argument("left", metavar="LEFT")
+    parser.add_argument("right", metavar="RIGHT")
+    _output_options(parser)
+
+
 def _export_options(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="PATH")
+    _output_options(parser)
+
+
+def _output_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "out", type=Path, metavar="OUT", help=f"its ending gives the format: {' '.join(SUFFIXES)}"
     )

@@ -17,7 +17,9 @@ def _tables(subject: Subject, marks: RegionSet) -> dict[str, Table]:
     if not subject.result.is_raster:
         raise subject.refusal(f"{subject.name} is not an image or a cube, so it has no regions")
     try:
-        tables = measure_all(subject.result, marks, replace(subject, window=None, level=0).geometry)
+        is_moved = any(map(subject.result.has, ("linearize", "orient"))) and not subject.result.outlook
+        outlook = None if is_moved else subject.outlook
+        tables = measure_all(subject.result, marks, replace(subject, window=None, level=0).geometry, outlook)
     except Refusal as refusal:
         raise subject.refusal(str(refusal)) from None
     if not tables:

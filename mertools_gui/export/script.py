@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mertools_gui.base.links.address import written
+from mertools_gui.combine.kinds import call_that_opens
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import plain
 from mertools_gui.model.steps.result import Result
 
 
-def python_script(files: Sequence[Path], product: Product, name: str, result: Result, frame: int = 0) -> str:
-    if len(files) == 1:
-        opener, argument = "open_product", repr(written(files[0]))
-    else:
-        opener, argument = "stack_filters", repr([written(file) for file in files])
+def python_script(
+    files: Sequence[Path], product: Product, name: str, result: Result, frame: int = 0, kind: str = ""
+) -> str:
+    opener, argument = call_that_opens(files, kind)
     imported = f"calibrate, {opener}" if result.steps else opener
     lines = [f"from mertools_gui import {imported}", "", f"p = {opener}({argument})"]
     options = [f"frame={frame}"] if frame else []

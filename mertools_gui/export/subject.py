@@ -14,6 +14,8 @@ from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
 from mertools_gui.export.no_data import Storage, choose_storage, missing_in, unmarked_in
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.projections import Projection
 from mertools_gui.model.image import ArrayImage, Image, Pixels, Window
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import plain
@@ -106,6 +108,10 @@ class Subject:
         if geometry is None or not self.result.is_raster or self.result.has("orient"):
             return None
         return geometry.window(self.area.line, self.area.sample, self.level)
+
+    @property
+    def outlook(self) -> Outlook | None:
+        return self.product.outlook_of(self.name, self.result)
 
     @property
     def is_as_stored(self) -> bool:
@@ -219,6 +225,8 @@ class Subject:
                 record["no_data"] = "NaN" if np.isnan(self.no_value) else self.no_value
             if geometry := self.geometry:
                 record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
+            if self.outlook and isinstance(sight := self.outlook.sight, Projection):
+                record["view"] = sight.describe(self.area.line, self.area.sample, self.level)
         return record | {"notes": self.notes}
 
     def provenance_text(self, indent: int | None = None, **more: Any) -> str:

@@ -14,8 +14,10 @@ from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
 from mertools_gui.formats.source import Source
+from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.product import Product
 
 
@@ -43,6 +45,8 @@ def open_product(path: str | PathLike[str], *, follow_links: bool = False) -> Pr
     # By proxy, so that a closed product's memory is given back at once and not at the next collection.
     weakly, own_format = proxy(product), source.format
     product.find_documents = lambda: labels_of(weakly, own_format)
+    if own_format is not PDS3 and source.root.block("GEOMETRIC_CAMERA_MODEL") and product.outlook is None:
+        _borrow_camera(product)
     if "SYNTHETIC" in source.document.text[:400].upper() or "synthetic" in source.path.name.lower():
         product.summary.title = f"Synthetic {product.summary.title}"
         product.summary.description += " It is synthetic, not flight data."
@@ -55,6 +59,16 @@ def _open(found: Source) -> tuple[Source, Product]:
             if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
                 return source, family.open(source)
     return found, PlainProduct(found)
+
+
+def _borrow_camera(product: Product) -> None:
+    """InSight's PDS4 labels name a CAHVORE model, and leave out terms that the VICAR header has."""
+    for name, document in product.documents.items():
+        if outlook := read_outlook(document.terms):
+            product.outlook = outlook
+            product.notes.add(f"The label's camera model is not whole, so that of the {name} label is used.")
+            product.summary.add("Place", place_facts(product))
+            return
 
 
 def _label_note(note: str) -> str:

@@ -1,9 +1,11 @@
 """What only some products can do. A product has a capability by inheriting it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mertools_gui.model.geometry.station import Station
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.values import Array
@@ -18,6 +20,7 @@ class Outline:
     sample: float
     height: float
     width: float
+    is_blind: bool = False  # no light reaches it
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +65,26 @@ class MayBeVideo(ABC):
     @abstractmethod
     def sequence_files(self) -> list[Path]:
         """The files, this one among them, over which a video runs; none for a still."""
+
+
+class IsGradual(ABC):
+    @abstractmethod
+    def previews(self) -> Iterator[Result]:
+        """Fuller and fuller pictures of the main object, while it is first being read."""
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """The cones that a spectrometer looked along, in the rover frame."""
+
+    station: Station
+    origin: Array
+    directions: Array  # (line, sample, 3); NaN where there is no spectrum
+    width: float  # the full angle, in radians
+    caveat: str
+
+
+class HasBeams(ABC):
+    @abstractmethod
+    def beams(self) -> Beams | None:
+        """None where the product gives no pointing."""

@@ -3,12 +3,23 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.image import ArrayImage, Image, Request
 from mertools_gui.model.values import Array, Meaning, as_float
+
+Angles = Callable[[Array, Array], tuple[Array, Array]]
+
+
+class OtherFrame(NamedTuple):
+    """Another frame for the azimuth and elevation, with the conversions to it and back."""
+
+    name: str
+    there: Angles
+    back: Angles
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,7 @@ class Roles:
     flags: tuple[str, ...] = ()  # non-zero where a spectrum is suspect
     aim: tuple[float, float] | None = None  # the commanded centre: azimuth and elevation in degrees
     doubt: str = ""  # non-zero where the data cannot decide between two readings of a spectrum
+    frames: tuple[OtherFrame, ...] = ()
 
 
 class Planes(Mapping[str, Array]):

@@ -37,7 +37,7 @@ class Statement:
 class Block:
     """An OBJECT, a GROUP or a whole label. Look-ups ignore letter case and see included files."""
 
-    __slots__ = ("_index", "children", "kind", "name", "start")
+    __slots__ = ("_blocks", "_index", "children", "kind", "name", "start")
     ignores_prefixes = False
 
     def __init__(self, kind: str = "", name: str = "", start: int = 0) -> None:
@@ -46,6 +46,7 @@ class Block:
         self.start = start
         self.children: list[Statement | Block | Comment] = []
         self._index: dict[str, Statement] | None = None
+        self._blocks: tuple[int, list[Block]] | None = None
 
     def members(self) -> Iterator["Statement | Block"]:
         """Statements and blocks in order, with those of included files in their pointers' places."""
@@ -57,7 +58,7 @@ class Block:
 
     def include(self, pointer: Statement, document: "LabelDocument") -> None:
         pointer.included = document
-        self._index = None
+        self._index = self._blocks = None
 
     def statement(self, name: str) -> Statement | None:
         if self._index is None:
@@ -68,7 +69,10 @@ class Block:
         return self._index.get(name) or self._index.get(name.removeprefix("MSL:"))
 
     def blocks(self, name: str | None = None) -> list["Block"]:
-        return [m for m in self.members() if isinstance(m, Block) and name in (None, m.name.upper())]
+        # Asked for again and again, once the label is whole.
+        if self._blocks is None or self._blocks[0] != len(self.children):
+            self._blocks = len(self.children), [m for m in self.members() if isinstance(m, Block)]
+        return [block for block in self._blocks[1] if name is None or name == block.name.upper()]
 
     def walk(self) -> Iterator["Block"]:
         """This block and all below it, the shallowest first."""

@@ -11,11 +11,15 @@ from mertools_gui.base.files.archives import without_compression, zip_holding
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -153,6 +157,31 @@ class Product:
     def pixel_at(self, latitude: float, longitude: float) -> tuple[float, float]:
         """The inverse of `locate`: the 1-based line and sample of a place."""
         return self._map().pixel_at(latitude, longitude)
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        """What the pixels of its pictures look at."""
+        return read_outlook(self.document.terms)
+
+    @property
+    def camera(self) -> Camera | None:
+        return self.outlook.sight if self.outlook and isinstance(self.outlook.sight, Camera) else None
+
+    def outlook_of(self, name: str, result: Result) -> Outlook | None:
+        """For an object's stored pixels, unless its steps have made a view of their own."""
+        data, main = self.data(name), self.data(self.primary or name)
+        is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
+        return result.outlook or (self.outlook if is_picture else None)
+
+    def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""
+        if self.outlook is None:
+            raise ProductError(self.path, "has no camera model, so its pixels have no directions")
+        if self.outlook.station.attitude is None:
+            raise ProductError(
+                self.path, "gives no attitude for the rover; camera.ray gives rover-frame rays"
+            )
+        return self.outlook.direction(line, sample)
 
     def _map(self) -> MapGeometry:
         if self.geometry is None:

@@ -9,7 +9,10 @@ from tests.support import pds3
 
 def test_one_entry_a_product_however_many_files(samples):
     entries = list(Scan(samples["map"].parent))
-    assert sorted(entry.files[0] for entry in entries) == sorted(path.name for path in samples.values())
+    products = [
+        path.name for path in samples["map"].parent.iterdir() if path.suffix in (".LBL", ".QUB", ".IMG")
+    ]
+    assert sorted(entry.files[0] for entry in entries) == sorted(products)
     assert not any(entry.problem for entry in entries)
 
 

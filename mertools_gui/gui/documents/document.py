@@ -1,6 +1,6 @@
 """An open product with the user's choices: which object, which steps, which frame."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,11 @@ from mertools_gui.base.history import History
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.documents.marks import KeptMarks
 from mertools_gui.gui.documents.opening import Opened, list_frames
+from mertools_gui.gui.documents.relay import Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.model.capabilities import IsGradual
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import DataObject, Product
@@ -40,6 +43,12 @@ class Shown:
         return self.run.final
 
     @property
+    def outlook(self) -> Outlook | None:
+        """Of the shown pixels; None where a step has moved them from under the camera model."""
+        is_moved = any(outcome.result.to_previous for outcome in self.run.outcomes if not outcome.refusal)
+        return self.result.outlook if is_moved else self.product.outlook_of(self.name, self.result)
+
+    @property
     def subject(self) -> Subject:
         return Subject(self.product, self.name, self.result, self.frame)
 
@@ -58,6 +67,9 @@ class Document(QObject):
         super().__init__(parent)
         self.settings = settings
         self.peers: Callable[[], list[Product]] = list  # the other open products
+        self.relay = Relay(self)  # replaced by the window's own
+        self.shared_map: SharedMap | None = None
+        self.wanted_spot: tuple[float, float] | None = None  # for the view to go to
         self.opened = Opened((Path(),))
         self.name = ""
         self.shown: Shown | None = None
@@ -109,6 +121,7 @@ class Document(QObject):
         self._running.cancel()
         self.marks.follow(opened.identity)
         self.opened = opened
+        self.shared_map = None
         self._pipeline = opened.pipeline
         self._editors = {}
         product = opened.product
@@ -269,12 +282,16 @@ class Document(QObject):
         stored = self.shows_stored
         peeking = self.is_peeking
 
-        def work() -> Shown:
+        is_first = self.shown is None and self.name == product.primary
+
+        def work() -> Iterator[Shown]:
+            for preview in product.previews() if is_first and isinstance(product, IsGradual) else ():
+                yield Shown(product, pipeline.name, pipeline.data, frame, Run(preview), Run(preview), preview)
             whole = pipeline.run(recipe, frame, skip_refused=True)
             run = Run(whole.stored) if stored else whole.until(inspected)
             before = run.before(last_only=inspected is not None)
             measure_ahead(run.final)
-            return Shown(
+            yield Shown(
                 product, pipeline.name, pipeline.data, frame, whole, before if peeking else run, before.final
             )
 

@@ -3,18 +3,20 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import stage
-from mertools_gui.combine.stack import stack_filters
+from mertools_gui.combine.kinds import PANORAMA, open_as
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import MayBeVideo
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
+
+_FIRST_FRAMES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +29,22 @@ class Opened:
     pipeline: Pipeline | None = None
     sequence: tuple[Path, ...] = ()  # the files of its video
     stamp: tuple[object, ...] = ()  # changes when any of its files does
+    kind: str = ""  # how several files are combined
 
     @property
     def identity(self) -> tuple[str, ...]:
         """The same for a product's label and its data file."""
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
-        return tuple(map(os.path.normpath, files))
+        return *map(os.path.normpath, files), *filter(None, [self.kind])
 
     @property
     def title(self) -> str:
         return self.product.name if self.product else self.files[0].name
 
 
-def open_files(files: Sequence[Path]) -> Opened:
-    """Several files are a stack of filters."""
+def open_files(files: Sequence[Path], kind: str = "") -> Opened:
     try:
-        product = open_product(files[0]) if len(files) == 1 else stack_filters(files)
+        product = open_as(files, kind)
         _ = product.extras
         return Opened(
             tuple(files),
@@ -50,9 +52,22 @@ def open_files(files: Sequence[Path]) -> Opened:
             pipeline=Pipeline(product) if product.primary else None,
             sequence=_sequence_files(product),
             stamp=tuple(DataFile(file).stamp for file in product.files),
+            kind=kind,
         )
     except ProductError as error:
-        return Opened(tuple(files), error=str(error))
+        return Opened(tuple(files), error=str(error), kind=kind)
+
+
+def first_look(files: Sequence[Path], kind: str) -> Opened | None:
+    """Something to show while the labels of a large panorama are read."""
+    if kind != PANORAMA or len(files) <= 10 * _FIRST_FRAMES:
+        return None
+    opened = open_files(files[:_FIRST_FRAMES], kind)
+    if opened.product:
+        opened.product.notes.add(
+            f"This is a first look at {_FIRST_FRAMES} frames, while all {len(files)} are opened."
+        )
+    return replace(opened, files=tuple(files), stamp=()) if opened.product else None
 
 
 def _sequence_files(product: Product) -> tuple[Path, ...]:

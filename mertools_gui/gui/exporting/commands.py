@@ -153,7 +153,9 @@ class Exporting(QObject):
         if (tab := self._tabs.current) and (shown := tab.document.shown):
             files = tab.document.opened.files if len(tab.document.opened.files) > 1 else (shown.product.path,)
             QGuiApplication.clipboard().setText(
-                python_script(files, shown.product, shown.name, shown.result, shown.frame)
+                python_script(
+                    files, shown.product, shown.name, shown.result, shown.frame, tab.document.opened.kind
+                )
             )
             self.told.emit("The Python that reproduces these data is on the clipboard.")
 

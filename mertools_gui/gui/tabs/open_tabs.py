@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from time import sleep
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
@@ -10,7 +11,8 @@ from PySide6.QtWidgets import QTabWidget
 from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.documents.opening import Opened, open_files
+from mertools_gui.gui.documents.opening import Opened, first_look, open_files
+from mertools_gui.gui.documents.relay import Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.product_tab import ProductTab
@@ -22,12 +24,13 @@ from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.product import Product
 
 _MOST_CLOSED = 20
+_HEAD_START_SECONDS = 0.35
 
 
-def open_each(sets: Sequence[Sequence[Path]]) -> Iterator[Opened]:
-    for done, files in enumerate(sets):
+def open_each(sets: Sequence[tuple[Sequence[Path], str]]) -> Iterator[Opened]:
+    for done, (files, kind) in enumerate(sets):
         with stage(done, len(sets)):
-            opened = open_files(files)
+            opened = open_files(files, kind)
         yield opened
 
 
@@ -44,6 +47,9 @@ class Tabs(QTabWidget):
         self.preview: ProductTab | None = None  # the tab that stepping through a folder reuses
         self._spare: ProductTab | None = None
         self.closed: list[TabState] = []
+        self.relay = Relay(self)
+        self.relay.map_of = self._map_of
+        self.relay.open_wanted.connect(self._open_at)
         self.setDocumentMode(True)
         self.setTabsClosable(True)
         self.setMovable(True)
@@ -78,7 +84,10 @@ class Tabs(QTabWidget):
         self.setCurrentIndex((self.currentIndex() + by) % max(self.count(), 1))
 
     def open(
-        self, sets: Sequence[Sequence[Path]], then: Callable[[list[ProductTab]], object] | None = None
+        self,
+        sets: Sequence[Sequence[Path]],
+        then: Callable[[list[ProductTab]], object] | None = None,
+        kind: str = "",
     ) -> None:
         """Open each set of files in the background. The first comes to the front."""
         tabs: list[ProductTab] = []
@@ -93,12 +102,32 @@ class Tabs(QTabWidget):
             if then and len(tabs) == len(sets):
                 then(tabs)
 
-        jobs().start(self, lambda: open_each(sets), adopt, title="Opening", lane="open")
+        def work() -> Iterator[Opened]:
+            if len(sets) == 1 and not then and (early := first_look(sets[0], kind)):
+                yield early
+                sleep(_HEAD_START_SECONDS)  # reading labels holds the interpreter, which drawing needs
+            yield from open_each([(files, kind) for files in sets])
+
+        jobs().start(self, work, adopt, title="Opening", lane="open")
+
+    def _open_at(self, path: Path, spot: tuple[float, float] | None) -> None:
+        def go(tabs: list[ProductTab]) -> None:
+            tabs[0].document.wanted_spot = spot
+            if tabs[0].view and tabs[0].document.shown:
+                tabs[0].view.go_to_wanted_spot()
+
+        self.open([[path]], go)
+
+    def _map_of(self, path: Path) -> SharedMap | None:
+        documents = (tab.document for tab in self.products)
+        return next(
+            (each.shared_map for each in documents if each.product and each.product.path == path), None
+        )
 
     def prepare_spare(self) -> None:
         """Makes the next tab ahead of need, since making it can be felt."""
         if self._spare is None:
-            self._spare = spare = ProductTab(self._settings)
+            self._spare = spare = ProductTab(self._settings, self.relay)
             spare.setParent(self)
             spare.hide()
             spare.view_of_kind("image").ensurePolished()
@@ -112,7 +141,7 @@ class Tabs(QTabWidget):
         if tab is self.preview:
             self.preview = None
         if tab is None:
-            tab, self._spare = self._spare or ProductTab(self._settings), None
+            tab, self._spare = self._spare or ProductTab(self._settings, self.relay), None
             tab.document.peers = partial(self._peers, tab.document)
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)
@@ -143,12 +172,18 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(tab)
         return tab
 
+    def keep(self, tab: Tab) -> None:
+        """A preview becomes a tab of its own."""
+        if tab is self.preview:
+            self.preview = None
+            self._retitle(tab)
+
     def reopen_closed(self) -> None:
         if self.closed:
             state = self.closed.pop()
             jobs().start(
                 self,
-                lambda: open_files(state.files),
+                lambda: open_files(state.files, state.kind),
                 lambda opened: self.setCurrentWidget(self.adopt(opened, state)),
                 title="Opening",
                 lane="open",
@@ -199,7 +234,7 @@ class Tabs(QTabWidget):
         title = self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280)
         if (text := no_mnemonic(f"[{title}]" if tab is self.preview else title)) != self.tabText(index):
             self.setTabText(index, text)
-        lines = [str(file) for file in tab.document.opened.files]
+        lines = [str(file) for file in tab.document.opened.files[:20]]
         if tab is self.preview:
             lines.append("A preview: the next product will replace it. Enter in the list keeps it.")
         self.setTabToolTip(index, tip("\n".join(lines)))

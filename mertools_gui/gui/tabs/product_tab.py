@@ -13,6 +13,7 @@ from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.formats.companions import LINK_REFUSED
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import Opened, open_files
+from mertools_gui.gui.documents.relay import Relay
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
@@ -39,9 +40,10 @@ from mertools_gui.gui.work.jobs import dispose, jobs
 class ProductTab(Tab):
     """Views are kept and reused when the tab moves on to another product, which makes stepping quick."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, relay: Relay) -> None:
         super().__init__()
         self.document = document = Document(self, settings)
+        document.relay = relay
         self._views: dict[str, View] = {}
         self._showing: tuple[str, str] | None = None  # the object and the kind of view
         self._states: dict[str, ViewState] = {}
@@ -116,10 +118,10 @@ class ProductTab(Tab):
         self.document.marks_replaced.emit()
 
     def reload(self) -> None:
-        files = self.document.opened.files
+        files, kind = self.document.opened.files, self.document.opened.kind
         jobs().start(
             self,
-            lambda: open_files(files),
+            lambda: open_files(files, kind),
             lambda opened: self.open(opened, self.state()),
             title="Opening",
             lane="open",
@@ -141,6 +143,7 @@ class ProductTab(Tab):
             document.shows_stored,
             document.steps_by_object(),
             dict(self._states),
+            document.opened.kind,
         )
 
     def state_to_carry(self, zoom: bool, stretch: bool, recipe: bool) -> TabState:
@@ -244,7 +247,7 @@ class ProductTab(Tab):
             return ""
         steps = " → ".join(step.name for step in shown.result.steps)
         skipped = [outcome.name for outcome in shown.run.outcomes if outcome.refusal]
-        text = f"Showing {steps}" if steps else "Showing the stored values"
+        text = f"Showing {steps or shown.result.remark or 'the stored values'}"
         if shown.result.is_approximate:
             text += " (approximate)"
         if document.is_peeking:

@@ -1,24 +1,32 @@
 """The view of an image, from a thumbnail to a map of gigapixels."""
 
 from copy import copy
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QPainterPath
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import DisplaySettings
-from mertools_gui.analysis.readout import Readout, describe_place, position_text, read_pixel
+from mertools_gui.analysis.distances import Length, Position, describe_sight, length_between, source_at
+from mertools_gui.analysis.readout import Readout, describe_place, nearest, position_text, read_pixel
+from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.context.outlook_marks import OutlookMarks, outlines_of, rulers_of
+from mertools_gui.gui.views.context.spectra_in_context import SpectraInContext
 from mertools_gui.gui.views.frame_bar import FrameBar
 from mertools_gui.gui.views.go_to_bar import GoToBar
+from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture.map_marks import MapMarks
 from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
+from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.outlook import Source
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.region_results import RegionResults
@@ -28,20 +36,36 @@ class ImageView(PictureView):
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=True)
         self.marks, self.map_marks = Marks(), MapMarks(self.canvas)
-        self.canvas.overlays[1:1] = [self.marks, self.map_marks]
+        self.axes, self.outlook_marks = Axes(self.canvas), OutlookMarks()
+        self.context = SpectraInContext(document, self.canvas)
+        self._outlining = Latest(self)
+        self.canvas.overlays[1:1] = [
+            self.marks,
+            self.map_marks,
+            self.context.marks,
+            self.outlook_marks,
+            self.axes,
+        ]
         self.frame_bar, self.go_to_bar = FrameBar(document, lambda: self.is_drawn), GoToBar()
         self.sensor = check_box(
             "Sensor", self._toggle_sensor, "Show the image's place on the sensor, and the dark columns"
         )
-        self.graticule = check_box("Graticule", self._refresh_marks, "Draw lines of latitude and longitude")
-        self.pane.bar.add(self.sensor, self.graticule)
+        self.graticule = check_box(
+            "Grid", self._refresh_marks, "Draw lines of latitude and longitude, or of azimuth and elevation"
+        )
+        self.frames = check_box("Frames", self._outline_frames, "Outline the frames; a click then opens one")
+        self.pane.bar.add(self.sensor, self.graticule, self.frames, self.context.choice)
+        self.keep("frames", self.frames)
         self.keep("sensor", self.sensor)
         self.keep("graticule", self.graticule)
         self.results: RegionResults | None = None
         self._cursor: tuple[float, float] | None = None
         self._parts = splitter(Qt.Orientation.Vertical, (self.pane, 3))
         self.canvas.hovered.connect(self._probe)
+        self.canvas.clicked.connect(self._click)
         self.canvas.left.connect(self._forget_cursor)
+        self.context.failed.connect(self.failed)
+        self.context.panel_made.connect(self._add_below)
         self.pane.adopted.connect(self._follow_picture)
         self.go_to_bar.chosen.connect(self._arrive)
         self.go_to_bar.closed.connect(self.canvas.setFocus)
@@ -85,7 +109,10 @@ class ImageView(PictureView):
         before = self.marks.outlines, self.map_marks.has_graticule
         self.marks.outlines = outlines if self.sensor.isChecked() and is_on_sensor else []
         self.canvas.roam = area_of(outlines[0]) if self.marks.outlines else QRectF()
-        self.graticule.setVisible(self._geometry() is not None)
+        self.graticule.setVisible(self._geometry() is not None or shown.outlook is not None)
+        if self.outlook_marks.has_grid != self.graticule.isChecked():
+            self.outlook_marks.has_grid = self.graticule.isChecked()
+            self.canvas.update()
         self.map_marks.has_graticule = self.graticule.isChecked()
         self.map_marks.use(self._geometry())
         if before != (self.marks.outlines, self.map_marks.has_graticule):
@@ -100,13 +127,79 @@ class ImageView(PictureView):
         else:
             self.canvas.fit()
 
+    def _follow_outlook(self) -> None:
+        """Only once the picture has arrived, so that no mark lies on the one before it."""
+        outlook, old = self.shown.outlook if self.shown else None, self.outlook_marks.outlook
+        shape = self.pane.image.shape[1:] if self.pane.image else (1, 1)
+        self.outlook_marks.outlook, self.outlook_marks.shape = outlook, shape
+        self.canvas.is_ragged = bool(outlook and outlook.sources)
+        self.frames.setVisible(self.canvas.is_ragged)
+        self.context.use(outlook, shape)
+        if outlook is not old:
+            rulers, before = rulers_of(outlook), self.axes.rulers
+            self.axes.use(rulers)
+            if rulers and before and rulers[0].title != before[0].title:
+                self.canvas.is_fitted = True
+            if rulers or before:
+                self.canvas.set_size(*shape)
+            self._outline_frames()
+
+    def _outline_frames(self) -> None:
+        def adopt(outlines: dict[Source, QPainterPath]) -> None:
+            if outlines or self.outlook_marks.outlines:
+                self.outlook_marks.outlines = outlines
+                self.canvas.update()
+
+        self._outlining.cancel()
+        adopt({})
+        if self.frames.isChecked() and (outlook := self.outlook_marks.outlook):
+            self._outlining.run(lambda: outlines_of(outlook), adopt)
+
+    def _click(self, line: float, sample: float) -> None:
+        outlook = self.outlook_marks.outlook
+        is_taken = self.context.click(line, sample)
+        if (
+            not is_taken
+            and outlook
+            and self.frames.isChecked()
+            and (found := source_at(outlook, (line, sample)))
+        ):
+            self.document.relay.open_wanted.emit(found[0].path, found[1])
+
+    def go_to_wanted_spot(self) -> None:
+        if (spot := self.document.wanted_spot) and self.pane.display:
+            self.document.wanted_spot = None
+            self._arrive(QPointF(spot[1], spot[0]))
+
+    def _add_below(self, widget: QWidget) -> None:
+        self._parts.addWidget(widget)
+        widget.show()
+        self._parts.setStretchFactor(self._parts.count() - 1, 1)
+        self._parts.setSizes([self.height() * 2 // 3, *[self.height() // 3] * (self._parts.count() - 1)])
+
+    def state(self) -> ViewState:
+        state = super().state()
+        return replace(state, options={**state.options, "footprints": self.context.wanted})
+
+    def restore(self, state: ViewState) -> None:
+        super().restore(state)
+        self.context.wanted = str(state.options.get("footprints", ""))
+
     def _follow_picture(self) -> None:
+        self._follow_outlook()
+        self.go_to_wanted_spot()
         self.measure_regions()
         if self._cursor:
             self._probe(*self._cursor)
 
     def _forget_cursor(self) -> None:
         self._cursor = None
+        self._mark_frame(None)
+
+    def _mark_frame(self, source: Source | None) -> None:
+        if source is not self.outlook_marks.hovered:
+            self.outlook_marks.hovered = source
+            self.canvas.update()
 
     def _probe(self, line: float, sample: float) -> None:
         self._cursor = line, sample
@@ -114,11 +207,17 @@ class ImageView(PictureView):
             return
         bands = self.pane.display.settings.suited_to(shown.result.image).bands
 
-        def work() -> tuple[Readout, list[str]]:
+        def work() -> tuple[Readout, list[str], Source | None]:
             pixel = read_pixel(shown.run, line, sample, bands)
-            return pixel, describe_place(shown.product, shown.name, pixel)
+            facts, source = describe_place(shown.product, shown.name, pixel), None
+            if outlook := shown.product.outlook_of(shown.name, shown.result):
+                place = (line, sample) if shown.outlook else (pixel.line, pixel.sample)
+                facts += describe_sight(outlook, (nearest(place[0]), nearest(place[1])))
+                source, _ = source_at(outlook, place) or (None, None)
+            return pixel, [*facts, source.name] if source else facts, source
 
-        def show(found: tuple[Readout, list[str]]) -> None:
+        def show(found: tuple[Readout, list[str], Source | None]) -> None:
+            self._mark_frame(found[2] if self.outlook_marks.outlines else None)
             self.readout.emit(
                 "     ".join([position_text(line, sample, found[0]), found[0].summary, *found[1]])
             )
@@ -140,16 +239,20 @@ class ImageView(PictureView):
         if self.results is None:
             self.results = RegionResults()
             self.connect_results(self.results)
-            self._parts.addWidget(self.results)
-            self.results.show()
-            self._parts.setStretchFactor(1, 1)
-            self._parts.setSizes([self.height() * 3 // 4, self.height() // 4])
+            self._add_below(self.results)
         results = self.results
         geometry = self._geometry()
         bands = display.settings.suited_to(image).bands
-        measured = self.shown.result.measured
+        shown, measured = self.shown, self.shown.result.measured
+
+        def length_of(start: Position, end: Position) -> Length | None:
+            if shown.outlook is None:
+                start, end = (shown.run.trace(*each)[0][2:] for each in (start, end))
+            outlook = shown.product.outlook_of(shown.name, shown.result)
+            return length_between(outlook, start, end) if outlook else None
+
         self.measuring.run(
-            lambda: [figures_of(measured, bands, region, geometry) for region in regions],
+            lambda: [figures_of(measured, bands, region, geometry, length_of) for region in regions],
             lambda figures: results.show_figures(figures, self.regions.selected),
             self.failed.emit,
             "Measuring",
@@ -170,9 +273,18 @@ class ImageView(PictureView):
         return self.canvas
 
     def scene(self) -> Scene:
-        pictures = self.picture_scene(scale_bar=copy(self.map_marks) if self.map_marks.geometry else None)
+        marks = [copy(self.context.marks)] if self.context.marks.placed else []
+        drawn = copy(self.outlook_marks)
+        drawn.hovered = None
+        pictures = self.picture_scene(
+            *marks,
+            *([drawn] if drawn.outlook and (drawn.has_grid or drawn.outlines) else []),
+            scale_bar=copy(self.map_marks) if self.map_marks.geometry else None,
+            rulers=self.axes.rulers,
+        )
         has_plot = self.results is not None and bool(self.regions.regions)
-        return Scene(pictures, (self.results.scene(),) if self.results and has_plot else ())
+        plots = (self.results.scene(),) if self.results and has_plot else ()
+        return Scene(pictures, (*self.context.plots(), *plots))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.frame_bar.isVisible() and event.key() == Qt.Key.Key_Space:

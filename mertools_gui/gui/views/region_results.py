@@ -1,6 +1,6 @@
 """What the regions measure: their figures, and a histogram or a profile of the chosen one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import dist
@@ -9,6 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidget
 
+from mertools_gui.analysis.distances import Length, Position
 from mertools_gui.analysis.regions import LINE, REGION_COLOURS, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
 from mertools_gui.gui.views.plot import Plot
@@ -34,7 +35,11 @@ class RegionFigures:
 
 
 def figures_of(
-    image: Image, bands: Sequence[int], region: Region, geometry: MapGeometry | None = None
+    image: Image,
+    bands: Sequence[int],
+    region: Region,
+    geometry: MapGeometry | None = None,
+    length_of: Callable[[Position, Position], Length | None] = lambda start, end: None,
 ) -> RegionFigures:
     """Runs in the background."""
     measured, meaning = measure(image, region, bands), image.meaning
@@ -45,12 +50,8 @@ def figures_of(
         ends = [(line + 1, sample + 1) for line, sample in region.points]
         pixels = dist(ends[0], ends[1])
         metres = geometry.distance(*ends) if geometry else None
-        remarks.insert(
-            0,
-            f"{pixels:.1f} pixels long"
-            if metres is None
-            else f"{length_text(metres)} long ({pixels:.1f} pixels)",
-        )
+        length = length_text(metres) if metres is not None else length_of(*region.points[:2])
+        remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
         if metres is not None:
             distances, along = distances * metres / pixels, "Distance (m)"
     rows, curves = [], []

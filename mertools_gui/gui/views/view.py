@@ -44,6 +44,8 @@ class View(QWidget):
 
     def go_to(self) -> None: ...
 
+    def go_to_wanted_spot(self) -> None: ...
+
     def figure(self) -> QWidget | None:
         """The part that a copy shows; None where that is better drawn from `scene`."""
         return self

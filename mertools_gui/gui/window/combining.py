@@ -1,14 +1,20 @@
 """The commands that take several products."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMenu
 
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.observations import panorama_around, pictures_under, stereo_pair_of
+from mertools_gui.combine.kinds import PANORAMA, STEREO
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic
 from mertools_gui.gui.window.browsing import Browsing
+from mertools_gui.gui.work.jobs import jobs
 
 
 class Combining(QObject):
@@ -49,3 +55,43 @@ class Combining(QObject):
             )
         else:
             self._tabs.open([paths])
+
+    def _with_companions(
+        self, find: Callable[[Path, Sequence[Entry]], list[Path]], kind: str, hint: str
+    ) -> None:
+        """The products chosen in the list; or else those that belong with the one in front."""
+        chosen, tab, listed = self._browsing.selected_paths(), self._tabs.current, self._tabs.relay.listed()
+        if len(chosen) > 1:
+            self._tabs.open([chosen], kind=kind)
+        elif tab and (product := tab.document.product):
+            jobs().start(
+                self,
+                lambda: find(product.path, listed),
+                lambda paths: self._tabs.open([paths], kind=kind),
+                title="Finding its frames",
+                lane="open",
+            )
+        else:
+            self.refused.emit(hint)
+
+    def panorama(self) -> None:
+        self._with_companions(
+            panorama_around, PANORAMA, "For a panorama, open one of its frames or their folder."
+        )
+
+    def stereo(self) -> None:
+        if len(self._browsing.selected_paths()) > 2:
+            self.refused.emit("For stereo, choose one frame, or a left and a right one.")
+        else:
+            self._with_companions(stereo_pair_of, STEREO, "For stereo, open one frame of a pair.")
+
+    def show_context(self) -> None:
+        def show(paths: list[Path]) -> None:
+            self._tabs.open([paths], kind=PANORAMA if len(paths) > 1 else "")
+
+        if (tab := self._tabs.current) and (product := tab.document.product):
+            self._tabs.keep(tab)
+            listed = self._tabs.relay.listed()
+            jobs().start(
+                self, lambda: pictures_under(product, listed), show, title="Finding pictures", lane="open"
+            )

@@ -84,6 +84,8 @@ class MainWindow(QMainWindow):
         self.docks.calibration.table_wanted.connect(self.exporting.ask_for_table)
         self.workspaces.folder_wanted.connect(self.opener.show_folder)
         self.opener.started.connect(partial(self.banner.say, ""))
+        self.tabs.relay.listed = lambda: self.docks.files.entries
+        self.tabs.relay.context_wanted.connect(self.combining.show_context)
         for told in (
             self.docks.calibration.told,
             self.exporting.told,

@@ -26,6 +26,7 @@ from mertools_gui.gui.window.last_state import LastState
 from mertools_gui.gui.window.opener import Opener
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
+from mertools_gui.model.capabilities import HasBeams
 
 _ZOOM = 1.5
 _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")
@@ -64,7 +65,9 @@ class Menus:
         self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
         self._add_toolbar()
         window.menuBar().actions()[0].menu().aboutToShow.connect(self.refresh)  # type: ignore[attr-defined]
-        parts.docks.files.grid.addActions([self.actions[name] for name in ("compare", "stack", "batch")])
+        parts.docks.files.grid.addActions(
+            [self.actions[name] for name in ("panorama", "stereo", "stack", "compare", "batch")]
+        )
 
     def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
         self.actions[name] = action = menu.addAction(text)
@@ -164,6 +167,9 @@ class Menus:
         menu.addSeparator()
         add("compare", "&Compare two products…", parts.combining.compare, "Ctrl+K")
         add("stack", "&Stack filters into a cube", parts.combining.stack, "Ctrl+T")
+        add("panorama", "Make a p&anorama", parts.combining.panorama, "Ctrl+M")
+        add("stereo", "Stere&o: anaglyph and range", parts.combining.stereo, "Ctrl+Shift+M")
+        add("context", "Show &Mini-TES on a picture", parts.combining.show_context)
 
     def _add_toolbar(self) -> None:
         bar = self._window.addToolBar("Toolbar")
@@ -175,7 +181,8 @@ class Menus:
             {"open": "Open", "folder": "Folder"},
             {"fit": "Fit", "actual": "Pixels"},
             {shape: shape for shape in SHAPES},
-            {"compare": "Compare", "export": "Export"},
+            {"panorama": "Panorama", "stereo": "Stereo", "stack": "Stack", "compare": "Compare"},
+            {"export": "Export"},
         )
         for number, group in enumerate(groups):
             if number:
@@ -235,6 +242,7 @@ class Menus:
             ),
             ((*SHAPES, "load_regions", "save_regions"), view and view.has_picture),
             (("reopen",), self._parts.tabs.closed),
+            (("context",), tab and isinstance(tab.document.product, HasBeams)),
             (("save_copy",), tab and tab.document.product and is_link(tab.document.product.path)),
             (("last_state",), self._parts.last_state.can_restore),
             (("go_to",), view and view.has_picture and not view.has_plot),

@@ -81,7 +81,7 @@ class Workspaces(QObject):
 
         def start(workspace: Workspace) -> None:
             def work() -> tuple[Workspace, list[Opened]]:
-                return workspace, list(open_each([tab.files for tab in workspace.tabs]))
+                return workspace, list(open_each([(tab.files, tab.kind) for tab in workspace.tabs]))
 
             jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")
 

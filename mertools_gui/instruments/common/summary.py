@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -93,6 +94,7 @@ def summarise(
             "Title": root.text("PRODUCT_TITLE"),
         },
     )
+    summary.add("Place", place_facts(product))
     summary.add("Data", {name: describe_object(data) for name, data in product.objects.items()})
     summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
     if geometry := product.geometry:

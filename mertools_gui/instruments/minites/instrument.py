@@ -112,7 +112,8 @@ def plain_meaning(name: str, meaning: Meaning) -> Meaning:
         factor, offset = (
             terms if is_in_degrees else (degrees(terms[0]),) for terms in (meaning.factor, meaning.offset)
         )
-        return replace(meaning, quantity=name.capitalize(), unit="°", factor=factor, offset=offset)
+        title = "Mast azimuth" if name == "AZIMUTH" else "Elevation"
+        return replace(meaning, quantity=title, unit="°", factor=factor, offset=offset)
     title, unit = _PLAIN.get(name, (meaning.quantity, meaning.unit))
     return replace(meaning, quantity=title, unit=unit)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 from math import degrees
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +20,15 @@ from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Level
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
+from mertools_gui.instruments.minites.pointing import UNCHECKED, WIDEST_VIEW_MRAD, Mast
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.model.axis import MICROMETRE, Axis
-from mertools_gui.model.capabilities import HasReference
+from mertools_gui.model.capabilities import Beams, HasBeams, HasReference
 from mertools_gui.model.cube import Cube, Roles
+from mertools_gui.model.geometry.station import MER_MAST_HEAD
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
@@ -48,13 +51,14 @@ _COMPLEX = Level.COMPLEX, "Part of a complex spectrum", "DN"
 _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
-class MinitesProduct(Product, HasReference):
+class MinitesProduct(Product, HasBeams, HasReference):
     def __init__(self, source: Source) -> None:
         super().__init__(source.path, source.document)
         read_objects(self)
         root = source.root
         self.file_name = decode_mer_name(source.path.name) or decode_mer_name(root.text("PRODUCT_ID"))
         self.setup = Setup.of(root, self.file_name)
+        self._mast = Mast.of(root)
         self._cube = next((data for data in self.objects.values() if isinstance(data, Cube)), None)
         self.level, quantity, unit = self._contents(root)
         self._table = next((data for data in self.objects.values() if isinstance(data, Table)), None)
@@ -118,6 +122,7 @@ class MinitesProduct(Product, HasReference):
             tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes),
             tuple(name for name in planes if name.endswith("_FLAG")),
             None if azimuth is None or elevation is None else (degrees(azimuth), degrees(elevation)),
+            frames=self._mast.other_frames(),
         )
         # A dropout has zeros in every back-plane, so its azimuth of 0 is not a position.
         telling = [planes.loader(name) for name in ("ICK", "AZIMUTH", "ELEVATION") if name in planes]
@@ -143,7 +148,7 @@ class MinitesProduct(Product, HasReference):
         self.summary.add(
             "Observation",
             {
-                "Commanded centre": aim and f"azimuth {aim[0]:.1f}°, elevation {aim[1]:.1f}°",
+                "Commanded centre": aim and f"mast azimuth {aim[0]:.1f}°, elevation {aim[1]:.1f}°",
                 "Field of view": self.setup.field_of_view,
                 "Gain state": self.setup.gain_state,
                 "Phase correction": root.text("INST_CMD_PHASE_ALGORITHM_NAME"),
@@ -172,6 +177,23 @@ class MinitesProduct(Product, HasReference):
     def history(self) -> Block:
         text = self.objects.get("HISTORY")
         return text.tree.root if isinstance(text, Text) and text.tree else Block()
+
+    def beams(self) -> Beams | None:
+        if self._cube is None or not (planes := self._cube.planes).roles.azimuth:
+            return None
+        ways = self._mast.direction(planes.physical("AZIMUTH"), planes.physical("ELEVATION"))
+        width = self.document.root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD
+        return Beams(self._mast.station, MER_MAST_HEAD, ways, width / 1000, UNCHECKED)
+
+    def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        if (beams := self.beams()) is None or beams.station.attitude is None:
+            raise ProductError(self.path, "gives no pointing, or no attitude for the rover")
+        place = np.rint(np.broadcast_arrays(line, sample)).astype(int) - 1
+        if any(
+            ((at < 0) | (at >= size)).any() for at, size in zip(place, beams.directions.shape, strict=False)
+        ):
+            raise ProductError(self.path, "has no such spectrum; lines and samples count from 1")
+        return beams.station.angles(beams.directions[*place])
 
     def calibration(self, name: str) -> Calibration:
         return spectrometer_calibration(self) if self.data(name) is self._cube else Calibration()

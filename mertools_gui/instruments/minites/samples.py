@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.analysis.planck import planck
-from mertools_gui.instruments.common.synthetic import fractal, synthetic_label, write_sample
+from mertools_gui.instruments.common import synthetic_place as place
+from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.instruments.minites import instrument
 from mertools_gui.model.values import Array
 
@@ -15,7 +16,6 @@ _RESPONSE = 1e6 * np.exp(-(((_CHANNELS - 900) / 800) ** 2))
 # The rocks, and the air in the CO₂ band, are colder than the detector, so their signal is negative.
 _DETECTOR_K, _TARGET_K, _AIR_K = 268.0, 283.0, 222.0
 _MULTIPLIER = 2.0**-14
-_SPACING = 0.02
 _LOOKS = 10  # before the scene, and as many after
 _POINTS, _BURST = 1093, 547
 _TYPES = {"i": "MSB_INTEGER", "u": "MSB_UNSIGNED_INTEGER", "f": "IEEE_REAL"}
@@ -36,8 +36,8 @@ class _Scene:
 
 
 def write_samples(folder: Path) -> list[Path]:
-    rng = np.random.default_rng(3576)
-    raster = _scene(rng, 135323533, rows=20, columns=36, dwell=2)
+    rng = np.random.default_rng(place.SEED)
+    raster = _scene(rng, 135323533, place.ROWS, place.COLUMNS, dwell=2)
     stare = _scene(rng, 135349084, rows=4, columns=1, dwell=30)
     flags = {flag: np.zeros(raster.radiance.shape[:2], ">u4") for flag in instrument.FLAGS}
     flags["RINGING_FLAG"][[9, 10, 25], [7, 7, 22]] = 1
@@ -63,9 +63,8 @@ def _band(centre: float, width: float) -> Array:
 
 def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell: int) -> _Scene:
     """Warm soil with cooler basalt rocks and a patch of silica, seen through a little carbon dioxide."""
-    row, column = np.mgrid[:rows, :columns]
-    rock = np.clip(1.6 * fractal(rng, (rows + 8, columns + 8), 1.1)[:rows, :columns] - 0.5, 0, 1)[..., None]
-    silica = np.exp(-(((row - 0.6 * rows) / 2.5) ** 2) - ((column - 0.68 * columns) / 4) ** 2)[..., None]
+    row = np.indices((rows, columns))[0]
+    rock, silica = (share[..., None] for share in place.cover(rng, rows, columns))
     soil_bands = 0.03 * _band(1050, 160) + 0.015 * _band(470, 60) + 0.06 * _band(1500, 200)
     rock_bands = 0.10 * _band(930, 110) + 0.08 * _band(1080, 90) + 0.07 * _band(440, 70)
     silica_bands = 0.17 * _band(1120, 60) + 0.10 * _band(1240, 45) + 0.14 * _band(475, 32)
@@ -80,8 +79,8 @@ def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell:
     ick = 100 + sample * len(line) + line
     planes = {
         "ICK": ick.astype(">i4"),
-        "AZIMUTH": (1.56 + _SPACING * (sample - columns // 2)).astype(">f4"),
-        "ELEVATION": (-0.4 - _SPACING * (line // dwell - rows // 2)).astype(">f4"),
+        "AZIMUTH": (place.MAST_AZIMUTH + place.SPACING * (sample - columns // 2)).astype(">f4"),
+        "ELEVATION": (place.ELEVATION - place.SPACING * (line // dwell - rows // 2)).astype(">f4"),
         "LOCAL_TRUE_SOLAR_TIME": (13 + ick * 2 / 3699).astype(">f4"),
     }
     if columns > 1:
@@ -166,6 +165,7 @@ def _write(
         f'PRODUCT_ID = "{name}"\nPRODUCT_TYPE = {kind}\nINSTRUMENT_ID '
         '= "MINI-TES"\nINSTRUMENT_HOST_ID = MER2',
         f"TARGET_NAME = MARS\nPLANET_DAY_NUMBER = 101\nSPACECRAFT_CLOCK_START_COUNT = {scene.clock}",
+        place.POSITION,
         "/* Command */",
         "INST_GAIN_STATE = LOW\nINST_CMD_PHASE_ALGORITHM_NAME = RSS",
         "INST_FIELD_OF_VIEW = 20 <MRAD>\nINST_CMD_CENTER_AZIMUTH = 1.56 "

@@ -1,6 +1,7 @@
 """An MMM product: a .DAT with or without its label, a decoded EDR, or an RDR."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
+from mertools_gui.instruments.mmm.close_up import close_up
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
@@ -18,7 +20,6 @@ from mertools_gui.instruments.mmm.dat.header_fields import describe_filter, desc
 from mertools_gui.instruments.mmm.dat.image import open_dat_image
 from mertools_gui.instruments.mmm.filters import mastcam_bands
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
-from mertools_gui.instruments.mmm.pointing import CameraModel, read_camera_model
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
@@ -31,6 +32,8 @@ from mertools_gui.model.capabilities import (
     MayBeVideo,
     Outline,
 )
+from mertools_gui.model.geometry.from_label import read_outlook
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
@@ -112,16 +115,14 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, MayBeVideo):
         return super().calibration(name)
 
     @cached_property
-    def camera_model(self) -> CameraModel | None:
-        return read_camera_model(self.document.root)
+    def outlook(self) -> Outlook | None:
+        outlook = read_outlook(self.document.root)
+        return outlook and replace(outlook, close_up=close_up(self.document.root, self.acquisition))
 
     def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
         facts, taken = [], self.acquisition
         if taken.is_range_map and stored is not None:
             facts.append(describe_range(stored, taken.stack_depth, taken.stack_first_id))
-        if model := self.camera_model:
-            azimuth, elevation = model.azimuth_elevation(line, sample)
-            facts.append(f"azimuth {azimuth:.3f}°  elevation {elevation:.3f}° ({model.frame})")
         return facts
 
     def outlines(self) -> list[Outline]:
@@ -131,9 +132,10 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, MayBeVideo):
 
         def columns(name: str, run: range) -> Outline:
             edges = -taken.origin[0], run.start - taken.origin[1], SENSOR_LINES, len(run)
-            return Outline(name, *(edge / taken.scale for edge in edges))
+            line, sample, height, width = (edge / taken.scale for edge in edges)
+            return Outline(name, line, sample, height, width)
 
-        masked = [columns("Masked columns", run) for run in MASKED_COLUMNS]
+        masked = [replace(columns("Masked columns", run), is_blind=True) for run in MASKED_COLUMNS]
         return [columns("Sensor", range(SENSOR_SAMPLES)), *masked, columns("Dark columns 9–16", DARK_COLUMNS)]
 
     def filter_bands(self) -> list[FilterBand]:

@@ -1,11 +1,17 @@
 """A frame of a Pancam, Navcam, Hazcam or Microscopic Imager, or a map derived from one."""
 
 from dataclasses import replace
+from functools import cache, cached_property
+from weakref import proxy
 
+from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.rover_cameras.filters import pancam_band
+from mertools_gui.instruments.rover_cameras.xyz import archived_ranging
 from mertools_gui.model.capabilities import FilterBand, HasFilters
+from mertools_gui.model.geometry.from_label import read_outlook
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import Image
 
 _TWELVE_BITS = 4095
@@ -22,6 +28,12 @@ class RoverCameraProduct(PlainProduct, HasFilters):
         is_raw = image.dtype.kind in "iu" and not image.meaning.is_scaled and derived_type in ("", "IMAGE")
         if is_raw and image.meaning.saturation is None:
             image.meaning = replace(image.meaning, saturation=_TWELVE_BITS)
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        outlook, weakly = read_outlook(self.document.terms), proxy(self)
+        find = cache(lambda: archived_ranging(weakly, lambda path: PlainProduct(find_source(path))))
+        return outlook and replace(outlook, find_ranging=find)
 
     def filter_bands(self) -> list[FilterBand]:
         image = self.objects.get("IMAGE")

@@ -10,6 +10,7 @@ import numpy as np
 
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.cube import Cube, Planes
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import ArrayImage, Image, MappedImage, PixelFunction
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, Meaning
@@ -78,6 +79,7 @@ class Result:
     saturation_mask: Array | None = None  # read it as `saturated`
     alternative: Alternative | None = None
     linear: "Result | None" = None  # what measurements use, where these values are for display only
+    outlook: Outlook | None = None  # what the pixels look at, where a step has made a view of its own
     # For a single spectrum: one standard deviation, what to draw beside it, and the spectra summed in it.
     uncertainty: Array | None = None
     curves: Mapping[str, Array] = field(default_factory=dict)

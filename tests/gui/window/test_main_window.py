@@ -21,8 +21,8 @@ def test_a_dropped_bayer_frame_appears_in_colour_and_opens_once(user, samples):
 
 def test_the_empty_window_offers_the_samples_and_each_is_drawn(user):
     user.click(user.window.welcome.samples)
-    assert user.window.tabs.count() == 7
-    for _ in range(7):
+    assert user.window.tabs.count() == 8
+    for _ in range(8):
         assert "ynthetic" in user.window.docks.summary.browser.toPlainText()
         assert len(np.unique(drawn(user.view))) > 100
         user.press("Ctrl+PgDown")

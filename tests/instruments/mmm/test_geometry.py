@@ -1,38 +1,17 @@
-"""Camera models and lens distortion, against their equations written the other way round."""
+"""Lens distortion, against its equations written the other way round."""
 
 import numpy as np
 import pytest
 from scipy.optimize import fsolve
-from scipy.spatial.transform import Rotation
 
 from mertools_gui import calibrate, open_product
 from mertools_gui.instruments.mmm.cameras import PIXEL_PITCH_MM, Lens
-from mertools_gui.instruments.mmm.pointing import CameraModel
 from mertools_gui.instruments.mmm.steps.linearize import LinearFrame, to_ideal, to_sensor
 from tests.support.mmm import write_dat
 
 LENS = Lens(
     principal_point=(580, 830), center=(0.3, -0.4), radial=(2e-3, -3e-5, 4e-7), affine=(135.2, 0.4, 134.9)
 )
-
-
-def test_a_ray_leads_back_to_the_point_that_was_projected():
-    axis, right, down = Rotation.from_euler("ZYX", [40, -25, 5], degrees=True).as_matrix().T
-    optical = (axis + 0.02 * right) / np.hypot(1, 0.02)
-    horizontal, vertical, radial = (
-        900 * right + 510 * axis,
-        910 * down + 490 * axis,
-        np.array([0.01, -0.1, 0.05]),
-    )
-    attitude = Rotation.from_euler("ZYX", [100, 8, -12], degrees=True)
-    model = CameraModel(axis, horizontal, vertical, optical, radial, np.roll(attitude.as_quat(), 1))
-    point = 3 * axis + 1.4 * right - 1.1 * down
-    across = point - (point @ optical) * optical
-    seen = point + np.polyval(radial[::-1], across @ across / (point @ optical) ** 2) * across
-    place = seen @ vertical / (seen @ axis), seen @ horizontal / (seen @ axis)
-    np.testing.assert_allclose(model.ray(*place), point / np.linalg.norm(point), atol=1e-9)
-    x, y, z = attitude.apply(point / np.linalg.norm(point))
-    assert model.azimuth_elevation(*place) == pytest.approx(np.degrees([np.arctan2(y, x), np.arcsin(-z)]))
 
 
 def sensor_place(lens, line, sample):

@@ -66,9 +66,7 @@ def test_a_video_picks_up_at_the_next_frame(tmp_path):
 def test_the_camera_model_points_where_the_label_says(real):
     product = open_product(real("msl_labels/3423MR*"))
     image, derived = product.document.root.block("IMAGE"), product.document.root.block("DERIVED_IMAGE_PARMS")
-    centre = product.camera_model.azimuth_elevation(
-        image.number("LINES") / 2, image.number("LINE_SAMPLES") / 2
-    )
+    centre = product.direction(image.number("LINES") / 2, image.number("LINE_SAMPLES") / 2)
     expected = [derived.number(f"FIXED_INSTRUMENT_{angle}") for angle in ("AZIMUTH", "ELEVATION")]
     assert centre == pytest.approx(expected, abs=1)
 

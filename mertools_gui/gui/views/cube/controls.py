@@ -19,6 +19,7 @@ from mertools_gui.analysis.band_maps import (
 from mertools_gui.analysis.layouts import layouts_for
 from mertools_gui.base.wording import sentence_case
 from mertools_gui.gui.widgets.controls import (
+    button,
     check_box,
     choice_box,
     column,
@@ -65,7 +66,11 @@ class MapControls(QWidget):
         )
         self.position = plain_label()
         self._band_row = holder(row(self.marker, self.slider, self.position, grow=self.slider, margin=4))
-        self.setLayout(column(FlowBar(self.kind, self.plane, self.layout_box, self.flags), self._band_row))
+        self.context = button(
+            "On a picture", help_="Draw this map on a Navcam or Pancam picture of the same place"
+        )
+        self.bar = FlowBar(self.kind, self.plane, self.layout_box, self.flags, self.context)
+        self.setLayout(column(self.bar, self._band_row))
 
     def restore(self, choice: MapChoice, layout: str) -> None:
         self._cube = None
@@ -93,6 +98,7 @@ class MapControls(QWidget):
         )
         refill(self.layout_box, layouts_for(cube), self.wanted_layout)
         self.layout_box.setVisible(self.layout_box.count() > 1)
+        self.context.setVisible(bool(cube.planes.roles.azimuth))
         self.flags.setVisible(bool(cube.planes.roles.flags or cube.planes.roles.doubt))
         self.position.setMinimumWidth(
             self.fontMetrics().horizontalAdvance(self._position_text(cube.shape[0] - 1)) + 8

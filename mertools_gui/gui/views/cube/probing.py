@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mertools_gui.analysis.distances import describe_sight
 from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubePicture, Pixels
 from mertools_gui.analysis.readout import read_pixel
 from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
@@ -120,6 +121,14 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
         )
         if plane in (cube.planes.roles.azimuth, cube.planes.roles.elevation) and not np.isnan(value):
             angles.append(f"{rows[-1][0].lower()} {value:.2f}°")
+    roles = cube.planes.roles
+    if angles and found.planes and roles.frames:
+        there = roles.frames[-1].there(
+            *(found.planes[each][line, sample] for each in (roles.azimuth, roles.elevation))
+        )
+        angles.append("({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.lower(), *there))
+    elif shown.outlook:
+        angles = describe_sight(shown.outlook, (line, sample))
     pixel, archived = read_pixel(shown.run, line, sample, (band,)), None
     with suppress(ProductError):
         archived = spectra_at(found.archived, lines, samples).mean if found.archived else None

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
@@ -11,6 +12,7 @@ from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.documents.relay import SharedMap
 from mertools_gui.gui.views.cube import probing
 from mertools_gui.gui.views.cube.controls import MapControls
 from mertools_gui.gui.views.cube.marks import CubeMarks
@@ -64,6 +66,9 @@ class CubeView(PictureView):
         self.canvas.hovered.connect(self._hover)
         self.canvas.clicked.connect(self._pin)
         self.connect_results(self.results)
+        self.controls.context.clicked.connect(document.relay.context_wanted)
+        self.canvas.layer.completed.connect(self._share_map)
+        document.relay.pointed.connect(self._follow_pointing)
         self.controls.layout_box.currentIndexChanged.connect(self._follow_layout)
         left = holder(column(self.controls, self.pane, grow=self.pane))
         right = splitter(Qt.Orientation.Vertical, (self.spectra, 7), (self.details, 3))
@@ -137,7 +142,36 @@ class CubeView(PictureView):
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
         self._read_cursor(tells=False)
+        self.go_to_wanted_spot()
         self.measure_regions()
+
+    def _share_map(self) -> None:
+        picture, product, old = self.picture, self.document.product, self.document.shared_map
+        if (
+            picture
+            and product
+            and picture.cube.planes.roles.azimuth
+            and self.document.name == product.primary
+        ):
+            display = self.pane.display if picture.sequence is None else None
+            if not (
+                old and (old.cube, old.choice, old.display) == (picture.cube, self.controls.choice, display)
+            ):
+                self.document.shared_map = SharedMap(picture.cube, self.controls.choice, display)
+                self.document.relay.map_changed.emit(product.path)
+
+    def _follow_pointing(self, path: Path, line: int, sample: int) -> None:
+        if self.document.product and self.document.product.path == path and not self.isVisible():
+            self.document.wanted_spot = line, sample
+            self.go_to_wanted_spot()
+
+    def go_to_wanted_spot(self) -> None:
+        if (spot := self.document.wanted_spot) and self.picture:
+            self.document.wanted_spot = None
+            if place := self.picture.place_of(*map(int, spot)):
+                self.marks.cursor = place[0] or 0, place[1]
+                self.canvas.update()
+                self._read_cursor(tells=False)
 
     def _hover(self, row: float, column: float) -> None:
         if (cursor := (nearest(row), nearest(column))) != self.marks.cursor or not self.probing.is_busy:
@@ -188,6 +222,8 @@ class CubeView(PictureView):
                 [other for other in pins if other != pin] if pin in pins else [*pins, pin][-_MOST_PINS:]
             )
             self.marks_edited()
+            if product := self.document.product:
+                self.document.relay.pointed.emit(product.path, *pin)
 
     def _clear_pins(self) -> None:
         self.marks.pins = []

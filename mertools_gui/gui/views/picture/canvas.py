@@ -70,6 +70,7 @@ class Canvas(QWidget):
         self.pixel_aspect: float | None = 1.0  # a pixel's height for its width; None stretches to fill
         self.is_fitted = True
         self.hides_controls = False
+        self.is_ragged = False  # what has no value was never meant to, as around a panorama
         self._centre = QPointF()
         self._x_scale = 1.0
         self._y_scale = 1.0
@@ -224,7 +225,8 @@ class Canvas(QWidget):
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setClipRect(area)
-        painter.fillRect(area.adjusted(1, 1, -1, -1), QColor(theme.colours().missing))
+        if not self.is_ragged:
+            painter.fillRect(area.adjusted(1, 1, -1, -1), QColor(theme.colours().missing))
         layer.paint(painter, own or view)
         painter.restore()
 

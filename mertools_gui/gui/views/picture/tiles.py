@@ -122,6 +122,10 @@ class TileLayer(QObject):
         return self._has_failed or (self._next is None and self._has_all(self._visible))
 
     @property
+    def has_drawn(self) -> bool:
+        return bool(self._last_drawn)
+
+    @property
     def whole_picture(self) -> Tile | None:
         """The coarsest tile, which holds the whole image."""
         base = self._base()

@@ -1,0 +1,94 @@
+"""Bilinear resampling, with the geometry worked out only on a coarse mesh. Positions are 0-based."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.model.values import Array
+
+# Pieces of this size stay in the processor's cache, which halves the time.
+PIECE = 2**15
+
+
+def bordered(values: Array) -> Array:
+    """(band, line, sample) values inside a frame of NaN, as `sample_bordered` needs them."""
+    out = np.full((len(values), values.shape[1] + 3, values.shape[2] + 3), np.nan, np.float32)
+    out[:, 1:-2, 1:-2] = values
+    return out
+
+
+def sample_bordered(source: Array, lines: Array, samples: Array) -> Array:
+    """The positions are float32, count the border, and are used up. Beyond the outer centres lies NaN."""
+    _, height, width = source.shape
+    whole = []
+    for places, size in ((lines, height), (samples, width)):
+        np.clip(places, 0, size - 2, out=places)
+        whole.append(np.floor(places))
+        places -= whole[-1]
+    index = whole[0].astype(np.intp)
+    index *= width
+    index += whole[1].astype(np.intp)
+    out = np.empty((len(source), *lines.shape), np.float32)
+    for band, upper in zip(source.reshape(len(source), -1), out, strict=True):
+        band.take(index, out=upper, mode="wrap")
+        _towards(upper, band[1:].take(index, mode="wrap"), samples)
+        lower = band[width:].take(index, mode="wrap")
+        _towards(lower, band[width + 1 :].take(index, mode="wrap"), samples)
+        _towards(upper, lower, lines)
+    return out
+
+
+def _towards(start: Array, end: Array, share: Array) -> None:
+    end -= start
+    end *= share
+    start += end
+
+
+def resample(values: Array, lines: Array, samples: Array) -> Array:
+    """(band, line, sample) values at positions of two or more axes."""
+    source, (lines, samples) = bordered(values), np.broadcast_arrays(lines, samples)
+    out = np.empty((len(values), *lines.shape), np.float32)
+    rows = max(1, PIECE // max(lines[0].size, 1))
+
+    def fill(top: int) -> None:
+        part = slice(top, top + rows)
+        down, across = (np.fmax(np.add(each[part], 1, dtype=np.float32), 0) for each in (lines, samples))
+        out[:, part] = sample_bordered(source, down, across)
+
+    map_on_cores(fill, range(0, len(lines), rows))
+    return out
+
+
+def halved(values: Array) -> Array:
+    """Means of four pixels along the last two axes. An odd last line or sample is dropped."""
+    lines, samples = values.shape[-2] // 2 * 2, values.shape[-1] // 2 * 2
+    pairs = values[..., 0:lines:2, :samples] + values[..., 1:lines:2, :samples]
+    return (pairs[..., 0::2] + pairs[..., 1::2]) * np.float32(0.25)
+
+
+@lru_cache(maxsize=8)
+def _shares(step: int) -> Array:
+    return np.arange(step, dtype=np.float32) / step
+
+
+def widened(mesh: Array, step: int) -> Array:
+    """Values at every `step`-th sample, as values at every sample but the last."""
+    mesh = mesh.astype(np.float32, copy=False)
+    return (mesh[..., :-1, None] + np.diff(mesh)[..., None] * _shares(step)).reshape(*mesh.shape[:-1], -1)
+
+
+def deepened(mesh: Array, step: int) -> Array:
+    """The same along the lines."""
+    out = np.diff(mesh, axis=-2)[..., None, :] * _shares(step)[:, None]
+    out += mesh[..., :-1, None, :]
+    return out.reshape(*mesh.shape[:-2], -1, mesh.shape[-1])
+
+
+def mesh_over(shape: tuple[int, ...], step: int) -> tuple[Array, Array]:
+    """The positions of a mesh that covers so many lines and samples."""
+    return np.arange(0, shape[0] + step, step)[:, None], np.arange(0, shape[1] + step, step)[None]
+
+
+def spread_mesh(mesh: Array, step: int, shape: tuple[int, ...]) -> Array:
+    return deepened(widened(mesh, step), step)[..., : shape[0], : shape[1]]

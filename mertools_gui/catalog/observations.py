@@ -1,0 +1,180 @@
+"""Finding the products that belong with one: its panorama, its other eye, and what saw the same place."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.analysis.footprints import footprints_on
+from mertools_gui.analysis.sky import sky_grid
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.folders import folder_listing
+from mertools_gui.base.links.address import is_link
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.server_scan import ServerScan
+from mertools_gui.catalog.store import Store
+from mertools_gui.instruments.common.mer_names import decode_mer_name
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.capabilities import HasBeams
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.geometry.station import Station
+from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.image import Image
+from mertools_gui.model.product import Product
+
+# The eyes of one pointing look this near each other, in radians, their toe-in and parallax included.
+_SAME_POINTING = 0.2
+
+
+def entry_of(path: Path, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
+    """Its row, and the rows around it: those of the open folder if it is there, else of its own."""
+
+    def row_in(entries: Sequence[Entry]) -> Entry | None:
+        return next(
+            (each for each in entries if path.name in each.files and Path(each.folder) == path.parent), None
+        )
+
+    if (own := row_in(listed)) is None:
+        scan = ServerScan(path.parent) if is_link(path) else Scan(path.parent, Store())
+        listed = list(takewhile(lambda entry: Path(entry.folder) == path.parent, scan))
+        own = row_in(listed)
+    if own is None:
+        raise ProductError(path, "is not listed in its folder, so its companions cannot be found")
+    return own, listed
+
+
+def _series(entry: Entry) -> tuple[object, ...]:
+    """The same for a sequence's frames of one camera and kind, in either eye and any filter."""
+    kind = entry.type.partition(" ")[0], "thumbnail" in entry.type
+    return entry.instrument.removesuffix(" left").removesuffix(" right"), entry.sol, entry.sequence, kind
+
+
+def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
+    return [
+        each
+        for each in entries
+        if each == own or (own.sequence and _series(each) == _series(own) and not each.problem)
+    ]
+
+
+def panorama_around(path: Path, listed: Sequence[Entry]) -> list[Path]:
+    """The frames of its sequence, eye and filter; or, if it is alone, the longest such run around it."""
+    own, entries = entry_of(path, listed)
+    runs: dict[object, list[Entry]] = {}
+    for entry in entries:
+        if entry.sequence and entry.filter and not entry.problem:
+            runs.setdefault((_series(entry), entry.filter), []).append(entry)
+    run = [entry for entry in same_sequence(own, entries) if entry.filter == own.filter]
+    run = run if len(run) > 1 else max(runs.values(), key=len, default=[])
+    if len(run) < 2:
+        raise ProductError(
+            path, "has no other frame of its sequence beside it; choose frames in the Files panel"
+        )
+    return [Path(entry.path) for entry in run]
+
+
+def opened(paths: Iterable[Path]) -> Iterator[Product]:
+    for path in paths:
+        checkpoint()
+        with suppress(ProductError):
+            yield open_product(path)
+
+
+def angle_between(first: Product, second: Product) -> float:
+    """Of their cameras' axes; 0 where either has no model."""
+    if first.camera is None or second.camera is None:
+        return 0.0
+    return float(np.arccos(np.clip(unit(first.camera.axis) @ unit(second.camera.axis), -1, 1)))
+
+
+def stereo_pair_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
+    """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
+    own, entries = entry_of(path, listed)
+    others = {
+        Path(each.path): each for each in same_sequence(own, entries) if each.filter[:1] != own.filter[:1]
+    }
+    product = open_product(path)
+    ranked = sorted(
+        (round(angle, 2), others[place].filter[1:] != own.filter[1:], place)
+        for place in others
+        for other in opened([place])
+        if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING
+    )
+    if not ranked:
+        raise ProductError(
+            path, "has no frame from the other eye beside it; choose two frames in the Files panel"
+        )
+    return [path, ranked[0][2]] if own.filter.startswith("L") else [ranked[0][2], path]
+
+
+def _named_for(
+    station: Station, instruments: tuple[str, ...], home: Path, listed: Sequence[Entry]
+) -> list[Path]:
+    """MER's names tell the position, so that few labels need be read."""
+
+    def is_wanted(name: str) -> bool:
+        told = decode_mer_name(name)
+        return bool(
+            told
+            and told.instrument in instruments
+            and told.site in (None, station.site)
+            and told.position in (None, station.drive)
+        )
+
+    if not station.rover.startswith("MER") or station.site is None:
+        return []
+    beside = (home / name for name in folder_listing(home).values() if is_wanted(name))
+    found = [
+        *beside,
+        *(
+            Path(entry.path)
+            for entry in listed
+            if entry.instrument in instruments and is_wanted(entry.files[0])
+        ),
+    ]
+    return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
+
+
+def spectra_around(
+    station: Station, home: Path, listed: Sequence[Entry], known: Sequence[Product]
+) -> list[Product]:
+    """The Mini-TES products of a rover position, those that are open already first."""
+    products = [*known, *opened(_named_for(station, ("Mini-TES",), home, listed))]
+    found: dict[Path, Product] = {}
+    for product in products:
+        if isinstance(product, HasBeams) and (beams := product.beams()) and beams.station.is_same(station):
+            found.setdefault(product.path, product)
+    return list(found.values())
+
+
+def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Path]:
+    """The frames of one sequence, eye and filter that show most of its footprints."""
+    cube = spectra.objects[spectra.primary] if spectra.primary else None
+    if not (isinstance(spectra, HasBeams) and isinstance(cube, Cube) and (beams := spectra.beams())):
+        raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
+    grid = sky_grid(cube.planes, dwells_apart=False)
+    runs: dict[tuple[int, str, str, int, str], dict[Path, set[int]]] = {}
+    for product in opened(_named_for(beams.station, ("Navcam", "Pancam"), spectra.path.parent, listed)):
+        image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
+        if (
+            name
+            and product.outlook
+            and isinstance(image, Image)
+            and product.outlook.station.is_same(beams.station)
+        ):
+            seen = set(footprints_on(product.outlook, image.shape[1:], beams, grid).cells.tolist())
+            run = -image.shape[1], name.eye, name.sequence, name.filter, name.product_type
+            runs.setdefault(run, {}).update({product.path: seen} if seen else {})
+    best = max(
+        (runs[run] for run in sorted(runs)), key=lambda run: len(set().union(*run.values())), default={}
+    )
+    if not best:
+        raise ProductError(
+            spectra.path, "is seen by no Navcam or Pancam frame of its position in the open folder"
+        )
+    total = len(set().union(*best.values()))
+    return next(([path] for path, seen in best.items() if len(seen) == total), list(best))

@@ -1,0 +1,18 @@
+"""mertools stereo: a left and a right picture, as an anaglyph, ranges or points."""
+
+from argparse import Namespace
+
+from mertools_gui.cli.export import chosen_recipe, export_product
+from mertools_gui.cli.output import say
+from mertools_gui.combine.stereo.product import stereo
+from mertools_gui.export.formats import format_for
+
+
+def run(arguments: Namespace) -> int:
+    format_for(arguments.out)
+    pair = stereo(arguments.left, arguments.right)
+    for name, fact in pair.summary.sections["Stereo"].items():
+        say(f"{name.lower()}: {fact}")
+    is_picture = arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
+    arguments.object = arguments.object or ("ANAGLYPH" if is_picture else "XYZ")
+    return export_product(pair, chosen_recipe(arguments), arguments)

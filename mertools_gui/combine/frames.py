@@ -1,0 +1,209 @@
+"""A camera's frame as a part of something larger: its calibrated values, at any reduction, on demand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, floor, hypot, log2
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+
+from mertools_gui.analysis.resampling import bordered, halved
+from mertools_gui.base.cache import ByteCache
+from mertools_gui.base.errors import ProductError
+from mertools_gui.model.capabilities import HasOutlines
+from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.image import Image
+from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.product import Product
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.values import Array
+
+# A reduction of at most this many pixels is kept for good.
+_SMALL = 2**13
+_EDGE, _LEAST_TO_TRIM = 2, 256
+_MILLISECONDS = {"S": 1000.0, "SEC": 1000.0}
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a frame's values are, and how its recipe would show them."""
+
+    bands: int
+    quantity: str
+    unit: str
+    gains: tuple[float, ...]
+    gamma: float
+    steps: tuple[str, ...]
+    notes: tuple[str, ...]
+    sources: frozenset[Path]
+
+
+def exposure_of(product: Product) -> float | None:
+    """In milliseconds."""
+    state = product.document.terms.block("INSTRUMENT_STATE_PARMS")
+    exposure = state.number("EXPOSURE_DURATION")
+    return exposure and exposure * _MILLISECONDS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
+
+
+class Frame:
+    def __init__(self, product: Product, cache: ByteCache, recipe: Recipe | None = None) -> None:
+        """With no recipe, it goes through the steps that first show it."""
+        image = (
+            product.objects["IMAGE"] if "IMAGE" in (*product.objects, *product.objects.unreadable) else None
+        )
+        if product.camera is None or product.outlook is None or not isinstance(image, Image):
+            raise ProductError(product.path, "is not a picture with a camera model")
+        if min(image.shape[1:]) < 8 or image.shape[0] not in (1, 3):
+            raise ProductError(product.path, "is too small, or is neither grey nor in colour")
+        self.product = product
+        self.outlook = product.outlook
+        self.camera: Camera = product.camera
+        self.shape = image.shape[1:]
+        root = product.document.terms
+        # Frames of one kind have the same look.
+        self.kind = (
+            root.text("INSTRUMENT_ID"),
+            root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NUMBER"),
+            image.shape,
+            image.meaning.quantity,
+        )
+        self.small_level = image.level_within(_SMALL)
+        self._recipe = recipe
+        self._cache = cache
+        self._key = object()
+        self._kept: dict[int, Array] = {}
+        self._detail = np.empty(0, np.uint8)
+        self._look: Look | None = None
+        self._lock = Lock()
+
+    @cached_property
+    def reach(self) -> float:
+        """An angle from its axis beyond which it sees nothing."""
+        return min(0.7 * hypot(*self.shape) * self.camera.pixel_angle + self._off_axis, np.pi)
+
+    @property
+    def _off_axis(self) -> float:
+        """Of a sub-frame."""
+        camera = self.camera
+        principal = camera.vertical @ camera.axis, camera.horizontal @ camera.axis
+        return (
+            hypot(*(at - size / 2 for at, size in zip(principal, self.shape, strict=True)))
+            * camera.pixel_angle
+        )
+
+    @property
+    def is_read(self) -> bool:
+        return self._look is not None
+
+    @property
+    def look(self) -> Look:
+        if self._look is None:
+            self.values(self.small_level)
+        assert self._look
+        return self._look
+
+    def level_for(self, pixel_angle: float) -> int:
+        """The coarsest that is still about as fine as such pixels."""
+        level = floor(log2(pixel_angle / self.camera.pixel_angle) + 0.3)
+        return min(max(level, 0), floor(log2(min(self.shape))) - 2)
+
+    def values(self, level: int) -> Array:
+        """Means of 2ⁿ pixels each way, bordered. A band more than `look.bands` is above 0 where saturated."""
+        if (values := self._find(level)) is None:
+            with self._lock:
+                values = self._find(level)
+                if values is None:
+                    values = self._read(level)
+        return values
+
+    def grey(self, level: int) -> Array:
+        """One bordered band, for matching. Above level 0 it never needs the frame to be decoded again."""
+        bands = self.look.bands
+        if level and self._find(level) is None:
+            values = np.where(self._detail, self._detail, np.float32(np.nan))[None]
+            for _ in range(level - 1):
+                values = halved(values)
+            return bordered(values)
+        return self.values(level)[:bands].mean(axis=0, keepdims=True)
+
+    def _find(self, level: int) -> Array | None:
+        return self._kept.get(level) if level >= self.small_level else self._cache.get((self._key, level))
+
+    def _read(self, wanted: int) -> Array:
+        values, look = self._calibrated()
+        for level in range(max(floor(log2(min(self.shape))) - 1, self.small_level + 1)):
+            values = halved(values) if level else values
+            if level == 1 and not self._detail.size:
+                self._detail = _as_bytes(values[: look.bands].mean(axis=0))
+            if level >= self.small_level:
+                self._kept[level] = bordered(values)
+            # The finest levels of many frames would push each other out of the cache.
+            elif level >= min(wanted, self.small_level - 1) or self._cache.size < self._cache.capacity / 3:
+                self._cache.put((self._key, level), kept := bordered(values), kept.nbytes)
+            if level == wanted:
+                found = self._kept[level] if level >= self.small_level else kept
+        self._look = look
+        return found
+
+    def _calibrated(self) -> tuple[Array, Look]:
+        pipeline = Pipeline(self.product, "IMAGE")
+        calls = dict(pipeline.calibration.preferred.calls if self._recipe is None else self._recipe.calls)
+        gamma = float(calls.get("color", {}).get("gamma", 1))
+        if "color" in calls:
+            calls["color"] = {**calls["color"], "gamma": 1}
+        run = pipeline.run(Recipe.of(calls.items()), skip_refused=True)
+        # The camera model is of the stored pixels, so a step that moves them is left out.
+        if moved := [outcome.name for outcome in run.outcomes if outcome.result.to_previous]:
+            run = pipeline.run(
+                Recipe.of(call for call in calls.items() if call[0] not in moved), skip_refused=True
+            )
+        image, result = run.final.measured, run.final.linear or run.final
+        pixels, quantity, unit = image.pixels(), image.meaning.quantity or result.quantity, image.meaning.unit
+        values = image.meaning.scale(pixels.values()).astype(np.float32, copy=False)
+        is_counts = unit in ("DN", "") and not image.meaning.is_scaled and result.unit in ("DN", "")
+        is_linear = not any(
+            word in quantity.lower() for word in ("companded", "contrast", "i/f", "radiance", "r*")
+        )
+        if is_counts and is_linear and (exposure := exposure_of(self.product)):
+            values, quantity, unit = values * np.float32(1000 / exposure), "Signal rate", "DN/s"
+        colour = next(
+            (each.result for each in run.outcomes if each.name == "color" and not each.refusal), None
+        )
+        look = Look(
+            len(values),
+            quantity,
+            unit,
+            colour.found["gains"] if colour else (1.0,),
+            gamma if colour else 1.0,
+            tuple(step.name for step in result.steps),
+            result.notes,
+            result.sources,
+        )
+        values = self._without_edges(values)
+        if pixels.saturated is not None and pixels.saturated.any():
+            values = np.concatenate([values, pixels.saturated.any(axis=0, keepdims=True)], dtype=np.float32)
+        return values, look
+
+    def _without_edges(self, values: Array) -> Array:
+        """A detector's outermost pixels are often bright or dark, and its masked columns see nothing."""
+        kept, edge = values.copy(), _EDGE if min(self.shape) >= _LEAST_TO_TRIM else 0
+        for view in (kept, kept.swapaxes(1, 2)):
+            view[:, :edge] = view[:, view.shape[1] - edge :] = np.nan
+        for part in self.product.outlines() if isinstance(self.product, HasOutlines) else ():
+            if part.is_blind:
+                first, last = floor(part.sample) - edge, ceil(part.sample + part.width) + edge
+                kept[:, :, max(first, 0) : max(last, 0)] = np.nan
+        return kept
+
+
+def _as_bytes(grey: Array) -> Array:
+    """From 1 to 255, with 0 for no value."""
+    known = grey[::7, ::7][np.isfinite(grey[::7, ::7])]
+    low, high = np.percentile(known, [0.1, 99.9]).tolist() if known.size else (0, 1)
+    return np.nan_to_num(((grey - low) * (254 / (high - low or 1)) + 1.5).clip(1, 255)).astype(np.uint8)
+
+
+def to_level(places: Array, level: int) -> Array:
+    """From 1-based positions at full resolution to positions in a level's bordered values."""
+    return (places - 0.5) / (1 << level) + 0.5

@@ -1,0 +1,39 @@
+"""The ways that several files make one product, by the names that workspaces keep."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.links.address import written
+from mertools_gui.combine.stack import stack_filters
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.product import Product
+
+PANORAMA, STEREO = "panorama", "stereo"
+
+
+def open_as(files: Sequence[Path], kind: str) -> Product:
+    """With no kind, several files are a stack of filters."""
+    if kind == PANORAMA:
+        from mertools_gui.combine.panorama.product import mosaic
+
+        # Refined as a step, so that it can be seen meanwhile, and switched off.
+        panorama = mosaic(files, refine=False)
+        panorama.refines_at_first = True
+        return panorama
+    if kind == STEREO and len(files) == 2:
+        from mertools_gui.combine.stereo.product import stereo
+
+        return stereo(*files)
+    if kind:
+        raise ProductError(files[0], f"cannot be opened as {kind}")
+    return open_product(files[0]) if len(files) == 1 else stack_filters(files)
+
+
+def call_that_opens(files: Sequence[Path], kind: str) -> tuple[str, str]:
+    """The public function that does as `open_as`, and its arguments as Python."""
+    listed = repr([written(file) for file in files])
+    calls = {PANORAMA: ("mosaic", f"{listed}, refine=False"), STEREO: ("stereo", listed[1:-1])}
+    return calls.get(kind) or (
+        ("open_product", listed[1:-1]) if len(files) == 1 else ("stack_filters", listed)
+    )

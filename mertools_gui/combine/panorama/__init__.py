@@ -1,0 +1,1 @@
+"""Panoramas: the frames of one rover position, as seen from one point."""

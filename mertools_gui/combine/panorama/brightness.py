@@ -1,0 +1,68 @@
+"""Evening out brightness for display: a gain and a slope for each frame, and each camera's vignetting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.analysis.resampling import sample_bordered
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.combine.frames import Frame, to_level
+from mertools_gui.combine.panorama.layout import Layout
+from mertools_gui.combine.panorama.overlaps import overlaps_of
+from mertools_gui.model.values import Array
+
+# How firmly each term is held to zero, against one point of an overlap.
+_HOLDS = np.array([1e-3, 20.0, 20.0, 0.2, 0.5])
+_OWN_TERMS = 3  # the rest belong to the camera
+_POINTS, _ROUNDS, _USUAL_MISFIT = 200, 4, 0.03
+
+
+def _terms(shape: tuple[int, int], lines: Array, samples: Array) -> Array:
+    down, across = (
+        (2 * at / size - 1).clip(-1.1, 1.1) for at, size in zip((lines, samples), shape, strict=True)
+    )
+    radius = (down**2 + across**2) / 2
+    return np.stack([np.ones_like(down), down, across, radius, radius**2], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    shapes: list[tuple[int, int]]
+    weights: Array  # (frame, term), of the gain's logarithm
+
+    def gain(self, index: int, lines: Array, samples: Array) -> Array:
+        return np.exp(_terms(self.shapes[index], lines, samples) @ self.weights[index])
+
+
+def _brightness(frame: Frame, places: Array) -> Array:
+    level = frame.level_for(frame.camera.pixel_angle * (1 << frame.small_level))
+    values = sample_bordered(frame.values(level), *to_level(places.T, level).astype(np.float32))
+    with np.errstate(all="ignore"):
+        return np.log(values[: frame.look.bands].mean(axis=0) * np.mean(frame.look.gains))
+
+
+def match_brightness(layout: Layout) -> Matching:
+    frames = layout.frames
+    map_on_cores(lambda frame: frame.look, frames)
+    kinds = list(dict.fromkeys(frame.kind for frame in frames))
+    shared = _OWN_TERMS * len(frames) + 2 * np.array([kinds.index(frame.kind) for frame in frames])
+    unknowns = np.column_stack(
+        [np.arange(_OWN_TERMS * len(frames)).reshape(-1, _OWN_TERMS), shared, shared + 1]
+    )
+    equations = []
+    for first, second, here, there in overlaps_of(layout, 0, _POINTS):
+        wanted = _brightness(frames[second], there) - _brightness(frames[first], here)
+        terms = np.hstack([_terms(frames[first].shape, *here.T), -_terms(frames[second].shape, *there.T)])
+        known = np.isfinite(wanted)
+        equations.append((np.r_[unknowns[first], unknowns[second]], terms[known], wanted[known]))
+    holds, solution = np.zeros((2, unknowns.max() + 1))
+    holds[unknowns] = _HOLDS
+    for turn in range(_ROUNDS):
+        normal, sums = np.diag(holds), np.zeros(len(holds))
+        for own, terms, wanted in equations:
+            misfit = np.abs(wanted - terms @ solution[own]) if turn else np.zeros(len(wanted))
+            weighted = terms.T * (_USUAL_MISFIT / np.maximum(misfit, _USUAL_MISFIT))
+            np.add.at(normal, np.ix_(own, own), weighted @ terms)
+            np.add.at(sums, own, weighted @ wanted)
+        solution = np.linalg.solve(normal, sums)
+    return Matching([frame.shape for frame in frames], solution[unknowns])

@@ -1,0 +1,131 @@
+"""Which frames a panorama has, where each points, and the grid that they are drawn on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import ceil, degrees, log, radians
+
+import numpy as np
+
+from mertools_gui.base import limits
+from mertools_gui.base.errors import Refusal
+from mertools_gui.combine.frames import Frame
+from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.outlook import Outlook, Source
+from mertools_gui.model.geometry.projections import Cylindrical, Overhead, Projection
+from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.values import Array
+
+# An overhead view reaches this many times the viewpoint's height, past which the ground is too oblique.
+_OVERHEAD_REACH = 6.0
+_LAYER_RATIO = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    frames: tuple[Frame, ...]
+    cameras: tuple[Camera, ...]  # the labels', or refined
+    projection: Projection
+
+    @property
+    def ground(self) -> Ground:
+        return self.projection.ground
+
+    @cached_property
+    def layers(self) -> list[int]:
+        """A camera with finer pixels lies on top."""
+        coarsest = max(camera.pixel_angle for camera in self.cameras)
+        return [round(log(coarsest / camera.pixel_angle, _LAYER_RATIO)) for camera in self.cameras]
+
+    @cached_property
+    def axes(self) -> Array:
+        return unit(np.array([camera.axis for camera in self.cameras]))
+
+    @cached_property
+    def centres(self) -> Array:
+        return np.array([camera.centre for camera in self.cameras])
+
+    @cached_property
+    def reaches(self) -> Array:
+        return np.array([frame.reach for frame in self.frames])
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        sources = tuple(
+            Source(frame.product.name, frame.product.path, camera, frame.shape, layer)
+            for frame, camera, layer in zip(self.frames, self.cameras, self.layers, strict=True)
+        )
+        return Outlook(self.projection, self.projection.station, self.ground, sources=sources)
+
+
+def viewpoint_of(cameras: Sequence[Camera]) -> Array:
+    """The middle of the cameras that lie near most of the others, as those on one mast do."""
+    centres = np.array([camera.centre for camera in cameras])
+    distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
+    return centres[distances <= max(0.5, distances.min())].mean(axis=0)
+
+
+def fitted(layout: Layout, projection: Projection) -> Layout:
+    """With this projection, given the extent that just holds every frame."""
+    shares = np.linspace(0, 1, 9)
+    points = np.concatenate(
+        [
+            projection.ground.met_by(
+                *camera.ray(0.5 + shares[:, None] * frame.shape[0], 0.5 + shares * frame.shape[1])
+            )
+            for frame, camera in zip(layout.frames, layout.cameras, strict=True)
+        ]
+    )
+    scale = degrees(projection.pixel_angle)
+    if isinstance(projection, Overhead):
+        height = projection.ground.depth - projection.centre[2]
+        if not 0 < height < FAR:
+            raise Refusal("an overhead view needs a ground plane below the viewpoint")
+        away = points - projection.centre
+        if (distances := np.linalg.norm(away, axis=-1, keepdims=True)).min() >= FAR / 2:
+            raise Refusal("no frame sees the ground plane, so there is no overhead view")
+        reach = max(_OVERHEAD_REACH * height, 2 * float(np.nanmin(distances)))
+        points = projection.centre + away * np.minimum(1, reach / distances)
+        scale = projection.pixel_angle * min(float(np.nanmedian(distances)), reach / 2)
+    across, up = (each[np.isfinite(each)] for each in projection.coordinates(points))
+    if not across.size:
+        raise Refusal("the frames' camera models give no directions")
+    left, right = (
+        _azimuths(across, layout) if isinstance(projection, Cylindrical) else (across.min(), across.max())
+    )
+    top, bottom = up.max(), up.min()
+    if isinstance(projection, Cylindrical):
+        top, bottom = (
+            90.0 * sign if _sees(layout, projection, 90 * sign) else own
+            for sign, own in ((1, top), (-1, bottom))
+        )
+    shape = max(1, ceil((top - bottom) / scale)), max(1, ceil((right - left) / scale - 1e-9))
+    if max(shape) > limits.AXIS_LENGTH:
+        raise Refusal("it would have too many pixels; choose more degrees a pixel")
+    return replace(
+        layout, projection=replace(projection, left=float(left), top=float(top), scale=scale, shape=shape)
+    )
+
+
+def _sees(layout: Layout, projection: Projection, elevation: float) -> bool:
+    way = projection.station.towards(0, elevation)
+    point = projection.ground.met_by(projection.centre, way)
+    near = np.flatnonzero(layout.axes @ way > np.cos(layout.reaches))
+    return any(
+        all(
+            0 < at < size
+            for at, size in zip(layout.cameras[index].project(point), layout.frames[index].shape, strict=True)
+        )
+        for index in near
+    )
+
+
+def _azimuths(azimuths: Array, layout: Layout) -> tuple[float, float]:
+    """The circle is cut at its widest empty arc, or at north if it has none."""
+    ordered = np.sort(azimuths % 360)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    if radians(gaps.max()) < layout.reaches.max() / 4:
+        return 0.0, 360.0
+    left = float(ordered[(gaps.argmax() + 1) % len(ordered)])
+    return left, left + 360 - float(gaps.max())

@@ -1,0 +1,59 @@
+"""Where frames see the same ground, by their camera models alone."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.combine.panorama.layout import Layout
+from mertools_gui.model.values import Array
+
+# Cameras farther apart than this, in metres, see too different a scene for their overlap to tell anything.
+_WIDEST_BASE = 0.6
+_MOST_NEIGHBOURS, _CANDIDATES, _LEAST_POINTS = 12, 48, 6
+
+
+class Overlap(NamedTuple):
+    """`first` is the frame with the finer pixels, if either is. Places are (point, 2), and 1-based."""
+
+    first: int
+    second: int
+    in_first: Array
+    in_second: Array
+
+
+def carried(layout: Layout, first: int, second: int, places: Array) -> Array:
+    """From one frame's (..., 2) pixels to another's, by way of the ground."""
+    points = layout.ground.met_by(*layout.cameras[first].ray(places[..., 0], places[..., 1]))
+    return np.stack(layout.cameras[second].project(points), axis=-1)
+
+
+def overlaps_of(layout: Layout, margin: float, most: int) -> Iterator[Overlap]:
+    """With up to `most` points each, which lie `margin` of the coarser frame's pixels inside both."""
+    apart = np.arccos((layout.axes @ layout.axes.T).clip(-1, 1))
+    is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (
+        np.linalg.norm(layout.centres[:, None] - layout.centres, axis=-1) < _WIDEST_BASE
+    )
+    order = [(-layer, index) for index, layer in enumerate(layout.layers)]
+    for first, (frame, camera) in enumerate(zip(layout.frames, layout.cameras, strict=True)):
+        checkpoint()
+        others = [
+            at for at in np.argsort(apart[first]).tolist() if is_near[first, at] and order[at] > order[first]
+        ]
+        shares = (np.indices((_CANDIDATES, _CANDIDATES)).reshape(2, -1).T + 0.5) / _CANDIDATES
+        places = shares * frame.shape + 0.5
+        points = layout.ground.met_by(*camera.ray(*places.T)) if others else places
+        for second in others[:_MOST_NEIGHBOURS]:
+            there = np.stack(layout.cameras[second].project(points), axis=-1)
+            own_margin = margin * layout.cameras[second].pixel_angle / camera.pixel_angle
+            is_inside = _inside(places, frame.shape, own_margin) & _inside(
+                there, layout.frames[second].shape, margin
+            )
+            if len(inside := np.flatnonzero(is_inside)) >= _LEAST_POINTS:
+                chosen = np.random.default_rng(0).permutation(inside)[:most]
+                yield Overlap(first, second, places[chosen], there[chosen])
+
+
+def _inside(places: Array, shape: tuple[int, int], margin: float) -> Array:
+    return np.all((places > margin + 1) & (places < np.subtract(shape, margin)), axis=1)

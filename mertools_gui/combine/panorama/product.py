@@ -1,0 +1,206 @@
+"""A panorama as a product like any other."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import degrees, radians
+from os import PathLike
+from pathlib import Path
+from time import monotonic
+
+import numpy as np
+
+from mertools_gui.base.cache import ByteCache
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.parallel import CORES, map_on_cores
+from mertools_gui.base.progress import checkpoint, stage
+from mertools_gui.base.wording import axis_title, counted
+from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.panorama import steps
+from mertools_gui.combine.panorama.image import Finish, PanoramaImage
+from mertools_gui.combine.panorama.layout import Layout, fitted, viewpoint_of
+from mertools_gui.combine.panorama.refining import refine as refined_layout
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.capabilities import IsGradual
+from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.projections import Cylindrical
+from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.product import Product, describe_object
+from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Calibration
+from mertools_gui.model.values import Meaning
+
+_CACHE_BYTES = 240 * 2**20
+_FIRST_PREVIEW_SECONDS, _PREVIEW_SECONDS = 0.08, 1.5
+_MOST_NAMED = 5
+
+
+class Panorama(Product, IsGradual):
+    """Its label is that of its first frame."""
+
+    def __init__(self, layout: Layout, has_given_ground: bool) -> None:
+        first = layout.frames[0].product
+        super().__init__(first.path, first.document)
+        self.files = list(dict.fromkeys(file for frame in layout.frames for file in frame.product.files))
+        self.has_given_ground = has_given_ground
+        self.refines_at_first = False
+        self.one_of_each_kind = list({frame.kind: frame for frame in reversed(layout.frames)}.values())
+        looks = map_on_cores(lambda frame: frame.look, self.one_of_each_kind)
+        self.files += {path for look in looks for path in look.sources}
+        kinds = dict.fromkeys((look.quantity, look.unit) for look in looks)
+        self._meaning = Meaning(*next(iter(kinds))) if len(kinds) == 1 else Meaning("Each frame's own value")
+        if len(kinds) > 1 or len({frame.kind[:2] for frame in layout.frames}) > 1:
+            held = ", ".join(axis_title(*kind) for kind in kinds)
+            self.notes.add(
+                f"The frames differ in camera, filter or kind ({held}), so their values do not compare."
+            )
+        self.notes.add_all(note for look in looks for note in look.notes)
+        self._bands = max(look.bands for look in looks)
+        self.lay_out(layout)
+
+    def lay_out(self, layout: Layout) -> None:
+        self._layout = layout
+        self.objects["IMAGE"] = PanoramaImage(layout, self._bands, self._meaning)
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.stem}_panorama"
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return self._layout.outlook
+
+    def calibration(self, name: str) -> Calibration:
+        if name != "IMAGE":
+            return Calibration()
+        offered = (
+            (steps.PROJECT, steps.DISPLAY)
+            if "SEAMS" in self.objects
+            else (steps.REFINE, steps.PROJECT, steps.DISPLAY)
+        )
+        return Calibration(
+            offered, Recipe.of(["refine", "display"] if self.refines_at_first else ["display"])
+        )
+
+    def previews(self) -> Iterator[Result]:
+        frames, due = self._layout.frames, monotonic() + _FIRST_PREVIEW_SECONDS
+        finish = Finish(gamma=max(frame.look.gamma for frame in self.one_of_each_kind))
+        linear = Result(self.objects["IMAGE"], self._meaning.quantity, self._meaning.unit)  # type: ignore[arg-type]
+        for start in range(0, len(frames), CORES):
+            with stage(start // CORES, -(-len(frames) // CORES)):
+                map_on_cores(lambda frame: frame.look, frames[start : start + CORES])
+            if monotonic() > due or start + CORES >= len(frames):
+                read = {index for index, frame in enumerate(frames) if frame.is_read}
+                image = PanoramaImage(self._layout, self._bands, Meaning("Display value"), finish, read)
+                remark = f"a first look at {len(read)} of {counted(len(frames), 'frame')}"
+                yield Result(image, "Display value", linear=linear, remark=remark)
+                due = monotonic() + _PREVIEW_SECONDS
+
+
+def mosaic(
+    paths: Sequence[str | PathLike[str]],
+    *,
+    degrees_per_pixel: float | None = None,
+    ground: float | None = None,
+    origin: Sequence[float] | None = None,
+    refine: bool = True,
+    recipe: Recipe | None = None,
+) -> Panorama:
+    """The frames of one rover position, azimuth by elevation.
+
+    `ground` is the plane's z and `origin` the viewpoint, in rover-frame metres. Each frame goes through
+    `recipe`, or else through the steps that first show it.
+    """
+    frames, notes = _gather(paths, recipe)
+    cameras, outlook = tuple(frame.camera for frame in frames), frames[0].outlook
+    try:
+        given = steps.PROJECT.settle(
+            {"degrees_per_pixel": degrees_per_pixel, "ground": ground, "origin": origin}
+        )
+        projection = Cylindrical(
+            outlook.station,
+            viewpoint_of(cameras) if origin is None else np.array(given["origin"]),
+            outlook.ground if ground is None else Ground(given["ground"]),
+            radians(given["degrees_per_pixel"] or 0) or min(camera.pixel_angle for camera in cameras),
+        )
+        layout = fitted(Layout(tuple(frames), cameras, projection), projection)
+    except Refusal as refusal:
+        raise ProductError(frames[0].product.path, f"no panorama can be made: {refusal}") from None
+    panorama = Panorama(layout, ground is not None)
+    panorama.notes[:0] = notes
+    remark = "as the labels give it"
+    if refine:
+        layout, panorama.objects["SEAMS"], remark, notes = refined_layout(layout, ground is None)
+        panorama.lay_out(layout)
+        panorama.notes.add_all(notes)
+    _describe(panorama, layout, remark)
+    return panorama
+
+
+def _gather(paths: Sequence[str | PathLike[str]], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
+    """The frames of the position that most share, and notes on the rest."""
+    cache, frames, failures = ByteCache(_CACHE_BYTES), dict[Path, Frame](), []
+    for done, path in enumerate(paths):
+        checkpoint(done / len(paths))
+        try:
+            frame = Frame(open_product(path), cache, recipe)
+            frames.setdefault(frame.product.path, frame)
+        except ProductError as error:
+            failures.append(error)
+    if not frames:
+        raise failures[0] if failures else ProductError(None, "a panorama needs at least one frame")
+    ((position, _),) = Counter(frame.outlook.station.position for frame in frames.values()).most_common(1)
+    kept = [frame for frame in frames.values() if frame.outlook.station.position == position]
+    notes = [f"Left out {error}." for error in failures[:_MOST_NAMED]]
+    notes += (
+        [f"{len(failures) - _MOST_NAMED} more files were left out."] if len(failures) > _MOST_NAMED else []
+    )
+    if others := [each.product.name for each in frames.values() if each.outlook.station.position != position]:
+        names = ", ".join(others[:_MOST_NAMED]) + (" and more" if len(others) > _MOST_NAMED else "")
+        notes.append(f"Left out {counted(len(others), 'frame')} from another rover position: {names}.")
+    if position[1] is None:
+        notes.append("The labels give no site and drive, so the frames were taken to be from one position.")
+    if kept[0].outlook.station.attitude is None:
+        notes.append(
+            "The labels give no attitude for the rover, so azimuth and elevation are in its own frame."
+        )
+    return kept, notes
+
+
+def _describe(panorama: Panorama, layout: Layout, pointing: str) -> None:
+    products, projection = [frame.product for frame in layout.frames], layout.projection
+    facts = products[0].summary.sections
+    cameras = dict.fromkeys(
+        product.summary.title.removeprefix("Synthetic ").rpartition(" ")[0] for product in products
+    )
+    summary = panorama.summary
+    summary.title = "Panorama"
+    summary.description = (
+        f"{counted(len(products), 'frame')} from {' and '.join(cameras)}, as seen from one point."
+    )
+    if any(product.summary.title.startswith("Synthetic") for product in products):
+        summary.title, summary.description = (
+            "Synthetic panorama",
+            f"{summary.description} It is not flight data.",
+        )
+    summary.add(
+        "Observation", {name: facts.get("Observation", {}).get(name) for name in ("Spacecraft", "Sol")}
+    )
+    summary.add(
+        "Place", {name: facts.get("Place", {}).get(name) for name in ("Site, drive", "Sequence", "Sun")}
+    )
+    ground = layout.ground
+    summary.add(
+        "Panorama",
+        {
+            "Size": describe_object(panorama.objects["IMAGE"]),
+            "Scale": f"{degrees(projection.pixel_angle):.4g}° a pixel, in the {projection.station.frame}",
+            "Viewpoint": "x {:.3f}, y {:.3f}, z {:.3f} m".format(*projection.centre),
+            "Ground plane": f"z {ground.depth:.3f} m" if ground.depth < FAR else "none; all is at infinity",
+            "Pointing": pointing,
+            "Frames' steps": ", ".join(
+                dict.fromkeys(step for frame in panorama.one_of_each_kind for step in frame.look.steps)
+            ),
+        },
+    )

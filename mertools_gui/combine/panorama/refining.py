@@ -1,0 +1,128 @@
+"""Turning each frame a little, and moving the ground plane, until the overlaps agree."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.progress import checkpoint, stage
+from mertools_gui.combine.panorama.layout import Layout
+from mertools_gui.combine.panorama.overlaps import Overlap, carried
+from mertools_gui.combine.panorama.ties import find_ties
+from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.geometry.vectors import length, rotation_of, unit
+from mertools_gui.model.table import ArrayTable, Table
+from mertools_gui.model.values import Array
+
+# From coarse to fine, so that an error of tens of pixels is still found.
+_SPACINGS = (4, 2, 1)
+_MOST_AT_FULL_SIZE = 24  # more frames would each have to be decoded again
+_POOR_SEAM = 3  # pixels
+# How far each unknown is let stray for the cost of one pixel at one tie: radians; metres; slope.
+_TURN, _DEPTH, _SLOPE = 0.003, 0.1, 0.03
+_ROUNDS, _NUDGE = 12, 1e-6
+BEFORE, AFTER = "Error before", "Error after"
+
+
+class Refined(NamedTuple):
+    layout: Layout
+    seams: Table
+    remark: str
+    notes: list[str]
+
+
+def refine(layout: Layout, moves_ground: bool) -> Refined:
+    refined, ties = layout, []
+    spacings = _SPACINGS if len(layout.frames) <= _MOST_AT_FULL_SIZE else _SPACINGS[:-1]
+    for done, spacing in enumerate(spacings):
+        with stage(done, len(spacings)):
+            if found := find_ties(refined, spacing):
+                ties = found
+                refined = _adjusted(layout, ties, moves_ground and layout.ground.depth < FAR)
+    before, after = ([_errors(each, tie) for tie in ties] for each in (layout, refined))
+    names = [frame.product.name for frame in layout.frames]
+    seams = ArrayTable.of(
+        {
+            "Frame": np.array([names[tie.first] for tie in ties], str),
+            "Neighbour": np.array([names[tie.second] for tie in ties], str),
+            "Points": np.array([len(tie.in_first) for tie in ties], int),
+            BEFORE: [np.nanmedian(each) for each in before],
+            AFTER: [np.nanmedian(each) for each in after],
+        },
+        {BEFORE: "pixels", AFTER: "pixels"},
+    )
+    seams.caption = (
+        "Each seam's median error, in the pixels of its coarser frame, at the points that were fitted"
+    )
+    tied = {index for tie in ties for index in tie[:2]}
+    alone = [name for index, name in enumerate(names) if index not in tied and len(names) > 1]
+    listed = ", ".join(alone[:4]) + (f" and {len(alone) - 4} more" if len(alone) > 4 else "")
+    notes = [f"No overlap could be matched for {listed}; the label's pointing stands."] if alone else []
+    if poor := int((seams[AFTER] > _POOR_SEAM).sum()):
+        notes.append(
+            f"{poor} of the {len(ties)} seams are still off by over {_POOR_SEAM} pixels; see the table."
+        )
+    if not ties:
+        return Refined(layout, seams, "no overlap could be matched", notes)
+    errors = (np.nanmedian(np.concatenate(each)) for each in (before, after))
+    remark = "the seams' median error went from {:.2f} to {:.2f} pixels".format(*errors)
+    if refined.ground != layout.ground:
+        tilt = np.degrees(np.arctan(np.hypot(*refined.ground.slope)))
+        remark += f"; the ground is at z = {refined.ground.depth:.3f} m, tilted {tilt:.1f}°"
+    return Refined(refined, seams, remark, notes)
+
+
+def _errors(layout: Layout, tie: Overlap) -> Array:
+    return length(carried(layout, tie.first, tie.second, tie.in_first) - tie.in_second)
+
+
+def _adjusted(layout: Layout, ties: list[Overlap], moves_ground: bool) -> Layout:
+    """By Gauss-Newton, with weights that let a wrong match or a rock count for little."""
+    cameras, count = layout.cameras, len(layout.cameras)
+    rays = [
+        (*cameras[tie.first].ray(*tie.in_first.T), *cameras[tie.second].ray(*tie.in_second.T)) for tie in ties
+    ]
+    origin, way, other_origin, other_way = (np.concatenate(part) for part in zip(*rays, strict=True))
+    pairs = np.repeat([tie[:2] for tie in ties], [len(tie.in_first) for tie in ties], axis=0)
+    pixel = np.array([camera.pixel_angle for camera in cameras])[pairs[:, 1], None]
+    # Each tie depends on nine unknowns: its two frames' turns, and the plane.
+    owners = np.column_stack([pairs, np.full(len(pairs), count)])
+    unknowns = (3 * owners[:, :, None] + np.arange(3)).reshape(-1, 9)
+    spreads = np.r_[
+        np.full(3 * count, _TURN), np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
+    ]
+
+    def ground_at(change: Array) -> Ground:
+        depth, *slope = (np.array([layout.ground.depth, *layout.ground.slope]) + change).tolist()
+        return Ground(depth, (slope[0], slope[1])) if moves_ground else layout.ground
+
+    def misfits(own: Array) -> Array:
+        points = ground_at(own[0, 6:]).met_by(origin, _turned(way, own[:, :3]))
+        return np.nan_to_num((unit(points - other_origin) - _turned(other_way, own[:, 3:6])) / pixel)
+
+    solution = np.zeros(len(spreads))
+    for _ in range(_ROUNDS):
+        checkpoint()
+        own = solution[unknowns]
+        misfit = misfits(own)
+        slopes = np.stack([(misfits(own + nudge) - misfit) / _NUDGE for nudge in _NUDGE * np.eye(9)], axis=-1)
+        sizes = length(misfit)
+        weighted = slopes / (1 + (sizes / max(float(np.median(sizes)), 0.3)) ** 2)[:, None, None]
+        cells = (unknowns[:, :, None] * len(spreads) + unknowns[:, None]).ravel()
+        normal = np.bincount(cells, (weighted.transpose(0, 2, 1) @ slopes).ravel(), len(spreads) ** 2)
+        sums = np.bincount(unknowns.ravel(), np.einsum("pki,pk->pi", weighted, misfit).ravel(), len(spreads))
+        solution -= np.linalg.solve(
+            normal.reshape(len(spreads), -1) + np.diag(spreads**-2), sums + solution / spreads**2
+        )
+    turns = (rotation_of([1, *turn / 2]) for turn in solution[:-3].reshape(-1, 3))
+    return replace(
+        layout,
+        cameras=tuple(camera.turned(turn) for camera, turn in zip(cameras, turns, strict=True)),
+        projection=replace(layout.projection, ground=ground_at(solution[-3:])),
+    )
+
+
+def _turned(ways: Array, turns: Array) -> Array:
+    """To the second order, which is ample for a degree."""
+    once = np.cross(turns, ways)
+    return ways + once + np.cross(turns, once) / 2

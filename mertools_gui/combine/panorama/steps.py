@@ -1,0 +1,144 @@
+"""A panorama's steps. Each gives a new way to draw the frames, and reads no more than it must."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import degrees, radians
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.analysis.statistics import Statistics
+from mertools_gui.combine.panorama.brightness import match_brightness
+from mertools_gui.combine.panorama.image import Finish, PanoramaImage
+from mertools_gui.combine.panorama.layout import Layout, fitted
+from mertools_gui.combine.panorama.refining import refine
+from mertools_gui.model.geometry.projections import PROJECTIONS
+from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
+from mertools_gui.model.values import Meaning
+
+
+def _image(result: Result) -> PanoramaImage:
+    assert isinstance(result.values, PanoramaImage)
+    return result.values
+
+
+def _laid_out(result: Result, layout: Layout, remark: str, **changes: Any) -> Result:
+    old = _image(result)
+
+    def to_previous(line: float, sample: float) -> tuple[float, float]:
+        place = old.layout.projection.project(layout.outlook.point(line + 1, sample + 1))
+        line, sample = np.nan_to_num(place, nan=-1) - 1
+        return line, sample
+
+    image = PanoramaImage(layout, old.shape[0], old.meaning, old.finish)
+    return result.then(image, remark, outlook=layout.outlook, to_previous=to_previous, **changes)
+
+
+def _refine(product: Any, result: Result, plane: bool) -> Result:
+    refined = refine(_image(result).layout, plane and not product.has_given_ground)
+    return _laid_out(
+        result, refined.layout, refined.remark, tables={"seams": refined.seams}, notes=refined.notes
+    )
+
+
+def _project(
+    product: Any,
+    result: Result,
+    view: str,
+    ground: float | None,
+    degrees_per_pixel: float | None,
+    origin: Sequence[float] | None,
+) -> Result:
+    layout = _image(result).layout
+    old = layout.projection
+    projection = PROJECTIONS[view](
+        old.station,
+        old.centre if origin is None else np.array(origin),
+        old.ground if ground is None else Ground(ground),
+        radians(degrees_per_pixel) if degrees_per_pixel else old.pixel_angle,
+    )
+    if (view, projection.pixel_angle) == (old.name, old.pixel_angle) and origin is None:
+        # The grid holds still while the plane moves, so that the eye can follow a seam.
+        layout = replace(layout, projection=replace(old, ground=projection.ground))
+    else:
+        layout = fitted(layout, projection)
+    found = {
+        "degrees_per_pixel": degrees(projection.pixel_angle),
+        "origin": tuple(projection.centre.tolist()),
+    }
+    found |= {"ground": projection.ground.depth} if projection.ground.depth < FAR else {}
+    return _laid_out(
+        result, layout, "{}, {:,} × {:,} pixels".format(view, *layout.projection.shape), found=found
+    )
+
+
+def _display(product: Any, result: Result, match: bool, blend: bool) -> Result:
+    old = _image(result)
+    gamma = max(frame.look.gamma for frame in product.one_of_each_kind)
+    finish = Finish(match_brightness(old.layout) if match else None, blend, gamma)
+    image = PanoramaImage(old.layout, old.shape[0], Meaning("Display value"), finish)
+    if image.shape[0] == 1:
+        # A landscape looks harsh with its shadows cut to black.
+        low, high = Statistics.of(image.sample(2**14)).limits(0.1)
+        image.suggested_limits = ((low - (high - low) / 5, high),)
+    done = [text for text, is_done in (("brightness matched", match), ("seams blended", blend)) if is_done]
+    remark = ", ".join([*done, "for display only"])
+    return result.then(image, remark, quantity="Display value", unit="", linear=result)
+
+
+REFINE = Step(
+    "refine",
+    "Refine",
+    "Turn each frame a little, and move the ground plane, until the overlaps agree.",
+    _refine,
+    (Parameter("plane", Kind.SWITCH, "Fit the ground plane's height and tilt too.", True),),
+)
+PROJECT = Step(
+    "project",
+    "Projection",
+    "Choose the view, the ground plane and the size of a pixel.",
+    _project,
+    (
+        Parameter(
+            "view", Kind.CHOICE, "The projection.", "cylindrical", choices=tuple(PROJECTIONS), prominent=True
+        ),
+        Parameter(
+            "ground",
+            Kind.NUMBER,
+            "The ground plane's z in the rover frame, which points down.",
+            unit="m",
+            minimum=-1e4,
+            maximum=1e4,
+        ),
+        Parameter(
+            "degrees_per_pixel",
+            Kind.NUMBER,
+            "By default, the finest frame's.",
+            unit="°",
+            minimum=1e-4,
+            maximum=5,
+        ),
+        Parameter(
+            "origin",
+            Kind.NUMBERS,
+            "The viewpoint, in the rover frame.",
+            unit="m",
+            minimum=-1e3,
+            maximum=1e3,
+            parts=("x", "y", "z"),
+        ),
+    ),
+)
+DISPLAY = Step(
+    "display",
+    "Display",
+    "Even out the frames for the eye. Regions and profiles measure the values before this.",
+    _display,
+    (
+        Parameter("match", Kind.SWITCH, "Match the frames' brightness, and undo vignetting.", True),
+        Parameter("blend", Kind.SWITCH, "Fade from one frame to the next.", True),
+    ),
+)

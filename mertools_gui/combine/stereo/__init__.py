@@ -1,0 +1,1 @@
+"""Two eyes: laying one picture on the other, and the distances that follow."""

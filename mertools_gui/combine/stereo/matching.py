@@ -1,0 +1,156 @@
+"""Dense matching of two pictures that differ mainly along their lines.
+
+A search over all shifts on a small copy is refined on ever larger ones. Across the lines the two differ
+only by small errors of pointing, which are fitted as a smooth surface.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from mertools_gui.analysis.correlation import shifts_between
+from mertools_gui.analysis.resampling import halved, resample
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.model.values import Array
+
+_SMALLEST_WIDTH = 200
+_WINDOW, _SURROUND, _PATCH = 9, 9, 32
+_LEAST_LIKENESS, _ROUND_TRIP, _LEAST_ISLAND = 0.5, 1.5, 100
+_TINY = np.float32(1e-12)
+
+
+class Flow(NamedTuple):
+    """Where each pixel of the first picture lies in the second, as a shift."""
+
+    down: Array
+    across: Array
+    is_reliable: Array
+
+
+def _mean(values: Array, size: int = _WINDOW) -> Array:
+    return ndimage.uniform_filter(values, size, mode="nearest")
+
+
+def _contrast(values: Array) -> Array:
+    """Detail of even strength whatever the light; 0 where there is no value, or no detail."""
+    known = np.isfinite(values)
+    filled = np.where(known, values, np.float32(0))
+    share = np.float32(1) if known.all() else _mean(known.astype(np.float32), _SURROUND) + _TINY
+    level = _mean(filled, _SURROUND) / share
+    detail = (filled - level) * known
+    return detail / np.sqrt(
+        np.abs(_mean(detail * detail, _SURROUND)) + (np.float32(1e-3) * level) ** 2 + _TINY**2
+    )
+
+
+def _warped(second: Array, down: Array, across: Array) -> Array:
+    lines, samples = (np.arange(size, dtype=np.float32) for size in second.shape)
+    return np.nan_to_num(resample(second[None], lines[:, None] + down, samples + across)[0], copy=False)
+
+
+def _best_shift(first: Array, second: Array, reach: int, window: int) -> Array:
+    """Along the lines, in whole pixels."""
+    padded = np.pad(second, ((0, 0), (reach, reach)))
+    best, shifts = np.full(first.shape, -np.inf, np.float32), np.zeros(first.shape, np.float32)
+    for shift in sorted(range(-reach, reach + 1), key=abs):
+        likeness = _mean(first * padded[:, reach + shift :][:, : first.shape[1]], window)
+        np.copyto(shifts, shift, where=likeness > best)
+        np.maximum(best, likeness, out=best)
+    return shifts
+
+
+def _median(values: Array) -> Array:
+    """Of three pixels two apart, each way in turn, which is many times quicker than a true one."""
+    for _ in range(2):
+        padded = np.pad(values, ((2, 2), (0, 0)), "edge")
+        before, after = padded[:-4], padded[4:]
+        values = np.maximum(np.minimum(before, after), np.minimum(np.maximum(before, after), values)).T
+    return np.ascontiguousarray(values)
+
+
+def _surface(first: Array, second: Array) -> Array | float:
+    """What is left of the shift across the lines, as a quadratic through that of many patches."""
+    if min(first.shape) < 3 * _PATCH:
+        return 0.0
+    tops, lefts = (
+        np.linspace(0, size - _PATCH, min(14, 2 * size // _PATCH)).astype(int) for size in first.shape
+    )
+    patches = (
+        np.lib.stride_tricks.sliding_window_view(each, (_PATCH, _PATCH))[np.ix_(tops, lefts)].reshape(
+            -1, _PATCH, _PATCH
+        )
+        for each in (first, second)
+    )
+    down, across = shifts_between(*patches).T
+    middles = [(at + _PATCH / 2) / size - 0.5 for at, size in zip((tops, lefts), first.shape, strict=True)]
+    terms = np.kron(np.vander(middles[0], 3, increasing=True), np.vander(middles[1], 3, increasing=True))
+    if (used := np.abs(across) < 2).sum() < 6:
+        return 0.0
+    weights = np.zeros(9)
+    weights[0] = np.median(down[used])
+    for _ in range(4):
+        weighted = terms[used].T / (1 + ((down[used] - terms[used] @ weights) / 0.3) ** 2)
+        weights = np.linalg.solve(
+            weighted @ terms[used] + np.diag([1e-6, *[0.01] * 8]), weighted @ down[used]
+        )
+    lines, samples = (np.vander(np.arange(size) / size - 0.5, 3, increasing=True) for size in first.shape)
+    return (lines @ weights.reshape(3, 3)).astype(np.float32) @ samples.T.astype(np.float32)
+
+
+def _doubled(values: Array, shape: tuple[int, ...]) -> Array:
+    grown = (2 * values).repeat(2, axis=0).repeat(2, axis=1)
+    return np.pad(grown, [(0, size - own) for size, own in zip(shape, grown.shape, strict=True)], "edge")
+
+
+def _polished(first: Array, second: Array, down: Array, across: Array) -> Array:
+    """One step of Lucas and Kanade's method, which finds the fraction of a pixel."""
+    warped = _warped(second, down, across)
+    slope = np.gradient(first + warped, axis=1) * np.float32(0.5)
+    weight = slope * slope + np.float32(1e-4)
+    wanted = _mean(weight * across + np.float32(0.7) * slope * (first - warped)) / _mean(weight)
+    return np.clip(wanted, across - 1, across + 1)
+
+
+def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
+    """Through pictures that run from the largest to the smallest."""
+    across = _best_shift(firsts[-1], seconds[-1], firsts[-1].shape[1] // 2, _WINDOW + 4)
+    across, down = ndimage.median_filter(across, 7), np.zeros(across.shape, np.float32)
+    for first, second in zip(firsts[::-1], seconds[::-1], strict=True):
+        checkpoint()
+        if across.shape != first.shape:
+            down, across = _doubled(down, first.shape), _mean(_doubled(across, first.shape), 3)
+        warped = _warped(second, down, across)
+        down = down + _surface(first, warped)
+        if first.size <= 2**19:
+            across = _median(across + _best_shift(first, _warped(second, down, across), 2, _WINDOW))
+        for _ in range(2):
+            across = _polished(first, second, down, across)
+    return down, across
+
+
+def match(first: Array, second: Array) -> Flow:
+    """A match is reliable if the two look alike there, it is found again backwards, and it is no speck."""
+
+    def pyramid(values: Array) -> list[Array]:
+        levels = [values.astype(np.float32)]
+        while len(levels) < 2 or (levels[-1].shape[1] > _SMALLEST_WIDTH and len(levels[-1]) > 16):
+            levels.append(halved(levels[-1]))
+        return [_contrast(level) for level in levels]
+
+    firsts, seconds = map_on_cores(pyramid, [first, second])
+    (down, across), (_, back) = map_on_cores(
+        lambda pair: _follow(*pair), [(firsts, seconds), (seconds[1:], firsts[1:])]
+    )
+    own, warped = firsts[0], _warped(seconds[0], down, across)
+    joint, power, other_power = map_on_cores(
+        lambda values: _mean(values, _WINDOW + 2), [own * warped, own * own, warped * warped]
+    )
+    is_reliable = (
+        (joint > _LEAST_LIKENESS * np.sqrt(np.abs(power * other_power))) & (own != 0) & (warped != 0)
+    )
+    is_reliable &= np.abs(across + _warped(_doubled(back, first.shape), down, across)) < _ROUND_TRIP
+    islands, _ = ndimage.label(is_reliable)
+    is_reliable &= (np.bincount(islands.ravel()) > max(_LEAST_ISLAND, first.size // 1000))[islands]
+    return Flow(down, across, is_reliable)

@@ -1,0 +1,151 @@
+"""A stereo pair as a product: an anaglyph, ranges and points, on the left picture's pixels."""
+
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+
+from mertools_gui.analysis.resampling import mesh_over, resample, spread_mesh
+from mertools_gui.base.cache import ByteCache
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.wording import length_text
+from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.stereo.pairing import MESH, Pairing, pair, reduced_to
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.outlook import Ranging
+from mertools_gui.model.image import ArrayImage
+from mertools_gui.model.product import Product
+from mertools_gui.model.values import Array, Meaning
+
+_LEAST_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
+_WORST_ERROR = 0.25  # of the range
+
+
+class StereoPair(Product):
+    """Its label is the left picture's."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.stem}_stereo"
+
+    @property
+    def primary(self) -> str:
+        return "ANAGLYPH"
+
+
+def stereo(left: str | PathLike[str], right: str | PathLike[str]) -> Product:
+    """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
+    cache = ByteCache(2**30)
+    frames = [Frame(open_product(path), cache) for path in (left, right)]
+    first, second = frames
+    if first.outlook.station.position != second.outlook.station.position:
+        raise ProductError(
+            second.product.path, f"is from another rover position than {first.product.path.name}"
+        )
+    own, other = map_on_cores(lambda frame: frame.values(0)[: frame.look.bands, 1:-2, 1:-2], frames)
+    greys = own.mean(axis=0), other.mean(axis=0)
+    try:
+        pairing = pair(*greys, (first.camera, second.camera), first.outlook.ground)
+    except Refusal as refusal:
+        raise ProductError(
+            second.product.path, f"makes no pair with {first.product.path.name}: {refusal}"
+        ) from None
+    points, ranges, errors, miss = _triangulated(pairing, first, second)
+
+    product = StereoPair(first.product.path, first.product.document)
+    product.files = [*first.product.files, *second.product.files]
+    colours = ("Red", "Green", "Blue")
+    xyz, spread = (
+        ArrayImage(points, Meaning("Position", "m"), "XYZ"),
+        ArrayImage(errors[None], Meaning("Error of range", "m")),
+    )
+    typical = float(np.nanmedian(ranges[::7, ::7])) if np.isfinite(ranges[::7, ::7]).any() else np.inf
+    product.objects.update(
+        ANAGLYPH=ArrayImage(
+            _anaglyph(greys, first.camera, second.camera, pairing, typical), Meaning("Display value"), colours
+        ),
+        IMAGE=ArrayImage(own, Meaning(first.look.quantity, first.look.unit), colours),
+        RANGE=ArrayImage(ranges[None], Meaning("Range", "m")),
+        RANGE_ERROR=spread,
+        XYZ=xyz,
+    )
+    product.outlook = replace(first.outlook, find_ranging=lambda: Ranging("by stereo", xyz, spread))
+    share = float(np.isfinite(ranges).mean())
+    if share < 0.2:
+        product.notes.add(
+            f"Only {share:.0%} of the picture has a range: the rest is too far, too plain or not seen twice."
+        )
+    is_synthetic = first.product.summary.title.startswith("Synthetic")
+    product.summary.title = "Synthetic stereo pair" if is_synthetic else "Stereo pair"
+    product.summary.description = (
+        f"{first.product.name} with {second.product.name}. The anaglyph's red is for the left eye."
+    )
+    product.summary.add(
+        "Stereo",
+        {
+            "Base": length_text(round(float(np.linalg.norm(first.camera.centre - second.camera.centre)), 3)),
+            "Has a range": f"{share:.0%} of the left picture",
+            "Median range": f"{typical:.3g} m" if typical < np.inf else None,
+            "Rays miss by": f"{miss:.2f} pixels, from which the errors follow" if share else None,
+        },
+    )
+    product.summary.add("Place", first.product.summary.sections.get("Place", {}))
+    return product
+
+
+def _rays(camera: Camera, shape: tuple[int, int]) -> Array:
+    """A mesh of directions, and of origins too if those differ."""
+    lines, samples = mesh_over(shape, MESH)
+    origins, ways = camera.ray(lines + 1, samples + 1)
+    return np.moveaxis(np.concatenate([ways, origins], axis=-1) if any(camera.entrance) else ways, -1, 0)
+
+
+def _triangulated(pairing: Pairing, left: Frame, right: Frame) -> tuple[Array, Array, Array, float]:
+    """Points, ranges and their errors; and by how many pixels the rays typically miss each other."""
+    own = spread_mesh(_rays(left.camera, left.shape), MESH, left.shape)
+    other = resample(_rays(right.camera, right.shape), pairing.lines / MESH, pairing.samples / MESH)
+    origin, other_origin = (
+        rays[3:] if len(rays) > 3 else frame.camera.centre.astype(np.float32)[:, None, None]
+        for rays, frame in ((own, left), (other, right))
+    )
+    way, other_way, base = own[:3], other[:3], other_origin - origin
+
+    def cross(first: Array, second: Array) -> Array:
+        return np.array([first[at - 2] * second[at - 1] - first[at - 1] * second[at - 2] for at in range(3)])
+
+    def dot(first: Array, second: Array) -> Array:
+        return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+    pixel = max(left.camera.pixel_angle, right.camera.pixel_angle)
+    with np.errstate(all="ignore"):
+        normal = cross(way, other_way)
+        sine = np.sqrt(dot(normal, normal))
+        ranges = dot(cross(base, other_way), normal) / sine**2
+        ranges[~(pairing.is_reliable & (ranges > 0))] = np.nan
+        misses = (np.abs(dot(base, normal)) / sine / ranges)[::5, ::5] / pixel
+        miss = float(np.nanmedian(misses)) if np.isfinite(misses).any() else 0.0
+        # The models' error along the base cannot be told from range, so is taken to be as large as this.
+        errors = ranges / sine * np.float32(pixel * np.hypot(_LEAST_ERROR, miss))
+        is_blank = ~(errors < _WORST_ERROR * ranges)
+    ranges[is_blank] = errors[is_blank] = np.nan
+    return origin + ranges * way, ranges, errors, miss
+
+
+def _anaglyph(
+    greys: tuple[Array, Array], left: Camera, right: Camera, pairing: Pairing, distance: float
+) -> Array:
+    """The two coincide at `distance`, which then seems to lie in the screen."""
+    shape = greys[0].shape
+    lines, samples = mesh_over(shape, MESH)
+    origins, ways = left.ray(lines + 1 + np.median(pairing.down[::16, ::16]), samples + 1)
+    places = spread_mesh(np.array(right.project(origins + min(distance, 1e6) * ways)) - 1, MESH, shape)
+    eyes = [greys[0], reduced_to(greys[1][None], places[0], places[1], pairing.ratio)[0]]
+    if np.cross(left.vertical, left.axis) @ (right.centre - left.centre) < 0:  # given in the other order
+        eyes.reverse()
+    if (shared := np.isfinite(eyes[0] + eyes[1])).any():
+        eyes = [eye / (eye[shared].mean() or 1) for eye in eyes]
+    return np.array([eyes[0], eyes[1], eyes[1]], np.float32) + np.where(
+        shared, np.float32(0), np.float32(np.nan)
+    )

@@ -1,0 +1,33 @@
+"""What tabs tell each other, and ask of the window."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.display import Display
+from mertools_gui.catalog.entry import Entry
+from mertools_gui.model.cube import Cube
+
+
+@dataclass(frozen=True, eq=False)
+class SharedMap:
+    """A cube's map as its tab shows it, for a picture to colour its footprints by."""
+
+    cube: Cube
+    choice: MapChoice
+    display: Display | None
+
+
+class Relay(QObject):
+    map_changed = Signal(Path)
+    pointed = Signal(Path, int, int)  # at a cube's line and sample
+    open_wanted = Signal(Path, object)  # and the 0-based line and sample to go to, or None
+    context_wanted = Signal()  # a picture of what the current cube looked at
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.listed: Callable[[], Sequence[Entry]] = tuple  # the open folder's products
+        self.map_of: Callable[[Path], SharedMap | None] = lambda path: None

@@ -1,0 +1,1 @@
+"""What is drawn over a rover's picture: directions, a panorama's frames, and a spectrometer's footprints."""

@@ -1,0 +1,49 @@
+"""Where the rover was, where it looked, and where the Sun stood."""
+
+import numpy as np
+
+from mertools_gui.model.geometry.from_label import read_station
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.product import Product
+
+_DAY_HOURS = range(7, 17)
+
+
+def sun_of(root: Block) -> tuple[float | None, float] | None:
+    """Site-frame azimuth and elevation in degrees. MER's labels disagree on the sign of the elevation."""
+    blocks = (root.block(name) for name in ("SITE_DERIVED_GEOMETRY_PARMS", "DERIVED_IMAGE_PARMS"))
+    block = next((block for block in blocks if block.number("SOLAR_ELEVATION") is not None), Block())
+    if (elevation := block.number("SOLAR_ELEVATION")) is None:
+        return None
+    hour = root.text("LOCAL_TRUE_SOLAR_TIME").partition(":")[0]
+    if root.text("INSTRUMENT_HOST_ID").upper().startswith("MER"):
+        # Within an hour of sunrise or sunset the sign cannot be told, unless the Sun is well clear.
+        if not hour.isdecimal() or int(hour) not in range(_DAY_HOURS.start - 1, _DAY_HOURS.stop + 1):
+            return None
+        if int(hour) not in _DAY_HOURS and abs(elevation) < 7:
+            return None
+        elevation = abs(elevation)
+    return block.number("SOLAR_AZIMUTH"), elevation
+
+
+def place_facts(product: Product) -> dict[str, object]:
+    root, outlook = product.document.terms, product.outlook
+    if outlook is None and not root.statement("ROVER_MOTION_COUNTER"):
+        return {}
+    station, image = outlook.station if outlook else read_station(root), product.objects.get("IMAGE")
+    facts: dict[str, object] = {
+        "Site, drive": None if station.site is None else f"{station.site}, {station.drive}",
+        "Sequence": root.text("SEQUENCE_ID"),
+    }
+    declared = [root.block("IMAGE").integer(name) or 0 for name in ("LINES", "LINE_SAMPLES")]
+    lines, samples = image.shape[1:] if isinstance(image, Image) else declared
+    if (
+        outlook
+        and lines
+        and np.isfinite(angles := outlook.direction((lines + 1) / 2, (samples + 1) / 2)).all()
+    ):
+        facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({station.frame})"
+    if sun := sun_of(root):
+        facts["Sun"] = ("" if sun[0] is None else f"azimuth {sun[0]:.1f}°, ") + f"elevation {sun[1]:.1f}°"
+    return facts

@@ -1,0 +1,68 @@
+"""The archived XYZ product that gives a picture's pixels their places."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.folders import names_starting
+from mertools_gui.model.geometry.outlook import Ranging
+from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.product import Product
+from mertools_gui.model.values import Meaning
+
+# What comes before and after the product type in MER's names and in MSL's.
+_NAME = re.compile(r"(\d[a-z]\d{9}|[a-z]{2}[a-z_]_\d{9})[a-z]{3}(.{11})")
+
+
+def _candidates(path: Path) -> Iterator[Path]:
+    if own := _NAME.match(path.name.lower()):
+        for lower, name in sorted(names_starting(path.parent, f"{own[1]}xy").items(), reverse=True):
+            other = _NAME.match(lower)
+            if other and other[2][1:] == own[2][1:] and lower.endswith((".img", ".vic", ".gz")):
+                yield path.parent / name
+
+
+def archived_ranging(product: Product, open_other: Callable[[Path], Product]) -> Ranging | None:
+    for path in _candidates(product.path):
+        with suppress(ProductError):
+            if ranging := _ranging_from(open_other(path), product):
+                return ranging
+    return None
+
+
+def _ranging_from(other: Product, product: Product) -> Ranging | None:
+    """A linearised picture and a raw one have the same size, so their camera models must agree too."""
+    xyz, image = other.objects.get("IMAGE"), product.objects.get("IMAGE")
+    if not (isinstance(xyz, Image) and isinstance(image, Image) and other.outlook and product.outlook):
+        return None
+    corners = [1, image.shape[1]], [1, image.shape[2]]
+    own, theirs = (each.sight.ray(*corners)[1] for each in (product.outlook, other.outlook))
+    if (
+        xyz.shape != (3, *image.shape[1:])
+        or not np.abs(own - theirs).max() < product.outlook.sight.pixel_angle / 2
+    ):
+        return None
+    points = np.moveaxis(xyz.physical(), 0, -1).astype(float)
+    points[~points.any(axis=-1)] = np.nan
+    derived, station = other.document.terms.block("DERIVED_IMAGE_PARMS"), other.outlook.station
+    frame, index = (
+        derived.text("REFERENCE_COORD_SYSTEM_NAME").upper(),
+        derived.numbers("REFERENCE_COORD_SYSTEM_INDEX"),
+    )
+    if (
+        frame.startswith("SITE")
+        and station.attitude is not None
+        and station.offset is not None
+        and index[:1] in ([], [station.site])
+    ):
+        points = station.unlevelled(points - station.offset)
+    elif not frame.startswith(("ROVER_FRAME", "ROVER_NAV_FRAME")):
+        product.notes.add(
+            f"{other.path.name} was not used: its points cannot be brought to the rover's frame."
+        )
+        return None
+    return Ranging(f"by {other.name}", ArrayImage(np.moveaxis(points, -1, 0), Meaning("Position", "m")))

@@ -1,0 +1,88 @@
+"""A label's camera model and rover position, under the names that each mission gives them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
+from mertools_gui.model.geometry.vectors import rotation_of
+from mertools_gui.model.label import Block
+from mertools_gui.model.values import Array
+
+_MODELS = "GEOMETRIC_CAMERA_MODEL", "GEOMETRIC_CAMERA_MODEL_PARMS"
+_ROVER_SYSTEMS = (
+    "ROVER_COORDINATE_SYSTEM",
+    "ROVER_COORDINATE_SYSTEM_PARMS",
+    "ROVER_COORD_SYSTEM_PARMS",
+    "LANDER_COORDINATE_SYSTEM",
+)
+# MER's is where a real panorama's seams meet. Later rovers' frames are taken to start on the ground.
+MER_GROUND = Ground(0.29)
+_GROUNDS = {"ROVER_FRAME": MER_GROUND, "ROVER_NAV_FRAME": Ground(0.0)}
+_CLOSE_UP_CAMERAS = "MI", "MAHLI"
+_PARTS = {"CAHV": 4, "CAHVOR": 6, "CAHVORE": 7}
+
+
+def _group(root: Block, names: tuple[str, ...]) -> Block:
+    return next((block for block in root.walk() if block.name.upper() in names), Block())
+
+
+def _vector(block: Block, name: str, size: int = 3) -> Array | None:
+    numbers = block.numbers(name)
+    return np.array(numbers, float) if len(numbers) == size and None not in numbers else None
+
+
+def read_camera(block: Block) -> Camera | None:
+    """None unless the model is whole: one that lacks its distortion would be off by pixels."""
+    kind = block.text("MODEL_TYPE").upper()
+    found = [_vector(block, f"MODEL_COMPONENT_{number + 1}") for number in range(_PARTS.get(kind, 0))]
+    parts = [part for part in found if part is not None and np.abs(part).max() < 1e9]
+    if not parts or len(parts) < len(found) or abs(np.linalg.det(parts[1:4])) < 1e-6:
+        return None
+    camera = Camera(parts[0], parts[1], parts[2], parts[3])
+    if kind == "CAHV":
+        return camera
+    camera = replace(camera, optical=parts[4], radial=tuple(parts[5]))
+    linearity: float | None = 1.0
+    if kind == "CAHVORE":
+        lens = block.integer("MODEL_COMPONENT_8")
+        linearity = {1: 1.0, 2: 0.0, 3: block.number("MODEL_COMPONENT_9")}.get(lens or 0)
+        camera = replace(camera, entrance=tuple(parts[6]))
+    return replace(camera, linearity=linearity) if linearity is not None and parts[4].any() else None
+
+
+def read_station(root: Block) -> Station:
+    system = _group(root, _ROVER_SYSTEMS)
+    quaternion = _vector(system, "ORIGIN_ROTATION_QUATERNION", 4)
+    is_turn = (
+        quaternion is not None
+        and abs(np.abs(quaternion).clip(0, 2) @ np.abs(quaternion).clip(0, 2) - 1) < 0.01
+    )
+    site, drive, *_ = (
+        None if n is None else int(n) for n in [*root.numbers("ROVER_MOTION_COUNTER"), None, None]
+    )
+    return Station(
+        (root.text("INSTRUMENT_HOST_ID") or root.text("INSTRUMENT_HOST_NAME")).upper(),
+        site,
+        drive,
+        rotation_of(quaternion) if is_turn else None,
+        _vector(system, "ORIGIN_OFFSET_VECTOR"),
+    )
+
+
+def read_outlook(root: Block) -> Outlook | None:
+    model = _group(root, _MODELS)
+    if (camera := read_camera(model)) is None:
+        return None
+    station, frame = read_station(root), model.text("REFERENCE_COORD_SYSTEM_NAME").upper()
+    if frame.startswith("SITE"):
+        if station.attitude is None or station.offset is None:
+            return None
+        centre = station.unlevelled(camera.centre - station.offset)
+        camera = replace(camera.turned(station.attitude.T), centre=centre)
+    ground = next((own for name, own in _GROUNDS.items() if frame.startswith(name)), NO_GROUND)
+    return Outlook(
+        camera, station, NO_GROUND if root.text("INSTRUMENT_ID").upper() in _CLOSE_UP_CAMERAS else ground
+    )

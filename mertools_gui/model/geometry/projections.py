@@ -1,0 +1,103 @@
+"""The three ways to lay out the view from one point: cylindrical, polar and overhead."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mertools_gui.model.geometry.station import FAR, Ground, Station
+from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Projection(ABC):
+    """A grid over two coordinates, the first to the right and the second up. Pixels are 1-based centres."""
+
+    station: Station
+    centre: Array  # the viewpoint
+    ground: Ground
+    pixel_angle: float  # radians; it chooses how finely the frames are read
+    left: float = 0.0  # the first pixel's outer corner
+    top: float = 0.0
+    scale: float = 1.0  # a pixel's size
+    shape: tuple[int, int] = (1, 1)
+    name: ClassVar[str]
+    titles: ClassVar[tuple[str, str]]
+
+    @abstractmethod
+    def coordinates(self, points: Array) -> tuple[Any, Any]: ...
+
+    @abstractmethod
+    def directions(self, across: Any, up: Any) -> Array: ...
+
+    def project(self, points: Any) -> tuple[Any, Any]:
+        across, up = self.coordinates(np.asarray(points, float))
+        return (self.top - up) / self.scale + 0.5, (across - self.left) / self.scale + 0.5
+
+    def ray(self, line: Any, sample: Any) -> tuple[Array, Array]:
+        across = self.left + (np.asarray(sample) - 0.5) * self.scale
+        return self.centre, self.directions(across, self.top - (np.asarray(line) - 0.5) * self.scale)
+
+    def describe(self, line: int = 0, sample: int = 0, level: int = 0) -> dict[str, Any]:
+        """For a window that starts at this 0-based pixel of `level`."""
+        step = 1 << level
+        first = self.left + (sample * step + 0.5) * self.scale, self.top - (line * step + 0.5) * self.scale
+        return {
+            "projection": self.name,
+            "frame": self.station.frame,
+            "axes": self.titles,
+            "first_pixel_centre": first,
+            "step": (self.scale * step, -self.scale * step),
+            "origin": self.centre.tolist(),
+            "ground": {"z": self.ground.depth, "slope": self.ground.slope},
+        }
+
+
+class Cylindrical(Projection):
+    name, titles = "cylindrical", ("Azimuth (°)", "Elevation (°)")
+
+    def coordinates(self, points: Array) -> tuple[Any, Any]:
+        azimuth, elevation = self.station.angles(points - self.centre)
+        middle = self.left + self.shape[1] * self.scale / 2
+        return (azimuth - middle + 180) % 360 - 180 + middle, elevation
+
+    def directions(self, across: Any, up: Any) -> Array:
+        return self.station.towards(across, up)
+
+
+class Polar(Projection):
+    """The nadir is in the middle, azimuth 0 is up, and elevation grows evenly outwards."""
+
+    name, titles = "polar", ("East of the nadir (°)", "North of the nadir (°)")
+
+    def coordinates(self, points: Array) -> tuple[Any, Any]:
+        azimuth, elevation = self.station.angles(points - self.centre)
+        return (90 + elevation) * np.sin(np.radians(azimuth)), (90 + elevation) * np.cos(np.radians(azimuth))
+
+    def directions(self, across: Any, up: Any) -> Array:
+        return self.station.towards(
+            np.degrees(np.arctan2(across, up)), np.minimum(np.hypot(across, up) - 90, 90)
+        )
+
+
+class Overhead(Projection):
+    """The ground plane from straight above, in metres from the viewpoint."""
+
+    name, titles = "overhead", ("East (m)", "North (m)")
+
+    def coordinates(self, points: Array) -> tuple[Any, Any]:
+        north, east, _ = np.moveaxis(self.station.levelled(points - self.centre), -1, 0)
+        is_near = np.hypot(north, east) < FAR / 2
+        return np.where(is_near, east, np.nan)[()], np.where(is_near, north, np.nan)[()]
+
+    def directions(self, across: Any, up: Any) -> Array:
+        level = self.station.unlevelled(np.stack(np.broadcast_arrays(up, across, 0.0), axis=-1))
+        plumb = self.station.unlevelled(np.array([0.0, 0.0, 1.0]))
+        normal = np.array([-self.ground.slope[0], -self.ground.slope[1], 1])
+        drop = (self.ground.depth - (self.centre + level) @ normal) / (plumb @ normal)
+        return unit(level + drop[..., None] * plumb)
+
+
+PROJECTIONS: dict[str, type[Projection]] = {each.name: each for each in (Cylindrical, Polar, Overhead)}

@@ -1,0 +1,70 @@
+"""Where a rover stood, how it was turned, and the ground around it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.values import Array
+
+FAR = 1e6  # metres; it stands for infinity
+MER_MAST_HEAD = np.array([0.458, 0.028, -1.24])
+# The mast's azimuth less the rover frame's, in radians. Spirit's is from the Mini-TES specification's three
+# example labels, and Opportunity's from the offset of its mast in camera labels.
+MER_MAST_AZIMUTH = {"MER1": 3.1369, "MER2": 3.13787}
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    rover: str = ""
+    site: int | None = None
+    drive: int | None = None
+    attitude: Array | None = None  # turns a rover-frame vector into the site frame
+    offset: Array | None = None  # the rover frame's origin, in the site frame
+
+    @property
+    def frame(self) -> str:
+        """The one that `angles` are in."""
+        return "rover frame" if self.attitude is None else "site frame"
+
+    @property
+    def position(self) -> tuple[str, int | None, int | None]:
+        return self.rover, self.site, self.drive
+
+    def is_same(self, other: "Station") -> bool:
+        """False where a label does not say."""
+        return self.site is not None and self.position == other.position
+
+    def levelled(self, vectors: Array) -> Array:
+        return vectors if self.attitude is None else vectors @ self.attitude.T
+
+    def unlevelled(self, vectors: Array) -> Array:
+        return vectors if self.attitude is None else vectors @ self.attitude
+
+    def angles(self, directions: Array) -> tuple[Any, Any]:
+        return angles_of(self.levelled(directions))
+
+    def towards(self, azimuth: Any, elevation: Any) -> Array:
+        return self.unlevelled(towards(azimuth, elevation))
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The plane z = depth + slope · (x, y), in the rover frame."""
+
+    depth: float
+    slope: tuple[float, float] = (0.0, 0.0)
+
+    def distance(self, origins: Array, directions: Array) -> Array:
+        """Along each ray; FAR where it misses."""
+        normal = np.array([-self.slope[0], -self.slope[1], 1])
+        with np.errstate(all="ignore"):
+            distance = (self.depth - origins @ normal) / (directions @ normal)
+        return np.where((distance > 0) & (distance < FAR), distance, FAR)
+
+    def met_by(self, origins: Array, directions: Array) -> Array:
+        return origins + self.distance(origins, directions)[..., None] * directions
+
+
+NO_GROUND = Ground(10 * FAR)
