@@ -25,6 +25,7 @@ NAMES = (
     "lossy_jp2",
     "panorama",
     "panorama_window",
+    "stack",
     "spectra",
     "folder",
 )

@@ -7,8 +7,9 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.version import __version__
 
 if TYPE_CHECKING:
+    from mertools_gui.combine.apxs_fits import fit_apxs
     from mertools_gui.combine.panorama.product import mosaic
-    from mertools_gui.combine.stack import stack_filters
+    from mertools_gui.combine.stack.product import stack_filters
     from mertools_gui.combine.stereo.product import stereo
     from mertools_gui.export.measurements import measure_regions
     from mertools_gui.instruments.opening import open_product
@@ -20,6 +21,7 @@ __all__ = [
     "Recipe",
     "__version__",
     "calibrate",
+    "fit_apxs",
     "measure_regions",
     "mosaic",
     "open_product",
@@ -33,7 +35,8 @@ _HOMES = {
     "calibrate": "model.pipeline",
     "measure_regions": "export.measurements",
     "open_product": "instruments.opening",
-    "stack_filters": "combine.stack",
+    "stack_filters": "combine.stack.product",
+    "fit_apxs": "combine.apxs_fits",
     "mosaic": "combine.panorama.product",
     "stereo": "combine.stereo.product",
 }

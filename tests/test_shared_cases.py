@@ -3,7 +3,18 @@ import sys
 
 import pytest
 
-FINISHED_AREAS = ["pds3", "mmm", "minites", "apxs", "hirise", "awkward", "values", "arrival", "geometry"]
+FINISHED_AREAS = [
+    "pds3",
+    "mmm",
+    "minites",
+    "apxs",
+    "hirise",
+    "awkward",
+    "values",
+    "arrival",
+    "geometry",
+    "spectra",
+]
 
 
 @pytest.mark.parametrize("area", FINISHED_AREAS)

@@ -13,8 +13,9 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.values import Array, Meaning
 
 BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"
+SLOPE = "Slope"
 # How many markers on the spectrum each kind of map needs.
-MARKERS = {BAND: 1, RANGE: 2, RATIO: 2, DEPTH: 3, COLOUR: 3, PLANE: 0}
+MARKERS = {BAND: 1, RANGE: 2, RATIO: 2, SLOPE: 2, DEPTH: 3, COLOUR: 3, PLANE: 0}
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class MapChoice:
     kind: str = BAND
     bands: tuple[int, ...] = ()
     plane: str = ""
+    preset: str = ""  # its name, if it is one
 
     def suited_to(self, cube: Cube) -> "MapChoice":
         count = cube.shape[0]
@@ -29,7 +31,7 @@ class MapChoice:
             return self
         kind = self.kind if MARKERS.get(self.kind) else BAND
         if len(self.bands) == MARKERS[kind] and all(0 <= band < count for band in self.bands):
-            return MapChoice(kind, self.bands)
+            return MapChoice(kind, self.bands, preset=self.preset)
         if kind == COLOUR:
             # Red is the longest wavelength.
             is_rising = cube.axis.values[-1] >= cube.axis.values[0]
@@ -37,7 +39,7 @@ class MapChoice:
             return MapChoice(kind, bands[::-1] if is_rising != (cube.axis.unit == WAVENUMBER) else bands)
         centre = min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5
         reach = max(1, count // 12)
-        spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), DEPTH: (-1, 0, 1)}[kind]
+        spread = {BAND: (0,), RANGE: (-1, 1), RATIO: (0, 2), SLOPE: (0, 2), DEPTH: (-1, 0, 1)}[kind]
         centre = (
             int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
             if kind != BAND and count > 2
@@ -63,7 +65,7 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
     quantity = cube.meaning.quantity or "Value"
     unit = cube.meaning.unit
     bands = choice.bands
-    if choice.kind in (RANGE, DEPTH):
+    if choice.kind in (RANGE, DEPTH, SLOPE):
         bands = tuple(sorted(bands, key=lambda band: cube.axis.values[band]))
     at = [position_text(cube.axis, band) for band in bands]
     if choice.kind == BAND:
@@ -79,6 +81,10 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
         return CombinedBands(
             cube, bands, lambda values: values[0] / values[1], Meaning(f"Ratio of {at[0]} to {at[1]}")
         ), (0,)
+    if choice.kind == SLOPE:
+        run = float(np.ptp(cube.axis.values[list(bands)]))
+        meaning = Meaning(f"Slope, {at[0]} to {at[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip())
+        return CombinedBands(cube, bands, lambda values: (values[1] - values[0]) / run, meaning), (0,)
     left, centre, right = cube.axis.values[list(bands)]
     share = (centre - left) / (right - left) if right != left else 0.5
 

@@ -17,11 +17,11 @@ from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import ArrayImage, Image
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.result import Model, Result
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
-STATISTICS, PROFILES = "regions", "profiles"
+STATISTICS, PROFILES, SHARES = "regions", "profiles", "shares"
 Columns = dict[str, Any]
 
 
@@ -44,7 +44,16 @@ def measure_all(
         STATISTICS: list(_statistics(result, picture, marks)),
         PROFILES: [part for line in lines for part in _profiles(image, picture, line, geometry, outlook)],
     }
+    if model := result.model:
+        parts[SHARES] = [_shares(figures, model) for figures in parts[STATISTICS]]
     return {name: _joined(own) for name, own in parts.items() if own}
+
+
+def _shares(figures: Columns, model: Model) -> Columns:
+    """Of a region's mean spectrum."""
+    found = model.refit(figures["Mean"])[1]
+    values, errors = np.array(list(found.values())).T
+    return {"Region": figures["Region"], "End-member": list(found), "Share": values, "Error": errors}
 
 
 def _joined(parts: list[Columns]) -> Table:

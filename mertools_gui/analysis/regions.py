@@ -12,7 +12,7 @@ from mertools_gui.model.values import Array
 
 RECTANGLE, ELLIPSE, POLYGON, LINE = SHAPES = ("Rectangle", "Ellipse", "Polygon", "Line")
 # Past this many values a region is measured on a reduced level.
-_MOST_VALUES = 2**23
+MOST_VALUES, MOST_WHILE_DRAGGING = 2**23, 2**16
 _PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
 # None is near the orange and brown of Mars.
 REGION_COLOURS = ("#00d9ff", "#ff4fd8", "#52f26b", "#6f8cff", "#ffffff", "#c08cff", "#00c9a7", "#f3ff4f")
@@ -83,14 +83,14 @@ class Measurement:
         return Statistics.of(Pixels(self.values[band]))
 
 
-def measure(image: Image, region: Region, bands: Sequence[int] | None = None) -> Measurement:
+def measure(
+    image: Image, region: Region, bands: Sequence[int] | None = None, most: int = MOST_VALUES
+) -> Measurement:
     bands = range(image.shape[0]) if bands is None else bands
     if region.shape == LINE:
         return _profile(image, region, bands)
     level = 0
-    while (window := region.window(image, level)) and window.height * window.width * len(
-        bands
-    ) > _MOST_VALUES:
+    while (window := region.window(image, level)) and window.height * window.width * len(bands) > most:
         level += 1
     if window is None:
         return Measurement(np.empty((len(bands), 0)))
@@ -124,5 +124,8 @@ def spectra_at(image: Image, lines: Array, samples: Array) -> Measurement:
     if not len(lines):
         return Measurement(np.empty((image.shape[0], 0)))
     top, left = int(lines.min()), int(samples.min())
-    block = image.physical((top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1))
-    return Measurement(block[:, lines - top, samples - left])
+    blocks = image.physical_unsaturated(
+        (top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1), 0, None
+    )
+    values, saturated = (block[:, lines - top, samples - left] for block in blocks)
+    return Measurement(values, saturated=saturated)

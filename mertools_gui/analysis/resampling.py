@@ -8,7 +8,7 @@ from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.model.values import Array
 
 # Pieces of this size stay in the processor's cache, which halves the time.
-PIECE = 2**15
+PIECE = 2**16
 
 
 def bordered(values: Array) -> Array:
@@ -26,9 +26,10 @@ def sample_bordered(source: Array, lines: Array, samples: Array) -> Array:
         np.clip(places, 0, size - 2, out=places)
         whole.append(np.floor(places))
         places -= whole[-1]
-    index = whole[0].astype(np.intp)
-    index *= width
-    index += whole[1].astype(np.intp)
+    flat = whole[0] if height * width < 2**24 else whole[0].astype(float)  # past that, float32 skips numbers
+    flat *= width
+    flat += whole[1]
+    index = flat.astype(np.intp)
     out = np.empty((len(source), *lines.shape), np.float32)
     for band, upper in zip(source.reshape(len(source), -1), out, strict=True):
         band.take(index, out=upper, mode="wrap")

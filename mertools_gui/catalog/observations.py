@@ -111,6 +111,37 @@ def stereo_pair_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
     return [path, ranked[0][2]] if own.filter.startswith("L") else [ranked[0][2], path]
 
 
+def filter_sequence_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
+    """One frame of each filter, from both eyes, of the same sequence and pointing."""
+    own, entries = entry_of(path, listed)
+    product, run = (
+        open_product(path),
+        sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
+    )
+    image, best = product.objects.get("IMAGE"), dict[str, tuple[tuple[float, int], Path]]()
+    for at, entry in enumerate(run):
+        for other in opened([Path(entry.path)]) if len(entry.filter) > 1 else ():
+            angle, is_own_eye = angle_between(product, other), entry.filter[0] == own.filter[:1]
+            width = (
+                min(image.shape[1:]) * product.camera.pixel_angle
+                if product.camera and isinstance(image, Image)
+                else np.inf
+            )
+            if angle < (width / 10 if is_own_eye else _SAME_POINTING):
+                rank = (round(angle, 2), abs(at - run.index(own))), Path(entry.path)
+                best[entry.filter] = min(best.get(entry.filter, rank), rank)
+    if len(best) < 2:
+        raise ProductError(
+            path,
+            "has no other filter of its sequence and pointing beside it; choose frames in the Files panel",
+        )
+    return [best[name][1] for name in sorted(best)]
+
+
+def apxs_edrs(entries: Iterable[Entry]) -> list[Path]:
+    return [Path(entry.path) for entry in entries if (entry.instrument, entry.type) == ("APXS", "EDR")]
+
+
 def _named_for(
     station: Station, instruments: tuple[str, ...], home: Path, listed: Sequence[Entry]
 ) -> list[Path]:

@@ -126,7 +126,12 @@ def _view(view: dict[str, Any]) -> ViewState:
         ),
         _numbers(view["area"], 4) if view["area"] else (),
         tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
-        MapChoice(str(choice["kind"]), tuple(map(int, choice["bands"])), str(choice["plane"])),
+        MapChoice(
+            str(choice["kind"]),
+            tuple(map(int, choice["bands"])),
+            str(choice["plane"]),
+            str(choice.get("preset", "")),
+        ),
         tuple((int(line), int(sample)) for line, sample in view["pins"]),
         tuple(map(Path, view["references"])),
         {

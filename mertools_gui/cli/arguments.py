@@ -22,6 +22,8 @@ def build_parser() -> ArgumentParser:
         ("batch", _batch_options, "export every product of a folder"),
         ("mosaic", _mosaic_options, "make a panorama of the frames of one rover position"),
         ("stereo", _stereo_options, "make an anaglyph, ranges or XYZ from a left and a right picture"),
+        ("stack", _stack_options, "make a cube of a filter sequence, given one of its frames or all"),
+        ("apxs", _apxs_options, "fit APXS EDRs, or a folder's, into one table"),
         ("download", _download_options, "save a copy of a product that lies on a server"),
     ):
         add_options(command := add(name, help=help_))
@@ -65,6 +67,19 @@ def _mosaic_options(parser: ArgumentParser) -> None:
     parser.add_argument("--origin", metavar="X,Y,Z", help="the viewpoint in the rover frame, in metres")
     parser.add_argument("--no-refine", dest="refine", action="store_false", help="keep the labels' pointing")
     parser.add_argument("--frame-recipe", type=Path, metavar="FILE", help="the steps for each frame")
+
+
+def _stack_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="FRAME")
+    _output_options(parser)
+    parser.add_argument(
+        "--no-align", dest="align", action="store_false", help="leave one eye's filters unmoved"
+    )
+
+
+def _apxs_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH")
+    _output_options(parser)
 
 
 def _stereo_options(parser: ArgumentParser) -> None:

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from math import ceil, floor, hypot, log2
 from pathlib import Path
-from threading import Lock
+from threading import BoundedSemaphore, Lock
 
 import numpy as np
 
 from mertools_gui.analysis.resampling import bordered, halved
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.memory import give_back
+from mertools_gui.base.parallel import CORES
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.image import Image
@@ -22,6 +25,8 @@ from mertools_gui.model.values import Array
 # A reduction of at most this many pixels is kept for good.
 _SMALL = 2**13
 _EDGE, _LEAST_TO_TRIM = 2, 256
+# Calibrating a frame takes about five times the memory of its values.
+_reading, _reads, _READS_BETWEEN_TRIMS = BoundedSemaphore(min(CORES, 4)), count(1), 6
 _MILLISECONDS = {"S": 1000.0, "SEC": 1000.0}
 
 
@@ -114,7 +119,10 @@ class Frame:
             with self._lock:
                 values = self._find(level)
                 if values is None:
-                    values = self._read(level)
+                    with _reading:
+                        values = self._read(level)
+                    if next(_reads) % _READS_BETWEEN_TRIMS == 0:
+                        give_back()
         return values
 
     def grey(self, level: int) -> Array:

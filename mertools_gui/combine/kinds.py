@@ -5,11 +5,11 @@ from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.links.address import written
-from mertools_gui.combine.stack import stack_filters
+from mertools_gui.combine.stack.product import stack_filters
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.product import Product
 
-PANORAMA, STEREO = "panorama", "stereo"
+PANORAMA, STEREO, STACK, APXS_FITS = "panorama", "stereo", "aligned stack", "APXS fits"
 
 
 def open_as(files: Sequence[Path], kind: str) -> Product:
@@ -25,6 +25,12 @@ def open_as(files: Sequence[Path], kind: str) -> Product:
         from mertools_gui.combine.stereo.product import stereo
 
         return stereo(*files)
+    if kind == STACK:
+        return stack_filters(files, align=True)
+    if kind == APXS_FITS:
+        from mertools_gui.combine.apxs_fits import fit_apxs
+
+        return fit_apxs(files)
     if kind:
         raise ProductError(files[0], f"cannot be opened as {kind}")
     return open_product(files[0]) if len(files) == 1 else stack_filters(files)
@@ -33,7 +39,12 @@ def open_as(files: Sequence[Path], kind: str) -> Product:
 def call_that_opens(files: Sequence[Path], kind: str) -> tuple[str, str]:
     """The public function that does as `open_as`, and its arguments as Python."""
     listed = repr([written(file) for file in files])
-    calls = {PANORAMA: ("mosaic", f"{listed}, refine=False"), STEREO: ("stereo", listed[1:-1])}
+    calls = {
+        PANORAMA: ("mosaic", f"{listed}, refine=False"),
+        STEREO: ("stereo", listed[1:-1]),
+        STACK: ("stack_filters", f"{listed}, align=True"),
+        APXS_FITS: ("fit_apxs", listed),
+    }
     return calls.get(kind) or (
         ("open_product", listed[1:-1]) if len(files) == 1 else ("stack_filters", listed)
     )

@@ -88,3 +88,18 @@ class ReferenceSpectrum:
             ),
         )
         return options[unit], unit
+
+
+def spectra_in_table(path: Path) -> dict[str, ReferenceSpectrum]:
+    """From a column of positions and any number of named columns. A lone one may take the file's name."""
+    file = read_number_file(path)
+    across, unit = _position_column(file.names)
+    names = {at: name for at, name in enumerate(file.names) if at != across}
+    if len(names) > 1 and (not all(names.values()) or len(set(names.values())) < len(names)):
+        raise ProductError(path, "needs a heading that gives each column a name of its own")
+    rows = file.values[np.isfinite(file.values[:, across])]
+    rows = rows[np.argsort(rows[:, across], kind="stable")]
+    return {
+        name or path.stem: ReferenceSpectrum(path, rows[:, across], rows[:, at], unit)
+        for at, name in names.items()
+    }

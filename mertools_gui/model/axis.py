@@ -16,6 +16,8 @@ class Axis:
     lines: tuple[tuple[str, float], ...] = ()  # named positions that the cursor can suggest
     numbers: tuple[int, ...] = ()  # the instrument's own number for each band, where not simply 1, 2, 3…
 
+    eyes: tuple[str, ...] = ()  # L or R for each band, where they are a camera's filters
+
     def band_title(self, band: int) -> str:
         """For a 0-based band."""
         own = f" (the instrument's {self.numbers[band]})" if self.numbers else ""

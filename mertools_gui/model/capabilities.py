@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.station import Station
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.result import Result
@@ -35,6 +36,11 @@ class FilterBand:
     treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
     caveat: str = ""  # why the values do not follow the light, such as "companded"
     saturated: Array | None = None
+    outlook: Outlook | None = None
+
+    @property
+    def eye(self) -> str:
+        return self.name[0]
 
 
 class DescribesPixels(ABC):

@@ -42,9 +42,8 @@ def test_the_mean_and_spread_are_numpys():
     np.testing.assert_allclose([found.mean, found.spread], [block.mean((1, 2)), block.std((1, 2))], rtol=1e-6)
 
 
-def test_a_large_region_is_measured_on_a_reduced_level(monkeypatch):
-    monkeypatch.setattr(regions, "_MOST_VALUES", 500)
-    found = measure(IMAGE, Region("", "Rectangle", ((4, 8), (27, 39))))
+def test_a_large_region_is_measured_on_a_reduced_level():
+    found = measure(IMAGE, Region("", "Rectangle", ((4, 8), (27, 39))), most=500)
     assert found.level == 1 and found.values.shape == (2, 12 * 16)
     assert found.mean[0] == pytest.approx(1523)
 

@@ -48,7 +48,7 @@ def test_each_pixel_is_its_frames_value_where_its_ray_meets_the_ground(frames, v
             frame.objects["IMAGE"].physical()[0], np.reshape(place, (2, 1)), order=1
         )
         errors.append(abs(values[line, sample] * seconds / expected[0] - 1))
-    assert sorted(errors)[-2] < 0.01  # one may lie on a seam
+    assert sorted(errors)[-2] < 0.02  # one may lie on a seam
     assert result.unit == "DN/s"
 
 

@@ -1,11 +1,14 @@
 """A forward model of the APXS, and a writer of its memory."""
 
+import re
 import struct
 from functools import cache
 
 import numpy as np
 import xraydb
 from scipy.special import erf
+
+from mertools_gui.instruments.apxs import layout
 
 NAME = "2A130000000EDR0103N0062N0M1"
 # Counts a second in each Kα line, made up to resemble each kind of target.
@@ -125,3 +128,15 @@ def simulate(folder, rng, target, gain=0.032, offset=0.05, hours=3.0, fwhm=0.155
     return write_edr(
         folder, [slot(rng.poisson(rates * ticks * 10), 100 - row, ticks) for row in range(count)]
     )
+
+
+def three_edrs(sample, folder):
+    """Of sols 10, 20 and 30. The first has only some of the sample's measurements, and the others all."""
+    data, paths = sample.with_suffix(".DAT").read_bytes(), []
+    for sol in (10, 20, 30):
+        paths.append(path := folder / f"{sample.name[:9]}{sol}{sample.name[11:]}")
+        label = re.sub(r"(PLANET_DAY_NUMBER *= *)\d+", rf"\g<1>{sol}", sample.read_text())
+        path.write_text(label.replace(sample.stem, path.stem))
+        cut = 3 * layout.SLOT_BYTES if sol == 10 else 0
+        path.with_suffix(".DAT").write_bytes(bytes(cut) + data[cut:])
+    return paths

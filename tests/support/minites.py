@@ -116,3 +116,26 @@ def write(
     path = folder / f"{rover}T{clock}{kind}0100P3000N0A1.QUB"
     path.write_bytes(label.encode().ljust(4096) + looks.tobytes() + core.tobytes())
     return path
+
+
+def band(wavenumbers, centre, width):
+    return np.exp(-(((wavenumbers - centre) / width) ** 2))
+
+
+def write_library(path):
+    """The synthetic end-members of the sample raster."""
+    at = np.arange(300.0, 2100, 2)
+    depths = {
+        "soil": 0.03 * band(at, 1050, 160) + 0.015 * band(at, 470, 60) + 0.06 * band(at, 1500, 200),
+        "basalt": 0.10 * band(at, 930, 110) + 0.08 * band(at, 1080, 90) + 0.07 * band(at, 440, 70),
+        "silica": 0.17 * band(at, 1120, 60) + 0.10 * band(at, 1240, 45) + 0.14 * band(at, 475, 32),
+    }
+    np.savetxt(
+        path,
+        np.column_stack([at, *(1 - each for each in depths.values())]),
+        "%.6g",
+        ",",
+        header=f"wavenumber,{','.join(depths)}",
+        comments="",
+    )
+    return path

@@ -65,3 +65,15 @@ def write_decoded(folder, pixels, letter, processing, head="", filter_number=0, 
         BAND_STORAGE_TYPE="BAND_SEQUENTIAL",
         **more,
     )
+
+
+def write_archived_pair(folder):
+    """A decoded EDR of 1000 DN, taken in 20 ms at perihelion with the Sun 30° up, and its 16-bit RDR."""
+    head = pds3.keywords(INSTRUMENT_ID="MAST_LEFT", SPACECRAFT_CLOCK_START_COUNT=412_300_000)
+    head += pds3.block("INSTRUMENT_STATE_PARMS", EXPOSURE_DURATION="20 <ms>", FILTER_NUMBER=0)
+    head += pds3.block("DERIVED_IMAGE_PARMS", SOLAR_ELEVATION=30)
+    scaling = pds3.block("PROCESSING_PARMS", RADIANCE_SCALING_FACTOR="(2e-4, 3e-4, 4e-4)")
+    name = "0926ML0040720010402778A01"
+    edr = pds3.image(folder, np.full((1, 16, 16), 1000, ">u2"), f"{name}_DXXX", head)
+    rdr = pds3.image(folder, np.full((3, 16, 16), 1000, ">u2"), f"{name}_DRXX", head + scaling)
+    return edr, rdr.rename(rdr.with_suffix(".LBL"))

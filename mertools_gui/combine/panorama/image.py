@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mertools_gui.analysis.distances import depth_within
-from mertools_gui.analysis.resampling import PIECE, deepened, sample_bordered, widened
+from mertools_gui.analysis.resampling import deepened, sample_bordered, widened
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.combine.frames import to_level
 from mertools_gui.combine.panorama.brightness import Matching
@@ -16,7 +17,7 @@ from mertools_gui.model.geometry.vectors import unit
 from mertools_gui.model.image import Image, Pixels, Request, Window
 from mertools_gui.model.values import Array, Flag, Meaning
 
-_BLOCK = 512
+_BLOCK, _STRIP = 1024, 2**16
 _STEP, _FINE_STEP, _WIDEST_CELL = 16, 4, 0.06  # the mesh, in pixels; and in radians
 _NOWHERE = -1e6
 _LAYER_DEPTH = 2.0  # more than any depth within a frame
@@ -35,11 +36,17 @@ class _Patch(NamedTuple):
     """The cells of a block's mesh that one frame reaches."""
 
     frame: int
-    rows: slice
-    columns: slice
+    cells: tuple[slice, slice]
     lines: Array
     samples: Array
     is_reached: Array
+
+
+class _Piece(NamedTuple):
+    place: tuple[slice, slice]  # in the block
+    values: Array
+    depth: Array | None  # within the frame; None where no other frame comes near
+    saturated: Array | None
 
 
 class PanoramaImage(Image):
@@ -80,33 +87,22 @@ class PanoramaImage(Image):
 
     def _drawn(self, request: Request) -> tuple[Array, Array]:
         top, left, height, width = request.window
-        values = np.empty((len(request.bands), height, width), np.float32)
-        saturated = np.zeros((height, width), bool)
         angle = self.layout.projection.pixel_angle * (1 << request.level)
         step = _STEP if _STEP * angle < _WIDEST_CELL else _FINE_STEP
+        # The mesh lies on whole multiples of its step, so a pixel has one value in every window.
+        down, across = top % step, left % step
+        shape = -(-(down + height) // step) * step, -(-(across + width) // step) * step
+        values, saturated = np.empty((len(request.bands), *shape), np.float32), np.zeros(shape, bool)
 
         def fill(corner: tuple[int, int]) -> None:
-            # The mesh lies on whole multiples of its step, so a pixel has one value in every window.
-            rows, columns = (
-                range(max(at, start), min(at + _BLOCK, start + size))
-                for at, start, size in zip(corner, (top, left), (height, width), strict=True)
-            )
-            first = rows.start // step * step, columns.start // step * step
-            cells = -(-(rows.stop - first[0]) // step), -(-(columns.stop - first[1]) // step)
-            block, marks = self._block(Window(*first, *cells), step, request)
-            own = np.s_[
-                rows.start - first[0] : rows.stop - first[0],
-                columns.start - first[1] : columns.stop - first[1],
-            ]
-            place = np.s_[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
-            values[:, *place], saturated[place] = block[:, *own], marks[own]
+            block = np.s_[corner[0] : corner[0] + _BLOCK, corner[1] : corner[1] + _BLOCK]
+            cells = (size // step for size in saturated[block].shape)
+            mesh = Window(top - down + corner[0], left - across + corner[1], *cells)
+            self._fill(values[:, *block], saturated[block], mesh, step, request)
 
-        downs, acrosses = (
-            range(start // _BLOCK * _BLOCK, start + size, _BLOCK)
-            for start, size in ((top, height), (left, width))
-        )
-        map_on_cores(fill, [(down, across) for across in acrosses for down in downs])
-        return values, saturated
+        map_on_cores(fill, [(y, x) for x in range(0, shape[1], _BLOCK) for y in range(0, shape[0], _BLOCK)])
+        asked = np.s_[down : down + height, across : across + width]
+        return values[:, *asked], saturated[asked]
 
     def _patches(self, mesh: Window, step: int, level: int) -> Iterator[_Patch]:
         layout = self.layout
@@ -131,66 +127,81 @@ class PanoramaImage(Image):
                 rows, columns = (np.flatnonzero(is_reached.any(axis=axis)) for axis in (1, 0))
                 if len(rows):
                     nodes = np.s_[rows[0] : rows[-1] + 2, columns[0] : columns[-1] + 2]
-                    yield _Patch(index, *nodes, down[nodes], across[nodes], is_reached[nodes])
+                    own = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+                    yield _Patch(index, own, down[nodes], across[nodes], is_reached[own])
 
-    def _block(self, mesh: Window, step: int, request: Request) -> tuple[Array, Array]:
-        shape = mesh.height * step, mesh.width * step
-        values = np.full((len(request.bands), *shape), np.nan, np.float32)
-        saturated, depths = np.zeros(shape, bool), np.full(shape, _NOWHERE / 1000, np.float32)
-        weights = np.zeros(shape, np.float32) if self.finish and self.finish.blends else None
-        for patch in sorted(
-            self._patches(mesh, step, request.level), key=lambda patch: self.layout.layers[patch.frame]
-        ):
-            for place, own, depth, marks in self._strips(patch, step, request):
-                is_deeper = (depth > depths[place]) & (own[0] == own[0])
+    def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: Request) -> None:
+        values.fill(np.nan)
+        patches = sorted(
+            self._patches(mesh, step, request.level), key=lambda each: self.layout.layers[each.frame]
+        )
+        claims = np.zeros(mesh[2:], int)
+        for patch in patches:
+            claims[patch.cells] += patch.is_reached
+        # Both start as zeros, which cost nothing where no frames overlap.
+        depths = np.zeros(saturated.shape, np.float32)
+        weights = np.zeros(saturated.shape, np.float32) if self.finish and self.finish.blends else None
+        for patch in patches:
+            floor = _LAYER_DEPTH * self.layout.layers[patch.frame] + 1
+            is_contested = claims[patch.cells] > patch.is_reached
+            for place, own, depth, marks in self._pieces(patch, is_contested, step, request):
+                if depth is None:
+                    values[:, *place] = own
+                    if marks is not None:
+                        saturated[place] = marks
+                    continue
+                rank = depth + np.float32(floor)
+                is_deeper = (rank > depths[place]) & (own[0] == own[0])
                 if weights is None:
                     np.copyto(values[:, *place], own, where=is_deeper)
                 else:
-                    within = depth - _LAYER_DEPTH * self.layout.layers[patch.frame]
-                    _blend(values[:, *place], weights[place], own, within, depth - depths[place] > 1)
-                np.copyto(depths[place], depth, where=is_deeper)
-                np.copyto(saturated[place], marks, where=is_deeper)
+                    _blend(values[:, *place], weights[place], own, depth, rank - depths[place] > 1)
+                np.copyto(depths[place], rank, where=is_deeper)
+                np.copyto(saturated[place], False if marks is None else marks, where=is_deeper)
         if self.finish and self.finish.gamma != 1:
-            values = np.maximum(values, 0, out=values) ** np.float32(1 / self.finish.gamma)
-        return values, saturated
+            values[...] = np.maximum(values, 0) ** np.float32(1 / self.finish.gamma)
 
-    def _strips(
-        self, patch: _Patch, step: int, request: Request
-    ) -> Iterator[tuple[tuple[slice, slice], Array, Array, Array | bool]]:
-        """Each one's place in the block, values, depth within the frame, and where it is saturated."""
+    def _meshes(self, patch: _Patch, level: int, bands: list[int]) -> Array:
+        """Depth in the frame, position in its level, and any gains for display."""
+        frame, is_lost = self.layout.frames[patch.frame], ~np.isfinite(patch.lines + patch.samples)
+        lines, samples = (np.where(is_lost, 0, each).clip(-1e5, 1e5) for each in (patch.lines, patch.samples))
+        depth = np.where(is_lost, _NOWHERE, depth_within(frame.shape, lines - 1, samples - 1).clip(-0.5))
+        meshes = [depth, to_level(lines, level), to_level(samples, level)]
+        if self.finish:
+            gains, matching = frame.look.gains, self.finish.matching
+            evenness = matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape)
+            meshes += [gains[min(band, len(gains) - 1)] * evenness for band in bands]
+        return np.array(meshes)
+
+    def _pieces(self, patch: _Patch, is_contested: Array, step: int, request: Request) -> Iterator[_Piece]:
         frame = self.layout.frames[patch.frame]
         level = frame.level_for(self.layout.projection.pixel_angle * (1 << request.level))
-        source, look = frame.values(level), frame.look
-        is_lost = ~np.isfinite(patch.lines + patch.samples)
-        lines, samples = (np.where(is_lost, 0, each).clip(-1e5, 1e5) for each in (patch.lines, patch.samples))
-        depth = depth_within(frame.shape, lines - 1, samples - 1).clip(-0.5)
-        depth = np.where(is_lost, _NOWHERE, depth + _LAYER_DEPTH * self.layout.layers[patch.frame])
-        meshes = [to_level(lines, level), to_level(samples, level), depth]
-        bands = [min(band, look.bands - 1) for band in request.bands]
-        if self.finish:
-            gains = np.array([look.gains[min(band, len(look.gains) - 1)] for band in bands])[:, None, None]
-            matching = self.finish.matching
-            meshes += [
-                *gains * (matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape))
-            ]
-        wide = widened(np.array(meshes), step)
-        cells = max(1, 2 * PIECE // (step * wide.shape[2]))
+        source = frame.values(level)
+        bands = [min(band, frame.look.bands - 1) for band in request.bands]
+        wide = widened(self._meshes(patch, level, bands), step)
+        is_contested = is_contested | (wide[0].min() < -1)
+        cells = max(1, _STRIP // (step * wide.shape[2]))
         for row in range(0, wide.shape[1] - 1, cells):
             if not len(reached := np.flatnonzero(patch.is_reached[row : row + cells].any(axis=0))):
                 continue
-            first, stop = reached[0] * step, (reached[-1] + 1) * step
-            columns = slice(patch.columns.start * step + first, patch.columns.start * step + stop)
-            full = deepened(wide[:, row : row + cells + 1, first:stop], step)
+            first, stop = reached[0], reached[-1] + 1
+            strip = wide[:, row : row + cells + 1, first * step : stop * step]
+            full = deepened(strip[1:], step)
             own = sample_bordered(source, full[0], full[1])
-            marks = own[-1] > 0 if len(own) > look.bands else False
+            marks = own[-1] > 0 if len(own) > frame.look.bands else None
             own = own if bands == list(range(len(own))) else own[bands]
-            top = (patch.rows.start + row) * step
-            yield (
-                (slice(top, top + full.shape[1]), columns),
-                own * full[3:] if self.finish else own,
-                full[2],
-                marks,
-            )
+            own = own * full[2:] if self.finish else own
+            contested = is_contested[row : row + cells, first:stop].any(axis=0)
+            edges = [0, *(np.flatnonzero(contested[1:] != contested[:-1]) + 1).tolist(), len(contested)]
+            top, left = (patch.cells[0].start + row) * step, (patch.cells[1].start + first) * step
+            for start, end in pairwise(edges):
+                run = slice(start * step, end * step)
+                yield _Piece(
+                    (slice(top, top + own.shape[1]), slice(left + run.start, left + run.stop)),
+                    own[:, :, run],
+                    deepened(strip[0, :, run], step) if contested[start] else None,
+                    None if marks is None else marks[:, run],
+                )
 
 
 def _overlaps(places: Array, size: int) -> Array:

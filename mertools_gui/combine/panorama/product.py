@@ -31,7 +31,7 @@ from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Meaning
 
-_CACHE_BYTES = 240 * 2**20
+_CACHE_BYTES = 160 * 2**20
 _FIRST_PREVIEW_SECONDS, _PREVIEW_SECONDS = 0.08, 1.5
 _MOST_NAMED = 5
 

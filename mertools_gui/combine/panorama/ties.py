@@ -14,7 +14,7 @@ from mertools_gui.combine.panorama.overlaps import Overlap, carried, overlaps_of
 from mertools_gui.model.values import Array
 
 _PATCH, _LEAST_TIES = 32, 5
-_MOST_PATCHES, _MOST_TIES = 12_000, 150
+_MOST_PATCHES, _MOST_TIES = 8_000, 150
 
 
 def find_ties(layout: Layout, spacing: int) -> list[Overlap]:

@@ -136,9 +136,10 @@ def _edges(
     lefts = []
     # A longitude may be written a whole turn from the one that the map means.
     for start in (west % 360 - 360, west % 360):
-        first = min(start * narrowing for narrowing in narrowings) * per_degree
-        last = max((start + width) * narrowing for narrowing in narrowings) * per_degree
-        lefts.append(_edge("sample", offsets[1], -first, last - first, samples))
+        wests, easts = ([edge * each * per_degree for each in narrowings] for edge in (start, start + width))
+        # A sinusoidal image either holds all of its bounds, or is held by them.
+        for first, last in ((min(wests), max(easts)), (max(wests), min(easts))):
+            lefts.append(_edge("sample", offsets[1], -first, last - first, samples))
     return _edge("line", offsets[0], north * per_degree, (north - south) * per_degree, lines), min(lefts)
 
 

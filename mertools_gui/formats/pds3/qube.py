@@ -51,7 +51,7 @@ def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes
     layout.check_size(name, notes)
     bins = block.block("BAND_BIN") or block
     core = RasterImage(layout, _core_meaning(block, bins, layout, notes), bins.texts("BAND_BIN_NAME"))
-    cube = Cube(core, _with_own_numbers(_band_axis(name, bins, shape[0], notes), bins))
+    cube = Cube(core, _with_own_numbers(band_axis(name, bins, shape[0], notes), bins))
     directions = [block.text(f"{axis}_DISPLAY_DIRECTION").upper() for axis in ("LINE", "SAMPLE")]
     if directions[0] not in ("", "DOWN") or directions[1] not in ("", "RIGHT"):
         notes.add(f"{name} is shown in the file's order, and not in the label's display directions.")
@@ -124,7 +124,7 @@ def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
     return axis
 
 
-def _band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
+def band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
     centers = per_band(bins, "BAND_BIN_CENTER", bands)
     if centers is None:
         if bins.items("BAND_BIN_CENTER"):

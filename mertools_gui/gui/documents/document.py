@@ -13,7 +13,7 @@ from mertools_gui.base.history import History
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.documents.marks import KeptMarks
 from mertools_gui.gui.documents.opening import Opened, list_frames
-from mertools_gui.gui.documents.relay import Relay, SharedMap
+from mertools_gui.gui.documents.relay import KeptSpectra, Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.capabilities import IsGradual
@@ -69,6 +69,7 @@ class Document(QObject):
         self.peers: Callable[[], list[Product]] = list  # the other open products
         self.relay = Relay(self)  # replaced by the window's own
         self.shared_map: SharedMap | None = None
+        self.kept_spectra: KeptSpectra | None = None
         self.wanted_spot: tuple[float, float] | None = None  # for the view to go to
         self.opened = Opened((Path(),))
         self.name = ""
@@ -121,7 +122,7 @@ class Document(QObject):
         self._running.cancel()
         self.marks.follow(opened.identity)
         self.opened = opened
-        self.shared_map = None
+        self.shared_map = self.kept_spectra = None
         self._pipeline = opened.pipeline
         self._editors = {}
         product = opened.product
@@ -159,14 +160,25 @@ class Document(QObject):
     def switch(self, step: str, is_on: bool) -> None:
         if self.editor:
             self.editor.switch(step, is_on)
+            if is_on:
+                self._switch_on_needs(self.editor, step)
             self.recipe_changed()
+
+    def _switch_on_needs(self, editor: RecipeEditor, step: str) -> None:
+        needed = map(editor.calibration.step, editor.calibration.step(step).needs)
+        editor.switch_on_too([each.name for each in needed if not each.obstacle(self.product)])
 
     def set_parameter(self, step: str, name: str, value: Any) -> None:
         if editor := self.editor:
             editor.set_parameter(step, name, value)
+            self._switch_on_needs(editor, step)
             if any(p.name == name and p.remembered for p in editor.calibration.step(step).parameters):
                 kept = self.settings.get("parameters", dict[str, Any]())
-                self.settings.set("parameters", {**kept, f"{step}.{name}": value and str(value)})
+                key = f"{step}.{name}"
+                if isinstance(value, list | tuple) and value:  # files, which join those of earlier products
+                    earlier = str(kept.get(key) or "").split(";")
+                    value = ";".join(dict.fromkeys(filter(None, [*map(str, value), *earlier])))
+                self.settings.set("parameters", {**kept, key: str(value) if value else None})
             self.recipe_changed()
 
     def apply_recipe(self, recipe: Recipe) -> None:

@@ -9,14 +9,14 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import stage
-from mertools_gui.combine.kinds import PANORAMA, open_as
+from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import MayBeVideo
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
 
-_FIRST_FRAMES = 2
+_FIRST_FRAMES, _MOST_QUICK_FILTERS = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +59,15 @@ def open_files(files: Sequence[Path], kind: str = "") -> Opened:
 
 
 def first_look(files: Sequence[Path], kind: str) -> Opened | None:
-    """Something to show while the labels of a large panorama are read."""
-    if kind != PANORAMA or len(files) <= 10 * _FIRST_FRAMES:
+    """Something to show while a large panorama's labels are read, or a stack's filters aligned."""
+    if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
+        opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
+    elif kind == PANORAMA and len(files) > 10 * _FIRST_FRAMES:
+        opened = open_files(files[:_FIRST_FRAMES], kind)
+    else:
         return None
-    opened = open_files(files[:_FIRST_FRAMES], kind)
     if opened.product:
-        opened.product.notes.add(
-            f"This is a first look at {_FIRST_FRAMES} frames, while all {len(files)} are opened."
-        )
+        opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
     return replace(opened, files=tuple(files), stamp=()) if opened.product else None
 
 

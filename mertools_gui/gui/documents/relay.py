@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -21,7 +22,17 @@ class SharedMap:
     display: Display | None
 
 
+@dataclass(frozen=True, eq=False)
+class KeptSpectra:
+    """A cube's pins and regions, for other cubes of the same quantity to plot beside their own."""
+
+    titles: tuple[str, str]  # of the two axes
+    eyes: tuple[str, ...]
+    curves: Sequence[Any]
+
+
 class Relay(QObject):
+    recipe_wanted = Signal(Path, object)  # a product, to be opened with these steps
     map_changed = Signal(Path)
     pointed = Signal(Path, int, int)  # at a cube's line and sample
     open_wanted = Signal(Path, object)  # and the 0-based line and sample to go to, or None
@@ -31,3 +42,4 @@ class Relay(QObject):
         super().__init__(parent)
         self.listed: Callable[[], Sequence[Entry]] = tuple  # the open folder's products
         self.map_of: Callable[[Path], SharedMap | None] = lambda path: None
+        self.kept_spectra: Callable[[], list[tuple[str, KeptSpectra]]] = list  # with their tabs' titles

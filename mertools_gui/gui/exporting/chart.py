@@ -141,14 +141,17 @@ def _paint_curves(painter: QPainter, area: QRectF, scene: PlotScene) -> None:
             painter.drawPolygon(
                 _polygon(*_to_screen(area, scene, *spread_outline(curve, curve.spread, scene.is_log)))
             )
-        painter.setBrush(colour)
+        painter.setBrush(QColor("white") if curve.style == "rings" else colour)
+        painter.setPen(colour)
         for x, y in zip(*values_to_screen(curve.x, curve.y), strict=True) if has_points(curve) else ():
             if area.contains(x, y):
                 painter.drawEllipse(QPointF(x, y), 2.5, 2.5)
         painter.setPen(_pen(curve))
         x, y, joined = line_points(curve, scene.is_log)
         for run in (
-            np.split(np.arange(len(x)), np.flatnonzero(~joined) + 1) if curve.style != "points" else ()
+            np.split(np.arange(len(x)), np.flatnonzero(~joined) + 1)
+            if curve.style not in ("points", "rings")
+            else ()
         ):
             if len(run) > 1:
                 painter.drawPolyline(_polygon(*_to_screen(area, scene, x[run], y[run])))

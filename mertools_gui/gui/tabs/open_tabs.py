@@ -22,6 +22,7 @@ from mertools_gui.gui.widgets.controls import no_mnemonic, tip
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.recipe import Recipe
 
 _MOST_CLOSED = 20
 _HEAD_START_SECONDS = 0.35
@@ -50,6 +51,10 @@ class Tabs(QTabWidget):
         self.relay = Relay(self)
         self.relay.map_of = self._map_of
         self.relay.open_wanted.connect(self._open_at)
+        self.relay.recipe_wanted.connect(self._open_with)
+        self.relay.kept_spectra = lambda: [
+            (tab.title, kept) for tab in self.products if (kept := tab.document.kept_spectra)
+        ]
         self.setDocumentMode(True)
         self.setTabsClosable(True)
         self.setMovable(True)
@@ -118,6 +123,9 @@ class Tabs(QTabWidget):
 
         self.open([[path]], go)
 
+    def _open_with(self, path: Path, recipe: Recipe) -> None:
+        self.open([[path]], lambda tabs: tabs[0].document.apply_recipe(recipe))
+
     def _map_of(self, path: Path) -> SharedMap | None:
         documents = (tab.document for tab in self.products)
         return next(
@@ -147,7 +155,8 @@ class Tabs(QTabWidget):
             tab.open(opened, state)
             self._add(tab)
         elif state or tab.document.opened.stamp != opened.stamp:
-            tab.open(opened, state or tab.state())
+            was_first_look = not tab.document.opened.stamp and tab.document.product
+            tab.open(opened, state or (None if was_first_look else tab.state()))
         self._retitle(tab)
         return tab
 

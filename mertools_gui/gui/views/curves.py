@@ -1,5 +1,7 @@
 """What plots on the screen and on a page share: colours, ticks and the points of a curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtGui import QColor
 
@@ -60,7 +62,7 @@ def spread_outline(curve: Curve, spread: Array, is_log: bool) -> tuple[Array, Ar
 
 
 def has_points(curve: Curve) -> bool:
-    return curve.style == "points" or (len(curve.x) <= FEW_POINTS and curve.style == "solid")
+    return curve.style in ("points", "rings") or (len(curve.x) <= FEW_POINTS and curve.style == "solid")
 
 
 def reciprocal_ticks(low: float, high: float, size: float) -> list[float]:
@@ -74,3 +76,21 @@ def reciprocal_ticks(low: float, high: float, size: float) -> list[float]:
             if all(abs(1e4 / tick - other) * size / (high - low) > 42 for other in kept):
                 kept.append(1e4 / tick)
     return kept
+
+
+def error_bars(x: Array, y: Array, spread: Array, colour: int | str) -> Curve:
+    ends = np.column_stack([y - spread, y + spread, np.full(len(y), np.nan)])
+    return Curve("", np.repeat(x, 3), ends.ravel(), colour, "line")
+
+
+def by_eye(curve: Curve, eyes: Sequence[str]) -> list[Curve]:
+    """A spectrum of a camera's filters: a line, error bars, and rings for the right eye's points."""
+    is_right = np.array(eyes) == "R"
+    bars = [] if curve.spread is None else [error_bars(curve.x, curve.y, curve.spread, curve.colour)]
+    known = np.isfinite(curve.y)
+    return [
+        Curve(curve.name, curve.x[known], curve.y[known], curve.colour, "line"),
+        *bars,
+        Curve("", curve.x[~is_right], curve.y[~is_right], curve.colour, "points"),
+        Curve("", curve.x[is_right], curve.y[is_right], curve.colour, "rings"),
+    ]

@@ -13,6 +13,7 @@ from mertools_gui.analysis.distances import Length, Position, describe_sight, le
 from mertools_gui.analysis.readout import Readout, describe_place, nearest, position_text, read_pixel
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.archive_choice import BESIDE, RESIDUAL, ArchiveChoice
 from mertools_gui.gui.views.context.outlook_marks import OutlookMarks, outlines_of, rulers_of
 from mertools_gui.gui.views.context.spectra_in_context import SpectraInContext
 from mertools_gui.gui.views.frame_bar import FrameBar
@@ -54,7 +55,9 @@ class ImageView(PictureView):
             "Grid", self._refresh_marks, "Draw lines of latitude and longitude, or of azimuth and elevation"
         )
         self.frames = check_box("Frames", self._outline_frames, "Outline the frames; a click then opens one")
-        self.pane.bar.add(self.sensor, self.graticule, self.frames, self.context.choice)
+        self.archive = ArchiveChoice(self._show_picture)
+        self.pane.bar.add(self.sensor, self.graticule, self.frames, self.context.choice, self.archive)
+        self.keep("archive", self.archive.box)
         self.keep("frames", self.frames)
         self.keep("sensor", self.sensor)
         self.keep("graticule", self.graticule)
@@ -84,12 +87,27 @@ class ImageView(PictureView):
             if self.pane.settings == DisplaySettings():
                 self.pane.settings = DisplaySettings.first_for(shown.result.image)
         super().present(shown)
-        self.pane.present(shown.result.image, keep_limits=is_next_frame)
-        self.pane.present_before(
-            shown.before.image if self.document.is_split and shown.before is not shown.result else None
-        )
+        self.archive.follow(shown)
+        self._show_picture(keep_limits=is_next_frame)
         self.frame_bar.refresh()
         self._refresh_marks()
+
+    def _show_picture(self, keep_limits: bool = False) -> None:
+        if (shown := self.shown) is None:
+            return
+        image, mode = shown.result.image, self.archive.mode
+        before = shown.before.image if self.document.is_split and shown.before is not shown.result else None
+        if mode == BESIDE:
+            image, before = shown.result.measured, self.archive.archived
+        if (mode == RESIDUAL) != self.pane.settings.is_centred:
+            self.pane.forget_limits()
+            self.pane.settings = replace(self.pane.settings, is_centred=mode == RESIDUAL)
+        self.pane.present(
+            self.archive.residual if mode == RESIDUAL and self.archive.residual else image,
+            keep_limits=keep_limits,
+        )
+        self.pane.split.names = ("Archive", "Ours") if mode == BESIDE else ("Before", "After")
+        self.pane.present_before(before, image if mode == BESIDE else None)
 
     def _geometry(self) -> MapGeometry | None:
         shown = self.shown

@@ -83,6 +83,7 @@ class Plot(QWidget):
             side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom", "top")
         }
         self._titles = ("", "", "")
+        self._has_points = False
         self._items: list[tuple[Any, Any, QGraphicsPathItem]] = []
         layout = self.surface.ci
         layout.setContentsMargins(4, 4, 12, 2)
@@ -94,7 +95,7 @@ class Plot(QWidget):
             (self._axes["bottom"], (2, 1)),
         ):
             layout.addItem(item, *place)
-        self.surface.decorations.append(self._paint_titles)
+        self.surface.decorations += [self._paint_few_points, self._paint_titles]
         for side in ("top", "bottom"):
             self._axes[side].setHeight(self.fontMetrics().height() + 4)
         self._axes["top"].reciprocal = True
@@ -154,6 +155,9 @@ class Plot(QWidget):
         )
         self.legend.setText(" &nbsp; ".join(keys))
         self.legend.setVisible(bool(named))
+        if self._has_points or any(map(has_points, curves)):
+            self.surface.viewport().update()
+        self._has_points = any(map(has_points, curves))
         if self.is_fitted:
             self.fit()
 
@@ -169,19 +173,33 @@ class Plot(QWidget):
 
     def _draw(self, curve: Curve, line: Any, points: Any, band: QGraphicsPathItem) -> None:
         colour = colour_of(curve.colour)
-        points.setVisible(has_points(curve))
-        if has_points(curve):
+        points.setVisible(has_points(curve) and len(curve.x) > FEW_POINTS)
+        if points.isVisible():
             x, y = np.asarray(curve.x, float), self.heights(curve.y)
             known = np.isfinite(x + y)
-            points.setData(x[known], y[known], size=6 if len(x) <= FEW_POINTS else 4, brush=colour)
+            fill = self.palette().base().color() if curve.style == "rings" else colour
+            points.setData(x[known], y[known], size=4, brush=fill, pen=colour)
         band.setVisible(curve.spread is not None)
         if curve.spread is not None:
             self._draw_band(band, *spread_outline(curve, curve.spread, self.is_log), colour)
-        line.setVisible(curve.style != "points")
+        line.setVisible(curve.style not in ("points", "rings"))
+        if not line.isVisible():
+            return
         x, y, joined = line_points(curve, self.is_log)
         style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
         pen = pg.mkPen(colour, width=1, style=style)
         line.setData(x, y, pen=pen, connect=joined, antialias=len(x) < _MANY_POINTS, skipFiniteCheck=True)
+
+    def _paint_few_points(self, painter: QPainter) -> None:
+        """Several times quicker than an item of the scene."""
+        area = self.area
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for curve in (each for each in self.curves if has_points(each) and len(each.x) <= FEW_POINTS):
+            painter.setPen(colour := colour_of(curve.colour))
+            painter.setBrush(self.palette().base().color() if curve.style == "rings" else colour)
+            for x, y in zip(*self.values_to_screen(curve.x, curve.y), strict=True):
+                if np.isfinite(x + y) and area.contains(x, y):
+                    painter.drawEllipse(QPointF(x, y), 3, 3)
 
     def _draw_band(self, band: QGraphicsPathItem, x: Array, y: Array, colour: QColor) -> None:
         band.setPath(pg.arrayToQPath(x, y) if len(x) else QPainterPath())

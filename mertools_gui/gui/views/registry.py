@@ -5,18 +5,20 @@ from importlib import import_module
 from mertools_gui.export.writing import kind_of
 from mertools_gui.gui.documents.document import Shown
 from mertools_gui.gui.views.view import View
+from mertools_gui.model.line_table import LineTable
 
 _VIEWS = {
     "image": ("image_view", "ImageView"),
     "cube": ("cube.view", "CubeView"),
     "spectrum": ("spectrum.view", "SpectrumView"),
     "table": ("table.view", "TableView"),
+    "ratios": ("ratio_view", "RatioView"),
     "text": ("text_view", "TextView"),
 }
 
 
 def view_kind(shown: Shown) -> str:
-    return kind_of(shown.subject)
+    return "ratios" if isinstance(shown.data, LineTable) else kind_of(shown.subject)
 
 
 def view_class(kind: str) -> type[View]:

@@ -16,7 +16,7 @@ class Curve:
     x: Array
     y: Array
     colour: int | str = 0  # a series, or a region's own
-    style: str = "solid"  # or dashed, steps, points
+    style: str = "solid"  # or dashed, steps, points; a line with no points; rings, which are hollow points
     spread: Array | None = None
     sets_range: bool = True
 

@@ -7,12 +7,22 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMenu
 
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.observations import panorama_around, pictures_under, stereo_pair_of
-from mertools_gui.combine.kinds import PANORAMA, STEREO
+from mertools_gui.catalog.observations import (
+    apxs_edrs,
+    entry_of,
+    filter_sequence_of,
+    panorama_around,
+    pictures_under,
+    stereo_pair_of,
+)
+from mertools_gui.combine.kinds import APXS_FITS, PANORAMA, STACK, STEREO
+from mertools_gui.combine.stack.product import FilterStack
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic
+from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.window.browsing import Browsing
 from mertools_gui.gui.work.jobs import jobs
 
@@ -44,17 +54,46 @@ class Combining(QObject):
             menu.popup(self._tabs.mapToGlobal(self._tabs.tabBar().rect().bottomLeft()))
 
     def stack(self) -> None:
-        """The products chosen in the list, or else those in the open tabs."""
-        paths = self._browsing.selected_paths()
-        if len(paths) < 2:
-            paths = [files[0] for tab in self._tabs.products if len(files := tab.document.opened.files) == 1]
-        if len(paths) < 2:
+        """The products chosen in the list; or the sequence of the one in front; or else the open tabs."""
+        tabs = [files[0] for tab in self._tabs.products if len(files := tab.document.opened.files) == 1]
+
+        def find(path: Path, listed: Sequence[Entry]) -> list[Path]:
+            try:
+                return filter_sequence_of(path, listed)
+            except ProductError:
+                if len(tabs) < 2:
+                    raise
+                return tabs
+
+        self._with_companions(
+            find, STACK, "To stack filters, open any Mastcam or Pancam frame of the sequence."
+        )
+
+    def fit_apxs(self) -> None:
+        def find(path: Path, listed: Sequence[Entry]) -> list[Path]:
+            if not (paths := apxs_edrs(listed) or apxs_edrs(entry_of(path, listed)[1])):
+                raise Refusal("The open folder holds no APXS EDR.")
+            return paths
+
+        self._with_companions(find, APXS_FITS, "To fit many APXS EDRs, open one of them or their folder.")
+
+    def fit_target(self) -> None:
+        from mertools_gui.gui.window.target_dialog import TargetDialog  # with pyqtgraph
+
+        stacks = [
+            tab.document for tab in self._tabs.products if isinstance(tab.document.product, FilterStack)
+        ]
+        document = self._tabs.current.document if self._tabs.current else None
+        if (
+            document not in stacks
+            or document is None
+            or not (document.shown and document.marks.of(document.name).value.regions)
+        ):
             self.refused.emit(
-                "To stack filters, open two or more Mastcam or Pancam images of one scene, "
-                "or choose them in the Files panel."
+                "Stack the calibration target's filters, and draw a region on each of its patches first."
             )
         else:
-            self._tabs.open([paths])
+            show_dialog(TargetDialog(self._tabs, document, [each for each in stacks if each is not document]))
 
     def _with_companions(
         self, find: Callable[[Path, Sequence[Entry]], list[Path]], kind: str, hint: str

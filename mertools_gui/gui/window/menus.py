@@ -170,6 +170,8 @@ class Menus:
         add("panorama", "Make a p&anorama", parts.combining.panorama, "Ctrl+M")
         add("stereo", "Stere&o: anaglyph and range", parts.combining.stereo, "Ctrl+Shift+M")
         add("context", "Show &Mini-TES on a picture", parts.combining.show_context)
+        add("target", "Calibration &target…", parts.combining.fit_target)
+        add("apxs", "&Fit the folder's APXS EDRs", parts.combining.fit_apxs)
 
     def _add_toolbar(self) -> None:
         bar = self._window.addToolBar("Toolbar")

@@ -1,13 +1,20 @@
 """A product that is no more than its label says."""
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.notes import Notes
 from mertools_gui.formats.foreign import why_unreadable
+from mertools_gui.formats.pds3.qube import band_axis
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.camera_names import everyday_name
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import summarise
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
+from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
+
+_LEAST_BANDS, _MOST_NAMED_BANDS = 5, 64
 
 
 class PlainProduct(Product):
@@ -17,7 +24,20 @@ class PlainProduct(Product):
             raise ProductError(source.path, why_unreadable(source.file))
         source.format.read_objects(self, source)
         apply_quirks(self)
+        if isinstance(image := self.objects.get("IMAGE"), Image) and (
+            cube := _as_cube(image, source.root, self.notes)
+        ):
+            self.objects["IMAGE"] = cube
         name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
         instrument, facts = (name.instrument, name.facts()) if name else ("", {})
         instrument = instrument or everyday_name(source.root.text("INSTRUMENT_ID"))
         summarise(self, instrument, name_facts=facts, label_format=source.format.name)
+
+
+def _as_cube(image: Image, root: Block, notes: Notes) -> Cube | None:
+    """Many bands are a spectrum, unless each has a name and no wavelength, as a map's quantities have."""
+    if isinstance(image, Cube) or image.shape[0] < _LEAST_BANDS or image.directions != USUAL_DIRECTIONS:
+        return None
+    bins = next((block for block in root.walk() if block.statement("BAND_BIN_CENTER")), Block())
+    is_spectral = bins or not image.band_names or len(image.band_names) > _MOST_NAMED_BANDS
+    return Cube(image, band_axis("IMAGE", bins, image.shape[0], notes)) if is_spectral else None

@@ -1,13 +1,16 @@
 """An MMM product: a .DAT with or without its label, a decoded EDR, or an RDR."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.folders import names_starting
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
+from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
@@ -23,12 +26,14 @@ from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decod
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
+from mertools_gui.instruments.mmm.steps.i_over_f import I_OVER_F_NAME
 from mertools_gui.instruments.mmm.values import describe_values
 from mertools_gui.model.capabilities import (
     DescribesPixels,
     FilterBand,
     HasFilters,
     HasOutlines,
+    HasReference,
     MayBeVideo,
     Outline,
 )
@@ -36,11 +41,13 @@ from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
+from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 
 
-class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, MayBeVideo):
+class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference, MayBeVideo):
     def __init__(self, source: Source) -> None:
         super().__init__(source.path, source.document)
         root = source.root
@@ -140,6 +147,22 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, MayBeVideo):
 
     def filter_bands(self) -> list[FilterBand]:
         return mastcam_bands(self, self.acquisition)
+
+    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+        """The 16-bit RDR of the same exposure, if it lies beside this EDR and has the same pixels."""
+        ours = result.measured
+        if self.acquisition.is_rdr or not self.file_name or ours.meaning.quantity != I_OVER_F_NAME:
+            return None
+        for lower, name in sorted(
+            names_starting(self.path.parent, self.path.name[:23]).items(), reverse=True
+        ):
+            if lower.endswith("_drlx.lbl" if result.has("linearize") else "_drxx.lbl"):
+                with suppress(ProductError):
+                    other = MmmProduct(find_source(self.path.parent / name))
+                    steps = ["demosaic"] if other.acquisition.is_mosaic and result.has("demosaic") else []
+                    if (archived := calibrate(other, [*steps, "i_over_f"]).image).shape == ours.shape:
+                        return f"Archived {name[-8:-4].upper()}", archived
+        return None
 
     def sequence_files(self) -> list[Path]:
         return video_files(self.path, self.file_name) if self.file_name else []

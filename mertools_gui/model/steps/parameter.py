@@ -21,6 +21,7 @@ class Kind(Enum):
     FILES = "list of files"
     FOLDER = "folder"
     PEAKS = "channel:line pairs"
+    TEXT = "text"
     NUMBERS = "list of numbers"
     INTEGERS = "list of whole numbers"
     REGION = "line, sample, height, width"
@@ -77,7 +78,7 @@ class Parameter:
                 else [value]
             )
             return tuple(self._path(path) for path in paths)
-        if self.kind is Kind.PEAKS:
+        if self.kind in (Kind.PEAKS, Kind.TEXT):
             return str(value).strip()
         if self.kind in (Kind.NUMBER, Kind.INTEGER):
             return self._number(value)

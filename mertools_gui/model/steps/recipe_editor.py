@@ -1,6 +1,6 @@
 """A recipe as the user edits it: every step, on or off, with undo and redo."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
@@ -79,6 +79,17 @@ class RecipeEditor:
             tuple(edited(state) if state.name == step else state for state in self.states), merge=is_typing
         )
         self._last_edit = (step, name, self.history.undo_ticket), monotonic()
+
+    def switch_on_too(self, steps: Collection[str]) -> None:
+        """As part of the last change, so that one Undo takes all back."""
+        states = tuple(replace(state, is_on=True) if state.name in steps else state for state in self.states)
+        if states != self.states:
+            self.history.change(states, True)
+
+    def set_step(self, step: str, parameters: Mapping[str, Any]) -> None:
+        self.restore(
+            tuple(StepState(step, True, parameters) if each.name == step else each for each in self.states)
+        )
 
     def load(self, recipe: Recipe) -> None:
         self.restore(self._states_for(recipe))

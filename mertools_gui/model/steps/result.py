@@ -67,6 +67,16 @@ class Alternative:
 
 
 @dataclass(frozen=True, eq=False)
+class Model:
+    """What a step fitted to each spectrum of a cube."""
+
+    values: Array
+    # For any one spectrum, such as a region's mean: its model, and each part's share with its error.
+    refit: Callable[[Array], tuple[Array, dict[str, tuple[float, float]]]]
+    leading_plane: str  # the back-plane that is most worth a look
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """Steps never change a result: they return a new one, made with `then` or `mapped`."""
 
@@ -78,6 +88,7 @@ class Result:
     planes: Planes | None = None
     saturation_mask: Array | None = None  # read it as `saturated`
     alternative: Alternative | None = None
+    model: Model | None = None
     linear: "Result | None" = None  # what measurements use, where these values are for display only
     outlook: Outlook | None = None  # what the pixels look at, where a step has made a view of its own
     # For a single spectrum: one standard deviation, what to draw beside it, and the spectra summed in it.
@@ -159,6 +170,7 @@ class Result:
             "to_previous": None,
             "found": {},
             "settled": {},
+            "model": None,
             "saturation_mask": self.saturated,
             **changes,
         }

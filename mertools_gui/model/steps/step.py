@@ -23,6 +23,7 @@ class Step:
     apply: Callable[..., Result]
     parameters: tuple[Parameter, ...] = ()
     obstacle: Callable[[Any], str | None] = lambda product: None
+    needs: tuple[str, ...] = ()  # steps that the window switches on with it, if they can apply
 
     def settle(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's checked value, with defaults for those not given."""

@@ -87,3 +87,16 @@ def test_olympus_mons_and_hellas_are_where_they_belong(real):
     )
     assert product.locate(*top) == pytest.approx((17.4, 226.9), abs=1.5)
     assert product.locate(*bottom) == pytest.approx((-32.8, 62.1), abs=1.5)
+
+
+@pytest.mark.parametrize("kind", ["SIMPLE_CYLINDRICAL", "SINUSOIDAL"])
+def test_north_is_the_way_to_a_higher_latitude_and_a_pds3_export_keeps_its_place(tmp_path, kind):
+    product = mapped(tmp_path, MAP_PROJECTION_TYPE=kind, MAXIMUM_LATITUDE=None)
+    latitude, longitude = product.locate(9, 20)
+    down, across = np.subtract(product.pixel_at(latitude + 1e-4, longitude), (9, 20))
+    assert product.geometry.north_azimuth(9, 20) == pytest.approx(
+        np.degrees(np.arctan2(down, across)) % 360, abs=1e-3
+    )
+    assert main(["export", str(product.path), str(tmp_path / "out.img")]) == 0
+    again = open_product(tmp_path / "out.img")
+    assert (again.locate(9, 20), again.notes) == (pytest.approx((latitude, longitude)), [])

@@ -177,3 +177,66 @@ def test_archived_products_agree_with_pds4_tools(real, folder):
         else:
             for name, column in zip(ours.columns, theirs.fields, strict=True):
                 np.testing.assert_array_equal(ours[name].reshape(column.shape), column)
+
+
+def test_more_axes_become_bands_and_fortran_order_is_read(tmp_path):
+    values = np.arange(120, dtype="u1").reshape(2, 3, 4, 5)
+    array = pds4.array("UnsignedByte", {"Time": 2, "Band": 3, "Line": 4, "Sample": 5})
+    product = open_product(pds4.product(tmp_path, values.tobytes(), array))
+    np.testing.assert_array_equal(product.objects["IMAGE"].read(), values.reshape(6, 4, 5))
+    assert "time, band are shown" in product.notes[0]
+    array = pds4.array("UnsignedByte", {"Band": 3, "Line": 4, "Sample": 5}).replace(
+        "Last Index", "First Index"
+    )
+    product = open_product(pds4.product(tmp_path, values[0].tobytes("F"), array))
+    np.testing.assert_array_equal(product.objects["IMAGE"].read(), values[0])
+    assert product.notes == []
+
+
+def test_a_field_after_a_group_and_packed_bits(tmp_path):
+    pair = group("Delimited", 3, *(field("Delimited", name, "ASCII_Real") for name in "XY"), fields=2)
+    body = table(
+        "Delimited",
+        1,
+        pair,
+        field("Delimited", "Z", "ASCII_Real"),
+        fields=1,
+        groups=1,
+        field_delimiter="Comma",
+    )
+    assert open_product(pds4.product(tmp_path, b"1,2,3,4,5,6,7\r\n", body)).objects["T"]["Z"].tolist() == [7]
+    bits = element(
+        "Packed_Data_Fields",
+        field("Bit", "B", "UnsignedBitString", start_bit_location=3, stop_bit_location=6),
+    )
+    byte = field("Binary", "P", "UnsignedBitString", bits, field_location=1, field_length=1)
+    product = open_product(
+        pds4.product(tmp_path, bytes([0b11101111]), table("Binary", 1, byte, fields=1, length=1))
+    )
+    assert product.objects["T"]["B"].tolist() == [0b1011]
+
+
+@pytest.mark.parametrize(("direction", "centre"), [("Positive East", 40), ("Positive West", -40)])
+def test_cartography_places_the_pixels(tmp_path, direction, centre):
+    projection = element("Equirectangular", standard_parallel_1=60, longitude_of_central_meridian=40)
+    model = element(
+        "Geodetic_Model", '<a_axis_radius unit="km">3396</a_axis_radius>', longitude_direction=direction
+    )
+    grid = element(
+        "Grid",
+        pixel_resolution_x=100,
+        pixel_resolution_y=100,
+        upperleft_corner_x=5000,
+        upperleft_corner_y=90000,
+    )
+    cartography = element(
+        "Cartography",
+        element("Map_Projection", projection, map_projection_name="Equirectangular"),
+        model,
+        grid,
+    )
+    array = pds4.array("UnsignedMSB2", {"Line": 40, "Sample": 60})
+    product = open_product(pds4.product(tmp_path, pds3.ramp().tobytes(), array, observation=cartography))
+    assert product.locate(3, 7) == pytest.approx(
+        (np.degrees(89750 / 3396e3), (centre + np.degrees(5650 / 1698e3)) % 360)
+    )

@@ -36,6 +36,7 @@ def test_prefixes_a_binary_header_and_a_label_at_the_end(tmp_path, order, axes):
     product = open_product(path)
     np.testing.assert_array_equal(product.objects["IMAGE"].read(), values)
     assert product.label["IDENTIFICATION"]["TARGET_NAME"] == "MARS"
+    assert product.document.text[product.document.lookup("NB").start :].startswith("NB=3")
 
 
 def test_a_map_that_gdal_writes_is_placed_as_gdal_places_it(tmp_path):

@@ -13,10 +13,12 @@ from mertools_gui.analysis.band_maps import (
     PLANE,
     RANGE,
     RATIO,
+    SLOPE,
     MapChoice,
     position_text,
 )
 from mertools_gui.analysis.layouts import layouts_for
+from mertools_gui.analysis.presets import presets_for
 from mertools_gui.base.wording import sentence_case
 from mertools_gui.gui.widgets.controls import (
     button,
@@ -37,6 +39,7 @@ _MARKER_NAMES = {
     BAND: ("Band",),
     RANGE: ("From", "To"),
     RATIO: ("Numerator", "Divisor"),
+    SLOPE: ("From", "To"),
     DEPTH: ("Shoulder", "Centre", "Shoulder"),
     COLOUR: ("Red", "Green", "Blue"),
 }
@@ -44,12 +47,14 @@ _MARKER_NAMES = {
 
 class MapControls(QWidget):
     changed = Signal()
+    preset_chosen = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.choice = MapChoice()
         self.wanted_layout = ""
         self._cube: Cube | None = None
+        self._presets: dict[str, MapChoice] = {}
         self.kind = choice_box("What the map shows", (), self._choose_kind)
         self.plane = choice_box("Back-plane", (), self._choose_kind, 16)
         self.layout_box = choice_box("How the spectra are laid out", (), self._choose_layout)
@@ -80,16 +85,17 @@ class MapControls(QWidget):
     def offer(self, cube: Cube) -> None:
         if self._cube and self._cube.shape[0] != cube.shape[0]:
             self.choice = replace(self.choice, bands=())
-        self._cube, self.choice = cube, self.choice.suited_to(cube)
-        refill(
-            self.kind,
-            [
-                kind
-                for kind, markers in MARKERS.items()
-                if markers <= cube.shape[0] and (markers or cube.planes)
-            ],
-            self.choice.kind,
-        )
+        self._presets = presets_for(cube.axis)
+        first = next(iter(self._presets.values()), MapChoice())
+        is_new = self.choice == MapChoice() and first.kind == COLOUR
+        self._cube, self.choice = cube, first if is_new else self.choice.suited_to(cube)
+        self.choice = self._presets.get(self.choice.preset) or replace(self.choice, preset="")
+        if is_new:
+            self.preset_chosen.emit()
+        kinds = [
+            kind for kind, markers in MARKERS.items() if markers <= cube.shape[0] and (markers or cube.planes)
+        ]
+        refill(self.kind, [*self._presets, *kinds], self.choice.preset or self.choice.kind)
         names = list(cube.planes)
         refill(
             self.plane,
@@ -108,8 +114,10 @@ class MapControls(QWidget):
     def move_marker(self, marker: int, band: int) -> None:
         bands = self.choice.bands
         if marker < len(bands) and bands[marker] != band:
-            self.choice = replace(self.choice, bands=(*bands[:marker], band, *bands[marker + 1 :]))
-            with quietly(self.marker):
+            self.choice = MapChoice(self.choice.kind, (*bands[:marker], band, *bands[marker + 1 :]))
+            self._band_row.show()
+            with quietly(self.marker, self.kind):
+                self.kind.setCurrentText(self.choice.kind)
                 self.marker.setCurrentIndex(marker)
             self._show_marker()
             self.changed.emit()
@@ -118,7 +126,10 @@ class MapControls(QWidget):
         if cube := self._cube:
             plane = list(cube.planes)[self.plane.currentIndex()] if cube.planes else ""
             kind = self.kind.currentText()
-            self.choice = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane).suited_to(cube)
+            own = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane)
+            self.choice = self._presets.get(kind) or own.suited_to(cube)
+            if self.choice.preset:
+                self.preset_chosen.emit()
             self._show_choice()
             self.changed.emit()
 
@@ -129,7 +140,10 @@ class MapControls(QWidget):
     def _show_choice(self) -> None:
         self.plane.setVisible(self.choice.kind == PLANE)
         self._band_row.setVisible(
-            self.choice.kind != PLANE and self._cube is not None and self._cube.shape[0] > 1
+            self.choice.kind != PLANE
+            and not self.choice.preset
+            and self._cube is not None
+            and self._cube.shape[0] > 1
         )
         names = _MARKER_NAMES.get(self.choice.kind, ())
         refill(self.marker, names, min(max(0, self.marker.currentIndex()), len(names) - 1))

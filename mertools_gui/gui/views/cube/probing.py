@@ -18,12 +18,13 @@ from mertools_gui.gui.views.cube.spectra import Scale
 from mertools_gui.gui.views.scene import TEXT, Curve
 from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.image import Image
+from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.steps.result import Alternative
 from mertools_gui.model.values import Array
 
 _SAMPLED_SPECTRA = 400
 _OTHER_COLOUR = 1
+MODEL = "Model"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Probe:
     text: str = "no spectrum here"
     by_step: dict[str, str] | None = None
     other: Curve | None = None
+    shares: dict[str, tuple[float, float]] | None = None
 
 
 def survey(shown: Shown, cube: Cube) -> Survey:
@@ -58,7 +60,9 @@ def survey(shown: Shown, cube: Cube) -> Survey:
         (float(np.percentile(extremes[0], 10)), float(np.percentile(extremes[1], 90))) if extremes else None
     )
     reference = shown.product.reference_for(shown.result) if isinstance(shown.product, HasReference) else None
-    name, archived = reference or ("", None)
+    name, archived = (
+        (MODEL, ArrayImage(model.values)) if (model := shown.result.model) else reference or ("", None)
+    )
     is_small = len(cube.planes) * cube.shape[1] * cube.shape[2] <= MOST_IN_MEMORY
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
     return Survey(
@@ -136,11 +140,16 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT)
-    return Probe(curve, archived, tuple(rows), text, pixel.by_step, other)
+    archived, shares = shown.result.model.refit(spectrum) if shown.result.model else (archived, None)
+    return Probe(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
 
 
 def kept_curves(
-    picture: CubePicture, pins: list[tuple[int, int]], regions: list[Region], other: Alternative | None
+    picture: CubePicture,
+    pins: list[tuple[int, int]],
+    regions: list[Region],
+    other: Alternative | None,
+    most: int,
 ) -> list[Curve]:
     """The other readings come last, so that the first curve is always a pin's or a region's own."""
     cube = picture.cube
@@ -156,9 +165,11 @@ def kept_curves(
     for region in regions:
         if region.shape != LINE:
             pixels, colour = picture.within(region), region.colour
-            spectra = measure(cube, region) if pixels is None else spectra_at(cube, *pixels)
+            spectra = measure(cube, region, most=most) if pixels is None else spectra_at(cube, *pixels)
             count = counted(int(np.isfinite(spectra.values).any(axis=0).sum()), "spectrum", "spectra")
-            name = f"{region.name}: mean ± σ of {count}"
+            name = f"{region.name}: mean ± σ of {count}" + (" (a sample)" if spectra.level else "")
+            if spectra.saturated is not None and spectra.saturated.any():
+                name += f", less {np.count_nonzero(spectra.saturated):,} saturated values"
             curves.append(Curve(name, cube.axis.values, spectra.mean, colour, spread=spectra.spread))
             if other:
                 lines, samples = pixels or np.nonzero(

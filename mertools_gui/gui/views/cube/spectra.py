@@ -15,8 +15,10 @@ from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
+from mertools_gui.gui.documents.relay import KeptSpectra
+from mertools_gui.gui.views.curves import by_eye
 from mertools_gui.gui.views.plot import Plot
-from mertools_gui.gui.views.scene import MUTED, Curve, PlotScene
+from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import button, check_box, column, configured, holder, quietly, row
 from mertools_gui.gui.widgets.dialogs import ask_for_files
@@ -40,6 +42,14 @@ class Scale:
     usual_range: tuple[float, float] | None
     archive: str = ""  # the name of the product that ours can be held against
 
+    @property
+    def titles(self) -> tuple[str, str]:
+        return axis_title(self.axis.name, self.axis.unit), axis_title(self.quantity, self.unit)
+
+
+def _as_drawn(curve: Curve, eyes: tuple[str, ...]) -> list[Curve]:
+    return by_eye(curve, eyes) if eyes and curve.style == "solid" and curve.colour != TEXT else [curve]
+
 
 class CubeSpectra(QWidget):
     marker_moved = Signal(int, int)  # which marker, to which band
@@ -51,6 +61,8 @@ class CubeSpectra(QWidget):
         self.chart, self.residual = Plot("Spectra"), Plot("Residual against the archive")
         self.scale: Scale | None = None
         self.kept: list[Curve] = []  # pins and regions
+        self.models: list[Curve] = []  # of those
+        self.elsewhere: list[tuple[str, KeptSpectra]] = []  # other tabs' pins and regions
         self.references: list[ReferenceSpectrum] = []
         self.reference_paths: list[Path] = []
         self._cursor: Curve | None = None
@@ -90,6 +102,10 @@ class CubeSpectra(QWidget):
         self.archive = check_box(
             "Archive", self.redraw, "Hold our result against the archived product beside this one", True
         )
+        self.others = check_box(
+            "Other tabs", self.redraw, "Also plot the pins and regions of other cubes", True
+        )
+        self.others.hide()
         self.add_reference = button(
             "Reference…", self._ask_for_references, "Overlay your own spectrum from a file of two columns"
         )
@@ -97,14 +113,17 @@ class CubeSpectra(QWidget):
         self.figure = holder(column(self.chart, self.residual, grow=self.chart))
         self.setLayout(
             column(
-                FlowBar(self._planck_row, self.ratio, self.archive, self.add_reference, self.clear),
+                FlowBar(
+                    self._planck_row, self.ratio, self.archive, self.others, self.add_reference, self.clear
+                ),
                 self.figure,
                 grow=self.figure,
             )
         )
 
     def set_scale(self, scale: Scale) -> None:
-        self.scale, self.kept = scale, []
+        self.scale, self.kept, self.models = scale, [], []
+        self.archive.setText("Archive" if scale.archive.startswith("Archive") else scale.archive)
         self._cursor = self._archived = self._other = None
         self._planck_row.setVisible(black_body_on(scale.axis, scale.unit, 1.0) is not None)
         self.archive.setVisible(bool(scale.archive))
@@ -115,7 +134,7 @@ class CubeSpectra(QWidget):
             self.scale.axis.values[list(choice.bands)] if self.scale and choice.kind != PLANE else np.empty(0)
         )
         for index, marker in enumerate(self.markers):
-            marker.setVisible(index < len(positions))
+            marker.setVisible(index < len(positions) and not (choice.preset and choice.kind == COLOUR))
             if index < len(positions) and not marker.moving:
                 colour = QColor(_RGB[index]) if choice.kind == COLOUR else accent
                 marker.setPen(pg.mkPen(colour, width=2))
@@ -149,6 +168,7 @@ class CubeSpectra(QWidget):
                 [Curve("", axis.values, self._cursor.y - self._archived, _ARCHIVE_COLOUR)]
             )
         self.residual.setVisible(compares)
+        curves += self.models if compares else []
         body = black_body_on(axis, scale.unit, self.kelvin.value()) if self.planck.isChecked() else None
         curves += (
             []
@@ -167,9 +187,19 @@ class CubeSpectra(QWidget):
                     )
                     for c in curves[1:]
                 ]
+        alike = [(tab, kept) for tab, kept in self.elsewhere if kept.titles == scale.titles]
+        self.others.setVisible(bool(alike))
+        curves = [part for curve in curves for part in _as_drawn(curve, axis.eyes)]
+        for number, (tab, kept) in enumerate(alike if self.others.isChecked() and not is_ratio else ()):
+            for at, curve in enumerate(kept.curves):
+                named = replace(
+                    curve, name=f"{tab} {curve.name.split(':')[0]}", colour=len(self.kept) + 3 * number + at
+                )
+                curves += _as_drawn(named, kept.eyes)
         self.chart.least_range = None if is_ratio else scale.usual_range
         top = _RECIPROCALS.get(axis.unit, "") if axis.values.min() > 0 else ""
-        self.chart.set_axes(axis_title(axis.name, axis.unit), title, axis.unit == WAVENUMBER, top_title=top)
+        eyes = ";  ● left eye, ○ right eye" if len(set(axis.eyes)) > 1 else ""
+        self.chart.set_axes(scale.titles[0] + eyes, title, axis.unit == WAVENUMBER, top_title=top)
         self.chart.set_curves(
             [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
         )

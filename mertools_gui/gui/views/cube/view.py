@@ -5,18 +5,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
+from mertools_gui.analysis.band_maps import PLANE, MapChoice
+from mertools_gui.analysis.display import DisplaySettings
 from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
+from mertools_gui.analysis.presets import display_for
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions import MOST_VALUES, MOST_WHILE_DRAGGING
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.documents.relay import SharedMap
+from mertools_gui.gui.documents.relay import KeptSpectra, SharedMap
 from mertools_gui.gui.views.cube import probing
 from mertools_gui.gui.views.cube.controls import MapControls
 from mertools_gui.gui.views.cube.marks import CubeMarks
 from mertools_gui.gui.views.cube.over_time import OverTime
+from mertools_gui.gui.views.cube.shares import Shares, SharesTable
 from mertools_gui.gui.views.cube.spectra import CubeSpectra
 from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture_view import PictureView
@@ -26,8 +32,10 @@ from mertools_gui.gui.widgets.controls import column, holder, quietly, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.values import Array
 
-_PLANES, _TIME, _REGIONS, _REGION_PLOT = range(4)
+_SHARES, _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(5)
+_PICTURE_PIXELS = 2**16  # a cube with more is a picture, which gets the room
 _MOST_PINS = 8
 
 
@@ -39,6 +47,7 @@ class CubeView(PictureView):
         self.controls = MapControls()
         self.spectra = CubeSpectra()
         self.over_time = OverTime()
+        self.shares = SharesTable()
         self.plane_values, self.results = FactTable("Back-plane values"), RegionResults(holds_plot=False)
         self.axes, self.marks = Axes(self.canvas), CubeMarks(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
@@ -48,16 +57,19 @@ class CubeView(PictureView):
         self._region_count = 0
         self.details = QTabWidget(documentMode=True)
         for widget, title in (
+            (self.shares, "Shares"),
             (self.plane_values, "Back-planes"),
             (self.over_time, "Over time"),
             (self.results, "Regions"),
             (self.results.plot, "Histogram or profile"),
         ):
             self.details.addTab(widget, title)
-        for name in ("planck", "kelvin", "ratio", "archive"):
+        for name in ("planck", "kelvin", "ratio", "archive", "others"):
             self.keep(name, getattr(self.spectra, name))
         self.keep("flags", self.controls.flags)
         self.controls.changed.connect(self._draw_map)
+        self.controls.preset_chosen.connect(self._take_presets_display)
+        document.peers_changed.connect(self._gather_spectra)
         self.spectra.marker_moved.connect(self.controls.move_marker)
         self.spectra.clear_wanted.connect(self._clear_pins)
         self.spectra.failed.connect(self.failed)
@@ -73,7 +85,21 @@ class CubeView(PictureView):
         left = holder(column(self.controls, self.pane, grow=self.pane))
         right = splitter(Qt.Orientation.Vertical, (self.spectra, 7), (self.details, 3))
         self.setFocusProxy(self.canvas)
-        self.setLayout(column(splitter(Qt.Orientation.Horizontal, (left, 9), (right, 11))))
+        self._halves = splitter(Qt.Orientation.Horizontal, (left, 9), (right, 11))
+        self.setLayout(column(self._halves))
+
+    def _take_presets_display(self) -> None:
+        self.pane.settings = display_for(self.controls.choice)
+
+    def _gather_spectra(self) -> None:
+        own = self.document.kept_spectra
+        others = [(tab, kept) for tab, kept in self.document.relay.kept_spectra() if kept is not own]
+        if others != self.spectra.elsewhere:
+            self.spectra.elsewhere = others
+            self.spectra.redraw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._gather_spectra()
 
     def present(self, shown: Shown) -> None:
         is_first = self.shown is None
@@ -87,7 +113,12 @@ class CubeView(PictureView):
             )
 
     def _adopt_cube(self, found: probing.Survey, is_first: bool) -> None:
+        had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
         self._survey, cube = found, found.cube
+        model = self.shown.result.model if self.shown else None
+        self.details.setTabVisible(_SHARES, model is not None)
+        if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
+            self.controls.choice = MapChoice(PLANE, plane=model.leading_plane)
         self.controls.offer(cube)
         self.spectra.set_scale(found.scale)
         self.spectra.redraw()
@@ -95,6 +126,11 @@ class CubeView(PictureView):
         self.details.setTabVisible(_TIME, OverTime.suits(cube))
         if is_first:
             self.details.setCurrentIndex(_TIME if min(cube.shape[1:]) == 1 else _PLANES)
+            self._halves.setSizes(
+                [12000, 8000] if cube.shape[1] * cube.shape[2] >= _PICTURE_PIXELS else [10000, 10000]
+            )
+        if model and not had_model:
+            self.details.setCurrentIndex(_SHARES)
         self._draw_map()
 
     def _draw_map(self) -> None:
@@ -136,8 +172,10 @@ class CubeView(PictureView):
         _, rows, columns = picture.image.shape
         if self.marks.cursor is None or self.marks.cursor[0] >= rows or self.marks.cursor[1] >= columns:
             self.marks.cursor = rows // 2, columns // 2
-        self.axes.use(picture.rulers)
+        self.axes.use(None if picture.cube.axis.eyes else picture.rulers)
         self.canvas.pixel_aspect = picture.pixel_aspect
+        if len(picture.bands) == 1 and len(self.pane.settings.bands) == 3:
+            self.pane.settings = DisplaySettings(colour_map="Viridis")
         self.pane.settings = replace(self.pane.settings, bands=picture.bands)
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
@@ -201,6 +239,9 @@ class CubeView(PictureView):
         def show(probe: probing.Probe) -> None:
             if found is self._survey:
                 self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
+                if probe.shares:
+                    self.shares.under_cursor = probe.shares
+                    self.shares.refresh()
                 if probe.rows:
                     self.plane_values.show_rows(("Back-plane", "Value", "Unit", "In the label"), probe.rows)
             if tells:
@@ -254,21 +295,43 @@ class CubeView(PictureView):
         for index in (_REGIONS, _REGION_PLOT):
             self.details.setTabVisible(index, bool(regions))
         self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
-        if len(regions) > self._region_count:
+        model = self.shown.result.model if self.shown else None
+        if len(regions) > self._region_count and model is None:
             self.details.setCurrentIndex(_REGIONS)
         self._region_count = len(regions)
         self.canvas.update()
 
-        def work() -> tuple[list[Curve], list[RegionFigures]]:
-            return probing.kept_curves(picture, pins, regions, other), [
-                figures_of(picture.image, picture.bands, region) for region in regions
-            ]
+        is_dragging = self.regions.is_mid_drag
 
-        def show(made: tuple[list[Curve], list[RegionFigures]]) -> None:
-            if self._survey and picture.cube is self._survey.cube:
-                self.spectra.kept = made[0]
-                self.spectra.redraw()
-                self.results.show_figures(made[1], self.regions.selected)
+        def work() -> tuple[list[Curve], list[RegionFigures] | None, list[tuple[Array, Shares]]]:
+            curves = probing.kept_curves(
+                picture, pins, regions, other, MOST_WHILE_DRAGGING if is_dragging else MOST_VALUES
+            )
+            fits = [model.refit(curve.y) for curve in curves if curve.style == "solid"] if model else []
+            return (
+                curves,
+                None if is_dragging else [figures_of(picture.image, picture.bands, each) for each in regions],
+                fits,
+            )
+
+        def show(made: tuple[list[Curve], list[RegionFigures] | None, list[tuple[Array, Shares]]]) -> None:
+            if not (self._survey and picture.cube is self._survey.cube):
+                return
+            curves, figures, fits = made
+            fitted = list(zip(curves, fits, strict=False))
+            self.spectra.kept = curves
+            self.spectra.models = [
+                Curve("", curve.x, fit[0], curve.colour, "dashed") for curve, fit in fitted
+            ]
+            self.spectra.redraw()
+            self.document.kept_spectra = (
+                KeptSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves) if curves else None
+            )
+            self.shares.kept = {curve.name.split(":")[0]: fit[1] for curve, fit in fitted}
+            if model:
+                self.shares.refresh()
+            if figures is not None:
+                self.results.show_figures(figures, self.regions.selected)
 
         self.measuring.run(work, show, self.failed.emit, "Measuring", is_step=True)
 
@@ -287,7 +350,7 @@ class CubeView(PictureView):
         marks.cursor = None if self.spectra.kept else marks.cursor
         is_stored_grid = picture.sky is None and picture.sequence is None
         return Scene(
-            self.picture_scene(marks, rulers=picture.rulers, is_stored_grid=is_stored_grid),
+            self.picture_scene(marks, rulers=self.axes.rulers, is_stored_grid=is_stored_grid),
             self.spectra.scenes(),
         )
 

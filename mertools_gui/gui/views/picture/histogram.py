@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import Display
@@ -28,6 +28,8 @@ class Histogram(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._drawn = QPixmap()
+        self._drawn_subject: object = None
         self.title = ""
         self.band = 0  # whose limits are shown
         self._display: Display | None = None
@@ -63,7 +65,30 @@ class Histogram(QWidget):
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Qt repaints it whenever the widgets either side of it change, so its picture is kept."""
+        subject = (
+            self._display,
+            self._distribution,
+            self.title,
+            self.band,
+            self.size(),
+            self.hasFocus(),
+            theme.colours(),
+        )
+        if subject != self._drawn_subject:
+            self._drawn_subject, self._drawn = subject, QPixmap(self.size() * self.devicePixelRatioF())
+            self._drawn.setDevicePixelRatio(self.devicePixelRatioF())
+            self._draw()
         with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._drawn)
+
+    def update(self) -> None:  # type: ignore[override]
+        self._drawn_subject = None
+        super().update()
+
+    def _draw(self) -> None:
+        with QPainter(self._drawn) as painter:
+            painter.setFont(self.font())
             painter.fillRect(self.rect(), self.palette().base())
             if self._display and self._distribution:
                 line = self.fontMetrics().height()

@@ -81,8 +81,8 @@ class PicturePane(QWidget):
         else:
             self._measure()
 
-    def present_before(self, image: Image | None) -> None:
-        """What the split slider shows on its left, with its own limits; None removes the slider."""
+    def present_before(self, image: Image | None, limits_of: Image | None = None) -> None:
+        """What the split slider shows on its left, by default with its own limits. None removes it."""
         if image is None:
             self._measuring_before.cancel()
             self.split.show(None)
@@ -92,7 +92,7 @@ class PicturePane(QWidget):
         )
         colours = colour_table(settings.colour_map)
         self._measuring_before.run(
-            lambda: (image, choose_display(image, settings, colours)),
+            lambda: (image, choose_display(limits_of or image, settings, colours)),
             self.split.show,
             self.failed.emit,
             is_step=True,

@@ -94,7 +94,9 @@ class RegionEditor(Overlay):
             self.is_mid_drag = True
 
     def release(self) -> None:
-        self.is_mid_drag = False
+        was_dragged, self.is_mid_drag = self.is_mid_drag, False
+        if was_dragged:
+            self._changed()  # a drag may have been measured on a sample
         if self._draft and self._shape != POLYGON:
             self._finish()
 

@@ -16,6 +16,7 @@ _KEYS = {Qt.Key.Key_BracketLeft: -0.05, Qt.Key.Key_BracketRight: 0.05}
 
 class Split(Overlay):
     def __init__(self, canvas: Canvas) -> None:
+        self.names = "Before", "After"
         self.share = 0.5
         self._canvas, self._layer = canvas, TileLayer(canvas)
         self._size: tuple[int, ...] = ()
@@ -59,8 +60,8 @@ class Split(Overlay):
         painter.setPen(QColor("#333"))
         painter.setBrush(QColor("white"))
         painter.drawEllipse(QPointF(x, screen.center().y()), _GRIP, _GRIP)
-        caption(painter, QPointF(x - 8, screen.top() + 8), "Before", across=1)
-        caption(painter, QPointF(x + 8, screen.top() + 8), "After")
+        caption(painter, QPointF(x - 8, screen.top() + 8), self.names[0], across=1)
+        caption(painter, QPointF(x + 8, screen.top() + 8), self.names[1])
 
     def press(self, point: QPointF, view: Viewport) -> bool:
         return bool(self._size) and abs(point.x() - self._x(view)) <= _GRIP

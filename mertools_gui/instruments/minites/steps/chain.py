@@ -6,10 +6,11 @@ from mertools_gui.instruments.minites.steps.radiance import RADIANCE
 from mertools_gui.instruments.minites.steps.selection import AVERAGE_DWELLS, MASK_FLAGS
 from mertools_gui.instruments.minites.steps.spectrum import SCALE, SPECTRUM
 from mertools_gui.instruments.minites.steps.temperature import BRIGHTNESS_TEMPERATURE, EMISSIVITY
+from mertools_gui.instruments.minites.steps.unmix import UNMIX
 from mertools_gui.model.steps.recipe import Recipe, StepLike
 from mertools_gui.model.steps.step import Calibration
 
-STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPERATURE, EMISSIVITY)
+STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPERATURE, EMISSIVITY, UNMIX)
 
 
 def spectrometer_calibration(product: SpectrometerProduct) -> Calibration:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -19,11 +20,13 @@ from mertools_gui.instruments.minites.steps.common import (
     state_with,
     wavenumbers,
 )
+from mertools_gui.instruments.minites.steps.sky import sky_radiance
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
+_LEAST_CONTRAST = 0.1
 # Each parameter, the HISTORY keywords that give it, and the team's usual value.
 _SETTINGS = {
     "smoothing": (("EM_FILTER_SIZE",), (7,)),
@@ -52,18 +55,19 @@ def brightness_temperature(product: SpectrometerProduct, result: Result) -> Resu
 
 
 def emissivity(
-    product: SpectrometerProduct, result: Result, **given: float | tuple[float, ...] | None
+    product: SpectrometerProduct, result: Result, sky: Path | None, **given: float | tuple[float, ...] | None
 ) -> Result:
     level = need_level(product, result, Level.RADIANCE, Level.TEMPERATURE)
     channels, values = wavenumbers(result).astype(np.float32), physical(result)
     settings, from_history = _settings(product, given)
-    divided, target = _divided_by_target(values, level, channels, settings)
+    reflected, notes = sky_radiance(product, sky, channels) if sky else (None, [])
+    divided, target = _divided_by_target(values, level, channels, settings, reflected)
 
     def other_emissivity(other: Array) -> Array:
         # Another sign at any channel can change the temperature, and so the whole spectrum.
         chosen, made = np.isfinite(other).any(axis=0), np.full_like(other, np.nan)
         whole = np.where(np.isnan(other[:, chosen]), values[:, chosen], other[:, chosen])
-        made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings)[0][:, 0]
+        made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings, reflected)[0][:, 0]
         return made
 
     planes = planes_of(result).copy()
@@ -74,6 +78,7 @@ def emissivity(
         if known.size
         else "no spectrum gives a temperature",
         "settings from HISTORY" if from_history else "",
+        "corrected for reflected sky" if sky else "",
         _approximation(result),
     ]
     lost = int(np.sum(np.isnan(target) & ~np.isnan(values).all(axis=0)))
@@ -87,12 +92,12 @@ def emissivity(
         found={name: value if len(value) > 1 else value[0] for name, value in settings.items()},
         alternative=other_reading(result, other_emissivity),
         state=state_with(result, level=Level.EMISSIVITY),
-        notes=[blank] if lost else [],
+        notes=[*notes, blank] if lost else notes,
     )
 
 
 def _divided_by_target(
-    values: Array, level: Level, channels: Array, settings: dict[str, tuple[float, ...]]
+    values: Array, level: Level, channels: Array, settings: dict[str, tuple[float, ...]], sky: Array | None
 ) -> tuple[Array, Array]:
     """The emissivity, and the target's temperature."""
     if level is Level.RADIANCE:
@@ -108,7 +113,13 @@ def _divided_by_target(
         warm,
         np.where(cold < settings["cold_below"][0], cold, (warm + cold) / 2),
     )
-    return radiance / planck.planck(channels, target), target
+    body = planck.planck(channels, target)
+    if sky is None:
+        return radiance / body, target
+    # Where the sky is nearly as bright as the ground, the two cannot be told apart.
+    return np.where(
+        np.abs(body - sky) > _LEAST_CONTRAST * body, (radiance - sky) / (body - sky), np.nan
+    ), target
 
 
 def _settings(
@@ -191,6 +202,7 @@ EMISSIVITY = Step(
             unit="K",
             minimum=0,
         ),
+        Parameter("sky", Kind.FILE, "An observation of the sky, whose reflection is then taken off."),
     ),
     lambda product: past(product, Level.TEMPERATURE),
 )

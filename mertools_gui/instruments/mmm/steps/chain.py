@@ -7,6 +7,7 @@ from mertools_gui.instruments.mmm.steps.dark import DARK, dark_area
 from mertools_gui.instruments.mmm.steps.decompand import DECOMPAND
 from mertools_gui.instruments.mmm.steps.demosaic import DEMOSAIC
 from mertools_gui.instruments.mmm.steps.flat import FLAT
+from mertools_gui.instruments.mmm.steps.i_over_f import I_OVER_F
 from mertools_gui.instruments.mmm.steps.linearize import LINEARIZE
 from mertools_gui.instruments.mmm.steps.radiance import RADIANCE
 from mertools_gui.instruments.mmm.steps.smear import SMEAR
@@ -14,7 +15,7 @@ from mertools_gui.model.steps.recipe import Recipe, StepLike
 from mertools_gui.model.steps.step import Calibration
 
 # The steps that treat each pixel alone come last, where a change to them costs least.
-STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE, COLOR)
+STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE, I_OVER_F, COLOR)
 _SCREEN_GAMMA = 2.2
 
 

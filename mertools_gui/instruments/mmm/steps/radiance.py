@@ -30,6 +30,8 @@ from mertools_gui.model.values import Meaning
 def radiance(
     product: CameraProduct, result: Result, coefficients: Sequence[float] | None, exposure: float | None
 ) -> Result:
+    if result.has("i_over_f"):
+        raise Refusal("the values are already I/F")
     if product.acquisition.is_rdr:
         return _label_scaling(product, result, coefficients)
     need_linear_values(product, result)

@@ -1,0 +1,109 @@
+"""Named pictures and band parameters, for cubes that see visible and near-infrared light."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mertools_gui.analysis.band_maps import COLOUR, DEPTH, RATIO, SLOPE, MapChoice, make_map
+from mertools_gui.analysis.display import Decorrelation, DisplaySettings
+from mertools_gui.base.errors import Refusal
+from mertools_gui.model.axis import MICROMETRE, NANOMETRE, Axis
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import Pixels
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
+
+
+class _Preset(NamedTuple):
+    kind: str
+    nanometres: tuple[float, ...]
+    reach: float = 45  # how far from those a band may lie
+    display: DisplaySettings = DisplaySettings(colour_map="Viridis")
+
+
+NATURAL, DECORRELATION = "Natural colour", "Decorrelation"
+_PRESETS = {
+    NATURAL: _Preset(COLOUR, (625, 540, 470), 65, DisplaySettings(linked=True, curve="Square root")),
+    "Enhanced colour": _Preset(COLOUR, (750, 535, 435), 160, DisplaySettings(linked=False)),
+    DECORRELATION: _Preset(COLOUR, (750, 535, 435), 300, DisplaySettings(linked=False, decorrelated=True)),
+    "Red to blue ratio": _Preset(RATIO, (750, 435), 80),
+    "535 nm band depth": _Preset(DEPTH, (435, 535, 640)),
+    "900 nm band depth": _Preset(DEPTH, (755, 900, 1010), 55),
+    "Visible slope": _Preset(SLOPE, (480, 670), 70),
+    "Near-infrared slope": _Preset(SLOPE, (755, 1010), 55),
+}
+# A band of the other eye counts as this many nanometres farther away.
+_OTHER_EYE = 40
+
+
+def presets_for(axis: Axis) -> dict[str, MapChoice]:
+    if axis.unit not in (NANOMETRE, MICROMETRE):
+        return {}
+    centres, found = axis.values * (1000 if axis.unit == MICROMETRE else 1), {}
+    for name, preset in _PRESETS.items():
+        distances = np.abs(centres - np.array(preset.nanometres)[:, None])
+        eyes = np.array(axis.eyes or [""] * len(centres))
+        costs = min(
+            (distances + _OTHER_EYE * (eyes != eye) for eye in "LR"),
+            key=lambda cost: cost.min(axis=1).sum() // 10,
+        )
+        bands = tuple(costs.argmin(axis=1).tolist())
+        if len(set(bands)) == len(bands) and distances[range(len(bands)), bands].max() <= preset.reach:
+            found[name] = MapChoice(preset.kind, bands, preset=name)
+    return found
+
+
+def display_for(choice: MapChoice) -> DisplaySettings:
+    return replace(_PRESETS[choice.preset].display, bands=choice.bands if choice.kind == COLOUR else (0,))
+
+
+def _band_map(product: Any, result: Result, preset: str) -> Result:
+    cube = result.image
+    offered = (
+        {name.lower(): choice for name, choice in presets_for(cube.axis).items()}
+        if isinstance(cube, Cube)
+        else {}
+    )
+    if preset not in offered or not isinstance(cube, Cube):
+        raise Refusal(f"these bands do not give it; they give {', '.join(offered) or 'none'}")
+    choice = offered[preset]
+    image, bands = make_map(cube, choice)
+    values, meaning = image.physical(bands=bands), image.meaning
+    if choice.preset == DECORRELATION:
+        values = Decorrelation.of(Pixels(values[:, ::3, ::3])).apply(Pixels(values)).stored
+        meaning = replace(meaning, quantity="Decorrelated value", unit="")
+    used = [cube.band_names[band] if cube.band_names else str(band + 1) for band in choice.bands]
+    mask = None if result.saturated is None else result.saturated[list(choice.bands)]
+    return result.then(
+        values,
+        f"from {', '.join(used)}",
+        quantity=meaning.quantity,
+        unit=meaning.unit,
+        spectral_axis=None,
+        planes=None,
+        band_names=("Red", "Green", "Blue")
+        if choice.preset == NATURAL
+        else tuple(used)
+        if len(values) > 1
+        else (),
+        saturation_mask=mask if mask is None or len(values) > 1 else mask.any(axis=0, keepdims=True),
+    )
+
+
+BAND_MAP = Step(
+    "band_map",
+    "Band map",
+    "Make the result a named picture or band parameter, to export it or measure it.",
+    _band_map,
+    (
+        Parameter(
+            "preset",
+            Kind.CHOICE,
+            "Which one.",
+            NATURAL.lower(),
+            choices=tuple(name.lower() for name in _PRESETS),
+        ),
+    ),
+)

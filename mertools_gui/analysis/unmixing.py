@@ -1,0 +1,117 @@
+"""A spectrum as a sum of end-members with no negative weight, and of shapes with weights of either sign."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.model.values import Array
+
+_RIDGE = 1e-12  # keeps two equal end-members from making the errors undefined
+_AT_ONCE = 1000
+
+
+class Unmixed(NamedTuple):
+    """The first axis of each is the spectrum."""
+
+    shares: Array  # for each name
+    errors: Array  # one standard deviation
+    free: Array  # the weight of each free shape
+    model: Array  # for each channel
+    rms: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    members: Array  # (channel, member)
+    free: Array  # (channel, shape); the first is the black body
+    is_fitted: Array  # for each channel
+    names: tuple[str, ...]  # the members, and then their groups
+    sums: Array  # (name, member): which members each name stands for
+
+    def unmix(self, spectra: Array) -> Unmixed:
+        """Of (spectrum, channel) values. One that lacks over half the fitted channels gives NaN."""
+        count, free = len(spectra), self.free.shape[1]
+        weights = np.full((count, self.members.shape[1] + free), np.nan)
+        shares, errors = np.full((2, count, len(self.names)), np.nan)
+        usable = np.isfinite(spectra) & self.is_fitted
+        patterns: dict[bytes, list[int]] = {}
+        for at, pattern in enumerate(usable):
+            patterns.setdefault(pattern.tobytes(), []).append(at)
+
+        def fit(rows: list[int]) -> None:
+            if (used := usable[rows[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
+                weights[rows], shares[rows], errors[rows] = self._fit(
+                    spectra[rows][:, used].astype(float), used
+                )
+
+        map_on_cores(
+            fit,
+            [rows[at : at + _AT_ONCE] for rows in patterns.values() for at in range(0, len(rows), _AT_ONCE)],
+        )
+        model = weights @ np.hstack([self.members, self.free]).T
+        with np.errstate(invalid="ignore"):
+            rms = np.sqrt(np.where(usable, (spectra - model) ** 2, 0).sum(axis=1) / usable.sum(axis=1))
+        return Unmixed(shares, errors, weights[:, -free:], model, rms)
+
+    def _beyond_free(self, used: Array) -> Array:
+        """The part of each member that the free shapes cannot imitate."""
+        return self.members[used] - self.free[used] @ (np.linalg.pinv(self.free[used]) @ self.members[used])
+
+    def _fit(self, spectra: Array, used: Array) -> tuple[Array, Array, Array]:
+        from scipy.optimize import nnls
+
+        members = self._beyond_free(used)
+        basis, small = np.linalg.qr(members)
+        rest = spectra - (spectra @ np.linalg.pinv(self.free[used]).T) @ self.free[used].T
+        small, most = np.ascontiguousarray(small), 50 * members.shape[1]
+        weights = np.array([nnls(small, each, maxiter=most)[0] for each in rest @ basis])
+        free = (spectra - weights @ self.members[used].T) @ np.linalg.pinv(self.free[used]).T
+        kept, total = (weights > 0).sum(axis=1), weights.sum(axis=1, keepdims=True)
+        with np.errstate(all="ignore"):
+            variance = ((rest - weights @ members.T) ** 2).sum(axis=1) / (used.sum() - kept - free.shape[1])
+            shares = weights @ self.sums.T / total
+            errors = np.sqrt(variance[:, None] * self._spreads(members.T @ members, weights, shares)) / total
+        return np.hstack([weights, free]), shares, errors
+
+    def _spreads(self, normal: Array, weights: Array, shares: Array) -> Array:
+        """Each share's variance, for a residual variance and a total weight of 1."""
+        normal = normal + _RIDGE * np.trace(normal) * np.eye(len(normal))
+        spreads, counts = np.full(shares.shape, np.nan), (weights > 0).sum(axis=1)
+        for count in np.unique(counts[counts > 0]):
+            rows = counts == count
+            kept = np.nonzero(weights[rows])[1].reshape(-1, count)
+            covariance = np.linalg.inv(normal[kept[:, :, None], kept[:, None]])
+            slopes = self.sums.T[kept] - shares[rows][:, None]
+            spread = ((covariance @ slopes) * slopes).sum(axis=1)
+            # A member that was left out is not known to be 0: it gets the error that it would come in with.
+            alone = 1 / np.abs(np.diag(normal) - ((covariance @ normal[kept]) * normal[kept]).sum(axis=1))
+            alone[weights[rows] > 0] = 0
+            own = shares[rows]
+            for at, name in np.argwhere((own == 0) & (np.arange(len(self.names)) >= len(normal))):
+                spread[at, name] = (alone[at] * self.sums[name]).max()
+            spread[:, : len(normal)] += alone
+            # Nor is a share of 1 exact, where nothing else was kept.
+            for at, name in np.argwhere(own > 1 - 1e-9):
+                spread[at, name] = (alone[at] * (1 - self.sums[name])).max()
+            spreads[rows] = spread
+        return spreads
+
+    def confusions(self, noise: float, worst: float) -> list[tuple[str, str]]:
+        """The members whose weight this noise leaves open by over `worst`, each with its nearest likeness."""
+        members = self._beyond_free(self.is_fitted)
+        normal = members.T @ members
+        covariance = np.linalg.inv(normal + (_RIDGE * np.trace(normal) + 1e-20) * np.eye(len(normal)))
+        spread = np.sqrt(np.diag(covariance))
+        likeness = np.abs(covariance / spread / spread[:, None]) - np.eye(len(normal))
+        pairs = {
+            tuple(sorted((at, int(likeness[at].argmax()))))
+            for at in np.flatnonzero(noise * spread > worst).tolist()
+        }
+        return [
+            (self.names[a], self.names[b])
+            if likeness[a, b] > 0.5
+            else (self.names[max(a, b, key=spread.item)], "a black body")
+            for a, b in sorted(pairs)
+        ]

@@ -1,0 +1,17 @@
+"""mertools stack: the frames of a filter sequence, as one cube."""
+
+from argparse import Namespace
+
+from mertools_gui.catalog.observations import filter_sequence_of
+from mertools_gui.cli.export import chosen_recipe, export_product
+from mertools_gui.combine.stack.product import stack_filters
+from mertools_gui.export.formats import format_for
+from mertools_gui.instruments.opening import open_product
+
+
+def run(arguments: Namespace) -> int:
+    format_for(arguments.out)
+    paths = arguments.paths
+    if len(paths) == 1:
+        paths = filter_sequence_of(open_product(paths[0]).path, [])
+    return export_product(stack_filters(paths, align=arguments.align), chosen_recipe(arguments), arguments)

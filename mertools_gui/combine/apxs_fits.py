@@ -1,0 +1,111 @@
+"""Many APXS EDRs fitted into one table. An EDR repeats earlier ones' measurements, which count once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.progress import checkpoint, stage
+from mertools_gui.base.wording import counted, ranges
+from mertools_gui.instruments.apxs.measurements import find_repeats
+from mertools_gui.instruments.apxs.product import ApxsProduct
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.line_table import LineTable
+from mertools_gui.model.pipeline import calibrate
+from mertools_gui.model.product import Product
+from mertools_gui.model.steps.recipe import Recipe
+
+
+class ApxsFits(Product):
+    """Its label is that of the first EDR."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.parent.name}_apxs"
+
+
+def fit_apxs(paths: Sequence[str | PathLike[str]]) -> Product:
+    """A product whose table FITS has a row for each EDR that brings measurements of its own."""
+    products, notes = _gather(paths)
+    rows: list[dict[str, Any]] = []
+    origins, lines = [], dict[str, None]()
+    for done, (product, own) in enumerate(_own_measurements(products)):
+        recipe = Recipe.of([("sum", {"align": True, "measurements": tuple(own)}), "energy", "fit"])
+        try:
+            if not own:
+                raise ProductError(product.path, "all its measurements are counted in other rows")
+            with stage(done, len(products)):
+                result = calibrate(product, recipe)
+        except ProductError as error:
+            notes.append(f"Left out {error}.")
+            continue
+        peaks, sol = result.tables["peaks"], product.document.root.integer("PLANET_DAY_NUMBER")
+        row = {
+            "Product": product.name,
+            "Rover": product.placement.rover,
+            "Sol": np.nan if sol is None else sol,
+        }
+        row |= {
+            "Rows summed": ranges(own),
+            "Live time": result.counting.live_seconds if result.counting else 0,
+        }
+        for line, rate, spread in zip(
+            peaks["Line"].tolist(), peaks["Net rate"], peaks["Rate uncertainty"], strict=True
+        ):
+            lines[line], row[line], row[f"{line} error"] = None, rate, spread
+        rows.append(row | {"Notes": " ".join(result.notes)})
+        origins.append((product.path, recipe))
+    if not rows:
+        raise ProductError(products[0].path, f"no EDR could be fitted. {' '.join(notes[:3])}")
+    names = [*list(rows[0])[:5], *(name for line in lines for name in (line, f"{line} error")), "Notes"]
+    fits = ApxsFits(products[0].path, products[0].document)
+    fits.objects["FITS"] = table = LineTable(
+        {name: [row.get(name, np.nan) for row in rows] for name in names}, list(lines), origins
+    )
+    table.caption = (
+        "Net Kα rates by sum (aligned), energy and fit, with errors of 1 σ. They are not oxide abundances."
+    )
+    fits.files = [file for product in products for file in product.files]
+    fits.notes.add_all(notes)
+    if doubted := sum(bool(row["Notes"]) for row in rows):
+        fits.notes.add(f"{counted(doubted, 'row')} came with notes, which the last column holds.")
+    if len({row["Rover"] for row in rows}) > 1:
+        fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
+    is_synthetic = any(product.summary.title.startswith("Synthetic") for product in products)
+    fits.summary.title = "Synthetic APXS fits" if is_synthetic else "APXS fits"
+    fits.summary.description = (
+        f"{counted(len(rows), 'EDR')}, with each measurement counted once. {table.caption}"
+    )
+    return fits
+
+
+def _gather(paths: Sequence[str | PathLike[str]]) -> tuple[list[ApxsProduct], list[str]]:
+    """In the order of their clocks."""
+    products, notes = {}, []
+    for path in paths:
+        checkpoint()
+        try:
+            product = open_product(path)
+            if not isinstance(product, ApxsProduct) or product.is_rdr or not product.measurements:
+                raise ProductError(product.path, "is not an APXS EDR")
+            products[product.path] = product
+        except ProductError as error:
+            notes.append(f"Left out {error}.")
+    if not products:
+        raise ProductError(None, " ".join(["There is no APXS EDR to fit.", *notes[:3]]))
+    return sorted(
+        products.values(), key=lambda each: (each.file_name.sclk if each.file_name else 0, each.name)
+    ), notes
+
+
+def _own_measurements(products: list[ApxsProduct]) -> Iterator[tuple[ApxsProduct, list[int]]]:
+    """A measurement belongs to the first EDR that holds all of it."""
+    pool = [(product, each) for product in products for each in product.measurements]
+    # By path, since two folders may hold an EDR of one name.
+    repeats = find_repeats([replace(each, product=str(product.path)) for product, each in pool])
+    counted_once = [pair for at, pair in enumerate(pool) if at not in repeats and pair[1].holds_data]
+    for product in products:
+        yield product, [each.row for owner, each in counted_once if owner is product]

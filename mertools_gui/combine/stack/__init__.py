@@ -1,0 +1,1 @@
+"""The frames of a filter sequence as one cube."""

@@ -1,0 +1,81 @@
+"""Joining the two eyes' spectra at the filters that they share."""
+
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.base.errors import Refusal
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.cube import Planes
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
+from mertools_gui.model.table import ArrayTable
+from mertools_gui.model.values import Meaning
+
+_SAME_NANOMETRES = 10
+_NOTABLE = 0.1
+MISMATCH = "MISMATCH"
+
+
+def shared_filters(axis: Axis) -> list[tuple[int, int]]:
+    """Each left band with the right one that passes the same light."""
+    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in "LR")
+    return [(a, b) for a in left for b in right if abs(axis.values[a] - axis.values[b]) <= _SAME_NANOMETRES]
+
+
+def _join(product: Any, result: Result) -> Result:
+    if (axis := result.spectral_axis) is None:
+        raise Refusal("the data are no longer a cube; put it before band_map")
+    pairs = shared_filters(axis)
+    values = result.data if result.saturated is None else np.where(result.saturated, np.nan, result.data)
+    ratios = [values[left] / values[right] for left, right in pairs]
+    known = [each[::3, ::3][np.isfinite(each[::3, ::3])] for each in ratios]
+    if not all(each.size for each in known):
+        raise Refusal("the eyes share no pixel in a filter that both have")
+    low, medians, high = np.array([np.percentile(each, [16, 50, 84]) for each in known]).T
+    # At the longest of them, where the right eye's part of the spectrum begins.
+    factor = float(medians[-1])
+    if not factor > 0:
+        raise Refusal("the shared filter holds no light")
+    names = [f"{result.band_names[left]}/{result.band_names[right]}" for left, right in pairs]
+    table = ArrayTable.of(
+        {
+            "Filters": names,
+            "Wavelength": [axis.values[left] for left, _ in pairs],
+            "Left ÷ right": medians,
+            "Spread": (high - low) / 2,
+            "After joining": medians / factor,
+        },
+        {"Wavelength": axis.unit},
+    )
+    planes = result.planes.copy() if result.planes else Planes()
+    planes.add(
+        MISMATCH,
+        lambda: ratios[-1] / factor,
+        Meaning(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined"),
+    )
+    factors = np.where(np.array(axis.eyes) == "R", factor, 1).astype(np.float32)[:, None, None]
+    mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))
+    is_far = np.abs(medians / factor - 1).max() > _NOTABLE
+    return result.then(
+        result.data * factors,
+        f"the right eye × {factor:.4f}, to meet the left at {names[-1]}; they differed by {mismatch}",
+        planes=planes,
+        tables={"mismatch": table},
+        notes=[f"After joining, the eyes still differ by over {_NOTABLE:.0%} in a shared filter."]
+        if is_far
+        else [],
+    )
+
+
+def _obstacle(product: Any) -> str | None:
+    return None if shared_filters(product.objects["CUBE"].axis) else "no filter is in both eyes"
+
+
+JOIN = Step(
+    "join",
+    "Join the eyes",
+    "Scale the right eye to meet the left, and report their mismatch.",
+    _join,
+    obstacle=_obstacle,
+)

@@ -1,0 +1,153 @@
+"""Stacking the images of a filter sequence into a cube."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+
+from mertools_gui.analysis.presets import BAND_MAP
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.combine.stack.aligning import aligned, cropped, references_of, shared_area, shifted_outlook
+from mertools_gui.combine.stack.joining import JOIN
+from mertools_gui.combine.stack.target import REFLECTANCE
+from mertools_gui.instruments.common.summary import title_case
+from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.axis import NANOMETRE, Axis
+from mertools_gui.model.capabilities import FilterBand, HasFilters
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import ArrayImage
+from mertools_gui.model.product import Product, describe_object
+from mertools_gui.model.steps.step import Calibration
+from mertools_gui.model.values import Meaning
+
+_UNALIGNED = "The bands are placed by their position on the sensor; shifts between filters are not corrected."
+
+
+class FilterStack(Product):
+    """Its label is that of the first product."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.stem}_stack"
+
+    def calibration(self, name: str) -> Calibration:
+        return Calibration((REFLECTANCE, JOIN, BAND_MAP))
+
+
+def stack_filters(paths: Sequence[str | PathLike[str]], *, align: bool = False) -> Product:
+    """A cube over wavelength from Mastcam or Pancam images of one scene, cut to the area that they share.
+
+    Two eyes are always aligned, on the left eye's pixels.
+    """
+    products, bands = _gather(paths)
+    references = references_of(bands)
+    is_aligned = align or len(references) > 1
+    try:
+        area = shared_area([band for band in bands if band.eye == references[0].eye])
+        placed, notes = (
+            aligned(bands) if is_aligned else ({band: cropped(band, *area) for band in bands}, [_UNALIGNED])
+        )
+    except Refusal as refusal:
+        raise ProductError(products[0].path, f"makes no stack with the other images: {refusal}") from None
+    values = np.stack([placed[band].values for band in bands])
+    saturated = np.zeros(values.shape, bool)
+    for mask, band in zip(saturated, bands, strict=True):
+        if (own := placed[band].saturated) is not None:
+            mask[...] = own
+    meaning, names = Meaning(bands[0].quantity, bands[0].unit), [band.name for band in bands]
+    core = ArrayImage(values, meaning, names, saturated if saturated.any() else None)
+    stack = FilterStack(products[0].path, products[0].document)
+    wavelengths = np.array([float(band.wavelength) for band in bands])
+    stack.objects["CUBE"] = Cube(
+        core, Axis(wavelengths, "Wavelength", NANOMETRE, eyes=tuple(band.eye for band in bands))
+    )
+    stack.files = [file for product in products for file in product.files]
+    stack.outlook = shifted_outlook(references[0], area[0])
+    stack.notes.add_all(notes)
+    _describe(stack, products, bands, {band.name: placed[band].remark for band in bands})
+    if counts := [
+        f"{name} {count:,}"
+        for name, mask in zip(names, saturated, strict=True)
+        if (count := np.count_nonzero(mask))
+    ]:
+        stack.notes.add(f"Saturated pixels, which regions leave out: {', '.join(counts)}.")
+    return stack
+
+
+def _gather(paths: Sequence[str | PathLike[str]]) -> tuple[list[Product], list[FilterBand]]:
+    def read(path: str | PathLike[str]) -> tuple[Product, list[FilterBand]]:
+        product = open_product(path)
+        if not (own := product.filter_bands() if isinstance(product, HasFilters) else []):
+            raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
+        return product, [replace(band, outlook=product.outlook) for band in own]
+
+    products, bands = [], list[FilterBand]()
+    for product, own in map_on_cores(read, paths):
+        products.append(product)
+        bands += own
+        _check_alike(product, own[0], bands)
+    if len(products) < 2:
+        raise ProductError(
+            products[0].path if products else None, "a stack needs the images of two or more filters"
+        )
+    return products, sorted(bands, key=lambda band: (band.wavelength, band.eye))
+
+
+def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) -> None:
+    first, same_eye = bands[0], next(other for other in bands if other.eye == band.eye)
+    if band.camera != same_eye.camera or band.camera[:6] != first.camera[:6]:
+        raise ProductError(
+            product.path,
+            f"is from {band.camera}, and an earlier image from "
+            f"{first.camera if band is same_eye else same_eye.camera}; "
+            "stack the frames of one camera, at one size",
+        )
+    if (band.quantity, band.unit) != (first.quantity, first.unit):
+        raise ProductError(
+            product.path,
+            f"cannot be stacked with the first image, since its values are {_values_of(band)} and that one's "
+            f"are {_values_of(first)}; choose products of one type, such as all EDRs or all RADs",
+        )
+    if sum(other.name == band.name for other in bands) > 1:
+        raise ProductError(product.path, f"repeats filter {band.name}; choose one image for each filter")
+
+
+def _values_of(band: FilterBand) -> str:
+    return f"{band.quantity or 'unnamed'} {f'in {band.unit}' if band.unit else 'with no unit'}"
+
+
+def _describe(
+    stack: Product, products: list[Product], bands: list[FilterBand], moves: dict[str, str]
+) -> None:
+    stack.summary.title = "Stack of filters"
+    cameras = " and ".join(
+        dict.fromkeys(title_case(band.camera) for band in sorted(bands, key=lambda band: band.eye))
+    )
+    stack.summary.description = f"{len(bands)} bands of {cameras}, in order of wavelength."
+    if any(product.summary.title.startswith("Synthetic") for product in products):
+        stack.summary.description += " It holds synthetic data."
+    stack.summary.add(
+        "Bands",
+        {band.name: "; ".join(filter(None, [f"{band.wavelength:g} nm", moves[band.name]])) for band in bands},
+    )
+    stack.summary.add("Place", products[0].summary.sections.get("Place", {}))
+    stack.summary.add("Data", {"CUBE": describe_object(stack.objects["CUBE"])})
+    if bands[0].unit in ("DN", "DN/s"):
+        stack.notes.add(
+            "These are not radiances: the spectrum's shape includes the camera's response in each filter."
+        )
+    for caveat in dict.fromkeys(band.caveat for band in bands if band.caveat):
+        names = ", ".join(band.name for band in bands if band.caveat == caveat)
+        stack.notes.add(f"These bands are {caveat}, so the spectrum's shape is not the light's: {names}.")
+    treatments = dict.fromkeys(step for band in bands for step in band.treatment)
+    uneven = [
+        f"{step} applies to {', '.join(band.name for band in bands if step in band.treatment)} only"
+        for step in treatments
+        if not all(step in band.treatment for band in bands)
+    ]
+    if uneven:
+        stack.notes.add(f"The bands were not calibrated alike: {'; '.join(uneven)}.")
+    if len({product.document.root.text("SEQUENCE_ID") for product in products}) > 1:
+        stack.notes.add("The images come from different sequences, and may not show the same scene.")

@@ -1,0 +1,173 @@
+"""From signal to reflectance, by a straight line through the patches of a calibration target."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions import LINE, Region, measure
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import axis_title
+from mertools_gui.formats.reference_spectrum import spectra_in_table
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Step
+from mertools_gui.model.table import ArrayTable
+from mertools_gui.model.values import Array, Meaning
+
+_BRIGHTEST = 1.5
+_NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
+
+
+class TargetFit(NamedTuple):
+    """reflectance = gain × signal + offset. The first two are (region, band)."""
+
+    signals: Array
+    reflectances: Array
+    gains: Array
+    offsets: Array
+
+    @property
+    def misfit(self) -> Array:
+        errors = self.signals * self.gains + self.offsets - self.reflectances
+        return np.sqrt(np.nansum(errors**2, axis=0) / np.isfinite(errors).sum(axis=0))
+
+    def as_parameters(self, result: Result) -> dict[str, Any]:
+        """What another stack needs, to be given the same line."""
+        return {
+            "filters": ",".join(result.band_names),
+            "gains": tuple(self.gains.tolist()),
+            "offsets": tuple(self.offsets.tolist()),
+            "fitted_to": axis_title(result.quantity, result.unit),
+        }
+
+
+def typed_reflectance(text: str, name: str) -> float:
+    if not (match := re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", text)):
+        raise Refusal(f"{name}'s reflectance must be a number, such as 0.4 or 40%, and not {text.strip()!r}")
+    return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
+
+
+def reflectances_in(table: Path, result: Result) -> dict[str, Array]:
+    """From a table with a column of wavelengths, and one for each region."""
+    assert result.spectral_axis
+    found = {}
+    for name, spectrum in spectra_in_table(table).items():
+        positions = spectrum.along(result.spectral_axis)[0]
+        order = np.argsort(positions)
+        found[name] = np.interp(
+            result.spectral_axis.values, positions[order], spectrum.values[order], np.nan, np.nan
+        )
+    return found
+
+
+def fit_target(
+    result: Result, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
+) -> TargetFit:
+    used = [region for region in regions if region.name in given and region.shape != LINE]
+    if len(used) < 1 + has_offset:
+        raise Refusal(f"give the reflectance of at least {'two regions' if has_offset else 'one region'}")
+    signals = np.array([measure(result.image, region).mean for region in used])
+    known = np.array([np.broadcast_to(given[region.name], signals.shape[1]) for region in used], float)
+    if (known > _BRIGHTEST).any() or (known < 0).any():
+        raise Refusal("a reflectance runs from 0 to about 1; write percentages with %")
+    lines = []
+    for name, signal, reflectance in zip(result.band_names, signals.T, known.T, strict=True):
+        seen = np.isfinite(signal + reflectance)
+        terms = np.column_stack([signal[seen], np.ones(seen.sum())][: 1 + has_offset])
+        solution, _, rank, _ = np.linalg.lstsq(terms, reflectance[seen])
+        if rank < 1 + has_offset or not solution[0] > 0:
+            raise Refusal(
+                f"in {name}, too few of the regions have unsaturated values, or the brighter has less "
+                "reflectance"
+            )
+        lines.append([*solution, 0.0][:2])
+    gains, offsets = np.array(lines).T
+    return TargetFit(signals, known, gains, offsets)
+
+
+def _from_regions(
+    result: Result, regions: Path, typed: str | None, table: Path | None, has_offset: bool
+) -> TargetFit:
+    given: dict[str, float | Array] = dict(reflectances_in(table, result)) if table else {}
+    marks = RegionSet.load(regions).regions
+    for item in filter(str.strip, re.split(r";|,(?!\d+\s*%?\s*(?:[;,]|$))", typed or "")):
+        name, _, number = (part.strip() for part in item.rpartition(":" if ":" in item else "="))
+        if name not in [region.name for region in marks]:
+            raise Refusal(f"{regions.name} has no region {name or item!r}; write them as R1:0.2;R2:0.4")
+        given[name] = typed_reflectance(number, name)
+    return fit_target(result, marks, given, has_offset)
+
+
+def _reflectance(
+    product: Any,
+    result: Result,
+    regions: Path | None,
+    reflectances: str | None,
+    table: Path | None,
+    offset: bool,
+    **line: Any,
+) -> Result:
+    if result.spectral_axis is None:
+        raise Refusal("the data are no longer a cube; put it before band_map")
+    tables, remark = {}, "by a line that was fitted earlier, which holds only under the same light"
+    if line["gains"] is None:
+        if regions is None:
+            raise Refusal(
+                "it has no line yet; draw regions on the target and choose Tools ▸ Calibration target"
+            )
+        fit = _from_regions(result, regions, reflectances, table, offset)
+        line, remark = (
+            fit.as_parameters(result),
+            f"{len(fit.signals)} regions, which the lines miss by up to {fit.misfit.max():.3f}",
+        )
+        tables["lines"] = ArrayTable.of(
+            {"Filter": result.band_names, "Gain": fit.gains, "Offset": fit.offsets, "Misfit": fit.misfit}
+        )
+    names = [name.strip() for name in (line["filters"] or ",".join(result.band_names)).split(",")]
+    offsets = line["offsets"] or [0.0] * len(names)
+    if not len(names) == len(line["gains"]) == len(offsets):
+        raise Refusal("give one gain, and one offset, for each filter")
+    if lacking := [name for name in result.band_names if name not in names]:
+        raise Refusal(f"the line was not fitted for {', '.join(lacking)}")
+    if line["fitted_to"] not in (None, own := axis_title(result.quantity, result.unit)):
+        raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {own}")
+    order = [names.index(name) for name in result.band_names]
+    scaling = Meaning(
+        factor=tuple(line["gains"][at] for at in order), offset=tuple(offsets[at] for at in order)
+    )
+    return result.then(
+        scaling.scale(result.data),
+        remark,
+        quantity="Reflectance",
+        unit="",
+        tables=tables,
+        found=line,
+        settled=line,
+    )
+
+
+_LINE = ("filters", "gains", "offsets", "fitted_to")
+REFLECTANCE = Step(
+    "reflectance",
+    "Reflectance",
+    "Scale each filter by a line through the patches of a calibration target.",
+    _reflectance,
+    (
+        Parameter("regions", Kind.FILE, "Saved regions that lie on the target.", replaces=_LINE),
+        Parameter("reflectances", Kind.TEXT, "Of grey patches, as in R1:0.2;R2:0.4.", replaces=_LINE),
+        Parameter(
+            "table", Kind.FILE, "Or a table of wavelengths, with a column for each region.", replaces=_LINE
+        ),
+        Parameter(
+            "offset", Kind.SWITCH, "Fit an offset too; otherwise no light means no reflectance.", False
+        ),
+        Parameter("filters", Kind.TEXT, "The filters of a line that was fitted earlier."),
+        Parameter("gains", Kind.NUMBERS, "Its reflectance for a signal of 1, in each of them.", minimum=0),
+        Parameter("offsets", Kind.NUMBERS, "Its reflectance for no signal."),
+        Parameter("fitted_to", Kind.TEXT, "The quantity and unit that it was fitted to."),
+    ),
+)

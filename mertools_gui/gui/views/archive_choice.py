@@ -1,0 +1,70 @@
+"""Holding a picture against the archived product that should equal it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from mertools_gui.gui.documents.document import Shown
+from mertools_gui.gui.widgets.controls import choice_box, plain_label, row
+from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.model.capabilities import HasReference
+from mertools_gui.model.derived import Difference
+from mertools_gui.model.image import Image
+
+OURS, BESIDE, RESIDUAL = "Ours", "Archive | ours", "Ours − archive"
+_SAMPLE = 2**17
+
+
+def _compared(shown: Shown) -> tuple[Image, Image, str] | None:
+    """The archived image, the residual, and its size in words."""
+    if not isinstance(shown.product, HasReference) or not (
+        found := shown.product.reference_for(shown.result)
+    ):
+        return None
+    residual, level = Difference(shown.result.measured, found[1]), found[1].level_within(_SAMPLE)
+    with np.errstate(all="ignore"):
+        shares = residual.physical(level=level) / found[1].physical(level=level)
+    if not np.isfinite(shares).any():
+        return None
+    low, middle, high = np.percentile(shares[np.isfinite(shares)], [16, 50, 84])
+    return (
+        found[1],
+        residual,
+        f"{middle:+.1%} ± {(high - low) / 2:.1%} against the {found[0][0].lower()}{found[0][1:]}",
+    )
+
+
+class ArchiveChoice(QWidget):
+    def __init__(self, changed: Callable[[], object]) -> None:
+        super().__init__()
+        self.box, self.verdict = (
+            choice_box("What to show of the archived product", (OURS, BESIDE, RESIDUAL), changed),
+            plain_label(),
+        )
+        self.archived: Image | None = None
+        self.residual: Image | None = None
+        self._changed = changed
+        self._finding = Latest(self)
+        self.setLayout(row(self.box, self.verdict))
+        self.hide()
+
+    @property
+    def mode(self) -> str:
+        return self.box.currentText() if self.archived else OURS
+
+    def follow(self, shown: Shown) -> None:
+        self.archived = self.residual = None
+        if shown.result.has("i_over_f"):
+            self._finding.run(lambda: _compared(shown), self._adopt)
+        else:
+            self._finding.cancel()
+            self.hide()
+
+    def _adopt(self, found: tuple[Image, Image, str] | None) -> None:
+        self.setVisible(found is not None)
+        if found:
+            self.archived, self.residual, words = found
+            self.verdict.setText(words)
+            if self.mode != OURS:
+                self._changed()

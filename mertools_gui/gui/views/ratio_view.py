@@ -1,0 +1,143 @@
+"""The view of many spectra's fitted lines: one ratio against another, or against sol."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
+from PySide6.QtGui import QMouseEvent
+
+from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.views.curves import error_bars
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve, Scene
+from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill, splitter
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.model.line_table import LineTable
+from mertools_gui.model.values import Array
+
+_SOL = "Sol"
+_USUAL = {"up": "Fe", "up_divisor": "Si", "across": _SOL, "across_divisor": "Si"}
+_REACH = 12  # screen units from a point within which a click counts
+
+
+class RatioView(View):
+    has_plot = True
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.boxes = {
+            name: choice_box(f"The line {name.replace('_', ', its ')}", (), self._plot) for name in _USUAL
+        }
+        self.chart, self.rows = Plot("Ratios of lines"), FactTable("The fitted spectra")
+        self._table: LineTable | None = None
+        self._wanted = dict(_USUAL)
+        self._points = np.empty(0), np.empty(0)
+        self._over = plain_label("÷")
+        up, up_divisor, across, across_divisor = self.boxes.values()
+        bar = FlowBar(
+            up,
+            plain_label("÷"),
+            up_divisor,
+            plain_label("against"),
+            across,
+            self._over,
+            across_divisor,
+            plain_label("A click on a point opens its spectrum."),
+        )
+        parts = splitter(Qt.Orientation.Vertical, (self.chart, 5), (self.rows, 2))
+        self.chart.surface.viewport().installEventFilter(self)
+        self.rows.activated.connect(self._open_row)
+        self.setFocusProxy(up)
+        self.setLayout(column(bar, parts, grow=parts))
+
+    def present(self, shown: Shown) -> None:
+        super().present(shown)
+        if isinstance(table := shown.data, LineTable):
+            self._table = table
+            for name, box in self.boxes.items():
+                refill(box, [_SOL, *table.lines] if name == "across" else table.lines, self._wanted[name])
+            self._plot()
+
+    def _values(self, table: LineTable, side: str) -> tuple[str, Array, Array, Array]:
+        line, divisor = self.boxes[side].currentText(), self.boxes[f"{side}_divisor"].currentText()
+        if line == _SOL:
+            return _SOL, table.physical(_SOL), np.zeros(table.rows), np.ones(table.rows, bool)
+        return f"{line} ÷ {divisor} (net rates)", *table.ratio(line, divisor)
+
+    def _plot(self) -> None:
+        if (table := self._table) is None:
+            return
+        self._wanted = {name: box.currentText() for name, box in self.boxes.items()}
+        for widget in (self._over, self.boxes["across_divisor"]):
+            widget.setVisible(self._wanted["across"] != _SOL)
+        (x_title, x, x_error, x_sure), (y_title, y, y_error, y_sure) = (
+            self._values(table, side) for side in ("across", "up")
+        )
+        self._points, curves = (x, y), []
+        for colour, rover in enumerate(dict.fromkeys(table["Rover"].tolist())):
+            own, sure = table["Rover"] == rover, x_sure & y_sure
+            sideways = error_bars(y[own], x[own], x_error[own], colour)
+            curves += [
+                Curve(rover, x[own & sure], y[own & sure], colour, "points"),
+                error_bars(x[own], y[own], y_error[own], colour),
+            ]
+            curves.append(Curve("", sideways.y, sideways.x, colour, "line"))
+            if (own & ~sure).any():
+                curves.append(
+                    Curve("hollow: a line is under 3 σ", x[own & ~sure], y[own & ~sure], colour, "rings")
+                )
+        self.chart.set_axes(x_title, y_title)
+        self.chart.set_curves(curves)
+        texts = (
+            [
+                f"{value:.4g} ± {error:.2g}" if error else f"{value:g}" if np.isfinite(value) else ""
+                for value, error in zip(values, np.nan_to_num(errors), strict=True)
+            ]
+            for values, errors in ((y, y_error), (x, x_error))
+        )
+        cells = zip(
+            table["Product"].tolist(),
+            *texts,
+            table["Rows summed"].tolist(),
+            table["Notes"].tolist(),
+            strict=True,
+        )
+        self.rows.show_rows(
+            ("Product", y_title, x_title, "Rows summed", "Notes"), [list(each) for each in cells]
+        )
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and self._table is not None:
+            across, down = self.chart.values_to_screen(*self._points)
+            distances = np.nan_to_num(
+                np.hypot(across - event.position().x(), down - event.position().y()), nan=np.inf
+            )
+            if distances.min() < _REACH:
+                self.readout.emit(str(self._table["Product"][row := int(distances.argmin())]))
+                if (
+                    event.type() == QEvent.Type.MouseButtonRelease
+                    and event.button() == Qt.MouseButton.LeftButton
+                ):
+                    self._open_row(self.rows.model().index(row, 0))
+        return False
+
+    def _open_row(self, index: QModelIndex) -> None:
+        if self._table is not None:
+            self.document.relay.recipe_wanted.emit(*self._table.origins[index.row()])
+
+    def fit(self) -> None:
+        self.chart.fit()
+
+    def zoom(self, factor: float) -> None:
+        self.chart.zoom(factor)
+
+    def scene(self) -> Scene:
+        return Scene(plots=(self.chart.scene(),))
+
+    def state(self) -> ViewState:
+        return ViewState(options=dict(self._wanted))
+
+    def restore(self, state: ViewState) -> None:
+        super().restore(state)
+        self._wanted = {name: str(state.options.get(name, usual)) for name, usual in _USUAL.items()}

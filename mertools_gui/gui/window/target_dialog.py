@@ -1,0 +1,135 @@
+"""Giving the reflectances of regions on a calibration target, and seeing the line through them."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from mertools_gui.analysis.regions import LINE
+from mertools_gui.base.wording import axis_title, counted
+from mertools_gui.combine.stack.target import TargetFit, fit_target, reflectances_in, typed_reflectance
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import TEXT, Curve
+from mertools_gui.gui.widgets.controls import (
+    button,
+    check_box,
+    choice_box,
+    column,
+    configured,
+    plain_label,
+    row,
+)
+from mertools_gui.gui.widgets.dialogs import ask_for_files
+from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.model.values import Array
+
+_STEP = "reflectance"
+
+
+class TargetDialog(QDialog):
+    def __init__(self, parent: QWidget, document: Document, others: list[Document]) -> None:
+        super().__init__(parent)
+        assert document.shown
+        self.setWindowTitle("Calibration target")
+        self._documents = [document, *others]
+        self._stored = document.shown.whole_run.stored
+        self._regions = [
+            each for each in document.marks.of(document.name).value.regions if each.shape != LINE
+        ]
+        self._table: Path | None = None
+        self._fit: TargetFit | None = None
+        self._fitting = Latest(self)
+        self.fields, form = {}, QFormLayout()
+        for region in self._regions:
+            field = configured(
+                QLineEdit(), placeholderText="not used", accessibleName=f"{region.name}'s reflectance"
+            )
+            field.textChanged.connect(self._refit)
+            self.fields[region.name] = field
+            form.addRow(plain_label(region.name), field)
+        self.table = button(
+            "From a table…", self._ask_for_table, "A column of wavelengths, and one named for each region"
+        )
+        self.offset = check_box("Fit an offset", self._refit, "Otherwise no light means no reflectance")
+        self.spread = check_box(
+            f"Also apply to {counted(len(others), 'other open stack')}", lambda: None, is_checked=True
+        )
+        self.spread.setVisible(bool(others))
+        self.band = choice_box("Filter to plot", self._stored.band_names, self._plot)
+        self.plot, self.verdict = Plot("The fitted line"), plain_label(wraps=True)
+        self.plot.setMinimumSize(420, 280)
+        self.plot.set_axes(axis_title(self._stored.quantity, self._stored.unit), "Reflectance")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.apply = buttons.addButton("Apply", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self._apply)
+        buttons.rejected.connect(self.reject)
+        left = column(
+            plain_label("Each region's reflectance"),
+            form,
+            self.table,
+            self.offset,
+            self.spread,
+            None,
+            spacing=6,
+        )
+        right = column(row(plain_label("Filter"), self.band, None), self.plot, grow=self.plot, spacing=4)
+        self.setLayout(column(row(left, right, spacing=14), self.verdict, buttons, margin=10, spacing=8))
+        self._refit()
+
+    def _ask_for_table(self) -> None:
+        def take(paths: list[Path]) -> None:
+            self._table = paths[0]
+            for field in self.fields.values():
+                field.setPlaceholderText(f"from {paths[0].name}")
+            self._refit()
+
+        ask_for_files(
+            self, "The patches' reflectances", "Tables (*.csv *.txt *.tsv);;All files (*)", take, is_one=True
+        )
+
+    def _refit(self) -> None:
+        typed = {name: text for name, field in self.fields.items() if (text := field.text().strip())}
+        stored, regions, table, has_offset = self._stored, self._regions, self._table, self.offset.isChecked()
+
+        def work() -> TargetFit:
+            given: dict[str, float | Array] = dict(reflectances_in(table, stored)) if table else {}
+            given |= {name: typed_reflectance(text, name) for name, text in typed.items()}
+            return fit_target(stored, regions, given, has_offset)
+
+        self.apply.setEnabled(False)
+        self._fitting.run(
+            work, self._adopt, lambda problem: self._adopt(None, f"{problem[:1].upper()}{problem[1:]}.")
+        )
+
+    def _adopt(self, fit: TargetFit | None, problem: str = "") -> None:
+        self._fit = fit
+        self.apply.setEnabled(fit is not None)
+        if fit and len(fit.signals) <= 1 + self.offset.isChecked():
+            problem = "With so few regions the line meets them all, so nothing checks it."
+        elif fit:
+            worst = int(fit.misfit.argmax())
+            problem = (
+                f"The lines miss the regions by up to {fit.misfit[worst]:.3f}, in "
+                f"{self._stored.band_names[worst]}."
+            )
+        self.verdict.setText(problem)
+        self._plot()
+
+    def _plot(self) -> None:
+        curves, band = [], self.band.currentIndex()
+        if fit := self._fit:
+            signals, gain, offset = fit.signals[:, band], fit.gains[band], fit.offsets[band]
+            ends = np.array([0, 1.1 * np.nanmax(signals)])
+            curves.append(
+                Curve(f"{gain:.4g} × signal {offset:+.3g}", ends, gain * ends + offset, TEXT, "line")
+            )
+            curves.append(Curve("Regions", signals, fit.reflectances[:, band], 0, "points"))
+        self.plot.set_curves(curves)
+
+    def _apply(self) -> None:
+        for document in self._documents[: None if self.spread.isChecked() else 1]:
+            if self._fit and document.editor:
+                document.editor.set_step(_STEP, self._fit.as_parameters(self._stored))
+                document.recipe_changed()
+        self.accept()

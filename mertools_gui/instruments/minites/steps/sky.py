@@ -1,0 +1,48 @@
+"""The radiance of the sky, which the ground reflects."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.analysis.planck import planck
+from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted
+from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
+from mertools_gui.instruments.minites.steps.common import (
+    SpectrometerProduct,
+    level_of,
+    physical,
+    planes_of,
+    wavenumbers,
+)
+from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.values import Array
+
+
+def sky_radiance(product: SpectrometerProduct, path: Path, channels: Array) -> tuple[Array, list[str]]:
+    """The mean of an observation's spectra above the horizon, at these channels; and notes."""
+    other: Any = product.open_other(path)
+    pipeline = Pipeline(other)
+    result = pipeline.run(pipeline.calibration.preferred).final
+    if (level := level_of(other, result)) not in (Level.RADIANCE, Level.TEMPERATURE):
+        raise Refusal(f"{path.name} holds {level.value}; choose the sky's EDR, RDR or BTR")
+    values = physical(result) if level is Level.RADIANCE else planck(wavenumbers(result), physical(result))
+    is_sky = is_above_horizon(planes_of(result), other.document.root, values.shape[1:]) & np.isfinite(
+        values
+    ).any(axis=0)
+    if not is_sky.any():
+        raise Refusal(f"{path.name} has no spectrum that looks above the horizon")
+    own = wavenumbers(result).ravel()
+    order, mean = np.argsort(own), mean_of_valid(values[:, is_sky], 1)
+    is_covered = np.abs(channels - channels.clip(own.min(), own.max())) < 1
+    count = counted(int(is_sky.sum()), "spectrum", "spectra")
+    notes = [f"The mean of {count} of {path.name} stands for the whole sky, at the time of this observation."]
+    notes += (
+        ["The sky's radiance is approximate, as it has no archived RDR beside it."]
+        if result.is_approximate
+        else []
+    )
+    return np.where(is_covered, np.interp(channels, own[order], mean[order]), np.nan), notes

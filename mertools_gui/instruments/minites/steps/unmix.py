@@ -1,0 +1,184 @@
+"""Mineral shares, from the user's library of emissivity spectra."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mertools_gui.analysis.unmixing import Mixture
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.wording import counted
+from mertools_gui.formats.spectral_library import Member, read_library
+from mertools_gui.instruments.minites.instrument import CO2_CENTRE, Level
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical, planes_of
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.result import Model, Result
+from mertools_gui.model.steps.step import Step
+from mertools_gui.model.values import Array, Meaning
+
+_CO2_REACH = 74  # cm⁻¹
+_OPEN_SHARE, _LEAST_NOISE = 0.2, 1e-3
+_ATMOSPHERE, _BLACK_BODY, RMS = "atmosphere", "black body", "RMS"
+
+
+def _as_emissivity(member: Member, holds: str) -> Member:
+    known = member.values[np.isfinite(member.values)]
+    if not known.size:
+        raise Refusal(f"{member.name} has no value among the channels; check its units")
+    if holds == "reflectance":
+        return member._replace(values=1 - member.values / (100 if known.max() > 1.5 else 1))
+    if not 0.5 < np.median(known) < 1.5:
+        raise Refusal(
+            f"{member.name} is typically {np.median(known):.2g}, which is no emissivity; if the "
+            "library is of reflectance, set holds to that"
+        )
+    return member
+
+
+def _mixture(
+    axis: Axis, library: Path, atmosphere: Path | None, holds: str, span: Sequence[float]
+) -> tuple[Mixture, list[str], list[str]]:
+    """With the names of its free shapes, and notes."""
+    listed, notes = read_library(library, axis)
+    shapes = [each for each in listed if each.group.lower() == _ATMOSPHERE]
+    shapes += read_library(atmosphere, axis)[0] if atmosphere else []
+    # The step has a black body of its own.
+    is_flat = [each for each in listed if each.name.lower().replace(" ", "").replace("_", "") == "blackbody"]
+    members = [
+        _as_emissivity(each, holds)
+        for each in listed
+        if all(each is not other for other in (*shapes, *is_flat))
+    ]
+    if not members:
+        raise Refusal(f"{library.name} has no end-member")
+    wanted = (
+        (axis.values >= min(span))
+        & (axis.values <= max(span))
+        & (np.abs(axis.values - CO2_CENTRE) > _CO2_REACH)
+    )
+    fitted = wanted & np.isfinite([each.values for each in (*members, *shapes)]).all(axis=0)
+    shortest = min((*members, *shapes), key=lambda each: np.isfinite(each.values[wanted]).sum()).name
+    if fitted.sum() < max(wanted.sum() / 2, len(shapes) + 4):
+        raise Refusal(
+            f"the library covers only {fitted.sum()} of the {wanted.sum()} channels to fit; "
+            f"{shortest} is the shortest"
+        )
+    if lost := int(wanted.sum() - fitted.sum()):
+        notes.append(
+            f"{counted(lost, 'channel')} could not be fitted, as the library lacks them; {shortest} "
+            "is the shortest."
+        )
+    if holds == "reflectance":
+        notes.append(
+            "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
+            "reflectance only."
+        )
+    own = [each.name for each in members]
+    groups = [group for group in dict.fromkeys(each.group for each in members) if group]
+    sums = np.vstack([np.eye(len(members)), *([each.group == group for each in members] for group in groups)])
+    free = np.column_stack([np.ones(len(axis.values)), *(each.values for each in shapes)])
+    names = (*own, *(f"{group} group" if group in own else group for group in groups))
+    mixture = Mixture(np.column_stack([each.values for each in members]), free, fitted, names, sums)
+    return mixture, [_BLACK_BODY, *(each.name for each in shapes)], notes
+
+
+def unmix(
+    product: SpectrometerProduct,
+    result: Result,
+    library: Path | None,
+    folder: Path | None,
+    atmosphere: Path | None,
+    holds: str,
+    span: Sequence[float],
+) -> Result:
+    if level_of(product, result) is not Level.EMISSIVITY or result.spectral_axis is None:
+        raise Refusal("the data are not emissivity; put emissivity before it")
+    if (place := library or folder) is None:
+        raise Refusal("choose a library of your own: a table, or a folder of spectra")
+    mixture, shapes, notes = _mixture(result.spectral_axis, place, atmosphere, holds, span)
+    values, planes = physical(result), planes_of(result).copy()
+    found = mixture.unmix(values.reshape(len(values), -1).T)
+
+    def add(name: str, title: str, plane: Array) -> None:
+        if name in planes:
+            raise Refusal(f"the name {name} is taken by a back-plane; rename that end-member")
+        planes.add(name, lambda: plane.reshape(values.shape[1:]), Meaning(title))
+
+    for name, share in zip(mixture.names, found.shares.T, strict=True):
+        add(name, f"Share of {name}", share)
+    add(RMS, "RMS of the residual", found.rms)
+    for name, error in zip(mixture.names, found.errors.T, strict=True):
+        add(f"{name} error", f"Error of {name}'s share", error)
+    for name, weight in zip(shapes, found.free.T, strict=True):
+        add(name, f"Weight of {name}", weight)
+    if not np.isfinite(found.rms).any():
+        raise Refusal("no spectrum has values in half the channels to fit")
+    noise = float(np.nanmedian(found.rms))
+    if pairs := mixture.confusions(max(noise, _LEAST_NOISE), _OPEN_SHARE):
+        listed = "; ".join(f"{first} from {second}" for first, second in pairs[:4]) + (
+            f"; and {len(pairs) - 4} more" if len(pairs) > 4 else ""
+        )
+        notes.append(f"These spectra cannot tell {listed}. Trust their sum, and not their shares.")
+    if result.alternative and (
+        undecided := int(np.isfinite(result.alternative.values[mixture.is_fitted]).any(axis=0).sum())
+    ):
+        notes.append(
+            f"The shares of {counted(undecided, 'spectrum', 'spectra')} rest on a sign that is undecided."
+        )
+
+    def refit(spectrum: Array) -> tuple[Array, dict[str, tuple[float, float]]]:
+        own = mixture.unmix(spectrum[None])
+        shares = dict(
+            zip(mixture.names, zip(own.shares[0].tolist(), own.errors[0].tolist(), strict=True), strict=True)
+        )
+        return np.where(mixture.is_fitted, own.model[0], np.nan), shares | {RMS: (float(own.rms[0]), np.nan)}
+
+    leading = mixture.names[int(np.nan_to_num(found.shares).std(axis=0).argmax())]
+    model = np.where(mixture.is_fitted, found.model, np.nan).T.reshape(values.shape)
+    remark = (
+        f"{counted(mixture.members.shape[1], 'end-member')} on {mixture.is_fitted.sum()} channels; median "
+        f"RMS {noise:.4f}"
+    )
+    return result.then(None, remark, planes=planes, model=Model(model, refit, leading), notes=notes)
+
+
+UNMIX = Step(
+    "unmix",
+    "Unmix",
+    "Fit each spectrum with your library's end-members. Their shares become maps.",
+    unmix,
+    (
+        Parameter(
+            "library",
+            Kind.FILE,
+            "A table with a column for each end-member.",
+            replaces=("folder",),
+            remembered=True,
+        ),
+        Parameter(
+            "folder",
+            Kind.FOLDER,
+            "Or a folder with a file for each; its sub-folders are groups.",
+            replaces=("library",),
+        ),
+        Parameter("atmosphere", Kind.FILE, "A table of shapes whose weights may have either sign."),
+        Parameter(
+            "holds",
+            Kind.CHOICE,
+            "What the library's values are.",
+            "emissivity",
+            choices=("emissivity", "reflectance"),
+        ),
+        Parameter(
+            "span",
+            Kind.NUMBERS,
+            "The range to fit, less the CO₂ band.",
+            (400.0, 1600.0),
+            "cm⁻¹",
+            0,
+            parts=("from", "to"),
+        ),
+    ),
+    needs=("emissivity",),
+)

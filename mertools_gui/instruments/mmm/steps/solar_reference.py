@@ -1,0 +1,98 @@
+"""F_ref: the DN that a white surface under an overhead Sun gives in 10 ms, at Mars's nearest to it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from math import cos, radians
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.folders import folder_listing
+from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.formats.registry import find_source
+from mertools_gui.instruments.mmm.acquisition import Acquisition, read_acquisition
+from mertools_gui.instruments.mmm.names import decode_mmm_name
+from mertools_gui.model.label import Block
+
+_NEAREST_KM, _KM_PER_AU = 2.07e8, 149_597_870.7
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_MOST_LABELS = 400
+# Derived from archived labels, since the team's own document is not public.
+_DERIVED = {
+    ("ML", 0): (9342.0, 10087.0, 10810.0),
+    ("MR", 0): (5978.0, 6456.0, 6923.0),
+    ("MR", 5): (103.6,),
+    ("MR", 6): (67.0,),
+}
+
+
+def sunlight(seconds: float) -> float:
+    """As a share of the most, at so many seconds since J2000 (Allison and McEwen 2000)."""
+    anomaly = radians(19.3871 + 0.52402073 * seconds / 86400)
+    distance = 1.52368 * (1.00436 - 0.09309 * cos(anomaly) - 0.004336 * cos(2 * anomaly))
+    return (_NEAREST_KM / (distance * _KM_PER_AU)) ** 2
+
+
+def seconds_in(root: Block) -> float | None:
+    """The rover's clock is near enough to seconds since J2000."""
+    if clock := root.number("SPACECRAFT_CLOCK_START_COUNT"):
+        return clock
+    with suppress(ValueError):
+        return (datetime.fromisoformat(root.text("START_TIME")).replace(tzinfo=UTC) - _J2000).total_seconds()
+    return None
+
+
+def _from_label(path: Path, taken: Acquisition) -> tuple[float, ...] | None:
+    with only_peeking():
+        root = find_source(path).root
+    theirs, processing = (
+        read_acquisition(None, "", root, decode_mmm_name(path.name), None),
+        root.block("PROCESSING_PARMS"),
+    )
+    factors = [factor for factor in processing.numbers("RADIANCE_SCALING_FACTOR") if factor and factor > 0]
+    is_confirmed = processing.text("RADIOMETRIC_CORRECTION_TYPE").upper() != "MMMRAD"
+    is_alike = (theirs.camera, theirs.filter) == (taken.camera, taken.filter)
+    if not (
+        is_alike
+        and is_confirmed
+        and len(factors) in (1, 3)
+        and theirs.exposure_ms
+        and (seconds := seconds_in(root))
+    ):
+        return None
+    record_file(path)
+    factors = factors[:1] if len(set(factors)) == 1 else factors
+    return tuple(10 / (factor * theirs.exposure_ms * sunlight(seconds)) for factor in factors)
+
+
+def _rdr_labels_beside(path: Path, taken: Acquisition) -> Iterator[Path]:
+    """Its own RDR's comes first. Those of 8-bit products may repeat a factor, but not all do so rightly."""
+    names = [
+        name
+        for lower, name in folder_listing(path.parent).items()
+        if lower.endswith(".lbl")
+        and (told := decode_mmm_name(name))
+        and taken.camera
+        and told.camera == taken.camera.code
+        and told.processing in ("DRXX", "DRLX")
+    ]
+    ranked = sorted(names, key=lambda name: (name[:22].upper() != path.name[:22].upper(), name))
+    return (path.parent / name for name in ranked[:_MOST_LABELS])
+
+
+def find_f_ref(path: Path, taken: Acquisition, chosen: Sequence[Path]) -> tuple[tuple[float, ...], str]:
+    """With where it came from. A chosen label of another camera or filter is passed over."""
+    for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, taken), "found beside it")):
+        for label in labels:
+            checkpoint()
+            with suppress(ProductError):
+                if found := _from_label(label, taken):
+                    return found, f"{label.name} ({how})"
+    if taken.camera and (found := _DERIVED.get((taken.camera.code, taken.filter))):  # type: ignore[arg-type]
+        return found, "MER Tools' table" + (
+            ", as no chosen label gives it for this camera and filter" if chosen else ""
+        )
+    raise Refusal(
+        "F_ref is not known for this camera and filter; choose a 16-bit RDR's label of the same, or give it"
+    )
