@@ -26,10 +26,25 @@ def take_all(user: User, folder: Path) -> None:
         window.tabs.close_all()
 
     view = user.drop(next(folder.glob("*C00_XXXX.LBL")))
-    user.press("Ctrl+B")
+    user.press("Ctrl+6", "Ctrl+B")
     user.drag(view.canvas, (0.5, 0.7), (0.4, 0.7))
     user.hover(view.canvas, (0.6, 0.6))
     save("mastcam")
+
+    user.drop(next(folder.glob("*C00_XXXX.LBL")))
+    user.press("Ctrl+3", "Ctrl+Shift+F")
+    window.tabs.current.panel.browser.tree.expandAll()
+    save("label")
+
+    user.drop(min(folder.glob("2N*")))
+    user.press("Ctrl+M")
+    save("panorama")
+
+    user.drop(min(folder.glob("2P*")))
+    user.press("Ctrl+T")
+    user.draw("Ctrl+Shift+R", (0.35, 0.55), (0.45, 0.65))
+    user.draw("Ctrl+Shift+E", (0.55, 0.55), (0.7, 0.7))
+    save("stack")
 
     view = user.drop(next(folder.glob("ESP*.LBL")))
     user.scroll(view.canvas, 4)
@@ -38,7 +53,7 @@ def take_all(user: User, folder: Path) -> None:
     save("hirise")
 
     view = user.drop(min(folder.glob("2T*EDR*")))
-    user.press("Ctrl+4")
+    user.press("Ctrl+6")
     user.click(window.docks.calibration.rows["emissivity"].switch)
     user.click(window.docks.calibration.rows["emissivity"].opener)
     user.click(view.canvas, (0.7, 0.5))
@@ -55,6 +70,7 @@ def take_all(user: User, folder: Path) -> None:
     window.docks.files_dock.hide()
     window.menus.choose_theme("Dark")
     user.drop(next(folder.glob("1A*.LBL")))
+    user.press("Ctrl+6")
     user.click(window.docks.calibration.rows["fit"].switch)
     save("apxs")
 

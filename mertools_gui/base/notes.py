@@ -1,6 +1,13 @@
 """What was missing, damaged, tolerated or assumed."""
 
+import re
 from collections.abc import Iterable
+
+_ROUTINE = re.compile(
+    r"was expanded to be read\.$|^The label was saved as|its expanded form|slower path"
+    r"|read for the first window|^FILE_RECORDS ×|COLUMNS says|still in the Bayer pattern"
+    r"|^Label: it has no END"
+)
 
 
 class Notes(list[str]):
@@ -13,3 +20,8 @@ class Notes(list[str]):
     def add_all(self, notes: Iterable[str]) -> None:
         for note in notes:
             self.add(note)
+
+
+def needs_no_action(note: str) -> bool:
+    """Whether it only says how a file was read, and bears on no value."""
+    return bool(_ROUTINE.search(note))

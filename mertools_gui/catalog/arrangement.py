@@ -64,6 +64,9 @@ def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> l
     if not how.group_by:
         return [("", kept)]
 
+    if how.group_by == "observation":
+        return _observations(kept)
+
     def group(entry: Entry) -> str:
         text = keywords.text(entry, how.group_by)
         # Sequence numbers are used again on other sols.
@@ -77,4 +80,21 @@ def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> l
     return [
         (f"{how.group_by.capitalize()} {title}" if title else f"No {how.group_by}", list(members))
         for title, members in groupby(kept, group)
+    ]
+
+
+def _observations(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
+    """A rover's observation is one instrument's run of a sequence. Products that stand alone come last."""
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        name = entry.sequence or entry.observation
+        sol = "" if entry.sol is None else f", sol {entry.sol}"
+        instrument = entry.instrument.removesuffix(" left").removesuffix(" right")
+        groups.setdefault(f"{instrument} {name}{sol}" if name else "", []).append(entry)
+    several = {title: members for title, members in groups.items() if title and len(members) > 1}
+    grouped = {id(entry) for members in several.values() for entry in members}
+    alone = [entry for entry in entries if id(entry) not in grouped]
+    return [
+        *several.items(),
+        *([("Single products" if several else "", alone)] if alone or not several else []),
     ]

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,14 +16,23 @@ if TYPE_CHECKING:
     from mertools_gui.gui.window.main_window import MainWindow
 
 
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([1-9]\d{2,3})\s*[x×X,]\s*([1-9]\d{2,3})", text.strip())):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a width and a height of 100 to 9999, as in 1920x1080"
+        )
+    return int(match[1]), int(match[2])
+
+
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        "mertools-gui", description="A quick-look viewer for Mars data in PDS3 format."
+        "mertools-gui", description="A quick-look viewer for Mars data from the PDS."
     )
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="products, folders or workspaces")
     parser.add_argument(
         "--screenshot", type=Path, metavar="OUT.png", help="wait until fully drawn, save the window, exit"
     )
+    parser.add_argument("--size", type=_size, metavar="WxH", help="the window's size, in pixels")
     parser.add_argument(
         "--new-window", action="store_true", help="do not hand the paths to a window that is running"
     )
@@ -44,12 +54,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Qt is imported only now that it is known to load.
     from mertools_gui.gui.app.application import Application
     from mertools_gui.gui.app.single_instance import Receiver, hand_over
+    from mertools_gui.gui.window.docks import USUAL_SIZE
     from mertools_gui.gui.work.jobs import jobs
 
     application = Application()
     if arguments.paths and not (arguments.screenshot or arguments.new_window) and hand_over(arguments.paths):
         return 0
-    window = application.start(arguments.paths)
+    window = application.start(
+        arguments.paths, arguments.size or (USUAL_SIZE if arguments.screenshot else None)
+    )
     try:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot)

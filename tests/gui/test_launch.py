@@ -1,7 +1,9 @@
+import os
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 from PIL import Image
 
 from mertools_gui.gui.app.single_instance import Receiver
@@ -60,3 +62,17 @@ jobs().shut_down()
         [sys.executable, "-c", script, samples["map"]], capture_output=True, text=True, timeout=120
     )
     assert done.stdout.split() == ["MainThread"]
+
+
+@pytest.mark.parametrize(("option", "size"), [((), (1366, 820)), (("--size", "1600x900"), (1600, 900))])
+def test_a_screenshot_with_no_display_has_its_size_and_is_quiet(tmp_path, samples, option, size):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    done = subprocess.run(
+        [*COMMAND, samples["frame"], "--screenshot", tmp_path / "a.png", *option],
+        env={name: value for name, value in os.environ.items() if name not in hidden},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert Image.open(tmp_path / "a.png").size == size

@@ -146,3 +146,7 @@ class User:
     def draw(self, keys, start, end):
         self.press(keys)
         self.drag(self.view.canvas, start, end)
+
+    def command(self, words):
+        self.press("Ctrl+Shift+P")
+        self.type(QApplication.activeModalWidget().field, words)

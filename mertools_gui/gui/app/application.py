@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
@@ -28,10 +28,14 @@ class Application(QApplication):
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._housekeeping = Housekeeping(self)
 
-    def start(self, paths: list[Path]) -> MainWindow:
+    def start(self, paths: list[Path], size: tuple[int, int] | None = None) -> MainWindow:
+        if self.platformName() == "offscreen":
+            qInstallMessageHandler(_unless_about_no_screen)
         settings = Settings()
         apply_theme(settings.get("theme", THEMES[0]))
         self.window = window = MainWindow(settings)
+        if size:
+            window.resize(*size)
         window.opener.open_paths(paths)
         window.show()
         self._housekeeping.quiet.connect(window.tabs.prepare_spare)
@@ -68,3 +72,8 @@ class Application(QApplication):
             sys.__excepthook__(type(error), error, error.__traceback__)
         if self.window:
             report_crash(self.window, error)
+
+
+def _unless_about_no_screen(kind: object, context: object, message: str) -> None:
+    if not message.startswith("This plugin does not support") and sys.stderr:
+        print(message, file=sys.stderr)

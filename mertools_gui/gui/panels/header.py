@@ -1,6 +1,7 @@
 """Binary headers: each field with its meaning, and its bytes highlighted."""
 
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.gui.panels.hex_view import HexView
@@ -8,6 +9,7 @@ from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill, row, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.widgets.wrapping import Wrapping
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import Product
@@ -40,8 +42,16 @@ class HeaderPanel(Panel):
         self.message.setContentsMargins(6, 2, 6, 4)
         self.fields.setSelectionMode(FactTable.SelectionMode.SingleSelection)
         self.fields.selectionModel().currentRowChanged.connect(self._show_field)
+        self.fields.clicked.connect(self._show_field)  # focus alone makes the first row current
         self.bytes.byte_clicked.connect(self._find_field)
-        parts = splitter(Qt.Orientation.Vertical, (self.fields, 3), (self.bytes, 2))
+        parts = splitter(Qt.Orientation.Vertical, (self.fields, 4), (self.bytes, 1))
+        self.fields.setItemDelegate(Wrapping(self.fields))
+        self.fields.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.fields.setVerticalScrollMode(FactTable.ScrollMode.ScrollPerPixel)
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self.fields.resizeRowsToContents)
+        self.fields.horizontalHeader().sectionResized.connect(lambda: self._fitting.start())
+        self.setFocusProxy(self.fields)
         self.setLayout(column(row(self.which, margin=4), parts, self.message, grow=parts))
 
     def refresh(self) -> None:
@@ -65,8 +75,8 @@ class HeaderPanel(Panel):
         self.fields.show_rows(
             ("Field", "Value", "Meaning"),
             [[field.name, field.value, field.meaning] for field in header.fields],
-            widest=125,
         )
+        self._share_width()
         self.fields.setVisible(bool(header.fields))
         self.bytes.show_bytes(header.data, header.offset)
         self.message.setText(
@@ -74,6 +84,14 @@ class HeaderPanel(Panel):
             if header.fields
             else ("There is no binary header to decode." if self._headers else "")
         )
+
+    def _share_width(self) -> None:
+        for at, share in enumerate((0.34, 0.24, 0.36)):
+            self.fields.setColumnWidth(at, int(self.width() * share))
+        self._fitting.start()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
 
     def _show_field(self, index: QModelIndex) -> None:
         if index.isValid():

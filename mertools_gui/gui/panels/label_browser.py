@@ -9,12 +9,15 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeVi
 from mertools_gui.formats.pds3.label.glossary import explain
 from mertools_gui.gui.panels.label_outline import Row, outline
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, column, configured, fixed_font, row, tip
+from mertools_gui.gui.widgets.controls import button, column, configured, fixed_font, plain_label, row, tip
 from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.gui.widgets.wrapping import Wrapping
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.label import LabelDocument
 
-_HEADINGS = ("Keyword", "Value", "Unit")
+_HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
+# Each column's share of a narrow panel, which says a row's meaning below the tree, and of a wide one.
+_NARROW, _WIDE, _LEAST_WIDE = (0.5, 0.39, 0.11), (0.3, 0.3, 0.06, 0.34), 640
 _MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20
 
 
@@ -53,7 +56,10 @@ class _OutlineModel(QAbstractItemModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         shown = self.row_at(index)
         if role == Role.DisplayRole:
-            return (shown.name, shown.value, shown.unit)[index.column()][:_LONGEST_SHOWN]
+            is_meaning = index.column() == len(_NARROW)
+            return (_meaning(shown) if is_meaning else (shown.name, shown.value, shown.unit)[index.column()])[
+                :_LONGEST_SHOWN
+            ]
         if role == Role.FontRole:
             return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
         if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
@@ -65,6 +71,10 @@ class _OutlineModel(QAbstractItemModel):
                 "\n".join(filter(None, [stated[:_LONGEST_SHOWN], explain(shown.name), shown.comment, line]))
             )
         return None
+
+
+def _meaning(shown: Row) -> str:
+    return " ".join(filter(None, [explain(shown.name) if shown.kind == "statement" else "", shown.comment]))
 
 
 class LabelBrowser(QWidget):
@@ -87,12 +97,18 @@ class LabelBrowser(QWidget):
         self.tree = configured(
             QTreeView(),
             accessibleName="Label",
-            uniformRowHeights=True,
             alternatingRowColors=True,
             indentation=12,
         )
         self.tree.setModel(self._model)
+        self.tree.setItemDelegate(Wrapping(self.tree))
+        self.tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tree.header().setStretchLastSection(True)
+        self.tree.header().sectionResized.connect(self.tree.scheduleDelayedItemsLayout)
+        self.meaning = plain_label(role=theme.MUTED, wraps=True)
+        self.meaning.setContentsMargins(6, 2, 6, 4)
+        self.meaning.hide()
+        self.tree.selectionModel().currentChanged.connect(self._explain)
         self.tree.expanded.connect(self._span_headings)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._add_action(
@@ -114,7 +130,11 @@ class LabelBrowser(QWidget):
             self._pages.addWidget(page)
         self.setFocusProxy(self.search)
         self.bar = row(self.search, self.raw, margin=4)
-        self.setLayout(column(self.bar, self._pages, grow=self._pages))
+        self.setLayout(column(self.bar, self._pages, self.meaning, grow=self._pages))
+
+    def _explain(self) -> None:
+        self.meaning.setText(text := _meaning(self._model.row_at(self.tree.currentIndex()))[:_LONGEST_SHOWN])
+        self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
     def _add_action(
         self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[Row], object]
@@ -158,6 +178,7 @@ class LabelBrowser(QWidget):
         self._model.beginResetModel()
         self._model.top = top
         self._model.endResetModel()
+        self.meaning.hide()
         self._span_headings(QModelIndex())
         level = [QModelIndex()]
         budget = _MOST_EXPANDED
@@ -213,7 +234,9 @@ class LabelBrowser(QWidget):
             self.text.find(self.search.text())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        for at, share in enumerate((0.52, 0.31, 0.1)):
+        is_wide = self.width() >= _LEAST_WIDE
+        self.tree.setColumnHidden(len(_NARROW), not is_wide)
+        for at, share in enumerate(_WIDE if is_wide else _NARROW):
             self.tree.setColumnWidth(at, int((self.width() - 16) * share))
 
 

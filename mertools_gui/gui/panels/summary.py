@@ -7,12 +7,15 @@ from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
 from mertools_gui.base.links.address import written
+from mertools_gui.base.notes import needs_no_action
+from mertools_gui.base.wording import counted
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, configured
 from mertools_gui.model.product import Product
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 600
+_MOST_OPEN_NOTES = 4
 _DELAY_MS = 70
 
 
@@ -20,15 +23,21 @@ def _text(text: str) -> str:
     return escape(text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "…")
 
 
-def summary_html(product: Product) -> str:
+def summary_html(product: Product, shows_all_notes: bool = True) -> str:
     own, summary = theme.colours(), product.summary
     parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
-    if product.notes:
-        notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in product.notes[:_MOST_ROWS])
+    pressing = [note for note in product.notes if not needs_no_action(note)][:_MOST_OPEN_NOTES]
+    folded = [note for note in product.notes if note not in pressing]
+    if listed := [*pressing, *folded][: _MOST_ROWS if shows_all_notes else len(pressing)]:
+        notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in listed)
         parts.append(
             f'<table width="100%" cellpadding="4" cellspacing="0" bgcolor="{own.warning_base}" '
             f'style="color:{own.warning}">{notes}</table>'
         )
+    if folded:
+        what = "on how it was read" if all(map(needs_no_action, folded)) else "more"
+        words = "Fold the notes" if shows_all_notes else f"Show {counted(len(folded), 'note')} {what}"
+        parts.append(f'<div><a href="notes" style="color:{own.accent}">{words}</a></div>')
     parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
     sections = {
         **summary.sections,
@@ -61,16 +70,23 @@ class SummaryPanel(Panel):
         self.browser.setWordWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         self.browser.document().setDocumentMargin(8)
         self.setLayout(column(self.browser))
+        self.setFocusProxy(self.browser)
+        self._shows_all_notes = False
+        self.browser.anchorClicked.connect(lambda: self.show_notes(not self._shows_all_notes))
         # Laying out the text would hold up the picture, which comes first.
         self._later = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._later.timeout.connect(self._fill)
+
+    def show_notes(self, shows_all: bool = True) -> None:
+        self._shows_all_notes = shows_all
+        self._fill()
 
     def refresh(self) -> None:
         self._later.start()
 
     def _fill(self) -> None:
         if self.document and self.document.product:
-            self.browser.setHtml(summary_html(self.document.product))
+            self.browser.setHtml(summary_html(self.document.product, self._shows_all_notes))
         else:
             self.browser.setPlainText(self.document.opened.error if self.document else "")
 

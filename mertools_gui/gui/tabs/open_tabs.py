@@ -14,7 +14,9 @@ from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import Opened, first_look, open_files
 from mertools_gui.gui.documents.relay import Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
+from mertools_gui.gui.tabs.panel_tab import PanelTab
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.view import View
@@ -181,6 +183,21 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(tab)
         return tab
 
+    def show_panel(self, kind: type[Panel]) -> None:
+        if (current := self.current) is None:
+            return
+        document = current.document
+        self.keep(current)
+        known = (
+            tab
+            for tab in self.all
+            if isinstance(tab, PanelTab) and tab.document is document and isinstance(tab.panel, kind)
+        )
+        if (tab := next(known, None)) is None:
+            self._add(tab := PanelTab(document, kind))
+        self.setCurrentWidget(tab)
+        tab.setFocus()
+
     def keep(self, tab: Tab) -> None:
         """A preview becomes a tab of its own."""
         if tab is self.preview:
@@ -220,7 +237,7 @@ class Tabs(QTabWidget):
 
     def _close_comparisons(self, tab: Tab) -> None:
         for other in self.all if isinstance(tab, ProductTab) else ():
-            if isinstance(other, CompareTab) and tab.document in other.documents:
+            if isinstance(other, CompareTab | PanelTab) and tab.document in other.documents:
                 self.close_tab(other)
 
     def _add(self, tab: Tab) -> None:

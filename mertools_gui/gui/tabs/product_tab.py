@@ -247,7 +247,9 @@ class ProductTab(Tab):
             return ""
         steps = " → ".join(step.name for step in shown.result.steps)
         skipped = [outcome.name for outcome in shown.run.outcomes if outcome.refusal]
-        text = f"Showing {steps or shown.result.remark or 'the stored values'}"
+        is_joined = len(document.opened.files) > 1
+        plain = "the frames' values, joined" if is_joined else "the stored values"
+        text = f"Showing {steps or shown.result.remark or plain}"
         if shown.result.is_approximate:
             text += " (approximate)"
         if document.is_peeking:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
 
 from mertools_gui.gui.views.curves import (
@@ -41,7 +41,14 @@ class _Axis(pg.AxisItem):
         most = max(4, int(size / (70 if self.orientation in ("top", "bottom") else 30)))
         if self.reciprocal:
             return [(1, reciprocal_ticks(low, high, size))]
+        if self.orientation == "bottom":
+            most = max(3, min(most, int(size / (self.widest_label(low, high) + 24))))
         return [(1, side_ticks(low, high, most, self.is_log))]
+
+    def widest_label(self, low: float, high: float) -> int:
+        """A label with no room is not drawn at all."""
+        texts = (tick_text(each, self.is_log) for each in side_ticks(low, high, 10, self.is_log))
+        return max(map(QFontMetrics(self.font()).horizontalAdvance, texts), default=0)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.reciprocal:
@@ -100,7 +107,8 @@ class Plot(QWidget):
             self._axes[side].setHeight(self.fontMetrics().height() + 4)
         self._axes["top"].reciprocal = True
         self._axes["top"].hide()
-        self._axes["left"].setWidth(self.fontMetrics().horizontalAdvance("-8.88e-8") + 6)
+        self._fit_side()
+        self.box.sigYRangeChanged.connect(self._fit_side)
         self.box.sigResized.connect(lambda: self.fit() if self.is_fitted and self.headroom else None)
         self.box.sigRangeChangedManually.connect(self._unfit)
         self.surface.scene().sigMouseMoved.connect(self._hover)
@@ -254,6 +262,11 @@ class Plot(QWidget):
         origin = self.to_screen(0, 0)
         unit = self.to_screen(1, 1) - origin
         return origin.x() + x * unit.x(), origin.y() + self.heights(y) * unit.y()
+
+    def _fit_side(self) -> None:
+        side, usual = self._axes["left"], self.fontMetrics().horizontalAdvance("-8.88e-8") + 6
+        if (width := max(usual, side.widest_label(*self.box.viewRange()[1]) + 10)) != side.fixedWidth:
+            side.setWidth(width)
 
     def _unfit(self) -> None:
         self.is_fitted = False

@@ -1,15 +1,34 @@
-"""A bar of controls that wraps onto more lines when it is narrow."""
+"""A bar of controls that wraps when it is narrow, and folds to one line where the data need the room."""
 
-from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtWidgets import QLayout, QLayoutItem, QWidget
 
-_MARGIN, _GAP = 4, 6
+from mertools_gui.gui.widgets.controls import button
+
+_MARGIN, _GAP, _MORE_WIDTH = 4, 6, 26
+_SHORT_WINDOW = 700
 
 
 class _FlowLayout(QLayout):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._items: list[QLayoutItem] = []
+        self.is_open = False
+        self.more = button("More controls", self._switch, icon_name="more")
+        self.more.setParent(parent)
+        self.more.setCheckable(True)
+        self.more.move(0, -100)
+
+    def _switch(self) -> None:
+        self.is_open = self.more.isChecked()
+        self.invalidate()
+
+    def _is_crowded(self, width: int) -> bool:
+        lines = sum(place.left() == _MARGIN for _, place in self._wrapped(width))
+        return lines > (1 if self.more.window().height() < _SHORT_WINDOW else 2)
+
+    def _places(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
+        return self._wrapped(width - _MORE_WIDTH if self._is_crowded(width) else width)
 
     def addItem(self, item: QLayoutItem) -> None:
         self._items.append(item)
@@ -30,10 +49,17 @@ class _FlowLayout(QLayout):
         return True
 
     def heightForWidth(self, width: int) -> int:
-        return max((place.bottom() + 1 + _MARGIN for _, place in self._places(width)), default=0)
+        places = [place for _, place in self._places(width)]
+        if places and self._is_crowded(width) and not self.is_open:
+            places = [place for place in places if place.top() < places[0].bottom()]
+        return max((place.bottom() + 1 + _MARGIN for place in places), default=0)
 
     def setGeometry(self, rect: QRect) -> None:
         super().setGeometry(rect)
+        # Moved out of sight, since hiding it would ask for another layout.
+        is_crowded = self._is_crowded(rect.width())
+        self.more.setGeometry(rect.right() - _MORE_WIDTH, _MARGIN if is_crowded else -100, _MORE_WIDTH, 24)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus if is_crowded else Qt.FocusPolicy.NoFocus)
         for item, place in self._places(rect.width()):
             item.setGeometry(place.translated(rect.topLeft()))
 
@@ -43,7 +69,7 @@ class _FlowLayout(QLayout):
     def minimumSize(self) -> QSize:
         return QSize(max((item.sizeHint().width() for item in self._items), default=0) + 2 * _MARGIN, 0)
 
-    def _places(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
+    def _wrapped(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
         shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
         height = max((size.height() for _, size in shown), default=0)
         places = []
@@ -62,6 +88,13 @@ class FlowBar(QWidget):
         super().__init__()
         self._layout = _FlowLayout(self)
         self.add(*controls)
+
+    def focusNextPrevChild(self, is_next: bool) -> bool:
+        """Tab unfolds the bar when it reaches a control that is folded away."""
+        moved, focused = super().focusNextPrevChild(is_next), self.window().focusWidget()
+        if focused and self.isAncestorOf(focused) and focused.mapTo(self, QPoint()).y() >= self.height():
+            self._layout.more.click()
+        return moved
 
     def add(self, *controls: QWidget) -> None:
         for control in controls:

@@ -1,6 +1,6 @@
 """The panels at the window's sides, and the layout that is kept between runs."""
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from mertools_gui.gui.documents.settings import Settings
@@ -9,14 +9,21 @@ from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.panels.header import HeaderPanel
 from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.panels.summary import SummaryPanel
-from mertools_gui.gui.widgets.controls import configured
+from mertools_gui.gui.widgets.controls import button, configured, holder, row
 
-_SIZE, _SIDE_WIDTH, _FILES_WIDTH = (1366, 820), 350, 290
+USUAL_SIZE, _SIDE_WIDTH, _FILES_WIDTH = (1366, 820), 380, 290
+# With less than this for the data, the inspector folds away.
+_LEAST_ROOM = 600
 _Area = Qt.DockWidgetArea
 
 
-class Docks:
+class Docks(QObject):
+    """The four panels share one column, and any can be pulled out into a dock of its own."""
+
+    tab_wanted = Signal(type)
+
     def __init__(self, window: QMainWindow, settings: Settings) -> None:
+        super().__init__(window)
         self._window = window
         self._settings = settings
         self.files = FilesPanel(settings)
@@ -24,18 +31,82 @@ class Docks:
         self.label = LabelPanel()
         self.header = HeaderPanel()
         self.calibration = CalibrationPanel()
+        self._panels: dict[str, QWidget] = {
+            "Summary": self.summary,
+            "Label": self.label,
+            "Header": self.header,
+            "Calibration": self.calibration,
+        }
         self.inspector = QTabWidget(documentMode=True)
-        for panel, title in ((self.summary, "Summary"), (self.label, "Label"), (self.header, "Header")):
+        for title, panel in self._panels.items():
             self.inspector.addTab(panel, title)
-        self.files_dock = self._dock("Files", self.files, _Area.LeftDockWidgetArea)
-        self._product_dock = self._dock("Product", self.inspector, _Area.RightDockWidgetArea)
-        self._calibration_dock = self._dock("Calibration", self.calibration, _Area.RightDockWidgetArea)
+        self.enlarge = button("Open as a full tab", self.open_as_tab, icon_name="fit")
+        self.pull = button("Pull this panel out beside the others", self.pull_out, icon_name="compare")
+        self.inspector.setCornerWidget(holder(row(self.enlarge, self.pull, spacing=0)))
+        self.inspector.currentChanged.connect(self._follow_panel)
+        self.files_dock = self._dock("Files", _Area.LeftDockWidgetArea, self.files)
+        self._product_dock = self._dock("Product", _Area.RightDockWidgetArea, self.inspector)
+        self._own_docks = {title: self._dock(title, _Area.RightDockWidgetArea) for title in self._panels}
+        for dock in self._own_docks.values():
+            dock.hide()
+        self._is_folded = False
+        window.installEventFilter(self)
+        self.files_dock.visibilityChanged.connect(self._give_data_room)
+        self._follow_panel()
 
-    def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+    def _dock(self, title: str, area: Qt.DockWidgetArea, content: QWidget | None = None) -> QDockWidget:
         dock = configured(QDockWidget(title), objectName=title)
-        dock.setWidget(content)
+        if content:
+            dock.setWidget(content)
         self._window.addDockWidget(area, dock)
+        dock.installEventFilter(self)
         return dock
+
+    def _follow_panel(self) -> None:
+        self.enlarge.setEnabled(self.inspector.currentWidget() in (self.label, self.header))
+        self.pull.setEnabled(self.inspector.count() > 1)
+
+    def open_as_tab(self) -> None:
+        self.tab_wanted.emit(type(self.inspector.currentWidget()))
+
+    def pull_out(self) -> None:
+        if self.inspector.count() > 1:
+            dock = self._move_out(self.inspector.tabText(self.inspector.currentIndex()))
+            self._window.splitDockWidget(self._product_dock, dock, Qt.Orientation.Horizontal)
+            dock.show()
+            self._window.resizeDocks([self._product_dock, dock], [_SIDE_WIDTH] * 2, Qt.Orientation.Horizontal)
+
+    def _move_out(self, title: str) -> QDockWidget:
+        dock, panel = self._own_docks[title], self._panels[title]
+        self.inspector.removeTab(self.inspector.indexOf(panel))
+        dock.setWidget(panel)
+        panel.show()
+        self._follow_panel()
+        return dock
+
+    def _put_back(self, title: str) -> None:
+        before = list(self._panels.values())[: list(self._panels).index(title)]
+        self.inspector.insertTab(
+            sum(self.inspector.indexOf(each) >= 0 for each in before), self._panels[title], title
+        )
+        self._follow_panel()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Close and watched.objectName() in self._panels:
+            self._put_back(watched.objectName())
+        elif event.type() == QEvent.Type.Resize and watched is self._window:
+            self._give_data_room()
+        return False
+
+    def _give_data_room(self) -> None:
+        files = 0 if self.files_dock.isHidden() else self._settings.get("files_width", _FILES_WIDTH)
+        is_cramped = self._window.width() - files - _SIDE_WIDTH < _LEAST_ROOM
+        if is_cramped and not self._is_folded and self._product_dock.isVisible():
+            self._is_folded = True
+            self._product_dock.setVisible(self._product_dock.isFloating())
+        elif self._is_folded and not is_cramped:
+            self._is_folded = False
+            self._product_dock.show()
 
     def reveal(self, panel: QWidget) -> None:
         dock = next(each for each in self._window.findChildren(QDockWidget) if each.isAncestorOf(panel))
@@ -51,18 +122,36 @@ class Docks:
         def stored(key: str) -> QByteArray:
             return QByteArray.fromBase64(self._settings.get(key, "").encode(errors="ignore"))
 
-        window, sides = self._window, [self._product_dock, self._calibration_dock]
+        window = self._window
         if not window.restoreGeometry(stored("geometry")):
-            window.resize(QSize(*_SIZE).boundedTo(window.screen().availableSize()))
-        if not window.restoreState(stored("layout")):
-            window.resizeDocks(sides[:1], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
-            window.resizeDocks(sides, [1000, 1100], Qt.Orientation.Vertical)
+            window.resize(QSize(*USUAL_SIZE).boundedTo(window.screen().availableSize()))
+        is_restored = window.restoreState(stored("layout"))
+        # A layout with no such list is from when Calibration always had a dock; it keeps one that was moved.
+        calibration, area = self._own_docks["Calibration"], window.dockWidgetArea
+        was_moved = (
+            is_restored
+            and not calibration.isHidden()
+            and (calibration.isFloating() or area(calibration) != area(self._product_dock))
+        )
+        pulled = self._settings.get("pulled_out", ["Calibration"] if was_moved else [])
+        for title, dock in self._own_docks.items():
+            dock.setVisible(is_out := title in pulled and self.inspector.count() > 1)
+            if is_out:
+                self._move_out(title)
+        if not is_restored:
+            window.resizeDocks([self._product_dock], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
         self.files_dock.hide()
         self.inspector.setCurrentIndex(self._settings.get("inspector", 0))
 
     def remember(self) -> None:
+        if self._is_folded:
+            self._product_dock.show()
         for key, state in (("geometry", self._window.saveGeometry()), ("layout", self._window.saveState())):
             self._settings.set(key, bytes(state.toBase64().data()).decode())
         self._settings.set("inspector", self.inspector.currentIndex())
+        self._settings.set(
+            "pulled_out",
+            [title for title, panel in self._panels.items() if self.inspector.indexOf(panel) < 0],
+        )
         if self.files_dock.isVisible():
             self._settings.set("files_width", self.files_dock.width())

@@ -81,11 +81,13 @@ class MainWindow(QMainWindow):
         self.welcome.folder_wanted.connect(self.opener.ask_for_folder)
         self.welcome.samples_wanted.connect(self.opener.open_samples)
         self.status.notes_wanted.connect(partial(self.docks.reveal, self.docks.summary))
+        self.status.notes_wanted.connect(self.docks.summary.show_notes)
         self.docks.calibration.table_wanted.connect(self.exporting.ask_for_table)
         self.workspaces.folder_wanted.connect(self.opener.show_folder)
         self.opener.started.connect(partial(self.banner.say, ""))
         self.tabs.relay.listed = lambda: self.docks.files.entries
         self.tabs.relay.context_wanted.connect(self.combining.show_context)
+        self.docks.tab_wanted.connect(self.tabs.show_panel)
         for told in (
             self.docks.calibration.told,
             self.exporting.told,

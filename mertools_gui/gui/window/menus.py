@@ -14,12 +14,21 @@ from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
 from mertools_gui.gui.exporting.commands import Exporting
+from mertools_gui.gui.panels.header import HeaderPanel
+from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.icons import icon
 from mertools_gui.gui.widgets.theme import THEMES, apply_theme
 from mertools_gui.gui.window.combining import Combining
+from mertools_gui.gui.window.command_search import (
+    CommandSearch,
+    action_commands,
+    control_commands,
+    step_commands,
+)
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.help import show_about, show_shortcuts
 from mertools_gui.gui.window.last_state import LastState
@@ -29,7 +38,7 @@ from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.model.capabilities import HasBeams
 
 _ZOOM = 1.5
-_SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+P", "Ctrl+Shift+L")
+_SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+G", "Ctrl+Shift+L")
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,7 @@ class Menus:
         self._add_view_menu(window.menuBar().addMenu("&View"))
         self._add_tools_menu(window.menuBar().addMenu("&Tools"))
         menu = window.menuBar().addMenu("&Help")
+        self._add(menu, "search", "Search &commands…", self._search_commands, "Ctrl+Shift+P")
         self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
         self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
         self._add_toolbar()
@@ -127,7 +137,7 @@ class Menus:
         add("go_to", "&Go to…", self._in_view("go_to"), "Ctrl+G")
         menu.addSeparator()
         add("stored", "S&tored values", self._toggle_stored, "Ctrl+D").setCheckable(True)
-        add("split", "&Before | after", parts.docks.calibration.split.toggle, "Ctrl+B").setCheckable(True)
+        add("split", "&Before | after", self._toggle_split, "Ctrl+B").setCheckable(True)
         menu.addSeparator()
         add(
             "next_product",
@@ -153,6 +163,11 @@ class Menus:
             ("calibration", "&Calibration", "Ctrl+6"),
         ):
             add(name, f"{text} panel", partial(parts.docks.reveal, getattr(parts.docks, name)), keys)
+        add("label_tab", "Label as a f&ull tab", partial(parts.tabs.show_panel, LabelPanel), "Ctrl+Shift+F")
+        add(
+            "header_tab", "Hea&der as a full tab", partial(parts.tabs.show_panel, HeaderPanel), "Ctrl+Shift+H"
+        )
+        add("pull_out", "Pull the panel out", parts.docks.pull_out)
         themes, group = menu.addMenu("The&me"), QActionGroup(menu)
         for name in THEMES:
             action = group.addAction(self._add(themes, name, f"&{name}", partial(self.choose_theme, name)))
@@ -202,6 +217,18 @@ class Menus:
                 action.setIconText(text)
                 bar.addAction(action)
 
+    def _search_commands(self) -> None:
+        self.refresh()
+        commands, docks = list(action_commands(self._listed)), self._parts.docks
+
+        def switch(step: str, is_on: bool) -> None:
+            docks.reveal(docks.calibration)
+            docks.calibration.go_to_step(step, is_on)
+
+        if tab := self._parts.tabs.current:
+            commands = [*step_commands(tab.document, switch), *commands, *control_commands(tab)]
+        show_dialog(CommandSearch(self._window, commands))
+
     def _fill_recent(self) -> None:
         self.recent.clear()
         for path in self._parts.settings.recent:
@@ -224,6 +251,10 @@ class Menus:
         if tab := self._parts.tabs.current:
             tab.document.look_at(None, stored=not tab.document.shows_stored)
 
+    def _toggle_split(self) -> None:
+        if tab := self._parts.tabs.current:
+            tab.document.split(not tab.document.is_split)
+
     def choose_theme(self, name: str) -> None:
         self._parts.settings.set("theme", name)
         apply_theme(name)
@@ -236,7 +267,7 @@ class Menus:
         tab, view = self._parts.tabs.current, self._parts.tabs.view
         editor = tab.document.editor if tab else None
         for names, is_possible in (
-            (("close", "close_all", "next_tab", "previous_tab"), tab),
+            (("close", "close_all", "next_tab", "previous_tab", "label_tab", "header_tab"), tab),
             (("reload",), isinstance(tab, ProductTab)),
             (
                 ("export", "copy_view", "copy_python", "fit", "zoom_in", "zoom_out", "actual", "focus_view"),

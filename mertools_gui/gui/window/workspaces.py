@@ -43,7 +43,8 @@ class Workspaces(QObject):
         current = next(
             (index for index, tab in enumerate([*tabs, *comparisons]) if tab is self._tabs.current), 0
         )
-        order = tuple([*tabs, *comparisons].index(tab) for tab in self._tabs.all)
+        kept: list[Tab] = [*tabs, *comparisons]
+        order = tuple(kept.index(tab) for tab in self._tabs.all if tab in kept)
         states = tuple(tab.state() for tab in tabs)
         return Workspace(states, pairs, current, self._files.folder, self._files.arrangement, order)
 

@@ -23,6 +23,7 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Flag, Meaning, Special
 
@@ -151,5 +152,6 @@ class HiriseProduct(Product):
 
     def calibration(self, name: str) -> Calibration:
         if self.is_hirise and name == "IMAGE" and not (self.kind.is_terrain or self.kind.is_extra):
-            return Calibration((I_OVER_F,))
+            has_scaling = "IMAGE" in self.objects and not I_OVER_F.obstacle(self)
+            return Calibration((I_OVER_F,), Recipe.of(["i_over_f"] if has_scaling else []))
         return super().calibration(name)

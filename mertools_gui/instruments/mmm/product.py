@@ -118,7 +118,9 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
     def calibration(self, name: str) -> Calibration:
         data = self.data(name)
         if name == "IMAGE" and isinstance(data, Image):
-            return camera_calibration(self.acquisition, data.shape)
+            return camera_calibration(
+                self.acquisition, data.shape, self.acquisition.is_rdr and data.meaning.is_scaled
+            )
         return super().calibration(name)
 
     @cached_property

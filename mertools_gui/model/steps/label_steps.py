@@ -4,7 +4,6 @@ from functools import cache, partial
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Oriented
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.steps.recipe import Recipe
@@ -50,8 +49,7 @@ def label_steps(data: object) -> Calibration:
     if not isinstance(data, Image):
         return Calibration()
     steps = [SCALE] if data.meaning.is_scaled else []
-    # Scaling changes the shape of a spectrum, but not the look of a picture.
-    preferred = ["scale"] if steps and isinstance(data, Cube) else []
+    preferred = ["scale"] if steps else []
     if data.directions != USUAL_DIRECTIONS:
         steps.append(_orient_step(data.directions))
         preferred.append("orient")

@@ -14,6 +14,7 @@ from tests.support.user import drawn, middle
 @pytest.fixture
 def rows(user, samples):
     user.drop(samples["frame"])
+    user.press("Ctrl+6")
     return user.window.docks.calibration.rows
 
 

@@ -65,7 +65,7 @@ def test_regions_by_mouse_and_by_keyboard(user, tmp_path):
     user.drag(view.canvas, pixel(view, 9.5, 9.5), pixel(view, 19.5, 29.5))
     _, count, mean, *_ = view.results.table.facts.rows[0]
     assert (count, float(mean)) == ("200", pds3.ramp()[0, 10:20, 10:30].mean())
-    user.press("Ctrl+Shift+E", "Return", "Ctrl+Shift+P", "Return", "Ctrl+Shift+L", "Return")
+    user.press("Ctrl+Shift+E", "Return", "Ctrl+Shift+G", "Return", "Ctrl+Shift+L", "Return")
     assert "pixels long" in view.results.table.facts.rows[3][-1]
     user.press("Del")
     assert len(view.results.table.facts.rows) == 3
@@ -83,7 +83,10 @@ def test_a_video_steps_and_plays(user, samples, qtbot):
 
 def test_a_map_goes_to_a_place_and_measures_in_metres(user, samples):
     view = user.drop(samples["map"])
-    assert view.pane.display.limits == user.document.product.objects["IMAGE"].suggested_limits
+    label = user.document.product.document.root.block("UNCOMPRESSED_FILE").block("IMAGE")
+    stored = np.array(user.document.product.objects["IMAGE"].suggested_limits)
+    i_over_f = stored * label.number("SCALING_FACTOR") + label.number("OFFSET")
+    np.testing.assert_allclose(view.pane.display.limits, i_over_f, rtol=1e-5)
     user.press("Ctrl+G")
     user.type(view.go_to_bar.edit, "{:.8f}, {:.8f}".format(*user.document.product.locate(701, 821)))
     assert user.readout.startswith("line 701  sample 821")

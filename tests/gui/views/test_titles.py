@@ -52,6 +52,7 @@ def check_follows(user):
 )
 def test_titles_follow_each_switch(user, samples, name, steps):
     user.drop(samples[name])
+    user.press("Ctrl+6")
     for step in steps:
         user.click(user.window.docks.calibration.rows[step].switch)
         check_follows(user)

@@ -63,7 +63,8 @@ def test_a_header_field_highlights_its_bytes(user, samples):
     user.press("Ctrl+5")
     header = user.window.docks.header
     before = drawn(header.bytes)[:20, :100]
-    user.click(header.fields.viewport(), (0.2, 0.05))
+    fields = header.fields
+    user.click(fields.viewport(), fields.visualRect(fields.model().index(0, 0)).center())
     assert "Thumbnail, byte 0" in header.message.text()
     assert (drawn(header.bytes)[:20, :100] != before).any()
 

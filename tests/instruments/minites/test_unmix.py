@@ -70,6 +70,16 @@ def test_twins_and_a_short_library_are_named(samples, library):
         unmixed(samples, library=library)
 
 
+def write_stare(folder, clock, elevation, radiance):
+    planes = {
+        "ICK": np.ones((1, 1), ">i4"),
+        "AZIMUTH": np.ones((1, 1), ">f4"),
+        "ELEVATION": np.full((1, 1), elevation, ">f4"),
+    }
+    fields = {"CALIBRATED_RADIANCE": radiance[None, None].astype(">f4"), **planes}
+    return maker._write(folder, maker._Scene(clock, radiance, planes, 1), "RDR", fields, None, "")
+
+
 def test_reflected_sky_is_taken_off(tmp_path):
     at, paths = maker._CHANNELS, []
     emissivity, sky = 1 - 0.2 * np.exp(-(((at - 1100) / 60) ** 2)), planck(at, 220.0)
@@ -77,15 +87,7 @@ def test_reflected_sky_is_taken_off(tmp_path):
         (10**8, -0.4, emissivity * planck(at, 270.0) + (1 - emissivity) * sky),
         (2 * 10**8, 0.5, sky),
     ):
-        planes = {
-            "ICK": np.ones((1, 1), ">i4"),
-            "AZIMUTH": np.ones((1, 1), ">f4"),
-            "ELEVATION": np.full((1, 1), elevation, ">f4"),
-        }
-        fields = {"CALIBRATED_RADIANCE": radiance[None, None].astype(">f4"), **planes}
-        paths.append(
-            maker._write(tmp_path, maker._Scene(clock, radiance, planes, 1), "RDR", fields, None, "")
-        )
+        paths.append(write_stare(tmp_path, clock, elevation, radiance))
     ground = open_product(paths[0])
     assert calibrate(ground, ["emissivity"]).data.min() > 0.84
     np.testing.assert_allclose(
@@ -93,3 +95,12 @@ def test_reflected_sky_is_taken_off(tmp_path):
     )
     with pytest.raises(ProductError, match="above the horizon"):
         calibrate(open_product(paths[1]), [("emissivity", {"sky": paths[0]})])
+
+
+def test_a_sky_nearly_as_bright_as_the_ground_decides_nothing(tmp_path):
+    at, paths = maker._CHANNELS, []
+    sky = np.where(at > 1000, 0.95, 0.5) * planck(at, 270.0)
+    for clock, elevation, radiance in ((10**8, -0.4, planck(at, 270.0)), (2 * 10**8, 0.5, sky)):
+        paths.append(write_stare(tmp_path, clock, elevation, radiance))
+    emissivity = calibrate(open_product(paths[0]), [("emissivity", {"sky": paths[1]})]).data.ravel()
+    assert (np.isnan(emissivity) == (at > 1000)).all()

@@ -56,6 +56,10 @@ def test_distortion_never_folds_a_point_from_outside_into_the_frame():
     assert np.isfinite(inside).all()
     assert np.isnan(outside).all()
     assert np.isnan(camera.ray(9000, 500)[1]).all()
+    camera = replace(CAHVOR, radial=(0.2, -0.1, 0.0))  # the slope, 1.2 - 0.3 t², is zero at 2
+    inside, outside = (camera.project(C + OPTICAL + tangent * DOWN) for tangent in (1.99, 2.01))
+    assert np.isfinite(inside).all()
+    assert np.isnan(outside).all()
 
 
 def labelled(

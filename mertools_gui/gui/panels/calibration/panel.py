@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.base.errors import Refusal
@@ -30,6 +32,7 @@ from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
 from mertools_gui.model.steps.step import Step
 
 _DELAY_MS = 120
+_FIRST = "the first step"
 _RECIPES = "Recipes (*.json);;All files (*)"
 
 
@@ -70,7 +73,12 @@ class CalibrationPanel(Panel):
         self._stored_row = holder(row(self.stored, self.stored_value, grow=self.stored_value))
         self._stored_row.setContentsMargins(20, 0, 26, 0)
         self.message = plain_label(role=theme.MUTED, wraps=True)
-        self._list = column(self.message, self._stored_row, None, margin=4)
+        self.done = plain_label(wraps=True)  # what the team did already
+        self.unavailable = plain_label(role=theme.MUTED, wraps=True)
+        self.done.setContentsMargins(4, 0, 4, 8)
+        self.unavailable.setContentsMargins(4, 10, 4, 0)
+        self._wanted_row = ""  # to be given the focus once the rows are made
+        self._list = column(self.message, self.done, self._stored_row, self.unavailable, None, margin=4)
         self._scroll = configured(
             QScrollArea(),
             widgetResizable=True,
@@ -96,6 +104,7 @@ class CalibrationPanel(Panel):
             else "A product's calibration steps appear here."
         )
         self.message.setVisible(not states)
+        self._list_obstacles()
         steps = [_declared(editor, state.name) for state in states] if editor else []
         if steps != self._steps:
             self._discard_rows()
@@ -129,6 +138,44 @@ class CalibrationPanel(Panel):
                 saved,
             )
 
+            step_row.setVisible(step_row.switch.isEnabled())
+        if self._wanted_row:
+            self._focus_wanted_row()
+
+    def _list_obstacles(self) -> None:
+        """The steps that can never apply get a few lines, and no rows."""
+        document = self.document
+        editor = document.editor if document else None
+        done: list[str] = []
+        others: dict[str, list[str]] = {}
+        for step in editor.calibration.steps if document and editor else ():
+            if document and (obstacle := step.obstacle(document.product)):
+                is_done = "already" in obstacle.partition(";")[0]
+                (done if is_done else others.setdefault(obstacle, [])).append(step.title)
+        self.done.setText(f"Already done by the team: {', '.join(done)}.")
+        self.done.setVisible(bool(done))
+        self.unavailable.setText(
+            "\n".join(f"No {', '.join(titles)}: {why}." for why, titles in others.items())
+        )
+        self.unavailable.setVisible(bool(others))
+
+    def go_to_step(self, step: str, is_on: bool) -> None:
+        if self.document:
+            self._wanted_row = step
+            self.document.switch(step, is_on)
+
+    def _focus_wanted_row(self) -> None:
+        wanted, self._wanted_row = self.rows.get(self._wanted_row), ""
+        if wanted:
+            wanted.set_open(wanted.switch.isChecked())
+        if first := wanted or next((each for each in self.rows.values() if each.switch.isEnabled()), None):
+            first.switch.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._wanted_row = self._wanted_row or _FIRST
+        if self.rows:
+            self._focus_wanted_row()
+
     def show_trace(self, values: dict[str, str]) -> None:
         self.stored_value.setText(values.get("stored", ""))
         for name, step_row in self.rows.items():
@@ -148,16 +195,20 @@ class CalibrationPanel(Panel):
         step_row.save_wanted.connect(self.table_wanted)
         step_row.opened.connect(partial(self._reveal, step_row), Qt.ConnectionType.QueuedConnection)
         step_row.hide()
-        self._list.insertWidget(self._list.count() - 1, step_row)
+        self._list.insertWidget(self._list.count() - 2, step_row)
         step_row.ensurePolished()
         self._unfinished.append(step_row)
         if len(self._unfinished) < len(self._steps):
             self._later.start(1)
             return
         self.rows, self._unfinished = {each.step.name: each for each in self._unfinished}, []
+        # The steps come first, in their order, and the buttons above them after.
+        switches = [each.switch for each in self.rows.values()]
+        for first, second in pairwise(
+            [self.stored, *switches, self.undo, self.redo, self.reset, self.split, self.recipe]
+        ):
+            self.setTabOrder(first, second)
         self.refresh()
-        for each in self.rows.values():
-            each.show()
 
     def _reveal(self, step_row: StepRow) -> None:
         if step_row in self.rows.values():

@@ -1,8 +1,10 @@
 """One step in the panel: its switch, its name to click, what it found, and its parameters."""
 
 from functools import partial
+from itertools import pairwise
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
@@ -74,6 +76,30 @@ class StepRow(QWidget):
         self._body.hide()
         head = row(self.switch, self.title, self.value, self.opener, grow=self.value, spacing=2)
         self.setLayout(column(head, self.remark, self._save_row, self._body))
+        # One stop of Tab a step: Space switches it, Enter shows its data, and Right and Left its parameters.
+        for mouse_only in (self.title, self.opener):
+            mouse_only.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.switch.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
+            self.update()
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress) or event.modifiers():
+            return False
+        if event.key() in (Qt.Key.Key_Right, Qt.Key.Key_Left):
+            self.set_open(event.key() == Qt.Key.Key_Right)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.title.click()
+        else:
+            return False
+        return True
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A check box with no words of its own shows no focus."""
+        if self.switch.hasFocus():
+            with QPainter(self) as painter:
+                painter.setPen(QPen(self.palette().highlight(), 2))
+                painter.drawRoundedRect(1, 1, self.width() - 2, self.title.height() - 2, 3, 3)
 
     @property
     def is_open(self) -> bool:
@@ -88,6 +114,11 @@ class StepRow(QWidget):
             label = plain_label(parameter.title)
             label.setToolTip(tip(parameter.help))
             self._form.addRow(label, editor)
+        stops = [
+            each for each in self._body.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
+        ]
+        for first, second in pairwise([self.switch, self.save, *stops]):
+            self.setTabOrder(first, second)
         self._body.setVisible(is_open and bool(self.editors))
         self.opener.setIcon(icon("opened" if is_open else "closed"))
         self._show_parameters()

@@ -1,7 +1,7 @@
 """The list and the contact sheet, which are one table drawn in two ways."""
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from mertools_gui.catalog.entry import Entry
@@ -72,12 +72,17 @@ class _Painter(QStyledItemDelegate):
                 box.topLeft(), picture.size().scaled(box.size(), Qt.AspectRatioMode.KeepAspectRatio)
             )
             target.moveCenter(box.center())
+            painter.fillRect(target, QColor(own.missing))
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(target, picture)
         problem = entry.problem or self._grid.thumbnails.problems.get(entry, "")
         lines = (
             (entry.name, own.text, Qt.TextElideMode.ElideMiddle),
-            (problem or facts_of(entry), own.warning if problem else own.muted, Qt.TextElideMode.ElideRight),
+            (
+                problem or facts_of(entry, self._grid.files.root),
+                own.warning if problem else own.muted,
+                Qt.TextElideMode.ElideRight,
+            ),
         )
         for text, colour, elision in lines:
             painter.setPen(option.palette.highlightedText().color() if is_selected else QColor(colour))
@@ -215,6 +220,24 @@ class FilesGrid(CopyableTable):
         if event.rect().height() >= self.viewport().height():
             self.thumbnails.forget_wishes()
         super().paintEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click on a heading chooses its whole group."""
+        model, row = self.files, self.rowAt(int(event.position().y()))
+        if model.heading_at(row) is None:
+            super().mousePressEvent(event)
+            return
+        indices, flags = (
+            [model.index_at(at) for at in model.positions_under(row)],
+            QItemSelectionModel.SelectionFlag,
+        )
+        selection = QItemSelection()
+        for index in indices:
+            selection.select(index, index)
+        self.setCurrentIndex(indices[0])
+        self.selectionModel().select(
+            selection, flags.ClearAndSelect if model.across else flags.ClearAndSelect | flags.Rows
+        )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         position, entries = self.files.position_at(self.currentIndex()), self.files.entries

@@ -22,6 +22,7 @@ class FilesModel(QAbstractTableModel):
         super().__init__(parent)
         self.keywords = Keywords()
         self.columns: tuple[str, ...] = USUAL_COLUMNS
+        self.root = ""  # the open folder
         self.across = 0  # entries to a row of the contact sheet; 0 for the list
         self.groups: Groups = []
         self.entries: list[Entry] = []
@@ -57,6 +58,10 @@ class FilesModel(QAbstractTableModel):
 
     def heading_at(self, row: int) -> str | None:
         return self._headings.get(row)
+
+    def positions_under(self, heading_row: int) -> range:
+        group = bisect_right(self._first_rows, heading_row + 1) - 1
+        return range(self._firsts[group], self._firsts[group + 1])
 
     def position_at(self, index: Index) -> int | None:
         if not 0 <= (row := index.row()) < self._first_rows[-1] or row in self._headings:
@@ -114,7 +119,12 @@ def key_of(entry: Entry) -> tuple[str, str]:
     return entry.folder, entry.files[0]
 
 
-def facts_of(entry: Entry) -> str:
+def facts_of(entry: Entry, root: str = "") -> str:
+    """With its sub-folder, if it lies below `root`."""
+    below = entry.folder.removeprefix(root).strip("/\\") if root else ""
+    camera = f"{entry.instrument} {entry.filter}".strip()
     return " · ".join(
-        filter(None, ("" if entry.sol is None else f"Sol {entry.sol}", entry.instrument, entry.type))
+        filter(
+            None, (below and f"{below}/", "" if entry.sol is None else f"Sol {entry.sol}", camera, entry.type)
+        )
     )

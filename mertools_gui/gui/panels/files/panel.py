@@ -75,7 +75,7 @@ class FilesPanel(QWidget):
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))
         self.arrangement = Arrangement(
-            group_by=grouping if (grouping := settings.get("group_by", "")) in GROUPINGS else "",
+            group_by=grouping if (grouping := settings.get("group_by", "observation")) in GROUPINGS else "",
             keywords=keywords,
         )
         self.grid = FilesGrid(Thumbnails(self, self._store))
@@ -132,6 +132,7 @@ class FilesPanel(QWidget):
         self.entries, self.is_complete = [], False
         self._arranging.cancel()
         self.grid.files.keywords = Keywords()
+        self.grid.files.root = str(folder.absolute() if not is_link(folder) else folder)
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
         self._scan = scan = ServerScan(folder) if is_link(folder) else Scan(folder, self._store)

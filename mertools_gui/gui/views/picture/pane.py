@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QRectF, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import (
@@ -29,6 +30,7 @@ from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.image import Image, Window
 
 _SETTLED_MS = 250
+_LEAST_FOR_HISTOGRAM = 380
 _VISIBLE_SAMPLE = 2**19
 
 
@@ -40,6 +42,7 @@ class PicturePane(QWidget):
         super().__init__()
         self.canvas = Canvas()
         self.histogram = Histogram()
+        self._histogram_height = self.histogram.minimumHeight()
         self.bar = DisplayBar(offers_bands)
         self.split = Split(self.canvas)
         self.image: Image | None = None
@@ -60,6 +63,11 @@ class PicturePane(QWidget):
         self.canvas.layer.failed.connect(self.failed)
         self.setLayout(column(self.canvas, self.histogram, self.bar, grow=self.canvas))
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a low pane the histogram keeps only its title and its scale of colours."""
+        is_low = self.height() < _LEAST_FOR_HISTOGRAM
+        self.histogram.setFixedHeight(self._histogram_height - (22 if is_low else 0))
+
     @property
     def is_drawn(self) -> bool:
         return not self._measuring.is_busy and self.canvas.layer.is_complete
@@ -74,7 +82,7 @@ class PicturePane(QWidget):
             else axis_title(meaning.quantity or "Stored value", meaning.unit)
         )
         self.histogram.title = title or stored
-        if old and old.shape[0] != image.shape[0]:
+        if old and (old.shape[0] == 1) != (image.shape[0] == 1):
             self.settings = replace(self.settings, linked=None)
         if keep_limits and self.display and old and old.shape == image.shape and not self._measuring.is_busy:
             self._adopt((image, replace(self.display, is_complete=False), None))

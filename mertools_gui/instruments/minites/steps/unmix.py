@@ -146,7 +146,7 @@ def unmix(
 UNMIX = Step(
     "unmix",
     "Unmix",
-    "Fit each spectrum with your library's end-members. Their shares become maps.",
+    "Fit each spectrum with your library's end-members. Each mineral's share becomes a map.",
     unmix,
     (
         Parameter(

@@ -19,7 +19,7 @@ STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE
 _SCREEN_GAMMA = 2.2
 
 
-def camera_calibration(taken: Acquisition, shape: tuple[int, int, int]) -> Calibration:
+def camera_calibration(taken: Acquisition, shape: tuple[int, int, int], is_scaled: bool) -> Calibration:
     is_colour = shape[0] == 3 or (taken.is_mosaic and taken.passed_colour == "all")
     preferred: list[StepLike] = []
     if not taken.is_rdr and (is_colour or taken.is_mosaic):
@@ -27,6 +27,8 @@ def camera_calibration(taken: Acquisition, shape: tuple[int, int, int]) -> Calib
         preferred += ["dark"] if dark_area(taken, *shape[1:]) else []
     if taken.is_mosaic:
         preferred.append("demosaic")
+    if is_scaled:
+        preferred.append("i_over_f")
     if is_colour and "C" not in taken.processing:
         preferred.append(("color", {"gamma": _SCREEN_GAMMA}))
     return Calibration(STEPS, Recipe.of(preferred))

@@ -46,7 +46,9 @@ def color(
     elif patch is not None:
         gains, source = _white_balance(result, patch), "which make the patch grey"
     else:
-        preset = _camera_preset(product.acquisition) if preset == "camera" else preset
+        # I/F has the camera's own colours divided out already.
+        own = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
+        preset = own if preset == "camera" else preset
         gains, source = PRESETS[preset], f"preset {preset}"
     state, taken = state_of(result), product.acquisition
     white = state.white or (255 if taken.is_companded or taken.is_contrast_enhanced else SENSOR_WHITE)

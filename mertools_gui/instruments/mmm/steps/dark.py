@@ -99,7 +99,8 @@ def _column_mean(taken: Acquisition, result: Result) -> float:
 def _obstacle(product: CameraProduct) -> str | None:
     level = product.document.root.block("PROCESSING_PARMS").number("DARK_LEVEL_CORRECTION")
     return done_in_rdr(
-        product, f"has had a dark level of {level:g} DN taken off" if level else "is already dark-corrected"
+        product,
+        f"has already had a dark level of {level:g} DN taken off" if level else "is already dark-corrected",
     )
 
 

@@ -1,0 +1,66 @@
+"""Cells that wrap, so that nothing in them needs a hover to be read."""
+
+import re
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QFont, QFontMetrics, QPainter, QTextLayout, QTextOption
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QTreeView
+
+from mertools_gui.gui.widgets.fact_table import Index, Role
+
+_PAD = 3
+
+
+def _breakable(text: str) -> str:
+    """A keyword may break after its underscores, and a list after its commas."""
+    return re.sub(r"(?<=[_:,])(?=[^\s\d])|(?<=,)(?=\d+\.)", "\u200b", text)
+
+
+def _option() -> QTextOption:
+    option = QTextOption()
+    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    return option
+
+
+def lines_needed(text: str, font: QFont, width: int) -> int:
+    if QFontMetrics(font).horizontalAdvance(text) < width:
+        return 1
+    layout = QTextLayout(_breakable(text), font)
+    layout.setTextOption(_option())
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(width)
+    layout.endLayout()
+    return max(layout.lineCount(), 1)
+
+
+class Wrapping(QStyledItemDelegate):
+    def __init__(self, view: QTreeView | QTableView) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def _width(self, index: Index) -> int:
+        view = self._view
+        width = view.columnWidth(index.column())
+        if isinstance(view, QTreeView) and index.column() == 0:
+            width = (
+                view.viewport().width() if view.isFirstColumnSpanned(index.row(), index.parent()) else width
+            )
+            while index.isValid():
+                width, index = width - view.indentation(), index.parent()
+        return max(width - 2 * _PAD, 20)
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        font, text = index.data(Role.FontRole) or self._view.font(), index.data()
+        lines = lines_needed(text, font, self._width(index)) if text else 1
+        return QSize(40, lines * (self._view.fontMetrics().lineSpacing() + 1) + 3)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        palette, colour = option.palette, index.data(Role.ForegroundRole)
+        if is_selected := option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, palette.highlight())
+        painter.setFont(index.data(Role.FontRole) or self._view.font())
+        painter.setPen(palette.highlightedText().color() if is_selected else colour or palette.text().color())
+        painter.drawText(
+            QRectF(option.rect).adjusted(_PAD, 2, -_PAD, 0), _breakable(index.data() or ""), _option()
+        )

@@ -1,0 +1,110 @@
+"""Finding any action, step or control of the view by typing part of its name."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit, QWidget
+
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.widgets.controls import column, configured
+from mertools_gui.gui.widgets.fact_table import FactTable
+
+_MOST_CHOICES = 24
+_LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+
+
+class Command(NamedTuple):
+    title: str
+    place: str
+    run: Callable[[], object]
+    keys: str = ""
+    help: str = ""
+
+
+def action_commands(listed: Iterable[tuple[str, QAction]]) -> Iterator[Command]:
+    for menu, action in listed:
+        if action.isEnabled():
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            yield Command(action.text().replace("&", ""), menu, action.trigger, keys, action.iconText())
+
+
+def step_commands(document: Document, switch: Callable[[str, bool], object]) -> Iterator[Command]:
+    editor = document.editor
+    for step in editor.calibration.steps if editor else ():
+        is_on = bool(editor and (state := editor.state(step.name)) and state.is_on)
+        if is_on or not step.obstacle(document.product):
+            words = " ".join([step.name, step.help, *(each.name for each in step.parameters)])
+            yield Command(
+                f"{step.title}: switch {'off' if is_on else 'on'}",
+                "Step",
+                partial(switch, step.name, not is_on),
+                help=words,
+            )
+
+
+def control_commands(tab: QWidget) -> Iterator[Command]:
+    for button in tab.findChildren(QAbstractButton):
+        if button.isVisible() and button.isEnabled() and button.text():
+            yield Command(button.text(), "This view", button.click, help=button.toolTip())
+    for box in tab.findChildren(QComboBox):
+        for at in range(box.count()) if box.isVisible() and box.count() <= _MOST_CHOICES else ():
+            yield Command(box.itemText(at), box.accessibleName(), partial(box.setCurrentIndex, at))
+
+
+class CommandSearch(QDialog):
+    def __init__(self, parent: QWidget, commands: list[Command]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Search commands")
+        self._commands = commands
+        self.found: list[Command] = []
+        self.field = configured(
+            QLineEdit(), placeholderText="An action, a step or a control", accessibleName="Command"
+        )
+        self.list = FactTable("Commands")
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.field.installEventFilter(self)
+        self.field.textChanged.connect(self._search)
+        self.field.returnPressed.connect(self._run)
+        self.list.clicked.connect(self._run)
+        self.setLayout(column(self.field, self.list, margin=8, spacing=6))
+        self.resize(640, 400)
+        self._search()
+
+    def _search(self) -> None:
+        words = self.field.text().lower().split()
+
+        def rank(command: Command) -> tuple[bool, bool]:
+            title = command.title.lower()
+            return not all(word in title for word in words), not title.startswith(tuple(words[:1]))
+
+        holding = (
+            each
+            for each in self._commands
+            if all(word in f"{each.title} {each.place} {each.help}".lower() for word in words)
+        )
+        self.found = sorted(holding, key=rank)
+        self.list.show_rows(
+            ("Command", "Where", "Keys"),
+            [[each.title, each.place, each.keys] for each in self.found],
+            widest=300,
+        )
+        self.list.selectRow(0)
+
+    def _run(self) -> None:
+        if 0 <= (row := self.list.currentIndex().row()) < len(self.found):
+            # Once this dialog has gone, so that a command's own may come up.
+            QTimer.singleShot(0, self.parent() or self, self.found[row].run)
+            self.accept()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.key() in _LIST_KEYS
+        ):
+            QApplication.sendEvent(self.list, event)
+            return True
+        return False
