@@ -20,6 +20,7 @@ NAMES = (
     "launch",
     "calibration_window",
     "hirise",
+    "hirise_profile",
     "hirise_window",
     "links",
     "lossy_jp2",
@@ -29,13 +30,14 @@ NAMES = (
     "spectra",
     "folder",
 )
+_VERDICTS = {True: "yes", False: "**no**", None: "**undecided**"}
 
 
 def _run_here(name: str, data: Path) -> int:
     warnings.simplefilter("ignore")
     missed = 0
     for *cells, is_met in import_module(f"benchmarks.{name}").run(data):
-        print(f"| {' | '.join(cells)} | {'yes' if is_met else '**no**'} |", flush=True)
+        print(f"| {' | '.join(cells)} | {_VERDICTS[is_met]} |", flush=True)
         missed += not is_met
     return missed
 

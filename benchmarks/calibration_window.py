@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from pathlib import Path
-from statistics import median
 
 from benchmarks import inputs
+from benchmarks.deciding import surely_within
 from benchmarks.driving import WINDOW_SIZES, is_drawn, open_window, pause, until, until_drawn
-from benchmarks.measuring import Figure, within
+from benchmarks.measuring import Figure
 
 
 def run(data: Path) -> Iterator[Figure]:
@@ -16,18 +17,24 @@ def run(data: Path) -> Iterator[Figure]:
         until(lambda: window.is_settled)
         document = window.tabs.current.document
 
+        turns = count()
+
         def redraw(change: Callable[[int], object]) -> float:
-            times = []
-            for turn in range(15):
-                times.append(until_drawn(window, partial(change, turn), lambda: is_drawn(window)))
-                pause(0.1)
-            return median(times)
+            pause(0.1)
+            return until_drawn(window, partial(change, next(turns) % 30), lambda: is_drawn(window))
+
+        def gain(turn: int) -> None:
+            document.set_parameter("color", "gains", (1 + turn / 50, 1, 1.2))
+
+        def table(turn: int) -> None:
+            document.set_parameter("decompand", "table", 1 + turn)
 
         for width, height in WINDOW_SIZES:
             window.resize(width, height)
             pause(0.5)
             size = f"{width} × {height} window"
-            gain = redraw(lambda turn: document.set_parameter("color", "gains", (1 + turn / 50, 1, 1.2)))
-            yield within(f"Change a colour gain and redraw a full frame, {size}", gain, 0.05)
-            whole = redraw(lambda turn: document.set_parameter("decompand", "table", 1 + turn))
-            yield within(f"Rerun decompand, dark, demosaic and colour, {size}", whole, 0.15)
+            for what, change, most in (
+                ("Change a colour gain and redraw a full frame", gain, 0.05),
+                ("Rerun decompand, dark, demosaic and colour", table, 0.15),
+            ):
+                yield surely_within(f"{what}, {size}", partial(redraw, change), most)

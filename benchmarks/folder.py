@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from time import perf_counter
+from unittest.mock import patch
 
 from benchmarks import inputs
+from benchmarks.deciding import surely_in_ratio, surely_within
 from benchmarks.driving import Stalls, is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import (
     Figure,
     at_most,
-    duration,
     faster,
     megabytes,
     seconds,
@@ -58,11 +62,23 @@ def _with_pdr(folder: Path) -> float:
 
 
 def _stepping(window: MainWindow) -> float:
-    times = []
-    for _ in range(15):
-        pause(0.5)
-        times.append(until_drawn(window, partial(window.docks.files.grid.step, 1), lambda: is_drawn(window)))
-    return median(times)
+    pause(0.5)
+    return until_drawn(window, partial(window.docks.files.grid.step, 1), lambda: is_drawn(window))
+
+
+def _stall(folder: Path) -> float:
+    """In a first scan, with an empty cache, and in a second."""
+    with TemporaryDirectory() as cache, patch.dict(os.environ, XDG_CACHE_HOME=cache), open_window() as window:
+        stalls = Stalls()
+        _listing(window, folder)
+        until(lambda: window.is_settled)
+        _listing(window, folder)
+        return stalls.longest
+
+
+def _stall_apart(folder: Path) -> float:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_stall, folder).result()
 
 
 def _opening_and_closing(window: MainWindow, paths: list[Path]) -> Figure:
@@ -85,14 +101,12 @@ def _opening_and_closing(window: MainWindow, paths: list[Path]) -> Figure:
 def run(data: Path) -> Iterator[Figure]:
     folder, small = _volume(data, _PRODUCTS), _volume(data, _PRODUCTS // 10)
     with open_window() as window:
-        stalls = Stalls()
         first, whole = _listing(window, folder)
         until(lambda: window.is_settled)
         second = _listing(window, folder)[1]
         yield within("10,000 products: first rows", first, 0.3)
         yield within("10,000 products: second scan", second, 1)
-        yield within("10,000 products: longest GUI stall in both scans", stalls.longest, 0.05)
-        yield within("Draw the next preloaded Mastcam frame", _stepping(window), 0.05)
+        yield surely_within("Draw the next preloaded Mastcam frame", partial(_stepping, window), 0.05, 40)
         window.tabs.close_all()
         samples = [
             inputs.sample(data, pattern) for pattern in ("*M00*.LBL", "1A*.LBL", "2T*RDR*", "ESP*.LBL")
@@ -102,8 +116,16 @@ def run(data: Path) -> Iterator[Figure]:
             window, [samples[at // 5 % 4] if at % 5 == 0 else frames[at] for at in range(500)]
         )
     yield faster("10,000 products: first scan", whole, f"pdr (from 1 in {_PDR_SHARE})", _with_pdr(folder), 5)
-    times = [seconds(lambda each=each: list(Scan(each)), 3) for each in (folder, small)]
-    yield at_most("Scan time, 10,000 products against 1,000", *map(duration, times), times[0] / times[1], 11)
+    yield surely_within(
+        "10,000 products: longest GUI stall in two scans", partial(_stall_apart, folder), 0.05, 12
+    )
+    yield surely_in_ratio(
+        "Scan time, 10,000 products against 1,000",
+        lambda: (seconds(lambda: list(Scan(folder)), 1), seconds(lambda: list(Scan(small)), 3)),
+        "",
+        11,
+        tries=12,
+    )
     peaks = [traced_megabytes(lambda each=each: list(Scan(each))) for each in (folder, small)]
     yield at_most(
         "Scan memory, 10,000 products against 1,000",

@@ -5,12 +5,12 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 from time import perf_counter
 
 import mertools_gui
 from benchmarks import inputs
-from benchmarks.measuring import Figure, at_most, duration
+from benchmarks.deciding import surely_in_ratio
+from benchmarks.measuring import Figure
 
 _BARE = """
 import numpy as np, pyqtgraph as pg
@@ -29,9 +29,9 @@ import sys
 from mertools_gui.gui.app import application
 from mertools_gui.gui import launch
 start = application.Application.start
-def start_watched(self, paths):
+def start_watched(self, *arguments):
     from benchmarks.driving import is_drawn, until
-    window = start(self, paths)
+    window = start(self, *arguments)
     until(lambda: is_drawn(window))
     window.repaint()
     print(flush=True)
@@ -55,12 +55,10 @@ def run(data: Path) -> Iterator[Figure]:
     # As installing does; the peer's libraries are compiled too.
     compileall.compile_dir(Path(mertools_gui.__file__).parent, quiet=1)
     path = inputs.flight("*0174MR*/*.lbl")
-    pairs = [(_until_it_prints(_OURS, path), _until_it_prints(_BARE)) for _ in range(7)]
-    ours, bare = map(median, zip(*pairs, strict=True))
-    yield at_most(
+    yield surely_in_ratio(
         "Launch to a drawn flight Mastcam RDR",
-        duration(ours),
-        f"bare window {duration(bare)}",
-        ours / bare,
+        lambda: (_until_it_prints(_OURS, path), _until_it_prints(_BARE)),
+        "bare window",
         1.5,
+        tries=20,
     )

@@ -17,7 +17,7 @@ class Figure(NamedTuple):
     peer: str
     result: str
     goal: str
-    is_met: bool
+    is_met: bool | None  # None where the machine's noise leaves it undecided
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -28,12 +28,6 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(perf_counter() - start)
     return median(times)
-
-
-def in_turns(ours: Callable[[], object], theirs: Callable[[], object], turns: int) -> tuple[float, float]:
-    """Median times, taken alternately, so that a slow spell of the machine falls on both."""
-    times = [(seconds(ours), seconds(theirs, 1)) for _ in range(turns)]
-    return median(own for own, _ in times), median(other for _, other in times)
 
 
 def megabytes(field: str = "VmHWM") -> float:

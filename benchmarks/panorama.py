@@ -1,13 +1,15 @@
 """Drawing the real five-frame panorama whole, and matching the real stereo pair."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from benchmarks import inputs
-from benchmarks.measuring import Figure, faster, in_turns, seconds, within
+from benchmarks.deciding import surely_in_ratio
+from benchmarks.measuring import Figure, seconds, within
 from mertools_gui import mosaic, open_product, stereo
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.values import Array
@@ -36,7 +38,13 @@ def run(data: Path) -> Iterator[Figure]:
         panorama.objects["IMAGE"],
         [open_product(path).objects["IMAGE"].physical()[0] for path in paths],
     )
-    ours, theirs = in_turns(image.read, lambda: _every_pixel(panorama.outlook, image.shape[1:], pictures), 3)
-    yield faster("Panorama: five frames, whole, at 0.05°", ours, "numpy and scipy", theirs, 60)
+
+    def take() -> tuple[float, float]:
+        peer = partial(_every_pixel, panorama.outlook, image.shape[1:], pictures)
+        return seconds(image.read), seconds(peer, 1)
+
+    yield surely_in_ratio(
+        "Panorama: five frames, whole, at 0.05°", take, "numpy and scipy", 60, 9, is_faster=True
+    )
     left, right = (inputs.flight(f"mer_pancam_p2582*/*{name}c1.img") for name in ("l2", "r2"))
     yield within("Stereo: a 1024 × 1024 pair, from files to XYZ", seconds(lambda: stereo(left, right)), 2)

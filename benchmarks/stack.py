@@ -1,6 +1,6 @@
 """The 13 real Pancam filters in the real window, and unmixing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -9,6 +9,7 @@ from time import perf_counter
 import numpy as np
 
 from benchmarks import inputs
+from benchmarks.deciding import surely_within
 from benchmarks.driving import is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import Figure, seconds, within
 from mertools_gui.analysis.regions import RECTANGLE, Region
@@ -16,7 +17,7 @@ from mertools_gui.analysis.unmixing import Mixture
 from mertools_gui.combine.kinds import STACK
 
 
-def _unmixing() -> float:
+def _unmixing() -> Callable[[], float]:
     rng, at = np.random.default_rng(0), np.linspace(340, 2000, 167)[:, None]
     members = 1 - sum(
         0.1 * np.exp(-(((at - rng.uniform(400, 1600, 30)) / rng.uniform(20, 120, 30)) ** 2)) for _ in range(4)
@@ -24,7 +25,7 @@ def _unmixing() -> float:
     spectra = rng.normal(rng.dirichlet(np.full(30, 0.15), 10_000) @ members.T, 0.003)
     is_fitted = ((at > 400) & (at < 1600) & (np.abs(at - 669) > 74)).ravel()
     mixture = Mixture(members, np.ones((167, 1)), is_fitted, tuple(map(str, range(30))), np.eye(30))
-    return seconds(lambda: mixture.unmix(spectra))
+    return lambda: seconds(lambda: mixture.unmix(spectra), 1)
 
 
 def run(data: Path) -> Iterator[Figure]:
@@ -54,4 +55,4 @@ def run(data: Path) -> Iterator[Figure]:
                 until_drawn(window, view.marks_edited, lambda before=before: view.spectra.kept is not before)
             )
         yield within("Stack: a 200 × 200 region's spectrum follows a drag", median(times), 0.016)
-    yield within("Unmix 10,000 spectra against 30 end-members", _unmixing(), 1)
+    yield surely_within("Unmix 10,000 spectra against 30 end-members", _unmixing(), 1, 15)

@@ -97,6 +97,9 @@ def main() -> None:
     elif sys.platform == "win32":
         run("iscc", f"/DVersion={__version__}", f"/O{DIST}", f"/F{NAME}", HERE / "windows/mertools.iss")
     else:
+        # The two commands are one program, which goes by its name.
+        (twin := DIST / "mertools/mertools-gui").unlink()
+        twin.hardlink_to(DIST / "mertools/mertools")
         run("tar", "-czf", DIST / f"{NAME}.tar.gz", "-C", DIST, "mertools")
         if shutil.which("dpkg-deb"):
             build_deb()

@@ -23,7 +23,7 @@ analysis = Analysis(
         *collect_data_files("mertools_gui"),
         *collect_data_files("xraydb", include_py_files=True, includes=["xraydb.sqlite", "__init__.py"]),
     ],
-    excludes=["tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "PIL._avif"],
+    excludes=["tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "PIL._avif", "cryptography", "aiohttp", "multidict", "yarl"],
 )
 
 # Plugins that are never loaded, and then every library that only they needed, such as GTK.

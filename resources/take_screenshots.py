@@ -37,11 +37,11 @@ def take_all(user: User, folder: Path) -> None:
     save("label")
 
     user.drop(min(folder.glob("2N*")))
-    user.press("Ctrl+M")
+    user.press("Ctrl+M", "Ctrl+6")
     save("panorama")
 
     user.drop(min(folder.glob("2P*")))
-    user.press("Ctrl+T")
+    user.press("Ctrl+T", "Ctrl+6")
     user.draw("Ctrl+Shift+R", (0.35, 0.55), (0.45, 0.65))
     user.draw("Ctrl+Shift+E", (0.55, 0.55), (0.7, 0.7))
     save("stack")

@@ -21,6 +21,7 @@ _PLAIN_CHARACTERS = str.maketrans(
     | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|\S{0,6}|microns?|unitless|\S*[/^]\S*")
+_NO_UNIT = re.compile(r"[(\[]?(?:[-–—]*|unitless|none|n/a)[)\]]?", re.I)
 _MOST_COLUMNS = 4096
 
 Rows = list[tuple[int, list[str]]]  # each line's number and cells
@@ -62,7 +63,8 @@ def read_number_file(path: Path) -> NumberFile:
     names = [name.lstrip("# ") for name in heading] if len(heading) >= width else [""] * width
     if start > 1 and _is_units_row(rows[start - 2][1], heading):
         names = [
-            f"{name} {unit}".strip() for name, unit in zip_longest(rows[start - 2][1], heading, fillvalue="")
+            name if _NO_UNIT.fullmatch(unit) else f"{name} {unit}".strip()
+            for name, unit in zip_longest(rows[start - 2][1], heading, fillvalue="")
         ]
         names += [""] * (width - len(names))
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))

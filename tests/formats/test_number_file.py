@@ -35,3 +35,10 @@ def test_ordinary_forms_read_alike(tmp_path, text):
 def test_a_fault_or_an_ambiguity_is_named(tmp_path, text, cause):
     with pytest.raises(ProductError, match=cause):
         read(tmp_path, text)
+
+
+def test_a_units_row_adds_no_placeholder_to_a_name(tmp_path):
+    (path := tmp_path / "target.csv").write_text(
+        "Wavelength,R1,R2\nnm,-,[unitless]\n432,0.2,0.4\n535,0.3,0.5\n"
+    )
+    assert read_number_file(path).names == ["Wavelength nm", "R1", "R2"]

@@ -129,7 +129,7 @@ def mosaic(
         raise ProductError(frames[0].product.path, f"no panorama can be made: {refusal}") from None
     panorama = Panorama(layout, ground is not None)
     panorama.notes[:0] = notes
-    remark = "as the labels give it"
+    remark = "as the labels give it, until the refine step"
     if refine:
         layout, panorama.objects["SEAMS"], remark, notes = refined_layout(layout, ground is None)
         panorama.lay_out(layout)

@@ -93,7 +93,7 @@ def test_an_rdr_opens_as_i_over_f_and_lists_what_the_team_did(user, tmp_path):
     user.press("Ctrl+6")
     panel = user.window.docks.calibration
     assert user.document.shown.result.measured.meaning.quantity == "I/F"
-    assert panel.done.text().startswith("Already done by the team: Decompand")
+    assert panel.done.text().startswith("Already done: Decompand")
     assert not panel.rows["decompand"].isVisible()
 
 
@@ -135,3 +135,9 @@ def test_a_version_1_layout_opens_with_every_panel_in_reach(user):
     assert inspector.height() > 0.7 * window.height()
     window.close()
     window.deleteLater()
+
+
+def test_natural_colour_keeps_one_scale_once_the_other_eye_arrives(user, samples):
+    user.drop(samples["pancam"])
+    user.press("Ctrl+T")
+    assert len(set(user.view.pane.display.limits)) == 1

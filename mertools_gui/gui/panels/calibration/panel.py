@@ -152,7 +152,7 @@ class CalibrationPanel(Panel):
             if document and (obstacle := step.obstacle(document.product)):
                 is_done = "already" in obstacle.partition(";")[0]
                 (done if is_done else others.setdefault(obstacle, [])).append(step.title)
-        self.done.setText(f"Already done by the team: {', '.join(done)}.")
+        self.done.setText(f"Already done: {', '.join(done)}.")
         self.done.setVisible(bool(done))
         self.unavailable.setText(
             "\n".join(f"No {', '.join(titles)}: {why}." for why, titles in others.items())
