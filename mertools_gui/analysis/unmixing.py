@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _RIDGE = 1e-12  # keeps two equal end-members from making the errors undefined
@@ -40,16 +40,14 @@ class Mixture:
         for at, pattern in enumerate(usable):
             patterns.setdefault(pattern.tobytes(), []).append(at)
 
-        def fit(rows: list[int]) -> None:
-            if (used := usable[rows[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
-                weights[rows], shares[rows], errors[rows] = self._fit(
-                    spectra[rows][:, used].astype(float), used
-                )
-
-        map_on_cores(
-            fit,
-            [rows[at : at + _AT_ONCE] for rows in patterns.values() for at in range(0, len(rows), _AT_ONCE)],
-        )
+        # On one thread, since scipy's solver holds the interpreter's lock and more only wait for it.
+        for alike in patterns.values():
+            if (used := usable[alike[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
+                for start in range(0, len(alike), _AT_ONCE):
+                    checkpoint()
+                    rows = alike[start : start + _AT_ONCE]
+                    known = spectra[rows][:, used].astype(float)
+                    weights[rows], shares[rows], errors[rows] = self._fit(known, used)
         model = weights @ np.hstack([self.members, self.free]).T
         with np.errstate(invalid="ignore"):
             rms = np.sqrt(np.where(usable, (spectra - model) ** 2, 0).sum(axis=1) / usable.sum(axis=1))

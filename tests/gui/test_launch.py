@@ -76,3 +76,10 @@ def test_a_screenshot_with_no_display_has_its_size_and_is_quiet(tmp_path, sample
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert Image.open(tmp_path / "a.png").size == size
+
+
+def test_a_window_with_files_open_ends_quietly(tmp_path, samples):
+    command = [*COMMAND, samples["frame"].parent, "--screenshot", tmp_path / "a.png"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0
+    assert "Traceback" not in done.stderr

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from shiboken6 import isValid
 
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.panel import CalibrationPanel
@@ -99,6 +100,8 @@ class Docks(QObject):
         return False
 
     def _give_data_room(self) -> None:
+        if not isValid(self._window):  # a dock says that it is hidden as its window is destroyed
+            return
         files = 0 if self.files_dock.isHidden() else self._settings.get("files_width", _FILES_WIDTH)
         is_cramped = self._window.width() - files - _SIDE_WIDTH < _LEAST_ROOM
         if is_cramped and not self._is_folded and self._product_dock.isVisible():
