@@ -41,10 +41,12 @@ def run(data: Path) -> Iterator[Figure]:
 
     def take() -> tuple[float, float]:
         peer = partial(_every_pixel, panorama.outlook, image.shape[1:], pictures)
-        return seconds(image.read), seconds(peer, 1)
+        # The peer takes seconds, and the machine's speed changes meanwhile.
+        before, theirs, after = seconds(image.read, 9), seconds(peer, 1), seconds(image.read, 9)
+        return (before + after) / 2, theirs
 
     yield surely_in_ratio(
-        "Panorama: five frames, whole, at 0.05°", take, "numpy and scipy", 60, 9, is_faster=True
+        "Panorama: five frames, whole, at 0.05°", take, "numpy and scipy", 60, 30, is_faster=True
     )
     left, right = (inputs.flight(f"mer_pancam_p2582*/*{name}c1.img") for name in ("l2", "r2"))
     yield within("Stereo: a 1024 × 1024 pair, from files to XYZ", seconds(lambda: stereo(left, right)), 2)

@@ -9,12 +9,20 @@ from mertools_gui.model.values import Array
 
 # Pieces of this size stay in the processor's cache, which halves the time.
 PIECE = 2**16
+INSIDE = np.s_[:, 1:-2, 1:-2]  # a border
 
 
 def bordered(values: Array) -> Array:
     """(band, line, sample) values inside a frame of NaN, as `sample_bordered` needs them."""
-    out = np.full((len(values), values.shape[1] + 3, values.shape[2] + 3), np.nan, np.float32)
-    out[:, 1:-2, 1:-2] = values
+    out = empty_bordered(*values.shape)
+    out[INSIDE] = values
+    return out
+
+
+def empty_bordered(bands: int, lines: int, samples: int) -> Array:
+    out = np.empty((bands, lines + 3, samples + 3), np.float32)
+    for view in (out, out.swapaxes(1, 2)):
+        view[:, :1] = view[:, -2:] = np.nan
     return out
 
 
@@ -31,11 +39,11 @@ def sample_bordered(source: Array, lines: Array, samples: Array) -> Array:
     flat += whole[1]
     index = flat.astype(np.intp)
     out = np.empty((len(source), *lines.shape), np.float32)
+    lower, right = whole  # reused, as they are in the processor's cache already
     for band, upper in zip(source.reshape(len(source), -1), out, strict=True):
-        band.take(index, out=upper, mode="wrap")
-        _towards(upper, band[1:].take(index, mode="wrap"), samples)
-        lower = band[width:].take(index, mode="wrap")
-        _towards(lower, band[width + 1 :].take(index, mode="wrap"), samples)
+        for row, start in ((upper, 0), (lower, width)):
+            band[start:].take(index, out=row, mode="wrap")
+            _towards(row, band[start + 1 :].take(index, out=right, mode="wrap"), samples)
         _towards(upper, lower, lines)
     return out
 

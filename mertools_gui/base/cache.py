@@ -2,7 +2,9 @@
 
 import weakref
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import count
 from threading import RLock
 from typing import Any, TypeVar
@@ -40,8 +42,19 @@ class ByteCache:
 
 
 _shared = ByteCache(160 * 2**20)
+_in_use = ContextVar("decoded pixels", default=_shared)
 _owners = count()
 _departed: list[int] = []
+
+
+@contextmanager
+def in_passing() -> Iterator[None]:
+    """What is decoded within is then forgotten, for a caller that keeps its own form of it."""
+    token = _in_use.set(ByteCache(_shared.capacity))
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
 
 
 class DecodeCache:
@@ -54,14 +67,15 @@ class DecodeCache:
         weakref.finalize(self, _departed.append, self._owner)
 
     def get(self, key: Hashable) -> Any:
-        return _shared.get((self._owner, key))
+        value = _in_use.get().get((self._owner, key))
+        return _shared.get((self._owner, key)) if value is None else value
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
         if _departed:
             gone = set(_departed)
             del _departed[: len(gone)]
             _shared.discard(lambda key: key[0] in gone)
-        _shared.put((self._owner, key), value, size)
+        _in_use.get().put((self._owner, key), value, size)
 
     def fetch(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
         """The entry, made by one thread only if it is absent."""

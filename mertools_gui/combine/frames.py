@@ -9,8 +9,8 @@ from threading import BoundedSemaphore, Lock
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import bordered, halved
-from mertools_gui.base.cache import ByteCache
+from mertools_gui.analysis.resampling import INSIDE, bordered, empty_bordered, halved
+from mertools_gui.base.cache import ByteCache, in_passing
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.memory import give_back
 from mertools_gui.base.parallel import CORES
@@ -119,7 +119,7 @@ class Frame:
             with self._lock:
                 values = self._find(level)
                 if values is None:
-                    with _reading:
+                    with _reading, in_passing():
                         values = self._read(level)
                     if next(_reads) % _READS_BETWEEN_TRIMS == 0:
                         give_back()
@@ -141,20 +141,21 @@ class Frame:
     def _read(self, wanted: int) -> Array:
         values, look = self._calibrated()
         for level in range(max(floor(log2(min(self.shape))) - 1, self.small_level + 1)):
-            values = halved(values) if level else values
+            values = bordered(halved(values[INSIDE])) if level else values
             if level == 1 and not self._detail.size:
-                self._detail = _as_bytes(values[: look.bands].mean(axis=0))
+                self._detail = _as_bytes(values[INSIDE][: look.bands].mean(axis=0))
             if level >= self.small_level:
-                self._kept[level] = bordered(values)
+                self._kept[level] = values
             # The finest levels of many frames would push each other out of the cache.
             elif level >= min(wanted, self.small_level - 1) or self._cache.size < self._cache.capacity / 3:
-                self._cache.put((self._key, level), kept := bordered(values), kept.nbytes)
+                self._cache.put((self._key, level), values, values.nbytes)
             if level == wanted:
-                found = self._kept[level] if level >= self.small_level else kept
+                found = values
         self._look = look
         return found
 
     def _calibrated(self) -> tuple[Array, Look]:
+        """Level 0."""
         pipeline = Pipeline(self.product, "IMAGE")
         calls = dict(pipeline.calibration.preferred.calls if self._recipe is None else self._recipe.calls)
         gamma = float(calls.get("color", {}).get("gamma", 1))
@@ -168,18 +169,24 @@ class Frame:
             )
         image, result = run.final.measured, run.final.linear or run.final
         pixels, quantity, unit = image.pixels(), image.meaning.quantity or result.quantity, image.meaning.unit
-        values = image.meaning.scale(pixels.values()).astype(np.float32, copy=False)
+        bands, is_marked = len(pixels.stored), pixels.saturated is not None and bool(pixels.saturated.any())
+        whole = empty_bordered(bands + is_marked, *self.shape)
+        values = whole[INSIDE][:bands]
+        values[...] = image.meaning.scale(pixels.values())
+        if is_marked:
+            whole[INSIDE][bands] = np.any(pixels.saturated, axis=0)
         is_counts = unit in ("DN", "") and not image.meaning.is_scaled and result.unit in ("DN", "")
         is_linear = not any(
             word in quantity.lower() for word in ("companded", "contrast", "i/f", "radiance", "r*")
         )
         if is_counts and is_linear and (exposure := exposure_of(self.product)):
-            values, quantity, unit = values * np.float32(1000 / exposure), "Signal rate", "DN/s"
+            values *= np.float32(1000 / exposure)
+            quantity, unit = "Signal rate", "DN/s"
         colour = next(
             (each.result for each in run.outcomes if each.name == "color" and not each.refusal), None
         )
         look = Look(
-            len(values),
+            bands,
             quantity,
             unit,
             colour.found["gains"] if colour else (1.0,),
@@ -188,21 +195,18 @@ class Frame:
             result.notes,
             result.sources,
         )
-        values = self._without_edges(values)
-        if pixels.saturated is not None and pixels.saturated.any():
-            values = np.concatenate([values, pixels.saturated.any(axis=0, keepdims=True)], dtype=np.float32)
-        return values, look
+        self._blank_edges(values)
+        return whole, look
 
-    def _without_edges(self, values: Array) -> Array:
+    def _blank_edges(self, values: Array) -> None:
         """A detector's outermost pixels are often bright or dark, and its masked columns see nothing."""
-        kept, edge = values.copy(), _EDGE if min(self.shape) >= _LEAST_TO_TRIM else 0
-        for view in (kept, kept.swapaxes(1, 2)):
+        edge = _EDGE if min(self.shape) >= _LEAST_TO_TRIM else 0
+        for view in (values, values.swapaxes(1, 2)):
             view[:, :edge] = view[:, view.shape[1] - edge :] = np.nan
         for part in self.product.outlines() if isinstance(self.product, HasOutlines) else ():
             if part.is_blind:
                 first, last = floor(part.sample) - edge, ceil(part.sample + part.width) + edge
-                kept[:, :, max(first, 0) : max(last, 0)] = np.nan
-        return kept
+                values[:, :, max(first, 0) : max(last, 0)] = np.nan
 
 
 def _as_bytes(grey: Array) -> Array:

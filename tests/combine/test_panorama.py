@@ -8,6 +8,7 @@ from scipy import ndimage
 from mertools_gui import ProductError, calibrate, mosaic, open_product
 from mertools_gui.analysis.correlation import shifts_between
 from mertools_gui.analysis.distances import source_at
+from mertools_gui.base import cache
 from mertools_gui.cli.main import main
 from mertools_gui.combine.panorama.image import PanoramaImage
 from mertools_gui.instruments.rover_cameras.samples import write_frame
@@ -104,6 +105,46 @@ def test_a_finer_camera_lies_on_top_and_saturation_is_kept(frames, tmp_path):
     pixels = panorama.objects["IMAGE"].pixels((line, sample, 1, 1))
     assert (pixels.stored.item(), pixels.saturated.item()) == (8190, True)
     assert "do not compare" in panorama.notes[0]
+
+
+@pytest.fixture
+def two_greys(tmp_path):
+    """Most of the second frame lies behind the first one's middle."""
+    return [
+        write_frame(
+            tmp_path,
+            f"2N13532400{at}EDN2800P0706L0X1",
+            np.full((size, size), 1000 * (at + 1)),
+            aimed_camera(3 * at, 0, 2e-3, (size, size)),
+            1000,
+        )
+        for at, size in enumerate((400, 300))
+    ]
+
+
+def test_a_frame_that_another_hides_is_not_read(two_greys):
+    image = mosaic(two_greys, refine=False).objects["IMAGE"]
+    read, hidden = [], image.layout.frames[1]
+    hidden.values = lambda level, values=hidden.values: read.append(level) or values(level)
+    assert image.read((180, 90, 30, 30)).mean() == image.read((180, 90, 30, 30)).max()
+    assert not read
+    assert len(np.unique(image.read()[0, 190, 10:-10].round())) == 2 and read
+
+
+def test_a_hidden_frame_fills_what_the_one_in_front_lacks(two_greys):
+    image = mosaic(two_greys, refine=False).objects["IMAGE"]
+    front, behind = (PanoramaImage(image.layout, 1, image.meaning, only={at}) for at in range(2))
+    image.layout.frames[0].values(0)[:, 190:200] = np.nan
+    is_lost = np.isnan(front.read()) & np.isfinite(behind.read())
+    assert is_lost.sum() > 2500
+    np.testing.assert_array_equal(image.read()[is_lost], behind.read()[is_lost])
+
+
+def test_a_panorama_keeps_no_second_copy_of_its_frames_decoded_pixels(samples):
+    before = set(cache._shared._entries)
+    panorama = mosaic([samples["frame"]], refine=False)
+    assert np.isfinite(panorama.objects["IMAGE"].read(level=2)).any()
+    assert set(cache._shared._entries) <= before
 
 
 def test_a_whole_circle_has_no_gap_at_north_and_featureless_frames_keep_their_pointing(tmp_path):

@@ -2,25 +2,23 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.distances import depth_within
 from mertools_gui.analysis.resampling import deepened, sample_bordered, widened
-from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.combine.frames import to_level
 from mertools_gui.combine.panorama.brightness import Matching
 from mertools_gui.combine.panorama.layout import Layout
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.combine.panorama.patches import Patch, patches_in, without_hidden
 from mertools_gui.model.image import Image, Pixels, Request, Window
 from mertools_gui.model.values import Array, Flag, Meaning
 
-_BLOCK, _STRIP = 1024, 2**16
+# Smaller pieces suit the processor's cache, but then the threads wait on each other for the interpreter.
+_LARGEST_BLOCK, _LEAST_TO_SHARE, _STRIP = (1280, 2560), 512, 2**17
 _STEP, _FINE_STEP, _WIDEST_CELL = 16, 4, 0.06  # the mesh, in pixels; and in radians
-_NOWHERE = -1e6
-_LAYER_DEPTH = 2.0  # more than any depth within a frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +28,6 @@ class Finish:
     matching: Matching | None = None
     blends: bool = False
     gamma: float = 1.0
-
-
-class _Patch(NamedTuple):
-    """The cells of a block's mesh that one frame reaches."""
-
-    frame: int
-    cells: tuple[slice, slice]
-    lines: Array
-    samples: Array
-    is_reached: Array
 
 
 class _Piece(NamedTuple):
@@ -94,86 +82,80 @@ class PanoramaImage(Image):
         shape = -(-(down + height) // step) * step, -(-(across + width) // step) * step
         values, saturated = np.empty((len(request.bands), *shape), np.float32), np.zeros(shape, bool)
 
-        def fill(corner: tuple[int, int]) -> None:
-            block = np.s_[corner[0] : corner[0] + _BLOCK, corner[1] : corner[1] + _BLOCK]
+        def fill(block: tuple[slice, slice]) -> None:
             cells = (size // step for size in saturated[block].shape)
-            mesh = Window(top - down + corner[0], left - across + corner[1], *cells)
+            mesh = Window(top - down + block[0].start, left - across + block[1].start, *cells)
             self._fill(values[:, *block], saturated[block], mesh, step, request)
 
-        map_on_cores(fill, [(y, x) for x in range(0, shape[1], _BLOCK) for y in range(0, shape[0], _BLOCK)])
+        map_on_cores(fill, _blocks(shape, step))
         asked = np.s_[down : down + height, across : across + width]
         return values[:, *asked], saturated[asked]
 
-    def _patches(self, mesh: Window, step: int, level: int) -> Iterator[_Patch]:
-        layout = self.layout
-        lines, samples = (
-            (start + step * np.arange(cells + 1) << level) + 1
-            for start, cells in zip(mesh[:2], mesh[2:], strict=True)
-        )
-        points = layout.outlook.point(lines[:, None], samples)
-        few = points[
-            np.ix_(*(np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2]))
-        ]
-        ways = unit(few - layout.centres[:, None, None])
-        spacing = max(float(np.abs(np.diff(ways, axis=axis)).max()) for axis in (1, 2))
-        nearest = np.einsum("fijk,fk->fij", ways, layout.axes).max(axis=(1, 2))
-        for index in np.flatnonzero(
-            nearest >= np.cos(np.minimum(layout.reaches + 2 * spacing, np.pi))
-        ).tolist():
-            if self._only is None or index in self._only:
-                down, across = layout.cameras[index].project(points)
-                height, width = layout.frames[index].shape
-                is_reached = _overlaps(down, height) & _overlaps(across, width)
-                rows, columns = (np.flatnonzero(is_reached.any(axis=axis)) for axis in (1, 0))
-                if len(rows):
-                    nodes = np.s_[rows[0] : rows[-1] + 2, columns[0] : columns[-1] + 2]
-                    own = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-                    yield _Patch(index, own, down[nodes], across[nodes], is_reached[own])
-
     def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: Request) -> None:
+        patches = list(patches_in(self.layout, mesh, step, request.level, self._only))
+        if len(patches) < 2 or (self.finish and self.finish.blends):
+            self._paint(values, saturated, patches, step, request)
+        else:
+            seen, is_decided = without_hidden(patches, (mesh.height, mesh.width))
+            self._paint(values, saturated, seen, step, request, closes=True)
+            cells = values[0].reshape(mesh.height, step, mesh.width, step).swapaxes(1, 2)
+            if np.isnan(cells[is_decided]).any():
+                # A hidden frame may have what the one in front of it lacks.
+                saturated.fill(False)
+                self._paint(values, saturated, patches, step, request)
+        if self.finish and self.finish.gamma != 1:
+            values[...] = np.maximum(values, 0) ** np.float32(1 / self.finish.gamma)
+
+    def _paint(
+        self,
+        values: Array,
+        saturated: Array,
+        patches: list[Patch],
+        step: int,
+        request: Request,
+        closes: bool = False,
+    ) -> None:
+        """`closes` keeps frames out of the cells that they have left to another."""
         values.fill(np.nan)
-        patches = sorted(
-            self._patches(mesh, step, request.level), key=lambda each: self.layout.layers[each.frame]
-        )
-        claims = np.zeros(mesh[2:], int)
+        claims = np.zeros([size // step for size in saturated.shape], int)
         for patch in patches:
             claims[patch.cells] += patch.is_reached
         # Both start as zeros, which cost nothing where no frames overlap.
         depths = np.zeros(saturated.shape, np.float32)
         weights = np.zeros(saturated.shape, np.float32) if self.finish and self.finish.blends else None
+        has_marks = False
         for patch in patches:
-            floor = _LAYER_DEPTH * self.layout.layers[patch.frame] + 1
             is_contested = claims[patch.cells] > patch.is_reached
             for place, own, depth, marks in self._pieces(patch, is_contested, step, request):
+                has_marks |= marks is not None
                 if depth is None:
                     values[:, *place] = own
+                    if closes:
+                        depths[place] = np.inf
                     if marks is not None:
                         saturated[place] = marks
                     continue
-                rank = depth + np.float32(floor)
+                rank = depth + np.float32(patch.floor)
                 is_deeper = (rank > depths[place]) & (own[0] == own[0])
                 if weights is None:
                     np.copyto(values[:, *place], own, where=is_deeper)
                 else:
                     _blend(values[:, *place], weights[place], own, depth, rank - depths[place] > 1)
                 np.copyto(depths[place], rank, where=is_deeper)
-                np.copyto(saturated[place], False if marks is None else marks, where=is_deeper)
-        if self.finish and self.finish.gamma != 1:
-            values[...] = np.maximum(values, 0) ** np.float32(1 / self.finish.gamma)
+                if has_marks:
+                    np.copyto(saturated[place], False if marks is None else marks, where=is_deeper)
 
-    def _meshes(self, patch: _Patch, level: int, bands: list[int]) -> Array:
+    def _meshes(self, patch: Patch, level: int, bands: list[int]) -> Array:
         """Depth in the frame, position in its level, and any gains for display."""
-        frame, is_lost = self.layout.frames[patch.frame], ~np.isfinite(patch.lines + patch.samples)
-        lines, samples = (np.where(is_lost, 0, each).clip(-1e5, 1e5) for each in (patch.lines, patch.samples))
-        depth = np.where(is_lost, _NOWHERE, depth_within(frame.shape, lines - 1, samples - 1).clip(-0.5))
-        meshes = [depth, to_level(lines, level), to_level(samples, level)]
+        frame, lines, samples = self.layout.frames[patch.frame], patch.lines, patch.samples
+        meshes = [patch.depth, to_level(lines, level), to_level(samples, level)]
         if self.finish:
             gains, matching = frame.look.gains, self.finish.matching
             evenness = matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape)
             meshes += [gains[min(band, len(gains) - 1)] * evenness for band in bands]
         return np.array(meshes)
 
-    def _pieces(self, patch: _Patch, is_contested: Array, step: int, request: Request) -> Iterator[_Piece]:
+    def _pieces(self, patch: Patch, is_contested: Array, step: int, request: Request) -> Iterator[_Piece]:
         frame = self.layout.frames[patch.frame]
         level = frame.level_for(self.layout.projection.pixel_angle * (1 << request.level))
         source = frame.values(level)
@@ -204,10 +186,16 @@ class PanoramaImage(Image):
                 )
 
 
-def _overlaps(places: Array, size: int) -> Array:
-    """For each cell of a mesh, whether its corners' range meets the frame's."""
-    corners = np.array([places[:-1, :-1], places[1:, :-1], places[:-1, 1:], places[1:, 1:]])
-    return (corners.max(axis=0) >= 0) & (corners.min(axis=0) <= size + 1)
+def _blocks(shape: tuple[int, int], step: int) -> list[tuple[slice, slice]]:
+    """Of whole cells, and alike in size, so that the cores finish together."""
+    rows, columns = (-(-size // most) for size, most in zip(shape, _LARGEST_BLOCK, strict=True))
+    columns = max(columns, min(CORES // max(rows, 1), shape[1] // _LEAST_TO_SHARE))
+
+    def parts(size: int, count: int) -> list[slice]:
+        edges = np.linspace(0, size // step, count + 1).round().astype(int) * step
+        return [slice(*each) for each in pairwise(edges.tolist())]
+
+    return list(product(parts(shape[0], rows), parts(shape[1], columns)))
 
 
 def _blend(values: Array, weights: Array, own: Array, depth: Array, is_new_layer: Array) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from mertools_gui.base.memory import share_heaps
 from mertools_gui.gui.app.housekeeping import Housekeeping
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import configured
@@ -21,6 +22,7 @@ _SWITCH_SECONDS = 0.0002
 
 class Application(QApplication):
     def __init__(self) -> None:
+        share_heaps()
         super().__init__(sys.argv[:1])
         configured(self, applicationName="MER Tools", desktopFileName="mertools")
         self.setStyle("Fusion")

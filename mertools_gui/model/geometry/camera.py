@@ -42,25 +42,26 @@ class Camera:
     def project(self, points: Any) -> tuple[Any, Any]:
         """The line and sample of (..., 3) points; NaN for those that the lens cannot see."""
         seen = np.asarray(points, float) - self.centre
+        vectors = np.array([self.axis, self.vertical, self.horizontal])
         with np.errstate(all="ignore"):
+            parts = np.tensordot(vectors, seen, (1, -1))
             if self.optical is not None:
-                seen = self._distorted(seen, unit(self.optical))
-            depth = seen @ self.axis
-            depth = np.where(depth > 0, depth, np.nan)
-            return (seen @ self.vertical / depth + 1)[()], (seen @ self.horizontal / depth + 1)[()]
+                optical = unit(self.optical)
+                along = seen @ optical
+                # The lens turns a way into optical + scale × (its part across the optical axis).
+                scale = self._scale_across(along, np.sqrt(np.maximum(dot(seen, seen) - along**2, 1e-24)))
+                parts = scale * parts + np.multiply.outer(vectors @ optical, 1 - scale * along)
+            depth = np.where(parts[0] > 0, parts[0], np.nan)
+            return (parts[1] / depth + 1)[()], (parts[2] / depth + 1)[()]
 
-    def _distorted(self, seen: Array, optical: Array) -> Array:
-        along = seen @ optical
-        across = seen - along[..., None] * optical
-        away = np.maximum(np.sqrt(dot(across, across)), 1e-12)
+    def _scale_across(self, along: Array, away: Array) -> Array:
         angle = self._incidence(along, away)
         bent = self.linearity * angle
         radius = (
             angle if not self.linearity else (np.tan if self.linearity > 0 else np.sin)(bent) / self.linearity
         )
         radius = np.where((np.abs(bent) < np.pi / 2) & (radius**2 < self._widest), radius, np.nan)
-        stretch = 1 + _even(self.radial, radius)
-        return optical + (radius * stretch / away)[..., None] * across
+        return radius * (1 + _even(self.radial, radius)) / away
 
     def _incidence(self, along: Array, away: Array) -> Array:
         """The angle to the optical axis at the entrance pupil, which moves forward as that angle grows."""
