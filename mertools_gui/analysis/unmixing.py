@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.analysis.non_negative import solve_non_negative
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _RIDGE = 1e-12  # keeps two equal end-members from making the errors undefined
-_AT_ONCE = 1000
+_AT_ONCE = 2500
 
 
 class Unmixed(NamedTuple):
@@ -40,7 +41,6 @@ class Mixture:
         for at, pattern in enumerate(usable):
             patterns.setdefault(pattern.tobytes(), []).append(at)
 
-        # On one thread, since scipy's solver holds the interpreter's lock and more only wait for it.
         for alike in patterns.values():
             if (used := usable[alike[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
                 for start in range(0, len(alike), _AT_ONCE):
@@ -58,13 +58,10 @@ class Mixture:
         return self.members[used] - self.free[used] @ (np.linalg.pinv(self.free[used]) @ self.members[used])
 
     def _fit(self, spectra: Array, used: Array) -> tuple[Array, Array, Array]:
-        from scipy.optimize import nnls
-
         members = self._beyond_free(used)
         basis, small = np.linalg.qr(members)
         rest = spectra - (spectra @ np.linalg.pinv(self.free[used]).T) @ self.free[used].T
-        small, most = np.ascontiguousarray(small), 50 * members.shape[1]
-        weights = np.array([nnls(small, each, maxiter=most)[0] for each in rest @ basis])
+        weights = solve_non_negative(small, rest @ basis)
         free = (spectra - weights @ self.members[used].T) @ np.linalg.pinv(self.free[used]).T
         kept, total = (weights > 0).sum(axis=1), weights.sum(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
@@ -87,12 +84,13 @@ class Mixture:
             alone = 1 / np.abs(np.diag(normal) - ((covariance @ normal[kept]) * normal[kept]).sum(axis=1))
             alone[weights[rows] > 0] = 0
             own = shares[rows]
-            for at, name in np.argwhere((own == 0) & (np.arange(len(self.names)) >= len(normal))):
-                spread[at, name] = (alone[at] * self.sums[name]).max()
+            for name in range(len(normal), len(self.names)):
+                is_out = own[:, name] == 0
+                spread[is_out, name] = (alone[is_out] * self.sums[name]).max(axis=1)
             spread[:, : len(normal)] += alone
             # Nor is a share of 1 exact, where nothing else was kept.
-            for at, name in np.argwhere(own > 1 - 1e-9):
-                spread[at, name] = (alone[at] * (1 - self.sums[name])).max()
+            at, names = np.nonzero(own > 1 - 1e-9)
+            spread[at, names] = (alone[at] * (1 - self.sums[names])).max(axis=1)
             spreads[rows] = spread
         return spreads
 

@@ -1,0 +1,71 @@
+"""Least squares with no negative weight, for many right-hand sides at once."""
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+_FEWEST = 40  # below this, one at a time is as quick
+_WORST_CONDITION = 1e4  # the normal equations square it
+_GUESSES, _EXCHANGES, _OVERSHOOT = 60, 8, 1.7
+
+
+def solve_non_negative(terms: Array, wanted: Array) -> Array:
+    """For each row of `wanted`, the weights ≥ 0 that bring `terms @ weights` nearest to it.
+
+    A quick answer stands only if it meets the conditions of the optimum. Lawson and Hanson's method
+    does the rest.
+    """
+    weights = np.zeros((len(wanted), terms.shape[1]))
+    unsolved = np.arange(len(wanted))
+    sizes = np.linalg.norm(terms, axis=0)
+    if len(wanted) >= _FEWEST and len(terms) >= terms.shape[1] and sizes.all():
+        scaled = terms / sizes
+        if np.linalg.cond(scaled) < _WORST_CONDITION:
+            normal, sums = scaled.T @ scaled, wanted @ scaled
+            weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
+            weights /= sizes
+    if len(unsolved):
+        from scipy.optimize import nnls
+
+        terms = np.ascontiguousarray(terms)
+        for row in unsolved:
+            weights[row] = nnls(terms, wanted[row], maxiter=50 * terms.shape[1])[0]
+    return weights
+
+
+def _likely_positive(normal: Array, sums: Array) -> Array:
+    """By the alternating direction method of multipliers, which needs only products of matrices."""
+    penalty = np.exp(np.log(np.linalg.eigvalsh(normal)).mean())
+    inverse = np.linalg.inv(normal + penalty * np.eye(len(normal)))
+    start = _OVERSHOOT * sums @ inverse
+    start = (start / np.maximum(np.abs(start).max(axis=1, keepdims=True), 1e-300)).astype(np.float32)
+    step = (_OVERSHOOT * (penalty * inverse - np.eye(len(normal)) / 2)).astype(np.float32)
+    # The state's positive part is the weights, and its negative part their multipliers.
+    state = np.zeros_like(start)
+    for _ in range(_GUESSES):
+        change = np.abs(state) @ step
+        state *= 1 - _OVERSHOOT / 2
+        state += change
+        state += start
+    return state > 0
+
+
+def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Array]:
+    """Solves for the kept weights, and swaps those that break the conditions. Also gives the rows left."""
+    weights, rows = np.zeros(sums.shape), np.arange(len(sums))
+    for _ in range(_EXCHANGES):
+        own, counts = np.zeros(is_kept.shape), is_kept.sum(axis=1)
+        for count in np.unique(counts[counts > 0]):
+            alike = np.flatnonzero(counts == count)[:, None]
+            kept = np.nonzero(is_kept[alike[:, 0]])[1].reshape(-1, count)
+            known = sums[rows[alike], kept]
+            own[alike, kept] = np.linalg.solve(normal[kept[:, :, None], kept[:, None]], known[..., None])[
+                ..., 0
+            ]
+        weights[rows] = own
+        is_wrong = np.where(is_kept, own <= 0, own @ normal < sums[rows])
+        is_open = is_wrong.any(axis=1)
+        rows, is_kept = rows[is_open], (is_kept ^ is_wrong)[is_open]
+        if len(rows) < _FEWEST / 4:
+            break
+    return weights, rows
