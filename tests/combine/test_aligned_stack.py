@@ -117,6 +117,20 @@ def test_a_targets_line_is_fitted_and_carried_to_another_stack(stack, samples, t
         calibrate(other, [("reflectance", {"gains": (1, 1), "fitted_to": "Radiance"})])
 
 
+def test_what_a_targets_table_cannot_give_is_noted(stack, tmp_path):
+    RegionSet(tuple(Region(f"R{at}", RECTANGLE, ((150, 90 * at), (159, 90 * at + 9))) for at in (1, 2))).save(
+        tmp_path / "r.json"
+    )
+    call = [("reflectance", {"regions": tmp_path / "r.json", "table": tmp_path / "t.csv"})]
+    (tmp_path / "t.csv").write_text("nm,R1,R2,r3\n300,0.4,0.3,0.1\n900,0.4,0.3,0.1\n1200,0.4,,0.1\n")
+    stray, short = calibrate(stack, call).notes
+    assert "'r3' was not used" in stray
+    assert "R2 was left out in R5, R7:" in short
+    (tmp_path / "t.csv").write_text("nm,white\n300,0.4\n1200,0.4\n")
+    with pytest.raises(ProductError, match="no area is named 'white'"):
+        calibrate(stack, call)
+
+
 @pytest.mark.parametrize("typed", ["R1:0.4", "R1 = 0,4;", "R1:40%"])
 def test_a_grey_patch_is_typed_as_people_do(stack, tmp_path, typed):
     RegionSet((Region("R1", RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")

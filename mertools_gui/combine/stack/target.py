@@ -29,6 +29,7 @@ class TargetFit(NamedTuple):
     reflectances: Array
     gains: Array
     offsets: Array
+    notes: tuple[str, ...] = ()
 
     @property
     def misfit(self) -> Array:
@@ -68,8 +69,10 @@ def fit_target(
     result: Result, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
 ) -> TargetFit:
     used = [region for region in regions if region.name in given and region.shape != LINE]
+    strays = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
     if len(used) < 1 + has_offset:
-        raise Refusal(f"give the reflectance of at least {'two regions' if has_offset else 'one region'}")
+        wanted = f"give the reflectance of at least {'two regions' if has_offset else 'one region'}"
+        raise Refusal(f"{wanted}; no area is named {strays}" if strays else wanted)
     signals = np.array([measure(result.image, region).mean for region in used])
     known = np.array([np.broadcast_to(given[region.name], signals.shape[1]) for region in used], float)
     if (known > _BRIGHTEST).any() or (known < 0).any():
@@ -86,7 +89,14 @@ def fit_target(
             )
         lines.append([*solution, 0.0][:2])
     gains, offsets = np.array(lines).T
-    return TargetFit(signals, known, gains, offsets)
+    notes = [f"The reflectance of {strays} was not used: no area has that name."] if strays else []
+    for region, is_lacking in zip(used, ~np.isfinite(signals + known), strict=True):
+        if is_lacking.any():
+            filters = ", ".join(np.array(result.band_names)[is_lacking])
+            notes.append(
+                f"{region.name} was left out in {filters}: it has no reflectance or no signal there."
+            )
+    return TargetFit(signals, known, gains, offsets, tuple(notes))
 
 
 def _from_regions(
@@ -114,6 +124,7 @@ def _reflectance(
     if result.spectral_axis is None:
         raise Refusal("the data are no longer a cube; put it before band_map")
     tables, remark = {}, "by a line that was fitted earlier, which holds only under the same light"
+    notes: tuple[str, ...] = ()
     if line["gains"] is None:
         if regions is None:
             raise Refusal(
@@ -124,6 +135,7 @@ def _reflectance(
             fit.as_parameters(result),
             f"{len(fit.signals)} regions, which the lines miss by up to {fit.misfit.max():.3f}",
         )
+        notes = fit.notes
         tables["lines"] = ArrayTable.of(
             {"Filter": result.band_names, "Gain": fit.gains, "Offset": fit.offsets, "Misfit": fit.misfit}
         )
@@ -145,6 +157,7 @@ def _reflectance(
         quantity="Reflectance",
         unit="",
         tables=tables,
+        notes=notes,
         found=line,
         settled=line,
     )

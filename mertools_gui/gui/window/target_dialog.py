@@ -113,7 +113,7 @@ class TargetDialog(QDialog):
                 f"The lines miss the regions by up to {fit.misfit[worst]:.3f}, in "
                 f"{self._stored.band_names[worst]}."
             )
-        self.verdict.setText(problem)
+        self.verdict.setText(" ".join([problem, *(fit.notes if fit else ())]))
         self._plot()
 
     def _plot(self) -> None:
