@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPainter, QPainterPath
-from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QWidget
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter
+from PySide6.QtWidgets import QLabel, QWidget
 
+from mertools_gui.gui.views.curve_layer import CurveLayer
 from mertools_gui.gui.views.curves import (
     FEW_POINTS,
     colour_of,
-    has_points,
     heights_of,
-    line_points,
     reciprocal_ticks,
     side_ticks,
-    spread_outline,
     tick_text,
 )
 from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, PlotScene
@@ -27,8 +25,8 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, plain_label
 from mertools_gui.model.values import Array
 
-_MANY_POINTS = 3000
 _MOST_IN_LEGEND = 14
+_MARGIN = 0.03
 
 
 class _Axis(pg.AxisItem):
@@ -90,8 +88,7 @@ class Plot(QWidget):
             side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom", "top")
         }
         self._titles = ("", "", "")
-        self._has_points = False
-        self._items: list[tuple[Any, Any, QGraphicsPathItem]] = []
+        self._layer = CurveLayer(self.box)
         layout = self.surface.ci
         layout.setContentsMargins(4, 4, 12, 2)
         layout.setSpacing(0)
@@ -102,13 +99,15 @@ class Plot(QWidget):
             (self._axes["bottom"], (2, 1)),
         ):
             layout.addItem(item, *place)
-        self.surface.decorations += [self._paint_few_points, self._paint_titles]
+        self.surface.decorations.append(self._paint_titles)
         for side in ("top", "bottom"):
             self._axes[side].setHeight(self.fontMetrics().height() + 4)
         self._axes["top"].reciprocal = True
         self._axes["top"].hide()
         self._fit_side()
         self.box.sigYRangeChanged.connect(self._fit_side)
+        self.box.sigRangeChanged.connect(self._move_curves)
+        self.box.sigResized.connect(self._move_curves)
         self.box.sigResized.connect(lambda: self.fit() if self.is_fitted and self.headroom else None)
         self.box.sigRangeChangedManually.connect(self._unfit)
         self.surface.scene().sigMouseMoved.connect(self._hover)
@@ -146,15 +145,7 @@ class Plot(QWidget):
 
     def set_curves(self, curves: Sequence[Curve]) -> None:
         self.curves = list(curves)
-        while len(self._items) < len(curves):
-            self._items.append((pg.PlotCurveItem(), pg.ScatterPlotItem(pen=None), QGraphicsPathItem()))
-            for item in reversed(self._items[-1]):
-                self.box.addItem(item, ignoreBounds=True)
-        for index, items in enumerate(self._items):
-            for item in items:
-                item.setVisible(index < len(curves))
-            if index < len(curves):
-                self._draw(curves[index], *items)
+        self._layer.show_curves(curves, self.is_log)
         named = [curve for curve in curves if curve.name][:_MOST_IN_LEGEND]
         keys = (
             f'<span style="color:{colour_of(curve.colour).name()}">■</span>&nbsp;'
@@ -163,9 +154,6 @@ class Plot(QWidget):
         )
         self.legend.setText(" &nbsp; ".join(keys))
         self.legend.setVisible(bool(named))
-        if self._has_points or any(map(has_points, curves)):
-            self.surface.viewport().update()
-        self._has_points = any(map(has_points, curves))
         if self.is_fitted:
             self.fit()
 
@@ -179,42 +167,8 @@ class Plot(QWidget):
             PlotScene(list(self.curves), self._titles, across, (bottom, top), self.is_log), **changes
         )
 
-    def _draw(self, curve: Curve, line: Any, points: Any, band: QGraphicsPathItem) -> None:
-        colour = colour_of(curve.colour)
-        points.setVisible(has_points(curve) and len(curve.x) > FEW_POINTS)
-        if points.isVisible():
-            x, y = np.asarray(curve.x, float), self.heights(curve.y)
-            known = np.isfinite(x + y)
-            fill = self.palette().base().color() if curve.style == "rings" else colour
-            points.setData(x[known], y[known], size=4, brush=fill, pen=colour)
-        band.setVisible(curve.spread is not None)
-        if curve.spread is not None:
-            self._draw_band(band, *spread_outline(curve, curve.spread, self.is_log), colour)
-        line.setVisible(curve.style not in ("points", "rings"))
-        if not line.isVisible():
-            return
-        x, y, joined = line_points(curve, self.is_log)
-        style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(colour, width=1, style=style)
-        line.setData(x, y, pen=pen, connect=joined, antialias=len(x) < _MANY_POINTS, skipFiniteCheck=True)
-
-    def _paint_few_points(self, painter: QPainter) -> None:
-        """Several times quicker than an item of the scene."""
-        area = self.area
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for curve in (each for each in self.curves if has_points(each) and len(each.x) <= FEW_POINTS):
-            painter.setPen(colour := colour_of(curve.colour))
-            painter.setBrush(self.palette().base().color() if curve.style == "rings" else colour)
-            for x, y in zip(*self.values_to_screen(curve.x, curve.y), strict=True):
-                if np.isfinite(x + y) and area.contains(x, y):
-                    painter.drawEllipse(QPointF(x, y), 3, 3)
-
-    def _draw_band(self, band: QGraphicsPathItem, x: Array, y: Array, colour: QColor) -> None:
-        band.setPath(pg.arrayToQPath(x, y) if len(x) else QPainterPath())
-        tint = QColor(colour)
-        tint.setAlpha(60)
-        band.setBrush(tint)
-        band.setPen(Qt.PenStyle.NoPen)
+    def _move_curves(self) -> None:
+        self._layer.follow_box()
 
     def fit(self) -> None:
         self.is_fitted = True
@@ -225,15 +179,19 @@ class Plot(QWidget):
         )
         (left, right), (bottom, top) = _span(x), _span(y)
         x_room, height = (right - left) * (0.04 if len(x) <= 4 * FEW_POINTS else 0.01), top - bottom
+        above = _MARGIN + self.headroom / max(self.area.height() - self.headroom, 50)
+        # In steps, so that the axis holds still under a spectrum that changes a little.
+        step = 2.0 ** np.floor(np.log2(max(height / 16, 1e-300)))
         wanted = [
             [left - x_room, right + x_room],
             [
-                bottom - 0.05 * height,
-                top + (0.05 + self.headroom / max(self.area.height() - self.headroom, 50)) * height,
+                float(np.floor((bottom - _MARGIN * height) / step) * step),
+                float(np.ceil((top + above * height) / step) * step),
             ],
         ]
         if wanted != self.box.viewRange():
             self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+            self.box.updateMatrix()  # left until the painting, it would call for another
 
     def text_at(self, x: float, most: int = 4) -> str:
         """The values of the first few curves at their points nearest to x."""
