@@ -1,13 +1,10 @@
 """What was missing, damaged, tolerated or assumed."""
 
-import re
 from collections.abc import Iterable
 
-_ROUTINE = re.compile(
-    r"was expanded to be read\.$|^The label was saved as|its expanded form|slower path"
-    r"|read for the first window|^FILE_RECORDS ×|COLUMNS says|still in the Bayer pattern"
-    r"|^Label: it has no END"
-)
+
+class Routine(str):
+    """A note that only says how a file was read, and bears on no value."""
 
 
 class Notes(list[str]):
@@ -23,5 +20,10 @@ class Notes(list[str]):
 
 
 def needs_no_action(note: str) -> bool:
-    """Whether it only says how a file was read, and bears on no value."""
-    return bool(_ROUTINE.search(note))
+    return isinstance(note, Routine)
+
+
+def as_sentence(lead: str, note: str) -> str:
+    """It stays routine if it was."""
+    sentence = f"{lead} {note}."
+    return Routine(sentence) if needs_no_action(note) else sentence

@@ -22,6 +22,8 @@ from mertools_gui.model.steps.recipe import Recipe
 class ApxsFits(Product):
     """Its label is that of the first EDR."""
 
+    plain_values = "the lines fitted to each EDR"
+
     @property
     def name(self) -> str:
         return f"{self.path.parent.name}_apxs"

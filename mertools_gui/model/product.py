@@ -60,6 +60,7 @@ class Product:
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
+    plain_values = "the stored values"  # what it shows before any step
 
     def __init__(self, path: Path, document: LabelDocument) -> None:
         self.path = path  # the label's file, or the data file where there is no label

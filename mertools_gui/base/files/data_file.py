@@ -10,6 +10,7 @@ from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, Expan
 from mertools_gui.base.files.sources import record_file
 from mertools_gui.base.files.stores import Store, plain_store
 from mertools_gui.base.links.address import is_link
+from mertools_gui.base.notes import Routine
 
 
 class DataFile:
@@ -38,11 +39,8 @@ class DataFile:
         """What a product's notes should say of how it is read."""
         if not isinstance(self._store, Expanded):
             return ""
-        ending = ", but is cut short; download it again" if self._store.is_cut else ""
-        return (
-            f"{(zip_holding(self.path) or self.path).name} is compressed, and was expanded to be "
-            f"read{ending}."
-        )
+        how = f"{(zip_holding(self.path) or self.path).name} is compressed, and was expanded to be read"
+        return f"{how}, but is cut short; download it again." if self._store.is_cut else Routine(f"{how}.")
 
     @contextmanager
     def opened(self) -> Iterator[RawIOBase]:

@@ -39,6 +39,8 @@ _MOST_NAMED = 5
 class Panorama(Product, IsGradual):
     """Its label is that of its first frame."""
 
+    plain_values = "the frames' values, joined"
+
     def __init__(self, layout: Layout, has_given_ground: bool) -> None:
         first = layout.frames[0].product
         super().__init__(first.path, first.document)

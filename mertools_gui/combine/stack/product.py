@@ -28,6 +28,8 @@ _UNALIGNED = "The bands are placed by their position on the sensor; shifts betwe
 class FilterStack(Product):
     """Its label is that of the first product."""
 
+    plain_values = "the filters' values, stacked"
+
     @property
     def name(self) -> str:
         return f"{self.path.stem}_stack"

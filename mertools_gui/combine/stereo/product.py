@@ -26,6 +26,8 @@ _WORST_ERROR = 0.25  # of the range
 class StereoPair(Product):
     """Its label is the left picture's."""
 
+    plain_values = "what the two eyes give"
+
     @property
     def name(self) -> str:
         return f"{self.path.stem}_stereo"

@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import Notes, Routine, as_sentence
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import byte_size, counted
 from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
@@ -41,19 +41,11 @@ class Jp2Image(Image):
         super().__init__(shape, f"{'i' if stream.signed else 'u'}{size}", path=file.path)
 
         def note(text: str) -> None:
-            notes.add(f"{file.path.name}: {text}.")
+            notes.add(as_sentence(f"{file.path.name}:", text))
 
         self._reader = _reader_for(stream, note)
-        if isinstance(self._reader, AreaReader):
-            note(
-                f"it has {_unusual_layout(stream)}, so all its compressed bytes are read for the first window"
-            )
-        elif isinstance(self._reader, TileReader):
-            note(f"it has {_unusual_layout(stream)}, so it is read by a slower path, a whole tile at a time")
-        elif not lists_packet_lengths(stream.parts.get(0, [])):
-            note(
-                "it has no packet index (PLT), so it opens by a slower path that reads every packet's header"
-            )
+        if slowness := _why_slow(self._reader, stream):
+            note(Routine(slowness))
         if not stream.is_whole:
             declared = max([box.end, *(part.end for parts in stream.parts.values() for part in parts)])
             share = f" of {byte_size(declared)}" if declared > file.size + 2 else ""
@@ -125,6 +117,16 @@ class Jp2Image(Image):
             yield
         except Refusal as refusal:
             raise ProductError(self.path, str(refusal)) from None
+
+
+def _why_slow(reader: object, stream: Codestream) -> str:
+    if isinstance(reader, AreaReader):
+        return f"it has {_unusual_layout(stream)}, so all its compressed bytes are read for the first window"
+    if isinstance(reader, TileReader):
+        return f"it has {_unusual_layout(stream)}, so it is read by a slower path, a whole tile at a time"
+    if not lists_packet_lengths(stream.parts.get(0, [])):
+        return "it has no packet index (PLT), so it opens by a slower path that reads every packet's header"
+    return ""
 
 
 def _reader_for(stream: Codestream, note: Callable[[str], None]) -> PrecinctReader | AreaReader | TileReader:

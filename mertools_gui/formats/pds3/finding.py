@@ -6,6 +6,7 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.links.address import is_link
+from mertools_gui.base.notes import Routine
 from mertools_gui.formats.companions import labels_named_like, leads_to
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds3.pointers import named_files
@@ -28,7 +29,7 @@ def find_labelled(file: DataFile) -> Source | None:
 
 
 def _saved_as_text(label: Path) -> list[str]:
-    return [f"The label was saved as {label.name}."] if label.suffix.lower() == ".txt" else []
+    return [Routine(f"The label was saved as {label.name}.")] if label.suffix.lower() == ".txt" else []
 
 
 def _label_pointing_to(label: Path, data: Path) -> Source | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import Notes, Routine
 from mertools_gui.formats.companions import find_data_file, require_data_file, substitution
 from mertools_gui.formats.pds3.array import read_array, read_histogram
 from mertools_gui.formats.pds3.image import read_image
@@ -78,7 +78,7 @@ def read_with_encoded_image(product: Product, source: Source, read: Callable[[Da
         and not find_data_file(product.path, name)
         and find_data_file(product.path, expanded)
     ):
-        product.notes.add(f"{name} is absent, so its expanded form {expanded} was read.")
+        product.notes.add(Routine(f"{name} is absent, so its expanded form {expanded} was read."))
         is_encoded = False
     read_objects(product, skip=("IMAGE",) if is_encoded else ())
     if is_encoded:
@@ -163,7 +163,5 @@ def _check_file_records(product: Product, located: list[tuple[str, Pointer, Data
         ):
             (file,) = files.values()
             if records * record_bytes != file.size:
-                product.notes.add(
-                    f"FILE_RECORDS × RECORD_BYTES is {records * record_bytes:,} bytes, "
-                    f"but {file.path.name} has {file.size:,}."
-                )
+                declared = f"FILE_RECORDS × RECORD_BYTES is {records * record_bytes:,} bytes"
+                product.notes.add(Routine(f"{declared}, but {file.path.name} has {file.size:,}."))

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import Notes, Routine, as_sentence
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
 from mertools_gui.formats.pds3.keywords import size_of
@@ -55,7 +55,7 @@ def read_table(
     name: str, block: Block, file: DataFile, offset: int, notes: Notes, record_bytes: int | None
 ) -> Table:
     def note(text: str) -> None:
-        notes.add(f"{name}: {text}.")
+        notes.add(as_sentence(f"{name}:", text))
 
     is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
     reader = ColumnReader(name, is_ascii, notes)
@@ -115,4 +115,4 @@ def _check_column_count(block: Block, note: Callable[[str], None]) -> None:
     defined = sum(child.name.upper() == "COLUMN" for child in block.walk())
     # Labels differ on how to count the columns of containers.
     if declared not in (None, defined) and not block.block("CONTAINER"):
-        note(f"COLUMNS says {declared}, but {defined} are defined")
+        note(Routine(f"COLUMNS says {declared}, but {defined} are defined"))

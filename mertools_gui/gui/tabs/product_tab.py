@@ -247,8 +247,7 @@ class ProductTab(Tab):
             return ""
         steps = " → ".join(step.name for step in shown.result.steps)
         skipped = [outcome.name for outcome in shown.run.outcomes if outcome.refusal]
-        is_joined = len(document.opened.files) > 1
-        plain = "the frames' values, joined" if is_joined else "the stored values"
+        plain = shown.product.plain_values
         text = f"Showing {steps or shown.result.remark or plain}"
         if shown.result.is_approximate:
             text += " (approximate)"

@@ -9,6 +9,7 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import names_starting
+from mertools_gui.base.notes import Routine
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source
@@ -59,7 +60,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         if image:
             describe_values(image, self.acquisition, root, self.notes)
         if self.acquisition.is_rdr and self.acquisition.is_mosaic:
-            self.notes.add("Though this is an RDR, its pixels are still in the Bayer pattern.")
+            self.notes.add(Routine("Though this is an RDR, its pixels are still in the Bayer pattern."))
         self._summarise()
 
     def _read_dat(self, file: DataFile) -> None:

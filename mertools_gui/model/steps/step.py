@@ -10,6 +10,10 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.result import Result
 
 
+class AlreadyDone(str):
+    """The obstacle of a step that the product's makers have applied."""
+
+
 @dataclass(frozen=True)
 class Step:
     """`apply(product, result, **parameters)` returns the next Result, or raises a Refusal that says why not.

@@ -94,6 +94,7 @@ def test_an_rdr_opens_as_i_over_f_and_lists_what_the_team_did(user, tmp_path):
     panel = user.window.docks.calibration
     assert user.document.shown.result.measured.meaning.quantity == "I/F"
     assert panel.done.text().startswith("Already done: Decompand")
+    assert "Smear" not in panel.done.text() and "was not corrected for smear" in panel.unavailable.text()
     assert not panel.rows["decompand"].isVisible()
 
 
@@ -102,6 +103,13 @@ def test_routine_notes_fold_and_others_do_not(user, tmp_path):
     user.drop(pds3.image(tmp_path, pds3.ramp(), head=head, LINES=41))
     text = user.window.docks.summary.browser.toPlainText()
     assert ("FILE_RECORDS" in text, "Show 1 note on how" in text, "short" in text) == (False, True, True)
+
+
+def test_a_note_does_not_fold_for_the_words_in_it(user, tmp_path):
+    path = pds3.image(tmp_path, pds3.ramp(), LINES=41)
+    user.drop(path.rename(path.with_stem("slower path")))
+    text = user.window.docks.summary.browser.toPlainText()
+    assert "short" in text and "note on how" not in text
 
 
 def test_a_heading_chooses_its_observation(user, samples):

@@ -29,7 +29,7 @@ from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
 from mertools_gui.gui.work.jobs import dispose, jobs
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
-from mertools_gui.model.steps.step import Step
+from mertools_gui.model.steps.step import AlreadyDone, Step
 
 _DELAY_MS = 120
 _FIRST = "the first step"
@@ -73,7 +73,7 @@ class CalibrationPanel(Panel):
         self._stored_row = holder(row(self.stored, self.stored_value, grow=self.stored_value))
         self._stored_row.setContentsMargins(20, 0, 26, 0)
         self.message = plain_label(role=theme.MUTED, wraps=True)
-        self.done = plain_label(wraps=True)  # what the team did already
+        self.done = plain_label(wraps=True)
         self.unavailable = plain_label(role=theme.MUTED, wraps=True)
         self.done.setContentsMargins(4, 0, 4, 8)
         self.unavailable.setContentsMargins(4, 10, 4, 0)
@@ -104,8 +104,9 @@ class CalibrationPanel(Panel):
             else "A product's calibration steps appear here."
         )
         self.message.setVisible(not states)
-        self._list_obstacles()
         steps = [_declared(editor, state.name) for state in states] if editor else []
+        obstacles = {step.name: step.obstacle(document.product) for step in steps} if document else {}
+        self._list_obstacles([(step.title, why) for step in steps if (why := obstacles[step.name])])
         if steps != self._steps:
             self._discard_rows()
             self._steps = steps
@@ -131,27 +132,18 @@ class CalibrationPanel(Panel):
                 (name for name in made if outcome and not outcome.result.tables[name].suggested_plot), ""
             )
             step_row.show_state(
-                state,
-                outcome,
-                step_row.step.obstacle(document.product),
-                document.inspected == state.name,
-                saved,
+                state, outcome, obstacles[state.name], document.inspected == state.name, saved
             )
-
             step_row.setVisible(step_row.switch.isEnabled())
         if self._wanted_row:
             self._focus_wanted_row()
 
-    def _list_obstacles(self) -> None:
+    def _list_obstacles(self, obstacles: list[tuple[str, str]]) -> None:
         """The steps that can never apply get a few lines, and no rows."""
-        document = self.document
-        editor = document.editor if document else None
         done: list[str] = []
         others: dict[str, list[str]] = {}
-        for step in editor.calibration.steps if document and editor else ():
-            if document and (obstacle := step.obstacle(document.product)):
-                is_done = "already" in obstacle.partition(";")[0]
-                (done if is_done else others.setdefault(obstacle, [])).append(step.title)
+        for title, why in obstacles:
+            (done if isinstance(why, AlreadyDone) else others.setdefault(why, [])).append(title)
         self.done.setText(f"Already done: {', '.join(done)}.")
         self.done.setVisible(bool(done))
         self.unavailable.setText(

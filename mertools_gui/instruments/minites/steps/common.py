@@ -12,6 +12,7 @@ from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.steps.result import Alternative, Result
+from mertools_gui.model.steps.step import AlreadyDone
 from mertools_gui.model.values import Array
 
 _NEXT_STEP = {Level.INTERFEROGRAM: "spectrum", Level.STORED_SPECTRUM: "scale", Level.SIGNAL: "radiance"}
@@ -81,7 +82,7 @@ def past(product: SpectrometerProduct, level: Level) -> str | None:
     if order.index(product.level) <= order.index(level):
         return None
     holds = Level.SIGNAL if product.level is Level.STORED_SPECTRUM else product.level
-    return f"this product already holds {holds.value}"
+    return AlreadyDone(f"this product already holds {holds.value}")
 
 
 def wavenumbers(result: Result) -> Array:

@@ -13,7 +13,7 @@ from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.step import Step
+from mertools_gui.model.steps.step import AlreadyDone, Step
 from mertools_gui.model.values import Array
 
 # Second-hand figures: the specification does not publish the team's own.
@@ -117,7 +117,7 @@ def _white_balance(result: Result, patch: Sequence[int]) -> tuple[float, ...]:
 
 def _obstacle(product: CameraProduct) -> str | None:
     if "C" in product.acquisition.processing:
-        return "this RDR is already colour corrected; open the DRXX product or the EDR"
+        return AlreadyDone("this RDR is already colour corrected; open the DRXX product or the EDR")
     return not_a_picture(product)
 
 

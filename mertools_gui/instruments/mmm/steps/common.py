@@ -10,6 +10,7 @@ from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Objects
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import AlreadyDone
 
 # Offsets within the 2 × 2 Bayer cell, on the sensor, and the band that each position belongs to.
 BAYER = {"red": (0, 0), "green 1": (0, 1), "green 2": (1, 0), "blue": (1, 1)}
@@ -65,10 +66,11 @@ def not_a_picture(product: CameraProduct) -> str | None:
     )
 
 
-def done_in_rdr(product: CameraProduct, what: str) -> str | None:
+def done_in_rdr(product: CameraProduct, what: str, is_done: bool = True) -> str | None:
     """Why a step that works on raw values cannot apply to this product."""
     if product.acquisition.is_rdr:
-        return f"this RDR {what}; open the EDR to calibrate it yourself"
+        obstacle = f"this RDR {what}; open the EDR to calibrate it yourself"
+        return AlreadyDone(obstacle) if is_done else obstacle
     return not_a_picture(product)
 
 

@@ -103,6 +103,7 @@ def _obstacle(product: CameraProduct) -> str | None:
     return done_in_rdr(
         product,
         "is already flat-fielded" if done else "was not flat-fielded, but its values are no longer raw",
+        done,
     )
 
 

@@ -19,7 +19,7 @@ from mertools_gui.instruments.mmm.steps.common import (
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.step import Step
+from mertools_gui.model.steps.step import AlreadyDone, Step
 from mertools_gui.model.values import Array
 
 _STRIP = 64
@@ -127,7 +127,7 @@ def linearize(product: CameraProduct, result: Result) -> Result:
 
 def _obstacle(product: CameraProduct) -> str | None:
     if "L" in product.acquisition.processing:
-        return "this RDR is already linearised"
+        return AlreadyDone("this RDR is already linearised")
     if product.acquisition.is_stack:
         return (
             not_a_picture(product)

@@ -67,6 +67,7 @@ def _obstacle(product: CameraProduct) -> str | None:
         "is already corrected for smear"
         if done
         else "was not corrected for smear, but its values are no longer raw",
+        done,
     )
 
 
