@@ -60,5 +60,5 @@ def run(data: Path) -> Iterator[Figure]:
         lambda: (_until_it_prints(_OURS, path), _until_it_prints(_BARE)),
         "bare window",
         1.5,
-        tries=20,
+        tries=40,
     )

@@ -1,6 +1,7 @@
 """The entry point of mertools-gui."""
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -51,6 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if problem := system_problem():
         print(f"mertools-gui: {problem}", file=sys.stderr)
         return 1
+    gc.disable()  # the imports make no garbage to speak of, and then the window's housekeeping collects
     # Qt is imported only now that it is known to load.
     from mertools_gui.gui.app.application import Application
     from mertools_gui.gui.app.single_instance import Receiver, hand_over

@@ -18,7 +18,7 @@ def shows_bayer_pattern(image: Image) -> bool:
     height = min(_STRIP_LINES, lines // 2 * 2)
     if height < 2 or samples < 8:
         return False
-    tops = np.unique(np.linspace(0, lines - height, _STRIPS).astype(int) // 2 * 2)
+    tops = sorted({int(top) // 2 * 2 for top in np.linspace(0, lines - height, _STRIPS)})
     with suppress(ProductError):
         rows = np.concatenate([image.pixels((top, 0, height, samples)).values()[0] for top in tops])
         swing = (rows[:, 1:-1] - (rows[:, :-2] + rows[:, 2:]) / 2) * (-1) ** np.arange(samples - 2)
