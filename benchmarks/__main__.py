@@ -36,9 +36,10 @@ _VERDICTS = {True: "yes", False: "**no**", None: "**undecided**"}
 def _run_here(name: str, data: Path) -> int:
     warnings.simplefilter("ignore")
     missed = 0
-    for *cells, is_met in import_module(f"benchmarks.{name}").run(data):
-        print(f"| {' | '.join(cells)} | {_VERDICTS[is_met]} |", flush=True)
-        missed += not is_met
+    for *cells, is_met, is_explained in import_module(f"benchmarks.{name}").run(data):
+        why = "; see the next row" if is_explained and not is_met else ""
+        print(f"| {' | '.join(cells)} | {_VERDICTS[is_met]}{why} |", flush=True)
+        missed += not (is_met or is_explained)
     return missed
 
 

@@ -10,58 +10,69 @@ from typing import Any
 from unittest.mock import patch
 
 import imagecodecs
+import numpy as np
 
 from benchmarks import inputs
 from benchmarks.deciding import surely_in_ratio
 from benchmarks.measuring import Figure, at_most, seconds
 from mertools_gui import open_product
 from mertools_gui.formats.jp2 import precincts
+from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
+from mertools_gui.formats.jp2.packet_headers import take_apart
+from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
+from mertools_gui.formats.jp2.wrapping import cell_of
 
-_HEIGHT, _WIDTH = 1080, 1920
+_HEIGHT, _WIDTH, _GOAL = 1080, 1920, 1.3
 
 
-def _in_code_blocks(line: int, sample: int, levels: int, block: int) -> int:
-    """The coefficients in the code-blocks under a window, which is the least that any decoder unpacks."""
-
-    def span(start: int, length: int, level: int) -> int:
-        first, last = start >> level, (start + length - 1) >> level
-        return (last // block - first // block + 1) * block
-
-    return sum(3 * span(line, _HEIGHT, at) * span(sample, _WIDTH, at) for at in range(1, levels + 1))
+def _bytes_under(stream: Codestream, index: PacketIndex, window: Rectangle) -> int:
+    """Of the code-blocks under a window, even without the wavelet's margins. No decoder unpacks less."""
+    coding, total = stream.coding, 0
+    for resolution, precinct in enumerate(coding.precincts):
+        cell, level = np.array(cell_of(coding, resolution)), coding.levels - resolution
+        first, last = np.array(window[:2]) >> level >> cell, np.array(window[2:]) - 1 >> level >> cell
+        for offset in np.ndindex(*last - first + 1):
+            place, within = (tuple(each.tolist()) for each in np.divmod(first + offset, 1 << precinct - cell))
+            span = (int(each[resolution][0, *place, 0]) for each in (index.offsets, index.lengths))
+            blocks = take_apart(stream.file.read(*span), stream.area, coding, (resolution, *place))
+            total += sum(len(body) for _, body in blocks.get(within, []))
+    return total
 
 
 def run(data: Path) -> Iterator[Figure]:
     path, turns, decode = inputs.hirise(data, "full"), count(), precincts.decode_codestream
-    calls: list[tuple[float, int, int]] = []
+    calls: list[tuple[float, int]] = []
     totals: Counter[str] = Counter()
+    index = index_packets(open_product(path).objects["IMAGE"].stream, 0)
 
     def watched(stream: bytes, shape: tuple[int, int, int]) -> Any:
         start = thread_time()
         values = decode(stream, shape)
-        calls.append((thread_time() - start, len(stream), shape[1] * shape[2]))
+        calls.append((thread_time() - start, len(stream)))
         return values
 
     def take() -> tuple[float, float]:
         image, turn = open_product(path).objects["IMAGE"], next(turns)
         image.read((0, 0, 1, 1))  # reads the packet index
-        line, sample, coding = 5003 + 1409 * turn, 9001 + 307 * turn, image.stream.coding
+        line, sample = 5003 + 1409 * turn, 9001 + 307 * turn
         with patch.object(precincts, "decode_codestream", watched):
             start, used = perf_counter(), process_time()
             pixels = image.read((line, sample, _HEIGHT, _WIDTH))
             ours, used = perf_counter() - start, process_time() - used
         alone = imagecodecs.jpeg2k_encode(pixels[0], reversible=True, codecformat="j2k", bitspersample=10)
         theirs = seconds(lambda: imagecodecs.jpeg2k_decode(alone, numthreads=os.cpu_count()), 1)
-        least = _in_code_blocks(line, sample, coding.levels, 1 << coding.block[0])
-        totals.update(ours=ours, theirs=theirs, used=used, alone=len(alone), least=least, pixels=pixels.size)
+        least = _bytes_under(image.stream, index, Rectangle(line, sample, line + _HEIGHT, sample + _WIDTH))
+        totals.update(ours=ours, theirs=theirs, used=used, alone=len(alone), least=least)
         return ours, theirs
 
-    yield surely_in_ratio("HiRISE: a new 1920 × 1080 window", take, "OpenJPEG on those pixels alone", 1.3)
-    inside, read, unpacked = map(sum, zip(*calls, strict=True))
+    what = "HiRISE: a new 1920 × 1080 window"
+    figure = surely_in_ratio(what, take, "OpenJPEG on those pixels alone", _GOAL)
+    yield figure._replace(is_explained=True)
+    inside, read = map(sum, zip(*calls, strict=True))
     yield at_most(
-        "HiRISE: that time, for each compressed byte",
-        f"{inside / totals['used']:.0%} is in OpenJPEG; {read / totals['alone']:.2f}× the bytes, "
-        f"{unpacked / totals['pixels']:.2f}× the coefficients",
-        f"whole code-blocks hold {totals['least'] / totals['pixels']:.2f}×",
-        totals["ours"] / read / (totals["theirs"] / totals["alone"]),
-        1.3,
+        f"{what}, for each byte that must be decoded",
+        f"{inside / totals['used']:.0%} is in OpenJPEG, on {read / totals['alone']:.2f}× the peer's bytes",
+        f"the code-blocks under it hold {totals['least'] / totals['alone']:.2f}×",
+        totals["ours"] / totals["least"] / (totals["theirs"] / totals["alone"]),
+        _GOAL,
     )

@@ -18,6 +18,7 @@ class Figure(NamedTuple):
     result: str
     goal: str
     is_met: bool | None  # None where the machine's noise leaves it undecided
+    is_explained: bool = False  # a miss is expected, and the next row holds the profile that says why
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:

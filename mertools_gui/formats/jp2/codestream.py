@@ -38,6 +38,9 @@ class Rectangle(NamedTuple):
     def within(self, other: "Rectangle") -> "Rectangle":
         return Rectangle(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
+    def joined(self, other: "Rectangle") -> "Rectangle":
+        return Rectangle(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     @property
     def shape(self) -> tuple[int, int]:
         return max(0, self.bottom - self.top), max(0, self.right - self.left)

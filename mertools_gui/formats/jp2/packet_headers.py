@@ -1,8 +1,8 @@
-"""Measuring packets by reading their headers (ISO 15444-1, B.10), for files that do not list them."""
+"""Reading packets' headers (ISO 15444-1, B.10), to measure them or to take them apart."""
 
 from collections.abc import Iterator
-from io import BufferedReader
-from typing import BinaryIO
+from io import BufferedReader, BytesIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,26 @@ from mertools_gui.model.values import Array
 
 _BYPASS, _TERMINATE_ALL = 1, 4
 _MOST_BIT_PLANES = 80
+
+
+PASS_COUNT_WIDTHS, LEAST_LENGTH_WIDTH = (1, 1, 2, 5, 7), 3
+
+
+class Contribution(NamedTuple):
+    """What a header says of one code-block."""
+
+    zero_planes: int
+    passes: int
+    width: int  # bits of a length, for a run of one pass
+    lengths: list[tuple[int, int]]  # each run's bytes, and the bits that say so
+
+    @property
+    def size(self) -> int:
+        return sum(length for length, _ in self.lengths)
+
+
+# For each (row, column) of a precinct's code-blocks, that of each subband which reaches there.
+Blocks = dict[tuple[int, int], list[tuple[Contribution | None, bytes]]]
 
 
 class _Damaged(Exception):
@@ -53,7 +73,7 @@ class _TagTree:
         self._depths = range((max(rows, columns) - 1).bit_length(), -1, -1)
         self._nodes: dict[tuple[int, int, int], tuple[int, bool]] = {}
 
-    def is_below(self, row: int, column: int, threshold: int, bits: _Bits) -> bool:
+    def value_below(self, row: int, column: int, threshold: int, bits: _Bits) -> int | None:
         floor, known = 0, False
         for depth in self._depths:
             key = depth, row >> depth, column >> depth
@@ -65,7 +85,7 @@ class _TagTree:
             self._nodes[key] = floor, known
             if not known:
                 break
-        return known
+        return floor if known else None
 
 
 class _Band:
@@ -76,28 +96,35 @@ class _Band:
         self._inclusion, self._zero_planes = _TagTree(rows, columns), _TagTree(rows, columns)
         self._blocks: dict[tuple[int, int], tuple[int, int]] = {}  # passes so far, and bits of a length
 
-    def body_bytes(self, layer: int, style: int, bits: _Bits) -> int:
-        total = 0
+    def read(
+        self, layer: int, style: int, bits: _Bits
+    ) -> Iterator[tuple[tuple[int, int], Contribution | None]]:
         for row in range(self._rows):
             checkpoint()
             for column in range(self._columns):
-                state = self._blocks.get((row, column))
-                if not (bits.one() if state else self._inclusion.is_below(row, column, layer + 1, bits)):
-                    continue
-                if not state and not self._zero_planes.is_below(row, column, _MOST_BIT_PLANES, bits):
-                    raise _Damaged
-                done, width = state or (0, 3)
-                passes = _pass_count(bits)
-                while bits.one():
-                    width += 1
-                total += sum(bits.many(width + run.bit_length() - 1) for run in _runs(done, passes, style))
-                self._blocks[row, column] = done + passes, width
-        return total
+                yield (row, column), self._block(row, column, layer, style, bits)
+
+    def _block(self, row: int, column: int, layer: int, style: int, bits: _Bits) -> Contribution | None:
+        state = self._blocks.get((row, column))
+        if not (
+            bits.one() if state else self._inclusion.value_below(row, column, layer + 1, bits) is not None
+        ):
+            return None
+        zero_planes = 0 if state else self._zero_planes.value_below(row, column, _MOST_BIT_PLANES, bits)
+        if zero_planes is None:
+            raise _Damaged
+        done, width = state or (0, LEAST_LENGTH_WIDTH)
+        passes = _pass_count(bits)
+        while bits.one():
+            width += 1
+        widths = [width + run.bit_length() - 1 for run in _runs(done, passes, style)]
+        self._blocks[row, column] = done + passes, width
+        return Contribution(zero_planes, passes, width, [(bits.many(each), each) for each in widths])
 
 
 def _pass_count(bits: _Bits) -> int:
     count = 1
-    for width in (1, 1, 2, 5, 7):
+    for width in PASS_COUNT_WIDTHS:
         count += (value := bits.many(width))
         if value != (1 << width) - 1:
             break
@@ -159,7 +186,8 @@ def measure_packets(
                     bands = precincts.pop(tuple(precinct), None) or _bands(area, coding, *precinct[1:])
                     if layer + 1 < coding.layers:
                         precincts[tuple(precinct)] = bands
-                    end = _packet_end(stream, at, bands, layer, coding.block_style)
+                    said, body = _read_header(stream, at, bands, layer, coding.block_style)
+                    end = body + sum(block.size for _, block in said if block)
                     if end > part.end:
                         raise _Damaged
                     spans.append((at, end - at))
@@ -170,11 +198,29 @@ def measure_packets(
     return offsets, lengths
 
 
-def _packet_end(stream: BinaryIO, at: int, bands: list[_Band], layer: int, style: int) -> int:
+def take_apart(
+    packet: bytes, area: Rectangle, coding: Coding, precinct: tuple[int, int, int]
+) -> Blocks | None:
+    """The only layer of a (resolution, row, column). None unless its header accounts for every byte."""
+    try:
+        said, at = _read_header(BytesIO(packet), 0, _bands(area, coding, *precinct), 0, coding.block_style)
+    except _Damaged:
+        return None
+    blocks: Blocks = {}
+    for place, block in said:
+        start, at = at, at + (block.size if block else 0)
+        blocks.setdefault(place, []).append((block, packet[start:at]))
+    return blocks if at == len(packet) else None
+
+
+def _read_header(
+    stream: BinaryIO, at: int, bands: list[_Band], layer: int, style: int
+) -> tuple[list[tuple[tuple[int, int], Contribution | None]], int]:
+    """The code-blocks in their order, and where their bytes begin."""
     stream.seek(at)
     stream.seek(at + 6 if stream.read(2) == b"\xff\x91" else at)
     bits = _Bits(stream)
-    body = sum(band.body_bytes(layer, style, bits) for band in bands) if bits.one() else 0
+    said = [each for band in bands for each in band.read(layer, style, bits)] if bits.one() else []
     bits.finish()
     header_end = stream.tell()
-    return header_end + body + (2 if stream.read(2) == b"\xff\x92" else 0)
+    return said, header_end + (2 if stream.read(2) == b"\xff\x92" else 0)

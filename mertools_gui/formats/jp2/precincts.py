@@ -3,12 +3,13 @@
 OpenJPEG loads a whole tile for any window, and in a HiRISE map the tile is the file. So each
 precinct that the window needs is wrapped as a tiny codestream with an empty low band, and decoded
 alone. A forward transform of that block gives back its detail coefficients exactly, and from
-those the window is synthesised level by level.
+those the window is synthesised level by level. Of a precinct on the window's edge, only the
+code-blocks under the window are decoded.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
+from math import prod
 from threading import Lock
 from typing import NamedTuple
 
@@ -20,19 +21,19 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.jp2.codestream import (
     COM,
     PLT,
-    QCD,
     RGN,
     Codestream,
     Rectangle,
-    write_codestream,
-    write_segment,
 )
 from mertools_gui.formats.jp2.decoder import decode_codestream
+from mertools_gui.formats.jp2.packet_headers import take_apart
 from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
 from mertools_gui.formats.jp2.wavelet import analyse, synthesise, undo_component_transform
+from mertools_gui.formats.jp2.wrapping import Wrapper, cell_of
 from mertools_gui.model.values import Array
 
 _LARGEST_PRECINCT = 2**24
+_MOST_CELLS = 64  # the header of a precinct with more code-blocks a subband is slow to take apart
 
 
 class _Precinct(NamedTuple):
@@ -40,6 +41,16 @@ class _Precinct(NamedTuple):
     resolution: int
     row: int
     column: int
+
+
+class _Part(NamedTuple):
+    """What has been decoded of a precinct."""
+
+    area: Rectangle
+    values: Array
+
+    def holds(self, area: Rectangle) -> bool:
+        return area.within(self.area) == area
 
 
 def suits_precinct_reading(stream: Codestream) -> bool:
@@ -88,15 +99,19 @@ class PrecinctReader:
     def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
         components = self._components(bands)
         plan = self._plan(area, level)
-        needed = [
-            precinct for c in components for r, padded in plan for precinct in self._precincts(c, r, padded)
-        ]
-        coefficients = {precinct: self._cache.get(precinct) for precinct in needed}
-        wanted = [precinct for precinct in reversed(needed) if coefficients[precinct] is None]
+        needed = {
+            precinct: self._area(precinct).within(padded)
+            for c in components
+            for r, padded in plan
+            for precinct in self._precincts(c, r, padded)
+        }
+        parts = {precinct: self._cache.get(precinct) for precinct in needed}
+        wanted = [each for each in reversed(needed) if not (parts[each] and parts[each].holds(needed[each]))]
         if wanted:
             self._stream.file.prefetch([self._span(precinct) for precinct in wanted])
-            coefficients.update(zip(wanted, map_on_cores(self._coefficients, wanted), strict=True))
-        planes = np.stack([self._synthesise(c, plan, area, coefficients) for c in components])
+            made = map_on_cores(lambda precinct: self._part(precinct, needed[precinct]), wanted)
+            parts.update(zip(wanted, made, strict=True))
+        planes = np.stack([self._synthesise(c, plan, area, parts) for c in components])
         if self._is_transformed(bands):
             undo_component_transform(planes)
         if components != list(bands):
@@ -169,68 +184,78 @@ class PrecinctReader:
         component: int,
         plan: list[tuple[int, Rectangle]],
         area: Rectangle,
-        coefficients: dict[_Precinct, Array],
+        parts: dict[_Precinct, _Part],
     ) -> Array:
         low, previous = np.empty(0), area
         for resolution, padded in plan:
             checkpoint()
             plane = np.empty(padded.shape, self._dtype)
             for precinct in self._precincts(component, resolution, padded):
-                own = self._area(precinct)
+                own, values = parts[precinct]
                 shared = own.within(padded)
-                _crop(plane, padded, shared)[...] = _crop(coefficients[precinct], own, shared)
+                _crop(plane, padded, shared)[...] = _crop(values, own, shared)
             if resolution:
                 plane[::2, ::2] = _crop(low, previous, padded.reduced(1))
                 synthesise(plane)
             low, previous = plane, padded
         return _crop(low, previous, area)
 
-    def _coefficients(self, precinct: _Precinct) -> Array:
+    def _part(self, precinct: _Precinct, needed: Rectangle) -> _Part:
         # Neighbouring windows share precincts, and one thread's decoding serves both.
         with self._locks[hash(precinct) % len(self._locks)]:
-            if (values := self._cache.get(precinct)) is None:
-                values = self._decode(precinct)
-                self._cache.put(precinct, values, values.nbytes)
-        return values
+            part = self._cache.get(precinct)
+            if not (part and part.holds(needed)):
+                part = self._decode(precinct, needed, part)
+                self._cache.put(precinct, part, part.values.nbytes)
+        return part
 
-    def _decode(self, precinct: _Precinct) -> Array:
-        shape, (offset, length) = self._area(precinct).shape, self._span(precinct)
-        block = (
-            decode_codestream(self._wrap(precinct, self._stream.file.read(offset, length)), (1, *shape))
-            if length
-            else None
-        )
-        if block is None:
-            if length:
-                self._damaged.add(precinct)
-                self._note("some of its packets cannot be decoded; what depends on them is marked missing")
-            return np.zeros(shape, self._dtype)
+    def _decode(self, precinct: _Precinct, needed: Rectangle, held: _Part | None) -> _Part:
+        whole, (offset, length) = self._area(precinct), self._span(precinct)
+        if not length:
+            return _Part(whole, np.zeros(whole.shape, self._dtype))
+        area, wrapped = self._wrap(precinct, self._stream.file.read(offset, length), needed, held)
+        if (block := decode_codestream(wrapped, (1, *area.shape))) is None:
+            self._damaged.add(precinct)
+            self._note("some of its packets cannot be decoded; what depends on them is marked missing")
+            return _Part(whole, np.zeros(whole.shape, self._dtype))
         values = block[0].astype(self._dtype, copy=False)
         if precinct.resolution:
             analyse(values)
-        return values
+        if held:
+            _crop(values, area, held.area)[...] = held.values
+        return _Part(area, values)
 
-    def _wrap(self, precinct: _Precinct, packet: bytes) -> bytes:
-        resolution, size = precinct.resolution, self._coding.precincts[precinct.resolution]
-        quantisation = self._stream.quantisation(precinct.component)
-        exponents = quantisation[:2] + (
-            quantisation[3 * resolution - 1 : 3 * resolution + 2] if resolution else b""
+    def _wrap(
+        self, precinct: _Precinct, packet: bytes, needed: Rectangle, held: _Part | None
+    ) -> tuple[Rectangle, bytes]:
+        """An area that takes in what is needed and what is held, and a codestream of all but the latter."""
+        wrapper = Wrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
+        whole, (down, across) = self._area(precinct), cell_of(self._coding, precinct.resolution)
+
+        def cells(area: Rectangle) -> Rectangle:
+            return Rectangle(
+                area.top >> down, area.left >> across, -(-area.bottom >> down), -(-area.right >> across)
+            )
+
+        every, known = cells(whole), cells(held.area) if held else Rectangle(0, 0, 0, 0)
+        wanted = cells(needed.joined(held.area) if held else needed)
+        is_apart = (held or wanted != every) and prod(every.shape) <= _MOST_CELLS
+        blocks = take_apart(packet, self._stream.area, self._coding, precinct[1:]) if is_apart else None
+        if blocks is None:
+            return whole, wrapper.whole(whole.shape, packet)
+        area = whole.within(
+            Rectangle(
+                wanted.top << down, wanted.left << across, wanted.bottom << down, wanted.right << across
+            )
         )
-        coding = replace(
-            self._coding,
-            progression="LRCP",
-            component_transform=False,
-            levels=min(resolution, 1),
-            precincts=((15, 15), size) if resolution else (size,),
-        )
-        # Signed and wide, so that the decoder neither shifts nor clips the coefficients.
-        precision = 0x80 | (15 if self._dtype.itemsize == 2 else 23)
-        return write_codestream(
-            Rectangle(0, 0, *self._area(precinct).shape),
-            bytes([precision]),
-            coding.segment() + write_segment(QCD, exponents),
-            coding.empty_packet + packet if resolution else packet,
-        )
+        chosen = [
+            []
+            if known.top <= row < known.bottom and known.left <= column < known.right
+            else blocks.get((row - every.top, column - every.left), [])
+            for row in range(wanted.top, wanted.bottom)
+            for column in range(wanted.left, wanted.right)
+        ]
+        return area, wrapper.cells(area.shape, chosen)
 
 
 def _crop(values: Array, held: Rectangle, wanted: Rectangle) -> Array:
