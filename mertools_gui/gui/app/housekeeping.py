@@ -6,6 +6,7 @@ from time import monotonic
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from mertools_gui.base.memory import give_back
 from mertools_gui.gui.views.registry import import_views
 from mertools_gui.gui.work.jobs import jobs
 
@@ -44,8 +45,10 @@ class Housekeeping(QObject):
         elif (is_quiet and self._ticks >= _FULL_COLLECTION_EVERY) or (
             jobs().has_disposed and self._ticks > 1
         ):
-            self._ticks, jobs().has_disposed = 0, False
+            has_disposed, self._ticks, jobs().has_disposed = jobs().has_disposed, 0, False
             gc.collect()
+            if has_disposed:
+                jobs().start(self, give_back, lambda _: None, lane="spare")
         else:
             gc.collect(1)
         if is_quiet:
