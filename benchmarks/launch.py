@@ -23,20 +23,22 @@ application.processEvents()
 window.repaint()
 print(flush=True)
 """
-# The real entry point, with a watcher added once there is a window.
+# The real entry point, with a watcher in place of the event loop.
 _OURS = """
 import sys
-from mertools_gui.gui.app import application
 from mertools_gui.gui import launch
-start = application.Application.start
-def start_watched(self, *arguments):
-    from benchmarks.driving import is_drawn, until
-    window = start(self, *arguments)
-    until(lambda: is_drawn(window))
-    window.repaint()
-    print(flush=True)
-    return window
-application.Application.start = start_watched
+show = launch._show_window
+def show_watched(*arguments):
+    from mertools_gui.gui.app.application import Application
+    def run():
+        from benchmarks.driving import is_drawn, until
+        window = Application.instance().window
+        until(lambda: is_drawn(window))
+        window.repaint()
+        print(flush=True)
+    Application.exec = staticmethod(run)
+    return show(*arguments)
+launch._show_window = show_watched
 launch.main(sys.argv[1:])
 """
 

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,10 @@ from mertools_gui.gui.app.system_check import system_problem
 
 if TYPE_CHECKING:
     from mertools_gui.gui.window.main_window import MainWindow
+
+
+# These go first, because PySide reads the source of every module that is imported after it.
+_WITHOUT_QT = ("instruments.opening", "export.writing", "catalog.workspace", "catalog.scan")
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -53,6 +58,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"mertools-gui: {problem}", file=sys.stderr)
         return 1
     gc.disable()  # the imports make no garbage to speak of, and then the window's housekeeping collects
+    for module in _WITHOUT_QT:
+        import_module(f"mertools_gui.{module}")
+    return _show_window(arguments)
+
+
+def _show_window(arguments: argparse.Namespace) -> int:
     # Qt is imported only now that it is known to load.
     from mertools_gui.gui.app.application import Application
     from mertools_gui.gui.app.single_instance import Receiver, hand_over

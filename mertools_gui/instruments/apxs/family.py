@@ -1,7 +1,10 @@
 """The APXS family's entry in the registry."""
 
-from mertools_gui.instruments.apxs.product import ApxsProduct, is_apxs
-from mertools_gui.instruments.apxs.samples import write_samples
-from mertools_gui.instruments.common.family import Family
+from mertools_gui.instruments.common.family import Family, on_first_use
 
-APXS = Family("APXS", is_apxs, ApxsProduct, write_samples)
+APXS = Family(
+    "APXS",
+    on_first_use("apxs.product", "is_apxs"),
+    on_first_use("apxs.product", "ApxsProduct"),
+    on_first_use("apxs.samples", "write_samples"),
+)

@@ -61,7 +61,7 @@ def _xray_rates(lines: dict[str, float]) -> Array:
 
 
 def _slot(
-    rng: "np.random.Generator", lines: dict[str, float], identifier: int, ticks: int, kelvin: float
+    rng: np.random.Generator, lines: dict[str, float], identifier: int, ticks: int, kelvin: float
 ) -> bytes:
     channel = np.arange(layout.DETECTORS["alpha"].channels)
     # Backscattered alphas make a staircase, with a step for each element.

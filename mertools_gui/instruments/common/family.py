@@ -2,11 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mertools_gui.formats.source import Source
 from mertools_gui.model.product import Product
+
+
+def on_first_use(module: str, name: str) -> Callable[[Any], Any]:
+    """A function of the instruments package, whose import need not hold up the launch."""
+    return lambda given: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(given)
 
 
 @dataclass(frozen=True)

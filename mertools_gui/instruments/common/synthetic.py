@@ -23,7 +23,7 @@ def write_sample(path: Path, content: bytes) -> Path:
     return path
 
 
-def fractal(rng: "np.random.Generator", shape: tuple[int, int], slope: float) -> Array:
+def fractal(rng: np.random.Generator, shape: tuple[int, int], slope: float) -> Array:
     """Noise whose amplitude falls as frequency to the power `slope`; mean 0, deviation 1."""
     frequency = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])).astype(np.float32)
     frequency[0, 0] = np.inf

@@ -17,7 +17,7 @@ GROUP = ROVER_COORDINATE_SYSTEM
 END_GROUP = ROVER_COORDINATE_SYSTEM"""
 
 
-def cover(rng: "np.random.Generator", rows: int, columns: int) -> tuple[Array, Array]:
+def cover(rng: np.random.Generator, rows: int, columns: int) -> tuple[Array, Array]:
     """The shares of rock and of silica in each cell of a raster. The rest is soil."""
     row, column = np.mgrid[:rows, :columns]
     rock = np.clip(1.6 * fractal(rng, (rows + 8, columns + 8), 1.1)[:rows, :columns] - 0.5, 0, 1)

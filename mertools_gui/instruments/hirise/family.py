@@ -4,11 +4,9 @@ from typing import Any
 
 from mertools_gui.formats.jp2.boxes import is_jpeg2000
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.family import Family
+from mertools_gui.instruments.common.family import Family, on_first_use
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import address_of, decode_hirise_name
-from mertools_gui.instruments.hirise.product import HiriseProduct
-from mertools_gui.instruments.hirise.samples import write_samples
 from mertools_gui.model.label import Block
 
 
@@ -35,4 +33,11 @@ def _list_name(file_name: str) -> dict[str, Any]:
     }
 
 
-HIRISE = Family("HiRISE", _recognises, HiriseProduct, write_samples, _list_name, address_of)
+HIRISE = Family(
+    "HiRISE",
+    _recognises,
+    on_first_use("hirise.product", "HiriseProduct"),
+    on_first_use("hirise.samples", "write_samples"),
+    _list_name,
+    address_of,
+)

@@ -30,7 +30,7 @@ def write_samples(folder: Path) -> list[Path]:
     return [write_sample(folder / f"{_NAME}.LBL", _label(int(low), int(high)))]
 
 
-def _terrain(rng: "np.random.Generator") -> Array:
+def _terrain(rng: np.random.Generator) -> Array:
     line, sample = np.mgrid[:_LINES, :_SAMPLES].astype(np.float32)
     broad = fractal(rng, (_LINES, _SAMPLES), 2.6)
     height = 14 * fractal(rng, (_LINES, _SAMPLES), 2.0)

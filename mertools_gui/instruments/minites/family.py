@@ -1,7 +1,10 @@
 """The Mini-TES family's entry in the registry."""
 
-from mertools_gui.instruments.common.family import Family
-from mertools_gui.instruments.minites.product import MinitesProduct, is_minites
-from mertools_gui.instruments.minites.samples import write_samples
+from mertools_gui.instruments.common.family import Family, on_first_use
 
-MINITES = Family("Mini-TES", is_minites, MinitesProduct, write_samples)
+MINITES = Family(
+    "Mini-TES",
+    on_first_use("minites.product", "is_minites"),
+    on_first_use("minites.product", "MinitesProduct"),
+    on_first_use("minites.samples", "write_samples"),
+)

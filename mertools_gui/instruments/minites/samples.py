@@ -61,7 +61,7 @@ def _band(centre: float, width: float) -> Array:
     return np.exp(-(((_CHANNELS - centre) / width) ** 2))
 
 
-def _scene(rng: "np.random.Generator", clock: int, rows: int, columns: int, dwell: int) -> _Scene:
+def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell: int) -> _Scene:
     """Warm soil with cooler basalt rocks and a patch of silica, seen through a little carbon dioxide."""
     row = np.indices((rows, columns))[0]
     rock, silica = (share[..., None] for share in place.cover(rng, rows, columns))
@@ -89,7 +89,7 @@ def _scene(rng: "np.random.Generator", clock: int, rows: int, columns: int, dwel
     return _Scene(clock, radiance, planes, dwell)
 
 
-def _write_edr(folder: Path, rng: "np.random.Generator", scene: _Scene, as_interferograms: bool) -> Path:
+def _write_edr(folder: Path, rng: np.random.Generator, scene: _Scene, as_interferograms: bool) -> Path:
     def stored(radiance: Array) -> Fields:
         signal = (radiance - planck(_CHANNELS, _DETECTOR_K)) * _RESPONSE
         if as_interferograms:

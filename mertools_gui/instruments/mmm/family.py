@@ -3,12 +3,10 @@
 from typing import Any
 
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.family import Family
+from mertools_gui.instruments.common.family import Family, on_first_use
 from mertools_gui.instruments.mmm.cameras import find_camera
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, decode_mmm_name
-from mertools_gui.instruments.mmm.product import MmmProduct
-from mertools_gui.instruments.mmm.samples import write_samples
 
 
 def _recognises(source: Source) -> bool:
@@ -34,4 +32,10 @@ def _list_name(file_name: str) -> dict[str, Any]:
     }
 
 
-MMM = Family("Mastcam, MAHLI and MARDI", _recognises, MmmProduct, write_samples, _list_name)
+MMM = Family(
+    "Mastcam, MAHLI and MARDI",
+    _recognises,
+    on_first_use("mmm.product", "MmmProduct"),
+    on_first_use("mmm.samples", "write_samples"),
+    _list_name,
+)

@@ -40,7 +40,7 @@ def _compand(signal: Array) -> Array:
     return nearest[np.rint(signal).clip(0, 4095).astype(np.intp)]
 
 
-def _write_frame(folder: Path, rng: "np.random.Generator", signal: Array) -> Path:
+def _write_frame(folder: Path, rng: np.random.Generator, signal: Array) -> Path:
     mosaic = np.empty(signal.shape[1:], np.float32)
     for (row, column), band in zip(BAYER.values(), BAYER_BANDS, strict=True):
         mosaic[row::2, column::2] = signal[band, row::2, column::2]

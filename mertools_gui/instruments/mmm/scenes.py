@@ -19,7 +19,7 @@ def _lit(height: Array) -> Array:
     return np.clip((0.75 + 0.55 * down + 0.45 * across) / np.sqrt(1 + down**2 + across**2), 0, None) + 0.22
 
 
-def landscape(rng: "np.random.Generator", lines: int, samples: int) -> Array:
+def landscape(rng: np.random.Generator, lines: int, samples: int) -> Array:
     """A rock-strewn plain before layered hills, under a dusty sky."""
     y = np.linspace(0, 1, lines, dtype=np.float32)[:, None]
     horizon, rough = 0.34, fractal(rng, (lines, samples), 1.7)
@@ -45,7 +45,7 @@ def landscape(rng: "np.random.Generator", lines: int, samples: int) -> Array:
     return scene + (backdrop - scene) * np.clip((horizon + 0.002 * rough[:1] - y) * lines, 0, 1)
 
 
-def _scatter_rocks(rng: "np.random.Generator", scene: Array, horizon: float, rough: Array) -> None:
+def _scatter_rocks(rng: np.random.Generator, scene: Array, horizon: float, rough: Array) -> None:
     _, lines, samples = scene.shape
     for nearness in np.sort(rng.random(lines * samples // 800) ** 1.7):
         radius = min(

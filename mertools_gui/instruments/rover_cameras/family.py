@@ -3,9 +3,7 @@
 import re
 
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.family import Family
-from mertools_gui.instruments.rover_cameras.product import RoverCameraProduct
-from mertools_gui.instruments.rover_cameras.samples import write_samples
+from mertools_gui.instruments.common.family import Family, on_first_use
 
 _INSTRUMENT_IDS = re.compile(r"PANCAM|NAVCAM|HAZCAM|^MI$|^NAV_|HAZ_")
 
@@ -14,4 +12,10 @@ def _recognises(source: Source) -> bool:
     return bool(_INSTRUMENT_IDS.search(source.root.text("INSTRUMENT_ID").upper()))
 
 
-ROVER_CAMERAS = Family("Rover cameras", _recognises, RoverCameraProduct, write_samples, reads_any_format=True)
+ROVER_CAMERAS = Family(
+    "Rover cameras",
+    _recognises,
+    on_first_use("rover_cameras.product", "RoverCameraProduct"),
+    on_first_use("rover_cameras.samples", "write_samples"),
+    reads_any_format=True,
+)
