@@ -1,5 +1,6 @@
 """A camera's frame as a part of something larger: its calibrated values, at any reduction, on demand."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -14,6 +15,7 @@ from mertools_gui.base.cache import ByteCache, in_passing
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.memory import give_back
 from mertools_gui.base.parallel import CORES
+from mertools_gui.base.shelf import Shelf
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.image import Image
@@ -52,7 +54,9 @@ def exposure_of(product: Product) -> float | None:
 
 
 class Frame:
-    def __init__(self, product: Product, cache: ByteCache, recipe: Recipe | None = None) -> None:
+    def __init__(
+        self, product: Product, cache: ByteCache, recipe: Recipe | None = None, shelf: Shelf | None = None
+    ) -> None:
         """With no recipe, it goes through the steps that first show it."""
         image = (
             product.objects["IMAGE"] if "IMAGE" in (*product.objects, *product.objects.unreadable) else None
@@ -78,7 +82,8 @@ class Frame:
         self._cache = cache
         self._key = object()
         self._kept: dict[int, Array] = {}
-        self._detail = np.empty(0, np.uint8)
+        self._shelf = shelf
+        self._detail: Callable[[], bytes] | None = None  # level 1 in grey
         self._look: Look | None = None
         self._lock = Lock()
 
@@ -126,10 +131,11 @@ class Frame:
         return values
 
     def grey(self, level: int) -> Array:
-        """One bordered band, for matching. Above level 0 it never needs the frame to be decoded again."""
+        """One bordered band, for matching. With a shelf, only level 0 may need the frame decoded again."""
         bands = self.look.bands
-        if level and self._find(level) is None:
-            values = np.where(self._detail, self._detail, np.float32(np.nan))[None]
+        if level and self._detail and self._find(level) is None:
+            detail = np.frombuffer(self._detail(), np.uint8).reshape(1, *(size // 2 for size in self.shape))
+            values = np.where(detail, detail, np.float32(np.nan))
             for _ in range(level - 1):
                 values = halved(values)
             return bordered(values)
@@ -142,8 +148,8 @@ class Frame:
         values, look = self._calibrated()
         for level in range(max(floor(log2(min(self.shape))) - 1, self.small_level + 1)):
             values = bordered(halved(values[INSIDE])) if level else values
-            if level == 1 and not self._detail.size:
-                self._detail = _as_bytes(values[INSIDE][: look.bands].mean(axis=0))
+            if level == 1 and self._shelf and not self._detail:
+                self._detail = self._shelf.put(_as_bytes(values[INSIDE][: look.bands].mean(axis=0)).tobytes())
             if level >= self.small_level:
                 self._kept[level] = values
             # The finest levels of many frames would push each other out of the cache.

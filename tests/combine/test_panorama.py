@@ -10,6 +10,8 @@ from mertools_gui.analysis.correlation import shifts_between
 from mertools_gui.analysis.distances import source_at
 from mertools_gui.base import cache
 from mertools_gui.cli.main import main
+from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.panorama import product, refining
 from mertools_gui.combine.panorama.image import PanoramaImage
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
@@ -69,6 +71,17 @@ def test_refining_mends_the_labels_pointing_and_finds_the_ground(frames):
     assert (seams["Error after"] < seams["Error before"] / 2).all()
     assert refined.outlook.ground.depth == pytest.approx(0.28, abs=0.05)
     assert mosaic(frames, ground=0.5).outlook.ground.depth == 0.5
+
+
+def test_frames_that_have_left_the_cache_are_refined_from_the_shelf(frames, monkeypatch):
+    monkeypatch.setattr(product, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(product, "_UNSHELVED_BYTES", 0)
+    monkeypatch.setattr(refining, "_MOST_AT_FULL_SIZE", 0)
+    reads, calibrated = [], Frame._calibrated
+    monkeypatch.setattr(Frame, "_calibrated", lambda self: reads.append(self) or calibrated(self))
+    panorama = mosaic(frames)
+    assert len(reads) == len(frames)
+    assert np.median(panorama.objects["SEAMS"]["Error after"]) < 0.5
 
 
 def test_matching_and_blending_change_the_picture_and_no_measurement(frames):

@@ -14,6 +14,7 @@ from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
+from mertools_gui.base.shelf import Shelf
 from mertools_gui.base.wording import axis_title, counted
 from mertools_gui.combine.frames import Frame
 from mertools_gui.combine.panorama import steps
@@ -31,7 +32,7 @@ from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Meaning
 
-_CACHE_BYTES = 160 * 2**20
+_CACHE_BYTES, _UNSHELVED_BYTES = 160 * 2**20, 16 * 2**20
 _FIRST_PREVIEW_SECONDS, _PREVIEW_SECONDS = 0.08, 1.5
 _MOST_NAMED = 5
 
@@ -142,11 +143,12 @@ def mosaic(
 
 def _gather(paths: Sequence[str | PathLike[str]], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
     """The frames of the position that most share, and notes on the rest."""
-    cache, frames, failures = ByteCache(_CACHE_BYTES), dict[Path, Frame](), []
+    cache, shelf = ByteCache(_CACHE_BYTES), Shelf(_UNSHELVED_BYTES)
+    frames, failures = dict[Path, Frame](), []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:
-            frame = Frame(open_product(path), cache, recipe)
+            frame = Frame(open_product(path), cache, recipe, shelf)
             frames.setdefault(frame.product.path, frame)
         except ProductError as error:
             failures.append(error)

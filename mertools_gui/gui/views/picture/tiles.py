@@ -11,14 +11,14 @@ from PySide6.QtGui import QImage, QPainter
 
 from mertools_gui.analysis.display import Display
 from mertools_gui.analysis.reduction import pixels_to_draw
-from mertools_gui.base.cache import ByteCache, DecodeCache
+from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.gui.work.jobs import Job, jobs
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
 
 SIZE = 512
-_CACHE_BYTES = 64 * 2**20
+_CACHE_BYTES, _VALUE_BYTES = 64 * 2**20, 160 * 2**20
 # A level is used until its pixels are about a quarter larger than the screen's.
 _LEVEL_BIAS = 0.3
 _LARGE_IMAGE = 2**23
@@ -44,11 +44,11 @@ class Tile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Painting:
-    """One image in one display. Values that were slow to read are kept, for another display to reuse."""
+    """One image in one display. Values in view that were slow to read are kept, for the next display."""
 
     image: Image
     display: Display
-    values: DecodeCache
+    values: ByteCache
 
     def window(self, key: Key) -> Window:
         lines, samples = self.image.level_shape(key.level)
@@ -66,21 +66,21 @@ class _Painting:
             window.height * step,
         )
 
-    def render(self, key: Key) -> Tile:
-        colours = self.display.render(self._pixels(self.image, key), key.level)
+    def render(self, key: Key, is_in_view: bool) -> Tile:
+        colours = self.display.render(self._pixels(self.image, key, is_in_view), key.level)
         form = _OPAQUE if colours.min() >> 24 else _WITH_GAPS
         colours = colours if colours.flags.c_contiguous else colours.copy()
         picture = QImage(colours.data, colours.shape[1], colours.shape[0], colours.strides[0], form).copy()
         return Tile(picture, self.area(key), key.level > 0)
 
-    def _pixels(self, image: Image, key: Key) -> Pixels:
+    def _pixels(self, image: Image, key: Key, is_in_view: bool) -> Pixels:
         bands = self.display.settings.bands
         if isinstance(image, MappedImage):
-            return image.map(self._pixels(image.source, key), bands)
+            return image.map(self._pixels(image.source, key, is_in_view), bands)
         if (pixels := self.values.get((key, bands))) is None:
             started = monotonic()
             pixels = pixels_to_draw(image, self.window(key), key.level, bands)
-            if monotonic() - started > _SLOW_READ_SECONDS and pixels.stored.flags.writeable:
+            if is_in_view and monotonic() - started > _SLOW_READ_SECONDS and pixels.stored.flags.writeable:
                 self.values.put(
                     (key, bands),
                     pixels,
@@ -133,7 +133,7 @@ class TileLayer(QObject):
 
     def show(self, image: Image, display: Display) -> None:
         old = self._painting
-        values = old.values if old and _origin(old.image) is _origin(image) else DecodeCache()
+        values = old.values if old and _origin(old.image) is _origin(image) else ByteCache(_VALUE_BYTES)
         self._next = _Painting(image, display, values)
         # In a stream of changes, the one under way is finished first; otherwise none would ever appear.
         if old is None or not self._patience.isActive() or old.image.shape[1:] != image.shape[1:]:
@@ -223,6 +223,8 @@ class TileLayer(QObject):
                 self._wanted = list(dict.fromkeys([*coarse, *self._wanted, *around]))
             # Room is kept for all that is wanted, or tiles would evict each other for ever.
             self._tiles.capacity = max(_CACHE_BYTES, 4 * SIZE**2 * (len(self._wanted) + 2))
+        if self._painting:
+            self._painting.values.discard(lambda held: held[0] not in self._visible)
         for key in set(self._reading) - set(self._wanted):
             self._reading.pop(key).cancelled = True
         self._request()
@@ -234,7 +236,7 @@ class TileLayer(QObject):
             if self._painting and not self._has_failed
             else ()
         ):
-            work = partial(self._painting.render, key)  # type: ignore[union-attr]
+            work = partial(self._painting.render, key, key in self._visible)  # type: ignore[union-attr]
             self._reading[key] = jobs().start(
                 self, work, partial(self._arrived, key), self._fail, lane=self._lane
             )

@@ -1,0 +1,40 @@
+"""Bytes that are seldom needed and slow to make again, put aside in a temporary file."""
+
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from tempfile import TemporaryFile
+from threading import Lock
+from typing import IO
+
+
+class Shelf:
+    """The first `in_memory` bytes stay in memory, as do any that the disk refuses."""
+
+    def __init__(self, in_memory: int) -> None:
+        self._room = in_memory
+        self._file: IO[bytes] | None = None
+        self._lock = Lock()
+
+    def put(self, data: bytes) -> Callable[[], bytes]:
+        """Returns what gives them back."""
+        with self._lock:
+            self._room -= len(data)
+            if self._room < 0:
+                with suppress(OSError):
+                    file = self._opened()
+                    start, size = file.seek(0, 2), len(data)
+                    if file.write(data) == size:
+                        return lambda: self._read(start, size)
+        return lambda: data
+
+    def _opened(self) -> IO[bytes]:
+        if self._file is None:
+            self._file = TemporaryFile(buffering=0)  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+        return self._file
+
+    def _read(self, start: int, size: int) -> bytes:
+        with self._lock:
+            self._opened().seek(start)
+            return self._opened().read(size)
