@@ -63,6 +63,11 @@ class Stalls:
         self._clock.timeout.connect(self._tick)
         self._clock.start()
 
+    def lap(self) -> float:
+        """The longest since the last lap."""
+        longest, self.longest = self.longest, 0.0
+        return longest
+
     def _tick(self) -> None:
         now = perf_counter()
         self.longest, self._last = max(self.longest, now - self._last), now

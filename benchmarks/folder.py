@@ -12,7 +12,7 @@ from time import perf_counter
 from unittest.mock import patch
 
 from benchmarks import inputs
-from benchmarks.deciding import surely_in_ratio, surely_within
+from benchmarks.deciding import in_proportion, surely_within
 from benchmarks.driving import Stalls, is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import (
     Figure,
@@ -119,13 +119,8 @@ def run(data: Path) -> Iterator[Figure]:
     yield surely_within(
         "10,000 products: longest GUI stall in two scans", partial(_stall_apart, folder), 0.05, 12
     )
-    yield surely_in_ratio(
-        "Scan time, 10,000 products against 1,000",
-        lambda: (seconds(lambda: list(Scan(folder)), 1), seconds(lambda: list(Scan(small)), 3)),
-        "",
-        11,
-        tries=12,
-    )
+    scans = (lambda each=each: list(Scan(each)) for each in (folder, small))
+    yield in_proportion("Scan time, 10,000 products against 1,000", *scans, 11)
     peaks = [traced_megabytes(lambda each=each: list(Scan(each))) for each in (folder, small)]
     yield at_most(
         "Scan memory, 10,000 products against 1,000",

@@ -12,7 +12,8 @@ from zlib import crc32
 import numpy as np
 
 from benchmarks import inputs
-from benchmarks.measuring import Figure, at_most, duration, faster, megabytes, seconds
+from benchmarks.deciding import surely_in_ratio
+from benchmarks.measuring import Figure, at_most, faster, megabytes, seconds
 
 _HEIGHT, _WIDTH, _OVERVIEW_LEVEL = 1080, 1920, 5
 
@@ -74,20 +75,21 @@ def _apart(opener: Callable[[Path], Reader], data: Path, size: str) -> Reading:
         return pool.submit(_read, opener, inputs.hirise(data, size), inputs.HIRISE_SIZES[size]).result()
 
 
+def _new_window(data: Path, size: str) -> float:
+    window, (lines, samples) = _ours(inputs.hirise(data, size))[0], inputs.HIRISE_SIZES[size]
+    corners = iter([(lines * share // 11, samples * (share + 2) // 14) for share in (2, 8, 4)])
+    return seconds(lambda: window(*next(corners)), 3)
+
+
 def run(data: Path) -> Iterator[Figure]:
     glymur, gdal, ours = (_apart(opener, data, "full") for opener in (_glymur, _gdal, _ours))
-    tenth = _apart(_ours, data, "tenth")
     if ours.checksums != glymur.checksums or ours.checksums[:5] != gdal.checksums[:5]:
         raise RuntimeError("the readers' pixels differ")
     what = "HiRISE: a new 1920 × 1080 window"
     yield faster(what, ours.window, "glymur", glymur.window, 2.5)
     yield faster(what, ours.window, "GDAL", gdal.window, 12)
-    yield at_most(
-        what,
-        duration(ours.window),
-        f"a tenth-size map {duration(tenth.window)}",
-        ours.window / tenth.window,
-        1.25,
+    yield surely_in_ratio(
+        what, lambda: (_new_window(data, "full"), _new_window(data, "tenth")), "a tenth-size map", 1.25
     )
     yield faster("HiRISE: open, and read the 1/32 overview", ours.overview, "glymur", glymur.overview, 4)
     memory = (

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import glymur
 import numpy as np
 
-from benchmarks.measuring import Figure, at_most, duration, seconds
+from benchmarks.deciding import surely_in_ratio
+from benchmarks.measuring import Figure, seconds
 from mertools_gui import open_product
 
 _SHAPE, _HEIGHT, _WIDTH = (16000, 9000), 1080, 1920
@@ -42,6 +44,5 @@ def _compare(path: Path) -> tuple[float, float]:
 def run(data: Path) -> Iterator[Figure]:
     glymur.set_option("lib.num_threads", os.cpu_count())
     for kind in _KINDS:
-        ours, theirs = _compare(_made(data, kind))
         what = f"A {kind} JP2 of one large tile: open, and read a window"
-        yield at_most(what, duration(ours), f"glymur {duration(theirs)}", ours / theirs, 1.5)
+        yield surely_in_ratio(what, partial(_compare, _made(data, kind)), "glymur", 1.5)

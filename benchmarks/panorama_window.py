@@ -4,25 +4,26 @@ import os
 import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from math import cos, sin
+from math import cos, sin, tau
 from multiprocessing import get_context
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
 from benchmarks import inputs
+from benchmarks.deciding import FEWEST, never_over, surely_within
 from benchmarks.measuring import Figure, at_most, duration, megabytes, within
 from mertools_gui.combine.kinds import PANORAMA
 from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
 
-_PAN_SECONDS, _FRAME, _PAN_PIXELS = 15, 1 / 60, 12
+_LAP_SECONDS, _FRAME, _PAN_PIXELS = 10, 1 / 60, 12
 _PIXEL_ANGLE, _SHAPE, _ACROSS, _STEPS = 0.0074 / 100, (1200, 1648), 30, (5.8, 4.2)  # as Mastcam's right eye
 
 
 class Reading(NamedTuple):
     first: float
     finished: float
-    stall: float
+    stalls: list[float]
     megabytes: float
 
 
@@ -57,8 +58,11 @@ def _watch(paths: list[Path], pans: bool) -> Reading:
         document = window.tabs.current.document
         until(lambda: document.opened.stamp and is_drawn(window))
         finished, canvas, stalls, start = perf_counter() - start, window.view.canvas, Stalls(), perf_counter()
-        while pans and (now := perf_counter() - start) < _PAN_SECONDS:
-            scale = 2 ** (-2 - 2.2 * cos(now * 0.6))
+        laps = []
+        while pans and len(laps) < FEWEST:
+            if (now := perf_counter() - start) > _LAP_SECONDS * (len(laps) + 1):
+                laps.append(stalls.lap())
+            scale = 2 ** (-2 - 2.2 * cos(now * tau / _LAP_SECONDS))
             canvas.place(
                 canvas.view.centre + QPointF(cos(now * 0.7), sin(now * 0.4) / 3) * _PAN_PIXELS / scale,
                 scale,
@@ -66,7 +70,7 @@ def _watch(paths: list[Path], pans: bool) -> Reading:
             )
             canvas.hovered.emit(canvas.view.centre.y(), canvas.view.centre.x())
             pause(_FRAME)
-        return Reading(first, finished, stalls.longest, megabytes())
+        return Reading(first, finished, laps, megabytes())
 
 
 def _apart(paths: list[Path], pans: bool = False) -> Reading:
@@ -75,13 +79,13 @@ def _apart(paths: list[Path], pans: bool = False) -> Reading:
 
 
 def run(data: Path) -> Iterator[Figure]:
-    real = _apart(sorted(inputs.flight("mer_navcam_panorama_p0706").glob("1N*")))
-    yield within("Panorama: five frames, first drawn", real.first, 0.5)
+    real = sorted(inputs.flight("mer_navcam_panorama_p0706").glob("1N*"))
+    yield surely_within("Panorama: five frames, first drawn", lambda: _apart(real).first, 0.5, 20)
     paths = _mastcam_frames(data, 300)
     few, many = _apart(paths[:30]), _apart(paths, pans=True)
     what = "Panorama of 300 raw Mastcam frames"
     yield within(f"{what}: begins to draw", many.first, 1)
-    yield within(f"{what}: longest GUI stall in panning and zooming", many.stall, 0.05)
+    yield never_over(f"{what}: longest GUI stall in 90 s of panning and zooming", many.stalls, 0.05)
     yield Figure(
         f"{what}: peak memory", f"{many.megabytes:.0f} MB", "", "", "< 1000 MB", many.megabytes < 1000
     )

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import Figure, seconds, traced_megabytes
+from benchmarks.deciding import in_proportion
+from benchmarks.measuring import Figure, at_most, traced_megabytes
 from tests.support import pds3
 from tests.support.damage import use
 
@@ -43,17 +44,9 @@ _INPUTS: dict[str, Callable[[Path, int], Path]] = {
 
 def run(data: Path) -> Iterator[Figure]:
     for what, write in _INPUTS.items():
-        costs = []
-        for times in (1, 10):
-            with tempfile.TemporaryDirectory() as folder:
-                work = partial(use, write(Path(folder), times))
-                costs.append((seconds(work), traced_megabytes(work)))
-        time, memory = (large / small for small, large in zip(*costs, strict=True))
-        yield Figure(
-            f"Ten times {what}",
-            "",
-            "",
-            f"time {time:.1f}×, memory {memory:.1f}×",
-            f"≤ {_MOST}×",
-            max(time, memory) <= _MOST,
-        )
+        with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as ten:
+            small, large = partial(use, write(Path(one), 1)), partial(use, write(Path(ten), 10))
+            yield in_proportion(f"Ten times {what}", large, small, _MOST)
+            peaks = traced_megabytes(large), traced_megabytes(small)
+            texts = (f"{peak:.1f} MB" for peak in peaks)
+            yield at_most(f"Ten times {what}: memory", *texts, peaks[0] / peaks[1], _MOST)

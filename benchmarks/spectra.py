@@ -1,16 +1,17 @@
 """Mini-TES and APXS."""
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import count
 from pathlib import Path
 from statistics import median
-from time import perf_counter
 
 import numpy as np
-from PySide6.QtWidgets import QApplication
 
 from benchmarks import inputs
-from benchmarks.driving import open_window, pause, until
-from benchmarks.measuring import Figure, seconds, within
+from benchmarks.deciding import surely_within
+from benchmarks.driving import open_window, pause, until, until_drawn
+from benchmarks.measuring import Figure, seconds
 from mertools_gui import calibrate, open_product
 from tests.support import minites
 
@@ -20,31 +21,28 @@ def run(data: Path) -> Iterator[Figure]:
     radiance = minites.black_body(255 + 25 * np.random.default_rng(0).random(icks.shape))
     for kind, first in (("raw spectra", "scale"), ("interferograms", "spectrum")):
         path = minites.write(data, "EDR", radiance, icks=icks, as_interferograms=first == "spectrum")
-        time = seconds(
-            lambda path=path, first=first: (
-                calibrate(open_product(path), [first, "radiance", "emissivity"]).data
-            )
+        steps = [first, "radiance", "emissivity"]
+        yield surely_within(
+            f"Mini-TES: 10,000 {kind}, from the file to emissivity", partial(_calibrating, path, steps), 0.3
         )
-        yield within(f"Mini-TES: 10,000 {kind}, from the file to emissivity", time, 0.3)
-    apxs = inputs.sample(data, "1A*.LBL")
-    yield within(
-        "APXS: open, sum, energy and fit",
-        seconds(lambda: calibrate(open_product(apxs), ["sum", "energy", "fit"])),
-        0.2,
-    )
-    yield within("Mini-TES: hover to the redrawn spectrum", _hover(path), 0.016)
-
-
-def _hover(path: Path) -> float:
+    apxs = partial(_calibrating, inputs.sample(data, "1A*.LBL"), ["sum", "energy", "fit"])
+    yield surely_within("APXS: open, sum, energy and fit", apxs, 0.2)
     with open_window() as window:
         window.opener.open_paths([path])
         until(lambda: window.is_settled)
-        view, times = window.view, []
-        for step in range(40):
-            start = perf_counter()
-            view.canvas.hovered.emit(step, 2 * step)
-            until(lambda: not view.probing.is_busy)
-            QApplication.processEvents()  # paints whatever is still due
-            times.append(perf_counter() - start)
+        view, turns = window.view, count()
+
+        def hover() -> float:
             pause(0.02)
-        return median(times)
+            turn = next(turns) % 50
+            return until_drawn(
+                window, partial(view.canvas.hovered.emit, turn, 2 * turn), lambda: not view.probing.is_busy
+            )
+
+        yield surely_within(
+            "Mini-TES: hover to the redrawn spectrum", lambda: median(hover() for _ in range(10)), 0.016
+        )
+
+
+def _calibrating(path: Path, steps: list[str]) -> float:
+    return seconds(lambda: calibrate(open_product(path), steps).data, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -45,14 +46,16 @@ def run(data: Path) -> Iterator[Figure]:
         view.regions.regions = [region := Region("R1", RECTANGLE, ((300, 300), (500, 500)))]
         view.marks_edited()
         pause(1)
-        view.regions.is_mid_drag, times = True, []
-        for step in range(60):
-            view.regions.regions, before = (
-                [replace(region, points=((300 + step, 300), (500 + step, 500)))],
-                view.spectra.kept,
-            )
-            times.append(
-                until_drawn(window, view.marks_edited, lambda before=before: view.spectra.kept is not before)
-            )
-        yield within("Stack: a 200 × 200 region's spectrum follows a drag", median(times), 0.016)
+        view.regions.is_mid_drag, steps = True, count()
+
+        def drag() -> float:
+            step, before = next(steps) % 400, view.spectra.kept
+            view.regions.regions = [replace(region, points=((300 + step, 300), (500 + step, 500)))]
+            return until_drawn(window, view.marks_edited, lambda: view.spectra.kept is not before)
+
+        yield surely_within(
+            "Stack: a 200 × 200 region's spectrum follows a drag",
+            lambda: median(drag() for _ in range(20)),
+            0.016,
+        )
     yield surely_within("Unmix 10,000 spectra against 30 end-members", _unmixing(), 1, 15)

@@ -58,6 +58,9 @@ def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
         text, binary, _ = text.partition("\0")
         if limits.LABEL_BYTES == size < file.size and not binary and not _END.search(text):
             raise Refusal(_TOO_LONG)
+        if not binary and (longer := _size_with_end(file, size, text)) > size:
+            size = longer
+            continue
         parser = LabelParser(text)
         document = parser.parse()
         if size >= file.size or binary or not parser.wants_more:
@@ -72,6 +75,19 @@ def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
         if encoding != "ASCII":
             document = LabelParser(text).parse()
     return document, parser.ended, encoding
+
+
+def _size_with_end(file: DataFile, size: int, text: str) -> int:
+    """The first size of read that holds an END, so that a long label is parsed once. Else `size`."""
+    longer = size
+    while longer < file.size or longer > size:
+        if _END.search(text):
+            return longer
+        if longer >= min(file.size, limits.LABEL_BYTES) or "\0" in text:
+            break
+        longer = min(longer * 16, limits.LABEL_BYTES)
+        text = file.read(0, longer).decode("latin-1")
+    return size
 
 
 def _unwrap_records(data: bytes) -> bytes:
