@@ -40,6 +40,7 @@ class Housekeeping(QObject):
         if is_quiet and not self._has_views:
             self._has_views = True
             import_views()
+            jobs().start_threads()
             gc.collect()
             jobs().start(self, _import_libraries, lambda _: None, lane="spare")
         elif (is_quiet and self._ticks >= _FULL_COLLECTION_EVERY) or (

@@ -13,6 +13,7 @@ class _FlowLayout(QLayout):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._items: list[QLayoutItem] = []
+        self._shown: list[tuple[QLayoutItem, QSize]] | None = None
         self.is_open = False
         self.more = button("More controls", self._switch, icon_name="more")
         self.more.setParent(parent)
@@ -23,6 +24,10 @@ class _FlowLayout(QLayout):
         self.is_open = self.more.isChecked()
         self.invalidate()
 
+    def invalidate(self) -> None:
+        self._shown = None
+        super().invalidate()
+
     def _is_crowded(self, width: int) -> bool:
         lines = sum(place.left() == _MARGIN for _, place in self._wrapped(width))
         return lines > (1 if self.more.window().height() < _SHORT_WINDOW else 2)
@@ -32,6 +37,7 @@ class _FlowLayout(QLayout):
 
     def addItem(self, item: QLayoutItem) -> None:
         self._items.append(item)
+        self._shown = None
 
     def count(self) -> int:
         return len(self._items)
@@ -40,6 +46,7 @@ class _FlowLayout(QLayout):
         return self._items[index] if 0 <= index < len(self._items) else None
 
     def takeAt(self, index: int) -> QLayoutItem | None:
+        self._shown = None
         return self._items.pop(index) if 0 <= index < len(self._items) else None
 
     def expandingDirections(self) -> Qt.Orientation:
@@ -70,7 +77,8 @@ class _FlowLayout(QLayout):
         return QSize(max((item.sizeHint().width() for item in self._items), default=0) + 2 * _MARGIN, 0)
 
     def _wrapped(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
-        shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
+        if (shown := self._shown) is None:
+            shown = self._shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
         height = max((size.height() for _, size in shown), default=0)
         places = []
         x = _MARGIN

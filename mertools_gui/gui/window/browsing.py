@@ -1,13 +1,11 @@
 """Stepping through a folder's products, with the neighbours read ahead."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from time import sleep
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
@@ -18,10 +16,11 @@ from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
+from mertools_gui.gui.work.courtesy import picture_drawn, picture_wanted
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.steps.recipe_editor import recipe_of
 
-_HEAD_START_SECONDS = 0.05
+_WATCH_MS = 10
 
 
 def _prepared(entry: Entry, carried: TabState | None) -> Opened:
@@ -56,6 +55,8 @@ class Browsing(QObject):
         self._files, self._tabs = files, tabs
         self.ready: dict[Entry, Opened] = {}
         self._opening, self._reading_ahead = Latest(self), Latest(self, "long")
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self._look_for_picture)
         files.stepped.connect(self._show_current)
         files.open_wanted.connect(self.open_selected)
         files.listed.connect(self._start)
@@ -76,6 +77,8 @@ class Browsing(QObject):
         if (entry := self._files.grid.current_entry) is None:
             return
         self._opening.cancel()
+        picture_wanted()
+        self._watch.start()
         if entry in self.ready:
             self._show(entry, self.ready[entry])
         else:
@@ -92,12 +95,19 @@ class Browsing(QObject):
         self._tabs.show_preview(opened, carried and _inherited(opened, carried))
         wanted = [other for other in neighbours if other not in self.ready and not is_link(Path(other.path))]
 
-        def read_ahead() -> Iterator[tuple[Entry, Opened]]:
-            # The product in front is drawn first, with the cores to itself.
-            sleep(_HEAD_START_SECONDS)
-            return ((other, _prepared(other, carried)) for other in wanted)
+        self._reading_ahead.run(
+            lambda: ((other, _prepared(other, carried)) for other in wanted),
+            lambda made: self.ready.update([made]),
+        )
 
-        self._reading_ahead.run(read_ahead, lambda made: self.ready.update([made]))
+    def _look_for_picture(self) -> None:
+        tab = self._tabs.current
+        is_making = isinstance(tab, ProductTab) and (
+            tab.document.is_busy or (tab.view and not tab.view.is_drawn)
+        )
+        if not (self._opening.is_busy or is_making):
+            self._watch.stop()
+            picture_drawn()
 
     def selected_paths(self) -> list[Path]:
         return [Path(entry.path) for entry in self._files.grid.selected_entries()]

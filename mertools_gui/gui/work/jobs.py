@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import count
+from threading import Event
 from time import monotonic
 from typing import Any
 
@@ -14,11 +15,16 @@ from shiboken6 import isValid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.progress import Cancelled, Progress, checkpoint
-from mertools_gui.gui.work.courtesy import gui_thread_busy, lower_priority, wait_for_gui_thread
+from mertools_gui.gui.work.courtesy import (
+    gui_thread_busy,
+    lower_priority,
+    wait_for_gui_thread,
+    wait_for_picture,
+)
 
 # Each lane has its own threads, so that a long export or scan never holds up a redraw.
 _LANES = {"view": 4, "frame tiles": CORES, "map tiles": CORES, "open": 1, "long": 3, "spare": 1}
-_PATIENT_LANES = ("map tiles", "long", "spare")
+_GIVING_WAY = {"map tiles": wait_for_gui_thread, "long": wait_for_picture, "spare": wait_for_picture}
 _WORTH_FINISHING_SECONDS = 0.2
 
 Work = Callable[[], Any]
@@ -73,14 +79,25 @@ class Jobs(QObject):
         lane: str = "view",
     ) -> Job:
         job = Job(owner, work, done, failed, title)
-        job.give_way = wait_for_gui_thread if lane in _PATIENT_LANES else None
+        job.give_way = _GIVING_WAY.get(lane)
         job.may_use_helpers = not lane.endswith("tiles")
         number, self.last_start = next(self._numbers), job.started
         self._jobs[number], self._mail[number] = job, []
+        self._pool(lane).submit(self._run, number)
+        return job
+
+    def _pool(self, lane: str) -> ThreadPoolExecutor:
         if lane not in self._pools:
             self._pools[lane] = ThreadPoolExecutor(_LANES[lane], f"mertools-{lane}", lower_priority)
-        self._pools[lane].submit(self._run, number)
-        return job
+        return self._pools[lane]
+
+    def start_threads(self) -> None:
+        """Ahead of need: the GUI thread waits for each to start, which is long when the cores are busy."""
+        all_asked = Event()
+        for lane, size in _LANES.items():
+            for _ in range(size):
+                self._pool(lane).submit(all_asked.wait)
+        all_asked.set()
 
     def cancel_under(self, ancestor: QObject) -> None:
         for job in self._jobs.values():
