@@ -95,6 +95,23 @@ def test_matching_and_blending_change_the_picture_and_no_measurement(frames):
     assert (np.isnan(shown.data) == np.isnan(plain.data)).all()
 
 
+def test_glare_that_fades_down_one_frame_is_matched_at_its_seam(tmp_path):
+    glare = np.exp(np.linspace(0.2, -0.2, 300))[:, None]
+    paths = [
+        write_frame(
+            tmp_path,
+            f"2N13532400{at}EDN2800P0706L0X1",
+            np.full((300, 300), 2000) * glare**at,
+            aimed_camera(28 * at, 0, 2e-3, (300, 300)),
+            1000,
+        )
+        for at in range(2)
+    ]
+    shown = calibrate(mosaic(paths, refine=False), ["display"]).image
+    first, second = (PanoramaImage(shown.layout, 1, shown.meaning, shown.finish, {at}) for at in range(2))
+    assert np.nanmax(np.abs(first.read() / second.read() - 1)) < 0.01
+
+
 def test_frames_from_elsewhere_and_other_files_are_left_out_with_notes(frames, samples, tmp_path):
     (moved := tmp_path / frames[2].name).write_bytes(frames[2].read_bytes().replace(b"(28, 0,", b"(28, 1,"))
     panorama = mosaic([moved, *frames[:2], samples["apxs"]], refine=False)

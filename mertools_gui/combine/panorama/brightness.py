@@ -12,7 +12,7 @@ from mertools_gui.combine.panorama.overlaps import overlaps_of
 from mertools_gui.model.values import Array
 
 # How firmly each term is held to zero, against one point of an overlap.
-_HOLDS = np.array([1e-3, 20.0, 20.0, 0.2, 0.5])
+_HOLDS = np.array([1e-3, 2.0, 2.0, 0.2, 0.5])
 _OWN_TERMS = 3  # the rest belong to the camera
 _POINTS, _ROUNDS, _USUAL_MISFIT = 200, 4, 0.03
 
