@@ -50,11 +50,12 @@ def _describe(display: Display, bands: list[Statistics]) -> str:
         parts.append(f"{_percent(display.partial_share)} lack a colour, and are drawn bluish grey")
     if display.saturated_share:
         parts.append(f"{_percent(display.saturated_share)} saturated")
-    parts += [f"{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    basis = "" if display.is_complete else "from a sample: "
+    parts += [f"{basis}{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
     if left_out:
         parts.append(
             f"{left_out:,} special or missing left out"
             if display.is_complete
             else f"{left_out / (left_out + sum(counts)):.1%} left out"
         )
-    return "   ".join(parts + ["(from a sample)"] * (not display.is_complete))
+    return "   ".join(parts)

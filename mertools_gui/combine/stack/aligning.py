@@ -155,5 +155,5 @@ def _moved(
     )
     values = reduced_to(planes.astype(np.float32, copy=False), down, across, ratio)
     middle = np.array([1, *np.divide(own.values.shape, 2)]) @ terms
-    remark = "not aligned" if drift is None else "moved {:+.2f}, {:+.2f} pixels".format(*-middle + 0)
+    remark = "not aligned" if drift is None else "moved {:+z.2f}, {:+z.2f} pixels".format(*-middle)
     return Placed(values[0], values[1] > 0 if len(values) > 1 else None, remark)

@@ -15,7 +15,7 @@ from mertools_gui.gui.widgets.controls import column, configured
 from mertools_gui.model.product import Product
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 600
-_MOST_OPEN_NOTES = 4
+_MOST_OPEN_NOTES, _MOST_FILES = 4, 20
 _DELAY_MS = 70
 
 
@@ -39,21 +39,22 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
         words = "Fold the notes" if shows_all_notes else f"Show {counted(len(folded), 'note')} {what}"
         parts.append(f'<div><a href="notes" style="color:{own.accent}">{words}</a></div>')
     parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
-    sections = {
-        **summary.sections,
-        "Files": {
-            "Folder": written(product.path.parent),
-            "Names": ", ".join(file.name for file in product.files),
-        },
-    }
-    for section, facts in sections.items():
-        parts.append(f'<tr><td colspan="2" style="padding-top:10px"><b>{_text(section)}</b></td></tr>')
-        rows = list(facts.items())[:_MOST_ROWS]
+    for section, facts in summary.sections.items():
+        parts.append(_heading(section))
         parts += [
             f'<tr><td width="38%" style="color:{own.muted}">{_text(name)}</td><td>{_text(value)}</td></tr>'
-            for name, value in rows
+            for name, value in list(facts.items())[:_MOST_ROWS]
         ]
-    return "".join(parts) + "</table>"
+    # Across both columns, since a product's name is too long for one.
+    folder = f'<span style="color:{own.muted}">In {_text(written(product.path.parent))}</span>'
+    names = [_text(file.name) for file in product.files[:_MOST_FILES]]
+    names += [f"and {more:,} more"] if (more := len(product.files) - _MOST_FILES) > 0 else []
+    files = f'<tr><td colspan="2">{"<br>".join([*names, folder])}</td></tr>'
+    return "".join([*parts, _heading("Files"), files, "</table>"])
+
+
+def _heading(section: str) -> str:
+    return f'<tr><td colspan="2" style="padding-top:10px"><b>{_text(section)}</b></td></tr>'
 
 
 class SummaryPanel(Panel):

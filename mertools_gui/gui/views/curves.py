@@ -35,7 +35,7 @@ def side_ticks(low: float, high: float, most: int, is_log: bool) -> list[float]:
 def tick_text(value: float, is_log: bool = False) -> str:
     """Large numbers keep all their digits, in which alone they may differ."""
     if is_log:
-        return f"{10 ** min(value, 300):.6g}"
+        return f"{10 ** min(value, 300):.5g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
     return f"{value:.13g}" if 1e6 <= abs(value) < 1e12 else f"{value:.7g}".replace("e-0", "e-")
 
 

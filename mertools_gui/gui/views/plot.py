@@ -102,6 +102,7 @@ class Plot(QWidget):
         self.surface.decorations.append(self._paint_titles)
         for side in ("top", "bottom"):
             self._axes[side].setHeight(self.fontMetrics().height() + 4)
+            self._axes[side].setStyle(hideOverlappingLabels=12)  # a label may reach into the margin
         self._axes["top"].reciprocal = True
         self._axes["top"].hide()
         self._fit_side()

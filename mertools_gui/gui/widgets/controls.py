@@ -1,12 +1,13 @@
 """Small widgets. Text from files goes through these, so that Qt never takes it for markup."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QFont, QFontDatabase, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -23,6 +24,8 @@ from PySide6.QtWidgets import (
 
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.icons import icon
+
+_NUMBER = re.compile(r"[-−]?\b\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
 
 Made = TypeVar("Made", bound=QObject)
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -58,6 +61,16 @@ def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: b
     return label
 
 
+def shortened(text: str, metrics: QFontMetrics, room: int) -> str:
+    """With its end cut off to fit, but never within a number, whose start can mislead."""
+    short = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
+    if short == text or not short:
+        return short
+    end = len(short) - 1
+    cut = next((each.start() for each in _NUMBER.finditer(text) if each.start() < end < each.end()), end)
+    return f"{text[:cut].rstrip()}…"
+
+
 class ElidedLabel(QLabel):
     """One line that gives way when there is no room."""
 
@@ -70,7 +83,7 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            text = shortened(self.text(), self.fontMetrics(), self.width())
             painter.drawText(self.rect(), self.alignment(), text)
 
 

@@ -147,7 +147,7 @@ class CalibrationPanel(Panel):
         self.done.setText(f"Already done: {', '.join(done)}.")
         self.done.setVisible(bool(done))
         self.unavailable.setText(
-            "\n".join(f"No {', '.join(titles)}: {why}." for why, titles in others.items())
+            "\n".join(f"{', '.join(titles)} cannot apply: {why}." for why, titles in others.items())
         )
         self.unavailable.setVisible(bool(others))
 

@@ -18,7 +18,7 @@ from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
 from mertools_gui.gui.documents.relay import KeptSpectra
 from mertools_gui.gui.views.curves import by_eye
 from mertools_gui.gui.views.plot import Plot
-from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, PlotScene
+from mertools_gui.gui.views.scene import MUTED, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import button, check_box, column, configured, holder, quietly, row
 from mertools_gui.gui.widgets.dialogs import ask_for_files
@@ -48,7 +48,7 @@ class Scale:
 
 
 def _as_drawn(curve: Curve, eyes: tuple[str, ...]) -> list[Curve]:
-    return by_eye(curve, eyes) if eyes and curve.style == "solid" and curve.colour != TEXT else [curve]
+    return by_eye(curve, eyes) if eyes and curve.style == "solid" else [curve]
 
 
 class CubeSpectra(QWidget):
@@ -68,6 +68,7 @@ class CubeSpectra(QWidget):
         self._cursor: Curve | None = None
         self._archived: Array | None = None
         self._other: Curve | None = None
+        self._passing: set[int] = set()  # the ids of the curves that follow the cursor
         self._loading = Latest(self)
         self._choice = MapChoice()
         self.markers = [pg.InfiniteLine(movable=True) for _ in range(3)]
@@ -189,7 +190,10 @@ class CubeSpectra(QWidget):
                 ]
         alike = [(tab, kept) for tab, kept in self.elsewhere if kept.titles == scale.titles]
         self.others.setVisible(bool(alike))
-        curves = [part for curve in curves for part in _as_drawn(curve, axis.eyes)]
+        passing = [scale.archive, *(curve.name for curve in (self._cursor, self._other) if curve)]
+        drawn = [(curve.name, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
+        self._passing = {id(part) for name, part in drawn if name and name in passing and self.kept}
+        curves = [part for _, part in drawn]
         for number, (tab, kept) in enumerate(alike if self.others.isChecked() and not is_ratio else ()):
             for at, curve in enumerate(kept.curves):
                 named = replace(
@@ -206,9 +210,9 @@ class CubeSpectra(QWidget):
 
     def scenes(self) -> tuple[PlotScene, ...]:
         """Without the cursor's spectrum, where there are pins or regions to show."""
-        passing = [curve.name for curve in (self._cursor, self._other) if curve and self.kept]
-        passing += [self.scale.archive] if self.scale and self.scale.archive and self.kept else []
-        main = self.chart.scene(curves=[curve for curve in self.chart.curves if curve.name not in passing])
+        main = self.chart.scene(
+            curves=[curve for curve in self.chart.curves if id(curve) not in self._passing]
+        )
         if self.residual.isHidden() or self.kept:
             return (main,)
         return main, self.residual.scene(share=0.3, x_range=main.x_range)

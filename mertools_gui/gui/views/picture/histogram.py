@@ -12,7 +12,7 @@ from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.wording import round_ticks
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.gui.widgets.controls import shortened, tip
 
 _HELP = (
     "Drag a limit, or between the two to move both.\nIn the picture, special values stand apart: "
@@ -146,7 +146,7 @@ class Histogram(QWidget):
         painter.drawText(
             top,
             Qt.AlignmentFlag.AlignRight,
-            metrics.elidedText(distribution.text, Qt.TextElideMode.ElideRight, room) if room > 90 else "",
+            shortened(distribution.text, metrics, room) if room > 90 else "",
         )
         for tick in round_ticks(*distribution.span, max(3, self.width() // 110)):
             width = metrics.horizontalAdvance(text := f"{tick:.6g}")

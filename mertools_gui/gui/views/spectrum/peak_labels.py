@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from mertools_gui.gui.views.curves import colour_of
@@ -14,6 +14,7 @@ from mertools_gui.model.steps.result import Mark
 from mertools_gui.model.values import Array
 
 _TIERS, _GAP = 4, 5
+_SHIFTS = (0, -0.7, 0.7, -1.4, 1.4)  # in heights of a label; farther, it would seem another peak's
 
 
 ToScreen = Callable[[Array, Array], tuple[Array, Array]]
@@ -31,29 +32,39 @@ def place_labels(
         width = metrics.horizontalAdvance(mark.label) + 4
         height = metrics.height()
         nearest = int(np.argmin(np.abs(xs - x)))
-        beneath = ys[np.abs(xs - x) <= max(width / 2, abs(xs[nearest] - x))]
         if np.isnan(ys[nearest]):
             continue
-        for tier, shift in product(range(_TIERS), (0, -0.6, 0.6)):
-            box = QRectF(
-                x + (shift - 0.5) * width, np.nanmin(beneath) - _GAP - (tier + 1) * height, width, height
-            )
-            stem = QRectF(
-                QPointF(box.center().x() - 1, box.bottom()), QPointF(box.center().x() + 1, ys[nearest])
-            )
-            others = [
-                rect
-                for _, peak, other in placed
-                for rect in (other, QRectF(QPointF(peak.x() - 1, other.bottom()), peak + QPointF(1, 0)))
-            ]
-            if (
-                area.contains(box)
-                and not any(box.intersects(rect) for rect in others)
-                and not any(stem.intersects(rect) for rect in others[::2])
-            ):
-                placed.append((mark, QPointF(x, ys[nearest]), box))
-                break
+        peak = QPointF(x, ys[nearest])
+        middles = [x + shift * height for shift in _SHIFTS]
+        floors = [np.fmin.reduce(ys[np.abs(xs - at) <= width / 2], initial=ys[nearest]) for at in middles]
+        boxes = (
+            QRectF(middle - width / 2, floor - _GAP - (tier + 1) * height, width, height)
+            for tier, (middle, floor) in product(range(_TIERS), zip(middles, floors, strict=True))
+        )
+        ranked = sorted(boxes, key=lambda box: 2 * abs(box.center().x() - x) - box.bottom())
+        free = (box for box in ranked if area.contains(box) and _is_clear(peak, box, placed))
+        if (box := next(free, None)) is not None:
+            placed.append((mark, peak, box))
     return placed
+
+
+def _stem(peak: QPointF, box: QRectF) -> QLineF:
+    return QLineF(QPointF(box.center().x(), box.bottom()), peak - QPointF(0, 3))
+
+
+def _crosses(stem: QLineF, box: QRectF) -> bool:
+    inner = box.adjusted(1, 1, -1, -1)
+    diagonals = QLineF(inner.topLeft(), inner.bottomRight()), QLineF(inner.topRight(), inner.bottomLeft())
+    return any(stem.intersects(each)[0] == QLineF.IntersectionType.BoundedIntersection for each in diagonals)
+
+
+def _is_clear(peak: QPointF, box: QRectF, placed: list[tuple[Mark, QPointF, QRectF]]) -> bool:
+    stem = _stem(peak, box)
+    return not any(
+        box.intersects(other) or _crosses(stem, other) or _crosses(_stem(its_peak, other), box)
+        for _, its_peak, other in placed
+        if abs(its_peak.x() - peak.x()) < 2 * (box.width() + other.width())
+    )
 
 
 def paint_labels(
@@ -61,6 +72,6 @@ def paint_labels(
 ) -> None:
     for mark, peak, box in placed:
         painter.setPen(colour_of(MUTED, palette))
-        painter.drawLine(QPointF(box.center().x(), box.bottom()), peak - QPointF(0, 3))
+        painter.drawLine(_stem(peak, box))
         painter.setPen(colour_of(TEXT, palette))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.label)
