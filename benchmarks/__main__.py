@@ -9,7 +9,7 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.measuring import SHARED
+from benchmarks.measuring import SHARED, processor_ticks
 from mertools_gui.base.user_folders import cache_folder
 
 NAMES = (
@@ -30,6 +30,7 @@ NAMES = (
     "spectra",
     "folder",
 )
+_NOTABLE_SHARE = 0.03
 _VERDICTS = {True: "yes", False: "**no**", None: "**undecided**"}
 
 
@@ -60,12 +61,17 @@ def main() -> int:
         parser.error("the benchmarks need the shared data, in ../shared")
     arguments.data.mkdir(parents=True, exist_ok=True)
     print("| Measure | MER Tools | Peer | Ratio | Goal | Met |\n|---|---|---|---|---|---|", flush=True)
-    failed = False
+    failed, withheld = False, {}
     for name in arguments.names or NAMES:
         with tempfile.TemporaryDirectory() as home:
             command = [sys.executable, "-m", "benchmarks", name, "--here", "--data", arguments.data]
             environment = os.environ | {"XDG_CACHE_HOME": home, "XDG_CONFIG_HOME": home}
+            before = processor_ticks()
             failed |= subprocess.run(command, env=environment).returncode != 0
+            wanted, stolen = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+            withheld[name] = stolen / max(wanted, 1)
+    if crowded := [f"{name} {share:.0%}" for name, share in withheld.items() if share > _NOTABLE_SHARE]:
+        print(f"\nThe host withheld some of the processor time: {', '.join(crowded)}.")
     return int(failed)
 
 

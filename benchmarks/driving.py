@@ -31,11 +31,15 @@ def pause(time: float) -> None:
 def open_window(width: int = 1920, height: int = 1080) -> Iterator[MainWindow]:
     """Empty and at rest, as a user finds it."""
     window = Application().start([])
+    crashes: list[object] = []
+    jobs().crashed.connect(crashes.append)
     window.resize(width, height)
     pause(2)
     until(lambda: window.is_settled)
     try:
         yield window
+        if crashes:
+            raise RuntimeError(f"the figures are of work that failed: {crashes[0]!r}")
     finally:
         jobs().shut_down()
 

@@ -36,6 +36,12 @@ def megabytes(field: str = "VmHWM") -> float:
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
+def processor_ticks() -> tuple[int, int]:
+    """Those that this machine has wanted since it started, and those of them that its host withheld."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system + stolen, stolen
+
+
 def traced_megabytes(work: Callable[[], object]) -> float:
     """The peak of what Python and numpy allocate for it."""
     tracemalloc.start()
