@@ -35,6 +35,12 @@ def may_use_helpers() -> bool:
     return (current := _current.get()) is None or current[0].may_use_helpers
 
 
+def give_way() -> None:
+    """Like `checkpoint`, where to stop would throw away work that is nearly done."""
+    if (current := _current.get()) and current[0].give_way:
+        current[0].give_way()
+
+
 def checkpoint(fraction: float | None = None) -> None:
     """Stop here if the work was cancelled, and otherwise report how far it has come."""
     if (current := _current.get()) is None:

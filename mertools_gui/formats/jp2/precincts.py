@@ -17,7 +17,7 @@ import numpy as np
 
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.progress import checkpoint
+from mertools_gui.base.progress import checkpoint, give_way
 from mertools_gui.formats.jp2.codestream import (
     COM,
     PLT,
@@ -218,6 +218,7 @@ class PrecinctReader:
             self._damaged.add(precinct)
             self._note("some of its packets cannot be decoded; what depends on them is marked missing")
             return _Part(whole, np.zeros(whole.shape, self._dtype))
+        give_way()
         values = block[0].astype(self._dtype, copy=False)
         if precinct.resolution:
             analyse(values)

@@ -1,5 +1,6 @@
 """The Qt application: its style, and the files that the desktop sends it."""
 
+import os
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -9,6 +10,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from mertools_gui.base.memory import share_heaps
+from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.app.housekeeping import Housekeeping
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import configured
@@ -23,6 +25,9 @@ _SWITCH_SECONDS = 0.0002
 class Application(QApplication):
     def __init__(self) -> None:
         share_heaps()
+        if CORES <= 2:
+            # Qt would share out each large painting, and then wait for a core that our workers have.
+            os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
         super().__init__(sys.argv[:1])
         configured(self, applicationName="MER Tools", desktopFileName="mertools")
         self.setStyle("Fusion")

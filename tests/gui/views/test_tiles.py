@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 from PySide6.QtCore import QPointF
 
@@ -9,7 +7,7 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.values import Meaning
 
 
-class Slow(Image):
+class Counted(Image):
     def __init__(self):
         super().__init__((1, 2048, 2048), np.float32, Meaning())
         self.reads = []
@@ -17,7 +15,6 @@ class Slow(Image):
     has_own_levels = True
 
     def _read(self, request):
-        time.sleep(0.005)
         self.reads.append(request)
         return np.ones((1, *request.window[2:]), np.float32)
 
@@ -26,7 +23,7 @@ def test_values_are_kept_for_the_tiles_in_view_and_no_others(qtbot):
     qtbot.addWidget(canvas := Canvas())
     canvas.resize(300, 300)
     canvas.show()
-    image, layer = Slow(), canvas.layer
+    image, layer = Counted(), canvas.layer
     display = choose_display(image, DisplaySettings())
     canvas.set_size(2048, 2048)
     layer.show(image, display)

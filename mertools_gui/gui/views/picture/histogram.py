@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import Display
@@ -110,10 +110,13 @@ class Histogram(QWidget):
         for band, (edges, counts) in enumerate(distribution.curves):
             colour = QColor(_BAND_COLOURS[band] if len(distribution.curves) == 3 else theme.colours().muted)
             colour.setAlpha(130)
-            tops = plot.bottom() - np.pad((np.sqrt(counts) / tallest).repeat(2), 1) * plot.height()
+            heights = np.rint(np.sqrt(counts) / tallest * plot.height())
+            lefts = np.rint(self.x_of(edges))
+            bars = np.column_stack([lefts[:-1], plot.bottom() - heights, np.diff(lefts), heights])
             painter.setBrush(colour)
-            painter.drawPolygon(
-                QPolygonF(list(map(QPointF, self.x_of(edges).repeat(2).tolist(), tops.tolist())))
+            # Several times quicker than one polygon.
+            painter.drawRects(
+                [QRect(*bar) for bar in bars[(bars[:, 2:] > 0).all(axis=1)].astype(int).tolist()]
             )
 
     def _paint_limits(self, painter: QPainter, plot: QRectF, display: Display) -> None:

@@ -31,11 +31,11 @@ class MapMarks(Overlay):
                 self._preparing.run(
                     lambda: geometry.distance((1, 1), (1, 2)), lambda _: self._adopt(geometry)
                 )
-        self._canvas.update()
 
     def _adopt(self, geometry: MapGeometry | None) -> None:
-        self.geometry = geometry
-        self._canvas.update()
+        if geometry is not self.geometry:
+            self.geometry = geometry
+            self._canvas.update()
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if geometry := self.geometry:

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from functools import partial
 from math import ceil, floor, log2
-from time import monotonic
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QPointF, QRectF, QTimer, Signal
+from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from mertools_gui.analysis.display import Display
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.parallel import CORES
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.gui.views.picture.tile_drawing import Edges, Tile, TilePainter
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.gui.work.jobs import Job, jobs
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
@@ -22,7 +23,6 @@ _CACHE_BYTES, _VALUE_BYTES = 64 * 2**20, 160 * 2**20
 # A level is used until its pixels are about a quarter larger than the screen's.
 _LEVEL_BIAS = 0.3
 _LARGE_IMAGE = 2**23
-_SLOW_READ_SECONDS = 0.003
 _PATIENCE_MS = 120
 _OPAQUE, _WITH_GAPS = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
@@ -36,15 +36,9 @@ class Key(NamedTuple):
         return Key(self.level + by, self.row >> by, self.column >> by)
 
 
-class Tile(NamedTuple):
-    picture: QImage
-    area: QRectF  # in image positions
-    is_smooth: bool
-
-
 @dataclass(frozen=True, eq=False)
 class _Painting:
-    """One image in one display. Values in view that were slow to read are kept, for the next display."""
+    """One image in one display. The values in view are kept, for the next display to reuse."""
 
     image: Image
     display: Display
@@ -56,36 +50,30 @@ class _Painting:
         left = key.column * SIZE
         return Window(top, left, min(SIZE, lines - top), min(SIZE, samples - left))
 
-    def area(self, key: Key) -> QRectF:
+    def area(self, key: Key) -> Edges:
         """A reduced pixel is centred on the first full-resolution pixel that it stands for."""
         window, step = self.window(key), 1 << key.level
-        return QRectF(
-            (window.sample - 0.5) * step,
-            (window.line - 0.5) * step,
-            window.width * step,
-            window.height * step,
-        )
+        left, top = (window.sample - 0.5) * step, (window.line - 0.5) * step
+        return left, top, left + window.width * step, top + window.height * step
 
     def render(self, key: Key, is_in_view: bool) -> Tile:
-        colours = self.display.render(self._pixels(self.image, key, is_in_view), key.level)
+        pixels = self._pixels(self.image, key, is_in_view)
+        checkpoint()
+        colours = self.display.render(pixels, key.level)
         form = _OPAQUE if colours.min() >> 24 else _WITH_GAPS
         colours = colours if colours.flags.c_contiguous else colours.copy()
         picture = QImage(colours.data, colours.shape[1], colours.shape[0], colours.strides[0], form).copy()
-        return Tile(picture, self.area(key), key.level > 0)
+        return Tile(picture, self.area(key), key.level)
 
     def _pixels(self, image: Image, key: Key, is_in_view: bool) -> Pixels:
         bands = self.display.settings.bands
         if isinstance(image, MappedImage):
             return image.map(self._pixels(image.source, key, is_in_view), bands)
         if (pixels := self.values.get((key, bands))) is None:
-            started = monotonic()
             pixels = pixels_to_draw(image, self.window(key), key.level, bands)
-            if is_in_view and monotonic() - started > _SLOW_READ_SECONDS and pixels.stored.flags.writeable:
-                self.values.put(
-                    (key, bands),
-                    pixels,
-                    pixels.stored.nbytes + (0 if pixels.flags is None else pixels.flags.nbytes),
-                )
+            if is_in_view:
+                size = pixels.stored.nbytes + (0 if pixels.flags is None else pixels.flags.nbytes)
+                self.values.put((key, bands), pixels, size)
         return pixels
 
 
@@ -269,15 +257,15 @@ class TileLayer(QObject):
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         if self._painting is None:
             return
-        is_gathering = self._patience.isActive()
+        is_gathering, draw = self._patience.isActive(), TilePainter(painter, viewport).draw
         earlier = sorted(self._last_drawn.items(), key=lambda item: -item[0].level)
         for key in self._visible:
             if tile := None if is_gathering else self._tiles.get(key):
-                _draw(painter, viewport, tile, tile.area)
+                draw(tile, tile.area)
                 continue
             area = self._painting.area(key)
             if key in self._last_drawn:
-                _draw(painter, viewport, self._last_drawn[key], area)
+                draw(self._last_drawn[key], area)
                 continue
             # The nearest coarser tile, and over it whatever finer ones were on the screen a moment ago.
             coarser = next(
@@ -287,21 +275,4 @@ class TileLayer(QObject):
                 tile for other, tile in earlier if coarser is None or other.level < key.level + coarser[0]
             ]
             for stand_in in [coarser[1], *finer] if coarser else finer:
-                _draw(painter, viewport, stand_in, area)
-
-
-def _draw(painter: QPainter, viewport: Viewport, tile: Tile, within: QRectF) -> None:
-    part = tile.area & within & viewport.visible
-    if part.isEmpty():
-        return
-    exact, density = viewport.rect_to_screen(part), viewport.density
-    # Edges on whole device pixels leave no seams between tiles.
-    corners = [
-        QPointF(round(point.x() * density) / density, round(point.y() * density) / density)
-        for point in (exact.topLeft(), exact.bottomRight())
-    ]
-    step = tile.area.width() / tile.picture.width()
-    source = QRectF((part.topLeft() - tile.area.topLeft()) / step, part.size() / step)
-    is_reduced = max(viewport.x_scale, viewport.y_scale) * density < 0.99
-    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, tile.is_smooth or is_reduced)
-    painter.drawImage(QRectF(*corners), tile.picture, source)
+                draw(stand_in, area)

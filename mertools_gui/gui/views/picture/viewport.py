@@ -15,17 +15,17 @@ class Viewport:
     density: float = 1.0  # device pixels to a screen unit
 
     @cached_property
-    def _origin(self) -> tuple[float, float]:
+    def origin(self) -> tuple[float, float]:
         """Where image position (0, 0) lies on the screen. Plain floats are far quicker than Qt's points."""
         middle = self.screen.center()
         return middle.x() - self.centre.x() * self.x_scale, middle.y() - self.centre.y() * self.y_scale
 
     def to_screen(self, x: float, y: float) -> QPointF:
-        return QPointF(self._origin[0] + x * self.x_scale, self._origin[1] + y * self.y_scale)
+        return QPointF(self.origin[0] + x * self.x_scale, self.origin[1] + y * self.y_scale)
 
     def to_image(self, point: QPointF) -> QPointF:
         return QPointF(
-            (point.x() - self._origin[0]) / self.x_scale, (point.y() - self._origin[1]) / self.y_scale
+            (point.x() - self.origin[0]) / self.x_scale, (point.y() - self.origin[1]) / self.y_scale
         )
 
     def rect_to_screen(self, rect: QRectF) -> QRectF:
