@@ -11,8 +11,8 @@ from time import perf_counter
 from typing import NamedTuple
 
 from benchmarks import inputs
-from benchmarks.deciding import FEWEST, never_over, surely_within
-from benchmarks.measuring import Figure, at_most, duration, megabytes, within
+from benchmarks.deciding import FEWEST, never_over, surely_in_ratio, surely_within
+from benchmarks.measuring import Figure, megabytes, within
 from mertools_gui.combine.kinds import PANORAMA
 from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
 
@@ -82,17 +82,17 @@ def run(data: Path) -> Iterator[Figure]:
     real = sorted(inputs.flight("mer_navcam_panorama_p0706").glob("1N*"))
     yield surely_within("Panorama: five frames, first drawn", lambda: _apart(real).first, 0.5, 20)
     paths = _mastcam_frames(data, 300)
-    few, many = _apart(paths[:30]), _apart(paths, pans=True)
+    many = _apart(paths, pans=True)
     what = "Panorama of 300 raw Mastcam frames"
     yield within(f"{what}: begins to draw", many.first, 1)
     yield never_over(f"{what}: longest GUI stall in 90 s of panning and zooming", many.stalls, 0.05)
     yield Figure(
         f"{what}: peak memory", f"{many.megabytes:.0f} MB", "", "", "< 1000 MB", many.megabytes < 1000
     )
-    yield at_most(
+    yield surely_in_ratio(
         "Panorama of 30 of them: refined and drawn",
-        duration(few.finished),
-        f"all 300 {duration(many.finished)}",
-        few.finished / many.finished,
+        lambda: (_apart(paths[:30]).finished, _apart(paths).finished),
+        "all 300",
         0.15,
+        15,
     )
