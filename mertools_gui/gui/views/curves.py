@@ -35,7 +35,10 @@ def side_ticks(low: float, high: float, most: int, is_log: bool) -> list[float]:
 def tick_text(value: float, is_log: bool = False) -> str:
     """Large numbers keep all their digits, in which alone they may differ."""
     if is_log:
-        return f"{10 ** min(value, 300):.5g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+        number = float(f"{10 ** min(value, 300):.6g}")
+        if 1e-4 <= number < 1e5:
+            return f"{number:.6g}"
+        return np.format_float_scientific(number, trim="-", exp_digits=1).replace("+", "")
     return f"{value:.13g}" if 1e6 <= abs(value) < 1e12 else f"{value:.7g}".replace("e-0", "e-")
 
 

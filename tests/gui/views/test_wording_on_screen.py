@@ -33,6 +33,11 @@ def test_a_logarithmic_axis_writes_its_numbers_one_way():
     assert [tick_text(power, True) for power in (-5, 2, 5, 6)] == ["1e-5", "100", "1e5", "1e6"]
 
 
+def test_close_ticks_of_a_logarithmic_axis_keep_six_digits():
+    numbers = (123452, 123454, 1.00002)
+    assert [tick_text(np.log10(each), True) for each in numbers] == ["1.23452e5", "1.23454e5", "1.00002"]
+
+
 def test_no_peaks_line_runs_through_anothers_name(qapp):
     x, peaks = np.arange(400.0), {"Na": (42, 70), "Mg": (53, 105), "Al": (66, 110), "Si": (80, 135)}
     y = 50 + sum((top - 50) * np.exp(-(((x - at) / 4) ** 2)) for at, top in peaks.values())
