@@ -41,5 +41,11 @@ def shifts_between(first: Array, second: Array) -> Array:
     return np.where((peak > _LEAST_LIKENESS)[:, None], shifts, np.nan)
 
 
+def shifts_on_grid(first: Array, second: Array, tops: Array, lefts: Array, size: int) -> Array:
+    """The same for two pictures' square patches at these corners, in reading order."""
+    windows = (np.lib.stride_tricks.sliding_window_view(each, (size, size)) for each in (first, second))
+    return shifts_between(*(each[np.ix_(tops, lefts)].reshape(-1, size, size) for each in windows))
+
+
 def _summit(before: Array, peak: Array, after: Array) -> Array:
     return 0.5 * (before - after) / (before - 2 * peak + after)

@@ -1,5 +1,7 @@
 """Least squares with no negative weight, for many right-hand sides at once."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mertools_gui.model.values import Array
@@ -33,6 +35,14 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
     return weights
 
 
+def alike_in_count(is_kept: Array) -> Iterator[tuple[Array, Array]]:
+    """The rows that keep equally many columns, which can be solved together, with those columns."""
+    counts = is_kept.sum(axis=1)
+    for count in np.unique(counts[counts > 0]):
+        rows = np.flatnonzero(counts == count)
+        yield rows, np.nonzero(is_kept[rows])[1].reshape(-1, count)
+
+
 def _likely_positive(normal: Array, sums: Array) -> Array:
     """By the alternating direction method of multipliers, which needs only products of matrices."""
     penalty = np.exp(np.log(np.linalg.eigvalsh(normal)).mean())
@@ -54,14 +64,11 @@ def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Ar
     """Solves for the kept weights, and swaps those that break the conditions. Also gives the rows left."""
     weights, rows = np.zeros(sums.shape), np.arange(len(sums))
     for _ in range(_EXCHANGES):
-        own, counts = np.zeros(is_kept.shape), is_kept.sum(axis=1)
-        for count in np.unique(counts[counts > 0]):
-            alike = np.flatnonzero(counts == count)[:, None]
-            kept = np.nonzero(is_kept[alike[:, 0]])[1].reshape(-1, count)
-            known = sums[rows[alike], kept]
-            own[alike, kept] = np.linalg.solve(normal[kept[:, :, None], kept[:, None]], known[..., None])[
-                ..., 0
-            ]
+        own = np.zeros(is_kept.shape)
+        for alike, kept in alike_in_count(is_kept):
+            known = sums[rows[alike, None], kept]
+            solved = np.linalg.solve(normal[kept[:, :, None], kept[:, None]], known[..., None])
+            own[alike[:, None], kept] = solved[..., 0]
         weights[rows] = own
         is_wrong = np.where(is_kept, own <= 0, own @ normal < sums[rows])
         is_open = is_wrong.any(axis=1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.non_negative import solve_non_negative
+from mertools_gui.analysis.non_negative import alike_in_count, solve_non_negative
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
@@ -60,9 +60,10 @@ class Mixture:
     def _fit(self, spectra: Array, used: Array) -> tuple[Array, Array, Array]:
         members = self._beyond_free(used)
         basis, small = np.linalg.qr(members)
-        rest = spectra - (spectra @ np.linalg.pinv(self.free[used]).T) @ self.free[used].T
+        to_free = np.linalg.pinv(self.free[used]).T
+        rest = spectra - (spectra @ to_free) @ self.free[used].T
         weights = solve_non_negative(small, rest @ basis)
-        free = (spectra - weights @ self.members[used].T) @ np.linalg.pinv(self.free[used]).T
+        free = (spectra - weights @ self.members[used].T) @ to_free
         kept, total = (weights > 0).sum(axis=1), weights.sum(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
             variance = ((rest - weights @ members.T) ** 2).sum(axis=1) / (used.sum() - kept - free.shape[1])
@@ -73,10 +74,8 @@ class Mixture:
     def _spreads(self, normal: Array, weights: Array, shares: Array) -> Array:
         """Each share's variance, for a residual variance and a total weight of 1."""
         normal = normal + _RIDGE * np.trace(normal) * np.eye(len(normal))
-        spreads, counts = np.full(shares.shape, np.nan), (weights > 0).sum(axis=1)
-        for count in np.unique(counts[counts > 0]):
-            rows = counts == count
-            kept = np.nonzero(weights[rows])[1].reshape(-1, count)
+        spreads = np.full(shares.shape, np.nan)
+        for rows, kept in alike_in_count(weights > 0):
             covariance = np.linalg.inv(normal[kept[:, :, None], kept[:, None]])
             slopes = self.sums.T[kept] - shares[rows][:, None]
             spread = ((covariance @ slopes) * slopes).sum(axis=1)

@@ -91,7 +91,7 @@ def _suffix(name: str) -> str:
     return name.rpartition(".")[2].lower()
 
 
-def _stem(name: str) -> str:
+def stem_of(name: str) -> str:
     return (without_compression(name).rpartition(".")[0] or name).lower()
 
 
@@ -136,7 +136,7 @@ class _FolderScan:
     def _entries(self) -> Iterator[Entry]:
         has_labels = any(name.endswith(".lbl") for name in self._spelled)
         waiting = []
-        for _, group in groupby(sorted(self._files, key=_stem), key=_stem):
+        for _, group in groupby(sorted(self._files, key=stem_of), key=stem_of):
             checkpoint()
             names = sorted(group, key=lambda name: (_suffix(name) != "lbl", _suffix(name) == "xml", name))
             for name in names:

@@ -5,17 +5,12 @@ from itertools import groupby
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.links.address import given_by_user
 from mertools_gui.catalog.describe import fields_from_name
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.scan import NOT_PRODUCTS
+from mertools_gui.catalog.scan import NOT_PRODUCTS, stem_of
 
 MOST_FOLDERS = 200
-
-
-def _stem(name: str) -> str:
-    return (without_compression(name).rpartition(".")[0] or name).lower()
 
 
 class ServerScan:
@@ -37,9 +32,9 @@ class ServerScan:
             folders += [folder / name for name, is_folder in (names or {}).items() if is_folder]
             files = [name for name, is_folder in (names or {}).items() if not is_folder]
             kept = sorted(
-                (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=_stem
+                (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=stem_of
             )
-            for _, group in groupby(kept, _stem):
+            for _, group in groupby(kept, stem_of):
                 own = sorted(
                     group, key=lambda name: (not name.lower().endswith(".lbl"), name.lower().endswith(".xml"))
                 )

@@ -57,15 +57,15 @@ def patches_in(
 def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[list[Patch], Array]:
     """Where one frame outranks all others throughout a cell, they leave it. Also gives those cells."""
     best, second = np.zeros((2, *shape))
-    bounds = []
+    least_depths = []
     for patch in patches:
         corners = _corners(patch.depth)
         highest = np.where(patch.is_reached, corners.max(axis=0) + patch.floor, 0)
-        bounds.append((corners.min(axis=0), highest))
+        least_depths.append(corners.min(axis=0))
         second[patch.cells] = np.maximum(second[patch.cells], np.minimum(best[patch.cells], highest))
         best[patch.cells] = np.maximum(best[patch.cells], highest)
     is_decided, wins = np.zeros(shape, bool), []
-    for patch, (least, _) in zip(patches, bounds, strict=True):
+    for patch, least in zip(patches, least_depths, strict=True):
         rival = second[patch.cells]
         wins.append((least > _WELL_INSIDE) & (least + patch.floor > rival) & (rival > 0))
         is_decided[patch.cells] |= wins[-1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.correlation import shifts_between
+from mertools_gui.analysis.correlation import shifts_on_grid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.combine.stereo.pairing import pair, reduced_to
@@ -71,8 +71,7 @@ def _drift(first: Array, second: Array) -> Array | None:
     if size < 8:
         return None
     tops, lefts = (np.linspace(2, own - size - 2, _PATCHES).astype(int) for own in first.shape)
-    windows = (np.lib.stride_tricks.sliding_window_view(each, (size, size)) for each in (first, second))
-    shifts = shifts_between(*(each[np.ix_(tops, lefts)].reshape(-1, size, size) for each in windows))
+    shifts = shifts_on_grid(first, second, tops, lefts, size)
     middles = np.stack(np.meshgrid(tops, lefts, indexing="ij"), axis=-1).reshape(-1, 2) + (size - 1) / 2
     if (known := np.isfinite(shifts[:, 0])).sum() < _LEAST_PATCHES:
         return None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from mertools_gui.analysis.correlation import shifts_between
+from mertools_gui.analysis.correlation import shifts_on_grid
 from mertools_gui.analysis.resampling import halved, resample
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.progress import checkpoint
@@ -77,13 +77,7 @@ def _surface(first: Array, second: Array) -> Array | float:
     tops, lefts = (
         np.linspace(0, size - _PATCH, min(14, 2 * size // _PATCH)).astype(int) for size in first.shape
     )
-    patches = (
-        np.lib.stride_tricks.sliding_window_view(each, (_PATCH, _PATCH))[np.ix_(tops, lefts)].reshape(
-            -1, _PATCH, _PATCH
-        )
-        for each in (first, second)
-    )
-    down, across = shifts_between(*patches).T
+    down, across = shifts_on_grid(first, second, tops, lefts, _PATCH).T
     middles = [(at + _PATCH / 2) / size - 0.5 for at, size in zip((tops, lefts), first.shape, strict=True)]
     terms = np.kron(np.vander(middles[0], 3, increasing=True), np.vander(middles[1], 3, increasing=True))
     if (used := np.abs(across) < 2).sum() < 6:

@@ -5,7 +5,7 @@ from os import PathLike
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import mesh_over, resample, spread_mesh
+from mertools_gui.analysis.resampling import INSIDE, mesh_over, resample, spread_mesh
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.parallel import map_on_cores
@@ -46,7 +46,7 @@ def stereo(left: str | PathLike[str], right: str | PathLike[str]) -> Product:
         raise ProductError(
             second.product.path, f"is from another rover position than {first.product.path.name}"
         )
-    own, other = map_on_cores(lambda frame: frame.values(0)[: frame.look.bands, 1:-2, 1:-2], frames)
+    own, other = map_on_cores(lambda frame: frame.values(0)[INSIDE][: frame.look.bands], frames)
     greys = own.mean(axis=0), other.mean(axis=0)
     try:
         pairing = pair(*greys, (first.camera, second.camera), first.outlook.ground)

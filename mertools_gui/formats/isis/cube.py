@@ -1,13 +1,14 @@
 """The core of an ISIS cube, with its special pixels and its map projection."""
 
 from dataclasses import replace
+from functools import partial
 from math import cos, hypot, radians, sin
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import read_meaning, size_of
+from mertools_gui.formats.pds3.keywords import read_meaning, required_number, size_of
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.raster import Layout, RasterImage
 from mertools_gui.formats.readers.tiled import TiledImage
@@ -74,10 +75,7 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
 
 
 def map_geometry(mapping: Block) -> MapGeometry:
-    def number(keyword: str) -> float:
-        if (value := mapping.number(keyword)) is None:
-            raise Refusal(f"the label gives no {keyword}")
-        return float(value)
+    number = partial(required_number, mapping)
 
     name = mapping.text("PROJECTIONNAME").upper()
     if name not in _PROJECTIONS or mapping.number("ROTATION"):

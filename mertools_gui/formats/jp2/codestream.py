@@ -35,6 +35,12 @@ class Rectangle(NamedTuple):
     def reduced(self, level: int) -> "Rectangle":
         return Rectangle(*(-(-edge >> level) for edge in self))
 
+    def cells(self, down: int, across: int) -> "Rectangle":
+        """The rows and columns that it touches, of a grid whose cells' sides are these powers of two."""
+        return Rectangle(
+            self.top >> down, self.left >> across, -(-self.bottom >> down), -(-self.right >> across)
+        )
+
     def within(self, other: "Rectangle") -> "Rectangle":
         return Rectangle(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 

@@ -158,12 +158,7 @@ def _bands(area: Rectangle, coding: Coding, resolution: int, row: int, column: i
         )
         part = shifted.reduced(halved).within(precinct)
         if 0 not in part.shape:
-            bands.append(
-                _Band(
-                    -(-part.bottom >> down) - (part.top >> down),
-                    -(-part.right >> across) - (part.left >> across),
-                )
-            )
+            bands.append(_Band(*part.cells(down, across).shape))
     return bands
 
 

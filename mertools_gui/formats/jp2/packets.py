@@ -16,10 +16,7 @@ _PLT_BYTES = 60000
 def precinct_grid(area: Rectangle, coding: Coding, resolution: int) -> Rectangle:
     """The rows and columns of precincts that a tile has at one resolution."""
     own = area.reduced(coding.levels - resolution)
-    height, width = coding.precincts[resolution]
-    if 0 in own.shape:
-        return Rectangle(0, 0, 0, 0)
-    return Rectangle(own.top >> height, own.left >> width, -(-own.bottom >> height), -(-own.right >> width))
+    return Rectangle(0, 0, 0, 0) if 0 in own.shape else own.cells(*coding.precincts[resolution])
 
 
 @dataclass(frozen=True)

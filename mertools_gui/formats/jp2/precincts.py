@@ -160,11 +160,11 @@ class PrecinctReader:
         return self._stream.area.reduced(self._coding.levels - resolution)
 
     def _precincts(self, component: int, resolution: int, area: Rectangle) -> list[_Precinct]:
-        height, width = self._coding.precincts[resolution]
+        top, left, bottom, right = area.cells(*self._coding.precincts[resolution])
         return [
             _Precinct(component, resolution, row, column)
-            for row in range(area.top >> height, -(-area.bottom >> height))
-            for column in range(area.left >> width, -(-area.right >> width))
+            for row in range(top, bottom)
+            for column in range(left, right)
         ]
 
     def _area(self, precinct: _Precinct) -> Rectangle:
@@ -233,13 +233,9 @@ class PrecinctReader:
         wrapper = Wrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
         whole, (down, across) = self._area(precinct), cell_of(self._coding, precinct.resolution)
 
-        def cells(area: Rectangle) -> Rectangle:
-            return Rectangle(
-                area.top >> down, area.left >> across, -(-area.bottom >> down), -(-area.right >> across)
-            )
-
-        every, known = cells(whole), cells(held.area) if held else Rectangle(0, 0, 0, 0)
-        wanted = cells(needed.joined(held.area) if held else needed)
+        every = whole.cells(down, across)
+        known = held.area.cells(down, across) if held else Rectangle(0, 0, 0, 0)
+        wanted = (needed.joined(held.area) if held else needed).cells(down, across)
         is_apart = (held or wanted != every) and prod(every.shape) <= _MOST_CELLS
         blocks = take_apart(packet, self._stream.area, self._coding, precinct[1:]) if is_apart else None
         if blocks is None:

@@ -56,6 +56,12 @@ def size_of(block: Block, name: str, default: int | None = None, least: int = 1,
     return value
 
 
+def required_number(block: Block, keyword: str) -> float:
+    if (value := block.number(keyword)) is None:
+        raise Refusal(f"the label gives no {keyword}")
+    return float(value)
+
+
 def plain_name(keyword: str) -> str:
     """RAW_DATA_NUMBER → Raw data number."""
     return keyword.replace("_", " ").capitalize() if keyword.isupper() else keyword

@@ -6,6 +6,7 @@ from math import cos, radians
 from typing import NamedTuple
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.formats.pds3.keywords import required_number
 from mertools_gui.model.geometry.map import (
     EQUIRECTANGULAR,
     POLAR_STEREOGRAPHIC,
@@ -56,7 +57,7 @@ def read_projection(product: Product) -> None:
 
 def settle(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[str]]:
     """The geometry, and whatever the bounds could not confirm."""
-    offsets = [_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
+    offsets = [required_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
     settled: list[tuple[float, int, MapGeometry, str, str]] = []
     for grid in _grids(block):
         top, left = _edges(block, grid, offsets, lines, samples)
@@ -66,14 +67,8 @@ def settle(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[st
     return checked(geometry), [f"{doubt}." for doubt in dict.fromkeys(doubts) if doubt]
 
 
-def _number(block: Block, keyword: str) -> float:
-    if (value := block.number(keyword)) is None:
-        raise Refusal(f"the label gives no {keyword}")
-    return float(value)
-
-
 def _metres(block: Block, keyword: str) -> float:
-    return _number(block, keyword) * (1 if block.unit(keyword).upper().startswith("M") else 1000)
+    return required_number(block, keyword) * (1 if block.unit(keyword).upper().startswith("M") else 1000)
 
 
 def _east(block: Block, longitude: float) -> float:
@@ -124,7 +119,7 @@ def _edges(
     if any(block.number(name) is None for name in names):
         doubt = "The label has no bounds to settle its map offsets by; they were counted as ISIS does"
         return _Edge(0, offsets[0] + _SHIFTS[0], doubt), _Edge(0, offsets[1] + _SHIFTS[0], doubt)
-    north, south, west, east = (_number(block, name) for name in names)
+    north, south, west, east = (required_number(block, name) for name in names)
     per_degree = radians(grid.equatorial_radius) / grid.scale
     west, width = (
         _east(block, west) - grid.center_longitude,

@@ -1,9 +1,11 @@
 """A product's map geometry, from its label or from its GeoJP2 box."""
 
 import io
+from functools import partial
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.formats.pds3.keywords import required_number
 from mertools_gui.model.geometry.map import (
     EQUIRECTANGULAR,
     POLAR_STEREOGRAPHIC,
@@ -26,10 +28,7 @@ def geometry_from_label(root: Block) -> MapGeometry:
     if block.number("MAP_PROJECTION_ROTATION"):
         raise Refusal("the map is rotated")
 
-    def number(keyword: str) -> float:
-        if (value := block.number(keyword)) is None:
-            raise Refusal(f"the label gives no {keyword}")
-        return float(value)
+    number = partial(required_number, block)
 
     def metres(keyword: str, usual_unit: str) -> float:
         return number(keyword) * (1000 if (block.unit(keyword) or usual_unit).upper().startswith("K") else 1)
