@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from mertools_gui.base.links import address, client, lookup
+from mertools_gui.base.links import client, consent, lookup
 from mertools_gui.instruments.samples import write_samples
 from tests.support import servers
 
@@ -66,7 +66,8 @@ def served(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     monkeypatch.setattr(client, "FIRST_PAUSE_SECONDS", 0.001)
-    monkeypatch.setattr(address, "_given_hosts", set())
+    monkeypatch.setattr(consent, "_given_hosts", set())
+    monkeypatch.setattr(lookup, "_hosts_with_false_head", set())
     client._manager.cache_clear()
     lookup.forget_answers()
     (folder := tmp_path / "served").mkdir()

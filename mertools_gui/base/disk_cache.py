@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 _BLOCK = 4096
+# A full cache is cut down to this share of its capacity.
+KEPT_SHARE = 0.8
 
 
 class DiskCache:
@@ -28,24 +30,21 @@ class DiskCache:
                 self._trim()
 
     def _trim(self) -> None:
+        files = []
         with os.scandir(self.folder) as entries:
-            files = sorted(
-                (status.st_mtime_ns, _room_taken(status), entry.path)
-                for entry in entries
-                for status in [entry.stat()]
-            )
-        size = sum(size for _, size, _ in files)
-        for _, own, path in files if size > self.capacity else ():
-            if size <= 0.8 * self.capacity:
-                break
-            Path(path).unlink(missing_ok=True)
-            size -= own
-        self._room = self.capacity - size
-
-
-def _room_taken(status: os.stat_result) -> int:
-    """The holes in a sparse file take none."""
-    return min(status.st_size, 512 * getattr(status, "st_blocks", status.st_size)) + _BLOCK
+            for entry in entries:
+                with suppress(OSError):  # another process may have just removed it
+                    status = entry.stat()
+                    files.append((status.st_mtime_ns, status.st_size + _BLOCK, entry.path))
+        total = sum(size for _, size, _ in files)
+        if total > self.capacity:
+            for _, size, path in sorted(files):
+                if total <= KEPT_SHARE * self.capacity:
+                    break
+                with suppress(OSError):  # Windows keeps a file that is open
+                    Path(path).unlink(missing_ok=True)
+                    total -= size
+        self._room = self.capacity - total
 
 
 _caches: dict[tuple[Path, int], DiskCache] = {}

@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+from mertools_gui.base.location import Location
+
 
 class ProductError(Exception):
     """A failure caused by a file. The message names the file, the cause and any remedy."""
 
-    def __init__(self, path: Path | str | None, cause: str) -> None:
+    def __init__(self, path: Location | str | None, cause: str) -> None:
         super().__init__(path, cause)
-        self.path = None if path is None else Path(path)
+        self.path = Path(path) if isinstance(path, str) else path
         self.cause = cause
 
     def __str__(self) -> str:
@@ -17,6 +19,10 @@ class ProductError(Exception):
 
 class Refusal(Exception):
     """A reader or step cannot go on. Its caller knows the file, and makes a note or a ProductError."""
+
+
+class MissingFile(Refusal):
+    """A file that a label names is not to be found."""
 
 
 def describe_os_error(error: OSError) -> str:

@@ -14,4 +14,5 @@ ABSENT_BYTES = 128 * 2**20
 # A compressed file may expand to the larger of these two, but never past the third.
 EXPANSION_BYTES, EXPANSION_RATIO, MOST_EXPANDED_BYTES = 256 * 2**20, 200, 8 * 2**30
 LINK_CACHE_BYTES = 4 * 2**30
-UNSIZED_LINK_BYTES = 256 * 2**20
+# A remote file up to this size is fetched whole where its version is in any doubt.
+CHEAP_LINK_BYTES = 64 * 2**20

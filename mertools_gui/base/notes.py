@@ -7,6 +7,10 @@ class Routine(str):
     """A note that only says how a file was read, and bears on no value."""
 
 
+class CutShort(str):
+    """A note that a file ends before the data that its label or header declares."""
+
+
 class Notes(list[str]):
     """A list of sentences, each of which stands once. Reading data can add to it."""
 
@@ -24,6 +28,5 @@ def needs_no_action(note: str) -> bool:
 
 
 def as_sentence(lead: str, note: str) -> str:
-    """It stays routine if it was."""
-    sentence = f"{lead} {note}."
-    return Routine(sentence) if needs_no_action(note) else sentence
+    """Return a note as a sentence that starts with `lead`, and is of the note's own kind."""
+    return type(note)(f"{lead} {note}.")

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
@@ -79,7 +78,7 @@ def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
         values = [skim.value(keyword) if is_pds3 else "" for keyword in keywords]
     if not all(values) and (not is_pds3 or any(name.lower().endswith(".xml") for name in entry.files)):
         with suppress(ProductError):
-            product = open_product(Path(entry.path))
+            product = open_product(entry.location)
             found = (product.look_up(keyword) for keyword in keywords)
             values = [
                 value or (node.plain_value if isinstance(node, Statement) else "")

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from mertools_gui.base.location import Location, parse_location, spells_link
+
 
 class Entry(NamedTuple):
     """Plain strings, since a folder can hold tens of thousands."""
@@ -20,8 +22,18 @@ class Entry(NamedTuple):
     filter: str = ""  # the eye and the number, as in L2
 
     @property
+    def folder_location(self) -> Location:
+        return parse_location(self.folder)
+
+    @property
+    def location(self) -> Location:
+        """Where the file to open lies."""
+        return self.folder_location / self.files[0]
+
+    @property
     def path(self) -> str:
-        return f"{self.folder}/{self.files[0]}"
+        """Its location as text, which for a local file is much quicker to make."""
+        return str(self.location) if spells_link(self.folder) else f"{self.folder}/{self.files[0]}"
 
     @property
     def name(self) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
-from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from mertools_gui.analysis.footprints import footprints_on
 from mertools_gui.analysis.sky import sky_grid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import Scan
@@ -30,17 +29,18 @@ from mertools_gui.model.product import Product
 _SAME_POINTING = 0.2
 
 
-def entry_of(path: Path, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
+def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
     """Its row, and the rows around it: those of the open folder if it is there, else of its own."""
 
     def row_in(entries: Sequence[Entry]) -> Entry | None:
         return next(
-            (each for each in entries if path.name in each.files and Path(each.folder) == path.parent), None
+            (each for each in entries if path.name in each.files and each.folder_location == path.parent),
+            None,
         )
 
     if (own := row_in(listed)) is None:
-        scan = ServerScan(path.parent) if is_link(path) else Scan(path.parent, Store())
-        listed = list(takewhile(lambda entry: Path(entry.folder) == path.parent, scan))
+        scan = ServerScan(path.parent) if isinstance(path, Link) else Scan(path.parent, Store())
+        listed = list(takewhile(lambda entry: entry.folder_location == path.parent, scan))
         own = row_in(listed)
     if own is None:
         raise ProductError(path, "is not listed in its folder, so its companions cannot be found")
@@ -61,7 +61,7 @@ def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
     ]
 
 
-def panorama_around(path: Path, listed: Sequence[Entry]) -> list[Path]:
+def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """The frames of its sequence, eye and filter; or, if it is alone, the longest such run around it."""
     own, entries = entry_of(path, listed)
     runs: dict[object, list[Entry]] = {}
@@ -74,10 +74,10 @@ def panorama_around(path: Path, listed: Sequence[Entry]) -> list[Path]:
         raise ProductError(
             path, "has no other frame of its sequence beside it; choose frames in the Files panel"
         )
-    return [Path(entry.path) for entry in run]
+    return [entry.location for entry in run]
 
 
-def opened(paths: Iterable[Path]) -> Iterator[Product]:
+def opened(paths: Iterable[Location]) -> Iterator[Product]:
     for path in paths:
         checkpoint()
         with suppress(ProductError):
@@ -91,11 +91,11 @@ def angle_between(first: Product, second: Product) -> float:
     return float(np.arccos(np.clip(unit(first.camera.axis) @ unit(second.camera.axis), -1, 1)))
 
 
-def stereo_pair_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
+def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
     own, entries = entry_of(path, listed)
     others = {
-        Path(each.path): each for each in same_sequence(own, entries) if each.filter[:1] != own.filter[:1]
+        each.location: each for each in same_sequence(own, entries) if each.filter[:1] != own.filter[:1]
     }
     product = open_product(path)
     ranked = sorted(
@@ -111,16 +111,16 @@ def stereo_pair_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
     return [path, ranked[0][2]] if own.filter.startswith("L") else [ranked[0][2], path]
 
 
-def filter_sequence_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
+def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """One frame of each filter, from both eyes, of the same sequence and pointing."""
     own, entries = entry_of(path, listed)
     product, run = (
         open_product(path),
         sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
     )
-    image, best = product.objects.get("IMAGE"), dict[str, tuple[tuple[float, int], Path]]()
+    image, best = product.objects.get("IMAGE"), dict[str, tuple[tuple[float, int], Location]]()
     for at, entry in enumerate(run):
-        for other in opened([Path(entry.path)]) if len(entry.filter) > 1 else ():
+        for other in opened([entry.location]) if len(entry.filter) > 1 else ():
             angle, is_own_eye = angle_between(product, other), entry.filter[0] == own.filter[:1]
             width = (
                 min(image.shape[1:]) * product.camera.pixel_angle
@@ -128,7 +128,7 @@ def filter_sequence_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
                 else np.inf
             )
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
-                rank = (round(angle, 2), abs(at - run.index(own))), Path(entry.path)
+                rank = (round(angle, 2), abs(at - run.index(own))), entry.location
                 best[entry.filter] = min(best.get(entry.filter, rank), rank)
     if len(best) < 2:
         raise ProductError(
@@ -138,13 +138,13 @@ def filter_sequence_of(path: Path, listed: Sequence[Entry]) -> list[Path]:
     return [best[name][1] for name in sorted(best)]
 
 
-def apxs_edrs(entries: Iterable[Entry]) -> list[Path]:
-    return [Path(entry.path) for entry in entries if (entry.instrument, entry.type) == ("APXS", "EDR")]
+def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
+    return [entry.location for entry in entries if (entry.instrument, entry.type) == ("APXS", "EDR")]
 
 
 def _named_for(
-    station: Station, instruments: tuple[str, ...], home: Path, listed: Sequence[Entry]
-) -> list[Path]:
+    station: Station, instruments: tuple[str, ...], home: Location, listed: Sequence[Entry]
+) -> list[Location]:
     """MER's names tell the position, so that few labels need be read."""
 
     def is_wanted(name: str) -> bool:
@@ -162,7 +162,7 @@ def _named_for(
     found = [
         *beside,
         *(
-            Path(entry.path)
+            entry.location
             for entry in listed
             if entry.instrument in instruments and is_wanted(entry.files[0])
         ),
@@ -171,24 +171,24 @@ def _named_for(
 
 
 def spectra_around(
-    station: Station, home: Path, listed: Sequence[Entry], known: Sequence[Product]
+    station: Station, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
     """The Mini-TES products of a rover position, those that are open already first."""
     products = [*known, *opened(_named_for(station, ("Mini-TES",), home, listed))]
-    found: dict[Path, Product] = {}
+    found: dict[Location, Product] = {}
     for product in products:
         if isinstance(product, HasBeams) and (beams := product.beams()) and beams.station.is_same(station):
             found.setdefault(product.path, product)
     return list(found.values())
 
 
-def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Path]:
+def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
     """The frames of one sequence, eye and filter that show most of its footprints."""
     cube = spectra.objects[spectra.primary] if spectra.primary else None
     if not (isinstance(spectra, HasBeams) and isinstance(cube, Cube) and (beams := spectra.beams())):
         raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
     grid = sky_grid(cube.planes, dwells_apart=False)
-    runs: dict[tuple[int, str, str, int, str], dict[Path, set[int]]] = {}
+    runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
     for product in opened(_named_for(beams.station, ("Navcam", "Pancam"), spectra.path.parent, listed)):
         image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
         if (

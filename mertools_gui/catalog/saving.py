@@ -1,29 +1,91 @@
 """Saving a copy of a product that lies on a server."""
 
-from pathlib import Path
+import os
+import re
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+from urllib.parse import quote
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import zip_holding
+from mertools_gui.base.files.download import download
 from mertools_gui.base.files.folders import is_file
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.links.remote_file import remote_file
+from mertools_gui.base.links.whole_file import TooLargeToCache
+from mertools_gui.base.location import Link, LocationLike
+from mertools_gui.base.notes import CutShort
 from mertools_gui.base.progress import stage
 from mertools_gui.formats.companions import labels_named_like
+from mertools_gui.instruments.opening import open_product, place_to_open
+from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
+_FORBIDDEN_ON_WINDOWS = re.compile(r'[<>"|?*\x01-\x1f]')
 
-def save_copy(product: Product, folder: Path) -> list[tuple[Path, bool]]:
-    """Each of its files, and whether it was fetched now. Format files go beside the label."""
-    from mertools_gui.base.links.download import download
 
-    links = [file for file in product.files if is_link(file) and not zip_holding(file.parent)]
+class SavedFile(NamedTuple):
+    path: Path
+    is_new: bool  # false if the same bytes were there already
+
+
+def download_product(given: LocationLike, folder: Path) -> list[SavedFile]:
+    """Open the product at a link, and save its files in a folder."""
+    try:
+        product = open_product(given)
+    except TooLargeToCache as error:
+        # It cannot be opened where it lies, which is the very reason to download it.
+        files = dict.fromkeys([place_to_open(given), error.path])
+        links = [file for file in files if isinstance(file, Link)]
+        return _save(links, links[0].parent, folder)
+    return save_copy(product, folder)
+
+
+def save_copy(product: Product, folder: Path) -> list[SavedFile]:
+    """Save each of a product's files, with its format files beside its label.
+
+    If the server lacks a file that the label names, the others are saved and a ProductError names it.
+    """
+    links = [file for file in product.files if isinstance(file, Link) and not zip_holding(file.parent)]
     if not links:
         raise ProductError(product.path, "is not on a server, so there is nothing to download")
-    home = (zip_holding(product.path) or product.path).parent
-    links = list(dict.fromkeys([*links, *filter(is_file, labels_named_like(links[0], (".xml",)))]))
+    missing = "; ".join(dict.fromkeys(product.missing_files))
+    if missing and not product.locations and len(links) == 1:
+        raise ProductError(product.path, f"was not saved, because {missing}")
+    _refuse_cut_transfer(product, links)
+    pds4_labels = (label for label in labels_named_like(links[0], (".xml",)) if is_file(label))
+    links += [label for label in pds4_labels if isinstance(label, Link) and label not in links]
+    saved = _save(links, links[0].parent, folder)
+    if missing:
+        raise ProductError(product.path, f"was saved in {folder}, but is not whole, because {missing}")
+    return saved
+
+
+def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:
+    """Where a server does not mark a file's end, only the label can tell that a transfer stopped early."""
+    unmarked = [link for link in links if not remote_file(link).has_declared_end]
+    if not unmarked:
+        return
+    for data in product.objects.values():
+        # An encoded image finds out only as it is decoded.
+        if isinstance(data, Image):
+            data.read((data.shape[1] - 1, 0, 1, data.shape[2]), frame=data.frames - 1)
+    signs: list[str] = [note for note in product.notes if isinstance(note, CutShort)]
+    signs += [reason for name, reason in product.objects.unreadable.items() if name in product.locations]
+    if signs:
+        cause = f"was not saved, because the server declares no length and it seems cut: {signs[0]}"
+        raise ProductError(unmarked[-1], cause)
+
+
+def _save(links: list[Link], home: Link, folder: Path) -> list[SavedFile]:
     saved = []
     # The label comes last, so that a product never looks whole before it is.
     for done, link in enumerate(reversed(links)):
-        target = folder / (link.relative_to(home) if link.is_relative_to(home) else link.name)
+        route = link.relative_to(home) if link.is_relative_to(home) else PurePosixPath(link.name)
+        target = folder.joinpath(*map(_local_name, route.parts))
         with stage(done, len(links)):
-            saved.append((target, download(link, target)))
+            saved.append(SavedFile(target, download(link, target)))
     return saved[::-1]
+
+
+def _local_name(name: str) -> str:
+    return _FORBIDDEN_ON_WINDOWS.sub(lambda match: quote(match[0]), name) if os.name == "nt" else name

@@ -11,6 +11,7 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.archives import without_compression
+from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
 from mertools_gui.catalog.entry import Entry
@@ -194,7 +195,7 @@ class _FolderScan:
         found = [self._spelled.get(base_name(wanted).lower()) for wanted in named]
         if not all(found) or "(" in name:
             paths = (find_data_file(Path(self._folder, name), wanted) for wanted in named)
-            firsts = (path.relative_to(self._folder).parts[0] if path else "" for path in paths)
+            firsts = (route_from(Path(self._folder), path).parts[0] if path else "" for path in paths)
             found = [self._spelled.get(first.lower()) for first in firsts]
         files = [name, *(file for file in found if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(found)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import given_by_user
+from mertools_gui.base.links.consent import given_by_user
+from mertools_gui.base.location import Link
 from mertools_gui.catalog.describe import fields_from_name
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import NOT_PRODUCTS, stem_of
@@ -14,11 +14,12 @@ MOST_FOLDERS = 200
 
 
 class ServerScan:
-    def __init__(self, folder: Path) -> None:
-        self.folder = given_by_user(folder)
+    def __init__(self, folder: Link | str) -> None:
+        self.folder = folder if isinstance(folder, Link) else Link.parse(folder)
+        given_by_user(self.folder)
 
     def __iter__(self) -> Iterator[Entry]:
-        from mertools_gui.base.links.lookup import listing_of
+        from mertools_gui.base.links.listing import listing_of
 
         folders = [self.folder]
         for listed, folder in enumerate(folders):

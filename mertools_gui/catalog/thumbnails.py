@@ -1,14 +1,13 @@
 """A small picture of a product as the window would first show it; for a spectrum, a little plot."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.analysis.display import to_rgba
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.export.picture_file import encode_png
@@ -32,7 +31,7 @@ def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
     key = f"thumbnail {entry.path} {entry.stamp}"
     if store and (kept := store.read(key)) is not None:
         return kept
-    if is_link(Path(entry.path)):
+    if isinstance(entry.location, Link):
         return _remote_thumbnail(entry)
     data = _first_view(entry)
     if store:
@@ -41,13 +40,13 @@ def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
 
 
 def _first_view(entry: Entry) -> bytes:
-    pipeline = Pipeline(open_product(Path(entry.path)))
+    pipeline = Pipeline(open_product(entry.location))
     result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
     return thumbnail_of(Subject(pipeline.product, pipeline.name, result))
 
 
 def _remote_thumbnail(entry: Entry) -> bytes:
-    from mertools_gui.base.links.remote_file import TooCostly, fetching_at_most
+    from mertools_gui.base.links.budget import TooCostly, fetching_at_most
 
     with suppress(TooCostly), fetching_at_most(_MOST_FETCHED):
         return _first_view(entry)

@@ -13,6 +13,7 @@ from mertools_gui.analysis.regions import Region
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.location import Location, parse_location
 from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
@@ -28,13 +29,13 @@ class ViewState:
     regions: tuple[Region, ...] = ()
     map: MapChoice = field(default_factory=MapChoice)
     pins: tuple[tuple[int, int], ...] = ()
-    references: tuple[Path, ...] = ()
+    references: tuple[Location, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # the state of the view's own controls
 
 
 @dataclass(frozen=True)
 class TabState:
-    files: tuple[Path, ...]
+    files: tuple[Location, ...]
     object: str = ""
     frame: int = 0
     shows_stored: bool = False
@@ -48,7 +49,7 @@ class Workspace:
     tabs: tuple[TabState, ...] = ()
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
-    folder: Path | None = None
+    folder: Location | None = None
     listing: Arrangement | None = None  # how the folder's products are filtered, sorted and grouped
     order: tuple[int, ...] = ()  # of the tabs and then the comparisons, from left to right
 
@@ -64,7 +65,7 @@ class Workspace:
                 tuple(_tab(tab) for tab in content["tabs"]),
                 tuple((int(a), int(b), str(mode)) for a, b, mode in content.get("comparisons", ())),
                 int(content.get("current", 0)),
-                None if content.get("folder") is None else Path(content["folder"]),
+                None if content.get("folder") is None else parse_location(content["folder"]),
                 _listing(content["listing"]) if content.get("listing") else None,
                 tuple(map(int, content.get("order", ()))),
             )
@@ -91,7 +92,7 @@ def _listing(how: dict[str, Any]) -> Arrangement:
 
 
 def _tab(tab: dict[str, Any]) -> TabState:
-    first, *others = map(Path, tab["files"])
+    first, *others = map(parse_location, tab["files"])
     steps = {
         str(name): tuple(
             StepState(str(step["name"]), bool(step["is_on"]), dict(step["parameters"])) for step in states
@@ -133,7 +134,7 @@ def _view(view: dict[str, Any]) -> ViewState:
             str(choice.get("preset", "")),
         ),
         tuple((int(line), int(sample)) for line, sample in view["pins"]),
-        tuple(map(Path, view["references"])),
+        tuple(map(parse_location, view["references"])),
         {
             name: layout_named(str(value)) if name == "layout" else value
             for name, value in view["options"].items()

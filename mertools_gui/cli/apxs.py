@@ -4,7 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from mertools_gui.base.files.folders import is_folder
-from mertools_gui.base.links.address import given_by_user, is_link
+from mertools_gui.base.links.consent import given_by_user
+from mertools_gui.base.location import Link
 from mertools_gui.catalog.observations import apxs_edrs
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.catalog.server_scan import ServerScan
@@ -17,5 +18,9 @@ def run(arguments: Namespace) -> int:
     format_for(arguments.out)
     paths: list[Path] = []
     for path in map(given_by_user, arguments.paths):
-        paths += apxs_edrs(ServerScan(path) if is_link(path) else Scan(path)) if is_folder(path) else [path]
+        paths += (
+            apxs_edrs(ServerScan(path) if isinstance(path, Link) else Scan(path))
+            if is_folder(path)
+            else [path]
+        )
     return export_product(fit_apxs(paths), chosen_recipe(arguments), arguments)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import given_by_user, is_link
+from mertools_gui.base.links.consent import given_by_user
+from mertools_gui.base.location import Link
 from mertools_gui.catalog.batch.contact_sheet import Listed, write_contact_sheet, write_index
 from mertools_gui.catalog.batch.running import plan, run_batch, tally
 from mertools_gui.catalog.batch.task import Order
@@ -21,7 +22,7 @@ _BAR = 30
 
 def run(arguments: Namespace) -> int:
     folder, out = given_by_user(arguments.folder), arguments.out_folder.resolve()
-    folder = folder if is_link(folder) else folder.resolve()
+    folder = folder if isinstance(folder, Link) else folder.resolve()
     if folder.is_relative_to(out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
     for name, is_wanted in (("index.csv", arguments.index), ("index.html", arguments.html)):
@@ -39,12 +40,15 @@ def run(arguments: Namespace) -> int:
         other_inputs=given_files(arguments),
     )
     tasks = plan(
-        ServerScan(folder) if is_link(folder) else Scan(folder, skip=out), folder, order, arguments.force
+        ServerScan(folder) if isinstance(folder, Link) else Scan(folder, skip=out),
+        folder,
+        order,
+        arguments.force,
     )
     if not tasks:
         raise ProductError(folder, "holds no products")
     rows: dict[str, Listed] = {}
-    for task, row in run_batch(tasks, out, 1 if is_link(folder) else arguments.jobs):
+    for task, row in run_batch(tasks, out, 1 if isinstance(folder, Link) else arguments.jobs):
         rows[task.output] = row
         _show_progress(len(rows), len(tasks))
     listed = [rows[task.output] for task in tasks]

@@ -2,12 +2,11 @@
 
 from argparse import Namespace
 
-from mertools_gui.catalog.saving import save_copy
+from mertools_gui.catalog.saving import download_product
 from mertools_gui.cli.output import say
-from mertools_gui.instruments.opening import open_product
 
 
 def run(arguments: Namespace) -> int:
-    for path, is_new in save_copy(open_product(arguments.link), arguments.folder):
-        say(str(path) if is_new else f"{path} (a file of its size was there already)")
+    for path, is_new in download_product(arguments.link, arguments.folder):
+        say(str(path) if is_new else f"{path} (the same file was there already)")
     return 0

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.base.links.address import given_by_user
+from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.cli.output import say
 from mertools_gui.export.formats import format_for
 from mertools_gui.export.measurements import with_measurements

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.location import LocationLike
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.wording import counted, ranges
 from mertools_gui.instruments.apxs.measurements import find_repeats
@@ -29,7 +29,7 @@ class ApxsFits(Product):
         return f"{self.path.parent.name}_apxs"
 
 
-def fit_apxs(paths: Sequence[str | PathLike[str]]) -> Product:
+def fit_apxs(paths: Sequence[LocationLike]) -> Product:
     """A product whose table FITS has a row for each EDR that brings measurements of its own."""
     products, notes = _gather(paths)
     rows: list[dict[str, Any]] = []
@@ -84,7 +84,7 @@ def fit_apxs(paths: Sequence[str | PathLike[str]]) -> Product:
     return fits
 
 
-def _gather(paths: Sequence[str | PathLike[str]]) -> tuple[list[ApxsProduct], list[str]]:
+def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[str]]:
     """In the order of their clocks."""
     products, notes = {}, []
     for path in paths:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from math import ceil, floor, hypot, log2
-from pathlib import Path
 from threading import BoundedSemaphore, Lock
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from mertools_gui.analysis.resampling import INSIDE, bordered, empty_bordered, halved
 from mertools_gui.base.cache import ByteCache, in_passing
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.location import Location
 from mertools_gui.base.memory import give_back
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.shelf import Shelf
@@ -43,7 +43,7 @@ class Look:
     gamma: float
     steps: tuple[str, ...]
     notes: tuple[str, ...]
-    sources: frozenset[Path]
+    sources: frozenset[Location]
 
 
 def exposure_of(product: Product) -> float | None:

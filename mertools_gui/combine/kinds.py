@@ -1,10 +1,9 @@
 """The ways that several files make one product, by the names that workspaces keep."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import written
+from mertools_gui.base.location import Location
 from mertools_gui.combine.stack.product import stack_filters
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.product import Product
@@ -12,7 +11,7 @@ from mertools_gui.model.product import Product
 PANORAMA, STEREO, STACK, APXS_FITS = "panorama", "stereo", "aligned stack", "APXS fits"
 
 
-def open_as(files: Sequence[Path], kind: str) -> Product:
+def open_as(files: Sequence[Location], kind: str) -> Product:
     """With no kind, several files are a stack of filters."""
     if kind == PANORAMA:
         from mertools_gui.combine.panorama.product import mosaic
@@ -36,9 +35,9 @@ def open_as(files: Sequence[Path], kind: str) -> Product:
     return open_product(files[0]) if len(files) == 1 else stack_filters(files)
 
 
-def call_that_opens(files: Sequence[Path], kind: str) -> tuple[str, str]:
+def call_that_opens(files: Sequence[Location], kind: str) -> tuple[str, str]:
     """The public function that does as `open_as`, and its arguments as Python."""
-    listed = repr([written(file) for file in files])
+    listed = repr([str(file) for file in files])
     calls = {
         PANORAMA: ("mosaic", f"{listed}, refine=False"),
         STEREO: ("stereo", listed[1:-1]),

@@ -4,21 +4,21 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import MissingFile
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.folders import find_entry, is_file, names_starting
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
+from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
 LINK_REFUSED = "is a link to a place outside the label's folder"
 # What a browser adds to the name of a second download.
 _COPY_NUMBER = re.compile(r" ?\(\d{1,3}\)(?=\.|$)")
+_VMS_FOLDER = re.compile(r"^(?:[\w$]+:)?\[[^\]]*\](?=[^.])")
 
 # Where the user has allowed symbolic links to lead anywhere: in these folders, or for one piece of work.
-folders_with_trusted_links: set[Path] = set()
+folders_with_trusted_links: set[Location] = set()
 _follows_links = ContextVar("follows_links", default=False)
 
 
@@ -33,7 +33,7 @@ def following_links(is_allowed: bool) -> Iterator[None]:
 
 def base_name(name: str) -> str:
     """A pointer's file name without folders, in Unix, Windows or VMS spelling."""
-    return re.split(r"[/\\\]]", name.strip())[-1]
+    return re.split(r"[/\\]", _VMS_FOLDER.sub("", name.strip()))[-1]
 
 
 def archived_name(name: str) -> str:
@@ -41,28 +41,33 @@ def archived_name(name: str) -> str:
     return _COPY_NUMBER.sub("", without_compression(name))
 
 
-def require_data_file(label: Path, name: str) -> DataFile:
+def require_data_file(label: Location, name: str) -> DataFile:
     path = find_data_file(label, name)
     if path is None:
-        raise Refusal(f"its file {name} {why_not_found(label, name)}")
+        raise MissingFile(f"its file {name} {why_not_found(label, name)}")
     return DataFile(path)
 
 
-def why_not_found(label: Path, name: str, remedy: str = "put it in the label's folder") -> str:
+def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> str:
     with following_links(True):
         is_symbolic = find_data_file(label, name) is not None
     if is_symbolic:
         return f"{LINK_REFUSED}; if you trust it, allow that with Follow the link, or --follow-links"
-    return "is not on the server beside its label" if is_link(label) else f"is missing; {remedy}"
+    if not isinstance(label, Link):
+        return f"is missing; {remedy}"
+    may_ask = _is_plain_name(base_name(name)) and not zip_holding(label)
+    answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
+    return f"cannot be had from beside its label: {answer}" if answer else "is not beside its label"
 
 
-def substitution(wanted: str, found: Path) -> list[str]:
+def substitution(wanted: str, found: Location) -> list[str]:
     """A note, if the file that was found is not simply the one that was named."""
-    is_same = without_compression(found.name).lower() == without_compression(base_name(wanted)).lower()
+    spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
+    is_same = without_compression(found.name).lower() in spellings
     return [] if is_same else [f"The label names {base_name(wanted)}; {found.name} was read in its place."]
 
 
-def find_data_file(label: Path, name: str) -> Path | None:
+def find_data_file(label: Location, name: str) -> Location | None:
     """A file in the label's folder, or in a folder below it that the pointer names."""
     for route in _routes(label, name):
         if found := _follow(label.parent, route, label):
@@ -70,13 +75,15 @@ def find_data_file(label: Path, name: str) -> Path | None:
     return None
 
 
-def _routes(label: Path, name: str) -> Iterator[list[str]]:
+def _routes(label: Location, name: str) -> Iterator[list[str]]:
     plain = base_name(name)
     stem, dot, ending = plain.rpartition(".")
     if copy := _COPY_NUMBER.search(label.name):
         yield [f"{stem}{copy[0]}{dot}{ending}"]
     if len(parts := re.split(r"[/\\]", name.strip())) > 1:
         yield parts
+    elif parts != [plain]:
+        yield parts  # brackets that may be part of the name, and not a VMS folder
     yield [plain]
     yield from ([plain + suffix] for suffix in STREAM_SUFFIXES)
     others = [own for own in names_starting(label.parent, stem).values() if own != label.name] if stem else []
@@ -87,13 +94,13 @@ def _routes(label: Path, name: str) -> Iterator[list[str]]:
     )
 
 
-def find_format_file(label: Path, name: str) -> Path | None:
+def find_format_file(label: Location, name: str) -> Location | None:
     """A file beside the label, or in the LABEL folder of the volume above it."""
     if found := find_data_file(label, name):
         return found
     plain = base_name(name)
     for folder in label.parents[:_LEVELS_TO_VOLUME]:
-        if is_link(folder):
+        if isinstance(folder, Link):
             # Straight at the file, so that nothing else on the server is looked at.
             guesses = (
                 folder / "LABEL" / plain.upper(),
@@ -102,8 +109,6 @@ def find_format_file(label: Path, name: str) -> Path | None:
             )
             if _is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
                 return found
-        elif is_link(label):
-            break
         elif (formats := find_entry(folder, "LABEL")) and (found := _follow(formats, [plain], label)):
             return found
     return None
@@ -113,15 +118,17 @@ def _is_plain_name(name: str) -> bool:
     return name not in ("", ".", "..") and not re.search(r":|\0|%(?:2e|2f|5c)", name, re.I)
 
 
-def _follow(folder: Path, route: list[str], label: Path) -> Path | None:
-    found: Path | None = folder
+def _follow(folder: Location, route: list[str], label: Location) -> Location | None:
+    found: Location | None = folder
     for part in (part for part in route if part != "."):
         if found is None or not _is_plain_name(part):
             return None
         found = find_entry(found, part)
     if found is None or not is_file(found):
         return None
-    if is_link(label) or _follows_links.get() or label.parent in folders_with_trusted_links:
+    if isinstance(label, Link) or isinstance(folder, Link) or isinstance(found, Link):
+        return found
+    if _follows_links.get() or label.parent in folders_with_trusted_links:
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
     target = found.resolve()
@@ -129,14 +136,14 @@ def _follow(folder: Path, route: list[str], label: Path) -> Path | None:
     return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
 
 
-def labels_named_like(data: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
+def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Location]:
     """The files of the data's own name with one of these endings, its own copy number first."""
     names = dict.fromkeys((without_compression(data.name), archived_name(data.name)))
     stems = dict.fromkeys(stem for name in names for stem in (name.rpartition(".")[0] or name, name))
     listed = names_starting(data.parent, archived_name(data.name).rpartition(".")[0])
     for name in (stem + suffix for stem in stems for suffix in suffixes):
         if listed and name.lower() in listed:
-            found: Path | None = data.parent / listed[name.lower()]
+            found: Location | None = data.parent / listed[name.lower()]
         else:
             # With no listing, as on some servers, only the likeliest name is tried.
             found = (
@@ -146,10 +153,10 @@ def labels_named_like(data: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
             yield found
 
 
-def leads_to(label: Path, names: list[str], data: Path) -> bool:
+def leads_to(label: Location, names: list[str], data: Location) -> bool:
     """Whether any of the names that a label gives is this file's."""
     wanted = archived_name(data.name).lower()
-    own = [name for name in names if archived_name(base_name(name)).lower() == wanted]
+    own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
     return any(
         base_name(name).lower() == data.name.lower() or find_data_file(label, name) == data for name in own
     )

@@ -1,12 +1,12 @@
 """The file formats. A new one is a folder beside this file and a line here."""
 
 from contextlib import suppress
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import members_of, zip_holding
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import labels_named_like
 from mertools_gui.formats.isis.format import ISIS
 from mertools_gui.formats.pds3.format import PDS3
@@ -25,7 +25,7 @@ FORMATS = (
 )
 
 
-def find_source(path: Path) -> Source:
+def find_source(path: Location) -> Source:
     """From any file of a product to the same label. A file with none may still be known to a family."""
     file = DataFile(path)
     if file.size == 0:
@@ -43,7 +43,7 @@ def _find(file: DataFile) -> Source:
     return next((source for each in FORMATS if (source := each.find(file))), Source(file))
 
 
-def _first_in_zip(archive: Path) -> Source:
+def _first_in_zip(archive: Location) -> Source:
     members = members_of(archive)
     labels = [name for name in members if name.lower().endswith(".lbl")]
     labels = labels or [name for name in members if name.lower().endswith(".xml")]

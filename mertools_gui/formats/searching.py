@@ -8,16 +8,16 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import folder_listing
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Location
 
 # In a folder with more labels than this, only those with no data file of their own name are searched.
 _LABELS_TO_SEARCH = 200
 _REACH = {".lbl": 65536, ".xml": 2**20}
 
 
-def labels_mentioning(data: Path, suffix: str) -> Iterator[Path]:
+def labels_mentioning(data: Location, suffix: str) -> Iterator[Location]:
     """Never on a server, where each label would cost a request."""
-    if not is_link(data):
+    if isinstance(data, Path):
         wanted = without_compression(data.name).lower().encode(errors="replace")
         labels = _searchable(data.parent, _Same(folder_listing(data.parent)), suffix)
         yield from (label for label in labels if label != data and _mentions(label, wanted, _REACH[suffix]))
@@ -46,7 +46,7 @@ def _searchable(folder: Path, same: _Same, suffix: str) -> list[Path]:
     return [folder / listing[name] for name in labels]
 
 
-def _mentions(label: Path, name: bytes, reach: int) -> bool:
+def _mentions(label: Location, name: bytes, reach: int) -> bool:
     try:
         return name in DataFile(label).read(0, reach).replace(b"\0", b"").lower()
     except ProductError:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Location
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.product import Product
 
@@ -16,12 +16,12 @@ class Source:
     file: DataFile
     document: LabelDocument = field(default_factory=LabelDocument)
     notes: list[str] = field(default_factory=list)
-    also: list[Path] = field(default_factory=list)  # files that led here
+    also: list[Location] = field(default_factory=list)  # files that led here
     format: "Format | None" = None
     bare: "Source | None" = None  # the data file alone, which a family may know better than this label does
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Location:
         return self.file.path
 
     @property

@@ -34,7 +34,7 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "mertools-gui", description="A quick-look viewer for Mars data from the PDS."
     )
-    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="products, folders or workspaces")
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="products, folders or workspaces")
     parser.add_argument(
         "--screenshot", type=Path, metavar="OUT.png", help="wait until fully drawn, save the window, exit"
     )

@@ -2,14 +2,13 @@
 
 import os
 from contextlib import suppress
-from os import PathLike
-from pathlib import Path
 from weakref import proxy
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, zip_holding
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.links.address import given_by_user
+from mertools_gui.base.links.consent import given_by_user
+from mertools_gui.base.location import Link, Location, LocationLike
 from mertools_gui.base.notes import as_sentence
 from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
@@ -22,14 +21,14 @@ from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.product import Product
 
 
-def place_to_open(given: str | PathLike[str]) -> Path:
+def place_to_open(given: LocationLike) -> Location:
     """A path, a link, or the link of a product's id where there is no file of that name."""
-    text = os.fspath(given)
+    text = str(given) if isinstance(given, Link) else os.fspath(given)
     address = next((found for family in FAMILIES if (found := family.address_of(text.strip()))), "")
     return given_by_user(address if address and not os.path.lexists(text) else given)
 
 
-def open_product(path: str | PathLike[str], *, follow_links: bool = False) -> Product:
+def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
     """Open any one of a product's files, by its path or its link. Data are read on demand.
 
     `follow_links` lets the label's files be symbolic links to places outside its folder.

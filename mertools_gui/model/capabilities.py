@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
+from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.station import Station
 from mertools_gui.model.image import Image
@@ -69,7 +69,7 @@ class HasFilters(ABC):
 
 class MayBeVideo(ABC):
     @abstractmethod
-    def sequence_files(self) -> list[Path]:
+    def sequence_files(self) -> list[Location]:
         """The files, this one among them, over which a video runs; none for a still."""
 
 

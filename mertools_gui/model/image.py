@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import index
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.location import Location
 from mertools_gui.model.values import Array, Flag, Meaning, as_float
 
 _DEEPEST_LEVEL = 32
@@ -82,7 +82,7 @@ class Image(ABC):
         *,
         frames: int = 1,
         band_names: Sequence[str] = (),
-        path: Path | None = None,
+        path: Location | None = None,
     ) -> None:
         self.shape = shape
         self.dtype = np.dtype(dtype)

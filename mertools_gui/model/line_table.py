@@ -1,11 +1,11 @@
 """The fitted X-ray lines of many spectra, a row for each."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.location import Location
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.table import ArrayTable
 from mertools_gui.model.values import Array
@@ -17,7 +17,7 @@ class LineTable(ArrayTable):
     """Each line has a column of net rates, and one of their errors."""
 
     def __init__(
-        self, values: Mapping[str, Any], lines: Sequence[str], origins: Sequence[tuple[Path, Recipe]]
+        self, values: Mapping[str, Any], lines: Sequence[str], origins: Sequence[tuple[Location, Recipe]]
     ) -> None:
         units = {name: "counts/s" for line in lines for name in (line, f"{line} error")} | {"Live time": "s"}
         plain = ArrayTable.of(values, units)

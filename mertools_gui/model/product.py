@@ -8,6 +8,7 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import without_compression, zip_holding
+from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.wording import counted
 from mertools_gui.model.cube import Cube
@@ -30,7 +31,7 @@ DataObject = Image | Table | Text
 class Objects(dict[str, DataObject]):
     """The readable objects. Asking for one that the label names but that cannot be read says why."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Location) -> None:
         super().__init__()
         self._path = path
         self.unreadable: dict[str, str] = {}
@@ -62,16 +63,17 @@ class Product:
     geometry: MapGeometry | None = None
     plain_values = "the stored values"  # what it shows before any step
 
-    def __init__(self, path: Path, document: LabelDocument) -> None:
+    def __init__(self, path: Location, document: LabelDocument) -> None:
         self.path = path  # the label's file, or the data file where there is no label
         self.document = document
         self.files = [path]
+        self.missing_files: list[str] = []  # for each file that the label names in vain, the reason
         self.notes = Notes()
         self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
         self.objects = Objects(path)
         self.summary = Summary()
-        self.locations: dict[str, tuple[Path, int]] = {}  # each object's file and byte offset
+        self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
 
     @property
     def label(self) -> Any:
@@ -137,7 +139,7 @@ class Product:
             )
         return self.extras[name]
 
-    def add_file(self, path: Path) -> None:
+    def add_file(self, path: Location) -> None:
         if path not in self.files:
             self.files.append(path)
         if (archive := zip_holding(path)) and archive not in self.files:

@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import NamedTuple
@@ -73,6 +74,23 @@ class Asked(NamedTuple):
     method: str
     path: str
     span: str
+    query: str = ""
+
+
+@dataclass
+class Reply:
+    """What is about to be sent. A server's `tamper(asked, reply)` may change any of it."""
+
+    status: int
+    headers: dict
+    body: bytes
+    framing: str = "length"  # or "chunked", "chunked and cut", or "close", which declares no end
+
+    def replace(self, body, status=None, **headers):
+        """Make it another whole answer, with only these headers."""
+        self.status, self.body = status or self.status, body
+        self.headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        self.headers.setdefault("Content-Length", len(body))
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -83,7 +101,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         server = self.server
-        asked = Asked(self.command, unquote(urlsplit(self.path).path), self.headers.get("Range", ""))
+        url = urlsplit(self.path)
+        self.asked = asked = Asked(self.command, unquote(url.path), self.headers.get("Range", ""), url.query)
         with server.lock:
             server.asked.append(asked)
             server.busy += 1
@@ -97,7 +116,7 @@ class _Handler(BaseHTTPRequestHandler):
     do_HEAD = do_GET
 
     def _answer(self, asked, fault):
-        path = self.server.root / asked.path.lstrip("/")
+        path = self.server.root / self.server.file_for(asked).lstrip("/")
         if isinstance(fault, int):
             return self._send(fault, b"<html>Sorry</html>", {"Content-Type": "text/html"})
         if fault and fault.startswith("http"):
@@ -112,6 +131,7 @@ class _Handler(BaseHTTPRequestHandler):
         first, last, status = 0, size - 1, 200
         if (span := re.fullmatch(r"bytes=(\d+)-(\d*)", asked.span)) and self.server.takes_ranges:
             first, last, status = int(span[1]), min(int(span[2] or size), last), 206
+            last = min(last, first + self.server.longest_range - 1)
             first = 0 if fault == "wrong part" else first
             headers["Content-Range"] = f"bytes {first}-{last}/{size}"
         length = last + 1 - first
@@ -121,16 +141,29 @@ class _Handler(BaseHTTPRequestHandler):
         return self._send(status, body, headers, length)
 
     def _send(self, status, body, headers, length=None):
-        length = len(body) if length is None else length
-        self.send_response(status)
-        for name, value in {**headers, "Content-Length": length}.items():
+        reply = Reply(status, {**headers, "Content-Length": len(body) if length is None else length}, body)
+        self.server.tamper(self.asked, reply)
+        if reply.framing != "length":
+            del reply.headers["Content-Length"]
+        if reply.framing.startswith("chunked"):
+            reply.headers["Transfer-Encoding"] = "chunked"
+        self.send_response(reply.status)
+        for name, value in reply.headers.items():
             self.send_header(name, value)
         self.end_headers()
         if self.command == "GET":
             with self.server.lock:
-                self.server.bytes_sent += len(body)
-            self.wfile.write(body)
-            self.close_connection = len(body) < length
+                self.server.bytes_sent += len(reply.body)
+            self._send_body(reply)
+
+    def _send_body(self, reply):
+        if reply.framing.startswith("chunked"):
+            self.wfile.write(b"%x\r\n%b\r\n" % (len(reply.body), reply.body) if reply.body else b"")
+            self.wfile.write(b"0\r\n\r\n" if reply.framing == "chunked" else b"")
+            self.close_connection = reply.framing != "chunked"
+        else:
+            self.wfile.write(reply.body)
+            self.close_connection = len(reply.body) != reply.headers.get("Content-Length")
 
 
 class FaultyServer(ThreadingHTTPServer):
@@ -145,6 +178,9 @@ class FaultyServer(ThreadingHTTPServer):
         self.busy = self.most_busy = self.bytes_sent = self.delay = 0
         self.takes_ranges = self.lists = True
         self.more_links = ""
+        self.longest_range = 2**62
+        self.file_for = lambda asked: asked.path
+        self.tamper = lambda asked, reply: None
         self.fault = lambda asked: None
 
     def process_request(self, request, client_address):

@@ -12,7 +12,7 @@ from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.output import atomic_output
 from mertools_gui.base.files.stores import plain_store
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.wording import byte_size
@@ -27,18 +27,18 @@ def without_compression(name: str) -> str:
     return name.rpartition(".")[0] if name.lower().endswith(STREAM_SUFFIXES) else name
 
 
-def zip_holding(path: Path) -> Path | None:
+def zip_holding(path: Location) -> Location | None:
     """The ZIP file that this path is, or lies in."""
     if ".zip" not in str(path).lower():
         return None
     for place in (path, *path.parents):
-        if place.suffix.lower() == ".zip" and (is_link(place) or place.is_file()):
+        if place.suffix.lower() == ".zip" and (isinstance(place, Link) or place.is_file()):
             return place
     return None
 
 
 @contextmanager
-def _faults_named(path: Path) -> Iterator[None]:
+def _faults_named(path: Location) -> Iterator[None]:
     import lzma
     import zipfile
     import zlib
@@ -59,7 +59,7 @@ def _faults_named(path: Path) -> Iterator[None]:
         raise ProductError(path, f"cannot be expanded ({cause}); download it again") from error
 
 
-def members_of(archive: Path) -> list[str]:
+def members_of(archive: Location) -> list[str]:
     """The files, with / between their folders."""
     import zipfile
 
@@ -89,7 +89,7 @@ def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
 
 
 class Expanded:
-    def __init__(self, container: Path, member: str = "") -> None:
+    def __init__(self, container: Location, member: str = "") -> None:
         self._container, self._member = container, member
         self._packed = plain_store(container)
         self.stamp = self._packed.stamp

@@ -3,25 +3,24 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import RawIOBase
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, Expanded, zip_holding
 from mertools_gui.base.files.sources import record_file
 from mertools_gui.base.files.stores import Store, plain_store
-from mertools_gui.base.links.address import is_link
-from mertools_gui.base.notes import Routine
+from mertools_gui.base.location import Link, Location, route_from
+from mertools_gui.base.notes import CutShort, Routine
 
 
 class DataFile:
     """An input file, as it was when the product was opened. A compressed one reads as its content."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Location) -> None:
         self.path = path
         archive = zip_holding(path.parent)
         record_file(archive or path)
         self._store: Store = (
-            Expanded(archive, path.relative_to(archive).as_posix()) if archive else plain_store(path)
+            Expanded(archive, route_from(archive, path).as_posix()) if archive else plain_store(path)
         )
         self.size = self._store.size
         self.stamp = self._store.stamp
@@ -32,7 +31,7 @@ class DataFile:
 
     @property
     def is_remote(self) -> bool:
-        return is_link(self.path)
+        return isinstance(self.path, Link)
 
     @property
     def remark(self) -> str:
@@ -40,7 +39,9 @@ class DataFile:
         if not isinstance(self._store, Expanded):
             return ""
         how = f"{(zip_holding(self.path) or self.path).name} is compressed, and was expanded to be read"
-        return f"{how}, but is cut short; download it again." if self._store.is_cut else Routine(f"{how}.")
+        if self._store.is_cut:
+            return CutShort(f"{how}, but is cut short; download it again.")
+        return Routine(f"{how}.")
 
     @contextmanager
     def opened(self) -> Iterator[RawIOBase]:

@@ -10,16 +10,16 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import members_of, zip_holding
 from mertools_gui.base.files.sources import record_search
 from mertools_gui.base.files.stores import plain_store
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location, route_from
 
 
-def folder_listing(folder: Path) -> dict[str, str]:
+def folder_listing(folder: Location) -> dict[str, str]:
     """Lower-case name → the name itself."""
     with suppress(OSError, ProductError):
         if archive := zip_holding(folder):
-            return _zip_listing(archive, folder.relative_to(archive).parts, plain_store(archive).stamp)
-        if is_link(folder):
-            from mertools_gui.base.links.lookup import listing_of
+            return _zip_listing(archive, route_from(archive, folder).parts, plain_store(archive).stamp)
+        if isinstance(folder, Link):
+            from mertools_gui.base.links.listing import listing_of
 
             return {name.lower(): name for name in listing_of(folder) or ()}
         return _listing(folder, folder.stat().st_mtime_ns)
@@ -33,7 +33,7 @@ def _listing(folder: Path, modified: int) -> dict[str, str]:
 
 
 @lru_cache(maxsize=8)
-def _zip_listing(archive: Path, inside: tuple[str, ...], stamp: Any) -> dict[str, str]:
+def _zip_listing(archive: Location, inside: tuple[str, ...], stamp: Any) -> dict[str, str]:
     routes = (tuple(name.split("/")) for name in members_of(archive))
     names = (
         route[len(inside)] for route in routes if route[: len(inside)] == inside and len(route) > len(inside)
@@ -41,42 +41,58 @@ def _zip_listing(archive: Path, inside: tuple[str, ...], stamp: Any) -> dict[str
     return {name.lower(): name for name in names}
 
 
-def names_starting(folder: Path, start: str) -> dict[str, str]:
+def names_starting(folder: Location, start: str) -> dict[str, str]:
     """That part of the folder's listing."""
     record_search(folder, start)
     return {lower: name for lower, name in folder_listing(folder).items() if lower.startswith(start.lower())}
 
 
-def is_file(path: Path) -> bool:
+def is_file(path: Location) -> bool:
     if zip_holding(path.parent):
         return path.name in folder_listing(path.parent).values() and not folder_listing(path)
-    if is_link(path):
-        from mertools_gui.base.links.lookup import status_of
-
-        return not status_of(path).problem
+    if isinstance(path, Link):
+        return not why_not_served(path)
     return os.path.isfile(path)  # noqa: PTH113 (Path's raises for a name that is too long)
 
 
-def is_folder(path: Path) -> bool:
-    if is_link(path):
-        from mertools_gui.base.links.lookup import listing_of, status_of
+def why_not_served(link: Link) -> str:
+    """Return what the server answers in place of a file, or "" if it has the file."""
+    from mertools_gui.base.links.error_pages import ErrorPage
+    from mertools_gui.base.links.lookup import status_of
+    from mertools_gui.base.links.remote_file import remote_file
 
-        status = status_of(path)
-        return status.is_folder or (bool(status.problem) and not path.suffix and listing_of(path) is not None)
-    return os.path.isdir(path)  # noqa: PTH112
+    if problem := status_of(link).problem:
+        return problem
+    try:
+        remote_file(link)
+    except ErrorPage as page:
+        return page.cause
+    return ""
 
 
-def find_entry(folder: Path, name: str) -> Path | None:
+def is_folder(path: Location) -> bool:
+    if isinstance(path, Path):
+        return os.path.isdir(path)  # noqa: PTH112
+    from mertools_gui.base.links.listing import listing_of
+    from mertools_gui.base.links.lookup import status_of
+
+    status = status_of(path)
+    # A bucket has no folders, so their names answer as missing files, or as empty ones, or with a listing.
+    may_be_folder = path.is_given_as_folder or (not path.suffix and not zip_holding(path))
+    return status.is_folder or (may_be_folder and listing_of(path) is not None)
+
+
+def find_entry(folder: Location, name: str) -> Location | None:
     """The entry of `folder` with this name: the exact spelling if it is there, else any other."""
     record_search(folder, name)
     spellings = list(dict.fromkeys((name, name.lower(), name.upper())))
-    if is_link(folder) and not zip_holding(folder):
+    if isinstance(folder, Link) and not zip_holding(folder):
         # Each guess costs a request, so the listing is preferred to all but the first.
         if is_file(folder / name):
             return folder / name
         if not folder_listing(folder):
             return next((folder / other for other in spellings[1:] if is_file(folder / other)), None)
-    else:
+    elif isinstance(folder, Path):
         with suppress(OSError, ValueError):
             for spelling in spellings:
                 if (folder / spelling).exists():

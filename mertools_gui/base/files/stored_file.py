@@ -9,11 +9,17 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.text import read_text
-from mertools_gui.base.links.address import is_link, place_of, written
+from mertools_gui.base.links.consent import absolute_location
+from mertools_gui.base.location import Link, Location, parse_location
 
 
-def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
+def read_stored(path: Location, kind: str, version: int) -> dict[str, Any]:
     """The content of a file of this version or an earlier one, with each stored path made whole again."""
+    if isinstance(path, Link):
+        raise ProductError(
+            path, f"is a {kind} file on a server, and could name files of yours; download it first"
+        )
+    folder = path.absolute().parent
 
     def build(pairs: list[tuple[str, Any]]) -> Any:
         content = dict(pairs)
@@ -21,17 +27,9 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
             ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
             raise ProductError(path, f"gives {repeated!r} twice; remove one")
         if isinstance(content.get("link"), str):
-            return place_of(content["link"])
-        return (
-            _restored_path(content, path.absolute().parent)
-            if isinstance(content.get("path"), str)
-            else content
-        )
+            return absolute_location(content["link"])
+        return _restored_path(content, folder) if isinstance(content.get("path"), str) else content
 
-    if is_link(path):
-        raise ProductError(
-            path, f"is a {kind} file on a server, and could name files of yours; download it first"
-        )
     try:
         content = json.loads(read_text(path), object_pairs_hook=build)
     except json.JSONDecodeError as error:
@@ -60,11 +58,12 @@ def to_json(value: Any, folder: Path, indent: int | None = None) -> str:
     """Paths are written from `folder`, so that the two can move together."""
 
     def convert(item: Any) -> Any:
-        if not isinstance(item, PathLike):
+        if not isinstance(item, PathLike | Link):
             return item.tolist() if hasattr(item, "tolist") else list(item)
-        if is_link(Path(item)):
-            return {"link": written(Path(item))}
-        path = Path(item).absolute()
+        location = parse_location(item)
+        if isinstance(location, Link):
+            return {"link": str(location)}
+        path = location.absolute()
         if path.is_relative_to(folder):
             return {"path": path.relative_to(folder).as_posix()}
         relative = os.path.relpath(path, folder) if path.anchor == folder.anchor else path

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 
 
 class Store(Protocol):
@@ -53,9 +53,9 @@ class LocalFile:
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...
 
 
-def plain_store(path: Path) -> Store:
+def plain_store(path: Location) -> Store:
     """The file's own bytes, even if they are compressed."""
-    if not is_link(path):
+    if not isinstance(path, Link):
         return LocalFile(path)
     from mertools_gui.base.links.remote_file import remote_file  # with urllib3, which local work never needs
 

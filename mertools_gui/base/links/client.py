@@ -1,47 +1,40 @@
-"""Polite requests: the system's certificates and proxies, time-outs, retries, six connections a host."""
+"""HTTP requests, with the system's certificates and proxies, time-outs, retries and few connections."""
 
 import ssl
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from itertools import count
-from pathlib import Path
+from http.client import RemoteDisconnected
 from threading import BoundedSemaphore
-from typing import Any, TypeVar
-from urllib.parse import unquote, urljoin, urlsplit
+from typing import TypeVar
+from urllib.parse import quote, unquote, urljoin, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 import truststore
 import urllib3
-from urllib3.exceptions import HTTPError, SSLError
+from urllib3.exceptions import HTTPError
 
-from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import host_of, url_of, was_given
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.links.consent import may_contact
+from mertools_gui.base.links.response import Interrupted, Response
+from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.version import __version__
 
 CONNECTIONS = 6
 TRIES = 4
 FIRST_PAUSE_SECONDS = 0.3
-CONNECT_SECONDS, READ_SECONDS = 10.0, 20.0
-_LONGEST_PAUSE_SECONDS = 10
-_MOST_REDIRECTS = 5
-_BUSY = (429, 500, 502, 503, 504)
-_CHUNK = 65536
+CONNECT_SECONDS = 10.0
+READ_SECONDS = 20.0
+LONGEST_PAUSE_SECONDS = 30
+_MOST_REDIRECTS = 10
+_PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
 _HEADERS = {"User-Agent": f"MER-Tools/{__version__}", "Accept-Encoding": "identity"}
+_PRINTABLE_ASCII = bytes(range(0x21, 0x7F))
 
-Response = Any
 T = TypeVar("T")
-_turns: dict[str, BoundedSemaphore] = {}
-
-
-class Interrupted(Exception):
-    """The request may succeed if it is made again."""
-
-    def __init__(self, cause: str, seconds: float = 0) -> None:
-        super().__init__(cause)
-        self.seconds = seconds
+_connection_slots: dict[str, BoundedSemaphore] = {}
 
 
 @cache
@@ -49,17 +42,19 @@ def _manager(proxy: str) -> urllib3.PoolManager:
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     if not proxy:
         return urllib3.PoolManager(maxsize=CONNECTIONS, ssl_context=context)
-    parts = urlsplit(proxy := proxy if "://" in proxy else f"http://{proxy}")
+    if "://" not in proxy:
+        proxy = f"http://{proxy}"
+    parts = urlsplit(proxy)
     login = unquote(f"{parts.username}:{parts.password or ''}") if parts.username else None
     headers = urllib3.make_headers(proxy_basic_auth=login)
     return urllib3.ProxyManager(proxy, maxsize=CONNECTIONS, ssl_context=context, proxy_headers=headers)
 
 
-def _send(link: Path, method: str, url: str, headers: Mapping[str, str]) -> Response:
+def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> Response:
     parts = urlsplit(url)
     proxy = "" if proxy_bypass(parts.netloc) else getproxies().get(parts.scheme, "")
     try:
-        return _manager(proxy).request(
+        raw = _manager(proxy).request(
             method,
             url,
             headers={**_HEADERS, **headers},
@@ -69,97 +64,110 @@ def _send(link: Path, method: str, url: str, headers: Mapping[str, str]) -> Resp
             decode_content=False,
             timeout=urllib3.Timeout(connect=CONNECT_SECONDS, read=READ_SECONDS),
         )
-    except SSLError as error:
-        raise ProductError(
-            link, f"{parts.netloc} has no certificate that this system trusts ({error})"
-        ) from error
-    except ValueError as error:
-        raise ProductError(link, f"cannot be requested: {error}") from error
-    except (HTTPError, OSError) as error:
-        cause = str(error).rpartition(": ")[2].rpartition("] ")[2].strip("')") or type(error).__name__
-        raise Interrupted(f"{parts.netloc} cannot be reached ({cause[:1].lower()}{cause[1:]})") from error
+    except (HTTPError, OSError, ValueError) as error:
+        cause = _root_cause(error)
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            problem = f"{parts.netloc} has no certificate that this system trusts ({cause})"
+            raise ProductError(link, problem) from error
+        if isinstance(error, ValueError):
+            raise ProductError(link, f"cannot be requested: {error}") from error
+        raise Interrupted(f"{parts.netloc} cannot be reached ({_describe(cause)})") from error
+    return Response(raw, url)
+
+
+def _root_cause(error: BaseException) -> BaseException:
+    """Unwrap urllib3's errors, which carry the system's as their cause or among their arguments."""
+    while isinstance(error, HTTPError):
+        inner = [each for each in (error.__cause__, *error.args) if isinstance(each, BaseException)]
+        if not inner:
+            break
+        error = inner[0]
+    return error
+
+
+def _describe(cause: BaseException) -> str:
+    if isinstance(cause, TimeoutError):
+        return "it timed out"
+    if isinstance(
+        cause, ssl.SSLEOFError | ssl.SSLZeroReturnError | RemoteDisconnected | ConnectionResetError
+    ):
+        return "the connection was cut"
+    if isinstance(cause, ssl.SSLError):
+        return f"no secure connection was agreed: {getattr(cause, 'reason', None) or cause}"
+    if isinstance(cause, OSError):
+        return describe_os_error(cause)
+    return f"its answer is not understood: {cause}"
 
 
 @contextmanager
-def _turn(host: str) -> Iterator[None]:
-    turns = _turns.setdefault(host, BoundedSemaphore(CONNECTIONS))
-    while not turns.acquire(timeout=0.05):
+def _connection_slot(host: str) -> Iterator[None]:
+    slots = _connection_slots.setdefault(host, BoundedSemaphore(CONNECTIONS))
+    while not slots.acquire(timeout=0.05):
         checkpoint()
     try:
         yield
     finally:
-        turns.release()
+        slots.release()
 
 
 @contextmanager
 def request(
-    link: Path, method: str = "GET", headers: Mapping[str, str] = {}, is_folder: bool = False
+    link: Link, method: str = "GET", headers: Mapping[str, str] | None = None, url: str = ""
 ) -> Iterator[Response]:
-    """One try, through any redirects. The response's `is_folder` says whether they ended at one."""
-    if not was_given(link):
-        raise ProductError(link, f"lies on {host_of(link)}, which is contacted only for a link that you give")
-    url = url_of(link, is_folder)
+    """Make one try at a request, through any redirects. `url` is another address on the link's host."""
+    if not may_contact(link):
+        raise ProductError(link, f"lies on {link.host}, which is contacted only for a link that you give")
+    url = url or str(link)
     for _ in range(_MOST_REDIRECTS + 1):
-        with _turn(urlsplit(url).netloc):
-            response = _send(link, method, url, headers)
+        with _connection_slot(urlsplit(url).netloc):
+            response = _send(link, method, url, headers or {})
             try:
-                if response.status in _BUSY:
-                    wait = response.headers.get("Retry-After", "")
-                    raise Interrupted(answer_of(response), float(wait) if wait.isdecimal() else 0)
-                if not (target := response.get_redirect_location()):
-                    response.is_folder = urlsplit(url).path.endswith("/")
+                if response.status in _PASSING_FAULTS:
+                    raise Interrupted(response.answer, response.retry_after)
+                if not response.redirect:
                     yield response
                     return
             finally:
-                _finish(response)
-        url, was_secure = urljoin(url, target), url.startswith("https:")
-        if not url.startswith("https://" if was_secure else ("http://", "https://")):
-            raise ProductError(
-                link, f"the server redirects it to {url[:80]}, which is less secure or no link"
-            )
+                response.release()
+        url = _redirected(link, url, response.redirect)
     raise ProductError(link, "the server redirects it too many times")
 
 
-def _finish(response: Response) -> None:
-    """A connection is kept for the next request only if little of this one is left to read."""
-    if response.length_remaining is not None and response.length_remaining <= 4096:
-        response.drain_conn()
-    else:
-        response.close()
-    response.release_conn()
+def _redirected(link: Link, url: str, location: str) -> str:
+    # Headers arrive as Latin-1, so this gives back the bytes of a name that the server left unencoded.
+    location = quote(location, _PRINTABLE_ASCII, encoding="latin-1", errors="replace")
+    try:
+        target = urljoin(url, location)
+        scheme = urlsplit(target).scheme
+    except ValueError:
+        target = location
+        scheme = ""
+    if scheme not in ("https", urlsplit(url).scheme):
+        raise ProductError(link, f"the server redirects it to {target[:80]}, which is less secure or no link")
+    return target
 
 
-def answer_of(response: Response) -> str:
-    return f"the server answers {response.status} {response.reason or ''}".strip()
-
-
-def chunks_of(response: Response) -> Iterator[bytes]:
+def with_retries(link: Link, attempt: Callable[[], T]) -> T:
+    """Repeat an interrupted attempt, after longer and longer pauses or as long as the server asks."""
+    failures = 0
     while True:
-        checkpoint()
-        try:
-            chunk = response.read1(_CHUNK)
-        except (HTTPError, OSError) as error:
-            raise Interrupted("the connection was cut, or timed out") from error
-        if not chunk:
-            if response.length_remaining:
-                raise Interrupted("the connection was cut")
-            return
-        yield chunk
-
-
-def persistently(link: Path, attempt: Callable[[], T]) -> T:
-    """Tries again after longer and longer pauses, or as long as the server asks."""
-    for tried in count(1):
         try:
             return attempt()
         except Interrupted as fault:
-            if tried == TRIES:
-                raise ProductError(
-                    link, f"cannot be fetched: {fault}; what arrived is kept, so try again"
-                ) from fault
-            pause = min(max(fault.seconds, FIRST_PAUSE_SECONDS * 2 ** (tried - 1)), _LONGEST_PAUSE_SECONDS)
-        deadline = time.monotonic() + pause
-        while time.monotonic() < deadline:
-            checkpoint()
-            time.sleep(0.02)
-    raise AssertionError
+            if fault.made_progress:
+                failures = 0
+                continue
+            failures += 1
+            if fault.seconds > LONGEST_PAUSE_SECONDS:
+                cause = f"{fault}, and asks to be left for {fault.seconds:,.0f} s; try again then"
+                raise ProductError(link, f"cannot be fetched: {cause}") from fault
+            if failures == TRIES:
+                raise ProductError(link, f"cannot be fetched: {fault}; try again") from fault
+            _pause(max(fault.seconds, FIRST_PAUSE_SECONDS * 2 ** (failures - 1)))
+
+
+def _pause(seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        checkpoint()
+        time.sleep(min(seconds, 0.02))

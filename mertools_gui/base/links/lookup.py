@@ -1,120 +1,112 @@
-"""What a server says of a link: that it is a file, with its size and version; or a folder, with its names."""
+"""Asking a server whether a link is a file, and for its size and version."""
 
-import html
-import re
 import time
-import uuid
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import urlsplit
 
-from mertools_gui.base import limits
-from mertools_gui.base.links.address import name_of, url_of
-from mertools_gui.base.links.client import Response, answer_of, chunks_of, persistently, request
+from mertools_gui.base.links.client import request, with_retries
+from mertools_gui.base.links.error_pages import ErrorPage
+from mertools_gui.base.links.response import Interrupted, Response, Validators
+from mertools_gui.base.location import Link
 
 T = TypeVar("T")
 
 # One opening asks the same things several times.
 FRESH_SECONDS = 5.0
-_HREF = re.compile(r"""href\s*=\s*(?:"([^"]{1,2000})"|'([^']{1,2000})')""", re.I)
-_answers: dict[tuple[str, Path], tuple[float, Any]] = {}
+_MOST_ANSWERS = 2000
+_answers: dict[tuple[str, str], tuple[float, Any]] = {}
+_hosts_with_false_head: set[str] = set()
 
 
 @dataclass(frozen=True)
 class Status:
+    """What a server's headers say of a link."""
+
     problem: str = ""  # why it is no file
     is_folder: bool = False
     size: int | None = None
-    version: str = ""  # its ETag, or failing that its date
+    validators: Validators = field(default_factory=Validators)
 
     @property
-    def cache_key(self) -> str:
-        """A file with no version could change unseen, so nothing of it is reused."""
-        return f"{self.size} {self.version or uuid.uuid4()}"
+    def version(self) -> str:
+        """Its size and strong validator; "" if it lacks either, and so could change unseen."""
+        validator = "" if self.size is None else self.validators.strong(self.size)
+        return f"{self.size} {validator}" if validator else ""
 
 
-def remembered(kind: str, link: Path, ask: Callable[[], T]) -> T:
-    if (known := _answers.get((kind, link))) is None or time.monotonic() - known[0] > FRESH_SECONDS:
-        answer = ask()
-        if len(_answers) > 2000:
-            _answers.clear()
-        _answers[kind, link] = known = time.monotonic(), answer
-    return known[1]  # type: ignore[no-any-return]
+def remembered(kind: str, link: Link, ask: Callable[[], T]) -> T:
+    """Return what `ask` gave for this link in the last few seconds, or else ask now."""
+    known = _answers.get((kind, str(link)))
+    if known is not None and time.monotonic() - known[0] <= FRESH_SECONDS:
+        return known[1]  # type: ignore[no-any-return]
+    answer = ask()
+    remember(kind, link, answer)
+    return answer
+
+
+def remember(kind: str, link: Link, answer: object) -> None:
+    if len(_answers) > _MOST_ANSWERS:
+        _answers.clear()
+    _answers[kind, str(link)] = time.monotonic(), answer
 
 
 def forget_answers() -> None:
     _answers.clear()
 
 
-def version_of(response: Response) -> str:
-    return str(response.headers.get("ETag") or response.headers.get("Last-Modified", "")).removeprefix("W/")
+def distrust_head(link: Link) -> None:
+    """Ask this host by GET from now on, since its answer to HEAD may be what was wrong."""
+    _hosts_with_false_head.add(link.host)
 
 
-def is_web_page(response: Response) -> bool:
-    return "html" in response.headers.get("Content-Type", "").lower()
+def status_of(link: Link) -> Status:
+    return remembered("status", link, lambda: _ask(link))
 
 
-def _status_in(response: Response) -> Status:
-    if response.status not in (200, 206, 416):
-        return Status(answer_of(response))
-    if response.is_folder:
-        return Status("is a folder; choose a file inside it", is_folder=True)
-    if is_web_page(response) and response.status != 416:
-        return Status("the server answers with a web page, probably an error page, and not with the file")
-    header = "Content-Length" if response.status == 200 else "Content-Range"
-    size = response.headers.get(header, "").rpartition("/")[2]
-    return Status(
-        size=int(size) if size.isdecimal() and len(size) < 14 else None, version=version_of(response)
-    )
+def _ask(link: Link) -> Status:
+    """Ask by HEAD, which costs least, and by GET if that finds nothing, since servers get HEAD wrong."""
+    may_use_head = link.host not in _hosts_with_false_head
 
-
-def status_of(link: Path) -> Status:
-    def ask() -> Status:
-        with request(link, "HEAD") as response:
-            status = _status_in(response)
-            is_final = response.status in (200, 404, 410) and bool(status.problem)
-            if status.size is not None or status.is_folder or is_final:
+    def attempt() -> Status:
+        nonlocal may_use_head
+        if may_use_head:
+            may_use_head = False
+            status = _ask_by_head(link)
+            if status.size or status.is_folder:
                 return status
-        # Some servers refuse HEAD, or give it no length.
-        with request(link, headers={"Range": "bytes=0-0"}) as response:
-            return _status_in(response)
+        return _ask_by_get(link)
 
-    return remembered("status", link, lambda: persistently(link, ask))
+    return with_retries(link, attempt)
 
 
-def listing_of(folder: Path) -> dict[str, bool] | None:
-    """Each name in the server's listing, and whether it is a folder; None if the server gives no listing."""
-
-    def ask() -> dict[str, bool] | None:
-        with request(folder, is_folder=True) as response:
-            if response.status != 200 or not is_web_page(response):
-                return None
-            page = bytearray()
-            for chunk in chunks_of(response):
-                page += chunk
-                if len(page) > limits.TEXT_BYTES:
-                    break
-        return _names_in(page.decode(errors="replace"), url_of(folder, is_folder=True)) or None
-
-    return remembered("listing", folder, lambda: persistently(folder, ask))
+def _ask_by_head(link: Link) -> Status:
+    try:
+        with request(link, "HEAD") as response:
+            return _status_in(link, response)
+    except Interrupted as fault:
+        if fault.seconds:
+            raise
+        return Status(str(fault))
 
 
-def _names_in(page: str, url: str) -> dict[str, bool]:
-    """Only what lies directly in the folder: a listing cannot lead to other places or hosts."""
-    base, names = urlsplit(url), {}
-    folder = [name_of(part) for part in base.path.split("/")[:-1]]
-    for quoted in _HREF.findall(page):
-        try:
-            target = urlsplit(urljoin(url, html.unescape("".join(quoted))))
-        except ValueError:
-            continue
-        *above, name = (name_of(part) for part in target.path.removesuffix("/").split("/"))
-        if (
-            (target.netloc.lower(), above) == (base.netloc, folder)
-            and name not in ("", ".", "..")
-            and not re.search(r"[\\:\0]|%(?:2e|2f|5c)", name, re.I)
-        ):
-            names[name] = target.path.endswith("/")
-    return names
+def _ask_by_get(link: Link) -> Status:
+    with request(link, headers={"Range": "bytes=0-0"}) as response:
+        status = _status_in(link, response)
+        has_size = response.status == 206 and status.size is not None
+        if has_size or response.status in (200, 401, 403, 404, 410):
+            return status
+    # The range was refused, or came without the file's size.
+    with request(link) as response:
+        return _status_in(link, response)
+
+
+def _status_in(link: Link, response: Response) -> Status:
+    if response.status not in (200, 206):
+        return Status(response.answer)
+    if urlsplit(response.url).path.endswith("/"):
+        return Status("is a folder; choose a file inside it", is_folder=True)
+    if response.is_web_page:
+        return Status(ErrorPage(link).cause)
+    return Status(size=response.file_size, validators=response.validators)

@@ -1,110 +1,90 @@
-"""Reading a remote file by byte range: merged, parallel and cancellable requests, through the cache."""
+"""Reading a remote file through the cache, by merged, parallel and cancellable requests.
+
+Ranges are joined only under a strong validator. Without one, or where a response has another, the file is
+taken whole from one response, and must agree with every block that has been handed out already.
+"""
 
 import io
+import uuid
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
-from pathlib import Path
+from contextvars import copy_context
+from functools import partial
 from threading import Lock
 from typing import Any
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.links.address import url_of
-from mertools_gui.base.links.blocks import BLOCK, Blocks
-from mertools_gui.base.links.client import (
-    CONNECTIONS,
-    Interrupted,
-    Response,
-    answer_of,
-    chunks_of,
-    persistently,
-    request,
+from mertools_gui.base.links.blocks import BLOCK, Blocks, BlockWriter
+from mertools_gui.base.links.budget import spend
+from mertools_gui.base.links.client import CONNECTIONS, request, with_retries
+from mertools_gui.base.links.error_pages import refuse_error_page
+from mertools_gui.base.links.lookup import remember, remembered, status_of
+from mertools_gui.base.links.response import Response
+from mertools_gui.base.links.transfer import (
+    FileChanged,
+    is_same_version,
+    part_chunks,
+    refuse_failure,
+    whole_chunks,
 )
-from mertools_gui.base.links.lookup import (
-    Status,
-    forget_answers,
-    is_web_page,
-    remembered,
-    status_of,
-    version_of,
-)
+from mertools_gui.base.links.whole_file import WholeCopy, fetch_unsized, refuse_too_large, take_copy
+from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import byte_size
 
 # In blocks. Fetching through a short gap costs less than another request.
-_CHEAP_GAP, _LONGEST_RUN = 4, 512
-_FIRST_READ, _MOST_AHEAD = 16, 256
+_CHEAP_GAP = 4
+_LONGEST_RUN = 512
+_FIRST_READ = 16
+_MOST_AHEAD = 256
 _MOST_AT_ONCE = 8192
+_READ_TRIES = 4
+# The start of a file no larger than this is looked at on opening, in case it is an error page.
+_LARGEST_PAGE = 2**20
 _fetchers = ThreadPoolExecutor(2 * CONNECTIONS, "mertools-shared-links")
-_budget: ContextVar[list[int] | None] = ContextVar("budget", default=None)
 
 
-class TooCostly(ProductError):
-    pass
-
-
-@contextmanager
-def fetching_at_most(size: int) -> Iterator[None]:
-    """For work that the user did not ask for by name, such as a thumbnail."""
-    token = _budget.set([size])
-    try:
-        yield
-    finally:
-        _budget.reset(token)
-
-
-def check_is_same(link: Path, status: Status, response: Response, start: int) -> None:
-    """Refuse a response that is not the file as it was first seen, or not the part that was asked for."""
-    if response.status not in (200, 206) or is_web_page(response):
-        answer = "the server answers with a web page" if response.status < 300 else answer_of(response)
-        raise ProductError(link, f"cannot be fetched: {answer}")
-    span, _, total = response.headers.get("Content-Range", "").rpartition("/")
-    size = total if response.status == 206 else response.headers.get("Content-Length", str(status.size))
-    if version_of(response) not in (status.version, "") or (
-        status.size is not None and size != str(status.size)
-    ):
-        forget_answers()
-        raise ProductError(link, "has changed on the server since it was opened; open it again")
-    if response.status == 206 and not span.startswith(f"bytes {start}-"):
-        raise ProductError(link, "cannot be fetched: the server sends another part than was asked for")
-
-
-def remote_file(link: Path) -> "RemoteFile":
+def remote_file(link: Link) -> "RemoteFile":
+    """Return the file at a link, or raise a ProductError that says why there is none."""
     return remembered("file", link, lambda: RemoteFile(link))
 
 
 class RemoteFile:
-    def __init__(self, link: Path) -> None:
-        self._link = link
-        self._status = status = status_of(link)
-        if status.problem:
-            raise ProductError(link, status.problem)
-        self._lock = Lock()
-        self._arriving: dict[int, Future[None]] = {}
-        self._takes_ranges: bool | None = None
-        self._next_block, self._ahead = 0, _FIRST_READ
-        whole = persistently(link, self._whole_of_unknown_size) if status.size is None else b""
-        self.size = len(whole) if status.size is None else status.size
-        self.stamp = self.size, status.version
-        self._blocks = Blocks(f"{url_of(link)} {status.cache_key}", self.size)
-        if whole:
-            with self._caching():
-                self._blocks.write(0, whole)
+    """One version of a file on a server, which many threads may read."""
 
-    def _whole_of_unknown_size(self) -> bytes:
-        data = bytearray()
-        with request(self._link) as response:
-            check_is_same(self._link, self._status, response, 0)
-            for chunk in chunks_of(response):
-                data += chunk
-                self._spend(len(chunk))
-                if len(data) > limits.UNSIZED_LINK_BYTES:
-                    raise ProductError(
-                        self._link, "is large, and the server gives no size for it; download it"
-                    )
-        return bytes(data)
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self.status = status_of(link)
+        if self.status.problem:
+            raise ProductError(link, self.status.problem)
+        # A file with no version could change unseen, so nothing of it is ever reused.
+        version = self.status.version or uuid.uuid4().hex
+        self._shared_blocks = self._blocks = Blocks(f"{link} {version}")
+        self._lock = Lock()
+        self._fetching_whole = Lock()  # several ranges may find at once that they cannot be joined
+        self._whole_copies = 0
+        self._arriving: dict[int, Future[None]] = {}
+        self._handed_out: dict[int, int] = {}  # the checksum of each block that has been read
+        self._takes_ranges: bool | None = None if self.status.version else False
+        self._next_block = 0
+        self._ahead = _FIRST_READ
+        self.has_declared_end = True  # false if nothing but the end of a connection gave its size
+        self.size = self.status.size or 0
+        if self.status.size is None:
+            self._fetch_unsized()
+        elif self.size <= _LARGEST_PAGE:
+            refuse_error_page(link, self.read(0, BLOCK), is_whole=self.size <= BLOCK)
+        self.stamp = self.size, version
+
+    @property
+    def is_at_hand(self) -> bool:
+        """Whether reading it through the cache costs no more than fetching it afresh."""
+        return self._blocks is not self._shared_blocks or self.size <= _LARGEST_PAGE
+
+    @property
+    def _block_count(self) -> int:
+        return -(-self.size // BLOCK)
 
     @contextmanager
     def _caching(self) -> Iterator[None]:
@@ -115,121 +95,150 @@ class RemoteFile:
                 self._link, f"cannot be kept in the cache: {describe_os_error(error)}"
             ) from error
 
+    def open(self) -> io.RawIOBase:
+        return _Stream(self)
+
     def read(self, offset: int, size: int) -> bytes:
         size = min(size, self.size - offset)
         if size <= 0:
             return b""
-        first, stop = offset // BLOCK, -(-(offset + size) // BLOCK)
-        parts = [
-            self._read_blocks(at, min(at + _MOST_AT_ONCE, stop)) for at in range(first, stop, _MOST_AT_ONCE)
-        ]
+        blocks = range(offset // BLOCK, -(-(offset + size) // BLOCK))
+        step = max(1, min(_MOST_AT_ONCE, limits.LINK_CACHE_BYTES // BLOCK // 4))
+        parts = [self._read_blocks(blocks[at : at + step]) for at in range(0, len(blocks), step)]
         return b"".join(parts)[offset % BLOCK : offset % BLOCK + size]
 
-    def _read_blocks(self, first: int, stop: int) -> bytes:
+    def _read_blocks(self, wanted: range) -> bytes:
         with self._caching():
-            for _ in range(4):
-                if (data := self._blocks.read(first, stop)) is not None:
-                    return data
-                # A reader that goes straight on, as through a header, is given more each time.
-                goes_on = first <= self._next_block <= stop
-                ahead = self._ahead if goes_on else 0
-                self._ahead = min(2 * self._ahead, _MOST_AHEAD) if goes_on else _FIRST_READ
-                self._next_block = min(stop + ahead, self._blocks.count)
-                self._fetch([range(first, self._next_block)])
+            for _ in range(_READ_TRIES):
+                blocks = self._blocks
+                if found := blocks.read(wanted):
+                    data, checksums = found
+                    with self._lock:
+                        if blocks is self._blocks:
+                            self._handed_out.update(zip(wanted, checksums, strict=True))
+                            return data
+                self._fetch([self._with_read_ahead(wanted)])
         raise ProductError(self._link, "does not fit in the cache; use Save a copy, or mertools download")
+
+    def _with_read_ahead(self, wanted: range) -> range:
+        """Give a reader that goes straight on, as through a header, more each time."""
+        goes_on = wanted.start <= self._next_block <= wanted.stop
+        ahead = self._ahead if goes_on else 0
+        self._ahead = min(2 * self._ahead, _MOST_AHEAD) if goes_on else _FIRST_READ
+        self._next_block = min(wanted.stop + ahead, self._block_count)
+        return range(wanted.start, self._next_block)
 
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None:
         """Fetch these (offset, size) parts together, for reads that are about to come."""
-        runs = [
-            range(at // BLOCK, min(-(-(at + size) // BLOCK), self._blocks.count))
-            for at, size in spans
-            if size
-        ]
+        count = self._block_count
+        runs = [range(at // BLOCK, min(-(-(at + size) // BLOCK), count)) for at, size in spans if size]
+        # More than this would push its own start out of the cache before it was read.
+        blocks = sorted({at for run in runs for at in run})[: limits.LINK_CACHE_BYTES // BLOCK // 2]
         with self._caching():
-            self._fetch(_merged((at for run in runs for at in run), 0, self._blocks.count))
+            self._fetch(_merged(blocks, 0, count))
 
     def _fetch(self, wanted: list[range]) -> None:
-        """Blocks that another thread is fetching are waited for, and not asked for again."""
+        """Fetch the blocks that are lacking. Those that another thread is fetching are waited for."""
         while lacking := self._blocks.lacking(wanted):
             with self._lock:
+                took_ranges = self._takes_ranges
                 runs = _merged((at for at in lacking if at not in self._arriving), _CHEAP_GAP, _LONGEST_RUN)
-                # Until the server is known to take ranges, each request could bring the whole file.
-                if not self._takes_ranges:
-                    runs = [] if self._arriving else runs[:1]
-                self._spend(BLOCK * sum(map(len, runs)))
+                if took_ranges:
+                    others = {self._arriving[at] for at in lacking if at in self._arriving}
+                else:
+                    # Until the server is known to take ranges, each request could bring the whole file.
+                    others = set(self._arriving.values())
+                    runs = [] if others else runs[:1]
+                spend(self._link, BLOCK * sum(map(len, runs)))
                 own = [self._start(run) for run in runs]
-                others = (
-                    self._arriving.values()
-                    if not self._takes_ranges
-                    else filter(None, map(self._arriving.get, lacking))
-                )
-                awaited = {*own, *others}
-            is_last = self._takes_ranges is not None and len(own) == len(awaited)
-            try:
-                while waiting := wait(awaited, timeout=0.03).not_done:
-                    checkpoint(1 - len(waiting) / len(awaited) if self._takes_ranges else None)
-                for future in own:
-                    future.result()
-            finally:
-                with self._lock:
-                    self._arriving = {
-                        at: future for at, future in self._arriving.items() if not future.done()
-                    }
-            if is_last:
+            self._wait_for(own, others)
+            if not others and took_ranges is not None and took_ranges == self._takes_ranges:
                 return
 
+    def _wait_for(self, own: list[Future[None]], others: set[Future[None]]) -> None:
+        awaited = {*own, *others}
+        try:
+            while waiting := wait(awaited, timeout=0.03).not_done:
+                checkpoint(1 - len(waiting) / len(awaited) if self._takes_ranges else None)
+            for future in own:
+                future.result()
+        finally:
+            with self._lock:
+                self._arriving = {at: future for at, future in self._arriving.items() if not future.done()}
+
     def _start(self, run: range) -> Future[None]:
-        left = [run.start]
-        future = _fetchers.submit(
-            copy_context().run, persistently, self._link, lambda: self._get(left, run.stop)
-        )
+        attempt = partial(self._get, BlockWriter(self._shared_blocks, run.start), run.stop)
+        future = _fetchers.submit(copy_context().run, with_retries, self._link, attempt)
         self._arriving.update(dict.fromkeys(run, future))
         return future
 
-    def _get(self, left: list[int], stop: int) -> None:
-        """`left` holds the first block that has not arrived, so that another try goes on from there."""
-        checkpoint()
-        start, end = left[0] * BLOCK, min(stop * BLOCK, self.size)
-        if start >= end:
-            return
-        with request(self._link, headers={"Range": f"bytes={start}-{end - 1}"}) as response:
-            check_is_same(self._link, self._status, response, start)
-            self._takes_ranges = response.status == 206
-            if not self._takes_ranges:
-                start, end = 0, self._whole_size()
-            data = bytearray()
-            for chunk in chunks_of(response):
-                data += chunk[: end - start - len(data)]
-                whole = len(data) if start + len(data) == end else len(data) // BLOCK * BLOCK
-                if whole:
-                    self._blocks.write(start // BLOCK, bytes(data[:whole]))
-                    del data[:whole]
-                    start += whole
-                    left[0] = max(left[0], -(-start // BLOCK))
-                if not self._takes_ranges:
-                    checkpoint(start / end)
-                if start == end:
+    def _get(self, writer: BlockWriter, stop: int) -> None:
+        if self._takes_ranges is False:
+            self._get_whole()
+        else:
+            self._get_range(writer, stop)
+
+    def _get_range(self, writer: BlockWriter, stop: int) -> None:
+        """Fetch from the writer's position to block `stop`, so that another try goes on from there."""
+        end = min(stop * BLOCK, self.size)
+        while writer.position < end and self._takes_ranges is not False:
+            checkpoint()
+            with request(self._link, headers={"Range": f"bytes={writer.position}-{end - 1}"}) as response:
+                refuse_failure(self._link, response)
+                if response.status != 206 or not is_same_version(self.status, response):
+                    is_only_request = self._takes_ranges is None
+                    self._takes_ranges = False
+                    if response.status == 200 and is_only_request:
+                        self._keep_whole(response)
                     return
-        raise Interrupted("the server sent less than was asked for")
+                if self._takes_ranges is None:
+                    self._takes_ranges = True
+                for chunk in part_chunks(self._link, response, writer.position):
+                    writer.write(chunk[: end - writer.position])
+                    if writer.position == end:
+                        break
+        if writer.position == self.size:
+            writer.finish()
 
-    def _whole_size(self) -> int:
-        self._spend(self.size)
-        if self.size > 0.8 * limits.LINK_CACHE_BYTES:
-            raise ProductError(
-                self._link,
-                f"has {byte_size(self.size)}, and its server sends only whole files; use Save a copy, "
-                "or mertools download",
-            )
-        return self.size
+    def _get_whole(self) -> None:
+        refuse_too_large(self._link, self.size)
+        copies_before = self._whole_copies
+        while not self._fetching_whole.acquire(timeout=0.05):
+            checkpoint()
+        try:
+            if self._whole_copies == copies_before:
+                with request(self._link) as response:
+                    self._keep_whole(response)
+        finally:
+            self._fetching_whole.release()
 
-    def _spend(self, size: int) -> None:
-        if (budget := _budget.get()) is not None:
-            budget[0] -= size
-            if budget[0] < 0:
-                raise TooCostly(self._link, "is too large to fetch unasked")
+    def _keep_whole(self, response: Response) -> None:
+        refuse_too_large(self._link, self.size)
+        spend(self._link, self.size)
+        if self._blocks is self._shared_blocks and is_same_version(self.status, response):
+            writer = BlockWriter(self._shared_blocks)
+            for chunk in whole_chunks(self._link, response, self.size):
+                writer.write(chunk)
+                checkpoint(writer.position / self.size)
+            writer.finish()
+        else:
+            self._adopt(take_copy(self._link, response, self.size, self._handed_out))
+        self._whole_copies += 1
+        # A long transfer must not make the rest of the opening fetch it all again.
+        remember("file", self._link, self)
 
-    def open(self) -> io.RawIOBase:
-        return _Stream(self)
+    def _adopt(self, copy: WholeCopy) -> None:
+        with self._lock:
+            if not copy.agrees_with(self._handed_out):
+                raise FileChanged(self._link)
+            self._blocks = copy.blocks
+
+    def _fetch_unsized(self) -> None:
+        with self._caching():
+            copy = fetch_unsized(self._link)
+        self._adopt(copy)
+        self.size = copy.size
+        self.has_declared_end = copy.has_declared_end
 
 
 def _merged(blocks: Iterable[int], gap: int, longest: int) -> list[range]:

@@ -9,7 +9,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.sources import Sources
 from mertools_gui.base.files.stores import plain_store
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link
 
 _NAME = ".mertools-batch"
 
@@ -18,7 +18,7 @@ Record = dict[str, Any]
 
 def _stamp(path: Path) -> list[Any] | None:
     try:
-        if is_link(path):
+        if isinstance(path, Link):
             return list(plain_store(path).stamp)
         status = path.stat()
     except (OSError, ValueError, ProductError):

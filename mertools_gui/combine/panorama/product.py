@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import degrees, radians
-from os import PathLike
-from pathlib import Path
 from time import monotonic
 
 import numpy as np
 
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.location import Location, LocationLike
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.shelf import Shelf
@@ -102,7 +101,7 @@ class Panorama(Product, IsGradual):
 
 
 def mosaic(
-    paths: Sequence[str | PathLike[str]],
+    paths: Sequence[LocationLike],
     *,
     degrees_per_pixel: float | None = None,
     ground: float | None = None,
@@ -141,10 +140,10 @@ def mosaic(
     return panorama
 
 
-def _gather(paths: Sequence[str | PathLike[str]], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
+def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
     """The frames of the position that most share, and notes on the rest."""
     cache, shelf = ByteCache(_CACHE_BYTES), Shelf(_UNSHELVED_BYTES)
-    frames, failures = dict[Path, Frame](), []
+    frames, failures = dict[Location, Frame](), []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:

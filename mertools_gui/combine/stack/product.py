@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
 
 import numpy as np
 
 from mertools_gui.analysis.presets import BAND_MAP
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.combine.stack.aligning import aligned, cropped, references_of, shared_area, shifted_outlook
 from mertools_gui.combine.stack.joining import JOIN
@@ -38,7 +38,7 @@ class FilterStack(Product):
         return Calibration((REFLECTANCE, JOIN, BAND_MAP))
 
 
-def stack_filters(paths: Sequence[str | PathLike[str]], *, align: bool = False) -> Product:
+def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Product:
     """A cube over wavelength from Mastcam or Pancam images of one scene, cut to the area that they share.
 
     Two eyes are always aligned, on the left eye's pixels.
@@ -78,8 +78,8 @@ def stack_filters(paths: Sequence[str | PathLike[str]], *, align: bool = False) 
     return stack
 
 
-def _gather(paths: Sequence[str | PathLike[str]]) -> tuple[list[Product], list[FilterBand]]:
-    def read(path: str | PathLike[str]) -> tuple[Product, list[FilterBand]]:
+def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBand]]:
+    def read(path: LocationLike) -> tuple[Product, list[FilterBand]]:
         product = open_product(path)
         if not (own := product.filter_bands() if isinstance(product, HasFilters) else []):
             raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")

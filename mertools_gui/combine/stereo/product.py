@@ -1,13 +1,13 @@
 """A stereo pair as a product: an anaglyph, ranges and points, on the left picture's pixels."""
 
 from dataclasses import replace
-from os import PathLike
 
 import numpy as np
 
 from mertools_gui.analysis.resampling import INSIDE, mesh_over, resample, spread_mesh
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.wording import length_text
 from mertools_gui.combine.frames import Frame
@@ -37,7 +37,7 @@ class StereoPair(Product):
         return "ANAGLYPH"
 
 
-def stereo(left: str | PathLike[str], right: str | PathLike[str]) -> Product:
+def stereo(left: LocationLike, right: LocationLike) -> Product:
     """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
     cache = ByteCache(2**30)
     frames = [Frame(open_product(path), cache) for path in (left, right)]

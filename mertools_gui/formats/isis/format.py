@@ -59,7 +59,7 @@ def _read_objects(product: Product, source: Source) -> None:
         product.objects["IMAGE"] = read_core(core, file, product.notes)
         product.locations["IMAGE"] = file.path, (core.integer("STARTBYTE") or 1) - 1
     except (Refusal, ProductError) as reason:
-        mark_unreadable(product, "IMAGE", str(reason))
+        mark_unreadable(product, "IMAGE", reason)
     try:
         product.geometry = map_geometry(root.block("MAPPING")) if root.block("MAPPING") else None
     except Refusal as refusal:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes, Routine, as_sentence
+from mertools_gui.base.notes import CutShort, Notes, Routine, as_sentence
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import byte_size, counted
 from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
@@ -49,10 +49,10 @@ class Jp2Image(Image):
         if not stream.is_whole:
             declared = max([box.end, *(part.end for parts in stream.parts.values() for part in parts)])
             share = f" of {byte_size(declared)}" if declared > file.size + 2 else ""
-            note(
-                f"it is cut short or damaged, with {byte_size(file.size)}{share} present. The part that "
-                "arrived is shown and the rest is marked missing; download it again for the whole"
-            )
+            present = f"{byte_size(file.size)}{share} present"
+            outcome = "The part that arrived is shown and the rest is marked missing"
+            remedy = "download it again for the whole"
+            note(CutShort(f"it is cut short or damaged, with {present}. {outcome}; {remedy}"))
 
     def level_shape(self, level: int) -> tuple[int, int]:
         own = min(level, self.stream.coding.levels)

@@ -5,7 +5,7 @@ from math import prod
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import CutShort, Notes
 from mertools_gui.formats.pds3.columns import ColumnLayout, describe_column
 from mertools_gui.formats.pds3.keywords import read_meaning, size_of
 from mertools_gui.formats.pds3.table import FixedTable
@@ -55,7 +55,8 @@ def _one_column(
         raise Refusal(f"{type_name or 'a missing type'} in {size} bytes is not a type that MER Tools knows")
     rows = fixed_rows(file, offset, size, size)
     if rows.count < count:
-        notes.add(f"{name} is cut short: {file.path.name} holds {rows.count:,} of its {count:,} values.")
+        share = f"{file.path.name} holds {rows.count:,} of its {count:,} values"
+        notes.add(CutShort(f"{name} is cut short: {share}."))
     rows.count = min(rows.count, count)
     layout = ColumnLayout(describe_column(block, column, None, kind), kind, 0, size)
     return FixedTable([layout], rows, lambda text: notes.add(f"{name}: {text}."))

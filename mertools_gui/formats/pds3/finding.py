@@ -1,11 +1,10 @@
 """From a product's label or its data file to the same PDS3 label."""
 
 from itertools import chain
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 from mertools_gui.base.notes import Routine
 from mertools_gui.formats.companions import labels_named_like, leads_to
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
@@ -28,16 +27,16 @@ def find_labelled(file: DataFile) -> Source | None:
     return Source(file, read_label(file), _saved_as_text(path)) if is_labelled else None
 
 
-def _saved_as_text(label: Path) -> list[str]:
+def _saved_as_text(label: Location) -> list[str]:
     return [Routine(f"The label was saved as {label.name}.")] if label.suffix.lower() == ".txt" else []
 
 
-def _label_pointing_to(label: Path, data: Path) -> Source | None:
+def _label_pointing_to(label: Location, data: Location) -> Source | None:
     try:
         file = DataFile(label)
         document = read_label(file) if starts_with_label(file) else None
     except ProductError as error:
-        if is_link(label):  # passing over it would open the data without their scaling
+        if isinstance(label, Link):  # passing over it would open the data without their scaling
             raise error
         return None
     if document is None or not leads_to(label, named_files(document.root), data):

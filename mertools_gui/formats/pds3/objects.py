@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Callable, Collection
 
-from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.errors import MissingFile, ProductError, Refusal
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes, Routine
@@ -53,12 +53,12 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
             product.locations[name] = file.path, _offset(pointer, file)
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
-            mark_unreadable(product, name, str(reason))
+            mark_unreadable(product, name, reason)
     for name, pointer, file in located:
         try:
             product.objects[name] = _read(product, name, pointer, file)
         except Refusal as reason:
-            mark_unreadable(product, name, str(reason))
+            mark_unreadable(product, name, reason)
     _check_file_records(product, located)
 
 
@@ -90,7 +90,7 @@ def read_with_encoded_image(product: Product, source: Source, read: Callable[[Da
             product.notes.add_all(substitution(name, file.path) if name else ())
             read(file)
         except Refusal as refusal:
-            mark_unreadable(product, "IMAGE", str(refusal))
+            mark_unreadable(product, "IMAGE", refusal)
     return is_encoded
 
 
@@ -98,8 +98,12 @@ def _expanded_name(source: Source) -> str | None:
     return next((each.file_name for each in data_pointers(source.root) if each.name == "IMAGE"), None)
 
 
-def mark_unreadable(product: Product, name: str, reason: str) -> None:
-    product.objects.unreadable[name] = reason
+def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
+    product.objects.unreadable[name] = str(reason)
+    if isinstance(reason, MissingFile) or (
+        isinstance(reason, ProductError) and name not in product.locations
+    ):
+        product.missing_files.append(str(reason))
     product.notes.add(f"{name} cannot be read: {reason}.")
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from pvl import Quantity
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import base_name, find_data_file, require_data_file
 from mertools_gui.model.label import Block, Statement, as_number
 
@@ -25,7 +25,7 @@ class Pointer:
     in_bytes: bool
     archive: str = ""  # the ZIP file that the label says holds it
 
-    def open(self, label: Path) -> DataFile:
+    def open(self, label: Location) -> DataFile:
         if self.file_name is None:
             return DataFile(label)
         if self.archive and not find_data_file(label, self.file_name):

@@ -1,10 +1,9 @@
 """Including the format files that ^STRUCTURE pointers name."""
 
-from pathlib import Path
-
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import base_name, find_format_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.model.label import Block, Statement
@@ -16,10 +15,10 @@ _LEAST_COST = 1024
 class _Includer:
     def __init__(self, product: Product) -> None:
         self._product = product
-        self._found: dict[str, Path | None] = {}
+        self._found: dict[str, Location | None] = {}
         self._bytes = 0
 
-    def expand(self, block: Block, within: tuple[Path, ...], depth: int) -> None:
+    def expand(self, block: Block, within: tuple[Location, ...], depth: int) -> None:
         if depth > limits.LABEL_NESTING:
             raise self._past_limit(f"nest more than {limits.LABEL_NESTING} deep")
         for child in block.children:
@@ -28,7 +27,7 @@ class _Includer:
             elif isinstance(child, Statement) and _is_structure_pointer(child, block):
                 self._include(child, block, within, depth)
 
-    def _include(self, pointer: Statement, block: Block, within: tuple[Path, ...], depth: int) -> None:
+    def _include(self, pointer: Statement, block: Block, within: tuple[Location, ...], depth: int) -> None:
         notes = self._product.notes
         name = str(pointer.value[0] if isinstance(pointer.value, list) and pointer.value else pointer.value)
         if name.upper() not in self._found:
@@ -40,7 +39,9 @@ class _Includer:
         path = self._found[name.upper()]
         if path is None:
             remedy = "put it beside the label or in the volume's LABEL folder"
-            notes.add(f"The format file {base_name(name)} {why_not_found(self._product.path, name, remedy)}.")
+            absence = f"format file {base_name(name)} {why_not_found(self._product.path, name, remedy)}"
+            notes.add(f"The {absence}.")
+            self._product.missing_files.append(f"its {absence}")
             return
         if path in within:
             notes.add(f"The format file {path.name} includes itself; it was read once.")
@@ -50,6 +51,7 @@ class _Includer:
             document = read_label(file, is_fragment=True)
         except ProductError as error:
             notes.add(f"{error}.")
+            self._product.missing_files.append(str(error))
             return
         # Even a tiny file takes a while to read, each time that it is included.
         self._bytes += max(len(document.text), _LEAST_COST)

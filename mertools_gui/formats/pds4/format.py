@@ -1,12 +1,12 @@
 """PDS4's entry in the registry. A PDS3 label is preferred where there is one, as it describes more."""
 
 from itertools import chain
-from pathlib import Path
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import find_data_file, labels_named_like, leads_to
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.pds4.label import is_pds4_label, read_pds4_label
@@ -20,7 +20,7 @@ from mertools_gui.model.text import Text
 _ENDINGS = (".xml", ".lblx", ".xml.txt")
 
 
-def pds4_file_names(xml: Path) -> list[str]:
+def pds4_file_names(xml: Location) -> list[str]:
     return file_names(read_pds4_label(DataFile(xml)).root)
 
 
@@ -44,7 +44,7 @@ def _find(file: DataFile) -> Source | None:
     return source
 
 
-def _label_of(label: Path, files: list[Path]) -> tuple[DataFile, LabelDocument] | None:
+def _label_of(label: Location, files: list[Location]) -> tuple[DataFile, LabelDocument] | None:
     try:
         file = DataFile(label)
         document = read_pds4_label(file) if is_pds4_label(file) else None

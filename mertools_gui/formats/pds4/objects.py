@@ -57,7 +57,7 @@ def read_objects(product: Product) -> None:
             product.locations[name] = file.path, size_of(block, "offset", 0, least=0)
             product.objects[name] = _read(product, name, area, block, file)
         except (Refusal, ProductError) as reason:
-            mark_unreadable(product, name, str(reason))
+            mark_unreadable(product, name, reason)
     if not listed:
         product.notes.add("The label describes no data.")
     if (cartography := root.block("Cartography")).block("Map_Projection"):

@@ -9,7 +9,7 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import CutShort, Notes
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.wording import byte_size
 from mertools_gui.formats.readers.datatypes import DataType
@@ -104,10 +104,8 @@ class Layout:
                 f"{byte_size(held)}; download it again"
             )
         if held < declared:
-            notes.add(
-                f"{name} is cut short: {self.file.path.name} holds {held:,} of its {declared:,} bytes. "
-                "The rest is marked missing."
-            )
+            share = f"{self.file.path.name} holds {held:,} of its {declared:,} bytes"
+            notes.add(CutShort(f"{name} is cut short: {share}. The rest is marked missing."))
 
 
 def _span(shape: Sequence[int], strides: Sequence[int], size: int) -> int:

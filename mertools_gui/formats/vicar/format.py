@@ -70,7 +70,7 @@ def _read_objects(product: Product, source: Source) -> None:
         product.objects["IMAGE"] = _read_image(source.document.root, source.file, product.notes)
         product.locations["IMAGE"] = source.path, source.document.root.integer("LBLSIZE") or 0
     except Refusal as refusal:
-        mark_unreadable(product, "IMAGE", str(refusal))
+        mark_unreadable(product, "IMAGE", refusal)
     read_projection(product)
 
 

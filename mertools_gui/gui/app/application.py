@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from mertools_gui.base.location import LocationLike
 from mertools_gui.base.memory import share_heaps
 from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.app.housekeeping import Housekeeping
@@ -35,7 +37,7 @@ class Application(QApplication):
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._housekeeping = Housekeeping(self)
 
-    def start(self, paths: list[Path], size: tuple[int, int] | None = None) -> MainWindow:
+    def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
         if self.platformName() == "offscreen":
             qInstallMessageHandler(_unless_about_no_screen)
         settings = Settings()
@@ -53,7 +55,7 @@ class Application(QApplication):
         sys.excepthook = self._hook
         return window
 
-    def open_paths(self, paths: list[Path]) -> None:
+    def open_paths(self, paths: Sequence[LocationLike]) -> None:
         if window := self.window:
             window.opener.open_paths(paths)
             window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)

@@ -26,15 +26,14 @@ def _name() -> str:
     return f"{runtime}/{name}" if runtime and os.access(runtime, os.W_OK) else name
 
 
-def hand_over(paths: list[Path]) -> bool:
+def hand_over(paths: list[str]) -> bool:
     """Whether a running window has taken them."""
     socket = QLocalSocket()
     socket.connectToServer(_name())
     if not socket.waitForConnected(_WAIT_MS):
         return False
-    socket.write(
-        json.dumps([str(path.absolute() if path.exists() else path) for path in paths]).encode() + b"\n"
-    )
+    names = [str(Path(name).absolute()) if os.path.lexists(name) else str(name) for name in paths]
+    socket.write(json.dumps(names).encode() + b"\n")
     return socket.waitForReadyRead(4 * _WAIT_MS)
 
 
@@ -65,7 +64,7 @@ class Receiver(QObject):
     def _read(self, socket: QLocalSocket) -> None:
         if socket.canReadLine():
             with suppress(ValueError, TypeError):
-                paths = [Path(name) for name in json.loads(bytes(socket.readLine().data()))]
+                paths = [os.fspath(name) for name in json.loads(bytes(socket.readLine().data()))]
                 socket.write(b"taken\n")
                 socket.flush()
                 self.received.emit(paths)

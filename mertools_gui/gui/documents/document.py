@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.history import History
+from mertools_gui.base.location import Location
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.documents.marks import KeptMarks
 from mertools_gui.gui.documents.opening import Opened, list_frames
@@ -104,7 +105,7 @@ class Document(QObject):
         return len(self.playlist) or (data.frames if isinstance(data, Image) else 1)
 
     @property
-    def input_files(self) -> list[Path]:
+    def input_files(self) -> list[Location]:
         """The product's files and those that its steps read, which no output may replace."""
         read = self.shown.whole_run.final.sources if self.shown else ()
         return [*(self.product.files if self.product else self.opened.files), *read]
@@ -120,7 +121,7 @@ class Document(QObject):
 
     def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
         self._running.cancel()
-        self.marks.follow(opened.identity)
+        self.marks.follow(opened.marks_key)
         self.opened = opened
         self.shared_map = self.kept_spectra = None
         self._pipeline = opened.pipeline

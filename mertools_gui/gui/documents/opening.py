@@ -1,13 +1,15 @@
 """Opening files for the window, in the background."""
 
 import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from urllib.parse import unquote
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import stage
 from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
 from mertools_gui.instruments.opening import open_product
@@ -23,26 +25,43 @@ _FIRST_FRAMES, _MOST_QUICK_FILTERS = 2, 8
 class Opened:
     """What opening some files gave: a product, or the reason why not."""
 
-    files: tuple[Path, ...]
+    files: tuple[Location, ...]
     product: Product | None = None
     error: str = ""
     pipeline: Pipeline | None = None
-    sequence: tuple[Path, ...] = ()  # the files of its video
+    sequence: tuple[Location, ...] = ()  # the files of its video
     stamp: tuple[object, ...] = ()  # changes when any of its files does
     kind: str = ""  # how several files are combined
 
     @property
     def identity(self) -> tuple[str, ...]:
-        """The same for a product's label and its data file."""
+        """What tells one tab's product from another's. It is the same for its label and its data file."""
+        queries = [file.query for file in self.files if isinstance(file, Link) and file.query]
+        return *self.marks_key, *queries
+
+    @property
+    def marks_key(self) -> tuple[str, ...]:
+        """What its regions and pins are kept under. A link's query is left out, since signatures expire."""
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
-        return *map(os.path.normpath, files), *filter(None, [self.kind])
+        return *map(_key_of, files), *filter(None, [self.kind])
 
     @property
     def title(self) -> str:
         return self.product.name if self.product else self.files[0].name
 
 
-def open_files(files: Sequence[Path], kind: str = "") -> Opened:
+def _key_of(file: Location) -> str:
+    """Spell a location as the keys of stored marks do. Another spelling would lose those marks."""
+    if not isinstance(file, Link):
+        return os.path.normpath(file)
+    names = []
+    for segment in file.segments:
+        name = unquote(segment, errors="surrogateescape")
+        names.append(segment if re.search(r"[/\\%?#\0]", name) else name)
+    return os.sep.join((f"{file.scheme}:", file.host, *names))  # noqa: PTH118 (it is no path)
+
+
+def open_files(files: Sequence[Location], kind: str = "") -> Opened:
     try:
         product = open_as(files, kind)
         _ = product.extras
@@ -58,7 +77,7 @@ def open_files(files: Sequence[Path], kind: str = "") -> Opened:
         return Opened(tuple(files), error=str(error), kind=kind)
 
 
-def first_look(files: Sequence[Path], kind: str) -> Opened | None:
+def first_look(files: Sequence[Location], kind: str) -> Opened | None:
     """Something to show while a large panorama's labels are read, or a stack's filters aligned."""
     if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
         opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
@@ -71,7 +90,7 @@ def first_look(files: Sequence[Path], kind: str) -> Opened | None:
     return replace(opened, files=tuple(files), stamp=()) if opened.product else None
 
 
-def _sequence_files(product: Product) -> tuple[Path, ...]:
+def _sequence_files(product: Product) -> tuple[Location, ...]:
     return tuple(product.sequence_files()) if isinstance(product, MayBeVideo) else ()
 
 

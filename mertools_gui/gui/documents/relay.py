@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.analysis.band_maps import MapChoice
 from mertools_gui.analysis.display import Display
+from mertools_gui.base.location import Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.model.cube import Cube
 
@@ -32,14 +32,14 @@ class KeptSpectra:
 
 
 class Relay(QObject):
-    recipe_wanted = Signal(Path, object)  # a product, to be opened with these steps
-    map_changed = Signal(Path)
-    pointed = Signal(Path, int, int)  # at a cube's line and sample
-    open_wanted = Signal(Path, object)  # and the 0-based line and sample to go to, or None
+    recipe_wanted = Signal(object, object)  # a product, to be opened with these steps
+    map_changed = Signal(object)
+    pointed = Signal(object, int, int)  # at a cube's line and sample
+    open_wanted = Signal(object, object)  # and the 0-based line and sample to go to, or None
     context_wanted = Signal()  # a picture of what the current cube looked at
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.listed: Callable[[], Sequence[Entry]] = tuple  # the open folder's products
-        self.map_of: Callable[[Path], SharedMap | None] = lambda path: None
+        self.map_of: Callable[[Location], SharedMap | None] = lambda path: None
         self.kept_spectra: Callable[[], list[tuple[str, KeptSpectra]]] = list  # with their tabs' titles

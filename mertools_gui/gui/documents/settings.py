@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.location import Location, parse_location
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.formats.companions import folders_with_trusted_links
 
@@ -43,15 +44,19 @@ class Settings:
     def _paths(self, key: str) -> list[Path]:
         return [Path(path) for path in self.get(key, list[Any]()) if isinstance(path, str)]
 
-    def trust_links_in(self, folder: Path) -> None:
+    def trust_links_in(self, folder: Location) -> None:
         folders_with_trusted_links.add(folder)
         self.set("trusted_links", sorted({str(each) for each in (*self._paths("trusted_links"), folder)}))
 
     @property
-    def recent(self) -> list[Path]:
-        return self._paths("recent")
+    def recent(self) -> list[Location]:
+        locations = []
+        for text in self.get("recent", list[Any]()):
+            with suppress(TypeError, ValueError):
+                locations.append(parse_location(text))
+        return locations
 
-    def add_recent(self, path: Path) -> None:
+    def add_recent(self, path: Location) -> None:
         self.set("recent", [str(each) for each in dict.fromkeys([path, *self.recent])][:_MOST_RECENT])
 
     def save(self) -> None:

@@ -6,7 +6,6 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
-from mertools_gui.base.links.address import written
 from mertools_gui.base.notes import needs_no_action
 from mertools_gui.base.wording import counted
 from mertools_gui.gui.panels.panel import Panel
@@ -46,7 +45,7 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
             for name, value in list(facts.items())[:_MOST_ROWS]
         ]
     # Across both columns, since a product's name is too long for one.
-    folder = f'<span style="color:{own.muted}">In {_text(written(product.path.parent))}</span>'
+    folder = f'<span style="color:{own.muted}">In {_text(str(product.path.parent))}</span>'
     names = [_text(file.name) for file in product.files[:_MOST_FILES]]
     names += [f"and {more:,} more"] if (more := len(product.files) - _MOST_FILES) > 0 else []
     files = f'<tr><td colspan="2">{"<br>".join([*names, folder])}</td></tr>'

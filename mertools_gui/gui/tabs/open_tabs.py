@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from time import sleep
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
+from mertools_gui.base.location import Location
 from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.document import Document
@@ -30,7 +30,7 @@ _MOST_CLOSED = 20
 _HEAD_START_SECONDS = 0.35
 
 
-def open_each(sets: Sequence[tuple[Sequence[Path], str]]) -> Iterator[Opened]:
+def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[Opened]:
     for done, (files, kind) in enumerate(sets):
         with stage(done, len(sets)):
             opened = open_files(files, kind)
@@ -75,7 +75,7 @@ class Tabs(QTabWidget):
         return [tab for tab in self.all if isinstance(tab, ProductTab)]
 
     @property
-    def input_files(self) -> list[Path]:
+    def input_files(self) -> list[Location]:
         """The files of all the open products, which no output may replace."""
         return [file for tab in self.products for file in tab.document.input_files]
 
@@ -92,7 +92,7 @@ class Tabs(QTabWidget):
 
     def open(
         self,
-        sets: Sequence[Sequence[Path]],
+        sets: Sequence[Sequence[Location]],
         then: Callable[[list[ProductTab]], object] | None = None,
         kind: str = "",
     ) -> None:
@@ -117,7 +117,7 @@ class Tabs(QTabWidget):
 
         jobs().start(self, work, adopt, title="Opening", lane="open")
 
-    def _open_at(self, path: Path, spot: tuple[float, float] | None) -> None:
+    def _open_at(self, path: Location, spot: tuple[float, float] | None) -> None:
         def go(tabs: list[ProductTab]) -> None:
             tabs[0].document.wanted_spot = spot
             if tabs[0].view and tabs[0].document.shown:
@@ -125,10 +125,10 @@ class Tabs(QTabWidget):
 
         self.open([[path]], go)
 
-    def _open_with(self, path: Path, recipe: Recipe) -> None:
+    def _open_with(self, path: Location, recipe: Recipe) -> None:
         self.open([[path]], lambda tabs: tabs[0].document.apply_recipe(recipe))
 
-    def _map_of(self, path: Path) -> SharedMap | None:
+    def _map_of(self, path: Location) -> SharedMap | None:
         documents = (tab.document for tab in self.products)
         return next(
             (each.shared_map for each in documents if each.product and each.product.path == path), None

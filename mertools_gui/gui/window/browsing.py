@@ -3,13 +3,12 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.opening import Opened, open_files
@@ -25,7 +24,7 @@ _WATCH_MS = 10
 
 def _prepared(entry: Entry, carried: TabState | None) -> Opened:
     """Opened and calibrated, so that showing it finds everything done."""
-    opened = open_files([Path(entry.path)])
+    opened = open_files([entry.location])
     if pipeline := opened.pipeline:
         states = _inherited(opened, carried).steps.get(pipeline.name) if carried else None
         with suppress(ProductError):
@@ -83,7 +82,7 @@ class Browsing(QObject):
             self._show(entry, self.ready[entry])
         else:
             self._opening.run(
-                lambda: open_files([Path(entry.path)]), partial(self._show, entry), title="Opening"
+                lambda: open_files([entry.location]), partial(self._show, entry), title="Opening"
             )
 
     def _show(self, entry: Entry, opened: Opened) -> None:
@@ -93,7 +92,9 @@ class Browsing(QObject):
             **{other: self.ready[other] for other in neighbours if other in self.ready},
         }
         self._tabs.show_preview(opened, carried and _inherited(opened, carried))
-        wanted = [other for other in neighbours if other not in self.ready and not is_link(Path(other.path))]
+        wanted = [
+            other for other in neighbours if other not in self.ready and not isinstance(other.location, Link)
+        ]
 
         self._reading_ahead.run(
             lambda: ((other, _prepared(other, carried)) for other in wanted),
@@ -109,8 +110,8 @@ class Browsing(QObject):
             self._watch.stop()
             picture_drawn()
 
-    def selected_paths(self) -> list[Path]:
-        return [Path(entry.path) for entry in self._files.grid.selected_entries()]
+    def selected_paths(self) -> list[Location]:
+        return [entry.location for entry in self._files.grid.selected_entries()]
 
     def open_selected(self) -> None:
         self._tabs.open([[path] for path in self.selected_paths()])

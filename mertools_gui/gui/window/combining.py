@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMenu
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.observations import (
     apxs_edrs,
@@ -57,7 +57,7 @@ class Combining(QObject):
         """The products chosen in the list; or the sequence of the one in front; or else the open tabs."""
         tabs = [files[0] for tab in self._tabs.products if len(files := tab.document.opened.files) == 1]
 
-        def find(path: Path, listed: Sequence[Entry]) -> list[Path]:
+        def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
             try:
                 return filter_sequence_of(path, listed)
             except ProductError:
@@ -70,7 +70,7 @@ class Combining(QObject):
         )
 
     def fit_apxs(self) -> None:
-        def find(path: Path, listed: Sequence[Entry]) -> list[Path]:
+        def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
             if not (paths := apxs_edrs(listed) or apxs_edrs(entry_of(path, listed)[1])):
                 raise Refusal("The open folder holds no APXS EDR.")
             return paths
@@ -96,7 +96,7 @@ class Combining(QObject):
             show_dialog(TargetDialog(self._tabs, document, [each for each in stacks if each is not document]))
 
     def _with_companions(
-        self, find: Callable[[Path, Sequence[Entry]], list[Path]], kind: str, hint: str
+        self, find: Callable[[Location, Sequence[Entry]], list[Location]], kind: str, hint: str
     ) -> None:
         """The products chosen in the list; or else those that belong with the one in front."""
         chosen, tab, listed = self._browsing.selected_paths(), self._tabs.current, self._tabs.relay.listed()
@@ -125,7 +125,7 @@ class Combining(QObject):
             self._with_companions(stereo_pair_of, STEREO, "For stereo, open one frame of a pair.")
 
     def show_context(self) -> None:
-        def show(paths: list[Path]) -> None:
+        def show(paths: list[Location]) -> None:
             self._tabs.open([paths], kind=PANORAMA if len(paths) > 1 else "")
 
         if (tab := self._tabs.current) and (product := tab.document.product):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions import SHAPES
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
@@ -276,7 +276,7 @@ class Menus:
             ((*SHAPES, "load_regions", "save_regions"), view and view.has_picture),
             (("reopen",), self._parts.tabs.closed),
             (("context",), tab and isinstance(tab.document.product, HasBeams)),
-            (("save_copy",), tab and tab.document.product and is_link(tab.document.product.path)),
+            (("save_copy",), tab and tab.document.product and isinstance(tab.document.product.path, Link)),
             (("last_state",), self._parts.last_state.can_restore),
             (("go_to",), view and view.has_picture and not view.has_plot),
             (("stored", "split", "reset", "load_recipe", "save_recipe"), editor and editor.states),

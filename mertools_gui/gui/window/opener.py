@@ -15,10 +15,9 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.files.text import decode_text
-from mertools_gui.base.links.address import host_of, is_link
+from mertools_gui.base.location import Link, Location, LocationLike, spells_link
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.wording import counted
-from mertools_gui.catalog.saving import save_copy
 from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.open_tabs import Tabs
@@ -51,7 +50,7 @@ class Opener(QObject):
         self._workspaces = workspaces
         self._settings = settings
 
-    def open_paths(self, paths: Sequence[Path | str]) -> None:
+    def open_paths(self, paths: Sequence[LocationLike]) -> None:
         """Products, folders, workspaces, recipes and regions, told apart by name."""
         if paths:
             self.started.emit()
@@ -59,7 +58,7 @@ class Opener(QObject):
         for path in map(self._placed, paths):
             if path is None:
                 continue
-            if is_link(path):
+            if isinstance(path, Link):
                 self._open_link(path)
             elif is_folder(path):
                 self.show_folder(path)
@@ -75,18 +74,18 @@ class Opener(QObject):
         if products:
             self._tabs.open(products)
 
-    def _placed(self, given: Path | str) -> Path | None:
+    def _placed(self, given: LocationLike) -> Location | None:
         try:
             return place_to_open(given)
         except ProductError as error:
             jobs().problem.emit(str(error))
             return None
 
-    def _open_link(self, link: Path) -> None:
+    def _open_link(self, link: Link) -> None:
         def follow(is_listing: bool) -> None:
             self.show_folder(link) if is_listing else self._tabs.open([[link]])
 
-        jobs().start(self, lambda: is_folder(link), follow, title=f"Contacting {host_of(link)}", lane="open")
+        jobs().start(self, lambda: is_folder(link), follow, title=f"Contacting {link.host}", lane="open")
 
     def ask_for_link(self) -> None:
         dialog = configured(
@@ -106,6 +105,8 @@ class Opener(QObject):
 
     def ask_to_save_copy(self) -> None:
         def start(product: Product, folder: Path) -> None:
+            from mertools_gui.catalog.saving import save_copy  # with urllib3, which local work never needs
+
             job = jobs().start(
                 self,
                 lambda: save_copy(product, folder),
@@ -118,7 +119,7 @@ class Opener(QObject):
         if (tab := self._tabs.current) and (product := tab.document.product):
             dialogs.ask_for_folder(self._tabs, "Where to save a copy", partial(start, product))
 
-    def show_folder(self, folder: Path) -> None:
+    def show_folder(self, folder: Location) -> None:
         self._settings.add_recent(folder)
         self._docks.files.show_folder(folder)
         self._docks.reveal(self._docks.files)
@@ -165,9 +166,7 @@ def places_in(text: str) -> list[str]:
     return [
         line
         for line in lines
-        if line.lower().startswith(("http://", "https://"))
-        or Path(line).is_absolute()
-        or any(each.address_of(line) for each in FAMILIES)
+        if spells_link(line) or Path(line).is_absolute() or any(each.address_of(line) for each in FAMILIES)
     ]
 
 

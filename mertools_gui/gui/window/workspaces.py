@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.base.files.output import protect_inputs
-from mertools_gui.base.links.address import host_of, is_link, was_given
+from mertools_gui.base.links.consent import may_contact
+from mertools_gui.base.location import Link
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
 from mertools_gui.gui.documents.opening import Opened
 from mertools_gui.gui.panels.files.panel import FilesPanel
@@ -72,7 +73,9 @@ class Workspaces(QObject):
                 *(file for tab in workspace.tabs for file in tab.files),
                 *filter(None, [workspace.folder]),
             ]
-            if hosts := sorted({host_of(each) for each in places if is_link(each) and not was_given(each)}):
+            if hosts := sorted(
+                {each.host for each in places if isinstance(each, Link) and not may_contact(each)}
+            ):
                 question = f"Contact {', '.join(hosts)}?"
                 detail = "Some of the tabs to be opened lie there. Cancel opens only those on this computer."
                 box = confirm(self._tabs, question, detail, "Contact", lambda: start(workspace))
@@ -108,8 +111,8 @@ class Workspaces(QObject):
 
 
 def _without_links(workspace: Workspace) -> Workspace:
-    tabs = tuple(tab for tab in workspace.tabs if not any(map(is_link, tab.files)))
-    folder = None if workspace.folder and is_link(workspace.folder) else workspace.folder
+    tabs = tuple(tab for tab in workspace.tabs if not any(isinstance(file, Link) for file in tab.files))
+    folder = None if workspace.folder and isinstance(workspace.folder, Link) else workspace.folder
     if len(tabs) == len(workspace.tabs):
         return replace(workspace, folder=folder)
     # Comparisons and the order count tabs, so they cannot be kept.

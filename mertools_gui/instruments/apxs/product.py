@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
@@ -69,9 +69,9 @@ class ApxsProduct(Product):
             try:
                 self.objects[block.name] = read_table(block.name, block, file, offset, self.notes, None)
             except Refusal as refusal:
-                mark_unreadable(self, block.name, str(refusal))
+                mark_unreadable(self, block.name, refusal)
 
-    def _read_rdr(self, path: Path) -> None:
+    def _read_rdr(self, path: Location) -> None:
         try:
             self.objects[MEASUREMENTS] = read_xray_rdr(path)
         except ProductError as error:
@@ -120,7 +120,7 @@ class ApxsProduct(Product):
     def calibration(self, name: str) -> Calibration:
         return CALIBRATION if name == MEASUREMENTS and self.measurements else Calibration()
 
-    def measurements_of(self, path: Path) -> tuple[list[Measurement], Placement]:
+    def measurements_of(self, path: Location) -> tuple[list[Measurement], Placement]:
         source = find_source(path)
         if not is_apxs(source):
             raise Refusal(f"{path.name} is not an APXS product")
@@ -139,7 +139,7 @@ def _name_channels(table: Table) -> None:
             )
 
 
-def _is_csv(path: Path) -> bool:
+def _is_csv(path: Location) -> bool:
     return path.suffix.lower() in (".csv", ".tsv", ".txt")
 
 

@@ -1,10 +1,9 @@
 """The team's X-ray RDR: a CSV with a 1-based channel column, then up to 12 spectra."""
 
-from pathlib import Path
-
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.location import Location
 from mertools_gui.formats.number_file import read_number_file
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.table import ArrayTable, Column, Table
@@ -13,7 +12,7 @@ _CHANNELS = 512
 _HOUSEKEEPING = ("SAMPLING_DURATION", "SPECTRUM_ID", "TC_GAIN", "TC_LINEAR_TERM")
 
 
-def read_xray_rdr(path: Path) -> Table:
+def read_xray_rdr(path: Location) -> Table:
     """With the columns that the EDR's measurement table has for the X-ray detector."""
     values = read_number_file(path).values
     values = values[np.argsort(values[:, 0], kind="stable")]

@@ -2,22 +2,22 @@
 
 import re
 from contextlib import suppress
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.dat import mini_header
 
 _ANALOG_OFFSET = re.compile(r"<(?:\w+:)?analog_offset[^<>]*>\s*(\d{1,9})\s*<")
 
 
-def original_name(path: Path) -> str:
+def original_name(path: Location) -> str:
     return f"{path.stem.rpartition('_')[0] or path.stem}_XXXX.DAT"
 
 
-def dc_offset_beside(path: Path) -> tuple[int, Path] | None:
+def dc_offset_beside(path: Location) -> tuple[int, Location] | None:
     """From the product's .DAT or its PDS4 label, with the file that gave it."""
     with suppress(ProductError):
         if original := find_entry(path.parent, original_name(path)):

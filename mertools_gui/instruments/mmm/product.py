@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import names_starting
+from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Routine
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.registry import find_source
@@ -167,5 +167,5 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
                         return f"Archived {name[-8:-4].upper()}", archived
         return None
 
-    def sequence_files(self) -> list[Path]:
+    def sequence_files(self) -> list[Location]:
         return video_files(self.path, self.file_name) if self.file_name else []

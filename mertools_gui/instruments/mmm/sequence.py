@@ -1,12 +1,11 @@
 """The files of one video. A camera stores at most 16 frames in a file, and raw video only one."""
 
-from pathlib import Path
-
 from mertools_gui.base.files.folders import folder_listing
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_name
 
 
-def video_files(path: Path, name: MmmName) -> list[Path]:
+def video_files(path: Location, name: MmmName) -> list[Location]:
     """The data files beside `path` that the same command made, in the order taken."""
     if name.product_type not in VIDEO_TYPES:
         return []

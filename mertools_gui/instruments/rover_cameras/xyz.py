@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
+from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.outlook import Ranging
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.product import Product
@@ -18,7 +18,7 @@ from mertools_gui.model.values import Meaning
 _NAME = re.compile(r"(\d[a-z]\d{9}|[a-z]{2}[a-z_]_\d{9})[a-z]{3}(.{11})")
 
 
-def _candidates(path: Path) -> Iterator[Path]:
+def _candidates(path: Location) -> Iterator[Location]:
     if own := _NAME.match(path.name.lower()):
         for lower, name in sorted(names_starting(path.parent, f"{own[1]}xy").items(), reverse=True):
             other = _NAME.match(lower)
@@ -26,7 +26,7 @@ def _candidates(path: Path) -> Iterator[Path]:
                 yield path.parent / name
 
 
-def archived_ranging(product: Product, open_other: Callable[[Path], Product]) -> Ranging | None:
+def archived_ranging(product: Product, open_other: Callable[[Location], Product]) -> Ranging | None:
     for path in _candidates(product.path):
         with suppress(ProductError):
             if ranging := _ranging_from(open_other(path), product):

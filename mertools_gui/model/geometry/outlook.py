@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
 from mertools_gui.model.image import Image
@@ -36,7 +36,7 @@ class Source:
     """A frame that a panorama is made of."""
 
     name: str
-    path: Path
+    path: Location
     camera: Camera
     shape: tuple[int, int]
     layer: int  # a higher one lies on top

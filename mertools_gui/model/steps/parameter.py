@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from enum import Enum
 from math import isfinite
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.links.address import place_of, written
+from mertools_gui.base.links.consent import absolute_location
+from mertools_gui.base.location import Link, Location, parse_location
 
 
 class Kind(Enum):
@@ -84,11 +84,11 @@ class Parameter:
             return self._number(value)
         return self._list(value)
 
-    def _path(self, value: Any) -> Path:
-        if not isinstance(value, str | PathLike) or "\0" in str(value):
+    def _path(self, value: Any) -> Location:
+        if not isinstance(value, str | PathLike | Link) or "\0" in str(value):
             raise self._wrong(value, "a path")
         try:
-            return place_of(value)
+            return absolute_location(value)
         except ProductError as error:
             raise Refusal(str(error)) from None
 
@@ -130,8 +130,8 @@ class Parameter:
 
 def plain(value: Any) -> Any:
     """A parameter's value in the types that JSON has."""
-    if isinstance(value, PathLike):
-        return written(Path(value))
+    if isinstance(value, PathLike | Link):
+        return str(parse_location(value))
     if hasattr(value, "tolist"):
         return value.tolist()
     return [plain(item) for item in value] if isinstance(value, tuple | list | range) else value

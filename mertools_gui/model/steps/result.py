@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from mertools_gui.base.location import Location
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.geometry.outlook import Outlook
@@ -104,7 +104,7 @@ class Result:
     steps: tuple[AppliedStep, ...] = ()
     notes: tuple[str, ...] = ()  # what all the steps so far assumed, or could not decide
     is_approximate: bool = False
-    sources: frozenset[Path] = frozenset()  # the files that the steps read, beyond the product's own
+    sources: frozenset[Location] = frozenset()  # the files that the steps read, beyond the product's own
     state: object = None  # what a family's steps tell its later steps; see `state_as`
     remark: str = ""
     found: Mapping[str, Any] = field(default_factory=dict)  # values that the step chose for unset parameters

@@ -6,9 +6,9 @@ import pytest
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.base import limits
+from mertools_gui.base.files.download import download
 from mertools_gui.base.links import client, lookup
-from mertools_gui.base.links.address import given_by_user
-from mertools_gui.base.links.download import download
+from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.links.remote_file import remote_file
 from mertools_gui.base.progress import Cancelled, Progress
 from mertools_gui.base.user_folders import cache_folder

@@ -6,7 +6,7 @@ import pytest
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.links.address import place_of, url_of
+from mertools_gui.base.links.consent import absolute_location
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.instruments.opening import place_to_open
 from tests.support import pds3, servers
@@ -35,7 +35,7 @@ def test_a_local_label_or_a_path_that_no_user_gave_contacts_nobody(server, serve
     pds3.image(served, pds3.ramp())
     assert "IMAGE" not in open_product(pointing_to(tmp_path / "here", f"{server.url}/product.dat")).objects
     with pytest.raises(ProductError, match="only for a link that you give"):
-        DataFile(place_of(f"{server.url}/product.dat"))
+        DataFile(absolute_location(f"{server.url}/product.dat"))
     assert not server.asked
 
 
@@ -75,9 +75,9 @@ def test_a_redirect_is_followed(server, served):
     ],
 )
 def test_a_hirise_id_gives_its_address_without_a_request(served, name, route):
-    assert url_of(place_to_open(name)).endswith(route)
+    assert str(place_to_open(name)).endswith(route)
 
 
-def test_a_link_survives_being_made_a_path():
+def test_a_link_still_opens_after_being_made_a_path():
     link = "https://127.0.0.1:8443/a%20b/c%3Fd%2Fe.LBL?key=1"
-    assert url_of(place_of(Path(link))) == link
+    assert str(absolute_location(Path(link))) == link

@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
 
-from mertools_gui.base.links import address
+from mertools_gui.base.links import consent
+from mertools_gui.base.location import parse_location
+from mertools_gui.gui.documents.opening import Opened
 from tests.support import pds3, pds4
 from tests.support.user import LEFT, PLAIN
 
@@ -51,7 +55,7 @@ def test_a_workspace_asks_before_it_contacts_a_host(user, server, served, tmp_pa
     user.wait()
     for answer, names in (("Cancel", ["near.lbl"]), ("Contact", ["near.lbl", "far.lbl"])):
         user.press(*["Ctrl+W"] * len(shown(user)))
-        address._given_hosts.clear()
+        consent._given_hosts.clear()
         server.asked.clear()
         user.drop(saved)
         box = next(each for each in user.window.findChildren(QMessageBox) if each.isVisible())
@@ -70,3 +74,23 @@ def test_the_label_panel_offers_each_label(user, tmp_path):
     user.choose(panel.which, "PDS4")
     user.type(panel.browser.search, "data_type")
     assert panel.browser.tree.currentIndex().siblingAtColumn(1).data() == "UnsignedMSB2"
+
+
+def test_two_versions_of_a_file_get_a_tab_each_and_keep_them_in_a_workspace(user, server, served, tmp_path):
+    pds3.image(served, pds3.ramp())
+    for version in (1, 2):
+        (served / f"product.datv={version}").write_bytes((pds3.ramp() * version).astype(">u2").tobytes())
+    server.file_for = lambda asked: asked.path + asked.query
+    user.window.opener.open_paths([f"{server.url}/product.dat?v={version}" for version in (1, 2)])
+    user.wait()
+    user.window.workspaces.save(saved := tmp_path / "w.mertools")
+    user.wait()
+    user.press("Ctrl+W", "Ctrl+W")
+    user.drop(saved)
+    tops = [tab.document.product.objects["IMAGE"].read().max() for tab in user.window.tabs.products]
+    assert sorted(tops) == [2399, 4798]
+
+
+def test_a_links_marks_are_kept_under_the_released_key():
+    link = parse_location("https://127.0.0.1/sol%201/100%25.IMG?signature=1")
+    assert Opened((link,)).marks_key == (str(Path("https:", "127.0.0.1", "sol 1", "100%25.IMG")),)

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from functools import partial
 from math import floor, log10
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -11,6 +10,7 @@ from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     button,
@@ -31,7 +31,7 @@ _NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.NUMBERS)
 
 def _text_of(value: Any) -> str:
     if isinstance(value, tuple | list):
-        return ("; " if value and isinstance(value[0], Path) else ", ").join(map(_text_of, value))
+        return ("; " if value and isinstance(value[0], Location) else ", ").join(map(_text_of, value))
     return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
@@ -134,7 +134,9 @@ class TextEditor(Editor):
                 else [_text_of(whole), *[""] * (len(self.fields) - 1)]
             )
 
-        usual = self.parameter.default if found is None else found.name if isinstance(found, Path) else found
+        usual = (
+            self.parameter.default if found is None else found.name if isinstance(found, Location) else found
+        )
         self._shown = split(value)
         for field, text, placeholder in zip(self.fields, self._shown, split(usual), strict=True):
             field.setPlaceholderText(

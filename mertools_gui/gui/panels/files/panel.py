@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
-from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -11,7 +10,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
-from mertools_gui.base.links.address import is_link
+from mertools_gui.base.location import Link, Location
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, arrange
 from mertools_gui.catalog.entry import Entry
@@ -122,20 +121,20 @@ class FilesPanel(QWidget):
         )
 
     @property
-    def folder(self) -> Path | None:
+    def folder(self) -> Location | None:
         return self._scan.folder if self._scan else None
 
     def keeps(self, what: str) -> bool:
         return self._settings.get(f"keep_{what}", False)
 
-    def show_folder(self, folder: Path) -> None:
+    def show_folder(self, folder: Location) -> None:
         self.entries, self.is_complete = [], False
         self._arranging.cancel()
         self.grid.files.keywords = Keywords()
-        self.grid.files.root = str(folder.absolute() if not is_link(folder) else folder)
+        self.grid.files.root = str(folder if isinstance(folder, Link) else folder.absolute())
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        self._scan = scan = ServerScan(folder) if is_link(folder) else Scan(folder, self._store)
+        self._scan = scan = ServerScan(folder) if isinstance(folder, Link) else Scan(folder, self._store)
         self._watching.cancel()
         self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
         self.clock.start()

@@ -1,6 +1,5 @@
 """Mini-TES on a picture: finding its observations, and showing the spectrum of a footprint."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.regions import spectra_at
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.observations import spectra_around
 from mertools_gui.gui.documents.document import Document
@@ -79,7 +79,7 @@ class SpectraInContext(QObject):
         self.wanted = self.choice.currentText()
         self._place()
 
-    def _follow_map(self, path: Path) -> None:
+    def _follow_map(self, path: Location) -> None:
         if (product := self._found.get(self.choice.currentText())) and product.path == path:
             self._place()
 
@@ -105,7 +105,7 @@ class SpectraInContext(QObject):
         if placed or old:
             self._canvas.update()
 
-    def _point(self, path: Path, line: int, sample: int) -> None:
+    def _point(self, path: Location, line: int, sample: int) -> None:
         placed = self.marks.placed
         if (
             placed

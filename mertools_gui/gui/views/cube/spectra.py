@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
 from mertools_gui.gui.documents.relay import KeptSpectra
@@ -64,7 +64,7 @@ class CubeSpectra(QWidget):
         self.models: list[Curve] = []  # of those
         self.elsewhere: list[tuple[str, KeptSpectra]] = []  # other tabs' pins and regions
         self.references: list[ReferenceSpectrum] = []
-        self.reference_paths: list[Path] = []
+        self.reference_paths: list[Location] = []
         self._cursor: Curve | None = None
         self._archived: Array | None = None
         self._other: Curve | None = None
@@ -238,7 +238,7 @@ class CubeSpectra(QWidget):
             y, name = usual[0] + (y - seen.min()) / np.ptp(seen) * np.ptp(usual), name + " (rescaled to fit)"
         return Curve(name, x, y, 4 + index, "dashed", sets_range=False)
 
-    def load_references(self, paths: list[Path]) -> None:
+    def load_references(self, paths: list[Location]) -> None:
         def adopt(references: list[ReferenceSpectrum]) -> None:
             self.references, self.reference_paths = references, paths
             self.redraw()

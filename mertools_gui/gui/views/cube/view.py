@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -15,6 +14,7 @@ from mertools_gui.analysis.presets import display_for
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import MOST_VALUES, MOST_WHILE_DRAGGING
+from mertools_gui.base.location import Location
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.documents.relay import KeptSpectra, SharedMap
@@ -198,7 +198,7 @@ class CubeView(PictureView):
                 self.document.shared_map = SharedMap(picture.cube, self.controls.choice, display)
                 self.document.relay.map_changed.emit(product.path)
 
-    def _follow_pointing(self, path: Path, line: int, sample: int) -> None:
+    def _follow_pointing(self, path: Location, line: int, sample: int) -> None:
         if self.document.product and self.document.product.path == path and not self.isVisible():
             self.document.wanted_spot = line, sample
             self.go_to_wanted_spot()

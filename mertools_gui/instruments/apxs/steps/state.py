@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Protocol
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.model.steps.result import Counting, Result
@@ -16,7 +16,7 @@ class CountingProduct(Protocol):
     measurements: list[Measurement]
     placement: Placement
 
-    def measurements_of(self, path: Path) -> tuple[list[Measurement], Placement]: ...
+    def measurements_of(self, path: Location) -> tuple[list[Measurement], Placement]: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,11 @@
 """Adding up measurements, from one product or several."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted, ranges
 from mertools_gui.instruments.apxs.fitting.alignment import (
     REPORTED_CHANNEL,
@@ -35,7 +35,7 @@ def sum_(
     result: Result,
     detector: str,
     measurements: Sequence[int] | None,
-    also: Sequence[Path] | None,
+    also: Sequence[Location] | None,
     align: bool,
 ) -> Result:
     pool, notes = _pool(product, also or ())
@@ -105,7 +105,7 @@ def sum_(
     )
 
 
-def _pool(product: CountingProduct, others: Sequence[Path]) -> tuple[list[Measurement], list[str]]:
+def _pool(product: CountingProduct, others: Sequence[Location]) -> tuple[list[Measurement], list[str]]:
     """The measurements of all the products, and notes on how their circumstances differ."""
     pool = list(product.measurements)
     notes = []

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import CutShort, Notes
 from mertools_gui.base.wording import ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
@@ -44,9 +44,8 @@ class DatImage(Image):
                 pixels[:, missing] = 0
                 lines = ranges((np.flatnonzero(missing.any(axis=1)) + 1).tolist())
                 which = f" of frame {frame + 1}" if self.frames > 1 else ""
-                self._notes.add(
-                    f"{self._file.path.name} is cut short or damaged: lines {lines}{which} are missing."
-                )
+                loss = f"lines {lines}{which} are missing"
+                self._notes.add(CutShort(f"{self._file.path.name} is cut short or damaged: {loss}."))
             return pixels, missing
 
         return self._cache.fetch(frame, decode, lambda made: made[0].nbytes * (1 if made[1] is None else 2))

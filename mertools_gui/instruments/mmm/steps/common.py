@@ -1,10 +1,10 @@
 """What the camera steps share: the facts that they need of a product, and the checks on their input."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Protocol
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Objects
@@ -43,7 +43,7 @@ def state_with(result: Result, **changes: Any) -> CameraState:
 
 
 class CameraProduct(Protocol):
-    path: Path
+    path: Location
     acquisition: Acquisition
     document: LabelDocument
     objects: Objects

@@ -1,11 +1,10 @@
 """Flat-field correction."""
 
-from pathlib import Path
-
 import numpy as np
 
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.steps.bayer import bilinear
@@ -29,7 +28,7 @@ _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # as JPEG defines it
 
 
 def flat(
-    product: CameraProduct, result: Result, folder: Path | None, file: Path | None, reciprocal: bool
+    product: CameraProduct, result: Result, folder: Location | None, file: Location | None, reciprocal: bool
 ) -> Result:
     need_linear_values(product, result)
     need_sensor_grid(result)

@@ -5,10 +5,10 @@ The specification does not give the files' names, so labels and names are both r
 
 import re
 from contextlib import suppress
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.folders import find_entry, names_starting
+from mertools_gui.base.files.folders import find_entry, is_folder, names_starting
+from mertools_gui.base.location import Location
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition
@@ -26,7 +26,7 @@ _FILTER = re.compile(r"(?<![A-Z])(?:M?[LR]|MCAM[LR]|LEFT|RIGHT|F|FILT|FILTER|M34
 _LUMINANCE_WORDS = re.compile(r"LUM|GR[AE]Y|(?<![A-Z])Y(?![A-Z])")
 
 
-def _open(path: Path) -> tuple[Product, Image]:
+def _open(path: Location) -> tuple[Product, Image]:
     source = find_source(path)
     product = Product(source.path, source.document)
     read_objects(product)
@@ -37,15 +37,15 @@ def _open(path: Path) -> tuple[Product, Image]:
     return product, image
 
 
-def open_flat(path: Path) -> Image:
+def open_flat(path: Location) -> Image:
     return _open(path)[1]
 
 
-def find_flat(folder: Path, taken: Acquisition, bands: int, is_mosaic: bool) -> Path:
+def find_flat(folder: Location, taken: Acquisition, bands: int, is_mosaic: bool) -> Location:
     """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last
     by name.
     """
-    if not folder.is_dir():
+    if not is_folder(folder):
         raise Refusal(f"there is no folder {folder}")
     if taken.camera is None:
         raise Refusal("the product does not say which camera took it; choose the file yourself")
@@ -67,18 +67,18 @@ def find_flat(folder: Path, taken: Acquisition, bands: int, is_mosaic: bool) -> 
     return max(ranked)[-1]
 
 
-def _flat_files(folder: Path) -> list[Path]:
+def _flat_files(folder: Location) -> list[Location]:
     """Image files called FLAT…, and all those in a sub-folder called so."""
     paths = [
         folder / name
         for lower, name in names_starting(folder, "").items()
         if "flat" in lower or "flat" in folder.name.lower()
     ]
-    paths += [path / name for path in paths if path.is_dir() for name in names_starting(path, "").values()]
+    paths += [path / name for path in paths if is_folder(path) for name in names_starting(path, "").values()]
     return [path for path in paths if path.suffix.upper() in (".IMG", ".DAT")]
 
 
-def _identity(product: Product, path: Path) -> tuple[str | None, int | None]:
+def _identity(product: Product, path: Location) -> tuple[str | None, int | None]:
     root, stem = product.document.root, path.stem.upper()
     by_name = (code for code, words in _CAMERA_WORDS if re.search(rf"(?<![A-Z])(?:{words})(?![A-Z])", stem))
     camera = find_camera(root.text("INSTRUMENT_ID").upper(), next(by_name, None))

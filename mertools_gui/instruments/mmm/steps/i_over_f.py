@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import radians, sin
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.place_facts import sun_of
 from mertools_gui.instruments.mmm.steps.common import (
     COLOURS,
@@ -32,7 +32,7 @@ def i_over_f(
     product: Any,
     result: Result,
     f_ref: Sequence[float] | None,
-    references: Sequence[Path] | None,
+    references: Sequence[Location] | None,
     exposure: float | None,
     r_star: bool,
 ) -> Result:
@@ -61,7 +61,7 @@ def _scaled(
     product: Any,
     result: Result,
     f_ref: Sequence[float] | None,
-    references: Sequence[Path] | None,
+    references: Sequence[Location] | None,
     exposure: float | None,
 ) -> Result:
     taken = product.acquisition

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from math import cos, radians
-from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.base.location import Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition, read_acquisition
@@ -43,7 +43,7 @@ def seconds_in(root: Block) -> float | None:
     return None
 
 
-def _from_label(path: Path, taken: Acquisition) -> tuple[float, ...] | None:
+def _from_label(path: Location, taken: Acquisition) -> tuple[float, ...] | None:
     with only_peeking():
         root = find_source(path).root
     theirs, processing = (
@@ -66,7 +66,7 @@ def _from_label(path: Path, taken: Acquisition) -> tuple[float, ...] | None:
     return tuple(10 / (factor * theirs.exposure_ms * sunlight(seconds)) for factor in factors)
 
 
-def _rdr_labels_beside(path: Path, taken: Acquisition) -> Iterator[Path]:
+def _rdr_labels_beside(path: Location, taken: Acquisition) -> Iterator[Location]:
     """Its own RDR's comes first. Those of 8-bit products may repeat a factor, but not all do so rightly."""
     names = [
         name
@@ -81,7 +81,9 @@ def _rdr_labels_beside(path: Path, taken: Acquisition) -> Iterator[Path]:
     return (path.parent / name for name in ranked[:_MOST_LABELS])
 
 
-def find_f_ref(path: Path, taken: Acquisition, chosen: Sequence[Path]) -> tuple[tuple[float, ...], str]:
+def find_f_ref(
+    path: Location, taken: Acquisition, chosen: Sequence[Location]
+) -> tuple[tuple[float, ...], str]:
     """With where it came from. A chosen label of another camera or filter is passed over."""
     for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, taken), "found beside it")):
         for label in labels:

@@ -1,0 +1,39 @@
+"""A limit on what is fetched for work that the user did not ask for by name, such as a thumbnail."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.location import Link
+
+
+class TooCostly(ProductError):
+    """The work would fetch more than it was allowed."""
+
+
+@dataclass
+class _Budget:
+    bytes_left: int
+
+
+_budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def fetching_at_most(size: int) -> Iterator[None]:
+    token = _budget.set(_Budget(size))
+    try:
+        yield
+    finally:
+        _budget.reset(token)
+
+
+def spend(link: Link, size: int) -> None:
+    """Count bytes that are about to be fetched, and raise TooCostly if they exceed the limit."""
+    budget = _budget.get()
+    if budget is not None:
+        budget.bytes_left -= size
+        if budget.bytes_left < 0:
+            raise TooCostly(link, "is too large to fetch unasked")

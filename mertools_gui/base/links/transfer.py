@@ -1,0 +1,130 @@
+"""Taking a file's bytes from a response, only if they are that file's and of one version of it."""
+
+import zlib
+from collections.abc import Iterator
+from itertools import chain
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.links.error_pages import SAMPLE_BYTES, ErrorPage, refuse_error_page
+from mertools_gui.base.links.lookup import Status, distrust_head, forget_answers
+from mertools_gui.base.links.response import Interrupted, Response
+from mertools_gui.base.location import Link
+
+# A server may answer a range that it dislikes with any of these, and still send the file whole.
+_RANGE_REFUSALS = (400, 413, 416, 501)
+_GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
+_GZIP_START = b"\x1f\x8b"
+_LARGEST_PIECE = 2**20
+
+
+class FileChanged(ProductError):
+    """The server now holds another version of the file than the one that was opened."""
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link, "has changed on the server since it was opened; open it again")
+        forget_answers()
+
+
+def is_same_version(status: Status, response: Response) -> bool:
+    """Say whether a response's bytes may be joined to others of the file that `status` describes."""
+    if response.status not in (200, 206) or response.coding or response.is_web_page or status.size is None:
+        return False
+    return response.file_size in (None, status.size) and status.validators.match(
+        response.validators, status.size
+    )
+
+
+def refuse_failure(link: Link, response: Response) -> None:
+    """Raise a ProductError for an answer that neither holds the file nor merely declines a range of it."""
+    if response.status not in (200, 206, *_RANGE_REFUSALS):
+        raise ProductError(link, f"cannot be fetched: {response.answer}")
+    if response.status in (200, 206) and response.is_web_page:
+        raise ErrorPage(link)
+
+
+def part_chunks(link: Link, response: Response, start: int) -> Iterator[bytes]:
+    """Yield the body of a partial response, which must begin at `start` but may end before what was asked."""
+    span = response.content_range.span if response.content_range else range(0)
+    if not span or span.start != start or response.length not in (None, len(span)):
+        raise ProductError(link, "cannot be fetched: the server sends another part than was asked for")
+    chunks = _checked_start(link, response.chunks(), is_whole=False) if start == 0 else response.chunks()
+    missing = len(span)
+    for chunk in chunks:
+        yield chunk[:missing]
+        missing -= len(chunk)
+        if missing <= 0:
+            return
+    raise Interrupted("the connection was cut")
+
+
+def whole_chunks(link: Link, response: Response, size: int | None) -> Iterator[bytes]:
+    """Yield a whole file, decoded, from one response. `size` is what the server gave for it before."""
+    refuse_failure(link, response)
+    told = response.content_range
+    is_whole_part = response.status == 206 and told is not None and told.span == range(told.total or -1)
+    if response.status != 200 and not is_whole_part:
+        raise ProductError(link, f"cannot be fetched in one piece: {response.answer}")
+    chunks = _checked_start(link, decoded_chunks(link, response), is_whole=True)
+    count = 0
+    for chunk in chunks:
+        count += len(chunk)
+        if size is not None and (count > size or response.file_size not in (None, size)):
+            break
+        yield chunk
+    if size is not None and count < size and not has_declared_end(response):
+        raise Interrupted("the connection was cut")
+    if size is not None and (count != size or response.file_size not in (None, size)):
+        distrust_head(link)
+        raise FileChanged(link)
+
+
+def has_declared_end(response: Response) -> bool:
+    """Say whether a cut can be told from the end, which it cannot if only closing marks that."""
+    return response.length is not None or response.is_chunked or bool(response.coding)
+
+
+def _checked_start(link: Link, chunks: Iterator[bytes], is_whole: bool) -> Iterator[bytes]:
+    start = _first_bytes(chunks, SAMPLE_BYTES + 1)
+    refuse_error_page(link, start, is_whole)
+    return chain([start], chunks)
+
+
+def _first_bytes(chunks: Iterator[bytes], least: int) -> bytes:
+    start = b""
+    for chunk in chunks:
+        start += chunk
+        if len(start) >= least:
+            break
+    return start
+
+
+def decoded_chunks(link: Link, response: Response) -> Iterator[bytes]:
+    """Yield a body without its content coding, which some servers apply although they are asked not to."""
+    chunks = response.chunks()
+    if not response.coding:
+        return chunks
+    if response.coding not in ("gzip", "x-gzip", "deflate"):
+        raise ProductError(link, f"is sent compressed as {response.coding}, which MER Tools cannot expand")
+    start = _first_bytes(chunks, SAMPLE_BYTES)
+    chunks = chain([start], chunks)
+    # Apache gives a .gz file this header too, and then the body is the file itself.
+    if link.suffix.lower() == ".gz" and not next(_expanded(link, iter([start]))).startswith(_GZIP_START):
+        return chunks
+    return _expanded(link, chunks)
+
+
+def _expanded(link: Link, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Expand gzip or zlib data piece by piece. urllib3's own decoder takes a cut stream for a whole one."""
+    expander = zlib.decompressobj(_GZIP_OR_ZLIB)
+    try:
+        for chunk in chunks:
+            while chunk:
+                if expander.eof:
+                    expander = zlib.decompressobj(_GZIP_OR_ZLIB)
+                yield expander.decompress(chunk, _LARGEST_PIECE)
+                chunk = expander.unused_data if expander.eof else expander.unconsumed_tail
+        yield expander.flush()
+    except zlib.error as error:
+        raise ProductError(link, f"is sent compressed, but cannot be expanded ({error})") from error
+    if not expander.eof:
+        raise Interrupted("the connection was cut")
