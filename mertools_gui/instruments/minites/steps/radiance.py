@@ -30,6 +30,10 @@ from mertools_gui.model.steps.result import Alternative, Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
+# Of the target's radiance, and of all values. Noise about a cold sky's zero stays well within these.
+_BELOW_ZERO_SHARE = 0.1
+_MOST_IMPOSSIBLE_SHARE = 0.25
+
 
 def radiance(
     product: SpectrometerProduct,
@@ -65,7 +69,7 @@ def radiance(
             return sources.response_from_external(
                 product, result, comparison, external, external_temperature, flip
             )
-        return sources.estimate_response(comparison.looks, channels, product.setup)
+        return sources.estimate_response(comparison.looks, channels, product.setup, flip)
 
     clues = Clues(
         channels,
@@ -76,6 +80,8 @@ def radiance(
     made = signed_radiance(
         partial(compare_with_target, product, result, flip, target_temperature), respond, clues
     )
+    if made.response.is_reversed and _is_impossible(made):
+        raise sources.negative_response(int((made.response.values < 0).sum()))
     has_value = np.asarray(~np.isnan(made.values).all(axis=0))
     undecided = np.zeros(has_value.shape) if made.other is None else np.isfinite(made.other).sum(axis=0)
     return result.then(
@@ -98,13 +104,22 @@ def radiance(
     )
 
 
+def _is_impossible(made: SignedRadiance) -> bool:
+    """Whether much of the radiance is well below zero, which shows that the signs did not cancel."""
+    negative = made.values < -_BELOW_ZERO_SHARE * made.comparison.target_radiance
+    return bool(negative.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(made.values).sum())
+
+
 def _remark(made: SignedRadiance, has_value: Array) -> str:
     looks = made.comparison.looks
     parts = [made.response.origin, f"{counted(len(looks.icks), 'group')} of calibration looks"]
     if uncovered := int(np.isnan(made.response.values).sum()):
         parts.append(f"no response at {counted(uncovered, 'channel')}")
     if made.comparison.known_by is Evidence.FLIP:
-        return "; ".join([*parts, "signs as flip gives them"])
+        parts.append("signs as flip gives them")
+        if made.response.is_reversed:
+            parts.append("the response is negative, so that the signs cancel")
+        return "; ".join(parts)
     signs = {"negative" if total < 0 else "positive" for total in np.nansum(looks.signal, axis=0)}
     parts.append(f"target's sign {' and '.join(sorted(signs))}, {made.target_verdict or 'undecided'}")
     kinds, counts = np.unique(made.evidence[has_value], return_counts=True)
@@ -119,11 +134,14 @@ def _sign_notes(
 ) -> list[str]:
     looks = made.comparison.looks
     if flip != "auto":
-        contrast = (looks.kelvin - looks.detector_kelvin) * np.sign(np.nansum(looks.signal, axis=0))
+        # A response that is reversed turns both signs round again.
+        turn = -1 if made.response.is_reversed else 1
+        contrast = (looks.kelvin - looks.detector_kelvin) * np.sign(np.nansum(looks.signal, axis=0)) * turn
+        is_scene_warm = (flip in ("none", "target")) != made.response.is_reversed
         faults = []
         if (contrast < -LEAST_CONTRAST_K).any():
             faults.append("the target's temperature against the detector's")
-        if flip in ("none", "target") and (clues.is_above_horizon & has_value).any():
+        if is_scene_warm and (clues.is_above_horizon & has_value).any():
             faults.append("the view above the horizon")
         return (
             [f"The signs that flip gives go against {' and '.join(faults)}; auto finds them."]

@@ -44,6 +44,7 @@ class Response:
     origin: str
     setup: Setup  # of the observation that it was found from
     notes: tuple[str, ...] = ()
+    is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
 
     def table(self, channels: Array) -> Table:
         """To be saved and given back as a file. The heading keeps the settings that it holds for."""
@@ -53,16 +54,27 @@ class Response:
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(values: Array, origin: str, setup: Setup) -> Response:
-    """More radiance never gives less signal, so a negative response means that some sign is wrong."""
-    negative = values < 0
-    if negative.sum() > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
-        raise Refusal(
-            f"the response comes out negative at {counted(int(negative.sum()), 'channel')}, "
-            "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
-        )
-    blanked = f"The response came out negative at {counted(int(negative.sum()), 'channel')}, left blank."
-    return Response(np.where(values > 0, values, np.nan), origin, setup, (blanked,) if negative.any() else ())
+def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
+    """More radiance never gives less signal, so a negative response means that some sign is wrong.
+
+    But an explicit flip may have both signals the wrong way round. The response that is derived from them is
+    then negative throughout, and the signs cancel in the radiance.
+    """
+    is_reversed = flip != "auto" and (values < 0).sum() > (values > 0).sum()
+    sizes = -values if is_reversed else values
+    wrong = int((sizes < 0).sum())
+    if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
+        raise negative_response(int((values < 0).sum()))
+    sign = "positive" if is_reversed else "negative"
+    notes = (f"The response came out {sign} at {counted(wrong, 'channel')}, left blank.",) if wrong else ()
+    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed)
+
+
+def negative_response(channels: int) -> Refusal:
+    return Refusal(
+        f"the response comes out negative at {counted(channels, 'channel')}, "
+        "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
+    )
 
 
 def response_from_file(path: Path, channels: Array, keeps_sign: bool) -> Response:
@@ -126,7 +138,7 @@ def response_from_rdr(
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup)
+    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip)
 
 
 def response_from_external(
@@ -145,10 +157,10 @@ def response_from_external(
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
     channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup)
+    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip)
 
 
-def estimate_response(looks: TargetLooks, channels: Array, setup: Setup) -> Response:
+def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: str) -> Response:
     """Takes the instrument's own radiance as a black body's at the detector's temperature."""
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
@@ -164,7 +176,7 @@ def estimate_response(looks: TargetLooks, channels: Array, setup: Setup) -> Resp
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
     origin = "approximate: response estimated from the internal target and the detector's temperature"
-    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup)
+    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
 
 
 def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> Comparison:
