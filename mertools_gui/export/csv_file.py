@@ -22,6 +22,8 @@ from mertools_gui.model.values import Array, as_float
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _CELLS_AT_ONCE = 2**18
+# Programs read columns by position, so back-planes that a later release added come after the bands.
+_LATER_PLANES = ("SIGN_EVIDENCE", "SIGN_UNDECIDED")
 
 Rows = Iterable[Sequence[Any]]
 
@@ -130,14 +132,22 @@ def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
         for _, values in blocks:
             yield from _cells(values[0])
         return
-    heading, planes = ["Line", "Sample"], []
+    before, after = _plane_order(subject)
+    titles, planes = {}, {}
     if isinstance(image, Cube):
-        heading += [axis_title(name, image.planes.meanings[name].unit) for name in image.planes]
-        planes = [image.planes.physical(name)[subject.area.slices(subject.level)] for name in image.planes]
-        heading += [f"{centre:.7g}" for centre in image.band_centers]
+        area = subject.area.slices(subject.level)
+        titles = {name: axis_title(name, image.planes.meanings[name].unit) for name in image.planes}
+        planes = {name: image.planes.physical(name)[area] for name in image.planes}
+        band_titles = [f"{centre:.7g}" for centre in image.band_centers]
     else:
-        heading += image.band_names or [f"Band {band + 1}" for band in range(bands)]
-    yield heading
+        band_titles = list(image.band_names) or [f"Band {band + 1}" for band in range(bands)]
+    yield [
+        "Line",
+        "Sample",
+        *(titles[name] for name in before),
+        *band_titles,
+        *(titles[name] for name in after),
+    ]
     for part, values in blocks:
         places = (
             np.add(
@@ -145,5 +155,16 @@ def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
                 (subject.area.line + part.line, subject.area.sample),
             )
         ) * step + 1
-        own = [plane[part.line : part.line + part.height].ravel() for plane in planes]
-        yield from _side_by_side([places, *own, values.reshape(bands, -1).T])
+        own = {name: plane[part.line : part.line + part.height].ravel() for name, plane in planes.items()}
+        spectra = values.reshape(bands, -1).T
+        yield from _side_by_side(
+            [places, *(own[name] for name in before), spectra, *(own[name] for name in after)]
+        )
+
+
+def _plane_order(subject: Subject) -> tuple[list[str], list[str]]:
+    """The names of the back-planes whose columns come before the bands, and of those that come after."""
+    names = list(subject.image.planes) if isinstance(subject.image, Cube) else []
+    # Unmixing came with the later planes, so its CSV has always had them in front.
+    later = () if subject.result.has("unmix") else _LATER_PLANES
+    return [name for name in names if name not in later], [name for name in names if name in later]
