@@ -8,14 +8,14 @@ from mertools_gui.base.links.address import given_by_user, is_link
 from mertools_gui.catalog.observations import apxs_edrs
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.cli.export import chosen_recipe, export_product
+from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.combine.apxs_fits import fit_apxs
-from mertools_gui.export.formats import format_for
 
 
 def run(arguments: Namespace) -> int:
-    format_for(arguments.out)
+    recipe = chosen_recipe(arguments)
+    guard = checked_guard(arguments, recipe, arguments.paths)
     paths: list[Path] = []
     for path in map(given_by_user, arguments.paths):
         paths += apxs_edrs(ServerScan(path) if is_link(path) else Scan(path)) if is_folder(path) else [path]
-    return export_product(fit_apxs(paths), chosen_recipe(arguments), arguments)
+    return export_product(fit_apxs(paths), recipe, arguments, guard)

@@ -33,6 +33,7 @@ def build_parser() -> ArgumentParser:
     parser.set_defaults(follow_links=False)
     samples = add("samples", help="write synthetic products of every family")
     samples.add_argument("folder", type=Path, metavar="FOLDER")
+    samples.add_argument("--force", action="store_true", help="replace other files of the samples' names")
     return parser
 
 
@@ -103,6 +104,9 @@ def _output_options(parser: ArgumentParser) -> None:
         "--window", type=_window, metavar="L,S,H,W", help="0-based, in the pixels of the level"
     )
     parser.add_argument("--frame", type=_at_least(0), default=0, metavar="N", help="of a video, from 0")
+    parser.add_argument(
+        "--force", action="store_true", help="replace a data product or a read-only file, but never an input"
+    )
 
 
 def _batch_options(parser: ArgumentParser) -> None:
@@ -119,7 +123,12 @@ def _batch_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", type=_at_least(1), default=CORES, metavar="N", help="by default, one for each core"
     )
-    parser.add_argument("--force", action="store_true", help="write finished outputs again")
+    parser.add_argument(
+        "--force", action="store_true", help="write finished outputs again; other files are never replaced"
+    )
+    parser.add_argument(
+        "--all-frames", action="store_true", help="write every frame of a video, as NAME_frame0000 and so on"
+    )
     parser.add_argument("--index", action="store_true", help="also write index.csv")
     parser.add_argument("--html", action="store_true", help="also write index.html, a contact sheet")
 

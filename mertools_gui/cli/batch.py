@@ -2,21 +2,24 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.links.address import given_by_user, is_link
 from mertools_gui.catalog.batch.contact_sheet import Listed, write_contact_sheet, write_index
-from mertools_gui.catalog.batch.running import plan, run_batch, tally
+from mertools_gui.catalog.batch.omissions import describe_omissions
+from mertools_gui.catalog.batch.running import first_remarks, plan, run_batch, tally
 from mertools_gui.catalog.batch.task import Order
 from mertools_gui.catalog.scan import Scan
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.export import chosen_recipe, given_files
 from mertools_gui.cli.output import complain, say
-from mertools_gui.export.ownership import refuse_unless_ours
+from mertools_gui.export.guard import Guard
 
 _BAR = 30
+_MOST_CAVEATS = 10
 
 
 def run(arguments: Namespace) -> int:
@@ -24,19 +27,23 @@ def run(arguments: Namespace) -> int:
     folder = folder if is_link(folder) else folder.resolve()
     if folder.is_relative_to(out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
+    recipe = chosen_recipe(arguments)
+    guard = Guard(given_files(arguments, recipe))
+    index_guard = replace(guard, role="the batch's index")
     for name, is_wanted in (("index.csv", arguments.index), ("index.html", arguments.html)):
         if is_wanted:
-            refuse_unless_ours(out / name, "the batch's index")
+            index_guard.check(out / name)
     order = Order(
         out,
         arguments.format,
-        chosen_recipe(arguments),
+        recipe,
         arguments.level,
         arguments.table,
         RegionSet.load(arguments.regions) if arguments.regions else None,
         wants_thumbnails=arguments.html,
         follows_links=arguments.follow_links,
-        other_inputs=given_files(arguments),
+        guard=guard,
+        wants_all_frames=arguments.all_frames,
     )
     tasks = plan(
         ServerScan(folder) if is_link(folder) else Scan(folder, skip=out), folder, order, arguments.force
@@ -49,14 +56,15 @@ def run(arguments: Namespace) -> int:
         _show_progress(len(rows), len(tasks))
     listed = [rows[task.output] for task in tasks]
     if arguments.index:
-        write_index(out / "index.csv", listed)
+        write_index(out / "index.csv", listed, index_guard)
     if arguments.html:
-        write_contact_sheet(out / "index.html", folder.name, listed)
+        write_contact_sheet(out / "index.html", folder.name, listed, index_guard)
     for row in listed:
         if row.problem:
             complain(f"{Path(row.entry.path).relative_to(folder)}: {row.problem}")
-    for caveat in list(dict.fromkeys(caveat for row in listed for caveat in row.caveats))[:10]:
-        say(f"note: {caveat}", sys.stderr)
+    caveats = list(dict.fromkeys(caveat for row in listed for caveat in row.caveats))
+    for note in (*describe_omissions(listed, "--all-frames"), *first_remarks(caveats, _MOST_CAVEATS)):
+        say(f"note: {note}", sys.stderr)
     say(tally(listed))
     return int(any(row.problem for row in listed))
 

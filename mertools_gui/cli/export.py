@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.links.address import given_by_user
 from mertools_gui.cli.output import say
 from mertools_gui.export.formats import format_for
+from mertools_gui.export.guard import Guard, local_places, places_in
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.writing import export, subject_for
 from mertools_gui.instruments.opening import open_product
@@ -25,22 +27,32 @@ def chosen_recipe(arguments: Namespace) -> Recipe:
     return Recipe.of([*saved, *arguments.step])
 
 
-def given_files(arguments: Namespace) -> tuple[Path, ...]:
-    return tuple(filter(None, [arguments.recipe, arguments.regions]))
+def given_files(arguments: Namespace, recipe: Recipe) -> tuple[Path, ...]:
+    """What the options that all exporting commands share have named."""
+    return *local_places([arguments.recipe, arguments.regions]), *places_in(recipe)
+
+
+def checked_guard(arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]) -> Guard:
+    """OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten."""
+    format_for(arguments.out)
+    guard = Guard((*local_places(inputs), *given_files(arguments, recipe)), force=arguments.force)
+    guard.check(arguments.out)
+    return guard
 
 
 def run(arguments: Namespace) -> int:
-    format_for(arguments.out)
-    return export_product(open_product(arguments.path), chosen_recipe(arguments), arguments)
+    recipe = chosen_recipe(arguments)
+    guard = checked_guard(arguments, recipe, [arguments.path])
+    return export_product(open_product(arguments.path), recipe, arguments, guard)
 
 
-def export_product(product: Product, recipe: Recipe, arguments: Namespace) -> int:
+def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: Guard) -> int:
     subject = replace(
         subject_for(Pipeline(product, arguments.object), recipe, arguments.out, arguments.frame),
         window=arguments.window and Window(*arguments.window),
         level=arguments.level,
         table_name=arguments.table,
-        other_inputs=given_files(arguments),
+        guard=guard,
     )
     if arguments.regions:
         subject = with_measurements(subject, RegionSet.load(arguments.regions))

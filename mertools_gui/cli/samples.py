@@ -1,12 +1,35 @@
 """mertools samples: synthetic products of every family."""
 
+import shutil
 from argparse import Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.cli.output import say
-from mertools_gui.instruments.samples import write_samples
+from mertools_gui.export.guard import Guard
+from mertools_gui.instruments.samples import is_sample, write_samples
 
 
 def run(arguments: Namespace) -> int:
-    for path in write_samples(arguments.folder):
-        say(str(path))
+    """The samples are named like flight data, so they are made aside and their places checked first."""
+    folder = arguments.folder
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix="mertools-samples-") as aside:
+            to_open = write_samples(Path(aside))
+            _put_in_place(sorted(Path(aside).iterdir()), folder, arguments.force)
+    except OSError as error:
+        raise ProductError(folder, f"cannot be made: {describe_os_error(error)}") from error
+    for path in to_open:
+        say(str(folder / path.name))
     return 0
+
+
+def _put_in_place(made: list[Path], folder: Path, force: bool) -> None:
+    targets = [folder / path.name for path in made]
+    earlier = frozenset(target for target, new in zip(targets, made, strict=True) if is_sample(target, new))
+    guard = Guard(force=force, role="a synthetic sample", known_as_ours=earlier)
+    with guard.writing(targets[0], targets[1:]) as scratches:
+        for path, scratch in zip(made, scratches, strict=True):
+            shutil.copy2(path, scratch)

@@ -3,15 +3,15 @@
 from argparse import Namespace
 
 from mertools_gui.catalog.observations import filter_sequence_of
-from mertools_gui.cli.export import chosen_recipe, export_product
+from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.combine.stack.product import stack_filters
-from mertools_gui.export.formats import format_for
 from mertools_gui.instruments.opening import open_product
 
 
 def run(arguments: Namespace) -> int:
-    format_for(arguments.out)
+    recipe = chosen_recipe(arguments)
+    guard = checked_guard(arguments, recipe, arguments.paths)
     paths = arguments.paths
     if len(paths) == 1:
         paths = filter_sequence_of(open_product(paths[0]).path, [])
-    return export_product(stack_filters(paths, align=arguments.align), chosen_recipe(arguments), arguments)
+    return export_product(stack_filters(paths, align=arguments.align), recipe, arguments, guard)

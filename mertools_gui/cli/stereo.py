@@ -2,17 +2,17 @@
 
 from argparse import Namespace
 
-from mertools_gui.cli.export import chosen_recipe, export_product
+from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.cli.output import say
 from mertools_gui.combine.stereo.product import stereo
-from mertools_gui.export.formats import format_for
 
 
 def run(arguments: Namespace) -> int:
-    format_for(arguments.out)
+    recipe = chosen_recipe(arguments)
+    guard = checked_guard(arguments, recipe, [arguments.left, arguments.right])
     pair = stereo(arguments.left, arguments.right)
     for name, fact in pair.summary.sections["Stereo"].items():
         say(f"{name.lower()}: {fact}")
     is_picture = arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
     arguments.object = arguments.object or ("ANAGLYPH" if is_picture else "XYZ")
-    return export_product(pair, chosen_recipe(arguments), arguments)
+    return export_product(pair, recipe, arguments, guard)

@@ -1,29 +1,24 @@
-"""The one guard that every export writes through: never over a source, and all of a set or none."""
+"""What the writers of all formats share: guarded scratch paths, the record beside a file, and raw bands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from mertools_gui.base.files.output import atomic_outputs, protect_inputs
-from mertools_gui.base.files.sources import only_peeking
-from mertools_gui.export.ownership import record_path, refuse_unless_ours
+from mertools_gui.export.ownership import record_path
 from mertools_gui.export.subject import Subject
 
 
 @contextmanager
-def outputs(subject: Subject, named: Path, *side_files: Path) -> Iterator[list[Path]]:
+def outputs(
+    subject: Subject, named: Path, *side_files: Path, obsolete: Sequence[Path] = ()
+) -> Iterator[list[Path]]:
     """Scratch paths for the file that the user named, and for those that go with it."""
-    paths = [named, *side_files]
-    protect_inputs(paths, subject.sources)
-    with only_peeking():
-        for path in side_files:
-            refuse_unless_ours(path, f"a side file of {named.name}")
-    with atomic_outputs(paths) as scratches:
+    with subject.guard.writing(named, side_files, subject.sources, obsolete) as scratches:
         yield scratches
-    subject.report.files += paths
+    subject.report.files += [named, *side_files]
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Telling what MER Tools wrote from everything else, which it never replaces unasked."""
+"""Telling the outputs of MER Tools, of any release, from everything else."""
 
 import json
 import os
@@ -6,15 +6,20 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.instruments.recognition import is_data_product
 
 _REACH = 2**16
-# As each writer records the program: in JSON, plain or escaped; in a PDS3 label; in ENVI; in an index.
+# Each is tied to how its file begins, since another program's file may quote or contain one of ours.
 _SIGNATURE = re.compile(
-    rb'program(?:"|&quot;): (?:"|&quot;)MER Tools \d|SOFTWARE_NAME += "MER Tools \d'
-    rb"|\AENVI\s+description = \{\s+MER Tools \d"
-    rb"|listed by MER Tools \d|\Aname,instrument,sol,[a-z,]*,file,output,status,problem\r"
+    # A record in JSON, plain or escaped: alone, or in a PNG, JPEG, TIFF, SVG or .mca file.
+    rb"(?:\{|\x89PNG|\xff\xd8|II[*+]|MM\0|<svg|<\?xml[^>]*>\s*<svg|#F )"
+    rb'.*?program(?:"|&quot;): (?:"|&quot;)MER Tools \d'
+    rb'|PDS_VERSION_ID[^\0]{0,2000}?\nSOFTWARE_NAME += "MER Tools \d'
+    rb"|ENVI\s+description = \{\s+MER Tools \d"
+    # A batch's contact sheet and index.
+    rb"|<!DOCTYPE html>.*?listed by MER Tools \d"
+    rb"|name,instrument,sol,[a-z,]*,file,output,status,problem[a-z_,]*\r",
+    re.S,
 )
 _ENVI_ITEM_BYTES = {1: 1, 2: 2, 3: 4, 4: 4, 5: 8, 12: 2, 13: 4, 14: 8, 15: 8}
 
@@ -25,14 +30,24 @@ def record_path(path: Path) -> Path:
 
 
 def _signed_head(path: Path) -> bytes:
-    with suppress(ProductError):
-        head = DataFile(path).read(0, _REACH)
-        return head if _SIGNATURE.search(head) else b""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                head = stream.read(_REACH)
+            return head if _SIGNATURE.match(head) else b""
     return b""
 
 
 def _numbers(text: bytes, *keywords: bytes) -> list[int]:
     return [int(match[1]) if (match := re.search(rb"\n%s += (\d+)" % key, text)) else 0 for key in keywords]
+
+
+def own_label_of(data: Path) -> Path | None:
+    """The detached PDS3 label that MER Tools wrote for a data file of this name."""
+    pointer = re.compile(rb'\n\^IMAGE += "?%s["\s]' % re.escape(os.fsencode(data.name)))
+    endings = (".LBL", ".lbl") if data.suffix.isupper() else (".lbl", ".LBL")
+    labels = (data.with_suffix(ending) for ending in endings)
+    return next((label for label in labels if pointer.search(_signed_head(label))), None)
 
 
 def is_ours(path: Path) -> bool:
@@ -42,21 +57,21 @@ def is_ours(path: Path) -> bool:
     with suppress(OSError, ValueError, AttributeError):
         size = path.stat().st_size
         if _signed_head(record_path(path)):
-            # Records of the first release hold no size.
-            return json.loads(record_path(path).read_bytes()).get("bytes", size) == size
-        for suffix in (".lbl", ".LBL"):
-            if os.fsencode(path.name) in (label := _signed_head(path.with_suffix(suffix))):
-                records, record_bytes = _numbers(label, b"FILE_RECORDS", b"RECORD_BYTES")
-                return records * record_bytes == size
-        header = _signed_head(path.with_suffix(".hdr"))
-        samples, lines, bands, kind = _numbers(header, b"samples", b"lines", b"bands", b"data type")
-        return 0 < samples * lines * bands * _ENVI_ITEM_BYTES.get(kind, 0) == size
+            return _is_as_recorded(path)
+        if label := own_label_of(path):
+            records, record_bytes = _numbers(_signed_head(label), b"FILE_RECORDS", b"RECORD_BYTES")
+            return records * record_bytes == size
+        if path.suffix.lower() in (".bsq", ".envi"):
+            header = _signed_head(path.with_suffix(".hdr")) or _signed_head(path.with_suffix(".HDR"))
+            samples, lines, bands, kind = _numbers(header, b"samples", b"lines", b"bands", b"data type")
+            return 0 < samples * lines * bands * _ENVI_ITEM_BYTES.get(kind, 0) == size
     return False
 
 
-def refuse_unless_ours(path: Path, role: str) -> None:
-    if os.path.lexists(path) and not is_ours(path):
-        raise ProductError(
-            path,
-            f"would be replaced by {role}, but MER Tools did not write it; move it, or choose another name",
-        )
+def _is_as_recorded(path: Path) -> bool:
+    status, record = path.stat(), record_path(path)
+    size = json.loads(record.read_bytes()).get("bytes")
+    if size is not None:
+        return bool(size == status.st_size)
+    # Records of the first release hold no size. They were written last, so a newer product came after.
+    return status.st_mtime_ns <= record.stat().st_mtime_ns or not is_data_product(path)

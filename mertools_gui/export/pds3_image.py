@@ -12,6 +12,7 @@ import pvl
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs, write_bands
+from mertools_gui.export.ownership import own_label_of
 from mertools_gui.export.subject import PROGRAM, Subject
 from mertools_gui.model.geometry.map import MapGeometry
 
@@ -56,9 +57,13 @@ def write_pds3(subject: Subject, path: Path) -> None:
     records = 1
     while len(label := _label(subject, dtype, record_bytes, records, records + 1)) > records * record_bytes:
         records = -(-len(label) // record_bytes)
-    with outputs(subject, path) as (scratch,), scratch.open("wb") as stream:
+    # A detached label wins over an attached one, so that of an earlier export would misdescribe this file.
+    earlier = list(filter(None, [own_label_of(path)]))
+    with outputs(subject, path, obsolete=earlier) as (scratch,), scratch.open("wb") as stream:
         stream.write(label.ljust(records * record_bytes))
         write_bands(stream, subject, dtype, null)
+    for removed in earlier:
+        subject.report.add(f"{removed.name} described the file that this one replaces, and was removed.")
 
 
 def _null(subject: Subject) -> float | None:

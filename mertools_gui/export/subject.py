@@ -12,6 +12,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
+from mertools_gui.export.guard import Guard
 from mertools_gui.export.no_data import Storage, choose_storage, missing_in, unmarked_in
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.outlook import Outlook
@@ -50,12 +51,12 @@ class Subject:
     window: Window | None = None
     level: int = 0
     table_name: str = ""  # one of the result's own tables, instead of its values
-    other_inputs: tuple[Path, ...] = ()  # such as the recipe's file, or the other open products
+    guard: Guard = field(default_factory=Guard)  # knows the other inputs, such as the recipe's file
     report: Report = field(default_factory=Report, init=False)
 
     @property
     def sources(self) -> list[Path]:
-        return [*self.product.files, *self.result.sources, *self.other_inputs]
+        return [*self.product.files, *self.result.sources]
 
     @property
     def notes(self) -> list[str]:

@@ -1,26 +1,40 @@
-"""Writing outputs atomically, and never over an input."""
+"""Writing outputs whole or not at all, and sweeping up after writers that were killed."""
 
 import os
-import re
 import time
-import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from threading import RLock
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.replacing import plan_path, replace_together, settle
+from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, new_scratch
 
-_SCRATCH_NAME = re.compile(r"\.mertools-(\d{1,9})-[0-9a-f]{12}\.part")
-_STALE_SECONDS = 24 * 3600
+# A folder is listed again once the writes since have paid for it, so that many writes take linear time.
+_NAMES_A_WRITE = 64
+_SWEEP_SECONDS = 10
+
+
+@dataclass
+class _Sweep:
+    when: float
+    unpaid_names: int
+
+
+_sweeps: dict[Path, _Sweep] = {}
 _unfinished: set[Path] = set()
+_replacing = RLock()
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
+def _identity(path: Path) -> object:
     try:
         status = path.stat()
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    # Some network disks number no files.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -34,16 +48,28 @@ def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 @contextmanager
-def atomic_outputs(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Scratch paths, which take these places only if all are written. The first is put in place last."""
-    scratches = [path.parent / f".mertools-{os.getpid()}-{uuid.uuid4().hex[:12]}.part" for path in paths]
+def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iterator[list[Path]]:
+    """Scratch paths for files of one folder, which take these places all together or not at all.
+
+    The first is put in place last. The `obsolete` files are removed if, and only if, the rest are written.
+    """
+    targets, folder = [*paths, *obsolete], paths[0].parent
+    if any(target.parent != folder for target in targets):
+        raise ValueError("the files of a set must lie in one folder")
+    sweep_when_due(folder)
+    scratches = [new_scratch(folder) for _ in targets]
     _unfinished.update(scratches)
     try:
-        if folder := next((path for path in paths if path.is_dir()), None):
-            raise ProductError(folder, "is a folder; choose another name")
-        yield scratches
-        for scratch, path in reversed(list(zip(scratches, paths, strict=True))):
-            scratch.replace(path)
+        if taken := next((path for path in targets if path.is_dir()), None):
+            raise ProductError(taken, "is a folder; choose another name")
+        yield scratches[: len(paths)]
+        if len(targets) == 1:
+            scratches[0].replace(paths[0])
+        else:
+            with _replacing:
+                for scratch in scratches[: len(paths)]:
+                    scratch.stat()  # one that is missing must fail the set, and not remove its target
+                replace_together(scratches, targets)
     except OSError as error:
         raise ProductError(paths[0], f"cannot be written: {_cause(error, scratches[0])}") from error
     finally:
@@ -74,30 +100,44 @@ def _cause(error: OSError, scratch: Path) -> str:
 
 def _discard(scratches: Iterable[Path]) -> None:
     for scratch in scratches:
-        _unfinished.discard(scratch)
         with suppress(OSError):
             scratch.unlink()
+        _unfinished.discard(scratch)
+        in_use.discard(scratch.stem)
 
 
 def discard_unfinished() -> None:
     """For a process that is about to end in the middle of its work."""
-    _discard(list(_unfinished))
+    with _replacing:
+        scratches = list(_unfinished)
+        for scratch in scratches:
+            settle(plan_path(scratch))
+        _discard(scratches)
+
+
+def sweep_when_due(folder: Path) -> None:
+    """Sweep, unless the folder is a large one that this process has just swept."""
+    if last := _sweeps.get(folder):
+        last.unpaid_names -= _NAMES_A_WRITE
+        if last.unpaid_names > 0 and time.monotonic() - last.when < _SWEEP_SECONDS:
+            return
+    sweep_scratch_files(folder)
 
 
 def sweep_scratch_files(folder: Path) -> None:
-    """Remove what a killed process left half-written."""
-    with suppress(OSError):
-        for path in folder.iterdir():
-            if (match := _SCRATCH_NAME.fullmatch(path.name)) and _is_abandoned(path, int(match[1])):
-                _discard([path])
+    """Take back the sets that a killed process left half replaced, and remove what it left half written."""
+    try:
+        names = os.listdir(folder)  # noqa: PTH208 (a Path for each name takes several times as long)
+    except (OSError, ValueError):
+        return
+    _sweeps[folder] = _Sweep(time.monotonic(), len(names))
+    hidden = [folder / name for name in names if name.startswith(PREFIX)]
+    plans = [path for path in hidden if path.suffix == f".{PLAN}"]
+    unsettled = [plan for plan in plans if not (is_abandoned(plan) and settle(plan))]
+    # Their writers' other files may be all that is left of an old output.
+    writers = {_writer(plan) for plan in unsettled}
+    _discard(path for path in hidden if _writer(path) not in writers and is_abandoned(path))
 
 
-def _is_abandoned(scratch: Path, process: int) -> bool:
-    if os.name == "posix":  # elsewhere this signal would end the process
-        try:
-            os.kill(process, 0)
-        except ProcessLookupError:
-            return True
-        except PermissionError:
-            pass
-    return time.time() - scratch.stat().st_mtime > _STALE_SECONDS
+def _writer(scratch: Path) -> str:
+    return scratch.name.removeprefix(PREFIX).partition("-")[0]

@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from mertools_gui.base.files.output import atomic_output, write_atomically
+from mertools_gui.base.wording import counted
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.query import FIELDS, field_text
+from mertools_gui.catalog.query import field_text
 from mertools_gui.export.csv_file import inert, write_rows
+from mertools_gui.export.guard import Guard
 from mertools_gui.export.subject import PROGRAM
 
+# Programs read these by position, so a new column goes at the very end.
+_ENTRY_COLUMNS = ("name", "instrument", "sol", "type", "time", "sequence", "observation", "target")
+_INDEX_COLUMNS = (*_ENTRY_COLUMNS, "file", "output", "status", "problem", "input_problem", "left_out")
 _STYLE = """
 body { font: 14px sans-serif; margin: 2em; color-scheme: light dark; background: Canvas; color: CanvasText }
 main { display: flex; flex-wrap: wrap; gap: 1.2em }
@@ -29,36 +33,35 @@ class Listed(NamedTuple):
     problem: str = ""
     thumbnail: bytes = b""
     caveats: tuple[str, ...] = ()  # what the format could not hold
+    frames_left_out: int = 0
+    parts_left_out: tuple[str, ...] = ()
+
+    @property
+    def left_out(self) -> str:
+        """What the product holds and its output does not."""
+        frames = [f"{counted(self.frames_left_out, 'frame')} after frame 0"] if self.frames_left_out else []
+        return "; ".join([*frames, *self.parts_left_out])
 
 
-def write_index(path: Path, rows: Sequence[Listed]) -> None:
-    fields = FIELDS[:-1]
-    cells = (
-        [
-            *(field_text(row.entry, field) for field in fields),
-            row.entry.path,
-            row.output,
-            row.status,
-            row.problem,
-        ]
-        for row in rows
-    )
-    with atomic_output(path) as scratch:
-        write_rows(
-            scratch,
-            [
-                [*fields, "file", "output", "status", "problem"],
-                *([inert(cell) for cell in row] for row in cells),
-            ],
-        )
+def _index_cells(row: Listed) -> list[str]:
+    facts = [field_text(row.entry, field) for field in _ENTRY_COLUMNS]
+    outcome = [row.entry.path, row.output, row.status, row.problem, row.entry.problem, row.left_out]
+    return [inert(cell) for cell in (*facts, *outcome)]
 
 
-def write_contact_sheet(path: Path, title: str, rows: Sequence[Listed]) -> None:
+def write_index(path: Path, rows: Sequence[Listed], guard: Guard) -> None:
+    with guard.writing(path) as (scratch,):
+        write_rows(scratch, [_INDEX_COLUMNS, *map(_index_cells, rows)])
+
+
+def write_contact_sheet(path: Path, title: str, rows: Sequence[Listed], guard: Guard) -> None:
     head = (
         f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n'
     )
     body = f"<h1>{escape(title)}</h1>\n<p>{len(rows):,} products, listed by {PROGRAM}.</p>\n<main>\n"
-    write_atomically(path, (head + body + "".join(map(_figure, rows)) + "</main>\n").encode(errors="replace"))
+    page = head + body + "".join(map(_figure, rows)) + "</main>\n"
+    with guard.writing(path) as (scratch,):
+        scratch.write_bytes(page.encode(errors="replace"))
 
 
 def _figure(row: Listed) -> str:
@@ -76,4 +79,6 @@ def _figure(row: Listed) -> str:
         )
     )
     problem = f"<br><em>{escape(row.problem)}</em>" if row.problem else ""
-    return f"<figure><div>{picture}</div><figcaption>{name}<br>{facts}{problem}</figcaption></figure>\n"
+    left_out = f"<br>Left out: {escape(row.left_out)}" if row.left_out else ""
+    caption = f"{name}<br>{facts}{problem}{left_out}"
+    return f"<figure><div>{picture}</div><figcaption>{caption}</figcaption></figure>\n"

@@ -10,6 +10,8 @@ from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.sources import Sources
 from mertools_gui.base.files.stores import plain_store
 from mertools_gui.base.links.address import is_link
+from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.entry import Entry
 
 _NAME = ".mertools-batch"
 
@@ -30,13 +32,14 @@ def _found(folder: Path, start: str) -> list[str]:
     return sorted(names_starting(folder, start))
 
 
-def record_of(output: str, signature: str, sources: Sources, written: list[Path]) -> Record:
+def record_of(output: str, signature: str, sources: Sources, written: list[Path], row: Listed) -> Record:
     return {
         "output": output,
         "signature": signature,
         "read": {str(path): _stamp(path) for path in sources.files},
         "searched": [[str(folder), start, _found(folder, start)] for folder, start in list(sources.searches)],
         "written": {path.name: _stamp(path) for path in written},
+        "listed": [row.output, row.frames_left_out, row.parts_left_out],
     }
 
 
@@ -56,14 +59,23 @@ class Journal:
         with (self._folder / _NAME).open("a") as stream:
             stream.write(json.dumps(record) + "\n")
 
-    def wrote(self, output: str) -> bool:
-        """Whether the output is still just as a batch left it."""
-        path = self._folder / output
-        with suppress(TypeError, KeyError):
-            return bool(self._records[output]["written"][path.name] == _stamp(path))
-        return False
+    def untouched(self, output: str) -> frozenset[Path]:
+        """Those files of an output that are still just as a batch left them."""
+        folder = (self._folder / output).parent
+        with suppress(AttributeError, TypeError, KeyError):
+            written = self._records[output]["written"].items()
+            return frozenset(folder / name for name, stamp in written if _stamp(folder / name) == stamp)
+        return frozenset()
 
-    def is_finished(self, output: str, signature: str) -> bool:
+    def finished_row(self, entry: Entry, output: str, signature: str) -> Listed | None:
+        """The row of an output that is up to date. A record that does not say what was left out is not."""
+        with suppress(TypeError, KeyError, ValueError):
+            if self._is_finished(output, signature):
+                first, frames, parts = self._records[output]["listed"]
+                return Listed(entry, "skipped", first, frames_left_out=frames, parts_left_out=tuple(parts))
+        return None
+
+    def _is_finished(self, output: str, signature: str) -> bool:
         with suppress(AttributeError, TypeError, KeyError, ValueError):
             record, folder = self._records[output], (self._folder / output).parent
             return (

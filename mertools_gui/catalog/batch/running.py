@@ -16,15 +16,20 @@ from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.batch.contact_sheet import Listed
 from mertools_gui.catalog.batch.journal import Journal, Record
-from mertools_gui.catalog.batch.task import Order, Task, perform
+from mertools_gui.catalog.batch.task import FRAME_ENDING, Order, Task, perform
 from mertools_gui.catalog.entry import Entry
+from mertools_gui.export.guard import local_places
 
 _WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
 
 
 def plan(entries: Iterable[Entry], source: Path, order: Order, force: bool = False) -> list[Task]:
-    """Outputs mirror the entries' places below `source`."""
+    """Outputs mirror the entries' places below `source`. `force` only makes finished ones count as not."""
+    entries = list(entries)
     journal, taken = Journal(order.folder), {"index.csv"}
+    inputs = _inputs_by_name(entries)
+    if order.wants_all_frames:
+        taken |= _names_of_frames(entries, source, order.suffix)
     tasks: list[Task] = []
     for entry in entries:
         place = Path(entry.folder).relative_to(source)
@@ -33,9 +38,36 @@ def plan(entries: Iterable[Entry], source: Path, order: Order, force: bool = Fal
         names = [(place / (stem + order.suffix)).as_posix() for stem in stems]
         output = next(name for name in names if name.lower() not in taken)
         taken.add(output.lower())
-        task = Task(order, entry, output, is_ours=journal.wrote(output))
-        tasks.append(replace(task, is_done=not force and journal.is_finished(output, task.signature)))
+        in_reach = tuple(inputs.get(_name_key(order.folder / output), ()))
+        task = Task(order, entry, output, known_as_ours=journal.untouched(output), inputs_in_reach=in_reach)
+        finished = None if force else journal.finished_row(entry, output, task.signature)
+        tasks.append(replace(task, finished=finished))
     return tasks
+
+
+def _name_key(path: Path) -> str:
+    """The same for an output and its side file, by whatever route their folder is reached."""
+    return os.path.splitext(os.path.realpath(path))[0].lower()  # noqa: PTH122
+
+
+def _inputs_by_name(entries: Sequence[Entry]) -> dict[str, list[Path]]:
+    """Each task takes only the inputs that it could replace, since all for each would be quadratic."""
+    inputs: dict[str, list[Path]] = {}
+    for entry in entries:
+        for path in local_places(f"{entry.folder}/{name}" for name in entry.files):
+            key = _name_key(path)
+            # One that is named like a frame is also within reach of that video.
+            for reached_by in {key, FRAME_ENDING.sub("", key)}:
+                inputs.setdefault(reached_by, []).append(path)
+    return inputs
+
+
+def _names_of_frames(entries: Sequence[Entry], source: Path, suffix: str) -> set[str]:
+    """The outputs that would have the name of another product's frame."""
+    stems = {(Path(entry.folder).relative_to(source) / entry.name).as_posix().lower() for entry in entries}
+    return {
+        stem + suffix for stem in stems if FRAME_ENDING.search(stem) and FRAME_ENDING.sub("", stem) in stems
+    }
 
 
 def run_batch(tasks: Sequence[Task], folder: Path, jobs: int = 1) -> Iterator[tuple[Task, Listed]]:
@@ -59,6 +91,12 @@ def tally(rows: Sequence[Listed]) -> str:
         f"{counted(len(rows), 'product')}: {counts['written']} written, "
         f"{counts['skipped']} skipped as finished, {counts['failed']} failed"
     )
+
+
+def first_remarks(remarks: Sequence[str], most: int) -> list[str]:
+    """The first few, and how many more there are."""
+    rest = len(remarks) - most
+    return [*remarks[:most], f"And {rest:,} more."] if rest > 0 else list(remarks)
 
 
 def _outcomes(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, tuple[Listed, Record | None]]]:

@@ -2,25 +2,31 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
-from pathlib import Path
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.sources import recording_sources
+from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
 from mertools_gui.catalog.batch.contact_sheet import Listed
 from mertools_gui.catalog.batch.journal import Record, record_of
+from mertools_gui.catalog.batch.omissions import frames_of, other_parts
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.thumbnails import thumbnail_of
+from mertools_gui.export.guard import Guard
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.ownership import refuse_unless_ours
+from mertools_gui.export.subject import Subject
 from mertools_gui.export.writing import export, subject_for
 from mertools_gui.formats.companions import following_links
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.steps.parameter import plain
 from mertools_gui.model.steps.recipe import Recipe
+
+FRAME_ENDING = re.compile(r"_frame\d{4,}$", re.I)
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,8 @@ class Order:
     regions: RegionSet | None = None
     wants_thumbnails: bool = False
     follows_links: bool = False
-    other_inputs: tuple[Path, ...] = ()
+    guard: Guard = field(default_factory=Guard)
+    wants_all_frames: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,22 @@ class Task:
     order: Order
     entry: Entry
     output: str  # from the output folder
-    is_done: bool = False
-    is_ours: bool = False  # the journal knows the file that lies there
+    finished: Listed | None = None  # its row, if it is up to date
+    known_as_ours: frozenset[Path] = frozenset()  # the files that the journal knows
+    inputs_in_reach: tuple[Path, ...] = ()  # the batch's inputs that are named like the output
+
+    @property
+    def is_done(self) -> bool:
+        return self.finished is not None
+
+    @property
+    def guard(self) -> Guard:
+        return replace(
+            self.order.guard,
+            read=(*self.order.guard.read, *self.inputs_in_reach),
+            role="the batch's output",
+            known_as_ours=self.known_as_ours,
+        )
 
     @property
     def signature(self) -> str:
@@ -58,6 +79,7 @@ class Task:
             order.level,
             order.table_name,
             repr(order.regions),
+            order.wants_all_frames,
         ]
         return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:24]
 
@@ -78,18 +100,54 @@ def perform(task: Task) -> tuple[Listed, Record | None]:
 
 def _perform(task: Task) -> tuple[Listed, Record | None]:
     order, out = task.order, task.order.folder / task.output
-    row, record = Listed(task.entry, "skipped", task.output), None
-    if task.is_done and not order.wants_thumbnails:
-        return row, None
+    if task.finished and not order.wants_thumbnails:
+        return task.finished, None
     with recording_sources() as sources:
-        subject = subject_for(Pipeline(open_product(task.entry.path)), order.recipe, out)
-    if not task.is_done:
-        level = order.level if subject.result.is_raster else 0
-        wanted = replace(subject, level=level, table_name=order.table_name, other_inputs=order.other_inputs)
-        if not task.is_ours:
-            refuse_unless_ours(out, "the batch's output")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        report = export(with_measurements(wanted, order.regions) if order.regions else wanted, out)
-        row = row._replace(status="written", caveats=tuple(report.caveats))
-        record = record_of(task.output, task.signature, sources, report.files)
+        pipeline = Pipeline(open_product(task.entry.path))
+        subject = subject_for(pipeline, order.recipe, out)
+    row, record = task.finished, None
+    if row is None:
+        row, files = _write(task, pipeline, subject)
+        record = record_of(task.output, task.signature, sources, files, row)
     return row._replace(thumbnail=thumbnail_of(subject)) if order.wants_thumbnails else row, record
+
+
+def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list[Path]]:
+    """Export the first frame or all, and return the product's row with the files that were written."""
+    order, guard, frames = task.order, task.guard, frames_of(first)
+    outputs = [task.output]
+    if order.wants_all_frames and frames > 1:
+        plain_name = PurePosixPath(task.output)
+        outputs = [str(plain_name.with_stem(f"{plain_name.stem}_frame{at:04d}")) for at in range(frames)]
+    (order.folder / task.output).parent.mkdir(parents=True, exist_ok=True)
+    files: list[Path] = []
+    caveats: list[str] = []
+    for frame, output in enumerate(outputs):
+        out = order.folder / output
+        try:
+            with stage(frame, len(outputs)):
+                subject = subject_for(pipeline, order.recipe, out, frame) if frame else first
+                subject = _as_ordered(subject, order, guard)
+                report = export(subject, out)
+        except ProductError as error:
+            if not frame:
+                raise
+            cause = f"only {frame} of its {frames} frames were written; {error}"
+            raise ProductError(task.entry.path, cause) from error
+        files += report.files
+        caveats += report.caveats
+    row = Listed(
+        task.entry,
+        "written",
+        outputs[0],
+        caveats=tuple(dict.fromkeys(caveats)),
+        frames_left_out=frames - len(outputs),
+        parts_left_out=other_parts(subject, order.suffix),
+    )
+    return row, files
+
+
+def _as_ordered(subject: Subject, order: Order, guard: Guard) -> Subject:
+    level = order.level if subject.result.is_raster else 0
+    wanted = replace(subject, level=level, table_name=order.table_name, guard=guard)
+    return with_measurements(wanted, order.regions) if order.regions else wanted

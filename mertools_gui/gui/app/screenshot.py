@@ -1,11 +1,12 @@
 """Saving the window once it is fully drawn."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog
 
-from mertools_gui.base.files.output import protect_inputs, write_atomically
+from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.window.main_window import MainWindow
 
 _POLL_MS = 5
@@ -29,13 +30,14 @@ def wait_until_settled(window: MainWindow) -> None:
     clock.stop()
 
 
-def save_when_drawn(window: MainWindow, path: Path) -> list[str]:
-    """Returns the errors that the window shows."""
+def save_when_drawn(window: MainWindow, path: Path, given: Sequence[Path] = ()) -> list[str]:
+    """Returns the errors that the window shows. `given` are the paths on the command line."""
     wait_until_settled(window)
-    protect_inputs([path], window.tabs.input_files)
+    guard = guard_for((tab.document for tab in window.tabs.products), given)
     buffer = QBuffer()
     window.grab().save(buffer, "PNG", 80)
-    write_atomically(path, bytes(buffer.data().data()))
+    with guard.writing(path) as (scratch,):
+        scratch.write_bytes(bytes(buffer.data().data()))
     problems = [
         window.banner.label.text(),
         *(text for tab in window.tabs.products for text in (tab.document.problem, tab.banner.label.text())),

@@ -1,5 +1,6 @@
 """Exporting the files that are selected in the list, as mertools batch does."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.export.formats import FORMATS
+from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.widgets import theme
@@ -17,6 +19,9 @@ from mertools_gui.gui.work.jobs import jobs
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import recipe_of
 
+_ALL_FRAMES = "Every frame of a video"
+_MOST_REMARKS = 5
+
 
 class BatchDialog(QDialog):
     def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
@@ -25,6 +30,8 @@ class BatchDialog(QDialog):
         self.format = choice_box("Format", [each.title for each in FORMATS], lambda: None)
         self.uses_steps = check_box("Apply the current steps", lambda: None, is_checked=bool(recipe))
         self.uses_steps.setEnabled(bool(recipe))
+        self.all_frames = check_box(_ALL_FRAMES, lambda: None)
+        self.all_frames.setToolTip("Write NAME_frame0000 and so on, and not the first frame alone")
         steps = " → ".join(call.name for call in recipe) or "The current tab has no steps."
         about = (
             f"{steps}\nOutputs that are up to date are skipped, and other people's files are never replaced."
@@ -35,7 +42,12 @@ class BatchDialog(QDialog):
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow("&Format", self.format)
-        for widget in (self.uses_steps, plain_label(about, theme.MUTED, wraps=True), buttons):
+        for widget in (
+            self.all_frames,
+            self.uses_steps,
+            plain_label(about, theme.MUTED, wraps=True),
+            buttons,
+        ):
             form.addRow(widget)
 
 
@@ -60,26 +72,31 @@ class BatchExport(QObject):
         def ask_where() -> None:
             suffix = FORMATS[dialog.format.currentIndex()].suffixes[0]
             steps = recipe if dialog.uses_steps.isChecked() else Recipe()
-            ask_for_folder(
-                self._tabs, "Where to export", lambda out: self._start(entries, source, out, suffix, steps)
-            )
+            start = partial(self._start, entries, source, suffix, steps, dialog.all_frames.isChecked())
+            ask_for_folder(self._tabs, "Where to export", start)
 
         dialog.accepted.connect(ask_where)
         show_dialog(dialog)
 
-    def _start(self, entries: list[Entry], source: Path, out: Path, suffix: str, recipe: Recipe) -> None:
+    def _start(
+        self, entries: list[Entry], source: Path, suffix: str, recipe: Recipe, all_frames: bool, out: Path
+    ) -> None:
         from mertools_gui.catalog.batch.contact_sheet import Listed
-        from mertools_gui.catalog.batch.running import plan, run_batch, tally
+        from mertools_gui.catalog.batch.omissions import describe_omissions
+        from mertools_gui.catalog.batch.running import first_remarks, plan, run_batch, tally
         from mertools_gui.catalog.batch.task import Order
 
-        order = Order(out, suffix, recipe, other_inputs=tuple(self._tabs.input_files))
+        guard = guard_for(tab.document for tab in self._tabs.products)
+        order = Order(out, suffix, recipe, guard=guard, wants_all_frames=all_frames)
 
         def finish(rows: list[Listed]) -> None:
             self.told.emit(f"{tally(rows)}, in {out}")
             remarks = [f"{row.entry.files[0]}: {row.problem}" for row in rows if row.problem]
             remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
-            if remarks:
-                self.warned.emit("\n".join([f"{tally(rows)}.", *remarks[:5]]))
+            omissions = describe_omissions(rows, f"“{_ALL_FRAMES}”")
+            if remarks or omissions:
+                lines = [*first_remarks(remarks, _MOST_REMARKS), *first_remarks(omissions, _MOST_REMARKS)]
+                self.warned.emit("\n".join([f"{tally(rows)}.", *lines]))
 
         def work() -> list[Listed]:
             return [row for _, row in run_batch(plan(entries, source, order), out)]

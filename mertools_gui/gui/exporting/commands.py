@@ -12,12 +12,12 @@ from PySide6.QtGui import QGuiApplication, QImage
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
 from mertools_gui.export.script import python_script
 from mertools_gui.export.subject import Report, Subject
 from mertools_gui.export.writing import export
+from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of
 from mertools_gui.gui.exporting.choices import ExportChoice, Form, choices_for, measurement_choices
 from mertools_gui.gui.tabs.open_tabs import Tabs
@@ -47,7 +47,9 @@ class Exporting(QObject):
 
     def _subject(self) -> Subject | None:
         shown = self._tabs.view.shown if self._tabs.view else None
-        return replace(shown.subject, other_inputs=tuple(self._tabs.input_files)) if shown else None
+        if shown is None:
+            return None
+        return replace(shown.subject, guard=guard_for(tab.document for tab in self._tabs.products))
 
     def _marks(self) -> RegionSet:
         return view.region_set() if isinstance(view := self._tabs.view, PictureView) else RegionSet()
@@ -110,7 +112,7 @@ class Exporting(QObject):
         elif subject:
 
             def write(path: Path) -> Report:
-                protect_inputs([path], subject.sources)
+                subject.guard.check(path, sources=subject.sources)
                 marks.save(path)
                 return Report()
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.base.links.address import host_of, is_link, was_given
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
+from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.documents.opening import Opened
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
@@ -53,10 +53,10 @@ class Workspaces(QObject):
 
     def save(self, path: Path) -> None:
         workspace, self._path = self.gather(), path
-        inputs = self._tabs.input_files
+        guard = guard_for(tab.document for tab in self._tabs.products)
 
         def work() -> None:
-            protect_inputs([path], inputs)
+            guard.check(path)
             workspace.save(path)
 
         jobs().start(self, work, lambda _: self.told.emit(f"Saved {path}"))

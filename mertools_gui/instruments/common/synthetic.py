@@ -8,13 +8,12 @@ import numpy as np
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.model.values import Array
 
+SAMPLE_MARK = "/* SYNTHETIC SAMPLE MADE BY MER TOOLS: NOT FLIGHT DATA */"
+
 
 def synthetic_label(body: str) -> bytes:
     """A label that says it is synthetic, with the line ends that PDS3 asks for."""
-    text = (
-        "PDS_VERSION_ID = PDS3\n/* SYNTHETIC SAMPLE MADE BY MER TOOLS: "
-        f"NOT FLIGHT DATA */\n{dedent(body)}\nEND\n"
-    )
+    text = f"PDS_VERSION_ID = PDS3\n{SAMPLE_MARK}\n{dedent(body)}\nEND\n"
     return text.replace("\n", "\r\n").encode("ascii")
 
 

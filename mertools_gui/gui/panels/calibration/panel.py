@@ -10,8 +10,8 @@ from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QMenu, QScrollArea, QToolButton
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.files.output import protect_inputs
 from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.panels.calibration.step_row import StepRow, stage_button
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
@@ -259,10 +259,11 @@ class CalibrationPanel(Panel):
     def save_recipe(self, path: Path) -> None:
         if (document := self.document) and document.editor:
             recipe = recipe_of(document.portable_steps())
-            files = document.input_files
+            guard = guard_for([document])
+            of_other_tabs = [file for product in document.peers() for file in product.files]
 
             def work() -> None:
-                protect_inputs([path], files)
+                guard.check(path, sources=of_other_tabs)
                 recipe.save(path)
 
             jobs().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))

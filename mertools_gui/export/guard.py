@@ -1,0 +1,125 @@
+"""The one rule for what an output may replace, which every command and dialog obeys.
+
+An input is never replaced. An empty file, or one that MER Tools wrote, may be. A data product, a read-only
+file, and a file whose name the user did not choose are replaced only by force.
+"""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.archives import zip_holding
+from mertools_gui.base.files.output import atomic_outputs, protect_inputs, sweep_when_due
+from mertools_gui.export.ownership import is_ours
+from mertools_gui.instruments.recognition import files_of_product, is_data_product
+from mertools_gui.model.steps.recipe import StepCall
+
+
+@dataclass(frozen=True)
+class Guard:
+    """What one piece of work was given, and how far the user lets its outputs go."""
+
+    given: tuple[Path, ...] = ()  # files and folders that the user named, whether or not they were used
+    read: tuple[Path, ...] = ()  # files that are known to be in use, and need no looking into
+    force: bool | None = None  # None where the user has no way to ask for it
+    role: str = ""  # what the output is, if the program and not the user chose its name
+    known_as_ours: frozenset[Path] = frozenset()  # by other evidence than the files hold
+
+    def check(self, named: Path, side_files: Sequence[Path] = (), sources: Iterable[Path] = ()) -> None:
+        """Raise a ProductError unless all these may be written. The result was read from `sources`."""
+        # A set that was left half replaced would not be known for ours.
+        sweep_when_due(named.parent)
+        existing = [path for path in (named, *side_files) if os.path.lexists(path)]
+        if existing:
+            protect_inputs(existing, [*sources, *self.read, *self._given_files])
+        for path in existing:
+            side_role = "" if path == named else f"a side file of {named.name}"
+            self._check_one(path, self.role or side_role)
+
+    @contextmanager
+    def writing(
+        self,
+        named: Path,
+        side_files: Sequence[Path] = (),
+        sources: Sequence[Path] = (),
+        obsolete: Sequence[Path] = (),
+    ) -> Iterator[list[Path]]:
+        """Scratch paths for a file and its side files, which are checked and then put in place together."""
+        self.check(named, [*side_files, *obsolete], sources)
+        with atomic_outputs([named, *side_files], obsolete) as scratches:
+            yield scratches
+            # Writing can take minutes, in which a file may have arrived.
+            self.check(named, [*side_files, *obsolete], sources)
+
+    @cached_property
+    def _given_files(self) -> set[Path]:
+        files = set()
+        for path in self.given:
+            if os.path.isfile(zip_holding(path) or path):  # noqa: PTH113 (Path's raises for a long name)
+                files |= {zip_holding(path) or path, *files_of_product(path)}
+        return files
+
+    def _is_in_given_folder(self, path: Path) -> bool:
+        folders = {_real(place) for place in self.given if os.path.isdir(place)}  # noqa: PTH112
+        return not folders.isdisjoint([*_real(path).parents, *(_real(path.parent) / path.name).parents])
+
+    def _check_one(self, path: Path, role: str) -> None:
+        try:
+            status = path.stat()
+        except OSError:  # a symbolic link to nothing, which may stand for data that are not mounted
+            status = None
+        if status and not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not an ordinary file"
+            raise ProductError(path, f"is {kind}; choose another name")
+        is_empty = status is not None and status.st_size == 0
+        if not (is_empty or path in self.known_as_ours or is_ours(path)):
+            if is_data_product(path):
+                if self._is_in_given_folder(path):
+                    raise ProductError(
+                        path,
+                        "is a data product in a folder that is one of the inputs, which are never changed; "
+                        "choose another name",
+                    )
+                if not role:
+                    self._need_force(path, "is a data product, and MER Tools did not write it")
+            if role:
+                self._need_force(path, f"would be replaced by {role}, but MER Tools did not write it")
+        # The mode is looked at too, since an administrator has access whatever it says.
+        if status and not (status.st_mode & 0o222 and os.access(path, os.W_OK)):
+            self._need_force(path, "is read-only")
+
+    def _need_force(self, path: Path, cause: str) -> None:
+        if self.force is None:
+            raise ProductError(path, f"{cause}; move it, or write elsewhere")
+        if not self.force:
+            raise ProductError(path, f"{cause}; give another name for the output, or --force to replace it")
+
+
+def _real(path: Path) -> Path:
+    """Path.resolve raises for a loop of links, in some versions."""
+    return Path(os.path.realpath(path))
+
+
+def places_in(steps: Iterable[StepCall]) -> tuple[Path, ...]:
+    """Every value of these steps that could be a local file or folder, also of steps that do not apply."""
+    values = [value for step in steps for value in step.parameters.values()]
+    items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
+    texts = [os.fspath(item) for item in items if isinstance(item, str | Path)]
+    return local_places(part for text in texts for part in {text, *text.split(";")})
+
+
+def local_places(given: Iterable[str | Path | None]) -> tuple[Path, ...]:
+    """Those of the paths, links and ids that a user gave which are on this computer."""
+    paths = (Path(os.path.expanduser(each)) for each in given if each)  # noqa: PTH111
+    return tuple(path.absolute() for path in paths if _exists(path))
+
+
+def _exists(path: Path) -> bool:
+    """A member of a ZIP file exists if that does."""
+    archives = (parent for parent in path.parents if parent.suffix.lower() == ".zip")
+    return any(map(os.path.exists, (path, *archives)))

@@ -1,0 +1,21 @@
+"""What the open products were made from, which nothing that the window saves may replace."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from mertools_gui.export.guard import Guard, local_places, places_in
+from mertools_gui.gui.documents.document import Document
+from mertools_gui.model.steps.recipe import StepCall
+
+
+def guard_for(documents: Iterable[Document], also_given: Iterable[Path] = ()) -> Guard:
+    """A file that a panorama left out is an input too, and so is that of a step which is switched off."""
+    read: list[Path] = []
+    given = list(local_places(also_given))
+    for document in documents:
+        in_use = set(document.input_files if document.product else ())
+        read += in_use
+        given += local_places(file for file in document.opened.files if file not in in_use)
+        for states in document.steps_by_object().values():
+            given += places_in(StepCall(state.name, state.parameters) for state in states)
+    return Guard(tuple(given), tuple(read))
