@@ -43,7 +43,7 @@ def test_frames_that_are_left_out_are_named_on_each_run(video, out, batch):
     for status in ("written", "skipped"):
         said, (row,) = batch("npy", "--level=3", "--html")
         assert all(words in said for words in (video.name, "15 frames", "--all-frames"))
-        assert (row["status"], row["left_out"]) == (status, "15 frames after frame 0")
+        assert (row["status"], row["left_out"]) == (status, "15 frames after the first")
         assert "15 frames" in (out / "index.html").read_text()
 
 

@@ -136,7 +136,8 @@ def test_stereo_and_apxs_keep_products(tmp_path, copies, refused):
 
 def test_an_input_that_is_left_out_is_kept_with_all_its_files(tmp_path, source, copies, refused):
     frames = copies("2N*L0X1.IMG")[:2]
-    assert run("export", source, own := tmp_path / "own.lbl") == 0
+    own = tmp_path / "own.lbl"
+    assert run("export", source, own) == 0
     unreadable = written(tmp_path / "notes.png", "no picture")
     broken = written(tmp_path / "broken.lbl", 'PDS_VERSION_ID = PDS3\n^IMAGE = "else.img"\nEND\n')
     pairs = [
@@ -210,7 +211,8 @@ def test_the_outputs_of_each_release_are_ours(tmp_path, source, release):
 
 
 def test_a_record_with_no_size_does_not_vouch_for_a_later_product(tmp_path, source, refused):
-    assert run("export", source, out := tmp_path / RDR) == 0
+    out = tmp_path / RDR
+    assert run("export", source, out) == 0
     record = json.loads((path := tmp_path / f"{RDR}.json").read_text())
     del record["bytes"]
     path.write_text(json.dumps(record))

@@ -39,7 +39,7 @@ class Listed(NamedTuple):
     @property
     def left_out(self) -> str:
         """What the product holds and its output does not."""
-        frames = [f"{counted(self.frames_left_out, 'frame')} after frame 0"] if self.frames_left_out else []
+        frames = [f"{counted(self.frames_left_out, 'frame')} after the first"] if self.frames_left_out else []
         return "; ".join([*frames, *self.parts_left_out])
 
 

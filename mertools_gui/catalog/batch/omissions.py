@@ -35,7 +35,7 @@ def describe_omissions(rows: Sequence[Listed], frames_option: str) -> list[str]:
     if videos := [row for row in rows if row.frames_left_out]:
         frames = counted(sum(row.frames_left_out for row in videos), "frame")
         sentences.append(
-            f"Only frame 0 of {counted(len(videos), 'video')} was written ({_names(videos)}), "
+            f"Only the first frame of {counted(len(videos), 'video')} was written ({_names(videos)}), "
             f"which leaves out {frames}; {frames_option} writes them all."
         )
     by_parts: dict[tuple[str, ...], list[Listed]] = {}

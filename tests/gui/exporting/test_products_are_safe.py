@@ -66,7 +66,8 @@ def test_a_screenshot_replaces_no_product_and_no_input(user, tmp_path):
 
 
 def test_a_file_that_a_panorama_left_out_is_an_input(user, samples, tmp_path):
-    assert main(["export", str(pds3.image(tmp_path, pds3.ramp())), str(own := tmp_path / "own.lbl")]) == 0
+    own = tmp_path / "own.lbl"
+    assert main(["export", str(pds3.image(tmp_path, pds3.ramp())), str(own)]) == 0
     frames = sorted(samples["navcam"].parent.glob("2N*L0X1.IMG"))[:2]
     user.window.tabs.open([[*frames, own]], kind="panorama")
     user.wait()
