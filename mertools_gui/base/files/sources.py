@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from pathlib import Path
+
+from mertools_gui.base.location import Location
 
 
 @dataclass
 class Sources:
-    files: set[Path] = field(default_factory=set)
+    files: set[Location] = field(default_factory=set)
     # A folder, and the lower-case start of the names looked for in it. A new file there changes the result.
-    searches: set[tuple[Path, str]] = field(default_factory=set)
+    searches: set[tuple[Location, str]] = field(default_factory=set)
 
 
 _records: ContextVar[tuple[Sources, ...]] = ContextVar("sources", default=())
@@ -36,11 +37,11 @@ def only_peeking() -> Iterator[None]:
         _records.reset(token)
 
 
-def record_file(path: Path) -> None:
+def record_file(path: Location) -> None:
     for sources in _records.get():
         sources.files.add(path)
 
 
-def record_search(folder: Path, start: str) -> None:
+def record_search(folder: Location, start: str) -> None:
     for sources in _records.get():
         sources.searches.add((folder, start.lower()))

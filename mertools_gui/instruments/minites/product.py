@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 from math import degrees
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import names_starting
+from mertools_gui.base.location import Location
 from mertools_gui.formats.pds3.objects import read_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import Source
@@ -198,7 +198,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
     def calibration(self, name: str) -> Calibration:
         return spectrometer_calibration(self) if self.data(name) is self._cube else Calibration()
 
-    def sibling(self, product_type: str) -> Path | None:
+    def sibling(self, product_type: str) -> Location | None:
         """The latest EDR, RDR, BTR or EMR of the same observation in this folder."""
         own = self.path.name if decode_mer_name(self.path.name) else self.document.root.text("PRODUCT_ID")
         start = (own[:_OBSERVATION_CHARACTERS] + product_type).lower()
@@ -207,7 +207,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         found = self.path.parent / listing[max(names)] if names else None
         return None if found == self.path else found
 
-    def open_other(self, path: Path) -> "MinitesProduct":
+    def open_other(self, path: Location) -> "MinitesProduct":
         source = find_source(path)
         if not is_minites(source):
             raise Refusal(f"{path.name} is not a Mini-TES product")

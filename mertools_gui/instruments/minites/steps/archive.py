@@ -1,12 +1,12 @@
 """An observation's archived RDR, matched to the spectra of its EDR."""
 
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of
 from mertools_gui.model.pipeline import calibrate
@@ -57,7 +57,7 @@ def archived_radiance(rdr: SpectrometerProduct, result: Result) -> Archived | No
     return Archived(archived.data, flagged(planes.roles.flags), flagged(_SIGN_FLAGS))
 
 
-def radiance_for_signs(product: SpectrometerProduct, result: Result, chosen: Path | None) -> Array | None:
+def radiance_for_signs(product: SpectrometerProduct, result: Result, chosen: Location | None) -> Array | None:
     """This observation's archived radiance, NaN where the team doubted it; None if there is none to hand."""
     for path in filter(None, (chosen, product.sibling("RDR"))):
         with suppress(Refusal, ProductError):

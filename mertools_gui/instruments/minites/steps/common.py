@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Protocol
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.setup import Setup
@@ -33,7 +33,7 @@ class SpectrometerState:
 
 
 class SpectrometerProduct(Protocol):
-    path: Path
+    path: Location
     file_name: MerName | None
     setup: Setup
     level: Level
@@ -45,9 +45,9 @@ class SpectrometerProduct(Protocol):
     @property
     def history(self) -> Block: ...
 
-    def sibling(self, product_type: str) -> Path | None: ...
+    def sibling(self, product_type: str) -> Location | None: ...
 
-    def open_other(self, path: Path) -> "SpectrometerProduct": ...
+    def open_other(self, path: Location) -> "SpectrometerProduct": ...
 
 
 def level_of(product: SpectrometerProduct, result: Result) -> Level:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.number_file import read_number_file
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
@@ -44,6 +44,7 @@ class Response:
     origin: str
     setup: Setup  # of the observation that it was found from
     notes: tuple[str, ...] = ()
+    is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
 
     def table(self, channels: Array) -> Table:
         """To be saved and given back as a file. The heading keeps the settings that it holds for."""
@@ -53,19 +54,30 @@ class Response:
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(values: Array, origin: str, setup: Setup) -> Response:
-    """More radiance never gives less signal, so a negative response means that some sign is wrong."""
-    negative = values < 0
-    if negative.sum() > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
-        raise Refusal(
-            f"the response comes out negative at {counted(int(negative.sum()), 'channel')}, "
-            "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
-        )
-    blanked = f"The response came out negative at {counted(int(negative.sum()), 'channel')}, left blank."
-    return Response(np.where(values > 0, values, np.nan), origin, setup, (blanked,) if negative.any() else ())
+def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
+    """More radiance never gives less signal, so a negative response means that some sign is wrong.
+
+    But an explicit flip may have both signals the wrong way round. The response that is derived from them is
+    then negative throughout, and the signs cancel in the radiance.
+    """
+    is_reversed = flip != "auto" and (values < 0).sum() > (values > 0).sum()
+    sizes = -values if is_reversed else values
+    wrong = int((sizes < 0).sum())
+    if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
+        raise negative_response(int((values < 0).sum()))
+    sign = "positive" if is_reversed else "negative"
+    notes = (f"The response came out {sign} at {counted(wrong, 'channel')}, left blank.",) if wrong else ()
+    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed)
 
 
-def response_from_file(path: Path, channels: Array, keeps_sign: bool) -> Response:
+def negative_response(channels: int) -> Refusal:
+    return Refusal(
+        f"the response comes out negative at {counted(channels, 'channel')}, "
+        "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
+    )
+
+
+def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Response:
     """`keeps_sign` leaves a negative response as it is, for an explicit flip to go with."""
     values = _read_response(path, channels)
     notes: tuple[str, ...] = ()
@@ -82,7 +94,7 @@ def response_from_file(path: Path, channels: Array, keeps_sign: bool) -> Respons
     )
 
 
-def _read_response(path: Path, channels: Array) -> Array:
+def _read_response(path: Location, channels: Array) -> Array:
     """NaN at the channels that the file does not cover."""
     file = read_number_file(path)
     across, up = file.column("wavenumber", "cm1", "cm^1"), file.column("response", "irf")
@@ -109,7 +121,7 @@ def _read_response(path: Path, channels: Array) -> Array:
 
 
 def response_from_rdr(
-    product: SpectrometerProduct, result: Result, comparison: Comparison, path: Path, flip: str
+    product: SpectrometerProduct, result: Result, comparison: Comparison, path: Location, flip: str
 ) -> Response:
     """The response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
@@ -126,14 +138,14 @@ def response_from_rdr(
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup)
+    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip)
 
 
 def response_from_external(
     product: SpectrometerProduct,
     result: Result,
     comparison: Comparison,
-    path: Path | None,
+    path: Location | None,
     kelvin: float,
     flip: str,
 ) -> Response:
@@ -145,10 +157,10 @@ def response_from_external(
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
     channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup)
+    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip)
 
 
-def estimate_response(looks: TargetLooks, channels: Array, setup: Setup) -> Response:
+def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: str) -> Response:
     """Takes the instrument's own radiance as a black body's at the detector's temperature."""
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
@@ -164,7 +176,7 @@ def estimate_response(looks: TargetLooks, channels: Array, setup: Setup) -> Resp
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
     origin = "approximate: response estimated from the internal target and the detector's temperature"
-    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup)
+    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
 
 
 def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> Comparison:
@@ -179,7 +191,7 @@ def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> C
 
 
 def _signal_like(
-    product: SpectrometerProduct, result: Result, path: Path
+    product: SpectrometerProduct, result: Result, path: Location
 ) -> tuple[SpectrometerProduct, Result]:
     """Another EDR, brought to raw spectra as this one was."""
     other: Any = product.open_other(path)

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.analysis import planck
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, CO2_CHANNELS, Level, plain_meaning
 from mertools_gui.instruments.minites.steps.common import (
@@ -55,7 +55,10 @@ def brightness_temperature(product: SpectrometerProduct, result: Result) -> Resu
 
 
 def emissivity(
-    product: SpectrometerProduct, result: Result, sky: Path | None, **given: float | tuple[float, ...] | None
+    product: SpectrometerProduct,
+    result: Result,
+    sky: Location | None,
+    **given: float | tuple[float, ...] | None,
 ) -> Result:
     level = need_level(product, result, Level.RADIANCE, Level.TEMPERATURE)
     channels, values = wavenumbers(result).astype(np.float32), physical(result)
