@@ -21,7 +21,7 @@ _PRODUCT_SUFFIXES = frozenset({
 })  # fmt: skip
 
 
-def is_data_product(path: Location) -> bool:
+def is_data_product(path: Path) -> bool:
     """Whether a local file is any part of a data product. One that cannot be looked into counts too."""
     # The label of a symbolic link's target lies beside the target.
     places = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
@@ -31,7 +31,7 @@ def is_data_product(path: Location) -> bool:
         return path.exists() and any(map(_is_recognised, places))
 
 
-def _is_recognised(path: Location) -> bool:
+def _is_recognised(path: Path) -> bool:
     try:
         source = find_source(path)
         if source.format or any(family.recognises(source) for family in FAMILIES):
@@ -41,7 +41,7 @@ def _is_recognised(path: Location) -> bool:
     return _is_geotiff(path) or path.with_name(f"{path.name}.hdr").exists()
 
 
-def _is_geotiff(path: Location) -> bool:
+def _is_geotiff(path: Path) -> bool:
     if path.suffix.lower() not in (".tif", ".tiff"):
         return False
     import tifffile
