@@ -1,6 +1,7 @@
 """The panels at the window's sides, and the layout that is kept between runs."""
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from shiboken6 import isValid
 
@@ -127,7 +128,9 @@ class Docks(QObject):
 
         window = self._window
         if not window.restoreGeometry(stored("geometry")):
-            window.resize(QSize(*USUAL_SIZE).boundedTo(window.screen().availableSize()))
+            # Not window.screen(), after which PySide lets the shared screen die with this window.
+            screen = QGuiApplication.screenAt(window.pos()) or QGuiApplication.primaryScreen()
+            window.resize(QSize(*USUAL_SIZE).boundedTo(screen.availableSize()))
         is_restored = window.restoreState(stored("layout"))
         # A layout with no such list is from when Calibration always had a dock; it keeps one that was moved.
         calibration, area = self._own_docks["Calibration"], window.dockWidgetArea

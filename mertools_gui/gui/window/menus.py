@@ -65,7 +65,10 @@ class Menus:
         self._parts = parts
         self.actions: dict[str, QAction] = {}
         self._listed: list[tuple[str, QAction]] = []
-        self._add_file_menu(window.menuBar().addMenu("&File"))
+        # Kept, and never asked of its action: PySide up to 6.10 lets it die with that action's wrapper.
+        file_menu = window.menuBar().addMenu("&File")
+        file_menu.aboutToShow.connect(self.refresh)
+        self._add_file_menu(file_menu)
         self._add_edit_menu(window.menuBar().addMenu("&Edit"))
         self._add_view_menu(window.menuBar().addMenu("&View"))
         self._add_tools_menu(window.menuBar().addMenu("&Tools"))
@@ -74,7 +77,6 @@ class Menus:
         self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
         self._add(menu, "about", "&About MER Tools", lambda: show_about(window))
         self._add_toolbar()
-        window.menuBar().actions()[0].menu().aboutToShow.connect(self.refresh)  # type: ignore[attr-defined]
         parts.docks.files.grid.addActions(
             [self.actions[name] for name in ("panorama", "stereo", "stack", "compare", "batch")]
         )
