@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from runpy import run_path
 
+import imagecodecs
 from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
@@ -12,8 +13,11 @@ from mertools_gui import __version__
 
 here = Path(SPECPATH)
 icon = str(here.parent / "build" / "icons" / "512.png")
-# imagecodecs loads each codec by name, when it is first used.
-codecs = [f"imagecodecs._{name}" for name in ("shared", "shared_cython", "imcd", "jpeg2k", "jpeg8", "png", "zlib", "deflate")]
+# imagecodecs loads a codec when one of its public names is first asked for, from modules that change
+# between releases. So ask for those that MER Tools and tifffile use, and take whatever was loaded.
+for name in ("Jpeg2kError", "JpegError", "PngError", "ZlibError", "DeflateError", "LzwError", "DeltaError"):
+    getattr(imagecodecs, name)
+codecs = [name for name in sys.modules if name.startswith("imagecodecs.")]
 
 analysis = Analysis(
     [str(here / "entry.py")],
@@ -23,7 +27,7 @@ analysis = Analysis(
         *collect_data_files("mertools_gui"),
         *collect_data_files("xraydb", include_py_files=True, includes=["xraydb.sqlite", "__init__.py"]),
     ],
-    excludes=["tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "PIL._avif", "cryptography", "aiohttp", "multidict", "yarl"],
+    excludes=["tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "cryptography", "aiohttp", "multidict", "yarl"],
 )
 
 # Plugins that are never loaded, and then every library that only they needed, such as GTK.

@@ -21,6 +21,7 @@ from ctypes import (
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,24 @@ _PARAMETER_WORDS = 4096  # more than its opj_dparameters_t takes; the first is t
 _END = c_size_t(-1).value
 _Read = CFUNCTYPE(c_size_t, c_void_p, c_size_t, c_void_p)
 _Move = CFUNCTYPE(c_int64, c_int64, c_void_p)
+_FUNCTIONS = (
+    "codec_set_threads",
+    "create_decompress",
+    "decode",
+    "destroy_codec",
+    "image_destroy",
+    "read_header",
+    "set_decode_area",
+    "set_default_decoder_parameters",
+    "setup_decoder",
+    "stream_create",
+    "stream_destroy",
+    "stream_set_read_function",
+    "stream_set_seek_function",
+    "stream_set_skip_function",
+    "stream_set_user_data_length",
+    "version",
+)
 
 
 class _Component(Structure):
@@ -56,18 +75,37 @@ class _Image(Structure):
 
 @cache
 def library() -> ctypes.CDLL | None:
-    """None where the package has it linked in, as on Windows."""
-    spec = find_spec("imagecodecs")
-    package = Path(spec.origin).parent if spec and spec.origin else None
-    places = (package.with_name("imagecodecs.libs"), package / ".dylibs") if package else ()
-    if (path := next((path for place in places for path in place.glob("libopenjp2*")), None)) is None:
+    """Load the library, or return None, whereupon tiles are decoded whole.
+
+    None is for a package that has it linked in, as on Windows, and for a library that does not load, lacks
+    a function, or is of a version whose structures may not be those above.
+    """
+    if (path := _library_path()) is None:
         return None
-    loaded = ctypes.CDLL(str(path))
+    try:
+        loaded = ctypes.CDLL(str(path))
+    except OSError:
+        return None
+    if not all(hasattr(loaded, f"opj_{name}") for name in _FUNCTIONS):
+        return None
+    loaded.opj_version.restype = ctypes.c_char_p
+    if not loaded.opj_version().startswith(b"2."):
+        return None
     loaded.opj_create_decompress.restype = loaded.opj_stream_create.restype = c_void_p
     return loaded
 
 
-def _release(own: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: "ctypes._Pointer[_Image]") -> None:
+def _library_path() -> Path | None:
+    """Look in the folders where wheels for Linux and macOS keep the libraries that they bring."""
+    spec = find_spec("imagecodecs")
+    if spec is None or spec.origin is None:
+        return None
+    package = Path(spec.origin).parent
+    places = (package.with_name("imagecodecs.libs"), package / ".dylibs")
+    return next((path for place in places for path in place.glob("libopenjp2*")), None)
+
+
+def _release(own: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: Any) -> None:
     own.opj_destroy_codec(codec)
     own.opj_stream_destroy(stream)
     own.opj_image_destroy(image)

@@ -1,6 +1,7 @@
 """Chores that only the GUI thread may do, done when the user will not feel them."""
 
 import gc
+from contextlib import suppress
 from importlib import import_module
 from time import monotonic
 
@@ -13,7 +14,13 @@ from mertools_gui.gui.work.jobs import jobs
 _TICK_MS = 500
 _QUIET_SECONDS = 0.9
 _FULL_COLLECTION_EVERY = 10
-_SLOW_IMPORTS = ("imagecodecs._jpeg2k", "imagecodecs._jpeg8", "pyproj", "PIL.Image")
+# Each library with a public name. imagecodecs loads a codec when one of its names is first asked for.
+_SLOW_IMPORTS = (
+    ("imagecodecs", "Jpeg2kError"),
+    ("imagecodecs", "JpegError"),
+    ("pyproj", "Geod"),
+    ("PIL.Image", "Image"),
+)
 
 
 class Housekeeping(QObject):
@@ -57,5 +64,7 @@ class Housekeeping(QObject):
 
 
 def _import_libraries() -> None:
-    for module in _SLOW_IMPORTS:
-        import_module(module)
+    """Load the slow libraries ahead of need. One that fails is left for whatever needs it to report."""
+    for module, name in _SLOW_IMPORTS:
+        with suppress(ImportError, AttributeError, OSError):
+            getattr(import_module(module), name)
