@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from pvl import Quantity
@@ -13,6 +14,7 @@ from mertools_gui.model.label import Block, Statement, as_number
 
 _NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
 _SCAN_BYTES = 2**20
+_MOST_WORDS = 16  # ODL allows a name 30 characters
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ def file_scopes(root: Block) -> list[Block]:
 
 
 def data_pointers(root: Block) -> Iterator[Pointer]:
+    shallowest: dict[str, Block] = {}
+    for block in islice(root.walk(), 1, None):
+        shallowest.setdefault(block.name.upper(), block)
+    packed = shallowest.get("COMPRESSED_FILE", Block()).text("FILE_NAME")
+    archive = packed if packed.lower().endswith(".zip") else ""
     for scope in file_scopes(root):
         statements = [
             member
@@ -72,25 +79,46 @@ def data_pointers(root: Block) -> Iterator[Pointer]:
             and not member.name.upper().endswith(_NOT_DATA)
         ]
         names = {statement.name[1:].upper() for statement in statements}
+        named = {name: scope.blocks(name) or root.blocks(name) for name in names}
+        namesakes = _Namesakes([block for block in scope.blocks() if block.name.upper() not in names])
         seen: dict[str, int] = {}
         for statement in statements:
             name = statement.name[1:].upper()
             seen[name] = seen.get(name, -1) + 1
-            yield _pointer(statement, scope, _definition(name, seen[name], scope, root, names), root)
+            if named[name]:
+                definition: Block | None = named[name][min(seen[name], len(named[name]) - 1)]
+            elif (definition := namesakes.first(name)) is None:
+                definition = shallowest.get(name) or None
+            yield _pointer(statement, scope, definition, root, "" if scope is root else archive)
 
 
-def _definition(name: str, repeat: int, scope: Block, root: Block, pointed_at: set[str]) -> Block | None:
-    if named := scope.blocks(name) or root.blocks(name):
-        return named[min(repeat, len(named) - 1)]
-    # Cassini VIMS has ^QUBE for OBJECT = SPECTRAL_QUBE.
-    for block in scope.blocks():
-        other = block.name.upper()
-        if other not in pointed_at and (other.endswith("_" + name) or name.endswith("_" + other)):
-            return block
-    return root.block(name) or None
+class _Namesakes:
+    """Finds a block whose name ends in a pointer's, or the reverse: VIMS has ^QUBE for SPECTRAL_QUBE."""
+
+    def __init__(self, blocks: list[Block]) -> None:
+        self._blocks = blocks
+        self._by_name: dict[str, int] = {}
+        self._by_ending: dict[str, int] = {}
+        for at, block in enumerate(blocks):
+            self._by_name.setdefault(block.name.upper(), at)
+            for ending in _endings(block.name.upper()):
+                self._by_ending.setdefault(ending, at)
+
+    def first(self, name: str) -> Block | None:
+        places = [self._by_ending.get(name), *map(self._by_name.get, _endings(name))]
+        found = [at for at in places if at is not None]
+        return self._blocks[min(found)] if found else None
 
 
-def _pointer(statement: Statement, scope: Block, definition: Block | None, root: Block) -> Pointer:
+def _endings(name: str) -> list[str]:
+    """List what follows each of a name's last underscores: B_C and C, of A_B_C."""
+    words = name.rsplit("_", _MOST_WORDS)
+    return ["_".join(words[at:]) for at in range(1, len(words))]
+
+
+def _pointer(
+    statement: Statement, scope: Block, definition: Block | None, root: Block, archive: str
+) -> Pointer:
     file_name = (scope.text("FILE_NAME") or None) if scope is not root else None
     position, in_bytes = 1, False
     for part in statement.value if isinstance(statement.value, list) else [statement.value]:
@@ -99,8 +127,6 @@ def _pointer(statement: Statement, scope: Block, definition: Block | None, root:
         else:
             position = int(as_number(part) or 0)
             in_bytes = isinstance(part, Quantity) and part.units.upper().startswith("BYTE")
-    packed = "" if scope is root else root.block("COMPRESSED_FILE").text("FILE_NAME")
-    archive = packed if packed.lower().endswith(".zip") else ""
     return Pointer(statement.name[1:].upper(), scope, definition, file_name, position, in_bytes, archive)
 
 
