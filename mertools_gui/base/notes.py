@@ -10,9 +10,19 @@ class Routine(str):
 class Notes(list[str]):
     """A list of sentences, each of which stands once. Reading data can add to it."""
 
+    def __init__(self, notes: Iterable[str] = ()) -> None:
+        super().__init__(notes)
+        self._index: set[str] = set()
+        self._indexed_length = 0
+
     def add(self, note: str) -> None:
-        if note not in self:
+        # A table may have a note for each of thousands of columns, so the list is not searched for a new one.
+        if self._indexed_length != len(self):
+            self._index = set(self)
+        if note not in self._index or note not in self:
+            self._index.add(note)
             self.append(note)
+        self._indexed_length = len(self)
 
     def add_all(self, notes: Iterable[str]) -> None:
         for note in notes:
