@@ -3,11 +3,16 @@
 LABEL_BYTES = 8 * 2**20
 LABEL_NESTING = 64
 INCLUDED_FILES = 256
+OBJECTS = 2000
 TABLE_COLUMNS = 50_000
 ROW_BYTES = 64 * 2**20
 AXIS_LENGTH = 2**24
 BANDS = 2**16
 TEXT_BYTES = 16 * 2**20
+# Of all its regions. Many more would make a file longer than TEXT_BYTES, which could not be opened.
+WORKSPACE_VERTICES = 100_000
+# The whole sphere at 74 µrad, a pixel of Mastcam's 100 mm lens, is 3.6 gigapixels.
+MOSAIC_PIXELS = 4 * 10**9
 # How much more an object may declare than its file holds, and still be shown with the rest missing.
 ABSENT_BYTES = 128 * 2**20
 

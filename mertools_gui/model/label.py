@@ -46,7 +46,7 @@ class Block:
         self.start = start
         self.children: list[Statement | Block | Comment] = []
         self._index: dict[str, Statement] | None = None
-        self._blocks: tuple[int, list[Block]] | None = None
+        self._blocks: tuple[int, dict[str | None, list[Block]]] | None = None
 
     def members(self) -> Iterator["Statement | Block"]:
         """Statements and blocks in order, with those of included files in their pointers' places."""
@@ -71,8 +71,12 @@ class Block:
     def blocks(self, name: str | None = None) -> list["Block"]:
         # Asked for again and again, once the label is whole.
         if self._blocks is None or self._blocks[0] != len(self.children):
-            self._blocks = len(self.children), [m for m in self.members() if isinstance(m, Block)]
-        return [block for block in self._blocks[1] if name is None or name == block.name.upper()]
+            every = [member for member in self.members() if isinstance(member, Block)]
+            by_name: dict[str | None, list[Block]] = {None: every}
+            for block in every:
+                by_name.setdefault(block.name.upper(), []).append(block)
+            self._blocks = len(self.children), by_name
+        return list(self._blocks[1].get(name, ()))
 
     def walk(self) -> Iterator["Block"]:
         """This block and all below it, the shallowest first."""

@@ -66,6 +66,8 @@ class Product:
         self.path = path  # the label's file, or the data file where there is no label
         self.document = document
         self.files = [path]
+        self._indexed_files = self.files
+        self._file_index = {path}
         self.notes = Notes()
         self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
@@ -138,10 +140,15 @@ class Product:
         return self.extras[name]
 
     def add_file(self, path: Path) -> None:
-        if path not in self.files:
-            self.files.append(path)
-        if (archive := zip_holding(path)) and archive not in self.files:
-            self.files.append(archive)
+        """Add a file, and the ZIP file that holds it, unless they are listed already."""
+        # The list is public, and may have been extended or replaced since it was indexed.
+        if self._indexed_files is not self.files or len(self._file_index) != len(self.files):
+            self._indexed_files = self.files
+            self._file_index = set(self.files)
+        for file in (path, zip_holding(path)):
+            if file and file not in self._file_index:
+                self._file_index.add(file)
+                self.files.append(file)
 
     def headers(self) -> Iterator[Header]:
         """The binary headers that the product's family knows how to decode."""

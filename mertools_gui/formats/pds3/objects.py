@@ -1,8 +1,11 @@
 """Filling a product with the objects that its label points to."""
 
 import codecs
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Collection
 
+from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
@@ -33,15 +36,14 @@ _READERS: dict[str, Callable[[str, Block, DataFile, int, Notes], DataObject]] = 
 }
 _TABLES = ("TABLE", "SERIES", "SPECTRUM", "PALETTE", "GAZETTEER")
 _TEXTS = ("HISTORY", "HEADER", "TEXT", "LABEL")
-MOST_OBJECTS = 2000
 
 
 def read_objects(product: Product, skip: Collection[str] = ()) -> None:
     """Add every object except those in `skip`, which a family reads itself. A failure becomes a note."""
     include_structures(product)
     pointers = [pointer for pointer in data_pointers(product.document.root) if pointer.name not in skip]
-    if len(pointers) > MOST_OBJECTS:
-        raise ProductError(product.path, f"points to more than the {MOST_OBJECTS:,} objects allowed")
+    if len(pointers) > limits.OBJECTS:
+        raise ProductError(product.path, f"points to more than the {limits.OBJECTS:,} objects allowed")
     names = UniqueNames()
     located: list[tuple[str, Pointer, DataFile]] = []
     for pointer in pointers:
@@ -54,9 +56,12 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, str(reason))
+    starts = defaultdict(list)
+    for path, start in sorted(product.locations.values(), key=lambda location: location[1]):
+        starts[path].append(start)
     for name, pointer, file in located:
         try:
-            product.objects[name] = _read(product, name, pointer, file)
+            product.objects[name] = _read(product, name, pointer, file, starts[file.path])
         except Refusal as reason:
             mark_unreadable(product, name, str(reason))
     _check_file_records(product, located)
@@ -103,6 +108,12 @@ def mark_unreadable(product: Product, name: str, reason: str) -> None:
     product.notes.add(f"{name} cannot be read: {reason}.")
 
 
+def next_start(starts: list[int], offset: int, file: DataFile) -> int:
+    """Return the first of a file's sorted object offsets that lies past this one, or else the file's end."""
+    at = bisect_right(starts, offset)
+    return min(starts[at], file.size) if at < len(starts) else file.size
+
+
 def _offset(pointer: Pointer, file: DataFile) -> int:
     offset = pointer.offset(file)
     is_ascii = pointer.definition and pointer.definition.text("INTERCHANGE_FORMAT").upper() == "ASCII"
@@ -130,13 +141,13 @@ def _object_class(name: str, block: Block) -> str:
     return "TABLE" if block.blocks("COLUMN") else ""
 
 
-def _read(product: Product, name: str, pointer: Pointer, file: DataFile) -> DataObject:
+def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts: list[int]) -> DataObject:
     block, offset = pointer.definition or Block(), product.locations[name][1]
     kind = _object_class(pointer.name, block)
     record_bytes = pointer.scope.integer("RECORD_BYTES")
     if kind in _TEXTS:
-        later = [start for path, start in product.locations.values() if path == file.path and start > offset]
-        size = (block.integer("RECORDS") or 0) * (record_bytes or 0) or min([*later, file.size]) - offset
+        declared = (block.integer("RECORDS") or 0) * (record_bytes or 0)
+        size = declared or next_start(starts, offset, file) - offset
         return read_text_object(
             name, file, offset, size_of(block, "BYTES", max(size, 0), least=0), product.notes
         )
@@ -152,8 +163,10 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile) -> Data
 
 
 def _check_file_records(product: Product, located: list[tuple[str, Pointer, DataFile]]) -> None:
-    for scope in {id(pointer.scope): pointer.scope for _, pointer, _ in located}.values():
-        files = {file.path: file for _, pointer, file in located if pointer.scope is scope}
+    files_by_scope: dict[Block, dict[object, DataFile]] = defaultdict(dict)
+    for _, pointer, file in located:
+        files_by_scope[pointer.scope][file.path] = file
+    for scope, files in files_by_scope.items():
         records, record_bytes = scope.integer("FILE_RECORDS"), scope.integer("RECORD_BYTES")
         if (
             len(files) == 1

@@ -1,10 +1,11 @@
 """Filling a product with the objects of a PDS4 label's file areas."""
 
+from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.companions import require_data_file, substitution
 from mertools_gui.formats.pds3.keywords import size_of
-from mertools_gui.formats.pds3.objects import MOST_OBJECTS, mark_unreadable
+from mertools_gui.formats.pds3.objects import mark_unreadable, next_start
 from mertools_gui.formats.pds3.text import read_text_object
 from mertools_gui.formats.pds4.arrays import read_array
 from mertools_gui.formats.pds4.cartography import map_geometry
@@ -39,14 +40,18 @@ def _objects_in(area: Block) -> list[Block]:
 
 def read_objects(product: Product) -> None:
     root, names = product.document.root, UniqueNames()
-    listed = [(area, block) for area in file_areas(root) for block in _objects_in(area)]
-    if len(listed) > MOST_OBJECTS:
-        raise ProductError(product.path, f"describes more than the {MOST_OBJECTS:,} objects allowed")
+    areas = {area: _objects_in(area) for area in file_areas(root)}
+    listed = [(area, block) for area, blocks in areas.items() for block in blocks]
+    if len(listed) > limits.OBJECTS:
+        raise ProductError(product.path, f"describes more than the {limits.OBJECTS:,} objects allowed")
     pictures = [
         block
         for _, block in listed
         if bare(block.name).endswith(("_IMAGE", "_MAP")) and "ARRAY" in bare(block.name)
     ]
+    starts = {
+        area: sorted(block.integer("offset") or 0 for block in blocks) for area, blocks in areas.items()
+    }
     for area, block in listed:
         own_name = block.text("name") or block.text("local_identifier") or bare(block.name)
         name = names.claim("IMAGE" if pictures == [block] else own_name)
@@ -55,7 +60,7 @@ def read_objects(product: Product) -> None:
             product.add_file(file.path)
             product.notes.add_all(substitution(wanted, file.path))
             product.locations[name] = file.path, size_of(block, "offset", 0, least=0)
-            product.objects[name] = _read(product, name, area, block, file)
+            product.objects[name] = _read(product, name, block, file, starts[area])
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, str(reason))
     if not listed:
@@ -67,15 +72,16 @@ def read_objects(product: Product) -> None:
             product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
-def _read(product: Product, name: str, area: Block, block: Block, file: DataFile) -> DataObject:
+def _read(product: Product, name: str, block: Block, file: DataFile, starts: list[int]) -> DataObject:
+    """Read one object. `starts` are the sorted offsets of all the objects in its file."""
     kind, offset = bare(block.name), product.locations[name][1]
-    later = [start for other in _objects_in(area) if (start := other.integer("offset") or 0) > offset]
-    end = offset + size_of(block, "object_length", max(min([*later, file.size]) - offset, 0), least=0)
+    following = next_start(starts, offset, file)
+    end = offset + size_of(block, "object_length", max(following - offset, 0), least=0)
     if kind.startswith("ARRAY"):
         return read_array(name, block, file, offset, product.notes, product.document.root)
     if block.blocks("Record_Delimited"):
         # A table whose line ends were changed no longer has the length that its label says.
-        return read_delimited_table(name, block, file, (offset, min([*later, file.size])), product.notes)
+        return read_delimited_table(name, block, file, (offset, following), product.notes)
     if block.blocks("Record_Binary") or block.blocks("Record_Character"):
         return read_fixed_table(name, block, file, offset, product.notes)
     if kind in _TEXTS:

@@ -26,7 +26,8 @@ def _key(tag: object) -> str:
 
 
 def _is_block(node: Node) -> bool:
-    return len(node) > 0 and (len(node) > 4 or any(isinstance(child.tag, str) for child in node))
+    # lxml's len() walks through every child.
+    return any(at == 4 or isinstance(child.tag, str) for at, child in enumerate(node))
 
 
 def _statement(node: Node, name: str, start: int = 0) -> Statement:
@@ -69,7 +70,7 @@ class Tree:
 class Element(Block):
     """Look-ups need no namespace, so that exposure_duration finds img:exposure_duration."""
 
-    __slots__ = ("_children", "_depth", "_leaves", "_node", "_tree")
+    __slots__ = ("_children", "_depth", "_found", "_leaves", "_node", "_tree")
     ignores_prefixes = True
 
     def __init__(self, tree: Tree, node: Node, depth: int = 0, place: tuple[str, int] | None = None) -> None:
@@ -79,6 +80,7 @@ class Element(Block):
         self._node = node if depth <= limits.LABEL_NESTING else node.makeelement("unread")
         self._depth = depth
         self._leaves: dict[str, Node] | None = None
+        self._found: dict[str, Block] = {}
         self._children: list[Statement | Block | Comment] | None = None
 
     @property
@@ -129,8 +131,12 @@ class Element(Block):
         return nodes[0]
 
     def block(self, name: str) -> Block:
-        nodes = list(filter(_is_block, self._below(name)))
-        return Element(self._tree, self._shallowest(nodes), self._depth + 1) if nodes else Block()
+        # A search passes over everything below, and each of a label's objects may ask for the same.
+        if name not in self._found:
+            nodes = list(filter(_is_block, self._below(name)))
+            found = Element(self._tree, self._shallowest(nodes), self._depth + 1) if nodes else Block()
+            self._found[name] = found
+        return self._found[name]
 
     def everywhere(self, name: str) -> list[Statement]:
         return [_statement(node, name) for node in self._below(name) if not _is_block(node)]
@@ -141,4 +147,4 @@ class Element(Block):
         return _statement(self._shallowest(nodes), name) if nodes else None
 
     def __bool__(self) -> bool:
-        return len(self._node) > 0
+        return next(iter(self._node), None) is not None
