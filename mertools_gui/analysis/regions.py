@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from functools import cached_property
+from itertools import chain, count
 
 import numpy as np
 
+from mertools_gui.analysis.polygons import inside_polygon
 from mertools_gui.analysis.statistics import Statistics, mean_of_valid
 from mertools_gui.model.image import Image, Pixels, Window
 from mertools_gui.model.values import Array
@@ -27,26 +29,32 @@ class Region:
     points: tuple[tuple[float, float], ...]
     colour: str = REGION_COLOURS[0]
 
+    @cached_property
+    def vertices(self) -> Array:
+        """The points as an array of shape (point, 2)."""
+        return np.fromiter(chain.from_iterable(self.points), float).reshape(-1, 2)
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and the greatest (line, sample)."""
+        return self.vertices.min(axis=0), self.vertices.max(axis=0)
+
     def contains(self, line: Array, sample: Array) -> Array:
-        (top, left), (bottom, right) = np.min(self.points, axis=0), np.max(self.points, axis=0)
+        """Say which places of a grid are inside, given its lines and samples as from `numpy.ogrid`."""
+        if self.shape == POLYGON:
+            return inside_polygon(self.vertices, line, sample)
+        (top, left), (bottom, right) = self.bounds
         if self.shape == ELLIPSE:
             down = (2 * line - top - bottom) / max(bottom - top, 1e-9)
             across = (2 * sample - left - right) / max(right - left, 1e-9)
             return down**2 + across**2 <= 1
-        if self.shape != POLYGON:
-            return (line >= top) & (line <= bottom) & (sample >= left) & (sample <= right)
-        inside = np.zeros(np.broadcast_shapes(line.shape, sample.shape), bool)
-        for (y1, x1), (y2, x2) in zip(self.points, (*self.points[1:], self.points[0]), strict=True):
-            if y1 != y2:
-                inside ^= ((y1 > line) != (y2 > line)) & (sample < x1 + (line - y1) * (x2 - x1) / (y2 - y1))
-        return inside
+        return (line >= top) & (line <= bottom) & (sample >= left) & (sample <= right)
 
     def window(self, image: Image, level: int = 0) -> Window | None:
         """The pixels of `level` that the region's bounding box holds; None if it holds none."""
-        first = np.maximum(np.ceil(np.min(self.points, axis=0) / 2**level), 0)
-        last = np.minimum(
-            np.floor(np.max(self.points, axis=0) / 2**level), np.subtract(image.level_shape(level), 1)
-        )
+        least, greatest = self.bounds
+        first = np.maximum(np.ceil(least / 2**level), 0)
+        last = np.minimum(np.floor(greatest / 2**level), np.subtract(image.level_shape(level), 1))
         return Window(*map(int, (*first, *(last - first + 1)))) if np.all(last >= first) else None
 
 
