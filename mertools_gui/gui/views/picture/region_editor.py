@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPathStroker
 
+from mertools_gui.analysis.polygons import vertices_to_draw
 from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region, named_and_coloured
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
@@ -60,7 +61,7 @@ class RegionEditor(Overlay):
         for index, region in enumerate(
             [*self.regions, *filter(None, [self._draft])] if self.is_shown else ()
         ):
-            colour, points = region.colour, _on_screen(region, view)
+            colour, points = region.colour, _on_screen(region, view).values()
             stroke(painter, _path(region, view, is_open=region is self._draft), colour, 2)
             if index == self.selected or region is self._draft:
                 for point in points:
@@ -75,11 +76,12 @@ class RegionEditor(Overlay):
             self._draft = Region("", self._shape, (*earlier, place))
             return True
         for index, region in reversed(list(enumerate(self.regions if self.is_shown else ()))):
-            near = [(point - corner).manhattanLength() <= 1.5 * _GRIP for corner in _on_screen(region, view)]
+            corners = _on_screen(region, view).items()
+            near = [at for at, corner in corners if (point - corner).manhattanLength() <= 1.5 * _GRIP]
             stroker = QPainterPathStroker()
             stroker.setWidth(2 * _GRIP)
-            if any(near) or stroker.createStroke(_path(region, view)).contains(point):
-                self.selected, self._corner = index, near.index(True) if any(near) else None
+            if near or stroker.createStroke(_path(region, view)).contains(point):
+                self.selected, self._corner = index, near[0] if near else None
                 self._changed()
                 return True
         return False
@@ -158,12 +160,15 @@ def _place(point: QPointF, view: Viewport) -> tuple[float, float]:
     return place.y(), place.x()
 
 
-def _on_screen(region: Region, view: Viewport) -> list[QPointF]:
-    return [view.to_screen(sample, line) for line, sample in region.points]
+def _on_screen(region: Region, view: Viewport) -> dict[int, QPointF]:
+    """Place the corners that are drawn, by their index. A polygon may have far more than can be seen."""
+    area = view.visible.normalized()
+    drawn = vertices_to_draw(region.vertices, (area.top(), area.left()), (area.bottom(), area.right()))
+    return {at: view.to_screen(*reversed(region.points[at])) for at in drawn.tolist()}
 
 
 def _path(region: Region, view: Viewport, is_open: bool = False) -> QPainterPath:
-    points = _on_screen(region, view)
+    points = _on_screen(region, view).values()
     if region.shape not in (RECTANGLE, ELLIPSE):
         return polyline(*points, is_closed=region.shape == POLYGON and not is_open)
     box, path = QRectF(*points).normalized(), QPainterPath()
