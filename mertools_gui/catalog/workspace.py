@@ -10,6 +10,7 @@ from mertools_gui.analysis.display import DisplaySettings
 from mertools_gui.analysis.layouts import layout_named
 from mertools_gui.analysis.region_file import read_region
 from mertools_gui.analysis.regions import Region
+from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
@@ -53,6 +54,14 @@ class Workspace:
     order: tuple[int, ...] = ()  # of the tabs and then the comparisons, from left to right
 
     def save(self, path: Path) -> None:
+        views = (view for tab in self.tabs for view in tab.views.values())
+        vertices = sum(len(region.points) for view in views for region in view.regions)
+        if vertices > limits.WORKSPACE_VERTICES:
+            raise ProductError(
+                path,
+                f"cannot hold regions of {vertices:,} vertices, more than the {limits.WORKSPACE_VERTICES:,} "
+                "allowed; keep the largest with Save regions, and remove them from the picture",
+            )
         content = {"format": "mertools-workspace", "version": VERSION, **asdict(self)}
         write_atomically(path, to_json(content, path.absolute().parent, indent=1) + "\n")
 
