@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_UP, Context
 from functools import cached_property
-from math import ceil, degrees, log, radians
+from math import ceil, degrees, log, radians, sqrt
 
 import numpy as np
 
@@ -101,10 +102,28 @@ def fitted(layout: Layout, projection: Projection) -> Layout:
             for sign, own in ((1, top), (-1, bottom))
         )
     shape = max(1, ceil((top - bottom) / scale)), max(1, ceil((right - left) / scale - 1e-9))
-    if max(shape) > limits.AXIS_LENGTH:
-        raise Refusal("it would have too many pixels; choose more degrees a pixel")
+    _check_size(shape, degrees(projection.pixel_angle))
     return replace(
         layout, projection=replace(projection, left=float(left), top=float(top), scale=scale, shape=shape)
+    )
+
+
+def _check_size(shape: tuple[int, int], degrees_per_pixel: float) -> None:
+    """Refuse a grid that is past the limits, and name a scale that is within them."""
+    lines, samples = shape
+    if lines * samples > limits.MOSAIC_PIXELS:
+        limit = f"{limits.MOSAIC_PIXELS / 1e9:g} gigapixels"
+    elif max(shape) > limits.AXIS_LENGTH:
+        limit = f"{limits.AXIS_LENGTH:,} pixels a side"
+    else:
+        return
+    excess = max(sqrt(lines * samples / limits.MOSAIC_PIXELS), max(shape) / limits.AXIS_LENGTH)
+    # Up to two digits, with a margin since each side is rounded up to whole pixels.
+    enough = Context(prec=2, rounding=ROUND_UP).create_decimal(1.01 * excess * degrees_per_pixel)
+    raise Refusal(
+        f"at {degrees_per_pixel:.4g}° a pixel it would have {lines:,} × {samples:,} pixels "
+        f"({lines * samples / 1e9:,.1f} gigapixels), more than the {limit} allowed; "
+        f"choose {enough:f} degrees per pixel or more, or fewer frames"
     )
 
 

@@ -26,6 +26,7 @@ from mertools_gui.model.capabilities import IsGradual
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.projections import Cylindrical
 from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.result import Result
@@ -139,6 +140,15 @@ def mosaic(
         panorama.notes.add_all(notes)
     _describe(panorama, layout, remark)
     return panorama
+
+
+def check_projection(
+    paths: Sequence[str | PathLike[str]], recipe: Recipe, ground: float | None, origin: Sequence[float] | None
+) -> None:
+    """Raise at once what a recipe's choice of scale would raise only after the frames had been refined."""
+    scaled = [call for call in recipe if call.name == "project" and call.parameters.get("degrees_per_pixel")]
+    if scaled:
+        calibrate(mosaic(paths, ground=ground, origin=origin, refine=False), scaled)
 
 
 def _gather(paths: Sequence[str | PathLike[str]], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
