@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from mertools_gui.cli.export import chosen_recipe, export_product
 from mertools_gui.cli.output import say
-from mertools_gui.combine.panorama.product import mosaic
+from mertools_gui.combine.panorama.product import check_projection, mosaic
 from mertools_gui.export.formats import format_for
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES
 from mertools_gui.model.steps.recipe import Recipe
@@ -12,6 +12,7 @@ from mertools_gui.model.steps.recipe import Recipe
 
 def run(arguments: Namespace) -> int:
     format_for(arguments.out)
+    check_projection(arguments.paths, chosen_recipe(arguments), arguments.ground, arguments.origin)
     panorama = mosaic(
         arguments.paths,
         degrees_per_pixel=arguments.degrees_per_pixel,
