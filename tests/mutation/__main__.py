@@ -6,17 +6,14 @@ The copy has no ../shared, so only the standalone tests count; the window's are 
 import argparse
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from queue import Queue
 
 from coverage import CoverageData
 
 from tests.mutation.faults import faults_in
+from tests.mutation.judging import Verdict, is_enough, judge_all, run_tests, tally
 
 ROOT = Path(__file__).resolve().parents[2]
 # Each area gets an equal share of the sample. A file belongs to the first that names it.
@@ -60,8 +57,6 @@ AREAS = {
 }
 # These lay out words and pictures, and hold no value of a product.
 LEFT_OUT = {"describe.py", "plot.py", "png.py", "svg.py"}
-PYTEST = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "no:pytest-qt"]
-SECONDS = 150
 
 
 def sample(count, seed):
@@ -84,13 +79,6 @@ def copy_project(folder):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.pyc"))
     shutil.copy(ROOT / "pyproject.toml", folder)
     return folder
-
-
-def run_tests(folder, *arguments, timeout=None):
-    environment = os.environ | {"PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"}
-    return subprocess.run(
-        [*PYTEST, *arguments], cwd=folder, env=environment, capture_output=True, text=True, timeout=timeout
-    )
 
 
 def trace_tests(folder):
@@ -128,49 +116,28 @@ def tests_reaching(traced, fault):
     )
 
 
-def is_caught(folder, fault, tests):
-    source = (folder / fault.path).read_bytes()
-    (folder / fault.path).write_bytes(fault.put_into(source))
-    try:
-        return bool(tests) and run_tests(folder, "-x", *tests, timeout=SECONDS).returncode != 0
-    except subprocess.TimeoutExpired:
-        return True
-    finally:
-        (folder / fault.path).write_bytes(source)
-
-
 def main():
     parser = argparse.ArgumentParser("python -m tests.mutation", description=__doc__)
     parser.add_argument("--count", type=int, default=120)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--seconds", type=float, default=150, help="allowed for a fault's tests, at first")
     arguments = parser.parse_args()
-    chosen, caught, copies = sample(arguments.count, arguments.seed), Counter(), Queue()
+    chosen = sample(arguments.count, arguments.seed)
     with tempfile.TemporaryDirectory() as scratch:
         folders = [copy_project(Path(scratch).resolve() / str(job)) for job in range(arguments.jobs)]
         traced = trace_tests(folders[0])
-        for folder in folders:
-            copies.put(folder)
-
-        def attempt(pair):
-            folder = copies.get()
-            try:
-                return is_caught(folder, pair[1], tests_reaching(traced, pair[1]))
-            finally:
-                copies.put(folder)
-
-        with ThreadPoolExecutor(arguments.jobs) as pool:
-            for (area, fault), was_caught in zip(chosen, pool.map(attempt, chosen), strict=True):
-                caught[area] += was_caught
-                if not was_caught:
-                    print(
-                        f"missed {fault.path}:{fault.line} {fault.kind}: {fault.old} → {fault.new}",
-                        flush=True,
-                    )
-    for area, count in Counter(area for area, _ in chosen).items():
-        print(f"{area}: {caught[area]} of {count}")
-    print(f"caught {caught.total()} of {len(chosen)} with seed {arguments.seed}")
-    return int(caught.total() < 0.9 * len(chosen))
+        trials = [(fault, tests_reaching(traced, fault)) for _, fault in chosen]
+        verdicts = {}
+        for fault, verdict in judge_all(folders, trials, arguments.seconds):
+            verdicts[fault] = verdict
+            if verdict is not Verdict.CAUGHT:
+                place = f"{fault.path}:{fault.line}"
+                print(f"{verdict.value} {place} {fault.kind}: {fault.old} → {fault.new}", flush=True)
+    for area in AREAS:
+        print(f"{area}: {tally([verdicts[fault] for own, fault in chosen if own == area])}")
+    print(f"with seed {arguments.seed}: {tally(list(verdicts.values()))}")
+    return int(not is_enough(list(verdicts.values())))
 
 
 sys.exit(main())
