@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.cli.output import say
-from mertools_gui.combine.panorama.product import mosaic
+from mertools_gui.combine.panorama.product import check_projection, mosaic
 from mertools_gui.export.guard import places_in
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES
 from mertools_gui.model.steps.recipe import Recipe
@@ -15,6 +15,7 @@ def run(arguments: Namespace) -> int:
     frame_recipe = Recipe.load(arguments.frame_recipe) if arguments.frame_recipe else None
     inputs = [*arguments.paths, arguments.frame_recipe, *places_in(frame_recipe or ())]
     guard = checked_guard(arguments, recipe, inputs)
+    check_projection(arguments.paths, recipe, arguments.ground, arguments.origin)
     panorama = mosaic(
         arguments.paths,
         degrees_per_pixel=arguments.degrees_per_pixel,
