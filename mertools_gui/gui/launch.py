@@ -78,7 +78,7 @@ def _show_window(arguments: argparse.Namespace) -> int:
     )
     try:
         if arguments.screenshot:
-            return _screenshot(window, arguments.screenshot)
+            return _screenshot(window, arguments.screenshot, arguments.paths)
         window.last_state.start(restores=not arguments.paths and not arguments.new_window)
         receiver = Receiver(application)
         receiver.received.connect(application.open_paths)
@@ -88,12 +88,12 @@ def _show_window(arguments: argparse.Namespace) -> int:
         jobs().shut_down()
 
 
-def _screenshot(window: "MainWindow", path: Path) -> int:
+def _screenshot(window: "MainWindow", path: Path, given: Sequence[str]) -> int:
     """Returns 1, after saving the picture, if the window shows an error."""
     from mertools_gui.gui.app.screenshot import save_when_drawn
 
     try:
-        problems = save_when_drawn(window, path)
+        problems = save_when_drawn(window, path, given)
     except ProductError as error:
         problems = [str(error)]
     for problem in problems:

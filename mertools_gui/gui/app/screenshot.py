@@ -30,7 +30,7 @@ def wait_until_settled(window: MainWindow) -> None:
     clock.stop()
 
 
-def save_when_drawn(window: MainWindow, path: Path, given: Sequence[Path] = ()) -> list[str]:
+def save_when_drawn(window: MainWindow, path: Path, given: Sequence[str] = ()) -> list[str]:
     """Returns the errors that the window shows. `given` are the paths on the command line."""
     wait_until_settled(window)
     guard = guard_for((tab.document for tab in window.tabs.products), given)

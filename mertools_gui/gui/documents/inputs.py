@@ -8,7 +8,7 @@ from mertools_gui.gui.documents.document import Document
 from mertools_gui.model.steps.recipe import StepCall
 
 
-def guard_for(documents: Iterable[Document], also_given: Iterable[Location] = ()) -> Guard:
+def guard_for(documents: Iterable[Document], also_given: Iterable[str | Location] = ()) -> Guard:
     """A file that a panorama left out is an input too, and so is that of a step which is switched off."""
     read: list[Location] = []
     given = list(local_places(also_given))

@@ -75,11 +75,6 @@ class Tabs(QTabWidget):
         return [tab for tab in self.all if isinstance(tab, ProductTab)]
 
     @property
-    def input_files(self) -> list[Location]:
-        """The files of all the open products, which no output may replace."""
-        return [file for tab in self.products for file in tab.document.input_files]
-
-    @property
     def current(self) -> Tab | None:
         return tab if isinstance(tab := self.currentWidget(), Tab) else None
 
