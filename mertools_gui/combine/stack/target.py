@@ -11,7 +11,7 @@ from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, Region, measure
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.formats.reference_spectrum import spectra_in_table
+from mertools_gui.formats.user_tables.reference_spectrum import spectra_in_table
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step

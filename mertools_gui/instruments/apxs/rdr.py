@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.formats.number_file import read_number_file
+from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.table import ArrayTable, Column, Table
 

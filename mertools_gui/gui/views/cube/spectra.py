@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.wording import axis_title
-from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.reference_spectrum import ReferenceSpectrum
 from mertools_gui.gui.documents.relay import KeptSpectra
 from mertools_gui.gui.views.curves import by_eye
 from mertools_gui.gui.views.plot import Plot

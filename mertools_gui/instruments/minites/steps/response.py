@@ -12,7 +12,7 @@ from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
 from mertools_gui.base.wording import counted
-from mertools_gui.formats.number_file import read_number_file
+from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.analysis.unmixing import Mixture
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted
-from mertools_gui.formats.spectral_library import Member, read_library
+from mertools_gui.formats.user_tables.spectral_library import Member, read_library
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, Level
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical, planes_of
 from mertools_gui.model.axis import Axis

@@ -10,7 +10,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import is_folder, names_starting
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.formats.reference_spectrum import ReferenceSpectrum, spectra_in_table
+from mertools_gui.formats.user_tables.reference_spectrum import ReferenceSpectrum, spectra_in_table
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.values import Array
 

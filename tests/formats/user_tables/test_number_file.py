@@ -1,7 +1,7 @@
 import pytest
 
 from mertools_gui import ProductError
-from mertools_gui.formats.number_file import read_number_file
+from mertools_gui.formats.user_tables.number_file import read_number_file
 
 
 def read(folder, text):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.formats.number_file import read_number_file
+from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
 from mertools_gui.model.values import Array
 

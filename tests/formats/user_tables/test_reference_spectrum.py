@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mertools_gui.formats.reference_spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.reference_spectrum import ReferenceSpectrum
 from mertools_gui.model.axis import Axis
 
 AXIS = Axis(np.array([400.0, 1600.0]), "Wavenumber", "cm⁻¹")

@@ -1,0 +1,1 @@
+"""The tables of numbers that users bring: spectra, libraries, targets and responses."""
