@@ -69,11 +69,11 @@ def spectrum_table(result: Result) -> Table:
 
 def _cells(values: Array) -> list[list[str]]:
     """(row, column) values as text: the shortest that reads back the same, and nothing for NaN."""
-    if values.dtype.kind == "U":
+    if values.dtype.kind in "UT":
         return [[inert(text) for text in row] for row in values.tolist()]
     # Some libraries switch numpy to its old printing, which keeps only six digits.
     with np.printoptions(legacy=False):
-        texts = values.astype(str)
+        texts = np.ma.filled(values.astype(str), "")
     if values.dtype.kind == "f":
         texts = np.where(
             np.isnan(values), "", np.strings.rstrip(np.strings.replace(np.strings.add(texts, " "), ".0 ", ""))

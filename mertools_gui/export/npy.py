@@ -6,12 +6,24 @@ import numpy as np
 
 from mertools_gui.export.outputs import output_with_record, write_bands
 from mertools_gui.export.subject import Subject
+from mertools_gui.model.values import Array
+
+
+def _storable(subject: Subject, name: str, values: Array) -> Array:
+    """Gives a column in a form that a structured array can hold: with no mask, and with text of one width."""
+    if isinstance(values, np.ma.MaskedArray):
+        subject.report.add(
+            f"This format cannot mark blank integers; those of {name} hold {values.fill_value}."
+        )
+        return values.filled()
+    return np.array(values.tolist(), str) if values.dtype.kind == "T" else values
 
 
 def write_npy(subject: Subject, path: Path) -> None:
     with output_with_record(subject, path) as scratch, scratch.open("wb") as stream:
         if (table := subject.table) is not None:
-            columns = table.read_columns(list(table))
+            read = table.read_columns(list(table))
+            columns = {name: _storable(subject, name, values) for name, values in read.items()}
             records = np.empty(
                 table.rows, [(name, values.dtype, values.shape[1:]) for name, values in columns.items()]
             )
