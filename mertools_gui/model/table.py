@@ -9,6 +9,7 @@ import numpy as np
 
 from mertools_gui.base.progress import stage
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.joining import EXACT_AS_FLOAT, join_parts
 from mertools_gui.model.values import Array, Meaning, as_float
 
 _ROWS_AT_ONCE = 16384
@@ -24,8 +25,24 @@ class Column:
     item_names: tuple[str, ...] = ()  # where they are separate quantities
 
 
+def physical_values(stored: Array, meaning: Meaning) -> Array:
+    """Scales a column's stored numbers, with NaN for its special values and its blanks."""
+    plain = np.ma.getdata(stored)
+    values = as_float(plain, meaning.flags(plain)).astype(float)
+    values[np.ma.getmaskarray(stored)] = np.nan
+    return meaning.scale(values)
+
+
+def is_missing(values: Array) -> Array:
+    """Marks the cells that hold no number: those that are NaN, or masked among integers."""
+    return np.isnan(values) if values.dtype.kind == "f" else np.ma.getmaskarray(values)
+
+
 class Table(ABC):
-    """table["NAME"] gives stored values as (rows,) or (rows, items); `physical` scales them."""
+    """table["NAME"] gives stored values as (rows,) or (rows, items); `physical` scales them.
+
+    Integers with blanks among them come as floats with NaN, or as a masked array if floats would round them.
+    """
 
     def __init__(self, columns: Sequence[Column], rows: int) -> None:
         self.columns = {column.name: column for column in columns}
@@ -57,7 +74,7 @@ class Table(ABC):
         for done, start in enumerate(starts):
             with stage(done, len(starts)):
                 parts.append(self.take(np.arange(start, min(start + _ROWS_AT_ONCE, self.rows)), names))
-        return {name: np.concatenate([part[at] for part in parts]) for at, name in enumerate(names)}
+        return {name: join_parts([part[at] for part in parts]) for at, name in enumerate(names)}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)
@@ -70,7 +87,7 @@ class Table(ABC):
         stored, meaning = self[name], self.column(name).meaning
         if stored.dtype.kind not in "biufc":
             return stored
-        return meaning.scale(as_float(stored, meaning.flags(stored)).astype(float))
+        return physical_values(stored, meaning)
 
     def text(self, name: str) -> Array:
         """A column's fields as they are written, which keeps any words in a column typed as a number."""
@@ -82,11 +99,16 @@ class Table(ABC):
         return None
 
     def words_in(self, rows: Array, name: str, values: Array) -> Array | None:
-        """What is written where these rows' `values` are NaN, and "" elsewhere; None if there is no such."""
-        if values.dtype.kind != "f" or not (is_word := np.isnan(values)).any():
+        """Gives what is written where these rows' `values` are missing or rounded, and "" elsewhere.
+
+        It is None if there is no such cell.
+        """
+        is_word = is_missing(values)
+        is_large = np.abs(values) >= EXACT_AS_FLOAT if values.dtype.kind == "f" else False
+        if not np.any(is_word | is_large) or (written := self.take_text(rows, name)) is None:
             return None
-        written = self.take_text(rows, name)
-        return None if written is None else np.where(is_word, written, "")
+        is_rounded = is_large & np.strings.isdigit(np.strings.lstrip(written, "+-"))
+        return np.where(is_word | is_rounded, written, "")
 
     @abstractmethod
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:

@@ -62,7 +62,7 @@ class ColumnLayout:
                 np.ndarray(shape, f"S{self.size}", buffer, self.start, strides), self.kind
             )
         items = self.column.items
-        return np.ascontiguousarray(values).reshape((len(rows), items) if items else len(rows)), fault
+        return np.require(values, requirements="C").reshape((len(rows), items) if items else len(rows)), fault
 
 
 def describe_column(block: Block, name: str, items: int | None, kind: FieldType) -> Column:

@@ -1,22 +1,22 @@
 """Filling a product with the objects that its label points to."""
 
-import codecs
 from collections.abc import Callable, Collection
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes, Routine
+from mertools_gui.base.notes import Notes, Routine, as_sentence
 from mertools_gui.formats.companions import find_data_file, require_data_file, substitution
 from mertools_gui.formats.pds3.array import read_array, read_histogram
 from mertools_gui.formats.pds3.image import read_image
 from mertools_gui.formats.pds3.keywords import size_of
-from mertools_gui.formats.pds3.pointers import Pointer, data_pointers, line_offset
+from mertools_gui.formats.pds3.pointers import Pointer, data_pointers
 from mertools_gui.formats.pds3.qube import read_qube
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
 from mertools_gui.formats.pds3.structures import include_structures
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds3.text import read_text_object
+from mertools_gui.formats.readers.line_ends import Described, locate_text
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.source import Source
 from mertools_gui.model.label import Block
@@ -50,7 +50,7 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
             file = pointer.open(product.path)
             product.add_file(file.path)
             product.notes.add_all(substitution(pointer.file_name, file.path) if pointer.file_name else ())
-            product.locations[name] = file.path, _offset(pointer, file)
+            product.locations[name] = file.path, _offset(name, pointer, file, product.notes)
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, str(reason))
@@ -103,21 +103,21 @@ def mark_unreadable(product: Product, name: str, reason: str) -> None:
     product.notes.add(f"{name} cannot be read: {reason}.")
 
 
-def _offset(pointer: Pointer, file: DataFile) -> int:
-    offset = pointer.offset(file)
-    is_ascii = pointer.definition and pointer.definition.text("INTERCHANGE_FORMAT").upper() == "ASCII"
-    if not (is_ascii and pointer.file_name):
+def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
+    """Gives an object's offset, which for a table of text allows for line ends that were changed."""
+    offset, block = pointer.offset(file), pointer.definition or Block()
+    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
+    is_text = is_ascii or _object_class(pointer.name, block) == "SPREADSHEET"
+    counts_lines = offset and not pointer.in_bytes and pointer.scope.text("RECORD_TYPE").upper() == "STREAM"
+    if counts_lines or not is_text:
         return offset
-    # An editor's byte-order mark moves everything along, unless the pointer counts lines.
-    mark = len(codecs.BOM_UTF8) if file.read(0, 3) == codecs.BOM_UTF8 else 0
-    if offset and not pointer.in_bytes:
-        if pointer.scope.text("RECORD_TYPE").upper() == "STREAM":
-            return offset
-        # Records of a text file that lost its carriage returns are each one byte short.
-        first_record = file.read(mark, pointer.scope.integer("RECORD_BYTES") or 0)
-        if first_record.find(b"\n") == len(first_record) - 2 > 0:
-            return line_offset(file, pointer.position - 1)
-    return offset + mark
+    stride = block.integer("ROW_BYTES") if block.blocks("COLUMN") else None
+    if stride:
+        stride += sum(block.integer(f"ROW_{side}_BYTES") or 0 for side in ("PREFIX", "SUFFIX"))
+    found = locate_text(file, Described(offset, rows=block.integer("ROWS"), stride=stride))
+    if found.remark:
+        notes.add(as_sentence(f"{name}:", found.remark))
+    return found.offset
 
 
 def _object_class(name: str, block: Block) -> str:

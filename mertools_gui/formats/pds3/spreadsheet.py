@@ -2,12 +2,13 @@
 
 import codecs
 import csv
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text, marked_encoding
 from mertools_gui.base.notes import Notes
@@ -15,18 +16,27 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.columns import describe_column
 from mertools_gui.formats.pds3.keywords import size_of
-from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType, decode_fields, field_type
+from mertools_gui.formats.readers.fields import NO_NUMBER, PADDING, FieldType, decode_fields, field_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.readers.rows import Readable, find_lines
+from mertools_gui.model.joining import needs_variable_width
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Column, Table
 from mertools_gui.model.values import Array
 
 _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
-_WIDEST_FIELD = 4096
+_LONGEST_NUMBER = 4096  # characters
 _MOST_HEADINGS = 8
 _CHEAP_GAP = 16384
 _ROWS_TO_TRIM, _ROWS_TO_JOIN = 10_000, 200_000
+
+
+def _split_long(line: str, delimiter: str) -> list[str]:
+    """Splits as the csv module does. Its limit on a field's length is one for the whole process."""
+    mark = re.escape(delimiter)
+    cells = re.findall(rf' *(?:"((?:[^"]++|"")*+)"?)?([^{mark}]*){mark}?', line)
+    cells = cells if line.endswith(delimiter) else cells[:-1]
+    return [quoted.replace('""', '"') + rest for quoted, rest in cells]
 
 
 class _Recoded:
@@ -57,7 +67,6 @@ class Spreadsheet(Table):
     ) -> None:
         """`places` gives each field's cells, where its items do not lie side by side."""
         self._name = name
-        self._path = file.path
         self._notes = notes
         is_wide = not offset and marked_encoding(file.read(0, 16))
         self._file: Readable = _Recoded(file) if is_wide else file
@@ -79,14 +88,18 @@ class Spreadsheet(Table):
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
         has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
-        self._starts, self._lengths = find_lines(self._file, offset + 3 * has_mark, None if is_wide else end)
+        start = offset + 3 * has_mark
+        end = None if is_wide else end
+        self._starts, self._lengths = find_lines(self._file, start, end)
         super().__init__(columns, len(self._starts))
         self._settle_delimiter(position)
         declared = size_of(block, "ROWS", self.rows, least=0)
         self._drop_empty_rows(declared)
+        if position == 1 and len(self._starts) < declared:
+            self._restore_blank_rows(start, end, declared)
         self._drop_headings(declared)
         if declared < len(self._starts) <= _ROWS_TO_JOIN:
-            self._join_broken_cells()
+            self._join_broken_cells(position)
         held = len(self._starts)
         # Lines that come before another object may be its title, which no label describes.
         is_followed = end is not None and end < file.size and held > declared
@@ -116,6 +129,16 @@ class Spreadsheet(Table):
         empty = [row for row, line in zip(short, self._lines(short), strict=True) if not line.strip(blanks)]
         self._starts, self._lengths = (np.delete(each, empty) for each in (self._starts, self._lengths))
 
+    def _restore_blank_rows(self, start: int, end: int | None, declared: int) -> None:
+        """In a table of one field, a blank cell is an empty line. They count if they make up the rows."""
+        size = (self._file.size if end is None else min(end, self._file.size)) - start
+        if not 0 < size <= 8 * limits.TEXT_BYTES:
+            return
+        lines = self._file.read(start, size).splitlines(keepends=True)
+        if len(lines) >= declared and not b"".join(lines[declared:]).strip():
+            self._starts = start + np.cumsum([0, *map(len, lines[: declared - 1])])
+            self._lengths = np.array([len(line.rstrip(b"\r\n")) for line in lines[:declared]])
+
     def _drop_headings(self, declared: int) -> None:
         """Lines at the top that name the fields; or that hold no number, where there are lines to spare."""
         names = [name.upper().replace("_", " ") for name in self._places]
@@ -133,13 +156,13 @@ class Spreadsheet(Table):
             self._starts, self._lengths = self._starts[count:], self._lengths[count:]
             self._note(f"{counted(count, 'line')} of headings, which the label does not mention, came first")
 
-    def _join_broken_cells(self) -> None:
+    def _join_broken_cells(self, fields: int) -> None:
         """A line break inside quotes leaves an odd number of them on the line before and the line after."""
         lines = self._lines(np.arange(len(self._starts)))
         odd = [row for row, line in enumerate(lines) if line.count('"') % 2]
         is_kept = np.ones(len(lines), bool)
         for first, last in zip(odd[::2], odd[1::2], strict=False):
-            if len(self._split(" ".join(lines[first : last + 1]))) == len(self._places):
+            if len(self._split(" ".join(lines[first : last + 1]))) == fields:
                 self._lengths[first] = self._starts[last] + self._lengths[last] - self._starts[first]
                 is_kept[first + 1 : last + 1] = False
         self._starts, self._lengths = self._starts[is_kept], self._lengths[is_kept]
@@ -185,15 +208,23 @@ class Spreadsheet(Table):
             return line.split(self._delimiter)
         try:
             return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise ProductError(self._path, f"{self._name} is not delimited text: {error}") from None
+        except csv.Error:
+            return _split_long(line, self._delimiter)
 
     def _decode(self, name: str, records: list[list[str]], kind: FieldType) -> tuple[Array, str | None]:
         places, items = self._places[name][0], self.columns[name].items
-        cells = [
-            record[at][:_WIDEST_FIELD].encode() if at < len(record) else b""
-            for record in records
-            for at in places
-        ]
-        values, fault = decode_fields(np.array(cells, "S"), kind)
+        cells = [record[at] if at < len(record) else "" for record in records for at in places]
+        widest = max(map(len, cells), default=0)
+        if kind.form != "text" and widest > _LONGEST_NUMBER:
+            cells = [_shortened(cell.strip()) for cell in cells]
+        if kind.form == "text" and needs_variable_width(len(cells), widest):
+            values: Array = np.array([cell.strip(PADDING) for cell in cells], np.dtypes.StringDType())
+            fault = None
+        else:
+            values, fault = decode_fields(np.array([cell.encode() for cell in cells], "S"), kind)
         return values.reshape(-1, items) if items else values, fault
+
+
+def _shortened(cell: str) -> str:
+    """Cuts a cell that is too long for a number, in such a way that it does not become one."""
+    return cell if len(cell) <= _LONGEST_NUMBER else f"{cell[:30]}…"

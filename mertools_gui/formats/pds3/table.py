@@ -14,6 +14,7 @@ from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
 from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType
 from mertools_gui.formats.readers.rows import Rows, fixed_rows, text_rows
+from mertools_gui.model.joining import join_parts
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
@@ -41,7 +42,7 @@ class FixedTable(Table):
                 if fault is not None and name not in self._faulty:
                     self._faulty.add(name)
                     self._note(NO_NUMBER.format(name=name, example=fault[:30]))
-        return [np.concatenate(part) for part in parts]
+        return [join_parts(part) for part in parts]
 
     def take_text(self, rows: Array, name: str) -> Array | None:
         layout = self._layouts[name]

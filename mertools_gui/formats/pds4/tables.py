@@ -6,12 +6,13 @@ from typing import Any
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import Notes, as_sentence
 from mertools_gui.formats.pds3.columns import UNNAMED_GROUP
 from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds4.elements import meaning_terms, type_of
+from mertools_gui.formats.readers.line_ends import Described, Located, locate_text
 from mertools_gui.model.label import Block, bare, block_of
 from mertools_gui.model.table import Table
 
@@ -53,12 +54,25 @@ def _bit_column(field: Block) -> Block:
     )
 
 
+def _locate(name: str, block: Block, file: DataFile, place: Described, notes: Notes) -> Located:
+    is_line_feed = block.text("record_delimiter").upper() == "LINE-FEED"
+    found = locate_text(file, place._replace(rows=block.integer("records"), line_end_bytes=2 - is_line_feed))
+    if found.remark:
+        notes.add(as_sentence(f"{name}:", found.remark))
+    return found
+
+
 def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
     record = block.block("Record_Binary") or block.block("Record_Character")
+    is_text = bare(record.name) == "RECORD_CHARACTER"
+    if is_text:
+        offset = _locate(
+            name, block, file, Described(offset, stride=record.integer("record_length")), notes
+        ).offset
     table = block_of(
         "TABLE",
         *_fixed_members(record),
-        INTERCHANGE_FORMAT="ASCII" if bare(record.name) == "RECORD_CHARACTER" else "BINARY",
+        INTERCHANGE_FORMAT="ASCII" if is_text else "BINARY",
         ROWS=block.get("records"),
         ROW_BYTES=record.get("record_length"),
     )
@@ -99,6 +113,5 @@ def read_delimited_table(
     ]
     delimiter = block.text("field_delimiter").upper().replace("HORIZONTAL ", "").replace(" ", "_")
     sheet = block_of("SPREADSHEET", *described, ROWS=block.get("records"), FIELD_DELIMITER=delimiter)
-    return Spreadsheet(
-        name, sheet, file, span[0], notes, end=span[1], places=[places for _, places in fields]
-    )
+    offset, end, _ = _locate(name, block, file, Described(span[0], span[1]), notes)
+    return Spreadsheet(name, sheet, file, offset, notes, end=end, places=[places for _, places in fields])

@@ -2,17 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.formats.readers.datatypes import DataType, data_type
+from mertools_gui.model.joining import integer_column
 from mertools_gui.model.values import Array
 
 NO_NUMBER = "{name} holds words such as {example!r}, which are NaN as numbers; table.text() keeps them"
+PADDING = ' "\t\r\n'  # around a field's text
 _TEXT_TYPES = ("CHARACTER", "DATE", "TIME", "STRING", "ASCII")
+_LARGEST_INTEGER = 10**308  # beyond this, not even a float holds it
 _BASES = {"BASE2": 2, "BASE8": 8, "BASE16": 16}
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d+$))")
+_ZERO_FRACTION = re.compile(r"(?<=\d)\.0*$")
 _PLACEHOLDER = re.compile(r"|N/?A|NULL|UNK|UNKNOWN|NONE|NAN|-+|\*+", re.I)
 
 
@@ -45,7 +50,7 @@ def field_type(name: str, size: int, in_ascii_table: bool) -> FieldType:
 def decode_fields(raw: Array, kind: FieldType) -> tuple[Array, str | None]:
     """Values from an array of byte strings, and an example of any that was no number.
 
-    Such a field reads as NaN, which turns a column of integers into reals.
+    Such a field reads as NaN, or is masked among integers too long for floats.
     """
     if kind.form == "text":
         return _text(raw, kind.encoding), None
@@ -58,8 +63,9 @@ def decode_fields(raw: Array, kind: FieldType) -> tuple[Array, str | None]:
     numbers = [_number(text, kind) for text in texts]
     faults = (text for text, number in zip(texts, numbers, strict=True) if number is None)
     example = next((text for text in faults if not _PLACEHOLDER.fullmatch(text)), None)
-    whole = all(isinstance(number, int) for number in numbers)
-    return np.array(numbers, np.int64 if whole else float).reshape(raw.shape), example
+    if kind.form == "integer" and not any(isinstance(number, float) for number in numbers):
+        return integer_column(cast("list[int | None]", numbers)).reshape(raw.shape), example
+    return np.array(numbers, float).reshape(raw.shape), example
 
 
 def _text(raw: Array, encoding: str) -> Array:
@@ -72,20 +78,24 @@ def _text(raw: Array, encoding: str) -> Array:
             text = np.strings.decode(raw, "utf-8" if encoding == "latin-1" else encoding)
         except UnicodeDecodeError:
             text = np.strings.decode(raw, encoding)
-    return np.strings.strip(text, ' "\t\r\n')
+    return np.strings.strip(text, PADDING)
 
 
 def _number(text: str, kind: FieldType) -> float | None:
     text = text.strip(", ")
     try:
-        if kind.form == "integer" and abs(whole := int(text, kind.base)) < 2**63:
+        if (
+            kind.form == "integer"
+            and abs(whole := int(_ZERO_FRACTION.sub("", text), kind.base)) < _LARGEST_INTEGER
+        ):
             return whole
     except ValueError:
         pass
     try:
-        return float(_FORTRAN_EXPONENT.sub("e", text, count=1))
+        real = float(_FORTRAN_EXPONENT.sub("e", text, count=1))
     except ValueError:
         return None
+    return None if np.isnan(real) else real
 
 
 def extract_bits(raw: Array, start: int, count: int, signed: bool) -> Array:

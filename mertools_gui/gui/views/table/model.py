@@ -13,8 +13,9 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import tip
 from mertools_gui.gui.widgets.fact_table import Index, Role
 from mertools_gui.gui.work.jobs import Job, Latest, jobs
-from mertools_gui.model.table import ArrayTable, Column, Table
-from mertools_gui.model.values import Array, as_float
+from mertools_gui.model.joining import EXACT_AS_FLOAT
+from mertools_gui.model.table import ArrayTable, Column, Table, is_missing
+from mertools_gui.model.values import Array
 
 _PAGE, _KEPT_PAGES, _PENDING_PAGES = 128, 24, 4
 _SHORT_ARRAY, _MOST_CELLS = 16, 20000
@@ -48,9 +49,22 @@ class Cell(NamedTuple):
 
 
 def cell_text(value: np.generic) -> str:
+    if value is np.ma.masked:
+        return ""
+    # Integers that share a column with blanks are held as floats.
+    if isinstance(value, np.float64) and value.is_integer() and abs(value) <= EXACT_AS_FLOAT:
+        return f"{value:.0f}"
     if isinstance(value, np.floating):
         return "" if np.isnan(value) else f"{value:.{7 if value.itemsize == 4 else 12}g}"
     return str(value)
+
+
+def sorted_rows(values: Array, is_ascending: bool) -> Array:
+    """Sorts a column's rows. Equal values keep their order, and rows without a value stay last."""
+    missing = is_missing(values)
+    rows = np.flatnonzero(~missing)[:: 1 if is_ascending else -1]
+    rows = rows[np.argsort(np.ma.getdata(values)[rows], kind="stable")]
+    return np.concatenate([rows if is_ascending else rows[::-1], np.flatnonzero(missing)])
 
 
 class TableModel(QAbstractTableModel):
@@ -131,11 +145,14 @@ class TableModel(QAbstractTableModel):
             return QColor(theme.colours().muted) if is_special else None
         if role == Role.ToolTipRole:
             return tip(meaning.special_name(values[0]) if is_special else "" if is_number else str(values[0]))
-        if self.is_scaled and is_number and meaning.is_scaled and not is_special:
-            values = meaning.scale(as_float(values).astype(float))
+        is_scaled = self.is_scaled and is_number and meaning.is_scaled and not is_special
+        if is_scaled:
+            values = meaning.scale(np.ma.filled(values.astype(float), np.nan))
         words = self._pages[page].get(_WORDS + cell.column.name)
-        if words is not None and not cell.is_folded and np.isnan(values[0]):
-            return str(words[row] if cell.item is None else words[row, cell.item])
+        if words is not None and not cell.is_folded:
+            word = str(words[row] if cell.item is None else words[row, cell.item])
+            if is_missing(values)[0] or (word and not is_scaled):
+                return word
         text = ", ".join(map(cell_text, values))
         return f"[{cell.column.items}] {text}, …" if cell.is_folded else text
 
@@ -172,11 +189,7 @@ class TableModel(QAbstractTableModel):
         def work() -> Array:
             values = cell.values(table, physical=False)
             values = values[:, 0] if cell.is_folded else values
-            if order == Qt.SortOrder.AscendingOrder:
-                return np.argsort(values, kind="stable")
-            # Equal values keep their order, and rows without a value stay last.
-            rows = len(values) - 1 - np.argsort(values[::-1], kind="stable")[::-1]
-            return np.roll(rows, -int(np.isnan(values).sum())) if values.dtype.kind == "f" else rows
+            return sorted_rows(values, order == Qt.SortOrder.AscendingOrder)
 
         self._sorting.run(work, self._set_order, self.failed.emit, "Sorting")
 

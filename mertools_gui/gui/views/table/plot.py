@@ -9,8 +9,8 @@ from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.views.table.model import Cell
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import WAVENUMBER
-from mertools_gui.model.table import Table
-from mertools_gui.model.values import Array, as_float
+from mertools_gui.model.table import Table, physical_values
+from mertools_gui.model.values import Array
 
 _BUCKETS, _MOST_POINTS = 1200, 5000
 
@@ -79,7 +79,7 @@ class TablePlot(Plot):
             if stored.dtype.kind not in "iuf":
                 raise Refusal(f"{cell.title} holds text; choose a column of numbers")
             x = axis.values if axis else np.arange(1.0, stored.shape[1] + 1)
-            values = meaning.scale(as_float(stored, meaning.flags(stored)))
+            values = physical_values(stored, meaning)
             series = [
                 (f"Row {row + 1}", x, y, bool(np.all(np.diff(x) >= 0)))
                 for row, y in zip(rows, values, strict=True)
