@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _FEWEST = 40  # below this, one at a time is as quick
 _WORST_CONDITION = 1e4  # the normal equations square it
+_WIDE = 4  # terms for each equation, above which a working set is quicker
+_JOINING = 32  # terms in each round
 _GUESSES, _EXCHANGES, _OVERSHOOT = 60, 8, 1.7
 
 
@@ -26,12 +29,42 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
             normal, sums = scaled.T @ scaled, wanted @ scaled
             weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
             weights /= sizes
-    if len(unsolved):
-        from scipy.optimize import nnls
+    terms = np.ascontiguousarray(terms)
+    is_wide = terms.shape[1] > _WIDE * len(terms)
+    for row in unsolved:
+        checkpoint()
+        weights[row] = _by_working_set(terms, sizes, wanted[row]) if is_wide else _nnls(terms, wanted[row])[0]
+    return weights
 
-        terms = np.ascontiguousarray(terms)
-        for row in unsolved:
-            weights[row] = nnls(terms, wanted[row], maxiter=50 * terms.shape[1])[0]
+
+def _nnls(terms: Array, wanted: Array) -> tuple[Array, float]:
+    from scipy.optimize import nnls
+
+    return nnls(terms, wanted, maxiter=50 * terms.shape[1])
+
+
+def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
+    """Solves with far more terms than equations, few of which can have a weight.
+
+    Each round fits the terms kept so far, and those that the residual favours most. It ends when it
+    favours none, which is the condition of the optimum, or when only rounding is left to gain.
+    """
+    kept, own = np.zeros(0, np.intp), np.zeros(0)
+    misfit = float(np.linalg.norm(wanted))
+    while True:
+        gains = (wanted - terms[:, kept] @ own) @ terms / np.where(sizes > 0, sizes, 1)
+        gains[kept] = 0
+        best = np.argpartition(-gains, min(_JOINING, len(gains) - 1))[:_JOINING]
+        tried = np.concatenate([kept, best[gains[best] > 0]])
+        if len(tried) == len(kept):
+            break
+        solved, left = _nnls(terms[:, tried], wanted)
+        if left >= misfit:
+            break
+        kept, own = tried[solved > 0], solved[solved > 0]
+        misfit = left
+    weights = np.zeros(terms.shape[1])
+    weights[kept] = own
     return weights
 
 

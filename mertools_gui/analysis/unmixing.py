@@ -1,5 +1,6 @@
 """A spectrum as a sum of end-members with no negative weight, and of shapes with weights of either sign."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from mertools_gui.model.values import Array
 
 _RIDGE = 1e-12  # keeps two equal end-members from making the errors undefined
 _AT_ONCE = 2500
+_MOST_ITEMS = 2**21  # in an array of (spectrum, kept member, name)
 
 
 class Unmixed(NamedTuple):
@@ -73,14 +75,16 @@ class Mixture:
 
     def _spreads(self, normal: Array, weights: Array, shares: Array) -> Array:
         """Each share's variance, for a residual variance and a total weight of 1."""
-        normal = normal + _RIDGE * np.trace(normal) * np.eye(len(normal))
+        normal[np.diag_indices_from(normal)] += _RIDGE * np.trace(normal)
+        by_member = np.ascontiguousarray(self.sums.T)
         spreads = np.full(shares.shape, np.nan)
-        for rows, kept in alike_in_count(weights > 0):
+        for rows, kept in self._batches(weights > 0):
             covariance = np.linalg.inv(normal[kept[:, :, None], kept[:, None]])
-            slopes = self.sums.T[kept] - shares[rows][:, None]
+            slopes = by_member[kept] - shares[rows][:, None]
             spread = ((covariance @ slopes) * slopes).sum(axis=1)
             # A member that was left out is not known to be 0: it gets the error that it would come in with.
-            alone = 1 / np.abs(np.diag(normal) - ((covariance @ normal[kept]) * normal[kept]).sum(axis=1))
+            overlaps = normal[kept]
+            alone = 1 / np.abs(np.diag(normal) - ((covariance @ overlaps) * overlaps).sum(axis=1))
             alone[weights[rows] > 0] = 0
             own = shares[rows]
             for name in range(len(normal), len(self.names)):
@@ -92,6 +96,14 @@ class Mixture:
             spread[at, names] = (alone[at] * (1 - self.sums[names])).max(axis=1)
             spreads[rows] = spread
         return spreads
+
+    def _batches(self, is_kept: Array) -> Iterator[tuple[Array, Array]]:
+        """Gives spectra that keep equally many members, few enough for a large library to fit in memory."""
+        for rows, kept in alike_in_count(is_kept):
+            step = max(1, _MOST_ITEMS // (kept.shape[1] * len(self.names)))
+            for start in range(0, len(rows), step):
+                checkpoint()
+                yield rows[start : start + step], kept[start : start + step]
 
     def confusions(self, noise: float, worst: float) -> list[tuple[str, str]]:
         """The members whose weight this noise leaves open by over `worst`, each with its nearest likeness."""

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.optimize
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, nnls
 
 from mertools_gui.analysis import non_negative
 from mertools_gui.analysis.non_negative import solve_non_negative
@@ -48,3 +48,16 @@ def test_few_rows_need_the_slow_method(monkeypatch):
     monkeypatch.setattr(scipy.optimize, "nnls", lambda *a, **k: calls.append(1) or nnls(*a, **k))
     solve_non_negative(*problem(1))
     assert len(calls) < 10
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_far_more_terms_than_equations_reach_the_same_optimum(seed):
+    rng = np.random.default_rng(seed)
+    equations = int(rng.integers(3, 40))
+    terms = np.abs(rng.normal(size=(equations, 6 * equations))).cumsum(axis=0)
+    terms[:, 0], terms[:, 1] = 0, terms[:, 2]
+    wanted = np.vstack([rng.normal(1, 1, (5, equations)).cumsum(axis=1), np.zeros(equations), terms[:, 5]])
+    found = solve_non_negative(terms, wanted)
+    assert (found >= 0).all()
+    theirs = [terms @ nnls(terms, row, maxiter=10_000)[0] for row in wanted]
+    np.testing.assert_allclose(found @ terms.T, theirs, atol=1e-7)

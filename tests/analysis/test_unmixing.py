@@ -37,3 +37,10 @@ def test_errors_are_the_scatter_of_the_shares():
     found = MIXTURE.unmix(spectra)
     np.testing.assert_allclose(found.errors.mean(axis=0), found.shares.std(axis=0), rtol=0.05)
     assert MIXTURE.confusions(0.001, 0.2) == []
+
+
+def test_errors_do_not_depend_on_how_many_spectra_are_taken_at_once(monkeypatch):
+    spectra = np.random.default_rng(0).normal(MEMBERS @ [0.3, 0, 0.1, 0] + 0.6, 0.003, (30, 110))
+    together = MIXTURE.unmix(spectra).errors
+    monkeypatch.setattr("mertools_gui.analysis.unmixing._MOST_ITEMS", 40)
+    np.testing.assert_allclose(MIXTURE.unmix(spectra).errors, together)
