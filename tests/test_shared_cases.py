@@ -14,6 +14,7 @@ FINISHED_AREAS = [
     "arrival",
     "geometry",
     "spectra",
+    "columns",
 ]
 
 

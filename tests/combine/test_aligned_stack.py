@@ -131,6 +131,18 @@ def test_what_a_targets_table_cannot_give_is_noted(stack, tmp_path):
         calibrate(stack, call)
 
 
+def test_a_targets_table_keeps_its_names_units_and_fills_apart(stack, tmp_path):
+    RegionSet((Region("R1", RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")
+    call = [("reflectance", {"regions": tmp_path / "r.json", "table": tmp_path / "t.txt"})]
+    rows = "200 -999 90\n300 1.2 90\n1200 1.2 90\n"
+    (tmp_path / "t.txt").write_text(f"# Wavelength (nm) R1 (%) R2 (%)\n{rows}")
+    patch = calibrate(stack, call).data[:, 150:160, 100:110]
+    np.testing.assert_allclose(np.nanmean(patch, axis=(1, 2)), 0.012, rtol=1e-5)
+    (tmp_path / "t.txt").write_text(f"Wavelength R2 white R1\n{rows}")
+    with pytest.raises(ProductError, match=r"4 names .* over 3 columns"):
+        calibrate(stack, call)
+
+
 @pytest.mark.parametrize("typed", ["R1:0.4", "R1 = 0,4;", "R1:40%"])
 def test_a_grey_patch_is_typed_as_people_do(stack, tmp_path, typed):
     RegionSet((Region("R1", RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")

@@ -9,9 +9,10 @@ import numpy as np
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, Region, measure
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.formats.user_tables.reference_spectrum import spectra_in_table
+from mertools_gui.formats.user_tables import vocabulary
+from mertools_gui.formats.user_tables.spectrum_file import read_spectra
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
@@ -56,10 +57,14 @@ def reflectances_in(table: Path, result: Result) -> dict[str, Array]:
     """From a table with a column of wavelengths, and one for each region."""
     assert result.spectral_axis
     found = {}
-    for name, spectrum in spectra_in_table(table).items():
+    for spectrum in read_spectra(table).spectra:
+        if spectrum.quantity not in ("", vocabulary.REFLECTANCE):
+            raise ProductError(table, f"{spectrum.name} is {spectrum.quantity}, and not reflectance")
+        if not spectrum.positions.size:
+            continue
         positions = spectrum.along(result.spectral_axis)[0]
         order = np.argsort(positions)
-        found[name] = np.interp(
+        found[spectrum.name] = np.interp(
             result.spectral_axis.values, positions[order], spectrum.values[order], np.nan, np.nan
         )
     return found
@@ -76,7 +81,9 @@ def fit_target(
     signals = np.array([measure(result.image, region).mean for region in used])
     known = np.array([np.broadcast_to(given[region.name], signals.shape[1]) for region in used], float)
     if (known > _BRIGHTEST).any() or (known < 0).any():
-        raise Refusal("a reflectance runs from 0 to about 1; write percentages with %")
+        raise Refusal(
+            "a reflectance runs from 0 to about 1; write percentages with %, or put (%) in a heading"
+        )
     lines = []
     for name, signal, reflectance in zip(result.band_names, signals.T, known.T, strict=True):
         seen = np.isfinite(signal + reflectance)

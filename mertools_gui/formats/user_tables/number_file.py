@@ -1,182 +1,278 @@
 """Columns of numbers in a text file, however a person or a spreadsheet saved them."""
 
-import csv
 import re
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.wording import counted
+from mertools_gui.formats.user_tables import vocabulary
+from mertools_gui.formats.user_tables.cells import (
+    DELIMITERS,
+    SPACE,
+    Row,
+    cell_value,
+    decimal_mark,
+    is_blank,
+    is_comment,
+    is_number,
+    plain_lines,
+    split_cells,
+)
+from mertools_gui.formats.user_tables.headings import Columns, Heading, key_and_value, read_heading
+from mertools_gui.formats.user_tables.plain_block import PlainBlock, find_plain_block
 from mertools_gui.model.values import Array
 
-_DELIMITERS = ("\t", ";", "|", ",", " ")
-_NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*+|[.,]\d++)(?:[eEdD][+-]?\d++)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})++")
-_NO_VALUE = frozenset({"", "NAN", "NA", "N/A", "#N/A", "NULL"})
-_PLAIN_CHARACTERS = str.maketrans(
-    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": "", "\ufeff": ""}
-    | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
-)
-_UNIT = re.compile(r"[(\[].*[)\]]|\S{0,6}|microns?|unitless|\S*[/^]\S*")
-_NO_UNIT = re.compile(r"[(\[]?(?:[-–—]*|unitless|none|n/a)[)\]]?", re.I)
-_MOST_COLUMNS = 4096
+_MOST_COLUMNS = 8192
+_SAMPLED_LINES = 50
+_NEARLY_ALL = 0.8
+_REMARK_AFTER_NUMBERS = re.compile(r"(?<=\d)\s+#(?: .*|[a-z].*)")
+_SPACE_BETWEEN_NUMBERS = re.compile(r"\d\s+(?!\d{3}\b)[-+.\d]")
 
-Rows = list[tuple[int, list[str]]]  # each line's number and cells
+Places = tuple[int, ...]  # of cells in a row, from 0
 
 
 @dataclass(frozen=True)
 class NumberFile:
+    """The columns that hold numbers, with what the file says of each."""
+
     path: Path
-    names: list[str]  # one for each column; empty strings where the file has no heading
+    names: list[str]  # one for each column; empty strings where no heading fits
+    units: list[str]  # from a line of units, or from a percent sign on the numbers
     values: Array  # (row, column), with NaN for empty cells
+    heading: Heading
+    empty: list[str]  # the names of the columns that hold nothing
 
     def column(self, *words: str) -> int | None:
         """The first column whose heading holds one of these words."""
-        plain = [re.sub(r"[\s_-]", "", name.lower()) for name in self.names]
+        plain = [re.sub(r"[\s_-]", "", title.lower()) for title in self.titles]
         return next((index for word in words for index, name in enumerate(plain) if word in name), None)
+
+    @property
+    def titles(self) -> list[str]:
+        """Each column's name with its unit."""
+        return [f"{name} {unit}".strip() for name, unit in zip(self.names, self.units, strict=True)]
+
+    def check_heading(self) -> None:
+        """Refuses a file whose heading does not give one name to each column."""
+        if self.heading.mismatch:
+            raise ProductError(self.path, self.heading.mismatch)
 
 
 def read_number_file(path: Path) -> NumberFile:
     """Titles, comments and blank rows are passed over. A fault or an ambiguity is refused with its line."""
-    text = read_text(path).translate(_PLAIN_CHARACTERS)
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    delimiter = max(_DELIMITERS, key=lambda delimiter: _fitness(lines, delimiter))
-    rows = [(number, cells) for number, line in lines if any(cells := _split(line, delimiter))]
-    rows = _without_remarks(rows)
-    data = [index for index, (_, cells) in enumerate(rows) if _is_data(cells)]
-    if not data:
+    return parse_numbers(path, read_text(path))
+
+
+def parse_numbers(path: Path, text: str) -> NumberFile:
+    """Reads the text of the file at `path` as `read_number_file` does."""
+    lines = plain_lines(text)
+    if block := find_plain_block(lines):
+        # Whatever is amiss, the cell-by-cell reading names the first line at fault.
+        with suppress(ProductError):
+            return _read(path, lines, block)
+    return _read(path, lines, None)
+
+
+def _read(path: Path, lines: list[str], block: PlainBlock | None) -> NumberFile:
+    indices = [*range(block.start), *range(block.stop, len(lines))] if block else range(len(lines))
+    numbered = [(at + 1, lines[at]) for at in indices if lines[at].strip()]
+    if block:
+        delimiter = block.delimiter
+        places = _number_places(split_cells(lines[block.start], delimiter))
+    else:
+        delimiter, places = _layout([line for _, line in numbered])
+    rows = [row for number, line in numbered if (row := _row(number, line, delimiter)).cells]
+    above, body = _part(path, rows, places, delimiter)
+    if max(len(row.cells) for row in body) > _MOST_COLUMNS:
+        raise ProductError(path, f"has more than the {_MOST_COLUMNS:,} columns allowed")
+    body, remarks = _without_remarks(body)
+    decimal = decimal_mark(path, ((row.line, cell) for row in body for cell in row.cells), delimiter)
+    values = np.full((len(body), max(len(row.cells) for row in body)), np.nan)
+    for row, own in zip(body, values, strict=True):
+        own[: len(row.cells)] = [cell_value(path, row.line, cell, decimal) for cell in row.cells]
+    if block:
+        values = _with_block(path, values, body, block, decimal, remarks)
+    filled = np.flatnonzero(~np.isnan(values).all(axis=0)).tolist()
+    most = max(values.shape[1], max(remarks, default=0) + 1, *(_cell_count(row, delimiter) for row in body))
+    columns = Columns(delimiter, filled, filled[-1] + 1, most)
+    heading = read_heading(above, columns)
+    _check_widths(path, body, columns, heading)
+    units = heading.units | dict.fromkeys(_percent_places(path, body, block), "%")
+    unused = heading.names.keys() - filled - remarks
+    return NumberFile(
+        path,
+        [heading.names.get(place, "") for place in filled],
+        [units.get(place, "") for place in filled],
+        values[~np.isnan(values).all(axis=1)][:, filled],
+        heading,
+        [heading.names[place] for place in sorted(unused) if heading.names[place]],
+    )
+
+
+def _row(number: int, line: str, delimiter: str) -> Row:
+    numbers = _REMARK_AFTER_NUMBERS.sub("", line) if "#" in line else line
+    return Row(number, line, split_cells(numbers, delimiter))
+
+
+def _cell_count(row: Row, delimiter: str) -> int:
+    """Counts a row's cells, with the empty ones at its end."""
+    text = row.text.rstrip(" ")
+    trailing = len(text) - len(text.rstrip(delimiter))
+    return len(row.cells) + trailing
+
+
+def _number_places(cells: list[str]) -> Places:
+    return tuple(place for place, cell in enumerate(cells) if is_number(cell))
+
+
+def _layout(lines: list[str]) -> tuple[str, Places]:
+    """Finds the delimiter under which most lines hold numbers, and the places where they usually do."""
+    lines = [line for line in lines if not is_comment(line) and not key_and_value(line)]
+    sample = lines[:: len(lines) // _SAMPLED_LINES + 1]
+    usual: dict[str, Places] = {}
+    counts: dict[str, int] = {}
+    for delimiter in DELIMITERS:
+        rows = (split_cells(line, delimiter) for line in sample if delimiter in line or delimiter == SPACE)
+        # "1,5 2,5" splits on its commas into cells with spaces in them, which a true CSV lacks.
+        sound = (cells for cells in rows if not any(map(_holds_two_numbers, cells)))
+        patterns = [places for cells in sound if len(places := _number_places(cells)) >= 2]
+        # Of two patterns that are equally common, the later is less likely to be a title's.
+        usual[delimiter] = Counter(reversed(patterns)).most_common(1)[0][0] if patterns else (0, 1)
+        counts[delimiter] = sum(places[0] == usual[delimiter][0] for places in patterns)
+    # Spaces part whatever tabs do, so they must do clearly better to be chosen.
+    delimiter = next(each for each in DELIMITERS if counts[each] >= _NEARLY_ALL * max(counts.values()))
+    return delimiter, usual[delimiter]
+
+
+def _holds_two_numbers(cell: str) -> bool:
+    return not cell[:1].isalpha() and bool(_SPACE_BETWEEN_NUMBERS.search(cell))
+
+
+def _is_data(row: Row, places: Places) -> bool:
+    cells = [row.cells[place] for place in places if place < len(row.cells)]
+    if is_comment(row.text) or not all(is_number(cell) or is_blank(cell) for cell in cells):
+        return False
+    return len(row.cells) >= 2 and any(map(is_number, cells))
+
+
+def _is_faulty_data(row: Row, places: Places, delimiter: str) -> bool:
+    """Tells a row with a slip in it from a line of sample ids, or a sentence, next to the sound rows."""
+    if is_comment(row.text) or key_and_value(row.text) or len(row.cells) <= places[-1]:
+        return False
+    if delimiter == SPACE and len(row.cells) > places[-1] + 1:
+        return False
+    first, *others = (row.cells[place] for place in places)
+    if is_number(first):
+        return delimiter != SPACE or any(re.search(r"\d", cell) for cell in others)
+    is_axis = vocabulary.names_position(first) or bool(vocabulary.position_unit(first))
+    return not is_axis and bool(re.search(r"\d", first)) and all(map(is_number, others))
+
+
+def _part(path: Path, rows: list[Row], places: Places, delimiter: str) -> tuple[list[Row], list[Row]]:
+    """Parts the lines above the numbers from the rows of numbers. Any footer is dropped."""
+    start = next((at for at, row in enumerate(rows) if _is_data(row, places)), None)
+    if start is None:
         raise ProductError(path, "holds no rows of two or more numbers")
-    start = _start_of_body(rows, data[0])
-    heading = rows[start - 1][1] if start else []
-    body = _checked_rows(path, rows[start:], heading)
-    width = max(len(cells) for _, cells in body)
-    decimal = _decimal_mark(path, body, delimiter)
-    values = np.array(
-        [
-            [_value(path, number, cell, decimal) for cell in cells] + [np.nan] * (width - len(cells))
-            for number, cells in body
-        ]
-    )
-    names = [name.lstrip("# ") for name in heading] if len(heading) >= width else [""] * width
-    if start > 1 and _is_units_row(rows[start - 2][1], heading):
-        names = [
-            name if _NO_UNIT.fullmatch(unit) else f"{name} {unit}".strip()
-            for name, unit in zip_longest(rows[start - 2][1], heading, fillvalue="")
-        ]
-        names += [""] * (width - len(names))
-    filled = np.flatnonzero(~np.isnan(values).all(axis=0))
-    return NumberFile(path, [names[index] for index in filled], values[:, filled])
-
-
-def _is_units_row(above: list[str], cells: list[str]) -> bool:
-    is_heading = len(above) >= max(2, len(cells)) and not _numbers_in(above) and above[0][:1] != "#"
-    return is_heading and all(_UNIT.fullmatch(cell) for cell in cells)
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = " ".join(line.split())
-    try:
-        cells = (
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if '"' in line
-            else line.split(delimiter)
-        )
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().removeprefix("'").strip() for cell in cells[:_MOST_COLUMNS]]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _is_data(cells: list[str]) -> bool:
-    numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells if cell.upper() not in _NO_VALUE]
-    return len(numbers) >= 2 and all(numbers)
-
-
-def _numbers_in(cells: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-
-
-def _without_remarks(rows: Rows) -> Rows:
-    """Drops the columns that hold only words beside the numbers."""
-    cells = [pair for _, row in rows if _numbers_in(row) >= 2 for pair in enumerate(row) if pair[1]]
-    words = {at for at, _ in cells} - {at for at, cell in cells if not cell[0].isalpha()}
-    kept = [(number, [cell for at, cell in enumerate(row) if at not in words]) for number, row in rows]
-    return [(number, row) for number, row in kept if any(row)]
-
-
-def _start_of_body(rows: Rows, first_sound: int) -> int:
-    """A faulty row just under the heading is data to be checked, and no title to be passed over."""
-    start, width = first_sound, len(rows[first_sound][1])
-    while start and len(cells := rows[start - 1][1]) == width and _numbers_in(cells):
+    stop = next(at for at in range(len(rows), 0, -1) if _is_data(rows[at - 1], places))
+    has_names_above = start > 0 and len(rows[start - 1].cells) > 1
+    if not has_names_above and stop - start > 1 and _has_no_position(rows[start], rows[start + 1], places):
+        start += 1
+    while start and _is_faulty_data(rows[start - 1], places, delimiter):
         start -= 1
-    return start if start and len(rows[start - 1][1]) == width else first_sound
+    while stop < len(rows) and _is_faulty_data(rows[stop], places, delimiter):
+        stop += 1
+    above = rows[:start]
+    repeated = [row.cells for row in above[-4:] if len(row.cells) > 1]
+    return above, [row for row in rows[start:stop] if not is_comment(row.text) and row.cells not in repeated]
 
 
-def _fitness(lines: list[tuple[int, str]], delimiter: str) -> int:
-    rows = _without_remarks(
-        [(number, _split(line, delimiter)) for number, line in lines[:: len(lines) // 50 + 1]]
+def _has_no_position(row: Row, following: Row, places: Places) -> bool:
+    """Tells a heading of numeric names, as in ",101,102", by its empty corner."""
+    return not row.cells[places[0]] and _is_data(following, places) and is_number(following.cells[places[0]])
+
+
+def _without_remarks(body: list[Row]) -> tuple[list[Row], set[int]]:
+    """Empties the columns that hold words and no number, and gives their places."""
+    worded = {
+        place
+        for row in body
+        for place, cell in enumerate(row.cells)
+        if cell[:1].isalpha() and not is_blank(cell)
+    }
+    remarks = {
+        place
+        for place in worded
+        if not any(is_number(row.cells[place]) for row in body if place < len(row.cells))
+    }
+    if not remarks:
+        return body, remarks
+    emptied = [
+        row._replace(cells=["" if place in remarks else cell for place, cell in enumerate(row.cells)])
+        for row in body
+    ]
+    return emptied, remarks
+
+
+def _with_block(
+    path: Path, values: Array, body: list[Row], block: PlainBlock, decimal: str, remarks: set[int]
+) -> Array:
+    """Puts the block between the rows that were read singly, provided that it is of one piece with them."""
+    before = sum(row.line <= block.start for row in body)
+    if not 0 < before < len(body) or remarks or decimal != block.decimal:
+        raise ProductError(path, "its rows are not all alike")
+    if block.delimiter == SPACE and values.shape[1] != block.values.shape[1]:
+        raise ProductError(path, "its rows are not all equally long")
+    width = max(values.shape[1], block.values.shape[1])
+    joined = np.full((len(values) + len(block.values), width), np.nan)
+    after = before + len(block.values)
+    joined[:before, : values.shape[1]] = values[:before]
+    joined[before:after, : block.values.shape[1]] = block.values
+    joined[after:, : values.shape[1]] = values[before:]
+    return joined
+
+
+def _check_widths(path: Path, body: list[Row], columns: Columns, heading: Heading) -> None:
+    """Refuses a row whose values cannot be told to their columns."""
+    counts = [min(_cell_count(row, columns.delimiter), columns.width) for row in body]
+    usual = Counter(counts).most_common(1)[0][0]
+    odd = next((at for at, count in enumerate(counts) if count != usual and count > 1), None)
+    if odd is None:
+        return
+    if columns.delimiter == SPACE:
+        third = heading.names.get(2, "")
+        lacks_only_deviations = columns.width == 3 and (
+            not third or vocabulary.deviation_of(third) is not None
+        )
+        if lacks_only_deviations:
+            return
+        remedy = "write NaN where a value is missing"
+    elif heading.mismatch and counts[odd] > usual:
+        remedy = "mend it"
+    else:
+        return
+    raise ProductError(
+        path, f"line {body[odd].line} has {counted(counts[odd], 'value')} where most have {usual}; {remedy}"
     )
-    # "1,5 2,5" splits on its commas into cells with spaces in them, which a true comma-separated file lacks.
-    return sum(
-        _is_data(cells)
-        and not (delimiter == "," and any(re.search(r"\d (?!\d{3}\b)", cell) for cell in cells))
-        for _, cells in rows
-    )
 
 
-def _checked_rows(path: Path, rows: Rows, heading: list[str]) -> Rows:
-    last = max(index for index, (_, cells) in enumerate(rows) if _is_data(cells))
-    body: Rows = []
-    for index, (number, cells) in enumerate(rows):
-        first = next(cell for cell in cells if cell)
-        is_footer = index > last and not _NUMBER.fullmatch(first)
-        if first.startswith(("#", "//", "%")) or cells == heading or is_footer:
-            continue
-        if len(heading) >= 2 and len(cells) > max(len(heading), len(rows[0][1])):
-            raise ProductError(path, f"line {number} has {len(cells)} values under {len(heading)} headings")
-        body.append((number, cells))
-    return body
-
-
-def _decimal_mark(path: Path, rows: Rows, delimiter: str) -> str:
-    certain: dict[str, tuple[int, str]] = {}
-    doubtful: dict[str, tuple[int, str]] = {}
-    for number, cells in rows:
-        for cell in cells:
-            if _NUMBER.fullmatch(cell) and (marks := re.findall("[.,]", cell)):
-                (doubtful if _GROUPED.fullmatch(cell) and len(set(marks)) == 1 else certain).setdefault(
-                    marks[-1], (number, cell)
+def _percent_places(path: Path, body: list[Row], block: PlainBlock | None) -> set[int]:
+    """Finds the columns whose numbers carry a percent sign, which all in a column must."""
+    marked = {
+        place for row in body if "%" in row.text for place, cell in enumerate(row.cells) if cell.endswith("%")
+    }
+    if marked and block:
+        raise ProductError(path, "only some of its rows have percent signs")
+    for row in body if marked else ():
+        for place, cell in enumerate(row.cells):
+            # A bare negative number is a fill.
+            if place in marked and is_number(cell) and not cell.endswith("%") and not cell.startswith("-"):
+                raise ProductError(
+                    path, f"line {row.line}: {cell} lacks the % that others in its column have"
                 )
-    if len(certain) == 2:
-        (line, cell), (other_line, other) = certain.values()
-        raise ProductError(
-            path, f"mixes decimal points and commas: {cell} on line {line}, {other} on line {other_line}"
-        )
-    if not certain and "," in doubtful and delimiter != ";":
-        line, cell = doubtful[","]
-        raise ProductError(
-            path, f"line {line}: the comma in {cell} could mark decimals or thousands; write it without"
-        )
-    return next(iter(certain), "," if "," in doubtful else ".")
-
-
-def _value(path: Path, line: int, cell: str, decimal: str) -> float:
-    if cell.upper() in _NO_VALUE:
-        return np.nan
-    whole, mark, fraction = cell.partition(decimal)
-    if _GROUPED.fullmatch(whole):
-        whole = re.sub("[.,' ]", "", whole)
-    try:
-        if _NUMBER.fullmatch(cell) and np.isfinite(
-            value := float(f"{whole}{mark and '.'}{fraction}".lower().replace("d", "e"))
-        ):
-            return value
-    except ValueError:
-        pass
-    raise ProductError(path, f"line {line}: {cell[:40]!r} is not a number; mend or remove it")
+    return marked

@@ -1,82 +1,145 @@
 """A user's end-members: one table with a column for each, or a folder with a file for each."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import is_folder, names_starting
+from mertools_gui.base.notes import Routine
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.formats.user_tables.reference_spectrum import ReferenceSpectrum, spectra_in_table
-from mertools_gui.model.axis import Axis
-from mertools_gui.model.values import Array
+from mertools_gui.formats.user_tables import splib07
+from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.spectrum_file import SpectrumFile, read_lone_spectra, read_spectra
 
+MOST_MEMBERS = 2000
 _ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".asc", ".tab")
-_MOST_MEMBERS = 2000
-_DELETED = 1e20  # libraries mark a lost value with -1.23e34 or the like
-_WIDEST_GAP = 3.0  # in the spectrum's own usual steps
+_DESCRIPTION = re.compile(r"readme.*|licen[cs]e.*|.*\.ancillary\.txt|.*\.(?:xml|lbl|html?)", re.I)
+_MOST_NAMED, _MOST_CAUSES = 12, 12
 
 
 class Member(NamedTuple):
-    name: str
+    """A spectrum of a library. Its group is a sub-folder, or what comes before a colon in its heading."""
+
     group: str
-    values: Array  # at the channels; NaN where it has none
+    spectrum: ReferenceSpectrum
+
+    @property
+    def name(self) -> str:
+        return self.spectrum.name
 
 
-def read_library(place: Path, axis: Axis) -> tuple[list[Member], list[str]]:
-    """With notes. A group is a sub-folder, or what comes before a colon in a heading."""
+def read_library(
+    place: Path, obstacle: Callable[[Member], str] = lambda member: ""
+) -> tuple[list[Member], list[str]]:
+    """Reads the members, with notes.
+
+    `obstacle` says why a member is of no use, in words that can follow its name. A folder leaves such
+    a one out and notes why, as it does a file that it cannot read. A table is refused.
+    """
+    folder = _Folder(obstacle)
     notes: list[str] = []
-    members: list[Member] = []
-    for name, group, spectrum in _in_folder(place, "", notes) if is_folder(place) else _in_table(place):
-        if any(member.name == name for member in members):
-            raise ProductError(place, f"has two end-members named {name}; rename one")
-        members.append(Member(name, group, _at_channels(spectrum, axis)))
-    if not 0 < len(members) <= _MOST_MEMBERS:
-        raise ProductError(place, f"holds {len(members)} spectra, where a library has 1 to {_MOST_MEMBERS}")
-    return members, notes
+    members: dict[str, Member] = {}
+    for member in folder.members(place) if is_folder(place) else _in_table(place, obstacle, notes):
+        if member.name in members:
+            raise ProductError(place, f"has two end-members named {member.name}; rename one")
+        if len(members) == MOST_MEMBERS:
+            raise ProductError(
+                place, f"holds more than the {MOST_MEMBERS:,} spectra allowed; choose among them"
+            )
+        members[member.name] = member
+    if not members:
+        causes = folder.causes()
+        more = [f"and {len(causes) - _MOST_CAUSES} more causes"] if len(causes) > _MOST_CAUSES else []
+        why = ". ".join([*causes[:_MOST_CAUSES], *more]) or "It has no files"
+        raise ProductError(place, f"holds no spectrum that can be used. {why}")
+    return list(members.values()), notes + folder.notes()
 
 
-def _in_table(path: Path) -> Iterator[tuple[str, str, ReferenceSpectrum]]:
-    for heading, spectrum in spectra_in_table(path).items():
-        group, _, name = heading.rpartition(":")
-        yield name.strip(), group.strip(), spectrum
+def some_names(names: list[str]) -> str:
+    """Lists the first few names, and counts the rest."""
+    rest = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + rest
 
 
-def _in_folder(folder: Path, group: str, notes: list[str]) -> Iterator[tuple[str, str, ReferenceSpectrum]]:
-    for lower, name in sorted(names_starting(folder, "").items()):
+def _headed(spectrum: ReferenceSpectrum, group: str = "") -> Member:
+    own_group, _, name = spectrum.name.rpartition(":")
+    return Member(own_group.strip() or group, replace(spectrum, name=name.strip()))
+
+
+def _in_table(path: Path, obstacle: Callable[[Member], str], notes: list[str]) -> Iterator[Member]:
+    file = read_spectra(path)
+    notes += [f"{path.name}: {remark}." for remark in file.remarks]
+    for spectrum in file.spectra:
         checkpoint()
-        if name.startswith("."):
-            continue
-        if lower.endswith(_ENDINGS) and not re.match("readme|licen[cs]e", lower):
-            try:
-                yield Path(name).stem, group, ReferenceSpectrum.load(folder / name)
-            except ProductError as error:
-                notes.append(f"Left out of the library: {error}.")
-        elif not group and is_folder(folder / name):
-            yield from _in_folder(folder / name, name, notes)
+        member = _headed(spectrum)
+        if cause := obstacle(member):
+            raise ProductError(path, f"{member.name} {cause}")
+        yield member
 
 
-def _at_channels(spectrum: ReferenceSpectrum, axis: Axis) -> Array:
-    """A finer spectrum is averaged over each channel's width, and a coarser one interpolated."""
-    positions = spectrum.along(axis)[0]
-    known = np.isfinite(positions) & (np.abs(spectrum.values) < _DELETED)
-    positions, first = np.unique(positions[known], return_index=True)
-    values, channels = spectrum.values[known][first], axis.values
-    if len(positions) < 2:
-        return np.full(len(channels), np.nan)
-    width, steps = np.abs(np.gradient(channels)), np.diff(positions)
-    at = (np.searchsorted(positions, channels) - 1).clip(0, len(steps) - 1)
-    usual = np.minimum(steps[(at - 1).clip(0)], steps[(at + 1).clip(0, len(steps) - 1)])
-    integral = np.r_[0, np.cumsum(steps * (values[1:] + values[:-1]) / 2)]
-    low, high = ((channels + side * width / 2).clip(positions[0], positions[-1]) for side in (-1, 1))
-    with np.errstate(all="ignore"):
-        means = (np.interp(high, positions, integral) - np.interp(low, positions, integral)) / (high - low)
-    is_covered = (np.abs(channels - channels.clip(positions[0], positions[-1])) < width / 10) & (
-        steps[at] <= _WIDEST_GAP * np.maximum(usual, width)
-    )
-    return np.where(
-        is_covered, np.where(steps[at] < width / 2, means, np.interp(channels, positions, values)), np.nan
-    )
+@dataclass
+class _Folder:
+    """A walk through a library's folder, which accounts for every file that gives no member."""
+
+    obstacle: Callable[[Member], str]
+    left_out: dict[str, list[str]] = field(default_factory=dict)  # the files' names, by cause
+    remarks: dict[str, list[str]] = field(default_factory=dict)  # likewise, of the files that were used
+    usgs: splib07.Splib07Reader = field(default_factory=splib07.Splib07Reader)
+
+    def members(self, folder: Path, group: str = "") -> Iterator[Member]:
+        for _, name in sorted(names_starting(folder, "").items()):
+            checkpoint()
+            shown = f"{group}/{name}" if group else name
+            if name.startswith("."):
+                continue
+            if _DESCRIPTION.fullmatch(name) or splib07.is_ancillary(name):
+                self._leave_out(shown, Routine("only describes the spectra"))
+            elif name.lower().endswith(_ENDINGS):
+                yield from self._in_file(folder / name, group, shown)
+            elif not is_folder(folder / name):
+                self._leave_out(shown, f"does not end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}")
+            elif group:
+                self._leave_out(shown, "is a folder within a group, and groups go only one level deep")
+            else:
+                yield from self.members(folder / name, name)
+
+    def _in_file(self, path: Path, group: str, shown: str) -> Iterator[Member]:
+        try:
+            file = read_lone_spectra(path, self.usgs)
+        except ProductError as error:
+            self._leave_out(shown, error.cause if error.path == path else str(error))
+            return
+        if len(file.spectra) > 1 and not file.lists_columns:
+            self._leave_out(
+                shown, f"holds {len(file.spectra)} spectra; give such a table as the library itself"
+            )
+            return
+        for member in _named_by_file(file, path, group):
+            if cause := self.obstacle(member):
+                self._leave_out(shown if len(file.spectra) == 1 else f"{member.name} in {shown}", cause)
+            else:
+                yield member
+        for remark in file.remarks:
+            self.remarks.setdefault(remark, []).append(shown)
+
+    def _leave_out(self, name: str, cause: str) -> None:
+        self.left_out.setdefault(cause, []).append(name)
+
+    def causes(self) -> list[str]:
+        return [f"{some_names(names)}: {cause}" for cause, names in self.left_out.items()]
+
+    def notes(self) -> list[str]:
+        notes: list[str] = []
+        for cause, text in zip(self.left_out, self.causes(), strict=True):
+            note = f"Left out of the library: {text}."
+            notes.append(Routine(note) if isinstance(cause, Routine) else note)
+        return notes + [f"{some_names(names)}: {remark}." for remark, names in self.remarks.items()]
+
+
+def _named_by_file(file: SpectrumFile, path: Path, group: str) -> list[Member]:
+    if len(file.spectra) > 1:
+        return [_headed(spectrum, group) for spectrum in file.spectra]
+    return [Member(group, replace(file.spectra[0], name=splib07.without_prefix(path.stem)))]

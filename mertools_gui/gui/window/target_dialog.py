@@ -85,7 +85,11 @@ class TargetDialog(QDialog):
             self._refit()
 
         ask_for_files(
-            self, "The patches' reflectances", "Tables (*.csv *.txt *.tsv);;All files (*)", take, is_one=True
+            self,
+            "The patches' reflectances",
+            "Tables (*.csv *.txt *.tsv *.dat *.tab);;All files (*)",
+            take,
+            is_one=True,
         )
 
     def _refit(self) -> None:

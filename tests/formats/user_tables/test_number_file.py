@@ -41,4 +41,5 @@ def test_a_units_row_adds_no_placeholder_to_a_name(tmp_path):
     (path := tmp_path / "target.csv").write_text(
         "Wavelength,R1,R2\nnm,-,[unitless]\n432,0.2,0.4\n535,0.3,0.5\n"
     )
-    assert read_number_file(path).names == ["Wavelength nm", "R1", "R2"]
+    file = read_number_file(path)
+    assert (file.names, file.units[0]) == (["Wavelength", "R1", "R2"], "nm")

@@ -109,6 +109,19 @@ def test_a_response_file_covers_only_its_own_channels(tmp_path):
     assert np.flatnonzero(np.isfinite(result.data[:, 0, 0])).tolist() == list(range(10, 100))
 
 
+def test_a_response_file_keeps_its_names_and_fills_apart(tmp_path):
+    rows = np.column_stack([WAVENUMBERS, 0 * RESPONSE + 7, RESPONSE])
+    rows[50, 2] = 1e32
+    np.savetxt(path := tmp_path / "r.txt", rows, header="Wavenumber (cm-1) noise response")
+    product = open_product(write(tmp_path, "EDR", black_body(280.0)))
+    radiance = calibrate(product, ["scale", ("radiance", {"response": path})]).data[:, 0, 0]
+    assert np.isnan(radiance[50])
+    np.testing.assert_allclose(radiance[:49], np.ravel(black_body(280.0))[:49], rtol=0.01)
+    np.savetxt(path, rows, header="Wavenumber dark noise response")
+    with pytest.raises(ProductError, match="4 names"):
+        calibrate(product, ["scale", ("radiance", {"response": path})])
+
+
 @pytest.mark.parametrize("taper", ["none", "triangle", "hann", "hamming", "blackman"])
 def test_the_transform_equals_numpys_about_the_burst(tmp_path, taper):
     product = open_product(write(tmp_path, "EDR", black_body(280.0), as_interferograms=True))

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.wording import axis_title
-from mertools_gui.formats.user_tables.reference_spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.spectrum_file import read_spectrum
 from mertools_gui.gui.documents.relay import KeptSpectra
 from mertools_gui.gui.views.curves import by_eye
 from mertools_gui.gui.views.plot import Plot
@@ -243,10 +244,10 @@ class CubeSpectra(QWidget):
             self.references, self.reference_paths = references, paths
             self.redraw()
 
-        self._loading.run(lambda: [ReferenceSpectrum.load(path) for path in paths], adopt, self.failed.emit)
+        self._loading.run(lambda: [read_spectrum(path) for path in paths], adopt, self.failed.emit)
 
     def _ask_for_references(self) -> None:
-        kinds = "Two columns of numbers (*.csv *.txt *.tsv *.dat *.asc);;All files (*)"
+        kinds = "Spectra as text (*.csv *.txt *.tsv *.dat *.asc *.tab);;All files (*)"
         ask_for_files(
             self,
             "Reference spectra",

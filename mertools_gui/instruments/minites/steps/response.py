@@ -13,6 +13,7 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.user_tables.number_file import read_number_file
+from mertools_gui.formats.user_tables.spectrum import measured_rows
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
 from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
@@ -88,13 +89,13 @@ def _read_response(path: Path, channels: Array) -> Array:
     across, up = file.column("wavenumber", "cm1", "cm^1"), file.column("response", "irf")
     if across is None or up is None or across == up:
         if len(file.names) != 2:
+            file.check_heading()
             raise ProductError(
                 path, f"has {len(file.names)} columns; name two of them wavenumber and response"
             )
         across = 1 - up if across is None and up is not None else across or 0
         up = 1 - across
-    rows = file.values[:, [across, up]]
-    rows = np.unique(rows[np.isfinite(rows[:, 0])], axis=0)
+    rows = np.unique(np.column_stack(measured_rows(file.values[:, across], file.values[:, up])[:2]), axis=0)
     if len(repeated := rows[1:, 0][np.diff(rows[:, 0]) == 0]):
         raise ProductError(path, f"gives two responses at {repeated[0]:g} cm⁻¹; remove one")
     # Files round their wavenumbers, so a channel just past either end still counts as covered.

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.analysis.unmixing import Mixture
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import counted
-from mertools_gui.formats.user_tables.spectral_library import Member, read_library
+from mertools_gui.instruments.minites.end_members import read_end_members
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, Level
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical, planes_of
 from mertools_gui.model.axis import Axis
@@ -19,44 +19,19 @@ from mertools_gui.model.values import Array, Meaning
 
 _CO2_REACH = 74  # cm⁻¹
 _OPEN_SHARE, _LEAST_NOISE = 0.2, 1e-3
-_ATMOSPHERE, _BLACK_BODY, RMS = "atmosphere", "black body", "RMS"
-
-
-def _as_emissivity(member: Member, holds: str) -> Member:
-    known = member.values[np.isfinite(member.values)]
-    if not known.size:
-        raise Refusal(f"{member.name} has no value among the channels; check its units")
-    if holds == "reflectance":
-        return member._replace(values=1 - member.values / (100 if known.max() > 1.5 else 1))
-    if not 0.5 < np.median(known) < 1.5:
-        raise Refusal(
-            f"{member.name} is typically {np.median(known):.2g}, which is no emissivity; if the "
-            "library is of reflectance, set holds to that"
-        )
-    return member
+_BLACK_BODY, RMS = "black body", "RMS"
 
 
 def _mixture(
     axis: Axis, library: Path, atmosphere: Path | None, holds: str, span: Sequence[float]
 ) -> tuple[Mixture, list[str], list[str]]:
     """With the names of its free shapes, and notes."""
-    listed, notes = read_library(library, axis)
-    shapes = [each for each in listed if each.group.lower() == _ATMOSPHERE]
-    shapes += read_library(atmosphere, axis)[0] if atmosphere else []
-    # The step has a black body of its own.
-    is_flat = [each for each in listed if each.name.lower().replace(" ", "").replace("_", "") == "blackbody"]
-    members = [
-        _as_emissivity(each, holds)
-        for each in listed
-        if all(each is not other for other in (*shapes, *is_flat))
-    ]
-    if not members:
-        raise Refusal(f"{library.name} has no end-member")
     wanted = (
         (axis.values >= min(span))
         & (axis.values <= max(span))
         & (np.abs(axis.values - CO2_CENTRE) > _CO2_REACH)
     )
+    members, shapes, notes = read_end_members(library, atmosphere, axis, wanted, holds)
     fitted = wanted & np.isfinite([each.values for each in (*members, *shapes)]).all(axis=0)
     shortest = min((*members, *shapes), key=lambda each: np.isfinite(each.values[wanted]).sum()).name
     if fitted.sum() < max(wanted.sum() / 2, len(shapes) + 4):
@@ -69,10 +44,10 @@ def _mixture(
             f"{counted(lost, 'channel')} could not be fitted, as the library lacks them; {shortest} "
             "is the shortest."
         )
-    if holds == "reflectance":
+    if len(members) + len(shapes) >= fitted.sum():
         notes.append(
-            "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
-            "reflectance only."
+            f"The library has {len(members):,} end-members for {fitted.sum()} channels, so many mixtures fit "
+            "about equally well, and slowly. Choose fewer to get shares that mean something."
         )
     own = [each.name for each in members]
     groups = [group for group in dict.fromkeys(each.group for each in members) if group]
@@ -166,7 +141,7 @@ UNMIX = Step(
         Parameter(
             "holds",
             Kind.CHOICE,
-            "What the library's values are.",
+            "What the library's values are, where its files do not say.",
             "emissivity",
             choices=("emissivity", "reflectance"),
         ),

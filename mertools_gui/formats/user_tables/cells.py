@@ -1,0 +1,140 @@
+"""The cells of a line of text, and the numbers in them."""
+
+import csv
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.errors import ProductError
+
+SPACE = " "
+DELIMITERS = ("\t", ";", "|", ",", SPACE)
+
+_NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*+|[.,]\d++)(?:[eEdD][+-]?\d++)? ?%?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})++")
+_NO_VALUE = re.compile(
+    r"|[+-]?(?:nan|inf|infinity)|n/?a|n\.[ad]\.|nd|null|none|missing|no ?data|<na>|[-–—]+|\*+|[.?]"
+    r"|#(?:n/a|nv|div/0!|value!|num!|ref!|null!)|-?1\.#(?:ind|inf|qnan)0*",
+    re.I,
+)
+_COMMENT_MARK = re.compile(r"\s*(?:#+(?!N/A)|//|%+(?![RT]\b)|!|;+(?= ))[ \t]*")
+_PLAIN_CHARACTERS = str.maketrans(
+    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": "", "\ufeff": ""}
+    | {"\u3000": " ", "“": '"', "”": '"'}
+    | dict(zip("０１２３４５６７８９．－＋％（）［］", "0123456789.-+%()[]", strict=True))
+)
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_MOST_LINES_IN_A_CELL = 4
+
+
+class Row(NamedTuple):
+    """A line that is not blank."""
+
+    line: int  # counted from 1
+    text: str
+    cells: list[str]  # without the empty ones at its end
+
+
+def plain_lines(text: str) -> list[str]:
+    """Splits a text into lines, with ASCII for typographic signs and digits.
+
+    A quoted cell that runs over several lines is joined on its first, and leaves the others blank.
+    """
+    if not text.isascii():
+        text = text.translate(_PLAIN_CHARACTERS)
+    lines = text.split("\n")
+    if '"' not in text:
+        return lines
+    for at in range(len(lines)):
+        end = at
+        while _ends_in_quotes(lines[at]):
+            ahead = range(end + 1, min(end + _MOST_LINES_IN_A_CELL, len(lines)))
+            end = next((index for index in ahead if '"' in lines[index]), 0)
+            if not end:
+                break
+            lines[at : end + 1] = [" ".join(filter(None, lines[at : end + 1])), *[""] * (end - at)]
+    return lines
+
+
+def _ends_in_quotes(line: str) -> bool:
+    return line.count('"') % 2 == 1 and bool(_OPEN_QUOTE.search(line.replace('""', "")))
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Splits a line into trimmed cells. A delimiter inside double quotes belongs to its cell."""
+    if delimiter == SPACE:
+        line = " ".join(line.split())
+    cells = line.split(delimiter)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    cells = [cell.strip() for cell in cells]
+    if "'" in line:
+        # Spreadsheets mark text with a leading apostrophe.
+        cells = [cell.strip("'").strip() if cell.startswith("'") else cell for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or holds a word or sign for "no value"."""
+    return bool(_NO_VALUE.fullmatch(cell))
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT_MARK.match(line))
+
+
+def uncommented(line: str) -> str:
+    mark = _COMMENT_MARK.match(line)
+    return line[mark.end() :] if mark else line
+
+
+def decimal_mark(path: Path, cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+    """Finds the point or comma that these numbers use. Each comes with the number of its line."""
+    certain: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    for line, cell in cells:
+        last = max(cell.rfind("."), cell.rfind(","))
+        if last < 0 or cell[last] in certain or not is_number(cell):
+            continue
+        could_be_thousands = _GROUPED.fullmatch(cell) and not ("." in cell and "," in cell)
+        (doubtful if could_be_thousands else certain).setdefault(cell[last], (line, cell))
+    if len(certain) == 2:
+        (line, cell), (other_line, other) = certain.values()
+        raise ProductError(
+            path, f"mixes decimal points and commas: {cell} on line {line}, {other} on line {other_line}"
+        )
+    if not certain and "," in doubtful and delimiter != ";":
+        line, cell = doubtful[","]
+        raise ProductError(
+            path, f"line {line}: the comma in {cell} could mark decimals or thousands; write it without"
+        )
+    return next(iter(certain), "," if "," in doubtful else ".")
+
+
+def cell_value(path: Path, line: int, cell: str, decimal: str) -> float:
+    """Reads a cell's number, without any percent sign. A blank is NaN, and anything else is refused."""
+    if is_number(cell):
+        whole, mark, fraction = cell.rstrip("% ").partition(decimal)
+        if _GROUPED.fullmatch(whole):
+            whole = re.sub("[.,' ]", "", whole)
+        try:
+            value = float(f"{whole}{mark and '.'}{fraction}".lower().replace("d", "e"))
+        except ValueError:
+            value = np.inf
+        if abs(value) != np.inf:
+            return value
+    elif is_blank(cell):
+        return np.nan
+    raise ProductError(path, f"line {line}: {cell[:40]!r} is not a number; mend or remove it")

@@ -1,0 +1,31 @@
+"""The numbers that stand for "no value" in a column of measurements."""
+
+import numpy as np
+
+from mertools_gui.model.values import Array
+
+_HUGE = 1e20  # as in -1.23e34, 1e32 and netCDF's 9.97e36
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(1, 11) for part in range(5)]
+_OTHERS = [999.25, 1000, 10_000, 32_767, 32_768, 65_535, 2**31 - 1, 2**31, 2**32 - 1]
+_USUAL = np.array(sorted({-1.0, -100.0, *_NINES, *_OTHERS, *(-each for each in (*_NINES, *_OTHERS))}))
+_APART = 4  # times the largest measurement
+_NOISE = 0.05  # how far below zero, as a share of the largest, a positive quantity may stray
+
+
+def is_fill(column: Array) -> Array:
+    """Marks the huge values, and the usual fills such as -999 where they stand apart from the rest.
+
+    So 99 is a fill among fractions, and a measurement among percentages.
+    """
+    size = np.abs(column)
+    is_huge = size >= _HUGE
+    is_usual = _USUAL[np.searchsorted(_USUAL, column).clip(0, len(_USUAL) - 1)] == column
+    if not is_usual.any():
+        return is_huge
+    rest = column[~is_usual & (size < _HUGE)]
+    if not rest.any():
+        return is_huge | (is_usual & ((column < -1) | (size >= 999)))
+    is_apart = size > _APART * np.abs(rest).max()
+    is_positive = rest.min() >= -_NOISE * rest.max()
+    is_below = is_positive & (column < min(_APART * rest.min(), 0))
+    return is_huge | (is_usual & (is_apart | is_below))

@@ -1,0 +1,192 @@
+"""A user's library as emissivities at the spectrometer's channels."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.notes import Routine
+from mertools_gui.formats.user_tables.spectral_library import Member, read_library, some_names
+from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
+from mertools_gui.formats.user_tables.vocabulary import EMISSIVITY, REFLECTANCE
+from mertools_gui.model.axis import Axis
+from mertools_gui.model.values import Array
+
+_ATMOSPHERE = "atmosphere"
+_WIDEST_GAP = 3.0  # in the spectrum's own usual steps
+_LARGEST_FRACTION = 1.5
+_LEAST_REFLECTANCE = -0.1  # noise takes a dark sample a little below zero
+
+
+class EndMember(NamedTuple):
+    """A library's spectrum at the channels."""
+
+    name: str
+    group: str
+    values: Array  # NaN where it has none
+
+
+def read_end_members(
+    library: Path, atmosphere: Path | None, axis: Axis, wanted: Array, holds: str
+) -> tuple[list[EndMember], list[EndMember], list[str]]:
+    """Gives the minerals as emissivity, the atmospheric shapes as they are, and notes.
+
+    `wanted` marks the channels to fit. `holds` is the quantity of any spectrum whose file declares none.
+    """
+    listed, notes = read_library(library, lambda member: _obstacle(_thermal(member, holds), axis, wanted))
+    listed = [_thermal(member, holds) for member in listed]
+    shapes = [member for member in listed if _is_shape(member)]
+    # The step has a black body of its own.
+    minerals = [member for member in listed if not _is_shape(member) and not _is_black_body(member)]
+    if not minerals:
+        raise Refusal(f"{library.name} has no end-member")
+    if atmosphere:
+        further, further_notes = read_library(atmosphere)
+        shapes += [_thermal(shape, EMISSIVITY) for shape in further]
+        notes += further_notes
+    assumed = _assumptions([*minerals, *shapes], axis)
+    quantities = [member.spectrum.quantity or holds for member in minerals]
+    in_percent = {
+        member.spectrum.path
+        for member, quantity in zip(minerals, quantities, strict=True)
+        if quantity == REFLECTANCE and _looks_like_percent(member.spectrum, axis)
+    }
+    members = [
+        _as_emissivity(member, axis, quantity, member.spectrum.path in in_percent, assumed)
+        for member, quantity in zip(minerals, quantities, strict=True)
+    ]
+    for remark, names in assumed.items():
+        note = f"{some_names(names)}: {remark}."
+        notes.append(Routine(note) if isinstance(remark, Routine) else note)
+    if REFLECTANCE in quantities:
+        notes.append(
+            "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
+            "reflectance only."
+        )
+    resampled = [
+        EndMember(
+            shape.name, shape.group, at_channels(shape.spectrum.along(axis)[0], shape.spectrum.values, axis)
+        )
+        for shape in shapes
+    ]
+    return members, resampled, notes
+
+
+def _thermal(member: Member, holds: str) -> Member:
+    """Lets an emissivity's "wavelengths" be wavenumbers, as programs that call any axis so write them.
+
+    A reflectance's cannot be, since 400 to 2500 is then as likely to be nanometres.
+    """
+    spectrum = member.spectrum
+    if (spectrum.quantity or holds) != EMISSIVITY:
+        return member
+    return member._replace(spectrum=replace(spectrum, is_by_wavelength=False))
+
+
+def _is_shape(member: Member) -> bool:
+    return member.group.lower() == _ATMOSPHERE
+
+
+def _is_black_body(member: Member) -> bool:
+    return member.name.lower().replace(" ", "").replace("_", "") == "blackbody"
+
+
+def _obstacle(member: Member, axis: Axis, wanted: Array) -> str:
+    spectrum = member.spectrum
+    if spectrum.quantity not in ("", EMISSIVITY, REFLECTANCE) and not _is_shape(member):
+        return f"is {spectrum.quantity}, which gives no emissivity"
+    covered = np.isfinite(at_channels(spectrum.along(axis)[0], spectrum.values, axis))
+    if _is_black_body(member) or 2 * covered[wanted].sum() >= wanted.sum():
+        return ""
+    if covered.any():
+        return f"covers only {covered[wanted].sum()} of the {wanted.sum()} channels to fit"
+    remedy = "it is given by wavelength" if spectrum.is_by_wavelength else "check its units"
+    return (
+        f"has no value among the channels, {axis.values.min():.0f} to {axis.values.max():.0f} cm⁻¹ ({remedy})"
+    )
+
+
+def _assumptions(members: list[Member], axis: Axis) -> dict[str, list[str]]:
+    """Lists what was assumed in reading the members, each with the names of those that it concerns."""
+    assumed: dict[str, list[str]] = defaultdict(list)
+    for name, spectrum in ((member.name, member.spectrum) for member in members):
+        if not spectrum.unit:
+            remark = (
+                f"no unit is given for the positions, which were taken to be in {spectrum.along(axis)[1]}"
+            )
+            assumed[remark].append(name)
+        for fill in spectrum.fills:
+            assumed[Routine(f"{fill:g} was taken to mark a missing value")].append(name)
+    return assumed
+
+
+def _looks_like_percent(spectrum: ReferenceSpectrum, axis: Axis) -> bool:
+    """Whether undeclared reflectances are too large for fractions. One stray value, however often, is not."""
+    if spectrum.has_scale:
+        return False
+    positions = spectrum.along(axis)[0]
+    is_large = spectrum.values > _LARGEST_FRACTION
+    is_seen = (positions >= axis.values.min()) & (positions <= axis.values.max())
+    is_mostly_large = 2 * is_large.sum() > np.isfinite(spectrum.values).sum()
+    return bool(is_mostly_large or len(np.unique(spectrum.values[is_large & is_seen])) > 2)
+
+
+def _as_emissivity(
+    member: Member, axis: Axis, quantity: str, is_percent: bool, assumed: dict[str, list[str]]
+) -> EndMember:
+    """Values that no surface can have are dropped before any are averaged, and entered in `assumed`."""
+    spectrum = member.spectrum
+    positions, values = spectrum.along(axis)[0], spectrum.values
+    is_seen = (positions >= axis.values.min()) & (positions <= axis.values.max())
+    if quantity == REFLECTANCE:
+        if is_percent and not spectrum.has_scale:
+            values = values / 100
+            assumed["no unit is given for the reflectance, which was taken to be in percent"].append(
+                member.name
+            )
+        is_impossible = (values < _LEAST_REFLECTANCE) | (values > _LARGEST_FRACTION)
+        values = 1 - values
+    else:
+        _check_is_emissivity(member.name, values[is_seen] if is_seen.any() else values)
+        # Some libraries pad their ends with zeros.
+        is_impossible = (values <= 0) | (values > _LARGEST_FRACTION)
+    if (is_impossible & is_seen).any():
+        assumed[f"values that no {quantity} can have were taken to be missing"].append(member.name)
+    return EndMember(
+        member.name, member.group, at_channels(positions, np.where(is_impossible, np.nan, values), axis)
+    )
+
+
+def _check_is_emissivity(name: str, values: Array) -> None:
+    positive = values[values > 0]
+    typical = np.median(positive) if positive.size else 0.0
+    if not 0.5 < typical < _LARGEST_FRACTION:
+        raise Refusal(
+            f"{name} is typically {typical:.2g}, which is no emissivity; if the library is of "
+            "reflectance, set holds to that, and if it is in percent, put (%) in its heading"
+        )
+
+
+def at_channels(positions: Array, values: Array, axis: Axis) -> Array:
+    """Averages a finer spectrum over each channel's width, and interpolates a coarser one. Gaps give NaN."""
+    known = np.isfinite(positions) & np.isfinite(values)
+    positions, first = np.unique(positions[known], return_index=True)
+    values, channels = values[known][first], axis.values
+    if len(positions) < 2:
+        return np.full(len(channels), np.nan)
+    width, steps = np.abs(np.gradient(channels)), np.diff(positions)
+    at = (np.searchsorted(positions, channels) - 1).clip(0, len(steps) - 1)
+    usual = np.minimum(steps[(at - 1).clip(0)], steps[(at + 1).clip(0, len(steps) - 1)])
+    integral = np.r_[0, np.cumsum(steps * (values[1:] + values[:-1]) / 2)]
+    low, high = ((channels + side * width / 2).clip(positions[0], positions[-1]) for side in (-1, 1))
+    with np.errstate(all="ignore"):
+        means = (np.interp(high, positions, integral) - np.interp(low, positions, integral)) / (high - low)
+    is_covered = (np.abs(channels - channels.clip(positions[0], positions[-1])) < width / 10) & (
+        steps[at] <= _WIDEST_GAP * np.maximum(usual, width)
+    )
+    return np.where(
+        is_covered, np.where(steps[at] < width / 2, means, np.interp(channels, positions, values)), np.nan
+    )
