@@ -28,6 +28,7 @@ NAMES = (
     "panorama_window",
     "stack",
     "spectra",
+    "libraries",
     "folder",
 )
 _NOTABLE_SHARE = 0.03
