@@ -115,7 +115,9 @@ def _listed_names(facts: dict[str, str]) -> dict[int, str]:
 def _is_heading_with_groups(text: str, columns: Columns) -> bool:
     """Tells "wavenumber feldspar: albite silica: quartz" from "Wavelength Range: TIR"."""
     names = _words(text)
-    return columns.width > 2 and len(names) == columns.width and vocabulary.names_position(names[0])
+    if columns.width <= 2 or len(names) != columns.width:
+        return False
+    return vocabulary.names_position(names[0]) or vocabulary.is_position_unit(names[0])
 
 
 def _words(text: str) -> list[str]:
@@ -149,8 +151,8 @@ def _read_line(row: Row, columns: Columns) -> _Line:
     if is_units or not any(map(_is_only_a_unit, spaced[1:])):
         readings.append(spaced)
     words = cells if is_units else _words(text)
-    # Where tabs or semicolons part the names, their spaces do not.
-    if delimiter in (None, ",") and not _SMALL_WORDS.intersection(words):
+    # Where semicolons part the names, their spaces do not. Typed lines mix spaces with tabs.
+    if delimiter in (None, ",", "\t") and not _SMALL_WORDS.intersection(words):
         readings.append([word.rstrip(",") for word in words])
     places = _named_places(columns)
     fitting = next((names for names in readings if len(columns.filled) > 1 and len(names) in places), None)

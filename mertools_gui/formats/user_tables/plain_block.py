@@ -1,4 +1,4 @@
-"""Reading a long run of plainly written rows at once, which is some fifty times faster than cell by cell."""
+"""Reading a long run of plainly written rows at once, which is far faster than cell by cell."""
 
 import re
 from dataclasses import dataclass

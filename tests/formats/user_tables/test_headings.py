@@ -64,6 +64,8 @@ def columns_by_name(path):
         ("wavenumber albite (WAR 1) b (2) c", " ", ["albite (WAR 1)", "b (2)", "c"]),
         ("wavenumber feldspar: albite b c", " ", ["feldspar: albite", "b", "c"]),
         ("wavenumber,feldspar: albite,b,c", ",", ["feldspar: albite", "b", "c"]),
+        ("cm-1 feldspar:albite b c", " ", ["feldspar:albite", "b", "c"]),
+        ("wavenumber\talbite olivine quartz", " ", MINERALS),
         ("cm-1;feldspar: albite;b;c", ";", ["feldspar: albite", "b", "c"]),
         ("wavenumber\tfeldspar: albite WAR 1\tb\tc", "\t", ["feldspar: albite WAR 1", "b", "c"]),
     ],
