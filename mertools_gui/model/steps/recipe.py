@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.links.consent import absolute_location
+from mertools_gui.base.location import Location, LocationLike
 
 VERSION = 1
 
@@ -49,14 +51,14 @@ class Recipe:
         write_atomically(Path(path), f'{{\n{head}  "steps": [\n{steps}\n  ]\n}}\n')
 
     @classmethod
-    def load(cls, path: str | PathLike[str]) -> "Recipe":
-        path = Path(path)
+    def load(cls, path: LocationLike) -> "Recipe":
+        path = absolute_location(path)
         if not isinstance(steps := read_stored(path, "recipe", VERSION).get("steps"), list):
             raise ProductError(path, 'has no list of "steps"')
         return cls(tuple(_call(step, position, path) for position, step in enumerate(steps, 1)))
 
 
-def _call(step: Any, position: int, path: Path) -> StepCall:
+def _call(step: Any, position: int, path: Location) -> StepCall:
     step = {"name": step} if isinstance(step, str) else step
     if not isinstance(step, dict) or not isinstance(step.get("name"), str):
         raise ProductError(path, f'step {position} has no "name"')
