@@ -71,7 +71,7 @@ class Splib07Reader:
 
     def _wavelengths_for(self, path: Location, code: str, count: int) -> Array:
         # A relative path would end at the working folder.
-        folders = list(absolute_location(path).parents)[:_FOLDERS_SEARCHED]
+        folders: list[Location] = [*absolute_location(path).parents][:_FOLDERS_SEARCHED]
         nearby = [file for folder in folders for file in self._listing(folder)]
         own = [file for file in nearby if path.name.lower().startswith(_library_of(file))]
         # A library that was resampled to one sensor keeps the first spectrometer's code in its names.
