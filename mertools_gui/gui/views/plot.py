@@ -226,6 +226,7 @@ class Plot(QWidget):
         side, usual = self._axes["left"], self.fontMetrics().horizontalAdvance("-8.88e-8") + 6
         if (width := max(usual, side.widest_label(*self.box.viewRange()[1]) + 10)) != side.fixedWidth:
             side.setWidth(width)
+            self.surface.ci.layout.activate()  # older Qt would paint once more at the old width
 
     def _unfit(self) -> None:
         self.is_fitted = False
