@@ -17,6 +17,11 @@ def _threads():
     return {thread for thread in threading.enumerate() if not thread.name.startswith("mertools-shared")}
 
 
+def _widgets():
+    # Qt up to 6.10 makes one widget for the desktop when it is first needed, and keeps it.
+    return [widget for widget in QApplication.allWidgets() if widget.windowType().name != "Desktop"]
+
+
 @pytest.fixture
 def user(qtbot, qapp):
     """Someone at a new window. The test fails if a job crashes, or a thread or a widget outlives the
@@ -25,7 +30,7 @@ def user(qtbot, qapp):
     qapp.setStyle("Fusion")
     apply_theme("Light")
     gc.disable()  # as the application does, lest a worker free a widget
-    threads, widgets, crashes = _threads(), len(QApplication.allWidgets()), []
+    threads, widgets, crashes = _threads(), len(_widgets()), []
     connection = jobs().crashed.connect(lambda error: crashes.append(error))
     made = User(MainWindow(Settings()))
     yield made
@@ -41,4 +46,4 @@ def user(qtbot, qapp):
     if crashes:
         raise crashes[0]
     assert _threads() <= threads
-    assert len(QApplication.allWidgets()) <= widgets
+    assert len(_widgets()) <= widgets
