@@ -10,6 +10,7 @@ from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import CombinedBands
 from mertools_gui.model.image import Image
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning
 
 BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"
@@ -68,27 +69,32 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
     if choice.kind in (RANGE, DEPTH, SLOPE):
         bands = tuple(sorted(bands, key=lambda band: cube.axis.values[band]))
     at = [position_text(cube.axis, band) for band in bands]
+
+    def meaning(title: str, unit: str = "") -> Meaning:
+        # Moving the bands changes the title but not the scale.
+        return Meaning(Quantity(title, scale=(choice.kind, cube.meaning.quantity.scale)), unit)
+
     if choice.kind == BAND:
         return CombinedBands(
-            cube, bands, lambda values: values[0], Meaning(f"{quantity} at {at[0]}", unit)
+            cube, bands, lambda values: values[0], meaning(f"{quantity} at {at[0]}", unit)
         ), (0,)
     if choice.kind == RANGE:
-        meaning = Meaning(f"Mean {quantity.lower()}, {at[0]} to {at[1]}", unit)
+        mean = meaning(f"Mean {quantity.lower()}, {at[0]} to {at[1]}", unit)
         return CombinedBands(
-            cube, range(min(bands), max(bands) + 1), lambda values: mean_of_valid(values, 0), meaning
+            cube, range(min(bands), max(bands) + 1), lambda values: mean_of_valid(values, 0), mean
         ), (0,)
     if choice.kind == RATIO:
         return CombinedBands(
-            cube, bands, lambda values: values[0] / values[1], Meaning(f"Ratio of {at[0]} to {at[1]}")
+            cube, bands, lambda values: values[0] / values[1], meaning(f"Ratio of {at[0]} to {at[1]}")
         ), (0,)
     if choice.kind == SLOPE:
         run = float(np.ptp(cube.axis.values[list(bands)]))
-        meaning = Meaning(f"Slope, {at[0]} to {at[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip())
-        return CombinedBands(cube, bands, lambda values: (values[1] - values[0]) / run, meaning), (0,)
+        slope = meaning(f"Slope, {at[0]} to {at[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip())
+        return CombinedBands(cube, bands, lambda values: (values[1] - values[0]) / run, slope), (0,)
     left, centre, right = cube.axis.values[list(bands)]
     share = (centre - left) / (right - left) if right != left else 0.5
 
     def depth(values: Array) -> Array:
         return 1 - values[1] / (values[0] * (1 - share) + values[2] * share)
 
-    return CombinedBands(cube, bands, depth, Meaning(f"Band depth at {at[1]}")), (0,)
+    return CombinedBands(cube, bands, depth, meaning(f"Band depth at {at[1]}")), (0,)

@@ -28,6 +28,10 @@ class Length(NamedTuple):
 
 
 def _ranged(ranging: Ranging, place: Position) -> tuple[Array, float | None] | None:
+    if ranging.transform:
+        place = ranging.transform.to_previous(*place)
+    if not np.isfinite(place).all():
+        return None
     window = *(int(np.floor(each + 0.5)) for each in place), 1, 1
     if not all(0 <= at < size for at, size in zip(window, ranging.points.shape[1:], strict=False)):
         return None

@@ -16,6 +16,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
 from mertools_gui.model.cube import Cube, OtherFrame
 from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning
 
 GRID, SKY, DWELLS = "Stored grid", "Mast frame", "Mast frame, dwells apart"
@@ -166,7 +167,7 @@ def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
     if is_relative:
         with np.errstate(all="ignore"):
             values = values / mean_of_valid(values, 1)[:, None]
-            meaning = Meaning(f"{meaning.quantity} ÷ its mean")
+            meaning = Meaning(Quantity(f"{meaning.quantity} ÷ its mean"))
     steps = np.diff(axis.values)
     is_ordered = np.all(steps > 0) or np.all(steps < 0)
     up = (

@@ -7,6 +7,8 @@ from mertools_gui.analysis.display import FULL_SAMPLE, Display, DisplaySettings,
 from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.base.errors import ProductError
 from mertools_gui.model.image import Image
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.result import Result
 
 _measured: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDictionary()
@@ -14,7 +16,7 @@ _measured: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDicti
 
 def measure_ahead(result: Result) -> None:
     """With the usual settings. A fault in the file is left for the view to meet and report."""
-    is_frame = result.is_raster and result.spectral_axis is None
+    is_frame = isinstance(result, ImageResult) and not isinstance(result, CubeResult)
     if (
         is_frame
         and (image := result.image) not in _measured

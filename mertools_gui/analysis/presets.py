@@ -9,8 +9,12 @@ from mertools_gui.analysis.band_maps import COLOUR, DEPTH, RATIO, SLOPE, MapChoi
 from mertools_gui.analysis.display import Decorrelation, DisplaySettings
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, Axis
-from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Pixels
+from mertools_gui.model.quantity import Quantity, QuantityKind
+from mertools_gui.model.steps.cube_result import need_cube
+from mertools_gui.model.steps.effects import (
+    Conversion,
+)
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
@@ -60,35 +64,31 @@ def display_for(choice: MapChoice) -> DisplaySettings:
 
 
 def _band_map(product: Any, result: Result, preset: str) -> Result:
+    result = need_cube(result)
     cube = result.image
-    offered = (
-        {name.lower(): choice for name, choice in presets_for(cube.axis).items()}
-        if isinstance(cube, Cube)
-        else {}
-    )
-    if preset not in offered or not isinstance(cube, Cube):
+    offered = {name.lower(): choice for name, choice in presets_for(cube.axis).items()}
+    if preset not in offered:
         raise Refusal(f"these bands do not give it; they give {', '.join(offered) or 'none'}")
     choice = offered[preset]
     image, bands = make_map(cube, choice)
     values, meaning = image.physical(bands=bands), image.meaning
     if choice.preset == DECORRELATION:
         values = Decorrelation.of(Pixels(values[:, ::3, ::3])).apply(Pixels(values)).stored
-        meaning = replace(meaning, quantity="Decorrelated value", unit="")
+        meaning = replace(meaning, quantity=Quantity("Decorrelated value", QuantityKind.DISPLAY), unit="")
     used = [cube.band_names[band] if cube.band_names else str(band + 1) for band in choice.bands]
     mask = None if result.saturated is None else result.saturated[list(choice.bands)]
-    return result.then(
+    return result.to_image(
         values,
+        Conversion(keeps_bands=False),
         f"from {', '.join(used)}",
         quantity=meaning.quantity,
         unit=meaning.unit,
-        spectral_axis=None,
-        planes=None,
         band_names=("Red", "Green", "Blue")
         if choice.preset == NATURAL
         else tuple(used)
         if len(values) > 1
         else (),
-        saturation_mask=mask if mask is None or len(values) > 1 else mask.any(axis=0, keepdims=True),
+        saturation_mask=mask if mask is None or len(values) > 1 else mask.max(axis=0, keepdims=True),
     )
 
 

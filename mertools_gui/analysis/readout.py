@@ -1,16 +1,19 @@
 """One pixel, followed through every step, in words."""
 
-from math import floor
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.analysis.distances import describe_sight
 from mertools_gui.base.wording import number, place, with_unit
 from mertools_gui.model.capabilities import DescribesPixels
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.image import Image, Pixels
 from mertools_gui.model.pipeline import Run
 from mertools_gui.model.product import Product
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
 
 _MOST_BANDS = 4
 
@@ -63,46 +66,75 @@ def pixel_text(image: Image, line: float, sample: float, bands: tuple[int, ...] 
     return _text(image, _pixel(image, line, sample, bands))
 
 
-def _bands_of(result: Result, final: Result, shown: tuple[int, ...]) -> tuple[int, ...] | None:
-    """The shown bands where a result has them; else all of a few, or the first of many."""
+def _bands_of(result: ImageResult, final: ImageResult, shown: tuple[int, ...]) -> tuple[int, ...] | None:
+    """Return the shown bands where a result has them; else all of a few (None), or the first of many."""
     count = result.values.shape[0]
-    return shown if count == final.values.shape[0] else None if count <= _MOST_BANDS else (0,)
+    if count == final.values.shape[0]:
+        return shown
+    return None if count <= _MOST_BANDS else (0,)
 
 
-def read_pixel(run: Run, line: float, sample: float, bands: tuple[int, ...]) -> Readout:
-    """`line`, `sample` and `bands` are those of the run's final result."""
-    path, by_step = run.trace(nearest(line), nearest(sample)), {}
+def _first_of_tie(position: float) -> int:
+    """Round a traced position. A pixel that was made of four lies between them, and is given the first."""
+    return ceil(position - 0.5)
+
+
+def read_pixel(
+    run: Run, line: float, sample: float, bands: tuple[int, ...], wants_display: bool = False
+) -> Readout:
+    """Follow a 0-based pixel of a run's final result, and these of its bands, through every step.
+
+    The values are physical ones, without gains or gamma for display, unless `wants_display`.
+    """
+    path = run.trace(nearest(line), nearest(sample))
+    final = path[-1].result if wants_display else path[-1].result.physical
+    by_step = {}
     for step, result, at_line, at_sample in path:
-        if result.values.shape[0] == run.final.values.shape[0] or result.spectral_axis is None:
-            text = pixel_text(result.image, at_line, at_sample, _bands_of(result, run.final, bands))
+        result = result if wants_display else result.physical
+        if result.values.shape[0] == final.values.shape[0] or not isinstance(result, CubeResult):
+            position = _first_of_tie(at_line), _first_of_tie(at_sample)
+            text = pixel_text(result.image, *position, _bands_of(result, final, bands))
             by_step[step] = with_unit(text, result.unit) if text[-1].isdigit() else text
-    _, stored, line, sample = path[0]
-    own_bands = _bands_of(stored, run.final, bands)
-    pixels, meaning = _pixel(stored.image, line, sample, own_bands), stored.image.meaning
-    is_raw = stored.unit in ("DN", "") and stored.image.dtype.kind in "iu"
-    parts = (
-        [f"DN {_text(stored.image, pixels)}" if is_raw else by_step["stored"]] if "stored" in by_step else []
-    )
-    if len(path) > 1:
-        parts.append(f"{run.final.quantity} {by_step[path[-1][0]]}")
-    elif (
-        meaning.is_scaled
-        and pixels
-        and np.isfinite(physical := meaning.scale(pixels.values(), own_bands)).any()
-    ):
-        parts.append(
-            with_unit(f"{meaning.quantity} {', '.join(map(number, physical.ravel()))}".strip(), meaning.unit)
-        )
+    stored = path[0].result
+    stored_place = _first_of_tie(path[0].line), _first_of_tie(path[0].sample)
+    pixels = _pixel(stored.image, *stored_place, _bands_of(stored, final, bands))
+    parts = []
+    if "stored" in by_step:
+        is_raw = stored.unit in ("DN", "") and stored.image.dtype.kind in "iu"
+        parts.append(f"DN {_text(stored.image, pixels)}" if is_raw else by_step["stored"])
+    if final.image.meaning.is_scaled:
+        parts += _scaled_text(final.image, line, sample, bands)
+    elif final.steps or final.effect:
+        parts.append(f"{final.quantity} {by_step[path[-1].step]}")
     first = float(pixels.values().flat[0]) if pixels else np.nan
-    return Readout(by_step, " → ".join(parts), line, sample, None if np.isnan(first) else first)
+    return Readout(by_step, " → ".join(parts), *stored_place, None if np.isnan(first) else first)
 
 
-def describe_place(product: Product, name: str, pixel: Readout) -> list[str]:
-    """What else is known of a pixel of the main object."""
+def _scaled_text(image: Image, line: float, sample: float, bands: tuple[int, ...]) -> list[str]:
+    """Return a pixel with the label's scaling, which no step has applied; nothing if it has no value."""
+    pixels = _pixel(image, line, sample, bands)
+    meaning = image.meaning
+    values = meaning.scale(pixels.values(), bands).ravel() if pixels else np.empty(0)
+    if not np.isfinite(values).any():
+        return []
+    return [with_unit(f"{meaning.quantity} {', '.join(map(number, values))}".strip(), meaning.unit)]
+
+
+def describe_position(geometry: PixelGeometry, line: float, sample: float) -> list[str]:
+    """Return where a 0-based pixel of a result lies on its map, or what it looks at."""
+    line = nearest(line)
+    sample = nearest(sample)
     facts = []
-    if name == product.primary and product.geometry:
-        latitude, longitude = product.locate(pixel.line + 1, pixel.sample + 1)
+    if geometry.is_mapped:
+        latitude, longitude = geometry.locate(line + 1, sample + 1)
         facts.append(place(latitude, longitude) if np.isfinite(latitude) else "off the map")
-    if name == product.primary and isinstance(product, DescribesPixels):
-        facts += product.describe_pixel(pixel.line, pixel.sample, pixel.stored)
+    if geometry.outlook:
+        facts += describe_sight(geometry.outlook, (line, sample))
     return facts
+
+
+def describe_stored_pixel(product: Product, name: str, pixel: Readout) -> list[str]:
+    """Return what a product's family can add about a pixel of its main object."""
+    if name == product.primary and isinstance(product, DescribesPixels):
+        return product.describe_pixel(pixel.line, pixel.sample, pixel.stored)
+    return []

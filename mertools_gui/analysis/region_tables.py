@@ -14,10 +14,10 @@ from mertools_gui.analysis.regions import LINE, Measurement, Region, measure, sp
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.image import ArrayImage, Image
-from mertools_gui.model.steps.result import Model, Result
+from mertools_gui.model.steps.cube_result import CubeResult, Model
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
@@ -25,11 +25,10 @@ STATISTICS, PROFILES, SHARES = "regions", "profiles", "shares"
 Columns = dict[str, Any]
 
 
-def measure_all(
-    result: Result, marks: RegionSet, geometry: MapGeometry | None = None, outlook: Outlook | None = None
-) -> dict[str, Table]:
+def measure_all(result: ImageResult, marks: RegionSet) -> dict[str, Table]:
     """In physical units, before any gains and gamma for display. Saturated values are left out."""
-    image = result.measured
+    result = result.physical
+    image = result.image
     if marks.layout not in ("", GRID) and not (
         isinstance(image, Cube) and marks.layout in layouts_for(image)
     ):
@@ -42,10 +41,10 @@ def measure_all(
     lines = [region for region in marks.regions if region.shape == LINE]
     parts = {
         STATISTICS: list(_statistics(result, picture, marks)),
-        PROFILES: [part for line in lines for part in _profiles(image, picture, line, geometry, outlook)],
+        PROFILES: [part for line in lines for part in _profiles(image, picture, line, result.geometry)],
     }
-    if model := result.model:
-        parts[SHARES] = [_shares(figures, model) for figures in parts[STATISTICS]]
+    if isinstance(result, CubeResult) and result.model:
+        parts[SHARES] = [_shares(figures, result.model) for figures in parts[STATISTICS]]
     return {name: _joined(own) for name, own in parts.items() if own}
 
 
@@ -75,8 +74,8 @@ def _band_columns(image: Image, bands: Array) -> Columns:
     return columns | {"Quantity": image.meaning.quantity or "Value", "Unit": image.meaning.unit}
 
 
-def _statistics(result: Result, picture: CubePicture | None, marks: RegionSet) -> Iterator[Columns]:
-    image = result.measured
+def _statistics(result: ImageResult, picture: CubePicture | None, marks: RegionSet) -> Iterator[Columns]:
+    image = result.image
     for at, pin in enumerate(marks.pins):
         if picture and (place := picture.place_of(*pin)):
             pixels = picture.under(place[0] or 0, place[1])
@@ -90,10 +89,10 @@ def _statistics(result: Result, picture: CubePicture | None, marks: RegionSet) -
 
 
 def _figures(
-    result: Result, name: str, shape: str, found: Measurement, pixels: tuple[Array, Array] | None
+    result: ImageResult, name: str, shape: str, found: Measurement, pixels: tuple[Array, Array] | None
 ) -> Columns:
     values, bands = found.values.astype(float), np.arange(len(found.values))
-    columns = {"Region": name, "Shape": shape, **_band_columns(result.measured, bands)} | {
+    columns = {"Region": name, "Shape": shape, **_band_columns(result.image, bands)} | {
         "Pixels": np.isfinite(values).sum(axis=1),
         "Mean": found.mean,
         "Standard deviation": found.spread,
@@ -111,8 +110,7 @@ def _profiles(
     image: Image,
     picture: CubePicture | None,
     line: Region,
-    geometry: MapGeometry | None,
-    outlook: Outlook | None,
+    geometry: PixelGeometry,
 ) -> Iterator[Columns]:
     if picture and picture.sequence is not None:
         raise Refusal("a line on a spectrogram has no profile for each band")
@@ -123,10 +121,10 @@ def _profiles(
     shares = distances / max(dist(start, end), 1e-9)
     places = start + np.outer(shares, end - start)
     columns: Columns = {"Distance (pixels)": distances}
-    if geometry:
+    if geometry.is_mapped:
         columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
         columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
-    if outlook:
+    if outlook := geometry.outlook:
         found_length = length_between(outlook, *line.points[:2])
         metres, error, basis = found_length or (np.nan, None, "")
         columns |= {"Whole length (m)": metres, "Its error (m)": error or np.nan, "Measured": basis}

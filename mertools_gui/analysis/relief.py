@@ -3,6 +3,7 @@
 import numpy as np
 
 from mertools_gui.model.image import Image, Pixels
+from mertools_gui.model.quantity import QuantityKind
 from mertools_gui.model.values import Array
 
 ELEVATION, TERRAIN = "Elevation", "Terrain"
@@ -23,9 +24,7 @@ TERRAIN_COLOURS = _table()
 
 
 def holds_heights(image: Image) -> bool:
-    return (
-        image.shape[0] == 1 and image.meaning.quantity in (ELEVATION, "Radius") and image.meaning.unit == "m"
-    )
+    return image.shape[0] == 1 and image.meaning.quantity.kind is QuantityKind.HEIGHT
 
 
 def _slopes(pixels: Pixels) -> tuple[Array, Array]:

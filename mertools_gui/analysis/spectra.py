@@ -7,13 +7,13 @@ from mertools_gui.model.axis import Axis
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Kind
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.values import Array
 
 _NEAR_CHANNELS, _MOST_NAMED = 3, 3
 
 
-def spectrum_like(product: Product, result: Result) -> Result:
+def spectrum_like(product: Product, result: SpectrumResult) -> SpectrumResult:
     """Another product through the same steps. What was chosen for this one alone is left to the defaults."""
     calibration = product.calibration(product.primary or "")
     shared = {
@@ -23,16 +23,12 @@ def spectrum_like(product: Product, result: Result) -> Result:
     return calibrate(
         product,
         [(name, {k: v for k, v in values.items() if k in shared[name]}) for name, values, _ in result.steps],
-    )
+    ).as_kind(SpectrumResult)
 
 
-def resampled(other: Result, like: Result) -> Array:
+def resampled(other: SpectrumResult, like: SpectrumResult) -> Array:
     """`other`'s values at `like`'s positions, allowing for a different width of channel."""
-    if (
-        other.spectral_axis is None
-        or like.spectral_axis is None
-        or other.spectral_axis.name != like.spectral_axis.name
-    ):
+    if other.spectral_axis.name != like.spectral_axis.name:
         raise Refusal("the two spectra are not along the same axis")
     own, theirs = like.spectral_axis.values, other.spectral_axis.values
     return (
@@ -42,7 +38,7 @@ def resampled(other: Result, like: Result) -> Array:
     )
 
 
-def ratio_of(first: Result, second: Result) -> Array:
+def ratio_of(first: SpectrumResult, second: SpectrumResult) -> Array:
     divisor = resampled(second, first)
     return first.data / np.where(divisor > 0, divisor, np.nan)
 

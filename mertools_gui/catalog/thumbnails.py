@@ -54,7 +54,7 @@ def _remote_thumbnail(entry: Entry) -> bytes:
 
 
 def thumbnail_of(subject: Subject) -> bytes:
-    if subject.result.is_raster and not (
+    if subject.is_raster and not (
         isinstance(subject.image, Cube) and min(subject.image.shape[1:]) < _SLIVER < subject.image.shape[0]
     ):
         return encode_png(_picture(subject.image))

@@ -17,6 +17,7 @@ from mertools_gui.model.line_table import LineTable
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 
 class ApxsFits(Product):
@@ -40,7 +41,7 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
             if not own:
                 raise ProductError(product.path, "all its measurements are counted in other rows")
             with stage(done, len(products)):
-                result = calibrate(product, recipe)
+                result = calibrate(product, recipe).as_kind(SpectrumResult)
         except ProductError as error:
             notes.append(f"Left out {error}.")
             continue
@@ -52,7 +53,7 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
         }
         row |= {
             "Rows summed": ranges(own),
-            "Live time": result.counting.live_seconds if result.counting else 0,
+            "Live time": result.counting.live_seconds,
         }
         for line, rate, spread in zip(
             peaks["Line"].tolist(), peaks["Net rate"], peaks["Rate uncertainty"], strict=True

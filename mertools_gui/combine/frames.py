@@ -1,11 +1,12 @@
 """A camera's frame as a part of something larger: its calibrated values, at any reduction, on demand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from math import ceil, floor, hypot, log2
 from threading import BoundedSemaphore, Lock
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +15,21 @@ from mertools_gui.base.cache import ByteCache, in_passing
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
 from mertools_gui.base.memory import give_back
+from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.shelf import Shelf
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.image import Image
-from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import Product
+from mertools_gui.model.quantity import Quantity, QuantityKind
+from mertools_gui.model.steps.effects import (
+    Display,
+    Resampling,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.values import Array
 
@@ -37,7 +46,7 @@ class Look:
     """What a frame's values are, and how its recipe would show them."""
 
     bands: int
-    quantity: str
+    quantity: Quantity
     unit: str
     gains: tuple[float, ...]
     gamma: float
@@ -53,9 +62,27 @@ def exposure_of(product: Product) -> float | None:
     return exposure and exposure * _MILLISECONDS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
 
 
+class SkippedSteps:
+    """A note on each step of a recipe that some frame went without, for the first such frame."""
+
+    def __init__(self, notes: Notes) -> None:
+        self.notes = notes
+        self._seen: set[tuple[str, str]] = set()
+
+    def add(self, step: str, reason: str, frame_name: str) -> None:
+        if (step, reason) not in self._seen:
+            self._seen.add((step, reason))
+            self.notes.add(f"The step {step} was not applied to {frame_name} or any frame like it: {reason}.")
+
+
 class Frame:
     def __init__(
-        self, product: Product, cache: ByteCache, recipe: Recipe | None = None, shelf: Shelf | None = None
+        self,
+        product: Product,
+        cache: ByteCache,
+        skipped: SkippedSteps,
+        recipe: Recipe | None = None,
+        shelf: Shelf | None = None,
     ) -> None:
         """With no recipe, it goes through the steps that first show it."""
         image = (
@@ -78,6 +105,7 @@ class Frame:
             image.meaning.quantity,
         )
         self.small_level = image.level_within(_SMALL)
+        self.skipped = skipped
         self._recipe = recipe
         self._cache = cache
         self._key = object()
@@ -161,48 +189,46 @@ class Frame:
         return found
 
     def _calibrated(self) -> tuple[Array, Look]:
-        """Level 0."""
+        """Return the bordered physical values at full resolution, and what they are."""
+        recipe = self._recipe
         pipeline = Pipeline(self.product, "IMAGE")
-        calls = dict(pipeline.calibration.preferred.calls if self._recipe is None else self._recipe.calls)
-        gamma = float(calls.get("color", {}).get("gamma", 1))
-        if "color" in calls:
-            calls["color"] = {**calls["color"], "gamma": 1}
-        run = pipeline.run(Recipe.of(calls.items()), skip_refused=True)
-        # The camera model is of the stored pixels, so a step that moves them is left out.
-        if moved := [outcome.name for outcome in run.outcomes if outcome.result.to_previous]:
-            run = pipeline.run(
-                Recipe.of(call for call in calls.items() if call[0] not in moved), skip_refused=True
-            )
-        image, result = run.final.measured, run.final.linear or run.final
-        pixels, quantity, unit = image.pixels(), image.meaning.quantity or result.quantity, image.meaning.unit
-        bands, is_marked = len(pixels.stored), pixels.saturated is not None and bool(pixels.saturated.any())
+        calls = dict(pipeline.calibration.preferred if recipe is None else recipe)
+        final = self._run_on_stored_grid(pipeline, calls).final.as_kind(ImageResult)
+        result = final.physical
+        image = result.image
+        pixels = image.pixels()
+        bands = len(pixels.stored)
+        is_marked = pixels.saturated is not None and bool(pixels.saturated.any())
         whole = empty_bordered(bands + is_marked, *self.shape)
         values = whole[INSIDE][:bands]
         values[...] = image.meaning.scale(pixels.values())
         if is_marked:
             whole[INSIDE][bands] = np.any(pixels.saturated, axis=0)
-        is_counts = unit in ("DN", "") and not image.meaning.is_scaled and result.unit in ("DN", "")
-        is_linear = not any(
-            word in quantity.lower() for word in ("companded", "contrast", "i/f", "radiance", "r*")
-        )
-        if is_counts and is_linear and (exposure := exposure_of(self.product)):
+        quantity = image.meaning.quantity or result.quantity
+        unit = image.meaning.unit
+        if result.quantity.kind is QuantityKind.COUNTS and (exposure := exposure_of(self.product)):
             values *= np.float32(1000 / exposure)
-            quantity, unit = "Signal rate", "DN/s"
-        colour = next(
-            (each.result for each in run.outcomes if each.name == "color" and not each.refusal), None
-        )
-        look = Look(
-            bands,
-            quantity,
-            unit,
-            colour.found["gains"] if colour else (1.0,),
-            gamma if colour else 1.0,
-            tuple(step.name for step in result.steps),
-            result.notes,
-            result.sources,
-        )
+            quantity = quantities.SIGNAL_RATE
+            unit = "DN/s"
+        display = next((effect for _, effect in final.effects if isinstance(effect, Display)), Display())
+        steps = tuple(step.name for step in result.steps)
+        look = Look(bands, quantity, unit, display.gains, display.gamma, steps, result.notes, result.sources)
         self._blank_edges(values)
         return whole, look
+
+    def _run_on_stored_grid(self, pipeline: Pipeline, calls: dict[str, Mapping[str, Any]]) -> Run:
+        """Run the steps that can apply and leave the pixels in place, and note the others."""
+        run = pipeline.run(Recipe.of(calls.items()), skip_refused=True)
+        applied = [outcome for outcome in run.outcomes if not outcome.refusal]
+        moving = next((each.name for each in applied if isinstance(each.result.effect, Resampling)), None)
+        if moving:
+            reason = "it moves pixels, and these are resampled by their camera model in any case"
+            self.skipped.add(moving, reason, self.product.name)
+            return self._run_on_stored_grid(pipeline, {name: calls[name] for name in calls if name != moving})
+        for outcome in run.outcomes:
+            if outcome.refusal:
+                self.skipped.add(outcome.name, outcome.refusal, self.product.name)
+        return run
 
     def _blank_edges(self, values: Array) -> None:
         """A detector's outermost pixels are often bright or dark, and its masked columns see nothing."""

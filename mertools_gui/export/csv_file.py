@@ -15,7 +15,7 @@ from mertools_gui.export.outputs import output_with_record
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Pixels
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array, as_float
 
@@ -45,18 +45,16 @@ def write_rows(path: Path, rows: Rows) -> None:
 
 
 def write_csv(subject: Subject, path: Path) -> None:
-    table = spectrum_table(subject.result) if subject.is_spectrum else subject.table
+    table = spectrum_table(subject.result.as_kind(SpectrumResult)) if subject.is_spectrum else subject.table
     rows = _raster_rows(subject) if table is None else _table_rows(table)
     with output_with_record(subject, path) as scratch:
         write_rows(scratch, rows)
 
 
-def spectrum_table(result: Result) -> Table:
-    axis, columns = result.spectral_axis, {}
-    if result.counting:
-        columns["Channel"] = result.counting.channels
-    if axis is not None:
-        columns.setdefault(axis_title(axis.name, axis.unit), axis.values)
+def spectrum_table(result: SpectrumResult) -> Table:
+    axis = result.spectral_axis
+    columns = {"Channel": result.counting.channels}
+    columns.setdefault(axis_title(axis.name, axis.unit), axis.values)
     values = {
         result.quantity: result.data,
         "Uncertainty": result.uncertainty,

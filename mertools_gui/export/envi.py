@@ -37,7 +37,7 @@ def _listed(items: Iterable[object]) -> str:
 def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
     bands, lines, samples = subject.shape
     image = subject.image
-    axis = subject.result.spectral_axis
+    axis = subject.spectral_axis
     record = subject.provenance()
     steps = [f"{step['name']} {step['parameters']}: {step['remark']}" for step in record["steps"]]
     where = f"{subject.name} frame {subject.frame} level {subject.level} window {tuple(subject.area)}"

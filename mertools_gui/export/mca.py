@@ -6,13 +6,14 @@ import numpy as np
 
 from mertools_gui.export.outputs import outputs
 from mertools_gui.export.subject import Subject
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 _VALUES_A_LINE = 16
 
 
 def write_mca(subject: Subject, path: Path) -> None:
     """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
-    counting = subject.result.counting
+    counting = subject.result.counting if isinstance(subject.result, SpectrumResult) else None
     if not subject.is_spectrum or counting is None:
         raise subject.refusal("only a spectrum of counts can be written as .mca; add the step sum")
     # Zeros in place of the housekeeping channels keep each count at its own channel number.

@@ -9,17 +9,16 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
 
 
 def _tables(subject: Subject, marks: RegionSet) -> dict[str, Table]:
-    if not subject.result.is_raster:
+    if not isinstance(subject.result, ImageResult):
         raise subject.refusal(f"{subject.name} is not an image or a cube, so it has no regions")
     try:
-        is_moved = any(map(subject.result.has, ("linearize", "orient"))) and not subject.result.outlook
-        outlook = None if is_moved else subject.outlook
-        tables = measure_all(subject.result, marks, replace(subject, window=None, level=0).geometry, outlook)
+        tables = measure_all(subject.result, marks)
     except Refusal as refusal:
         raise subject.refusal(str(refusal)) from None
     if not tables:
@@ -29,6 +28,7 @@ def _tables(subject: Subject, marks: RegionSet) -> dict[str, Table]:
 
 def with_measurements(subject: Subject, marks: RegionSet) -> Subject:
     """The subject as a table of what the regions measure."""
+    subject = subject.physical
     tables = _tables(subject, marks)
     result = replace(subject.result, tables={**subject.result.tables, **tables})
     return replace(subject, result=result, table_name=subject.table_name or next(iter(tables)))

@@ -143,7 +143,7 @@ def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
 def _image_object(subject: Subject, dtype: np.dtype) -> Any:
     bands, lines, samples = subject.shape
     meaning = subject.image.meaning
-    axis = subject.result.spectral_axis
+    axis = subject.spectral_axis
     image = pvl.PVLObject(
         LINES=lines,
         LINE_SAMPLES=samples,

@@ -9,8 +9,7 @@ from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.wording import axis_title, round_ticks
 from mertools_gui.export.subject import Subject
 from mertools_gui.model.axis import WAVENUMBER
-from mertools_gui.model.cube import Cube
-from mertools_gui.model.steps.result import Mark
+from mertools_gui.model.steps.spectrum_result import Mark, SpectrumResult
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
@@ -53,12 +52,19 @@ def plot_of(subject: Subject) -> Plot:
     result, title = subject.result, subject.product.name
     if subject.table is not None:
         return _table_plot(subject, subject.table)
-    axis, y_title = result.spectral_axis, axis_title(result.quantity, result.unit)
+    axis, y_title = subject.spectral_axis, axis_title(result.quantity, result.unit)
     if axis is None:
         raise subject.refusal(
             f"{subject.name} is not a spectrum, a cube or a table, so it has no plot; export it as PNG"
         )
-    if isinstance(image := subject.image, Cube):
+    marks: tuple[Mark, ...] = ()
+    suits_log = False
+    if isinstance(result, SpectrumResult):
+        series = {result.quantity: result.data, **result.curves}
+        marks = result.marks
+        suits_log = result.suits_log
+    else:
+        image = subject.image
         values = (
             image.physical(subject.area, subject.level)
             if subject.window
@@ -66,17 +72,15 @@ def plot_of(subject: Subject) -> Plot:
         )
         series = {"Mean spectrum": mean_of_valid(values, (1, 2))}
         y_title = axis_title(image.meaning.quantity, image.meaning.unit)
-    else:
-        series = {result.quantity: result.data, **result.curves}
     return Plot(
         title,
         axis_title(axis.name, axis.unit),
         y_title,
         axis.values,
         series,
-        result.suits_log,
+        suits_log,
         axis.unit == WAVENUMBER,
-        result.marks,
+        marks,
     )
 
 

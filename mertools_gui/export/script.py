@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from mertools_gui.base.location import Location
 from mertools_gui.combine.kinds import call_that_opens
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import plain
 from mertools_gui.model.steps.result import Result
 
@@ -18,7 +19,7 @@ def python_script(
     options = [f"frame={frame}"] if frame else []
     if not result.steps:
         holder = "objects" if name in product.objects else "extras"
-        reading = f".read({''.join(options)})" if result.is_raster else ""
+        reading = f".read({''.join(options)})" if isinstance(result, ImageResult) else ""
         return "\n".join([*lines, f"data = p.{holder}[{name!r}]{reading}", ""])
     lines.append("steps = [")
     for step, parameters, _ in result.steps:
@@ -26,6 +27,7 @@ def python_script(
         lines.append(f"    {(step, values) if values else step!r},")
     if name != product.primary:
         options.insert(0, f"name={name!r}")
-    return "\n".join(
-        [*lines, "]", f"r = calibrate({', '.join(['p', 'steps', *options])})", "data = r.data", ""]
-    )
+    values_line = "data = r.data"
+    if result.physical is not result:
+        values_line = "data = r.physical.data  # r.data has the values as displayed"
+    return "\n".join([*lines, "]", f"r = calibrate({', '.join(['p', 'steps', *options])})", values_line, ""])

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,19 @@ from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
 from mertools_gui.export.guard import Guard
 from mertools_gui.export.no_data import Storage, choose_storage, missing_in, unmarked_in
+from mertools_gui.model.axis import Axis
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.projections import Projection
 from mertools_gui.model.image import ArrayImage, Image, Pixels, Window
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import plain
 from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import (
+    SpectrumResult,
+)
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, Meaning
 
@@ -64,13 +70,26 @@ class Subject:
         return [*self.product.notes, *self.result.notes]
 
     @property
+    def physical(self) -> "Subject":
+        """The same, without the steps that are for display only."""
+        return replace(self, result=self.result.physical)
+
+    @property
+    def spectral_axis(self) -> Axis | None:
+        return self.result.spectral_axis if isinstance(self.result, CubeResult | SpectrumResult) else None
+
+    @property
+    def is_raster(self) -> bool:
+        return isinstance(self.result, ImageResult)
+
+    @property
     def is_spectrum(self) -> bool:
-        return not self.table_name and bool(self.result.steps) and not self.result.is_raster
+        return not self.table_name and isinstance(self.result, SpectrumResult)
 
     @property
     def tables(self) -> dict[str, Table]:
         """Those that the steps made."""
-        selection = self.result.selection
+        selection = self.result.selection if isinstance(self.result, SpectrumResult) else None
         return {**({selection.parameter: selection.table} if selection else {}), **self.result.tables}
 
     @cached_property
@@ -89,7 +108,7 @@ class Subject:
         """A single spectrum counts as an image of one line."""
         if self.is_spectrum:
             return ArrayImage(self.result.data[None, None], Meaning(self.result.quantity, self.result.unit))
-        if self.table is not None or not self.result.is_raster:
+        if self.table is not None or not self.is_raster:
             raise self.refusal(
                 f"{self.table_name or self.name} is not an image, a cube or a spectrum; "
                 f"export it as {'CSV' if self.table is not None else 'TXT'}"
@@ -106,14 +125,13 @@ class Subject:
 
     @property
     def geometry(self) -> MapGeometry | None:
-        geometry = self.product.geometry if self.name == self.product.primary else None
-        if geometry is None or not self.result.is_raster or self.result.has("orient"):
-            return None
-        return geometry.window(self.area.line, self.area.sample, self.level)
+        """The map of the exported window and level."""
+        geometry = self.result.geometry.map if isinstance(self.result, ImageResult) else None
+        return geometry.window(self.area.line, self.area.sample, self.level) if geometry else None
 
     @property
     def outlook(self) -> Outlook | None:
-        return self.product.outlook_of(self.name, self.result)
+        return self.result.geometry.outlook if isinstance(self.result, ImageResult) else None
 
     @property
     def is_as_stored(self) -> bool:
@@ -208,7 +226,7 @@ class Subject:
         }
         if self.table is not None:
             record |= {"table": self.table_name, "caption": self.table.caption}
-        elif self.is_spectrum or result.is_raster:
+        elif self.is_spectrum or self.is_raster:
             record |= {
                 "quantity": result.quantity,
                 "unit": result.unit,
@@ -218,7 +236,7 @@ class Subject:
             }
             if (meaning := self.image.meaning).is_scaled:
                 record["scaling"] = {"factor": meaning.factor, "offset": meaning.offset, "unit": meaning.unit}
-            if axis := result.spectral_axis:
+            if axis := self.spectral_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
             if self.is_as_stored and meaning.specials:
                 record["special_values"] = {special.name: special.value for special in meaning.specials}

@@ -63,7 +63,7 @@ def _tiles(subject: Subject, tile: tuple[int, int]) -> Iterator[Array]:
 
 
 def _gdal_metadata(subject: Subject) -> str:
-    image, axis = subject.image, subject.result.spectral_axis
+    image, axis = subject.image, subject.spectral_axis
     meaning, items = image.meaning, []
     names = image.band_names or (
         [f"{value:.7g} {axis.unit}" for value in axis.values] if axis and not subject.is_spectrum else []

@@ -6,20 +6,24 @@ from pathlib import Path
 from mertools_gui.export.formats import FORMATS, format_for
 from mertools_gui.export.subject import Report, Subject
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
+
+# These hold what the window shows, and the other formats data.
+FIRST_VIEW_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".mca")
 
 
 def kind_of(subject: Subject) -> str:
     if subject.table is not None:
         return "table"
-    if subject.result.is_raster:
-        return "cube" if subject.result.spectral_axis else "image"
+    if subject.is_raster:
+        return "cube" if subject.spectral_axis else "image"
     return "spectrum" if subject.is_spectrum else "text"
 
 
 def subject_for(pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0) -> Subject:
     """With no steps, data are the stored values, and a picture or a plot is what the window first shows."""
-    is_first_view = not recipe and out.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg", ".mca")
+    is_first_view = not recipe and out.suffix.lower() in FIRST_VIEW_SUFFIXES
     run = pipeline.run(
         pipeline.calibration.preferred if is_first_view else recipe, frame, skip_refused=is_first_view
     )
@@ -47,4 +51,9 @@ def export(subject: Subject, path: Path) -> Report:
     getattr(import_module(f"{__package__}.{module}"), function)(subject, path)
     if kind in ("image", "cube") and subject.geometry and subject.geometry.is_planetographic:
         subject.report.add("The map's own latitudes are planetographic, and a GIS will show those.")
+    geometry = subject.result.geometry if isinstance(subject.result, ImageResult) else None
+    if kind in ("image", "cube") and geometry and geometry.is_mapped and not geometry.map:
+        subject.report.add(
+            "A step has moved the pixels off the map's grid, so the file has no map coordinates."
+        )
     return subject.report

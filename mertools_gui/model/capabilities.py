@@ -8,7 +8,8 @@ from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.station import Station
 from mertools_gui.model.image import Image
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
 
@@ -31,7 +32,7 @@ class FilterBand:
     wavelength: float  # nm
     values: Array  # (line, sample), comparable between the filters of one camera
     origin: tuple[int, int]  # on the sensor, in these pixels
-    quantity: str
+    quantity: Quantity
     unit: str
     treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
     caveat: str = ""  # why the values do not follow the light, such as "companded"
@@ -57,7 +58,7 @@ class HasOutlines(ABC):
 
 class HasReference(ABC):
     @abstractmethod
-    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+    def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
         """The name and values of an archived product that holds what this result should."""
 
 
@@ -75,7 +76,7 @@ class MayBeVideo(ABC):
 
 class IsGradual(ABC):
     @abstractmethod
-    def previews(self) -> Iterator[Result]:
+    def previews(self) -> Iterator[ImageResult]:
         """Fuller and fuller pictures of the main object, while it is first being read."""
 
 

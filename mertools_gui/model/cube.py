@@ -9,6 +9,7 @@ import numpy as np
 
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.image import ArrayImage, Image, Request
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning, as_float
 
 Angles = Callable[[Array, Array], tuple[Array, Array]]
@@ -20,6 +21,7 @@ class OtherFrame(NamedTuple):
     name: str
     there: Angles
     back: Angles
+    is_site: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,9 @@ class Planes(Mapping[str, Array]):
         return values if self.dropouts is None else np.where(self.dropouts(), np.nan, values)
 
     def image(self, name: str) -> Image:
-        return ArrayImage(self.physical(name)[None], Meaning(self.title(name), self.meanings[name].unit))
+        return ArrayImage(
+            self.physical(name)[None], Meaning(Quantity(self.title(name)), self.meanings[name].unit)
+        )
 
     def __getitem__(self, name: str) -> Array:
         return self._loaders[name]().copy()

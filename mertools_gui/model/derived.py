@@ -6,6 +6,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.image import Image, Pixels, Request, Window
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning
 
 
@@ -45,7 +46,10 @@ class Oriented(Image):
         self._cheap_pixels, self.suggested_limits = source._cheap_pixels, source.suggested_limits
 
     def to_stored(self, line: float, sample: float, level: int = 0) -> tuple[float, float]:
-        places = (sample, line) if self._is_turned else (line, sample)
+        """Return where a 0-based position of this image lies in the source."""
+        return self._mirrored((sample, line) if self._is_turned else (line, sample), level)
+
+    def _mirrored(self, places: tuple[float, float], level: int) -> tuple[float, float]:
         line, sample = (
             size - 1 - place if is_reversed else place
             for place, size, is_reversed in zip(
@@ -53,6 +57,11 @@ class Oriented(Image):
             )
         )
         return line, sample
+
+    def from_stored(self, line: float, sample: float) -> tuple[float, float]:
+        """Return where a 0-based position of the source lies in this image."""
+        line, sample = self._mirrored((line, sample), 0)
+        return (sample, line) if self._is_turned else (line, sample)
 
     def arranged(self, stored: Array) -> Array:
         mirrored = np.flip(stored, tuple(axis for axis in (1, 2) if self._is_reversed[axis - 1]))
@@ -90,7 +99,7 @@ class Difference(Image):
         bands, lines, samples = map(min, first.shape, second.shape)
         kinds = {(image.meaning.quantity, image.meaning.unit) for image in (first, second)}
         unit = first.meaning.unit if len(kinds) == 1 else "of unlike quantities"
-        super().__init__((bands, lines, samples), np.float64, Meaning("Difference", unit))
+        super().__init__((bands, lines, samples), np.float64, Meaning(Quantity("Difference"), unit))
         self._images = first, second
         self._cheap_pixels = min(first._cheap_pixels, second._cheap_pixels)
 

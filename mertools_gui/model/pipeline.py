@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,20 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.sources import recording_sources
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import counted
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import FrameImage, Image
 from mertools_gui.model.product import Product
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import (
+    Display,
+    StepEffect,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe, StepCall, StepLike
 from mertools_gui.model.steps.result import AppliedStep, Result
+from mertools_gui.model.steps.step import Step
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,15 @@ class Outcome:
     name: str
     result: Result
     refusal: str = ""
+
+
+class TracedPixel(NamedTuple):
+    """Where a pixel lay in the result of one step, 0-based."""
+
+    step: str
+    result: ImageResult
+    line: float
+    sample: float
 
 
 @dataclass(frozen=True)
@@ -45,18 +63,19 @@ class Run:
 
     def before(self, last_only: bool) -> "Run":
         """The run without its last step, or without any. A spectrum keeps the step that made it one."""
-        least = int(bool(self.outcomes) and not self.stored.is_raster)
+        least = int(bool(self.outcomes) and not isinstance(self.stored, ImageResult))
         return Run(self.stored, self.outcomes[: max(least, len(self.outcomes) - 1 if last_only else 0)])
 
-    def trace(self, line: float, sample: float) -> list[tuple[str, Result, float, float]]:
-        """Follow a position of the final result back: (step, result, line, sample), stored values first."""
+    def trace(self, line: float, sample: float) -> list[TracedPixel]:
+        """Follow a 0-based position of a raster back through each step. The stored values come first."""
         path = []
         for outcome in reversed(self.outcomes):
             if not outcome.refusal:
-                path.append((outcome.name, outcome.result, line, sample))
-                if outcome.result.to_previous:
-                    line, sample = outcome.result.to_previous(line, sample)
-        return [("stored", self.stored, line, sample), *reversed(path)]
+                result = outcome.result.as_kind(ImageResult)
+                path.append(TracedPixel(outcome.name, result, line, sample))
+                if result.to_previous:
+                    line, sample = result.to_previous(line, sample)
+        return [TracedPixel("stored", self.stored.as_kind(ImageResult), line, sample), *reversed(path)]
 
 
 class Pipeline:
@@ -95,14 +114,18 @@ class Pipeline:
         data = self.data
         if not isinstance(data, Image):
             # Steps take a table's columns from the product.
-            return Result(np.empty(0))
-        meaning = data.meaning
-        quantity, unit = ("Stored value", "DN") if meaning.is_scaled else (meaning.quantity, meaning.unit)
-        still = FrameImage(data, frame) if data.frames > 1 or frame else data
-        result = Result(still, quantity or "Stored value", unit, band_names=data.band_names)
-        return (
-            replace(result, spectral_axis=data.axis, planes=data.planes) if isinstance(data, Cube) else result
-        )
+            return Result()
+        quantity, unit = _stored_quantity(data)
+        stored: dict[str, Any] = {
+            "values": FrameImage(data, frame) if data.frames > 1 or frame else data,
+            "quantity": quantity,
+            "unit": unit,
+            "band_names": data.band_names,
+            "geometry": self.product.geometry_of(self.name),
+        }
+        if isinstance(data, Cube):
+            return CubeResult(**stored, spectral_axis=data.axis, planes=data.planes)
+        return ImageResult(**stored)
 
     def _key(self, call: StepCall) -> object:
         try:
@@ -119,10 +142,11 @@ class Pipeline:
                 raise Refusal(obstacle)
             if result.has(step.name):
                 raise Refusal("it has been applied already")
-            with np.errstate(all="ignore"), recording_sources() as read:
-                made = step.apply(self.product, result, **values)
-                if result.linear and made.linear is result.linear:
-                    made = replace(made, linear=step.apply(self.product, result.linear, **values))
+            made = self._with_provenance(step, values, result)
+            if isinstance(made, ImageResult) and made.display_of and not isinstance(made.effect, Display):
+                # A step after one that is for display must reach the physical values too.
+                physical = self._with_provenance(step, values, result.physical).as_kind(ImageResult)
+                made = replace(made, display_of=physical)
         except Refusal as refusal:
             return Outcome(call.name, result, str(refusal))
         except ProductError as error:
@@ -130,19 +154,39 @@ class Pipeline:
             if error.path is None or error.path in self.product.files:
                 raise
             return Outcome(call.name, result, str(error))
+        return Outcome(call.name, made)
+
+    def _with_provenance(self, step: Step, values: dict[str, Any], result: Result) -> Result:
+        """Apply a step, and record in its result what it was given, did and read."""
+        with np.errstate(all="ignore"), recording_sources() as read:
+            made = step.apply(self.product, result, **values)
         used = {
-            p.name: values[p.name]
-            for p in step.parameters
-            if p.applies(values) and values[p.name] is not None
+            parameter.name: values[parameter.name]
+            for parameter in step.parameters
+            if parameter.applies(values) and values[parameter.name] is not None
         }
         remark = "; ".join(filter(None, [made.remark, _saturation_remark(made)]))
         # The provenance travels alone, so it repeats the step's notes.
         notes = " ".join(made.notes[len(result.notes) :])
         applied = AppliedStep(step.name, used | dict(made.settled), ". ".join(filter(None, [remark, notes])))
-        sources = result.sources | read.files
-        return Outcome(
-            call.name, replace(made, remark=remark, steps=(*result.steps, applied), sources=sources)
+        effects = (StepEffect(step.name, made.effect),) if made.effect else ()
+        return replace(
+            made,
+            remark=remark,
+            steps=(*result.steps, applied),
+            effects=(*result.effects, *effects),
+            sources=result.sources | read.files,
         )
+
+
+def _stored_quantity(image: Image) -> tuple[Quantity, str]:
+    """Return what an image's stored numbers are, and their unit, before any scaling of its label."""
+    meaning = image.meaning
+    if meaning.is_scaled:
+        return quantities.STORED_CODE, "DN"
+    if not meaning.quantity and meaning.unit in ("DN", ""):
+        return quantities.STORED_VALUE, meaning.unit
+    return meaning.quantity or quantities.STORED_CODE, meaning.unit
 
 
 def _saturation_remark(result: Result) -> str:

@@ -16,11 +16,11 @@ from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -177,11 +177,12 @@ class Product:
     def camera(self) -> Camera | None:
         return self.outlook.sight if self.outlook and isinstance(self.outlook.sight, Camera) else None
 
-    def outlook_of(self, name: str, result: Result) -> Outlook | None:
-        """For an object's stored pixels, unless its steps have made a view of their own."""
-        data, main = self.data(name), self.data(self.primary or name)
+    def geometry_of(self, name: str) -> PixelGeometry:
+        """Return the map or camera model of an object's stored pixels. A result has that of its own."""
+        data = self.data(name)
+        main = self.data(self.primary or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
-        return result.outlook or (self.outlook if is_picture else None)
+        return PixelGeometry(self.geometry if data is main else None, self.outlook if is_picture else None)
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mertools_gui.model.quantity import UNNAMED, Quantity
+
 Array = NDArray[Any]
 
 
@@ -30,7 +32,7 @@ class Special:
 class Meaning:
     """physical = stored × factor + offset, where each holds one number, or one for each band."""
 
-    quantity: str = ""
+    quantity: Quantity = UNNAMED
     unit: str = ""
     factor: tuple[float, ...] = (1.0,)
     offset: tuple[float, ...] = (0.0,)

@@ -44,7 +44,7 @@ def test_each_pixel_is_its_frames_value_where_its_ray_meets_the_ground(frames, v
     values, rng = result.data[0], np.random.default_rng(0)
     errors = []
     for line, sample in rng.permutation(np.argwhere(np.isfinite(values)))[:40]:
-        source, place = source_at(result.outlook, (line, sample))
+        source, place = source_at(result.geometry.outlook, (line, sample))
         frame = open_product(source.path)
         seconds = frame.label["INSTRUMENT_STATE_PARMS"]["EXPOSURE_DURATION"].value / 1000
         expected = ndimage.map_coordinates(
@@ -87,9 +87,9 @@ def test_frames_that_have_left_the_cache_are_refined_from_the_shelf(frames, monk
 def test_matching_and_blending_change_the_picture_and_no_measurement(frames):
     panorama = mosaic(frames)
     shown = calibrate(panorama, ["display"])
-    np.testing.assert_array_equal(shown.measured.read(), panorama.objects["IMAGE"].read())
+    np.testing.assert_array_equal(shown.physical.image.read(), panorama.objects["IMAGE"].read())
     plain = calibrate(panorama, [("display", {"match": False, "blend": False})])
-    np.testing.assert_array_equal(plain.data, shown.measured.read())
+    np.testing.assert_array_equal(plain.data, shown.physical.image.read())
     gain = shown.image.finish.matching.gain(0, np.array([256, 256]), np.array([256, 1]))
     assert gain[1] / gain[0] == pytest.approx(1 / 0.875, abs=0.06)  # the samples' vignetting
     assert (np.isnan(shown.data) == np.isnan(plain.data)).all()

@@ -8,6 +8,7 @@ from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.table import Table
 
 
@@ -27,7 +28,7 @@ def use(path):
             _read(data)
             pipeline = Pipeline(product, name)
             result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
-            if result.is_raster:
+            if isinstance(result, ImageResult):
                 choose_display(result.image, DisplaySettings())
     return product
 

@@ -23,7 +23,7 @@ def other_parts(subject: Subject, suffix: str) -> tuple[str, ...]:
     parts = [name for name, data in objects.items() if name != subject.name and not isinstance(data, Text)]
     parts += [f"{name} (unreadable)" for name in objects.unreadable]
     cube = subject.product.data(subject.name)
-    is_cube_csv = suffix == ".csv" and subject.table is None and subject.result.is_raster
+    is_cube_csv = suffix == ".csv" and subject.table is None and subject.is_raster
     if isinstance(cube, Cube) and cube.planes and not is_cube_csv:
         parts.append("the back-planes")
     return tuple(parts)

@@ -19,7 +19,7 @@ from mertools_gui.catalog.thumbnails import thumbnail_of
 from mertools_gui.export.guard import Guard
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.subject import Subject
-from mertools_gui.export.writing import export, subject_for
+from mertools_gui.export.writing import FIRST_VIEW_SUFFIXES, export, subject_for
 from mertools_gui.formats.companions import following_links
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.pipeline import Pipeline
@@ -43,6 +43,7 @@ class Order:
     follows_links: bool = False
     guard: Guard = field(default_factory=Guard)
     wants_all_frames: bool = False
+    wants_physical: bool = False  # data formats then go without the steps that are for display only
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Task:
             order.table_name,
             repr(order.regions),
             order.wants_all_frames,
+            order.wants_physical,
         ]
         return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:24]
 
@@ -148,6 +150,8 @@ def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list
 
 
 def _as_ordered(subject: Subject, order: Order, guard: Guard) -> Subject:
-    level = order.level if subject.result.is_raster else 0
+    if order.wants_physical and order.suffix not in FIRST_VIEW_SUFFIXES:
+        subject = subject.physical
+    level = order.level if subject.is_raster else 0
     wanted = replace(subject, level=level, table_name=order.table_name, guard=guard)
     return with_measurements(wanted, order.regions) if order.regions else wanted

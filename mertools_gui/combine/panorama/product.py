@@ -11,24 +11,28 @@ import numpy as np
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location, LocationLike
+from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.shelf import Shelf
 from mertools_gui.base.wording import axis_title, counted
-from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.frames import Frame, SkippedSteps
 from mertools_gui.combine.panorama import steps
 from mertools_gui.combine.panorama.image import Finish, PanoramaImage
 from mertools_gui.combine.panorama.layout import Layout, fitted, viewpoint_of
 from mertools_gui.combine.panorama.refining import refine as refined_layout
 from mertools_gui.instruments.opening import open_product
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import IsGradual
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.projections import Cylindrical
 from mertools_gui.model.geometry.station import FAR, Ground
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product, describe_object
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.effects import Display
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import Meaning
 
@@ -46,13 +50,17 @@ class Panorama(Product, IsGradual):
         first = layout.frames[0].product
         super().__init__(first.path, first.document)
         self.files = list(dict.fromkeys(file for frame in layout.frames for file in frame.product.files))
+        # Frames are read as they are needed, so theirs is the list that later notes reach.
+        self.notes = layout.frames[0].skipped.notes
         self.has_given_ground = has_given_ground
         self.refines_at_first = False
         self.one_of_each_kind = list({frame.kind: frame for frame in reversed(layout.frames)}.values())
         looks = map_on_cores(lambda frame: frame.look, self.one_of_each_kind)
         self.files += {path for look in looks for path in look.sources}
         kinds = dict.fromkeys((look.quantity, look.unit) for look in looks)
-        self._meaning = Meaning(*next(iter(kinds))) if len(kinds) == 1 else Meaning("Each frame's own value")
+        self._meaning = (
+            Meaning(*next(iter(kinds))) if len(kinds) == 1 else Meaning(Quantity("Each frame's own value"))
+        )
         if len(kinds) > 1 or len({frame.kind[:2] for frame in layout.frames}) > 1:
             held = ", ".join(axis_title(*kind) for kind in kinds)
             self.notes.add(
@@ -86,18 +94,20 @@ class Panorama(Product, IsGradual):
             offered, Recipe.of(["refine", "display"] if self.refines_at_first else ["display"])
         )
 
-    def previews(self) -> Iterator[Result]:
+    def previews(self) -> Iterator[ImageResult]:
         frames, due = self._layout.frames, monotonic() + _FIRST_PREVIEW_SECONDS
         finish = Finish(gamma=max(frame.look.gamma for frame in self.one_of_each_kind))
-        linear = Result(self.objects["IMAGE"], self._meaning.quantity, self._meaning.unit)  # type: ignore[arg-type]
+        physical = calibrate(self, [], name="IMAGE").as_kind(ImageResult)
         for start in range(0, len(frames), CORES):
             with stage(start // CORES, -(-len(frames) // CORES)):
                 map_on_cores(lambda frame: frame.look, frames[start : start + CORES])
             if monotonic() > due or start + CORES >= len(frames):
                 read = {index for index, frame in enumerate(frames) if frame.is_read}
-                image = PanoramaImage(self._layout, self._bands, Meaning("Display value"), finish, read)
+                image = PanoramaImage(
+                    self._layout, self._bands, Meaning(quantities.DISPLAY_VALUE), finish, read
+                )
                 remark = f"a first look at {len(read)} of {counted(len(frames), 'frame')}"
-                yield Result(image, "Display value", linear=linear, remark=remark)
+                yield physical.then(image, Display(), remark, quantity=quantities.DISPLAY_VALUE, unit="")
                 due = monotonic() + _PREVIEW_SECONDS
 
 
@@ -153,11 +163,12 @@ def check_projection(
 def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
     """The frames of the position that most share, and notes on the rest."""
     cache, shelf = ByteCache(_CACHE_BYTES), Shelf(_UNSHELVED_BYTES)
+    skipped = SkippedSteps(Notes())
     frames, failures = dict[Location, Frame](), []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:
-            frame = Frame(open_product(path), cache, recipe, shelf)
+            frame = Frame(open_product(path), cache, skipped, recipe, shelf)
             frames.setdefault(frame.product.path, frame)
         except ProductError as error:
             failures.append(error)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from math import degrees, radians
 from typing import Any
 
@@ -12,32 +13,43 @@ from mertools_gui.combine.panorama.brightness import match_brightness
 from mertools_gui.combine.panorama.image import Finish, PanoramaImage
 from mertools_gui.combine.panorama.layout import Layout, fitted
 from mertools_gui.combine.panorama.refining import refine
+from mertools_gui.model import quantity as quantities
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.projections import PROJECTIONS
 from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.steps.effects import (
+    Display,
+    Resampling,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Meaning
 
 
-def _image(result: Result) -> PanoramaImage:
+def _image(result: ImageResult) -> PanoramaImage:
     assert isinstance(result.values, PanoramaImage)
     return result.values
 
 
-def _laid_out(result: Result, layout: Layout, remark: str, **changes: Any) -> Result:
+def _laid_out(result: ImageResult, layout: Layout, remark: str, **changes: Any) -> ImageResult:
     old = _image(result)
 
-    def to_previous(line: float, sample: float) -> tuple[float, float]:
-        place = old.layout.projection.project(layout.outlook.point(line + 1, sample + 1))
-        line, sample = np.nan_to_num(place, nan=-1) - 1
-        return line, sample
-
+    transform = PixelTransform(
+        partial(_same_point, layout, old.layout), partial(_same_point, old.layout, layout)
+    )
     image = PanoramaImage(layout, old.shape[0], old.meaning, old.finish)
-    return result.then(image, remark, outlook=layout.outlook, to_previous=to_previous, **changes)
+    return result.then(image, Resampling(transform, layout.outlook), remark, **changes)
 
 
-def _refine(product: Any, result: Result, plane: bool) -> Result:
+def _same_point(layout: Layout, other: Layout, line: Any, sample: Any) -> tuple[Any, Any]:
+    """Return where the ground at a 0-based position of one layout lies in another."""
+    place = other.projection.project(layout.outlook.point(line + 1, sample + 1))
+    line, sample = np.nan_to_num(place, nan=-1) - 1
+    return line, sample
+
+
+def _refine(product: Any, result: ImageResult, plane: bool) -> ImageResult:
     refined = refine(_image(result).layout, plane and not product.has_given_ground)
     return _laid_out(
         result, refined.layout, refined.remark, tables={"seams": refined.seams}, notes=refined.notes
@@ -46,12 +58,12 @@ def _refine(product: Any, result: Result, plane: bool) -> Result:
 
 def _project(
     product: Any,
-    result: Result,
+    result: ImageResult,
     view: str,
     ground: float | None,
     degrees_per_pixel: float | None,
     origin: Sequence[float] | None,
-) -> Result:
+) -> ImageResult:
     layout = _image(result).layout
     old = layout.projection
     projection = PROJECTIONS[view](
@@ -75,18 +87,18 @@ def _project(
     )
 
 
-def _display(product: Any, result: Result, match: bool, blend: bool) -> Result:
+def _display(product: Any, result: ImageResult, match: bool, blend: bool) -> ImageResult:
     old = _image(result)
     gamma = max(frame.look.gamma for frame in product.one_of_each_kind)
     finish = Finish(match_brightness(old.layout) if match else None, blend, gamma)
-    image = PanoramaImage(old.layout, old.shape[0], Meaning("Display value"), finish)
+    image = PanoramaImage(old.layout, old.shape[0], Meaning(quantities.DISPLAY_VALUE), finish)
     if image.shape[0] == 1:
         # A landscape looks harsh with its shadows cut to black.
         low, high = Statistics.of(image.sample(2**14)).limits(0.1)
         image.suggested_limits = ((low - (high - low) / 5, high),)
     done = [text for text, is_done in (("brightness matched", match), ("seams blended", blend)) if is_done]
     remark = ", ".join([*done, "for display only"])
-    return result.then(image, remark, quantity="Display value", unit="", linear=result)
+    return result.then(image, Display(gamma=gamma), remark, quantity=quantities.DISPLAY_VALUE, unit="")
 
 
 REFINE = Step(

@@ -6,7 +6,9 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.cube import Planes
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.cube_result import need_cube
+from mertools_gui.model.steps.effects import Gain, Varies
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
@@ -24,8 +26,8 @@ def shared_filters(axis: Axis) -> list[tuple[int, int]]:
 
 
 def _join(product: Any, result: Result) -> Result:
-    if (axis := result.spectral_axis) is None:
-        raise Refusal("the data are no longer a cube; put it before band_map")
+    result = need_cube(result)
+    axis = result.spectral_axis
     pairs = shared_filters(axis)
     values = result.data if result.saturated is None else np.where(result.saturated, np.nan, result.data)
     ratios = [values[left] / values[right] for left, right in pairs]
@@ -48,17 +50,18 @@ def _join(product: Any, result: Result) -> Result:
         },
         {"Wavelength": axis.unit},
     )
-    planes = result.planes.copy() if result.planes else Planes()
+    planes = result.planes.copy()
     planes.add(
         MISMATCH,
         lambda: ratios[-1] / factor,
-        Meaning(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined"),
+        Meaning(Quantity(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined")),
     )
     factors = np.where(np.array(axis.eyes) == "R", factor, 1).astype(np.float32)[:, None, None]
     mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))
     is_far = np.abs(medians / factor - 1).max() > _NOTABLE
     return result.then(
         result.data * factors,
+        Gain(1, Varies.BY_BAND),
         f"the right eye × {factor:.4f}, to meet the left at {names[-1]}; they differed by {mismatch}",
         planes=planes,
         tables={"mismatch": table},

@@ -13,8 +13,10 @@ from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.spectrum_file import read_spectra
+from mertools_gui.model import quantity as quantities
+from mertools_gui.model.steps.cube_result import CubeResult, need_cube
+from mertools_gui.model.steps.label_steps import scaling_effect
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
 from mertools_gui.model.values import Array, Meaning
@@ -37,7 +39,7 @@ class TargetFit(NamedTuple):
         errors = self.signals * self.gains + self.offsets - self.reflectances
         return np.sqrt(np.nansum(errors**2, axis=0) / np.isfinite(errors).sum(axis=0))
 
-    def as_parameters(self, result: Result) -> dict[str, Any]:
+    def as_parameters(self, result: CubeResult) -> dict[str, Any]:
         """What another stack needs, to be given the same line."""
         return {
             "filters": ",".join(result.band_names),
@@ -53,9 +55,8 @@ def typed_reflectance(text: str, name: str) -> float:
     return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
 
 
-def reflectances_in(table: Location, result: Result) -> dict[str, Array]:
+def reflectances_in(table: Location, result: CubeResult) -> dict[str, Array]:
     """From a table with a column of wavelengths, and one for each region."""
-    assert result.spectral_axis
     found = {}
     for spectrum in read_spectra(table).spectra:
         if spectrum.quantity not in ("", vocabulary.REFLECTANCE):
@@ -71,7 +72,7 @@ def reflectances_in(table: Location, result: Result) -> dict[str, Array]:
 
 
 def fit_target(
-    result: Result, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
+    result: CubeResult, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
 ) -> TargetFit:
     used = [region for region in regions if region.name in given and region.shape != LINE]
     strays = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
@@ -107,7 +108,7 @@ def fit_target(
 
 
 def _from_regions(
-    result: Result, regions: Location, typed: str | None, table: Location | None, has_offset: bool
+    result: CubeResult, regions: Location, typed: str | None, table: Location | None, has_offset: bool
 ) -> TargetFit:
     given: dict[str, float | Array] = dict(reflectances_in(table, result)) if table else {}
     marks = RegionSet.load(regions).regions
@@ -121,15 +122,14 @@ def _from_regions(
 
 def _reflectance(
     product: Any,
-    result: Result,
+    result: CubeResult,
     regions: Location | None,
     reflectances: str | None,
     table: Location | None,
     offset: bool,
     **line: Any,
-) -> Result:
-    if result.spectral_axis is None:
-        raise Refusal("the data are no longer a cube; put it before band_map")
+) -> CubeResult:
+    result = need_cube(result)
     tables, remark = {}, "by a line that was fitted earlier, which holds only under the same light"
     notes: tuple[str, ...] = ()
     if line["gains"] is None:
@@ -160,8 +160,9 @@ def _reflectance(
     )
     return result.then(
         scaling.scale(result.data),
+        scaling_effect(scaling),
         remark,
-        quantity="Reflectance",
+        quantity=quantities.REFLECTANCE,
         unit="",
         tables=tables,
         notes=notes,

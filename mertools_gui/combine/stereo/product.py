@@ -8,15 +8,18 @@ from mertools_gui.analysis.resampling import INSIDE, mesh_over, resample, spread
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import LocationLike
+from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.wording import length_text
-from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.frames import Frame, SkippedSteps
 from mertools_gui.combine.stereo.pairing import MESH, Pairing, pair, reduced_to
 from mertools_gui.instruments.opening import open_product
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.outlook import Ranging
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import Product
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning
 
 _LEAST_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
@@ -40,7 +43,8 @@ class StereoPair(Product):
 def stereo(left: LocationLike, right: LocationLike) -> Product:
     """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
     cache = ByteCache(2**30)
-    frames = [Frame(open_product(path), cache) for path in (left, right)]
+    skipped = SkippedSteps(Notes())
+    frames = [Frame(open_product(path), cache, skipped) for path in (left, right)]
     first, second = frames
     if first.outlook.station.position != second.outlook.station.position:
         raise ProductError(
@@ -58,18 +62,21 @@ def stereo(left: LocationLike, right: LocationLike) -> Product:
 
     product = StereoPair(first.product.path, first.product.document)
     product.files = [*first.product.files, *second.product.files]
+    product.notes.add_all(skipped.notes)
     colours = ("Red", "Green", "Blue")
     xyz, spread = (
-        ArrayImage(points, Meaning("Position", "m"), "XYZ"),
-        ArrayImage(errors[None], Meaning("Error of range", "m")),
+        ArrayImage(points, Meaning(Quantity("Position"), "m"), "XYZ"),
+        ArrayImage(errors[None], Meaning(Quantity("Error of range"), "m")),
     )
     typical = float(np.nanmedian(ranges[::7, ::7])) if np.isfinite(ranges[::7, ::7]).any() else np.inf
     product.objects.update(
         ANAGLYPH=ArrayImage(
-            _anaglyph(greys, first.camera, second.camera, pairing, typical), Meaning("Display value"), colours
+            _anaglyph(greys, first.camera, second.camera, pairing, typical),
+            Meaning(quantities.DISPLAY_VALUE),
+            colours,
         ),
         IMAGE=ArrayImage(own, Meaning(first.look.quantity, first.look.unit), colours),
-        RANGE=ArrayImage(ranges[None], Meaning("Range", "m")),
+        RANGE=ArrayImage(ranges[None], Meaning(Quantity("Range"), "m")),
         RANGE_ERROR=spread,
         XYZ=xyz,
     )

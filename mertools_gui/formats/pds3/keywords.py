@@ -10,6 +10,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.formats.pds3.label.values import decode_word
 from mertools_gui.formats.readers.datatypes import DataType
 from mertools_gui.model.label import Block, as_number, as_text
+from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.values import Flag, Meaning, Special
 
 _SPECIALS = (
@@ -94,8 +95,13 @@ def read_meaning(
     specials = [(stored(*names), name, flag) for names, name, flag in _SPECIALS]
     factor, offset = lookup("SCALING_FACTOR", "MULTIPLIER")[0], lookup("OFFSET", "BASE")[0]
     unit = as_text(lookup("UNIT", "UNITS")[0]) or getattr(factor, "units", "")
+    is_plain_integer = (
+        kind is not None and kind.dtype.kind in "iu" and not unit and as_number(factor) in (None, 1)
+    )
+    is_counts = plain_unit(unit) == "DN" or is_plain_integer
+    quantity_kind = QuantityKind.COUNTS if is_counts else QuantityKind.OTHER
     meaning = Meaning(
-        quantity=plain_name(as_text(lookup("NAME")[0])),
+        quantity=Quantity(plain_name(as_text(lookup("NAME")[0])), quantity_kind),
         unit=plain_unit(unit),
         factor=(float(as_number(factor) or 1),),
         offset=(float(as_number(offset) or 0),),

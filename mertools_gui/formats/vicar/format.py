@@ -17,6 +17,7 @@ from mertools_gui.formats.vicar.label import read_vicar_label
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.product import Product
+from mertools_gui.model.quantity import UNNAMED
 
 _INTEGERS = {"BYTE": 1, "HALF": 2, "WORD": 2, "FULL": 4, "LONG": 4}
 _REALS = {"REAL": ("REAL", 4), "DOUB": ("REAL", 8), "COMP": ("COMPLEX", 8), "COMPLEX": ("COMPLEX", 8)}
@@ -62,7 +63,9 @@ def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
     offset = size_of(system, "LBLSIZE") + size_of(system, "NLB", 0, least=0) * record + prefix
     layout = Layout(file, kind, offset, (bands, lines, samples), strides)
     layout.check_size("IMAGE", notes)
-    return RasterImage(layout, replace(image_meaning(system.block("IMAGE_DATA"), kind, bands), quantity=""))
+    return RasterImage(
+        layout, replace(image_meaning(system.block("IMAGE_DATA"), kind, bands), quantity=UNNAMED)
+    )
 
 
 def _read_objects(product: Product, source: Source) -> None:

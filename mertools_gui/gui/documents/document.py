@@ -18,13 +18,19 @@ from mertools_gui.gui.documents.relay import KeptSpectra, Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.capabilities import IsGradual
-from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, Run
 from mertools_gui.model.product import DataObject, Product
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, States, with_settled
 from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import (
+    SpectrumResult,
+)
+
+READS_DISPLAY_VALUES = "reads_display_values"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +50,19 @@ class Shown:
         return self.run.final
 
     @property
-    def outlook(self) -> Outlook | None:
-        """Of the shown pixels; None where a step has moved them from under the camera model."""
-        is_moved = any(outcome.result.to_previous for outcome in self.run.outcomes if not outcome.refusal)
-        return self.result.outlook if is_moved else self.product.outlook_of(self.name, self.result)
+    def raster(self) -> ImageResult:
+        """The result, for a view of images or cubes."""
+        return self.result.as_kind(ImageResult)
+
+    @property
+    def cube(self) -> CubeResult:
+        """The result, for the view of cubes."""
+        return self.result.as_kind(CubeResult)
+
+    @property
+    def spectrum(self) -> SpectrumResult:
+        """The result, for the view of spectra."""
+        return self.result.as_kind(SpectrumResult)
 
     @property
     def subject(self) -> Subject:
@@ -94,6 +109,11 @@ class Document(QObject):
     @property
     def editor(self) -> RecipeEditor | None:
         return self._editors.get(self.name)
+
+    @property
+    def reads_display_values(self) -> bool:
+        """Whether the user has asked the readout for the values as displayed, and not the physical ones."""
+        return self.settings.get(READS_DISPLAY_VALUES, False)
 
     @property
     def is_busy(self) -> bool:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
@@ -33,6 +34,8 @@ class BatchDialog(QDialog):
         self.uses_steps.setEnabled(bool(recipe))
         self.all_frames = check_box(_ALL_FRAMES, lambda: None)
         self.all_frames.setToolTip("Write NAME_frame0000 and so on, and not the first frame alone")
+        self.as_displayed = check_box("Data as displayed, and not physical values", lambda: None)
+        self.as_displayed.setToolTip("Keep colour gains and gamma in data formats. Pictures always have them")
         steps = " → ".join(call.name for call in recipe) or "The current tab has no steps."
         about = (
             f"{steps}\nOutputs that are up to date are skipped, and other people's files are never replaced."
@@ -46,6 +49,7 @@ class BatchDialog(QDialog):
         for widget in (
             self.all_frames,
             self.uses_steps,
+            self.as_displayed,
             plain_label(about, theme.MUTED, wraps=True),
             buttons,
         ):
@@ -73,14 +77,24 @@ class BatchExport(QObject):
         def ask_where() -> None:
             suffix = FORMATS[dialog.format.currentIndex()].suffixes[0]
             steps = recipe if dialog.uses_steps.isChecked() else Recipe()
-            start = partial(self._start, entries, source, suffix, steps, dialog.all_frames.isChecked())
+            options = {
+                "wants_all_frames": dialog.all_frames.isChecked(),
+                "wants_physical": not dialog.as_displayed.isChecked(),
+            }
+            start = partial(self._start, entries, source, suffix, steps, options)
             ask_for_folder(self._tabs, "Where to export", start)
 
         dialog.accepted.connect(ask_where)
         show_dialog(dialog)
 
     def _start(
-        self, entries: list[Entry], source: Location, suffix: str, recipe: Recipe, all_frames: bool, out: Path
+        self,
+        entries: list[Entry],
+        source: Location,
+        suffix: str,
+        recipe: Recipe,
+        options: dict[str, Any],
+        out: Path,
     ) -> None:
         from mertools_gui.catalog.batch.contact_sheet import Listed
         from mertools_gui.catalog.batch.omissions import describe_omissions
@@ -88,7 +102,7 @@ class BatchExport(QObject):
         from mertools_gui.catalog.batch.task import Order
 
         guard = guard_for(tab.document for tab in self._tabs.products)
-        order = Order(out, suffix, recipe, guard=guard, wants_all_frames=all_frames)
+        order = Order(out, suffix, recipe, guard=guard, **options)
 
         def finish(rows: list[Listed]) -> None:
             self.told.emit(f"{tally(rows)}, in {out}")

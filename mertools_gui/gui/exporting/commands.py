@@ -64,7 +64,7 @@ class Exporting(QObject):
             marks = self._marks() if isinstance(self._tabs.current, ProductTab) else None
             dialog = ExportDialog(self._tabs, subject, scene, choices_for(subject, scene, marks))
             dialog.accepted.connect(
-                lambda: self._ask_where(dialog.choice, subject, self._writer(dialog, view, scene))
+                lambda: self._ask_where(dialog.choice, dialog.subject, self._writer(dialog, view, scene))
             )
             show_dialog(dialog)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
-from mertools_gui.base.wording import byte_size
+from mertools_gui.base.wording import axis_title, byte_size
 from mertools_gui.export.png import MOST_PIXELS
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.exporting.choices import ExportChoice, Form
@@ -26,6 +26,7 @@ from mertools_gui.gui.widgets.controls import (
 from mertools_gui.model.image import Image, Window
 
 _WHOLE, _TYPED = "The whole image", "As typed"
+_AS_DISPLAYED = 1  # its place among the choices of values
 _LARGE_IMAGE = 2**24
 
 
@@ -45,6 +46,10 @@ class ExportDialog(QDialog):
             for name in ("First line", "First sample", "Lines", "Samples")
         ]
         self.level = choice_box("Resolution", (), self._update)
+        self.values = choice_box("Values", (), self._update)
+        if subject.physical.result is not subject.result:
+            physical = axis_title(subject.physical.result.quantity, subject.physical.result.unit)
+            refill(self.values, [f"Physical: {physical}", f"As displayed: {subject.result.quantity}"])
         self.marks = check_box("Regions and marks", self._update, is_checked=True)
         self.scale = check_box("Scale bar or axes", self._update, is_checked=True)
         self.colour_bar = check_box("Colour bar", self._update)
@@ -81,6 +86,7 @@ class ExportDialog(QDialog):
         self._form = QFormLayout(self)
         for title, widget in (
             ("&Export", self.what),
+            ("&Values", self.values),
             ("Size", self._size_row),
             ("&Area", self.area),
             ("First line, sample", self._typed[0]),
@@ -116,13 +122,16 @@ class ExportDialog(QDialog):
     @property
     def subject(self) -> Subject:
         framing = self.framing
+        subject = self._subject
+        if self.choice.form is Form.DATA and self.values.currentIndex() != _AS_DISPLAYED:
+            subject = subject.physical
         if framing and (self.choice.form is Form.DATA or (self._picture and self._picture.is_stored_grid)):
-            return replace(self._subject, window=framing.window, level=framing.level)
-        return replace(self._subject, table_name=self.choice.table_name)
+            return replace(subject, window=framing.window, level=framing.level)
+        return replace(subject, table_name=self.choice.table_name)
 
     def _choose_form(self) -> None:
         form, picture = self.choice.form, self._picture
-        has_data = form is Form.DATA and self._subject.result.is_raster
+        has_data = form is Form.DATA and self._subject.is_raster
         image = picture.image if picture and self._is_drawn else self._subject.image if has_data else None
         is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
         self._framed = image
@@ -135,6 +144,7 @@ class ExportDialog(QDialog):
         for widget in (self.area, *self._typed):
             self._form.setRowVisible(widget, image is not None)
         self._form.setRowVisible(self.level, image is not None and form is not Form.FIGURE)
+        self._form.setRowVisible(self.values, has_data and self.values.count() > 0)
         self._form.setRowVisible(self._extras, self._is_drawn)
         self._form.setRowVisible(self._size_row, form is Form.FIGURE)
         if picture:
@@ -187,7 +197,7 @@ class ExportDialog(QDialog):
         return ""
 
     def _description(self) -> str:
-        steps = ", ".join(step.name for step in self._subject.result.steps)
+        steps = ", ".join(step.name for step in self.subject.result.steps)
         parts = [f"The result of {steps}." if steps else "The stored values."]
         if (framing := self.framing) and self._picture and self.choice.form is Form.PICTURE:
             parts.append("{:,} × {:,} pixels, as displayed.".format(*picture_size(self._picture, framing)))

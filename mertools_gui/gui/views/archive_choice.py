@@ -19,10 +19,10 @@ _SAMPLE = 2**17
 def _compared(shown: Shown) -> tuple[Image, Image, str] | None:
     """The archived image, the residual, and its size in words."""
     if not isinstance(shown.product, HasReference) or not (
-        found := shown.product.reference_for(shown.result)
+        found := shown.product.reference_for(shown.raster)
     ):
         return None
-    residual, level = Difference(shown.result.measured, found[1]), found[1].level_within(_SAMPLE)
+    residual, level = Difference(shown.result.physical.image, found[1]), found[1].level_within(_SAMPLE)
     with np.errstate(all="ignore"):
         shares = residual.physical(level=level) / found[1].physical(level=level)
     if not np.isfinite(shares).any():

@@ -104,7 +104,7 @@ class CompareView(View):
         try:
             if mode == LABELS:
                 self._show_labels()
-            elif first and second and first.result.is_raster and second.result.is_raster:
+            elif first and second and first.subject.is_raster and second.subject.is_raster:
                 self._show_pictures(first, second, mode)
             elif first and second and first.subject.is_spectrum and second.subject.is_spectrum:
                 self._show_spectra(first, second, mode)
@@ -141,7 +141,7 @@ class CompareView(View):
             self.difference.settings = replace(
                 self.difference.settings, bands=self.difference.settings.bands or bands or (0,)
             )
-            self.difference.present(Difference(first.result.measured, second.result.measured))
+            self.difference.present(Difference(first.result.physical.image, second.result.physical.image))
             self._pages.setCurrentWidget(self.difference)
             self.remark.setText(
                 "A − B"
@@ -165,7 +165,7 @@ class CompareView(View):
             self._clock.start()
 
     def _show_spectra(self, first: Shown, second: Shown, mode: str) -> None:
-        a, b = first.result, second.result
+        a, b = first.spectrum, second.spectrum
         if a.unit != b.unit:
             raise Refusal(f"A is in {a.unit} and B in {b.unit}; give them the same steps")
         on_first = resampled(b, a)
@@ -224,8 +224,14 @@ class CompareView(View):
             if self._pages.currentWidget() is self.difference
             else dict(zip("AB", self.panes, strict=True))
         )
+        # The panes hold the values as displayed, and the readout gives the physical ones.
+        physical = {
+            shown.result.image: shown.result.physical.image
+            for document in self.documents
+            if (shown := document.shown) and shown.subject.is_raster and not document.reads_display_values
+        }
         images = {
-            name: (pane.image, pane.display.settings.suited_to(pane.image).bands)
+            name: (physical.get(pane.image, pane.image), pane.display.settings.suited_to(pane.image).bands)
             for name, pane in panes.items()
             if pane.image and pane.display
         }

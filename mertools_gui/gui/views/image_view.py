@@ -9,8 +9,14 @@ from PySide6.QtGui import QKeyEvent, QPainterPath
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import DisplaySettings
-from mertools_gui.analysis.distances import Length, Position, describe_sight, length_between, source_at
-from mertools_gui.analysis.readout import Readout, describe_place, nearest, position_text, read_pixel
+from mertools_gui.analysis.distances import source_at
+from mertools_gui.analysis.readout import (
+    Readout,
+    describe_position,
+    describe_stored_pixel,
+    position_text,
+    read_pixel,
+)
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.archive_choice import BESIDE, RESIDUAL, ArchiveChoice
@@ -98,7 +104,7 @@ class ImageView(PictureView):
         image, mode = shown.result.image, self.archive.mode
         before = shown.before.image if self.document.is_split and shown.before is not shown.result else None
         if mode == BESIDE:
-            image, before = shown.result.measured, self.archive.archived
+            image, before = shown.result.physical.image, self.archive.archived
         if (mode == RESIDUAL) != self.pane.settings.is_centred:
             self.pane.forget_limits()
             self.pane.settings = replace(self.pane.settings, is_centred=mode == RESIDUAL)
@@ -109,15 +115,14 @@ class ImageView(PictureView):
         self.pane.split.names = ("Archive", "Ours") if mode == BESIDE else ("Before", "After")
         self.pane.present_before(before, image if mode == BESIDE else None)
 
-    def _geometry(self) -> MapGeometry | None:
-        shown = self.shown
-        is_as_mapped = shown and shown.name == shown.product.primary and not shown.result.has("orient")
-        return shown.product.geometry if shown and is_as_mapped else None
+    def _map(self) -> MapGeometry | None:
+        return self.shown.raster.geometry.map if self.shown else None
 
     def _refresh_marks(self) -> None:
         if (shown := self.shown) is None:
             return
-        is_on_sensor = not any(outcome.result.to_previous for outcome in shown.run.outcomes)
+        geometry = shown.raster.geometry
+        is_on_sensor = not geometry.is_moved
         product = shown.product
         outlines = (
             product.outlines() if shown.name == product.primary and isinstance(product, HasOutlines) else []
@@ -127,12 +132,12 @@ class ImageView(PictureView):
         before = self.marks.outlines, self.map_marks.has_graticule
         self.marks.outlines = outlines if self.sensor.isChecked() and is_on_sensor else []
         self.canvas.roam = area_of(outlines[0]) if self.marks.outlines else QRectF()
-        self.graticule.setVisible(self._geometry() is not None or shown.outlook is not None)
+        self.graticule.setVisible(geometry.map is not None or geometry.outlook is not None)
         if self.outlook_marks.has_grid != self.graticule.isChecked():
             self.outlook_marks.has_grid = self.graticule.isChecked()
             self.canvas.update()
         self.map_marks.has_graticule = self.graticule.isChecked()
-        self.map_marks.use(self._geometry())
+        self.map_marks.use(self._map())
         if before != (self.marks.outlines, self.map_marks.has_graticule):
             self.canvas.update()
 
@@ -147,7 +152,7 @@ class ImageView(PictureView):
 
     def _follow_outlook(self) -> None:
         """Only once the picture has arrived, so that no mark lies on the one before it."""
-        outlook, old = self.shown.outlook if self.shown else None, self.outlook_marks.outlook
+        outlook, old = self.shown.raster.geometry.outlook if self.shown else None, self.outlook_marks.outlook
         shape = self.pane.image.shape[1:] if self.pane.image else (1, 1)
         self.outlook_marks.outlook, self.outlook_marks.shape = outlook, shape
         self.canvas.is_ragged = bool(outlook and outlook.sources)
@@ -225,14 +230,17 @@ class ImageView(PictureView):
             return
         bands = self.pane.display.settings.suited_to(shown.result.image).bands
 
+        wants_display = self.document.reads_display_values
+        geometry = shown.raster.geometry
+
         def work() -> tuple[Readout, list[str], Source | None]:
-            pixel = read_pixel(shown.run, line, sample, bands)
-            facts, source = describe_place(shown.product, shown.name, pixel), None
-            if outlook := shown.product.outlook_of(shown.name, shown.result):
-                place = (line, sample) if shown.outlook else (pixel.line, pixel.sample)
-                facts += describe_sight(outlook, (nearest(place[0]), nearest(place[1])))
-                source, _ = source_at(outlook, place) or (None, None)
-            return pixel, [*facts, source.name] if source else facts, source
+            pixel = read_pixel(shown.run, line, sample, bands, wants_display)
+            facts = describe_position(geometry, line, sample)
+            facts += describe_stored_pixel(shown.product, shown.name, pixel)
+            found = source_at(geometry.outlook, (line, sample)) if geometry.outlook else None
+            if found is None:
+                return pixel, facts, None
+            return pixel, [*facts, found[0].name], found[0]
 
         def show(found: tuple[Readout, list[str], Source | None]) -> None:
             self._mark_frame(found[2] if self.outlook_marks.outlines else None)
@@ -259,18 +267,10 @@ class ImageView(PictureView):
             self.connect_results(self.results)
             self._add_below(self.results)
         results = self.results
-        geometry = self._geometry()
         bands = display.settings.suited_to(image).bands
-        shown, measured = self.shown, self.shown.result.measured
-
-        def length_of(start: Position, end: Position) -> Length | None:
-            if shown.outlook is None:
-                start, end = (shown.run.trace(*each)[0][2:] for each in (start, end))
-            outlook = shown.product.outlook_of(shown.name, shown.result)
-            return length_between(outlook, start, end) if outlook else None
-
+        physical = self.shown.raster.physical
         self.measuring.run(
-            lambda: [figures_of(measured, bands, region, geometry, length_of) for region in regions],
+            lambda: [figures_of(physical.image, bands, region, physical.geometry) for region in regions],
             lambda figures: results.show_figures(figures, self.regions.selected),
             self.failed.emit,
             "Measuring",
@@ -278,7 +278,7 @@ class ImageView(PictureView):
         )
 
     def go_to(self) -> None:
-        self.go_to_bar.open(self._geometry(), self.canvas.bounds)
+        self.go_to_bar.open(self._map(), self.canvas.bounds)
 
     def _arrive(self, spot: QPointF) -> None:
         self.marks.spot = spot

@@ -1,6 +1,6 @@
 """What the regions measure: their figures, and a histogram or a profile of the chosen one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import dist
@@ -9,7 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidget
 
-from mertools_gui.analysis.distances import Length, Position
+from mertools_gui.analysis.distances import length_between
 from mertools_gui.analysis.regions import LINE, REGION_COLOURS, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
 from mertools_gui.gui.views.plot import Plot
@@ -18,7 +18,7 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import button, column, configured, holder, quietly, row, splitter
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
-from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.image import Image
 
 _HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
@@ -38,8 +38,7 @@ def figures_of(
     image: Image,
     bands: Sequence[int],
     region: Region,
-    geometry: MapGeometry | None = None,
-    length_of: Callable[[Position, Position], Length | None] = lambda start, end: None,
+    geometry: PixelGeometry | None = None,
 ) -> RegionFigures:
     """Runs in the background."""
     measured, meaning = measure(image, region, bands), image.meaning
@@ -49,8 +48,12 @@ def figures_of(
     if distances is not None:
         ends = [(line + 1, sample + 1) for line, sample in region.points]
         pixels = dist(ends[0], ends[1])
-        metres = geometry.distance(*ends) if geometry else None
-        length = length_text(metres) if metres is not None else length_of(*region.points[:2])
+        metres = geometry.distance(*ends) if geometry and geometry.is_mapped else None
+        length: object = None
+        if metres is not None:
+            length = length_text(metres)
+        elif geometry and geometry.outlook:
+            length = length_between(geometry.outlook, *region.points[:2])
         remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
         if metres is not None:
             distances, along = distances * metres / pixels, "Distance (m)"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mertools_gui.gui.views.picture.scene import PictureScene
-from mertools_gui.model.steps.result import Mark
+from mertools_gui.model.steps.spectrum_result import Mark
 from mertools_gui.model.values import Array
 
 TEXT, MUTED = -1, -2  # colours other than those of the series

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions import SHAPES
 from mertools_gui.base.location import Link
-from mertools_gui.gui.documents.document import Document
+from mertools_gui.gui.documents.document import READS_DISPLAY_VALUES, Document
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
 from mertools_gui.gui.exporting.commands import Exporting
@@ -140,6 +140,9 @@ class Menus:
         menu.addSeparator()
         add("stored", "S&tored values", self._toggle_stored, "Ctrl+D").setCheckable(True)
         add("split", "&Before | after", self._toggle_split, "Ctrl+B").setCheckable(True)
+        readout = add("display_values", "&Read out display values", self._toggle_display_values)
+        readout.setCheckable(True)
+        readout.setChecked(parts.settings.get(READS_DISPLAY_VALUES, False))
         menu.addSeparator()
         add(
             "next_product",
@@ -256,6 +259,9 @@ class Menus:
     def _toggle_split(self) -> None:
         if tab := self._parts.tabs.current:
             tab.document.split(not tab.document.is_split)
+
+    def _toggle_display_values(self) -> None:
+        self._parts.settings.set(READS_DISPLAY_VALUES, self.actions["display_values"].isChecked())
 
     def choose_theme(self, name: str) -> None:
         self._parts.settings.set("theme", name)

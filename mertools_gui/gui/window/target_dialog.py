@@ -22,6 +22,7 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
 _STEP = "reflectance"
@@ -33,7 +34,7 @@ class TargetDialog(QDialog):
         assert document.shown
         self.setWindowTitle("Calibration target")
         self._documents = [document, *others]
-        self._stored = document.shown.whole_run.stored
+        self._stored = document.shown.whole_run.stored.as_kind(CubeResult)
         self._regions = [
             each for each in document.marks.of(document.name).value.regions if each.shape != LINE
         ]

@@ -4,15 +4,14 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from mertools_gui.analysis.relief import ELEVATION
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.keywords import per_band, plain_unit
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import Special
 
-COMPANDED = "Companded value"
 _LEAST_RADIUS = 1e5
 _LOSSES = {
     "MISSING_LINES": "lines",
@@ -37,9 +36,9 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
         return
     bands = image.shape[0]
     for prefix, quantity in (
-        ("RADIANCE_", "Radiance"),
-        ("REFLECTANCE_", "Reflectance"),
-        ("", "Scaled value"),
+        ("RADIANCE_", quantities.RADIANCE),
+        ("REFLECTANCE_", quantities.REFLECTANCE),
+        ("", quantities.SCALED_VALUE),
     ):
         block = _holding(root, f"{prefix}SCALING_FACTOR") if prefix else root
         factors, offsets = (
@@ -48,7 +47,7 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
         )
         if factors and all(factors):
             unit = plain_unit(block.unit(f"{prefix}SCALING_FACTOR"))
-            quantity = quantity if unit or prefix != "RADIANCE_" else "Scaled value"
+            quantity = quantity if unit or prefix != "RADIANCE_" else quantities.SCALED_VALUE
             image.meaning = replace(
                 image.meaning, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
             )
@@ -72,7 +71,7 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
     cassini = root.text("DATA_CONVERSION_TYPE").upper()
     if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
         table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
-        image.meaning = replace(image.meaning, quantity=COMPANDED, unit="DN", saturation=255)
+        image.meaning = replace(image.meaning, quantity=quantities.COMPANDED_VALUE, unit="DN", saturation=255)
         notes.add(
             f"The pixels are companded to 8 bits ({table}), so they are not proportional to light. "
             "MER Tools does not expand them; measure on a calibrated product."
@@ -114,7 +113,9 @@ def heights(image: Image, root: Block, notes: Notes) -> None:
     )
     if image.shape[0] == 1 and is_in_metres and re.search(r"TOPOGRAPHY|HEIGHT|ELEVATION|\bD[TE]M\b", named):
         is_radius = image.meaning.offset[0] > _LEAST_RADIUS
-        image.meaning = replace(image.meaning, quantity="Radius" if is_radius else ELEVATION, unit="m")
+        image.meaning = replace(
+            image.meaning, quantity=quantities.RADIUS if is_radius else quantities.ELEVATION, unit="m"
+        )
 
 
 QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (

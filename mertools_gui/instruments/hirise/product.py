@@ -19,6 +19,7 @@ from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -68,12 +69,12 @@ class HiriseProduct(Product):
         if kind.is_terrain:
             # The label's limits are the extremes rounded to centimetres, and no mask.
             image.meaning = replace(
-                image.meaning, quantity="Elevation", unit="m", valid_minimum=None, valid_maximum=None
+                image.meaning, quantity=quantities.ELEVATION, unit="m", valid_minimum=None, valid_maximum=None
             )
         elif image.meaning.is_scaled:
-            image.meaning = replace(image.meaning, quantity="I/F", unit="")
+            image.meaning = replace(image.meaning, quantity=quantities.I_OVER_F, unit="")
         else:
-            image.meaning = replace(image.meaning, quantity="Stored value", unit="DN")
+            image.meaning = replace(image.meaning, quantity=quantities.STORED_VALUE, unit="DN")
         if kind.is_extra:
             self.notes.add("This extra is made for viewing, and has no scaling to I/F; measure on the RDR.")
         elif not self.document.root:
@@ -94,7 +95,7 @@ class HiriseProduct(Product):
             image.meaning = Meaning(specials=_RDR_SPECIALS if is_rdr else _RDR_SPECIALS[:1])
         else:
             self.notes.add("There is no label, so the values are as stored.")
-            image.meaning = Meaning("Stored value", "DN")
+            image.meaning = Meaning(quantities.STORED_VALUE, "DN")
 
     def _describe_from_label(self, image: Image, block: Block) -> None:
         bands, names = image.shape[0], band_names(block)

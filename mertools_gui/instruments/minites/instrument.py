@@ -8,6 +8,7 @@ import numpy as np
 
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Planes
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, Meaning
 
 TRANSFORM_POINTS = 1024
@@ -17,7 +18,8 @@ CHANNEL_SPACING = 1e4 / (TRANSFORM_POINTS * LASER_MICROMETRES)
 CO2_CENTRE, CO2_CHANNELS = 669.0, 10
 SPIRIT_DUSTY_FROM_SOL = 420
 _LARGEST_EXPONENT = 64
-LACKS_EXPONENT = " ÷ 2^SPEC_EXP"  # ends the name of a raw signal that has had only its multiplier
+RAW_SIGNAL = Quantity("Raw signal")
+RAW_MANTISSA = Quantity("Raw signal ÷ 2^SPEC_EXP")  # it has had only its multiplier
 
 
 class Level(Enum):
@@ -105,6 +107,11 @@ _PLAIN = {
 }
 
 
+def with_exponent(quantity: Quantity) -> Quantity:
+    """Return what a cube's values are once SPEC_EXP has been applied to them."""
+    return RAW_SIGNAL if quantity is RAW_MANTISSA else quantity
+
+
 def plain_meaning(name: str, meaning: Meaning) -> Meaning:
     """A back-plane's meaning in plain words. Some labels give wrong units, such as BYTES for the time."""
     if name in ("AZIMUTH", "ELEVATION"):
@@ -113,9 +120,9 @@ def plain_meaning(name: str, meaning: Meaning) -> Meaning:
             terms if is_in_degrees else (degrees(terms[0]),) for terms in (meaning.factor, meaning.offset)
         )
         title = "Mast azimuth" if name == "AZIMUTH" else "Elevation"
-        return replace(meaning, quantity=title, unit="°", factor=factor, offset=offset)
+        return replace(meaning, quantity=Quantity(title), unit="°", factor=factor, offset=offset)
     title, unit = _PLAIN.get(name, (meaning.quantity, meaning.unit))
-    return replace(meaning, quantity=title, unit=unit)
+    return replace(meaning, quantity=Quantity(title), unit=unit)
 
 
 def wavenumber_axis(values: Array | None = None) -> Axis:

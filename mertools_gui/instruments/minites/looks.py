@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from mertools_gui.instruments.minites.instrument import (
-    LACKS_EXPONENT,
     TELEMETRY_ITEMS,
     TEMPERATURE_ITEMS,
     exponent_factor,
     plain_meaning,
+    with_exponent,
 )
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.cube import Cube, Planes, Roles
@@ -64,5 +64,5 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
         with np.errstate(over="ignore", invalid="ignore"):
             values = values * exponent_factor(planes)
     values[~stored.any(axis=1)] = np.nan
-    meaning = Meaning(scene.meaning.quantity.removesuffix(LACKS_EXPONENT), scene.meaning.unit)
+    meaning = Meaning(with_exponent(scene.meaning.quantity), scene.meaning.unit)
     return Cube(ArrayImage(values.T[:, :, None], meaning), scene.axis, planes)

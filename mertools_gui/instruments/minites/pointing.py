@@ -41,6 +41,7 @@ class Mast:
                 name,
                 lambda azimuth, elevation: station.angles(self.direction(azimuth, elevation)),
                 lambda azimuth, elevation: self.angles(station.towards(azimuth, elevation)),
+                is_site=station.attitude is not None,
             )
 
         rover = frame("Rover", Station())

@@ -25,6 +25,7 @@ from mertools_gui.instruments.minites.setup import Setup
 from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.capabilities import Beams, HasBeams, HasReference
 from mertools_gui.model.cube import Cube, Roles
@@ -32,7 +33,9 @@ from mertools_gui.model.geometry.station import MER_MAST_HEAD
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -40,14 +43,14 @@ from mertools_gui.model.values import Array
 
 # By a word of CORE_NAME: the level, and the plain name and unit of the values.
 _CORES = (
-    ("IFGM", Level.INTERFEROGRAM, "Interferogram", "DN"),
-    ("INTERFEROGRAM", Level.INTERFEROGRAM, "Interferogram", "DN"),
-    ("RAW", Level.STORED_SPECTRUM, "Raw signal", "transformed volts"),
-    ("TEMPERATURE", Level.TEMPERATURE, "Brightness temperature", "K"),
-    ("EMISSIVITY", Level.EMISSIVITY, "Emissivity", ""),
-    ("RADIANCE", Level.RADIANCE, "Radiance", PER_WAVENUMBER),
+    ("IFGM", Level.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
+    ("INTERFEROGRAM", Level.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
+    ("RAW", Level.STORED_SPECTRUM, instrument.RAW_SIGNAL, "transformed volts"),
+    ("TEMPERATURE", Level.TEMPERATURE, quantities.BRIGHTNESS_TEMPERATURE, "K"),
+    ("EMISSIVITY", Level.EMISSIVITY, quantities.EMISSIVITY, ""),
+    ("RADIANCE", Level.RADIANCE, quantities.RADIANCE, PER_WAVENUMBER),
 )
-_COMPLEX = Level.COMPLEX, "Part of a complex spectrum", "DN"
+_COMPLEX = Level.COMPLEX, Quantity("Part of a complex spectrum"), "DN"
 _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
@@ -64,7 +67,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         self._table = next((data for data in self.objects.values() if isinstance(data, Table)), None)
         if self._cube:
             if self.level is Level.STORED_SPECTRUM and "SPEC_EXP" in self._cube.planes:
-                quantity += instrument.LACKS_EXPONENT
+                quantity = instrument.RAW_MANTISSA
             self._cube.meaning = replace(self._cube.meaning, quantity=quantity, unit=unit)
             self._cube.axis = self._axis(self._cube, root)
             self._describe_planes(self._cube, root)
@@ -72,7 +75,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
                 name_columns(self._table, self._cube.axis)
         self._summarise(root)
 
-    def _contents(self, root: Block) -> tuple[Level, str, str]:
+    def _contents(self, root: Block) -> tuple[Level, Quantity, str]:
         core_name = (root.block("SPECTRAL_QUBE") or root.block("QUBE")).text("CORE_NAME").upper()
         named = next((core[1:] for core in _CORES if core[0] in core_name), None)
         if named and named[0] in PRODUCT_TYPES:
@@ -213,7 +216,8 @@ class MinitesProduct(Product, HasBeams, HasReference):
             raise Refusal(f"{path.name} is not a Mini-TES product")
         return self if source.path == self.path else MinitesProduct(source)
 
-    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+    def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
+        result = result.as_kind(CubeResult)
         level = level_of(self, result)
         if (
             level not in PRODUCT_TYPES

@@ -27,7 +27,6 @@ from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decod
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
 from mertools_gui.instruments.mmm.steps.chain import camera_calibration
-from mertools_gui.instruments.mmm.steps.i_over_f import I_OVER_F_NAME
 from mertools_gui.instruments.mmm.values import describe_values
 from mertools_gui.model.capabilities import (
     DescribesPixels,
@@ -44,7 +43,8 @@ from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.quantity import QuantityKind
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.step import Calibration
 
 
@@ -151,10 +151,14 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
     def filter_bands(self) -> list[FilterBand]:
         return mastcam_bands(self, self.acquisition)
 
-    def reference_for(self, result: Result) -> tuple[str, Image] | None:
+    def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
         """The 16-bit RDR of the same exposure, if it lies beside this EDR and has the same pixels."""
-        ours = result.measured
-        if self.acquisition.is_rdr or not self.file_name or ours.meaning.quantity != I_OVER_F_NAME:
+        ours = result.physical.image
+        if (
+            self.acquisition.is_rdr
+            or not self.file_name
+            or ours.meaning.quantity.kind is not QuantityKind.I_OVER_F
+        ):
             return None
         for lower, name in sorted(
             names_starting(self.path.parent, self.path.name[:23]).items(), reverse=True

@@ -7,6 +7,7 @@ from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import is_wrapping
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Meaning, Special
@@ -16,12 +17,16 @@ _MISSING_IN_RDR = Special(4096, "missing")
 
 def describe_values(image: Image, taken: Acquisition, root: Block, notes: Notes) -> None:
     image.band_names = ("Red", "Green", "Blue") if image.shape[0] == 3 else ()
-    meaning = replace(image.meaning, quantity="Stored value", unit="DN")
+    is_light = not (taken.is_range_map or taken.is_rdr)
+    quantity = quantities.STORED_VALUE if is_light else quantities.STORED_CODE
+    meaning = replace(image.meaning, quantity=quantity, unit="DN")
     processing = root.block("PROCESSING_PARMS")
     if taken.is_range_map:
         image.meaning = meaning
     elif taken.is_contrast_enhanced:
-        image.meaning = replace(meaning, quantity="Contrast-enhanced value", factor=(1.0,), offset=(0.0,))
+        image.meaning = replace(
+            meaning, quantity=quantities.CONTRAST_ENHANCED_VALUE, factor=(1.0,), offset=(0.0,)
+        )
         if any(processing.numbers("RADIANCE_SCALING_FACTOR")):
             notes.add(
                 "The label repeats the 16-bit product's scaling, which does not apply to these "
@@ -32,12 +37,12 @@ def describe_values(image: Image, taken: Acquisition, root: Block, notes: Notes)
     elif not taken.is_companded:
         image.meaning = replace(meaning, saturation=SENSOR_WHITE - min(taken.dc_offset or 0, 255))
     elif is_wrapping(taken.table):
-        image.meaning = replace(meaning, quantity="Companded value")
+        image.meaning = replace(meaning, quantity=quantities.COMPANDED_VALUE)
         notes.add(
             f"Companding table {taken.table} keeps only the low 8 bits, so bright pixels may read as dark."
         )
     else:
-        image.meaning = replace(meaning, quantity="Companded value", saturation=255)
+        image.meaning = replace(meaning, quantity=quantities.COMPANDED_VALUE, saturation=255)
 
 
 def _as_i_over_f(
@@ -65,5 +70,9 @@ def _as_i_over_f(
             "that has not been confirmed, and one source divides it by 16."
         )
     return replace(
-        meaning, quantity="I/F", unit="", factor=factors, offset=terms("RADIANCE_OFFSET") or (0.0,)
+        meaning,
+        quantity=quantities.I_OVER_F,
+        unit="",
+        factor=factors,
+        offset=terms("RADIANCE_OFFSET") or (0.0,),
     )

@@ -2,10 +2,11 @@
 
 import re
 
-from mertools_gui.instruments.common.quirks import COMPANDED
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import FilterBand
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
+from mertools_gui.model.quantity import QuantityKind
 
 # As in PANCAM_L2_753NM.
 _FILTER_NAME = re.compile(r"([A-Z]\d)_(\d{3,4})NM")
@@ -24,9 +25,9 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
         treatment = (root.block("DERIVED_IMAGE_PARMS").text("RADIOMETRIC_CORRECTION_TYPE") or "scale",)
     elif milliseconds := state.number("EXPOSURE_DURATION"):
         values = values * (1000 / milliseconds)
-        quantity, unit = "Signal rate", "DN/s"
+        quantity, unit = quantities.SIGNAL_RATE, "DN/s"
     else:
-        quantity, unit = "Stored value", "DN"
+        quantity, unit = quantities.STORED_VALUE, "DN"
     keyword = "PIXEL_AVERAGING_WIDTH"
     binning = root.block("IMAGE_PARMS").integer(keyword) or state.integer(keyword) or 1
     line, sample = (root.block("IMAGE").integer(name) or 1 for name in ("FIRST_LINE", "FIRST_LINE_SAMPLE"))
@@ -40,6 +41,6 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
         quantity=quantity,
         unit=unit,
         treatment=treatment,
-        caveat="companded" if image.meaning.quantity == COMPANDED else "",
+        caveat="companded" if image.meaning.quantity.kind is QuantityKind.COMPANDED else "",
         saturated=None if saturated is None else saturated[0],
     )

@@ -12,6 +12,7 @@ from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.outlook import Ranging
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.product import Product
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Meaning
 
 # What comes before and after the product type in MER's names and in MSL's.
@@ -65,4 +66,6 @@ def _ranging_from(other: Product, product: Product) -> Ranging | None:
             f"{other.path.name} was not used: its points cannot be brought to the rover's frame."
         )
         return None
-    return Ranging(f"by {other.name}", ArrayImage(np.moveaxis(points, -1, 0), Meaning("Position", "m")))
+    return Ranging(
+        f"by {other.name}", ArrayImage(np.moveaxis(points, -1, 0), Meaning(Quantity("Position"), "m"))
+    )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
 from mertools_gui.model.image import Image
 from mertools_gui.model.values import Array
@@ -29,6 +30,7 @@ class Ranging(NamedTuple):
     source: str  # as in "by stereo"
     points: Image  # x, y and z in the rover frame
     errors: Image | None = None  # one standard deviation of the range
+    transform: PixelTransform | None = None  # from the pixels of these images, if a step has moved them
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,14 +4,22 @@ from functools import cache, partial
 from typing import Any
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.derived import Oriented
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
+from mertools_gui.model.steps.effects import (
+    Gain,
+    Resampling,
+    Varies,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration, Step
+from mertools_gui.model.values import Meaning
 
 
-def apply_label_scaling(product: Any, result: Result) -> Result:
+def apply_label_scaling(product: Any, result: ImageResult) -> ImageResult:
     meaning = result.image.meaning
     if not meaning.is_scaled:
         raise Refusal("the label gives no scaling that is still to be applied")
@@ -19,9 +27,14 @@ def apply_label_scaling(product: Any, result: Result) -> Result:
         f"{terms[0]:.6g}" if len(set(terms)) == 1 else "" for terms in (meaning.factor, meaning.offset)
     )
     remark = f"× {factor} + {offset}" if factor and offset else "a factor and an offset for each band"
-    return result.mapped(
-        meaning.scale, remark, quantity=meaning.quantity or "Scaled value", unit=meaning.unit
-    )
+    quantity = meaning.quantity or quantities.SCALED_VALUE
+    return result.mapped(meaning.scale, scaling_effect(meaning), remark, quantity=quantity, unit=meaning.unit)
+
+
+def scaling_effect(meaning: Meaning) -> Gain:
+    """Return the effect of applying a label's factors and offsets."""
+    is_uniform = len(set(meaning.factor)) == len(set(meaning.offset)) == 1
+    return Gain(max(meaning.factor), Varies.NOT if is_uniform else Varies.BY_BAND)
 
 
 SCALE = Step(
@@ -29,12 +42,12 @@ SCALE = Step(
 )
 
 
-def _orient(directions: tuple[str, str], product: Any, result: Result) -> Result:
+def _orient(directions: tuple[str, str], product: Any, result: ImageResult) -> ImageResult:
     image, mask = Oriented(result.image, directions), result.saturated
     return result.then(
         image,
+        Resampling(PixelTransform(image.to_stored, image.from_stored)),
         "lines run {}, and samples {}".format(*directions).lower(),
-        to_previous=image.to_stored,
         saturation_mask=None if mask is None else image.arranged(mask),
     )
 

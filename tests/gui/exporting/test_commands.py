@@ -113,4 +113,4 @@ def test_the_selected_files_leave_with_the_current_recipe(user, tmp_path):
     user.name_file(out)
     assert "2 written" in user.window.status.currentMessage()
     for path in out.glob("*.npy"):
-        np.testing.assert_array_equal(np.load(path), user.document.shown.result.data)
+        np.testing.assert_array_equal(np.load(path), user.document.shown.result.physical.data)

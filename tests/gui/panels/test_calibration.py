@@ -81,7 +81,8 @@ def test_a_saved_recipe_applies_to_another_product(user, rows, samples, tmp_path
 def test_the_copied_python_reproduces_the_view(user, rows):
     user.press("Ctrl+Shift+Y")
     exec(QGuiApplication.clipboard().text(), names := {})
-    np.testing.assert_array_equal(names["data"], user.document.shown.result.data)
+    np.testing.assert_array_equal(names["data"], user.document.shown.result.physical.data)
+    np.testing.assert_array_equal(names["r"].data, user.document.shown.result.data)
 
 
 def test_export_of_the_view_and_of_a_typed_window(user, rows, tmp_path):
@@ -101,5 +102,5 @@ def test_export_of_the_view_and_of_a_typed_window(user, rows, tmp_path):
     user.click(dialog.save)
     user.name_file(tmp_path / "part.npy")
     np.testing.assert_array_equal(
-        np.load(tmp_path / "part.npy"), user.document.shown.result.data[:, 10:40, 20:60]
+        np.load(tmp_path / "part.npy"), user.document.shown.result.physical.data[:, 10:40, 20:60]
     )

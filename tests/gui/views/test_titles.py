@@ -7,6 +7,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
 from mertools_gui import Recipe
+from mertools_gui.model.steps.image_result import ImageResult
 from tests.support import minites, pds3
 from tests.support.mmm import bayer, write_dat
 from tests.support.user import drawn, middle
@@ -27,11 +28,11 @@ def check_follows(user):
     assert ("stored values" in tab.showing.text()) == (not result.steps)
     titles = [view.pane.histogram.title] if view.has_picture else []
     chart = view.spectra.chart if hasattr(view, "spectra") else getattr(view, "chart", None)
-    if chart and (result.steps or result.is_raster):
+    if chart and (result.steps or isinstance(result, ImageResult)):
         titles.append(chart.titles[1])
         assert result.spectral_axis.name in chart.titles[0]
         assert np.abs(on_screen(user, chart.surface) - drawn(chart.surface))[:, :20].max() == 0
-        if result.is_raster:
+        if isinstance(result, ImageResult):
             values = chart.curves[0].y
             assert np.nanmin(result.data) <= np.nanmin(values) and np.nanmax(values) <= np.nanmax(result.data)
             assert np.nanmax(values) > np.nanmax(result.data) / 20

@@ -11,7 +11,7 @@ from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.views.spectrum.peak_labels import place_labels
 from mertools_gui.gui.widgets.controls import shortened
 from mertools_gui.model.image import ArrayImage
-from mertools_gui.model.steps.result import Mark
+from mertools_gui.model.steps.spectrum_result import Mark
 
 
 def test_a_line_is_never_cut_within_a_number(qapp):

@@ -92,7 +92,7 @@ def test_an_rdr_opens_as_i_over_f_and_lists_what_the_team_did(user, tmp_path):
     user.drop(write_archived_pair(tmp_path)[1])
     user.press("Ctrl+6")
     panel = user.window.docks.calibration
-    assert user.document.shown.result.measured.meaning.quantity == "I/F"
+    assert user.document.shown.result.physical.image.meaning.quantity == "I/F"
     assert panel.done.text().startswith("Already done: Decompand")
     assert "Smear" not in panel.done.text() and "was not corrected for smear" in panel.unavailable.text()
     assert not panel.rows["decompand"].isVisible()

@@ -131,7 +131,7 @@ def test_saturated_pixels_are_flagged_and_counted_through_every_step(tmp_path):
         assert result.saturated[0, 32, 42] and np.isfinite(result.data[:, 32, 42]).all()
     assert "too little smear" in result.notes[0]
     measured = measure(
-        run(tmp_path, pixels, "decompand").measured, Region("", RECTANGLE, ((28, 38), (35, 45)))
+        run(tmp_path, pixels, "decompand").physical.image, Region("", RECTANGLE, ((28, 38), (35, 45)))
     )
     assert (measured.saturated_in(0), measured.spread[0]) == (16, 0)
 
@@ -196,10 +196,12 @@ def test_regions_and_profiles_measure_before_gains_and_gamma(tmp_path, later):
     )
     expected = 4095 * (np.array([120, 400, 1134]) / 4095) ** (1 / 2.2)
     np.testing.assert_allclose(result.data[:, 16, 16], expected, rtol=1e-4)
-    assert result.measured.shape == result.image.shape
+    assert result.physical.image.shape == result.image.shape
     for shape in (RECTANGLE, LINE):
         np.testing.assert_allclose(
-            measure(result.measured, Region("", shape, ((8, 8), (20, 20)))).mean, [100, 400, 900], rtol=1e-4
+            measure(result.physical.image, Region("", shape, ((8, 8), (20, 20)))).mean,
+            [100, 400, 900],
+            rtol=1e-4,
         )
 
 

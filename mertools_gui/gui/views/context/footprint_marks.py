@@ -24,6 +24,7 @@ from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
 _OPACITY, _BAR, _MARGIN = 0.6, 150, 8
@@ -48,7 +49,11 @@ def place_footprints(
     """Runs in the background. A product with no tab is coloured by the map that it would open with."""
     if shared is None:
         pipeline = Pipeline(product)
-        image = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final.unscaled
+        image = (
+            pipeline.run(pipeline.calibration.preferred, skip_refused=True)
+            .final.as_kind(ImageResult)
+            .unscaled
+        )
         shared = SharedMap(image, MapChoice().suited_to(image), None) if isinstance(image, Cube) else None
     if shared is None or not isinstance(product, HasBeams) or (beams := product.beams()) is None:
         raise Refusal(f"{product.name} has no footprints.")

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.distances import describe_sight
 from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubePicture, Pixels
-from mertools_gui.analysis.readout import read_pixel
+from mertools_gui.analysis.readout import describe_position, read_pixel
 from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
@@ -59,9 +58,9 @@ def survey(shown: Shown, cube: Cube) -> Survey:
     usual = (
         (float(np.percentile(extremes[0], 10)), float(np.percentile(extremes[1], 90))) if extremes else None
     )
-    reference = shown.product.reference_for(shown.result) if isinstance(shown.product, HasReference) else None
+    reference = shown.product.reference_for(shown.cube) if isinstance(shown.product, HasReference) else None
     name, archived = (
-        (MODEL, ArrayImage(model.values)) if (model := shown.result.model) else reference or ("", None)
+        (MODEL, ArrayImage(model.values)) if (model := shown.cube.model) else reference or ("", None)
     )
     is_small = len(cube.planes) * cube.shape[1] * cube.shape[2] <= MOST_IN_MEMORY
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
@@ -131,8 +130,8 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
             *(found.planes[each][line, sample] for each in (roles.azimuth, roles.elevation))
         )
         angles.append("({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.lower(), *there))
-    elif shown.outlook:
-        angles = describe_sight(shown.outlook, (line, sample))
+    elif position := describe_position(shown.cube.geometry, line, sample):
+        angles = position
     pixel, archived = read_pixel(shown.run, line, sample, (band,)), None
     with suppress(ProductError):
         archived = spectra_at(found.archived, lines, samples).mean if found.archived else None
@@ -140,7 +139,7 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT)
-    archived, shares = shown.result.model.refit(spectrum) if shown.result.model else (archived, None)
+    archived, shares = shown.cube.model.refit(spectrum) if shown.cube.model else (archived, None)
     return Probe(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
 
 

@@ -32,6 +32,7 @@ from mertools_gui.gui.widgets.controls import column, holder, quietly, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
 _SHARES, _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(5)
@@ -104,7 +105,7 @@ class CubeView(PictureView):
     def present(self, shown: Shown) -> None:
         is_first = self.shown is None
         super().present(shown)
-        if isinstance(cube := shown.result.unscaled, Cube):
+        if isinstance(cube := shown.cube.unscaled, Cube):
             self._surveying.run(
                 lambda: probing.survey(shown, cube),
                 lambda found: self._adopt_cube(found, is_first),
@@ -115,7 +116,7 @@ class CubeView(PictureView):
     def _adopt_cube(self, found: probing.Survey, is_first: bool) -> None:
         had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
         self._survey, cube = found, found.cube
-        model = self.shown.result.model if self.shown else None
+        model = self.shown.cube.model if self.shown else None
         self.details.setTabVisible(_SHARES, model is not None)
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
             self.controls.choice = MapChoice(PLANE, plane=model.leading_plane)
@@ -140,7 +141,7 @@ class CubeView(PictureView):
         choice = self.controls.choice
         layout = self.controls.layout_box.currentText()
         before = (
-            self.shown.before.unscaled
+            self.shown.before.as_kind(ImageResult).unscaled
             if self.document.is_split and self.shown.before is not self.shown.result
             else None
         )
@@ -164,9 +165,9 @@ class CubeView(PictureView):
         self.picture = self.marks.picture = picture
         if old and old.rulers[0].title != picture.rulers[0].title:
             self.canvas.is_fitted = True
-        if old and (old.image.meaning.unit, old.image.meaning.quantity[:5]) != (
+        if old and (old.image.meaning.unit, old.image.meaning.quantity.scale) != (
             picture.image.meaning.unit,
-            picture.image.meaning.quantity[:5],
+            picture.image.meaning.quantity.scale,
         ):
             self.pane.forget_limits()
         _, rows, columns = picture.image.shape
@@ -227,7 +228,7 @@ class CubeView(PictureView):
             or found is None
             or picture is None
             or cursor is None
-            or not (picture.cube is found.cube is shown.result.unscaled)
+            or not (picture.cube is found.cube is shown.cube.unscaled)
         ):
             return
         band = (
@@ -295,7 +296,7 @@ class CubeView(PictureView):
         for index in (_REGIONS, _REGION_PLOT):
             self.details.setTabVisible(index, bool(regions))
         self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
-        model = self.shown.result.model if self.shown else None
+        model = self.shown.cube.model if self.shown else None
         if len(regions) > self._region_count and model is None:
             self.details.setCurrentIndex(_REGIONS)
         self._region_count = len(regions)

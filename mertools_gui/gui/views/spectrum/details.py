@@ -12,7 +12,7 @@ from mertools_gui.gui.widgets.controls import button, check_box, column, holder,
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import dispose
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.table import Table
 
 
@@ -63,7 +63,7 @@ class SpectrumDetails(QTabWidget):
         bar = FlowBar(button("Tick all", lambda: self.chosen.emit(None)), self.unflagged, self.others)
         self.addTab(holder(column(self.ticks, bar, grow=self.ticks)), "Measurements")
 
-    def show_result(self, result: Result, has_others: bool, uses_others: bool) -> None:
+    def show_result(self, result: SpectrumResult, has_others: bool, uses_others: bool) -> None:
         self.setTabVisible(0, result.selection is not None)
         if selection := result.selection:
             self.ticks.show_selection(selection)

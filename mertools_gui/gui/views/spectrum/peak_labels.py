@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from mertools_gui.gui.views.curves import colour_of
 from mertools_gui.gui.views.scene import MUTED, TEXT, Curve
 from mertools_gui.gui.widgets import theme
-from mertools_gui.model.steps.result import Mark
+from mertools_gui.model.steps.spectrum_result import Mark
 from mertools_gui.model.values import Array
 
 _TIERS, _GAP = 4, 5

@@ -8,7 +8,7 @@ from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.views.table.model import cell_text
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.fact_table import FactModel, FactTable, Index, Role
-from mertools_gui.model.steps.result import Selection
+from mertools_gui.model.steps.spectrum_result import Selection
 from mertools_gui.model.table import Table
 
 

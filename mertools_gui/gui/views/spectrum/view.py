@@ -23,14 +23,13 @@ from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Mark, Result
+from mertools_gui.model.steps.spectrum_result import Mark, SpectrumResult
 
 _ALONE = "Compare with…"
 
 
-def _curve(name: str, result: Result, colour: int, has_errors: bool = False) -> Curve:
-    x = np.arange(len(result.data)) if result.axis is None else result.axis
-    return Curve(name, x, result.data, colour, "steps", result.uncertainty if has_errors else None)
+def _curve(name: str, result: SpectrumResult, colour: int, has_errors: bool = False) -> Curve:
+    return Curve(name, result.axis, result.data, colour, "steps", result.uncertainty if has_errors else None)
 
 
 class SpectrumView(View):
@@ -45,7 +44,7 @@ class SpectrumView(View):
         self.chart.surface.decorations.append(self._paint_labels)
         self.strip.box.setXLink(self.chart.box)
         self.strip.setFixedHeight(7 * self.fontMetrics().height())
-        self._other: tuple[str, Result] | None = None
+        self._other: tuple[str, SpectrumResult] | None = None
         self._candidates: list[Product] = []
         self._suits_log: bool | None = None
         self._comparing = Latest(self)
@@ -81,7 +80,7 @@ class SpectrumView(View):
 
     def present(self, shown: Shown) -> None:
         super().present(shown)
-        suits_log = shown.result.suits_log
+        suits_log = shown.spectrum.suits_log
         if self._suits_log not in (None, suits_log):
             with quietly(self.log):
                 self.log.setChecked(suits_log)
@@ -106,11 +105,12 @@ class SpectrumView(View):
             self.other, [_ALONE, *(product.name for product in self._candidates)], self.other.currentText()
         )
         self.other.setEnabled(bool(self._candidates))
-        selection = shown.result.selection
+        selection = shown.spectrum.selection
         uses_others = selection is not None and any(
-            s.name == selection.step and selection.files_parameter in s.parameters for s in shown.result.steps
+            s.name == selection.step and selection.files_parameter in s.parameters
+            for s in shown.spectrum.steps
         )
-        self.details.show_result(shown.result, bool(self._candidates), uses_others)
+        self.details.show_result(shown.spectrum, bool(self._candidates), uses_others)
         self._compare()
 
     def _compare(self) -> None:
@@ -118,7 +118,7 @@ class SpectrumView(View):
         self._comparing.cancel()
         self.ratio.setVisible(self.other.currentIndex() > 0)
         if self.shown and self.other.currentIndex() > 0:
-            product, result = self._candidates[self.other.currentIndex() - 1], self.shown.result
+            product, result = self._candidates[self.other.currentIndex() - 1], self.shown.spectrum
             self._comparing.run(
                 lambda: (product.name, spectrum_like(product, result)),
                 self._adopt_other,
@@ -128,14 +128,14 @@ class SpectrumView(View):
         else:
             self._draw()
 
-    def _adopt_other(self, other: tuple[str, Result]) -> None:
+    def _adopt_other(self, other: tuple[str, SpectrumResult]) -> None:
         self._other = other
         self._draw()
 
     def _draw(self) -> None:
-        if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
+        if self.shown is None or (axis := self.shown.spectrum.spectral_axis) is None:
             return
-        result, x_title = self.shown.result, axis_title(axis.name, axis.unit)
+        result, x_title = self.shown.spectrum, axis_title(axis.name, axis.unit)
         own = _curve(
             self.shown.product.name if self._other else ("Sum" if result.curves else ""),
             result,
@@ -168,7 +168,7 @@ class SpectrumView(View):
         self._draw_lower(self.shown, own)
 
     def _draw_lower(self, shown: Shown, own: Curve) -> None:
-        result, before = shown.result, shown.before
+        result, before = shown.spectrum, shown.before.as_kind(SpectrumResult)
         lower: tuple[Curve, str] | None = None
         if self.document.is_split and before is not result:
             lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
@@ -186,19 +186,19 @@ class SpectrumView(View):
             self.strip.set_curves([lower[0]])
 
     def _paint_labels(self, painter: QPainter) -> None:
-        if self.shown and self.chart.curves and self.shown.result.marks:
+        if self.shown and self.chart.curves and self.shown.spectrum.marks:
             paint_labels(painter, self.placed_labels(), theme.colours())
 
     def placed_labels(self) -> list[tuple[Mark, QPointF, QRectF]]:
-        chart, marks = self.chart, self.shown.result.marks if self.shown else ()
+        chart, marks = self.chart, self.shown.spectrum.marks if self.shown else ()
         return place_labels(
             chart.area, chart.values_to_screen, chart.curves, marks, QFontMetricsF(chart.font())
         )
 
     def _read(self, x: float) -> None:
-        if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
+        if self.shown is None or (axis := self.shown.spectrum.spectral_axis) is None:
             return
-        index, counting = int(np.argmin(np.abs(axis.values - x))), self.shown.result.counting
+        index, counting = int(np.argmin(np.abs(axis.values - x))), self.shown.spectrum.counting
         parts = [f"channel {counting.channels[index]:g}"] if counting and axis.name != "Channel" else []
         near = lines_near(axis, x)
         self.readout.emit(
@@ -220,7 +220,7 @@ class SpectrumView(View):
         )
 
     def _offer_names(self, x: float) -> None:
-        found, result = self._peak_parameter(), self.shown.result if self.shown else None
+        found, result = self._peak_parameter(), self.shown.spectrum if self.shown else None
         if found and result and result.counting and result.axis is not None and self.naming.isChecked():
             channel = float(np.interp(x, result.axis, result.counting.channels))
             menu = QMenu(self)
@@ -239,11 +239,11 @@ class SpectrumView(View):
         )
 
     def _choose_rows(self, rows: tuple[int, ...] | None) -> None:
-        if selection := self.shown and self.shown.result.selection:
+        if selection := self.shown and self.shown.spectrum.selection:
             self.document.set_parameter(selection.step, selection.parameter, rows)
 
     def _choose_files(self, is_wanted: bool) -> None:
-        if selection := self.shown and self.shown.result.selection:
+        if selection := self.shown and self.shown.spectrum.selection:
             paths = tuple(product.path for product in self._candidates)
             self.document.set_parameter(selection.step, selection.files_parameter, paths if is_wanted else ())
 
@@ -257,7 +257,7 @@ class SpectrumView(View):
         return self._figure
 
     def scene(self) -> Scene:
-        main = self.chart.scene(marks=self.shown.result.marks if self.shown else ())
+        main = self.chart.scene(marks=self.shown.spectrum.marks if self.shown else ())
         if self.strip.isHidden():
             return Scene(plots=(main,))
         return Scene(plots=(main, self.strip.scene(share=0.3, x_range=main.x_range)))

@@ -8,28 +8,33 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.fitting.peaks import continuum
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.instruments.apxs.steps.summing import COVERED
+from mertools_gui.model.steps.effects import Gain, Offset, Varies
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 
 def rate(product: CountingProduct, result: Result) -> Result:
-    counting, state = need_spectrum(result)
+    result, state = need_spectrum(result)
+    counting = result.counting
     if not (live := counting.live_seconds):
         raise Refusal("the chosen measurements have no live time")
+    state = replace(state, divisor=live, is_rate=True)
     return result.then(
         result.data / live,
+        Gain(1 / live, Varies.NOT),
         f"divided by {live:,.0f} s",
-        quantity=result.quantity.replace("counts", "rate"),
+        quantity=state.quantity,
         unit="counts/s",
         uncertainty=None if result.uncertainty is None else result.uncertainty / live,
         curves={name: curve / live for name, curve in result.curves.items()},
         parts={name: part / (state.part_seconds[name] or np.nan) for name, part in result.parts.items()},
-        state=replace(state, divisor=live),
+        state=state,
     )
 
 
 def background(product: CountingProduct, result: Result) -> Result:
-    counting, state = need_spectrum(result)
+    result, state = need_spectrum(result)
+    counting = result.counting
     counts, divisor = counting.counts, state.divisor
     if state.detector == "background":
         raise Refusal("these are the covered detectors themselves; sum the alpha or the X-ray detector")
@@ -43,18 +48,20 @@ def background(product: CountingProduct, result: Result) -> Result:
     else:
         raise Refusal("the covered detectors have no live time")
     shares = {
-        name: (1 if result.has("rate") else seconds) / (counting.live_seconds or np.nan)
+        name: (1 if state.is_rate else seconds) / (counting.live_seconds or np.nan)
         for name, seconds in state.part_seconds.items()
     }
+    state = replace(state, taken_off=level, is_net=True)
     return result.then(
         result.data - level / divisor,
+        Offset(Varies.BY_BAND),
         remark,
-        quantity=f"Net {result.quantity if state.detector == 'xray' else result.quantity.lower()}",
+        quantity=state.quantity,
         uncertainty=np.sqrt(variance) / divisor,
         curves={name: curve - level / divisor for name, curve in result.curves.items() if name != COVERED},
         parts={name: part - level * shares[name] for name, part in result.parts.items()},
         suits_log=False,
-        state=replace(state, taken_off=level),
+        state=state,
     )
 
 

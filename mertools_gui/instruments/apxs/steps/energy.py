@@ -16,7 +16,8 @@ from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Mark, Result
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import Mark
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
@@ -29,7 +30,8 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 def energy(
     product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
 ) -> Result:
-    counting, state = need_spectrum(result)
+    result, state = need_spectrum(result)
+    counting = result.counting
     counts, is_xray = counting.counts[: state.sound_channels], state.detector == "xray"
     changes: dict[str, Any] = {}
     is_free = False
@@ -51,7 +53,7 @@ def energy(
     else:
         raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
     values = (offset + gain * counting.channels) / 1000
-    return result.then(
+    return result.annotated(
         remark=f"{gain:.3f} eV a channel, offset {offset:.0f} eV, {source}",
         spectral_axis=Axis(values, "Energy", "keV", lines=known_lines() if is_xray else ()),
         found={"gain": gain, "offset": offset},

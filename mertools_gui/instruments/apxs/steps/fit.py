@@ -20,7 +20,8 @@ CAVEAT = "net peak rates, not oxide abundances"
 
 
 def fit(product: CountingProduct, result: Result) -> Result:
-    counting, state = need_spectrum(result)
+    result, state = need_spectrum(result)
+    counting = result.counting
     counts = counting.counts[: state.sound_channels]
     if state.detector != "xray":
         raise Refusal("only the X-ray spectrum has lines to fit")
@@ -40,7 +41,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
         f"The model fits poorly (reduced χ² {fitted.reduced_chi_squared:.0f}), so the uncertainties are "
         "widened to match; check the energy scale and the measurements."
     )
-    return result.then(
+    return result.annotated(
         remark=(
             f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV wide at "
             f"{_RESOLUTION_AT_KEV} keV, pile-up {max(fitted.pile_up, 0):.1%}; {CAVEAT}"

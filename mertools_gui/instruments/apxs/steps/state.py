@@ -6,9 +6,14 @@ from typing import Protocol
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
+from mertools_gui.instruments.apxs.layout import DETECTORS
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
-from mertools_gui.model.steps.result import Counting, Result
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import (
+    SpectrumResult,
+)
 from mertools_gui.model.values import Array
 
 
@@ -28,13 +33,24 @@ class CountingState:
     taken_off: Array | float = 0.0  # the background, in counts
     divisor: float = 1.0
     is_scale_free: bool = False
+    is_rate: bool = False
+    is_net: bool = False
+
+    @property
+    def quantity(self) -> Quantity:
+        """What the values are by now, such as "Net X-ray rate"."""
+        title = DETECTORS[self.detector].title
+        if self.is_net:
+            title = f"Net {title if self.detector == 'xray' else title.lower()}"
+        return Quantity(f"{title} {'rate' if self.is_rate else 'counts'}")
 
     def in_shown_units(self, counts: Array) -> Array:
         """Counts as the result shows them: less any background, and for each second if it is a rate."""
         return (counts - self.taken_off) / self.divisor
 
 
-def need_spectrum(result: Result) -> tuple[Counting, CountingState]:
-    if result.counting is None:
+def need_spectrum(result: Result) -> tuple[SpectrumResult, CountingState]:
+    """Return the result of the steps so far with its state, or refuse if none of them has made a spectrum."""
+    if not isinstance(result, SpectrumResult):
         raise Refusal("there is no spectrum yet; put sum before it")
-    return result.counting, result.state_as(CountingState)
+    return result, result.state_as(CountingState)

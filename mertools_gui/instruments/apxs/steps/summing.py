@@ -21,7 +21,8 @@ from mertools_gui.instruments.apxs.screening import screen
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Counting, Result, Selection
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.spectrum_result import Counting, Selection, SpectrumResult
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -81,10 +82,17 @@ def sum_(
     covered = _covered_counts([pool[index] for index in chosen], live) if detector == "alpha" else None
     names = [f"Row {index}, id {pool[index].id}" for index in chosen]
     channels = FIRST_CHANNEL + np.arange(float(len(counts)))
-    return result.then(
+    state = CountingState(
+        detector,
+        {name: spectrum.live_seconds for name, spectrum in zip(names, spectra, strict=True)},
+        covered[1] if covered else 0.0,
+        len(counts) - spoiled,
+    )
+    return SpectrumResult.after(
+        result,
         counts,
         "; ".join(remarks),
-        quantity=f"{DETECTORS[detector].title} counts",
+        quantity=state.quantity,
         unit="counts",
         spectral_axis=Axis(channels, "Channel"),
         uncertainty=np.sqrt(counts),
@@ -96,12 +104,7 @@ def sum_(
         tables=tables,
         notes=notes,
         found={"measurements": tuple(sorted(chosen))},
-        state=CountingState(
-            detector,
-            {name: spectrum.live_seconds for name, spectrum in zip(names, spectra, strict=True)},
-            covered[1] if covered else 0.0,
-            len(counts) - spoiled,
-        ),
+        state=state,
     )
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.minites.instrument import Level
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, planes_of
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
 from mertools_gui.model.pipeline import calibrate
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
 _SIGN_FLAGS = ("MISSING_CAL_FLAG", "PHASE_INVERT_FLAG", "INVERTED_SPECTRA_FLAG")
@@ -30,12 +30,13 @@ def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct)
     return len(rovers) <= 1 and any(one is not None and one == other for one, other in (named, starts))
 
 
-def archived_like(other: Any, result: Result) -> Result | None:
+def archived_like(other: Any, result: CubeResult) -> CubeResult | None:
     """An archived product's values, averaged as the result's are; None if they are of other spectra."""
-    archived = calibrate(other, ["scale", "average_dwells"] if result.has("average_dwells") else ["scale"])
+    steps = ["scale", "average_dwells"] if result.has("average_dwells") else ["scale"]
+    archived = calibrate(other, steps).as_kind(CubeResult)
     if archived.values.shape != result.values.shape:
         return None
-    ours, theirs = planes_of(result), planes_of(archived)
+    ours, theirs = result.planes, archived.planes
     if (
         "ICK" in ours
         and "ICK" in theirs
@@ -45,10 +46,10 @@ def archived_like(other: Any, result: Result) -> Result | None:
     return archived
 
 
-def archived_radiance(rdr: SpectrometerProduct, result: Result) -> Archived | None:
+def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> Archived | None:
     if (archived := archived_like(rdr, result)) is None:
         return None
-    planes = planes_of(archived)
+    planes = archived.planes
 
     def flagged(names: tuple[str, ...]) -> Array:
         raised = [planes.physical(name) > 0 for name in names if name in planes]
@@ -57,7 +58,9 @@ def archived_radiance(rdr: SpectrometerProduct, result: Result) -> Archived | No
     return Archived(archived.data, flagged(planes.roles.flags), flagged(_SIGN_FLAGS))
 
 
-def radiance_for_signs(product: SpectrometerProduct, result: Result, chosen: Location | None) -> Array | None:
+def radiance_for_signs(
+    product: SpectrometerProduct, result: CubeResult, chosen: Location | None
+) -> Array | None:
     """This observation's archived radiance, NaN where the team doubted it; None if there is none to hand."""
     for path in filter(None, (chosen, product.sibling("RDR"))):
         with suppress(Refusal, ProductError):

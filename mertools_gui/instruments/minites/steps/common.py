@@ -9,9 +9,10 @@ from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.setup import Setup
-from mertools_gui.model.cube import Cube, Planes
+from mertools_gui.model.cube import Cube
 from mertools_gui.model.label import Block, LabelDocument
-from mertools_gui.model.steps.result import Alternative, Result
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.result import Alternative
 from mertools_gui.model.steps.step import AlreadyDone
 from mertools_gui.model.values import Array
 
@@ -50,20 +51,20 @@ class SpectrometerProduct(Protocol):
     def open_other(self, path: Location) -> "SpectrometerProduct": ...
 
 
-def level_of(product: SpectrometerProduct, result: Result) -> Level:
+def level_of(product: SpectrometerProduct, result: CubeResult) -> Level:
     return result.state_as(SpectrometerState).level or product.level
 
 
-def state_with(result: Result, **changes: Any) -> SpectrometerState:
+def state_with(result: CubeResult, **changes: Any) -> SpectrometerState:
     return replace(result.state_as(SpectrometerState), **changes)
 
 
-def other_reading(result: Result, convert: Callable[[Array], Array]) -> Alternative | None:
+def other_reading(result: CubeResult, convert: Callable[[Array], Array]) -> Alternative | None:
     """The result's alternative, taken through a step as its values are."""
     return result.alternative and replace(result.alternative, values=convert(result.alternative.values))
 
 
-def need_level(product: SpectrometerProduct, result: Result, *accepted: Level) -> Level:
+def need_level(product: SpectrometerProduct, result: CubeResult, *accepted: Level) -> Level:
     level, order = level_of(product, result), list(Level)
     if level in accepted:
         return level
@@ -85,17 +86,11 @@ def past(product: SpectrometerProduct, level: Level) -> str | None:
     return AlreadyDone(f"this product already holds {holds.value}")
 
 
-def wavenumbers(result: Result) -> Array:
+def wavenumbers(result: CubeResult) -> Array:
     """Shaped to broadcast over a cube."""
-    if result.axis is None:
-        raise Refusal("the data have no spectral axis")
     return result.axis[:, None, None]
 
 
-def planes_of(result: Result) -> Planes:
-    return Planes() if result.planes is None else result.planes
-
-
-def physical(result: Result) -> Array:
+def physical(result: CubeResult) -> Array:
     """The values with any scaling of the label that is still to be applied."""
     return result.image.meaning.scale(result.data)

@@ -18,15 +18,17 @@ from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     need_level,
     past,
-    planes_of,
     state_with,
     wavenumbers,
 )
 from mertools_gui.instruments.minites.steps.signed_radiance import Clues, SignedRadiance, signed_radiance
 from mertools_gui.instruments.minites.steps.target import LEAST_CONTRAST_K, Comparison, compare_with_target
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Planes
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import Conversion
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Alternative, Result
+from mertools_gui.model.steps.result import Alternative
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
@@ -37,7 +39,7 @@ _MOST_IMPOSSIBLE_SHARE = 0.25
 
 def radiance(
     product: SpectrometerProduct,
-    result: Result,
+    result: CubeResult,
     source: str,
     response: Location | None,
     rdr: Location | None,
@@ -45,7 +47,7 @@ def radiance(
     external_temperature: float | None,
     target_temperature: float | None,
     flip: str,
-) -> Result:
+) -> CubeResult:
     need_level(product, result, Level.SIGNAL)
     channels = wavenumbers(result).ravel()
     if source == "auto":
@@ -74,7 +76,7 @@ def radiance(
     clues = Clues(
         channels,
         source == "estimate",
-        is_above_horizon(planes_of(result), product.document.root, result.values.shape[1:]),
+        is_above_horizon(result.planes, product.document.root, result.values.shape[1:]),
         radiance_for_signs(product, result, rdr) if flip == "auto" else None,
     )
     made = signed_radiance(
@@ -86,10 +88,11 @@ def radiance(
     undecided = np.zeros(has_value.shape) if made.other is None else np.isfinite(made.other).sum(axis=0)
     return result.then(
         made.values,
+        Conversion(),
         _remark(made, has_value),
-        quantity="Radiance",
+        quantity=quantities.RADIANCE,
         unit=PER_WAVENUMBER,
-        planes=_with_sign_planes(planes_of(result), made.evidence, undecided, has_value),
+        planes=_with_sign_planes(result.planes, made.evidence, undecided, has_value),
         alternative=None if made.other is None else Alternative("Other sign", made.other),
         found={"rdr": rdr} if source == "rdr" else {},
         is_approximate=source == "estimate",

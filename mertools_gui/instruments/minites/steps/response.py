@@ -25,8 +25,8 @@ from mertools_gui.instruments.minites.steps.target import (
     compare_with_target,
 )
 from mertools_gui.model.pipeline import calibrate
+from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.recipe import StepLike
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
@@ -122,7 +122,7 @@ def _read_response(path: Location, channels: Array) -> Array:
 
 
 def response_from_rdr(
-    product: SpectrometerProduct, result: Result, comparison: Comparison, path: Location, flip: str
+    product: SpectrometerProduct, result: CubeResult, comparison: Comparison, path: Location, flip: str
 ) -> Response:
     """The response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
@@ -144,7 +144,7 @@ def response_from_rdr(
 
 def response_from_external(
     product: SpectrometerProduct,
-    result: Result,
+    result: CubeResult,
     comparison: Comparison,
     path: Location | None,
     kelvin: float,
@@ -180,7 +180,7 @@ def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: s
     return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
 
 
-def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> Comparison:
+def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> Comparison:
     """A typed target temperature is of the observation in hand, so another goes by its own telemetry."""
     comparison = compare_with_target(product, result, flip, None)
     if comparison.is_target_sign_open:
@@ -192,8 +192,8 @@ def _compare_other(product: SpectrometerProduct, result: Result, flip: str) -> C
 
 
 def _signal_like(
-    product: SpectrometerProduct, result: Result, path: Location
-) -> tuple[SpectrometerProduct, Result]:
+    product: SpectrometerProduct, result: CubeResult, path: Location
+) -> tuple[SpectrometerProduct, CubeResult]:
     """Another EDR, brought to raw spectra as this one was."""
     other: Any = product.open_other(path)
     if other.level is not product.level:
@@ -204,7 +204,7 @@ def _signal_like(
     steps: list[StepLike] = [
         (step.name, step.parameters) for step in result.steps if step.name in ("spectrum", "scale")
     ]
-    signal = calibrate(other, steps)
+    signal = calibrate(other, steps).as_kind(CubeResult)
     if signal.data.shape[0] != result.data.shape[0]:
         raise Refusal(f"{path.name} has other channels than this product")
     return other, signal

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +14,16 @@ from mertools_gui.instruments.minites.steps.common import (
     need_level,
     other_reading,
     physical,
-    planes_of,
     state_with,
 )
 from mertools_gui.model.cube import Planes
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import (
+    Masking,
+    Resampling,
+)
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -29,32 +32,31 @@ _SAME_POINTING_DEGREES = np.degrees(0.002)
 _SWITCHES = {flag.lower().removesuffix("_flag"): flag for flag in FLAGS}
 
 
-def mask_flags(product: SpectrometerProduct, result: Result, **switches: bool) -> Result:
-    planes = planes_of(result)
+def mask_flags(product: SpectrometerProduct, result: CubeResult, **switches: bool) -> CubeResult:
+    planes = result.planes
     masked = np.zeros(result.values.shape[1:], bool)
     for switch, flag in _SWITCHES.items():
         if switches[switch] and flag in planes:
             masked |= planes.physical(flag) > 0
     values = np.where(masked, np.nan, physical(result))
     return result.then(
-        values, f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked", **_names(result)
+        values,
+        Masking(),
+        f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked",
+        alternative=other_reading(result, lambda other: np.where(masked, np.nan, other)),
+        quantity=result.image.meaning.quantity or result.quantity,
+        unit=result.image.meaning.unit,
     )
 
 
-def _names(result: Result) -> dict[str, Any]:
-    """The quantity and unit once the label's scaling is applied."""
-    meaning = result.image.meaning
-    return {"quantity": meaning.quantity, "unit": meaning.unit} if meaning.is_scaled else {}
-
-
-def average_dwells(product: SpectrometerProduct, result: Result) -> Result:
+def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
     need_level(product, result, Level.SIGNAL, Level.RADIANCE, Level.TEMPERATURE, Level.EMISSIVITY)
-    planes = planes_of(result)
+    planes = result.planes
     if not planes.roles.azimuth:
         raise Refusal("the cube has no azimuth and elevation, by which to tell its dwells")
     starts = _dwell_starts(product, planes)
     if len(starts) == result.values.shape[1]:
-        return result.then(remark="left alone: no pointing is repeated")
+        return result.annotated("left alone: no pointing is repeated")
     averaged = Planes(planes.roles)
     averaged.words = planes.words
     for name, meaning in planes.meanings.items():
@@ -74,12 +76,21 @@ def average_dwells(product: SpectrometerProduct, result: Result) -> Result:
 
     return result.then(
         means,
+        Resampling(_averaging(starts)),
         f"{counted(result.values.shape[1], 'line')} averaged into {len(starts)}",
         planes=averaged,
         alternative=other_reading(result, other_mean),
         state=state_with(result, scene_signs=signs),
-        **_names(result),
-        to_previous=lambda line, sample: (starts[min(max(round(line), 0), len(starts) - 1)], sample),
+        quantity=result.image.meaning.quantity or result.quantity,
+        unit=result.image.meaning.unit,
+    )
+
+
+def _averaging(starts: Array) -> PixelTransform:
+    """Return the transform in which each averaged line stands for the first line of its dwell."""
+    return PixelTransform(
+        lambda line, sample: (starts[np.rint(line).astype(int).clip(0, len(starts) - 1)], sample),
+        lambda line, sample: (np.searchsorted(starts, np.rint(line), "right") - 1, sample),
     )
 
 

@@ -15,10 +15,10 @@ from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     level_of,
     physical,
-    planes_of,
     wavenumbers,
 )
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
 
@@ -26,13 +26,13 @@ def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) 
     """The mean of an observation's spectra above the horizon, at these channels; and notes."""
     other: Any = product.open_other(path)
     pipeline = Pipeline(other)
-    result = pipeline.run(pipeline.calibration.preferred).final
+    result = pipeline.run(pipeline.calibration.preferred).final.as_kind(CubeResult)
     if (level := level_of(other, result)) not in (Level.RADIANCE, Level.TEMPERATURE):
         raise Refusal(f"{path.name} holds {level.value}; choose the sky's EDR, RDR or BTR")
     values = physical(result) if level is Level.RADIANCE else planck(wavenumbers(result), physical(result))
-    is_sky = is_above_horizon(planes_of(result), other.document.root, values.shape[1:]) & np.isfinite(
-        values
-    ).any(axis=0)
+    is_sky = is_above_horizon(result.planes, other.document.root, values.shape[1:]) & np.isfinite(values).any(
+        axis=0
+    )
     if not is_sky.any():
         raise Refusal(f"{path.name} has no spectrum that looks above the horizon")
     own = wavenumbers(result).ravel()

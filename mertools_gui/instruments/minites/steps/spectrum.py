@@ -5,11 +5,12 @@ import numpy as np
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.minites.instrument import (
     CHANNELS,
-    LACKS_EXPONENT,
+    RAW_SIGNAL,
     TRANSFORM_POINTS,
     Level,
     exponent_factor,
     wavenumber_axis,
+    with_exponent,
 )
 from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
 from mertools_gui.instruments.minites.steps.common import (
@@ -18,12 +19,12 @@ from mertools_gui.instruments.minites.steps.common import (
     need_level,
     past,
     physical,
-    planes_of,
     state_with,
 )
 from mertools_gui.model.image import Image
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import Conversion, Gain, Varies
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -114,7 +115,7 @@ def to_spectra(
     return out, None if reference is None else signs
 
 
-def spectrum(product: SpectrometerProduct, result: Result, apodisation: str, phase: str) -> Result:
+def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str) -> CubeResult:
     need_level(product, result, Level.INTERFEROGRAM)
     reference = look_spectra = look_signs = None
     if looks := product.looks:
@@ -123,8 +124,9 @@ def spectrum(product: SpectrometerProduct, result: Result, apodisation: str, pha
     values, scene_signs = to_spectra(result.image, apodisation, phase, reference)
     return result.then(
         values,
+        Conversion(keeps_bands=False),
         f"{len(CHANNELS)} channels of a {TRANSFORM_POINTS}-point transform; radiance restores the sign",
-        quantity="Raw signal",
+        quantity=RAW_SIGNAL,
         unit="transformed DN",
         spectral_axis=wavenumber_axis(),
         state=state_with(
@@ -137,8 +139,8 @@ def spectrum(product: SpectrometerProduct, result: Result, apodisation: str, pha
     )
 
 
-def scale(product: SpectrometerProduct, result: Result) -> Result:
-    meaning, planes = result.image.meaning, planes_of(result)
+def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
+    meaning, planes = result.image.meaning, result.planes
     values, level = physical(result), level_of(product, result)
     remark = f"× {meaning.factor[0]:.6g}"
     notes = []
@@ -151,8 +153,10 @@ def scale(product: SpectrometerProduct, result: Result) -> Result:
     level = Level.SIGNAL if level is Level.STORED_SPECTRUM else level
     return result.then(
         values,
+        Gain(meaning.factor[0], Varies.BY_PIXEL),
         remark,
-        quantity=meaning.quantity.removesuffix(LACKS_EXPONENT),
+        quantity=with_exponent(meaning.quantity),
+        alternative=result.alternative,
         unit=meaning.unit,
         notes=notes,
         state=state_with(result, level=level),

@@ -12,11 +12,10 @@ from mertools_gui.instruments.minites.sign.evidence import Evidence
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     SpectrometerState,
-    planes_of,
     wavenumbers,
 )
 from mertools_gui.model.cube import Cube, Planes
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
 # Two temperatures closer than this give a response that is mostly noise, and no sign.
@@ -58,10 +57,14 @@ class Comparison:
 
 
 def compare_with_target(
-    product: SpectrometerProduct, result: Result, flip: str, kelvin: float | None, is_reversed: bool = False
+    product: SpectrometerProduct,
+    result: CubeResult,
+    flip: str,
+    kelvin: float | None,
+    is_reversed: bool = False,
 ) -> Comparison:
     """`is_reversed` gives the target the other sign than the one that its temperature suggests."""
-    planes, cube = planes_of(result), product.looks
+    planes, cube = result.planes, product.looks
     if "ICK" not in planes:
         raise Refusal(
             "the cube has no ICK back-plane, by which to place its spectra between the calibration looks"

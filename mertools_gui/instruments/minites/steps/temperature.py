@@ -16,13 +16,14 @@ from mertools_gui.instruments.minites.steps.common import (
     other_reading,
     past,
     physical,
-    planes_of,
     state_with,
     wavenumbers,
 )
 from mertools_gui.instruments.minites.steps.sky import sky_radiance
+from mertools_gui.model import quantity as quantities
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import Conversion
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
@@ -37,17 +38,18 @@ _SETTINGS = {
 }
 
 
-def _approximation(result: Result) -> str:
+def _approximation(result: CubeResult) -> str:
     return "approximate, as the radiance is" if result.is_approximate else ""
 
 
-def brightness_temperature(product: SpectrometerProduct, result: Result) -> Result:
+def brightness_temperature(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
     need_level(product, result, Level.RADIANCE)
     to_kelvin = partial(planck.brightness_temperature, wavenumbers(result).astype(np.float32))
     return result.then(
         to_kelvin(physical(result)),
+        Conversion(),
         _approximation(result),
-        quantity="Brightness temperature",
+        quantity=quantities.BRIGHTNESS_TEMPERATURE,
         unit="K",
         alternative=other_reading(result, to_kelvin),
         state=state_with(result, level=Level.TEMPERATURE),
@@ -56,10 +58,10 @@ def brightness_temperature(product: SpectrometerProduct, result: Result) -> Resu
 
 def emissivity(
     product: SpectrometerProduct,
-    result: Result,
+    result: CubeResult,
     sky: Location | None,
     **given: float | tuple[float, ...] | None,
-) -> Result:
+) -> CubeResult:
     level = need_level(product, result, Level.RADIANCE, Level.TEMPERATURE)
     channels, values = wavenumbers(result).astype(np.float32), physical(result)
     settings, from_history = _settings(product, given)
@@ -73,7 +75,7 @@ def emissivity(
         made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings, reflected)[0][:, 0]
         return made
 
-    planes = planes_of(result).copy()
+    planes = result.planes.copy()
     planes.add("TARGET_TEMP", lambda: target, plain_meaning("TARGET_TEMP", Meaning()))
     known = target[np.isfinite(target)]
     remarks = [
@@ -88,8 +90,9 @@ def emissivity(
     blank = f"{counted(lost, 'spectrum', 'spectra')} had no whole smoothing window, and so no temperature."
     return result.then(
         divided,
+        Conversion(),
         "; ".join(filter(None, remarks)),
-        quantity="Emissivity",
+        quantity=quantities.EMISSIVITY,
         unit="",
         planes=planes,
         found={name: value if len(value) > 1 else value[0] for name, value in settings.items()},

@@ -10,10 +10,11 @@ from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.end_members import read_end_members
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, Level
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical, planes_of
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.quantity import Quantity
+from mertools_gui.model.steps.cube_result import CubeResult, Model
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Model, Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, Meaning
 
@@ -60,25 +61,25 @@ def _mixture(
 
 def unmix(
     product: SpectrometerProduct,
-    result: Result,
+    result: CubeResult,
     library: Location | None,
     folder: Location | None,
     atmosphere: Location | None,
     holds: str,
     span: Sequence[float],
-) -> Result:
-    if level_of(product, result) is not Level.EMISSIVITY or result.spectral_axis is None:
+) -> CubeResult:
+    if level_of(product, result) is not Level.EMISSIVITY:
         raise Refusal("the data are not emissivity; put emissivity before it")
     if (place := library or folder) is None:
         raise Refusal("choose a library of your own: a table, or a folder of spectra")
     mixture, shapes, notes = _mixture(result.spectral_axis, place, atmosphere, holds, span)
-    values, planes = physical(result), planes_of(result).copy()
+    values, planes = physical(result), result.planes.copy()
     found = mixture.unmix(values.reshape(len(values), -1).T)
 
     def add(name: str, title: str, plane: Array) -> None:
         if name in planes:
             raise Refusal(f"the name {name} is taken by a back-plane; rename that end-member")
-        planes.add(name, lambda: plane.reshape(values.shape[1:]), Meaning(title))
+        planes.add(name, lambda: plane.reshape(values.shape[1:]), Meaning(Quantity(title)))
 
     for name, share in zip(mixture.names, found.shares.T, strict=True):
         add(name, f"Share of {name}", share)
@@ -115,7 +116,7 @@ def unmix(
         f"{counted(mixture.members.shape[1], 'end-member')} on {mixture.is_fitted.sum()} channels; median "
         f"RMS {noise:.4f}"
     )
-    return result.then(None, remark, planes=planes, model=Model(model, refit, leading), notes=notes)
+    return result.annotated(remark, planes=planes, model=Model(model, refit, leading), notes=notes)
 
 
 UNMIX = Step(

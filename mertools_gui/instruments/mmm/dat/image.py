@@ -13,6 +13,7 @@ from mertools_gui.base.wording import ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.dat.mini_header import MiniHeader
+from mertools_gui.model import quantity as quantities
 from mertools_gui.model.image import Image, Request, cut
 from mertools_gui.model.values import Array, Meaning
 
@@ -29,7 +30,12 @@ class DatImage(Image):
         self, file: DataFile, shape: tuple[int, int, int], dtype: str, notes: Notes, frames: int = 1
     ) -> None:
         super().__init__(
-            shape, dtype, Meaning("Stored value", "DN"), frames=frames, band_names=_RGB, path=file.path
+            shape,
+            dtype,
+            Meaning(quantities.STORED_VALUE, "DN"),
+            frames=frames,
+            band_names=_RGB,
+            path=file.path,
         )
         self._file, self._notes = file, notes
         self._cache = DecodeCache()

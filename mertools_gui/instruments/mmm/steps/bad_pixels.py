@@ -10,17 +10,18 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_sensor_grid,
     not_a_picture,
-    state_of,
+    one_dn,
 )
+from mertools_gui.model.steps.effects import Repair
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 _MAD_TO_SIGMA = 1.4826
 
 
-def bad_pixels(product: CameraProduct, result: Result, threshold: float) -> Result:
+def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) -> ImageResult:
     need_sensor_grid(result)
     values = result.data.copy()
     planes = (
@@ -28,14 +29,14 @@ def bad_pixels(product: CameraProduct, result: Result, threshold: float) -> Resu
         if is_mosaic(product, result)
         else list(values)
     )
-    one_dn = state_of(result).one_dn
-    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, one_dn), planes))
+    least_noise = one_dn(result)
+    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, least_noise), planes))
     remark = f"{counted(replaced, 'pixel')} replaced by the median of their neighbours"
     saturated = None if result.saturated is None else result.saturated & (values == result.data)
-    return result.then(values, remark, saturation_mask=saturated)
+    return result.then(values, Repair(), remark, saturation_mask=saturated)
 
 
-def _mend(plane: Array, threshold: float, one_dn: float) -> int:
+def _mend(plane: Array, threshold: float, least_noise: float) -> int:
     """Replace, in place, each pixel that lies far outside the range of its eight neighbours."""
     lines, samples = plane.shape
     if min(lines, samples) < 3:
@@ -49,7 +50,7 @@ def _mend(plane: Array, threshold: float, one_dn: float) -> int:
     steps = np.abs(np.diff(plane[::3], axis=1))
     steps = steps[np.isfinite(steps)]
     # Values are whole DN, so the noise is never taken as less than one.
-    noise = max(one_dn, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
+    noise = max(least_noise, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
     # Eight samples span about three standard deviations, so texture raises the bar where it is rough.
     spread = np.fmax((high - low) / 3, noise)
     bad = np.nonzero(np.fmax(plane - high, low - plane) > threshold * spread)

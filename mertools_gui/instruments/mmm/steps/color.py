@@ -1,7 +1,7 @@
 """Colour balance and display gamma."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,12 +9,23 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.mmm.acquisition import Acquisition
-from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
-from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
+from mertools_gui.instruments.mmm.steps.common import (
+    CameraProduct,
+    is_mosaic,
+    not_a_picture,
+    white_level,
+)
+from mertools_gui.model import quantity as quantities
+from mertools_gui.model.image import ArrayImage, Image, MappedImage, Pixels, Request
+from mertools_gui.model.quantity import Quantity, QuantityKind
+from mertools_gui.model.steps.effects import (
+    Display,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.result import Changes
 from mertools_gui.model.steps.step import AlreadyDone, Step
-from mertools_gui.model.values import Array
+from mertools_gui.model.values import Array, Meaning, as_float
 
 # Second-hand figures: the specification does not publish the team's own.
 PRESETS = {
@@ -25,17 +36,17 @@ PRESETS = {
 }
 _STRIP_LINES = 32
 # Kept for as long as the earlier step's result is, so that a change of gain costs one multiplication.
-_last_toned: WeakKeyDictionary[Result, tuple[float, Array]] = WeakKeyDictionary()
+_last_toned: WeakKeyDictionary[ImageResult, tuple[float, Array]] = WeakKeyDictionary()
 
 
 def color(
     product: CameraProduct,
-    result: Result,
+    result: ImageResult,
     preset: str,
     gains: Sequence[float] | None,
     patch: Sequence[int] | None,
     gamma: float,
-) -> Result:
+) -> ImageResult:
     if result.values.shape[0] != 3:
         if is_mosaic(product, result) and product.acquisition.passed_colour == "all":
             raise Refusal("the image is still a Bayer pattern; put demosaic before it")
@@ -50,31 +61,48 @@ def color(
         own = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
         preset = own if preset == "camera" else preset
         gains, source = PRESETS[preset], f"preset {preset}"
-    state, taken = state_of(result), product.acquisition
-    white = state.white or (255 if taken.is_companded or taken.is_contrast_enhanced else SENSOR_WHITE)
-    if set(gains) != {1}:
-        state = replace(state, level_spoiled_by="color")
     # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
     factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
-    toned = result if gamma == 1 else result.then(_toned(result, gamma, white))
-    remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}" + (
-        f"; gamma {gamma:g}" if gamma != 1 else ""
-    )
-    names = {"quantity": "Display value", "unit": ""} if gamma != 1 else {}
-    if gamma == 1 and set(gains) != {1}:
-        names = {"quantity": f"{result.quantity}, colour-balanced"}
-    return toned.mapped(
-        lambda values, bands: values * factors[list(bands)],
-        remark,
-        found={"gains": tuple(gains)},
-        settled={"gains": tuple(gains)} if is_picked else {},
-        linear=result,
-        state=replace(state, gamma=gamma),
-        **names,
-    )
+    remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}"
+    changes = Changes(found={"gains": tuple(gains)}, settled={"gains": tuple(gains)} if is_picked else {})
+    toned = result.image
+    if gamma != 1:
+        toned = _Toned(result, gamma, white_level(product, result))
+        remark += f"; gamma {gamma:g}"
+        changes |= Changes(quantity=quantities.DISPLAY_VALUE, unit="")
+    elif set(gains) != {1}:
+        changes["quantity"] = Quantity(f"{result.quantity}, colour-balanced", QuantityKind.DISPLAY)
+    meaning = Meaning(changes.get("quantity", result.quantity), changes.get("unit", result.unit))
+    image = MappedImage(toned, lambda values, bands: values * factors[list(bands)], meaning)
+    return result.then(image, Display(tuple(gains), gamma), remark, **changes)
 
 
-def _toned(result: Result, gamma: float, white: float) -> Array:
+class _Toned(Image):
+    """A result with a gamma, which is applied at the first read, so that a panorama's frame is spared it."""
+
+    def __init__(self, result: ImageResult, gamma: float, white: float) -> None:
+        dtype = as_float(np.empty(0, result.image.dtype)).dtype
+        super().__init__(result.image.shape, dtype, band_names=result.band_names)
+        self._make = lambda: ArrayImage(_toned(result, gamma, white), saturated=result.saturated)
+        self._image: ArrayImage | None = None
+        self._lock = Lock()
+
+    def _whole(self) -> ArrayImage:
+        with self._lock:
+            self._image = self._image or self._make()
+            return self._image
+
+    def _read(self, request: Request) -> Array:
+        return self._whole()._read(request)
+
+    def _saturated(self, request: Request, stored: Array) -> Array | None:
+        return self._whole()._saturated(request, stored)
+
+    def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
+        return self._whole().sample(count, frame, bands)
+
+
+def _toned(result: ImageResult, gamma: float, white: float) -> Array:
     def tone(values: Array) -> Array:
         # Through exp and log, which numpy runs faster than a power.
         values = np.clip(values / np.float32(white), 0, np.inf)
@@ -98,7 +126,7 @@ def _camera_preset(taken: Acquisition) -> str:
     return "mastcam" if taken.camera.is_mastcam else "mahli"
 
 
-def _white_balance(result: Result, patch: Sequence[int]) -> tuple[float, ...]:
+def _white_balance(result: ImageResult, patch: Sequence[int]) -> tuple[float, ...]:
     try:
         pixels = result.image.pixels(patch)
     except ProductError:

@@ -1,15 +1,23 @@
 """What the camera steps share: the facts that they need of a product, and the checks on their input."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import prod
+from typing import Protocol
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Objects
+from mertools_gui.model.steps.effects import (
+    Effect,
+    Resampling,
+    StepEffect,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import AlreadyDone
 
 # Offsets within the 2 × 2 Bayer cell, on the sensor, and the band that each position belongs to.
@@ -23,23 +31,31 @@ EXPOSURE = Parameter(
 
 @dataclass(frozen=True)
 class CameraState:
-    """What the steps so far have done to the values. A name is that of the step that did it."""
+    """What the camera steps know beyond the effects that each declares."""
 
-    white: float | None = None  # the value of the brightest pixel that the sensor can give
-    gamma: float = 1.0
-    one_dn: float = 1.0  # in the present unit; of the band with the largest factor
-    moved_by: str = ""
-    interpolated_by: str = ""
-    uneven_by: str = ""  # the pixels of one band no longer share a factor
-    level_spoiled_by: str = ""  # a constant dark level is no longer a constant
+    white_dn: float | None = None  # the brightest value that the sensor can give, before any gain
 
 
-def state_of(result: Result) -> CameraState:
-    return result.state_as(CameraState)
+def effects_on_dn(result: ImageResult) -> list[StepEffect]:
+    """Return the effects of the steps since the values were the sensor's own DN."""
+    return [each for each in result.effects if each.step != "decompand"]
 
 
-def state_with(result: Result, **changes: Any) -> CameraState:
-    return replace(state_of(result), **changes)
+def first_step_that(result: ImageResult, has_effect: Callable[[Effect], bool]) -> str:
+    """Return the name of the first step on the sensor's DN whose effect passes a test, or ""."""
+    return next((step for step, effect in effects_on_dn(result) if has_effect(effect)), "")
+
+
+def one_dn(result: ImageResult) -> float:
+    """Return what one DN has become in the result's unit, in the band with the largest gain."""
+    return prod(effect.factor for _, effect in effects_on_dn(result))
+
+
+def white_level(product: "CameraProduct", result: ImageResult) -> float:
+    """Return the value of the brightest pixel that the sensor can give, in the result's unit."""
+    taken = product.acquisition
+    stored_white = 255 if taken.is_companded or taken.is_contrast_enhanced else SENSOR_WHITE
+    return (result.state_as(CameraState).white_dn or stored_white) * one_dn(result)
 
 
 class CameraProduct(Protocol):
@@ -54,7 +70,7 @@ def bayer_offsets(taken: Acquisition) -> list[tuple[int, int]]:
     return [((row + taken.origin[0]) % 2, (column + taken.origin[1]) % 2) for row, column in BAYER.values()]
 
 
-def is_mosaic(product: CameraProduct, result: Result) -> bool:
+def is_mosaic(product: CameraProduct, result: ImageResult) -> bool:
     return product.acquisition.is_mosaic and not result.has("demosaic")
 
 
@@ -74,16 +90,16 @@ def done_in_rdr(product: CameraProduct, what: str, is_done: bool = True) -> str 
     return not_a_picture(product)
 
 
-def need_linear_values(product: CameraProduct, result: Result) -> None:
+def need_linear_values(product: CameraProduct, result: ImageResult) -> None:
     if product.acquisition.is_companded and not result.has("decompand"):
         raise Refusal("the values are still companded; put decompand before it")
-    if state_of(result).gamma != 1:
-        raise Refusal("the values have a display gamma; put it before color")
+    if step := first_step_that(result, lambda effect: not effect.is_linear):
+        raise Refusal(f"the values are no longer in proportion to the light; put it before {step}")
 
 
-def need_sensor_grid(result: Result) -> None:
-    if moved_by := state_of(result).moved_by:
-        raise Refusal(f"the pixels are no longer those of the sensor; put it before {moved_by}")
+def need_sensor_grid(result: ImageResult) -> None:
+    if step := first_step_that(result, lambda effect: isinstance(effect, Resampling)):
+        raise Refusal(f"the pixels are no longer those of the sensor; put it before {step}")
 
 
 def need_exposure(taken: Acquisition, given: float | None) -> float:

@@ -12,13 +12,15 @@ from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
     CameraProduct,
     done_in_rdr,
+    first_step_that,
     need_exposure,
     need_linear_values,
     need_sensor_grid,
-    state_of,
+    one_dn,
 )
+from mertools_gui.model.steps.effects import Offset, Varies
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 _EDGE_LINES = 2
@@ -37,23 +39,21 @@ def dark_area(taken: Acquisition, lines: int, samples: int) -> tuple[slice, slic
 
 def dark(
     product: CameraProduct,
-    result: Result,
+    result: ImageResult,
     method: str,
     rate: float | None,
     exposure: float | None,
     level: float | None,
     dc_offset: int | None,
-) -> Result:
+) -> ImageResult:
     need_linear_values(product, result)
-    state, taken = state_of(result), product.acquisition
-    if state.level_spoiled_by:
-        raise Refusal(
-            f"the dark level is no longer the same in every pixel; put it before {state.level_spoiled_by}"
-        )
+    taken = product.acquisition
+    if step := first_step_that(result, lambda effect: not effect.keeps_constants):
+        raise Refusal(f"the dark level is no longer the same in every pixel; put it before {step}")
     found: dict[str, float] = {}
     notes = []
     if method == "columns":
-        level, source = _column_mean(taken, result) / state.one_dn, "the mean of dark columns 9–16"
+        level, source = _column_mean(taken, result) / one_dn(result), "the mean of dark columns 9–16"
         if level > _BRIGHTEST_DARK_DN:
             notes.append(
                 f"The dark columns read {level:.0f} DN, which is too bright for darkness; check them."
@@ -70,8 +70,8 @@ def dark(
         raise Refusal("give the level to take off, in DN")
     else:
         source = "as given"
-    values = result.data - np.float32(level * state.one_dn)
-    return result.then(values, f"{level:.2f} DN, {source}", found=found, notes=notes)
+    values = result.data - np.float32(level * one_dn(result))
+    return result.then(values, Offset(Varies.NOT), f"{level:.2f} DN, {source}", found=found, notes=notes)
 
 
 def _dc_offset(product: CameraProduct) -> tuple[int, str]:
@@ -85,7 +85,7 @@ def _dc_offset(product: CameraProduct) -> tuple[int, str]:
     )
 
 
-def _column_mean(taken: Acquisition, result: Result) -> float:
+def _column_mean(taken: Acquisition, result: ImageResult) -> float:
     need_sensor_grid(result)
     area = dark_area(taken, *result.data.shape[1:])
     if area is None:

@@ -5,23 +5,22 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.wording import counted
-from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN, SENSOR_WHITE
+from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
-from mertools_gui.instruments.mmm.steps.common import CameraProduct, done_in_rdr, state_of, state_with
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, CameraState, done_in_rdr
+from mertools_gui.model import quantity as quantities
+from mertools_gui.model.steps.effects import Conversion
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 _STRIP = 64
 
 
-def decompand(product: CameraProduct, result: Result, table: int | None) -> Result:
+def decompand(product: CameraProduct, result: ImageResult, table: int | None) -> ImageResult:
     taken = product.acquisition
     if not taken.is_companded:
-        white = state_of(result).white or SENSOR_WHITE
-        return result.then(
-            remark="left alone: the values were never companded", state=state_with(result, white=white)
-        )
+        return result.annotated("left alone: the values were never companded")
     if result.steps:
         raise Refusal("it works on the stored values; put it first")
     table = taken.table if table is None else table
@@ -48,12 +47,13 @@ def decompand(product: CameraProduct, result: Result, table: int | None) -> Resu
         notes.append(f"Table {table} was used, but the product names table {taken.table}.")
     return result.then(
         values,
+        Conversion(),
         remark,
-        quantity="Signal",
+        quantity=quantities.SIGNAL,
         unit="DN",
         found={"table": table},
         notes=notes,
-        state=state_with(result, white=float(lookup[-1])),
+        state=CameraState(white_dn=float(lookup[-1])),
     )
 
 

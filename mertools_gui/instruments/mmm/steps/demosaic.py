@@ -9,32 +9,34 @@ from mertools_gui.instruments.mmm.steps.common import (
     bayer_offsets,
     done_in_rdr,
     need_sensor_grid,
-    state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
+from mertools_gui.model.geometry.pixel_transform import binning
+from mertools_gui.model.steps.effects import (
+    Interpolation,
+    Resampling,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 
-def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
+def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageResult:
     taken = product.acquisition
     if not taken.is_mosaic:
-        return result.then(remark="left alone: the camera has already interpolated it")
+        return result.annotated("left alone: the camera has already interpolated it")
     need_sensor_grid(result)
     mosaic, offsets = result.data[0], bayer_offsets(taken)
     if min(mosaic.shape) < 2:
         raise Refusal("the image is smaller than one Bayer cell")
     saturated = None if result.saturated is None else result.saturated[0]
-    state = state_with(result, interpolated_by="demosaic")
     if method == "planes":
         return result.then(
             separate(mosaic, offsets),
+            Resampling(binning(2)),
             "the four Bayer planes, at half size",
             band_names=tuple(name.capitalize() for name in BAYER),
             saturation_mask=None if saturated is None else separate(saturated, offsets),
-            state=state_with(result, moved_by="demosaic"),
-            to_previous=lambda line, sample: (2 * line, 2 * sample),
         )
     colour = taken.passed_colour
     if colour is None:
@@ -46,20 +48,20 @@ def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
         reach = 2 if method == "malvar" else 1
         return result.then(
             values,
+            Interpolation(),
             method.capitalize(),
             band_names=tuple(name.capitalize() for name in COLOURS),
             saturation_mask=None if saturated is None else in_every_band(spread(saturated, reach), 3),
-            state=state,
         )
     if not colour:
-        return result.then(remark=f"left alone: every Bayer colour is clear to filter {taken.filter}")
+        return result.annotated(f"left alone: every Bayer colour is clear to filter {taken.filter}")
     band = COLOURS.index(colour)
     values = bilinear(mosaic, offsets)[band : band + 1].copy()
     return result.then(
         values,
+        Interpolation(),
         f"bilinear from the {colour} pixels alone, as for filter {taken.filter}",
         saturation_mask=None if saturated is None else bilinear(saturated, offsets)[band : band + 1] > 0,
-        state=state,
     )
 
 

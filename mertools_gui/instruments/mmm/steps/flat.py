@@ -16,11 +16,14 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_linear_values,
     need_sensor_grid,
-    state_with,
 )
 from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
+from mertools_gui.model.steps.effects import (
+    Gain,
+    Varies,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -28,8 +31,12 @@ _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # as JPEG defines it
 
 
 def flat(
-    product: CameraProduct, result: Result, folder: Location | None, file: Location | None, reciprocal: bool
-) -> Result:
+    product: CameraProduct,
+    result: ImageResult,
+    folder: Location | None,
+    file: Location | None,
+    reciprocal: bool,
+) -> ImageResult:
     need_linear_values(product, result)
     need_sensor_grid(result)
     taken = product.acquisition
@@ -61,8 +68,9 @@ def flat(
         notes.append(
             f"The flat multiplies by about {typical:.3g}, not about 1, so the values are no longer DN."
         )
-    state = state_with(result, uneven_by="flat", level_spoiled_by="flat")
-    return result.then(result.data * gain, remark, found={"file": file}, notes=notes, state=state)
+    return result.then(
+        result.data * gain, Gain(1, Varies.BY_PIXEL), remark, found={"file": file}, notes=notes
+    )
 
 
 def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Array:

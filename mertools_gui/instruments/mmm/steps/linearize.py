@@ -15,14 +15,18 @@ from mertools_gui.instruments.mmm.steps.common import (
     is_mosaic,
     need_sensor_grid,
     not_a_picture,
-    state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
-from mertools_gui.model.steps.result import Result
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
+from mertools_gui.model.steps.effects import (
+    Resampling,
+)
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.step import AlreadyDone, Step
 from mertools_gui.model.values import Array
 
 _STRIP = 64
+_SETTLED_PIXELS = 1e-3
 
 
 def _distortion(lens: Lens, x: Any, y: Any) -> tuple[Any, Any]:
@@ -77,8 +81,19 @@ class LinearFrame:
         )
         return (line - top) / scale - 0.5, (sample - left) / scale - 0.5
 
+    def from_stored(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Return the inverse of `to_stored`, with NaN where the lens model does not hold."""
+        scale = self.taken.scale
+        top, left = self.taken.origin
+        on_sensor = top + (line + 0.5) * scale, left + (sample + 0.5) * scale
+        line, sample = to_ideal(self.lens, *on_sensor)
+        is_found = np.hypot(*np.subtract(to_sensor(self.lens, line, sample), on_sensor)) < _SETTLED_PIXELS
+        line = np.where(is_found, line, np.nan)[()]
+        sample = np.where(is_found, sample, np.nan)[()]
+        return (line - self.origin[0]) / scale - 0.5, (sample - self.origin[1]) / scale - 0.5
 
-def linearize(product: CameraProduct, result: Result) -> Result:
+
+def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
     from scipy import ndimage
 
     need_sensor_grid(result)
@@ -118,10 +133,9 @@ def linearize(product: CameraProduct, result: Result) -> Result:
     remark = "{}'s lens model, bicubic, to {} × {} pixels".format(taken.camera.name, *frame.shape)
     return result.then(
         out,
+        Resampling(PixelTransform(frame.to_stored, frame.from_stored)),
         remark,
         saturation_mask=None if tainted is None else in_every_band(saturated, len(out)),
-        state=state_with(result, moved_by="linearize"),
-        to_previous=frame.to_stored,
     )
 
 

@@ -8,14 +8,14 @@ from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
     CameraProduct,
     done_in_rdr,
+    first_step_that,
     need_exposure,
     need_linear_values,
     need_sensor_grid,
-    state_of,
-    state_with,
 )
+from mertools_gui.model.steps.effects import Effect, Interpolation, Offset, Varies
+from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 _LONGEST_EXPOSURE_MS = 100
@@ -23,11 +23,11 @@ _LONGEST_EXPOSURE_MS = 100
 
 def smear(
     product: CameraProduct,
-    result: Result,
+    result: ImageResult,
     factor: float | None,
     line_time: float | None,
     exposure: float | None,
-) -> Result:
+) -> ImageResult:
     need_linear_values(product, result)
     need_sensor_grid(result)
     taken = product.acquisition
@@ -35,9 +35,8 @@ def smear(
         raise Refusal("the smear factor is not published; give your own")
     exposure = need_exposure(taken, exposure)
     if exposure >= _LONGEST_EXPOSURE_MS:
-        return result.then(remark=f"left alone: only exposures under {_LONGEST_EXPOSURE_MS} ms are corrected")
-    state = state_of(result)
-    if earlier := state.uneven_by or state.interpolated_by:
+        return result.annotated(f"left alone: only exposures under {_LONGEST_EXPOSURE_MS} ms are corrected")
+    if earlier := first_step_that(result, _hides_sensor_pixels):
         raise Refusal(f"smear is the light of the sensor's own pixels; put it before {earlier}")
     if line_time is None:
         if not taken.readout_rate_mhz:
@@ -53,11 +52,15 @@ def smear(
     is_short = result.saturated is not None or bool(np.isnan(result.data[:, :-1]).any())
     return result.then(
         values,
+        Offset(Varies.BY_PIXEL),
         remark,
         found={"line_time": line_time, "exposure": exposure},
         notes=["Below saturated or missing pixels, too little smear is taken off."] if is_short else [],
-        state=state_with(result, level_spoiled_by="smear"),
     )
+
+
+def _hides_sensor_pixels(effect: Effect) -> bool:
+    return effect.gain_varies is Varies.BY_PIXEL or isinstance(effect, Interpolation)
 
 
 def _obstacle(product: CameraProduct) -> str | None:

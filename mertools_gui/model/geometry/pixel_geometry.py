@@ -1,0 +1,100 @@
+"""Where a result's own pixels lie or look, whatever its steps have done to the pixel grid."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.outlook import Outlook, Ranging, Sight
+from mertools_gui.model.geometry.pixel_transform import PixelTransform
+from mertools_gui.model.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class PixelGeometry:
+    """The camera model or map of a raster result. Its methods take 1-based pixel centres of that result."""
+
+    stored_map: MapGeometry | None = None  # of the stored pixels
+    outlook: Outlook | None = None  # of the result's own pixels
+    transform: PixelTransform | None = None  # from the stored pixels; None if no step has moved them
+
+    @property
+    def is_moved(self) -> bool:
+        return self.transform is not None
+
+    @property
+    def is_mapped(self) -> bool:
+        return self.stored_map is not None
+
+    @property
+    def map(self) -> MapGeometry | None:
+        """The map as a north-up grid, as a GeoTIFF or a graticule needs it. Moved pixels have none."""
+        return None if self.is_moved else self.stored_map
+
+    def moved(self, transform: PixelTransform, outlook: Outlook | None = None) -> "PixelGeometry":
+        """Return the geometry after a transform. A step that has built a new view itself gives `outlook`."""
+        if outlook is None and self.outlook is not None:
+            outlook = _transformed(self.outlook, transform)
+        whole = transform if self.transform is None else self.transform.followed_by(transform)
+        return PixelGeometry(self.stored_map, outlook, whole)
+
+    def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Return planetocentric latitude and east longitude, in degrees. The result must be mapped."""
+        assert self.stored_map
+        return self.stored_map.locate(*self._stored_position(line, sample))
+
+    def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
+        """Return the metres along the surface between two positions. The result must be mapped."""
+        assert self.stored_map
+        return self.stored_map.distance(self._stored_position(*first), self._stored_position(*second))
+
+    def _stored_position(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        return (line, sample) if self.transform is None else _to_previous(self.transform, line, sample)
+
+
+def _to_previous(transform: PixelTransform, line: Any, sample: Any) -> tuple[Any, Any]:
+    """Apply a transform to 1-based positions."""
+    line, sample = transform.to_previous(np.subtract(line, 1.0), np.subtract(sample, 1.0))
+    return line + 1, sample + 1
+
+
+@dataclass(frozen=True, eq=False)
+class _TransformedSight:
+    """A camera or projection, as seen through a transform of its pixels."""
+
+    previous: Sight
+    transform: PixelTransform
+
+    @property
+    def centre(self) -> Array:
+        return self.previous.centre
+
+    @property
+    def pixel_angle(self) -> float:
+        return self.previous.pixel_angle * self.transform.pixel_size
+
+    def project(self, points: Any) -> tuple[Any, Any]:
+        line, sample = self.previous.project(points)
+        with np.errstate(all="ignore"):
+            line, sample = self.transform.from_previous(line - 1, sample - 1)
+        return line + 1, sample + 1
+
+    def ray(self, line: Any, sample: Any) -> tuple[Array, Array]:
+        return self.previous.ray(*_to_previous(self.transform, line, sample))
+
+
+def _transformed(outlook: Outlook, transform: PixelTransform) -> Outlook:
+    def find_ranging() -> Ranging | None:
+        ranging = outlook.find_ranging()
+        if ranging is None:
+            return None
+        whole = transform if ranging.transform is None else ranging.transform.followed_by(transform)
+        return ranging._replace(transform=whole)
+
+    close_up = outlook.close_up
+    if close_up:
+        distance, pixel_size = close_up
+        close_up = distance, pixel_size * transform.pixel_size
+    sight = _TransformedSight(outlook.sight, transform)
+    return replace(outlook, sight=sight, find_ranging=find_ranging, close_up=close_up)
