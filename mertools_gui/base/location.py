@@ -112,6 +112,7 @@ class Link:
             is_queried = bool(origin.query) and len(origin.segments) == depth + 1
             if own == name or (is_queried and own.lower() == name.lower()):
                 return self._leading_to(origin.segments[: depth + 1])
+        name = name.replace("%3A", ":")  # as `decode_segment` leaves it
         return self._leading_to((*self.segments, quote(name, safe="", errors="surrogateescape")))
 
     def _leading_to(self, segments: tuple[str, ...]) -> "Link":

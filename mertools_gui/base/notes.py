@@ -11,6 +11,10 @@ class CutShort(str):
     """A note that a file ends before the data that its label or header declares."""
 
 
+class Unread(str):
+    """A note that a file holds other products, which were not read."""
+
+
 class Notes(list[str]):
     """A list of sentences, each of which stands once. Reading data can add to it."""
 

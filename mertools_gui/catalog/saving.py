@@ -28,7 +28,12 @@ class SavedFile(NamedTuple):
     is_new: bool  # false if the same bytes were there already
 
 
-def download_product(given: LocationLike, folder: Path) -> list[SavedFile]:
+class SavedProduct(NamedTuple):
+    files: list[SavedFile]
+    warnings: list[str]  # where the server's own file is shorter than its label says
+
+
+def download_product(given: LocationLike, folder: Path) -> SavedProduct:
     """Open the product at a link, and save its files in a folder."""
     try:
         product = open_product(given)
@@ -36,11 +41,11 @@ def download_product(given: LocationLike, folder: Path) -> list[SavedFile]:
         # It cannot be opened where it lies, which is the very reason to download it.
         files = dict.fromkeys([place_to_open(given), error.path])
         links = [file for file in files if isinstance(file, Link)]
-        return _save(links, links[0].parent, folder)
+        return SavedProduct(_save(links, links[0].parent, folder), [])
     return save_copy(product, folder)
 
 
-def save_copy(product: Product, folder: Path) -> list[SavedFile]:
+def save_copy(product: Product, folder: Path) -> SavedProduct:
     """Save each of a product's files, with its format files beside its label.
 
     If the server lacks a file that the label names, the others are saved and a ProductError names it.
@@ -57,12 +62,16 @@ def save_copy(product: Product, folder: Path) -> list[SavedFile]:
     saved = _save(links, links[0].parent, folder)
     if missing:
         raise ProductError(product.path, f"was saved in {folder}, but is not whole, because {missing}")
-    return saved
+    return SavedProduct(saved, [note for note in product.notes if isinstance(note, CutShort)])
 
 
 def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:
-    """Where a server does not mark a file's end, only the label can tell that a transfer stopped early."""
-    unmarked = [link for link in links if not remote_file(link).has_declared_end]
+    """Refuse a file that holds none of its data, or too few where the server does not mark its end."""
+    files = {link: remote_file(link) for link in links}
+    for link, file in files.items():
+        if not file.size:
+            raise ProductError(link, "was not saved, because the server sends it empty; try again later")
+    unmarked = [link for link, file in files.items() if not file.has_declared_end]
     if not unmarked:
         return
     for data in product.objects.values():

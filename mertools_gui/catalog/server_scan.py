@@ -13,6 +13,10 @@ from mertools_gui.catalog.scan import NOT_PRODUCTS, stem_of
 MOST_FOLDERS = 200
 
 
+def _unlisted(folder: Link, problem: str) -> Entry:
+    return Entry(str(folder.parent), (folder.name,), "", problem=problem)
+
+
 class ServerScan:
     def __init__(self, folder: Link | str) -> None:
         self.folder = folder if isinstance(folder, Link) else Link.parse(folder)
@@ -25,13 +29,19 @@ class ServerScan:
         for listed, folder in enumerate(folders):
             if listed == MOST_FOLDERS:
                 problem = f"only the first {MOST_FOLDERS} folders are listed; open this one by its own link"
-                yield Entry(str(folder.parent), (folder.name,), "", problem=problem)
+                yield from (_unlisted(other, problem) for other in folders[listed:])
                 return
-            names = listing_of(folder)
-            if names is None and folder == self.folder:
-                raise ProductError(folder, "cannot be listed: the server gives no listing for it")
-            folders += [folder / name for name, is_folder in (names or {}).items() if is_folder]
-            files = [name for name, is_folder in (names or {}).items() if not is_folder]
+            try:
+                names = listing_of(folder)
+                if names is None:
+                    raise ProductError(folder, "cannot be listed: the server gives no listing for it")
+            except ProductError as error:
+                if folder == self.folder:
+                    raise
+                yield _unlisted(folder, error.cause)
+                continue
+            folders += [folder / name for name, is_folder in names.items() if is_folder]
+            files = [name for name, is_folder in names.items() if not is_folder]
             kept = sorted(
                 (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=stem_of
             )

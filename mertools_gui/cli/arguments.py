@@ -5,6 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 
+from mertools_gui.base.location import spells_link
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.version import __version__
 from mertools_gui.export.formats import SUFFIXES
@@ -32,7 +33,7 @@ def build_parser() -> ArgumentParser:
         )
     parser.set_defaults(follow_links=False)
     samples = add("samples", help="write synthetic products of every family")
-    samples.add_argument("folder", type=Path, metavar="FOLDER")
+    samples.add_argument("folder", type=_output_path, metavar="FOLDER")
     samples.add_argument("--force", action="store_true", help="replace other files of the samples' names")
     return parser
 
@@ -45,7 +46,7 @@ def _info_options(parser: ArgumentParser) -> None:
 
 def _download_options(parser: ArgumentParser) -> None:
     parser.add_argument("link", metavar="LINK")
-    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("folder", type=_output_path, metavar="FOLDER")
 
 
 def _label_options(parser: ArgumentParser) -> None:
@@ -96,7 +97,7 @@ def _export_options(parser: ArgumentParser) -> None:
 
 def _output_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "out", type=Path, metavar="OUT", help=f"its ending gives the format: {' '.join(SUFFIXES)}"
+        "out", type=_output_path, metavar="OUT", help=f"its ending gives the format: {' '.join(SUFFIXES)}"
     )
     parser.add_argument("--object", metavar="NAME", help="by default, the product's main object")
     _step_options(parser)
@@ -111,7 +112,7 @@ def _output_options(parser: ArgumentParser) -> None:
 
 def _batch_options(parser: ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER")
-    parser.add_argument("out_folder", type=Path, metavar="OUT_FOLDER")
+    parser.add_argument("out_folder", type=_output_path, metavar="OUT_FOLDER")
     parser.add_argument(
         "--format",
         required=True,
@@ -154,6 +155,12 @@ def _step_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--level", type=_at_least(0), default=0, metavar="N", help="reduce each side by 2 to the power N"
     )
+
+
+def _output_path(text: str) -> Path:
+    if spells_link(text):
+        raise ArgumentTypeError(f"{text} is a link, and outputs are written only to this computer")
+    return Path(text)
 
 
 def _at_least(least: int) -> Callable[[str], int]:

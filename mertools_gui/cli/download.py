@@ -1,5 +1,6 @@
 """mertools download: a copy of a product that lies on a server."""
 
+import sys
 from argparse import Namespace
 
 from mertools_gui.catalog.saving import download_product
@@ -7,6 +8,9 @@ from mertools_gui.cli.output import say
 
 
 def run(arguments: Namespace) -> int:
-    for path, is_new in download_product(arguments.link, arguments.folder):
+    saved = download_product(arguments.link, arguments.folder)
+    for path, is_new in saved.files:
         say(str(path) if is_new else f"{path} (the same file was there already)")
+    for warning in saved.warnings:
+        say(f"note: {warning}", sys.stderr)
     return 0

@@ -37,6 +37,8 @@ class Guard:
         # A set that was left half replaced would not be known for ours.
         sweep_when_due(named.parent)
         existing = [path for path in (named, *side_files) if os.path.lexists(path)]
+        # Readers, and most disks, take a name in another case for the same, so the output would hide it.
+        existing += [twin for path in (named, *side_files) for twin in _case_twins(path)]
         if existing:
             protect_inputs(existing, [*sources, *self.read, *self._given_files])
         for path in existing:
@@ -101,6 +103,15 @@ class Guard:
             raise ProductError(path, f"{cause}; move it, or write elsewhere")
         if not self.force:
             raise ProductError(path, f"{cause}; give another name for the output, or --force to replace it")
+
+
+def _case_twins(path: Path) -> list[Path]:
+    """Return the other files whose names differ from this only in the case of the stem or the ending."""
+    stems = {path.stem, path.stem.upper(), path.stem.lower()}
+    names = {stem + suffix for stem in stems for suffix in (path.suffix.upper(), path.suffix.lower())}
+    twins = [path.parent / name for name in sorted(names - {path.name})]
+    twins = [twin for twin in twins if os.path.isfile(twin)]  # noqa: PTH113 (Path's raises for a long name)
+    return [twin for twin in twins if not (path.exists() and twin.samefile(path))]
 
 
 def _real(path: Path) -> Path:

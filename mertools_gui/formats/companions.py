@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from pathlib import Path
 
 from mertools_gui.base.errors import MissingFile
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
@@ -157,6 +158,20 @@ def leads_to(label: Location, names: list[str], data: Location) -> bool:
     """Whether any of the names that a label gives is this file's."""
     wanted = archived_name(data.name).lower()
     own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
-    return any(
-        base_name(name).lower() == data.name.lower() or find_data_file(label, name) == data for name in own
-    )
+    return any(_names_file(label, name, data) for name in own)
+
+
+def _names_file(label: Location, name: str, data: Location) -> bool:
+    """Say whether a name means this file, and not another that is spelled more like it."""
+    spelling = base_name(name)
+    is_alike = spelling.lower() == data.name.lower()
+    if spelling == data.name or (is_alike and isinstance(data, Link)):
+        return True
+    found = find_data_file(label, name)
+    if found is None:
+        return is_alike
+    if found == data:
+        return True
+    with suppress(OSError):
+        return isinstance(found, Path) and isinstance(data, Path) and found.samefile(data)
+    return False

@@ -7,6 +7,7 @@ from mertools_gui.base.files.archives import members_of, zip_holding
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.sources import only_peeking, record_file
 from mertools_gui.base.location import Location
+from mertools_gui.base.notes import Unread
 from mertools_gui.formats.companions import labels_named_like
 from mertools_gui.formats.isis.format import ISIS
 from mertools_gui.formats.pds3.format import PDS3
@@ -58,7 +59,8 @@ def _first_in_zip(archive: Location) -> Source:
             return beside
     if len(names) > 1:
         others = ", ".join(names[1:6]) + (" and more" if len(names) > 6 else "")
-        source.notes.append(f"{archive.name} also holds {others}; open one as {archive.name}/{names[1]}.")
+        remedy = f"open one as {archive.name}/{names[1]}"
+        source.notes.append(Unread(f"{archive.name} also holds {others}; {remedy}."))
     return source
 
 

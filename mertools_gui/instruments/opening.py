@@ -33,8 +33,13 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
 
     `follow_links` lets the label's files be symbolic links to places outside its folder.
     """
+    location = place_to_open(path)
+    if isinstance(location, Link):
+        from mertools_gui.base.links.lookup import forget_files_named_like  # local work needs no urllib3
+
+        forget_files_named_like(location)
     with following_links(follow_links):
-        source, product = _open(find_source(place_to_open(path)))
+        source, product = _open(find_source(location))
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
     for other in (source.path, *source.also):
         product.add_file(other)

@@ -1,6 +1,6 @@
 """Telling an error page from a file by its content, since servers send them with any status and type."""
 
-import json
+import codecs
 import re
 from itertools import pairwise
 
@@ -16,6 +16,9 @@ _PAGE = re.compile(
 )
 _MARKUP = re.compile(_PROLOGUE + rb"<[a-z!][\w:.-]*[\s>/]", re.I | re.S)
 _LABEL = re.compile(r"^\s*\^?[A-Za-z][\w:]*\s*=", re.M)
+_JSON_OBJECT = re.compile(r'\[?\s*\{\s*"[^"]+"\s*:')
+# A file of these kinds may start with a label, but never with kilobytes of other words.
+_BINARY_ENDINGS = (".img", ".dat", ".jp2", ".qub", ".cub", ".vic", ".imq", ".gz", ".bz2", ".zip")
 _PROSE_ENDINGS = (".txt", ".cat", ".asc", ".md", ".htm", ".html")
 _MARKUP_ENDINGS = (".xml", ".lblx", ".xsd", ".sch")
 _LEAST_SHARE_OF_LETTERS = 0.5
@@ -33,29 +36,24 @@ def refuse_error_page(link: Link, start: bytes, is_whole: bool) -> None:
     """Raise ErrorPage if a body with this start is a message; `is_whole` if the start is all of it."""
     if _PAGE.match(start[:SAMPLE_BYTES]):
         raise ErrorPage(link)
-    if not is_whole or len(start) > SAMPLE_BYTES or link.suffix.lower() in _PROSE_ENDINGS:
+    suffix = link.suffix.lower()
+    is_whole = is_whole and len(start) <= SAMPLE_BYTES
+    if suffix in _PROSE_ENDINGS or not (is_whole or suffix in _BINARY_ENDINGS):
         return
     try:
-        text = start.decode().strip()
+        text = codecs.getincrementaldecoder("utf-8")().decode(start[:SAMPLE_BYTES], is_whole).strip()
     except UnicodeDecodeError:
         return
     if not "".join(text.split()).isprintable():
         return
     if _MARKUP.match(start):
-        is_message = link.suffix.lower() not in _MARKUP_ENDINGS
-    elif _is_json_object(text):
-        is_message = link.suffix.lower() != ".json"
+        is_message = suffix not in _MARKUP_ENDINGS
+    elif _JSON_OBJECT.match(text):
+        is_message = suffix != ".json"
     else:
-        is_message = _is_prose(text)
+        is_message = _is_prose(text if is_whole else text.rpartition("\n")[0] or text)
     if is_message:
         raise ErrorPage(link, " ".join(text.split()))
-
-
-def _is_json_object(text: str) -> bool:
-    try:
-        return isinstance(json.loads(text), dict)
-    except (ValueError, RecursionError):
-        return False
 
 
 def _is_prose(text: str) -> bool:

@@ -9,7 +9,8 @@ from urllib.parse import quote, unquote, urlencode, urljoin
 from mertools_gui.base import limits
 from mertools_gui.base.links.client import request, with_retries
 from mertools_gui.base.links.lookup import remembered
-from mertools_gui.base.links.transfer import decoded_chunks
+from mertools_gui.base.links.response import Interrupted
+from mertools_gui.base.links.transfer import decoded_chunks, has_declared_end
 from mertools_gui.base.location import Link
 
 Listing = dict[str, bool]  # each name, and whether it is a folder
@@ -17,6 +18,7 @@ Listing = dict[str, bool]  # each name, and whether it is a folder
 _HREF = re.compile(r"""href\s*=\s*(?:"([^"]{1,2000})"|'([^']{1,2000})'|([^\s"'>]{1,2000}))""", re.I)
 _BUCKET_LISTING = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<ListBucketResult[\s>]")
 _BUCKET_ERROR = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<Error[\s>]")
+_EMPTY_INDEX = re.compile(r"""\A\s*\Z|Index of |Directory listing|Parent Directory|href=["']?\.\./""", re.I)
 _MOST_BUCKET_PAGES = 200  # of up to 1,000 names each
 
 
@@ -35,7 +37,8 @@ def listing_of(folder: Link) -> Listing | None:
 def _ask(folder: Link) -> Listing | None:
     page = _fetch(folder, folder.folder_url)
     if page.is_index:
-        return _names_in_index(page) or None
+        names = _names_in_index(page)
+        return names if names or _EMPTY_INDEX.search(page.text) else None
     if not page.is_from_bucket:
         return None
     # The bucket is named by the host, or else by the first folder.
@@ -54,6 +57,9 @@ def _fetch(folder: Link, url: str) -> _Page:
                 if len(body) > limits.TEXT_BYTES:
                     break
         text = body.decode(errors="replace")
+        is_unclosed = "<html" in text.lower() and "</html" not in text.lower()
+        if response.status == 200 and is_unclosed and not has_declared_end(response):
+            raise Interrupted("the connection was cut")
         is_xml = bool(_BUCKET_LISTING.match(text) or _BUCKET_ERROR.match(text))
         is_s3 = "x-amz-request-id" in response.headers or response.headers.get("Server") == "AmazonS3"
         is_index = response.status == 200 and response.is_web_page and not is_xml
@@ -63,7 +69,7 @@ def _fetch(folder: Link, url: str) -> _Page:
 
 
 def _is_plain_name(name: str) -> bool:
-    return name not in ("", ".", "..") and not re.search(r"[/\\:\0]|%(?:2e|2f|5c|3a|00)", name, re.I)
+    return name not in ("", ".", "..") and not re.search(r"[/\\\0]|%(?:2e|2f|5c|00)", name, re.I)
 
 
 def _names_in_index(page: _Page) -> Listing:
@@ -95,7 +101,7 @@ def _names_in_bucket(folder: Link, depth: int) -> Listing:
         for key in keys:
             name, slash, _ = key.removeprefix(prefix).partition("/")
             if key.startswith(prefix) and _is_plain_name(name):
-                names[name] = bool(slash)
+                names[name.replace(":", "%3A")] = bool(slash)
         previous = position
         position = _next_position(text, keys)
         if position in ({}, previous):

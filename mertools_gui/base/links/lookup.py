@@ -56,6 +56,15 @@ def forget_answers() -> None:
     _answers.clear()
 
 
+def forget_files_named_like(link: Link) -> None:
+    """Make an opening ask afresh for a product's own files, which may have changed since the last."""
+    start = str(link.parent / link.name.partition(".")[0]).partition("?")[0].lower()
+    for key in list(_answers):
+        kind, url = key
+        if kind != "listing" and (url.lower().startswith(start) or url == str(link)):
+            _answers.pop(key, None)
+
+
 def distrust_head(link: Link) -> None:
     """Ask this host by GET from now on, since its answer to HEAD may be what was wrong."""
     _hosts_with_false_head.add(link.host)

@@ -110,17 +110,20 @@ def decoded_chunks(link: Link, response: Response) -> Iterator[bytes]:
     # Apache gives a .gz file this header too, and then the body is the file itself.
     if link.suffix.lower() == ".gz" and not next(_expanded(link, iter([start]))).startswith(_GZIP_START):
         return chunks
-    return _expanded(link, chunks)
+    # Some servers send deflate without the zlib header that RFC 9110 asks for.
+    has_header = start.startswith(_GZIP_START) or int.from_bytes(start[:2]) % 31 == 0
+    is_bare = response.coding == "deflate" and not has_header
+    return _expanded(link, chunks, -zlib.MAX_WBITS if is_bare else _GZIP_OR_ZLIB)
 
 
-def _expanded(link: Link, chunks: Iterator[bytes]) -> Iterator[bytes]:
+def _expanded(link: Link, chunks: Iterator[bytes], form: int = _GZIP_OR_ZLIB) -> Iterator[bytes]:
     """Expand gzip or zlib data piece by piece. urllib3's own decoder takes a cut stream for a whole one."""
-    expander = zlib.decompressobj(_GZIP_OR_ZLIB)
+    expander = zlib.decompressobj(form)
     try:
         for chunk in chunks:
             while chunk:
                 if expander.eof:
-                    expander = zlib.decompressobj(_GZIP_OR_ZLIB)
+                    expander = zlib.decompressobj(form)
                 yield expander.decompress(chunk, _LARGEST_PIECE)
                 chunk = expander.unused_data if expander.eof else expander.unconsumed_tail
         yield expander.flush()

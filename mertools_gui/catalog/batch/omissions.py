@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mertools_gui.base.notes import CutShort, Unread
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.batch.contact_sheet import Listed
 from mertools_gui.export.subject import Subject
@@ -26,6 +27,11 @@ def other_parts(subject: Subject, suffix: str) -> tuple[str, ...]:
     is_cube_csv = suffix == ".csv" and subject.table is None and subject.is_raster
     if isinstance(cube, Cube) and cube.planes and not is_cube_csv:
         parts.append("the back-planes")
+    for note in subject.product.notes:
+        if isinstance(note, CutShort):
+            parts.append(f"what the input lacks ({note.rstrip('.')})")
+        elif isinstance(note, Unread):
+            parts.append(f"other products ({note.rstrip('.')})")
     return tuple(parts)
 
 

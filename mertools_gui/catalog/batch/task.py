@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.sources import recording_sources
+from mertools_gui.base.location import Link
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
 from mertools_gui.catalog.batch.contact_sheet import Listed
@@ -88,6 +89,9 @@ class Task:
 
 def perform(task: Task) -> tuple[Listed, Record | None]:
     """The product's row in the index, and the journal's record if it was written."""
+    if task.entry.problem and isinstance(task.entry.location, Link):
+        # It stands for a folder that the server did not list.
+        return Listed(task.entry, "failed", problem=task.entry.problem), None
     try:
         with following_links(task.order.follows_links):
             return _perform(task)

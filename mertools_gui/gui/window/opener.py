@@ -104,13 +104,18 @@ class Opener(QObject):
             jobs().problem.emit("The clipboard holds no link, path or HiRISE id to open.")
 
     def ask_to_save_copy(self) -> None:
+        def report(count: int, warnings: list[str], folder: Path) -> None:
+            self.told.emit(f"Saved {counted(count, 'file')} in {folder}")
+            if warnings:
+                jobs().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
+
         def start(product: Product, folder: Path) -> None:
             from mertools_gui.catalog.saving import save_copy  # with urllib3, which local work never needs
 
             job = jobs().start(
                 self,
                 lambda: save_copy(product, folder),
-                lambda saved: self.told.emit(f"Saved {counted(len(saved), 'file')} in {folder}"),
+                lambda saved: report(len(saved.files), saved.warnings, folder),
                 title=f"Downloading {product.name}",
                 lane="long",
             )

@@ -131,3 +131,18 @@ def test_a_table_cut_at_the_same_place_each_time_is_not_saved(server, served, tm
     server.takes_ranges, server.tamper = False, tamper
     assert main(["download", f"{server.url}/product.lbl", str(tmp_path / "copy")]) == 1
     assert not names_in(tmp_path / "copy")
+
+
+def test_an_empty_file_is_refused_and_a_short_one_saved_with_a_note(server, served, copy, capsys):
+    (served / "product.dat").write_bytes(b"")
+    assert main(["download", f"{server.url}/product.lbl", str(copy)]) == 1
+    assert not names_in(copy)
+    (served / "product.dat").write_bytes(DATA[:-2])
+    assert main(["download", f"{server.url}/product.lbl", str(copy)]) == 0
+    assert "cut short" in capsys.readouterr().err
+
+
+def test_a_link_is_no_place_to_write(server, copy, capsys):
+    with pytest.raises(SystemExit):
+        main(["download", f"{server.url}/product.lbl", f"{server.url}/copy"])
+    assert "is a link" in capsys.readouterr().err

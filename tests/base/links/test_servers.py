@@ -109,6 +109,7 @@ WAYS = {
     "gzip": {"tamper": compresses("gzip", gzip.compress)},
     "gzip but for HEAD": {"tamper": compresses("gzip", gzip.compress, on_head=False)},
     "deflate": {"tamper": compresses("deflate", zlib.compress)},
+    "bare deflate": {"tamper": compresses("deflate", lambda body: zlib.compress(body, wbits=-15))},
     "chunked": {"tamper": framed("chunked")},
     "no length": {"tamper": framed("close"), "takes_ranges": False},
 }
@@ -198,6 +199,9 @@ PAGES = {
     "other XML": b'<?xml version="1.0"?>\n<fault><code>7</code></fault>',
     "JSON": b'{"error": "quota exceeded", "code": 429}',
     "words": b"The archive is down for maintenance, so come back later.\n",
+    "long JSON": b'{"error": "' + b"x" * 6000 + b'"}',
+    "traceback": b"Traceback (most recent call last):\n"
+    + b"  File server, line 12, in handle the request\n  more\n" * 150,
     "phrase": b"404 Not Found",
 }
 
@@ -376,3 +380,42 @@ def test_a_file_larger_than_the_cache_is_read_through_it_once(server, served, mo
     assert file.read(0, file.size) == content
     assert cache_bytes() < 16_000_000
     assert server.bytes_sent < 1.01 * len(content)
+
+
+@pytest.mark.parametrize("fault", [403, 404, 200, 503])
+def test_a_folder_that_is_not_listed_fails_in_a_batch_and_the_rest_go_on(
+    server, served, tmp_path, capsys, fault
+):
+    for name in ("a", "b", "empty"):
+        (served / name).mkdir()
+    pds3.image(served / "a", pds3.ramp(), "one")
+    pds3.image(served / "b", pds3.ramp(), "two")
+    server.fault = lambda asked: fault if asked.path == "/b/" else None
+    assert main(["batch", server.url, str(tmp_path / "out"), "--format", "npy"]) == 1
+    said = capsys.readouterr()
+    assert "b: cannot be" in said.err and "1 written" in said.out and "1 failed" in said.out
+
+
+def test_a_cut_index_page_is_not_taken_for_the_whole_folder(server, served):
+    def tamper(asked, reply):
+        reply.body, reply.framing = b"<html>" + reply.body[:30], "close"
+
+    pds3.image(served, pds3.ramp())
+    server.tamper = tamper
+    with pytest.raises(ProductError, match="was cut"):
+        list(ServerScan(server.url))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the served file's name needs a colon")
+def test_a_colon_in_a_listed_name_stays_encoded_in_the_output(server, served, tmp_path):
+    head = f"PDS_VERSION_ID = PDS3\n^IMAGE = 301 <BYTES>\n{pds3.image_object(pds3.ramp())}END\n"
+    (served / "C:x.img").write_bytes(head.encode().ljust(300) + pds3.ramp().tobytes())
+    assert main(["batch", server.url, str(tmp_path / "out"), "--format", "npy"]) == 0
+    np.testing.assert_array_equal(np.load(tmp_path / "out" / "C%3Ax.npy"), pds3.ramp())
+
+
+def test_each_opening_asks_afresh(server, served):
+    server.tamper = has_no_validator
+    for factor in (1, 2):
+        pds3.image(served, (pds3.ramp() * factor).astype(">u2"))
+        assert open_product(f"{server.url}/product.lbl").objects["IMAGE"].read().max() == 2399 * factor
