@@ -9,14 +9,16 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.sources import Sources
 from mertools_gui.base.files.stores import plain_store
-from mertools_gui.base.location import Link
+from mertools_gui.base.location import Link, Location, parse_location
+from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.entry import Entry
 
 _NAME = ".mertools-batch"
 
 Record = dict[str, Any]
 
 
-def _stamp(path: Path) -> list[Any] | None:
+def _stamp(path: Location) -> list[Any] | None:
     try:
         if isinstance(path, Link):
             return list(plain_store(path).stamp)
@@ -26,17 +28,18 @@ def _stamp(path: Path) -> list[Any] | None:
     return [status.st_size, status.st_mtime_ns]
 
 
-def _found(folder: Path, start: str) -> list[str]:
+def _found(folder: Location, start: str) -> list[str]:
     return sorted(names_starting(folder, start))
 
 
-def record_of(output: str, signature: str, sources: Sources, written: list[Path]) -> Record:
+def record_of(output: str, signature: str, sources: Sources, written: list[Path], row: Listed) -> Record:
     return {
         "output": output,
         "signature": signature,
         "read": {str(path): _stamp(path) for path in sources.files},
         "searched": [[str(folder), start, _found(folder, start)] for folder, start in list(sources.searches)],
         "written": {path.name: _stamp(path) for path in written},
+        "listed": [row.output, row.frames_left_out, row.parts_left_out],
     }
 
 
@@ -56,20 +59,32 @@ class Journal:
         with (self._folder / _NAME).open("a") as stream:
             stream.write(json.dumps(record) + "\n")
 
-    def wrote(self, output: str) -> bool:
-        """Whether the output is still just as a batch left it."""
-        path = self._folder / output
-        with suppress(TypeError, KeyError):
-            return bool(self._records[output]["written"][path.name] == _stamp(path))
-        return False
+    def untouched(self, output: str) -> frozenset[Path]:
+        """Those files of an output that are still just as a batch left them."""
+        folder = (self._folder / output).parent
+        with suppress(AttributeError, TypeError, KeyError):
+            written = self._records[output]["written"].items()
+            return frozenset(folder / name for name, stamp in written if _stamp(folder / name) == stamp)
+        return frozenset()
 
-    def is_finished(self, output: str, signature: str) -> bool:
+    def finished_row(self, entry: Entry, output: str, signature: str) -> Listed | None:
+        """The row of an output that is up to date. A record that does not say what was left out is not."""
+        with suppress(TypeError, KeyError, ValueError):
+            if self._is_finished(output, signature):
+                first, frames, parts = self._records[output]["listed"]
+                return Listed(entry, "skipped", first, frames_left_out=frames, parts_left_out=tuple(parts))
+        return None
+
+    def _is_finished(self, output: str, signature: str) -> bool:
         with suppress(AttributeError, TypeError, KeyError, ValueError):
             record, folder = self._records[output], (self._folder / output).parent
             return (
                 record["signature"] == signature
                 and all(_stamp(folder / name) == stamp for name, stamp in record["written"].items())
-                and all(_stamp(Path(path)) == stamp for path, stamp in record["read"].items())
-                and all(_found(Path(place), start) == names for place, start, names in record["searched"])
+                and all(_stamp(parse_location(path)) == stamp for path, stamp in record["read"].items())
+                and all(
+                    _found(parse_location(place), start) == names
+                    for place, start, names in record["searched"]
+                )
             )
         return False

@@ -1,6 +1,5 @@
 """The radiance of the sky, which the ground reflects."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.location import Location
 from mertools_gui.base.wording import counted
 from mertools_gui.instruments.minites.instrument import Level
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
@@ -22,7 +22,7 @@ from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.values import Array
 
 
-def sky_radiance(product: SpectrometerProduct, path: Path, channels: Array) -> tuple[Array, list[str]]:
+def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) -> tuple[Array, list[str]]:
     """The mean of an observation's spectra above the horizon, at these channels; and notes."""
     other: Any = product.open_other(path)
     pipeline = Pipeline(other)
