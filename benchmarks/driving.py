@@ -8,7 +8,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from mertools_gui.gui.app.application import Application
 from mertools_gui.gui.window.main_window import MainWindow
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 
 WINDOW_SIZES = (1920, 1080), (1366, 820)  # a full screen, and the size that the window opens at
 
@@ -32,7 +32,7 @@ def open_window(width: int = 1920, height: int = 1080) -> Iterator[MainWindow]:
     """Empty and at rest, as a user finds it."""
     window = Application().start([])
     crashes: list[object] = []
-    jobs().crashed.connect(crashes.append)
+    scheduler().crashed.connect(crashes.append)
     window.resize(width, height)
     pause(2)
     until(lambda: window.is_settled)
@@ -41,7 +41,7 @@ def open_window(width: int = 1920, height: int = 1080) -> Iterator[MainWindow]:
         if crashes:
             raise RuntimeError(f"the figures are of work that failed: {crashes[0]!r}")
     finally:
-        jobs().shut_down()
+        scheduler().shut_down()
 
 
 def until_drawn(window: MainWindow, act: Callable[[], object], is_ready: Callable[[], object]) -> float:

@@ -9,7 +9,7 @@ from PIL import Image
 from PySide6.QtCore import Qt
 
 from mertools_gui.gui.app.application import Application
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.instruments.samples import write_samples
 from tests.support.user import User
 
@@ -80,5 +80,5 @@ if __name__ == "__main__":
     os.environ.update(XDG_CONFIG_HOME=str(home), XDG_CACHE_HOME=str(home))
     write_samples(home / "samples")
     take_all(User(Application().start([])), home / "samples")
-    jobs().shut_down()
+    scheduler().shut_down()
     shutil.rmtree(home)

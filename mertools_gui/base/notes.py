@@ -1,6 +1,10 @@
 """What was missing, damaged, tolerated or assumed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from threading import Lock
+
+# Several threads may read the tiles of one damaged image, and find the same fault.
+_adding = Lock()
 
 
 class Routine(str):
@@ -12,21 +16,34 @@ class CutShort(str):
 
 
 class Notes(list[str]):
-    """A list of sentences, each of which stands once. Reading data can add to it."""
+    """A list of sentences, each of which stands once. Reading data can add to it, on any thread.
+
+    `add` calls `listener` after each new note, on the thread that added it. A listener must not hold the
+    product, which would then be freed only by a garbage collection.
+    """
 
     def __init__(self, notes: Iterable[str] = ()) -> None:
         super().__init__(notes)
         self._index: set[str] = set()
         self._indexed_length = 0
+        self.listener: Callable[[], None] | None = None
 
     def add(self, note: str) -> None:
+        with _adding:
+            is_new = self._append_if_new(note)
+        if is_new and self.listener:
+            self.listener()
+
+    def _append_if_new(self, note: str) -> bool:
         # A table may have a note for each of thousands of columns, so the list is not searched for a new one.
         if self._indexed_length != len(self):
             self._index = set(self)
-        if note not in self._index or note not in self:
+        is_new = note not in self._index or note not in self
+        if is_new:
             self._index.add(note)
             self.append(note)
         self._indexed_length = len(self)
+        return is_new
 
     def add_all(self, notes: Iterable[str]) -> None:
         for note in notes:

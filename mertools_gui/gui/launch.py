@@ -68,7 +68,7 @@ def _show_window(arguments: argparse.Namespace) -> int:
     from mertools_gui.gui.app.application import Application
     from mertools_gui.gui.app.single_instance import Receiver, hand_over
     from mertools_gui.gui.window.docks import USUAL_SIZE
-    from mertools_gui.gui.work.jobs import jobs
+    from mertools_gui.gui.work.scheduler import scheduler
 
     application = Application()
     if arguments.paths and not (arguments.screenshot or arguments.new_window) and hand_over(arguments.paths):
@@ -85,7 +85,7 @@ def _show_window(arguments: argparse.Namespace) -> int:
         application.aboutToQuit.connect(receiver.close)
         return application.exec()
     finally:
-        jobs().shut_down()
+        scheduler().shut_down()
 
 
 def _screenshot(window: "MainWindow", path: Path) -> int:

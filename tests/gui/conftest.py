@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.theme import apply_theme
 from mertools_gui.gui.window.main_window import MainWindow
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 from tests.support.user import User
 
 
@@ -26,12 +26,12 @@ def user(qtbot, qapp):
     apply_theme("Light")
     gc.disable()  # as the application does, lest a worker free a widget
     threads, widgets, crashes = _threads(), len(QApplication.allWidgets()), []
-    connection = jobs().crashed.connect(lambda error: crashes.append(error))
+    connection = scheduler().crashed.connect(lambda error: crashes.append(error))
     made = User(MainWindow(Settings()))
     yield made
     made.window.close()
-    jobs().shut_down()
-    jobs().disconnect(connection)
+    scheduler().shut_down()
+    scheduler().disconnect(connection)
     made.window.deleteLater()
     del made.window
     for _ in range(2):

@@ -45,7 +45,7 @@ from dataclasses import replace
 from pathlib import Path
 from PySide6.QtTest import QTest
 from mertools_gui.gui.app.application import Application
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.gui.app.screenshot import wait_until_settled
 def report(event, details):
     if event == "import" and details[0] == "pyqtgraph":
@@ -56,7 +56,7 @@ wait_until_settled(window)
 QTest.qWait(600)
 window.view.pane.choose(replace(window.view.pane.settings, colour_map="Viridis"))
 wait_until_settled(window)
-jobs().shut_down()
+scheduler().shut_down()
 """
     done = subprocess.run(
         [sys.executable, "-c", script, samples["map"]], capture_output=True, text=True, timeout=120

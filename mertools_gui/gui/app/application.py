@@ -18,7 +18,7 @@ from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import configured
 from mertools_gui.gui.widgets.theme import THEMES, apply_theme
 from mertools_gui.gui.window.main_window import MainWindow
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 
 # Workers give way to the GUI thread this often.
 _SWITCH_SECONDS = 0.0002
@@ -51,7 +51,7 @@ class Application(QApplication):
         self.styleHints().colorSchemeChanged.connect(
             lambda: apply_theme(window.settings.get("theme", THEMES[0]))
         )
-        jobs().crashed.connect(self._report)
+        scheduler().crashed.connect(self._report)
         sys.excepthook = self._hook
         return window
 

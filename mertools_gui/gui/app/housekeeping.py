@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mertools_gui.base.memory import give_back
 from mertools_gui.gui.views.registry import import_views
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 
 _TICK_MS = 500
 _QUIET_SECONDS = 0.9
@@ -43,20 +44,20 @@ class Housekeeping(QObject):
 
     def _tick(self) -> None:
         self._ticks += 1
-        is_quiet = not jobs().running and monotonic() - jobs().last_start > _QUIET_SECONDS
+        is_quiet = not scheduler().running and monotonic() - scheduler().last_start > _QUIET_SECONDS
         if is_quiet and not self._has_views:
             self._has_views = True
             import_views()
-            jobs().start_threads()
+            scheduler().start_threads()
             gc.collect()
-            jobs().start(self, _import_libraries, lambda _: None, lane="spare")
+            scheduler().start(self, _import_libraries, lambda _: None, priority=Priority.IDLE)
         elif (is_quiet and self._ticks >= _FULL_COLLECTION_EVERY) or (
-            jobs().has_disposed and self._ticks > 1
+            scheduler().has_disposed and self._ticks > 1
         ):
-            has_disposed, self._ticks, jobs().has_disposed = jobs().has_disposed, 0, False
+            has_disposed, self._ticks, scheduler().has_disposed = scheduler().has_disposed, 0, False
             gc.collect()
             if has_disposed:
-                jobs().start(self, give_back, lambda _: None, lane="spare")
+                scheduler().start(self, give_back, lambda _: None, priority=Priority.IDLE)
         else:
             gc.collect(1)
         if is_quiet:

@@ -17,6 +17,8 @@ from mertools_gui.gui.documents.opening import Opened, list_frames
 from mertools_gui.gui.documents.relay import KeptSpectra, Relay, SharedMap
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.note_signal import note_signal
+from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.capabilities import IsGradual
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.image import Image
@@ -83,9 +85,11 @@ class Document(QObject):
         self.marks = KeptMarks(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
-        self._running, self._listing = Latest(self), Latest(self, "long")
+        self._running = Latest(self)
+        self._listing = Latest(self, Priority.BACKGROUND)
         self._is_active = False
         self._note_count = 0
+        note_signal().added.connect(self._check_notes)
 
     @property
     def product(self) -> Product | None:
@@ -127,6 +131,9 @@ class Document(QObject):
         self._pipeline = opened.pipeline
         self._editors = {}
         product = opened.product
+        if product:
+            note_signal().watch(product.notes)
+            self._note_count = len(product.notes)
         names = [*product.objects, *product.extras] if product else []
         for known in set(steps or ()) & set(names):
             self._editor_for(known).adopt((steps or {})[known])
@@ -276,8 +283,7 @@ class Document(QObject):
             lambda: list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
         )
 
-    def check_notes(self) -> None:
-        """Reading pixels can add notes, from another thread and without a signal."""
+    def _check_notes(self) -> None:
         if self.product and len(self.product.notes) != self._note_count:
             self._note_count = len(self.product.notes)
             self.notes_changed.emit()
@@ -313,7 +319,6 @@ class Document(QObject):
     def _present(self, shown: Shown) -> None:
         self.shown, self.problem = shown, ""
         self.presented.emit()
-        self.check_notes()
 
     def _fail(self, problem: str) -> None:
         self.problem = problem

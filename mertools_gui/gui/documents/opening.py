@@ -32,6 +32,7 @@ class Opened:
     sequence: tuple[Location, ...] = ()  # the files of its video
     stamp: tuple[object, ...] = ()  # changes when any of its files does
     kind: str = ""  # how several files are combined
+    is_first_look: bool = False  # the product is of only some of the files
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -87,7 +88,7 @@ def first_look(files: Sequence[Location], kind: str) -> Opened | None:
         return None
     if opened.product:
         opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
-    return replace(opened, files=tuple(files), stamp=()) if opened.product else None
+    return replace(opened, files=tuple(files), stamp=(), is_first_look=True) if opened.product else None
 
 
 def _sequence_files(product: Product) -> tuple[Location, ...]:

@@ -16,7 +16,8 @@ from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import check_box, choice_box, configured, plain_label
 from mertools_gui.gui.widgets.dialogs import ask_for_folder, show_dialog
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import recipe_of
 
@@ -103,4 +104,4 @@ class BatchExport(QObject):
             return [row for _, row in run_batch(plan(entries, source, order), out)]
 
         title = f"Exporting {counted(len(entries), 'product')}"
-        jobs().start(self, work, finish, title=title, lane="long").is_precious = True
+        scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND).is_precious = True

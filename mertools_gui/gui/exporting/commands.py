@@ -27,7 +27,8 @@ from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.dialogs import ask_where_to_save, show_dialog
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.image import Window
 
 if TYPE_CHECKING:
@@ -130,8 +131,8 @@ class Exporting(QObject):
             if report.caveats:
                 self.warned.emit(f"Exported {path.name}. {' '.join(report.caveats)}")
 
-        jobs().start(
-            self, lambda: write(path), finish, title=f"Exporting {path.name}", lane="long"
+        scheduler().start(
+            self, lambda: write(path), finish, title=f"Exporting {path.name}", priority=Priority.BACKGROUND
         ).is_precious = True
 
     def copy_view(self) -> None:
@@ -149,7 +150,9 @@ class Exporting(QObject):
             framing = Framing(
                 picture.windows.get(IN_VIEW, Window(0, 0, *picture.image.shape[1:])), has_colour_bar=True
             )
-            jobs().start(self, Figure(subject, scene, framing, next(iter(SIZES.values()))).as_image, copy)
+            scheduler().start(
+                self, Figure(subject, scene, framing, next(iter(SIZES.values()))).as_image, copy
+            )
 
     def copy_python(self) -> None:
         if (tab := self._tabs.current) and (shown := tab.document.shown):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from time import sleep
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
@@ -22,12 +21,13 @@ from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
 from mertools_gui.gui.widgets.dialogs import confirm
-from mertools_gui.gui.work.jobs import dispose, jobs
+from mertools_gui.gui.work.jobs import dispose
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
 
 _MOST_CLOSED = 20
-_HEAD_START_SECONDS = 0.35
 
 
 def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[Opened]:
@@ -100,10 +100,12 @@ class Tabs(QTabWidget):
         tabs: list[ProductTab] = []
 
         def adopt(opened: Opened) -> None:
+            if opened.is_first_look:
+                self._show_first_look(opened)
+                return
             tabs.append(tab := self.adopt(opened))
             if len(tabs) == 1:
-                self.setCurrentWidget(tab)
-                tab.setFocus()
+                self._bring_forward(tab)
             if opened.product and len(opened.files) == 1:
                 self._settings.add_recent(opened.product.path)
             if then and len(tabs) == len(sets):
@@ -112,10 +114,23 @@ class Tabs(QTabWidget):
         def work() -> Iterator[Opened]:
             if len(sets) == 1 and not then and (early := first_look(sets[0], kind)):
                 yield early
-                sleep(_HEAD_START_SECONDS)  # reading labels holds the interpreter, which drawing needs
-            yield from open_each([(files, kind) for files in sets])
+            else:
+                yield from open_each([(files, kind) for files in sets])
 
-        jobs().start(self, work, adopt, title="Opening", lane="open")
+        scheduler().start(self, work, adopt, title="Opening", priority=Priority.OPENING)
+
+    def _bring_forward(self, tab: ProductTab) -> None:
+        scheduler().put_first(tab)
+        self.setCurrentWidget(tab)
+        tab.setFocus()
+
+    def _show_first_look(self, early: Opened) -> None:
+        """Show some of the files, and then open them all. Closing the tab gives up the rest."""
+        tab = self.holding(early) or self.adopt(early)
+        self._bring_forward(tab)
+        # Reading labels holds the interpreter lock, which drawing needs.
+        work = partial(open_files, early.files, early.kind)
+        scheduler().start(tab, work, self.adopt, title="Opening", priority=Priority.OPENING, once_drawn=True)
 
     def _open_at(self, path: Location, spot: tuple[float, float] | None) -> None:
         def go(tabs: list[ProductTab]) -> None:
@@ -156,8 +171,8 @@ class Tabs(QTabWidget):
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)
             self._add(tab)
-        elif state or tab.document.opened.stamp != opened.stamp:
-            was_first_look = not tab.document.opened.stamp and tab.document.product
+        elif state or tab.document.opened.stamp != opened.stamp or tab.document.opened.is_first_look:
+            was_first_look = tab.document.opened.is_first_look
             tab.open(opened, state or (None if was_first_look else tab.state()))
         self._retitle(tab)
         return tab
@@ -207,12 +222,12 @@ class Tabs(QTabWidget):
     def reopen_closed(self) -> None:
         if self.closed:
             state = self.closed.pop()
-            jobs().start(
+            scheduler().start(
                 self,
                 lambda: open_files(state.files, state.kind),
                 lambda opened: self.setCurrentWidget(self.adopt(opened, state)),
                 title="Opening",
-                lane="open",
+                priority=Priority.OPENING,
             )
 
     def close_tab(self, tab: Tab | None, is_confirmed: bool = False) -> None:

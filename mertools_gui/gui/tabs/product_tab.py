@@ -34,7 +34,9 @@ from mertools_gui.gui.widgets.controls import (
     row,
     tip,
 )
-from mertools_gui.gui.work.jobs import dispose, jobs
+from mertools_gui.gui.work.jobs import dispose
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 
 
 class ProductTab(Tab):
@@ -119,12 +121,12 @@ class ProductTab(Tab):
 
     def reload(self) -> None:
         files, kind = self.document.opened.files, self.document.opened.kind
-        jobs().start(
+        scheduler().start(
             self,
             lambda: open_files(files, kind),
             lambda opened: self.open(opened, self.state()),
             title="Opening",
-            lane="open",
+            priority=Priority.OPENING,
         )
 
     def _trust_links(self) -> None:

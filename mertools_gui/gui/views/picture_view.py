@@ -36,7 +36,6 @@ class PictureView(View):
         self._area: tuple[float, ...] = ()
         self.pane.failed.connect(self.failed)
         self.pane.adopted.connect(self._picture_adopted)
-        self.canvas.layer.completed.connect(document.check_notes)
         self.canvas.left.connect(self._stop_probing)
         document.marks_replaced.connect(self._follow_marks)
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from mertools_gui.analysis.measuring_ahead import measure_ahead
 from mertools_gui.base.errors import ProductError
@@ -15,11 +15,10 @@ from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.work.courtesy import picture_drawn, picture_wanted
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe_editor import recipe_of
-
-_WATCH_MS = 10
 
 
 def _prepared(entry: Entry, carried: TabState | None) -> Opened:
@@ -53,9 +52,8 @@ class Browsing(QObject):
         super().__init__(files)
         self._files, self._tabs = files, tabs
         self.ready: dict[Entry, Opened] = {}
-        self._opening, self._reading_ahead = Latest(self), Latest(self, "long")
-        self._watch = QTimer(self, interval=_WATCH_MS)
-        self._watch.timeout.connect(self._look_for_picture)
+        self._opening = Latest(self)
+        self._reading_ahead = Latest(self, Priority.BACKGROUND)
         files.stepped.connect(self._show_current)
         files.open_wanted.connect(self.open_selected)
         files.listed.connect(self._start)
@@ -76,8 +74,7 @@ class Browsing(QObject):
         if (entry := self._files.grid.current_entry) is None:
             return
         self._opening.cancel()
-        picture_wanted()
-        self._watch.start()
+        scheduler().put_first(self._opening, self._tabs)
         if entry in self.ready:
             self._show(entry, self.ready[entry])
         else:
@@ -100,15 +97,6 @@ class Browsing(QObject):
             lambda: ((other, _prepared(other, carried)) for other in wanted),
             lambda made: self.ready.update([made]),
         )
-
-    def _look_for_picture(self) -> None:
-        tab = self._tabs.current
-        is_making = isinstance(tab, ProductTab) and (
-            tab.document.is_busy or (tab.view and not tab.view.is_drawn)
-        )
-        if not (self._opening.is_busy or is_making):
-            self._watch.stop()
-            picture_drawn()
 
     def selected_paths(self) -> list[Location]:
         return [entry.location for entry in self._files.grid.selected_entries()]

@@ -24,7 +24,8 @@ from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.window.browsing import Browsing
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 
 
 class Combining(QObject):
@@ -103,12 +104,12 @@ class Combining(QObject):
         if len(chosen) > 1:
             self._tabs.open([chosen], kind=kind)
         elif tab and (product := tab.document.product):
-            jobs().start(
+            scheduler().start(
                 self,
                 lambda: find(product.path, listed),
                 lambda paths: self._tabs.open([paths], kind=kind),
                 title="Finding its frames",
-                lane="open",
+                priority=Priority.OPENING,
             )
         else:
             self.refused.emit(hint)
@@ -131,6 +132,10 @@ class Combining(QObject):
         if (tab := self._tabs.current) and (product := tab.document.product):
             self._tabs.keep(tab)
             listed = self._tabs.relay.listed()
-            jobs().start(
-                self, lambda: pictures_under(product, listed), show, title="Finding pictures", lane="open"
+            scheduler().start(
+                self,
+                lambda: pictures_under(product, listed),
+                show,
+                title="Finding pictures",
+                priority=Priority.OPENING,
             )

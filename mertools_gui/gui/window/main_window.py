@@ -23,8 +23,7 @@ from mertools_gui.gui.window.menus import Menus, Parts
 from mertools_gui.gui.window.opener import Opener, dropped_places
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
-from mertools_gui.gui.work.courtesy import gui_thread_busy
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 
 
 class MainWindow(QMainWindow):
@@ -97,7 +96,7 @@ class MainWindow(QMainWindow):
         ):
             told.connect(self.status.tell)
         for failed in (
-            jobs().problem,
+            scheduler().problem,
             self.docks.files.failed,
             self.combining.refused,
             self.exporting.warned,
@@ -113,7 +112,9 @@ class MainWindow(QMainWindow):
     def is_settled(self) -> bool:
         """Whether all that was asked for has been read and drawn."""
         timers = self.findChildren(QTimer)
-        return not jobs().running and not any(timer.isSingleShot() and timer.isActive() for timer in timers)
+        return not scheduler().running and not any(
+            timer.isSingleShot() and timer.isActive() for timer in timers
+        )
 
     def complain(self, problem: str) -> None:
         self.banner.say("")
@@ -169,12 +170,14 @@ class MainWindow(QMainWindow):
             or event.type() == QEvent.Type.WindowDeactivate
         ) and self.tabs.current:
             self.tabs.current.document.peek(is_held)
-        with gui_thread_busy():  # all painting and laying out passes through here
+        with scheduler().gui_thread_busy():  # all painting and laying out passes through here
             return super().event(event)
 
     def _would_be_lost(self) -> list[str]:
         lost = [
-            f"{job.title} is not finished." for job in jobs().running if job.is_precious and not job.cancelled
+            f"{job.title} is not finished."
+            for job in scheduler().running
+            if job.is_precious and not job.cancelled
         ]
         unkept = [tab for tab in self.tabs.products if not tab.document.marks.save()]
         return lost + [f"The regions of {tab.title} could not be kept." for tab in unkept]
@@ -192,4 +195,4 @@ class MainWindow(QMainWindow):
         self.docks.remember()
         self.settings.save()
         self.docks.files.clock.stop()
-        jobs().cancel_under(self)
+        scheduler().cancel_under(self)

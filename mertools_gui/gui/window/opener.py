@@ -26,7 +26,8 @@ from mertools_gui.gui.widgets import dialogs
 from mertools_gui.gui.widgets.controls import configured
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.workspaces import Workspaces
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.instruments.opening import place_to_open
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.instruments.samples import write_samples
@@ -78,14 +79,16 @@ class Opener(QObject):
         try:
             return place_to_open(given)
         except ProductError as error:
-            jobs().problem.emit(str(error))
+            scheduler().problem.emit(str(error))
             return None
 
     def _open_link(self, link: Link) -> None:
         def follow(is_listing: bool) -> None:
             self.show_folder(link) if is_listing else self._tabs.open([[link]])
 
-        jobs().start(self, lambda: is_folder(link), follow, title=f"Contacting {link.host}", lane="open")
+        scheduler().start(
+            self, lambda: is_folder(link), follow, title=f"Contacting {link.host}", priority=Priority.OPENING
+        )
 
     def ask_for_link(self) -> None:
         dialog = configured(
@@ -101,18 +104,18 @@ class Opener(QObject):
         if places := dropped_places(data):
             self.open_paths(places)
         else:
-            jobs().problem.emit("The clipboard holds no link, path or HiRISE id to open.")
+            scheduler().problem.emit("The clipboard holds no link, path or HiRISE id to open.")
 
     def ask_to_save_copy(self) -> None:
         def start(product: Product, folder: Path) -> None:
             from mertools_gui.catalog.saving import save_copy  # with urllib3, which local work never needs
 
-            job = jobs().start(
+            job = scheduler().start(
                 self,
                 lambda: save_copy(product, folder),
                 lambda saved: self.told.emit(f"Saved {counted(len(saved), 'file')} in {folder}"),
                 title=f"Downloading {product.name}",
-                lane="long",
+                priority=Priority.BACKGROUND,
             )
             job.is_precious = True
 
@@ -132,12 +135,12 @@ class Opener(QObject):
 
     def open_samples(self) -> None:
         folder = cache_folder() / "synthetic samples"
-        jobs().start(
+        scheduler().start(
             self,
             lambda: write_samples(folder),
             self.open_paths,
             title="Making the synthetic samples",
-            lane="long",
+            priority=Priority.BACKGROUND,
         )
 
     def reload(self) -> None:
@@ -155,9 +158,11 @@ class Opener(QObject):
 
     def load_regions(self, path: Path) -> None:
         if (view := self._tabs.view) and view.has_picture:
-            jobs().start(view, lambda: RegionSet.load(path), view.document.add_marks)
+            scheduler().start(view, lambda: RegionSet.load(path), view.document.add_marks)
         else:
-            jobs().problem.emit(f"{path.name} holds regions; open a picture first, and then drop it on that.")
+            scheduler().problem.emit(
+                f"{path.name} holds regions; open a picture first, and then drop it on that."
+            )
 
 
 def places_in(text: str) -> list[str]:

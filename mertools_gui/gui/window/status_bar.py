@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from mertools_gui.base.wording import counted
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import ElidedLabel, button, configured, holder, plain_label, row
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.scheduler import scheduler
 
 _POLL_MS, _TELL_MS = 100, 6000
 _LONG_SECONDS = 0.3
@@ -25,7 +25,7 @@ class StatusBar(QStatusBar):
         self.notes.hide()
         self.activity = plain_label(role=theme.MUTED)
         self.progress = configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12)
-        self.cancel = button("Cancel", jobs().cancel_titled)
+        self.cancel = button("Cancel", scheduler().cancel_titled)
         self.working = holder(row(self.activity, self.progress, self.cancel))
         self.working.hide()
         self.setFixedHeight(self.cancel.sizeHint().height() + 6)
@@ -52,7 +52,7 @@ class StatusBar(QStatusBar):
         """Quick work would only make the bar flicker."""
         long = [
             job
-            for job in jobs().running
+            for job in scheduler().running
             if job.title and not job.cancelled and monotonic() - job.started > _LONG_SECONDS
         ]
         self.working.setVisible(bool(long))

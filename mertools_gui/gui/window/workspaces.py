@@ -15,7 +15,8 @@ from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
 from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save, confirm
-from mertools_gui.gui.work.jobs import jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import scheduler
 
 _KINDS = f"MER Tools workspaces (*{SUFFIX})"
 
@@ -60,7 +61,7 @@ class Workspaces(QObject):
             guard.check(path)
             workspace.save(path)
 
-        jobs().start(self, work, lambda _: self.told.emit(f"Saved {path}"))
+        scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path}"))
 
     def ask_to_open(self) -> None:
         ask_for_files(self._tabs, "Open a workspace", _KINDS, lambda paths: self.open(paths[0]), is_one=True)
@@ -87,7 +88,7 @@ class Workspaces(QObject):
             def work() -> tuple[Workspace, list[Opened]]:
                 return workspace, list(open_each([(tab.files, tab.kind) for tab in workspace.tabs]))
 
-            jobs().start(self, work, restore, title=f"Opening {path.name}", lane="open")
+            scheduler().start(self, work, restore, title=f"Opening {path.name}", priority=Priority.OPENING)
 
         def restore(made: tuple[Workspace, list[Opened]]) -> None:
             workspace, opened = made
@@ -107,7 +108,7 @@ class Workspaces(QObject):
             if workspace.folder and workspace.listing:
                 self._files.arrange_as(workspace.listing)
 
-        jobs().start(self, lambda: Workspace.load(path), consider, lane="open")
+        scheduler().start(self, lambda: Workspace.load(path), consider, priority=Priority.OPENING)
 
 
 def _without_links(workspace: Workspace) -> Workspace:

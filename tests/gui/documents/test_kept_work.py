@@ -8,7 +8,8 @@ from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.catalog.workspace import Workspace
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.window.main_window import MainWindow
-from mertools_gui.gui.work.jobs import dispose, jobs
+from mertools_gui.gui.work.jobs import dispose
+from mertools_gui.gui.work.scheduler import scheduler
 from tests.support import pds3
 from tests.support.user import User
 
@@ -103,7 +104,7 @@ def test_it_asks_only_where_regions_cannot_be_kept(user, folder):
 
 def test_quitting_in_the_middle_of_an_export_asks(user):
     release = threading.Event()
-    jobs().start(user.window, release.wait, lambda _: None, title="Exporting a.tif").is_precious = True
+    scheduler().start(user.window, release.wait, lambda _: None, title="Exporting a.tif").is_precious = True
     has_closed = user.window.close()
     release.set()
     assert not has_closed and "a.tif" in question(user).text()

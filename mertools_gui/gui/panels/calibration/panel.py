@@ -26,7 +26,8 @@ from mertools_gui.gui.widgets.controls import (
     row,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
-from mertools_gui.gui.work.jobs import dispose, jobs
+from mertools_gui.gui.work.jobs import dispose
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
 from mertools_gui.model.steps.step import AlreadyDone, Step
@@ -247,9 +248,9 @@ class CalibrationPanel(Panel):
 
     def load_recipe(self, path: Path) -> None:
         if (document := self.document) and document.editor:
-            jobs().start(document, lambda: Recipe.load(path), document.apply_recipe)
+            scheduler().start(document, lambda: Recipe.load(path), document.apply_recipe)
         else:
-            jobs().problem.emit(
+            scheduler().problem.emit(
                 f"{path.name} is a recipe; open a product first, and then drop the recipe on it."
             )
 
@@ -266,7 +267,7 @@ class CalibrationPanel(Panel):
                 guard.check(path, sources=of_other_tabs)
                 recipe.save(path)
 
-            jobs().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))
+            scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))
 
 
 def _declared(editor: RecipeEditor, name: str) -> Step:

@@ -33,6 +33,7 @@ from mertools_gui.gui.widgets.controls import (
     tip,
 )
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
 
 _WATCH_MS = 1500
 _FIRST_BATCH_SECONDS = 0.03
@@ -67,9 +68,9 @@ class FilesPanel(QWidget):
         super().__init__()
         self._settings, self._store = settings, Store()
         self._scan: Scan | ServerScan | None = None
-        self._scanning = Latest(self, "long")
-        self._watching = Latest(self, "long")
-        self._arranging = Latest(self, "long")
+        self._scanning = Latest(self, Priority.BACKGROUND)
+        self._watching = Latest(self, Priority.BACKGROUND)
+        self._arranging = Latest(self, Priority.BACKGROUND)
         self.entries: list[Entry] = []
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))

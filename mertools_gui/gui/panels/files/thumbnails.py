@@ -10,6 +10,7 @@ from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.catalog.thumbnails import thumbnail
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
 
 _KEPT = 600
 
@@ -23,7 +24,7 @@ class Thumbnails(QObject):
         self._store = store
         self._pictures: OrderedDict[Entry, QImage] = OrderedDict()
         self._wanted: dict[Entry, None] = {}
-        self._making = Latest(self, "spare")
+        self._making = Latest(self, Priority.IDLE)
         self._current: Entry | None = None
 
     def forget_wishes(self) -> None:

@@ -17,6 +17,7 @@ from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.scene import Curve, PlotScene
 from mertools_gui.gui.widgets.controls import ElidedLabel, button, choice_box, column, holder, refill, row
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.product import Product
@@ -45,7 +46,8 @@ class SpectraInContext(QObject):
         self._shape: tuple[int, ...] = ()
         self._found: dict[str, Product] = {}
         self._spot: tuple[int, int] | None = None
-        self._finding, self._placing = Latest(self, "long"), Latest(self)
+        self._finding = Latest(self, Priority.BACKGROUND)
+        self._placing = Latest(self)
         document.peers_changed.connect(self._find)
         document.relay.map_changed.connect(self._follow_map)
         document.relay.pointed.connect(self._point)

@@ -27,6 +27,7 @@ from mertools_gui.gui.views.picture.scene import IN_VIEW, PictureScene
 from mertools_gui.gui.views.picture.split import Split
 from mertools_gui.gui.widgets.controls import column
 from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.image import Image, Window
 
 _SETTLED_MS = 250
@@ -50,7 +51,7 @@ class PicturePane(QWidget):
         self.settings = DisplaySettings()
         self._shown_image: Image | None = None
         self._measuring = Latest(self)
-        self._counting = Latest(self, "spare")
+        self._counting = Latest(self, Priority.IDLE)
         self._measuring_before = Latest(self)
         # Counting every pixel waits until the user has stopped changing things.
         self.settling = QTimer(self, singleShot=True, interval=_SETTLED_MS)

@@ -15,7 +15,8 @@ from mertools_gui.base.parallel import CORES
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.gui.views.picture.tile_drawing import Edges, Tile, TilePainter
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.gui.work.jobs import Job, jobs
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import Job, scheduler
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
 
 SIZE = 512
@@ -99,7 +100,7 @@ class TileLayer(QObject):
         self._wanted: list[Key] = []
         self._reading: dict[Key, Job] = {}
         self._has_failed = False
-        self._lane = "frame tiles"
+        self._priority = Priority.FRAME_TILES
         self.rests_when_hidden = True
         # While this runs, a new display's tiles are gathered so that they appear together.
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
@@ -198,7 +199,8 @@ class TileLayer(QObject):
             is_large, area = lines * samples > _LARGE_IMAGE, view.visible
             scale = (min if is_large else max)(view.x_scale, view.y_scale) * view.density
             level = min(max(0, floor(log2(1 / scale) + _LEVEL_BIAS)), base.level)
-            self._visible, self._lane = self._keys(level, area), "map tiles" if is_large else "frame tiles"
+            self._visible = self._keys(level, area)
+            self._priority = Priority.MAP_TILES if is_large else Priority.FRAME_TILES
             # The whole picture serves the overview, which appears only when part of it is out of sight.
             is_all_seen = area.contains(QRectF(0, 0, samples - 1, lines - 1))
             self._wanted = list(dict.fromkeys(self._visible + ([base] if not is_all_seen else [])))
@@ -225,8 +227,8 @@ class TileLayer(QObject):
             else ()
         ):
             work = partial(self._painting.render, key, key in self._visible)  # type: ignore[union-attr]
-            self._reading[key] = jobs().start(
-                self, work, partial(self._arrived, key), self._fail, lane=self._lane
+            self._reading[key] = scheduler().start(
+                self, work, partial(self._arrived, key), self._fail, priority=self._priority
             )
 
     def _arrived(self, key: Key, tile: Tile) -> None:

@@ -12,7 +12,9 @@ from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import tip
 from mertools_gui.gui.widgets.fact_table import Index, Role
-from mertools_gui.gui.work.jobs import Job, Latest, jobs
+from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.priority import Priority
+from mertools_gui.gui.work.scheduler import Job, scheduler
 from mertools_gui.model.table import ArrayTable, Column, Table
 from mertools_gui.model.values import Array, as_float
 
@@ -65,7 +67,7 @@ class TableModel(QAbstractTableModel):
         self._order: Array | None = None
         self._pages: OrderedDict[int, dict[str, Array]] = OrderedDict()
         self._pending: dict[int, Job] = {}
-        self._sorting = Latest(self, "long")
+        self._sorting = Latest(self, Priority.BACKGROUND)
 
     def show_table(self, table: Table, unfolds_arrays: bool, is_scaled: bool) -> None:
         self.beginResetModel()
@@ -153,7 +155,7 @@ class TableModel(QAbstractTableModel):
             words = {_WORDS + name: table.words_in(rows, name, column) for name, column in values.items()}
             return values | {name: column for name, column in words.items() if column is not None}
 
-        self._pending[page] = jobs().start(self, work, partial(self._arrived, page), self.failed.emit)
+        self._pending[page] = scheduler().start(self, work, partial(self._arrived, page), self.failed.emit)
 
     def _arrived(self, page: int, values: dict[str, Array]) -> None:
         del self._pending[page]

@@ -91,7 +91,6 @@ class TableView(View):
         model = self.model
         self.grid.viewport().update()
         self.grid.verticalHeader().viewport().update()
-        self.document.check_notes()
         if self._is_new and model.rowCount() and model.index(0, 0).data() is not None:
             self._is_new = False
             width_of, rows = self.fontMetrics().horizontalAdvance, range(min(model.rowCount(), 3))
