@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from mertools_gui import ProductError, Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
+from mertools_gui import Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
 from tests.support import pds3
 from tests.support.apxs import three_edrs
-from tests.support.minites import WAVENUMBERS, band, black_body, write, write_library
+from tests.support.minites import WAVENUMBERS, band, black_body, response_file, write, write_library
 from tests.support.mmm import bayer, write_archived_pair, write_dat
 
 RADIANCE = ["scale", "radiance"]
@@ -252,6 +252,17 @@ class TestMiniTes:
         result = calibrate(scene, ["scale", ("radiance", given)])
         np.testing.assert_allclose(result.data[:, 0, 0], black_body(280.0), rtol=0.01)
 
+    def test_flip_negates_just_the_signals_that_it_names(self, tmp_path):
+        scene = open_product(write(tmp_path, "EDR", black_body(280.0)))
+        response = response_file(tmp_path)
+        none, flipped_scene, flipped_target, both = (
+            calibrate(scene, ["scale", step("radiance", response=response, flip=flip)]).data[:, 0, 0]
+            for flip in ("none", "scene", "target", "both")
+        )
+        np.testing.assert_allclose(none, black_body(280.0), rtol=0.01)
+        assert (flipped_scene < none).all() and (flipped_target > none).all()
+        np.testing.assert_allclose(flipped_scene + flipped_target, none + both, rtol=1e-4)
+
     def test_the_other_parameters_of_radiance(self, edr):
         def radiance(**given):
             return calibrate(edr, ["scale", ("radiance", given)])
@@ -260,9 +271,6 @@ class TestMiniTes:
         flipped = radiance(source="estimate", flip="scene")
         assert differ(flipped, radiance(source="estimate", flip="none"))
         assert np.nanmax(flipped.planes["SIGN_EVIDENCE"]) == 1
-        for flip in ("target", "both"):  # this target is warmer than the instrument
-            with pytest.raises(ProductError, match="negative"):
-                radiance(source="estimate", flip=flip)
         assert np.nanmedian(radiance(source="auto", flip="auto").planes["SIGN_EVIDENCE"]) == 4
 
     def test_an_undecided_sign_has_an_alternative(self, samples, tmp_path):
