@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEventLoop, QTimer
+from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog
 
 from mertools_gui.gui.documents.inputs import guard_for
@@ -19,6 +19,8 @@ def wait_until_settled(window: MainWindow) -> None:
     def check() -> None:
         if window.is_settled:
             try:
+                # On a busy machine this runs straight after the last job, before the layouts that it changed.
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
                 window.repaint()
             finally:  # a fault in painting must not leave the loop running
                 if window.is_settled:

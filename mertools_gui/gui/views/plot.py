@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 from mertools_gui.gui.views.curve_layer import CurveLayer
@@ -58,6 +58,11 @@ class _Surface(pg.GraphicsLayoutWidget):
     def __init__(self) -> None:
         super().__init__()
         self.decorations: list[Callable[[QPainter], None]] = []
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # An axis gets a new width only by a posted event, and until then would leave out its wider numbers.
+        self.ci.layout.activate()
+        super().paintEvent(event)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         for decorate in self.decorations:

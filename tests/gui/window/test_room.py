@@ -4,10 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PySide6.QtCore import QModelIndex, QPoint, Qt
-from PySide6.QtWidgets import QApplication, QDockWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QLabel
 
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.widgets.wrapping import lines_needed
 from mertools_gui.gui.window.main_window import MainWindow
 from tests.support import pds3
@@ -130,6 +132,33 @@ def test_clock_counts_have_numbers_on_their_axis(user, tmp_path):
         pds3.table(tmp_path, 50, 4, counts.tobytes(), pds3.column("SCLK", "MSB_INTEGER", 1, 4))
     ).chart
     assert chart._axes["left"].width() > chart.fontMetrics().horizontalAdvance("135323533") + 4
+
+
+def test_a_plot_that_is_painted_at_once_has_room_for_its_new_numbers(qtbot):
+    plot = Plot()
+    qtbot.addWidget(plot)
+    plot.resize(500, 300)
+    with qtbot.waitExposed(plot):
+        plot.show()
+    plot.set_curves([Curve("", np.arange(50), 135323533.0 + 7 * np.arange(50), 0)])
+    plot.grab()  # with no turn of the event loop in between
+    assert plot.area.left() > plot.fontMetrics().horizontalAdvance("135323533") + 4
+
+
+def test_a_settled_window_is_laid_out_even_if_its_last_job_ended_just_now(user, monkeypatch):
+    label = QLabel("A")
+    user.window.status.addPermanentWidget(label)
+    user.wait()
+    changes = ["A text that needs more room"]
+
+    def is_settled(window):
+        if changes:
+            label.setText(changes.pop())
+        return True
+
+    monkeypatch.setattr(MainWindow, "is_settled", property(is_settled))
+    user.wait()
+    assert label.width() >= label.sizeHint().width()
 
 
 def test_a_version_1_layout_opens_with_every_panel_in_reach(user):
