@@ -55,7 +55,7 @@ def _write_frame(folder: Path, rng: np.random.Generator, signal: Array) -> Path:
 
 
 def _write_video(folder: Path, signal: Array) -> Path:
-    from imagecodecs import jpeg8_encode
+    from imagecodecs import jpeg_encode
 
     top = 160
     left = 480
@@ -72,7 +72,7 @@ def _write_video(folder: Path, signal: Array) -> Path:
         axis = 90 + 30 * frame + 0.15 * rise + 5 * np.sin(rise / 25 + frame)
         dust = np.exp(-(((sample - axis) / (7 + 0.09 * rise)) ** 2) - rise / 130) * (rise / 6).clip(0, 1)
         picture = _compand(view + (view[:, :1, :1] * 1.15 - view) * 0.8 * dust)
-        data += jpeg8_encode(np.ascontiguousarray(picture.transpose(1, 2, 0)), 85, subsampling="422")
+        data += jpeg_encode(np.ascontiguousarray(picture.transpose(1, 2, 0)), 85, subsampling="422")
     return _write(
         folder,
         "0926ML0040720020402779M00_XXXX",

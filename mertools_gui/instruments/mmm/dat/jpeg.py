@@ -97,10 +97,13 @@ def decode_frame(data: bytes, is_whole: bool) -> tuple[Array, int] | None:
 
 
 def _decode(data: bytes) -> Array | None:
-    from imagecodecs import Jpeg8Error, jpeg8_decode
+    from imagecodecs import JpegError, jpeg_decode
 
     try:
-        pixels = jpeg8_decode(data)
-    except (Jpeg8Error, ValueError):
+        pixels = jpeg_decode(data)
+    except (JpegError, ValueError):
+        return None
+    if not pixels.size:
+        # Older versions of the library try a lossless decoder on a damaged frame, which gives no pixels.
         return None
     return np.ascontiguousarray(np.atleast_3d(pixels).transpose(2, 0, 1))
