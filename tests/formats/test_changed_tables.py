@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mertools_gui import open_product
 from mertools_gui.cli.main import main
-from mertools_gui.formats.pds3.spreadsheet import _split_long
+from mertools_gui.formats.pds3.spreadsheet import Spreadsheet, _split_long
 from mertools_gui.model.joining import integer_column, join_parts
 from tests.support import pds3, pds4
 from tests.support.pds4 import element
@@ -172,3 +172,41 @@ def test_a_column_is_the_same_however_its_rows_are_batched(batches):
     whole = integer_column([number for batch in batches for number in batch])
     joined = join_parts([integer_column(batch) for batch in batches])
     assert joined.dtype == whole.dtype and str(joined.tolist()) == str(whole.tolist())
+
+
+@pytest.mark.parametrize("written", DELIMITERS)
+@pytest.mark.parametrize("saved", DELIMITERS)
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize("is_fixed", [False, True])
+def test_texts_and_locations_follow_changed_line_ends(tmp_path, written, saved, mark, is_fixed):
+    parts = {"TITLE": b"a\nb\nc\n", "HEAD": b"d\ne\nA,B\n", "T": b"101,102\n103,104\n", "FOOT": b"the\nend\n"}
+    kinds = {"A": "ASCII_Integer", "B": "ASCII_Integer"}
+    data = b""
+    objects = []
+    for name, part in parts.items():
+        stored = part.replace(b"\n", written)
+        if name != "T":
+            objects.append(element("Header", name=name, offset=len(data), object_length=len(stored)))
+        elif is_fixed:
+            objects.append(character(2, kinds, 3, len(data), written))
+        else:
+            objects.append(delimited(2, kinds, len(data), written))
+        data += stored
+    data = mark + data.replace(written, saved)
+    product = open_product(pds4.product(tmp_path, data, *objects))
+    assert product.objects["T"]["A"].tolist() == [101, 103]
+    for name, part in parts.items():
+        assert product.locations[name][1] == data.index(part.replace(b"\n", saved))
+        assert name == "T" or product.objects[name].text == part.decode()
+    assert not any("cut short" in note for note in product.notes)
+
+
+def test_columns_read_one_by_one_split_each_row_once(tmp_path, monkeypatch):
+    kinds = {f"C{at}": "ASCII_Integer" for at in range(100)}
+    data = (",".join(map(str, range(100))) + "\r\n").encode() * 3
+    table = open_product(pds4.product(tmp_path, data, delimited(3, kinds))).objects["T"]
+    lines = []
+    split = Spreadsheet._split
+    monkeypatch.setattr(Spreadsheet, "_split", lambda self, line: lines.append(line) or split(self, line))
+    assert [table[name].tolist() for name in kinds] == [[at] * 3 for at in range(100)]
+    assert len(lines) == 3

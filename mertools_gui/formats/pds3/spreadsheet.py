@@ -28,6 +28,8 @@ _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
 _LONGEST_NUMBER = 4096  # characters
 _MOST_HEADINGS = 8
 _CHEAP_GAP = 16384
+_MOST_KEPT_CELLS = 2_000_000
+_FEWEST_FIELDS_TO_KEEP = 32  # narrower rows are split again in little time
 _ROWS_TO_TRIM, _ROWS_TO_JOIN = 10_000, 200_000
 
 
@@ -87,6 +89,9 @@ class Spreadsheet(Table):
             position += items
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
+        self._fields = position
+        self._kept: dict[bytes, list[list[str]]] = {}
+        self._kept_cells = 0
         has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
         start = offset + 3 * has_mark
         end = None if is_wide else end
@@ -188,21 +193,40 @@ class Spreadsheet(Table):
         # Each line alone, so that a stray quote cannot swallow the rows after it.
         return [self._split(line) for line in self._lines(rows)]
 
+    def _taken_records(self, rows: Array) -> list[list[str]]:
+        """Splits rows, and keeps wide ones, so that columns asked for one by one cost one split in all."""
+        key = np.asarray(rows, np.int64).tobytes()
+        records = self._kept.get(key)
+        if records is not None:
+            checkpoint()
+            return records
+        records = self._records(rows)
+        if any(cell.strip() for record in records for cell in record[self._fields :]):
+            self._note(
+                f"some rows have more than the label's {self._fields} fields, so values may be out of place"
+            )
+        cells = sum(map(len, records))
+        if self._fields >= _FEWEST_FIELDS_TO_KEEP and cells <= _MOST_KEPT_CELLS:
+            if self._kept_cells + cells > _MOST_KEPT_CELLS:
+                self._kept = {}
+                self._kept_cells = 0
+            self._kept[key] = records
+            self._kept_cells += cells
+        return records
+
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        records, arrays = self._records(rows), []
+        records = self._taken_records(rows)
+        arrays = []
         for name in names:
             values, fault = self._decode(name, records, self._places[name][1])
             if fault is not None and name not in self._faulty:
                 self._faulty.add(name)
                 self._note(NO_NUMBER.format(name=name, example=fault[:30]))
             arrays.append(values)
-        fields = sum(column.items or 1 for column in self.columns.values())
-        if any(any(cell.strip() for cell in record[fields:]) for record in records if len(record) > fields):
-            self._note(f"some rows have more than the label's {fields} fields, so values may be out of place")
         return arrays
 
     def take_text(self, rows: Array, name: str) -> Array | None:
-        return self._decode(name, self._records(rows), FieldType("text"))[0]
+        return self._decode(name, self._taken_records(rows), FieldType("text"))[0]
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line:

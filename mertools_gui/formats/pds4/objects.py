@@ -1,16 +1,25 @@
 """Filling a product with the objects of a PDS4 label's file areas."""
 
+from contextlib import suppress
+
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.notes import as_sentence
 from mertools_gui.formats.companions import require_data_file, substitution
 from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.pds3.objects import mark_unreadable, next_start
 from mertools_gui.formats.pds3.text import read_text_object
 from mertools_gui.formats.pds4.arrays import read_array
 from mertools_gui.formats.pds4.cartography import map_geometry
-from mertools_gui.formats.pds4.tables import read_delimited_table, read_fixed_table
+from mertools_gui.formats.pds4.tables import (
+    is_text_table,
+    locate_table,
+    read_delimited_table,
+    read_fixed_table,
+)
 from mertools_gui.formats.pds4.tree import Element
+from mertools_gui.formats.readers.line_ends import moved_offset
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.model.label import Block, bare
 from mertools_gui.model.product import DataObject, Product
@@ -38,6 +47,29 @@ def _objects_in(area: Block) -> list[Block]:
     return [block for block in area.blocks() if bare(block.name) not in ("FILE", "COMPOSITE_STRUCTURE")]
 
 
+class _Layout:
+    """Where the objects of one file area lie."""
+
+    def __init__(self, blocks: list[Block]) -> None:
+        self._blocks = blocks
+        self.starts = sorted(block.integer("offset") or 0 for block in blocks)
+        self._moves: dict[int, int] | None = None
+
+    def moves(self, file: DataFile) -> dict[int, int]:
+        """Gives the offsets that the file's tables show to have moved, each with its new place."""
+        if self._moves is None:
+            self._moves = {}
+            for block in filter(is_text_table, self._blocks):
+                # A table that cannot be found says so when it is read.
+                with suppress(Refusal):
+                    offset = size_of(block, "offset", 0, least=0)
+                    following = next_start(self.starts, offset, file)
+                    place = locate_table(block, file, offset, following)
+                    edges = ((offset, place.offset), (following, place.end))
+                    self._moves |= {old: new for old, new in edges if new is not None and new != old}
+        return self._moves
+
+
 def read_objects(product: Product) -> None:
     root, names = product.document.root, UniqueNames()
     areas = {area: _objects_in(area) for area in file_areas(root)}
@@ -49,9 +81,7 @@ def read_objects(product: Product) -> None:
         for _, block in listed
         if bare(block.name).endswith(("_IMAGE", "_MAP")) and "ARRAY" in bare(block.name)
     ]
-    starts = {
-        area: sorted(block.integer("offset") or 0 for block in blocks) for area, blocks in areas.items()
-    }
+    layouts = {area: _Layout(blocks) for area, blocks in areas.items()}
     for area, block in listed:
         own_name = block.text("name") or block.text("local_identifier") or bare(block.name)
         name = names.claim("IMAGE" if pictures == [block] else own_name)
@@ -60,7 +90,7 @@ def read_objects(product: Product) -> None:
             product.add_file(file.path)
             product.notes.add_all(substitution(wanted, file.path))
             product.locations[name] = file.path, size_of(block, "offset", 0, least=0)
-            product.objects[name] = _read(product, name, block, file, starts[area])
+            product.objects[name] = _read(product, name, block, file, layouts[area])
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, reason)
     if not listed:
@@ -72,19 +102,29 @@ def read_objects(product: Product) -> None:
             product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
-def _read(product: Product, name: str, block: Block, file: DataFile, starts: list[int]) -> DataObject:
-    """Read one object. `starts` are the sorted offsets of all the objects in its file."""
+def _read(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
+    """Reads one object, and corrects its location if its file's line ends were changed."""
     kind, offset = bare(block.name), product.locations[name][1]
-    following = next_start(starts, offset, file)
+    following = next_start(layout.starts, offset, file)
     end = offset + size_of(block, "object_length", max(following - offset, 0), least=0)
     if kind.startswith("ARRAY"):
         return read_array(name, block, file, offset, product.notes, product.document.root)
-    if block.blocks("Record_Delimited"):
+    if is_text_table(block):
         # A table whose line ends were changed no longer has the length that its label says.
-        return read_delimited_table(name, block, file, (offset, following), product.notes)
-    if block.blocks("Record_Binary") or block.blocks("Record_Character"):
+        place = locate_table(block, file, offset, following)
+        if place.remark:
+            product.notes.add(as_sentence(f"{name}:", place.remark))
+        product.locations[name] = file.path, place.offset
+        if block.blocks("Record_Delimited"):
+            return read_delimited_table(name, block, file, place, product.notes)
+        return read_fixed_table(name, block, file, place.offset, product.notes)
+    if block.blocks("Record_Binary"):
         return read_fixed_table(name, block, file, offset, product.notes)
     if kind in _TEXTS:
+        moves = layout.moves(file)
+        offset = moved_offset(file, offset, moves)
+        end = moved_offset(file, end, moves) if block.text("object_length") or end < file.size else end
+        product.locations[name] = file.path, offset
         return read_text_object(name, file, offset, end - offset, product.notes)
     encoding = block.text("encoding_standard_id")
     raise Refusal(

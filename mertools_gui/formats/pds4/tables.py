@@ -6,7 +6,7 @@ from typing import Any
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes, as_sentence
+from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.columns import UNNAMED_GROUP
 from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
@@ -54,21 +54,20 @@ def _bit_column(field: Block) -> Block:
     )
 
 
-def _locate(name: str, block: Block, file: DataFile, place: Described, notes: Notes) -> Located:
+def is_text_table(block: Block) -> bool:
+    return bool(block.blocks("Record_Delimited") or block.blocks("Record_Character"))
+
+
+def locate_table(block: Block, file: DataFile, offset: int, following: int) -> Located:
+    """Finds a table of text that the label puts between these offsets, whatever became of its line ends."""
     is_line_feed = block.text("record_delimiter").upper() == "LINE-FEED"
-    found = locate_text(file, place._replace(rows=block.integer("records"), line_end_bytes=2 - is_line_feed))
-    if found.remark:
-        notes.add(as_sentence(f"{name}:", found.remark))
-    return found
+    stride = block.block("Record_Character").integer("record_length")
+    return locate_text(file, Described(offset, following, block.integer("records"), stride, 2 - is_line_feed))
 
 
 def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
     record = block.block("Record_Binary") or block.block("Record_Character")
     is_text = bare(record.name) == "RECORD_CHARACTER"
-    if is_text:
-        offset = _locate(
-            name, block, file, Described(offset, stride=record.integer("record_length")), notes
-        ).offset
     table = block_of(
         "TABLE",
         *_fixed_members(record),
@@ -101,9 +100,7 @@ def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int
     return fields, width
 
 
-def read_delimited_table(
-    name: str, block: Block, file: DataFile, span: tuple[int, int], notes: Notes
-) -> Table:
+def read_delimited_table(name: str, block: Block, file: DataFile, place: Located, notes: Notes) -> Table:
     fields = _delimited_fields(block.block("Record_Delimited"))[0]
     described = [
         block_of(
@@ -113,5 +110,5 @@ def read_delimited_table(
     ]
     delimiter = block.text("field_delimiter").upper().replace("HORIZONTAL ", "").replace(" ", "_")
     sheet = block_of("SPREADSHEET", *described, ROWS=block.get("records"), FIELD_DELIMITER=delimiter)
-    offset, end, _ = _locate(name, block, file, Described(span[0], span[1]), notes)
-    return Spreadsheet(name, sheet, file, offset, notes, end=end, places=[places for _, places in fields])
+    places = [places for _, places in fields]
+    return Spreadsheet(name, sheet, file, place.offset, notes, end=place.end, places=places)

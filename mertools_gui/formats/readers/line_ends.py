@@ -1,6 +1,7 @@
 """Finding a text table in a file whose line ends are no longer those that its label counted."""
 
 import codecs
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,18 @@ def locate_text(file: DataFile, table: Described) -> Located:
         return best
     remark = f"the line ends of {file.path.name} were changed, so it begins at byte {best.offset + 1:,}"
     return best._replace(remark=Routine(f"{remark}, and not at {table.offset + 1:,}"))
+
+
+def moved_offset(file: DataFile, offset: int, moves: Mapping[int, int]) -> int:
+    """Gives the place of a label's offset in a file where others have moved, from each key to its value."""
+    if offset in moves or not moves:
+        return moves.get(offset, offset)
+    mark = len(codecs.BOM_UTF8) if file.read(0, 3) == codecs.BOM_UTF8 else 0
+    last = max(moves)
+    for size in (2, 1):
+        if _moved(file, last, mark, size) == moves[last]:
+            return _moved(file, offset, mark, size)
+    return offset
 
 
 def _is_wide_text(file: DataFile) -> bool:
