@@ -164,3 +164,32 @@ def test_an_image_of_many_bands_is_a_cube(tmp_path):
 
     cube = open_product(pds3.image(tmp_path, pds3.ramp(9))).objects["IMAGE"]
     assert cube.band_centers.tolist() == list(range(1, 10))
+
+
+def on_two_patches(stack, folder, table=None, **given):
+    regions = (Region(f"R{at}", RECTANGLE, ((150, 90 * at), (159, 90 * at + 9))) for at in (1, 2))
+    RegionSet(tuple(regions)).save(folder / "r.json")
+    if table:
+        given["table"] = folder / "t.csv"
+        given["table"].write_text(table)
+    return calibrate(stack, [("reflectance", {"regions": folder / "r.json", **given})])
+
+
+def test_a_region_typed_twice_is_refused(stack, tmp_path):
+    with pytest.raises(ProductError, match="R2 is given twice"):
+        on_two_patches(stack, tmp_path, reflectances="R1:0.2;R2:0.4;R2:0.6")
+
+
+def test_a_target_that_is_all_but_black_is_warned_of(stack, tmp_path):
+    result = on_two_patches(stack, tmp_path, "nm,R1 (%),R2 (%)\n300,0.4,0.3\n1200,0.4,0.3\n")
+    assert "reflects only 0.4%" in result.notes[0]
+
+
+def test_a_zero_in_a_targets_table_is_missing(stack, tmp_path):
+    result = on_two_patches(stack, tmp_path, "nm,R1,R2\n300,0.4,0.3\n900,0.4,0.3\n1200,0.4,0\n")
+    assert "R2 was left out in R5, R7:" in result.notes[0]
+
+
+def test_a_table_that_misses_filters_names_them(stack, tmp_path):
+    with pytest.raises(ProductError, match=r"too few reflectances for .*L7 \(432 nm\).* must cover 432 to"):
+        on_two_patches(stack, tmp_path, "nm,R1,R2\n500,0.4,0.3\n700,0.4,0.3\n")

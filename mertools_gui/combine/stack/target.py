@@ -11,8 +11,9 @@ from mertools_gui.analysis.regions import LINE, Region, measure
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
-from mertools_gui.formats.user_tables import vocabulary
+from mertools_gui.formats.user_tables.fills import is_zero_fill
 from mertools_gui.formats.user_tables.spectrum_file import read_spectra
+from mertools_gui.formats.user_tables.units import SpectralQuantity
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.cube_result import CubeResult, need_cube
 from mertools_gui.model.steps.label_steps import scaling_effect
@@ -22,6 +23,7 @@ from mertools_gui.model.table import ArrayTable
 from mertools_gui.model.values import Array, Meaning
 
 _BRIGHTEST = 1.5
+_DIMMEST = 0.015  # where the brightest patch would lie if fractions were divided by 100
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 
 
@@ -59,14 +61,15 @@ def reflectances_in(table: Location, result: CubeResult) -> dict[str, Array]:
     """From a table with a column of wavelengths, and one for each region."""
     found = {}
     for spectrum in read_spectra(table).spectra:
-        if spectrum.quantity not in ("", vocabulary.REFLECTANCE):
-            raise ProductError(table, f"{spectrum.name} is {spectrum.quantity}, and not reflectance")
+        if spectrum.quantity and spectrum.quantity is not SpectralQuantity.REFLECTANCE:
+            raise ProductError(table, f"{spectrum.name} is {spectrum.quantity.value}, and not reflectance")
         if not spectrum.positions.size:
             continue
         positions = spectrum.along(result.spectral_axis)[0]
         order = np.argsort(positions)
+        values = np.where(is_zero_fill(spectrum.values), np.nan, spectrum.values)
         found[spectrum.name] = np.interp(
-            result.spectral_axis.values, positions[order], spectrum.values[order], np.nan, np.nan
+            result.spectral_axis.values, positions[order], values[order], np.nan, np.nan
         )
     return found
 
@@ -85,6 +88,7 @@ def fit_target(
         raise Refusal(
             "a reflectance runs from 0 to about 1; write percentages with %, or put (%) in a heading"
         )
+    _check_coverage(result, known, 1 + has_offset)
     lines = []
     for name, signal, reflectance in zip(result.band_names, signals.T, known.T, strict=True):
         seen = np.isfinite(signal + reflectance)
@@ -98,6 +102,11 @@ def fit_target(
         lines.append([*solution, 0.0][:2])
     gains, offsets = np.array(lines).T
     notes = [f"The reflectance of {strays} was not used: no area has that name."] if strays else []
+    if (brightest := np.nanmax(known)) < _DIMMEST:
+        notes.append(
+            f"The brightest patch reflects only {100 * brightest:.2g}%; check that fractions were not "
+            "marked as percent."
+        )
     for region, is_lacking in zip(used, ~np.isfinite(signals + known), strict=True):
         if is_lacking.any():
             filters = ", ".join(np.array(result.band_names)[is_lacking])
@@ -107,15 +116,34 @@ def fit_target(
     return TargetFit(signals, known, gains, offsets, tuple(notes))
 
 
+def _check_coverage(result: CubeResult, known: Array, needed: int) -> None:
+    """Refuses (region, band) reflectances that leave some filter too few for its line."""
+    axis = result.spectral_axis
+    is_lacking = np.isfinite(known).sum(axis=0) < needed
+    if is_lacking.any():
+        bands = np.flatnonzero(is_lacking)
+        filters = ", ".join(
+            f"{result.band_names[band]} ({axis.values[band]:g} {axis.unit})" for band in bands
+        )
+        raise Refusal(
+            f"the table gives too few reflectances for {filters}; it must cover {axis.values.min():g} to "
+            f"{axis.values.max():g} {axis.unit}, with no blank, fill or 0 next to a filter's wavelength"
+        )
+
+
 def _from_regions(
     result: CubeResult, regions: Location, typed: str | None, table: Location | None, has_offset: bool
 ) -> TargetFit:
     given: dict[str, float | Array] = dict(reflectances_in(table, result)) if table else {}
     marks = RegionSet.load(regions).regions
+    typed_names = set()
     for item in filter(str.strip, re.split(r";|,(?!\d+\s*%?\s*(?:[;,]|$))", typed or "")):
         name, _, number = (part.strip() for part in item.rpartition(":" if ":" in item else "="))
         if name not in [region.name for region in marks]:
             raise Refusal(f"{regions.name} has no region {name or item!r}; write them as R1:0.2;R2:0.4")
+        if name in typed_names:
+            raise Refusal(f"the reflectance of {name} is given twice; give each region one")
+        typed_names.add(name)
         given[name] = typed_reflectance(number, name)
     return fit_target(result, marks, given, has_offset)
 

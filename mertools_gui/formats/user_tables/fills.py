@@ -29,3 +29,19 @@ def is_fill(column: Array) -> Array:
     is_positive = rest.min() >= -_NOISE * rest.max()
     is_below = is_positive & (column < min(_APART * rest.min(), 0))
     return is_huge | (is_usual & (is_apart | is_below))
+
+
+def is_zero_fill(reflectances: Array) -> Array:
+    """Marks the runs of exact zeros that a spectrum jumps to. Those that it sinks to are measurements.
+
+    This is for reflectances in order of position. Zero is an ordinary value of most other quantities.
+    """
+    is_zero = reflectances == 0
+    measured = np.flatnonzero(np.isfinite(reflectances) & ~is_zero)
+    if not (is_zero.any() and measured.size):
+        return np.zeros_like(is_zero)
+    sizes = np.abs(reflectances[measured])
+    usual_step = np.median(np.abs(np.diff(reflectances[measured]))) if measured.size > 1 else 0.0
+    following = np.searchsorted(measured, np.arange(len(reflectances)))
+    beside = np.minimum(sizes[(following - 1).clip(0)], sizes[following.clip(max=measured.size - 1)])
+    return is_zero & ((beside > _APART * usual_step) | (beside > max(usual_step, np.median(sizes) / 2)))

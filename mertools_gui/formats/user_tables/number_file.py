@@ -33,6 +33,7 @@ _SAMPLED_LINES = 50
 _NEARLY_ALL = 0.8
 _REMARK_AFTER_NUMBERS = re.compile(r"(?<=\d)\s+#(?: .*|[a-z].*)")
 _SPACE_BETWEEN_NUMBERS = re.compile(r"\d\s+(?!\d{3}\b)[-+.\d]")
+_ACCOUNTING_NEGATIVE = re.compile(r"(?<![^\s,;|])(?:\(\d+[.,]\d+\)|\d+[.,]\d+-)(?![^\s,;|])")
 
 Places = tuple[int, ...]  # of cells in a row, from 0
 
@@ -47,6 +48,7 @@ class NumberFile:
     values: Array  # (row, column), with NaN for empty cells
     heading: Heading
     empty: list[str]  # the names of the columns that hold nothing
+    word_columns: list[tuple[str, Array]]  # the heading and (row,) cells of each column of words
 
     def column(self, *words: str) -> int | None:
         """The first column whose heading holds one of these words."""
@@ -91,6 +93,7 @@ def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberF
     above, body = _part(path, rows, places, delimiter)
     if max(len(row.cells) for row in body) > _MOST_COLUMNS:
         raise ProductError(path, f"has more than the {_MOST_COLUMNS:,} columns allowed")
+    worded = body
     body, remarks = _without_remarks(body)
     decimal = decimal_mark(path, ((row.line, cell) for row in body for cell in row.cells), delimiter)
     values = np.full((len(body), max(len(row.cells) for row in body)), np.nan)
@@ -103,16 +106,44 @@ def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberF
     columns = Columns(delimiter, filled, filled[-1] + 1, most)
     heading = read_heading(above, columns)
     _check_widths(path, body, columns, heading)
+    _check_later_headings(path, rows, above, body, columns, heading)
     units = heading.units | dict.fromkeys(_percent_places(path, body, block), "%")
     unused = heading.names.keys() - filled - remarks
+    has_number = ~np.isnan(values).all(axis=1)
+    word_columns = [
+        (heading.names.get(place, ""), _words_at(place, worded)[has_number]) for place in sorted(remarks)
+    ]
     return NumberFile(
         path,
         [heading.names.get(place, "") for place in filled],
         [units.get(place, "") for place in filled],
-        values[~np.isnan(values).all(axis=1)][:, filled],
+        values[has_number][:, filled],
         heading,
         [heading.names[place] for place in sorted(unused) if heading.names[place]],
+        word_columns,
     )
+
+
+def _words_at(place: int, body: list[Row]) -> Array:
+    return np.array([row.cells[place] if place < len(row.cells) else "" for row in body], object)
+
+
+def _check_later_headings(
+    path: Location, rows: list[Row], above: list[Row], body: list[Row], columns: Columns, heading: Heading
+) -> None:
+    """Refuses a comment among the rows that names the columns anew, and otherwise than the heading."""
+    names = [name.casefold() for name in heading.names.values()]
+    repeated = {row.text.strip() for row in above}
+    for row in rows if names else ():
+        if not body[0].line < row.line < body[-1].line or not is_comment(row.text):
+            continue
+        later = [name.casefold() for name in read_heading([row], columns).names.values()]
+        if not later or later == names or row.text.strip() in repeated:
+            continue
+        if later[0] == names[0] or vocabulary.names_only_position(later[0]) or set(later[1:]) <= set(names):
+            raise ProductError(
+                path, f"line {row.line} names the columns anew; give each table a file of its own"
+            )
 
 
 def _row(number: int, line: str, delimiter: str) -> Row:
@@ -178,7 +209,9 @@ def _part(path: Location, rows: list[Row], places: Places, delimiter: str) -> tu
     """Parts the lines above the numbers from the rows of numbers. Any footer is dropped."""
     start = next((at for at, row in enumerate(rows) if _is_data(row, places)), None)
     if start is None:
-        raise ProductError(path, "holds no rows of two or more numbers")
+        signed = next((match for row in rows if (match := _ACCOUNTING_NEGATIVE.search(row.text))), None)
+        remedy = f"; write {signed[0]} with a minus sign in front" if signed else ""
+        raise ProductError(path, f"holds no rows of two or more numbers{remedy}")
     stop = next(at for at in range(len(rows), 0, -1) if _is_data(rows[at - 1], places))
     has_names_above = start > 0 and len(rows[start - 1].cells) > 1
     if not has_names_above and stop - start > 1 and _has_no_position(rows[start], rows[start + 1], places):

@@ -17,6 +17,7 @@ from mertools_gui.formats.user_tables.spectrum_file import SpectrumFile, read_lo
 MOST_MEMBERS = 2000
 _ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".asc", ".tab")
 _DESCRIPTION = re.compile(r"readme.*|licen[cs]e.*|.*\.ancillary\.txt|.*\.(?:xml|lbl|html?)", re.I)
+_GROUP_AND_NAME = re.compile(r"(.*)(?!(?<=\d):\d|(?<=\d ): \d):(.+)")  # the colon of a ratio parts nothing
 _MOST_NAMED, _MOST_CAUSES = 12, 12
 
 
@@ -42,6 +43,7 @@ def read_library(
     folder = _Folder(obstacle)
     notes: list[str] = []
     members: dict[str, Member] = {}
+    spellings: dict[str, str] = {}
     for member in folder.members(place) if is_folder(place) else _in_table(place, obstacle, notes):
         if member.name in members:
             raise ProductError(place, f"has two end-members named {member.name}; rename one")
@@ -49,7 +51,8 @@ def read_library(
             raise ProductError(
                 place, f"holds more than the {MOST_MEMBERS:,} spectra allowed; choose among them"
             )
-        members[member.name] = member
+        group = spellings.setdefault(" ".join(member.group.casefold().split()), member.group)
+        members[member.name] = member._replace(group=group)
     if not members:
         causes = folder.causes()
         more = [f"and {len(causes) - _MOST_CAUSES} more causes"] if len(causes) > _MOST_CAUSES else []
@@ -65,7 +68,8 @@ def some_names(names: list[str]) -> str:
 
 
 def _headed(spectrum: ReferenceSpectrum, group: str = "") -> Member:
-    own_group, _, name = spectrum.name.rpartition(":")
+    parts = _GROUP_AND_NAME.fullmatch(spectrum.name)
+    own_group, name = parts.groups() if parts else ("", spectrum.name)
     return Member(own_group.strip() or group, replace(spectrum, name=name.strip()))
 
 

@@ -6,19 +6,23 @@ import numpy as np
 
 from mertools_gui.base.location import Location
 from mertools_gui.formats.user_tables.fills import is_fill
-from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
+from mertools_gui.formats.user_tables.units import PositionUnit, SpectralQuantity
+from mertools_gui.model.axis import Axis
 from mertools_gui.model.values import Array
 
-_UNITS = (NANOMETRE, MICROMETRE, WAVENUMBER)
+_AXIS_UNITS = {
+    unit.value: unit for unit in (PositionUnit.NANOMETRE, PositionUnit.MICROMETRE, PositionUnit.WAVENUMBER)
+}
+_IN_A_MICROMETRE = {PositionUnit.MICROMETRE: 1, PositionUnit.NANOMETRE: 1000, PositionUnit.ANGSTROM: 10_000}
 _FARTHEST = 1e20
 
 
-def _converted(values: Array, unit: str, wanted: str) -> Array:
-    if unit == wanted:
+def _converted(values: Array, unit: PositionUnit, wanted: PositionUnit) -> Array:
+    if unit is wanted:
         return values
     with np.errstate(divide="ignore", over="ignore"):
-        micrometres = {WAVENUMBER: 1e4 / values, NANOMETRE: values / 1000, MICROMETRE: values}[unit]
-        return {WAVENUMBER: 1e4 / micrometres, NANOMETRE: micrometres * 1000, MICROMETRE: micrometres}[wanted]
+        microns = 1e4 / values if unit is PositionUnit.WAVENUMBER else values / _IN_A_MICROMETRE[unit]
+        return 1e4 / microns if wanted is PositionUnit.WAVENUMBER else microns * _IN_A_MICROMETRE[wanted]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,26 +33,27 @@ class ReferenceSpectrum:
     name: str
     positions: Array
     values: Array  # fractions, if the file declares percent
-    unit: str = ""  # of the positions; empty if the file gives none
+    unit: PositionUnit | None = None  # of the positions, if the file gives it
     is_by_wavelength: bool = False  # the file says so, though perhaps not in which unit
-    quantity: str = ""  # such as reflectance, if the file declares it
+    quantity: SpectralQuantity | None = None  # if the file declares it
     has_scale: bool = False  # the file says whether its values are fractions or percent
     fills: tuple[float, ...] = ()  # the numbers that were taken for "no value"
 
     def along(self, axis: Axis) -> tuple[Array, str]:
-        """Gives its positions in the axis's unit, and the unit that it was taken to be in.
+        """Gives its positions in the axis's unit, and the symbol of the unit that it was taken to be in.
 
         Where the file gives none, that is the one which brings most of it onto the axis.
         """
-        if axis.unit not in _UNITS:
+        wanted = _AXIS_UNITS.get(axis.unit)
+        if wanted is None:
             return self.positions, axis.unit
-        units = [self.unit] if self.unit else [axis.unit, *_UNITS]
+        units = [self.unit] if self.unit else [wanted, *_AXIS_UNITS.values()]
         if self.is_by_wavelength and not self.unit:
-            units = [unit for unit in units if unit != WAVENUMBER]
-        options = {unit: _converted(self.positions, unit, axis.unit) for unit in units}
+            units = [unit for unit in units if unit is not PositionUnit.WAVENUMBER]
+        options = {unit: _converted(self.positions, unit, wanted) for unit in units}
         low, high = axis.values.min(), axis.values.max()
         unit = max(options, key=lambda unit: int(np.sum((options[unit] >= low) & (options[unit] <= high))))
-        return options[unit], unit
+        return options[unit], unit.value
 
 
 def measured_rows(positions: Array, values: Array) -> tuple[Array, Array, tuple[float, ...]]:

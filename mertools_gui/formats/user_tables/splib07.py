@@ -11,8 +11,7 @@ from mertools_gui.base.links.consent import absolute_location
 from mertools_gui.base.location import Location
 from mertools_gui.formats.user_tables.cells import cell_value, is_number
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum, measured_rows
-from mertools_gui.formats.user_tables.vocabulary import REFLECTANCE
-from mertools_gui.model.axis import MICROMETRE
+from mertools_gui.formats.user_tables.units import PositionUnit, SpectralQuantity
 from mertools_gui.model.values import Array
 
 _LIBRARY = r"splib07[a-z]?|(?-i:s07_?[A-Z][A-Za-z0-9]+)"
@@ -58,13 +57,14 @@ class Splib07Reader:
         values = _column(path, text)
         wavelengths = self._wavelengths_for(path, code[1].upper() if code else "", len(values))
         positions, values, fills = measured_rows(wavelengths, values)
+        is_transmitted = code is not None and code[2].upper() == "TRAN"
         return ReferenceSpectrum(
             path,
             without_prefix(path.stem),
             positions,
             values,
-            MICROMETRE,
-            quantity="transmittance" if code and code[2].upper() == "TRAN" else REFLECTANCE,
+            PositionUnit.MICROMETRE,
+            quantity=SpectralQuantity.TRANSMITTANCE if is_transmitted else SpectralQuantity.REFLECTANCE,
             has_scale=True,
             fills=fills,
         )

@@ -2,26 +2,29 @@
 
 import re
 
-from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER
-
-ANGSTROM = "Å"
-EMISSIVITY, REFLECTANCE = "emissivity", "reflectance"
+from mertools_gui.formats.user_tables.units import PositionUnit, Scale, SpectralQuantity
 
 # Whole words only: microcline is a mineral.
 _UNIT_WORDS = {
-    NANOMETRE: r"nm|nanomet(?:er|re)s?",
-    MICROMETRE: r"[uµμ]m|microns?|micromet(?:er|re)s?",
-    WAVENUMBER: r"cm ?(?:\^|\*\*)? ?[({]?[-–⁻ ] ?[1¹][)}]?|1/cm|cm1|cm\?[1¹?]",
-    ANGSTROM: r"å|[aå]ngstr[oö]ms?",
+    PositionUnit.NANOMETRE: r"nm|nanomet(?:er|re)s?",
+    PositionUnit.MICROMETRE: r"[uµμ]m|microns?|micromet(?:er|re)s?",
+    PositionUnit.WAVENUMBER: r"cm ?(?:\^|\*\*)? ?[({]?[-–⁻ ] ?[1¹][)}]?|1/cm|cm1|cm\?[1¹?]",
+    PositionUnit.ANGSTROM: r"å|[aå]ngstr[oö]ms?",
 }
 _QUANTITY_WORDS = {
-    EMISSIVITY: r"emissivit(?:y|ies)|emittance",
-    REFLECTANCE: r"reflect[ae]nces?|reflectivity",
-    "transmittance": r"transmittance|transmission",
-    "absorbance": r"absorbance",
+    SpectralQuantity.EMISSIVITY: r"emissivit(?:y|ies)|emittance",
+    SpectralQuantity.REFLECTANCE: r"reflect[ae]nces?|reflectivity",
+    SpectralQuantity.TRANSMITTANCE: r"transmittance|transmission",
+    SpectralQuantity.ABSORBANCE: r"absorbance",
 }
 POSITION_UNIT = "|".join(_UNIT_WORDS.values())
-DEVIATION = r"(?:standard|std?\.?) ?(?:dev\.?|deviation|error|err)|s\.?d\.?|std|sigma|σ|err|error|uncertainty"
+_PLUS_MINUS = r"±|\+/?-"
+_DOUBTFUL_DEVIATION = r"s\.?e\.?m\.?|s\.?e\.?|var|ci|rms|noise"  # these can also be part of a sample's name
+DEVIATION = (
+    r"(?:standard|std?\.?) ?(?:dev\.?|deviation|error|err)|(?:[123]|±)?(?:s\.?d\.?|sigma|σ)|std|errs?"
+    rf"|errors?|error ?bars?|unc\.?|uncert\.?|uncertaint(?:y|ies)|variance"
+    rf"|{_PLUS_MINUS}|{_DOUBTFUL_DEVIATION}"
+)
 _QUANTITY = "|".join(_QUANTITY_WORDS.values())
 _PERCENT = r"%|\bper ?cent(?:age)?\b|\bpct\b"
 _FRACTION = r"fractions?|fractional|0 ?(?:-|–|to|\.\.) ?1"
@@ -34,30 +37,43 @@ _WAVENUMBER = re.compile(r"wave ?number|\b(?:wn|wavenum)\b")
 _AMOUNT = re.compile(rf"(?<![^\W_])\d+(?:[.,]\d+)?[ _]?(?:{_PERCENT})", re.I)  # as in "grey 40%"
 _BRACKETED_UNIT = re.compile(rf"\s?[(\[](?:{_VALUE_UNIT}|{_NO_UNIT})[)\]]$", re.I)
 _BARE_PERCENT = re.compile(r"(?: ?[/,]| in)?(?:[ _]?%|[ _](?:percent|pct))$", re.I)
-_SAYS_PERCENT = re.compile(
-    rf"(?:{_QUANTITY}|\bvalues?|\bunits?|\bdata)(?:\W+(?:is|are|given|in|as|factor|values))*\W*?(?:{_PERCENT})"
-    rf"|(?:{_PERCENT}) *(?:{_QUANTITY})"
+_PLAIN_POSITION = re.compile(
+    r"(?:wave ?(?:length|number)s?|lambda|wvl|wl|λ|wn|wavenum|cent(?:er|re|ral)|effective|eff|mean|band"
+    rf"|filter|vacuum|air|in|x|{POSITION_UNIT}|\.\d+|\W)*+"
 )
+_LINKS = r"(?:\W+(?:is|are|given|in|as|factor|values|units?))*"
+_OTHER_SUBJECT = r"(?:errors?|uncertaint(?:y|ies)|deviations?|accuracy|precision|noise|original|raw|source)"
+_HUNDREDTHS = re.compile(rf"(?:{_PERCENT})\W*?(?:/|÷|(?:then |and )?divided by|over) ?100\b")
+_OTHER_PERCENT = re.compile(
+    rf"\b(?:from|not|was|were|originally|formerly|than|instead of|for"
+    rf"|{_OTHER_SUBJECT}(?:(?: of| in| on)?(?: the)? (?:{_QUANTITY}|data))?){_LINKS}\W*?(?:{_PERCENT})"
+)
+# A bare "units" or "values" must open its clause: in "humidity units" it is something else's.
+_SAYS_PERCENT = re.compile(
+    rf"(?:{_QUANTITY}|(?:^|[,;.:(])\W*(?:(?:the|all|y|spectral) )*(?:values?|units?|data))"
+    rf"{_LINKS}\W*?(?:{_PERCENT})|(?:{_PERCENT}) *(?:{_QUANTITY})"
+)
+_RESCALED = re.compile(r"divided by 100|/ ?100\b|\b(?:to|as) (?:a )?fraction")
 
 
 def _plain(text: str) -> str:
     return text.lower().replace("_", " ").strip()
 
 
-def position_unit(text: str) -> str:
-    """Finds the unit of wavelength or wavenumber that a heading gives; empty if it gives none."""
+def position_unit(text: str) -> PositionUnit | None:
+    """Finds the unit of wavelength or wavenumber that a heading gives."""
     text = _plain(text)
     for unit, words in _UNIT_WORDS.items():
         if re.search(rf"(?:\b|length)(?:{words})(?!\w)", text):
             return unit
-    return WAVENUMBER if _WAVENUMBER.search(text) else ""
+    return PositionUnit.WAVENUMBER if _WAVENUMBER.search(text) else None
 
 
-def unit_said_of_positions(sentence: str) -> str:
-    """Finds the unit in words such as "wavelengths are in nm"; empty if there are none."""
+def unit_said_of_positions(sentence: str) -> PositionUnit | None:
+    """Finds the unit in words such as "wavelengths are in nm"."""
     lead = r"wave ?(?:length|number)s?(?:\W+(?:is|are|given|in|units?))*\W+"
     match = re.search(rf"{lead}({POSITION_UNIT})(?!\w)", _plain(sentence))
-    return position_unit(match[1]) if match else ""
+    return position_unit(match[1]) if match else None
 
 
 def says_wavelength(text: str) -> bool:
@@ -67,6 +83,11 @@ def says_wavelength(text: str) -> bool:
 def names_position(name: str) -> bool:
     """Whether a heading speaks of wavelength or wavenumber."""
     return says_wavelength(name) or bool(_WAVENUMBER.search(_plain(name)))
+
+
+def names_only_position(name: str) -> bool:
+    """Tells "Centre wavelength (nm)" from "quartz (wavelength corrected)", which may be a sample."""
+    return is_position_unit(name) or (names_position(name) and bool(_PLAIN_POSITION.fullmatch(_plain(name))))
 
 
 def is_position_unit(name: str) -> bool:
@@ -80,23 +101,41 @@ def is_unit(cell: str) -> bool:
     return bool(re.fullmatch(words, _plain(cell), re.I)) or is_position_unit(cell)
 
 
-def quantity_in(text: str) -> str:
-    """Finds the one quantity that a heading names; empty if it names none, or several."""
+def quantity_in(text: str) -> SpectralQuantity | None:
+    """Finds the one quantity that a heading names; None if it names none, or several."""
     found = [name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", _plain(text))]
-    return found[0] if len(found) == 1 and not re.search(r"\b1 ?[-–]", text) else ""
+    return found[0] if len(found) == 1 and not re.search(r"\b1 ?[-–]", text) else None
 
 
-def full_scale_in(heading: str) -> float | None:
-    """Finds whether a column's heading declares percent (100) or fractions (1). "Grey 40%" is only a name."""
-    heading = _plain(heading)
-    if re.search(_PERCENT, _AMOUNT.sub("#", heading)):
-        return 100.0
-    return 1.0 if re.search(rf"[(\[](?:{_FRACTION})[)\]]|^(?:{_FRACTION})$", heading) else None
+def _of_these_values(text: str) -> str:
+    """Takes out each percent that is an amount, or is said of errors or of what the values once were."""
+    text = _HUNDREDTHS.sub("(fraction)", _AMOUNT.sub("amount", _plain(text)))
+    return _OTHER_PERCENT.sub("other", text)
+
+
+def scale_in(heading: str) -> Scale | None:
+    """Finds whether a column's heading declares percent or fractions. "Grey 40%" is only a name."""
+    heading = _of_these_values(heading)
+    if re.search(_PERCENT, heading):
+        return Scale.PERCENT
+    return Scale.FRACTION if re.search(rf"[(\[](?:{_FRACTION})[)\]]|^(?:{_FRACTION})$", heading) else None
+
+
+def declared_scale(declaration: str) -> Scale | None:
+    """Reads what follows a key such as "Units:". The scale that comes first stands; the rest explains it."""
+    declaration = _of_these_values(declaration)
+    first = re.search(rf"({_PERCENT})|\b(?:{_FRACTION})\b(?! ?[x×*] ?100)", declaration)
+    if not first:
+        return None
+    if not first[1]:
+        return Scale.FRACTION
+    return None if _RESCALED.search(declaration) else Scale.PERCENT
 
 
 def says_percent(sentence: str) -> bool:
     """Whether a title says that the values are in percent, and not merely that the sample is 5% clay."""
-    return bool(_SAYS_PERCENT.search(_AMOUNT.sub("amount", _plain(sentence))))
+    sentence = _of_these_values(sentence)
+    return bool(_SAYS_PERCENT.search(sentence)) and not _RESCALED.search(sentence)
 
 
 def without_unit(name: str) -> str:
@@ -107,7 +146,12 @@ def without_unit(name: str) -> str:
 
 def deviation_of(name: str) -> str | None:
     """For a heading such as "albite SD", gives "albite", and for "SD" gives ""; None for any other."""
-    plain = _plain(without_unit(name))
+    plain = re.sub(rf"(?<=\w)(?={_PLUS_MINUS})", " ", _plain(without_unit(name)))
     match = re.fullmatch(rf"(?:(.*?)[ (-]+)??(?:{DEVIATION})\)?(?:\.\d+)?", plain)
     match = match or re.fullmatch(rf"(?:{DEVIATION})(?: of)?[ (]+(.*?)\)?", plain)
     return (match[1] or "") if match else None
+
+
+def may_name_a_sample(name: str) -> bool:
+    """Whether a heading that reads as an error's, such as "albite SEM", could be a sample's as well."""
+    return bool(re.search(rf"\b(?:{_DOUBTFUL_DEVIATION})(?!\w)", _plain(name)))

@@ -9,12 +9,14 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Routine
+from mertools_gui.formats.user_tables.fills import is_zero_fill
 from mertools_gui.formats.user_tables.spectral_library import Member, read_library, some_names
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
-from mertools_gui.formats.user_tables.vocabulary import EMISSIVITY, REFLECTANCE
+from mertools_gui.formats.user_tables.units import SpectralQuantity
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.values import Array
 
+_USABLE = (SpectralQuantity.EMISSIVITY, SpectralQuantity.REFLECTANCE)
 _ATMOSPHERE = "atmosphere"
 _WIDEST_GAP = 3.0  # in the spectrum's own usual steps
 _LARGEST_FRACTION = 1.5
@@ -36,8 +38,9 @@ def read_end_members(
 
     `wanted` marks the channels to fit. `holds` is the quantity of any spectrum whose file declares none.
     """
-    listed, notes = read_library(library, lambda member: _obstacle(_thermal(member, holds), axis, wanted))
-    listed = [_thermal(member, holds) for member in listed]
+    default = SpectralQuantity(holds)
+    listed, notes = read_library(library, lambda member: _obstacle(_thermal(member, default), axis, wanted))
+    listed = [_thermal(member, default) for member in listed]
     shapes = [member for member in listed if _is_shape(member)]
     # The step has a black body of its own.
     minerals = [member for member in listed if not _is_shape(member) and not _is_black_body(member)]
@@ -45,14 +48,14 @@ def read_end_members(
         raise Refusal(f"{library.name} has no end-member")
     if atmosphere:
         further, further_notes = read_library(atmosphere)
-        shapes += [_thermal(shape, EMISSIVITY) for shape in further]
+        shapes += [_thermal(shape, SpectralQuantity.EMISSIVITY) for shape in further]
         notes += further_notes
     assumed = _assumptions([*minerals, *shapes], axis)
-    quantities = [member.spectrum.quantity or holds for member in minerals]
+    quantities = [member.spectrum.quantity or default for member in minerals]
     in_percent = {
         member.spectrum.path
         for member, quantity in zip(minerals, quantities, strict=True)
-        if quantity == REFLECTANCE and _looks_like_percent(member.spectrum, axis)
+        if quantity is SpectralQuantity.REFLECTANCE and _looks_like_percent(member.spectrum, axis)
     }
     members = [
         _as_emissivity(member, axis, quantity, member.spectrum.path in in_percent, assumed)
@@ -61,7 +64,7 @@ def read_end_members(
     for remark, names in assumed.items():
         note = f"{some_names(names)}: {remark}."
         notes.append(Routine(note) if isinstance(remark, Routine) else note)
-    if REFLECTANCE in quantities:
+    if SpectralQuantity.REFLECTANCE in quantities:
         notes.append(
             "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
             "reflectance only."
@@ -75,13 +78,13 @@ def read_end_members(
     return members, resampled, notes
 
 
-def _thermal(member: Member, holds: str) -> Member:
+def _thermal(member: Member, holds: SpectralQuantity) -> Member:
     """Lets an emissivity's "wavelengths" be wavenumbers, as programs that call any axis so write them.
 
     A reflectance's cannot be, since 400 to 2500 is then as likely to be nanometres.
     """
     spectrum = member.spectrum
-    if (spectrum.quantity or holds) != EMISSIVITY:
+    if (spectrum.quantity or holds) is not SpectralQuantity.EMISSIVITY:
         return member
     return member._replace(spectrum=replace(spectrum, is_by_wavelength=False))
 
@@ -96,8 +99,8 @@ def _is_black_body(member: Member) -> bool:
 
 def _obstacle(member: Member, axis: Axis, wanted: Array) -> str:
     spectrum = member.spectrum
-    if spectrum.quantity not in ("", EMISSIVITY, REFLECTANCE) and not _is_shape(member):
-        return f"is {spectrum.quantity}, which gives no emissivity"
+    if spectrum.quantity and spectrum.quantity not in _USABLE and not _is_shape(member):
+        return f"is {spectrum.quantity.value}, which gives no emissivity"
     covered = np.isfinite(at_channels(spectrum.along(axis)[0], spectrum.values, axis))
     if _is_black_body(member) or 2 * covered[wanted].sum() >= wanted.sum():
         return ""
@@ -135,18 +138,24 @@ def _looks_like_percent(spectrum: ReferenceSpectrum, axis: Axis) -> bool:
 
 
 def _as_emissivity(
-    member: Member, axis: Axis, quantity: str, is_percent: bool, assumed: dict[str, list[str]]
+    member: Member, axis: Axis, quantity: SpectralQuantity, is_percent: bool, assumed: dict[str, list[str]]
 ) -> EndMember:
     """Values that no surface can have are dropped before any are averaged, and entered in `assumed`."""
     spectrum = member.spectrum
     positions, values = spectrum.along(axis)[0], spectrum.values
     is_seen = (positions >= axis.values.min()) & (positions <= axis.values.max())
-    if quantity == REFLECTANCE:
+    if quantity is SpectralQuantity.REFLECTANCE:
         if is_percent and not spectrum.has_scale:
             values = values / 100
             assumed["no unit is given for the reflectance, which was taken to be in percent"].append(
                 member.name
             )
+        is_filled = is_zero_fill(values)
+        if (is_filled & is_seen).any():
+            assumed["a reflectance of exactly 0 was taken to mark a missing value"].append(member.name)
+        values = np.where(is_filled, np.nan, values)
+        if (values[is_seen] == 0).any():
+            assumed["a reflectance of exactly 0 was taken for a measurement"].append(member.name)
         is_impossible = (values < _LEAST_REFLECTANCE) | (values > _LARGEST_FRACTION)
         values = 1 - values
     else:
@@ -154,7 +163,7 @@ def _as_emissivity(
         # Some libraries pad their ends with zeros.
         is_impossible = (values <= 0) | (values > _LARGEST_FRACTION)
     if (is_impossible & is_seen).any():
-        assumed[f"values that no {quantity} can have were taken to be missing"].append(member.name)
+        assumed[f"values that no {quantity.value} can have were taken to be missing"].append(member.name)
     return EndMember(
         member.name, member.group, at_channels(positions, np.where(is_impossible, np.nan, values), axis)
     )

@@ -1,0 +1,106 @@
+"""Which of a table's columns hold positions, which spectra, and which row numbers or errors."""
+
+import re
+
+import numpy as np
+
+from mertools_gui.base.errors import ProductError
+from mertools_gui.formats.user_tables import vocabulary
+from mertools_gui.formats.user_tables.fills import is_fill
+from mertools_gui.formats.user_tables.number_file import NumberFile
+from mertools_gui.formats.user_tables.spectrum import measured_rows
+from mertools_gui.model.values import Array
+
+_COUNTER_NAME = re.compile(r"|index|channel|band|row|no\.?|n|#|unnamed: 0(?:\.\d+)?", re.I)
+_MULTIPLE = re.compile(r"(?:^|[ (]+)[123]$")  # as in "albite 2 sigma"
+_LARGEST_DEVIATION = 0.5  # as a share of the mean value
+_LARGEST_FRACTION = 1.5
+
+
+def is_position(title: str) -> bool:
+    """Whether a heading could be that of a column of positions."""
+    return vocabulary.names_position(title) or vocabulary.is_position_unit(title)
+
+
+def has_deviations(positions: Array, measured: Array, spread: Array) -> bool:
+    """Whether the last of these columns is never negative, and small beside the second."""
+    measured, spread = (measured_rows(positions, column)[1] for column in (measured, spread))
+    measured, spread = measured[np.isfinite(measured)], spread[np.isfinite(spread)]
+    if not (measured.size and spread.size):
+        return bool(measured.size)
+    return bool(spread.min() >= 0 and np.median(spread) <= _LARGEST_DEVIATION * np.abs(measured).mean())
+
+
+def spectrum_columns(file: NumberFile) -> tuple[list[tuple[int, int]], list[str]]:
+    """Pairs each column of values with the nearest column of positions before it, or else the first.
+
+    Row numbers and errors are no spectra. Also gives a remark on each column whose role was in doubt.
+    """
+    named, remarks = _position_columns(file)
+    positions = named or [0]
+    if len(file.names) == 2:
+        return [(positions[0], 1 - positions[0])], []
+    known = {
+        vocabulary.without_unit(name).lower().replace("_", " "): at for at, name in enumerate(file.names)
+    }
+    pairs = []
+    across = positions[0]
+    for at in range(len(file.names)):
+        if at in positions:
+            across = at
+        elif (owner := _owner_of_error(file, at, known)) is None:
+            if not _is_counter(file, at, is_index=at < positions[0]):
+                pairs.append((across, at))
+        elif owner == across or not has_deviations(*file.values[:, [across, owner, at]].T):
+            if vocabulary.may_name_a_sample(file.names[at]):
+                pairs.append((across, at))
+            else:
+                remarks.append(f"the column {file.names[at]} was taken for an error, and not used")
+    if not named and len(pairs) > 1 and any(file.names) and _is_counter(file, 0) and file.values[0, 0] <= 1:
+        raise ProductError(
+            file.path,
+            "its first column only numbers the rows; head the column of positions wavelength or wavenumber",
+        )
+    return pairs, remarks
+
+
+def _position_columns(file: NumberFile) -> tuple[list[int], list[str]]:
+    """A heading such as "Lambda-1" may be a sample's, so after the first column its numbers decide."""
+    columns = []
+    remarks = []
+    for at, title in enumerate(file.titles):
+        if not is_position(title):
+            continue
+        if at == 0 or vocabulary.names_only_position(title):
+            columns.append(at)
+        elif _runs_as_positions(file.values[:, at]):
+            columns.append(at)
+            remarks.append(f"the column {title} was taken for positions")
+    return columns, remarks
+
+
+def _runs_as_positions(column: Array) -> bool:
+    column = column[np.isfinite(column) & ~is_fill(column)]
+    steps = np.diff(column)
+    is_ordered = (steps > 0).all() or (steps < 0).all()
+    return bool(is_ordered and column.max(initial=0) > _LARGEST_FRACTION)
+
+
+def _owner_of_error(file: NumberFile, at: int, known: dict[str, int]) -> int | None:
+    """Finds the column whose error a heading says that this is. `known` gives them by their plain names."""
+    owner = vocabulary.deviation_of(file.names[at])
+    if owner is None:
+        return None
+    if owner not in known:
+        owner = _MULTIPLE.sub("", owner)
+    if owner and owner in known:
+        return known[owner]
+    return max(at - 1, 0) if vocabulary.is_unit(owner) else None
+
+
+def _is_counter(file: NumberFile, at: int, is_index: bool = False) -> bool:
+    """An index, which comes before the positions, keeps its numbers when rows are sorted or dropped."""
+    if not _COUNTER_NAME.fullmatch(file.names[at]):
+        return False
+    column = file.values[:, at]
+    return bool((np.diff(column) == 1).all() or (is_index and (column == column.round()).all()))
