@@ -93,9 +93,12 @@ class Parameter:
             raise Refusal(str(error)) from None
 
     def _choice(self, value: Any) -> str:
-        for word, choice in (*zip(self.choices, self.choices, strict=True), *self.aliases):
-            if re.sub(r"[\s_-]", "", word) == re.sub(r"[\s_-]", "", str(value).lower()):
-                return choice
+        spellings = [*zip(self.choices, self.choices, strict=True), *self.aliases]
+        # The exact spelling comes first, since two choices may differ in nothing but letter case.
+        for fold in (str, _folded):
+            for word, choice in spellings:
+                if fold(word) == fold(str(value)):
+                    return choice
         raise self._wrong(value, "one of " + ", ".join(self.choices))
 
     def _number(self, value: Any) -> float:
@@ -126,6 +129,11 @@ class Parameter:
 
     def _wrong(self, value: Any, wanted: str) -> Refusal:
         return Refusal(f"{self.name} must be {wanted}, not {value!r}")
+
+
+def _folded(word: str) -> str:
+    """Return a word without its letter case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]", "", word).casefold()
 
 
 def plain(value: Any) -> Any:
