@@ -8,6 +8,7 @@ import numpy as np
 from mertools_gui.analysis import relief
 from mertools_gui.analysis.statistics import Statistics
 from mertools_gui.analysis.stretch import Stretch
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Pixels, Window
 from mertools_gui.model.values import Array, Flag
 
@@ -19,7 +20,6 @@ FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFF
 _PARTIAL_TINT = np.array([1.0, 0.9, 0.8], np.float32)
 GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
 QUICK_SAMPLE, FULL_SAMPLE = 2**15, 2**22
-_TRUE_COLOUR = ("Red", "Green", "Blue")
 _USUAL_CUT = 0.5
 
 Limits = tuple[tuple[float, float], ...]
@@ -67,7 +67,7 @@ class DisplaySettings:
 
 
 def _is_true_colour(image: Image, bands: tuple[int, ...]) -> bool:
-    return bool(image.band_names) and tuple(image.band_names[band] for band in bands) == _TRUE_COLOUR
+    return bool(image.band_names) and tuple(image.band_names[band] for band in bands) == RGB_BANDS
 
 
 @dataclass(frozen=True, eq=False)

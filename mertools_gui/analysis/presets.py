@@ -10,6 +10,7 @@ from mertools_gui.analysis.display import Decorrelation, DisplaySettings
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, Axis
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.identity import RGB_BANDS, Eye
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
@@ -46,7 +47,7 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
         distances = np.abs(centres - np.array(preset.nanometres)[:, None])
         eyes = np.array(axis.eyes or [""] * len(centres))
         costs = min(
-            (distances + _OTHER_EYE * (eyes != eye) for eye in "LR"),
+            (distances + _OTHER_EYE * (eyes != eye) for eye in Eye),
             key=lambda cost: cost.min(axis=1).sum() // 10,
         )
         bands = tuple(costs.argmin(axis=1).tolist())
@@ -83,11 +84,7 @@ def _band_map(product: Any, result: Result, preset: str) -> Result:
         unit=meaning.unit,
         spectral_axis=None,
         planes=None,
-        band_names=("Red", "Green", "Blue")
-        if choice.preset == NATURAL
-        else tuple(used)
-        if len(values) > 1
-        else (),
+        band_names=RGB_BANDS if choice.preset == NATURAL else tuple(used) if len(values) > 1 else (),
         saturation_mask=mask if mask is None or len(values) > 1 else mask.any(axis=0, keepdims=True),
     )
 

@@ -31,7 +31,8 @@ def resampled(other: Result, like: Result) -> Array:
     if (
         other.spectral_axis is None
         or like.spectral_axis is None
-        or other.spectral_axis.name != like.spectral_axis.name
+        or other.spectral_axis.is_index != like.spectral_axis.is_index
+        or other.spectral_axis.unit != like.spectral_axis.unit
     ):
         raise Refusal("the two spectra are not along the same axis")
     own, theirs = like.spectral_axis.values, other.spectral_axis.values

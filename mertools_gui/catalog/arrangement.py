@@ -89,7 +89,8 @@ def _observations(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
     for entry in entries:
         name = entry.sequence or entry.observation
         sol = "" if entry.sol is None else f", sol {entry.sol}"
-        instrument = entry.instrument.removesuffix(" left").removesuffix(" right")
+        known = entry.identity.instrument
+        instrument = known.display_name if known else entry.instrument
         groups.setdefault(f"{instrument} {name}{sol}" if name else "", []).append(entry)
     several = {title: members for title, members in groups.items() if title and len(members) > 1}
     grouped = {id(entry) for members in several.values() for entry in members}

@@ -9,10 +9,11 @@ from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.formats.pds3.label.reading import looks_like_label
-from mertools_gui.instruments.common.camera_names import everyday_name, eye_of
+from mertools_gui.instruments.common.camera_names import eye_of, instrument_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.identity import Identity, Instrument
 from mertools_gui.model.label import Statement
 
 _KEYWORDS = {
@@ -24,6 +25,8 @@ _KEYWORDS = {
     "observation": ("OBSERVATION_ID",),
     "target": ("TARGET_NAME",),
 }
+# Their labels may give a FILTER_NUMBER of 0, though they have no filter wheel.
+_WITHOUT_FILTERS = (Instrument.NAVCAM, Instrument.FRONT_HAZCAM, Instrument.REAR_HAZCAM)
 
 
 def fields_from_name(name: str) -> dict[str, Any]:
@@ -33,8 +36,12 @@ def fields_from_name(name: str) -> dict[str, Any]:
     mer = decode_mer_name(name)
     if mer is None:
         return {}
-    lens = mer.eye[0].upper() + str(mer.filter or "") if mer.eye in ("left", "right") else ""
-    return {"instrument": mer.instrument, "type": mer.product_type, "sequence": mer.sequence, "filter": lens}
+    return {
+        "instrument": mer.instrument_name,
+        "identity": mer.identity,
+        "type": mer.product_type,
+        "sequence": mer.sequence,
+    }
 
 
 def fields_from_label(skim: Skim, name: str) -> dict[str, Any]:
@@ -46,12 +53,23 @@ def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> di
     for field, keywords in _KEYWORDS.items():
         if fields.get(field) in (None, ""):
             fields[field] = next((value for keyword in keywords if (value := value_of(keyword))), "")
-    if "filter" not in fields and (eye := eye_of(fields["instrument"])):
-        fields["filter"] = eye + value_of("FILTER_NUMBER")
-    fields["instrument"] = everyday_name(fields["instrument"]) or fields["instrument"]
+    if "identity" not in fields:
+        instrument_id = value_of("INSTRUMENT_ID") or value_of("INSTRUMENT_NAME")
+        instrument = instrument_of(instrument_id)
+        eye = eye_of(instrument_id) or eye_of(value_of("INSTRUMENT_NAME"))
+        fields["identity"] = Identity(instrument, eye, product_type=value_of("PRODUCT_TYPE"))
+        if instrument:
+            fields["instrument"] = instrument.display_name
+    identity = fields["identity"]
+    if identity.eye and identity.filter_number is None and identity.instrument not in _WITHOUT_FILTERS:
+        fields["identity"] = identity._replace(filter_number=_whole_number(value_of("FILTER_NUMBER")))
     if isinstance(sol := fields["sol"], str):
-        fields["sol"] = int(sol) if sol.isdecimal() and len(sol) < 9 else None
+        fields["sol"] = _whole_number(sol)
     return fields
+
+
+def _whole_number(text: str) -> int | None:
+    return int(text) if text.isdecimal() and len(text) < 9 else None
 
 
 def fields_by_opening(path: str) -> dict[str, Any]:
@@ -62,7 +80,9 @@ def fields_by_opening(path: str) -> dict[str, Any]:
     except ProductError as error:
         return fields | {"problem": error.cause}
     problem = next(iter(product.objects.unreadable.values()), "") if product.primary is None else ""
-    fields = {"instrument": product.summary.sections.get("Observation", {}).get("Instrument", ""), **fields}
+    fields = {"instrument": product.summary.full_instrument, **fields}
+    if product.identity:
+        fields.setdefault("identity", product.identity)
     return _with_keywords(fields, product.document.terms.text) | {"problem": problem}
 
 

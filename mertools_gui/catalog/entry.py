@@ -1,12 +1,32 @@
 """One row of a folder's listing."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from mertools_gui.base.location import Location, parse_location, spells_link
+from mertools_gui.model.identity import Eye, Identity, Instrument
+
+
+@lru_cache(maxsize=1024)
+def shared_identity(
+    instrument: str | None, eye: str | None, filter_number: int | None, product_type: str, is_thumbnail: bool
+) -> Identity:
+    """Return the identity with these stored fields, as one object for all the entries that have it."""
+    return Identity(
+        Instrument(instrument) if instrument else None,
+        Eye(eye) if eye else None,
+        filter_number,
+        product_type,
+        is_thumbnail,
+    )
 
 
 class Entry(NamedTuple):
-    """Plain strings, since a folder can hold tens of thousands."""
+    """A product in a listing, kept small since a folder can hold tens of thousands.
+
+    `instrument` and `type` are words for people to read and search. Code decides by `identity`.
+    """
 
     folder: str
     files: tuple[str, ...]  # the one to open comes first
@@ -19,7 +39,19 @@ class Entry(NamedTuple):
     observation: str = ""
     target: str = ""
     problem: str = ""  # why it, or its data, cannot be read
-    filter: str = ""  # the eye and the number, as in L2
+    identity: Identity = Identity()  # last, where `from_stored` expects it
+
+    @classmethod
+    def from_stored(cls, folder: str, stored: Sequence[Any]) -> "Entry":
+        """Return the entry whose fields after the folder have been through JSON."""
+        files, *words, identity = stored
+        return cls._make((folder, tuple(files), *words, shared_identity(*identity)))
+
+    @property
+    def filter(self) -> str:
+        """The filter's name, as in L2; only the eye's letter where there is no number."""
+        own = self.identity.filter
+        return own.name if own else ""
 
     @property
     def folder_location(self) -> Location:

@@ -22,6 +22,7 @@ from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.station import Station
 from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.identity import Eye, Filter, Instrument
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
@@ -49,8 +50,10 @@ def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[E
 
 def _series(entry: Entry) -> tuple[object, ...]:
     """The same for a sequence's frames of one camera and kind, in either eye and any filter."""
-    kind = entry.type.partition(" ")[0], "thumbnail" in entry.type
-    return entry.instrument.removesuffix(" left").removesuffix(" right"), entry.sol, entry.sequence, kind
+    identity = entry.identity
+    # An instrument that is not known by name is listed by its label's own id.
+    instrument = identity.instrument or entry.instrument
+    return instrument, entry.sol, entry.sequence, identity.product_type, identity.is_thumbnail
 
 
 def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
@@ -66,9 +69,9 @@ def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
     own, entries = entry_of(path, listed)
     runs: dict[object, list[Entry]] = {}
     for entry in entries:
-        if entry.sequence and entry.filter and not entry.problem:
-            runs.setdefault((_series(entry), entry.filter), []).append(entry)
-    run = [entry for entry in same_sequence(own, entries) if entry.filter == own.filter]
+        if entry.sequence and entry.identity.filter and not entry.problem:
+            runs.setdefault((_series(entry), entry.identity.filter), []).append(entry)
+    run = [entry for entry in same_sequence(own, entries) if entry.identity.filter == own.identity.filter]
     run = run if len(run) > 1 else max(runs.values(), key=len, default=[])
     if len(run) < 2:
         raise ProductError(
@@ -95,11 +98,11 @@ def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
     own, entries = entry_of(path, listed)
     others = {
-        each.location: each for each in same_sequence(own, entries) if each.filter[:1] != own.filter[:1]
+        each.location: each for each in same_sequence(own, entries) if each.identity.eye != own.identity.eye
     }
     product = open_product(path)
     ranked = sorted(
-        (round(angle, 2), others[place].filter[1:] != own.filter[1:], place)
+        (round(angle, 2), others[place].identity.filter_number != own.identity.filter_number, place)
         for place in others
         for other in opened([place])
         if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING
@@ -108,7 +111,7 @@ def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
         raise ProductError(
             path, "has no frame from the other eye beside it; choose two frames in the Files panel"
         )
-    return [path, ranked[0][2]] if own.filter.startswith("L") else [ranked[0][2], path]
+    return [path, ranked[0][2]] if own.identity.eye is Eye.LEFT else [ranked[0][2], path]
 
 
 def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
@@ -118,10 +121,14 @@ def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location
         open_product(path),
         sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
     )
-    image, best = product.objects.get("IMAGE"), dict[str, tuple[tuple[float, int], Location]]()
+    image, best = product.objects.get("IMAGE"), dict[Filter, tuple[tuple[float, int], Location]]()
     for at, entry in enumerate(run):
-        for other in opened([entry.location]) if len(entry.filter) > 1 else ():
-            angle, is_own_eye = angle_between(product, other), entry.filter[0] == own.filter[:1]
+        band = entry.identity.filter
+        if band is None or band.number is None:
+            continue
+        for other in opened([entry.location]):
+            angle = angle_between(product, other)
+            is_own_eye = band.eye is own.identity.eye
             width = (
                 min(image.shape[1:]) * product.camera.pixel_angle
                 if product.camera and isinstance(image, Image)
@@ -129,21 +136,25 @@ def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location
             )
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
                 rank = (round(angle, 2), abs(at - run.index(own))), entry.location
-                best[entry.filter] = min(best.get(entry.filter, rank), rank)
+                best[band] = min(best.get(band, rank), rank)
     if len(best) < 2:
         raise ProductError(
             path,
             "has no other filter of its sequence and pointing beside it; choose frames in the Files panel",
         )
-    return [best[name][1] for name in sorted(best)]
+    return [best[band][1] for band in sorted(best)]
 
 
 def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
-    return [entry.location for entry in entries if (entry.instrument, entry.type) == ("APXS", "EDR")]
+    return [
+        entry.location
+        for entry in entries
+        if entry.identity.instrument is Instrument.APXS and entry.identity.product_type == "EDR"
+    ]
 
 
 def _named_for(
-    station: Station, instruments: tuple[str, ...], home: Location, listed: Sequence[Entry]
+    station: Station, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
 ) -> list[Location]:
     """MER's names tell the position, so that few labels need be read."""
 
@@ -156,7 +167,7 @@ def _named_for(
             and told.position in (None, station.drive)
         )
 
-    if not station.rover.startswith("MER") or station.site is None:
+    if station.mer_rover is None or station.site is None:
         return []
     beside = (home / name for name in folder_listing(home).values() if is_wanted(name))
     found = [
@@ -164,7 +175,7 @@ def _named_for(
         *(
             entry.location
             for entry in listed
-            if entry.instrument in instruments and is_wanted(entry.files[0])
+            if entry.identity.instrument in instruments and is_wanted(entry.files[0])
         ),
     ]
     return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
@@ -174,7 +185,7 @@ def spectra_around(
     station: Station, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
     """The Mini-TES products of a rover position, those that are open already first."""
-    products = [*known, *opened(_named_for(station, ("Mini-TES",), home, listed))]
+    products = [*known, *opened(_named_for(station, (Instrument.MINI_TES,), home, listed))]
     found: dict[Location, Product] = {}
     for product in products:
         if isinstance(product, HasBeams) and (beams := product.beams()) and beams.station.is_same(station):
@@ -189,7 +200,9 @@ def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
         raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
     grid = sky_grid(cube.planes, dwells_apart=False)
     runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
-    for product in opened(_named_for(beams.station, ("Navcam", "Pancam"), spectra.path.parent, listed)):
+    for product in opened(
+        _named_for(beams.station, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
+    ):
         image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
         if (
             name
@@ -198,7 +211,7 @@ def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
             and product.outlook.station.is_same(beams.station)
         ):
             seen = set(footprints_on(product.outlook, image.shape[1:], beams, grid).cells.tolist())
-            run = -image.shape[1], name.eye, name.sequence, name.filter, name.product_type
+            run = -image.shape[1], name.eye_code, name.sequence, name.filter, name.product_type
             runs.setdefault(run, {}).update({product.path: seen} if seen else {})
     best = max(
         (runs[run] for run in sorted(runs)), key=lambda run: len(set().union(*run.values())), default={}

@@ -14,12 +14,13 @@ from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
-from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.entry import Entry, shared_identity
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.catalog.store import Store
 from mertools_gui.formats.companions import base_name, find_data_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names
+from mertools_gui.model.identity import Identity
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
 NOT_PRODUCTS = frozenset({
@@ -117,7 +118,7 @@ class _FolderScan:
         store, key = self._store if self._files else None, f"listing {self._folder}"
         kept = (store and store.read_json(key)) or {}
         if kept and kept.pop("/", None) == self._fingerprint():
-            yield from (Entry(self._folder, tuple(files), *rest) for files, *rest in kept.values())
+            yield from (Entry.from_stored(self._folder, stored) for stored in kept.values())
             return
         self._known = (store and store.read_json(f"folder {self._folder}")) or {}
         entries = {}
@@ -228,4 +229,5 @@ class _FolderScan:
             if _suffix(other) == "xml" and other not in files and other not in self._claimed
         ]
         self._claimed.update(files)
+        fields = fields | {"identity": shared_identity(*fields.get("identity", Identity()))}
         return Entry(self._folder, tuple(files), " ".join(map(self._stamp_of, files)), **fields)

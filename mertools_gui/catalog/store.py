@@ -11,8 +11,11 @@ from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.version import __version__
 from mertools_gui.catalog.entry import Entry
+from mertools_gui.model.identity import Eye, Identity, Instrument
 
 CAPACITY = 256 * 2**20
+# It is part of every key, so that what was kept in another form is missed, and never misread.
+_SCHEMA = " ".join([__version__, *Entry._fields, *Identity._fields, *Instrument, *Eye])
 
 
 class Store:
@@ -23,7 +26,7 @@ class Store:
         self._cache = DiskCache(self.folder, capacity)
 
     def _path(self, key: str) -> Path:
-        return self._cache.path(f"{__version__} {Entry._fields} {key}")
+        return self._cache.path(f"{_SCHEMA} {key}")
 
     def read(self, key: str) -> bytes | None:
         with suppress(OSError):

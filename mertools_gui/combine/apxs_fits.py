@@ -47,7 +47,7 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
         peaks, sol = result.tables["peaks"], product.document.root.integer("PLANET_DAY_NUMBER")
         row = {
             "Product": product.name,
-            "Rover": product.placement.rover,
+            "Rover": str(product.placement.rover or ""),
             "Sol": np.nan if sol is None else sol,
         }
         row |= {
@@ -76,9 +76,9 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
         fits.notes.add(f"{counted(doubted, 'row')} came with notes, which the last column holds.")
     if len({row["Rover"] for row in rows}) > 1:
         fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
-    is_synthetic = any(product.summary.title.startswith("Synthetic") for product in products)
-    fits.summary.title = "Synthetic APXS fits" if is_synthetic else "APXS fits"
-    fits.summary.description = (
+    fits.inherit_from(products)
+    fits.summary.plain_title = "APXS fits"
+    fits.summary.plain_description = (
         f"{counted(len(rows), 'EDR')}, with each measurement counted once. {table.caption}"
     )
     return fits

@@ -14,6 +14,7 @@ from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
 from mertools_gui.formats.source import Source
+from mertools_gui.formats.synthetic_mark import declares_synthetic
 from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.registry import FAMILIES
@@ -34,7 +35,8 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
     `follow_links` lets the label's files be symbolic links to places outside its folder.
     """
     with following_links(follow_links):
-        source, product = _open(find_source(place_to_open(path)))
+        found = find_source(place_to_open(path))
+        source, product = _open(found)
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
     for other in (source.path, *source.also):
         product.add_file(other)
@@ -47,9 +49,8 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
     product.find_documents = lambda: labels_of(weakly, own_format)
     if own_format is not PDS3 and source.root.block("GEOMETRIC_CAMERA_MODEL") and product.outlook is None:
         _borrow_camera(product)
-    if "SYNTHETIC" in source.document.text[:400].upper() or "synthetic" in source.path.name.lower():
-        product.summary.title = f"Synthetic {product.summary.title}"
-        product.summary.description += " It is synthetic, not flight data."
+    # By the label that was found, even where a family has read the data file without it.
+    product.summary.is_synthetic = declares_synthetic(found.document)
     return product
 
 

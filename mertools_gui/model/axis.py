@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
 WAVENUMBER, MICROMETRE, NANOMETRE = "cm⁻¹", "µm", "nm"
@@ -15,8 +16,8 @@ class Axis:
     bands: tuple[tuple[str, float, float], ...] = ()  # named ranges worth marking, such as an absorption
     lines: tuple[tuple[str, float], ...] = ()  # named positions that the cursor can suggest
     numbers: tuple[int, ...] = ()  # the instrument's own number for each band, where not simply 1, 2, 3…
-
-    eyes: tuple[str, ...] = ()  # L or R for each band, where they are a camera's filters
+    eyes: tuple[Eye, ...] = ()  # for each band, where they are a camera's filters
+    is_index: bool = False  # the values only number the bands or channels
 
     def band_title(self, band: int) -> str:
         """For a 0-based band."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mertools_gui.base.location import Location
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.station import Station
+from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.values import Array
@@ -26,8 +27,8 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class FilterBand:
-    camera: str
-    name: str
+    camera: CameraMode
+    filter: Filter
     wavelength: float  # nm
     values: Array  # (line, sample), comparable between the filters of one camera
     origin: tuple[int, int]  # on the sensor, in these pixels
@@ -39,8 +40,12 @@ class FilterBand:
     outlook: Outlook | None = None
 
     @property
-    def eye(self) -> str:
-        return self.name[0]
+    def eye(self) -> Eye:
+        return self.filter.eye
+
+    @property
+    def name(self) -> str:
+        return self.filter.name
 
 
 class DescribesPixels(ABC):

@@ -1,6 +1,6 @@
 """A product: one label and the data objects that it describes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +10,14 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import without_compression, zip_holding
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import counted, sentence_case
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.header import Header
+from mertools_gui.model.identity import Identity
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
@@ -44,11 +45,26 @@ class Objects(dict[str, DataObject]):
 
 @dataclass
 class Summary:
-    """What a product is, in plain words."""
+    """What a product is, in plain words. The sections are only ever shown; code reads the other fields."""
 
-    title: str = ""
-    description: str = ""
+    plain_title: str = ""  # as it stands within a sentence
+    plain_description: str = ""
+    is_synthetic: bool = False
+    spacecraft: str = ""
+    instrument: str = ""  # the short name, as in the title
+    full_instrument: str = ""  # as the label spells it out
+    sol: str = ""
     sections: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"Synthetic {self.plain_title}" if self.is_synthetic else sentence_case(self.plain_title)
+
+    @property
+    def description(self) -> str:
+        if self.is_synthetic:
+            return f"{self.plain_description} It is synthetic, not flight data."
+        return self.plain_description
 
     def add(self, section: str, facts: Mapping[str, object]) -> None:
         """Add the facts that are known; a fact of the same name is replaced."""
@@ -61,6 +77,7 @@ class Product:
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
+    identity: Identity | None = None  # where the data themselves say what took them
     plain_values = "the stored values"  # what it shows before any step
 
     def __init__(self, path: Location, document: LabelDocument) -> None:
@@ -74,6 +91,15 @@ class Product:
         self.objects = Objects(path)
         self.summary = Summary()
         self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether any of its data were made up, and not measured in flight."""
+        return self.summary.is_synthetic
+
+    def inherit_from(self, parts: Iterable["Product"]) -> None:
+        """Make a combined product synthetic if any of the products that it is made of is."""
+        self.summary.is_synthetic = any(part.is_synthetic for part in parts)
 
     @property
     def label(self) -> Any:

@@ -13,6 +13,7 @@ from mertools_gui.combine.frames import to_level
 from mertools_gui.combine.panorama.brightness import Matching
 from mertools_gui.combine.panorama.layout import Layout
 from mertools_gui.combine.panorama.patches import Patch, patches_in, without_hidden
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Pixels, Request, Window
 from mertools_gui.model.values import Array, Flag, Meaning
 
@@ -51,7 +52,7 @@ class PanoramaImage(Image):
         finish: Finish | None = None,
         only: Collection[int] | None = None,
     ) -> None:
-        names = ("Red", "Green", "Blue") if bands == 3 else ()
+        names = RGB_BANDS if bands == 3 else ()
         path = layout.frames[0].product.path
         super().__init__((bands, *layout.projection.shape), np.float32, meaning, band_names=names, path=path)
         self.layout = layout

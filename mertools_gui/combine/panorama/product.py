@@ -20,6 +20,7 @@ from mertools_gui.combine.panorama import steps
 from mertools_gui.combine.panorama.image import Finish, PanoramaImage
 from mertools_gui.combine.panorama.layout import Layout, fitted, viewpoint_of
 from mertools_gui.combine.panorama.refining import refine as refined_layout
+from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import IsGradual
 from mertools_gui.model.geometry.outlook import Outlook
@@ -40,6 +41,7 @@ class Panorama(Product, IsGradual):
     """Its label is that of its first frame."""
 
     plain_values = "the frames' values, joined"
+    pointing = ""  # how the frames were aimed, in words
 
     def __init__(self, layout: Layout, has_given_ground: bool) -> None:
         first = layout.frames[0].product
@@ -173,26 +175,18 @@ def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[
 
 def _describe(panorama: Panorama, layout: Layout, pointing: str) -> None:
     products, projection = [frame.product for frame in layout.frames], layout.projection
-    facts = products[0].summary.sections
-    cameras = dict.fromkeys(
-        product.summary.title.removeprefix("Synthetic ").rpartition(" ")[0] for product in products
-    )
+    cameras = dict.fromkeys(product.summary.instrument for product in products)
+    panorama.inherit_from(products)
+    panorama.pointing = pointing
     summary = panorama.summary
-    summary.title = "Panorama"
-    summary.description = (
+    summary.plain_title = "panorama"
+    summary.plain_description = (
         f"{counted(len(products), 'frame')} from {' and '.join(cameras)}, as seen from one point."
     )
-    if any(product.summary.title.startswith("Synthetic") for product in products):
-        summary.title, summary.description = (
-            "Synthetic panorama",
-            f"{summary.description} It is not flight data.",
-        )
-    summary.add(
-        "Observation", {name: facts.get("Observation", {}).get(name) for name in ("Spacecraft", "Sol")}
-    )
-    summary.add(
-        "Place", {name: facts.get("Place", {}).get(name) for name in ("Site, drive", "Sequence", "Sun")}
-    )
+    summary.spacecraft = products[0].summary.spacecraft
+    summary.sol = products[0].summary.sol
+    summary.add("Observation", {"Spacecraft": summary.spacecraft, "Sol": summary.sol})
+    summary.add("Place", place_facts(products[0], with_pointing=False))
     ground = layout.ground
     summary.add(
         "Panorama",

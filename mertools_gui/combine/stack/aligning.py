@@ -13,6 +13,7 @@ from mertools_gui.combine.stereo.pairing import pair, reduced_to
 from mertools_gui.model.capabilities import FilterBand
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
 _PATCH, _PATCHES, _LEAST_PATCHES = 64, 10, 4
@@ -28,7 +29,7 @@ class Placed(NamedTuple):
 
 def references_of(bands: Sequence[FilterBand]) -> list[FilterBand]:
     """The band that each eye's others are aligned to: the left's, then the right's if there are two."""
-    left, right = ([band for band in bands if band.eye == eye] for eye in "LR")
+    left, right = ([band for band in bands if band.eye == eye] for eye in Eye)
     if not (left and right):
         return [min(bands, key=lambda band: abs(band.wavelength - _BEST_NANOMETRES))]
 

@@ -7,6 +7,7 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.cube import Planes
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
@@ -19,7 +20,7 @@ MISMATCH = "MISMATCH"
 
 def shared_filters(axis: Axis) -> list[tuple[int, int]]:
     """Each left band with the right one that passes the same light."""
-    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in "LR")
+    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in Eye)
     return [(a, b) for a in left for b in right if abs(axis.values[a] - axis.values[b]) <= _SAME_NANOMETRES]
 
 
@@ -54,7 +55,7 @@ def _join(product: Any, result: Result) -> Result:
         lambda: ratios[-1] / factor,
         Meaning(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined"),
     )
-    factors = np.where(np.array(axis.eyes) == "R", factor, 1).astype(np.float32)[:, None, None]
+    factors = np.where([eye is Eye.RIGHT for eye in axis.eyes], factor, 1).astype(np.float32)[:, None, None]
     mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))
     is_far = np.abs(medians / factor - 1).max() > _NOTABLE
     return result.then(

@@ -12,6 +12,7 @@ from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.combine.stack.aligning import aligned, cropped, references_of, shared_area, shifted_outlook
 from mertools_gui.combine.stack.joining import JOIN
 from mertools_gui.combine.stack.target import REFLECTANCE
+from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.instruments.common.summary import title_case
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis
@@ -99,11 +100,11 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBa
 
 def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) -> None:
     first, same_eye = bands[0], next(other for other in bands if other.eye == band.eye)
-    if band.camera != same_eye.camera or band.camera[:6] != first.camera[:6]:
+    if band.camera != same_eye.camera or band.camera.instrument != first.camera.instrument:
         raise ProductError(
             product.path,
-            f"is from {band.camera}, and an earlier image from "
-            f"{first.camera if band is same_eye else same_eye.camera}; "
+            f"is from {band.camera.name}, and an earlier image from "
+            f"{(first if band is same_eye else same_eye).camera.name}; "
             "stack the frames of one camera, at one size",
         )
     if (band.quantity, band.unit) != (first.quantity, first.unit):
@@ -112,7 +113,7 @@ def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) ->
             f"cannot be stacked with the first image, since its values are {_values_of(band)} and that one's "
             f"are {_values_of(first)}; choose products of one type, such as all EDRs or all RADs",
         )
-    if sum(other.name == band.name for other in bands) > 1:
+    if sum(other.filter == band.filter for other in bands) > 1:
         raise ProductError(product.path, f"repeats filter {band.name}; choose one image for each filter")
 
 
@@ -123,18 +124,17 @@ def _values_of(band: FilterBand) -> str:
 def _describe(
     stack: Product, products: list[Product], bands: list[FilterBand], moves: dict[str, str]
 ) -> None:
-    stack.summary.title = "Stack of filters"
+    stack.inherit_from(products)
+    stack.summary.plain_title = "stack of filters"
     cameras = " and ".join(
-        dict.fromkeys(title_case(band.camera) for band in sorted(bands, key=lambda band: band.eye))
+        dict.fromkeys(title_case(band.camera.name) for band in sorted(bands, key=lambda band: band.eye))
     )
-    stack.summary.description = f"{len(bands)} bands of {cameras}, in order of wavelength."
-    if any(product.summary.title.startswith("Synthetic") for product in products):
-        stack.summary.description += " It holds synthetic data."
+    stack.summary.plain_description = f"{len(bands)} bands of {cameras}, in order of wavelength."
     stack.summary.add(
         "Bands",
         {band.name: "; ".join(filter(None, [f"{band.wavelength:g} nm", moves[band.name]])) for band in bands},
     )
-    stack.summary.add("Place", products[0].summary.sections.get("Place", {}))
+    stack.summary.add("Place", place_facts(products[0]))
     stack.summary.add("Data", {"CUBE": describe_object(stack.objects["CUBE"])})
     if bands[0].unit in ("DN", "DN/s"):
         stack.notes.add(

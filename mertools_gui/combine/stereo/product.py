@@ -12,9 +12,11 @@ from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.wording import length_text
 from mertools_gui.combine.frames import Frame
 from mertools_gui.combine.stereo.pairing import MESH, Pairing, pair, reduced_to
+from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.outlook import Ranging
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import Array, Meaning
@@ -27,6 +29,7 @@ class StereoPair(Product):
     """Its label is the left picture's."""
 
     plain_values = "what the two eyes give"
+    figures: dict[str, str]  # how well the pair matched, in words
 
     @property
     def name(self) -> str:
@@ -37,7 +40,7 @@ class StereoPair(Product):
         return "ANAGLYPH"
 
 
-def stereo(left: LocationLike, right: LocationLike) -> Product:
+def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
     cache = ByteCache(2**30)
     frames = [Frame(open_product(path), cache) for path in (left, right)]
@@ -58,7 +61,7 @@ def stereo(left: LocationLike, right: LocationLike) -> Product:
 
     product = StereoPair(first.product.path, first.product.document)
     product.files = [*first.product.files, *second.product.files]
-    colours = ("Red", "Green", "Blue")
+    colours = RGB_BANDS
     xyz, spread = (
         ArrayImage(points, Meaning("Position", "m"), "XYZ"),
         ArrayImage(errors[None], Meaning("Error of range", "m")),
@@ -79,21 +82,20 @@ def stereo(left: LocationLike, right: LocationLike) -> Product:
         product.notes.add(
             f"Only {share:.0%} of the picture has a range: the rest is too far, too plain or not seen twice."
         )
-    is_synthetic = first.product.summary.title.startswith("Synthetic")
-    product.summary.title = "Synthetic stereo pair" if is_synthetic else "Stereo pair"
-    product.summary.description = (
+    product.inherit_from(frame.product for frame in frames)
+    product.summary.plain_title = "stereo pair"
+    product.summary.plain_description = (
         f"{first.product.name} with {second.product.name}. The anaglyph's red is for the left eye."
     )
-    product.summary.add(
-        "Stereo",
-        {
-            "Base": length_text(round(float(np.linalg.norm(first.camera.centre - second.camera.centre)), 3)),
-            "Has a range": f"{share:.0%} of the left picture",
-            "Median range": f"{typical:.3g} m" if typical < np.inf else None,
-            "Rays miss by": f"{miss:.2f} pixels, from which the errors follow" if share else None,
-        },
-    )
-    product.summary.add("Place", first.product.summary.sections.get("Place", {}))
+    figures = {
+        "Base": length_text(round(float(np.linalg.norm(first.camera.centre - second.camera.centre)), 3)),
+        "Has a range": f"{share:.0%} of the left picture",
+        "Median range": f"{typical:.3g} m" if typical < np.inf else None,
+        "Rays miss by": f"{miss:.2f} pixels, from which the errors follow" if share else None,
+    }
+    product.figures = {name: text for name, text in figures.items() if text}
+    product.summary.add("Stereo", product.figures)
+    product.summary.add("Place", place_facts(first.product))
     return product
 
 

@@ -119,7 +119,7 @@ def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
         if len(set(numbers)) == count and all(0 <= n < 1e9 and n == int(n) for n in numbers):
             if numbers == tuple(range(1, count + 1)):
                 return axis
-            values = np.array(numbers) if axis.name == "Band" else axis.values
+            values = np.array(numbers) if axis.is_index else axis.values
             return replace(axis, values=values, numbers=tuple(map(int, numbers)))
     return axis
 
@@ -129,7 +129,7 @@ def band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
     if centers is None:
         if bins.items("BAND_BIN_CENTER"):
             notes.add(f"{name}: BAND_BIN_CENTER does not hold {bands} numbers, so bands are shown by number.")
-        return Axis(np.arange(1.0, bands + 1), "Band")
+        return Axis(np.arange(1.0, bands + 1), "Band", is_index=True)
     unit = bins.text("BAND_BIN_UNIT") or bins.unit("BAND_BIN_CENTER")
     for spellings, quantity, symbol in _SPECTRAL_UNITS:
         if unit.upper().startswith(spellings):

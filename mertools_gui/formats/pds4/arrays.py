@@ -11,6 +11,7 @@ from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds4.elements import meaning_terms, type_of
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, block_of
 from mertools_gui.model.table import Table
@@ -57,9 +58,7 @@ def read_array(
     )
     layout.check_size(name, notes)
     is_colour = shape[0] == 3 and bool(root.block("Color_Display_Settings"))
-    image = RasterImage(
-        layout, read_meaning(block_of("", **terms), kind), ("Red", "Green", "Blue") if is_colour else ()
-    )
+    image = RasterImage(layout, read_meaning(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
     display = root.block("Display_Direction")
     down, across = (
         _DIRECTIONS.get(display.text(f"{way}_display_direction").upper())

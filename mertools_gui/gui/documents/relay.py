@@ -11,6 +11,7 @@ from mertools_gui.analysis.display import Display
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.identity import Eye
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class KeptSpectra:
     """A cube's pins and regions, for other cubes of the same quantity to plot beside their own."""
 
     titles: tuple[str, str]  # of the two axes
-    eyes: tuple[str, ...]
+    eyes: tuple[Eye, ...]
     curves: Sequence[Any]
 
 

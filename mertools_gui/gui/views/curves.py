@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from mertools_gui.base.wording import round_ticks
 from mertools_gui.gui.views.scene import MUTED, TEXT, Curve
 from mertools_gui.gui.widgets import theme
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
 FEW_POINTS = 32
@@ -86,9 +87,9 @@ def error_bars(x: Array, y: Array, spread: Array, colour: int | str) -> Curve:
     return Curve("", np.repeat(x, 3), ends.ravel(), colour, "line")
 
 
-def by_eye(curve: Curve, eyes: Sequence[str]) -> list[Curve]:
+def by_eye(curve: Curve, eyes: Sequence[Eye]) -> list[Curve]:
     """A spectrum of a camera's filters: a line, error bars, and rings for the right eye's points."""
-    is_right = np.array(eyes) == "R"
+    is_right = np.array([eye is Eye.RIGHT for eye in eyes])
     bars = [] if curve.spread is None else [error_bars(curve.x, curve.y, curve.spread, curve.colour)]
     known = np.isfinite(curve.y)
     return [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mertools_gui.instruments.common.mer_names import MerName, rover_of
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 
 _STATES = ("START_IDD_ARTICULATION_STATE", "STOP_IDD_ARTICULATION_STATE")
@@ -12,23 +13,26 @@ _STATES = ("START_IDD_ARTICULATION_STATE", "STOP_IDD_ARTICULATION_STATE")
 class Placement:
     """Each is empty where the label does not say."""
 
-    rover: str = ""
+    rover: MerRover | None = None
     doors: str = ""
     contact: str = ""
     magnet: str = ""
+    were_doors_closed: bool = False  # at the start or at the end
 
     @classmethod
     def of(cls, root: Block, name: MerName | None) -> "Placement":
+        doors = _states(root, "APXS DOOR SWITCH")
         return cls(
             rover_of(root, name),
-            _switch(root, "APXS DOOR SWITCH"),
-            _switch(root, "APXS CONTACT SWITCH"),
+            ", then ".join(doors),
+            ", then ".join(_states(root, "APXS CONTACT SWITCH")),
             root.text("MAGNET_ID").lower(),
+            any("closed" in state for state in doors),
         )
 
     def notes(self) -> list[str]:
         notes = []
-        if "closed" in self.doors:
+        if self.were_doors_closed:
             notes.append(
                 f"The doors were {self.doors}; behind closed doors the spectra are not the target's."
             )
@@ -37,10 +41,10 @@ class Placement:
         return notes
 
 
-def _switch(root: Block, name: str) -> str:
-    """Its state, or its states at the start and at the end."""
+def _states(root: Block, name: str) -> list[str]:
+    """Return a switch's state as the label gives it, or its states at the start and at the end."""
     states = []
     for block in map(root.block, _STATES):
         names = (" ".join(each.upper().split()) for each in block.texts("CONTACT_SENSOR_STATE_NAME"))
         states.append(dict(zip(names, block.texts("CONTACT_SENSOR_STATE"), strict=False)).get(name, ""))
-    return ", then ".join(dict.fromkeys(state.lower() for state in states if state))
+    return list(dict.fromkeys(state.lower() for state in states if state))

@@ -29,6 +29,7 @@ from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.header import Header
+from mertools_gui.model.identity import Instrument
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
@@ -84,7 +85,7 @@ class ApxsProduct(Product):
         filled = [measurement for measurement in self.measurements if measurement.holds_data]
         spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
         about = f"{spectra} of {counted(len(filled), 'measurement')}" if self.measurements else ""
-        summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name.facts() if name else {})
+        summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name)
         hours = sum(measurement.spectra["xray"].live_seconds for measurement in filled) / 3600
         self.summary.add(
             "Observation",
@@ -133,7 +134,7 @@ class ApxsProduct(Product):
 def _name_channels(table: Table) -> None:
     for detector in layout.DETECTORS.values():
         if column := table.columns.get(f"{detector.prefix}_COUNTS"):
-            axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel")
+            axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel", is_index=True)
             table.columns[column.name] = replace(
                 column, axis=axis, meaning=replace(column.meaning, unit="counts")
             )
@@ -150,7 +151,7 @@ def is_apxs(source: Source) -> bool:
             "INSTRUMENT_HOST_ID"
         ).upper().startswith(("MSL", "MPF"))
     name = decode_mer_name(source.path.name)
-    if name and name.instrument == "APXS":
+    if name and name.instrument is Instrument.APXS:
         return _is_csv(source.path) or (
             name.product_type == "EDR"
             and not source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))

@@ -1,22 +1,25 @@
-"""The rover cameras' everyday names."""
+"""Reading the instrument and the eye from a label's INSTRUMENT_ID."""
 
 import re
 
-_NAMES = (
-    (r"PANCAM", "Pancam"),
-    (r"NAVCAM|^NAV_", "Navcam"),
-    (r"FRONT_HAZCAM|^FHAZ_", "Front Hazcam"),
-    (r"REAR_HAZCAM|^RHAZ_", "Rear Hazcam"),
-    (r"^MI$", "Microscopic Imager"),
+from mertools_gui.model.identity import Eye, Instrument
+
+_INSTRUMENT_IDS = (
+    (r"PANCAM", Instrument.PANCAM),
+    (r"NAVCAM|^NAV_", Instrument.NAVCAM),
+    (r"FRONT_HAZCAM|^FHAZ_", Instrument.FRONT_HAZCAM),
+    (r"REAR_HAZCAM|^RHAZ_", Instrument.REAR_HAZCAM),
+    (r"^MI$", Instrument.MICROSCOPIC_IMAGER),
+    (r"^APXS$", Instrument.APXS),
 )
 
 
-def everyday_name(instrument_id: str) -> str:
-    """Empty for any other instrument."""
-    return next((name for pattern, name in _NAMES if re.search(pattern, instrument_id.upper())), "")
+def instrument_of(instrument_id: str) -> Instrument | None:
+    """Return the rover camera or APXS that an id names, or None for any other instrument."""
+    return next((own for pattern, own in _INSTRUMENT_IDS if re.search(pattern, instrument_id.upper())), None)
 
 
-def eye_of(instrument: str) -> str:
-    """L, R or nothing."""
-    found = re.search(r"(?:_| )(L)EFT|(?:_| )(R)IGHT", instrument.upper())
-    return found[1] or found[2] if found else ""
+def eye_of(instrument_id: str) -> Eye | None:
+    """Return the eye that an id names, or None if it names neither."""
+    found = re.search(r"[_ ](LEFT|RIGHT)", instrument_id.upper())
+    return Eye[found[1]] if found else None

@@ -22,7 +22,7 @@ class Family:
     open: Callable[[Source], Product]
     # Writes synthetic products into a folder, and returns the file to open for each.
     write_samples: Callable[[Path], list[Path]] = lambda folder: []
-    # What a file name alone gives a folder's listing: instrument, sol, type, sequence and observation.
+    # What a file name alone gives a listing: instrument, identity, sol, type, sequence, observation.
     list_name: Callable[[str], dict[str, Any]] = lambda name: {}
 
     address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it

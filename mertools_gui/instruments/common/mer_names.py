@@ -2,25 +2,32 @@
 
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 
+from mertools_gui.model.identity import Eye, Identity, Instrument, MerRover
 from mertools_gui.model.label import Block
 
 _NAME = re.compile(
     r"([1-4])([A-Z])(\d{9})([A-Z]{3})([0-9A-Z_#]{2})([0-9A-Z_#]{2})([A-Z]\d{4})([A-Z])(\d)([A-Z])([0-9A-Z])(?![0-9A-Z])",
     re.ASCII,
 )
-_ROVERS = {"1": "Opportunity (MER-1)", "2": "Spirit (MER-2)", "3": "Test bed SIM-1", "4": "Test bed SIM-2"}
+_ROVERS = {
+    "1": MerRover.OPPORTUNITY,
+    "2": MerRover.SPIRIT,
+    "3": MerRover.TEST_BED_1,
+    "4": MerRover.TEST_BED_2,
+}
 _INSTRUMENTS = {
-    "A": "APXS",
-    "B": "Mössbauer spectrometer",
-    "D": "Rock Abrasion Tool",
-    "E": "Descent camera",
-    "F": "Front Hazcam",
-    "M": "Microscopic Imager",
-    "N": "Navcam",
-    "P": "Pancam",
-    "R": "Rear Hazcam",
-    "T": "Mini-TES",
+    "A": Instrument.APXS,
+    "B": Instrument.MOSSBAUER,
+    "D": Instrument.ROCK_ABRASION_TOOL,
+    "E": Instrument.DESCENT_CAMERA,
+    "F": Instrument.FRONT_HAZCAM,
+    "M": Instrument.MICROSCOPIC_IMAGER,
+    "N": Instrument.NAVCAM,
+    "P": Instrument.PANCAM,
+    "R": Instrument.REAR_HAZCAM,
+    "T": Instrument.MINI_TES,
 }
 _TYPES = {
     "EDR": "raw data",
@@ -35,7 +42,9 @@ _TYPES = {
     "THN": "linearised thumbnail",
     "RAD": "radiance",
 }
-_EYES = {"L": "left", "R": "right", "B": "both", "M": "monoscopic"}
+_THUMBNAIL_TYPES = ("ETH", "THN")
+_EYES = {"L": Eye.LEFT, "R": Eye.RIGHT}
+_NOT_ONE_EYE = {"B": "both", "M": "monoscopic"}
 _PRODUCERS = {
     "A": "Arizona State University",
     "C": "Cornell University",
@@ -53,29 +62,51 @@ _PRODUCERS = {
 
 @dataclass(frozen=True)
 class MerName:
-    rover: str
-    instrument: str
+    rover: MerRover
+    instrument_code: str
     sclk: int
     product_type: str
     site: int | None  # None past 1295, which a name cannot hold
     position: int | None
     sequence: str
-    eye: str
+    eye_code: str
     filter: int
     producer: str
     version: int
+    sol: ClassVar[None] = None  # the name gives only the clock
+
+    @property
+    def spacecraft(self) -> str:
+        return self.rover.display_name
+
+    @property
+    def instrument(self) -> Instrument | None:
+        return _INSTRUMENTS.get(self.instrument_code)
+
+    @property
+    def instrument_name(self) -> str:
+        return self.instrument.display_name if self.instrument else f"instrument {self.instrument_code}"
+
+    @property
+    def eye(self) -> Eye | None:
+        return _EYES.get(self.eye_code)
+
+    @property
+    def identity(self) -> Identity:
+        is_thumbnail = self.product_type in _THUMBNAIL_TYPES
+        return Identity(self.instrument, self.eye, self.filter or None, self.product_type, is_thumbnail)
 
     def facts(self) -> dict[str, object]:
         meaning = _TYPES.get(self.product_type)
         return {
-            "Rover": self.rover,
-            "Instrument": self.instrument,
+            "Rover": self.spacecraft,
+            "Instrument": self.instrument_name,
             "Spacecraft clock": self.sclk,
             "Type": f"{self.product_type} ({meaning})" if meaning else self.product_type,
             "Site": "over 1295" if self.site is None else self.site,
             "Position": "over 1295" if self.position is None else self.position,
             "Sequence": self.sequence,
-            "Eye": self.eye,
+            "Eye": self.eye.display_name if self.eye else _NOT_ONE_EYE.get(self.eye_code),
             "Filter": self.filter or None,
             "Producer": self.producer,
             "Version": self.version,
@@ -91,25 +122,22 @@ def decode_mer_name(name: str) -> MerName | None:
     )
     return MerName(
         _ROVERS[rover],
-        _INSTRUMENTS.get(instrument, f"instrument {instrument}"),
+        instrument,
         int(sclk),
         product_type,
         _count(site),
         _count(position),
         sequence,
-        _EYES.get(eye, ""),
+        eye,
         int(filter_),
         _PRODUCERS.get(producer, producer),
         int(version, 36),
     )
 
 
-def rover_of(root: Block, name: MerName | None) -> str:
-    """By the label, or else by the file's name; empty where neither says."""
-    host = re.fullmatch(r"MER[-_ ]?([12])", root.text("INSTRUMENT_HOST_ID").upper())
-    if host:
-        return _ROVERS[host[1]]
-    return name.rover if name else ""
+def rover_of(root: Block, name: MerName | None) -> MerRover | None:
+    """Return the rover that the label names, or else the file's name; None where neither does."""
+    return MerRover.from_host(root.text("INSTRUMENT_HOST_ID")) or (name.rover if name else None)
 
 
 def _count(code: str) -> int | None:

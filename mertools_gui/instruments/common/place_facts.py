@@ -3,6 +3,7 @@
 import numpy as np
 
 from mertools_gui.model.geometry.from_label import read_station
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
@@ -17,7 +18,7 @@ def sun_of(root: Block) -> tuple[float | None, float] | None:
     if (elevation := block.number("SOLAR_ELEVATION")) is None:
         return None
     hour = root.text("LOCAL_TRUE_SOLAR_TIME").partition(":")[0]
-    if root.text("INSTRUMENT_HOST_ID").upper().startswith("MER"):
+    if MerRover.from_host(root.text("INSTRUMENT_HOST_ID")):
         # Within an hour of sunrise or sunset the sign cannot be told, unless the Sun is well clear.
         if not hour.isdecimal() or int(hour) not in range(_DAY_HOURS.start - 1, _DAY_HOURS.stop + 1):
             return None
@@ -27,7 +28,7 @@ def sun_of(root: Block) -> tuple[float | None, float] | None:
     return block.number("SOLAR_AZIMUTH"), elevation
 
 
-def place_facts(product: Product) -> dict[str, object]:
+def place_facts(product: Product, *, with_pointing: bool = True) -> dict[str, object]:
     root, outlook = product.document.terms, product.outlook
     if outlook is None and not root.statement("ROVER_MOTION_COUNTER"):
         return {}
@@ -39,7 +40,8 @@ def place_facts(product: Product) -> dict[str, object]:
     declared = [root.block("IMAGE").integer(name) or 0 for name in ("LINES", "LINE_SAMPLES")]
     lines, samples = image.shape[1:] if isinstance(image, Image) else declared
     if (
-        outlook
+        with_pointing
+        and outlook
         and lines
         and np.isfinite(angles := outlook.direction((lines + 1) / 2, (samples + 1) / 2)).all()
     ):

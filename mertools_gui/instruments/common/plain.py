@@ -5,7 +5,7 @@ from mertools_gui.base.notes import Notes
 from mertools_gui.formats.foreign import why_unreadable
 from mertools_gui.formats.pds3.qube import band_axis
 from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.camera_names import everyday_name
+from mertools_gui.instruments.common.camera_names import instrument_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import summarise
@@ -29,9 +29,11 @@ class PlainProduct(Product):
         ):
             self.objects["IMAGE"] = cube
         name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
-        instrument, facts = (name.instrument, name.facts()) if name else ("", {})
-        instrument = instrument or everyday_name(source.root.text("INSTRUMENT_ID"))
-        summarise(self, instrument, name_facts=facts, label_format=source.format.name)
+        known = instrument_of(source.root.text("INSTRUMENT_ID"))
+        instrument = known.display_name if known else ""
+        if name:
+            instrument = name.instrument_name
+        summarise(self, instrument, name=name, label_format=source.format.name)
 
 
 def _as_cube(image: Image, root: Block, notes: Notes) -> Cube | None:

@@ -1,6 +1,6 @@
 """What any label says about its product, in plain words."""
 
-from collections.abc import Mapping
+from typing import Protocol
 
 from mertools_gui.instruments.common.place_facts import place_facts
 from mertools_gui.model.cube import Cube
@@ -28,6 +28,18 @@ _SHORT_NAMES = (
 _SMALL_WORDS = ("a", "an", "and", "for", "of", "the")
 
 
+class DecodedName(Protocol):
+    """A file name that has been read by its mission's convention."""
+
+    @property
+    def spacecraft(self) -> str: ...
+
+    @property
+    def sol(self) -> int | None: ...
+
+    def facts(self) -> dict[str, object]: ...
+
+
 def title_case(text: str) -> str:
     if not text.isupper() or (
         " " not in text and "_" not in text and len(text) <= 5 and text not in _SHORT_NAMES
@@ -51,14 +63,14 @@ def summarise(
     instrument: str = "",
     kind: str = "",
     about: str = "",
-    name_facts: Mapping[str, object] = {},
+    name: DecodedName | None = None,
     label_format: str = "PDS3",
 ) -> None:
     """Fill in the summary. A family gives its own words for the instrument and the kind of product."""
     root, summary = product.document.terms, product.summary
     host = _HOSTS.get(first_text(root, "INSTRUMENT_HOST_ID"))
     host = host or title_case(first_text(root, "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME", "MISSION_NAME"))
-    host = host or str(name_facts.get("Rover", ""))
+    host = host or (name.spacecraft if name else "")
     full_name = title_case(first_text(root, "INSTRUMENT_NAME"))
     instrument = (
         instrument or (full_name if len(full_name) <= 32 else "") or first_text(root, "INSTRUMENT_ID")
@@ -66,21 +78,27 @@ def summarise(
     kind = kind or _kind(product)
     target, start = title_case(first_text(root, "TARGET_NAME")), first_text(root, "START_TIME", "IMAGE_TIME")
     sol = root.integer("PLANET_DAY_NUMBER")
-    sol_text = str(name_facts.get("Sol", "")) if sol is None else str(sol)
+    if sol is None and name:
+        sol = name.sol
+    sol_text = "" if sol is None else str(sol)
 
-    summary.title = f"{instrument or label_format} {kind}"
+    summary.spacecraft = host
+    summary.instrument = instrument or label_format
+    summary.full_instrument = full_name or instrument
+    summary.sol = sol_text
+    summary.plain_title = f"{summary.instrument} {kind}"
     sentence = about or f"{'An' if kind[0] in 'aeiou' else 'A'} {kind}" + (f" of {target}" if target else "")
     if made_by := " on ".join(part for part in (instrument, host) if part):
         sentence += f", from {made_by}"
     if when := ", ".join(part for part in (sol_text and f"sol {sol_text}", start.partition("T")[0]) if part):
         sentence += f" ({when})"
-    summary.description = sentence + "."
+    summary.plain_description = sentence + "."
     summary.add(
         "Observation",
         {
             "Product": first_text(root, "PRODUCT_ID", "IMAGE_ID"),
             "Spacecraft": host,
-            "Instrument": full_name or instrument,
+            "Instrument": summary.full_instrument,
             "Target": target,
             "Purpose": first_text(root, "RATIONALE_DESC")
             or root.block("OBSERVATION_REQUEST_PARMS").text("RATIONALE_DESC"),
@@ -95,7 +113,7 @@ def summarise(
         },
     )
     summary.add("Place", place_facts(product))
-    summary.add("Data", {name: describe_object(data) for name, data in product.objects.items()})
+    summary.add("Data", {key: describe_object(data) for key, data in product.objects.items()})
     summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
     if geometry := product.geometry:
         block = root.block("IMAGE_MAP_PROJECTION")
@@ -113,7 +131,7 @@ def summarise(
                 ),
             },
         )
-    summary.add("File name", name_facts)
+    summary.add("File name", name.facts() if name else {})
 
 
 def _span(block: Block, first: str, last: str, unit: str) -> str | None:

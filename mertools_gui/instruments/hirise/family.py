@@ -7,6 +7,7 @@ from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.family import Family, on_first_use
 from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
 from mertools_gui.instruments.hirise.names import address_of, decode_hirise_name
+from mertools_gui.model.identity import Identity, Instrument
 from mertools_gui.model.label import Block
 
 
@@ -20,14 +21,14 @@ def _recognises(source: Source) -> bool:
 
 
 def _list_name(file_name: str) -> dict[str, Any]:
+    fields = {"instrument": Instrument.HIRISE.display_name, "identity": Identity(Instrument.HIRISE)}
     if is_terrain_name(file_name):
-        return {"instrument": "HiRISE", "type": "terrain model"}
+        return fields | {"type": "terrain model"}
     name = decode_hirise_name(file_name)
     if name is None:
         return {}
     level = kind_of(file_name, Block(), None).title if name.channel is None else "EDR"
-    return {
-        "instrument": "HiRISE",
+    return fields | {
         "type": f"{level} {name.product}".strip(),
         "observation": file_name[:15].upper(),
     }

@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from mertools_gui.model.identity import BandColour
 from mertools_gui.model.label import Block
 
-_INFRARED = ("Near-infrared", "Red", "Blue-green")
-_SYNTHETIC_BLUE = ("Red", "Blue-green", "Synthetic blue")
+_INFRARED = ("Near-infrared", BandColour.RED, "Blue-green")
+_SYNTHETIC_BLUE = (BandColour.RED, "Blue-green", "Synthetic blue")
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Kind:
     about: str
     band_names: tuple[str, ...] = _INFRARED
     is_projected: bool = True
+    is_rdr: bool = False
     is_terrain: bool = False
     is_extra: bool = False  # made for looking at, and served without a label
 
@@ -42,4 +44,4 @@ def kind_of(name: str, root: Block, bands: int | None) -> Kind:
         return Kind("extra", about, band_names, is_projected=False, is_extra=True)
     if has_synthetic_blue or words & {"IRB", "MIRB", "QLOOK"}:
         return Kind("extra", f"A map-projected {colours} picture", band_names, is_extra=True)
-    return Kind("RDR", f"A map-projected {colours} mosaic")
+    return Kind("RDR", f"A map-projected {colours} mosaic", is_rdr=True)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 
 _NAME = re.compile(
     r"([A-Z][A-Z0-9]{2})_(\d{6})_(\d{4})"
@@ -26,6 +27,8 @@ class HiriseName:
     target_code: int
     product: str
     channel: int | None
+    spacecraft: ClassVar[str] = ""  # other orbiters' names begin alike
+    sol: ClassVar[None] = None
 
     @property
     def latitude(self) -> float | None:

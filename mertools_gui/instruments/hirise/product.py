@@ -56,7 +56,7 @@ class HiriseProduct(Product):
         self.kind = kind_of(source.path.name, root, bands)
         if self.kind.is_projected or not self.is_hirise:
             self._read_geometry(root)
-        is_edr = self.kind.title == "RDR" and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
+        is_edr = self.kind.is_rdr and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
         if is_edr or not self.is_hirise:
             apply_quirks(self)
         elif image:
@@ -134,13 +134,12 @@ class HiriseProduct(Product):
 
     def _summarise(self, is_edr: bool) -> None:
         root = self.document.root
-        facts = self.file_name.facts() if self.file_name else {}
         if not self.is_hirise:
-            summarise(self, "" if root else "JPEG 2000", name_facts=facts)
+            summarise(self, "" if root else "JPEG 2000", name=self.file_name)
         elif is_edr:
-            summarise(self, "HiRISE", name_facts=facts)
+            summarise(self, "HiRISE", name=self.file_name)
         else:
-            summarise(self, "HiRISE", self.kind.title, self.kind.about, facts)
+            summarise(self, "HiRISE", self.kind.title, self.kind.about, self.file_name)
         if self.geometry:
             angles = {"Incidence angle": "INCIDENCE_ANGLE", "Emission angle": "EMISSION_ANGLE"}
             self.summary.add("Map", {name: first_text(root, keyword) for name, keyword in angles.items()})

@@ -8,6 +8,7 @@ from mertools_gui.model.cube import OtherFrame
 from mertools_gui.model.geometry.from_label import read_station
 from mertools_gui.model.geometry.station import MER_MAST_AZIMUTH, Station
 from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Array
 
@@ -25,7 +26,7 @@ class Mast:
 
     @property
     def _zero(self) -> float:
-        return degrees(MER_MAST_AZIMUTH.get(self.station.rover, MER_MAST_AZIMUTH["MER2"]))
+        return degrees(MER_MAST_AZIMUTH[self.station.mer_rover or MerRover.SPIRIT])
 
     def direction(self, azimuth: Any, elevation: Any) -> Array:
         """In the rover frame."""

@@ -29,6 +29,7 @@ from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.capabilities import Beams, HasBeams, HasReference
 from mertools_gui.model.cube import Cube, Roles
 from mertools_gui.model.geometry.station import MER_MAST_HEAD
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
@@ -100,8 +101,8 @@ class MinitesProduct(Product, HasBeams, HasReference):
         count = cube.shape[0]
         if self.level in (Level.INTERFEROGRAM, Level.COMPLEX):
             name = "Interferogram point" if self.level is Level.INTERFEROGRAM else "Stored item"
-            return Axis(np.arange(1.0, count + 1), name)
-        if cube.axis.name != "Band":
+            return Axis(np.arange(1.0, count + 1), name, is_index=True)
+        if not cube.axis.is_index:
             centres = cube.axis.values
             with np.errstate(divide="ignore"):
                 return instrument.wavenumber_axis(1e4 / centres if cube.axis.unit == MICROMETRE else centres)
@@ -136,13 +137,12 @@ class MinitesProduct(Product, HasBeams, HasReference):
         shape = self._cube.shape if self._cube else (0, 0, 0)
         layout = "stare" if shape[2] == 1 else "raster"
         holds = Level.SIGNAL if self.level is Level.STORED_SPECTRUM else self.level
-        facts = self.file_name.facts() if self.file_name else {}
         summarise(
             self,
             "Mini-TES",
             PRODUCT_TYPES.get(self.level, "EDR"),
             f"A thermal-infrared {layout} of {holds.value}",
-            facts,
+            self.file_name,
         )
         aim = self._cube.planes.roles.aim if self._cube else None
         self.summary.add(
@@ -157,7 +157,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
                 "Telemetry": root.text("TELEMETRY_FMT_EXTENSION_TYPE").lower(),
             },
         )
-        is_spirit = "Spirit" in self.setup.rover
+        is_spirit = self.setup.rover is MerRover.SPIRIT
         if is_spirit and (root.integer("PLANET_DAY_NUMBER") or 0) >= instrument.SPIRIT_DUSTY_FROM_SOL:
             self.notes.add(
                 f"By the team's account, dust on the mirror affects Spirit's spectra from sol "

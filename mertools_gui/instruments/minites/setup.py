@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from mertools_gui.instruments.common.mer_names import MerName, rover_of
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 
 
@@ -10,7 +11,7 @@ from mertools_gui.model.label import Block
 class Setup:
     """Each is empty where it is not known."""
 
-    rover: str = ""
+    rover: MerRover | None = None
     gain_state: str = ""
     field_of_view: str = ""
 
@@ -22,7 +23,7 @@ class Setup:
         )
 
     def facts(self) -> dict[str, str]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        return {each.name: str(getattr(self, each.name) or "") for each in fields(self)}
 
     def borrowing_notes(self, lender: "Setup", source: str) -> list[str]:
         """A warning, if a response found with the `lender`'s settings does not hold for these."""

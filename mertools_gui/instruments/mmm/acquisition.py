@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from mertools_gui.instruments.mmm import names
-from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, find_camera
+from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, PassedColour, find_camera
 from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, MiniHeader
 from mertools_gui.instruments.mmm.mosaic_check import shows_bayer_pattern
 from mertools_gui.instruments.mmm.names import MmmName
@@ -43,7 +43,7 @@ class Acquisition:
         return bool(self.processing)
 
     @property
-    def passed_colour(self) -> str | None:
+    def passed_colour(self) -> PassedColour | None:
         """As Camera.passed_colours; None where the camera or its filter is unknown."""
         if self.camera and not self.camera.is_mastcam:
             return "all"

@@ -1,6 +1,9 @@
 """The four cameras and their common sensor, from the MMM specification."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+from mertools_gui.model.identity import Eye, Instrument
 
 SENSOR_LINES, SENSOR_SAMPLES = 1200, 1648
 SENSOR_WHITE = 4095
@@ -11,6 +14,8 @@ FULL_WELL_DN = {"ML": 26150 / 16.0, "MR": 23308 / 15.8}
 MASKED_COLUMNS = (range(23), range(1631, 1648))
 DARK_COLUMNS = range(8, 16)
 PIXEL_PITCH_MM = 0.0074
+
+PassedColour = Literal["all", "red", "green", "blue", ""]
 
 
 @dataclass(frozen=True)
@@ -26,23 +31,30 @@ class Lens:
 @dataclass(frozen=True)
 class Camera:
     code: str
-    name: str
+    instrument: Instrument
+    eye: Eye | None
     instrument_id: str
     serial_number: int
     lens: Lens
     wavelengths: tuple[int, ...] = ()  # of each filter, in nm (table 2.1-2)
     # Appendix D: the Bayer colour that carries each filter's light; "" where all of them do equally.
-    passed_colours: tuple[str, ...] = ()
+    passed_colours: tuple[PassedColour, ...] = ()
 
     @property
     def is_mastcam(self) -> bool:
-        return bool(self.wavelengths)
+        return self.instrument is Instrument.MASTCAM
+
+    @property
+    def name(self) -> str:
+        name = self.instrument.display_name
+        return f"{name} {self.eye.display_name}" if self.eye else name
 
 
 CAMERAS = (
     Camera(
         "ML",
-        "Mastcam left",
+        Instrument.MASTCAM,
+        Eye.LEFT,
         "MAST_LEFT",
         3003,
         Lens((-0.113876, 0.152029), (-1.118977e-04, -1.023513e-06, 0.0), (588.405, 834.620)),
@@ -51,17 +63,26 @@ CAMERAS = (
     ),
     Camera(
         "MR",
-        "Mastcam right",
+        Instrument.MASTCAM,
+        Eye.RIGHT,
         "MAST_RIGHT",
         3004,
         Lens((0.262451, -0.250667), (1.513695e-04, 0.0, 0.0), (608.811, 836.113)),
         (575, 527, 447, 805, 908, 937, 1013, 440),
         ("all", "green", "blue", "red", "", "", "", "blue"),
     ),
-    Camera("MH", "MAHLI", "MAHLI", 3002, Lens((0.0, 0.0), (9.045561e-05, 0.0, 0.0), (604.910, 840.487))),
+    Camera(
+        "MH",
+        Instrument.MAHLI,
+        None,
+        "MAHLI",
+        3002,
+        Lens((0.0, 0.0), (9.045561e-05, 0.0, 0.0), (604.910, 840.487)),
+    ),
     Camera(
         "MD",
-        "MARDI",
+        Instrument.MARDI,
+        None,
         "MARDI",
         3001,
         Lens((0.0, 0.0), (-3.589522e-03, 1.828246e-05, -5.040188e-08), (588.381, 819.047)),

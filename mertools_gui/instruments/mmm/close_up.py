@@ -1,6 +1,7 @@
 """The size of a MAHLI pixel, from the working distance in its label."""
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
+from mertools_gui.model.identity import Instrument
 from mertools_gui.model.label import Block
 
 # Edgett et al. (2015), the MAHLI calibration report: µm a pixel = 6.9001 + 3.5201 × centimetres.
@@ -13,6 +14,6 @@ def close_up(root: Block, taken: Acquisition) -> tuple[float, float] | None:
     """The distance and the size, in metres."""
     derived, keyword = root.block("DERIVED_IMAGE_PARMS"), "MSL:BEST_FOCUS_DISTANCE"
     distance = (derived.number(keyword) or 0) * _METRES.get(derived.unit(keyword).upper() or "M", 0)
-    if not (taken.camera and taken.camera.code == "MH" and 0 < distance <= _FARTHEST):
+    if not (taken.camera and taken.camera.instrument is Instrument.MAHLI and 0 < distance <= _FARTHEST):
         return None
     return distance, (_AT_WINDOW + _PER_METRE * distance) * taken.scale

@@ -6,7 +6,8 @@ from mertools_gui.formats.source import Source
 from mertools_gui.instruments.common.family import Family, on_first_use
 from mertools_gui.instruments.mmm.cameras import find_camera
 from mertools_gui.instruments.mmm.dat import mini_header
-from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, decode_mmm_name
+from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, THUMBNAIL_TYPES, decode_mmm_name
+from mertools_gui.model.identity import Identity
 
 
 def _recognises(source: Source) -> bool:
@@ -23,8 +24,10 @@ def _list_name(file_name: str) -> dict[str, Any]:
     if name is None or (camera := find_camera(name.camera)) is None:
         return {}
     level = "RDR" if "R" in name.processing else "EDR"
+    is_thumbnail = name.product_type in THUMBNAIL_TYPES
     return {
         "instrument": camera.name,
+        "identity": Identity(camera.instrument, camera.eye, None, level, is_thumbnail),
         "sol": name.sol,
         "type": f"{level} {PRODUCT_TYPES[name.product_type]}",
         "sequence": f"{name.sequence:06d}",

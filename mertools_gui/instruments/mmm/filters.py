@@ -3,19 +3,21 @@
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import COLOURS
 from mertools_gui.model.capabilities import FilterBand
+from mertools_gui.model.identity import RGB_BANDS, CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
 
 # Through the clear filter, the red, green and blue pixels are filters of their own (table 2.1-2).
-_BAYER_WAVELENGTHS = {"ML": (640, 554, 495), "MR": (638, 551, 493)}
+_BAYER_WAVELENGTHS = {Eye.LEFT: (640, 554, 495), Eye.RIGHT: (638, 551, 493)}
 
 
 def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
     camera, number = taken.camera, -1 if taken.filter is None else taken.filter
     if (
         camera is None
+        or camera.eye is None
         or number not in range(len(camera.wavelengths))
         or not isinstance(product.objects.get("IMAGE"), Image)
     ):
@@ -26,17 +28,17 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         .run(Recipe.of(["decompand", "dark", "demosaic", "radiance"]), skip_refused=True)
         .final
     )
-    name = f"{camera.code[1]}{number}"
+    own = Filter(camera.eye, number)
     passed = taken.passed_colour
     every = list(range(len(result.data)))
     treatment = ["dark"] if result.has("dark") else []
     if number == 0 and len(every) == 3:
-        wavelengths = _BAYER_WAVELENGTHS[camera.code]
-        bands = [(name + "RGB"[at], wavelengths[at], [at]) for at in every]
+        wavelengths = _BAYER_WAVELENGTHS[camera.eye]
+        bands = [(own._replace(colour=RGB_BANDS[at]), wavelengths[at], [at]) for at in every]
     else:
         # As demosaic does, take only the colour that the filter's light gets through.
         is_one_colour = len(every) == 3 and passed in COLOURS
-        bands = [(name, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
+        bands = [(own, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
         if len(every) == 1 and passed and not taken.is_mosaic:
             treatment.append("the camera's own mixing of the Bayer colours")
     caveat = ""
@@ -44,10 +46,11 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         caveat = "contrast-enhanced"
     elif taken.is_companded and not result.has("decompand"):
         caveat = "companded"
+    name = f"{camera.name} thumbnail" if taken.is_thumbnail else camera.name
     return [
         FilterBand(
-            f"{camera.name} thumbnail" if taken.is_thumbnail else camera.name,
-            title,
+            CameraMode(camera.instrument, camera.eye, taken.scale, name),
+            band_filter,
             wavelength,
             result.data[chosen].mean(axis=0),
             (taken.origin[0] // taken.scale, taken.origin[1] // taken.scale),
@@ -57,5 +60,5 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
             caveat,
             None if result.saturated is None else result.saturated[chosen].max(axis=0),
         )
-        for title, wavelength, chosen in bands
+        for band_filter, wavelength, chosen in bands
     ]

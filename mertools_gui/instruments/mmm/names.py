@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 
 from mertools_gui.instruments.mmm.cameras import find_camera
 
@@ -67,6 +68,7 @@ class MmmName:
     frame_in_group: int
     version: int
     processing: str
+    spacecraft: ClassVar[str] = "Curiosity (MSL)"
 
     def facts(self) -> dict[str, object]:
         camera = find_camera(self.camera)
@@ -74,7 +76,7 @@ class MmmName:
         return {
             "Sol": self.sol,
             "Phase": self.phase,
-            "Rover": "Curiosity (MSL)",
+            "Rover": self.spacecraft,
             "Camera": camera and camera.name,
             "Sequence": self.sequence,
             "Command in sequence": self.command,

@@ -41,6 +41,7 @@ from mertools_gui.model.capabilities import (
 from mertools_gui.model.geometry.from_label import read_outlook
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.header import Header
+from mertools_gui.model.identity import Identity
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
@@ -57,6 +58,8 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         read_with_encoded_image(self, source, self._read_dat)
         image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
         self.acquisition = read_acquisition(self.mini_header, self._encoding, root, self.file_name, image)
+        if camera := self.acquisition.camera:
+            self.identity = Identity(camera.instrument, camera.eye)
         if image:
             describe_values(image, self.acquisition, root, self.notes)
         if self.acquisition.is_rdr and self.acquisition.is_mosaic:
@@ -95,7 +98,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         if taken.is_mosaic:
             about += ", still in its Bayer pattern"
         instrument = taken.camera.name if taken.camera else "MMM camera"
-        summarise(self, instrument, "RDR" if taken.is_rdr else "EDR", about, name.facts() if name else {})
+        summarise(self, instrument, "RDR" if taken.is_rdr else "EDR", about, name)
         has_filters = taken.filter is not None and taken.camera is not None and taken.camera.is_mastcam
         self.summary.add(
             "Observation",

@@ -7,6 +7,7 @@ from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.companding import is_wrapping
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Meaning, Special
@@ -15,7 +16,7 @@ _MISSING_IN_RDR = Special(4096, "missing")
 
 
 def describe_values(image: Image, taken: Acquisition, root: Block, notes: Notes) -> None:
-    image.band_names = ("Red", "Green", "Blue") if image.shape[0] == 3 else ()
+    image.band_names = RGB_BANDS if image.shape[0] == 3 else ()
     meaning = replace(image.meaning, quantity="Stored value", unit="DN")
     processing = root.block("PROCESSING_PARMS")
     if taken.is_range_map:

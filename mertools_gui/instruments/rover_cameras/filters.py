@@ -2,13 +2,15 @@
 
 import re
 
+from mertools_gui.instruments.common.camera_names import instrument_of
 from mertools_gui.instruments.common.quirks import COMPANDED
 from mertools_gui.model.capabilities import FilterBand
+from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 
 # As in PANCAM_L2_753NM.
-_FILTER_NAME = re.compile(r"([A-Z]\d)_(\d{3,4})NM")
+_FILTER_NAME = re.compile(r"([LR])(\d)_(\d{3,4})NM")
 _CORRECTION_FLAGS = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
 
 
@@ -31,10 +33,13 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
     binning = root.block("IMAGE_PARMS").integer(keyword) or state.integer(keyword) or 1
     line, sample = (root.block("IMAGE").integer(name) or 1 for name in ("FIRST_LINE", "FIRST_LINE_SAMPLE"))
     saturated = image.pixels().saturated
+    instrument_id = root.text("INSTRUMENT_ID")
+    name = instrument_id + (f" binned by {binning}" if binning > 1 else "")
+    eye = Eye(named[1])
     return FilterBand(
-        camera=root.text("INSTRUMENT_ID") + (f" binned by {binning}" if binning > 1 else ""),
-        name=named[1],
-        wavelength=int(named[2]),
+        camera=CameraMode(instrument_of(instrument_id), eye, binning, name),
+        filter=Filter(eye, int(named[2])),
+        wavelength=int(named[3]),
         values=values,
         origin=((line - 1) // binning, (sample - 1) // binning),
         quantity=quantity,

@@ -11,6 +11,7 @@ from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.from_label import MER_GROUND
 from mertools_gui.model.geometry.station import MER_MAST_AZIMUTH, MER_MAST_HEAD
 from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.values import Array
 
 _SIZE, _CELL = 1024, 0.008  # the ground repeats after so many cells of so many metres
@@ -52,7 +53,7 @@ class Scenery:
             angles_of(np.dstack([x, y, np.full_like(x, MER_GROUND.depth)]) - MER_MAST_HEAD)
         )
         column = (
-            (azimuth + MER_MAST_AZIMUTH["MER2"]) % (2 * np.pi) - place.MAST_AZIMUTH
+            (azimuth + MER_MAST_AZIMUTH[MerRover.SPIRIT]) % (2 * np.pi) - place.MAST_AZIMUTH
         ) / place.SPACING + place.COLUMNS // 2
         row = (place.ELEVATION - elevation) / place.SPACING + place.ROWS // 2
         seen = resample(

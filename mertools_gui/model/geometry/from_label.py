@@ -8,6 +8,7 @@ from mertools_gui.model.geometry.camera import Camera
 from mertools_gui.model.geometry.outlook import Outlook
 from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
 from mertools_gui.model.geometry.vectors import rotation_of
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Array
 
@@ -63,12 +64,14 @@ def read_station(root: Block) -> Station:
     site, drive, *_ = (
         None if n is None else int(n) for n in [*root.numbers("ROVER_MOTION_COUNTER"), None, None]
     )
+    host = (root.text("INSTRUMENT_HOST_ID") or root.text("INSTRUMENT_HOST_NAME")).upper()
     return Station(
-        (root.text("INSTRUMENT_HOST_ID") or root.text("INSTRUMENT_HOST_NAME")).upper(),
+        host,
         site,
         drive,
         rotation_of(quaternion) if is_turn else None,
         _vector(system, "ORIGIN_OFFSET_VECTOR"),
+        MerRover.from_host(host),
     )
 
 

@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.values import Array
 
 FAR = 1e6  # metres; it stands for infinity
 MER_MAST_HEAD = np.array([0.458, 0.028, -1.24])
 # The mast's azimuth less the rover frame's, in radians. Spirit's is from the Mini-TES specification's three
 # example labels, and Opportunity's from the offset of its mast in camera labels.
-MER_MAST_AZIMUTH = {"MER1": 3.1369, "MER2": 3.13787}
+MER_MAST_AZIMUTH = {MerRover.OPPORTUNITY: 3.1369, MerRover.SPIRIT: 3.13787}
 
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    rover: str = ""
+    rover: str = ""  # as the label names it
     site: int | None = None
     drive: int | None = None
     attitude: Array | None = None  # turns a rover-frame vector into the site frame
     offset: Array | None = None  # the rover frame's origin, in the site frame
+    mer_rover: MerRover | None = None  # None on any other mission
 
     @property
     def frame(self) -> str:

@@ -63,7 +63,7 @@ class SpectraInContext(QObject):
     def _find(self) -> None:
         self._finding.cancel()
         product, outlook = self._document.product, self._outlook
-        if product and outlook and outlook.station.rover.startswith("MER"):
+        if product and outlook and outlook.station.mer_rover:
             listed, peers = self._document.relay.listed(), self._document.peers()
             self._finding.run(
                 lambda: spectra_around(outlook.station, product.path.parent, listed, peers), self._offer

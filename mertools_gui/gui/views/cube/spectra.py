@@ -25,6 +25,7 @@ from mertools_gui.gui.widgets.dialogs import ask_for_files
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
 _RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
@@ -47,7 +48,7 @@ class Scale:
         return axis_title(self.axis.name, self.axis.unit), axis_title(self.quantity, self.unit)
 
 
-def _as_drawn(curve: Curve, eyes: tuple[str, ...]) -> list[Curve]:
+def _as_drawn(curve: Curve, eyes: tuple[Eye, ...]) -> list[Curve]:
     return by_eye(curve, eyes) if eyes and curve.style == "solid" else [curve]
 
 

@@ -22,6 +22,7 @@ from mertools_gui.gui.widgets.controls import (
     row,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.model.identity import BandColour
 from mertools_gui.model.image import Image
 
 _COLOUR = "Colour"
@@ -113,7 +114,7 @@ class DisplayBar(FlowBar):
                 refill(box, names, band)
         self.band.setVisible(offered)
         self._channel_row.setVisible(
-            offered and is_colour and not (count == 3 and image.band_names[:1] == ("Red",))
+            offered and is_colour and not (count == 3 and image.band_names[:1] == (BandColour.RED,))
         )
         with quietly(
             self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate, self.saturation

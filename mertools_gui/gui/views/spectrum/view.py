@@ -199,7 +199,7 @@ class SpectrumView(View):
         if self.shown is None or (axis := self.shown.result.spectral_axis) is None:
             return
         index, counting = int(np.argmin(np.abs(axis.values - x))), self.shown.result.counting
-        parts = [f"channel {counting.channels[index]:g}"] if counting and axis.name != "Channel" else []
+        parts = [f"channel {counting.channels[index]:g}"] if counting and not axis.is_index else []
         near = lines_near(axis, x)
         self.readout.emit(
             "     ".join([*parts, self.chart.text_at(x, 1), *([f"near {', '.join(near)}"] if near else [])])

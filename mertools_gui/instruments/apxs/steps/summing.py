@@ -86,7 +86,7 @@ def sum_(
         "; ".join(remarks),
         quantity=f"{DETECTORS[detector].title} counts",
         unit="counts",
-        spectral_axis=Axis(channels, "Channel"),
+        spectral_axis=Axis(channels, "Channel", is_index=True),
         uncertainty=np.sqrt(counts),
         curves={COVERED: covered[0]} if covered else {},
         parts=dict(zip(names, parts, strict=True)),
@@ -113,7 +113,7 @@ def _pool(product: CountingProduct, others: Sequence[Location]) -> tuple[list[Me
     rover = own.rover
     for path in dict.fromkeys(others):
         measurements, placement = product.measurements_of(path)
-        if rover and placement.rover not in ("", rover):
+        if rover and placement.rover not in (None, rover):
             raise Refusal(
                 f"{path.name} is from {placement.rover} and the rest from {rover}; "
                 "their detectors and sources differ, so their spectra cannot be added"

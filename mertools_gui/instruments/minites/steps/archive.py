@@ -26,7 +26,7 @@ def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct)
     """By the clock in their names, or in their labels, since either may have been edited."""
     named = [each.file_name and each.file_name.sclk for each in (first, second)]
     starts = [each.document.root.number("SPACECRAFT_CLOCK_START_COUNT") for each in (first, second)]
-    rovers = {first.setup.rover, second.setup.rover} - {""}
+    rovers = {first.setup.rover, second.setup.rover} - {None}
     return len(rovers) <= 1 and any(one is not None and one == other for one, other in (named, starts))
 
 

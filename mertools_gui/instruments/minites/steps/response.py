@@ -23,6 +23,7 @@ from mertools_gui.instruments.minites.steps.target import (
     TargetLooks,
     compare_with_target,
 )
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.steps.recipe import StepLike
 from mertools_gui.model.steps.result import Result
@@ -32,7 +33,6 @@ from mertools_gui.model.values import Array
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4
 _SETUP_WORDS = {
-    "rover": re.compile(r"(?:Spirit|Opportunity) \(MER-[12]\)", re.I),
     "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
     "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
 }
@@ -76,7 +76,8 @@ def response_from_file(path: Path, channels: Array, keeps_sign: bool) -> Respons
         notes = (f"{path.name} holds a negative response; {outcome}.",)
     heading = read_text(path)[:1000]
     found = {key: pattern.search(heading) for key, pattern in _SETUP_WORDS.items()}
-    setup = Setup(**{key: match[match.lastindex or 0] for key, match in found.items() if match})
+    rover = next((each for each in MerRover if each.value.lower() in heading.lower()), None)
+    setup = Setup(rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match})
     return Response(
         np.where(values != 0, values, np.nan), f"response from the file {path.name}", setup, notes
     )

@@ -13,6 +13,7 @@ from mertools_gui.instruments.mmm.dat.mini_header import (
     raw_fields,
 )
 from mertools_gui.model.header import Header, HeaderField
+from mertools_gui.model.identity import Filter
 
 _CLOCK_EPOCH = datetime(2000, 1, 1, 12)
 _FILTER_STEP = 294
@@ -52,12 +53,12 @@ def describe_mini_header(data: bytes, header: MiniHeader, camera: Camera | None)
 
 
 def describe_filter(number: int, camera: Camera | None) -> str:
-    if camera is None or not camera.is_mastcam:
+    if camera is None or camera.eye is None:
         return "No filter wheel" if camera else f"Filter {number}"
     if number >= len(camera.wavelengths):
         return "Not a filter position"
     kind = "clear, for Bayer colour" if number == 0 else f"{camera.wavelengths[number]} nm"
-    return f"{camera.code[1]}{number}, {kind}" + (", solar" if number == 7 else "")
+    return f"{Filter(camera.eye, number).name}, {kind}" + (", solar" if number == 7 else "")
 
 
 def _meanings(header: MiniHeader, camera: Camera | None) -> dict[str, str]:

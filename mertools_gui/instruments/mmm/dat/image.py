@@ -13,13 +13,13 @@ from mertools_gui.base.wording import ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.dat.mini_header import MiniHeader
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Request, cut
 from mertools_gui.model.values import Array, Meaning
 
 _LARGEST_PAYLOAD = 512 * 2**20
 _MOST_FRAMES = 2**20
 _THUMBNAIL_SPARE_BYTES = (32, 56)
-_RGB = ("Red", "Green", "Blue")
 
 Frame = tuple[Array, Array | None]  # (band, line, sample) pixels, and a (line, sample) mask of those missing
 
@@ -29,7 +29,7 @@ class DatImage(Image):
         self, file: DataFile, shape: tuple[int, int, int], dtype: str, notes: Notes, frames: int = 1
     ) -> None:
         super().__init__(
-            shape, dtype, Meaning("Stored value", "DN"), frames=frames, band_names=_RGB, path=file.path
+            shape, dtype, Meaning("Stored value", "DN"), frames=frames, band_names=RGB_BANDS, path=file.path
         )
         self._file, self._notes = file, notes
         self._cache = DecodeCache()

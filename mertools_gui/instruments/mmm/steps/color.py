@@ -11,6 +11,7 @@ from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, is_mosaic, not_a_picture, state_of
+from mertools_gui.model.identity import Instrument
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import AlreadyDone, Step
@@ -93,7 +94,7 @@ def _toned(result: Result, gamma: float, white: float) -> Array:
 
 
 def _camera_preset(taken: Acquisition) -> str:
-    if taken.camera is None or taken.camera.code == "MD":
+    if taken.camera is None or taken.camera.instrument is Instrument.MARDI:
         return "none"
     return "mastcam" if taken.camera.is_mastcam else "mahli"
 

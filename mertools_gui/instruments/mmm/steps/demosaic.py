@@ -12,6 +12,7 @@ from mertools_gui.instruments.mmm.steps.common import (
     state_with,
 )
 from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
+from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.steps.parameter import Kind, Parameter
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
@@ -47,7 +48,7 @@ def demosaic(product: CameraProduct, result: Result, method: str) -> Result:
         return result.then(
             values,
             method.capitalize(),
-            band_names=tuple(name.capitalize() for name in COLOURS),
+            band_names=RGB_BANDS,
             saturation_mask=None if saturated is None else in_every_band(spread(saturated, reach), 3),
             state=state,
         )
