@@ -1,8 +1,8 @@
 """The Python that reproduces a result."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
+from mertools_gui.base.location import Location
 from mertools_gui.combine.kinds import call_that_opens
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import plain
@@ -10,7 +10,7 @@ from mertools_gui.model.steps.result import Result
 
 
 def python_script(
-    files: Sequence[Path], product: Product, name: str, result: Result, frame: int = 0, kind: str = ""
+    files: Sequence[Location], product: Product, name: str, result: Result, frame: int = 0, kind: str = ""
 ) -> str:
     opener, argument = call_that_opens(files, kind)
     imported = f"calibrate, {opener}" if result.steps else opener

@@ -1,11 +1,11 @@
 """Text as people and their programs save it, in whatever encoding."""
 
 import codecs
-from pathlib import Path
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Location
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -34,7 +34,7 @@ def decode_text(data: bytes) -> tuple[str, str]:
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "Windows-1252"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Location) -> str:
     """A small text file as a person may have saved it, with plain line feeds."""
     file = DataFile(path)
     if file.size > limits.TEXT_BYTES:
