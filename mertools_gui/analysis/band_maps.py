@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.wording import with_unit
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube
@@ -12,18 +13,36 @@ from mertools_gui.model.derived import CombinedBands
 from mertools_gui.model.image import Image
 from mertools_gui.model.values import Array, Meaning
 
-BAND, RANGE, RATIO, DEPTH, COLOUR, PLANE = "Band", "Band range", "Ratio", "Band depth", "Colour", "Back-plane"
-SLOPE = "Slope"
+
+class MapKind(Choice):
+    """What a map of a cube shows."""
+
+    BAND = "Band"
+    RANGE = "Band range"
+    RATIO = "Ratio"
+    SLOPE = "Slope"
+    DEPTH = "Band depth"
+    COLOUR = "Colour"
+    PLANE = "Back-plane"
+
+
+BAND = MapKind.BAND
+RANGE = MapKind.RANGE
+RATIO = MapKind.RATIO
+SLOPE = MapKind.SLOPE
+DEPTH = MapKind.DEPTH
+COLOUR = MapKind.COLOUR
+PLANE = MapKind.PLANE
 # How many markers on the spectrum each kind of map needs.
 MARKERS = {BAND: 1, RANGE: 2, RATIO: 2, SLOPE: 2, DEPTH: 3, COLOUR: 3, PLANE: 0}
 
 
 @dataclass(frozen=True)
 class MapChoice:
-    kind: str = BAND
+    kind: MapKind = BAND
     bands: tuple[int, ...] = ()
     plane: str = ""
-    preset: str = ""  # its name, if it is one
+    preset: str = ""  # the stored word of its `Preset`, if it is one
 
     def suited_to(self, cube: Cube) -> "MapChoice":
         count = cube.shape[0]

@@ -7,13 +7,41 @@ import numpy as np
 
 from mertools_gui.analysis import relief
 from mertools_gui.analysis.statistics import Statistics
-from mertools_gui.analysis.stretch import Stretch
+from mertools_gui.analysis.stretch import Stretch, ToneCurve
+from mertools_gui.base.choice import Choice
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Pixels, Window
 from mertools_gui.model.values import Array, Flag
 
-AUTOMATIC, MIN_MAX, MANUAL = "Automatic", "Min–max", "Manual"
-PERCENT_CUTS = {"Cut 0.1%": 0.1, "Cut 0.5%": 0.5, "Cut 2%": 2.0, "Cut 5%": 5.0}
+
+class Cut(Choice):
+    """How the limits of a stretch are found."""
+
+    AUTOMATIC = "Automatic"
+    TENTH_PERCENT = "Cut 0.1%"
+    HALF_PERCENT = "Cut 0.5%"
+    TWO_PERCENT = "Cut 2%"
+    FIVE_PERCENT = "Cut 5%"
+    MIN_MAX = "Min–max"
+    MANUAL = "Manual"
+
+
+class ColourMap(Choice):
+    """The colours in which a single band is shown."""
+
+    GREY = "Grey"
+    INVERTED_GREY = "Inverted grey"
+    VIRIDIS = "Viridis"
+    INFERNO = "Inferno"
+    CIVIDIS = "Cividis"
+    BLUE_RED = "Blue–red"
+    TERRAIN = "Terrain"
+
+
+AUTOMATIC = Cut.AUTOMATIC
+MIN_MAX = Cut.MIN_MAX
+MANUAL = Cut.MANUAL
+PERCENT_CUTS = {Cut.TENTH_PERCENT: 0.1, Cut.HALF_PERCENT: 0.5, Cut.TWO_PERCENT: 2.0, Cut.FIVE_PERCENT: 5.0}
 # As 0xAARRGGBB. What is missing is left clear, for the view to show its own backing through.
 FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFFF3B5C}
 # A pixel that lacks one of its colours is the grey of the others, tinted with this (blue, green, red).
@@ -30,10 +58,10 @@ class DisplaySettings:
     """What the user chose. Empty bands, and `linked` of None, leave the choice to the image."""
 
     bands: tuple[int, ...] = ()
-    cut: str = AUTOMATIC
+    cut: Cut = AUTOMATIC
     limits: Limits = ()  # for the manual cut
-    curve: str = "Linear"
-    colour_map: str = "Grey"
+    curve: ToneCurve = ToneCurve.LINEAR
+    colour_map: ColourMap = ColourMap.GREY
     linked: bool | None = None  # one pair of limits for all three bands
     decorrelated: bool = False
     is_centred: bool = False  # limits lie evenly about zero, as suits a difference
@@ -42,7 +70,7 @@ class DisplaySettings:
 
     @classmethod
     def first_for(cls, image: Image) -> "DisplaySettings":
-        return cls(colour_map=relief.TERRAIN, is_shaded=True) if relief.holds_heights(image) else cls()
+        return cls(colour_map=ColourMap.TERRAIN, is_shaded=True) if relief.holds_heights(image) else cls()
 
     def suited_to(self, image: Image) -> "DisplaySettings":
         """With every choice made, and made possible for this image."""
@@ -111,7 +139,7 @@ class Display:
     def _stretches(self) -> list[Stretch]:
         statistics = (
             [Statistics.pooled(self.statistics)] * 3
-            if self.settings.linked and self.settings.curve == "Equalised"
+            if self.settings.linked and self.settings.curve == ToneCurve.EQUALISED
             else self.statistics
         )
         return [

@@ -12,15 +12,33 @@ from mertools_gui.analysis.regions import Region
 from mertools_gui.analysis.ruler import Ruler
 from mertools_gui.analysis.sky import SkyGrid, TurnedGrid, sky_grid
 from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.model.cube import Cube, OtherFrame
+from mertools_gui.model.cube import Cube, OtherFrame, ReferenceFrame
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.values import Array, Meaning
 
-GRID, SKY, DWELLS = "Stored grid", "Mast frame", "Mast frame, dwells apart"
+
+class Layout(Choice):
+    """A way to lay a cube's spectra out as a picture."""
+
+    GRID = "Stored grid"
+    SKY = "Mast frame"
+    DWELLS = "Mast frame, dwells apart"
+    ROVER_FRAME = "Rover frame"
+    SITE_FRAME = "Site frame"
+    SPECTROGRAM = "Spectrogram"
+    RELATIVE = "Spectrogram ÷ mean"
+
+
+GRID = Layout.GRID
+SKY = Layout.SKY
+DWELLS = Layout.DWELLS
+SPECTROGRAM = Layout.SPECTROGRAM
+RELATIVE = Layout.RELATIVE
 _FORMER_NAMES = {"Azimuth, elevation": SKY, "Az., el., dwells apart": DWELLS}
-SPECTROGRAM, RELATIVE = "Spectrogram", "Spectrogram ÷ mean"
+_FRAME_LAYOUTS = {ReferenceFrame.ROVER: Layout.ROVER_FRAME, ReferenceFrame.SITE: Layout.SITE_FRAME}
 MOST_IN_MEMORY = 2**24
 _MOST_STRETCH, _MOST_MARKS = 6, 10_000
 
@@ -32,11 +50,11 @@ def layout_named(stored: str) -> str:
     return _FORMER_NAMES.get(stored, stored)
 
 
-def _other_frames(cube: Cube) -> dict[str, OtherFrame]:
-    return {f"{frame.name} frame": frame for frame in cube.planes.roles.frames}
+def _other_frames(cube: Cube) -> dict[Layout, OtherFrame]:
+    return {_FRAME_LAYOUTS[frame.name]: frame for frame in cube.planes.roles.frames}
 
 
-def layouts_for(cube: Cube) -> list[str]:
+def layouts_for(cube: Cube) -> list[Layout]:
     """The one that suits the cube best comes first."""
     bands, lines, samples = cube.shape
     is_small = bands * lines * samples <= MOST_IN_MEMORY
@@ -58,6 +76,13 @@ class CubePicture:
     pixel_aspect: float | None = 1.0
     sky: SkyGrid | None = None
     sequence: Array | None = None  # for a spectrogram: the flat index of the spectrum in each column
+
+    def has_coordinates_of(self, other: "CubePicture") -> bool:
+        """Return whether the two pictures lie along the same coordinates, so that a zoom suits both."""
+        frames = {
+            each.frame.name if isinstance(each, TurnedGrid) else type(each) for each in (self.sky, other.sky)
+        }
+        return len(frames) == 1 and (self.sequence is None) == (other.sequence is None)
 
     def under(self, row: float, column: float) -> Pixels:
         row = min(nearest(row), self.image.shape[1] - 1)
@@ -114,7 +139,7 @@ class CubePicture:
         return sky.position_of(*(sky.frame.there(*np.array(aim)) if isinstance(sky, TurnedGrid) else aim))
 
 
-def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
+def lay_out(cube: Cube, choice: MapChoice, layout: Layout) -> CubePicture:
     """Runs in the background."""
     if layout in (SPECTROGRAM, RELATIVE):
         return _spectrogram(cube, layout == RELATIVE)
@@ -136,7 +161,7 @@ def lay_out(cube: Cube, choice: MapChoice, layout: str) -> CubePicture:
             f"The cube cannot be laid out by azimuth and elevation: {refusal}. Choose the stored grid."
         ) from None
     frame = _other_frames(cube).get(layout)
-    sky, name = (TurnedGrid.of(sky, frame), frame.name) if frame else (sky, "Mast")
+    sky, name = (TurnedGrid.of(sky, frame), frame.name.display_name) if frame else (sky, "Mast")
     rows, columns = sky.shape
     across = Ruler(
         f"{name} azimuth (°)",

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.band_maps import COLOUR, DEPTH, RATIO, SLOPE, MapChoice, make_map
-from mertools_gui.analysis.display import Decorrelation, DisplaySettings
+from mertools_gui.analysis.band_maps import COLOUR, DEPTH, RATIO, SLOPE, MapChoice, MapKind, make_map
+from mertools_gui.analysis.display import ColourMap, Decorrelation, DisplaySettings
+from mertools_gui.analysis.stretch import ToneCurve
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, Axis
 from mertools_gui.model.cube import Cube
@@ -18,22 +20,38 @@ from mertools_gui.model.steps.step import Step
 
 
 class _Preset(NamedTuple):
-    kind: str
+    kind: MapKind
     nanometres: tuple[float, ...]
     reach: float = 45  # how far from those a band may lie
-    display: DisplaySettings = DisplaySettings(colour_map="Viridis")
+    display: DisplaySettings = DisplaySettings(colour_map=ColourMap.VIRIDIS)
 
 
-NATURAL, DECORRELATION = "Natural colour", "Decorrelation"
+class Preset(Choice):
+    """A named map. The band_map step takes its stored word in lower case."""
+
+    NATURAL = "Natural colour"
+    ENHANCED = "Enhanced colour"
+    DECORRELATION = "Decorrelation"
+    RED_TO_BLUE = "Red to blue ratio"
+    DEPTH_535 = "535 nm band depth"
+    DEPTH_900 = "900 nm band depth"
+    VISIBLE_SLOPE = "Visible slope"
+    NEAR_INFRARED_SLOPE = "Near-infrared slope"
+
+
 _PRESETS = {
-    NATURAL: _Preset(COLOUR, (625, 540, 470), 65, DisplaySettings(linked=True, curve="Square root")),
-    "Enhanced colour": _Preset(COLOUR, (750, 535, 435), 160, DisplaySettings(linked=False)),
-    DECORRELATION: _Preset(COLOUR, (750, 535, 435), 300, DisplaySettings(linked=False, decorrelated=True)),
-    "Red to blue ratio": _Preset(RATIO, (750, 435), 80),
-    "535 nm band depth": _Preset(DEPTH, (435, 535, 640)),
-    "900 nm band depth": _Preset(DEPTH, (755, 900, 1010), 55),
-    "Visible slope": _Preset(SLOPE, (480, 670), 70),
-    "Near-infrared slope": _Preset(SLOPE, (755, 1010), 55),
+    Preset.NATURAL: _Preset(
+        COLOUR, (625, 540, 470), 65, DisplaySettings(linked=True, curve=ToneCurve.SQUARE_ROOT)
+    ),
+    Preset.ENHANCED: _Preset(COLOUR, (750, 535, 435), 160, DisplaySettings(linked=False)),
+    Preset.DECORRELATION: _Preset(
+        COLOUR, (750, 535, 435), 300, DisplaySettings(linked=False, decorrelated=True)
+    ),
+    Preset.RED_TO_BLUE: _Preset(RATIO, (750, 435), 80),
+    Preset.DEPTH_535: _Preset(DEPTH, (435, 535, 640)),
+    Preset.DEPTH_900: _Preset(DEPTH, (755, 900, 1010), 55),
+    Preset.VISIBLE_SLOPE: _Preset(SLOPE, (480, 670), 70),
+    Preset.NEAR_INFRARED_SLOPE: _Preset(SLOPE, (755, 1010), 55),
 }
 # A band of the other eye counts as this many nanometres farther away.
 _OTHER_EYE = 40
@@ -42,7 +60,8 @@ _OTHER_EYE = 40
 def presets_for(axis: Axis) -> dict[str, MapChoice]:
     if axis.unit not in (NANOMETRE, MICROMETRE):
         return {}
-    centres, found = axis.values * (1000 if axis.unit == MICROMETRE else 1), {}
+    centres = axis.values * (1000 if axis.unit == MICROMETRE else 1)
+    found: dict[str, MapChoice] = {}
     for name, preset in _PRESETS.items():
         distances = np.abs(centres - np.array(preset.nanometres)[:, None])
         eyes = np.array(axis.eyes or [""] * len(centres))
@@ -57,7 +76,9 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
 
 
 def display_for(choice: MapChoice) -> DisplaySettings:
-    return replace(_PRESETS[choice.preset].display, bands=choice.bands if choice.kind == COLOUR else (0,))
+    return replace(
+        _PRESETS[Preset(choice.preset)].display, bands=choice.bands if choice.kind == COLOUR else (0,)
+    )
 
 
 def _band_map(product: Any, result: Result, preset: str) -> Result:
@@ -72,7 +93,7 @@ def _band_map(product: Any, result: Result, preset: str) -> Result:
     choice = offered[preset]
     image, bands = make_map(cube, choice)
     values, meaning = image.physical(bands=bands), image.meaning
-    if choice.preset == DECORRELATION:
+    if choice.preset == Preset.DECORRELATION:
         values = Decorrelation.of(Pixels(values[:, ::3, ::3])).apply(Pixels(values)).stored
         meaning = replace(meaning, quantity="Decorrelated value", unit="")
     used = [cube.band_names[band] if cube.band_names else str(band + 1) for band in choice.bands]
@@ -84,7 +105,7 @@ def _band_map(product: Any, result: Result, preset: str) -> Result:
         unit=meaning.unit,
         spectral_axis=None,
         planes=None,
-        band_names=RGB_BANDS if choice.preset == NATURAL else tuple(used) if len(values) > 1 else (),
+        band_names=RGB_BANDS if choice.preset == Preset.NATURAL else tuple(used) if len(values) > 1 else (),
         saturation_mask=mask if mask is None or len(values) > 1 else mask.any(axis=0, keepdims=True),
     )
 
@@ -99,7 +120,7 @@ BAND_MAP = Step(
             "preset",
             Kind.CHOICE,
             "Which one.",
-            NATURAL.lower(),
+            Preset.NATURAL.lower(),
             choices=tuple(name.lower() for name in _PRESETS),
         ),
     ),

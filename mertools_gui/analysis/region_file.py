@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.analysis.layouts import layout_named
-from mertools_gui.analysis.regions import POLYGON, REGION_COLOURS, SHAPES, Region
+from mertools_gui.analysis.regions import POLYGON, REGION_COLOURS, Region, Shape
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
@@ -48,7 +48,7 @@ class RegionSet:
             try:
                 regions.append(read_region(region, at, first=1))
             except (KeyError, TypeError, ValueError, OverflowError):
-                needs = f'a "name", a "shape" ({", ".join(SHAPES)}) and "points" of [line, sample]'
+                needs = f'a "name", a "shape" ({", ".join(Shape)}) and "points" of [line, sample]'
                 raise ProductError(Path(path), f"region {at + 1} needs {needs}") from None
         try:
             pins = tuple((int(line) - 1, int(sample) - 1) for line, sample in content.get("pins", ()))
@@ -65,13 +65,9 @@ def _written(region: Region) -> dict[str, Any]:
 def read_region(stored: Mapping[str, Any], index: int, first: int = 0) -> Region:
     """`first` is the number of the first line and sample. A fault raises one of Python's own errors."""
     points = tuple((float(line) - first, float(sample) - first) for line, sample in stored["points"])
-    shape = str(stored["shape"]).strip().capitalize()
+    shape = Shape(str(stored["shape"]).strip().capitalize())
     is_whole = len(points) >= 3 if shape == POLYGON else len(points) == 2
-    if (
-        shape not in SHAPES
-        or not is_whole
-        or not all(isfinite(each) and abs(each) < 1e12 for point in points for each in point)
-    ):
+    if not is_whole or not all(isfinite(each) and abs(each) < 1e12 for point in points for each in point):
         raise ValueError(stored)
     colour = str(stored.get("colour"))
     if not re.fullmatch("#[0-9a-fA-F]{6}", colour):

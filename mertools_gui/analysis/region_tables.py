@@ -8,7 +8,7 @@ import numpy as np
 
 from mertools_gui.analysis.band_maps import MapChoice
 from mertools_gui.analysis.distances import length_between
-from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
+from mertools_gui.analysis.layouts import GRID, CubePicture, Layout, lay_out, layouts_for
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, Measurement, Region, measure, spectra_at
 from mertools_gui.base.errors import Refusal
@@ -35,7 +35,7 @@ def measure_all(
     ):
         raise Refusal(f"the regions were drawn on the layout {marks.layout!r}, which these data lack")
     picture = (
-        lay_out(image, MapChoice().suited_to(image), marks.layout or GRID)
+        lay_out(image, MapChoice().suited_to(image), Layout(marks.layout or GRID))
         if isinstance(image, Cube)
         else None
     )

@@ -7,10 +7,24 @@ from itertools import count
 import numpy as np
 
 from mertools_gui.analysis.statistics import Statistics, mean_of_valid
+from mertools_gui.base.choice import Choice
 from mertools_gui.model.image import Image, Pixels, Window
 from mertools_gui.model.values import Array
 
-RECTANGLE, ELLIPSE, POLYGON, LINE = SHAPES = ("Rectangle", "Ellipse", "Polygon", "Line")
+
+class Shape(Choice):
+    """The shape of a region."""
+
+    RECTANGLE = "Rectangle"
+    ELLIPSE = "Ellipse"
+    POLYGON = "Polygon"
+    LINE = "Line"
+
+
+RECTANGLE = Shape.RECTANGLE
+ELLIPSE = Shape.ELLIPSE
+POLYGON = Shape.POLYGON
+LINE = Shape.LINE
 # Past this many values a region is measured on a reduced level.
 MOST_VALUES, MOST_WHILE_DRAGGING = 2**23, 2**16
 _PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
@@ -23,7 +37,7 @@ class Region:
     """`points` are (line, sample): two opposite corners, a line's two ends, or a polygon's vertices."""
 
     name: str
-    shape: str
+    shape: Shape
     points: tuple[tuple[float, float], ...]
     colour: str = REGION_COLOURS[0]
 

@@ -5,7 +5,7 @@ import numpy as np
 from mertools_gui.model.image import Image, Pixels
 from mertools_gui.model.values import Array
 
-ELEVATION, TERRAIN = "Elevation", "Terrain"
+ELEVATION = "Elevation"
 # Lightness rises evenly from the lowest ground to the highest.
 _ANCHORS = ((58, 52, 128), (44, 110, 170), (62, 156, 140), (160, 184, 92), (232, 196, 128), (252, 240, 230))
 _USUAL_SLOPE = 0.3

@@ -6,23 +6,32 @@ from functools import cached_property
 import numpy as np
 
 from mertools_gui.analysis.statistics import Statistics
+from mertools_gui.base.choice import Choice
 from mertools_gui.model.values import Array
 
-CURVES = ("Linear", "Square root", "Log", "Equalised")
 _CURVE_STEPS = 4096
 _LOG_RANGE = 1000
+
+
+class ToneCurve(Choice):
+    """How brightness rises between the two limits."""
+
+    LINEAR = "Linear"
+    SQUARE_ROOT = "Square root"
+    LOG = "Log"
+    EQUALISED = "Equalised"
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
     low: float
     high: float
-    curve: str = "Linear"
+    curve: ToneCurve = ToneCurve.LINEAR
     statistics: Statistics | None = None  # what an equalised curve flattens
 
     def apply(self, values: Array) -> Array:
         """Brightness from 0 to 255. NaN gives 0."""
-        linear = self.curve == "Linear"
+        linear = self.curve == ToneCurve.LINEAR
         top = 255 if linear else _CURVE_STEPS - 1
         with np.errstate(all="ignore"):
             gain = np.float64(top + 1) / (self.high - self.low)
@@ -37,9 +46,9 @@ class Stretch:
     @cached_property
     def _table(self) -> Array:
         height = np.linspace(0, 1, _CURVE_STEPS)
-        if self.curve == "Square root":
+        if self.curve == ToneCurve.SQUARE_ROOT:
             height = np.sqrt(height)
-        elif self.curve == "Log":
+        elif self.curve == ToneCurve.LOG:
             height = np.log1p(height * _LOG_RANGE) / np.log1p(_LOG_RANGE)
         elif self.statistics is not None:
             ordered = self.statistics.ordered

@@ -17,12 +17,20 @@ class ProductError(Exception):
         return self.cause if self.path is None else f"{self.path.name or self.path}: {self.cause}"
 
 
+class ReadFailure(ProductError):
+    """The system would not read a file. That can change, as permissions do, while the file does not."""
+
+
 class Refusal(Exception):
     """A reader or step cannot go on. Its caller knows the file, and makes a note or a ProductError."""
 
 
 class MissingFile(Refusal):
     """A file that a label names is not to be found."""
+
+
+class RefusedLink(MissingFile):
+    """A file that a label names is a symbolic link to a place that the user has not allowed."""
 
 
 def describe_os_error(error: OSError) -> str:

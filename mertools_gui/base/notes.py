@@ -11,6 +11,10 @@ class CutShort(str):
     """A note that a file ends before the data that its label or header declares."""
 
 
+class AtLine(str):
+    """A note on a label that begins with the number of the line that it is about."""
+
+
 class Notes(list[str]):
     """A list of sentences, each of which stands once. Reading data can add to it."""
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.errors import ProductError, ReadFailure, describe_os_error
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.skim import Skim
 from mertools_gui.formats.pds3.label.reading import looks_like_label
@@ -72,18 +72,21 @@ def _whole_number(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) < 9 else None
 
 
-def fields_by_opening(path: str) -> dict[str, Any]:
-    """For a file that has no label: only its family's reader can say whether it is a product."""
+def fields_by_opening(path: str) -> tuple[dict[str, Any], bool]:
+    """Describe a file that has no PDS3 label, of which only a reader can say whether it is a product.
+
+    Also return whether that holds until the file changes. A want of permission or of another file does not.
+    """
     fields = fields_from_name(os.path.basename(path))  # noqa: PTH119
     try:
         product = open_product(path)
     except ProductError as error:
-        return fields | {"problem": error.cause}
+        return fields | {"problem": error.cause}, not isinstance(error, ReadFailure)
     problem = next(iter(product.objects.unreadable.values()), "") if product.primary is None else ""
     fields = {"instrument": product.summary.full_instrument, **fields}
     if product.identity:
         fields.setdefault("identity", product.identity)
-    return _with_keywords(fields, product.document.terms.text) | {"problem": problem}
+    return _with_keywords(fields, product.document.terms.text) | {"problem": problem}, not problem
 
 
 def unreadable(error: OSError) -> dict[str, Any]:

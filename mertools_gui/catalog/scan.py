@@ -201,7 +201,7 @@ class _FolderScan:
         files = [name, *(file for file in found if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(found)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
-            cause = why_not_found(Path(self._folder, name), named[0]).partition(";")[0]
+            cause = why_not_found(Path(self._folder, name), named[0]).cause
             fields = fields | {"problem": f"its data file {named[0]} {cause}"}
         return self._entry(files, namesakes, fields)
 
@@ -211,13 +211,13 @@ class _FolderScan:
             with suppress(ProductError):
                 if any(base_name(wanted).lower() in self._spelled for wanted in pds4_file_names(Path(path))):
                     return
-        facts = self._remembered(f"/{name}", name) or [
-            self._stamp_of(name),
-            describe.fields_by_opening(path),
-            [],
-        ]
-        # A failure may be for want of permission, which leaves no trace in the stamp.
-        if "cannot be read:" not in facts[1]["problem"]:
+        facts = self._remembered(f"/{name}", name)
+        is_lasting = True
+        if facts is None:
+            stamp = self._stamp_of(name)
+            fields, is_lasting = describe.fields_by_opening(path)
+            facts = [stamp, fields, []]
+        if is_lasting:
             self._facts[f"/{name}"] = facts
         if not (facts[1]["problem"] and _suffix(name) in _ONLY_IF_READABLE):
             yield self._entry([name], namesakes, facts[1])

@@ -5,11 +5,12 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import DisplaySettings
+from mertools_gui.analysis.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.display import ColourMap, Cut, DisplaySettings
 from mertools_gui.analysis.layouts import layout_named
 from mertools_gui.analysis.region_file import read_region
 from mertools_gui.analysis.regions import Region
+from mertools_gui.analysis.stretch import ToneCurve
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
@@ -116,10 +117,10 @@ def _view(view: dict[str, Any]) -> ViewState:
     return ViewState(
         DisplaySettings(
             tuple(map(int, display["bands"])),
-            str(display["cut"]),
+            Cut.parse(display["cut"], Cut.AUTOMATIC),
             tuple(_numbers(pair, 2) for pair in display["limits"]),
-            str(display["curve"]),
-            str(display["colour_map"]),
+            ToneCurve.parse(display["curve"], ToneCurve.LINEAR),
+            ColourMap.parse(display["colour_map"], ColourMap.GREY),
             None if display["linked"] is None else bool(display["linked"]),
             bool(display["decorrelated"]),
             marks_saturation=bool(display.get("marks_saturation", True)),
@@ -128,7 +129,7 @@ def _view(view: dict[str, Any]) -> ViewState:
         _numbers(view["area"], 4) if view["area"] else (),
         tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
         MapChoice(
-            str(choice["kind"]),
+            MapKind.parse(choice["kind"], MapKind.BAND),
             tuple(map(int, choice["bands"])),
             str(choice["plane"]),
             str(choice.get("preset", "")),

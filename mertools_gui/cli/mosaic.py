@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> int:
         recipe=frame_recipe,
     )
     panorama.files += filter(None, [arguments.frame_recipe])
-    say(f"pointing: {panorama.summary.sections['Panorama']['Pointing']}")
+    say(f"pointing: {panorama.pointing}")
     if arguments.view != "cylindrical":
         is_picture = arguments.out.suffix.lower() in set(PICTURE_SUFFIXES) - {".tif", ".tiff"}
         later = recipe or (panorama.calibration("IMAGE").preferred if is_picture else ())

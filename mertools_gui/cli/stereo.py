@@ -11,7 +11,7 @@ def run(arguments: Namespace) -> int:
     recipe = chosen_recipe(arguments)
     guard = checked_guard(arguments, recipe, [arguments.left, arguments.right])
     pair = stereo(arguments.left, arguments.right)
-    for name, fact in pair.summary.sections["Stereo"].items():
+    for name, fact in pair.figures.items():
         say(f"{name.lower()}: {fact}")
     is_picture = arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
     arguments.object = arguments.object or ("ANAGLYPH" if is_picture else "XYZ")

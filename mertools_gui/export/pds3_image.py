@@ -14,6 +14,7 @@ from mertools_gui.base.wording import ascii_text
 from mertools_gui.export.outputs import outputs, write_bands
 from mertools_gui.export.ownership import own_label_of
 from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.formats.synthetic_mark import EXPORT_MARK
 from mertools_gui.model.geometry.map import MapGeometry
 
 _SAMPLE_TYPES = {
@@ -108,7 +109,11 @@ def _label(
     if geometry := subject.geometry:
         label["TARGET_NAME"] = _text(subject.product.document.terms.text("TARGET_NAME") or "MARS")
         label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *subject.shape[1:])
-    return pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False)).encode("ascii")
+    text: str = pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False))
+    if subject.product.is_synthetic:
+        # pvl writes no comments.
+        text = text.replace("\r\n", f"\r\n{EXPORT_MARK}\r\n", 1)
+    return text.encode("ascii")
 
 
 def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:

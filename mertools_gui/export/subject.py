@@ -206,6 +206,8 @@ class Subject:
                 for name, parameters, remark in result.steps
             ],
         }
+        if product.is_synthetic:
+            record["synthetic"] = True
         if self.table is not None:
             record |= {"table": self.table_name, "caption": self.table.caption}
         elif self.is_spectrum or result.is_raster:

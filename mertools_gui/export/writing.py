@@ -3,18 +3,18 @@
 from importlib import import_module
 from pathlib import Path
 
-from mertools_gui.export.formats import FORMATS, format_for
+from mertools_gui.export.formats import FORMATS, DataKind, format_for
 from mertools_gui.export.subject import Report, Subject
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.steps.recipe import Recipe
 
 
-def kind_of(subject: Subject) -> str:
+def kind_of(subject: Subject) -> DataKind:
     if subject.table is not None:
-        return "table"
+        return DataKind.TABLE
     if subject.result.is_raster:
-        return "cube" if subject.result.spectral_axis else "image"
-    return "spectrum" if subject.is_spectrum else "text"
+        return DataKind.CUBE if subject.result.spectral_axis else DataKind.IMAGE
+    return DataKind.SPECTRUM if subject.is_spectrum else DataKind.TEXT
 
 
 def subject_for(pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0) -> Subject:
@@ -32,19 +32,19 @@ def export(subject: Subject, path: Path) -> Report:
         suited = ", ".join(each.suffixes[0] for each in FORMATS if kind in each.kinds)
         hint = (
             "add a step such as sum, or "
-            if subject.product.calibration(subject.name).steps and kind == "table"
+            if subject.product.calibration(subject.name).steps and kind == DataKind.TABLE
             else ""
         )
         raise subject.refusal(
-            f"{subject.table_name or subject.name} ({kind}) cannot be written "
+            f"{subject.table_name or subject.name} ({kind.display_name}) cannot be written "
             f"as {path.suffix}; {hint}use one of {suited}"
         )
-    if (subject.window or subject.level) and kind not in ("image", "cube"):
+    if (subject.window or subject.level) and kind not in (DataKind.IMAGE, DataKind.CUBE):
         raise subject.refusal(
             f"only an image or a cube has windows and levels, and {subject.name} is neither"
         )
     module, _, function = chosen.writer.partition(".")
     getattr(import_module(f"{__package__}.{module}"), function)(subject, path)
-    if kind in ("image", "cube") and subject.geometry and subject.geometry.is_planetographic:
+    if kind in (DataKind.IMAGE, DataKind.CUBE) and subject.geometry and subject.geometry.is_planetographic:
         subject.report.add("The map's own latitudes are planetographic, and a GIS will show those.")
     return subject.report

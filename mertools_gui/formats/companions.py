@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
-from mertools_gui.base.errors import MissingFile
+from mertools_gui.base.errors import MissingFile, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
 from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
-LINK_REFUSED = "is a link to a place outside the label's folder"
 # What a browser adds to the name of a second download.
 _COPY_NUMBER = re.compile(r" ?\(\d{1,3}\)(?=\.|$)")
 _VMS_FOLDER = re.compile(r"^(?:[\w$]+:)?\[[^\]]*\](?=[^.])")
@@ -20,6 +20,17 @@ _VMS_FOLDER = re.compile(r"^(?:[\w$]+:)?\[[^\]]*\](?=[^.])")
 # Where the user has allowed symbolic links to lead anywhere: in these folders, or for one piece of work.
 folders_with_trusted_links: set[Location] = set()
 _follows_links = ContextVar("follows_links", default=False)
+
+
+class Absence(NamedTuple):
+    """Why a file was not found, in words that follow its name."""
+
+    cause: str
+    remedy: str = ""
+    is_refused_link: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
 @contextmanager
@@ -44,20 +55,23 @@ def archived_name(name: str) -> str:
 def require_data_file(label: Location, name: str) -> DataFile:
     path = find_data_file(label, name)
     if path is None:
-        raise MissingFile(f"its file {name} {why_not_found(label, name)}")
+        absence = why_not_found(label, name)
+        kind = RefusedLink if absence.is_refused_link else MissingFile
+        raise kind(f"its file {name} {absence}")
     return DataFile(path)
 
 
-def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> str:
+def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> Absence:
     with following_links(True):
         is_symbolic = find_data_file(label, name) is not None
     if is_symbolic:
-        return f"{LINK_REFUSED}; if you trust it, allow that with Follow the link, or --follow-links"
+        remedy = "if you trust it, allow that with Follow the link, or --follow-links"
+        return Absence("is a link to a place outside the label's folder", remedy, is_refused_link=True)
     if not isinstance(label, Link):
-        return f"is missing; {remedy}"
+        return Absence("is missing", remedy)
     may_ask = _is_plain_name(base_name(name)) and not zip_holding(label)
     answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
-    return f"cannot be had from beside its label: {answer}" if answer else "is not beside its label"
+    return Absence(f"cannot be had from beside its label: {answer}" if answer else "is not beside its label")
 
 
 def substitution(wanted: str, found: Location) -> list[str]:

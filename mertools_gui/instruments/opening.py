@@ -9,7 +9,7 @@ from mertools_gui.base.files.archives import STREAM_SUFFIXES, zip_holding
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, Location, LocationLike
-from mertools_gui.base.notes import as_sentence
+from mertools_gui.base.notes import AtLine, as_sentence
 from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
@@ -73,4 +73,4 @@ def _borrow_camera(product: Product) -> None:
 
 
 def _label_note(note: str) -> str:
-    return as_sentence("Label," if note.startswith("line") else "Label:", note)
+    return as_sentence("Label," if isinstance(note, AtLine) else "Label:", note)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.image import ArrayImage, Image, Request
 from mertools_gui.model.values import Array, Meaning, as_float
@@ -14,10 +15,17 @@ from mertools_gui.model.values import Array, Meaning, as_float
 Angles = Callable[[Array, Array], tuple[Array, Array]]
 
 
+class ReferenceFrame(Choice):
+    """A frame that azimuth and elevation can be turned into."""
+
+    ROVER = "Rover"
+    SITE = "Site"
+
+
 class OtherFrame(NamedTuple):
     """Another frame for the azimuth and elevation, with the conversions to it and back."""
 
-    name: str
+    name: ReferenceFrame
     there: Angles
     back: Angles
 

@@ -85,6 +85,7 @@ class Product:
         self.document = document
         self.files = [path]
         self.missing_files: list[str] = []  # for each file that the label names in vain, the reason
+        self.has_refused_link = False  # one of those is a symbolic link that the user could allow
         self.notes = Notes()
         self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import RawIOBase
 
-from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.errors import ReadFailure, describe_os_error
 from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, Expanded, zip_holding
 from mertools_gui.base.files.sources import record_file
 from mertools_gui.base.files.stores import Store, plain_store
@@ -49,7 +49,7 @@ class DataFile:
             with self._store.open() as stream:
                 yield stream
         except OSError as error:
-            raise ProductError(self.path, f"cannot be read: {describe_os_error(error)}") from error
+            raise ReadFailure(self.path, f"cannot be read: {describe_os_error(error)}") from error
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
         """Up to `size` bytes: fewer where the file ends first."""

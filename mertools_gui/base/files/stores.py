@@ -7,7 +7,7 @@ from io import FileIO, RawIOBase
 from pathlib import Path
 from typing import Any, Protocol
 
-from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.errors import ProductError, ReadFailure, describe_os_error
 from mertools_gui.base.location import Link, Location
 
 
@@ -32,7 +32,7 @@ class LocalFile:
         try:
             status = path.stat()
         except OSError as error:
-            raise ProductError(path, f"cannot be read: {describe_os_error(error)}") from error
+            raise ReadFailure(path, f"cannot be read: {describe_os_error(error)}") from error
         except ValueError as error:
             raise ProductError(path, "is not a possible file name") from error
         if stat.S_ISDIR(status.st_mode):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.wording import counted
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import field_text
@@ -26,9 +27,17 @@ figcaption { font-size: 12px; margin-top: .4em } em { color: #d33 }
 """
 
 
+class Status(Choice):
+    """What became of a product in a batch."""
+
+    WRITTEN = "written"
+    SKIPPED = "skipped"
+    FAILED = "failed"
+
+
 class Listed(NamedTuple):
     entry: Entry
-    status: str
+    status: Status
     output: str = ""  # from the index's own folder
     problem: str = ""
     thumbnail: bytes = b""

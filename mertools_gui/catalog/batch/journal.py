@@ -10,7 +10,7 @@ from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.sources import Sources
 from mertools_gui.base.files.stores import plain_store
 from mertools_gui.base.location import Link, Location, parse_location
-from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.batch.contact_sheet import Listed, Status
 from mertools_gui.catalog.entry import Entry
 
 _NAME = ".mertools-batch"
@@ -72,7 +72,9 @@ class Journal:
         with suppress(TypeError, KeyError, ValueError):
             if self._is_finished(output, signature):
                 first, frames, parts = self._records[output]["listed"]
-                return Listed(entry, "skipped", first, frames_left_out=frames, parts_left_out=tuple(parts))
+                return Listed(
+                    entry, Status.SKIPPED, first, frames_left_out=frames, parts_left_out=tuple(parts)
+                )
         return None
 
     def _is_finished(self, output: str, signature: str) -> bool:

@@ -15,7 +15,7 @@ from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_fil
 from mertools_gui.base.location import Location, route_from
 from mertools_gui.base.progress import stage
 from mertools_gui.base.wording import counted
-from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.batch.contact_sheet import Listed, Status
 from mertools_gui.catalog.batch.journal import Journal, Record
 from mertools_gui.catalog.batch.task import FRAME_ENDING, Order, Task, perform
 from mertools_gui.catalog.entry import Entry
@@ -89,8 +89,8 @@ def run_batch(tasks: Sequence[Task], folder: Path, jobs: int = 1) -> Iterator[tu
 def tally(rows: Sequence[Listed]) -> str:
     counts = Counter(row.status for row in rows)
     return (
-        f"{counted(len(rows), 'product')}: {counts['written']} written, "
-        f"{counts['skipped']} skipped as finished, {counts['failed']} failed"
+        f"{counted(len(rows), 'product')}: {counts[Status.WRITTEN]} written, "
+        f"{counts[Status.SKIPPED]} skipped as finished, {counts[Status.FAILED]} failed"
     )
 
 
@@ -120,7 +120,7 @@ def _outcomes(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, tuple[Li
             try:
                 yield task, future.result()
             except BrokenExecutor:
-                yield task, (Listed(task.entry, "failed", problem=_WORKER_DIED), None)
+                yield task, (Listed(task.entry, Status.FAILED, problem=_WORKER_DIED), None)
     finally:
         pool.shutdown(cancel_futures=True)
 

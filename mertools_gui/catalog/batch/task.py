@@ -11,7 +11,7 @@ from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.sources import recording_sources
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
-from mertools_gui.catalog.batch.contact_sheet import Listed
+from mertools_gui.catalog.batch.contact_sheet import Listed, Status
 from mertools_gui.catalog.batch.journal import Record, record_of
 from mertools_gui.catalog.batch.omissions import frames_of, other_parts
 from mertools_gui.catalog.entry import Entry
@@ -95,7 +95,7 @@ def perform(task: Task) -> tuple[Listed, Record | None]:
         problem = f"{task.output} cannot be written: {describe_os_error(error)}"
     except Exception as error:  # one product's fault must not stop the rest
         problem = f"unexpected {type(error).__name__}: {error}"
-    return Listed(task.entry, "failed", problem=problem), None
+    return Listed(task.entry, Status.FAILED, problem=problem), None
 
 
 def _perform(task: Task) -> tuple[Listed, Record | None]:
@@ -138,7 +138,7 @@ def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list
         caveats += report.caveats
     row = Listed(
         task.entry,
-        "written",
+        Status.WRITTEN,
         outputs[0],
         caveats=tuple(dict.fromkeys(caveats)),
         frames_left_out=frames - len(outputs),

@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Callable, Collection
 
-from mertools_gui.base.errors import MissingFile, ProductError, Refusal
+from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes, Routine
@@ -100,6 +100,7 @@ def _expanded_name(source: Source) -> str | None:
 
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
     product.objects.unreadable[name] = str(reason)
+    product.has_refused_link |= isinstance(reason, RefusedLink)
     if isinstance(reason, MissingFile) or (
         isinstance(reason, ProductError) and name not in product.locations
     ):

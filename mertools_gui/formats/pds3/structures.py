@@ -39,7 +39,9 @@ class _Includer:
         path = self._found[name.upper()]
         if path is None:
             remedy = "put it beside the label or in the volume's LABEL folder"
-            absence = f"format file {base_name(name)} {why_not_found(self._product.path, name, remedy)}"
+            why = why_not_found(self._product.path, name, remedy)
+            self._product.has_refused_link |= why.is_refused_link
+            absence = f"format file {base_name(name)} {why}"
             notes.add(f"The {absence}.")
             self._product.missing_files.append(f"its {absence}")
             return

@@ -7,6 +7,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.notes import AtLine
 from mertools_gui.formats.pds4.terms import pds3_terms
 from mertools_gui.formats.pds4.tree import Element, Tree
 from mertools_gui.model.label import LabelDocument
@@ -24,7 +25,7 @@ def read_pds4_label(file: DataFile) -> LabelDocument:
 
     if file.size > limits.LABEL_BYTES:
         raise ProductError(file.path, f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed")
-    text, notes = decode_text(file.read())[0].lstrip(), []
+    text, notes = decode_text(file.read())[0].lstrip(), list[str]()
     # The parser is given exactly this text, so no encoding can hide a declaration from the search.
     if entity := re.search(r"<!ENTITY[\s%]*(\S{0,40})", text):
         cause = f"its label declares the entity {entity[1]}, which PDS4 forbids and MER Tools never expands"
@@ -43,5 +44,7 @@ def read_pds4_label(file: DataFile) -> LabelDocument:
     with suppress(etree.XMLSyntaxError, TypeError):  # where nothing at all can be read
         holder.append(etree.fromstring(text.replace("\0", " ").encode(errors="replace"), parser))
     for error in list(parser.error_log.filter_from_errors())[:1]:
-        notes.append(f"line {error.line} is not XML ({error.message.strip()}); some of it may be unread")
+        notes.append(
+            AtLine(f"line {error.line} is not XML ({error.message.strip()}); some of it may be unread")
+        )
     return LabelDocument(text, Element(Tree(text, holder), holder), notes, pds3_terms)

@@ -16,7 +16,7 @@ from mertools_gui.base.parallel import CORES
 from mertools_gui.gui.app.housekeeping import Housekeeping
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import configured
-from mertools_gui.gui.widgets.theme import THEMES, apply_theme
+from mertools_gui.gui.widgets.theme import Theme, apply_theme
 from mertools_gui.gui.window.main_window import MainWindow
 from mertools_gui.gui.work.jobs import jobs
 
@@ -41,7 +41,7 @@ class Application(QApplication):
         if self.platformName() == "offscreen":
             qInstallMessageHandler(_unless_about_no_screen)
         settings = Settings()
-        apply_theme(settings.get("theme", THEMES[0]))
+        apply_theme(settings.get("theme", Theme.SYSTEM.value))
         self.window = window = MainWindow(settings)
         if size:
             window.resize(*size)
@@ -49,7 +49,7 @@ class Application(QApplication):
         window.show()
         self._housekeeping.quiet.connect(window.tabs.prepare_spare)
         self.styleHints().colorSchemeChanged.connect(
-            lambda: apply_theme(window.settings.get("theme", THEMES[0]))
+            lambda: apply_theme(window.settings.get("theme", Theme.SYSTEM.value))
         )
         jobs().crashed.connect(self._report)
         sys.excepthook = self._hook

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
+from mertools_gui.analysis.display import ColourMap
 from mertools_gui.base.wording import byte_size
 from mertools_gui.export.png import MOST_PIXELS
 from mertools_gui.export.subject import Subject
@@ -17,6 +18,7 @@ from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
     configured,
+    current_key,
     holder,
     plain_label,
     quietly,
@@ -70,7 +72,7 @@ class ExportDialog(QDialog):
         for box in self.numbers:
             box.valueChanged.connect(self._type_area)
         for side in self.sides:
-            side.valueChanged.connect(lambda: self.size_name.setCurrentText(_TYPED))
+            side.valueChanged.connect(lambda: self.size_name.setCurrentIndex(len(SIZES)))
         self._fill_size()
         self._choose_form()
 
@@ -143,7 +145,7 @@ class ExportDialog(QDialog):
             self.colour_bar.setVisible(can_have_colour_bar(picture))
             with quietly(self.colour_bar):
                 self.colour_bar.setChecked(
-                    form is Form.FIGURE or picture.display.settings.colour_map != "Grey"
+                    form is Form.FIGURE or picture.display.settings.colour_map != ColourMap.GREY
                 )
             if not (picture.marks or picture.scale_bar or picture.rulers or can_have_colour_bar(picture)):
                 self._form.setRowVisible(self._extras, False)
@@ -152,12 +154,15 @@ class ExportDialog(QDialog):
 
     def _fill_size(self) -> None:
         with quietly(*self.sides):
-            for box, value in zip(self.sides, SIZES.get(self.size_name.currentText(), ()), strict=False):
+            for box, value in zip(self.sides, SIZES.get(current_key(self.size_name), ()), strict=False):
                 box.setValue(value)
 
     def _fill_area(self) -> None:
-        if self._framed and self.area.currentText() != _TYPED:
-            window = self._windows.get(self.area.currentText(), Window(0, 0, *self._framed.shape[1:]))
+        # By position, since a region may have any name: the whole image is first, and what is typed last.
+        if self._framed and self.area.currentIndex() < self.area.count() - 1:
+            window = Window(0, 0, *self._framed.shape[1:])
+            if self.area.currentIndex() > 0:
+                window = self._windows.get(current_key(self.area), window)
             with quietly(*self.numbers, self.level):
                 for box, value in zip(
                     self.numbers, (window.line + 1, window.sample + 1, *window[2:]), strict=True
@@ -168,7 +173,7 @@ class ExportDialog(QDialog):
         self._update()
 
     def _type_area(self) -> None:
-        self.area.setCurrentText(_TYPED)
+        self.area.setCurrentIndex(self.area.count() - 1)
         self._update()
 
     def _is_too_large(self) -> bool:

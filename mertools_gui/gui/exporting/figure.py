@@ -70,7 +70,7 @@ class Figure:
         product, result = self.subject.product, self.subject.result
         steps = " → ".join(step.name for step in result.steps) or "none; the values are as stored"
         steps += " (approximate)" if result.is_approximate else ""
-        sol = product.summary.sections.get("Observation", {}).get("Sol")
+        sol = product.summary.sol
         about = f"{product.summary.title}, sol {sol}." if sol else f"{product.summary.title}."
         words = " ".join([about, f"Steps: {steps}.", *result.notes, *product.figure_notes])
         font, flags = figure_font(), Qt.TextFlag.TextWordWrap

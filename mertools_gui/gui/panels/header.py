@@ -7,7 +7,15 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.gui.panels.hex_view import HexView
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill, row, splitter
+from mertools_gui.gui.widgets.controls import (
+    choice_box,
+    column,
+    current_key,
+    plain_label,
+    refill,
+    row,
+    splitter,
+)
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.wrapping import Wrapping
 from mertools_gui.gui.work.jobs import Latest
@@ -32,6 +40,8 @@ def _headers_of(product: Product, name: str) -> list[Header]:
 
 
 class HeaderPanel(Panel):
+    title = "Header"
+
     def __init__(self) -> None:
         super().__init__()
         self._headers: list[Header] = []
@@ -63,7 +73,7 @@ class HeaderPanel(Panel):
 
     def _adopt(self, headers: list[Header]) -> None:
         self._headers = headers
-        refill(self.which, [header.title for header in headers], self.which.currentText())
+        refill(self.which, [header.title for header in headers], current_key(self.which))
         self.which.setEnabled(len(headers) > 1)
         self._show_header()
 

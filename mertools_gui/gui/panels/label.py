@@ -2,12 +2,14 @@
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets.controls import choice_box, column, refill
+from mertools_gui.gui.widgets.controls import choice_box, column, current_key, refill
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.label import LabelDocument
 
 
 class LabelPanel(Panel):
+    title = "Label"
+
     def __init__(self) -> None:
         super().__init__()
         self._documents: dict[str, LabelDocument] = {}
@@ -33,5 +35,5 @@ class LabelPanel(Panel):
         self._show_chosen()
 
     def _show_chosen(self) -> None:
-        document = self._documents.get(self.which.currentText(), LabelDocument())
+        document = self._documents.get(current_key(self.which), LabelDocument())
         self.browser.show_document(document, "This product has no label." if self._documents else "")

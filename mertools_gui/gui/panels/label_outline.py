@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Literal
 
 from pvl import Quantity
 
@@ -19,7 +20,7 @@ class Row:
     path: str = ""  # empty for a heading or a comment
     start: int | None = None  # in the label's own text; None inside an included file
     comment: str = ""
-    kind: str = "statement"  # or heading, block, comment
+    kind: Literal["statement", "heading", "block", "comment"] = "statement"
     children: list["Row"] = field(default_factory=list)
     parent: "Row | None" = None
     position: int = 0

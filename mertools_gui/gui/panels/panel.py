@@ -7,6 +7,8 @@ from mertools_gui.gui.documents.document import Document
 
 
 class Panel(QWidget):
+    title = ""  # what it is called where it fills a tab
+
     def __init__(self) -> None:
         super().__init__()
         self.document: Document | None = None

@@ -22,4 +22,4 @@ class PanelTab(Tab):
 
     @property
     def title(self) -> str:
-        return f"{type(self.panel).__name__.removesuffix('Panel')} of {super().title}"
+        return f"{self.panel.title} of {super().title}"

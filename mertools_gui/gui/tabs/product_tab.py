@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QStackedWidget, QToolButton
 from mertools_gui.analysis.layouts import GRID
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.catalog.workspace import TabState, ViewState
-from mertools_gui.formats.companions import LINK_REFUSED
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import Opened, open_files
 from mertools_gui.gui.documents.relay import Relay
@@ -27,6 +26,7 @@ from mertools_gui.gui.widgets.controls import (
     button,
     choice_box,
     column,
+    current_key,
     emphasised,
     holder,
     plain_label,
@@ -48,9 +48,7 @@ class ProductTab(Tab):
         self._showing: tuple[str, str] | None = None  # the object and the kind of view
         self._states: dict[str, ViewState] = {}
         self._prominent: dict[tuple[str, str], Editor] = {}
-        self.objects = choice_box(
-            "Object", (), lambda: document.choose_object(self.objects.currentText()), 19
-        )
+        self.objects = choice_box("Object", (), lambda: document.choose_object(current_key(self.objects)), 19)
         self.calibrated = self._mode_button(
             "Calibrated", False, "Show the result of the steps that are switched on"
         )
@@ -170,9 +168,7 @@ class ProductTab(Tab):
         names = [*product.objects, *product.extras] if product else []
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
-        self.follow_link.setVisible(
-            product is not None and any(LINK_REFUSED in note for note in product.notes)
-        )
+        self.follow_link.setVisible(product is not None and product.has_refused_link)
         self.trouble.say("")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))

@@ -5,14 +5,26 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.gui.documents.document import Shown
-from mertools_gui.gui.widgets.controls import choice_box, plain_label, row
+from mertools_gui.gui.widgets.controls import choice_box, current_key, plain_label, row
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.derived import Difference
 from mertools_gui.model.image import Image
 
-OURS, BESIDE, RESIDUAL = "Ours", "Archive | ours", "Ours − archive"
+
+class ArchiveMode(Choice):
+    """What a picture shows of the archived product."""
+
+    OURS = "Ours"
+    BESIDE = "Archive | ours"
+    RESIDUAL = "Ours − archive"
+
+
+OURS = ArchiveMode.OURS
+BESIDE = ArchiveMode.BESIDE
+RESIDUAL = ArchiveMode.RESIDUAL
 _SAMPLE = 2**17
 
 
@@ -39,7 +51,7 @@ class ArchiveChoice(QWidget):
     def __init__(self, changed: Callable[[], object]) -> None:
         super().__init__()
         self.box, self.verdict = (
-            choice_box("What to show of the archived product", (OURS, BESIDE, RESIDUAL), changed),
+            choice_box("What to show of the archived product", ArchiveMode, changed),
             plain_label(),
         )
         self.archived: Image | None = None
@@ -50,8 +62,8 @@ class ArchiveChoice(QWidget):
         self.hide()
 
     @property
-    def mode(self) -> str:
-        return self.box.currentText() if self.archived else OURS
+    def mode(self) -> ArchiveMode:
+        return ArchiveMode(current_key(self.box)) if self.archived else OURS
 
     def follow(self, shown: Shown) -> None:
         self.archived = self.residual = None

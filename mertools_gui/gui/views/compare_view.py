@@ -7,10 +7,11 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import MANUAL, DisplaySettings
+from mertools_gui.analysis.display import MANUAL, ColourMap, DisplaySettings
 from mertools_gui.analysis.label_diff import label_differences
 from mertools_gui.analysis.readout import nearest, pixel_text
 from mertools_gui.analysis.spectra import resampled
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title, counted
 from mertools_gui.gui.documents.document import Document, Shown
@@ -24,6 +25,7 @@ from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
     column,
+    current_key,
     holder,
     plain_label,
     row,
@@ -35,8 +37,16 @@ from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import Difference
 from mertools_gui.model.label import Block
 
-SIDE_BY_SIDE, BLINK, DIFFERENCE, LABELS = MODES = ("Side by side", "Blink", "Difference", "Labels")
 _BLINK_MS = 500
+
+
+class Comparison(Choice):
+    """How two products are held against each other."""
+
+    SIDE_BY_SIDE = "Side by side"
+    BLINK = "Blink"
+    DIFFERENCE = "Difference"
+    LABELS = "Labels"
 
 
 class CompareView(View):
@@ -45,13 +55,13 @@ class CompareView(View):
     def __init__(self, first: Document, second: Document) -> None:
         super().__init__(first)
         self.documents = first, second
-        self.mode = choice_box("How to compare", MODES, self.refresh)
+        self.mode = choice_box("How to compare", Comparison, self.refresh)
         self.same_limits = check_box(
             "Same limits", self._share_limits, "Show B with A's limits, so that brightness can be compared"
         )
         self.remark = ElidedLabel(theme.MUTED)
         self.panes, self.difference = (PicturePane(), PicturePane()), PicturePane()
-        self.difference.settings = DisplaySettings(colour_map="Blue–red", is_centred=True)
+        self.difference.settings = DisplaySettings(colour_map=ColourMap.BLUE_RED, is_centred=True)
         self._names = [ElidedLabel(), ElidedLabel()]
         self._sides = [
             holder(column(row(name, margin=3), pane, grow=pane))
@@ -94,7 +104,8 @@ class CompareView(View):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        mode, (first, second) = self.mode.currentText(), (document.shown for document in self.documents)
+        mode = Comparison(current_key(self.mode))
+        first, second = (document.shown for document in self.documents)
         self._clock.stop()
         self._reading.cancel()
         self.remark.setText(
@@ -102,7 +113,7 @@ class CompareView(View):
         )
         self.shown = first
         try:
-            if mode == LABELS:
+            if mode == Comparison.LABELS:
                 self._show_labels()
             elif first and second and first.result.is_raster and second.result.is_raster:
                 self._show_pictures(first, second, mode)
@@ -134,10 +145,10 @@ class CompareView(View):
         self._pages.setCurrentWidget(self.labels)
         self._reading.run(lambda: label_differences(first, second), show)
 
-    def _show_pictures(self, first: Shown, second: Shown, mode: str) -> None:
+    def _show_pictures(self, first: Shown, second: Shown, mode: Comparison) -> None:
         images = first.result.image, second.result.image
         bands = MapChoice().suited_to(images[0]).bands if isinstance(images[0], Cube) else ()
-        if mode == DIFFERENCE:
+        if mode == Comparison.DIFFERENCE:
             self.difference.settings = replace(
                 self.difference.settings, bands=self.difference.settings.bands or bands or (0,)
             )
@@ -155,16 +166,16 @@ class CompareView(View):
             name.setText(f"{letter}: {shown.product.name}")
             pane.settings = replace(pane.settings, bands=pane.settings.bands or bands)
             # While blinking, the two must lie exactly alike, which controls of different heights would spoil.
-            pane.bar.setVisible(mode != BLINK)
+            pane.bar.setVisible(mode != Comparison.BLINK)
             side.show()
             if pane.image is not shown.result.image:
                 pane.present(shown.result.image)
         self._pages.setCurrentWidget(self._pair)
-        if mode == BLINK:
+        if mode == Comparison.BLINK:
             self.blink()
             self._clock.start()
 
-    def _show_spectra(self, first: Shown, second: Shown, mode: str) -> None:
+    def _show_spectra(self, first: Shown, second: Shown, mode: Comparison) -> None:
         a, b = first.result, second.result
         if a.unit != b.unit:
             raise Refusal(f"A is in {a.unit} and B in {b.unit}; give them the same steps")
@@ -174,14 +185,16 @@ class CompareView(View):
             self.chart.set_axes(
                 axis_title(axis.name, axis.unit),
                 axis_title(a.quantity, a.unit),
-                is_log=mode != DIFFERENCE and a.suits_log,
+                is_log=mode != Comparison.DIFFERENCE and a.suits_log,
             )
             self._both = curves
             self.chart.set_curves(
-                [Curve("A − B", axis.values, a.data - on_first, 0, "steps")] if mode == DIFFERENCE else curves
+                [Curve("A − B", axis.values, a.data - on_first, 0, "steps")]
+                if mode == Comparison.DIFFERENCE
+                else curves
             )
             self._pages.setCurrentWidget(self.chart)
-            if mode == BLINK:
+            if mode == Comparison.BLINK:
                 self._clock.start()
 
     def blink(self) -> None:

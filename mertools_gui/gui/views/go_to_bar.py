@@ -6,21 +6,29 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     choice_box,
     configured,
+    current_key,
     plain_label,
     refill,
     row,
 )
 from mertools_gui.model.geometry.map import MapGeometry
 
-PIXEL, PLACE = "Line, sample", "Latitude, longitude"
 _NUMBER = r"([+-]?(?:\d+\.?\d*|\.\d+))\s*°?\s*"
 _PAIR = re.compile(rf"\s*{_NUMBER}([NS]?)(?:(?<=[\sNS°])|\s*[,;])\s*{_NUMBER}([EW]?)\s*", re.I)
+
+
+class Coordinates(Choice):
+    """What the two typed numbers are."""
+
+    PLACE = "Latitude, longitude"
+    PIXEL = "Line, sample"
 
 
 class GoToBar(QWidget):
@@ -52,7 +60,7 @@ class GoToBar(QWidget):
 
     def open(self, geometry: MapGeometry | None, bounds: QRectF) -> None:
         self._geometry, self._bounds = geometry, bounds
-        refill(self.kind, [PLACE, PIXEL] if geometry else [PIXEL], self.kind.currentText())
+        refill(self.kind, Coordinates if geometry else [Coordinates.PIXEL], current_key(self.kind))
         self._show_example()
         self.show()
         self.edit.setFocus()
@@ -60,7 +68,7 @@ class GoToBar(QWidget):
 
     def _show_example(self) -> None:
         line, sample = round(self._bounds.height() / 2), round(self._bounds.width() / 2)
-        geometry = self._geometry if self.kind.currentText() == PLACE else None
+        geometry = self._geometry if current_key(self.kind) == Coordinates.PLACE else None
         self.edit.setPlaceholderText(
             "{:.4f}, {:.4f}".format(*geometry.locate(line, sample)) if geometry else f"{line}, {sample}"
         )
@@ -72,7 +80,7 @@ class GoToBar(QWidget):
             self.message.setText(f"Type two numbers, such as {self.edit.placeholderText()}")
             return
         line, sample = float(match[1]), float(match[3])
-        if self._geometry and self.kind.currentText() == PLACE:
+        if self._geometry and current_key(self.kind) == Coordinates.PLACE:
             latitude = -line if match[2].upper() == "S" else line
             longitude = -sample if match[4].upper() == "W" else sample
             line, sample = (

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QPointF, QRectF
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
+from mertools_gui.analysis.regions import LINE, RECTANGLE, Region, Shape
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.picture.canvas import Overlay
@@ -94,7 +94,7 @@ class PictureView(View):
     def zoom(self, factor: float) -> None:
         self.canvas.zoom(factor)
 
-    def start_region(self, shape: str) -> None:
+    def start_region(self, shape: Shape | None) -> None:
         self.regions.start(shape)
         self.canvas.setFocus()
 

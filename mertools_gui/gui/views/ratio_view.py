@@ -10,7 +10,7 @@ from mertools_gui.gui.views.curves import error_bars
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import Curve, Scene
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill, splitter
+from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.line_table import LineTable
@@ -60,7 +60,7 @@ class RatioView(View):
             self._plot()
 
     def _values(self, table: LineTable, side: str) -> tuple[str, Array, Array, Array]:
-        line, divisor = self.boxes[side].currentText(), self.boxes[f"{side}_divisor"].currentText()
+        line, divisor = current_key(self.boxes[side]), current_key(self.boxes[f"{side}_divisor"])
         if line == _SOL:
             return _SOL, table.physical(_SOL), np.zeros(table.rows), np.ones(table.rows, bool)
         return f"{line} ÷ {divisor} (net rates)", *table.ratio(line, divisor)
@@ -68,7 +68,7 @@ class RatioView(View):
     def _plot(self) -> None:
         if (table := self._table) is None:
             return
-        self._wanted = {name: box.currentText() for name, box in self.boxes.items()}
+        self._wanted = {name: current_key(box) for name, box in self.boxes.items()}
         for widget in (self._over, self.boxes["across_divisor"]):
             widget.setVisible(self._wanted["across"] != _SOL)
         (x_title, x, x_error, x_sure), (y_title, y, y_error, y_sure) = (

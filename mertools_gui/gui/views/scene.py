@@ -1,13 +1,15 @@
 """What a view shows, taken down so that it can be drawn again at any size and on any thread."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mertools_gui.gui.views.picture.scene import PictureScene
 from mertools_gui.model.steps.result import Mark
 from mertools_gui.model.values import Array
 
 TEXT, MUTED = -1, -2  # colours other than those of the series
+# A "line" never has points, and "rings" are hollow points.
+CurveStyle = Literal["solid", "dashed", "steps", "line", "points", "rings"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +18,11 @@ class Curve:
     x: Array
     y: Array
     colour: int | str = 0  # a series, or a region's own
-    style: str = "solid"  # or dashed, steps, points; a line with no points; rings, which are hollow points
+    style: CurveStyle = "solid"
     spread: Array | None = None
     sets_range: bool = True
+    short_name: str = ""  # of the pin or region that it belongs to
+    follows_cursor: bool = False
 
 
 @dataclass(frozen=True, eq=False)

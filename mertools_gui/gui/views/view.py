@@ -5,10 +5,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
+from mertools_gui.analysis.regions import Shape
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.scene import Scene
-from mertools_gui.gui.widgets.controls import quietly
+from mertools_gui.gui.widgets.controls import current_key, quietly, select_key
 
 
 class View(QWidget):
@@ -40,7 +41,7 @@ class View(QWidget):
 
     def zoom(self, factor: float) -> None: ...
 
-    def start_region(self, shape: str) -> None: ...
+    def start_region(self, shape: Shape | None) -> None: ...
 
     def go_to(self) -> None: ...
 
@@ -70,7 +71,7 @@ class View(QWidget):
             value = value if isinstance(value, type(usual)) else usual
             with quietly(control):
                 if isinstance(control, QComboBox):
-                    control.setCurrentText(str(value))
+                    select_key(control, str(value))
                 elif isinstance(control, QDoubleSpinBox):
                     control.setValue(value)  # type: ignore[arg-type]
                 else:
@@ -79,5 +80,5 @@ class View(QWidget):
 
 def _value_of(control: QAbstractButton | QComboBox | QDoubleSpinBox) -> object:
     if isinstance(control, QComboBox):
-        return control.currentText()
+        return current_key(control)
     return control.value() if isinstance(control, QDoubleSpinBox) else control.isChecked()

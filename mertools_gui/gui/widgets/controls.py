@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.icons import icon
 
@@ -117,7 +118,7 @@ def choice_box(
 ) -> QComboBox:
     """`characters` fixes the width, for items that may be long."""
     made = QComboBox()
-    made.addItems(list(items))
+    _add_items(made, list(items))
     made.setAccessibleName(name)
     made.setToolTip(tip(name))
     made.setMaxVisibleItems(20)
@@ -135,13 +136,43 @@ def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None
     """Change the items and the choice without a signal."""
     items = list(items)
     with quietly(box):
-        if items != [box.itemText(index) for index in range(box.count())]:
+        if items != _keys_of(box):
             box.clear()
-            box.addItems(items)
+            _add_items(box, items)
             box.view().setMinimumWidth(
                 min(500, max(map(box.fontMetrics().horizontalAdvance, items[:400]), default=0) + 40)
             )
-        box.setCurrentIndex(max(0, box.findText(current)) if isinstance(current, str) else current)
+        if isinstance(current, str):
+            current = items.index(current) if current in items else 0
+        box.setCurrentIndex(current)
+
+
+def _add_items(box: QComboBox, items: list[str]) -> None:
+    """Fill an empty box. A `Choice` shows its display name, and keeps its stored word as its key."""
+    box.addItems([item.display_name if isinstance(item, Choice) else item for item in items])
+    for index, item in enumerate(items):
+        if isinstance(item, Choice):
+            box.setItemData(index, item.value)
+
+
+def _key_at(box: QComboBox, index: int) -> str:
+    return str(box.itemData(index) or box.itemText(index))
+
+
+def _keys_of(box: QComboBox) -> list[str]:
+    return [_key_at(box, index) for index in range(box.count())]
+
+
+def current_key(box: QComboBox) -> str:
+    """Return the chosen item as it was given: a choice's stored word, or a name from the data."""
+    return _key_at(box, box.currentIndex())
+
+
+def select_key(box: QComboBox, key: str) -> None:
+    """Choose the item that was given as `key`, if the box has it."""
+    keys = _keys_of(box)
+    if key in keys:
+        box.setCurrentIndex(keys.index(key))
 
 
 @contextmanager

@@ -6,8 +6,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-THEMES = ("System", "Light", "Dark")
+from mertools_gui.base.choice import Choice
+
 _Role = QPalette.ColorRole
+
+
+class Theme(Choice):
+    """Which palette the window takes."""
+
+    SYSTEM = "System"
+    LIGHT = "Light"
+    DARK = "Dark"
 
 
 class Colours(NamedTuple):
@@ -72,7 +81,8 @@ def legible(colour: str, palette: Colours) -> str:
 
 def apply_theme(name: str) -> None:
     follows_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    own = DARK if name == "Dark" or (name != "Light" and follows_dark) else LIGHT
+    chosen = Theme.parse(name, Theme.SYSTEM)
+    own = DARK if chosen is Theme.DARK or (chosen is Theme.SYSTEM and follows_dark) else LIGHT
     palette = QPalette(QColor(own.button), QColor(own.window))
     for roles, colour in (
         ((_Role.Base, _Role.ToolTipBase, _Role.HighlightedText), own.base),

@@ -72,7 +72,8 @@ class Docks(QObject):
 
     def pull_out(self) -> None:
         if self.inspector.count() > 1:
-            dock = self._move_out(self.inspector.tabText(self.inspector.currentIndex()))
+            current = self.inspector.currentWidget()
+            dock = self._move_out(next(key for key, panel in self._panels.items() if panel is current))
             self._window.splitDockWidget(self._product_dock, dock, Qt.Orientation.Horizontal)
             dock.show()
             self._window.resizeDocks([self._product_dock, dock], [_SIDE_WIDTH] * 2, Qt.Orientation.Horizontal)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from mertools_gui.analysis.regions import SHAPES
+from mertools_gui.analysis.regions import Shape
 from mertools_gui.base.location import Link
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.settings import Settings
@@ -21,7 +21,7 @@ from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic, tip
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.icons import icon
-from mertools_gui.gui.widgets.theme import THEMES, apply_theme
+from mertools_gui.gui.widgets.theme import Theme, apply_theme
 from mertools_gui.gui.window.combining import Combining
 from mertools_gui.gui.window.command_search import (
     CommandSearch,
@@ -169,15 +169,17 @@ class Menus:
         )
         add("pull_out", "Pull the panel out", parts.docks.pull_out)
         themes, group = menu.addMenu("The&me"), QActionGroup(menu)
-        for name in THEMES:
-            action = group.addAction(self._add(themes, name, f"&{name}", partial(self.choose_theme, name)))
+        for name in Theme:
+            action = group.addAction(
+                self._add(themes, name, f"&{name.display_name}", partial(self.choose_theme, name))
+            )
             action.setCheckable(True)
-            action.setChecked(name == parts.settings.get("theme", THEMES[0]))
+            action.setChecked(name == parts.settings.get("theme", Theme.SYSTEM.value))
 
     def _add_tools_menu(self, menu: QMenu) -> None:
         parts, add = self._parts, partial(self._add, menu)
-        for shape, keys in zip(SHAPES, _SHAPE_KEYS, strict=True):
-            text = "&Line: profile and distance" if shape == "Line" else f"&{shape} region"
+        for shape, keys in zip(Shape, _SHAPE_KEYS, strict=True):
+            text = "&Line: profile and distance" if shape is Shape.LINE else f"&{shape.display_name} region"
             add(shape, text, partial(self._choose_shape, shape), keys).setCheckable(True)
         menu.addSeparator()
         add("compare", "&Compare two products…", parts.combining.compare, "Ctrl+K")
@@ -197,7 +199,7 @@ class Menus:
         groups = (
             {"open": "Open", "folder": "Folder"},
             {"fit": "Fit", "actual": "Pixels"},
-            {shape: shape for shape in SHAPES},
+            {shape.value: shape.display_name for shape in Shape},
             {"panorama": "Panorama", "stereo": "Stereo", "stack": "Stack", "compare": "Compare"},
             {"export": "Export"},
         )
@@ -239,12 +241,16 @@ class Menus:
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
-    def _choose_shape(self, shape: str) -> None:
+    def _choose_shape(self, shape: Shape) -> None:
         is_on = self.actions[shape].isChecked()
         self.end_tool()
         self.actions[shape].setChecked(is_on)
-        self._in_view("start_region", shape if is_on else "")()
-        how = "Click each corner, and double-click the last" if shape == "Polygon" else "Drag on the picture"
+        self._in_view("start_region", shape if is_on else None)()
+        how = (
+            "Click each corner, and double-click the last"
+            if shape is Shape.POLYGON
+            else "Drag on the picture"
+        )
         self._parts.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
 
     def _toggle_stored(self) -> None:
@@ -260,7 +266,7 @@ class Menus:
         apply_theme(name)
 
     def end_tool(self) -> None:
-        for shape in SHAPES:
+        for shape in Shape:
             self.actions[shape].setChecked(False)
 
     def refresh(self) -> None:
@@ -273,7 +279,7 @@ class Menus:
                 ("export", "copy_view", "copy_python", "fit", "zoom_in", "zoom_out", "actual", "focus_view"),
                 view,
             ),
-            ((*SHAPES, "load_regions", "save_regions"), view and view.has_picture),
+            ((*Shape, "load_regions", "save_regions"), view and view.has_picture),
             (("reopen",), self._parts.tabs.closed),
             (("context",), tab and isinstance(tab.document.product, HasBeams)),
             (("save_copy",), tab and tab.document.product and isinstance(tab.document.product.path, Link)),

@@ -14,6 +14,7 @@ from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
 from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.widgets.controls import current_key, select_key
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save, confirm
 from mertools_gui.gui.work.jobs import jobs
 
@@ -37,7 +38,7 @@ class Workspaces(QObject):
             (
                 documents.index(tab.documents[0]),
                 documents.index(tab.documents[1]),
-                tab.view.mode.currentText(),
+                current_key(tab.view.mode),
             )
             for tab in comparisons
         )
@@ -97,7 +98,7 @@ class Workspaces(QObject):
             for first, second, mode in workspace.comparisons:
                 if 0 <= min(first, second) <= max(first, second) < len(tabs):
                     order.append(comparison := self._tabs.compare(tabs[first], tabs[second]))
-                    comparison.view.mode.setCurrentText(mode)
+                    select_key(comparison.view.mode, mode)
             for tab in (order[at] for at in workspace.order if 0 <= at < len(order)):
                 self._tabs.tabBar().moveTab(self._tabs.indexOf(tab), self._tabs.count() - 1)
             if 0 <= workspace.current < len(order):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import degrees
 from typing import Any
 
-from mertools_gui.model.cube import OtherFrame
+from mertools_gui.model.cube import OtherFrame, ReferenceFrame
 from mertools_gui.model.geometry.from_label import read_station
 from mertools_gui.model.geometry.station import MER_MAST_AZIMUTH, Station
 from mertools_gui.model.geometry.vectors import angles_of, towards
@@ -37,12 +37,14 @@ class Mast:
         return (azimuth + self._zero) % 360, elevation
 
     def other_frames(self) -> tuple[OtherFrame, ...]:
-        def frame(name: str, station: Station) -> OtherFrame:
+        def frame(name: ReferenceFrame, station: Station) -> OtherFrame:
             return OtherFrame(
                 name,
                 lambda azimuth, elevation: station.angles(self.direction(azimuth, elevation)),
                 lambda azimuth, elevation: self.angles(station.towards(azimuth, elevation)),
             )
 
-        rover = frame("Rover", Station())
-        return (rover,) if self.station.attitude is None else (rover, frame("Site", self.station))
+        rover = frame(ReferenceFrame.ROVER, Station())
+        return (
+            (rover,) if self.station.attitude is None else (rover, frame(ReferenceFrame.SITE, self.station))
+        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mertools_gui.instruments.mmm import names
 from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, PassedColour, find_camera
-from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, MiniHeader
+from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, Encoding, MiniHeader
 from mertools_gui.instruments.mmm.mosaic_check import shows_bayer_pattern
 from mertools_gui.instruments.mmm.names import MmmName
 from mertools_gui.model.image import Image
@@ -64,7 +64,11 @@ def is_stack_product(name: MmmName | None, root: Block) -> bool:
 
 
 def read_acquisition(
-    header: MiniHeader | None, encoding: str, root: Block, name: MmmName | None, pixels: Image | None
+    header: MiniHeader | None,
+    encoding: Encoding | None,
+    root: Block,
+    name: MmmName | None,
+    pixels: Image | None,
 ) -> Acquisition:
     """`encoding` is the one that a .DAT was decoded by."""
     bands, bits = (pixels.shape[0], 8 * pixels.dtype.itemsize) if pixels else (1, 8)
@@ -77,7 +81,7 @@ def read_acquisition(
     if exposure is not None:
         exposure *= _TIME_UNITS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
     if header:
-        is_thumbnail, is_raster = header.thumbnail, encoding != "jpeg"
+        is_thumbnail, is_raster = header.thumbnail, encoding != Encoding.JPEG
         origin = header.first_line - 1, header.first_sample - 1
         table = None if header.companding == SIXTEEN_BIT else header.companding
     else:

@@ -54,7 +54,8 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         super().__init__(source.path, source.document)
         root = source.root
         self.file_name = decode_mmm_name(source.path.name) or decode_mmm_name(root.text("PRODUCT_ID"))
-        self._header_bytes, self._encoding = b"", ""
+        self._header_bytes = b""
+        self._encoding: mini_header.Encoding | None = None
         read_with_encoded_image(self, source, self._read_dat)
         image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
         self.acquisition = read_acquisition(self.mini_header, self._encoding, root, self.file_name, image)

@@ -25,6 +25,7 @@ class Projection(ABC):
     shape: tuple[int, int] = (1, 1)
     name: ClassVar[str]
     titles: ClassVar[tuple[str, str]]
+    rover_titles: ClassVar[tuple[str, str]]  # where the rover's attitude, and so north, is not known
 
     @abstractmethod
     def coordinates(self, points: Array) -> tuple[Any, Any]: ...
@@ -57,6 +58,7 @@ class Projection(ABC):
 
 class Cylindrical(Projection):
     name, titles = "cylindrical", ("Azimuth (°)", "Elevation (°)")
+    rover_titles = ("Azimuth (°, rover frame)", "Elevation (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
         azimuth, elevation = self.station.angles(points - self.centre)
@@ -71,6 +73,7 @@ class Polar(Projection):
     """The nadir is in the middle, azimuth 0 is up, and elevation grows evenly outwards."""
 
     name, titles = "polar", ("East of the nadir (°)", "North of the nadir (°)")
+    rover_titles = ("Right of the nadir (°, rover frame)", "Ahead of the nadir (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
         azimuth, elevation = self.station.angles(points - self.centre)
@@ -86,6 +89,7 @@ class Overhead(Projection):
     """The ground plane from straight above, in metres from the viewpoint."""
 
     name, titles = "overhead", ("East (m)", "North (m)")
+    rover_titles = ("Right (m, rover frame)", "Ahead (m, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
         north, east, _ = np.moveaxis(self.station.levelled(points - self.centre), -1, 0)

@@ -12,6 +12,7 @@ from pvl.parser import EmptyValueAtLine
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.notes import AtLine
 from mertools_gui.formats.pds3.label.values import CONTINUATION, decode_quoted, decode_word
 from mertools_gui.model.label import Block, Comment, LabelDocument, Statement
 
@@ -65,7 +66,7 @@ class LabelParser:
         self.wants_more |= self._at >= len(self.text)
         document = LabelDocument(self.text[: self._at], self._open[0])
         for position, fault in self._faults[:_MOST_NOTES]:
-            document.notes.append(f"line {document.line_of(position)}: {fault}")
+            document.notes.append(AtLine(f"line {document.line_of(position)}: {fault}"))
         if len(self._faults) > _MOST_NOTES:
             document.notes.append(f"{len(self._faults) - _MOST_NOTES} more faults were tolerated")
         return document

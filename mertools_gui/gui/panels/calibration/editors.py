@@ -17,9 +17,11 @@ from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
     configured,
+    current_key,
     plain_label,
     quietly,
     row,
+    select_key,
     tip,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_for_folder
@@ -53,7 +55,7 @@ class ChoiceEditor(Editor):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.box = choice_box(
-            parameter.title, parameter.choices, lambda: self.edited.emit(self.box.currentText())
+            parameter.title, parameter.choices, lambda: self.edited.emit(current_key(self.box))
         )
         self.box.setToolTip("")
         self.box.wheelEvent = lambda event: event.ignore()  # type: ignore[method-assign]  # the wheel scrolls the panel
@@ -62,7 +64,7 @@ class ChoiceEditor(Editor):
 
     def show_value(self, value: Any, found: Any) -> None:
         with quietly(self.box), suppress(Refusal):
-            self.box.setCurrentText(self.parameter.accept(value))
+            select_key(self.box, self.parameter.accept(value))
 
 
 class SwitchEditor(Editor):

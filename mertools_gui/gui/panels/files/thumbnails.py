@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
 from mertools_gui.catalog.thumbnails import thumbnail
@@ -42,12 +43,17 @@ class Thumbnails(QObject):
     def _next(self) -> None:
         if self._current is None and self._wanted:
             self._current = entry = next(iter(self._wanted))
-            store = self._store
             self._making.run(
-                lambda: QImage.fromData(thumbnail(entry, store)),
-                partial(self._adopt, entry),
-                partial(self._fail, entry),
+                partial(_picture_or_problem, entry, self._store),
+                partial(self._receive, entry),
+                partial(self._receive, entry),
             )
+
+    def _receive(self, entry: Entry, made: QImage | str) -> None:
+        if isinstance(made, str):
+            self.problems[entry] = made
+            made = QImage()
+        self._adopt(entry, made)
 
     def _adopt(self, entry: Entry, picture: QImage) -> None:
         self._pictures[entry], self._current = picture, None
@@ -57,6 +63,10 @@ class Thumbnails(QObject):
         self.arrived.emit(entry)
         self._next()
 
-    def _fail(self, entry: Entry, problem: str) -> None:
-        self.problems[entry] = problem.partition(": ")[2] or problem
-        self._adopt(entry, QImage())
+
+def _picture_or_problem(entry: Entry, store: Store) -> QImage | str:
+    """Return an entry's thumbnail, or else the cause of the failure without the file's name."""
+    try:
+        return QImage.fromData(thumbnail(entry, store))
+    except ProductError as error:
+        return error.cause

@@ -23,12 +23,8 @@ _LEAST_GAP = 90  # screen units between lines
 def rulers_of(outlook: Outlook | None) -> tuple[Ruler, Ruler] | None:
     if outlook is None or not isinstance(grid := outlook.sight, Projection):
         return None
-    (lines, samples), titles = grid.shape, list(grid.titles)
-    if grid.station.attitude is None:
-        titles = [
-            title.replace("East", "Right").replace("North", "Ahead").replace(")", ", rover frame)")
-            for title in titles
-        ]
+    lines, samples = grid.shape
+    titles = grid.rover_titles if grid.station.attitude is None else grid.titles
     across = np.array([grid.left, grid.left + samples * grid.scale])
     return (
         Ruler(

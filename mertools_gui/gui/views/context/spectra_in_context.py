@@ -6,7 +6,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from mertools_gui.analysis.display import ColourMap
 from mertools_gui.analysis.regions import spectra_at
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.observations import spectra_around
@@ -15,7 +17,16 @@ from mertools_gui.gui.views.context.footprint_marks import FootprintMarks, Place
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.scene import Curve, PlotScene
-from mertools_gui.gui.widgets.controls import ElidedLabel, button, choice_box, column, holder, refill, row
+from mertools_gui.gui.widgets.controls import (
+    ElidedLabel,
+    button,
+    choice_box,
+    column,
+    current_key,
+    holder,
+    refill,
+    row,
+)
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.geometry.outlook import Outlook
@@ -24,7 +35,11 @@ from mertools_gui.model.product import Product
 if TYPE_CHECKING:
     from mertools_gui.gui.views.plot import Plot
 
-NONE = "No footprints"
+
+class NoObservation(Choice):
+    """The choice that is offered beside the observations' names."""
+
+    NONE = "No footprints"
 
 
 class SpectraInContext(QObject):
@@ -71,25 +86,25 @@ class SpectraInContext(QObject):
 
     def _offer(self, products: list[Product]) -> None:
         self._found = {product.name: product for product in products}
-        refill(self.choice, [*self._found, NONE], self.wanted)
+        refill(self.choice, [*self._found, NoObservation.NONE], self.wanted)
         self.choice.setVisible(bool(products))
         self._place()
 
     def _choose(self) -> None:
-        self.wanted = self.choice.currentText()
+        self.wanted = current_key(self.choice)
         self._place()
 
     def _follow_map(self, path: Location) -> None:
-        if (product := self._found.get(self.choice.currentText())) and product.path == path:
+        if (product := self._found.get(current_key(self.choice))) and product.path == path:
             self._place()
 
     def _place(self) -> None:
-        product, outlook, shape = self._found.get(self.choice.currentText()), self._outlook, self._shape
+        product, outlook, shape = self._found.get(current_key(self.choice)), self._outlook, self._shape
         if product is None or outlook is None:
             self._placing.cancel()
             self._adopt(None)
             return
-        shared, colours = self._document.relay.map_of(product.path), colour_table("Viridis")
+        shared, colours = self._document.relay.map_of(product.path), colour_table(ColourMap.VIRIDIS)
         self._placing.run(
             lambda: place_footprints(product, shared, outlook, shape, colours), self._adopt, self.failed.emit
         )

@@ -15,6 +15,7 @@ from mertools_gui.analysis.band_maps import (
     RATIO,
     SLOPE,
     MapChoice,
+    MapKind,
     position_text,
 )
 from mertools_gui.analysis.layouts import layouts_for
@@ -26,11 +27,13 @@ from mertools_gui.gui.widgets.controls import (
     choice_box,
     column,
     configured,
+    current_key,
     holder,
     plain_label,
     quietly,
     refill,
     row,
+    select_key,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.cube import Cube
@@ -117,7 +120,7 @@ class MapControls(QWidget):
             self.choice = MapChoice(self.choice.kind, (*bands[:marker], band, *bands[marker + 1 :]))
             self._band_row.show()
             with quietly(self.marker, self.kind):
-                self.kind.setCurrentText(self.choice.kind)
+                select_key(self.kind, self.choice.kind)
                 self.marker.setCurrentIndex(marker)
             self._show_marker()
             self.changed.emit()
@@ -125,16 +128,21 @@ class MapControls(QWidget):
     def _choose_kind(self) -> None:
         if cube := self._cube:
             plane = list(cube.planes)[self.plane.currentIndex()] if cube.planes else ""
-            kind = self.kind.currentText()
-            own = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane)
-            self.choice = self._presets.get(kind) or own.suited_to(cube)
+            key = current_key(self.kind)
+            if key in self._presets:
+                self.choice = self._presets[key]
+            else:
+                kind = MapKind(key)
+                self.choice = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane).suited_to(
+                    cube
+                )
             if self.choice.preset:
                 self.preset_chosen.emit()
             self._show_choice()
             self.changed.emit()
 
     def _choose_layout(self) -> None:
-        self.wanted_layout = self.layout_box.currentText()
+        self.wanted_layout = current_key(self.layout_box)
         self.changed.emit()
 
     def _show_choice(self) -> None:

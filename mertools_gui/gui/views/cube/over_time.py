@@ -7,7 +7,7 @@ from mertools_gui.analysis.band_maps import PLANE, MapChoice, make_map
 from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import Curve
-from mertools_gui.gui.widgets.controls import choice_box, column, plain_label, refill
+from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
@@ -38,12 +38,12 @@ class OverTime(QWidget):
         refill(
             self.quantity,
             ["What the map shows", *map(cube.planes.title, cube.planes)],
-            self.quantity.currentText(),
+            current_key(self.quantity),
         )
         refill(
             self.time,
             [cube.planes.title(name) for name in cube.planes.roles.times] or ["Spectrum"],
-            self.time.currentText(),
+            current_key(self.time),
         )
         self._redraw()
 

@@ -67,7 +67,14 @@ def survey(shown: Shown, cube: Cube) -> Survey:
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
     return Survey(
         cube,
-        Scale(cube.axis, cube.meaning.quantity or "Value", cube.meaning.unit, usual, name),
+        Scale(
+            cube.axis,
+            cube.meaning.quantity or "Value",
+            cube.meaning.unit,
+            usual,
+            name,
+            is_model=model is not None,
+        ),
         archived,
         planes,
         shown.result.alternative,
@@ -75,7 +82,7 @@ def survey(shown: Shown, cube: Cube) -> Survey:
 
 
 def _other_curve(
-    cube: Cube, other: Alternative | None, pixels: Pixels, name: str, colour: int | str
+    cube: Cube, other: Alternative | None, pixels: Pixels, mark: str, colour: int | str
 ) -> Curve | None:
     """The mean of these spectra with the other reading wherever there is one; None if there is none."""
     if other is None or not (differs := np.isfinite(values := other.values[:, *pixels])).any():
@@ -83,12 +90,15 @@ def _other_curve(
     mean = mean_of_valid(np.where(differs, values, spectra_at(cube, *pixels).values), 1)
     # With a channel each side, so that it is seen to branch from the first reading.
     is_near = np.convolve(differs.any(axis=1), np.ones(3), "same") > 0
+    name = f"{other.name.lower()}, undecided"
     return Curve(
-        f"{name}{other.name.lower()}, undecided",
+        f"{mark}: {name}" if mark else name,
         cube.axis.values,
         np.where(is_near, mean, np.nan),
         colour,
         "dashed",
+        short_name=mark,
+        follows_cursor=not mark,
     )
 
 
@@ -130,7 +140,9 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
         there = roles.frames[-1].there(
             *(found.planes[each][line, sample] for each in (roles.azimuth, roles.elevation))
         )
-        angles.append("({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.lower(), *there))
+        angles.append(
+            "({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.display_name.lower(), *there)
+        )
     elif shown.outlook:
         angles = describe_sight(shown.outlook, (line, sample))
     pixel, archived = read_pixel(shown.run, line, sample, (band,)), None
@@ -139,7 +151,7 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     place = f"line {line + 1}  sample {sample + 1}  {cube.axis.band_title(band)}"
     other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
-    curve = Curve(name, cube.axis.values, spectrum, TEXT)
+    curve = Curve(name, cube.axis.values, spectrum, TEXT, follows_cursor=True)
     archived, shares = shown.result.model.refit(spectrum) if shown.result.model else (archived, None)
     return Probe(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
 
@@ -160,8 +172,12 @@ def kept_curves(
             under = picture.under(place[0] or 0, place[1])
             colour = pin_colour(index)
             name = f"P{index + 1}: line {line + 1}, sample {sample + 1}"
-            curves.append(Curve(name, cube.axis.values, spectra_at(cube, *under).mean, colour))
-            others.append(_other_curve(cube, other, under, f"P{index + 1}: ", colour))
+            curves.append(
+                Curve(
+                    name, cube.axis.values, spectra_at(cube, *under).mean, colour, short_name=f"P{index + 1}"
+                )
+            )
+            others.append(_other_curve(cube, other, under, f"P{index + 1}", colour))
     for region in regions:
         if region.shape != LINE:
             pixels, colour = picture.within(region), region.colour
@@ -170,10 +186,19 @@ def kept_curves(
             name = f"{region.name}: mean ± σ of {count}" + (" (a sample)" if spectra.level else "")
             if spectra.saturated is not None and spectra.saturated.any():
                 name += f", less {np.count_nonzero(spectra.saturated):,} saturated values"
-            curves.append(Curve(name, cube.axis.values, spectra.mean, colour, spread=spectra.spread))
+            curves.append(
+                Curve(
+                    name,
+                    cube.axis.values,
+                    spectra.mean,
+                    colour,
+                    spread=spectra.spread,
+                    short_name=region.name,
+                )
+            )
             if other:
                 lines, samples = pixels or np.nonzero(
                     region.contains(*np.ogrid[: cube.shape[1], : cube.shape[2]])
                 )
-                others.append(_other_curve(cube, other, (lines, samples), f"{region.name}: ", colour))
+                others.append(_other_curve(cube, other, (lines, samples), region.name, colour))
     return [*curves, *filter(None, others)]

@@ -42,6 +42,7 @@ class Scale:
     unit: str
     usual_range: tuple[float, float] | None
     archive: str = ""  # the name of the product that ours can be held against
+    is_model: bool = False  # that is a fitted model, and no archived product
 
     @property
     def titles(self) -> tuple[str, str]:
@@ -125,7 +126,7 @@ class CubeSpectra(QWidget):
 
     def set_scale(self, scale: Scale) -> None:
         self.scale, self.kept, self.models = scale, [], []
-        self.archive.setText("Archive" if scale.archive.startswith("Archive") else scale.archive)
+        self.archive.setText(scale.archive if scale.is_model else "Archive")
         self._cursor = self._archived = self._other = None
         self._planck_row.setVisible(black_body_on(scale.axis, scale.unit, 1.0) is not None)
         self.archive.setVisible(bool(scale.archive))
@@ -164,7 +165,11 @@ class CubeSpectra(QWidget):
         is_ratio = self.ratio.isChecked() and bool(self.kept)
         compares = bool(scale.archive) and self.archive.isChecked() and not is_ratio
         if compares and self._cursor and self._archived is not None:
-            curves.append(Curve(scale.archive, axis.values, self._archived, _ARCHIVE_COLOUR, "dashed"))
+            curves.append(
+                Curve(
+                    scale.archive, axis.values, self._archived, _ARCHIVE_COLOUR, "dashed", follows_cursor=True
+                )
+            )
             self.residual.set_axes("", "Residual", axis.unit == WAVENUMBER)
             self.residual.set_curves(
                 [Curve("", axis.values, self._cursor.y - self._archived, _ARCHIVE_COLOUR)]
@@ -179,7 +184,7 @@ class CubeSpectra(QWidget):
         )
         title = axis_title(scale.quantity, scale.unit)
         if is_ratio:
-            divisor, title = self.kept[0], f"Ratio to {self.kept[0].name.split(':')[0]}"
+            divisor, title = self.kept[0], f"Ratio to {self.kept[0].short_name}"
             with np.errstate(all="ignore"):
                 curves = [
                     replace(
@@ -191,14 +196,13 @@ class CubeSpectra(QWidget):
                 ]
         alike = [(tab, kept) for tab, kept in self.elsewhere if kept.titles == scale.titles]
         self.others.setVisible(bool(alike))
-        passing = [scale.archive, *(curve.name for curve in (self._cursor, self._other) if curve)]
-        drawn = [(curve.name, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
-        self._passing = {id(part) for name, part in drawn if name and name in passing and self.kept}
+        drawn = [(curve, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
+        self._passing = {id(part) for curve, part in drawn if curve.follows_cursor and self.kept}
         curves = [part for _, part in drawn]
         for number, (tab, kept) in enumerate(alike if self.others.isChecked() and not is_ratio else ()):
             for at, curve in enumerate(kept.curves):
                 named = replace(
-                    curve, name=f"{tab} {curve.name.split(':')[0]}", colour=len(self.kept) + 3 * number + at
+                    curve, name=f"{tab} {curve.short_name}", colour=len(self.kept) + 3 * number + at
                 )
                 curves += _as_drawn(named, kept.eyes)
         self.chart.least_range = None if is_ratio else scale.usual_range

@@ -8,8 +8,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
 from mertools_gui.analysis.band_maps import PLANE, MapChoice
-from mertools_gui.analysis.display import DisplaySettings
-from mertools_gui.analysis.layouts import GRID, CubePicture, lay_out, layouts_for
+from mertools_gui.analysis.display import ColourMap, DisplaySettings
+from mertools_gui.analysis.layouts import GRID, CubePicture, Layout, lay_out, layouts_for
 from mertools_gui.analysis.presets import display_for
 from mertools_gui.analysis.readout import nearest
 from mertools_gui.analysis.region_file import RegionSet
@@ -28,7 +28,7 @@ from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
 from mertools_gui.gui.views.scene import Curve, Scene
-from mertools_gui.gui.widgets.controls import column, holder, quietly, splitter
+from mertools_gui.gui.widgets.controls import column, current_key, holder, quietly, select_key, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.cube import Cube
@@ -138,7 +138,7 @@ class CubeView(PictureView):
             return
         cube = self._survey.cube
         choice = self.controls.choice
-        layout = self.controls.layout_box.currentText()
+        layout = Layout(current_key(self.controls.layout_box))
         before = (
             self.shown.before.unscaled
             if self.document.is_split and self.shown.before is not self.shown.result
@@ -162,7 +162,7 @@ class CubeView(PictureView):
     def _adopt_picture(self, made: tuple[CubePicture, CubePicture | None]) -> None:
         old, (picture, before) = self.picture, made
         self.picture = self.marks.picture = picture
-        if old and old.rulers[0].title != picture.rulers[0].title:
+        if old and not old.has_coordinates_of(picture):
             self.canvas.is_fitted = True
         if old and (old.image.meaning.unit, old.image.meaning.quantity[:5]) != (
             picture.image.meaning.unit,
@@ -175,7 +175,7 @@ class CubeView(PictureView):
         self.axes.use(None if picture.cube.axis.eyes else picture.rulers)
         self.canvas.pixel_aspect = picture.pixel_aspect
         if len(picture.bands) == 1 and len(self.pane.settings.bands) == 3:
-            self.pane.settings = DisplaySettings(colour_map="Viridis")
+            self.pane.settings = DisplaySettings(colour_map=ColourMap.VIRIDIS)
         self.pane.settings = replace(self.pane.settings, bands=picture.bands)
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
@@ -274,7 +274,7 @@ class CubeView(PictureView):
         self.document.set_marks(self.region_set())
 
     def region_set(self) -> RegionSet:
-        layout = self.controls.layout_box.currentText()
+        layout = current_key(self.controls.layout_box)
         regions = tuple(self.regions.regions)
         return RegionSet(regions, tuple(self.marks.pins), layout if regions and layout != GRID else "")
 
@@ -284,7 +284,7 @@ class CubeView(PictureView):
         if marks.regions and (layout := marks.layout or GRID) != self.controls.wanted_layout:
             self.controls.wanted_layout = layout
             with quietly(self.controls.layout_box):
-                self.controls.layout_box.setCurrentText(layout)
+                select_key(self.controls.layout_box, layout)
             self._draw_map()
 
     def measure_regions(self) -> None:
@@ -327,7 +327,7 @@ class CubeView(PictureView):
             self.document.kept_spectra = (
                 KeptSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves) if curves else None
             )
-            self.shares.kept = {curve.name.split(":")[0]: fit[1] for curve, fit in fitted}
+            self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
             if model:
                 self.shares.refresh()
             if figures is not None:
@@ -357,13 +357,13 @@ class CubeView(PictureView):
     def describe_display(self) -> dict[str, object]:
         return super().describe_display() | {
             "map": self.pane.histogram.title,
-            "layout": self.controls.layout_box.currentText(),
+            "layout": current_key(self.controls.layout_box),
         }
 
     def state(self) -> ViewState:
         state = super().state()
         layout = (
-            self.controls.layout_box.currentText()
+            current_key(self.controls.layout_box)
             if state.regions and self.picture
             else self.controls.wanted_layout
         )
@@ -381,7 +381,9 @@ class CubeView(PictureView):
         self.picture = self._survey = self.marks.picture = self.marks.cursor = None
         self.controls.restore(state.map, str(state.options.get("layout", "")))
         super().restore(
-            replace(state, display=replace(state.display, colour_map="Viridis")) if is_plain else state
+            replace(state, display=replace(state.display, colour_map=ColourMap.VIRIDIS))
+            if is_plain
+            else state
         )
         self._region_count = len(self.regions.regions)
         self.spectra.chart.is_fitted = True

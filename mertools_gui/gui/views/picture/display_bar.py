@@ -6,20 +6,28 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from mertools_gui.analysis.display import AUTOMATIC, MANUAL, MIN_MAX, PERCENT_CUTS, DisplaySettings, Limits
+from mertools_gui.analysis.display import (
+    AUTOMATIC,
+    MANUAL,
+    ColourMap,
+    Cut,
+    DisplaySettings,
+    Limits,
+)
 from mertools_gui.analysis.relief import holds_heights
-from mertools_gui.analysis.stretch import CURVES
-from mertools_gui.gui.views.picture.colour_maps import COLOUR_MAPS
+from mertools_gui.analysis.stretch import ToneCurve
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     choice_box,
     configured,
+    current_key,
     holder,
     plain_label,
     quietly,
     refill,
     row,
+    select_key,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.identity import BandColour
@@ -49,9 +57,9 @@ class DisplayBar(FlowBar):
             for widget in (plain_label(letter), box)
         ]
         self._channel_row = holder(row(*pairs, spacing=3))
-        self.cut = choice_box("Limits", (AUTOMATIC, *PERCENT_CUTS, MIN_MAX, MANUAL), self._choose)
-        self.curve = choice_box("Stretch", CURVES, self._choose)
-        self.colour_map = choice_box("Colour map", COLOUR_MAPS, self._choose, 7)
+        self.cut = choice_box("Limits", Cut, self._choose)
+        self.curve = choice_box("Stretch", ToneCurve, self._choose)
+        self.colour_map = choice_box("Colour map", ColourMap, self._choose, 7)
         self.limits_of = choice_box(
             "Whose limits to edit", ("All bands", "Red", "Green", "Blue"), self._choose_limits_of
         )
@@ -120,12 +128,12 @@ class DisplayBar(FlowBar):
             self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate, self.saturation
         ):
             self.saturation.setChecked(settings.marks_saturation)
-            for box, text in (
+            for box, choice in (
                 (self.cut, settings.cut),
                 (self.curve, settings.curve),
                 (self.colour_map, settings.colour_map),
             ):
-                box.setCurrentText(text)
+                select_key(box, choice)
             self.limits_of.setCurrentIndex(0 if settings.linked else max(1, self.limits_of.currentIndex()))
             self.decorrelate.setChecked(settings.decorrelated)
         with quietly(self.shaded):
@@ -148,7 +156,7 @@ class DisplayBar(FlowBar):
         bands = (0, count // 2, count - 1) if is_colour else (self.band.currentIndex(),)
         self.chosen.emit(replace(self._settings, bands=bands, cut=self._cut_for_other_values(), linked=None))
 
-    def _cut_for_other_values(self) -> str:
+    def _cut_for_other_values(self) -> Cut:
         return AUTOMATIC if self._settings.cut == MANUAL else self._settings.cut
 
     def _choose(self) -> None:
@@ -159,16 +167,15 @@ class DisplayBar(FlowBar):
             else old.bands
         )
         is_other = bands != old.bands or self.decorrelate.isChecked() != old.decorrelated
-        cut = self._cut_for_other_values() if is_other else self.cut.currentText()
-        curve, colour_map = self.curve.currentText(), self.colour_map.currentText()
+        cut = self._cut_for_other_values() if is_other else Cut(current_key(self.cut))
         self.chosen.emit(
             replace(
                 old,
                 bands=bands,
                 cut=cut,
                 limits=self._limits,
-                curve=curve,
-                colour_map=colour_map,
+                curve=ToneCurve(current_key(self.curve)),
+                colour_map=ColourMap(current_key(self.colour_map)),
                 decorrelated=self.decorrelate.isChecked(),
                 marks_saturation=self.saturation.isChecked(),
                 is_shaded=self.shaded.isChecked(),

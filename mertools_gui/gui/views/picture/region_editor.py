@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPathStroker
 
-from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region, named_and_coloured
+from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region, Shape, named_and_coloured
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
@@ -26,13 +26,13 @@ class RegionEditor(Overlay):
         self.is_shown = True
         self.is_mid_drag = False  # the latest change goes on from the one before
         self._changed, self._tool_ended = changed, tool_ended
-        self._shape = ""
+        self._shape: Shape | None = None
         self._taker: Callable[[Region], None] | None = None
         self._draft: Region | None = None
         self._corner: int | None = None
         self._grabbed = (0.0, 0.0)
 
-    def start(self, shape: str, taker: Callable[[Region], None] | None = None) -> None:
+    def start(self, shape: Shape | None, taker: Callable[[Region], None] | None = None) -> None:
         """The next drag draws this shape. A `taker` gets it, instead of its being kept."""
         self._shape = shape
         self._taker = taker
@@ -141,7 +141,7 @@ class RegionEditor(Overlay):
 
     def _finish(self) -> None:
         draft, taker = self._draft, self._taker
-        self.start("")
+        self.start(None)
         self._tool_ended()
         if draft is None or len(set(draft.points)) < (3 if draft.shape == POLYGON else 2):
             return

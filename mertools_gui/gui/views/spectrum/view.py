@@ -18,7 +18,16 @@ from mertools_gui.gui.views.spectrum.details import SpectrumDetails
 from mertools_gui.gui.views.spectrum.peak_labels import paint_labels, place_labels
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import check_box, choice_box, column, holder, quietly, refill, splitter
+from mertools_gui.gui.widgets.controls import (
+    check_box,
+    choice_box,
+    column,
+    current_key,
+    holder,
+    quietly,
+    refill,
+    splitter,
+)
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.product import Product
@@ -102,9 +111,7 @@ class SpectrumView(View):
         self._candidates = [
             p for p in self.document.peers() if p.primary and p.calibration(p.primary).steps is steps
         ]
-        refill(
-            self.other, [_ALONE, *(product.name for product in self._candidates)], self.other.currentText()
-        )
+        refill(self.other, [_ALONE, *(product.name for product in self._candidates)], current_key(self.other))
         self.other.setEnabled(bool(self._candidates))
         selection = shown.result.selection
         uses_others = selection is not None and any(
@@ -170,7 +177,8 @@ class SpectrumView(View):
     def _draw_lower(self, shown: Shown, own: Curve) -> None:
         result, before = shown.result, shown.before
         lower: tuple[Curve, str] | None = None
-        if self.document.is_split and before is not result:
+        shows_before = self.document.is_split and before is not result
+        if shows_before:
             lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
         elif self._other and self.ratio.isChecked():
             lower = Curve("", own.x, ratio_of(result, self._other[1]), 0, "steps"), "Ratio"
@@ -181,7 +189,7 @@ class SpectrumView(View):
             self.strip.set_axes(
                 "",
                 lower[1],
-                is_log=lower[1].startswith("Before") and before.suits_log,
+                is_log=shows_before and before.suits_log,
             )
             self.strip.set_curves([lower[0]])
 

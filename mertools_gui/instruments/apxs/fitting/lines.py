@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,19 +23,21 @@ _SOURCE_LINES = {"Ll": "Pu Lℓ", "La": "Pu Lα", "Lb2": "Pu Lβ2", "Lb1": "Pu L
 _ELECTRON_KEV = 510.99895
 _BACKSCATTER_DEGREES = (105, 135, 180)
 
+EmitterKind = Literal["element", "elastic", "compton", "unidentified"]
+
 
 @dataclass(frozen=True)
 class Emitter:
     """Lines whose areas are tied together. `shares` add up to 1 over the principal line."""
 
     name: str
-    kind: str  # element, elastic, compton or unidentified
+    kind: EmitterKind
     labels: tuple[str, ...]
     energies: tuple[float, ...]
     shares: tuple[float, ...]
 
     @classmethod
-    def single(cls, name: str, kind: str, energy: float) -> "Emitter":
+    def single(cls, name: str, kind: EmitterKind, energy: float) -> "Emitter":
         return cls(name, kind, (name,), (energy,), (1.0,))
 
 

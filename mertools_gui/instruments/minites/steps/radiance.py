@@ -95,7 +95,7 @@ def radiance(
         is_approximate=source == "estimate",
         state=state_with(result, level=Level.RADIANCE),
         notes=[
-            *product.setup.borrowing_notes(made.response.setup, made.response.origin.rpartition(" ")[2]),
+            *product.setup.borrowing_notes(made.response.setup, made.response.file_name),
             *_sign_notes(made, undecided, has_value, flip, clues),
             *made.response.notes,
             *made.comparison.notes,

@@ -45,6 +45,7 @@ class Response:
     setup: Setup  # of the observation that it was found from
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
+    file_name: str = ""  # of the file that it came from, if any
 
     def table(self, channels: Array) -> Table:
         """To be saved and given back as a file. The heading keeps the settings that it holds for."""
@@ -54,7 +55,7 @@ class Response:
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
+def _derived(values: Array, origin: str, setup: Setup, flip: str, file_name: str = "") -> Response:
     """More radiance never gives less signal, so a negative response means that some sign is wrong.
 
     But an explicit flip may have both signals the wrong way round. The response that is derived from them is
@@ -67,7 +68,7 @@ def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
         raise negative_response(int((values < 0).sum()))
     sign = "positive" if is_reversed else "negative"
     notes = (f"The response came out {sign} at {counted(wrong, 'channel')}, left blank.",) if wrong else ()
-    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed)
+    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name)
 
 
 def negative_response(channels: int) -> Refusal:
@@ -91,7 +92,11 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Res
     rover = next((each for each in MerRover if each.value.lower() in heading.lower()), None)
     setup = Setup(rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match})
     return Response(
-        np.where(values != 0, values, np.nan), f"response from the file {path.name}", setup, notes
+        np.where(values != 0, values, np.nan),
+        f"response from the file {path.name}",
+        setup,
+        notes,
+        file_name=path.name,
     )
 
 
@@ -139,7 +144,7 @@ def response_from_rdr(
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip)
+    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip, path.name)
 
 
 def response_from_external(
@@ -158,7 +163,9 @@ def response_from_external(
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
     channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip)
+    return _derived(
+        _slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip, product.path.name
+    )
 
 
 def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: str) -> Response:

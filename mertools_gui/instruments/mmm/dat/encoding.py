@@ -3,30 +3,34 @@
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
-from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, MiniHeader
+from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, Encoding, MiniHeader
 
 # Files are padded by less than this.
 _SPARE_BYTES = 128
 
 
-def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> str:
-    """One of jpeg, lossless, raw16 and raw8: what the mini-header says, unless the data show otherwise."""
+def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> Encoding:
+    """Return the encoding that the mini-header says, unless the data show otherwise."""
     first_bytes, stated = file.read(mini_header.SIZE, 4), header.encoding
     held, pixels = file.size - mini_header.SIZE, header.height * header.width
-    fitting = [kind for kind, size in (("raw8", 1), ("raw16", 2)) if 0 <= held - size * pixels < _SPARE_BYTES]
+    fitting = [
+        kind
+        for kind, size in ((Encoding.RAW_8, 1), (Encoding.RAW_16, 2))
+        if 0 <= held - size * pixels < _SPARE_BYTES
+    ]
     if header.thumbnail:
         # Its size is rounded in the header, and it is never sent in 16 bits.
-        fitting, stated = [], "raw8" if stated == "raw16" else stated
+        fitting, stated = [], Encoding.RAW_8 if stated == Encoding.RAW_16 else stated
     if stated in fitting:
         # Raw pixels can begin with any bytes, a marker's too.
         return stated
-    if first_bytes == lossless.SYNC and not (header.thumbnail and stated == "raw8"):
-        found = "lossless"
+    if first_bytes == lossless.SYNC and not (header.thumbnail and stated == Encoding.RAW_8):
+        found = Encoding.LOSSLESS
     elif first_bytes.startswith(jpeg.START) and first_bytes[3:] >= b"\xc0":
-        found = "jpeg"
-    elif stated.startswith("raw") and header.companding != SIXTEEN_BIT and fitting == ["raw16"]:
-        found = "raw16" if max(file.read(mini_header.SIZE, 2 * pixels)[::2]) < 16 else stated
-    elif not stated.startswith("raw") and fitting and lossless.SYNC not in file.read(mini_header.SIZE, 65536):
+        found = Encoding.JPEG
+    elif stated.is_raw and header.companding != SIXTEEN_BIT and fitting == [Encoding.RAW_16]:
+        found = Encoding.RAW_16 if max(file.read(mini_header.SIZE, 2 * pixels)[::2]) < 16 else stated
+    elif not stated.is_raw and fitting and lossless.SYNC not in file.read(mini_header.SIZE, 65536):
         found = fitting[0]
     else:
         found = stated

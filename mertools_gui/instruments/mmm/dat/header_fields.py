@@ -9,6 +9,7 @@ from mertools_gui.instruments.mmm.dat.mini_header import (
     MAGIC0,
     MAGIC1,
     SIXTEEN_BIT,
+    Encoding,
     MiniHeader,
     raw_fields,
 )
@@ -65,9 +66,11 @@ def _meanings(header: MiniHeader, camera: Camera | None) -> dict[str, str]:
     rate, owner = header.readout_rate_mhz, find_camera(header.serial_number)
     readout = f"Sensor read at {rate:g} MHz" if rate else "Not a valid readout rate"
     of_thumbnail = ", rounded down to 8" if header.thumbnail else ""
-    compression = {"lossless": "Lossless", "raw8": "Not compressed", "raw16": "Not compressed"}.get(
-        header.encoding
-    )
+    compression = {
+        Encoding.LOSSLESS: "Lossless",
+        Encoding.RAW_8: "Not compressed",
+        Encoding.RAW_16: "Not compressed",
+    }.get(header.encoding)
     jpeg_modes = {0: "Grey JPEG", 1: "JPEG 4:2:2", 2: "JPEG 4:4:4"}
     sixteen_bit = header.companding == SIXTEEN_BIT
     return {

@@ -12,7 +12,7 @@ from mertools_gui.base.notes import CutShort, Notes
 from mertools_gui.base.wording import ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
-from mertools_gui.instruments.mmm.dat.mini_header import MiniHeader
+from mertools_gui.instruments.mmm.dat.mini_header import Encoding, MiniHeader
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Request, cut
 from mertools_gui.model.values import Array, Meaning
@@ -132,7 +132,7 @@ class JpegImage(DatImage):
 def open_dat_image(
     file: DataFile,
     header: MiniHeader,
-    encoding: str,
+    encoding: Encoding,
     label_size: tuple[int, int] | None,
     is_video: bool,
     notes: Notes,
@@ -141,14 +141,14 @@ def open_dat_image(
         raise Refusal(f"{file.path.name} ends with its mini-header; download it again")
     size = header.height, header.width
     image: DatImage
-    if encoding == "jpeg":
+    if encoding == Encoding.JPEG:
         image = JpegImage(file, notes, is_video)
-    elif encoding == "lossless":
+    elif encoding == Encoding.LOSSLESS:
         image = LosslessImage(file, size, notes)
     elif header.thumbnail:
         image = RawImage(file, _raw_thumbnail_size(file, header, label_size, notes), "u1", notes)
     else:
-        image = RawImage(file, size, "u2" if encoding == "raw16" else "u1", notes)
+        image = RawImage(file, size, "u2" if encoding == Encoding.RAW_16 else "u1", notes)
     if label_size and label_size != image.shape[1:]:
         notes.add(
             "The label says {} × {} pixels, but the data are {} × {}.".format(*label_size, *image.shape[1:])

@@ -1,6 +1,7 @@
 """The 64-byte header that opens every .DAT file."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES
@@ -66,6 +67,19 @@ _SIGNED = ("focus_position", "zoom_position", "filter_position")
 _READOUT_RATES = {(0, 0, 0): 20.0, (1, 0, 0): 5.0, (1, 0, 10): 3.33, (1, 0, 15): 2.5, (1, 1, 0): 10.0}
 
 
+class Encoding(StrEnum):
+    """How a .DAT file holds its pixels."""
+
+    JPEG = "jpeg"
+    LOSSLESS = "lossless"
+    RAW_8 = "raw8"
+    RAW_16 = "raw16"
+
+    @property
+    def is_raw(self) -> bool:
+        return self in (Encoding.RAW_8, Encoding.RAW_16)
+
+
 @dataclass(frozen=True)
 class MiniHeader:
     """Focus merges reuse bytes 24–31: they have the stack_ fields, and other products the auto ones."""
@@ -120,14 +134,13 @@ class MiniHeader:
     magic1: int
 
     @property
-    def encoding(self) -> str:
-        """One of jpeg, lossless, raw16 and raw8."""
+    def encoding(self) -> Encoding:
         # The specification's table and its text put lossless's 0xFF in different bytes.
         if (self.color_mode, self.quality) in ((0xFF, 0), (0, 0xFF)):
-            return "lossless"
+            return Encoding.LOSSLESS
         if self.quality:
-            return "jpeg"
-        return "raw16" if self.companding == SIXTEEN_BIT else "raw8"
+            return Encoding.JPEG
+        return Encoding.RAW_16 if self.companding == SIXTEEN_BIT else Encoding.RAW_8
 
     @property
     def readout_rate_mhz(self) -> float | None:

@@ -47,7 +47,7 @@ def _from_label(path: Location, taken: Acquisition) -> tuple[float, ...] | None:
     with only_peeking():
         root = find_source(path).root
     theirs, processing = (
-        read_acquisition(None, "", root, decode_mmm_name(path.name), None),
+        read_acquisition(None, None, root, decode_mmm_name(path.name), None),
         root.block("PROCESSING_PARMS"),
     )
     factors = [factor for factor in processing.numbers("RADIANCE_SCALING_FACTOR") if factor and factor > 0]
