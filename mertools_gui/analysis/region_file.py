@@ -13,6 +13,8 @@ from mertools_gui.analysis.regions import POLYGON, REGION_COLOURS, Region, Shape
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.links.consent import absolute_location
+from mertools_gui.base.location import LocationLike
 
 VERSION = 1
 FORMAT = "mertools-regions"
@@ -39,21 +41,22 @@ class RegionSet:
         write_atomically(Path(path), f'{{\n{head}  "pins": {pins},\n  "regions": [\n{regions}\n  ]\n}}\n')
 
     @classmethod
-    def load(cls, path: str | PathLike[str]) -> "RegionSet":
-        content = read_stored(Path(path), "regions", VERSION)
+    def load(cls, path: LocationLike) -> "RegionSet":
+        path = absolute_location(path)
+        content = read_stored(path, "regions", VERSION)
         if not isinstance(listed := content.get("regions"), list):
-            raise ProductError(Path(path), 'has no list of "regions"')
+            raise ProductError(path, 'has no list of "regions"')
         regions = []
         for at, region in enumerate(listed):
             try:
                 regions.append(read_region(region, at, first=1))
             except (KeyError, TypeError, ValueError, OverflowError):
                 needs = f'a "name", a "shape" ({", ".join(Shape)}) and "points" of [line, sample]'
-                raise ProductError(Path(path), f"region {at + 1} needs {needs}") from None
+                raise ProductError(path, f"region {at + 1} needs {needs}") from None
         try:
             pins = tuple((int(line) - 1, int(sample) - 1) for line, sample in content.get("pins", ()))
         except (TypeError, ValueError, OverflowError):
-            raise ProductError(Path(path), 'its "pins" are not pairs of [line, sample]') from None
+            raise ProductError(path, 'its "pins" are not pairs of [line, sample]') from None
         return cls(tuple(regions), pins, layout_named(str(content.get("layout") or "")))
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes, Routine, as_sentence
+from mertools_gui.base.notes import CutShort, Notes, Routine, as_sentence
 from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
 from mertools_gui.formats.pds3.keywords import size_of
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType
 from mertools_gui.formats.readers.rows import Rows, fixed_rows, text_rows
+from mertools_gui.model.joining import join_parts
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
@@ -41,7 +42,7 @@ class FixedTable(Table):
                 if fault is not None and name not in self._faulty:
                     self._faulty.add(name)
                     self._note(NO_NUMBER.format(name=name, example=fault[:30]))
-        return [np.concatenate(part) for part in parts]
+        return [join_parts(part) for part in parts]
 
     def take_text(self, rows: Array, name: str) -> Array | None:
         layout = self._layouts[name]
@@ -88,7 +89,8 @@ def read_table(
     if rows.count < declared:
         if not rows.count:
             raise Refusal(f"{file.path.name} ends before its first row")
-        note(f"the label declares {counted(declared, 'row')}, but {file.path.name} holds only {rows.count:,}")
+        held = f"{file.path.name} holds only {rows.count:,}"
+        note(CutShort(f"the label declares {counted(declared, 'row')}, but {held}"))
     rows.count = min(rows.count, declared)
     return FixedTable(layouts, rows, note)
 

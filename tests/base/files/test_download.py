@@ -120,3 +120,14 @@ def test_a_file_too_large_to_open_where_it_lies_can_be_downloaded(server, copy, 
     server.takes_ranges = False
     assert main(["download", f"{server.url}/product.dat", str(copy)]) == 0
     assert (copy / "product.dat").read_bytes() == DATA
+
+
+def test_a_table_cut_at_the_same_place_each_time_is_not_saved(server, served, tmp_path):
+    def tamper(asked, reply):
+        if asked.path == "/product.dat":
+            reply.body, reply.framing = reply.body[:50], "close"
+
+    pds3.table(served, 100, 1, bytes(100), pds3.column("N", "MSB_INTEGER", 1, 1))
+    server.takes_ranges, server.tamper = False, tamper
+    assert main(["download", f"{server.url}/product.lbl", str(tmp_path / "copy")]) == 1
+    assert not names_in(tmp_path / "copy")
