@@ -14,6 +14,7 @@ from mertools_gui.model.pipeline import Run
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
+from mertools_gui.model.values import NO_VALUE
 
 _MOST_BANDS = 4
 
@@ -58,7 +59,7 @@ def _text(image: Image, pixels: Pixels | None) -> str:
         name = "saturated" if is_saturated else ""
         if flag or np.isnan(value):
             name = image.meaning.special_name(value)
-        texts.append(name if name == "no value" else f"{number(value)} ({name})" if name else number(value))
+        texts.append(name if name == NO_VALUE else f"{number(value)} ({name})" if name else number(value))
     return ", ".join(texts)
 
 

@@ -12,6 +12,8 @@ from mertools_gui.model.quantity import UNNAMED, Quantity
 
 Array = NDArray[Any]
 
+NO_VALUE = "no value"  # what a missing value is called where the label gives it no name
+
 
 class Flag(IntEnum):
     """Why a pixel has no value. Arrays of flags hold 0 where it has one."""
@@ -70,7 +72,7 @@ class Meaning:
             name = next((special.name for special in self.specials if stored == special.value), None)
         if name is None and self.flags(np.atleast_1d(stored)) is not None and np.isfinite(stored):
             return "outside the valid range"
-        return name or "no value"
+        return name or NO_VALUE
 
     def scale(self, values: Array, bands: Sequence[int] | None = None) -> Array:
         """Physical values from floats whose first axis holds `bands` (by default, all)."""

@@ -161,7 +161,7 @@ class ImageView(PictureView):
         if outlook is not old:
             rulers, before = rulers_of(outlook), self.axes.rulers
             self.axes.use(rulers)
-            if rulers and before and rulers[0].title != before[0].title:
+            if rulers and before and outlook and old and type(outlook.sight) is not type(old.sight):
                 self.canvas.is_fitted = True
             if rulers or before:
                 self.canvas.set_size(*shape)
