@@ -1,6 +1,7 @@
 """A small picture of a product as the window would first show it; for a spectrum, a little plot."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +11,12 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.store import Store
+from mertools_gui.export.figures.drawing import Drawing, Rect
+from mertools_gui.export.figures.plot import PlotScene
+from mertools_gui.export.figures.plot_layout import lay_out_curves
+from mertools_gui.export.figures.subject_plots import plots_of
 from mertools_gui.export.picture_file import encode_png
-from mertools_gui.export.plot import Drawing, curves, plot_of
-from mertools_gui.export.png import draw, first_display
+from mertools_gui.export.rendering import first_display
 from mertools_gui.export.subject import Subject
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
@@ -23,6 +27,7 @@ from mertools_gui.model.values import Array
 SIZE = 160
 _SLIVER = 4  # a cube narrower than this is shown by its spectrum
 _MOST_ROWS = 100_000
+_MOST_MARKERS = 200
 _MOST_FETCHED = 3 * 2**20
 
 
@@ -61,11 +66,26 @@ def thumbnail_of(subject: Subject) -> bytes:
     if subject.table is not None and subject.table.rows > _MOST_ROWS:
         return b""
     try:
-        plot = plot_of(subject)
+        plot = plots_of(subject)[0]
     except ProductError:
         return b""
+    return encode_png(_little_plot(plot))
+
+
+def _little_plot(plot: PlotScene) -> Array:
+    """Paint the curves alone, without the steps, bands and crowds of points that would not be seen."""
+    from mertools_gui.export.figures.pillow_backend import paint_rgba
+
+    curves = []
+    for series, curve in enumerate(plot.curves):
+        if curve.style in ("points", "rings"):
+            every = len(curve.x) // _MOST_MARKERS + 1
+            curves.append(replace(curve, x=curve.x[::every], y=curve.y[::every]))
+        else:
+            curves.append(replace(curve, colour=series, style="line", spread=None))
     height = SIZE * 3 // 4
-    return encode_png(draw(Drawing(curves(plot, (6, 6, SIZE - 6, height - 6))), SIZE, height, "#f4f4f2"))
+    primitives = list(lay_out_curves(Rect(4, 4, SIZE - 8, height - 8), replace(plot, curves=curves)))
+    return paint_rgba(Drawing(primitives, (SIZE, height), background="#f4f4f2"), oversampling=2)
 
 
 def _picture(image: Image) -> Array:

@@ -8,7 +8,9 @@ from pathlib import Path
 from mertools_gui.base.location import spells_link
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.version import __version__
-from mertools_gui.export.formats import SUFFIXES
+from mertools_gui.export.formats import FIGURE_SIZES, LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE, SUFFIXES
+
+_SIZE_NAMES = ", ".join(size.name for size in FIGURE_SIZES)
 
 
 def build_parser() -> ArgumentParser:
@@ -106,6 +108,17 @@ def _output_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--frame", type=_at_least(0), default=0, metavar="N", help="of a video, from 0")
     parser.add_argument(
+        "--figure",
+        action="store_true",
+        help="write a figure as .png, .svg or .pdf, with its plot, legend, steps and any --regions",
+    )
+    parser.add_argument(
+        "--size",
+        type=_figure_size,
+        metavar="NAME|WxH",
+        help=f"write a figure of this size: {_SIZE_NAMES}, or millimetres; by default {FIGURE_SIZES[0].name}",
+    )
+    parser.add_argument(
         "--force", action="store_true", help="replace a data product or a read-only file, but never an input"
     )
 
@@ -176,6 +189,19 @@ def _window(text: str) -> tuple[int, ...]:
     if len(parts := text.split(",")) != 4:
         raise ArgumentTypeError(f"{text!r} is not four numbers: line, sample, height, width")
     return tuple(_at_least(0)(part.strip()) for part in parts)
+
+
+def _figure_size(text: str) -> tuple[float, float]:
+    for size in FIGURE_SIZES:
+        if text.lower() == size.name:
+            return size.millimetres
+    match = re.fullmatch(r"(\d+\.?\d*)[xX×](\d+\.?\d*)", text)
+    if not match or not all(LEAST_FIGURE_SIDE <= float(side) <= MOST_FIGURE_SIDE for side in match.groups()):
+        raise ArgumentTypeError(
+            f"{text!r} is not one of {_SIZE_NAMES}, nor WxH in millimetres "
+            f"from {LEAST_FIGURE_SIDE} to {MOST_FIGURE_SIDE}"
+        )
+    return float(match[1]), float(match[2])
 
 
 def _step(text: str) -> tuple[str, dict[str, str]]:

@@ -3,15 +3,16 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.cli.output import say
-from mertools_gui.export.formats import format_for
+from mertools_gui.export.formats import FIGURE_SIZES, check_figure_suffix, format_for
 from mertools_gui.export.guard import Guard, local_places, places_in
 from mertools_gui.export.measurements import with_measurements
+from mertools_gui.export.subject import Report, Subject
 from mertools_gui.export.writing import export, subject_for
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
@@ -32,9 +33,17 @@ def given_files(arguments: Namespace, recipe: Recipe) -> tuple[Path, ...]:
     return *local_places([arguments.recipe, arguments.regions]), *places_in(recipe)
 
 
+def wants_figure(arguments: Namespace) -> bool:
+    """Say whether a figure was asked for, by --figure or by its size."""
+    return bool(arguments.figure or arguments.size)
+
+
 def checked_guard(arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]) -> Guard:
     """OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten."""
-    format_for(arguments.out)
+    if wants_figure(arguments):
+        check_figure_suffix(arguments.out)
+    else:
+        format_for(arguments.out)
     guard = Guard((*local_places(inputs), *given_files(arguments, recipe)), force=arguments.force)
     guard.check(arguments.out)
     return guard
@@ -47,18 +56,34 @@ def run(arguments: Namespace) -> int:
 
 
 def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: Guard) -> int:
+    pipeline = Pipeline(product, arguments.object)
     subject = replace(
-        subject_for(Pipeline(product, arguments.object), recipe, arguments.out, arguments.frame),
+        subject_for(pipeline, recipe, arguments.out, arguments.frame, wants_figure(arguments)),
         window=arguments.window and Window(*arguments.window),
         level=arguments.level,
         table_name=arguments.table,
         guard=guard,
     )
-    if arguments.regions:
-        subject = with_measurements(subject, RegionSet.load(arguments.regions))
-    report = export(subject, arguments.out)
+    marks = RegionSet.load(arguments.regions) if arguments.regions else None
+    if wants_figure(arguments):
+        report = _write_figure(subject, marks, arguments)
+    else:
+        subject = subject if marks is None else with_measurements(subject, marks)
+        report = export(subject, arguments.out)
     for step in subject.result.steps:
         say(f"{step.name}: {step.remark or 'done'}")
     for note in (*product.notes, *report.caveats):
         say(f"note: {note}", sys.stderr)
     return 0
+
+
+def _write_figure(subject: Subject, marks: RegionSet | None, arguments: Namespace) -> Report:
+    # Data exports need none of these, and start sooner without them.
+    from mertools_gui.export.figures.saving import save_figure
+    from mertools_gui.export.figures.subject_figure import figure_of
+
+    figure = figure_of(subject, arguments.size or FIGURE_SIZES[0].millimetres, marks)
+    if not figure.scene.pictures:
+        return save_figure(figure, arguments.out)
+    display = figure.scene.pictures[0].display
+    return save_figure(figure, arguments.out, **asdict(replace(display.settings, limits=display.limits)))

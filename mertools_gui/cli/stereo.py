@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
+from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product, wants_figure
 from mertools_gui.cli.output import say
 from mertools_gui.combine.stereo.product import stereo
 
@@ -13,6 +13,6 @@ def run(arguments: Namespace) -> int:
     pair = stereo(arguments.left, arguments.right)
     for name, fact in pair.summary.sections["Stereo"].items():
         say(f"{name.lower()}: {fact}")
-    is_picture = arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
+    is_picture = wants_figure(arguments) or arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
     arguments.object = arguments.object or ("ANAGLYPH" if is_picture else "XYZ")
     return export_product(pair, recipe, arguments, guard)

@@ -30,8 +30,35 @@ FORMATS = (
 SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
 
 
+@dataclass(frozen=True)
+class FigureSize:
+    """A usual size of figure, with its name on the command line and its title in the window."""
+
+    name: str
+    title: str
+    millimetres: tuple[float, float]  # width and height
+
+
+FIGURE_SIZES = (
+    FigureSize("slide", "Slide, 16:9", (338.7, 190.5)),
+    FigureSize("paper", "Paper, two columns", (180.0, 100.0)),
+    FigureSize("column", "Paper, one column", (88.0, 130.0)),
+)
+LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE = 70, 1200  # millimetres
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff")
+
+
+def check_figure_suffix(path: Path) -> None:
+    """Raise a ProductError unless a figure can be written under this name."""
+    if path.suffix.lower() not in FIGURE_SUFFIXES:
+        raise ProductError(
+            path, f"does not end in a format for a figure; use one of {', '.join(FIGURE_SUFFIXES)}"
+        )
+
+
 def format_for(path: Path) -> Format:
     for each in FORMATS:
         if path.suffix.lower() in each.suffixes:
             return each
-    raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}")
+    hint = ", or ask for a figure" if path.suffix.lower() in FIGURE_SUFFIXES else ""
+    raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}{hint}")

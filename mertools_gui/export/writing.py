@@ -21,9 +21,11 @@ def kind_of(subject: Subject) -> str:
     return "spectrum" if subject.is_spectrum else "text"
 
 
-def subject_for(pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0) -> Subject:
+def subject_for(
+    pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0, is_figure: bool = False
+) -> Subject:
     """With no steps, data are the stored values, and a picture or a plot is what the window first shows."""
-    is_first_view = not recipe and out.suffix.lower() in FIRST_VIEW_SUFFIXES
+    is_first_view = not recipe and (is_figure or out.suffix.lower() in FIRST_VIEW_SUFFIXES)
     run = pipeline.run(
         pipeline.calibration.preferred if is_first_view else recipe, frame, skip_refused=is_first_view
     )

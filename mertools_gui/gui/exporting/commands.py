@@ -12,6 +12,9 @@ from PySide6.QtGui import QGuiApplication, QImage
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE
 from mertools_gui.base.errors import ProductError
+from mertools_gui.export.figures.page import Figure
+from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing
+from mertools_gui.export.formats import FIGURE_SIZES
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
 from mertools_gui.export.script import python_script
@@ -22,7 +25,6 @@ from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of
 from mertools_gui.gui.exporting.choices import ExportChoice, Form, choices_for, measurement_choices
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.views.picture.scene import IN_VIEW
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.views.view import View
@@ -33,7 +35,6 @@ from mertools_gui.model.image import Window
 
 if TYPE_CHECKING:
     from mertools_gui.gui.exporting.dialog import ExportDialog
-    from mertools_gui.gui.exporting.picture import Framing
 
 Writer = Callable[[Path], Report]
 
@@ -70,7 +71,8 @@ class Exporting(QObject):
             show_dialog(dialog)
 
     def _writer(self, dialog: "ExportDialog", view: View, scene: Scene) -> Writer:
-        from mertools_gui.gui.exporting.figure import Figure
+        from mertools_gui.export.figures.saving import save_figure
+        from mertools_gui.gui.exporting.qt_backend import QtBackend
 
         subject, display = dialog.subject, view.describe_display()
         match dialog.choice.form:
@@ -78,10 +80,10 @@ class Exporting(QObject):
                 return partial(_write_picture, subject, scene, framing, display)
             case Form.FIGURE:
                 figure = Figure(subject, scene, dialog.framing, dialog.millimetres)
-                return partial(_write_drawn, subject, partial(figure.save, **display), (".svg", ".pdf"))
+                return partial(save_figure, figure, backend=QtBackend(), **display)
             case Form.SCREEN:
                 rgba = rgba_of(picture_of(view.figure() or view))
-                return partial(_write_drawn, subject, lambda path: save_picture(subject, path, rgba), ())
+                return partial(_write_drawn, subject, lambda path: save_picture(subject, path, rgba))
             case Form.MEASUREMENTS:
                 return partial(_write_measurements, subject, self._marks())
         return partial(export, subject)
@@ -143,16 +145,14 @@ class Exporting(QObject):
         if (view := self._tabs.view) and (widget := view.figure()):
             copy(picture_of(widget))
         elif view and (subject := self._subject()) and (scene := view.scene()).pictures:
-            from mertools_gui.gui.exporting.figure import SIZES, Figure
-            from mertools_gui.gui.exporting.picture import Framing
+            from mertools_gui.gui.exporting.qt_backend import figure_image
 
             picture = scene.pictures[0]
             framing = Framing(
                 picture.windows.get(IN_VIEW, Window(0, 0, *picture.image.shape[1:])), has_colour_bar=True
             )
-            scheduler().start(
-                self, Figure(subject, scene, framing, next(iter(SIZES.values()))).as_image, copy
-            )
+            figure = Figure(subject, scene, framing, FIGURE_SIZES[0].millimetres)
+            scheduler().start(self, partial(figure_image, figure), copy)
 
     def copy_python(self) -> None:
         if (tab := self._tabs.current) and (shown := tab.document.shown):
@@ -165,17 +165,17 @@ class Exporting(QObject):
             self.told.emit("The Python that reproduces these data is on the clipboard.")
 
 
-def _write_drawn(
-    subject: Subject, save: Callable[[Path], None], others: tuple[str, ...], path: Path
-) -> Report:
-    if path.suffix.lower() not in (suffixes := (*PICTURE_SUFFIXES, *others)):
-        raise ProductError(path, f"does not end in a format for this; use one of {', '.join(suffixes)}")
+def _write_drawn(subject: Subject, save: Callable[[Path], None], path: Path) -> Report:
+    if path.suffix.lower() not in PICTURE_SUFFIXES:
+        raise ProductError(
+            path, f"does not end in a format for this; use one of {', '.join(PICTURE_SUFFIXES)}"
+        )
     save(path)
     return subject.report
 
 
 def _write_picture(
-    subject: Subject, scene: Scene, framing: "Framing", display: dict[str, Any], path: Path
+    subject: Subject, scene: Scene, framing: Framing, display: dict[str, Any], path: Path
 ) -> Report:
     from mertools_gui.gui.exporting.picture import full_picture
 
@@ -186,7 +186,7 @@ def _write_picture(
             subject.report.add("With a colour bar or axes around it, the picture has no map coordinates.")
         save_picture(subject, path, rgba, subject.geometry if is_on_map else None, **display)
 
-    return _write_drawn(subject, save, (), path)
+    return _write_drawn(subject, save, path)
 
 
 def _write_measurements(subject: Subject, marks: RegionSet, path: Path) -> Report:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from mertools_gui.base.wording import axis_title, byte_size
-from mertools_gui.export.png import MOST_PIXELS
+from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing, can_have_colour_bar
+from mertools_gui.export.formats import FIGURE_SIZES, LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE
+from mertools_gui.export.rendering import MOST_PIXELS
 from mertools_gui.export.subject import Subject
 from mertools_gui.gui.exporting.choices import ExportChoice, Form
-from mertools_gui.gui.exporting.figure import SIZES
-from mertools_gui.gui.exporting.picture import Framing, can_have_colour_bar, picture_size
-from mertools_gui.gui.views.picture.scene import IN_VIEW
+from mertools_gui.gui.exporting.picture import picture_size
 from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
@@ -28,6 +28,7 @@ from mertools_gui.model.image import Image, Window
 _WHOLE, _TYPED = "The whole image", "As typed"
 _AS_DISPLAYED = 1  # its place among the choices of values
 _LARGE_IMAGE = 2**24
+_SIZES = {size.title: size.millimetres for size in FIGURE_SIZES}
 
 
 class ExportDialog(QDialog):
@@ -53,7 +54,7 @@ class ExportDialog(QDialog):
         self.marks = check_box("Regions and marks", self._update, is_checked=True)
         self.scale = check_box("Scale bar or axes", self._update, is_checked=True)
         self.colour_bar = check_box("Colour bar", self._update)
-        self.size_name = choice_box("Size", [*SIZES, _TYPED], self._fill_size)
+        self.size_name = choice_box("Size", [*_SIZES, _TYPED], self._fill_size)
         self.sides = [
             configured(
                 QDoubleSpinBox(),
@@ -61,8 +62,8 @@ class ExportDialog(QDialog):
                 toolTip=name,
                 suffix=" mm",
                 decimals=1,
-                minimum=70,
-                maximum=1200,
+                minimum=LEAST_FIGURE_SIDE,
+                maximum=MOST_FIGURE_SIDE,
             )
             for name in ("Width", "Height")
         ]
@@ -162,7 +163,7 @@ class ExportDialog(QDialog):
 
     def _fill_size(self) -> None:
         with quietly(*self.sides):
-            for box, value in zip(self.sides, SIZES.get(self.size_name.currentText(), ()), strict=False):
+            for box, value in zip(self.sides, _SIZES.get(self.size_name.currentText(), ()), strict=False):
                 box.setValue(value)
 
     def _fill_area(self) -> None:

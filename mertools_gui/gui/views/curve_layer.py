@@ -9,14 +9,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsRectItem
 
-from mertools_gui.gui.views.curves import (
+from mertools_gui.export.figures.plot import (
     FEW_POINTS,
-    colour_of,
     has_points,
     heights_of,
     line_points,
     spread_outline,
 )
+from mertools_gui.gui.views.curves import colour_of
 from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.widgets import theme
 

@@ -9,12 +9,12 @@ from PySide6.QtCore import QPointF, QRectF
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
 from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.export.figures.picture_layout import PictureScene
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.picture.canvas import Overlay
 from mertools_gui.gui.views.picture.overview import Overview
 from mertools_gui.gui.views.picture.pane import PicturePane
 from mertools_gui.gui.views.picture.region_editor import RegionEditor
-from mertools_gui.gui.views.picture.scene import PictureScene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.image import Window

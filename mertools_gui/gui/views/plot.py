@@ -11,22 +11,16 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
+from mertools_gui.export.figures.plot import fitted_ranges, heights_of
+from mertools_gui.export.figures.ticks import reciprocal_ticks, side_ticks, tick_text
 from mertools_gui.gui.views.curve_layer import CurveLayer
-from mertools_gui.gui.views.curves import (
-    FEW_POINTS,
-    colour_of,
-    heights_of,
-    reciprocal_ticks,
-    side_ticks,
-    tick_text,
-)
+from mertools_gui.gui.views.curves import colour_of
 from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, plain_label
 from mertools_gui.model.values import Array
 
 _MOST_IN_LEGEND = 14
-_MARGIN = 0.03
 
 
 class _Axis(pg.AxisItem):
@@ -178,23 +172,8 @@ class Plot(QWidget):
 
     def fit(self) -> None:
         self.is_fitted = True
-        curves = [curve for curve in self.curves if curve.sets_range]
-        x = np.concatenate([np.asarray(curve.x, float) for curve in curves] or [np.empty(0)])
-        y = np.concatenate(
-            [self.heights(np.asarray(self.least_range or ())), *(self.heights(curve.y) for curve in curves)]
-        )
-        (left, right), (bottom, top) = _span(x), _span(y)
-        x_room, height = (right - left) * (0.04 if len(x) <= 4 * FEW_POINTS else 0.01), top - bottom
-        above = _MARGIN + self.headroom / max(self.area.height() - self.headroom, 50)
-        # In steps, so that the axis holds still under a spectrum that changes a little.
-        step = 2.0 ** np.floor(np.log2(max(height / 16, 1e-300)))
-        wanted = [
-            [left - x_room, right + x_room],
-            [
-                float(np.floor((bottom - _MARGIN * height) / step) * step),
-                float(np.ceil((top + above * height) / step) * step),
-            ],
-        ]
+        headroom = self.headroom / max(self.area.height() - self.headroom, 50)
+        wanted = list(map(list, fitted_ranges(self.curves, self.is_log, self.least_range or (), headroom)))
         if wanted != self.box.viewRange():
             self.box.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
             self.box.updateMatrix()  # left until the painting, it would call for another
@@ -294,10 +273,3 @@ class Plot(QWidget):
         painter.translate(0, height)
         painter.rotate(-90)
         write(side, height - area.center().y(), 3, height)
-
-
-def _span(values: Array) -> tuple[float, float]:
-    finite = values[np.isfinite(values)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    room = 0.0 if high - low > 1e-9 * abs(high) else abs(high) * 0.05 or 0.5
-    return low - room, high + room

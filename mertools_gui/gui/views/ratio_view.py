@@ -5,8 +5,8 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 
 from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.export.figures.plot import error_bars
 from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.curves import error_bars
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import Curve, Scene
 from mertools_gui.gui.views.view import View

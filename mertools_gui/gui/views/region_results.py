@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidg
 from mertools_gui.analysis.distances import length_between
 from mertools_gui.analysis.regions import LINE, REGION_COLOURS, Region, measure
 from mertools_gui.base.wording import axis_title, length_text
+from mertools_gui.export.figures.region_curves import RGB_SERIES, histogram_curve
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import Curve, PlotScene
 from mertools_gui.gui.widgets import theme
@@ -22,7 +23,6 @@ from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.image import Image
 
 _HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
-_RGB_COLOURS = (1, 2, 0)  # the series nearest to red, green and blue
 _COLOUR_NAMES = ("Cyan", "Magenta", "Green", "Blue", "White", "Violet", "Teal", "Lemon")
 
 
@@ -69,14 +69,11 @@ def figures_of(
         left_out = f"{count:,} saturated left out" if (count := measured.saturated_in(index)) else ""
         remark = "; ".join(filter(None, [*remarks, left_out]))
         rows.append([f"{region.name} {name}", f"{statistics.count:,}", *figures, remark])
-        colour: int | str = _RGB_COLOURS[index] if len(bands) == 3 else region.colour
+        colour: int | str = RGB_SERIES[index] if len(bands) == 3 else region.colour
         if distances is not None:
             curves.append(Curve(name, distances, measured.values[index], colour))
         elif statistics.count:
-            edges, counts = statistics.histogram(
-                *statistics.limits(), min(64, max(8, int(statistics.count**0.5)))
-            )
-            curves.append(Curve(name, edges[1:] / 2 + edges[:-1] / 2, counts, colour, "steps"))
+            curves.append(histogram_curve(name, statistics, colour))
     return RegionFigures(region, rows, curves, (along, title) if region.shape == LINE else (title, "Pixels"))
 
 

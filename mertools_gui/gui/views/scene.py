@@ -1,37 +1,6 @@
-"""What a view shows, taken down so that it can be drawn again at any size and on any thread."""
+"""The types in which a view says what it shows. Figures share them, so they are defined in `export`."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.plot import MUTED, TEXT, Curve, PlotScene
 
-from mertools_gui.gui.views.picture.scene import PictureScene
-from mertools_gui.model.steps.spectrum_result import Mark
-from mertools_gui.model.values import Array
-
-TEXT, MUTED = -1, -2  # colours other than those of the series
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    name: str  # empty to stay out of the legend
-    x: Array
-    y: Array
-    colour: int | str = 0  # a series, or a region's own
-    style: str = "solid"  # or dashed, steps, points; a line with no points; rings, which are hollow points
-    spread: Array | None = None
-    sets_range: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class PlotScene:
-    curves: list[Curve]
-    titles: tuple[str, str, str]  # bottom, side and top
-    x_range: tuple[float, float]  # left, then right
-    y_range: tuple[float, float]  # in powers of ten, if it is logarithmic
-    is_log: bool = False
-    marks: tuple[Mark, ...] = ()
-    share: float = 1.0  # of the height, among other plots
-
-
-class Scene(NamedTuple):
-    pictures: tuple[PictureScene, ...] = ()
-    plots: tuple[PlotScene, ...] = ()
+__all__ = ["MUTED", "TEXT", "Curve", "PlotScene", "Scene"]

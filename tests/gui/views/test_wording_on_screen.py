@@ -6,9 +6,10 @@ from PySide6.QtGui import QFontMetrics, QFontMetricsF
 
 from mertools_gui.analysis.display import DisplaySettings, choose_display
 from mertools_gui.analysis.distribution import Distribution
-from mertools_gui.gui.views.curves import tick_text
+from mertools_gui.export.figures.drawing import Rect
+from mertools_gui.export.figures.peak_labels import place_labels
+from mertools_gui.export.figures.ticks import tick_text
 from mertools_gui.gui.views.scene import Curve
-from mertools_gui.gui.views.spectrum.peak_labels import place_labels
 from mertools_gui.gui.widgets.controls import shortened
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.steps.spectrum_result import Mark
@@ -43,12 +44,14 @@ def test_no_peaks_line_runs_through_anothers_name(qapp):
     y = 50 + sum((top - 50) * np.exp(-(((x - at) / 4) ** 2)) for at, top in peaks.values())
     marks = [Mark(at, name, top) for name, (at, top) in peaks.items()]
     placed = place_labels(
-        QRectF(0, 0, 400, 200),
+        Rect(0, 0, 400, 200),
         lambda x, y: (x, 200 - y),
         [Curve("", x, y)],
         marks,
-        QFontMetricsF(qapp.font()),
+        QFontMetricsF(qapp.font()).horizontalAdvance,
+        QFontMetricsF(qapp.font()).height(),
     )
+    placed = [(mark, QPointF(*peak), QRectF(*box)) for mark, peak, box in placed]
     assert len(placed) == 4
     assert all(box.bottom() < 200 - y[(x > box.left()) & (x < box.right())].max() for *_, box in placed)
     for (_, peak, box), (_, _, other) in permutations(placed, 2):

@@ -6,18 +6,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 
 from mertools_gui.analysis.layouts import CubePicture
+from mertools_gui.export.figures.colours import pin_colour
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
 
 Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"
-# Apart from the regions' first colours, and from those of the usual colour map.
-_PIN_COLOURS = ("#ff5d4f", "#ffb03d", "#c08cff", "#6f8cff", "#ffffff", "#ff9ec4", "#b5d65a", "#d9a679")
-
-
-def pin_colour(index: int) -> str:
-    return _PIN_COLOURS[index % len(_PIN_COLOURS)]
 
 
 class CubeMarks(Overlay):

@@ -7,12 +7,13 @@ import numpy as np
 
 from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubePicture, Pixels
 from mertools_gui.analysis.readout import describe_position, read_pixel
-from mertools_gui.analysis.regions import LINE, Region, measure, spectra_at
+from mertools_gui.analysis.regions import LINE, Region, spectra_at
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.wording import counted, number
+from mertools_gui.base.wording import number
+from mertools_gui.export.figures.colours import pin_colour
+from mertools_gui.export.figures.region_curves import pin_spectrum, region_spectrum
 from mertools_gui.gui.documents.document import Shown
-from mertools_gui.gui.views.cube.marks import pin_colour
 from mertools_gui.gui.views.cube.spectra import Scale
 from mertools_gui.gui.views.scene import TEXT, Curve
 from mertools_gui.model.capabilities import HasReference
@@ -158,21 +159,14 @@ def kept_curves(
         if place := picture.place_of(line, sample):
             under = picture.under(place[0] or 0, place[1])
             colour = pin_colour(index)
-            name = f"P{index + 1}: line {line + 1}, sample {sample + 1}"
-            curves.append(Curve(name, cube.axis.values, spectra_at(cube, *under).mean, colour))
+            curves.append(pin_spectrum(picture, index, (line, sample), under))
             others.append(_other_curve(cube, other, under, f"P{index + 1}: ", colour))
     for region in regions:
         if region.shape != LINE:
-            pixels, colour = picture.within(region), region.colour
-            spectra = measure(cube, region, most=most) if pixels is None else spectra_at(cube, *pixels)
-            count = counted(int(np.isfinite(spectra.values).any(axis=0).sum()), "spectrum", "spectra")
-            name = f"{region.name}: mean ± σ of {count}" + (" (a sample)" if spectra.level else "")
-            if spectra.saturated is not None and spectra.saturated.any():
-                name += f", less {np.count_nonzero(spectra.saturated):,} saturated values"
-            curves.append(Curve(name, cube.axis.values, spectra.mean, colour, spread=spectra.spread))
+            curves.append(region_spectrum(picture, region, most))
             if other:
-                lines, samples = pixels or np.nonzero(
+                lines, samples = picture.within(region) or np.nonzero(
                     region.contains(*np.ogrid[: cube.shape[1], : cube.shape[2]])
                 )
-                others.append(_other_curve(cube, other, (lines, samples), f"{region.name}: ", colour))
+                others.append(_other_curve(cube, other, (lines, samples), f"{region.name}: ", region.colour))
     return [*curves, *filter(None, others)]

@@ -14,10 +14,11 @@ from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
+from mertools_gui.export.figures.plot import by_eye
+from mertools_gui.export.figures.subject_plots import cube_axis_titles
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
 from mertools_gui.formats.user_tables.spectrum_file import read_spectrum
 from mertools_gui.gui.documents.relay import KeptSpectra
-from mertools_gui.gui.views.curves import by_eye
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import MUTED, Curve, PlotScene
 from mertools_gui.gui.widgets import theme
@@ -25,10 +26,9 @@ from mertools_gui.gui.widgets.controls import button, check_box, column, configu
 from mertools_gui.gui.widgets.dialogs import ask_for_files
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
-from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
+from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.values import Array
 
-_RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
 _ARCHIVE_COLOUR = 3
 _RGB = ("#e5484d", "#30a46c", "#3e8bff")
 
@@ -202,9 +202,8 @@ class CubeSpectra(QWidget):
                 )
                 curves += _as_drawn(named, kept.eyes)
         self.chart.least_range = None if is_ratio else scale.usual_range
-        top = _RECIPROCALS.get(axis.unit, "") if axis.values.min() > 0 else ""
-        eyes = ";  ● left eye, ○ right eye" if len(set(axis.eyes)) > 1 else ""
-        self.chart.set_axes(scale.titles[0] + eyes, title, axis.unit == WAVENUMBER, top_title=top)
+        bottom, top = cube_axis_titles(axis)
+        self.chart.set_axes(bottom, title, axis.unit == WAVENUMBER, top_title=top)
         self.chart.set_curves(
             [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
         )

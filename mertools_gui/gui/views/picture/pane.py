@@ -19,11 +19,11 @@ from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.analysis.measuring_ahead import measured_ahead
 from mertools_gui.analysis.regions import RECTANGLE, Region
 from mertools_gui.base.wording import axis_title
+from mertools_gui.export.figures.picture_layout import IN_VIEW, PictureScene
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.picture.display_bar import DisplayBar
 from mertools_gui.gui.views.picture.histogram import Histogram
-from mertools_gui.gui.views.picture.scene import IN_VIEW, PictureScene
 from mertools_gui.gui.views.picture.split import Split
 from mertools_gui.gui.widgets.controls import column
 from mertools_gui.gui.work.jobs import Latest

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QCursor, QFontMetricsF, QPainter
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCursor, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
 from mertools_gui.analysis.spectra import lines_near, ratio_of, spectrum_like
@@ -15,15 +15,14 @@ from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import MUTED, TEXT, Curve, Scene
 from mertools_gui.gui.views.spectrum.details import SpectrumDetails
-from mertools_gui.gui.views.spectrum.peak_labels import paint_labels, place_labels
+from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import check_box, choice_box, column, holder, quietly, refill, splitter
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.spectrum_result import Mark, SpectrumResult
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 _ALONE = "Compare with…"
 
@@ -187,13 +186,7 @@ class SpectrumView(View):
 
     def _paint_labels(self, painter: QPainter) -> None:
         if self.shown and self.chart.curves and self.shown.spectrum.marks:
-            paint_labels(painter, self.placed_labels(), theme.colours())
-
-    def placed_labels(self) -> list[tuple[Mark, QPointF, QRectF]]:
-        chart, marks = self.chart, self.shown.spectrum.marks if self.shown else ()
-        return place_labels(
-            chart.area, chart.values_to_screen, chart.curves, marks, QFontMetricsF(chart.font())
-        )
+            paint_labels(painter, self.chart, self.shown.spectrum.marks)
 
     def _read(self, x: float) -> None:
         if self.shown is None or (axis := self.shown.spectrum.spectral_axis) is None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
+from mertools_gui.export.figures.plot import thinned_curve
 from mertools_gui.gui.views.plot import Plot
 from mertools_gui.gui.views.scene import Curve
 from mertools_gui.gui.views.table.model import Cell
@@ -11,8 +12,6 @@ from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.table import Table, physical_values
 from mertools_gui.model.values import Array
-
-_BUCKETS, _MOST_POINTS = 1200, 5000
 
 Series = tuple[str, Array, Array, bool]  # name, x, y, and whether x only rises
 
@@ -38,16 +37,7 @@ def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> C
             else (x >= span[0]) & (x <= span[1])
         )
         x, y = x[inside], y[inside]
-    if not is_ordered:
-        every = len(x) // _MOST_POINTS + 1
-        return Curve(
-            f"{name} (one row in {every})" if every > 1 else name, x[::every], y[::every], colour, "points"
-        )
-    if len(x) > 2 * _BUCKETS:
-        starts = np.linspace(0, len(x), _BUCKETS, endpoint=False).astype(np.intp)
-        x = x[starts].repeat(2)
-        y = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
-    return Curve(name, x, y, colour)
+    return thinned_curve(name, x, y, colour, is_ordered)
 
 
 class TablePlot(Plot):

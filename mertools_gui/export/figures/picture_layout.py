@@ -1,0 +1,167 @@
+"""The description of a displayed picture, and its layout with marks, axes and a colour bar."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.ruler import Ruler
+from mertools_gui.analysis.stretch import Stretch
+from mertools_gui.base.wording import round_ticks
+from mertools_gui.export.figures.drawing import (
+    LINE_HEIGHT,
+    PLAIN,
+    Bitmap,
+    ClipGroup,
+    OverlayLayer,
+    Polyline,
+    Primitive,
+    Rect,
+    TextAnchor,
+    TextLine,
+    TextWidth,
+    WindowOverlay,
+    segment,
+)
+from mertools_gui.export.rendering import render_area
+from mertools_gui.model.image import Image, Window
+from mertools_gui.model.values import Array
+
+IN_VIEW = "In view"
+_BAR_HEIGHT = 10
+_RULER_HEIGHT = 2 * LINE_HEIGHT + 8
+
+
+class PicturePlacement(NamedTuple):
+    """Where a part of an image lies on the page."""
+
+    area: Rect  # on the page
+    visible: Rect  # in 0-based pixel centres, with x along the samples
+
+    def to_page(self, positions: Array) -> Array:
+        """Convert (..., 2) image positions of x and y."""
+        scales = np.divide(self.area[2:], self.visible[2:])
+        return np.asarray(self.area[:2] + (positions - self.visible[:2]) * scales)
+
+
+class PictureMark(ABC):
+    """Something that is drawn over a picture, and that any back end can paint."""
+
+    @abstractmethod
+    def lay_out(self, placement: PicturePlacement, text_width: TextWidth) -> Iterator[Primitive]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PictureScene:
+    """A picture as it is displayed, described so that it can be drawn at any size and on any thread."""
+
+    image: Image
+    display: Display
+    title: str  # what the values are
+    windows: dict[str, Window] = field(default_factory=dict)
+    aspect: float | None = 1.0  # a pixel's height for its width; None for any
+    rulers: tuple[Ruler, Ruler] | None = None
+    marks: tuple[PictureMark | WindowOverlay, ...] = ()  # regions, pins and the like
+    scale_bar: PictureMark | WindowOverlay | None = None
+    is_stored_grid: bool = True  # its pixels are the result's
+
+
+@dataclass(frozen=True)
+class Framing:
+    """Which part of a picture is drawn, and what goes with it."""
+
+    window: Window  # in the level's pixels
+    level: int = 0
+    has_marks: bool = True
+    has_scale: bool = True  # a scale bar, or axes
+    has_colour_bar: bool = False
+
+
+def can_have_colour_bar(scene: PictureScene) -> bool:
+    """Say whether the picture shows a single band."""
+    return len(scene.display.limits) == 1
+
+
+def margins_of(
+    scene: PictureScene, framing: Framing, text_width: TextWidth
+) -> tuple[float, float, float, float]:
+    """Return the room that axes and a colour bar take at the left, top, right and bottom."""
+    has_bar = framing.has_colour_bar and can_have_colour_bar(scene)
+    bar = _BAR_HEIGHT + 2 * LINE_HEIGHT + 14 if has_bar else 0
+    if scene.rulers and framing.has_scale:
+        return _ruler_width(text_width), 6, 8, _RULER_HEIGHT + bar
+    return 0, 0, 0, bar
+
+
+def proportions(scene: PictureScene, framing: Framing) -> tuple[float, float]:
+    """Return the picture's width and height, in widths of a pixel."""
+    width = framing.window.width
+    return width, framing.window.height * scene.aspect if scene.aspect else width * 0.7
+
+
+def lay_out_picture(
+    area: Rect, scene: PictureScene, framing: Framing, text_width: TextWidth
+) -> list[Primitive]:
+    """Fill `area` with the pixels, and put the axes and the colour bar around it."""
+    line, sample, height, width = framing.window
+    step = 1 << framing.level
+    visible = Rect((sample - 0.5) * step, (line - 0.5) * step, width * step, height * step)
+    placement = PicturePlacement(area, visible)
+    primitives: list[Primitive] = [
+        Bitmap(area, render_area(scene.image, scene.display, framing.window, framing.level))
+    ]
+    marks = list(scene.marks) if framing.has_marks else []
+    if framing.has_scale and scene.scale_bar:
+        marks.append(scene.scale_bar)
+    for mark in marks:
+        if isinstance(mark, PictureMark):
+            primitives.append(ClipGroup(area, list(mark.lay_out(placement, text_width))))
+        else:
+            primitives.append(ClipGroup(area, [OverlayLayer(mark, area, visible)]))
+    below = area.bottom + 8
+    if scene.rulers and framing.has_scale:
+        primitives += _rulers(placement, scene.rulers, text_width)
+        below += _RULER_HEIGHT
+    if framing.has_colour_bar and can_have_colour_bar(scene):
+        length = max(220.0, min(area.width - 40, 420))
+        primitives += _colour_bar(Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), scene)
+    return primitives
+
+
+def _ruler_width(text_width: TextWidth) -> float:
+    return LINE_HEIGHT + text_width("-888.8", PLAIN) + 8
+
+
+def _rulers(
+    placement: PicturePlacement, rulers: tuple[Ruler, Ruler], text_width: TextWidth
+) -> Iterator[Primitive]:
+    bottom, side = rulers
+    area, visible = placement
+    for position, text in bottom.ticks(visible.left, visible.right, max(2, int(area.width) // 60)):
+        x = placement.to_page(np.array([position, 0]))[0]
+        yield segment(x, area.bottom, x, area.bottom + 4)
+        yield TextLine(x, area.bottom + 4 + LINE_HEIGHT / 2, text)
+    for position, text in side.ticks(visible.top, visible.bottom, max(3, int(area.height) // 45)):
+        y = placement.to_page(np.array([0, position]))[1]
+        yield segment(area.left - 4, y, area.left, y)
+        yield TextLine(area.left - 6, y, text, TextAnchor.END)
+    yield TextLine(area.centre_x, area.bottom + 1.5 * LINE_HEIGHT + 5, bottom.title)
+    x = area.left - _ruler_width(text_width) + 2 + LINE_HEIGHT / 2
+    yield TextLine(x, area.centre_y, side.title, is_rotated=True)
+
+
+def _colour_bar(bar: Rect, scene: PictureScene) -> Iterator[Primitive]:
+    display = scene.display
+    low, high = display.limits[0]
+    stretch = Stretch(low, high, display.settings.curve, display.statistics[0])
+    colours = display.colours[stretch.apply(np.linspace(low, high, 256))] | np.uint32(0xFF000000)
+    yield Bitmap(bar, np.tile(colours.repeat(4), (16, 1)))
+    yield Polyline(bar.corners(), is_closed=True)
+    for tick in round_ticks(low, high, max(4, int(bar.width) // 65)):
+        x = bar.left + (tick - low) / (high - low) * bar.width
+        yield segment(x, bar.bottom, x, bar.bottom + 3)
+        yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")
+    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, scene.title)

@@ -1,0 +1,105 @@
+"""Writing a drawing as SVG, in which text stays text."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from html import escape
+from itertools import count
+
+from mertools_gui.analysis.display import to_rgba
+from mertools_gui.export.figures.drawing import (
+    DASH_PATTERN,
+    Bitmap,
+    ClipGroup,
+    Drawing,
+    FilledPolygon,
+    PointMarkers,
+    Polyline,
+    Primitive,
+    Rect,
+    TextAnchor,
+    TextLine,
+)
+from mertools_gui.export.figures.fonts import figure_font
+from mertools_gui.export.picture_file import encode_png
+from mertools_gui.model.values import Array
+
+_ANCHORS = {TextAnchor.START: "start", TextAnchor.MIDDLE: "middle", TextAnchor.END: "end"}
+
+
+def encode_svg(drawing: Drawing, record: str, millimetres: tuple[float, float] | None = None) -> bytes:
+    """Return an SVG file with `record` as its description. With no size, it fills what it is put in."""
+    width, height = drawing.dots
+    size = ' width="{:g}mm" height="{:g}mm"'.format(*millimetres) if millimetres else ""
+    family = _escaped(f"'{figure_font().measured.getname()[0]}', sans-serif")
+    parts = [
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+        f'{size} viewBox="0 0 {width} {height}" font-family="{family}">',
+        f"<desc>{_escaped(record)}</desc>",
+        f'<rect width="{width}" height="{height}" fill="{drawing.background}"/>',
+        f'<g transform="scale({drawing.scale:.6g})" stroke-linejoin="round">',
+        *_elements(drawing.primitives, drawing.scale, count()),
+        "</g>",
+        "</svg>\n",
+    ]
+    return "\n".join(parts).encode()
+
+
+def _escaped(text: str) -> str:
+    """XML has no way to write control characters or lone surrogates."""
+    return escape(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text))
+
+
+def _points(points: Array) -> str:
+    return 'points="' + " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist()) + '"'
+
+
+def _place(area: Rect) -> str:
+    return 'x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}"'.format(*area)
+
+
+def _elements(primitives: Sequence[Primitive], scale: float, clip_numbers: Iterator[int]) -> Iterator[str]:
+    for each in primitives:
+        match each:
+            case Polyline():
+                yield _line(each)
+            case FilledPolygon():
+                fill = f'fill="{each.colour}" fill-opacity="{each.opacity:g}"'
+                yield f"<polygon {_points(each.points)} {fill}/>"
+            case PointMarkers():
+                yield f'<g fill="{each.fill}" stroke="{each.colour}">'
+                for x, y in each.points.tolist():
+                    yield f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{each.radius:g}"/>'
+                yield "</g>"
+            case TextLine():
+                yield _text(each)
+            case Bitmap():
+                data = b64encode(encode_png(to_rgba(each.enlarged(scale)))).decode()
+                link = f'xlink:href="data:image/png;base64,{data}"'
+                yield f'<image {_place(each.area)} preserveAspectRatio="none" {link}/>'
+            case ClipGroup():
+                name = f"clip{next(clip_numbers)}"
+                yield f'<clipPath id="{name}"><rect {_place(each.area)}/></clipPath>'
+                yield f'<g clip-path="url(#{name})">'
+                yield from _elements(each.primitives, scale, clip_numbers)
+                yield "</g>"
+            case _:
+                raise TypeError(f"only the window can paint {each}")
+
+
+def _line(line: Polyline) -> str:
+    pen = f'fill="none" stroke="{line.colour}" stroke-width="{line.width:g}"'
+    if line.opacity < 1:
+        pen += f' stroke-opacity="{line.opacity:g}"'
+    if line.is_dashed:
+        pen += ' stroke-dasharray="{:g} {:g}"'.format(*(line.width * part for part in DASH_PATTERN))
+    return f"<{'polygon' if line.is_closed else 'polyline'} {_points(line.points)} {pen}/>"
+
+
+def _text(line: TextLine) -> str:
+    place = f"translate({line.x:.2f} {line.y:.2f})" + (" rotate(-90)" if line.is_rotated else "")
+    font = f'font-size="{line.style.size}"' + (' font-weight="bold"' if line.style.is_bold else "")
+    return (
+        f'<text transform="{place}" y="{line.baseline:.2f}" text-anchor="{_ANCHORS[line.anchor]}" '
+        f'{font} fill="{line.colour}">{_escaped(line.text)}</text>'
+    )

@@ -1,0 +1,42 @@
+"""The colours of an image's pixels, for pictures, figures and thumbnails."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mertools_gui.analysis.band_maps import MapChoice
+from mertools_gui.analysis.display import GREYS, Display, DisplaySettings, choose_display
+from mertools_gui.analysis.reduction import pixels_to_draw
+from mertools_gui.analysis.relief import TERRAIN_COLOURS
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.progress import stage
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import Image, Window
+from mertools_gui.model.values import Array
+
+MOST_PIXELS = 2**27
+_STRIP = 512
+
+
+def first_display(image: Image) -> Display:
+    """As the window first shows it."""
+    bands = MapChoice().suited_to(image).bands if isinstance(image, Cube) else ()
+    settings = replace(DisplaySettings.first_for(image), bands=bands)
+    return choose_display(image, settings, TERRAIN_COLOURS if settings.is_shaded else GREYS)
+
+
+def render_area(image: Image, display: Display, area: Window, level: int) -> Array:
+    """(line, sample) colours as 0xAARRGGBB."""
+    if area.height * area.width > MOST_PIXELS:
+        raise Refusal(
+            f"{area.height:,} × {area.width:,} pixels are too many for a picture; "
+            "choose a window or a level, or export the data as TIFF"
+        )
+    colours = np.empty((area.height, area.width), np.uint32)
+    tops = range(0, area.height, _STRIP)
+    for done, top in enumerate(tops):
+        strip = area._replace(line=area.line + top, height=min(_STRIP, area.height - top))
+        with stage(done, len(tops)):
+            pixels = pixels_to_draw(image, strip, level, display.settings.bands)
+            colours[top : top + _STRIP] = display.render(pixels, level)
+    return colours
