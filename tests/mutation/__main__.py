@@ -56,7 +56,7 @@ AREAS = {
     "exports": ["export/*.py"],
 }
 # These lay out words and pictures, and hold no value of a product.
-LEFT_OUT = {"describe.py", "plot.py", "png.py", "svg.py"}
+LEFT_OUT = {"describe.py", "png.py", "rendering.py", "svg.py"}
 
 
 def sample(count, seed):

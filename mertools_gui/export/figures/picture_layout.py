@@ -160,7 +160,9 @@ def _colour_bar(bar: Rect, scene: PictureScene) -> Iterator[Primitive]:
     colours = display.colours[stretch.apply(np.linspace(low, high, 256))] | np.uint32(0xFF000000)
     yield Bitmap(bar, np.tile(colours.repeat(4), (16, 1)))
     yield Polyline(bar.corners(), is_closed=True)
-    for tick in round_ticks(low, high, max(4, int(bar.width) // 65)):
+    ticks = round_ticks(low, high, max(4, int(bar.width) // 65))
+    # A single tick would give no scale.
+    for tick in ticks if len(ticks) > 1 else round_ticks(low, high, 8):
         x = bar.left + (tick - low) / (high - low) * bar.width
         yield segment(x, bar.bottom, x, bar.bottom + 3)
         yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")

@@ -79,7 +79,7 @@ def _elements(primitives: Sequence[Primitive], scale: float, clip_numbers: Itera
                 yield f'<image {_place(each.area)} preserveAspectRatio="none" {link}/>'
             case ClipGroup():
                 name = f"clip{next(clip_numbers)}"
-                yield f'<clipPath id="{name}"><rect {_place(each.area)}/></clipPath>'
+                yield f'<defs><clipPath id="{name}"><rect {_place(each.area)}/></clipPath></defs>'
                 yield f'<g clip-path="url(#{name})">'
                 yield from _elements(each.primitives, scale, clip_numbers)
                 yield "</g>"
