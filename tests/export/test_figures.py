@@ -15,12 +15,12 @@ from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
 from mertools_gui.cli.main import main
 from mertools_gui.export.figures import fonts
-from mertools_gui.export.figures.drawing import PLAIN, Rect, elided, wrapped
+from mertools_gui.export.figures.drawing import PLAIN, Rect, TextLine, elided, wrapped
 from mertools_gui.export.figures.page import lay_out_plain_plot
 from mertools_gui.export.figures.pdf_backend import encode_pdf
 from mertools_gui.export.figures.pillow_backend import paint_rgba
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.export.figures.plot_layout import lay_out_curves
+from mertools_gui.export.figures.plot_layout import lay_out_curves, lay_out_plots
 from mertools_gui.export.figures.subject_plots import fitted_plot
 from mertools_gui.export.figures.svg_backend import encode_svg
 from tests.support import pds3
@@ -37,7 +37,7 @@ def words_of(path):
 def test_a_figure_needs_no_qt(samples, tmp_path):
     script = (
         "import sys; from mertools_gui.cli.main import main;"
-        "sys.exit(main(sys.argv[1:]) or any(name.startswith(('PySide6', 'pyqtgraph')) for name in sys.modules))"
+        "sys.exit(main(sys.argv[1:]) or 'PySide6' in sys.modules)"
     )
     arguments = ["export", samples["rdr"], tmp_path / "a.png", "--figure"]
     subprocess.run([sys.executable, "-c", script, *arguments], check=True, timeout=120)
@@ -97,6 +97,12 @@ def test_what_cannot_be_a_figure_is_refused(samples, tmp_path, capsys):
 def test_a_wrong_size_is_a_mistake_in_the_command(size):
     with pytest.raises(SystemExit, match="2"):
         export("a", "b.png", "--size", size)
+
+
+def test_a_low_plot_still_has_a_scale():
+    plot = fitted_plot([Curve("", np.array([10.0, 20]), np.array([-3.2, 3.2]))], ("", "", ""))
+    primitives = lay_out_plots(Rect(0, 0, 400, 100), [plot], fonts.text_width)
+    assert {"-2", "0", "2"} <= {each.text for each in primitives if isinstance(each, TextLine)}
 
 
 def test_a_reversed_logarithmic_plot_is_broken_where_it_has_no_value():

@@ -139,7 +139,9 @@ def _legend(box: Rect, curves: Sequence[Curve], text_width: TextWidth) -> tuple[
 
 
 def _side_axis(area: Rect, plot: PlotScene, left: float) -> Iterator[Primitive]:
-    for tick in side_ticks(*plot.y_range, max(3, min(8, int(area.height) // 30)), plot.is_log):
+    ticks = side_ticks(*plot.y_range, max(3, min(8, int(area.height) // 30)), plot.is_log)
+    # A single tick would give no scale.
+    for tick in ticks if len(ticks) > 1 else side_ticks(*plot.y_range, 5, plot.is_log):
         y = float(_down(area, plot, tick))
         yield segment(area.left, y, area.right, y, GRID_LINE, 0.7)
         yield TextLine(area.left - 5, y, tick_text(tick, plot.is_log), TextAnchor.END)
