@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.views.curves import colour_of
 from mertools_gui.gui.views.plot import Plot
-from mertools_gui.gui.views.scene import Curve
 
 
 @pytest.fixture

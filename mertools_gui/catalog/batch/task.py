@@ -91,7 +91,7 @@ def perform(task: Task) -> tuple[Listed, Record | None]:
     """The product's row in the index, and the journal's record if it was written."""
     if task.entry.problem and isinstance(task.entry.location, Link):
         # It stands for a folder that the server did not list.
-        return Listed(task.entry, "failed", problem=task.entry.problem), None
+        return Listed(task.entry, Status.FAILED, problem=task.entry.problem), None
     try:
         with following_links(task.order.follows_links):
             return _perform(task)

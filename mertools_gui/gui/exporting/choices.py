@@ -6,10 +6,10 @@ from enum import Enum, auto
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.region_tables import PROFILES, STATISTICS
 from mertools_gui.analysis.regions import LINE
+from mertools_gui.export.figures.page import Scene
 from mertools_gui.export.formats import FORMATS
 from mertools_gui.export.subject import Subject
 from mertools_gui.export.writing import kind_of
-from mertools_gui.gui.views.scene import Scene
 
 
 class Form(Enum):

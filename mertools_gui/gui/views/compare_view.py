@@ -14,10 +14,11 @@ from mertools_gui.analysis.spectra import resampled
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title, counted
+from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.picture.pane import PicturePane
 from mertools_gui.gui.views.plot import Plot
-from mertools_gui.gui.views.scene import Curve, Scene
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (

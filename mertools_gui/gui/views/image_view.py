@@ -18,6 +18,7 @@ from mertools_gui.analysis.readout import (
     read_pixel,
 )
 from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.export.figures.page import Scene
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.views.archive_choice import BESIDE, RESIDUAL, ArchiveChoice
 from mertools_gui.gui.views.context.outlook_marks import OutlookMarks, outlines_of, rulers_of
@@ -28,7 +29,6 @@ from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture.map_marks import MapMarks
 from mertools_gui.gui.views.picture.marks import Marks, area_of
 from mertools_gui.gui.views.picture_view import PictureView
-from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
 from mertools_gui.gui.work.jobs import Latest
 from mertools_gui.model.capabilities import HasOutlines

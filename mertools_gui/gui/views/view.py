@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidge
 
 from mertools_gui.analysis.regions import Shape
 from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.export.figures.page import Scene
 from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.widgets.controls import current_key, quietly, select_key
 
 

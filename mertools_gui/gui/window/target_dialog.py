@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from mertools_gui.analysis.regions import LINE
 from mertools_gui.base.wording import axis_title, counted
 from mertools_gui.combine.stack.target import TargetFit, fit_target, reflectances_in, typed_reflectance
+from mertools_gui.export.figures.plot import TEXT, Curve
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.views.plot import Plot
-from mertools_gui.gui.views.scene import TEXT, Curve
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,

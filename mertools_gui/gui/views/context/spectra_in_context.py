@@ -12,11 +12,11 @@ from mertools_gui.base.choice import Choice
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.observations import spectra_around
+from mertools_gui.export.figures.plot import Curve, PlotScene
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.views.context.footprint_marks import FootprintMarks, Placed, place_footprints
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
-from mertools_gui.gui.views.scene import Curve, PlotScene
 from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,

@@ -16,6 +16,8 @@ from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import MOST_VALUES, MOST_WHILE_DRAGGING
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.workspace import ViewState
+from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, Shown
 from mertools_gui.gui.documents.relay import KeptSpectra, SharedMap
 from mertools_gui.gui.views.cube import probing
@@ -27,7 +29,6 @@ from mertools_gui.gui.views.cube.spectra import CubeSpectra
 from mertools_gui.gui.views.picture.axes import Axes
 from mertools_gui.gui.views.picture_view import PictureView
 from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
-from mertools_gui.gui.views.scene import Curve, Scene
 from mertools_gui.gui.widgets.controls import column, current_key, holder, quietly, select_key, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import Latest

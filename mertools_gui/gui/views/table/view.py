@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from mertools_gui.base.wording import counted
+from mertools_gui.export.figures.page import Scene
 from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.scene import Scene
 from mertools_gui.gui.views.table.model import Cell, TableModel
 from mertools_gui.gui.views.table.plot import TablePlot
 from mertools_gui.gui.views.view import View
