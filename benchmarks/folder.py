@@ -23,7 +23,7 @@ from benchmarks.measuring import (
     traced_megabytes,
     within,
 )
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.gui.window.main_window import MainWindow
 
 _PRODUCTS, _PDR_SHARE = 10_000, 20
@@ -119,9 +119,9 @@ def run(data: Path) -> Iterator[Figure]:
     yield surely_within(
         "10,000 products: longest GUI stall in two scans", partial(_stall_apart, folder), 0.05, 12
     )
-    scans = (lambda each=each: list(Scan(each)) for each in (folder, small))
+    scans = (lambda each=each: list(FolderScan(each)) for each in (folder, small))
     yield in_proportion("Scan time, 10,000 products against 1,000", *scans, 11)
-    peaks = [traced_megabytes(lambda each=each: list(Scan(each))) for each in (folder, small)]
+    peaks = [traced_megabytes(lambda each=each: list(FolderScan(each))) for each in (folder, small)]
     yield at_most(
         "Scan memory, 10,000 products against 1,000",
         *(f"{peak:.1f} MB" for peak in peaks),

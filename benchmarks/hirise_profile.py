@@ -18,7 +18,7 @@ from benchmarks.measuring import Figure, at_most, seconds
 from mertools_gui import open_product
 from mertools_gui.formats.jp2 import precincts
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
-from mertools_gui.formats.jp2.packet_headers import take_apart
+from mertools_gui.formats.jp2.packet_headers import split_packet
 from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
 from mertools_gui.formats.jp2.wrapping import cell_of
 
@@ -34,7 +34,7 @@ def _bytes_under(stream: Codestream, index: PacketIndex, window: Rectangle) -> i
         for offset in np.ndindex(*last - first + 1):
             place, within = (tuple(each.tolist()) for each in np.divmod(first + offset, 1 << precinct - cell))
             span = (int(each[resolution][0, *place, 0]) for each in (index.offsets, index.lengths))
-            blocks = take_apart(stream.file.read(*span), stream.area, coding, (resolution, *place))
+            blocks = split_packet(stream.file.read(*span), stream.area, coding, (resolution, *place))
             total += sum(len(body) for _, body in blocks.get(within, []))
     return total
 

@@ -11,14 +11,14 @@ from benchmarks import inputs
 from benchmarks.deciding import surely_in_ratio
 from benchmarks.measuring import Figure, seconds, within
 from mertools_gui import mosaic, open_product, stereo
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.values import Array
 
 
-def _every_pixel(outlook: Outlook, shape: tuple[int, ...], pictures: list[Array]) -> Array:
+def _every_pixel(view_geometry: ViewGeometry, shape: tuple[int, ...], pictures: list[Array]) -> Array:
     """The peer, with the CAHVOR equations written out."""
-    points, out = outlook.point(*np.indices(shape) + 1), np.full(shape, np.nan, np.float32)
-    for source, picture in zip(outlook.sources, pictures, strict=True):
+    points, out = view_geometry.point(*np.indices(shape) + 1), np.full(shape, np.nan, np.float32)
+    for source, picture in zip(view_geometry.sources, pictures, strict=True):
         camera = source.camera
         seen = points - camera.centre
         along = seen @ camera.optical
@@ -40,7 +40,7 @@ def run(data: Path) -> Iterator[Figure]:
     )
 
     def take() -> tuple[float, float]:
-        peer = partial(_every_pixel, panorama.outlook, image.shape[1:], pictures)
+        peer = partial(_every_pixel, panorama.view_geometry, image.shape[1:], pictures)
         # The peer takes seconds, and the machine's speed changes meanwhile.
         before, theirs, after = seconds(image.read, 9), seconds(peer, 1), seconds(image.read, 9)
         return (before + after) / 2, theirs

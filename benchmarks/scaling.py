@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.deciding import in_proportion
 from benchmarks.measuring import Figure, at_most, traced_megabytes
-from mertools_gui.analysis.regions import POLYGON, Region, measure
+from mertools_gui.analysis.regions import Region, Shape, measure_region
 from mertools_gui.model.image import ArrayImage
 from tests.support import crowded, pds3
 from tests.support.damage import use
@@ -50,7 +50,7 @@ _INPUTS: dict[str, Callable[[Path, int], Path]] = {
 def _measuring_polygon(vertices: int) -> Callable[[], object]:
     image = ArrayImage(pds3.ramp(1, 1024, 1024))
     points = crowded.flower(vertices, 1024)
-    return lambda: measure(image, Region("", POLYGON, points))
+    return lambda: measure_region(image, Region("", Shape.POLYGON, points))
 
 
 def _tenfold(what: str, large: Callable[[], object], small: Callable[[], object]) -> Iterator[Figure]:

@@ -13,8 +13,8 @@ from benchmarks import inputs
 from benchmarks.deciding import surely_within
 from benchmarks.driving import is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import Figure, seconds, within
-from mertools_gui.analysis.regions import RECTANGLE, Region
-from mertools_gui.analysis.unmixing import Mixture
+from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.unmixing import MixtureModel
 from mertools_gui.combine.kinds import STACK
 
 
@@ -25,7 +25,7 @@ def _unmixing() -> Callable[[], float]:
     )
     spectra = rng.normal(rng.dirichlet(np.full(30, 0.15), 10_000) @ members.T, 0.003)
     is_fitted = ((at > 400) & (at < 1600) & (np.abs(at - 669) > 74)).ravel()
-    mixture = Mixture(members, np.ones((167, 1)), is_fitted, tuple(map(str, range(30))), np.eye(30))
+    mixture = MixtureModel(members, np.ones((167, 1)), is_fitted, tuple(map(str, range(30))), np.eye(30))
     return lambda: seconds(lambda: mixture.unmix(spectra), 1)
 
 
@@ -43,7 +43,7 @@ def run(data: Path) -> Iterator[Figure]:
         whole = perf_counter() - start
         yield within("Stack: 13 filters, first shown in colour", first, 1)
         yield within("Stack: 13 filters, aligned and shown", whole, 4)
-        view.regions.regions = [region := Region("R1", RECTANGLE, ((300, 300), (500, 500)))]
+        view.regions.regions = [region := Region("R1", Shape.RECTANGLE, ((300, 300), (500, 500)))]
         view.marks_edited()
         pause(1)
         view.regions.is_mid_drag, steps = True, count()

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from mertools_gui import Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
 from mertools_gui.analysis.readout import describe_position, read_pixel
 from mertools_gui.export.formats import FORMATS
-from mertools_gui.export.subject import Subject
-from mertools_gui.export.writing import export, kind_of
+from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.writing import data_kind, export
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.quantity import QuantityKind
@@ -133,8 +133,8 @@ def test_a_pixel_is_the_same_by_every_route(family, samples, tmp_path_factory, d
     assert [step.name for step in physical.steps] == [name for name, _ in plain_steps]
     assert physical.quantity.kind is not QuantityKind.DISPLAY
     stored_values = physical.data[:, line, sample]
-    meaning = physical.image.meaning
-    values = meaning.scale(stored_values)
+    value_info = physical.image.value_info
+    values = value_info.scale(stored_values)
 
     # In the readout.
     band = data.draw(st.integers(0, bands - 1))
@@ -152,10 +152,10 @@ def test_a_pixel_is_the_same_by_every_route(family, samples, tmp_path_factory, d
         np.zeros(bands, bool) if physical.saturated is None else physical.saturated[:, line, sample]
     )
     np.testing.assert_allclose(tables["regions"]["Mean"], np.where(is_saturated, np.nan, values), rtol=1e-5)
-    assert set(tables["regions"]["Unit"]) == {meaning.unit}
+    assert set(tables["regions"]["Unit"]) == {value_info.unit}
     start = {name.partition(" ")[0]: tables["profiles"][name][0] for name in tables["profiles"].columns}
     facts = " ".join(describe_position(run.final.geometry, line, sample))
-    if result.geometry.outlook and result.geometry.outlook.station.attitude is not None:
+    if result.geometry.view_geometry and result.geometry.view_geometry.pose.attitude is not None:
         azimuth, elevation = result.direction(line + 1, sample + 1)
         assert (start["Azimuth"], start["Elevation"]) == pytest.approx((azimuth, elevation), nan_ok=True)
         assert np.isnan(azimuth) or f"azimuth {azimuth:.3f}°  elevation {elevation:.3f}°" in facts
@@ -165,11 +165,11 @@ def test_a_pixel_is_the_same_by_every_route(family, samples, tmp_path_factory, d
         assert f"{latitude:.6f}° N  {longitude:.6f}° E" in facts
 
     # In every data export of the window's, read back.
-    subject = Subject(product, product.primary, result, window=Window(line, sample, 1, 1)).physical
-    suffixes = [each.suffixes[0] for each in FORMATS if kind_of(subject) in each.kinds]
+    request = ExportRequest(product, product.primary, result, window=Window(line, sample, 1, 1)).physical
+    suffixes = [each.suffixes[0] for each in FORMATS if data_kind(request) in each.kinds]
     for suffix in sorted(set(suffixes) - {".png", ".jpg", ".svg"}):
         (path := folder / suffix[1:] / f"out{suffix}").parent.mkdir()
-        export(subject, path)
+        export(request, path)
         is_known = np.isfinite(stored_values)
         np.testing.assert_allclose(read_back(path, bands)[is_known], stored_values[is_known], rtol=1e-6)
         if suffix == ".npy":
@@ -208,12 +208,12 @@ def mastcam(folder, values):
 )
 def test_a_moved_pixel_looks_where_its_light_came_from(tmp_path, steps):
     product, result, (lines, samples) = position_planes(tmp_path, mastcam, steps)
-    outlook = result.geometry.outlook
+    view_geometry = result.geometry.view_geometry
     for line, sample in ((7, 9), (10, 15)):
         truth = product.direction(lines[line, sample], samples[line, sample])
         assert result.direction(line + 1, sample + 1) == pytest.approx(truth, abs=0.003)
-        point = outlook.point(line + 1, sample + 1)
-        assert outlook.sight.project(point) == pytest.approx((line + 1, sample + 1), abs=1e-4)
+        point = view_geometry.point(line + 1, sample + 1)
+        assert view_geometry.ray_model.project(point) == pytest.approx((line + 1, sample + 1), abs=1e-4)
 
 
 @pytest.mark.parametrize("directions", DIRECTIONS[1:])
@@ -225,8 +225,8 @@ def test_a_turned_picture_or_map_keeps_its_places(tmp_path, directions):
     stored = lines[4, 11], samples[4, 11]
     assert result.direction(5, 12) == pytest.approx(product.direction(*stored))
     assert result.locate(5, 12) == pytest.approx(product.locate(*stored))
-    outlook = result.geometry.outlook
-    assert outlook.sight.project(outlook.point(5, 12)) == pytest.approx((5, 12))
+    view_geometry = result.geometry.view_geometry
+    assert view_geometry.ray_model.project(view_geometry.point(5, 12)) == pytest.approx((5, 12))
 
 
 def test_a_spectrum_keeps_its_direction_through_its_steps(samples):

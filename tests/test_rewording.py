@@ -7,11 +7,11 @@ import pytest
 
 from mertools_gui import ProductError, calibrate, fit_apxs, mosaic, open_product, stack_filters
 from mertools_gui.catalog import describe, observations
-from mertools_gui.catalog.arrangement import Arrangement, Keywords, arrange
-from mertools_gui.catalog.scan import Scan
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.arrangement import Keywords, ListingOptions, arrange
+from mertools_gui.catalog.scan import FolderScan
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.instruments.hirise import kinds
-from mertools_gui.model.identity import Eye, Filter, Identity, Instrument, MerRover
+from mertools_gui.model.identity import Eye, Filter, Instrument, MerRover, ProductIdentity
 from mertools_gui.model.product import Summary
 from tests.support import pds3
 from tests.support.mmm import texture, write_dat
@@ -19,15 +19,15 @@ from tests.support.rewording import reword_choices, reworded
 
 
 def companions(samples, entries):
-    groups = arrange(entries, Arrangement(group_by="observation"), Keywords())
-    station = open_product(samples["navcam"]).outlook.station
-    spectra = observations.spectra_around(station, samples["navcam"].parent, entries, [])
+    groups = arrange(entries, ListingOptions(group_by="observation"), Keywords())
+    pose = open_product(samples["navcam"]).view_geometry.pose
+    spectra = observations.find_nearby_spectra(pose, samples["navcam"].parent, entries, [])
     return (
-        observations.panorama_around(samples["navcam"], entries),
-        observations.stereo_pair_of(samples["navcam"], entries),
-        observations.filter_sequence_of(samples["pancam"], entries),
+        observations.find_panorama_frames(samples["navcam"], entries),
+        observations.find_stereo_pair(samples["navcam"], entries),
+        observations.find_filter_sequence(samples["pancam"], entries),
         observations.apxs_edrs(entries),
-        observations.pictures_under(open_product(samples["raster"]), entries),
+        observations.find_context_images(open_product(samples["raster"]), entries),
         [product.path for product in spectra],
         [[entry.name for entry in members] for _, members in groups],
     )
@@ -35,10 +35,10 @@ def companions(samples, entries):
 
 def test_companions_are_found_whatever_instruments_and_types_are_called(samples, monkeypatch):
     folder = samples["navcam"].parent
-    before = companions(samples, list(Scan(folder)))
+    before = companions(samples, list(FolderScan(folder)))
     assert all(before)
     reword_choices(monkeypatch)
-    entries = [entry._replace(type=reworded(entry.type)) for entry in Scan(folder)]
+    entries = [entry._replace(type=reworded(entry.type)) for entry in FolderScan(folder)]
     assert reworded("Pancam") in {entry.instrument for entry in entries}
     assert companions(samples, entries) == before
 
@@ -49,9 +49,11 @@ def test_a_mastcam_sequence_has_both_eyes_and_no_thumbnails(tmp_path, monkeypatc
     (folder := tmp_path / "listed").mkdir()
     for camera, letter in (("ML", "C"), ("MR", "E"), ("ML", "I"), ("MH", "C")):
         shutil.copy(data, folder / f"0926{camera}0040720010402778{letter}01_XXXX.DAT")
-    entries = list(Scan(folder))
+    entries = list(FolderScan(folder))
     own = next(
-        entry for entry in entries if entry.identity == Identity(Instrument.MASTCAM, Eye.LEFT, None, "EDR")
+        entry
+        for entry in entries
+        if entry.identity == ProductIdentity(Instrument.MASTCAM, Eye.LEFT, None, "EDR")
     )
     assert [entry.identity.eye for entry in observations.same_sequence(own, entries)] == [Eye.LEFT, Eye.RIGHT]
 
@@ -85,16 +87,18 @@ def test_combined_products_read_nothing_from_their_parts_summaries(samples, monk
 
 def test_a_hirise_edr_is_known_whatever_an_rdr_is_called(tmp_path, monkeypatch):
     path = pds3.image(tmp_path, pds3.ramp(), head="INSTRUMENT_ID = HIRISE\n")
-    before, kind = open_product(path).summary.title, kinds.Kind
-    monkeypatch.setattr(kinds, "Kind", lambda title, *rest, **named: kind(reworded(title), *rest, **named))
+    before, kind = open_product(path).summary.title, kinds.HiriseKind
+    monkeypatch.setattr(
+        kinds, "HiriseKind", lambda title, *rest, **named: kind(reworded(title), *rest, **named)
+    )
     assert open_product(path).summary.title == before == "HiRISE image"
 
 
 def test_a_listing_comes_back_from_the_cache_with_its_types(samples, tmp_path, monkeypatch):
-    folder, store = samples["navcam"].parent, Store(tmp_path)
-    first = list(Scan(folder, store))
+    folder, store = samples["navcam"].parent, CatalogCache(tmp_path)
+    first = list(FolderScan(folder, store))
     monkeypatch.setattr(describe, "fields_from_label", None)
-    again = list(Scan(folder, store))
+    again = list(FolderScan(folder, store))
     assert again == first
     pancam = next(entry for entry in again if entry.location == samples["pancam"])
     assert pancam.identity.instrument is Instrument.PANCAM
@@ -106,17 +110,17 @@ def test_a_listing_comes_back_from_the_cache_with_its_types(samples, tmp_path, m
 def test_a_listing_that_was_cached_in_the_released_form_is_missed(samples, tmp_path, monkeypatch):
     fields = ("folder", "files", "stamp", "instrument", "sol", "type", "time", "sequence", "observation")
     released = f"0.2.0 {(*fields, 'target', 'problem', 'filter')}"
-    folder, store = samples["navcam"].parent, Store(tmp_path)
+    folder, store = samples["navcam"].parent, CatalogCache(tmp_path)
     with monkeypatch.context() as patch:
         patch.setattr("mertools_gui.catalog.store._SCHEMA", released)
         patch.setattr(describe, "fields_from_label", lambda skim, name: {"instrument": "stale"})
-        assert "stale" in {entry.instrument for entry in Scan(folder, store)}
-    assert list(Scan(folder, store)) == list(Scan(folder))
+        assert "stale" in {entry.instrument for entry in FolderScan(folder, store)}
+    assert list(FolderScan(folder, store)) == list(FolderScan(folder))
 
 
 def test_a_listed_problem_keeps_a_file_name_with_a_semicolon_and_drops_the_remedy(tmp_path):
     pds3.image(tmp_path, pds3.ramp(), name="a;1").with_suffix(".dat").unlink()
-    assert [entry.problem for entry in Scan(tmp_path)] == ["its data file a;1.dat is missing"]
+    assert [entry.problem for entry in FolderScan(tmp_path)] == ["its data file a;1.dat is missing"]
 
 
 def test_a_refused_link_is_declared_and_not_found_in_a_note(tmp_path):

@@ -12,7 +12,7 @@ _AROUND, _MOST_AROUND = (
 )
 
 
-def shifts_between(first: Array, second: Array) -> Array:
+def correlate_patches(first: Array, second: Array) -> Array:
     """For (patch, line, sample) stacks: where each first's content lies in its second; NaN if unsure."""
     from scipy import fft
 
@@ -44,7 +44,7 @@ def shifts_between(first: Array, second: Array) -> Array:
 def shifts_on_grid(first: Array, second: Array, tops: Array, lefts: Array, size: int) -> Array:
     """The same for two pictures' square patches at these corners, in reading order."""
     windows = (np.lib.stride_tricks.sliding_window_view(each, (size, size)) for each in (first, second))
-    return shifts_between(*(each[np.ix_(tops, lefts)].reshape(-1, size, size) for each in windows))
+    return correlate_patches(*(each[np.ix_(tops, lefts)].reshape(-1, size, size) for each in windows))
 
 
 def _summit(before: Array, peak: Array, after: Array) -> Array:

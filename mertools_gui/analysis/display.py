@@ -11,10 +11,10 @@ from mertools_gui.analysis.stretch import Stretch, ToneCurve
 from mertools_gui.base.choice import Choice
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, Pixels, Window
-from mertools_gui.model.values import Array, Flag
+from mertools_gui.model.values import Array, PixelFlag
 
 
-class Cut(Choice):
+class LimitRule(Choice):
     """How the limits of a stretch are found."""
 
     AUTOMATIC = "Automatic"
@@ -38,12 +38,14 @@ class ColourMap(Choice):
     TERRAIN = "Terrain"
 
 
-AUTOMATIC = Cut.AUTOMATIC
-MIN_MAX = Cut.MIN_MAX
-MANUAL = Cut.MANUAL
-PERCENT_CUTS = {Cut.TENTH_PERCENT: 0.1, Cut.HALF_PERCENT: 0.5, Cut.TWO_PERCENT: 2.0, Cut.FIVE_PERCENT: 5.0}
+PERCENT_CUTS = {
+    LimitRule.TENTH_PERCENT: 0.1,
+    LimitRule.HALF_PERCENT: 0.5,
+    LimitRule.TWO_PERCENT: 2.0,
+    LimitRule.FIVE_PERCENT: 5.0,
+}
 # As 0xAARRGGBB. What is missing is left clear, for the view to show its own backing through.
-FLAG_COLOURS = {Flag.MISSING: 0x00000000, Flag.LOW: 0xFF2F7BFF, Flag.HIGH: 0xFFFF3B5C}
+FLAG_COLOURS = {PixelFlag.MISSING: 0x00000000, PixelFlag.LOW: 0xFF2F7BFF, PixelFlag.HIGH: 0xFFFF3B5C}
 # A pixel that lacks one of its colours is the grey of the others, tinted with this (blue, green, red).
 _PARTIAL_TINT = np.array([1.0, 0.9, 0.8], np.float32)
 GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
@@ -58,7 +60,7 @@ class DisplaySettings:
     """What the user chose. Empty bands, and `linked` of None, leave the choice to the image."""
 
     bands: tuple[int, ...] = ()
-    cut: Cut = AUTOMATIC
+    cut: LimitRule = LimitRule.AUTOMATIC
     limits: Limits = ()  # for the manual cut
     curve: ToneCurve = ToneCurve.LINEAR
     colour_map: ColourMap = ColourMap.GREY
@@ -70,7 +72,9 @@ class DisplaySettings:
 
     @classmethod
     def first_for(cls, image: Image) -> "DisplaySettings":
-        return cls(colour_map=ColourMap.TERRAIN, is_shaded=True) if relief.holds_heights(image) else cls()
+        return (
+            cls(colour_map=ColourMap.TERRAIN, is_shaded=True) if relief.is_elevation_model(image) else cls()
+        )
 
     def suited_to(self, image: Image) -> "DisplaySettings":
         """With every choice made, and made possible for this image."""
@@ -85,8 +89,8 @@ class DisplaySettings:
         has_limits = len(self.limits) == len(bands) and all(low < high for low, high in self.limits)
         cut = (
             self.cut
-            if self.cut in (*PERCENT_CUTS, MIN_MAX) or (self.cut == MANUAL and has_limits)
-            else AUTOMATIC
+            if self.cut in (*PERCENT_CUTS, LimitRule.MIN_MAX) or (self.cut == LimitRule.MANUAL and has_limits)
+            else LimitRule.AUTOMATIC
         )
         decorrelated = self.decorrelated and len(bands) == 3
         return replace(
@@ -124,7 +128,7 @@ class Decorrelation:
 
 
 @dataclass(frozen=True, eq=False)
-class Display:
+class DisplayMapping:
     settings: DisplaySettings
     statistics: tuple[Statistics, ...]  # of each shown band
     limits: Limits
@@ -170,9 +174,9 @@ class Display:
                 _mend_partial(channels, flags)
             colours = channels.view("<u4")[..., 0]
         if self.exaggeration:
-            relief.shade(colours := np.ascontiguousarray(colours), pixels, self.exaggeration, level)
+            relief.hillshade(colours := np.ascontiguousarray(colours), pixels, self.exaggeration, level)
         if pixels.saturated is not None and self.settings.marks_saturation:
-            colours[pixels.saturated.any(axis=0)] = FLAG_COLOURS[Flag.HIGH]
+            colours[pixels.saturated.any(axis=0)] = FLAG_COLOURS[PixelFlag.HIGH]
         if flags is not None:
             # In colour, a pixel is set apart only if none of its bands has a value.
             shared = flags.min(axis=0)
@@ -182,7 +186,7 @@ class Display:
 
 
 def _lacks_value(flags: Array) -> Array:
-    return (flags == Flag.MISSING) | (flags == Flag.LOW)
+    return (flags == PixelFlag.MISSING) | (flags == PixelFlag.LOW)
 
 
 def _is_partial(is_missing: Array) -> Array:
@@ -202,7 +206,7 @@ def _away_from_gaps(pixels: Pixels) -> Pixels:
 def _mend_partial(channels: Array, flags: Array) -> None:
     """Keep a band that has no value from giving its pixel a false colour. `channels` are B, G, R, A."""
     colours, flags = channels[..., :3], flags[::-1]
-    colours[np.moveaxis(flags == Flag.HIGH, 0, -1)] = 255
+    colours[np.moveaxis(flags == PixelFlag.HIGH, 0, -1)] = 255
     is_missing = _lacks_value(flags)
     if (partial := _is_partial(is_missing)).any():
         present = ~is_missing[:, partial].T
@@ -216,10 +220,10 @@ def choose_display(
     colours: Array = GREYS,
     sample: int = QUICK_SAMPLE,
     area: tuple[Window, int] | None = None,
-) -> Display:
+) -> DisplayMapping:
     """Measure the image, or an `area` given as (window, level), and set the limits from that."""
     settings = settings.suited_to(image)
-    sample = FULL_SAMPLE if settings.cut == MIN_MAX else sample
+    sample = FULL_SAMPLE if settings.cut == LimitRule.MIN_MAX else sample
     if area is None:
         pixels = image.sample(sample, bands=settings.bands)
     else:
@@ -234,8 +238,8 @@ def choose_display(
     statistics = tuple(Statistics.of(pixels.band(index)) for index in range(len(settings.bands)))
     is_complete = pixels.stored.shape[1:] == image.shape[1:]
     step = (area[0].width << area[1] if area else image.shape[2]) / pixels.stored.shape[2]
-    is_shaded = settings.is_shaded and relief.holds_heights(image)
-    return Display(
+    is_shaded = settings.is_shaded and relief.is_elevation_model(image)
+    return DisplayMapping(
         settings,
         statistics,
         _limits(image, settings, statistics, area is None),
@@ -244,16 +248,16 @@ def choose_display(
         is_complete,
         saturated,
         partial,
-        relief.exaggeration_for(pixels, step) if is_shaded else 0.0,
+        relief.vertical_exaggeration(pixels, step) if is_shaded else 0.0,
     )
 
 
 def _limits(
     image: Image, settings: DisplaySettings, statistics: tuple[Statistics, ...], is_whole: bool
 ) -> Limits:
-    if settings.cut == MANUAL:
+    if settings.cut == LimitRule.MANUAL:
         return settings.limits
-    is_automatic = settings.cut == AUTOMATIC
+    is_automatic = settings.cut == LimitRule.AUTOMATIC
     is_plain = is_automatic and is_whole and not settings.decorrelated
     if is_plain and image.suggested_limits:
         return tuple(image.suggested_limits[band] for band in settings.bands)

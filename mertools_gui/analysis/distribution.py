@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.display import DisplayMapping
 from mertools_gui.analysis.statistics import Statistics
-from mertools_gui.base.wording import number
+from mertools_gui.base.wording import format_number
 from mertools_gui.model.values import Array
 
 
@@ -19,7 +19,7 @@ class Distribution:
     text: str
 
     @classmethod
-    def of(cls, display: Display) -> "Distribution":
+    def of(cls, display: DisplayMapping) -> "Distribution":
         bands = [band for band in display.statistics if band.count]
         # A few wild values would squeeze all the others into one bin.
         ends = np.array([*(band.limits(0.02) for band in bands), *display.limits])
@@ -35,7 +35,7 @@ def _percent(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
-def _describe(display: Display, bands: list[Statistics]) -> str:
+def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
     left_out = sum(band.left_out for band in display.statistics)
     if not bands:
         return "No pixel has a value"
@@ -51,7 +51,7 @@ def _describe(display: Display, bands: list[Statistics]) -> str:
     if display.saturated_share:
         parts.append(f"{_percent(display.saturated_share)} saturated")
     basis = "" if display.is_complete else "from a sample: "
-    parts += [f"{basis}{number(low)} to {number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    parts += [f"{basis}{format_number(low)} to {format_number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
     if left_out:
         parts.append(
             f"{left_out:,} special or missing left out"

@@ -6,8 +6,8 @@ import numpy as np
 
 from mertools_gui.analysis.sky import SkyGrid
 from mertools_gui.model.capabilities import Beams
-from mertools_gui.model.geometry.outlook import Outlook
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 _CORNERS = 16
@@ -29,16 +29,24 @@ class Footprints:
         return int(self.cells[distances.argmin()]) if distances.min() < 0.75 else None
 
 
-def footprints_on(outlook: Outlook, shape: tuple[int, ...], beams: Beams, grid: SkyGrid) -> Footprints:
+def project_footprints(
+    view_geometry: ViewGeometry, shape: tuple[int, ...], beams: Beams, grid: SkyGrid
+) -> Footprints:
     ways = grid.arrange(np.moveaxis(beams.directions, -1, 0)).reshape(3, -1).T
     cells = np.flatnonzero(np.isfinite(ways[:, 0]))
-    axes = unit(ways[cells])[:, None]
-    right = unit(np.cross(axes, (1e-9, 0, 1)))
+    axes = normalize(ways[cells])[:, None]
+    right = normalize(np.cross(axes, (1e-9, 0, 1)))
     turns = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)[:, None]
     edges = axes + np.tan(beams.width / 2) * (np.cos(turns) * right + np.sin(turns) * np.cross(axes, right))
-    outlines = np.stack(outlook.sight.project(outlook.ground.met_by(beams.origin, unit(edges))), axis=-1) - 1
+    outlines = (
+        np.stack(
+            view_geometry.ray_model.project(view_geometry.ground.met_by(beams.origin, normalize(edges))),
+            axis=-1,
+        )
+        - 1
+    )
     low, high = outlines.min(axis=1), outlines.max(axis=1)
     # One that a panorama's cut runs through would span its whole width.
-    is_whole = (high - low)[:, 1] < 50 * beams.width / outlook.sight.pixel_angle
+    is_whole = (high - low)[:, 1] < 50 * beams.width / view_geometry.ray_model.pixel_angle
     is_seen = np.all((high > 0) & (low < shape), axis=1) & is_whole
     return Footprints(cells[is_seen], outlines[is_seen])

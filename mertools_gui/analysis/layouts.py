@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from mertools_gui.analysis.band_maps import MapChoice, make_map
-from mertools_gui.analysis.readout import nearest
+from mertools_gui.analysis.readout import nearest_pixel
 from mertools_gui.analysis.regions import Region
-from mertools_gui.analysis.ruler import Ruler
-from mertools_gui.analysis.sky import SkyGrid, TurnedGrid, sky_grid
+from mertools_gui.analysis.ruler import AxisScale
+from mertools_gui.analysis.sky import RotatedSkyGrid, SkyGrid, sky_grid
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
-from mertools_gui.model.cube import Cube, OtherFrame, ReferenceFrame
+from mertools_gui.model.cube import Cube, FrameConversion, ReferenceFrame
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 
-class Layout(Choice):
+class CubeLayout(Choice):
     """A way to lay a cube's spectra out as a picture."""
 
     GRID = "Stored grid"
@@ -33,13 +33,8 @@ class Layout(Choice):
     RELATIVE = "Spectrogram ÷ mean"
 
 
-GRID = Layout.GRID
-SKY = Layout.SKY
-DWELLS = Layout.DWELLS
-SPECTROGRAM = Layout.SPECTROGRAM
-RELATIVE = Layout.RELATIVE
-_FORMER_NAMES = {"Azimuth, elevation": SKY, "Az., el., dwells apart": DWELLS}
-_FRAME_LAYOUTS = {ReferenceFrame.ROVER: Layout.ROVER_FRAME, ReferenceFrame.SITE: Layout.SITE_FRAME}
+_FORMER_NAMES = {"Azimuth, elevation": CubeLayout.SKY, "Az., el., dwells apart": CubeLayout.DWELLS}
+_FRAME_LAYOUTS = {ReferenceFrame.ROVER: CubeLayout.ROVER_FRAME, ReferenceFrame.SITE: CubeLayout.SITE_FRAME}
 MOST_IN_MEMORY = 2**24
 _MOST_STRETCH, _MOST_MARKS = 6, 10_000
 
@@ -51,43 +46,52 @@ def layout_named(stored: str) -> str:
     return _FORMER_NAMES.get(stored, stored)
 
 
-def _other_frames(cube: Cube) -> dict[Layout, OtherFrame]:
+def _other_frames(cube: Cube) -> dict[CubeLayout, FrameConversion]:
     return {_FRAME_LAYOUTS[frame.name]: frame for frame in cube.planes.roles.frames}
 
 
-def layouts_for(cube: Cube) -> list[Layout]:
+def layouts_for(cube: Cube) -> list[CubeLayout]:
     """The one that suits the cube best comes first."""
     bands, lines, samples = cube.shape
     is_small = bands * lines * samples <= MOST_IN_MEMORY
-    sky = [SKY, DWELLS, *_other_frames(cube)] if cube.planes.roles.azimuth and is_small else []
+    sky = (
+        [CubeLayout.SKY, CubeLayout.DWELLS, *_other_frames(cube)]
+        if cube.planes.roles.azimuth and is_small
+        else []
+    )
     spectrograms = (
-        [SPECTROGRAM, RELATIVE]
+        [CubeLayout.SPECTROGRAM, CubeLayout.RELATIVE]
         if is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
         else []
     )
-    return [*spectrograms, *sky, GRID] if min(lines, samples) == 1 else [*sky, GRID, *spectrograms]
+    return (
+        [*spectrograms, *sky, CubeLayout.GRID]
+        if min(lines, samples) == 1
+        else [*sky, CubeLayout.GRID, *spectrograms]
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class CubePicture:
+class CubeMap:
     cube: Cube
     image: Image
     bands: tuple[int, ...]
-    rulers: tuple[Ruler, Ruler]
+    rulers: tuple[AxisScale, AxisScale]
     pixel_aspect: float | None = 1.0
     sky: SkyGrid | None = None
     sequence: Array | None = None  # for a spectrogram: the flat index of the spectrum in each column
 
-    def has_coordinates_of(self, other: "CubePicture") -> bool:
+    def has_coordinates_of(self, other: "CubeMap") -> bool:
         """Return whether the two pictures lie along the same coordinates, so that a zoom suits both."""
         frames = {
-            each.frame.name if isinstance(each, TurnedGrid) else type(each) for each in (self.sky, other.sky)
+            each.frame.name if isinstance(each, RotatedSkyGrid) else type(each)
+            for each in (self.sky, other.sky)
         }
         return len(frames) == 1 and (self.sequence is None) == (other.sequence is None)
 
     def under(self, row: float, column: float) -> Pixels:
-        row = min(nearest(row), self.image.shape[1] - 1)
-        column = min(nearest(column), self.image.shape[2] - 1)
+        row = min(nearest_pixel(row), self.image.shape[1] - 1)
+        column = min(nearest_pixel(column), self.image.shape[2] - 1)
         if self.sequence is not None:
             return np.divmod(self.sequence[[column]], self.cube.shape[2])
         if self.sky:
@@ -137,49 +141,49 @@ class CubePicture:
         aim, sky = self.cube.planes.roles.aim, self.sky
         if aim is None or sky is None:
             return None
-        return sky.position_of(*(sky.frame.there(*np.array(aim)) if isinstance(sky, TurnedGrid) else aim))
+        return sky.position_of(*(sky.frame.there(*np.array(aim)) if isinstance(sky, RotatedSkyGrid) else aim))
 
 
-def lay_out(cube: Cube, choice: MapChoice, layout: Layout) -> CubePicture:
+def lay_out_cube(cube: Cube, choice: MapChoice, layout: CubeLayout) -> CubeMap:
     """Runs in the background."""
-    if layout in (SPECTROGRAM, RELATIVE):
-        return _spectrogram(cube, layout == RELATIVE)
+    if layout in (CubeLayout.SPECTROGRAM, CubeLayout.RELATIVE):
+        return _spectrogram(cube, layout == CubeLayout.RELATIVE)
     image, bands = make_map(cube, choice)
     _, lines, samples = cube.shape
-    if layout == GRID:
+    if layout == CubeLayout.GRID:
         is_sliver = max(lines, samples) > _MOST_STRETCH * min(lines, samples) and min(lines, samples) < 32
-        return CubePicture(
+        return CubeMap(
             cube,
             image,
             bands,
-            (Ruler.counting("Sample", samples), Ruler.counting("Line", lines)),
+            (AxisScale.counting("Sample", samples), AxisScale.counting("Line", lines)),
             None if is_sliver else 1.0,
         )
     try:
-        sky = sky_grid(cube.planes, layout == DWELLS)
+        sky = sky_grid(cube.planes, layout == CubeLayout.DWELLS)
     except Refusal as refusal:
         raise Refusal(
             f"The cube cannot be laid out by azimuth and elevation: {refusal}. Choose the stored grid."
         ) from None
     frame = _other_frames(cube).get(layout)
-    sky, name = (TurnedGrid.of(sky, frame), frame.name.display_name) if frame else (sky, "Mast")
+    sky, name = (RotatedSkyGrid.of(sky, frame), frame.name.display_name) if frame else (sky, "Mast")
     rows, columns = sky.shape
-    across = Ruler(
+    across = AxisScale(
         f"{name} azimuth (°)",
         np.array([-0.5, columns - 0.5]),
         np.array([sky.left, sky.left + sky.width]),
         period=360,
     )
-    up = Ruler("Elevation (°)", np.array([-0.5, rows - 0.5]), np.array([sky.top, sky.top - sky.height]))
+    up = AxisScale("Elevation (°)", np.array([-0.5, rows - 0.5]), np.array([sky.top, sky.top - sky.height]))
     arranged = ArrayImage(
-        sky.arrange(image.physical(bands=bands)), Meaning(image.meaning.quantity, image.meaning.unit)
+        sky.arrange(image.physical(bands=bands)), ValueInfo(image.value_info.quantity, image.value_info.unit)
     )
-    return CubePicture(
+    return CubeMap(
         cube, arranged, tuple(range(len(bands))), (across, up), sky.height / rows / (sky.width / columns), sky
     )
 
 
-def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
+def _spectrogram(cube: Cube, is_relative: bool) -> CubeMap:
     values = cube.physical().reshape(cube.shape[0], -1)
     axis = cube.axis
     times = cube.planes.roles.times
@@ -188,19 +192,19 @@ def _spectrogram(cube: Cube, is_relative: bool) -> CubePicture:
         if times
         else np.arange(values.shape[1])
     )
-    meaning = Meaning(cube.meaning.quantity, cube.meaning.unit)
+    value_info = ValueInfo(cube.value_info.quantity, cube.value_info.unit)
     if is_relative:
         with np.errstate(all="ignore"):
             values = values / mean_of_valid(values, 1)[:, None]
-            meaning = Meaning(Quantity(f"{meaning.quantity} ÷ its mean"))
+            value_info = ValueInfo(Quantity(f"{value_info.quantity} ÷ its mean"))
     steps = np.diff(axis.values)
     is_ordered = np.all(steps > 0) or np.all(steps < 0)
     up = (
-        Ruler(axis_title(axis.name, axis.unit), np.arange(len(values)), axis.values)
+        AxisScale(axis_title(axis.name, axis.unit), np.arange(len(values)), axis.values)
         if is_ordered
-        else Ruler.counting("Band", len(values))
+        else AxisScale.counting("Band", len(values))
     )
-    across = Ruler.counting("Spectrum, in order of time" if times else "Spectrum", len(sequence))
-    return CubePicture(
-        cube, ArrayImage(values[None, :, sequence], meaning), (0,), (across, up), None, sequence=sequence
+    across = AxisScale.counting("Spectrum, in order of time" if times else "Spectrum", len(sequence))
+    return CubeMap(
+        cube, ArrayImage(values[None, :, sequence], value_info), (0,), (across, up), None, sequence=sequence
     )

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from weakref import WeakKeyDictionary
 
-from mertools_gui.analysis.display import FULL_SAMPLE, Display, DisplaySettings, choose_display
+from mertools_gui.analysis.display import FULL_SAMPLE, DisplayMapping, DisplaySettings, choose_display
 from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.base.errors import ProductError
 from mertools_gui.model.image import Image
@@ -11,10 +11,10 @@ from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.result import Result
 
-_measured: WeakKeyDictionary[Image, tuple[Display, Distribution]] = WeakKeyDictionary()
+_measured: WeakKeyDictionary[Image, tuple[DisplayMapping, Distribution]] = WeakKeyDictionary()
 
 
-def measure_ahead(result: Result) -> None:
+def precompute_display(result: Result) -> None:
     """With the usual settings. A fault in the file is left for the view to meet and report."""
     is_frame = isinstance(result, ImageResult) and not isinstance(result, CubeResult)
     if (
@@ -27,5 +27,7 @@ def measure_ahead(result: Result) -> None:
             _measured[image] = display, Distribution.of(display)
 
 
-def measured_ahead(image: Image, settings: DisplaySettings) -> tuple[Display, Distribution] | None:
+def precomputed_display(
+    image: Image, settings: DisplaySettings
+) -> tuple[DisplayMapping, Distribution] | None:
     return _measured.get(image) if settings == DisplaySettings() else None

@@ -68,7 +68,7 @@ def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
     return weights
 
 
-def alike_in_count(is_kept: Array) -> Iterator[tuple[Array, Array]]:
+def group_by_active_count(is_kept: Array) -> Iterator[tuple[Array, Array]]:
     """The rows that keep equally many columns, which can be solved together, with those columns."""
     counts = is_kept.sum(axis=1)
     for count in np.unique(counts[counts > 0]):
@@ -98,7 +98,7 @@ def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Ar
     weights, rows = np.zeros(sums.shape), np.arange(len(sums))
     for _ in range(_EXCHANGES):
         own = np.zeros(is_kept.shape)
-        for alike, kept in alike_in_count(is_kept):
+        for alike, kept in group_by_active_count(is_kept):
             known = sums[rows[alike, None], kept]
             solved = np.linalg.solve(normal[kept[:, :, None], kept[:, None]], known[..., None])
             own[alike[:, None], kept] = solved[..., 0]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.band_maps import COLOUR, DEPTH, RATIO, SLOPE, MapChoice, MapKind, make_map
+from mertools_gui.analysis.band_maps import MapChoice, MapKind, make_map
 from mertools_gui.analysis.display import ColourMap, Decorrelation, DisplaySettings
 from mertools_gui.analysis.stretch import ToneCurve
 from mertools_gui.base.choice import Choice
@@ -14,11 +14,11 @@ from mertools_gui.model.axis import MICROMETRE, NANOMETRE, Axis
 from mertools_gui.model.identity import RGB_BANDS, Eye
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.quantity import Quantity, QuantityKind
-from mertools_gui.model.steps.cube_result import need_cube
+from mertools_gui.model.steps.cube_result import require_cube
 from mertools_gui.model.steps.effects import (
     Conversion,
 )
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
@@ -45,17 +45,17 @@ class Preset(Choice):
 
 _PRESETS = {
     Preset.NATURAL: _Preset(
-        COLOUR, (625, 540, 470), 65, DisplaySettings(linked=True, curve=ToneCurve.SQUARE_ROOT)
+        MapKind.COLOUR, (625, 540, 470), 65, DisplaySettings(linked=True, curve=ToneCurve.SQUARE_ROOT)
     ),
-    Preset.ENHANCED: _Preset(COLOUR, (750, 535, 435), 160, DisplaySettings(linked=False)),
+    Preset.ENHANCED: _Preset(MapKind.COLOUR, (750, 535, 435), 160, DisplaySettings(linked=False)),
     Preset.DECORRELATION: _Preset(
-        COLOUR, (750, 535, 435), 300, DisplaySettings(linked=False, decorrelated=True)
+        MapKind.COLOUR, (750, 535, 435), 300, DisplaySettings(linked=False, decorrelated=True)
     ),
-    Preset.RED_TO_BLUE: _Preset(RATIO, (750, 435), 80),
-    Preset.DEPTH_535: _Preset(DEPTH, (435, 535, 640)),
-    Preset.DEPTH_900: _Preset(DEPTH, (755, 900, 1010), 55),
-    Preset.VISIBLE_SLOPE: _Preset(SLOPE, (480, 670), 70),
-    Preset.NEAR_INFRARED_SLOPE: _Preset(SLOPE, (755, 1010), 55),
+    Preset.RED_TO_BLUE: _Preset(MapKind.RATIO, (750, 435), 80),
+    Preset.DEPTH_535: _Preset(MapKind.DEPTH, (435, 535, 640)),
+    Preset.DEPTH_900: _Preset(MapKind.DEPTH, (755, 900, 1010), 55),
+    Preset.VISIBLE_SLOPE: _Preset(MapKind.SLOPE, (480, 670), 70),
+    Preset.NEAR_INFRARED_SLOPE: _Preset(MapKind.SLOPE, (755, 1010), 55),
 }
 # A band of the other eye counts as this many nanometres farther away.
 _OTHER_EYE = 40
@@ -81,30 +81,32 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
 
 def display_for(choice: MapChoice) -> DisplaySettings:
     return replace(
-        _PRESETS[Preset(choice.preset)].display, bands=choice.bands if choice.kind == COLOUR else (0,)
+        _PRESETS[Preset(choice.preset)].display, bands=choice.bands if choice.kind == MapKind.COLOUR else (0,)
     )
 
 
 def _band_map(product: Any, result: Result, preset: str) -> Result:
-    result = need_cube(result)
+    result = require_cube(result)
     cube = result.image
     offered = {name.lower(): choice for name, choice in presets_for(cube.axis).items()}
     if preset not in offered:
         raise Refusal(f"these bands do not give it; they give {', '.join(offered) or 'none'}")
     choice = offered[preset]
     image, bands = make_map(cube, choice)
-    values, meaning = image.physical(bands=bands), image.meaning
+    values, value_info = image.physical(bands=bands), image.value_info
     if choice.preset == Preset.DECORRELATION:
         values = Decorrelation.of(Pixels(values[:, ::3, ::3])).apply(Pixels(values)).stored
-        meaning = replace(meaning, quantity=Quantity("Decorrelated value", QuantityKind.DISPLAY), unit="")
+        value_info = replace(
+            value_info, quantity=Quantity("Decorrelated value", QuantityKind.DISPLAY), unit=""
+        )
     used = [cube.band_names[band] if cube.band_names else str(band + 1) for band in choice.bands]
     mask = None if result.saturated is None else result.saturated[list(choice.bands)]
     return result.to_image(
         values,
         Conversion(keeps_bands=False),
         f"from {', '.join(used)}",
-        quantity=meaning.quantity,
-        unit=meaning.unit,
+        quantity=value_info.quantity,
+        unit=value_info.unit,
         band_names=RGB_BANDS if choice.preset == Preset.NATURAL else tuple(used) if len(values) > 1 else (),
         saturation_mask=mask if mask is None or len(values) > 1 else mask.max(axis=0, keepdims=True),
     )
@@ -118,7 +120,7 @@ BAND_MAP = Step(
     (
         Parameter(
             "preset",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "Which one.",
             Preset.NATURAL.lower(),
             choices=tuple(name.lower() for name in _PRESETS),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.analysis.layouts import layout_named
-from mertools_gui.analysis.regions import POLYGON, REGION_COLOURS, Region, Shape
+from mertools_gui.analysis.regions import REGION_COLOURS, Region, Shape
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
@@ -69,7 +69,7 @@ def read_region(stored: Mapping[str, Any], index: int, first: int = 0) -> Region
     """`first` is the number of the first line and sample. A fault raises one of Python's own errors."""
     points = tuple((float(line) - first, float(sample) - first) for line, sample in stored["points"])
     shape = Shape(str(stored["shape"]).strip().capitalize())
-    is_whole = len(points) >= 3 if shape == POLYGON else len(points) == 2
+    is_whole = len(points) >= 3 if shape == Shape.POLYGON else len(points) == 2
     if not is_whole or not all(isfinite(each) and abs(each) < 1e12 for point in points for each in point):
         raise ValueError(stored)
     colour = str(stored.get("colour"))

@@ -23,10 +23,6 @@ class Shape(Choice):
     LINE = "Line"
 
 
-RECTANGLE = Shape.RECTANGLE
-ELLIPSE = Shape.ELLIPSE
-POLYGON = Shape.POLYGON
-LINE = Shape.LINE
 # Past this many values a region is measured on a reduced level.
 MOST_VALUES, MOST_WHILE_DRAGGING = 2**23, 2**16
 _PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
@@ -55,10 +51,10 @@ class Region:
 
     def contains(self, line: Array, sample: Array) -> Array:
         """Say which places of a grid are inside, given its lines and samples as from `numpy.ogrid`."""
-        if self.shape == POLYGON:
+        if self.shape == Shape.POLYGON:
             return inside_polygon(self.vertices, line, sample)
         (top, left), (bottom, right) = self.bounds
-        if self.shape == ELLIPSE:
+        if self.shape == Shape.ELLIPSE:
             down = (2 * line - top - bottom) / max(bottom - top, 1e-9)
             across = (2 * sample - left - right) / max(right - left, 1e-9)
             return down**2 + across**2 <= 1
@@ -72,7 +68,7 @@ class Region:
         return Window(*map(int, (*first, *(last - first + 1)))) if np.all(last >= first) else None
 
 
-def named_and_coloured(region: Region, others: Sequence[Region]) -> Region:
+def new_region(region: Region, others: Sequence[Region]) -> Region:
     """With the first name and colour that no other has."""
     names, colours = {other.name for other in others}, [other.colour for other in others]
     name = next(name for number in count(1) if (name := f"R{number}") not in names)
@@ -80,7 +76,7 @@ def named_and_coloured(region: Region, others: Sequence[Region]) -> Region:
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class RegionMeasurement:
     """Physical values as (band, pixel), with NaN where there is none."""
 
     values: Array
@@ -105,23 +101,23 @@ class Measurement:
         return Statistics.of(Pixels(self.values[band]))
 
 
-def measure(
+def measure_region(
     image: Image, region: Region, bands: Sequence[int] | None = None, most: int = MOST_VALUES
-) -> Measurement:
+) -> RegionMeasurement:
     bands = range(image.shape[0]) if bands is None else bands
-    if region.shape == LINE:
+    if region.shape == Shape.LINE:
         return _profile(image, region, bands)
     level = 0
     while (window := region.window(image, level)) and window.height * window.width * len(bands) > most:
         level += 1
     if window is None:
-        return Measurement(np.empty((len(bands), 0)))
+        return RegionMeasurement(np.empty((len(bands), 0)))
     values, saturated = image.physical_unsaturated(window, level, bands)
     inside = region.contains(*np.ogrid[window.slices(level)])
-    return Measurement(values[:, inside], level, saturated=saturated[:, inside])
+    return RegionMeasurement(values[:, inside], level, saturated=saturated[:, inside])
 
 
-def _profile(image: Image, region: Region, bands: Sequence[int]) -> Measurement:
+def _profile(image: Image, region: Region, bands: Sequence[int]) -> RegionMeasurement:
     """The nearest pixel at each step of one pixel along the line."""
     start, end = np.array(region.points[:2], float)
     length = float(np.hypot(*(end - start)))
@@ -138,16 +134,16 @@ def _profile(image: Image, region: Region, bands: Sequence[int]) -> Measurement:
         corner = places[piece].min(axis=0)
         blocks = image.physical_unsaturated((*corner, *(np.ptp(places[piece], axis=0) + 1)), level, bands)
         values[:, piece], saturated[:, piece] = (block[:, *(places[piece] - corner).T] for block in blocks)
-    return Measurement(values, level, distances, saturated)
+    return RegionMeasurement(values, level, distances, saturated)
 
 
-def spectra_at(image: Image, lines: Array, samples: Array) -> Measurement:
+def spectra_at(image: Image, lines: Array, samples: Array) -> RegionMeasurement:
     """The spectra of scattered pixels."""
     if not len(lines):
-        return Measurement(np.empty((image.shape[0], 0)))
+        return RegionMeasurement(np.empty((image.shape[0], 0)))
     top, left = int(lines.min()), int(samples.min())
     blocks = image.physical_unsaturated(
         (top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1), 0, None
     )
     values, saturated = (block[:, lines - top, samples - left] for block in blocks)
-    return Measurement(values, saturated=saturated)
+    return RegionMeasurement(values, saturated=saturated)

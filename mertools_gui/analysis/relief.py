@@ -23,8 +23,8 @@ def _table() -> Array:
 TERRAIN_COLOURS = _table()
 
 
-def holds_heights(image: Image) -> bool:
-    return image.shape[0] == 1 and image.meaning.quantity.kind is QuantityKind.HEIGHT
+def is_elevation_model(image: Image) -> bool:
+    return image.shape[0] == 1 and image.value_info.quantity.kind is QuantityKind.HEIGHT
 
 
 def _slopes(pixels: Pixels) -> tuple[Array, Array]:
@@ -36,14 +36,14 @@ def _slopes(pixels: Pixels) -> tuple[Array, Array]:
     return down, across
 
 
-def exaggeration_for(sample: Pixels, step: float) -> float:
+def vertical_exaggeration(sample: Pixels, step: float) -> float:
     """`step` is how many of the image's pixels lie between the sample's."""
     steepness = np.hypot(*_slopes(sample))
     usual = float(np.percentile(steepness[steepness > 0], 75)) if steepness.any() else 0.0
     return _USUAL_SLOPE * step**0.75 / usual if usual else 0.0
 
 
-def shade(colours: Array, pixels: Pixels, exaggeration: float, level: int) -> None:
+def hillshade(colours: Array, pixels: Pixels, exaggeration: float, level: int) -> None:
     """Light from the upper left, in place. Ground is rougher at finer levels, which the power allows for."""
     down, across = _slopes(pixels)
     with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ PIECE = 2**16
 INSIDE = np.s_[:, 1:-2, 1:-2]  # a border
 
 
-def bordered(values: Array) -> Array:
+def add_border(values: Array) -> Array:
     """(band, line, sample) values inside a frame of NaN, as `sample_bordered` needs them."""
     out = empty_bordered(*values.shape)
     out[INSIDE] = values
@@ -56,7 +56,7 @@ def _towards(start: Array, end: Array, share: Array) -> None:
 
 def resample(values: Array, lines: Array, samples: Array) -> Array:
     """(band, line, sample) values at positions of two or more axes."""
-    source, (lines, samples) = bordered(values), np.broadcast_arrays(lines, samples)
+    source, (lines, samples) = add_border(values), np.broadcast_arrays(lines, samples)
     out = np.empty((len(values), *lines.shape), np.float32)
     rows = max(1, PIECE // max(lines[0].size, 1))
 
@@ -69,7 +69,7 @@ def resample(values: Array, lines: Array, samples: Array) -> Array:
     return out
 
 
-def halved(values: Array) -> Array:
+def downsample_by_two(values: Array) -> Array:
     """Means of four pixels along the last two axes. An odd last line or sample is dropped."""
     lines, samples = values.shape[-2] // 2 * 2, values.shape[-1] // 2 * 2
     pairs = values[..., 0:lines:2, :samples] + values[..., 1:lines:2, :samples]
@@ -81,23 +81,23 @@ def _shares(step: int) -> Array:
     return np.arange(step, dtype=np.float32) / step
 
 
-def widened(mesh: Array, step: int) -> Array:
+def interpolate_along_samples(mesh: Array, step: int) -> Array:
     """Values at every `step`-th sample, as values at every sample but the last."""
     mesh = mesh.astype(np.float32, copy=False)
     return (mesh[..., :-1, None] + np.diff(mesh)[..., None] * _shares(step)).reshape(*mesh.shape[:-1], -1)
 
 
-def deepened(mesh: Array, step: int) -> Array:
+def interpolate_along_lines(mesh: Array, step: int) -> Array:
     """The same along the lines."""
     out = np.diff(mesh, axis=-2)[..., None, :] * _shares(step)[:, None]
     out += mesh[..., :-1, None, :]
     return out.reshape(*mesh.shape[:-2], -1, mesh.shape[-1])
 
 
-def mesh_over(shape: tuple[int, ...], step: int) -> tuple[Array, Array]:
+def make_mesh(shape: tuple[int, ...], step: int) -> tuple[Array, Array]:
     """The positions of a mesh that covers so many lines and samples."""
     return np.arange(0, shape[0] + step, step)[:, None], np.arange(0, shape[1] + step, step)[None]
 
 
-def spread_mesh(mesh: Array, step: int, shape: tuple[int, ...]) -> Array:
-    return deepened(widened(mesh, step), step)[..., : shape[0], : shape[1]]
+def interpolate_mesh(mesh: Array, step: int, shape: tuple[int, ...]) -> Array:
+    return interpolate_along_lines(interpolate_along_samples(mesh, step), step)[..., : shape[0], : shape[1]]

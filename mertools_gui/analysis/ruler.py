@@ -9,7 +9,7 @@ from mertools_gui.model.values import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Ruler:
+class AxisScale:
     """`values` run one way, and lie at these 0-based pixel `positions`."""
 
     title: str
@@ -19,7 +19,7 @@ class Ruler:
     period: float = 0.0
 
     @classmethod
-    def counting(cls, title: str, count: int) -> "Ruler":
+    def counting(cls, title: str, count: int) -> "AxisScale":
         return cls(title, np.array([-0.5, count - 0.5]), np.array([0.5, count + 0.5]), is_whole=True)
 
     def ticks(self, start: float, stop: float, most: int) -> list[tuple[float, str]]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.cube import OtherFrame, Planes
+from mertools_gui.model.cube import FrameConversion, Planes
 from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.
@@ -61,14 +61,14 @@ class SkyGrid:
 
 
 @dataclass(frozen=True, eq=False)
-class TurnedGrid(SkyGrid):
+class RotatedSkyGrid(SkyGrid):
     """A grid seen in another frame, where it lies askew. `cells` are the finer grid's, and name its own."""
 
     own: SkyGrid
-    frame: OtherFrame
+    frame: FrameConversion
 
     @classmethod
-    def of(cls, own: SkyGrid, frame: OtherFrame) -> "TurnedGrid":
+    def of(cls, own: SkyGrid, frame: FrameConversion) -> "RotatedSkyGrid":
         edges = np.indices((own.shape[0] + 1, own.shape[1] + 1)) - 0.5
         azimuth, elevation = frame.there(*own.angles_at(*edges))
         azimuth = _unwrap(azimuth.ravel())

@@ -6,18 +6,18 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
-from mertools_gui.model.steps.parameter import Kind
+from mertools_gui.model.steps.parameter import ParameterKind
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.values import Array
 
 _NEAR_CHANNELS, _MOST_NAMED = 3, 3
 
 
-def spectrum_like(product: Product, result: SpectrumResult) -> SpectrumResult:
+def calibrate_like(product: Product, result: SpectrumResult) -> SpectrumResult:
     """Another product through the same steps. What was chosen for this one alone is left to the defaults."""
     calibration = product.calibration(product.primary or "")
     shared = {
-        step.name: {p.name for p in step.parameters if p.prominent or p.kind is Kind.SWITCH}
+        step.name: {p.name for p in step.parameters if p.prominent or p.kind is ParameterKind.SWITCH}
         for step in calibration.steps
     }
     return calibrate(
@@ -26,7 +26,7 @@ def spectrum_like(product: Product, result: SpectrumResult) -> SpectrumResult:
     ).as_kind(SpectrumResult)
 
 
-def resampled(other: SpectrumResult, like: SpectrumResult) -> Array:
+def resample_spectrum(other: SpectrumResult, like: SpectrumResult) -> Array:
     """`other`'s values at `like`'s positions, allowing for a different width of channel."""
     axes = {(each.spectral_axis.is_index, each.spectral_axis.unit) for each in (other, like)}
     if len(axes) > 1:
@@ -39,8 +39,8 @@ def resampled(other: SpectrumResult, like: SpectrumResult) -> Array:
     )
 
 
-def ratio_of(first: SpectrumResult, second: SpectrumResult) -> Array:
-    divisor = resampled(second, first)
+def spectrum_ratio(first: SpectrumResult, second: SpectrumResult) -> Array:
+    divisor = resample_spectrum(second, first)
     return first.data / np.where(divisor > 0, divisor, np.nan)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.non_negative import alike_in_count, solve_non_negative
+from mertools_gui.analysis.non_negative import group_by_active_count, solve_non_negative
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
@@ -15,7 +15,7 @@ _AT_ONCE = 2500
 _MOST_ITEMS = 2**21  # in an array of (spectrum, kept member, name)
 
 
-class Unmixed(NamedTuple):
+class UnmixingResult(NamedTuple):
     """The first axis of each is the spectrum."""
 
     shares: Array  # for each name
@@ -26,14 +26,14 @@ class Unmixed(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class MixtureModel:
     members: Array  # (channel, member)
     free: Array  # (channel, shape); the first is the black body
     is_fitted: Array  # for each channel
     names: tuple[str, ...]  # the members, and then their groups
     sums: Array  # (name, member): which members each name stands for
 
-    def unmix(self, spectra: Array) -> Unmixed:
+    def unmix(self, spectra: Array) -> UnmixingResult:
         """Of (spectrum, channel) values. One that lacks over half the fitted channels gives NaN."""
         count, free = len(spectra), self.free.shape[1]
         weights = np.full((count, self.members.shape[1] + free), np.nan)
@@ -53,7 +53,7 @@ class Mixture:
         model = weights @ np.hstack([self.members, self.free]).T
         with np.errstate(invalid="ignore"):
             rms = np.sqrt(np.where(usable, (spectra - model) ** 2, 0).sum(axis=1) / usable.sum(axis=1))
-        return Unmixed(shares, errors, weights[:, -free:], model, rms)
+        return UnmixingResult(shares, errors, weights[:, -free:], model, rms)
 
     def _beyond_free(self, used: Array) -> Array:
         """The part of each member that the free shapes cannot imitate."""
@@ -99,7 +99,7 @@ class Mixture:
 
     def _batches(self, is_kept: Array) -> Iterator[tuple[Array, Array]]:
         """Gives spectra that keep equally many members, few enough for a large library to fit in memory."""
-        for rows, kept in alike_in_count(is_kept):
+        for rows, kept in group_by_active_count(is_kept):
             step = max(1, _MOST_ITEMS // (kept.shape[1] * len(self.names)))
             for start in range(0, len(rows), step):
                 checkpoint()

@@ -48,7 +48,7 @@ _departed: list[int] = []
 
 
 @contextmanager
-def in_passing() -> Iterator[None]:
+def without_caching() -> Iterator[None]:
     """What is decoded within is then forgotten, for a caller that keeps its own form of it."""
     token = _in_use.set(ByteCache(_shared.capacity))
     try:

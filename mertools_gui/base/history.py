@@ -9,7 +9,7 @@ T = TypeVar("T")
 _tickets = count(1)
 
 
-class History(Generic[T]):
+class UndoHistory(Generic[T]):
     def __init__(self, value: T) -> None:
         self.value = value
         self._past: list[tuple[int, T]] = []

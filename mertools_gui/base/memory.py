@@ -17,13 +17,13 @@ def _from_glibc(name: str) -> Any:
         return None
 
 
-def give_back() -> None:
+def trim_heap() -> None:
     """glibc keeps freed arrays for as long as a small one lies beyond them."""
     if trim := _from_glibc("malloc_trim"):
         trim(0)
 
 
-def share_heaps() -> None:
+def limit_malloc_arenas() -> None:
     """Or each thread has its own, and keeps up to 64 MB there. It affects the whole process."""
     if set_option := _from_glibc("mallopt"):
         set_option(_M_ARENA_MAX, min(CORES, 4))

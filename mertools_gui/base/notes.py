@@ -7,11 +7,11 @@ from threading import Lock
 _adding = Lock()
 
 
-class Routine(str):
+class RoutineNote(str):
     """A note that only says how a file was read, and bears on no value."""
 
 
-class CutShort(str):
+class TruncationNote(str):
     """A note that a file ends before the data that its label or header declares."""
 
 
@@ -19,7 +19,7 @@ class AtLine(str):
     """A note on a label that begins with the number of the line that it is about."""
 
 
-class Unread(str):
+class UnreadProductsNote(str):
     """A note that a file holds other products, which were not read."""
 
 
@@ -58,8 +58,8 @@ class Notes(list[str]):
             self.add(note)
 
 
-def needs_no_action(note: str) -> bool:
-    return isinstance(note, Routine)
+def is_routine(note: str) -> bool:
+    return isinstance(note, RoutineNote)
 
 
 def as_sentence(lead: str, note: str) -> str:

@@ -7,7 +7,7 @@ from contextvars import copy_context
 from itertools import count
 from typing import Any, TypeVar
 
-from mertools_gui.base.progress import checkpoint, may_use_helpers
+from mertools_gui.base.progress import checkpoint, may_use_threads
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -27,7 +27,7 @@ def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
             checkpoint(index / len(items))
             results[index] = function(items[index])
 
-    wanted = min(CORES, len(items)) - 1 if may_use_helpers() else 0
+    wanted = min(CORES, len(items)) - 1 if may_use_threads() else 0
     helpers = [_helpers.submit(copy_context().run, work) for _ in range(wanted)]
     try:
         work()

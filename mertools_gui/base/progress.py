@@ -31,11 +31,11 @@ class Progress:
 _current: ContextVar[tuple[Progress, float, float] | None] = ContextVar("progress", default=None)
 
 
-def may_use_helpers() -> bool:
+def may_use_threads() -> bool:
     return (current := _current.get()) is None or current[0].may_use_helpers
 
 
-def give_way() -> None:
+def yield_to_gui() -> None:
     """Like `checkpoint`, where to stop would throw away work that is nearly done."""
     if (current := _current.get()) and current[0].give_way:
         current[0].give_way()

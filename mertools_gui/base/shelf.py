@@ -8,7 +8,7 @@ from threading import Lock
 from typing import IO
 
 
-class Shelf:
+class SpillFile:
     """The first `in_memory` bytes stay in memory, as do any that the disk refuses."""
 
     def __init__(self, in_memory: int) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 
-def counted(count: int, noun: str, plural: str | None = None) -> str:
+def format_count(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def number(value: Any, digits: int = 6) -> str:
+def format_number(value: Any, digits: int = 6) -> str:
     """Integers in full, reals to `digits` significant figures."""
     if isinstance(value, float | np.floating):
         return f"{value:.{digits}g}"
@@ -30,7 +30,7 @@ def axis_title(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit and unit != name else name
 
 
-def byte_size(size: float) -> str:
+def format_bytes(size: float) -> str:
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 1000 or unit == "GB":
             break
@@ -38,7 +38,7 @@ def byte_size(size: float) -> str:
     return f"{size:.0f} {unit}" if unit == "bytes" or size >= 100 else f"{size:.1f} {unit}"
 
 
-def ranges(numbers: Iterable[int], most: int = 8) -> str:
+def format_ranges(numbers: Iterable[int], most: int = 8) -> str:
     """Ascending integers as runs: '1–8, 17, 33–40'."""
     runs: list[list[int]] = []
     for value in numbers:
@@ -50,7 +50,7 @@ def ranges(numbers: Iterable[int], most: int = 8) -> str:
     return ", ".join(parts) + (" and more" if len(runs) > most else "")
 
 
-def place(latitude: float, longitude: float) -> str:
+def format_lat_lon(latitude: float, longitude: float) -> str:
     return f"{abs(latitude):.6f}° {'S' if latitude < 0 else 'N'}  {longitude:.6f}° E"
 
 
@@ -65,7 +65,7 @@ def ascii_text(text: str) -> str:
     return text.translate(_ASCII).encode("ascii", "backslashreplace").decode()
 
 
-def length_text(metres: float) -> str:
+def format_length(metres: float) -> str:
     return f"{metres / 1000:.5g} km" if metres >= 1000 else f"{metres:.4g} m"
 
 

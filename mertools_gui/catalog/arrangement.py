@@ -7,13 +7,13 @@ from itertools import groupby
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.describe import keyword_values
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.query import FIELDS, Query, as_number, field_text
+from mertools_gui.catalog.query import FIELDS, Query, field_text, parse_number
 
 GROUPINGS = ("sequence", "observation", "sol", "instrument", "type", "folder")
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class ListingOptions:
     query: str = ""
     sort_by: str = "name"  # a field, or a label keyword
     is_descending: bool = False
@@ -44,7 +44,9 @@ class Keywords:
         )
 
 
-def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> list[tuple[str, list[Entry]]]:
+def arrange(
+    entries: Sequence[Entry], how: ListingOptions, keywords: Keywords
+) -> list[tuple[str, list[Entry]]]:
     """Groups of entries, each with its title; one group without a title if there is no grouping."""
     query = Query(how.query)
     keywords.look_up(entries, list(dict.fromkeys([*how.keywords, *query.keywords])))
@@ -57,7 +59,7 @@ def arrange(entries: Sequence[Entry], how: Arrangement, keywords: Keywords) -> l
     def order(entry: Entry, column: str) -> tuple[bool, float, str]:
         checkpoint()
         text = keywords.text(entry, column)
-        number = None if column == "name" else as_number(text)
+        number = None if column == "name" else parse_number(text)
         return number is None, number or 0.0, text.lower()
 
     kept.sort(key=lambda entry: order(entry, how.sort_by), reverse=how.is_descending)

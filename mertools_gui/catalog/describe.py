@@ -7,13 +7,13 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError, ReadFailure, describe_os_error
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.skim import Skim
+from mertools_gui.catalog.skim import LabelSkimmer
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.instruments.common.camera_names import eye_of, instrument_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
-from mertools_gui.model.identity import Identity, Instrument
+from mertools_gui.model.identity import Instrument, ProductIdentity
 from mertools_gui.model.label import Statement
 
 _KEYWORDS = {
@@ -44,7 +44,7 @@ def fields_from_name(name: str) -> dict[str, Any]:
     }
 
 
-def fields_from_label(skim: Skim, name: str) -> dict[str, Any]:
+def fields_from_label(skim: LabelSkimmer, name: str) -> dict[str, Any]:
     """A name is the same with or without its label, so where it speaks it wins."""
     return _with_keywords(fields_from_name(name), skim.value)
 
@@ -57,7 +57,7 @@ def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> di
         instrument_id = value_of("INSTRUMENT_ID") or value_of("INSTRUMENT_NAME")
         instrument = instrument_of(instrument_id)
         eye = eye_of(instrument_id) or eye_of(value_of("INSTRUMENT_NAME"))
-        fields["identity"] = Identity(instrument, eye, product_type=value_of("PRODUCT_TYPE"))
+        fields["identity"] = ProductIdentity(instrument, eye, product_type=value_of("PRODUCT_TYPE"))
         if instrument:
             fields["instrument"] = instrument.display_name
     identity = fields["identity"]
@@ -89,14 +89,14 @@ def fields_by_opening(path: str) -> tuple[dict[str, Any], bool]:
     return _with_keywords(fields, product.document.terms.text) | {"problem": problem}, not problem
 
 
-def unreadable(error: OSError) -> dict[str, Any]:
+def unreadable_fields(error: OSError) -> dict[str, Any]:
     return {"problem": f"cannot be read: {describe_os_error(error)}"}
 
 
 def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
     values, is_pds3 = [""] * len(keywords), False
     with suppress(OSError):
-        skim = Skim(entry.path)
+        skim = LabelSkimmer(entry.path)
         is_pds3 = b"IsisCube" not in skim.head[:40] and looks_like_label(skim.head)
         values = [skim.value(keyword) if is_pds3 else "" for keyword in keywords]
     if not all(values) and (not is_pds3 or any(name.lower().endswith(".xml") for name in entry.files)):

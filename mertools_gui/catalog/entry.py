@@ -5,15 +5,15 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from mertools_gui.base.location import Location, parse_location, spells_link
-from mertools_gui.model.identity import Eye, Identity, Instrument
+from mertools_gui.model.identity import Eye, Instrument, ProductIdentity
 
 
 @lru_cache(maxsize=1024)
 def shared_identity(
     instrument: str | None, eye: str | None, filter_number: int | None, product_type: str, is_thumbnail: bool
-) -> Identity:
+) -> ProductIdentity:
     """Return the identity with these stored fields, as one object for all the entries that have it."""
-    return Identity(
+    return ProductIdentity(
         Instrument(instrument) if instrument else None,
         Eye(eye) if eye else None,
         filter_number,
@@ -39,7 +39,7 @@ class Entry(NamedTuple):
     observation: str = ""
     target: str = ""
     problem: str = ""  # why it, or its data, cannot be read
-    identity: Identity = Identity()  # last, where `from_stored` expects it
+    identity: ProductIdentity = ProductIdentity()  # last, where `from_stored` expects it
 
     @classmethod
     def from_stored(cls, folder: str, stored: Sequence[Any]) -> "Entry":

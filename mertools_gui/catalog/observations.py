@@ -6,22 +6,22 @@ from itertools import takewhile
 
 import numpy as np
 
-from mertools_gui.analysis.footprints import footprints_on
+from mertools_gui.analysis.footprints import project_footprints
 from mertools_gui.analysis.sky import sky_grid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.station import Station
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.geometry.station import RoverPose
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.identity import Eye, Filter, Instrument
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
@@ -30,7 +30,7 @@ from mertools_gui.model.product import Product
 _SAME_POINTING = 0.2
 
 
-def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
+def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
     """Its row, and the rows around it: those of the open folder if it is there, else of its own."""
 
     def row_in(entries: Sequence[Entry]) -> Entry | None:
@@ -40,7 +40,7 @@ def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[E
         )
 
     if (own := row_in(listed)) is None:
-        scan = ServerScan(path.parent) if isinstance(path, Link) else Scan(path.parent, Store())
+        scan = ServerScan(path.parent) if isinstance(path, Link) else FolderScan(path.parent, CatalogCache())
         listed = list(takewhile(lambda entry: entry.folder_location == path.parent, scan))
         own = row_in(listed)
     if own is None:
@@ -64,9 +64,9 @@ def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
     ]
 
 
-def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """The frames of its sequence, eye and filter; or, if it is alone, the longest such run around it."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     runs: dict[object, list[Entry]] = {}
     for entry in entries:
         if entry.sequence and entry.identity.filter and not entry.problem:
@@ -80,7 +80,7 @@ def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
     return [entry.location for entry in run]
 
 
-def opened(paths: Iterable[Location]) -> Iterator[Product]:
+def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
     for path in paths:
         checkpoint()
         with suppress(ProductError):
@@ -91,12 +91,12 @@ def angle_between(first: Product, second: Product) -> float:
     """Of their cameras' axes; 0 where either has no model."""
     if first.camera is None or second.camera is None:
         return 0.0
-    return float(np.arccos(np.clip(unit(first.camera.axis) @ unit(second.camera.axis), -1, 1)))
+    return float(np.arccos(np.clip(normalize(first.camera.axis) @ normalize(second.camera.axis), -1, 1)))
 
 
-def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     others = {
         each.location: each for each in same_sequence(own, entries) if each.identity.eye != own.identity.eye
     }
@@ -104,7 +104,7 @@ def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
     ranked = sorted(
         (round(angle, 2), others[place].identity.filter_number != own.identity.filter_number, place)
         for place in others
-        for other in opened([place])
+        for other in open_readable([place])
         if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING
     )
     if not ranked:
@@ -114,9 +114,9 @@ def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
     return [path, ranked[0][2]] if own.identity.eye is Eye.LEFT else [ranked[0][2], path]
 
 
-def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """One frame of each filter, from both eyes, of the same sequence and pointing."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     product, run = (
         open_product(path),
         sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
@@ -126,7 +126,7 @@ def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location
         band = entry.identity.filter
         if band is None or band.number is None:
             continue
-        for other in opened([entry.location]):
+        for other in open_readable([entry.location]):
             angle = angle_between(product, other)
             is_own_eye = band.eye is own.identity.eye
             width = (
@@ -154,7 +154,7 @@ def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
 
 
 def _named_for(
-    station: Station, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
+    pose: RoverPose, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
 ) -> list[Location]:
     """MER's names tell the position, so that few labels need be read."""
 
@@ -163,11 +163,11 @@ def _named_for(
         return bool(
             told
             and told.instrument in instruments
-            and told.site in (None, station.site)
-            and told.position in (None, station.drive)
+            and told.site in (None, pose.site)
+            and told.position in (None, pose.drive)
         )
 
-    if station.mer_rover is None or station.site is None:
+    if pose.mer_rover is None or pose.site is None:
         return []
     beside = (home / name for name in folder_listing(home).values() if is_wanted(name))
     found = [
@@ -181,36 +181,36 @@ def _named_for(
     return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
 
 
-def spectra_around(
-    station: Station, home: Location, listed: Sequence[Entry], known: Sequence[Product]
+def find_nearby_spectra(
+    pose: RoverPose, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
     """The Mini-TES products of a rover position, those that are open already first."""
-    products = [*known, *opened(_named_for(station, (Instrument.MINI_TES,), home, listed))]
+    products = [*known, *open_readable(_named_for(pose, (Instrument.MINI_TES,), home, listed))]
     found: dict[Location, Product] = {}
     for product in products:
-        if isinstance(product, HasBeams) and (beams := product.beams()) and beams.station.is_same(station):
+        if isinstance(product, HasBeams) and (beams := product.beams()) and beams.pose.is_same(pose):
             found.setdefault(product.path, product)
     return list(found.values())
 
 
-def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
+def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
     """The frames of one sequence, eye and filter that show most of its footprints."""
     cube = spectra.objects[spectra.primary] if spectra.primary else None
     if not (isinstance(spectra, HasBeams) and isinstance(cube, Cube) and (beams := spectra.beams())):
         raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
     grid = sky_grid(cube.planes, dwells_apart=False)
     runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
-    for product in opened(
-        _named_for(beams.station, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
+    for product in open_readable(
+        _named_for(beams.pose, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
     ):
         image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
         if (
             name
-            and product.outlook
+            and product.view_geometry
             and isinstance(image, Image)
-            and product.outlook.station.is_same(beams.station)
+            and product.view_geometry.pose.is_same(beams.pose)
         ):
-            seen = set(footprints_on(product.outlook, image.shape[1:], beams, grid).cells.tolist())
+            seen = set(project_footprints(product.view_geometry, image.shape[1:], beams, grid).cells.tolist())
             run = -image.shape[1], name.eye_code, name.sequence, name.filter, name.product_type
             runs.setdefault(run, {}).update({product.path: seen} if seen else {})
     best = max(

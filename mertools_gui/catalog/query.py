@@ -32,7 +32,7 @@ _ORDERINGS: dict[str, Callable[..., bool]] = {
 }
 
 
-def as_number(text: str) -> float | None:
+def parse_number(text: str) -> float | None:
     """The number in a value such as 100.0 <ms>."""
     match = _NUMBER.match(text)
     return float(match[0]) if match else None
@@ -47,7 +47,7 @@ class Term:
     def accepts(self, value: str) -> bool:
         if self.comparison == "!=":
             return not Term(self.key, "=", self.wanted).accepts(value)
-        number, wanted = (as_number(value), as_number(self.wanted)) if self.key else (None, None)
+        number, wanted = (parse_number(value), parse_number(self.wanted)) if self.key else (None, None)
         if self.comparison in _ORDERINGS:
             if wanted is not None:
                 return number is not None and _ORDERINGS[self.comparison](number, wanted)

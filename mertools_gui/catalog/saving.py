@@ -7,16 +7,16 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import zip_holding
+from mertools_gui.base.files.archives import enclosing_zip
 from mertools_gui.base.files.download import download
 from mertools_gui.base.files.folders import is_file
-from mertools_gui.base.links.remote_file import remote_file
+from mertools_gui.base.links.remote_file import open_remote_file
 from mertools_gui.base.links.whole_file import TooLargeToCache
 from mertools_gui.base.location import Link, LocationLike
-from mertools_gui.base.notes import CutShort
+from mertools_gui.base.notes import TruncationNote
 from mertools_gui.base.progress import stage
 from mertools_gui.formats.companions import labels_named_like
-from mertools_gui.instruments.opening import open_product, place_to_open
+from mertools_gui.instruments.opening import open_product, resolve_location
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
@@ -39,7 +39,7 @@ def download_product(given: LocationLike, folder: Path) -> SavedProduct:
         product = open_product(given)
     except TooLargeToCache as error:
         # It cannot be opened where it lies, which is the very reason to download it.
-        files = dict.fromkeys([place_to_open(given), error.path])
+        files = dict.fromkeys([resolve_location(given), error.path])
         links = [file for file in files if isinstance(file, Link)]
         return SavedProduct(_save(links, links[0].parent, folder), [])
     return save_copy(product, folder)
@@ -50,7 +50,7 @@ def save_copy(product: Product, folder: Path) -> SavedProduct:
 
     If the server lacks a file that the label names, the others are saved and a ProductError names it.
     """
-    links = [file for file in product.files if isinstance(file, Link) and not zip_holding(file.parent)]
+    links = [file for file in product.files if isinstance(file, Link) and not enclosing_zip(file.parent)]
     if not links:
         raise ProductError(product.path, "is not on a server, so there is nothing to download")
     missing = "; ".join(dict.fromkeys(product.missing_files))
@@ -62,12 +62,12 @@ def save_copy(product: Product, folder: Path) -> SavedProduct:
     saved = _save(links, links[0].parent, folder)
     if missing:
         raise ProductError(product.path, f"was saved in {folder}, but is not whole, because {missing}")
-    return SavedProduct(saved, [note for note in product.notes if isinstance(note, CutShort)])
+    return SavedProduct(saved, [note for note in product.notes if isinstance(note, TruncationNote)])
 
 
 def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:
     """Refuse a file that holds none of its data, or too few where the server does not mark its end."""
-    files = {link: remote_file(link) for link in links}
+    files = {link: open_remote_file(link) for link in links}
     for link, file in files.items():
         if not file.size:
             raise ProductError(link, "was not saved, because the server sends it empty; try again later")
@@ -78,7 +78,7 @@ def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:
         # An encoded image finds out only as it is decoded.
         if isinstance(data, Image):
             data.read((data.shape[1] - 1, 0, 1, data.shape[2]), frame=data.frames - 1)
-    signs: list[str] = [note for note in product.notes if isinstance(note, CutShort)]
+    signs: list[str] = [note for note in product.notes if isinstance(note, TruncationNote)]
     signs += [reason for name, reason in product.objects.unreadable.items() if name in product.locations]
     if signs:
         cause = f"was not saved, because the server declares no length and it seems cut: {signs[0]}"

@@ -15,12 +15,12 @@ from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
 from mertools_gui.catalog.entry import Entry, shared_identity
-from mertools_gui.catalog.skim import Skim
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.skim import LabelSkimmer
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.formats.companions import base_name, find_data_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names
-from mertools_gui.model.identity import Identity
+from mertools_gui.model.identity import ProductIdentity
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
 NOT_PRODUCTS = frozenset({
@@ -32,10 +32,10 @@ _ONLY_IF_READABLE = frozenset({"csv", "tif", "tiff", "xml"})
 _SETTLING_SECONDS = 120
 
 
-class Scan:
+class FolderScan:
     """Iterate for the entries. Afterwards, `has_changed` says cheaply whether to scan again."""
 
-    def __init__(self, folder: Path, store: Store | None = None, skip: Path | None = None) -> None:
+    def __init__(self, folder: Path, store: CatalogCache | None = None, skip: Path | None = None) -> None:
         self.folder = folder.absolute()
         self._store = store
         self._skip = str(skip.absolute()) if skip else None
@@ -56,7 +56,7 @@ class Scan:
                 if folder == str(self.folder):
                     raise ProductError(folder, f"cannot be listed: {describe_os_error(error)}") from error
                 parent, name = os.path.split(folder)
-                yield Entry(parent, (name,), "", **describe.unreadable(error))
+                yield Entry(parent, (name,), "", **describe.unreadable_fields(error))
                 continue
             pending += [path for path in sorted(folders, reverse=True) if path != self._skip]
             yield from _FolderScan(folder, files, self._store, self._watched)
@@ -101,7 +101,11 @@ class _FolderScan:
     """What each file says of itself is remembered, so a second scan reads only those that changed."""
 
     def __init__(
-        self, folder: str, files: dict[str, os.DirEntry[str]], store: Store | None, watched: dict[str, str]
+        self,
+        folder: str,
+        files: dict[str, os.DirEntry[str]],
+        store: CatalogCache | None,
+        watched: dict[str, str],
     ) -> None:
         self._folder = folder
         self._files = files
@@ -179,7 +183,7 @@ class _FolderScan:
     def _label_facts(self, name: str) -> list[Any]:
         if (facts := self._remembered(name, name)) is None:
             try:
-                skim = Skim(self._files[name].path)
+                skim = LabelSkimmer(self._files[name].path)
             except OSError:
                 return ["", None, []]
             is_label = looks_like_label(skim.head)
@@ -229,5 +233,5 @@ class _FolderScan:
             if _suffix(other) == "xml" and other not in files and other not in self._claimed
         ]
         self._claimed.update(files)
-        fields = fields | {"identity": shared_identity(*fields.get("identity", Identity()))}
+        fields = fields | {"identity": shared_identity(*fields.get("identity", ProductIdentity()))}
         return Entry(self._folder, tuple(files), " ".join(map(self._stamp_of, files)), **fields)

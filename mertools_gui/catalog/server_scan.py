@@ -23,7 +23,7 @@ class ServerScan:
         given_by_user(self.folder)
 
     def __iter__(self) -> Iterator[Entry]:
-        from mertools_gui.base.links.listing import listing_of
+        from mertools_gui.base.links.listing import fetch_listing
 
         folders = [self.folder]
         for listed, folder in enumerate(folders):
@@ -32,7 +32,7 @@ class ServerScan:
                 yield from (_unlisted(other, problem) for other in folders[listed:])
                 return
             try:
-                names = listing_of(folder)
+                names = fetch_listing(folder)
                 if names is None:
                     raise ProductError(folder, "cannot be listed: the server gives no listing for it")
             except ProductError as error:

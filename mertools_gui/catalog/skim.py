@@ -14,7 +14,7 @@ _NOT_DATA = (b"STRUCTURE", b"DESCRIPTION", b"_DESC", b"CATALOG", b"MAP_PROJECTIO
 _PLACEHOLDERS = frozenset({"N/A", "NULL", "UNK"})
 
 
-class Skim:
+class LabelSkimmer:
     def __init__(self, path: str) -> None:
         with open(path, "rb", buffering=0) as stream:  # noqa: PTH123 (a Path for each of 10,000 files is slow)
             self.head = text = stream.read(_FIRST_READ)

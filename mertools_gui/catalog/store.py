@@ -11,14 +11,14 @@ from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.version import __version__
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.model.identity import Eye, Identity, Instrument
+from mertools_gui.model.identity import Eye, Instrument, ProductIdentity
 
 CAPACITY = 256 * 2**20
 # It is part of every key, so that what was kept in another form is missed, and never misread.
-_SCHEMA = " ".join([__version__, *Entry._fields, *Identity._fields, *Instrument, *Eye])
+_SCHEMA = " ".join([__version__, *Entry._fields, *ProductIdentity._fields, *Instrument, *Eye])
 
 
-class Store:
+class CatalogCache:
     """Past its capacity, the least recently used files go. A store that cannot be written is only slower."""
 
     def __init__(self, folder: Path | None = None, capacity: int = CAPACITY) -> None:

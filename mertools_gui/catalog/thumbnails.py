@@ -10,14 +10,14 @@ from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.export.figures.drawing import Drawing, Rect
-from mertools_gui.export.figures.plot import PlotScene
+from mertools_gui.export.figures.plot import PlotContent
 from mertools_gui.export.figures.plot_layout import lay_out_curves
-from mertools_gui.export.figures.subject_plots import plots_of
+from mertools_gui.export.figures.subject_plots import default_plots
 from mertools_gui.export.picture_file import encode_png
 from mertools_gui.export.rendering import first_display
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
@@ -31,7 +31,7 @@ _MOST_MARKERS = 200
 _MOST_FETCHED = 3 * 2**20
 
 
-def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
+def thumbnail(entry: Entry, store: CatalogCache | None = None) -> bytes:
     """PNG bytes; empty for a product that has nothing to draw. Unreadable data raise a ProductError."""
     key = f"thumbnail {entry.path} {entry.stamp}"
     if store and (kept := store.read(key)) is not None:
@@ -47,32 +47,32 @@ def thumbnail(entry: Entry, store: Store | None = None) -> bytes:
 def _first_view(entry: Entry) -> bytes:
     pipeline = Pipeline(open_product(entry.location))
     result = pipeline.run(pipeline.calibration.preferred, skip_refused=True).final
-    return thumbnail_of(Subject(pipeline.product, pipeline.name, result))
+    return thumbnail_of(ExportRequest(pipeline.product, pipeline.name, result))
 
 
 def _remote_thumbnail(entry: Entry) -> bytes:
-    from mertools_gui.base.links.budget import TooCostly, fetching_at_most
+    from mertools_gui.base.links.budget import FetchBudgetExceeded, fetching_at_most
 
-    with suppress(TooCostly), fetching_at_most(_MOST_FETCHED):
+    with suppress(FetchBudgetExceeded), fetching_at_most(_MOST_FETCHED):
         return _first_view(entry)
     return b""
 
 
-def thumbnail_of(subject: Subject) -> bytes:
-    if subject.is_raster and not (
-        isinstance(subject.image, Cube) and min(subject.image.shape[1:]) < _SLIVER < subject.image.shape[0]
+def thumbnail_of(request: ExportRequest) -> bytes:
+    if request.is_raster and not (
+        isinstance(request.image, Cube) and min(request.image.shape[1:]) < _SLIVER < request.image.shape[0]
     ):
-        return encode_png(_picture(subject.image))
-    if subject.table is not None and subject.table.rows > _MOST_ROWS:
+        return encode_png(_picture(request.image))
+    if request.table is not None and request.table.rows > _MOST_ROWS:
         return b""
     try:
-        plot = plots_of(subject)[0]
+        plot = default_plots(request)[0]
     except ProductError:
         return b""
     return encode_png(_little_plot(plot))
 
 
-def _little_plot(plot: PlotScene) -> Array:
+def _little_plot(plot: PlotContent) -> Array:
     """Paint the curves alone, without the steps, bands and crowds of points that would not be seen."""
     from mertools_gui.export.figures.pillow_backend import paint_rgba
 

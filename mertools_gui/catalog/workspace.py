@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.analysis.band_maps import MapChoice, MapKind
-from mertools_gui.analysis.display import ColourMap, Cut, DisplaySettings
+from mertools_gui.analysis.display import ColourMap, DisplaySettings, LimitRule
 from mertools_gui.analysis.layouts import layout_named
 from mertools_gui.analysis.region_file import read_region
 from mertools_gui.analysis.regions import Region
@@ -16,7 +16,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.base.location import Location, parse_location
-from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement
+from mertools_gui.catalog.arrangement import GROUPINGS, ListingOptions
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
 # Version 2 added regions' colours, tabs' kinds and the listing, which a file of version 1 opens without.
@@ -52,7 +52,7 @@ class Workspace:
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
     folder: Location | None = None
-    listing: Arrangement | None = None  # how the folder's products are filtered, sorted and grouped
+    listing: ListingOptions | None = None  # how the folder's products are filtered, sorted and grouped
     order: tuple[int, ...] = ()  # of the tabs and then the comparisons, from left to right
 
     def save(self, path: Path) -> None:
@@ -91,8 +91,8 @@ def _numbers(values: Any, count: int) -> Any:
     return numbers
 
 
-def _listing(how: dict[str, Any]) -> Arrangement:
-    return Arrangement(
+def _listing(how: dict[str, Any]) -> ListingOptions:
+    return ListingOptions(
         str(how["query"]),
         str(how["sort_by"]),
         bool(how["is_descending"]),
@@ -126,7 +126,7 @@ def _view(view: dict[str, Any]) -> ViewState:
     return ViewState(
         DisplaySettings(
             tuple(map(int, display["bands"])),
-            Cut.parse(display["cut"], Cut.AUTOMATIC),
+            LimitRule.parse(display["cut"], LimitRule.AUTOMATIC),
             tuple(_numbers(pair, 2) for pair in display["limits"]),
             ToneCurve.parse(display["curve"], ToneCurve.LINEAR),
             ColourMap.parse(display["colour_map"], ColourMap.GREY),

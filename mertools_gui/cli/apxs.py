@@ -6,7 +6,7 @@ from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.observations import apxs_edrs
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.combine.apxs_fits import fit_apxs
@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> int:
     paths: list[Location] = []
     for path in map(given_by_user, arguments.paths):
         paths += (
-            apxs_edrs(ServerScan(path) if isinstance(path, Link) else Scan(path))
+            apxs_edrs(ServerScan(path) if isinstance(path, Link) else FolderScan(path))
             if is_folder(path)
             else [path]
         )

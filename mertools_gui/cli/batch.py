@@ -9,15 +9,15 @@ from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, route_from
-from mertools_gui.catalog.batch.contact_sheet import Listed, write_contact_sheet, write_index
+from mertools_gui.catalog.batch.contact_sheet import BatchRow, write_contact_sheet, write_index
 from mertools_gui.catalog.batch.omissions import describe_omissions
-from mertools_gui.catalog.batch.running import first_remarks, plan, run_batch, tally
-from mertools_gui.catalog.batch.task import Order
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.batch.running import first_remarks, plan_batch, run_batch, summarise_batch
+from mertools_gui.catalog.batch.task import BatchOptions
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.export import chosen_recipe, given_files
-from mertools_gui.cli.output import complain, say
-from mertools_gui.export.guard import Guard
+from mertools_gui.cli.output import print_error, print_safely
+from mertools_gui.export.guard import OverwriteGuard
 
 _BAR = 30
 _MOST_CAVEATS = 10
@@ -29,12 +29,12 @@ def run(arguments: Namespace) -> int:
     if isinstance(folder, Path) and folder.is_relative_to(out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
     recipe = chosen_recipe(arguments)
-    guard = Guard(given_files(arguments, recipe))
+    guard = OverwriteGuard(given_files(arguments, recipe))
     index_guard = replace(guard, role="the batch's index")
     for name, is_wanted in (("index.csv", arguments.index), ("index.html", arguments.html)):
         if is_wanted:
             index_guard.check(out / name)
-    order = Order(
+    order = BatchOptions(
         out,
         arguments.format,
         recipe,
@@ -46,15 +46,15 @@ def run(arguments: Namespace) -> int:
         guard=guard,
         wants_all_frames=arguments.all_frames,
     )
-    tasks = plan(
-        ServerScan(folder) if isinstance(folder, Link) else Scan(folder, skip=out),
+    tasks = plan_batch(
+        ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, skip=out),
         folder,
         order,
         arguments.force,
     )
     if not tasks:
         raise ProductError(folder, "holds no products")
-    rows: dict[str, Listed] = {}
+    rows: dict[str, BatchRow] = {}
     for task, row in run_batch(tasks, out, 1 if isinstance(folder, Link) else arguments.jobs):
         rows[task.output] = row
         _show_progress(len(rows), len(tasks))
@@ -65,11 +65,11 @@ def run(arguments: Namespace) -> int:
         write_contact_sheet(out / "index.html", folder.name, listed, index_guard)
     for row in listed:
         if row.problem:
-            complain(f"{route_from(folder, row.entry.location)}: {row.problem}")
+            print_error(f"{route_from(folder, row.entry.location)}: {row.problem}")
     caveats = list(dict.fromkeys(caveat for row in listed for caveat in row.caveats))
     for note in (*describe_omissions(listed, "--all-frames"), *first_remarks(caveats, _MOST_CAVEATS)):
-        say(f"note: {note}", sys.stderr)
-    say(tally(listed))
+        print_safely(f"note: {note}", sys.stderr)
+    print_safely(summarise_batch(listed))
     return int(any(row.problem for row in listed))
 
 

@@ -4,13 +4,13 @@ import sys
 from argparse import Namespace
 
 from mertools_gui.catalog.saving import download_product
-from mertools_gui.cli.output import say
+from mertools_gui.cli.output import print_safely
 
 
 def run(arguments: Namespace) -> int:
     saved = download_product(arguments.link, arguments.folder)
     for path, is_new in saved.files:
-        say(str(path) if is_new else f"{path} (the same file was there already)")
+        print_safely(str(path) if is_new else f"{path} (the same file was there already)")
     for warning in saved.warnings:
-        say(f"note: {warning}", sys.stderr)
+        print_safely(f"note: {warning}", sys.stderr)
     return 0

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.links.consent import given_by_user
-from mertools_gui.cli.output import say
+from mertools_gui.cli.output import print_safely
 from mertools_gui.export.formats import FIGURE_SIZES, check_figure_suffix, format_for
-from mertools_gui.export.guard import Guard, local_places, places_in
+from mertools_gui.export.guard import OverwriteGuard, existing_local_paths, step_input_paths
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.subject import Report, Subject
-from mertools_gui.export.writing import export, subject_for
+from mertools_gui.export.subject import ExportReport, ExportRequest
+from mertools_gui.export.writing import export, make_export_request
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
@@ -30,7 +30,7 @@ def chosen_recipe(arguments: Namespace) -> Recipe:
 
 def given_files(arguments: Namespace, recipe: Recipe) -> tuple[Path, ...]:
     """What the options that all exporting commands share have named."""
-    return *local_places([arguments.recipe, arguments.regions]), *places_in(recipe)
+    return *existing_local_paths([arguments.recipe, arguments.regions]), *step_input_paths(recipe)
 
 
 def wants_figure(arguments: Namespace) -> bool:
@@ -38,13 +38,17 @@ def wants_figure(arguments: Namespace) -> bool:
     return bool(arguments.figure or arguments.size)
 
 
-def checked_guard(arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]) -> Guard:
+def checked_guard(
+    arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]
+) -> OverwriteGuard:
     """OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten."""
     if wants_figure(arguments):
         check_figure_suffix(arguments.out)
     else:
         format_for(arguments.out)
-    guard = Guard((*local_places(inputs), *given_files(arguments, recipe)), force=arguments.force)
+    guard = OverwriteGuard(
+        (*existing_local_paths(inputs), *given_files(arguments, recipe)), force=arguments.force
+    )
     guard.check(arguments.out)
     return guard
 
@@ -55,10 +59,10 @@ def run(arguments: Namespace) -> int:
     return export_product(open_product(arguments.path), recipe, arguments, guard)
 
 
-def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: Guard) -> int:
+def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: OverwriteGuard) -> int:
     pipeline = Pipeline(product, arguments.object)
-    subject = replace(
-        subject_for(pipeline, recipe, arguments.out, arguments.frame, wants_figure(arguments)),
+    request = replace(
+        make_export_request(pipeline, recipe, arguments.out, arguments.frame, wants_figure(arguments)),
         window=arguments.window and Window(*arguments.window),
         level=arguments.level,
         table_name=arguments.table,
@@ -66,24 +70,24 @@ def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard
     )
     marks = RegionSet.load(arguments.regions) if arguments.regions else None
     if wants_figure(arguments):
-        report = _write_figure(subject, marks, arguments)
+        report = _write_figure(request, marks, arguments)
     else:
-        subject = subject if marks is None else with_measurements(subject, marks)
-        report = export(subject, arguments.out)
-    for step in subject.result.steps:
-        say(f"{step.name}: {step.remark or 'done'}")
+        request = request if marks is None else with_measurements(request, marks)
+        report = export(request, arguments.out)
+    for step in request.result.steps:
+        print_safely(f"{step.name}: {step.remark or 'done'}")
     for note in (*product.notes, *report.caveats):
-        say(f"note: {note}", sys.stderr)
+        print_safely(f"note: {note}", sys.stderr)
     return 0
 
 
-def _write_figure(subject: Subject, marks: RegionSet | None, arguments: Namespace) -> Report:
+def _write_figure(request: ExportRequest, marks: RegionSet | None, arguments: Namespace) -> ExportReport:
     # Data exports need none of these, and start sooner without them.
     from mertools_gui.export.figures.saving import save_figure
-    from mertools_gui.export.figures.subject_figure import figure_of
+    from mertools_gui.export.figures.subject_figure import default_figure
 
-    figure = figure_of(subject, arguments.size or FIGURE_SIZES[0].millimetres, marks)
-    if not figure.scene.pictures:
+    figure = default_figure(request, arguments.size or FIGURE_SIZES[0].millimetres, marks)
+    if not figure.figure_content.pictures:
         return save_figure(figure, arguments.out)
-    display = figure.scene.pictures[0].display
+    display = figure.figure_content.pictures[0].display
     return save_figure(figure, arguments.out, **asdict(replace(display.settings, limits=display.limits)))

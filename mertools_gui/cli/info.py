@@ -6,12 +6,12 @@ from dataclasses import asdict
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.cli.output import complain, say
+from mertools_gui.cli.output import print_error, print_safely
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import DataObject, Product
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import Table
 
@@ -23,12 +23,14 @@ def run(arguments: Namespace) -> int:
             product = open_product(path)
             records.append(_record(product))
             if not arguments.json:
-                say(("\n" if len(records) > 1 else "") + "\n".join(_report(product, arguments.steps)))
+                print_safely(
+                    ("\n" if len(records) > 1 else "") + "\n".join(_report(product, arguments.steps))
+                )
         except ProductError as error:
-            complain(str(error))
+            print_error(str(error))
             records.append({"path": str(path), "error": str(error)})
     if arguments.json:
-        say(json.dumps(records, indent=2))
+        print_safely(json.dumps(records, indent=2))
     return int(any("error" in record for record in records))
 
 
@@ -82,7 +84,7 @@ def _report(product: Product, with_parameters: bool) -> list[str]:
 def _parameter_line(parameter: Parameter) -> str:
     form = (
         "|".join(parameter.choices)
-        if parameter.kind is Kind.CHOICE
+        if parameter.kind is ParameterKind.CHOICE
         else ", ".join(parameter.parts) or parameter.kind.value
     )
     details = [form, parameter.unit, "" if parameter.default is None else f"default {parameter.default}"]

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.cli.output import say
+from mertools_gui.cli.output import print_safely
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.label import Block, Statement
 
@@ -20,11 +20,11 @@ def run(arguments: Namespace) -> int:
     if not document.root:
         raise ProductError(product.path, "has no label; put its .LBL or .xml file in the same folder")
     if arguments.get is None:
-        say("\n".join(document.text.splitlines()))
+        print_safely("\n".join(document.text.splitlines()))
     elif (node := (document.lookup if arguments.format else product.look_up)(arguments.get)) is None:
         raise ProductError(product.path, f"its label has no {arguments.get}")
     else:
-        say(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))
+        print_safely(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))
     return 0
 
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import discard_unfinished
 from mertools_gui.cli.arguments import build_parser
-from mertools_gui.cli.output import OutputFailed, complain, flush
+from mertools_gui.cli.output import OutputFailed, flush, print_error
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(failure.__cause__, BrokenPipeError):  # the reader, such as head, has had enough
             return 0
-        complain(f"standard output cannot be written: {failure}")
+        print_error(f"standard output cannot be written: {failure}")
         return 1
 
 
@@ -42,9 +42,9 @@ def _run(arguments: Namespace) -> int:
         with following_links(arguments.follow_links):
             return import_module(f"mertools_gui.cli.{arguments.command}").run(arguments)
     except ProductError as error:
-        complain(str(error))
+        print_error(str(error))
     except MemoryError:
-        complain("there is not enough memory for that; choose a window, a level or another format")
+        print_error("there is not enough memory for that; choose a window, a level or another format")
     return 1
 
 

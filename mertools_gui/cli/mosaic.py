@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
-from mertools_gui.cli.output import say
+from mertools_gui.cli.output import print_safely
 from mertools_gui.combine.panorama.product import check_projection, mosaic
-from mertools_gui.export.guard import places_in
+from mertools_gui.export.guard import step_input_paths
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES
 from mertools_gui.model.steps.recipe import Recipe
 
@@ -13,7 +13,7 @@ from mertools_gui.model.steps.recipe import Recipe
 def run(arguments: Namespace) -> int:
     recipe = chosen_recipe(arguments)
     frame_recipe = Recipe.load(arguments.frame_recipe) if arguments.frame_recipe else None
-    inputs = [*arguments.paths, arguments.frame_recipe, *places_in(frame_recipe or ())]
+    inputs = [*arguments.paths, arguments.frame_recipe, *step_input_paths(frame_recipe or ())]
     guard = checked_guard(arguments, recipe, inputs)
     check_projection(arguments.paths, recipe, arguments.ground, arguments.origin)
     panorama = mosaic(
@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> int:
         recipe=frame_recipe,
     )
     panorama.files += filter(None, [arguments.frame_recipe])
-    say(f"pointing: {panorama.pointing}")
+    print_safely(f"pointing: {panorama.pointing}")
     if arguments.view != "cylindrical":
         is_picture = arguments.out.suffix.lower() in set(PICTURE_SUFFIXES) - {".tif", ".tiff"}
         later = recipe or (panorama.calibration("IMAGE").preferred if is_picture else ())

@@ -24,15 +24,15 @@ def _writing(stream: TextIO) -> Iterator[None]:
             raise OutputFailed(describe_os_error(error)) from error
 
 
-def say(text: str, stream: TextIO | None = None) -> None:
+def print_safely(text: str, stream: TextIO | None = None) -> None:
     if stream := stream or sys.stdout:
         encoding = stream.encoding or "utf-8"
         with _writing(stream):
             print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
-def complain(text: str) -> None:
-    say(f"mertools: {text}", sys.stderr)
+def print_error(text: str) -> None:
+    print_safely(f"mertools: {text}", sys.stderr)
 
 
 def flush() -> None:

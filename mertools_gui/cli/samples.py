@@ -6,8 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.cli.output import say
-from mertools_gui.export.guard import Guard
+from mertools_gui.cli.output import print_safely
+from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.instruments.samples import is_sample, write_samples
 
 
@@ -22,14 +22,14 @@ def run(arguments: Namespace) -> int:
     except OSError as error:
         raise ProductError(folder, f"cannot be made: {describe_os_error(error)}") from error
     for path in to_open:
-        say(str(folder / path.name))
+        print_safely(str(folder / path.name))
     return 0
 
 
 def _put_in_place(made: list[Path], folder: Path, force: bool) -> None:
     targets = [folder / path.name for path in made]
     earlier = frozenset(target for target, new in zip(targets, made, strict=True) if is_sample(target, new))
-    guard = Guard(force=force, role="a synthetic sample", known_as_ours=earlier)
+    guard = OverwriteGuard(force=force, role="a synthetic sample", known_as_ours=earlier)
     with guard.writing(targets[0], targets[1:]) as scratches:
         for path, scratch in zip(made, scratches, strict=True):
             shutil.copy2(path, scratch)

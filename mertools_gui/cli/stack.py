@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from mertools_gui.catalog.observations import filter_sequence_of
+from mertools_gui.catalog.observations import find_filter_sequence
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
 from mertools_gui.combine.stack.product import stack_filters
 from mertools_gui.instruments.opening import open_product
@@ -13,5 +13,5 @@ def run(arguments: Namespace) -> int:
     guard = checked_guard(arguments, recipe, arguments.paths)
     paths = arguments.paths
     if len(paths) == 1:
-        paths = filter_sequence_of(open_product(paths[0]).path, [])
+        paths = find_filter_sequence(open_product(paths[0]).path, [])
     return export_product(stack_filters(paths, align=arguments.align), recipe, arguments, guard)

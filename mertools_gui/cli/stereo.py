@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product, wants_figure
-from mertools_gui.cli.output import say
+from mertools_gui.cli.output import print_safely
 from mertools_gui.combine.stereo.product import stereo
 
 
@@ -12,7 +12,7 @@ def run(arguments: Namespace) -> int:
     guard = checked_guard(arguments, recipe, [arguments.left, arguments.right])
     pair = stereo(arguments.left, arguments.right)
     for name, fact in pair.figures.items():
-        say(f"{name.lower()}: {fact}")
+        print_safely(f"{name.lower()}: {fact}")
     is_picture = wants_figure(arguments) or arguments.out.suffix.lower() in (".png", ".jpg", ".jpeg")
     arguments.object = arguments.object or ("ANAGLYPH" if is_picture else "XYZ")
     return export_product(pair, recipe, arguments, guard)

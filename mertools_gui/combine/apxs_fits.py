@@ -9,7 +9,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.wording import counted, ranges
+from mertools_gui.base.wording import format_count, format_ranges
 from mertools_gui.instruments.apxs.measurements import find_repeats
 from mertools_gui.instruments.apxs.product import ApxsProduct
 from mertools_gui.instruments.opening import open_product
@@ -52,7 +52,7 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
             "Sol": np.nan if sol is None else sol,
         }
         row |= {
-            "Rows summed": ranges(own),
+            "Rows summed": format_ranges(own),
             "Live time": result.counting.live_seconds,
         }
         for line, rate, spread in zip(
@@ -74,13 +74,13 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
     fits.files = [file for product in products for file in product.files]
     fits.notes.add_all(notes)
     if doubted := sum(bool(row["Notes"]) for row in rows):
-        fits.notes.add(f"{counted(doubted, 'row')} came with notes, which the last column holds.")
+        fits.notes.add(f"{format_count(doubted, 'row')} came with notes, which the last column holds.")
     if len({row["Rover"] for row in rows}) > 1:
         fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
     fits.inherit_from(products)
     fits.summary.plain_title = "APXS fits"
     fits.summary.plain_description = (
-        f"{counted(len(rows), 'EDR')}, with each measurement counted once. {table.caption}"
+        f"{format_count(len(rows), 'EDR')}, with each measurement counted once. {table.caption}"
     )
     return fits
 

@@ -10,23 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import INSIDE, bordered, empty_bordered, halved
-from mertools_gui.base.cache import ByteCache, in_passing
+from mertools_gui.analysis.resampling import INSIDE, add_border, downsample_by_two, empty_bordered
+from mertools_gui.base.cache import ByteCache, without_caching
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
-from mertools_gui.base.memory import give_back
+from mertools_gui.base.memory import trim_heap
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES
-from mertools_gui.base.shelf import Shelf
+from mertools_gui.base.shelf import SpillFile
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasOutlines
-from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.image import Image
-from mertools_gui.model.pipeline import Pipeline, Run
+from mertools_gui.model.pipeline import Pipeline, PipelineRun
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.steps.effects import (
-    Display,
+    DisplayAdjustment,
     Resampling,
 )
 from mertools_gui.model.steps.image_result import ImageResult
@@ -42,7 +42,7 @@ _MILLISECONDS = {"S": 1000.0, "SEC": 1000.0}
 
 
 @dataclass(frozen=True)
-class Look:
+class FrameCalibration:
     """What a frame's values are, and how its recipe would show them."""
 
     bands: int
@@ -55,7 +55,7 @@ class Look:
     sources: frozenset[Location]
 
 
-def exposure_of(product: Product) -> float | None:
+def exposure_ms(product: Product) -> float | None:
     """In milliseconds."""
     state = product.document.terms.block("INSTRUMENT_STATE_PARMS")
     exposure = state.number("EXPOSURE_DURATION")
@@ -75,26 +75,26 @@ class SkippedSteps:
             self.notes.add(f"The step {step} was not applied to {frame_name} or any frame like it: {reason}.")
 
 
-class Frame:
+class CameraFrame:
     def __init__(
         self,
         product: Product,
         cache: ByteCache,
         skipped: SkippedSteps,
         recipe: Recipe | None = None,
-        shelf: Shelf | None = None,
+        spill_file: SpillFile | None = None,
     ) -> None:
         """With no recipe, it goes through the steps that first show it."""
         image = (
             product.objects["IMAGE"] if "IMAGE" in (*product.objects, *product.objects.unreadable) else None
         )
-        if product.camera is None or product.outlook is None or not isinstance(image, Image):
+        if product.camera is None or product.view_geometry is None or not isinstance(image, Image):
             raise ProductError(product.path, "is not a picture with a camera model")
         if min(image.shape[1:]) < 8 or image.shape[0] not in (1, 3):
             raise ProductError(product.path, "is too small, or is neither grey nor in colour")
         self.product = product
-        self.outlook = product.outlook
-        self.camera: Camera = product.camera
+        self.view_geometry = product.view_geometry
+        self.camera: CameraModel = product.camera
         self.shape = image.shape[1:]
         root = product.document.terms
         # Frames of one kind have the same look.
@@ -102,7 +102,7 @@ class Frame:
             root.text("INSTRUMENT_ID"),
             root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NUMBER"),
             image.shape,
-            image.meaning.quantity,
+            image.value_info.quantity,
         )
         self.small_level = image.level_within(_SMALL)
         self.skipped = skipped
@@ -110,9 +110,9 @@ class Frame:
         self._cache = cache
         self._key = object()
         self._kept: dict[int, Array] = {}
-        self._shelf = shelf
+        self._spill_file = spill_file
         self._detail: Callable[[], bytes] | None = None  # level 1 in grey
-        self._look: Look | None = None
+        self._calibration: FrameCalibration | None = None
         self._lock = Lock()
 
     @cached_property
@@ -132,14 +132,14 @@ class Frame:
 
     @property
     def is_read(self) -> bool:
-        return self._look is not None
+        return self._calibration is not None
 
     @property
-    def look(self) -> Look:
-        if self._look is None:
+    def calibration(self) -> FrameCalibration:
+        if self._calibration is None:
             self.values(self.small_level)
-        assert self._look
-        return self._look
+        assert self._calibration
+        return self._calibration
 
     def level_for(self, pixel_angle: float) -> int:
         """The coarsest that is still about as fine as such pixels."""
@@ -152,32 +152,34 @@ class Frame:
             with self._lock:
                 values = self._find(level)
                 if values is None:
-                    with _reading, in_passing():
+                    with _reading, without_caching():
                         values = self._read(level)
                     if next(_reads) % _READS_BETWEEN_TRIMS == 0:
-                        give_back()
+                        trim_heap()
         return values
 
     def grey(self, level: int) -> Array:
         """One bordered band, for matching. With a shelf, only level 0 may need the frame decoded again."""
-        bands = self.look.bands
+        bands = self.calibration.bands
         if level and self._detail and self._find(level) is None:
             detail = np.frombuffer(self._detail(), np.uint8).reshape(1, *(size // 2 for size in self.shape))
             values = np.where(detail, detail, np.float32(np.nan))
             for _ in range(level - 1):
-                values = halved(values)
-            return bordered(values)
+                values = downsample_by_two(values)
+            return add_border(values)
         return self.values(level)[:bands].mean(axis=0, keepdims=True)
 
     def _find(self, level: int) -> Array | None:
         return self._kept.get(level) if level >= self.small_level else self._cache.get((self._key, level))
 
     def _read(self, wanted: int) -> Array:
-        values, look = self._calibrated()
+        values, calibration = self._calibrated()
         for level in range(max(floor(log2(min(self.shape))) - 1, self.small_level + 1)):
-            values = bordered(halved(values[INSIDE])) if level else values
-            if level == 1 and self._shelf and not self._detail:
-                self._detail = self._shelf.put(_as_bytes(values[INSIDE][: look.bands].mean(axis=0)).tobytes())
+            values = add_border(downsample_by_two(values[INSIDE])) if level else values
+            if level == 1 and self._spill_file and not self._detail:
+                self._detail = self._spill_file.put(
+                    _as_bytes(values[INSIDE][: calibration.bands].mean(axis=0)).tobytes()
+                )
             if level >= self.small_level:
                 self._kept[level] = values
             # The finest levels of many frames would push each other out of the cache.
@@ -185,10 +187,10 @@ class Frame:
                 self._cache.put((self._key, level), values, values.nbytes)
             if level == wanted:
                 found = values
-        self._look = look
+        self._calibration = calibration
         return found
 
-    def _calibrated(self) -> tuple[Array, Look]:
+    def _calibrated(self) -> tuple[Array, FrameCalibration]:
         """Return the bordered physical values at full resolution, and what they are."""
         recipe = self._recipe
         pipeline = Pipeline(self.product, "IMAGE")
@@ -201,22 +203,27 @@ class Frame:
         is_marked = pixels.saturated is not None and bool(pixels.saturated.any())
         whole = empty_bordered(bands + is_marked, *self.shape)
         values = whole[INSIDE][:bands]
-        values[...] = image.meaning.scale(pixels.values())
+        values[...] = image.value_info.scale(pixels.values())
         if is_marked:
             whole[INSIDE][bands] = np.any(pixels.saturated, axis=0)
-        quantity = image.meaning.quantity or result.quantity
-        unit = image.meaning.unit
-        if result.quantity.kind is QuantityKind.COUNTS and (exposure := exposure_of(self.product)):
+        quantity = image.value_info.quantity or result.quantity
+        unit = image.value_info.unit
+        if result.quantity.kind is QuantityKind.COUNTS and (exposure := exposure_ms(self.product)):
             values *= np.float32(1000 / exposure)
             quantity = quantities.SIGNAL_RATE
             unit = "DN/s"
-        display = next((effect for _, effect in final.effects if isinstance(effect, Display)), Display())
+        display = next(
+            (effect for _, effect in final.effects if isinstance(effect, DisplayAdjustment)),
+            DisplayAdjustment(),
+        )
         steps = tuple(step.name for step in result.steps)
-        look = Look(bands, quantity, unit, display.gains, display.gamma, steps, result.notes, result.sources)
+        calibration = FrameCalibration(
+            bands, quantity, unit, display.gains, display.gamma, steps, result.notes, result.sources
+        )
         self._blank_edges(values)
-        return whole, look
+        return whole, calibration
 
-    def _run_on_stored_grid(self, pipeline: Pipeline, calls: dict[str, Mapping[str, Any]]) -> Run:
+    def _run_on_stored_grid(self, pipeline: Pipeline, calls: dict[str, Mapping[str, Any]]) -> PipelineRun:
         """Run the steps that can apply and leave the pixels in place, and note the others."""
         run = pipeline.run(Recipe.of(calls.items()), skip_refused=True)
         applied = [outcome for outcome in run.outcomes if not outcome.refusal]

@@ -35,7 +35,7 @@ def open_as(files: Sequence[Location], kind: str) -> Product:
     return open_product(files[0]) if len(files) == 1 else stack_filters(files)
 
 
-def call_that_opens(files: Sequence[Location], kind: str) -> tuple[str, str]:
+def python_call_for(files: Sequence[Location], kind: str) -> tuple[str, str]:
     """The public function that does as `open_as`, and its arguments as Python."""
     listed = repr([str(file) for file in files])
     calls = {

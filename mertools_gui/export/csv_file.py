@@ -10,9 +10,9 @@ import numpy as np
 
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.wording import axis_title
-from mertools_gui.export.no_data import unmarked_in
+from mertools_gui.export.no_data import unmarked_missing_mask
 from mertools_gui.export.outputs import output_with_record
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
@@ -28,7 +28,7 @@ _LATER_PLANES = ("SIGN_EVIDENCE", "SIGN_UNDECIDED")
 Rows = Iterable[Sequence[Any]]
 
 
-def inert(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which makes it text."""
     return "'" + text if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
@@ -36,7 +36,7 @@ def inert(text: str) -> str:
 def write_rows(path: Path, rows: Rows) -> None:
     """With a byte-order mark only if the headings need one, for spreadsheets to read them as UTF-8."""
     rows = iter(rows)
-    heading = [inert(cell) if isinstance(cell, str) else cell for cell in next(rows, ())]
+    heading = [escape_formula(cell) if isinstance(cell, str) else cell for cell in next(rows, ())]
     encoding = "utf-8" if str(heading).isascii() else "utf-8-sig"
     with path.open("w", newline="", encoding=encoding, errors="replace") as stream:
         writer = csv.writer(stream)
@@ -44,10 +44,10 @@ def write_rows(path: Path, rows: Rows) -> None:
         writer.writerows(rows)
 
 
-def write_csv(subject: Subject, path: Path) -> None:
-    table = spectrum_table(subject.result.as_kind(SpectrumResult)) if subject.is_spectrum else subject.table
-    rows = _raster_rows(subject) if table is None else _table_rows(table)
-    with output_with_record(subject, path) as scratch:
+def write_csv(request: ExportRequest, path: Path) -> None:
+    table = spectrum_table(request.result.as_kind(SpectrumResult)) if request.is_spectrum else request.table
+    rows = _raster_rows(request) if table is None else _table_rows(table)
+    with output_with_record(request, path) as scratch:
         write_rows(scratch, rows)
 
 
@@ -70,7 +70,7 @@ def spectrum_table(result: SpectrumResult) -> Table:
 def _cells(values: Array) -> list[list[str]]:
     """(row, column) values as text: the shortest that reads back the same, and nothing for NaN."""
     if values.dtype.kind in "UT":
-        return [[inert(text) for text in row] for row in values.tolist()]
+        return [[escape_formula(text) for text in row] for row in values.tolist()]
     # Some libraries switch numpy to its old printing, which keeps only six digits.
     with np.printoptions(legacy=False):
         texts = np.ma.filled(values.astype(str), "")
@@ -90,7 +90,7 @@ def _table_rows(table: Table) -> Iterator[Sequence[str]]:
     heading = [
         axis_title(
             name if column.items is None else f"{name}[{item + 1}]",
-            "" if column.meaning.is_scaled else column.meaning.unit,
+            "" if column.value_info.is_scaled else column.value_info.unit,
         )
         for name, column in table.columns.items()
         for item in range(column.items or 1)
@@ -112,29 +112,29 @@ def _with_words(values: Array, words: Array | None) -> Array:
     return np.where(words == "", np.reshape(_cells(values.reshape(len(values), -1)), values.shape), words)
 
 
-def _with_gaps(subject: Subject, pixels: Pixels) -> Array:
+def _with_gaps(request: ExportRequest, pixels: Pixels) -> Array:
     """NaN, and so an empty cell, wherever there is no value and no stored null says so."""
-    if not subject.is_as_stored:
+    if not request.is_as_stored:
         return pixels.values()
-    unmarked = unmarked_in(pixels, subject.image.meaning)
+    unmarked = unmarked_missing_mask(pixels, request.image.value_info)
     return as_float(pixels.stored, unmarked) if unmarked.any() else pixels.stored
 
 
-def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
-    image = subject.image
-    bands, _, samples = subject.shape
-    step = 1 << subject.level
+def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
+    image = request.image
+    bands, _, samples = request.shape
+    step = 1 << request.level
     height = max(1, _CELLS_AT_ONCE // (bands * samples))
-    blocks = ((part, _with_gaps(subject, pixels)) for part, pixels in subject.pixel_blocks(height))
+    blocks = ((part, _with_gaps(request, pixels)) for part, pixels in request.pixel_blocks(height))
     if bands == 1 and not isinstance(image, Cube):
         for _, values in blocks:
             yield from _cells(values[0])
         return
-    before, after = _plane_order(subject)
+    before, after = _plane_order(request)
     titles, planes = {}, {}
     if isinstance(image, Cube):
-        area = subject.area.slices(subject.level)
-        titles = {name: axis_title(name, image.planes.meanings[name].unit) for name in image.planes}
+        area = request.area.slices(request.level)
+        titles = {name: axis_title(name, image.planes.value_infos[name].unit) for name in image.planes}
         planes = {name: image.planes.physical(name)[area] for name in image.planes}
         band_titles = [f"{centre:.7g}" for centre in image.band_centers]
     else:
@@ -150,7 +150,7 @@ def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
         places = (
             np.add(
                 np.indices(values.shape[1:]).reshape(2, -1).T,
-                (subject.area.line + part.line, subject.area.sample),
+                (request.area.line + part.line, request.area.sample),
             )
         ) * step + 1
         own = {name: plane[part.line : part.line + part.height].ravel() for name, plane in planes.items()}
@@ -160,9 +160,9 @@ def _raster_rows(subject: Subject) -> Iterator[Sequence[str]]:
         )
 
 
-def _plane_order(subject: Subject) -> tuple[list[str], list[str]]:
+def _plane_order(request: ExportRequest) -> tuple[list[str], list[str]]:
     """The names of the back-planes whose columns come before the bands, and of those that come after."""
-    names = list(subject.image.planes) if isinstance(subject.image, Cube) else []
+    names = list(request.image.planes) if isinstance(request.image, Cube) else []
     # Unmixing came with the later planes, so its CSV has always had them in front.
-    later = () if subject.result.has("unmix") else _LATER_PLANES
+    later = () if request.result.has("unmix") else _LATER_PLANES
     return [name for name in names if name not in later], [name for name in names if name in later]

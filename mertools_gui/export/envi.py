@@ -6,22 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.base.wording import ascii_text
-from mertools_gui.export.outputs import outputs, write_bands
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.outputs import guarded_outputs, write_bands
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER
 
 _DATA_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
 _AXIS_UNITS = {WAVENUMBER: "Wavenumber", MICROMETRE: "Micrometers", NANOMETRE: "Nanometers"}
 
 
-def write_envi(subject: Subject, path: Path) -> None:
-    dtype = np.dtype("<" + (subject.dtype.str[1:] if subject.dtype != np.int8 else "i2"))
+def write_envi(request: ExportRequest, path: Path) -> None:
+    dtype = np.dtype("<" + (request.dtype.str[1:] if request.dtype != np.int8 else "i2"))
     is_header_named = path.suffix.lower() == ".hdr"
-    with outputs(subject, path, path.with_suffix(".bsq" if is_header_named else ".hdr")) as (named, side):
+    with guarded_outputs(request, path, path.with_suffix(".bsq" if is_header_named else ".hdr")) as (
+        named,
+        side,
+    ):
         header, data = (named, side) if is_header_named else (side, named)
         with data.open("wb") as stream:
-            write_bands(stream, subject, dtype, subject.no_value)
-        fields = _fields(subject, dtype)
+            write_bands(stream, request, dtype, request.no_value)
+        fields = _fields(request, dtype)
         header.write_text("ENVI\n" + "".join(f"{key} = {value}\n" for key, value in fields.items()))
 
 
@@ -34,13 +37,13 @@ def _listed(items: Iterable[object]) -> str:
     )
 
 
-def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
-    bands, lines, samples = subject.shape
-    image = subject.image
-    axis = subject.spectral_axis
-    record = subject.provenance()
+def _fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
+    bands, lines, samples = request.shape
+    image = request.image
+    axis = request.spectral_axis
+    record = request.provenance()
     steps = [f"{step['name']} {step['parameters']}: {step['remark']}" for step in record["steps"]]
-    where = f"{subject.name} frame {subject.frame} level {subject.level} window {tuple(subject.area)}"
+    where = f"{request.name} frame {request.frame} level {request.level} window {tuple(request.area)}"
     fields: dict[str, object] = {
         "description": _listed(
             [
@@ -50,7 +53,7 @@ def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
                 where,
                 f"{record['quantity']} {record['unit']}",
                 *steps,
-                *subject.notes,
+                *request.notes,
             ]
         ),
         "samples": samples,
@@ -62,18 +65,18 @@ def _fields(subject: Subject, dtype: np.dtype) -> dict[str, object]:
         "interleave": "bsq",
         "byte order": 0,
     }
-    if subject.no_value is not None:
-        fields["data ignore value"] = subject.no_value
-    if image.meaning.is_scaled:
-        fields["data gain values"] = _listed(np.resize(image.meaning.factor, bands))
-        fields["data offset values"] = _listed(np.resize(image.meaning.offset, bands))
-    if geometry := subject.geometry:
+    if request.no_value is not None:
+        fields["data ignore value"] = request.no_value
+    if image.value_info.is_scaled:
+        fields["data gain values"] = _listed(np.resize(image.value_info.factor, bands))
+        fields["data offset values"] = _listed(np.resize(image.value_info.offset, bands))
+    if geometry := request.geometry:
         corner = f"{geometry.left!r}, {geometry.top!r}, {geometry.scale!r}, {geometry.scale!r}"
         fields["map info"] = f"{{{geometry.projection}, 1, 1, {corner}, units=Meters}}"
         fields["coordinate system string"] = f"{{{geometry.esri_text}}}"
     if image.band_names:
         fields["band names"] = _listed(image.band_names)
-    if axis and not subject.is_spectrum:
+    if axis and not request.is_spectrum:
         fields |= {
             "wavelength units": _AXIS_UNITS.get(axis.unit, "Index"),
             "wavelength": _listed(axis.values),

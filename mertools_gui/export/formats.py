@@ -18,7 +18,7 @@ class DataKind(Choice):
 
 
 @dataclass(frozen=True)
-class Format:
+class ExportFormat:
     title: str
     suffixes: tuple[str, ...]
     writer: str  # "module.function" in this package, imported only when it is used
@@ -27,16 +27,16 @@ class Format:
 
 _RASTERS = (DataKind.IMAGE, DataKind.CUBE, DataKind.SPECTRUM)
 FORMATS = (
-    Format("PNG picture", (".png",), "png.write_png", (*_RASTERS, DataKind.TABLE)),
-    Format("JPEG picture", (".jpg", ".jpeg"), "png.write_png", (DataKind.IMAGE, DataKind.CUBE)),
-    Format("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
-    Format("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, DataKind.TABLE)),
-    Format("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, DataKind.TABLE)),
-    Format("PDS3 image", (".img", ".lbl"), "pds3_image.write_pds3", _RASTERS),
-    Format("ENVI cube", (".hdr", ".bsq", ".envi"), "envi.write_envi", (DataKind.IMAGE, DataKind.CUBE)),
-    Format("SVG plot", (".svg",), "svg.write_svg", (DataKind.CUBE, DataKind.SPECTRUM, DataKind.TABLE)),
-    Format("PyMca spectrum", (".mca",), "mca.write_mca", (DataKind.SPECTRUM,)),
-    Format("Text", (".txt",), "text_file.write_text", (DataKind.TEXT,)),
+    ExportFormat("PNG picture", (".png",), "png.write_png", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("JPEG picture", (".jpg", ".jpeg"), "png.write_png", (DataKind.IMAGE, DataKind.CUBE)),
+    ExportFormat("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
+    ExportFormat("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("PDS3 image", (".img", ".lbl"), "pds3_image.write_pds3", _RASTERS),
+    ExportFormat("ENVI cube", (".hdr", ".bsq", ".envi"), "envi.write_envi", (DataKind.IMAGE, DataKind.CUBE)),
+    ExportFormat("SVG plot", (".svg",), "svg.write_svg", (DataKind.CUBE, DataKind.SPECTRUM, DataKind.TABLE)),
+    ExportFormat("PyMca spectrum", (".mca",), "mca.write_mca", (DataKind.SPECTRUM,)),
+    ExportFormat("Text", (".txt",), "text_file.write_text", (DataKind.TEXT,)),
 )
 SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
 
@@ -67,7 +67,7 @@ def check_figure_suffix(path: Path) -> None:
         )
 
 
-def format_for(path: Path) -> Format:
+def format_for(path: Path) -> ExportFormat:
     for each in FORMATS:
         if path.suffix.lower() in each.suffixes:
             return each

@@ -13,17 +13,17 @@ from functools import cached_property
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import zip_holding
+from mertools_gui.base.files.archives import enclosing_zip
 from mertools_gui.base.files.folders import is_file
 from mertools_gui.base.files.output import atomic_outputs, protect_inputs, sweep_when_due
 from mertools_gui.base.location import Link, Location
-from mertools_gui.export.ownership import is_ours
+from mertools_gui.export.ownership import is_own_output
 from mertools_gui.instruments.recognition import files_of_product, is_data_product
 from mertools_gui.model.steps.recipe import StepCall
 
 
 @dataclass(frozen=True)
-class Guard:
+class OverwriteGuard:
     """What one piece of work was given, and how far the user lets its outputs go."""
 
     given: tuple[Path, ...] = ()  # files and folders that the user named, whether or not they were used
@@ -64,7 +64,7 @@ class Guard:
     def _given_files(self) -> set[Location]:
         files = set()
         for path in self.given:
-            container = zip_holding(path) or path
+            container = enclosing_zip(path) or path
             if is_file(container):
                 files |= {container, *files_of_product(path)}
         return files
@@ -82,7 +82,7 @@ class Guard:
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not an ordinary file"
             raise ProductError(path, f"is {kind}; choose another name")
         is_empty = status is not None and status.st_size == 0
-        if not (is_empty or path in self.known_as_ours or is_ours(path)):
+        if not (is_empty or path in self.known_as_ours or is_own_output(path)):
             if is_data_product(path):
                 if self._is_in_given_folder(path):
                     raise ProductError(
@@ -119,15 +119,15 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def places_in(steps: Iterable[StepCall]) -> tuple[Path, ...]:
+def step_input_paths(steps: Iterable[StepCall]) -> tuple[Path, ...]:
     """Every value of these steps that could be a local file or folder, also of steps that do not apply."""
     values = [value for step in steps for value in step.parameters.values()]
     items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
     texts = [os.fspath(item) for item in items if isinstance(item, str | Path)]
-    return local_places(part for text in texts for part in {text, *text.split(";")})
+    return existing_local_paths(part for text in texts for part in {text, *text.split(";")})
 
 
-def local_places(given: Iterable[str | Location | None]) -> tuple[Path, ...]:
+def existing_local_paths(given: Iterable[str | Location | None]) -> tuple[Path, ...]:
     """Those of the paths, links and ids that a user gave which are on this computer."""
     paths = (Path(os.path.expanduser(each)) for each in given if each and not isinstance(each, Link))  # noqa: PTH111
     return tuple(path.absolute() for path in paths if _exists(path))

@@ -4,18 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from mertools_gui.export.outputs import outputs
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.outputs import guarded_outputs
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 _VALUES_A_LINE = 16
 
 
-def write_mca(subject: Subject, path: Path) -> None:
+def write_mca(request: ExportRequest, path: Path) -> None:
     """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
-    counting = subject.result.counting if isinstance(subject.result, SpectrumResult) else None
-    if not subject.is_spectrum or counting is None:
-        raise subject.refusal("only a spectrum of counts can be written as .mca; add the step sum")
+    counting = request.result.counting if isinstance(request.result, SpectrumResult) else None
+    if not request.is_spectrum or counting is None:
+        raise request.refusal("only a spectrum of counts can be written as .mca; add the step sum")
     # Zeros in place of the housekeeping channels keep each count at its own channel number.
     padded = np.concatenate([np.zeros(int(counting.channels[0])), counting.counts])
     # Aligned counts are fractions. Rounding their running total loses none.
@@ -28,13 +28,13 @@ def write_mca(subject: Subject, path: Path) -> None:
     lines = [
         f"#F {path.name}",
         "",
-        f"#S 1 {' '.join(subject.product.name.split())}",
-        f"#C {subject.provenance_text(axis=None)}",
+        f"#S 1 {' '.join(request.product.name.split())}",
+        f"#C {request.provenance_text(axis=None)}",
         f"#@MCA {_VALUES_A_LINE}C",
         f"#@CHANN {len(counts)} 0 {len(counts) - 1} 1",
         f"#@CALIB {offset:.8g} {gain:.8g} 0",
         f"#@CTIME {live} {live} {live}",
         "@A " + "\\\n".join(rows),
     ]
-    with outputs(subject, path) as (scratch,):
+    with guarded_outputs(request, path) as (scratch,):
         scratch.write_bytes("\n".join([*lines, "", ""]).encode("ascii", "replace"))

@@ -6,7 +6,7 @@ from os import PathLike
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.region_tables import measure_all
 from mertools_gui.base.errors import Refusal
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.image_result import ImageResult
@@ -14,24 +14,24 @@ from mertools_gui.model.steps.result import Result
 from mertools_gui.model.table import Table
 
 
-def _tables(subject: Subject, marks: RegionSet) -> dict[str, Table]:
-    if not isinstance(subject.result, ImageResult):
-        raise subject.refusal(f"{subject.name} is not an image or a cube, so it has no regions")
+def _tables(request: ExportRequest, marks: RegionSet) -> dict[str, Table]:
+    if not isinstance(request.result, ImageResult):
+        raise request.refusal(f"{request.name} is not an image or a cube, so it has no regions")
     try:
-        tables = measure_all(subject.result, marks)
+        tables = measure_all(request.result, marks)
     except Refusal as refusal:
-        raise subject.refusal(str(refusal)) from None
+        raise request.refusal(str(refusal)) from None
     if not tables:
-        raise subject.refusal("there is no region to measure on it")
+        raise request.refusal("there is no region to measure on it")
     return tables
 
 
-def with_measurements(subject: Subject, marks: RegionSet) -> Subject:
+def with_measurements(request: ExportRequest, marks: RegionSet) -> ExportRequest:
     """The subject as a table of what the regions measure."""
-    subject = subject.physical
-    tables = _tables(subject, marks)
-    result = replace(subject.result, tables={**subject.result.tables, **tables})
-    return replace(subject, result=result, table_name=subject.table_name or next(iter(tables)))
+    request = request.physical
+    tables = _tables(request, marks)
+    result = replace(request.result, tables={**request.result.tables, **tables})
+    return replace(request, result=result, table_name=request.table_name or next(iter(tables)))
 
 
 def measure_regions(
@@ -39,4 +39,4 @@ def measure_regions(
 ) -> dict[str, Table]:
     """The tables "regions" and "profiles" for a file of regions, on a result or on the stored object."""
     result = result or calibrate(product, [])
-    return _tables(Subject(product, product.primary or "", result), RegionSet.load(regions))
+    return _tables(ExportRequest(product, product.primary or "", result), RegionSet.load(regions))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mertools_gui.model.image import Pixels
-from mertools_gui.model.values import Array, Flag, Meaning
+from mertools_gui.model.values import Array, PixelFlag, ValueInfo
 
 _WIDER = {"u1": "u2", "i1": "i2", "u2": "i4", "i2": "i4"}
 
@@ -16,18 +16,18 @@ class Storage(NamedTuple):
     no_value: float | None  # None where no pixel is missing
 
 
-def missing_in(pixels: Pixels) -> Array:
-    return np.zeros(pixels.stored.shape, bool) if pixels.flags is None else pixels.flags == Flag.MISSING
+def missing_mask(pixels: Pixels) -> Array:
+    return np.zeros(pixels.stored.shape, bool) if pixels.flags is None else pixels.flags == PixelFlag.MISSING
 
 
-def unmarked_in(pixels: Pixels, meaning: Meaning) -> Array:
+def unmarked_missing_mask(pixels: Pixels, value_info: ValueInfo) -> Array:
     """Missing, though the stored value does not show it: past the file's end, say."""
-    own = meaning.flags(pixels.stored)
-    return missing_in(pixels) if own is None else missing_in(pixels) & (own == 0)
+    own = value_info.flags(pixels.stored)
+    return missing_mask(pixels) if own is None else missing_mask(pixels) & (own == 0)
 
 
-def _declared(dtype: np.dtype[Any], meaning: Meaning) -> float | None:
-    for value in (special.value for special in meaning.specials if special.flag is Flag.MISSING):
+def _declared(dtype: np.dtype[Any], value_info: ValueInfo) -> float | None:
+    for value in (special.value for special in value_info.specials if special.flag is PixelFlag.MISSING):
         if dtype.kind == "f" and abs(value) <= float(np.finfo(dtype).max):
             return float(dtype.type(value))
         if dtype.kind != "f" and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max and value == int(value):
@@ -35,16 +35,16 @@ def _declared(dtype: np.dtype[Any], meaning: Meaning) -> float | None:
     return None
 
 
-def choose_storage(dtype: np.dtype[Any], meaning: Meaning, blocks: Iterable[Pixels]) -> Storage:
+def choose_storage(dtype: np.dtype[Any], value_info: ValueInfo, blocks: Iterable[Pixels]) -> Storage:
     """The label's own null if it has one. Otherwise the pixels are read for a value that none uses."""
-    if (declared := _declared(dtype, meaning)) is not None:
+    if (declared := _declared(dtype, value_info)) is not None:
         return Storage(dtype, declared)
     if dtype.kind == "f":
         return Storage(dtype, np.nan)
     candidates = [int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)]
     has_missing = False
     for pixels in blocks:
-        missing = missing_in(pixels)
+        missing = missing_mask(pixels)
         has_missing |= bool(missing.any())
         candidates = [value for value in candidates if not ((pixels.stored == value) & ~missing).any()]
     if not has_missing:

@@ -5,25 +5,25 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.export.outputs import output_with_record, write_bands
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.values import Array
 
 
-def _storable(subject: Subject, name: str, values: Array) -> Array:
+def _storable(request: ExportRequest, name: str, values: Array) -> Array:
     """Gives a column in a form that a structured array can hold: with no mask, and with text of one width."""
     if isinstance(values, np.ma.MaskedArray):
-        subject.report.add(
+        request.report.add(
             f"This format cannot mark blank integers; those of {name} hold {values.fill_value}."
         )
         return values.filled()
     return np.array(values.tolist(), str) if values.dtype.kind == "T" else values
 
 
-def write_npy(subject: Subject, path: Path) -> None:
-    with output_with_record(subject, path) as scratch, scratch.open("wb") as stream:
-        if (table := subject.table) is not None:
+def write_npy(request: ExportRequest, path: Path) -> None:
+    with output_with_record(request, path) as scratch, scratch.open("wb") as stream:
+        if (table := request.table) is not None:
             read = table.read_columns(list(table))
-            columns = {name: _storable(subject, name, values) for name, values in read.items()}
+            columns = {name: _storable(request, name, values) for name, values in read.items()}
             records = np.empty(
                 table.rows, [(name, values.dtype, values.shape[1:]) for name, values in columns.items()]
             )
@@ -31,10 +31,10 @@ def write_npy(subject: Subject, path: Path) -> None:
                 records[name] = values
             np.save(stream, records)
             return
-        shape = subject.shape[2:] if subject.is_spectrum else subject.shape
+        shape = request.shape[2:] if request.is_spectrum else request.shape
         np.lib.format.write_array_header_1_0(
-            stream, {"descr": subject.dtype.str, "fortran_order": False, "shape": shape}
+            stream, {"descr": request.dtype.str, "fortran_order": False, "shape": shape}
         )
-        write_bands(stream, subject, subject.dtype)
-        if subject.no_value is not None and not np.isnan(subject.no_value):
-            subject.report.add(f"This format cannot mark missing pixels; any hold {subject.no_value:g}.")
+        write_bands(stream, request, request.dtype)
+        if request.no_value is not None and not np.isnan(request.no_value):
+            request.report.add(f"This format cannot mark missing pixels; any hold {request.no_value:g}.")

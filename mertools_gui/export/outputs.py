@@ -8,36 +8,38 @@ from typing import BinaryIO
 import numpy as np
 
 from mertools_gui.export.ownership import record_path
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 
 
 @contextmanager
-def outputs(
-    subject: Subject, named: Path, *side_files: Path, obsolete: Sequence[Path] = ()
+def guarded_outputs(
+    request: ExportRequest, named: Path, *side_files: Path, obsolete: Sequence[Path] = ()
 ) -> Iterator[list[Path]]:
     """Scratch paths for the file that the user named, and for those that go with it."""
-    with subject.guard.writing(named, side_files, subject.sources, obsolete) as scratches:
+    with request.guard.writing(named, side_files, request.sources, obsolete) as scratches:
         yield scratches
-    subject.report.files += [named, *side_files]
+    request.report.files += [named, *side_files]
 
 
 @contextmanager
-def output_with_record(subject: Subject, path: Path) -> Iterator[Path]:
+def output_with_record(request: ExportRequest, path: Path) -> Iterator[Path]:
     """For a format with no room for provenance, which goes in NAME.json beside it."""
-    with outputs(subject, path, record_path(path)) as (scratch, record):
+    with guarded_outputs(request, path, record_path(path)) as (scratch, record):
         yield scratch
-        record.write_text(subject.provenance_text(indent=1, bytes=scratch.stat().st_size) + "\n")
-    if subject.table is None and subject.geometry:
-        subject.report.add(f"This format holds no map coordinates; they are in {record_path(path).name}.")
+        record.write_text(request.provenance_text(indent=1, bytes=scratch.stat().st_size) + "\n")
+    if request.table is None and request.geometry:
+        request.report.add(f"This format holds no map coordinates; they are in {record_path(path).name}.")
 
 
-def write_bands(stream: BinaryIO, subject: Subject, dtype: np.dtype, no_value: float | None = None) -> None:
+def write_bands(
+    stream: BinaryIO, request: ExportRequest, dtype: np.dtype, no_value: float | None = None
+) -> None:
     """The values, one band after another, from the stream's present position.
 
     `no_value` is what the format declares for missing pixels, if it can.
     """
-    start, (_, lines, samples) = stream.tell(), subject.shape
-    for part, values in subject.blocks(no_value=no_value):
+    start, (_, lines, samples) = stream.tell(), request.shape
+    for part, values in request.blocks(no_value=no_value):
         for band, rows in enumerate(values.astype(dtype)):
             stream.seek(start + (band * lines + part.line) * samples * dtype.itemsize)
             stream.write(rows.tobytes())

@@ -50,7 +50,7 @@ def own_label_of(data: Path) -> Path | None:
     return next((label for label in labels if pointer.search(_signed_head(label))), None)
 
 
-def is_ours(path: Path) -> bool:
+def is_own_output(path: Path) -> bool:
     """By its own signature, or by a signed file beside it that describes a file of just its size."""
     if _signed_head(path):
         return True

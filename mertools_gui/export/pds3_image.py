@@ -11,9 +11,9 @@ import pvl
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.wording import ascii_text
-from mertools_gui.export.outputs import outputs, write_bands
+from mertools_gui.export.outputs import guarded_outputs, write_bands
 from mertools_gui.export.ownership import own_label_of
-from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.export.subject import PROGRAM, ExportRequest
 from mertools_gui.formats.synthetic_mark import EXPORT_MARK
 from mertools_gui.model.geometry.map import MapGeometry
 
@@ -32,44 +32,47 @@ _NULL = float(np.array(0xFF7FFFFB, np.uint32).view(np.float32))
 _DATA_NAME = "data.file"
 
 
-def write_pds3(subject: Subject, path: Path) -> None:
+def write_pds3(request: ExportRequest, path: Path) -> None:
     # Other readers know only these types, so the rest are widened without loss.
-    code = subject.dtype.str[1:]
+    code = request.dtype.str[1:]
     dtype = np.dtype("<" + (code if code in _SAMPLE_TYPES else "i2" if code == "i1" else "f8"))
-    null = _null(subject)
-    meaning = subject.image.meaning
-    if len(set(meaning.factor)) > 1 or len(set(meaning.offset)) > 1:
-        subject.report.add(
+    null = _null(request)
+    value_info = request.image.value_info
+    if len(set(value_info.factor)) > 1 or len(set(value_info.offset)) > 1:
+        request.report.add(
             "Each band has its own scaling, in BAND_BIN_MULTIPLIER and BAND_BIN_BASE. GDAL does not read "
             "those; for it, apply the scaling step or export a TIFF."
         )
-    record_bytes = subject.shape[2] * dtype.itemsize
+    record_bytes = request.shape[2] * dtype.itemsize
     if path.suffix.lower() == ".lbl":
         data = path.with_suffix(".IMG" if path.suffix.isupper() else ".img")
         if re.search(r'["\\\x00-\x1f]|^ |  ', data.name):
             raise ProductError(path, "has a character that a PDS3 pointer cannot hold; choose a plainer name")
         if not data.name.isascii():
-            subject.report.add("The label names its data file in UTF-8, which strict PDS3 readers refuse.")
-        with outputs(subject, path, data) as (label_scratch, data_scratch), data_scratch.open("wb") as stream:
-            write_bands(stream, subject, dtype, null)
-            label = _label(subject, dtype, record_bytes, 0, _DATA_NAME)
+            request.report.add("The label names its data file in UTF-8, which strict PDS3 readers refuse.")
+        with (
+            guarded_outputs(request, path, data) as (label_scratch, data_scratch),
+            data_scratch.open("wb") as stream,
+        ):
+            write_bands(stream, request, dtype, null)
+            label = _label(request, dtype, record_bytes, 0, _DATA_NAME)
             label_scratch.write_bytes(label.replace(_DATA_NAME.encode(), os.fsencode(data.name), 1))
         return
     records = 1
-    while len(label := _label(subject, dtype, record_bytes, records, records + 1)) > records * record_bytes:
+    while len(label := _label(request, dtype, record_bytes, records, records + 1)) > records * record_bytes:
         records = -(-len(label) // record_bytes)
     # A detached label wins over an attached one, so that of an earlier export would misdescribe this file.
     earlier = list(filter(None, [own_label_of(path)]))
-    with outputs(subject, path, obsolete=earlier) as (scratch,), scratch.open("wb") as stream:
+    with guarded_outputs(request, path, obsolete=earlier) as (scratch,), scratch.open("wb") as stream:
         stream.write(label.ljust(records * record_bytes))
-        write_bands(stream, subject, dtype, null)
+        write_bands(stream, request, dtype, null)
     for removed in earlier:
-        subject.report.add(f"{removed.name} described the file that this one replaces, and was removed.")
+        request.report.add(f"{removed.name} described the file that this one replaces, and was removed.")
 
 
-def _null(subject: Subject) -> float | None:
+def _null(request: ExportRequest) -> float | None:
     """A label cannot spell NaN."""
-    return _NULL if subject.no_value is not None and np.isnan(subject.no_value) else subject.no_value
+    return _NULL if request.no_value is not None and np.isnan(request.no_value) else request.no_value
 
 
 def _text(value: object) -> str:
@@ -78,9 +81,9 @@ def _text(value: object) -> str:
 
 
 def _label(
-    subject: Subject, dtype: np.dtype, record_bytes: int, label_records: int, pointer: int | str
+    request: ExportRequest, dtype: np.dtype, record_bytes: int, label_records: int, pointer: int | str
 ) -> bytes:
-    record, (bands, lines, _) = subject.provenance(), subject.shape
+    record, (bands, lines, _) = request.provenance(), request.shape
     label = pvl.PVLModule(
         PDS_VERSION_ID="PDS3",
         RECORD_TYPE="FIXED_LENGTH",
@@ -93,8 +96,8 @@ def _label(
     label["SOURCE_PRODUCT_ID"] = _text(record["source"])
     label["SOFTWARE_NAME"] = PROGRAM
     label["NOTE"] = _text(
-        f"{record['about']} Object {subject.name}, frame {subject.frame}, "
-        f"level {subject.level}, window {tuple(subject.area)}."
+        f"{record['about']} Object {request.name}, frame {request.frame}, "
+        f"level {request.level}, window {tuple(request.area)}."
     )
     for number, step in enumerate(record["steps"], 1):
         group = pvl.PVLGroup(NAME=step["name"], DESCRIPTION=_text(step["remark"]))
@@ -103,14 +106,14 @@ def _label(
                 value if isinstance(value, int | float) and not isinstance(value, bool) else _text(value)
             )
         label[f"STEP_{number}"] = group
-    if subject.notes:
-        label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(subject.notes, 1)})
-    label["IMAGE"] = _image_object(subject, dtype)
-    if geometry := subject.geometry:
-        label["TARGET_NAME"] = _text(subject.product.document.terms.text("TARGET_NAME") or "MARS")
-        label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *subject.shape[1:])
+    if request.notes:
+        label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(request.notes, 1)})
+    label["IMAGE"] = _image_object(request, dtype)
+    if geometry := request.geometry:
+        label["TARGET_NAME"] = _text(request.product.document.terms.text("TARGET_NAME") or "MARS")
+        label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *request.shape[1:])
     text: str = pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False))
-    if subject.product.is_synthetic:
+    if request.product.is_synthetic:
         # pvl writes no comments.
         text = text.replace("\r\n", f"\r\n{EXPORT_MARK}\r\n", 1)
     return text.encode("ascii")
@@ -145,10 +148,10 @@ def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
     )
 
 
-def _image_object(subject: Subject, dtype: np.dtype) -> Any:
-    bands, lines, samples = subject.shape
-    meaning = subject.image.meaning
-    axis = subject.spectral_axis
+def _image_object(request: ExportRequest, dtype: np.dtype) -> Any:
+    bands, lines, samples = request.shape
+    value_info = request.image.value_info
+    axis = request.spectral_axis
     image = pvl.PVLObject(
         LINES=lines,
         LINE_SAMPLES=samples,
@@ -156,20 +159,20 @@ def _image_object(subject: Subject, dtype: np.dtype) -> Any:
         BAND_STORAGE_TYPE="BAND_SEQUENTIAL",
         SAMPLE_TYPE=_SAMPLE_TYPES[dtype.str[1:]],
         SAMPLE_BITS=8 * dtype.itemsize,
-        NAME=_text(meaning.quantity),
-        UNIT=_text(meaning.unit),
+        NAME=_text(value_info.quantity),
+        UNIT=_text(value_info.unit),
     )
-    if (null := _null(subject)) is not None:
+    if (null := _null(request)) is not None:
         image["MISSING_CONSTANT"] = null
-    if len(set(meaning.factor)) > 1 or len(set(meaning.offset)) > 1:
+    if len(set(value_info.factor)) > 1 or len(set(value_info.offset)) > 1:
         # GDAL takes a list under the usual keywords for a factor of 0.
-        image["BAND_BIN_MULTIPLIER"] = np.resize(meaning.factor, bands).tolist()
-        image["BAND_BIN_BASE"] = np.resize(meaning.offset, bands).tolist()
-    elif meaning.is_scaled:
-        image["SCALING_FACTOR"], image["OFFSET"] = meaning.factor[0], meaning.offset[0]
-    if subject.image.band_names:
-        image["BAND_NAME"] = [_text(name) for name in subject.image.band_names]
-    if axis and not subject.is_spectrum:
+        image["BAND_BIN_MULTIPLIER"] = np.resize(value_info.factor, bands).tolist()
+        image["BAND_BIN_BASE"] = np.resize(value_info.offset, bands).tolist()
+    elif value_info.is_scaled:
+        image["SCALING_FACTOR"], image["OFFSET"] = value_info.factor[0], value_info.offset[0]
+    if request.image.band_names:
+        image["BAND_NAME"] = [_text(name) for name in request.image.band_names]
+    if axis and not request.is_spectrum:
         image["BAND_BIN_UNIT"] = _text(axis.unit)
         image["BAND_BIN_CENTER"] = [round(value, 6) for value in axis.values.tolist()]
     return image

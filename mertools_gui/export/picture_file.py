@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.export.outputs import outputs
-from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.export.outputs import guarded_outputs
+from mertools_gui.export.subject import PROGRAM, ExportRequest
 from mertools_gui.export.tiff import geo_tags
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
@@ -18,14 +18,14 @@ _JPEG_SIDE, _JPEG_COMMENT_BYTES = 65_500, 65_000
 
 
 def save_picture(
-    subject: Subject, path: Path, rgba: Array, geometry: MapGeometry | None = None, **display: Any
+    request: ExportRequest, path: Path, rgba: Array, geometry: MapGeometry | None = None, **display: Any
 ) -> None:
     """`geometry` is that of the picture's own pixels, where they are still a map's."""
-    record, suffix = subject.provenance() | {"display": display}, path.suffix.lower()
+    record, suffix = request.provenance() | {"display": display}, path.suffix.lower()
     record.pop("map", None)
     if geometry:
         record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
-    with outputs(subject, path) as (scratch,):
+    with guarded_outputs(request, path) as (scratch,):
         if suffix in (".tif", ".tiff"):
             _write_tiff(scratch, rgba, record, geometry)
             return
@@ -35,9 +35,9 @@ def save_picture(
                 encode_png(rgba, {"Software": PROGRAM, "Description": json.dumps(record)}, dots)
             )
         else:
-            _write_jpeg(subject, scratch, rgba, record)
+            _write_jpeg(request, scratch, rgba, record)
         if geometry:
-            subject.report.add(
+            request.report.add(
                 "Map coordinates are only in this file's description; a TIFF holds them for GIS."
             )
 
@@ -60,13 +60,13 @@ def encode_png(rgba: Array, texts: dict[str, str] | None = None, dots_an_inch: f
     return stream.getvalue()
 
 
-def _write_jpeg(subject: Subject, path: Path, rgba: Array, record: dict[str, Any]) -> None:
+def _write_jpeg(request: ExportRequest, path: Path, rgba: Array, record: dict[str, Any]) -> None:
     from PIL import Image as Pillow
 
     if max(rgba.shape) > _JPEG_SIDE:
-        raise subject.refusal(f"a JPEG holds at most {_JPEG_SIDE:,} pixels each way; choose a level, or PNG")
+        raise request.refusal(f"a JPEG holds at most {_JPEG_SIDE:,} pixels each way; choose a level, or PNG")
     if rgba[..., 3].min() < 255:
-        subject.report.add("A JPEG cannot mark missing pixels, so they are black; a PNG leaves them clear.")
+        request.report.add("A JPEG cannot mark missing pixels, so they are black; a PNG leaves them clear.")
     comment = json.dumps(record | {"axis": None})[:_JPEG_COMMENT_BYTES]
     picture = Pillow.fromarray(np.ascontiguousarray(rgba[..., :3]))
     picture.save(path, "JPEG", quality=95, subsampling=0, comment=comment)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import GREYS, Display, DisplaySettings, choose_display
+from mertools_gui.analysis.display import GREYS, DisplayMapping, DisplaySettings, choose_display
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.analysis.relief import TERRAIN_COLOURS
 from mertools_gui.base.errors import Refusal
@@ -18,14 +18,14 @@ MOST_PIXELS = 2**27
 _STRIP = 512
 
 
-def first_display(image: Image) -> Display:
+def first_display(image: Image) -> DisplayMapping:
     """As the window first shows it."""
     bands = MapChoice().suited_to(image).bands if isinstance(image, Cube) else ()
     settings = replace(DisplaySettings.first_for(image), bands=bands)
     return choose_display(image, settings, TERRAIN_COLOURS if settings.is_shaded else GREYS)
 
 
-def render_area(image: Image, display: Display, area: Window, level: int) -> Array:
+def render_area(image: Image, display: DisplayMapping, area: Window, level: int) -> Array:
     """(line, sample) colours as 0xAARRGGBB."""
     if area.height * area.width > MOST_PIXELS:
         raise Refusal(

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from mertools_gui.base.location import Location
-from mertools_gui.combine.kinds import call_that_opens
+from mertools_gui.combine.kinds import python_call_for
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
 
 
 def python_script(
     files: Sequence[Location], product: Product, name: str, result: Result, frame: int = 0, kind: str = ""
 ) -> str:
-    opener, argument = call_that_opens(files, kind)
+    opener, argument = python_call_for(files, kind)
     imported = f"calibrate, {opener}" if result.steps else opener
     lines = [f"from mertools_gui import {imported}", "", f"p = {opener}({argument})"]
     options = [f"frame={frame}"] if frame else []
@@ -23,7 +23,7 @@ def python_script(
         return "\n".join([*lines, f"data = p.{holder}[{name!r}]{reading}", ""])
     lines.append("steps = [")
     for step, parameters, _ in result.steps:
-        values = {key: plain(value) for key, value in parameters.items()}
+        values = {key: to_json_value(value) for key, value in parameters.items()}
         lines.append(f"    {(step, values) if values else step!r},")
     if name != product.primary:
         options.insert(0, f"name={name!r}")

@@ -13,30 +13,30 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
-from mertools_gui.export.guard import Guard
-from mertools_gui.export.no_data import Storage, choose_storage, missing_in, unmarked_in
+from mertools_gui.export.guard import OverwriteGuard
+from mertools_gui.export.no_data import Storage, choose_storage, missing_mask, unmarked_missing_mask
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import Outlook
-from mertools_gui.model.geometry.projections import Projection
+from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.projections import PanoramaProjection
 from mertools_gui.model.image import ArrayImage, Image, Pixels, Window
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.spectrum_result import (
     SpectrumResult,
 )
 from mertools_gui.model.table import Table
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 PROGRAM = f"MER Tools {__version__}"
 _VALUES_AT_ONCE = 2**22
 
 
 @dataclass
-class Report:
+class ExportReport:
     """What an export wrote, and what its format could not hold."""
 
     files: list[Path] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Report:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class ExportRequest:
     """With no steps, an image is exported as its stored values; with steps, as floats with NaN."""
 
     product: Product
@@ -58,8 +58,10 @@ class Subject:
     window: Window | None = None
     level: int = 0
     table_name: str = ""  # one of the result's own tables, instead of its values
-    guard: Guard = field(default_factory=Guard)  # knows the other inputs, such as the recipe's file
-    report: Report = field(default_factory=Report, init=False)
+    guard: OverwriteGuard = field(
+        default_factory=OverwriteGuard
+    )  # knows the other inputs, such as the recipe's file
+    report: ExportReport = field(default_factory=ExportReport, init=False)
 
     @property
     def sources(self) -> list[Location]:
@@ -70,7 +72,7 @@ class Subject:
         return [*self.product.notes, *self.result.notes]
 
     @property
-    def physical(self) -> "Subject":
+    def physical(self) -> "ExportRequest":
         """The same, without the steps that are for display only."""
         return replace(self, result=self.result.physical)
 
@@ -107,7 +109,7 @@ class Subject:
     def image(self) -> Image:
         """A single spectrum counts as an image of one line."""
         if self.is_spectrum:
-            return ArrayImage(self.result.data[None, None], Meaning(self.result.quantity, self.result.unit))
+            return ArrayImage(self.result.data[None, None], ValueInfo(self.result.quantity, self.result.unit))
         if self.table is not None or not self.is_raster:
             raise self.refusal(
                 f"{self.table_name or self.name} is not an image, a cube or a spectrum; "
@@ -130,8 +132,8 @@ class Subject:
         return geometry.window(self.area.line, self.area.sample, self.level) if geometry else None
 
     @property
-    def outlook(self) -> Outlook | None:
-        return self.result.geometry.outlook if isinstance(self.result, ImageResult) else None
+    def view_geometry(self) -> ViewGeometry | None:
+        return self.result.geometry.view_geometry if isinstance(self.result, ImageResult) else None
 
     @property
     def is_as_stored(self) -> bool:
@@ -149,7 +151,9 @@ class Subject:
     def _storage(self) -> Storage:
         if not self.is_as_stored:
             return Storage(self.usual_dtype, np.nan)
-        return choose_storage(self.usual_dtype, self.image.meaning, (part for _, part in self.pixel_blocks()))
+        return choose_storage(
+            self.usual_dtype, self.image.value_info, (part for _, part in self.pixel_blocks())
+        )
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -189,11 +193,14 @@ class Subject:
                 yield part, self._with_no_value(pixels, no_value)
 
     def _with_no_value(self, pixels: Pixels, declared: float | None) -> Array:
-        values, unmarked = pixels.stored.astype(self.dtype), unmarked_in(pixels, self.image.meaning)
+        values, unmarked = (
+            pixels.stored.astype(self.dtype),
+            unmarked_missing_mask(pixels, self.image.value_info),
+        )
         if declared is None:
             values[unmarked] = self.no_value
             return values
-        missing = missing_in(pixels)
+        missing = missing_mask(pixels)
         nulls = values[missing & ~unmarked]
         if ((nulls != declared) & np.isfinite(nulls)).any():
             self.report.add(
@@ -218,7 +225,7 @@ class Subject:
             "steps": [
                 {
                     "name": name,
-                    "parameters": {key: plain(value) for key, value in parameters.items()},
+                    "parameters": {key: to_json_value(value) for key, value in parameters.items()},
                     "remark": remark,
                 }
                 for name, parameters, remark in result.steps
@@ -236,19 +243,25 @@ class Subject:
                 "window": list(self.area),
                 "level": self.level,
             }
-            if (meaning := self.image.meaning).is_scaled:
-                record["scaling"] = {"factor": meaning.factor, "offset": meaning.offset, "unit": meaning.unit}
+            if (value_info := self.image.value_info).is_scaled:
+                record["scaling"] = {
+                    "factor": value_info.factor,
+                    "offset": value_info.offset,
+                    "unit": value_info.unit,
+                }
             if axis := self.spectral_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
-            if self.is_as_stored and meaning.specials:
-                record["special_values"] = {special.name: special.value for special in meaning.specials}
+            if self.is_as_stored and value_info.specials:
+                record["special_values"] = {special.name: special.value for special in value_info.specials}
             # A picture or a plot never chose one, and need not read the pixels for it.
             if "_storage" in vars(self) and self.no_value is not None:
                 record["no_data"] = "NaN" if np.isnan(self.no_value) else self.no_value
             if geometry := self.geometry:
                 record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
-            if self.outlook and isinstance(sight := self.outlook.sight, Projection):
-                record["view"] = sight.describe(self.area.line, self.area.sample, self.level)
+            if self.view_geometry and isinstance(
+                ray_model := self.view_geometry.ray_model, PanoramaProjection
+            ):
+                record["view"] = ray_model.describe(self.area.line, self.area.sample, self.level)
         return record | {"notes": self.notes}
 
     def provenance_text(self, indent: int | None = None, **more: Any) -> str:

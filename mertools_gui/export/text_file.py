@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from mertools_gui.export.outputs import output_with_record
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.text import Text
 
 
-def write_text(subject: Subject, path: Path) -> None:
-    data = subject.product.data(subject.name)
+def write_text(request: ExportRequest, path: Path) -> None:
+    data = request.product.data(request.name)
     if not isinstance(data, Text):
-        raise subject.refusal(f"{subject.name} is not text; export it as CSV")
-    with output_with_record(subject, path) as scratch:
+        raise request.refusal(f"{request.name} is not text; export it as CSV")
+    with output_with_record(request, path) as scratch:
         scratch.write_text(data.text, encoding="utf-8")

@@ -8,8 +8,8 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from mertools_gui.export.outputs import outputs
-from mertools_gui.export.subject import PROGRAM, Subject
+from mertools_gui.export.outputs import guarded_outputs
+from mertools_gui.export.subject import PROGRAM, ExportRequest
 from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL, MapGeometry
 from mertools_gui.model.values import Array
 
@@ -23,26 +23,26 @@ _CLASSIC_BYTES = 2**32 - 2**25  # leaves room for the tags
 Tag = tuple[int, str, int, Any, bool]
 
 
-def write_tiff(subject: Subject, path: Path) -> None:
+def write_tiff(request: ExportRequest, path: Path) -> None:
     import tifffile
 
-    bands, lines, samples = subject.shape
+    bands, lines, samples = request.shape
     # Tiles are multiples of 16, and no larger than a small image needs.
     tile = min(_TILE, -(-lines // 16) * 16), min(_TILE, -(-samples // 16) * 16)
-    tags: list[Tag] = [(_GDAL_METADATA, "s", 0, _gdal_metadata(subject), True)]
-    tags += [] if subject.no_value is None else [(_GDAL_NODATA, "s", 0, str(subject.no_value), True)]
-    tags += geo_tags(subject.geometry) if subject.geometry else []
-    with outputs(subject, path) as (scratch,):
+    tags: list[Tag] = [(_GDAL_METADATA, "s", 0, _gdal_metadata(request), True)]
+    tags += [] if request.no_value is None else [(_GDAL_NODATA, "s", 0, str(request.no_value), True)]
+    tags += geo_tags(request.geometry) if request.geometry else []
+    with guarded_outputs(request, path) as (scratch,):
         tifffile.imwrite(
             scratch,
-            _tiles(subject, tile),
+            _tiles(request, tile),
             shape=(lines, samples, bands) if bands > 1 else (lines, samples),
-            dtype=subject.dtype,
+            dtype=request.dtype,
             tile=tile,
             photometric="rgb" if bands == 3 else "minisblack",
             planarconfig="contig" if bands > 1 else None,
-            bigtiff=needs_bigtiff(subject.shape, subject.dtype.itemsize),
-            description=subject.provenance_text(),
+            bigtiff=needs_bigtiff(request.shape, request.dtype.itemsize),
+            description=request.provenance_text(),
             software=PROGRAM,
             metadata=None,
             extratags=tags,
@@ -55,32 +55,32 @@ def needs_bigtiff(shape: tuple[int, int, int], item_bytes: int) -> bool:
     return bands * (lines + _TILE) * (samples + _TILE) * item_bytes > _CLASSIC_BYTES
 
 
-def _tiles(subject: Subject, tile: tuple[int, int]) -> Iterator[Array]:
-    across = max(1, _VALUES_AT_ONCE // (subject.shape[0] * tile[0] * tile[1]))
-    for _, values in subject.blocks(tile[0], across * tile[1], subject.no_value):
+def _tiles(request: ExportRequest, tile: tuple[int, int]) -> Iterator[Array]:
+    across = max(1, _VALUES_AT_ONCE // (request.shape[0] * tile[0] * tile[1]))
+    for _, values in request.blocks(tile[0], across * tile[1], request.no_value):
         for left in range(0, values.shape[2], tile[1]):
             yield np.ascontiguousarray(values[:, :, left : left + tile[1]].transpose(1, 2, 0))
 
 
-def _gdal_metadata(subject: Subject) -> str:
-    image, axis = subject.image, subject.spectral_axis
-    meaning, items = image.meaning, []
+def _gdal_metadata(request: ExportRequest) -> str:
+    image, axis = request.image, request.spectral_axis
+    value_info, items = image.value_info, []
     names = image.band_names or (
-        [f"{value:.7g} {axis.unit}" for value in axis.values] if axis and not subject.is_spectrum else []
+        [f"{value:.7g} {axis.unit}" for value in axis.values] if axis and not request.is_spectrum else []
     )
     for band in range(image.shape[0]):
-        roles = {"description": names[band] if names else "", "unittype": meaning.unit}
-        if meaning.is_scaled:
+        roles = {"description": names[band] if names else "", "unittype": value_info.unit}
+        if value_info.is_scaled:
             roles |= {
-                "scale": repr(meaning.factor[band % len(meaning.factor)]),
-                "offset": repr(meaning.offset[band % len(meaning.offset)]),
+                "scale": repr(value_info.factor[band % len(value_info.factor)]),
+                "offset": repr(value_info.offset[band % len(value_info.offset)]),
             }
         items += [
             f'<Item name="{role.upper()}" sample="{band}" role="{role}">{escape(text)}</Item>'
             for role, text in roles.items()
             if text
         ]
-    items += [f'<Item name="NOTE_{at}">{escape(note)}</Item>' for at, note in enumerate(subject.notes, 1)]
+    items += [f'<Item name="NOTE_{at}">{escape(note)}</Item>' for at, note in enumerate(request.notes, 1)]
     text = re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", "".join(items))
     return f"<GDALMetadata>{text}</GDALMetadata>".encode("ascii", "xmlcharrefreplace").decode()
 

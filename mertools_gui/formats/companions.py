@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mertools_gui.base.errors import MissingFile, RefusedLink
-from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
+from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip, without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
 from mertools_gui.base.location import Link, Location
@@ -70,12 +70,12 @@ def why_not_found(label: Location, name: str, remedy: str = "put it in the label
         return Absence("is a link to a place outside the label's folder", remedy, is_refused_link=True)
     if not isinstance(label, Link):
         return Absence("is missing", remedy)
-    may_ask = _is_plain_name(base_name(name)) and not zip_holding(label)
+    may_ask = _is_plain_name(base_name(name)) and not enclosing_zip(label)
     answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
     return Absence(f"cannot be had from beside its label: {answer}" if answer else "is not beside its label")
 
 
-def substitution(wanted: str, found: Location) -> list[str]:
+def substitution_notes(wanted: str, found: Location) -> list[str]:
     """A note, if the file that was found is not simply the one that was named."""
     spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
     is_same = without_compression(found.name).lower() in spellings
@@ -147,7 +147,7 @@ def _follow(folder: Location, route: list[str], label: Location) -> Location | N
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
     target = found.resolve()
-    beside = (zip_holding(target) or target).parent
+    beside = (enclosing_zip(target) or target).parent
     return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
 
 
@@ -168,7 +168,7 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
             yield found
 
 
-def leads_to(label: Location, names: list[str], data: Location) -> bool:
+def label_points_to(label: Location, names: list[str], data: Location) -> bool:
     """Whether any of the names that a label gives is this file's."""
     wanted = archived_name(data.name).lower()
     own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]

@@ -3,16 +3,16 @@
 from contextlib import suppress
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import members_of, zip_holding
+from mertools_gui.base.files.archives import enclosing_zip, zip_members
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.base.files.sources import record_file, without_recording
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Unread
+from mertools_gui.base.notes import UnreadProductsNote
 from mertools_gui.formats.companions import labels_named_like
 from mertools_gui.formats.isis.format import ISIS
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.pds4.format import PDS4
-from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.source import FileFormat, ProductSource
 from mertools_gui.formats.vicar.format import VICAR
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Product
@@ -26,26 +26,26 @@ FORMATS = (
 )
 
 
-def find_source(path: Location) -> Source:
+def find_source(path: Location) -> ProductSource:
     """From any file of a product to the same label. A file with none may still be known to a family."""
     file = DataFile(path)
     if file.size == 0:
         raise ProductError(path, "is empty; download it again")
-    with only_peeking():
+    with without_recording():
         source = _find(file)
-        if source.format is None and zip_holding(path) == path:
+        if source.format is None and enclosing_zip(path) == path:
             source = _first_in_zip(path)
     for read in (source.path, *source.also):
         record_file(read)
     return source
 
 
-def _find(file: DataFile) -> Source:
-    return next((source for each in FORMATS if (source := each.find(file))), Source(file))
+def _find(file: DataFile) -> ProductSource:
+    return next((source for each in FORMATS if (source := each.find(file))), ProductSource(file))
 
 
-def _first_in_zip(archive: Location) -> Source:
-    members = members_of(archive)
+def _first_in_zip(archive: Location) -> ProductSource:
+    members = zip_members(archive)
     labels = [name for name in members if name.lower().endswith(".lbl")]
     labels = labels or [name for name in members if name.lower().endswith(".xml")]
     names = labels or [name for name in members if not name.lower().endswith((".txt", ".pdf", ".md"))]
@@ -60,11 +60,11 @@ def _first_in_zip(archive: Location) -> Source:
     if len(names) > 1:
         others = ", ".join(names[1:6]) + (" and more" if len(names) > 6 else "")
         remedy = f"open one as {archive.name}/{names[1]}"
-        source.notes.append(Unread(f"{archive.name} also holds {others}; {remedy}."))
+        source.notes.append(UnreadProductsNote(f"{archive.name} also holds {others}; {remedy}."))
     return source
 
 
-def labels_of(product: Product, own: Format | None) -> dict[str, LabelDocument]:
+def labels_of(product: Product, own: FileFormat | None) -> dict[str, LabelDocument]:
     """By the name of its format; the one that the product was opened by comes first."""
     labels = {own.name: product.document} if own else {}
     for other in FORMATS:

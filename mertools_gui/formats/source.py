@@ -10,15 +10,17 @@ from mertools_gui.model.product import Product
 
 
 @dataclass
-class Source:
+class ProductSource:
     """`file` holds the label; where there is none, it holds the data and `document` is empty."""
 
     file: DataFile
     document: LabelDocument = field(default_factory=LabelDocument)
     notes: list[str] = field(default_factory=list)
     also: list[Location] = field(default_factory=list)  # files that led here
-    format: "Format | None" = None
-    bare: "Source | None" = None  # the data file alone, which a family may know better than this label does
+    format: "FileFormat | None" = None
+    bare: "ProductSource | None" = (
+        None  # the data file alone, which a family may know better than this label does
+    )
 
     @property
     def path(self) -> Location:
@@ -34,9 +36,9 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     name: str
-    find: Callable[[DataFile], Source | None]  # the label of a file, if it has one in this format
-    read_objects: Callable[[Product, Source], None]
+    find: Callable[[DataFile], ProductSource | None]  # the label of a file, if it has one in this format
+    read_objects: Callable[[Product, ProductSource], None]
     # A label in this format for a product that was opened by another.
     other_label: Callable[[Product], LabelDocument | None] = lambda product: None

@@ -66,12 +66,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _show_window(arguments: argparse.Namespace) -> int:
     # Qt is imported only now that it is known to load.
     from mertools_gui.gui.app.application import Application
-    from mertools_gui.gui.app.single_instance import Receiver, hand_over
+    from mertools_gui.gui.app.single_instance import InstanceServer, send_to_running_instance
     from mertools_gui.gui.window.docks import USUAL_SIZE
     from mertools_gui.gui.work.scheduler import scheduler
 
     application = Application()
-    if arguments.paths and not (arguments.screenshot or arguments.new_window) and hand_over(arguments.paths):
+    if (
+        arguments.paths
+        and not (arguments.screenshot or arguments.new_window)
+        and send_to_running_instance(arguments.paths)
+    ):
         return 0
     window = application.start(
         arguments.paths, arguments.size or (USUAL_SIZE if arguments.screenshot else None)
@@ -80,7 +84,7 @@ def _show_window(arguments: argparse.Namespace) -> int:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot, arguments.paths)
         window.last_state.start(restores=not arguments.paths and not arguments.new_window)
-        receiver = Receiver(application)
+        receiver = InstanceServer(application)
         receiver.received.connect(application.open_paths)
         application.aboutToQuit.connect(receiver.close)
         return application.exec()

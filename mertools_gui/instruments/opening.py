@@ -5,7 +5,7 @@ from contextlib import suppress
 from weakref import proxy
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import STREAM_SUFFIXES, zip_holding
+from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, Location, LocationLike
@@ -13,16 +13,16 @@ from mertools_gui.base.notes import AtLine, as_sentence
 from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.formats.synthetic_mark import declares_synthetic
-from mertools_gui.instruments.common.place_facts import place_facts
+from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.registry import FAMILIES
-from mertools_gui.model.geometry.from_label import read_outlook
+from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.product import Product
 
 
-def place_to_open(given: LocationLike) -> Location:
+def resolve_location(given: LocationLike) -> Location:
     """A path, a link, or the link of a product's id where there is no file of that name."""
     text = str(given) if isinstance(given, Link) else os.fspath(given)
     address = next((found for family in FAMILIES if (found := family.address_of(text.strip()))), "")
@@ -34,7 +34,7 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
 
     `follow_links` lets the label's files be symbolic links to places outside its folder.
     """
-    location = place_to_open(path)
+    location = resolve_location(path)
     if isinstance(location, Link):
         from mertools_gui.base.links.lookup import forget_files_named_like  # local work needs no urllib3
 
@@ -46,20 +46,24 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
     for other in (source.path, *source.also):
         product.add_file(other)
     for file in product.files:
-        if file.suffix.lower() in STREAM_SUFFIXES or zip_holding(file.parent):
+        if file.suffix.lower() in STREAM_SUFFIXES or enclosing_zip(file.parent):
             with suppress(ProductError):
                 product.notes.add_all(filter(None, [DataFile(file).remark]))
     # By proxy, so that a closed product's memory is given back at once and not at the next collection.
     weakly, own_format = proxy(product), source.format
     product.find_documents = lambda: labels_of(weakly, own_format)
-    if own_format is not PDS3 and source.root.block("GEOMETRIC_CAMERA_MODEL") and product.outlook is None:
+    if (
+        own_format is not PDS3
+        and source.root.block("GEOMETRIC_CAMERA_MODEL")
+        and product.view_geometry is None
+    ):
         _borrow_camera(product)
     # By the label that was found, even where a family has read the data file without it.
     product.summary.is_synthetic = declares_synthetic(found.document)
     return product
 
 
-def _open(found: Source) -> tuple[Source, Product]:
+def _open(found: ProductSource) -> tuple[ProductSource, Product]:
     for source in filter(None, (found.bare, found)):
         for family in FAMILIES:
             if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
@@ -70,10 +74,10 @@ def _open(found: Source) -> tuple[Source, Product]:
 def _borrow_camera(product: Product) -> None:
     """InSight's PDS4 labels name a CAHVORE model, and leave out terms that the VICAR header has."""
     for name, document in product.documents.items():
-        if outlook := read_outlook(document.terms):
-            product.outlook = outlook
+        if view_geometry := read_view_geometry(document.terms):
+            product.view_geometry = view_geometry
             product.notes.add(f"The label's camera model is not whole, so that of the {name} label is used.")
-            product.summary.add("Place", place_facts(product))
+            product.summary.add("Place", position_facts(product))
             return
 
 

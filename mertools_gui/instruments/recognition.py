@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.sources import only_peeking
+from mertools_gui.base.files.sources import without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import find_data_file, following_links, labels_named_like
 from mertools_gui.formats.pds3.pointers import named_files
@@ -27,7 +27,7 @@ def is_data_product(path: Path) -> bool:
     places = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
     if any(place.suffix.lower() in _PRODUCT_SUFFIXES for place in places):
         return True
-    with only_peeking(), following_links(True):
+    with without_recording(), following_links(True):
         return path.exists() and any(map(_is_recognised, places))
 
 
@@ -54,7 +54,7 @@ def _is_geotiff(path: Path) -> bool:
 def files_of_product(path: Location) -> set[Location]:
     """A local file with the labels, data and format files that go with it, as far as they can be found."""
     files = {path}
-    with only_peeking(), following_links(True):
+    with without_recording(), following_links(True):
         with suppress(ProductError, Refusal):
             source = find_source(path)
             files |= {source.path, *source.also}

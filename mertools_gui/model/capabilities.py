@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.outlook import Outlook
-from mertools_gui.model.geometry.station import Station
+from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.station import RoverPose
 from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.quantity import Quantity
@@ -38,7 +38,7 @@ class FilterBand:
     treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
     caveat: str = ""  # why the values do not follow the light, such as "companded"
     saturated: Array | None = None
-    outlook: Outlook | None = None
+    view_geometry: ViewGeometry | None = None
 
     @property
     def eye(self) -> Eye:
@@ -73,13 +73,13 @@ class HasFilters(ABC):
         """What the product adds to a stack; nothing if it is not an image through a known filter."""
 
 
-class MayBeVideo(ABC):
+class HasVideoSequence(ABC):
     @abstractmethod
     def sequence_files(self) -> list[Location]:
         """The files, this one among them, over which a video runs; none for a still."""
 
 
-class IsGradual(ABC):
+class HasPreviews(ABC):
     @abstractmethod
     def previews(self) -> Iterator[ImageResult]:
         """Fuller and fuller pictures of the main object, while it is first being read."""
@@ -89,7 +89,7 @@ class IsGradual(ABC):
 class Beams:
     """The cones that a spectrometer looked along, in the rover frame."""
 
-    station: Station
+    pose: RoverPose
     origin: Array
     directions: Array  # (line, sample, 3); NaN where there is no spectrum
     width: float  # the full angle, in radians

@@ -9,9 +9,9 @@ import numpy as np
 
 from mertools_gui.base.choice import Choice
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.image import ArrayImage, Image, Request
+from mertools_gui.model.image import ArrayImage, Image, ReadRequest
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Array, Meaning, as_float
+from mertools_gui.model.values import Array, ValueInfo, as_float
 
 Angles = Callable[[Array, Array], tuple[Array, Array]]
 
@@ -23,7 +23,7 @@ class ReferenceFrame(Choice):
     SITE = "Site"
 
 
-class OtherFrame(NamedTuple):
+class FrameConversion(NamedTuple):
     """Another frame for the azimuth and elevation, with the conversions to it and back."""
 
     name: ReferenceFrame
@@ -33,7 +33,7 @@ class OtherFrame(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Roles:
+class PlaneRoles:
     """Which back-planes say where and when each spectrum was taken."""
 
     azimuth: str = ""  # these two scale to degrees
@@ -42,28 +42,28 @@ class Roles:
     flags: tuple[str, ...] = ()  # non-zero where a spectrum is suspect
     aim: tuple[float, float] | None = None  # the commanded centre: azimuth and elevation in degrees
     doubt: str = ""  # non-zero where the data cannot decide between two readings of a spectrum
-    frames: tuple[OtherFrame, ...] = ()
+    frames: tuple[FrameConversion, ...] = ()
 
 
 class Planes(Mapping[str, Array]):
     """Named two-dimensional arrays of stored values, each read when first asked for."""
 
-    def __init__(self, roles: Roles | None = None) -> None:
+    def __init__(self, roles: PlaneRoles | None = None) -> None:
         self._loaders: dict[str, Callable[[], Array]] = {}
-        self.meanings: dict[str, Meaning] = {}
+        self.value_infos: dict[str, ValueInfo] = {}
         self.words: dict[str, Mapping[int, str]] = {}  # for a plane of codes, what each says
-        self.roles = roles or Roles()
+        self.roles = roles or PlaneRoles()
         # True for the pixels at which no plane has a value.
         self.dropouts: Callable[[], Array] | None = None
 
-    def add(self, name: str, load: Callable[[], Array], meaning: Meaning) -> None:
+    def add(self, name: str, load: Callable[[], Array], value_info: ValueInfo) -> None:
         self._loaders[name] = cache(load)
-        self.meanings[name] = meaning
+        self.value_infos[name] = value_info
 
     def copy(self) -> "Planes":
         other = Planes(self.roles)
         other._loaders = dict(self._loaders)
-        other.meanings = dict(self.meanings)
+        other.value_infos = dict(self.value_infos)
         other.words = dict(self.words)
         other.dropouts = self.dropouts
         return other
@@ -72,17 +72,17 @@ class Planes(Mapping[str, Array]):
         return self._loaders[name]
 
     def title(self, name: str) -> str:
-        return self.meanings[name].quantity or name
+        return self.value_infos[name].quantity or name
 
     def physical(self, name: str) -> Array:
         """Scaled values, with NaN where there is none."""
-        stored, meaning = self._loaders[name](), self.meanings[name]
-        values = meaning.scale(as_float(stored, meaning.flags(stored)).astype(float))
+        stored, value_info = self._loaders[name](), self.value_infos[name]
+        values = value_info.scale(as_float(stored, value_info.flags(stored)).astype(float))
         return values if self.dropouts is None else np.where(self.dropouts(), np.nan, values)
 
     def image(self, name: str) -> Image:
         return ArrayImage(
-            self.physical(name)[None], Meaning(Quantity(self.title(name)), self.meanings[name].unit)
+            self.physical(name)[None], ValueInfo(Quantity(self.title(name)), self.value_infos[name].unit)
         )
 
     def __getitem__(self, name: str) -> Array:
@@ -105,7 +105,7 @@ class Cube(Image):
     """
 
     def __init__(self, core: Image, axis: Axis, planes: Planes | None = None) -> None:
-        super().__init__(core.shape, core.dtype, core.meaning, band_names=core.band_names, path=core.path)
+        super().__init__(core.shape, core.dtype, core.value_info, band_names=core.band_names, path=core.path)
         self.core = core
         self._cheap_pixels = core._cheap_pixels
         self.axis = axis
@@ -118,11 +118,11 @@ class Cube(Image):
         """The label's band centres; band numbers from 1 where it gives none."""
         return self.axis.values
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self.core._read(request)
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         return self.core._absent(request)
 
-    def _saturated(self, request: Request, stored: Array) -> Array | None:
+    def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
         return self.core._saturated(request, stored)

@@ -5,21 +5,21 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.image import Image, Pixels, Request, Window
+from mertools_gui.model.image import Image, Pixels, ReadRequest, Window
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 
-class CombinedBands(Image):
+class BandMathImage(Image):
     """One band that is a function of some bands of another image, in physical values."""
 
     def __init__(
-        self, source: Image, bands: Sequence[int], combine: Callable[[Array], Array], meaning: Meaning
+        self, source: Image, bands: Sequence[int], combine: Callable[[Array], Array], value_info: ValueInfo
     ) -> None:
         super().__init__(
             (1, *source.shape[1:]),
             np.float64 if source.dtype.itemsize > 4 else np.float32,
-            meaning,
+            value_info,
             path=source.path,
         )
         self._source = source
@@ -27,13 +27,13 @@ class CombinedBands(Image):
         self._combine = combine
         self._cheap_pixels = max(2**14, source._cheap_pixels // len(bands))
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         values = self._source.physical(request.window, request.level, bands=self._bands)
         with np.errstate(all="ignore"):
             return self._combine(values).astype(self.dtype, copy=False)[None]
 
 
-class Oriented(Image):
+class OrientedImage(Image):
     """An image mirrored or turned so that its lines and samples run the ways that its label asks."""
 
     def __init__(self, source: Image, directions: tuple[str, str]) -> None:
@@ -42,7 +42,9 @@ class Oriented(Image):
         self._is_turned = directions[0] in ("LEFT", "RIGHT")
         self._is_reversed = [direction in ("UP", "LEFT") for direction in directions]
         shape = (bands, samples, lines) if self._is_turned else source.shape
-        super().__init__(shape, source.dtype, source.meaning, band_names=source.band_names, path=source.path)
+        super().__init__(
+            shape, source.dtype, source.value_info, band_names=source.band_names, path=source.path
+        )
         self._cheap_pixels, self.suggested_limits = source._cheap_pixels, source.suggested_limits
 
     def to_stored(self, line: float, sample: float, level: int = 0) -> tuple[float, float]:
@@ -67,7 +69,7 @@ class Oriented(Image):
         mirrored = np.flip(stored, tuple(axis for axis in (1, 2) if self._is_reversed[axis - 1]))
         return mirrored.transpose(0, 2, 1) if self._is_turned else mirrored
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self.pixels(*request).stored
 
     def pixels(
@@ -90,20 +92,20 @@ class Oriented(Image):
         return Pixels(self.arranged(part.stored), flags, saturated)
 
 
-class Difference(Image):
+class DifferenceImage(Image):
     """The first image less the second, in physical values, over the corner that they share."""
 
     def __init__(self, first: Image, second: Image) -> None:
         if first.shape[0] != second.shape[0]:
             raise Refusal(f"one has {first.shape[0]} bands and the other {second.shape[0]}")
         bands, lines, samples = map(min, first.shape, second.shape)
-        kinds = {(image.meaning.quantity, image.meaning.unit) for image in (first, second)}
-        unit = first.meaning.unit if len(kinds) == 1 else "of unlike quantities"
-        super().__init__((bands, lines, samples), np.float64, Meaning(Quantity("Difference"), unit))
+        kinds = {(image.value_info.quantity, image.value_info.unit) for image in (first, second)}
+        unit = first.value_info.unit if len(kinds) == 1 else "of unlike quantities"
+        super().__init__((bands, lines, samples), np.float64, ValueInfo(Quantity("Difference"), unit))
         self._images = first, second
         self._cheap_pixels = min(first._cheap_pixels, second._cheap_pixels)
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         first, second = (image.physical(*request) for image in self._images)
         with np.errstate(invalid="ignore", over="ignore"):
             return np.subtract(first, second, dtype=float)

@@ -90,7 +90,7 @@ class CameraMode:
     name: str = field(compare=False)  # for people
 
 
-class Identity(NamedTuple):
+class ProductIdentity(NamedTuple):
     """What a product's name or label says that it is, without its data being read."""
 
     instrument: Instrument | None = None

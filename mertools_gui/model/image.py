@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
-from mertools_gui.model.values import Array, Flag, Meaning, as_float
+from mertools_gui.model.values import Array, PixelFlag, ValueInfo, as_float
 
 _DEEPEST_LEVEL = 32
 USUAL_DIRECTIONS = ("DOWN", "RIGHT")
@@ -40,7 +40,7 @@ class Window(NamedTuple):
         return Window(top, left, bottom - top + 1, right - left + 1)
 
 
-class Request(NamedTuple):
+class ReadRequest(NamedTuple):
     """A read that has been checked against the image."""
 
     window: Window
@@ -78,7 +78,7 @@ class Image(ABC):
         self,
         shape: tuple[int, int, int],
         dtype: DTypeLike,
-        meaning: Meaning | None = None,
+        value_info: ValueInfo | None = None,
         *,
         frames: int = 1,
         band_names: Sequence[str] = (),
@@ -86,7 +86,7 @@ class Image(ABC):
     ) -> None:
         self.shape = shape
         self.dtype = np.dtype(dtype)
-        self.meaning = meaning or Meaning()
+        self.value_info = value_info or ValueInfo()
         self.frames = frames
         self.band_names = tuple(band_names) if len(band_names) == shape[0] else ()
         self.path = path
@@ -116,7 +116,7 @@ class Image(ABC):
         stored = self._read_if_room(self.request(window, level, frame, bands))
         return stored if stored.flags.writeable else stored.copy()
 
-    def _read_if_room(self, request: Request) -> Array:
+    def _read_if_room(self, request: ReadRequest) -> Array:
         try:
             return self._read(request)
         except MemoryError as error:
@@ -134,27 +134,27 @@ class Image(ABC):
         """Stored values with their flags. The arrays may be shared, so are not to be changed."""
         request = self.request(window, level, frame, bands)
         stored = self._read_if_room(request)
-        flags = self.meaning.flags(stored)
+        flags = self.value_info.flags(stored)
         for absent in (self._absent(request), self._missing_in_all_bands(request, stored)):
             if absent is not None and absent.any():
                 flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
-                flags[np.broadcast_to(absent, stored.shape)] = Flag.MISSING
+                flags[np.broadcast_to(absent, stored.shape)] = PixelFlag.MISSING
         return Pixels(stored, flags, self._saturated(request, stored))
 
-    def _missing_in_all_bands(self, request: Request, stored: Array) -> Array | None:
-        if not self.meaning.missing_pixels:
+    def _missing_in_all_bands(self, request: ReadRequest, stored: Array) -> Array | None:
+        if not self.value_info.missing_pixels:
             return None
         every_band = tuple(range(self.shape[0]))
         whole = stored if request.bands == every_band else self._read(request._replace(bands=every_band))
         with np.errstate(over="ignore"):
             matches = [
                 np.all([band == value for band, value in zip(whole, constants, strict=True)], axis=0)
-                for constants in self.meaning.missing_pixels
+                for constants in self.value_info.missing_pixels
             ]
         return np.any(matches, axis=0)
 
-    def _saturated(self, request: Request, stored: Array) -> Array | None:
-        level = self.meaning.saturation
+    def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
+        level = self.value_info.saturation
         return stored >= level if level is not None and stored.max() >= level else None
 
     def physical_unsaturated(
@@ -162,7 +162,7 @@ class Image(ABC):
     ) -> tuple[Array, Array]:
         """As `physical`, with NaN for saturated values too; and where those were."""
         pixels = self.pixels(window, level, bands=bands)
-        values = self.meaning.scale(pixels.values(), bands)
+        values = self.value_info.scale(pixels.values(), bands)
         if pixels.saturated is None:
             return values, np.zeros(values.shape, bool)
         return np.where(pixels.saturated, np.nan, values), pixels.saturated & ~np.isnan(values)
@@ -175,7 +175,7 @@ class Image(ABC):
         bands: Sequence[int] | None = None,
     ) -> Array:
         """Values scaled as the label says, with NaN where there is none."""
-        return self.meaning.scale(self.pixels(window, level, frame, bands).values(), bands)
+        return self.value_info.scale(self.pixels(window, level, frame, bands).values(), bands)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
         """About `count` pixels from all over the image."""
@@ -187,7 +187,7 @@ class Image(ABC):
 
     def request(
         self, window: Sequence[int] | None, level: int = 0, frame: int = 0, bands: Sequence[int] | None = None
-    ) -> Request:
+    ) -> ReadRequest:
         if not 0 <= level <= _DEEPEST_LEVEL:
             raise ProductError(self.path, f"has no level {level}; levels run from 0 to {_DEEPEST_LEVEL}")
         if not 0 <= frame < self.frames:
@@ -208,22 +208,22 @@ class Image(ABC):
                 f"the window {tuple(area)} (line, sample, height, width) does not lie inside "
                 f"the {lines} lines and {samples} samples of level {level}",
             )
-        return Request(area, level, frame, chosen)
+        return ReadRequest(area, level, frame, chosen)
 
     has_own_levels = False  # the file holds reduced images
     # How many pixels can be read in the blink of an eye.
     _cheap_pixels = 2**22
 
     @abstractmethod
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         """The stored values; an array that is kept for later reads must be read-only."""
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         """True where the file lacks the data, in a shape that broadcasts to the values'."""
         return None
 
 
-def cut(array: Array, request: Request) -> Array:
+def slice_array(array: Array, request: ReadRequest) -> Array:
     """The part of a whole (band, line, sample) array that a request asks for, as a read-only view."""
     part = array[(slice(None), *request.window.slices(request.level))]
     if request.bands != tuple(range(len(array))):
@@ -238,24 +238,24 @@ class ArrayImage(Image):
     def __init__(
         self,
         array: Array,
-        meaning: Meaning | None = None,
+        value_info: ValueInfo | None = None,
         band_names: Sequence[str] = (),
         saturated: Array | None = None,
     ) -> None:
         bands, lines, samples = array.shape
-        super().__init__((bands, lines, samples), array.dtype, meaning, band_names=band_names)
+        super().__init__((bands, lines, samples), array.dtype, value_info, band_names=band_names)
         self._array, self._saturation_mask = array, saturated
 
-    def _read(self, request: Request) -> Array:
-        return cut(self._array, request)
+    def _read(self, request: ReadRequest) -> Array:
+        return slice_array(self._array, request)
 
-    def _saturated(self, request: Request, stored: Array) -> Array | None:
-        return None if self._saturation_mask is None else cut(self._saturation_mask, request)
+    def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
+        return None if self._saturation_mask is None else slice_array(self._saturation_mask, request)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
         step = int(np.sqrt(self._array[0].size / count)) | 1
         whole = Pixels(self._array, None, self._saturation_mask).thinned(step)
-        return ArrayImage(whole.stored, self.meaning, saturated=whole.saturated).pixels(bands=bands)
+        return ArrayImage(whole.stored, self.value_info, saturated=whole.saturated).pixels(bands=bands)
 
 
 class FrameImage(Image):
@@ -264,14 +264,14 @@ class FrameImage(Image):
     def __init__(self, video: Image, frame: int) -> None:
         video.request(None, frame=frame)
         super().__init__(
-            video.shape, video.dtype, video.meaning, band_names=video.band_names, path=video.path
+            video.shape, video.dtype, video.value_info, band_names=video.band_names, path=video.path
         )
         self._video, self._frame = video, frame
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self._video._read(request._replace(frame=self._frame))
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         return self._video._absent(request._replace(frame=self._frame))
 
 
@@ -284,16 +284,16 @@ class MappedImage(Image):
     The function takes floats with NaN where there is no value, and the bands that they belong to.
     """
 
-    def __init__(self, source: Image, function: PixelFunction, meaning: Meaning) -> None:
+    def __init__(self, source: Image, function: PixelFunction, value_info: ValueInfo) -> None:
         dtype = as_float(np.empty(0, source.dtype)).dtype
-        super().__init__(source.shape, dtype, meaning, band_names=source.band_names, path=source.path)
+        super().__init__(source.shape, dtype, value_info, band_names=source.band_names, path=source.path)
         self.source, self.function = source, function
         self._cheap_pixels, self.has_own_levels = source._cheap_pixels, source.has_own_levels
         if source.suggested_limits:
             limits = function(np.array(source.suggested_limits, dtype)[:, None], range(source.shape[0]))
             self.suggested_limits = tuple((float(min(pair)), float(max(pair))) for pair in limits[:, 0])
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self.function(self.source.pixels(*request).values(), request.bands)
 
     def pixels(

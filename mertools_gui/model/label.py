@@ -134,7 +134,7 @@ class Block:
         return bool(self.children)
 
 
-def bare(name: str) -> str:
+def strip_namespace(name: str) -> str:
     return name.rpartition(":")[2].upper()
 
 
@@ -208,7 +208,7 @@ class LabelDocument:
                     break
                 named = [member for member in node.members() if member.name.upper() == step[1]]
                 if node.ignores_prefixes and not named:
-                    named = [member for member in node.members() if bare(member.name) == step[1]]
+                    named = [member for member in node.members() if strip_namespace(member.name) == step[1]]
                 index = int(step[2] or 1)
                 node = named[index - 1] if 0 < index <= len(named) else None
             if node is not None:

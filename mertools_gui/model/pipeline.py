@@ -12,7 +12,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.sources import recording_sources
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import FrameImage, Image
@@ -20,7 +20,7 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import (
-    Display,
+    DisplayAdjustment,
     StepEffect,
 )
 from mertools_gui.model.steps.image_result import ImageResult
@@ -30,7 +30,7 @@ from mertools_gui.model.steps.step import Step
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StepOutcome:
     """What became of one step. A refused step leaves the data as it found them."""
 
     name: str
@@ -48,23 +48,25 @@ class TracedPixel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class PipelineRun:
     stored: Result
-    outcomes: tuple[Outcome, ...] = ()
+    outcomes: tuple[StepOutcome, ...] = ()
 
     @property
     def final(self) -> Result:
         return self.outcomes[-1].result if self.outcomes else self.stored
 
-    def until(self, step: str | None) -> "Run":
+    def until(self, step: str | None) -> "PipelineRun":
         """The run as far as this step; all of it where there is no such step."""
         names = [outcome.name for outcome in self.outcomes]
-        return Run(self.stored, self.outcomes[: names.index(step) + 1]) if step in names else self
+        return PipelineRun(self.stored, self.outcomes[: names.index(step) + 1]) if step in names else self
 
-    def before(self, last_only: bool) -> "Run":
+    def before(self, last_only: bool) -> "PipelineRun":
         """The run without its last step, or without any. A spectrum keeps the step that made it one."""
         least = int(bool(self.outcomes) and not isinstance(self.stored, ImageResult))
-        return Run(self.stored, self.outcomes[: max(least, len(self.outcomes) - 1 if last_only else 0)])
+        return PipelineRun(
+            self.stored, self.outcomes[: max(least, len(self.outcomes) - 1 if last_only else 0)]
+        )
 
     def trace(self, line: float, sample: float) -> list[TracedPixel]:
         """Follow a 0-based position of a raster back through each step. The stored values come first."""
@@ -91,9 +93,9 @@ class Pipeline:
         self.calibration = product.calibration(name)
         self._lock = Lock()
         self._stored: tuple[int, Result] | None = None
-        self._cache: list[tuple[object, Outcome]] = []
+        self._cache: list[tuple[object, StepOutcome]] = []
 
-    def run(self, recipe: Recipe, frame: int = 0, skip_refused: bool = False) -> Run:
+    def run(self, recipe: Recipe, frame: int = 0, skip_refused: bool = False) -> PipelineRun:
         with self._lock:
             if self._stored is None or self._stored[0] != frame:
                 self._stored, self._cache = (frame, self._start(frame)), []
@@ -108,7 +110,7 @@ class Pipeline:
                 if outcome.refusal and not skip_refused:
                     raise ProductError(self.product.path, f"step {call.name} cannot apply: {outcome.refusal}")
                 result = outcome.result
-            return Run(stored, tuple(outcome for _, outcome in self._cache[: len(recipe)]))
+            return PipelineRun(stored, tuple(outcome for _, outcome in self._cache[: len(recipe)]))
 
     def _start(self, frame: int) -> Result:
         data = self.data
@@ -134,7 +136,7 @@ class Pipeline:
             return object()
         return call.name, [_with_file_time(value) for value in values.values()]
 
-    def _apply(self, call: StepCall, result: Result) -> Outcome:
+    def _apply(self, call: StepCall, result: Result) -> StepOutcome:
         try:
             step = self.calibration.step(call.name)
             values = step.settle(call.parameters)
@@ -143,18 +145,22 @@ class Pipeline:
             if result.has(step.name):
                 raise Refusal("it has been applied already")
             made = self._with_provenance(step, values, result)
-            if isinstance(made, ImageResult) and made.display_of and not isinstance(made.effect, Display):
+            if (
+                isinstance(made, ImageResult)
+                and made.display_of
+                and not isinstance(made.effect, DisplayAdjustment)
+            ):
                 # A step after one that is for display must reach the physical values too.
                 physical = self._with_provenance(step, values, result.physical).as_kind(ImageResult)
                 made = replace(made, display_of=physical)
         except Refusal as refusal:
-            return Outcome(call.name, result, str(refusal))
+            return StepOutcome(call.name, result, str(refusal))
         except ProductError as error:
             # A fault in a file that the user gave to the step is the step's; one in the product is not.
             if error.path is None or error.path in self.product.files:
                 raise
-            return Outcome(call.name, result, str(error))
-        return Outcome(call.name, made)
+            return StepOutcome(call.name, result, str(error))
+        return StepOutcome(call.name, made)
 
     def _with_provenance(self, step: Step, values: dict[str, Any], result: Result) -> Result:
         """Apply a step, and record in its result what it was given, did and read."""
@@ -181,12 +187,12 @@ class Pipeline:
 
 def _stored_quantity(image: Image) -> tuple[Quantity, str]:
     """Return what an image's stored numbers are, and their unit, before any scaling of its label."""
-    meaning = image.meaning
-    if meaning.is_scaled:
+    value_info = image.value_info
+    if value_info.is_scaled:
         return quantities.STORED_CODE, "DN"
-    if not meaning.quantity and meaning.unit in ("DN", ""):
-        return quantities.STORED_VALUE, meaning.unit
-    return meaning.quantity or quantities.STORED_CODE, meaning.unit
+    if not value_info.quantity and value_info.unit in ("DN", ""):
+        return quantities.STORED_VALUE, value_info.unit
+    return value_info.quantity or quantities.STORED_CODE, value_info.unit
 
 
 def _saturation_remark(result: Result) -> str:
@@ -194,7 +200,7 @@ def _saturation_remark(result: Result) -> str:
         return ""
     is_one_mask = mask.strides[0] == 0 or len(mask) == 1
     count = np.count_nonzero(mask[0] if is_one_mask else mask.any(axis=0))
-    return f"{counted(int(count), 'pixel')} saturated" if count else ""
+    return f"{format_count(int(count), 'pixel')} saturated" if count else ""
 
 
 def _with_file_time(value: Any) -> object:

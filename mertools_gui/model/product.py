@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import without_compression, zip_holding
+from mertools_gui.base.files.archives import enclosing_zip, without_compression
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes
-from mertools_gui.base.wording import counted, sentence_case
+from mertools_gui.base.wording import format_count, sentence_case
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.from_label import read_outlook
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.header import Header
-from mertools_gui.model.identity import Identity
+from mertools_gui.model.identity import ProductIdentity
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
@@ -29,7 +29,7 @@ from mertools_gui.model.text import Text
 DataObject = Image | Table | Text
 
 
-class Objects(dict[str, DataObject]):
+class DataObjects(dict[str, DataObject]):
     """The readable objects. Asking for one that the label names but that cannot be read says why."""
 
     def __init__(self, path: Location) -> None:
@@ -77,7 +77,7 @@ class Product:
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
-    identity: Identity | None = None  # where the data themselves say what took them
+    identity: ProductIdentity | None = None  # where the data themselves say what took them
     plain_values = "the stored values"  # what it shows before any step
 
     def __init__(self, path: Location, document: LabelDocument) -> None:
@@ -91,7 +91,7 @@ class Product:
         self.notes = Notes()
         self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
-        self.objects = Objects(path)
+        self.objects = DataObjects(path)
         self.summary = Summary()
         self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
 
@@ -174,7 +174,7 @@ class Product:
         if self._indexed_files is not self.files or len(self._file_index) != len(self.files):
             self._indexed_files = self.files
             self._file_index = set(self.files)
-        for file in (path, zip_holding(path)):
+        for file in (path, enclosing_zip(path)):
             if file and file not in self._file_index:
                 self._file_index.add(file)
                 self.files.append(file)
@@ -196,30 +196,36 @@ class Product:
         return self._map().pixel_at(latitude, longitude)
 
     @cached_property
-    def outlook(self) -> Outlook | None:
+    def view_geometry(self) -> ViewGeometry | None:
         """What the pixels of its pictures look at."""
-        return read_outlook(self.document.terms)
+        return read_view_geometry(self.document.terms)
 
     @property
-    def camera(self) -> Camera | None:
-        return self.outlook.sight if self.outlook and isinstance(self.outlook.sight, Camera) else None
+    def camera(self) -> CameraModel | None:
+        return (
+            self.view_geometry.ray_model
+            if self.view_geometry and isinstance(self.view_geometry.ray_model, CameraModel)
+            else None
+        )
 
     def geometry_of(self, name: str) -> PixelGeometry:
         """Return the map or camera model of an object's stored pixels. A result has that of its own."""
         data = self.data(name)
         main = self.data(self.primary or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
-        return PixelGeometry(self.geometry if data is main else None, self.outlook if is_picture else None)
+        return PixelGeometry(
+            self.geometry if data is main else None, self.view_geometry if is_picture else None
+        )
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""
-        if self.outlook is None:
+        if self.view_geometry is None:
             raise ProductError(self.path, "has no camera model, so its pixels have no directions")
-        if self.outlook.station.attitude is None:
+        if self.view_geometry.pose.attitude is None:
             raise ProductError(
                 self.path, "gives no attitude for the rover; camera.ray gives rover-frame rays"
             )
-        return self.outlook.direction(line, sample)
+        return self.view_geometry.direction(line, sample)
 
     def _map(self) -> MapGeometry:
         if self.geometry is None:
@@ -233,11 +239,13 @@ class Product:
 def describe_object(data: DataObject) -> str:
     if isinstance(data, Image):
         bands, lines, samples = data.shape
-        parts = [f"{counted(lines, 'line')} × {counted(samples, 'sample')}"]
-        parts += [counted(bands, "band")] if bands > 1 else []
-        parts += [counted(data.frames, "frame")] if data.frames > 1 else []
-        parts += [counted(len(data.planes), "back-plane")] if isinstance(data, Cube) and data.planes else []
+        parts = [f"{format_count(lines, 'line')} × {format_count(samples, 'sample')}"]
+        parts += [format_count(bands, "band")] if bands > 1 else []
+        parts += [format_count(data.frames, "frame")] if data.frames > 1 else []
+        parts += (
+            [format_count(len(data.planes), "back-plane")] if isinstance(data, Cube) and data.planes else []
+        )
         return f"{'cube' if isinstance(data, Cube) else 'image'}, {', '.join(parts)}, {data.dtype}"
     if isinstance(data, Table):
-        return f"table, {counted(data.rows, 'row')} × {counted(len(data.columns), 'column')}"
+        return f"table, {format_count(data.rows, 'row')} × {format_count(len(data.columns), 'column')}"
     return "text"

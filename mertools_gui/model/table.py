@@ -10,7 +10,7 @@ import numpy as np
 from mertools_gui.base.progress import stage
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.joining import EXACT_AS_FLOAT, join_parts
-from mertools_gui.model.values import Array, Meaning, as_float
+from mertools_gui.model.values import Array, ValueInfo, as_float
 
 _ROWS_AT_ONCE = 16384
 
@@ -19,18 +19,18 @@ _ROWS_AT_ONCE = 16384
 class Column:
     name: str
     items: int | None = None  # None where each row holds one value
-    meaning: Meaning = field(default_factory=Meaning)
+    value_info: ValueInfo = field(default_factory=ValueInfo)
     description: str = ""
     axis: Axis | None = None  # where the items are the channels of a spectrum
     item_names: tuple[str, ...] = ()  # where they are separate quantities
 
 
-def physical_values(stored: Array, meaning: Meaning) -> Array:
+def physical_values(stored: Array, value_info: ValueInfo) -> Array:
     """Scales a column's stored numbers, with NaN for its special values and its blanks."""
     plain = np.ma.getdata(stored)
-    values = as_float(plain, meaning.flags(plain)).astype(float)
+    values = as_float(plain, value_info.flags(plain)).astype(float)
     values[np.ma.getmaskarray(stored)] = np.nan
-    return meaning.scale(values)
+    return value_info.scale(values)
 
 
 def is_missing(values: Array) -> Array:
@@ -84,10 +84,10 @@ class Table(ABC):
 
     def physical(self, name: str) -> Array:
         """A numeric column scaled as the label says, with NaN for its special values."""
-        stored, meaning = self[name], self.column(name).meaning
+        stored, value_info = self[name], self.column(name).value_info
         if stored.dtype.kind not in "biufc":
             return stored
-        return physical_values(stored, meaning)
+        return physical_values(stored, value_info)
 
     def text(self, name: str) -> Array:
         """A column's fields as they are written, which keeps any words in a column typed as a number."""
@@ -125,7 +125,7 @@ class ArrayTable(Table):
     @classmethod
     def of(cls, values: Mapping[str, Any], units: Mapping[str, str] | None = None) -> "ArrayTable":
         """From plain columns of one value a row."""
-        columns = [Column(name, meaning=Meaning(unit=(units or {}).get(name, ""))) for name in values]
+        columns = [Column(name, value_info=ValueInfo(unit=(units or {}).get(name, ""))) for name in values]
         return cls(columns, {name: np.asarray(column) for name, column in values.items()})
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:

@@ -15,7 +15,7 @@ Array = NDArray[Any]
 NO_VALUE = "no value"  # what a missing value is called where the label gives it no name
 
 
-class Flag(IntEnum):
+class PixelFlag(IntEnum):
     """Why a pixel has no value. Arrays of flags hold 0 where it has one."""
 
     MISSING = 1
@@ -24,21 +24,21 @@ class Flag(IntEnum):
 
 
 @dataclass(frozen=True)
-class Special:
+class SpecialValue:
     value: float
     name: str
-    flag: Flag = Flag.MISSING
+    flag: PixelFlag = PixelFlag.MISSING
 
 
 @dataclass(frozen=True)
-class Meaning:
+class ValueInfo:
     """physical = stored × factor + offset, where each holds one number, or one for each band."""
 
     quantity: Quantity = UNNAMED
     unit: str = ""
     factor: tuple[float, ...] = (1.0,)
     offset: tuple[float, ...] = (0.0,)
-    specials: tuple[Special, ...] = ()
+    specials: tuple[SpecialValue, ...] = ()
     valid_minimum: float | None = None
     valid_maximum: float | None = None
     missing_pixels: tuple[tuple[float, ...], ...] = ()  # each marks a pixel only where all its bands match
@@ -53,11 +53,11 @@ class Meaning:
         if stored.dtype.kind not in "iuf":
             return None
         with np.errstate(over="ignore", invalid="ignore"):
-            tests = [(~np.isfinite(stored), Flag.MISSING)] if stored.dtype.kind == "f" else []
+            tests = [(~np.isfinite(stored), PixelFlag.MISSING)] if stored.dtype.kind == "f" else []
             if self.valid_minimum is not None:
-                tests.append((stored < self.valid_minimum, Flag.MISSING))
+                tests.append((stored < self.valid_minimum, PixelFlag.MISSING))
             if self.valid_maximum is not None:
-                tests.append((stored > self.valid_maximum, Flag.MISSING))
+                tests.append((stored > self.valid_maximum, PixelFlag.MISSING))
             tests += [(stored == special.value, special.flag) for special in reversed(self.specials)]
         flags = None
         for hit, flag in tests:

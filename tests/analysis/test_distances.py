@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from mertools_gui import open_product
-from mertools_gui.analysis.distances import depth_within, describe_sight, length_between, range_at
-from mertools_gui.analysis.footprints import footprints_on
+from mertools_gui.analysis.distances import depth_within, describe_direction, length_between, range_at
+from mertools_gui.analysis.footprints import project_footprints
 from mertools_gui.analysis.sky import sky_grid
 from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
-from mertools_gui.model.geometry.outlook import Outlook, Ranging
-from mertools_gui.model.geometry.station import Ground, Station
+from mertools_gui.model.geometry.outlook import RangeData, ViewGeometry
+from mertools_gui.model.geometry.station import GroundPlane, RoverPose
 from mertools_gui.model.image import ArrayImage
 from tests.support import pds3
 
 # Two metres up, looking 30° down.
-OUTLOOK = Outlook(aimed_camera(0, -30, 0.01, (201, 201)), Station(), Ground(0.76))
+OUTLOOK = ViewGeometry(aimed_camera(0, -30, 0.01, (201, 201)), RoverPose(), GroundPlane(0.76))
 
 
 def test_sizes_on_the_ground_plane_say_so_and_stop_at_the_horizon():
@@ -23,16 +23,18 @@ def test_sizes_on_the_ground_plane_say_so_and_stop_at_the_horizon():
     assert range_at(OUTLOOK, (44, 100)) is None
     assert range_at(OUTLOOK, (48, 100)).metres == pytest.approx(2 / np.sin(np.radians(30) - np.arctan(0.52)))
     assert length_between(OUTLOOK, (100, 100), (10, 100)) is None
-    assert describe_sight(OUTLOOK, (100, 100))[0].endswith("elevation -30.000° (rover frame)")
+    assert describe_direction(OUTLOOK, (100, 100))[0].endswith("elevation -30.000° (rover frame)")
 
 
 def test_stereo_gives_a_length_with_its_uncertainty_and_nothing_where_it_is_blank():
-    points = OUTLOOK.sight.centre[:, None, None] + np.array([[[3, 3, np.nan]], [[0, 4, 0]], [[0, 0, 0]]])
-    ranging = Ranging("by stereo", ArrayImage(points), ArrayImage(np.array([[[0.3, 0.1, 0]]])))
-    outlook = replace(OUTLOOK, find_ranging=lambda: ranging)
-    assert str(range_at(outlook, (0.4, 0.6))) == "5 m ± 0.1 m by stereo"
-    assert length_between(outlook, (0, 0), (0, 1))[:2] == pytest.approx((4, np.sqrt(0.08**2 + 34e-4 / 12)))
-    assert range_at(outlook, (0, 2)) is length_between(outlook, (0, 0), (100, 100)) is None
+    points = OUTLOOK.ray_model.centre[:, None, None] + np.array([[[3, 3, np.nan]], [[0, 4, 0]], [[0, 0, 0]]])
+    range_data = RangeData("by stereo", ArrayImage(points), ArrayImage(np.array([[[0.3, 0.1, 0]]])))
+    view_geometry = replace(OUTLOOK, find_range_data=lambda: range_data)
+    assert str(range_at(view_geometry, (0.4, 0.6))) == "5 m ± 0.1 m by stereo"
+    assert length_between(view_geometry, (0, 0), (0, 1))[:2] == pytest.approx(
+        (4, np.sqrt(0.08**2 + 34e-4 / 12))
+    )
+    assert range_at(view_geometry, (0, 2)) is length_between(view_geometry, (0, 0), (100, 100)) is None
 
 
 def test_depth_in_a_frame():
@@ -57,7 +59,7 @@ def test_mahlis_working_distance_gives_the_published_pixel_sizes(tmp_path, dista
         **parts,
     )
     length = length_between(
-        open_product(pds3.image(tmp_path, pds3.ramp(), head=head)).outlook, (0, 0), (6, 8)
+        open_product(pds3.image(tmp_path, pds3.ramp(), head=head)).view_geometry, (0, 0), (6, 8)
     )
     assert (
         length is None
@@ -70,7 +72,7 @@ def test_footprints_lie_on_the_rocks_that_their_spectra_saw(samples):
     spectra, picture = open_product(samples["rdr"]), open_product(samples["navcam"])
     cube = spectra.objects["SPECTRAL_QUBE"]
     grid = sky_grid(cube.planes, dwells_apart=False)
-    found = footprints_on(picture.outlook, (512, 512), spectra.beams(), grid)
+    found = project_footprints(picture.view_geometry, (512, 512), spectra.beams(), grid)
     lines, columns = np.rint(found.outlines.mean(axis=1)).astype(int).T
     warmth = grid.arrange(cube.physical(bands=[60])).ravel()[found.cells]
     assert np.corrcoef(picture.objects["IMAGE"].read()[0, lines, columns], warmth)[0, 1] > 0.5

@@ -3,13 +3,13 @@ import pytest
 
 from mertools_gui import open_product
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.layouts import SKY, lay_out, layout_named
+from mertools_gui.analysis.layouts import CubeLayout, lay_out_cube, layout_named
 
 
 @pytest.mark.parametrize(("layout", "middle"), [("Mast", 89.38), ("Rover", 269.59), ("Site", 129.59)])
 def test_each_frame_names_its_azimuth_and_keeps_each_spectrum_under_its_place(samples, layout, middle):
     cube = open_product(samples["rdr"]).objects["SPECTRAL_QUBE"]
-    picture = lay_out(cube, MapChoice(bands=(60,)), f"{layout} frame")
+    picture = lay_out_cube(cube, MapChoice(bands=(60,)), f"{layout} frame")
     assert picture.rulers[0].title == f"{layout} azimuth (°)"
     place = picture.place_of(20, 18)
     assert picture.sky.angles_at(*place) == pytest.approx((middle, -22.92), abs=0.15)
@@ -19,4 +19,4 @@ def test_each_frame_names_its_azimuth_and_keeps_each_spectrum_under_its_place(sa
 
 
 def test_a_released_workspaces_layout_keeps_its_meaning():
-    assert layout_named("Azimuth, elevation") == SKY
+    assert layout_named("Azimuth, elevation") == CubeLayout.SKY

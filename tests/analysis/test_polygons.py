@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from mertools_gui.analysis import polygons
 from mertools_gui.analysis.polygons import MOST_DRAWN, inside_polygon, vertices_to_draw
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import POLYGON, Region, measure
+from mertools_gui.analysis.regions import Region, Shape, measure_region
 from mertools_gui.model.image import ArrayImage
 from tests.support.crowded import flower
 
@@ -41,9 +41,9 @@ def test_a_tangle_is_filled_as_gdal_fills_it():
 
 
 def test_half_a_million_vertices_are_stored_and_measured(tmp_path):
-    RegionSet((Region("Flower", POLYGON, flower(500_000, 1024)),)).save(tmp_path / "regions.json")
+    RegionSet((Region("Flower", Shape.POLYGON, flower(500_000, 1024)),)).save(tmp_path / "regions.json")
     (region,) = RegionSet.load(tmp_path / "regions.json").regions
-    found = measure(ArrayImage(np.ones((1, 1024, 1024))), region)
+    found = measure_region(ArrayImage(np.ones((1, 1024, 1024))), region)
     assert len(region.points) == 500_000
     assert found.values.size == pytest.approx(np.pi * (0.4**2 + 0.05**2 / 2) * 1024**2, rel=1e-3)
 

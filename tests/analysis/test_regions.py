@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui.analysis import regions
-from mertools_gui.analysis.regions import Region, measure, spectra_at
+from mertools_gui.analysis.regions import Region, measure_region, spectra_at
 from mertools_gui.model.image import ArrayImage
 
 LINES, SAMPLES = np.mgrid[:40, :60]
@@ -11,7 +11,7 @@ IMAGE = ArrayImage(np.array([100.0 * LINES + SAMPLES, -LINES]))
 
 
 def places(region):
-    return {divmod(int(value), 100) for value in measure(IMAGE, region).values[0]}
+    return {divmod(int(value), 100) for value in measure_region(IMAGE, region).values[0]}
 
 
 def where(mask):
@@ -37,13 +37,13 @@ def test_a_region_is_cut_to_the_image():
 
 
 def test_the_mean_and_spread_are_numpys():
-    found = measure(IMAGE, Region("", "Rectangle", ((2, 3), (11, 7))))
+    found = measure_region(IMAGE, Region("", "Rectangle", ((2, 3), (11, 7))))
     block = IMAGE.read()[:, 2:12, 3:8]
     np.testing.assert_allclose([found.mean, found.spread], [block.mean((1, 2)), block.std((1, 2))], rtol=1e-6)
 
 
 def test_a_large_region_is_measured_on_a_reduced_level():
-    found = measure(IMAGE, Region("", "Rectangle", ((4, 8), (27, 39))), most=500)
+    found = measure_region(IMAGE, Region("", "Rectangle", ((4, 8), (27, 39))), most=500)
     assert found.level == 1 and found.values.shape == (2, 12 * 16)
     assert found.mean[0] == pytest.approx(1523)
 
@@ -51,14 +51,14 @@ def test_a_large_region_is_measured_on_a_reduced_level():
 def test_a_profile_takes_the_nearest_pixel_at_each_step(monkeypatch):
     monkeypatch.setattr(regions, "_PROFILE_PIECE", 7)
     line = Region("", "Line", ((5, 70), (35, 30)))
-    found, steps = measure(IMAGE, line), np.arange(51)
+    found, steps = measure_region(IMAGE, line), np.arange(51)
     across = np.rint(70 - 0.8 * steps)
     np.testing.assert_allclose(found.distances, steps)
     np.testing.assert_allclose(
         found.values[0], np.where(across < 60, 100 * np.rint(5 + 0.6 * steps) + across, np.nan)
     )
     monkeypatch.setattr(regions, "_PROFILE_POINTS", 16)
-    coarse = measure(IMAGE, Region("", "Line", ((8, 4), (8, 52))))
+    coarse = measure_region(IMAGE, Region("", "Line", ((8, 4), (8, 52))))
     assert coarse.level == 2 and coarse.values[0].tolist() == list(range(804, 853, 4))
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from mertools_gui import open_product
 from mertools_gui.analysis.sky import sky_grid
-from mertools_gui.model.cube import Roles
+from mertools_gui.model.cube import PlaneRoles
 from tests.support.minites import ICKS, black_body, write
 
 
@@ -21,7 +21,7 @@ def test_a_raster_that_crosses_north_stays_in_one_piece(tmp_path, is_apart, expe
 
 def test_a_grids_edges_members_and_azimuths_across_north():
     azimuth, elevation = np.meshgrid([358.0, 359.5, 1.0, 4.0], [-3.0, -5.0, -5.0])
-    roles = Roles(azimuth="AZ", elevation="EL")
+    roles = PlaneRoles(azimuth="AZ", elevation="EL")
     planes = SimpleNamespace(roles=roles, physical={"AZ": azimuth, "EL": elevation}.get)
     grid = sky_grid(planes, dwells_apart=False)
     assert (grid.left, grid.top, grid.width, grid.height) == pytest.approx((357.25, -2, 7.5, 4))
@@ -36,6 +36,6 @@ def test_a_grids_edges_members_and_azimuths_across_north():
 def test_dwells_are_counted_within_each_cell_alone():
     azimuth, elevation = np.meshgrid([10.0, 11.0, 12.0], [-3.0, -4.0, -5.0])
     planes = SimpleNamespace(
-        roles=Roles(azimuth="AZ", elevation="EL"), physical={"AZ": azimuth, "EL": elevation}.get
+        roles=PlaneRoles(azimuth="AZ", elevation="EL"), physical={"AZ": azimuth, "EL": elevation}.get
     )
     assert sky_grid(planes, dwells_apart=True).cells.tolist() == np.arange(9).reshape(3, 3).tolist()

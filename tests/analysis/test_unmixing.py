@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from mertools_gui.analysis.unmixing import Mixture
+from mertools_gui.analysis.unmixing import MixtureModel
 from tests.support.minites import band
 
 AT = np.linspace(400, 1600, 110)
 MEMBERS = 1 - 0.2 * np.column_stack([band(AT, centre, 120) for centre in (500, 900, 1000, 1300)])
 FREE = np.column_stack([np.ones(110), band(AT, 1100, 300)])
-MIXTURE = Mixture(MEMBERS, FREE, AT < 1550, (*"abcd", "b and c"), np.vstack([np.eye(4), [0, 1, 1, 0]]))
+MIXTURE = MixtureModel(MEMBERS, FREE, AT < 1550, (*"abcd", "b and c"), np.vstack([np.eye(4), [0, 1, 1, 0]]))
 
 
 def test_weights_agree_with_a_bounded_solver_even_with_gaps():

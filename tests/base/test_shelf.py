@@ -1,12 +1,12 @@
 import errno
 import tracemalloc
 
-from mertools_gui.base import shelf
-from mertools_gui.base.shelf import Shelf
+from mertools_gui.base import spill_file
+from mertools_gui.base.shelf import SpillFile
 
 
 def test_what_is_past_its_room_leaves_memory_and_comes_back_whole():
-    own = Shelf(250_000)
+    own = SpillFile(250_000)
     tracemalloc.start()
     takers = [own.put(bytes([at]) * (100_000 + at)) for at in range(30)]
     held = tracemalloc.get_traced_memory()[0]
@@ -21,5 +21,5 @@ def test_a_full_disk_loses_nothing(monkeypatch):
     def refuse(**_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(shelf, "TemporaryFile", refuse)
-    assert Shelf(0).put(b"kept")() == b"kept"
+    monkeypatch.setattr(spill_file, "TemporaryFile", refuse)
+    assert SpillFile(0).put(b"kept")() == b"kept"

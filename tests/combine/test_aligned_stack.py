@@ -3,10 +3,10 @@ import pytest
 from scipy import ndimage
 
 from mertools_gui import ProductError, Recipe, calibrate, open_product, stack_filters
-from mertools_gui.analysis.correlation import shifts_between
+from mertools_gui.analysis.correlation import correlate_patches
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import RECTANGLE, Region
-from mertools_gui.catalog.observations import filter_sequence_of
+from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.catalog.observations import find_filter_sequence
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.scenery import Scenery, aimed_camera, reflectance
@@ -20,7 +20,7 @@ def distance_between(first, second):
         each[: 32 * lines, : 32 * samples].reshape(lines, 32, samples, 32).swapaxes(1, 2).reshape(-1, 32, 32)
         for each in (first, second)
     )
-    return np.nanmedian(np.hypot(*shifts_between(*patches).T))
+    return np.nanmedian(np.hypot(*correlate_patches(*patches).T))
 
 
 def frame(folder, name, wavelength, camera, shape=(256, 256), gain=1.0, shift=(0, 0)):
@@ -71,7 +71,7 @@ def test_eyes_that_differ_threefold_in_scale_meet_on_the_left_ones_pixels(tmp_pa
 
 @pytest.fixture(scope="module")
 def stack(samples):
-    return stack_filters(filter_sequence_of(samples["pancam"], []))
+    return stack_filters(find_filter_sequence(samples["pancam"], []))
 
 
 def test_one_frame_gives_its_whole_sequence_and_the_named_maps(stack, samples, tmp_path):
@@ -96,7 +96,7 @@ def test_a_targets_line_is_fitted_and_carried_to_another_stack(stack, samples, t
     corners = (150, 100), (120, 170), (200, 120)
     RegionSet(
         tuple(
-            Region(f"R{at}", RECTANGLE, (each, tuple(np.add(each, 9).tolist())))
+            Region(f"R{at}", Shape.RECTANGLE, (each, tuple(np.add(each, 9).tolist())))
             for at, each in enumerate(corners)
         )
     ).save(tmp_path / "r.json")
@@ -118,9 +118,9 @@ def test_a_targets_line_is_fitted_and_carried_to_another_stack(stack, samples, t
 
 
 def test_what_a_targets_table_cannot_give_is_noted(stack, tmp_path):
-    RegionSet(tuple(Region(f"R{at}", RECTANGLE, ((150, 90 * at), (159, 90 * at + 9))) for at in (1, 2))).save(
-        tmp_path / "r.json"
-    )
+    RegionSet(
+        tuple(Region(f"R{at}", Shape.RECTANGLE, ((150, 90 * at), (159, 90 * at + 9))) for at in (1, 2))
+    ).save(tmp_path / "r.json")
     call = [("reflectance", {"regions": tmp_path / "r.json", "table": tmp_path / "t.csv"})]
     (tmp_path / "t.csv").write_text("nm,R1,R2,r3\n300,0.4,0.3,0.1\n900,0.4,0.3,0.1\n1200,0.4,,0.1\n")
     stray, short = calibrate(stack, call).notes
@@ -132,7 +132,7 @@ def test_what_a_targets_table_cannot_give_is_noted(stack, tmp_path):
 
 
 def test_a_targets_table_keeps_its_names_units_and_fills_apart(stack, tmp_path):
-    RegionSet((Region("R1", RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")
+    RegionSet((Region("R1", Shape.RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")
     call = [("reflectance", {"regions": tmp_path / "r.json", "table": tmp_path / "t.txt"})]
     rows = "200 -999 90\n300 1.2 90\n1200 1.2 90\n"
     (tmp_path / "t.txt").write_text(f"# Wavelength (nm) R1 (%) R2 (%)\n{rows}")
@@ -145,13 +145,13 @@ def test_a_targets_table_keeps_its_names_units_and_fills_apart(stack, tmp_path):
 
 @pytest.mark.parametrize("typed", ["R1:0.4", "R1 = 0,4;", "R1:40%"])
 def test_a_grey_patch_is_typed_as_people_do(stack, tmp_path, typed):
-    RegionSet((Region("R1", RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")
+    RegionSet((Region("R1", Shape.RECTANGLE, ((150, 100), (159, 109))),)).save(tmp_path / "r.json")
     result = calibrate(stack, [("reflectance", {"regions": tmp_path / "r.json", "reflectances": typed})])
     np.testing.assert_allclose(np.nanmean(result.data[:, 150:160, 100:110], axis=(1, 2)), 0.4, rtol=1e-5)
 
 
 def test_the_real_bands_at_753_and_754_nm_lie_together(real):
-    stack = stack_filters(filter_sequence_of(real("mer_pancam_p2582*/*l5c1.img"), []))
+    stack = stack_filters(find_filter_sequence(real("mer_pancam_p2582*/*l5c1.img"), []))
     cube = stack.objects["CUBE"]
     assert cube.shape[0] == 13
     assert (

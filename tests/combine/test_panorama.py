@@ -6,11 +6,11 @@ import pytest
 from scipy import ndimage
 
 from mertools_gui import ProductError, calibrate, mosaic, open_product
-from mertools_gui.analysis.correlation import shifts_between
+from mertools_gui.analysis.correlation import correlate_patches
 from mertools_gui.analysis.distances import source_at
 from mertools_gui.base import cache
 from mertools_gui.cli.main import main
-from mertools_gui.combine.frames import Frame
+from mertools_gui.combine.frames import CameraFrame
 from mertools_gui.combine.panorama import product, refining
 from mertools_gui.combine.panorama.image import PanoramaImage
 from mertools_gui.instruments.rover_cameras.samples import write_frame
@@ -26,7 +26,7 @@ def seam_errors(panorama):
     """Measured afresh, between the frames drawn one at a time."""
     image = panorama.objects["IMAGE"]
     alone = [
-        PanoramaImage(image.layout, 1, image.meaning, only={at}).read()[0]
+        PanoramaImage(image.layout, 1, image.value_info, only={at}).read()[0]
         for at in range(len(image.layout.frames))
     ]
     lines, samples = (size // 32 for size in image.shape[1:])
@@ -34,7 +34,7 @@ def seam_errors(panorama):
         each[: 32 * lines, : 32 * samples].reshape(lines, 32, samples, 32).swapaxes(1, 2).reshape(-1, 32, 32)
         for each in alone
     ]
-    shifts = [shifts_between(first, second) for at, first in enumerate(patches) for second in patches[:at]]
+    shifts = [correlate_patches(first, second) for at, first in enumerate(patches) for second in patches[:at]]
     return np.nanmedian(np.hypot(*np.concatenate(shifts).T))
 
 
@@ -44,7 +44,7 @@ def test_each_pixel_is_its_frames_value_where_its_ray_meets_the_ground(frames, v
     values, rng = result.data[0], np.random.default_rng(0)
     errors = []
     for line, sample in rng.permutation(np.argwhere(np.isfinite(values)))[:40]:
-        source, place = source_at(result.geometry.outlook, (line, sample))
+        source, place = source_at(result.geometry.view_geometry, (line, sample))
         frame = open_product(source.path)
         seconds = frame.label["INSTRUMENT_STATE_PARMS"]["EXPOSURE_DURATION"].value / 1000
         expected = ndimage.map_coordinates(
@@ -69,16 +69,16 @@ def test_refining_mends_the_labels_pointing_and_finds_the_ground(frames):
     seams = refined.objects["SEAMS"]
     assert len(seams) == 2
     assert (seams["Error after"] < seams["Error before"] / 2).all()
-    assert refined.outlook.ground.depth == pytest.approx(0.28, abs=0.05)
-    assert mosaic(frames, ground=0.5).outlook.ground.depth == 0.5
+    assert refined.view_geometry.ground.depth == pytest.approx(0.28, abs=0.05)
+    assert mosaic(frames, ground=0.5).view_geometry.ground.depth == 0.5
 
 
 def test_frames_that_have_left_the_cache_are_refined_from_the_shelf(frames, monkeypatch):
     monkeypatch.setattr(product, "_CACHE_BYTES", 0)
     monkeypatch.setattr(product, "_UNSHELVED_BYTES", 0)
     monkeypatch.setattr(refining, "_MOST_AT_FULL_SIZE", 0)
-    reads, calibrated = [], Frame._calibrated
-    monkeypatch.setattr(Frame, "_calibrated", lambda self: reads.append(self) or calibrated(self))
+    reads, calibrated = [], CameraFrame._calibrated
+    monkeypatch.setattr(CameraFrame, "_calibrated", lambda self: reads.append(self) or calibrated(self))
     panorama = mosaic(frames)
     assert len(reads) == len(frames)
     assert np.median(panorama.objects["SEAMS"]["Error after"]) < 0.5
@@ -108,14 +108,14 @@ def test_glare_that_fades_down_one_frame_is_matched_at_its_seam(tmp_path):
         for at in range(2)
     ]
     shown = calibrate(mosaic(paths, refine=False), ["display"]).image
-    first, second = (PanoramaImage(shown.layout, 1, shown.meaning, shown.finish, {at}) for at in range(2))
+    first, second = (PanoramaImage(shown.layout, 1, shown.value_info, shown.finish, {at}) for at in range(2))
     assert np.nanmax(np.abs(first.read() / second.read() - 1)) < 0.01
 
 
 def test_frames_from_elsewhere_and_other_files_are_left_out_with_notes(frames, samples, tmp_path):
     (moved := tmp_path / frames[2].name).write_bytes(frames[2].read_bytes().replace(b"(28, 0,", b"(28, 1,"))
     panorama = mosaic([moved, *frames[:2], samples["apxs"]], refine=False)
-    assert [source.path for source in panorama.outlook.sources] == frames[:2]
+    assert [source.path for source in panorama.view_geometry.sources] == frames[:2]
     assert "another rover position" in panorama.notes[1]
     assert samples["apxs"].name in panorama.notes[0]
     with pytest.raises(ProductError, match="degrees_per_pixel must be"):
@@ -131,7 +131,7 @@ def test_a_finer_camera_lies_on_top_and_saturation_is_kept(frames, tmp_path):
         500,
     )
     panorama = mosaic([fine, *frames], refine=False)
-    line, sample = np.rint(panorama.outlook.pixel_towards(262 + 220, -20)).astype(int)
+    line, sample = np.rint(panorama.view_geometry.pixel_towards(262 + 220, -20)).astype(int)
     pixels = panorama.objects["IMAGE"].pixels((line, sample, 1, 1))
     assert (pixels.stored.item(), pixels.saturated.item()) == (8190, True)
     assert "do not compare" in panorama.notes[0]
@@ -163,7 +163,7 @@ def test_a_frame_that_another_hides_is_not_read(two_greys):
 
 def test_a_hidden_frame_fills_what_the_one_in_front_lacks(two_greys):
     image = mosaic(two_greys, refine=False).objects["IMAGE"]
-    front, behind = (PanoramaImage(image.layout, 1, image.meaning, only={at}) for at in range(2))
+    front, behind = (PanoramaImage(image.layout, 1, image.value_info, only={at}) for at in range(2))
     image.layout.frames[0].values(0)[:, 190:200] = np.nan
     is_lost = np.isnan(front.read()) & np.isfinite(behind.read())
     assert is_lost.sum() > 2500

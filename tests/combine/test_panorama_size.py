@@ -14,7 +14,7 @@ SIZE_AND_REMEDY = r"[\d,]+ × [\d,]+ pixels \([\d,.]+ gigapixels\), more than .*
 @pytest.fixture
 def frames(samples, monkeypatch):
     """The frames of a panorama, which may be neither refined nor drawn."""
-    monkeypatch.setattr(refining, "find_ties", lambda *_: pytest.fail("it began to refine"))
+    monkeypatch.setattr(refining, "find_tie_points", lambda *_: pytest.fail("it began to refine"))
     monkeypatch.setattr(PanoramaImage, "_drawn", lambda *_: pytest.fail("it began to draw"))
     return sorted(samples["navcam"].parent.glob("2N*L0X1.IMG"))
 

@@ -5,7 +5,7 @@ import pytest
 
 from mertools_gui import ProductError, open_product, stereo
 from mertools_gui.analysis.distances import range_at
-from mertools_gui.catalog.observations import panorama_around, pictures_under, stereo_pair_of
+from mertools_gui.catalog.observations import find_context_images, find_panorama_frames, find_stereo_pair
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.scenery import Scenery
@@ -59,10 +59,10 @@ def test_the_command_writes_xyz_or_an_anaglyph(pair, tmp_path):
 
 
 def test_companions_are_found_in_the_folder(pair, samples):
-    assert stereo_pair_of(pair[1], []) == stereo_pair_of(pair[0], []) == list(pair)
-    assert stereo_pair_of(samples["pancam"], [])[1].name.endswith("R2X1.IMG")
-    assert panorama_around(pair[0], []) == sorted(pair[0].parent.glob("2N*L0X1.IMG"))
-    assert pictures_under(open_product(samples["raster"]), []) == [pair[0]]
+    assert find_stereo_pair(pair[1], []) == find_stereo_pair(pair[0], []) == list(pair)
+    assert find_stereo_pair(samples["pancam"], [])[1].name.endswith("R2X1.IMG")
+    assert find_panorama_frames(pair[0], []) == sorted(pair[0].parent.glob("2N*L0X1.IMG"))
+    assert find_context_images(open_product(samples["raster"]), []) == [pair[0]]
 
 
 @pytest.mark.parametrize("frame", ["SITE_FRAME", "ROVER_FRAME", "ARM_FRAME", "linearised"])
@@ -70,7 +70,7 @@ def test_an_archived_xyz_product_attaches_to_its_picture_if_it_fits(pair, tmp_pa
     picture = open_product(shutil.copy(pair[0], tmp_path))
     point = picture.camera.centre + np.array([0, -3, 4])
     xyz = np.zeros((3, 512, 512), ">f4")
-    xyz[:, 9, 8] = picture.outlook.station.attitude @ point + 2 if frame == "SITE_FRAME" else point
+    xyz[:, 9, 8] = picture.view_geometry.pose.attitude @ point + 2 if frame == "SITE_FRAME" else point
     label = pair[frame == "linearised"].read_bytes()[:4096].replace(b"(0.0, 0.0, 0.0)", b"(2.0, 2.0, 2.0)")
     label = label.replace(b"MSB_INTEGER", b"IEEE_REAL").replace(b"BITS = 16", b"BITS = 32\nBANDS = 3")
     if frame == "linearised":
@@ -78,9 +78,9 @@ def test_an_archived_xyz_product_attaches_to_its_picture_if_it_fits(pair, tmp_pa
     derived = f"GROUP = DERIVED_IMAGE_PARMS\nREFERENCE_COORD_SYSTEM_NAME = {frame}\nEND_GROUP\nTARGET_NAME"
     label = label.replace(b"TARGET_NAME", derived.encode())[:4096]
     (tmp_path / pair[0].name.replace("EDN", "XYZ")).write_bytes(label + xyz.tobytes())
-    found = range_at(picture.outlook, (9, 8))
+    found = range_at(picture.view_geometry, (9, 8))
     if frame in ("ARM_FRAME", "linearised"):
         assert found is None
     else:
         assert (found.metres, "XYZ" in found.basis) == (pytest.approx(5), True)
-        assert range_at(picture.outlook, (400, 400)) is None
+        assert range_at(picture.view_geometry, (400, 400)) is None

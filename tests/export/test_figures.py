@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import LINE, RECTANGLE, Region
+from mertools_gui.analysis.regions import Region, Shape
 from mertools_gui.cli.main import main
 from mertools_gui.export.figures import fonts
 from mertools_gui.export.figures.drawing import PLAIN, Rect, TextLine, elided, wrapped
@@ -61,8 +61,8 @@ def test_a_pdf_has_its_size_a_true_index_and_its_record(samples, tmp_path):
 
 def test_regions_are_drawn_where_they_lie_within_a_window(tmp_path, capsys):
     source = pds3.image(tmp_path, pds3.ramp(1, 200, 200, ">f4"))
-    box = Region("Box <1>", RECTANGLE, ((99.5, 49.5), (149.5, 99.5)))
-    RegionSet((box, Region("Cut", LINE, ((110, 10), (110, 90))))).save(tmp_path / "r.json")
+    box = Region("Box <1>", Shape.RECTANGLE, ((99.5, 49.5), (149.5, 99.5)))
+    RegionSet((box, Region("Cut", Shape.LINE, ((110, 10), (110, 90))))).save(tmp_path / "r.json")
     options = "--figure", "--regions", tmp_path / "r.json", "--level", 1, "--window", "50,0,50,50"
     assert export(source, tmp_path / "a.svg", *options) == 0
     assert {"Box <1>", "Cut", "Distance (pixels)"} <= set(words_of(tmp_path / "a.svg"))
@@ -76,7 +76,7 @@ def test_regions_are_drawn_where_they_lie_within_a_window(tmp_path, capsys):
 
 
 def test_what_cannot_be_a_figure_is_refused(samples, tmp_path, capsys):
-    RegionSet((Region("R", LINE, ((0, 0), (5, 5))),), layout="Mast frame").save(tmp_path / "r.json")
+    RegionSet((Region("R", Shape.LINE, ((0, 0), (5, 5))),), layout="Mast frame").save(tmp_path / "r.json")
     (kept := tmp_path / "kept.pdf").write_text("mine")
     kept.chmod(0o444)
     regions = "--figure", "--regions", tmp_path / "r.json"

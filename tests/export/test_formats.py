@@ -12,7 +12,7 @@ from PIL import Image
 from rasterio.warp import transform
 
 from mertools_gui import ProductError, __version__, calibrate, open_product
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.model.image import Window
 from tests.support import pds3
@@ -24,8 +24,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreference
 
 def exported(path, out, steps=(), **how):
     product = open_product(path)
-    export(subject := Subject(product, product.primary, calibrate(product, steps), **how), out)
-    return subject
+    export(request := ExportRequest(product, product.primary, calibrate(product, steps), **how), out)
+    return request
 
 
 def rows_of(path):
@@ -64,12 +64,12 @@ def test_every_export_records_where_it_came_from(tmp_path, suffix):
 
 @pytest.mark.parametrize("level", [0, 3])
 def test_gdal_places_a_geotiff_within_a_hundredth_of_a_pixel(tmp_path, samples, level):
-    subject = exported(samples["map"], tmp_path / "a.tif", window=Window(30, 50, 70, 90), level=level)
+    request = exported(samples["map"], tmp_path / "a.tif", window=Window(30, 50, 70, 90), level=level)
     with rasterio.open(tmp_path / "a.tif") as tiff:
         x, y = tiff.xy(69, 5)
         (longitude,), (latitude,) = transform(tiff.crs, "+proj=longlat +R=3396190", [x], [y])
-        assert (tiff.read() == subject.product.objects["IMAGE"].read(subject.window, level)).all()
-    assert subject.product.pixel_at(latitude, longitude) == pytest.approx(
+        assert (tiff.read() == request.product.objects["IMAGE"].read(request.window, level)).all()
+    assert request.product.pixel_at(latitude, longitude) == pytest.approx(
         ((99 << level) + 1, (55 << level) + 1), abs=0.01
     )
 

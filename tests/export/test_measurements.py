@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, measure_regions, open_product
-from mertools_gui.analysis.layouts import SKY
+from mertools_gui.analysis.layouts import CubeLayout
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import Region
 from mertools_gui.cli.main import main
@@ -53,7 +53,7 @@ def test_a_profile_on_a_map_has_metres_and_places(tmp_path, samples):
 def test_regions_drawn_by_azimuth_and_elevation_take_the_same_spectra(tmp_path, samples):
     product = open_product(samples["rdr"])
     result = calibrate(product, ["emissivity"])
-    RegionSet((Region("Top", "Rectangle", ((-0.5, -0.5), (0.5, 99))),), ((0, 0),), SKY).save(
+    RegionSet((Region("Top", "Rectangle", ((-0.5, -0.5), (0.5, 99))),), ((0, 0),), CubeLayout.SKY).save(
         tmp_path / "r.json"
     )
     table = measure_regions(product, tmp_path / "r.json", result)["regions"]

@@ -13,7 +13,7 @@ import tifffile
 
 from mertools_gui import ProductError, Recipe, open_product
 from mertools_gui.cli.main import main
-from mertools_gui.export.guard import Guard
+from mertools_gui.export.guard import OverwriteGuard
 from tests.support import pds3, pds4
 from tests.support.mmm import bayer, write_dat
 
@@ -115,7 +115,7 @@ def test_files_that_only_a_dialog_could_name_are_products_too(tmp_path, name):
     pds4.product(tmp_path, b"1", name="four")
     written(tmp_path / "raw.hdr", "ENVI\n")
     with pytest.raises(ProductError, match="is a data product"):
-        Guard().check(tmp_path / name)
+        OverwriteGuard().check(tmp_path / name)
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_the_other_label_and_the_archive_of_an_input_are_inputs(tmp_path, source
         archive.write(source, source.name)
     for given, out in ((source, four), (packed / source.name, packed)):
         with pytest.raises(ProductError, match="inputs"):
-            Guard((given,), force=True).check(out)
+            OverwriteGuard((given,), force=True).check(out)
 
 
 def test_a_file_that_a_step_was_given_and_did_not_use_is_kept(tmp_path, samples, refused):
@@ -205,7 +205,7 @@ def test_the_outputs_of_each_release_are_ours(tmp_path, source, release):
     with zipfile.ZipFile(Path(__file__).with_name("released_outputs") / f"{release}.zip") as archive:
         archive.extractall(folder := tmp_path / "old")
     for path in folder.iterdir():
-        Guard(role="a batch's output").check(path)
+        OverwriteGuard(role="a batch's output").check(path)
         if path.suffix == f".{path.stem}":
             assert run("export", source, path) == 0
 
@@ -216,13 +216,16 @@ def test_a_record_with_no_size_does_not_vouch_for_a_later_product(tmp_path, sour
     record = json.loads((path := tmp_path / f"{RDR}.json").read_text())
     del record["bytes"]
     path.write_text(json.dumps(record))
-    Guard().check(out)
+    OverwriteGuard().check(out)
     os.utime(written(out, RDR_TEXT), (0, path.stat().st_mtime + 5))
     refused("export", source, out, saying="is a data product")
 
 
 def test_a_product_that_arrives_during_the_export_is_kept(tmp_path):
-    with pytest.raises(ProductError, match="data product"), Guard().writing(tmp_path / "a.img") as (scratch,):
+    with (
+        pytest.raises(ProductError, match="data product"),
+        OverwriteGuard().writing(tmp_path / "a.img") as (scratch,),
+    ):
         scratch.write_text("new")
         written(tmp_path / "a.img", "arrived")
     assert contents(tmp_path) == {tmp_path / "a.img": b"arrived"}

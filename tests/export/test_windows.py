@@ -9,8 +9,8 @@ import rasterio
 import tifffile
 
 from mertools_gui import calibrate, open_product
-from mertools_gui.export import csv_file, subject, tiff
-from mertools_gui.export.subject import Subject
+from mertools_gui.export import csv_file, request, tiff
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.model.image import Window
 from tests.support import pds3
@@ -25,14 +25,17 @@ PART = VALUES[:, 6:80:2, 10:144:2]
 
 @pytest.fixture
 def write(tmp_path, monkeypatch):
-    monkeypatch.setattr(subject, "_VALUES_AT_ONCE", 1000)
+    monkeypatch.setattr(request, "_VALUES_AT_ONCE", 1000)
     monkeypatch.setattr(csv_file, "_CELLS_AT_ONCE", 1000)
     monkeypatch.setattr(tiff, "_VALUES_AT_ONCE", 2000)
     monkeypatch.setattr(tiff, "_TILE", 16)
 
     def written(name, values=VALUES, steps=(), **keywords):
         product = open_product(pds3.image(tmp_path, values, BAND_STORAGE_TYPE="BAND_SEQUENTIAL", **keywords))
-        export(Subject(product, "IMAGE", calibrate(product, steps), window=WINDOW, level=1), tmp_path / name)
+        export(
+            ExportRequest(product, "IMAGE", calibrate(product, steps), window=WINDOW, level=1),
+            tmp_path / name,
+        )
         return tmp_path / name
 
     return written
@@ -77,7 +80,7 @@ def test_bigtiff_begins_where_padded_tiles_might_pass_4_gb():
 def test_an_mca_file_has_each_count_in_its_channel_and_the_scale_in_kev(tmp_path, samples):
     product = open_product(samples["apxs"])
     result = calibrate(product, ["sum", ("energy", {"gain": 31, "offset": -40})])
-    export(Subject(product, product.primary, result), tmp_path / "a.mca")
+    export(ExportRequest(product, product.primary, result), tmp_path / "a.mca")
     head, _, body = (tmp_path / "a.mca").read_text().partition("@A ")
     assert np.array(body.replace("\\", "").split(), int).tolist() == [0, 0, 0, 0, *result.data]
     assert "#@CHANN 511 0 510 1\n#@CALIB -0.04 0.031 0\n" in head

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import open_product
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from tests.support import pds3
 
 
@@ -16,14 +16,17 @@ def test_a_second_download_pairs_with_its_own_data_and_not_the_firsts(tmp_path):
         product = open_product(tmp_path / name)
         np.testing.assert_array_equal(product.objects["IMAGE"].read(), pds3.ramp()[:, ::-1])
         assert "A (1).dat was read in its place" in product.notes[0]
-    assert sorted(entry.files for entry in Scan(tmp_path)) == [("A (1).lbl", "A (1).dat"), ("A.lbl", "A.dat")]
+    assert sorted(entry.files for entry in FolderScan(tmp_path)) == [
+        ("A (1).lbl", "A (1).dat"),
+        ("A.lbl", "A.dat"),
+    ]
 
 
 @pytest.mark.parametrize("name", ["A.LBL.txt", "A.txt"])
 def test_a_label_saved_as_text_is_found_and_listed(tmp_path, name):
     pds3.image(tmp_path, pds3.ramp(), "A").rename(tmp_path / name)
     assert open_product(tmp_path / "A.dat").notes == [f"The label was saved as {name}."]
-    assert [entry.problem for entry in Scan(tmp_path)] == [""]
+    assert [entry.problem for entry in FolderScan(tmp_path)] == [""]
 
 
 def test_pixels_that_were_decompressed_already_are_read(tmp_path):

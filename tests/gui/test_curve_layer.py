@@ -3,12 +3,12 @@ import pytest
 
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.views.curves import colour_of
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 
 
 @pytest.fixture
 def plot(qtbot):
-    qtbot.addWidget(plot := Plot())
+    qtbot.addWidget(plot := PlotWidget())
     plot.resize(500, 300)
     plot.show()
     qtbot.waitExposed(plot)

@@ -28,7 +28,7 @@ def test_from_a_folder_to_a_panorama_on_a_slide(newcomer, samples, tmp_path):
         shutil.copy(path, folder)
     newcomer.drop(folder)
     click_tool(newcomer, "panorama")
-    assert len(newcomer.document.product.outlook.sources) == 3
+    assert len(newcomer.document.product.view_geometry.sources) == 3
     slide = Image.open(newcomer.export("Figure as PNG", tmp_path / "slide.png"))
     assert slide.width > slide.height > 500
 

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QPoint
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import POLYGON, Region
+from mertools_gui.analysis.regions import Region, Shape
 from tests.support import crowded, pds3
 
 
@@ -14,7 +14,7 @@ def test_a_label_of_1500_arrays_offers_each(user, tmp_path):
 def test_a_drag_moves_one_corner_of_a_polygon_that_is_drawn_thinned(user, tmp_path):
     view = user.drop(pds3.image(tmp_path, pds3.ramp(1, 200, 200)))
     points = crowded.flower(20_000, 200)
-    user.document.set_marks(RegionSet((Region("Flower", POLYGON, points),)))
+    user.document.set_marks(RegionSet((Region("Flower", Shape.POLYGON, points),)))
     user.document.marks_replaced.emit()
     user.wait()
     start = view.canvas.view.to_screen(*reversed(points[12_000])).toPoint()

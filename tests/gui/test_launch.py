@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mertools_gui.gui.app.single_instance import Receiver
+from mertools_gui.gui.app.single_instance import InstanceServer
 from mertools_gui.gui.app.system_check import advice
 
 COMMAND = [sys.executable, "-m", "mertools_gui.gui.launch"]
@@ -19,7 +19,7 @@ def test_a_screenshot_holds_the_drawn_product(tmp_path, samples):
 
 
 def test_a_second_launch_gives_a_tab_in_the_running_window(user, samples, qtbot):
-    receiver = Receiver(user.window)
+    receiver = InstanceServer(user.window)
     receiver.received.connect(user.window.opener.open_paths)
     with subprocess.Popen([*COMMAND, samples["apxs"]]) as second:
         try:

@@ -84,4 +84,4 @@ def test_a_region_keeps_its_whole_name_in_a_ratios_title(user, samples):
     view.measure_regions()
     user.wait()
     user.click(view.spectra.ratio)
-    assert view.spectra.chart.scene().titles[1] == "Ratio to Rock: top"
+    assert view.spectra.chart.figure_content().titles[1] == "Ratio to Rock: top"

@@ -81,14 +81,14 @@ def xray_rates(target, gain, offset, fwhm=0.155):
     return rates * (centres > 0.65)
 
 
-def as_a_real_detector(rates, gain, offset, tail=0.08, shelf=0.01, pile_up=0.01):
+def as_a_real_detector(rates, gain, offset, tail=0.08, spill_file=0.01, pile_up=0.01):
     """Some of each channel's counts slide down a tail or onto the shelf, and some pair up."""
     energies = offset + gain * np.arange(4, 511)
     below = energies[None, :] - energies[:, None]
     tails = np.where(below > 0, np.exp(-np.abs(below) / 0.2), 0)
     flats = (below > 0).astype(float)
-    spread = tail * tails / (tails.sum(axis=0) + 1e-9) + shelf * flats / (flats.sum(axis=0) + 1e-9)
-    rates = (1 - tail - shelf) * rates + spread @ rates
+    spread = tail * tails / (tails.sum(axis=0) + 1e-9) + spill_file * flats / (flats.sum(axis=0) + 1e-9)
+    rates = (1 - tail - spill_file) * rates + spread @ rates
     sums = np.add.outer(energies, energies).ravel()
     edges = np.append(energies, energies[-1] + gain) - gain / 2
     pairs = np.histogram(sums, edges, weights=np.outer(rates, rates).ravel())[0]

@@ -11,11 +11,11 @@ from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.output import atomic_output
-from mertools_gui.base.files.stores import plain_store
+from mertools_gui.base.files.stores import open_byte_source
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.user_folders import cache_folder
-from mertools_gui.base.wording import byte_size
+from mertools_gui.base.wording import format_bytes
 
 STREAM_SUFFIXES = (".gz", ".bz2")
 GZIP, BZIP2, ZIP = b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04"
@@ -27,7 +27,7 @@ def without_compression(name: str) -> str:
     return name.rpartition(".")[0] if name.lower().endswith(STREAM_SUFFIXES) else name
 
 
-def zip_holding(path: Location) -> Location | None:
+def enclosing_zip(path: Location) -> Location | None:
     """The ZIP file that this path is, or lies in."""
     if ".zip" not in str(path).lower():
         return None
@@ -59,13 +59,13 @@ def _faults_named(path: Location) -> Iterator[None]:
         raise ProductError(path, f"cannot be expanded ({cause}); download it again") from error
 
 
-def members_of(archive: Location) -> list[str]:
+def zip_members(archive: Location) -> list[str]:
     """The files, with / between their folders."""
     import zipfile
 
     with (
         _faults_named(archive),
-        BufferedReader(plain_store(archive).open()) as raw,
+        BufferedReader(open_byte_source(archive).open()) as raw,
         zipfile.ZipFile(raw) as file,
     ):
         names = [name for name in file.namelist() if not name.endswith("/")]
@@ -88,10 +88,10 @@ def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
             yield stream
 
 
-class Expanded:
+class DecompressedFile:
     def __init__(self, container: Location, member: str = "") -> None:
         self._container, self._member = container, member
-        self._packed = plain_store(container)
+        self._packed = open_byte_source(container)
         self.stamp = self._packed.stamp
         self._cache = shared_cache(cache_folder() / "expanded", 2 * limits.MOST_EXPANDED_BYTES)
         self._whole = self._cache.path(f"{container} {member} {self.stamp}")
@@ -141,7 +141,7 @@ class Expanded:
                     checkpoint(raw.tell() / max(self._packed.size, 1))
                     if (size := size + len(chunk)) > most:
                         cause = (
-                            f"expands to more than the {byte_size(most)} allowed for its size; unpack it "
+                            f"expands to more than the {format_bytes(most)} allowed for its size; unpack it "
                             "yourself if you trust it"
                         )
                         raise ProductError(self._container, cause)

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from io import RawIOBase
 
 from mertools_gui.base.errors import ReadFailure, describe_os_error
-from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, Expanded, zip_holding
+from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, DecompressedFile, enclosing_zip
 from mertools_gui.base.files.sources import record_file
-from mertools_gui.base.files.stores import Store, plain_store
+from mertools_gui.base.files.stores import ByteSource, open_byte_source
 from mertools_gui.base.location import Link, Location, route_from
-from mertools_gui.base.notes import CutShort, Routine
+from mertools_gui.base.notes import RoutineNote, TruncationNote
 
 
 class DataFile:
@@ -17,16 +17,18 @@ class DataFile:
 
     def __init__(self, path: Location) -> None:
         self.path = path
-        archive = zip_holding(path.parent)
+        archive = enclosing_zip(path.parent)
         record_file(archive or path)
-        self._store: Store = (
-            Expanded(archive, route_from(archive, path).as_posix()) if archive else plain_store(path)
+        self._store: ByteSource = (
+            DecompressedFile(archive, route_from(archive, path).as_posix())
+            if archive
+            else open_byte_source(path)
         )
         self.size = self._store.size
         self.stamp = self._store.stamp
         # A browser may have expanded it and kept the name.
         if not archive and path.suffix.lower() in STREAM_SUFFIXES and self.read(0, 3) in (GZIP, BZIP2):
-            self._store = Expanded(path)
+            self._store = DecompressedFile(path)
             self.size = self._store.size
 
     @property
@@ -36,12 +38,12 @@ class DataFile:
     @property
     def remark(self) -> str:
         """What a product's notes should say of how it is read."""
-        if not isinstance(self._store, Expanded):
+        if not isinstance(self._store, DecompressedFile):
             return ""
-        how = f"{(zip_holding(self.path) or self.path).name} is compressed, and was expanded to be read"
+        how = f"{(enclosing_zip(self.path) or self.path).name} is compressed, and was expanded to be read"
         if self._store.is_cut:
-            return CutShort(f"{how}, but is cut short; download it again.")
-        return Routine(f"{how}.")
+            return TruncationNote(f"{how}, but is cut short; download it again.")
+        return RoutineNote(f"{how}.")
 
     @contextmanager
     def opened(self) -> Iterator[RawIOBase]:

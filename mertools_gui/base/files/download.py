@@ -10,9 +10,9 @@ from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.partial_file import PartialFile, remove_abandoned_parts
 from mertools_gui.base.links.client import request, with_retries
-from mertools_gui.base.links.lookup import Status
-from mertools_gui.base.links.remote_file import RemoteFile, remote_file
-from mertools_gui.base.links.response import Interrupted
+from mertools_gui.base.links.lookup import LinkStatus
+from mertools_gui.base.links.remote_file import RemoteFile, open_remote_file
+from mertools_gui.base.links.response import TransientError
 from mertools_gui.base.links.transfer import is_same_version, part_chunks, refuse_failure, whole_chunks
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
@@ -23,7 +23,7 @@ _COPY_BYTES = 2**22
 
 def download(link: Link, target: Path) -> bool:
     """Save a file, and return False if the very same bytes were there already. Nothing is ever replaced."""
-    file = remote_file(link)
+    file = open_remote_file(link)
     version = f"{link} {file.status.version}" if file.status.version else ""
     try:
         if target.exists() and target.stat().st_size != file.size:
@@ -72,7 +72,7 @@ def _publish(part: PartialFile, target: Path) -> bool:
     return False
 
 
-def _save_in_parts(link: Link, status: Status, target: Path, version: str) -> bool | None:
+def _save_in_parts(link: Link, status: LinkStatus, target: Path, version: str) -> bool | None:
     """Save one version by as many responses as it takes, or return None if they cannot be joined."""
     with PartialFile(target, version) as part:
         try:
@@ -87,7 +87,7 @@ def _save_in_parts(link: Link, status: Status, target: Path, version: str) -> bo
     return None
 
 
-def _append(link: Link, status: Status, stream: BinaryIO) -> bool:
+def _append(link: Link, status: LinkStatus, stream: BinaryIO) -> bool:
     """Fetch what the stream lacks, and return False if the server offers only another version."""
     size = status.size or 0
     while (start := stream.tell()) < size:
@@ -104,7 +104,7 @@ def _append(link: Link, status: Status, stream: BinaryIO) -> bool:
                 for chunk in chunks:
                     stream.write(chunk)
                     checkpoint(stream.tell() / size)
-            except Interrupted as fault:
+            except TransientError as fault:
                 fault.made_progress = stream.tell() > start
                 raise
             finally:

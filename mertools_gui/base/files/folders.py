@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.archives import members_of, zip_holding
+from mertools_gui.base.files.archives import enclosing_zip, zip_members
 from mertools_gui.base.files.sources import record_search
-from mertools_gui.base.files.stores import plain_store
+from mertools_gui.base.files.stores import open_byte_source
 from mertools_gui.base.location import Link, Location, route_from
 
 
 def folder_listing(folder: Location) -> dict[str, str]:
     """Lower-case name → the name itself."""
     with suppress(OSError, ProductError):
-        if archive := zip_holding(folder):
-            return _zip_listing(archive, route_from(archive, folder).parts, plain_store(archive).stamp)
+        if archive := enclosing_zip(folder):
+            return _zip_listing(archive, route_from(archive, folder).parts, open_byte_source(archive).stamp)
         if isinstance(folder, Link):
-            from mertools_gui.base.links.listing import listing_of
+            from mertools_gui.base.links.listing import fetch_listing
 
-            return {name.lower(): name for name in listing_of(folder) or ()}
+            return {name.lower(): name for name in fetch_listing(folder) or ()}
         return _listing(folder, folder.stat().st_mtime_ns)
     return {}
 
@@ -34,7 +34,7 @@ def _listing(folder: Path, modified: int) -> dict[str, str]:
 
 @lru_cache(maxsize=8)
 def _zip_listing(archive: Location, inside: tuple[str, ...], stamp: Any) -> dict[str, str]:
-    routes = (tuple(name.split("/")) for name in members_of(archive))
+    routes = (tuple(name.split("/")) for name in zip_members(archive))
     names = (
         route[len(inside)] for route in routes if route[: len(inside)] == inside and len(route) > len(inside)
     )
@@ -48,7 +48,7 @@ def names_starting(folder: Location, start: str) -> dict[str, str]:
 
 
 def is_file(path: Location) -> bool:
-    if zip_holding(path.parent):
+    if enclosing_zip(path.parent):
         return path.name in folder_listing(path.parent).values() and not folder_listing(path)
     if isinstance(path, Link):
         return not why_not_served(path)
@@ -58,13 +58,13 @@ def is_file(path: Location) -> bool:
 def why_not_served(link: Link) -> str:
     """Return what the server answers in place of a file, or "" if it has the file."""
     from mertools_gui.base.links.error_pages import ErrorPage
-    from mertools_gui.base.links.lookup import status_of
-    from mertools_gui.base.links.remote_file import remote_file
+    from mertools_gui.base.links.lookup import fetch_status
+    from mertools_gui.base.links.remote_file import open_remote_file
 
-    if problem := status_of(link).problem:
+    if problem := fetch_status(link).problem:
         return problem
     try:
-        remote_file(link)
+        open_remote_file(link)
     except ErrorPage as page:
         return page.cause
     return ""
@@ -73,20 +73,20 @@ def why_not_served(link: Link) -> str:
 def is_folder(path: Location) -> bool:
     if isinstance(path, Path):
         return os.path.isdir(path)  # noqa: PTH112
-    from mertools_gui.base.links.listing import listing_of
-    from mertools_gui.base.links.lookup import status_of
+    from mertools_gui.base.links.listing import fetch_listing
+    from mertools_gui.base.links.lookup import fetch_status
 
-    status = status_of(path)
+    status = fetch_status(path)
     # A bucket has no folders, so their names answer as missing files, or as empty ones, or with a listing.
-    may_be_folder = path.is_given_as_folder or (not path.suffix and not zip_holding(path))
-    return status.is_folder or (may_be_folder and listing_of(path) is not None)
+    may_be_folder = path.is_given_as_folder or (not path.suffix and not enclosing_zip(path))
+    return status.is_folder or (may_be_folder and fetch_listing(path) is not None)
 
 
 def find_entry(folder: Location, name: str) -> Location | None:
     """The entry of `folder` with this name: the exact spelling if it is there, else any other."""
     record_search(folder, name)
     spellings = list(dict.fromkeys((name, name.lower(), name.upper())))
-    if isinstance(folder, Link) and not zip_holding(folder):
+    if isinstance(folder, Link) and not enclosing_zip(folder):
         # Each guess costs a request, so the listing is preferred to all but the first.
         if is_file(folder / name):
             return folder / name

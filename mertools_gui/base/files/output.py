@@ -9,7 +9,7 @@ from pathlib import Path
 from threading import RLock
 
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.files.replacing import plan_path, replace_together, settle
+from mertools_gui.base.files.replacing import plan_path, replace_together, settle_replacement
 from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, new_scratch
 from mertools_gui.base.location import Location
 
@@ -112,7 +112,7 @@ def discard_unfinished() -> None:
     with _replacing:
         scratches = list(_unfinished)
         for scratch in scratches:
-            settle(plan_path(scratch))
+            settle_replacement(plan_path(scratch))
         _discard(scratches)
 
 
@@ -134,7 +134,7 @@ def sweep_scratch_files(folder: Path) -> None:
     _sweeps[folder] = _Sweep(time.monotonic(), len(names))
     hidden = [folder / name for name in names if name.startswith(PREFIX)]
     plans = [path for path in hidden if path.suffix == f".{PLAN}"]
-    unsettled = [plan for plan in plans if not (is_abandoned(plan) and settle(plan))]
+    unsettled = [plan for plan in plans if not (is_abandoned(plan) and settle_replacement(plan))]
     # Their writers' other files may be all that is left of an old output.
     writers = {_writer(plan) for plan in unsettled}
     _discard(path for path in hidden if _writer(path) not in writers and is_abandoned(path))

@@ -1,7 +1,7 @@
 """Putting several files of one folder in place together, or leaving all as they were.
 
 No system renames two files at once. So the set is first listed in a plan, each old file is kept as a
-backup, and the main file goes last. Until that has moved, `settle` takes everything back. It goes only by
+backup, and the main file goes last. Until that has moved, `settle_replacement` takes everything back. It goes only by
 what is on the disk, so it serves after an error, a signal or a kill alike.
 """
 
@@ -62,11 +62,11 @@ def replace_together(scratches: Sequence[Path], targets: Sequence[Path]) -> None
                 move.scratch.replace(move.target)
     except OSError as error:
         cause = f"cannot be written: {describe_os_error(error)}"
-        if not settle(plan):
+        if not settle_replacement(plan):
             cause += "; the files that go with it will be put back when this folder is next written to"
         raise ProductError(move.target, cause) from error
     finally:
-        settle(plan)
+        settle_replacement(plan)
 
 
 def _back_up(move: Move) -> None:
@@ -78,7 +78,7 @@ def _back_up(move: Move) -> None:
     move.target.replace(move.backup)
 
 
-def settle(plan: Path) -> bool:
+def settle_replacement(plan: Path) -> bool:
     """Take back a set whose main file is not in place, and clear up. Returns False to be tried again."""
     try:
         moves = _read_plan(plan)

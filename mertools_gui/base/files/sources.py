@@ -9,19 +9,19 @@ from mertools_gui.base.location import Location
 
 
 @dataclass
-class Sources:
+class RecordedSources:
     files: set[Location] = field(default_factory=set)
     # A folder, and the lower-case start of the names looked for in it. A new file there changes the result.
     searches: set[tuple[Location, str]] = field(default_factory=set)
 
 
-_records: ContextVar[tuple[Sources, ...]] = ContextVar("sources", default=())
+_records: ContextVar[tuple[RecordedSources, ...]] = ContextVar("sources", default=())
 
 
 @contextmanager
-def recording_sources() -> Iterator[Sources]:
+def recording_sources() -> Iterator[RecordedSources]:
     """Any recording that is already under way goes on too."""
-    token = _records.set((*_records.get(), sources := Sources()))
+    token = _records.set((*_records.get(), sources := RecordedSources()))
     try:
         yield sources
     finally:
@@ -29,7 +29,7 @@ def recording_sources() -> Iterator[Sources]:
 
 
 @contextmanager
-def only_peeking() -> Iterator[None]:
+def without_recording() -> Iterator[None]:
     token = _records.set(())
     try:
         yield

@@ -11,7 +11,7 @@ from mertools_gui.base.errors import ProductError, ReadFailure, describe_os_erro
 from mertools_gui.base.location import Link, Location
 
 
-class Store(Protocol):
+class ByteSource(Protocol):
     size: int
 
     @property
@@ -53,10 +53,12 @@ class LocalFile:
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...
 
 
-def plain_store(path: Location) -> Store:
+def open_byte_source(path: Location) -> ByteSource:
     """The file's own bytes, even if they are compressed."""
     if not isinstance(path, Link):
         return LocalFile(path)
-    from mertools_gui.base.links.remote_file import remote_file  # with urllib3, which local work never needs
+    from mertools_gui.base.links.remote_file import (
+        open_remote_file,  # with urllib3, which local work never needs
+    )
 
-    return remote_file(path)
+    return open_remote_file(path)

@@ -42,7 +42,7 @@ def _by_page(blocks: range) -> Iterator[tuple[int, range]]:
         yield page, range(max(blocks.start - first, 0), min(blocks.stop - first, _PAGE_BLOCKS))
 
 
-class Blocks:
+class BlockCache:
     """The cached blocks of the version of a file that `key` names. With no key, they go with this object."""
 
     def __init__(self, key: str = "") -> None:
@@ -150,7 +150,7 @@ def _write_all(file: FileIO, data: bytes) -> None:
 class BlockWriter:
     """A stream of a file's bytes, from the start of a block, which is kept as each block becomes whole."""
 
-    def __init__(self, blocks: Blocks, first: int = 0) -> None:
+    def __init__(self, blocks: BlockCache, first: int = 0) -> None:
         self.blocks = blocks
         self._next_block = first
         self._pending = bytearray()

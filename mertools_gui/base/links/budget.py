@@ -9,7 +9,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link
 
 
-class TooCostly(ProductError):
+class FetchBudgetExceeded(ProductError):
     """The work would fetch more than it was allowed."""
 
 
@@ -36,4 +36,4 @@ def spend(link: Link, size: int) -> None:
     if budget is not None:
         budget.bytes_left -= size
         if budget.bytes_left < 0:
-            raise TooCostly(link, "is too large to fetch unasked")
+            raise FetchBudgetExceeded(link, "is too large to fetch unasked")

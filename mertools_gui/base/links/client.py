@@ -17,7 +17,7 @@ from urllib3.exceptions import HTTPError
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.links.consent import may_contact
-from mertools_gui.base.links.response import Interrupted, Response
+from mertools_gui.base.links.response import HttpResponse, TransientError
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.version import __version__
@@ -50,7 +50,7 @@ def _manager(proxy: str) -> urllib3.PoolManager:
     return urllib3.ProxyManager(proxy, maxsize=CONNECTIONS, ssl_context=context, proxy_headers=headers)
 
 
-def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> Response:
+def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> HttpResponse:
     parts = urlsplit(url)
     proxy = "" if proxy_bypass(parts.netloc) else getproxies().get(parts.scheme, "")
     try:
@@ -71,8 +71,8 @@ def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> Resp
             raise ProductError(link, problem) from error
         if isinstance(error, ValueError):
             raise ProductError(link, f"cannot be requested: {error}") from error
-        raise Interrupted(f"{parts.netloc} cannot be reached ({_describe(cause)})") from error
-    return Response(raw, url)
+        raise TransientError(f"{parts.netloc} cannot be reached ({_describe(cause)})") from error
+    return HttpResponse(raw, url)
 
 
 def _root_cause(error: BaseException) -> BaseException:
@@ -113,7 +113,7 @@ def _connection_slot(host: str) -> Iterator[None]:
 @contextmanager
 def request(
     link: Link, method: str = "GET", headers: Mapping[str, str] | None = None, url: str = ""
-) -> Iterator[Response]:
+) -> Iterator[HttpResponse]:
     """Make one try at a request, through any redirects. `url` is another address on the link's host."""
     if not may_contact(link):
         raise ProductError(link, f"lies on {link.host}, which is contacted only for a link that you give")
@@ -123,7 +123,7 @@ def request(
             response = _send(link, method, url, headers or {})
             try:
                 if response.status in _PASSING_FAULTS:
-                    raise Interrupted(response.answer, response.retry_after)
+                    raise TransientError(response.answer, response.retry_after)
                 if not response.redirect:
                     yield response
                     return
@@ -153,7 +153,7 @@ def with_retries(link: Link, attempt: Callable[[], T]) -> T:
     while True:
         try:
             return attempt()
-        except Interrupted as fault:
+        except TransientError as fault:
             if fault.made_progress:
                 failures = 0
                 continue

@@ -8,8 +8,8 @@ from urllib.parse import quote, unquote, urlencode, urljoin
 
 from mertools_gui.base import limits
 from mertools_gui.base.links.client import request, with_retries
-from mertools_gui.base.links.lookup import remembered
-from mertools_gui.base.links.response import Interrupted
+from mertools_gui.base.links.lookup import cached_answer
+from mertools_gui.base.links.response import TransientError
 from mertools_gui.base.links.transfer import decoded_chunks, has_declared_end
 from mertools_gui.base.location import Link
 
@@ -29,9 +29,9 @@ class _Page(NamedTuple):
     is_from_bucket: bool
 
 
-def listing_of(folder: Link) -> Listing | None:
+def fetch_listing(folder: Link) -> Listing | None:
     """Return what lies directly in a folder, or None if the server gives no listing."""
-    return remembered("listing", folder, lambda: _ask(folder))
+    return cached_answer("listing", folder, lambda: _ask(folder))
 
 
 def _ask(folder: Link) -> Listing | None:
@@ -59,7 +59,7 @@ def _fetch(folder: Link, url: str) -> _Page:
         text = body.decode(errors="replace")
         is_unclosed = "<html" in text.lower() and "</html" not in text.lower()
         if response.status == 200 and is_unclosed and not has_declared_end(response):
-            raise Interrupted("the connection was cut")
+            raise TransientError("the connection was cut")
         is_xml = bool(_BUCKET_LISTING.match(text) or _BUCKET_ERROR.match(text))
         is_s3 = "x-amz-request-id" in response.headers or response.headers.get("Server") == "AmazonS3"
         is_index = response.status == 200 and response.is_web_page and not is_xml

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from mertools_gui.base.links.client import request, with_retries
 from mertools_gui.base.links.error_pages import ErrorPage
-from mertools_gui.base.links.response import Interrupted, Response, Validators
+from mertools_gui.base.links.response import HttpResponse, TransientError, Validators
 from mertools_gui.base.location import Link
 
 T = TypeVar("T")
@@ -21,7 +21,7 @@ _hosts_with_false_head: set[str] = set()
 
 
 @dataclass(frozen=True)
-class Status:
+class LinkStatus:
     """What a server's headers say of a link."""
 
     problem: str = ""  # why it is no file
@@ -36,17 +36,17 @@ class Status:
         return f"{self.size} {validator}" if validator else ""
 
 
-def remembered(kind: str, link: Link, ask: Callable[[], T]) -> T:
+def cached_answer(kind: str, link: Link, ask: Callable[[], T]) -> T:
     """Return what `ask` gave for this link in the last few seconds, or else ask now."""
     known = _answers.get((kind, str(link)))
     if known is not None and time.monotonic() - known[0] <= FRESH_SECONDS:
         return known[1]  # type: ignore[no-any-return]
     answer = ask()
-    remember(kind, link, answer)
+    cache_answer(kind, link, answer)
     return answer
 
 
-def remember(kind: str, link: Link, answer: object) -> None:
+def cache_answer(kind: str, link: Link, answer: object) -> None:
     if len(_answers) > _MOST_ANSWERS:
         _answers.clear()
     _answers[kind, str(link)] = time.monotonic(), answer
@@ -70,15 +70,15 @@ def distrust_head(link: Link) -> None:
     _hosts_with_false_head.add(link.host)
 
 
-def status_of(link: Link) -> Status:
-    return remembered("status", link, lambda: _ask(link))
+def fetch_status(link: Link) -> LinkStatus:
+    return cached_answer("status", link, lambda: _ask(link))
 
 
-def _ask(link: Link) -> Status:
+def _ask(link: Link) -> LinkStatus:
     """Ask by HEAD, which costs least, and by GET if that finds nothing, since servers get HEAD wrong."""
     may_use_head = link.host not in _hosts_with_false_head
 
-    def attempt() -> Status:
+    def attempt() -> LinkStatus:
         nonlocal may_use_head
         if may_use_head:
             may_use_head = False
@@ -90,17 +90,17 @@ def _ask(link: Link) -> Status:
     return with_retries(link, attempt)
 
 
-def _ask_by_head(link: Link) -> Status:
+def _ask_by_head(link: Link) -> LinkStatus:
     try:
         with request(link, "HEAD") as response:
             return _status_in(link, response)
-    except Interrupted as fault:
+    except TransientError as fault:
         if fault.seconds:
             raise
-        return Status(str(fault))
+        return LinkStatus(str(fault))
 
 
-def _ask_by_get(link: Link) -> Status:
+def _ask_by_get(link: Link) -> LinkStatus:
     with request(link, headers={"Range": "bytes=0-0"}) as response:
         status = _status_in(link, response)
         has_size = response.status == 206 and status.size is not None
@@ -111,11 +111,11 @@ def _ask_by_get(link: Link) -> Status:
         return _status_in(link, response)
 
 
-def _status_in(link: Link, response: Response) -> Status:
+def _status_in(link: Link, response: HttpResponse) -> LinkStatus:
     if response.status not in (200, 206):
-        return Status(response.answer)
+        return LinkStatus(response.answer)
     if urlsplit(response.url).path.endswith("/"):
-        return Status("is a folder; choose a file inside it", is_folder=True)
+        return LinkStatus("is a folder; choose a file inside it", is_folder=True)
     if response.is_web_page:
-        return Status(ErrorPage(link).cause)
-    return Status(size=response.file_size, validators=response.validators)
+        return LinkStatus(ErrorPage(link).cause)
+    return LinkStatus(size=response.file_size, validators=response.validators)

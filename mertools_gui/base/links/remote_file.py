@@ -16,12 +16,12 @@ from typing import Any
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.links.blocks import BLOCK, Blocks, BlockWriter
+from mertools_gui.base.links.blocks import BLOCK, BlockCache, BlockWriter
 from mertools_gui.base.links.budget import spend
 from mertools_gui.base.links.client import CONNECTIONS, request, with_retries
 from mertools_gui.base.links.error_pages import refuse_error_page
-from mertools_gui.base.links.lookup import remember, remembered, status_of
-from mertools_gui.base.links.response import Response
+from mertools_gui.base.links.lookup import cache_answer, cached_answer, fetch_status
+from mertools_gui.base.links.response import HttpResponse
 from mertools_gui.base.links.transfer import (
     FileChanged,
     is_same_version,
@@ -45,9 +45,9 @@ _LARGEST_PAGE = 2**20
 _fetchers = ThreadPoolExecutor(2 * CONNECTIONS, "mertools-shared-links")
 
 
-def remote_file(link: Link) -> "RemoteFile":
+def open_remote_file(link: Link) -> "RemoteFile":
     """Return the file at a link, or raise a ProductError that says why there is none."""
-    return remembered("file", link, lambda: RemoteFile(link))
+    return cached_answer("file", link, lambda: RemoteFile(link))
 
 
 class RemoteFile:
@@ -55,12 +55,12 @@ class RemoteFile:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self.status = status_of(link)
+        self.status = fetch_status(link)
         if self.status.problem:
             raise ProductError(link, self.status.problem)
         # A file with no version could change unseen, so nothing of it is ever reused.
         version = self.status.version or uuid.uuid4().hex
-        self._shared_blocks = self._blocks = Blocks(f"{link} {version}")
+        self._shared_blocks = self._blocks = BlockCache(f"{link} {version}")
         self._lock = Lock()
         self._fetching_whole = Lock()  # several ranges may find at once that they cannot be joined
         self._whole_copies = 0
@@ -212,7 +212,7 @@ class RemoteFile:
         finally:
             self._fetching_whole.release()
 
-    def _keep_whole(self, response: Response) -> None:
+    def _keep_whole(self, response: HttpResponse) -> None:
         refuse_too_large(self._link, self.size)
         spend(self._link, self.size)
         if self._blocks is self._shared_blocks and is_same_version(self.status, response):
@@ -225,7 +225,7 @@ class RemoteFile:
             self._adopt(take_copy(self._link, response, self.size, self._handed_out))
         self._whole_copies += 1
         # A long transfer must not make the rest of the opening fetch it all again.
-        remember("file", self._link, self)
+        cache_answer("file", self._link, self)
 
     def _adopt(self, copy: WholeCopy) -> None:
         with self._lock:

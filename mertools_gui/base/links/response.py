@@ -21,7 +21,7 @@ _CONTENT_RANGE = re.compile(r"bytes[ =]\s*(?:(\d{1,15})-(\d{1,15})|\*)/(?:(\d{1,
 _NO_CODINGS = ("", "identity", "none", "binary", "utf-8", "aws-chunked")
 
 
-class Interrupted(Exception):
+class TransientError(Exception):
     """A request failed in such a way that it may succeed if it is made again."""
 
     def __init__(self, cause: str, seconds: float = 0, *, made_progress: bool = False) -> None:
@@ -62,7 +62,7 @@ class Validators:
         return bool(self.modified) and (not self.etag or size > limits.CHEAP_LINK_BYTES)
 
 
-class Response:
+class HttpResponse:
     """A response whose headers have arrived, and whose body is read on demand."""
 
     def __init__(self, raw: BaseHTTPResponse, url: str) -> None:
@@ -152,12 +152,12 @@ class Response:
             try:
                 chunk = self._raw.read1(_CHUNK)
             except (HTTPError, OSError) as error:
-                raise Interrupted("the connection was cut, or timed out") from error
+                raise TransientError("the connection was cut, or timed out") from error
             if not chunk:
                 break
             yield chunk
         if self._raw.length_remaining:
-            raise Interrupted("the connection was cut")
+            raise TransientError("the connection was cut")
 
     def release(self) -> None:
         """Give the connection back. It is kept for the next request only if little is left to read."""

@@ -6,8 +6,8 @@ from itertools import chain
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.links.error_pages import SAMPLE_BYTES, ErrorPage, refuse_error_page
-from mertools_gui.base.links.lookup import Status, distrust_head, forget_answers
-from mertools_gui.base.links.response import Interrupted, Response
+from mertools_gui.base.links.lookup import LinkStatus, distrust_head, forget_answers
+from mertools_gui.base.links.response import HttpResponse, TransientError
 from mertools_gui.base.location import Link
 
 # A server may answer a range that it dislikes with any of these, and still send the file whole.
@@ -25,7 +25,7 @@ class FileChanged(ProductError):
         forget_answers()
 
 
-def is_same_version(status: Status, response: Response) -> bool:
+def is_same_version(status: LinkStatus, response: HttpResponse) -> bool:
     """Say whether a response's bytes may be joined to others of the file that `status` describes."""
     if response.status not in (200, 206) or response.coding or response.is_web_page or status.size is None:
         return False
@@ -34,7 +34,7 @@ def is_same_version(status: Status, response: Response) -> bool:
     )
 
 
-def refuse_failure(link: Link, response: Response) -> None:
+def refuse_failure(link: Link, response: HttpResponse) -> None:
     """Raise a ProductError for an answer that neither holds the file nor merely declines a range of it."""
     if response.status not in (200, 206, *_RANGE_REFUSALS):
         raise ProductError(link, f"cannot be fetched: {response.answer}")
@@ -42,7 +42,7 @@ def refuse_failure(link: Link, response: Response) -> None:
         raise ErrorPage(link)
 
 
-def part_chunks(link: Link, response: Response, start: int) -> Iterator[bytes]:
+def part_chunks(link: Link, response: HttpResponse, start: int) -> Iterator[bytes]:
     """Yield the body of a partial response, which must begin at `start` but may end before what was asked."""
     span = response.content_range.span if response.content_range else range(0)
     if not span or span.start != start or response.length not in (None, len(span)):
@@ -54,10 +54,10 @@ def part_chunks(link: Link, response: Response, start: int) -> Iterator[bytes]:
         missing -= len(chunk)
         if missing <= 0:
             return
-    raise Interrupted("the connection was cut")
+    raise TransientError("the connection was cut")
 
 
-def whole_chunks(link: Link, response: Response, size: int | None) -> Iterator[bytes]:
+def whole_chunks(link: Link, response: HttpResponse, size: int | None) -> Iterator[bytes]:
     """Yield a whole file, decoded, from one response. `size` is what the server gave for it before."""
     refuse_failure(link, response)
     told = response.content_range
@@ -72,13 +72,13 @@ def whole_chunks(link: Link, response: Response, size: int | None) -> Iterator[b
             break
         yield chunk
     if size is not None and count < size and not has_declared_end(response):
-        raise Interrupted("the connection was cut")
+        raise TransientError("the connection was cut")
     if size is not None and (count != size or response.file_size not in (None, size)):
         distrust_head(link)
         raise FileChanged(link)
 
 
-def has_declared_end(response: Response) -> bool:
+def has_declared_end(response: HttpResponse) -> bool:
     """Say whether a cut can be told from the end, which it cannot if only closing marks that."""
     return response.length is not None or response.is_chunked or bool(response.coding)
 
@@ -98,7 +98,7 @@ def _first_bytes(chunks: Iterator[bytes], least: int) -> bytes:
     return start
 
 
-def decoded_chunks(link: Link, response: Response) -> Iterator[bytes]:
+def decoded_chunks(link: Link, response: HttpResponse) -> Iterator[bytes]:
     """Yield a body without its content coding, which some servers apply although they are asked not to."""
     chunks = response.chunks()
     if not response.coding:
@@ -130,4 +130,4 @@ def _expanded(link: Link, chunks: Iterator[bytes], form: int = _GZIP_OR_ZLIB) ->
     except zlib.error as error:
         raise ProductError(link, f"is sent compressed, but cannot be expanded ({error})") from error
     if not expander.eof:
-        raise Interrupted("the connection was cut")
+        raise TransientError("the connection was cut")

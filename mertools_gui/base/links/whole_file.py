@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import KEPT_SHARE
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.links.blocks import Blocks, BlockWriter
+from mertools_gui.base.links.blocks import BlockCache, BlockWriter
 from mertools_gui.base.links.budget import spend
 from mertools_gui.base.links.client import request, with_retries
-from mertools_gui.base.links.response import Interrupted, Response
+from mertools_gui.base.links.response import HttpResponse, TransientError
 from mertools_gui.base.links.transfer import FileChanged, has_declared_end, whole_chunks
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import byte_size
+from mertools_gui.base.wording import format_bytes
 
 
 class TooLargeToCache(ProductError):
@@ -24,7 +24,7 @@ class TooLargeToCache(ProductError):
 class WholeCopy:
     """All of a file as one response gave it, in blocks that no other opening shares."""
 
-    blocks: Blocks
+    blocks: BlockCache
     size: int
     checksums: list[int]
     has_declared_end: bool
@@ -41,13 +41,13 @@ def _largest_whole_file() -> int:
 
 def refuse_too_large(link: Link, size: int) -> None:
     if size > _largest_whole_file():
-        cause = f"has {byte_size(size)}, and its server can give it only whole; use mertools download"
+        cause = f"has {format_bytes(size)}, and its server can give it only whole; use mertools download"
         raise TooLargeToCache(link, cause)
 
 
-def take_copy(link: Link, response: Response, size: int | None, known: Mapping[int, int]) -> WholeCopy:
+def take_copy(link: Link, response: HttpResponse, size: int | None, known: Mapping[int, int]) -> WholeCopy:
     """Keep a response's body, and stop at the first block that differs from its `known` checksum."""
-    writer = BlockWriter(Blocks())
+    writer = BlockWriter(BlockCache())
     for chunk in whole_chunks(link, response, size):
         checked = len(writer.checksums)
         writer.write(chunk)
@@ -78,6 +78,6 @@ def fetch_unsized(link: Link) -> WholeCopy:
         is_first = longest is None
         if longest is None or copy.size >= longest.size:
             longest = copy
-        raise Interrupted("the server declares no length, and its answers differ", made_progress=is_first)
+        raise TransientError("the server declares no length, and its answers differ", made_progress=is_first)
 
     return with_retries(link, attempt)

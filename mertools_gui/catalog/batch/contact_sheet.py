@@ -8,11 +8,11 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from mertools_gui.base.choice import Choice
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import field_text
-from mertools_gui.export.csv_file import inert, write_rows
-from mertools_gui.export.guard import Guard
+from mertools_gui.export.csv_file import escape_formula, write_rows
+from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.subject import PROGRAM
 
 # Programs read these by position, so a new column goes at the very end.
@@ -27,7 +27,7 @@ figcaption { font-size: 12px; margin-top: .4em } em { color: #d33 }
 """
 
 
-class Status(Choice):
+class BatchStatus(Choice):
     """What became of a product in a batch."""
 
     WRITTEN = "written"
@@ -35,9 +35,9 @@ class Status(Choice):
     FAILED = "failed"
 
 
-class Listed(NamedTuple):
+class BatchRow(NamedTuple):
     entry: Entry
-    status: Status
+    status: BatchStatus
     output: str = ""  # from the index's own folder
     problem: str = ""
     thumbnail: bytes = b""
@@ -48,22 +48,24 @@ class Listed(NamedTuple):
     @property
     def left_out(self) -> str:
         """What the product holds and its output does not."""
-        frames = [f"{counted(self.frames_left_out, 'frame')} after the first"] if self.frames_left_out else []
+        frames = (
+            [f"{format_count(self.frames_left_out, 'frame')} after the first"] if self.frames_left_out else []
+        )
         return "; ".join([*frames, *self.parts_left_out])
 
 
-def _index_cells(row: Listed) -> list[str]:
+def _index_cells(row: BatchRow) -> list[str]:
     facts = [field_text(row.entry, field) for field in _ENTRY_COLUMNS]
     outcome = [row.entry.path, row.output, row.status, row.problem, row.entry.problem, row.left_out]
-    return [inert(cell) for cell in (*facts, *outcome)]
+    return [escape_formula(cell) for cell in (*facts, *outcome)]
 
 
-def write_index(path: Path, rows: Sequence[Listed], guard: Guard) -> None:
+def write_index(path: Path, rows: Sequence[BatchRow], guard: OverwriteGuard) -> None:
     with guard.writing(path) as (scratch,):
         write_rows(scratch, [_INDEX_COLUMNS, *map(_index_cells, rows)])
 
 
-def write_contact_sheet(path: Path, title: str, rows: Sequence[Listed], guard: Guard) -> None:
+def write_contact_sheet(path: Path, title: str, rows: Sequence[BatchRow], guard: OverwriteGuard) -> None:
     head = (
         f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n'
     )
@@ -73,7 +75,7 @@ def write_contact_sheet(path: Path, title: str, rows: Sequence[Listed], guard: G
         scratch.write_bytes(page.encode(errors="replace"))
 
 
-def _figure(row: Listed) -> str:
+def _figure(row: BatchRow) -> str:
     entry = row.entry
     picture = (
         f'<img alt="" src="data:image/png;base64,{b64encode(row.thumbnail).decode()}">'

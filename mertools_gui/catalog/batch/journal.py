@@ -7,10 +7,10 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
-from mertools_gui.base.files.sources import Sources
-from mertools_gui.base.files.stores import plain_store
+from mertools_gui.base.files.sources import RecordedSources
+from mertools_gui.base.files.stores import open_byte_source
 from mertools_gui.base.location import Link, Location, parse_location
-from mertools_gui.catalog.batch.contact_sheet import Listed, Status
+from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
 from mertools_gui.catalog.entry import Entry
 
 _NAME = ".mertools-batch"
@@ -21,7 +21,7 @@ Record = dict[str, Any]
 def _stamp(path: Location) -> list[Any] | None:
     try:
         if isinstance(path, Link):
-            return list(plain_store(path).stamp)
+            return list(open_byte_source(path).stamp)
         status = path.stat()
     except (OSError, ValueError, ProductError):
         return None
@@ -32,7 +32,9 @@ def _found(folder: Location, start: str) -> list[str]:
     return sorted(names_starting(folder, start))
 
 
-def record_of(output: str, signature: str, sources: Sources, written: list[Path], row: Listed) -> Record:
+def make_record(
+    output: str, signature: str, sources: RecordedSources, written: list[Path], row: BatchRow
+) -> Record:
     return {
         "output": output,
         "signature": signature,
@@ -67,13 +69,13 @@ class Journal:
             return frozenset(folder / name for name, stamp in written if _stamp(folder / name) == stamp)
         return frozenset()
 
-    def finished_row(self, entry: Entry, output: str, signature: str) -> Listed | None:
+    def finished_row(self, entry: Entry, output: str, signature: str) -> BatchRow | None:
         """The row of an output that is up to date. A record that does not say what was left out is not."""
         with suppress(TypeError, KeyError, ValueError):
             if self._is_finished(output, signature):
                 first, frames, parts = self._records[output]["listed"]
-                return Listed(
-                    entry, Status.SKIPPED, first, frames_left_out=frames, parts_left_out=tuple(parts)
+                return BatchRow(
+                    entry, BatchStatus.SKIPPED, first, frames_left_out=frames, parts_left_out=tuple(parts)
                 )
         return None
 

@@ -14,24 +14,26 @@ from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_files
 from mertools_gui.base.location import Location, route_from
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import counted
-from mertools_gui.catalog.batch.contact_sheet import Listed, Status
+from mertools_gui.base.wording import format_count
+from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
 from mertools_gui.catalog.batch.journal import Journal, Record
-from mertools_gui.catalog.batch.task import FRAME_ENDING, Order, Task, perform
+from mertools_gui.catalog.batch.task import FRAME_ENDING, BatchOptions, BatchTask, run_task
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.export.guard import local_places
+from mertools_gui.export.guard import existing_local_paths
 
 _WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
 
 
-def plan(entries: Iterable[Entry], source: Location, order: Order, force: bool = False) -> list[Task]:
+def plan_batch(
+    entries: Iterable[Entry], source: Location, order: BatchOptions, force: bool = False
+) -> list[BatchTask]:
     """Outputs mirror the entries' places below `source`. `force` only makes finished ones count as not."""
     entries = list(entries)
     journal, taken = Journal(order.folder), {"index.csv"}
     inputs = _inputs_by_name(entries)
     if order.wants_all_frames:
         taken |= _names_of_frames(entries, source, order.suffix)
-    tasks: list[Task] = []
+    tasks: list[BatchTask] = []
     for entry in entries:
         place = route_from(source, entry.folder_location)
         # Two products of one name, or one called index, keep their own endings to stay apart.
@@ -40,7 +42,9 @@ def plan(entries: Iterable[Entry], source: Location, order: Order, force: bool =
         output = next(name for name in names if name.lower() not in taken)
         taken.add(output.lower())
         in_reach = tuple(inputs.get(_name_key(order.folder / output), ()))
-        task = Task(order, entry, output, known_as_ours=journal.untouched(output), inputs_in_reach=in_reach)
+        task = BatchTask(
+            order, entry, output, known_as_ours=journal.untouched(output), inputs_in_reach=in_reach
+        )
         finished = None if force else journal.finished_row(entry, output, task.signature)
         tasks.append(replace(task, finished=finished))
     return tasks
@@ -55,7 +59,7 @@ def _inputs_by_name(entries: Sequence[Entry]) -> dict[str, list[Path]]:
     """Each task takes only the inputs that it could replace, since all for each would be quadratic."""
     inputs: dict[str, list[Path]] = {}
     for entry in entries:
-        for path in local_places(f"{entry.folder}/{name}" for name in entry.files):
+        for path in existing_local_paths(f"{entry.folder}/{name}" for name in entry.files):
             key = _name_key(path)
             # One that is named like a frame is also within reach of that video.
             for reached_by in {key, FRAME_ENDING.sub("", key)}:
@@ -71,7 +75,9 @@ def _names_of_frames(entries: Sequence[Entry], source: Location, suffix: str) ->
     }
 
 
-def run_batch(tasks: Sequence[Task], folder: Path, jobs: int = 1) -> Iterator[tuple[Task, Listed]]:
+def run_batch(
+    tasks: Sequence[BatchTask], folder: Path, jobs: int = 1
+) -> Iterator[tuple[BatchTask, BatchRow]]:
     """Each task with what became of it, as it ends."""
     journal = Journal(folder)
     try:
@@ -86,11 +92,11 @@ def run_batch(tasks: Sequence[Task], folder: Path, jobs: int = 1) -> Iterator[tu
         raise ProductError(folder, f"cannot be written: {describe_os_error(error)}") from error
 
 
-def tally(rows: Sequence[Listed]) -> str:
+def summarise_batch(rows: Sequence[BatchRow]) -> str:
     counts = Counter(row.status for row in rows)
     return (
-        f"{counted(len(rows), 'product')}: {counts[Status.WRITTEN]} written, "
-        f"{counts[Status.SKIPPED]} skipped as finished, {counts[Status.FAILED]} failed"
+        f"{format_count(len(rows), 'product')}: {counts[BatchStatus.WRITTEN]} written, "
+        f"{counts[BatchStatus.SKIPPED]} skipped as finished, {counts[BatchStatus.FAILED]} failed"
     )
 
 
@@ -100,7 +106,9 @@ def first_remarks(remarks: Sequence[str], most: int) -> list[str]:
     return [*remarks[:most], f"And {rest:,} more."] if rest > 0 else list(remarks)
 
 
-def _outcomes(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, tuple[Listed, Record | None]]]:
+def _outcomes(
+    tasks: Sequence[BatchTask], jobs: int
+) -> Iterator[tuple[BatchTask, tuple[BatchRow, Record | None]]]:
     slow = [task for task in tasks if not task.is_done or task.order.wants_thumbnails]
     is_parallel = jobs > 1 and len(slow) > 1
     here = (
@@ -108,19 +116,19 @@ def _outcomes(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, tuple[Li
     )
     for done, task in enumerate(here):
         with stage(done, len(here)):
-            outcome = perform(task)
+            outcome = run_task(task)
         yield task, outcome
     if not is_parallel:
         return
     pool = ProcessPoolExecutor(min(jobs, len(slow)), get_context("spawn"), _start_worker)
     try:
-        futures = {pool.submit(perform, task): task for task in slow}
+        futures = {pool.submit(run_task, task): task for task in slow}
         for future in as_completed(futures):
             task = futures.pop(future)
             try:
                 yield task, future.result()
             except BrokenExecutor:
-                yield task, (Listed(task.entry, Status.FAILED, problem=_WORKER_DIED), None)
+                yield task, (BatchRow(task.entry, BatchStatus.FAILED, problem=_WORKER_DIED), None)
     finally:
         pool.shutdown(cancel_futures=True)
 

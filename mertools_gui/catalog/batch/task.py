@@ -12,26 +12,26 @@ from mertools_gui.base.files.sources import recording_sources
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
-from mertools_gui.catalog.batch.contact_sheet import Listed, Status
-from mertools_gui.catalog.batch.journal import Record, record_of
+from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
+from mertools_gui.catalog.batch.journal import Record, make_record
 from mertools_gui.catalog.batch.omissions import frames_of, other_parts
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.thumbnails import thumbnail_of
-from mertools_gui.export.guard import Guard
+from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.subject import Subject
-from mertools_gui.export.writing import FIRST_VIEW_SUFFIXES, export, subject_for
+from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.writing import FIRST_VIEW_SUFFIXES, export, make_export_request
 from mertools_gui.formats.companions import following_links
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.pipeline import Pipeline
-from mertools_gui.model.steps.parameter import plain
+from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.recipe import Recipe
 
 FRAME_ENDING = re.compile(r"_frame\d{4,}$", re.I)
 
 
 @dataclass(frozen=True)
-class Order:
+class BatchOptions:
     """What is asked for every product."""
 
     folder: Path  # for the outputs
@@ -42,17 +42,17 @@ class Order:
     regions: RegionSet | None = None
     wants_thumbnails: bool = False
     follows_links: bool = False
-    guard: Guard = field(default_factory=Guard)
+    guard: OverwriteGuard = field(default_factory=OverwriteGuard)
     wants_all_frames: bool = False
     wants_physical: bool = False  # data formats then go without the steps that are for display only
 
 
 @dataclass(frozen=True)
-class Task:
-    order: Order
+class BatchTask:
+    order: BatchOptions
     entry: Entry
     output: str  # from the output folder
-    finished: Listed | None = None  # its row, if it is up to date
+    finished: BatchRow | None = None  # its row, if it is up to date
     known_as_ours: frozenset[Path] = frozenset()  # the files that the journal knows
     inputs_in_reach: tuple[Path, ...] = ()  # the batch's inputs that are named like the output
 
@@ -61,7 +61,7 @@ class Task:
         return self.finished is not None
 
     @property
-    def guard(self) -> Guard:
+    def guard(self) -> OverwriteGuard:
         return replace(
             self.order.guard,
             read=(*self.order.guard.read, *self.inputs_in_reach),
@@ -72,7 +72,10 @@ class Task:
     @property
     def signature(self) -> str:
         order = self.order
-        steps = [(name, {key: plain(value) for key, value in given.items()}) for name, given in order.recipe]
+        steps = [
+            (name, {key: to_json_value(value) for key, value in given.items()})
+            for name, given in order.recipe
+        ]
         asked = [
             __version__,
             self.entry.path,
@@ -87,11 +90,11 @@ class Task:
         return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:24]
 
 
-def perform(task: Task) -> tuple[Listed, Record | None]:
+def run_task(task: BatchTask) -> tuple[BatchRow, Record | None]:
     """The product's row in the index, and the journal's record if it was written."""
     if task.entry.problem and isinstance(task.entry.location, Link):
         # It stands for a folder that the server did not list.
-        return Listed(task.entry, Status.FAILED, problem=task.entry.problem), None
+        return BatchRow(task.entry, BatchStatus.FAILED, problem=task.entry.problem), None
     try:
         with following_links(task.order.follows_links):
             return _perform(task)
@@ -101,24 +104,24 @@ def perform(task: Task) -> tuple[Listed, Record | None]:
         problem = f"{task.output} cannot be written: {describe_os_error(error)}"
     except Exception as error:  # one product's fault must not stop the rest
         problem = f"unexpected {type(error).__name__}: {error}"
-    return Listed(task.entry, Status.FAILED, problem=problem), None
+    return BatchRow(task.entry, BatchStatus.FAILED, problem=problem), None
 
 
-def _perform(task: Task) -> tuple[Listed, Record | None]:
+def _perform(task: BatchTask) -> tuple[BatchRow, Record | None]:
     order, out = task.order, task.order.folder / task.output
     if task.finished and not order.wants_thumbnails:
         return task.finished, None
     with recording_sources() as sources:
         pipeline = Pipeline(open_product(task.entry.path))
-        subject = subject_for(pipeline, order.recipe, out)
+        request = make_export_request(pipeline, order.recipe, out)
     row, record = task.finished, None
     if row is None:
-        row, files = _write(task, pipeline, subject)
-        record = record_of(task.output, task.signature, sources, files, row)
-    return row._replace(thumbnail=thumbnail_of(subject)) if order.wants_thumbnails else row, record
+        row, files = _write(task, pipeline, request)
+        record = make_record(task.output, task.signature, sources, files, row)
+    return row._replace(thumbnail=thumbnail_of(request)) if order.wants_thumbnails else row, record
 
 
-def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list[Path]]:
+def _write(task: BatchTask, pipeline: Pipeline, first: ExportRequest) -> tuple[BatchRow, list[Path]]:
     """Export the first frame or all, and return the product's row with the files that were written."""
     order, guard, frames = task.order, task.guard, frames_of(first)
     outputs = [task.output]
@@ -132,9 +135,9 @@ def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list
         out = order.folder / output
         try:
             with stage(frame, len(outputs)):
-                subject = subject_for(pipeline, order.recipe, out, frame) if frame else first
-                subject = _as_ordered(subject, order, guard)
-                report = export(subject, out)
+                request = make_export_request(pipeline, order.recipe, out, frame) if frame else first
+                request = _as_ordered(request, order, guard)
+                report = export(request, out)
         except ProductError as error:
             if not frame:
                 raise
@@ -142,20 +145,20 @@ def _write(task: Task, pipeline: Pipeline, first: Subject) -> tuple[Listed, list
             raise ProductError(task.entry.location, cause) from error
         files += report.files
         caveats += report.caveats
-    row = Listed(
+    row = BatchRow(
         task.entry,
-        Status.WRITTEN,
+        BatchStatus.WRITTEN,
         outputs[0],
         caveats=tuple(dict.fromkeys(caveats)),
         frames_left_out=frames - len(outputs),
-        parts_left_out=other_parts(subject, order.suffix),
+        parts_left_out=other_parts(request, order.suffix),
     )
     return row, files
 
 
-def _as_ordered(subject: Subject, order: Order, guard: Guard) -> Subject:
+def _as_ordered(request: ExportRequest, order: BatchOptions, guard: OverwriteGuard) -> ExportRequest:
     if order.wants_physical and order.suffix not in FIRST_VIEW_SUFFIXES:
-        subject = subject.physical
-    level = order.level if subject.is_raster else 0
-    wanted = replace(subject, level=level, table_name=order.table_name, guard=guard)
+        request = request.physical
+    level = order.level if request.is_raster else 0
+    wanted = replace(request, level=level, table_name=order.table_name, guard=guard)
     return with_measurements(wanted, order.regions) if order.regions else wanted

@@ -6,9 +6,9 @@ import numpy as np
 
 from mertools_gui.analysis.resampling import sample_bordered
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.combine.frames import Frame, to_level
-from mertools_gui.combine.panorama.layout import Layout
-from mertools_gui.combine.panorama.overlaps import overlaps_of
+from mertools_gui.combine.frames import CameraFrame, to_level
+from mertools_gui.combine.panorama.layout import PanoramaLayout
+from mertools_gui.combine.panorama.overlaps import find_overlaps
 from mertools_gui.model.values import Array
 
 # How firmly each term is held to zero, against one point of an overlap.
@@ -26,7 +26,7 @@ def _terms(shape: tuple[int, int], lines: Array, samples: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Matching:
+class BrightnessModel:
     shapes: list[tuple[int, int]]
     weights: Array  # (frame, term), of the gain's logarithm
 
@@ -34,23 +34,23 @@ class Matching:
         return np.exp(_terms(self.shapes[index], lines, samples) @ self.weights[index])
 
 
-def _brightness(frame: Frame, places: Array) -> Array:
+def _brightness(frame: CameraFrame, places: Array) -> Array:
     level = frame.level_for(frame.camera.pixel_angle * (1 << frame.small_level))
     values = sample_bordered(frame.values(level), *to_level(places.T, level).astype(np.float32))
     with np.errstate(all="ignore"):
-        return np.log(values[: frame.look.bands].mean(axis=0) * np.mean(frame.look.gains))
+        return np.log(values[: frame.calibration.bands].mean(axis=0) * np.mean(frame.calibration.gains))
 
 
-def match_brightness(layout: Layout) -> Matching:
+def match_brightness(layout: PanoramaLayout) -> BrightnessModel:
     frames = layout.frames
-    map_on_cores(lambda frame: frame.look, frames)
+    map_on_cores(lambda frame: frame.calibration, frames)
     kinds = list(dict.fromkeys(frame.kind for frame in frames))
     shared = _OWN_TERMS * len(frames) + 2 * np.array([kinds.index(frame.kind) for frame in frames])
     unknowns = np.column_stack(
         [np.arange(_OWN_TERMS * len(frames)).reshape(-1, _OWN_TERMS), shared, shared + 1]
     )
     equations = []
-    for first, second, here, there in overlaps_of(layout, 0, _POINTS):
+    for first, second, here, there in find_overlaps(layout, 0, _POINTS):
         wanted = _brightness(frames[second], there) - _brightness(frames[first], here)
         terms = np.hstack([_terms(frames[first].shape, *here.T), -_terms(frames[second].shape, *there.T)])
         known = np.isfinite(wanted)
@@ -65,4 +65,4 @@ def match_brightness(layout: Layout) -> Matching:
             np.add.at(normal, np.ix_(own, own), weighted @ terms)
             np.add.at(sums, own, weighted @ wanted)
         solution = np.linalg.solve(normal, sums)
-    return Matching([frame.shape for frame in frames], solution[unknowns])
+    return BrightnessModel([frame.shape for frame in frames], solution[unknowns])

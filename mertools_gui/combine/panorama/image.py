@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import deepened, sample_bordered, widened
+from mertools_gui.analysis.resampling import (
+    interpolate_along_lines,
+    interpolate_along_samples,
+    sample_bordered,
+)
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.combine.frames import to_level
-from mertools_gui.combine.panorama.brightness import Matching
-from mertools_gui.combine.panorama.layout import Layout
+from mertools_gui.combine.panorama.brightness import BrightnessModel
+from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.combine.panorama.patches import Patch, patches_in, without_hidden
 from mertools_gui.model.identity import RGB_BANDS
-from mertools_gui.model.image import Image, Pixels, Request, Window
-from mertools_gui.model.values import Array, Flag, Meaning
+from mertools_gui.model.image import Image, Pixels, ReadRequest, Window
+from mertools_gui.model.values import Array, PixelFlag, ValueInfo
 
 # Smaller pieces suit the processor's cache, but then the threads wait on each other for the interpreter.
 _LARGEST_BLOCK, _LEAST_TO_SHARE, _STRIP = (1280, 2560), 512, 2**17
@@ -23,10 +27,10 @@ _STEP, _FINE_STEP, _WIDEST_CELL = 16, 4, 0.06  # the mesh, in pixels; and in rad
 
 
 @dataclass(frozen=True, eq=False)
-class Finish:
+class DisplayOptions:
     """What is done for display only."""
 
-    matching: Matching | None = None
+    matching: BrightnessModel | None = None
     blends: bool = False
     gamma: float = 1.0
 
@@ -46,20 +50,22 @@ class PanoramaImage(Image):
 
     def __init__(
         self,
-        layout: Layout,
+        layout: PanoramaLayout,
         bands: int,
-        meaning: Meaning,
-        finish: Finish | None = None,
+        value_info: ValueInfo,
+        finish: DisplayOptions | None = None,
         only: Collection[int] | None = None,
     ) -> None:
         names = RGB_BANDS if bands == 3 else ()
         path = layout.frames[0].product.path
-        super().__init__((bands, *layout.projection.shape), np.float32, meaning, band_names=names, path=path)
+        super().__init__(
+            (bands, *layout.projection.shape), np.float32, value_info, band_names=names, path=path
+        )
         self.layout = layout
         self.finish = finish
         self._only = only
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self._drawn(request)[0]
 
     def pixels(
@@ -71,10 +77,10 @@ class PanoramaImage(Image):
     ) -> Pixels:
         values, saturated = self._drawn(self.request(window, level, frame, bands))
         is_missing = np.isnan(values)
-        flags = is_missing.view(np.uint8) * np.uint8(Flag.MISSING) if is_missing.any() else None
+        flags = is_missing.view(np.uint8) * np.uint8(PixelFlag.MISSING) if is_missing.any() else None
         return Pixels(values, flags, np.broadcast_to(saturated, values.shape) if saturated.any() else None)
 
-    def _drawn(self, request: Request) -> tuple[Array, Array]:
+    def _drawn(self, request: ReadRequest) -> tuple[Array, Array]:
         top, left, height, width = request.window
         angle = self.layout.projection.pixel_angle * (1 << request.level)
         step = _STEP if _STEP * angle < _WIDEST_CELL else _FINE_STEP
@@ -92,7 +98,7 @@ class PanoramaImage(Image):
         asked = np.s_[down : down + height, across : across + width]
         return values[:, *asked], saturated[asked]
 
-    def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: Request) -> None:
+    def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: ReadRequest) -> None:
         patches = list(patches_in(self.layout, mesh, step, request.level, self._only))
         if len(patches) < 2 or (self.finish and self.finish.blends):
             self._paint(values, saturated, patches, step, request)
@@ -113,7 +119,7 @@ class PanoramaImage(Image):
         saturated: Array,
         patches: list[Patch],
         step: int,
-        request: Request,
+        request: ReadRequest,
         closes: bool = False,
     ) -> None:
         """`closes` keeps frames out of the cells that they have left to another."""
@@ -151,17 +157,17 @@ class PanoramaImage(Image):
         frame, lines, samples = self.layout.frames[patch.frame], patch.lines, patch.samples
         meshes = [patch.depth, to_level(lines, level), to_level(samples, level)]
         if self.finish:
-            gains, matching = frame.look.gains, self.finish.matching
+            gains, matching = frame.calibration.gains, self.finish.matching
             evenness = matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape)
             meshes += [gains[min(band, len(gains) - 1)] * evenness for band in bands]
         return np.array(meshes)
 
-    def _pieces(self, patch: Patch, is_contested: Array, step: int, request: Request) -> Iterator[_Piece]:
+    def _pieces(self, patch: Patch, is_contested: Array, step: int, request: ReadRequest) -> Iterator[_Piece]:
         frame = self.layout.frames[patch.frame]
         level = frame.level_for(self.layout.projection.pixel_angle * (1 << request.level))
         source = frame.values(level)
-        bands = [min(band, frame.look.bands - 1) for band in request.bands]
-        wide = widened(self._meshes(patch, level, bands), step)
+        bands = [min(band, frame.calibration.bands - 1) for band in request.bands]
+        wide = interpolate_along_samples(self._meshes(patch, level, bands), step)
         is_contested = is_contested | (wide[0].min() < -1)
         cells = max(1, _STRIP // (step * wide.shape[2]))
         for row in range(0, wide.shape[1] - 1, cells):
@@ -169,9 +175,9 @@ class PanoramaImage(Image):
                 continue
             first, stop = reached[0], reached[-1] + 1
             strip = wide[:, row : row + cells + 1, first * step : stop * step]
-            full = deepened(strip[1:], step)
+            full = interpolate_along_lines(strip[1:], step)
             own = sample_bordered(source, full[0], full[1])
-            marks = own[-1] > 0 if len(own) > frame.look.bands else None
+            marks = own[-1] > 0 if len(own) > frame.calibration.bands else None
             own = own if bands == list(range(len(own))) else own[bands]
             own = own * full[2:] if self.finish else own
             contested = is_contested[row : row + cells, first:stop].any(axis=0)
@@ -182,7 +188,7 @@ class PanoramaImage(Image):
                 yield _Piece(
                     (slice(top, top + own.shape[1]), slice(left + run.start, left + run.stop)),
                     own[:, :, run],
-                    deepened(strip[0, :, run], step) if contested[start] else None,
+                    interpolate_along_lines(strip[0, :, run], step) if contested[start] else None,
                     None if marks is None else marks[:, run],
                 )
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
-from mertools_gui.combine.frames import Frame
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.outlook import Outlook, Source
-from mertools_gui.model.geometry.projections import Cylindrical, Overhead, Projection
-from mertools_gui.model.geometry.station import FAR, Ground
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.combine.frames import CameraFrame
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.outlook import SourceFrame, ViewGeometry
+from mertools_gui.model.geometry.projections import Cylindrical, Overhead, PanoramaProjection
+from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 # An overhead view reaches this many times the viewpoint's height, past which the ground is too oblique.
@@ -24,13 +24,13 @@ _LAYER_RATIO = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    frames: tuple[Frame, ...]
-    cameras: tuple[Camera, ...]  # the labels', or refined
-    projection: Projection
+class PanoramaLayout:
+    frames: tuple[CameraFrame, ...]
+    cameras: tuple[CameraModel, ...]  # the labels', or refined
+    projection: PanoramaProjection
 
     @property
-    def ground(self) -> Ground:
+    def ground(self) -> GroundPlane:
         return self.projection.ground
 
     @cached_property
@@ -41,7 +41,7 @@ class Layout:
 
     @cached_property
     def axes(self) -> Array:
-        return unit(np.array([camera.axis for camera in self.cameras]))
+        return normalize(np.array([camera.axis for camera in self.cameras]))
 
     @cached_property
     def centres(self) -> Array:
@@ -52,22 +52,22 @@ class Layout:
         return np.array([frame.reach for frame in self.frames])
 
     @cached_property
-    def outlook(self) -> Outlook:
+    def view_geometry(self) -> ViewGeometry:
         sources = tuple(
-            Source(frame.product.name, frame.product.path, camera, frame.shape, layer)
+            SourceFrame(frame.product.name, frame.product.path, camera, frame.shape, layer)
             for frame, camera, layer in zip(self.frames, self.cameras, self.layers, strict=True)
         )
-        return Outlook(self.projection, self.projection.station, self.ground, sources=sources)
+        return ViewGeometry(self.projection, self.projection.pose, self.ground, sources=sources)
 
 
-def viewpoint_of(cameras: Sequence[Camera]) -> Array:
+def common_viewpoint(cameras: Sequence[CameraModel]) -> Array:
     """The middle of the cameras that lie near most of the others, as those on one mast do."""
     centres = np.array([camera.centre for camera in cameras])
     distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
     return centres[distances <= max(0.5, distances.min())].mean(axis=0)
 
 
-def fitted(layout: Layout, projection: Projection) -> Layout:
+def fit_grid(layout: PanoramaLayout, projection: PanoramaProjection) -> PanoramaLayout:
     """With this projection, given the extent that just holds every frame."""
     shares = np.linspace(0, 1, 9)
     points = np.concatenate(
@@ -127,8 +127,8 @@ def _check_size(shape: tuple[int, int], degrees_per_pixel: float) -> None:
     )
 
 
-def _sees(layout: Layout, projection: Projection, elevation: float) -> bool:
-    way = projection.station.towards(0, elevation)
+def _sees(layout: PanoramaLayout, projection: PanoramaProjection, elevation: float) -> bool:
+    way = projection.pose.towards(0, elevation)
     point = projection.ground.met_by(projection.centre, way)
     near = np.flatnonzero(layout.axes @ way > np.cos(layout.reaches))
     return any(
@@ -140,7 +140,7 @@ def _sees(layout: Layout, projection: Projection, elevation: float) -> bool:
     )
 
 
-def _azimuths(azimuths: Array, layout: Layout) -> tuple[float, float]:
+def _azimuths(azimuths: Array, layout: PanoramaLayout) -> tuple[float, float]:
     """The circle is cut at its widest empty arc, or at north if it has none."""
     ordered = np.sort(azimuths % 360)
     gaps = np.diff(ordered, append=ordered[0] + 360)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.combine.panorama.layout import Layout
+from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.model.values import Array
 
 # Cameras farther apart than this, in metres, see too different a scene for their overlap to tell anything.
@@ -23,13 +23,13 @@ class Overlap(NamedTuple):
     in_second: Array
 
 
-def carried(layout: Layout, first: int, second: int, places: Array) -> Array:
+def transfer_points(layout: PanoramaLayout, first: int, second: int, places: Array) -> Array:
     """From one frame's (..., 2) pixels to another's, by way of the ground."""
     points = layout.ground.met_by(*layout.cameras[first].ray(places[..., 0], places[..., 1]))
     return np.stack(layout.cameras[second].project(points), axis=-1)
 
 
-def overlaps_of(layout: Layout, margin: float, most: int) -> Iterator[Overlap]:
+def find_overlaps(layout: PanoramaLayout, margin: float, most: int) -> Iterator[Overlap]:
     """With up to `most` points each, which lie `margin` of the coarser frame's pixels inside both."""
     apart = np.arccos((layout.axes @ layout.axes.T).clip(-1, 1))
     is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (

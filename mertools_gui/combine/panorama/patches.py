@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mertools_gui.analysis.distances import depth_within
-from mertools_gui.combine.panorama.layout import Layout
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.combine.panorama.layout import PanoramaLayout
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.image import Window
 from mertools_gui.model.values import Array
 
@@ -29,14 +29,14 @@ class Patch(NamedTuple):
 
 
 def patches_in(
-    layout: Layout, mesh: Window, step: int, level: int, only: Collection[int] | None
+    layout: PanoramaLayout, mesh: Window, step: int, level: int, only: Collection[int] | None
 ) -> Iterator[Patch]:
     """The lowest layer first. The mesh starts at a pixel, and its size is in cells."""
     lines, samples = (
         (start + step * np.arange(cells + 1) << level) + 1
         for start, cells in zip(mesh[:2], mesh[2:], strict=True)
     )
-    points = layout.outlook.point(lines[:, None], samples)
+    points = layout.view_geometry.point(lines[:, None], samples)
     for index in sorted(_frames_near(layout, points), key=layout.layers.__getitem__):
         if only is not None and index not in only:
             continue
@@ -76,9 +76,9 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
     return [patch for patch in kept if patch.is_reached.any()], is_decided
 
 
-def _frames_near(layout: Layout, points: Array) -> list[int]:
+def _frames_near(layout: PanoramaLayout, points: Array) -> list[int]:
     few = points[np.ix_(*(np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2]))]
-    ways = unit(few - layout.centres[:, None, None])
+    ways = normalize(few - layout.centres[:, None, None])
     spacing = max(float(np.abs(np.diff(ways, axis=axis)).max()) for axis in (1, 2))
     nearest = np.einsum("fijk,fk->fij", ways, layout.axes).max(axis=(1, 2))
     return np.flatnonzero(nearest >= np.cos(np.minimum(layout.reaches + 2 * spacing, np.pi))).tolist()

@@ -14,41 +14,41 @@ from mertools_gui.base.location import Location, LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.shelf import Shelf
-from mertools_gui.base.wording import axis_title, counted
-from mertools_gui.combine.frames import Frame, SkippedSteps
+from mertools_gui.base.shelf import SpillFile
+from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.combine.frames import CameraFrame, SkippedSteps
 from mertools_gui.combine.panorama import steps
-from mertools_gui.combine.panorama.image import Finish, PanoramaImage
-from mertools_gui.combine.panorama.layout import Layout, fitted, viewpoint_of
+from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
+from mertools_gui.combine.panorama.layout import PanoramaLayout, common_viewpoint, fit_grid
 from mertools_gui.combine.panorama.refining import refine as refined_layout
-from mertools_gui.instruments.common.place_facts import place_facts
+from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
-from mertools_gui.model.capabilities import IsGradual
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.capabilities import HasPreviews
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.projections import Cylindrical
-from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.geometry.station import FAR, GroundPlane
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.steps.effects import Display
+from mertools_gui.model.steps.effects import DisplayAdjustment
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _CACHE_BYTES, _UNSHELVED_BYTES = 160 * 2**20, 16 * 2**20
 _FIRST_PREVIEW_SECONDS, _PREVIEW_SECONDS = 0.08, 1.5
 _MOST_NAMED = 5
 
 
-class Panorama(Product, IsGradual):
+class Panorama(Product, HasPreviews):
     """Its label is that of its first frame."""
 
     plain_values = "the frames' values, joined"
     pointing = ""  # how the frames were aimed, in words
 
-    def __init__(self, layout: Layout, has_given_ground: bool) -> None:
+    def __init__(self, layout: PanoramaLayout, has_given_ground: bool) -> None:
         first = layout.frames[0].product
         super().__init__(first.path, first.document)
         self.files = list(dict.fromkeys(file for frame in layout.frames for file in frame.product.files))
@@ -57,32 +57,34 @@ class Panorama(Product, IsGradual):
         self.has_given_ground = has_given_ground
         self.refines_at_first = False
         self.one_of_each_kind = list({frame.kind: frame for frame in reversed(layout.frames)}.values())
-        looks = map_on_cores(lambda frame: frame.look, self.one_of_each_kind)
-        self.files += {path for look in looks for path in look.sources}
-        kinds = dict.fromkeys((look.quantity, look.unit) for look in looks)
-        self._meaning = (
-            Meaning(*next(iter(kinds))) if len(kinds) == 1 else Meaning(Quantity("Each frame's own value"))
+        calibrations = map_on_cores(lambda frame: frame.calibration, self.one_of_each_kind)
+        self.files += {path for calibration in calibrations for path in calibration.sources}
+        kinds = dict.fromkeys((calibration.quantity, calibration.unit) for calibration in calibrations)
+        self._value_info = (
+            ValueInfo(*next(iter(kinds)))
+            if len(kinds) == 1
+            else ValueInfo(Quantity("Each frame's own value"))
         )
         if len(kinds) > 1 or len({frame.kind[:2] for frame in layout.frames}) > 1:
             held = ", ".join(axis_title(*kind) for kind in kinds)
             self.notes.add(
                 f"The frames differ in camera, filter or kind ({held}), so their values do not compare."
             )
-        self.notes.add_all(note for look in looks for note in look.notes)
-        self._bands = max(look.bands for look in looks)
+        self.notes.add_all(note for calibration in calibrations for note in calibration.notes)
+        self._bands = max(calibration.bands for calibration in calibrations)
         self.lay_out(layout)
 
-    def lay_out(self, layout: Layout) -> None:
+    def lay_out(self, layout: PanoramaLayout) -> None:
         self._layout = layout
-        self.objects["IMAGE"] = PanoramaImage(layout, self._bands, self._meaning)
+        self.objects["IMAGE"] = PanoramaImage(layout, self._bands, self._value_info)
 
     @property
     def name(self) -> str:
         return f"{self.path.stem}_panorama"
 
     @cached_property
-    def outlook(self) -> Outlook:
-        return self._layout.outlook
+    def view_geometry(self) -> ViewGeometry:
+        return self._layout.view_geometry
 
     def calibration(self, name: str) -> Calibration:
         if name != "IMAGE":
@@ -98,18 +100,20 @@ class Panorama(Product, IsGradual):
 
     def previews(self) -> Iterator[ImageResult]:
         frames, due = self._layout.frames, monotonic() + _FIRST_PREVIEW_SECONDS
-        finish = Finish(gamma=max(frame.look.gamma for frame in self.one_of_each_kind))
+        finish = DisplayOptions(gamma=max(frame.calibration.gamma for frame in self.one_of_each_kind))
         physical = calibrate(self, [], name="IMAGE").as_kind(ImageResult)
         for start in range(0, len(frames), CORES):
             with stage(start // CORES, -(-len(frames) // CORES)):
-                map_on_cores(lambda frame: frame.look, frames[start : start + CORES])
+                map_on_cores(lambda frame: frame.calibration, frames[start : start + CORES])
             if monotonic() > due or start + CORES >= len(frames):
                 read = {index for index, frame in enumerate(frames) if frame.is_read}
                 image = PanoramaImage(
-                    self._layout, self._bands, Meaning(quantities.DISPLAY_VALUE), finish, read
+                    self._layout, self._bands, ValueInfo(quantities.DISPLAY_VALUE), finish, read
                 )
-                remark = f"a first look at {len(read)} of {counted(len(frames), 'frame')}"
-                yield physical.then(image, Display(), remark, quantity=quantities.DISPLAY_VALUE, unit="")
+                remark = f"a first look at {len(read)} of {format_count(len(frames), 'frame')}"
+                yield physical.then(
+                    image, DisplayAdjustment(), remark, quantity=quantities.DISPLAY_VALUE, unit=""
+                )
                 due = monotonic() + _PREVIEW_SECONDS
 
 
@@ -128,18 +132,18 @@ def mosaic(
     `recipe`, or else through the steps that first show it.
     """
     frames, notes = _gather(paths, recipe)
-    cameras, outlook = tuple(frame.camera for frame in frames), frames[0].outlook
+    cameras, view_geometry = tuple(frame.camera for frame in frames), frames[0].view_geometry
     try:
         given = steps.PROJECT.settle(
             {"degrees_per_pixel": degrees_per_pixel, "ground": ground, "origin": origin}
         )
         projection = Cylindrical(
-            outlook.station,
-            viewpoint_of(cameras) if origin is None else np.array(given["origin"]),
-            outlook.ground if ground is None else Ground(given["ground"]),
+            view_geometry.pose,
+            common_viewpoint(cameras) if origin is None else np.array(given["origin"]),
+            view_geometry.ground if ground is None else GroundPlane(given["ground"]),
             radians(given["degrees_per_pixel"] or 0) or min(camera.pixel_angle for camera in cameras),
         )
-        layout = fitted(Layout(tuple(frames), cameras, projection), projection)
+        layout = fit_grid(PanoramaLayout(tuple(frames), cameras, projection), projection)
     except Refusal as refusal:
         raise ProductError(frames[0].product.path, f"no panorama can be made: {refusal}") from None
     panorama = Panorama(layout, ground is not None)
@@ -162,39 +166,41 @@ def check_projection(
         calibrate(mosaic(paths, ground=ground, origin=origin, refine=False), scaled)
 
 
-def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[Frame], list[str]]:
+def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[CameraFrame], list[str]]:
     """The frames of the position that most share, and notes on the rest."""
-    cache, shelf = ByteCache(_CACHE_BYTES), Shelf(_UNSHELVED_BYTES)
+    cache, spill_file = ByteCache(_CACHE_BYTES), SpillFile(_UNSHELVED_BYTES)
     skipped = SkippedSteps(Notes())
-    frames, failures = dict[Location, Frame](), []
+    frames, failures = dict[Location, CameraFrame](), []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:
-            frame = Frame(open_product(path), cache, skipped, recipe, shelf)
+            frame = CameraFrame(open_product(path), cache, skipped, recipe, spill_file)
             frames.setdefault(frame.product.path, frame)
         except ProductError as error:
             failures.append(error)
     if not frames:
         raise failures[0] if failures else ProductError(None, "a panorama needs at least one frame")
-    ((position, _),) = Counter(frame.outlook.station.position for frame in frames.values()).most_common(1)
-    kept = [frame for frame in frames.values() if frame.outlook.station.position == position]
+    ((position, _),) = Counter(frame.view_geometry.pose.position for frame in frames.values()).most_common(1)
+    kept = [frame for frame in frames.values() if frame.view_geometry.pose.position == position]
     notes = [f"Left out {error}." for error in failures[:_MOST_NAMED]]
     notes += (
         [f"{len(failures) - _MOST_NAMED} more files were left out."] if len(failures) > _MOST_NAMED else []
     )
-    if others := [each.product.name for each in frames.values() if each.outlook.station.position != position]:
+    if others := [
+        each.product.name for each in frames.values() if each.view_geometry.pose.position != position
+    ]:
         names = ", ".join(others[:_MOST_NAMED]) + (" and more" if len(others) > _MOST_NAMED else "")
-        notes.append(f"Left out {counted(len(others), 'frame')} from another rover position: {names}.")
+        notes.append(f"Left out {format_count(len(others), 'frame')} from another rover position: {names}.")
     if position[1] is None:
         notes.append("The labels give no site and drive, so the frames were taken to be from one position.")
-    if kept[0].outlook.station.attitude is None:
+    if kept[0].view_geometry.pose.attitude is None:
         notes.append(
             "The labels give no attitude for the rover, so azimuth and elevation are in its own frame."
         )
     return kept, notes
 
 
-def _describe(panorama: Panorama, layout: Layout, pointing: str) -> None:
+def _describe(panorama: Panorama, layout: PanoramaLayout, pointing: str) -> None:
     products, projection = [frame.product for frame in layout.frames], layout.projection
     cameras = dict.fromkeys(product.summary.instrument for product in products)
     panorama.inherit_from(products)
@@ -202,23 +208,23 @@ def _describe(panorama: Panorama, layout: Layout, pointing: str) -> None:
     summary = panorama.summary
     summary.plain_title = "panorama"
     summary.plain_description = (
-        f"{counted(len(products), 'frame')} from {' and '.join(cameras)}, as seen from one point."
+        f"{format_count(len(products), 'frame')} from {' and '.join(cameras)}, as seen from one point."
     )
     summary.spacecraft = products[0].summary.spacecraft
     summary.sol = products[0].summary.sol
     summary.add("Observation", {"Spacecraft": summary.spacecraft, "Sol": summary.sol})
-    summary.add("Place", place_facts(products[0], with_pointing=False))
+    summary.add("Place", position_facts(products[0], with_pointing=False))
     ground = layout.ground
     summary.add(
         "Panorama",
         {
             "Size": describe_object(panorama.objects["IMAGE"]),
-            "Scale": f"{degrees(projection.pixel_angle):.4g}° a pixel, in the {projection.station.frame}",
+            "Scale": f"{degrees(projection.pixel_angle):.4g}° a pixel, in the {projection.pose.frame}",
             "Viewpoint": "x {:.3f}, y {:.3f}, z {:.3f} m".format(*projection.centre),
             "Ground plane": f"z {ground.depth:.3f} m" if ground.depth < FAR else "none; all is at infinity",
             "Pointing": pointing,
             "Frames' steps": ", ".join(
-                dict.fromkeys(step for frame in panorama.one_of_each_kind for step in frame.look.steps)
+                dict.fromkeys(step for frame in panorama.one_of_each_kind for step in frame.calibration.steps)
             ),
         },
     )

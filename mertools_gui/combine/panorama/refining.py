@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.combine.panorama.layout import Layout
-from mertools_gui.combine.panorama.overlaps import Overlap, carried
-from mertools_gui.combine.panorama.ties import find_ties
-from mertools_gui.model.geometry.station import FAR, Ground
-from mertools_gui.model.geometry.vectors import length, rotation_of, unit
+from mertools_gui.combine.panorama.layout import PanoramaLayout
+from mertools_gui.combine.panorama.overlaps import Overlap, transfer_points
+from mertools_gui.combine.panorama.ties import find_tie_points
+from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.model.geometry.vectors import length, normalize, rotation_from_quaternion
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
@@ -24,19 +24,19 @@ _ROUNDS, _NUDGE = 12, 1e-6
 BEFORE, AFTER = "Error before", "Error after"
 
 
-class Refined(NamedTuple):
-    layout: Layout
+class Refinement(NamedTuple):
+    layout: PanoramaLayout
     seams: Table
     remark: str
     notes: list[str]
 
 
-def refine(layout: Layout, moves_ground: bool) -> Refined:
+def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
     refined, ties = layout, []
     spacings = _SPACINGS if len(layout.frames) <= _MOST_AT_FULL_SIZE else _SPACINGS[:-1]
     for done, spacing in enumerate(spacings):
         with stage(done, len(spacings)):
-            if found := find_ties(refined, spacing):
+            if found := find_tie_points(refined, spacing):
                 ties = found
                 refined = _adjusted(layout, ties, moves_ground and layout.ground.depth < FAR)
     before, after = ([_errors(each, tie) for tie in ties] for each in (layout, refined))
@@ -63,20 +63,20 @@ def refine(layout: Layout, moves_ground: bool) -> Refined:
             f"{poor} of the {len(ties)} seams are still off by over {_POOR_SEAM} pixels; see the table."
         )
     if not ties:
-        return Refined(layout, seams, "no overlap could be matched", notes)
+        return Refinement(layout, seams, "no overlap could be matched", notes)
     errors = (np.nanmedian(np.concatenate(each)) for each in (before, after))
     remark = "the seams' median error went from {:.2f} to {:.2f} pixels".format(*errors)
     if refined.ground != layout.ground:
         tilt = np.degrees(np.arctan(np.hypot(*refined.ground.slope)))
         remark += f"; the ground is at z = {refined.ground.depth:.3f} m, tilted {tilt:.1f}°"
-    return Refined(refined, seams, remark, notes)
+    return Refinement(refined, seams, remark, notes)
 
 
-def _errors(layout: Layout, tie: Overlap) -> Array:
-    return length(carried(layout, tie.first, tie.second, tie.in_first) - tie.in_second)
+def _errors(layout: PanoramaLayout, tie: Overlap) -> Array:
+    return length(transfer_points(layout, tie.first, tie.second, tie.in_first) - tie.in_second)
 
 
-def _adjusted(layout: Layout, ties: list[Overlap], moves_ground: bool) -> Layout:
+def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -> PanoramaLayout:
     """By Gauss-Newton, with weights that let a wrong match or a rock count for little."""
     cameras, count = layout.cameras, len(layout.cameras)
     rays = [
@@ -92,13 +92,13 @@ def _adjusted(layout: Layout, ties: list[Overlap], moves_ground: bool) -> Layout
         np.full(3 * count, _TURN), np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
     ]
 
-    def ground_at(change: Array) -> Ground:
+    def ground_at(change: Array) -> GroundPlane:
         depth, *slope = (np.array([layout.ground.depth, *layout.ground.slope]) + change).tolist()
-        return Ground(depth, (slope[0], slope[1])) if moves_ground else layout.ground
+        return GroundPlane(depth, (slope[0], slope[1])) if moves_ground else layout.ground
 
     def misfits(own: Array) -> Array:
         points = ground_at(own[0, 6:]).met_by(origin, _turned(way, own[:, :3]))
-        return np.nan_to_num((unit(points - other_origin) - _turned(other_way, own[:, 3:6])) / pixel)
+        return np.nan_to_num((normalize(points - other_origin) - _turned(other_way, own[:, 3:6])) / pixel)
 
     solution = np.zeros(len(spreads))
     for _ in range(_ROUNDS):
@@ -114,7 +114,7 @@ def _adjusted(layout: Layout, ties: list[Overlap], moves_ground: bool) -> Layout
         solution -= np.linalg.solve(
             normal.reshape(len(spreads), -1) + np.diag(spreads**-2), sums + solution / spreads**2
         )
-    turns = (rotation_of([1, *turn / 2]) for turn in solution[:-3].reshape(-1, 3))
+    turns = (rotation_from_quaternion([1, *turn / 2]) for turn in solution[:-3].reshape(-1, 3))
     return replace(
         layout,
         cameras=tuple(camera.turned(turn) for camera, turn in zip(cameras, turns, strict=True)),

@@ -10,21 +10,21 @@ import numpy as np
 
 from mertools_gui.analysis.statistics import Statistics
 from mertools_gui.combine.panorama.brightness import match_brightness
-from mertools_gui.combine.panorama.image import Finish, PanoramaImage
-from mertools_gui.combine.panorama.layout import Layout, fitted
+from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
+from mertools_gui.combine.panorama.layout import PanoramaLayout, fit_grid
 from mertools_gui.combine.panorama.refining import refine
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.projections import PROJECTIONS
-from mertools_gui.model.geometry.station import FAR, Ground
+from mertools_gui.model.geometry.station import FAR, GroundPlane
 from mertools_gui.model.steps.effects import (
-    Display,
+    DisplayAdjustment,
     Resampling,
 )
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 
 def _image(result: ImageResult) -> PanoramaImage:
@@ -32,19 +32,19 @@ def _image(result: ImageResult) -> PanoramaImage:
     return result.values
 
 
-def _laid_out(result: ImageResult, layout: Layout, remark: str, **changes: Any) -> ImageResult:
+def _laid_out(result: ImageResult, layout: PanoramaLayout, remark: str, **changes: Any) -> ImageResult:
     old = _image(result)
 
     transform = PixelTransform(
         partial(_same_point, layout, old.layout), partial(_same_point, old.layout, layout)
     )
-    image = PanoramaImage(layout, old.shape[0], old.meaning, old.finish)
-    return result.then(image, Resampling(transform, layout.outlook), remark, **changes)
+    image = PanoramaImage(layout, old.shape[0], old.value_info, old.finish)
+    return result.then(image, Resampling(transform, layout.view_geometry), remark, **changes)
 
 
-def _same_point(layout: Layout, other: Layout, line: Any, sample: Any) -> tuple[Any, Any]:
+def _same_point(layout: PanoramaLayout, other: PanoramaLayout, line: Any, sample: Any) -> tuple[Any, Any]:
     """Return where the ground at a 0-based position of one layout lies in another."""
-    place = other.projection.project(layout.outlook.point(line + 1, sample + 1))
+    place = other.projection.project(layout.view_geometry.point(line + 1, sample + 1))
     line, sample = np.nan_to_num(place, nan=-1) - 1
     return line, sample
 
@@ -67,16 +67,16 @@ def _project(
     layout = _image(result).layout
     old = layout.projection
     projection = PROJECTIONS[view](
-        old.station,
+        old.pose,
         old.centre if origin is None else np.array(origin),
-        old.ground if ground is None else Ground(ground),
+        old.ground if ground is None else GroundPlane(ground),
         radians(degrees_per_pixel) if degrees_per_pixel else old.pixel_angle,
     )
     if (view, projection.pixel_angle) == (old.name, old.pixel_angle) and origin is None:
         # The grid holds still while the plane moves, so that the eye can follow a seam.
         layout = replace(layout, projection=replace(old, ground=projection.ground))
     else:
-        layout = fitted(layout, projection)
+        layout = fit_grid(layout, projection)
     found = {
         "degrees_per_pixel": degrees(projection.pixel_angle),
         "origin": tuple(projection.centre.tolist()),
@@ -89,16 +89,18 @@ def _project(
 
 def _display(product: Any, result: ImageResult, match: bool, blend: bool) -> ImageResult:
     old = _image(result)
-    gamma = max(frame.look.gamma for frame in product.one_of_each_kind)
-    finish = Finish(match_brightness(old.layout) if match else None, blend, gamma)
-    image = PanoramaImage(old.layout, old.shape[0], Meaning(quantities.DISPLAY_VALUE), finish)
+    gamma = max(frame.calibration.gamma for frame in product.one_of_each_kind)
+    finish = DisplayOptions(match_brightness(old.layout) if match else None, blend, gamma)
+    image = PanoramaImage(old.layout, old.shape[0], ValueInfo(quantities.DISPLAY_VALUE), finish)
     if image.shape[0] == 1:
         # A landscape looks harsh with its shadows cut to black.
         low, high = Statistics.of(image.sample(2**14)).limits(0.1)
         image.suggested_limits = ((low - (high - low) / 5, high),)
     done = [text for text, is_done in (("brightness matched", match), ("seams blended", blend)) if is_done]
     remark = ", ".join([*done, "for display only"])
-    return result.then(image, Display(gamma=gamma), remark, quantity=quantities.DISPLAY_VALUE, unit="")
+    return result.then(
+        image, DisplayAdjustment(gamma=gamma), remark, quantity=quantities.DISPLAY_VALUE, unit=""
+    )
 
 
 REFINE = Step(
@@ -106,7 +108,7 @@ REFINE = Step(
     "Refine",
     "Turn each frame a little, and move the ground plane, until the overlaps agree.",
     _refine,
-    (Parameter("plane", Kind.SWITCH, "Fit the ground plane's height and tilt too.", True),),
+    (Parameter("plane", ParameterKind.SWITCH, "Fit the ground plane's height and tilt too.", True),),
 )
 PROJECT = Step(
     "project",
@@ -115,11 +117,16 @@ PROJECT = Step(
     _project,
     (
         Parameter(
-            "view", Kind.CHOICE, "The projection.", "cylindrical", choices=tuple(PROJECTIONS), prominent=True
+            "view",
+            ParameterKind.CHOICE,
+            "The projection.",
+            "cylindrical",
+            choices=tuple(PROJECTIONS),
+            prominent=True,
         ),
         Parameter(
             "ground",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "The ground plane's z in the rover frame, which points down.",
             unit="m",
             minimum=-1e4,
@@ -127,7 +134,7 @@ PROJECT = Step(
         ),
         Parameter(
             "degrees_per_pixel",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "By default, the finest frame's.",
             unit="°",
             minimum=1e-4,
@@ -135,7 +142,7 @@ PROJECT = Step(
         ),
         Parameter(
             "origin",
-            Kind.NUMBERS,
+            ParameterKind.NUMBERS,
             "The viewpoint, in the rover frame.",
             unit="m",
             minimum=-1e3,
@@ -150,7 +157,7 @@ DISPLAY = Step(
     "Even out the frames for the eye. Regions and profiles measure the values before this.",
     _display,
     (
-        Parameter("match", Kind.SWITCH, "Match the frames' brightness, and undo vignetting.", True),
-        Parameter("blend", Kind.SWITCH, "Fade from one frame to the next.", True),
+        Parameter("match", ParameterKind.SWITCH, "Match the frames' brightness, and undo vignetting.", True),
+        Parameter("blend", ParameterKind.SWITCH, "Fade from one frame to the next.", True),
     ),
 )

@@ -9,10 +9,10 @@ import numpy as np
 from mertools_gui.analysis.correlation import shifts_on_grid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.combine.stereo.pairing import pair, reduced_to
+from mertools_gui.combine.stereo.pairing import match_stereo_pair, resample_antialiased
 from mertools_gui.model.capabilities import FilterBand
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
@@ -21,13 +21,13 @@ _PATCH, _PATCHES, _LEAST_PATCHES = 64, 10, 4
 _BEST_NANOMETRES = 750
 
 
-class Placed(NamedTuple):
+class RegisteredBand(NamedTuple):
     values: Array
     saturated: Array | None
     remark: str = ""
 
 
-def references_of(bands: Sequence[FilterBand]) -> list[FilterBand]:
+def reference_bands(bands: Sequence[FilterBand]) -> list[FilterBand]:
     """The band that each eye's others are aligned to: the left's, then the right's if there are two."""
     left, right = ([band for band in bands if band.eye == eye] for eye in Eye)
     if not (left and right):
@@ -48,22 +48,22 @@ def shared_area(bands: Sequence[FilterBand]) -> tuple[Array, Array]:
     return first, size
 
 
-def cropped(band: FilterBand, first: Array, size: Array) -> Placed:
+def crop_band(band: FilterBand, first: Array, size: Array) -> RegisteredBand:
     part = tuple(map(slice, first - band.origin, first - band.origin + size))
-    return Placed(band.values[part], None if band.saturated is None else band.saturated[part])
+    return RegisteredBand(band.values[part], None if band.saturated is None else band.saturated[part])
 
 
-def shifted_outlook(band: FilterBand, first: Array) -> Outlook | None:
+def cropped_view_geometry(band: FilterBand, first: Array) -> ViewGeometry | None:
     """The band's, for pixels that start at this corner of the sensor."""
-    if band.outlook is None or not isinstance(camera := band.outlook.sight, Camera):
+    if band.view_geometry is None or not isinstance(camera := band.view_geometry.ray_model, CameraModel):
         return None
     down, across = first - band.origin
-    sight = replace(
+    ray_model = replace(
         camera,
         horizontal=camera.horizontal - across * camera.axis,
         vertical=camera.vertical - down * camera.axis,
     )
-    return Outlook(sight, band.outlook.station, band.outlook.ground)
+    return ViewGeometry(ray_model, band.view_geometry.pose, band.view_geometry.ground)
 
 
 def _drift(first: Array, second: Array) -> Array | None:
@@ -94,16 +94,16 @@ def _drifts(bands: Sequence[FilterBand], reference: FilterBand) -> dict[FilterBa
         anchor, so_far = reference, np.zeros((3, 2))
         for band in run:
             checkpoint()
-            step = _drift(cropped(anchor, *area).values, cropped(band, *area).values)
+            step = _drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
             if step is not None:
                 anchor, so_far = band, so_far + step
             drifts[band] = None if step is None else so_far
     return drifts
 
 
-def aligned(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Placed], list[str]]:
+def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, RegisteredBand], list[str]]:
     """On the pixels that the left eye's frames share, or the only eye's; with notes."""
-    references, placed, notes = references_of(bands), {}, []
+    references, placed, notes = reference_bands(bands), {}, []
     eyes = [[band for band in bands if band.eye == each.eye] for each in references]
     areas = [shared_area(eye) for eye in eyes]
     lines, samples = np.indices(tuple(areas[0][1]), np.float32)
@@ -121,26 +121,31 @@ def aligned(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Placed], list
             checkpoint()
             if drift is None:
                 notes.append(f"{band.name} has too little detail in common with the others to be aligned.")
-            placed[band] = _moved(cropped(band, *area), drift, lines, samples, ratio, band is references[0])
+            placed[band] = _moved(crop_band(band, *area), drift, lines, samples, ratio, band is references[0])
     return placed, notes
 
 
 def _right_on_left(
     references: list[FilterBand], areas: list[tuple[Array, Array]]
 ) -> tuple[Array, Array, float]:
-    left, right = (shifted_outlook(band, area[0]) for band, area in zip(references, areas, strict=True))
-    if not (left and right and isinstance(left.sight, Camera) and isinstance(right.sight, Camera)):
+    left, right = (cropped_view_geometry(band, area[0]) for band, area in zip(references, areas, strict=True))
+    if not (
+        left
+        and right
+        and isinstance(left.ray_model, CameraModel)
+        and isinstance(right.ray_model, CameraModel)
+    ):
         raise Refusal("two eyes can be joined only by their camera models; put each frame's label beside it")
-    if left.station.position != right.station.position:
+    if left.pose.position != right.pose.position:
         raise Refusal("the two eyes' frames are from different rover positions")
-    first, second = (cropped(band, *area).values for band, area in zip(references, areas, strict=True))
-    pairing = pair(first, second, (left.sight, right.sight), left.ground)
+    first, second = (crop_band(band, *area).values for band, area in zip(references, areas, strict=True))
+    pairing = match_stereo_pair(first, second, (left.ray_model, right.ray_model), left.ground)
     return np.where(pairing.is_reliable, pairing.lines, np.float32(np.nan)), pairing.samples, pairing.ratio
 
 
 def _moved(
-    own: Placed, drift: Array | None, lines: Array, samples: Array, ratio: float, is_reference: bool
-) -> Placed:
+    own: RegisteredBand, drift: Array | None, lines: Array, samples: Array, ratio: float, is_reference: bool
+) -> RegisteredBand:
     if is_reference:
         return own
     terms = np.zeros((3, 2), np.float32) if drift is None else drift.astype(np.float32)
@@ -153,7 +158,7 @@ def _moved(
         if own.saturated is None or not own.saturated.any()
         else np.array([own.values, own.saturated], np.float32)
     )
-    values = reduced_to(planes.astype(np.float32, copy=False), down, across, ratio)
+    values = resample_antialiased(planes.astype(np.float32, copy=False), down, across, ratio)
     middle = np.array([1, *np.divide(own.values.shape, 2)]) @ terms
     remark = "not aligned" if drift is None else "moved {:+z.2f}, {:+z.2f} pixels".format(*-middle)
-    return Placed(values[0], values[1] > 0 if len(values) > 1 else None, remark)
+    return RegisteredBand(values[0], values[1] > 0 if len(values) > 1 else None, remark)

@@ -8,12 +8,12 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.steps.cube_result import need_cube
+from mertools_gui.model.steps.cube_result import require_cube
 from mertools_gui.model.steps.effects import Gain, Varies
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _SAME_NANOMETRES = 10
 _NOTABLE = 0.1
@@ -27,7 +27,7 @@ def shared_filters(axis: Axis) -> list[tuple[int, int]]:
 
 
 def _join(product: Any, result: Result) -> Result:
-    result = need_cube(result)
+    result = require_cube(result)
     axis = result.spectral_axis
     pairs = shared_filters(axis)
     values = result.data if result.saturated is None else np.where(result.saturated, np.nan, result.data)
@@ -55,7 +55,7 @@ def _join(product: Any, result: Result) -> Result:
     planes.add(
         MISMATCH,
         lambda: ratios[-1] / factor,
-        Meaning(Quantity(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined")),
+        ValueInfo(Quantity(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined")),
     )
     factors = np.where([eye is Eye.RIGHT for eye in axis.eyes], factor, 1).astype(np.float32)[:, None, None]
     mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))

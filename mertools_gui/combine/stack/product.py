@@ -9,10 +9,16 @@ from mertools_gui.analysis.presets import BAND_MAP
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.combine.stack.aligning import aligned, cropped, references_of, shared_area, shifted_outlook
+from mertools_gui.combine.stack.aligning import (
+    crop_band,
+    cropped_view_geometry,
+    reference_bands,
+    register_bands,
+    shared_area,
+)
 from mertools_gui.combine.stack.joining import JOIN
 from mertools_gui.combine.stack.target import REFLECTANCE
-from mertools_gui.instruments.common.place_facts import place_facts
+from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.instruments.common.summary import title_case
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis
@@ -21,7 +27,7 @@ from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.steps.step import Calibration
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _UNALIGNED = "The bands are placed by their position on the sensor; shifts between filters are not corrected."
 
@@ -45,12 +51,14 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     Two eyes are always aligned, on the left eye's pixels.
     """
     products, bands = _gather(paths)
-    references = references_of(bands)
+    references = reference_bands(bands)
     is_aligned = align or len(references) > 1
     try:
         area = shared_area([band for band in bands if band.eye == references[0].eye])
         placed, notes = (
-            aligned(bands) if is_aligned else ({band: cropped(band, *area) for band in bands}, [_UNALIGNED])
+            register_bands(bands)
+            if is_aligned
+            else ({band: crop_band(band, *area) for band in bands}, [_UNALIGNED])
         )
     except Refusal as refusal:
         raise ProductError(products[0].path, f"makes no stack with the other images: {refusal}") from None
@@ -59,15 +67,15 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     for mask, band in zip(saturated, bands, strict=True):
         if (own := placed[band].saturated) is not None:
             mask[...] = own
-    meaning, names = Meaning(bands[0].quantity, bands[0].unit), [band.name for band in bands]
-    core = ArrayImage(values, meaning, names, saturated if saturated.any() else None)
+    value_info, names = ValueInfo(bands[0].quantity, bands[0].unit), [band.name for band in bands]
+    core = ArrayImage(values, value_info, names, saturated if saturated.any() else None)
     stack = FilterStack(products[0].path, products[0].document)
     wavelengths = np.array([float(band.wavelength) for band in bands])
     stack.objects["CUBE"] = Cube(
         core, Axis(wavelengths, "Wavelength", NANOMETRE, eyes=tuple(band.eye for band in bands))
     )
     stack.files = [file for product in products for file in product.files]
-    stack.outlook = shifted_outlook(references[0], area[0])
+    stack.view_geometry = cropped_view_geometry(references[0], area[0])
     stack.notes.add_all(notes)
     _describe(stack, products, bands, {band.name: placed[band].remark for band in bands})
     if counts := [
@@ -84,7 +92,7 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBa
         product = open_product(path)
         if not (own := product.filter_bands() if isinstance(product, HasFilters) else []):
             raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
-        return product, [replace(band, outlook=product.outlook) for band in own]
+        return product, [replace(band, view_geometry=product.view_geometry) for band in own]
 
     products, bands = [], list[FilterBand]()
     for product, own in map_on_cores(read, paths):
@@ -134,7 +142,7 @@ def _describe(
         "Bands",
         {band.name: "; ".join(filter(None, [f"{band.wavelength:g} nm", moves[band.name]])) for band in bands},
     )
-    stack.summary.add("Place", place_facts(products[0]))
+    stack.summary.add("Place", position_facts(products[0]))
     stack.summary.add("Data", {"CUBE": describe_object(stack.objects["CUBE"])})
     if bands[0].unit in ("DN", "DN/s"):
         stack.notes.add(

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import LINE, Region, measure
+from mertools_gui.analysis.regions import Region, Shape, measure_region
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.spectrum_file import read_spectra
 from mertools_gui.model import quantity as quantities
-from mertools_gui.model.steps.cube_result import CubeResult, need_cube
+from mertools_gui.model.steps.cube_result import CubeResult, require_cube
 from mertools_gui.model.steps.label_steps import scaling_effect
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 _BRIGHTEST = 1.5
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -49,13 +49,13 @@ class TargetFit(NamedTuple):
         }
 
 
-def typed_reflectance(text: str, name: str) -> float:
+def parse_reflectance(text: str, name: str) -> float:
     if not (match := re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", text)):
         raise Refusal(f"{name}'s reflectance must be a number, such as 0.4 or 40%, and not {text.strip()!r}")
     return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
 
 
-def reflectances_in(table: Location, result: CubeResult) -> dict[str, Array]:
+def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
     """From a table with a column of wavelengths, and one for each region."""
     found = {}
     for spectrum in read_spectra(table).spectra:
@@ -74,12 +74,12 @@ def reflectances_in(table: Location, result: CubeResult) -> dict[str, Array]:
 def fit_target(
     result: CubeResult, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
 ) -> TargetFit:
-    used = [region for region in regions if region.name in given and region.shape != LINE]
+    used = [region for region in regions if region.name in given and region.shape != Shape.LINE]
     strays = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
     if len(used) < 1 + has_offset:
         wanted = f"give the reflectance of at least {'two regions' if has_offset else 'one region'}"
         raise Refusal(f"{wanted}; no area is named {strays}" if strays else wanted)
-    signals = np.array([measure(result.image, region).mean for region in used])
+    signals = np.array([measure_region(result.image, region).mean for region in used])
     known = np.array([np.broadcast_to(given[region.name], signals.shape[1]) for region in used], float)
     if (known > _BRIGHTEST).any() or (known < 0).any():
         raise Refusal(
@@ -110,13 +110,13 @@ def fit_target(
 def _from_regions(
     result: CubeResult, regions: Location, typed: str | None, table: Location | None, has_offset: bool
 ) -> TargetFit:
-    given: dict[str, float | Array] = dict(reflectances_in(table, result)) if table else {}
+    given: dict[str, float | Array] = dict(read_reflectances(table, result)) if table else {}
     marks = RegionSet.load(regions).regions
     for item in filter(str.strip, re.split(r";|,(?!\d+\s*%?\s*(?:[;,]|$))", typed or "")):
         name, _, number = (part.strip() for part in item.rpartition(":" if ":" in item else "="))
         if name not in [region.name for region in marks]:
             raise Refusal(f"{regions.name} has no region {name or item!r}; write them as R1:0.2;R2:0.4")
-        given[name] = typed_reflectance(number, name)
+        given[name] = parse_reflectance(number, name)
     return fit_target(result, marks, given, has_offset)
 
 
@@ -129,7 +129,7 @@ def _reflectance(
     offset: bool,
     **line: Any,
 ) -> CubeResult:
-    result = need_cube(result)
+    result = require_cube(result)
     tables, remark = {}, "by a line that was fitted earlier, which holds only under the same light"
     notes: tuple[str, ...] = ()
     if line["gains"] is None:
@@ -155,7 +155,7 @@ def _reflectance(
     if line["fitted_to"] not in (None, own := axis_title(result.quantity, result.unit)):
         raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {own}")
     order = [names.index(name) for name in result.band_names]
-    scaling = Meaning(
+    scaling = ValueInfo(
         factor=tuple(line["gains"][at] for at in order), offset=tuple(offsets[at] for at in order)
     )
     return result.then(
@@ -178,17 +178,27 @@ REFLECTANCE = Step(
     "Scale each filter by a line through the patches of a calibration target.",
     _reflectance,
     (
-        Parameter("regions", Kind.FILE, "Saved regions that lie on the target.", replaces=_LINE),
-        Parameter("reflectances", Kind.TEXT, "Of grey patches, as in R1:0.2;R2:0.4.", replaces=_LINE),
+        Parameter("regions", ParameterKind.FILE, "Saved regions that lie on the target.", replaces=_LINE),
         Parameter(
-            "table", Kind.FILE, "Or a table of wavelengths, with a column for each region.", replaces=_LINE
+            "reflectances", ParameterKind.TEXT, "Of grey patches, as in R1:0.2;R2:0.4.", replaces=_LINE
         ),
         Parameter(
-            "offset", Kind.SWITCH, "Fit an offset too; otherwise no light means no reflectance.", False
+            "table",
+            ParameterKind.FILE,
+            "Or a table of wavelengths, with a column for each region.",
+            replaces=_LINE,
         ),
-        Parameter("filters", Kind.TEXT, "The filters of a line that was fitted earlier."),
-        Parameter("gains", Kind.NUMBERS, "Its reflectance for a signal of 1, in each of them.", minimum=0),
-        Parameter("offsets", Kind.NUMBERS, "Its reflectance for no signal."),
-        Parameter("fitted_to", Kind.TEXT, "The quantity and unit that it was fitted to."),
+        Parameter(
+            "offset",
+            ParameterKind.SWITCH,
+            "Fit an offset too; otherwise no light means no reflectance.",
+            False,
+        ),
+        Parameter("filters", ParameterKind.TEXT, "The filters of a line that was fitted earlier."),
+        Parameter(
+            "gains", ParameterKind.NUMBERS, "Its reflectance for a signal of 1, in each of them.", minimum=0
+        ),
+        Parameter("offsets", ParameterKind.NUMBERS, "Its reflectance for no signal."),
+        Parameter("fitted_to", ParameterKind.TEXT, "The quantity and unit that it was fitted to."),
     ),
 )

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from mertools_gui.analysis.correlation import shifts_on_grid
-from mertools_gui.analysis.resampling import halved, resample
+from mertools_gui.analysis.resampling import downsample_by_two, resample
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
@@ -21,7 +21,7 @@ _LEAST_LIKENESS, _ROUND_TRIP, _LEAST_ISLAND = 0.5, 1.5, 100
 _TINY = np.float32(1e-12)
 
 
-class Flow(NamedTuple):
+class DisparityField(NamedTuple):
     """Where each pixel of the first picture lies in the second, as a shift."""
 
     down: Array
@@ -124,13 +124,13 @@ def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
     return down, across
 
 
-def match(first: Array, second: Array) -> Flow:
+def match_dense(first: Array, second: Array) -> DisparityField:
     """A match is reliable if the two look alike there, it is found again backwards, and it is no speck."""
 
     def pyramid(values: Array) -> list[Array]:
         levels = [values.astype(np.float32)]
         while len(levels) < 2 or (levels[-1].shape[1] > _SMALLEST_WIDTH and len(levels[-1]) > 16):
-            levels.append(halved(levels[-1]))
+            levels.append(downsample_by_two(levels[-1]))
         return [_contrast(level) for level in levels]
 
     firsts, seconds = map_on_cores(pyramid, [first, second])
@@ -147,4 +147,4 @@ def match(first: Array, second: Array) -> Flow:
     is_reliable &= np.abs(across + _warped(_doubled(back, first.shape), down, across)) < _ROUND_TRIP
     islands, _ = ndimage.label(is_reliable)
     is_reliable &= (np.bincount(islands.ravel()) > max(_LEAST_ISLAND, first.size // 1000))[islands]
-    return Flow(down, across, is_reliable)
+    return DisparityField(down, across, is_reliable)

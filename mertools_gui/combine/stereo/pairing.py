@@ -5,22 +5,22 @@ from math import floor, log2
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import halved, mesh_over, resample, spread_mesh
+from mertools_gui.analysis.resampling import downsample_by_two, interpolate_mesh, make_mesh, resample
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.station import Ground
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.station import GroundPlane
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 MESH = 8
 _LEAST_BASE = 0.01  # metres
 
 
-def reduced_to(values: Array, lines: Array, samples: Array, ratio: float) -> Array:
+def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: float) -> Array:
     """(band, line, sample) values at 0-based positions that lie about `ratio` pixels apart."""
     level = max(0, floor(log2(ratio) + 0.3))
     for _ in range(level):
-        values = halved(values)
+        values = downsample_by_two(values)
     if level:
         lines, samples = (
             (each + np.float32(0.5)) / (1 << level) - np.float32(0.5) for each in (lines, samples)
@@ -29,7 +29,7 @@ def reduced_to(values: Array, lines: Array, samples: Array, ratio: float) -> Arr
 
 
 @dataclass(frozen=True, eq=False)
-class Pairing:
+class StereoMatch:
     lines: Array  # where each left pixel lies in the right picture, 0-based
     samples: Array
     is_reliable: Array
@@ -37,28 +37,30 @@ class Pairing:
     down: Array  # how far matching moved it across the lines, which the camera models cannot explain
 
     def laid_on_left(self, values: Array) -> Array:
-        return reduced_to(values, self.lines, self.samples, self.ratio)
+        return resample_antialiased(values, self.lines, self.samples, self.ratio)
 
 
-def pair(left: Array, right: Array, cameras: tuple[Camera, Camera], ground: Ground) -> Pairing:
-    from mertools_gui.combine.stereo.matching import match  # with scipy
+def match_stereo_pair(
+    left: Array, right: Array, cameras: tuple[CameraModel, CameraModel], ground: GroundPlane
+) -> StereoMatch:
+    from mertools_gui.combine.stereo.matching import match_dense  # with scipy
 
     base = cameras[1].centre - cameras[0].centre
     if np.linalg.norm(base) < _LEAST_BASE:
         raise Refusal("both pictures were taken from the same point; choose a left and a right one")
-    sideways = unit(np.cross(cameras[0].axis, cameras[0].vertical))
-    if abs(sideways @ unit(base)) < 0.9:
+    sideways = normalize(np.cross(cameras[0].axis, cameras[0].vertical))
+    if abs(sideways @ normalize(base)) < 0.9:
         raise Refusal(
             "the two cameras were not side by side; choose a left and a right picture of one pointing"
         )
-    lines, samples = mesh_over(left.shape, MESH)
+    lines, samples = make_mesh(left.shape, MESH)
     mesh = np.array(cameras[1].project(ground.met_by(*cameras[0].ray(lines + 1, samples + 1)))) - 1
     ratio = cameras[0].pixel_angle / cameras[1].pixel_angle
-    places = spread_mesh(mesh, MESH, left.shape)
-    through_ground = reduced_to(right[None], places[0], places[1], ratio)[0]
+    places = interpolate_mesh(mesh, MESH, left.shape)
+    through_ground = resample_antialiased(right[None], places[0], places[1], ratio)[0]
     if np.isnan(through_ground).all():
         raise Refusal("the two pictures do not overlap")
-    flow = match(left, through_ground)
+    flow = match_dense(left, through_ground)
     down, across = (np.arange(size, dtype=np.float32) for size in left.shape)
     places = resample(mesh, (down[:, None] + flow.down) / MESH, (across + flow.across) / MESH)
-    return Pairing(places[0], places[1], flow.is_reliable & np.isfinite(places[0]), ratio, flow.down)
+    return StereoMatch(places[0], places[1], flow.is_reliable & np.isfinite(places[0]), ratio, flow.down)

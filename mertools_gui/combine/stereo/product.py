@@ -4,25 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import INSIDE, mesh_over, resample, spread_mesh
+from mertools_gui.analysis.resampling import INSIDE, interpolate_mesh, make_mesh, resample
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import length_text
-from mertools_gui.combine.frames import Frame, SkippedSteps
-from mertools_gui.combine.stereo.pairing import MESH, Pairing, pair, reduced_to
-from mertools_gui.instruments.common.place_facts import place_facts
+from mertools_gui.base.wording import format_length
+from mertools_gui.combine.frames import CameraFrame, SkippedSteps
+from mertools_gui.combine.stereo.pairing import MESH, StereoMatch, match_stereo_pair, resample_antialiased
+from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.outlook import Ranging
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.outlook import RangeData
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 _LEAST_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
 _WORST_ERROR = 0.25  # of the range
@@ -47,16 +47,16 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
     cache = ByteCache(2**30)
     skipped = SkippedSteps(Notes())
-    frames = [Frame(open_product(path), cache, skipped) for path in (left, right)]
+    frames = [CameraFrame(open_product(path), cache, skipped) for path in (left, right)]
     first, second = frames
-    if first.outlook.station.position != second.outlook.station.position:
+    if first.view_geometry.pose.position != second.view_geometry.pose.position:
         raise ProductError(
             second.product.path, f"is from another rover position than {first.product.path.name}"
         )
-    own, other = map_on_cores(lambda frame: frame.values(0)[INSIDE][: frame.look.bands], frames)
+    own, other = map_on_cores(lambda frame: frame.values(0)[INSIDE][: frame.calibration.bands], frames)
     greys = own.mean(axis=0), other.mean(axis=0)
     try:
-        pairing = pair(*greys, (first.camera, second.camera), first.outlook.ground)
+        pairing = match_stereo_pair(*greys, (first.camera, second.camera), first.view_geometry.ground)
     except Refusal as refusal:
         raise ProductError(
             second.product.path, f"makes no pair with {first.product.path.name}: {refusal}"
@@ -68,22 +68,24 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     product.notes.add_all(skipped.notes)
     colours = RGB_BANDS
     xyz, spread = (
-        ArrayImage(points, Meaning(Quantity("Position"), "m"), "XYZ"),
-        ArrayImage(errors[None], Meaning(Quantity("Error of range"), "m")),
+        ArrayImage(points, ValueInfo(Quantity("Position"), "m"), "XYZ"),
+        ArrayImage(errors[None], ValueInfo(Quantity("Error of range"), "m")),
     )
     typical = float(np.nanmedian(ranges[::7, ::7])) if np.isfinite(ranges[::7, ::7]).any() else np.inf
     product.objects.update(
         ANAGLYPH=ArrayImage(
             _anaglyph(greys, first.camera, second.camera, pairing, typical),
-            Meaning(quantities.DISPLAY_VALUE),
+            ValueInfo(quantities.DISPLAY_VALUE),
             colours,
         ),
-        IMAGE=ArrayImage(own, Meaning(first.look.quantity, first.look.unit), colours),
-        RANGE=ArrayImage(ranges[None], Meaning(Quantity("Range"), "m")),
+        IMAGE=ArrayImage(own, ValueInfo(first.calibration.quantity, first.calibration.unit), colours),
+        RANGE=ArrayImage(ranges[None], ValueInfo(Quantity("Range"), "m")),
         RANGE_ERROR=spread,
         XYZ=xyz,
     )
-    product.outlook = replace(first.outlook, find_ranging=lambda: Ranging("by stereo", xyz, spread))
+    product.view_geometry = replace(
+        first.view_geometry, find_range_data=lambda: RangeData("by stereo", xyz, spread)
+    )
     share = float(np.isfinite(ranges).mean())
     if share < 0.2:
         product.notes.add(
@@ -95,27 +97,29 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
         f"{first.product.name} with {second.product.name}. The anaglyph's red is for the left eye."
     )
     figures = {
-        "Base": length_text(round(float(np.linalg.norm(first.camera.centre - second.camera.centre)), 3)),
+        "Base": format_length(round(float(np.linalg.norm(first.camera.centre - second.camera.centre)), 3)),
         "Has a range": f"{share:.0%} of the left picture",
         "Median range": f"{typical:.3g} m" if typical < np.inf else None,
         "Rays miss by": f"{miss:.2f} pixels, from which the errors follow" if share else None,
     }
     product.figures = {name: text for name, text in figures.items() if text}
     product.summary.add("Stereo", product.figures)
-    product.summary.add("Place", place_facts(first.product))
+    product.summary.add("Place", position_facts(first.product))
     return product
 
 
-def _rays(camera: Camera, shape: tuple[int, int]) -> Array:
+def _rays(camera: CameraModel, shape: tuple[int, int]) -> Array:
     """A mesh of directions, and of origins too if those differ."""
-    lines, samples = mesh_over(shape, MESH)
+    lines, samples = make_mesh(shape, MESH)
     origins, ways = camera.ray(lines + 1, samples + 1)
     return np.moveaxis(np.concatenate([ways, origins], axis=-1) if any(camera.entrance) else ways, -1, 0)
 
 
-def _triangulated(pairing: Pairing, left: Frame, right: Frame) -> tuple[Array, Array, Array, float]:
+def _triangulated(
+    pairing: StereoMatch, left: CameraFrame, right: CameraFrame
+) -> tuple[Array, Array, Array, float]:
     """Points, ranges and their errors; and by how many pixels the rays typically miss each other."""
-    own = spread_mesh(_rays(left.camera, left.shape), MESH, left.shape)
+    own = interpolate_mesh(_rays(left.camera, left.shape), MESH, left.shape)
     other = resample(_rays(right.camera, right.shape), pairing.lines / MESH, pairing.samples / MESH)
     origin, other_origin = (
         rays[3:] if len(rays) > 3 else frame.camera.centre.astype(np.float32)[:, None, None]
@@ -145,14 +149,14 @@ def _triangulated(pairing: Pairing, left: Frame, right: Frame) -> tuple[Array, A
 
 
 def _anaglyph(
-    greys: tuple[Array, Array], left: Camera, right: Camera, pairing: Pairing, distance: float
+    greys: tuple[Array, Array], left: CameraModel, right: CameraModel, pairing: StereoMatch, distance: float
 ) -> Array:
     """The two coincide at `distance`, which then seems to lie in the screen."""
     shape = greys[0].shape
-    lines, samples = mesh_over(shape, MESH)
+    lines, samples = make_mesh(shape, MESH)
     origins, ways = left.ray(lines + 1 + np.median(pairing.down[::16, ::16]), samples + 1)
-    places = spread_mesh(np.array(right.project(origins + min(distance, 1e6) * ways)) - 1, MESH, shape)
-    eyes = [greys[0], reduced_to(greys[1][None], places[0], places[1], pairing.ratio)[0]]
+    places = interpolate_mesh(np.array(right.project(origins + min(distance, 1e6) * ways)) - 1, MESH, shape)
+    eyes = [greys[0], resample_antialiased(greys[1][None], places[0], places[1], pairing.ratio)[0]]
     if np.cross(left.vertical, left.axis) @ (right.centre - left.centre) < 0:  # given in the other order
         eyes.reverse()
     if (shared := np.isfinite(eyes[0] + eyes[1])).any():

@@ -19,14 +19,14 @@ from mertools_gui.export.figures.drawing import (
 )
 from mertools_gui.export.figures.picture_layout import (
     Framing,
-    PictureScene,
+    PictureContent,
     lay_out_picture,
     margins_of,
     proportions,
 )
-from mertools_gui.export.figures.plot import PlotScene
+from mertools_gui.export.figures.plot import PlotContent
 from mertools_gui.export.figures.plot_layout import lay_out_plots
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.image import Window
 
 MILLIMETRES_AN_INCH = 25.4
@@ -38,19 +38,19 @@ _PLAIN_PLOT_DOTS = (960, 560)
 _PLAIN_PLOT_SCALE = 14 / FONT_SIZE
 
 
-class Scene(NamedTuple):
+class FigureContent(NamedTuple):
     """The pictures and plots that a view or a figure shows."""
 
-    pictures: tuple[PictureScene, ...] = ()
-    plots: tuple[PlotScene, ...] = ()
+    pictures: tuple[PictureContent, ...] = ()
+    plots: tuple[PlotContent, ...] = ()
 
 
 @dataclass(frozen=True)
 class Figure:
     """A scene on a page of a given width and height, under a title and over a caption."""
 
-    subject: Subject
-    scene: Scene
+    request: ExportRequest
+    figure_content: FigureContent
     framing: Framing | None  # of the pictures, at full resolution
     millimetres: tuple[float, float]
     title: str = ""  # by default, the product's name
@@ -62,8 +62,8 @@ class Figure:
     @property
     def caption(self) -> str:
         """What the product is, its steps, and their notes."""
-        product = self.subject.product
-        result = self.subject.result
+        product = self.request.product
+        result = self.request.result
         steps = " → ".join(step.name for step in result.steps) or "none; the values are as stored"
         steps += " (approximate)" if result.is_approximate else ""
         sol = product.summary.sol
@@ -77,11 +77,13 @@ class Figure:
         points = min(max(self.millimetres[0] / 26, 7), 18)
         scale = points / 72 * self.dots_an_inch / FONT_SIZE
         title, body = _titled(
-            self.title or self.subject.product.name, width / scale, height / scale, text_width
+            self.title or self.request.product.name, width / scale, height / scale, text_width
         )
         caption, body = self._lay_out_caption(body, text_width)
         pictures, body = self._lay_out_pictures(body, scale, text_width)
-        plots = lay_out_plots(body, self.scene.plots, text_width) if self.scene.plots else []
+        plots = (
+            lay_out_plots(body, self.figure_content.plots, text_width) if self.figure_content.plots else []
+        )
         return Drawing([title, *caption, *pictures, *plots], (width, height), scale, self.dots_an_inch)
 
     def _lay_out_caption(self, body: Rect, text_width: TextWidth) -> tuple[list[Primitive], Rect]:
@@ -100,7 +102,7 @@ class Figure:
         self, body: Rect, scale: float, text_width: TextWidth
     ) -> tuple[list[Primitive], Rect]:
         """Return the pictures, and the room that is left beside or below them."""
-        pictures, plots = self.scene
+        pictures, plots = self.figure_content
         primitives: list[Primitive] = []
         if not (pictures and self.framing):
             return primitives, body
@@ -132,7 +134,7 @@ class Figure:
         return primitives, body
 
 
-def lay_out_plain_plot(title: str, plot: PlotScene, text_width: TextWidth) -> Drawing:
+def lay_out_plain_plot(title: str, plot: PlotContent, text_width: TextWidth) -> Drawing:
     """Return a plot alone under a title, on a page of 960 × 560 dots."""
     width, height = (side / _PLAIN_PLOT_SCALE for side in _PLAIN_PLOT_DOTS)
     heading, body = _titled(title, width, height, text_width)
@@ -148,10 +150,10 @@ def _titled(title: str, width: float, height: float, text_width: TextWidth) -> t
     return line, page.inset(0, spacing + 8, 0, 0)
 
 
-def _reduced(scene: PictureScene, framing: Framing, dots: float) -> Framing:
+def _reduced(figure_content: PictureContent, framing: Framing, dots: float) -> Framing:
     """Move a framing to the coarsest level that still has a pixel for each dot."""
     level = max(0, int(framing.window.width / max(dots, 1)).bit_length() - 1)
-    lines, samples = scene.image.shape[1:]
+    lines, samples = figure_content.image.shape[1:]
     line, sample, height, width = framing.window
     inside = Window(
         min(line, lines - 1),

@@ -8,7 +8,7 @@ import numpy as np
 
 from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.model.steps.spectrum_result import Mark
+from mertools_gui.model.steps.spectrum_result import NamedPeak
 from mertools_gui.model.values import Array
 
 _TIERS = 4
@@ -21,7 +21,7 @@ ToScreen = Callable[[Array, Array], tuple[Array, Array]]
 class PeakLabel(NamedTuple):
     """A peak's name, with the peak's position and the box that the name fills."""
 
-    mark: Mark
+    mark: NamedPeak
     peak: tuple[float, float]
     box: Rect
 
@@ -35,7 +35,7 @@ def place_labels(
     area: Rect,
     to_screen: ToScreen,
     curves: Sequence[Curve],
-    marks: Sequence[Mark],
+    marks: Sequence[NamedPeak],
     width_of: Callable[[str], float],
     height: float,
 ) -> list[PeakLabel]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.display import Display
-from mertools_gui.analysis.ruler import Ruler
+from mertools_gui.analysis.display import DisplayMapping
+from mertools_gui.analysis.ruler import AxisScale
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.wording import round_ticks
 from mertools_gui.export.figures.drawing import (
@@ -55,15 +55,15 @@ class PictureMark(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class PictureScene:
+class PictureContent:
     """A picture as it is displayed, described so that it can be drawn at any size and on any thread."""
 
     image: Image
-    display: Display
+    display: DisplayMapping
     title: str  # what the values are
     windows: dict[str, Window] = field(default_factory=dict)
     aspect: float | None = 1.0  # a pixel's height for its width; None for any
-    rulers: tuple[Ruler, Ruler] | None = None
+    rulers: tuple[AxisScale, AxisScale] | None = None
     marks: tuple[PictureMark | WindowOverlay, ...] = ()  # regions, pins and the like
     scale_bar: PictureMark | WindowOverlay | None = None
     is_stored_grid: bool = True  # its pixels are the result's
@@ -80,30 +80,30 @@ class Framing:
     has_colour_bar: bool = False
 
 
-def can_have_colour_bar(scene: PictureScene) -> bool:
+def can_have_colour_bar(figure_content: PictureContent) -> bool:
     """Say whether the picture shows a single band."""
-    return len(scene.display.limits) == 1
+    return len(figure_content.display.limits) == 1
 
 
 def margins_of(
-    scene: PictureScene, framing: Framing, text_width: TextWidth
+    figure_content: PictureContent, framing: Framing, text_width: TextWidth
 ) -> tuple[float, float, float, float]:
     """Return the room that axes and a colour bar take at the left, top, right and bottom."""
-    has_bar = framing.has_colour_bar and can_have_colour_bar(scene)
+    has_bar = framing.has_colour_bar and can_have_colour_bar(figure_content)
     bar = _BAR_HEIGHT + 2 * LINE_HEIGHT + 14 if has_bar else 0
-    if scene.rulers and framing.has_scale:
+    if figure_content.rulers and framing.has_scale:
         return _ruler_width(text_width), 6, 8, _RULER_HEIGHT + bar
     return 0, 0, 0, bar
 
 
-def proportions(scene: PictureScene, framing: Framing) -> tuple[float, float]:
+def proportions(figure_content: PictureContent, framing: Framing) -> tuple[float, float]:
     """Return the picture's width and height, in widths of a pixel."""
     width = framing.window.width
-    return width, framing.window.height * scene.aspect if scene.aspect else width * 0.7
+    return width, framing.window.height * figure_content.aspect if figure_content.aspect else width * 0.7
 
 
 def lay_out_picture(
-    area: Rect, scene: PictureScene, framing: Framing, text_width: TextWidth
+    area: Rect, figure_content: PictureContent, framing: Framing, text_width: TextWidth
 ) -> list[Primitive]:
     """Fill `area` with the pixels, and put the axes and the colour bar around it."""
     line, sample, height, width = framing.window
@@ -111,23 +111,25 @@ def lay_out_picture(
     visible = Rect((sample - 0.5) * step, (line - 0.5) * step, width * step, height * step)
     placement = PicturePlacement(area, visible)
     primitives: list[Primitive] = [
-        Bitmap(area, render_area(scene.image, scene.display, framing.window, framing.level))
+        Bitmap(area, render_area(figure_content.image, figure_content.display, framing.window, framing.level))
     ]
-    marks = list(scene.marks) if framing.has_marks else []
-    if framing.has_scale and scene.scale_bar:
-        marks.append(scene.scale_bar)
+    marks = list(figure_content.marks) if framing.has_marks else []
+    if framing.has_scale and figure_content.scale_bar:
+        marks.append(figure_content.scale_bar)
     for mark in marks:
         if isinstance(mark, PictureMark):
             primitives.append(ClipGroup(area, list(mark.lay_out(placement, text_width))))
         else:
             primitives.append(ClipGroup(area, [OverlayLayer(mark, area, visible)]))
     below = area.bottom + 8
-    if scene.rulers and framing.has_scale:
-        primitives += _rulers(placement, scene.rulers, text_width)
+    if figure_content.rulers and framing.has_scale:
+        primitives += _rulers(placement, figure_content.rulers, text_width)
         below += _RULER_HEIGHT
-    if framing.has_colour_bar and can_have_colour_bar(scene):
+    if framing.has_colour_bar and can_have_colour_bar(figure_content):
         length = max(220.0, min(area.width - 40, 420))
-        primitives += _colour_bar(Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), scene)
+        primitives += _colour_bar(
+            Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), figure_content
+        )
     return primitives
 
 
@@ -136,7 +138,7 @@ def _ruler_width(text_width: TextWidth) -> float:
 
 
 def _rulers(
-    placement: PicturePlacement, rulers: tuple[Ruler, Ruler], text_width: TextWidth
+    placement: PicturePlacement, rulers: tuple[AxisScale, AxisScale], text_width: TextWidth
 ) -> Iterator[Primitive]:
     bottom, side = rulers
     area, visible = placement
@@ -153,8 +155,8 @@ def _rulers(
     yield TextLine(x, area.centre_y, side.title, is_rotated=True)
 
 
-def _colour_bar(bar: Rect, scene: PictureScene) -> Iterator[Primitive]:
-    display = scene.display
+def _colour_bar(bar: Rect, figure_content: PictureContent) -> Iterator[Primitive]:
+    display = figure_content.display
     low, high = display.limits[0]
     stretch = Stretch(low, high, display.settings.curve, display.statistics[0])
     colours = display.colours[stretch.apply(np.linspace(low, high, 256))] | np.uint32(0xFF000000)
@@ -166,4 +168,4 @@ def _colour_bar(bar: Rect, scene: PictureScene) -> Iterator[Primitive]:
         x = bar.left + (tick - low) / (high - low) * bar.width
         yield segment(x, bar.bottom, x, bar.bottom + 3)
         yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")
-    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, scene.title)
+    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, figure_content.title)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.layouts import CubePicture
-from mertools_gui.analysis.regions import ELLIPSE, LINE, RECTANGLE, Region
-from mertools_gui.base.wording import length_text
+from mertools_gui.analysis.layouts import CubeMap
+from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.base.wording import format_length
 from mertools_gui.export.figures.colours import WHITE, pin_colour
 from mertools_gui.export.figures.drawing import (
     LINE_HEIGHT,
@@ -65,12 +65,12 @@ class RegionOutlines(PictureMark):
         for region in self.regions:
             vertices = placement.to_page(region.vertices[:, ::-1])
             box = Rect(*vertices.min(axis=0), *np.ptp(vertices, axis=0))
-            outline = box.corners() if region.shape == RECTANGLE else vertices
-            if region.shape == ELLIPSE:
+            outline = box.corners() if region.shape == Shape.RECTANGLE else vertices
+            if region.shape == Shape.ELLIPSE:
                 angles = np.linspace(0, 2 * np.pi, 120, endpoint=False)
                 circle = np.column_stack([np.cos(angles), np.sin(angles)])
                 outline = circle * (box.width / 2, box.height / 2) + (box.centre_x, box.centre_y)
-            yield from _outlined(outline, region.colour, is_closed=region.shape != LINE)
+            yield from _outlined(outline, region.colour, is_closed=region.shape != Shape.LINE)
             highest = vertices[np.argmin(vertices[:, 1])]
             yield from _caption(highest - (0, 5), region.name, region.colour, text_width, down=1)
 
@@ -79,7 +79,7 @@ class RegionOutlines(PictureMark):
 class CubeCellMarks(PictureMark):
     """A cube's flagged and undecided spectra, its commanded centre, and pins at (line, sample)."""
 
-    picture: CubePicture
+    picture: CubeMap
     pins: Sequence[tuple[int, int]]
 
     def lay_out(self, placement: PicturePlacement, text_width: TextWidth) -> Iterator[Primitive]:
@@ -131,7 +131,7 @@ class MapScale(PictureMark):
             start = np.array([area.left + _MARGIN, area.bottom - _MARGIN])
             yield from _outlined(np.add(start, [(0, -6), (0, 0), (length, 0), (length, -6)]))
             yield from _caption(
-                np.add(start, (length / 2, -6)), length_text(metres), WHITE, text_width, 0.5, 1
+                np.add(start, (length / 2, -6)), format_length(metres), WHITE, text_width, 0.5, 1
             )
         centre = np.array([area.right - _ARROW - 2.6 * _MARGIN, area.top + _ARROW + 3.6 * _MARGIN])
         yield from _arrow(centre, self.geometry.north_azimuth(line, sample), "N", WHITE, text_width)

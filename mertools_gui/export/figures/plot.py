@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mertools_gui.model.identity import Eye
-from mertools_gui.model.steps.spectrum_result import Mark
+from mertools_gui.model.steps.spectrum_result import NamedPeak
 from mertools_gui.model.values import Array
 
 TEXT, MUTED = -1, -2  # colours other than those of the series
@@ -35,7 +35,7 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class PlotScene:
+class PlotContent:
     """A plot, described so that it can be drawn at any size and on any thread."""
 
     curves: list[Curve]
@@ -43,7 +43,7 @@ class PlotScene:
     x_range: tuple[float, float]  # left, then right
     y_range: tuple[float, float]  # in powers of ten, if it is logarithmic
     is_log: bool = False
-    marks: tuple[Mark, ...] = ()
+    marks: tuple[NamedPeak, ...] = ()
     share: float = 1.0  # of the height, among other plots
 
 

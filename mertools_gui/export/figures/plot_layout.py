@@ -33,7 +33,7 @@ from mertools_gui.export.figures.plot import (
     MUTED,
     TEXT,
     Curve,
-    PlotScene,
+    PlotContent,
     has_points,
     heights_of,
     line_points,
@@ -49,7 +49,7 @@ _BAND_OPACITY = 0.18
 _FARTHEST = 1e5  # painters overflow on points that lie much farther off the page
 
 
-def lay_out_plots(box: Rect, plots: Sequence[PlotScene], text_width: TextWidth) -> list[Primitive]:
+def lay_out_plots(box: Rect, plots: Sequence[PlotContent], text_width: TextWidth) -> list[Primitive]:
     """Lay plots out one above another, with their sides in line and the first one's legend and x axis."""
     labels = [
         tick_text(tick, each.is_log) for each in plots for tick in side_ticks(*each.y_range, 8, each.is_log)
@@ -72,7 +72,7 @@ def lay_out_plots(box: Rect, plots: Sequence[PlotScene], text_width: TextWidth) 
     return [*primitives, *_bottom_axis(area, plots[0])]
 
 
-def lay_out_curves(area: Rect, plot: PlotScene) -> Iterator[Primitive]:
+def lay_out_curves(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
     """Give a plot's error bands, points and lines, which may reach beyond `area`."""
     for curve in plot.curves:
         colour = _colour(curve)
@@ -104,17 +104,17 @@ def _line(curve: Curve, points: Array) -> Polyline:
     return Polyline(points, _colour(curve), 1.0 if curve.style == "steps" else 1.5, curve.style == "dashed")
 
 
-def _across(area: Rect, plot: PlotScene, x: Array | float) -> Array:
+def _across(area: Rect, plot: PlotContent, x: Array | float) -> Array:
     left, right = plot.x_range
     return np.asarray(area.left + (x - left) / (right - left) * area.width)
 
 
-def _down(area: Rect, plot: PlotScene, height: Array | float) -> Array:
+def _down(area: Rect, plot: PlotContent, height: Array | float) -> Array:
     bottom, top = plot.y_range
     return np.asarray(area.bottom - (height - bottom) / (top - bottom) * area.height)
 
 
-def _points(area: Rect, plot: PlotScene, x: Array, heights: Array) -> Array:
+def _points(area: Rect, plot: PlotContent, x: Array, heights: Array) -> Array:
     with np.errstate(over="ignore"):
         points = np.column_stack([_across(area, plot, x), _down(area, plot, heights)])
     return points.clip(-_FARTHEST, _FARTHEST)
@@ -138,7 +138,7 @@ def _legend(box: Rect, curves: Sequence[Curve], text_width: TextWidth) -> tuple[
     return primitives, y + LINE_HEIGHT / 2 + 2 if named else box.top
 
 
-def _side_axis(area: Rect, plot: PlotScene, left: float) -> Iterator[Primitive]:
+def _side_axis(area: Rect, plot: PlotContent, left: float) -> Iterator[Primitive]:
     ticks = side_ticks(*plot.y_range, max(3, min(8, int(area.height) // 30)), plot.is_log)
     # A single tick would give no scale.
     for tick in ticks if len(ticks) > 1 else side_ticks(*plot.y_range, 5, plot.is_log):
@@ -148,7 +148,7 @@ def _side_axis(area: Rect, plot: PlotScene, left: float) -> Iterator[Primitive]:
     yield TextLine(left + LINE_HEIGHT / 2, area.centre_y, plot.titles[1], is_rotated=True)
 
 
-def _top_axis(area: Rect, plot: PlotScene) -> Iterator[Primitive]:
+def _top_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
     """Give wavelengths over wavenumbers, or the reverse, if the plot has a top title."""
     if not plot.titles[2]:
         return
@@ -159,7 +159,7 @@ def _top_axis(area: Rect, plot: PlotScene) -> Iterator[Primitive]:
     yield TextLine(area.centre_x, area.top - 1.5 * LINE_HEIGHT - 3, plot.titles[2])
 
 
-def _bottom_axis(area: Rect, plot: PlotScene) -> Iterator[Primitive]:
+def _bottom_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
     room = 110 if max(map(abs, plot.x_range)) >= 1e6 else 55
     for tick in round_ticks(min(plot.x_range), max(plot.x_range), max(3, int(area.width) // room)):
         x = float(_across(area, plot, tick))
@@ -168,7 +168,7 @@ def _bottom_axis(area: Rect, plot: PlotScene) -> Iterator[Primitive]:
     yield TextLine(area.centre_x, area.bottom + 1.5 * LINE_HEIGHT + 5, plot.titles[0])
 
 
-def _peak_labels(area: Rect, plot: PlotScene, text_width: TextWidth) -> Iterator[Primitive]:
+def _peak_labels(area: Rect, plot: PlotContent, text_width: TextWidth) -> Iterator[Primitive]:
     if not (plot.marks and plot.curves):
         return
 

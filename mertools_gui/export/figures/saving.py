@@ -10,9 +10,9 @@ from mertools_gui.export.figures.pdf_backend import encode_pdf
 from mertools_gui.export.figures.pillow_backend import paint_rgba
 from mertools_gui.export.figures.svg_backend import encode_svg
 from mertools_gui.export.formats import check_figure_suffix
-from mertools_gui.export.outputs import outputs
+from mertools_gui.export.outputs import guarded_outputs
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
-from mertools_gui.export.subject import Report
+from mertools_gui.export.subject import ExportReport
 from mertools_gui.model.values import Array
 
 
@@ -29,21 +29,23 @@ class FigureBackend:
         return encode_svg(drawing, record, figure.millimetres)
 
     def pdf(self, drawing: Drawing, record: str, figure: Figure) -> bytes:
-        return encode_pdf(drawing, record, figure.title or figure.subject.product.name)
+        return encode_pdf(drawing, record, figure.title or figure.request.product.name)
 
 
-def save_figure(figure: Figure, path: Path, backend: FigureBackend | None = None, **display: Any) -> Report:
+def save_figure(
+    figure: Figure, path: Path, backend: FigureBackend | None = None, **display: Any
+) -> ExportReport:
     """Write a figure in the format of the path's ending. `display` is added to its record."""
     check_figure_suffix(path)
     backend = backend or FigureBackend()
-    subject = figure.subject
+    request = figure.request
     suffix = path.suffix.lower()
     drawing = figure.lay_out(backend.text_width)
     if suffix in PICTURE_SUFFIXES:
-        save_picture(subject, path, backend.rgba(drawing), dots_an_inch=figure.dots_an_inch, **display)
-        return subject.report
+        save_picture(request, path, backend.rgba(drawing), dots_an_inch=figure.dots_an_inch, **display)
+        return request.report
     encode = backend.svg if suffix == ".svg" else backend.pdf
-    data = encode(drawing, subject.provenance_text(display=display), figure)
-    with outputs(subject, path) as (scratch,):
+    data = encode(drawing, request.provenance_text(display=display), figure)
+    with guarded_outputs(request, path) as (scratch,):
         scratch.write_bytes(data)
-    return subject.report
+    return request.report

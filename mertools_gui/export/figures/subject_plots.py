@@ -7,8 +7,8 @@ import numpy as np
 
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.wording import axis_title
-from mertools_gui.export.figures.plot import TEXT, Curve, PlotScene, by_eye, fitted_ranges, thinned_curve
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.figures.plot import TEXT, Curve, PlotContent, by_eye, fitted_ranges, thinned_curve
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.table import Table
@@ -25,30 +25,30 @@ def fitted_plot(
     is_log: bool = False,
     is_reversed: bool = False,
     headroom: float = 0.0,
-) -> PlotScene:
+) -> PlotContent:
     """Return a plot whose ranges show all of its curves."""
     (left, right), y_range = fitted_ranges(curves, is_log, headroom=headroom)
-    return PlotScene(curves, titles, (right, left) if is_reversed else (left, right), y_range, is_log)
+    return PlotContent(curves, titles, (right, left) if is_reversed else (left, right), y_range, is_log)
 
 
-def plots_of(subject: Subject) -> tuple[PlotScene, ...]:
+def default_plots(request: ExportRequest) -> tuple[PlotContent, ...]:
     """Return a subject's plot, and after it a fit's residual. A cube gives its mean spectrum."""
-    if subject.table is not None:
-        return (_table_plot(subject, subject.table),)
-    axis = subject.spectral_axis
+    if request.table is not None:
+        return (_table_plot(request, request.table),)
+    axis = request.spectral_axis
     if axis is None:
-        raise subject.refusal(
-            f"{subject.name} is not a spectrum, a cube or a table, so it has no plot; export it as PNG"
+        raise request.refusal(
+            f"{request.name} is not a spectrum, a cube or a table, so it has no plot; export it as PNG"
         )
-    if isinstance(subject.result, SpectrumResult):
-        return _spectrum_plots(subject.result, axis)
-    image = subject.image
-    if subject.window:
-        values = image.physical(subject.area, subject.level)
+    if isinstance(request.result, SpectrumResult):
+        return _spectrum_plots(request.result, axis)
+    image = request.image
+    if request.window:
+        values = image.physical(request.area, request.level)
     else:
         values = image.physical(level=image.level_within(_MOST_AVERAGED // image.shape[0]))
     mean = Curve("Mean spectrum", axis.values, mean_of_valid(values, (1, 2)))
-    return (cube_plot([mean], axis, axis_title(image.meaning.quantity or "Value", image.meaning.unit)),)
+    return (cube_plot([mean], axis, axis_title(image.value_info.quantity or "Value", image.value_info.unit)),)
 
 
 def cube_axis_titles(axis: Axis) -> tuple[str, str]:
@@ -58,7 +58,7 @@ def cube_axis_titles(axis: Axis) -> tuple[str, str]:
     return axis_title(axis.name, axis.unit) + eyes, top
 
 
-def cube_plot(spectra: Sequence[Curve], axis: Axis, y_title: str) -> PlotScene:
+def cube_plot(spectra: Sequence[Curve], axis: Axis, y_title: str) -> PlotContent:
     """Return a plot of spectra from one cube."""
     curves: list[Curve] = []
     for spectrum in spectra:
@@ -67,7 +67,7 @@ def cube_plot(spectra: Sequence[Curve], axis: Axis, y_title: str) -> PlotScene:
     return fitted_plot(curves, (bottom, y_title, top), is_reversed=axis.unit == WAVENUMBER)
 
 
-def _spectrum_plots(result: SpectrumResult, axis: Axis) -> tuple[PlotScene, ...]:
+def _spectrum_plots(result: SpectrumResult, axis: Axis) -> tuple[PlotContent, ...]:
     x = axis.values
     curves = [Curve("Sum" if result.curves else "", x, result.data, TEXT, "steps", result.uncertainty)]
     for series, (name, values) in enumerate(result.curves.items(), start=1):
@@ -82,7 +82,7 @@ def _spectrum_plots(result: SpectrumResult, axis: Axis) -> tuple[PlotScene, ...]
     return main, replace(residual, x_range=main.x_range, share=_RESIDUAL_SHARE)
 
 
-def _table_plot(subject: Subject, table: Table) -> PlotScene:
+def _table_plot(request: ExportRequest, table: Table) -> PlotContent:
     first = table.take(np.arange(min(table.rows, 1)), list(table.columns))
     numeric = [
         name
@@ -91,10 +91,10 @@ def _table_plot(subject: Subject, table: Table) -> PlotScene:
     ]
     across, *up = table.suggested_plot or ("", *numeric[:1])
     if not up or not table.rows:
-        raise subject.refusal(f"{subject.name} has no column of single numbers to plot; export it as CSV")
-    x_title = axis_title(across, table.column(across).meaning.unit) if across else "Row"
+        raise request.refusal(f"{request.name} has no column of single numbers to plot; export it as CSV")
+    x_title = axis_title(across, table.column(across).value_info.unit) if across else "Row"
     x = table.physical(across) if across else np.arange(1.0, table.rows + 1)
-    y_title = axis_title(up[0] if len(up) == 1 else "Value", table.column(up[0]).meaning.unit)
+    y_title = axis_title(up[0] if len(up) == 1 else "Value", table.column(up[0]).value_info.unit)
     is_ordered = bool(np.all(np.diff(x) >= 0))
     curves = [
         thinned_curve(name if len(up) > 1 else "", x, table.physical(name), series, is_ordered)

@@ -8,16 +8,16 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import read_meaning, required_number, size_of
+from mertools_gui.formats.pds3.keywords import read_size, read_value_info, required_number
 from mertools_gui.formats.readers.datatypes import data_type
-from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.formats.readers.tiled import TiledImage
 from mertools_gui.model.geometry.map import (
     EQUIRECTANGULAR,
     POLAR_STEREOGRAPHIC,
     SINUSOIDAL,
     MapGeometry,
-    checked,
+    validate_map_geometry,
 )
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, block_of
@@ -54,27 +54,27 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
     name, size, specials = _TYPES[pixels.text("TYPE").upper()]
     kind = data_type(f"{'MSB' if pixels.text('BYTEORDER').upper() == 'MSB' else 'LSB'}_{name}", size)
     scaling = {} if name == "REAL" else {keyword: pixels.get(keyword) for keyword in ("MULTIPLIER", "BASE")}
-    meaning = read_meaning(block_of("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind)
-    meaning = replace(meaning, valid_minimum=None)
-    bands, offset = size_of(sizes, "BANDS", most=limits.BANDS), size_of(core, "STARTBYTE", 1) - 1
-    lines, samples = (size_of(sizes, keyword, most=limits.AXIS_LENGTH) for keyword in ("LINES", "SAMPLES"))
+    value_info = read_value_info(block_of("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind)
+    value_info = replace(value_info, valid_minimum=None)
+    bands, offset = read_size(sizes, "BANDS", most=limits.BANDS), read_size(core, "STARTBYTE", 1) - 1
+    lines, samples = (read_size(sizes, keyword, most=limits.AXIS_LENGTH) for keyword in ("LINES", "SAMPLES"))
     if form == "BANDSEQUENTIAL":
-        layout = Layout(
+        layout = RasterLayout(
             file, kind, offset, (bands, lines, samples), (lines * samples * size, samples * size, size)
         )
         layout.check_size("IMAGE", notes)
-        return RasterImage(layout, meaning)
+        return RasterImage(layout, value_info)
     height, width = (
-        size_of(core, keyword, most=limits.AXIS_LENGTH) for keyword in ("TILELINES", "TILESAMPLES")
+        read_size(core, keyword, most=limits.AXIS_LENGTH) for keyword in ("TILELINES", "TILESAMPLES")
     )
     rows, columns, tile = -(-lines // height), -(-samples // width), height * width * size
     strides = rows * columns * tile, columns * tile, tile, width * size, size
-    layout = Layout(file, kind, offset, (bands, rows, columns, height, width), strides)
+    layout = RasterLayout(file, kind, offset, (bands, rows, columns, height, width), strides)
     layout.check_size("IMAGE", notes)
-    return TiledImage(layout, lines, samples, meaning)
+    return TiledImage(layout, lines, samples, value_info)
 
 
-def map_geometry(mapping: Block) -> MapGeometry:
+def read_isis_mapping(mapping: Block) -> MapGeometry:
     number = partial(required_number, mapping)
 
     name = mapping.text("PROJECTIONNAME").upper()
@@ -92,6 +92,6 @@ def map_geometry(mapping: Block) -> MapGeometry:
     way = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
     corner = number("UPPERLEFTCORNERX"), number("UPPERLEFTCORNERY")
     centre = latitude, way * number("CENTERLONGITUDE")
-    return checked(
+    return validate_map_geometry(
         MapGeometry(_PROJECTIONS[name], radius, polar_radius, *centre, number("PIXELRESOLUTION"), *corner)
     )

@@ -4,31 +4,31 @@ import re
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.companions import labels_named_like, leads_to, require_data_file
-from mertools_gui.formats.isis.cube import map_geometry, read_core
+from mertools_gui.formats.companions import label_points_to, labels_named_like, require_data_file
+from mertools_gui.formats.isis.cube import read_core, read_isis_mapping
 from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.formats.pds3.objects import mark_unreadable
-from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.source import FileFormat, ProductSource
 from mertools_gui.model.label import Block, block_of
 from mertools_gui.model.product import Product
 
 _OPENING = re.compile(rb"\s*Object\s*=\s*IsisCube", re.I)
 
 
-def _own(file: DataFile) -> Source | None:
+def _own(file: DataFile) -> ProductSource | None:
     if not _OPENING.match(file.read(0, 256)):
         return None
     document = read_label(file)
     document.translate = _pds3_terms
-    return Source(file, document, format=ISIS)
+    return ProductSource(file, document, format=ISIS)
 
 
-def _find(file: DataFile) -> Source | None:
+def _find(file: DataFile) -> ProductSource | None:
     if (source := _own(file)) or file.path.suffix.lower() != ".cub":
         return source
     for label in labels_named_like(file.path, (".lbl",)):
         source = _own(DataFile(label))
-        if source and leads_to(label, [source.document.root.block("CORE").text("^CORE")], file.path):
+        if source and label_points_to(label, [source.document.root.block("CORE").text("^CORE")], file.path):
             source.also.append(file.path)
             return source
     return None
@@ -50,7 +50,7 @@ def _pds3_terms(root: Block) -> Block:
     )
 
 
-def _read_objects(product: Product, source: Source) -> None:
+def _read_objects(product: Product, source: ProductSource) -> None:
     root = source.document.root
     core = root.block("CORE")
     try:
@@ -61,9 +61,9 @@ def _read_objects(product: Product, source: Source) -> None:
     except (Refusal, ProductError) as reason:
         mark_unreadable(product, "IMAGE", reason)
     try:
-        product.geometry = map_geometry(root.block("MAPPING")) if root.block("MAPPING") else None
+        product.geometry = read_isis_mapping(root.block("MAPPING")) if root.block("MAPPING") else None
     except Refusal as refusal:
         product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
-ISIS: Format = Format("ISIS", _find, _read_objects)
+ISIS: FileFormat = FileFormat("ISIS", _find, _read_objects)

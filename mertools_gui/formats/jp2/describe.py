@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from uuid import UUID
 
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.wording import byte_size, counted
+from mertools_gui.base.wording import format_bytes, format_count
 from mertools_gui.formats.jp2 import codestream as markers
 from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, Box
 from mertools_gui.formats.jp2.codestream import Codestream, Segment
@@ -63,7 +63,7 @@ def _box_meaning(file: DataFile, box: Box) -> str:
     content = box.content(file, 1024)
     if box.kind == "ihdr" and len(content) >= 11:
         lines, samples, bands, depth = struct.unpack_from(">IIHB", content)
-        return f"{lines:,} lines × {samples:,} samples, {counted(bands, 'band')} of {(depth & 127) + 1} bits"
+        return f"{lines:,} lines × {samples:,} samples, {format_count(bands, 'band')} of {(depth & 127) + 1} bits"
     if box.kind == "colr" and content[:1] == b"\1":
         return _COLOUR_SPACES.get(int.from_bytes(content[3:7]), "another enumerated space")
     if box.kind in ("ulst", "uuid"):
@@ -72,7 +72,7 @@ def _box_meaning(file: DataFile, box: Box) -> str:
         return "; ".join(f"{_UUIDS.get(identifier, 'Unknown')}: {identifier}" for identifier in identifiers)
     if box.kind in ("ftyp", "url "):
         return (content[:4] if box.kind == "ftyp" else content[4:]).decode("utf-8", "replace").strip("\0 ")
-    return byte_size(box.end - box.start)
+    return format_bytes(box.end - box.start)
 
 
 def describe_codestream(stream: Codestream) -> Header:
@@ -109,7 +109,13 @@ def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str,
         (lines, samples), (rows, columns) = stream.area.shape, stream.tile_grid
         yield "Size", 6, 8, f"{lines} × {samples}", "Lines × samples"
         yield "Origin", 14, 8, f"{stream.area.top}, {stream.area.left}", "On the reference grid"
-        yield "Tile size", 22, 8, "{} × {}".format(*stream.first_tile.shape), counted(rows * columns, "tile")
+        yield (
+            "Tile size",
+            22,
+            8,
+            "{} × {}".format(*stream.first_tile.shape),
+            format_count(rows * columns, "tile"),
+        )
         yield "Bands", 38, 2, len(stream.components), ""
         yield "Bits", 40, whole - 40, stream.bits, "Signed" if stream.signed else "Unsigned"
     elif segment.marker == markers.COD:
@@ -128,7 +134,7 @@ def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str,
             int(coding.component_transform),
             "Used" if coding.component_transform else "Not used",
         )
-        yield "Decompositions", 9, 1, coding.levels, counted(coding.levels + 1, "resolution")
+        yield "Decompositions", 9, 1, coding.levels, format_count(coding.levels + 1, "resolution")
         yield "Code-blocks", 10, 2, _power_size(coding.block), ""
         yield (
             "Code-block style",
@@ -153,13 +159,13 @@ def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str,
             4,
             whole - 4,
             segment.body[0] & 31,
-            f"{style}; {counted(segment.body[0] >> 5, 'guard bit')}",
+            f"{style}; {format_count(segment.body[0] >> 5, 'guard bit')}",
         )
     elif segment.marker == markers.COM:
         yield "Comment", 6, whole - 6, "", segment.body[2:202].decode("latin-1")
     else:
         name, meaning = _OTHER_SEGMENTS.get(segment.marker, (f"0x{segment.marker:04X}", ""))
-        yield name, 0, whole, byte_size(whole), meaning
+        yield name, 0, whole, format_bytes(whole), meaning
 
 
 def _power_size(exponents: tuple[int, int]) -> str:

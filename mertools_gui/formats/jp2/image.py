@@ -7,17 +7,17 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import CutShort, Notes, Routine, as_sentence
+from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import byte_size, counted
+from mertools_gui.base.wording import format_bytes, format_count
 from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
 from mertools_gui.formats.jp2.boxes import read_boxes
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle, read_codestream
 from mertools_gui.formats.jp2.packets import lists_packet_lengths
 from mertools_gui.formats.jp2.precincts import PrecinctReader, suits_precinct_reading
 from mertools_gui.formats.jp2.tiles import TileReader
-from mertools_gui.model.image import Image, Pixels, Request
-from mertools_gui.model.values import Array, Flag
+from mertools_gui.model.image import Image, Pixels, ReadRequest
+from mertools_gui.model.values import Array, PixelFlag
 
 # A large read is done in squares of this side, which bounds the memory beside its result.
 _PIECE = 4096
@@ -45,14 +45,14 @@ class Jp2Image(Image):
 
         self._reader = _reader_for(stream, note)
         if slowness := _why_slow(self._reader, stream):
-            note(Routine(slowness))
+            note(RoutineNote(slowness))
         if not stream.is_whole:
             declared = max([box.end, *(part.end for parts in stream.parts.values() for part in parts)])
-            share = f" of {byte_size(declared)}" if declared > file.size + 2 else ""
-            present = f"{byte_size(file.size)}{share} present"
+            share = f" of {format_bytes(declared)}" if declared > file.size + 2 else ""
+            present = f"{format_bytes(file.size)}{share} present"
             outcome = "The part that arrived is shown and the rest is marked missing"
             remedy = "download it again for the whole"
-            note(CutShort(f"it is cut short or damaged, with {present}. {outcome}; {remedy}"))
+            note(TruncationNote(f"it is cut short or damaged, with {present}. {outcome}; {remedy}"))
 
     def level_shape(self, level: int) -> tuple[int, int]:
         own = min(level, self.stream.coding.levels)
@@ -68,17 +68,17 @@ class Jp2Image(Image):
     ) -> Pixels:
         pixels = super().pixels(window, level, frame, bands)
         has_null = any(
-            special.value == 0 and special.flag is Flag.MISSING for special in self.meaning.specials
+            special.value == 0 and special.flag is PixelFlag.MISSING for special in self.value_info.specials
         )
         if not (level and has_null and self.stream.coding.component_transform):
             return pixels
         # Where one colour is null, the rounding of the others lifts its 0 by nearly 1 at each level.
         is_null = pixels.stored <= min(level, self.stream.coding.levels) + 2
         flags = np.zeros(is_null.shape, np.uint8) if pixels.flags is None else pixels.flags
-        flags[is_null] = Flag.MISSING
+        flags[is_null] = PixelFlag.MISSING
         return Pixels(pixels.stored, flags)
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         out = np.empty((len(request.bands), *request.window[2:]), self.dtype)
         pieces = list(self._pieces(request))
         for done, (area, level, step, place) in enumerate(pieces):
@@ -88,7 +88,7 @@ class Jp2Image(Image):
             out[:, absent] = 0
         return out
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         absent = None
         for area, level, step, place in self._pieces(request):
             with self._naming_the_file():
@@ -98,7 +98,7 @@ class Jp2Image(Image):
                 absent[place] = lost[::step, ::step]
         return absent
 
-    def _pieces(self, request: Request) -> Iterator[tuple[Rectangle, int, int, tuple[slice, slice]]]:
+    def _pieces(self, request: ReadRequest) -> Iterator[tuple[Rectangle, int, int, tuple[slice, slice]]]:
         """(area in one of the file's levels, that level, the step through it, its place in the result)."""
         line, sample, height, width = request.window
         level = min(request.level, self.stream.coding.levels)
@@ -137,7 +137,7 @@ def _reader_for(stream: Codestream, note: Callable[[str], None]) -> PrecinctRead
 
 def _unusual_layout(stream: Codestream) -> str:
     coding, tiles = stream.coding, stream.tile_grid[0] * stream.tile_grid[1]
-    traits = [counted(tiles, "tile")] if tiles > 1 else []
-    traits += [counted(coding.layers, "quality layer")] if coding.layers > 1 else []
+    traits = [format_count(tiles, "tile")] if tiles > 1 else []
+    traits += [format_count(coding.layers, "quality layer")] if coding.layers > 1 else []
     traits += [] if coding.reversible else ["lossy compression"]
     return " and ".join(traits) or "a layout unlike HiRISE's"

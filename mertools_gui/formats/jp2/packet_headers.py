@@ -193,7 +193,7 @@ def measure_packets(
     return offsets, lengths
 
 
-def take_apart(
+def split_packet(
     packet: bytes, area: Rectangle, coding: Coding, precinct: tuple[int, int, int]
 ) -> Blocks | None:
     """The only layer of a (resolution, row, column). None unless its header accounts for every byte."""

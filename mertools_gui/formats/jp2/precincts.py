@@ -17,7 +17,7 @@ import numpy as np
 
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.progress import checkpoint, give_way
+from mertools_gui.base.progress import checkpoint, yield_to_gui
 from mertools_gui.formats.jp2.codestream import (
     COM,
     PLT,
@@ -26,10 +26,10 @@ from mertools_gui.formats.jp2.codestream import (
     Rectangle,
 )
 from mertools_gui.formats.jp2.decoder import decode_codestream
-from mertools_gui.formats.jp2.packet_headers import take_apart
+from mertools_gui.formats.jp2.packet_headers import split_packet
 from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
-from mertools_gui.formats.jp2.wavelet import analyse, synthesise, undo_component_transform
-from mertools_gui.formats.jp2.wrapping import Wrapper, cell_of
+from mertools_gui.formats.jp2.wavelet import forward_53, inverse_53, undo_component_transform
+from mertools_gui.formats.jp2.wrapping import CodestreamWrapper, cell_of
 from mertools_gui.model.values import Array
 
 _LARGEST_PRECINCT = 2**24
@@ -196,7 +196,7 @@ class PrecinctReader:
                 _crop(plane, padded, shared)[...] = _crop(values, own, shared)
             if resolution:
                 plane[::2, ::2] = _crop(low, previous, padded.reduced(1))
-                synthesise(plane)
+                inverse_53(plane)
             low, previous = plane, padded
         return _crop(low, previous, area)
 
@@ -218,10 +218,10 @@ class PrecinctReader:
             self._damaged.add(precinct)
             self._note("some of its packets cannot be decoded; what depends on them is marked missing")
             return _Part(whole, np.zeros(whole.shape, self._dtype))
-        give_way()
+        yield_to_gui()
         values = block[0].astype(self._dtype, copy=False)
         if precinct.resolution:
-            analyse(values)
+            forward_53(values)
         if held:
             _crop(values, area, held.area)[...] = held.values
         return _Part(area, values)
@@ -230,14 +230,14 @@ class PrecinctReader:
         self, precinct: _Precinct, packet: bytes, needed: Rectangle, held: _Part | None
     ) -> tuple[Rectangle, bytes]:
         """An area that takes in what is needed and what is held, and a codestream of all but the latter."""
-        wrapper = Wrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
+        wrapper = CodestreamWrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
         whole, (down, across) = self._area(precinct), cell_of(self._coding, precinct.resolution)
 
         every = whole.cells(down, across)
         known = held.area.cells(down, across) if held else Rectangle(0, 0, 0, 0)
         wanted = (needed.joined(held.area) if held else needed).cells(down, across)
         is_apart = (held or wanted != every) and prod(every.shape) <= _MOST_CELLS
-        blocks = take_apart(packet, self._stream.area, self._coding, precinct[1:]) if is_apart else None
+        blocks = split_packet(packet, self._stream.area, self._coding, precinct[1:]) if is_apart else None
         if blocks is None:
             return whole, wrapper.whole(whole.shape, packet)
         area = whole.within(

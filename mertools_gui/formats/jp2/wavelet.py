@@ -34,7 +34,7 @@ def _update(odd: Array, count: int) -> Array:
     return sums
 
 
-def analyse(plane: Array) -> None:
+def forward_53(plane: Array) -> None:
     """One forward level, in place."""
     for view in (plane, plane.T):
         even, odd = view[::2], view[1::2]
@@ -43,7 +43,7 @@ def analyse(plane: Array) -> None:
             even += _update(odd, len(even))
 
 
-def synthesise(plane: Array) -> None:
+def inverse_53(plane: Array) -> None:
     """One inverse level, in place. Two samples at an edge that is not the image's come out wrong."""
     for view in (plane.T, plane):
         even, odd = view[::2], view[1::2]

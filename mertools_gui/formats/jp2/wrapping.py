@@ -26,7 +26,7 @@ def cell_of(coding: Coding, resolution: int) -> tuple[int, int]:
     return height, width
 
 
-class Wrapper:
+class CodestreamWrapper:
     def __init__(self, stream: Codestream, component: int, resolution: int, bits: int) -> None:
         """With enough `bits`, and signed, the decoder neither shifts nor clips the coefficients."""
         self._coding, self._resolution = stream.coding, resolution

@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import read_meaning, size_of
+from mertools_gui.formats.pds3.keywords import read_size, read_value_info
 from mertools_gui.formats.readers.fields import FieldType, decode_fields, extract_bits, field_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.model.label import Block
@@ -66,7 +66,7 @@ class ColumnLayout:
 
 
 def describe_column(block: Block, name: str, items: int | None, kind: FieldType) -> Column:
-    return Column(name, items, read_meaning(block, kind.binary, ("",)), block.text("DESCRIPTION"))
+    return Column(name, items, read_value_info(block, kind.binary, ("",)), block.text("DESCRIPTION"))
 
 
 class ColumnReader:
@@ -84,10 +84,10 @@ class ColumnReader:
             name = prefix + (child.text("NAME") or child.name)
             try:
                 if child.name.upper().endswith("CONTAINER"):
-                    count = size_of(child, "REPETITIONS", 1, most=limits.ROW_BYTES)
-                    inner = (*repeats, (count, size_of(child, "BYTES"))) if count > 1 else repeats
+                    count = read_size(child, "REPETITIONS", 1, most=limits.ROW_BYTES)
+                    inner = (*repeats, (count, read_size(child, "BYTES"))) if count > 1 else repeats
                     within = prefix if child.name == UNNAMED_GROUP else name + "."
-                    self.add_members(child, origin + size_of(child, "START_BYTE") - 1, inner, within)
+                    self.add_members(child, origin + read_size(child, "START_BYTE") - 1, inner, within)
                 elif child.name.upper().endswith("COLUMN"):
                     self._add_column(child, name, origin, repeats)
             except Refusal as refusal:
@@ -96,13 +96,13 @@ class ColumnReader:
                 raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")
 
     def _add_column(self, block: Block, name: str, origin: int, repeats: Repeats) -> None:
-        start = origin + size_of(block, "START_BYTE") - 1
-        items = size_of(block, "ITEMS", 1, most=limits.ROW_BYTES)
+        start = origin + read_size(block, "START_BYTE") - 1
+        items = read_size(block, "ITEMS", 1, most=limits.ROW_BYTES)
         if items > 1:
             size = block.integer("ITEM_BYTES") or _item_bytes(block, items)
-            repeats = (*repeats, (items, size_of(block, "ITEM_OFFSET", size)))
+            repeats = (*repeats, (items, read_size(block, "ITEM_OFFSET", size)))
         else:
-            size = size_of(block, "BYTES", block.integer("ITEM_BYTES"))
+            size = read_size(block, "BYTES", block.integer("ITEM_BYTES"))
         type_name = block.text("DATA_TYPE") or block.text("ITEM_TYPE")
         kind = field_type(type_name, size, self._is_ascii)
         count = _count(repeats) * (size if kind.form == "bytes" else 1)
@@ -123,9 +123,9 @@ class ColumnReader:
             self._add_bit_column(bit_block, layout, type_name.upper().startswith(("LSB", "PC", "VAX")))
 
     def _add_bit_column(self, block: Block, parent: ColumnLayout, reversed_bytes: bool) -> None:
-        items = size_of(block, "ITEMS", 1, most=8 * parent.size)
-        bits = size_of(block, "ITEM_BITS", size_of(block, "BITS", 0) // items, most=64)
-        first, step = size_of(block, "START_BIT") - 1, size_of(block, "ITEM_OFFSET", bits)
+        items = read_size(block, "ITEMS", 1, most=8 * parent.size)
+        bits = read_size(block, "ITEM_BITS", read_size(block, "BITS", 0) // items, most=64)
+        first, step = read_size(block, "START_BIT") - 1, read_size(block, "ITEM_OFFSET", bits)
         name = f"{parent.column.name}.{block.text('NAME') or 'BITS'}"
         if not 0 < bits <= 64 or first + (items - 1) * step + bits > 8 * parent.size:
             self._notes.add(
@@ -147,7 +147,7 @@ def _count(repeats: Repeats) -> int:
 
 
 def _item_bytes(block: Block, items: int) -> int:
-    total = size_of(block, "BYTES")
+    total = read_size(block, "BYTES")
     if step := block.integer("ITEM_OFFSET"):
         return total - (items - 1) * step
     # The oldest labels give the size of one item as BYTES.

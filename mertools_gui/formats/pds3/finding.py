@@ -5,17 +5,17 @@ from itertools import chain
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Link, Location
-from mertools_gui.base.notes import Routine
-from mertools_gui.formats.companions import labels_named_like, leads_to
+from mertools_gui.base.notes import RoutineNote
+from mertools_gui.formats.companions import label_points_to, labels_named_like
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds3.pointers import named_files
 from mertools_gui.formats.searching import labels_mentioning
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 
 _ENDINGS = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
 
 
-def find_labelled(file: DataFile) -> Source | None:
+def find_labelled(file: DataFile) -> ProductSource | None:
     path = file.path
     is_labelled = starts_with_label(file)
     if not (is_labelled and path.name.upper().endswith(tuple(map(str.upper, _ENDINGS)))):
@@ -24,14 +24,14 @@ def find_labelled(file: DataFile) -> Source | None:
         for candidate in chain(labels_named_like(path, _ENDINGS), others):
             if source := _label_pointing_to(candidate, path):
                 return source
-    return Source(file, read_label(file), _saved_as_text(path)) if is_labelled else None
+    return ProductSource(file, read_label(file), _saved_as_text(path)) if is_labelled else None
 
 
 def _saved_as_text(label: Location) -> list[str]:
-    return [Routine(f"The label was saved as {label.name}.")] if label.suffix.lower() == ".txt" else []
+    return [RoutineNote(f"The label was saved as {label.name}.")] if label.suffix.lower() == ".txt" else []
 
 
-def _label_pointing_to(label: Location, data: Location) -> Source | None:
+def _label_pointing_to(label: Location, data: Location) -> ProductSource | None:
     try:
         file = DataFile(label)
         document = read_label(file) if starts_with_label(file) else None
@@ -39,6 +39,6 @@ def _label_pointing_to(label: Location, data: Location) -> Source | None:
         if isinstance(label, Link):  # passing over it would open the data without their scaling
             raise error
         return None
-    if document is None or not leads_to(label, named_files(document.root), data):
+    if document is None or not label_points_to(label, named_files(document.root), data):
         return None
-    return Source(file, document, _saved_as_text(label), also=[data])
+    return ProductSource(file, document, _saved_as_text(label), also=[data])

@@ -4,22 +4,22 @@ from dataclasses import replace
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.pds3.finding import find_labelled
-from mertools_gui.formats.pds3.objects import read_objects
+from mertools_gui.formats.pds3.objects import read_pds3_objects
 from mertools_gui.formats.pds3.projection import read_projection
-from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.source import FileFormat, ProductSource
 from mertools_gui.model.product import Product
 
 
-def _find(file: DataFile) -> Source | None:
+def _find(file: DataFile) -> ProductSource | None:
     source = find_labelled(file)
     return source and replace(source, format=PDS3)
 
 
-def _read_objects(product: Product, source: Source) -> None:
-    read_objects(product)
+def _read_objects(product: Product, source: ProductSource) -> None:
+    read_pds3_objects(product)
     read_projection(product)
     if not product.objects and not product.objects.unreadable:
         product.notes.add("The label points to no data.")
 
 
-PDS3: Format = Format("PDS3", _find, _read_objects)
+PDS3: FileFormat = FileFormat("PDS3", _find, _read_objects)

@@ -7,12 +7,18 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import per_band, plain_name, read_meaning, size_of, stored_per_band
+from mertools_gui.formats.pds3.keywords import (
+    per_band,
+    plain_name,
+    read_size,
+    read_value_info,
+    stored_per_band,
+)
 from mertools_gui.formats.readers.datatypes import DataType, data_type
-from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
 _VICAR_BYTES = re.compile(rb"LBLSIZE\s*=[^\0]{0,400}?\bFORMAT\s*=\s*'BYTE'")
@@ -22,24 +28,28 @@ _UPRIGHT, _LEVEL = {"UP", "DOWN"}, {"LEFT", "RIGHT"}
 
 def image_shape(block: Block) -> tuple[int, int, int]:
     return (
-        size_of(block, "BANDS", 1, most=limits.BANDS),
-        size_of(block, "LINES", most=limits.AXIS_LENGTH),
-        size_of(block, "LINE_SAMPLES", most=limits.AXIS_LENGTH),
+        read_size(block, "BANDS", 1, most=limits.BANDS),
+        read_size(block, "LINES", most=limits.AXIS_LENGTH),
+        read_size(block, "LINE_SAMPLES", most=limits.AXIS_LENGTH),
     )
 
 
-def image_meaning(block: Block, kind: DataType | None, bands: int) -> Meaning:
-    meaning = read_meaning(block, kind)
+def image_value_info(block: Block, kind: DataType | None, bands: int) -> ValueInfo:
+    value_info = read_value_info(block, kind)
     for keyword, name in (("INVALID_CONSTANT", "invalid"), ("MISSING_CONSTANT", "missing")):
         if constants := stored_per_band(block, keyword, bands, kind):
-            others = tuple(special for special in meaning.specials if special.name != name)
-            meaning = replace(meaning, specials=others, missing_pixels=(*meaning.missing_pixels, constants))
+            others = tuple(special for special in value_info.specials if special.name != name)
+            value_info = replace(
+                value_info, specials=others, missing_pixels=(*value_info.missing_pixels, constants)
+            )
     return replace(
-        meaning,
+        value_info,
         factor=per_band(block, "SCALING_FACTOR", bands)
         or per_band(block, "BAND_BIN_MULTIPLIER", bands)
-        or meaning.factor,
-        offset=per_band(block, "OFFSET", bands) or per_band(block, "BAND_BIN_BASE", bands) or meaning.offset,
+        or value_info.factor,
+        offset=per_band(block, "OFFSET", bands)
+        or per_band(block, "BAND_BIN_BASE", bands)
+        or value_info.offset,
     )
 
 
@@ -61,7 +71,7 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
     kind = _sample_type(name, block, notes)
     if kind.dtype == "i1":
         kind = _byte_type(name, block, file.read(0, min(offset, _VICAR_REACH)), notes) or kind
-    layout = Layout(
+    layout = RasterLayout(
         file, kind, offset + _extra(block, "LINE_PREFIX_BYTES"), shape, _strides(block, shape, kind)
     )
     layout.check_size(name, notes)
@@ -74,7 +84,7 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
             )
     if block.number("SCALING_FACTOR") == 0:
         notes.add(f"{name}: SCALING_FACTOR is 0, and was taken to be 1.")
-    image = RasterImage(layout, image_meaning(block, kind, shape[0]), band_names(block))
+    image = RasterImage(layout, image_value_info(block, kind, shape[0]), band_names(block))
     image.directions = _directions(name, block, notes)
     return image
 
@@ -110,11 +120,11 @@ def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
 
 
 def _extra(block: Block, keyword: str) -> int:
-    return size_of(block, keyword, 0, least=0, most=limits.ROW_BYTES)
+    return read_size(block, keyword, 0, least=0, most=limits.ROW_BYTES)
 
 
 def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
-    bits, type_name = size_of(block, "SAMPLE_BITS", most=256), block.text("SAMPLE_TYPE")
+    bits, type_name = read_size(block, "SAMPLE_BITS", most=256), block.text("SAMPLE_TYPE")
     if bits % 8:
         raise Refusal(f"its samples are packed in {bits} bits, and MER Tools reads only whole bytes")
     if not type_name and bits == 8:

@@ -11,18 +11,18 @@ from mertools_gui.formats.pds3.label.values import decode_word
 from mertools_gui.formats.readers.datatypes import DataType
 from mertools_gui.model.label import Block, as_number, as_text
 from mertools_gui.model.quantity import Quantity, QuantityKind
-from mertools_gui.model.values import Flag, Meaning, Special
+from mertools_gui.model.values import PixelFlag, SpecialValue, ValueInfo
 
 _SPECIALS = (
-    (("NULL", "NULL_CONSTANT"), "null", Flag.MISSING),
-    (("MISSING_CONSTANT", "MISSING"), "missing", Flag.MISSING),
-    (("INVALID_CONSTANT", "INVALID"), "invalid", Flag.MISSING),
-    (("NOT_APPLICABLE_CONSTANT",), "not applicable", Flag.MISSING),
-    (("UNKNOWN_CONSTANT",), "unknown", Flag.MISSING),
-    (("LOW_REPR_SATURATION", "LOW_REPR_SAT"), "below the storable range", Flag.LOW),
-    (("LOW_INSTR_SATURATION", "LOW_INSTR_SAT"), "below the instrument's range", Flag.LOW),
-    (("HIGH_REPR_SATURATION", "HIGH_REPR_SAT"), "above the storable range", Flag.HIGH),
-    (("HIGH_INSTR_SATURATION", "HIGH_INSTR_SAT"), "instrument saturated", Flag.HIGH),
+    (("NULL", "NULL_CONSTANT"), "null", PixelFlag.MISSING),
+    (("MISSING_CONSTANT", "MISSING"), "missing", PixelFlag.MISSING),
+    (("INVALID_CONSTANT", "INVALID"), "invalid", PixelFlag.MISSING),
+    (("NOT_APPLICABLE_CONSTANT",), "not applicable", PixelFlag.MISSING),
+    (("UNKNOWN_CONSTANT",), "unknown", PixelFlag.MISSING),
+    (("LOW_REPR_SATURATION", "LOW_REPR_SAT"), "below the storable range", PixelFlag.LOW),
+    (("LOW_INSTR_SATURATION", "LOW_INSTR_SAT"), "below the instrument's range", PixelFlag.LOW),
+    (("HIGH_REPR_SATURATION", "HIGH_REPR_SAT"), "above the storable range", PixelFlag.HIGH),
+    (("HIGH_INSTR_SATURATION", "HIGH_INSTR_SAT"), "instrument saturated", PixelFlag.HIGH),
 )
 _UNITS = {
     "DIMENSIONLESS": "",
@@ -45,7 +45,7 @@ _UNITS = {
 _FILL_SIZE = 1e30
 
 
-def size_of(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
+def read_size(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
     """A count or a length, refused if it is absent with no default, or impossible."""
     value = block.integer(name)
     if value is None and default is not None and not block.text(name):
@@ -72,9 +72,9 @@ def plain_unit(unit: str) -> str:
     return _UNITS.get(unit.upper(), unit)
 
 
-def read_meaning(
+def read_value_info(
     block: Block, kind: DataType | None, prefixes: tuple[str, ...] = ("", "CORE_"), item: int | None = None
-) -> Meaning:
+) -> ValueInfo:
     """The meaning of an object's values, from keywords with one of `prefixes`.
 
     `item` picks one value from keywords that list several, as those of a qube's suffixes do.
@@ -100,22 +100,24 @@ def read_meaning(
     )
     is_counts = plain_unit(unit) == "DN" or is_plain_integer
     quantity_kind = QuantityKind.COUNTS if is_counts else QuantityKind.OTHER
-    meaning = Meaning(
+    value_info = ValueInfo(
         quantity=Quantity(plain_name(as_text(lookup("NAME")[0])), quantity_kind),
         unit=plain_unit(unit),
         factor=(float(as_number(factor) or 1),),
         offset=(float(as_number(offset) or 0),),
-        specials=tuple(Special(value, name, flag) for value, name, flag in specials if value is not None),
+        specials=tuple(
+            SpecialValue(value, name, flag) for value, name, flag in specials if value is not None
+        ),
         valid_minimum=stored("VALID_MINIMUM"),
         valid_maximum=stored("VALID_MAXIMUM"),
     )
-    return meaning if kind is None else _with_usable_limits(meaning, kind)
+    return value_info if kind is None else _with_usable_limits(value_info, kind)
 
 
-def _with_usable_limits(meaning: Meaning, kind: DataType) -> Meaning:
-    low, high = meaning.valid_minimum, meaning.valid_maximum
+def _with_usable_limits(value_info: ValueInfo, kind: DataType) -> ValueInfo:
+    low, high = value_info.valid_minimum, value_info.valid_maximum
     if kind.dtype.kind == "f":
-        fills = [s.value * (1 - 1e-4) for s in meaning.specials if s.flag is Flag.MISSING]
+        fills = [s.value * (1 - 1e-4) for s in value_info.specials if s.flag is PixelFlag.MISSING]
         low = (
             next((fill for fill in fills if fill < -_FILL_SIZE), None)
             if low is None
@@ -126,13 +128,14 @@ def _with_usable_limits(meaning: Meaning, kind: DataType) -> Meaning:
             if high is None
             else high + _rounding(high)
         )
-    elif meaning.is_scaled and any(limit is not None and limit % 1 for limit in (low, high)):
+    elif value_info.is_scaled and any(limit is not None and limit % 1 for limit in (low, high)):
         # Whole numbers have no fractional limits, so these are physical values.
         low, high = (
-            None if v is None else round((v - meaning.offset[0]) / meaning.factor[0]) for v in (low, high)
+            None if v is None else round((v - value_info.offset[0]) / value_info.factor[0])
+            for v in (low, high)
         )
-        low, high = (high, low) if meaning.factor[0] < 0 else (low, high)
-    return replace(meaning, valid_minimum=low, valid_maximum=high)
+        low, high = (high, low) if value_info.factor[0] < 0 else (low, high)
+    return replace(value_info, valid_minimum=low, valid_maximum=high)
 
 
 def _rounding(limit: float) -> float:

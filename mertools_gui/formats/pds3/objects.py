@@ -8,11 +8,11 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes, Routine, as_sentence
-from mertools_gui.formats.companions import find_data_file, require_data_file, substitution
-from mertools_gui.formats.pds3.array import read_array, read_histogram
+from mertools_gui.base.notes import Notes, RoutineNote, as_sentence
+from mertools_gui.formats.companions import find_data_file, require_data_file, substitution_notes
+from mertools_gui.formats.pds3.array import read_array_object, read_histogram
 from mertools_gui.formats.pds3.image import read_image
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.pointers import Pointer, data_pointers
 from mertools_gui.formats.pds3.qube import read_qube
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
@@ -21,7 +21,7 @@ from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds3.text import read_text_object
 from mertools_gui.formats.readers.line_ends import Described, locate_text
 from mertools_gui.formats.readers.names import UniqueNames
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import DataObject, Product
 
@@ -32,13 +32,13 @@ _READERS: dict[str, Callable[[str, Block, DataFile, int, Notes], DataObject]] = 
     "CUBE": read_qube,
     "SPREADSHEET": Spreadsheet,
     "HISTOGRAM": read_histogram,
-    "ARRAY": read_array,
+    "ARRAY": read_array_object,
 }
 _TABLES = ("TABLE", "SERIES", "SPECTRUM", "PALETTE", "GAZETTEER")
 _TEXTS = ("HISTORY", "HEADER", "TEXT", "LABEL")
 
 
-def read_objects(product: Product, skip: Collection[str] = ()) -> None:
+def read_pds3_objects(product: Product, skip: Collection[str] = ()) -> None:
     """Add every object except those in `skip`, which a family reads itself. A failure becomes a note."""
     include_structures(product)
     pointers = [pointer for pointer in data_pointers(product.document.root) if pointer.name not in skip]
@@ -51,7 +51,9 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
         try:
             file = pointer.open(product.path)
             product.add_file(file.path)
-            product.notes.add_all(substitution(pointer.file_name, file.path) if pointer.file_name else ())
+            product.notes.add_all(
+                substitution_notes(pointer.file_name, file.path) if pointer.file_name else ()
+            )
             product.locations[name] = file.path, _offset(name, pointer, file, product.notes)
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
@@ -67,7 +69,9 @@ def read_objects(product: Product, skip: Collection[str] = ()) -> None:
     _check_file_records(product, located)
 
 
-def read_with_encoded_image(product: Product, source: Source, read: Callable[[DataFile], None]) -> bool:
+def read_with_encoded_image(
+    product: Product, source: ProductSource, read: Callable[[DataFile], None]
+) -> bool:
     """Add every object, leaving to `read` the IMAGE of a COMPRESSED_FILE or of a file with no label.
 
     Returns whether the image is such a one. The label's ^IMAGE names what the user may have expanded it to.
@@ -83,23 +87,23 @@ def read_with_encoded_image(product: Product, source: Source, read: Callable[[Da
         and not find_data_file(product.path, name)
         and find_data_file(product.path, expanded)
     ):
-        product.notes.add(Routine(f"{name} is absent, so its expanded form {expanded} was read."))
+        product.notes.add(RoutineNote(f"{name} is absent, so its expanded form {expanded} was read."))
         is_encoded = False
-    read_objects(product, skip=("IMAGE",) if is_encoded else ())
+    read_pds3_objects(product, skip=("IMAGE",) if is_encoded else ())
     if is_encoded:
         try:
             file = (
                 require_data_file(product.path, compressed.text("FILE_NAME")) if compressed else source.file
             )
             product.add_file(file.path)
-            product.notes.add_all(substitution(name, file.path) if name else ())
+            product.notes.add_all(substitution_notes(name, file.path) if name else ())
             read(file)
         except Refusal as refusal:
             mark_unreadable(product, "IMAGE", refusal)
     return is_encoded
 
 
-def _expanded_name(source: Source) -> str | None:
+def _expanded_name(source: ProductSource) -> str | None:
     return next((each.file_name for each in data_pointers(source.root) if each.name == "IMAGE"), None)
 
 
@@ -154,7 +158,7 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts:
         declared = (block.integer("RECORDS") or 0) * (record_bytes or 0)
         size = declared or next_start(starts, offset, file) - offset
         return read_text_object(
-            name, file, offset, size_of(block, "BYTES", max(size, 0), least=0), product.notes
+            name, file, offset, read_size(block, "BYTES", max(size, 0), least=0), product.notes
         )
     if pointer.definition is None:
         raise Refusal("the label points to it but does not describe it")
@@ -182,4 +186,4 @@ def _check_file_records(product: Product, located: list[tuple[str, Pointer, Data
             (file,) = files.values()
             if records * record_bytes != file.size:
                 declared = f"FILE_RECORDS × RECORD_BYTES is {records * record_bytes:,} bytes"
-                product.notes.add(Routine(f"{declared}, but {file.path.name} has {file.size:,}."))
+                product.notes.add(RoutineNote(f"{declared}, but {file.path.name} has {file.size:,}."))

@@ -12,7 +12,7 @@ from mertools_gui.model.geometry.map import (
     POLAR_STEREOGRAPHIC,
     SINUSOIDAL,
     MapGeometry,
-    checked,
+    validate_map_geometry,
 )
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -49,13 +49,13 @@ def read_projection(product: Product) -> None:
     declared = (root.block("IMAGE").integer(keyword) or 1 for keyword in ("LINES", "LINE_SAMPLES"))
     lines, samples = image.shape[1:] if isinstance(image, Image) else declared
     try:
-        product.geometry, doubts = settle(block, lines, samples)
+        product.geometry, doubts = resolve_offset_convention(block, lines, samples)
         product.notes.add_all(doubts)
     except Refusal as refusal:
         product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
-def settle(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[str]]:
+def resolve_offset_convention(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[str]]:
     """The geometry, and whatever the bounds could not confirm."""
     offsets = [required_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
     settled: list[tuple[float, int, MapGeometry, str, str]] = []
@@ -64,7 +64,7 @@ def settle(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[st
         geometry = replace(grid, top=top.to_origin * grid.scale, left=-left.to_origin * grid.scale)
         settled.append((round(top.misfit + left.misfit, 2), len(settled), geometry, top.doubt, left.doubt))
     _, _, geometry, *doubts = min(settled)
-    return checked(geometry), [f"{doubt}." for doubt in dict.fromkeys(doubts) if doubt]
+    return validate_map_geometry(geometry), [f"{doubt}." for doubt in dict.fromkeys(doubts) if doubt]
 
 
 def _metres(block: Block, keyword: str) -> float:
@@ -105,7 +105,7 @@ def _grids(block: Block) -> list[MapGeometry]:
         for parallel, scale in pairings(parallels, scales)
     ]
     return [
-        checked(grids[0]),
+        validate_map_geometry(grids[0]),
         *(grid for grid in grids[1:] if abs(grid.center_latitude) < 90 and grid.scale > 0),
     ]
 

@@ -9,14 +9,14 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import per_band, read_meaning, size_of
+from mertools_gui.formats.pds3.keywords import per_band, read_size, read_value_info
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.names import UniqueNames
-from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.label import Block
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _AXES = ("BAND", "LINE", "SAMPLE")
 _MOST_SUFFIXES = 4096
@@ -42,12 +42,12 @@ class _Geometry:
 
 
 def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Cube:
-    kind = data_type(block.text("CORE_ITEM_TYPE"), size_of(block, "CORE_ITEM_BYTES", most=32))
+    kind = data_type(block.text("CORE_ITEM_TYPE"), read_size(block, "CORE_ITEM_BYTES", most=32))
     geometry = _geometry(block, kind.size)
     shape = geometry.in_reading_order(geometry.core)
     if shape[0] > limits.BANDS:
         raise Refusal(f"it declares {shape[0]:,} bands, more than the {limits.BANDS:,} allowed")
-    layout = Layout(file, kind, offset, shape, geometry.in_reading_order(geometry.core_strides))
+    layout = RasterLayout(file, kind, offset, shape, geometry.in_reading_order(geometry.core_strides))
     layout.check_size(name, notes)
     bins = block.block("BAND_BIN") or block
     core = RasterImage(layout, _core_meaning(block, bins, layout, notes), bins.texts("BAND_BIN_NAME"))
@@ -76,7 +76,7 @@ def _geometry(block: Block, core_bytes: int) -> _Geometry:
             core = [*core, 1]
             suffixes = [*suffixes, 0]
     core_strides = [core_bytes]
-    suffix_strides = [size_of(block, "SUFFIX_BYTES", 4, most=32) if any(suffixes) else 0]
+    suffix_strides = [read_size(block, "SUFFIX_BYTES", 4, most=32) if any(suffixes) else 0]
     for count, extra in zip(core[:2], suffixes[:2], strict=True):
         core_strides.append(count * core_strides[-1] + extra * suffix_strides[-1])
         # The corners, where two suffixes meet, are stored too.
@@ -92,8 +92,8 @@ def _counts(block: Block, keyword: str, least: int, most: int) -> list[int]:
     return counts
 
 
-def _core_meaning(block: Block, bins: Block, layout: Layout, notes: Notes) -> Meaning:
-    meaning = read_meaning(block, layout.kind, ("CORE_",))
+def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes) -> ValueInfo:
+    value_info = read_value_info(block, layout.kind, ("CORE_",))
     bands = layout.shape[0]
     # THEMIS scales each band on its own, after the core's scaling.
     factors, bases = (per_band(bins, f"BAND_BIN_{term}", bands) for term in ("MULTIPLIER", "BASE"))
@@ -101,12 +101,14 @@ def _core_meaning(block: Block, bins: Block, layout: Layout, notes: Notes) -> Me
         if numbers is None and bins.text(f"BAND_BIN_{term}"):
             notes.add(f"BAND_BIN_{term} does not hold {bands} numbers, so it was not applied.")
     if factors is None and bases is None:
-        return meaning
+        return value_info
     factors, bases = factors or (1.0,) * bands, bases or (0.0,) * bands
     return replace(
-        meaning,
-        factor=tuple(factor * meaning.factor[0] for factor in factors),
-        offset=tuple(factor * meaning.offset[0] + base for factor, base in zip(factors, bases, strict=True)),
+        value_info,
+        factor=tuple(factor * value_info.factor[0] for factor in factors),
+        offset=tuple(
+            factor * value_info.offset[0] + base for factor, base in zip(factors, bases, strict=True)
+        ),
     )
 
 
@@ -138,7 +140,12 @@ def band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
 
 
 def _add_suffixes(
-    planes: Planes, axis: str, block: Block, geometry: _Geometry, core: Layout, note: Callable[[str], None]
+    planes: Planes,
+    axis: str,
+    block: Block,
+    geometry: _Geometry,
+    core: RasterLayout,
+    note: Callable[[str], None],
 ) -> None:
     position = geometry.names.index(axis)
     if not geometry.suffixes[position]:
@@ -161,7 +168,7 @@ def _add_suffixes(
             continue
         if size < slot:
             note(f"suffix items narrower than SUFFIX_BYTES were read from the start of their {slot} bytes")
-        layout = Layout(
+        layout = RasterLayout(
             core.file,
             kind,
             first + item * geometry.suffix_strides[position],
@@ -170,4 +177,4 @@ def _add_suffixes(
         )
         if layout.end > core.file.size >= core.end:
             note("the file ends within the suffixes; the rest of them read as zeros")
-        planes.add(name, layout.read, read_meaning(block, kind, (prefix,), item))
+        planes.add(name, layout.read, read_value_info(block, kind, (prefix,), item))

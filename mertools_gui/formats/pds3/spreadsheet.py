@@ -11,11 +11,11 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text, marked_encoding
-from mertools_gui.base.notes import CutShort, Notes, as_sentence
+from mertools_gui.base.notes import Notes, TruncationNote, as_sentence
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.columns import describe_column
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.readers.fields import NO_NUMBER, PADDING, FieldType, decode_fields, field_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.readers.rows import Readable, find_lines
@@ -76,7 +76,7 @@ class Spreadsheet(Table):
         columns: list[Column] = []
         names, position = UniqueNames(), 0
         for field in sorted(block.blocks("FIELD"), key=lambda field: field.integer("FIELD_NUMBER") or 0):
-            items = size_of(field, "ITEMS", 1, most=limits.TABLE_COLUMNS)
+            items = read_size(field, "ITEMS", 1, most=limits.TABLE_COLUMNS)
             kind = field_type(field.text("DATA_TYPE"), 0, in_ascii_table=True)
             column_name = names.claim(field.text("NAME") or "FIELD")
             columns.append(describe_column(field, column_name, items if items > 1 else None, kind))
@@ -93,7 +93,7 @@ class Spreadsheet(Table):
         self._starts, self._lengths = find_lines(self._file, start, end)
         super().__init__(columns, len(self._starts))
         self._settle_delimiter(position)
-        declared = size_of(block, "ROWS", self.rows, least=0)
+        declared = read_size(block, "ROWS", self.rows, least=0)
         self._drop_empty_rows(declared)
         if position == 1 and len(self._starts) < declared:
             self._restore_blank_rows(start, end, declared)
@@ -105,8 +105,8 @@ class Spreadsheet(Table):
         is_followed = end is not None and end < file.size and held > declared
         if held != declared and block.text("ROWS") and not is_followed:
             outcome = f"only {held:,}" if held < declared else f"{held:,} lines; the rest are left out"
-            note = f"the label declares {counted(declared, 'row')}, but {file.path.name} holds {outcome}"
-            self._note(CutShort(note) if held < declared else note)
+            note = f"the label declares {format_count(declared, 'row')}, but {file.path.name} holds {outcome}"
+            self._note(TruncationNote(note) if held < declared else note)
         self.rows = min(held, declared)
 
     def _note(self, text: str) -> None:
@@ -155,7 +155,9 @@ class Spreadsheet(Table):
                 break
         if count:
             self._starts, self._lengths = self._starts[count:], self._lengths[count:]
-            self._note(f"{counted(count, 'line')} of headings, which the label does not mention, came first")
+            self._note(
+                f"{format_count(count, 'line')} of headings, which the label does not mention, came first"
+            )
 
     def _join_broken_cells(self, fields: int) -> None:
         """A line break inside quotes leaves an odd number of them on the line before and the line after."""

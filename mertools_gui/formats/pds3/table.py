@@ -8,10 +8,10 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import CutShort, Notes, Routine, as_sentence
-from mertools_gui.base.wording import counted
+from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType
 from mertools_gui.formats.readers.rows import Rows, fixed_rows, text_rows
 from mertools_gui.model.joining import join_parts
@@ -63,11 +63,11 @@ def read_table(
     reader.add_members(block)
     if not reader.layouts:
         raise Refusal("none of its columns is described")
-    width = size_of(
+    width = read_size(
         block, "ROW_BYTES", record_bytes or max(c.end for c in reader.layouts), most=limits.ROW_BYTES
     )
     prefix, suffix = (
-        size_of(block, f"ROW_{side}_BYTES", 0, 0, limits.ROW_BYTES) for side in ("PREFIX", "SUFFIX")
+        read_size(block, f"ROW_{side}_BYTES", 0, 0, limits.ROW_BYTES) for side in ("PREFIX", "SUFFIX")
     )
     layouts = [layout for layout in reader.layouts if layout.end <= width + suffix]
     if not layouts:
@@ -80,17 +80,17 @@ def read_table(
     needed = max(layout.end for layout in layouts)
     find_rows = text_rows if is_ascii else fixed_rows
     rows = find_rows(file, offset + prefix, prefix + width + suffix, needed)
-    declared = size_of(block, "ROWS", rows.count, least=0)
+    declared = read_size(block, "ROWS", rows.count, least=0)
     if is_ascii and (headings := _heading_rows(layouts, rows, declared)):
         rows = rows.after(headings)
-        note(f"{counted(headings, 'line')} of headings, which the label does not mention, came first")
+        note(f"{format_count(headings, 'line')} of headings, which the label does not mention, came first")
     if rows.remark:
         note(rows.remark)
     if rows.count < declared:
         if not rows.count:
             raise Refusal(f"{file.path.name} ends before its first row")
         held = f"{file.path.name} holds only {rows.count:,}"
-        note(CutShort(f"the label declares {counted(declared, 'row')}, but {held}"))
+        note(TruncationNote(f"the label declares {format_count(declared, 'row')}, but {held}"))
     rows.count = min(rows.count, declared)
     return FixedTable(layouts, rows, note)
 
@@ -117,4 +117,4 @@ def _check_column_count(block: Block, note: Callable[[str], None]) -> None:
     defined = sum(child.name.upper() == "COLUMN" for child in block.walk())
     # Labels differ on how to count the columns of containers.
     if declared not in (None, defined) and not block.block("CONTAINER"):
-        note(Routine(f"COLUMNS says {declared}, but {defined} are defined"))
+        note(RoutineNote(f"COLUMNS says {declared}, but {defined} are defined"))

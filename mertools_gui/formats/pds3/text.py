@@ -6,7 +6,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
-from mertools_gui.base.notes import CutShort, Notes
+from mertools_gui.base.notes import Notes, TruncationNote
 from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.text import Text
@@ -19,7 +19,7 @@ def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: N
         raise Refusal(f"it should begin at byte {offset + 1:,}, past the end of {file.path.name}")
     if offset + size > file.size:
         share = f"{file.path.name} holds {file.size - offset:,} of its {size:,} bytes"
-        notes.add(CutShort(f"{name} is cut short: {share}."))
+        notes.add(TruncationNote(f"{name} is cut short: {share}."))
     if min(size, file.size - offset) > limits.TEXT_BYTES:
         notes.add(f"Only the first {limits.TEXT_BYTES >> 20} MB of {name} are shown.")
     return Text(lambda: _readable(file.read(offset, min(size, limits.TEXT_BYTES))), _as_tree)

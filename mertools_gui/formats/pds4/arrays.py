@@ -6,11 +6,11 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.keywords import read_meaning, size_of
+from mertools_gui.formats.pds3.keywords import read_size, read_value_info
 from mertools_gui.formats.pds3.table import read_table
-from mertools_gui.formats.pds4.elements import meaning_terms, type_of
+from mertools_gui.formats.pds4.elements import scaling_keywords, type_of
 from mertools_gui.formats.readers.datatypes import data_type
-from mertools_gui.formats.readers.raster import Layout, RasterImage
+from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, block_of
@@ -24,14 +24,14 @@ _DIRECTIONS = {
 }
 
 
-def read_array(
+def read_pds4_array(
     name: str, block: Block, file: DataFile, offset: int, notes: Notes, root: Block
 ) -> Image | Table:
     element = block.block("Element_Array")
     type_name, size = type_of(element.text("data_type"))
-    kind, terms = data_type(type_name, size or 0), meaning_terms(element, block)
+    kind, terms = data_type(type_name, size or 0), scaling_keywords(element, block)
     axes = sorted(block.blocks("Axis_Array"), key=lambda axis: axis.integer("sequence_number") or 0)
-    lengths = [size_of(axis, "elements", most=2**40) for axis in axes]
+    lengths = [read_size(axis, "elements", most=2**40) for axis in axes]
     if not 0 < len(lengths) <= 16:
         raise Refusal(f"it has {len(lengths)} axes")
     if len(lengths) == 1:
@@ -53,12 +53,12 @@ def read_array(
     shape = prod(lengths[at] for at in others), lengths[line], lengths[sample]
     if shape[0] > limits.BANDS or max(shape) > limits.AXIS_LENGTH:
         raise Refusal("it declares an impossible size")
-    layout = Layout(
+    layout = RasterLayout(
         file, kind, offset, shape, (strides[others[-1]] if others else 0, strides[line], strides[sample])
     )
     layout.check_size(name, notes)
     is_colour = shape[0] == 3 and bool(root.block("Color_Display_Settings"))
-    image = RasterImage(layout, read_meaning(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
+    image = RasterImage(layout, read_value_info(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
     display = root.block("Display_Direction")
     down, across = (
         _DIRECTIONS.get(display.text(f"{way}_display_direction").upper())

@@ -6,14 +6,14 @@ from mertools_gui.model.geometry.map import (
     POLAR_STEREOGRAPHIC,
     SINUSOIDAL,
     MapGeometry,
-    checked,
+    validate_map_geometry,
 )
 from mertools_gui.model.label import Block
 
 _PROJECTIONS = {each.upper(): each for each in (EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL)}
 
 
-def map_geometry(cartography: Block) -> MapGeometry:
+def read_cartography(cartography: Block) -> MapGeometry:
     def number(*names: str, default: float | None = None) -> float:
         """Lengths in metres."""
         for name in names:
@@ -44,7 +44,7 @@ def map_geometry(cartography: Block) -> MapGeometry:
     ):
         raise Refusal("its origin is off the equator")
     longitude = number("longitude_of_central_meridian", "straight_vertical_longitude_from_pole", default=0)
-    return checked(
+    return validate_map_geometry(
         MapGeometry(
             projection,
             radius,

@@ -40,7 +40,7 @@ def _constant(value: Any) -> Any:
     return f"16#{value[2:]}#" if isinstance(value, str) and value.lower().startswith("0x") else value
 
 
-def meaning_terms(element: Block, holder: Block) -> dict[str, Any]:
+def scaling_keywords(element: Block, holder: Block) -> dict[str, Any]:
     """`holder` has the special constants: the array around an element, or the field itself."""
     constants = next(iter(holder.blocks("Special_Constants")), Block())
     saturated = constants.get("high_instrument_saturation")

@@ -7,12 +7,12 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import read_text
 from mertools_gui.base.location import Location
-from mertools_gui.formats.companions import find_data_file, labels_named_like, leads_to
+from mertools_gui.formats.companions import find_data_file, label_points_to, labels_named_like
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.pds4.label import is_pds4_label, read_pds4_label
-from mertools_gui.formats.pds4.objects import file_names, read_objects
+from mertools_gui.formats.pds4.objects import file_names, read_pds4_objects
 from mertools_gui.formats.searching import labels_mentioning
-from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.source import FileFormat, ProductSource
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Product
 from mertools_gui.model.text import Text
@@ -24,14 +24,16 @@ def pds4_file_names(xml: Location) -> list[str]:
     return file_names(read_pds4_label(DataFile(xml)).root)
 
 
-def _find(file: DataFile) -> Source | None:
+def _find(file: DataFile) -> ProductSource | None:
     if not is_pds4_label(file):
         candidates = chain(labels_named_like(file.path, _ENDINGS), labels_mentioning(file.path, ".xml"))
         for label in candidates:
             if found := _label_of(label, [file.path]):
-                return Source(*found, also=[file.path], format=PDS4, bare=Source(file, also=[label]))
+                return ProductSource(
+                    *found, also=[file.path], format=PDS4, bare=ProductSource(file, also=[label])
+                )
         return None
-    source = Source(file, read_pds4_label(file), format=PDS4)
+    source = ProductSource(file, read_pds4_label(file), format=PDS4)
     paths = (
         find_data_file(file.path, name) for name in file_names(source.document.root)[: limits.INCLUDED_FILES]
     )
@@ -40,7 +42,7 @@ def _find(file: DataFile) -> Source | None:
         if older := PDS3.find(data):
             older.also.append(file.path)
             return older
-        source.bare = Source(data, also=[file.path])
+        source.bare = ProductSource(data, also=[file.path])
     return source
 
 
@@ -51,11 +53,13 @@ def _label_of(label: Location, files: list[Location]) -> tuple[DataFile, LabelDo
     except ProductError:
         return None
     names = file_names(document.root) if document else []
-    return (file, document) if document and any(leads_to(label, names, data) for data in files) else None
+    return (
+        (file, document) if document and any(label_points_to(label, names, data) for data in files) else None
+    )
 
 
-def _read_objects(product: Product, source: Source) -> None:
-    read_objects(product)
+def _read_objects(product: Product, source: ProductSource) -> None:
+    read_pds4_objects(product)
     if not product.objects:
         product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
 
@@ -68,4 +72,4 @@ def _other_label(product: Product) -> LabelDocument | None:
     )
 
 
-PDS4: Format = Format("PDS4", _find, _read_objects, _other_label)
+PDS4: FileFormat = FileFormat("PDS4", _find, _read_objects, _other_label)

@@ -8,12 +8,12 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes, as_sentence
 from mertools_gui.formats.pds3.columns import UNNAMED_GROUP
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
 from mertools_gui.formats.pds3.table import read_table
-from mertools_gui.formats.pds4.elements import meaning_terms, type_of
+from mertools_gui.formats.pds4.elements import scaling_keywords, type_of
 from mertools_gui.formats.readers.line_ends import Described, Located, locate_text
-from mertools_gui.model.label import Block, bare, block_of
+from mertools_gui.model.label import Block, block_of, strip_namespace
 from mertools_gui.model.table import Table
 
 
@@ -21,19 +21,19 @@ def _described(field: Block) -> dict[str, Any]:
     return {
         "NAME": field.text("name"),
         "DESCRIPTION": field.text("description"),
-        **meaning_terms(field, field),
+        **scaling_keywords(field, field),
     }
 
 
 def _fixed_members(record: Block) -> Iterator[Block]:
     for member in record.blocks():
-        if bare(member.name).startswith("GROUP_FIELD"):
-            count = size_of(member, "repetitions", most=limits.ROW_BYTES)
-            start, size = member.get("group_location"), size_of(member, "group_length") // count
+        if strip_namespace(member.name).startswith("GROUP_FIELD"):
+            count = read_size(member, "repetitions", most=limits.ROW_BYTES)
+            start, size = member.get("group_location"), read_size(member, "group_length") // count
             yield block_of(
                 UNNAMED_GROUP, *_fixed_members(member), START_BYTE=start, BYTES=size, REPETITIONS=count
             )
-        elif bare(member.name).startswith("FIELD"):
+        elif strip_namespace(member.name).startswith("FIELD"):
             yield block_of(
                 "COLUMN",
                 *map(_bit_column, member.block("Packed_Data_Fields").blocks("Field_Bit")),
@@ -64,7 +64,7 @@ def _locate(name: str, block: Block, file: DataFile, place: Described, notes: No
 
 def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
     record = block.block("Record_Binary") or block.block("Record_Character")
-    is_text = bare(record.name) == "RECORD_CHARACTER"
+    is_text = strip_namespace(record.name) == "RECORD_CHARACTER"
     if is_text:
         offset = _locate(
             name, block, file, Described(offset, stride=record.integer("record_length")), notes
@@ -83,13 +83,13 @@ def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int
     """Each field with its places in the record, and how many places there are."""
     fields, width = [], 0
     for member in record.blocks():
-        if bare(member.name) == "FIELD_DELIMITED":
+        if strip_namespace(member.name) == "FIELD_DELIMITED":
             fields.append((member, [width]))
             width += 1
-        elif bare(member.name) == "GROUP_FIELD_DELIMITED":
+        elif strip_namespace(member.name) == "GROUP_FIELD_DELIMITED":
             (inner, step), count = (
                 _delimited_fields(member),
-                size_of(member, "repetitions", most=limits.TABLE_COLUMNS),
+                read_size(member, "repetitions", most=limits.TABLE_COLUMNS),
             )
             if width + count * step > limits.TABLE_COLUMNS:
                 raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mertools_gui.formats.pds4.tree import Element
-from mertools_gui.model.label import Block, bare, block_of
+from mertools_gui.model.label import Block, block_of, strip_namespace
 
 # The first of each that the label has.
 _ANYWHERE = {
@@ -79,7 +79,14 @@ def _camera(root: Block) -> list[Block]:
     parts = [
         next(filter(None, (_values(model.block(name))[:4] for name in names)), None) for names in _MODEL_PARTS
     ]
-    kind = next((bare(each.name)[:-6] for each in model.blocks() if bare(each.name).startswith("CAHV")), "")
+    kind = next(
+        (
+            strip_namespace(each.name)[:-6]
+            for each in model.blocks()
+            if strip_namespace(each.name).startswith("CAHV")
+        ),
+        "",
+    )
     fisheye, frame = model.block("CAHVORE_Model"), _frame_of(model)
     components = [*parts, fisheye.number("cahvore_model_type"), fisheye.number("cahvore_model_parameter")]
     blocks = [

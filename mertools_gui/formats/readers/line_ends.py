@@ -8,7 +8,7 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
-from mertools_gui.base.notes import Routine
+from mertools_gui.base.notes import RoutineNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.readers.rows import find_lines
 
@@ -67,7 +67,7 @@ def locate_text(file: DataFile, table: Described) -> Located:
     if best.offset in (table.offset, table.offset + mark):
         return best
     remark = f"the line ends of {file.path.name} were changed, so it begins at byte {best.offset + 1:,}"
-    return best._replace(remark=Routine(f"{remark}, and not at {table.offset + 1:,}"))
+    return best._replace(remark=RoutineNote(f"{remark}, and not at {table.offset + 1:,}"))
 
 
 def _is_wide_text(file: DataFile) -> bool:

@@ -9,12 +9,12 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import CutShort, Notes
+from mertools_gui.base.notes import Notes, TruncationNote
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.wording import byte_size
+from mertools_gui.base.wording import format_bytes
 from mertools_gui.formats.readers.datatypes import DataType
-from mertools_gui.model.image import Image, Request
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.image import Image, ReadRequest
+from mertools_gui.model.values import Array, ValueInfo
 
 _LARGEST_READ = 4 * 2**20
 # Reading through a gap this short costs less than another call to the system.
@@ -23,7 +23,7 @@ _MOST_SPANS = 100_000
 
 
 @dataclass(frozen=True)
-class Layout:
+class RasterLayout:
     """Where each value of an array lies in a file."""
 
     file: DataFile
@@ -100,12 +100,12 @@ class Layout:
             )
         if declared - held > max(limits.ABSENT_BYTES, 20 * held):
             raise Refusal(
-                f"the label declares {byte_size(declared)} but {self.file.path.name} holds only "
-                f"{byte_size(held)}; download it again"
+                f"the label declares {format_bytes(declared)} but {self.file.path.name} holds only "
+                f"{format_bytes(held)}; download it again"
             )
         if held < declared:
             share = f"{self.file.path.name} holds {held:,} of its {declared:,} bytes"
-            notes.add(CutShort(f"{name} is cut short: {share}. The rest is marked missing."))
+            notes.add(TruncationNote(f"{name} is cut short: {share}. The rest is marked missing."))
 
 
 def _span(shape: Sequence[int], strides: Sequence[int], size: int) -> int:
@@ -122,21 +122,25 @@ def _has_long_gaps(shape: Sequence[int], strides: Sequence[int], size: int) -> b
 class RasterImage(Image):
     """An image whose layout has the axes (band, line, sample)."""
 
-    def __init__(self, layout: Layout, meaning: Meaning, band_names: Sequence[str] = ()) -> None:
+    def __init__(self, layout: RasterLayout, value_info: ValueInfo, band_names: Sequence[str] = ()) -> None:
         bands, lines, samples = layout.shape
         super().__init__(
-            (bands, lines, samples), layout.kind.dtype, meaning, band_names=band_names, path=layout.file.path
+            (bands, lines, samples),
+            layout.kind.dtype,
+            value_info,
+            band_names=band_names,
+            path=layout.file.path,
         )
         self._layout = layout
 
-    def _area(self, request: Request) -> list[range]:
+    def _area(self, request: ReadRequest) -> list[range]:
         return [range(part.start, part.stop, part.step) for part in request.window.slices(request.level)]
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         bands, area = request.bands, self._area(request)
         if bands == tuple(run := range(bands[0], bands[0] + len(bands))):
             return self._layout.read([run, *area])
         return np.concatenate([self._layout.read([range(band, band + 1), *area]) for band in bands])
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         return self._layout.absent([request.bands, *self._area(request)])

@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from mertools_gui.formats.readers.raster import Layout
-from mertools_gui.model.image import Image, Request
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.formats.readers.raster import RasterLayout
+from mertools_gui.model.image import Image, ReadRequest
+from mertools_gui.model.values import Array, ValueInfo
 
 
 class TiledImage(Image):
     """Its layout has the axes (band, row of tiles, column of tiles, line, sample)."""
 
-    def __init__(self, layout: Layout, lines: int, samples: int, meaning: Meaning) -> None:
-        super().__init__((layout.shape[0], lines, samples), layout.kind.dtype, meaning, path=layout.file.path)
+    def __init__(self, layout: RasterLayout, lines: int, samples: int, value_info: ValueInfo) -> None:
+        super().__init__(
+            (layout.shape[0], lines, samples), layout.kind.dtype, value_info, path=layout.file.path
+        )
         self._layout = layout
 
-    def _places(self, request: Request) -> list[tuple[Array, Array]]:
+    def _places(self, request: ReadRequest) -> list[tuple[Array, Array]]:
         """For the lines and then the samples: each one's tile, and its place in that."""
         parts = request.window.slices(request.level)
         return [
@@ -22,7 +24,7 @@ class TiledImage(Image):
             for part, side in zip(parts, self._layout.shape[3:], strict=True)
         ]
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         (rows, downs), (columns, acrosses) = self._places(request)
         out = np.empty((len(request.bands), len(rows), len(columns)), self.dtype)
         spanned = range(columns[0], columns[-1] + 1)
@@ -40,7 +42,7 @@ class TiledImage(Image):
                 out[at, own] = self._layout.read(ranges)[0, 0][columns - spanned.start, :, acrosses].T
         return out
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         layout = self._layout
         if layout.end <= layout.file.size:
             return None

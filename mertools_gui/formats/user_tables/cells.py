@@ -30,7 +30,7 @@ _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _MOST_LINES_IN_A_CELL = 4
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """A line that is not blank."""
 
     line: int  # counted from 1

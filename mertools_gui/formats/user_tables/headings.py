@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.cells import (
     DELIMITERS,
     SPACE,
-    Row,
+    TextRow,
     is_comment,
     split_cells,
     uncommented,
@@ -56,7 +56,7 @@ class Heading:
 
 
 class _Line(NamedTuple):
-    row: Row
+    row: TextRow
     text: str  # without its comment mark
     cells: list[str]  # as the rows' own delimiter parts it
     matched: dict[int, str] | None
@@ -69,13 +69,13 @@ def key_and_value(line: str) -> tuple[str, str] | None:
     return (" ".join(match[1].lower().split()), match[2].strip(' \t",;')) if match else None
 
 
-def read_heading(above: Sequence[Row], columns: Columns) -> Heading:
+def read_heading(above: Sequence[TextRow], columns: Columns) -> Heading:
     """Finds which line names the columns, and only then whether it fits them.
 
     So a title never stands in for a heading that has a name too many.
     """
     facts: dict[str, str] = {}
-    rows: list[Row] = []
+    rows: list[TextRow] = []
     for row in above:
         text = uncommented(row.text)
         fact = key_and_value(row.text)
@@ -87,7 +87,9 @@ def read_heading(above: Sequence[Row], columns: Columns) -> Heading:
     if listed := _listed_names(facts):
         if sorted(listed) == list(range(len(listed))) and columns.width <= len(listed) <= columns.most:
             return Heading(listed, {}, facts, titles, lists_columns=True)
-        mismatch = f"its heading lists {counted(len(listed), 'column')}, but its rows have {columns.width}"
+        mismatch = (
+            f"its heading lists {format_count(len(listed), 'column')}, but its rows have {columns.width}"
+        )
         return Heading({}, {}, facts, titles, mismatch=mismatch, lists_columns=True)
     lines = [_read_line(row, columns) for row in rows[-_MOST_LINES:]]
     if not lines:
@@ -134,7 +136,7 @@ def _words(text: str) -> list[str]:
     return names
 
 
-def _read_line(row: Row, columns: Columns) -> _Line:
+def _read_line(row: TextRow, columns: Columns) -> _Line:
     text = uncommented(row.text)
     cells = split_cells(text, columns.delimiter)
     is_units = all(map(vocabulary.is_unit, cells))
@@ -252,6 +254,6 @@ def _mismatch(line: _Line, columns: Columns) -> str:
     else:
         remedy = "put double quotes round any name that holds a space or a comma"
     return (
-        f"line {line.row.line} has {counted(len(line.cells), 'name')} ({shown}) over "
-        f"{counted(len(columns.filled), 'column')} of numbers; {remedy}"
+        f"line {line.row.line} has {format_count(len(line.cells), 'name')} ({shown}) over "
+        f"{format_count(len(columns.filled), 'column')} of numbers; {remedy}"
     )

@@ -10,12 +10,12 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.text import read_text
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.cells import (
     DELIMITERS,
     SPACE,
-    Row,
+    TextRow,
     cell_value,
     decimal_mark,
     is_blank,
@@ -115,12 +115,12 @@ def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberF
     )
 
 
-def _row(number: int, line: str, delimiter: str) -> Row:
+def _row(number: int, line: str, delimiter: str) -> TextRow:
     numbers = _REMARK_AFTER_NUMBERS.sub("", line) if "#" in line else line
-    return Row(number, line, split_cells(numbers, delimiter))
+    return TextRow(number, line, split_cells(numbers, delimiter))
 
 
-def _cell_count(row: Row, delimiter: str) -> int:
+def _cell_count(row: TextRow, delimiter: str) -> int:
     """Counts a row's cells, with the empty ones at its end."""
     text = row.text.rstrip(" ")
     trailing = len(text) - len(text.rstrip(delimiter))
@@ -154,14 +154,14 @@ def _holds_two_numbers(cell: str) -> bool:
     return not cell[:1].isalpha() and bool(_SPACE_BETWEEN_NUMBERS.search(cell))
 
 
-def _is_data(row: Row, places: Places) -> bool:
+def _is_data(row: TextRow, places: Places) -> bool:
     cells = [row.cells[place] for place in places if place < len(row.cells)]
     if is_comment(row.text) or not all(is_number(cell) or is_blank(cell) for cell in cells):
         return False
     return len(row.cells) >= 2 and any(map(is_number, cells))
 
 
-def _is_faulty_data(row: Row, places: Places, delimiter: str) -> bool:
+def _is_faulty_data(row: TextRow, places: Places, delimiter: str) -> bool:
     """Tells a row with a slip in it from a line of sample ids, or a sentence, next to the sound rows."""
     if is_comment(row.text) or key_and_value(row.text) or len(row.cells) <= places[-1]:
         return False
@@ -174,7 +174,9 @@ def _is_faulty_data(row: Row, places: Places, delimiter: str) -> bool:
     return not is_axis and bool(re.search(r"\d", first)) and all(map(is_number, others))
 
 
-def _part(path: Location, rows: list[Row], places: Places, delimiter: str) -> tuple[list[Row], list[Row]]:
+def _part(
+    path: Location, rows: list[TextRow], places: Places, delimiter: str
+) -> tuple[list[TextRow], list[TextRow]]:
     """Parts the lines above the numbers from the rows of numbers. Any footer is dropped."""
     start = next((at for at, row in enumerate(rows) if _is_data(row, places)), None)
     if start is None:
@@ -192,12 +194,12 @@ def _part(path: Location, rows: list[Row], places: Places, delimiter: str) -> tu
     return above, [row for row in rows[start:stop] if not is_comment(row.text) and row.cells not in repeated]
 
 
-def _has_no_position(row: Row, following: Row, places: Places) -> bool:
+def _has_no_position(row: TextRow, following: TextRow, places: Places) -> bool:
     """Tells a heading of numeric names, as in ",101,102", by its empty corner."""
     return not row.cells[places[0]] and _is_data(following, places) and is_number(following.cells[places[0]])
 
 
-def _without_remarks(body: list[Row]) -> tuple[list[Row], set[int]]:
+def _without_remarks(body: list[TextRow]) -> tuple[list[TextRow], set[int]]:
     """Empties the columns that hold words and no number, and gives their places."""
     worded = {
         place
@@ -220,7 +222,7 @@ def _without_remarks(body: list[Row]) -> tuple[list[Row], set[int]]:
 
 
 def _with_block(
-    path: Location, values: Array, body: list[Row], block: PlainBlock, decimal: str, remarks: set[int]
+    path: Location, values: Array, body: list[TextRow], block: PlainBlock, decimal: str, remarks: set[int]
 ) -> Array:
     """Puts the block between the rows that were read singly, provided that it is of one piece with them."""
     before = sum(row.line <= block.start for row in body)
@@ -237,7 +239,7 @@ def _with_block(
     return joined
 
 
-def _check_widths(path: Location, body: list[Row], columns: Columns, heading: Heading) -> None:
+def _check_widths(path: Location, body: list[TextRow], columns: Columns, heading: Heading) -> None:
     """Refuses a row whose values cannot be told to their columns."""
     counts = [min(_cell_count(row, columns.delimiter), columns.width) for row in body]
     usual = Counter(counts).most_common(1)[0][0]
@@ -257,11 +259,12 @@ def _check_widths(path: Location, body: list[Row], columns: Columns, heading: He
     else:
         return
     raise ProductError(
-        path, f"line {body[odd].line} has {counted(counts[odd], 'value')} where most have {usual}; {remedy}"
+        path,
+        f"line {body[odd].line} has {format_count(counts[odd], 'value')} where most have {usual}; {remedy}",
     )
 
 
-def _percent_places(path: Location, body: list[Row], block: PlainBlock | None) -> set[int]:
+def _percent_places(path: Location, body: list[TextRow], block: PlainBlock | None) -> set[int]:
     """Finds the columns whose numbers carry a percent sign, which all in a column must."""
     marked = {
         place for row in body if "%" in row.text for place, cell in enumerate(row.cells) if cell.endswith("%")

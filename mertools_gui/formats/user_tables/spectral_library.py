@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import is_folder, names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Routine
+from mertools_gui.base.notes import RoutineNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.user_tables import splib07
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
@@ -96,7 +96,7 @@ class _Folder:
             if name.startswith("."):
                 continue
             if _DESCRIPTION.fullmatch(name) or splib07.is_ancillary(name):
-                self._leave_out(shown, Routine("only describes the spectra"))
+                self._leave_out(shown, RoutineNote("only describes the spectra"))
             elif name.lower().endswith(_ENDINGS):
                 yield from self._in_file(folder / name, group, shown)
             elif not is_folder(folder / name):
@@ -135,7 +135,7 @@ class _Folder:
         notes: list[str] = []
         for cause, text in zip(self.left_out, self.causes(), strict=True):
             note = f"Left out of the library: {text}."
-            notes.append(Routine(note) if isinstance(cause, Routine) else note)
+            notes.append(RoutineNote(note) if isinstance(cause, RoutineNote) else note)
         return notes + [f"{some_names(names)}: {remark}." for remark, names in self.remarks.items()]
 
 

@@ -6,13 +6,13 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
-from mertools_gui.formats.pds3.image import image_meaning
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.pds3.image import image_value_info
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.objects import mark_unreadable
 from mertools_gui.formats.pds3.projection import read_projection
 from mertools_gui.formats.readers.datatypes import DataType, data_type
-from mertools_gui.formats.readers.raster import Layout, RasterImage
-from mertools_gui.formats.source import Format, Source
+from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
+from mertools_gui.formats.source import FileFormat, ProductSource
 from mertools_gui.formats.vicar.label import read_vicar_label
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, LabelDocument
@@ -23,9 +23,9 @@ _INTEGERS = {"BYTE": 1, "HALF": 2, "WORD": 2, "FULL": 4, "LONG": 4}
 _REALS = {"REAL": ("REAL", 4), "DOUB": ("REAL", 8), "COMP": ("COMPLEX", 8), "COMPLEX": ("COMPLEX", 8)}
 
 
-def _find(file: DataFile) -> Source | None:
+def _find(file: DataFile) -> ProductSource | None:
     document = read_vicar_label(file)
-    return Source(file, document, format=VICAR) if document else None
+    return ProductSource(file, document, format=VICAR) if document else None
 
 
 def _sample_type(system: Block) -> DataType:
@@ -47,9 +47,9 @@ def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
         )
     if system.text("TYPE").upper() not in ("", "IMAGE"):
         raise Refusal(f"it is a VICAR file of type {system.text('TYPE')}, and no image")
-    kind, bands = _sample_type(system), size_of(system, "NB", 1, most=limits.BANDS)
-    lines, samples = (size_of(system, name, most=limits.AXIS_LENGTH) for name in ("NL", "NS"))
-    record, prefix = size_of(system, "RECSIZE", most=2**31), size_of(system, "NBB", 0, least=0)
+    kind, bands = _sample_type(system), read_size(system, "NB", 1, most=limits.BANDS)
+    lines, samples = (read_size(system, name, most=limits.AXIS_LENGTH) for name in ("NL", "NS"))
+    record, prefix = read_size(system, "RECSIZE", most=2**31), read_size(system, "NBB", 0, least=0)
     order = system.text("ORG").upper() or "BSQ"
     strides = {
         "BSQ": (lines * record, record, kind.size),
@@ -60,15 +60,15 @@ def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
         raise Refusal(f"records of {record} bytes cannot hold its pixels in the order {order}")
     if order == "BIP" and record == prefix + kind.size * bands * samples:  # some writers put a line in each
         strides = kind.size, record, kind.size * bands
-    offset = size_of(system, "LBLSIZE") + size_of(system, "NLB", 0, least=0) * record + prefix
-    layout = Layout(file, kind, offset, (bands, lines, samples), strides)
+    offset = read_size(system, "LBLSIZE") + read_size(system, "NLB", 0, least=0) * record + prefix
+    layout = RasterLayout(file, kind, offset, (bands, lines, samples), strides)
     layout.check_size("IMAGE", notes)
     return RasterImage(
-        layout, replace(image_meaning(system.block("IMAGE_DATA"), kind, bands), quantity=UNNAMED)
+        layout, replace(image_value_info(system.block("IMAGE_DATA"), kind, bands), quantity=UNNAMED)
     )
 
 
-def _read_objects(product: Product, source: Source) -> None:
+def _read_objects(product: Product, source: ProductSource) -> None:
     try:
         product.objects["IMAGE"] = _read_image(source.document.root, source.file, product.notes)
         product.locations["IMAGE"] = source.path, source.document.root.integer("LBLSIZE") or 0
@@ -90,4 +90,4 @@ def _other_label(product: Product) -> LabelDocument | None:
     )
 
 
-VICAR: Format = Format("VICAR", _find, _read_objects, _other_label)
+VICAR: FileFormat = FileFormat("VICAR", _find, _read_objects, _other_label)

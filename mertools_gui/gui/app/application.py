@@ -11,11 +11,11 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from mertools_gui.base.location import LocationLike
-from mertools_gui.base.memory import share_heaps
+from mertools_gui.base.memory import limit_malloc_arenas
 from mertools_gui.base.parallel import CORES
-from mertools_gui.gui.app.housekeeping import Housekeeping
+from mertools_gui.gui.app.housekeeping import IdleTasks
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.widgets.controls import configured
+from mertools_gui.gui.widgets.controls import with_properties
 from mertools_gui.gui.widgets.theme import Theme, apply_theme
 from mertools_gui.gui.window.main_window import MainWindow
 from mertools_gui.gui.work.scheduler import scheduler
@@ -26,16 +26,16 @@ _SWITCH_SECONDS = 0.0002
 
 class Application(QApplication):
     def __init__(self) -> None:
-        share_heaps()
+        limit_malloc_arenas()
         if CORES <= 2:
             # Qt would share out each large painting, and then wait for a core that our workers have.
             os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
         super().__init__(sys.argv[:1])
-        configured(self, applicationName="MER Tools", desktopFileName="mertools")
+        with_properties(self, applicationName="MER Tools", desktopFileName="mertools")
         self.setStyle("Fusion")
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
-        self._housekeeping = Housekeeping(self)
+        self._housekeeping = IdleTasks(self)
 
     def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
         if self.platformName() == "offscreen":

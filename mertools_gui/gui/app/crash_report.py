@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.base.version import __version__
-from mertools_gui.gui.widgets.controls import column, configured, fixed_font, plain_label
+from mertools_gui.gui.widgets.controls import column, fixed_font, plain_label, with_properties
 
 _LOG_BYTES = 2**20
 
@@ -39,8 +39,8 @@ class CrashReport(QDialog):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        configured(self, windowTitle="Unexpected error")
-        self.details = configured(
+        with_properties(self, windowTitle="Unexpected error")
+        self.details = with_properties(
             QPlainTextEdit(), readOnly=True, accessibleName="Details", tabChangesFocus=True
         )
         self.details.setFont(fixed_font(self.font()))

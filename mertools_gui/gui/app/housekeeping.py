@@ -7,7 +7,7 @@ from time import monotonic
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from mertools_gui.base.memory import give_back
+from mertools_gui.base.memory import trim_heap
 from mertools_gui.gui.views.registry import import_views
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
@@ -24,7 +24,7 @@ _SLOW_IMPORTS = (
 )
 
 
-class Housekeeping(QObject):
+class IdleTasks(QObject):
     """Qt crashes if another thread frees a widget, as a collection may, or sets up PySide's classes, as
     importing pyqtgraph does.
     """
@@ -57,7 +57,7 @@ class Housekeeping(QObject):
             has_disposed, self._ticks, scheduler().has_disposed = scheduler().has_disposed, 0, False
             gc.collect()
             if has_disposed:
-                scheduler().start(self, give_back, lambda _: None, priority=Priority.IDLE)
+                scheduler().start(self, trim_heap, lambda _: None, priority=Priority.IDLE)
         else:
             gc.collect(1)
         if is_quiet:

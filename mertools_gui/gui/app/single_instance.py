@@ -26,7 +26,7 @@ def _name() -> str:
     return f"{runtime}/{name}" if runtime and os.access(runtime, os.W_OK) else name
 
 
-def hand_over(paths: list[str]) -> bool:
+def send_to_running_instance(paths: list[str]) -> bool:
     """Whether a running window has taken them."""
     socket = QLocalSocket()
     socket.connectToServer(_name())
@@ -37,7 +37,7 @@ def hand_over(paths: list[str]) -> bool:
     return socket.waitForReadyRead(4 * _WAIT_MS)
 
 
-class Receiver(QObject):
+class InstanceServer(QObject):
     received = Signal(list)
 
     def __init__(self, parent: QObject) -> None:

@@ -7,21 +7,21 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from mertools_gui.analysis.measuring_ahead import measure_ahead
+from mertools_gui.analysis.measuring_ahead import precompute_display
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.base.history import History
+from mertools_gui.base.history import UndoHistory
 from mertools_gui.base.location import Location
-from mertools_gui.export.subject import Subject
-from mertools_gui.gui.documents.marks import KeptMarks
-from mertools_gui.gui.documents.opening import Opened, list_frames
-from mertools_gui.gui.documents.relay import KeptSpectra, Relay, SharedMap
+from mertools_gui.export.subject import ExportRequest
+from mertools_gui.gui.documents.marks import RegionStore
+from mertools_gui.gui.documents.opening import OpenedFiles, list_frames
+from mertools_gui.gui.documents.relay import PinnedSpectra, SharedMap, TabSignals
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.note_signal import note_signal
 from mertools_gui.gui.work.priority import Priority
-from mertools_gui.model.capabilities import IsGradual
+from mertools_gui.model.capabilities import HasPreviews
 from mertools_gui.model.image import Image
-from mertools_gui.model.pipeline import Pipeline, Run
+from mertools_gui.model.pipeline import Pipeline, PipelineRun
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
@@ -36,15 +36,15 @@ READS_DISPLAY_VALUES = "reads_display_values"
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class ViewData:
     """What the view is to draw."""
 
     product: Product
     name: str
     data: DataObject
     frame: int
-    whole_run: Run
-    run: Run  # as far as the step that is shown
+    whole_run: PipelineRun
+    run: PipelineRun  # as far as the step that is shown
     before: Result  # for comparing: the data before the inspected step, or else as stored
 
     @property
@@ -67,8 +67,8 @@ class Shown:
         return self.result.as_kind(SpectrumResult)
 
     @property
-    def subject(self) -> Subject:
-        return Subject(self.product, self.name, self.result, self.frame)
+    def export_request(self) -> ExportRequest:
+        return ExportRequest(self.product, self.name, self.result, self.frame)
 
 
 class Document(QObject):
@@ -85,23 +85,23 @@ class Document(QObject):
         super().__init__(parent)
         self.settings = settings
         self.peers: Callable[[], list[Product]] = list  # the other open products
-        self.relay = Relay(self)  # replaced by the window's own
+        self.tab_signals = TabSignals(self)  # replaced by the window's own
         self.shared_map: SharedMap | None = None
-        self.kept_spectra: KeptSpectra | None = None
+        self.kept_spectra: PinnedSpectra | None = None
         self.wanted_spot: tuple[float, float] | None = None  # for the view to go to
-        self.opened = Opened((Path(),))
+        self.opened = OpenedFiles((Path(),))
         self.name = ""
-        self.shown: Shown | None = None
+        self.shown: ViewData | None = None
         self.problem = ""
         self.inspected: str | None = None
         self.shows_stored = self.is_peeking = self.is_split = False
         self.frame = 0
         self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
-        self.marks = KeptMarks(self)
+        self.marks = RegionStore(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
-        self._running = Latest(self)
-        self._listing = Latest(self, Priority.BACKGROUND)
+        self._running = LatestJob(self)
+        self._listing = LatestJob(self, Priority.BACKGROUND)
         self._is_active = False
         self._note_count = 0
         note_signal().added.connect(self._check_notes)
@@ -143,7 +143,7 @@ class Document(QObject):
         settled = {outcome.name: outcome.result.settled for outcome in outcomes if not outcome.refusal}
         return with_settled(self.editor.states, settled) if self.editor else ()
 
-    def replace(self, opened: Opened, steps: dict[str, States] | None = None, name: str = "") -> None:
+    def replace(self, opened: OpenedFiles, steps: dict[str, States] | None = None, name: str = "") -> None:
         self._running.cancel()
         self.marks.follow(opened.marks_key)
         self.opened = opened
@@ -230,7 +230,7 @@ class Document(QObject):
         self.set_marks(RegionSet(tuple(regions), tuple(dict.fromkeys(own.pins + marks.pins)), marks.layout))
         self.marks_replaced.emit()
 
-    def _histories(self) -> list[History[Any]]:
+    def _histories(self) -> list[UndoHistory[Any]]:
         return [self.editor.history, self.marks.of(self.name)] if self.editor else []
 
     @property
@@ -252,7 +252,7 @@ class Document(QObject):
             (latest := max(self._histories(), key=lambda history: history.redo_ticket)).redo()
             self._follow(latest)
 
-    def _follow(self, changed: History[Any]) -> None:
+    def _follow(self, changed: UndoHistory[Any]) -> None:
         if changed is self.marks.of(self.name):
             self.marks.touch(self.name)
             self.marks_replaced.emit()
@@ -323,20 +323,28 @@ class Document(QObject):
 
         is_first = self.shown is None and self.name == product.primary
 
-        def work() -> Iterator[Shown]:
-            for preview in product.previews() if is_first and isinstance(product, IsGradual) else ():
-                yield Shown(product, pipeline.name, pipeline.data, frame, Run(preview), Run(preview), preview)
+        def work() -> Iterator[ViewData]:
+            for preview in product.previews() if is_first and isinstance(product, HasPreviews) else ():
+                yield ViewData(
+                    product,
+                    pipeline.name,
+                    pipeline.data,
+                    frame,
+                    PipelineRun(preview),
+                    PipelineRun(preview),
+                    preview,
+                )
             whole = pipeline.run(recipe, frame, skip_refused=True)
-            run = Run(whole.stored) if stored else whole.until(inspected)
+            run = PipelineRun(whole.stored) if stored else whole.until(inspected)
             before = run.before(last_only=inspected is not None)
-            measure_ahead(run.final)
-            yield Shown(
+            precompute_display(run.final)
+            yield ViewData(
                 product, pipeline.name, pipeline.data, frame, whole, before if peeking else run, before.final
             )
 
         self._running.run(work, self._present, self._fail, "Calibrating", is_step)
 
-    def _present(self, shown: Shown) -> None:
+    def _present(self, shown: ViewData) -> None:
         self.shown, self.problem = shown, ""
         self.presented.emit()
 

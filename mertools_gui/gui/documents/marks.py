@@ -9,19 +9,19 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.history import History
+from mertools_gui.base.history import UndoHistory
 from mertools_gui.base.user_folders import settings_folder
 
 _SAVE_MS = 300
 
 
-class KeptMarks(QObject):
+class RegionStore(QObject):
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._identity: tuple[str, ...] = ()
-        self._histories: dict[str, History[RegionSet]] = {}
+        self._histories: dict[str, UndoHistory[RegionSet]] = {}
         self._unsaved: set[str] = set()
         self._later = QTimer(self, singleShot=True, interval=_SAVE_MS)
         self._later.timeout.connect(self.save)
@@ -31,9 +31,9 @@ class KeptMarks(QObject):
             self.save()
             self._identity, self._histories, self._unsaved = identity, {}, set()
 
-    def of(self, name: str) -> History[RegionSet]:
+    def of(self, name: str) -> UndoHistory[RegionSet]:
         if name not in self._histories:
-            self._histories[name] = History(self._load(name))
+            self._histories[name] = UndoHistory(self._load(name))
         return self._histories[name]
 
     def change(self, name: str, marks: RegionSet, merge: bool = False) -> None:
@@ -44,7 +44,7 @@ class KeptMarks(QObject):
     def lend(self, name: str, marks: RegionSet) -> None:
         """Another product's marks, for one that has none. They become its own only if they are edited."""
         if not self.of(name).value:
-            self._histories[name] = History(marks)
+            self._histories[name] = UndoHistory(marks)
 
     def touch(self, name: str) -> None:
         self._unsaved.add(name)

@@ -13,7 +13,7 @@ from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import stage
 from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.capabilities import MayBeVideo
+from mertools_gui.model.capabilities import HasVideoSequence
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
@@ -22,7 +22,7 @@ _FIRST_FRAMES, _MOST_QUICK_FILTERS = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Opened:
+class OpenedFiles:
     """What opening some files gave: a product, or the reason why not."""
 
     files: tuple[Location, ...]
@@ -62,11 +62,11 @@ def _key_of(file: Location) -> str:
     return os.sep.join((f"{file.scheme}:", file.host, *names))  # noqa: PTH118 (it is no path)
 
 
-def open_files(files: Sequence[Location], kind: str = "") -> Opened:
+def open_files(files: Sequence[Location], kind: str = "") -> OpenedFiles:
     try:
         product = open_as(files, kind)
         _ = product.extras
-        return Opened(
+        return OpenedFiles(
             tuple(files),
             product,
             pipeline=Pipeline(product) if product.primary else None,
@@ -75,10 +75,10 @@ def open_files(files: Sequence[Location], kind: str = "") -> Opened:
             kind=kind,
         )
     except ProductError as error:
-        return Opened(tuple(files), error=str(error), kind=kind)
+        return OpenedFiles(tuple(files), error=str(error), kind=kind)
 
 
-def first_look(files: Sequence[Location], kind: str) -> Opened | None:
+def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
     """Something to show while a large panorama's labels are read, or a stack's filters aligned."""
     if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
         opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
@@ -92,7 +92,7 @@ def first_look(files: Sequence[Location], kind: str) -> Opened | None:
 
 
 def _sequence_files(product: Product) -> tuple[Location, ...]:
-    return tuple(product.sequence_files()) if isinstance(product, MayBeVideo) else ()
+    return tuple(product.sequence_files()) if isinstance(product, HasVideoSequence) else ()
 
 
 def list_frames(product: Product, name: str) -> list[tuple[Product, int]]:

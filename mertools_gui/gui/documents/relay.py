@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.display import DisplayMapping
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.model.cube import Cube
@@ -20,11 +20,11 @@ class SharedMap:
 
     cube: Cube
     choice: MapChoice
-    display: Display | None
+    display: DisplayMapping | None
 
 
 @dataclass(frozen=True, eq=False)
-class KeptSpectra:
+class PinnedSpectra:
     """A cube's pins and regions, for other cubes of the same quantity to plot beside their own."""
 
     titles: tuple[str, str]  # of the two axes
@@ -32,7 +32,7 @@ class KeptSpectra:
     curves: Sequence[Any]
 
 
-class Relay(QObject):
+class TabSignals(QObject):
     recipe_wanted = Signal(object, object)  # a product, to be opened with these steps
     map_changed = Signal(object)
     pointed = Signal(object, int, int)  # at a cube's line and sample
@@ -43,4 +43,4 @@ class Relay(QObject):
         super().__init__(parent)
         self.listed: Callable[[], Sequence[Entry]] = tuple  # the open folder's products
         self.map_of: Callable[[Location], SharedMap | None] = lambda path: None
-        self.kept_spectra: Callable[[], list[tuple[str, KeptSpectra]]] = list  # with their tabs' titles
+        self.kept_spectra: Callable[[], list[tuple[str, PinnedSpectra]]] = list  # with their tabs' titles

@@ -8,7 +8,7 @@ from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.model.values import Array
 
 
-def picture_of(figure: QWidget) -> QImage:
+def grab_widget(figure: QWidget) -> QImage:
     """Without controls such as the overview; a lone picture also without its empty surround."""
     canvases = [figure] if isinstance(figure, Canvas) else figure.findChildren(Canvas)
     area = figure.rect()
@@ -23,7 +23,7 @@ def picture_of(figure: QWidget) -> QImage:
     return picture
 
 
-def rgba_of(picture: QImage) -> Array:
+def qimage_to_rgba(picture: QImage) -> Array:
     converted = picture.convertToFormat(QImage.Format.Format_RGBA8888)
     rows = np.frombuffer(converted.constBits(), np.uint8).reshape(converted.height(), -1)
     return rows[:, : 4 * converted.width()].reshape(converted.height(), -1, 4).copy()

@@ -8,19 +8,19 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.export.formats import FORMATS
 from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import check_box, choice_box, configured, plain_label
+from mertools_gui.gui.widgets.controls import check_box, choice_box, plain_label, with_properties
 from mertools_gui.gui.widgets.dialogs import ask_for_folder, show_dialog
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.steps.recipe_editor import recipe_of
+from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 _ALL_FRAMES = "Every frame of a video"
 _MOST_REMARKS = 5
@@ -29,7 +29,7 @@ _MOST_REMARKS = 5
 class BatchDialog(QDialog):
     def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
         super().__init__(parent)
-        configured(self, windowTitle=f"Export {counted(count, 'product')}", minimumWidth=440)
+        with_properties(self, windowTitle=f"Export {format_count(count, 'product')}", minimumWidth=440)
         self.format = choice_box("Format", [each.title for each in FORMATS], lambda: None)
         self.uses_steps = check_box("Apply the current steps", lambda: None, is_checked=bool(recipe))
         self.uses_steps.setEnabled(bool(recipe))
@@ -72,7 +72,11 @@ class BatchExport(QObject):
                 "To export several products, drop their folder and select them in the Files panel."
             )
             return
-        recipe = recipe_of(self._tabs.current.document.portable_steps()) if self._tabs.current else Recipe()
+        recipe = (
+            recipe_from_states(self._tabs.current.document.portable_steps())
+            if self._tabs.current
+            else Recipe()
+        )
         dialog = BatchDialog(self._tabs, len(entries), recipe)
 
         def ask_where() -> None:
@@ -97,25 +101,25 @@ class BatchExport(QObject):
         options: dict[str, Any],
         out: Path,
     ) -> None:
-        from mertools_gui.catalog.batch.contact_sheet import Listed
+        from mertools_gui.catalog.batch.contact_sheet import BatchRow
         from mertools_gui.catalog.batch.omissions import describe_omissions
-        from mertools_gui.catalog.batch.running import first_remarks, plan, run_batch, tally
-        from mertools_gui.catalog.batch.task import Order
+        from mertools_gui.catalog.batch.running import first_remarks, plan_batch, run_batch, summarise_batch
+        from mertools_gui.catalog.batch.task import BatchOptions
 
         guard = guard_for(tab.document for tab in self._tabs.products)
-        order = Order(out, suffix, recipe, guard=guard, **options)
+        order = BatchOptions(out, suffix, recipe, guard=guard, **options)
 
-        def finish(rows: list[Listed]) -> None:
-            self.told.emit(f"{tally(rows)}, in {out}")
+        def finish(rows: list[BatchRow]) -> None:
+            self.told.emit(f"{summarise_batch(rows)}, in {out}")
             remarks = [f"{row.entry.files[0]}: {row.problem}" for row in rows if row.problem]
             remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
             omissions = describe_omissions(rows, f"“{_ALL_FRAMES}”")
             if remarks or omissions:
                 lines = [*first_remarks(remarks, _MOST_REMARKS), *first_remarks(omissions, _MOST_REMARKS)]
-                self.warned.emit("\n".join([f"{tally(rows)}.", *lines]))
+                self.warned.emit("\n".join([f"{summarise_batch(rows)}.", *lines]))
 
-        def work() -> list[Listed]:
-            return [row for _, row in run_batch(plan(entries, source, order), out)]
+        def work() -> list[BatchRow]:
+            return [row for _, row in run_batch(plan_batch(entries, source, order), out)]
 
-        title = f"Exporting {counted(len(entries), 'product')}"
-        scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND).is_precious = True
+        title = f"Exporting {format_count(len(entries), 'product')}"
+        scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND).must_finish = True

@@ -10,22 +10,22 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import LINE
+from mertools_gui.analysis.regions import Shape
 from mertools_gui.base.errors import ProductError
-from mertools_gui.export.figures.page import Figure, Scene
+from mertools_gui.export.figures.page import Figure, FigureContent
 from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing
 from mertools_gui.export.formats import FIGURE_SIZES
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
 from mertools_gui.export.script import python_script
-from mertools_gui.export.subject import Report, Subject
+from mertools_gui.export.subject import ExportReport, ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.gui.documents.inputs import guard_for
-from mertools_gui.gui.exporting.as_shown import picture_of, rgba_of
-from mertools_gui.gui.exporting.choices import ExportChoice, Form, choices_for, measurement_choices
+from mertools_gui.gui.exporting.as_shown import grab_widget, qimage_to_rgba
+from mertools_gui.gui.exporting.choices import ExportChoice, ExportForm, choices_for, measurement_choices
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.picture_view import RasterView
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.dialogs import ask_where_to_save, show_dialog
 from mertools_gui.gui.work.priority import Priority
@@ -35,10 +35,10 @@ from mertools_gui.model.image import Window
 if TYPE_CHECKING:
     from mertools_gui.gui.exporting.dialog import ExportDialog
 
-Writer = Callable[[Path], Report]
+Writer = Callable[[Path], ExportReport]
 
 
-class Exporting(QObject):
+class ExportCommands(QObject):
     told = Signal(str)
     warned = Signal(str)  # of what a format could not hold
 
@@ -46,95 +46,101 @@ class Exporting(QObject):
         super().__init__(tabs)
         self._tabs = tabs
 
-    def _subject(self) -> Subject | None:
+    def _request(self) -> ExportRequest | None:
         shown = self._tabs.view.shown if self._tabs.view else None
         if shown is None:
             return None
-        return replace(shown.subject, guard=guard_for(tab.document for tab in self._tabs.products))
+        return replace(shown.export_request, guard=guard_for(tab.document for tab in self._tabs.products))
 
     def _marks(self) -> RegionSet:
-        return view.region_set() if isinstance(view := self._tabs.view, PictureView) else RegionSet()
+        return view.region_set() if isinstance(view := self._tabs.view, RasterView) else RegionSet()
 
     def ask(self) -> None:
         from mertools_gui.gui.exporting.dialog import (
             ExportDialog,
         )
 
-        if (view := self._tabs.view) and (subject := self._subject()):
-            scene = view.scene()
+        if (view := self._tabs.view) and (request := self._request()):
+            figure_content = view.figure_content()
             marks = self._marks() if isinstance(self._tabs.current, ProductTab) else None
-            dialog = ExportDialog(self._tabs, subject, scene, choices_for(subject, scene, marks))
+            dialog = ExportDialog(
+                self._tabs, request, figure_content, choices_for(request, figure_content, marks)
+            )
             dialog.accepted.connect(
-                lambda: self._ask_where(dialog.choice, dialog.subject, self._writer(dialog, view, scene))
+                lambda: self._ask_where(
+                    dialog.choice, dialog.request, self._writer(dialog, view, figure_content)
+                )
             )
             show_dialog(dialog)
 
-    def _writer(self, dialog: "ExportDialog", view: View, scene: Scene) -> Writer:
+    def _writer(self, dialog: "ExportDialog", view: View, figure_content: FigureContent) -> Writer:
         from mertools_gui.export.figures.saving import save_figure
         from mertools_gui.gui.exporting.qt_backend import QtBackend
 
-        subject, display = dialog.subject, view.describe_display()
+        request, display = dialog.request, view.describe_display()
         match dialog.choice.form:
-            case Form.PICTURE if framing := dialog.framing:
-                return partial(_write_picture, subject, scene, framing, display)
-            case Form.FIGURE:
-                figure = Figure(subject, scene, dialog.framing, dialog.millimetres)
+            case ExportForm.PICTURE if framing := dialog.framing:
+                return partial(_write_picture, request, figure_content, framing, display)
+            case ExportForm.FIGURE:
+                figure = Figure(request, figure_content, dialog.framing, dialog.millimetres)
                 return partial(save_figure, figure, backend=QtBackend(), **display)
-            case Form.SCREEN:
-                rgba = rgba_of(picture_of(view.figure() or view))
-                return partial(_write_drawn, subject, lambda path: save_picture(subject, path, rgba))
-            case Form.MEASUREMENTS:
-                return partial(_write_measurements, subject, self._marks())
-        return partial(export, subject)
+            case ExportForm.SCREEN:
+                rgba = qimage_to_rgba(grab_widget(view.figure() or view))
+                return partial(_write_drawn, request, lambda path: save_picture(request, path, rgba))
+            case ExportForm.MEASUREMENTS:
+                return partial(_write_measurements, request, self._marks())
+        return partial(export, request)
 
     def ask_for_table(self, name: str) -> None:
-        if (view := self._tabs.view) and view.shown and (subject := self._subject()):
-            subject = replace(subject, result=view.shown.whole_run.final, table_name=name)
+        if (view := self._tabs.view) and view.shown and (request := self._request()):
+            request = replace(request, result=view.shown.whole_run.final, table_name=name)
             self._ask_where(
-                ExportChoice(f"Table of {name}", ".csv", Form.TABLE, name), subject, partial(export, subject)
+                ExportChoice(f"Table of {name}", ".csv", ExportForm.TABLE, name),
+                request,
+                partial(export, request),
             )
 
     def ask_for_measurements(self) -> None:
         """The profiles if a line is chosen, and otherwise the regions and pins."""
         view, marks = self._tabs.view, self._marks()
         if (
-            isinstance(view, PictureView)
+            isinstance(view, RasterView)
             and (choices := measurement_choices(marks))
-            and (subject := self._subject())
+            and (request := self._request())
         ):
             at = view.regions.selected
-            choice = choices[-1] if at is not None and marks.regions[at].shape == LINE else choices[0]
-            subject = replace(subject, table_name=choice.table_name)
-            self._ask_where(choice, subject, partial(_write_measurements, subject, marks))
+            choice = choices[-1] if at is not None and marks.regions[at].shape == Shape.LINE else choices[0]
+            request = replace(request, table_name=choice.table_name)
+            self._ask_where(choice, request, partial(_write_measurements, request, marks))
 
     def ask_to_save_regions(self) -> None:
-        marks, subject = self._marks(), self._subject()
+        marks, request = self._marks(), self._request()
         if not marks:
             self.warned.emit("There are no regions or pins to save; draw one with a shape from the toolbar.")
-        elif subject:
+        elif request:
 
-            def write(path: Path) -> Report:
-                subject.guard.check(path, sources=subject.sources)
+            def write(path: Path) -> ExportReport:
+                request.guard.check(path, sources=request.sources)
                 marks.save(path)
-                return Report()
+                return ExportReport()
 
-            self._ask_where(ExportChoice("Regions", ".json", Form.TABLE, "regions"), subject, write)
+            self._ask_where(ExportChoice("Regions", ".json", ExportForm.TABLE, "regions"), request, write)
 
-    def _ask_where(self, choice: ExportChoice, subject: Subject, write: Writer) -> None:
-        ending = choice.table_name or (subject.result.steps[-1].name if subject.result.steps else "stored")
-        suggestion = Path(f"{subject.product.name}_{ending}{choice.suffix}")
+    def _ask_where(self, choice: ExportChoice, request: ExportRequest, write: Writer) -> None:
+        ending = choice.table_name or (request.result.steps[-1].name if request.result.steps else "stored")
+        suggestion = Path(f"{request.product.name}_{ending}{choice.suffix}")
         kinds = f"{choice.title} (*{choice.suffix})"
         ask_where_to_save(self._tabs, choice.title, kinds, suggestion, partial(self._start, write))
 
     def _start(self, write: Writer, path: Path) -> None:
-        def finish(report: Report) -> None:
+        def finish(report: ExportReport) -> None:
             self.told.emit(f"Exported {path}")
             if report.caveats:
                 self.warned.emit(f"Exported {path.name}. {' '.join(report.caveats)}")
 
         scheduler().start(
             self, lambda: write(path), finish, title=f"Exporting {path.name}", priority=Priority.BACKGROUND
-        ).is_precious = True
+        ).must_finish = True
 
     def copy_view(self) -> None:
         def copy(picture: QImage) -> None:
@@ -142,15 +148,15 @@ class Exporting(QObject):
             self.told.emit("The view is on the clipboard.")
 
         if (view := self._tabs.view) and (widget := view.figure()):
-            copy(picture_of(widget))
-        elif view and (subject := self._subject()) and (scene := view.scene()).pictures:
+            copy(grab_widget(widget))
+        elif view and (request := self._request()) and (figure_content := view.figure_content()).pictures:
             from mertools_gui.gui.exporting.qt_backend import figure_image
 
-            picture = scene.pictures[0]
+            picture = figure_content.pictures[0]
             framing = Framing(
                 picture.windows.get(IN_VIEW, Window(0, 0, *picture.image.shape[1:])), has_colour_bar=True
             )
-            figure = Figure(subject, scene, framing, FIGURE_SIZES[0].millimetres)
+            figure = Figure(request, figure_content, framing, FIGURE_SIZES[0].millimetres)
             scheduler().start(self, partial(figure_image, figure), copy)
 
     def copy_python(self) -> None:
@@ -164,29 +170,33 @@ class Exporting(QObject):
             self.told.emit("The Python that reproduces these data is on the clipboard.")
 
 
-def _write_drawn(subject: Subject, save: Callable[[Path], None], path: Path) -> Report:
+def _write_drawn(request: ExportRequest, save: Callable[[Path], None], path: Path) -> ExportReport:
     if path.suffix.lower() not in PICTURE_SUFFIXES:
         raise ProductError(
             path, f"does not end in a format for this; use one of {', '.join(PICTURE_SUFFIXES)}"
         )
     save(path)
-    return subject.report
+    return request.report
 
 
 def _write_picture(
-    subject: Subject, scene: Scene, framing: Framing, display: dict[str, Any], path: Path
-) -> Report:
+    request: ExportRequest,
+    figure_content: FigureContent,
+    framing: Framing,
+    display: dict[str, Any],
+    path: Path,
+) -> ExportReport:
     from mertools_gui.gui.exporting.picture import full_picture
 
     def save(path: Path) -> None:
-        rgba = rgba_of(full_picture(scene.pictures[0], framing))
-        is_on_map = scene.pictures[0].is_stored_grid and rgba.shape[:2] == framing.window[2:]
-        if subject.geometry and not is_on_map:
-            subject.report.add("With a colour bar or axes around it, the picture has no map coordinates.")
-        save_picture(subject, path, rgba, subject.geometry if is_on_map else None, **display)
+        rgba = qimage_to_rgba(full_picture(figure_content.pictures[0], framing))
+        is_on_map = figure_content.pictures[0].is_stored_grid and rgba.shape[:2] == framing.window[2:]
+        if request.geometry and not is_on_map:
+            request.report.add("With a colour bar or axes around it, the picture has no map coordinates.")
+        save_picture(request, path, rgba, request.geometry if is_on_map else None, **display)
 
-    return _write_drawn(subject, save, path)
+    return _write_drawn(request, save, path)
 
 
-def _write_measurements(subject: Subject, marks: RegionSet, path: Path) -> Report:
-    return export(with_measurements(subject, marks), path)
+def _write_measurements(request: ExportRequest, marks: RegionSet, path: Path) -> ExportReport:
+    return export(with_measurements(request, marks), path)

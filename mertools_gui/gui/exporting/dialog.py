@@ -5,25 +5,25 @@ from dataclasses import replace
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from mertools_gui.analysis.display import ColourMap
-from mertools_gui.base.wording import axis_title, byte_size
-from mertools_gui.export.figures.page import Scene
+from mertools_gui.base.wording import axis_title, format_bytes
+from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing, can_have_colour_bar
 from mertools_gui.export.formats import FIGURE_SIZES, LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE
 from mertools_gui.export.rendering import MOST_PIXELS
-from mertools_gui.export.subject import Subject
-from mertools_gui.gui.exporting.choices import ExportChoice, Form
+from mertools_gui.export.subject import ExportRequest
+from mertools_gui.gui.exporting.choices import ExportChoice, ExportForm
 from mertools_gui.gui.exporting.picture import picture_size
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
-    configured,
     current_key,
-    holder,
     plain_label,
-    quietly,
     refill,
     row,
+    signals_blocked,
+    widget_for_layout,
+    with_properties,
 )
 from mertools_gui.model.image import Image, Window
 
@@ -34,31 +34,37 @@ _SIZES = {size.title: size.millimetres for size in FIGURE_SIZES}
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, subject: Subject, scene: Scene, choices: list[ExportChoice]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        request: ExportRequest,
+        figure_content: FigureContent,
+        choices: list[ExportChoice],
+    ) -> None:
         super().__init__(parent)
-        configured(self, windowTitle="Export", minimumWidth=470)
-        self._subject = subject
+        with_properties(self, windowTitle="Export", minimumWidth=470)
+        self._request = request
         self._choices = choices
-        self._picture = scene.pictures[0] if scene.pictures else None
+        self._picture = figure_content.pictures[0] if figure_content.pictures else None
         self._windows: dict[str, Window] = {}
         self._framed: Image | None = None
         self.what = choice_box("What to export", [choice.title for choice in choices], self._choose_form)
         self.area = choice_box("Area", (), self._fill_area)
         self.numbers = [
-            configured(QSpinBox(), accessibleName=name, toolTip=name, minimum=1, maximum=2**24)
+            with_properties(QSpinBox(), accessibleName=name, toolTip=name, minimum=1, maximum=2**24)
             for name in ("First line", "First sample", "Lines", "Samples")
         ]
         self.level = choice_box("Resolution", (), self._update)
         self.values = choice_box("Values", (), self._update)
-        if subject.physical.result is not subject.result:
-            physical = axis_title(subject.physical.result.quantity, subject.physical.result.unit)
-            refill(self.values, [f"Physical: {physical}", f"As displayed: {subject.result.quantity}"])
+        if request.physical.result is not request.result:
+            physical = axis_title(request.physical.result.quantity, request.physical.result.unit)
+            refill(self.values, [f"Physical: {physical}", f"As displayed: {request.result.quantity}"])
         self.marks = check_box("Regions and marks", self._update, is_checked=True)
         self.scale = check_box("Scale bar or axes", self._update, is_checked=True)
         self.colour_bar = check_box("Colour bar", self._update)
         self.size_name = choice_box("Size", [*_SIZES, _TYPED], self._fill_size)
         self.sides = [
-            configured(
+            with_properties(
                 QDoubleSpinBox(),
                 accessibleName=name,
                 toolTip=name,
@@ -83,9 +89,9 @@ class ExportDialog(QDialog):
         self._choose_form()
 
     def _lay_out(self) -> None:
-        self._typed = [holder(row(*self.numbers[:2])), holder(row(*self.numbers[2:]))]
-        self._extras = holder(row(self.marks, self.scale, self.colour_bar, None))
-        self._size_row = holder(row(self.size_name, *self.sides, grow=self.size_name))
+        self._typed = [widget_for_layout(row(*self.numbers[:2])), widget_for_layout(row(*self.numbers[2:]))]
+        self._extras = widget_for_layout(row(self.marks, self.scale, self.colour_bar, None))
+        self._size_row = widget_for_layout(row(self.size_name, *self.sides, grow=self.size_name))
         self._form = QFormLayout(self)
         for title, widget in (
             ("&Export", self.what),
@@ -107,7 +113,7 @@ class ExportDialog(QDialog):
 
     @property
     def _is_drawn(self) -> bool:
-        return self._picture is not None and self.choice.form in (Form.PICTURE, Form.FIGURE)
+        return self._picture is not None and self.choice.form in (ExportForm.PICTURE, ExportForm.FIGURE)
 
     @property
     def millimetres(self) -> tuple[float, float]:
@@ -118,24 +124,26 @@ class ExportDialog(QDialog):
         if self._framed is None:
             return None
         line, sample, height, width = (box.value() for box in self.numbers)
-        level = 0 if self.choice.form is Form.FIGURE else self.level.currentIndex()
+        level = 0 if self.choice.form is ExportForm.FIGURE else self.level.currentIndex()
         ticks = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
         return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *ticks)
 
     @property
-    def subject(self) -> Subject:
+    def request(self) -> ExportRequest:
         framing = self.framing
-        subject = self._subject
-        if self.choice.form is Form.DATA and self.values.currentIndex() != _AS_DISPLAYED:
-            subject = subject.physical
-        if framing and (self.choice.form is Form.DATA or (self._picture and self._picture.is_stored_grid)):
-            return replace(subject, window=framing.window, level=framing.level)
-        return replace(subject, table_name=self.choice.table_name)
+        request = self._request
+        if self.choice.form is ExportForm.DATA and self.values.currentIndex() != _AS_DISPLAYED:
+            request = request.physical
+        if framing and (
+            self.choice.form is ExportForm.DATA or (self._picture and self._picture.is_stored_grid)
+        ):
+            return replace(request, window=framing.window, level=framing.level)
+        return replace(request, table_name=self.choice.table_name)
 
     def _choose_form(self) -> None:
         form, picture = self.choice.form, self._picture
-        has_data = form is Form.DATA and self._subject.is_raster
-        image = picture.image if picture and self._is_drawn else self._subject.image if has_data else None
+        has_data = form is ExportForm.DATA and self._request.is_raster
+        image = picture.image if picture and self._is_drawn else self._request.image if has_data else None
         is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
         self._framed = image
         self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
@@ -146,17 +154,17 @@ class ExportDialog(QDialog):
             refill(self.level, [f"Level {level}: 1/{2**level}" if level else "Full" for level in levels])
         for widget in (self.area, *self._typed):
             self._form.setRowVisible(widget, image is not None)
-        self._form.setRowVisible(self.level, image is not None and form is not Form.FIGURE)
+        self._form.setRowVisible(self.level, image is not None and form is not ExportForm.FIGURE)
         self._form.setRowVisible(self.values, has_data and self.values.count() > 0)
         self._form.setRowVisible(self._extras, self._is_drawn)
-        self._form.setRowVisible(self._size_row, form is Form.FIGURE)
+        self._form.setRowVisible(self._size_row, form is ExportForm.FIGURE)
         if picture:
             self.marks.setVisible(bool(picture.marks))
             self.scale.setVisible(bool(picture.scale_bar or picture.rulers))
             self.colour_bar.setVisible(can_have_colour_bar(picture))
-            with quietly(self.colour_bar):
+            with signals_blocked(self.colour_bar):
                 self.colour_bar.setChecked(
-                    form is Form.FIGURE or picture.display.settings.colour_map != ColourMap.GREY
+                    form is ExportForm.FIGURE or picture.display.settings.colour_map != ColourMap.GREY
                 )
             if not (picture.marks or picture.scale_bar or picture.rulers or can_have_colour_bar(picture)):
                 self._form.setRowVisible(self._extras, False)
@@ -164,7 +172,7 @@ class ExportDialog(QDialog):
         self.adjustSize()
 
     def _fill_size(self) -> None:
-        with quietly(*self.sides):
+        with signals_blocked(*self.sides):
             for box, value in zip(self.sides, _SIZES.get(current_key(self.size_name), ()), strict=False):
                 box.setValue(value)
 
@@ -174,12 +182,12 @@ class ExportDialog(QDialog):
             window = Window(0, 0, *self._framed.shape[1:])
             if self.area.currentIndex() > 0:
                 window = self._windows.get(current_key(self.area), window)
-            with quietly(*self.numbers, self.level):
+            with signals_blocked(*self.numbers, self.level):
                 for box, value in zip(
                     self.numbers, (window.line + 1, window.sample + 1, *window[2:]), strict=True
                 ):
                     box.setValue(value)
-                while self.choice.form is Form.PICTURE and self._is_too_large():
+                while self.choice.form is ExportForm.PICTURE and self._is_too_large():
                     self.level.setCurrentIndex(self.level.currentIndex() + 1)
         self._update()
 
@@ -198,18 +206,18 @@ class ExportDialog(QDialog):
             line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]
         ):
             return f"That area runs past the image's {image.shape[1]:,} lines and {image.shape[2]:,} samples."
-        if self.choice.form is Form.PICTURE and self._is_too_large():
+        if self.choice.form is ExportForm.PICTURE and self._is_too_large():
             return "That is too many pixels for a picture; choose a smaller area or a lower resolution."
         return ""
 
     def _description(self) -> str:
-        steps = ", ".join(step.name for step in self.subject.result.steps)
+        steps = ", ".join(step.name for step in self.request.result.steps)
         parts = [f"The result of {steps}." if steps else "The stored values."]
-        if (framing := self.framing) and self._picture and self.choice.form is Form.PICTURE:
+        if (framing := self.framing) and self._picture and self.choice.form is ExportForm.PICTURE:
             parts.append("{:,} × {:,} pixels, as displayed.".format(*picture_size(self._picture, framing)))
-        elif framing and self.choice.form is Form.DATA:
-            bands, height, width = self.subject.shape
-            size = byte_size(bands * height * width * self.subject.usual_dtype.itemsize)
+        elif framing and self.choice.form is ExportForm.DATA:
+            bands, height, width = self.request.shape
+            size = format_bytes(bands * height * width * self.request.usual_dtype.itemsize)
             parts.append(f"{height:,} lines × {width:,} samples, {size} of values.")
         return " ".join([*parts, "The source, the steps and the program's version are recorded with it."])
 

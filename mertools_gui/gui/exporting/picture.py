@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.picture_layout import (
     Framing,
-    PictureScene,
+    PictureContent,
     lay_out_picture,
     margins_of,
     proportions,
@@ -21,20 +21,22 @@ _LEAST_MAP_WIDTH = 1400
 _LEAST_WIDTH_WITH_MARGINS = 280
 
 
-def picture_size(scene: PictureScene, framing: Framing) -> tuple[int, int]:
+def picture_size(figure_content: PictureContent, framing: Framing) -> tuple[int, int]:
     """Return the width and height: pixel for pixel, but the few cells of a cube's map are enlarged."""
-    if scene.is_stored_grid and not scene.rulers:
+    if figure_content.is_stored_grid and not figure_content.rulers:
         return framing.window.width, framing.window.height
-    width, height = proportions(scene, framing)
-    factor = ceil(_LEAST_MAP_WIDTH / max(width, height)) if scene.rulers else 1
+    width, height = proportions(figure_content, framing)
+    factor = ceil(_LEAST_MAP_WIDTH / max(width, height)) if figure_content.rulers else 1
     return round(width * factor), max(1, round(height * factor))
 
 
-def full_picture(scene: PictureScene, framing: Framing) -> QImage:
+def full_picture(figure_content: PictureContent, framing: Framing) -> QImage:
     """Return the picture, on white if anything lies around it."""
-    width, height = picture_size(scene, framing)
+    width, height = picture_size(figure_content, framing)
     scale = max(1.0, (width * height) ** 0.5 / _USUAL_WIDTH, max(width, height) / 4 / _USUAL_WIDTH)
-    left, top, right, bottom = (round(each * scale) for each in margins_of(scene, framing, qt_text_width))
+    left, top, right, bottom = (
+        round(each * scale) for each in margins_of(figure_content, framing, qt_text_width)
+    )
     has_margins = any((left, top, right, bottom))
     if has_margins:
         lacking = max(0, round(_LEAST_WIDTH_WITH_MARGINS * scale) - width - left - right)
@@ -43,7 +45,7 @@ def full_picture(scene: PictureScene, framing: Framing) -> QImage:
     picture = QImage(left + width + right, top + height + bottom, QImage.Format.Format_ARGB32_Premultiplied)
     picture.fill(Qt.GlobalColor.white if has_margins else Qt.GlobalColor.transparent)
     area = Rect(left / scale, top / scale, width / scale, height / scale)
-    primitives = lay_out_picture(area, scene, framing, qt_text_width)
+    primitives = lay_out_picture(area, figure_content, framing, qt_text_width)
     with QPainter(picture) as painter:
         painter.scale(scale, scale)
         paint_primitives(painter, primitives)

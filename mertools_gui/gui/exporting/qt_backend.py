@@ -34,7 +34,7 @@ from mertools_gui.export.figures.drawing import (
 from mertools_gui.export.figures.page import Figure
 from mertools_gui.export.figures.saving import FigureBackend
 from mertools_gui.export.subject import PROGRAM
-from mertools_gui.gui.exporting.as_shown import rgba_of
+from mertools_gui.gui.exporting.as_shown import qimage_to_rgba
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.model.values import Array
 
@@ -46,7 +46,7 @@ class QtBackend(FigureBackend):
         return qt_text_width(text, style)
 
     def rgba(self, drawing: Drawing) -> Array:
-        return rgba_of(_image_of(drawing))
+        return qimage_to_rgba(_image_of(drawing))
 
     def svg(self, drawing: Drawing, record: str, figure: Figure) -> bytes:
         buffer = QBuffer()
@@ -73,7 +73,7 @@ class QtBackend(FigureBackend):
         writer.setPageMargins(QMarginsF())
         writer.setResolution(figure.dots_an_inch)
         writer.setCreator(PROGRAM)
-        writer.setTitle(figure.title or figure.subject.product.name)
+        writer.setTitle(figure.title or figure.request.product.name)
         writer.addFileAttachment("provenance.json", record.encode(), "application/json")
         _paint_page(writer, drawing)
         return bytes(buffer.data().data())

@@ -17,8 +17,8 @@ from mertools_gui.gui.widgets.controls import (
     splitter,
 )
 from mertools_gui.gui.widgets.fact_table import FactTable
-from mertools_gui.gui.widgets.wrapping import Wrapping
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import Product
 
@@ -45,7 +45,7 @@ class HeaderPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self._headers: list[Header] = []
-        self._reading = Latest(self)
+        self._reading = LatestJob(self)
         self.which = choice_box("Header", (), self._show_header, 12)
         self.fields, self.bytes = FactTable("Header fields"), HexView()
         self.message = plain_label(role=theme.MUTED, wraps=True)
@@ -55,7 +55,7 @@ class HeaderPanel(Panel):
         self.fields.clicked.connect(self._show_field)  # focus alone makes the first row current
         self.bytes.byte_clicked.connect(self._find_field)
         parts = splitter(Qt.Orientation.Vertical, (self.fields, 4), (self.bytes, 1))
-        self.fields.setItemDelegate(Wrapping(self.fields))
+        self.fields.setItemDelegate(WordWrapDelegate(self.fields))
         self.fields.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.fields.setVerticalScrollMode(FactTable.ScrollMode.ScrollPerPixel)
         self._fitting = QTimer(self, singleShot=True, interval=0)

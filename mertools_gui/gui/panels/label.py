@@ -3,7 +3,7 @@
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, refill
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
 
 
@@ -13,7 +13,7 @@ class LabelPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self._documents: dict[str, LabelDocument] = {}
-        self._finding = Latest(self)
+        self._finding = LatestJob(self)
         self.browser = LabelBrowser()
         self.which = choice_box("Which of the product's labels", (), self._show_chosen)
         self.which.hide()

@@ -7,12 +7,20 @@ from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence,
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
 from mertools_gui.formats.pds3.label.glossary import explain
-from mertools_gui.gui.panels.label_outline import Row, outline
+from mertools_gui.gui.panels.label_outline import LabelRow, label_rows
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, column, configured, fixed_font, plain_label, row, tip
+from mertools_gui.gui.widgets.controls import (
+    button,
+    column,
+    fixed_font,
+    plain_label,
+    plain_tooltip,
+    row,
+    with_properties,
+)
 from mertools_gui.gui.widgets.fact_table import Index, Role
-from mertools_gui.gui.widgets.wrapping import Wrapping
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
 
 _HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
@@ -24,12 +32,12 @@ _MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20
 class _OutlineModel(QAbstractItemModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.top, self.document = Row(""), LabelDocument()
+        self.top, self.document = LabelRow(""), LabelDocument()
         self._bold, self._italic = QFont(parent.font()), QFont(parent.font())
         self._bold.setBold(True)
         self._italic.setItalic(True)
 
-    def row_at(self, index: Index) -> Row:
+    def row_at(self, index: Index) -> LabelRow:
         return index.internalPointer() if index.isValid() else self.top
 
     def index(self, row: int, column: int, parent: Index = QModelIndex()) -> QModelIndex:  # noqa: B008
@@ -67,23 +75,23 @@ class _OutlineModel(QAbstractItemModel):
         if role == Role.ToolTipRole:
             stated = f"{shown.name} = {shown.value} {shown.unit}" if shown.kind == "statement" else shown.name
             line = "" if shown.start is None else f"Line {self.document.line_of(shown.start)}"
-            return tip(
+            return plain_tooltip(
                 "\n".join(filter(None, [stated[:_LONGEST_SHOWN], explain(shown.name), shown.comment, line]))
             )
         return None
 
 
-def _meaning(shown: Row) -> str:
+def _meaning(shown: LabelRow) -> str:
     return " ".join(filter(None, [explain(shown.name) if shown.kind == "statement" else "", shown.comment]))
 
 
 class LabelBrowser(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._model, self._whole = _OutlineModel(self), Row("")
-        self._arranging = Latest(self)
+        self._model, self._whole = _OutlineModel(self), LabelRow("")
+        self._arranging = LatestJob(self)
         self._has_text = False
-        self.search = configured(
+        self.search = with_properties(
             QLineEdit(),
             placeholderText="Search keywords and values",
             accessibleName="Search the label",
@@ -94,14 +102,14 @@ class LabelBrowser(QWidget):
         self.raw = button("Text", None, "Show the label as it was written")
         self.raw.setCheckable(True)
         self.raw.toggled.connect(self._switch)
-        self.tree = configured(
+        self.tree = with_properties(
             QTreeView(),
             accessibleName="Label",
             alternatingRowColors=True,
             indentation=12,
         )
         self.tree.setModel(self._model)
-        self.tree.setItemDelegate(Wrapping(self.tree))
+        self.tree.setItemDelegate(WordWrapDelegate(self.tree))
         self.tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tree.header().setStretchLastSection(True)
         self.tree.header().sectionResized.connect(self.tree.scheduleDelayedItemsLayout)
@@ -116,7 +124,7 @@ class LabelBrowser(QWidget):
         )
         self._add_action("Copy path", "Ctrl+Alt+C", lambda shown: _copy(shown.path or shown.name))
         self._add_action("Show in the text", "Return", lambda shown: self.raw.setChecked(True))
-        self.text = configured(
+        self.text = with_properties(
             QPlainTextEdit(), readOnly=True, accessibleName="Label text", tabChangesFocus=True
         )
         self.text.setFont(fixed_font(self.font()))
@@ -137,7 +145,7 @@ class LabelBrowser(QWidget):
         self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
     def _add_action(
-        self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[Row], object]
+        self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[LabelRow], object]
     ) -> None:
         action = QAction(text, self.tree, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
         action.setShortcut(QKeySequence(keys))
@@ -147,9 +155,9 @@ class LabelBrowser(QWidget):
     def show_document(self, document: LabelDocument, if_empty: str) -> None:
         if document is self._model.document:
             return
-        self._adopt(Row(""))
+        self._adopt(LabelRow(""))
         self._model.document = document
-        self._whole = Row("")
+        self._whole = LabelRow("")
         self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
@@ -161,11 +169,11 @@ class LabelBrowser(QWidget):
         whole = self._whole
         words = self.search.text().lower().split()
 
-        def work() -> tuple[Row, Row]:
-            top = whole if whole.children else outline(document.root)
-            return top, (top.matching(words) or Row("")) if words else top
+        def work() -> tuple[LabelRow, LabelRow]:
+            top = whole if whole.children else label_rows(document.root)
+            return top, (top.matching(words) or LabelRow("")) if words else top
 
-        def adopt(made: tuple[Row, Row]) -> None:
+        def adopt(made: tuple[LabelRow, LabelRow]) -> None:
             self._whole = made[0]
             self._adopt(made[1])
 
@@ -174,7 +182,7 @@ class LabelBrowser(QWidget):
             self.text.moveCursor(QTextCursor.MoveOperation.Start)
             self._find_next()
 
-    def _adopt(self, top: Row) -> None:
+    def _adopt(self, top: LabelRow) -> None:
         self._model.beginResetModel()
         self._model.top = top
         self._model.endResetModel()

@@ -13,7 +13,7 @@ _LONGEST_HEADING = 72
 
 
 @dataclass(eq=False)
-class Row:
+class LabelRow:
     name: str
     value: str = ""
     unit: str = ""
@@ -21,36 +21,36 @@ class Row:
     start: int | None = None  # in the label's own text; None inside an included file
     comment: str = ""
     kind: Literal["statement", "heading", "block", "comment"] = "statement"
-    children: list["Row"] = field(default_factory=list)
-    parent: "Row | None" = None
+    children: list["LabelRow"] = field(default_factory=list)
+    parent: "LabelRow | None" = None
     position: int = 0
 
-    def matching(self, words: list[str]) -> "Row | None":
+    def matching(self, words: list[str]) -> "LabelRow | None":
         """A copy with only the rows that hold every word, and those above and below them."""
         if all(word in f"{self.name} {self.value} {self.unit} {self.comment}".lower() for word in words):
             return self._copy([child.matching([]) for child in self.children])
         copy = self._copy([child.matching(words) for child in self.children])
         return copy if copy.children else None
 
-    def _copy(self, children: list["Row | None"]) -> "Row":
-        copy = Row(self.name, self.value, self.unit, self.path, self.start, self.comment, self.kind)
+    def _copy(self, children: list["LabelRow | None"]) -> "LabelRow":
+        copy = LabelRow(self.name, self.value, self.unit, self.path, self.start, self.comment, self.kind)
         for child in filter(None, children):
             copy.add(child)
         return copy
 
-    def add(self, child: "Row") -> "Row":
+    def add(self, child: "LabelRow") -> "LabelRow":
         child.parent, child.position = self, len(self.children)
         self.children.append(child)
         return child
 
 
-def outline(root: Block) -> Row:
-    top = Row("", kind="block")
+def label_rows(root: Block) -> LabelRow:
+    top = LabelRow("", kind="block")
     _fill(top, root, {id(member): path for path, member in member_paths(root)}, is_own=True)
     return top
 
 
-def _fill(row: Row, block: Block, paths: dict[int, str], is_own: bool) -> None:
+def _fill(row: LabelRow, block: Block, paths: dict[int, str], is_own: bool) -> None:
     group = row
     last = None
     comments = list[Comment]()
@@ -66,19 +66,19 @@ def _fill(row: Row, block: Block, paths: dict[int, str], is_own: bool) -> None:
         path = paths.get(id(child), child.name)
         start = child.start if is_own else None
         if isinstance(child, Statement):
-            last = group.add(Row(child.name, *_value_and_unit(child), path, start))
+            last = group.add(LabelRow(child.name, *_value_and_unit(child), path, start))
             if child.included:
                 _fill(last, child.included.root, paths, is_own=False)
         else:
-            last = group.add(Row(child.name, child.text("NAME"), "", path, start, kind="block"))
+            last = group.add(LabelRow(child.name, child.text("NAME"), "", path, start, kind="block"))
             _fill(
                 last, child, {id(member): inner for inner, member in member_paths(child, path + ".")}, is_own
             )
     for comment in comments:
-        group.add(Row(comment.text, start=comment.start if is_own else None, kind="comment"))
+        group.add(LabelRow(comment.text, start=comment.start if is_own else None, kind="comment"))
 
 
-def _place_comments(row: Row, group: Row, comments: list[Comment], is_own: bool) -> Row:
+def _place_comments(row: LabelRow, group: LabelRow, comments: list[Comment], is_own: bool) -> LabelRow:
     """A short comment of one or two lines heads what follows. A longer run of them is prose."""
     is_heading = (
         row.parent is None
@@ -90,10 +90,10 @@ def _place_comments(row: Row, group: Row, comments: list[Comment], is_own: bool)
     if prose:
         text = " ".join(" ".join(comment.text for comment in prose).split())
         (row if is_heading else group).add(
-            Row(text, start=prose[0].start if is_own else None, kind="comment")
+            LabelRow(text, start=prose[0].start if is_own else None, kind="comment")
         )
     return (
-        row.add(Row(comments[-1].text.strip("*-=_ "), start=comments[-1].start, kind="heading"))
+        row.add(LabelRow(comments[-1].text.strip("*-=_ "), start=comments[-1].start, kind="heading"))
         if is_heading
         else group
     )

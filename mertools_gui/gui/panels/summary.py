@@ -6,11 +6,11 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
-from mertools_gui.base.notes import needs_no_action
-from mertools_gui.base.wording import counted
+from mertools_gui.base.notes import is_routine
+from mertools_gui.base.wording import format_count
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import column, configured
+from mertools_gui.gui.widgets.controls import column, with_properties
 from mertools_gui.model.product import Product
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 600
@@ -25,7 +25,7 @@ def _text(text: str) -> str:
 def summary_html(product: Product, shows_all_notes: bool = True) -> str:
     own, summary = theme.colours(), product.summary
     parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
-    pressing = [note for note in product.notes if not needs_no_action(note)][:_MOST_OPEN_NOTES]
+    pressing = [note for note in product.notes if not is_routine(note)][:_MOST_OPEN_NOTES]
     folded = [note for note in product.notes if note not in pressing]
     if listed := [*pressing, *folded][: _MOST_ROWS if shows_all_notes else len(pressing)]:
         notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in listed)
@@ -34,8 +34,8 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
             f'style="color:{own.warning}">{notes}</table>'
         )
     if folded:
-        what = "on how it was read" if all(map(needs_no_action, folded)) else "more"
-        words = "Fold the notes" if shows_all_notes else f"Show {counted(len(folded), 'note')} {what}"
+        what = "on how it was read" if all(map(is_routine, folded)) else "more"
+        words = "Fold the notes" if shows_all_notes else f"Show {format_count(len(folded), 'note')} {what}"
         parts.append(f'<div><a href="notes" style="color:{own.accent}">{words}</a></div>')
     parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
     for section, facts in summary.sections.items():
@@ -59,7 +59,7 @@ def _heading(section: str) -> str:
 class SummaryPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.browser = configured(
+        self.browser = with_properties(
             QTextBrowser(),
             accessibleName="Summary",
             placeholderText="What a product is, in plain words, appears here.",

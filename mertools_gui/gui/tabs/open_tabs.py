@@ -10,8 +10,8 @@ from mertools_gui.base.location import Location
 from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.documents.opening import Opened, first_look, open_files
-from mertools_gui.gui.documents.relay import Relay, SharedMap
+from mertools_gui.gui.documents.opening import OpenedFiles, open_files, open_preview
+from mertools_gui.gui.documents.relay import SharedMap, TabSignals
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
@@ -19,7 +19,7 @@ from mertools_gui.gui.tabs.panel_tab import PanelTab
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.widgets.controls import no_mnemonic, plain_tooltip
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
@@ -30,7 +30,7 @@ from mertools_gui.model.steps.recipe import Recipe
 _MOST_CLOSED = 20
 
 
-def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[Opened]:
+def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[OpenedFiles]:
     for done, (files, kind) in enumerate(sets):
         with stage(done, len(sets)):
             opened = open_files(files, kind)
@@ -50,11 +50,11 @@ class Tabs(QTabWidget):
         self.preview: ProductTab | None = None  # the tab that stepping through a folder reuses
         self._spare: ProductTab | None = None
         self.closed: list[TabState] = []
-        self.relay = Relay(self)
-        self.relay.map_of = self._map_of
-        self.relay.open_wanted.connect(self._open_at)
-        self.relay.recipe_wanted.connect(self._open_with)
-        self.relay.kept_spectra = lambda: [
+        self.tab_signals = TabSignals(self)
+        self.tab_signals.map_of = self._map_of
+        self.tab_signals.open_wanted.connect(self._open_at)
+        self.tab_signals.recipe_wanted.connect(self._open_with)
+        self.tab_signals.kept_spectra = lambda: [
             (tab.title, kept) for tab in self.products if (kept := tab.document.kept_spectra)
         ]
         self.setDocumentMode(True)
@@ -94,7 +94,7 @@ class Tabs(QTabWidget):
         """Open each set of files in the background. The first comes to the front."""
         tabs: list[ProductTab] = []
 
-        def adopt(opened: Opened) -> None:
+        def adopt(opened: OpenedFiles) -> None:
             if opened.is_first_look:
                 self._show_first_look(opened)
                 return
@@ -106,8 +106,8 @@ class Tabs(QTabWidget):
             if then and len(tabs) == len(sets):
                 then(tabs)
 
-        def work() -> Iterator[Opened]:
-            if len(sets) == 1 and not then and (early := first_look(sets[0], kind)):
+        def work() -> Iterator[OpenedFiles]:
+            if len(sets) == 1 and not then and (early := open_preview(sets[0], kind)):
                 yield early
             else:
                 yield from open_each([(files, kind) for files in sets])
@@ -119,7 +119,7 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(tab)
         tab.setFocus()
 
-    def _show_first_look(self, early: Opened) -> None:
+    def _show_first_look(self, early: OpenedFiles) -> None:
         """Show some of the files, and then open them all. Closing the tab gives up the rest."""
         tab = self.holding(early) or self.adopt(early)
         self._bring_forward(tab)
@@ -147,21 +147,21 @@ class Tabs(QTabWidget):
     def prepare_spare(self) -> None:
         """Makes the next tab ahead of need, since making it can be felt."""
         if self._spare is None:
-            self._spare = spare = ProductTab(self._settings, self.relay)
+            self._spare = spare = ProductTab(self._settings, self.tab_signals)
             spare.setParent(self)
             spare.hide()
             spare.view_of_kind("image").ensurePolished()
 
-    def holding(self, opened: Opened) -> ProductTab | None:
+    def holding(self, opened: OpenedFiles) -> ProductTab | None:
         return next((tab for tab in self.products if tab.document.opened.identity == opened.identity), None)
 
-    def adopt(self, opened: Opened, state: TabState | None = None) -> ProductTab:
+    def adopt(self, opened: OpenedFiles, state: TabState | None = None) -> ProductTab:
         """A product that is already open is read afresh only if its files have changed."""
         tab = self.holding(opened)
         if tab is self.preview:
             self.preview = None
         if tab is None:
-            tab, self._spare = self._spare or ProductTab(self._settings, self.relay), None
+            tab, self._spare = self._spare or ProductTab(self._settings, self.tab_signals), None
             tab.document.peers = partial(self._peers, tab.document)
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)
@@ -172,7 +172,7 @@ class Tabs(QTabWidget):
         self._retitle(tab)
         return tab
 
-    def show_preview(self, opened: Opened, carried: TabState | None) -> None:
+    def show_preview(self, opened: OpenedFiles, carried: TabState | None) -> None:
         tab = self.holding(opened)
         if (old := self.preview) and not old.document.marks.save():
             self.preview = None
@@ -273,7 +273,7 @@ class Tabs(QTabWidget):
         lines = [str(file) for file in tab.document.opened.files[:20]]
         if tab is self.preview:
             lines.append("A preview: the next product will replace it. Enter in the list keeps it.")
-        self.setTabToolTip(index, tip("\n".join(lines)))
+        self.setTabToolTip(index, plain_tooltip("\n".join(lines)))
 
     def _peers(self, document: Document) -> list[Product]:
         return [

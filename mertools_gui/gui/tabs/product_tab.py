@@ -7,16 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
-from mertools_gui.analysis.layouts import GRID
+from mertools_gui.analysis.layouts import CubeLayout
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.documents.opening import Opened, open_files
-from mertools_gui.gui.documents.relay import Relay
+from mertools_gui.gui.documents.opening import OpenedFiles, open_files
+from mertools_gui.gui.documents.relay import TabSignals
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
-from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.picture_view import RasterView
 from mertools_gui.gui.views.registry import view_class, view_kind
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
@@ -28,11 +28,11 @@ from mertools_gui.gui.widgets.controls import (
     column,
     current_key,
     emphasised,
-    holder,
     plain_label,
+    plain_tooltip,
     refill,
     row,
-    tip,
+    widget_for_layout,
 )
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
@@ -42,10 +42,10 @@ from mertools_gui.gui.work.scheduler import scheduler
 class ProductTab(Tab):
     """Views are kept and reused when the tab moves on to another product, which makes stepping quick."""
 
-    def __init__(self, settings: Settings, relay: Relay) -> None:
+    def __init__(self, settings: Settings, tab_signals: TabSignals) -> None:
         super().__init__()
         self.document = document = Document(self, settings)
-        document.relay = relay
+        document.tab_signals = tab_signals
         self._views: dict[str, View] = {}
         self._showing: tuple[str, str] | None = None  # the object and the kind of view
         self._states: dict[str, ViewState] = {}
@@ -68,7 +68,7 @@ class ProductTab(Tab):
             "Follow the link", self._trust_links, "Let this folder's links lead anywhere"
         )
         self.follow_link.hide()
-        self._modes = holder(row(self.calibrated, self.stored, spacing=0))
+        self._modes = widget_for_layout(row(self.calibrated, self.stored, spacing=0))
         self._strip = row(
             self.objects, self._modes, self.follow_link, self.showing, grow=self.showing, margin=4
         )
@@ -96,7 +96,7 @@ class ProductTab(Tab):
     def view(self) -> View | None:
         return page if isinstance(page := self._pages.currentWidget(), View) else None
 
-    def open(self, opened: Opened, state: TabState | None = None) -> None:
+    def open(self, opened: OpenedFiles, state: TabState | None = None) -> None:
         state = state or TabState(opened.files)
         self._showing, self._states = None, dict(state.views)
         self.document.shows_stored = state.shows_stored
@@ -109,7 +109,9 @@ class ProductTab(Tab):
         """A workspace's marks go over the product's own, to which Undo returns."""
         for key, view in state.views.items():
             name, layout = key.rpartition(" ")[0], str(view.options.get("layout", ""))
-            if marks := RegionSet(view.regions, view.pins, layout if view.regions and layout != GRID else ""):
+            if marks := RegionSet(
+                view.regions, view.pins, layout if view.regions and layout != CubeLayout.GRID else ""
+            ):
                 own = self.document.marks.of(name)
                 if state.files and own.value:
                     own.change(marks)
@@ -201,7 +203,7 @@ class ProductTab(Tab):
         is_calibrated = bool(document.shown.result.steps) if document.shown else not document.shows_stored
         (self.calibrated if is_calibrated and self.calibrated.isEnabled() else self.stored).setChecked(True)
         self.showing.setText(self._description())
-        self.showing.setToolTip(tip(self.showing.text()))
+        self.showing.setToolTip(plain_tooltip(self.showing.text()))
         for (step, name), editor in self._prominent.items():
             state = document.editor.state(step) if document.editor else None
             editor.show_value(state.parameters.get(name) if state else None, None)
@@ -256,7 +258,7 @@ class ProductTab(Tab):
         return text + (f"; skipped {', '.join(skipped)}" if skipped else "")
 
     def _pick(self, step: str, name: str) -> None:
-        if isinstance(view := self.view, PictureView):
+        if isinstance(view := self.view, RasterView):
             view.pick_window(lambda window: self.document.set_parameter(step, name, tuple(window)))
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -6,11 +6,11 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.base.choice import Choice
-from mertools_gui.gui.documents.document import Shown
+from mertools_gui.gui.documents.document import ViewData
 from mertools_gui.gui.widgets.controls import choice_box, current_key, plain_label, row
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.capabilities import HasReference
-from mertools_gui.model.derived import Difference
+from mertools_gui.model.derived import DifferenceImage
 from mertools_gui.model.image import Image
 
 
@@ -22,19 +22,16 @@ class ArchiveMode(Choice):
     RESIDUAL = "Ours − archive"
 
 
-OURS = ArchiveMode.OURS
-BESIDE = ArchiveMode.BESIDE
-RESIDUAL = ArchiveMode.RESIDUAL
 _SAMPLE = 2**17
 
 
-def _compared(shown: Shown) -> tuple[Image, Image, str] | None:
+def _compared(shown: ViewData) -> tuple[Image, Image, str] | None:
     """The archived image, the residual, and its size in words."""
     if not isinstance(shown.product, HasReference) or not (
         found := shown.product.reference_for(shown.raster)
     ):
         return None
-    residual, level = Difference(shown.result.physical.image, found[1]), found[1].level_within(_SAMPLE)
+    residual, level = DifferenceImage(shown.result.physical.image, found[1]), found[1].level_within(_SAMPLE)
     with np.errstate(all="ignore"):
         shares = residual.physical(level=level) / found[1].physical(level=level)
     if not np.isfinite(shares).any():
@@ -57,15 +54,15 @@ class ArchiveChoice(QWidget):
         self.archived: Image | None = None
         self.residual: Image | None = None
         self._changed = changed
-        self._finding = Latest(self)
+        self._finding = LatestJob(self)
         self.setLayout(row(self.box, self.verdict))
         self.hide()
 
     @property
     def mode(self) -> ArchiveMode:
-        return ArchiveMode(current_key(self.box)) if self.archived else OURS
+        return ArchiveMode(current_key(self.box)) if self.archived else ArchiveMode.OURS
 
-    def follow(self, shown: Shown) -> None:
+    def follow(self, shown: ViewData) -> None:
         self.archived = self.residual = None
         if shown.result.has("i_over_f"):
             self._finding.run(lambda: _compared(shown), self._adopt)
@@ -78,5 +75,5 @@ class ArchiveChoice(QWidget):
         if found:
             self.archived, self.residual, words = found
             self.verdict.setText(words)
-            if self.mode != OURS:
+            if self.mode != ArchiveMode.OURS:
                 self._changed()

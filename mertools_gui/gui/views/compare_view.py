@@ -7,18 +7,18 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import MANUAL, ColourMap, DisplaySettings
+from mertools_gui.analysis.display import ColourMap, DisplaySettings, LimitRule
 from mertools_gui.analysis.label_diff import label_differences
-from mertools_gui.analysis.readout import nearest, pixel_text
-from mertools_gui.analysis.spectra import resampled
+from mertools_gui.analysis.readout import format_pixel, nearest_pixel
+from mertools_gui.analysis.spectra import resample_spectrum
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import axis_title, counted
-from mertools_gui.export.figures.page import Scene
+from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.picture.pane import PicturePane
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.views.picture.pane import RasterPane
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
@@ -27,21 +27,21 @@ from mertools_gui.gui.widgets.controls import (
     choice_box,
     column,
     current_key,
-    holder,
     plain_label,
     row,
     splitter,
+    widget_for_layout,
 )
 from mertools_gui.gui.widgets.fact_table import FactTable
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.derived import Difference
+from mertools_gui.model.derived import DifferenceImage
 from mertools_gui.model.label import Block
 
 _BLINK_MS = 500
 
 
-class Comparison(Choice):
+class CompareMode(Choice):
     """How two products are held against each other."""
 
     SIDE_BY_SIDE = "Side by side"
@@ -56,27 +56,27 @@ class CompareView(View):
     def __init__(self, first: Document, second: Document) -> None:
         super().__init__(first)
         self.documents = first, second
-        self.mode = choice_box("How to compare", Comparison, self.refresh)
+        self.mode = choice_box("How to compare", CompareMode, self.refresh)
         self.same_limits = check_box(
             "Same limits", self._share_limits, "Show B with A's limits, so that brightness can be compared"
         )
         self.remark = ElidedLabel(theme.MUTED)
-        self.panes, self.difference = (PicturePane(), PicturePane()), PicturePane()
+        self.panes, self.difference = (RasterPane(), RasterPane()), RasterPane()
         self.difference.settings = DisplaySettings(colour_map=ColourMap.BLUE_RED, is_centred=True)
         self._names = [ElidedLabel(), ElidedLabel()]
         self._sides = [
-            holder(column(row(name, margin=3), pane, grow=pane))
+            widget_for_layout(column(row(name, margin=3), pane, grow=pane))
             for name, pane in zip(self._names, self.panes, strict=True)
         ]
         self._pair = splitter(Qt.Orientation.Horizontal, *((side, 1) for side in self._sides))
-        self.chart = Plot("Spectra")
+        self.chart = PlotWidget("Spectra")
         self.labels = FactTable("Differences between the labels")
         self.message = plain_label(wraps=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedWidget()
         for page in (self._pair, self.difference, self.chart, self.labels, self.message):
             self._pages.addWidget(page)
-        self._reading, self._probing = Latest(self), Latest(self)
+        self._reading, self._probing = LatestJob(self), LatestJob(self)
         self._is_linking = False
         self.blinked = 0  # which of the two is up
         self._both: list[Curve] = []
@@ -105,7 +105,7 @@ class CompareView(View):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        mode = Comparison(current_key(self.mode))
+        mode = CompareMode(current_key(self.mode))
         first, second = (document.shown for document in self.documents)
         self._clock.stop()
         self._reading.cancel()
@@ -114,11 +114,11 @@ class CompareView(View):
         )
         self.shown = first
         try:
-            if mode == Comparison.LABELS:
+            if mode == CompareMode.LABELS:
                 self._show_labels()
-            elif first and second and first.subject.is_raster and second.subject.is_raster:
+            elif first and second and first.export_request.is_raster and second.export_request.is_raster:
                 self._show_pictures(first, second, mode)
-            elif first and second and first.subject.is_spectrum and second.subject.is_spectrum:
+            elif first and second and first.export_request.is_spectrum and second.export_request.is_spectrum:
                 self._show_spectra(first, second, mode)
             else:
                 raise Refusal("they are not two pictures or two spectra")
@@ -141,19 +141,21 @@ class CompareView(View):
                 for path, *values in differences
             ]
             self.labels.show_rows(("Keyword", "A", "B"), rows, widest=self.width() * 2 // 5)
-            self.remark.setText(f"{counted(len(rows), 'difference')}. {self.remark.text()}")
+            self.remark.setText(f"{format_count(len(rows), 'difference')}. {self.remark.text()}")
 
         self._pages.setCurrentWidget(self.labels)
         self._reading.run(lambda: label_differences(first, second), show)
 
-    def _show_pictures(self, first: Shown, second: Shown, mode: Comparison) -> None:
+    def _show_pictures(self, first: ViewData, second: ViewData, mode: CompareMode) -> None:
         images = first.result.image, second.result.image
         bands = MapChoice().suited_to(images[0]).bands if isinstance(images[0], Cube) else ()
-        if mode == Comparison.DIFFERENCE:
+        if mode == CompareMode.DIFFERENCE:
             self.difference.settings = replace(
                 self.difference.settings, bands=self.difference.settings.bands or bands or (0,)
             )
-            self.difference.present(Difference(first.result.physical.image, second.result.physical.image))
+            self.difference.present(
+                DifferenceImage(first.result.physical.image, second.result.physical.image)
+            )
             self._pages.setCurrentWidget(self.difference)
             self.remark.setText(
                 "A − B"
@@ -167,35 +169,35 @@ class CompareView(View):
             name.setText(f"{letter}: {shown.product.name}")
             pane.settings = replace(pane.settings, bands=pane.settings.bands or bands)
             # While blinking, the two must lie exactly alike, which controls of different heights would spoil.
-            pane.bar.setVisible(mode != Comparison.BLINK)
+            pane.bar.setVisible(mode != CompareMode.BLINK)
             side.show()
             if pane.image is not shown.result.image:
                 pane.present(shown.result.image)
         self._pages.setCurrentWidget(self._pair)
-        if mode == Comparison.BLINK:
+        if mode == CompareMode.BLINK:
             self.blink()
             self._clock.start()
 
-    def _show_spectra(self, first: Shown, second: Shown, mode: Comparison) -> None:
+    def _show_spectra(self, first: ViewData, second: ViewData, mode: CompareMode) -> None:
         a, b = first.spectrum, second.spectrum
         if a.unit != b.unit:
             raise Refusal(f"A is in {a.unit} and B in {b.unit}; give them the same steps")
-        on_first = resampled(b, a)
+        on_first = resample_spectrum(b, a)
         if (axis := a.spectral_axis) and b.axis is not None:
             curves = [Curve("A", axis.values, a.data, 0, "steps"), Curve("B", b.axis, b.data, 1, "steps")]
             self.chart.set_axes(
                 axis_title(axis.name, axis.unit),
                 axis_title(a.quantity, a.unit),
-                is_log=mode != Comparison.DIFFERENCE and a.suits_log,
+                is_log=mode != CompareMode.DIFFERENCE and a.suits_log,
             )
             self._both = curves
             self.chart.set_curves(
                 [Curve("A − B", axis.values, a.data - on_first, 0, "steps")]
-                if mode == Comparison.DIFFERENCE
+                if mode == CompareMode.DIFFERENCE
                 else curves
             )
             self._pages.setCurrentWidget(self.chart)
-            if mode == Comparison.BLINK:
+            if mode == CompareMode.BLINK:
                 self._clock.start()
 
     def blink(self) -> None:
@@ -212,7 +214,9 @@ class CompareView(View):
         if ours is None or theirs is None:
             return
         wanted = (
-            replace(ours.settings, cut=MANUAL, limits=ours.limits) if self.same_limits.isChecked() else None
+            replace(ours.settings, cut=LimitRule.MANUAL, limits=ours.limits)
+            if self.same_limits.isChecked()
+            else None
         )
         if wanted and theirs.limits != wanted.limits and len(theirs.limits) == len(ours.limits):
             self.panes[1].choose(replace(wanted, bands=theirs.settings.bands))
@@ -220,7 +224,7 @@ class CompareView(View):
             self.panes[1].forget_limits()
             self.panes[1].choose(self.panes[1].settings)
 
-    def _link(self, moved: PicturePane) -> None:
+    def _link(self, moved: RasterPane) -> None:
         """Linked by pixel, as frames of one camera are."""
         if self._is_linking or moved.canvas.bounds.isEmpty():
             return
@@ -242,7 +246,9 @@ class CompareView(View):
         physical = {
             shown.result.image: shown.result.physical.image
             for document in self.documents
-            if (shown := document.shown) and shown.subject.is_raster and not document.reads_display_values
+            if (shown := document.shown)
+            and shown.export_request.is_raster
+            and not document.reads_display_values
         }
         images = {
             name: (physical.get(pane.image, pane.image), pane.display.settings.suited_to(pane.image).bands)
@@ -252,13 +258,16 @@ class CompareView(View):
 
         def work() -> str:
             values = (
-                f"{name}: {pixel_text(image, line, sample, bands)}" for name, (image, bands) in images.items()
+                f"{name}: {format_pixel(image, line, sample, bands)}"
+                for name, (image, bands) in images.items()
             )
-            return "     ".join([f"line {nearest(line) + 1}  sample {nearest(sample) + 1}", *values])
+            return "     ".join(
+                [f"line {nearest_pixel(line) + 1}  sample {nearest_pixel(sample) + 1}", *values]
+            )
 
         self._probing.run(work, self.readout.emit, self.remark.setText, is_step=True)
 
-    def _front(self) -> PicturePane:
+    def _front(self) -> RasterPane:
         return (
             self.difference
             if self._pages.currentWidget() is self.difference
@@ -280,20 +289,22 @@ class CompareView(View):
     def figure(self) -> QWidget:
         return self._pages
 
-    def scene(self) -> Scene:
+    def figure_content(self) -> FigureContent:
         page = self._pages.currentWidget()
         if page is self.chart:
-            return Scene(plots=(self.chart.scene(),))
+            return FigureContent(plots=(self.chart.figure_content(),))
         if page is self.difference:
             scenes = [
-                self.difference.scene(
+                self.difference.figure_content(
                     title=f"{self.difference.histogram.title}: {self.remark.text()}", is_stored_grid=False
                 )
             ]
         else:
             pairs = zip(self._names, self.panes, strict=True) if page is self._pair else ()
-            scenes = [pane.scene(title=f"{name.text()}, {pane.histogram.title}") for name, pane in pairs]
-        return Scene(tuple(filter(None, scenes)))
+            scenes = [
+                pane.figure_content(title=f"{name.text()}, {pane.histogram.title}") for name, pane in pairs
+            ]
+        return FigureContent(tuple(filter(None, scenes)))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

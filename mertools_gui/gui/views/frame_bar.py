@@ -7,7 +7,15 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QSlider, QSpinBox, QWidget
 
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.widgets.controls import button, check_box, configured, plain_label, quietly, row, tip
+from mertools_gui.gui.widgets.controls import (
+    button,
+    check_box,
+    plain_label,
+    plain_tooltip,
+    row,
+    signals_blocked,
+    with_properties,
+)
 from mertools_gui.gui.widgets.icons import icon
 
 
@@ -18,10 +26,10 @@ class FrameBar(QWidget):
         self.play = button("Play", None, "Play or pause (Space)", "play")
         self.play.setCheckable(True)
         self.play.toggled.connect(self._toggle)
-        self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Frame", pageStep=4)
+        self.slider = with_properties(QSlider(Qt.Orientation.Horizontal), accessibleName="Frame", pageStep=4)
         self.slider.valueChanged.connect(document.set_frame)
         self.position = plain_label()
-        self.rate = configured(
+        self.rate = with_properties(
             QSpinBox(), accessibleName="Frames a second", suffix=" fps", minimum=1, maximum=30, value=8
         )
         self.whole = check_box(
@@ -38,13 +46,13 @@ class FrameBar(QWidget):
     def refresh(self) -> None:
         document = self._document
         frames, has_files = document.frames, len(document.opened.sequence) > 1
-        with quietly(self.slider, self.whole):
+        with signals_blocked(self.slider, self.whole):
             self.slider.setRange(0, frames - 1)
             self.slider.setValue(document.frame)
             self.whole.setChecked(bool(document.playlist))
         self.position.setText(f"Frame {document.frame + 1} of {frames}")
         self.position.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"Frame {frames} of {frames}"))
-        self.position.setToolTip(tip(document.shown.product.name if document.shown else ""))
+        self.position.setToolTip(plain_tooltip(document.shown.product.name if document.shown else ""))
         self.whole.setVisible(has_files)
         self.setVisible(frames > 1 or has_files)
 

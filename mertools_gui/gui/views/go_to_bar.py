@@ -12,11 +12,11 @@ from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     choice_box,
-    configured,
     current_key,
     plain_label,
     refill,
     row,
+    with_properties,
 )
 from mertools_gui.model.geometry.map import MapGeometry
 
@@ -40,7 +40,7 @@ class GoToBar(QWidget):
         self._geometry: MapGeometry | None = None
         self._bounds = QRectF()
         self.kind = choice_box("What to go to", (), self._show_example)
-        self.edit = configured(QLineEdit(), accessibleName="Where to go")
+        self.edit = with_properties(QLineEdit(), accessibleName="Where to go")
         self.edit.returnPressed.connect(self._go)
         self.message = ElidedLabel(theme.WARNING)
         close = button("Close", self._close, icon_name="close")

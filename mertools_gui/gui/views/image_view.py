@@ -14,43 +14,43 @@ from mertools_gui.analysis.readout import (
     Readout,
     describe_position,
     describe_stored_pixel,
-    position_text,
+    format_position,
     read_pixel,
 )
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.page import Scene
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.archive_choice import BESIDE, RESIDUAL, ArchiveChoice
-from mertools_gui.gui.views.context.outlook_marks import OutlookMarks, outlines_of, rulers_of
+from mertools_gui.export.figures.page import FigureContent
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.views.archive_choice import ArchiveChoice, ArchiveMode
+from mertools_gui.gui.views.context.outlook_marks import DirectionGridOverlay, outlines_of, rulers_of
 from mertools_gui.gui.views.context.spectra_in_context import SpectraInContext
 from mertools_gui.gui.views.frame_bar import FrameBar
 from mertools_gui.gui.views.go_to_bar import GoToBar
 from mertools_gui.gui.views.picture.axes import Axes
-from mertools_gui.gui.views.picture.map_marks import MapMarks
-from mertools_gui.gui.views.picture.marks import Marks, area_of
-from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.picture.map_marks import MapOverlay
+from mertools_gui.gui.views.picture.marks import OutlineOverlay, area_of
+from mertools_gui.gui.views.picture_view import RasterView
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import Source
+from mertools_gui.model.geometry.outlook import SourceFrame
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.region_results import RegionResults
 
 
-class ImageView(PictureView):
+class ImageView(RasterView):
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=True)
-        self.marks, self.map_marks = Marks(), MapMarks(self.canvas)
-        self.axes, self.outlook_marks = Axes(self.canvas), OutlookMarks()
+        self.marks, self.map_marks = OutlineOverlay(), MapOverlay(self.canvas)
+        self.axes, self.direction_grid = Axes(self.canvas), DirectionGridOverlay()
         self.context = SpectraInContext(document, self.canvas)
-        self._outlining = Latest(self)
+        self._outlining = LatestJob(self)
         self.canvas.overlays[1:1] = [
             self.marks,
             self.map_marks,
             self.context.marks,
-            self.outlook_marks,
+            self.direction_grid,
             self.axes,
         ]
         self.frame_bar, self.go_to_bar = FrameBar(document, lambda: self.is_drawn), GoToBar()
@@ -81,7 +81,7 @@ class ImageView(PictureView):
         self.setFocusProxy(self.canvas)
         self.setLayout(column(self.go_to_bar, self._parts, self.frame_bar, grow=self._parts))
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         old = self.shown
         is_next_frame = (
             old is not None
@@ -103,17 +103,17 @@ class ImageView(PictureView):
             return
         image, mode = shown.result.image, self.archive.mode
         before = shown.before.image if self.document.is_split and shown.before is not shown.result else None
-        if mode == BESIDE:
+        if mode == ArchiveMode.BESIDE:
             image, before = shown.result.physical.image, self.archive.archived
-        if (mode == RESIDUAL) != self.pane.settings.is_centred:
+        if (mode == ArchiveMode.RESIDUAL) != self.pane.settings.is_centred:
             self.pane.forget_limits()
-            self.pane.settings = replace(self.pane.settings, is_centred=mode == RESIDUAL)
+            self.pane.settings = replace(self.pane.settings, is_centred=mode == ArchiveMode.RESIDUAL)
         self.pane.present(
-            self.archive.residual if mode == RESIDUAL and self.archive.residual else image,
+            self.archive.residual if mode == ArchiveMode.RESIDUAL and self.archive.residual else image,
             keep_limits=keep_limits,
         )
-        self.pane.split.names = ("Archive", "Ours") if mode == BESIDE else ("Before", "After")
-        self.pane.present_before(before, image if mode == BESIDE else None)
+        self.pane.split.names = ("Archive", "Ours") if mode == ArchiveMode.BESIDE else ("Before", "After")
+        self.pane.present_before(before, image if mode == ArchiveMode.BESIDE else None)
 
     def _map(self) -> MapGeometry | None:
         return self.shown.raster.geometry.map if self.shown else None
@@ -132,9 +132,9 @@ class ImageView(PictureView):
         before = self.marks.outlines, self.map_marks.has_graticule
         self.marks.outlines = outlines if self.sensor.isChecked() and is_on_sensor else []
         self.canvas.roam = area_of(outlines[0]) if self.marks.outlines else QRectF()
-        self.graticule.setVisible(geometry.map is not None or geometry.outlook is not None)
-        if self.outlook_marks.has_grid != self.graticule.isChecked():
-            self.outlook_marks.has_grid = self.graticule.isChecked()
+        self.graticule.setVisible(geometry.map is not None or geometry.view_geometry is not None)
+        if self.direction_grid.has_grid != self.graticule.isChecked():
+            self.direction_grid.has_grid = self.graticule.isChecked()
             self.canvas.update()
         self.map_marks.has_graticule = self.graticule.isChecked()
         self.map_marks.use(self._map())
@@ -150,44 +150,53 @@ class ImageView(PictureView):
         else:
             self.canvas.fit()
 
-    def _follow_outlook(self) -> None:
+    def _follow_view_geometry(self) -> None:
         """Only once the picture has arrived, so that no mark lies on the one before it."""
-        outlook, old = self.shown.raster.geometry.outlook if self.shown else None, self.outlook_marks.outlook
+        view_geometry, old = (
+            self.shown.raster.geometry.view_geometry if self.shown else None,
+            self.direction_grid.view_geometry,
+        )
         shape = self.pane.image.shape[1:] if self.pane.image else (1, 1)
-        self.outlook_marks.outlook, self.outlook_marks.shape = outlook, shape
-        self.canvas.is_ragged = bool(outlook and outlook.sources)
+        self.direction_grid.view_geometry, self.direction_grid.shape = view_geometry, shape
+        self.canvas.is_ragged = bool(view_geometry and view_geometry.sources)
         self.frames.setVisible(self.canvas.is_ragged)
-        self.context.use(outlook, shape)
-        if outlook is not old:
-            rulers, before = rulers_of(outlook), self.axes.rulers
+        self.context.use(view_geometry, shape)
+        if view_geometry is not old:
+            rulers, before = rulers_of(view_geometry), self.axes.rulers
             self.axes.use(rulers)
-            if rulers and before and outlook and old and type(outlook.sight) is not type(old.sight):
+            if (
+                rulers
+                and before
+                and view_geometry
+                and old
+                and type(view_geometry.ray_model) is not type(old.ray_model)
+            ):
                 self.canvas.is_fitted = True
             if rulers or before:
                 self.canvas.set_size(*shape)
             self._outline_frames()
 
     def _outline_frames(self) -> None:
-        def adopt(outlines: dict[Source, QPainterPath]) -> None:
-            if outlines or self.outlook_marks.outlines:
-                self.outlook_marks.outlines = outlines
+        def adopt(outlines: dict[SourceFrame, QPainterPath]) -> None:
+            if outlines or self.direction_grid.outlines:
+                self.direction_grid.outlines = outlines
                 self.canvas.update()
 
         self._outlining.cancel()
         adopt({})
-        if self.frames.isChecked() and (outlook := self.outlook_marks.outlook):
-            self._outlining.run(lambda: outlines_of(outlook), adopt)
+        if self.frames.isChecked() and (view_geometry := self.direction_grid.view_geometry):
+            self._outlining.run(lambda: outlines_of(view_geometry), adopt)
 
     def _click(self, line: float, sample: float) -> None:
-        outlook = self.outlook_marks.outlook
+        view_geometry = self.direction_grid.view_geometry
         is_taken = self.context.click(line, sample)
         if (
             not is_taken
-            and outlook
+            and view_geometry
             and self.frames.isChecked()
-            and (found := source_at(outlook, (line, sample)))
+            and (found := source_at(view_geometry, (line, sample)))
         ):
-            self.document.relay.open_wanted.emit(found[0].path, found[1])
+            self.document.tab_signals.open_wanted.emit(found[0].path, found[1])
 
     def go_to_wanted_spot(self) -> None:
         if (spot := self.document.wanted_spot) and self.pane.display:
@@ -209,7 +218,7 @@ class ImageView(PictureView):
         self.context.wanted = str(state.options.get("footprints", ""))
 
     def _follow_picture(self) -> None:
-        self._follow_outlook()
+        self._follow_view_geometry()
         self.go_to_wanted_spot()
         self.measure_regions()
         if self._cursor:
@@ -219,9 +228,9 @@ class ImageView(PictureView):
         self._cursor = None
         self._mark_frame(None)
 
-    def _mark_frame(self, source: Source | None) -> None:
-        if source is not self.outlook_marks.hovered:
-            self.outlook_marks.hovered = source
+    def _mark_frame(self, source: SourceFrame | None) -> None:
+        if source is not self.direction_grid.hovered:
+            self.direction_grid.hovered = source
             self.canvas.update()
 
     def _probe(self, line: float, sample: float) -> None:
@@ -233,19 +242,19 @@ class ImageView(PictureView):
         wants_display = self.document.reads_display_values
         geometry = shown.raster.geometry
 
-        def work() -> tuple[Readout, list[str], Source | None]:
+        def work() -> tuple[Readout, list[str], SourceFrame | None]:
             pixel = read_pixel(shown.run, line, sample, bands, wants_display)
             facts = describe_position(geometry, line, sample)
             facts += describe_stored_pixel(shown.product, shown.name, pixel)
-            found = source_at(geometry.outlook, (line, sample)) if geometry.outlook else None
+            found = source_at(geometry.view_geometry, (line, sample)) if geometry.view_geometry else None
             if found is None:
                 return pixel, facts, None
             return pixel, [*facts, found[0].name], found[0]
 
-        def show(found: tuple[Readout, list[str], Source | None]) -> None:
-            self._mark_frame(found[2] if self.outlook_marks.outlines else None)
+        def show(found: tuple[Readout, list[str], SourceFrame | None]) -> None:
+            self._mark_frame(found[2] if self.direction_grid.outlines else None)
             self.readout.emit(
-                "     ".join([position_text(line, sample, found[0]), found[0].summary, *found[1]])
+                "     ".join([format_position(line, sample, found[0]), found[0].summary, *found[1]])
             )
             self.document.traced.emit(found[0].by_step)
 
@@ -260,7 +269,7 @@ class ImageView(PictureView):
         if not regions or image is None or display is None or self.shown is None:
             self.measuring.cancel()
             return
-        from mertools_gui.gui.views.region_results import RegionResults, figures_of
+        from mertools_gui.gui.views.region_results import RegionResults, region_statistics
 
         if self.results is None:
             self.results = RegionResults()
@@ -270,7 +279,9 @@ class ImageView(PictureView):
         bands = display.settings.suited_to(image).bands
         physical = self.shown.raster.physical
         self.measuring.run(
-            lambda: [figures_of(physical.image, bands, region, physical.geometry) for region in regions],
+            lambda: [
+                region_statistics(physical.image, bands, region, physical.geometry) for region in regions
+            ],
             lambda figures: results.show_figures(figures, self.regions.selected),
             self.failed.emit,
             "Measuring",
@@ -290,19 +301,19 @@ class ImageView(PictureView):
     def figure(self) -> QWidget:
         return self.canvas
 
-    def scene(self) -> Scene:
+    def figure_content(self) -> FigureContent:
         marks = [copy(self.context.marks)] if self.context.marks.placed else []
-        drawn = copy(self.outlook_marks)
+        drawn = copy(self.direction_grid)
         drawn.hovered = None
-        pictures = self.picture_scene(
+        pictures = self.picture_content(
             *marks,
-            *([drawn] if drawn.outlook and (drawn.has_grid or drawn.outlines) else []),
+            *([drawn] if drawn.view_geometry and (drawn.has_grid or drawn.outlines) else []),
             scale_bar=copy(self.map_marks) if self.map_marks.geometry else None,
             rulers=self.axes.rulers,
         )
         has_plot = self.results is not None and bool(self.regions.regions)
-        plots = (self.results.scene(),) if self.results and has_plot else ()
-        return Scene(pictures, (*self.context.plots(), *plots))
+        plots = (self.results.figure_content(),) if self.results and has_plot else ()
+        return FigureContent(pictures, (*self.context.plots(), *plots))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.frame_bar.isVisible() and event.key() == Qt.Key.Key_Space:

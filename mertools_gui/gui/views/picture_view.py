@@ -7,39 +7,39 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QPointF, QRectF
 
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import LINE, RECTANGLE, Region, Shape
+from mertools_gui.analysis.regions import Region, Shape
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.picture_layout import PictureScene
-from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.export.figures.picture_layout import PictureContent
+from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.views.picture.canvas import Overlay
 from mertools_gui.gui.views.picture.overview import Overview
-from mertools_gui.gui.views.picture.pane import PicturePane
+from mertools_gui.gui.views.picture.pane import RasterPane
 from mertools_gui.gui.views.picture.region_editor import RegionEditor
 from mertools_gui.gui.views.view import View
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.image import Window
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.region_results import RegionResults
 
 
-class PictureView(View):
+class RasterView(View):
     has_picture = True
 
     def __init__(self, document: Document, offers_bands: bool) -> None:
         super().__init__(document)
-        self.pane = PicturePane(offers_bands)
+        self.pane = RasterPane(offers_bands)
         self.canvas = self.pane.canvas
         self.regions = RegionEditor(self.marks_edited, self.tool_ended.emit)
         self.canvas.overlays += [self.regions, Overview(self.canvas)]
-        self.measuring, self.probing = Latest(self), Latest(self)
+        self.measuring, self.probing = LatestJob(self), LatestJob(self)
         self._area: tuple[float, ...] = ()
         self.pane.failed.connect(self.failed)
         self.pane.adopted.connect(self._picture_adopted)
         self.canvas.left.connect(self._stop_probing)
         document.marks_replaced.connect(self._follow_marks)
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         if self.shown and _step_names(self.shown) != _step_names(shown):
             self.pane.forget_limits()
         super().present(shown)
@@ -102,7 +102,7 @@ class PictureView(View):
             if self.pane.image and (window := region.window(self.pane.image)):
                 taker(window)
 
-        self.regions.start(RECTANGLE, take)
+        self.regions.start(Shape.RECTANGLE, take)
         self.canvas.setFocus()
 
     def select_region(self, index: int) -> None:
@@ -118,15 +118,15 @@ class PictureView(View):
         )
         self.canvas.update()
 
-    def picture_scene(self, *marks: Overlay, **changes: Any) -> tuple[PictureScene, ...]:
+    def picture_content(self, *marks: Overlay, **changes: Any) -> tuple[PictureContent, ...]:
         image = self.pane.image
-        areas = [region for region in self.regions.regions if region.shape != LINE]
+        areas = [region for region in self.regions.regions if region.shape != Shape.LINE]
         windows = {
             f"Around {region.name}": window for region in areas if image and (window := region.window(image))
         }
         drawn = (*marks, self.regions.still()) if self.regions.regions else marks
-        scene = self.pane.scene(windows=windows, marks=drawn, **changes)
-        return (scene,) if scene else ()
+        figure_content = self.pane.figure_content(windows=windows, marks=drawn, **changes)
+        return (figure_content,) if figure_content else ()
 
     def describe_display(self) -> dict[str, object]:
         display = self.pane.display
@@ -153,5 +153,5 @@ class PictureView(View):
         self.canvas.is_fitted = not state.area
 
 
-def _step_names(shown: Shown) -> list[str]:
+def _step_names(shown: ViewData) -> list[str]:
     return [step.name for step in shown.result.steps]

@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
-from mertools_gui.export.figures.plot import MUTED, TEXT, Curve, PlotScene, fitted_ranges, heights_of
+from mertools_gui.export.figures.plot import MUTED, TEXT, Curve, PlotContent, fitted_ranges, heights_of
 from mertools_gui.export.figures.ticks import reciprocal_ticks, side_ticks, tick_text
 from mertools_gui.gui.views.curve_layer import CurveLayer
 from mertools_gui.gui.views.curves import colour_of
@@ -64,7 +64,7 @@ class _Surface(pg.GraphicsLayoutWidget):
             painter.restore()
 
 
-class Plot(QWidget):
+class PlotWidget(QWidget):
     hovered = Signal(float)
     clicked = Signal(float)
 
@@ -159,11 +159,11 @@ class Plot(QWidget):
     def heights(self, values: Array) -> Array:
         return heights_of(values, self.is_log)
 
-    def scene(self, **changes: Any) -> PlotScene:
+    def figure_content(self, **changes: Any) -> PlotContent:
         (left, right), (bottom, top) = self.box.viewRange()
         across = (right, left) if self.box.xInverted() else (left, right)
         return replace(
-            PlotScene(list(self.curves), self._titles, across, (bottom, top), self.is_log), **changes
+            PlotContent(list(self.curves), self._titles, across, (bottom, top), self.is_log), **changes
         )
 
     def _move_curves(self) -> None:

@@ -5,10 +5,10 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve, error_bars
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
@@ -29,7 +29,7 @@ class RatioView(View):
         self.boxes = {
             name: choice_box(f"The line {name.replace('_', ', its ')}", (), self._plot) for name in _USUAL
         }
-        self.chart, self.rows = Plot("Ratios of lines"), FactTable("The fitted spectra")
+        self.chart, self.rows = PlotWidget("Ratios of lines"), FactTable("The fitted spectra")
         self._table: LineTable | None = None
         self._wanted = dict(_USUAL)
         self._points = np.empty(0), np.empty(0)
@@ -51,7 +51,7 @@ class RatioView(View):
         self.setFocusProxy(up)
         self.setLayout(column(bar, parts, grow=parts))
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         super().present(shown)
         if isinstance(table := shown.data, LineTable):
             self._table = table
@@ -124,7 +124,7 @@ class RatioView(View):
 
     def _open_row(self, index: QModelIndex) -> None:
         if self._table is not None:
-            self.document.relay.recipe_wanted.emit(*self._table.origins[index.row()])
+            self.document.tab_signals.recipe_wanted.emit(*self._table.origins[index.row()])
 
     def fit(self) -> None:
         self.chart.fit()
@@ -132,8 +132,8 @@ class RatioView(View):
     def zoom(self, factor: float) -> None:
         self.chart.zoom(factor)
 
-    def scene(self) -> Scene:
-        return Scene(plots=(self.chart.scene(),))
+    def figure_content(self) -> FigureContent:
+        return FigureContent(plots=(self.chart.figure_content(),))
 
     def state(self) -> ViewState:
         return ViewState(options=dict(self._wanted))

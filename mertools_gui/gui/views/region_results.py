@@ -10,13 +10,21 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidget
 
 from mertools_gui.analysis.distances import length_between
-from mertools_gui.analysis.regions import LINE, REGION_COLOURS, Region, measure
-from mertools_gui.base.wording import axis_title, length_text
-from mertools_gui.export.figures.plot import Curve, PlotScene
+from mertools_gui.analysis.regions import REGION_COLOURS, Region, Shape, measure_region
+from mertools_gui.base.wording import axis_title, format_length
+from mertools_gui.export.figures.plot import Curve, PlotContent
 from mertools_gui.export.figures.region_curves import RGB_SERIES, histogram_curve
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, column, configured, holder, quietly, row, splitter
+from mertools_gui.gui.widgets.controls import (
+    button,
+    column,
+    row,
+    signals_blocked,
+    splitter,
+    widget_for_layout,
+    with_properties,
+)
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
@@ -27,22 +35,22 @@ _COLOUR_NAMES = ("Cyan", "Magenta", "Green", "Blue", "White", "Violet", "Teal", 
 
 
 @dataclass(frozen=True, eq=False)
-class RegionFigures:
+class RegionStatistics:
     region: Region
     rows: list[list[str]]
     curves: list[Curve]
     titles: tuple[str, str]
 
 
-def figures_of(
+def region_statistics(
     image: Image,
     bands: Sequence[int],
     region: Region,
     geometry: PixelGeometry | None = None,
-) -> RegionFigures:
+) -> RegionStatistics:
     """Runs in the background."""
-    measured, meaning = measure(image, region, bands), image.meaning
-    title = axis_title(meaning.quantity or "Value", meaning.unit)
+    measured, value_info = measure_region(image, region, bands), image.value_info
+    title = axis_title(value_info.quantity or "Value", value_info.unit)
     remarks = [title, f"on every {2**measured.level}th pixel each way" if measured.level else ""]
     distances, along = measured.distances, "Distance (pixels)"
     if distances is not None:
@@ -51,9 +59,9 @@ def figures_of(
         metres = geometry.distance(*ends) if geometry and geometry.is_mapped else None
         length: object = None
         if metres is not None:
-            length = length_text(metres)
-        elif geometry and geometry.outlook:
-            length = length_between(geometry.outlook, *region.points[:2])
+            length = format_length(metres)
+        elif geometry and geometry.view_geometry:
+            length = length_between(geometry.view_geometry, *region.points[:2])
         remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
         if metres is not None:
             distances, along = distances * metres / pixels, "Distance (m)"
@@ -74,7 +82,9 @@ def figures_of(
             curves.append(Curve(name, distances, measured.values[index], colour))
         elif statistics.count:
             curves.append(histogram_curve(name, statistics, colour))
-    return RegionFigures(region, rows, curves, (along, title) if region.shape == LINE else (title, "Pixels"))
+    return RegionStatistics(
+        region, rows, curves, (along, title) if region.shape == Shape.LINE else (title, "Pixels")
+    )
 
 
 def _swatch(colour: str) -> QIcon:
@@ -94,8 +104,8 @@ class RegionResults(QWidget):
     def __init__(self, holds_plot: bool = True) -> None:
         """Without `holds_plot`, the owner finds the plot a place of its own."""
         super().__init__()
-        self.table, self.plot = FactTable("Regions"), Plot("Region's histogram or profile")
-        self.name = configured(
+        self.table, self.plot = FactTable("Regions"), PlotWidget("Region's histogram or profile")
+        self.name = with_properties(
             QLineEdit(),
             accessibleName="Region's name",
             placeholderText="Choose a region to name it",
@@ -110,10 +120,10 @@ class RegionResults(QWidget):
         menu.addAction("Another…", self._ask_for_colour)
         self.remove = button("Remove", self.removal_wanted.emit, "Remove the chosen region (Delete)")
         self.export = button("CSV…", self.export_wanted.emit, "Export what the regions and pins measure")
-        self._figures: list[RegionFigures] = []
+        self._figures: list[RegionStatistics] = []
         self._owners: list[int] = []
         self.table.selectionModel().currentRowChanged.connect(self._choose)
-        listing = holder(
+        listing = widget_for_layout(
             column(
                 self.table,
                 row(self.name, self.colour, self.remove, self.export, grow=self.name, margin=2, spacing=3),
@@ -136,11 +146,11 @@ class RegionResults(QWidget):
         dialog.colorSelected.connect(lambda colour: self.edited.emit({"colour": colour.name()}))
         show_dialog(dialog)
 
-    def scene(self) -> PlotScene:
+    def figure_content(self) -> PlotContent:
         """The plot, with the name of its region in the legend."""
         shown = next((each for each in self._figures if each.curves == self.plot.curves), None)
         name = shown.region.name if shown else ""
-        return self.plot.scene(
+        return self.plot.figure_content(
             curves=[replace(each, name=f"{name} {each.name}".strip()) for each in self.plot.curves]
         )
 
@@ -148,7 +158,7 @@ class RegionResults(QWidget):
         if index.isValid():
             self.chosen.emit(self._owners[index.row()])
 
-    def show_figures(self, figures: list[RegionFigures], selected: int | None) -> None:
+    def show_figures(self, figures: list[RegionStatistics], selected: int | None) -> None:
         self._owners = [index for index, each in enumerate(figures) for _ in each.rows]
         self._figures = figures
         colours = {
@@ -161,7 +171,7 @@ class RegionResults(QWidget):
         if not self.name.isModified():
             self.name.setText(chosen.name if chosen else "")
         self.colour.setIcon(_swatch(chosen.colour if chosen else theme.colours().line))
-        with quietly(self):
+        with signals_blocked(self):
             self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
             if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:
                 self.table.selectRow(self._owners.index(selected))

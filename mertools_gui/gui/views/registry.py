@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from mertools_gui.export.writing import kind_of
-from mertools_gui.gui.documents.document import Shown
+from mertools_gui.export.writing import data_kind
+from mertools_gui.gui.documents.document import ViewData
 from mertools_gui.gui.views.view import View
 from mertools_gui.model.line_table import LineTable
 
@@ -17,8 +17,8 @@ _VIEWS = {
 }
 
 
-def view_kind(shown: Shown) -> str:
-    return "ratios" if isinstance(shown.data, LineTable) else kind_of(shown.subject)
+def view_kind(shown: ViewData) -> str:
+    return "ratios" if isinstance(shown.data, LineTable) else data_kind(shown.export_request)
 
 
 def view_class(kind: str) -> type[View]:

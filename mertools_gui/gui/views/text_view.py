@@ -1,10 +1,10 @@
 """The view of a text object; as a tree too, where it is written like a label."""
 
-from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import column
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.text import Text
 
@@ -13,11 +13,11 @@ class TextView(View):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.browser = LabelBrowser()
-        self._reading = Latest(self)
+        self._reading = LatestJob(self)
         self.setFocusProxy(self.browser)
         self.setLayout(column(self.browser))
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         super().present(shown)
         if isinstance(text := shown.data, Text):
             self._reading.run(

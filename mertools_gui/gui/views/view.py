@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidge
 
 from mertools_gui.analysis.regions import Shape
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.page import Scene
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.widgets.controls import current_key, quietly, select_key
+from mertools_gui.export.figures.page import FigureContent
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.widgets.controls import current_key, select_key, signals_blocked
 
 
 class View(QWidget):
@@ -25,10 +25,10 @@ class View(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.shown: Shown | None = None
+        self.shown: ViewData | None = None
         self._options: dict[str, tuple[QAbstractButton | QComboBox | QDoubleSpinBox, object]] = {}
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         self.shown = shown
 
     @property
@@ -48,11 +48,11 @@ class View(QWidget):
     def go_to_wanted_spot(self) -> None: ...
 
     def figure(self) -> QWidget | None:
-        """The part that a copy shows; None where that is better drawn from `scene`."""
+        """The part that a copy shows; None where that is better drawn from `figure_content`."""
         return self
 
-    def scene(self) -> Scene:
-        return Scene()
+    def figure_content(self) -> FigureContent:
+        return FigureContent()
 
     def describe_display(self) -> dict[str, Any]:
         return {}
@@ -69,7 +69,7 @@ class View(QWidget):
         for name, (control, usual) in self._options.items():
             value = state.options.get(name)
             value = value if isinstance(value, type(usual)) else usual
-            with quietly(control):
+            with signals_blocked(control):
                 if isinstance(control, QComboBox):
                     select_key(control, str(value))
                 elif isinstance(control, QDoubleSpinBox):

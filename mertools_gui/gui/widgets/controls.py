@@ -32,14 +32,14 @@ Made = TypeVar("Made", bound=QObject)
 Box = TypeVar("Box", bound=QBoxLayout)
 
 
-def configured(made: Made, **properties: object) -> Made:
+def with_properties(made: Made, **properties: object) -> Made:
     """Set Qt properties by name. Constructors take them too, but their type stubs omit the inherited ones."""
     for name, value in properties.items():
         getattr(made, f"set{name[0].upper()}{name[1:]}")(value)
     return made
 
 
-def tip(text: str) -> str:
+def plain_tooltip(text: str) -> str:
     """A tooltip that shows exactly this text."""
     return f"<qt>{escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
@@ -62,7 +62,7 @@ def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: b
     return label
 
 
-def shortened(text: str, metrics: QFontMetrics, room: int) -> str:
+def elide(text: str, metrics: QFontMetrics, room: int) -> str:
     """With its end cut off to fit, but never within a number, whose start can mislead."""
     short = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
     if short == text or not short:
@@ -84,7 +84,7 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            text = shortened(self.text(), self.fontMetrics(), self.width())
+            text = elide(self.text(), self.fontMetrics(), self.width())
             painter.drawText(self.rect(), self.alignment(), text)
 
 
@@ -93,7 +93,7 @@ def button(
 ) -> QToolButton:
     made = QToolButton()
     made.setText(no_mnemonic(text))
-    made.setToolTip(tip(help_ or (text if icon_name else "")))
+    made.setToolTip(plain_tooltip(help_ or (text if icon_name else "")))
     made.setAccessibleName(text)
     if icon_name:
         made.setIcon(icon(icon_name))
@@ -108,7 +108,7 @@ def check_box(
 ) -> QCheckBox:
     made = QCheckBox(no_mnemonic(text))
     made.setChecked(is_checked)
-    made.setToolTip(tip(help_))
+    made.setToolTip(plain_tooltip(help_))
     made.toggled.connect(lambda: action())
     return made
 
@@ -120,7 +120,7 @@ def choice_box(
     made = QComboBox()
     _add_items(made, list(items))
     made.setAccessibleName(name)
-    made.setToolTip(tip(name))
+    made.setToolTip(plain_tooltip(name))
     made.setMaxVisibleItems(20)
     policies = QComboBox.SizeAdjustPolicy
     made.setSizeAdjustPolicy(
@@ -135,7 +135,7 @@ def choice_box(
 def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None:
     """Change the items and the choice without a signal."""
     items = list(items)
-    with quietly(box):
+    with signals_blocked(box):
         if items != _keys_of(box):
             box.clear()
             _add_items(box, items)
@@ -176,7 +176,7 @@ def select_key(box: QComboBox, key: str) -> None:
 
 
 @contextmanager
-def quietly(*senders: QObject) -> Iterator[None]:
+def signals_blocked(*senders: QObject) -> Iterator[None]:
     before = [sender.blockSignals(True) for sender in senders]
     try:
         yield
@@ -213,7 +213,7 @@ def column(
     return _filled(QVBoxLayout(), items, grow, margin, spacing)
 
 
-def holder(layout: QLayout) -> QWidget:
+def widget_for_layout(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget

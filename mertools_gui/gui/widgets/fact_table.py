@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelectionRange, QModelIndex
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from mertools_gui.export.csv_file import inert
-from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.export.csv_file import escape_formula
+from mertools_gui.gui.widgets.controls import plain_tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -18,7 +18,7 @@ _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
 
 def _plain(cell: str) -> str:
     """As a spreadsheet will read it: no marks between thousands, and no formula."""
-    return cell.replace(",", "") if _GROUPED.fullmatch(cell) else inert(cell)
+    return cell.replace(",", "") if _GROUPED.fullmatch(cell) else escape_formula(cell)
 
 
 class CopyableTable(QTableView):
@@ -50,7 +50,9 @@ class CopyableTable(QTableView):
         for part in self.selected_ranges()[:1] if self.copies_headings else ():
             columns = range(part.left(), part.right() + 1)
             lines.append(
-                "\t".join(inert(model.headerData(at, Qt.Orientation.Horizontal) or "") for at in columns)
+                "\t".join(
+                    escape_formula(model.headerData(at, Qt.Orientation.Horizontal) or "") for at in columns
+                )
             )
         for part in self.selected_ranges():
             rows = range(part.top(), part.bottom() + 1)[: _MOST_COPIED // part.width() + 1]
@@ -80,7 +82,7 @@ class FactModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return self.rows[index.row()][index.column()]
         if role == Role.ToolTipRole:
-            return tip(self.rows[index.row()][index.column()])
+            return plain_tooltip(self.rows[index.row()][index.column()])
         return (
             QColor(self.colours[index.row()])
             if role == Role.ForegroundRole and index.row() in self.colours

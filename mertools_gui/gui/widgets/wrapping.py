@@ -34,7 +34,7 @@ def lines_needed(text: str, font: QFont, width: int) -> int:
     return max(layout.lineCount(), 1)
 
 
-class Wrapping(QStyledItemDelegate):
+class WordWrapDelegate(QStyledItemDelegate):
     def __init__(self, view: QTreeView | QTableView) -> None:
         super().__init__(view)
         self._view = view

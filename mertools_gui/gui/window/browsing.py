@@ -6,35 +6,35 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from mertools_gui.analysis.measuring_ahead import measure_ahead
+from mertools_gui.analysis.measuring_ahead import precompute_display
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
-from mertools_gui.gui.documents.opening import Opened, open_files
+from mertools_gui.gui.documents.opening import OpenedFiles, open_files
 from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
-from mertools_gui.model.steps.recipe_editor import recipe_of
+from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 
-def _prepared(entry: Entry, carried: TabState | None) -> Opened:
+def _prepared(entry: Entry, carried: TabState | None) -> OpenedFiles:
     """Opened and calibrated, so that showing it finds everything done."""
     opened = open_files([entry.location])
     if pipeline := opened.pipeline:
         states = _inherited(opened, carried).steps.get(pipeline.name) if carried else None
         with suppress(ProductError):
             result = pipeline.run(
-                recipe_of(states) if states else pipeline.calibration.preferred, skip_refused=True
+                recipe_from_states(states) if states else pipeline.calibration.preferred, skip_refused=True
             ).final
-            measure_ahead(result)
+            precompute_display(result)
     return opened
 
 
-def _inherited(opened: Opened, carried: TabState) -> TabState:
+def _inherited(opened: OpenedFiles, carried: TabState) -> TabState:
     """A recipe passes only to a product that has the same steps."""
     offered = {step.name for step in opened.pipeline.calibration.steps} if opened.pipeline else set()
     return replace(
@@ -47,13 +47,13 @@ def _inherited(opened: Opened, carried: TabState) -> TabState:
     )
 
 
-class Browsing(QObject):
+class FolderBrowser(QObject):
     def __init__(self, files: FilesPanel, tabs: Tabs) -> None:
         super().__init__(files)
         self._files, self._tabs = files, tabs
-        self.ready: dict[Entry, Opened] = {}
-        self._opening = Latest(self)
-        self._reading_ahead = Latest(self, Priority.BACKGROUND)
+        self.ready: dict[Entry, OpenedFiles] = {}
+        self._opening = LatestJob(self)
+        self._reading_ahead = LatestJob(self, Priority.BACKGROUND)
         files.stepped.connect(self._show_current)
         files.open_wanted.connect(self.open_selected)
         files.listed.connect(self._start)
@@ -82,7 +82,7 @@ class Browsing(QObject):
                 lambda: open_files([entry.location]), partial(self._show, entry), title="Opening"
             )
 
-    def _show(self, entry: Entry, opened: Opened) -> None:
+    def _show(self, entry: Entry, opened: OpenedFiles) -> None:
         carried, neighbours = self._carried(), self._files.grid.neighbours()
         self.ready = {
             entry: opened,

@@ -11,11 +11,11 @@ from mertools_gui.base.location import Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.observations import (
     apxs_edrs,
-    entry_of,
-    filter_sequence_of,
-    panorama_around,
-    pictures_under,
-    stereo_pair_of,
+    find_context_images,
+    find_entry_and_neighbours,
+    find_filter_sequence,
+    find_panorama_frames,
+    find_stereo_pair,
 )
 from mertools_gui.combine.kinds import APXS_FITS, PANORAMA, STACK, STEREO
 from mertools_gui.combine.stack.product import FilterStack
@@ -23,15 +23,15 @@ from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic
 from mertools_gui.gui.widgets.dialogs import show_dialog
-from mertools_gui.gui.window.browsing import Browsing
+from mertools_gui.gui.window.browsing import FolderBrowser
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 
 
-class Combining(QObject):
+class CombineCommands(QObject):
     refused = Signal(str)
 
-    def __init__(self, tabs: Tabs, browsing: Browsing) -> None:
+    def __init__(self, tabs: Tabs, browsing: FolderBrowser) -> None:
         super().__init__(tabs)
         self._tabs = tabs
         self._browsing = browsing
@@ -60,7 +60,7 @@ class Combining(QObject):
 
         def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
             try:
-                return filter_sequence_of(path, listed)
+                return find_filter_sequence(path, listed)
             except ProductError:
                 if len(tabs) < 2:
                     raise
@@ -72,7 +72,7 @@ class Combining(QObject):
 
     def fit_apxs(self) -> None:
         def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
-            if not (paths := apxs_edrs(listed) or apxs_edrs(entry_of(path, listed)[1])):
+            if not (paths := apxs_edrs(listed) or apxs_edrs(find_entry_and_neighbours(path, listed)[1])):
                 raise Refusal("The open folder holds no APXS EDR.")
             return paths
 
@@ -100,7 +100,11 @@ class Combining(QObject):
         self, find: Callable[[Location, Sequence[Entry]], list[Location]], kind: str, hint: str
     ) -> None:
         """The products chosen in the list; or else those that belong with the one in front."""
-        chosen, tab, listed = self._browsing.selected_paths(), self._tabs.current, self._tabs.relay.listed()
+        chosen, tab, listed = (
+            self._browsing.selected_paths(),
+            self._tabs.current,
+            self._tabs.tab_signals.listed(),
+        )
         if len(chosen) > 1:
             self._tabs.open([chosen], kind=kind)
         elif tab and (product := tab.document.product):
@@ -116,14 +120,14 @@ class Combining(QObject):
 
     def panorama(self) -> None:
         self._with_companions(
-            panorama_around, PANORAMA, "For a panorama, open one of its frames or their folder."
+            find_panorama_frames, PANORAMA, "For a panorama, open one of its frames or their folder."
         )
 
     def stereo(self) -> None:
         if len(self._browsing.selected_paths()) > 2:
             self.refused.emit("For stereo, choose one frame, or a left and a right one.")
         else:
-            self._with_companions(stereo_pair_of, STEREO, "For stereo, open one frame of a pair.")
+            self._with_companions(find_stereo_pair, STEREO, "For stereo, open one frame of a pair.")
 
     def show_context(self) -> None:
         def show(paths: list[Location]) -> None:
@@ -131,10 +135,10 @@ class Combining(QObject):
 
         if (tab := self._tabs.current) and (product := tab.document.product):
             self._tabs.keep(tab)
-            listed = self._tabs.relay.listed()
+            listed = self._tabs.tab_signals.listed()
             scheduler().start(
                 self,
-                lambda: pictures_under(product, listed),
+                lambda: find_context_images(product, listed),
                 show,
                 title="Finding pictures",
                 priority=Priority.OPENING,

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit, QWidget
 
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.widgets.controls import column, configured
+from mertools_gui.gui.widgets.controls import column, with_properties
 from mertools_gui.gui.widgets.fact_table import FactTable
 
 _MOST_CHOICES = 24
@@ -60,7 +60,7 @@ class CommandSearch(QDialog):
         self.setWindowTitle("Search commands")
         self._commands = commands
         self.found: list[Command] = []
-        self.field = configured(
+        self.field = with_properties(
             QLineEdit(), placeholderText="An action, a step or a control", accessibleName="Command"
         )
         self.list = FactTable("Commands")

@@ -11,7 +11,7 @@ from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.panels.header import HeaderPanel
 from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.panels.summary import SummaryPanel
-from mertools_gui.gui.widgets.controls import button, configured, holder, row
+from mertools_gui.gui.widgets.controls import button, row, widget_for_layout, with_properties
 
 USUAL_SIZE, _SIDE_WIDTH, _FILES_WIDTH = (1366, 820), 380, 290
 # With less than this for the data, the inspector folds away.
@@ -44,7 +44,7 @@ class Docks(QObject):
             self.inspector.addTab(panel, title)
         self.enlarge = button("Open as a full tab", self.open_as_tab, icon_name="fit")
         self.pull = button("Pull this panel out beside the others", self.pull_out, icon_name="compare")
-        self.inspector.setCornerWidget(holder(row(self.enlarge, self.pull, spacing=0)))
+        self.inspector.setCornerWidget(widget_for_layout(row(self.enlarge, self.pull, spacing=0)))
         self.inspector.currentChanged.connect(self._follow_panel)
         self.files_dock = self._dock("Files", _Area.LeftDockWidgetArea, self.files)
         self._product_dock = self._dock("Product", _Area.RightDockWidgetArea, self.inspector)
@@ -57,7 +57,7 @@ class Docks(QObject):
         self._follow_panel()
 
     def _dock(self, title: str, area: Qt.DockWidgetArea, content: QWidget | None = None) -> QDockWidget:
-        dock = configured(QDockWidget(title), objectName=title)
+        dock = with_properties(QDockWidget(title), objectName=title)
         if content:
             dock.setWidget(content)
         self._window.addDockWidget(area, dock)

@@ -4,7 +4,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
 from mertools_gui.base.version import __version__
-from mertools_gui.gui.widgets.controls import column, configured
+from mertools_gui.gui.widgets.controls import column, with_properties
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
 
@@ -29,7 +29,7 @@ _OTHERS = (
 
 
 def show_shortcuts(parent: QWidget, actions: list[tuple[str, QAction]]) -> None:
-    dialog, table = configured(QDialog(parent), windowTitle="Shortcuts"), FactTable("Shortcuts")
+    dialog, table = with_properties(QDialog(parent), windowTitle="Shortcuts"), FactTable("Shortcuts")
     native = QKeySequence.SequenceFormat.NativeText
     rows = [
         (menu, action.shortcut().toString(native), action.text().replace("&", ""))

@@ -8,19 +8,19 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
-from mertools_gui.gui.exporting.commands import Exporting
+from mertools_gui.gui.exporting.commands import ExportCommands
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.views.welcome import Welcome
-from mertools_gui.gui.widgets.controls import Banner, column, configured, holder
+from mertools_gui.gui.widgets.controls import Banner, column, widget_for_layout, with_properties
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
-from mertools_gui.gui.window.browsing import Browsing
-from mertools_gui.gui.window.combining import Combining
+from mertools_gui.gui.window.browsing import FolderBrowser
+from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.last_state import LastState
-from mertools_gui.gui.window.menus import Menus, Parts
-from mertools_gui.gui.window.opener import Opener, dropped_places
+from mertools_gui.gui.window.menus import Menus, WindowParts
+from mertools_gui.gui.window.opener import Opener, dropped_locations
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.scheduler import scheduler
@@ -29,7 +29,7 @@ from mertools_gui.gui.work.scheduler import scheduler
 class MainWindow(QMainWindow):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        configured(self, windowTitle="MER Tools", windowIcon=application_icon(), acceptDrops=True)
+        with_properties(self, windowTitle="MER Tools", windowIcon=application_icon(), acceptDrops=True)
         self.settings = settings
         self.tabs = Tabs(settings)
         self.welcome = Welcome()
@@ -38,17 +38,17 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.tabs)
-        self.setCentralWidget(holder(column(self.banner, self._pages, grow=self._pages)))
+        self.setCentralWidget(widget_for_layout(column(self.banner, self._pages, grow=self._pages)))
         self.setStatusBar(self.status)
         self.docks = docks = Docks(self, settings)
-        self.browsing = Browsing(docks.files, self.tabs)
-        self.exporting = Exporting(self.tabs)
+        self.browsing = FolderBrowser(docks.files, self.tabs)
+        self.exporting = ExportCommands(self.tabs)
         self.workspaces = Workspaces(self.tabs, docks.files)
         self.last_state = LastState(self.workspaces)
         self.batch = BatchExport(self.tabs, docks.files)
         self.opener = Opener(self.tabs, docks, self.workspaces, settings)
-        self.combining = Combining(self.tabs, self.browsing)
-        parts = Parts(
+        self.combining = CombineCommands(self.tabs, self.browsing)
+        parts = WindowParts(
             settings=settings,
             tabs=self.tabs,
             docks=docks,
@@ -84,8 +84,8 @@ class MainWindow(QMainWindow):
         self.docks.calibration.table_wanted.connect(self.exporting.ask_for_table)
         self.workspaces.folder_wanted.connect(self.opener.show_folder)
         self.opener.started.connect(partial(self.banner.say, ""))
-        self.tabs.relay.listed = lambda: self.docks.files.entries
-        self.tabs.relay.context_wanted.connect(self.combining.show_context)
+        self.tabs.tab_signals.listed = lambda: self.docks.files.entries
+        self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
         for told in (
             self.docks.calibration.told,
@@ -124,9 +124,9 @@ class MainWindow(QMainWindow):
         tab = self.tabs.current
         document = tab.document if tab else None
         product = document.product if document else None
-        subject = document and (document.opened, document.name, len(product.notes) if product else 0)
-        if subject != self._followed:
-            self._followed = subject
+        request = document and (document.opened, document.name, len(product.notes) if product else 0)
+        if request != self._followed:
+            self._followed = request
             for panel in (self.docks.summary, self.docks.label, self.docks.header):
                 panel.follow(document)
             self.status.show_notes(len(product.notes) if product else 0)
@@ -137,7 +137,7 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if dropped_places(event.mimeData()):
+        if dropped_locations(event.mimeData()):
             # Never a move, after which the file manager would delete the original.
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
@@ -150,7 +150,7 @@ class MainWindow(QMainWindow):
         self._mark_target(False)
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self.opener.open_paths(dropped_places(event.mimeData()))
+        self.opener.open_paths(dropped_locations(event.mimeData()))
 
     def _mark_target(self, is_targeted: bool) -> None:
         self.welcome.is_targeted = is_targeted
@@ -177,7 +177,7 @@ class MainWindow(QMainWindow):
         lost = [
             f"{job.title} is not finished."
             for job in scheduler().running
-            if job.is_precious and not job.cancelled
+            if job.must_finish and not job.cancelled
         ]
         unkept = [tab for tab in self.tabs.products if not tab.document.marks.save()]
         return lost + [f"The regions of {tab.title} could not be kept." for tab in unkept]

@@ -13,16 +13,16 @@ from mertools_gui.base.location import Link
 from mertools_gui.gui.documents.document import READS_DISPLAY_VALUES, Document
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.exporting.batch import BatchExport
-from mertools_gui.gui.exporting.commands import Exporting
+from mertools_gui.gui.exporting.commands import ExportCommands
 from mertools_gui.gui.panels.header import HeaderPanel
 from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.widgets.controls import no_mnemonic, tip
+from mertools_gui.gui.widgets.controls import no_mnemonic, plain_tooltip
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.icons import icon
 from mertools_gui.gui.widgets.theme import Theme, apply_theme
-from mertools_gui.gui.window.combining import Combining
+from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.command_search import (
     CommandSearch,
     action_commands,
@@ -42,7 +42,7 @@ _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+G", "Ctrl+Shift+L")
 
 
 @dataclass(frozen=True)
-class Parts:
+class WindowParts:
     """What the menus command."""
 
     settings: Settings
@@ -52,15 +52,15 @@ class Parts:
     opener: Opener
     workspaces: Workspaces
     last_state: LastState
-    exporting: Exporting
+    exporting: ExportCommands
     batch: BatchExport
-    combining: Combining
+    combining: CombineCommands
 
 
 class Menus:
     """`actions` holds each action by a short name."""
 
-    def __init__(self, window: QMainWindow, parts: Parts) -> None:
+    def __init__(self, window: QMainWindow, parts: WindowParts) -> None:
         self._window = window
         self._parts = parts
         self.actions: dict[str, QAction] = {}
@@ -216,7 +216,7 @@ class Menus:
                 action.setIcon(icon(name))
                 action.setIconVisibleInMenu(False)
                 action.setToolTip(
-                    tip(
+                    plain_tooltip(
                         f"{action.iconText()} "
                         f"({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
                     )

@@ -17,18 +17,18 @@ from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.location import Link, Location, LocationLike, spells_link
 from mertools_gui.base.user_folders import cache_folder
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets import dialogs
-from mertools_gui.gui.widgets.controls import configured
+from mertools_gui.gui.widgets.controls import with_properties
 from mertools_gui.gui.window.docks import Docks
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
-from mertools_gui.instruments.opening import place_to_open
+from mertools_gui.instruments.opening import resolve_location
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.instruments.samples import write_samples
 from mertools_gui.model.product import Product
@@ -77,7 +77,7 @@ class Opener(QObject):
 
     def _placed(self, given: LocationLike) -> Location | None:
         try:
-            return place_to_open(given)
+            return resolve_location(given)
         except ProductError as error:
             scheduler().problem.emit(str(error))
             return None
@@ -91,24 +91,26 @@ class Opener(QObject):
         )
 
     def ask_for_link(self) -> None:
-        dialog = configured(
+        dialog = with_properties(
             QInputDialog(self._tabs),
             windowTitle="Open a link",
             labelText="The link of a product or a folder, or a HiRISE id such as ESP_011677_1655_RED:",
         )
-        dialog.textValueSelected.connect(lambda text: self.open_paths(places_in(text) or [text.strip()]))
+        dialog.textValueSelected.connect(
+            lambda text: self.open_paths(locations_in_text(text) or [text.strip()])
+        )
         dialogs.show_dialog(dialog)
 
     def paste(self) -> None:
         data = QGuiApplication.clipboard().mimeData()
-        if places := dropped_places(data):
+        if places := dropped_locations(data):
             self.open_paths(places)
         else:
             scheduler().problem.emit("The clipboard holds no link, path or HiRISE id to open.")
 
     def ask_to_save_copy(self) -> None:
         def report(count: int, warnings: list[str], folder: Path) -> None:
-            self.told.emit(f"Saved {counted(count, 'file')} in {folder}")
+            self.told.emit(f"Saved {format_count(count, 'file')} in {folder}")
             if warnings:
                 scheduler().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
 
@@ -122,7 +124,7 @@ class Opener(QObject):
                 title=f"Downloading {product.name}",
                 priority=Priority.BACKGROUND,
             )
-            job.is_precious = True
+            job.must_finish = True
 
         if (tab := self._tabs.current) and (product := tab.document.product):
             dialogs.ask_for_folder(self._tabs, "Where to save a copy", partial(start, product))
@@ -170,7 +172,7 @@ class Opener(QObject):
             )
 
 
-def places_in(text: str) -> list[str]:
+def locations_in_text(text: str) -> list[str]:
     """The lines of a text that are links, paths or product ids."""
     lines = (line.strip().strip("\"'<>") for line in text.splitlines()[:200])
     return [
@@ -180,12 +182,12 @@ def places_in(text: str) -> list[str]:
     ]
 
 
-def dropped_places(data: QMimeData) -> list[str]:
+def dropped_locations(data: QMimeData) -> list[str]:
     files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()]
     links = [
         bytes(url.toEncoded().data()).decode() for url in data.urls() if url.scheme() in ("http", "https")
     ]
-    return [*files, *links] or places_in(data.text())
+    return [*files, *links] or locations_in_text(data.text())
 
 
 def _holds_regions(path: Path) -> bool:

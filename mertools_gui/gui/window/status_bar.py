@@ -5,9 +5,16 @@ from time import monotonic
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import ElidedLabel, button, configured, holder, plain_label, row
+from mertools_gui.gui.widgets.controls import (
+    ElidedLabel,
+    button,
+    plain_label,
+    row,
+    widget_for_layout,
+    with_properties,
+)
 from mertools_gui.gui.work.scheduler import scheduler
 
 _POLL_MS, _TELL_MS = 100, 6000
@@ -24,9 +31,9 @@ class StatusBar(QStatusBar):
         self.notes.setAutoRaise(True)
         self.notes.hide()
         self.activity = plain_label(role=theme.MUTED)
-        self.progress = configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12)
+        self.progress = with_properties(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=12)
         self.cancel = button("Cancel", scheduler().cancel_titled)
-        self.working = holder(row(self.activity, self.progress, self.cancel))
+        self.working = widget_for_layout(row(self.activity, self.progress, self.cancel))
         self.working.hide()
         self.setFixedHeight(self.cancel.sizeHint().height() + 6)
         self.addWidget(self.readout, 1)
@@ -45,7 +52,7 @@ class StatusBar(QStatusBar):
         self.showMessage(text, _TELL_MS)
 
     def show_notes(self, count: int) -> None:
-        self.notes.setText(f"⚠ {counted(count, 'note')}")
+        self.notes.setText(f"⚠ {format_count(count, 'note')}")
         self.notes.setVisible(count > 0)
 
     def _poll(self) -> None:

@@ -5,23 +5,23 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from mertools_gui.analysis.regions import LINE
-from mertools_gui.base.wording import axis_title, counted
-from mertools_gui.combine.stack.target import TargetFit, fit_target, reflectances_in, typed_reflectance
+from mertools_gui.analysis.regions import Shape
+from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.combine.stack.target import TargetFit, fit_target, parse_reflectance, read_reflectances
 from mertools_gui.export.figures.plot import TEXT, Curve
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     choice_box,
     column,
-    configured,
     plain_label,
     row,
+    with_properties,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
@@ -36,14 +36,14 @@ class TargetDialog(QDialog):
         self._documents = [document, *others]
         self._stored = document.shown.whole_run.stored.as_kind(CubeResult)
         self._regions = [
-            each for each in document.marks.of(document.name).value.regions if each.shape != LINE
+            each for each in document.marks.of(document.name).value.regions if each.shape != Shape.LINE
         ]
         self._table: Path | None = None
         self._fit: TargetFit | None = None
-        self._fitting = Latest(self)
+        self._fitting = LatestJob(self)
         self.fields, form = {}, QFormLayout()
         for region in self._regions:
-            field = configured(
+            field = with_properties(
                 QLineEdit(), placeholderText="not used", accessibleName=f"{region.name}'s reflectance"
             )
             field.textChanged.connect(self._refit)
@@ -54,11 +54,11 @@ class TargetDialog(QDialog):
         )
         self.offset = check_box("Fit an offset", self._refit, "Otherwise no light means no reflectance")
         self.spread = check_box(
-            f"Also apply to {counted(len(others), 'other open stack')}", lambda: None, is_checked=True
+            f"Also apply to {format_count(len(others), 'other open stack')}", lambda: None, is_checked=True
         )
         self.spread.setVisible(bool(others))
         self.band = choice_box("Filter to plot", self._stored.band_names, self._plot)
-        self.plot, self.verdict = Plot("The fitted line"), plain_label(wraps=True)
+        self.plot, self.verdict = PlotWidget("The fitted line"), plain_label(wraps=True)
         self.plot.setMinimumSize(420, 280)
         self.plot.set_axes(axis_title(self._stored.quantity, self._stored.unit), "Reflectance")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -98,8 +98,8 @@ class TargetDialog(QDialog):
         stored, regions, table, has_offset = self._stored, self._regions, self._table, self.offset.isChecked()
 
         def work() -> TargetFit:
-            given: dict[str, float | Array] = dict(reflectances_in(table, stored)) if table else {}
-            given |= {name: typed_reflectance(text, name) for name, text in typed.items()}
+            given: dict[str, float | Array] = dict(read_reflectances(table, stored)) if table else {}
+            given |= {name: parse_reflectance(text, name) for name, text in typed.items()}
             return fit_target(stored, regions, given, has_offset)
 
         self.apply.setEnabled(False)

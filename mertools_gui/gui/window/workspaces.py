@@ -9,7 +9,7 @@ from mertools_gui.base.links.consent import may_contact
 from mertools_gui.base.location import Link
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
 from mertools_gui.gui.documents.inputs import guard_for
-from mertools_gui.gui.documents.opening import Opened
+from mertools_gui.gui.documents.opening import OpenedFiles
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
@@ -86,12 +86,12 @@ class Workspaces(QObject):
                 start(workspace)
 
         def start(workspace: Workspace) -> None:
-            def work() -> tuple[Workspace, list[Opened]]:
+            def work() -> tuple[Workspace, list[OpenedFiles]]:
                 return workspace, list(open_each([(tab.files, tab.kind) for tab in workspace.tabs]))
 
             scheduler().start(self, work, restore, title=f"Opening {path.name}", priority=Priority.OPENING)
 
-        def restore(made: tuple[Workspace, list[Opened]]) -> None:
+        def restore(made: tuple[Workspace, list[OpenedFiles]]) -> None:
             workspace, opened = made
             self._path = path if is_named else self._path
             tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]

@@ -11,7 +11,7 @@ from mertools_gui.gui.work.scheduler import Callback, Job, Work, scheduler
 _WORTH_FINISHING_SECONDS = 0.2
 
 
-class Latest(QObject):
+class LatestJob(QObject):
     """A line of requests in which the latest wins. At most one runs, and at most one waits."""
 
     def __init__(self, parent: QObject, priority: Priority = Priority.VIEW) -> None:
@@ -55,7 +55,7 @@ class Latest(QObject):
 
 def dispose(widget: QWidget) -> None:
     """Stop a widget's work and delete it."""
-    for line in widget.findChildren(Latest):
+    for line in widget.findChildren(LatestJob):
         line.cancel()
     scheduler().cancel_under(widget)
     scheduler().has_disposed = True

@@ -46,7 +46,7 @@ class Job(Progress):
         self.failed = failed
         self.title = title  # a job with a title shows in the status bar, and the user can cancel it
         self.priority = priority
-        self.is_precious = False  # the window asks before quitting in the middle of it
+        self.must_finish = False  # the window asks before quitting in the middle of it
         self.ended: Callable[[], None] = lambda: None
         self.started = monotonic()
 

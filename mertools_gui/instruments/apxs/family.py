@@ -1,10 +1,10 @@
 """The APXS family's entry in the registry."""
 
-from mertools_gui.instruments.common.family import Family, on_first_use
+from mertools_gui.instruments.common.family import Family, lazy_callable
 
 APXS = Family(
     "APXS",
-    on_first_use("apxs.product", "is_apxs"),
-    on_first_use("apxs.product", "ApxsProduct"),
-    on_first_use("apxs.samples", "write_samples"),
+    lazy_callable("apxs.product", "is_apxs"),
+    lazy_callable("apxs.product", "ApxsProduct"),
+    lazy_callable("apxs.samples", "write_samples"),
 )

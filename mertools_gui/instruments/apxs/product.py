@@ -12,12 +12,12 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.label.parser import parse_label
-from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.formats.pds3.objects import mark_unreadable, read_pds3_objects
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.registry import find_source
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
 from mertools_gui.instruments.apxs.listings import all_spectra
@@ -41,10 +41,10 @@ _FIRST_CHANNELS = re.compile(
 
 
 class ApxsProduct(Product):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         if source.has_label:
-            read_objects(self)
+            read_pds3_objects(self)
         elif not _is_csv(source.path):
             self._read_memory(source.file)
         self.is_rdr = MEASUREMENTS not in self.locations and any(_is_csv(path) for path in self.files)
@@ -84,7 +84,7 @@ class ApxsProduct(Product):
         name, placement = self.file_name, self.placement
         filled = [measurement for measurement in self.measurements if measurement.holds_data]
         spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
-        about = f"{spectra} of {counted(len(filled), 'measurement')}" if self.measurements else ""
+        about = f"{spectra} of {format_count(len(filled), 'measurement')}" if self.measurements else ""
         summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name)
         hours = sum(measurement.spectra["xray"].live_seconds for measurement in filled) / 3600
         self.summary.add(
@@ -136,7 +136,7 @@ def _name_channels(table: Table) -> None:
         if column := table.columns.get(f"{detector.prefix}_COUNTS"):
             axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel", is_index=True)
             table.columns[column.name] = replace(
-                column, axis=axis, meaning=replace(column.meaning, unit="counts")
+                column, axis=axis, value_info=replace(column.value_info, unit="counts")
             )
 
 
@@ -144,7 +144,7 @@ def _is_csv(path: Location) -> bool:
     return path.suffix.lower() in (".csv", ".tsv", ".txt")
 
 
-def is_apxs(source: Source) -> bool:
+def is_apxs(source: ProductSource) -> bool:
     if source.has_label:
         root = source.root
         return root.text("INSTRUMENT_ID").upper() == "APXS" and not root.text(

@@ -17,7 +17,7 @@ _NOISE_CHANNELS = 20
 _NOISE_RATIO = 3.0
 
 
-def screen(ordered: Sequence[Measurement], aligned: Sequence[Array]) -> list[str]:
+def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) -> list[str]:
     """The reasons to doubt each measurement, oldest first, judged against the newest sound one.
 
     Shapes are compared by the `aligned` X-ray counts.

@@ -6,11 +6,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.model.product import Product
 
 
-def on_first_use(module: str, name: str) -> Callable[[Any], Any]:
+def lazy_callable(module: str, name: str) -> Callable[[Any], Any]:
     """A function of the instruments package, whose import need not hold up the launch."""
     return lambda given: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(given)
 
@@ -18,8 +18,8 @@ def on_first_use(module: str, name: str) -> Callable[[Any], Any]:
 @dataclass(frozen=True)
 class Family:
     name: str
-    recognises: Callable[[Source], bool]
-    open: Callable[[Source], Product]
+    recognises: Callable[[ProductSource], bool]
+    open: Callable[[ProductSource], Product]
     # Writes synthetic products into a folder, and returns the file to open for each.
     write_samples: Callable[[Path], list[Path]] = lambda folder: []
     # What a file name alone gives a listing: instrument, identity, sol, type, sequence, observation.

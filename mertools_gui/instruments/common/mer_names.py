@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import ClassVar
 
-from mertools_gui.model.identity import Eye, Identity, Instrument, MerRover
+from mertools_gui.model.identity import Eye, Instrument, MerRover, ProductIdentity
 from mertools_gui.model.label import Block
 
 _NAME = re.compile(
@@ -92,17 +92,19 @@ class MerName:
         return _EYES.get(self.eye_code)
 
     @property
-    def identity(self) -> Identity:
+    def identity(self) -> ProductIdentity:
         is_thumbnail = self.product_type in _THUMBNAIL_TYPES
-        return Identity(self.instrument, self.eye, self.filter or None, self.product_type, is_thumbnail)
+        return ProductIdentity(
+            self.instrument, self.eye, self.filter or None, self.product_type, is_thumbnail
+        )
 
     def facts(self) -> dict[str, object]:
-        meaning = _TYPES.get(self.product_type)
+        value_info = _TYPES.get(self.product_type)
         return {
             "Rover": self.spacecraft,
             "Instrument": self.instrument_name,
             "Spacecraft clock": self.sclk,
-            "Type": f"{self.product_type} ({meaning})" if meaning else self.product_type,
+            "Type": f"{self.product_type} ({value_info})" if value_info else self.product_type,
             "Site": "over 1295" if self.site is None else self.site,
             "Position": "over 1295" if self.position is None else self.position,
             "Sequence": self.sequence,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mertools_gui.model.geometry.from_label import read_station
+from mertools_gui.model.geometry.from_label import read_rover_pose
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -11,7 +11,7 @@ from mertools_gui.model.product import Product
 _DAY_HOURS = range(7, 17)
 
 
-def sun_of(root: Block) -> tuple[float | None, float] | None:
+def sun_position(root: Block) -> tuple[float | None, float] | None:
     """Site-frame azimuth and elevation in degrees. MER's labels disagree on the sign of the elevation."""
     blocks = (root.block(name) for name in ("SITE_DERIVED_GEOMETRY_PARMS", "DERIVED_IMAGE_PARMS"))
     block = next((block for block in blocks if block.number("SOLAR_ELEVATION") is not None), Block())
@@ -28,24 +28,24 @@ def sun_of(root: Block) -> tuple[float | None, float] | None:
     return block.number("SOLAR_AZIMUTH"), elevation
 
 
-def place_facts(product: Product, *, with_pointing: bool = True) -> dict[str, object]:
-    root, outlook = product.document.terms, product.outlook
-    if outlook is None and not root.statement("ROVER_MOTION_COUNTER"):
+def position_facts(product: Product, *, with_pointing: bool = True) -> dict[str, object]:
+    root, view_geometry = product.document.terms, product.view_geometry
+    if view_geometry is None and not root.statement("ROVER_MOTION_COUNTER"):
         return {}
-    station, image = outlook.station if outlook else read_station(root), product.objects.get("IMAGE")
+    pose, image = view_geometry.pose if view_geometry else read_rover_pose(root), product.objects.get("IMAGE")
     facts: dict[str, object] = {
-        "Site, drive": None if station.site is None else f"{station.site}, {station.drive}",
+        "Site, drive": None if pose.site is None else f"{pose.site}, {pose.drive}",
         "Sequence": root.text("SEQUENCE_ID"),
     }
     declared = [root.block("IMAGE").integer(name) or 0 for name in ("LINES", "LINE_SAMPLES")]
     lines, samples = image.shape[1:] if isinstance(image, Image) else declared
     if (
         with_pointing
-        and outlook
+        and view_geometry
         and lines
-        and np.isfinite(angles := outlook.direction((lines + 1) / 2, (samples + 1) / 2)).all()
+        and np.isfinite(angles := view_geometry.direction((lines + 1) / 2, (samples + 1) / 2)).all()
     ):
-        facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({station.frame})"
-    if sun := sun_of(root):
+        facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({pose.frame})"
+    if sun := sun_position(root):
         facts["Sun"] = ("" if sun[0] is None else f"azimuth {sun[0]:.1f}°, ") + f"elevation {sun[1]:.1f}°"
     return facts

@@ -4,7 +4,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.foreign import why_unreadable
 from mertools_gui.formats.pds3.qube import band_axis
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.camera_names import instrument_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.quirks import apply_quirks
@@ -18,7 +18,7 @@ _LEAST_BANDS, _MOST_NAMED_BANDS = 5, 64
 
 
 class PlainProduct(Product):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         if source.format is None:
             raise ProductError(source.path, why_unreadable(source.file))

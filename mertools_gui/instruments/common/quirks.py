@@ -10,7 +10,7 @@ from mertools_gui.model import quantity as quantities
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
-from mertools_gui.model.values import Special
+from mertools_gui.model.values import SpecialValue
 
 _LEAST_RADIUS = 1e5
 _LOSSES = {
@@ -32,7 +32,7 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
     """MER and MSL camera RDRs keep their scaling in DERIVED_IMAGE_PARMS, and HRSC at the top level."""
     derived_type = root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
     # A map of range or slope inherits the keywords of the radiance that it was made from.
-    if derived_type.endswith("_MAP") or image.meaning.is_scaled:
+    if derived_type.endswith("_MAP") or image.value_info.is_scaled:
         return
     bands = image.shape[0]
     for prefix, quantity in (
@@ -48,8 +48,8 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
         if factors and all(factors):
             unit = plain_unit(block.unit(f"{prefix}SCALING_FACTOR"))
             quantity = quantity if unit or prefix != "RADIANCE_" else quantities.SCALED_VALUE
-            image.meaning = replace(
-                image.meaning, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
+            image.value_info = replace(
+                image.value_info, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
             )
             return
         if any(block.numbers(f"{prefix}SCALING_FACTOR")):
@@ -61,7 +61,7 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
     mode = _holding(root, "SAMPLE_BIT_MODE_ID").text("SAMPLE_BIT_MODE_ID").upper()
     # The label keeps the table's name after processing has undone it, and says so in the method.
     is_undone = "INVERTED" in _holding(root, "SAMPLE_BIT_METHOD").text("SAMPLE_BIT_METHOD").upper()
-    if is_undone or image.meaning.is_scaled or image.dtype.kind not in "iu":
+    if is_undone or image.value_info.is_scaled or image.dtype.kind not in "iu":
         return
     hirise = (
         _holding(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
@@ -71,7 +71,9 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
     cassini = root.text("DATA_CONVERSION_TYPE").upper()
     if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
         table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
-        image.meaning = replace(image.meaning, quantity=quantities.COMPANDED_VALUE, unit="DN", saturation=255)
+        image.value_info = replace(
+            image.value_info, quantity=quantities.COMPANDED_VALUE, unit="DN", saturation=255
+        )
         notes.add(
             f"The pixels are companded to 8 bits ({table}), so they are not proportional to light. "
             "MER Tools does not expand them; measure on a calibrated product."
@@ -85,15 +87,15 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
 def crism_fill(image: Image, root: Block, notes: Notes) -> None:
     """CRISM fills real-valued images with 65535, and a DDR's unused bands with 10³², without saying so."""
     if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
-        fills = Special(65535, "no data"), Special(1e32, "no data")
-        image.meaning = replace(image.meaning, specials=(*image.meaning.specials, *fills))
+        fills = SpecialValue(65535, "no data"), SpecialValue(1e32, "no data")
+        image.value_info = replace(image.value_info, specials=(*image.value_info.specials, *fills))
 
 
 def cassini_saturation(image: Image, root: Block, notes: Notes) -> None:
     """Cassini ISS gives two limits at the top level, and a pixel at either is saturated."""
     limits = per_band(root, "VALID_MAXIMUM", 2)
-    if limits and root.text("INSTRUMENT_ID").startswith("ISS") and image.meaning.saturation is None:
-        image.meaning = replace(image.meaning, saturation=min(limits))
+    if limits and root.text("INSTRUMENT_ID").startswith("ISS") and image.value_info.saturation is None:
+        image.value_info = replace(image.value_info, saturation=min(limits))
 
 
 def reported_losses(image: Image, root: Block, notes: Notes) -> None:
@@ -105,16 +107,16 @@ def reported_losses(image: Image, root: Block, notes: Notes) -> None:
             )
 
 
-def heights(image: Image, root: Block, notes: Notes) -> None:
+def mark_elevation_models(image: Image, root: Block, notes: Notes) -> None:
     """MOLA's maps name their values as topography; HRSC's and other terrain models only their data set."""
-    named = f"{image.meaning.quantity} {root.text('DATA_SET_ID')} {root.text('PRODUCT_TYPE')}".upper()
-    is_in_metres = image.meaning.unit == "m" or (
-        not image.meaning.unit and "-DTM-" in named and image.dtype.itemsize > 1
+    named = f"{image.value_info.quantity} {root.text('DATA_SET_ID')} {root.text('PRODUCT_TYPE')}".upper()
+    is_in_metres = image.value_info.unit == "m" or (
+        not image.value_info.unit and "-DTM-" in named and image.dtype.itemsize > 1
     )
     if image.shape[0] == 1 and is_in_metres and re.search(r"TOPOGRAPHY|HEIGHT|ELEVATION|\bD[TE]M\b", named):
-        is_radius = image.meaning.offset[0] > _LEAST_RADIUS
-        image.meaning = replace(
-            image.meaning, quantity=quantities.RADIUS if is_radius else quantities.ELEVATION, unit="m"
+        is_radius = image.value_info.offset[0] > _LEAST_RADIUS
+        image.value_info = replace(
+            image.value_info, quantity=quantities.RADIUS if is_radius else quantities.ELEVATION, unit="m"
         )
 
 
@@ -124,7 +126,7 @@ QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (
     crism_fill,
     cassini_saturation,
     reported_losses,
-    heights,
+    mark_elevation_models,
 )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from mertools_gui.instruments.common.place_facts import place_facts
+from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -112,7 +112,7 @@ def summarise(
             "Title": root.text("PRODUCT_TITLE"),
         },
     )
-    summary.add("Place", place_facts(product))
+    summary.add("Place", position_facts(product))
     summary.add("Data", {key: describe_object(data) for key, data in product.objects.items()})
     summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
     if geometry := product.geometry:

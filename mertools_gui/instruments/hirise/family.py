@@ -3,15 +3,15 @@
 from typing import Any
 
 from mertools_gui.formats.jp2.boxes import is_jpeg2000
-from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.family import Family, on_first_use
-from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
+from mertools_gui.formats.source import ProductSource
+from mertools_gui.instruments.common.family import Family, lazy_callable
+from mertools_gui.instruments.hirise.kinds import hirise_kind, is_terrain_name
 from mertools_gui.instruments.hirise.names import address_of, decode_hirise_name
-from mertools_gui.model.identity import Identity, Instrument
+from mertools_gui.model.identity import Instrument, ProductIdentity
 from mertools_gui.model.label import Block
 
 
-def _recognises(source: Source) -> bool:
+def _recognises(source: ProductSource) -> bool:
     if not source.has_label:
         return is_jpeg2000(source.file)
     root = source.root
@@ -21,13 +21,13 @@ def _recognises(source: Source) -> bool:
 
 
 def _list_name(file_name: str) -> dict[str, Any]:
-    fields = {"instrument": Instrument.HIRISE.display_name, "identity": Identity(Instrument.HIRISE)}
+    fields = {"instrument": Instrument.HIRISE.display_name, "identity": ProductIdentity(Instrument.HIRISE)}
     if is_terrain_name(file_name):
         return fields | {"type": "terrain model"}
     name = decode_hirise_name(file_name)
     if name is None:
         return {}
-    level = kind_of(file_name, Block(), None).title if name.channel is None else "EDR"
+    level = hirise_kind(file_name, Block(), None).title if name.channel is None else "EDR"
     return fields | {
         "type": f"{level} {name.product}".strip(),
         "observation": file_name[:15].upper(),
@@ -37,8 +37,8 @@ def _list_name(file_name: str) -> dict[str, Any]:
 HIRISE = Family(
     "HiRISE",
     _recognises,
-    on_first_use("hirise.product", "HiriseProduct"),
-    on_first_use("hirise.samples", "write_samples"),
+    lazy_callable("hirise.product", "HiriseProduct"),
+    lazy_callable("hirise.samples", "write_samples"),
     _list_name,
     address_of,
 )

@@ -11,7 +11,7 @@ _SYNTHETIC_BLUE = (BandColour.RED, "Blue-green", "Synthetic blue")
 
 
 @dataclass(frozen=True)
-class Kind:
+class HiriseKind:
     title: str
     about: str
     band_names: tuple[str, ...] = _INFRARED
@@ -25,7 +25,7 @@ def is_terrain_name(name: str) -> bool:
     return bool(re.match(r"DTE[A-Z]{2}_\d{6}_\d{4}_\d{6}_\d{4}", name.upper()))
 
 
-def kind_of(name: str, root: Block, bands: int | None) -> Kind:
+def hirise_kind(name: str, root: Block, bands: int | None) -> HiriseKind:
     """Of an image that is not an EDR."""
     words = set(re.split(r"[_.\s]", f"{name} {root.text('PRODUCT_ID')}".upper()))
     has_synthetic_blue = bool(words & {"RGB", "MRGB"})
@@ -34,14 +34,14 @@ def kind_of(name: str, root: Block, bands: int | None) -> Kind:
     if bands == 3:
         colours = "red, blue-green and synthetic blue" if has_synthetic_blue else "false-colour"
     if "ORTHO" in words:
-        return Kind("orthoimage", f"A {colours} image, rectified onto a terrain model", band_names)
+        return HiriseKind("orthoimage", f"A {colours} image, rectified onto a terrain model", band_names)
     if is_terrain_name(name) or is_terrain_name(root.text("PRODUCT_ID")) or "DTM" in root.text("DATA_SET_ID"):
-        return Kind(
+        return HiriseKind(
             "terrain model", "A map of heights in metres, made from a stereo pair", (), is_terrain=True
         )
     if "NOMAP" in words:
         about = f"A {colours} picture that is not map-projected"
-        return Kind("extra", about, band_names, is_projected=False, is_extra=True)
+        return HiriseKind("extra", about, band_names, is_projected=False, is_extra=True)
     if has_synthetic_blue or words & {"IRB", "MIRB", "QLOOK"}:
-        return Kind("extra", f"A map-projected {colours} picture", band_names, is_extra=True)
-    return Kind("RDR", f"A map-projected {colours} mosaic", is_rdr=True)
+        return HiriseKind("extra", f"A map-projected {colours} picture", band_names, is_extra=True)
+    return HiriseKind("RDR", f"A map-projected {colours} mosaic", is_rdr=True)

@@ -8,14 +8,14 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, uuid_content
 from mertools_gui.formats.jp2.describe import describe_boxes, describe_codestream
 from mertools_gui.formats.jp2.image import Jp2Image
-from mertools_gui.formats.pds3.image import band_names, image_meaning
+from mertools_gui.formats.pds3.image import band_names, image_value_info
 from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.pds3.projection import read_projection
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import first_text, summarise
-from mertools_gui.instruments.hirise.kinds import is_terrain_name, kind_of
+from mertools_gui.instruments.hirise.kinds import hirise_kind, is_terrain_name
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
 from mertools_gui.instruments.hirise.steps import I_OVER_F
@@ -26,22 +26,22 @@ from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
-from mertools_gui.model.values import Flag, Meaning, Special
+from mertools_gui.model.values import PixelFlag, SpecialValue, ValueInfo
 
 _RDR_BITS = 10
 _RDR_SPECIALS = (
-    Special(0, "null"),
-    Special(1, "below the storable range", Flag.LOW),
-    Special(2, "below the instrument's range", Flag.LOW),
-    Special(1022, "instrument saturated", Flag.HIGH),
-    Special(1023, "above the storable range", Flag.HIGH),
+    SpecialValue(0, "null"),
+    SpecialValue(1, "below the storable range", PixelFlag.LOW),
+    SpecialValue(2, "below the instrument's range", PixelFlag.LOW),
+    SpecialValue(1022, "instrument saturated", PixelFlag.HIGH),
+    SpecialValue(1023, "above the storable range", PixelFlag.HIGH),
 )
 
 
 class HiriseProduct(Product):
     """Other JPEG 2000 products open here too, without HiRISE's conventions."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         root = source.root
         self.file_name = decode_hirise_name(source.path.name) or decode_hirise_name(root.text("PRODUCT_ID"))
@@ -54,7 +54,7 @@ class HiriseProduct(Product):
         is_jp2 = read_with_encoded_image(self, source, self._read_jp2)
         image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
         bands = image.shape[0] if image else root.block("IMAGE").integer("BANDS")
-        self.kind = kind_of(source.path.name, root, bands)
+        self.kind = hirise_kind(source.path.name, root, bands)
         if self.kind.is_projected or not self.is_hirise:
             self._read_geometry(root)
         is_edr = self.kind.is_rdr and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
@@ -68,13 +68,17 @@ class HiriseProduct(Product):
         kind = self.kind
         if kind.is_terrain:
             # The label's limits are the extremes rounded to centimetres, and no mask.
-            image.meaning = replace(
-                image.meaning, quantity=quantities.ELEVATION, unit="m", valid_minimum=None, valid_maximum=None
+            image.value_info = replace(
+                image.value_info,
+                quantity=quantities.ELEVATION,
+                unit="m",
+                valid_minimum=None,
+                valid_maximum=None,
             )
-        elif image.meaning.is_scaled:
-            image.meaning = replace(image.meaning, quantity=quantities.I_OVER_F, unit="")
+        elif image.value_info.is_scaled:
+            image.value_info = replace(image.value_info, quantity=quantities.I_OVER_F, unit="")
         else:
-            image.meaning = replace(image.meaning, quantity=quantities.STORED_VALUE, unit="DN")
+            image.value_info = replace(image.value_info, quantity=quantities.STORED_VALUE, unit="DN")
         if kind.is_extra:
             self.notes.add("This extra is made for viewing, and has no scaling to I/F; measure on the RDR.")
         elif not self.document.root:
@@ -92,14 +96,14 @@ class HiriseProduct(Product):
             self._describe_from_label(image, block)
         elif self.is_hirise:
             is_rdr = image.stream.bits == _RDR_BITS
-            image.meaning = Meaning(specials=_RDR_SPECIALS if is_rdr else _RDR_SPECIALS[:1])
+            image.value_info = ValueInfo(specials=_RDR_SPECIALS if is_rdr else _RDR_SPECIALS[:1])
         else:
             self.notes.add("There is no label, so the values are as stored.")
-            image.meaning = Meaning(quantities.STORED_VALUE, "DN")
+            image.value_info = ValueInfo(quantities.STORED_VALUE, "DN")
 
     def _describe_from_label(self, image: Image, block: Block) -> None:
         bands, names = image.shape[0], band_names(block)
-        image.meaning = image_meaning(block, None, bands)
+        image.value_info = image_value_info(block, None, bands)
         image.band_names = tuple(names) if len(names) == bands else ()
         low = per_band(block, "MRO:MINIMUM_STRETCH", bands)
         high = per_band(block, "MRO:MAXIMUM_STRETCH", bands)

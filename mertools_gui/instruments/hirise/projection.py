@@ -11,7 +11,7 @@ from mertools_gui.model.geometry.map import (
     POLAR_STEREOGRAPHIC,
     SINUSOIDAL,
     MapGeometry,
-    checked,
+    validate_map_geometry,
 )
 from mertools_gui.model.label import Block
 
@@ -36,7 +36,7 @@ def geometry_from_label(root: Block) -> MapGeometry:
     scale, radius = metres("MAP_SCALE", "METERS"), metres("A_AXIS_RADIUS", "KM")
     is_west = block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST"
     # As ISIS and GDAL read the offsets. The specification has the wrong sign for the line's.
-    return checked(
+    return validate_map_geometry(
         MapGeometry(
             _LABEL_PROJECTIONS[name],
             radius,
@@ -82,7 +82,7 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
         raise Refusal(
             "its GeoJP2 box is damaged, or holds a projection that MER Tools does not know"
         ) from error
-    return checked(MapGeometry(projection, *numbers))
+    return validate_map_geometry(MapGeometry(projection, *numbers))
 
 
 def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:

@@ -8,7 +8,7 @@ from mertools_gui.model.steps.step import Step
 
 def _obstacle(product: Product) -> str | None:
     image = product.objects["IMAGE"]
-    if isinstance(image, Image) and image.meaning.is_scaled:
+    if isinstance(image, Image) and image.value_info.is_scaled:
         return None
     if product.document.root:
         return "the label gives no SCALING_FACTOR; only RDRs have one"

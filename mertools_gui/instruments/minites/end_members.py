@@ -8,7 +8,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Routine
+from mertools_gui.base.notes import RoutineNote
 from mertools_gui.formats.user_tables.spectral_library import Member, read_library, some_names
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
 from mertools_gui.formats.user_tables.vocabulary import EMISSIVITY, REFLECTANCE
@@ -60,7 +60,7 @@ def read_end_members(
     ]
     for remark, names in assumed.items():
         note = f"{some_names(names)}: {remark}."
-        notes.append(Routine(note) if isinstance(remark, Routine) else note)
+        notes.append(RoutineNote(note) if isinstance(remark, RoutineNote) else note)
     if REFLECTANCE in quantities:
         notes.append(
             "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
@@ -119,7 +119,7 @@ def _assumptions(members: list[Member], axis: Axis) -> dict[str, list[str]]:
             )
             assumed[remark].append(name)
         for fill in spectrum.fills:
-            assumed[Routine(f"{fill:g} was taken to mark a missing value")].append(name)
+            assumed[RoutineNote(f"{fill:g} was taken to mark a missing value")].append(name)
     return assumed
 
 

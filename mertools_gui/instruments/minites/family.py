@@ -1,10 +1,10 @@
 """The Mini-TES family's entry in the registry."""
 
-from mertools_gui.instruments.common.family import Family, on_first_use
+from mertools_gui.instruments.common.family import Family, lazy_callable
 
 MINITES = Family(
     "Mini-TES",
-    on_first_use("minites.product", "is_minites"),
-    on_first_use("minites.product", "MinitesProduct"),
-    on_first_use("minites.samples", "write_samples"),
+    lazy_callable("minites.product", "is_minites"),
+    lazy_callable("minites.product", "MinitesProduct"),
+    lazy_callable("minites.samples", "write_samples"),
 )

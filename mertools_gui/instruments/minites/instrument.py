@@ -9,7 +9,7 @@ import numpy as np
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.cube import Planes
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 TRANSFORM_POINTS = 1024
 LASER_MICROMETRES = 0.978
@@ -22,7 +22,7 @@ RAW_SIGNAL = Quantity("Raw signal")
 RAW_MANTISSA = Quantity("Raw signal ÷ 2^SPEC_EXP")  # it has had only its multiplier
 
 
-class Level(Enum):
+class ProcessingLevel(Enum):
     """What a cube holds, in the order of processing."""
 
     COMPLEX = "complex spectra"
@@ -34,7 +34,11 @@ class Level(Enum):
     EMISSIVITY = "emissivity"
 
 
-PRODUCT_TYPES = {Level.RADIANCE: "RDR", Level.TEMPERATURE: "BTR", Level.EMISSIVITY: "EMR"}
+PRODUCT_TYPES = {
+    ProcessingLevel.RADIANCE: "RDR",
+    ProcessingLevel.TEMPERATURE: "BTR",
+    ProcessingLevel.EMISSIVITY: "EMR",
+}
 FLAGS = {
     "MISSING_CAL_FLAG": "Calibration missing",
     "PHASE_INVERT_FLAG": "Phase inverted",
@@ -112,17 +116,18 @@ def with_exponent(quantity: Quantity) -> Quantity:
     return RAW_SIGNAL if quantity is RAW_MANTISSA else quantity
 
 
-def plain_meaning(name: str, meaning: Meaning) -> Meaning:
+def plane_value_info(name: str, value_info: ValueInfo) -> ValueInfo:
     """A back-plane's meaning in plain words. Some labels give wrong units, such as BYTES for the time."""
     if name in ("AZIMUTH", "ELEVATION"):
-        is_in_degrees = meaning.unit.upper().startswith(("°", "DEG"))
+        is_in_degrees = value_info.unit.upper().startswith(("°", "DEG"))
         factor, offset = (
-            terms if is_in_degrees else (degrees(terms[0]),) for terms in (meaning.factor, meaning.offset)
+            terms if is_in_degrees else (degrees(terms[0]),)
+            for terms in (value_info.factor, value_info.offset)
         )
         title = "Mast azimuth" if name == "AZIMUTH" else "Elevation"
-        return replace(meaning, quantity=Quantity(title), unit="°", factor=factor, offset=offset)
-    title, unit = _PLAIN.get(name, (meaning.quantity, meaning.unit))
-    return replace(meaning, quantity=Quantity(title), unit=unit)
+        return replace(value_info, quantity=Quantity(title), unit="°", factor=factor, offset=offset)
+    title, unit = _PLAIN.get(name, (value_info.quantity, value_info.unit))
+    return replace(value_info, quantity=Quantity(title), unit=unit)
 
 
 def wavenumber_axis(values: Array | None = None) -> Axis:
@@ -143,6 +148,6 @@ def exponent_factor(planes: Planes) -> Array:
     return np.exp2(np.where(np.abs(exponent) <= _LARGEST_EXPONENT, exponent, np.nan))
 
 
-def believable_kelvin(values: Array) -> Array:
+def valid_temperatures(values: Array) -> Array:
     """NaN for the zeros and rail values that absent or broken sensors give."""
     return np.where((values > 100) & (values < 400), values, np.nan)

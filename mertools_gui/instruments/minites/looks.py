@@ -9,14 +9,14 @@ from mertools_gui.instruments.minites.instrument import (
     TELEMETRY_ITEMS,
     TEMPERATURE_ITEMS,
     exponent_factor,
-    plain_meaning,
+    plane_value_info,
     with_exponent,
 )
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.cube import Cube, Planes, Roles
+from mertools_gui.model.cube import Cube, PlaneRoles, Planes
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.table import Table
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 _ARRAYS = {"EXTERNAL_TEMPERATURES": TEMPERATURE_ITEMS, "INSTRUMENT_TELEMETRY": TELEMETRY_ITEMS}
 
@@ -31,7 +31,7 @@ def name_columns(table: Table, axis: Axis) -> None:
         table.columns[name] = replace(table.columns[name], axis=axis)
     for name, items in _ARRAYS.items():
         if name in table.columns and table.columns[name].items == len(items):
-            titles = tuple(plain_meaning(item, Meaning()).quantity for item in items)
+            titles = tuple(plane_value_info(item, ValueInfo()).quantity for item in items)
             table.columns[name] = replace(table.columns[name], item_names=titles)
 
 
@@ -44,7 +44,7 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
     if stored.dtype.kind not in "iuf":
         return None
     values = table.physical(column)
-    if (flags := scene.meaning.flags(stored)) is not None:
+    if (flags := scene.value_info.flags(stored)) is not None:
         values[flags > 0] = np.nan
     planes = Planes()
 
@@ -53,16 +53,18 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
 
     for name, described in table.columns.items():
         if described.items is None and table[name].dtype.kind in "iuf":
-            planes.add(name, partial(one_to_a_line, name, None), plain_meaning(name, described.meaning))
+            planes.add(name, partial(one_to_a_line, name, None), plane_value_info(name, described.value_info))
         elif described.item_names:
             for item, plane in enumerate(_ARRAYS[name]):
-                planes.add(plane, partial(one_to_a_line, name, item), plain_meaning(plane, Meaning()))
+                planes.add(plane, partial(one_to_a_line, name, item), plane_value_info(plane, ValueInfo()))
     if "ICK" not in planes:
         return None
-    planes.roles = Roles(times=tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes))
+    planes.roles = PlaneRoles(
+        times=tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes)
+    )
     if "SPEC_EXP" in planes:
         with np.errstate(over="ignore", invalid="ignore"):
             values = values * exponent_factor(planes)
     values[~stored.any(axis=1)] = np.nan
-    meaning = Meaning(with_exponent(scene.meaning.quantity), scene.meaning.unit)
-    return Cube(ArrayImage(values.T[:, :, None], meaning), scene.axis, planes)
+    value_info = ValueInfo(with_exponent(scene.value_info.quantity), scene.value_info.unit)
+    return Cube(ArrayImage(values.T[:, :, None], value_info), scene.axis, planes)

@@ -12,23 +12,23 @@ from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.formats.pds3.objects import read_objects
+from mertools_gui.formats.pds3.objects import read_pds3_objects
 from mertools_gui.formats.registry import find_source
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
-from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Level
+from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
 from mertools_gui.instruments.minites.pointing import UNCHECKED, WIDEST_VIEW_MRAD, Mast
-from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.setup import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.capabilities import Beams, HasBeams, HasReference
-from mertools_gui.model.cube import Cube, Roles
+from mertools_gui.model.cube import Cube, PlaneRoles
 from mertools_gui.model.geometry.station import MER_MAST_HEAD
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
@@ -44,39 +44,39 @@ from mertools_gui.model.values import Array
 
 # By a word of CORE_NAME: the level, and the plain name and unit of the values.
 _CORES = (
-    ("IFGM", Level.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
-    ("INTERFEROGRAM", Level.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
-    ("RAW", Level.STORED_SPECTRUM, instrument.RAW_SIGNAL, "transformed volts"),
-    ("TEMPERATURE", Level.TEMPERATURE, quantities.BRIGHTNESS_TEMPERATURE, "K"),
-    ("EMISSIVITY", Level.EMISSIVITY, quantities.EMISSIVITY, ""),
-    ("RADIANCE", Level.RADIANCE, quantities.RADIANCE, PER_WAVENUMBER),
+    ("IFGM", ProcessingLevel.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
+    ("INTERFEROGRAM", ProcessingLevel.INTERFEROGRAM, Quantity("Interferogram"), "DN"),
+    ("RAW", ProcessingLevel.STORED_SPECTRUM, instrument.RAW_SIGNAL, "transformed volts"),
+    ("TEMPERATURE", ProcessingLevel.TEMPERATURE, quantities.BRIGHTNESS_TEMPERATURE, "K"),
+    ("EMISSIVITY", ProcessingLevel.EMISSIVITY, quantities.EMISSIVITY, ""),
+    ("RADIANCE", ProcessingLevel.RADIANCE, quantities.RADIANCE, PER_WAVENUMBER),
 )
-_COMPLEX = Level.COMPLEX, Quantity("Part of a complex spectrum"), "DN"
+_COMPLEX = ProcessingLevel.COMPLEX, Quantity("Part of a complex spectrum"), "DN"
 _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
 class MinitesProduct(Product, HasBeams, HasReference):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
-        read_objects(self)
+        read_pds3_objects(self)
         root = source.root
         self.file_name = decode_mer_name(source.path.name) or decode_mer_name(root.text("PRODUCT_ID"))
-        self.setup = Setup.of(root, self.file_name)
+        self.setup = InstrumentSettings.of(root, self.file_name)
         self._mast = Mast.of(root)
         self._cube = next((data for data in self.objects.values() if isinstance(data, Cube)), None)
         self.level, quantity, unit = self._contents(root)
         self._table = next((data for data in self.objects.values() if isinstance(data, Table)), None)
         if self._cube:
-            if self.level is Level.STORED_SPECTRUM and "SPEC_EXP" in self._cube.planes:
+            if self.level is ProcessingLevel.STORED_SPECTRUM and "SPEC_EXP" in self._cube.planes:
                 quantity = instrument.RAW_MANTISSA
-            self._cube.meaning = replace(self._cube.meaning, quantity=quantity, unit=unit)
+            self._cube.value_info = replace(self._cube.value_info, quantity=quantity, unit=unit)
             self._cube.axis = self._axis(self._cube, root)
             self._describe_planes(self._cube, root)
             if self._table is not None:
                 name_columns(self._table, self._cube.axis)
         self._summarise(root)
 
-    def _contents(self, root: Block) -> tuple[Level, Quantity, str]:
+    def _contents(self, root: Block) -> tuple[ProcessingLevel, Quantity, str]:
         core_name = (root.block("SPECTRAL_QUBE") or root.block("QUBE")).text("CORE_NAME").upper()
         named = next((core[1:] for core in _CORES if core[0] in core_name), None)
         if named and named[0] in PRODUCT_TYPES:
@@ -94,7 +94,10 @@ class MinitesProduct(Product, HasBeams, HasReference):
         if named is None and self._cube:
             self.notes.add(f"CORE_NAME is {core_name or 'missing'}; the cube was taken to hold raw spectra.")
         named = named or _CORES[2][1:]
-        if named[0] is Level.STORED_SPECTRUM and root.get("INST_CMD_PHASE_ALGORITHM_NAME") == "NONE":
+        if (
+            named[0] is ProcessingLevel.STORED_SPECTRUM
+            and root.get("INST_CMD_PHASE_ALGORITHM_NAME") == "NONE"
+        ):
             self.notes.add(
                 "The phase was not corrected on board, so the spectra may not follow the radiance."
             )
@@ -102,8 +105,8 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
     def _axis(self, cube: Cube, root: Block) -> Axis:
         count = cube.shape[0]
-        if self.level in (Level.INTERFEROGRAM, Level.COMPLEX):
-            name = "Interferogram point" if self.level is Level.INTERFEROGRAM else "Stored item"
+        if self.level in (ProcessingLevel.INTERFEROGRAM, ProcessingLevel.COMPLEX):
+            name = "Interferogram point" if self.level is ProcessingLevel.INTERFEROGRAM else "Stored item"
             return Axis(np.arange(1.0, count + 1), name, is_index=True)
         if not cube.axis.is_index:
             centres = cube.axis.values
@@ -115,12 +118,13 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
     def _describe_planes(self, cube: Cube, root: Block) -> None:
         planes = cube.planes
-        planes.meanings = {
-            name: instrument.plain_meaning(name, meaning) for name, meaning in planes.meanings.items()
+        planes.value_infos = {
+            name: instrument.plane_value_info(name, value_info)
+            for name, value_info in planes.value_infos.items()
         }
         azimuth, elevation = root.number("INST_CMD_CENTER_AZIMUTH"), root.number("INST_CMD_CENTER_ELEVATION")
         is_pointed = "AZIMUTH" in planes and "ELEVATION" in planes
-        planes.roles = Roles(
+        planes.roles = PlaneRoles(
             "AZIMUTH" if is_pointed else "",
             "ELEVATION" if is_pointed else "",
             tuple(name for name in ("ICK", "LOCAL_TRUE_SOLAR_TIME") if name in planes),
@@ -139,7 +143,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
     def _summarise(self, root: Block) -> None:
         shape = self._cube.shape if self._cube else (0, 0, 0)
         layout = "stare" if shape[2] == 1 else "raster"
-        holds = Level.SIGNAL if self.level is Level.STORED_SPECTRUM else self.level
+        holds = ProcessingLevel.SIGNAL if self.level is ProcessingLevel.STORED_SPECTRUM else self.level
         summarise(
             self,
             "Mini-TES",
@@ -186,17 +190,17 @@ class MinitesProduct(Product, HasBeams, HasReference):
             return None
         ways = self._mast.direction(planes.physical("AZIMUTH"), planes.physical("ELEVATION"))
         width = self.document.root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD
-        return Beams(self._mast.station, MER_MAST_HEAD, ways, width / 1000, UNCHECKED)
+        return Beams(self._mast.pose, MER_MAST_HEAD, ways, width / 1000, UNCHECKED)
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        if (beams := self.beams()) is None or beams.station.attitude is None:
+        if (beams := self.beams()) is None or beams.pose.attitude is None:
             raise ProductError(self.path, "gives no pointing, or no attitude for the rover")
         place = np.rint(np.broadcast_arrays(line, sample)).astype(int) - 1
         if any(
             ((at < 0) | (at >= size)).any() for at, size in zip(place, beams.directions.shape, strict=False)
         ):
             raise ProductError(self.path, "has no such spectrum; lines and samples count from 1")
-        return beams.station.angles(beams.directions[*place])
+        return beams.pose.angles(beams.directions[*place])
 
     def calibration(self, name: str) -> Calibration:
         return spectrometer_calibration(self) if self.data(name) is self._cube else Calibration()
@@ -232,5 +236,5 @@ class MinitesProduct(Product, HasBeams, HasReference):
         return None
 
 
-def is_minites(source: Source) -> bool:
+def is_minites(source: ProductSource) -> bool:
     return source.root.text("INSTRUMENT_ID").upper().replace("-", "").replace("_", "") in ("MINITES", "MTES")

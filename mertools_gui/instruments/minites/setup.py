@@ -8,7 +8,7 @@ from mertools_gui.model.label import Block
 
 
 @dataclass(frozen=True)
-class Setup:
+class InstrumentSettings:
     """Each is empty where it is not known."""
 
     rover: MerRover | None = None
@@ -16,7 +16,7 @@ class Setup:
     field_of_view: str = ""
 
     @classmethod
-    def of(cls, root: Block, name: MerName | None) -> "Setup":
+    def of(cls, root: Block, name: MerName | None) -> "InstrumentSettings":
         view = root.number("INST_FIELD_OF_VIEW")
         return cls(
             rover_of(root, name), root.text("INST_GAIN_STATE").lower(), f"{view:g} mrad" if view else ""
@@ -25,7 +25,7 @@ class Setup:
     def facts(self) -> dict[str, str]:
         return {each.name: str(getattr(self, each.name) or "") for each in fields(self)}
 
-    def borrowing_notes(self, lender: "Setup", source: str) -> list[str]:
+    def borrowing_notes(self, lender: "InstrumentSettings", source: str) -> list[str]:
         """A warning, if a response found with the `lender`'s settings does not hold for these."""
         ours, theirs = self.facts(), lender.facts()
         differences = [

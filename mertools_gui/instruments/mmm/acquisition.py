@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from mertools_gui.instruments.mmm import names
-from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, Camera, PassedColour, find_camera
+from mertools_gui.instruments.mmm.cameras import THUMBNAIL_SCALE, MmmCamera, PassedColour, find_camera
 from mertools_gui.instruments.mmm.dat.mini_header import SIXTEEN_BIT, Encoding, MiniHeader
 from mertools_gui.instruments.mmm.mosaic_check import shows_bayer_pattern
 from mertools_gui.instruments.mmm.names import MmmName
@@ -16,7 +16,7 @@ _TIME_UNITS = {"S": 1000.0, "SEC": 1000.0, "SECONDS": 1000.0}
 
 @dataclass(frozen=True)
 class Acquisition:
-    camera: Camera | None
+    camera: MmmCamera | None
     filter: int | None
     exposure_ms: float | None
     readout_rate_mhz: float | None

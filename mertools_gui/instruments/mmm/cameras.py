@@ -29,7 +29,7 @@ class Lens:
 
 
 @dataclass(frozen=True)
-class Camera:
+class MmmCamera:
     code: str
     instrument: Instrument
     eye: Eye | None
@@ -51,7 +51,7 @@ class Camera:
 
 
 CAMERAS = (
-    Camera(
+    MmmCamera(
         "ML",
         Instrument.MASTCAM,
         Eye.LEFT,
@@ -61,7 +61,7 @@ CAMERAS = (
         (590, 527, 445, 751, 676, 867, 1012, 880),
         ("all", "green", "blue", "red", "red", "", "", ""),
     ),
-    Camera(
+    MmmCamera(
         "MR",
         Instrument.MASTCAM,
         Eye.RIGHT,
@@ -71,7 +71,7 @@ CAMERAS = (
         (575, 527, 447, 805, 908, 937, 1013, 440),
         ("all", "green", "blue", "red", "", "", "", "blue"),
     ),
-    Camera(
+    MmmCamera(
         "MH",
         Instrument.MAHLI,
         None,
@@ -79,7 +79,7 @@ CAMERAS = (
         3002,
         Lens((0.0, 0.0), (9.045561e-05, 0.0, 0.0), (604.910, 840.487)),
     ),
-    Camera(
+    MmmCamera(
         "MD",
         Instrument.MARDI,
         None,
@@ -90,7 +90,7 @@ CAMERAS = (
 )
 
 
-def find_camera(*clues: object) -> Camera | None:
+def find_camera(*clues: object) -> MmmCamera | None:
     """The camera of the first clue that is a file-name code, an INSTRUMENT_ID or a serial number."""
     matches = (c for clue in clues for c in CAMERAS if clue in (c.code, c.instrument_id, c.serial_number))
     return next(matches, None)

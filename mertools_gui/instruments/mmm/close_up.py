@@ -10,10 +10,12 @@ _FARTHEST = 2.1  # metres; beyond it the lens is focused at infinity
 _METRES = {"M": 1.0, "CM": 0.01, "MM": 0.001}
 
 
-def close_up(root: Block, taken: Acquisition) -> tuple[float, float] | None:
+def mahli_pixel_scale(root: Block, acquisition: Acquisition) -> tuple[float, float] | None:
     """The distance and the size, in metres."""
     derived, keyword = root.block("DERIVED_IMAGE_PARMS"), "MSL:BEST_FOCUS_DISTANCE"
     distance = (derived.number(keyword) or 0) * _METRES.get(derived.unit(keyword).upper() or "M", 0)
-    if not (taken.camera and taken.camera.instrument is Instrument.MAHLI and 0 < distance <= _FARTHEST):
+    if not (
+        acquisition.camera and acquisition.camera.instrument is Instrument.MAHLI and 0 < distance <= _FARTHEST
+    ):
         return None
-    return distance, (_AT_WINDOW + _PER_METRE * distance) * taken.scale
+    return distance, (_AT_WINDOW + _PER_METRE * distance) * acquisition.scale

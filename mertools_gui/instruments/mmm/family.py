@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from mertools_gui.formats.source import Source
-from mertools_gui.instruments.common.family import Family, on_first_use
+from mertools_gui.formats.source import ProductSource
+from mertools_gui.instruments.common.family import Family, lazy_callable
 from mertools_gui.instruments.mmm.cameras import find_camera
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, THUMBNAIL_TYPES, decode_mmm_name
-from mertools_gui.model.identity import Identity
+from mertools_gui.model.identity import ProductIdentity
 
 
-def _recognises(source: Source) -> bool:
+def _recognises(source: ProductSource) -> bool:
     if not source.has_label:
         return mini_header.has_mini_header(source.file.read(0, mini_header.SIZE))
     root = source.root
@@ -27,7 +27,7 @@ def _list_name(file_name: str) -> dict[str, Any]:
     is_thumbnail = name.product_type in THUMBNAIL_TYPES
     return {
         "instrument": camera.name,
-        "identity": Identity(camera.instrument, camera.eye, None, level, is_thumbnail),
+        "identity": ProductIdentity(camera.instrument, camera.eye, None, level, is_thumbnail),
         "sol": name.sol,
         "type": f"{level} {PRODUCT_TYPES[name.product_type]}",
         "sequence": f"{name.sequence:06d}",
@@ -38,7 +38,7 @@ def _list_name(file_name: str) -> dict[str, Any]:
 MMM = Family(
     "Mastcam, MAHLI and MARDI",
     _recognises,
-    on_first_use("mmm.product", "MmmProduct"),
-    on_first_use("mmm.samples", "write_samples"),
+    lazy_callable("mmm.product", "MmmProduct"),
+    lazy_callable("mmm.samples", "write_samples"),
     _list_name,
 )

@@ -13,8 +13,8 @@ from mertools_gui.model.steps.recipe import Recipe
 _BAYER_WAVELENGTHS = {Eye.LEFT: (640, 554, 495), Eye.RIGHT: (638, 551, 493)}
 
 
-def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
-    camera, number = taken.camera, -1 if taken.filter is None else taken.filter
+def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand]:
+    camera, number = acquisition.camera, -1 if acquisition.filter is None else acquisition.filter
     if (
         camera is None
         or camera.eye is None
@@ -29,7 +29,7 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         .final
     )
     own = Filter(camera.eye, number)
-    passed = taken.passed_colour
+    passed = acquisition.passed_colour
     every = list(range(len(result.data)))
     treatment = ["dark"] if result.has("dark") else []
     if number == 0 and len(every) == 3:
@@ -39,21 +39,21 @@ def mastcam_bands(product: Product, taken: Acquisition) -> list[FilterBand]:
         # As demosaic does, take only the colour that the filter's light gets through.
         is_one_colour = len(every) == 3 and passed in COLOURS
         bands = [(own, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
-        if len(every) == 1 and passed and not taken.is_mosaic:
+        if len(every) == 1 and passed and not acquisition.is_mosaic:
             treatment.append("the camera's own mixing of the Bayer colours")
     caveat = ""
-    if taken.is_contrast_enhanced:
+    if acquisition.is_contrast_enhanced:
         caveat = "contrast-enhanced"
-    elif taken.is_companded and not result.has("decompand"):
+    elif acquisition.is_companded and not result.has("decompand"):
         caveat = "companded"
-    name = f"{camera.name} thumbnail" if taken.is_thumbnail else camera.name
+    name = f"{camera.name} thumbnail" if acquisition.is_thumbnail else camera.name
     return [
         FilterBand(
-            CameraMode(camera.instrument, camera.eye, taken.scale, name),
+            CameraMode(camera.instrument, camera.eye, acquisition.scale, name),
             band_filter,
             wavelength,
             result.data[chosen].mean(axis=0),
-            (taken.origin[0] // taken.scale, taken.origin[1] // taken.scale),
+            (acquisition.origin[0] // acquisition.scale, acquisition.origin[1] // acquisition.scale),
             result.quantity,
             result.unit,
             tuple(treatment),

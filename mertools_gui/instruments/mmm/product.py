@@ -9,14 +9,14 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Routine
+from mertools_gui.base.notes import RoutineNote
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
 from mertools_gui.formats.registry import find_source
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
-from mertools_gui.instruments.mmm.close_up import close_up
+from mertools_gui.instruments.mmm.close_up import mahli_pixel_scale
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
@@ -34,13 +34,13 @@ from mertools_gui.model.capabilities import (
     HasFilters,
     HasOutlines,
     HasReference,
-    MayBeVideo,
+    HasVideoSequence,
     Outline,
 )
-from mertools_gui.model.geometry.from_label import read_outlook
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.from_label import read_view_geometry
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.header import Header
-from mertools_gui.model.identity import Identity
+from mertools_gui.model.identity import ProductIdentity
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
@@ -49,8 +49,8 @@ from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.step import Calibration
 
 
-class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference, MayBeVideo):
-    def __init__(self, source: Source) -> None:
+class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference, HasVideoSequence):
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         root = source.root
         self.file_name = decode_mmm_name(source.path.name) or decode_mmm_name(root.text("PRODUCT_ID"))
@@ -60,11 +60,11 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
         self.acquisition = read_acquisition(self.mini_header, self._encoding, root, self.file_name, image)
         if camera := self.acquisition.camera:
-            self.identity = Identity(camera.instrument, camera.eye)
+            self.identity = ProductIdentity(camera.instrument, camera.eye)
         if image:
             describe_values(image, self.acquisition, root, self.notes)
         if self.acquisition.is_rdr and self.acquisition.is_mosaic:
-            self.notes.add(Routine("Though this is an RDR, its pixels are still in the Bayer pattern."))
+            self.notes.add(RoutineNote("Though this is an RDR, its pixels are still in the Bayer pattern."))
         self._summarise()
 
     def _read_dat(self, file: DataFile) -> None:
@@ -88,29 +88,37 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         self.locations["IMAGE"] = file.path, mini_header.SIZE
 
     def _summarise(self) -> None:
-        taken, name = self.acquisition, self.file_name
-        kind = PRODUCT_TYPES[name.product_type] if name else "thumbnail" if taken.is_thumbnail else "image"
+        acquisition, name = self.acquisition, self.file_name
+        kind = (
+            PRODUCT_TYPES[name.product_type] if name else "thumbnail" if acquisition.is_thumbnail else "image"
+        )
         article = "An" if kind[0] in "aeiou" else "A"
         about = f"{article} {kind}" + (
-            ", calibrated by the camera team" if taken.is_rdr else " as the camera sent it"
+            ", calibrated by the camera team" if acquisition.is_rdr else " as the camera sent it"
         )
-        if taken.is_contrast_enhanced:
+        if acquisition.is_contrast_enhanced:
             about += " and contrast-enhanced to 8 bits"
-        if taken.is_mosaic:
+        if acquisition.is_mosaic:
             about += ", still in its Bayer pattern"
-        instrument = taken.camera.name if taken.camera else "MMM camera"
-        summarise(self, instrument, "RDR" if taken.is_rdr else "EDR", about, name)
-        has_filters = taken.filter is not None and taken.camera is not None and taken.camera.is_mastcam
+        instrument = acquisition.camera.name if acquisition.camera else "MMM camera"
+        summarise(self, instrument, "RDR" if acquisition.is_rdr else "EDR", about, name)
+        has_filters = (
+            acquisition.filter is not None
+            and acquisition.camera is not None
+            and acquisition.camera.is_mastcam
+        )
         self.summary.add(
             "Observation",
             {
-                "Filter": describe_filter(taken.filter or 0, taken.camera) if has_filters else None,
-                "Exposure": taken.exposure_ms and f"{taken.exposure_ms:g} ms",
-                "Place on sensor": f"from line {taken.origin[0] + 1}, sample {taken.origin[1] + 1}",
+                "Filter": describe_filter(acquisition.filter or 0, acquisition.camera)
+                if has_filters
+                else None,
+                "Exposure": acquisition.exposure_ms and f"{acquisition.exposure_ms:g} ms",
+                "Place on sensor": f"from line {acquisition.origin[0] + 1}, sample {acquisition.origin[1] + 1}",
                 "Companding": (
-                    taken.is_companded
-                    and taken.table is not None
-                    and f"table {taken.table}, {describe_table(taken.table)}"
+                    acquisition.is_companded
+                    and acquisition.table is not None
+                    and f"table {acquisition.table}, {describe_table(acquisition.table)}"
                 )
                 or None,
             },
@@ -124,29 +132,31 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         data = self.data(name)
         if name == "IMAGE" and isinstance(data, Image):
             return camera_calibration(
-                self.acquisition, data.shape, self.acquisition.is_rdr and data.meaning.is_scaled
+                self.acquisition, data.shape, self.acquisition.is_rdr and data.value_info.is_scaled
             )
         return super().calibration(name)
 
     @cached_property
-    def outlook(self) -> Outlook | None:
-        outlook = read_outlook(self.document.root)
-        return outlook and replace(outlook, close_up=close_up(self.document.root, self.acquisition))
+    def view_geometry(self) -> ViewGeometry | None:
+        view_geometry = read_view_geometry(self.document.root)
+        return view_geometry and replace(
+            view_geometry, close_up=mahli_pixel_scale(self.document.root, self.acquisition)
+        )
 
     def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
-        facts, taken = [], self.acquisition
-        if taken.is_range_map and stored is not None:
-            facts.append(describe_range(stored, taken.stack_depth, taken.stack_first_id))
+        facts, acquisition = [], self.acquisition
+        if acquisition.is_range_map and stored is not None:
+            facts.append(describe_range(stored, acquisition.stack_depth, acquisition.stack_first_id))
         return facts
 
     def outlines(self) -> list[Outline]:
-        taken = self.acquisition
-        if "L" in taken.processing:
+        acquisition = self.acquisition
+        if "L" in acquisition.processing:
             return []
 
         def columns(name: str, run: range) -> Outline:
-            edges = -taken.origin[0], run.start - taken.origin[1], SENSOR_LINES, len(run)
-            line, sample, height, width = (edge / taken.scale for edge in edges)
+            edges = -acquisition.origin[0], run.start - acquisition.origin[1], SENSOR_LINES, len(run)
+            line, sample, height, width = (edge / acquisition.scale for edge in edges)
             return Outline(name, line, sample, height, width)
 
         masked = [replace(columns("Masked columns", run), is_blind=True) for run in MASKED_COLUMNS]
@@ -161,7 +171,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         if (
             self.acquisition.is_rdr
             or not self.file_name
-            or ours.meaning.quantity.kind is not QuantityKind.I_OVER_F
+            or ours.value_info.quantity.kind is not QuantityKind.I_OVER_F
         ):
             return None
         for lower, name in sorted(

@@ -21,9 +21,9 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
     if named is None or image.shape[0] != 1:
         return None
     values = image.physical()[0]
-    quantity, unit = image.meaning.quantity, image.meaning.unit
+    quantity, unit = image.value_info.quantity, image.value_info.unit
     treatment = tuple(step for step, flag in _CORRECTION_FLAGS.items() if state.text(flag).upper() == "TRUE")
-    if image.meaning.is_scaled:
+    if image.value_info.is_scaled:
         treatment = (root.block("DERIVED_IMAGE_PARMS").text("RADIOMETRIC_CORRECTION_TYPE") or "scale",)
     elif milliseconds := state.number("EXPOSURE_DURATION"):
         values = values * (1000 / milliseconds)
@@ -46,6 +46,6 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
         quantity=quantity,
         unit=unit,
         treatment=treatment,
-        caveat="companded" if image.meaning.quantity.kind is QuantityKind.COMPANDED else "",
+        caveat="companded" if image.value_info.quantity.kind is QuantityKind.COMPANDED else "",
         saturated=None if saturated is None else saturated[0],
     )

@@ -5,35 +5,35 @@ from functools import cache, cached_property
 from weakref import proxy
 
 from mertools_gui.formats.registry import find_source
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.rover_cameras.filters import pancam_band
-from mertools_gui.instruments.rover_cameras.xyz import archived_ranging
+from mertools_gui.instruments.rover_cameras.xyz import archived_range_data
 from mertools_gui.model.capabilities import FilterBand, HasFilters
-from mertools_gui.model.geometry.from_label import read_outlook
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.from_label import read_view_geometry
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.image import Image
 
 _TWELVE_BITS = 4095
 
 
 class RoverCameraProduct(PlainProduct, HasFilters):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source)
         if isinstance(image := self.objects.get("IMAGE"), Image):
             self._mark_saturation(image)
 
     def _mark_saturation(self, image: Image) -> None:
         derived_type = self.document.terms.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
-        is_raw = image.dtype.kind in "iu" and not image.meaning.is_scaled and derived_type in ("", "IMAGE")
-        if is_raw and image.meaning.saturation is None:
-            image.meaning = replace(image.meaning, saturation=_TWELVE_BITS)
+        is_raw = image.dtype.kind in "iu" and not image.value_info.is_scaled and derived_type in ("", "IMAGE")
+        if is_raw and image.value_info.saturation is None:
+            image.value_info = replace(image.value_info, saturation=_TWELVE_BITS)
 
     @cached_property
-    def outlook(self) -> Outlook | None:
-        outlook, weakly = read_outlook(self.document.terms), proxy(self)
-        find = cache(lambda: archived_ranging(weakly, lambda path: PlainProduct(find_source(path))))
-        return outlook and replace(outlook, find_ranging=find)
+    def view_geometry(self) -> ViewGeometry | None:
+        view_geometry, weakly = read_view_geometry(self.document.terms), proxy(self)
+        find = cache(lambda: archived_range_data(weakly, lambda path: PlainProduct(find_source(path))))
+        return view_geometry and replace(view_geometry, find_range_data=find)
 
     def filter_bands(self) -> list[FilterBand]:
         image = self.objects.get("IMAGE")

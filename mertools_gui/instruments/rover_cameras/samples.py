@@ -7,8 +7,8 @@ import numpy as np
 from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.instruments.common.synthetic_place import POSITION
 from mertools_gui.instruments.rover_cameras.scenery import Scenery, aimed_camera, reflectance
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.vectors import rotation_of
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 from mertools_gui.model.values import Array
 
 _LABEL_BYTES = 4096
@@ -23,7 +23,9 @@ def write_samples(folder: Path) -> list[Path]:
         camera = aimed_camera(azimuth, -17, 0.00164, _NAVCAM, 0.1 if eye == "R" else -0.1)
         down, across = np.indices(_NAVCAM) / _NAVCAM[0] - 0.5
         light = reflectance(scenery.view(camera, _NAVCAM)[0], 650) * (1 - 0.5 * (down**2 + across**2))
-        labelled = camera.turned(rotation_of([1, *rng.normal(0, _POINTING_ERROR / 2, 3) * (number > 1)]))
+        labelled = camera.turned(
+            rotation_from_quaternion([1, *rng.normal(0, _POINTING_ERROR / 2, 3) * (number > 1)])
+        )
         exposure = 300 + 40 * number
         counts = 16 * exposure * light + rng.normal(0, 4, _NAVCAM)
         name = f"2N{135323000 + 60 * max(number, 1)}EDN2800P0706{eye}0X1"
@@ -41,7 +43,7 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def write_frame(
-    folder: Path, name: str, counts: Array, camera: Camera, exposure: float, filter_name: str = "NONE"
+    folder: Path, name: str, counts: Array, camera: CameraModel, exposure: float, filter_name: str = "NONE"
 ) -> Path:
     """`name` is in MER's form, and gives the camera, the sequence, the eye and the filter."""
     vectors = (camera.centre, camera.axis, camera.horizontal, camera.vertical)

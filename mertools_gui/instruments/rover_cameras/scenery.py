@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import mesh_over, resample, spread_mesh
+from mertools_gui.analysis.resampling import interpolate_mesh, make_mesh, resample
 from mertools_gui.instruments.common import synthetic_place as place
 from mertools_gui.instruments.common.synthetic import fractal
-from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.from_label import MER_GROUND
 from mertools_gui.model.geometry.station import MER_MAST_AZIMUTH, MER_MAST_HEAD
-from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.geometry.vectors import angles_from_direction, direction_from_angles
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.values import Array
 
@@ -29,12 +29,12 @@ _REFLECTANCES = np.array(
 
 def aimed_camera(
     azimuth: float, elevation: float, pixel_angle: float, shape: tuple[int, int], side: float = 0
-) -> Camera:
+) -> CameraModel:
     """On the mast, `side` metres to the right of its axis."""
-    axis, right = towards(azimuth, elevation), towards(azimuth + 90, 0)
+    axis, right = direction_from_angles(azimuth, elevation), direction_from_angles(azimuth + 90, 0)
     down = np.cross(axis, right)
     centre = MER_MAST_HEAD + side * right
-    return Camera(
+    return CameraModel(
         centre,
         axis,
         right / pixel_angle + (shape[1] - 1) / 2 * axis,
@@ -50,7 +50,7 @@ class Scenery:
         grain, lumps = fractal(rng, (_SIZE, _SIZE), 0.9), fractal(rng, (_SIZE, _SIZE), 1.35)
         x, y = (np.indices((_SIZE, _SIZE), np.float32) - _SIZE / 2) * _CELL
         azimuth, elevation = np.radians(
-            angles_of(np.dstack([x, y, np.full_like(x, MER_GROUND.depth)]) - MER_MAST_HEAD)
+            angles_from_direction(np.dstack([x, y, np.full_like(x, MER_GROUND.depth)]) - MER_MAST_HEAD)
         )
         column = (
             (azimuth + MER_MAST_AZIMUTH[MerRover.SPIRIT]) % (2 * np.pi) - place.MAST_AZIMUTH
@@ -69,10 +69,10 @@ class Scenery:
             "wrap",
         )
 
-    def view(self, camera: Camera, shape: tuple[int, int]) -> tuple[Array, Array]:
+    def view(self, camera: CameraModel, shape: tuple[int, int]) -> tuple[Array, Array]:
         """The shares of soil, rock, silica and sky in each pixel's light, and its range."""
-        lines, samples = mesh_over(shape, _MESH)
-        way = spread_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
+        lines, samples = make_mesh(shape, _MESH)
+        way = interpolate_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
         dip, height = np.maximum(way[2], np.float32(1e-4)), np.zeros(shape, np.float32)
         for maps in (self._maps[:1], self._maps[:1], self._maps):
             distance = (MER_GROUND.depth - height - float(camera.centre[2])) / dip

@@ -9,11 +9,11 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.outlook import Ranging
+from mertools_gui.model.geometry.outlook import RangeData
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 # What comes before and after the product type in MER's names and in MSL's.
 _NAME = re.compile(r"(\d[a-z]\d{9}|[a-z]{2}[a-z_]_\d{9})[a-z]{3}(.{11})")
@@ -27,45 +27,47 @@ def _candidates(path: Location) -> Iterator[Location]:
                 yield path.parent / name
 
 
-def archived_ranging(product: Product, open_other: Callable[[Location], Product]) -> Ranging | None:
+def archived_range_data(product: Product, open_other: Callable[[Location], Product]) -> RangeData | None:
     for path in _candidates(product.path):
         with suppress(ProductError):
-            if ranging := _ranging_from(open_other(path), product):
-                return ranging
+            if range_data := _ranging_from(open_other(path), product):
+                return range_data
     return None
 
 
-def _ranging_from(other: Product, product: Product) -> Ranging | None:
+def _ranging_from(other: Product, product: Product) -> RangeData | None:
     """A linearised picture and a raw one have the same size, so their camera models must agree too."""
     xyz, image = other.objects.get("IMAGE"), product.objects.get("IMAGE")
-    if not (isinstance(xyz, Image) and isinstance(image, Image) and other.outlook and product.outlook):
+    if not (
+        isinstance(xyz, Image) and isinstance(image, Image) and other.view_geometry and product.view_geometry
+    ):
         return None
     corners = [1, image.shape[1]], [1, image.shape[2]]
-    own, theirs = (each.sight.ray(*corners)[1] for each in (product.outlook, other.outlook))
+    own, theirs = (each.ray_model.ray(*corners)[1] for each in (product.view_geometry, other.view_geometry))
     if (
         xyz.shape != (3, *image.shape[1:])
-        or not np.abs(own - theirs).max() < product.outlook.sight.pixel_angle / 2
+        or not np.abs(own - theirs).max() < product.view_geometry.ray_model.pixel_angle / 2
     ):
         return None
     points = np.moveaxis(xyz.physical(), 0, -1).astype(float)
     points[~points.any(axis=-1)] = np.nan
-    derived, station = other.document.terms.block("DERIVED_IMAGE_PARMS"), other.outlook.station
+    derived, pose = other.document.terms.block("DERIVED_IMAGE_PARMS"), other.view_geometry.pose
     frame, index = (
         derived.text("REFERENCE_COORD_SYSTEM_NAME").upper(),
         derived.numbers("REFERENCE_COORD_SYSTEM_INDEX"),
     )
     if (
         frame.startswith("SITE")
-        and station.attitude is not None
-        and station.offset is not None
-        and index[:1] in ([], [station.site])
+        and pose.attitude is not None
+        and pose.offset is not None
+        and index[:1] in ([], [pose.site])
     ):
-        points = station.unlevelled(points - station.offset)
+        points = pose.unlevelled(points - pose.offset)
     elif not frame.startswith(("ROVER_FRAME", "ROVER_NAV_FRAME")):
         product.notes.add(
             f"{other.path.name} was not used: its points cannot be brought to the rover's frame."
         )
         return None
-    return Ranging(
-        f"by {other.name}", ArrayImage(np.moveaxis(points, -1, 0), Meaning(Quantity("Position"), "m"))
+    return RangeData(
+        f"by {other.name}", ArrayImage(np.moveaxis(points, -1, 0), ValueInfo(Quantity("Position"), "m"))
     )

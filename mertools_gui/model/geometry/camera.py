@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.model.geometry.vectors import dot, unit
+from mertools_gui.model.geometry.vectors import dot, normalize
 from mertools_gui.model.values import Array
 
 _ITERATIONS, _SETTLED = 20, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class Camera:
+class CameraModel:
     """Lines and samples are 1-based pixel centres, and points are in metres in the rover frame."""
 
     centre: Array
@@ -46,7 +46,7 @@ class Camera:
         with np.errstate(all="ignore"):
             parts = np.tensordot(vectors, seen, (1, -1))
             if self.optical is not None:
-                optical = unit(self.optical)
+                optical = normalize(self.optical)
                 along = seen @ optical
                 # The lens turns a way into optical + scale × (its part across the optical axis).
                 scale = self._scale_across(along, np.sqrt(np.maximum(dot(seen, seen) - along**2, 1e-24)))
@@ -80,10 +80,10 @@ class Camera:
         down, right = (np.asarray(each, float)[..., None] - 1 for each in (line, sample))
         with np.errstate(all="ignore"):
             way = np.cross(self.vertical - down * self.axis, self.horizontal - right * self.axis)
-            way = unit(way) * np.sign(way @ self.axis)[..., None]
+            way = normalize(way) * np.sign(way @ self.axis)[..., None]
             if self.optical is None:
                 return np.broadcast_to(self.centre, way.shape), way
-            optical = unit(self.optical)
+            optical = normalize(self.optical)
             along = way @ optical
             across = way - along[..., None] * optical
             away = np.maximum(np.sqrt(dot(across, across)), 1e-300)
@@ -105,7 +105,7 @@ class Camera:
                 break
         return np.where((np.abs(step) < 1e-6) & (radius >= 0) & (radius**2 < self._widest), radius, np.nan)
 
-    def turned(self, rotation: Array) -> "Camera":
+    def turned(self, rotation: Array) -> "CameraModel":
         """About its own centre."""
         return replace(
             self,

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.model.geometry.camera import Camera
-from mertools_gui.model.geometry.outlook import Outlook
-from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
-from mertools_gui.model.geometry.vectors import rotation_of
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.station import NO_GROUND, GroundPlane, RoverPose
+from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Array
@@ -20,8 +20,8 @@ _ROVER_SYSTEMS = (
     "LANDER_COORDINATE_SYSTEM",
 )
 # MER's is where a real panorama's seams meet. Later rovers' frames are taken to start on the ground.
-MER_GROUND = Ground(0.29)
-_GROUNDS = {"ROVER_FRAME": MER_GROUND, "ROVER_NAV_FRAME": Ground(0.0)}
+MER_GROUND = GroundPlane(0.29)
+_GROUNDS = {"ROVER_FRAME": MER_GROUND, "ROVER_NAV_FRAME": GroundPlane(0.0)}
 _CLOSE_UP_CAMERAS = "MI", "MAHLI"
 _PARTS = {"CAHV": 4, "CAHVOR": 6, "CAHVORE": 7}
 
@@ -35,14 +35,14 @@ def _vector(block: Block, name: str, size: int = 3) -> Array | None:
     return np.array(numbers, float) if len(numbers) == size and None not in numbers else None
 
 
-def read_camera(block: Block) -> Camera | None:
+def read_camera(block: Block) -> CameraModel | None:
     """None unless the model is whole: one that lacks its distortion would be off by pixels."""
     kind = block.text("MODEL_TYPE").upper()
     found = [_vector(block, f"MODEL_COMPONENT_{number + 1}") for number in range(_PARTS.get(kind, 0))]
     parts = [part for part in found if part is not None and np.abs(part).max() < 1e9]
     if not parts or len(parts) < len(found) or abs(np.linalg.det(parts[1:4])) < 1e-6:
         return None
-    camera = Camera(parts[0], parts[1], parts[2], parts[3])
+    camera = CameraModel(parts[0], parts[1], parts[2], parts[3])
     if kind == "CAHV":
         return camera
     camera = replace(camera, optical=parts[4], radial=tuple(parts[5]))
@@ -54,7 +54,7 @@ def read_camera(block: Block) -> Camera | None:
     return replace(camera, linearity=linearity) if linearity is not None and parts[4].any() else None
 
 
-def read_station(root: Block) -> Station:
+def read_rover_pose(root: Block) -> RoverPose:
     system = _group(root, _ROVER_SYSTEMS)
     quaternion = _vector(system, "ORIGIN_ROTATION_QUATERNION", 4)
     is_turn = (
@@ -65,27 +65,27 @@ def read_station(root: Block) -> Station:
         None if n is None else int(n) for n in [*root.numbers("ROVER_MOTION_COUNTER"), None, None]
     )
     host = (root.text("INSTRUMENT_HOST_ID") or root.text("INSTRUMENT_HOST_NAME")).upper()
-    return Station(
+    return RoverPose(
         host,
         site,
         drive,
-        rotation_of(quaternion) if is_turn else None,
+        rotation_from_quaternion(quaternion) if is_turn else None,
         _vector(system, "ORIGIN_OFFSET_VECTOR"),
         MerRover.from_host(host),
     )
 
 
-def read_outlook(root: Block) -> Outlook | None:
+def read_view_geometry(root: Block) -> ViewGeometry | None:
     model = _group(root, _MODELS)
     if (camera := read_camera(model)) is None:
         return None
-    station, frame = read_station(root), model.text("REFERENCE_COORD_SYSTEM_NAME").upper()
+    pose, frame = read_rover_pose(root), model.text("REFERENCE_COORD_SYSTEM_NAME").upper()
     if frame.startswith("SITE"):
-        if station.attitude is None or station.offset is None:
+        if pose.attitude is None or pose.offset is None:
             return None
-        centre = station.unlevelled(camera.centre - station.offset)
-        camera = replace(camera.turned(station.attitude.T), centre=centre)
+        centre = pose.unlevelled(camera.centre - pose.offset)
+        camera = replace(camera.turned(pose.attitude.T), centre=centre)
     ground = next((own for name, own in _GROUNDS.items() if frame.startswith(name)), NO_GROUND)
-    return Outlook(
-        camera, station, NO_GROUND if root.text("INSTRUMENT_ID").upper() in _CLOSE_UP_CAMERAS else ground
+    return ViewGeometry(
+        camera, pose, NO_GROUND if root.text("INSTRUMENT_ID").upper() in _CLOSE_UP_CAMERAS else ground
     )

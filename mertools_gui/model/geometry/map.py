@@ -141,7 +141,7 @@ class MapGeometry:
         return replace(self, scale=scale, left=x - scale / 2, top=y + scale / 2)
 
 
-def checked(geometry: MapGeometry) -> MapGeometry:
+def validate_map_geometry(geometry: MapGeometry) -> MapGeometry:
     latitude = abs(geometry.center_latitude)
     if not (
         all(abs(value) < 1e12 for value in (geometry.left, geometry.top, geometry.scale))

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
-from mertools_gui.model.geometry.station import NO_GROUND, Ground, Station
+from mertools_gui.model.geometry.station import NO_GROUND, GroundPlane, RoverPose
 from mertools_gui.model.image import Image
 from mertools_gui.model.values import Array
 
 
-class Sight(Protocol):
+class RayModel(Protocol):
     """A camera, or a panorama's projection. Pixels are 1-based, and points in the rover frame."""
 
     @property
@@ -26,7 +26,7 @@ class Sight(Protocol):
     def ray(self, line: Any, sample: Any) -> tuple[Array, Array]: ...
 
 
-class Ranging(NamedTuple):
+class RangeData(NamedTuple):
     source: str  # as in "by stereo"
     points: Image  # x, y and z in the rover frame
     errors: Image | None = None  # one standard deviation of the range
@@ -34,33 +34,33 @@ class Ranging(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceFrame:
     """A frame that a panorama is made of."""
 
     name: str
     path: Location
-    camera: Camera
+    camera: CameraModel
     shape: tuple[int, int]
     layer: int  # a higher one lies on top
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
-    sight: Sight
-    station: Station
-    ground: Ground = NO_GROUND
-    find_ranging: Callable[[], Ranging | None] = lambda: None
+class ViewGeometry:
+    ray_model: RayModel
+    pose: RoverPose
+    ground: GroundPlane = NO_GROUND
+    find_range_data: Callable[[], RangeData | None] = lambda: None
     close_up: tuple[float, float] | None = None  # the working distance and a pixel's size there, in metres
-    sources: tuple[Source, ...] = ()
+    sources: tuple[SourceFrame, ...] = ()
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        return self.station.angles(self.sight.ray(line, sample)[1])
+        return self.pose.angles(self.ray_model.ray(line, sample)[1])
 
     def point(self, line: Any, sample: Any) -> Array:
         """On the ground plane, or very far where the ray misses it."""
-        return self.ground.met_by(*self.sight.ray(line, sample))
+        return self.ground.met_by(*self.ray_model.ray(line, sample))
 
     def pixel_towards(self, azimuth: Any, elevation: Any) -> tuple[Any, Any]:
-        return self.sight.project(
-            self.ground.met_by(self.sight.centre, self.station.towards(azimuth, elevation))
+        return self.ray_model.project(
+            self.ground.met_by(self.ray_model.centre, self.pose.towards(azimuth, elevation))
         )

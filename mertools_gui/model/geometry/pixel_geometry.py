@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import Outlook, Ranging, Sight
+from mertools_gui.model.geometry.outlook import RangeData, RayModel, ViewGeometry
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.values import Array
 
@@ -16,7 +16,7 @@ class PixelGeometry:
     """The camera model or map of a raster result. Its methods take 1-based pixel centres of that result."""
 
     stored_map: MapGeometry | None = None  # of the stored pixels
-    outlook: Outlook | None = None  # of the result's own pixels
+    view_geometry: ViewGeometry | None = None  # of the result's own pixels
     transform: PixelTransform | None = None  # from the stored pixels; None if no step has moved them
 
     @property
@@ -32,12 +32,12 @@ class PixelGeometry:
         """The map as a north-up grid, as a GeoTIFF or a graticule needs it. Moved pixels have none."""
         return None if self.is_moved else self.stored_map
 
-    def moved(self, transform: PixelTransform, outlook: Outlook | None = None) -> "PixelGeometry":
-        """Return the geometry after a transform. A step that has built a new view itself gives `outlook`."""
-        if outlook is None and self.outlook is not None:
-            outlook = _transformed(self.outlook, transform)
+    def moved(self, transform: PixelTransform, view_geometry: ViewGeometry | None = None) -> "PixelGeometry":
+        """Return the geometry after a transform. A step that has built a new view itself gives `view_geometry`."""
+        if view_geometry is None and self.view_geometry is not None:
+            view_geometry = _transformed(self.view_geometry, transform)
         whole = transform if self.transform is None else self.transform.followed_by(transform)
-        return PixelGeometry(self.stored_map, outlook, whole)
+        return PixelGeometry(self.stored_map, view_geometry, whole)
 
     def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Return planetocentric latitude and east longitude, in degrees. The result must be mapped."""
@@ -63,7 +63,7 @@ def _to_previous(transform: PixelTransform, line: Any, sample: Any) -> tuple[Any
 class _TransformedSight:
     """A camera or projection, as seen through a transform of its pixels."""
 
-    previous: Sight
+    previous: RayModel
     transform: PixelTransform
 
     @property
@@ -84,17 +84,17 @@ class _TransformedSight:
         return self.previous.ray(*_to_previous(self.transform, line, sample))
 
 
-def _transformed(outlook: Outlook, transform: PixelTransform) -> Outlook:
-    def find_ranging() -> Ranging | None:
-        ranging = outlook.find_ranging()
-        if ranging is None:
+def _transformed(view_geometry: ViewGeometry, transform: PixelTransform) -> ViewGeometry:
+    def find_range_data() -> RangeData | None:
+        range_data = view_geometry.find_range_data()
+        if range_data is None:
             return None
-        whole = transform if ranging.transform is None else ranging.transform.followed_by(transform)
-        return ranging._replace(transform=whole)
+        whole = transform if range_data.transform is None else range_data.transform.followed_by(transform)
+        return range_data._replace(transform=whole)
 
-    close_up = outlook.close_up
+    close_up = view_geometry.close_up
     if close_up:
         distance, pixel_size = close_up
         close_up = distance, pixel_size * transform.pixel_size
-    sight = _TransformedSight(outlook.sight, transform)
-    return replace(outlook, sight=sight, find_ranging=find_ranging, close_up=close_up)
+    ray_model = _TransformedSight(view_geometry.ray_model, transform)
+    return replace(view_geometry, ray_model=ray_model, find_range_data=find_range_data, close_up=close_up)

@@ -6,18 +6,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mertools_gui.model.geometry.station import FAR, Ground, Station
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.geometry.station import FAR, GroundPlane, RoverPose
+from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Projection(ABC):
+class PanoramaProjection(ABC):
     """A grid over two coordinates, the first to the right and the second up. Pixels are 1-based centres."""
 
-    station: Station
+    pose: RoverPose
     centre: Array  # the viewpoint
-    ground: Ground
+    ground: GroundPlane
     pixel_angle: float  # radians; it chooses how finely the frames are read
     left: float = 0.0  # the first pixel's outer corner
     top: float = 0.0
@@ -47,7 +47,7 @@ class Projection(ABC):
         first = self.left + (sample * step + 0.5) * self.scale, self.top - (line * step + 0.5) * self.scale
         return {
             "projection": self.name,
-            "frame": self.station.frame,
+            "frame": self.pose.frame,
             "axes": self.titles,
             "first_pixel_centre": first,
             "step": (self.scale * step, -self.scale * step),
@@ -56,52 +56,54 @@ class Projection(ABC):
         }
 
 
-class Cylindrical(Projection):
+class Cylindrical(PanoramaProjection):
     name, titles = "cylindrical", ("Azimuth (°)", "Elevation (°)")
     rover_titles = ("Azimuth (°, rover frame)", "Elevation (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
-        azimuth, elevation = self.station.angles(points - self.centre)
+        azimuth, elevation = self.pose.angles(points - self.centre)
         middle = self.left + self.shape[1] * self.scale / 2
         return (azimuth - middle + 180) % 360 - 180 + middle, elevation
 
     def directions(self, across: Any, up: Any) -> Array:
-        return self.station.towards(across, up)
+        return self.pose.towards(across, up)
 
 
-class Polar(Projection):
+class Polar(PanoramaProjection):
     """The nadir is in the middle, azimuth 0 is up, and elevation grows evenly outwards."""
 
     name, titles = "polar", ("East of the nadir (°)", "North of the nadir (°)")
     rover_titles = ("Right of the nadir (°, rover frame)", "Ahead of the nadir (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
-        azimuth, elevation = self.station.angles(points - self.centre)
+        azimuth, elevation = self.pose.angles(points - self.centre)
         return (90 + elevation) * np.sin(np.radians(azimuth)), (90 + elevation) * np.cos(np.radians(azimuth))
 
     def directions(self, across: Any, up: Any) -> Array:
-        return self.station.towards(
+        return self.pose.towards(
             np.degrees(np.arctan2(across, up)), np.minimum(np.hypot(across, up) - 90, 90)
         )
 
 
-class Overhead(Projection):
+class Overhead(PanoramaProjection):
     """The ground plane from straight above, in metres from the viewpoint."""
 
     name, titles = "overhead", ("East (m)", "North (m)")
     rover_titles = ("Right (m, rover frame)", "Ahead (m, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
-        north, east, _ = np.moveaxis(self.station.levelled(points - self.centre), -1, 0)
+        north, east, _ = np.moveaxis(self.pose.levelled(points - self.centre), -1, 0)
         is_near = np.hypot(north, east) < FAR / 2
         return np.where(is_near, east, np.nan)[()], np.where(is_near, north, np.nan)[()]
 
     def directions(self, across: Any, up: Any) -> Array:
-        level = self.station.unlevelled(np.stack(np.broadcast_arrays(up, across, 0.0), axis=-1))
-        plumb = self.station.unlevelled(np.array([0.0, 0.0, 1.0]))
+        level = self.pose.unlevelled(np.stack(np.broadcast_arrays(up, across, 0.0), axis=-1))
+        plumb = self.pose.unlevelled(np.array([0.0, 0.0, 1.0]))
         normal = np.array([-self.ground.slope[0], -self.ground.slope[1], 1])
         drop = (self.ground.depth - (self.centre + level) @ normal) / (plumb @ normal)
-        return unit(level + drop[..., None] * plumb)
+        return normalize(level + drop[..., None] * plumb)
 
 
-PROJECTIONS: dict[str, type[Projection]] = {each.name: each for each in (Cylindrical, Polar, Overhead)}
+PROJECTIONS: dict[str, type[PanoramaProjection]] = {
+    each.name: each for each in (Cylindrical, Polar, Overhead)
+}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.model.geometry.vectors import angles_of, towards
+from mertools_gui.model.geometry.vectors import angles_from_direction, direction_from_angles
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.values import Array
 
@@ -17,7 +17,7 @@ MER_MAST_AZIMUTH = {MerRover.OPPORTUNITY: 3.1369, MerRover.SPIRIT: 3.13787}
 
 
 @dataclass(frozen=True, eq=False)
-class Station:
+class RoverPose:
     rover: str = ""  # as the label names it
     site: int | None = None
     drive: int | None = None
@@ -34,7 +34,7 @@ class Station:
     def position(self) -> tuple[str, int | None, int | None]:
         return self.rover, self.site, self.drive
 
-    def is_same(self, other: "Station") -> bool:
+    def is_same(self, other: "RoverPose") -> bool:
         """False where a label does not say."""
         return self.site is not None and self.position == other.position
 
@@ -45,14 +45,14 @@ class Station:
         return vectors if self.attitude is None else vectors @ self.attitude
 
     def angles(self, directions: Array) -> tuple[Any, Any]:
-        return angles_of(self.levelled(directions))
+        return angles_from_direction(self.levelled(directions))
 
     def towards(self, azimuth: Any, elevation: Any) -> Array:
-        return self.unlevelled(towards(azimuth, elevation))
+        return self.unlevelled(direction_from_angles(azimuth, elevation))
 
 
 @dataclass(frozen=True)
-class Ground:
+class GroundPlane:
     """The plane z = depth + slope · (x, y), in the rover frame."""
 
     depth: float
@@ -69,4 +69,4 @@ class Ground:
         return origins + self.distance(origins, directions)[..., None] * directions
 
 
-NO_GROUND = Ground(10 * FAR)
+NO_GROUND = GroundPlane(10 * FAR)

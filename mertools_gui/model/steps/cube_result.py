@@ -13,12 +13,12 @@ from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.effects import Effect, Resampling
 from mertools_gui.model.steps.image_result import ImageChanges, ImageResult
-from mertools_gui.model.steps.result import Alternative, Changes, Result
+from mertools_gui.model.steps.result import AlternativeReading, Result, ResultChanges
 from mertools_gui.model.values import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class FittedModel:
     """What a step fitted to each spectrum of a cube."""
 
     values: Array
@@ -30,12 +30,12 @@ class Model:
 class CubeChanges(ImageChanges, total=False):
     spectral_axis: Axis
     planes: Planes
-    alternative: Alternative | None
+    alternative: AlternativeReading | None
 
 
-class CubeAnnotations(Changes, total=False):
+class CubeAnnotations(ResultChanges, total=False):
     planes: Planes
-    model: Model
+    model: FittedModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,8 +44,8 @@ class CubeResult(ImageResult):
 
     spectral_axis: Axis
     planes: Planes = field(default_factory=Planes)
-    alternative: Alternative | None = None
-    model: Model | None = None  # of these very values, so any step that changes them drops it
+    alternative: AlternativeReading | None = None
+    model: FittedModel | None = None  # of these very values, so any step that changes them drops it
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -107,7 +107,7 @@ class CubeResult(ImageResult):
         return super()._fields_with_values(values, effect, remark, changes) | {"model": None}
 
 
-def need_cube(result: Result) -> CubeResult:
+def require_cube(result: Result) -> CubeResult:
     """Return the result of the steps so far, or refuse if one of them has made a picture of the cube."""
     if not isinstance(result, CubeResult):
         raise Refusal(f"the data are no longer a cube; put it before {result.steps[-1].name}")

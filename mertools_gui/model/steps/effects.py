@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 
 
@@ -101,10 +101,10 @@ class Interpolation(Effect):
 
 @dataclass(frozen=True)
 class Resampling(Effect):
-    """The pixels were moved to another grid, in the same unit. `outlook` is a view that the step built."""
+    """The pixels were moved to another grid, in the same unit. `view_geometry` is a view that the step built."""
 
     transform: PixelTransform
-    outlook: Outlook | None = None
+    view_geometry: ViewGeometry | None = None
 
     @property
     def is_pointwise(self) -> bool:
@@ -131,7 +131,7 @@ class Conversion(Effect):
 
 
 @dataclass(frozen=True)
-class Display(Effect):
+class DisplayAdjustment(Effect):
     """The values were altered for the eye. The earlier ones stay at hand, as the result's `physical`."""
 
     gains: tuple[float, ...] = (1.0,)

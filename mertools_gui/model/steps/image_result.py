@@ -9,12 +9,12 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.geometry.pixel_transform import PositionMap
 from mertools_gui.model.image import ArrayImage, Image, MappedImage, PixelFunction
-from mertools_gui.model.steps.effects import Display, Effect, Gain, Resampling, Varies
-from mertools_gui.model.steps.result import Changes, Result
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.steps.effects import DisplayAdjustment, Effect, Gain, Resampling, Varies
+from mertools_gui.model.steps.result import Result, ResultChanges
+from mertools_gui.model.values import Array, ValueInfo
 
 
-class ImageChanges(Changes, total=False):
+class ImageChanges(ResultChanges, total=False):
     band_names: tuple[str, ...]
     saturation_mask: Array | None
 
@@ -49,22 +49,22 @@ class ImageResult(Result):
         if isinstance(self.values, Image):
             return self.values
         return ArrayImage(
-            self.values, Meaning(self.quantity, self.unit), self.band_names, self.saturation_mask
+            self.values, ValueInfo(self.quantity, self.unit), self.band_names, self.saturation_mask
         )
 
     @cached_property
     def unscaled(self) -> Image:
         """The same as `image`, but its physical values are those of `data`: without the label's scaling."""
-        if not self.image.meaning.is_scaled:
+        if not self.image.value_info.is_scaled:
             return self.image
-        meaning = Meaning(self.quantity, self.unit)
-        values = MappedImage(self._plain_image(), lambda values, bands: values, meaning)
+        value_info = ValueInfo(self.quantity, self.unit)
+        values = MappedImage(self._plain_image(), lambda values, bands: values, value_info)
         return replace(self, values=values).image
 
     @cached_property
     def saturated(self) -> Array | None:
         """True where a value rests on a saturated pixel; None where none does."""
-        if isinstance(self.values, Image) and self.values.meaning.saturation is not None:
+        if isinstance(self.values, Image) and self.values.value_info.saturation is not None:
             return self.values.pixels().saturated
         return self.saturation_mask
 
@@ -85,10 +85,10 @@ class ImageResult(Result):
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Return the site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""
-        outlook = self.geometry.outlook
-        if outlook is None or outlook.station.attitude is None:
+        view_geometry = self.geometry.view_geometry
+        if view_geometry is None or view_geometry.pose.attitude is None:
             raise ProductError(None, "this result has no camera model, or no attitude for the rover")
-        return outlook.direction(line, sample)
+        return view_geometry.direction(line, sample)
 
     def then(
         self, values: Image | Array, effect: Effect, remark: str = "", **changes: Unpack[ImageChanges]
@@ -97,17 +97,17 @@ class ImageResult(Result):
         return replace(self, **self._fields_with_values(values, effect, remark, changes))
 
     def mapped(
-        self, function: PixelFunction, effect: Effect, remark: str = "", **changes: Unpack[Changes]
+        self, function: PixelFunction, effect: Effect, remark: str = "", **changes: Unpack[ResultChanges]
     ) -> Self:
         """Return the result of a step that treats each pixel alone, and so never needs the whole image."""
-        meaning = Meaning(changes.get("quantity", self.quantity), changes.get("unit", self.unit))
-        values = MappedImage(self._plain_image(), function, meaning)
+        value_info = ValueInfo(changes.get("quantity", self.quantity), changes.get("unit", self.unit))
+        values = MappedImage(self._plain_image(), function, value_info)
         return replace(self, **self._fields_with_values(values, effect, remark, changes))
 
-    def scaled(self, factors: Sequence[float], remark: str = "", **changes: Unpack[Changes]) -> Self:
+    def scaled(self, factors: Sequence[float], remark: str = "", **changes: Unpack[ResultChanges]) -> Self:
         """Return the result of multiplying by one factor, or by one for each band."""
         effect = Gain(max(factors), Varies.NOT if len(set(factors)) == 1 else Varies.BY_BAND)
-        return self.mapped(Meaning(factor=tuple(factors)).scale, effect, remark, **changes)
+        return self.mapped(ValueInfo(factor=tuple(factors)).scale, effect, remark, **changes)
 
     def _fields_with_values(
         self, values: Image | Array, effect: Effect, remark: str, changes: Mapping[str, Any]
@@ -117,9 +117,9 @@ class ImageResult(Result):
         fields = {"saturation_mask": self.saturated, **self._next_fields(effect, remark, changes)}
         fields["values"] = values
         if isinstance(effect, Resampling):
-            fields["geometry"] = self.geometry.moved(effect.transform, effect.outlook)
+            fields["geometry"] = self.geometry.moved(effect.transform, effect.view_geometry)
         elif values.shape[1:] != self.values.shape[1:]:
             raise TypeError("a step that changes the pixel grid must declare a Resampling")
-        if isinstance(effect, Display):
+        if isinstance(effect, DisplayAdjustment):
             fields["display_of"] = self.physical
         return fields

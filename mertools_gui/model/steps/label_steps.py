@@ -5,7 +5,7 @@ from typing import Any
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model import quantity as quantities
-from mertools_gui.model.derived import Oriented
+from mertools_gui.model.derived import OrientedImage
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.steps.effects import (
@@ -16,25 +16,27 @@ from mertools_gui.model.steps.effects import (
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration, Step
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 
 def apply_label_scaling(product: Any, result: ImageResult) -> ImageResult:
-    meaning = result.image.meaning
-    if not meaning.is_scaled:
+    value_info = result.image.value_info
+    if not value_info.is_scaled:
         raise Refusal("the label gives no scaling that is still to be applied")
     factor, offset = (
-        f"{terms[0]:.6g}" if len(set(terms)) == 1 else "" for terms in (meaning.factor, meaning.offset)
+        f"{terms[0]:.6g}" if len(set(terms)) == 1 else "" for terms in (value_info.factor, value_info.offset)
     )
     remark = f"× {factor} + {offset}" if factor and offset else "a factor and an offset for each band"
-    quantity = meaning.quantity or quantities.SCALED_VALUE
-    return result.mapped(meaning.scale, scaling_effect(meaning), remark, quantity=quantity, unit=meaning.unit)
+    quantity = value_info.quantity or quantities.SCALED_VALUE
+    return result.mapped(
+        value_info.scale, scaling_effect(value_info), remark, quantity=quantity, unit=value_info.unit
+    )
 
 
-def scaling_effect(meaning: Meaning) -> Gain:
+def scaling_effect(value_info: ValueInfo) -> Gain:
     """Return the effect of applying a label's factors and offsets."""
-    is_uniform = len(set(meaning.factor)) == len(set(meaning.offset)) == 1
-    return Gain(max(meaning.factor), Varies.NOT if is_uniform else Varies.BY_BAND)
+    is_uniform = len(set(value_info.factor)) == len(set(value_info.offset)) == 1
+    return Gain(max(value_info.factor), Varies.NOT if is_uniform else Varies.BY_BAND)
 
 
 SCALE = Step(
@@ -43,7 +45,7 @@ SCALE = Step(
 
 
 def _orient(directions: tuple[str, str], product: Any, result: ImageResult) -> ImageResult:
-    image, mask = Oriented(result.image, directions), result.saturated
+    image, mask = OrientedImage(result.image, directions), result.saturated
     return result.then(
         image,
         Resampling(PixelTransform(image.to_stored, image.from_stored)),
@@ -61,7 +63,7 @@ def _orient_step(directions: tuple[str, str]) -> Step:
 def label_steps(data: object) -> Calibration:
     if not isinstance(data, Image):
         return Calibration()
-    steps = [SCALE] if data.meaning.is_scaled else []
+    steps = [SCALE] if data.value_info.is_scaled else []
     preferred = ["scale"] if steps else []
     if data.directions != USUAL_DIRECTIONS:
         steps.append(_orient_step(data.directions))

@@ -12,7 +12,7 @@ from mertools_gui.base.links.consent import absolute_location
 from mertools_gui.base.location import Link, Location, parse_location
 
 
-class Kind(Enum):
+class ParameterKind(Enum):
     NUMBER = "number"
     INTEGER = "whole number"
     SWITCH = "true or false"
@@ -36,7 +36,7 @@ class Parameter:
     """A default of None means that the step does without the value, or says that it needs it."""
 
     name: str
-    kind: Kind
+    kind: ParameterKind
     help: str
     default: Any = None
     unit: str = ""
@@ -61,15 +61,15 @@ class Parameter:
         """A checked, immutable value from a Python value or from typed text."""
         if value is None or (isinstance(value, str) and not value.strip()):
             return self.default
-        if self.kind is Kind.CHOICE:
+        if self.kind is ParameterKind.CHOICE:
             return self._choice(value)
-        if self.kind is Kind.SWITCH:
+        if self.kind is ParameterKind.SWITCH:
             if (word := str(value).strip().lower()) not in _SWITCH_WORDS:
                 raise self._wrong(value, "true or false")
             return _SWITCH_WORDS[word]
-        if self.kind in (Kind.FILE, Kind.FOLDER):
+        if self.kind in (ParameterKind.FILE, ParameterKind.FOLDER):
             return self._path(value)
-        if self.kind is Kind.FILES:
+        if self.kind is ParameterKind.FILES:
             paths = (
                 value.split(";")
                 if isinstance(value, str)
@@ -78,9 +78,9 @@ class Parameter:
                 else [value]
             )
             return tuple(self._path(path) for path in paths)
-        if self.kind in (Kind.PEAKS, Kind.TEXT):
+        if self.kind in (ParameterKind.PEAKS, ParameterKind.TEXT):
             return str(value).strip()
-        if self.kind in (Kind.NUMBER, Kind.INTEGER):
+        if self.kind in (ParameterKind.NUMBER, ParameterKind.INTEGER):
             return self._number(value)
         return self._list(value)
 
@@ -102,7 +102,7 @@ class Parameter:
         raise self._wrong(value, "one of " + ", ".join(self.choices))
 
     def _number(self, value: Any) -> float:
-        whole = self.kind in (Kind.INTEGER, Kind.INTEGERS, Kind.REGION)
+        whole = self.kind in (ParameterKind.INTEGER, ParameterKind.INTEGERS, ParameterKind.REGION)
         try:
             number = float(value.replace("−", "-") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):
@@ -122,7 +122,7 @@ class Parameter:
             items = [item for item in re.split(r"[\s,;]+", value.strip("()[] ")) if item]
         else:
             items = list(value) if hasattr(value, "__iter__") else [value]
-        parts = tuple(self.kind.value.split(", ")) if self.kind is Kind.REGION else self.parts
+        parts = tuple(self.kind.value.split(", ")) if self.kind is ParameterKind.REGION else self.parts
         if parts and len(items) != len(parts):
             raise self._wrong(value, f"{len(parts)} numbers ({', '.join(parts)})")
         return tuple(self._number(item) for item in items)
@@ -136,10 +136,10 @@ def _folded(word: str) -> str:
     return re.sub(r"[\s_-]", "", word).casefold()
 
 
-def plain(value: Any) -> Any:
+def to_json_value(value: Any) -> Any:
     """A parameter's value in the types that JSON has."""
     if isinstance(value, PathLike | Link):
         return str(parse_location(value))
     if hasattr(value, "tolist"):
         return value.tolist()
-    return [plain(item) for item in value] if isinstance(value, tuple | list | range) else value
+    return [to_json_value(item) for item in value] if isinstance(value, tuple | list | range) else value

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
-from mertools_gui.base.history import History
+from mertools_gui.base.history import UndoHistory
 from mertools_gui.model.steps.recipe import Recipe, StepCall
 from mertools_gui.model.steps.step import Calibration
 
@@ -23,7 +23,7 @@ class StepState:
 States = tuple[StepState, ...]
 
 
-def recipe_of(states: States) -> Recipe:
+def recipe_from_states(states: States) -> Recipe:
     return Recipe(tuple(StepCall(state.name, state.parameters) for state in states if state.is_on))
 
 
@@ -40,7 +40,7 @@ class RecipeEditor:
         self.calibration = calibration
         self._remembered = remembered or {}
         self._initial = self._states_for(calibration.preferred)
-        self.history = History(self._initial)
+        self.history = UndoHistory(self._initial)
         self._last_edit: tuple[object, float] = (None, 0.0)
 
     @property
@@ -49,7 +49,7 @@ class RecipeEditor:
 
     @property
     def recipe(self) -> Recipe:
-        return recipe_of(self.states)
+        return recipe_from_states(self.states)
 
     def state(self, step: str) -> StepState | None:
         return next((state for state in self.states if state.name == step), None)
@@ -98,7 +98,7 @@ class RecipeEditor:
         """Take the states of a saved workspace, to which steps may since have been added."""
         saved = {state.name: state for state in states}
         ordered = self._states_for(Recipe.of(list(saved)))
-        self.history = History(tuple(saved.get(state.name, state) for state in ordered))
+        self.history = UndoHistory(tuple(saved.get(state.name, state) for state in ordered))
 
     def reset(self) -> None:
         self.restore(self._initial)

@@ -29,14 +29,14 @@ class AppliedStep(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Alternative:
+class AlternativeReading:
     """The other reading of a cube, where the data cannot decide between two; NaN elsewhere."""
 
     name: str
     values: Array
 
 
-class Changes(TypedDict, total=False):
+class ResultChanges(TypedDict, total=False):
     """What a step may say of any result. Notes and tables are added to the earlier ones."""
 
     quantity: Quantity
@@ -93,7 +93,7 @@ class Result:
         return None
 
     @property
-    def alternative(self) -> Alternative | None:
+    def alternative(self) -> AlternativeReading | None:
         return None
 
     @cached_property
@@ -122,7 +122,7 @@ class Result:
     def has(self, step: str) -> bool:
         return any(applied.name == step for applied in self.steps)
 
-    def annotated(self, remark: str = "", **changes: Unpack[Changes]) -> Self:
+    def annotated(self, remark: str = "", **changes: Unpack[ResultChanges]) -> Self:
         """Return the result of a step that leaves the values as they are."""
         return replace(self, **self._next_fields(None, remark, changes))
 

@@ -7,12 +7,12 @@ from typing import NamedTuple, Self, Unpack
 
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.effects import Conversion, Effect
-from mertools_gui.model.steps.result import Changes, Result
+from mertools_gui.model.steps.result import Result, ResultChanges
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
 
-class Mark(NamedTuple):
+class NamedPeak(NamedTuple):
     """A named peak. Where labels would collide, the one of greater weight is kept."""
 
     position: float
@@ -21,7 +21,7 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Selection:
+class RowSelection:
     """Rows that the user ticks to set a step's list parameter, such as the measurements to sum."""
 
     step: str
@@ -34,7 +34,7 @@ class Selection:
 
 
 @dataclass(frozen=True, eq=False)
-class Counting:
+class RawCounts:
     """The counts behind a spectrum, as they were summed, whatever later steps did."""
 
     channels: Array
@@ -43,14 +43,14 @@ class Counting:
     scale: tuple[float, float] | None = None  # offset and gain in keV
 
 
-class SpectrumChanges(Changes, total=False):
+class SpectrumChanges(ResultChanges, total=False):
     spectral_axis: Axis
-    counting: Counting
+    counting: RawCounts
     uncertainty: Array | None
     curves: Mapping[str, Array]
     parts: Mapping[str, Array]
-    marks: tuple[Mark, ...]
-    selection: Selection
+    marks: tuple[NamedPeak, ...]
+    selection: RowSelection
     residual: Array
     suits_log: bool
 
@@ -61,13 +61,13 @@ class SpectrumResult(Result):
 
     values: Array
     spectral_axis: Axis
-    counting: Counting
+    counting: RawCounts
     # These three are in the unit of the values, so a step that changes those gives them anew.
     uncertainty: Array | None = None  # one standard deviation
     curves: Mapping[str, Array] = field(default_factory=dict)  # to be drawn beside it
     parts: Mapping[str, Array] = field(default_factory=dict)  # the spectra that were summed in it
-    marks: tuple[Mark, ...] = ()
-    selection: Selection | None = None
+    marks: tuple[NamedPeak, ...] = ()
+    selection: RowSelection | None = None
     residual: Array | None = None  # of a fit, in standard deviations
     suits_log: bool = False
 

@@ -7,7 +7,7 @@ import pytest
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.base import limits
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.cli.main import main
 from tests.support import pds3
 
@@ -32,7 +32,7 @@ def test_compressed_data_open_through_their_label_and_make_one_row(tmp_path, end
     for product in map(open_product, (label, path)):
         np.testing.assert_array_equal(product.objects["IMAGE"].read(), VALUES)
         assert f"{path.name} is compressed, and was expanded to be read." in product.notes
-    assert [(entry.files, entry.problem) for entry in Scan(tmp_path)] == [((label.name, path.name), "")]
+    assert [(entry.files, entry.problem) for entry in FolderScan(tmp_path)] == [((label.name, path.name), "")]
     assert sorted(tmp_path.iterdir()) == sorted([label, path])
 
 
@@ -51,7 +51,7 @@ def test_a_gzipped_attached_label_is_listed_with_its_facts(tmp_path):
         f"PDS_VERSION_ID = PDS3\nTARGET_NAME = PHOBOS\n^IMAGE = 513 <BYTES>\n{pds3.image_object(VALUES)}END\n"
     )
     (tmp_path / "a.img.gz").write_bytes(gzip.compress(label.encode().ljust(512) + VALUES.tobytes()))
-    (entry,) = Scan(tmp_path)
+    (entry,) = FolderScan(tmp_path)
     assert (entry.target.upper(), entry.problem) == ("PHOBOS", "")
 
 

@@ -9,7 +9,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.files.download import download
 from mertools_gui.base.links import client, lookup
 from mertools_gui.base.links.consent import given_by_user
-from mertools_gui.base.links.remote_file import remote_file
+from mertools_gui.base.links.remote_file import open_remote_file
 from mertools_gui.base.progress import Cancelled, Progress
 from mertools_gui.base.user_folders import cache_folder
 from tests.support import pds3, servers
@@ -102,7 +102,7 @@ def test_the_cache_is_bounded(server, served, monkeypatch):
 
 def test_near_parts_share_a_request_and_far_ones_go_six_at_a_time(server, served):
     (served / "big").write_bytes(bytes(4_000_000))
-    file = remote_file(given_by_user(f"{server.url}/big"))
+    file = open_remote_file(given_by_user(f"{server.url}/big"))
     file.read(0, 1)
     server.asked.clear()
     server.delay = 0.05
@@ -113,7 +113,7 @@ def test_near_parts_share_a_request_and_far_ones_go_six_at_a_time(server, served
 
 def test_a_cancelled_read_asks_for_no_more(server, served):
     (served / "big").write_bytes(bytes(12_000_000))
-    file, watch = remote_file(given_by_user(f"{server.url}/big")), Progress()
+    file, watch = open_remote_file(given_by_user(f"{server.url}/big")), Progress()
     file.read(0, 1)
     server.fault = lambda asked: setattr(watch, "cancelled", True)
     with pytest.raises(Cancelled), watch.watching():

@@ -8,7 +8,7 @@ from mertools_gui import ProductError, open_product
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.links.consent import absolute_location
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.instruments.opening import place_to_open
+from mertools_gui.instruments.opening import resolve_location
 from tests.support import pds3, servers
 
 
@@ -75,7 +75,7 @@ def test_a_redirect_is_followed(server, served):
     ],
 )
 def test_a_hirise_id_gives_its_address_without_a_request(served, name, route):
-    assert str(place_to_open(name)).endswith(route)
+    assert str(resolve_location(name)).endswith(route)
 
 
 def test_a_link_still_opens_after_being_made_a_path():

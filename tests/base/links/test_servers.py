@@ -19,7 +19,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.links import client, lookup
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.links.error_pages import ErrorPage, refuse_error_page
-from mertools_gui.base.links.remote_file import remote_file
+from mertools_gui.base.links.remote_file import open_remote_file
 from mertools_gui.base.location import Link
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.catalog.server_scan import ServerScan
@@ -256,7 +256,7 @@ def test_a_gz_file_stays_one_whether_its_coding_is_its_own_or_added(server, serv
     (served / "a.dat.gz").write_bytes(packed)
     server.takes_ranges = False
     server.tamper = compresses("gzip", gzip.compress if times else bytes)
-    file = remote_file(given_by_user(f"{server.url}/a.dat.gz"))
+    file = open_remote_file(given_by_user(f"{server.url}/a.dat.gz"))
     assert file.read(0, file.size) == packed
 
 
@@ -366,7 +366,7 @@ def cache_bytes():
 
 def test_the_cache_holds_only_what_arrived_with_no_holes(server, served):
     (served / "big").write_bytes(bytes(40_000_000))
-    file = remote_file(given_by_user(f"{server.url}/big"))
+    file = open_remote_file(given_by_user(f"{server.url}/big"))
     for offset in (39_999_000, 20_000_000, 4_100_000):
         assert file.read(offset, 100) == bytes(100)
     assert cache_bytes() < 64_000
@@ -376,7 +376,7 @@ def test_a_file_larger_than_the_cache_is_read_through_it_once(server, served, mo
     monkeypatch.setattr(limits, "LINK_CACHE_BYTES", 16_000_000)
     content = np.random.default_rng(1).bytes(40_000_000)
     (served / "big").write_bytes(content)
-    file = remote_file(given_by_user(f"{server.url}/big"))
+    file = open_remote_file(given_by_user(f"{server.url}/big"))
     assert file.read(0, file.size) == content
     assert cache_bytes() < 16_000_000
     assert server.bytes_sent < 1.01 * len(content)

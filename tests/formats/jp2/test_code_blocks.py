@@ -3,7 +3,7 @@ import pytest
 
 from mertools_gui import open_product
 from mertools_gui.formats.jp2 import precincts
-from mertools_gui.formats.jp2.packet_headers import take_apart
+from mertools_gui.formats.jp2.packet_headers import split_packet
 from tests.support.jp2 import terrain, write_jp2
 
 
@@ -68,6 +68,6 @@ def test_a_header_that_does_not_account_for_its_packet_is_not_trusted(tmp_path):
     stream, index = image.stream, image._reader.index
     packet = stream.file.read(int(index.offsets[-1].flat[0]), int(index.lengths[-1].flat[0]))
     place = stream.area, stream.coding, (stream.coding.levels, 0, 0)
-    assert sorted(take_apart(packet, *place)) == list(np.ndindex(2, 2))
+    assert sorted(split_packet(packet, *place)) == list(np.ndindex(2, 2))
     for damaged in (packet[:-1], packet + b"\0", packet[:5], b"\xff" * len(packet), bytes(len(packet))):
-        assert take_apart(damaged, *place) is None
+        assert split_packet(damaged, *place) is None

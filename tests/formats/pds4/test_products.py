@@ -5,7 +5,7 @@ import pds4_tools
 import pytest
 
 from mertools_gui import ProductError, open_product
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.cli.main import main
 from tests.support import pds3, pds4
 from tests.support.pds4 import element
@@ -72,7 +72,7 @@ def test_a_binary_table_with_groups_within_groups(tmp_path):
     ours = assert_agrees(
         pds4.product(tmp_path, data, table("Binary", 4, first, outer, fields=1, groups=1, length=20)), "NFB"
     )
-    assert ours.columns["N"].meaning.unit == "K"
+    assert ours.columns["N"].value_info.unit == "K"
 
 
 def test_a_character_table_after_a_header(tmp_path):
@@ -114,7 +114,7 @@ def picture(tmp_path):
 def test_the_label_feeds_the_command_and_the_list(picture, capsys):
     assert main(["label", str(picture), "--get", "exposure_duration"]) == 0
     assert capsys.readouterr().out == "12.5 <ms>\n"
-    (entry,) = Scan(picture.parent)
+    (entry,) = FolderScan(picture.parent)
     assert (set(entry.files), entry.target.title()) == ({"product.xml", "product.dat"}, "Phobos")
 
 

@@ -104,7 +104,7 @@ def test_it_asks_only_where_regions_cannot_be_kept(user, folder):
 
 def test_quitting_in_the_middle_of_an_export_asks(user):
     release = threading.Event()
-    scheduler().start(user.window, release.wait, lambda _: None, title="Exporting a.tif").is_precious = True
+    scheduler().start(user.window, release.wait, lambda _: None, title="Exporting a.tif").must_finish = True
     has_closed = user.window.close()
     release.set()
     assert not has_closed and "a.tif" in question(user).text()

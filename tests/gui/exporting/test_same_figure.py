@@ -34,8 +34,10 @@ def saved(monkeypatch):
 
 def primitives_of(figure):
     """Without the marks on pictures, which the window paints itself."""
-    pictures = tuple(replace(each, marks=(), scale_bar=None) for each in figure.scene.pictures)
-    drawing = replace(figure, scene=figure.scene._replace(pictures=pictures)).lay_out(text_width)
+    pictures = tuple(replace(each, marks=(), scale_bar=None) for each in figure.figure_content.pictures)
+    drawing = replace(figure, figure_content=figure.figure_content._replace(pictures=pictures)).lay_out(
+        text_width
+    )
     groups = (each.primitives if isinstance(each, ClipGroup) else [each] for each in drawing.primitives)
     return [each for group in groups for each in group]
 
@@ -78,11 +80,11 @@ def test_the_window_and_the_command_draw_alike(user, samples, tmp_path, saved, s
     window, command = saved
     # On the screen, the ranges also allow for the view's size and the cursor's spectra.
     plots = []
-    for ours, theirs in zip(command.scene.plots, window.scene.plots, strict=True):
+    for ours, theirs in zip(command.figure_content.plots, window.figure_content.plots, strict=True):
         assert ours.y_range == pytest.approx(theirs.y_range, abs=0.2 * np.ptp(theirs.y_range))
         assert ours.x_range == pytest.approx(theirs.x_range, abs=0.03 * np.ptp(theirs.x_range))
         plots.append(replace(ours, x_range=theirs.x_range, y_range=theirs.y_range))
-    command = replace(command, scene=command.scene._replace(plots=tuple(plots)))
+    command = replace(command, figure_content=command.figure_content._replace(plots=tuple(plots)))
     assert plots
     assert_same(primitives_of(command), primitives_of(window))
 

@@ -29,7 +29,7 @@ def test_a_frames_panorama_names_opens_measures_and_is_kept_in_a_workspace(user,
     view = user.drop(saved)
     assert (user.steps, view.frames.isChecked()) == (["refine", "project", "display"], True)
     user.press("Ctrl+Z", "Ctrl+Shift+Z")
-    place = np.subtract(view.shown.raster.geometry.outlook.pixel_towards(170, -30), 1)
+    place = np.subtract(view.shown.raster.geometry.view_geometry.pixel_towards(170, -30), 1)
     user.hover(view.canvas, point_of(view, *place))
     assert "2N135323180" in user.readout
     user.click(view.canvas, point_of(view, *place))

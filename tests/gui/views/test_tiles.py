@@ -4,12 +4,12 @@ from PySide6.QtCore import QPointF
 from mertools_gui.analysis.display import DisplaySettings, choose_display
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.model.image import Image
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 
 class Counted(Image):
     def __init__(self):
-        super().__init__((1, 2048, 2048), np.float32, Meaning())
+        super().__init__((1, 2048, 2048), np.float32, ValueInfo())
         self.reads = []
 
     has_own_levels = True

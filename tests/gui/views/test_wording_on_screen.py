@@ -10,14 +10,14 @@ from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.peak_labels import place_labels
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.export.figures.ticks import tick_text
-from mertools_gui.gui.widgets.controls import shortened
+from mertools_gui.gui.widgets.controls import elide
 from mertools_gui.model.image import ArrayImage
-from mertools_gui.model.steps.spectrum_result import Mark
+from mertools_gui.model.steps.spectrum_result import NamedPeak
 
 
 def test_a_line_is_never_cut_within_a_number(qapp):
     text, metrics = "DN 12,446 → Radiance -4.05296e-06 W   σ 0.0312", QFontMetrics(qapp.font())
-    seen = {shortened(text, metrics, room) for room in range(600)}
+    seen = {elide(text, metrics, room) for room in range(600)}
     assert {text, "DN 12,446 → Radiance…", "DN 12,446 → Rad…"} <= seen
     for short in seen:
         numbers = [word for word in short.rstrip("…").split() if any(map(str.isdigit, word))]
@@ -42,7 +42,7 @@ def test_close_ticks_of_a_logarithmic_axis_keep_six_digits():
 def test_no_peaks_line_runs_through_anothers_name(qapp):
     x, peaks = np.arange(400.0), {"Na": (42, 70), "Mg": (53, 105), "Al": (66, 110), "Si": (80, 135)}
     y = 50 + sum((top - 50) * np.exp(-(((x - at) / 4) ** 2)) for at, top in peaks.values())
-    marks = [Mark(at, name, top) for name, (at, top) in peaks.items()]
+    marks = [NamedPeak(at, name, top) for name, (at, top) in peaks.items()]
     placed = place_labels(
         Rect(0, 0, 400, 200),
         lambda x, y: (x, 200 - y),

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
 
 from mertools_gui.base.links import consent
 from mertools_gui.base.location import parse_location
-from mertools_gui.gui.documents.opening import Opened
+from mertools_gui.gui.documents.opening import OpenedFiles
 from tests.support import pds3, pds4
 from tests.support.user import LEFT, PLAIN
 
@@ -93,4 +93,4 @@ def test_two_versions_of_a_file_get_a_tab_each_and_keep_them_in_a_workspace(user
 
 def test_a_links_marks_are_kept_under_the_released_key():
     link = parse_location("https://127.0.0.1/sol%201/100%25.IMG?signature=1")
-    assert Opened((link,)).marks_key == (str(Path("https:", "127.0.0.1", "sol 1", "100%25.IMG")),)
+    assert OpenedFiles((link,)).marks_key == (str(Path("https:", "127.0.0.1", "sol 1", "100%25.IMG")),)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QLabel
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.widgets.wrapping import lines_needed
 from mertools_gui.gui.window.main_window import MainWindow
 from tests.support import pds3
@@ -94,7 +94,7 @@ def test_an_rdr_opens_as_i_over_f_and_lists_what_the_team_did(user, tmp_path):
     user.drop(write_archived_pair(tmp_path)[1])
     user.press("Ctrl+6")
     panel = user.window.docks.calibration
-    assert user.document.shown.result.physical.image.meaning.quantity == "I/F"
+    assert user.document.shown.result.physical.image.value_info.quantity == "I/F"
     assert panel.done.text().startswith("Already done: Decompand")
     assert "Smear" not in panel.done.text() and "was not corrected for smear" in panel.unavailable.text()
     assert not panel.rows["decompand"].isVisible()
@@ -135,7 +135,7 @@ def test_clock_counts_have_numbers_on_their_axis(user, tmp_path):
 
 
 def test_a_plot_that_is_painted_at_once_has_room_for_its_new_numbers(qtbot):
-    plot = Plot()
+    plot = PlotWidget()
     qtbot.addWidget(plot)
     plot.resize(500, 300)
     with qtbot.waitExposed(plot):

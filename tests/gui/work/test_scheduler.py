@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.gui.work.gate import Gate
-from mertools_gui.gui.work.jobs import Latest, dispose
+from mertools_gui.gui.work.jobs import LatestJob, dispose
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 
@@ -131,7 +131,7 @@ def test_held_work_waits_for_a_whole_chain_of_jobs_and_for_the_paint(release, qt
     qtbot.addWidget(picture)
     with qtbot.waitExposed(picture):
         picture.show()
-    line = Latest(picture)
+    line = LatestJob(picture)
     line.run(release.wait, ignore)
     line.run(int, lambda _: scheduler().start(picture, int, picture.adopt, priority=Priority.FRAME_TILES))
     scheduler().start(picture, done.copy, done.append, priority=Priority.OPENING, once_drawn=True)

@@ -2,7 +2,7 @@ import pytest
 
 from mertools_gui import open_product
 from mertools_gui.catalog.query import Query
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from tests.support import pds3
 
 
@@ -26,6 +26,6 @@ def test_mers_sun_is_above_the_horizon_by_day_whatever_its_label_says(tmp_path, 
 
 def test_curiositys_navcam_is_found_by_its_everyday_name(tmp_path):
     path = pds3.image(tmp_path, pds3.ramp(), head="INSTRUMENT_ID = NAV_LEFT_B\n")
-    (entry,) = Scan(tmp_path)
+    (entry,) = FolderScan(tmp_path)
     assert Query("navcam").accepts(entry, {})
     assert (entry.filter, open_product(path).summary.title) == ("L", "Navcam image")

@@ -49,7 +49,7 @@ def test_values_do_not_depend_on_which_file_is_opened(
         np.testing.assert_allclose(
             physical(path), np.where(stored, stored * factor + offset, np.nan), rtol=1e-6, atol=1e-7
         )
-        assert open_product(path).objects["IMAGE"].meaning.unit == "W m⁻² sr⁻¹ nm⁻¹"
+        assert open_product(path).objects["IMAGE"].value_info.unit == "W m⁻² sr⁻¹ nm⁻¹"
 
 
 def test_a_flight_image_reads_alike_by_its_attached_and_its_detached_label(real, tmp_path):

@@ -20,7 +20,7 @@ def test_a_terrain_model_holds_heights_and_its_limits_are_no_mask(tmp_path):
         )
     )
     image = product.objects["IMAGE"]
-    assert (product.summary.title, image.meaning.quantity, image.meaning.unit) == (
+    assert (product.summary.title, image.value_info.quantity, image.value_info.unit) == (
         "HiRISE terrain model",
         "Elevation",
         "m",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.export.subject import Subject
+from mertools_gui.export.subject import ExportRequest
 from mertools_gui.export.writing import export
 from tests.support.minites import ICKS, WAVENUMBERS, black_body, response_file, write
 
@@ -46,7 +46,10 @@ def test_interferograms_reach_emissivity(tmp_path, phase):
 def test_a_derived_response_can_be_saved_and_used_again(tmp_path):
     product = open_product(write(tmp_path, "EDR", RADIANCE))
     derived = calibrate(product, ["scale", ("radiance", SOURCES["archived RDR"](tmp_path))])
-    export(Subject(product, product.primary, derived, table_name="response"), saved := tmp_path / "saved.csv")
+    export(
+        ExportRequest(product, product.primary, derived, table_name="response"),
+        saved := tmp_path / "saved.csv",
+    )
     check(calibrate(product, ["scale", ("radiance", {"response": saved}), "emissivity"]))
     assert product.reference_for(derived)[1].physical() == pytest.approx(derived.data, rel=3e-3)
 

@@ -4,7 +4,7 @@ import pytest
 from mertools_gui import ProductError, calibrate, measure_regions, open_product
 from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import RECTANGLE, Region
+from mertools_gui.analysis.regions import Region, Shape
 from mertools_gui.instruments.common import synthetic_place as place
 from mertools_gui.instruments.minites import samples as maker
 from tests.support.minites import write_library
@@ -29,7 +29,7 @@ def test_shares_follow_the_cover_and_a_regions_mean_is_unmixed_too(samples, libr
         < np.nanmedian(result.planes.physical("RMS"))
         < 0.01
     )
-    RegionSet((Region("R1", RECTANGLE, ((23, 24), (25, 25))),)).save(tmp_path / "r.json")
+    RegionSet((Region("R1", Shape.RECTANGLE, ((23, 24), (25, 25))),)).save(tmp_path / "r.json")
     shares = measure_regions(open_product(samples["rdr"]), tmp_path / "r.json", result)["shares"]
     assert dict(zip(shares["End-member"], shares["Share"], strict=True))["silica"] == pytest.approx(
         0.93, abs=0.08

@@ -28,8 +28,8 @@ def test_the_lens_model_and_its_inverse():
 
 @pytest.mark.parametrize("scale", [1, 8])
 def test_a_linear_frame_holds_its_image_and_leads_back_to_it(scale):
-    taken = type("Taken", (), {"origin": (160, 240), "scale": scale})
-    frame = LinearFrame.around(LENS, taken, 60, 100)
+    acquisition = type("Taken", (), {"origin": (160, 240), "scale": scale})
+    frame = LinearFrame.around(LENS, acquisition, 60, 100)
     edge = [(160 + down * scale, 240 + across * scale) for down in (0, 30, 60) for across in (0, 50, 100)]
     ideal = np.array([fsolve(lambda at, to=to: sensor_place(LENS, *at) - to, to) for to in edge])
     assert frame.origin == pytest.approx(ideal.min(axis=0))

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.instruments.mmm.steps.solar_reference import find_f_ref, sunlight
+from mertools_gui.instruments.mmm.steps.solar_reference import find_f_ref, relative_irradiance
 from tests.support.mmm import write_archived_pair
 
 APHELION, PERIHELION = 441_921_600, 412_300_000  # 2 January 2014, and 24 January 2013
 
 
 def test_sunlight_follows_the_orbit():
-    assert (sunlight(PERIHELION), sunlight(APHELION)) == pytest.approx(
+    assert (relative_irradiance(PERIHELION), relative_irradiance(APHELION)) == pytest.approx(
         ((207 / 206.65) ** 2, (207 / 249.23) ** 2), rel=1e-3
     )
 
@@ -38,9 +38,9 @@ def test_f_ref_comes_from_the_user_a_chosen_label_or_the_table_and_is_never_gues
         return result.data[0, 8, 8], result.steps[-1].remark
 
     assert red(references=[rdr])[0] == pytest.approx(0.2)
-    assert red()[0] == pytest.approx(1000 / (9342 * 2 * sunlight(PERIHELION)))
+    assert red()[0] == pytest.approx(1000 / (9342 * 2 * relative_irradiance(PERIHELION)))
     assert red(f_ref=500) == (
-        pytest.approx(1 / sunlight(PERIHELION)),
+        pytest.approx(1 / relative_irradiance(PERIHELION)),
         "F_ref 500 DN, from you; dark not applied, flat not applied",
     )
     rdr.write_text(rdr.read_text().replace("FILTER_NUMBER = 0", "FILTER_NUMBER = 2"))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import calibrate, open_product
-from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, separate
+from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, split_bayer_planes
 from tests.support.mmm import write_dat
 
 # Where red, the green of red's row, the other green and blue first occur.
@@ -43,5 +43,5 @@ def test_odd_sizes_equal_colour_demosaicing_up_to_the_mirrored_edges(method, pee
 
 
 def test_the_planes_of_an_odd_frame_leave_out_its_last_line_and_sample():
-    planes = separate(np.arange(15).reshape(3, 5), PATTERNS["RGGB"])
+    planes = split_bayer_planes(np.arange(15).reshape(3, 5), PATTERNS["RGGB"])
     assert planes.tolist() == [[[0, 2]], [[1, 3]], [[5, 7]], [[6, 8]]]

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from mertools_gui import ProductError, Recipe, calibrate, open_product
-from mertools_gui.analysis.regions import LINE, RECTANGLE, Region, measure
+from mertools_gui.analysis.regions import Region, Shape, measure_region
 from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import pds3
 from tests.support.mmm import NAME, bayer, jpeg_of, texture, write_dat, write_decoded
@@ -130,8 +130,8 @@ def test_saturated_pixels_are_flagged_and_counted_through_every_step(tmp_path):
         assert count == 0 or f"{result.saturated[0].sum()} pixels saturated" in result.steps[-1].remark
         assert result.saturated[0, 32, 42] and np.isfinite(result.data[:, 32, 42]).all()
     assert "too little smear" in result.notes[0]
-    measured = measure(
-        run(tmp_path, pixels, "decompand").physical.image, Region("", RECTANGLE, ((28, 38), (35, 45)))
+    measured = measure_region(
+        run(tmp_path, pixels, "decompand").physical.image, Region("", Shape.RECTANGLE, ((28, 38), (35, 45)))
     )
     assert (measured.saturated_in(0), measured.spread[0]) == (16, 0)
 
@@ -197,9 +197,9 @@ def test_regions_and_profiles_measure_before_gains_and_gamma(tmp_path, later):
     expected = 4095 * (np.array([120, 400, 1134]) / 4095) ** (1 / 2.2)
     np.testing.assert_allclose(result.data[:, 16, 16], expected, rtol=1e-4)
     assert result.physical.image.shape == result.image.shape
-    for shape in (RECTANGLE, LINE):
+    for shape in (Shape.RECTANGLE, Shape.LINE):
         np.testing.assert_allclose(
-            measure(result.physical.image, Region("", shape, ((8, 8), (20, 20)))).mean,
+            measure_region(result.physical.image, Region("", shape, ((8, 8), (20, 20)))).mean,
             [100, 400, 900],
             rtol=1e-4,
         )

@@ -9,14 +9,14 @@ from scipy.spatial.transform import Rotation
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.analysis.resampling import resample
-from mertools_gui.model.geometry.camera import Camera
+from mertools_gui.model.geometry.camera import CameraModel
 from tests.support import pds3
 
 A, RIGHT, DOWN = Rotation.from_euler("ZYX", [40, -25, 5], degrees=True).as_matrix().T
 C, H, V = np.array([0.4, -0.1, -1.2]), 900 * RIGHT + 510 * A, 910 * DOWN + 490 * A
 OPTICAL, R, E = (A + 0.02 * RIGHT) / np.hypot(1, 0.02), (0.01, -0.1, 0.05), (0.02, 0.01, 0.005)
 POINT = C + 0.6 * A + 0.38 * RIGHT - 0.22 * DOWN
-CAHV, CAHVOR = Camera(C, A, H, V), Camera(C, A, H, V, OPTICAL, R)
+CAHV, CAHVOR = CameraModel(C, A, H, V), CameraModel(C, A, H, V, OPTICAL, R)
 ATTITUDE = Rotation.from_euler("ZYX", [100, 8, -12], degrees=True)
 
 
@@ -113,7 +113,7 @@ def test_what_a_label_lacks_is_not_guessed(tmp_path):
 
 
 def test_the_raw_navcam_frame_warps_onto_jpls_linearised_one(real):
-    from mertools_gui.analysis.correlation import shifts_between
+    from mertools_gui.analysis.correlation import correlate_patches
 
     raw, linear = (open_product(real(f"mer_navcam_linearised_pair/*{kind}*")) for kind in ("eff", "rsl"))
     origins, ways = linear.camera.ray(*np.indices((1024, 1024)) + 1)
@@ -124,7 +124,7 @@ def test_the_raw_navcam_frame_warps_onto_jpls_linearised_one(real):
         each[0, 64:-64, 64:-64].reshape(14, 64, 14, 64).swapaxes(1, 2).reshape(-1, 64, 64)
         for each in (warped, linear.objects["IMAGE"].physical())
     )
-    assert np.nanmedian(np.hypot(*shifts_between(*patches).T)) < 0.1
+    assert np.nanmedian(np.hypot(*correlate_patches(*patches).T)) < 0.1
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from mertools_gui.model.geometry.projections import Cylindrical, Overhead, Polar
-from mertools_gui.model.geometry.station import FAR, Ground, Station
-from mertools_gui.model.geometry.vectors import rotation_of
+from mertools_gui.model.geometry.station import FAR, GroundPlane, RoverPose
+from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 
-CENTRE, GROUND = np.array([0.5, 0.1, -1.0]), Ground(0.3, (0.02, -0.05))
-FACING_EAST = Station(attitude=rotation_of([1, 0, 0, 1]))
-TILTED = Station(attitude=rotation_of([0.9, 0.1, -0.08, 0.4]))
+CENTRE, GROUND = np.array([0.5, 0.1, -1.0]), GroundPlane(0.3, (0.02, -0.05))
+FACING_EAST = RoverPose(attitude=rotation_from_quaternion([1, 0, 0, 1]))
+TILTED = RoverPose(attitude=rotation_from_quaternion([0.9, 0.1, -0.08, 0.4]))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from mertools_gui.model.quantity import I_OVER_F, Quantity
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import Conversion, Gain, Interpolation, Offset, Varies
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.result import Alternative
+from mertools_gui.model.steps.result import AlternativeReading
 from mertools_gui.model.steps.step import Calibration, Step
 from tests.support import geometry, mmm, pds3
 
@@ -48,7 +48,7 @@ def test_new_values_cannot_be_given_without_their_effect_or_with_stale_companion
     values = np.ones((2, 4, 4))
     image = ImageResult(values=values, saturation_mask=values > 0, band_names=("a", "b"))
     cube = CubeResult(
-        values=values, spectral_axis=Axis(np.arange(2), "Band"), alternative=Alternative("", values)
+        values=values, spectral_axis=Axis(np.arange(2), "Band"), alternative=AlternativeReading("", values)
     )
     for mistake, cause in (
         (lambda: image.then(values), "effect"),
@@ -66,9 +66,11 @@ def test_new_values_cannot_be_given_without_their_effect_or_with_stale_companion
 def test_a_masked_spectrum_has_no_other_reading_either(samples):
     product = open_product(samples["raster"])
     result = calibrate(product, ["scale", "radiance"])
-    undecided = Alternative("Other sign", -result.data)
+    undecided = AlternativeReading("Other sign", -result.data)
     planes = result.planes.copy()
-    planes.add("IFGM_SPIKE_FLAG", lambda: np.ones(result.data.shape[1:]), planes.meanings["SIGN_UNDECIDED"])
+    planes.add(
+        "IFGM_SPIKE_FLAG", lambda: np.ones(result.data.shape[1:]), planes.value_infos["SIGN_UNDECIDED"]
+    )
     result = result.then(result.data, Conversion(), alternative=undecided, planes=planes)
     step = product.calibration(product.primary).step("mask_flags")
     masked = step.apply(product, result, **step.settle({}))

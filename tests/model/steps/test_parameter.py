@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import mertools_gui
 from mertools_gui.base.errors import Refusal
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 
 
@@ -19,12 +19,14 @@ def declared_choices():
         for module in pkgutil.walk_packages(root.__path__, f"{root.__name__}."):
             for step in vars(import_module(module.name)).values():
                 if isinstance(step, Step):
-                    found |= {id(each): each for each in step.parameters if each.kind is Kind.CHOICE}
+                    found |= {id(each): each for each in step.parameters if each.kind is ParameterKind.CHOICE}
     return list(found.values())
 
 
 DECLARED = declared_choices()
-SHOUTING = Parameter("kind", Kind.CHOICE, "", choices=("RDR", "Fe Kb", "I/F"), aliases=(("Raw EDR", "RDR"),))
+SHOUTING = Parameter(
+    "kind", ParameterKind.CHOICE, "", choices=("RDR", "Fe Kb", "I/F"), aliases=(("Raw EDR", "RDR"),)
+)
 
 
 @st.composite
@@ -48,7 +50,7 @@ def test_every_choice_and_alias_is_matched_however_it_is_spelled(parameter, data
 
 
 def test_choices_that_differ_only_in_case_can_each_be_chosen():
-    parameter = Parameter("unit", Kind.CHOICE, "", choices=("mm", "Mm"))
+    parameter = Parameter("unit", ParameterKind.CHOICE, "", choices=("mm", "Mm"))
     assert [parameter.accept(word) for word in ("mm", "Mm")] == ["mm", "Mm"]
     with pytest.raises(Refusal, match="one of mm, Mm"):
         parameter.accept("km")

@@ -16,19 +16,19 @@ from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     choice_box,
-    configured,
     current_key,
     plain_label,
-    quietly,
+    plain_tooltip,
     row,
     select_key,
-    tip,
+    signals_blocked,
+    with_properties,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_for_folder
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 
 _TYPING_MS = 350
-_NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.NUMBERS)
+_NUMERIC = (ParameterKind.NUMBER, ParameterKind.INTEGER, ParameterKind.NUMBERS)
 
 
 def _text_of(value: Any) -> str:
@@ -45,7 +45,7 @@ class Editor(QWidget):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self.parameter = parameter
-        self.setToolTip(tip(parameter.help))
+        self.setToolTip(plain_tooltip(parameter.help))
 
     def show_value(self, value: Any, found: Any) -> None:
         """`found` is what the step chose in the absence of a value."""
@@ -63,7 +63,7 @@ class ChoiceEditor(Editor):
         self.setLayout(row(self.box, None))
 
     def show_value(self, value: Any, found: Any) -> None:
-        with quietly(self.box), suppress(Refusal):
+        with signals_blocked(self.box), suppress(Refusal):
             select_key(self.box, self.parameter.accept(value))
 
 
@@ -76,7 +76,7 @@ class SwitchEditor(Editor):
         self.setLayout(row(self.box, None))
 
     def show_value(self, value: Any, found: Any) -> None:
-        with quietly(self.box), suppress(Refusal):
+        with signals_blocked(self.box), suppress(Refusal):
             self.box.setChecked(self.parameter.accept(value))
 
 
@@ -105,22 +105,22 @@ class TextEditor(Editor):
         super().__init__(parameter)
         self._shown: list[str] = []
         self.fields = [
-            configured(_Field(), accessibleName=f"{parameter.title} {part}".strip())
+            with_properties(_Field(), accessibleName=f"{parameter.title} {part}".strip())
             for part in parameter.parts or ("",)
         ]
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._typing.timeout.connect(lambda: self._commit(is_final=False))
         for field, part in zip(self.fields, parameter.parts or ("",), strict=True):
             field.setMinimumWidth(36)
-            field.setToolTip(tip(f"{part.capitalize()}. {parameter.help}") if part else "")
+            field.setToolTip(plain_tooltip(f"{part.capitalize()}. {parameter.help}") if part else "")
             field.editingFinished.connect(self._commit)
             if parameter.kind in _NUMERIC:
                 field.textEdited.connect(lambda: self._typing.start())
                 field.nudged.connect(partial(self._nudge, field))
         extras: list[QWidget] = [plain_label(parameter.unit, theme.MUTED)] if parameter.unit else []
-        if parameter.kind in (Kind.FILE, Kind.FILES, Kind.FOLDER):
+        if parameter.kind in (ParameterKind.FILE, ParameterKind.FILES, ParameterKind.FOLDER):
             extras.append(button(f"Choose the {parameter.kind.value}", self._browse, icon_name="folder"))
-        if parameter.kind is Kind.REGION:
+        if parameter.kind is ParameterKind.REGION:
             extras.append(button("Pick", self.pick_wanted.emit, "Drag a rectangle on the picture"))
         self.setFocusProxy(self.fields[0])
         self.setLayout(row(*self.fields, *extras, spacing=3))
@@ -168,17 +168,17 @@ class TextEditor(Editor):
             value = float(field.text() or field.placeholderText() or 0)
             step = (
                 1
-                if self.parameter.kind is Kind.INTEGER
+                if self.parameter.kind is ParameterKind.INTEGER
                 else 10.0 ** (floor(log10(abs(value) * 2 or 10)) - 2) * 2
             )
             field.setText(f"{value + direction * step:.7g}")
             self._commit()
 
     def _browse(self) -> None:
-        if self.parameter.kind is Kind.FOLDER:
+        if self.parameter.kind is ParameterKind.FOLDER:
             ask_for_folder(self, self.parameter.help, self.edited.emit)
         else:
-            is_one = self.parameter.kind is Kind.FILE
+            is_one = self.parameter.kind is ParameterKind.FILE
             ask_for_files(
                 self,
                 self.parameter.help,
@@ -189,4 +189,6 @@ class TextEditor(Editor):
 
 
 def editor_for(parameter: Parameter) -> Editor:
-    return {Kind.CHOICE: ChoiceEditor, Kind.SWITCH: SwitchEditor}.get(parameter.kind, TextEditor)(parameter)
+    return {ParameterKind.CHOICE: ChoiceEditor, ParameterKind.SWITCH: SwitchEditor}.get(
+        parameter.kind, TextEditor
+    )(parameter)

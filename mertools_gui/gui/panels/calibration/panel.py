@@ -19,17 +19,17 @@ from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     column,
-    configured,
-    holder,
     plain_label,
-    quietly,
     row,
+    signals_blocked,
+    widget_for_layout,
+    with_properties,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_of
+from mertools_gui.model.steps.recipe_editor import RecipeEditor, recipe_from_states
 from mertools_gui.model.steps.step import AlreadyDone, Step
 
 _DELAY_MS = 120
@@ -71,7 +71,7 @@ class CalibrationPanel(Panel):
         self.stored.clicked.connect(self._show_stored)
         self.stored_value = ElidedLabel(theme.MUTED)
         self.stored_value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._stored_row = holder(row(self.stored, self.stored_value, grow=self.stored_value))
+        self._stored_row = widget_for_layout(row(self.stored, self.stored_value, grow=self.stored_value))
         self._stored_row.setContentsMargins(20, 0, 26, 0)
         self.message = plain_label(role=theme.MUTED, wraps=True)
         self.done = plain_label(wraps=True)
@@ -80,15 +80,15 @@ class CalibrationPanel(Panel):
         self.unavailable.setContentsMargins(4, 10, 4, 0)
         self._wanted_row = ""  # to be given the focus once the rows are made
         self._list = column(self.message, self.done, self._stored_row, self.unavailable, None, margin=4)
-        self._scroll = configured(
+        self._scroll = with_properties(
             QScrollArea(),
             widgetResizable=True,
             frameShape=QScrollArea.Shape.NoFrame,
             focusPolicy=Qt.FocusPolicy.NoFocus,
         )
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroll.setWidget(holder(self._list))
-        self._bar = holder(
+        self._scroll.setWidget(widget_for_layout(self._list))
+        self._bar = widget_for_layout(
             row(self.undo, self.redo, self.reset, None, self.split, self.recipe, margin=4, spacing=3)
         )
         self.setLayout(column(self._bar, self._scroll, grow=self._scroll))
@@ -118,7 +118,7 @@ class CalibrationPanel(Panel):
             return
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
-        with quietly(self.split):
+        with signals_blocked(self.split):
             self.split.setChecked(document.is_split)
         self.stored.setChecked(document.shows_stored)
         outcomes = (
@@ -259,7 +259,7 @@ class CalibrationPanel(Panel):
 
     def save_recipe(self, path: Path) -> None:
         if (document := self.document) and document.editor:
-            recipe = recipe_of(document.portable_steps())
+            recipe = recipe_from_states(document.portable_steps())
             guard = guard_for([document])
             of_other_tabs = [file for product in document.peers() for file in product.files]
 

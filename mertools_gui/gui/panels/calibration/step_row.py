@@ -14,14 +14,14 @@ from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     column,
-    holder,
     plain_label,
-    quietly,
+    plain_tooltip,
     row,
-    tip,
+    signals_blocked,
+    widget_for_layout,
 )
 from mertools_gui.gui.widgets.icons import icon
-from mertools_gui.model.pipeline import Outcome
+from mertools_gui.model.pipeline import StepOutcome
 from mertools_gui.model.steps.recipe_editor import StepState
 from mertools_gui.model.steps.step import Step
 
@@ -47,7 +47,7 @@ class StepRow(QWidget):
         super().__init__()
         self.step = step
         self.editors: dict[str, Editor] = {}
-        self._shown: tuple[StepState, Outcome | None] = (StepState(step.name), None)
+        self._shown: tuple[StepState, StepOutcome | None] = (StepState(step.name), None)
         self._table = ""
         self.switch = check_box("", lambda: self.switched.emit(self.switch.isChecked()), step.help)
         self.switch.setAccessibleName(step.title)
@@ -66,13 +66,13 @@ class StepRow(QWidget):
         self.remark = plain_label(wraps=True)
         self.remark.setContentsMargins(_INDENT, 0, 4, 3)
         self.save = button("Save", lambda: self.save_wanted.emit(self._table))
-        self._save_row = holder(row(self.save, None))
+        self._save_row = widget_for_layout(row(self.save, None))
         self._save_row.setContentsMargins(_INDENT, 0, 0, 3)
         self._form = QFormLayout()
         self._form.setContentsMargins(_INDENT, 2, 4, 6)
         self._form.setVerticalSpacing(3)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._body = holder(self._form)
+        self._body = widget_for_layout(self._form)
         self._body.hide()
         head = row(self.switch, self.title, self.value, self.opener, grow=self.value, spacing=2)
         self.setLayout(column(head, self.remark, self._save_row, self._body))
@@ -112,7 +112,7 @@ class StepRow(QWidget):
             editor.pick_wanted.connect(partial(self.pick_wanted.emit, parameter.name))
             editor.rejected.connect(partial(self._say, is_problem=True))
             label = plain_label(parameter.title)
-            label.setToolTip(tip(parameter.help))
+            label.setToolTip(plain_tooltip(parameter.help))
             self._form.addRow(label, editor)
         stops = [
             each for each in self._body.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
@@ -128,13 +128,13 @@ class StepRow(QWidget):
     def show_state(
         self,
         state: StepState,
-        outcome: Outcome | None,
+        outcome: StepOutcome | None,
         obstacle: str | None,
         is_inspected: bool,
         new_table: str,
     ) -> None:
         self._shown, self._table = (state, outcome), new_table
-        with quietly(self.switch, self.title):
+        with signals_blocked(self.switch, self.title):
             self.switch.setChecked(state.is_on)
             self.title.setChecked(is_inspected)
         self.switch.setEnabled(state.is_on or not obstacle)

@@ -8,7 +8,7 @@ from mertools_gui.catalog.entry import Entry
 from mertools_gui.gui.panels.files.model import FilesModel, Groups, facts_of, key_of
 from mertools_gui.gui.panels.files.thumbnails import Thumbnails
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import emphasised, quietly
+from mertools_gui.gui.widgets.controls import emphasised, signals_blocked
 from mertools_gui.gui.widgets.fact_table import CopyableTable, Index
 
 _CELL, _PAD = 132, 4
@@ -145,7 +145,7 @@ class FilesGrid(CopyableTable):
         selected, across = {key_of(entry) for entry in self.selected_entries()}, self._across()
         is_other_form = (across, columns) != (model.across, model.columns) or not model.entries
         line = self.fontMetrics().height()
-        with quietly(self):
+        with signals_blocked(self):
             # A header keeps its rows' heights through a reset of the model.
             for row in model.heading_rows:
                 self.setRowHeight(row, self.verticalHeader().defaultSectionSize())

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 from mertools_gui.catalog.arrangement import Keywords
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.formats.pds3.label.glossary import explain
-from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role
 
 USUAL_COLUMNS = ("name", "sol", "instrument", "type", "time", "sequence", "target")
@@ -100,7 +100,7 @@ class FilesModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return column.capitalize() if column in USUAL_COLUMNS else column
         return (
-            tip(explain(column))
+            plain_tooltip(explain(column))
             if role == Role.ToolTipRole
             else Qt.AlignmentFlag.AlignLeft
             if role == Role.TextAlignmentRole
@@ -111,7 +111,9 @@ class FilesModel(QAbstractTableModel):
         if role not in (Role.DisplayRole, Role.ToolTipRole) or (entry := self.entry_at(index)) is None:
             return None
         if role == Role.ToolTipRole:
-            return tip("\n".join(filter(None, [*entry.files, entry.folder, facts_of(entry), entry.problem])))
+            return plain_tooltip(
+                "\n".join(filter(None, [*entry.files, entry.folder, facts_of(entry), entry.problem]))
+            )
         return self.keywords.text(entry, "name" if self.across else self.columns[index.column()])
 
 

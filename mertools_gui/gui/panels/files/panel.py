@@ -11,12 +11,12 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
 from mertools_gui.base.location import Link, Location
-from mertools_gui.base.wording import counted
-from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement, Keywords, arrange
+from mertools_gui.base.wording import format_count
+from mertools_gui.catalog.arrangement import GROUPINGS, Keywords, ListingOptions, arrange
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.files.grid import FilesGrid
 from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups
@@ -26,13 +26,13 @@ from mertools_gui.gui.widgets.controls import (
     ElidedLabel,
     button,
     column,
-    configured,
     no_mnemonic,
-    quietly,
+    plain_tooltip,
     row,
-    tip,
+    signals_blocked,
+    with_properties,
 )
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 
 _WATCH_MS = 1500
@@ -44,7 +44,7 @@ _FILTER_HELP = (
 KEPT = ("zoom", "stretch", "recipe")
 
 
-def _batches(scan: Scan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
+def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
     """All the entries so far, and whether that is all. Batches grow, so the work of showing them stays
     linear.
     """
@@ -66,15 +66,15 @@ class FilesPanel(QWidget):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, self._store = settings, Store()
-        self._scan: Scan | ServerScan | None = None
-        self._scanning = Latest(self, Priority.BACKGROUND)
-        self._watching = Latest(self, Priority.BACKGROUND)
-        self._arranging = Latest(self, Priority.BACKGROUND)
+        self._settings, self._store = settings, CatalogCache()
+        self._scan: FolderScan | ServerScan | None = None
+        self._scanning = LatestJob(self, Priority.BACKGROUND)
+        self._watching = LatestJob(self, Priority.BACKGROUND)
+        self._arranging = LatestJob(self, Priority.BACKGROUND)
         self.entries: list[Entry] = []
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))
-        self.arrangement = Arrangement(
+        self.arrangement = ListingOptions(
             group_by=grouping if (grouping := settings.get("group_by", "observation")) in GROUPINGS else "",
             keywords=keywords,
         )
@@ -90,12 +90,12 @@ class FilesPanel(QWidget):
                 sort_by=self.grid.files.columns[at], is_descending=order == Qt.SortOrder.DescendingOrder
             )
         )
-        self.filter = configured(
+        self.filter = with_properties(
             QLineEdit(),
             placeholderText="Filter: text, sol:926, KEYWORD=value",
             accessibleName="Filter",
             clearButtonEnabled=True,
-            toolTip=tip(_FILTER_HELP),
+            toolTip=plain_tooltip(_FILTER_HELP),
         )
         self.filter.textChanged.connect(lambda text: self.rearrange(query=text))
         self.filter.returnPressed.connect(self.grid.setFocus)
@@ -135,7 +135,9 @@ class FilesPanel(QWidget):
         self.grid.files.root = str(folder if isinstance(folder, Link) else folder.absolute())
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        self._scan = scan = ServerScan(folder) if isinstance(folder, Link) else Scan(folder, self._store)
+        self._scan = scan = (
+            ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._store)
+        )
         self._watching.cancel()
         self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
         self.clock.start()
@@ -146,14 +148,14 @@ class FilesPanel(QWidget):
 
     def _fail(self, problem: str) -> None:
         self.clock.stop()
-        self.count.setText(f"{counted(len(self.entries), 'product')} so far. {problem}")
+        self.count.setText(f"{format_count(len(self.entries), 'product')} so far. {problem}")
         self.failed.emit(problem)
 
     def _watch(self) -> None:
         """Polling also sees network drives, which send no word of changes."""
-        if not isinstance(old := self._scan, Scan) or self._scanning.is_busy or self._watching.is_busy:
+        if not isinstance(old := self._scan, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
             return
-        scan = Scan(old.folder, self._store)
+        scan = FolderScan(old.folder, self._store)
 
         def adopt(entries: list[Entry] | None) -> None:
             if entries is not None:
@@ -162,10 +164,10 @@ class FilesPanel(QWidget):
 
         self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
 
-    def arrange_as(self, how: Arrangement) -> None:
+    def arrange_as(self, how: ListingOptions) -> None:
         columns, header = (*USUAL_COLUMNS, *how.keywords), self.grid.horizontalHeader()
         order = Qt.SortOrder.DescendingOrder if how.is_descending else Qt.SortOrder.AscendingOrder
-        with quietly(self.filter, header):
+        with signals_blocked(self.filter, header):
             self.filter.setText(how.query)
             header.setSortIndicator(columns.index(how.sort_by) if how.sort_by in columns else -1, order)
         self.rearrange(**asdict(how))
@@ -182,12 +184,12 @@ class FilesPanel(QWidget):
             is_step=not changes,
         )
 
-    def _show(self, how: Arrangement, groups: Groups) -> None:
+    def _show(self, how: ListingOptions, groups: Groups) -> None:
         self.grid.show_groups(groups, (*USUAL_COLUMNS, *how.keywords))
         shown, problems = len(self.grid.files.entries), sum(bool(entry.problem) for entry in self.entries)
         text = (
             (f"{shown:,} of " if how.query else "")
-            + counted(len(self.entries), "product")
+            + format_count(len(self.entries), "product")
             + (f", {problems:,} unreadable" if problems else "")
         )
         self.count.setText(
@@ -247,7 +249,7 @@ class FilesPanel(QWidget):
             )
 
     def _ask_for_keyword(self) -> None:
-        dialog = configured(
+        dialog = with_properties(
             QInputDialog(self),
             labelText="A keyword, such as EXPOSURE_DURATION or IMAGE.LINES:",
             windowTitle="Add a column",

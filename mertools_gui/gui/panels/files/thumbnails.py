@@ -8,9 +8,9 @@ from PySide6.QtGui import QImage
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.catalog.thumbnails import thumbnail
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 
 _KEPT = 600
@@ -19,13 +19,13 @@ _KEPT = 600
 class Thumbnails(QObject):
     arrived = Signal(object)
 
-    def __init__(self, parent: QObject, store: Store) -> None:
+    def __init__(self, parent: QObject, store: CatalogCache) -> None:
         super().__init__(parent)
         self.problems: dict[Entry, str] = {}  # found only on reading the data
         self._store = store
         self._pictures: OrderedDict[Entry, QImage] = OrderedDict()
         self._wanted: dict[Entry, None] = {}
-        self._making = Latest(self, Priority.IDLE)
+        self._making = LatestJob(self, Priority.IDLE)
         self._current: Entry | None = None
 
     def forget_wishes(self) -> None:
@@ -65,7 +65,7 @@ class Thumbnails(QObject):
         self._next()
 
 
-def _picture_or_problem(entry: Entry, store: Store) -> QImage | str:
+def _picture_or_problem(entry: Entry, store: CatalogCache) -> QImage | str:
     """Return an entry's thumbnail, or else the cause of the failure without the file's name."""
     try:
         return QImage.fromData(thumbnail(entry, store))

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from mertools_gui.analysis.band_maps import MapChoice, make_map
-from mertools_gui.analysis.display import Display, DisplaySettings, choose_display
-from mertools_gui.analysis.footprints import Footprints, footprints_on
+from mertools_gui.analysis.display import DisplayMapping, DisplaySettings, choose_display
+from mertools_gui.analysis.footprints import Footprints, project_footprints
 from mertools_gui.analysis.sky import SkyGrid, sky_grid
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.errors import Refusal
@@ -20,7 +20,7 @@ from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
 from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
@@ -31,21 +31,25 @@ _OPACITY, _BAR, _MARGIN = 0.6, 150, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedFootprints:
     product: Product
     cube: Cube
     grid: SkyGrid
     footprints: Footprints
     paths: dict[int, QPainterPath]  # by cell
     colours: list[int]
-    display: Display
+    display: DisplayMapping
     title: str
     caveat: str
 
 
 def place_footprints(
-    product: Product, shared: SharedMap | None, outlook: Outlook, shape: tuple[int, ...], usual_colours: Array
-) -> Placed:
+    product: Product,
+    shared: SharedMap | None,
+    view_geometry: ViewGeometry,
+    shape: tuple[int, ...],
+    usual_colours: Array,
+) -> PlacedFootprints:
     """Runs in the background. A product with no tab is coloured by the map that it would open with."""
     if shared is None:
         pipeline = Pipeline(product)
@@ -61,7 +65,7 @@ def place_footprints(
     stored = product.objects[product.primary or ""]
     assert isinstance(stored, Cube)
     grid = sky_grid(shared.cube.planes, dwells_apart=False)
-    footprints = footprints_on(outlook, shape, beams, sky_grid(stored.planes, dwells_apart=False))
+    footprints = project_footprints(view_geometry, shape, beams, sky_grid(stored.planes, dwells_apart=False))
     image, bands = make_map(shared.cube, shared.choice)
     arranged = ArrayImage(grid.arrange(image.physical(bands=bands)))
     display = shared.display or choose_display(arranged, DisplaySettings(), usual_colours)
@@ -70,13 +74,15 @@ def place_footprints(
         cell: polyline(*(QPointF(x, y) for y, x in outline), is_closed=True)
         for cell, outline in zip(footprints.cells.tolist(), footprints.outlines.tolist(), strict=True)
     }
-    title = axis_title(image.meaning.quantity, image.meaning.unit)
-    return Placed(product, shared.cube, grid, footprints, paths, colours, display, title, beams.caveat)
+    title = axis_title(image.value_info.quantity, image.value_info.unit)
+    return PlacedFootprints(
+        product, shared.cube, grid, footprints, paths, colours, display, title, beams.caveat
+    )
 
 
-class FootprintMarks(Overlay):
+class FootprintOverlay(Overlay):
     def __init__(self) -> None:
-        self.placed: Placed | None = None
+        self.placed: PlacedFootprints | None = None
         self.chosen: int | None = None  # a cell
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
@@ -97,7 +103,7 @@ class FootprintMarks(Overlay):
         caption(painter, above, placed.title, down=1)
 
 
-def _paint_bar(painter: QPainter, corner: QPointF, display: Display) -> QPointF:
+def _paint_bar(painter: QPainter, corner: QPointF, display: DisplayMapping) -> QPointF:
     """Returns the point above it."""
     low, high = display.limits[0]
     first = caption(painter, corner, f"{low:.4g}", down=1)

@@ -11,10 +11,14 @@ from mertools_gui.analysis.regions import spectra_at
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
-from mertools_gui.catalog.observations import spectra_around
-from mertools_gui.export.figures.plot import Curve, PlotScene
+from mertools_gui.catalog.observations import find_nearby_spectra
+from mertools_gui.export.figures.plot import Curve, PlotContent
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.views.context.footprint_marks import FootprintMarks, Placed, place_footprints
+from mertools_gui.gui.views.context.footprint_marks import (
+    FootprintOverlay,
+    PlacedFootprints,
+    place_footprints,
+)
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.widgets.controls import (
@@ -23,18 +27,18 @@ from mertools_gui.gui.widgets.controls import (
     choice_box,
     column,
     current_key,
-    holder,
     refill,
     row,
+    widget_for_layout,
 )
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.axis import WAVENUMBER
-from mertools_gui.model.geometry.outlook import Outlook
+from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.product import Product
 
 if TYPE_CHECKING:
-    from mertools_gui.gui.views.plot import Plot
+    from mertools_gui.gui.views.plot import PlotWidget
 
 
 class NoObservation(Choice):
@@ -51,27 +55,27 @@ class SpectraInContext(QObject):
         super().__init__(canvas)
         self._document = document
         self._canvas = canvas
-        self.marks = FootprintMarks()
+        self.marks = FootprintOverlay()
         self.choice = choice_box("Mini-TES observation to draw", (), self._choose, 16)
         self.choice.hide()
         self.wanted = ""  # the choice that the user made, or a workspace holds
-        self.plot: Plot | None = None
+        self.plot: PlotWidget | None = None
         self._panel: QWidget | None = None
-        self._outlook: Outlook | None = None
+        self._outlook: ViewGeometry | None = None
         self._shape: tuple[int, ...] = ()
         self._found: dict[str, Product] = {}
         self._spot: tuple[int, int] | None = None
-        self._finding = Latest(self, Priority.BACKGROUND)
-        self._placing = Latest(self)
+        self._finding = LatestJob(self, Priority.BACKGROUND)
+        self._placing = LatestJob(self)
         document.peers_changed.connect(self._find)
-        document.relay.map_changed.connect(self._follow_map)
-        document.relay.pointed.connect(self._point)
+        document.tab_signals.map_changed.connect(self._follow_map)
+        document.tab_signals.pointed.connect(self._point)
 
-    def use(self, outlook: Outlook | None, shape: tuple[int, ...]) -> None:
-        old, self._outlook, self._shape = self._outlook, outlook, shape
-        if outlook is not old:
+    def use(self, view_geometry: ViewGeometry | None, shape: tuple[int, ...]) -> None:
+        old, self._outlook, self._shape = self._outlook, view_geometry, shape
+        if view_geometry is not old:
             self._adopt(None)
-            if old and outlook and old.station is outlook.station and self._found:
+            if old and view_geometry and old.pose is view_geometry.pose and self._found:
                 self._place()
             else:
                 self._offer([])
@@ -79,11 +83,12 @@ class SpectraInContext(QObject):
 
     def _find(self) -> None:
         self._finding.cancel()
-        product, outlook = self._document.product, self._outlook
-        if product and outlook and outlook.station.mer_rover:
-            listed, peers = self._document.relay.listed(), self._document.peers()
+        product, view_geometry = self._document.product, self._outlook
+        if product and view_geometry and view_geometry.pose.mer_rover:
+            listed, peers = self._document.tab_signals.listed(), self._document.peers()
             self._finding.run(
-                lambda: spectra_around(outlook.station, product.path.parent, listed, peers), self._offer
+                lambda: find_nearby_spectra(view_geometry.pose, product.path.parent, listed, peers),
+                self._offer,
             )
 
     def _offer(self, products: list[Product]) -> None:
@@ -101,17 +106,19 @@ class SpectraInContext(QObject):
             self._place()
 
     def _place(self) -> None:
-        product, outlook, shape = self._found.get(current_key(self.choice)), self._outlook, self._shape
-        if product is None or outlook is None:
+        product, view_geometry, shape = self._found.get(current_key(self.choice)), self._outlook, self._shape
+        if product is None or view_geometry is None:
             self._placing.cancel()
             self._adopt(None)
             return
-        shared, colours = self._document.relay.map_of(product.path), colour_table(ColourMap.VIRIDIS)
+        shared, colours = self._document.tab_signals.map_of(product.path), colour_table(ColourMap.VIRIDIS)
         self._placing.run(
-            lambda: place_footprints(product, shared, outlook, shape, colours), self._adopt, self.failed.emit
+            lambda: place_footprints(product, shared, view_geometry, shape, colours),
+            self._adopt,
+            self.failed.emit,
         )
 
-    def _adopt(self, placed: Placed | None) -> None:
+    def _adopt(self, placed: PlacedFootprints | None) -> None:
         old, self.marks.placed = self.marks.placed, placed
         if placed and old and old.product.path == placed.product.path and self.marks.chosen is not None:
             self._show_spectrum(placed, self.marks.chosen, opens=False)
@@ -138,10 +145,10 @@ class SpectraInContext(QObject):
             return False
         self._show_spectrum(placed, cell, opens=True)
         if self._spot:
-            self._document.relay.pointed.emit(placed.product.path, *self._spot)
+            self._document.tab_signals.pointed.emit(placed.product.path, *self._spot)
         return True
 
-    def _show_spectrum(self, placed: Placed, cell: int, opens: bool) -> None:
+    def _show_spectrum(self, placed: PlacedFootprints, cell: int, opens: bool) -> None:
         self.marks.chosen = cell
         self._canvas.update()
         lines, samples = np.nonzero(placed.grid.cells == cell)
@@ -152,7 +159,7 @@ class SpectraInContext(QObject):
             cube, name = placed.cube, f"Line {lines[0] + 1}, sample {samples[0] + 1}"
             titles = (
                 axis_title(cube.axis.name, cube.axis.unit),
-                axis_title(cube.meaning.quantity, cube.meaning.unit),
+                axis_title(cube.value_info.quantity, cube.value_info.unit),
             )
             self.plot.set_axes(*titles, is_reversed=cube.axis.unit == WAVENUMBER)
             self.plot.set_curves([Curve(name, cube.axis.values, spectra_at(cube, lines, samples).mean)])
@@ -164,9 +171,9 @@ class SpectraInContext(QObject):
 
     def _make_panel(self) -> QWidget:
         if self._panel is None:
-            from mertools_gui.gui.views.plot import Plot
+            from mertools_gui.gui.views.plot import PlotWidget
 
-            self.plot, self._title = Plot("The footprint's spectrum"), ElidedLabel()
+            self.plot, self._title = PlotWidget("The footprint's spectrum"), ElidedLabel()
             opening = button("Open the cube", self._open_cube, "Go to this spectrum in its own tab")
             self._panel = panel = QWidget()
             top = row(
@@ -176,13 +183,15 @@ class SpectraInContext(QObject):
                 grow=self._title,
                 margin=2,
             )
-            panel.setLayout(column(holder(top), self.plot, grow=self.plot))
+            panel.setLayout(column(widget_for_layout(top), self.plot, grow=self.plot))
             self.panel_made.emit(panel)
         return self._panel
 
     def _open_cube(self) -> None:
         if self.marks.placed:
-            self._document.relay.open_wanted.emit(self.marks.placed.product.path, self._spot)
+            self._document.tab_signals.open_wanted.emit(self.marks.placed.product.path, self._spot)
 
-    def plots(self) -> tuple[PlotScene, ...]:
-        return (self.plot.scene(),) if self.plot and self._panel and not self._panel.isHidden() else ()
+    def plots(self) -> tuple[PlotContent, ...]:
+        return (
+            (self.plot.figure_content(),) if self.plot and self._panel and not self._panel.isHidden() else ()
+        )

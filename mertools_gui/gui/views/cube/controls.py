@@ -6,17 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
 from mertools_gui.analysis.band_maps import (
-    BAND,
-    COLOUR,
-    DEPTH,
     MARKERS,
-    PLANE,
-    RANGE,
-    RATIO,
-    SLOPE,
     MapChoice,
     MapKind,
-    position_text,
+    format_band_position,
 )
 from mertools_gui.analysis.layouts import layouts_for
 from mertools_gui.analysis.presets import presets_for
@@ -26,25 +19,25 @@ from mertools_gui.gui.widgets.controls import (
     check_box,
     choice_box,
     column,
-    configured,
     current_key,
-    holder,
     plain_label,
-    quietly,
     refill,
     row,
     select_key,
+    signals_blocked,
+    widget_for_layout,
+    with_properties,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.cube import Cube
 
 _MARKER_NAMES = {
-    BAND: ("Band",),
-    RANGE: ("From", "To"),
-    RATIO: ("Numerator", "Divisor"),
-    SLOPE: ("From", "To"),
-    DEPTH: ("Shoulder", "Centre", "Shoulder"),
-    COLOUR: ("Red", "Green", "Blue"),
+    MapKind.BAND: ("Band",),
+    MapKind.RANGE: ("From", "To"),
+    MapKind.RATIO: ("Numerator", "Divisor"),
+    MapKind.SLOPE: ("From", "To"),
+    MapKind.DEPTH: ("Shoulder", "Centre", "Shoulder"),
+    MapKind.COLOUR: ("Red", "Green", "Blue"),
 }
 
 
@@ -68,12 +61,14 @@ class MapControls(QWidget):
             True,
         )
         self.marker = choice_box("Which marker the slider moves", (), self._show_marker)
-        self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Band")
+        self.slider = with_properties(QSlider(Qt.Orientation.Horizontal), accessibleName="Band")
         self.slider.valueChanged.connect(
             lambda band: self.move_marker(max(0, self.marker.currentIndex()), band)
         )
         self.position = plain_label()
-        self._band_row = holder(row(self.marker, self.slider, self.position, grow=self.slider, margin=4))
+        self._band_row = widget_for_layout(
+            row(self.marker, self.slider, self.position, grow=self.slider, margin=4)
+        )
         self.context = button(
             "On a picture", help_="Draw this map on a Navcam or Pancam picture of the same place"
         )
@@ -90,7 +85,7 @@ class MapControls(QWidget):
             self.choice = replace(self.choice, bands=())
         self._presets = presets_for(cube.axis)
         first = next(iter(self._presets.values()), MapChoice())
-        is_new = self.choice == MapChoice() and first.kind == COLOUR
+        is_new = self.choice == MapChoice() and first.kind == MapKind.COLOUR
         self._cube, self.choice = cube, first if is_new else self.choice.suited_to(cube)
         self.choice = self._presets.get(self.choice.preset) or replace(self.choice, preset="")
         if is_new:
@@ -119,7 +114,7 @@ class MapControls(QWidget):
         if marker < len(bands) and bands[marker] != band:
             self.choice = MapChoice(self.choice.kind, (*bands[:marker], band, *bands[marker + 1 :]))
             self._band_row.show()
-            with quietly(self.marker, self.kind):
+            with signals_blocked(self.marker, self.kind):
                 select_key(self.kind, self.choice.kind)
                 self.marker.setCurrentIndex(marker)
             self._show_marker()
@@ -133,9 +128,9 @@ class MapControls(QWidget):
                 self.choice = self._presets[key]
             else:
                 kind = MapKind(key)
-                self.choice = MapChoice(kind, () if kind == COLOUR else self.choice.bands, plane).suited_to(
-                    cube
-                )
+                self.choice = MapChoice(
+                    kind, () if kind == MapKind.COLOUR else self.choice.bands, plane
+                ).suited_to(cube)
             if self.choice.preset:
                 self.preset_chosen.emit()
             self._show_choice()
@@ -146,9 +141,9 @@ class MapControls(QWidget):
         self.changed.emit()
 
     def _show_choice(self) -> None:
-        self.plane.setVisible(self.choice.kind == PLANE)
+        self.plane.setVisible(self.choice.kind == MapKind.PLANE)
         self._band_row.setVisible(
-            self.choice.kind != PLANE
+            self.choice.kind != MapKind.PLANE
             and not self.choice.preset
             and self._cube is not None
             and self._cube.shape[0] > 1
@@ -162,12 +157,14 @@ class MapControls(QWidget):
         if self._cube is None:
             return ""
         axis = self._cube.axis
-        return sentence_case(axis.band_title(band)) + (f": {position_text(axis, band)}" if axis.unit else "")
+        return sentence_case(axis.band_title(band)) + (
+            f": {format_band_position(axis, band)}" if axis.unit else ""
+        )
 
     def _show_marker(self) -> None:
-        if self._cube and self.choice.kind != PLANE:
+        if self._cube and self.choice.kind != MapKind.PLANE:
             band = self.choice.bands[max(0, self.marker.currentIndex())]
-            with quietly(self.slider):
+            with signals_blocked(self.slider):
                 self.slider.setRange(0, self._cube.shape[0] - 1)
                 self.slider.setValue(band)
             self.position.setText(self._position_text(band))

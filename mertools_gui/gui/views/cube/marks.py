@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 
-from mertools_gui.analysis.layouts import CubePicture
+from mertools_gui.analysis.layouts import CubeMap
 from mertools_gui.export.figures.colours import pin_colour
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
@@ -15,11 +15,11 @@ Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"
 
 
-class CubeMarks(Overlay):
+class CubeOverlay(Overlay):
     """The arrow keys move the cursor from cell to cell, and Enter pins it."""
 
     def __init__(self, hover: Move, pin: Move) -> None:
-        self.picture: CubePicture | None = None
+        self.picture: CubeMap | None = None
         self.cursor: tuple[int, int] | None = None  # row and column
         self.pins: list[tuple[int, int]] = []  # line and sample
         self.shows_flags = True

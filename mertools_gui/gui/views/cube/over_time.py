@@ -3,28 +3,28 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.analysis.band_maps import PLANE, MapChoice, make_map
+from mertools_gui.analysis.band_maps import MapChoice, MapKind, make_map
 from mertools_gui.base.wording import axis_title
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill
 from mertools_gui.gui.widgets.flow_bar import FlowBar
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.values import Array
 
 _MOST_POINTS = 5000
 
 
-class OverTime(QWidget):
+class TimeSeriesPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._cube: Cube | None = None
         self._choice = MapChoice()
-        self._reading = Latest(self)
+        self._reading = LatestJob(self)
         self.quantity = choice_box("What to plot", (), self._redraw, 18)
         self.time = choice_box("The measure of time", (), self._redraw)
-        self.chart = Plot("Plot over time")
+        self.chart = PlotWidget("Plot over time")
         self.setLayout(
             column(FlowBar(self.quantity, plain_label("over"), self.time), self.chart, grow=self.chart)
         )
@@ -54,7 +54,7 @@ class OverTime(QWidget):
         if (cube := self._cube) is None or not self.isVisible():
             return
         index, times = self.quantity.currentIndex(), cube.planes.roles.times
-        choice = MapChoice(PLANE, plane=list(cube.planes)[index - 1]) if index > 0 else self._choice
+        choice = MapChoice(MapKind.PLANE, plane=list(cube.planes)[index - 1]) if index > 0 else self._choice
         time = times[self.time.currentIndex()] if times else None
 
         def work() -> tuple[Array, Array, str, str]:
@@ -63,13 +63,15 @@ class OverTime(QWidget):
             moments = cube.planes.physical(time).ravel() if time else np.arange(1.0, len(values) + 1)
             order = np.argsort(moments)[:: len(values) // _MOST_POINTS + 1]
             x_title = (
-                axis_title(cube.planes.title(time), cube.planes.meanings[time].unit) if time else "Spectrum"
+                axis_title(cube.planes.title(time), cube.planes.value_infos[time].unit)
+                if time
+                else "Spectrum"
             )
             return (
                 moments[order],
                 values[order],
                 x_title,
-                axis_title(image.meaning.quantity, image.meaning.unit),
+                axis_title(image.value_info.quantity, image.value_info.unit),
             )
 
         self._reading.run(work, self._draw, is_step=True)

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubePicture, Pixels
+from mertools_gui.analysis.layouts import MOST_IN_MEMORY, CubeMap, Pixels
 from mertools_gui.analysis.readout import describe_position, read_pixel
-from mertools_gui.analysis.regions import LINE, Region, spectra_at
+from mertools_gui.analysis.regions import Region, Shape, spectra_at
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.wording import number
+from mertools_gui.base.wording import format_number
 from mertools_gui.export.figures.colours import pin_colour
 from mertools_gui.export.figures.plot import TEXT, Curve
 from mertools_gui.export.figures.region_curves import pin_spectrum, region_spectrum
-from mertools_gui.gui.documents.document import Shown
-from mertools_gui.gui.views.cube.spectra import Scale
+from mertools_gui.gui.documents.document import ViewData
+from mertools_gui.gui.views.cube.spectra import SpectrumAxes
 from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import ArrayImage, Image
-from mertools_gui.model.steps.result import Alternative
+from mertools_gui.model.steps.result import AlternativeReading
 from mertools_gui.model.values import Array
 
 _SAMPLED_SPECTRA = 400
@@ -28,18 +28,18 @@ MODEL = "Model"
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class CubeSummary:
     """What is found out once about each cube."""
 
     cube: Cube
-    scale: Scale
+    scale: SpectrumAxes
     archived: Image | None
     planes: dict[str, Array]  # physical values, kept where they are small
-    other: Alternative | None
+    other: AlternativeReading | None
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class PixelSpectrum:
     curve: Curve | None
     archived: Array | None = None
     rows: tuple[list[str], ...] = ()  # of back-plane values
@@ -49,8 +49,8 @@ class Probe:
     shares: dict[str, tuple[float, float]] | None = None
 
 
-def survey(shown: Shown, cube: Cube) -> Survey:
-    values = cube.meaning.scale(cube.pixels(level=cube.level_within(_SAMPLED_SPECTRA)).values()).reshape(
+def summarise_cube(shown: ViewData, cube: Cube) -> CubeSummary:
+    values = cube.value_info.scale(cube.pixels(level=cube.level_within(_SAMPLED_SPECTRA)).values()).reshape(
         cube.shape[0], -1
     )
     values = values[:, np.isfinite(values).any(axis=0)]
@@ -65,12 +65,12 @@ def survey(shown: Shown, cube: Cube) -> Survey:
     )
     is_small = len(cube.planes) * cube.shape[1] * cube.shape[2] <= MOST_IN_MEMORY
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
-    return Survey(
+    return CubeSummary(
         cube,
-        Scale(
+        SpectrumAxes(
             cube.axis,
-            cube.meaning.quantity or "Value",
-            cube.meaning.unit,
+            cube.value_info.quantity or "Value",
+            cube.value_info.unit,
             usual,
             name,
             is_model=model is not None,
@@ -82,7 +82,7 @@ def survey(shown: Shown, cube: Cube) -> Survey:
 
 
 def _other_curve(
-    cube: Cube, other: Alternative | None, pixels: Pixels, mark: str, colour: int | str
+    cube: Cube, other: AlternativeReading | None, pixels: Pixels, mark: str, colour: int | str
 ) -> Curve | None:
     """The mean of these spectra with the other reading wherever there is one; None if there is none."""
     if other is None or not (differs := np.isfinite(values := other.values[:, *pixels])).any():
@@ -102,10 +102,10 @@ def _other_curve(
     )
 
 
-def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
+def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int) -> PixelSpectrum:
     lines, samples = pixels
     if not len(lines):
-        return Probe(None)
+        return PixelSpectrum(None)
     cube = found.cube
     line = int(lines[0])
     sample = int(samples[0])
@@ -128,8 +128,10 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
         rows.append(
             [
                 cube.planes.title(plane),
-                "" if np.isnan(value) else cube.planes.words.get(plane, {}).get(value) or number(value, 7),
-                cube.planes.meanings[plane].unit,
+                ""
+                if np.isnan(value)
+                else cube.planes.words.get(plane, {}).get(value) or format_number(value, 7),
+                cube.planes.value_infos[plane].unit,
                 plane,
             ]
         )
@@ -153,14 +155,14 @@ def probe(shown: Shown, found: Survey, pixels: Pixels, band: int) -> Probe:
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT, follows_cursor=True)
     archived, shares = shown.cube.model.refit(spectrum) if shown.cube.model else (archived, None)
-    return Probe(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
+    return PixelSpectrum(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
 
 
 def kept_curves(
-    picture: CubePicture,
+    picture: CubeMap,
     pins: list[tuple[int, int]],
     regions: list[Region],
-    other: Alternative | None,
+    other: AlternativeReading | None,
     most: int,
 ) -> list[Curve]:
     """The other readings come last, so that the first curve is always a pin's or a region's own."""
@@ -174,7 +176,7 @@ def kept_curves(
             curves.append(pin_spectrum(picture, index, (line, sample), under))
             others.append(_other_curve(cube, other, under, f"P{index + 1}", colour))
     for region in regions:
-        if region.shape != LINE:
+        if region.shape != Shape.LINE:
             curves.append(region_spectrum(picture, region, most))
             if other:
                 lines, samples = picture.within(region) or np.nonzero(

@@ -10,21 +10,29 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from mertools_gui.analysis.band_maps import COLOUR, PLANE, RANGE, MapChoice
+from mertools_gui.analysis.band_maps import MapChoice, MapKind
 from mertools_gui.analysis.planck import black_body_on
 from mertools_gui.base.location import Location
 from mertools_gui.base.wording import axis_title
-from mertools_gui.export.figures.plot import MUTED, Curve, PlotScene, by_eye
+from mertools_gui.export.figures.plot import MUTED, Curve, PlotContent, by_eye
 from mertools_gui.export.figures.subject_plots import cube_axis_titles
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
 from mertools_gui.formats.user_tables.spectrum_file import read_spectrum
-from mertools_gui.gui.documents.relay import KeptSpectra
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.documents.relay import PinnedSpectra
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, check_box, column, configured, holder, quietly, row
+from mertools_gui.gui.widgets.controls import (
+    button,
+    check_box,
+    column,
+    row,
+    signals_blocked,
+    widget_for_layout,
+    with_properties,
+)
 from mertools_gui.gui.widgets.dialogs import ask_for_files
 from mertools_gui.gui.widgets.flow_bar import FlowBar
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
@@ -34,7 +42,7 @@ _RGB = ("#e5484d", "#30a46c", "#3e8bff")
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class SpectrumAxes:
     """What all the spectra of one cube have in common."""
 
     axis: Axis
@@ -60,18 +68,18 @@ class CubeSpectra(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.chart, self.residual = Plot("Spectra"), Plot("Residual against the archive")
-        self.scale: Scale | None = None
+        self.chart, self.residual = PlotWidget("Spectra"), PlotWidget("Residual against the archive")
+        self.scale: SpectrumAxes | None = None
         self.kept: list[Curve] = []  # pins and regions
         self.models: list[Curve] = []  # of those
-        self.elsewhere: list[tuple[str, KeptSpectra]] = []  # other tabs' pins and regions
+        self.elsewhere: list[tuple[str, PinnedSpectra]] = []  # other tabs' pins and regions
         self.references: list[ReferenceSpectrum] = []
         self.reference_paths: list[Location] = []
         self._cursor: Curve | None = None
         self._archived: Array | None = None
         self._other: Curve | None = None
         self._passing: set[int] = set()  # the ids of the curves that follow the cursor
-        self._loading = Latest(self)
+        self._loading = LatestJob(self)
         self._choice = MapChoice()
         self.markers = [pg.InfiniteLine(movable=True) for _ in range(3)]
         self.span = pg.LinearRegionItem(pen=pg.mkPen(None), hoverPen=pg.mkPen(None), swapMode=None)
@@ -88,7 +96,7 @@ class CubeSpectra(QWidget):
         self.residual.hide()
 
         self.planck = check_box("Planck", self.redraw, "Draw a black body at this temperature")
-        self.kelvin = configured(
+        self.kelvin = with_properties(
             QDoubleSpinBox(),
             accessibleName="Black body's temperature",
             suffix=" K",
@@ -100,7 +108,7 @@ class CubeSpectra(QWidget):
         self.kelvin.valueChanged.connect(
             lambda: self.redraw() if self.planck.isChecked() else self.planck.setChecked(True)
         )
-        self._planck_row = holder(row(self.planck, self.kelvin, spacing=2))
+        self._planck_row = widget_for_layout(row(self.planck, self.kelvin, spacing=2))
         self.ratio = check_box("Ratio", self.redraw, "Divide the spectra by the first pin or region")
         self.archive = check_box(
             "Archive", self.redraw, "Hold our result against the archived product beside this one", True
@@ -113,7 +121,7 @@ class CubeSpectra(QWidget):
             "Reference…", self._ask_for_references, "Overlay your own spectrum from a file of two columns"
         )
         self.clear = button("Clear", self._clear, "Remove the pins and the reference spectra")
-        self.figure = holder(column(self.chart, self.residual, grow=self.chart))
+        self.figure = widget_for_layout(column(self.chart, self.residual, grow=self.chart))
         self.setLayout(
             column(
                 FlowBar(
@@ -124,7 +132,7 @@ class CubeSpectra(QWidget):
             )
         )
 
-    def set_scale(self, scale: Scale) -> None:
+    def set_scale(self, scale: SpectrumAxes) -> None:
         self.scale, self.kept, self.models = scale, [], []
         self.archive.setText(scale.archive if scale.is_model else "Archive")
         self._cursor = self._archived = self._other = None
@@ -134,19 +142,23 @@ class CubeSpectra(QWidget):
     def show_choice(self, choice: MapChoice) -> None:
         self._choice, accent = choice, QColor(theme.colours().accent)
         positions = (
-            self.scale.axis.values[list(choice.bands)] if self.scale and choice.kind != PLANE else np.empty(0)
+            self.scale.axis.values[list(choice.bands)]
+            if self.scale and choice.kind != MapKind.PLANE
+            else np.empty(0)
         )
         for index, marker in enumerate(self.markers):
-            marker.setVisible(index < len(positions) and not (choice.preset and choice.kind == COLOUR))
+            marker.setVisible(
+                index < len(positions) and not (choice.preset and choice.kind == MapKind.COLOUR)
+            )
             if index < len(positions) and not marker.moving:
-                colour = QColor(_RGB[index]) if choice.kind == COLOUR else accent
+                colour = QColor(_RGB[index]) if choice.kind == MapKind.COLOUR else accent
                 marker.setPen(pg.mkPen(colour, width=2))
                 marker.setHoverPen(pg.mkPen(colour, width=4))
                 marker.setValue(positions[index])
-        self.span.setVisible(choice.kind == RANGE)
-        if choice.kind == RANGE and not self.span.moving:
+        self.span.setVisible(choice.kind == MapKind.RANGE)
+        if choice.kind == MapKind.RANGE and not self.span.moving:
             accent.setAlpha(40)
-            with quietly(self.span):
+            with signals_blocked(self.span):
                 self.span.setBrush(accent)
                 self.span.setHoverBrush(accent)
                 self.span.setRegion(positions)
@@ -212,16 +224,16 @@ class CubeSpectra(QWidget):
             [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
         )
 
-    def scenes(self) -> tuple[PlotScene, ...]:
+    def scenes(self) -> tuple[PlotContent, ...]:
         """Without the cursor's spectrum, where there are pins or regions to show."""
-        main = self.chart.scene(
+        main = self.chart.figure_content(
             curves=[curve for curve in self.chart.curves if id(curve) not in self._passing]
         )
         if self.residual.isHidden() or self.kept:
             return (main,)
-        return main, self.residual.scene(share=0.3, x_range=main.x_range)
+        return main, self.residual.figure_content(share=0.3, x_range=main.x_range)
 
-    def _reference_curve(self, index: int, scale: Scale) -> Curve:
+    def _reference_curve(self, index: int, scale: SpectrumAxes) -> Curve:
         reference = self.references[index]
         x, unit = reference.along(scale.axis)
         y = reference.values

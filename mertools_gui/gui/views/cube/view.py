@@ -7,31 +7,38 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
-from mertools_gui.analysis.band_maps import PLANE, MapChoice
+from mertools_gui.analysis.band_maps import MapChoice, MapKind
 from mertools_gui.analysis.display import ColourMap, DisplaySettings
-from mertools_gui.analysis.layouts import GRID, CubePicture, Layout, lay_out, layouts_for
+from mertools_gui.analysis.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
 from mertools_gui.analysis.presets import display_for
-from mertools_gui.analysis.readout import nearest
+from mertools_gui.analysis.readout import nearest_pixel
 from mertools_gui.analysis.region_file import RegionSet
 from mertools_gui.analysis.regions import MOST_VALUES, MOST_WHILE_DRAGGING
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.documents.relay import KeptSpectra, SharedMap
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.documents.relay import PinnedSpectra, SharedMap
 from mertools_gui.gui.views.cube import probing
 from mertools_gui.gui.views.cube.controls import MapControls
-from mertools_gui.gui.views.cube.marks import CubeMarks
-from mertools_gui.gui.views.cube.over_time import OverTime
+from mertools_gui.gui.views.cube.marks import CubeOverlay
+from mertools_gui.gui.views.cube.over_time import TimeSeriesPanel
 from mertools_gui.gui.views.cube.shares import Shares, SharesTable
 from mertools_gui.gui.views.cube.spectra import CubeSpectra
 from mertools_gui.gui.views.picture.axes import Axes
-from mertools_gui.gui.views.picture_view import PictureView
-from mertools_gui.gui.views.region_results import RegionFigures, RegionResults, figures_of
-from mertools_gui.gui.widgets.controls import column, current_key, holder, quietly, select_key, splitter
+from mertools_gui.gui.views.picture_view import RasterView
+from mertools_gui.gui.views.region_results import RegionResults, RegionStatistics, region_statistics
+from mertools_gui.gui.widgets.controls import (
+    column,
+    current_key,
+    select_key,
+    signals_blocked,
+    splitter,
+    widget_for_layout,
+)
 from mertools_gui.gui.widgets.fact_table import FactTable
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
@@ -41,21 +48,21 @@ _PICTURE_PIXELS = 2**16  # a cube with more is a picture, which gets the room
 _MOST_PINS = 8
 
 
-class CubeView(PictureView):
+class CubeView(RasterView):
     has_plot = True
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=False)
         self.controls = MapControls()
         self.spectra = CubeSpectra()
-        self.over_time = OverTime()
+        self.over_time = TimeSeriesPanel()
         self.shares = SharesTable()
         self.plane_values, self.results = FactTable("Back-plane values"), RegionResults(holds_plot=False)
-        self.axes, self.marks = Axes(self.canvas), CubeMarks(self._hover, self._pin)
+        self.axes, self.marks = Axes(self.canvas), CubeOverlay(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
-        self.picture: CubePicture | None = None
-        self._survey: probing.Survey | None = None
-        self._surveying, self._mapping = Latest(self), Latest(self)
+        self.picture: CubeMap | None = None
+        self._survey: probing.CubeSummary | None = None
+        self._surveying, self._mapping = LatestJob(self), LatestJob(self)
         self._region_count = 0
         self.details = QTabWidget(documentMode=True)
         for widget, title in (
@@ -80,11 +87,11 @@ class CubeView(PictureView):
         self.canvas.hovered.connect(self._hover)
         self.canvas.clicked.connect(self._pin)
         self.connect_results(self.results)
-        self.controls.context.clicked.connect(document.relay.context_wanted)
+        self.controls.context.clicked.connect(document.tab_signals.context_wanted)
         self.canvas.layer.completed.connect(self._share_map)
-        document.relay.pointed.connect(self._follow_pointing)
+        document.tab_signals.pointed.connect(self._follow_pointing)
         self.controls.layout_box.currentIndexChanged.connect(self._follow_layout)
-        left = holder(column(self.controls, self.pane, grow=self.pane))
+        left = widget_for_layout(column(self.controls, self.pane, grow=self.pane))
         right = splitter(Qt.Orientation.Vertical, (self.spectra, 7), (self.details, 3))
         self.setFocusProxy(self.canvas)
         self._halves = splitter(Qt.Orientation.Horizontal, (left, 9), (right, 11))
@@ -95,7 +102,7 @@ class CubeView(PictureView):
 
     def _gather_spectra(self) -> None:
         own = self.document.kept_spectra
-        others = [(tab, kept) for tab, kept in self.document.relay.kept_spectra() if kept is not own]
+        others = [(tab, kept) for tab, kept in self.document.tab_signals.kept_spectra() if kept is not own]
         if others != self.spectra.elsewhere:
             self.spectra.elsewhere = others
             self.spectra.redraw()
@@ -103,29 +110,29 @@ class CubeView(PictureView):
     def showEvent(self, event: QShowEvent) -> None:
         self._gather_spectra()
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         is_first = self.shown is None
         super().present(shown)
         if isinstance(cube := shown.cube.unscaled, Cube):
             self._surveying.run(
-                lambda: probing.survey(shown, cube),
+                lambda: probing.summarise_cube(shown, cube),
                 lambda found: self._adopt_cube(found, is_first),
                 self.failed.emit,
                 "Reading",
             )
 
-    def _adopt_cube(self, found: probing.Survey, is_first: bool) -> None:
+    def _adopt_cube(self, found: probing.CubeSummary, is_first: bool) -> None:
         had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
         self._survey, cube = found, found.cube
         model = self.shown.cube.model if self.shown else None
         self.details.setTabVisible(_SHARES, model is not None)
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
-            self.controls.choice = MapChoice(PLANE, plane=model.leading_plane)
+            self.controls.choice = MapChoice(MapKind.PLANE, plane=model.leading_plane)
         self.controls.offer(cube)
         self.spectra.set_scale(found.scale)
         self.spectra.redraw()
         self.details.setTabVisible(_PLANES, bool(cube.planes))
-        self.details.setTabVisible(_TIME, OverTime.suits(cube))
+        self.details.setTabVisible(_TIME, TimeSeriesPanel.suits(cube))
         if is_first:
             self.details.setCurrentIndex(_TIME if min(cube.shape[1:]) == 1 else _PLANES)
             self._halves.setSizes(
@@ -140,7 +147,7 @@ class CubeView(PictureView):
             return
         cube = self._survey.cube
         choice = self.controls.choice
-        layout = Layout(current_key(self.controls.layout_box))
+        layout = CubeLayout(current_key(self.controls.layout_box))
         before = (
             self.shown.before.as_kind(ImageResult).unscaled
             if self.document.is_split and self.shown.before is not self.shown.result
@@ -148,27 +155,27 @@ class CubeView(PictureView):
         )
         self.spectra.show_choice(choice)
         self.marks.shows_flags = self.controls.flags.isChecked()
-        if OverTime.suits(cube):
+        if TimeSeriesPanel.suits(cube):
             self.over_time.show_cube(cube, choice)
 
-        def work() -> tuple[CubePicture, CubePicture | None]:
-            picture = lay_out(cube, choice, layout)
+        def work() -> tuple[CubeMap, CubeMap | None]:
+            picture = lay_out_cube(cube, choice, layout)
             _ = picture.flagged, picture.doubtful
             has_before = isinstance(before, Cube) and layout in layouts_for(before)
-            return picture, lay_out(before, choice.suited_to(before), layout) if has_before and isinstance(
-                before, Cube
-            ) else None
+            return picture, lay_out_cube(
+                before, choice.suited_to(before), layout
+            ) if has_before and isinstance(before, Cube) else None
 
         self._mapping.run(work, self._adopt_picture, self.failed.emit, "Reading", is_step=True)
 
-    def _adopt_picture(self, made: tuple[CubePicture, CubePicture | None]) -> None:
+    def _adopt_picture(self, made: tuple[CubeMap, CubeMap | None]) -> None:
         old, (picture, before) = self.picture, made
         self.picture = self.marks.picture = picture
         if old and not old.has_coordinates_of(picture):
             self.canvas.is_fitted = True
-        if old and (old.image.meaning.unit, old.image.meaning.quantity.scale) != (
-            picture.image.meaning.unit,
-            picture.image.meaning.quantity.scale,
+        if old and (old.image.value_info.unit, old.image.value_info.quantity.scale) != (
+            picture.image.value_info.unit,
+            picture.image.value_info.quantity.scale,
         ):
             self.pane.forget_limits()
         _, rows, columns = picture.image.shape
@@ -198,7 +205,7 @@ class CubeView(PictureView):
                 old and (old.cube, old.choice, old.display) == (picture.cube, self.controls.choice, display)
             ):
                 self.document.shared_map = SharedMap(picture.cube, self.controls.choice, display)
-                self.document.relay.map_changed.emit(product.path)
+                self.document.tab_signals.map_changed.emit(product.path)
 
     def _follow_pointing(self, path: Location, line: int, sample: int) -> None:
         if self.document.product and self.document.product.path == path and not self.isVisible():
@@ -214,7 +221,9 @@ class CubeView(PictureView):
                 self._read_cursor(tells=False)
 
     def _hover(self, row: float, column: float) -> None:
-        if (cursor := (nearest(row), nearest(column))) != self.marks.cursor or not self.probing.is_busy:
+        if (
+            cursor := (nearest_pixel(row), nearest_pixel(column))
+        ) != self.marks.cursor or not self.probing.is_busy:
             self.marks.cursor = cursor
             self.canvas.update()
             self._read_cursor(tells=True)
@@ -238,7 +247,7 @@ class CubeView(PictureView):
             else min((*self.controls.choice.bands, 0)[0], found.cube.shape[0] - 1)
         )
 
-        def show(probe: probing.Probe) -> None:
+        def show(probe: probing.PixelSpectrum) -> None:
             if found is self._survey:
                 self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
                 if probe.shares:
@@ -251,7 +260,7 @@ class CubeView(PictureView):
                 self.document.traced.emit(probe.by_step or {})
 
         self.probing.run(
-            lambda: probing.probe(shown, found, picture.under(*cursor), band),
+            lambda: probing.read_spectrum(shown, found, picture.under(*cursor), band),
             show,
             self.failed.emit,
             is_step=True,
@@ -266,7 +275,7 @@ class CubeView(PictureView):
             )
             self.marks_edited()
             if product := self.document.product:
-                self.document.relay.pointed.emit(product.path, *pin)
+                self.document.tab_signals.pointed.emit(product.path, *pin)
 
     def _clear_pins(self) -> None:
         self.marks.pins = []
@@ -278,14 +287,16 @@ class CubeView(PictureView):
     def region_set(self) -> RegionSet:
         layout = current_key(self.controls.layout_box)
         regions = tuple(self.regions.regions)
-        return RegionSet(regions, tuple(self.marks.pins), layout if regions and layout != GRID else "")
+        return RegionSet(
+            regions, tuple(self.marks.pins), layout if regions and layout != CubeLayout.GRID else ""
+        )
 
     def show_marks(self, marks: RegionSet) -> None:
         super().show_marks(marks)
         self.marks.pins = list(marks.pins)
-        if marks.regions and (layout := marks.layout or GRID) != self.controls.wanted_layout:
+        if marks.regions and (layout := marks.layout or CubeLayout.GRID) != self.controls.wanted_layout:
             self.controls.wanted_layout = layout
-            with quietly(self.controls.layout_box):
+            with signals_blocked(self.controls.layout_box):
                 select_key(self.controls.layout_box, layout)
             self._draw_map()
 
@@ -305,18 +316,20 @@ class CubeView(PictureView):
 
         is_dragging = self.regions.is_mid_drag
 
-        def work() -> tuple[list[Curve], list[RegionFigures] | None, list[tuple[Array, Shares]]]:
+        def work() -> tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]:
             curves = probing.kept_curves(
                 picture, pins, regions, other, MOST_WHILE_DRAGGING if is_dragging else MOST_VALUES
             )
             fits = [model.refit(curve.y) for curve in curves if curve.style == "solid"] if model else []
             return (
                 curves,
-                None if is_dragging else [figures_of(picture.image, picture.bands, each) for each in regions],
+                None
+                if is_dragging
+                else [region_statistics(picture.image, picture.bands, each) for each in regions],
                 fits,
             )
 
-        def show(made: tuple[list[Curve], list[RegionFigures] | None, list[tuple[Array, Shares]]]) -> None:
+        def show(made: tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]) -> None:
             if not (self._survey and picture.cube is self._survey.cube):
                 return
             curves, figures, fits = made
@@ -327,7 +340,7 @@ class CubeView(PictureView):
             ]
             self.spectra.redraw()
             self.document.kept_spectra = (
-                KeptSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves) if curves else None
+                PinnedSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves) if curves else None
             )
             self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
             if model:
@@ -344,15 +357,15 @@ class CubeView(PictureView):
     def figure(self) -> None:
         return None
 
-    def scene(self) -> Scene:
+    def figure_content(self) -> FigureContent:
         if (picture := self.picture) is None:
-            return Scene()
+            return FigureContent()
         marks = copy(self.marks)
         # The cursor is shown only where its spectrum is the one that is plotted.
         marks.cursor = None if self.spectra.kept else marks.cursor
         is_stored_grid = picture.sky is None and picture.sequence is None
-        return Scene(
-            self.picture_scene(marks, rulers=self.axes.rulers, is_stored_grid=is_stored_grid),
+        return FigureContent(
+            self.picture_content(marks, rulers=self.axes.rulers, is_stored_grid=is_stored_grid),
             self.spectra.scenes(),
         )
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
-from mertools_gui.analysis.ruler import Ruler
+from mertools_gui.analysis.ruler import AxisScale
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.viewport import Viewport
 
@@ -16,7 +16,9 @@ def ruler_margins(metrics: QFontMetrics) -> QMarginsF:
     )
 
 
-def paint_rulers(painter: QPainter, view: Viewport, rulers: tuple[Ruler, Ruler], colour: QColor) -> None:
+def paint_rulers(
+    painter: QPainter, view: Viewport, rulers: tuple[AxisScale, AxisScale], colour: QColor
+) -> None:
     bottom, side = rulers
     screen, area = view.screen, view.visible
     line = painter.fontMetrics().height()
@@ -44,9 +46,9 @@ def paint_rulers(painter: QPainter, view: Viewport, rulers: tuple[Ruler, Ruler],
 class Axes(Overlay):
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
-        self.rulers: tuple[Ruler, Ruler] | None = None
+        self.rulers: tuple[AxisScale, AxisScale] | None = None
 
-    def use(self, rulers: tuple[Ruler, Ruler] | None) -> None:
+    def use(self, rulers: tuple[AxisScale, AxisScale] | None) -> None:
         """Along the bottom, and up the side."""
         self.rulers = rulers
         self._canvas.margins = ruler_margins(self._canvas.fontMetrics()) if rulers else QMarginsF()

@@ -7,27 +7,25 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from mertools_gui.analysis.display import (
-    AUTOMATIC,
-    MANUAL,
     ColourMap,
-    Cut,
     DisplaySettings,
+    LimitRule,
     Limits,
 )
-from mertools_gui.analysis.relief import holds_heights
+from mertools_gui.analysis.relief import is_elevation_model
 from mertools_gui.analysis.stretch import ToneCurve
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,
     choice_box,
-    configured,
     current_key,
-    holder,
     plain_label,
-    quietly,
     refill,
     row,
     select_key,
+    signals_blocked,
+    widget_for_layout,
+    with_properties,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.identity import BandColour
@@ -56,8 +54,8 @@ class DisplayBar(FlowBar):
             for letter, box in zip("RGB", self.channels, strict=True)
             for widget in (plain_label(letter), box)
         ]
-        self._channel_row = holder(row(*pairs, spacing=3))
-        self.cut = choice_box("Limits", Cut, self._choose)
+        self._channel_row = widget_for_layout(row(*pairs, spacing=3))
+        self.cut = choice_box("Limits", LimitRule, self._choose)
         self.curve = choice_box("Stretch", ToneCurve, self._choose)
         self.colour_map = choice_box("Colour map", ColourMap, self._choose, 7)
         self.limits_of = choice_box(
@@ -74,7 +72,7 @@ class DisplayBar(FlowBar):
         self.from_view = button(
             "From view", self.visible_area_wanted.emit, "Set the limits from what is in view"
         )
-        limits = holder(row(self.low, plain_label("to"), self.high, spacing=4))
+        limits = widget_for_layout(row(self.low, plain_label("to"), self.high, spacing=4))
         self.add(
             self.band,
             self._channel_row,
@@ -99,7 +97,7 @@ class DisplayBar(FlowBar):
             widget.hide()
 
     def _limit_edit(self, name: str) -> QLineEdit:
-        edit = configured(QLineEdit(), accessibleName=name, toolTip=name)
+        edit = with_properties(QLineEdit(), accessibleName=name, toolTip=name)
         edit.setFixedWidth(self.fontMetrics().horizontalAdvance("8.888e-08") + 8)
         edit.editingFinished.connect(self._type_limits)
         return edit
@@ -124,7 +122,7 @@ class DisplayBar(FlowBar):
         self._channel_row.setVisible(
             offered and is_colour and not (count == 3 and image.band_names[:1] == (BandColour.RED,))
         )
-        with quietly(
+        with signals_blocked(
             self.cut, self.curve, self.colour_map, self.limits_of, self.decorrelate, self.saturation
         ):
             self.saturation.setChecked(settings.marks_saturation)
@@ -136,9 +134,9 @@ class DisplayBar(FlowBar):
                 select_key(box, choice)
             self.limits_of.setCurrentIndex(0 if settings.linked else max(1, self.limits_of.currentIndex()))
             self.decorrelate.setChecked(settings.decorrelated)
-        with quietly(self.shaded):
+        with signals_blocked(self.shaded):
             self.shaded.setChecked(settings.is_shaded)
-        self.shaded.setVisible(holds_heights(image))
+        self.shaded.setVisible(is_elevation_model(image))
         self.colour_map.setVisible(not is_colour)
         self.limits_of.setVisible(is_colour)
         self.decorrelate.setVisible(is_colour)
@@ -156,8 +154,8 @@ class DisplayBar(FlowBar):
         bands = (0, count // 2, count - 1) if is_colour else (self.band.currentIndex(),)
         self.chosen.emit(replace(self._settings, bands=bands, cut=self._cut_for_other_values(), linked=None))
 
-    def _cut_for_other_values(self) -> Cut:
-        return AUTOMATIC if self._settings.cut == MANUAL else self._settings.cut
+    def _cut_for_other_values(self) -> LimitRule:
+        return LimitRule.AUTOMATIC if self._settings.cut == LimitRule.MANUAL else self._settings.cut
 
     def _choose(self) -> None:
         old = self._settings
@@ -167,7 +165,7 @@ class DisplayBar(FlowBar):
             else old.bands
         )
         is_other = bands != old.bands or self.decorrelate.isChecked() != old.decorrelated
-        cut = self._cut_for_other_values() if is_other else Cut(current_key(self.cut))
+        cut = self._cut_for_other_values() if is_other else LimitRule(current_key(self.cut))
         self.chosen.emit(
             replace(
                 old,

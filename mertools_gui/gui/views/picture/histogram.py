@@ -7,12 +7,12 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.display import DisplayMapping
 from mertools_gui.analysis.distribution import Distribution
 from mertools_gui.analysis.stretch import Stretch
 from mertools_gui.base.wording import round_ticks
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import shortened, tip
+from mertools_gui.gui.widgets.controls import elide, plain_tooltip
 
 _HELP = (
     "Drag a limit, or between the two to move both.\nIn the picture, special values stand apart: "
@@ -32,20 +32,20 @@ class Histogram(QWidget):
         self._drawn_subject: object = None
         self.title = ""
         self.band = 0  # whose limits are shown
-        self._display: Display | None = None
+        self._display: DisplayMapping | None = None
         self._distribution: Distribution | None = None
         self._held: list[int] = []
         self._grab = (0.0, 0.0, 0.0)
         self.setMouseTracking(True)
         self.setAccessibleName("Histogram")
-        self.setToolTip(tip(_HELP))
+        self.setToolTip(plain_tooltip(_HELP))
         self.setFixedHeight(2 * self.fontMetrics().height() + 48)
 
     @property
     def text(self) -> str:
         return self._distribution.text if self._distribution else ""
 
-    def show_display(self, display: Display | None, distribution: Distribution | None = None) -> None:
+    def show_display(self, display: DisplayMapping | None, distribution: Distribution | None = None) -> None:
         self._display, self._distribution = display, distribution or self._distribution
         self.update()
 
@@ -119,7 +119,7 @@ class Histogram(QWidget):
                 [QRect(*bar) for bar in bars[(bars[:, 2:] > 0).all(axis=1)].astype(int).tolist()]
             )
 
-    def _paint_limits(self, painter: QPainter, plot: QRectF, display: Display) -> None:
+    def _paint_limits(self, painter: QPainter, plot: QRectF, display: DisplayMapping) -> None:
         band = min(self.band, len(display.limits) - 1)
         values = self._value_at(np.linspace(plot.left(), plot.right(), 256))
         levels = Stretch(*self._limits(), display.settings.curve, display.statistics[band]).apply(values)
@@ -149,7 +149,7 @@ class Histogram(QWidget):
         painter.drawText(
             top,
             Qt.AlignmentFlag.AlignRight,
-            shortened(distribution.text, metrics, room) if room > 90 else "",
+            elide(distribution.text, metrics, room) if room > 90 else "",
         )
         for tick in round_ticks(*distribution.span, max(3, self.width() // 110)):
             width = metrics.horizontalAdvance(text := f"{tick:.6g}")

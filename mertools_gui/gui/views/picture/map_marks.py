@@ -4,23 +4,23 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from mertools_gui.base.wording import length_text, round_ticks
+from mertools_gui.base.wording import format_length, round_ticks
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
 
 _BAR, _ARROW, _MARGIN = 140, 26, 14
 
 
-class MapMarks(Overlay):
+class MapOverlay(Overlay):
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self.geometry: MapGeometry | None = None
         self.has_graticule = False
-        self._preparing = Latest(canvas)
+        self._preparing = LatestJob(canvas)
 
     def use(self, geometry: MapGeometry | None) -> None:
         """The projection library takes a while to load, so it is first tried in the background."""
@@ -64,7 +64,7 @@ class MapMarks(Overlay):
         left = view.screen.bottomLeft() + QPointF(_MARGIN, -_MARGIN)
         right, up = left + QPointF(length / metres, 0), QPointF(0, -6)
         stroke(painter, polyline(left + up, left, right, right + up), width=2)
-        caption(painter, (left + right) / 2 + up, length_text(length), across=0.5, down=1)
+        caption(painter, (left + right) / 2 + up, format_length(length), across=0.5, down=1)
 
     def _paint_graticule(self, painter: QPainter, view: Viewport, geometry: MapGeometry) -> None:
         area = view.visible & self._canvas.bounds

@@ -14,7 +14,7 @@ def area_of(part: Outline) -> QRectF:
     return QRectF(part.sample - 0.5, part.line - 0.5, part.width, part.height)
 
 
-class Marks(Overlay):
+class OutlineOverlay(Overlay):
     def __init__(self) -> None:
         self.outlines: list[Outline] = []
         self.spot: QPointF | None = None

@@ -8,25 +8,24 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from mertools_gui.analysis.display import (
-    AUTOMATIC,
     FULL_SAMPLE,
-    MANUAL,
-    Display,
+    DisplayMapping,
     DisplaySettings,
+    LimitRule,
     choose_display,
 )
 from mertools_gui.analysis.distribution import Distribution
-from mertools_gui.analysis.measuring_ahead import measured_ahead
-from mertools_gui.analysis.regions import RECTANGLE, Region
+from mertools_gui.analysis.measuring_ahead import precomputed_display
+from mertools_gui.analysis.regions import Region, Shape
 from mertools_gui.base.wording import axis_title
-from mertools_gui.export.figures.picture_layout import IN_VIEW, PictureScene
+from mertools_gui.export.figures.picture_layout import IN_VIEW, PictureContent
 from mertools_gui.gui.views.picture.canvas import Canvas
 from mertools_gui.gui.views.picture.colour_maps import colour_table
 from mertools_gui.gui.views.picture.display_bar import DisplayBar
 from mertools_gui.gui.views.picture.histogram import Histogram
-from mertools_gui.gui.views.picture.split import Split
+from mertools_gui.gui.views.picture.split import BeforeAfterSlider
 from mertools_gui.gui.widgets.controls import column
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.image import Image, Window
 
@@ -35,7 +34,7 @@ _LEAST_FOR_HISTOGRAM = 380
 _VISIBLE_SAMPLE = 2**19
 
 
-class PicturePane(QWidget):
+class RasterPane(QWidget):
     failed = Signal(str)
     adopted = Signal()  # the canvas has a new image, or other bands of it
 
@@ -45,14 +44,14 @@ class PicturePane(QWidget):
         self.histogram = Histogram()
         self._histogram_height = self.histogram.minimumHeight()
         self.bar = DisplayBar(offers_bands)
-        self.split = Split(self.canvas)
+        self.split = BeforeAfterSlider(self.canvas)
         self.image: Image | None = None
-        self.display: Display | None = None
+        self.display: DisplayMapping | None = None
         self.settings = DisplaySettings()
         self._shown_image: Image | None = None
-        self._measuring = Latest(self)
-        self._counting = Latest(self, Priority.IDLE)
-        self._measuring_before = Latest(self)
+        self._measuring = LatestJob(self)
+        self._counting = LatestJob(self, Priority.IDLE)
+        self._measuring_before = LatestJob(self)
         # Counting every pixel waits until the user has stopped changing things.
         self.settling = QTimer(self, singleShot=True, interval=_SETTLED_MS)
         self.settling.timeout.connect(self._count_all)
@@ -76,11 +75,11 @@ class PicturePane(QWidget):
     def present(self, image: Image, title: str = "", keep_limits: bool = False) -> None:
         """`keep_limits` holds the stretch steady, as from one frame of a video to the next."""
         old, self.image = self.image, image
-        meaning = image.meaning
+        value_info = image.value_info
         stored = (
             "Stored value (DN)"
-            if meaning.is_scaled
-            else axis_title(meaning.quantity or "Stored value", meaning.unit)
+            if value_info.is_scaled
+            else axis_title(value_info.quantity or "Stored value", value_info.unit)
         )
         self.histogram.title = title or stored
         if old and (old.shape[0] == 1) != (image.shape[0] == 1):
@@ -97,7 +96,9 @@ class PicturePane(QWidget):
             self.split.show(None)
             return
         settings = replace(
-            self.settings, cut=AUTOMATIC if self.settings.cut == MANUAL else self.settings.cut, linked=None
+            self.settings,
+            cut=LimitRule.AUTOMATIC if self.settings.cut == LimitRule.MANUAL else self.settings.cut,
+            linked=None,
         )
         colours = colour_table(settings.colour_map)
         self._measuring_before.run(
@@ -117,8 +118,8 @@ class PicturePane(QWidget):
 
     def forget_limits(self) -> None:
         """Typed or dragged limits mean nothing once the values are of another kind."""
-        if self.settings.cut == MANUAL:
-            self.settings = replace(self.settings, cut=AUTOMATIC)
+        if self.settings.cut == LimitRule.MANUAL:
+            self.settings = replace(self.settings, cut=LimitRule.AUTOMATIC)
 
     def choose(self, settings: DisplaySettings) -> None:
         self.settings = settings
@@ -131,29 +132,29 @@ class PicturePane(QWidget):
                 (low, high) if old.settings.linked or band == self.bar.edited_band else pair
                 for band, pair in enumerate(old.limits)
             )
-            self.settings = replace(old.settings, cut=MANUAL, limits=limits)
+            self.settings = replace(old.settings, cut=LimitRule.MANUAL, limits=limits)
             self._adopt((self._shown_image, replace(old, settings=self.settings, limits=limits), None))
 
     def visible_window(self, most_pixels: float = float("inf")) -> tuple[Window, int] | None:
         """What is in view, on the finest level at which it has no more than so many pixels."""
         area, level = self.canvas.view.visible, 0
-        region = Region("", RECTANGLE, ((area.top(), area.left()), (area.bottom(), area.right())))
+        region = Region("", Shape.RECTANGLE, ((area.top(), area.left()), (area.bottom(), area.right())))
         while self.image and (window := region.window(self.image, level)):
             if window.height * window.width <= most_pixels:
                 return window, level
             level += 1
         return None
 
-    def scene(self, **changes: Any) -> PictureScene | None:
+    def figure_content(self, **changes: Any) -> PictureContent | None:
         if self._shown_image is None or self.display is None:
             return None
         visible = None if self.canvas.is_fitted else self.visible_window()
         windows = {IN_VIEW: visible[0]} if visible else {}
         windows |= changes.pop("windows", {})
-        scene = PictureScene(
+        figure_content = PictureContent(
             self._shown_image, self.display, self.histogram.title, windows, self.canvas.pixel_aspect
         )
-        return replace(scene, **changes)
+        return replace(figure_content, **changes)
 
     def limits_from_view(self) -> None:
         self.forget_limits()
@@ -164,26 +165,26 @@ class PicturePane(QWidget):
             return
         settings, colours = self.settings, colour_table(self.settings.colour_map)
 
-        def work() -> tuple[Image, Display, Distribution]:
+        def work() -> tuple[Image, DisplayMapping, Distribution]:
             display = choose_display(image, settings, colours, area=area)
             if area:
                 display = replace(
-                    display, settings=replace(display.settings, cut=MANUAL, limits=display.limits)
+                    display, settings=replace(display.settings, cut=LimitRule.MANUAL, limits=display.limits)
                 )
             return image, display, Distribution.of(display)
 
-        def adopt(made: tuple[Image, Display, Distribution]) -> None:
+        def adopt(made: tuple[Image, DisplayMapping, Distribution]) -> None:
             self.settings = made[1].settings if area else self.settings
             self._adopt(made)
 
         self._counting.cancel()
-        if area is None and (ready := measured_ahead(image, settings)):
+        if area is None and (ready := precomputed_display(image, settings)):
             self._measuring.cancel()
             self._adopt((image, *ready))
         else:
             self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
 
-    def _adopt(self, made: tuple[Image, Display, Distribution | None]) -> None:
+    def _adopt(self, made: tuple[Image, DisplayMapping, Distribution | None]) -> None:
         image, display, distribution = made
         is_new = image is not self._shown_image or distribution is not None
         self._shown_image, self.display = image, display

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPathStroker
 
 from mertools_gui.analysis.polygons import vertices_to_draw
-from mertools_gui.analysis.regions import ELLIPSE, LINE, POLYGON, RECTANGLE, Region, Shape, named_and_coloured
+from mertools_gui.analysis.regions import Region, Shape, new_region
 from mertools_gui.gui.views.picture.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.picture.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.picture.viewport import Viewport
@@ -17,7 +17,10 @@ from mertools_gui.gui.views.picture.viewport import Viewport
 _GRIP = 7
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 # The corners of a region placed by keyboard, as shares of the view from its centre.
-_PLACED = {POLYGON: ((-0.12, 0.0), (0.0, 0.12), (0.12, 0.0), (0.0, -0.12)), LINE: ((0.0, -0.25), (0.0, 0.25))}
+_PLACED = {
+    Shape.POLYGON: ((-0.12, 0.0), (0.0, 0.12), (0.12, 0.0), (0.0, -0.12)),
+    Shape.LINE: ((0.0, -0.25), (0.0, 0.25)),
+}
 
 
 class RegionEditor(Overlay):
@@ -72,7 +75,9 @@ class RegionEditor(Overlay):
     def press(self, point: QPointF, view: Viewport) -> bool:
         place = self._grabbed = _place(point, view)
         if self._shape:
-            earlier = self._draft.points if self._draft else ((place,) if self._shape != POLYGON else ())
+            earlier = (
+                self._draft.points if self._draft else ((place,) if self._shape != Shape.POLYGON else ())
+            )
             self._draft = Region("", self._shape, (*earlier, place))
             return True
         for index, region in reversed(list(enumerate(self.regions if self.is_shown else ()))):
@@ -99,7 +104,7 @@ class RegionEditor(Overlay):
         was_dragged, self.is_mid_drag = self.is_mid_drag, False
         if was_dragged:
             self._changed()  # a drag may have been measured on a sample
-        if self._draft and self._shape != POLYGON:
+        if self._draft and self._shape != Shape.POLYGON:
             self._finish()
 
     def double_click(self) -> bool:
@@ -145,12 +150,12 @@ class RegionEditor(Overlay):
         draft, taker = self._draft, self._taker
         self.start(None)
         self._tool_ended()
-        if draft is None or len(set(draft.points)) < (3 if draft.shape == POLYGON else 2):
+        if draft is None or len(set(draft.points)) < (3 if draft.shape == Shape.POLYGON else 2):
             return
         if taker:
             taker(draft)
             return
-        self.regions.append(named_and_coloured(draft, self.regions))
+        self.regions.append(new_region(draft, self.regions))
         self.selected = len(self.regions) - 1
         self._changed()
 
@@ -169,8 +174,8 @@ def _on_screen(region: Region, view: Viewport) -> dict[int, QPointF]:
 
 def _path(region: Region, view: Viewport, is_open: bool = False) -> QPainterPath:
     points = _on_screen(region, view).values()
-    if region.shape not in (RECTANGLE, ELLIPSE):
-        return polyline(*points, is_closed=region.shape == POLYGON and not is_open)
+    if region.shape not in (Shape.RECTANGLE, Shape.ELLIPSE):
+        return polyline(*points, is_closed=region.shape == Shape.POLYGON and not is_open)
     box, path = QRectF(*points).normalized(), QPainterPath()
     path.addEllipse(box)
-    return path if region.shape == ELLIPSE else outline(box)
+    return path if region.shape == Shape.ELLIPSE else outline(box)

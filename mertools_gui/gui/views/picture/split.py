@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter
 
-from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.display import DisplayMapping
 from mertools_gui.gui.views.picture.canvas import Canvas, Overlay
 from mertools_gui.gui.views.picture.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.picture.tiles import TileLayer
@@ -14,7 +14,7 @@ _GRIP = 9
 _KEYS = {Qt.Key.Key_BracketLeft: -0.05, Qt.Key.Key_BracketRight: 0.05}
 
 
-class Split(Overlay):
+class BeforeAfterSlider(Overlay):
     def __init__(self, canvas: Canvas) -> None:
         self.names = "Before", "After"
         self.share = 0.5
@@ -24,7 +24,7 @@ class Split(Overlay):
         canvas.moved.connect(self._follow)
         canvas.overlays.append(self)
 
-    def show(self, picture: tuple[Image, Display] | None) -> None:
+    def show(self, picture: tuple[Image, DisplayMapping] | None) -> None:
         if not (picture or self._size):
             return
         self._size = picture[0].shape[1:] if picture else ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
-from mertools_gui.analysis.display import Display
+from mertools_gui.analysis.display import DisplayMapping
 from mertools_gui.analysis.reduction import pixels_to_draw
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.parallel import CORES
@@ -28,13 +28,13 @@ _PATIENCE_MS = 120
 _OPAQUE, _WITH_GAPS = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
 
-class Key(NamedTuple):
+class TileKey(NamedTuple):
     level: int
     row: int
     column: int
 
-    def coarser(self, by: int) -> "Key":
-        return Key(self.level + by, self.row >> by, self.column >> by)
+    def coarser(self, by: int) -> "TileKey":
+        return TileKey(self.level + by, self.row >> by, self.column >> by)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,22 +42,22 @@ class _Painting:
     """One image in one display. The values in view are kept, for the next display to reuse."""
 
     image: Image
-    display: Display
+    display: DisplayMapping
     values: ByteCache
 
-    def window(self, key: Key) -> Window:
+    def window(self, key: TileKey) -> Window:
         lines, samples = self.image.level_shape(key.level)
         top = key.row * SIZE
         left = key.column * SIZE
         return Window(top, left, min(SIZE, lines - top), min(SIZE, samples - left))
 
-    def area(self, key: Key) -> Edges:
+    def area(self, key: TileKey) -> Edges:
         """A reduced pixel is centred on the first full-resolution pixel that it stands for."""
         window, step = self.window(key), 1 << key.level
         left, top = (window.sample - 0.5) * step, (window.line - 0.5) * step
         return left, top, left + window.width * step, top + window.height * step
 
-    def render(self, key: Key, is_in_view: bool) -> Tile:
+    def render(self, key: TileKey, is_in_view: bool) -> Tile:
         pixels = self._pixels(self.image, key, is_in_view)
         checkpoint()
         colours = self.display.render(pixels, key.level)
@@ -66,7 +66,7 @@ class _Painting:
         picture = QImage(colours.data, colours.shape[1], colours.shape[0], colours.strides[0], form).copy()
         return Tile(picture, self.area(key), key.level)
 
-    def _pixels(self, image: Image, key: Key, is_in_view: bool) -> Pixels:
+    def _pixels(self, image: Image, key: TileKey, is_in_view: bool) -> Pixels:
         bands = self.display.settings.bands
         if isinstance(image, MappedImage):
             return image.map(self._pixels(image.source, key, is_in_view), bands)
@@ -95,10 +95,10 @@ class TileLayer(QObject):
         self._next: _Painting | None = None
         self._viewport: Viewport | None = None
         self._tiles = ByteCache(_CACHE_BYTES)
-        self._last_drawn: dict[Key, Tile] = {}
-        self._visible: list[Key] = []
-        self._wanted: list[Key] = []
-        self._reading: dict[Key, Job] = {}
+        self._last_drawn: dict[TileKey, Tile] = {}
+        self._visible: list[TileKey] = []
+        self._wanted: list[TileKey] = []
+        self._reading: dict[TileKey, Job] = {}
         self._has_failed = False
         self._priority = Priority.FRAME_TILES
         self.rests_when_hidden = True
@@ -120,7 +120,7 @@ class TileLayer(QObject):
         base = self._base()
         return base and (self._tiles.get(base) or self._last_drawn.get(base))
 
-    def show(self, image: Image, display: Display) -> None:
+    def show(self, image: Image, display: DisplayMapping) -> None:
         old = self._painting
         values = old.values if old and _origin(old.image) is _origin(image) else ByteCache(_VALUE_BYTES)
         self._next = _Painting(image, display, values)
@@ -161,17 +161,17 @@ class TileLayer(QObject):
         self._has_failed = False
         self._plan()
 
-    def _has_all(self, keys: list[Key]) -> bool:
+    def _has_all(self, keys: list[TileKey]) -> bool:
         return all(self._tiles.get(key) for key in keys)
 
-    def _base(self) -> Key | None:
+    def _base(self) -> TileKey | None:
         return (
-            Key(max(0, ceil(log2(max(self._painting.image.shape[1:]) / SIZE))), 0, 0)
+            TileKey(max(0, ceil(log2(max(self._painting.image.shape[1:]) / SIZE))), 0, 0)
             if self._painting
             else None
         )
 
-    def _keys(self, level: int, area: QRectF) -> list[Key]:
+    def _keys(self, level: int, area: QRectF) -> list[TileKey]:
         """The tiles under an area, from its centre outwards."""
         if self._painting is None:
             return []
@@ -188,7 +188,7 @@ class TileLayer(QObject):
         )
         x, y = area.center().x() / span - 0.5, area.center().y() / span - 0.5
         return sorted(
-            (Key(level, row, column) for row in rows for column in columns),
+            (TileKey(level, row, column) for row in rows for column in columns),
             key=lambda key: (key.row - y) ** 2 + (key.column - x) ** 2,
         )
 
@@ -231,7 +231,7 @@ class TileLayer(QObject):
                 self, work, partial(self._arrived, key), self._fail, priority=self._priority
             )
 
-    def _arrived(self, key: Key, tile: Tile) -> None:
+    def _arrived(self, key: TileKey, tile: Tile) -> None:
         del self._reading[key]
         self._tiles.put(key, tile, tile.picture.sizeInBytes())
         is_finished = key in self._visible and self._has_all(self._visible)

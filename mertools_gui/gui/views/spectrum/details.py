@@ -5,10 +5,17 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from mertools_gui.base.wording import axis_title
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import button, check_box, column, holder, plain_label, quietly
+from mertools_gui.gui.widgets.controls import (
+    button,
+    check_box,
+    column,
+    plain_label,
+    signals_blocked,
+    widget_for_layout,
+)
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import dispose
@@ -21,7 +28,7 @@ class _TablePage(QWidget):
 
     def __init__(self, name: str, is_plot: bool) -> None:
         super().__init__()
-        self.content = Plot(name) if is_plot else FactTable(name)
+        self.content = PlotWidget(name) if is_plot else FactTable(name)
         self.caption = plain_label(role=theme.MUTED, wraps=True)
         self.caption.setContentsMargins(6, 3, 6, 3)
         self.setLayout(column(self.caption, self.content, grow=self.content))
@@ -34,8 +41,8 @@ class _TablePage(QWidget):
             return
         across, *up = table.suggested_plot
         self.content.set_axes(
-            axis_title(across, table.column(across).meaning.unit),
-            axis_title(table.plot_quantity, table.column(up[0]).meaning.unit),
+            axis_title(across, table.column(across).value_info.unit),
+            axis_title(table.plot_quantity, table.column(up[0]).value_info.unit),
         )
         self.content.set_curves(
             [Curve(name, table[across], table[name], colour) for colour, name in enumerate(up)]
@@ -61,7 +68,7 @@ class SpectrumDetails(QTabWidget):
             "A measurement that several of them hold counts once",
         )
         bar = FlowBar(button("Tick all", lambda: self.chosen.emit(None)), self.unflagged, self.others)
-        self.addTab(holder(column(self.ticks, bar, grow=self.ticks)), "Measurements")
+        self.addTab(widget_for_layout(column(self.ticks, bar, grow=self.ticks)), "Measurements")
 
     def show_result(self, result: SpectrumResult, has_others: bool, uses_others: bool) -> None:
         self.setTabVisible(0, result.selection is not None)
@@ -69,7 +76,7 @@ class SpectrumDetails(QTabWidget):
             self.ticks.show_selection(selection)
             self.unflagged.setEnabled(bool(selection.suspect & selection.chosen))
             self.others.setEnabled(has_others or uses_others)
-            with quietly(self.others):
+            with signals_blocked(self.others):
                 self.others.setChecked(uses_others)
         for name in set(self.pages) - set(result.tables):
             self.removeTab(self.indexOf(self.pages[name]))

@@ -9,11 +9,11 @@ from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.peak_labels import place_labels
 from mertools_gui.export.figures.plot import MUTED, TEXT
 from mertools_gui.gui.views.curves import colour_of
-from mertools_gui.gui.views.plot import Plot
-from mertools_gui.model.steps.spectrum_result import Mark
+from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.model.steps.spectrum_result import NamedPeak
 
 
-def paint_labels(painter: QPainter, chart: Plot, marks: Sequence[Mark]) -> None:
+def paint_labels(painter: QPainter, chart: PlotWidget, marks: Sequence[NamedPeak]) -> None:
     """Name the peaks for which a plot has room."""
     metrics = QFontMetricsF(chart.font())
     area = Rect(chart.area.left(), chart.area.top(), chart.area.width(), chart.area.height())

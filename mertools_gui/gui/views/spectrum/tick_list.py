@@ -8,14 +8,14 @@ from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.views.table.model import cell_text
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.fact_table import FactModel, FactTable, Index, Role
-from mertools_gui.model.steps.spectrum_result import Selection
+from mertools_gui.model.steps.spectrum_result import RowSelection
 from mertools_gui.model.table import Table
 
 
 def table_text(table: Table) -> tuple[list[str], list[list[str]]]:
     """The headings and rows of a small table."""
     arrays = table.take(np.arange(table.rows), list(table.columns))
-    headings = [axis_title(name, column.meaning.unit) for name, column in table.columns.items()]
+    headings = [axis_title(name, column.value_info.unit) for name, column in table.columns.items()]
     shortened = [values.astype(np.float32) if values.dtype.kind == "f" else values for values in arrays]
     return headings, [
         [
@@ -28,7 +28,7 @@ def table_text(table: Table) -> tuple[list[str], list[list[str]]]:
 
 class _TickModel(FactModel):
     ticked = Signal(tuple)
-    selection: Selection | None = None
+    selection: RowSelection | None = None
     chosen: frozenset[int] = frozenset()
 
     def _key(self, index: Index) -> int | None:
@@ -56,7 +56,7 @@ class TickList(FactTable):
     model_class = _TickModel
     facts: _TickModel
 
-    def show_selection(self, selection: Selection) -> None:
+    def show_selection(self, selection: RowSelection) -> None:
         self.facts.selection = selection
         self.facts.chosen = selection.chosen
         own = theme.colours()

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCursor, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
-from mertools_gui.analysis.spectra import lines_near, ratio_of, spectrum_like
+from mertools_gui.analysis.spectra import calibrate_like, lines_near, spectrum_ratio
 from mertools_gui.base.wording import axis_title
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.export.figures.page import Scene
+from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import MUTED, TEXT, Curve
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.views.spectrum.details import SpectrumDetails
 from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
 from mertools_gui.gui.views.view import View
@@ -23,15 +23,15 @@ from mertools_gui.gui.widgets.controls import (
     choice_box,
     column,
     current_key,
-    holder,
-    quietly,
     refill,
+    signals_blocked,
     splitter,
+    widget_for_layout,
 )
 from mertools_gui.gui.widgets.flow_bar import FlowBar
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.product import Product
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 _ALONE = "Compare with…"
@@ -46,8 +46,8 @@ class SpectrumView(View):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.chart = Plot("Spectrum")
-        self.strip = Plot("Residual or ratio")
+        self.chart = PlotWidget("Spectrum")
+        self.strip = PlotWidget("Residual or ratio")
         self.details = SpectrumDetails()
         self.chart.headroom = 2 * self.fontMetrics().height()
         self.chart.surface.decorations.append(self._paint_labels)
@@ -56,7 +56,7 @@ class SpectrumView(View):
         self._other: tuple[str, SpectrumResult] | None = None
         self._candidates: list[Product] = []
         self._suits_log: bool | None = None
-        self._comparing = Latest(self)
+        self._comparing = LatestJob(self)
         self.log = check_box("Log", self._draw, "A logarithmic scale up the side")
         self.errors = check_box("Errors", self._draw, "Shade one standard deviation of counting noise", True)
         self.parts = check_box(
@@ -76,8 +76,8 @@ class SpectrumView(View):
         self.details.chosen.connect(self._choose_rows)
         self.details.others_wanted.connect(self._choose_files)
         document.peers_changed.connect(self._list_others)
-        self._figure = holder(column(self.chart, self.strip, grow=self.chart))
-        top = holder(
+        self._figure = widget_for_layout(column(self.chart, self.strip, grow=self.chart))
+        top = widget_for_layout(
             column(
                 FlowBar(self.log, self.errors, self.parts, self.naming, self.other, self.ratio),
                 self._figure,
@@ -87,11 +87,11 @@ class SpectrumView(View):
         self.setFocusProxy(self.chart.surface)
         self.setLayout(column(splitter(Qt.Orientation.Vertical, (top, 5), (self.details, 3))))
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         super().present(shown)
         suits_log = shown.spectrum.suits_log
         if self._suits_log not in (None, suits_log):
-            with quietly(self.log):
+            with signals_blocked(self.log):
                 self.log.setChecked(suits_log)
         self._suits_log, self._other = suits_log, None
         self.naming.setVisible(self._peak_parameter() is not None)
@@ -127,7 +127,7 @@ class SpectrumView(View):
         if self.shown and self.other.currentIndex() > 0:
             product, result = self._candidates[self.other.currentIndex() - 1], self.shown.spectrum
             self._comparing.run(
-                lambda: (product.name, spectrum_like(product, result)),
+                lambda: (product.name, calibrate_like(product, result)),
                 self._adopt_other,
                 self.failed.emit,
                 "Calibrating",
@@ -174,14 +174,14 @@ class SpectrumView(View):
         )
         self._draw_lower(self.shown, own)
 
-    def _draw_lower(self, shown: Shown, own: Curve) -> None:
+    def _draw_lower(self, shown: ViewData, own: Curve) -> None:
         result, before = shown.spectrum, shown.before.as_kind(SpectrumResult)
         lower: tuple[Curve, str] | None = None
         shows_before = self.document.is_split and before is not result
         if shows_before:
             lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
         elif self._other and self.ratio.isChecked():
-            lower = Curve("", own.x, ratio_of(result, self._other[1]), 0, "steps"), "Ratio"
+            lower = Curve("", own.x, spectrum_ratio(result, self._other[1]), 0, "steps"), "Ratio"
         elif result.residual is not None:
             lower = Curve("", own.x, result.residual, 1, "steps"), "Residual (σ)"
         self.strip.setVisible(lower is not None)
@@ -218,7 +218,13 @@ class SpectrumView(View):
     def _peak_parameter(self) -> tuple[str, Parameter] | None:
         steps = self.document.editor.calibration.steps if self.document.editor else ()
         return next(
-            ((step.name, each) for step in steps for each in step.parameters if each.kind is Kind.PEAKS), None
+            (
+                (step.name, each)
+                for step in steps
+                for each in step.parameters
+                if each.kind is ParameterKind.PEAKS
+            ),
+            None,
         )
 
     def _offer_names(self, x: float) -> None:
@@ -258,8 +264,8 @@ class SpectrumView(View):
     def figure(self) -> QWidget:
         return self._figure
 
-    def scene(self) -> Scene:
-        main = self.chart.scene(marks=self.shown.spectrum.marks if self.shown else ())
+    def figure_content(self) -> FigureContent:
+        main = self.chart.figure_content(marks=self.shown.spectrum.marks if self.shown else ())
         if self.strip.isHidden():
-            return Scene(plots=(main,))
-        return Scene(plots=(main, self.strip.scene(share=0.3, x_range=main.x_range)))
+            return FigureContent(plots=(main,))
+        return FigureContent(plots=(main, self.strip.figure_content(share=0.3, x_range=main.x_range)))

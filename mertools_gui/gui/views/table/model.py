@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor
 
 from mertools_gui.base.wording import axis_title
 from mertools_gui.gui.widgets import theme
-from mertools_gui.gui.widgets.controls import tip
+from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import Job, scheduler
 from mertools_gui.model.joining import EXACT_AS_FLOAT
@@ -81,7 +81,7 @@ class TableModel(QAbstractTableModel):
         self._order: Array | None = None
         self._pages: OrderedDict[int, dict[str, Array]] = OrderedDict()
         self._pending: dict[int, Job] = {}
-        self._sorting = Latest(self, Priority.BACKGROUND)
+        self._sorting = LatestJob(self, Priority.BACKGROUND)
 
     def show_table(self, table: Table, unfolds_arrays: bool, is_scaled: bool) -> None:
         self.beginResetModel()
@@ -116,12 +116,12 @@ class TableModel(QAbstractTableModel):
                 else None
             )
         cell = self.cells[section]
-        meaning = cell.column.meaning
+        value_info = cell.column.value_info
         if role == Role.DisplayRole:
             return axis_title(
-                cell.title, meaning.unit if self.is_scaled or not meaning.is_scaled else "stored"
+                cell.title, value_info.unit if self.is_scaled or not value_info.is_scaled else "stored"
             )
-        return tip(cell.column.description) if role == Role.ToolTipRole else None
+        return plain_tooltip(cell.column.description) if role == Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         if role not in (Role.DisplayRole, Role.TextAlignmentRole, Role.ForegroundRole, Role.ToolTipRole):
@@ -131,7 +131,7 @@ class TableModel(QAbstractTableModel):
             self._fetch(page)
             return None
         cell = self.cells[index.column()]
-        values, meaning = self._pages[page][cell.column.name], cell.column.meaning
+        values, value_info = self._pages[page][cell.column.name], cell.column.value_info
         values = (
             values[row, :6]
             if cell.is_folded
@@ -142,14 +142,16 @@ class TableModel(QAbstractTableModel):
         is_number = values.dtype.kind in "iuf"
         if role == Role.TextAlignmentRole:
             return _RIGHT if is_number and not cell.is_folded else None
-        is_special = bool(meaning.specials) and not cell.is_folded and meaning.flags(values) is not None
+        is_special = bool(value_info.specials) and not cell.is_folded and value_info.flags(values) is not None
         if role == Role.ForegroundRole:
             return QColor(theme.colours().muted) if is_special else None
         if role == Role.ToolTipRole:
-            return tip(meaning.special_name(values[0]) if is_special else "" if is_number else str(values[0]))
-        is_scaled = self.is_scaled and is_number and meaning.is_scaled and not is_special
+            return plain_tooltip(
+                value_info.special_name(values[0]) if is_special else "" if is_number else str(values[0])
+            )
+        is_scaled = self.is_scaled and is_number and value_info.is_scaled and not is_special
         if is_scaled:
-            values = meaning.scale(np.ma.filled(values.astype(float), np.nan))
+            values = value_info.scale(np.ma.filled(values.astype(float), np.nan))
         words = self._pages[page].get(_WORDS + cell.column.name)
         if words is not None and not cell.is_folded:
             word = str(words[row] if cell.item is None else words[row, cell.item])

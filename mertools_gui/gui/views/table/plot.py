@@ -5,9 +5,9 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.wording import axis_title
 from mertools_gui.export.figures.plot import Curve, thinned_curve
-from mertools_gui.gui.views.plot import Plot
+from mertools_gui.gui.views.plot import PlotWidget
 from mertools_gui.gui.views.table.model import Cell
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.axis import WAVENUMBER
 from mertools_gui.model.table import Table, physical_values
 from mertools_gui.model.values import Array
@@ -23,7 +23,7 @@ def _numbers(cell: Cell, table: Table) -> Array:
 
 
 def _title(cell: Cell) -> str:
-    return axis_title(cell.title, cell.column.meaning.unit)
+    return axis_title(cell.title, cell.column.value_info.unit)
 
 
 def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> Curve:
@@ -39,18 +39,18 @@ def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> C
     return thinned_curve(name, x, y, colour, is_ordered)
 
 
-class TablePlot(Plot):
+class TablePlot(PlotWidget):
     def __init__(self) -> None:
         super().__init__("Plot of the table")
         self._series: list[Series] = []
-        self._reading, self._thinning = Latest(self), Latest(self)
+        self._reading, self._thinning = LatestJob(self), LatestJob(self)
         self.box.sigXRangeChanged.connect(self._follow_zoom)
 
     def show_columns(self, table: Table, across: Cell | None, up: list[Cell]) -> None:
         def work() -> tuple[list[Series], str, str, bool]:
             x = _numbers(across, table) if across else np.arange(1.0, table.rows + 1)
             is_ordered = bool(np.all(np.diff(x) >= 0))
-            y_title = _title(up[0]) if len(up) == 1 else axis_title("Value", up[0].column.meaning.unit)
+            y_title = _title(up[0]) if len(up) == 1 else axis_title("Value", up[0].column.value_info.unit)
             series = [
                 (cell.title if len(up) > 1 else "", x, _numbers(cell, table), is_ordered) for cell in up
             ]
@@ -64,11 +64,11 @@ class TablePlot(Plot):
         def work() -> tuple[list[Series], str, str, bool]:
             (stored,) = table.take(np.array(rows), [cell.column.name])
             axis = cell.column.axis
-            meaning = cell.column.meaning
+            value_info = cell.column.value_info
             if stored.dtype.kind not in "iuf":
                 raise Refusal(f"{cell.title} holds text; choose a column of numbers")
             x = axis.values if axis else np.arange(1.0, stored.shape[1] + 1)
-            values = physical_values(stored, meaning)
+            values = physical_values(stored, value_info)
             series = [
                 (f"Row {row + 1}", x, y, bool(np.all(np.diff(x) >= 0)))
                 for row, y in zip(rows, values, strict=True)

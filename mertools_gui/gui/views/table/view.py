@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from mertools_gui.base.wording import counted
-from mertools_gui.export.figures.page import Scene
-from mertools_gui.gui.documents.document import Document, Shown
+from mertools_gui.base.wording import format_count
+from mertools_gui.export.figures.page import FigureContent
+from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.views.table.model import Cell, TableModel
 from mertools_gui.gui.views.table.plot import TablePlot
 from mertools_gui.gui.views.view import View
@@ -58,13 +58,15 @@ class TableView(View):
         self.setFocusProxy(self.grid)
         self.setLayout(column(parts, bar, grow=parts))
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         is_new = self.shown is None or self.shown.data is not shown.data
         super().present(shown)
         if is_new and isinstance(table := shown.data, Table):
             self.grid.horizontalHeader().setSortIndicator(-1, _ASCENDING)
-            self.size_label.setText(f"{counted(table.rows, 'row')} × {counted(len(table.columns), 'column')}")
-            self.scaled.setVisible(any(each.meaning.is_scaled for each in table.columns.values()))
+            self.size_label.setText(
+                f"{format_count(table.rows, 'row')} × {format_count(len(table.columns), 'column')}"
+            )
+            self.scaled.setVisible(any(each.value_info.is_scaled for each in table.columns.values()))
             self.unfold.setVisible(any((each.items or 0) > 16 for each in table.columns.values()))
             self.chart.set_curves([])
             self._fill()
@@ -152,8 +154,8 @@ class TableView(View):
     def zoom(self, factor: float) -> None:
         self.chart.zoom(factor)
 
-    def scene(self) -> Scene:
-        return Scene(plots=(self.chart.scene(),) if self.chart.curves else ())
+    def figure_content(self) -> FigureContent:
+        return FigureContent(plots=(self.chart.figure_content(),) if self.chart.curves else ())
 
     def sort_by_current(self) -> None:
         header, at = self.grid.horizontalHeader(), self.grid.currentIndex().column()

@@ -111,7 +111,7 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
     return Drift(float(terms[0]), float(terms[1]), float(errors[1]), bool(is_significant))
 
 
-def aligned(counts: Array, drift: Drift) -> Array:
+def correct_drift(counts: Array, drift: Drift) -> Array:
     """The counts on the common scale. None is lost: what moves past an end stays in the end channel."""
     from scipy.interpolate import PchipInterpolator
 

@@ -12,7 +12,7 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.fitting.lines import Emitter, element, escape_energy, scatter
 from mertools_gui.instruments.apxs.fitting.peaks import Peak, find_peaks, first_live_index
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, Fit, fit_spectrum
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, SpectrumFit, fit_spectrum
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.values import Array
 
@@ -30,7 +30,7 @@ _LEAST_SIGNIFICANCE = 6.0
 _REMEDY = "sum more measurements, name two peaks, or type the gain and offset"
 
 
-def find_energy_scale(counts: Array) -> Fit:
+def find_energy_scale(counts: Array) -> SpectrumFit:
     start = first_live_index(counts)
     peaks = [peak for peak in find_peaks(counts) if peak.position > start + 3][:_PEAKS_USED]
     if not peaks or peaks[0].significance < 2 * _LEAST_SIGNIFICANCE:
@@ -48,8 +48,8 @@ def find_energy_scale(counts: Array) -> Fit:
     margin = _RIVAL_DEVIANCE * max(1.0, fits[0].reduced_chi_squared)
     if any(_disagree(fit, fits[0], peaks) and fit.deviance < fits[0].deviance + margin for fit in fits[1:]):
         raise Refusal(f"there are too few counts to tell which lines the peaks are; {_REMEDY}")
-    best = fit_with_strangers(counts, fits[0].emitters, *fits[0].scale, free_scale=True)
-    if strangers_share(best) > 0.25:
+    best = fit_with_unlisted_lines(counts, fits[0].emitters, *fits[0].scale, free_scale=True)
+    if unlisted_line_share(best) > 0.25:
         raise Refusal(f"the peaks do not match the lines of rock, soil, metal or air; {_REMEDY}")
     # Air gives argon alone, so its scale is judged only there; a solid's must hold from sodium to iron.
     ends = element("Ar").energies if is_air(best) else (element("Na").energies[0], element("Fe").energies[1])
@@ -58,30 +58,32 @@ def find_energy_scale(counts: Array) -> Fit:
     return best
 
 
-def significant(fit: Fit, least: float = _LEAST_SIGNIFICANCE) -> list[Emitter]:
+def significant_emitters(fit: SpectrumFit, least: float = _LEAST_SIGNIFICANCE) -> list[Emitter]:
     return [
         e for e, area, error in zip(fit.emitters, fit.areas, fit.errors, strict=True) if area > least * error
     ]
 
 
-def is_air(fit: Fit) -> bool:
+def is_air(fit: SpectrumFit) -> bool:
     strongest = fit.emitters[int(np.argmax(fit.areas))]
-    return strongest.name == "Ar" and not {"Si", "Fe"} & {emitter.name for emitter in significant(fit)}
+    return strongest.name == "Ar" and not {"Si", "Fe"} & {
+        emitter.name for emitter in significant_emitters(fit)
+    }
 
 
-def strangers_share(fit: Fit) -> float:
+def unlisted_line_share(fit: SpectrumFit) -> float:
     unidentified = [emitter.kind == "unidentified" for emitter in fit.emitters]
     return float(fit.areas[unidentified].clip(0).sum() / max(fit.areas.clip(0).sum(), 1))
 
 
-def fit_with_strangers(
+def fit_with_unlisted_lines(
     counts: Array,
     emitters: Sequence[Emitter],
     offset: float,
     gain: float,
     free_scale: bool,
     is_full: bool = False,
-) -> Fit:
+) -> SpectrumFit:
     """Fit, and fit again with a free line at each peak that no known line explains."""
     fit = fit_spectrum(counts, emitters, offset, gain, free_scale, is_full)
     for _ in range(2):
@@ -144,7 +146,7 @@ def _proposals(peaks: list[Peak]) -> list[tuple[float, float]]:
     return chosen[:_FITTED_PROPOSALS]
 
 
-def _is_plausible(fit: Fit) -> bool:
+def _is_plausible(fit: SpectrumFit) -> bool:
     areas = {
         emitter.name: area
         for emitter, area in zip(fit.emitters, fit.areas, strict=True)
@@ -160,7 +162,7 @@ def _is_plausible(fit: Fit) -> bool:
     return bool(in_range and strongest in _DOMINANT and (strongest == "Ar" or is_solid))
 
 
-def _disagree(first: Fit, second: Fit, peaks: list[Peak]) -> bool:
+def _disagree(first: SpectrumFit, second: SpectrumFit, peaks: list[Peak]) -> bool:
     channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks[:3]])
     gap = first.shape - second.shape
     return bool(np.abs(gap[OFFSET] + gap[GAIN] * channels).max() > first.shape[GAIN])

@@ -21,16 +21,16 @@ _STRONG_COUNTS = 500
 _UNDESCRIBED = 0.08
 
 
-class Terms(NamedTuple):
+class LineShapeTerms(NamedTuple):
     columns: Array  # (channel, term)
     widths: Array
 
     @classmethod
-    def none(cls, channels: int) -> "Terms":
+    def none(cls, channels: int) -> "LineShapeTerms":
         return cls(np.empty((channels, 0)), np.empty(0))
 
 
-class Peaks(NamedTuple):
+class PeakShapes(NamedTuple):
     """Arrays are (channel, line), or one number for each line."""
 
     counts: Array
@@ -58,7 +58,7 @@ def _pile_up(observed: Array, energies: Array) -> Array:
     return np.interp(energies, summed, pairs, left=0, right=0)
 
 
-def fault_terms(peaks: Peaks, observed: Array, energies: Array, is_strong: Array) -> Terms:
+def line_shape_terms(peaks: PeakShapes, observed: Array, energies: Array, is_strong: Array) -> LineShapeTerms:
     """`is_strong` picks the lines that get terms of their own."""
     gain = energies[1] - energies[0]
     # Charge is lost near the detector's face, so the more of a line stops there, the more it tails.
@@ -79,10 +79,10 @@ def fault_terms(peaks: Peaks, observed: Array, energies: Array, is_strong: Array
     if is_strong.any():
         parts.append((_tailed(counts, _TAIL_LENGTHS_KEV[0] / gain), _OWN_TAIL))
     widths = [np.full(columns.shape[1], width) for columns, width in parts]
-    return Terms(np.hstack([columns for columns, _ in parts]), np.concatenate(widths))
+    return LineShapeTerms(np.hstack([columns for columns, _ in parts]), np.concatenate(widths))
 
 
-def crowding_errors(profiles: Array, areas: Array, variance: Array) -> Array:
+def overlap_errors(profiles: Array, areas: Array, variance: Array) -> Array:
     """What each area may be off by, however many the counts, for the unknown shape of its neighbours.
 
     `profiles` are (channel, emitter) for a unit area.

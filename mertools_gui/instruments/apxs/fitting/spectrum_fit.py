@@ -12,10 +12,10 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.instruments.apxs.fitting.line_faults import (
-    Peaks,
-    Terms,
-    crowding_errors,
-    fault_terms,
+    LineShapeTerms,
+    PeakShapes,
+    line_shape_terms,
+    overlap_errors,
     strong_lines,
 )
 from mertools_gui.instruments.apxs.fitting.lines import Emitter, escape_energy, escape_share
@@ -38,7 +38,7 @@ _MOST_ITERATIONS = 16
 
 
 @dataclass(frozen=True)
-class Fit:
+class SpectrumFit:
     emitters: tuple[Emitter, ...]
     shape: Array  # offset and gain in keV, noise variance, spread, and the scale of the escape peaks
     areas: Array  # counts in each emitter's principal line
@@ -116,7 +116,7 @@ def fit_spectrum(
     gain: float,
     free_scale: bool,
     is_full: bool = False,
-) -> Fit:
+) -> SpectrumFit:
     """Plain Gaussians are enough to find the energy scale. Areas need `is_full`."""
     all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
     used = slice(
@@ -135,7 +135,7 @@ def fit_spectrum(
     shape, free = prior.copy(), np.array([free_scale, free_scale, True, True, True])
     expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
 
-    faults = Terms.none(len(channels))
+    faults = LineShapeTerms.none(len(channels))
     is_strong = np.zeros(len(lines.energy), bool)
     areas = np.zeros(count)
     for iteration in range(_MOST_ITERATIONS):
@@ -146,8 +146,8 @@ def fit_spectrum(
             peaks = profile * (escape_scale * (lines.ownership @ areas.clip(0)))
             # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
             is_strong = strong_lines(peaks) & ~lines.is_escape if iteration <= 2 else is_strong
-            described = Peaks(peaks, distance, sigma, lines.energy, lines.is_beta)
-            faults = fault_terms(described, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong)
+            described = PeakShapes(peaks, distance, sigma, lines.energy, lines.is_beta)
+            faults = line_shape_terms(described, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong)
         basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, faults.columns])
         linear_widths = np.concatenate([np.full(count + background.shape[1], np.inf), faults.widths])
         linear = _solve(basis, observed, expected, np.zeros(len(linear_widths)), linear_widths)[0]
@@ -193,7 +193,7 @@ def fit_spectrum(
     full = np.zeros((5 + count, 5 + count))
     full[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
     if is_full:
-        full[5:, 5:] += np.diag(crowding_errors(basis[:, :count], areas, expected) ** 2)
+        full[5:, 5:] += np.diag(overlap_errors(basis[:, :count], areas, expected) ** 2)
     moving = -(along @ lines.ownership)
     precision = np.maximum((moving**2 / expected[:, None]).sum(axis=0), 1e-12)
     shifts = np.column_stack([moving.T @ ((observed - model) / expected) / precision, precision**-0.5])
@@ -205,7 +205,7 @@ def fit_spectrum(
     def whole(values: Array) -> Array:
         return np.concatenate([np.full(used.start, np.nan), values])
 
-    return Fit(
+    return SpectrumFit(
         tuple(emitters),
         shape,
         areas,

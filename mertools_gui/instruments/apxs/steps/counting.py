@@ -6,7 +6,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.fitting.peaks import continuum
-from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, require_spectrum
 from mertools_gui.instruments.apxs.steps.summing import COVERED
 from mertools_gui.model.steps.effects import Gain, Offset, Varies
 from mertools_gui.model.steps.result import Result
@@ -14,7 +14,7 @@ from mertools_gui.model.steps.step import Step
 
 
 def rate(product: CountingProduct, result: Result) -> Result:
-    result, state = need_spectrum(result)
+    result, state = require_spectrum(result)
     counting = result.counting
     if not (live := counting.live_seconds):
         raise Refusal("the chosen measurements have no live time")
@@ -33,7 +33,7 @@ def rate(product: CountingProduct, result: Result) -> Result:
 
 
 def background(product: CountingProduct, result: Result) -> Result:
-    result, state = need_spectrum(result)
+    result, state = require_spectrum(result)
     counting = result.counting
     counts, divisor = counting.counts, state.divisor
     if state.detector == "background":

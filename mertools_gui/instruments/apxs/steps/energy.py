@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import counted
-from mertools_gui.instruments.apxs.fitting.energy_scale import find_energy_scale, is_air, significant
+from mertools_gui.base.wording import format_count
+from mertools_gui.instruments.apxs.fitting.energy_scale import find_energy_scale, is_air, significant_emitters
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.fitting.peaks import find_peaks
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, Fit
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, SpectrumFit
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, require_spectrum
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.spectrum_result import Mark
+from mertools_gui.model.steps.spectrum_result import NamedPeak
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
@@ -30,16 +30,16 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 def energy(
     product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
 ) -> Result:
-    result, state = need_spectrum(result)
+    result, state = require_spectrum(result)
     counting = result.counting
     counts, is_xray = counting.counts[: state.sound_channels], state.detector == "xray"
     changes: dict[str, Any] = {}
     is_free = False
     if peaks:
         gain, offset, named = _scale_from_named_peaks(counts, peaks, gain, offset)
-        source = f"from {counted(len(named), 'named peak')}"
+        source = f"from {format_count(len(named), 'named peak')}"
         changes["tables"] = {"lines": _line_table([(*line, np.nan) for line in named], offset, gain)}
-        changes["marks"] = tuple(Mark(line_energy, name, 1) for name, line_energy, _ in named)
+        changes["marks"] = tuple(NamedPeak(line_energy, name, 1) for name, line_energy, _ in named)
     elif gain is not None:
         offset, source = offset or 0.0, "as typed"
     elif offset is not None:
@@ -48,7 +48,7 @@ def energy(
         fit = find_energy_scale(counts)
         offset, gain = 1000 * float(fit.shape[OFFSET]), 1000 * float(fit.shape[GAIN])
         lines, is_free = _lines_used(fit), not is_air(fit)
-        source = f"from {counted(len(lines), 'line')}{_doubt(fit, len(counts))}"
+        source = f"from {format_count(len(lines), 'line')}{_doubt(fit, len(counts))}"
         changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
     else:
         raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
@@ -63,7 +63,7 @@ def energy(
     )
 
 
-def peak_marks(fit: Fit) -> tuple[Mark, ...]:
+def peak_marks(fit: SpectrumFit) -> tuple[NamedPeak, ...]:
     marks = []
     for emitter, area, error in zip(fit.emitters, fit.areas, fit.errors, strict=True):
         for label, line_energy, share in zip(emitter.labels, emitter.energies, emitter.shares, strict=True):
@@ -75,20 +75,20 @@ def peak_marks(fit: Fit) -> tuple[Mark, ...]:
                     0
                 ] > 1.4 * fit.fwhm(line_energy)
                 if share == 1 or stands_out:
-                    marks.append(Mark(line_energy, label, float(area * share)))
+                    marks.append(NamedPeak(line_energy, label, float(area * share)))
     # A Compton peak is fitted at three angles, and named once.
     return tuple({mark.label: mark for mark in sorted(marks, key=lambda mark: mark.weight)}.values())
 
 
-def _doubt(fit: Fit, channels: int) -> str:
+def _doubt(fit: SpectrumFit, channels: int) -> str:
     top = fit.shape[OFFSET] + fit.shape[GAIN] * (FIRST_CHANNEL + channels - 1)
     error = fit.energy_error(top)
     return f"; uncertain by {1000 * error:.0f} eV at the top end" if error > fit.shape[GAIN] / 4 else ""
 
 
-def _lines_used(fit: Fit) -> list[tuple[str, float, float, float]]:
+def _lines_used(fit: SpectrumFit) -> list[tuple[str, float, float, float]]:
     """Name, energy, the channel at which the peak lies, and the error of that in eV."""
-    used = significant(fit)
+    used = significant_emitters(fit)
     return [
         (
             f"{e.name} Kα" if e.kind == "element" else e.name,
@@ -163,16 +163,18 @@ ENERGY = Step(
     (
         Parameter(
             "gain",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "Your own gain, in place of the one found.",
             unit="eV/channel",
             minimum=1,
             maximum=1000,
         ),
-        Parameter("offset", Kind.NUMBER, "The energy of channel 0.", unit="eV", minimum=-1e7, maximum=1e7),
+        Parameter(
+            "offset", ParameterKind.NUMBER, "The energy of channel 0.", unit="eV", minimum=-1e7, maximum=1e7
+        ),
         Parameter(
             "peaks",
-            Kind.PEAKS,
+            ParameterKind.PEAKS,
             "Peaks that you name, such as 48:Si 191:Fe. Name peaks, above the plot, adds them by clicking.",
             choices=(*ELEMENTS, "Fe Kb", "Pu La"),
         ),

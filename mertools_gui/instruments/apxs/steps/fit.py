@@ -3,11 +3,11 @@
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.apxs.fitting.energy_scale import fit_with_strangers
+from mertools_gui.instruments.apxs.fitting.energy_scale import fit_with_unlisted_lines
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, element, scatter
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import Fit
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
 from mertools_gui.instruments.apxs.steps.energy import peak_marks
-from mertools_gui.instruments.apxs.steps.state import CountingProduct, need_spectrum
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, require_spectrum
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable, Table
@@ -20,7 +20,7 @@ CAVEAT = "net peak rates, not oxide abundances"
 
 
 def fit(product: CountingProduct, result: Result) -> Result:
-    result, state = need_spectrum(result)
+    result, state = require_spectrum(result)
     counting = result.counting
     counts = counting.counts[: state.sound_channels]
     if state.detector != "xray":
@@ -31,7 +31,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
         raise Refusal("there are too few counts, or no live time, to fit")
     # A scale that came from a solid's own lines stays free, so that its uncertainty reaches the areas.
     emitters = [*map(element, ELEMENTS), *scatter()]
-    fitted = fit_with_strangers(counts, emitters, *counting.scale, state.is_scale_free, is_full=True)
+    fitted = fit_with_unlisted_lines(counts, emitters, *counting.scale, state.is_scale_free, is_full=True)
     model, continuum = (
         np.pad(curve, (0, len(counting.counts) - len(counts)), constant_values=np.nan)
         for curve in (fitted.model, fitted.continuum)
@@ -54,7 +54,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
     )
 
 
-def _peak_table(fitted: Fit, live: float) -> Table:
+def _peak_table(fitted: SpectrumFit, live: float) -> Table:
     names = list(dict.fromkeys(emitter.name for emitter in fitted.emitters))
     # The three angles of a Compton peak share a name, and so a row.
     rows = np.array([[emitter.name == name for emitter in fitted.emitters] for name in names], float)

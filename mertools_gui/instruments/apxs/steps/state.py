@@ -49,7 +49,7 @@ class CountingState:
         return (counts - self.taken_off) / self.divisor
 
 
-def need_spectrum(result: Result) -> tuple[SpectrumResult, CountingState]:
+def require_spectrum(result: Result) -> tuple[SpectrumResult, CountingState]:
     """Return the result of the steps so far with its state, or refuse if none of them has made a spectrum."""
     if not isinstance(result, SpectrumResult):
         raise Refusal("there is no spectrum yet; put sum before it")

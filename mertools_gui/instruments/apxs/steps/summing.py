@@ -6,23 +6,23 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted, ranges
+from mertools_gui.base.wording import format_count, format_ranges
 from mertools_gui.instruments.apxs.fitting.alignment import (
     REPORTED_CHANNEL,
     Drift,
-    aligned,
+    correct_drift,
     find_drifts,
     spoiled_channels,
 )
 from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL
 from mertools_gui.instruments.apxs.listings import drift_list, measurement_list, temperature_history
 from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order, find_repeats
-from mertools_gui.instruments.apxs.screening import screen
+from mertools_gui.instruments.apxs.screening import flag_measurements
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState
 from mertools_gui.model.axis import Axis
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.spectrum_result import Counting, Selection, SpectrumResult
+from mertools_gui.model.steps.spectrum_result import RawCounts, RowSelection, SpectrumResult
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -58,7 +58,8 @@ def sum_(
     drifts = find_drifts(parts) if detector == "xray" and len(parts) > 1 else []
     if align and drifts:
         parts = [
-            aligned(part, d) if d.is_significant else part for part, d in zip(parts, drifts, strict=True)
+            correct_drift(part, d) if d.is_significant else part
+            for part, d in zip(parts, drifts, strict=True)
         ]
     counts = sum(parts, np.zeros(DETECTORS[detector].channels))
     live = sum(spectrum.live_seconds for spectrum in spectra)
@@ -66,12 +67,16 @@ def sum_(
     notes += _drift_notes(drifts, chosen, align)
 
     moved = dict(zip(chosen, parts, strict=True)) if detector == "xray" else {}
-    doubts = screen([pool[i] for i in order], [moved.get(i, pool[i].spectra["xray"].counts) for i in order])
+    doubts = flag_measurements(
+        [pool[i] for i in order], [moved.get(i, pool[i].spectra["xray"].counts) for i in order]
+    )
     selection = _selection(pool, order, doubts, repeats, chosen, detector)
-    remarks = [f"{counted(len(chosen), 'measurement')}, {counts.sum():,.0f} counts in {live / 3600:.2f} h"]
+    remarks = [
+        f"{format_count(len(chosen), 'measurement')}, {counts.sum():,.0f} counts in {live / 3600:.2f} h"
+    ]
     if doubted := selection.suspect & selection.chosen:
         remarks.append(f"{len(doubted)} of them flagged")
-        rows = f"{'row' if len(doubted) == 1 else 'rows'} {ranges(sorted(doubted))}"
+        rows = f"{'row' if len(doubted) == 1 else 'rows'} {format_ranges(sorted(doubted))}"
         notes.append(f"The sum includes flagged measurements ({rows}); their list gives the reasons.")
     tables = {}
     if (history := temperature_history([pool[index] for index in order])) is not None:
@@ -99,7 +104,7 @@ def sum_(
         curves={COVERED: covered[0]} if covered else {},
         parts=dict(zip(names, parts, strict=True)),
         selection=selection,
-        counting=Counting(channels, counts, live),
+        counting=RawCounts(channels, counts, live),
         suits_log=detector == "xray",
         tables=tables,
         notes=notes,
@@ -138,7 +143,7 @@ def _alignment_remark(drifts: list[Drift], rows: list[int], detector: str) -> st
     ]
     if not moved:
         return "none needed aligning"
-    top = counted(spoiled_channels(drifts), "channel")
+    top = format_count(spoiled_channels(drifts), "channel")
     return (
         f"moved {', '.join(moved)} channels at channel {REPORTED_CHANNEL}; that leaves the top {top} uneven"
     )
@@ -154,7 +159,7 @@ def _drift_notes(drifts: list[Drift], rows: list[int], is_aligned: bool) -> list
         return [warning] if spread > _HARMFUL_DRIFT else []
     notes = []
     if unknown := [row for row, drift in zip(rows, drifts, strict=False) if np.isnan(drift.error)]:
-        notes.append(f"Too few counts to align, so added as they are: row {ranges(sorted(unknown))}.")
+        notes.append(f"Too few counts to align, so added as they are: row {format_ranges(sorted(unknown))}.")
     return notes
 
 
@@ -174,7 +179,7 @@ def _selection(
     repeats: dict[int, int],
     chosen: list[int],
     detector: str,
-) -> Selection:
+) -> RowSelection:
     left_out = [index for index in range(len(pool)) if index not in order]
     remarks = [
         f"the same as row {repeats[index]}, so counted once" if index in repeats else "empty"
@@ -182,7 +187,7 @@ def _selection(
     ]
     table = measurement_list(pool, order + left_out, doubts + remarks, detector)
     suspect = frozenset(index for index, doubt in zip(order, doubts, strict=True) if doubt)
-    return Selection(
+    return RowSelection(
         "sum", "measurements", table, (*order, *[None] * len(left_out)), frozenset(chosen), suspect, "also"
     )
 
@@ -195,22 +200,27 @@ SUM = Step(
     (
         Parameter(
             "detector",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "The background detectors are alpha detectors that are covered.",
             "xray",
             choices=tuple(DETECTORS),
             aliases=(("alpha1", "alpha"), ("alpha2", "background")),
             prominent=True,
         ),
-        Parameter("measurements", Kind.INTEGERS, "0-based rows; by default all that hold data.", minimum=0),
+        Parameter(
+            "measurements", ParameterKind.INTEGERS, "0-based rows; by default all that hold data.", minimum=0
+        ),
         Parameter(
             "also",
-            Kind.FILES,
+            ParameterKind.FILES,
             "Other EDRs of this rover, whose rows follow this one's. A repeat counts once.",
             replaces=("measurements",),
         ),
         Parameter(
-            "align", Kind.SWITCH, "Undo drifts of the X-ray gain before adding; no count is lost.", False
+            "align",
+            ParameterKind.SWITCH,
+            "Undo drifts of the X-ray gain before adding; no count is lost.",
+            False,
         ),
     ),
 )

@@ -20,7 +20,7 @@ _CLEAR_RATIO = 2.5
 _CLEARLY_NEGATIVE = -0.15
 
 
-class Judgement(NamedTuple):
+class CandidateScores(NamedTuple):
     """Each is for a spectrum, and is +1 for the sum, −1 for the difference, or 0 where it cannot tell."""
 
     positive: Array
@@ -40,9 +40,9 @@ def _bins(usable: Array) -> Array:
     return weights
 
 
-def judge(
+def score_candidates(
     share: Array, is_tied: Array, noise: Array, wavenumbers: Array, kelvin: Array, tolerance: float
-) -> Judgement:
+) -> CandidateScores:
     """`share` is the signal, with its pattern of signs, ÷ the radiance of an instrument at `kelvin`.
 
     `noise` is in the same terms. `tolerance` is how far below zero a wrong response could take a radiance.
@@ -59,7 +59,7 @@ def judge(
     centres = bins @ wavenumbers
     shaped = (centres > _SHAPE_RANGE[0]) & (centres < _SHAPE_RANGE[1])
     if shaped.sum() < 6:
-        return Judgement(positive, np.zeros(count, int), np.ones(count, int), np.zeros(count, bool))
+        return CandidateScores(positive, np.zeros(count, int), np.ones(count, int), np.zeros(count, bool))
     floor = _LEAST_MISFIT + float(np.median(spread[shaped]))
     (scatter, deficit), (other_scatter, other_deficit) = (
         _misfits(1 + sign * binned[shaped], centres[shaped, None], kelvin) for sign in (1, -1)
@@ -71,7 +71,7 @@ def judge(
     is_clear = (ratio**leaning > _CLEAR_RATIO) & (tied[shaped].mean(axis=0) > 0.8)
     # A negative radiance is no grey body, however smooth.
     is_clear &= np.median(1 + leaning * binned[shaped], axis=0) > _CLEARLY_NEGATIVE
-    return Judgement(positive, leaning * is_clear, leaning, np.abs(binned[shaped]).mean(axis=0) < 0.25)
+    return CandidateScores(positive, leaning * is_clear, leaning, np.abs(binned[shaped]).mean(axis=0) < 0.25)
 
 
 def _misfits(ratio: Array, centres: Array, kelvin: Array) -> tuple[Array, Array]:

@@ -21,14 +21,14 @@ _NOISIEST_KELVIN = 1.0
 _CONTINUUM_KELVIN = 6.0
 
 
-class Pattern(NamedTuple):
+class SignPattern(NamedTuple):
     signs: Array  # ±1, and +1 at the spectrum's strongest channel
     is_tied: Array  # whether a channel's sign surely follows from that one's
 
 
-def sign_pattern(size: Array, noise: Array, wavenumbers: Array) -> Pattern:
+def sign_pattern(size: Array, noise: Array, wavenumbers: Array) -> SignPattern:
     """`noise` is one standard deviation for each channel."""
-    pattern = Pattern(np.ones(size.shape, np.float32), np.ones(size.shape, bool))
+    pattern = SignPattern(np.ones(size.shape, np.float32), np.ones(size.shape, bool))
     quiet = noise < _NOISIEST_KELVIN
     if len(size) <= 2 * _REACH or not quiet.any():
         return pattern

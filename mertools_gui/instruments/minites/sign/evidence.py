@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 
-class Evidence(IntEnum):
+class SignEvidence(IntEnum):
     """The values are those of the plane SIGN_EVIDENCE. The first that speaks decides."""
 
     NONE = 0
@@ -17,12 +17,12 @@ class Evidence(IntEnum):
 
 
 WORDS = {
-    Evidence.NONE: "undecided",
-    Evidence.FLIP: "flip, as given",
-    Evidence.STORED: "the stored values",
-    Evidence.PHASE: "the interferogram's phase",
-    Evidence.RDR: "the archived RDR",
-    Evidence.POSITIVE: "only one candidate being positive",
-    Evidence.HORIZON: "the view above the horizon",
-    Evidence.GREY_BODY: "only one candidate being like a grey body",
+    SignEvidence.NONE: "undecided",
+    SignEvidence.FLIP: "flip, as given",
+    SignEvidence.STORED: "the stored values",
+    SignEvidence.PHASE: "the interferogram's phase",
+    SignEvidence.RDR: "the archived RDR",
+    SignEvidence.POSITIVE: "only one candidate being positive",
+    SignEvidence.HORIZON: "the view above the horizon",
+    SignEvidence.GREY_BODY: "only one candidate being like a grey body",
 }

@@ -14,6 +14,4 @@ def is_above_horizon(planes: Planes, root: Block, shape: tuple[int, ...]) -> Arr
         return np.zeros(shape, bool)
     mast = Mast.of(root)
     ways = mast.direction(planes.physical(planes.roles.azimuth), planes.physical(planes.roles.elevation))
-    return (
-        -mast.station.levelled(ways)[..., 2] > (root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD) / 2000
-    )
+    return -mast.pose.levelled(ways)[..., 2] > (root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD) / 2000

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.analysis.planck import brightness_temperature, planck
-from mertools_gui.instruments.minites.sign.candidates import judge
+from mertools_gui.instruments.minites.sign.candidates import score_candidates
 from mertools_gui.instruments.minites.sign.crossings import sign_pattern
-from mertools_gui.instruments.minites.sign.evidence import Evidence
+from mertools_gui.instruments.minites.sign.evidence import SignEvidence
 from mertools_gui.model.values import Array
 
 # A sign that moves a channel by less than this, or by less than its noise, is not worth a doubt.
@@ -19,7 +19,7 @@ _TOLERANCE, _TOLERANCE_IF_ESTIMATED = 0.15, 0.5
 
 
 @dataclass(frozen=True)
-class Scene:
+class SceneSignals:
     """Arrays are (channel, spectrum). The radiance is `instrument` ± `magnitude` ÷ `response`."""
 
     wavenumbers: Array
@@ -37,13 +37,15 @@ class Signs:
     evidence: Array  # (spectrum,)
 
 
-def find_signs(scene: Scene, known: Array | None, known_by: Evidence, archived: Array | None) -> Signs:
+def find_signs(
+    scene: SceneSignals, known: Array | None, known_by: SignEvidence, archived: Array | None
+) -> Signs:
     """`known` signs and `archived` radiances are NaN for the spectra of which they say nothing."""
     shape = scene.magnitude.shape
     found = Signs(np.ones(shape, np.float32), np.zeros(shape, bool), np.zeros(shape[1], np.uint8))
     waiting = np.asarray(~np.isnan(scene.magnitude).all(axis=0))
 
-    def adopt(signs: Array, evidence: Evidence) -> None:
+    def adopt(signs: Array, evidence: SignEvidence) -> None:
         speaks = waiting & (np.isnan(signs).sum(axis=0) < len(signs) / 2)
         np.copyto(found.signs, signs, where=speaks & ~np.isnan(signs))
         found.evidence[speaks] = evidence
@@ -52,7 +54,7 @@ def find_signs(scene: Scene, known: Array | None, known_by: Evidence, archived: 
     if known is not None:
         adopt(known, known_by)
     if archived is not None and waiting.any():
-        adopt(np.sign(archived - scene.instrument), Evidence.RDR)
+        adopt(np.sign(archived - scene.instrument), SignEvidence.RDR)
     if waiting.any():
         chosen = np.s_[:] if waiting.all() else np.flatnonzero(waiting)
         inferred = _infer(scene, chosen)
@@ -70,7 +72,7 @@ def _signal_noise(magnitude: Array) -> float:
     return 1.4826 * float(np.median(steps)) / 6**0.5 if steps.size else 0.0
 
 
-def _infer(scene: Scene, chosen: slice | Array) -> Signs:
+def _infer(scene: SceneSignals, chosen: slice | Array) -> Signs:
     channels, magnitude = scene.wavenumbers, scene.magnitude[:, chosen]
     instrument = scene.instrument[:, chosen]
     every = max(1, len(channels) // 12)
@@ -88,7 +90,7 @@ def _infer(scene: Scene, chosen: slice | Array) -> Signs:
     share = magnitude * pattern.signs
     share /= instrument
     share /= scene.response.astype(np.float32)[:, None]
-    judged = judge(
+    judged = score_candidates(
         share,
         pattern.is_tied,
         noise / own_signal,
@@ -101,8 +103,10 @@ def _infer(scene: Scene, chosen: slice | Array) -> Signs:
     is_sky = is_up & ~judged.is_near & (judged.leaning < 0)
     positive = np.where(is_sky, 0, judged.positive)
     verdicts = [positive != 0, is_sky & (judged.positive <= 0), judged.grey_body != 0]
-    evidence = np.select(verdicts, [Evidence.POSITIVE, Evidence.HORIZON, Evidence.GREY_BODY], Evidence.NONE)
+    evidence = np.select(
+        verdicts, [SignEvidence.POSITIVE, SignEvidence.HORIZON, SignEvidence.GREY_BODY], SignEvidence.NONE
+    )
     orientation = np.where(positive != 0, positive, judged.leaning).astype(np.float32)
     matters = size > np.maximum(_NEGLIGIBLE_SIGMAS * noise / per_kelvin, _NEGLIGIBLE_KELVIN)[:, None]
-    is_undecided = matters & (~pattern.is_tied | (evidence == Evidence.NONE))
+    is_undecided = matters & (~pattern.is_tied | (evidence == SignEvidence.NONE))
     return Signs(pattern.signs * orientation, is_undecided, evidence.astype(np.uint8))

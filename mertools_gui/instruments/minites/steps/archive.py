@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.instrument import ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.steps.cube_result import CubeResult
@@ -16,7 +16,7 @@ from mertools_gui.model.values import Array
 _SIGN_FLAGS = ("MISSING_CAL_FLAG", "PHASE_INVERT_FLAG", "INVERTED_SPECTRA_FLAG")
 
 
-class Archived(NamedTuple):
+class ArchivedRadiance(NamedTuple):
     radiance: Array  # (channel, line, sample)
     is_flagged: Array  # (line, sample): by any of the team's flags
     has_doubtful_sign: Array
@@ -46,7 +46,7 @@ def archived_like(other: Any, result: CubeResult) -> CubeResult | None:
     return archived
 
 
-def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> Archived | None:
+def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> ArchivedRadiance | None:
     if (archived := archived_like(rdr, result)) is None:
         return None
     planes = archived.planes
@@ -55,7 +55,7 @@ def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> Archived 
         raised = [planes.physical(name) > 0 for name in names if name in planes]
         return np.any(raised, axis=0) if raised else np.zeros(archived.data.shape[1:], bool)
 
-    return Archived(archived.data, flagged(planes.roles.flags), flagged(_SIGN_FLAGS))
+    return ArchivedRadiance(archived.data, flagged(planes.roles.flags), flagged(_SIGN_FLAGS))
 
 
 def radiance_for_signs(
@@ -65,7 +65,7 @@ def radiance_for_signs(
     for path in filter(None, (chosen, product.sibling("RDR"))):
         with suppress(Refusal, ProductError):
             rdr = product.open_other(path)
-            is_own = rdr.level is Level.RADIANCE and is_same_observation(product, rdr)
+            is_own = rdr.level is ProcessingLevel.RADIANCE and is_same_observation(product, rdr)
             if is_own and (archived := archived_radiance(rdr, result)):
                 return np.where(archived.has_doubtful_sign, np.nan, archived.radiance)
     return None

@@ -1,6 +1,6 @@
 """The Mini-TES steps in order, and those that make the best first picture."""
 
-from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.instruments.minites.instrument import ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
 from mertools_gui.instruments.minites.steps.radiance import RADIANCE
 from mertools_gui.instruments.minites.steps.selection import AVERAGE_DWELLS, MASK_FLAGS
@@ -15,7 +15,7 @@ STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPE
 
 def spectrometer_calibration(product: SpectrometerProduct) -> Calibration:
     preferred: list[StepLike] = []
-    if product.level in (Level.INTERFEROGRAM, Level.STORED_SPECTRUM):
-        preferred.append("spectrum" if product.level is Level.INTERFEROGRAM else "scale")
+    if product.level in (ProcessingLevel.INTERFEROGRAM, ProcessingLevel.STORED_SPECTRUM):
+        preferred.append("spectrum" if product.level is ProcessingLevel.INTERFEROGRAM else "scale")
         preferred.append(("radiance", {"source": "rdr" if product.sibling("RDR") else "estimate"}))
     return Calibration(STEPS, Recipe.of(preferred))

@@ -7,16 +7,20 @@ from typing import Any, Protocol
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.mer_names import MerName
-from mertools_gui.instruments.minites.instrument import Level
-from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.instrument import ProcessingLevel
+from mertools_gui.instruments.minites.setup import InstrumentSettings
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.steps.cube_result import CubeResult
-from mertools_gui.model.steps.result import Alternative
+from mertools_gui.model.steps.result import AlternativeReading
 from mertools_gui.model.steps.step import AlreadyDone
 from mertools_gui.model.values import Array
 
-_NEXT_STEP = {Level.INTERFEROGRAM: "spectrum", Level.STORED_SPECTRUM: "scale", Level.SIGNAL: "radiance"}
+_NEXT_STEP = {
+    ProcessingLevel.INTERFEROGRAM: "spectrum",
+    ProcessingLevel.STORED_SPECTRUM: "scale",
+    ProcessingLevel.SIGNAL: "radiance",
+}
 
 
 COMPLEX_REFUSAL = (
@@ -26,7 +30,7 @@ COMPLEX_REFUSAL = (
 
 @dataclass(frozen=True, eq=False)
 class SpectrometerState:
-    level: Level | None = None  # None until a step has changed the product's own
+    level: ProcessingLevel | None = None  # None until a step has changed the product's own
     look_spectra: Array | None = None  # the looks, transformed as the scene was
     # From interferograms: what to multiply each magnitude by, up to one sign that all share. NaN if unclear.
     scene_signs: Array | None = None
@@ -36,8 +40,8 @@ class SpectrometerState:
 class SpectrometerProduct(Protocol):
     path: Location
     file_name: MerName | None
-    setup: Setup
-    level: Level
+    setup: InstrumentSettings
+    level: ProcessingLevel
     document: LabelDocument
 
     @property
@@ -51,7 +55,7 @@ class SpectrometerProduct(Protocol):
     def open_other(self, path: Location) -> "SpectrometerProduct": ...
 
 
-def level_of(product: SpectrometerProduct, result: CubeResult) -> Level:
+def level_of(product: SpectrometerProduct, result: CubeResult) -> ProcessingLevel:
     return result.state_as(SpectrometerState).level or product.level
 
 
@@ -59,30 +63,32 @@ def state_with(result: CubeResult, **changes: Any) -> SpectrometerState:
     return replace(result.state_as(SpectrometerState), **changes)
 
 
-def other_reading(result: CubeResult, convert: Callable[[Array], Array]) -> Alternative | None:
+def convert_alternative(result: CubeResult, convert: Callable[[Array], Array]) -> AlternativeReading | None:
     """The result's alternative, taken through a step as its values are."""
     return result.alternative and replace(result.alternative, values=convert(result.alternative.values))
 
 
-def need_level(product: SpectrometerProduct, result: CubeResult, *accepted: Level) -> Level:
-    level, order = level_of(product, result), list(Level)
+def require_level(
+    product: SpectrometerProduct, result: CubeResult, *accepted: ProcessingLevel
+) -> ProcessingLevel:
+    level, order = level_of(product, result), list(ProcessingLevel)
     if level in accepted:
         return level
-    if level is Level.COMPLEX:
+    if level is ProcessingLevel.COMPLEX:
         raise Refusal(COMPLEX_REFUSAL)
     if order.index(level) < order.index(accepted[0]):
         raise Refusal(f"the data are still {level.value}; put {_NEXT_STEP[level]} before it")
     raise Refusal(f"the data are already {level.value}")
 
 
-def past(product: SpectrometerProduct, level: Level) -> str | None:
+def already_past_level(product: SpectrometerProduct, level: ProcessingLevel) -> str | None:
     """Why a step that takes `level` has nothing to do in this product."""
-    order = list(Level)
-    if product.level is Level.COMPLEX:
+    order = list(ProcessingLevel)
+    if product.level is ProcessingLevel.COMPLEX:
         return COMPLEX_REFUSAL
     if order.index(product.level) <= order.index(level):
         return None
-    holds = Level.SIGNAL if product.level is Level.STORED_SPECTRUM else product.level
+    holds = ProcessingLevel.SIGNAL if product.level is ProcessingLevel.STORED_SPECTRUM else product.level
     return AlreadyDone(f"this product already holds {holds.value}")
 
 
@@ -91,6 +97,6 @@ def wavenumbers(result: CubeResult) -> Array:
     return result.axis[:, None, None]
 
 
-def physical(result: CubeResult) -> Array:
+def scaled_values(result: CubeResult) -> Array:
     """The values with any scaling of the label that is still to be applied."""
-    return result.image.meaning.scale(result.data)
+    return result.image.value_info.scale(result.data)

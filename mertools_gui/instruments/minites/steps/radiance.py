@@ -8,29 +8,33 @@ import numpy as np
 from mertools_gui.analysis.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
-from mertools_gui.instruments.minites.instrument import Level, plain_meaning
-from mertools_gui.instruments.minites.sign.evidence import WORDS, Evidence
+from mertools_gui.base.wording import format_count
+from mertools_gui.instruments.minites.instrument import ProcessingLevel, plane_value_info
+from mertools_gui.instruments.minites.sign.evidence import WORDS, SignEvidence
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
 from mertools_gui.instruments.minites.steps import response as sources
 from mertools_gui.instruments.minites.steps.archive import radiance_for_signs
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
-    need_level,
-    past,
+    already_past_level,
+    require_level,
     state_with,
     wavenumbers,
 )
-from mertools_gui.instruments.minites.steps.signed_radiance import Clues, SignedRadiance, signed_radiance
-from mertools_gui.instruments.minites.steps.target import LEAST_CONTRAST_K, Comparison, compare_with_target
+from mertools_gui.instruments.minites.steps.signed_radiance import SignedRadiance, SignHints, signed_radiance
+from mertools_gui.instruments.minites.steps.target import (
+    LEAST_CONTRAST_K,
+    TargetComparison,
+    compare_with_target,
+)
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Planes
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import Conversion
-from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Alternative
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
+from mertools_gui.model.steps.result import AlternativeReading
 from mertools_gui.model.steps.step import Step
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 # Of the target's radiance, and of all values. Noise about a cold sky's zero stays well within these.
 _BELOW_ZERO_SHARE = 0.1
@@ -48,7 +52,7 @@ def radiance(
     target_temperature: float | None,
     flip: str,
 ) -> CubeResult:
-    need_level(product, result, Level.SIGNAL)
+    require_level(product, result, ProcessingLevel.SIGNAL)
     channels = wavenumbers(result).ravel()
     if source == "auto":
         given = {"file": response, "rdr": rdr, "external": external or external_temperature}
@@ -56,7 +60,7 @@ def radiance(
     if source == "rdr":
         rdr = rdr or product.sibling("RDR")
 
-    def respond(comparison: Comparison) -> sources.Response:
+    def respond(comparison: TargetComparison) -> sources.InstrumentResponse:
         if source == "file":
             if response is None:
                 raise Refusal("choose the response file, with columns of wavenumber and response")
@@ -73,7 +77,7 @@ def radiance(
             )
         return sources.estimate_response(comparison.looks, channels, product.setup, flip)
 
-    clues = Clues(
+    clues = SignHints(
         channels,
         source == "estimate",
         is_above_horizon(result.planes, product.document.root, result.values.shape[1:]),
@@ -93,10 +97,10 @@ def radiance(
         quantity=quantities.RADIANCE,
         unit=PER_WAVENUMBER,
         planes=_with_sign_planes(result.planes, made.evidence, undecided, has_value),
-        alternative=None if made.other is None else Alternative("Other sign", made.other),
+        alternative=None if made.other is None else AlternativeReading("Other sign", made.other),
         found={"rdr": rdr} if source == "rdr" else {},
         is_approximate=source == "estimate",
-        state=state_with(result, level=Level.RADIANCE),
+        state=state_with(result, level=ProcessingLevel.RADIANCE),
         notes=[
             *product.setup.borrowing_notes(made.response.setup, made.response.file_name),
             *_sign_notes(made, undecided, has_value, flip, clues),
@@ -115,10 +119,10 @@ def _is_impossible(made: SignedRadiance) -> bool:
 
 def _remark(made: SignedRadiance, has_value: Array) -> str:
     looks = made.comparison.looks
-    parts = [made.response.origin, f"{counted(len(looks.icks), 'group')} of calibration looks"]
+    parts = [made.response.origin, f"{format_count(len(looks.icks), 'group')} of calibration looks"]
     if uncovered := int(np.isnan(made.response.values).sum()):
-        parts.append(f"no response at {counted(uncovered, 'channel')}")
-    if made.comparison.known_by is Evidence.FLIP:
+        parts.append(f"no response at {format_count(uncovered, 'channel')}")
+    if made.comparison.known_by is SignEvidence.FLIP:
         parts.append("signs as flip gives them")
         if made.response.is_reversed:
             parts.append("the response is negative, so that the signs cancel")
@@ -133,7 +137,7 @@ def _remark(made: SignedRadiance, has_value: Array) -> str:
 
 
 def _sign_notes(
-    made: SignedRadiance, undecided: Array, has_value: Array, flip: str, clues: Clues
+    made: SignedRadiance, undecided: Array, has_value: Array, flip: str, clues: SignHints
 ) -> list[str]:
     looks = made.comparison.looks
     if flip != "auto":
@@ -156,23 +160,25 @@ def _sign_notes(
         return [f"The internal target's sign is undecided, and so is every spectrum. {remedy}"]
     if not (count := np.count_nonzero(undecided)):
         return []
-    partly = np.count_nonzero(undecided[made.evidence != Evidence.NONE])
+    partly = np.count_nonzero(undecided[made.evidence != SignEvidence.NONE])
     where = f" ({partly:,} only at some channels)" if partly else ""
-    total = counted(int(has_value.sum()), "spectrum", "spectra")
+    total = format_count(int(has_value.sum()), "spectrum", "spectra")
     return [f"The sign is undecided in {count:,} of {total}{where}. {remedy}"]
 
 
 def _with_sign_planes(planes: Planes, evidence: Array, undecided: Array, has_value: Array) -> Planes:
     planes = planes.copy()
     for name, values in (("SIGN_EVIDENCE", evidence), ("SIGN_UNDECIDED", undecided)):
-        planes.add(name, np.where(has_value, values, np.nan).copy, plain_meaning(name, Meaning()))
+        planes.add(name, np.where(has_value, values, np.nan).copy, plane_value_info(name, ValueInfo()))
     planes.words["SIGN_EVIDENCE"] = {int(kind): words for kind, words in WORDS.items()}
     planes.roles = replace(planes.roles, doubt="SIGN_UNDECIDED")
     return planes
 
 
 def _kelvin(name: str, help_: str, only_with: tuple[str, ...] = ()) -> Parameter:
-    return Parameter(name, Kind.NUMBER, help_, unit="K", minimum=100, maximum=400, only_with=only_with)
+    return Parameter(
+        name, ParameterKind.NUMBER, help_, unit="K", minimum=100, maximum=400, only_with=only_with
+    )
 
 
 RADIANCE = Step(
@@ -183,26 +189,26 @@ RADIANCE = Step(
     (
         Parameter(
             "source",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "Where the response comes from; auto takes the first that is given below, and else estimates it.",
             "auto",
             choices=("auto", "file", "rdr", "external", "estimate"),
         ),
         Parameter(
             "response",
-            Kind.FILE,
+            ParameterKind.FILE,
             "A text file with columns of wavenumber and response.",
             only_with=("source", "auto", "file"),
         ),
         Parameter(
             "rdr",
-            Kind.FILE,
+            ParameterKind.FILE,
             "An archived RDR with its EDR beside it; by default this observation's.",
             only_with=("source", "auto", "rdr"),
         ),
         Parameter(
             "external",
-            Kind.FILE,
+            ParameterKind.FILE,
             "An EDR of the external target; by default this one.",
             only_with=("source", "auto", "external"),
         ),
@@ -210,11 +216,11 @@ RADIANCE = Step(
         _kelvin("target_temperature", "The internal target's, in place of the telemetry's."),
         Parameter(
             "flip",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "What to negate, as colder than the instrument; auto finds it for each spectrum and channel.",
             "auto",
             choices=("auto", "none", "scene", "target", "both"),
         ),
     ),
-    lambda product: past(product, Level.SIGNAL),
+    lambda product: already_past_level(product, ProcessingLevel.SIGNAL),
 )

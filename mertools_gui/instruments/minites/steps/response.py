@@ -11,16 +11,16 @@ from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.formats.user_tables.spectrum import measured_rows
-from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
-from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, ProcessingLevel
+from mertools_gui.instruments.minites.setup import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
 from mertools_gui.instruments.minites.steps.target import (
     LEAST_CONTRAST_K,
-    Comparison,
+    TargetComparison,
     TargetLooks,
     compare_with_target,
 )
@@ -40,10 +40,10 @@ _SETUP_WORDS = {
 
 
 @dataclass(frozen=True)
-class Response:
+class InstrumentResponse:
     values: Array  # NaN at the channels where it is not known
     origin: str
-    setup: Setup  # of the observation that it was found from
+    setup: InstrumentSettings  # of the observation that it was found from
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
     file_name: str = ""  # of the file that it came from, if any
@@ -56,7 +56,9 @@ class Response:
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(values: Array, origin: str, setup: Setup, flip: str, file_name: str = "") -> Response:
+def _derived(
+    values: Array, origin: str, setup: InstrumentSettings, flip: str, file_name: str = ""
+) -> InstrumentResponse:
     """More radiance never gives less signal, so a negative response means that some sign is wrong.
 
     But an explicit flip may have both signals the wrong way round. The response that is derived from them is
@@ -68,18 +70,22 @@ def _derived(values: Array, origin: str, setup: Setup, flip: str, file_name: str
     if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
         raise negative_response(int((values < 0).sum()))
     sign = "positive" if is_reversed else "negative"
-    notes = (f"The response came out {sign} at {counted(wrong, 'channel')}, left blank.",) if wrong else ()
-    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name)
+    notes = (
+        (f"The response came out {sign} at {format_count(wrong, 'channel')}, left blank.",) if wrong else ()
+    )
+    return InstrumentResponse(
+        np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name
+    )
 
 
 def negative_response(channels: int) -> Refusal:
     return Refusal(
-        f"the response comes out negative at {counted(channels, 'channel')}, "
+        f"the response comes out negative at {format_count(channels, 'channel')}, "
         "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
     )
 
 
-def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Response:
+def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> InstrumentResponse:
     """`keeps_sign` leaves a negative response as it is, for an explicit flip to go with."""
     values = _read_response(path, channels)
     notes: tuple[str, ...] = ()
@@ -91,8 +97,10 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Res
     heading = read_text(path)[:1000]
     found = {key: pattern.search(heading) for key, pattern in _SETUP_WORDS.items()}
     rover = next((each for each in MerRover if each.value.lower() in heading.lower()), None)
-    setup = Setup(rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match})
-    return Response(
+    setup = InstrumentSettings(
+        rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match}
+    )
+    return InstrumentResponse(
         np.where(values != 0, values, np.nan),
         f"response from the file {path.name}",
         setup,
@@ -128,11 +136,11 @@ def _read_response(path: Location, channels: Array) -> Array:
 
 
 def response_from_rdr(
-    product: SpectrometerProduct, result: CubeResult, comparison: Comparison, path: Location, flip: str
-) -> Response:
+    product: SpectrometerProduct, result: CubeResult, comparison: TargetComparison, path: Location, flip: str
+) -> InstrumentResponse:
     """The response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
-    if rdr.level is not Level.RADIANCE:
+    if rdr.level is not ProcessingLevel.RADIANCE:
         raise Refusal(f"{path.name} is not an RDR")
     if not is_same_observation(product, rdr):
         if (edr := rdr.sibling("EDR")) is None:
@@ -151,11 +159,11 @@ def response_from_rdr(
 def response_from_external(
     product: SpectrometerProduct,
     result: CubeResult,
-    comparison: Comparison,
+    comparison: TargetComparison,
     path: Location | None,
     kelvin: float,
     flip: str,
-) -> Response:
+) -> InstrumentResponse:
     """From an EDR whose scene is the external target, taken as a black body."""
     if path is not None:
         product, result = _signal_like(product, result, path)
@@ -169,7 +177,9 @@ def response_from_external(
     )
 
 
-def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: str) -> Response:
+def estimate_response(
+    looks: TargetLooks, channels: Array, setup: InstrumentSettings, flip: str
+) -> InstrumentResponse:
     """Takes the instrument's own radiance as a black body's at the detector's temperature."""
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
@@ -188,7 +198,7 @@ def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: s
     return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
 
 
-def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> Comparison:
+def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> TargetComparison:
     """A typed target temperature is of the observation in hand, so another goes by its own telemetry."""
     comparison = compare_with_target(product, result, flip, None)
     if comparison.is_target_sign_open:
@@ -218,7 +228,7 @@ def _signal_like(
     return other, signal
 
 
-def _slope(comparison: Comparison, radiance: Array, channels: Array) -> Array:
+def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
     """The response that best explains the magnitudes of a scene whose radiance is known."""
 
     def flat(values: Array) -> Array:

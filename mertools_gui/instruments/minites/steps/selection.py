@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import counted
-from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, Level
+from mertools_gui.base.wording import format_count
+from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     SpectrometerState,
-    need_level,
-    other_reading,
-    physical,
+    convert_alternative,
+    require_level,
+    scaled_values,
     state_with,
 )
 from mertools_gui.model.cube import Planes
@@ -23,7 +23,7 @@ from mertools_gui.model.steps.effects import (
     Masking,
     Resampling,
 )
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -38,19 +38,26 @@ def mask_flags(product: SpectrometerProduct, result: CubeResult, **switches: boo
     for switch, flag in _SWITCHES.items():
         if switches[switch] and flag in planes:
             masked |= planes.physical(flag) > 0
-    values = np.where(masked, np.nan, physical(result))
+    values = np.where(masked, np.nan, scaled_values(result))
     return result.then(
         values,
         Masking(),
-        f"{counted(int(masked.sum()), 'spectrum', 'spectra')} masked",
-        alternative=other_reading(result, lambda other: np.where(masked, np.nan, other)),
-        quantity=result.image.meaning.quantity or result.quantity,
-        unit=result.image.meaning.unit,
+        f"{format_count(int(masked.sum()), 'spectrum', 'spectra')} masked",
+        alternative=convert_alternative(result, lambda other: np.where(masked, np.nan, other)),
+        quantity=result.image.value_info.quantity or result.quantity,
+        unit=result.image.value_info.unit,
     )
 
 
 def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    need_level(product, result, Level.SIGNAL, Level.RADIANCE, Level.TEMPERATURE, Level.EMISSIVITY)
+    require_level(
+        product,
+        result,
+        ProcessingLevel.SIGNAL,
+        ProcessingLevel.RADIANCE,
+        ProcessingLevel.TEMPERATURE,
+        ProcessingLevel.EMISSIVITY,
+    )
     planes = result.planes
     if not planes.roles.azimuth:
         raise Refusal("the cube has no azimuth and elevation, by which to tell its dwells")
@@ -59,12 +66,12 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
         return result.annotated("left alone: no pointing is repeated")
     averaged = Planes(planes.roles)
     averaged.words = planes.words
-    for name, meaning in planes.meanings.items():
+    for name, value_info in planes.value_infos.items():
         plain = replace(
-            meaning, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
+            value_info, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
         )
         averaged.add(name, partial(_average_plane, planes, name, starts), plain)
-    values, signs = physical(result), result.state_as(SpectrometerState).scene_signs
+    values, signs = scaled_values(result), result.state_as(SpectrometerState).scene_signs
     means = _mean_of_runs(values, starts)
     if signs is not None and not result.has("radiance"):
         # So that the mean magnitude, times this, is the mean of the signed spectra.
@@ -77,12 +84,12 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
     return result.then(
         means,
         Resampling(_averaging(starts)),
-        f"{counted(result.values.shape[1], 'line')} averaged into {len(starts)}",
+        f"{format_count(result.values.shape[1], 'line')} averaged into {len(starts)}",
         planes=averaged,
-        alternative=other_reading(result, other_mean),
+        alternative=convert_alternative(result, other_mean),
         state=state_with(result, scene_signs=signs),
-        quantity=result.image.meaning.quantity or result.quantity,
-        unit=result.image.meaning.unit,
+        quantity=result.image.value_info.quantity or result.quantity,
+        unit=result.image.value_info.unit,
     )
 
 
@@ -136,7 +143,7 @@ MASK_FLAGS = Step(
     "Blank the spectra that the team's quality flags mark.",
     mask_flags,
     tuple(
-        Parameter(switch, Kind.SWITCH, f"Mask where {flag} is set: {FLAGS[flag].lower()}.", True)
+        Parameter(switch, ParameterKind.SWITCH, f"Mask where {flag} is set: {FLAGS[flag].lower()}.", True)
         for switch, flag in _SWITCHES.items()
     ),
     lambda product: None if product.level in PRODUCT_TYPES else "an EDR has no quality flags; open its RDR",

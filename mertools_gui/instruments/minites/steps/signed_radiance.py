@@ -7,10 +7,10 @@ import numpy as np
 
 from mertools_gui.analysis.planck import planck
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.minites.sign.evidence import Evidence
-from mertools_gui.instruments.minites.sign.scene import Scene, find_signs
-from mertools_gui.instruments.minites.steps.response import Response
-from mertools_gui.instruments.minites.steps.target import Comparison
+from mertools_gui.instruments.minites.sign.evidence import SignEvidence
+from mertools_gui.instruments.minites.sign.scene import SceneSignals, find_signs
+from mertools_gui.instruments.minites.steps.response import InstrumentResponse
+from mertools_gui.instruments.minites.steps.target import TargetComparison
 from mertools_gui.model.values import Array
 
 # How many times nearer the archive one sign of the target must come than the other.
@@ -19,7 +19,7 @@ _NEGLIGIBLE_KELVIN = 0.25
 
 
 @dataclass(frozen=True)
-class Clues:
+class SignHints:
     """What is known of a scene besides its signal."""
 
     wavenumbers: Array
@@ -33,13 +33,15 @@ class SignedRadiance:
     values: Array  # (channel, line, sample)
     other: Array | None  # the other candidate, at the channels whose sign is undecided
     evidence: Array  # (line, sample)
-    response: Response
-    comparison: Comparison
+    response: InstrumentResponse
+    comparison: TargetComparison
     target_verdict: str  # empty where the target's own sign is undecided
 
 
 def signed_radiance(
-    compare: Callable[[bool], Comparison], respond: Callable[[Comparison], Response], clues: Clues
+    compare: Callable[[bool], TargetComparison],
+    respond: Callable[[TargetComparison], InstrumentResponse],
+    clues: SignHints,
 ) -> SignedRadiance:
     """`compare` gives the target its likelier sign or, when passed True, the other."""
     comparison = compare(False)
@@ -65,7 +67,9 @@ def signed_radiance(
     return replace(likelier, other=other.values, evidence=np.zeros_like(likelier.evidence), target_verdict="")
 
 
-def _with_target(comparison: Comparison, response: Response, clues: Clues) -> SignedRadiance:
+def _with_target(
+    comparison: TargetComparison, response: InstrumentResponse, clues: SignHints
+) -> SignedRadiance:
     if np.isnan(response.values).all():
         raise Refusal("the response has no usable value at any channel")
     shape, gain = comparison.scene.shape, response.values.astype(np.float32)[:, None, None]
@@ -74,7 +78,7 @@ def _with_target(comparison: Comparison, response: Response, clues: Clues) -> Si
         return values.reshape(shape[0], -1)
 
     instrument = comparison.target_radiance - comparison.target_signal / gain
-    scene = Scene(
+    scene = SceneSignals(
         clues.wavenumbers,
         flat(comparison.scene),
         response.values,
@@ -96,9 +100,9 @@ def _with_target(comparison: Comparison, response: Response, clues: Clues) -> Si
     return SignedRadiance(signal, other, found.evidence.reshape(shape[1:]), response, comparison, verdict)
 
 
-def _target_verdict(comparison: Comparison, response: Response, wavenumbers: Array) -> str:
-    if comparison.known_by in (Evidence.FLIP, Evidence.STORED):
-        return "as given" if comparison.known_by is Evidence.FLIP else "as stored"
+def _target_verdict(comparison: TargetComparison, response: InstrumentResponse, wavenumbers: Array) -> str:
+    if comparison.known_by in (SignEvidence.FLIP, SignEvidence.STORED):
+        return "as given" if comparison.known_by is SignEvidence.FLIP else "as stored"
     looks = comparison.looks
     kelvin = float(looks.kelvin.mean())
     per_kelvin = (planck(wavenumbers, kelvin + 0.5) - planck(wavenumbers, kelvin - 0.5)) * response.values

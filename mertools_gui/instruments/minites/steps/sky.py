@@ -8,13 +8,13 @@ from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
-from mertools_gui.instruments.minites.instrument import Level
+from mertools_gui.base.wording import format_count
+from mertools_gui.instruments.minites.instrument import ProcessingLevel
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     level_of,
-    physical,
+    scaled_values,
     wavenumbers,
 )
 from mertools_gui.model.pipeline import Pipeline
@@ -27,9 +27,13 @@ def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) 
     other: Any = product.open_other(path)
     pipeline = Pipeline(other)
     result = pipeline.run(pipeline.calibration.preferred).final.as_kind(CubeResult)
-    if (level := level_of(other, result)) not in (Level.RADIANCE, Level.TEMPERATURE):
+    if (level := level_of(other, result)) not in (ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE):
         raise Refusal(f"{path.name} holds {level.value}; choose the sky's EDR, RDR or BTR")
-    values = physical(result) if level is Level.RADIANCE else planck(wavenumbers(result), physical(result))
+    values = (
+        scaled_values(result)
+        if level is ProcessingLevel.RADIANCE
+        else planck(wavenumbers(result), scaled_values(result))
+    )
     is_sky = is_above_horizon(result.planes, other.document.root, values.shape[1:]) & np.isfinite(values).any(
         axis=0
     )
@@ -38,7 +42,7 @@ def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) 
     own = wavenumbers(result).ravel()
     order, mean = np.argsort(own), mean_of_valid(values[:, is_sky], 1)
     is_covered = np.abs(channels - channels.clip(own.min(), own.max())) < 1
-    count = counted(int(is_sky.sum()), "spectrum", "spectra")
+    count = format_count(int(is_sky.sum()), "spectrum", "spectra")
     notes = [f"The mean of {count} of {path.name} stands for the whole sky, at the time of this observation."]
     notes += (
         ["The sky's radiance is approximate, as it has no archived RDR beside it."]

@@ -7,7 +7,7 @@ from mertools_gui.instruments.minites.instrument import (
     CHANNELS,
     RAW_SIGNAL,
     TRANSFORM_POINTS,
-    Level,
+    ProcessingLevel,
     exponent_factor,
     wavenumber_axis,
     with_exponent,
@@ -15,16 +15,16 @@ from mertools_gui.instruments.minites.instrument import (
 from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
+    already_past_level,
     level_of,
-    need_level,
-    past,
-    physical,
+    require_level,
+    scaled_values,
     state_with,
 )
 from mertools_gui.model.image import Image
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import Conversion, Gain, Varies
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -116,7 +116,7 @@ def to_spectra(
 
 
 def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str) -> CubeResult:
-    need_level(product, result, Level.INTERFEROGRAM)
+    require_level(product, result, ProcessingLevel.INTERFEROGRAM)
     reference = look_spectra = look_signs = None
     if looks := product.looks:
         reference = reference_phase(_transform(_rows(looks, 0, looks.shape[1]), apodisation, "rss")[1])
@@ -131,7 +131,7 @@ def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str,
         spectral_axis=wavenumber_axis(),
         state=state_with(
             result,
-            level=Level.SIGNAL,
+            level=ProcessingLevel.SIGNAL,
             look_spectra=look_spectra,
             scene_signs=scene_signs,
             look_signs=look_signs,
@@ -140,24 +140,24 @@ def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str,
 
 
 def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    meaning, planes = result.image.meaning, result.planes
-    values, level = physical(result), level_of(product, result)
-    remark = f"× {meaning.factor[0]:.6g}"
+    value_info, planes = result.image.value_info, result.planes
+    values, level = scaled_values(result), level_of(product, result)
+    remark = f"× {value_info.factor[0]:.6g}"
     notes = []
-    if level in (Level.STORED_SPECTRUM, Level.COMPLEX):
+    if level in (ProcessingLevel.STORED_SPECTRUM, ProcessingLevel.COMPLEX):
         if "SPEC_EXP" in planes:
             values = values * exponent_factor(planes).astype(values.dtype)
             remark += " × 2^SPEC_EXP"
         elif result.image.dtype.kind in "iu":
             notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
-    level = Level.SIGNAL if level is Level.STORED_SPECTRUM else level
+    level = ProcessingLevel.SIGNAL if level is ProcessingLevel.STORED_SPECTRUM else level
     return result.then(
         values,
-        Gain(meaning.factor[0], Varies.BY_PIXEL),
+        Gain(value_info.factor[0], Varies.BY_PIXEL),
         remark,
-        quantity=with_exponent(meaning.quantity),
+        quantity=with_exponent(value_info.quantity),
         alternative=result.alternative,
-        unit=meaning.unit,
+        unit=value_info.unit,
         notes=notes,
         state=state_with(result, level=level),
     )
@@ -171,19 +171,19 @@ SPECTRUM = Step(
     (
         Parameter(
             "apodisation",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "A taper trades resolution for less ringing.",
             "none",
             choices=tuple(_APODISATIONS),
         ),
         Parameter(
             "phase",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "RSS takes the magnitude, as on board; Mertz takes the part that is in phase.",
             "rss",
             choices=("rss", "mertz"),
         ),
     ),
-    lambda product: past(product, Level.INTERFEROGRAM),
+    lambda product: already_past_level(product, ProcessingLevel.INTERFEROGRAM),
 )
 SCALE = Step("scale", "Scale", "Apply the label's multiplier and each spectrum's exponent, SPEC_EXP.", scale)

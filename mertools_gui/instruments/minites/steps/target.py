@@ -7,8 +7,8 @@ import numpy as np
 from mertools_gui.analysis.planck import planck
 from mertools_gui.analysis.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, believable_kelvin
-from mertools_gui.instruments.minites.sign.evidence import Evidence
+from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, valid_temperatures
+from mertools_gui.instruments.minites.sign.evidence import SignEvidence
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
     SpectrometerState,
@@ -36,13 +36,13 @@ class TargetLooks:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TargetComparison:
     """Arrays are (channel, line, sample)."""
 
     looks: TargetLooks
     scene: Array  # magnitudes; with an explicit flip, the values as sent
     scene_signs: Array | None  # where they need no inferring; NaN elsewhere
-    known_by: Evidence
+    known_by: SignEvidence
     target_signal: Array
     target_radiance: Array
     notes: tuple[str, ...] = ()
@@ -52,7 +52,8 @@ class Comparison:
         """Whether the target's sign is a guess, for want of a detector that is warmer or colder."""
         contrast = np.abs(self.looks.kelvin - self.looks.detector_kelvin)
         return (
-            self.known_by not in (Evidence.FLIP, Evidence.STORED) and not (contrast >= LEAST_CONTRAST_K).any()
+            self.known_by not in (SignEvidence.FLIP, SignEvidence.STORED)
+            and not (contrast >= LEAST_CONTRAST_K).any()
         )
 
 
@@ -62,7 +63,7 @@ def compare_with_target(
     flip: str,
     kelvin: float | None,
     is_reversed: bool = False,
-) -> Comparison:
+) -> TargetComparison:
     """`is_reversed` gives the target the other sign than the one that its temperature suggests."""
     planes, cube = result.planes, product.looks
     if "ICK" not in planes:
@@ -75,21 +76,21 @@ def compare_with_target(
     signal = (cube.physical() if state.look_spectra is None else state.look_spectra)[:, :, 0]
     scene, known_by = result.data, _known_by(product, state, flip, result.data, signal)
     scene_signs = None
-    if known_by is Evidence.FLIP:
+    if known_by is SignEvidence.FLIP:
         signal = -signal if flip in ("target", "both") else signal
         scene_signs = np.broadcast_to(np.float32(-1 if flip in ("scene", "both") else 1), scene.shape)
-    elif known_by is Evidence.STORED:
+    elif known_by is SignEvidence.STORED:
         scene, scene_signs = np.abs(scene), np.sign(scene)
     else:
         scene, signal = np.abs(scene), np.abs(signal)
-    if known_by is Evidence.PHASE and state.look_signs is not None:
+    if known_by is SignEvidence.PHASE and state.look_signs is not None:
         signal = signal * state.look_signs[:, :, 0]
     looks, notes = _grouped(cube, signal, icks, kelvin, planes)
-    if known_by in (Evidence.PHASE, Evidence.NONE):
-        sign = _target_sign(looks, cube.planes, is_shared=known_by is Evidence.PHASE)
+    if known_by in (SignEvidence.PHASE, SignEvidence.NONE):
+        sign = _target_sign(looks, cube.planes, is_shared=known_by is SignEvidence.PHASE)
         sign = -sign if is_reversed else sign
         looks.signal[...] *= sign
-        if known_by is Evidence.PHASE and state.scene_signs is not None:
+        if known_by is SignEvidence.PHASE and state.scene_signs is not None:
             scene_signs = state.scene_signs * np.float32(sign[0])
 
     position = np.interp(np.nan_to_num(icks), looks.icks, np.arange(len(looks.icks)))
@@ -100,25 +101,25 @@ def compare_with_target(
     target += (grouped.take(after, axis=1) - target) * share
     temperature = np.where(np.isnan(icks), np.nan, np.interp(icks, looks.icks, looks.kelvin))
     radiance = planck(wavenumbers(result).astype(np.float32), temperature.astype(np.float32))
-    return Comparison(looks, scene, scene_signs, known_by, target, radiance, notes)
+    return TargetComparison(looks, scene, scene_signs, known_by, target, radiance, notes)
 
 
 def _known_by(
     product: SpectrometerProduct, state: SpectrometerState, flip: str, scene: Array, looks: Array
-) -> Evidence:
+) -> SignEvidence:
     if flip != "auto":
-        return Evidence.FLIP
+        return SignEvidence.FLIP
     if state.look_spectra is not None:
         signs = state.look_signs
         is_clear = signs is not None and np.isfinite(signs).mean() > np.isfinite(looks).mean() / 2
-        return Evidence.PHASE if is_clear else Evidence.NONE
+        return SignEvidence.PHASE if is_clear else SignEvidence.NONE
     # Mertz's method on board leaves narrow bands negative, but loses the sign of the whole.
     if product.document.root.text("INST_CMD_PHASE_ALGORITHM_NAME").upper() in ("MERTZ", "RSS"):
-        return Evidence.NONE
+        return SignEvidence.NONE
     dips = (
         np.fmin.reduce(v, axis=None) < -_NEGATIVE_SHARE * np.fmax.reduce(v, axis=None) for v in (scene, looks)
     )
-    return Evidence.STORED if any(dips) else Evidence.NONE
+    return SignEvidence.STORED if any(dips) else SignEvidence.NONE
 
 
 def _target_sign(looks: TargetLooks, planes: Planes, is_shared: bool) -> Array:
@@ -155,7 +156,7 @@ def _grouped(
         raise Refusal("the telemetry lacks the internal target's temperature; give target_temperature")
     detector = by_group(_temperature(cube.planes, DETECTOR_TEMPERATURE))
     if np.isnan(detector).all() and DETECTOR_TEMPERATURE in scene_planes:
-        detector[:] = mean_of_valid(believable_kelvin(scene_planes.physical(DETECTOR_TEMPERATURE)), (0, 1))
+        detector[:] = mean_of_valid(valid_temperatures(scene_planes.physical(DETECTOR_TEMPERATURE)), (0, 1))
     notes = []
     if kelvin is None and (gap := np.nan_to_num(np.abs(first - second)).max()) > _SENSORS_DISAGREE_K:
         notes.append(f"The internal target's two sensors differ by {gap:.1f} K; their mean was used.")
@@ -169,5 +170,5 @@ def _grouped(
 
 def _temperature(planes: Planes, *sensors: str) -> Array:
     """For each look, the mean of those sensors that give a believable value."""
-    readings = [believable_kelvin(planes.physical(name)[:, 0]) for name in sensors if name in planes]
+    readings = [valid_temperatures(planes.physical(name)[:, 0]) for name in sensors if name in planes]
     return mean_of_valid(np.array(readings), 0) if readings else np.full(len(planes["ICK"]), np.nan)

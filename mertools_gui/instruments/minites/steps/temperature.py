@@ -8,14 +8,19 @@ import numpy as np
 from mertools_gui.analysis import planck
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
-from mertools_gui.instruments.minites.instrument import CO2_CENTRE, CO2_CHANNELS, Level, plain_meaning
+from mertools_gui.base.wording import format_count
+from mertools_gui.instruments.minites.instrument import (
+    CO2_CENTRE,
+    CO2_CHANNELS,
+    ProcessingLevel,
+    plane_value_info,
+)
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
-    need_level,
-    other_reading,
-    past,
-    physical,
+    already_past_level,
+    convert_alternative,
+    require_level,
+    scaled_values,
     state_with,
     wavenumbers,
 )
@@ -23,9 +28,9 @@ from mertools_gui.instruments.minites.steps.sky import sky_radiance
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import Conversion
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 _LEAST_CONTRAST = 0.1
 # Each parameter, the HISTORY keywords that give it, and the team's usual value.
@@ -43,16 +48,16 @@ def _approximation(result: CubeResult) -> str:
 
 
 def brightness_temperature(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    need_level(product, result, Level.RADIANCE)
+    require_level(product, result, ProcessingLevel.RADIANCE)
     to_kelvin = partial(planck.brightness_temperature, wavenumbers(result).astype(np.float32))
     return result.then(
-        to_kelvin(physical(result)),
+        to_kelvin(scaled_values(result)),
         Conversion(),
         _approximation(result),
         quantity=quantities.BRIGHTNESS_TEMPERATURE,
         unit="K",
-        alternative=other_reading(result, to_kelvin),
-        state=state_with(result, level=Level.TEMPERATURE),
+        alternative=convert_alternative(result, to_kelvin),
+        state=state_with(result, level=ProcessingLevel.TEMPERATURE),
     )
 
 
@@ -62,8 +67,8 @@ def emissivity(
     sky: Location | None,
     **given: float | tuple[float, ...] | None,
 ) -> CubeResult:
-    level = need_level(product, result, Level.RADIANCE, Level.TEMPERATURE)
-    channels, values = wavenumbers(result).astype(np.float32), physical(result)
+    level = require_level(product, result, ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE)
+    channels, values = wavenumbers(result).astype(np.float32), scaled_values(result)
     settings, from_history = _settings(product, given)
     reflected, notes = sky_radiance(product, sky, channels) if sky else (None, [])
     divided, target = _divided_by_target(values, level, channels, settings, reflected)
@@ -76,7 +81,7 @@ def emissivity(
         return made
 
     planes = result.planes.copy()
-    planes.add("TARGET_TEMP", lambda: target, plain_meaning("TARGET_TEMP", Meaning()))
+    planes.add("TARGET_TEMP", lambda: target, plane_value_info("TARGET_TEMP", ValueInfo()))
     known = target[np.isfinite(target)]
     remarks = [
         f"target at {known.min():.1f} to {known.max():.1f} K"
@@ -87,7 +92,9 @@ def emissivity(
         _approximation(result),
     ]
     lost = int(np.sum(np.isnan(target) & ~np.isnan(values).all(axis=0)))
-    blank = f"{counted(lost, 'spectrum', 'spectra')} had no whole smoothing window, and so no temperature."
+    blank = (
+        f"{format_count(lost, 'spectrum', 'spectra')} had no whole smoothing window, and so no temperature."
+    )
     return result.then(
         divided,
         Conversion(),
@@ -96,17 +103,21 @@ def emissivity(
         unit="",
         planes=planes,
         found={name: value if len(value) > 1 else value[0] for name, value in settings.items()},
-        alternative=other_reading(result, other_emissivity),
-        state=state_with(result, level=Level.EMISSIVITY),
+        alternative=convert_alternative(result, other_emissivity),
+        state=state_with(result, level=ProcessingLevel.EMISSIVITY),
         notes=[*notes, blank] if lost else notes,
     )
 
 
 def _divided_by_target(
-    values: Array, level: Level, channels: Array, settings: dict[str, tuple[float, ...]], sky: Array | None
+    values: Array,
+    level: ProcessingLevel,
+    channels: Array,
+    settings: dict[str, tuple[float, ...]],
+    sky: Array | None,
 ) -> tuple[Array, Array]:
     """The emissivity, and the target's temperature."""
-    if level is Level.RADIANCE:
+    if level is ProcessingLevel.RADIANCE:
         radiance, kelvin = values, planck.brightness_temperature(channels, values)
     else:
         radiance, kelvin = planck.planck(channels, values), values
@@ -163,7 +174,7 @@ def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int
     ]
     if not runs:
         raise Refusal(
-            f"no {counted(width, 'channel')} in a row lie between {min(span):g} and {max(span):g} cm⁻¹, "
+            f"no {format_count(width, 'channel')} in a row lie between {min(span):g} and {max(span):g} cm⁻¹, "
             "outside the CO₂ band"
         )
     highest = []
@@ -176,13 +187,13 @@ def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int
     return np.fmax.reduce(highest) / width
 
 
-_RANGE = Parameter("", Kind.NUMBERS, "", unit="cm⁻¹", minimum=0, parts=("from", "to"))
+_RANGE = Parameter("", ParameterKind.NUMBERS, "", unit="cm⁻¹", minimum=0, parts=("from", "to"))
 BRIGHTNESS_TEMPERATURE = Step(
     "brightness_temperature",
     "Brightness temperature",
     "The temperature of a black body that would give each channel's radiance.",
     brightness_temperature,
-    obstacle=lambda product: past(product, Level.RADIANCE),
+    obstacle=lambda product: already_past_level(product, ProcessingLevel.RADIANCE),
 )
 EMISSIVITY = Step(
     "emissivity",
@@ -192,7 +203,7 @@ EMISSIVITY = Step(
     (
         Parameter(
             "smoothing",
-            Kind.INTEGER,
+            ParameterKind.INTEGER,
             "The running mean's width; like the rest, from HISTORY by default.",
             unit="channels",
             minimum=1,
@@ -200,15 +211,17 @@ EMISSIVITY = Step(
         ),
         replace(_RANGE, name="warm_range", help="Where a warm target's temperature is sought."),
         replace(_RANGE, name="cold_range", help="Where a cold target's temperature is sought."),
-        Parameter("warm_above", Kind.NUMBER, "A target above this is warm.", unit="K", minimum=0),
+        Parameter("warm_above", ParameterKind.NUMBER, "A target above this is warm.", unit="K", minimum=0),
         Parameter(
             "cold_below",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "A target below this is cold; between, the two are averaged.",
             unit="K",
             minimum=0,
         ),
-        Parameter("sky", Kind.FILE, "An observation of the sky, whose reflection is then taken off."),
+        Parameter(
+            "sky", ParameterKind.FILE, "An observation of the sky, whose reflection is then taken off."
+        ),
     ),
-    lambda product: past(product, Level.TEMPERATURE),
+    lambda product: already_past_level(product, ProcessingLevel.TEMPERATURE),
 )

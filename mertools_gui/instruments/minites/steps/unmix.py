@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mertools_gui.analysis.unmixing import Mixture
+from mertools_gui.analysis.unmixing import MixtureModel
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.minites.end_members import read_end_members
-from mertools_gui.instruments.minites.instrument import CO2_CENTRE, Level
-from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, physical
+from mertools_gui.instruments.minites.instrument import CO2_CENTRE, ProcessingLevel
+from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, scaled_values
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.steps.cube_result import CubeResult, Model
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.cube_result import CubeResult, FittedModel
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.values import Array, ValueInfo
 
 _CO2_REACH = 74  # cm⁻¹
 _OPEN_SHARE, _LEAST_NOISE = 0.2, 1e-3
@@ -25,7 +25,7 @@ _BLACK_BODY, RMS = "black body", "RMS"
 
 def _mixture(
     axis: Axis, library: Location, atmosphere: Location | None, holds: str, span: Sequence[float]
-) -> tuple[Mixture, list[str], list[str]]:
+) -> tuple[MixtureModel, list[str], list[str]]:
     """With the names of its free shapes, and notes."""
     wanted = (
         (axis.values >= min(span))
@@ -42,7 +42,7 @@ def _mixture(
         )
     if lost := int(wanted.sum() - fitted.sum()):
         notes.append(
-            f"{counted(lost, 'channel')} could not be fitted, as the library lacks them; {shortest} "
+            f"{format_count(lost, 'channel')} could not be fitted, as the library lacks them; {shortest} "
             "is the shortest."
         )
     if len(members) + len(shapes) >= fitted.sum():
@@ -55,7 +55,7 @@ def _mixture(
     sums = np.vstack([np.eye(len(members)), *([each.group == group for each in members] for group in groups)])
     free = np.column_stack([np.ones(len(axis.values)), *(each.values for each in shapes)])
     names = (*own, *(f"{group} group" if group in own else group for group in groups))
-    mixture = Mixture(np.column_stack([each.values for each in members]), free, fitted, names, sums)
+    mixture = MixtureModel(np.column_stack([each.values for each in members]), free, fitted, names, sums)
     return mixture, [_BLACK_BODY, *(each.name for each in shapes)], notes
 
 
@@ -68,18 +68,18 @@ def unmix(
     holds: str,
     span: Sequence[float],
 ) -> CubeResult:
-    if level_of(product, result) is not Level.EMISSIVITY:
+    if level_of(product, result) is not ProcessingLevel.EMISSIVITY:
         raise Refusal("the data are not emissivity; put emissivity before it")
     if (place := library or folder) is None:
         raise Refusal("choose a library of your own: a table, or a folder of spectra")
     mixture, shapes, notes = _mixture(result.spectral_axis, place, atmosphere, holds, span)
-    values, planes = physical(result), result.planes.copy()
+    values, planes = scaled_values(result), result.planes.copy()
     found = mixture.unmix(values.reshape(len(values), -1).T)
 
     def add(name: str, title: str, plane: Array) -> None:
         if name in planes:
             raise Refusal(f"the name {name} is taken by a back-plane; rename that end-member")
-        planes.add(name, lambda: plane.reshape(values.shape[1:]), Meaning(Quantity(title)))
+        planes.add(name, lambda: plane.reshape(values.shape[1:]), ValueInfo(Quantity(title)))
 
     for name, share in zip(mixture.names, found.shares.T, strict=True):
         add(name, f"Share of {name}", share)
@@ -100,7 +100,7 @@ def unmix(
         undecided := int(np.isfinite(result.alternative.values[mixture.is_fitted]).any(axis=0).sum())
     ):
         notes.append(
-            f"The shares of {counted(undecided, 'spectrum', 'spectra')} rest on a sign that is undecided."
+            f"The shares of {format_count(undecided, 'spectrum', 'spectra')} rest on a sign that is undecided."
         )
 
     def refit(spectrum: Array) -> tuple[Array, dict[str, tuple[float, float]]]:
@@ -113,10 +113,10 @@ def unmix(
     leading = mixture.names[int(np.nan_to_num(found.shares).std(axis=0).argmax())]
     model = np.where(mixture.is_fitted, found.model, np.nan).T.reshape(values.shape)
     remark = (
-        f"{counted(mixture.members.shape[1], 'end-member')} on {mixture.is_fitted.sum()} channels; median "
+        f"{format_count(mixture.members.shape[1], 'end-member')} on {mixture.is_fitted.sum()} channels; median "
         f"RMS {noise:.4f}"
     )
-    return result.annotated(remark, planes=planes, model=Model(model, refit, leading), notes=notes)
+    return result.annotated(remark, planes=planes, model=FittedModel(model, refit, leading), notes=notes)
 
 
 UNMIX = Step(
@@ -127,28 +127,28 @@ UNMIX = Step(
     (
         Parameter(
             "library",
-            Kind.FILE,
+            ParameterKind.FILE,
             "A table with a column for each end-member.",
             replaces=("folder",),
             remembered=True,
         ),
         Parameter(
             "folder",
-            Kind.FOLDER,
+            ParameterKind.FOLDER,
             "Or a folder with a file for each; its sub-folders are groups.",
             replaces=("library",),
         ),
-        Parameter("atmosphere", Kind.FILE, "A table of shapes whose weights may have either sign."),
+        Parameter("atmosphere", ParameterKind.FILE, "A table of shapes whose weights may have either sign."),
         Parameter(
             "holds",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "What the library's values are, where its files do not say.",
             "emissivity",
             choices=("emissivity", "reflectance"),
         ),
         Parameter(
             "span",
-            Kind.NUMBERS,
+            ParameterKind.NUMBERS,
             "The range to fit, less the CO₂ band.",
             (400.0, 1600.0),
             "cm⁻¹",

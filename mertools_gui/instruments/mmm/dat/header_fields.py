@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from mertools_gui.instruments.mmm.cameras import Camera, find_camera
+from mertools_gui.instruments.mmm.cameras import MmmCamera, find_camera
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat.mini_header import (
     BITS,
@@ -37,7 +37,7 @@ _TITLES = {
 }
 
 
-def describe_mini_header(data: bytes, header: MiniHeader, camera: Camera | None) -> Header:
+def describe_mini_header(data: bytes, header: MiniHeader, camera: MmmCamera | None) -> Header:
     meanings = _meanings(header, camera)
     fields = []
     for name, raw in raw_fields(data).items():
@@ -53,7 +53,7 @@ def describe_mini_header(data: bytes, header: MiniHeader, camera: Camera | None)
     return Header("Mini-header", data, 0, tuple(fields))
 
 
-def describe_filter(number: int, camera: Camera | None) -> str:
+def describe_filter(number: int, camera: MmmCamera | None) -> str:
     if camera is None or camera.eye is None:
         return "No filter wheel" if camera else f"Filter {number}"
     if number >= len(camera.wavelengths):
@@ -62,7 +62,7 @@ def describe_filter(number: int, camera: Camera | None) -> str:
     return f"{Filter(camera.eye, number).name}, {kind}" + (", solar" if number == 7 else "")
 
 
-def _meanings(header: MiniHeader, camera: Camera | None) -> dict[str, str]:
+def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
     rate, owner = header.readout_rate_mhz, find_camera(header.serial_number)
     readout = f"Sensor read at {rate:g} MHz" if rate else "Not a valid readout rate"
     of_thumbnail = ", rounded down to 8" if header.thumbnail else ""

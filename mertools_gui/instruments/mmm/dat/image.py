@@ -8,15 +8,15 @@ import numpy as np
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import CutShort, Notes
-from mertools_gui.base.wording import ranges
+from mertools_gui.base.notes import Notes, TruncationNote
+from mertools_gui.base.wording import format_ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.dat.mini_header import Encoding, MiniHeader
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.identity import RGB_BANDS
-from mertools_gui.model.image import Image, Request, cut
-from mertools_gui.model.values import Array, Meaning
+from mertools_gui.model.image import Image, ReadRequest, slice_array
+from mertools_gui.model.values import Array, ValueInfo
 
 _LARGEST_PAYLOAD = 512 * 2**20
 _MOST_FRAMES = 2**20
@@ -32,7 +32,7 @@ class DatImage(Image):
         super().__init__(
             shape,
             dtype,
-            Meaning(quantities.STORED_VALUE, "DN"),
+            ValueInfo(quantities.STORED_VALUE, "DN"),
             frames=frames,
             band_names=RGB_BANDS,
             path=file.path,
@@ -48,18 +48,18 @@ class DatImage(Image):
             pixels, missing = self._decode(frame)
             if missing is not None:
                 pixels[:, missing] = 0
-                lines = ranges((np.flatnonzero(missing.any(axis=1)) + 1).tolist())
+                lines = format_ranges((np.flatnonzero(missing.any(axis=1)) + 1).tolist())
                 which = f" of frame {frame + 1}" if self.frames > 1 else ""
                 loss = f"lines {lines}{which} are missing"
-                self._notes.add(CutShort(f"{self._file.path.name} is cut short or damaged: {loss}."))
+                self._notes.add(TruncationNote(f"{self._file.path.name} is cut short or damaged: {loss}."))
             return pixels, missing
 
         return self._cache.fetch(frame, decode, lambda made: made[0].nbytes * (1 if made[1] is None else 2))
 
-    def _read(self, request: Request) -> Array:
-        return cut(self._frame(request.frame)[0], request)
+    def _read(self, request: ReadRequest) -> Array:
+        return slice_array(self._frame(request.frame)[0], request)
 
-    def _absent(self, request: Request) -> Array | None:
+    def _absent(self, request: ReadRequest) -> Array | None:
         missing = self._frame(request.frame)[1]
         return None if missing is None else missing[request.window.slices(request.level)]
 

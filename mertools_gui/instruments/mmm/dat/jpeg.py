@@ -20,7 +20,7 @@ _ZERO_FILL = bytes(64)
 
 
 @dataclass(frozen=True)
-class Frame:
+class JpegFrame:
     start: int
     scan: int  # where its entropy-coded data begin
     stop: int  # and where the trustworthy ones end
@@ -28,15 +28,15 @@ class Frame:
     is_whole: bool
 
 
-def find_frames(payload: bytes, most: int) -> list[Frame]:
+def find_frames(payload: bytes, most: int) -> list[JpegFrame]:
     """Walk the markers to each end of image, then look for the next start."""
-    frames: list[Frame] = []
+    frames: list[JpegFrame] = []
     at = 0
     while len(frames) < most:
         start = payload.find(START, at)
         # An end of image with no start before it is the remnant of a frame whose headers were lost.
         remnants = payload.count(END, at, len(payload) if start < 0 else start)
-        frames += [Frame(at, at, at, None, False)] * min(remnants, most - len(frames))
+        frames += [JpegFrame(at, at, at, None, False)] * min(remnants, most - len(frames))
         if start < 0:
             break
         frame, at = _walk(payload, start)
@@ -44,7 +44,7 @@ def find_frames(payload: bytes, most: int) -> list[Frame]:
     return frames
 
 
-def _walk(payload: bytes, start: int) -> tuple[Frame, int]:
+def _walk(payload: bytes, start: int) -> tuple[JpegFrame, int]:
     at, shape = start + 2, None
     while at + 4 <= len(payload) and payload[at] == 0xFF and payload[at + 1] not in (0xD8, 0xD9, 0):
         marker, length = struct.unpack_from(">xBH", payload, at)
@@ -62,17 +62,17 @@ def _walk(payload: bytes, start: int) -> tuple[Frame, int]:
         at += 2 + length
         if marker == _START_OF_SCAN:
             return _scan(payload, start, min(at, len(payload)), shape)
-    return Frame(start, start, start, None, False), _past_remnant(payload, start + 2)
+    return JpegFrame(start, start, start, None, False), _past_remnant(payload, start + 2)
 
 
-def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | None) -> tuple[Frame, int]:
+def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | None) -> tuple[JpegFrame, int]:
     found = _SCAN_END.search(payload, scan)
     stop = found.start() if found else len(payload)
     is_whole = payload.startswith(END, stop)
     following = _past_remnant(payload, stop)
     if _STANDARD_TABLE in payload[start:scan] and (gap := payload.find(_ZERO_FILL, scan, stop)) >= 0:
         stop, is_whole = gap, False
-    return Frame(start, scan, stop, shape, is_whole), following
+    return JpegFrame(start, scan, stop, shape, is_whole), following
 
 
 def _past_remnant(payload: bytes, at: int) -> int:

@@ -20,7 +20,7 @@ _CODES_PER_FETCH = 3
 
 
 @dataclass(frozen=True)
-class Decoded:
+class DecodedFrame:
     pixels: Array  # (line, sample); zero where missing
     missing: Array | None
     placement_is_estimated: bool = False
@@ -34,7 +34,7 @@ def longest_payload(height: int, width: int) -> int:
     return segment_count(height) * (8 + width * 4)
 
 
-def decode_lossless(payload: bytes, height: int, width: int) -> Decoded:
+def decode_lossless(payload: bytes, height: int, width: int) -> DecodedFrame:
     expected = segment_count(height)
     # The sync word is also a legal run of codes, so these are only candidates.
     starts = _find_syncs(payload, most=8 * expected + 64)
@@ -50,11 +50,11 @@ def decode_lossless(payload: bytes, height: int, width: int) -> Decoded:
     ]
     slots, chosen = np.array([pair for pair in kept if pair[0] < expected], np.intp).reshape(-1, 2).T
     if np.array_equal(chosen, np.arange(expected)):
-        return Decoded(_interleave(values[:expected], width)[:height], None)
+        return DecodedFrame(_interleave(values[:expected], width)[:height], None)
     segments, lost = np.zeros((expected, 2 * width), np.uint8), np.ones((expected, 2 * width), bool)
     segments[slots], lost[slots] = values[chosen], False
     missing = _interleave(lost, width)[:height] if lost.any() else None
-    return Decoded(_interleave(segments, width)[:height], missing, is_estimated)
+    return DecodedFrame(_interleave(segments, width)[:height], missing, is_estimated)
 
 
 def _find_syncs(payload: bytes, most: int) -> Array:

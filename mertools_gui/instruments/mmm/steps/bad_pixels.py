@@ -3,18 +3,18 @@
 import numpy as np
 
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
     CameraProduct,
     is_mosaic,
-    need_sensor_grid,
-    not_a_picture,
     one_dn,
+    range_map_obstacle,
+    require_sensor_grid,
 )
 from mertools_gui.model.steps.effects import Repair
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -22,7 +22,7 @@ _MAD_TO_SIGMA = 1.4826
 
 
 def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) -> ImageResult:
-    need_sensor_grid(result)
+    require_sensor_grid(result)
     values = result.data.copy()
     planes = (
         [values[0, row::2, column::2] for row, column in BAYER.values()]
@@ -31,7 +31,7 @@ def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) ->
     )
     least_noise = one_dn(result)
     replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, least_noise), planes))
-    remark = f"{counted(replaced, 'pixel')} replaced by the median of their neighbours"
+    remark = f"{format_count(replaced, 'pixel')} replaced by the median of their neighbours"
     saturated = None if result.saturated is None else result.saturated & (values == result.data)
     return result.then(values, Repair(), remark, saturation_mask=saturated)
 
@@ -66,7 +66,7 @@ BAD_PIXELS = Step(
     (
         Parameter(
             "threshold",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "How far outside its neighbours' range a pixel must lie.",
             5.0,
             "σ",
@@ -74,5 +74,5 @@ BAD_PIXELS = Step(
             1000,
         ),
     ),
-    not_a_picture,
+    range_map_obstacle,
 )

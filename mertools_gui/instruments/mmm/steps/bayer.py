@@ -113,7 +113,7 @@ def bilinear(mosaic: Array, offsets: Offsets) -> Array:
     return _interpolate(mosaic, offsets, _bilinear_at_colour, _bilinear_at_green)
 
 
-def separate(mosaic: Array, offsets: Offsets) -> Array:
+def split_bayer_planes(mosaic: Array, offsets: Offsets) -> Array:
     """The four planes, at half size."""
     lines, samples = mosaic.shape[0] // 2, mosaic.shape[1] // 2
     return np.stack([mosaic[row::2, column::2][:lines, :samples] for row, column in offsets])

@@ -19,16 +19,16 @@ STEPS = (DECOMPAND, DARK, SMEAR, FLAT, BAD_PIXELS, DEMOSAIC, LINEARIZE, RADIANCE
 _SCREEN_GAMMA = 2.2
 
 
-def camera_calibration(taken: Acquisition, shape: tuple[int, int, int], is_scaled: bool) -> Calibration:
-    is_colour = shape[0] == 3 or (taken.is_mosaic and taken.passed_colour == "all")
+def camera_calibration(acquisition: Acquisition, shape: tuple[int, int, int], is_scaled: bool) -> Calibration:
+    is_colour = shape[0] == 3 or (acquisition.is_mosaic and acquisition.passed_colour == "all")
     preferred: list[StepLike] = []
-    if not taken.is_rdr and (is_colour or taken.is_mosaic):
-        preferred += ["decompand"] if taken.is_companded else []
-        preferred += ["dark"] if dark_area(taken, *shape[1:]) else []
-    if taken.is_mosaic:
+    if not acquisition.is_rdr and (is_colour or acquisition.is_mosaic):
+        preferred += ["decompand"] if acquisition.is_companded else []
+        preferred += ["dark"] if dark_area(acquisition, *shape[1:]) else []
+    if acquisition.is_mosaic:
         preferred.append("demosaic")
     if is_scaled:
         preferred.append("i_over_f")
-    if is_colour and "C" not in taken.processing:
+    if is_colour and "C" not in acquisition.processing:
         preferred.append(("color", {"gamma": _SCREEN_GAMMA}))
     return Calibration(STEPS, Recipe.of(preferred))

@@ -12,21 +12,21 @@ from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import (
     CameraProduct,
     is_mosaic,
-    not_a_picture,
+    range_map_obstacle,
     white_level,
 )
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.identity import Instrument
-from mertools_gui.model.image import ArrayImage, Image, MappedImage, Pixels, Request
+from mertools_gui.model.image import ArrayImage, Image, MappedImage, Pixels, ReadRequest
 from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.steps.effects import (
-    Display,
+    DisplayAdjustment,
 )
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Changes
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
+from mertools_gui.model.steps.result import ResultChanges
 from mertools_gui.model.steps.step import AlreadyDone, Step
-from mertools_gui.model.values import Array, Meaning, as_float
+from mertools_gui.model.values import Array, ValueInfo, as_float
 
 # Second-hand figures: the specification does not publish the team's own.
 PRESETS = {
@@ -65,17 +65,19 @@ def color(
     # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
     factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
     remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}"
-    changes = Changes(found={"gains": tuple(gains)}, settled={"gains": tuple(gains)} if is_picked else {})
+    changes = ResultChanges(
+        found={"gains": tuple(gains)}, settled={"gains": tuple(gains)} if is_picked else {}
+    )
     toned = result.image
     if gamma != 1:
         toned = _Toned(result, gamma, white_level(product, result))
         remark += f"; gamma {gamma:g}"
-        changes |= Changes(quantity=quantities.DISPLAY_VALUE, unit="")
+        changes |= ResultChanges(quantity=quantities.DISPLAY_VALUE, unit="")
     elif set(gains) != {1}:
         changes["quantity"] = Quantity(f"{result.quantity}, colour-balanced", QuantityKind.DISPLAY)
-    meaning = Meaning(changes.get("quantity", result.quantity), changes.get("unit", result.unit))
-    image = MappedImage(toned, lambda values, bands: values * factors[list(bands)], meaning)
-    return result.then(image, Display(tuple(gains), gamma), remark, **changes)
+    value_info = ValueInfo(changes.get("quantity", result.quantity), changes.get("unit", result.unit))
+    image = MappedImage(toned, lambda values, bands: values * factors[list(bands)], value_info)
+    return result.then(image, DisplayAdjustment(tuple(gains), gamma), remark, **changes)
 
 
 class _Toned(Image):
@@ -93,10 +95,10 @@ class _Toned(Image):
             self._image = self._image or self._make()
             return self._image
 
-    def _read(self, request: Request) -> Array:
+    def _read(self, request: ReadRequest) -> Array:
         return self._whole()._read(request)
 
-    def _saturated(self, request: Request, stored: Array) -> Array | None:
+    def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
         return self._whole()._saturated(request, stored)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
@@ -121,10 +123,10 @@ def _toned(result: ImageResult, gamma: float, white: float) -> Array:
     return kept[1]
 
 
-def _camera_preset(taken: Acquisition) -> str:
-    if taken.camera is None or taken.camera.instrument is Instrument.MARDI:
+def _camera_preset(acquisition: Acquisition) -> str:
+    if acquisition.camera is None or acquisition.camera.instrument is Instrument.MARDI:
         return "none"
-    return "mastcam" if taken.camera.is_mastcam else "mahli"
+    return "mastcam" if acquisition.camera.is_mastcam else "mahli"
 
 
 def _white_balance(result: ImageResult, patch: Sequence[int]) -> tuple[float, ...]:
@@ -147,7 +149,7 @@ def _white_balance(result: ImageResult, patch: Sequence[int]) -> tuple[float, ..
 def _obstacle(product: CameraProduct) -> str | None:
     if "C" in product.acquisition.processing:
         return AlreadyDone("this RDR is already colour corrected; open the DRXX product or the EDR")
-    return not_a_picture(product)
+    return range_map_obstacle(product)
 
 
 COLOR = Step(
@@ -158,7 +160,7 @@ COLOR = Step(
     (
         Parameter(
             "preset",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "Published gains; camera picks those of this camera.",
             "camera",
             choices=("camera", *PRESETS),
@@ -166,7 +168,7 @@ COLOR = Step(
         ),
         Parameter(
             "gains",
-            Kind.NUMBERS,
+            ParameterKind.NUMBERS,
             "Your own multipliers, instead of the preset's.",
             minimum=0,
             maximum=100,
@@ -175,14 +177,14 @@ COLOR = Step(
         ),
         Parameter(
             "patch",
-            Kind.REGION,
+            ParameterKind.REGION,
             "An area to make grey, 0-based, instead of the preset.",
             minimum=0,
             replaces=("gains",),
         ),
         Parameter(
             "gamma",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "1 keeps the values linear; 2.2 suits a screen.",
             1.0,
             minimum=0.1,

@@ -10,14 +10,14 @@ from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_WHITE
 from mertools_gui.model.label import LabelDocument
-from mertools_gui.model.product import Objects
+from mertools_gui.model.product import DataObjects
 from mertools_gui.model.steps.effects import (
     Effect,
     Resampling,
     StepEffect,
 )
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import AlreadyDone
 
 # Offsets within the 2 × 2 Bayer cell, on the sensor, and the band that each position belongs to.
@@ -25,7 +25,7 @@ BAYER = {"red": (0, 0), "green 1": (0, 1), "green 2": (1, 0), "blue": (1, 1)}
 BAYER_BANDS = (0, 1, 1, 2)
 COLOURS = ("red", "green", "blue")
 EXPOSURE = Parameter(
-    "exposure", Kind.NUMBER, "By default, the product's own exposure.", unit="ms", minimum=1e-3
+    "exposure", ParameterKind.NUMBER, "By default, the product's own exposure.", unit="ms", minimum=1e-3
 )
 
 
@@ -53,8 +53,8 @@ def one_dn(result: ImageResult) -> float:
 
 def white_level(product: "CameraProduct", result: ImageResult) -> float:
     """Return the value of the brightest pixel that the sensor can give, in the result's unit."""
-    taken = product.acquisition
-    stored_white = 255 if taken.is_companded or taken.is_contrast_enhanced else SENSOR_WHITE
+    acquisition = product.acquisition
+    stored_white = 255 if acquisition.is_companded or acquisition.is_contrast_enhanced else SENSOR_WHITE
     return (result.state_as(CameraState).white_dn or stored_white) * one_dn(result)
 
 
@@ -62,19 +62,22 @@ class CameraProduct(Protocol):
     path: Location
     acquisition: Acquisition
     document: LabelDocument
-    objects: Objects
+    objects: DataObjects
 
 
-def bayer_offsets(taken: Acquisition) -> list[tuple[int, int]]:
+def bayer_offsets(acquisition: Acquisition) -> list[tuple[int, int]]:
     """Where red, the two greens and blue first occur in the stored pixels."""
-    return [((row + taken.origin[0]) % 2, (column + taken.origin[1]) % 2) for row, column in BAYER.values()]
+    return [
+        ((row + acquisition.origin[0]) % 2, (column + acquisition.origin[1]) % 2)
+        for row, column in BAYER.values()
+    ]
 
 
 def is_mosaic(product: CameraProduct, result: ImageResult) -> bool:
     return product.acquisition.is_mosaic and not result.has("demosaic")
 
 
-def not_a_picture(product: CameraProduct) -> str | None:
+def range_map_obstacle(product: CameraProduct) -> str | None:
     return (
         "a range map's values are positions in a focus stack, not light"
         if product.acquisition.is_range_map
@@ -82,28 +85,28 @@ def not_a_picture(product: CameraProduct) -> str | None:
     )
 
 
-def done_in_rdr(product: CameraProduct, what: str, is_done: bool = True) -> str | None:
+def rdr_obstacle(product: CameraProduct, what: str, is_done: bool = True) -> str | None:
     """Why a step that works on raw values cannot apply to this product."""
     if product.acquisition.is_rdr:
         obstacle = f"this RDR {what}; open the EDR to calibrate it yourself"
         return AlreadyDone(obstacle) if is_done else obstacle
-    return not_a_picture(product)
+    return range_map_obstacle(product)
 
 
-def need_linear_values(product: CameraProduct, result: ImageResult) -> None:
+def require_linear_values(product: CameraProduct, result: ImageResult) -> None:
     if product.acquisition.is_companded and not result.has("decompand"):
         raise Refusal("the values are still companded; put decompand before it")
     if step := first_step_that(result, lambda effect: not effect.is_linear):
         raise Refusal(f"the values are no longer in proportion to the light; put it before {step}")
 
 
-def need_sensor_grid(result: ImageResult) -> None:
+def require_sensor_grid(result: ImageResult) -> None:
     if step := first_step_that(result, lambda effect: isinstance(effect, Resampling)):
         raise Refusal(f"the pixels are no longer those of the sensor; put it before {step}")
 
 
-def need_exposure(taken: Acquisition, given: float | None) -> float:
+def require_exposure(acquisition: Acquisition, given: float | None) -> float:
     """The exposure in milliseconds."""
-    if exposure := given or taken.exposure_ms:
+    if exposure := given or acquisition.exposure_ms:
         return exposure
     raise Refusal("the product does not give its exposure; give one, or put its label beside it")

@@ -11,25 +11,25 @@ from mertools_gui.instruments.mmm.dc_offset import dc_offset_beside, original_na
 from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
     CameraProduct,
-    done_in_rdr,
     first_step_that,
-    need_exposure,
-    need_linear_values,
-    need_sensor_grid,
     one_dn,
+    rdr_obstacle,
+    require_exposure,
+    require_linear_values,
+    require_sensor_grid,
 )
 from mertools_gui.model.steps.effects import Offset, Varies
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 
 _EDGE_LINES = 2
 _BRIGHTEST_DARK_DN = 400
 
 
-def dark_area(taken: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
+def dark_area(acquisition: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
     """The stored pixels of sensor columns 9–16, less the sensor's first and last two lines."""
-    (top, left), scale = taken.origin, taken.scale
+    (top, left), scale = acquisition.origin, acquisition.scale
     first = max(0, -((left - DARK_COLUMNS.start) // scale))
     last = min(samples, (DARK_COLUMNS.stop - left) // scale)
     start = max(0, -((top - _EDGE_LINES) // scale))
@@ -46,14 +46,14 @@ def dark(
     level: float | None,
     dc_offset: int | None,
 ) -> ImageResult:
-    need_linear_values(product, result)
-    taken = product.acquisition
+    require_linear_values(product, result)
+    acquisition = product.acquisition
     if step := first_step_that(result, lambda effect: not effect.keeps_constants):
         raise Refusal(f"the dark level is no longer the same in every pixel; put it before {step}")
     found: dict[str, float] = {}
     notes = []
     if method == "columns":
-        level, source = _column_mean(taken, result) / one_dn(result), "the mean of dark columns 9–16"
+        level, source = _column_mean(acquisition, result) / one_dn(result), "the mean of dark columns 9–16"
         if level > _BRIGHTEST_DARK_DN:
             notes.append(
                 f"The dark columns read {level:.0f} DN, which is too bright for darkness; check them."
@@ -62,7 +62,7 @@ def dark(
         if rate is None:
             raise Refusal("the dark rate is not published; give it in DN per second")
         dc_offset, origin = (dc_offset, "") if dc_offset is not None else _dc_offset(product)
-        exposure = need_exposure(taken, exposure)
+        exposure = require_exposure(acquisition, exposure)
         found = {"exposure": exposure, "dc_offset": dc_offset}
         level = rate * exposure / 1000 - dc_offset
         source = f"{rate:g} DN/s × {exposure:g} ms less the DC offset of {dc_offset}{origin}"
@@ -85,9 +85,9 @@ def _dc_offset(product: CameraProduct) -> tuple[int, str]:
     )
 
 
-def _column_mean(taken: Acquisition, result: ImageResult) -> float:
-    need_sensor_grid(result)
-    area = dark_area(taken, *result.data.shape[1:])
+def _column_mean(acquisition: Acquisition, result: ImageResult) -> float:
+    require_sensor_grid(result)
+    area = dark_area(acquisition, *result.data.shape[1:])
     if area is None:
         raise Refusal("this sub-frame does not hold the dark columns 9–16; use the rate or the manual method")
     values = result.data[:, *area]
@@ -98,7 +98,7 @@ def _column_mean(taken: Acquisition, result: ImageResult) -> float:
 
 def _obstacle(product: CameraProduct) -> str | None:
     level = product.document.root.block("PROCESSING_PARMS").number("DARK_LEVEL_CORRECTION")
-    return done_in_rdr(
+    return rdr_obstacle(
         product,
         f"has already had a dark level of {level:g} DN taken off" if level else "is already dark-corrected",
     )
@@ -112,14 +112,14 @@ DARK = Step(
     (
         Parameter(
             "method",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "Where the dark level comes from.",
             "columns",
             choices=("columns", "rate", "manual"),
         ),
         Parameter(
             "rate",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "Dark current at the sensor's temperature.",
             unit="DN/s",
             minimum=0,
@@ -128,7 +128,7 @@ DARK = Step(
         replace(EXPOSURE, only_with=("method", "rate")),
         Parameter(
             "level",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "The level to take off.",
             unit="DN",
             minimum=-4095,
@@ -137,7 +137,7 @@ DARK = Step(
         ),
         Parameter(
             "dc_offset",
-            Kind.INTEGER,
+            ParameterKind.INTEGER,
             "What the camera took off; by default from the product, or its .DAT or .xml beside it.",
             unit="DN",
             minimum=0,

@@ -4,26 +4,26 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import counted
+from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
-from mertools_gui.instruments.mmm.steps.common import CameraProduct, CameraState, done_in_rdr
+from mertools_gui.instruments.mmm.steps.common import CameraProduct, CameraState, rdr_obstacle
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.effects import Conversion
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 
 _STRIP = 64
 
 
 def decompand(product: CameraProduct, result: ImageResult, table: int | None) -> ImageResult:
-    taken = product.acquisition
-    if not taken.is_companded:
+    acquisition = product.acquisition
+    if not acquisition.is_companded:
         return result.annotated("left alone: the values were never companded")
     if result.steps:
         raise Refusal("it works on the stored values; put it first")
-    table = taken.table if table is None else table
+    table = acquisition.table if table is None else table
     if table is None or table >= TABLES:
         named = "no table" if table is None else f"table {table}, which is not defined"
         raise Refusal(f"the product names {named}; choose one from 0 to {TABLES - 1}")
@@ -39,12 +39,12 @@ def decompand(product: CameraProduct, result: ImageResult, table: int | None) ->
     if pixels.flags is not None:
         values[pixels.flags > 0] = np.nan
     remark = f"table {table}, {describe_table(table)}"
-    full_well = FULL_WELL_DN.get(taken.camera.code if taken.camera else "")
+    full_well = FULL_WELL_DN.get(acquisition.camera.code if acquisition.camera else "")
     if full_well and (count := np.count_nonzero(stored >= np.searchsorted(lookup, full_well))):
-        remark += f"; {counted(int(count), 'value')} above the full well of {full_well:.0f} DN"
+        remark += f"; {format_count(int(count), 'value')} above the full well of {full_well:.0f} DN"
     notes = []
-    if taken.table not in (None, table):
-        notes.append(f"Table {table} was used, but the product names table {taken.table}.")
+    if acquisition.table not in (None, table):
+        notes.append(f"Table {table} was used, but the product names table {acquisition.table}.")
     return result.then(
         values,
         Conversion(),
@@ -65,11 +65,11 @@ DECOMPAND = Step(
     (
         Parameter(
             "table",
-            Kind.INTEGER,
+            ParameterKind.INTEGER,
             "The table to use; by default, the one that the product names.",
             minimum=0,
             maximum=TABLES - 1,
         ),
     ),
-    lambda product: done_in_rdr(product, "is already decompanded"),
+    lambda product: rdr_obstacle(product, "is already decompanded"),
 )

@@ -1,16 +1,16 @@
 """From the Bayer pattern to colour, or to one grey band behind a narrow filter."""
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, separate
+from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, split_bayer_planes
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
     COLOURS,
     CameraProduct,
     bayer_offsets,
-    done_in_rdr,
-    need_sensor_grid,
+    rdr_obstacle,
+    require_sensor_grid,
 )
-from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
+from mertools_gui.instruments.mmm.steps.saturation import broadcast_to_bands, dilate_mask
 from mertools_gui.model.geometry.pixel_transform import binning
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.steps.effects import (
@@ -18,31 +18,31 @@ from mertools_gui.model.steps.effects import (
     Resampling,
 )
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 
 
 def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageResult:
-    taken = product.acquisition
-    if not taken.is_mosaic:
+    acquisition = product.acquisition
+    if not acquisition.is_mosaic:
         return result.annotated("left alone: the camera has already interpolated it")
-    need_sensor_grid(result)
-    mosaic, offsets = result.data[0], bayer_offsets(taken)
+    require_sensor_grid(result)
+    mosaic, offsets = result.data[0], bayer_offsets(acquisition)
     if min(mosaic.shape) < 2:
         raise Refusal("the image is smaller than one Bayer cell")
     saturated = None if result.saturated is None else result.saturated[0]
     if method == "planes":
         return result.then(
-            separate(mosaic, offsets),
+            split_bayer_planes(mosaic, offsets),
             Resampling(binning(2)),
             "the four Bayer planes, at half size",
             band_names=tuple(name.capitalize() for name in BAYER),
-            saturation_mask=None if saturated is None else separate(saturated, offsets),
+            saturation_mask=None if saturated is None else split_bayer_planes(saturated, offsets),
         )
-    colour = taken.passed_colour
+    colour = acquisition.passed_colour
     if colour is None:
         raise Refusal(
-            f"it is not known what filter {taken.filter} of this camera passes; use the planes method"
+            f"it is not known what filter {acquisition.filter} of this camera passes; use the planes method"
         )
     if colour == "all":
         values = (malvar if method == "malvar" else bilinear)(mosaic, offsets)
@@ -52,16 +52,18 @@ def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageR
             Interpolation(),
             method.capitalize(),
             band_names=RGB_BANDS,
-            saturation_mask=None if saturated is None else in_every_band(spread(saturated, reach), 3),
+            saturation_mask=None
+            if saturated is None
+            else broadcast_to_bands(dilate_mask(saturated, reach), 3),
         )
     if not colour:
-        return result.annotated(f"left alone: every Bayer colour is clear to filter {taken.filter}")
+        return result.annotated(f"left alone: every Bayer colour is clear to filter {acquisition.filter}")
     band = COLOURS.index(colour)
     values = bilinear(mosaic, offsets)[band : band + 1].copy()
     return result.then(
         values,
         Interpolation(),
-        f"bilinear from the {colour} pixels alone, as for filter {taken.filter}",
+        f"bilinear from the {colour} pixels alone, as for filter {acquisition.filter}",
         saturation_mask=None if saturated is None else bilinear(saturated, offsets)[band : band + 1] > 0,
     )
 
@@ -74,13 +76,13 @@ DEMOSAIC = Step(
     (
         Parameter(
             "method",
-            Kind.CHOICE,
+            ParameterKind.CHOICE,
             "Malvar is the camera's own method; planes gives the four Bayer positions apart.",
             "malvar",
             choices=("malvar", "bilinear", "planes"),
         ),
     ),
     lambda product: (
-        None if product.acquisition.is_mosaic else done_in_rdr(product, "is already interpolated")
+        None if product.acquisition.is_mosaic else rdr_obstacle(product, "is already interpolated")
     ),
 )

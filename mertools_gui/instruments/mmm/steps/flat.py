@@ -12,10 +12,10 @@ from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
     BAYER_BANDS,
     CameraProduct,
-    done_in_rdr,
     is_mosaic,
-    need_linear_values,
-    need_sensor_grid,
+    rdr_obstacle,
+    require_linear_values,
+    require_sensor_grid,
 )
 from mertools_gui.instruments.mmm.steps.flat_files import find_flat, open_flat
 from mertools_gui.model.steps.effects import (
@@ -23,7 +23,7 @@ from mertools_gui.model.steps.effects import (
     Varies,
 )
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
@@ -37,28 +37,28 @@ def flat(
     file: Location | None,
     reciprocal: bool,
 ) -> ImageResult:
-    need_linear_values(product, result)
-    need_sensor_grid(result)
-    taken = product.acquisition
+    require_linear_values(product, result)
+    require_sensor_grid(result)
+    acquisition = product.acquisition
     mosaic = is_mosaic(product, result)
     shape = result.data.shape
     if file is None:
         if folder is None:
             raise Refusal("name the archive's CALIB folder, or choose a flat-field file")
-        file = find_flat(folder, taken, shape[0], mosaic)
+        file = find_flat(folder, acquisition, shape[0], mosaic)
     stored = open_flat(file).physical().astype(np.float32)
     gain = stored if reciprocal else 1 / stored
     gain[~(np.isfinite(gain) & (gain > 0))] = np.nan
     if gain.shape[1:] == (SENSOR_LINES, SENSOR_SAMPLES):
         gain = _with_bands(gain, shape[0], mosaic, is_full_size=True)
-        gain = _sub_frame(_thumbnail(gain) if taken.is_thumbnail else gain, taken, shape)
-    elif taken.is_thumbnail and gain.shape[1:] == (
+        gain = _sub_frame(_thumbnail(gain) if acquisition.is_thumbnail else gain, acquisition, shape)
+    elif acquisition.is_thumbnail and gain.shape[1:] == (
         SENSOR_LINES // THUMBNAIL_SCALE,
         SENSOR_SAMPLES // THUMBNAIL_SCALE,
     ):
-        gain = _sub_frame(_with_bands(gain, shape[0], mosaic, is_full_size=False), taken, shape)
+        gain = _sub_frame(_with_bands(gain, shape[0], mosaic, is_full_size=False), acquisition, shape)
     elif gain.shape[1:] == shape[1:]:
-        gain = _with_bands(gain, shape[0], mosaic, is_full_size=not taken.is_thumbnail)
+        gain = _with_bands(gain, shape[0], mosaic, is_full_size=not acquisition.is_thumbnail)
     else:
         size = "{} × {}".format(*gain.shape[1:])
         raise Refusal(f"{file.name} has {size} pixels, the size of neither the sensor nor this image")
@@ -97,8 +97,8 @@ def _thumbnail(gain: Array) -> Array:
     return np.isfinite(blocks).sum(axis=(2, 4), dtype=np.float32) / np.nansum(blocks, axis=(2, 4))
 
 
-def _sub_frame(gain: Array, taken: Acquisition, shape: tuple[int, ...]) -> Array:
-    top, left = (edge // taken.scale for edge in taken.origin)
+def _sub_frame(gain: Array, acquisition: Acquisition, shape: tuple[int, ...]) -> Array:
+    top, left = (edge // acquisition.scale for edge in acquisition.origin)
     part = gain[:, max(top, 0) : top + shape[1], max(left, 0) : left + shape[2]]
     # JPEG thumbnails can be padded past the sensor's edge.
     beyond = [(0, 0), (0, shape[1] - part.shape[1]), (0, shape[2] - part.shape[2])]
@@ -107,7 +107,7 @@ def _sub_frame(gain: Array, taken: Acquisition, shape: tuple[int, ...]) -> Array
 
 def _obstacle(product: CameraProduct) -> str | None:
     done = product.document.root.block("PROCESSING_PARMS").get("FLAT_FIELD_CORRECTION_FLAG") is True
-    return done_in_rdr(
+    return rdr_obstacle(
         product,
         "is already flat-fielded" if done else "was not flat-fielded, but its values are no longer raw",
         done,
@@ -122,13 +122,13 @@ FLAT = Step(
     (
         Parameter(
             "folder",
-            Kind.FOLDER,
+            ParameterKind.FOLDER,
             "The archive's CALIB folder, in which the right flat is found.",
             remembered=True,
             replaces=("file",),
         ),
-        Parameter("file", Kind.FILE, "A PDS3 flat-field image, to use instead of the folder's."),
-        Parameter("reciprocal", Kind.SWITCH, "The file holds 1 / flat, as the archive's do.", True),
+        Parameter("file", ParameterKind.FILE, "A PDS3 flat-field image, to use instead of the folder's."),
+        Parameter("reciprocal", ParameterKind.SWITCH, "The file holds 1 / flat, as the archive's do.", True),
     ),
     _obstacle,
 )

@@ -9,7 +9,7 @@ from contextlib import suppress
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import find_entry, is_folder, names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.formats.pds3.objects import read_objects
+from mertools_gui.formats.pds3.objects import read_pds3_objects
 from mertools_gui.formats.registry import find_source
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, find_camera
@@ -29,7 +29,7 @@ _LUMINANCE_WORDS = re.compile(r"LUM|GR[AE]Y|(?<![A-Z])Y(?![A-Z])")
 def _open(path: Location) -> tuple[Product, Image]:
     source = find_source(path)
     product = Product(source.path, source.document)
-    read_objects(product)
+    read_pds3_objects(product)
     image = product.objects[product.primary] if product.primary else None
     if not isinstance(image, Image):
         reason = next(iter(product.objects.unreadable.values()), "it is not a PDS3 image with a label")
@@ -41,28 +41,36 @@ def open_flat(path: Location) -> Image:
     return _open(path)[1]
 
 
-def find_flat(folder: Location, taken: Acquisition, bands: int, is_mosaic: bool) -> Location:
+def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic: bool) -> Location:
     """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last
     by name.
     """
     if not is_folder(folder):
         raise Refusal(f"there is no folder {folder}")
-    if taken.camera is None:
+    if acquisition.camera is None:
         raise Refusal("the product does not say which camera took it; choose the file yourself")
-    wanted = taken.camera.code, taken.filter if taken.camera.is_mastcam else None
+    wanted = acquisition.camera.code, acquisition.filter if acquisition.camera.is_mastcam else None
     ranked = []
     for path in _flat_files(find_entry(folder, "CALIB") or folder):
         with suppress(ProductError, Refusal):
             product, image = _open(path)
             is_small = image.shape[1] < SENSOR_LINES
-            if _identity(product, path) == wanted and (taken.is_thumbnail or not is_small):
+            if _identity(product, path) == wanted and (acquisition.is_thumbnail or not is_small):
                 is_luminance = bool(_LUMINANCE_WORDS.search(path.stem.upper()))
                 suits = is_luminance == (bands == 1 and not is_mosaic)
                 ranked.append(
-                    (image.shape[0] == bands, is_small == taken.is_thumbnail, suits, path.name.upper(), path)
+                    (
+                        image.shape[0] == bands,
+                        is_small == acquisition.is_thumbnail,
+                        suits,
+                        path.name.upper(),
+                        path,
+                    )
                 )
     if not ranked:
-        which = taken.camera.name + (f" filter {taken.filter}" if taken.camera.is_mastcam else "")
+        which = acquisition.camera.name + (
+            f" filter {acquisition.filter}" if acquisition.camera.is_mastcam else ""
+        )
         raise Refusal(f"{folder.name} holds no flat field for {which}; choose the file yourself")
     return max(ranked)[-1]
 

@@ -6,21 +6,21 @@ from typing import Any
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.instruments.common.place_facts import sun_of
+from mertools_gui.instruments.common.place_facts import sun_position
 from mertools_gui.instruments.mmm.steps.common import (
     COLOURS,
     EXPOSURE,
     CameraProduct,
     is_mosaic,
-    need_exposure,
-    need_linear_values,
+    require_exposure,
+    require_linear_values,
 )
 from mertools_gui.instruments.mmm.steps.radiance import RADIANCE, scale_colours, scale_rdr
-from mertools_gui.instruments.mmm.steps.solar_reference import find_f_ref, seconds_in, sunlight
+from mertools_gui.instruments.mmm.steps.solar_reference import clock_seconds, find_f_ref, relative_irradiance
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Changes
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
+from mertools_gui.model.steps.result import ResultChanges
 from mertools_gui.model.steps.step import Step
 
 _LOWEST_SUN = 5.0  # degrees
@@ -40,7 +40,7 @@ def i_over_f(
     sine = 1.0
     ending = ""
     if r_star:
-        sun = sun_of(product.document.root)
+        sun = sun_position(product.document.root)
         if sun is None or sun[1] < _LOWEST_SUN:
             raise Refusal(f"R* needs a label that puts the Sun at least {_LOWEST_SUN:g}° up")
         sine = sin(radians(sun[1]))
@@ -48,16 +48,16 @@ def i_over_f(
     quantity = quantities.R_STAR if r_star else quantities.I_OVER_F
     if product.acquisition.is_rdr:
         return scale_rdr(product, result, quantity, sine, ending)
-    need_linear_values(product, result)
-    seconds = seconds_in(product.document.root) or (product.mini_header and product.mini_header.sclk)
+    require_linear_values(product, result)
+    seconds = clock_seconds(product.document.root) or (product.mini_header and product.mini_header.sclk)
     if not seconds:
         raise Refusal("the product gives no time, on which the Sun's distance depends")
     f_ref, source = _choose_f_ref(product, result, f_ref, references)
-    exposure = need_exposure(product.acquisition, exposure)
-    factors = [_F_REF_MS / exposure / (each * sunlight(seconds) * sine) for each in f_ref]
+    exposure = require_exposure(product.acquisition, exposure)
+    factors = [_F_REF_MS / exposure / (each * relative_irradiance(seconds) * sine) for each in f_ref]
     done = [f"{step} {'applied' if result.has(step) else 'not applied'}" for step in ("dark", "flat")]
     remark = f"F_ref {', '.join(f'{each:.5g}' for each in f_ref)} DN, from {source}; {', '.join(done)}"
-    changes = Changes(quantity=quantity, unit="", found={"exposure": exposure, "f_ref": tuple(f_ref)})
+    changes = ResultChanges(quantity=quantity, unit="", found={"exposure": exposure, "f_ref": tuple(f_ref)})
     return scale_colours(product, result, factors, remark + ending, changes)
 
 
@@ -68,12 +68,14 @@ def _choose_f_ref(
     references: Sequence[Location] | None,
 ) -> tuple[Sequence[float], str]:
     """Return F_ref in DN for the result's bands or Bayer colours, and where it came from."""
-    taken = product.acquisition
-    f_ref, source = (f_ref, "you") if f_ref else find_f_ref(product.path, taken, references or ())
+    acquisition = product.acquisition
+    f_ref, source = (f_ref, "you") if f_ref else find_f_ref(product.path, acquisition, references or ())
     if len(f_ref) == 3 and result.values.shape[0] == 1 and not is_mosaic(product, result):
-        if taken.passed_colour == "all" and len(set(f_ref)) > 1:
+        if acquisition.passed_colour == "all" and len(set(f_ref)) > 1:
             raise Refusal("the image mixes the three colours in one band, so no F_ref applies")
-        f_ref = [f_ref[COLOURS.index(taken.passed_colour) if taken.passed_colour in COLOURS else 0]]
+        f_ref = [
+            f_ref[COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0]
+        ]
     return f_ref, source
 
 
@@ -89,19 +91,21 @@ I_OVER_F = Step(
     (
         Parameter(
             "f_ref",
-            Kind.NUMBERS,
+            ParameterKind.NUMBERS,
             "One, or three for red, green and blue; by default it is looked up.",
             unit="DN",
             minimum=1e-6,
         ),
         Parameter(
             "references",
-            Kind.FILES,
+            ParameterKind.FILES,
             "Labels of 16-bit RDRs, of which that of this camera and filter is used.",
             remembered=True,
         ),
         EXPOSURE,
-        Parameter("r_star", Kind.SWITCH, "Give R*: divide by the sine of the Sun's elevation too.", False),
+        Parameter(
+            "r_star", ParameterKind.SWITCH, "Give R*: divide by the sine of the Sun's elevation too.", False
+        ),
     ),
     _obstacle,
     needs=("decompand",),

@@ -13,10 +13,10 @@ from mertools_gui.instruments.mmm.cameras import PIXEL_PITCH_MM, Lens
 from mertools_gui.instruments.mmm.steps.common import (
     CameraProduct,
     is_mosaic,
-    need_sensor_grid,
-    not_a_picture,
+    range_map_obstacle,
+    require_sensor_grid,
 )
-from mertools_gui.instruments.mmm.steps.saturation import in_every_band, spread
+from mertools_gui.instruments.mmm.steps.saturation import broadcast_to_bands, dilate_mask
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.steps.effects import (
     Resampling,
@@ -57,25 +57,28 @@ class LinearFrame:
     """The sub-frame of the ideal detector that holds all of an image."""
 
     lens: Lens
-    taken: Acquisition
+    acquisition: Acquisition
     origin: tuple[float, float]  # in sensor pixels
     shape: tuple[int, int]
 
     @classmethod
-    def around(cls, lens: Lens, taken: Acquisition, lines: int, samples: int) -> "LinearFrame":
+    def around(cls, lens: Lens, acquisition: Acquisition, lines: int, samples: int) -> "LinearFrame":
         # The four corners and the four midpoints.
         down, across = np.meshgrid([0, 0.5, 1], [0, 0.5, 1])
-        edge = taken.origin[0] + down * lines * taken.scale, taken.origin[1] + across * samples * taken.scale
-        ideal = [values / taken.scale for values in to_ideal(lens, *edge)]
+        edge = (
+            acquisition.origin[0] + down * lines * acquisition.scale,
+            acquisition.origin[1] + across * samples * acquisition.scale,
+        )
+        ideal = [values / acquisition.scale for values in to_ideal(lens, *edge)]
         if not np.isfinite(ideal).all() or np.abs(ideal).max() > 4000:
             raise Refusal("the image lies outside the sensor, where the lens model does not hold")
-        top, left = (float(values.min()) * taken.scale for values in ideal)
+        top, left = (float(values.min()) * acquisition.scale for values in ideal)
         height, width = (max(1, round(np.ptp(values))) for values in ideal)
-        return cls(lens, taken, (top, left), (height, width))
+        return cls(lens, acquisition, (top, left), (height, width))
 
     def to_stored(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """From 0-based pixel centres of this frame to those of the image."""
-        scale, (top, left) = self.taken.scale, self.taken.origin
+        scale, (top, left) = self.acquisition.scale, self.acquisition.origin
         line, sample = to_sensor(
             self.lens, self.origin[0] + (line + 0.5) * scale, self.origin[1] + (sample + 0.5) * scale
         )
@@ -83,8 +86,8 @@ class LinearFrame:
 
     def from_stored(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Return the inverse of `to_stored`, with NaN where the lens model does not hold."""
-        scale = self.taken.scale
-        top, left = self.taken.origin
+        scale = self.acquisition.scale
+        top, left = self.acquisition.origin
         on_sensor = top + (line + 0.5) * scale, left + (sample + 0.5) * scale
         line, sample = to_ideal(self.lens, *on_sensor)
         is_found = np.hypot(*np.subtract(to_sensor(self.lens, line, sample), on_sensor)) < _SETTLED_PIXELS
@@ -96,13 +99,13 @@ class LinearFrame:
 def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
     from scipy import ndimage
 
-    need_sensor_grid(result)
-    taken, values = product.acquisition, result.data
+    require_sensor_grid(result)
+    acquisition, values = product.acquisition, result.data
     if is_mosaic(product, result):
         raise Refusal("it would blend the colours of the Bayer pattern; put demosaic before it")
-    if taken.camera is None:
+    if acquisition.camera is None:
         raise Refusal("the product does not say which camera took it; put its label beside it")
-    frame = LinearFrame.around(taken.camera.lens, taken, *values.shape[1:])
+    frame = LinearFrame.around(acquisition.camera.lens, acquisition, *values.shape[1:])
     lost = np.isnan(values).any(axis=0)
     if lost.all():
         raise Refusal("the image has no values")
@@ -115,7 +118,9 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
         )
     out = np.empty((len(values), *frame.shape), np.float32)
     # A bicubic spline draws mostly on the two pixels each side.
-    tainted = None if result.saturated is None else spread(result.saturated.max(axis=0), 1).view(np.uint8)
+    tainted = (
+        None if result.saturated is None else dilate_mask(result.saturated.max(axis=0), 1).view(np.uint8)
+    )
     saturated = np.zeros(frame.shape, bool)
 
     def do_strip(top: int) -> None:
@@ -130,12 +135,12 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
 
     with stage(1, 2):
         map_on_cores(do_strip, range(0, frame.shape[0], _STRIP))
-    remark = "{}'s lens model, bicubic, to {} × {} pixels".format(taken.camera.name, *frame.shape)
+    remark = "{}'s lens model, bicubic, to {} × {} pixels".format(acquisition.camera.name, *frame.shape)
     return result.then(
         out,
         Resampling(PixelTransform(frame.to_stored, frame.from_stored)),
         remark,
-        saturation_mask=None if tainted is None else in_every_band(saturated, len(out)),
+        saturation_mask=None if tainted is None else broadcast_to_bands(saturated, len(out)),
     )
 
 
@@ -144,7 +149,7 @@ def _obstacle(product: CameraProduct) -> str | None:
         return AlreadyDone("this RDR is already linearised")
     if product.acquisition.is_stack:
         return (
-            not_a_picture(product)
+            range_map_obstacle(product)
             or "a focus merge mixes images of different focal lengths, which no one model fits"
         )
     return None

@@ -12,9 +12,9 @@ from mertools_gui.instruments.mmm.steps.common import (
     CameraState,
     bayer_offsets,
     is_mosaic,
-    need_exposure,
-    need_linear_values,
-    not_a_picture,
+    range_map_obstacle,
+    require_exposure,
+    require_linear_values,
 )
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.image import Image
@@ -25,10 +25,10 @@ from mertools_gui.model.steps.effects import (
 )
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.label_steps import scaling_effect
-from mertools_gui.model.steps.parameter import Kind, Parameter
-from mertools_gui.model.steps.result import Changes
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
+from mertools_gui.model.steps.result import ResultChanges
 from mertools_gui.model.steps.step import Step
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 
 def radiance(
@@ -40,15 +40,15 @@ def radiance(
         if coefficients is not None:
             raise Refusal("an RDR takes its label's scaling; clear the coefficients")
         return scale_rdr(product, result, quantities.I_OVER_F)
-    need_linear_values(product, result)
-    exposure = need_exposure(product.acquisition, exposure)
-    changes = Changes(quantity=quantities.RADIANCE, unit="", found={"exposure": exposure})
+    require_linear_values(product, result)
+    exposure = require_exposure(product.acquisition, exposure)
+    changes = ResultChanges(quantity=quantities.RADIANCE, unit="", found={"exposure": exposure})
     remark = f"DN / {exposure:g} ms × the given coefficients, in their unit"
     if coefficients is None:
         # The coefficients are unpublished; without them the exposure alone is divided out.
         coefficients = (1.0,)
         remark = f"DN / {exposure:g} ms; give coefficients for radiance"
-        changes |= Changes(quantity=quantities.SIGNAL_RATE, unit="DN/s")
+        changes |= ResultChanges(quantity=quantities.SIGNAL_RATE, unit="DN/s")
     if not result.has("dark"):
         remark += "; no dark level was taken off before it"
     factors = [coefficient * 1000 / exposure for coefficient in coefficients]
@@ -56,7 +56,7 @@ def radiance(
 
 
 def scale_colours(
-    product: CameraProduct, result: ImageResult, factors: Sequence[float], remark: str, changes: Changes
+    product: CameraProduct, result: ImageResult, factors: Sequence[float], remark: str, changes: ResultChanges
 ) -> ImageResult:
     """Multiply by one factor, or by those of red, green and blue, wherever these colours lie by now."""
     if not all(factor > 0 for factor in factors):
@@ -75,9 +75,9 @@ def scale_colours(
     return result.scaled(factors, remark, **changes)
 
 
-def _stored_meaning(product: CameraProduct) -> Meaning:
+def _stored_value_info(product: CameraProduct) -> ValueInfo:
     image = product.objects["IMAGE"]
-    return image.meaning if isinstance(image, Image) else Meaning()
+    return image.value_info if isinstance(image, Image) else ValueInfo()
 
 
 def scale_rdr(
@@ -86,12 +86,12 @@ def scale_rdr(
     """Apply a 16-bit RDR's own scaling to I/F, divided by `divisor`. `ending` closes the remark."""
     if result.has("color"):
         raise Refusal("the label's scaling is for the stored values; put it before color")
-    meaning = _stored_meaning(product)
-    factors = [factor / divisor for factor in meaning.factor]
-    offsets = [offset / divisor for offset in meaning.offset]
-    scaling = Meaning(factor=tuple(factors), offset=tuple(offsets))
+    value_info = _stored_value_info(product)
+    factors = [factor / divisor for factor in value_info.factor]
+    offsets = [offset / divisor for offset in value_info.offset]
+    scaling = ValueInfo(factor=tuple(factors), offset=tuple(offsets))
     remark = "the label's RADIANCE_SCALING_FACTOR and RADIANCE_OFFSET, which despite their names give I/F"
-    state = CameraState(white_dn=1 / max(meaning.factor))  # an I/F of 1
+    state = CameraState(white_dn=1 / max(value_info.factor))  # an I/F of 1
     return result.mapped(
         scaling.scale, scaling_effect(scaling), remark + ending, quantity=quantity, unit="", state=state
     )
@@ -102,9 +102,9 @@ def _obstacle(product: CameraProduct) -> str | None:
         return (
             "an 8-bit RDR is contrast-enhanced, so no scaling applies; open the 16-bit DRXX or DRLX product"
         )
-    if product.acquisition.is_rdr and not _stored_meaning(product).is_scaled:
+    if product.acquisition.is_rdr and not _stored_value_info(product).is_scaled:
         return "this RDR's label gives no RADIANCE_SCALING_FACTOR; open the 16-bit DRXX or DRLX product"
-    return not_a_picture(product)
+    return range_map_obstacle(product)
 
 
 RADIANCE = Step(
@@ -115,7 +115,7 @@ RADIANCE = Step(
     (
         Parameter(
             "coefficients",
-            Kind.NUMBERS,
+            ParameterKind.NUMBERS,
             "Radiance for 1 DN/s: one number, or one each for red, green and blue.",
         ),
         EXPOSURE,

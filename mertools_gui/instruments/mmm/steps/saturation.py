@@ -5,7 +5,7 @@ import numpy as np
 from mertools_gui.model.values import Array
 
 
-def spread(mask: Array, reach: int) -> Array:
+def dilate_mask(mask: Array, reach: int) -> Array:
     """A (line, sample) mask grown by so many pixels each way."""
     for _ in range(reach):
         tall = mask.copy()
@@ -17,5 +17,5 @@ def spread(mask: Array, reach: int) -> Array:
     return mask
 
 
-def in_every_band(mask: Array, bands: int) -> Array:
+def broadcast_to_bands(mask: Array, bands: int) -> Array:
     return np.broadcast_to(mask, (bands, *mask.shape))

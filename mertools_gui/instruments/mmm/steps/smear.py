@@ -7,15 +7,15 @@ from mertools_gui.instruments.mmm.cameras import SENSOR_SAMPLES
 from mertools_gui.instruments.mmm.steps.common import (
     EXPOSURE,
     CameraProduct,
-    done_in_rdr,
     first_step_that,
-    need_exposure,
-    need_linear_values,
-    need_sensor_grid,
+    rdr_obstacle,
+    require_exposure,
+    require_linear_values,
+    require_sensor_grid,
 )
 from mertools_gui.model.steps.effects import Effect, Interpolation, Offset, Varies
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.steps.parameter import Kind, Parameter
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 
 _LONGEST_EXPOSURE_MS = 100
@@ -28,27 +28,27 @@ def smear(
     line_time: float | None,
     exposure: float | None,
 ) -> ImageResult:
-    need_linear_values(product, result)
-    need_sensor_grid(result)
-    taken = product.acquisition
+    require_linear_values(product, result)
+    require_sensor_grid(result)
+    acquisition = product.acquisition
     if factor is None:
         raise Refusal("the smear factor is not published; give your own")
-    exposure = need_exposure(taken, exposure)
+    exposure = require_exposure(acquisition, exposure)
     if exposure >= _LONGEST_EXPOSURE_MS:
         return result.annotated(f"left alone: only exposures under {_LONGEST_EXPOSURE_MS} ms are corrected")
     if earlier := first_step_that(result, _hides_sensor_pixels):
         raise Refusal(f"smear is the light of the sensor's own pixels; put it before {earlier}")
     if line_time is None:
-        if not taken.readout_rate_mhz:
+        if not acquisition.readout_rate_mhz:
             raise Refusal("the product gives no readout rate; give the line time")
-        line_time = SENSOR_SAMPLES / taken.readout_rate_mhz / 1000
+        line_time = SENSOR_SAMPLES / acquisition.readout_rate_mhz / 1000
     share = factor * line_time / exposure
     values = result.data.copy()
     above = np.nancumsum(result.data[:, :-1], axis=1, dtype=float)
-    values[:, 1:] -= above * (share * taken.scale)
+    values[:, 1:] -= above * (share * acquisition.scale)
     remark = f"{share:.3g} of each line taken off the lines below"
-    if taken.origin[0]:
-        remark += f"; the {taken.origin[0]} sensor lines above this sub-frame are not counted"
+    if acquisition.origin[0]:
+        remark += f"; the {acquisition.origin[0]} sensor lines above this sub-frame are not counted"
     is_short = result.saturated is not None or bool(np.isnan(result.data[:, :-1]).any())
     return result.then(
         values,
@@ -65,7 +65,7 @@ def _hides_sensor_pixels(effect: Effect) -> bool:
 
 def _obstacle(product: CameraProduct) -> str | None:
     done = product.document.root.block("PROCESSING_PARMS").get("SHUTTER_EFFECT_CORRECTION_FLAG") is True
-    return done_in_rdr(
+    return rdr_obstacle(
         product,
         "is already corrected for smear"
         if done
@@ -81,11 +81,14 @@ SMEAR = Step(
     smear,
     (
         Parameter(
-            "factor", Kind.NUMBER, "The smear factor, which the specification leaves unpublished.", minimum=0
+            "factor",
+            ParameterKind.NUMBER,
+            "The smear factor, which the specification leaves unpublished.",
+            minimum=0,
         ),
         Parameter(
             "line_time",
-            Kind.NUMBER,
+            ParameterKind.NUMBER,
             "By default, 1648 pixels at the product's readout rate.",
             unit="ms",
             minimum=0,

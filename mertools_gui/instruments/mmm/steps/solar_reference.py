@@ -7,7 +7,7 @@ from math import cos, radians
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
-from mertools_gui.base.files.sources import only_peeking, record_file
+from mertools_gui.base.files.sources import record_file, without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.registry import find_source
@@ -27,14 +27,14 @@ _DERIVED = {
 }
 
 
-def sunlight(seconds: float) -> float:
+def relative_irradiance(seconds: float) -> float:
     """As a share of the most, at so many seconds since J2000 (Allison and McEwen 2000)."""
     anomaly = radians(19.3871 + 0.52402073 * seconds / 86400)
     distance = 1.52368 * (1.00436 - 0.09309 * cos(anomaly) - 0.004336 * cos(2 * anomaly))
     return (_NEAREST_KM / (distance * _KM_PER_AU)) ** 2
 
 
-def seconds_in(root: Block) -> float | None:
+def clock_seconds(root: Block) -> float | None:
     """The rover's clock is near enough to seconds since J2000."""
     if clock := root.number("SPACECRAFT_CLOCK_START_COUNT"):
         return clock
@@ -43,8 +43,8 @@ def seconds_in(root: Block) -> float | None:
     return None
 
 
-def _from_label(path: Location, taken: Acquisition) -> tuple[float, ...] | None:
-    with only_peeking():
+def _from_label(path: Location, acquisition: Acquisition) -> tuple[float, ...] | None:
+    with without_recording():
         root = find_source(path).root
     theirs, processing = (
         read_acquisition(None, None, root, decode_mmm_name(path.name), None),
@@ -52,29 +52,29 @@ def _from_label(path: Location, taken: Acquisition) -> tuple[float, ...] | None:
     )
     factors = [factor for factor in processing.numbers("RADIANCE_SCALING_FACTOR") if factor and factor > 0]
     is_confirmed = processing.text("RADIOMETRIC_CORRECTION_TYPE").upper() != "MMMRAD"
-    is_alike = (theirs.camera, theirs.filter) == (taken.camera, taken.filter)
+    is_alike = (theirs.camera, theirs.filter) == (acquisition.camera, acquisition.filter)
     if not (
         is_alike
         and is_confirmed
         and len(factors) in (1, 3)
         and theirs.exposure_ms
-        and (seconds := seconds_in(root))
+        and (seconds := clock_seconds(root))
     ):
         return None
     record_file(path)
     factors = factors[:1] if len(set(factors)) == 1 else factors
-    return tuple(10 / (factor * theirs.exposure_ms * sunlight(seconds)) for factor in factors)
+    return tuple(10 / (factor * theirs.exposure_ms * relative_irradiance(seconds)) for factor in factors)
 
 
-def _rdr_labels_beside(path: Location, taken: Acquisition) -> Iterator[Location]:
+def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Location]:
     """Its own RDR's comes first. Those of 8-bit products may repeat a factor, but not all do so rightly."""
     names = [
         name
         for lower, name in folder_listing(path.parent).items()
         if lower.endswith(".lbl")
         and (told := decode_mmm_name(name))
-        and taken.camera
-        and told.camera == taken.camera.code
+        and acquisition.camera
+        and told.camera == acquisition.camera.code
         and told.processing in ("DRXX", "DRLX")
     ]
     ranked = sorted(names, key=lambda name: (name[:22].upper() != path.name[:22].upper(), name))
@@ -82,16 +82,16 @@ def _rdr_labels_beside(path: Location, taken: Acquisition) -> Iterator[Location]
 
 
 def find_f_ref(
-    path: Location, taken: Acquisition, chosen: Sequence[Location]
+    path: Location, acquisition: Acquisition, chosen: Sequence[Location]
 ) -> tuple[tuple[float, ...], str]:
     """With where it came from. A chosen label of another camera or filter is passed over."""
-    for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, taken), "found beside it")):
+    for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, acquisition), "found beside it")):
         for label in labels:
             checkpoint()
             with suppress(ProductError):
-                if found := _from_label(label, taken):
+                if found := _from_label(label, acquisition):
                     return found, f"{label.name} ({how})"
-    if taken.camera and (found := _DERIVED.get((taken.camera.code, taken.filter))):  # type: ignore[arg-type]
+    if acquisition.camera and (found := _DERIVED.get((acquisition.camera.code, acquisition.filter))):  # type: ignore[arg-type]
         return found, "MER Tools' table" + (
             ", as no chosen label gives it for this camera and filter" if chosen else ""
         )
