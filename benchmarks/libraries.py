@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from benchmarks.measuring import Figure, at_most, seconds
-from mertools_gui.analysis.non_negative import solve_non_negative
+from mertools_gui.analysis.numerics.nnls import solve_non_negative
 from mertools_gui.formats.user_tables.spectral_library import read_library
 
 _MEMBERS = 2000

@@ -11,7 +11,7 @@ from benchmarks import inputs
 from benchmarks.deciding import surely_in_ratio
 from benchmarks.measuring import Figure, seconds, within
 from mertools_gui import mosaic, open_product, stereo
-from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.values import Array
 
 

@@ -14,7 +14,7 @@ from benchmarks import inputs
 from benchmarks.deciding import FEWEST, never_over, surely_in_ratio, surely_within
 from benchmarks.measuring import Figure, megabytes, within
 from mertools_gui.combine.kinds import PANORAMA
-from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
+from mertools_gui.instruments.rover_cameras.synthetic_terrain import aimed_camera
 
 _LAP_SECONDS, _FRAME, _PAN_PIXELS = 10, 1 / 60, 12
 _PIXEL_ANGLE, _SHAPE, _ACROSS, _STEPS = 0.0074 / 100, (1200, 1648), 30, (5.8, 4.2)  # as Mastcam's right eye

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.deciding import in_proportion
 from benchmarks.measuring import Figure, at_most, traced_megabytes
-from mertools_gui.analysis.regions import Region, Shape, measure_region
+from mertools_gui.analysis.regions.region import Region, Shape, measure_region
 from mertools_gui.model.image import ArrayImage
 from tests.support import crowded, pds3
 from tests.support.damage import use

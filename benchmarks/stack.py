@@ -13,8 +13,8 @@ from benchmarks import inputs
 from benchmarks.deciding import surely_within
 from benchmarks.driving import is_drawn, open_window, pause, until, until_drawn
 from benchmarks.measuring import Figure, seconds, within
-from mertools_gui.analysis.regions import Region, Shape
-from mertools_gui.analysis.unmixing import MixtureModel
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.spectra.unmixing import MixtureModel
 from mertools_gui.combine.kinds import STACK
 
 

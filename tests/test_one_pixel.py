@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mertools_gui import Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
-from mertools_gui.analysis.readout import describe_position, read_pixel
+from mertools_gui.analysis.measuring.readout import describe_position, read_pixel
 from mertools_gui.export.formats import FORMATS
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import data_kind, export
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline

@@ -8,8 +8,8 @@ import pytest
 from mertools_gui import ProductError, calibrate, fit_apxs, mosaic, open_product, stack_filters
 from mertools_gui.catalog import describe, observations
 from mertools_gui.catalog.arrangement import Keywords, ListingOptions, arrange
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.scan import FolderScan
-from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.instruments.hirise import kinds
 from mertools_gui.model.identity import Eye, Filter, Instrument, MerRover, ProductIdentity
 from mertools_gui.model.product import Summary
@@ -112,7 +112,7 @@ def test_a_listing_that_was_cached_in_the_released_form_is_missed(samples, tmp_p
     released = f"0.2.0 {(*fields, 'target', 'problem', 'filter')}"
     folder, store = samples["navcam"].parent, CatalogCache(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr("mertools_gui.catalog.store._SCHEMA", released)
+        patch.setattr("mertools_gui.catalog.cache._SCHEMA", released)
         patch.setattr(describe, "fields_from_label", lambda skim, name: {"instrument": "stale"})
         assert "stale" in {entry.instrument for entry in FolderScan(folder, store)}
     assert list(FolderScan(folder, store)) == list(FolderScan(folder))

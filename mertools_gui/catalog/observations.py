@@ -6,21 +6,21 @@ from itertools import takewhile
 
 import numpy as np
 
-from mertools_gui.analysis.footprints import project_footprints
-from mertools_gui.analysis.sky import sky_grid
+from mertools_gui.analysis.cubes.footprints import project_footprints
+from mertools_gui.analysis.cubes.sky_grid import sky_grid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.station import RoverPose
+from mertools_gui.model.geometry.rover_pose import RoverPose
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.identity import Eye, Filter, Instrument
 from mertools_gui.model.image import Image

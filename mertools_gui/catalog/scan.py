@@ -14,9 +14,9 @@ from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry, shared_identity
 from mertools_gui.catalog.skim import LabelSkimmer
-from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.formats.companions import base_name, find_data_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names

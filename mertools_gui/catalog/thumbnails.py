@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.analysis.display import to_rgba
-from mertools_gui.analysis.reduction import pixels_to_draw
+from mertools_gui.analysis.display.downsampling import pixels_to_draw
+from mertools_gui.analysis.display.mapping import to_rgba
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.store import CatalogCache
+from mertools_gui.export.figures.default_plots import default_plots
 from mertools_gui.export.figures.drawing import Drawing, Rect
 from mertools_gui.export.figures.plot import PlotContent
 from mertools_gui.export.figures.plot_layout import lay_out_curves
-from mertools_gui.export.figures.subject_plots import default_plots
 from mertools_gui.export.picture_file import encode_png
 from mertools_gui.export.rendering import first_display
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image

@@ -5,12 +5,11 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.analysis.band_maps import MapChoice, MapKind
-from mertools_gui.analysis.display import ColourMap, DisplaySettings, LimitRule
-from mertools_gui.analysis.layouts import layout_named
-from mertools_gui.analysis.region_file import read_region
-from mertools_gui.analysis.regions import Region
-from mertools_gui.analysis.stretch import ToneCurve
+from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings, LimitRule
+from mertools_gui.analysis.display.stretch import ToneCurve
+from mertools_gui.analysis.regions.region import Region
+from mertools_gui.analysis.regions.region_file import layout_named, read_region
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically

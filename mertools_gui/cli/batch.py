@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, route_from

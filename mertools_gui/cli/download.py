@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 
-from mertools_gui.catalog.saving import download_product
+from mertools_gui.catalog.downloading import download_product
 from mertools_gui.cli.output import print_safely
 
 

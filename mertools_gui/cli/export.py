@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.cli.output import print_safely
 from mertools_gui.export.formats import FIGURE_SIZES, check_figure_suffix, format_for
 from mertools_gui.export.guard import OverwriteGuard, existing_local_paths, step_input_paths
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.subject import ExportReport, ExportRequest
+from mertools_gui.export.request import ExportReport, ExportRequest
 from mertools_gui.export.writing import export, make_export_request
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
@@ -83,8 +83,8 @@ def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard
 
 def _write_figure(request: ExportRequest, marks: RegionSet | None, arguments: Namespace) -> ExportReport:
     # Data exports need none of these, and start sooner without them.
+    from mertools_gui.export.figures.default_figure import default_figure
     from mertools_gui.export.figures.saving import save_figure
-    from mertools_gui.export.figures.subject_figure import default_figure
 
     figure = default_figure(request, arguments.size or FIGURE_SIZES[0].millimetres, marks)
     if not figure.figure_content.pictures:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.formatting import format_count, format_ranges
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.wording import format_count, format_ranges
 from mertools_gui.instruments.apxs.measurements import find_repeats
 from mertools_gui.instruments.apxs.product import ApxsProduct
 from mertools_gui.instruments.opening import open_product

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import INSIDE, add_border, downsample_by_two, empty_bordered
+from mertools_gui.analysis.numerics.resampling import INSIDE, add_border, downsample_by_two, empty_bordered
 from mertools_gui.base.cache import ByteCache, without_caching
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
 from mertools_gui.base.memory import trim_heap
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES
-from mertools_gui.base.shelf import SpillFile
+from mertools_gui.base.spill_file import SpillFile
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.camera import CameraModel

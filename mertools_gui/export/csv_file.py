@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import axis_title
 from mertools_gui.export.no_data import unmarked_missing_mask
 from mertools_gui.export.outputs import output_with_record
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.steps.spectrum_result import SpectrumResult

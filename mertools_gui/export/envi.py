@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mertools_gui.base.wording import ascii_text
+from mertools_gui.base.formatting import ascii_text
 from mertools_gui.export.outputs import guarded_outputs, write_bands
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER
 
 _DATA_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}

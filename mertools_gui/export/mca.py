@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.export.outputs import guarded_outputs
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 _VALUES_A_LINE = 16

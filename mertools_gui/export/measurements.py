@@ -3,10 +3,10 @@
 from dataclasses import replace
 from os import PathLike
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.region_tables import measure_all
+from mertools_gui.analysis.measuring.region_tables import measure_all
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import Refusal
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.image_result import ImageResult

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from mertools_gui.export.outputs import output_with_record, write_bands
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.values import Array
 
 

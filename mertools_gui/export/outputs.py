@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from mertools_gui.export.ownership import record_path
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 
 
 @contextmanager

@@ -10,10 +10,10 @@ import numpy as np
 import pvl
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.wording import ascii_text
+from mertools_gui.base.formatting import ascii_text
 from mertools_gui.export.outputs import guarded_outputs, write_bands
 from mertools_gui.export.ownership import own_label_of
-from mertools_gui.export.subject import PROGRAM, ExportRequest
+from mertools_gui.export.request import PROGRAM, ExportRequest
 from mertools_gui.formats.synthetic_mark import EXPORT_MARK
 from mertools_gui.model.geometry.map import MapGeometry
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.export.outputs import guarded_outputs
-from mertools_gui.export.subject import PROGRAM, ExportRequest
+from mertools_gui.export.request import PROGRAM, ExportRequest
 from mertools_gui.export.tiff import geo_tags
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array

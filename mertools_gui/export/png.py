@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from mertools_gui.analysis.display import to_rgba
+from mertools_gui.analysis.display.mapping import to_rgba
 from mertools_gui.base.errors import Refusal
+from mertools_gui.export.figures.default_plots import default_plots
 from mertools_gui.export.figures.fonts import text_width
 from mertools_gui.export.figures.page import lay_out_plain_plot
 from mertools_gui.export.figures.pillow_backend import paint_rgba
-from mertools_gui.export.figures.subject_plots import default_plots
 from mertools_gui.export.picture_file import save_picture
 from mertools_gui.export.rendering import first_display, render_area
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 
 
 def write_png(request: ExportRequest, path: Path) -> None:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import GREYS, DisplayMapping, DisplaySettings, choose_display
-from mertools_gui.analysis.reduction import pixels_to_draw
-from mertools_gui.analysis.relief import TERRAIN_COLOURS
+from mertools_gui.analysis.cubes.band_maps import MapChoice
+from mertools_gui.analysis.display.downsampling import pixels_to_draw
+from mertools_gui.analysis.display.hillshade import TERRAIN_COLOURS
+from mertools_gui.analysis.display.mapping import GREYS, DisplayMapping, DisplaySettings, choose_display
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import stage
 from mertools_gui.model.cube import Cube

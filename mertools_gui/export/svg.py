@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from mertools_gui.export.figures.default_plots import default_plots
 from mertools_gui.export.figures.fonts import text_width
 from mertools_gui.export.figures.page import lay_out_plain_plot
-from mertools_gui.export.figures.subject_plots import default_plots
 from mertools_gui.export.figures.svg_backend import encode_svg
 from mertools_gui.export.outputs import guarded_outputs
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 
 
 def write_svg(request: ExportRequest, path: Path) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mertools_gui.export.outputs import output_with_record
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.text import Text
 
 

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from mertools_gui.export.outputs import guarded_outputs
-from mertools_gui.export.subject import PROGRAM, ExportRequest
+from mertools_gui.export.request import PROGRAM, ExportRequest
 from mertools_gui.model.geometry.map import EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL, MapGeometry
 from mertools_gui.model.values import Array
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from mertools_gui.export.formats import FORMATS, DataKind, format_for
-from mertools_gui.export.subject import ExportReport, ExportRequest
+from mertools_gui.export.request import ExportReport, ExportRequest
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe

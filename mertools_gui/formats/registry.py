@@ -5,7 +5,7 @@ from contextlib import suppress
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, zip_members
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.sources import record_file, without_recording
+from mertools_gui.base.files.source_recording import record_file, without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import UnreadProductsNote
 from mertools_gui.formats.companions import labels_named_like

@@ -15,8 +15,8 @@ from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.formats.synthetic_mark import declares_synthetic
-from mertools_gui.instruments.common.place_facts import position_facts
 from mertools_gui.instruments.common.plain import PlainProduct
+from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.product import Product

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.sources import without_recording
+from mertools_gui.base.files.source_recording import without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import find_data_file, following_links, labels_named_like
 from mertools_gui.formats.pds3.pointers import named_files

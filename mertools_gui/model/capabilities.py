@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.outlook import ViewGeometry
-from mertools_gui.model.geometry.station import RoverPose
+from mertools_gui.model.geometry.rover_pose import RoverPose
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.quantity import Quantity

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import floor
 from operator import index
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ from mertools_gui.model.values import Array, PixelFlag, ValueInfo, as_float
 
 _DEEPEST_LEVEL = 32
 USUAL_DIRECTIONS = ("DOWN", "RIGHT")
+
+
+def nearest_pixel(position: float) -> int:
+    """Return the index of the pixel that holds a 0-based position."""
+    return floor(position + 0.5)
 
 
 class Window(NamedTuple):

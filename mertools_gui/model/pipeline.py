@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.sources import recording_sources
+from mertools_gui.base.files.source_recording import recording_sources
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import format_count
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import FrameImage, Image

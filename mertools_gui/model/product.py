@@ -8,15 +8,15 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, without_compression
+from mertools_gui.base.formatting import format_count, sentence_case
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes
-from mertools_gui.base.wording import format_count, sentence_case
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.identity import ProductIdentity
 from mertools_gui.model.image import Image

@@ -2,7 +2,7 @@ import errno
 import tracemalloc
 
 from mertools_gui.base import spill_file
-from mertools_gui.base.shelf import SpillFile
+from mertools_gui.base.spill_file import SpillFile
 
 
 def test_what_is_past_its_room_leaves_memory_and_comes_back_whole():

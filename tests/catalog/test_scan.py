@@ -1,9 +1,9 @@
 import pytest
 
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import Query
 from mertools_gui.catalog.scan import FolderScan
-from mertools_gui.catalog.store import CatalogCache
 from tests.support import pds3
 
 

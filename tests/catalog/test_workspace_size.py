@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError
-from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.regions.region import Region, Shape
 from mertools_gui.base import limits
 from mertools_gui.catalog.workspace import TabState, ViewState, Workspace
 

@@ -3,13 +3,13 @@ import pytest
 from scipy import ndimage
 
 from mertools_gui import ProductError, Recipe, calibrate, open_product, stack_filters
-from mertools_gui.analysis.correlation import correlate_patches
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.numerics.correlation import correlate_patches
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.catalog.observations import find_filter_sequence
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
-from mertools_gui.instruments.rover_cameras.scenery import Scenery, aimed_camera, reflectance
+from mertools_gui.instruments.rover_cameras.synthetic_terrain import Scenery, aimed_camera, reflectance
 
 SCENERY = Scenery()
 

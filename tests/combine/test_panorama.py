@@ -6,15 +6,15 @@ import pytest
 from scipy import ndimage
 
 from mertools_gui import ProductError, calibrate, mosaic, open_product
-from mertools_gui.analysis.correlation import correlate_patches
-from mertools_gui.analysis.distances import source_at
+from mertools_gui.analysis.measuring.distances import source_at
+from mertools_gui.analysis.numerics.correlation import correlate_patches
 from mertools_gui.base import cache
 from mertools_gui.cli.main import main
 from mertools_gui.combine.frames import CameraFrame
 from mertools_gui.combine.panorama import product, refining
 from mertools_gui.combine.panorama.image import PanoramaImage
 from mertools_gui.instruments.rover_cameras.samples import write_frame
-from mertools_gui.instruments.rover_cameras.scenery import aimed_camera
+from mertools_gui.instruments.rover_cameras.synthetic_terrain import aimed_camera
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, open_product, stereo
-from mertools_gui.analysis.distances import range_at
+from mertools_gui.analysis.measuring.distances import range_at
 from mertools_gui.catalog.observations import find_context_images, find_panorama_frames, find_stereo_pair
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
-from mertools_gui.instruments.rover_cameras.scenery import Scenery
+from mertools_gui.instruments.rover_cameras.synthetic_terrain import Scenery
 
 
 @pytest.fixture

@@ -11,17 +11,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.cli.main import main
 from mertools_gui.export.figures import fonts
+from mertools_gui.export.figures.default_plots import fitted_plot
 from mertools_gui.export.figures.drawing import PLAIN, Rect, TextLine, elided, wrapped
 from mertools_gui.export.figures.page import lay_out_plain_plot
 from mertools_gui.export.figures.pdf_backend import encode_pdf
 from mertools_gui.export.figures.pillow_backend import paint_rgba
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.export.figures.plot_layout import lay_out_curves, lay_out_plots
-from mertools_gui.export.figures.subject_plots import fitted_plot
 from mertools_gui.export.figures.svg_backend import encode_svg
 from tests.support import pds3
 

@@ -12,7 +12,7 @@ from PIL import Image
 from rasterio.warp import transform
 
 from mertools_gui import ProductError, __version__, calibrate, open_product
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.model.image import Window
 from tests.support import pds3

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, measure_regions, open_product
-from mertools_gui.analysis.layouts import CubeLayout
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region
+from mertools_gui.analysis.cubes.layouts import CubeLayout
+from mertools_gui.analysis.regions.region import Region
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.cli.main import main
 from tests.support import pds3
 

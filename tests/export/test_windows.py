@@ -10,7 +10,7 @@ import tifffile
 
 from mertools_gui import calibrate, open_product
 from mertools_gui.export import csv_file, request, tiff
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.model.image import Window
 from tests.support import pds3

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.views.curves import colour_of
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.colours import colour_of
+from mertools_gui.gui.views.plot.widget import PlotWidget
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QPoint
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from tests.support import crowded, pds3
 
 

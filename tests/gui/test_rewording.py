@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from mertools_gui.analysis.band_maps import MapKind
-from mertools_gui.analysis.display import ColourMap
-from mertools_gui.analysis.regions import Shape
-from mertools_gui.analysis.stretch import ToneCurve
+from mertools_gui.analysis.cubes.band_maps import MapKind
+from mertools_gui.analysis.display.mapping import ColourMap
+from mertools_gui.analysis.display.stretch import ToneCurve
+from mertools_gui.analysis.regions.region import Shape
 from mertools_gui.gui.window.workspaces import Workspaces
 from tests.support.rewording import reword_choices, reworded
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QGuiApplication
 from shiboken6 import isValid
 
-from mertools_gui.gui.app import housekeeping
+from mertools_gui.gui.app import idle_tasks
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.window.main_window import MainWindow
 
@@ -19,7 +19,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from mertools_gui.gui import launch
 from mertools_gui.gui.app.application import Application
-from mertools_gui.gui.app.housekeeping import Housekeeping
+from mertools_gui.gui.app.idle_tasks import Housekeeping
 from mertools_gui.gui.app.screenshot import wait_until_settled
 
 def stay_up(application):
@@ -49,12 +49,12 @@ def test_the_application_stays_up_shows_each_sample_and_logs_nothing(samples):
 
 
 def test_loading_ahead_loads_each_library_and_passes_over_one_that_has_changed(monkeypatch):
-    for module, name in housekeeping._SLOW_IMPORTS:
-        assert hasattr(housekeeping.import_module(module), name)
+    for module, name in idle_tasks._SLOW_IMPORTS:
+        assert hasattr(idle_tasks.import_module(module), name)
     changed = (("no_such_library", "name"), ("imagecodecs", "no_such_name"), ("colorsys", "rgb_to_hsv"))
-    monkeypatch.setattr(housekeeping, "_SLOW_IMPORTS", changed)
+    monkeypatch.setattr(idle_tasks, "_SLOW_IMPORTS", changed)
     monkeypatch.delitem(sys.modules, "colorsys", raising=False)
-    housekeeping._import_libraries()
+    idle_tasks._import_libraries()
     assert "colorsys" in sys.modules
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mertools_gui import ProductError, Recipe
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.catalog.workspace import Workspace
 from mertools_gui.gui.documents.settings import Settings

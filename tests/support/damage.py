@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from mertools_gui import ProductError, open_product
-from mertools_gui.analysis.display import DisplaySettings, choose_display
+from mertools_gui.analysis.display.mapping import DisplaySettings, choose_display
 from mertools_gui.model.capabilities import DescribesPixels, HasOutlines
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image

@@ -10,12 +10,12 @@ from typing import IO, Any
 from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.byte_source import open_byte_source
 from mertools_gui.base.files.output import atomic_output
-from mertools_gui.base.files.stores import open_byte_source
+from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.user_folders import cache_folder
-from mertools_gui.base.wording import format_bytes
 
 STREAM_SUFFIXES = (".gz", ".bz2")
 GZIP, BZIP2, ZIP = b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04"

@@ -6,8 +6,8 @@ from io import RawIOBase
 
 from mertools_gui.base.errors import ReadFailure, describe_os_error
 from mertools_gui.base.files.archives import BZIP2, GZIP, STREAM_SUFFIXES, DecompressedFile, enclosing_zip
-from mertools_gui.base.files.sources import record_file
-from mertools_gui.base.files.stores import ByteSource, open_byte_source
+from mertools_gui.base.files.byte_source import ByteSource, open_byte_source
+from mertools_gui.base.files.source_recording import record_file
 from mertools_gui.base.location import Link, Location, route_from
 from mertools_gui.base.notes import RoutineNote, TruncationNote
 

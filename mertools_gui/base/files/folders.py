@@ -8,8 +8,8 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, zip_members
-from mertools_gui.base.files.sources import record_search
-from mertools_gui.base.files.stores import open_byte_source
+from mertools_gui.base.files.byte_source import open_byte_source
+from mertools_gui.base.files.source_recording import record_search
 from mertools_gui.base.location import Link, Location, route_from
 
 

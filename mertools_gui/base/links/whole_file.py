@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import KEPT_SHARE
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.links.blocks import BlockCache, BlockWriter
 from mertools_gui.base.links.budget import spend
 from mertools_gui.base.links.client import request, with_retries
@@ -13,7 +14,6 @@ from mertools_gui.base.links.response import HttpResponse, TransientError
 from mertools_gui.base.links.transfer import FileChanged, has_declared_end, whole_chunks
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import format_bytes
 
 
 class TooLargeToCache(ProductError):

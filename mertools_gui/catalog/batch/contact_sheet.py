@@ -8,12 +8,12 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from mertools_gui.base.choice import Choice
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import field_text
 from mertools_gui.export.csv_file import escape_formula, write_rows
 from mertools_gui.export.guard import OverwriteGuard
-from mertools_gui.export.subject import PROGRAM
+from mertools_gui.export.request import PROGRAM
 
 # Programs read these by position, so a new column goes at the very end.
 _ENTRY_COLUMNS = ("name", "instrument", "sol", "type", "time", "sequence", "observation", "target")

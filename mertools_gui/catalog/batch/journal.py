@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.byte_source import open_byte_source
 from mertools_gui.base.files.folders import names_starting
-from mertools_gui.base.files.sources import RecordedSources
-from mertools_gui.base.files.stores import open_byte_source
+from mertools_gui.base.files.source_recording import RecordedSources
 from mertools_gui.base.location import Link, Location, parse_location
 from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
 from mertools_gui.catalog.entry import Entry

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import TruncationNote, UnreadProductsNote
-from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.batch.contact_sheet import BatchRow
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.text import Text

@@ -12,9 +12,9 @@ from threading import Thread
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_files
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location, route_from
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
 from mertools_gui.catalog.batch.journal import Journal, Record
 from mertools_gui.catalog.batch.task import FRAME_ENDING, BatchOptions, BatchTask, run_task

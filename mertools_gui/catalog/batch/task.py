@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError, describe_os_error
-from mertools_gui.base.files.sources import recording_sources
+from mertools_gui.base.files.source_recording import recording_sources
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import stage
 from mertools_gui.base.version import __version__
@@ -19,7 +19,7 @@ from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.thumbnails import thumbnail_of
 from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import FIRST_VIEW_SUFFIXES, export, make_export_request
 from mertools_gui.formats.companions import following_links
 from mertools_gui.instruments.opening import open_product

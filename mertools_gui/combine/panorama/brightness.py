@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import sample_bordered
+from mertools_gui.analysis.numerics.resampling import sample_bordered
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.combine.frames import CameraFrame, to_level
 from mertools_gui.combine.panorama.layout import PanoramaLayout

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import (
+from mertools_gui.analysis.numerics.resampling import (
     interpolate_along_lines,
     interpolate_along_samples,
     sample_bordered,

@@ -12,10 +12,10 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.combine.frames import CameraFrame
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.outlook import SourceFrame, ViewGeometry
 from mertools_gui.model.geometry.projections import Cylindrical, Overhead, PanoramaProjection
-from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.geometry.vectors import normalize
+from mertools_gui.model.geometry.view_geometry import SourceFrame, ViewGeometry
 from mertools_gui.model.values import Array
 
 # An overhead view reaches this many times the viewpoint's height, past which the ground is too oblique.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.distances import depth_within
+from mertools_gui.analysis.measuring.distances import depth_within
 from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.image import Window

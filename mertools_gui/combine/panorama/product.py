@@ -10,24 +10,24 @@ import numpy as np
 
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.formatting import axis_title, format_count
 from mertools_gui.base.location import Location, LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.shelf import SpillFile
-from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.base.spill_file import SpillFile
 from mertools_gui.combine.frames import CameraFrame, SkippedSteps
 from mertools_gui.combine.panorama import steps
 from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
 from mertools_gui.combine.panorama.layout import PanoramaLayout, common_viewpoint, fit_grid
 from mertools_gui.combine.panorama.refining import refine as refined_layout
-from mertools_gui.instruments.common.place_facts import position_facts
+from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasPreviews
-from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.projections import Cylindrical
-from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.quantity import Quantity

@@ -8,8 +8,8 @@ import numpy as np
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.combine.panorama.overlaps import Overlap, transfer_points
-from mertools_gui.combine.panorama.ties import find_tie_points
-from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.combine.panorama.tie_points import find_tie_points
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.geometry.vectors import length, normalize, rotation_from_quaternion
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array

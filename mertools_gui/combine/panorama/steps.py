@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.statistics import Statistics
+from mertools_gui.analysis.numerics.statistics import Statistics
 from mertools_gui.combine.panorama.brightness import match_brightness
 from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
 from mertools_gui.combine.panorama.layout import PanoramaLayout, fit_grid
@@ -16,7 +16,7 @@ from mertools_gui.combine.panorama.refining import refine
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.projections import PROJECTIONS
-from mertools_gui.model.geometry.station import FAR, GroundPlane
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.steps.effects import (
     DisplayAdjustment,
     Resampling,

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.correlation import shifts_on_grid
+from mertools_gui.analysis.numerics.correlation import shifts_on_grid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.combine.stereo.pairing import match_stereo_pair, resample_antialiased
 from mertools_gui.model.capabilities import FilterBand
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 

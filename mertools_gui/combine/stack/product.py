@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.analysis.presets import BAND_MAP
+from mertools_gui.analysis.cubes.presets import BAND_MAP
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import map_on_cores
@@ -18,7 +18,7 @@ from mertools_gui.combine.stack.aligning import (
 )
 from mertools_gui.combine.stack.joining import JOIN
 from mertools_gui.combine.stack.target import REFLECTANCE
-from mertools_gui.instruments.common.place_facts import position_facts
+from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.common.summary import title_case
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region, Shape, measure_region
+from mertools_gui.analysis.regions.region import Region, Shape, measure_region
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import axis_title
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.spectrum_file import read_spectra
 from mertools_gui.model import quantity as quantities

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from mertools_gui.analysis.correlation import shifts_on_grid
-from mertools_gui.analysis.resampling import downsample_by_two, resample
+from mertools_gui.analysis.numerics.correlation import shifts_on_grid
+from mertools_gui.analysis.numerics.resampling import downsample_by_two, resample
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array

@@ -5,10 +5,10 @@ from math import floor, log2
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import downsample_by_two, interpolate_mesh, make_mesh, resample
+from mertools_gui.analysis.numerics.resampling import downsample_by_two, interpolate_mesh, make_mesh, resample
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.station import GroundPlane
+from mertools_gui.model.geometry.rover_pose import GroundPlane
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 

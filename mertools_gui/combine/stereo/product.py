@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.analysis.resampling import INSIDE, interpolate_mesh, make_mesh, resample
+from mertools_gui.analysis.numerics.resampling import INSIDE, interpolate_mesh, make_mesh, resample
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.formatting import format_length
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import format_length
 from mertools_gui.combine.frames import CameraFrame, SkippedSteps
 from mertools_gui.combine.stereo.pairing import MESH, StereoMatch, match_stereo_pair, resample_antialiased
-from mertools_gui.instruments.common.place_facts import position_facts
+from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.outlook import RangeData
+from mertools_gui.model.geometry.view_geometry import RangeData
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import ArrayImage
 from mertools_gui.model.product import Product

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
-from mertools_gui.base.wording import ascii_text
+from mertools_gui.base.formatting import ascii_text
 from mertools_gui.export.figures.drawing import TextStyle
 
 # The regular and the bold file of each, from the family with the most signs to that with the fewest.

@@ -26,7 +26,7 @@ from mertools_gui.export.figures.picture_layout import (
 )
 from mertools_gui.export.figures.plot import PlotContent
 from mertools_gui.export.figures.plot_layout import lay_out_plots
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.image import Window
 
 MILLIMETRES_AN_INCH = 25.4

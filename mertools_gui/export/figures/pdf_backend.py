@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mertools_gui.analysis.display import to_rgba
+from mertools_gui.analysis.display.mapping import to_rgba
 from mertools_gui.export.figures.colours import rgb_of
 from mertools_gui.export.figures.drawing import (
     DASH_PATTERN,
@@ -20,7 +20,7 @@ from mertools_gui.export.figures.drawing import (
     TextLine,
 )
 from mertools_gui.export.figures.fonts import EM, TrueTypeFont, figure_font
-from mertools_gui.export.subject import PROGRAM
+from mertools_gui.export.request import PROGRAM
 from mertools_gui.model.values import Array
 
 _POINTS_AN_INCH = 72

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.display import DisplayMapping
-from mertools_gui.analysis.ruler import AxisScale
-from mertools_gui.analysis.stretch import Stretch
-from mertools_gui.base.wording import round_ticks
+from mertools_gui.analysis.display.mapping import DisplayMapping
+from mertools_gui.analysis.display.stretch import Stretch
+from mertools_gui.analysis.numerics.axis_scale import AxisScale
+from mertools_gui.base.formatting import round_ticks
 from mertools_gui.export.figures.drawing import (
     LINE_HEIGHT,
     PLAIN,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.layouts import CubeMap
-from mertools_gui.analysis.regions import Region, Shape
-from mertools_gui.base.wording import format_length
+from mertools_gui.analysis.cubes.layouts import CubeMap
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.base.formatting import format_length
 from mertools_gui.export.figures.colours import WHITE, pin_colour
 from mertools_gui.export.figures.drawing import (
     LINE_HEIGHT,

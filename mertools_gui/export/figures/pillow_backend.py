@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image as Pillow
 from PIL import ImageDraw
 
-from mertools_gui.analysis.display import to_rgba
+from mertools_gui.analysis.display.mapping import to_rgba
 from mertools_gui.export.figures.colours import rgb_of
 from mertools_gui.export.figures.drawing import (
     DASH_PATTERN,

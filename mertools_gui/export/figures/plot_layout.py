@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mertools_gui.base.wording import round_ticks
+from mertools_gui.base.formatting import round_ticks
 from mertools_gui.export.figures.colours import (
     GRID_LINE,
     INK,

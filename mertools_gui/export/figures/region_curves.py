@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mertools_gui.analysis.layouts import CubeMap
-from mertools_gui.analysis.regions import MOST_VALUES, Region, measure_region, spectra_at
-from mertools_gui.analysis.statistics import Statistics
-from mertools_gui.base.wording import format_count
+from mertools_gui.analysis.cubes.layouts import CubeMap
+from mertools_gui.analysis.numerics.statistics import Statistics
+from mertools_gui.analysis.regions.region import MOST_VALUES, Region, measure_region, spectra_at
+from mertools_gui.base.formatting import format_count
 from mertools_gui.export.figures.colours import pin_colour
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.model.values import Array

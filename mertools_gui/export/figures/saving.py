@@ -12,7 +12,7 @@ from mertools_gui.export.figures.svg_backend import encode_svg
 from mertools_gui.export.formats import check_figure_suffix
 from mertools_gui.export.outputs import guarded_outputs
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
-from mertools_gui.export.subject import ExportReport
+from mertools_gui.export.request import ExportReport
 from mertools_gui.model.values import Array
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import count
 
-from mertools_gui.analysis.display import to_rgba
+from mertools_gui.analysis.display.mapping import to_rgba
 from mertools_gui.export.figures.drawing import (
     DASH_PATTERN,
     Bitmap,

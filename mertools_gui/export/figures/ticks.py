@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mertools_gui.base.wording import round_ticks
+from mertools_gui.base.formatting import round_ticks
 
 
 def side_ticks(low: float, high: float, most: int, is_log: bool) -> list[float]:

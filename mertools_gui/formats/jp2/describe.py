@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from uuid import UUID
 
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.wording import format_bytes, format_count
+from mertools_gui.base.formatting import format_bytes, format_count
 from mertools_gui.formats.jp2 import codestream as markers
 from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, Box
 from mertools_gui.formats.jp2.codestream import Codestream, Segment

@@ -7,9 +7,9 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.formatting import format_bytes, format_count
 from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
 from mertools_gui.base.progress import stage
-from mertools_gui.base.wording import format_bytes, format_count
 from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
 from mertools_gui.formats.jp2.boxes import read_boxes
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle, read_codestream

@@ -5,7 +5,7 @@ from decimal import Decimal
 from math import isfinite
 from typing import Any
 
-from mertools_gui.analysis.planck import PER_MICROMETRE, PER_WAVENUMBER
+from mertools_gui.analysis.spectra.planck import PER_MICROMETRE, PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
 from mertools_gui.formats.pds3.label.values import decode_word
 from mertools_gui.formats.readers.datatypes import DataType

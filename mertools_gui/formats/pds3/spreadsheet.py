@@ -11,9 +11,9 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text, marked_encoding
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import Notes, TruncationNote, as_sentence
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.columns import describe_column
 from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.readers.fields import NO_NUMBER, PADDING, FieldType, decode_fields, field_type

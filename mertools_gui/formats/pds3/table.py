@@ -8,8 +8,8 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
-from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.columns import ColumnLayout, ColumnReader
 from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.readers.fields import NO_NUMBER, FieldType

@@ -9,9 +9,9 @@ import numpy as np
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.notes import Notes, TruncationNote
 from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.wording import format_bytes
 from mertools_gui.formats.readers.datatypes import DataType
 from mertools_gui.model.image import Image, ReadRequest
 from mertools_gui.model.values import Array, ValueInfo

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.cells import (
     DELIMITERS,

@@ -9,8 +9,8 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.cells import (
     DELIMITERS,

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.memory import limit_malloc_arenas
 from mertools_gui.base.parallel import CORES
-from mertools_gui.gui.app.housekeeping import IdleTasks
+from mertools_gui.gui.app.idle_tasks import IdleTasks
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import with_properties
 from mertools_gui.gui.widgets.theme import Theme, apply_theme

@@ -7,15 +7,15 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from mertools_gui.analysis.measuring_ahead import precompute_display
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.base.history import UndoHistory
+from mertools_gui.analysis.display.precomputing import precompute_display
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.location import Location
-from mertools_gui.export.subject import ExportRequest
-from mertools_gui.gui.documents.marks import RegionStore
+from mertools_gui.base.undo_history import UndoHistory
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.gui.documents.opening import OpenedFiles, list_frames
-from mertools_gui.gui.documents.relay import PinnedSpectra, SharedMap, TabSignals
+from mertools_gui.gui.documents.region_store import RegionStore
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap, TabSignals
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.note_signal import note_signal
 from mertools_gui.gui.work.priority import Priority

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from mertools_gui.gui.views.picture.canvas import Canvas
+from mertools_gui.gui.views.raster.canvas import Canvas
 from mertools_gui.model.values import Array
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.export.formats import FORMATS
 from mertools_gui.gui.documents.inputs import guard_for

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.region_tables import PROFILES, STATISTICS
-from mertools_gui.analysis.regions import Shape
+from mertools_gui.analysis.measuring.region_tables import PROFILES, STATISTICS
+from mertools_gui.analysis.regions.region import Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.formats import FORMATS
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import data_kind
 
 

@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Shape
+from mertools_gui.analysis.regions.region import Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.export.figures.page import Figure, FigureContent
 from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing
 from mertools_gui.export.formats import FIGURE_SIZES
 from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.picture_file import PICTURE_SUFFIXES, save_picture
+from mertools_gui.export.request import ExportReport, ExportRequest
 from mertools_gui.export.script import python_script
-from mertools_gui.export.subject import ExportReport, ExportRequest
 from mertools_gui.export.writing import export
 from mertools_gui.gui.documents.inputs import guard_for
 from mertools_gui.gui.exporting.as_shown import grab_widget, qimage_to_rgba
 from mertools_gui.gui.exporting.choices import ExportChoice, ExportForm, choices_for, measurement_choices
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
-from mertools_gui.gui.views.picture_view import RasterView
+from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.dialogs import ask_where_to_save, show_dialog
 from mertools_gui.gui.work.priority import Priority

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
-from mertools_gui.analysis.display import ColourMap
-from mertools_gui.base.wording import axis_title, format_bytes
+from mertools_gui.analysis.display.mapping import ColourMap
+from mertools_gui.base.formatting import axis_title, format_bytes
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.picture_layout import IN_VIEW, Framing, can_have_colour_bar
 from mertools_gui.export.formats import FIGURE_SIZES, LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE
 from mertools_gui.export.rendering import MOST_PIXELS
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.gui.exporting.choices import ExportChoice, ExportForm
 from mertools_gui.gui.exporting.picture import picture_size
 from mertools_gui.gui.widgets import theme

@@ -33,9 +33,9 @@ from mertools_gui.export.figures.drawing import (
 )
 from mertools_gui.export.figures.page import Figure
 from mertools_gui.export.figures.saving import FigureBackend
-from mertools_gui.export.subject import PROGRAM
+from mertools_gui.export.request import PROGRAM
 from mertools_gui.gui.exporting.as_shown import qimage_to_rgba
-from mertools_gui.gui.views.picture.viewport import Viewport
+from mertools_gui.gui.views.raster.viewport import Viewport
 from mertools_gui.model.values import Array
 
 

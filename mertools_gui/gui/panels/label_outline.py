@@ -6,8 +6,8 @@ from typing import Literal
 
 from pvl import Quantity
 
-from mertools_gui.analysis.label_diff import member_paths
 from mertools_gui.model.label import Block, Comment, Statement
+from mertools_gui.model.label_diff import member_paths
 
 _LONGEST_HEADING = 72
 

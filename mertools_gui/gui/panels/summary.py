@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import is_routine
-from mertools_gui.base.wording import format_count
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, with_properties

@@ -11,8 +11,8 @@ from mertools_gui.base.progress import stage
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files, open_preview
-from mertools_gui.gui.documents.relay import SharedMap, TabSignals
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.documents.tab_signals import SharedMap, TabSignals
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.panel_tab import PanelTab

@@ -7,16 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
-from mertools_gui.analysis.layouts import CubeLayout
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.cubes.layouts import CubeLayout
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files
-from mertools_gui.gui.documents.relay import TabSignals
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.documents.tab_signals import TabSignals
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
-from mertools_gui.gui.views.picture_view import RasterView
+from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.views.registry import view_class, view_kind
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme

@@ -6,19 +6,18 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import ColourMap, DisplaySettings, LimitRule
-from mertools_gui.analysis.label_diff import label_differences
-from mertools_gui.analysis.readout import format_pixel, nearest_pixel
-from mertools_gui.analysis.spectra import resample_spectrum
+from mertools_gui.analysis.cubes.band_maps import MapChoice
+from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings, LimitRule
+from mertools_gui.analysis.measuring.readout import format_pixel
+from mertools_gui.analysis.spectra.comparison import resample_spectrum
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.base.formatting import axis_title, format_count
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, ViewData
-from mertools_gui.gui.views.picture.pane import RasterPane
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
+from mertools_gui.gui.views.raster.pane import RasterPane
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
@@ -36,7 +35,9 @@ from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.derived import DifferenceImage
+from mertools_gui.model.image import nearest_pixel
 from mertools_gui.model.label import Block
+from mertools_gui.model.label_diff import label_differences
 
 _BLINK_MS = 500
 

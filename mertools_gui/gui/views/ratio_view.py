@@ -8,7 +8,7 @@ from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve, error_bars
 from mertools_gui.gui.documents.document import Document, ViewData
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable

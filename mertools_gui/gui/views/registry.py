@@ -8,7 +8,7 @@ from mertools_gui.gui.views.view import View
 from mertools_gui.model.line_table import LineTable
 
 _VIEWS = {
-    "image": ("image_view", "ImageView"),
+    "image": ("image.view", "ImageView"),
     "cube": ("cube.view", "CubeView"),
     "spectrum": ("spectrum.view", "SpectrumView"),
     "table": ("table.view", "TableView"),

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
-from mertools_gui.analysis.regions import Shape
+from mertools_gui.analysis.regions.region import Shape
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.gui.documents.document import Document, ViewData

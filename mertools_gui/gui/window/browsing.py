@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from mertools_gui.analysis.measuring_ahead import precompute_display
+from mertools_gui.analysis.display.precomputing import precompute_display
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.entry import Entry

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from mertools_gui.analysis.regions import Shape
+from mertools_gui.analysis.regions.region import Shape
 from mertools_gui.base.location import Link
 from mertools_gui.gui.documents.document import READS_DISPLAY_VALUES, Document
 from mertools_gui.gui.documents.settings import Settings

@@ -9,15 +9,15 @@ from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QInputDialog
 
-from mertools_gui.analysis import region_file
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions import region_file
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Link, Location, LocationLike, spells_link
 from mertools_gui.base.user_folders import cache_folder
-from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.tabs.open_tabs import Tabs
@@ -115,7 +115,9 @@ class Opener(QObject):
                 scheduler().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
 
         def start(product: Product, folder: Path) -> None:
-            from mertools_gui.catalog.saving import save_copy  # with urllib3, which local work never needs
+            from mertools_gui.catalog.downloading import (
+                save_copy,  # with urllib3, which local work never needs
+            )
 
             job = scheduler().start(
                 self,

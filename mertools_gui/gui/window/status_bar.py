@@ -5,7 +5,7 @@ from time import monotonic
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     ElidedLabel,

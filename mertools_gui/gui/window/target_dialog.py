@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from mertools_gui.analysis.regions import Shape
-from mertools_gui.base.wording import axis_title, format_count
+from mertools_gui.analysis.regions.region import Shape
+from mertools_gui.base.formatting import axis_title, format_count
 from mertools_gui.combine.stack.target import TargetFit, fit_target, parse_reflectance, read_reflectances
 from mertools_gui.export.figures.plot import TEXT, Curve
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,

@@ -11,8 +11,8 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.formats.pds3.label.parser import parse_label
 from mertools_gui.formats.pds3.objects import mark_unreadable, read_pds3_objects
 from mertools_gui.formats.pds3.table import read_table

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from mertools_gui.instruments.common.place_facts import position_facts
+from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.planck import PER_WAVENUMBER
+from mertools_gui.analysis.spectra.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
@@ -21,7 +21,7 @@ from mertools_gui.instruments.minites import instrument
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
 from mertools_gui.instruments.minites.pointing import UNCHECKED, WIDEST_VIEW_MRAD, Mast
-from mertools_gui.instruments.minites.setup import InstrumentSettings
+from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
@@ -29,7 +29,7 @@ from mertools_gui.model import quantity as quantities
 from mertools_gui.model.axis import MICROMETRE, Axis
 from mertools_gui.model.capabilities import Beams, HasBeams, HasReference
 from mertools_gui.model.cube import Cube, PlaneRoles
-from mertools_gui.model.geometry.station import MER_MAST_HEAD
+from mertools_gui.model.geometry.rover_pose import MER_MAST_HEAD
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block

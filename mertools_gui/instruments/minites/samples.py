@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.instruments.common import synthetic_place as place
 from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.instruments.minites import instrument

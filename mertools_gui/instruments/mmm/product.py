@@ -16,13 +16,13 @@ from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.mmm.acquisition import is_stack_product, read_acquisition
 from mertools_gui.instruments.mmm.cameras import DARK_COLUMNS, MASKED_COLUMNS, SENSOR_LINES, SENSOR_SAMPLES
-from mertools_gui.instruments.mmm.close_up import mahli_pixel_scale
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
 from mertools_gui.instruments.mmm.dat.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.dat.image import open_dat_image
 from mertools_gui.instruments.mmm.filters import mastcam_bands
+from mertools_gui.instruments.mmm.mahli_scale import mahli_pixel_scale
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.range_map import describe_range
 from mertools_gui.instruments.mmm.sequence import video_files
@@ -38,7 +38,7 @@ from mertools_gui.model.capabilities import (
     Outline,
 )
 from mertools_gui.model.geometry.from_label import read_view_geometry
-from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.identity import ProductIdentity
 from mertools_gui.model.image import Image

@@ -9,9 +9,9 @@ from mertools_gui.instruments.mmm.cameras import MASKED_COLUMNS, SENSOR_LINES, S
 from mertools_gui.instruments.mmm.companding import decompanding_table
 from mertools_gui.instruments.mmm.dat.lossless import encode_lossless
 from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
-from mertools_gui.instruments.mmm.scenes import landscape
 from mertools_gui.instruments.mmm.steps.color import PRESETS
 from mertools_gui.instruments.mmm.steps.common import BAYER, BAYER_BANDS
+from mertools_gui.instruments.mmm.synthetic_landscape import landscape
 from mertools_gui.model.values import Array
 
 _EXPOSURE_MS = 8.5

@@ -11,7 +11,7 @@ from mertools_gui.instruments.rover_cameras.filters import pancam_band
 from mertools_gui.instruments.rover_cameras.xyz import archived_range_data
 from mertools_gui.model.capabilities import FilterBand, HasFilters
 from mertools_gui.model.geometry.from_label import read_view_geometry
-from mertools_gui.model.geometry.outlook import ViewGeometry
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.image import Image
 
 _TWELVE_BITS = 4095

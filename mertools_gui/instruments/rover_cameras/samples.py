@@ -6,7 +6,7 @@ import numpy as np
 
 from mertools_gui.instruments.common.synthetic import synthetic_label, write_sample
 from mertools_gui.instruments.common.synthetic_place import POSITION
-from mertools_gui.instruments.rover_cameras.scenery import Scenery, aimed_camera, reflectance
+from mertools_gui.instruments.rover_cameras.synthetic_terrain import Scenery, aimed_camera, reflectance
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 from mertools_gui.model.values import Array

@@ -9,7 +9,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.outlook import RangeData
+from mertools_gui.model.geometry.view_geometry import RangeData
 from mertools_gui.model.image import ArrayImage, Image
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.outlook import ViewGeometry
-from mertools_gui.model.geometry.station import NO_GROUND, GroundPlane, RoverPose
+from mertools_gui.model.geometry.rover_pose import NO_GROUND, GroundPlane, RoverPose
 from mertools_gui.model.geometry.vectors import rotation_from_quaternion
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.label import Block
 from mertools_gui.model.values import Array

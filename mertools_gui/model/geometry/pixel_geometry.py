@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.model.geometry.map import MapGeometry
-from mertools_gui.model.geometry.outlook import RangeData, RayModel, ViewGeometry
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
+from mertools_gui.model.geometry.view_geometry import RangeData, RayModel, ViewGeometry
 from mertools_gui.model.values import Array
 
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mertools_gui.model.geometry.station import FAR, GroundPlane, RoverPose
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane, RoverPose
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from mertools_gui.model.geometry.outlook import ViewGeometry
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
 
 
 class Varies(IntEnum):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
-from mertools_gui.base.history import UndoHistory
+from mertools_gui.base.undo_history import UndoHistory
 from mertools_gui.model.steps.recipe import Recipe, StepCall
 from mertools_gui.model.steps.step import Calibration
 

@@ -8,14 +8,14 @@ from PIL import Image
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from mertools_gui.analysis.display import to_rgba
-from mertools_gui.analysis.regions import REGION_COLOURS
+from mertools_gui.analysis.display.mapping import to_rgba
+from mertools_gui.analysis.regions.region import REGION_COLOURS
 from mertools_gui.cli.main import main
 from mertools_gui.export.figures import colours, saving
 from mertools_gui.export.figures.drawing import Bitmap, ClipGroup
 from mertools_gui.export.figures.fonts import text_width
 from mertools_gui.gui.exporting.qt_backend import QtBackend
-from mertools_gui.gui.views.picture.colour_maps import colour_table
+from mertools_gui.gui.views.raster.colour_maps import colour_table
 from mertools_gui.gui.widgets import theme
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QMenu
 
-from mertools_gui.analysis.band_maps import MARKERS
+from mertools_gui.analysis.cubes.band_maps import MARKERS
 from mertools_gui.gui.exporting.dialog import ExportDialog
 from tests.support.apxs import simulate
 from tests.support.user import drawn

@@ -1,8 +1,8 @@
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from mertools_gui.analysis.display import DisplaySettings, choose_display
-from mertools_gui.gui.views.picture.canvas import Canvas
+from mertools_gui.analysis.display.mapping import DisplaySettings, choose_display
+from mertools_gui.gui.views.raster.canvas import Canvas
 from mertools_gui.model.image import Image
 from mertools_gui.model.values import ValueInfo
 

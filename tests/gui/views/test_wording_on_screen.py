@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetrics, QFontMetricsF
 
-from mertools_gui.analysis.display import DisplaySettings, choose_display
-from mertools_gui.analysis.distribution import Distribution
+from mertools_gui.analysis.display.histogram import Distribution
+from mertools_gui.analysis.display.mapping import DisplaySettings, choose_display
 from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.peak_labels import place_labels
 from mertools_gui.export.figures.plot import Curve

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QLabel
 from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.widgets.wrapping import lines_needed
 from mertools_gui.gui.window.main_window import MainWindow
 from tests.support import pds3

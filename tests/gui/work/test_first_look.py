@@ -9,7 +9,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.combine.kinds import PANORAMA, STACK
 from mertools_gui.gui.documents import opening
 from mertools_gui.gui.tabs import open_tabs
-from mertools_gui.gui.views.picture import tiles
+from mertools_gui.gui.views.raster import tiles
 from tests.support import pds3
 
 

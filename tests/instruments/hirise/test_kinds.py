@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.analysis.display import DisplaySettings, choose_display, to_rgba
+from mertools_gui.analysis.display.mapping import DisplaySettings, choose_display, to_rgba
 from tests.support import pds3
 from tests.support.jp2 import read_with_gdal, terrain, write_jp2
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.analysis.planck import PER_MICROMETRE, black_body_on
+from mertools_gui.analysis.spectra.planck import PER_MICROMETRE, black_body_on
 from mertools_gui.cli.main import main
 from mertools_gui.model.axis import Axis
 from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, response_file, write

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.export.subject import ExportRequest
+from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import export
 from tests.support.minites import ICKS, WAVENUMBERS, black_body, response_file, write
 

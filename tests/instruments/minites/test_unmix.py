@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, measure_regions, open_product
-from mertools_gui.analysis.planck import planck
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import Region, Shape
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.instruments.common import synthetic_place as place
 from mertools_gui.instruments.minites import samples as maker
 from tests.support.minites import write_library

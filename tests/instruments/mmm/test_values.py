@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from mertools_gui import ProductError, Recipe, calibrate, open_product
-from mertools_gui.analysis.regions import Region, Shape, measure_region
+from mertools_gui.analysis.regions.region import Region, Shape, measure_region
 from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import pds3
 from tests.support.mmm import NAME, bayer, jpeg_of, texture, write_dat, write_decoded

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 from mertools_gui import ProductError, open_product
-from mertools_gui.analysis.resampling import resample
+from mertools_gui.analysis.numerics.resampling import resample
 from mertools_gui.model.geometry.camera import CameraModel
 from tests.support import pds3
 
@@ -113,7 +113,7 @@ def test_what_a_label_lacks_is_not_guessed(tmp_path):
 
 
 def test_the_raw_navcam_frame_warps_onto_jpls_linearised_one(real):
-    from mertools_gui.analysis.correlation import correlate_patches
+    from mertools_gui.analysis.numerics.correlation import correlate_patches
 
     raw, linear = (open_product(real(f"mer_navcam_linearised_pair/*{kind}*")) for kind in ("eff", "rsl"))
     origins, ways = linear.camera.ray(*np.indices((1024, 1024)) + 1)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui.model.geometry.projections import Cylindrical, Overhead, Polar
-from mertools_gui.model.geometry.station import FAR, GroundPlane, RoverPose
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane, RoverPose
 from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 
 CENTRE, GROUND = np.array([0.5, 0.1, -1.0]), GroundPlane(0.3, (0.02, -0.05))

@@ -10,13 +10,13 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Link, Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.catalog.arrangement import GROUPINGS, Keywords, ListingOptions, arrange
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.panels.files.grid import FilesGrid
 from mertools_gui.gui.panels.files.model import USUAL_COLUMNS, Groups

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.store import CatalogCache
 from mertools_gui.catalog.thumbnails import thumbnail
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority

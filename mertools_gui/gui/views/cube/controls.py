@@ -5,15 +5,15 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
-from mertools_gui.analysis.band_maps import (
+from mertools_gui.analysis.cubes.band_maps import (
     MARKERS,
     MapChoice,
     MapKind,
     format_band_position,
 )
-from mertools_gui.analysis.layouts import layouts_for
-from mertools_gui.analysis.presets import presets_for
-from mertools_gui.base.wording import sentence_case
+from mertools_gui.analysis.cubes.layouts import layouts_for
+from mertools_gui.analysis.cubes.presets import presets_for
+from mertools_gui.base.formatting import sentence_case
 from mertools_gui.gui.widgets.controls import (
     button,
     check_box,

@@ -10,16 +10,16 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from mertools_gui.analysis.band_maps import MapChoice, MapKind
-from mertools_gui.analysis.planck import black_body_on
+from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.spectra.planck import black_body_on
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import axis_title
+from mertools_gui.export.figures.default_plots import cube_axis_titles
 from mertools_gui.export.figures.plot import MUTED, Curve, PlotContent, by_eye
-from mertools_gui.export.figures.subject_plots import cube_axis_titles
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum
 from mertools_gui.formats.user_tables.spectrum_file import read_spectrum
-from mertools_gui.gui.documents.relay import PinnedSpectra
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.documents.tab_signals import PinnedSpectra
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
     button,

@@ -7,28 +7,27 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
-from mertools_gui.analysis.band_maps import MapChoice, MapKind
-from mertools_gui.analysis.display import ColourMap, DisplaySettings
-from mertools_gui.analysis.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
-from mertools_gui.analysis.presets import display_for
-from mertools_gui.analysis.readout import nearest_pixel
-from mertools_gui.analysis.region_file import RegionSet
-from mertools_gui.analysis.regions import MOST_VALUES, MOST_WHILE_DRAGGING
+from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.cubes.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
+from mertools_gui.analysis.cubes.presets import display_for
+from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings
+from mertools_gui.analysis.regions.region import MOST_VALUES, MOST_WHILE_DRAGGING
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, ViewData
-from mertools_gui.gui.documents.relay import PinnedSpectra, SharedMap
-from mertools_gui.gui.views.cube import probing
+from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap
+from mertools_gui.gui.views.cube import reading
 from mertools_gui.gui.views.cube.controls import MapControls
-from mertools_gui.gui.views.cube.marks import CubeOverlay
-from mertools_gui.gui.views.cube.over_time import TimeSeriesPanel
+from mertools_gui.gui.views.cube.overlay import CubeOverlay
 from mertools_gui.gui.views.cube.shares import Shares, SharesTable
 from mertools_gui.gui.views.cube.spectra import CubeSpectra
-from mertools_gui.gui.views.picture.axes import Axes
-from mertools_gui.gui.views.picture_view import RasterView
-from mertools_gui.gui.views.region_results import RegionResults, RegionStatistics, region_statistics
+from mertools_gui.gui.views.cube.time_series import TimeSeriesPanel
+from mertools_gui.gui.views.raster.axes import Axes
+from mertools_gui.gui.views.raster.region_results import RegionResults, RegionStatistics, region_statistics
+from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.widgets.controls import (
     column,
     current_key,
@@ -40,6 +39,7 @@ from mertools_gui.gui.widgets.controls import (
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.image import nearest_pixel
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
@@ -61,7 +61,7 @@ class CubeView(RasterView):
         self.axes, self.marks = Axes(self.canvas), CubeOverlay(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
         self.picture: CubeMap | None = None
-        self._survey: probing.CubeSummary | None = None
+        self._survey: reading.CubeSummary | None = None
         self._surveying, self._mapping = LatestJob(self), LatestJob(self)
         self._region_count = 0
         self.details = QTabWidget(documentMode=True)
@@ -115,13 +115,13 @@ class CubeView(RasterView):
         super().present(shown)
         if isinstance(cube := shown.cube.unscaled, Cube):
             self._surveying.run(
-                lambda: probing.summarise_cube(shown, cube),
+                lambda: reading.summarise_cube(shown, cube),
                 lambda found: self._adopt_cube(found, is_first),
                 self.failed.emit,
                 "Reading",
             )
 
-    def _adopt_cube(self, found: probing.CubeSummary, is_first: bool) -> None:
+    def _adopt_cube(self, found: reading.CubeSummary, is_first: bool) -> None:
         had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
         self._survey, cube = found, found.cube
         model = self.shown.cube.model if self.shown else None
@@ -247,7 +247,7 @@ class CubeView(RasterView):
             else min((*self.controls.choice.bands, 0)[0], found.cube.shape[0] - 1)
         )
 
-        def show(probe: probing.PixelSpectrum) -> None:
+        def show(probe: reading.PixelSpectrum) -> None:
             if found is self._survey:
                 self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
                 if probe.shares:
@@ -260,7 +260,7 @@ class CubeView(RasterView):
                 self.document.traced.emit(probe.by_step or {})
 
         self.probing.run(
-            lambda: probing.read_spectrum(shown, found, picture.under(*cursor), band),
+            lambda: reading.read_spectrum(shown, found, picture.under(*cursor), band),
             show,
             self.failed.emit,
             is_step=True,
@@ -317,7 +317,7 @@ class CubeView(RasterView):
         is_dragging = self.regions.is_mid_drag
 
         def work() -> tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]:
-            curves = probing.kept_curves(
+            curves = reading.kept_curves(
                 picture, pins, regions, other, MOST_WHILE_DRAGGING if is_dragging else MOST_VALUES
             )
             fits = [model.refit(curve.y) for curve in curves if curve.style == "solid"] if model else []

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from mertools_gui.base.wording import axis_title
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.export.figures.plot import Curve
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.views.spectrum.tick_list import TickList, table_text
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (

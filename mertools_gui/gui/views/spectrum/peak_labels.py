@@ -8,8 +8,8 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from mertools_gui.export.figures.drawing import Rect
 from mertools_gui.export.figures.peak_labels import place_labels
 from mertools_gui.export.figures.plot import MUTED, TEXT
-from mertools_gui.gui.views.curves import colour_of
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.colours import colour_of
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.model.steps.spectrum_result import NamedPeak
 
 

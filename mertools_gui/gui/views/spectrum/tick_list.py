@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
-from mertools_gui.base.wording import axis_title
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.gui.views.table.model import cell_text
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.fact_table import FactModel, FactTable, Index, Role

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCursor, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
-from mertools_gui.analysis.spectra import calibrate_like, lines_near, spectrum_ratio
-from mertools_gui.base.wording import axis_title
+from mertools_gui.analysis.spectra.comparison import calibrate_like, lines_near, spectrum_ratio
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import MUTED, TEXT, Curve
 from mertools_gui.gui.documents.document import Document, ViewData
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.views.spectrum.details import SpectrumDetails
 from mertools_gui.gui.views.spectrum.peak_labels import paint_labels
 from mertools_gui.gui.views.view import View

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
-from mertools_gui.base.wording import axis_title
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import axis_title
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.export.figures.plot import Curve, thinned_curve
-from mertools_gui.gui.views.plot import PlotWidget
+from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.views.table.model import Cell
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.axis import WAVENUMBER

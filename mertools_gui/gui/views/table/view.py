@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.views.table.model import Cell, TableModel

@@ -11,7 +11,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.instruments.apxs.fitting.line_faults import (
+from mertools_gui.instruments.apxs.fitting.line_shapes import (
     LineShapeTerms,
     PeakShapes,
     line_shape_terms,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.instruments.apxs.fitting.energy_scale import find_energy_scale, is_air, significant_emitters
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.fitting.peaks import find_peaks

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count, format_ranges
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count, format_ranges
 from mertools_gui.instruments.apxs.fitting.alignment import (
     REPORTED_CHANNEL,
     Drift,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mertools_gui.analysis.planck import brightness_temperature, planck
+from mertools_gui.analysis.spectra.planck import brightness_temperature, planck
 from mertools_gui.instruments.minites.instrument import co2_channels
 from mertools_gui.model.values import Array
 

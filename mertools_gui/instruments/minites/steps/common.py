@@ -8,7 +8,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import ProcessingLevel
-from mertools_gui.instruments.minites.setup import InstrumentSettings
+from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.label import Block, LabelDocument
 from mertools_gui.model.steps.cube_result import CubeResult

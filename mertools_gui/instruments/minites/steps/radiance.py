@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from mertools_gui.analysis.planck import PER_WAVENUMBER
+from mertools_gui.analysis.spectra.planck import PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.minites.instrument import ProcessingLevel, plane_value_info
 from mertools_gui.instruments.minites.sign.evidence import WORDS, SignEvidence
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon

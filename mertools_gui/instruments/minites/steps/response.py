@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
-from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.analysis.numerics.statistics import mean_of_valid
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.formats.user_tables.spectrum import measured_rows
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, ProcessingLevel
-from mertools_gui.instruments.minites.setup import InstrumentSettings
+from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
 from mertools_gui.instruments.minites.steps.target import (

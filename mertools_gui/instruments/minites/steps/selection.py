@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.wording import format_count
+from mertools_gui.base.formatting import format_count
 from mertools_gui.instruments.minites.instrument import FLAGS, PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,

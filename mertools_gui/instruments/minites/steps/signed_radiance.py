@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.minites.sign.evidence import SignEvidence
-from mertools_gui.instruments.minites.sign.scene import SceneSignals, find_signs
+from mertools_gui.instruments.minites.sign.resolution import SceneSignals, find_signs
 from mertools_gui.instruments.minites.steps.response import InstrumentResponse
 from mertools_gui.instruments.minites.steps.target import TargetComparison
 from mertools_gui.model.values import Array

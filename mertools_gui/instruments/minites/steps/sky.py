@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
-from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.analysis.numerics.statistics import mean_of_valid
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.minites.instrument import ProcessingLevel
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
 from mertools_gui.instruments.minites.steps.common import (

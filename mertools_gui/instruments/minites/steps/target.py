@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
-from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.analysis.numerics.statistics import mean_of_valid
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, valid_temperatures
 from mertools_gui.instruments.minites.sign.evidence import SignEvidence

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from mertools_gui.analysis import planck
+from mertools_gui.analysis.spectra import planck
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.minites.instrument import (
     CO2_CENTRE,
     CO2_CHANNELS,

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mertools_gui.analysis.unmixing import MixtureModel
+from mertools_gui.analysis.spectra.unmixing import MixtureModel
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.minites.end_members import read_end_members
 from mertools_gui.instruments.minites.instrument import CO2_CENTRE, ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, level_of, scaled_values

@@ -8,8 +8,8 @@ import numpy as np
 from mertools_gui.base.cache import DecodeCache
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.formatting import format_ranges
 from mertools_gui.base.notes import Notes, TruncationNote
-from mertools_gui.base.wording import format_ranges
 from mertools_gui.instruments.mmm.cameras import SENSOR_LINES, SENSOR_SAMPLES, THUMBNAIL_SCALE
 from mertools_gui.instruments.mmm.dat import jpeg, lossless, mini_header
 from mertools_gui.instruments.mmm.dat.mini_header import Encoding, MiniHeader

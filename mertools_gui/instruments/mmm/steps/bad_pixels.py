@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.mmm.steps.common import (
     BAYER,
     CameraProduct,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.parallel import map_on_cores
-from mertools_gui.base.wording import format_count
 from mertools_gui.instruments.mmm.cameras import FULL_WELL_DN
 from mertools_gui.instruments.mmm.companding import TABLES, decompanding_table, describe_table
 from mertools_gui.instruments.mmm.steps.common import CameraProduct, CameraState, rdr_obstacle

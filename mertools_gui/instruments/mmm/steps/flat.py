@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.analysis.numerics.statistics import mean_of_valid
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.mmm.acquisition import Acquisition

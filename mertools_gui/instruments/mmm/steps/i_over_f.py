@@ -6,7 +6,7 @@ from typing import Any
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.instruments.common.place_facts import sun_position
+from mertools_gui.instruments.common.position_facts import sun_position
 from mertools_gui.instruments.mmm.steps.common import (
     COLOURS,
     EXPOSURE,

@@ -7,7 +7,7 @@ from math import cos, radians
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
-from mertools_gui.base.files.sources import record_file, without_recording
+from mertools_gui.base.files.source_recording import record_file, without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.registry import find_source

@@ -1,0 +1,1 @@
+"""These modules make pictures of spectral cubes: band maps, layouts on the sky and footprints."""

@@ -1,0 +1,1 @@
+"""These modules turn pixel values into screen colours: limits, stretches, hillshade and histograms."""

@@ -1,0 +1,61 @@
+"""The histogram of a picture, and its figures in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.analysis.display.mapping import DisplayMapping
+from mertools_gui.analysis.numerics.statistics import Statistics
+from mertools_gui.base.formatting import format_number
+from mertools_gui.model.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """What the histogram draws; made in the background."""
+
+    span: tuple[float, float]
+    curves: list[tuple[Array, Array]]  # edges and counts of each band
+    text: str
+
+    @classmethod
+    def of(cls, display: DisplayMapping) -> "Distribution":
+        bands = [band for band in display.statistics if band.count]
+        # A few wild values would squeeze all the others into one bin.
+        ends = np.array([*(band.limits(0.02) for band in bands), *display.limits])
+        low, high = float(ends.min()), float(ends.max())
+        room = high / 25 - low / 25
+        span = max(low - room, -1e307), min(high + room, 1e307)
+        return cls(
+            span, [band.histogram(*span, 160) for band in display.statistics], _describe(display, bands)
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+
+def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
+    left_out = sum(band.left_out for band in display.statistics)
+    if not bands:
+        return "No pixel has a value"
+    counts, (means, spreads) = [band.count for band in bands], np.array([band.moments() for band in bands]).T
+    with np.errstate(all="ignore"):
+        mean = np.average(means, weights=counts)
+        spread = np.sqrt(np.average(spreads**2 + (means - mean) ** 2, weights=counts))
+    low, high = min(band.ordered[0] for band in bands), max(band.ordered[-1] for band in bands)
+    # What explains the picture's look comes first, since the end gives way in a narrow window.
+    parts = []
+    if display.partial_share:
+        parts.append(f"{_percent(display.partial_share)} lack a colour, and are drawn bluish grey")
+    if display.saturated_share:
+        parts.append(f"{_percent(display.saturated_share)} saturated")
+    basis = "" if display.is_complete else "from a sample: "
+    parts += [f"{basis}{format_number(low)} to {format_number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    if left_out:
+        parts.append(
+            f"{left_out:,} special or missing left out"
+            if display.is_complete
+            else f"{left_out / (left_out + sum(counts)):.1%} left out"
+        )
+    return "   ".join(parts)

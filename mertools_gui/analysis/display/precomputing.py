@@ -1,0 +1,33 @@
+"""Measuring a frame in the job that made it, which saves its picture a trip through the GUI thread."""
+
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
+from mertools_gui.analysis.display.histogram import Distribution
+from mertools_gui.analysis.display.mapping import FULL_SAMPLE, DisplayMapping, DisplaySettings, choose_display
+from mertools_gui.base.errors import ProductError
+from mertools_gui.model.image import Image
+from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.image_result import ImageResult
+from mertools_gui.model.steps.result import Result
+
+_measured: WeakKeyDictionary[Image, tuple[DisplayMapping, Distribution]] = WeakKeyDictionary()
+
+
+def precompute_display(result: Result) -> None:
+    """With the usual settings. A fault in the file is left for the view to meet and report."""
+    is_frame = isinstance(result, ImageResult) and not isinstance(result, CubeResult)
+    if (
+        is_frame
+        and (image := result.image) not in _measured
+        and image.shape[1] * image.shape[2] <= FULL_SAMPLE
+    ):
+        with suppress(ProductError):
+            display = choose_display(image, DisplaySettings())
+            _measured[image] = display, Distribution.of(display)
+
+
+def precomputed_display(
+    image: Image, settings: DisplaySettings
+) -> tuple[DisplayMapping, Distribution] | None:
+    return _measured.get(image) if settings == DisplaySettings() else None

@@ -1,0 +1,1 @@
+"""These modules measure a result: one pixel's readout, distances and tables of regions."""

@@ -1,0 +1,109 @@
+"""How far a pixel's ground is and how long a line, and by what that is known."""
+
+from math import dist, hypot, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.base.formatting import format_length
+from mertools_gui.model.geometry.rover_pose import FAR
+from mertools_gui.model.geometry.vectors import normalize
+from mertools_gui.model.geometry.view_geometry import RangeData, SourceFrame, ViewGeometry
+from mertools_gui.model.values import Array
+
+Position = tuple[float, float]  # a 0-based line and sample
+ON_GROUND = "on the ground plane"
+# Nearer the horizon than this many radians, a small slope changes a distance severalfold.
+_GRAZING = 0.035
+
+
+class Length(NamedTuple):
+    metres: float
+    error: float | None  # one standard deviation
+    basis: str
+
+    def __str__(self) -> str:
+        error = f" ± {format_length(float(f'{self.error:.1g}'))}" if self.error else ""
+        return f"{format_length(float(f'{self.metres:.3g}'))}{error} {self.basis}"
+
+
+def _ranged(range_data: RangeData, place: Position) -> tuple[Array, float | None] | None:
+    if range_data.transform:
+        place = range_data.transform.to_previous(*place)
+    if not np.isfinite(place).all():
+        return None
+    window = *(int(np.floor(each + 0.5)) for each in place), 1, 1
+    if not all(0 <= at < size for at, size in zip(window, range_data.points.shape[1:], strict=False)):
+        return None
+    point = range_data.points.physical(window).ravel().astype(float)
+    error = range_data.errors.physical(window).item() if range_data.errors else None
+    return (point, error) if np.isfinite(point).all() else None
+
+
+def _on_ground(view_geometry: ViewGeometry, place: Position) -> Array | None:
+    origin, way = view_geometry.ray_model.ray(place[0] + 1, place[1] + 1)
+    distance = view_geometry.ground.distance(origin, way)
+    is_sound = distance < FAR and abs(view_geometry.ground.depth - origin[2]) / distance > _GRAZING
+    return origin + distance * way if is_sound else None
+
+
+def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
+    """Where there is stereo, the ground plane never stands in for a pixel that it left blank."""
+    if range_data := view_geometry.find_range_data():
+        found = _ranged(range_data, place)
+        return found and Length(dist(found[0], view_geometry.ray_model.centre), found[1], range_data.source)
+    point = _on_ground(view_geometry, place)
+    return None if point is None else Length(dist(point, view_geometry.ray_model.centre), None, ON_GROUND)
+
+
+def length_between(view_geometry: ViewGeometry, start: Position, end: Position) -> Length | None:
+    if range_data := view_geometry.find_range_data():
+        first, last = (_ranged(range_data, place) for place in (start, end))
+        if first is None or last is None or not (metres := dist(first[0], last[0])):
+            return None
+        if first[1] is None or last[1] is None:
+            return Length(metres, None, f"{range_data.source}, which gives no uncertainty")
+        along, variance = (last[0] - first[0]) / metres, 0.0
+        for point, error in (first, last):
+            away = point - view_geometry.ray_model.centre
+            # An end lies anywhere within its pixel.
+            sideways = hypot(*away) * view_geometry.ray_model.pixel_angle / sqrt(12)
+            variance += ((error or 0) * (normalize(away) @ along)) ** 2 + sideways**2
+        return Length(metres, sqrt(variance), range_data.source)
+    if view_geometry.close_up:
+        distance, size = view_geometry.close_up
+        return Length(dist(start, end) * size, None, f"at the working distance of {format_length(distance)}")
+    near, far = (_on_ground(view_geometry, place) for place in (start, end))
+    return None if near is None or far is None else Length(dist(near, far), None, ON_GROUND)
+
+
+def source_at(view_geometry: ViewGeometry, place: Position) -> tuple[SourceFrame, Position] | None:
+    """The frame that a panorama shows at a pixel, and the place in that frame."""
+    point = view_geometry.point(place[0] + 1, place[1] + 1)
+    found: list[tuple[int, Array, int, SourceFrame, Position]] = []
+    for source in view_geometry.sources:
+        away = point - source.camera.centre
+        reach = min(hypot(*source.shape) * source.camera.pixel_angle, np.pi)
+        if away @ source.camera.axis > np.cos(reach) * hypot(*away):
+            line, sample = (float(each) - 1 for each in source.camera.project(point))
+            if (depth := depth_within(source.shape, line, sample)) > 0:
+                found.append((source.layer, depth, len(found), source, (line, sample)))
+    return max(found)[3:] if found else None
+
+
+def depth_within(shape: tuple[int, int], lines: Array | float, samples: Array | float) -> Array:
+    """1 at a frame's middle, 0 on its edge, and negative outside. The deeper frame owns a pixel."""
+    down, across = (
+        1 - (2 * (at + 0.5) / size - 1) ** 2 for at, size in zip((lines, samples), shape, strict=True)
+    )
+    return np.where((down > 0) & (across > 0), down * across, np.minimum(down, across))
+
+
+def describe_direction(view_geometry: ViewGeometry, place: Position) -> list[str]:
+    azimuth, elevation = view_geometry.direction(place[0] + 1, place[1] + 1)
+    if not np.isfinite(azimuth):
+        return []
+    facts = [f"azimuth {azimuth:.3f}°  elevation {elevation:.3f}° ({view_geometry.pose.frame})"]
+    if distance := range_at(view_geometry, place):
+        facts.append(f"range {distance}")
+    return facts

@@ -1,0 +1,137 @@
+"""What regions, pins and lines measure, as tidy tables: one row for each band of each."""
+
+from collections.abc import Iterator
+from math import dist
+from typing import Any
+
+import numpy as np
+
+from mertools_gui.analysis.cubes.band_maps import MapChoice
+from mertools_gui.analysis.cubes.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
+from mertools_gui.analysis.measuring.distances import length_between
+from mertools_gui.analysis.regions.region import Region, RegionMeasurement, Shape, measure_region, spectra_at
+from mertools_gui.analysis.regions.region_file import RegionSet
+from mertools_gui.base.errors import Refusal
+from mertools_gui.base.formatting import axis_title
+from mertools_gui.model.cube import Cube
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
+from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.steps.cube_result import CubeResult, FittedModel
+from mertools_gui.model.steps.image_result import ImageResult
+from mertools_gui.model.table import ArrayTable, Table
+from mertools_gui.model.values import Array
+
+STATISTICS, PROFILES, SHARES = "regions", "profiles", "shares"
+Columns = dict[str, Any]
+
+
+def measure_all(result: ImageResult, marks: RegionSet) -> dict[str, Table]:
+    """In physical units, before any gains and gamma for display. Saturated values are left out."""
+    result = result.physical
+    image = result.image
+    if marks.layout not in ("", CubeLayout.GRID) and not (
+        isinstance(image, Cube) and marks.layout in layouts_for(image)
+    ):
+        raise Refusal(f"the regions were drawn on the layout {marks.layout!r}, which these data lack")
+    picture = (
+        lay_out_cube(image, MapChoice().suited_to(image), CubeLayout(marks.layout or CubeLayout.GRID))
+        if isinstance(image, Cube)
+        else None
+    )
+    lines = [region for region in marks.regions if region.shape == Shape.LINE]
+    parts = {
+        STATISTICS: list(_statistics(result, picture, marks)),
+        PROFILES: [part for line in lines for part in _profiles(image, picture, line, result.geometry)],
+    }
+    if isinstance(result, CubeResult) and result.model:
+        parts[SHARES] = [_shares(figures, result.model) for figures in parts[STATISTICS]]
+    return {name: _joined(own) for name, own in parts.items() if own}
+
+
+def _shares(figures: Columns, model: FittedModel) -> Columns:
+    """Of a region's mean spectrum."""
+    found = model.refit(figures["Mean"])[1]
+    values, errors = np.array(list(found.values())).T
+    return {"Region": figures["Region"], "End-member": list(found), "Share": values, "Error": errors}
+
+
+def _joined(parts: list[Columns]) -> Table:
+    sizes = [max(np.size(column) for column in part.values()) for part in parts]
+    return ArrayTable.of(
+        {
+            name: np.concatenate(
+                [np.broadcast_to(part[name], size) for part, size in zip(parts, sizes, strict=True)]
+            )
+            for name in parts[0]
+        }
+    )
+
+
+def _band_columns(image: Image, bands: Array) -> Columns:
+    columns: Columns = {"Band": np.array(image.band_names)[bands] if image.band_names else bands + 1}
+    if isinstance(image, Cube):
+        columns[axis_title(image.axis.name, image.axis.unit)] = image.axis.values[bands]
+    return columns | {"Quantity": image.value_info.quantity or "Value", "Unit": image.value_info.unit}
+
+
+def _statistics(result: ImageResult, picture: CubeMap | None, marks: RegionSet) -> Iterator[Columns]:
+    image = result.image
+    for at, pin in enumerate(marks.pins):
+        if picture and (place := picture.place_of(*pin)):
+            pixels = picture.under(place[0] or 0, place[1])
+            yield _figures(result, f"P{at + 1}", "Pin", spectra_at(image, *pixels), pixels)
+    for region in (region for region in marks.regions if region.shape != Shape.LINE):
+        within = picture.within(region) if picture else None
+        found = measure_region(image, region) if within is None else spectra_at(image, *within)
+        if within is None and result.alternative:
+            within = np.nonzero(region.contains(*np.ogrid[: image.shape[1], : image.shape[2]]))  # type: ignore[assignment]
+        yield _figures(result, region.name, region.shape, found, within)
+
+
+def _figures(
+    result: ImageResult, name: str, shape: str, found: RegionMeasurement, pixels: tuple[Array, Array] | None
+) -> Columns:
+    values, bands = found.values.astype(float), np.arange(len(found.values))
+    columns = {"Region": name, "Shape": shape, **_band_columns(result.image, bands)} | {
+        "Pixels": np.isfinite(values).sum(axis=1),
+        "Mean": found.mean,
+        "Standard deviation": found.spread,
+        "Minimum": np.fmin.reduce(values, axis=1, initial=np.nan),
+        "Maximum": np.fmax.reduce(values, axis=1, initial=np.nan),
+        "Saturated, left out": [found.saturated_in(band) for band in range(len(bands))],
+        "Pixel step": 1 << found.level,
+    }
+    if result.alternative and pixels is not None:
+        columns["Undecided"] = np.isfinite(result.alternative.values[:, *pixels]).sum(axis=1)
+    return columns
+
+
+def _profiles(
+    image: Image,
+    picture: CubeMap | None,
+    line: Region,
+    geometry: PixelGeometry,
+) -> Iterator[Columns]:
+    if picture and picture.sequence is not None:
+        raise Refusal("a line on a spectrogram has no profile for each band")
+    on_sky = picture.sky if picture else None
+    found = measure_region(ArrayImage(on_sky.arrange(image.physical())) if on_sky else image, line)
+    start, end = np.add(line.points[:2], 1)
+    distances = np.asarray(found.distances)
+    shares = distances / max(dist(start, end), 1e-9)
+    places = start + np.outer(shares, end - start)
+    columns: Columns = {"Distance (pixels)": distances}
+    if geometry.is_mapped:
+        columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
+        columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
+    if view_geometry := geometry.view_geometry:
+        found_length = length_between(view_geometry, *line.points[:2])
+        metres, error, basis = found_length or (np.nan, None, "")
+        columns |= {"Whole length (m)": metres, "Its error (m)": error or np.nan, "Measured": basis}
+        frame = view_geometry.pose.frame
+        columns[f"Azimuth (°, {frame})"], columns[f"Elevation (°, {frame})"] = view_geometry.direction(
+            *places.T
+        )
+    columns |= {"Line": places[:, 0].round(3), "Sample": places[:, 1].round(3)}
+    for band, values in enumerate(found.values):
+        yield {"Region": line.name, **_band_columns(image, np.array([band])), **columns, "Value": values}

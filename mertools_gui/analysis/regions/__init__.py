@@ -1,0 +1,1 @@
+"""These modules define the regions that a user draws, and the file that keeps them."""

@@ -1,0 +1,85 @@
+"""A picture's regions and pins, and the file that keeps them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mertools_gui.analysis.regions.region import REGION_COLOURS, Region, Shape
+from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.output import write_atomically
+from mertools_gui.base.files.stored_file import read_stored, to_json
+from mertools_gui.base.links.consent import absolute_location
+from mertools_gui.base.location import LocationLike
+
+VERSION = 1
+FORMAT = "mertools-regions"
+
+
+_FORMER_LAYOUTS = {"Azimuth, elevation": "Mast frame", "Az., el., dwells apart": "Mast frame, dwells apart"}
+
+
+def layout_named(stored: str) -> str:
+    """Return today's word for a cube's layout, which a stored file may hold under an older one."""
+    return _FORMER_LAYOUTS.get(stored, stored)
+
+
+@dataclass(frozen=True)
+class RegionSet:
+    """Positions are 0-based here. The file counts from 1, as labels and the readout do."""
+
+    regions: tuple[Region, ...] = ()
+    pins: tuple[tuple[int, int], ...] = ()  # a cube's line and sample
+    layout: str = ""  # of the cube's picture that the regions were drawn on; empty for the stored grid
+
+    def __bool__(self) -> bool:
+        return bool(self.regions or self.pins)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        folder = Path(path).absolute().parent
+        regions = ",\n".join("    " + to_json(_written(region), folder) for region in self.regions)
+        pins = to_json([(line + 1, sample + 1) for line, sample in self.pins], folder)
+        head = (
+            f'  "format": "{FORMAT}",\n  "version": {VERSION},\n  "layout": {to_json(self.layout, folder)},\n'
+        )
+        write_atomically(Path(path), f'{{\n{head}  "pins": {pins},\n  "regions": [\n{regions}\n  ]\n}}\n')
+
+    @classmethod
+    def load(cls, path: LocationLike) -> "RegionSet":
+        path = absolute_location(path)
+        content = read_stored(path, "regions", VERSION)
+        if not isinstance(listed := content.get("regions"), list):
+            raise ProductError(path, 'has no list of "regions"')
+        regions = []
+        for at, region in enumerate(listed):
+            try:
+                regions.append(read_region(region, at, first=1))
+            except (KeyError, TypeError, ValueError, OverflowError):
+                needs = f'a "name", a "shape" ({", ".join(Shape)}) and "points" of [line, sample]'
+                raise ProductError(path, f"region {at + 1} needs {needs}") from None
+        try:
+            pins = tuple((int(line) - 1, int(sample) - 1) for line, sample in content.get("pins", ()))
+        except (TypeError, ValueError, OverflowError):
+            raise ProductError(path, 'its "pins" are not pairs of [line, sample]') from None
+        return cls(tuple(regions), pins, layout_named(str(content.get("layout") or "")))
+
+
+def _written(region: Region) -> dict[str, Any]:
+    points = [(round(line + 1, 6), round(sample + 1, 6)) for line, sample in region.points]
+    return {"name": region.name, "shape": region.shape, "colour": region.colour, "points": points}
+
+
+def read_region(stored: Mapping[str, Any], index: int, first: int = 0) -> Region:
+    """`first` is the number of the first line and sample. A fault raises one of Python's own errors."""
+    points = tuple((float(line) - first, float(sample) - first) for line, sample in stored["points"])
+    shape = Shape(str(stored["shape"]).strip().capitalize())
+    is_whole = len(points) >= 3 if shape == Shape.POLYGON else len(points) == 2
+    if not is_whole or not all(isfinite(each) and abs(each) < 1e12 for point in points for each in point):
+        raise ValueError(stored)
+    colour = str(stored.get("colour"))
+    if not re.fullmatch("#[0-9a-fA-F]{6}", colour):
+        colour = REGION_COLOURS[index % len(REGION_COLOURS)]
+    return Region(str(stored["name"]), shape, points, colour)

@@ -1,0 +1,1 @@
+"""These modules work on spectra: black-body radiance, unmixing and comparison."""

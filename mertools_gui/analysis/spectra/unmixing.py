@@ -1,0 +1,124 @@
+"""A spectrum as a sum of end-members with no negative weight, and of shapes with weights of either sign."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mertools_gui.analysis.numerics.nnls import group_by_active_count, solve_non_negative
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.model.values import Array
+
+_RIDGE = 1e-12  # keeps two equal end-members from making the errors undefined
+_AT_ONCE = 2500
+_MOST_ITEMS = 2**21  # in an array of (spectrum, kept member, name)
+
+
+class UnmixingResult(NamedTuple):
+    """The first axis of each is the spectrum."""
+
+    shares: Array  # for each name
+    errors: Array  # one standard deviation
+    free: Array  # the weight of each free shape
+    model: Array  # for each channel
+    rms: Array
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureModel:
+    members: Array  # (channel, member)
+    free: Array  # (channel, shape); the first is the black body
+    is_fitted: Array  # for each channel
+    names: tuple[str, ...]  # the members, and then their groups
+    sums: Array  # (name, member): which members each name stands for
+
+    def unmix(self, spectra: Array) -> UnmixingResult:
+        """Of (spectrum, channel) values. One that lacks over half the fitted channels gives NaN."""
+        count, free = len(spectra), self.free.shape[1]
+        weights = np.full((count, self.members.shape[1] + free), np.nan)
+        shares, errors = np.full((2, count, len(self.names)), np.nan)
+        usable = np.isfinite(spectra) & self.is_fitted
+        patterns: dict[bytes, list[int]] = {}
+        for at, pattern in enumerate(usable):
+            patterns.setdefault(pattern.tobytes(), []).append(at)
+
+        for alike in patterns.values():
+            if (used := usable[alike[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
+                for start in range(0, len(alike), _AT_ONCE):
+                    checkpoint()
+                    rows = alike[start : start + _AT_ONCE]
+                    known = spectra[rows][:, used].astype(float)
+                    weights[rows], shares[rows], errors[rows] = self._fit(known, used)
+        model = weights @ np.hstack([self.members, self.free]).T
+        with np.errstate(invalid="ignore"):
+            rms = np.sqrt(np.where(usable, (spectra - model) ** 2, 0).sum(axis=1) / usable.sum(axis=1))
+        return UnmixingResult(shares, errors, weights[:, -free:], model, rms)
+
+    def _beyond_free(self, used: Array) -> Array:
+        """The part of each member that the free shapes cannot imitate."""
+        return self.members[used] - self.free[used] @ (np.linalg.pinv(self.free[used]) @ self.members[used])
+
+    def _fit(self, spectra: Array, used: Array) -> tuple[Array, Array, Array]:
+        members = self._beyond_free(used)
+        basis, small = np.linalg.qr(members)
+        to_free = np.linalg.pinv(self.free[used]).T
+        rest = spectra - (spectra @ to_free) @ self.free[used].T
+        weights = solve_non_negative(small, rest @ basis)
+        free = (spectra - weights @ self.members[used].T) @ to_free
+        kept, total = (weights > 0).sum(axis=1), weights.sum(axis=1, keepdims=True)
+        with np.errstate(all="ignore"):
+            variance = ((rest - weights @ members.T) ** 2).sum(axis=1) / (used.sum() - kept - free.shape[1])
+            shares = weights @ self.sums.T / total
+            errors = np.sqrt(variance[:, None] * self._spreads(members.T @ members, weights, shares)) / total
+        return np.hstack([weights, free]), shares, errors
+
+    def _spreads(self, normal: Array, weights: Array, shares: Array) -> Array:
+        """Each share's variance, for a residual variance and a total weight of 1."""
+        normal[np.diag_indices_from(normal)] += _RIDGE * np.trace(normal)
+        by_member = np.ascontiguousarray(self.sums.T)
+        spreads = np.full(shares.shape, np.nan)
+        for rows, kept in self._batches(weights > 0):
+            covariance = np.linalg.inv(normal[kept[:, :, None], kept[:, None]])
+            slopes = by_member[kept] - shares[rows][:, None]
+            spread = ((covariance @ slopes) * slopes).sum(axis=1)
+            # A member that was left out is not known to be 0: it gets the error that it would come in with.
+            overlaps = normal[kept]
+            alone = 1 / np.abs(np.diag(normal) - ((covariance @ overlaps) * overlaps).sum(axis=1))
+            alone[weights[rows] > 0] = 0
+            own = shares[rows]
+            for name in range(len(normal), len(self.names)):
+                is_out = own[:, name] == 0
+                spread[is_out, name] = (alone[is_out] * self.sums[name]).max(axis=1)
+            spread[:, : len(normal)] += alone
+            # Nor is a share of 1 exact, where nothing else was kept.
+            at, names = np.nonzero(own > 1 - 1e-9)
+            spread[at, names] = (alone[at] * (1 - self.sums[names])).max(axis=1)
+            spreads[rows] = spread
+        return spreads
+
+    def _batches(self, is_kept: Array) -> Iterator[tuple[Array, Array]]:
+        """Gives spectra that keep equally many members, few enough for a large library to fit in memory."""
+        for rows, kept in group_by_active_count(is_kept):
+            step = max(1, _MOST_ITEMS // (kept.shape[1] * len(self.names)))
+            for start in range(0, len(rows), step):
+                checkpoint()
+                yield rows[start : start + step], kept[start : start + step]
+
+    def confusions(self, noise: float, worst: float) -> list[tuple[str, str]]:
+        """The members whose weight this noise leaves open by over `worst`, each with its nearest likeness."""
+        members = self._beyond_free(self.is_fitted)
+        normal = members.T @ members
+        covariance = np.linalg.inv(normal + (_RIDGE * np.trace(normal) + 1e-20) * np.eye(len(normal)))
+        spread = np.sqrt(np.diag(covariance))
+        likeness = np.abs(covariance / spread / spread[:, None]) - np.eye(len(normal))
+        pairs = {
+            tuple(sorted((at, int(likeness[at].argmax()))))
+            for at in np.flatnonzero(noise * spread > worst).tolist()
+        }
+        return [
+            (self.names[a], self.names[b])
+            if likeness[a, b] > 0.5
+            else (self.names[max(a, b, key=spread.item)], "a black body")
+            for a, b in sorted(pairs)
+        ]

@@ -1,0 +1,87 @@
+"""A product's regions and pins: with undo, and kept on disk from one opening to the next."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mertools_gui.analysis.regions.region_file import RegionSet
+from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.undo_history import UndoHistory
+from mertools_gui.base.user_folders import settings_folder
+
+_SAVE_MS = 300
+
+
+class RegionStore(QObject):
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._identity: tuple[str, ...] = ()
+        self._histories: dict[str, UndoHistory[RegionSet]] = {}
+        self._unsaved: set[str] = set()
+        self._later = QTimer(self, singleShot=True, interval=_SAVE_MS)
+        self._later.timeout.connect(self.save)
+
+    def follow(self, identity: tuple[str, ...]) -> None:
+        if identity != self._identity:
+            self.save()
+            self._identity, self._histories, self._unsaved = identity, {}, set()
+
+    def of(self, name: str) -> UndoHistory[RegionSet]:
+        if name not in self._histories:
+            self._histories[name] = UndoHistory(self._load(name))
+        return self._histories[name]
+
+    def change(self, name: str, marks: RegionSet, merge: bool = False) -> None:
+        if marks != self.of(name).value:
+            self.of(name).change(marks, merge)
+            self.touch(name)
+
+    def lend(self, name: str, marks: RegionSet) -> None:
+        """Another product's marks, for one that has none. They become its own only if they are edited."""
+        if not self.of(name).value:
+            self._histories[name] = UndoHistory(marks)
+
+    def touch(self, name: str) -> None:
+        self._unsaved.add(name)
+        self._later.start()
+
+    def save(self) -> bool:
+        """Whether all is now on disk."""
+        self._later.stop()
+        for name in sorted(self._unsaved):
+            path, marks = self._path(name), self._histories[name].value
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if marks:
+                    marks.save(path)
+                else:
+                    path.unlink(missing_ok=True)
+            except (OSError, ProductError) as error:
+                cause = error.cause if isinstance(error, ProductError) else describe_os_error(error)
+                self.failed.emit(
+                    f"The regions cannot be kept in {path.parent} ({cause}). Save them from the File menu."
+                )
+                return False
+            self._unsaved.discard(name)
+        return True
+
+    def _path(self, name: str) -> Path:
+        key = hashlib.sha256(os.fsencode("\0".join([*self._identity, name]))).hexdigest()[:32]
+        return settings_folder() / "regions" / f"{key}.json"
+
+    def _load(self, name: str) -> RegionSet:
+        path = self._path(name)
+        try:
+            return RegionSet.load(path) if os.path.lexists(path) else RegionSet()
+        except ProductError as error:
+            with suppress(OSError):
+                path.replace(path.with_suffix(".old"))
+            self.failed.emit(
+                f"This product's regions were set aside as {path.with_suffix('.old')}: it {error.cause}."
+            )
+            return RegionSet()

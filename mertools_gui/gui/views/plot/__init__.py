@@ -1,0 +1,1 @@
+"""These modules draw the line plots that several views share."""

@@ -1,0 +1,114 @@
+"""What is drawn over a map: a scale bar, north and sun arrows, and a graticule."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from mertools_gui.base.formatting import format_length, round_ticks
+from mertools_gui.gui.views.raster.canvas import Canvas, Overlay
+from mertools_gui.gui.views.raster.drawing import caption, polyline, stroke
+from mertools_gui.gui.views.raster.viewport import Viewport
+from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.values import Array
+
+_BAR, _ARROW, _MARGIN = 140, 26, 14
+
+
+class MapOverlay(Overlay):
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas = canvas
+        self.geometry: MapGeometry | None = None
+        self.has_graticule = False
+        self._preparing = LatestJob(canvas)
+
+    def use(self, geometry: MapGeometry | None) -> None:
+        """The projection library takes a while to load, so it is first tried in the background."""
+        self._preparing.cancel()
+        if geometry is not self.geometry:
+            self._adopt(None)
+            if geometry:
+                self._preparing.run(
+                    lambda: geometry.distance((1, 1), (1, 2)), lambda _: self._adopt(geometry)
+                )
+
+    def _adopt(self, geometry: MapGeometry | None) -> None:
+        if geometry is not self.geometry:
+            self.geometry = geometry
+            self._canvas.update()
+
+    def paint(self, painter: QPainter, view: Viewport) -> None:
+        if geometry := self.geometry:
+            if self.has_graticule:
+                self._paint_graticule(painter, view, geometry)
+            self._paint_scale(painter, view, geometry)
+            centre = view.screen.topRight() + QPointF(-_ARROW - 2.6 * _MARGIN, _ARROW + 3.6 * _MARGIN)
+            _paint_arrow(
+                painter,
+                centre,
+                geometry.north_azimuth(view.centre.y() + 1, view.centre.x() + 1),
+                "N",
+                "white",
+            )
+            if geometry.sun_azimuth is not None:
+                _paint_arrow(painter, centre, geometry.sun_azimuth, "Sun", "#ffd75e")
+
+    def _paint_scale(self, painter: QPainter, view: Viewport, geometry: MapGeometry) -> None:
+        line, sample = view.centre.y() + 1, view.centre.x() + 1
+        # On the ground, where the view is: a projection's own scale is true only along one parallel.
+        metres = geometry.distance((line, sample), (line, sample + 1)) / view.x_scale
+        if not 0 < metres < 1e12:
+            return
+        power = 10 ** np.floor(np.log10(_BAR * metres))
+        length = max(power * factor for factor in (1, 2, 5) if power * factor <= _BAR * metres * 1.001)
+        left = view.screen.bottomLeft() + QPointF(_MARGIN, -_MARGIN)
+        right, up = left + QPointF(length / metres, 0), QPointF(0, -6)
+        stroke(painter, polyline(left + up, left, right, right + up), width=2)
+        caption(painter, (left + right) / 2 + up, format_length(length), across=0.5, down=1)
+
+    def _paint_graticule(self, painter: QPainter, view: Viewport, geometry: MapGeometry) -> None:
+        area = view.visible & self._canvas.bounds
+        grid = np.meshgrid(
+            np.linspace(area.top(), area.bottom(), 9) + 1, np.linspace(area.left(), area.right(), 9) + 1
+        )
+        latitudes, longitudes = geometry.locate(*grid)
+        if not np.isfinite(latitudes + longitudes).all():
+            return
+        longitudes = (longitudes - longitudes[4, 4] + 180) % 360 - 180 + longitudes[4, 4]
+        north, east = (np.linspace(values.min(), values.max(), 33) for values in (latitudes, longitudes))
+        screen = view.rect_to_screen(area)
+        painter.setClipRect(screen)
+        for latitude in round_ticks(north[0], north[-1], 5):
+            text = f"{abs(latitude):.9g}° {'S' if latitude < 0 else 'N'}"
+            _paint_line(painter, view, screen, geometry.pixel_at(np.full(33, latitude), east), text)
+        for longitude in round_ticks(east[0], east[-1], max(2, int(screen.width()) // 150)):
+            _paint_line(
+                painter,
+                view,
+                screen,
+                geometry.pixel_at(north[::-1], np.full(33, longitude)),
+                f"{longitude % 360:.9g}° E",
+            )
+
+
+def _paint_line(
+    painter: QPainter, view: Viewport, screen: QRectF, pixels: tuple[Array, Array], text: str
+) -> None:
+    points = [view.to_screen(sample - 1, line - 1) for line, sample in zip(*pixels, strict=True)]
+    painter.strokePath(polyline(*points), QPen(QColor(255, 255, 255, 170), 1))
+    half = painter.fontMetrics().horizontalAdvance(text) / 2 + 6
+    if start := next(
+        (point for point in points if screen.adjusted(half, 12, -half, -12).contains(point)), None
+    ):
+        caption(painter, start, text, across=0.5, down=0.5)
+
+
+def _paint_arrow(painter: QPainter, centre: QPointF, azimuth: float, text: str, colour: str) -> None:
+    def towards(origin: QPointF, length: float, turn: float = 0) -> QPointF:
+        return QLineF.fromPolar(length, turn - azimuth).translated(origin).p2()
+
+    head = towards(centre, _ARROW)
+    path = polyline(centre, head)
+    path.addPath(polyline(towards(head, 8, 150), head, towards(head, 8, -150)))
+    stroke(painter, path, colour, 2)
+    caption(painter, towards(centre, _ARROW + 10 + 3 * len(text)), text, colour, 0.5, 0.5)

@@ -1,0 +1,60 @@
+"""The small whole picture in the corner, with a frame to drag."""
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from mertools_gui.gui.views.raster.canvas import Canvas, Overlay
+from mertools_gui.gui.views.raster.drawing import outline, stroke
+from mertools_gui.gui.views.raster.viewport import Viewport
+from mertools_gui.gui.widgets import theme
+
+_SIDE, _MARGIN, _LEAST_FRAME = 150, 10, 5
+
+
+class Overview(Overlay):
+    is_control = True
+
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas = canvas
+
+    def box(self, view: Viewport) -> QRectF | None:
+        """Where it is on the screen; None while nearly all of the image is in view anyway."""
+        bounds = self._canvas.bounds
+        seen = view.visible & bounds
+        if (
+            bounds.isEmpty()
+            or seen.width() * seen.height() > 0.6 * bounds.width() * bounds.height()
+            or self._canvas.is_fitted
+        ):
+            return None
+        side = min(_SIDE, view.screen.height() / 3)
+        size = bounds.size().scaled(side, side, Qt.AspectRatioMode.KeepAspectRatio).expandedTo(QSizeF(16, 16))
+        return QRectF(
+            view.screen.bottomRight() - QPointF(size.width() + _MARGIN, size.height() + _MARGIN), size
+        )
+
+    def _small(self, box: QRectF) -> Viewport:
+        bounds = self._canvas.bounds
+        return Viewport(box, bounds.center(), box.width() / bounds.width(), box.height() / bounds.height())
+
+    def paint(self, painter: QPainter, view: Viewport) -> None:
+        if (box := self.box(view)) and (tile := self._canvas.layer.whole_picture):
+            painter.fillRect(box, QColor(theme.colours().missing))
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(box, tile.picture)
+            stroke(painter, outline(box), width=1)
+            frame = self._small(box).rect_to_screen(view.visible) & box
+            centre = frame.center()
+            frame.setSize(frame.size().expandedTo(QSizeF(_LEAST_FRAME, _LEAST_FRAME)))
+            frame.moveCenter(centre)
+            stroke(painter, outline(frame), theme.DARK.accent)
+
+    def press(self, point: QPointF, view: Viewport) -> bool:
+        box = self.box(view)
+        if is_inside := box is not None and box.contains(point):
+            self.drag(point, view)
+        return is_inside
+
+    def drag(self, point: QPointF, view: Viewport) -> None:
+        if box := self.box(view):
+            self._canvas.centre_on(self._small(box).to_image(point))

@@ -1,0 +1,182 @@
+"""What the regions measure: their figures, and a histogram or a profile of the chosen one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import dist
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QColorDialog, QLineEdit, QMenu, QToolButton, QWidget
+
+from mertools_gui.analysis.measuring.distances import length_between
+from mertools_gui.analysis.regions.region import REGION_COLOURS, Region, Shape, measure_region
+from mertools_gui.base.formatting import axis_title, format_length
+from mertools_gui.export.figures.plot import Curve, PlotContent
+from mertools_gui.export.figures.region_curves import RGB_SERIES, histogram_curve
+from mertools_gui.gui.views.plot.widget import PlotWidget
+from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.controls import (
+    button,
+    column,
+    row,
+    signals_blocked,
+    splitter,
+    widget_for_layout,
+    with_properties,
+)
+from mertools_gui.gui.widgets.dialogs import show_dialog
+from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
+from mertools_gui.model.image import Image
+
+_HEADINGS = ("Region", "Pixels", "Mean", "Std dev", "Min", "Max", "Remark")
+_COLOUR_NAMES = ("Cyan", "Magenta", "Green", "Blue", "White", "Violet", "Teal", "Lemon")
+
+
+@dataclass(frozen=True, eq=False)
+class RegionStatistics:
+    region: Region
+    rows: list[list[str]]
+    curves: list[Curve]
+    titles: tuple[str, str]
+
+
+def region_statistics(
+    image: Image,
+    bands: Sequence[int],
+    region: Region,
+    geometry: PixelGeometry | None = None,
+) -> RegionStatistics:
+    """Runs in the background."""
+    measured, value_info = measure_region(image, region, bands), image.value_info
+    title = axis_title(value_info.quantity or "Value", value_info.unit)
+    remarks = [title, f"on every {2**measured.level}th pixel each way" if measured.level else ""]
+    distances, along = measured.distances, "Distance (pixels)"
+    if distances is not None:
+        ends = [(line + 1, sample + 1) for line, sample in region.points]
+        pixels = dist(ends[0], ends[1])
+        metres = geometry.distance(*ends) if geometry and geometry.is_mapped else None
+        length: object = None
+        if metres is not None:
+            length = format_length(metres)
+        elif geometry and geometry.view_geometry:
+            length = length_between(geometry.view_geometry, *region.points[:2])
+        remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
+        if metres is not None:
+            distances, along = distances * metres / pixels, "Distance (m)"
+    rows, curves = [], []
+    for index, band in enumerate(bands):
+        statistics = measured.statistics(index)
+        name = "" if len(bands) == 1 else image.band_names[band] if image.band_names else f"Band {band + 1}"
+        figures = (
+            [f"{value:.6g}" for value in (*statistics.moments(), *statistics.ordered[[0, -1]])]
+            if statistics.count
+            else [""] * 4
+        )
+        left_out = f"{count:,} saturated left out" if (count := measured.saturated_in(index)) else ""
+        remark = "; ".join(filter(None, [*remarks, left_out]))
+        rows.append([f"{region.name} {name}", f"{statistics.count:,}", *figures, remark])
+        colour: int | str = RGB_SERIES[index] if len(bands) == 3 else region.colour
+        if distances is not None:
+            curves.append(Curve(name, distances, measured.values[index], colour))
+        elif statistics.count:
+            curves.append(histogram_curve(name, statistics, colour))
+    return RegionStatistics(
+        region, rows, curves, (along, title) if region.shape == Shape.LINE else (title, "Pixels")
+    )
+
+
+def _swatch(colour: str) -> QIcon:
+    patch = QPixmap(16, 16)
+    patch.fill(QColor("#555"))
+    with QPainter(patch) as painter:
+        painter.fillRect(1, 1, 14, 14, QColor(colour))
+    return QIcon(patch)
+
+
+class RegionResults(QWidget):
+    chosen = Signal(int)
+    edited = Signal(dict)  # the chosen region's new name or colour
+    removal_wanted = Signal()
+    export_wanted = Signal()
+
+    def __init__(self, holds_plot: bool = True) -> None:
+        """Without `holds_plot`, the owner finds the plot a place of its own."""
+        super().__init__()
+        self.table, self.plot = FactTable("Regions"), PlotWidget("Region's histogram or profile")
+        self.name = with_properties(
+            QLineEdit(),
+            accessibleName="Region's name",
+            placeholderText="Choose a region to name it",
+            maxLength=60,
+        )
+        self.name.editingFinished.connect(self._rename)
+        self.colour = button("Region's colour", help_="The chosen region's colour")
+        self.colour.setMenu(menu := QMenu(self.colour))
+        self.colour.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        for colour, name in zip(REGION_COLOURS, _COLOUR_NAMES, strict=True):
+            menu.addAction(_swatch(colour), name, partial(self.edited.emit, {"colour": colour}))
+        menu.addAction("Another…", self._ask_for_colour)
+        self.remove = button("Remove", self.removal_wanted.emit, "Remove the chosen region (Delete)")
+        self.export = button("CSV…", self.export_wanted.emit, "Export what the regions and pins measure")
+        self._figures: list[RegionStatistics] = []
+        self._owners: list[int] = []
+        self.table.selectionModel().currentRowChanged.connect(self._choose)
+        listing = widget_for_layout(
+            column(
+                self.table,
+                row(self.name, self.colour, self.remove, self.export, grow=self.name, margin=2, spacing=3),
+                grow=self.table,
+            )
+        )
+        self.setLayout(
+            column(
+                splitter(Qt.Orientation.Horizontal, (listing, 3), (self.plot, 2)) if holds_plot else listing
+            )
+        )
+
+    def _rename(self) -> None:
+        if self.name.isModified() and (name := self.name.text().strip()):
+            self.name.setModified(False)
+            self.edited.emit({"name": name})
+
+    def _ask_for_colour(self) -> None:
+        dialog = QColorDialog(self)
+        dialog.colorSelected.connect(lambda colour: self.edited.emit({"colour": colour.name()}))
+        show_dialog(dialog)
+
+    def figure_content(self) -> PlotContent:
+        """The plot, with the name of its region in the legend."""
+        shown = next((each for each in self._figures if each.curves == self.plot.curves), None)
+        name = shown.region.name if shown else ""
+        return self.plot.figure_content(
+            curves=[replace(each, name=f"{name} {each.name}".strip()) for each in self.plot.curves]
+        )
+
+    def _choose(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.chosen.emit(self._owners[index.row()])
+
+    def show_figures(self, figures: list[RegionStatistics], selected: int | None) -> None:
+        self._owners = [index for index, each in enumerate(figures) for _ in each.rows]
+        self._figures = figures
+        colours = {
+            at: theme.legible(figures[owner].region.colour, theme.colours())
+            for at, owner in enumerate(self._owners)
+        }
+        chosen = figures[selected].region if selected is not None and selected < len(figures) else None
+        for control in (self.name, self.colour):
+            control.setEnabled(chosen is not None)
+        if not self.name.isModified():
+            self.name.setText(chosen.name if chosen else "")
+        self.colour.setIcon(_swatch(chosen.colour if chosen else theme.colours().line))
+        with signals_blocked(self):
+            self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
+            if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:
+                self.table.selectRow(self._owners.index(selected))
+        shown = (
+            figures[selected if selected is not None and selected < len(figures) else -1] if figures else None
+        )
+        self.plot.set_axes(*(shown.titles if shown else ("Value", "Pixels")))
+        self.plot.set_curves(shown.curves if shown else [])

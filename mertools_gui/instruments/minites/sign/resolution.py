@@ -1,0 +1,112 @@
+"""The sign of each channel of each spectrum of a scene, from the best evidence that there is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mertools_gui.analysis.spectra.planck import brightness_temperature, planck
+from mertools_gui.instruments.minites.sign.candidates import score_candidates
+from mertools_gui.instruments.minites.sign.crossings import sign_pattern
+from mertools_gui.instruments.minites.sign.evidence import SignEvidence
+from mertools_gui.model.values import Array
+
+# A sign that moves a channel by less than this, or by less than its noise, is not worth a doubt.
+_NEGLIGIBLE_KELVIN = 0.25
+_NEGLIGIBLE_SIGMAS = 3.0
+_SPECTRA_FOR_NOISE = 200
+# How far a radiance can fall below zero, as a share of the instrument's, through errors of the response.
+_TOLERANCE, _TOLERANCE_IF_ESTIMATED = 0.15, 0.5
+
+
+@dataclass(frozen=True)
+class SceneSignals:
+    """Arrays are (channel, spectrum). The radiance is `instrument` ± `magnitude` ÷ `response`."""
+
+    wavenumbers: Array
+    magnitude: Array
+    response: Array  # (channel,)
+    instrument: Array
+    is_estimated: bool
+    is_above_horizon: Array  # (spectrum,)
+
+
+@dataclass(frozen=True)
+class Signs:
+    signs: Array  # (channel, spectrum): ±1, the likelier where undecided
+    is_undecided: Array
+    evidence: Array  # (spectrum,)
+
+
+def find_signs(
+    scene: SceneSignals, known: Array | None, known_by: SignEvidence, archived: Array | None
+) -> Signs:
+    """`known` signs and `archived` radiances are NaN for the spectra of which they say nothing."""
+    shape = scene.magnitude.shape
+    found = Signs(np.ones(shape, np.float32), np.zeros(shape, bool), np.zeros(shape[1], np.uint8))
+    waiting = np.asarray(~np.isnan(scene.magnitude).all(axis=0))
+
+    def adopt(signs: Array, evidence: SignEvidence) -> None:
+        speaks = waiting & (np.isnan(signs).sum(axis=0) < len(signs) / 2)
+        np.copyto(found.signs, signs, where=speaks & ~np.isnan(signs))
+        found.evidence[speaks] = evidence
+        waiting[speaks] = False
+
+    if known is not None:
+        adopt(known, known_by)
+    if archived is not None and waiting.any():
+        adopt(np.sign(archived - scene.instrument), SignEvidence.RDR)
+    if waiting.any():
+        chosen = np.s_[:] if waiting.all() else np.flatnonzero(waiting)
+        inferred = _infer(scene, chosen)
+        found.signs[:, chosen] = inferred.signs
+        found.is_undecided[:, chosen] = inferred.is_undecided
+        found.evidence[chosen] = inferred.evidence
+    return found
+
+
+def _signal_noise(magnitude: Array) -> float:
+    """From second differences along the channels, where a spectrum's own features are few."""
+    some = magnitude[:, :: magnitude.shape[1] // _SPECTRA_FOR_NOISE + 1]
+    steps = np.abs(np.diff(some, 2, axis=0))
+    steps = steps[np.isfinite(steps)]
+    return 1.4826 * float(np.median(steps)) / 6**0.5 if steps.size else 0.0
+
+
+def _infer(scene: SceneSignals, chosen: slice | Array) -> Signs:
+    channels, magnitude = scene.wavenumbers, scene.magnitude[:, chosen]
+    instrument = scene.instrument[:, chosen]
+    every = max(1, len(channels) // 12)
+    kelvin = np.ma.median(
+        np.ma.masked_invalid(brightness_temperature(channels[::every, None], instrument[::every])), axis=0
+    ).filled(np.nan)
+    if np.isnan(kelvin).all():
+        return Signs(np.ones_like(magnitude), ~np.isnan(magnitude), np.zeros(len(kelvin), np.uint8))
+    usual = float(np.nanmedian(kelvin))
+    per_kelvin = (planck(channels, usual + 0.5) - planck(channels, usual - 0.5)) * scene.response
+    noise = _signal_noise(magnitude)
+    size = magnitude / per_kelvin.astype(np.float32)[:, None]
+    pattern = sign_pattern(size, noise / per_kelvin, channels)
+    own_signal = planck(channels, usual) * scene.response
+    share = magnitude * pattern.signs
+    share /= instrument
+    share /= scene.response.astype(np.float32)[:, None]
+    judged = score_candidates(
+        share,
+        pattern.is_tied,
+        noise / own_signal,
+        channels,
+        np.nan_to_num(kelvin, nan=usual),
+        _TOLERANCE_IF_ESTIMATED if scene.is_estimated else _TOLERANCE,
+    )
+    # Hills and crater walls rise above the horizon too, so it yields to what the spectrum says.
+    is_up = scene.is_above_horizon[chosen]
+    is_sky = is_up & ~judged.is_near & (judged.leaning < 0)
+    positive = np.where(is_sky, 0, judged.positive)
+    verdicts = [positive != 0, is_sky & (judged.positive <= 0), judged.grey_body != 0]
+    evidence = np.select(
+        verdicts, [SignEvidence.POSITIVE, SignEvidence.HORIZON, SignEvidence.GREY_BODY], SignEvidence.NONE
+    )
+    orientation = np.where(positive != 0, positive, judged.leaning).astype(np.float32)
+    matters = size > np.maximum(_NEGLIGIBLE_SIGMAS * noise / per_kelvin, _NEGLIGIBLE_KELVIN)[:, None]
+    is_undecided = matters & (~pattern.is_tied | (evidence == SignEvidence.NONE))
+    return Signs(pattern.signs * orientation, is_undecided, evidence.astype(np.uint8))

@@ -1,0 +1,96 @@
+"""A synthetic plain with relief, as any camera would see it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from mertools_gui.analysis.numerics.resampling import interpolate_mesh, make_mesh, resample
+from mertools_gui.instruments.common import synthetic_place as place
+from mertools_gui.instruments.common.synthetic import fractal
+from mertools_gui.model.geometry.camera import CameraModel
+from mertools_gui.model.geometry.from_label import MER_GROUND
+from mertools_gui.model.geometry.rover_pose import MER_MAST_AZIMUTH, MER_MAST_HEAD
+from mertools_gui.model.geometry.vectors import angles_from_direction, direction_from_angles
+from mertools_gui.model.identity import MerRover
+from mertools_gui.model.values import Array
+
+_SIZE, _CELL = 1024, 0.008  # the ground repeats after so many cells of so many metres
+_ROCK_HEIGHT, _HAZE_METRES, _MESH = 0.06, 14.0, 8
+_WAVELENGTHS = (430, 530, 600, 750, 900, 1010)
+_REFLECTANCES = np.array(
+    [
+        (0.06, 0.12, 0.24, 0.33, 0.32, 0.33),  # soil
+        (0.06, 0.09, 0.12, 0.14, 0.11, 0.10),  # rock
+        (0.25, 0.38, 0.50, 0.58, 0.57, 0.50),  # silica
+        (0.22, 0.33, 0.42, 0.46, 0.45, 0.44),  # sky
+    ]
+)
+
+
+def aimed_camera(
+    azimuth: float, elevation: float, pixel_angle: float, shape: tuple[int, int], side: float = 0
+) -> CameraModel:
+    """On the mast, `side` metres to the right of its axis."""
+    axis, right = direction_from_angles(azimuth, elevation), direction_from_angles(azimuth + 90, 0)
+    down = np.cross(axis, right)
+    centre = MER_MAST_HEAD + side * right
+    return CameraModel(
+        centre,
+        axis,
+        right / pixel_angle + (shape[1] - 1) / 2 * axis,
+        down / pixel_angle + (shape[0] - 1) / 2 * axis,
+    )
+
+
+class Scenery:
+    @cached_property
+    def _maps(self) -> Array:
+        """Height, light, rock and silica. Where Mini-TES looks, the cover is what it sees."""
+        rng = np.random.default_rng(1)
+        grain, lumps = fractal(rng, (_SIZE, _SIZE), 0.9), fractal(rng, (_SIZE, _SIZE), 1.35)
+        x, y = (np.indices((_SIZE, _SIZE), np.float32) - _SIZE / 2) * _CELL
+        azimuth, elevation = np.radians(
+            angles_from_direction(np.dstack([x, y, np.full_like(x, MER_GROUND.depth)]) - MER_MAST_HEAD)
+        )
+        column = (
+            (azimuth + MER_MAST_AZIMUTH[MerRover.SPIRIT]) % (2 * np.pi) - place.MAST_AZIMUTH
+        ) / place.SPACING + place.COLUMNS // 2
+        row = (place.ELEVATION - elevation) / place.SPACING + place.ROWS // 2
+        seen = resample(
+            np.array(place.cover(np.random.default_rng(place.SEED), place.ROWS, place.COLUMNS)), row, column
+        )
+        rock = np.where(np.isnan(seen[0]), 0.9 * lumps - 0.8, seen[0] * (1 - seen[1]))
+        rock = (3 * (rock + 0.08 * grain) - 1).clip(0, 1)
+        height = _ROCK_HEIGHT * rock * (0.5 + 0.15 * lumps).clip(0)
+        light = (1 + 0.1 * grain + 0.2 * np.gradient(height + 0.003 * grain, axis=0) / _CELL).clip(0.4, 1.6)
+        return np.pad(
+            np.array([height, light, rock, np.nan_to_num(seen[1])], np.float32),
+            ((0, 0), (0, 2), (0, 2)),
+            "wrap",
+        )
+
+    def view(self, camera: CameraModel, shape: tuple[int, int]) -> tuple[Array, Array]:
+        """The shares of soil, rock, silica and sky in each pixel's light, and its range."""
+        lines, samples = make_mesh(shape, _MESH)
+        way = interpolate_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
+        dip, height = np.maximum(way[2], np.float32(1e-4)), np.zeros(shape, np.float32)
+        for maps in (self._maps[:1], self._maps[:1], self._maps):
+            distance = (MER_GROUND.depth - height - float(camera.centre[2])) / dip
+            seen = resample(
+                maps,
+                *(
+                    ((float(camera.centre[at]) + distance * way[at]) / _CELL + _SIZE / 2) % _SIZE
+                    for at in (0, 1)
+                ),
+            )
+            height = (height + seen[0]) / 2 if height.any() else seen[0]
+        _, light, rock, silica = seen
+        clear = np.exp(-((distance / _HAZE_METRES) ** 2))
+        ground = np.array([(1 - rock) * (1 - silica), rock * (1 - silica), silica]) * light * clear
+        sky = (way[2] < 0) * (1 + way[2])
+        ground[0] += (1 - clear) * (1 - sky)
+        return np.concatenate([ground, sky[None]]), distance
+
+
+def reflectance(shares: Array, wavelength: float) -> Array:
+    return np.tensordot([np.interp(wavelength, _WAVELENGTHS, each) for each in _REFLECTANCES], shares, 1)

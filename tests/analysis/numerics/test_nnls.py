@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import scipy.optimize
+from scipy.optimize import lsq_linear
+
+from mertools_gui.analysis.numerics import nnls
+from mertools_gui.analysis.numerics.nnls import solve_non_negative
+
+
+def problem(likeness, channels=40):
+    rng = np.random.default_rng(1)
+    terms = rng.normal(size=(channels, 12))
+    terms[:, 1] = terms[:, 0] + likeness * terms[:, 1]
+    terms *= 10 ** rng.uniform(-2, 2, 12)
+    wanted = rng.normal(size=(150, channels)) * 10 ** rng.uniform(-3, 3, (150, 1))
+    wanted[0], wanted[1], wanted[2] = 0, terms[:, 3], -terms.sum(axis=1)
+    return terms, wanted
+
+
+def assert_is_the_optimum(terms, wanted):
+    found = solve_non_negative(terms, wanted)
+    assert found.min() == 0
+    for weights, each in zip(found, wanted, strict=True):
+        size = np.linalg.norm(each) or 1
+        theirs = lsq_linear(terms, each / size, (0, np.inf), "bvls", tol=1e-14).x
+        np.testing.assert_allclose(terms @ weights / size, terms @ theirs, atol=1e-6)
+
+
+@pytest.mark.parametrize("likeness, channels", [(1, 40), (1e-3, 40), (1e-7, 40), (0, 40), (1, 8)])
+def test_it_agrees_with_a_bounded_solver_however_alike_the_terms(likeness, channels):
+    assert_is_the_optimum(*problem(likeness, channels))
+
+
+def test_a_term_of_zeros_gets_no_weight():
+    terms, wanted = problem(1)
+    terms[:, 5] = 0
+    assert not solve_non_negative(terms, wanted)[:, 5].any()
+
+
+def test_a_wrong_guess_costs_only_time(monkeypatch):
+    monkeypatch.setattr(nnls, "_likely_positive", lambda _, sums: sums < 0)
+    monkeypatch.setattr(nnls, "_EXCHANGES", 2)
+    assert_is_the_optimum(*problem(0.1))
+
+
+def test_few_rows_need_the_slow_method(monkeypatch):
+    calls, solve = [], scipy.optimize.nnls
+    monkeypatch.setattr(scipy.optimize, "nnls", lambda *a, **k: calls.append(1) or solve(*a, **k))
+    solve_non_negative(*problem(1))
+    assert len(calls) < 10
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_far_more_terms_than_equations_reach_the_same_optimum(seed):
+    rng = np.random.default_rng(seed)
+    equations = int(rng.integers(3, 40))
+    terms = np.abs(rng.normal(size=(equations, 6 * equations))).cumsum(axis=0)
+    terms[:, 0], terms[:, 1] = 0, terms[:, 2]
+    wanted = np.vstack([rng.normal(1, 1, (5, equations)).cumsum(axis=1), np.zeros(equations), terms[:, 5]])
+    found = solve_non_negative(terms, wanted)
+    assert (found >= 0).all()
+    theirs = [terms @ scipy.optimize.nnls(terms, row, maxiter=10_000)[0] for row in wanted]
+    np.testing.assert_allclose(found @ terms.T, theirs, atol=1e-7)
