@@ -6,22 +6,23 @@ from itertools import takewhile
 
 import numpy as np
 
-from mertools_gui.analysis.footprints import footprints_on
-from mertools_gui.analysis.sky import sky_grid
+from mertools_gui.analysis.cubes.footprints import project_footprints
+from mertools_gui.analysis.cubes.sky_grid import sky_grid
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import checkpoint
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.scan import Scan
+from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.catalog.store import Store
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
-from mertools_gui.model.geometry.station import Station
-from mertools_gui.model.geometry.vectors import unit
+from mertools_gui.model.geometry.rover_pose import RoverPose
+from mertools_gui.model.geometry.vectors import normalize
+from mertools_gui.model.identity import Eye, Filter, Instrument
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
@@ -29,7 +30,7 @@ from mertools_gui.model.product import Product
 _SAME_POINTING = 0.2
 
 
-def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
+def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
     """Its row, and the rows around it: those of the open folder if it is there, else of its own."""
 
     def row_in(entries: Sequence[Entry]) -> Entry | None:
@@ -39,7 +40,7 @@ def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[E
         )
 
     if (own := row_in(listed)) is None:
-        scan = ServerScan(path.parent) if isinstance(path, Link) else Scan(path.parent, Store())
+        scan = ServerScan(path.parent) if isinstance(path, Link) else FolderScan(path.parent, CatalogCache())
         listed = list(takewhile(lambda entry: entry.folder_location == path.parent, scan))
         own = row_in(listed)
     if own is None:
@@ -49,8 +50,10 @@ def entry_of(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[E
 
 def _series(entry: Entry) -> tuple[object, ...]:
     """The same for a sequence's frames of one camera and kind, in either eye and any filter."""
-    kind = entry.type.partition(" ")[0], "thumbnail" in entry.type
-    return entry.instrument.removesuffix(" left").removesuffix(" right"), entry.sol, entry.sequence, kind
+    identity = entry.identity
+    # An instrument that is not known by name is listed by its label's own id.
+    instrument = identity.instrument or entry.instrument
+    return instrument, entry.sol, entry.sequence, identity.product_type, identity.is_thumbnail
 
 
 def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
@@ -61,14 +64,14 @@ def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
     ]
 
 
-def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """The frames of its sequence, eye and filter; or, if it is alone, the longest such run around it."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     runs: dict[object, list[Entry]] = {}
     for entry in entries:
-        if entry.sequence and entry.filter and not entry.problem:
-            runs.setdefault((_series(entry), entry.filter), []).append(entry)
-    run = [entry for entry in same_sequence(own, entries) if entry.filter == own.filter]
+        if entry.sequence and entry.identity.filter and not entry.problem:
+            runs.setdefault((_series(entry), entry.identity.filter), []).append(entry)
+    run = [entry for entry in same_sequence(own, entries) if entry.identity.filter == own.identity.filter]
     run = run if len(run) > 1 else max(runs.values(), key=len, default=[])
     if len(run) < 2:
         raise ProductError(
@@ -77,7 +80,7 @@ def panorama_around(path: Location, listed: Sequence[Entry]) -> list[Location]:
     return [entry.location for entry in run]
 
 
-def opened(paths: Iterable[Location]) -> Iterator[Product]:
+def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
     for path in paths:
         checkpoint()
         with suppress(ProductError):
@@ -88,40 +91,44 @@ def angle_between(first: Product, second: Product) -> float:
     """Of their cameras' axes; 0 where either has no model."""
     if first.camera is None or second.camera is None:
         return 0.0
-    return float(np.arccos(np.clip(unit(first.camera.axis) @ unit(second.camera.axis), -1, 1)))
+    return float(np.arccos(np.clip(normalize(first.camera.axis) @ normalize(second.camera.axis), -1, 1)))
 
 
-def stereo_pair_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     others = {
-        each.location: each for each in same_sequence(own, entries) if each.filter[:1] != own.filter[:1]
+        each.location: each for each in same_sequence(own, entries) if each.identity.eye != own.identity.eye
     }
     product = open_product(path)
     ranked = sorted(
-        (round(angle, 2), others[place].filter[1:] != own.filter[1:], place)
+        (round(angle, 2), others[place].identity.filter_number != own.identity.filter_number, place)
         for place in others
-        for other in opened([place])
+        for other in open_readable([place])
         if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING
     )
     if not ranked:
         raise ProductError(
             path, "has no frame from the other eye beside it; choose two frames in the Files panel"
         )
-    return [path, ranked[0][2]] if own.filter.startswith("L") else [ranked[0][2], path]
+    return [path, ranked[0][2]] if own.identity.eye is Eye.LEFT else [ranked[0][2], path]
 
 
-def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location]:
+def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """One frame of each filter, from both eyes, of the same sequence and pointing."""
-    own, entries = entry_of(path, listed)
+    own, entries = find_entry_and_neighbours(path, listed)
     product, run = (
         open_product(path),
         sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
     )
-    image, best = product.objects.get("IMAGE"), dict[str, tuple[tuple[float, int], Location]]()
+    image, best = product.objects.get("IMAGE"), dict[Filter, tuple[tuple[float, int], Location]]()
     for at, entry in enumerate(run):
-        for other in opened([entry.location]) if len(entry.filter) > 1 else ():
-            angle, is_own_eye = angle_between(product, other), entry.filter[0] == own.filter[:1]
+        band = entry.identity.filter
+        if band is None or band.number is None:
+            continue
+        for other in open_readable([entry.location]):
+            angle = angle_between(product, other)
+            is_own_eye = band.eye is own.identity.eye
             width = (
                 min(image.shape[1:]) * product.camera.pixel_angle
                 if product.camera and isinstance(image, Image)
@@ -129,21 +136,25 @@ def filter_sequence_of(path: Location, listed: Sequence[Entry]) -> list[Location
             )
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
                 rank = (round(angle, 2), abs(at - run.index(own))), entry.location
-                best[entry.filter] = min(best.get(entry.filter, rank), rank)
+                best[band] = min(best.get(band, rank), rank)
     if len(best) < 2:
         raise ProductError(
             path,
             "has no other filter of its sequence and pointing beside it; choose frames in the Files panel",
         )
-    return [best[name][1] for name in sorted(best)]
+    return [best[band][1] for band in sorted(best)]
 
 
 def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
-    return [entry.location for entry in entries if (entry.instrument, entry.type) == ("APXS", "EDR")]
+    return [
+        entry.location
+        for entry in entries
+        if entry.identity.instrument is Instrument.APXS and entry.identity.product_type == "EDR"
+    ]
 
 
 def _named_for(
-    station: Station, instruments: tuple[str, ...], home: Location, listed: Sequence[Entry]
+    pose: RoverPose, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
 ) -> list[Location]:
     """MER's names tell the position, so that few labels need be read."""
 
@@ -152,11 +163,11 @@ def _named_for(
         return bool(
             told
             and told.instrument in instruments
-            and told.site in (None, station.site)
-            and told.position in (None, station.drive)
+            and told.site in (None, pose.site)
+            and told.position in (None, pose.drive)
         )
 
-    if not station.rover.startswith("MER") or station.site is None:
+    if pose.mer_rover is None or pose.site is None:
         return []
     beside = (home / name for name in folder_listing(home).values() if is_wanted(name))
     found = [
@@ -164,41 +175,43 @@ def _named_for(
         *(
             entry.location
             for entry in listed
-            if entry.instrument in instruments and is_wanted(entry.files[0])
+            if entry.identity.instrument in instruments and is_wanted(entry.files[0])
         ),
     ]
     return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
 
 
-def spectra_around(
-    station: Station, home: Location, listed: Sequence[Entry], known: Sequence[Product]
+def find_nearby_spectra(
+    pose: RoverPose, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
     """The Mini-TES products of a rover position, those that are open already first."""
-    products = [*known, *opened(_named_for(station, ("Mini-TES",), home, listed))]
+    products = [*known, *open_readable(_named_for(pose, (Instrument.MINI_TES,), home, listed))]
     found: dict[Location, Product] = {}
     for product in products:
-        if isinstance(product, HasBeams) and (beams := product.beams()) and beams.station.is_same(station):
+        if isinstance(product, HasBeams) and (beams := product.beams()) and beams.pose.is_same(pose):
             found.setdefault(product.path, product)
     return list(found.values())
 
 
-def pictures_under(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
+def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
     """The frames of one sequence, eye and filter that show most of its footprints."""
     cube = spectra.objects[spectra.primary] if spectra.primary else None
     if not (isinstance(spectra, HasBeams) and isinstance(cube, Cube) and (beams := spectra.beams())):
         raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
     grid = sky_grid(cube.planes, dwells_apart=False)
     runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
-    for product in opened(_named_for(beams.station, ("Navcam", "Pancam"), spectra.path.parent, listed)):
+    for product in open_readable(
+        _named_for(beams.pose, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
+    ):
         image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
         if (
             name
-            and product.outlook
+            and product.view_geometry
             and isinstance(image, Image)
-            and product.outlook.station.is_same(beams.station)
+            and product.view_geometry.pose.is_same(beams.pose)
         ):
-            seen = set(footprints_on(product.outlook, image.shape[1:], beams, grid).cells.tolist())
-            run = -image.shape[1], name.eye, name.sequence, name.filter, name.product_type
+            seen = set(project_footprints(product.view_geometry, image.shape[1:], beams, grid).cells.tolist())
+            run = -image.shape[1], name.eye_code, name.sequence, name.filter, name.product_type
             runs.setdefault(run, {}).update({product.path: seen} if seen else {})
     best = max(
         (runs[run] for run in sorted(runs)), key=lambda run: len(set().union(*run.values())), default={}

@@ -14,12 +14,13 @@ from mertools_gui.base.files.archives import without_compression
 from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
-from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.skim import Skim
-from mertools_gui.catalog.store import Store
+from mertools_gui.catalog.cache import CatalogCache
+from mertools_gui.catalog.entry import Entry, shared_identity
+from mertools_gui.catalog.skim import LabelSkimmer
 from mertools_gui.formats.companions import base_name, find_data_file, why_not_found
 from mertools_gui.formats.pds3.label.reading import looks_like_label
 from mertools_gui.formats.pds4.format import pds4_file_names
+from mertools_gui.model.identity import ProductIdentity
 
 # Documents, browse pictures, format files and our own outputs. They count only where a label points to them.
 NOT_PRODUCTS = frozenset({
@@ -31,10 +32,10 @@ _ONLY_IF_READABLE = frozenset({"csv", "tif", "tiff", "xml"})
 _SETTLING_SECONDS = 120
 
 
-class Scan:
+class FolderScan:
     """Iterate for the entries. Afterwards, `has_changed` says cheaply whether to scan again."""
 
-    def __init__(self, folder: Path, store: Store | None = None, skip: Path | None = None) -> None:
+    def __init__(self, folder: Path, store: CatalogCache | None = None, skip: Path | None = None) -> None:
         self.folder = folder.absolute()
         self._store = store
         self._skip = str(skip.absolute()) if skip else None
@@ -55,7 +56,7 @@ class Scan:
                 if folder == str(self.folder):
                     raise ProductError(folder, f"cannot be listed: {describe_os_error(error)}") from error
                 parent, name = os.path.split(folder)
-                yield Entry(parent, (name,), "", **describe.unreadable(error))
+                yield Entry(parent, (name,), "", **describe.unreadable_fields(error))
                 continue
             pending += [path for path in sorted(folders, reverse=True) if path != self._skip]
             yield from _FolderScan(folder, files, self._store, self._watched)
@@ -100,7 +101,11 @@ class _FolderScan:
     """What each file says of itself is remembered, so a second scan reads only those that changed."""
 
     def __init__(
-        self, folder: str, files: dict[str, os.DirEntry[str]], store: Store | None, watched: dict[str, str]
+        self,
+        folder: str,
+        files: dict[str, os.DirEntry[str]],
+        store: CatalogCache | None,
+        watched: dict[str, str],
     ) -> None:
         self._folder = folder
         self._files = files
@@ -117,7 +122,7 @@ class _FolderScan:
         store, key = self._store if self._files else None, f"listing {self._folder}"
         kept = (store and store.read_json(key)) or {}
         if kept and kept.pop("/", None) == self._fingerprint():
-            yield from (Entry(self._folder, tuple(files), *rest) for files, *rest in kept.values())
+            yield from (Entry.from_stored(self._folder, stored) for stored in kept.values())
             return
         self._known = (store and store.read_json(f"folder {self._folder}")) or {}
         entries = {}
@@ -178,7 +183,7 @@ class _FolderScan:
     def _label_facts(self, name: str) -> list[Any]:
         if (facts := self._remembered(name, name)) is None:
             try:
-                skim = Skim(self._files[name].path)
+                skim = LabelSkimmer(self._files[name].path)
             except OSError:
                 return ["", None, []]
             is_label = looks_like_label(skim.head)
@@ -200,7 +205,7 @@ class _FolderScan:
         files = [name, *(file for file in found if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(found)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
-            cause = why_not_found(Path(self._folder, name), named[0]).partition(";")[0]
+            cause = why_not_found(Path(self._folder, name), named[0]).cause
             fields = fields | {"problem": f"its data file {named[0]} {cause}"}
         return self._entry(files, namesakes, fields)
 
@@ -210,13 +215,13 @@ class _FolderScan:
             with suppress(ProductError):
                 if any(base_name(wanted).lower() in self._spelled for wanted in pds4_file_names(Path(path))):
                     return
-        facts = self._remembered(f"/{name}", name) or [
-            self._stamp_of(name),
-            describe.fields_by_opening(path),
-            [],
-        ]
-        # A failure may be for want of permission, which leaves no trace in the stamp.
-        if "cannot be read:" not in facts[1]["problem"]:
+        facts = self._remembered(f"/{name}", name)
+        is_lasting = True
+        if facts is None:
+            stamp = self._stamp_of(name)
+            fields, is_lasting = describe.fields_by_opening(path)
+            facts = [stamp, fields, []]
+        if is_lasting:
             self._facts[f"/{name}"] = facts
         if not (facts[1]["problem"] and _suffix(name) in _ONLY_IF_READABLE):
             yield self._entry([name], namesakes, facts[1])
@@ -228,4 +233,5 @@ class _FolderScan:
             if _suffix(other) == "xml" and other not in files and other not in self._claimed
         ]
         self._claimed.update(files)
+        fields = fields | {"identity": shared_identity(*fields.get("identity", ProductIdentity()))}
         return Entry(self._folder, tuple(files), " ".join(map(self._stamp_of, files)), **fields)

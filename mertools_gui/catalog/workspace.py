@@ -5,17 +5,17 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from mertools_gui.analysis.band_maps import MapChoice
-from mertools_gui.analysis.display import DisplaySettings
-from mertools_gui.analysis.layouts import layout_named
-from mertools_gui.analysis.region_file import read_region
-from mertools_gui.analysis.regions import Region
+from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings, LimitRule
+from mertools_gui.analysis.display.stretch import ToneCurve
+from mertools_gui.analysis.regions.region import Region
+from mertools_gui.analysis.regions.region_file import layout_named, read_region
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.base.location import Location, parse_location
-from mertools_gui.catalog.arrangement import GROUPINGS, Arrangement
+from mertools_gui.catalog.arrangement import GROUPINGS, ListingOptions
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
 # Version 2 added regions' colours, tabs' kinds and the listing, which a file of version 1 opens without.
@@ -51,7 +51,7 @@ class Workspace:
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
     folder: Location | None = None
-    listing: Arrangement | None = None  # how the folder's products are filtered, sorted and grouped
+    listing: ListingOptions | None = None  # how the folder's products are filtered, sorted and grouped
     order: tuple[int, ...] = ()  # of the tabs and then the comparisons, from left to right
 
     def save(self, path: Path) -> None:
@@ -90,8 +90,8 @@ def _numbers(values: Any, count: int) -> Any:
     return numbers
 
 
-def _listing(how: dict[str, Any]) -> Arrangement:
-    return Arrangement(
+def _listing(how: dict[str, Any]) -> ListingOptions:
+    return ListingOptions(
         str(how["query"]),
         str(how["sort_by"]),
         bool(how["is_descending"]),
@@ -125,10 +125,10 @@ def _view(view: dict[str, Any]) -> ViewState:
     return ViewState(
         DisplaySettings(
             tuple(map(int, display["bands"])),
-            str(display["cut"]),
+            LimitRule.parse(display["cut"], LimitRule.AUTOMATIC),
             tuple(_numbers(pair, 2) for pair in display["limits"]),
-            str(display["curve"]),
-            str(display["colour_map"]),
+            ToneCurve.parse(display["curve"], ToneCurve.LINEAR),
+            ColourMap.parse(display["colour_map"], ColourMap.GREY),
             None if display["linked"] is None else bool(display["linked"]),
             bool(display["decorrelated"]),
             marks_saturation=bool(display.get("marks_saturation", True)),
@@ -137,7 +137,7 @@ def _view(view: dict[str, Any]) -> ViewState:
         _numbers(view["area"], 4) if view["area"] else (),
         tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
         MapChoice(
-            str(choice["kind"]),
+            MapKind.parse(choice["kind"], MapKind.BAND),
             tuple(map(int, choice["bands"])),
             str(choice["plane"]),
             str(choice.get("preset", "")),

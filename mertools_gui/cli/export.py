@@ -3,16 +3,17 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.links.consent import given_by_user
-from mertools_gui.cli.output import say
-from mertools_gui.export.formats import format_for
-from mertools_gui.export.guard import Guard, local_places, places_in
+from mertools_gui.cli.output import print_safely
+from mertools_gui.export.formats import FIGURE_SIZES, check_figure_suffix, format_for
+from mertools_gui.export.guard import OverwriteGuard, existing_local_paths, step_input_paths
 from mertools_gui.export.measurements import with_measurements
-from mertools_gui.export.writing import export, subject_for
+from mertools_gui.export.request import ExportReport, ExportRequest
+from mertools_gui.export.writing import export, make_export_request
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
@@ -29,13 +30,25 @@ def chosen_recipe(arguments: Namespace) -> Recipe:
 
 def given_files(arguments: Namespace, recipe: Recipe) -> tuple[Path, ...]:
     """What the options that all exporting commands share have named."""
-    return *local_places([arguments.recipe, arguments.regions]), *places_in(recipe)
+    return *existing_local_paths([arguments.recipe, arguments.regions]), *step_input_paths(recipe)
 
 
-def checked_guard(arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]) -> Guard:
+def wants_figure(arguments: Namespace) -> bool:
+    """Say whether a figure was asked for, by --figure or by its size."""
+    return bool(arguments.figure or arguments.size)
+
+
+def checked_guard(
+    arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]
+) -> OverwriteGuard:
     """OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten."""
-    format_for(arguments.out)
-    guard = Guard((*local_places(inputs), *given_files(arguments, recipe)), force=arguments.force)
+    if wants_figure(arguments):
+        check_figure_suffix(arguments.out)
+    else:
+        format_for(arguments.out)
+    guard = OverwriteGuard(
+        (*existing_local_paths(inputs), *given_files(arguments, recipe)), force=arguments.force
+    )
     guard.check(arguments.out)
     return guard
 
@@ -46,19 +59,35 @@ def run(arguments: Namespace) -> int:
     return export_product(open_product(arguments.path), recipe, arguments, guard)
 
 
-def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: Guard) -> int:
-    subject = replace(
-        subject_for(Pipeline(product, arguments.object), recipe, arguments.out, arguments.frame),
+def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: OverwriteGuard) -> int:
+    pipeline = Pipeline(product, arguments.object)
+    request = replace(
+        make_export_request(pipeline, recipe, arguments.out, arguments.frame, wants_figure(arguments)),
         window=arguments.window and Window(*arguments.window),
         level=arguments.level,
         table_name=arguments.table,
         guard=guard,
     )
-    if arguments.regions:
-        subject = with_measurements(subject, RegionSet.load(arguments.regions))
-    report = export(subject, arguments.out)
-    for step in subject.result.steps:
-        say(f"{step.name}: {step.remark or 'done'}")
+    marks = RegionSet.load(arguments.regions) if arguments.regions else None
+    if wants_figure(arguments):
+        report = _write_figure(request, marks, arguments)
+    else:
+        request = request if marks is None else with_measurements(request, marks)
+        report = export(request, arguments.out)
+    for step in request.result.steps:
+        print_safely(f"{step.name}: {step.remark or 'done'}")
     for note in (*product.notes, *report.caveats):
-        say(f"note: {note}", sys.stderr)
+        print_safely(f"note: {note}", sys.stderr)
     return 0
+
+
+def _write_figure(request: ExportRequest, marks: RegionSet | None, arguments: Namespace) -> ExportReport:
+    # Data exports need none of these, and start sooner without them.
+    from mertools_gui.export.figures.default_figure import default_figure
+    from mertools_gui.export.figures.saving import save_figure
+
+    figure = default_figure(request, arguments.size or FIGURE_SIZES[0].millimetres, marks)
+    if not figure.figure_content.pictures:
+        return save_figure(figure, arguments.out)
+    display = figure.figure_content.pictures[0].display
+    return save_figure(figure, arguments.out, **asdict(replace(display.settings, limits=display.limits)))

@@ -3,35 +3,73 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.base.errors import ProductError
 
 
+class DataKind(Choice):
+    """What is being exported, which decides the formats that can hold it."""
+
+    IMAGE = "image"
+    CUBE = "cube"
+    SPECTRUM = "spectrum"
+    TABLE = "table"
+    TEXT = "text"
+
+
 @dataclass(frozen=True)
-class Format:
+class ExportFormat:
     title: str
     suffixes: tuple[str, ...]
     writer: str  # "module.function" in this package, imported only when it is used
-    kinds: tuple[str, ...]  # what it can hold
+    kinds: tuple[DataKind, ...]  # what it can hold
 
 
-_RASTERS = ("image", "cube", "spectrum")
+_RASTERS = (DataKind.IMAGE, DataKind.CUBE, DataKind.SPECTRUM)
 FORMATS = (
-    Format("PNG picture", (".png",), "png.write_png", (*_RASTERS, "table")),
-    Format("JPEG picture", (".jpg", ".jpeg"), "png.write_png", ("image", "cube")),
-    Format("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
-    Format("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, "table")),
-    Format("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, "table")),
-    Format("PDS3 image", (".img", ".lbl"), "pds3_image.write_pds3", _RASTERS),
-    Format("ENVI cube", (".hdr", ".bsq", ".envi"), "envi.write_envi", ("image", "cube")),
-    Format("SVG plot", (".svg",), "svg.write_svg", ("cube", "spectrum", "table")),
-    Format("PyMca spectrum", (".mca",), "mca.write_mca", ("spectrum",)),
-    Format("Text", (".txt",), "text_file.write_text", ("text",)),
+    ExportFormat("PNG picture", (".png",), "png.write_png", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("JPEG picture", (".jpg", ".jpeg"), "png.write_png", (DataKind.IMAGE, DataKind.CUBE)),
+    ExportFormat("TIFF (GeoTIFF for maps)", (".tif", ".tiff"), "tiff.write_tiff", _RASTERS),
+    ExportFormat("NumPy array", (".npy",), "npy.write_npy", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("CSV", (".csv",), "csv_file.write_csv", (*_RASTERS, DataKind.TABLE)),
+    ExportFormat("PDS3 image", (".img", ".lbl"), "pds3_image.write_pds3", _RASTERS),
+    ExportFormat("ENVI cube", (".hdr", ".bsq", ".envi"), "envi.write_envi", (DataKind.IMAGE, DataKind.CUBE)),
+    ExportFormat("SVG plot", (".svg",), "svg.write_svg", (DataKind.CUBE, DataKind.SPECTRUM, DataKind.TABLE)),
+    ExportFormat("PyMca spectrum", (".mca",), "mca.write_mca", (DataKind.SPECTRUM,)),
+    ExportFormat("Text", (".txt",), "text_file.write_text", (DataKind.TEXT,)),
 )
 SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
 
 
-def format_for(path: Path) -> Format:
+@dataclass(frozen=True)
+class FigureSize:
+    """A usual size of figure, with its name on the command line and its title in the window."""
+
+    name: str
+    title: str
+    millimetres: tuple[float, float]  # width and height
+
+
+FIGURE_SIZES = (
+    FigureSize("slide", "Slide, 16:9", (338.7, 190.5)),
+    FigureSize("paper", "Paper, two columns", (180.0, 100.0)),
+    FigureSize("column", "Paper, one column", (88.0, 130.0)),
+)
+LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE = 70, 1200  # millimetres
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff")
+
+
+def check_figure_suffix(path: Path) -> None:
+    """Raise a ProductError unless a figure can be written under this name."""
+    if path.suffix.lower() not in FIGURE_SUFFIXES:
+        raise ProductError(
+            path, f"does not end in a format for a figure; use one of {', '.join(FIGURE_SUFFIXES)}"
+        )
+
+
+def format_for(path: Path) -> ExportFormat:
     for each in FORMATS:
         if path.suffix.lower() in each.suffixes:
             return each
-    raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}")
+    hint = ", or ask for a figure" if path.suffix.lower() in FIGURE_SUFFIXES else ""
+    raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}{hint}")

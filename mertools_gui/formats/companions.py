@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
-from mertools_gui.base.errors import MissingFile
-from mertools_gui.base.files.archives import STREAM_SUFFIXES, without_compression, zip_holding
+from mertools_gui.base.errors import MissingFile, RefusedLink
+from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip, without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
 from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
-LINK_REFUSED = "is a link to a place outside the label's folder"
 # What a browser adds to the name of a second download.
 _COPY_NUMBER = re.compile(r" ?\(\d{1,3}\)(?=\.|$)")
 _VMS_FOLDER = re.compile(r"^(?:[\w$]+:)?\[[^\]]*\](?=[^.])")
@@ -21,6 +21,17 @@ _VMS_FOLDER = re.compile(r"^(?:[\w$]+:)?\[[^\]]*\](?=[^.])")
 # Where the user has allowed symbolic links to lead anywhere: in these folders, or for one piece of work.
 folders_with_trusted_links: set[Location] = set()
 _follows_links = ContextVar("follows_links", default=False)
+
+
+class Absence(NamedTuple):
+    """Why a file was not found, in words that follow its name."""
+
+    cause: str
+    remedy: str = ""
+    is_refused_link: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
 @contextmanager
@@ -45,23 +56,26 @@ def archived_name(name: str) -> str:
 def require_data_file(label: Location, name: str) -> DataFile:
     path = find_data_file(label, name)
     if path is None:
-        raise MissingFile(f"its file {name} {why_not_found(label, name)}")
+        absence = why_not_found(label, name)
+        kind = RefusedLink if absence.is_refused_link else MissingFile
+        raise kind(f"its file {name} {absence}")
     return DataFile(path)
 
 
-def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> str:
+def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> Absence:
     with following_links(True):
         is_symbolic = find_data_file(label, name) is not None
     if is_symbolic:
-        return f"{LINK_REFUSED}; if you trust it, allow that with Follow the link, or --follow-links"
+        remedy = "if you trust it, allow that with Follow the link, or --follow-links"
+        return Absence("is a link to a place outside the label's folder", remedy, is_refused_link=True)
     if not isinstance(label, Link):
-        return f"is missing; {remedy}"
-    may_ask = _is_plain_name(base_name(name)) and not zip_holding(label)
+        return Absence("is missing", remedy)
+    may_ask = _is_plain_name(base_name(name)) and not enclosing_zip(label)
     answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
-    return f"cannot be had from beside its label: {answer}" if answer else "is not beside its label"
+    return Absence(f"cannot be had from beside its label: {answer}" if answer else "is not beside its label")
 
 
-def substitution(wanted: str, found: Location) -> list[str]:
+def substitution_notes(wanted: str, found: Location) -> list[str]:
     """A note, if the file that was found is not simply the one that was named."""
     spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
     is_same = without_compression(found.name).lower() in spellings
@@ -133,7 +147,7 @@ def _follow(folder: Location, route: list[str], label: Location) -> Location | N
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
     target = found.resolve()
-    beside = (zip_holding(target) or target).parent
+    beside = (enclosing_zip(target) or target).parent
     return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
 
 
@@ -154,7 +168,7 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
             yield found
 
 
-def leads_to(label: Location, names: list[str], data: Location) -> bool:
+def label_points_to(label: Location, names: list[str], data: Location) -> bool:
     """Whether any of the names that a label gives is this file's."""
     wanted = archived_name(data.name).lower()
     own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]

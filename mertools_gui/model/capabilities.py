@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mertools_gui.base.location import Location
-from mertools_gui.model.geometry.outlook import Outlook
-from mertools_gui.model.geometry.station import Station
+from mertools_gui.model.geometry.rover_pose import RoverPose
+from mertools_gui.model.geometry.view_geometry import ViewGeometry
+from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.image_result import ImageResult
@@ -27,8 +28,8 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class FilterBand:
-    camera: str
-    name: str
+    camera: CameraMode
+    filter: Filter
     wavelength: float  # nm
     values: Array  # (line, sample), comparable between the filters of one camera
     origin: tuple[int, int]  # on the sensor, in these pixels
@@ -37,11 +38,15 @@ class FilterBand:
     treatment: tuple[str, ...] = ()  # what has been done to the values, such as "dark"
     caveat: str = ""  # why the values do not follow the light, such as "companded"
     saturated: Array | None = None
-    outlook: Outlook | None = None
+    view_geometry: ViewGeometry | None = None
 
     @property
-    def eye(self) -> str:
-        return self.name[0]
+    def eye(self) -> Eye:
+        return self.filter.eye
+
+    @property
+    def name(self) -> str:
+        return self.filter.name
 
 
 class DescribesPixels(ABC):
@@ -68,13 +73,13 @@ class HasFilters(ABC):
         """What the product adds to a stack; nothing if it is not an image through a known filter."""
 
 
-class MayBeVideo(ABC):
+class HasVideoSequence(ABC):
     @abstractmethod
     def sequence_files(self) -> list[Location]:
         """The files, this one among them, over which a video runs; none for a still."""
 
 
-class IsGradual(ABC):
+class HasPreviews(ABC):
     @abstractmethod
     def previews(self) -> Iterator[ImageResult]:
         """Fuller and fuller pictures of the main object, while it is first being read."""
@@ -84,7 +89,7 @@ class IsGradual(ABC):
 class Beams:
     """The cones that a spectrometer looked along, in the rover frame."""
 
-    station: Station
+    pose: RoverPose
     origin: Array
     directions: Array  # (line, sample, 3); NaN where there is no spectrum
     width: float  # the full angle, in radians

@@ -21,11 +21,11 @@ AREAS = {
     "geometry": [
         "model/geometry/*.py",
         "model/derived.py",
-        "analysis/sky.py",
-        "analysis/regions.py",
-        "analysis/distances.py",
-        "analysis/footprints.py",
-        "analysis/resampling.py",
+        "analysis/cubes/sky_grid.py",
+        "analysis/regions/region.py",
+        "analysis/measuring/distances.py",
+        "analysis/cubes/footprints.py",
+        "analysis/numerics/resampling.py",
         "instruments/*/pointing.py",
         "instruments/*/projection.py",
         "instruments/mmm/steps/linearize.py",
@@ -36,8 +36,8 @@ AREAS = {
         "instruments/minites/sign/*.py",
         "instruments/apxs/fitting/alignment.py",
         "instruments/apxs/fitting/spectrum_fit.py",
-        "instruments/apxs/fitting/line_faults.py",
-        "analysis/planck.py",
+        "instruments/apxs/fitting/line_shapes.py",
+        "analysis/spectra/planck.py",
         "model/values.py",
     ],
     "readers": [
@@ -56,7 +56,7 @@ AREAS = {
     "exports": ["export/*.py"],
 }
 # These lay out words and pictures, and hold no value of a product.
-LEFT_OUT = {"describe.py", "plot.py", "png.py", "svg.py"}
+LEFT_OUT = {"describe.py", "png.py", "rendering.py", "svg.py"}
 
 
 def sample(count, seed):

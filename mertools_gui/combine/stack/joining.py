@@ -6,13 +6,14 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.quantity import Quantity
-from mertools_gui.model.steps.cube_result import need_cube
+from mertools_gui.model.steps.cube_result import require_cube
 from mertools_gui.model.steps.effects import Gain, Varies
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.table import ArrayTable
-from mertools_gui.model.values import Meaning
+from mertools_gui.model.values import ValueInfo
 
 _SAME_NANOMETRES = 10
 _NOTABLE = 0.1
@@ -21,12 +22,12 @@ MISMATCH = "MISMATCH"
 
 def shared_filters(axis: Axis) -> list[tuple[int, int]]:
     """Each left band with the right one that passes the same light."""
-    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in "LR")
+    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in Eye)
     return [(a, b) for a in left for b in right if abs(axis.values[a] - axis.values[b]) <= _SAME_NANOMETRES]
 
 
 def _join(product: Any, result: Result) -> Result:
-    result = need_cube(result)
+    result = require_cube(result)
     axis = result.spectral_axis
     pairs = shared_filters(axis)
     values = result.data if result.saturated is None else np.where(result.saturated, np.nan, result.data)
@@ -54,9 +55,9 @@ def _join(product: Any, result: Result) -> Result:
     planes.add(
         MISMATCH,
         lambda: ratios[-1] / factor,
-        Meaning(Quantity(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined")),
+        ValueInfo(Quantity(f"Left ÷ right at {axis.values[pairs[-1][0]]:g} nm, joined")),
     )
-    factors = np.where(np.array(axis.eyes) == "R", factor, 1).astype(np.float32)[:, None, None]
+    factors = np.where([eye is Eye.RIGHT for eye in axis.eyes], factor, 1).astype(np.float32)[:, None, None]
     mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))
     is_far = np.abs(medians / factor - 1).max() > _NOTABLE
     return result.then(

@@ -6,12 +6,12 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import as_sentence
-from mertools_gui.formats.companions import require_data_file, substitution
-from mertools_gui.formats.pds3.keywords import size_of
+from mertools_gui.formats.companions import require_data_file, substitution_notes
+from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.objects import mark_unreadable, next_start
 from mertools_gui.formats.pds3.text import read_text_object
-from mertools_gui.formats.pds4.arrays import read_array
-from mertools_gui.formats.pds4.cartography import map_geometry
+from mertools_gui.formats.pds4.arrays import read_pds4_array
+from mertools_gui.formats.pds4.cartography import read_cartography
 from mertools_gui.formats.pds4.tables import (
     is_text_table,
     locate_table,
@@ -21,7 +21,7 @@ from mertools_gui.formats.pds4.tables import (
 from mertools_gui.formats.pds4.tree import Element
 from mertools_gui.formats.readers.line_ends import moved_offset
 from mertools_gui.formats.readers.names import UniqueNames
-from mertools_gui.model.label import Block, bare
+from mertools_gui.model.label import Block, strip_namespace
 from mertools_gui.model.product import DataObject, Product
 
 _TEXTS = ("HEADER", "STREAM_TEXT", "SPICE_KERNEL", "CHECKSUM_MANIFEST", "XML_SCHEMA")
@@ -32,7 +32,7 @@ def file_areas(root: Block) -> list[Block]:
         area
         for product in root.blocks()
         for area in product.blocks()
-        if bare(area.name).startswith("FILE_AREA")
+        if strip_namespace(area.name).startswith("FILE_AREA")
     ]
 
 
@@ -44,7 +44,9 @@ def file_names(root: Block) -> list[str]:
 
 
 def _objects_in(area: Block) -> list[Block]:
-    return [block for block in area.blocks() if bare(block.name) not in ("FILE", "COMPOSITE_STRUCTURE")]
+    return [
+        block for block in area.blocks() if strip_namespace(block.name) not in ("FILE", "COMPOSITE_STRUCTURE")
+    ]
 
 
 class _Layout:
@@ -62,7 +64,7 @@ class _Layout:
             for block in filter(is_text_table, self._blocks):
                 # A table that cannot be found says so when it is read.
                 with suppress(Refusal):
-                    offset = size_of(block, "offset", 0, least=0)
+                    offset = read_size(block, "offset", 0, least=0)
                     following = next_start(self.starts, offset, file)
                     place = locate_table(block, file, offset, following)
                     edges = ((offset, place.offset), (following, place.end))
@@ -70,7 +72,7 @@ class _Layout:
         return self._moves
 
 
-def read_objects(product: Product) -> None:
+def read_pds4_objects(product: Product) -> None:
     root, names = product.document.root, UniqueNames()
     areas = {area: _objects_in(area) for area in file_areas(root)}
     listed = [(area, block) for area, blocks in areas.items() for block in blocks]
@@ -79,17 +81,17 @@ def read_objects(product: Product) -> None:
     pictures = [
         block
         for _, block in listed
-        if bare(block.name).endswith(("_IMAGE", "_MAP")) and "ARRAY" in bare(block.name)
+        if strip_namespace(block.name).endswith(("_IMAGE", "_MAP")) and "ARRAY" in strip_namespace(block.name)
     ]
     layouts = {area: _Layout(blocks) for area, blocks in areas.items()}
     for area, block in listed:
-        own_name = block.text("name") or block.text("local_identifier") or bare(block.name)
+        own_name = block.text("name") or block.text("local_identifier") or strip_namespace(block.name)
         name = names.claim("IMAGE" if pictures == [block] else own_name)
         try:
             file = require_data_file(product.path, wanted := area.block("File").text("file_name"))
             product.add_file(file.path)
-            product.notes.add_all(substitution(wanted, file.path))
-            product.locations[name] = file.path, size_of(block, "offset", 0, least=0)
+            product.notes.add_all(substitution_notes(wanted, file.path))
+            product.locations[name] = file.path, read_size(block, "offset", 0, least=0)
             product.objects[name] = _read(product, name, block, file, layouts[area])
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, reason)
@@ -97,18 +99,18 @@ def read_objects(product: Product) -> None:
         product.notes.add("The label describes no data.")
     if (cartography := root.block("Cartography")).block("Map_Projection"):
         try:
-            product.geometry = map_geometry(cartography)
+            product.geometry = read_cartography(cartography)
         except Refusal as refusal:
             product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
 def _read(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
     """Reads one object, and corrects its location if its file's line ends were changed."""
-    kind, offset = bare(block.name), product.locations[name][1]
+    kind, offset = strip_namespace(block.name), product.locations[name][1]
     following = next_start(layout.starts, offset, file)
-    end = offset + size_of(block, "object_length", max(following - offset, 0), least=0)
+    end = offset + read_size(block, "object_length", max(following - offset, 0), least=0)
     if kind.startswith("ARRAY"):
-        return read_array(name, block, file, offset, product.notes, product.document.root)
+        return read_pds4_array(name, block, file, offset, product.notes, product.document.root)
     if is_text_table(block):
         # A table whose line ends were changed no longer has the length that its label says.
         place = locate_table(block, file, offset, following)

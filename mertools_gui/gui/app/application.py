@@ -11,12 +11,12 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from mertools_gui.base.location import LocationLike
-from mertools_gui.base.memory import share_heaps
+from mertools_gui.base.memory import limit_malloc_arenas
 from mertools_gui.base.parallel import CORES
-from mertools_gui.gui.app.housekeeping import Housekeeping
+from mertools_gui.gui.app.idle_tasks import IdleTasks
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.widgets.controls import configured
-from mertools_gui.gui.widgets.theme import THEMES, apply_theme
+from mertools_gui.gui.widgets.controls import with_properties
+from mertools_gui.gui.widgets.theme import Theme, apply_theme
 from mertools_gui.gui.window.main_window import MainWindow
 from mertools_gui.gui.work.scheduler import scheduler
 
@@ -26,22 +26,22 @@ _SWITCH_SECONDS = 0.0002
 
 class Application(QApplication):
     def __init__(self) -> None:
-        share_heaps()
+        limit_malloc_arenas()
         if CORES <= 2:
             # Qt would share out each large painting, and then wait for a core that our workers have.
             os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
         super().__init__(sys.argv[:1])
-        configured(self, applicationName="MER Tools", desktopFileName="mertools")
+        with_properties(self, applicationName="MER Tools", desktopFileName="mertools")
         self.setStyle("Fusion")
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
-        self._housekeeping = Housekeeping(self)
+        self._housekeeping = IdleTasks(self)
 
     def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
         if self.platformName() == "offscreen":
             qInstallMessageHandler(_unless_about_no_screen)
         settings = Settings()
-        apply_theme(settings.get("theme", THEMES[0]))
+        apply_theme(settings.get("theme", Theme.SYSTEM.value))
         self.window = window = MainWindow(settings)
         if size:
             window.resize(*size)
@@ -49,7 +49,7 @@ class Application(QApplication):
         window.show()
         self._housekeeping.quiet.connect(window.tabs.prepare_spare)
         self.styleHints().colorSchemeChanged.connect(
-            lambda: apply_theme(window.settings.get("theme", THEMES[0]))
+            lambda: apply_theme(window.settings.get("theme", Theme.SYSTEM.value))
         )
         scheduler().crashed.connect(self._report)
         sys.excepthook = self._hook

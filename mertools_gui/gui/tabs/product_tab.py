@@ -7,17 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
-from mertools_gui.analysis.layouts import GRID
-from mertools_gui.analysis.region_file import RegionSet
+from mertools_gui.analysis.cubes.layouts import CubeLayout
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.catalog.workspace import TabState, ViewState
-from mertools_gui.formats.companions import LINK_REFUSED
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.documents.opening import Opened, open_files
-from mertools_gui.gui.documents.relay import Relay
+from mertools_gui.gui.documents.opening import OpenedFiles, open_files
 from mertools_gui.gui.documents.settings import Settings
+from mertools_gui.gui.documents.tab_signals import TabSignals
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
-from mertools_gui.gui.views.picture_view import PictureView
+from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.views.registry import view_class, view_kind
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets import theme
@@ -27,12 +26,13 @@ from mertools_gui.gui.widgets.controls import (
     button,
     choice_box,
     column,
+    current_key,
     emphasised,
-    holder,
     plain_label,
+    plain_tooltip,
     refill,
     row,
-    tip,
+    widget_for_layout,
 )
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
@@ -42,17 +42,15 @@ from mertools_gui.gui.work.scheduler import scheduler
 class ProductTab(Tab):
     """Views are kept and reused when the tab moves on to another product, which makes stepping quick."""
 
-    def __init__(self, settings: Settings, relay: Relay) -> None:
+    def __init__(self, settings: Settings, tab_signals: TabSignals) -> None:
         super().__init__()
         self.document = document = Document(self, settings)
-        document.relay = relay
+        document.tab_signals = tab_signals
         self._views: dict[str, View] = {}
         self._showing: tuple[str, str] | None = None  # the object and the kind of view
         self._states: dict[str, ViewState] = {}
         self._prominent: dict[tuple[str, str], Editor] = {}
-        self.objects = choice_box(
-            "Object", (), lambda: document.choose_object(self.objects.currentText()), 19
-        )
+        self.objects = choice_box("Object", (), lambda: document.choose_object(current_key(self.objects)), 19)
         self.calibrated = self._mode_button(
             "Calibrated", False, "Show the result of the steps that are switched on"
         )
@@ -70,7 +68,7 @@ class ProductTab(Tab):
             "Follow the link", self._trust_links, "Let this folder's links lead anywhere"
         )
         self.follow_link.hide()
-        self._modes = holder(row(self.calibrated, self.stored, spacing=0))
+        self._modes = widget_for_layout(row(self.calibrated, self.stored, spacing=0))
         self._strip = row(
             self.objects, self._modes, self.follow_link, self.showing, grow=self.showing, margin=4
         )
@@ -98,7 +96,7 @@ class ProductTab(Tab):
     def view(self) -> View | None:
         return page if isinstance(page := self._pages.currentWidget(), View) else None
 
-    def open(self, opened: Opened, state: TabState | None = None) -> None:
+    def open(self, opened: OpenedFiles, state: TabState | None = None) -> None:
         state = state or TabState(opened.files)
         self._showing, self._states = None, dict(state.views)
         self.document.shows_stored = state.shows_stored
@@ -111,7 +109,9 @@ class ProductTab(Tab):
         """A workspace's marks go over the product's own, to which Undo returns."""
         for key, view in state.views.items():
             name, layout = key.rpartition(" ")[0], str(view.options.get("layout", ""))
-            if marks := RegionSet(view.regions, view.pins, layout if view.regions and layout != GRID else ""):
+            if marks := RegionSet(
+                view.regions, view.pins, layout if view.regions and layout != CubeLayout.GRID else ""
+            ):
                 own = self.document.marks.of(name)
                 if state.files and own.value:
                     own.change(marks)
@@ -172,9 +172,7 @@ class ProductTab(Tab):
         names = [*product.objects, *product.extras] if product else []
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
-        self.follow_link.setVisible(
-            product is not None and any(LINK_REFUSED in note for note in product.notes)
-        )
+        self.follow_link.setVisible(product is not None and product.has_refused_link)
         self.trouble.say("")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))
@@ -205,7 +203,7 @@ class ProductTab(Tab):
         is_calibrated = bool(document.shown.result.steps) if document.shown else not document.shows_stored
         (self.calibrated if is_calibrated and self.calibrated.isEnabled() else self.stored).setChecked(True)
         self.showing.setText(self._description())
-        self.showing.setToolTip(tip(self.showing.text()))
+        self.showing.setToolTip(plain_tooltip(self.showing.text()))
         for (step, name), editor in self._prominent.items():
             state = document.editor.state(step) if document.editor else None
             editor.show_value(state.parameters.get(name) if state else None, None)
@@ -260,7 +258,7 @@ class ProductTab(Tab):
         return text + (f"; skipped {', '.join(skipped)}" if skipped else "")
 
     def _pick(self, step: str, name: str) -> None:
-        if isinstance(view := self.view, PictureView):
+        if isinstance(view := self.view, RasterView):
             view.pick_window(lambda window: self.document.set_parameter(step, name, tuple(window)))
 
     def showEvent(self, event: QShowEvent) -> None:

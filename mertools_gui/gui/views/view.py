@@ -5,10 +5,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QWidget
 
+from mertools_gui.analysis.regions.region import Shape
 from mertools_gui.catalog.workspace import ViewState
-from mertools_gui.gui.documents.document import Document, Shown
-from mertools_gui.gui.views.scene import Scene
-from mertools_gui.gui.widgets.controls import quietly
+from mertools_gui.export.figures.page import FigureContent
+from mertools_gui.gui.documents.document import Document, ViewData
+from mertools_gui.gui.widgets.controls import current_key, select_key, signals_blocked
 
 
 class View(QWidget):
@@ -24,10 +25,10 @@ class View(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.shown: Shown | None = None
+        self.shown: ViewData | None = None
         self._options: dict[str, tuple[QAbstractButton | QComboBox | QDoubleSpinBox, object]] = {}
 
-    def present(self, shown: Shown) -> None:
+    def present(self, shown: ViewData) -> None:
         self.shown = shown
 
     @property
@@ -40,18 +41,18 @@ class View(QWidget):
 
     def zoom(self, factor: float) -> None: ...
 
-    def start_region(self, shape: str) -> None: ...
+    def start_region(self, shape: Shape | None) -> None: ...
 
     def go_to(self) -> None: ...
 
     def go_to_wanted_spot(self) -> None: ...
 
     def figure(self) -> QWidget | None:
-        """The part that a copy shows; None where that is better drawn from `scene`."""
+        """The part that a copy shows; None where that is better drawn from `figure_content`."""
         return self
 
-    def scene(self) -> Scene:
-        return Scene()
+    def figure_content(self) -> FigureContent:
+        return FigureContent()
 
     def describe_display(self) -> dict[str, Any]:
         return {}
@@ -68,9 +69,9 @@ class View(QWidget):
         for name, (control, usual) in self._options.items():
             value = state.options.get(name)
             value = value if isinstance(value, type(usual)) else usual
-            with quietly(control):
+            with signals_blocked(control):
                 if isinstance(control, QComboBox):
-                    control.setCurrentText(str(value))
+                    select_key(control, str(value))
                 elif isinstance(control, QDoubleSpinBox):
                     control.setValue(value)  # type: ignore[arg-type]
                 else:
@@ -79,5 +80,5 @@ class View(QWidget):
 
 def _value_of(control: QAbstractButton | QComboBox | QDoubleSpinBox) -> object:
     if isinstance(control, QComboBox):
-        return control.currentText()
+        return current_key(control)
     return control.value() if isinstance(control, QDoubleSpinBox) else control.isChecked()

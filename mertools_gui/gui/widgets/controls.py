@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mertools_gui.base.choice import Choice
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.icons import icon
 
@@ -31,14 +32,14 @@ Made = TypeVar("Made", bound=QObject)
 Box = TypeVar("Box", bound=QBoxLayout)
 
 
-def configured(made: Made, **properties: object) -> Made:
+def with_properties(made: Made, **properties: object) -> Made:
     """Set Qt properties by name. Constructors take them too, but their type stubs omit the inherited ones."""
     for name, value in properties.items():
         getattr(made, f"set{name[0].upper()}{name[1:]}")(value)
     return made
 
 
-def tip(text: str) -> str:
+def plain_tooltip(text: str) -> str:
     """A tooltip that shows exactly this text."""
     return f"<qt>{escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
@@ -61,7 +62,7 @@ def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: b
     return label
 
 
-def shortened(text: str, metrics: QFontMetrics, room: int) -> str:
+def elide(text: str, metrics: QFontMetrics, room: int) -> str:
     """With its end cut off to fit, but never within a number, whose start can mislead."""
     short = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
     if short == text or not short:
@@ -83,7 +84,7 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            text = shortened(self.text(), self.fontMetrics(), self.width())
+            text = elide(self.text(), self.fontMetrics(), self.width())
             painter.drawText(self.rect(), self.alignment(), text)
 
 
@@ -92,7 +93,7 @@ def button(
 ) -> QToolButton:
     made = QToolButton()
     made.setText(no_mnemonic(text))
-    made.setToolTip(tip(help_ or (text if icon_name else "")))
+    made.setToolTip(plain_tooltip(help_ or (text if icon_name else "")))
     made.setAccessibleName(text)
     if icon_name:
         made.setIcon(icon(icon_name))
@@ -107,7 +108,7 @@ def check_box(
 ) -> QCheckBox:
     made = QCheckBox(no_mnemonic(text))
     made.setChecked(is_checked)
-    made.setToolTip(tip(help_))
+    made.setToolTip(plain_tooltip(help_))
     made.toggled.connect(lambda: action())
     return made
 
@@ -117,9 +118,9 @@ def choice_box(
 ) -> QComboBox:
     """`characters` fixes the width, for items that may be long."""
     made = QComboBox()
-    made.addItems(list(items))
+    _add_items(made, list(items))
     made.setAccessibleName(name)
-    made.setToolTip(tip(name))
+    made.setToolTip(plain_tooltip(name))
     made.setMaxVisibleItems(20)
     policies = QComboBox.SizeAdjustPolicy
     made.setSizeAdjustPolicy(
@@ -134,18 +135,48 @@ def choice_box(
 def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None:
     """Change the items and the choice without a signal."""
     items = list(items)
-    with quietly(box):
-        if items != [box.itemText(index) for index in range(box.count())]:
+    with signals_blocked(box):
+        if items != _keys_of(box):
             box.clear()
-            box.addItems(items)
+            _add_items(box, items)
             box.view().setMinimumWidth(
                 min(500, max(map(box.fontMetrics().horizontalAdvance, items[:400]), default=0) + 40)
             )
-        box.setCurrentIndex(max(0, box.findText(current)) if isinstance(current, str) else current)
+        if isinstance(current, str):
+            current = items.index(current) if current in items else 0
+        box.setCurrentIndex(current)
+
+
+def _add_items(box: QComboBox, items: list[str]) -> None:
+    """Fill an empty box. A `Choice` shows its display name, and keeps its stored word as its key."""
+    box.addItems([item.display_name if isinstance(item, Choice) else item for item in items])
+    for index, item in enumerate(items):
+        if isinstance(item, Choice):
+            box.setItemData(index, item.value)
+
+
+def _key_at(box: QComboBox, index: int) -> str:
+    return str(box.itemData(index) or box.itemText(index))
+
+
+def _keys_of(box: QComboBox) -> list[str]:
+    return [_key_at(box, index) for index in range(box.count())]
+
+
+def current_key(box: QComboBox) -> str:
+    """Return the chosen item as it was given: a choice's stored word, or a name from the data."""
+    return _key_at(box, box.currentIndex())
+
+
+def select_key(box: QComboBox, key: str) -> None:
+    """Choose the item that was given as `key`, if the box has it."""
+    keys = _keys_of(box)
+    if key in keys:
+        box.setCurrentIndex(keys.index(key))
 
 
 @contextmanager
-def quietly(*senders: QObject) -> Iterator[None]:
+def signals_blocked(*senders: QObject) -> Iterator[None]:
     before = [sender.blockSignals(True) for sender in senders]
     try:
         yield
@@ -182,7 +213,7 @@ def column(
     return _filled(QVBoxLayout(), items, grow, margin, spacing)
 
 
-def holder(layout: QLayout) -> QWidget:
+def widget_for_layout(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget

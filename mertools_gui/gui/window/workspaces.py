@@ -9,11 +9,12 @@ from mertools_gui.base.links.consent import may_contact
 from mertools_gui.base.location import Link
 from mertools_gui.catalog.workspace import SUFFIX, Workspace
 from mertools_gui.gui.documents.inputs import guard_for
-from mertools_gui.gui.documents.opening import Opened
+from mertools_gui.gui.documents.opening import OpenedFiles
 from mertools_gui.gui.panels.files.panel import FilesPanel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.open_tabs import Tabs, open_each
 from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.widgets.controls import current_key, select_key
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save, confirm
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
@@ -38,7 +39,7 @@ class Workspaces(QObject):
             (
                 documents.index(tab.documents[0]),
                 documents.index(tab.documents[1]),
-                tab.view.mode.currentText(),
+                current_key(tab.view.mode),
             )
             for tab in comparisons
         )
@@ -85,12 +86,12 @@ class Workspaces(QObject):
                 start(workspace)
 
         def start(workspace: Workspace) -> None:
-            def work() -> tuple[Workspace, list[Opened]]:
+            def work() -> tuple[Workspace, list[OpenedFiles]]:
                 return workspace, list(open_each([(tab.files, tab.kind) for tab in workspace.tabs]))
 
             scheduler().start(self, work, restore, title=f"Opening {path.name}", priority=Priority.OPENING)
 
-        def restore(made: tuple[Workspace, list[Opened]]) -> None:
+        def restore(made: tuple[Workspace, list[OpenedFiles]]) -> None:
             workspace, opened = made
             self._path = path if is_named else self._path
             tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]
@@ -98,7 +99,7 @@ class Workspaces(QObject):
             for first, second, mode in workspace.comparisons:
                 if 0 <= min(first, second) <= max(first, second) < len(tabs):
                     order.append(comparison := self._tabs.compare(tabs[first], tabs[second]))
-                    comparison.view.mode.setCurrentText(mode)
+                    select_key(comparison.view.mode, mode)
             for tab in (order[at] for at in workspace.order if 0 <= at < len(order)):
                 self._tabs.tabBar().moveTab(self._tabs.indexOf(tab), self._tabs.count() - 1)
             if 0 <= workspace.current < len(order):

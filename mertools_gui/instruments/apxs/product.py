@@ -11,13 +11,13 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
 from mertools_gui.formats.pds3.label.parser import parse_label
-from mertools_gui.formats.pds3.objects import mark_unreadable, read_objects
+from mertools_gui.formats.pds3.objects import mark_unreadable, read_pds3_objects
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.registry import find_source
-from mertools_gui.formats.source import Source
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.apxs import layout
 from mertools_gui.instruments.apxs.engineering import command_log, describe_engineering, read_log_book
 from mertools_gui.instruments.apxs.listings import all_spectra
@@ -29,6 +29,7 @@ from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.header import Header
+from mertools_gui.model.identity import Instrument
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
@@ -40,10 +41,10 @@ _FIRST_CHANNELS = re.compile(
 
 
 class ApxsProduct(Product):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         if source.has_label:
-            read_objects(self)
+            read_pds3_objects(self)
         elif not _is_csv(source.path):
             self._read_memory(source.file)
         self.is_rdr = MEASUREMENTS not in self.locations and any(_is_csv(path) for path in self.files)
@@ -83,8 +84,8 @@ class ApxsProduct(Product):
         name, placement = self.file_name, self.placement
         filled = [measurement for measurement in self.measurements if measurement.holds_data]
         spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
-        about = f"{spectra} of {counted(len(filled), 'measurement')}" if self.measurements else ""
-        summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name.facts() if name else {})
+        about = f"{spectra} of {format_count(len(filled), 'measurement')}" if self.measurements else ""
+        summarise(self, "APXS", "RDR" if self.is_rdr else "EDR", about, name)
         hours = sum(measurement.spectra["xray"].live_seconds for measurement in filled) / 3600
         self.summary.add(
             "Observation",
@@ -133,9 +134,9 @@ class ApxsProduct(Product):
 def _name_channels(table: Table) -> None:
     for detector in layout.DETECTORS.values():
         if column := table.columns.get(f"{detector.prefix}_COUNTS"):
-            axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel")
+            axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel", is_index=True)
             table.columns[column.name] = replace(
-                column, axis=axis, meaning=replace(column.meaning, unit="counts")
+                column, axis=axis, value_info=replace(column.value_info, unit="counts")
             )
 
 
@@ -143,14 +144,14 @@ def _is_csv(path: Location) -> bool:
     return path.suffix.lower() in (".csv", ".tsv", ".txt")
 
 
-def is_apxs(source: Source) -> bool:
+def is_apxs(source: ProductSource) -> bool:
     if source.has_label:
         root = source.root
         return root.text("INSTRUMENT_ID").upper() == "APXS" and not root.text(
             "INSTRUMENT_HOST_ID"
         ).upper().startswith(("MSL", "MPF"))
     name = decode_mer_name(source.path.name)
-    if name and name.instrument == "APXS":
+    if name and name.instrument is Instrument.APXS:
         return _is_csv(source.path) or (
             name.product_type == "EDR"
             and not source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))

@@ -2,14 +2,16 @@
 
 import re
 
+from mertools_gui.instruments.common.camera_names import instrument_of
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import FilterBand
+from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.quantity import QuantityKind
 
 # As in PANCAM_L2_753NM.
-_FILTER_NAME = re.compile(r"([A-Z]\d)_(\d{3,4})NM")
+_FILTER_NAME = re.compile(r"([LR])(\d)_(\d{3,4})NM")
 _CORRECTION_FLAGS = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
 
 
@@ -19,9 +21,9 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
     if named is None or image.shape[0] != 1:
         return None
     values = image.physical()[0]
-    quantity, unit = image.meaning.quantity, image.meaning.unit
+    quantity, unit = image.value_info.quantity, image.value_info.unit
     treatment = tuple(step for step, flag in _CORRECTION_FLAGS.items() if state.text(flag).upper() == "TRUE")
-    if image.meaning.is_scaled:
+    if image.value_info.is_scaled:
         treatment = (root.block("DERIVED_IMAGE_PARMS").text("RADIOMETRIC_CORRECTION_TYPE") or "scale",)
     elif milliseconds := state.number("EXPOSURE_DURATION"):
         values = values * (1000 / milliseconds)
@@ -32,15 +34,18 @@ def pancam_band(root: Block, image: Image) -> FilterBand | None:
     binning = root.block("IMAGE_PARMS").integer(keyword) or state.integer(keyword) or 1
     line, sample = (root.block("IMAGE").integer(name) or 1 for name in ("FIRST_LINE", "FIRST_LINE_SAMPLE"))
     saturated = image.pixels().saturated
+    instrument_id = root.text("INSTRUMENT_ID")
+    name = instrument_id + (f" binned by {binning}" if binning > 1 else "")
+    eye = Eye(named[1])
     return FilterBand(
-        camera=root.text("INSTRUMENT_ID") + (f" binned by {binning}" if binning > 1 else ""),
-        name=named[1],
-        wavelength=int(named[2]),
+        camera=CameraMode(instrument_of(instrument_id), eye, binning, name),
+        filter=Filter(eye, int(named[2])),
+        wavelength=int(named[3]),
         values=values,
         origin=((line - 1) // binning, (sample - 1) // binning),
         quantity=quantity,
         unit=unit,
         treatment=treatment,
-        caveat="companded" if image.meaning.quantity.kind is QuantityKind.COMPANDED else "",
+        caveat="companded" if image.value_info.quantity.kind is QuantityKind.COMPANDED else "",
         saturated=None if saturated is None else saturated[0],
     )

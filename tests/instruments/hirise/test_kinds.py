@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.analysis.display import DisplaySettings, choose_display, to_rgba
+from mertools_gui.analysis.display.mapping import DisplaySettings, choose_display, to_rgba
 from tests.support import pds3
 from tests.support.jp2 import read_with_gdal, terrain, write_jp2
 
@@ -20,7 +20,7 @@ def test_a_terrain_model_holds_heights_and_its_limits_are_no_mask(tmp_path):
         )
     )
     image = product.objects["IMAGE"]
-    assert (product.summary.title, image.meaning.quantity, image.meaning.unit) == (
+    assert (product.summary.title, image.value_info.quantity, image.value_info.unit) == (
         "HiRISE terrain model",
         "Elevation",
         "m",

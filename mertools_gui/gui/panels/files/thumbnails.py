@@ -6,10 +6,11 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
+from mertools_gui.base.errors import ProductError
+from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.catalog.store import Store
 from mertools_gui.catalog.thumbnails import thumbnail
-from mertools_gui.gui.work.jobs import Latest
+from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 
 _KEPT = 600
@@ -18,13 +19,13 @@ _KEPT = 600
 class Thumbnails(QObject):
     arrived = Signal(object)
 
-    def __init__(self, parent: QObject, store: Store) -> None:
+    def __init__(self, parent: QObject, store: CatalogCache) -> None:
         super().__init__(parent)
         self.problems: dict[Entry, str] = {}  # found only on reading the data
         self._store = store
         self._pictures: OrderedDict[Entry, QImage] = OrderedDict()
         self._wanted: dict[Entry, None] = {}
-        self._making = Latest(self, Priority.IDLE)
+        self._making = LatestJob(self, Priority.IDLE)
         self._current: Entry | None = None
 
     def forget_wishes(self) -> None:
@@ -43,12 +44,17 @@ class Thumbnails(QObject):
     def _next(self) -> None:
         if self._current is None and self._wanted:
             self._current = entry = next(iter(self._wanted))
-            store = self._store
             self._making.run(
-                lambda: QImage.fromData(thumbnail(entry, store)),
-                partial(self._adopt, entry),
-                partial(self._fail, entry),
+                partial(_picture_or_problem, entry, self._store),
+                partial(self._receive, entry),
+                partial(self._receive, entry),
             )
+
+    def _receive(self, entry: Entry, made: QImage | str) -> None:
+        if isinstance(made, str):
+            self.problems[entry] = made
+            made = QImage()
+        self._adopt(entry, made)
 
     def _adopt(self, entry: Entry, picture: QImage) -> None:
         self._pictures[entry], self._current = picture, None
@@ -58,6 +64,10 @@ class Thumbnails(QObject):
         self.arrived.emit(entry)
         self._next()
 
-    def _fail(self, entry: Entry, problem: str) -> None:
-        self.problems[entry] = problem.partition(": ")[2] or problem
-        self._adopt(entry, QImage())
+
+def _picture_or_problem(entry: Entry, store: CatalogCache) -> QImage | str:
+    """Return an entry's thumbnail, or else the cause of the failure without the file's name."""
+    try:
+        return QImage.fromData(thumbnail(entry, store))
+    except ProductError as error:
+        return error.cause

@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from mertools_gui.analysis.planck import planck
-from mertools_gui.analysis.statistics import mean_of_valid
+from mertools_gui.analysis.numerics.statistics import mean_of_valid
+from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.text import read_text
+from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.base.wording import counted
 from mertools_gui.formats.user_tables.number_file import read_number_file
 from mertools_gui.formats.user_tables.spectrum import measured_rows
-from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, Level
-from mertools_gui.instruments.minites.setup import Setup
+from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, ProcessingLevel
+from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
 from mertools_gui.instruments.minites.steps.target import (
     LEAST_CONTRAST_K,
-    Comparison,
+    TargetComparison,
     TargetLooks,
     compare_with_target,
 )
+from mertools_gui.model.identity import MerRover
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.recipe import StepLike
@@ -33,19 +34,19 @@ from mertools_gui.model.values import Array
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4
 _SETUP_WORDS = {
-    "rover": re.compile(r"(?:Spirit|Opportunity) \(MER-[12]\)", re.I),
     "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
     "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
 }
 
 
 @dataclass(frozen=True)
-class Response:
+class InstrumentResponse:
     values: Array  # NaN at the channels where it is not known
     origin: str
-    setup: Setup  # of the observation that it was found from
+    setup: InstrumentSettings  # of the observation that it was found from
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
+    file_name: str = ""  # of the file that it came from, if any
 
     def table(self, channels: Array) -> Table:
         """To be saved and given back as a file. The heading keeps the settings that it holds for."""
@@ -55,7 +56,9 @@ class Response:
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
+def _derived(
+    values: Array, origin: str, setup: InstrumentSettings, flip: str, file_name: str = ""
+) -> InstrumentResponse:
     """More radiance never gives less signal, so a negative response means that some sign is wrong.
 
     But an explicit flip may have both signals the wrong way round. The response that is derived from them is
@@ -67,18 +70,22 @@ def _derived(values: Array, origin: str, setup: Setup, flip: str) -> Response:
     if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
         raise negative_response(int((values < 0).sum()))
     sign = "positive" if is_reversed else "negative"
-    notes = (f"The response came out {sign} at {counted(wrong, 'channel')}, left blank.",) if wrong else ()
-    return Response(np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed)
+    notes = (
+        (f"The response came out {sign} at {format_count(wrong, 'channel')}, left blank.",) if wrong else ()
+    )
+    return InstrumentResponse(
+        np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name
+    )
 
 
 def negative_response(channels: int) -> Refusal:
     return Refusal(
-        f"the response comes out negative at {counted(channels, 'channel')}, "
+        f"the response comes out negative at {format_count(channels, 'channel')}, "
         "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
     )
 
 
-def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Response:
+def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> InstrumentResponse:
     """`keeps_sign` leaves a negative response as it is, for an explicit flip to go with."""
     values = _read_response(path, channels)
     notes: tuple[str, ...] = ()
@@ -89,9 +96,16 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Res
         notes = (f"{path.name} holds a negative response; {outcome}.",)
     heading = read_text(path)[:1000]
     found = {key: pattern.search(heading) for key, pattern in _SETUP_WORDS.items()}
-    setup = Setup(**{key: match[match.lastindex or 0] for key, match in found.items() if match})
-    return Response(
-        np.where(values != 0, values, np.nan), f"response from the file {path.name}", setup, notes
+    rover = next((each for each in MerRover if each.value.lower() in heading.lower()), None)
+    setup = InstrumentSettings(
+        rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match}
+    )
+    return InstrumentResponse(
+        np.where(values != 0, values, np.nan),
+        f"response from the file {path.name}",
+        setup,
+        notes,
+        file_name=path.name,
     )
 
 
@@ -122,11 +136,11 @@ def _read_response(path: Location, channels: Array) -> Array:
 
 
 def response_from_rdr(
-    product: SpectrometerProduct, result: CubeResult, comparison: Comparison, path: Location, flip: str
-) -> Response:
+    product: SpectrometerProduct, result: CubeResult, comparison: TargetComparison, path: Location, flip: str
+) -> InstrumentResponse:
     """The response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
-    if rdr.level is not Level.RADIANCE:
+    if rdr.level is not ProcessingLevel.RADIANCE:
         raise Refusal(f"{path.name} is not an RDR")
     if not is_same_observation(product, rdr):
         if (edr := rdr.sibling("EDR")) is None:
@@ -139,17 +153,17 @@ def response_from_rdr(
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip)
+    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip, path.name)
 
 
 def response_from_external(
     product: SpectrometerProduct,
     result: CubeResult,
-    comparison: Comparison,
+    comparison: TargetComparison,
     path: Location | None,
     kelvin: float,
     flip: str,
-) -> Response:
+) -> InstrumentResponse:
     """From an EDR whose scene is the external target, taken as a black body."""
     if path is not None:
         product, result = _signal_like(product, result, path)
@@ -158,10 +172,14 @@ def response_from_external(
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
     channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _derived(_slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip)
+    return _derived(
+        _slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip, product.path.name
+    )
 
 
-def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: str) -> Response:
+def estimate_response(
+    looks: TargetLooks, channels: Array, setup: InstrumentSettings, flip: str
+) -> InstrumentResponse:
     """Takes the instrument's own radiance as a black body's at the detector's temperature."""
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
@@ -180,7 +198,7 @@ def estimate_response(looks: TargetLooks, channels: Array, setup: Setup, flip: s
     return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
 
 
-def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> Comparison:
+def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> TargetComparison:
     """A typed target temperature is of the observation in hand, so another goes by its own telemetry."""
     comparison = compare_with_target(product, result, flip, None)
     if comparison.is_target_sign_open:
@@ -210,7 +228,7 @@ def _signal_like(
     return other, signal
 
 
-def _slope(comparison: Comparison, radiance: Array, channels: Array) -> Array:
+def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
     """The response that best explains the magnitudes of a scene whose radiance is known."""
 
     def flat(values: Array) -> Array:

@@ -2,17 +2,19 @@
 
 from datetime import datetime, timedelta
 
-from mertools_gui.instruments.mmm.cameras import Camera, find_camera
+from mertools_gui.instruments.mmm.cameras import MmmCamera, find_camera
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat.mini_header import (
     BITS,
     MAGIC0,
     MAGIC1,
     SIXTEEN_BIT,
+    Encoding,
     MiniHeader,
     raw_fields,
 )
 from mertools_gui.model.header import Header, HeaderField
+from mertools_gui.model.identity import Filter
 
 _CLOCK_EPOCH = datetime(2000, 1, 1, 12)
 _FILTER_STEP = 294
@@ -35,7 +37,7 @@ _TITLES = {
 }
 
 
-def describe_mini_header(data: bytes, header: MiniHeader, camera: Camera | None) -> Header:
+def describe_mini_header(data: bytes, header: MiniHeader, camera: MmmCamera | None) -> Header:
     meanings = _meanings(header, camera)
     fields = []
     for name, raw in raw_fields(data).items():
@@ -51,22 +53,24 @@ def describe_mini_header(data: bytes, header: MiniHeader, camera: Camera | None)
     return Header("Mini-header", data, 0, tuple(fields))
 
 
-def describe_filter(number: int, camera: Camera | None) -> str:
-    if camera is None or not camera.is_mastcam:
+def describe_filter(number: int, camera: MmmCamera | None) -> str:
+    if camera is None or camera.eye is None:
         return "No filter wheel" if camera else f"Filter {number}"
     if number >= len(camera.wavelengths):
         return "Not a filter position"
     kind = "clear, for Bayer colour" if number == 0 else f"{camera.wavelengths[number]} nm"
-    return f"{camera.code[1]}{number}, {kind}" + (", solar" if number == 7 else "")
+    return f"{Filter(camera.eye, number).name}, {kind}" + (", solar" if number == 7 else "")
 
 
-def _meanings(header: MiniHeader, camera: Camera | None) -> dict[str, str]:
+def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
     rate, owner = header.readout_rate_mhz, find_camera(header.serial_number)
     readout = f"Sensor read at {rate:g} MHz" if rate else "Not a valid readout rate"
     of_thumbnail = ", rounded down to 8" if header.thumbnail else ""
-    compression = {"lossless": "Lossless", "raw8": "Not compressed", "raw16": "Not compressed"}.get(
-        header.encoding
-    )
+    compression = {
+        Encoding.LOSSLESS: "Lossless",
+        Encoding.RAW_8: "Not compressed",
+        Encoding.RAW_16: "Not compressed",
+    }.get(header.encoding)
     jpeg_modes = {0: "Grey JPEG", 1: "JPEG 4:2:2", 2: "JPEG 4:4:4"}
     sixteen_bit = header.companding == SIXTEEN_BIT
     return {

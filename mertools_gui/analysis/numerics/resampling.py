@@ -1,0 +1,103 @@
+"""Bilinear resampling, with the geometry worked out only on a coarse mesh. Positions are 0-based."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.model.values import Array
+
+# Pieces of this size stay in the processor's cache, which halves the time.
+PIECE = 2**16
+INSIDE = np.s_[:, 1:-2, 1:-2]  # a border
+
+
+def add_border(values: Array) -> Array:
+    """(band, line, sample) values inside a frame of NaN, as `sample_bordered` needs them."""
+    out = empty_bordered(*values.shape)
+    out[INSIDE] = values
+    return out
+
+
+def empty_bordered(bands: int, lines: int, samples: int) -> Array:
+    out = np.empty((bands, lines + 3, samples + 3), np.float32)
+    for view in (out, out.swapaxes(1, 2)):
+        view[:, :1] = view[:, -2:] = np.nan
+    return out
+
+
+def sample_bordered(source: Array, lines: Array, samples: Array) -> Array:
+    """The positions are float32, count the border, and are used up. Beyond the outer centres lies NaN."""
+    _, height, width = source.shape
+    whole = []
+    for places, size in ((lines, height), (samples, width)):
+        np.clip(places, 0, size - 2, out=places)
+        whole.append(np.floor(places))
+        places -= whole[-1]
+    flat = whole[0] if height * width < 2**24 else whole[0].astype(float)  # past that, float32 skips numbers
+    flat *= width
+    flat += whole[1]
+    index = flat.astype(np.intp)
+    out = np.empty((len(source), *lines.shape), np.float32)
+    lower, right = whole  # reused, as they are in the processor's cache already
+    for band, upper in zip(source.reshape(len(source), -1), out, strict=True):
+        for row, start in ((upper, 0), (lower, width)):
+            band[start:].take(index, out=row, mode="wrap")
+            _towards(row, band[start + 1 :].take(index, out=right, mode="wrap"), samples)
+        _towards(upper, lower, lines)
+    return out
+
+
+def _towards(start: Array, end: Array, share: Array) -> None:
+    end -= start
+    end *= share
+    start += end
+
+
+def resample(values: Array, lines: Array, samples: Array) -> Array:
+    """(band, line, sample) values at positions of two or more axes."""
+    source, (lines, samples) = add_border(values), np.broadcast_arrays(lines, samples)
+    out = np.empty((len(values), *lines.shape), np.float32)
+    rows = max(1, PIECE // max(lines[0].size, 1))
+
+    def fill(top: int) -> None:
+        part = slice(top, top + rows)
+        down, across = (np.fmax(np.add(each[part], 1, dtype=np.float32), 0) for each in (lines, samples))
+        out[:, part] = sample_bordered(source, down, across)
+
+    map_on_cores(fill, range(0, len(lines), rows))
+    return out
+
+
+def downsample_by_two(values: Array) -> Array:
+    """Means of four pixels along the last two axes. An odd last line or sample is dropped."""
+    lines, samples = values.shape[-2] // 2 * 2, values.shape[-1] // 2 * 2
+    pairs = values[..., 0:lines:2, :samples] + values[..., 1:lines:2, :samples]
+    return (pairs[..., 0::2] + pairs[..., 1::2]) * np.float32(0.25)
+
+
+@lru_cache(maxsize=8)
+def _shares(step: int) -> Array:
+    return np.arange(step, dtype=np.float32) / step
+
+
+def interpolate_along_samples(mesh: Array, step: int) -> Array:
+    """Values at every `step`-th sample, as values at every sample but the last."""
+    mesh = mesh.astype(np.float32, copy=False)
+    return (mesh[..., :-1, None] + np.diff(mesh)[..., None] * _shares(step)).reshape(*mesh.shape[:-1], -1)
+
+
+def interpolate_along_lines(mesh: Array, step: int) -> Array:
+    """The same along the lines."""
+    out = np.diff(mesh, axis=-2)[..., None, :] * _shares(step)[:, None]
+    out += mesh[..., :-1, None, :]
+    return out.reshape(*mesh.shape[:-2], -1, mesh.shape[-1])
+
+
+def make_mesh(shape: tuple[int, ...], step: int) -> tuple[Array, Array]:
+    """The positions of a mesh that covers so many lines and samples."""
+    return np.arange(0, shape[0] + step, step)[:, None], np.arange(0, shape[1] + step, step)[None]
+
+
+def interpolate_mesh(mesh: Array, step: int, shape: tuple[int, ...]) -> Array:
+    return interpolate_along_lines(interpolate_along_samples(mesh, step), step)[..., : shape[0], : shape[1]]

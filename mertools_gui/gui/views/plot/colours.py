@@ -1,0 +1,13 @@
+"""The colours of curves on the screen."""
+
+from PySide6.QtGui import QColor
+
+from mertools_gui.export.figures.plot import MUTED, TEXT
+from mertools_gui.gui.widgets import theme
+
+
+def colour_of(colour: int | str, palette: theme.Colours | None = None) -> QColor:
+    own = palette or theme.colours()
+    if isinstance(colour, str):
+        return QColor(theme.legible(colour, own))
+    return QColor({TEXT: own.text, MUTED: own.muted}.get(colour) or own.series[colour % len(own.series)])

@@ -1,0 +1,51 @@
+"""Where the rover was, where it looked, and where the Sun stood."""
+
+import numpy as np
+
+from mertools_gui.model.geometry.from_label import read_rover_pose
+from mertools_gui.model.identity import MerRover
+from mertools_gui.model.image import Image
+from mertools_gui.model.label import Block
+from mertools_gui.model.product import Product
+
+_DAY_HOURS = range(7, 17)
+
+
+def sun_position(root: Block) -> tuple[float | None, float] | None:
+    """Site-frame azimuth and elevation in degrees. MER's labels disagree on the sign of the elevation."""
+    blocks = (root.block(name) for name in ("SITE_DERIVED_GEOMETRY_PARMS", "DERIVED_IMAGE_PARMS"))
+    block = next((block for block in blocks if block.number("SOLAR_ELEVATION") is not None), Block())
+    if (elevation := block.number("SOLAR_ELEVATION")) is None:
+        return None
+    hour = root.text("LOCAL_TRUE_SOLAR_TIME").partition(":")[0]
+    if MerRover.from_host(root.text("INSTRUMENT_HOST_ID")):
+        # Within an hour of sunrise or sunset the sign cannot be told, unless the Sun is well clear.
+        if not hour.isdecimal() or int(hour) not in range(_DAY_HOURS.start - 1, _DAY_HOURS.stop + 1):
+            return None
+        if int(hour) not in _DAY_HOURS and abs(elevation) < 7:
+            return None
+        elevation = abs(elevation)
+    return block.number("SOLAR_AZIMUTH"), elevation
+
+
+def position_facts(product: Product, *, with_pointing: bool = True) -> dict[str, object]:
+    root, view_geometry = product.document.terms, product.view_geometry
+    if view_geometry is None and not root.statement("ROVER_MOTION_COUNTER"):
+        return {}
+    pose, image = view_geometry.pose if view_geometry else read_rover_pose(root), product.objects.get("IMAGE")
+    facts: dict[str, object] = {
+        "Site, drive": None if pose.site is None else f"{pose.site}, {pose.drive}",
+        "Sequence": root.text("SEQUENCE_ID"),
+    }
+    declared = [root.block("IMAGE").integer(name) or 0 for name in ("LINES", "LINE_SAMPLES")]
+    lines, samples = image.shape[1:] if isinstance(image, Image) else declared
+    if (
+        with_pointing
+        and view_geometry
+        and lines
+        and np.isfinite(angles := view_geometry.direction((lines + 1) / 2, (samples + 1) / 2)).all()
+    ):
+        facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({pose.frame})"
+    if sun := sun_position(root):
+        facts["Sun"] = ("" if sun[0] is None else f"azimuth {sun[0]:.1f}°, ") + f"elevation {sun[1]:.1f}°"
+    return facts
