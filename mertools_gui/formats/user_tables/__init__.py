@@ -1,1 +1,1 @@
-"""The tables of numbers that users bring: spectra, libraries, targets and responses."""
+"""This package reads the tables that users bring: spectra, libraries, targets and responses."""

@@ -1,4 +1,4 @@
-"""The cells of a line of text, and the numbers in them."""
+"""This module splits lines of text into cells, and reads the numbers in them."""
 
 import csv
 import re
@@ -31,7 +31,7 @@ _MOST_LINES_IN_A_CELL = 4
 
 
 class TextRow(NamedTuple):
-    """A line that is not blank."""
+    """A `TextRow` is a line that is not blank, with its cells."""
 
     line: int  # counted from 1
     text: str
@@ -39,7 +39,7 @@ class TextRow(NamedTuple):
 
 
 def plain_lines(text: str) -> list[str]:
-    """Splits a text into lines, with ASCII for typographic signs and digits.
+    """Split a text into lines, with ASCII for typographic signs and digits.
 
     A quoted cell that runs over several lines is joined on its first, and leaves the others blank.
     """
@@ -55,7 +55,8 @@ def plain_lines(text: str) -> list[str]:
             end = next((index for index in ahead if '"' in lines[index]), 0)
             if not end:
                 break
-            lines[at : end + 1] = [" ".join(filter(None, lines[at : end + 1])), *[""] * (end - at)]
+            joined = " ".join(filter(None, lines[at : end + 1]))
+            lines[at : end + 1] = [joined] + [""] * (end - at)
     return lines
 
 
@@ -64,7 +65,7 @@ def _ends_in_quotes(line: str) -> bool:
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
-    """Splits a line into trimmed cells. A delimiter inside double quotes belongs to its cell."""
+    """Split a line into trimmed cells. A delimiter inside double quotes belongs to its cell."""
     if delimiter == SPACE:
         line = " ".join(line.split())
     cells = line.split(delimiter)
@@ -83,25 +84,28 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell is written as a number, perhaps with grouped digits or a percent sign."""
     return bool(_NUMBER.fullmatch(cell))
 
 
 def is_blank(cell: str) -> bool:
-    """Whether a cell is empty, or holds a word or sign for "no value"."""
+    """Return whether a cell is empty, or holds a word or sign for "no value"."""
     return bool(_NO_VALUE.fullmatch(cell))
 
 
 def is_comment(line: str) -> bool:
+    """Return whether a line opens with a comment mark."""
     return bool(_COMMENT_MARK.match(line))
 
 
 def uncommented(line: str) -> str:
+    """Return a line without the comment mark that opens it, if any."""
     mark = _COMMENT_MARK.match(line)
     return line[mark.end() :] if mark else line
 
 
 def decimal_mark(path: Location, cells: Iterable[tuple[int, str]], delimiter: str) -> str:
-    """Finds the point or comma that these numbers use. Each comes with the number of its line."""
+    """Find the point or comma that these numbers use. Each comes with the number of its line."""
     certain: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     for line, cell in cells:
@@ -109,7 +113,8 @@ def decimal_mark(path: Location, cells: Iterable[tuple[int, str]], delimiter: st
         if last < 0 or cell[last] in certain or not is_number(cell):
             continue
         could_be_thousands = _GROUPED.fullmatch(cell) and not ("." in cell and "," in cell)
-        (doubtful if could_be_thousands else certain).setdefault(cell[last], (line, cell))
+        evidence = doubtful if could_be_thousands else certain
+        evidence.setdefault(cell[last], (line, cell))
     if len(certain) == 2:
         (line, cell), (other_line, other) = certain.values()
         raise ProductError(
@@ -124,13 +129,14 @@ def decimal_mark(path: Location, cells: Iterable[tuple[int, str]], delimiter: st
 
 
 def cell_value(path: Location, line: int, cell: str, decimal: str) -> float:
-    """Reads a cell's number, without any percent sign. A blank is NaN, and anything else is refused."""
+    """Read a cell's number, without any percent sign. A blank is NaN, and anything else is refused."""
     if is_number(cell):
         whole, mark, fraction = cell.rstrip("% ").partition(decimal)
         if _GROUPED.fullmatch(whole):
             whole = re.sub("[.,' ]", "", whole)
+        point = "." if mark else ""
         try:
-            value = float(f"{whole}{mark and '.'}{fraction}".lower().replace("d", "e"))
+            value = float(f"{whole}{point}{fraction}".lower().replace("d", "e"))
         except ValueError:
             value = np.inf
         if abs(value) != np.inf:

@@ -1,4 +1,4 @@
-"""Which of a table's columns hold positions, which spectra, and which row numbers or errors."""
+"""This module decides which columns of a table hold positions, spectra, row numbers or errors."""
 
 import re
 
@@ -18,23 +18,25 @@ _LARGEST_FRACTION = 1.5
 
 
 def is_position(title: str) -> bool:
-    """Whether a heading could be that of a column of positions."""
+    """Return whether a heading could be that of a column of positions."""
     return vocabulary.names_position(title) or vocabulary.is_position_unit(title)
 
 
 def has_deviations(positions: Array, measured: Array, spread: Array) -> bool:
-    """Whether the last of these columns is never negative, and small beside the second."""
-    measured, spread = (measured_rows(positions, column)[1] for column in (measured, spread))
-    measured, spread = measured[np.isfinite(measured)], spread[np.isfinite(spread)]
+    """Return whether `spread` is never negative, and small beside `measured`, as its errors would be."""
+    measured = measured_rows(positions, measured)[1]
+    spread = measured_rows(positions, spread)[1]
+    measured = measured[np.isfinite(measured)]
+    spread = spread[np.isfinite(spread)]
     if not (measured.size and spread.size):
         return bool(measured.size)
     return bool(spread.min() >= 0 and np.median(spread) <= _LARGEST_DEVIATION * np.abs(measured).mean())
 
 
 def spectrum_columns(file: NumberFile) -> tuple[list[tuple[int, int]], list[str]]:
-    """Pairs each column of values with the nearest column of positions before it, or else the first.
+    """Pair each column of values with the nearest column of positions before it, or else the first.
 
-    Row numbers and errors are no spectra. Also gives a remark on each column whose role was in doubt.
+    Row numbers and errors are no spectra. Also return a remark on each column whose role was in doubt.
     """
     named, remarks = _position_columns(file)
     positions = named or [0]
@@ -65,7 +67,10 @@ def spectrum_columns(file: NumberFile) -> tuple[list[tuple[int, int]], list[str]
 
 
 def _position_columns(file: NumberFile) -> tuple[list[int], list[str]]:
-    """A heading such as "Lambda-1" may be a sample's, so after the first column its numbers decide."""
+    """Return the columns of positions, with remarks.
+
+    A heading such as "Lambda-1" may be a sample's, so after the first column its numbers decide.
+    """
     columns = []
     remarks = []
     for at, title in enumerate(file.titles):
@@ -87,7 +92,7 @@ def _runs_as_positions(column: Array) -> bool:
 
 
 def _owner_of_error(file: NumberFile, at: int, known: dict[str, int]) -> int | None:
-    """Finds the column whose error a heading says that this is. `known` gives them by their plain names."""
+    """Find the column whose error a heading says that this is. `known` gives them by their plain names."""
     owner = vocabulary.deviation_of(file.names[at])
     if owner is None:
         return None
@@ -99,7 +104,10 @@ def _owner_of_error(file: NumberFile, at: int, known: dict[str, int]) -> int | N
 
 
 def _is_counter(file: NumberFile, at: int, is_index: bool = False) -> bool:
-    """An index, which comes before the positions, keeps its numbers when rows are sorted or dropped."""
+    """Return whether a column only numbers the rows.
+
+    An index, which comes before the positions, keeps its numbers when rows are sorted or dropped.
+    """
     if not _COUNTER_NAME.fullmatch(file.names[at]):
         return False
     column = file.values[:, at]

@@ -1,4 +1,4 @@
-"""The numbers that stand for "no value" in a column of measurements."""
+"""This module finds the fill values that stand for "no value" in a column of measurements."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _NOISE = 0.05  # how far below zero, as a share of the largest, a positive quant
 
 
 def is_fill(column: Array) -> Array:
-    """Marks the huge values, and the usual fills such as -999 where they stand apart from the rest.
+    """Mark the huge values, and the usual fills such as -999 where they stand apart from the rest.
 
     So 99 is a fill among fractions, and a measurement among percentages.
     """
@@ -32,7 +32,7 @@ def is_fill(column: Array) -> Array:
 
 
 def is_zero_fill(reflectances: Array) -> Array:
-    """Marks the runs of exact zeros that a spectrum jumps to. Those that it sinks to are measurements.
+    """Mark the runs of exact zeros that a spectrum jumps to. Those that it sinks to are measurements.
 
     This is for reflectances in order of position. Zero is an ordinary value of most other quantities.
     """

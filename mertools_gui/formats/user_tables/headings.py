@@ -1,4 +1,4 @@
-"""Matching the lines above a table's numbers to its columns, one name to each or not at all."""
+"""This module matches the lines above a table's numbers to its columns, one name to each or not at all."""
 
 import re
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ _MOST_LINES = 200
 
 
 class Columns(NamedTuple):
-    """Where the rows have their cells. Places count from 0."""
+    """`Columns` says where a table's rows have their cells. Places count from 0."""
 
     delimiter: str
     filled: list[int]  # the places that hold a number in some row
@@ -44,7 +44,10 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True)
 class Heading:
-    """What the lines above a table say of it. `names` and `units` go by the places in a row."""
+    """A `Heading` holds what the lines above a table say of it.
+
+    `names` and `units` go by the places in a row.
+    """
 
     names: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
@@ -56,6 +59,8 @@ class Heading:
 
 
 class _Line(NamedTuple):
+    """A `_Line` is a line above the table, with its cells by place if they fit the columns."""
+
     row: TextRow
     text: str  # without its comment mark
     cells: list[str]  # as the rows' own delimiter parts it
@@ -64,13 +69,13 @@ class _Line(NamedTuple):
 
 
 def key_and_value(line: str) -> tuple[str, str] | None:
-    """Splits a line such as "Y Units: Reflectance (percent)". The key comes in lower case."""
+    """Split a line such as "Y Units: Reflectance (percent)". The key comes in lower case."""
     match = _KEY_AND_VALUE.fullmatch(uncommented(line).lstrip('"'))
     return (" ".join(match[1].lower().split()), match[2].strip(' \t",;')) if match else None
 
 
 def read_heading(above: Sequence[TextRow], columns: Columns) -> Heading:
-    """Finds which line names the columns, and only then whether it fits them.
+    """Find which line names the columns, and only then whether it fits them.
 
     So a title never stands in for a heading that has a name too many.
     """
@@ -106,16 +111,16 @@ def read_heading(above: Sequence[TextRow], columns: Columns) -> Heading:
 
 
 def _listed_names(facts: dict[str, str]) -> dict[int, str]:
-    """Reads ENVI's lines "Column 2: albite.txt:C2~~3", whose tight colons mark no group."""
-    return {
-        int(match[1]) - 1: re.sub(r":(?=\S)", " ", _PLOT_STYLE.sub("", value))
-        for key, value in facts.items()
-        if (match := _COLUMN_KEY.fullmatch(key))
-    }
+    """Read ENVI's lines "Column 2: albite.txt:C2~~3", whose tight colons mark no group."""
+    names = {}
+    for key, value in facts.items():
+        if match := _COLUMN_KEY.fullmatch(key):
+            names[int(match[1]) - 1] = re.sub(r":(?=\S)", " ", _PLOT_STYLE.sub("", value))
+    return names
 
 
 def _is_heading_with_groups(text: str, columns: Columns) -> bool:
-    """Tells "wavenumber feldspar: albite silica: quartz" from "Wavelength Range: TIR"."""
+    """Tell "wavenumber feldspar: albite silica: quartz" from "Wavelength Range: TIR"."""
     names = _words(text)
     if columns.width <= 2 or len(names) != columns.width:
         return False
@@ -123,7 +128,7 @@ def _is_heading_with_groups(text: str, columns: Columns) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    """Parts a line at its spaces, but not within quotes, nor between a name and its unit or group."""
+    """Split a line at its spaces, but not within quotes, nor between a name and its unit or group."""
     names: list[str] = []
     for word in _WORD.findall(text):
         is_unit = vocabulary.is_position_unit(word)
@@ -137,6 +142,7 @@ def _words(text: str) -> list[str]:
 
 
 def _read_line(row: TextRow, columns: Columns) -> _Line:
+    """Split a line above the table in each likely way, and keep the first that fits the columns."""
     text = uncommented(row.text)
     cells = split_cells(text, columns.delimiter)
     is_units = all(map(vocabulary.is_unit, cells))
@@ -148,7 +154,9 @@ def _read_line(row: TextRow, columns: Columns) -> _Line:
     if delimiter in (",", ";", "|") and len(_words(text.partition(delimiter)[0])) > 1:
         # It lies within a name, since a space has already parted two.
         delimiter = None
-    readings = [[cell for cell in split_cells(text, delimiter) if cell]] if delimiter else []
+    readings = []
+    if delimiter:
+        readings.append([cell for cell in split_cells(text, delimiter) if cell])
     spaced = [cell.strip('"') for cell in re.split(r"\s{2,}", text.strip())]
     if is_units or not any(map(_is_only_a_unit, spaced[1:])):
         readings.append(spaced)
@@ -158,8 +166,10 @@ def _read_line(row: TextRow, columns: Columns) -> _Line:
         readings.append([word.rstrip(",") for word in words])
     places = _named_places(columns)
     fitting = next((names for names in readings if len(columns.filled) > 1 and len(names) in places), None)
-    matched = dict(zip(places[len(fitting)], fitting, strict=True)) if fitting else None
-    return _Line(row, text, fitting or (readings[0] if delimiter else words), matched, is_units)
+    if not fitting:
+        return _Line(row, text, readings[0] if delimiter else words, None, is_units)
+    matched = dict(zip(places[len(fitting)], fitting, strict=True))
+    return _Line(row, text, fitting, matched, is_units)
 
 
 def _is_only_a_unit(cell: str) -> bool:
@@ -167,7 +177,7 @@ def _is_only_a_unit(cell: str) -> bool:
 
 
 def _named_places(columns: Columns) -> dict[int, Sequence[int]]:
-    """For each count of names that fits, their places. Remarks after the numbers may have one name."""
+    """Map each count of names that fits to their places. Remarks after the numbers may have one name."""
     counts = range(columns.width, min(columns.width + 1, columns.most) + 1)
     if columns.delimiter != SPACE:
         return {len(columns.filled): columns.filled}
@@ -175,6 +185,7 @@ def _named_places(columns: Columns) -> dict[int, Sequence[int]]:
 
 
 def _match_delimited(text: str, cells: list[str], columns: Columns) -> dict[int, str] | None:
+    """Match a line that has the rows' delimiter to the columns, or return None if it does not fit."""
     named = [cell for cell in cells if cell]
     if columns.delimiter == "\t" and len(named) == len(columns.filled):
         # Tabs are often doubled to line the columns up.
@@ -190,7 +201,7 @@ def _match_delimited(text: str, cells: list[str], columns: Columns) -> dict[int,
 
 
 def _position_rank(line: _Line) -> int:
-    """How plainly a line names a column of positions, from 0 to 2."""
+    """Rate how plainly a line names a column of positions, from 0 to 2."""
     cells = line.cells if line.matched else line.cells[:1]
     if any(map(vocabulary.names_position, cells)) or (cells and cells[0].lower() in _AXIS_NAMES):
         return 2
@@ -198,7 +209,7 @@ def _position_rank(line: _Line) -> int:
 
 
 def _rank(line: _Line, columns: Columns) -> tuple[int, ...]:
-    """Orders the lines by how much each looks like the one that names the columns."""
+    """Order the lines by how much each looks like the one that names the columns."""
     is_delimited = columns.delimiter != SPACE and columns.delimiter in line.text.strip(columns.delimiter)
     is_prose = line.matched is None and bool(_SMALL_WORDS.intersection(line.text.split()))
     is_table_line = len(line.cells) > 1 and not is_prose
@@ -214,7 +225,7 @@ def _rank(line: _Line, columns: Columns) -> tuple[int, ...]:
 
 
 def _lines_beside(chosen: _Line, lines: list[_Line], columns: Columns) -> list[_Line]:
-    """The further lines of the heading, which give units, sample ids and the like."""
+    """Return the further lines of the heading, which give units, sample ids and the like."""
     at = lines.index(chosen)
     beside = [line for line in lines[at + 1 :] if line.matched]
     for line in reversed(lines[:at]):
@@ -228,6 +239,7 @@ def _lines_beside(chosen: _Line, lines: list[_Line], columns: Columns) -> list[_
 def _names_and_units(
     chosen: dict[int, str], others: list[_Line], columns: Columns
 ) -> tuple[dict[int, str], dict[int, str]]:
+    """Return the names and units by place, from the line of names and the heading's other lines."""
     names = dict(chosen)
     units: dict[int, str] = {}
     for line in others:
@@ -242,13 +254,15 @@ def _names_and_units(
 
 
 def _mismatch(line: _Line, columns: Columns) -> str:
-    """Says why a heading does not fit, and what to do; empty for a line that may be only a title."""
+    """Say why a heading does not fit, and what to do; empty for a line that may be only a title."""
     is_title = not _position_rank(line) and not (columns.delimiter != SPACE and len(line.row.cells) > 1)
     if len(line.cells) < 2 or (is_title and columns.width <= 3):
         return ""
     if columns.width == 2 and _SMALL_WORDS.intersection(line.text.split()):
         return ""
-    shown = " | ".join(line.cells[:8]) + (" | …" if len(line.cells) > 8 else "")
+    shown = " | ".join(line.cells[:8])
+    if len(line.cells) > 8:
+        shown += " | …"
     if len(line.cells) < columns.width:
         remedy = "give each column a name, the first too"
     else:

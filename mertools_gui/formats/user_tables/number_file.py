@@ -1,4 +1,4 @@
-"""Columns of numbers in a text file, however a person or a spreadsheet saved them."""
+"""This module reads columns of numbers from a text file, however a person or a spreadsheet saved them."""
 
 import re
 from collections import Counter
@@ -40,7 +40,7 @@ Places = tuple[int, ...]  # of cells in a row, from 0
 
 @dataclass(frozen=True)
 class NumberFile:
-    """The columns that hold numbers, with what the file says of each."""
+    """A `NumberFile` holds a file's columns of numbers, with what the file says of each."""
 
     path: Location
     names: list[str]  # one for each column; empty strings where no heading fits
@@ -51,28 +51,31 @@ class NumberFile:
     word_columns: list[tuple[str, Array]]  # the heading and (row,) cells of each column of words
 
     def column(self, *words: str) -> int | None:
-        """The first column whose heading holds one of these words."""
+        """Return the 0-based index of the first column whose heading holds one of these words."""
         plain = [re.sub(r"[\s_-]", "", title.lower()) for title in self.titles]
         return next((index for word in words for index, name in enumerate(plain) if word in name), None)
 
     @property
     def titles(self) -> list[str]:
-        """Each column's name with its unit."""
+        """Return each column's name with its unit."""
         return [f"{name} {unit}".strip() for name, unit in zip(self.names, self.units, strict=True)]
 
     def check_heading(self) -> None:
-        """Refuses a file whose heading does not give one name to each column."""
+        """Refuse a file whose heading does not give one name to each column."""
         if self.heading.mismatch:
             raise ProductError(self.path, self.heading.mismatch)
 
 
 def read_number_file(path: Location) -> NumberFile:
-    """Titles, comments and blank rows are passed over. A fault or an ambiguity is refused with its line."""
+    """Read a text file's columns of numbers.
+
+    Titles, comments and blank rows are passed over. A fault or an ambiguity is refused with its line.
+    """
     return parse_numbers(path, read_text(path))
 
 
 def parse_numbers(path: Location, text: str) -> NumberFile:
-    """Reads the text of the file at `path` as `read_number_file` does."""
+    """Read the text of the file at `path` as `read_number_file` does."""
     lines = plain_lines(text)
     if block := find_plain_block(lines):
         # Whatever is amiss, the cell-by-cell reading names the first line at fault.
@@ -82,6 +85,7 @@ def parse_numbers(path: Location, text: str) -> NumberFile:
 
 
 def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberFile:
+    """Read the lines cell by cell, except those of `block`, which are already parsed."""
     indices = [*range(block.start), *range(block.stop, len(lines))] if block else range(len(lines))
     numbered = [(at + 1, lines[at]) for at in indices if lines[at].strip()]
     if block:
@@ -89,7 +93,8 @@ def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberF
         places = _number_places(split_cells(lines[block.start], delimiter))
     else:
         delimiter, places = _layout([line for _, line in numbered])
-    rows = [row for number, line in numbered if (row := _row(number, line, delimiter)).cells]
+    rows = [_row(number, line, delimiter) for number, line in numbered]
+    rows = [row for row in rows if row.cells]
     above, body = _part(path, rows, places, delimiter)
     if max(len(row.cells) for row in body) > _MOST_COLUMNS:
         raise ProductError(path, f"has more than the {_MOST_COLUMNS:,} columns allowed")
@@ -136,10 +141,12 @@ def _check_later_headings(
     columns: Columns,
     heading: Heading,
 ) -> None:
-    """Refuses a comment among the rows that names the columns anew, and otherwise than the heading."""
+    """Refuse a comment among the rows that names the columns anew, and otherwise than the heading."""
     names = [name.casefold() for name in heading.names.values()]
+    if not names:
+        return
     repeated = {row.text.strip() for row in above}
-    for row in rows if names else ():
+    for row in rows:
         if not body[0].line < row.line < body[-1].line or not is_comment(row.text):
             continue
         later = [name.casefold() for name in read_heading([row], columns).names.values()]
@@ -157,7 +164,7 @@ def _row(number: int, line: str, delimiter: str) -> TextRow:
 
 
 def _cell_count(row: TextRow, delimiter: str) -> int:
-    """Counts a row's cells, with the empty ones at its end."""
+    """Count a row's cells, with the empty ones at its end."""
     text = row.text.rstrip(" ")
     trailing = len(text) - len(text.rstrip(delimiter))
     return len(row.cells) + trailing
@@ -168,7 +175,7 @@ def _number_places(cells: list[str]) -> Places:
 
 
 def _layout(lines: list[str]) -> tuple[str, Places]:
-    """Finds the delimiter under which most lines hold numbers, and the places where they usually do."""
+    """Find the delimiter under which most lines hold numbers, and the places where they usually do."""
     lines = [line for line in lines if not is_comment(line) and not key_and_value(line)]
     sample = lines[:: len(lines) // _SAMPLED_LINES + 1]
     usual: dict[str, Places] = {}
@@ -177,7 +184,7 @@ def _layout(lines: list[str]) -> tuple[str, Places]:
         rows = (split_cells(line, delimiter) for line in sample if delimiter in line or delimiter == SPACE)
         # "1,5 2,5" splits on its commas into cells with spaces in them, which a true CSV lacks.
         sound = (cells for cells in rows if not any(map(_holds_two_numbers, cells)))
-        patterns = [places for cells in sound if len(places := _number_places(cells)) >= 2]
+        patterns = [places for places in map(_number_places, sound) if len(places) >= 2]
         # Of two patterns that are equally common, the later is less likely to be a title's.
         usual[delimiter] = Counter(reversed(patterns)).most_common(1)[0][0] if patterns else (0, 1)
         counts[delimiter] = sum(places[0] == usual[delimiter][0] for places in patterns)
@@ -198,7 +205,7 @@ def _is_data(row: TextRow, places: Places) -> bool:
 
 
 def _is_faulty_data(row: TextRow, places: Places, delimiter: str) -> bool:
-    """Tells a row with a slip in it from a line of sample ids, or a sentence, next to the sound rows."""
+    """Tell a row with a slip in it from a line of sample ids, or a sentence, next to the sound rows."""
     if is_comment(row.text) or key_and_value(row.text) or len(row.cells) <= places[-1]:
         return False
     if delimiter == SPACE and len(row.cells) > places[-1] + 1:
@@ -213,10 +220,11 @@ def _is_faulty_data(row: TextRow, places: Places, delimiter: str) -> bool:
 def _part(
     path: Location, rows: list[TextRow], places: Places, delimiter: str
 ) -> tuple[list[TextRow], list[TextRow]]:
-    """Parts the lines above the numbers from the rows of numbers. Any footer is dropped."""
+    """Split the lines above the numbers from the rows of numbers. Any footer is dropped."""
     start = next((at for at, row in enumerate(rows) if _is_data(row, places)), None)
     if start is None:
-        signed = next((match for row in rows if (match := _ACCOUNTING_NEGATIVE.search(row.text))), None)
+        matches = (_ACCOUNTING_NEGATIVE.search(row.text) for row in rows)
+        signed = next(filter(None, matches), None)
         remedy = f"; write {signed[0]} with a minus sign in front" if signed else ""
         raise ProductError(path, f"holds no rows of two or more numbers{remedy}")
     stop = next(at for at in range(len(rows), 0, -1) if _is_data(rows[at - 1], places))
@@ -233,12 +241,12 @@ def _part(
 
 
 def _has_no_position(row: TextRow, following: TextRow, places: Places) -> bool:
-    """Tells a heading of numeric names, as in ",101,102", by its empty corner."""
+    """Tell a heading of numeric names, as in ",101,102", by its empty corner."""
     return not row.cells[places[0]] and _is_data(following, places) and is_number(following.cells[places[0]])
 
 
 def _without_remarks(body: list[TextRow]) -> tuple[list[TextRow], set[int]]:
-    """Empties the columns that hold words and no number, and gives their places."""
+    """Empty the columns that hold words and no number, and return their places."""
     worded = {
         place
         for row in body
@@ -262,7 +270,7 @@ def _without_remarks(body: list[TextRow]) -> tuple[list[TextRow], set[int]]:
 def _with_block(
     path: Location, values: Array, body: list[TextRow], block: PlainBlock, decimal: str, remarks: set[int]
 ) -> Array:
-    """Puts the block between the rows that were read singly, provided that it is of one piece with them."""
+    """Put the block between the rows that were read singly, provided that it is of one piece with them."""
     before = sum(row.line <= block.start for row in body)
     if not 0 < before < len(body) or remarks or decimal != block.decimal:
         raise ProductError(path, "its rows are not all alike")
@@ -278,7 +286,7 @@ def _with_block(
 
 
 def _check_widths(path: Location, body: list[TextRow], columns: Columns, heading: Heading) -> None:
-    """Refuses a row whose values cannot be told to their columns."""
+    """Refuse a row whose values cannot be told to their columns."""
     counts = [min(_cell_count(row, columns.delimiter), columns.width) for row in body]
     usual = Counter(counts).most_common(1)[0][0]
     odd = next((at for at, count in enumerate(counts) if count != usual and count > 1), None)
@@ -303,13 +311,16 @@ def _check_widths(path: Location, body: list[TextRow], columns: Columns, heading
 
 
 def _percent_places(path: Location, body: list[TextRow], block: PlainBlock | None) -> set[int]:
-    """Finds the columns whose numbers carry a percent sign, which all in a column must."""
-    marked = {
-        place for row in body if "%" in row.text for place, cell in enumerate(row.cells) if cell.endswith("%")
-    }
-    if marked and block:
+    """Find the columns whose numbers carry a percent sign, which all in a column must."""
+    marked: set[int] = set()
+    for row in body:
+        if "%" in row.text:
+            marked.update(place for place, cell in enumerate(row.cells) if cell.endswith("%"))
+    if not marked:
+        return marked
+    if block:
         raise ProductError(path, "only some of its rows have percent signs")
-    for row in body if marked else ():
+    for row in body:
         for place, cell in enumerate(row.cells):
             # A bare negative number is a fill.
             if place in marked and is_number(cell) and not cell.endswith("%") and not cell.startswith("-"):

@@ -1,4 +1,4 @@
-"""Reading a long run of plainly written rows at once, which is far faster than cell by cell."""
+"""This module reads a long run of plainly written rows at once, which is far faster than cell by cell."""
 
 import re
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _EDGE = 2  # the rows at each end that are left to be read cell by cell
 
 @dataclass(frozen=True)
 class PlainBlock:
-    """The inner lines of such a run, without those that show where the table begins and ends."""
+    """A `PlainBlock` holds the inner lines of a run of plain rows, without those at the table's ends."""
 
     start: int  # indices into the file's lines
     stop: int
@@ -25,10 +25,11 @@ class PlainBlock:
 
 
 def find_plain_block(lines: list[str]) -> PlainBlock | None:
-    """Finds the block, if every line from the first plain row to the last is one."""
+    """Find the block, if every line from the first plain row to the last is one."""
     first = next((at for at, line in enumerate(lines) if _is_plain(line)), len(lines))
     last = next((at for at in range(len(lines) - 1, first, -1) if _is_plain(lines[at])), first)
-    start, stop = first + _EDGE, last + 1 - _EDGE
+    start = first + _EDGE
+    stop = last + 1 - _EDGE
     if stop - start < _FEWEST_ROWS or not _is_plain(lines[start]):
         return None
     delimiter = next((each for each in DELIMITERS if each in lines[start].strip()), SPACE)

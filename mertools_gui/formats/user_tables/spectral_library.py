@@ -1,4 +1,4 @@
-"""A user's end-members: one table with a column for each, or a folder with a file for each."""
+"""This module reads a user's end-members, from a table with a column for each or a folder of files."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -18,11 +18,15 @@ MOST_MEMBERS = 2000
 _ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".asc", ".tab")
 _DESCRIPTION = re.compile(r"readme.*|licen[cs]e.*|.*\.ancillary\.txt|.*\.(?:xml|lbl|html?)", re.I)
 _GROUP_AND_NAME = re.compile(r"(.*)(?!(?<=\d):\d|(?<=\d ): \d):(.+)")  # the colon of a ratio parts nothing
-_MOST_NAMED, _MOST_CAUSES = 12, 12
+_MOST_NAMED = 12
+_MOST_CAUSES = 12
 
 
 class Member(NamedTuple):
-    """A spectrum of a library. Its group is a sub-folder, or what comes before a colon in its heading."""
+    """A `Member` is a spectrum of a library.
+
+    Its group is a sub-folder, or what comes before a colon in its heading.
+    """
 
     group: str
     spectrum: ReferenceSpectrum
@@ -35,7 +39,7 @@ class Member(NamedTuple):
 def read_library(
     place: Location, obstacle: Callable[[Member], str] = lambda member: ""
 ) -> tuple[list[Member], list[str]]:
-    """Reads the members, with notes.
+    """Read the members, with notes.
 
     `obstacle` says why a member is of no use, in words that can follow its name. A folder leaves such
     a one out and notes why, as it does a file that it cannot read. A table is refused.
@@ -44,7 +48,8 @@ def read_library(
     notes: list[str] = []
     members: dict[str, Member] = {}
     spellings: dict[str, str] = {}
-    for member in folder.members(place) if is_folder(place) else _in_table(place, obstacle, notes):
+    listed = folder.members(place) if is_folder(place) else _in_table(place, obstacle, notes)
+    for member in listed:
         if member.name in members:
             raise ProductError(place, f"has two end-members named {member.name}; rename one")
         if len(members) == MOST_MEMBERS:
@@ -55,25 +60,29 @@ def read_library(
         members[member.name] = member._replace(group=group)
     if not members:
         causes = folder.causes()
-        more = [f"and {len(causes) - _MOST_CAUSES} more causes"] if len(causes) > _MOST_CAUSES else []
-        why = ". ".join([*causes[:_MOST_CAUSES], *more]) or "It has no files"
+        shown = causes[:_MOST_CAUSES]
+        if len(causes) > _MOST_CAUSES:
+            shown.append(f"and {len(causes) - _MOST_CAUSES} more causes")
+        why = ". ".join(shown) or "It has no files"
         raise ProductError(place, f"holds no spectrum that can be used. {why}")
     return list(members.values()), notes + folder.notes()
 
 
 def some_names(names: list[str]) -> str:
-    """Lists the first few names, and counts the rest."""
+    """List the first few names, and count the rest."""
     rest = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + rest
 
 
 def _headed(spectrum: ReferenceSpectrum, group: str = "") -> Member:
+    """Make a member of a spectrum, splitting a heading such as "feldspar: albite" into group and name."""
     parts = _GROUP_AND_NAME.fullmatch(spectrum.name)
     own_group, name = parts.groups() if parts else ("", spectrum.name)
     return Member(own_group.strip() or group, replace(spectrum, name=name.strip()))
 
 
 def _in_table(path: Location, obstacle: Callable[[Member], str], notes: list[str]) -> Iterator[Member]:
+    """Yield a table's members, and add its remarks to `notes`."""
     file = read_spectra(path)
     notes += [f"{path.name}: {remark}." for remark in file.remarks]
     for spectrum in file.spectra:
@@ -86,7 +95,7 @@ def _in_table(path: Location, obstacle: Callable[[Member], str], notes: list[str
 
 @dataclass
 class _Folder:
-    """A walk through a library's folder, which accounts for every file that gives no member."""
+    """A `_Folder` walks a library's folder, and accounts for every file that gives no member."""
 
     obstacle: Callable[[Member], str]
     left_out: dict[str, list[str]] = field(default_factory=dict)  # the files' names, by cause

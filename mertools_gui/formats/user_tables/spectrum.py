@@ -1,4 +1,4 @@
-"""A spectrum that a user brought, with the units that its file declares."""
+"""This module holds a spectrum that a user brought, with the units that its file declares."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ def _converted(values: Array, unit: PositionUnit, wanted: PositionUnit) -> Array
 
 @dataclass(frozen=True, eq=False)
 class ReferenceSpectrum:
-    """Values at rising positions, with NaN where the file has none."""
+    """A `ReferenceSpectrum` holds values at rising positions, with NaN where the file has none."""
 
     path: Location
     name: str
@@ -40,7 +40,7 @@ class ReferenceSpectrum:
     fills: tuple[float, ...] = ()  # the numbers that were taken for "no value"
 
     def along(self, axis: Axis) -> tuple[Array, str]:
-        """Gives its positions in the axis's unit, and the symbol of the unit that it was taken to be in.
+        """Return its positions in the axis's unit, and the symbol of the unit that it was taken to be in.
 
         Where the file gives none, that is the one which brings most of it onto the axis.
         """
@@ -51,16 +51,21 @@ class ReferenceSpectrum:
         if self.is_by_wavelength and not self.unit:
             units = [unit for unit in units if unit is not PositionUnit.WAVENUMBER]
         options = {unit: _converted(self.positions, unit, wanted) for unit in units}
-        low, high = axis.values.min(), axis.values.max()
+        low = axis.values.min()
+        high = axis.values.max()
         unit = max(options, key=lambda unit: int(np.sum((options[unit] >= low) & (options[unit] <= high))))
         return options[unit], unit.value
 
 
 def measured_rows(positions: Array, values: Array) -> tuple[Array, Array, tuple[float, ...]]:
-    """Sorts the rows that have a position, and blanks the fills. Also gives the fills that it found."""
+    """Sort the rows that have a position, and return their positions, their values and the fills found.
+
+    Fills become NaN among the values.
+    """
     has_position = np.abs(positions) < _FARTHEST
     has_position &= ~(is_fill(positions) & (positions < 0))
     order = np.flatnonzero(has_position)[np.argsort(positions[has_position], kind="stable")]
-    positions, values = positions[order], values[order]
+    positions = positions[order]
+    values = values[order]
     filled = is_fill(values)
     return positions, np.where(filled, np.nan, values), tuple(np.unique(values[filled]).tolist())

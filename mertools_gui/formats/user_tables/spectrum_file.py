@@ -1,4 +1,4 @@
-"""The spectra in a user's file: which column is which, and in what units."""
+"""This module reads the spectra in a user's file, and finds their names and units."""
 
 import re
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ _MOST_FOOTER_ROWS = 4  # lines of numbers; more are likelier to be data under a 
 
 @dataclass(frozen=True)
 class SpectrumFile:
-    """The spectra of one file, in the order of its columns."""
+    """A `SpectrumFile` holds the spectra of one file, in the order of its columns."""
 
     spectra: list[ReferenceSpectrum]
     remarks: tuple[str, ...] = ()  # what was assumed or passed over, in words that can follow its name
@@ -38,17 +38,17 @@ class SpectrumFile:
 
 
 def read_spectra(path: Location) -> SpectrumFile:
-    """Reads a column of positions and any number of named columns. A lone one may take the file's name."""
+    """Read a column of positions and any number of named columns. A lone one may take the file's name."""
     return _read(path, Splib07Reader(), needs_names=True)
 
 
 def read_lone_spectra(path: Location, splib07: Splib07Reader | None = None) -> SpectrumFile:
-    """Reads a file that is expected to hold one spectrum, whose heading therefore need not name it."""
+    """Read a file that is expected to hold one spectrum, whose heading therefore need not name it."""
     return _read(path, splib07 or Splib07Reader(), needs_names=False)
 
 
 def read_spectrum(path: Location) -> ReferenceSpectrum:
-    """Reads a file of one spectrum, with or without its standard deviation."""
+    """Read a file of one spectrum, with or without its standard deviation."""
     spectra = read_lone_spectra(path).spectra
     if len(spectra) != 1:
         raise ProductError(path, f"holds {len(spectra)} spectra; a reference spectrum's file holds one")
@@ -79,7 +79,7 @@ def _read(path: Location, splib07: Splib07Reader, needs_names: bool) -> Spectrum
 
 
 def _without_counted_footer(text: str) -> str:
-    """Cuts off what follows the rows that a first line counts, as RELAB's does. It may hold numbers too."""
+    """Cut off what follows the rows that a first line counts, as RELAB's does. It may hold numbers too."""
     count = _RELAB_COUNT.match(text)
     if not count:
         return text
@@ -100,7 +100,7 @@ def _is_numbers(line: str) -> bool:
 
 
 def _with_known_columns(file: NumberFile, text: str) -> NumberFile:
-    """Names the columns of splib06's files and RELAB's, which have no heading over them."""
+    """Name the columns of splib06's files and RELAB's, which have no heading over them."""
     width = len(file.names)
     if width > 3:
         return file
@@ -115,7 +115,10 @@ def _with_known_columns(file: NumberFile, text: str) -> NumberFile:
 
 
 def _is_named_as_relab(path: Location, text: str) -> bool:
-    """Its files end in .tab or .asc, and repeat the latter name under their numbers."""
+    """Return whether a file is named as RELAB's are.
+
+    They end in .tab or .asc, and repeat the latter name under their numbers.
+    """
     return path.suffix.lower() in (".tab", ".asc") or ".ASC" in text[-4000:]
 
 
@@ -124,6 +127,7 @@ def _ends_in_deviations(file: NumberFile) -> bool:
 
 
 def _names(file: NumberFile, columns: list[int]) -> list[str]:
+    """Return a distinct name for each column of values, or refuse the file."""
     names = [vocabulary.without_unit(file.names[at]) for at in columns]
     if len(names) == 1:
         return [file.path.stem if vocabulary.is_unit(names[0]) else names[0]]
@@ -139,14 +143,19 @@ def _names(file: NumberFile, columns: list[int]) -> list[str]:
 
 
 def _declared(heading: Heading, key: re.Pattern[str]) -> str:
+    """Join the values of the `Key: value` lines whose keys match."""
     return " ".join(value for name, value in heading.facts.items() if key.fullmatch(name))
 
 
 def _spectrum(file: NumberFile, name: str, across: int, up: int) -> ReferenceSpectrum:
-    """A column's own heading comes before what the file says of all its columns."""
+    """Build one spectrum from its two columns.
+
+    A column's own heading comes before what the file says of all its columns.
+    """
     heading = file.heading
     of_positions = [f"{file.names[across]} {file.units[across]}", _declared(heading, _POSITION_KEY)]
-    of_positions += [heading.unmatched] if heading.mismatch or any(file.names) else []
+    if heading.mismatch or any(file.names):
+        of_positions.append(heading.unmatched)
     unit = next(filter(None, map(vocabulary.position_unit, of_positions)), None) or _unit_in_titles(heading)
     own = [file.units[up], file.names[up]]
     declared = _declared(heading, _VALUE_KEY)
@@ -175,11 +184,13 @@ def _spectrum(file: NumberFile, name: str, across: int, up: int) -> ReferenceSpe
 
 
 def _sentences(heading: Heading) -> list[str]:
-    facts = [f"{key}: {value}" for key, value in heading.facts.items()] if not heading.lists_columns else []
-    return [*heading.titles, *facts]
+    sentences = list(heading.titles)
+    if not heading.lists_columns:
+        sentences += [f"{key}: {value}" for key, value in heading.facts.items()]
+    return sentences
 
 
 def _unit_in_titles(heading: Heading) -> PositionUnit | None:
-    """Finds the unit in a title such as "wavelengths are in nm". That in "grains of 45 µm" is not it."""
+    """Find the unit in a title such as "wavelengths are in nm". That in "grains of 45 µm" is not it."""
     found = (vocabulary.unit_said_of_positions(sentence) for sentence in _sentences(heading))
     return next(filter(None, found), None)

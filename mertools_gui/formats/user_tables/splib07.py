@@ -1,4 +1,4 @@
-"""The USGS library splib07, whose spectra are single columns with their wavelengths in another file."""
+"""This module reads the USGS library splib07, which keeps spectra and wavelengths in separate files."""
 
 import re
 
@@ -25,25 +25,25 @@ _FOLDERS_SEARCHED = 3
 
 
 def is_splib07(path: Location, text: str) -> bool:
-    """Whether a file is one of the library's, by its title or name, and still has a single column."""
+    """Return whether a file is splib07's, by its title or name, and still has a single column."""
     head = text[:400].strip().split("\n")
     is_single = len(head) > 1 and is_number(head[1].strip()) and not re.search(r"[ ,]", head[1].strip())
     return is_single and bool(_TITLE.match(text) or _PREFIX.match(path.name))
 
 
 def is_ancillary(name: str) -> bool:
-    """Whether a file's name is that of the library's wavelengths, bandpasses or error bars."""
+    """Return whether a file's name is that of the library's wavelengths, bandpasses or error bars."""
     return bool(_NO_SPECTRUM.match(name))
 
 
 def without_prefix(stem: str) -> str:
-    """Takes the library's name off the front of a file's."""
+    """Take the library's name off the front of a file's."""
     prefix = _PREFIX.match(stem)
     return stem[prefix.end() :] if prefix else stem
 
 
 class Splib07Reader:
-    """Reads spectra, and remembers the wavelength files that many of them share."""
+    """A `Splib07Reader` reads spectra, and caches the wavelength files that many of them share."""
 
     def __init__(self) -> None:
         self._listings: dict[Location, list[Location]] = {}
@@ -70,6 +70,7 @@ class Splib07Reader:
         )
 
     def _wavelengths_for(self, path: Location, code: str, count: int) -> Array:
+        """Return the `count` wavelengths of the spectrometer `code`, in µm, from a file near `path`."""
         # A relative path would end at the working folder.
         folders: list[Location] = [*absolute_location(path).parents][:_FOLDERS_SEARCHED]
         nearby = [file for folder in folders for file in self._listing(folder)]
@@ -107,7 +108,7 @@ def _library_of(wavelength_file: Location) -> str:
 
 
 def _column(path: Location, text: str) -> Array:
-    """Reads the numbers under a title line."""
+    """Read the numbers under a title line."""
     try:
         return np.array(text.strip().partition("\n")[2].split(), float)
     except ValueError:

@@ -1,4 +1,4 @@
-"""Refusing spectra that are listed one under another, which sorting would shuffle into one."""
+"""This module refuses spectra that are listed one under another, which sorting would shuffle into one."""
 
 import re
 from itertools import pairwise
@@ -24,7 +24,7 @@ _REMEDY = "give each spectrum a column or a file of its own"
 
 
 def check_is_one_spectrum(file: NumberFile, across: int, up: int) -> None:
-    """Refuses a column of values that holds several spectra. `across` is the column of its positions."""
+    """Refuse a column of values that holds several spectra. `across` is the column of its positions."""
     positions = file.values[:, across]
     values = file.values[:, up]
     is_known = np.isfinite(positions) & np.isfinite(values)
@@ -49,16 +49,17 @@ def _check_repeats(path: Location, positions: Array, values: Array) -> None:
 
 
 def _roughness(values: Array) -> float:
+    """Return the total variation: the sum of the absolute steps between neighbours."""
     return float(np.abs(np.diff(values)).sum())
 
 
 def _is_rougher_merged(positions: Array, values: Array) -> bool:
-    """Whether sorting by position makes the values zigzag, as it does those of different spectra."""
+    """Return whether sorting by position makes the values zigzag, as it does those of different spectra."""
     return _roughness(values[np.argsort(positions, kind="stable")]) > _ROUGHER * _roughness(values)
 
 
 def _check_names(path: Location, heading: str, words: Array, positions: Array, values: Array) -> None:
-    """Tells a column of the spectra's names from one of remarks, by its heading or by the values."""
+    """Tell a column of the spectra's names from one of remarks, by its heading or by the values."""
     names, groups = np.unique(words, return_inverse=True)
     if not 1 < len(names) <= len(words) / 2 or not all(names):
         return
@@ -70,7 +71,7 @@ def _check_names(path: Location, heading: str, words: Array, positions: Array, v
 
 
 def _runs(positions: Array) -> list[slice]:
-    """Parts the rows into runs whose positions only rise or only fall."""
+    """Split the rows into runs whose positions only rise or only fall."""
     starts = [0]
     direction = 0.0
     for row, sign in enumerate(np.sign(np.diff(positions)).tolist(), 1):
@@ -83,7 +84,10 @@ def _runs(positions: Array) -> list[slice]:
 
 
 def _check_restarts(path: Location, positions: Array, values: Array) -> None:
-    """Allows rows in no order, detectors that overlap a little, and the filters of two eyes in turn."""
+    """Refuse positions that start again.
+
+    Rows in no order, detectors that overlap a little, and the filters of two eyes in turn are allowed.
+    """
     runs = _runs(positions)
     is_orderly = all(run.stop - run.start >= _SHORTEST_RUN for run in runs)
     for first, second in pairwise(runs):

@@ -1,4 +1,4 @@
-"""The quantities and units that a user's table can declare."""
+"""This module lists the quantities and units that a user's table can declare."""
 
 from enum import Enum
 
@@ -6,7 +6,7 @@ from mertools_gui.model import axis
 
 
 class SpectralQuantity(Enum):
-    """What a spectrum's values measure."""
+    """A `SpectralQuantity` is what a spectrum's values measure."""
 
     EMISSIVITY = "emissivity"
     REFLECTANCE = "reflectance"
@@ -15,7 +15,10 @@ class SpectralQuantity(Enum):
 
 
 class PositionUnit(Enum):
-    """A unit of wavelength or wavenumber. Its value is the symbol that an `Axis` has for it."""
+    """A `PositionUnit` is a unit of wavelength or wavenumber.
+
+    Its value is the symbol that an `Axis` has for it.
+    """
 
     NANOMETRE = axis.NANOMETRE
     MICROMETRE = axis.MICROMETRE
@@ -24,7 +27,7 @@ class PositionUnit(Enum):
 
 
 class Scale(Enum):
-    """How values are written. Its value is the number that stands for the whole."""
+    """A `Scale` is how values are written. Its value is the number that stands for the whole."""
 
     FRACTION = 1.0
     PERCENT = 100.0

@@ -1,4 +1,4 @@
-"""The words by which a heading names a spectrum's positions, its values and their units."""
+"""This module knows the words by which a heading names a spectrum's positions, values and units."""
 
 import re
 
@@ -61,7 +61,7 @@ def _plain(text: str) -> str:
 
 
 def position_unit(text: str) -> PositionUnit | None:
-    """Finds the unit of wavelength or wavenumber that a heading gives."""
+    """Find the unit of wavelength or wavenumber that a heading gives."""
     text = _plain(text)
     for unit, words in _UNIT_WORDS.items():
         if re.search(rf"(?:\b|length)(?:{words})(?!\w)", text):
@@ -70,51 +70,52 @@ def position_unit(text: str) -> PositionUnit | None:
 
 
 def unit_said_of_positions(sentence: str) -> PositionUnit | None:
-    """Finds the unit in words such as "wavelengths are in nm"."""
+    """Find the unit in words such as "wavelengths are in nm"."""
     lead = r"wave ?(?:length|number)s?(?:\W+(?:is|are|given|in|units?))*\W+"
     match = re.search(rf"{lead}({POSITION_UNIT})(?!\w)", _plain(sentence))
     return position_unit(match[1]) if match else None
 
 
 def says_wavelength(text: str) -> bool:
+    """Return whether a text speaks of wavelength."""
     return bool(_WAVELENGTH.search(_plain(text)))
 
 
 def names_position(name: str) -> bool:
-    """Whether a heading speaks of wavelength or wavenumber."""
+    """Return whether a heading speaks of wavelength or wavenumber."""
     return says_wavelength(name) or bool(_WAVENUMBER.search(_plain(name)))
 
 
 def names_only_position(name: str) -> bool:
-    """Tells "Centre wavelength (nm)" from "quartz (wavelength corrected)", which may be a sample."""
+    """Tell "Centre wavelength (nm)" from "quartz (wavelength corrected)", which may be a sample."""
     return is_position_unit(name) or (names_position(name) and bool(_PLAIN_POSITION.fullmatch(_plain(name))))
 
 
 def is_position_unit(name: str) -> bool:
-    """Whether a heading is such a unit and no more. A value's unit may hold cm⁻¹ or µm too."""
+    """Return whether a heading is a unit of position and no more. A value's unit may hold cm⁻¹ or µm too."""
     return bool(re.fullmatch(rf"(?:x )?\W*(?:{POSITION_UNIT})\W*", _plain(name)))
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell only says what a column measures, and so cannot tell one column from another."""
+    """Return whether a cell only says what a column measures, and so cannot tell one column from another."""
     words = rf"[(\[].*[)\]]|{_NO_UNIT}|{_VALUE_UNIT}"
     return bool(re.fullmatch(words, _plain(cell), re.I)) or is_position_unit(cell)
 
 
 def quantity_in(text: str) -> SpectralQuantity | None:
-    """Finds the one quantity that a heading names; None if it names none, or several."""
+    """Find the one quantity that a heading names; None if it names none, or several."""
     found = [name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", _plain(text))]
     return found[0] if len(found) == 1 and not re.search(r"\b1 ?[-–]", text) else None
 
 
 def _of_these_values(text: str) -> str:
-    """Takes out each percent that is an amount, or is said of errors or of what the values once were."""
+    """Take out each percent that is an amount, or is said of errors or of what the values once were."""
     text = _HUNDREDTHS.sub("(fraction)", _AMOUNT.sub("amount", _plain(text)))
     return _OTHER_PERCENT.sub("other", text)
 
 
 def scale_in(heading: str) -> Scale | None:
-    """Finds whether a column's heading declares percent or fractions. "Grey 40%" is only a name."""
+    """Find whether a column's heading declares percent or fractions. "Grey 40%" is only a name."""
     heading = _of_these_values(heading)
     if re.search(_PERCENT, heading):
         return Scale.PERCENT
@@ -122,7 +123,7 @@ def scale_in(heading: str) -> Scale | None:
 
 
 def declared_scale(declaration: str) -> Scale | None:
-    """Reads what follows a key such as "Units:". The scale that comes first stands; the rest explains it."""
+    """Read what follows a key such as "Units:". The scale that comes first stands; the rest explains it."""
     declaration = _of_these_values(declaration)
     first = re.search(rf"({_PERCENT})|\b(?:{_FRACTION})\b(?! ?[x×*] ?100)", declaration)
     if not first:
@@ -133,19 +134,22 @@ def declared_scale(declaration: str) -> Scale | None:
 
 
 def says_percent(sentence: str) -> bool:
-    """Whether a title says that the values are in percent, and not merely that the sample is 5% clay."""
+    """Return whether a title says that the values are in percent, and not merely that a sample is 5% clay."""
     sentence = _of_these_values(sentence)
     return bool(_SAYS_PERCENT.search(sentence)) and not _RESCALED.search(sentence)
 
 
 def without_unit(name: str) -> str:
-    """Takes the unit off a name such as "R1 (%)"."""
+    """Take the unit off a name such as "R1 (%)"."""
     name = _BRACKETED_UNIT.sub("", name)
     return (name if _AMOUNT.search(name) else _BARE_PERCENT.sub("", name)).strip()
 
 
 def deviation_of(name: str) -> str | None:
-    """For a heading such as "albite SD", gives "albite", and for "SD" gives ""; None for any other."""
+    """Return the name whose error a heading gives, or None if it gives no error.
+
+    "albite SD" gives "albite", and a bare "SD" gives an empty string.
+    """
     plain = re.sub(rf"(?<=\w)(?={_PLUS_MINUS})", " ", _plain(without_unit(name)))
     match = re.fullmatch(rf"(?:(.*?)[ (-]+)??(?:{DEVIATION})\)?(?:\.\d+)?", plain)
     match = match or re.fullmatch(rf"(?:{DEVIATION})(?: of)?[ (]+(.*?)\)?", plain)
@@ -153,5 +157,5 @@ def deviation_of(name: str) -> str | None:
 
 
 def may_name_a_sample(name: str) -> bool:
-    """Whether a heading that reads as an error's, such as "albite SEM", could be a sample's as well."""
+    """Return whether a heading that reads as an error's, such as "albite SEM", could be a sample's too."""
     return bool(re.search(rf"\b(?:{_DOUBTFUL_DEVIATION})(?!\w)", _plain(name)))
