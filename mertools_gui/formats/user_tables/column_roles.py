@@ -1,6 +1,7 @@
 """This module decides which columns of a table hold positions, spectra, row numbers or errors."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,6 +32,25 @@ def has_deviations(positions: Array, measured: Array, spread: Array) -> bool:
     if not (measured.size and spread.size):
         return bool(measured.size)
     return bool(spread.min() >= 0 and np.median(spread) <= _LARGEST_DEVIATION * np.abs(measured).mean())
+
+
+def without_ancillary_columns(file: NumberFile) -> tuple[NumberFile, list[str]]:
+    """Drop the columns of bandwidths and of numbers of measurements, with a remark on each."""
+    named = _position_columns(file)[0]
+    positions = named or [0]
+    kept = []
+    remarks = []
+    for at, name in enumerate(file.names):
+        role = vocabulary.ancillary_role(name)
+        if role is None or at in positions or _is_counter(file, at, is_index=at < positions[0]):
+            kept.append(at)
+        else:
+            remarks.append(f"the column {name} was taken for {role}, and not used")
+    if not remarks:
+        return file, []
+    names = [file.names[at] for at in kept]
+    units = [file.units[at] for at in kept]
+    return replace(file, names=names, units=units, values=file.values[:, kept]), list(dict.fromkeys(remarks))
 
 
 def spectrum_columns(file: NumberFile) -> tuple[list[tuple[int, int]], list[str]]:

@@ -83,7 +83,7 @@ def _headed(spectrum: ReferenceSpectrum, group: str = "") -> Member:
 
 def _in_table(path: Location, obstacle: Callable[[Member], str], notes: list[str]) -> Iterator[Member]:
     """Yield a table's members, and add its remarks to `notes`."""
-    file = read_spectra(path)
+    file = read_spectra(path, is_library=True)
     notes += [f"{path.name}: {remark}." for remark in file.remarks]
     for spectrum in file.spectra:
         checkpoint()
@@ -121,7 +121,7 @@ class _Folder:
 
     def _in_file(self, path: Location, group: str, shown: str) -> Iterator[Member]:
         try:
-            file = read_lone_spectra(path, self.usgs)
+            file = read_lone_spectra(path, self.usgs, is_library=True)
         except ProductError as error:
             self._leave_out(shown, error.cause if error.path == path else str(error))
             return

@@ -8,7 +8,12 @@ from mertools_gui.base.files.text import read_text
 from mertools_gui.base.location import Location
 from mertools_gui.formats.user_tables import vocabulary
 from mertools_gui.formats.user_tables.cells import is_number
-from mertools_gui.formats.user_tables.column_roles import has_deviations, is_position, spectrum_columns
+from mertools_gui.formats.user_tables.column_roles import (
+    has_deviations,
+    is_position,
+    spectrum_columns,
+    without_ancillary_columns,
+)
 from mertools_gui.formats.user_tables.headings import Heading
 from mertools_gui.formats.user_tables.number_file import NumberFile, parse_numbers
 from mertools_gui.formats.user_tables.spectrum import ReferenceSpectrum, measured_rows
@@ -37,14 +42,20 @@ class SpectrumFile:
     lists_columns: bool = False  # it is an ENVI plot, or is headed like one
 
 
-def read_spectra(path: Location) -> SpectrumFile:
-    """Read a column of positions and any number of named columns. A lone one may take the file's name."""
-    return _read(path, Splib07Reader(), needs_names=True)
+def read_spectra(path: Location, is_library: bool = False) -> SpectrumFile:
+    """Read a column of positions and any number of named columns. A lone one may take the file's name.
+
+    In a library, columns of bandwidths and of numbers of measurements are left out. Elsewhere "N" may
+    name a region, and "counts" may be the spectrum itself.
+    """
+    return _read(path, Splib07Reader(), needs_names=True, is_library=is_library)
 
 
-def read_lone_spectra(path: Location, splib07: Splib07Reader | None = None) -> SpectrumFile:
+def read_lone_spectra(
+    path: Location, splib07: Splib07Reader | None = None, is_library: bool = False
+) -> SpectrumFile:
     """Read a file that is expected to hold one spectrum, whose heading therefore need not name it."""
-    return _read(path, splib07 or Splib07Reader(), needs_names=False)
+    return _read(path, splib07 or Splib07Reader(), needs_names=False, is_library=is_library)
 
 
 def read_spectrum(path: Location) -> ReferenceSpectrum:
@@ -55,12 +66,15 @@ def read_spectrum(path: Location) -> ReferenceSpectrum:
     return spectra[0]
 
 
-def _read(path: Location, splib07: Splib07Reader, needs_names: bool) -> SpectrumFile:
+def _read(path: Location, splib07: Splib07Reader, needs_names: bool, is_library: bool) -> SpectrumFile:
     text = read_text(path)
     if is_splib07(path, text):
         return SpectrumFile([splib07.read(path, text)])
     file = _with_known_columns(parse_numbers(path, _without_counted_footer(text)), text)
     remarks = [f"the column {name} holds no number" for name in file.empty]
+    if is_library:
+        file, dropped = without_ancillary_columns(file)
+        remarks += dropped
     if needs_names or file.heading.lists_columns:
         file.check_heading()
     is_named = any(map(is_position, file.titles)) if not needs_names else any(file.names)

@@ -54,6 +54,10 @@ _SAYS_PERCENT = re.compile(
     rf"{_LINKS}\W*?(?:{_PERCENT})|(?:{_PERCENT}) *(?:{_QUANTITY})"
 )
 _RESCALED = re.compile(r"divided by 100|/ ?100\b|\b(?:to|as) (?:a )?fraction")
+_ANCILLARY_WORDS = {
+    "a bandwidth": rf"(?:fwhm|band ?width|band ?pass)s?(?:(?: in)?\W*(?:{POSITION_UNIT})\W*)?",
+    "a number of measurements": r"n|counts?",
+}
 
 
 def _plain(text: str) -> str:
@@ -154,6 +158,18 @@ def deviation_of(name: str) -> str | None:
     match = re.fullmatch(rf"(?:(.*?)[ (-]+)??(?:{DEVIATION})\)?(?:\.\d+)?", plain)
     match = match or re.fullmatch(rf"(?:{DEVIATION})(?: of)?[ (]+(.*?)\)?", plain)
     return (match[1] or "") if match else None
+
+
+def ancillary_role(name: str) -> str | None:
+    """Say what a heading such as "FWHM (nm)" or "n" describes, or return None for any other.
+
+    The ".1" that pandas adds to a repeated heading is ignored.
+    """
+    plain = re.sub(r"\.\d+$", "", _plain(without_unit(name)))
+    for role, words in _ANCILLARY_WORDS.items():
+        if re.fullmatch(words, plain):
+            return role
+    return None
 
 
 def may_name_a_sample(name: str) -> bool:
