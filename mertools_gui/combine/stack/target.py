@@ -1,4 +1,4 @@
-"""From signal to reflectance, by a straight line through the patches of a calibration target."""
+"""This module turns signal into reflectance, by a line through the patches of a calibration target."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,10 @@ _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 
 
 class TargetFit(NamedTuple):
-    """reflectance = gain × signal + offset. The first two are (region, band)."""
+    """A `TargetFit` holds the line reflectance = gain × signal + offset for each band.
+
+    `signals` and `reflectances` are (region, band), and `gains` and `offsets` are (band,).
+    """
 
     signals: Array
     reflectances: Array
@@ -38,11 +41,12 @@ class TargetFit(NamedTuple):
 
     @property
     def misfit(self) -> Array:
+        """Return each band's root-mean-square residual, in reflectance."""
         errors = self.signals * self.gains + self.offsets - self.reflectances
         return np.sqrt(np.nansum(errors**2, axis=0) / np.isfinite(errors).sum(axis=0))
 
     def as_parameters(self, result: CubeResult) -> dict[str, Any]:
-        """What another stack needs, to be given the same line."""
+        """Return the step parameters that give another stack the same line."""
         return {
             "filters": ",".join(result.band_names),
             "gains": tuple(self.gains.tolist()),
@@ -52,13 +56,18 @@ class TargetFit(NamedTuple):
 
 
 def parse_reflectance(text: str, name: str) -> float:
-    if not (match := re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", text)):
+    """Read a typed reflectance, such as 0.4, 0,4 or 40%, as a fraction. `name` is its region's."""
+    match = re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", text)
+    if not match:
         raise Refusal(f"{name}'s reflectance must be a number, such as 0.4 or 40%, and not {text.strip()!r}")
     return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
 
 
 def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
-    """From a table with a column of wavelengths, and one for each region."""
+    """Read each region's reflectance from a table, linearly interpolated to the stack's bands.
+
+    The table has a column of wavelengths, and one for each region. Bands beyond it get NaN.
+    """
     found = {}
     for spectrum in read_spectra(table).spectra:
         if spectrum.quantity and spectrum.quantity is not SpectralQuantity.REFLECTANCE:
@@ -77,6 +86,10 @@ def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
 def fit_target(
     result: CubeResult, regions: Sequence[Region], given: Mapping[str, float | Array], has_offset: bool
 ) -> TargetFit:
+    """Fit each band's line by least squares to the mean signals of the regions.
+
+    `given` holds reflectances by region name, each a single number or a (band,) array.
+    """
     used = [region for region in regions if region.name in given and region.shape != Shape.LINE]
     strays = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
     if len(used) < 1 + has_offset:
@@ -101,8 +114,11 @@ def fit_target(
             )
         lines.append([*solution, 0.0][:2])
     gains, offsets = np.array(lines).T
-    notes = [f"The reflectance of {strays} was not used: no area has that name."] if strays else []
-    if (brightest := np.nanmax(known)) < _DIMMEST:
+    notes = []
+    if strays:
+        notes.append(f"The reflectance of {strays} was not used: no area has that name.")
+    brightest = np.nanmax(known)
+    if brightest < _DIMMEST:
         notes.append(
             f"The brightest patch reflects only {100 * brightest:.2g}%; check that fractions were not "
             "marked as percent."
@@ -117,7 +133,7 @@ def fit_target(
 
 
 def _check_coverage(result: CubeResult, known: Array, needed: int) -> None:
-    """Refuses (region, band) reflectances that leave some filter too few for its line."""
+    """Refuse (region, band) reflectances that leave some filter too few for its line."""
     axis = result.spectral_axis
     is_lacking = np.isfinite(known).sum(axis=0) < needed
     if is_lacking.any():
@@ -134,6 +150,7 @@ def _check_coverage(result: CubeResult, known: Array, needed: int) -> None:
 def _from_regions(
     result: CubeResult, regions: Location, typed: str | None, table: Location | None, has_offset: bool
 ) -> TargetFit:
+    """Fit the lines to saved regions. Typed reflectances override those of the table."""
     given: dict[str, float | Array] = dict(read_reflectances(table, result)) if table else {}
     marks = RegionSet.load(regions).regions
     typed_names = set()
@@ -157,8 +174,10 @@ def _reflectance(
     offset: bool,
     **line: Any,
 ) -> CubeResult:
+    """Scale each filter by its line, which is fitted first unless its gains are given."""
     result = require_cube(result)
-    tables, remark = {}, "by a line that was fitted earlier, which holds only under the same light"
+    tables = {}
+    remark = "by a line that was fitted earlier, which holds only under the same light"
     notes: tuple[str, ...] = ()
     if line["gains"] is None:
         if regions is None:
@@ -166,10 +185,8 @@ def _reflectance(
                 "it has no line yet; draw regions on the target and choose Tools ▸ Calibration target"
             )
         fit = _from_regions(result, regions, reflectances, table, offset)
-        line, remark = (
-            fit.as_parameters(result),
-            f"{len(fit.signals)} regions, which the lines miss by up to {fit.misfit.max():.3f}",
-        )
+        line = fit.as_parameters(result)
+        remark = f"{len(fit.signals)} regions, which the lines miss by up to {fit.misfit.max():.3f}"
         notes = fit.notes
         tables["lines"] = ArrayTable.of(
             {"Filter": result.band_names, "Gain": fit.gains, "Offset": fit.offsets, "Misfit": fit.misfit}
@@ -180,8 +197,9 @@ def _reflectance(
         raise Refusal("give one gain, and one offset, for each filter")
     if lacking := [name for name in result.band_names if name not in names]:
         raise Refusal(f"the line was not fitted for {', '.join(lacking)}")
-    if line["fitted_to"] not in (None, own := axis_title(result.quantity, result.unit)):
-        raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {own}")
+    quantity = axis_title(result.quantity, result.unit)
+    if line["fitted_to"] not in (None, quantity):
+        raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {quantity}")
     order = [names.index(name) for name in result.band_names]
     scaling = ValueInfo(
         factor=tuple(line["gains"][at] for at in order), offset=tuple(offsets[at] for at in order)

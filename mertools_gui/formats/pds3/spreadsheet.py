@@ -1,4 +1,4 @@
-"""The SPREADSHEET object: delimited fields of any width."""
+"""This module reads the SPREADSHEET object, whose delimited fields may have any width."""
 
 import codecs
 import csv
@@ -30,19 +30,21 @@ _MOST_HEADINGS = 8
 _CHEAP_GAP = 16384
 _MOST_KEPT_CELLS = 2_000_000
 _FEWEST_FIELDS_TO_KEEP = 32  # narrower rows are split again in little time
-_ROWS_TO_TRIM, _ROWS_TO_JOIN = 10_000, 200_000
+_ROWS_TO_TRIM = 10_000
+_ROWS_TO_JOIN = 200_000
 
 
 def _split_long(line: str, delimiter: str) -> list[str]:
-    """Splits as the csv module does. Its limit on a field's length is one for the whole process."""
+    """Split a line as the csv module does, but without its process-wide limit on a field's length."""
     mark = re.escape(delimiter)
     cells = re.findall(rf' *(?:"((?:[^"]++|"")*+)"?)?([^{mark}]*){mark}?', line)
-    cells = cells if line.endswith(delimiter) else cells[:-1]
+    if not line.endswith(delimiter):
+        cells = cells[:-1]
     return [quoted.replace('""', '"') + rest for quoted, rest in cells]
 
 
 class _Recoded:
-    """A file that was saved in a wide encoding, as UTF-8."""
+    """A `_Recoded` presents a file that was saved in a wide encoding as UTF-8."""
 
     def __init__(self, file: DataFile) -> None:
         if file.size > 8 * limits.TEXT_BYTES:
@@ -55,7 +57,10 @@ class _Recoded:
 
 
 class Spreadsheet(Table):
-    """Only the places of the lines are held; rows are read when asked for."""
+    """A `Spreadsheet` is a delimited table.
+
+    Only the places of its lines are held, and rows are read when asked for.
+    """
 
     def __init__(
         self,
@@ -67,7 +72,10 @@ class Spreadsheet(Table):
         end: int | None = None,
         places: Sequence[Sequence[int]] = (),
     ) -> None:
-        """`places` gives each field's cells, where its items do not lie side by side."""
+        """Find the table's rows.
+
+        `places` gives each field's cells, where its items do not lie side by side.
+        """
         self._name = name
         self._notes = notes
         is_wide = not offset and marked_encoding(file.read(0, 16))
@@ -76,16 +84,15 @@ class Spreadsheet(Table):
         self._places: dict[str, tuple[Sequence[int], FieldType]] = {}
         self._faulty: set[str] = set()
         columns: list[Column] = []
-        names, position = UniqueNames(), 0
+        names = UniqueNames()
+        position = 0
         for field in sorted(block.blocks("FIELD"), key=lambda field: field.integer("FIELD_NUMBER") or 0):
             items = read_size(field, "ITEMS", 1, most=limits.TABLE_COLUMNS)
             kind = field_type(field.text("DATA_TYPE"), 0, in_ascii_table=True)
             column_name = names.claim(field.text("NAME") or "FIELD")
             columns.append(describe_column(field, column_name, items if items > 1 else None, kind))
-            self._places[column_name] = (
-                places[len(columns) - 1] if places else range(position, position + items),
-                kind,
-            )
+            cells = places[len(columns) - 1] if places else range(position, position + items)
+            self._places[column_name] = (cells, kind)
             position += items
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
@@ -94,7 +101,8 @@ class Spreadsheet(Table):
         self._kept_cells = 0
         has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
         start = offset + 3 * has_mark
-        end = None if is_wide else end
+        if is_wide:
+            end = None
         self._starts, self._lengths = find_lines(self._file, start, end)
         super().__init__(columns, len(self._starts))
         self._settle_delimiter(position)
@@ -118,7 +126,7 @@ class Spreadsheet(Table):
         self._notes.add(as_sentence(f"{self._name}:", text))
 
     def _settle_delimiter(self, fields: int) -> None:
-        """A spreadsheet program may have saved the file with its own."""
+        """Switch to the delimiter that the rows use, since a spreadsheet program may have saved its own."""
         lines = self._lines(np.arange(len(self._starts))[: _MOST_HEADINGS * 2])
         if fields > 1 and lines and not all(len(self._split(line)) == fields for line in lines[-1:]):
             for word, other in _DELIMITERS.items():
@@ -128,15 +136,16 @@ class Spreadsheet(Table):
                     break
 
     def _drop_empty_rows(self, declared: int) -> None:
-        """Lines of blanks; and lines of bare delimiters too, where there are more rows than declared."""
+        """Drop lines of blanks, and also lines of bare delimiters if there are more rows than declared."""
         is_surplus = len(self._starts) > declared
         short = np.flatnonzero(self._lengths <= 4 * len(self._places) + 8)[:_ROWS_TO_TRIM]
         blanks = " \t" + (self._delimiter + '"' if is_surplus else "")
         empty = [row for row, line in zip(short, self._lines(short), strict=True) if not line.strip(blanks)]
-        self._starts, self._lengths = (np.delete(each, empty) for each in (self._starts, self._lengths))
+        self._starts = np.delete(self._starts, empty)
+        self._lengths = np.delete(self._lengths, empty)
 
     def _restore_blank_rows(self, start: int, end: int | None, declared: int) -> None:
-        """In a table of one field, a blank cell is an empty line. They count if they make up the rows."""
+        """Count empty lines as the blank cells of a one-field table, if they make up the declared rows."""
         size = (self._file.size if end is None else min(end, self._file.size)) - start
         if not 0 < size <= 8 * limits.TEXT_BYTES:
             return
@@ -146,7 +155,7 @@ class Spreadsheet(Table):
             self._lengths = np.array([len(line.rstrip(b"\r\n")) for line in lines[:declared]])
 
     def _drop_headings(self, declared: int) -> None:
-        """Lines at the top that name the fields; or that hold no number, where there are lines to spare."""
+        """Drop top lines that name the fields, or that hold no number where there are lines to spare."""
         names = [name.upper().replace("_", " ") for name in self._places]
         numeric = [name for name, (_, kind) in self._places.items() if kind.form != "text"][:20]
         count = 0
@@ -159,13 +168,17 @@ class Spreadsheet(Table):
             elif numeric and not is_wordy:
                 break
         if count:
-            self._starts, self._lengths = self._starts[count:], self._lengths[count:]
+            self._starts = self._starts[count:]
+            self._lengths = self._lengths[count:]
             self._note(
                 f"{format_count(count, 'line')} of headings, which the label does not mention, came first"
             )
 
     def _join_broken_cells(self, fields: int) -> None:
-        """A line break inside quotes leaves an odd number of them on the line before and the line after."""
+        """Join the lines of a quoted cell.
+
+        A line break inside quotes leaves an odd number of them on the line before and the line after.
+        """
         lines = self._lines(np.arange(len(self._starts)))
         odd = [row for row, line in enumerate(lines) if line.count('"') % 2]
         is_kept = np.ones(len(lines), bool)
@@ -173,14 +186,19 @@ class Spreadsheet(Table):
             if len(self._split(" ".join(lines[first : last + 1]))) == fields:
                 self._lengths[first] = self._starts[last] + self._lengths[last] - self._starts[first]
                 is_kept[first + 1 : last + 1] = False
-        self._starts, self._lengths = self._starts[is_kept], self._lengths[is_kept]
+        self._starts = self._starts[is_kept]
+        self._lengths = self._lengths[is_kept]
 
     def _lines(self, rows: Array) -> list[str]:
-        """Rows that lie close together are read in one call."""
-        starts, lengths = self._starts[rows], self._lengths[rows].clip(0, limits.ROW_BYTES)
-        order, lines = np.argsort(starts, kind="stable"), [""] * len(rows)
+        """Read these 0-based rows as text. Rows that lie close together are read in one call."""
+        if not len(rows):
+            return []
+        starts = self._starts[rows]
+        lengths = self._lengths[rows].clip(0, limits.ROW_BYTES)
+        order = np.argsort(starts, kind="stable")
+        lines = [""] * len(rows)
         gaps = np.diff(starts[order]) - lengths[order][:-1]
-        for run in np.split(order, np.flatnonzero(gaps > _CHEAP_GAP) + 1) if len(rows) else ():
+        for run in np.split(order, np.flatnonzero(gaps > _CHEAP_GAP) + 1):
             first = int(starts[run[0]])
             data = self._file.read(first, int(starts[run[-1]] + lengths[run[-1]]) - first)
             for at, start, length in zip(
@@ -196,7 +214,7 @@ class Spreadsheet(Table):
         return [self._split(line) for line in self._lines(rows)]
 
     def _taken_records(self, rows: Array) -> list[list[str]]:
-        """Splits rows, and keeps wide ones, so that columns asked for one by one cost one split in all."""
+        """Split rows, and keep wide ones, so that columns asked for one by one cost one split in all."""
         key = np.asarray(rows, np.int64).tobytes()
         records = self._kept.get(key)
         if records is not None:
@@ -239,7 +257,9 @@ class Spreadsheet(Table):
             return _split_long(line, self._delimiter)
 
     def _decode(self, name: str, records: list[list[str]], kind: FieldType) -> tuple[Array, str | None]:
-        places, items = self._places[name][0], self.columns[name].items
+        """Return a field's values, with an example of any cell that should be a number and is not."""
+        places = self._places[name][0]
+        items = self.columns[name].items
         cells = [record[at] if at < len(record) else "" for record in records for at in places]
         widest = max(map(len, cells), default=0)
         if kind.form != "text" and widest > _LONGEST_NUMBER:
@@ -253,5 +273,5 @@ class Spreadsheet(Table):
 
 
 def _shortened(cell: str) -> str:
-    """Cuts a cell that is too long for a number, in such a way that it does not become one."""
+    """Cut a cell that is too long for a number, in such a way that it does not become one."""
     return cell if len(cell) <= _LONGEST_NUMBER else f"{cell[:30]}…"

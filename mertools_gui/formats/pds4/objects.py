@@ -1,4 +1,4 @@
-"""Filling a product with the objects of a PDS4 label's file areas."""
+"""This module fills a product with the objects of a PDS4 label's file areas."""
 
 from contextlib import suppress
 
@@ -28,6 +28,7 @@ _TEXTS = ("HEADER", "STREAM_TEXT", "SPICE_KERNEL", "CHECKSUM_MANIFEST", "XML_SCH
 
 
 def file_areas(root: Block) -> list[Block]:
+    """Return the label's file areas, of any kind."""
     return [
         area
         for product in root.blocks()
@@ -37,7 +38,7 @@ def file_areas(root: Block) -> list[Block]:
 
 
 def file_names(root: Block) -> list[str]:
-    """Of any file that the label names, its main one first."""
+    """Return the name of every file that the label names, its main one first."""
     main = (area.block("File").text("file_name") for area in file_areas(root))
     named = (each.spelling for each in root.everywhere("file_name")) if isinstance(root, Element) else ()
     return list(filter(None, dict.fromkeys([*main, *named])))
@@ -50,7 +51,7 @@ def _objects_in(area: Block) -> list[Block]:
 
 
 class _Layout:
-    """Where the objects of one file area lie."""
+    """A `_Layout` knows where the objects of one file area lie."""
 
     def __init__(self, blocks: list[Block]) -> None:
         self._blocks = blocks
@@ -58,7 +59,7 @@ class _Layout:
         self._moves: dict[int, int] | None = None
 
     def moves(self, file: DataFile) -> dict[int, int]:
-        """Gives the offsets that the file's tables show to have moved, each with its new place."""
+        """Return the offsets that the file's tables show to have moved, each with its new place."""
         if self._moves is None:
             self._moves = {}
             for block in filter(is_text_table, self._blocks):
@@ -73,7 +74,9 @@ class _Layout:
 
 
 def read_pds4_objects(product: Product) -> None:
-    root, names = product.document.root, UniqueNames()
+    """Add each object of the label to the product, or mark it unreadable, and read any map projection."""
+    root = product.document.root
+    names = UniqueNames()
     areas = {area: _objects_in(area) for area in file_areas(root)}
     listed = [(area, block) for area, blocks in areas.items() for block in blocks]
     if len(listed) > limits.OBJECTS:
@@ -88,7 +91,8 @@ def read_pds4_objects(product: Product) -> None:
         own_name = block.text("name") or block.text("local_identifier") or strip_namespace(block.name)
         name = names.claim("IMAGE" if pictures == [block] else own_name)
         try:
-            file = require_data_file(product.path, wanted := area.block("File").text("file_name"))
+            wanted = area.block("File").text("file_name")
+            file = require_data_file(product.path, wanted)
             product.add_file(file.path)
             product.notes.add_all(substitution_notes(wanted, file.path))
             product.locations[name] = file.path, read_size(block, "offset", 0, least=0)
@@ -97,7 +101,8 @@ def read_pds4_objects(product: Product) -> None:
             mark_unreadable(product, name, reason)
     if not listed:
         product.notes.add("The label describes no data.")
-    if (cartography := root.block("Cartography")).block("Map_Projection"):
+    cartography = root.block("Cartography")
+    if cartography.block("Map_Projection"):
         try:
             product.geometry = read_cartography(cartography)
         except Refusal as refusal:
@@ -105,8 +110,9 @@ def read_pds4_objects(product: Product) -> None:
 
 
 def _read(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
-    """Reads one object, and corrects its location if its file's line ends were changed."""
-    kind, offset = strip_namespace(block.name), product.locations[name][1]
+    """Read one object, and correct its location if its file's line ends were changed."""
+    kind = strip_namespace(block.name)
+    offset = product.locations[name][1]
     following = next_start(layout.starts, offset, file)
     end = offset + read_size(block, "object_length", max(following - offset, 0), least=0)
     if kind.startswith("ARRAY"):
@@ -125,12 +131,10 @@ def _read(product: Product, name: str, block: Block, file: DataFile, layout: _La
     if kind in _TEXTS:
         moves = layout.moves(file)
         offset = moved_offset(file, offset, moves)
-        end = moved_offset(file, end, moves) if block.text("object_length") or end < file.size else end
+        if block.text("object_length") or end < file.size:
+            end = moved_offset(file, end, moves)
         product.locations[name] = file.path, offset
         return read_text_object(name, file, offset, end - offset, product.notes)
-    encoding = block.text("encoding_standard_id")
-    raise Refusal(
-        f"it is encoded as {encoding}, which MER Tools does not decode"
-        if encoding
-        else "it is not an array, table or text"
-    )
+    if encoding := block.text("encoding_standard_id"):
+        raise Refusal(f"it is encoded as {encoding}, which MER Tools does not decode")
+    raise Refusal("it is not an array, table or text")

@@ -1,4 +1,4 @@
-"""PDS4's binary, character and delimited tables, described anew for the PDS3 table readers."""
+"""This module describes PDS4's binary, character and delimited tables anew for the PDS3 readers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -26,10 +26,12 @@ def _described(field: Block) -> dict[str, Any]:
 
 
 def _fixed_members(record: Block) -> Iterator[Block]:
+    """Yield a PDS3 block for each field or group of a fixed-width record."""
     for member in record.blocks():
         if strip_namespace(member.name).startswith("GROUP_FIELD"):
             count = read_size(member, "repetitions", most=limits.ROW_BYTES)
-            start, size = member.get("group_location"), read_size(member, "group_length") // count
+            start = member.get("group_location")
+            size = read_size(member, "group_length") // count
             yield block_of(
                 UNNAMED_GROUP, *_fixed_members(member), START_BYTE=start, BYTES=size, REPETITIONS=count
             )
@@ -55,17 +57,20 @@ def _bit_column(field: Block) -> Block:
 
 
 def is_text_table(block: Block) -> bool:
+    """Return whether a block describes a character or delimited table."""
     return bool(block.blocks("Record_Delimited") or block.blocks("Record_Character"))
 
 
 def locate_table(block: Block, file: DataFile, offset: int, following: int) -> Located:
-    """Finds a table of text that the label puts between these offsets, whatever became of its line ends."""
+    """Find a table of text that the label puts between these offsets, whatever became of its line ends."""
     is_line_feed = block.text("record_delimiter").upper() == "LINE-FEED"
     stride = block.block("Record_Character").integer("record_length")
-    return locate_text(file, Described(offset, following, block.integer("records"), stride, 2 - is_line_feed))
+    line_end_bytes = 1 if is_line_feed else 2
+    return locate_text(file, Described(offset, following, block.integer("records"), stride, line_end_bytes))
 
 
 def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
+    """Read a binary or character table that begins at the 0-based byte `offset`."""
     record = block.block("Record_Binary") or block.block("Record_Character")
     is_text = strip_namespace(record.name) == "RECORD_CHARACTER"
     table = block_of(
@@ -79,28 +84,27 @@ def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes
 
 
 def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int]:
-    """Each field with its places in the record, and how many places there are."""
-    fields, width = [], 0
+    """Return each field with its 0-based places in the record, and how many places there are."""
+    fields = []
+    width = 0
     for member in record.blocks():
         if strip_namespace(member.name) == "FIELD_DELIMITED":
             fields.append((member, [width]))
             width += 1
         elif strip_namespace(member.name) == "GROUP_FIELD_DELIMITED":
-            (inner, step), count = (
-                _delimited_fields(member),
-                read_size(member, "repetitions", most=limits.TABLE_COLUMNS),
-            )
+            (inner, step) = _delimited_fields(member)
+            count = read_size(member, "repetitions", most=limits.TABLE_COLUMNS)
             if width + count * step > limits.TABLE_COLUMNS:
                 raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")
-            fields += [
-                (field, [width + turn * step + at for turn in range(count) for at in places])
-                for field, places in inner
-            ]
+            for field, places in inner:
+                repeated = [width + turn * step + at for turn in range(count) for at in places]
+                fields.append((field, repeated))
             width += count * step
     return fields, width
 
 
 def read_delimited_table(name: str, block: Block, file: DataFile, place: Located, notes: Notes) -> Table:
+    """Read a delimited table as a PDS3 spreadsheet."""
     fields = _delimited_fields(block.block("Record_Delimited"))[0]
     described = [
         block_of(

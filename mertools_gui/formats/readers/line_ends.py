@@ -1,4 +1,4 @@
-"""Finding a text table in a file whose line ends are no longer those that its label counted."""
+"""This module finds a text table in a file whose line ends are no longer those that its label counted."""
 
 import codecs
 from collections.abc import Mapping
@@ -15,11 +15,12 @@ from mertools_gui.formats.readers.rows import find_lines
 
 _SCAN_BYTES = 2**20
 _NEARBY_BYTES = 2**16
-_CR, _LF = 13, 10
+_CR = 13
+_LF = 10
 
 
 class Described(NamedTuple):
-    """What a label says of a table of text."""
+    """`Described` holds what a label says of a text table. Offsets are 0-based bytes."""
 
     offset: int
     end: int | None = None  # where the next object begins
@@ -29,7 +30,7 @@ class Described(NamedTuple):
 
 
 class Located(NamedTuple):
-    """Where that table lies in the file as it now is."""
+    """`Located` holds where a text table lies in the file as it now is. Offsets are 0-based bytes."""
 
     offset: int
     end: int | None
@@ -37,7 +38,7 @@ class Located(NamedTuple):
 
 
 def locate_text(file: DataFile, table: Described) -> Located:
-    """Finds a table whose file may have gained or lost carriage returns, or gained a byte-order mark.
+    """Find a table whose file may have gained or lost carriage returns, or gained a byte-order mark.
 
     The offset is worked out for each way in which the file may have been changed. Of those that fall at
     the start of a line, the one that best agrees with the label stands.
@@ -72,7 +73,7 @@ def locate_text(file: DataFile, table: Described) -> Located:
 
 
 def moved_offset(file: DataFile, offset: int, moves: Mapping[int, int]) -> int:
-    """Gives the place of a label's offset in a file where others have moved, from each key to its value."""
+    """Return where a label's offset now lies, given `moves` from other old offsets to their new ones."""
     if offset in moves or not moves:
         return moves.get(offset, offset)
     mark = len(codecs.BOM_UTF8) if file.read(0, 3) == codecs.BOM_UTF8 else 0
@@ -88,7 +89,7 @@ def _is_wide_text(file: DataFile) -> bool:
 
 
 def _line_end_bytes(file: DataFile, table: Described) -> tuple[int, int]:
-    """Gives the size of the line ends near the table (0 for none), and of those that the label counted."""
+    """Return the size of the line ends near the table (0 for none), and of those that the label counted."""
     nearby = file.read(max(min(table.offset, file.size) - _NEARBY_BYTES, 0), 2 * _NEARBY_BYTES)
     found = 2 if b"\r\n" in nearby else int(b"\n" in nearby or b"\r" in nearby)
     lines = file.read(table.offset, min(3 * (table.stride or 0) + 6, _SCAN_BYTES)).splitlines()
@@ -99,8 +100,9 @@ def _line_end_bytes(file: DataFile, table: Described) -> tuple[int, int]:
 
 
 def _moved(file: DataFile, offset: int, mark: int, size: int) -> int:
-    """Gives the place of the byte that lay at `offset` when each line end took `size` bytes."""
-    start, counted = mark, 0
+    """Return the place of the byte that lay at `offset` when each line end took `size` bytes."""
+    start = mark
+    counted = 0
     while start < file.size:
         checkpoint()
         data = file.read(start, _SCAN_BYTES)
@@ -118,7 +120,7 @@ def _moved(file: DataFile, offset: int, mark: int, size: int) -> int:
 
 
 def _before(file: DataFile, offset: int) -> bytes | None:
-    """Gives what precedes `offset` on its line; None within a line end, or past the file's."""
+    """Return what precedes `offset` on its line; None within a line end, or past the file's."""
     start = max(offset - _NEARBY_BYTES, 0)
     data = file.read(start, offset - start + 1)
     if offset >= file.size or data.endswith(b"\r\n"):
@@ -134,6 +136,7 @@ def _starts_a_line(file: DataFile, offset: int) -> bool:
 
 
 def _merit(file: DataFile, place: Located, table: Described) -> tuple[bool, ...]:
+    """Score a place by how well it agrees with the label, with the weightiest test first."""
     lengths = find_lines(file, place.offset, place.end)[1]
     has_whole_first_row = bool(table.stride and len(lengths) and table.stride - lengths[0] in (1, 2))
     is_even = bool(table.stride and len(lengths) > 1 and lengths[0] == lengths[1])
@@ -142,7 +145,7 @@ def _merit(file: DataFile, place: Located, table: Described) -> tuple[bool, ...]
 
 
 def _by_row_count(file: DataFile, table: Described) -> Located | None:
-    """Finds a delimited table under a heading that was edited, as the last lines of its file."""
+    """Find a delimited table under a heading that was edited, as the last lines of its file."""
     if table.stride or table.end is not None or not table.rows:
         return None
     starts = find_lines(file, 0)[0]
@@ -158,7 +161,7 @@ def _by_row_count(file: DataFile, table: Described) -> Located | None:
 
 
 def _doubt(file: DataFile, table: Described) -> str:
-    """Says so where the table begins in mid-line, unless its rows are whole all the same."""
+    """Return a remark if the table begins in mid-line, unless its rows are whole all the same."""
     before = _before(file, table.offset)
     first = file.read(table.offset, min(table.stride or 0, _SCAN_BYTES))
     if before is None or len(before) == table.offset or first.endswith((b"\r", b"\n")):

@@ -1,1 +1,1 @@
-"""The tabs in the middle of the window."""
+"""This package holds the tabs in the middle of the window."""

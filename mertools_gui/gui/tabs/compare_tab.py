@@ -1,4 +1,4 @@
-"""The tab that compares the products of two other tabs."""
+"""This module holds the tab that compares two products."""
 
 from typing import TYPE_CHECKING
 
@@ -11,11 +11,14 @@ if TYPE_CHECKING:
 
 
 class CompareTab(Tab):
+    """A `CompareTab` compares the products of two other tabs, whose documents it shares."""
+
     def __init__(self, first: Document, second: Document) -> None:
         from mertools_gui.gui.views.compare_view import CompareView
 
         super().__init__()
-        self.document, self.documents = first, (first, second)
+        self.document = first
+        self.documents = (first, second)
         self._view = CompareView(first, second)
         self._view.readout.connect(self.readout)
         for signal in (first.presented, first.edited, second.presented):

@@ -1,4 +1,4 @@
-"""The open tabs: a product is open once, whichever of its files was given."""
+"""This module manages the open tabs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -12,7 +12,7 @@ from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files, open_preview
 from mertools_gui.gui.documents.settings import Settings
-from mertools_gui.gui.documents.tab_signals import SharedMap, TabSignals
+from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap, TabSignals
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.tabs.compare_tab import CompareTab
 from mertools_gui.gui.tabs.panel_tab import PanelTab
@@ -31,6 +31,7 @@ _MOST_CLOSED = 20
 
 
 def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[OpenedFiles]:
+    """Open each pair of files and kind in turn, and report the progress."""
     for done, (files, kind) in enumerate(sets):
         with stage(done, len(sets)):
             opened = open_files(files, kind)
@@ -38,6 +39,8 @@ def open_each(sets: Sequence[tuple[Sequence[Location], str]]) -> Iterator[Opened
 
 
 class Tabs(QTabWidget):
+    """`Tabs` holds the open tabs. A product is open once, whichever of its files was given."""
+
     changed = Signal()  # the current tab is another, or has changed
     readout = Signal(str)
     traced = Signal(dict)
@@ -54,9 +57,7 @@ class Tabs(QTabWidget):
         self.tab_signals.map_of = self._map_of
         self.tab_signals.open_wanted.connect(self._open_at)
         self.tab_signals.recipe_wanted.connect(self._open_with)
-        self.tab_signals.kept_spectra = lambda: [
-            (tab.title, kept) for tab in self.products if (kept := tab.document.kept_spectra)
-        ]
+        self.tab_signals.kept_spectra = self._kept_spectra
         self.setDocumentMode(True)
         self.setTabsClosable(True)
         self.setMovable(True)
@@ -68,7 +69,8 @@ class Tabs(QTabWidget):
 
     @property
     def all(self) -> list[Tab]:
-        return [tab for index in range(self.count()) if isinstance(tab := self.widget(index), Tab)]
+        widgets = (self.widget(index) for index in range(self.count()))
+        return [widget for widget in widgets if isinstance(widget, Tab)]
 
     @property
     def products(self) -> list[ProductTab]:
@@ -76,7 +78,8 @@ class Tabs(QTabWidget):
 
     @property
     def current(self) -> Tab | None:
-        return tab if isinstance(tab := self.currentWidget(), Tab) else None
+        widget = self.currentWidget()
+        return widget if isinstance(widget, Tab) else None
 
     @property
     def view(self) -> View | None:
@@ -98,7 +101,8 @@ class Tabs(QTabWidget):
             if opened.is_first_look:
                 self._show_first_look(opened)
                 return
-            tabs.append(tab := self.adopt(opened))
+            tab = self.adopt(opened)
+            tabs.append(tab)
             if len(tabs) == 1:
                 self._bring_forward(tab)
             if opened.product and len(opened.files) == 1:
@@ -139,13 +143,18 @@ class Tabs(QTabWidget):
         self.open([[path]], lambda tabs: tabs[0].document.apply_recipe(recipe))
 
     def _map_of(self, path: Location) -> SharedMap | None:
-        documents = (tab.document for tab in self.products)
-        return next(
-            (each.shared_map for each in documents if each.product and each.product.path == path), None
-        )
+        for tab in self.products:
+            document = tab.document
+            if document.product and document.product.path == path:
+                return document.shared_map
+        return None
+
+    def _kept_spectra(self) -> list[tuple[str, PinnedSpectra]]:
+        titled = ((tab.title, tab.document.kept_spectra) for tab in self.products)
+        return [(title, spectra) for title, spectra in titled if spectra]
 
     def prepare_spare(self) -> None:
-        """Makes the next tab ahead of need, since making it can be felt."""
+        """Make the next tab ahead of need, since making it can be felt."""
         if self._spare is None:
             self._spare = spare = ProductTab(self._settings, self.tab_signals)
             spare.setParent(self)
@@ -153,15 +162,20 @@ class Tabs(QTabWidget):
             spare.view_of_kind("image").ensurePolished()
 
     def holding(self, opened: OpenedFiles) -> ProductTab | None:
+        """Return the tab in which this product is already open, if any."""
         return next((tab for tab in self.products if tab.document.opened.identity == opened.identity), None)
 
     def adopt(self, opened: OpenedFiles, state: TabState | None = None) -> ProductTab:
-        """A product that is already open is read afresh only if its files have changed."""
+        """Return a tab for an opened product, making one if need be.
+
+        A product that is already open is read afresh only if its files have changed.
+        """
         tab = self.holding(opened)
         if tab is self.preview:
             self.preview = None
         if tab is None:
-            tab, self._spare = self._spare or ProductTab(self._settings, self.tab_signals), None
+            tab = self._spare or ProductTab(self._settings, self.tab_signals)
+            self._spare = None
             tab.document.peers = partial(self._peers, tab.document)
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)
@@ -173,6 +187,7 @@ class Tabs(QTabWidget):
         return tab
 
     def show_preview(self, opened: OpenedFiles, carried: TabState | None) -> None:
+        """Show a product in the preview tab, unless it already has a tab of its own."""
         tab = self.holding(opened)
         if (old := self.preview) and not old.document.marks.save():
             self.preview = None
@@ -188,8 +203,10 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(tab)
 
     def compare(self, first: ProductTab, second: ProductTab) -> CompareTab:
-        self.preview = None if self.preview in (first, second) else self.preview
-        self._add(tab := CompareTab(first.document, second.document))
+        if self.preview in (first, second):
+            self.preview = None
+        tab = CompareTab(first.document, second.document)
+        self._add(tab)
         self.setCurrentWidget(tab)
         return tab
 
@@ -203,13 +220,15 @@ class Tabs(QTabWidget):
             for tab in self.all
             if isinstance(tab, PanelTab) and tab.document is document and isinstance(tab.panel, kind)
         )
-        if (tab := next(known, None)) is None:
-            self._add(tab := PanelTab(document, kind))
+        tab = next(known, None)
+        if tab is None:
+            tab = PanelTab(document, kind)
+            self._add(tab)
         self.setCurrentWidget(tab)
         tab.setFocus()
 
     def keep(self, tab: Tab) -> None:
-        """A preview becomes a tab of its own."""
+        """Turn a preview into a tab of its own."""
         if tab is self.preview:
             self.preview = None
             self._retitle(tab)
@@ -233,7 +252,8 @@ class Tabs(QTabWidget):
             if isinstance(tab, ProductTab):
                 self.closed = [*self.closed[-_MOST_CLOSED:], tab.state()]
             self._close_comparisons(tab)
-            self.preview = None if tab is self.preview else self.preview
+            if tab is self.preview:
+                self.preview = None
             self.removeTab(self.indexOf(tab))
             dispose(tab)
             self._tell_peers()
@@ -246,7 +266,10 @@ class Tabs(QTabWidget):
                 self.close_tab(tab)
 
     def _close_comparisons(self, tab: Tab) -> None:
-        for other in self.all if isinstance(tab, ProductTab) else ():
+        """Close the comparisons and panel tabs that share a product tab's document."""
+        if not isinstance(tab, ProductTab):
+            return
+        for other in self.all:
             if isinstance(other, CompareTab | PanelTab) and tab.document in other.documents:
                 self.close_tab(other)
 
@@ -268,7 +291,8 @@ class Tabs(QTabWidget):
     def _retitle(self, tab: Tab) -> None:
         index = self.indexOf(tab)
         title = self.fontMetrics().elidedText(tab.title, Qt.TextElideMode.ElideMiddle, 280)
-        if (text := no_mnemonic(f"[{title}]" if tab is self.preview else title)) != self.tabText(index):
+        text = no_mnemonic(f"[{title}]" if tab is self.preview else title)
+        if text != self.tabText(index):
             self.setTabText(index, text)
         lines = [str(file) for file in tab.document.opened.files[:20]]
         if tab is self.preview:
@@ -276,11 +300,8 @@ class Tabs(QTabWidget):
         self.setTabToolTip(index, plain_tooltip("\n".join(lines)))
 
     def _peers(self, document: Document) -> list[Product]:
-        return [
-            product
-            for tab in self.products
-            if tab.document is not document and (product := tab.document.product)
-        ]
+        products = (tab.document.product for tab in self.products if tab.document is not document)
+        return [product for product in products if product]
 
     def _tell_peers(self) -> None:
         for tab in self.products:

@@ -1,4 +1,4 @@
-"""A product's label or header, with the whole of the window's middle."""
+"""This module holds the tab that shows a panel at full size."""
 
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.panels.panel import Panel
@@ -7,6 +7,8 @@ from mertools_gui.gui.widgets.controls import column
 
 
 class PanelTab(Tab):
+    """A `PanelTab` gives the whole of the window's middle to a product's label or header."""
+
     def __init__(self, document: Document, kind: type[Panel]) -> None:
         super().__init__()
         self.document = document

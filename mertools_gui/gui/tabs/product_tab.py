@@ -1,4 +1,4 @@
-"""One product's tab: the chooser of objects, what is being shown, and the view that suits it."""
+"""This module holds the tab of one product."""
 
 from dataclasses import replace
 from functools import partial
@@ -40,7 +40,10 @@ from mertools_gui.gui.work.scheduler import scheduler
 
 
 class ProductTab(Tab):
-    """Views are kept and reused when the tab moves on to another product, which makes stepping quick."""
+    """A `ProductTab` shows a product: a chooser of its objects, and the view that suits the chosen one.
+
+    Views are kept and reused when the tab moves on to another product, which makes stepping quick.
+    """
 
     def __init__(self, settings: Settings, tab_signals: TabSignals) -> None:
         super().__init__()
@@ -56,7 +59,8 @@ class ProductTab(Tab):
         )
         self.stored = self._mode_button("Stored", True, "Show the values as the file holds them")
         self.showing = ElidedLabel(theme.MUTED)
-        self.banner, self.message = Banner(), plain_label(wraps=True)
+        self.banner = Banner()
+        self.message = plain_label(wraps=True)
         self.caveats = Banner()  # what the shown steps assumed, or could not decide
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -87,18 +91,21 @@ class ProductTab(Tab):
         made.setCheckable(True)
         made.setAutoExclusive(True)
         # A pressed button is hard to tell in a dark theme, so the chosen one is bold too.
-        bold, plain = emphasised(self.font()), self.font()
+        bold = emphasised(self.font())
+        plain = self.font()
         made.setMinimumWidth(QFontMetrics(bold).horizontalAdvance(text) + 18)
         made.toggled.connect(lambda is_chosen: made.setFont(bold if is_chosen else plain))
         return made
 
     @property
     def view(self) -> View | None:
-        return page if isinstance(page := self._pages.currentWidget(), View) else None
+        page = self._pages.currentWidget()
+        return page if isinstance(page, View) else None
 
     def open(self, opened: OpenedFiles, state: TabState | None = None) -> None:
         state = state or TabState(opened.files)
-        self._showing, self._states = None, dict(state.views)
+        self._showing = None
+        self._states = dict(state.views)
         self.document.shows_stored = state.shows_stored
         self.document.replace(opened, state.steps, state.object)
         self._adopt_marks(state)
@@ -106,12 +113,13 @@ class ProductTab(Tab):
             self.document.set_frame(state.frame)
 
     def _adopt_marks(self, state: TabState) -> None:
-        """A workspace's marks go over the product's own, to which Undo returns."""
+        """Lay a workspace's marks over the product's own, to which Undo returns."""
         for key, view in state.views.items():
-            name, layout = key.rpartition(" ")[0], str(view.options.get("layout", ""))
-            if marks := RegionSet(
-                view.regions, view.pins, layout if view.regions and layout != CubeLayout.GRID else ""
-            ):
+            name = key.rpartition(" ")[0]
+            layout = str(view.options.get("layout", ""))
+            if not view.regions or layout == CubeLayout.GRID:
+                layout = ""
+            if marks := RegionSet(view.regions, view.pins, layout):
                 own = self.document.marks.of(name)
                 if state.files and own.value:
                     own.change(marks)
@@ -120,7 +128,8 @@ class ProductTab(Tab):
         self.document.marks_replaced.emit()
 
     def reload(self) -> None:
-        files, kind = self.document.opened.files, self.document.opened.kind
+        files = self.document.opened.files
+        kind = self.document.opened.kind
         scheduler().start(
             self,
             lambda: open_files(files, kind),
@@ -149,8 +158,9 @@ class ProductTab(Tab):
         )
 
     def state_to_carry(self, zoom: bool, stretch: bool, recipe: bool) -> TabState:
-        """The part of this tab's state that the next product is to inherit."""
-        state, plain = self.state(), ViewState()
+        """Return the part of this tab's state that the next product is to inherit."""
+        state = self.state()
+        plain = ViewState()
         views = {
             key: replace(
                 view if stretch else plain,
@@ -168,7 +178,8 @@ class ProductTab(Tab):
             self._states[" ".join(self._showing)] = self.view.state()
 
     def _replace(self) -> None:
-        document, product = self.document, self.document.product
+        document = self.document
+        product = self.document.product
         names = [*product.objects, *product.extras] if product else []
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
@@ -201,7 +212,8 @@ class ProductTab(Tab):
         self.calibrated.setEnabled(bool(document.editor and document.editor.recipe))
         # By what is drawn: every step may have been skipped, or the user may be holding B.
         is_calibrated = bool(document.shown.result.steps) if document.shown else not document.shows_stored
-        (self.calibrated if is_calibrated and self.calibrated.isEnabled() else self.stored).setChecked(True)
+        mode = self.calibrated if is_calibrated and self.calibrated.isEnabled() else self.stored
+        mode.setChecked(True)
         self.showing.setText(self._description())
         self.showing.setToolTip(plain_tooltip(self.showing.text()))
         for (step, name), editor in self._prominent.items():
@@ -231,18 +243,17 @@ class ProductTab(Tab):
 
     def _why_empty(self) -> str:
         product = self.document.product
-        reasons = dict.fromkeys(product.objects.unreadable.values()) if product else {}
+        if not product:
+            return ""
+        reasons = dict.fromkeys(product.objects.unreadable.values())
         listed = [f"{reason[:1].upper()}{reason[1:]}." for reason in list(reasons)[:4]]
-        return (
-            "\n\n".join(
-                ["This product has no data that can be shown.", *listed, "Its label is in the Label panel."]
-            )
-            if product
-            else ""
+        return "\n\n".join(
+            ["This product has no data that can be shown.", *listed, "Its label is in the Label panel."]
         )
 
     def _description(self) -> str:
-        document, shown = self.document, self.document.shown
+        document = self.document
+        shown = self.document.shown
         if shown is None:
             return ""
         steps = " → ".join(step.name for step in shown.result.steps)
@@ -255,7 +266,9 @@ class ProductTab(Tab):
             text += " (before)"
         elif steps and len(shown.run.outcomes) < len(shown.whole_run.outcomes):
             text += " (later steps not shown)"
-        return text + (f"; skipped {', '.join(skipped)}" if skipped else "")
+        if skipped:
+            text += f"; skipped {', '.join(skipped)}"
+        return text
 
     def _pick(self, step: str, name: str) -> None:
         if isinstance(view := self.view, RasterView):

@@ -1,4 +1,4 @@
-"""What the window needs of any tab."""
+"""This module defines the base class of the tabs."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -8,6 +8,8 @@ from mertools_gui.gui.views.view import View
 
 
 class Tab(QWidget):
+    """A `Tab` offers what the window needs of any tab: a title, a document and perhaps a view."""
+
     readout = Signal(str)
     changed = Signal()  # its title, its view or its document's state
     tool_ended = Signal()

@@ -1,1 +1,1 @@
-"""Small controls, icons, dialogs and the theme, which know nothing of products."""
+"""This package holds small controls, icons, dialogs and the theme, which know nothing of products."""

@@ -1,4 +1,7 @@
-"""Small widgets. Text from files goes through these, so that Qt never takes it for markup."""
+"""This module makes small widgets and layouts.
+
+Text from files goes through these, so that Qt never takes it for markup.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -40,15 +43,17 @@ def with_properties(made: Made, **properties: object) -> Made:
 
 
 def plain_tooltip(text: str) -> str:
-    """A tooltip that shows exactly this text."""
+    """Return a tooltip that shows exactly this text."""
     return f"<qt>{escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
 def no_mnemonic(text: str) -> str:
+    """Escape ampersands, which Qt would take to mark a mnemonic."""
     return text.replace("&", "&&")
 
 
 def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: bool = False) -> QLabel:
+    """Make a label that never reads its text as markup."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     if role is not None:
@@ -63,7 +68,7 @@ def plain_label(text: str = "", role: QPalette.ColorRole | None = None, wraps: b
 
 
 def elide(text: str, metrics: QFontMetrics, room: int) -> str:
-    """With its end cut off to fit, but never within a number, whose start can mislead."""
+    """Cut the end off a text to fit `room` pixels, but never within a number, whose start can mislead."""
     short = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
     if short == text or not short:
         return short
@@ -73,7 +78,7 @@ def elide(text: str, metrics: QFontMetrics, room: int) -> str:
 
 
 class ElidedLabel(QLabel):
-    """One line that gives way when there is no room."""
+    """An `ElidedLabel` is one line of text, whose end is cut off when there is no room."""
 
     def __init__(self, role: QPalette.ColorRole | None = None) -> None:
         super().__init__()
@@ -91,6 +96,7 @@ class ElidedLabel(QLabel):
 def button(
     text: str, action: Callable[[], object] | None = None, help_: str = "", icon_name: str = ""
 ) -> QToolButton:
+    """Make a tool button. With an icon, the text is its accessible name and its default tooltip."""
     made = QToolButton()
     made.setText(no_mnemonic(text))
     made.setToolTip(plain_tooltip(help_ or (text if icon_name else "")))
@@ -106,6 +112,7 @@ def button(
 def check_box(
     text: str, action: Callable[[], object], help_: str = "", is_checked: bool = False
 ) -> QCheckBox:
+    """Make a check box that calls `action` whenever it is toggled."""
     made = QCheckBox(no_mnemonic(text))
     made.setChecked(is_checked)
     made.setToolTip(plain_tooltip(help_))
@@ -116,7 +123,10 @@ def check_box(
 def choice_box(
     name: str, items: Iterable[str], action: Callable[[], object], characters: int = 0
 ) -> QComboBox:
-    """`characters` fixes the width, for items that may be long."""
+    """Make a combo box that calls `action` at each change.
+
+    `characters` fixes the width, for items that may be long.
+    """
     made = QComboBox()
     _add_items(made, list(items))
     made.setAccessibleName(name)
@@ -139,9 +149,8 @@ def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None
         if items != _keys_of(box):
             box.clear()
             _add_items(box, items)
-            box.view().setMinimumWidth(
-                min(500, max(map(box.fontMetrics().horizontalAdvance, items[:400]), default=0) + 40)
-            )
+            widest = max(map(box.fontMetrics().horizontalAdvance, items[:400]), default=0)
+            box.view().setMinimumWidth(min(500, widest + 40))
         if isinstance(current, str):
             current = items.index(current) if current in items else 0
         box.setCurrentIndex(current)
@@ -177,6 +186,7 @@ def select_key(box: QComboBox, key: str) -> None:
 
 @contextmanager
 def signals_blocked(*senders: QObject) -> Iterator[None]:
+    """Block the signals of these objects within a `with` statement."""
     before = [sender.blockSignals(True) for sender in senders]
     try:
         yield
@@ -203,24 +213,26 @@ def _filled(
 def row(
     *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 6
 ) -> QHBoxLayout:
-    """None is a stretch."""
+    """Lay items out from left to right. None is a stretch, and `grow` takes the spare room."""
     return _filled(QHBoxLayout(), items, grow, margin, spacing)
 
 
 def column(
     *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 0
 ) -> QVBoxLayout:
+    """Lay items out from top to bottom. None is a stretch, and `grow` takes the spare room."""
     return _filled(QVBoxLayout(), items, grow, margin, spacing)
 
 
 def widget_for_layout(layout: QLayout) -> QWidget:
+    """Wrap a layout in a widget."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
-    """Each part is a widget and its share."""
+    """Make a splitter. Each part is a widget and its share of the room."""
     made = QSplitter(orientation)
     made.setChildrenCollapsible(False)
     for index, (widget, share) in enumerate(parts):
@@ -231,12 +243,14 @@ def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplit
 
 
 def fixed_font(like: QFont) -> QFont:
+    """Return the system's monospaced font, at the size of another font."""
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     font.setPointSizeF(like.pointSizeF())
     return font
 
 
 def emphasised(font: QFont, scale: float = 1.0) -> QFont:
+    """Return a bold copy of a font, with its size multiplied by `scale`."""
     font = QFont(font)
     font.setBold(True)
     font.setPointSizeF(font.pointSizeF() * scale)
@@ -244,7 +258,7 @@ def emphasised(font: QFont, scale: float = 1.0) -> QFont:
 
 
 class Banner(QWidget):
-    """A problem, shown in place until it is dismissed or solved."""
+    """A `Banner` shows a problem in place until it is dismissed or solved."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -258,7 +272,7 @@ class Banner(QWidget):
         self.hide()
 
     def say(self, text: str) -> None:
-        """An empty text hides the banner; the same text again does not undo a dismissal."""
+        """Show a text. An empty one hides the banner, and the same text again does not undo a dismissal."""
         if text != self.label.text():
             self.label.setText(text)
             self.setVisible(bool(text))

@@ -1,4 +1,4 @@
-"""A small read-only table of text, which Ctrl+C copies."""
+"""This module holds small read-only tables of text, which Ctrl+C copies."""
 
 import re
 from collections.abc import Sequence
@@ -17,11 +17,13 @@ _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
 
 
 def _plain(cell: str) -> str:
-    """As a spreadsheet will read it: no marks between thousands, and no formula."""
+    """Write a cell for a spreadsheet, with no marks between thousands and no formula."""
     return cell.replace(",", "") if _GROUPED.fullmatch(cell) else escape_formula(cell)
 
 
 class CopyableTable(QTableView):
+    """A `CopyableTable` copies its selected cells as tab-separated text on Ctrl+C."""
+
     copies_headings = False
 
     def __init__(self, name: str) -> None:
@@ -46,26 +48,28 @@ class CopyableTable(QTableView):
         if not event.matches(QKeySequence.StandardKey.Copy):
             super().keyPressEvent(event)
             return
-        lines, model = [], self.model()
-        for part in self.selected_ranges()[:1] if self.copies_headings else ():
+        QGuiApplication.clipboard().setText(self._selected_text())
+
+    def _selected_text(self) -> str:
+        model = self.model()
+        parts = self.selected_ranges()
+        lines = []
+        if self.copies_headings and parts:
+            columns = range(parts[0].left(), parts[0].right() + 1)
+            headings = (model.headerData(column, Qt.Orientation.Horizontal) or "" for column in columns)
+            lines.append("\t".join(map(escape_formula, headings)))
+        for part in parts:
             columns = range(part.left(), part.right() + 1)
-            lines.append(
-                "\t".join(
-                    escape_formula(model.headerData(at, Qt.Orientation.Horizontal) or "") for at in columns
-                )
-            )
-        for part in self.selected_ranges():
             rows = range(part.top(), part.bottom() + 1)[: _MOST_COPIED // part.width() + 1]
-            lines += [
-                "\t".join(
-                    _plain(model.index(row, at).data() or "") for at in range(part.left(), part.right() + 1)
-                )
-                for row in rows
-            ]
-        QGuiApplication.clipboard().setText("\n".join(lines))
+            for row in rows:
+                cells = (model.index(row, column).data() or "" for column in columns)
+                lines.append("\t".join(map(_plain, cells)))
+        return "\n".join(lines)
 
 
 class FactModel(QAbstractTableModel):
+    """A `FactModel` holds rows of text, with a text colour for any row that needs one."""
+
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
         self.headings: list[str] = []
@@ -83,11 +87,9 @@ class FactModel(QAbstractTableModel):
             return self.rows[index.row()][index.column()]
         if role == Role.ToolTipRole:
             return plain_tooltip(self.rows[index.row()][index.column()])
-        return (
-            QColor(self.colours[index.row()])
-            if role == Role.ForegroundRole and index.row() in self.colours
-            else None
-        )
+        if role == Role.ForegroundRole and index.row() in self.colours:
+            return QColor(self.colours[index.row()])
+        return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if orientation != Qt.Orientation.Horizontal:
@@ -98,6 +100,8 @@ class FactModel(QAbstractTableModel):
 
 
 class FactTable(CopyableTable):
+    """A `FactTable` shows read-only rows of text under headings."""
+
     model_class = FactModel
     copies_headings = True
 
@@ -116,7 +120,10 @@ class FactTable(CopyableTable):
         colours: dict[int, str] | None = None,
         widest: int = 260,
     ) -> None:
-        """The same headings and number of rows keep the scroll position and the selection."""
+        """Replace the contents.
+
+        The same headings and number of rows keep the scroll position and the selection.
+        """
         model = self.facts
         is_same = model.headings == list(headings) and len(model.rows) == len(rows)
         if not is_same:
@@ -130,5 +137,6 @@ class FactTable(CopyableTable):
             model.endResetModel()
         width_of = self.fontMetrics().horizontalAdvance
         for at, heading in enumerate(headings[:-1]):
-            width = min(widest, width_of(max([heading, *(row[at] for row in rows[:200])], key=len)) + 18)
+            longest = max([heading, *(row[at] for row in rows[:200])], key=len)
+            width = min(widest, width_of(longest) + 18)
             self.setColumnWidth(at, max(width, self.columnWidth(at)) if is_same else width)

@@ -1,15 +1,19 @@
-"""A bar of controls that wraps when it is narrow, and folds to one line where the data need the room."""
+"""This module lays out a bar of controls that wraps."""
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtWidgets import QLayout, QLayoutItem, QWidget
 
 from mertools_gui.gui.widgets.controls import button
 
-_MARGIN, _GAP, _MORE_WIDTH = 4, 6, 26
+_MARGIN = 4
+_GAP = 6
+_MORE_WIDTH = 26
 _SHORT_WINDOW = 700
 
 
 class _FlowLayout(QLayout):
+    """A `_FlowLayout` wraps its items like words, and folds to one line when they take too many."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._items: list[QLayoutItem] = []
@@ -77,8 +81,10 @@ class _FlowLayout(QLayout):
         return QSize(max((item.sizeHint().width() for item in self._items), default=0) + 2 * _MARGIN, 0)
 
     def _wrapped(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
-        if (shown := self._shown) is None:
-            shown = self._shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
+        shown = self._shown
+        if shown is None:
+            shown = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
+            self._shown = shown
         height = max((size.height() for _, size in shown), default=0)
         places = []
         x = _MARGIN
@@ -92,14 +98,17 @@ class _FlowLayout(QLayout):
 
 
 class FlowBar(QWidget):
+    """A `FlowBar` wraps its controls when narrow, and folds to one line where the data need the room."""
+
     def __init__(self, *controls: QWidget) -> None:
         super().__init__()
         self._layout = _FlowLayout(self)
         self.add(*controls)
 
     def focusNextPrevChild(self, is_next: bool) -> bool:
-        """Tab unfolds the bar when it reaches a control that is folded away."""
-        moved, focused = super().focusNextPrevChild(is_next), self.window().focusWidget()
+        """Move the focus, and unfold the bar when it reaches a control that is folded away."""
+        moved = super().focusNextPrevChild(is_next)
+        focused = self.window().focusWidget()
         if focused and self.isAncestorOf(focused) and focused.mapTo(self, QPoint()).y() >= self.height():
             self._layout.more.click()
         return moved

@@ -1,4 +1,4 @@
-"""Line icons, drawn in the theme's text colour at whatever size is asked for."""
+"""This module draws line icons in the theme's text colour, at whatever size is asked for."""
 
 from importlib.resources import files
 
@@ -35,6 +35,8 @@ _PATHS = {
 
 
 class _LineIcon(QIconEngine):
+    """A `_LineIcon` renders its SVG path at each painting, so that it follows the theme."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name
@@ -63,10 +65,12 @@ _icons: dict[str, QIcon] = {}
 
 
 def icon(name: str) -> QIcon:
+    """Return the line icon of this name."""
     if name not in _icons:
         _icons[name] = QIcon(_LineIcon(name))
     return _icons[name]
 
 
 def application_icon() -> QIcon:
+    """Return the program's own icon."""
     return QIcon(str(files(__package__) / "mertools.svg"))

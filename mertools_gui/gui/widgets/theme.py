@@ -1,4 +1,4 @@
-"""Light and dark palettes, and the colours that views take from them."""
+"""This module defines the light and dark palettes, and the colours that views take from them."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ _Role = QPalette.ColorRole
 
 
 class Theme(Choice):
-    """Which palette the window takes."""
+    """A `Theme` says which palette the window takes."""
 
     SYSTEM = "System"
     LIGHT = "Light"
@@ -20,6 +20,8 @@ class Theme(Choice):
 
 
 class Colours(NamedTuple):
+    """`Colours` holds one theme's colours, each as #rrggbb."""
+
     window: str
     base: str
     alternate: str
@@ -68,18 +70,25 @@ DARK = Colours(
 
 
 def colours() -> Colours:
+    """Return the colours of the theme in use."""
     return DARK if QGuiApplication.palette().color(_Role.Window).lightness() < 128 else LIGHT
 
 
 def legible(colour: str, palette: Colours) -> str:
-    """A colour that was chosen to stand out on a picture, as near to itself as can be read on a page."""
+    """Lighten or darken a colour that was chosen for a picture, until it can be read on a page."""
     given = QColor(colour)
-    hue, lightness = given.hslHueF(), given.lightnessF()
-    lightness = max(lightness, 0.6) if palette is DARK else min(lightness, 0.45 if hue > 0.6 else 0.33)
+    hue = given.hslHueF()
+    lightness = given.lightnessF()
+    if palette is DARK:
+        lightness = max(lightness, 0.6)
+    else:
+        lightest = 0.45 if hue > 0.6 else 0.33
+        lightness = min(lightness, lightest)
     return QColor.fromHslF(hue, given.hslSaturationF(), lightness).name()
 
 
 def apply_theme(name: str) -> None:
+    """Set the application's palette to the named theme. An unknown name follows the system."""
     follows_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     chosen = Theme.parse(name, Theme.SYSTEM)
     own = DARK if chosen is Theme.DARK or (chosen is Theme.SYSTEM and follows_dark) else LIGHT
@@ -107,4 +116,6 @@ def apply_theme(name: str) -> None:
 
 
 # Two roles that the application has no other use for carry its warning colours, so they follow the theme.
-WARNING, WARNING_BASE, MUTED = _Role.BrightText, _Role.LinkVisited, _Role.PlaceholderText
+WARNING = _Role.BrightText
+WARNING_BASE = _Role.LinkVisited
+MUTED = _Role.PlaceholderText

@@ -1,4 +1,4 @@
-"""Cells that wrap, so that nothing in them needs a hover to be read."""
+"""This module wraps the text of cells, so that nothing in them needs a hover to be read."""
 
 import re
 
@@ -12,7 +12,7 @@ _PAD = 3
 
 
 def _breakable(text: str) -> str:
-    """A keyword may break after its underscores, and a list after its commas."""
+    """Insert zero-width spaces, so that a keyword may break at underscores and a list at commas."""
     return re.sub(r"(?<=[_:,])(?=[^\s\d])|(?<=,)(?=\d+\.)", "\u200b", text)
 
 
@@ -23,6 +23,7 @@ def _option() -> QTextOption:
 
 
 def lines_needed(text: str, font: QFont, width: int) -> int:
+    """Count the lines that a text takes when it is wrapped to `width` pixels."""
     if QFontMetrics(font).horizontalAdvance(text) < width:
         return 1
     layout = QTextLayout(_breakable(text), font)
@@ -35,6 +36,8 @@ def lines_needed(text: str, font: QFont, width: int) -> int:
 
 
 class WordWrapDelegate(QStyledItemDelegate):
+    """A `WordWrapDelegate` wraps each cell's text, and makes its row tall enough."""
+
     def __init__(self, view: QTreeView | QTableView) -> None:
         super().__init__(view)
         self._view = view
@@ -43,20 +46,22 @@ class WordWrapDelegate(QStyledItemDelegate):
         view = self._view
         width = view.columnWidth(index.column())
         if isinstance(view, QTreeView) and index.column() == 0:
-            width = (
-                view.viewport().width() if view.isFirstColumnSpanned(index.row(), index.parent()) else width
-            )
+            if view.isFirstColumnSpanned(index.row(), index.parent()):
+                width = view.viewport().width()
             while index.isValid():
-                width, index = width - view.indentation(), index.parent()
+                width -= view.indentation()
+                index = index.parent()
         return max(width - 2 * _PAD, 20)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        font, text = index.data(Role.FontRole) or self._view.font(), index.data()
+        font = index.data(Role.FontRole) or self._view.font()
+        text = index.data()
         lines = lines_needed(text, font, self._width(index)) if text else 1
         return QSize(40, lines * (self._view.fontMetrics().lineSpacing() + 1) + 3)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        palette, colour = option.palette, index.data(Role.ForegroundRole)
+        palette = option.palette
+        colour = index.data(Role.ForegroundRole)
         if is_selected := option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, palette.highlight())
         painter.setFont(index.data(Role.FontRole) or self._view.font())

@@ -1,1 +1,1 @@
-"""The main window, its menus, and the commands that span tabs and panels."""
+"""This package holds the main window, its menus, and the commands that span tabs and panels."""

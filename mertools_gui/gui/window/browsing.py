@@ -1,4 +1,4 @@
-"""Stepping through a folder's products, with the neighbours read ahead."""
+"""This module steps through a folder's products, and reads the neighbours ahead."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -22,35 +22,34 @@ from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 
 def _prepared(entry: Entry, carried: TabState | None) -> OpenedFiles:
-    """Opened and calibrated, so that showing it finds everything done."""
+    """Open and calibrate a product, so that showing it finds everything done."""
     opened = open_files([entry.location])
     if pipeline := opened.pipeline:
         states = _inherited(opened, carried).steps.get(pipeline.name) if carried else None
         with suppress(ProductError):
-            result = pipeline.run(
-                recipe_from_states(states) if states else pipeline.calibration.preferred, skip_refused=True
-            ).final
+            recipe = recipe_from_states(states) if states else pipeline.calibration.preferred
+            result = pipeline.run(recipe, skip_refused=True).final
             precompute_display(result)
     return opened
 
 
 def _inherited(opened: OpenedFiles, carried: TabState) -> TabState:
-    """A recipe passes only to a product that has the same steps."""
+    """Return the carried state that suits a product. A recipe passes only to one with the same steps."""
     offered = {step.name for step in opened.pipeline.calibration.steps} if opened.pipeline else set()
-    return replace(
-        carried,
-        steps={
-            name: states
-            for name, states in carried.steps.items()
-            if {state.name for state in states} == offered
-        },
-    )
+    steps = {}
+    for name, states in carried.steps.items():
+        if {state.name for state in states} == offered:
+            steps[name] = states
+    return replace(carried, steps=steps)
 
 
 class FolderBrowser(QObject):
+    """A `FolderBrowser` previews the Files panel's current product, and prefetches its neighbours."""
+
     def __init__(self, files: FilesPanel, tabs: Tabs) -> None:
         super().__init__(files)
-        self._files, self._tabs = files, tabs
+        self._files = files
+        self._tabs = tabs
         self.ready: dict[Entry, OpenedFiles] = {}
         self._opening = LatestJob(self)
         self._reading_ahead = LatestJob(self, Priority.BACKGROUND)
@@ -63,12 +62,11 @@ class FolderBrowser(QObject):
             self._files.grid.step(1)
 
     def _carried(self) -> TabState | None:
+        """Return what the next product is to inherit from the current tab, if anything."""
         tab = self._tabs.current
-        return (
-            tab.state_to_carry(*map(self._files.keeps, KEPT))
-            if isinstance(tab, ProductTab) and any(map(self._files.keeps, KEPT))
-            else None
-        )
+        if isinstance(tab, ProductTab) and any(map(self._files.keeps, KEPT)):
+            return tab.state_to_carry(*map(self._files.keeps, KEPT))
+        return None
 
     def _show_current(self) -> None:
         if (entry := self._files.grid.current_entry) is None:
@@ -83,7 +81,8 @@ class FolderBrowser(QObject):
             )
 
     def _show(self, entry: Entry, opened: OpenedFiles) -> None:
-        carried, neighbours = self._carried(), self._files.grid.neighbours()
+        carried = self._carried()
+        neighbours = self._files.grid.neighbours()
         self.ready = {
             entry: opened,
             **{other: self.ready[other] for other in neighbours if other in self.ready},

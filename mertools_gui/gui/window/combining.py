@@ -1,4 +1,4 @@
-"""The commands that take several products."""
+"""This module holds the commands that take several products."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -29,6 +29,8 @@ from mertools_gui.gui.work.scheduler import scheduler
 
 
 class CombineCommands(QObject):
+    """`CombineCommands` compares, stacks, mosaics and fits several products at once."""
+
     refused = Signal(str)
 
     def __init__(self, tabs: Tabs, browsing: FolderBrowser) -> None:
@@ -37,8 +39,9 @@ class CombineCommands(QObject):
         self._browsing = browsing
 
     def compare(self) -> None:
-        """Two products chosen in the list, or else this tab and another."""
-        chosen, current = self._browsing.selected_paths(), self._tabs.current
+        """Compare two products chosen in the list, or else this tab and another."""
+        chosen = self._browsing.selected_paths()
+        current = self._tabs.current
         others = [tab for tab in self._tabs.products if tab is not current]
         if len(chosen) == 2:
             self._tabs.open([[path] for path in chosen], lambda tabs: self._tabs.compare(*tabs))
@@ -55,8 +58,9 @@ class CombineCommands(QObject):
             menu.popup(self._tabs.mapToGlobal(self._tabs.tabBar().rect().bottomLeft()))
 
     def stack(self) -> None:
-        """The products chosen in the list; or the sequence of the one in front; or else the open tabs."""
-        tabs = [files[0] for tab in self._tabs.products if len(files := tab.document.opened.files) == 1]
+        """Stack the products chosen in the list, or the sequence of the one in front, or the open tabs."""
+        file_sets = [tab.document.opened.files for tab in self._tabs.products]
+        tabs = [files[0] for files in file_sets if len(files) == 1]
 
         def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
             try:
@@ -72,7 +76,8 @@ class CombineCommands(QObject):
 
     def fit_apxs(self) -> None:
         def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
-            if not (paths := apxs_edrs(listed) or apxs_edrs(find_entry_and_neighbours(path, listed)[1])):
+            paths = apxs_edrs(listed) or apxs_edrs(find_entry_and_neighbours(path, listed)[1])
+            if not paths:
                 raise Refusal("The open folder holds no APXS EDR.")
             return paths
 
@@ -99,12 +104,10 @@ class CombineCommands(QObject):
     def _with_companions(
         self, find: Callable[[Location, Sequence[Entry]], list[Location]], kind: str, hint: str
     ) -> None:
-        """The products chosen in the list; or else those that belong with the one in front."""
-        chosen, tab, listed = (
-            self._browsing.selected_paths(),
-            self._tabs.current,
-            self._tabs.tab_signals.listed(),
-        )
+        """Combine the products chosen in the list, or else those that belong with the one in front."""
+        chosen = self._browsing.selected_paths()
+        tab = self._tabs.current
+        listed = self._tabs.tab_signals.listed()
         if len(chosen) > 1:
             self._tabs.open([chosen], kind=kind)
         elif tab and (product := tab.document.product):
@@ -130,10 +133,15 @@ class CombineCommands(QObject):
             self._with_companions(find_stereo_pair, STEREO, "For stereo, open one frame of a pair.")
 
     def show_context(self) -> None:
+        """Open the pictures that show where the current product's beams fell."""
+
         def show(paths: list[Location]) -> None:
             self._tabs.open([paths], kind=PANORAMA if len(paths) > 1 else "")
 
-        if (tab := self._tabs.current) and (product := tab.document.product):
+        tab = self._tabs.current
+        if not tab:
+            return
+        if product := tab.document.product:
             self._tabs.keep(tab)
             listed = self._tabs.tab_signals.listed()
             scheduler().start(

@@ -1,4 +1,4 @@
-"""Finding any action, step or control of the view by typing part of its name."""
+"""This module finds any action, step or control of the view from part of its name."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -17,6 +17,8 @@ _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_Page
 
 
 class Command(NamedTuple):
+    """A `Command` is something that the search can list and run."""
+
     title: str
     place: str
     run: Callable[[], object]
@@ -25,6 +27,7 @@ class Command(NamedTuple):
 
 
 def action_commands(listed: Iterable[tuple[str, QAction]]) -> Iterator[Command]:
+    """Yield a command for each enabled action. Each action comes with the title of its menu."""
     for menu, action in listed:
         if action.isEnabled():
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
@@ -32,9 +35,13 @@ def action_commands(listed: Iterable[tuple[str, QAction]]) -> Iterator[Command]:
 
 
 def step_commands(document: Document, switch: Callable[[str, bool], object]) -> Iterator[Command]:
+    """Yield a command to switch each calibration step that is on, or could be."""
     editor = document.editor
-    for step in editor.calibration.steps if editor else ():
-        is_on = bool(editor and (state := editor.state(step.name)) and state.is_on)
+    if not editor:
+        return
+    for step in editor.calibration.steps:
+        state = editor.state(step.name)
+        is_on = bool(state and state.is_on)
         if is_on or not step.obstacle(document.product):
             words = " ".join([step.name, step.help, *(each.name for each in step.parameters)])
             yield Command(
@@ -46,15 +53,20 @@ def step_commands(document: Document, switch: Callable[[str, bool], object]) -> 
 
 
 def control_commands(tab: QWidget) -> Iterator[Command]:
+    """Yield a command for each visible button of a tab, and for each item of its shorter lists."""
     for button in tab.findChildren(QAbstractButton):
         if button.isVisible() and button.isEnabled() and button.text():
             yield Command(button.text(), "This view", button.click, help=button.toolTip())
     for box in tab.findChildren(QComboBox):
-        for at in range(box.count()) if box.isVisible() and box.count() <= _MOST_CHOICES else ():
+        if not box.isVisible() or box.count() > _MOST_CHOICES:
+            continue
+        for at in range(box.count()):
             yield Command(box.itemText(at), box.accessibleName(), partial(box.setCurrentIndex, at))
 
 
 class CommandSearch(QDialog):
+    """`CommandSearch` is the command palette: a dialog that filters the commands as the user types."""
+
     def __init__(self, parent: QWidget, commands: list[Command]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Search commands")
@@ -94,7 +106,8 @@ class CommandSearch(QDialog):
         self.list.selectRow(0)
 
     def _run(self) -> None:
-        if 0 <= (row := self.list.currentIndex().row()) < len(self.found):
+        row = self.list.currentIndex().row()
+        if 0 <= row < len(self.found):
             # Once this dialog has gone, so that a command's own may come up.
             QTimer.singleShot(0, self.parent() or self, self.found[row].run)
             self.accept()

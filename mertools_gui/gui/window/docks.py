@@ -1,4 +1,4 @@
-"""The panels at the window's sides, and the layout that is kept between runs."""
+"""This module docks the panels at the window's sides, and keeps their layout between runs."""
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication
@@ -13,14 +13,19 @@ from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.panels.summary import SummaryPanel
 from mertools_gui.gui.widgets.controls import button, row, widget_for_layout, with_properties
 
-USUAL_SIZE, _SIDE_WIDTH, _FILES_WIDTH = (1366, 820), 380, 290
+USUAL_SIZE = (1366, 820)
+_SIDE_WIDTH = 380
+_FILES_WIDTH = 290
 # With less than this for the data, the inspector folds away.
 _LEAST_ROOM = 600
 _Area = Qt.DockWidgetArea
 
 
 class Docks(QObject):
-    """The four panels share one column, and any can be pulled out into a dock of its own."""
+    """`Docks` holds the Files panel and the inspector.
+
+    The inspector's four panels share one column, and any can be pulled out into a dock of its own.
+    """
 
     tab_wanted = Signal(type)
 
@@ -80,7 +85,8 @@ class Docks(QObject):
             self._window.resizeDocks([self._product_dock, dock], [_SIDE_WIDTH] * 2, Qt.Orientation.Horizontal)
 
     def _move_out(self, title: str) -> QDockWidget:
-        dock, panel = self._own_docks[title], self._panels[title]
+        dock = self._own_docks[title]
+        panel = self._panels[title]
         self.inspector.removeTab(self.inspector.indexOf(panel))
         dock.setWidget(panel)
         panel.show()
@@ -89,9 +95,8 @@ class Docks(QObject):
 
     def _put_back(self, title: str) -> None:
         before = list(self._panels.values())[: list(self._panels).index(title)]
-        self.inspector.insertTab(
-            sum(self.inspector.indexOf(each) >= 0 for each in before), self._panels[title], title
-        )
+        index = sum(self.inspector.indexOf(panel) >= 0 for panel in before)
+        self.inspector.insertTab(index, self._panels[title], title)
         self._follow_panel()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -102,6 +107,7 @@ class Docks(QObject):
         return False
 
     def _give_data_room(self) -> None:
+        """Fold the inspector away while the window is too narrow for it and the data."""
         if not isValid(self._window):  # a dock says that it is hidden as its window is destroyed
             return
         files = 0 if self.files_dock.isHidden() else self._settings.get("files_width", _FILES_WIDTH)
@@ -124,6 +130,8 @@ class Docks(QObject):
         panel.setFocus()
 
     def restore(self) -> None:
+        """Restore the window's geometry and layout from the settings."""
+
         def stored(key: str) -> QByteArray:
             return QByteArray.fromBase64(self._settings.get(key, "").encode(errors="ignore"))
 
@@ -134,7 +142,8 @@ class Docks(QObject):
             window.resize(QSize(*USUAL_SIZE).boundedTo(screen.availableSize()))
         is_restored = window.restoreState(stored("layout"))
         # A layout with no such list is from when Calibration always had a dock; it keeps one that was moved.
-        calibration, area = self._own_docks["Calibration"], window.dockWidgetArea
+        calibration = self._own_docks["Calibration"]
+        area = window.dockWidgetArea
         was_moved = (
             is_restored
             and not calibration.isHidden()
@@ -142,7 +151,8 @@ class Docks(QObject):
         )
         pulled = self._settings.get("pulled_out", ["Calibration"] if was_moved else [])
         for title, dock in self._own_docks.items():
-            dock.setVisible(is_out := title in pulled and self.inspector.count() > 1)
+            is_out = title in pulled and self.inspector.count() > 1
+            dock.setVisible(is_out)
             if is_out:
                 self._move_out(title)
         if not is_restored:
@@ -151,6 +161,7 @@ class Docks(QObject):
         self.inspector.setCurrentIndex(self._settings.get("inspector", 0))
 
     def remember(self) -> None:
+        """Put the window's geometry and layout into the settings."""
         if self._is_folded:
             self._product_dock.show()
         for key, state in (("geometry", self._window.saveGeometry()), ("layout", self._window.saveState())):

@@ -1,4 +1,4 @@
-"""The list of shortcuts, and the program's own details."""
+"""This module shows the list of shortcuts, and the program's own details."""
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
@@ -29,7 +29,9 @@ _OTHERS = (
 
 
 def show_shortcuts(parent: QWidget, actions: list[tuple[str, QAction]]) -> None:
-    dialog, table = with_properties(QDialog(parent), windowTitle="Shortcuts"), FactTable("Shortcuts")
+    """Show the shortcuts of the menus and the views. Each action comes with the title of its menu."""
+    dialog = with_properties(QDialog(parent), windowTitle="Shortcuts")
+    table = FactTable("Shortcuts")
     native = QKeySequence.SequenceFormat.NativeText
     rows = [
         (menu, action.shortcut().toString(native), action.text().replace("&", ""))
@@ -45,6 +47,7 @@ def show_shortcuts(parent: QWidget, actions: list[tuple[str, QAction]]) -> None:
 
 
 def show_about(parent: QWidget) -> None:
+    """Show the program's name and version."""
     text = (
         f"MER Tools {__version__}\n\nA quick-look viewer and inspector for Mars data in NASA's PDS3 format."
     )

@@ -1,4 +1,4 @@
-"""Keeping the window's contents as they change, to bring them back after a quit or a crash."""
+"""This module autosaves the window's contents, to bring them back after a quit or a crash."""
 
 from contextlib import suppress
 
@@ -13,6 +13,8 @@ _SAVE_MS = 2000
 
 
 class LastState(QObject):
+    """`LastState` autosaves the open tabs as a workspace, and restores those of the previous run."""
+
     def __init__(self, workspaces: Workspaces) -> None:
         super().__init__(workspaces)
         self._workspaces = workspaces
@@ -27,7 +29,10 @@ class LastState(QObject):
         return self._previous.exists()
 
     def start(self, restores: bool) -> None:
-        """The file is set aside first, so that a state which crashes the program is tried only once."""
+        """Start autosaving, and restore the previous run if asked.
+
+        The file is set aside first, so that a state which crashes the program is tried only once.
+        """
         self._clock.start()
         with suppress(OSError):
             self._running.replace(self._previous)
@@ -38,7 +43,10 @@ class LastState(QObject):
         self._workspaces.open(self._previous, is_named=False)
 
     def save(self) -> None:
-        if not self._clock.isActive() or (workspace := self._workspaces.gather()) == self._saved:
+        if not self._clock.isActive():
+            return
+        workspace = self._workspaces.gather()
+        if workspace == self._saved:
             return
         with suppress(OSError, ProductError):
             if workspace.tabs or workspace.folder:

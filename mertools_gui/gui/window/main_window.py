@@ -1,4 +1,4 @@
-"""The main window: tabs in the middle, panels at the sides, and whatever is dropped on it."""
+"""This module builds the main window, and connects its parts."""
 
 from functools import partial
 
@@ -27,6 +27,8 @@ from mertools_gui.gui.work.scheduler import scheduler
 
 
 class MainWindow(QMainWindow):
+    """The `MainWindow` has tabs in the middle and panels at the sides, and opens what is dropped on it."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         with_properties(self, windowTitle="MER Tools", windowIcon=application_icon(), acceptDrops=True)
@@ -110,7 +112,7 @@ class MainWindow(QMainWindow):
 
     @property
     def is_settled(self) -> bool:
-        """Whether all that was asked for has been read and drawn."""
+        """Return whether all that was asked for has been read and drawn."""
         timers = self.findChildren(QTimer)
         return not scheduler().running and not any(
             timer.isSingleShot() and timer.isActive() for timer in timers
@@ -124,12 +126,13 @@ class MainWindow(QMainWindow):
         tab = self.tabs.current
         document = tab.document if tab else None
         product = document.product if document else None
-        request = document and (document.opened, document.name, len(product.notes) if product else 0)
+        note_count = len(product.notes) if product else 0
+        request = document and (document.opened, document.name, note_count)
         if request != self._followed:
             self._followed = request
             for panel in (self.docks.summary, self.docks.label, self.docks.header):
                 panel.follow(document)
-            self.status.show_notes(len(product.notes) if product else 0)
+            self.status.show_notes(note_count)
             self.status.show_readout("")
             self.setWindowTitle(f"{tab.title.replace('[*]', '[*][*]')} – MER Tools" if tab else "MER Tools")
         self.docks.calibration.follow(document)
@@ -164,16 +167,15 @@ class MainWindow(QMainWindow):
             and not event.modifiers()
         )
         is_held = is_b and event.type() == QEvent.Type.KeyPress
-        if (
-            is_held
-            or (is_b and event.type() == QEvent.Type.KeyRelease)
-            or event.type() == QEvent.Type.WindowDeactivate
-        ) and self.tabs.current:
+        is_released = is_b and event.type() == QEvent.Type.KeyRelease
+        is_deactivated = event.type() == QEvent.Type.WindowDeactivate
+        if (is_held or is_released or is_deactivated) and self.tabs.current:
             self.tabs.current.document.peek(is_held)
         with scheduler().gui_thread_busy():  # all painting and laying out passes through here
             return super().event(event)
 
     def _would_be_lost(self) -> list[str]:
+        """Save each tab's regions, and list in sentences what quitting now would still lose."""
         lost = [
             f"{job.title} is not finished."
             for job in scheduler().running

@@ -1,4 +1,4 @@
-"""The window's menus and toolbar."""
+"""This module builds the window's menus and toolbar."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+G", "Ctrl+Shift+L")
 
 @dataclass(frozen=True)
 class WindowParts:
-    """What the menus command."""
+    """`WindowParts` holds the objects that the menus command."""
 
     settings: Settings
     tabs: Tabs
@@ -58,7 +58,7 @@ class WindowParts:
 
 
 class Menus:
-    """`actions` holds each action by a short name."""
+    """`Menus` builds the menus and the toolbar. `actions` holds each action by a short name."""
 
     def __init__(self, window: QMainWindow, parts: WindowParts) -> None:
         self._window = window
@@ -88,11 +88,18 @@ class Menus:
         self._listed.append((menu.title().replace("&", ""), action))
         return action
 
-    def _in_view(self, method: str, *arguments: object) -> Callable[[], object]:
-        return lambda: (view := self._parts.tabs.view) and getattr(view, method)(*arguments)
+    def _in_view(self, method: str, *arguments: object) -> Callable[[], None]:
+        """Return a function that calls this method of whichever view is then current."""
+
+        def call() -> None:
+            if view := self._parts.tabs.view:
+                getattr(view, method)(*arguments)
+
+        return call
 
     def _add_file_menu(self, menu: QMenu) -> None:
-        parts, add = self._parts, partial(self._add, menu)
+        parts = self._parts
+        add = partial(self._add, menu)
         add("open", "&Open…", parts.opener.ask_for_files, "Ctrl+O")
         add("folder", "Open &folder…", parts.opener.ask_for_folder, "Ctrl+Shift+O")
         add("link", "Open lin&k…", parts.opener.ask_for_link, "Ctrl+L")
@@ -131,7 +138,8 @@ class Menus:
         add("copy_python", "Copy as &Python", parts.exporting.copy_python, "Ctrl+Shift+Y")
 
     def _add_view_menu(self, menu: QMenu) -> None:
-        parts, add = self._parts, partial(self._add, menu)
+        parts = self._parts
+        add = partial(self._add, menu)
         add("fit", "&Fit", self._in_view("fit"), "Ctrl+0")
         add("actual", "&Actual size", self._in_view("actual_size"), "Ctrl+1")
         add("zoom_in", "Zoom &in", self._in_view("zoom", _ZOOM), "Ctrl++ or Ctrl+=")
@@ -159,7 +167,7 @@ class Menus:
         add("next_tab", "Ne&xt tab", partial(parts.tabs.step, 1), "Ctrl+PgDown")
         add("previous_tab", "Pre&vious tab", partial(parts.tabs.step, -1), "Ctrl+PgUp")
         menu.addSeparator()
-        add("focus_view", "Go to the vie&w", lambda: parts.tabs.view and parts.tabs.view.setFocus(), "F6")
+        add("focus_view", "Go to the vie&w", self._in_view("setFocus"), "F6")
         for name, text, keys in (
             ("files", "Fil&es", "Ctrl+2"),
             ("summary", "&Summary", "Ctrl+3"),
@@ -173,7 +181,8 @@ class Menus:
             "header_tab", "Hea&der as a full tab", partial(parts.tabs.show_panel, HeaderPanel), "Ctrl+Shift+H"
         )
         add("pull_out", "Pull the panel out", parts.docks.pull_out)
-        themes, group = menu.addMenu("The&me"), QActionGroup(menu)
+        themes = menu.addMenu("The&me")
+        group = QActionGroup(menu)
         for name in Theme:
             action = group.addAction(
                 self._add(themes, name, f"&{name.display_name}", partial(self.choose_theme, name))
@@ -182,7 +191,8 @@ class Menus:
             action.setChecked(name == parts.settings.get("theme", Theme.SYSTEM.value))
 
     def _add_tools_menu(self, menu: QMenu) -> None:
-        parts, add = self._parts, partial(self._add, menu)
+        parts = self._parts
+        add = partial(self._add, menu)
         for shape, keys in zip(Shape, _SHAPE_KEYS, strict=True):
             text = "&Line: profile and distance" if shape is Shape.LINE else f"&{shape.display_name} region"
             add(shape, text, partial(self._choose_shape, shape), keys).setCheckable(True)
@@ -215,18 +225,15 @@ class Menus:
                 action = self.actions[name]
                 action.setIcon(icon(name))
                 action.setIconVisibleInMenu(False)
-                action.setToolTip(
-                    plain_tooltip(
-                        f"{action.iconText()} "
-                        f"({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
-                    )
-                )
+                keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                action.setToolTip(plain_tooltip(f"{action.iconText()} ({keys})"))
                 action.setIconText(text)
                 bar.addAction(action)
 
     def _search_commands(self) -> None:
         self.refresh()
-        commands, docks = list(action_commands(self._listed)), self._parts.docks
+        commands = list(action_commands(self._listed))
+        docks = self._parts.docks
 
         def switch(step: str, is_on: bool) -> None:
             docks.reveal(docks.calibration)
@@ -251,11 +258,10 @@ class Menus:
         self.end_tool()
         self.actions[shape].setChecked(is_on)
         self._in_view("start_region", shape if is_on else None)()
-        how = (
-            "Click each corner, and double-click the last"
-            if shape is Shape.POLYGON
-            else "Drag on the picture"
-        )
+        if shape is Shape.POLYGON:
+            how = "Click each corner, and double-click the last"
+        else:
+            how = "Drag on the picture"
         self._parts.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
 
     def _toggle_stored(self) -> None:
@@ -278,7 +284,9 @@ class Menus:
             self.actions[shape].setChecked(False)
 
     def refresh(self) -> None:
-        tab, view = self._parts.tabs.current, self._parts.tabs.view
+        """Enable and check the actions to suit the current tab."""
+        tab = self._parts.tabs.current
+        view = self._parts.tabs.view
         editor = tab.document.editor if tab else None
         for names, is_possible in (
             (("close", "close_all", "next_tab", "previous_tab", "label_tab", "header_tab"), tab),

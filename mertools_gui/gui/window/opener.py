@@ -1,4 +1,4 @@
-"""Opening whatever is dropped, chosen or handed over."""
+"""This module opens whatever is dropped, chosen or handed over."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -41,6 +41,8 @@ _PRODUCTS = (
 
 
 class Opener(QObject):
+    """An `Opener` asks for paths and links, and sends each to the part of the window that opens it."""
+
     started = Signal()
     told = Signal(str)
 
@@ -52,7 +54,7 @@ class Opener(QObject):
         self._settings = settings
 
     def open_paths(self, paths: Sequence[LocationLike]) -> None:
-        """Products, folders, workspaces, recipes and regions, told apart by name."""
+        """Open products, folders, workspaces, recipes and regions, which are told apart by name."""
         if paths:
             self.started.emit()
         products = []
@@ -84,7 +86,10 @@ class Opener(QObject):
 
     def _open_link(self, link: Link) -> None:
         def follow(is_listing: bool) -> None:
-            self.show_folder(link) if is_listing else self._tabs.open([[link]])
+            if is_listing:
+                self.show_folder(link)
+            else:
+                self._tabs.open([[link]])
 
         scheduler().start(
             self, lambda: is_folder(link), follow, title=f"Contacting {link.host}", priority=Priority.OPENING
@@ -115,9 +120,8 @@ class Opener(QObject):
                 scheduler().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
 
         def start(product: Product, folder: Path) -> None:
-            from mertools_gui.catalog.downloading import (
-                save_copy,  # with urllib3, which local work never needs
-            )
+            # Imported late: it loads urllib3, which local work never needs.
+            from mertools_gui.catalog.downloading import save_copy
 
             job = scheduler().start(
                 self,
@@ -128,7 +132,8 @@ class Opener(QObject):
             )
             job.must_finish = True
 
-        if (tab := self._tabs.current) and (product := tab.document.product):
+        tab = self._tabs.current
+        if tab and (product := tab.document.product):
             dialogs.ask_for_folder(self._tabs, "Where to save a copy", partial(start, product))
 
     def show_folder(self, folder: Location) -> None:
@@ -175,7 +180,7 @@ class Opener(QObject):
 
 
 def locations_in_text(text: str) -> list[str]:
-    """The lines of a text that are links, paths or product ids."""
+    """Return the lines of a text that are links, paths or product ids."""
     lines = (line.strip().strip("\"'<>") for line in text.splitlines()[:200])
     return [
         line
@@ -185,6 +190,7 @@ def locations_in_text(text: str) -> list[str]:
 
 
 def dropped_locations(data: QMimeData) -> list[str]:
+    """Return the paths and links in dropped or pasted data, or else those in its text."""
     files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()]
     links = [
         bytes(url.toEncoded().data()).decode() for url in data.urls() if url.scheme() in ("http", "https")

@@ -1,4 +1,4 @@
-"""The status bar: the readout, the count of notes, and the progress of long work."""
+"""This module holds the window's status bar."""
 
 from time import monotonic
 
@@ -17,11 +17,14 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.work.scheduler import scheduler
 
-_POLL_MS, _TELL_MS = 100, 6000
+_POLL_MS = 100
+_TELL_MS = 6000
 _LONG_SECONDS = 0.3
 
 
 class StatusBar(QStatusBar):
+    """The `StatusBar` shows the readout, the count of notes, and the progress of long work."""
+
     notes_wanted = Signal()
 
     def __init__(self) -> None:
@@ -56,7 +59,7 @@ class StatusBar(QStatusBar):
         self.notes.setVisible(count > 0)
 
     def _poll(self) -> None:
-        """Quick work would only make the bar flicker."""
+        """Show the progress of the first long job. Quick work would only make the bar flicker."""
         long = [
             job
             for job in scheduler().running

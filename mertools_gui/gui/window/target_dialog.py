@@ -1,4 +1,4 @@
-"""Giving the reflectances of regions on a calibration target, and seeing the line through them."""
+"""This module holds the dialog that fits a line through the patches of a calibration target."""
 
 from pathlib import Path
 
@@ -29,6 +29,8 @@ _STEP = "reflectance"
 
 
 class TargetDialog(QDialog):
+    """A `TargetDialog` takes each region's reflectance, plots the fitted line, and applies it to stacks."""
+
     def __init__(self, parent: QWidget, document: Document, others: list[Document]) -> None:
         super().__init__(parent)
         assert document.shown
@@ -41,7 +43,8 @@ class TargetDialog(QDialog):
         self._table: Path | None = None
         self._fit: TargetFit | None = None
         self._fitting = LatestJob(self)
-        self.fields, form = {}, QFormLayout()
+        self.fields = {}
+        form = QFormLayout()
         for region in self._regions:
             field = with_properties(
                 QLineEdit(), placeholderText="not used", accessibleName=f"{region.name}'s reflectance"
@@ -58,7 +61,8 @@ class TargetDialog(QDialog):
         )
         self.spread.setVisible(bool(others))
         self.band = choice_box("Filter to plot", self._stored.band_names, self._plot)
-        self.plot, self.verdict = PlotWidget("The fitted line"), plain_label(wraps=True)
+        self.plot = PlotWidget("The fitted line")
+        self.verdict = plain_label(wraps=True)
         self.plot.setMinimumSize(420, 280)
         self.plot.set_axes(axis_title(self._stored.quantity, self._stored.unit), "Reflectance")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -94,8 +98,12 @@ class TargetDialog(QDialog):
         )
 
     def _refit(self) -> None:
-        typed = {name: text for name, field in self.fields.items() if (text := field.text().strip())}
-        stored, regions, table, has_offset = self._stored, self._regions, self._table, self.offset.isChecked()
+        texts = {name: field.text().strip() for name, field in self.fields.items()}
+        typed = {name: text for name, text in texts.items() if text}
+        stored = self._stored
+        regions = self._regions
+        table = self._table
+        has_offset = self.offset.isChecked()
 
         def work() -> TargetFit:
             given: dict[str, float | Array] = dict(read_reflectances(table, stored)) if table else {}
@@ -122,9 +130,12 @@ class TargetDialog(QDialog):
         self._plot()
 
     def _plot(self) -> None:
-        curves, band = [], self.band.currentIndex()
+        curves = []
+        band = self.band.currentIndex()
         if fit := self._fit:
-            signals, gain, offset = fit.signals[:, band], fit.gains[band], fit.offsets[band]
+            signals = fit.signals[:, band]
+            gain = fit.gains[band]
+            offset = fit.offsets[band]
             ends = np.array([0, 1.1 * np.nanmax(signals)])
             curves.append(
                 Curve(f"{gain:.4g} × signal {offset:+.3g}", ends, gain * ends + offset, TEXT, "line")
@@ -133,7 +144,8 @@ class TargetDialog(QDialog):
         self.plot.set_curves(curves)
 
     def _apply(self) -> None:
-        for document in self._documents[: None if self.spread.isChecked() else 1]:
+        documents = self._documents if self.spread.isChecked() else self._documents[:1]
+        for document in documents:
             if self._fit and document.editor:
                 document.editor.set_step(_STEP, self._fit.as_parameters(self._stored))
                 document.recipe_changed()

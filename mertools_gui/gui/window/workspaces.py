@@ -1,4 +1,4 @@
-"""Saving the window's contents as a workspace, and bringing them back."""
+"""This module saves the window's contents as a workspace, and brings them back."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -23,15 +23,19 @@ _KINDS = f"MER Tools workspaces (*{SUFFIX})"
 
 
 class Workspaces(QObject):
+    """`Workspaces` saves and opens workspace files for the window."""
+
     told = Signal(str)
     folder_wanted = Signal(object)
 
     def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
         super().__init__(tabs)
-        self._tabs, self._files = tabs, files
+        self._tabs = tabs
+        self._files = files
         self._path = Path(f"workspace{SUFFIX}")
 
     def gather(self) -> Workspace:
+        """Return the window's tabs, comparisons and folder as a workspace."""
         tabs = self._tabs.products
         documents = [tab.document for tab in tabs]
         comparisons = [tab for tab in self._tabs.all if isinstance(tab, CompareTab)]
@@ -43,10 +47,8 @@ class Workspaces(QObject):
             )
             for tab in comparisons
         )
-        current = next(
-            (index for index, tab in enumerate([*tabs, *comparisons]) if tab is self._tabs.current), 0
-        )
         kept: list[Tab] = [*tabs, *comparisons]
+        current = next((index for index, tab in enumerate(kept) if tab is self._tabs.current), 0)
         order = tuple(kept.index(tab) for tab in self._tabs.all if tab in kept)
         states = tuple(tab.state() for tab in tabs)
         return Workspace(states, pairs, current, self._files.folder, self._files.arrangement, order)
@@ -55,7 +57,8 @@ class Workspaces(QObject):
         ask_where_to_save(self._tabs, "Save the workspace", _KINDS, self._path, self.save)
 
     def save(self, path: Path) -> None:
-        workspace, self._path = self.gather(), path
+        workspace = self.gather()
+        self._path = path
         guard = guard_for(tab.document for tab in self._tabs.products)
 
         def work() -> None:
@@ -68,16 +71,15 @@ class Workspaces(QObject):
         ask_for_files(self._tabs, "Open a workspace", _KINDS, lambda paths: self.open(paths[0]), is_one=True)
 
     def open(self, path: Path, is_named: bool = True) -> None:
-        """Its tabs join those that are open; nothing of the user's is closed."""
+        """Open a workspace. Its tabs join those that are open; nothing of the user's is closed."""
 
         def consider(workspace: Workspace) -> None:
-            places = [
-                *(file for tab in workspace.tabs for file in tab.files),
-                *filter(None, [workspace.folder]),
-            ]
-            if hosts := sorted(
-                {each.host for each in places if isinstance(each, Link) and not may_contact(each)}
-            ):
+            places = [file for tab in workspace.tabs for file in tab.files]
+            if workspace.folder:
+                places.append(workspace.folder)
+            links = [place for place in places if isinstance(place, Link)]
+            hosts = sorted({link.host for link in links if not may_contact(link)})
+            if hosts:
                 question = f"Contact {', '.join(hosts)}?"
                 detail = "Some of the tabs to be opened lie there. Cancel opens only those on this computer."
                 box = confirm(self._tabs, question, detail, "Contact", lambda: start(workspace))
@@ -93,12 +95,14 @@ class Workspaces(QObject):
 
         def restore(made: tuple[Workspace, list[OpenedFiles]]) -> None:
             workspace, opened = made
-            self._path = path if is_named else self._path
+            if is_named:
+                self._path = path
             tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]
             order: list[Tab] = list(tabs)
             for first, second, mode in workspace.comparisons:
                 if 0 <= min(first, second) <= max(first, second) < len(tabs):
-                    order.append(comparison := self._tabs.compare(tabs[first], tabs[second]))
+                    comparison = self._tabs.compare(tabs[first], tabs[second])
+                    order.append(comparison)
                     select_key(comparison.view.mode, mode)
             for tab in (order[at] for at in workspace.order if 0 <= at < len(order)):
                 self._tabs.tabBar().moveTab(self._tabs.indexOf(tab), self._tabs.count() - 1)

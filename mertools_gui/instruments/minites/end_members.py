@@ -1,4 +1,4 @@
-"""A user's library as emissivities at the spectrometer's channels."""
+"""This module turns a user's library into emissivities at the spectrometer's channels."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -24,7 +24,7 @@ _LEAST_REFLECTANCE = -0.1  # noise takes a dark sample a little below zero
 
 
 class EndMember(NamedTuple):
-    """A library's spectrum at the channels."""
+    """An `EndMember` is a library's spectrum at the channels."""
 
     name: str
     group: str
@@ -34,7 +34,7 @@ class EndMember(NamedTuple):
 def read_end_members(
     library: Location, atmosphere: Location | None, axis: Axis, wanted: Array, holds: str
 ) -> tuple[list[EndMember], list[EndMember], list[str]]:
-    """Gives the minerals as emissivity, the atmospheric shapes as they are, and notes.
+    """Return the minerals as emissivity, the atmospheric shapes as they are, and notes.
 
     `wanted` marks the channels to fit. `holds` is the quantity of any spectrum whose file declares none.
     """
@@ -52,11 +52,10 @@ def read_end_members(
         notes += further_notes
     assumed = _assumptions([*minerals, *shapes], axis)
     quantities = [member.spectrum.quantity or default for member in minerals]
-    in_percent = {
-        member.spectrum.path
-        for member, quantity in zip(minerals, quantities, strict=True)
-        if quantity is SpectralQuantity.REFLECTANCE and _looks_like_percent(member.spectrum, axis)
-    }
+    in_percent = set()
+    for member, quantity in zip(minerals, quantities, strict=True):
+        if quantity is SpectralQuantity.REFLECTANCE and _looks_like_percent(member.spectrum, axis):
+            in_percent.add(member.spectrum.path)
     members = [
         _as_emissivity(member, axis, quantity, member.spectrum.path in in_percent, assumed)
         for member, quantity in zip(minerals, quantities, strict=True)
@@ -69,17 +68,15 @@ def read_end_members(
             "The library's emissivity is taken as 1 − reflectance, which holds for hemispherical "
             "reflectance only."
         )
-    resampled = [
-        EndMember(
-            shape.name, shape.group, at_channels(shape.spectrum.along(axis)[0], shape.spectrum.values, axis)
-        )
-        for shape in shapes
-    ]
+    resampled = []
+    for shape in shapes:
+        values = at_channels(shape.spectrum.along(axis)[0], shape.spectrum.values, axis)
+        resampled.append(EndMember(shape.name, shape.group, values))
     return members, resampled, notes
 
 
 def _thermal(member: Member, holds: SpectralQuantity) -> Member:
-    """Lets an emissivity's "wavelengths" be wavenumbers, as programs that call any axis so write them.
+    """Let an emissivity's "wavelengths" be wavenumbers, as programs that call any axis so write them.
 
     A reflectance's cannot be, since 400 to 2500 is then as likely to be nanometres.
     """
@@ -98,6 +95,7 @@ def _is_black_body(member: Member) -> bool:
 
 
 def _obstacle(member: Member, axis: Axis, wanted: Array) -> str:
+    """Say why a member cannot be fitted, or return an empty string if it can."""
     spectrum = member.spectrum
     if spectrum.quantity and spectrum.quantity not in _USABLE and not _is_shape(member):
         return f"is {spectrum.quantity.value}, which gives no emissivity"
@@ -113,9 +111,11 @@ def _obstacle(member: Member, axis: Axis, wanted: Array) -> str:
 
 
 def _assumptions(members: list[Member], axis: Axis) -> dict[str, list[str]]:
-    """Lists what was assumed in reading the members, each with the names of those that it concerns."""
+    """List what was assumed in reading the members, each with the names of those that it concerns."""
     assumed: dict[str, list[str]] = defaultdict(list)
-    for name, spectrum in ((member.name, member.spectrum) for member in members):
+    for member in members:
+        name = member.name
+        spectrum = member.spectrum
         if not spectrum.unit:
             remark = (
                 f"no unit is given for the positions, which were taken to be in {spectrum.along(axis)[1]}"
@@ -127,7 +127,10 @@ def _assumptions(members: list[Member], axis: Axis) -> dict[str, list[str]]:
 
 
 def _looks_like_percent(spectrum: ReferenceSpectrum, axis: Axis) -> bool:
-    """Whether undeclared reflectances are too large for fractions. One stray value, however often, is not."""
+    """Return whether undeclared reflectances are too large for fractions.
+
+    One stray value does not count, however often it occurs.
+    """
     if spectrum.has_scale:
         return False
     positions = spectrum.along(axis)[0]
@@ -140,9 +143,13 @@ def _looks_like_percent(spectrum: ReferenceSpectrum, axis: Axis) -> bool:
 def _as_emissivity(
     member: Member, axis: Axis, quantity: SpectralQuantity, is_percent: bool, assumed: dict[str, list[str]]
 ) -> EndMember:
-    """Values that no surface can have are dropped before any are averaged, and entered in `assumed`."""
+    """Convert a member to emissivity at the channels.
+
+    Values that no surface can have are dropped before any are averaged, and entered in `assumed`.
+    """
     spectrum = member.spectrum
-    positions, values = spectrum.along(axis)[0], spectrum.values
+    positions = spectrum.along(axis)[0]
+    values = spectrum.values
     is_seen = (positions >= axis.values.min()) & (positions <= axis.values.max())
     if quantity is SpectralQuantity.REFLECTANCE:
         if is_percent and not spectrum.has_scale:
@@ -180,22 +187,25 @@ def _check_is_emissivity(name: str, values: Array) -> None:
 
 
 def at_channels(positions: Array, values: Array, axis: Axis) -> Array:
-    """Averages a finer spectrum over each channel's width, and interpolates a coarser one. Gaps give NaN."""
+    """Resample a spectrum to the channels, with NaN in its gaps.
+
+    A finer spectrum is averaged over each channel's width, and a coarser one is interpolated linearly.
+    """
     known = np.isfinite(positions) & np.isfinite(values)
     positions, first = np.unique(positions[known], return_index=True)
-    values, channels = values[known][first], axis.values
+    values = values[known][first]
+    channels = axis.values
     if len(positions) < 2:
         return np.full(len(channels), np.nan)
-    width, steps = np.abs(np.gradient(channels)), np.diff(positions)
+    width = np.abs(np.gradient(channels))
+    steps = np.diff(positions)
     at = (np.searchsorted(positions, channels) - 1).clip(0, len(steps) - 1)
     usual = np.minimum(steps[(at - 1).clip(0)], steps[(at + 1).clip(0, len(steps) - 1)])
     integral = np.r_[0, np.cumsum(steps * (values[1:] + values[:-1]) / 2)]
     low, high = ((channels + side * width / 2).clip(positions[0], positions[-1]) for side in (-1, 1))
     with np.errstate(all="ignore"):
         means = (np.interp(high, positions, integral) - np.interp(low, positions, integral)) / (high - low)
-    is_covered = (np.abs(channels - channels.clip(positions[0], positions[-1])) < width / 10) & (
-        steps[at] <= _WIDEST_GAP * np.maximum(usual, width)
-    )
-    return np.where(
-        is_covered, np.where(steps[at] < width / 2, means, np.interp(channels, positions, values)), np.nan
-    )
+    is_in_range = np.abs(channels - channels.clip(positions[0], positions[-1])) < width / 10
+    is_covered = is_in_range & (steps[at] <= _WIDEST_GAP * np.maximum(usual, width))
+    resampled = np.where(steps[at] < width / 2, means, np.interp(channels, positions, values))
+    return np.where(is_covered, resampled, np.nan)

@@ -1,4 +1,4 @@
-"""Synthetic Mastcam products: a lossless full frame, and a JPEG video."""
+"""This module writes synthetic Mastcam products: a lossless full frame, and a JPEG video."""
 
 from pathlib import Path
 
@@ -28,6 +28,7 @@ _COMMON_FIELDS = {
 
 
 def write_samples(folder: Path) -> list[Path]:
+    """Write the synthetic frame and video into a folder, and return the paths of their labels."""
     rng = np.random.default_rng(926)
     scene = landscape(rng, SENSOR_LINES, SENSOR_SAMPLES)
     signal = scene * 2500 / np.array(PRESETS["mastcam"], np.float32)[:, None, None]
@@ -35,6 +36,7 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def _compand(signal: Array) -> Array:
+    """Turn a 12-bit signal into the nearest 8-bit codes of companding table 0."""
     table = decompanding_table(0)
     nearest = np.searchsorted((table[1:] + table[:-1]) / 2, np.arange(4096)).astype(np.uint8)
     return nearest[np.rint(signal).clip(0, 4095).astype(np.intp)]
@@ -86,8 +88,11 @@ def _write_video(folder: Path, signal: Array) -> Path:
 def _write(
     folder: Path, name: str, data: bytes, shape: tuple[int, ...], first: tuple[int, int], about: str
 ) -> Path:
-    focal, tilt = 34 / 0.0074, np.radians(2.4)
-    axis, downward = np.array([np.cos(tilt), 0, np.sin(tilt)]), np.array([-np.sin(tilt), 0, np.cos(tilt)])
+    """Write a .DAT file and its label. `first` is the 1-based (line, sample) of its corner on the sensor."""
+    focal = 34 / 0.0074
+    tilt = np.radians(2.4)
+    axis = np.array([np.cos(tilt), 0, np.sin(tilt)])
+    downward = np.array([-np.sin(tilt), 0, np.cos(tilt)])
     horizontal = np.array([0, focal, 0]) + (835 - first[1]) * axis
     vertical = focal * downward + (589 - first[0]) * axis
 

@@ -1,4 +1,4 @@
-"""The JPEG frames of a .DAT file: finding them, and decoding what survives of each."""
+"""This module finds the JPEG frames of a .DAT file, and decodes what survives of each."""
 
 import re
 import struct
@@ -8,7 +8,8 @@ import numpy as np
 
 from mertools_gui.model.values import Array
 
-START, END = b"\xff\xd8\xff", b"\xff\xd9"
+START = b"\xff\xd8\xff"
+END = b"\xff\xd9"
 _SCAN_END = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _FRAME_HEADERS = (0xC0, 0xC1, 0xC2)
 _START_OF_SCAN = 0xDA
@@ -21,6 +22,8 @@ _ZERO_FILL = bytes(64)
 
 @dataclass(frozen=True)
 class JpegFrame:
+    """A `JpegFrame` holds where a frame lies, in 0-based bytes, and its (band, line, sample) shape."""
+
     start: int
     scan: int  # where its entropy-coded data begin
     stop: int  # and where the trustworthy ones end
@@ -29,7 +32,7 @@ class JpegFrame:
 
 
 def find_frames(payload: bytes, most: int) -> list[JpegFrame]:
-    """Walk the markers to each end of image, then look for the next start."""
+    """Find up to `most` frames, by walking the markers to each end of image and seeking the next start."""
     frames: list[JpegFrame] = []
     at = 0
     while len(frames) < most:
@@ -45,7 +48,9 @@ def find_frames(payload: bytes, most: int) -> list[JpegFrame]:
 
 
 def _walk(payload: bytes, start: int) -> tuple[JpegFrame, int]:
-    at, shape = start + 2, None
+    """Walk a frame's markers, and return the frame with the offset at which to seek the next."""
+    at = start + 2
+    shape = None
     while at + 4 <= len(payload) and payload[at] == 0xFF and payload[at + 1] not in (0xD8, 0xD9, 0):
         marker, length = struct.unpack_from(">xBH", payload, at)
         if marker == 0xFF:
@@ -66,16 +71,19 @@ def _walk(payload: bytes, start: int) -> tuple[JpegFrame, int]:
 
 
 def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | None) -> tuple[JpegFrame, int]:
+    """Find where a frame's trustworthy data end, and return the frame with the offset after it."""
     found = _SCAN_END.search(payload, scan)
     stop = found.start() if found else len(payload)
     is_whole = payload.startswith(END, stop)
     following = _past_remnant(payload, stop)
     if _STANDARD_TABLE in payload[start:scan] and (gap := payload.find(_ZERO_FILL, scan, stop)) >= 0:
-        stop, is_whole = gap, False
+        stop = gap
+        is_whole = False
     return JpegFrame(start, scan, stop, shape, is_whole), following
 
 
 def _past_remnant(payload: bytes, at: int) -> int:
+    """Return the offset after the next end of image, or of the next start if that comes first."""
     start = payload.find(START, at)
     limit = len(payload) if start < 0 else start
     end = payload.find(END, at, limit)
@@ -83,7 +91,10 @@ def _past_remnant(payload: bytes, at: int) -> int:
 
 
 def decode_frame(data: bytes, is_whole: bool) -> tuple[Array, int] | None:
-    """(band, line, sample) pixels from a frame up to its `stop`, and how many lines the data reach."""
+    """Decode a frame's bytes up to its `stop`, or return None if they cannot be decoded.
+
+    The result is the (band, line, sample) pixels, and how many lines the data reach.
+    """
     pixels = _decode(data + END)
     if pixels is None:
         return None
@@ -92,8 +103,12 @@ def decode_frame(data: bytes, is_whole: bool) -> tuple[Array, int] | None:
         return pixels, pixels.shape[1]
     # Lines that change when other bytes follow the data are lines that the data do not settle.
     other = _decode(data.rstrip(b"\xff") + b"\x55" * 512 + END)
-    changed = np.flatnonzero((pixels != other).any(axis=(0, 2))) if other is not None else np.zeros(1, int)
-    return pixels, int(changed[0]) // _BLOCK * _BLOCK if len(changed) else pixels.shape[1]
+    if other is None:
+        return pixels, 0
+    changed = np.flatnonzero((pixels != other).any(axis=(0, 2)))
+    if not len(changed):
+        return pixels, pixels.shape[1]
+    return pixels, int(changed[0]) // _BLOCK * _BLOCK
 
 
 def _decode(data: bytes) -> Array | None:
