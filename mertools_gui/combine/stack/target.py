@@ -68,7 +68,7 @@ def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
 
     The table has a column of wavelengths, and one for each region. Bands beyond it get NaN.
     """
-    found = {}
+    reflectances = {}
     for spectrum in read_spectra(table).spectra:
         if spectrum.quantity and spectrum.quantity is not SpectralQuantity.REFLECTANCE:
             raise ProductError(table, f"{spectrum.name} is {spectrum.quantity.value}, and not reflectance")
@@ -77,10 +77,10 @@ def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
         positions = spectrum.along(result.spectral_axis)[0]
         order = np.argsort(positions)
         values = np.where(is_zero_fill(spectrum.values), np.nan, spectrum.values)
-        found[spectrum.name] = np.interp(
+        reflectances[spectrum.name] = np.interp(
             result.spectral_axis.values, positions[order], values[order], np.nan, np.nan
         )
-    return found
+    return reflectances
 
 
 def fit_target(
@@ -91,10 +91,10 @@ def fit_target(
     `given` holds reflectances by region name, each a single number or a (band,) array.
     """
     used = [region for region in regions if region.name in given and region.shape != Shape.LINE]
-    strays = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
+    unused_names = ", ".join(repr(name) for name in given if name not in [region.name for region in used])
     if len(used) < 1 + has_offset:
         wanted = f"give the reflectance of at least {'two regions' if has_offset else 'one region'}"
-        raise Refusal(f"{wanted}; no area is named {strays}" if strays else wanted)
+        raise Refusal(f"{wanted}; no area is named {unused_names}" if unused_names else wanted)
     signals = np.array([measure_region(result.image, region).mean for region in used])
     known = np.array([np.broadcast_to(given[region.name], signals.shape[1]) for region in used], float)
     if (known > _BRIGHTEST).any() or (known < 0).any():
@@ -115,8 +115,8 @@ def fit_target(
         lines.append([*solution, 0.0][:2])
     gains, offsets = np.array(lines).T
     notes = []
-    if strays:
-        notes.append(f"The reflectance of {strays} was not used: no area has that name.")
+    if unused_names:
+        notes.append(f"The reflectance of {unused_names} was not used: no area has that name.")
     brightest = np.nanmax(known)
     if brightest < _DIMMEST:
         notes.append(
@@ -202,7 +202,7 @@ def _reflectance(
         raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {quantity}")
     order = [names.index(name) for name in result.band_names]
     scaling = ValueInfo(
-        factor=tuple(line["gains"][at] for at in order), offset=tuple(offsets[at] for at in order)
+        factor=tuple(line["gains"][index] for index in order), offset=tuple(offsets[index] for index in order)
     )
     return result.then(
         scaling.scale(result.data),

@@ -28,8 +28,8 @@ _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "TAB": "\t", "VERTICAL_BAR": "|"}
 _LONGEST_NUMBER = 4096  # characters
 _MOST_HEADINGS = 8
 _CHEAP_GAP = 16384
-_MOST_KEPT_CELLS = 2_000_000
-_FEWEST_FIELDS_TO_KEEP = 32  # narrower rows are split again in little time
+_MOST_CACHED_CELLS = 2_000_000
+_FEWEST_FIELDS_TO_CACHE = 32  # narrower rows are split again in little time
 _ROWS_TO_TRIM = 10_000
 _ROWS_TO_JOIN = 200_000
 
@@ -97,15 +97,15 @@ class Spreadsheet(Table):
         if not 0 < position <= limits.TABLE_COLUMNS:
             raise Refusal(f"it describes {position} fields, where 1 to {limits.TABLE_COLUMNS:,} are allowed")
         self._fields = position
-        self._kept: dict[bytes, list[list[str]]] = {}
-        self._kept_cells = 0
+        self._cached_records: dict[bytes, list[list[str]]] = {}
+        self._cached_cells = 0
         has_mark = self._file.read(offset, 3) == codecs.BOM_UTF8
         start = offset + 3 * has_mark
         if is_wide:
             end = None
         self._starts, self._lengths = find_lines(self._file, start, end)
         super().__init__(columns, len(self._starts))
-        self._settle_delimiter(position)
+        self._detect_delimiter(position)
         declared = read_size(block, "ROWS", self.rows, least=0)
         self._drop_empty_rows(declared)
         if position == 1 and len(self._starts) < declared:
@@ -125,7 +125,7 @@ class Spreadsheet(Table):
     def _note(self, text: str) -> None:
         self._notes.add(as_sentence(f"{self._name}:", text))
 
-    def _settle_delimiter(self, fields: int) -> None:
+    def _detect_delimiter(self, fields: int) -> None:
         """Switch to the delimiter that the rows use, since a spreadsheet program may have saved its own."""
         lines = self._lines(np.arange(len(self._starts))[: _MOST_HEADINGS * 2])
         if fields > 1 and lines and not all(len(self._split(line)) == fields for line in lines[-1:]):
@@ -159,12 +159,12 @@ class Spreadsheet(Table):
         names = [name.upper().replace("_", " ") for name in self._places]
         numeric = [name for name, (_, kind) in self._places.items() if kind.form != "text"][:20]
         count = 0
-        for at, record in enumerate(self._records(np.arange(min(len(self._starts), _MOST_HEADINGS)))):
+        for index, record in enumerate(self._records(np.arange(min(len(self._starts), _MOST_HEADINGS)))):
             is_named = [cell.strip(' "').upper().replace("_", " ") for cell in record][: len(names)] == names
             values = [self._decode(name, [record], self._places[name][1])[0] for name in numeric]
-            is_wordy = bool(numeric) and not any(np.isfinite(each).any() for each in values)
-            if is_named or (is_wordy and len(self._starts) - at > declared):
-                count = at + 1
+            is_wordy = bool(numeric) and not any(np.isfinite(array).any() for array in values)
+            if is_named or (is_wordy and len(self._starts) - index > declared):
+                count = index + 1
             elif numeric and not is_wordy:
                 break
         if count:
@@ -201,11 +201,11 @@ class Spreadsheet(Table):
         for run in np.split(order, np.flatnonzero(gaps > _CHEAP_GAP) + 1):
             first = int(starts[run[0]])
             data = self._file.read(first, int(starts[run[-1]] + lengths[run[-1]]) - first)
-            for at, start, length in zip(
+            for index, start, length in zip(
                 run.tolist(), (starts[run] - first).tolist(), lengths[run].tolist(), strict=True
             ):
                 line = data[start : start + length]
-                lines[at] = line.decode() if line.isascii() else decode_text(line)[0]
+                lines[index] = line.decode() if line.isascii() else decode_text(line)[0]
         return lines
 
     def _records(self, rows: Array) -> list[list[str]]:
@@ -213,10 +213,10 @@ class Spreadsheet(Table):
         # Each line alone, so that a stray quote cannot swallow the rows after it.
         return [self._split(line) for line in self._lines(rows)]
 
-    def _taken_records(self, rows: Array) -> list[list[str]]:
+    def _split_cached(self, rows: Array) -> list[list[str]]:
         """Split rows, and keep wide ones, so that columns asked for one by one cost one split in all."""
         key = np.asarray(rows, np.int64).tobytes()
-        records = self._kept.get(key)
+        records = self._cached_records.get(key)
         if records is not None:
             checkpoint()
             return records
@@ -226,16 +226,16 @@ class Spreadsheet(Table):
                 f"some rows have more than the label's {self._fields} fields, so values may be out of place"
             )
         cells = sum(map(len, records))
-        if self._fields >= _FEWEST_FIELDS_TO_KEEP and cells <= _MOST_KEPT_CELLS:
-            if self._kept_cells + cells > _MOST_KEPT_CELLS:
-                self._kept = {}
-                self._kept_cells = 0
-            self._kept[key] = records
-            self._kept_cells += cells
+        if self._fields >= _FEWEST_FIELDS_TO_CACHE and cells <= _MOST_CACHED_CELLS:
+            if self._cached_cells + cells > _MOST_CACHED_CELLS:
+                self._cached_records = {}
+                self._cached_cells = 0
+            self._cached_records[key] = records
+            self._cached_cells += cells
         return records
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        records = self._taken_records(rows)
+        records = self._split_cached(rows)
         arrays = []
         for name in names:
             values, fault = self._decode(name, records, self._places[name][1])
@@ -246,7 +246,7 @@ class Spreadsheet(Table):
         return arrays
 
     def take_text(self, rows: Array, name: str) -> Array | None:
-        return self._decode(name, self._taken_records(rows), FieldType("text"))[0]
+        return self._decode(name, self._split_cached(rows), FieldType("text"))[0]
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line:
@@ -260,7 +260,7 @@ class Spreadsheet(Table):
         """Return a field's values, with an example of any cell that should be a number and is not."""
         places = self._places[name][0]
         items = self.columns[name].items
-        cells = [record[at] if at < len(record) else "" for record in records for at in places]
+        cells = [record[index] if index < len(record) else "" for record in records for index in places]
         widest = max(map(len, cells), default=0)
         if kind.form != "text" and widest > _LONGEST_NUMBER:
             cells = [_shortened(cell.strip()) for cell in cells]

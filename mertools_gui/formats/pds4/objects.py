@@ -40,7 +40,7 @@ def file_areas(root: Block) -> list[Block]:
 def file_names(root: Block) -> list[str]:
     """Return the name of every file that the label names, its main one first."""
     main = (area.block("File").text("file_name") for area in file_areas(root))
-    named = (each.spelling for each in root.everywhere("file_name")) if isinstance(root, Element) else ()
+    named = (value.spelling for value in root.everywhere("file_name")) if isinstance(root, Element) else ()
     return list(filter(None, dict.fromkeys([*main, *named])))
 
 
@@ -88,15 +88,15 @@ def read_pds4_objects(product: Product) -> None:
     ]
     layouts = {area: _Layout(blocks) for area, blocks in areas.items()}
     for area, block in listed:
-        own_name = block.text("name") or block.text("local_identifier") or strip_namespace(block.name)
-        name = names.claim("IMAGE" if pictures == [block] else own_name)
+        label_name = block.text("name") or block.text("local_identifier") or strip_namespace(block.name)
+        name = names.claim("IMAGE" if pictures == [block] else label_name)
         try:
             wanted = area.block("File").text("file_name")
             file = require_data_file(product.path, wanted)
             product.add_file(file.path)
             product.notes.add_all(substitution_notes(wanted, file.path))
             product.locations[name] = file.path, read_size(block, "offset", 0, least=0)
-            product.objects[name] = _read(product, name, block, file, layouts[area])
+            product.objects[name] = _read_object(product, name, block, file, layouts[area])
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, reason)
     if not listed:
@@ -109,7 +109,7 @@ def read_pds4_objects(product: Product) -> None:
             product.notes.add(f"There are no map coordinates: {refusal}.")
 
 
-def _read(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
+def _read_object(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
     """Read one object, and correct its location if its file's line ends were changed."""
     kind = strip_namespace(block.name)
     offset = product.locations[name][1]

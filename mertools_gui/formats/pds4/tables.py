@@ -17,7 +17,7 @@ from mertools_gui.model.label import Block, block_of, strip_namespace
 from mertools_gui.model.table import Table
 
 
-def _described(field: Block) -> dict[str, Any]:
+def _common_keywords(field: Block) -> dict[str, Any]:
     return {
         "NAME": field.text("name"),
         "DESCRIPTION": field.text("description"),
@@ -42,7 +42,7 @@ def _fixed_members(record: Block) -> Iterator[Block]:
                 DATA_TYPE=type_of(member.text("data_type"))[0],
                 START_BYTE=member.get("field_location"),
                 BYTES=member.get("field_length"),
-                **_described(member),
+                **_common_keywords(member),
             )
 
 
@@ -52,7 +52,7 @@ def _bit_column(field: Block) -> Block:
     )
     kind = type_of(field.text("data_type"))[0]
     return block_of(
-        "BIT_COLUMN", BIT_DATA_TYPE=kind, START_BIT=first, BITS=last - first + 1, **_described(field)
+        "BIT_COLUMN", BIT_DATA_TYPE=kind, START_BIT=first, BITS=last - first + 1, **_common_keywords(field)
     )
 
 
@@ -92,12 +92,16 @@ def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int
             fields.append((member, [width]))
             width += 1
         elif strip_namespace(member.name) == "GROUP_FIELD_DELIMITED":
-            (inner, step) = _delimited_fields(member)
+            inner, step = _delimited_fields(member)
             count = read_size(member, "repetitions", most=limits.TABLE_COLUMNS)
             if width + count * step > limits.TABLE_COLUMNS:
                 raise Refusal(f"it has more than the {limits.TABLE_COLUMNS:,} columns allowed")
             for field, places in inner:
-                repeated = [width + turn * step + at for turn in range(count) for at in places]
+                repeated = [
+                    width + repetition * step + inner_place
+                    for repetition in range(count)
+                    for inner_place in places
+                ]
                 fields.append((field, repeated))
             width += count * step
     return fields, width
@@ -108,7 +112,10 @@ def read_delimited_table(name: str, block: Block, file: DataFile, place: Located
     fields = _delimited_fields(block.block("Record_Delimited"))[0]
     described = [
         block_of(
-            "FIELD", DATA_TYPE=type_of(field.text("data_type"))[0], ITEMS=len(places), **_described(field)
+            "FIELD",
+            DATA_TYPE=type_of(field.text("data_type"))[0],
+            ITEMS=len(places),
+            **_common_keywords(field),
         )
         for field, places in fields
     ]

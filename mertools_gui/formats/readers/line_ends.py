@@ -54,18 +54,22 @@ def locate_text(file: DataFile, table: Described) -> Located:
         return Located(mark, None)
     if b"\0" in file.read(0, min(table.offset, _NEARBY_BYTES)):
         return stated
-    found, counted = _line_end_bytes(file, table)
-    if not found or (found == counted and not mark and _before(file, table.offset) == b""):
+    actual, counted = _line_end_bytes(file, table)
+    if not actual or (actual == counted and not mark and _line_prefix(file, table.offset) == b""):
         return stated
     readings = [stated] if table.offset or not mark else []
     for size in (counted, 3 - counted):
         end = None if table.end is None else _moved(file, table.end, mark, size)
         moved = Located(_moved(file, table.offset, mark, size), end)
         readings.insert(0 if size == counted else len(readings), moved)
-    possible = [each for each in dict.fromkeys(readings) if _starts_a_line(file, each.offset)]
+    possible = [candidate for candidate in dict.fromkeys(readings) if _starts_a_line(file, candidate.offset)]
     if not possible:
-        return _by_row_count(file, table) or stated._replace(remark=_doubt(file, table))
-    best = possible[0] if len(possible) == 1 else max(possible, key=lambda each: _merit(file, each, table))
+        return _by_row_count(file, table) or stated._replace(remark=_mid_line_remark(file, table))
+    best = (
+        possible[0]
+        if len(possible) == 1
+        else max(possible, key=lambda candidate: _agreement(file, candidate, table))
+    )
     if best.offset in (table.offset, table.offset + mark):
         return best
     remark = f"the line ends of {file.path.name} were changed, so it begins at byte {best.offset + 1:,}"
@@ -91,12 +95,12 @@ def _is_wide_text(file: DataFile) -> bool:
 def _line_end_bytes(file: DataFile, table: Described) -> tuple[int, int]:
     """Return the size of the line ends near the table (0 for none), and of those that the label counted."""
     nearby = file.read(max(min(table.offset, file.size) - _NEARBY_BYTES, 0), 2 * _NEARBY_BYTES)
-    found = 2 if b"\r\n" in nearby else int(b"\n" in nearby or b"\r" in nearby)
+    actual = 2 if b"\r\n" in nearby else int(b"\n" in nearby or b"\r" in nearby)
     lines = file.read(table.offset, min(3 * (table.stride or 0) + 6, _SCAN_BYTES)).splitlines()
     if table.stride and len(lines) > 2:
         spare = table.stride - len(lines[1])
-        return found, spare if spare in (1, 2) else table.line_end_bytes
-    return found, table.line_end_bytes
+        return actual, spare if spare in (1, 2) else table.line_end_bytes
+    return actual, table.line_end_bytes
 
 
 def _moved(file: DataFile, offset: int, mark: int, size: int) -> int:
@@ -119,7 +123,7 @@ def _moved(file: DataFile, offset: int, mark: int, size: int) -> int:
     return file.size
 
 
-def _before(file: DataFile, offset: int) -> bytes | None:
+def _line_prefix(file: DataFile, offset: int) -> bytes | None:
     """Return what precedes `offset` on its line; None within a line end, or past the file's."""
     start = max(offset - _NEARBY_BYTES, 0)
     data = file.read(start, offset - start + 1)
@@ -131,11 +135,11 @@ def _before(file: DataFile, offset: int) -> bytes | None:
 
 def _starts_a_line(file: DataFile, offset: int) -> bool:
     """An attached label is padded with blanks up to its table."""
-    before = _before(file, offset)
+    before = _line_prefix(file, offset)
     return before is not None and before.strip() in (b"", b"END")
 
 
-def _merit(file: DataFile, place: Located, table: Described) -> tuple[bool, ...]:
+def _agreement(file: DataFile, place: Located, table: Described) -> tuple[bool, ...]:
     """Score a place by how well it agrees with the label, with the weightiest test first."""
     lengths = find_lines(file, place.offset, place.end)[1]
     has_whole_first_row = bool(table.stride and len(lengths) and table.stride - lengths[0] in (1, 2))
@@ -160,9 +164,9 @@ def _by_row_count(file: DataFile, table: Described) -> Located | None:
     )
 
 
-def _doubt(file: DataFile, table: Described) -> str:
+def _mid_line_remark(file: DataFile, table: Described) -> str:
     """Return a remark if the table begins in mid-line, unless its rows are whole all the same."""
-    before = _before(file, table.offset)
+    before = _line_prefix(file, table.offset)
     first = file.read(table.offset, min(table.stride or 0, _SCAN_BYTES))
     if before is None or len(before) == table.offset or first.endswith((b"\r", b"\n")):
         return ""

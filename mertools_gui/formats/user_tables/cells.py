@@ -48,15 +48,15 @@ def plain_lines(text: str) -> list[str]:
     lines = text.split("\n")
     if '"' not in text:
         return lines
-    for at in range(len(lines)):
-        end = at
-        while _ends_in_quotes(lines[at]):
+    for row in range(len(lines)):
+        end = row
+        while _ends_in_quotes(lines[row]):
             ahead = range(end + 1, min(end + _MOST_LINES_IN_A_CELL, len(lines)))
             end = next((index for index in ahead if '"' in lines[index]), 0)
             if not end:
                 break
-            joined = " ".join(filter(None, lines[at : end + 1]))
-            lines[at : end + 1] = [joined] + [""] * (end - at)
+            joined = " ".join(filter(None, lines[row : end + 1]))
+            lines[row : end + 1] = [joined] + [""] * (end - row)
     return lines
 
 

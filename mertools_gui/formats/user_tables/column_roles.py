@@ -40,16 +40,20 @@ def without_ancillary_columns(file: NumberFile) -> tuple[NumberFile, list[str]]:
     positions = named or [0]
     kept = []
     remarks = []
-    for at, name in enumerate(file.names):
+    for index, name in enumerate(file.names):
         role = vocabulary.ancillary_role(name)
-        if role is None or at in positions or _is_counter(file, at, is_index=at < positions[0]):
-            kept.append(at)
+        if (
+            role is None
+            or index in positions
+            or _is_counter(file, index, precedes_positions=index < positions[0])
+        ):
+            kept.append(index)
         else:
             remarks.append(f"the column {name} was taken for {role}, and not used")
     if not remarks:
         return file, []
-    names = [file.names[at] for at in kept]
-    units = [file.units[at] for at in kept]
+    names = [file.names[index] for index in kept]
+    units = [file.units[index] for index in kept]
     return replace(file, names=names, units=units, values=file.values[:, kept]), list(dict.fromkeys(remarks))
 
 
@@ -62,22 +66,25 @@ def spectrum_columns(file: NumberFile) -> tuple[list[tuple[int, int]], list[str]
     positions = named or [0]
     if len(file.names) == 2:
         return [(positions[0], 1 - positions[0])], []
-    known = {
-        vocabulary.without_unit(name).lower().replace("_", " "): at for at, name in enumerate(file.names)
+    columns_by_name = {
+        vocabulary.without_unit(name).lower().replace("_", " "): index
+        for index, name in enumerate(file.names)
     }
     pairs = []
-    across = positions[0]
-    for at in range(len(file.names)):
-        if at in positions:
-            across = at
-        elif (owner := _owner_of_error(file, at, known)) is None:
-            if not _is_counter(file, at, is_index=at < positions[0]):
-                pairs.append((across, at))
-        elif owner == across or not has_deviations(*file.values[:, [across, owner, at]].T):
-            if vocabulary.may_name_a_sample(file.names[at]):
-                pairs.append((across, at))
+    position_column = positions[0]
+    for index in range(len(file.names)):
+        if index in positions:
+            position_column = index
+        elif (owner := _owner_of_error(file, index, columns_by_name)) is None:
+            if not _is_counter(file, index, precedes_positions=index < positions[0]):
+                pairs.append((position_column, index))
+        elif owner == position_column or not has_deviations(
+            *file.values[:, [position_column, owner, index]].T
+        ):
+            if vocabulary.may_name_a_sample(file.names[index]):
+                pairs.append((position_column, index))
             else:
-                remarks.append(f"the column {file.names[at]} was taken for an error, and not used")
+                remarks.append(f"the column {file.names[index]} was taken for an error, and not used")
     if not named and len(pairs) > 1 and any(file.names) and _is_counter(file, 0) and file.values[0, 0] <= 1:
         raise ProductError(
             file.path,
@@ -93,13 +100,13 @@ def _position_columns(file: NumberFile) -> tuple[list[int], list[str]]:
     """
     columns = []
     remarks = []
-    for at, title in enumerate(file.titles):
+    for index, title in enumerate(file.titles):
         if not is_position(title):
             continue
-        if at == 0 or vocabulary.names_only_position(title):
-            columns.append(at)
-        elif _runs_as_positions(file.values[:, at]):
-            columns.append(at)
+        if index == 0 or vocabulary.names_only_position(title):
+            columns.append(index)
+        elif _runs_as_positions(file.values[:, index]):
+            columns.append(index)
             remarks.append(f"the column {title} was taken for positions")
     return columns, remarks
 
@@ -111,24 +118,24 @@ def _runs_as_positions(column: Array) -> bool:
     return bool(is_ordered and column.max(initial=0) > _LARGEST_FRACTION)
 
 
-def _owner_of_error(file: NumberFile, at: int, known: dict[str, int]) -> int | None:
-    """Find the column whose error a heading says that this is. `known` gives them by their plain names."""
-    owner = vocabulary.deviation_of(file.names[at])
+def _owner_of_error(file: NumberFile, index: int, columns_by_name: dict[str, int]) -> int | None:
+    """Return the column whose error this one's heading says that it is, if any."""
+    owner = vocabulary.deviation_of(file.names[index])
     if owner is None:
         return None
-    if owner not in known:
+    if owner not in columns_by_name:
         owner = _MULTIPLE.sub("", owner)
-    if owner and owner in known:
-        return known[owner]
-    return max(at - 1, 0) if vocabulary.is_unit(owner) else None
+    if owner and owner in columns_by_name:
+        return columns_by_name[owner]
+    return max(index - 1, 0) if vocabulary.is_unit(owner) else None
 
 
-def _is_counter(file: NumberFile, at: int, is_index: bool = False) -> bool:
+def _is_counter(file: NumberFile, index: int, precedes_positions: bool = False) -> bool:
     """Return whether a column only numbers the rows.
 
     An index, which comes before the positions, keeps its numbers when rows are sorted or dropped.
     """
-    if not _COUNTER_NAME.fullmatch(file.names[at]):
+    if not _COUNTER_NAME.fullmatch(file.names[index]):
         return False
-    column = file.values[:, at]
-    return bool((np.diff(column) == 1).all() or (is_index and (column == column.round()).all()))
+    column = file.values[:, index]
+    return bool((np.diff(column) == 1).all() or (precedes_positions and (column == column.round()).all()))

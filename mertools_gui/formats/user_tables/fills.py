@@ -7,7 +7,7 @@ from mertools_gui.model.values import Array
 _HUGE = 1e20  # as in -1.23e34, 1e32 and netCDF's 9.97e36
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(1, 11) for part in range(5)]
 _OTHERS = [999.25, 1000, 10_000, 32_767, 32_768, 65_535, 2**31 - 1, 2**31, 2**32 - 1]
-_USUAL = np.array(sorted({-1.0, -100.0, *_NINES, *_OTHERS, *(-each for each in (*_NINES, *_OTHERS))}))
+_USUAL_FILLS = np.array(sorted({-1.0, -100.0, *_NINES, *_OTHERS, *(-value for value in (*_NINES, *_OTHERS))}))
 _APART = 4  # times the largest measurement
 _NOISE = 0.05  # how far below zero, as a share of the largest, a positive quantity may stray
 
@@ -19,7 +19,7 @@ def is_fill(column: Array) -> Array:
     """
     size = np.abs(column)
     is_huge = size >= _HUGE
-    is_usual = _USUAL[np.searchsorted(_USUAL, column).clip(0, len(_USUAL) - 1)] == column
+    is_usual = _USUAL_FILLS[np.searchsorted(_USUAL_FILLS, column).clip(0, len(_USUAL_FILLS) - 1)] == column
     if not is_usual.any():
         return is_huge
     rest = column[~is_usual & (size < _HUGE)]

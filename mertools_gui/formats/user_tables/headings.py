@@ -121,13 +121,13 @@ def _listed_names(facts: dict[str, str]) -> dict[int, str]:
 
 def _is_heading_with_groups(text: str, columns: Columns) -> bool:
     """Tell "wavenumber feldspar: albite silica: quartz" from "Wavelength Range: TIR"."""
-    names = _words(text)
+    names = _split_names(text)
     if columns.width <= 2 or len(names) != columns.width:
         return False
     return vocabulary.names_position(names[0]) or vocabulary.is_position_unit(names[0])
 
 
-def _words(text: str) -> list[str]:
+def _split_names(text: str) -> list[str]:
     """Split a line at its spaces, but not within quotes, nor between a name and its unit or group."""
     names: list[str] = []
     for word in _WORD.findall(text):
@@ -150,8 +150,8 @@ def _read_line(row: TextRow, columns: Columns) -> _Line:
         return _Line(row, text, cells, _match_delimited(text, cells, columns), is_units)
     # The heading need not be parted as the rows are: numpy.savetxt writes it as it was given.
     unquoted = _ENCLOSED.sub("_", text).strip()
-    delimiter = next((each for each in DELIMITERS[:-1] if each in unquoted.rstrip(each)), None)
-    if delimiter in (",", ";", "|") and len(_words(text.partition(delimiter)[0])) > 1:
+    delimiter = next((mark for mark in DELIMITERS[:-1] if mark in unquoted.rstrip(mark)), None)
+    if delimiter in (",", ";", "|") and len(_split_names(text.partition(delimiter)[0])) > 1:
         # It lies within a name, since a space has already parted two.
         delimiter = None
     readings = []
@@ -160,7 +160,7 @@ def _read_line(row: TextRow, columns: Columns) -> _Line:
     spaced = [cell.strip('"') for cell in re.split(r"\s{2,}", text.strip())]
     if is_units or not any(map(_is_only_a_unit, spaced[1:])):
         readings.append(spaced)
-    words = cells if is_units else _words(text)
+    words = cells if is_units else _split_names(text)
     # Where semicolons part the names, their spaces do not. Typed lines mix spaces with tabs.
     if delimiter in (None, ",", "\t") and not _SMALL_WORDS.intersection(words):
         readings.append([word.rstrip(",") for word in words])
@@ -226,9 +226,9 @@ def _rank(line: _Line, columns: Columns) -> tuple[int, ...]:
 
 def _lines_beside(chosen: _Line, lines: list[_Line], columns: Columns) -> list[_Line]:
     """Return the further lines of the heading, which give units, sample ids and the like."""
-    at = lines.index(chosen)
-    beside = [line for line in lines[at + 1 :] if line.matched]
-    for line in reversed(lines[:at]):
+    index = lines.index(chosen)
+    beside = [line for line in lines[index + 1 :] if line.matched]
+    for line in reversed(lines[:index]):
         # Between spaces, a title with as many words as there are columns would fit too.
         if not line.matched or not (line.is_units or columns.delimiter != SPACE):
             break

@@ -87,23 +87,23 @@ def parse_numbers(path: Location, text: str) -> NumberFile:
 def _read(path: Location, lines: list[str], block: PlainBlock | None) -> NumberFile:
     """Read the lines cell by cell, except those of `block`, which are already parsed."""
     indices = [*range(block.start), *range(block.stop, len(lines))] if block else range(len(lines))
-    numbered = [(at + 1, lines[at]) for at in indices if lines[at].strip()]
+    numbered = [(index + 1, lines[index]) for index in indices if lines[index].strip()]
     if block:
         delimiter = block.delimiter
         places = _number_places(split_cells(lines[block.start], delimiter))
     else:
-        delimiter, places = _layout([line for _, line in numbered])
-    rows = [_row(number, line, delimiter) for number, line in numbered]
+        delimiter, places = _detect_layout([line for _, line in numbered])
+    rows = [_split_row(number, line, delimiter) for number, line in numbered]
     rows = [row for row in rows if row.cells]
-    above, body = _part(path, rows, places, delimiter)
+    above, body = _split_heading_and_body(path, rows, places, delimiter)
     if max(len(row.cells) for row in body) > _MOST_COLUMNS:
         raise ProductError(path, f"has more than the {_MOST_COLUMNS:,} columns allowed")
     worded = body
     body, remarks = _without_remarks(body)
     decimal = decimal_mark(path, ((row.line, cell) for row in body for cell in row.cells), delimiter)
     values = np.full((len(body), max(len(row.cells) for row in body)), np.nan)
-    for row, own in zip(body, values, strict=True):
-        own[: len(row.cells)] = [cell_value(path, row.line, cell, decimal) for cell in row.cells]
+    for row, row_values in zip(body, values, strict=True):
+        row_values[: len(row.cells)] = [cell_value(path, row.line, cell, decimal) for cell in row.cells]
     if block:
         values = _with_block(path, values, body, block, decimal, remarks)
     filled = np.flatnonzero(~np.isnan(values).all(axis=0)).tolist()
@@ -158,7 +158,7 @@ def _check_later_headings(
             )
 
 
-def _row(number: int, line: str, delimiter: str) -> TextRow:
+def _split_row(number: int, line: str, delimiter: str) -> TextRow:
     numbers = _REMARK_AFTER_NUMBERS.sub("", line) if "#" in line else line
     return TextRow(number, line, split_cells(numbers, delimiter))
 
@@ -174,7 +174,7 @@ def _number_places(cells: list[str]) -> Places:
     return tuple(place for place, cell in enumerate(cells) if is_number(cell))
 
 
-def _layout(lines: list[str]) -> tuple[str, Places]:
+def _detect_layout(lines: list[str]) -> tuple[str, Places]:
     """Find the delimiter under which most lines hold numbers, and the places where they usually do."""
     lines = [line for line in lines if not is_comment(line) and not key_and_value(line)]
     sample = lines[:: len(lines) // _SAMPLED_LINES + 1]
@@ -189,7 +189,7 @@ def _layout(lines: list[str]) -> tuple[str, Places]:
         usual[delimiter] = Counter(reversed(patterns)).most_common(1)[0][0] if patterns else (0, 1)
         counts[delimiter] = sum(places[0] == usual[delimiter][0] for places in patterns)
     # Spaces part whatever tabs do, so they must do clearly better to be chosen.
-    delimiter = next(each for each in DELIMITERS if counts[each] >= _NEARLY_ALL * max(counts.values()))
+    delimiter = next(mark for mark in DELIMITERS if counts[mark] >= _NEARLY_ALL * max(counts.values()))
     return delimiter, usual[delimiter]
 
 
@@ -217,17 +217,17 @@ def _is_faulty_data(row: TextRow, places: Places, delimiter: str) -> bool:
     return not is_axis and bool(re.search(r"\d", first)) and all(map(is_number, others))
 
 
-def _part(
+def _split_heading_and_body(
     path: Location, rows: list[TextRow], places: Places, delimiter: str
 ) -> tuple[list[TextRow], list[TextRow]]:
     """Split the lines above the numbers from the rows of numbers. Any footer is dropped."""
-    start = next((at for at, row in enumerate(rows) if _is_data(row, places)), None)
+    start = next((index for index, row in enumerate(rows) if _is_data(row, places)), None)
     if start is None:
         matches = (_ACCOUNTING_NEGATIVE.search(row.text) for row in rows)
         signed = next(filter(None, matches), None)
         remedy = f"; write {signed[0]} with a minus sign in front" if signed else ""
         raise ProductError(path, f"holds no rows of two or more numbers{remedy}")
-    stop = next(at for at in range(len(rows), 0, -1) if _is_data(rows[at - 1], places))
+    stop = next(index for index in range(len(rows), 0, -1) if _is_data(rows[index - 1], places))
     has_names_above = start > 0 and len(rows[start - 1].cells) > 1
     if not has_names_above and stop - start > 1 and _has_no_position(rows[start], rows[start + 1], places):
         start += 1
@@ -289,7 +289,7 @@ def _check_widths(path: Location, body: list[TextRow], columns: Columns, heading
     """Refuse a row whose values cannot be told to their columns."""
     counts = [min(_cell_count(row, columns.delimiter), columns.width) for row in body]
     usual = Counter(counts).most_common(1)[0][0]
-    odd = next((at for at, count in enumerate(counts) if count != usual and count > 1), None)
+    odd = next((index for index, count in enumerate(counts) if count != usual and count > 1), None)
     if odd is None:
         return
     if columns.delimiter == SPACE:

@@ -26,13 +26,13 @@ class PlainBlock:
 
 def find_plain_block(lines: list[str]) -> PlainBlock | None:
     """Find the block, if every line from the first plain row to the last is one."""
-    first = next((at for at, line in enumerate(lines) if _is_plain(line)), len(lines))
-    last = next((at for at in range(len(lines) - 1, first, -1) if _is_plain(lines[at])), first)
+    first = next((index for index, line in enumerate(lines) if _is_plain(line)), len(lines))
+    last = next((index for index in range(len(lines) - 1, first, -1) if _is_plain(lines[index])), first)
     start = first + _EDGE
     stop = last + 1 - _EDGE
     if stop - start < _FEWEST_ROWS or not _is_plain(lines[start]):
         return None
-    delimiter = next((each for each in DELIMITERS if each in lines[start].strip()), SPACE)
+    delimiter = next((mark for mark in DELIMITERS if mark in lines[start].strip()), SPACE)
     rows = lines[start:stop]
     decimal = "."
     if delimiter != "," and "," in lines[start]:

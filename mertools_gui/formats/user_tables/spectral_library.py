@@ -48,7 +48,7 @@ def read_library(
     notes: list[str] = []
     members: dict[str, Member] = {}
     spellings: dict[str, str] = {}
-    listed = folder.members(place) if is_folder(place) else _in_table(place, obstacle, notes)
+    listed = folder.members(place) if is_folder(place) else _table_members(place, obstacle, notes)
     for member in listed:
         if member.name in members:
             raise ProductError(place, f"has two end-members named {member.name}; rename one")
@@ -74,20 +74,20 @@ def some_names(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + rest
 
 
-def _headed(spectrum: ReferenceSpectrum, group: str = "") -> Member:
+def _member_from_heading(spectrum: ReferenceSpectrum, group: str = "") -> Member:
     """Make a member of a spectrum, splitting a heading such as "feldspar: albite" into group and name."""
     parts = _GROUP_AND_NAME.fullmatch(spectrum.name)
-    own_group, name = parts.groups() if parts else ("", spectrum.name)
-    return Member(own_group.strip() or group, replace(spectrum, name=name.strip()))
+    heading_group, name = parts.groups() if parts else ("", spectrum.name)
+    return Member(heading_group.strip() or group, replace(spectrum, name=name.strip()))
 
 
-def _in_table(path: Location, obstacle: Callable[[Member], str], notes: list[str]) -> Iterator[Member]:
+def _table_members(path: Location, obstacle: Callable[[Member], str], notes: list[str]) -> Iterator[Member]:
     """Yield a table's members, and add its remarks to `notes`."""
     file = read_spectra(path, is_library=True)
     notes += [f"{path.name}: {remark}." for remark in file.remarks]
     for spectrum in file.spectra:
         checkpoint()
-        member = _headed(spectrum)
+        member = _member_from_heading(spectrum)
         if cause := obstacle(member):
             raise ProductError(path, f"{member.name} {cause}")
         yield member
@@ -111,7 +111,7 @@ class _Folder:
             if _DESCRIPTION.fullmatch(name) or splib07.is_ancillary(name):
                 self._leave_out(shown, RoutineNote("only describes the spectra"))
             elif name.lower().endswith(_ENDINGS):
-                yield from self._in_file(folder / name, group, shown)
+                yield from self._file_members(folder / name, group, shown)
             elif not is_folder(folder / name):
                 self._leave_out(shown, f"does not end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}")
             elif group:
@@ -119,7 +119,7 @@ class _Folder:
             else:
                 yield from self.members(folder / name, name)
 
-    def _in_file(self, path: Location, group: str, shown: str) -> Iterator[Member]:
+    def _file_members(self, path: Location, group: str, shown: str) -> Iterator[Member]:
         try:
             file = read_lone_spectra(path, self.usgs, is_library=True)
         except ProductError as error:
@@ -154,5 +154,5 @@ class _Folder:
 
 def _named_by_file(file: SpectrumFile, path: Location, group: str) -> list[Member]:
     if len(file.spectra) > 1:
-        return [_headed(spectrum, group) for spectrum in file.spectra]
+        return [_member_from_heading(spectrum, group) for spectrum in file.spectra]
     return [Member(group, replace(file.spectra[0], name=splib07.without_prefix(path.stem)))]

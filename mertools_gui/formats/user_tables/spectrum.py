@@ -17,7 +17,7 @@ _IN_A_MICROMETRE = {PositionUnit.MICROMETRE: 1, PositionUnit.NANOMETRE: 1000, Po
 _FARTHEST = 1e20
 
 
-def _converted(values: Array, unit: PositionUnit, wanted: PositionUnit) -> Array:
+def _convert_positions(values: Array, unit: PositionUnit, wanted: PositionUnit) -> Array:
     if unit is wanted:
         return values
     with np.errstate(divide="ignore", over="ignore"):
@@ -50,7 +50,7 @@ class ReferenceSpectrum:
         units = [self.unit] if self.unit else [wanted, *_AXIS_UNITS.values()]
         if self.is_by_wavelength and not self.unit:
             units = [unit for unit in units if unit is not PositionUnit.WAVENUMBER]
-        options = {unit: _converted(self.positions, unit, wanted) for unit in units}
+        options = {unit: _convert_positions(self.positions, unit, wanted) for unit in units}
         low = axis.values.min()
         high = axis.values.max()
         unit = max(options, key=lambda unit: int(np.sum((options[unit] >= low) & (options[unit] <= high))))

@@ -87,8 +87,8 @@ def _read(path: Location, splib07: Splib07Reader, needs_names: bool, is_library:
     remarks += doubts
     if not pairs:
         raise ProductError(path, "has no column of values beside its positions")
-    names = _names(file, [up for _, up in pairs])
-    spectra = [_spectrum(file, name, *pair) for name, pair in zip(names, pairs, strict=True)]
+    names = _spectrum_names(file, [value_column for _, value_column in pairs])
+    spectra = [_build_spectrum(file, name, *pair) for name, pair in zip(names, pairs, strict=True)]
     return SpectrumFile(spectra, tuple(remarks), file.heading.lists_columns)
 
 
@@ -140,17 +140,19 @@ def _ends_in_deviations(file: NumberFile) -> bool:
     return len(file.names) == 3 and has_deviations(*file.values.T)
 
 
-def _names(file: NumberFile, columns: list[int]) -> list[str]:
+def _spectrum_names(file: NumberFile, columns: list[int]) -> list[str]:
     """Return a distinct name for each column of values, or refuse the file."""
-    names = [vocabulary.without_unit(file.names[at]) for at in columns]
+    names = [vocabulary.without_unit(file.names[index]) for index in columns]
     if len(names) == 1:
         return [file.path.stem if vocabulary.is_unit(names[0]) else names[0]]
     if not any(names):
         raise ProductError(file.path, "needs a heading that gives each column a name of its own")
     seen = set()
-    for at, name in zip(columns, names, strict=True):
+    for index, name in zip(columns, names, strict=True):
         if not name or name in seen:
-            fault = f"two columns are named {name}" if name else f"its column of numbers {at + 1} has no name"
+            fault = (
+                f"two columns are named {name}" if name else f"its column of numbers {index + 1} has no name"
+            )
             raise ProductError(file.path, f"{fault}; give each column a name of its own")
         seen.add(name)
     return names
@@ -161,37 +163,42 @@ def _declared(heading: Heading, key: re.Pattern[str]) -> str:
     return " ".join(value for name, value in heading.facts.items() if key.fullmatch(name))
 
 
-def _spectrum(file: NumberFile, name: str, across: int, up: int) -> ReferenceSpectrum:
+def _build_spectrum(
+    file: NumberFile, name: str, position_column: int, value_column: int
+) -> ReferenceSpectrum:
     """Build one spectrum from its two columns.
 
     A column's own heading comes before what the file says of all its columns.
     """
     heading = file.heading
-    of_positions = [f"{file.names[across]} {file.units[across]}", _declared(heading, _POSITION_KEY)]
+    position_texts = [
+        f"{file.names[position_column]} {file.units[position_column]}",
+        _declared(heading, _POSITION_KEY),
+    ]
     if heading.mismatch or any(file.names):
-        of_positions.append(heading.unmatched)
-    unit = next(filter(None, map(vocabulary.position_unit, of_positions)), None) or _unit_in_titles(heading)
-    own = [file.units[up], file.names[up]]
+        position_texts.append(heading.unmatched)
+    unit = next(filter(None, map(vocabulary.position_unit, position_texts)), None) or _unit_in_titles(heading)
+    column_texts = [file.units[value_column], file.names[value_column]]
     declared = _declared(heading, _VALUE_KEY)
     unmatched = heading.unmatched if heading.mismatch or any(file.names) else ""
     scales = [
-        *map(vocabulary.scale_in, own),
+        *map(vocabulary.scale_in, column_texts),
         vocabulary.declared_scale(declared),
         vocabulary.scale_in(unmatched),
     ]
     scale = next(filter(None, scales), None)
     if scale is None and any(map(vocabulary.says_percent, _sentences(heading))):
         scale = Scale.PERCENT
-    check_is_one_spectrum(file, across, up)
-    positions, values, fills = measured_rows(file.values[:, across], file.values[:, up])
+    check_is_one_spectrum(file, position_column, value_column)
+    positions, values, fills = measured_rows(file.values[:, position_column], file.values[:, value_column])
     return ReferenceSpectrum(
         file.path,
         name,
         positions,
         values / (scale or Scale.FRACTION).value,
         unit,
-        is_by_wavelength=any(map(vocabulary.says_wavelength, of_positions)),
-        quantity=next(filter(None, map(vocabulary.quantity_in, [*own, declared, unmatched])), None),
+        is_by_wavelength=any(map(vocabulary.says_wavelength, position_texts)),
+        quantity=next(filter(None, map(vocabulary.quantity_in, [*column_texts, declared, unmatched])), None),
         has_scale=scale is not None,
         fills=fills,
     )
@@ -206,5 +213,5 @@ def _sentences(heading: Heading) -> list[str]:
 
 def _unit_in_titles(heading: Heading) -> PositionUnit | None:
     """Find the unit in a title such as "wavelengths are in nm". That in "grains of 45 µm" is not it."""
-    found = (vocabulary.unit_said_of_positions(sentence) for sentence in _sentences(heading))
-    return next(filter(None, found), None)
+    units = (vocabulary.unit_said_of_positions(sentence) for sentence in _sentences(heading))
+    return next(filter(None, units), None)

@@ -54,7 +54,7 @@ class Splib07Reader:
             raise ProductError(path, "describes a spectrometer or error bars, and is no spectrum")
         title = text.strip().partition("\n")[0]
         code = _SPECTROMETER.search(path.stem) or _SPECTROMETER.search(title)
-        values = _column(path, text)
+        values = _read_column(path, text)
         wavelengths = self._wavelengths_for(path, code[1].upper() if code else "", len(values))
         positions, values, fills = measured_rows(wavelengths, values)
         is_transmitted = code is not None and code[2].upper() == "TRAN"
@@ -74,12 +74,12 @@ class Splib07Reader:
         # A relative path would end at the working folder.
         folders: list[Location] = [*absolute_location(path).parents][:_FOLDERS_SEARCHED]
         nearby = [file for folder in folders for file in self._listing(folder)]
-        own = [file for file in nearby if path.name.lower().startswith(_library_of(file))]
+        same_library = [file for file in nearby if path.name.lower().startswith(_library_of(file))]
         # A library that was resampled to one sensor keeps the first spectrometer's code in its names.
-        if path.name.lower().startswith("s07") and own:
-            candidates = own
+        if path.name.lower().startswith("s07") and same_library:
+            candidates = same_library
         else:
-            candidates = [file for file in own or nearby if code and f"_{code}" in file.name.upper()]
+            candidates = [file for file in same_library or nearby if code and f"_{code}" in file.name.upper()]
         if not candidates:
             raise ProductError(
                 path,
@@ -87,7 +87,7 @@ class Splib07Reader:
             )
         for file in candidates:
             if file not in self._wavelengths:
-                self._wavelengths[file] = _column(file, read_text(file))
+                self._wavelengths[file] = _read_column(file, read_text(file))
             if len(self._wavelengths[file]) == count:
                 return self._wavelengths[file]
         nearest = candidates[0]
@@ -107,7 +107,7 @@ def _library_of(wavelength_file: Location) -> str:
     return wavelength_file.name.lower().partition("wavelengths_")[0]
 
 
-def _column(path: Location, text: str) -> Array:
+def _read_column(path: Location, text: str) -> Array:
     """Read the numbers under a title line."""
     try:
         return np.array(text.strip().partition("\n")[2].split(), float)

@@ -23,10 +23,10 @@ _NAMING = re.compile(
 _REMEDY = "give each spectrum a column or a file of its own"
 
 
-def check_is_one_spectrum(file: NumberFile, across: int, up: int) -> None:
-    """Refuse a column of values that holds several spectra. `across` is the column of its positions."""
-    positions = file.values[:, across]
-    values = file.values[:, up]
+def check_is_one_spectrum(file: NumberFile, position_column: int, value_column: int) -> None:
+    """Refuse a column of values that holds several spectra."""
+    positions = file.values[:, position_column]
+    values = file.values[:, value_column]
     is_known = np.isfinite(positions) & np.isfinite(values)
     steps = np.diff(positions[is_known])
     if not file.word_columns and ((steps > 0).all() or (steps < 0).all()):

@@ -60,13 +60,13 @@ _ANCILLARY_WORDS = {
 }
 
 
-def _plain(text: str) -> str:
+def _normalise(text: str) -> str:
     return text.lower().replace("_", " ").strip()
 
 
 def position_unit(text: str) -> PositionUnit | None:
     """Find the unit of wavelength or wavenumber that a heading gives."""
-    text = _plain(text)
+    text = _normalise(text)
     for unit, words in _UNIT_WORDS.items():
         if re.search(rf"(?:\b|length)(?:{words})(?!\w)", text):
             return unit
@@ -76,51 +76,55 @@ def position_unit(text: str) -> PositionUnit | None:
 def unit_said_of_positions(sentence: str) -> PositionUnit | None:
     """Find the unit in words such as "wavelengths are in nm"."""
     lead = r"wave ?(?:length|number)s?(?:\W+(?:is|are|given|in|units?))*\W+"
-    match = re.search(rf"{lead}({POSITION_UNIT})(?!\w)", _plain(sentence))
+    match = re.search(rf"{lead}({POSITION_UNIT})(?!\w)", _normalise(sentence))
     return position_unit(match[1]) if match else None
 
 
 def says_wavelength(text: str) -> bool:
     """Return whether a text speaks of wavelength."""
-    return bool(_WAVELENGTH.search(_plain(text)))
+    return bool(_WAVELENGTH.search(_normalise(text)))
 
 
 def names_position(name: str) -> bool:
     """Return whether a heading speaks of wavelength or wavenumber."""
-    return says_wavelength(name) or bool(_WAVENUMBER.search(_plain(name)))
+    return says_wavelength(name) or bool(_WAVENUMBER.search(_normalise(name)))
 
 
 def names_only_position(name: str) -> bool:
     """Tell "Centre wavelength (nm)" from "quartz (wavelength corrected)", which may be a sample."""
-    return is_position_unit(name) or (names_position(name) and bool(_PLAIN_POSITION.fullmatch(_plain(name))))
+    return is_position_unit(name) or (
+        names_position(name) and bool(_PLAIN_POSITION.fullmatch(_normalise(name)))
+    )
 
 
 def is_position_unit(name: str) -> bool:
     """Return whether a heading is a unit of position and no more. A value's unit may hold cm⁻¹ or µm too."""
-    return bool(re.fullmatch(rf"(?:x )?\W*(?:{POSITION_UNIT})\W*", _plain(name)))
+    return bool(re.fullmatch(rf"(?:x )?\W*(?:{POSITION_UNIT})\W*", _normalise(name)))
 
 
 def is_unit(cell: str) -> bool:
     """Return whether a cell only says what a column measures, and so cannot tell one column from another."""
     words = rf"[(\[].*[)\]]|{_NO_UNIT}|{_VALUE_UNIT}"
-    return bool(re.fullmatch(words, _plain(cell), re.I)) or is_position_unit(cell)
+    return bool(re.fullmatch(words, _normalise(cell), re.I)) or is_position_unit(cell)
 
 
 def quantity_in(text: str) -> SpectralQuantity | None:
     """Find the one quantity that a heading names; None if it names none, or several."""
-    found = [name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", _plain(text))]
-    return found[0] if len(found) == 1 and not re.search(r"\b1 ?[-–]", text) else None
+    quantities = [
+        name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", _normalise(text))
+    ]
+    return quantities[0] if len(quantities) == 1 and not re.search(r"\b1 ?[-–]", text) else None
 
 
-def _of_these_values(text: str) -> str:
+def _without_other_percents(text: str) -> str:
     """Take out each percent that is an amount, or is said of errors or of what the values once were."""
-    text = _HUNDREDTHS.sub("(fraction)", _AMOUNT.sub("amount", _plain(text)))
+    text = _HUNDREDTHS.sub("(fraction)", _AMOUNT.sub("amount", _normalise(text)))
     return _OTHER_PERCENT.sub("other", text)
 
 
 def scale_in(heading: str) -> Scale | None:
     """Find whether a column's heading declares percent or fractions. "Grey 40%" is only a name."""
-    heading = _of_these_values(heading)
+    heading = _without_other_percents(heading)
     if re.search(_PERCENT, heading):
         return Scale.PERCENT
     return Scale.FRACTION if re.search(rf"[(\[](?:{_FRACTION})[)\]]|^(?:{_FRACTION})$", heading) else None
@@ -128,7 +132,7 @@ def scale_in(heading: str) -> Scale | None:
 
 def declared_scale(declaration: str) -> Scale | None:
     """Read what follows a key such as "Units:". The scale that comes first stands; the rest explains it."""
-    declaration = _of_these_values(declaration)
+    declaration = _without_other_percents(declaration)
     first = re.search(rf"({_PERCENT})|\b(?:{_FRACTION})\b(?! ?[x×*] ?100)", declaration)
     if not first:
         return None
@@ -139,7 +143,7 @@ def declared_scale(declaration: str) -> Scale | None:
 
 def says_percent(sentence: str) -> bool:
     """Return whether a title says that the values are in percent, and not merely that a sample is 5% clay."""
-    sentence = _of_these_values(sentence)
+    sentence = _without_other_percents(sentence)
     return bool(_SAYS_PERCENT.search(sentence)) and not _RESCALED.search(sentence)
 
 
@@ -154,7 +158,7 @@ def deviation_of(name: str) -> str | None:
 
     "albite SD" gives "albite", and a bare "SD" gives an empty string.
     """
-    plain = re.sub(rf"(?<=\w)(?={_PLUS_MINUS})", " ", _plain(without_unit(name)))
+    plain = re.sub(rf"(?<=\w)(?={_PLUS_MINUS})", " ", _normalise(without_unit(name)))
     match = re.fullmatch(rf"(?:(.*?)[ (-]+)??(?:{DEVIATION})\)?(?:\.\d+)?", plain)
     match = match or re.fullmatch(rf"(?:{DEVIATION})(?: of)?[ (]+(.*?)\)?", plain)
     return (match[1] or "") if match else None
@@ -165,7 +169,7 @@ def ancillary_role(name: str) -> str | None:
 
     The ".1" that pandas adds to a repeated heading is ignored.
     """
-    plain = re.sub(r"\.\d+$", "", _plain(without_unit(name)))
+    plain = re.sub(r"\.\d+$", "", _normalise(without_unit(name)))
     for role, words in _ANCILLARY_WORDS.items():
         if re.fullmatch(words, plain):
             return role
@@ -174,4 +178,4 @@ def ancillary_role(name: str) -> str | None:
 
 def may_name_a_sample(name: str) -> bool:
     """Return whether a heading that reads as an error's, such as "albite SEM", could be a sample's too."""
-    return bool(re.search(rf"\b(?:{_DOUBTFUL_DEVIATION})(?!\w)", _plain(name)))
+    return bool(re.search(rf"\b(?:{_DOUBTFUL_DEVIATION})(?!\w)", _normalise(name)))

@@ -196,7 +196,7 @@ class Tabs(QTabWidget):
             tab = self.preview
             self._close_comparisons(tab)
             tab.open(opened, carried)
-            self._tell_peers()
+            self._notify_peers()
         elif tab is None:
             self.preview = tab = self.adopt(opened, carried)
             self._retitle(tab)
@@ -256,7 +256,7 @@ class Tabs(QTabWidget):
                 self.preview = None
             self.removeTab(self.indexOf(tab))
             dispose(tab)
-            self._tell_peers()
+            self._notify_peers()
             self.changed.emit()
 
     def close_all(self) -> None:
@@ -280,7 +280,7 @@ class Tabs(QTabWidget):
         tab.measurements_wanted.connect(self.measurements_wanted)
         self.addTab(tab, "")
         self._retitle(tab)
-        self._tell_peers()
+        self._notify_peers()
 
     def _tab_changed(self) -> None:
         if isinstance(tab := self.sender(), Tab):
@@ -303,6 +303,6 @@ class Tabs(QTabWidget):
         products = (tab.document.product for tab in self.products if tab.document is not document)
         return [product for product in products if product]
 
-    def _tell_peers(self) -> None:
+    def _notify_peers(self) -> None:
         for tab in self.products:
             tab.document.peers_changed.emit()

@@ -87,15 +87,15 @@ class ProductTab(Tab):
             signal.connect(self.changed)
 
     def _mode_button(self, text: str, is_stored: bool, help_: str) -> QToolButton:
-        made = button(text, lambda: self.document.look_at(None, stored=is_stored), help_)
-        made.setCheckable(True)
-        made.setAutoExclusive(True)
+        mode_button = button(text, lambda: self.document.look_at(None, stored=is_stored), help_)
+        mode_button.setCheckable(True)
+        mode_button.setAutoExclusive(True)
         # A pressed button is hard to tell in a dark theme, so the chosen one is bold too.
         bold = emphasised(self.font())
         plain = self.font()
-        made.setMinimumWidth(QFontMetrics(bold).horizontalAdvance(text) + 18)
-        made.toggled.connect(lambda is_chosen: made.setFont(bold if is_chosen else plain))
-        return made
+        mode_button.setMinimumWidth(QFontMetrics(bold).horizontalAdvance(text) + 18)
+        mode_button.toggled.connect(lambda is_chosen: mode_button.setFont(bold if is_chosen else plain))
+        return mode_button
 
     @property
     def view(self) -> View | None:
@@ -120,9 +120,9 @@ class ProductTab(Tab):
             if not view.regions or layout == CubeLayout.GRID:
                 layout = ""
             if marks := RegionSet(view.regions, view.pins, layout):
-                own = self.document.marks.of(name)
-                if state.files and own.value:
-                    own.change(marks)
+                product_marks = self.document.marks.of(name)
+                if state.files and product_marks.value:
+                    product_marks.change(marks)
                 else:
                     self.document.marks.lend(name, marks)
         self.document.marks_replaced.emit()
@@ -188,7 +188,10 @@ class ProductTab(Tab):
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))
         wanted = {
-            (step.name, each.name): each for step in steps for each in step.parameters if each.prominent
+            (step.name, parameter.name): parameter
+            for step in steps
+            for parameter in step.parameters
+            if parameter.prominent
         }
         for key in set(self._prominent) - set(wanted):
             dispose(self._prominent.pop(key))
@@ -223,12 +226,12 @@ class ProductTab(Tab):
 
     def view_of_kind(self, kind: str) -> View:
         if kind not in self._views:
-            self._views[kind] = made = view_class(kind)(self.document)
-            made.readout.connect(self.readout)
-            made.failed.connect(self.banner.say)
-            made.tool_ended.connect(self.tool_ended)
-            made.measurements_wanted.connect(self.measurements_wanted)
-            self._pages.addWidget(made)
+            self._views[kind] = view = view_class(kind)(self.document)
+            view.readout.connect(self.readout)
+            view.failed.connect(self.banner.say)
+            view.tool_ended.connect(self.tool_ended)
+            view.measurements_wanted.connect(self.measurements_wanted)
+            self._pages.addWidget(view)
         return self._views[kind]
 
     def _view_for(self, name: str, kind: str) -> View:

@@ -31,15 +31,15 @@ from mertools_gui.gui.widgets.icons import icon
 
 _NUMBER = re.compile(r"[-−]?\b\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
 
-Made = TypeVar("Made", bound=QObject)
+QObjectT = TypeVar("QObjectT", bound=QObject)
 Box = TypeVar("Box", bound=QBoxLayout)
 
 
-def with_properties(made: Made, **properties: object) -> Made:
+def with_properties(target: QObjectT, **properties: object) -> QObjectT:
     """Set Qt properties by name. Constructors take them too, but their type stubs omit the inherited ones."""
     for name, value in properties.items():
-        getattr(made, f"set{name[0].upper()}{name[1:]}")(value)
-    return made
+        getattr(target, f"set{name[0].upper()}{name[1:]}")(value)
+    return target
 
 
 def plain_tooltip(text: str) -> str:
@@ -73,7 +73,9 @@ def elide(text: str, metrics: QFontMetrics, room: int) -> str:
     if short == text or not short:
         return short
     end = len(short) - 1
-    cut = next((each.start() for each in _NUMBER.finditer(text) if each.start() < end < each.end()), end)
+    cut = next(
+        (number.start() for number in _NUMBER.finditer(text) if number.start() < end < number.end()), end
+    )
     return f"{text[:cut].rstrip()}…"
 
 
@@ -97,27 +99,27 @@ def button(
     text: str, action: Callable[[], object] | None = None, help_: str = "", icon_name: str = ""
 ) -> QToolButton:
     """Make a tool button. With an icon, the text is its accessible name and its default tooltip."""
-    made = QToolButton()
-    made.setText(no_mnemonic(text))
-    made.setToolTip(plain_tooltip(help_ or (text if icon_name else "")))
-    made.setAccessibleName(text)
+    tool_button = QToolButton()
+    tool_button.setText(no_mnemonic(text))
+    tool_button.setToolTip(plain_tooltip(help_ or (text if icon_name else "")))
+    tool_button.setAccessibleName(text)
     if icon_name:
-        made.setIcon(icon(icon_name))
-        made.setAutoRaise(True)
+        tool_button.setIcon(icon(icon_name))
+        tool_button.setAutoRaise(True)
     if action:
-        made.clicked.connect(lambda: action())
-    return made
+        tool_button.clicked.connect(lambda: action())
+    return tool_button
 
 
 def check_box(
     text: str, action: Callable[[], object], help_: str = "", is_checked: bool = False
 ) -> QCheckBox:
     """Make a check box that calls `action` whenever it is toggled."""
-    made = QCheckBox(no_mnemonic(text))
-    made.setChecked(is_checked)
-    made.setToolTip(plain_tooltip(help_))
-    made.toggled.connect(lambda: action())
-    return made
+    box = QCheckBox(no_mnemonic(text))
+    box.setChecked(is_checked)
+    box.setToolTip(plain_tooltip(help_))
+    box.toggled.connect(lambda: action())
+    return box
 
 
 def choice_box(
@@ -127,19 +129,19 @@ def choice_box(
 
     `characters` fixes the width, for items that may be long.
     """
-    made = QComboBox()
-    _add_items(made, list(items))
-    made.setAccessibleName(name)
-    made.setToolTip(plain_tooltip(name))
-    made.setMaxVisibleItems(20)
+    box = QComboBox()
+    _add_items(box, list(items))
+    box.setAccessibleName(name)
+    box.setToolTip(plain_tooltip(name))
+    box.setMaxVisibleItems(20)
     policies = QComboBox.SizeAdjustPolicy
-    made.setSizeAdjustPolicy(
+    box.setSizeAdjustPolicy(
         policies.AdjustToMinimumContentsLengthWithIcon if characters else policies.AdjustToContents
     )
-    made.setMinimumContentsLength(characters)
-    made.setIconSize(QSize(0, 0))
-    made.currentIndexChanged.connect(lambda: action())
-    return made
+    box.setMinimumContentsLength(characters)
+    box.setIconSize(QSize(0, 0))
+    box.currentIndexChanged.connect(lambda: action())
+    return box
 
 
 def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None:
@@ -195,7 +197,7 @@ def signals_blocked(*senders: QObject) -> Iterator[None]:
             sender.blockSignals(was_blocked)
 
 
-def _filled(
+def _fill_layout(
     box: Box, items: tuple[QWidget | QLayout | None, ...], grow: QWidget | None, margin: int, spacing: int
 ) -> Box:
     box.setContentsMargins(margin, margin, margin, margin)
@@ -214,14 +216,14 @@ def row(
     *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 6
 ) -> QHBoxLayout:
     """Lay items out from left to right. None is a stretch, and `grow` takes the spare room."""
-    return _filled(QHBoxLayout(), items, grow, margin, spacing)
+    return _fill_layout(QHBoxLayout(), items, grow, margin, spacing)
 
 
 def column(
     *items: QWidget | QLayout | None, grow: QWidget | None = None, margin: int = 0, spacing: int = 0
 ) -> QVBoxLayout:
     """Lay items out from top to bottom. None is a stretch, and `grow` takes the spare room."""
-    return _filled(QVBoxLayout(), items, grow, margin, spacing)
+    return _fill_layout(QVBoxLayout(), items, grow, margin, spacing)
 
 
 def widget_for_layout(layout: QLayout) -> QWidget:
@@ -233,13 +235,13 @@ def widget_for_layout(layout: QLayout) -> QWidget:
 
 def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
     """Make a splitter. Each part is a widget and its share of the room."""
-    made = QSplitter(orientation)
-    made.setChildrenCollapsible(False)
+    split = QSplitter(orientation)
+    split.setChildrenCollapsible(False)
     for index, (widget, share) in enumerate(parts):
-        made.addWidget(widget)
-        made.setStretchFactor(index, share)
-    made.setSizes([1000 * share for _, share in parts])
-    return made
+        split.addWidget(widget)
+        split.setStretchFactor(index, share)
+    split.setSizes([1000 * share for _, share in parts])
+    return split
 
 
 def fixed_font(like: QFont) -> QFont:

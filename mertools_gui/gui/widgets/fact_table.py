@@ -16,7 +16,7 @@ _MOST_COPIED = 100_000
 _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
 
 
-def _plain(cell: str) -> str:
+def _for_spreadsheet(cell: str) -> str:
     """Write a cell for a spreadsheet, with no marks between thousands and no formula."""
     return cell.replace(",", "") if _GROUPED.fullmatch(cell) else escape_formula(cell)
 
@@ -63,7 +63,7 @@ class CopyableTable(QTableView):
             rows = range(part.top(), part.bottom() + 1)[: _MOST_COPIED // part.width() + 1]
             for row in rows:
                 cells = (model.index(row, column).data() or "" for column in columns)
-                lines.append("\t".join(map(_plain, cells)))
+                lines.append("\t".join(map(_for_spreadsheet, cells)))
         return "\n".join(lines)
 
 
@@ -136,7 +136,7 @@ class FactTable(CopyableTable):
         else:
             model.endResetModel()
         width_of = self.fontMetrics().horizontalAdvance
-        for at, heading in enumerate(headings[:-1]):
-            longest = max([heading, *(row[at] for row in rows[:200])], key=len)
+        for column, heading in enumerate(headings[:-1]):
+            longest = max([heading, *(row[column] for row in rows[:200])], key=len)
             width = min(widest, width_of(longest) + 18)
-            self.setColumnWidth(at, max(width, self.columnWidth(at)) if is_same else width)
+            self.setColumnWidth(column, max(width, self.columnWidth(column)) if is_same else width)

@@ -91,27 +91,27 @@ def apply_theme(name: str) -> None:
     """Set the application's palette to the named theme. An unknown name follows the system."""
     follows_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     chosen = Theme.parse(name, Theme.SYSTEM)
-    own = DARK if chosen is Theme.DARK or (chosen is Theme.SYSTEM and follows_dark) else LIGHT
-    palette = QPalette(QColor(own.button), QColor(own.window))
+    scheme = DARK if chosen is Theme.DARK or (chosen is Theme.SYSTEM and follows_dark) else LIGHT
+    palette = QPalette(QColor(scheme.button), QColor(scheme.window))
     for roles, colour in (
-        ((_Role.Base, _Role.ToolTipBase, _Role.HighlightedText), own.base),
-        ((_Role.AlternateBase,), own.alternate),
-        ((_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText), own.text),
-        ((_Role.PlaceholderText,), own.muted),
-        ((_Role.Mid,), own.line),
-        ((_Role.Highlight, _Role.Accent, _Role.Link), own.accent),
-        ((_Role.BrightText,), own.warning),
-        ((_Role.LinkVisited,), own.warning_base),
+        ((_Role.Base, _Role.ToolTipBase, _Role.HighlightedText), scheme.base),
+        ((_Role.AlternateBase,), scheme.alternate),
+        ((_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText), scheme.text),
+        ((_Role.PlaceholderText,), scheme.muted),
+        ((_Role.Mid,), scheme.line),
+        ((_Role.Highlight, _Role.Accent, _Role.Link), scheme.accent),
+        ((_Role.BrightText,), scheme.warning),
+        ((_Role.LinkVisited,), scheme.warning_base),
     ):
         for role in roles:
             palette.setColor(role, QColor(colour))
-    faded = QColor(own.muted)
+    faded = QColor(scheme.muted)
     faded.setAlpha(170)
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, faded)
     QApplication.setPalette(palette)
     # Fusion outlines a box in a darker shade of the window, which a dark theme would lose.
-    palette.setColor(_Role.Base, QColor(own.line if own is DARK else own.base))
+    palette.setColor(_Role.Base, QColor(scheme.line if scheme is DARK else scheme.base))
     QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
 
 

@@ -21,11 +21,11 @@ from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 
-def _prepared(entry: Entry, carried: TabState | None) -> OpenedFiles:
+def _prefetch(entry: Entry, carried: TabState | None) -> OpenedFiles:
     """Open and calibrate a product, so that showing it finds everything done."""
     opened = open_files([entry.location])
     if pipeline := opened.pipeline:
-        states = _inherited(opened, carried).steps.get(pipeline.name) if carried else None
+        states = _inherited_state(opened, carried).steps.get(pipeline.name) if carried else None
         with suppress(ProductError):
             recipe = recipe_from_states(states) if states else pipeline.calibration.preferred
             result = pipeline.run(recipe, skip_refused=True).final
@@ -33,7 +33,7 @@ def _prepared(entry: Entry, carried: TabState | None) -> OpenedFiles:
     return opened
 
 
-def _inherited(opened: OpenedFiles, carried: TabState) -> TabState:
+def _inherited_state(opened: OpenedFiles, carried: TabState) -> TabState:
     """Return the carried state that suits a product. A recipe passes only to one with the same steps."""
     offered = {step.name for step in opened.pipeline.calibration.steps} if opened.pipeline else set()
     steps = {}
@@ -61,7 +61,7 @@ class FolderBrowser(QObject):
         if not self._tabs.count():
             self._files.grid.step(1)
 
-    def _carried(self) -> TabState | None:
+    def _carried_state(self) -> TabState | None:
         """Return what the next product is to inherit from the current tab, if anything."""
         tab = self._tabs.current
         if isinstance(tab, ProductTab) and any(map(self._files.keeps, KEPT)):
@@ -81,20 +81,20 @@ class FolderBrowser(QObject):
             )
 
     def _show(self, entry: Entry, opened: OpenedFiles) -> None:
-        carried = self._carried()
+        carried = self._carried_state()
         neighbours = self._files.grid.neighbours()
         self.ready = {
             entry: opened,
             **{other: self.ready[other] for other in neighbours if other in self.ready},
         }
-        self._tabs.show_preview(opened, carried and _inherited(opened, carried))
+        self._tabs.show_preview(opened, carried and _inherited_state(opened, carried))
         wanted = [
             other for other in neighbours if other not in self.ready and not isinstance(other.location, Link)
         ]
 
         self._reading_ahead.run(
-            lambda: ((other, _prepared(other, carried)) for other in wanted),
-            lambda made: self.ready.update([made]),
+            lambda: ((other, _prefetch(other, carried)) for other in wanted),
+            lambda pair: self.ready.update([pair]),
         )
 
     def selected_paths(self) -> list[Location]:

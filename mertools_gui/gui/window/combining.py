@@ -99,7 +99,9 @@ class CombineCommands(QObject):
                 "Stack the calibration target's filters, and draw a region on each of its patches first."
             )
         else:
-            show_dialog(TargetDialog(self._tabs, document, [each for each in stacks if each is not document]))
+            show_dialog(
+                TargetDialog(self._tabs, document, [other for other in stacks if other is not document])
+            )
 
     def _with_companions(
         self, find: Callable[[Location, Sequence[Entry]], list[Location]], kind: str, hint: str

@@ -43,7 +43,7 @@ def step_commands(document: Document, switch: Callable[[str, bool], object]) -> 
         state = editor.state(step.name)
         is_on = bool(state and state.is_on)
         if is_on or not step.obstacle(document.product):
-            words = " ".join([step.name, step.help, *(each.name for each in step.parameters)])
+            words = " ".join([step.name, step.help, *(parameter.name for parameter in step.parameters)])
             yield Command(
                 f"{step.title}: switch {'off' if is_on else 'on'}",
                 "Step",
@@ -60,8 +60,8 @@ def control_commands(tab: QWidget) -> Iterator[Command]:
     for box in tab.findChildren(QComboBox):
         if not box.isVisible() or box.count() > _MOST_CHOICES:
             continue
-        for at in range(box.count()):
-            yield Command(box.itemText(at), box.accessibleName(), partial(box.setCurrentIndex, at))
+        for index in range(box.count()):
+            yield Command(box.itemText(index), box.accessibleName(), partial(box.setCurrentIndex, index))
 
 
 class CommandSearch(QDialog):
@@ -92,15 +92,15 @@ class CommandSearch(QDialog):
             title = command.title.lower()
             return not all(word in title for word in words), not title.startswith(tuple(words[:1]))
 
-        holding = (
-            each
-            for each in self._commands
-            if all(word in f"{each.title} {each.place} {each.help}".lower() for word in words)
+        matching = (
+            command
+            for command in self._commands
+            if all(word in f"{command.title} {command.place} {command.help}".lower() for word in words)
         )
-        self.found = sorted(holding, key=rank)
+        self.found = sorted(matching, key=rank)
         self.list.show_rows(
             ("Command", "Where", "Keys"),
-            [[each.title, each.place, each.keys] for each in self.found],
+            [[command.title, command.place, command.keys] for command in self.found],
             widest=300,
         )
         self.list.selectRow(0)

@@ -17,7 +17,7 @@ USUAL_SIZE = (1366, 820)
 _SIDE_WIDTH = 380
 _FILES_WIDTH = 290
 # With less than this for the data, the inspector folds away.
-_LEAST_ROOM = 600
+_MIN_DATA_WIDTH = 600
 _Area = Qt.DockWidgetArea
 
 
@@ -53,8 +53,8 @@ class Docks(QObject):
         self.inspector.currentChanged.connect(self._follow_panel)
         self.files_dock = self._dock("Files", _Area.LeftDockWidgetArea, self.files)
         self._product_dock = self._dock("Product", _Area.RightDockWidgetArea, self.inspector)
-        self._own_docks = {title: self._dock(title, _Area.RightDockWidgetArea) for title in self._panels}
-        for dock in self._own_docks.values():
+        self._panel_docks = {title: self._dock(title, _Area.RightDockWidgetArea) for title in self._panels}
+        for dock in self._panel_docks.values():
             dock.hide()
         self._is_folded = False
         window.installEventFilter(self)
@@ -85,7 +85,7 @@ class Docks(QObject):
             self._window.resizeDocks([self._product_dock, dock], [_SIDE_WIDTH] * 2, Qt.Orientation.Horizontal)
 
     def _move_out(self, title: str) -> QDockWidget:
-        dock = self._own_docks[title]
+        dock = self._panel_docks[title]
         panel = self._panels[title]
         self.inspector.removeTab(self.inspector.indexOf(panel))
         dock.setWidget(panel)
@@ -111,7 +111,7 @@ class Docks(QObject):
         if not isValid(self._window):  # a dock says that it is hidden as its window is destroyed
             return
         files = 0 if self.files_dock.isHidden() else self._settings.get("files_width", _FILES_WIDTH)
-        is_cramped = self._window.width() - files - _SIDE_WIDTH < _LEAST_ROOM
+        is_cramped = self._window.width() - files - _SIDE_WIDTH < _MIN_DATA_WIDTH
         if is_cramped and not self._is_folded and self._product_dock.isVisible():
             self._is_folded = True
             self._product_dock.setVisible(self._product_dock.isFloating())
@@ -120,7 +120,9 @@ class Docks(QObject):
             self._product_dock.show()
 
     def reveal(self, panel: QWidget) -> None:
-        dock = next(each for each in self._window.findChildren(QDockWidget) if each.isAncestorOf(panel))
+        dock = next(
+            candidate for candidate in self._window.findChildren(QDockWidget) if candidate.isAncestorOf(panel)
+        )
         if dock.isHidden():
             dock.show()
             width = self._settings.get("files_width", _FILES_WIDTH) if panel is self.files else _SIDE_WIDTH
@@ -142,7 +144,7 @@ class Docks(QObject):
             window.resize(QSize(*USUAL_SIZE).boundedTo(screen.availableSize()))
         is_restored = window.restoreState(stored("layout"))
         # A layout with no such list is from when Calibration always had a dock; it keeps one that was moved.
-        calibration = self._own_docks["Calibration"]
+        calibration = self._panel_docks["Calibration"]
         area = window.dockWidgetArea
         was_moved = (
             is_restored
@@ -150,7 +152,7 @@ class Docks(QObject):
             and (calibration.isFloating() or area(calibration) != area(self._product_dock))
         )
         pulled = self._settings.get("pulled_out", ["Calibration"] if was_moved else [])
-        for title, dock in self._own_docks.items():
+        for title, dock in self._panel_docks.items():
             is_out = title in pulled and self.inspector.count() > 1
             dock.setVisible(is_out)
             if is_out:

@@ -9,7 +9,7 @@ from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
 
 # Keys that belong to a view and not to a menu.
-_OTHERS = (
+_VIEW_SHORTCUTS = (
     ("Anywhere", "B, held", "See the data before calibration"),
     ("Picture", "Wheel; drag", "Zoom; pan"),
     ("Picture", "Arrows; with Shift", "Pan, and read the centre; by one pixel"),
@@ -38,7 +38,7 @@ def show_shortcuts(parent: QWidget, actions: list[tuple[str, QAction]]) -> None:
         for menu, action in actions
         if not action.shortcut().isEmpty()
     ]
-    table.show_rows(("Where", "Keys", "What they do"), [*rows, *_OTHERS])
+    table.show_rows(("Where", "Keys", "What they do"), [*rows, *_VIEW_SHORTCUTS])
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)
     dialog.setLayout(column(table, buttons, margin=8, spacing=8))

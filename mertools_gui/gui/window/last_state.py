@@ -21,8 +21,8 @@ class LastState(QObject):
         self._running = settings_folder() / f"running{SUFFIX}"
         self._previous = settings_folder() / f"previous{SUFFIX}"
         self._saved: Workspace | None = None
-        self._clock = QTimer(self, interval=_SAVE_MS)
-        self._clock.timeout.connect(self.save)
+        self._timer = QTimer(self, interval=_SAVE_MS)
+        self._timer.timeout.connect(self.save)
 
     @property
     def can_restore(self) -> bool:
@@ -33,7 +33,7 @@ class LastState(QObject):
 
         The file is set aside first, so that a state which crashes the program is tried only once.
         """
-        self._clock.start()
+        self._timer.start()
         with suppress(OSError):
             self._running.replace(self._previous)
             if restores:
@@ -43,7 +43,7 @@ class LastState(QObject):
         self._workspaces.open(self._previous, is_named=False)
 
     def save(self) -> None:
-        if not self._clock.isActive():
+        if not self._timer.isActive():
             return
         workspace = self._workspaces.gather()
         if workspace == self._saved:
@@ -58,4 +58,4 @@ class LastState(QObject):
 
     def stop(self) -> None:
         self.save()
-        self._clock.stop()
+        self._timer.stop()

@@ -89,14 +89,14 @@ class MainWindow(QMainWindow):
         self.tabs.tab_signals.listed = lambda: self.docks.files.entries
         self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
-        for told in (
+        for message_signal in (
             self.docks.calibration.told,
             self.exporting.told,
             self.workspaces.told,
             self.batch.told,
             self.opener.told,
         ):
-            told.connect(self.status.tell)
+            message_signal.connect(self.status.tell)
         for failed in (
             scheduler().problem,
             self.docks.files.failed,
@@ -174,22 +174,22 @@ class MainWindow(QMainWindow):
         with scheduler().gui_thread_busy():  # all painting and laying out passes through here
             return super().event(event)
 
-    def _would_be_lost(self) -> list[str]:
+    def _unsaved_work(self) -> list[str]:
         """Save each tab's regions, and list in sentences what quitting now would still lose."""
         lost = [
             f"{job.title} is not finished."
             for job in scheduler().running
             if job.must_finish and not job.cancelled
         ]
-        unkept = [tab for tab in self.tabs.products if not tab.document.marks.save()]
-        return lost + [f"The regions of {tab.title} could not be kept." for tab in unkept]
+        unsaved = [tab for tab in self.tabs.products if not tab.document.marks.save()]
+        return lost + [f"The regions of {tab.title} could not be kept." for tab in unsaved]
 
     def _quit_anyway(self) -> None:
         self._is_quit_confirmed = True
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._is_quit_confirmed and (lost := self._would_be_lost()):
+        if not self._is_quit_confirmed and (lost := self._unsaved_work()):
             event.ignore()
             confirm(self, "Quit now?", "\n".join(lost[:8]), "Quit", self._quit_anyway)
             return

@@ -83,7 +83,7 @@ class Menus:
 
     def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
         self.actions[name] = action = menu.addAction(text)
-        action.setShortcuts([QKeySequence(each) for each in keys.split(" or ") if each])
+        action.setShortcuts([QKeySequence(sequence) for sequence in keys.split(" or ") if sequence])
         action.triggered.connect(lambda: act())
         self._listed.append((menu.title().replace("&", ""), action))
         return action

@@ -33,7 +33,7 @@ from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.instruments.samples import write_samples
 from mertools_gui.model.product import Product
 
-_PRODUCTS = (
+_PRODUCT_FILTER = (
     "Products (*.lbl *.img *.dat *.qub *.jp2 *.xml *.tab *.csv *.cub *.imq *.vic *.gz *.bz2 *.zip "
     "*.ZIP *.VIC *.LBL "
     "*.IMG *.DAT *.QUB *.JP2 *.TAB *.CSV);;All files (*)"
@@ -58,7 +58,7 @@ class Opener(QObject):
         if paths:
             self.started.emit()
         products = []
-        for path in map(self._placed, paths):
+        for path in map(self._resolve, paths):
             if path is None:
                 continue
             if isinstance(path, Link):
@@ -77,7 +77,7 @@ class Opener(QObject):
         if products:
             self._tabs.open(products)
 
-    def _placed(self, given: LocationLike) -> Location | None:
+    def _resolve(self, given: LocationLike) -> Location | None:
         try:
             return resolve_location(given)
         except ProductError as error:
@@ -142,7 +142,7 @@ class Opener(QObject):
         self._docks.reveal(self._docks.files)
 
     def ask_for_files(self) -> None:
-        dialogs.ask_for_files(self._tabs, "Open products", _PRODUCTS, self.open_paths)
+        dialogs.ask_for_files(self._tabs, "Open products", _PRODUCT_FILTER, self.open_paths)
 
     def ask_for_folder(self) -> None:
         dialogs.ask_for_folder(self._tabs, "Open a folder of products", self.show_folder)
@@ -185,7 +185,9 @@ def locations_in_text(text: str) -> list[str]:
     return [
         line
         for line in lines
-        if spells_link(line) or Path(line).is_absolute() or any(each.address_of(line) for each in FAMILIES)
+        if spells_link(line)
+        or Path(line).is_absolute()
+        or any(family.address_of(line) for family in FAMILIES)
     ]
 
 

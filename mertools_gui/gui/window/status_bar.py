@@ -18,7 +18,7 @@ from mertools_gui.gui.widgets.controls import (
 from mertools_gui.gui.work.scheduler import scheduler
 
 _POLL_MS = 100
-_TELL_MS = 6000
+_MESSAGE_MS = 6000
 _LONG_SECONDS = 0.3
 
 
@@ -42,9 +42,9 @@ class StatusBar(QStatusBar):
         self.addWidget(self.readout, 1)
         self.addPermanentWidget(self.working)
         self.addPermanentWidget(self.notes)
-        self._clock = QTimer(self, interval=_POLL_MS)
-        self._clock.timeout.connect(self._poll)
-        self._clock.start()
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+        self._timer.start()
 
     def show_readout(self, text: str) -> None:
         if text:
@@ -52,7 +52,7 @@ class StatusBar(QStatusBar):
         self.readout.setText(text)
 
     def tell(self, text: str) -> None:
-        self.showMessage(text, _TELL_MS)
+        self.showMessage(text, _MESSAGE_MS)
 
     def show_notes(self, count: int) -> None:
         self.notes.setText(f"⚠ {format_count(count, 'note')}")
@@ -60,13 +60,13 @@ class StatusBar(QStatusBar):
 
     def _poll(self) -> None:
         """Show the progress of the first long job. Quick work would only make the bar flicker."""
-        long = [
+        long_jobs = [
             job
             for job in scheduler().running
             if job.title and not job.cancelled and monotonic() - job.started > _LONG_SECONDS
         ]
-        self.working.setVisible(bool(long))
-        if long:
-            self.activity.setText(long[0].title[:60] + "…")
-            self.progress.setMaximum(0 if long[0].fraction is None else 1000)
-            self.progress.setValue(int(1000 * (long[0].fraction or 0)))
+        self.working.setVisible(bool(long_jobs))
+        if long_jobs:
+            self.activity.setText(long_jobs[0].title[:60] + "…")
+            self.progress.setMaximum(0 if long_jobs[0].fraction is None else 1000)
+            self.progress.setValue(int(1000 * (long_jobs[0].fraction or 0)))

@@ -38,7 +38,7 @@ class TargetDialog(QDialog):
         self._documents = [document, *others]
         self._stored = document.shown.whole_run.stored.as_kind(CubeResult)
         self._regions = [
-            each for each in document.marks.of(document.name).value.regions if each.shape != Shape.LINE
+            region for region in document.marks.of(document.name).value.regions if region.shape != Shape.LINE
         ]
         self._table: Path | None = None
         self._fit: TargetFit | None = None

@@ -19,7 +19,7 @@ from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save, c
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 
-_KINDS = f"MER Tools workspaces (*{SUFFIX})"
+_WORKSPACE_FILTER = f"MER Tools workspaces (*{SUFFIX})"
 
 
 class Workspaces(QObject):
@@ -54,7 +54,7 @@ class Workspaces(QObject):
         return Workspace(states, pairs, current, self._files.folder, self._files.arrangement, order)
 
     def ask_to_save(self) -> None:
-        ask_where_to_save(self._tabs, "Save the workspace", _KINDS, self._path, self.save)
+        ask_where_to_save(self._tabs, "Save the workspace", _WORKSPACE_FILTER, self._path, self.save)
 
     def save(self, path: Path) -> None:
         workspace = self.gather()
@@ -68,7 +68,9 @@ class Workspaces(QObject):
         scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path}"))
 
     def ask_to_open(self) -> None:
-        ask_for_files(self._tabs, "Open a workspace", _KINDS, lambda paths: self.open(paths[0]), is_one=True)
+        ask_for_files(
+            self._tabs, "Open a workspace", _WORKSPACE_FILTER, lambda paths: self.open(paths[0]), is_one=True
+        )
 
     def open(self, path: Path, is_named: bool = True) -> None:
         """Open a workspace. Its tabs join those that are open; nothing of the user's is closed."""
@@ -93,18 +95,21 @@ class Workspaces(QObject):
 
             scheduler().start(self, work, restore, title=f"Opening {path.name}", priority=Priority.OPENING)
 
-        def restore(made: tuple[Workspace, list[OpenedFiles]]) -> None:
-            workspace, opened = made
+        def restore(loaded: tuple[Workspace, list[OpenedFiles]]) -> None:
+            workspace, opened = loaded
             if is_named:
                 self._path = path
-            tabs = [self._tabs.adopt(each, state) for each, state in zip(opened, workspace.tabs, strict=True)]
+            tabs = [
+                self._tabs.adopt(opened_files, state)
+                for opened_files, state in zip(opened, workspace.tabs, strict=True)
+            ]
             order: list[Tab] = list(tabs)
             for first, second, mode in workspace.comparisons:
                 if 0 <= min(first, second) <= max(first, second) < len(tabs):
                     comparison = self._tabs.compare(tabs[first], tabs[second])
                     order.append(comparison)
                     select_key(comparison.view.mode, mode)
-            for tab in (order[at] for at in workspace.order if 0 <= at < len(order)):
+            for tab in (order[index] for index in workspace.order if 0 <= index < len(order)):
                 self._tabs.tabBar().moveTab(self._tabs.indexOf(tab), self._tabs.count() - 1)
             if 0 <= workspace.current < len(order):
                 self._tabs.setCurrentWidget(order[workspace.current])

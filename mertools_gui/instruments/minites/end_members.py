@@ -39,8 +39,10 @@ def read_end_members(
     `wanted` marks the channels to fit. `holds` is the quantity of any spectrum whose file declares none.
     """
     default = SpectralQuantity(holds)
-    listed, notes = read_library(library, lambda member: _obstacle(_thermal(member, default), axis, wanted))
-    listed = [_thermal(member, default) for member in listed]
+    listed, notes = read_library(
+        library, lambda member: _obstacle(_allow_wavenumbers(member, default), axis, wanted)
+    )
+    listed = [_allow_wavenumbers(member, default) for member in listed]
     shapes = [member for member in listed if _is_shape(member)]
     # The step has a black body of its own.
     minerals = [member for member in listed if not _is_shape(member) and not _is_black_body(member)]
@@ -48,7 +50,7 @@ def read_end_members(
         raise Refusal(f"{library.name} has no end-member")
     if atmosphere:
         further, further_notes = read_library(atmosphere)
-        shapes += [_thermal(shape, SpectralQuantity.EMISSIVITY) for shape in further]
+        shapes += [_allow_wavenumbers(shape, SpectralQuantity.EMISSIVITY) for shape in further]
         notes += further_notes
     assumed = _assumptions([*minerals, *shapes], axis)
     quantities = [member.spectrum.quantity or default for member in minerals]
@@ -75,7 +77,7 @@ def read_end_members(
     return members, resampled, notes
 
 
-def _thermal(member: Member, holds: SpectralQuantity) -> Member:
+def _allow_wavenumbers(member: Member, holds: SpectralQuantity) -> Member:
     """Let an emissivity's "wavelengths" be wavenumbers, as programs that call any axis so write them.
 
     A reflectance's cannot be, since 400 to 2500 is then as likely to be nanometres.
@@ -199,13 +201,13 @@ def at_channels(positions: Array, values: Array, axis: Axis) -> Array:
         return np.full(len(channels), np.nan)
     width = np.abs(np.gradient(channels))
     steps = np.diff(positions)
-    at = (np.searchsorted(positions, channels) - 1).clip(0, len(steps) - 1)
-    usual = np.minimum(steps[(at - 1).clip(0)], steps[(at + 1).clip(0, len(steps) - 1)])
+    interval = (np.searchsorted(positions, channels) - 1).clip(0, len(steps) - 1)
+    usual = np.minimum(steps[(interval - 1).clip(0)], steps[(interval + 1).clip(0, len(steps) - 1)])
     integral = np.r_[0, np.cumsum(steps * (values[1:] + values[:-1]) / 2)]
     low, high = ((channels + side * width / 2).clip(positions[0], positions[-1]) for side in (-1, 1))
     with np.errstate(all="ignore"):
         means = (np.interp(high, positions, integral) - np.interp(low, positions, integral)) / (high - low)
     is_in_range = np.abs(channels - channels.clip(positions[0], positions[-1])) < width / 10
-    is_covered = is_in_range & (steps[at] <= _WIDEST_GAP * np.maximum(usual, width))
-    resampled = np.where(steps[at] < width / 2, means, np.interp(channels, positions, values))
+    is_covered = is_in_range & (steps[interval] <= _WIDEST_GAP * np.maximum(usual, width))
+    resampled = np.where(steps[interval] < width / 2, means, np.interp(channels, positions, values))
     return np.where(is_covered, resampled, np.nan)

@@ -51,7 +51,7 @@ def _write_frame(folder: Path, rng: np.random.Generator, signal: Array) -> Path:
     mosaic += 6 + np.sqrt(1 + mosaic.clip(0) / 16) * rng.standard_normal(mosaic.shape, np.float32)
     mosaic[rng.integers(SENSOR_LINES, size=12), rng.integers(30, 1600, size=12)] = 2000  # hot pixels
     data = pack_fields(product_id=2778, color_mode=0xFF, **_COMMON_FIELDS) + encode_lossless(_compand(mosaic))
-    return _write(
+    return _write_product(
         folder, "0926ML0040720010402778C00_XXXX", data, (1, *mosaic.shape), (1, 1), "A synthetic plain"
     )
 
@@ -75,7 +75,7 @@ def _write_video(folder: Path, signal: Array) -> Path:
         dust = np.exp(-(((sample - axis) / (7 + 0.09 * rise)) ** 2) - rise / 130) * (rise / 6).clip(0, 1)
         picture = _compand(view + (view[:, :1, :1] * 1.15 - view) * 0.8 * dust)
         data += jpeg_encode(np.ascontiguousarray(picture.transpose(1, 2, 0)), 85, subsampling="422")
-    return _write(
+    return _write_product(
         folder,
         "0926ML0040720020402779M00_XXXX",
         data,
@@ -85,7 +85,7 @@ def _write_video(folder: Path, signal: Array) -> Path:
     )
 
 
-def _write(
+def _write_product(
     folder: Path, name: str, data: bytes, shape: tuple[int, ...], first: tuple[int, int], about: str
 ) -> Path:
     """Write a .DAT file and its label. `first` is the 1-based (line, sample) of its corner on the sensor."""

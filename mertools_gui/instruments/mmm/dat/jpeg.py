@@ -34,46 +34,48 @@ class JpegFrame:
 def find_frames(payload: bytes, most: int) -> list[JpegFrame]:
     """Find up to `most` frames, by walking the markers to each end of image and seeking the next start."""
     frames: list[JpegFrame] = []
-    at = 0
+    offset = 0
     while len(frames) < most:
-        start = payload.find(START, at)
+        start = payload.find(START, offset)
         # An end of image with no start before it is the remnant of a frame whose headers were lost.
-        remnants = payload.count(END, at, len(payload) if start < 0 else start)
-        frames += [JpegFrame(at, at, at, None, False)] * min(remnants, most - len(frames))
+        remnants = payload.count(END, offset, len(payload) if start < 0 else start)
+        frames += [JpegFrame(offset, offset, offset, None, False)] * min(remnants, most - len(frames))
         if start < 0:
             break
-        frame, at = _walk(payload, start)
+        frame, offset = _walk_markers(payload, start)
         frames.append(frame)
     return frames
 
 
-def _walk(payload: bytes, start: int) -> tuple[JpegFrame, int]:
+def _walk_markers(payload: bytes, start: int) -> tuple[JpegFrame, int]:
     """Walk a frame's markers, and return the frame with the offset at which to seek the next."""
-    at = start + 2
+    offset = start + 2
     shape = None
-    while at + 4 <= len(payload) and payload[at] == 0xFF and payload[at + 1] not in (0xD8, 0xD9, 0):
-        marker, length = struct.unpack_from(">xBH", payload, at)
+    while (
+        offset + 4 <= len(payload) and payload[offset] == 0xFF and payload[offset + 1] not in (0xD8, 0xD9, 0)
+    ):
+        marker, length = struct.unpack_from(">xBH", payload, offset)
         if marker == 0xFF:
-            at += 1
+            offset += 1
             continue
-        if marker in _FRAME_HEADERS and at + 10 <= len(payload):
-            bits, lines, samples, bands = struct.unpack_from(">BHHB", payload, at + 4)
+        if marker in _FRAME_HEADERS and offset + 10 <= len(payload):
+            bits, lines, samples, bands = struct.unpack_from(">BHHB", payload, offset + 4)
             is_possible = (
                 bits == 8
                 and bands in (1, 3)
                 and 0 < min(lines, samples) <= max(lines, samples) <= _LARGEST_SIDE
             )
             shape = (bands, lines, samples) if is_possible else None
-        at += 2 + length
+        offset += 2 + length
         if marker == _START_OF_SCAN:
-            return _scan(payload, start, min(at, len(payload)), shape)
+            return _scan(payload, start, min(offset, len(payload)), shape)
     return JpegFrame(start, start, start, None, False), _past_remnant(payload, start + 2)
 
 
 def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | None) -> tuple[JpegFrame, int]:
     """Find where a frame's trustworthy data end, and return the frame with the offset after it."""
-    found = _SCAN_END.search(payload, scan)
-    stop = found.start() if found else len(payload)
+    marker = _SCAN_END.search(payload, scan)
+    stop = marker.start() if marker else len(payload)
     is_whole = payload.startswith(END, stop)
     following = _past_remnant(payload, stop)
     if _STANDARD_TABLE in payload[start:scan] and (gap := payload.find(_ZERO_FILL, scan, stop)) >= 0:
@@ -82,11 +84,11 @@ def _scan(payload: bytes, start: int, scan: int, shape: tuple[int, int, int] | N
     return JpegFrame(start, scan, stop, shape, is_whole), following
 
 
-def _past_remnant(payload: bytes, at: int) -> int:
+def _past_remnant(payload: bytes, offset: int) -> int:
     """Return the offset after the next end of image, or of the next start if that comes first."""
-    start = payload.find(START, at)
+    start = payload.find(START, offset)
     limit = len(payload) if start < 0 else start
-    end = payload.find(END, at, limit)
+    end = payload.find(END, offset, limit)
     return limit if end < 0 else end + 2
 
 
