@@ -1,4 +1,4 @@
-"""Open, inspect and calibrate Mars data in NASA's PDS3 format."""
+"""MER Tools opens, inspects and calibrates Mars data in NASA's PDS3 format."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

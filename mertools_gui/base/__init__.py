@@ -1,1 +1,1 @@
-"""What every layer needs and no kind of data owns: errors, limits, wording, threads and files."""
+"""This package holds what every layer needs: errors, limits, formatting, threads and files."""

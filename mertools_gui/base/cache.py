@@ -1,4 +1,4 @@
-"""A bounded cache of decoded pixels, shared by all open products."""
+"""This module holds a bounded cache of decoded pixels, shared by all open products."""
 
 import weakref
 from collections import OrderedDict
@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 class ByteCache:
-    """Forgets the least recently used entries once they hold more than `capacity` bytes."""
+    """A `ByteCache` is a thread-safe LRU cache of `capacity` bytes. It always keeps its newest entry."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -22,6 +22,7 @@ class ByteCache:
         self._lock = RLock()
 
     def get(self, key: Hashable) -> Any:
+        """Return the value of `key` and mark it as just used, or return None if it is absent."""
         with self._lock:
             if (entry := self._entries.get(key)) is None:
                 return None
@@ -29,6 +30,7 @@ class ByteCache:
             return entry[0]
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
+        """Store a value of `size` bytes, and evict the least recently used entries to make room."""
         with self._lock:
             self.size += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = value, size
@@ -36,6 +38,7 @@ class ByteCache:
                 self.size -= self._entries.popitem(last=False)[1][1]
 
     def discard(self, unwanted: Callable[[Any], bool]) -> None:
+        """Remove the entries whose keys satisfy `unwanted`."""
         with self._lock:
             for key in [key for key in self._entries if unwanted(key)]:
                 self.size -= self._entries.pop(key)[1]
@@ -49,7 +52,7 @@ _departed: list[int] = []
 
 @contextmanager
 def without_caching() -> Iterator[None]:
-    """What is decoded within is then forgotten, for a caller that keeps its own form of it."""
+    """Forget afterwards what is decoded inside the block, for a caller that keeps its own form of it."""
     token = _in_use.set(ByteCache(_shared.capacity))
     try:
         yield
@@ -58,7 +61,7 @@ def without_caching() -> Iterator[None]:
 
 
 class DecodeCache:
-    """One reader's part of the shared cache. Its entries go when it does."""
+    """A `DecodeCache` is one reader's part of the shared cache. Its entries go when it does."""
 
     def __init__(self) -> None:
         self._owner = next(_owners)
@@ -78,7 +81,7 @@ class DecodeCache:
         _in_use.get().put((self._owner, key), value, size)
 
     def fetch(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
-        """The entry, made by one thread only if it is absent."""
+        """Return the entry. If it is absent, only one thread calls `make`."""
         if (value := self.get(key)) is None:
             with self._lock:
                 if (value := self.get(key)) is None:

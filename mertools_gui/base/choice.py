@@ -1,11 +1,11 @@
-"""The base of every fixed set of choices that is both stored and shown."""
+"""This module defines the base of every fixed set of choices that is both stored and shown."""
 
 from enum import StrEnum
 from typing import Self
 
 
 class Choice(StrEnum):
-    """One of a fixed set. Its value is the word that files store, and never changes.
+    """A `Choice` is one of a fixed set. Its value is the word that files store, and never changes.
 
     People see `display_name`, which a subclass overrides to reword a choice. Nothing is decided by it.
     """

@@ -1,4 +1,4 @@
-"""A bounded folder of files that can be made again, from which the least recently used go."""
+"""This module keeps LRU caches on disk, of files that can be made again."""
 
 import hashlib
 import os
@@ -11,19 +11,24 @@ KEPT_SHARE = 0.8
 
 
 class DiskCache:
+    """A `DiskCache` is a folder of at most `capacity` bytes, whose least recently used files go first."""
+
     def __init__(self, folder: Path, capacity: int) -> None:
         self.folder = folder
         self.capacity = capacity
         self._room = 0  # how much can be written before the folder needs measuring again
 
     def path(self, key: str) -> Path:
+        """Return the file that stands for `key`, whether or not it exists."""
         return self.folder / hashlib.sha256(key.encode(errors="surrogateescape")).hexdigest()[:32]
 
     def used(self, path: Path) -> None:
+        """Mark a file as just used."""
         with suppress(OSError):
             os.utime(path)
 
     def grew(self, size: int) -> None:
+        """Record that `size` bytes were written, and trim the cache if it may be full."""
         self._room -= size + _BLOCK
         if self._room < 0:
             with suppress(OSError):
@@ -51,4 +56,5 @@ _caches: dict[tuple[Path, int], DiskCache] = {}
 
 
 def shared_cache(folder: Path, capacity: int) -> DiskCache:
+    """Return the process's one `DiskCache` for this folder and capacity."""
     return _caches.setdefault((folder, capacity), DiskCache(folder, capacity))

@@ -1,4 +1,4 @@
-"""The errors that a file or a calibration request can cause."""
+"""This module defines the errors that a file or a calibration request can cause."""
 
 from pathlib import Path
 
@@ -6,7 +6,10 @@ from mertools_gui.base.location import Location
 
 
 class ProductError(Exception):
-    """A failure caused by a file. The message names the file, the cause and any remedy."""
+    """A `ProductError` is a failure caused by a file.
+
+    The message names the file, the cause and any remedy.
+    """
 
     def __init__(self, path: Location | str | None, cause: str) -> None:
         super().__init__(path, cause)
@@ -34,6 +37,6 @@ class RefusedLink(MissingFile):
 
 
 def describe_os_error(error: OSError) -> str:
-    """The cause of an operating-system error, without its number and path."""
+    """Return the cause of an operating-system error, without its number and path."""
     cause = error.strerror or str(error) or type(error).__name__
     return cause[0].lower() + cause[1:]

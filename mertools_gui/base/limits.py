@@ -1,4 +1,4 @@
-"""Limits above anything in the archives, so that a damaged file is refused quickly."""
+"""This module sets limits above anything in the archives, so that a damaged file is refused quickly."""
 
 LABEL_BYTES = 8 * 2**20
 LABEL_NESTING = 64
@@ -16,8 +16,10 @@ MOSAIC_PIXELS = 4 * 10**9
 # How much more an object may declare than its file holds, and still be shown with the rest missing.
 ABSENT_BYTES = 128 * 2**20
 
-# A compressed file may expand to the larger of these two, but never past the third.
-EXPANSION_BYTES, EXPANSION_RATIO, MOST_EXPANDED_BYTES = 256 * 2**20, 200, 8 * 2**30
+# A compressed file may expand to the larger of the first two, but never past the third.
+EXPANSION_BYTES = 256 * 2**20
+EXPANSION_RATIO = 200
+MOST_EXPANDED_BYTES = 8 * 2**30
 LINK_CACHE_BYTES = 4 * 2**30
 # A remote file up to this size is fetched whole where its version is in any doubt.
 CHEAP_LINK_BYTES = 64 * 2**20

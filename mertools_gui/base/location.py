@@ -1,4 +1,4 @@
-"""Where a file lies: on a disk, as a `Path`, or on a web server, as a `Link`."""
+"""This module says where a file lies: on a disk, as a `Path`, or on a web server, as a `Link`."""
 
 import os
 import re
@@ -69,7 +69,7 @@ class Link:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The names of its folders and its file, decoded as `decode_segment` does."""
+        """Return the names of its folders and its file, decoded as `decode_segment` does."""
         return tuple(map(decode_segment, self.segments))
 
     @property
@@ -90,7 +90,7 @@ class Link:
 
     @property
     def parents(self) -> tuple["Link", ...]:
-        """The folders above it, from its own to the server's top one."""
+        """Return the folders above it, from its own to the server's top one."""
         return tuple(self._leading_to(self.segments[:count]) for count in reversed(range(len(self.segments))))
 
     def __truediv__(self, route: str) -> "Link":
@@ -116,6 +116,7 @@ class Link:
         return self._leading_to((*self.segments, quote(name, safe="", errors="surrogateescape")))
 
     def _leading_to(self, segments: tuple[str, ...]) -> "Link":
+        """Return the link with these segments on the same host: the origin, with its query, if it is that."""
         origin = self.origin or self
         if segments == origin.segments:
             return origin
@@ -133,7 +134,7 @@ class Link:
 
     @property
     def folder_url(self) -> str:
-        """Its address as a folder: with a slash at the end, and no query."""
+        """Return its address as a folder: with a slash at the end, and no query."""
         return "/".join((f"{self.scheme}://{self.host}", *self.segments, ""))
 
     def __str__(self) -> str:
@@ -180,6 +181,7 @@ def decode_segment(segment: str) -> str:
 
 
 def spells_link(text: str) -> bool:
+    """Return whether a text starts like an HTTP or HTTPS link."""
     return bool(_LINK_START.match(text))
 
 

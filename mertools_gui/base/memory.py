@@ -1,4 +1,4 @@
-"""Keeping glibc from hoarding freed memory. With another C library, these do nothing."""
+"""This module keeps glibc from hoarding freed memory. With another C library, it does nothing."""
 
 import ctypes
 from functools import cache
@@ -11,6 +11,7 @@ _M_ARENA_MAX = -8
 
 @cache
 def _from_glibc(name: str) -> Any:
+    """Return the glibc function of this name, or None if there is none."""
     try:
         return getattr(ctypes.CDLL("libc.so.6"), name)
     except (OSError, AttributeError):
@@ -18,12 +19,18 @@ def _from_glibc(name: str) -> Any:
 
 
 def trim_heap() -> None:
-    """glibc keeps freed arrays for as long as a small one lies beyond them."""
+    """Give freed memory back to the system.
+
+    Otherwise glibc keeps freed arrays for as long as a small one lies beyond them.
+    """
     if trim := _from_glibc("malloc_trim"):
         trim(0)
 
 
 def limit_malloc_arenas() -> None:
-    """Or each thread has its own, and keeps up to 64 MB there. It affects the whole process."""
+    """Limit the number of malloc arenas, for the whole process.
+
+    Otherwise each thread has its own arena, and keeps up to 64 MB there.
+    """
     if set_option := _from_glibc("mallopt"):
         set_option(_M_ARENA_MAX, min(CORES, 4))

@@ -1,4 +1,4 @@
-"""What was missing, damaged, tolerated or assumed."""
+"""This module defines the notes that say what was missing, damaged, tolerated or assumed."""
 
 from collections.abc import Callable, Iterable
 from threading import Lock
@@ -8,23 +8,23 @@ _adding = Lock()
 
 
 class RoutineNote(str):
-    """A note that only says how a file was read, and bears on no value."""
+    """A `RoutineNote` only says how a file was read, and bears on no value."""
 
 
 class TruncationNote(str):
-    """A note that a file ends before the data that its label or header declares."""
+    """A `TruncationNote` says that a file ends before the data that its label or header declares."""
 
 
 class AtLine(str):
-    """A note on a label that begins with the number of the line that it is about."""
+    """This note is about a line of a label, and begins with that line's number."""
 
 
 class UnreadProductsNote(str):
-    """A note that a file holds other products, which were not read."""
+    """An `UnreadProductsNote` says that a file holds other products, which were not read."""
 
 
 class Notes(list[str]):
-    """A list of sentences, each of which stands once. Reading data can add to it, on any thread.
+    """`Notes` is a list of sentences without repeats. Reading data can add to it, on any thread.
 
     `add` calls `listener` after each new note, on the thread that added it. A listener must not hold the
     product, which would then be freed only by a garbage collection.
@@ -59,6 +59,7 @@ class Notes(list[str]):
 
 
 def is_routine(note: str) -> bool:
+    """Return whether a note only says how a file was read."""
     return isinstance(note, RoutineNote)
 
 

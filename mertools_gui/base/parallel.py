@@ -1,4 +1,4 @@
-"""Spreading array work over the machine's cores. numpy and the codecs release the interpreter's lock."""
+"""This module spreads array work over the cores with threads. numpy and the codecs release the GIL."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -17,7 +17,10 @@ _helpers = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="mertools-sh
 
 
 def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Like `map`. The caller works too, so that it never waits for helpers that are busy elsewhere."""
+    """Return `function(item)` for each item, in order, computed on several threads.
+
+    The calling thread works too, so that it never waits for pool threads that are busy elsewhere.
+    """
     results: list[Any] = [None] * len(items)
     tickets = count()
     stopped = False

@@ -1,4 +1,4 @@
-"""Progress and cancellation for long work, without passing a token through every call."""
+"""This module reports progress and cancels long work, without passing a token through every call."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -6,11 +6,11 @@ from contextvars import ContextVar
 
 
 class Cancelled(BaseException):
-    """Raised at a checkpoint once the work is no longer wanted. Not an error, so not an Exception."""
+    """A checkpoint raises this once the work is no longer wanted. It is no error, so no Exception."""
 
 
 class Progress:
-    """Shared between the thread that works and the one that watches."""
+    """A `Progress` is shared between the thread that works and the one that watches."""
 
     def __init__(self) -> None:
         self.cancelled = False
@@ -32,11 +32,16 @@ _current: ContextVar[tuple[Progress, float, float] | None] = ContextVar("progres
 
 
 def may_use_threads() -> bool:
-    return (current := _current.get()) is None or current[0].may_use_helpers
+    """Return whether the current job may spread its work over more threads."""
+    current = _current.get()
+    return current is None or current[0].may_use_helpers
 
 
 def yield_to_gui() -> None:
-    """Like `checkpoint`, where to stop would throw away work that is nearly done."""
+    """Let the GUI run, as `checkpoint` does, but never cancel.
+
+    This is for places where to stop would throw away work that is nearly done.
+    """
     if (current := _current.get()) and current[0].give_way:
         current[0].give_way()
 

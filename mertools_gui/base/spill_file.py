@@ -1,4 +1,4 @@
-"""Bytes that are seldom needed and slow to make again, put aside in a temporary file."""
+"""This module spills bytes that are seldom needed, and slow to make again, to a temporary file."""
 
 import weakref
 from collections.abc import Callable
@@ -9,7 +9,10 @@ from typing import IO
 
 
 class SpillFile:
-    """The first `in_memory` bytes stay in memory, as do any that the disk refuses."""
+    """A `SpillFile` stores byte strings in a temporary file.
+
+    The first `in_memory` bytes stay in memory, as do any that the disk refuses.
+    """
 
     def __init__(self, in_memory: int) -> None:
         self._room = in_memory
@@ -17,13 +20,14 @@ class SpillFile:
         self._lock = Lock()
 
     def put(self, data: bytes) -> Callable[[], bytes]:
-        """Returns what gives them back."""
+        """Store the bytes, and return a function that reads them back."""
         with self._lock:
             self._room -= len(data)
             if self._room < 0:
                 with suppress(OSError):
                     file = self._opened()
-                    start, size = file.seek(0, 2), len(data)
+                    start = file.seek(0, 2)
+                    size = len(data)
                     if file.write(data) == size:
                         return lambda: self._read(start, size)
         return lambda: data

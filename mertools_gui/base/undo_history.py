@@ -1,4 +1,4 @@
-"""A value with undo and redo."""
+"""This module keeps a value with undo and redo."""
 
 from itertools import count
 from typing import Generic, TypeVar
@@ -10,6 +10,8 @@ _tickets = count(1)
 
 
 class UndoHistory(Generic[T]):
+    """An `UndoHistory` holds a value, with the earlier and the undone ones."""
+
     def __init__(self, value: T) -> None:
         self.value = value
         self._past: list[tuple[int, T]] = []
@@ -17,20 +19,21 @@ class UndoHistory(Generic[T]):
 
     @property
     def undo_ticket(self) -> int:
-        """Higher for a later change; 0 where there is nothing to undo."""
+        """Return a number that is higher for a later change, or 0 if there is nothing to undo."""
         return self._past[-1][0] if self._past else 0
 
     @property
     def redo_ticket(self) -> int:
-        """Higher for a later undo; 0 where there is nothing to redo."""
+        """Return a number that is higher for a later undo, or 0 if there is nothing to redo."""
         return self._future[-1][0] if self._future else 0
 
     def change(self, value: T, merge: bool = False) -> None:
-        """A merged change undoes together with the one before it."""
+        """Set a new value. A merged change undoes together with the one before it."""
         if value != self.value:
             if not (merge and self._past):
                 self._past.append((next(_tickets), self.value))
-            self.value, self._future = value, []
+            self.value = value
+            self._future = []
 
     def undo(self) -> None:
         self._step(self._past, self._future)

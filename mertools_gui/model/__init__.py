@@ -1,1 +1,1 @@
-"""The kinds of data and of calibration step that every other layer shares."""
+"""This package defines the kinds of data and of calibration step that every other layer shares."""

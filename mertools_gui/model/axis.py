@@ -1,15 +1,19 @@
-"""The spectral axis of a cube or a spectrum."""
+"""This module defines the spectral axis of a cube or a spectrum."""
 
 from dataclasses import dataclass
 
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
-WAVENUMBER, MICROMETRE, NANOMETRE = "cm⁻¹", "µm", "nm"
+WAVENUMBER = "cm⁻¹"
+MICROMETRE = "µm"
+NANOMETRE = "nm"
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
+    """An `Axis` gives the position of each band or channel, with its name and unit."""
+
     values: Array
     name: str
     unit: str = ""
@@ -20,6 +24,7 @@ class Axis:
     is_index: bool = False  # the values only number the bands or channels
 
     def band_title(self, band: int) -> str:
-        """For a 0-based band."""
-        own = f" (the instrument's {self.numbers[band]})" if self.numbers else ""
-        return f"band {band + 1}{own}"
+        """Return the title of a 0-based band, in which bands count from 1."""
+        if self.numbers:
+            return f"band {band + 1} (the instrument's {self.numbers[band]})"
+        return f"band {band + 1}"

@@ -1,4 +1,4 @@
-"""What only some products can do. A product has a capability by inheriting it."""
+"""This module defines what only some products can do. A product has a capability by inheriting it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -16,7 +16,10 @@ from mertools_gui.model.values import Array
 
 @dataclass(frozen=True)
 class Outline:
-    """A named rectangle in the stored pixels of the primary image. It may reach outside them."""
+    """An `Outline` is a named rectangle in the stored pixels of the primary image.
+
+    It may reach outside them.
+    """
 
     name: str
     line: float
@@ -28,6 +31,8 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class FilterBand:
+    """A `FilterBand` is one image through one filter, ready to be a band of a stack."""
+
     camera: CameraMode
     filter: Filter
     wavelength: float  # nm
@@ -50,44 +55,56 @@ class FilterBand:
 
 
 class DescribesPixels(ABC):
+    """A product with this capability adds its own facts to the readout of a pixel."""
+
     @abstractmethod
     def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
-        """What the readout can add for a 0-based position in the primary object."""
+        """Return what the readout can add for a 0-based position in the primary object."""
 
 
 class HasOutlines(ABC):
+    """A product with this capability can outline parts of its sensor."""
+
     @abstractmethod
     def outlines(self) -> list[Outline]:
-        """Parts of the sensor that can be drawn over the picture."""
+        """Return the parts of the sensor that can be drawn over the picture."""
 
 
 class HasReference(ABC):
+    """A product with this capability can find an archived product to compare a result with."""
+
     @abstractmethod
     def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
-        """The name and values of an archived product that holds what this result should."""
+        """Return the name and values of an archived product that holds what this result should."""
 
 
 class HasFilters(ABC):
+    """A product with this capability can give bands to a stack of filters."""
+
     @abstractmethod
     def filter_bands(self) -> list[FilterBand]:
-        """What the product adds to a stack; nothing if it is not an image through a known filter."""
+        """Return what the product adds to a stack; nothing if it is not an image through a known filter."""
 
 
 class HasVideoSequence(ABC):
+    """A product with this capability may be part of a video that spans several files."""
+
     @abstractmethod
     def sequence_files(self) -> list[Location]:
-        """The files, this one among them, over which a video runs; none for a still."""
+        """Return the files, this one among them, over which a video runs; none for a still."""
 
 
 class HasPreviews(ABC):
+    """A product with this capability can be shown before it has been read in full."""
+
     @abstractmethod
     def previews(self) -> Iterator[ImageResult]:
-        """Fuller and fuller pictures of the main object, while it is first being read."""
+        """Yield fuller and fuller pictures of the main object, while it is first being read."""
 
 
 @dataclass(frozen=True, eq=False)
 class Beams:
-    """The cones that a spectrometer looked along, in the rover frame."""
+    """`Beams` are the cones that a spectrometer looked along, in the rover frame."""
 
     pose: RoverPose
     origin: Array
@@ -97,6 +114,8 @@ class Beams:
 
 
 class HasBeams(ABC):
+    """A product with this capability can say where its spectrometer pointed."""
+
     @abstractmethod
     def beams(self) -> Beams | None:
-        """None where the product gives no pointing."""
+        """Return the beams, or None where the product gives no pointing."""

@@ -1,4 +1,4 @@
-"""Spectral cubes: images whose bands have positions, and whose pixels have back-planes."""
+"""This module defines spectral cubes: images with a spectral axis and back-planes."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ Angles = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class ReferenceFrame(Choice):
-    """A frame that azimuth and elevation can be turned into."""
+    """A `ReferenceFrame` is a frame that azimuth and elevation can be turned into."""
 
     ROVER = "Rover"
     SITE = "Site"
 
 
 class FrameConversion(NamedTuple):
-    """Another frame for the azimuth and elevation, with the conversions to it and back."""
+    """A `FrameConversion` names another frame for azimuth and elevation, and converts to it and back."""
 
     name: ReferenceFrame
     there: Angles
@@ -34,7 +34,7 @@ class FrameConversion(NamedTuple):
 
 @dataclass(frozen=True)
 class PlaneRoles:
-    """Which back-planes say where and when each spectrum was taken."""
+    """`PlaneRoles` names the back-planes that say where and when each spectrum was taken."""
 
     azimuth: str = ""  # these two scale to degrees
     elevation: str = ""
@@ -46,7 +46,7 @@ class PlaneRoles:
 
 
 class Planes(Mapping[str, Array]):
-    """Named two-dimensional arrays of stored values, each read when first asked for."""
+    """`Planes` maps names to two-dimensional arrays of stored values, each read when first asked for."""
 
     def __init__(self, roles: PlaneRoles | None = None) -> None:
         self._loaders: dict[str, Callable[[], Array]] = {}
@@ -75,15 +75,16 @@ class Planes(Mapping[str, Array]):
         return self.value_infos[name].quantity or name
 
     def physical(self, name: str) -> Array:
-        """Scaled values, with NaN where there is none."""
-        stored, value_info = self._loaders[name](), self.value_infos[name]
+        """Return a plane's scaled values, with NaN where there is none."""
+        stored = self._loaders[name]()
+        value_info = self.value_infos[name]
         values = value_info.scale(as_float(stored, value_info.flags(stored)).astype(float))
         return values if self.dropouts is None else np.where(self.dropouts(), np.nan, values)
 
     def image(self, name: str) -> Image:
-        return ArrayImage(
-            self.physical(name)[None], ValueInfo(Quantity(self.title(name)), self.value_infos[name].unit)
-        )
+        """Return a plane's physical values as an image of one band."""
+        values = self.physical(name)[None]
+        return ArrayImage(values, ValueInfo(Quantity(self.title(name)), self.value_infos[name].unit))
 
     def __getitem__(self, name: str) -> Array:
         return self._loaders[name]().copy()
@@ -99,7 +100,7 @@ class Planes(Mapping[str, Array]):
 
 
 class Cube(Image):
-    """A core, read like any image, with its suffix planes.
+    """A `Cube` is a core, read like any image, with its suffix planes.
 
     `planes` are (line, sample), `side_planes` (band, line) and `bottom_planes` (band, sample).
     """
@@ -115,7 +116,7 @@ class Cube(Image):
 
     @property
     def band_centers(self) -> Array:
-        """The label's band centres; band numbers from 1 where it gives none."""
+        """Return the label's band centres, or band numbers from 1 where it gives none."""
         return self.axis.values
 
     def _read(self, request: ReadRequest) -> Array:

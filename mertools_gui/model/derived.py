@@ -1,4 +1,4 @@
-"""Images computed from others, window by window."""
+"""This module defines images that are computed from others, window by window."""
 
 from collections.abc import Callable, Sequence
 
@@ -11,7 +11,7 @@ from mertools_gui.model.values import Array, ValueInfo
 
 
 class BandMathImage(Image):
-    """One band that is a function of some bands of another image, in physical values."""
+    """A `BandMathImage` is one band that is a function of some bands of another image, in physical values."""
 
     def __init__(
         self, source: Image, bands: Sequence[int], combine: Callable[[Array], Array], value_info: ValueInfo
@@ -34,7 +34,7 @@ class BandMathImage(Image):
 
 
 class OrientedImage(Image):
-    """An image mirrored or turned so that its lines and samples run the ways that its label asks."""
+    """An `OrientedImage` is mirrored or turned, so that its lines and samples run as its label asks."""
 
     def __init__(self, source: Image, directions: tuple[str, str]) -> None:
         bands, lines, samples = source.shape
@@ -45,19 +45,21 @@ class OrientedImage(Image):
         super().__init__(
             shape, source.dtype, source.value_info, band_names=source.band_names, path=source.path
         )
-        self._cheap_pixels, self.suggested_limits = source._cheap_pixels, source.suggested_limits
+        self._cheap_pixels = source._cheap_pixels
+        self.suggested_limits = source.suggested_limits
 
     def to_stored(self, line: float, sample: float, level: int = 0) -> tuple[float, float]:
         """Return where a 0-based position of this image lies in the source."""
         return self._mirrored((sample, line) if self._is_turned else (line, sample), level)
 
     def _mirrored(self, places: tuple[float, float], level: int) -> tuple[float, float]:
-        line, sample = (
-            size - 1 - place if is_reversed else place
-            for place, size, is_reversed in zip(
-                places, self._source.level_shape(level), self._is_reversed, strict=True
-            )
-        )
+        """Mirror a 0-based (line, sample) position of the source along each reversed axis."""
+        line, sample = places
+        lines, samples = self._source.level_shape(level)
+        if self._is_reversed[0]:
+            line = lines - 1 - line
+        if self._is_reversed[1]:
+            sample = samples - 1 - sample
         return line, sample
 
     def from_stored(self, line: float, sample: float) -> tuple[float, float]:
@@ -66,6 +68,7 @@ class OrientedImage(Image):
         return (sample, line) if self._is_turned else (line, sample)
 
     def arranged(self, stored: Array) -> Array:
+        """Return a (band, line, sample) array of the source, mirrored and turned as this image is."""
         mirrored = np.flip(stored, tuple(axis for axis in (1, 2) if self._is_reversed[axis - 1]))
         return mirrored.transpose(0, 2, 1) if self._is_turned else mirrored
 
@@ -83,17 +86,15 @@ class OrientedImage(Image):
         corners = np.array(
             [self.to_stored(top, left, level), self.to_stored(top + height - 1, left + width - 1, level)]
         )
-        part = self._source.pixels(
-            Window(*corners.min(axis=0), *np.ptp(corners, axis=0) + 1), level, frame, bands
-        )
-        flags, saturated = (
-            None if mask is None else self.arranged(mask) for mask in (part.flags, part.saturated)
-        )
+        stored_window = Window(*corners.min(axis=0), *np.ptp(corners, axis=0) + 1)
+        part = self._source.pixels(stored_window, level, frame, bands)
+        flags = None if part.flags is None else self.arranged(part.flags)
+        saturated = None if part.saturated is None else self.arranged(part.saturated)
         return Pixels(self.arranged(part.stored), flags, saturated)
 
 
 class DifferenceImage(Image):
-    """The first image less the second, in physical values, over the corner that they share."""
+    """A `DifferenceImage` is one image less another, in physical values, over the corner they share."""
 
     def __init__(self, first: Image, second: Image) -> None:
         if first.shape[0] != second.shape[0]:

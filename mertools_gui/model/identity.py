@@ -1,4 +1,4 @@
-"""The rovers, instruments, eyes and filters that products come from."""
+"""This module names the rovers, instruments, eyes and filters that products come from."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from mertools_gui.base.choice import Choice
 
 
 class MerRover(Choice):
-    """One of the Mars Exploration Rovers, or of their test beds."""
+    """A `MerRover` is one of the Mars Exploration Rovers, or of their test beds."""
 
     OPPORTUNITY = "Opportunity (MER-1)"
     SPIRIT = "Spirit (MER-2)"
@@ -25,7 +25,7 @@ class MerRover(Choice):
 
 
 class Instrument(Choice):
-    """An instrument that MER Tools knows by name. The two eyes of a camera are one instrument."""
+    """An `Instrument` is one that MER Tools knows by name. The two eyes of a camera are one instrument."""
 
     APXS = "APXS"
     DESCENT_CAMERA = "Descent camera"
@@ -44,7 +44,7 @@ class Instrument(Choice):
 
 
 class Eye(Choice):
-    """One side of a stereo camera. Its value is the letter in the names of files and filters."""
+    """An `Eye` is one side of a stereo camera. Its value is the letter in the names of files and filters."""
 
     LEFT = "L"
     RIGHT = "R"
@@ -55,7 +55,7 @@ class Eye(Choice):
 
 
 class BandColour(Choice):
-    """The name of a band that holds one of the three colours of a photograph."""
+    """A `BandColour` is the name of a band that holds one of the three colours of a photograph."""
 
     RED = "Red"
     GREEN = "Green"
@@ -67,7 +67,10 @@ _COLOUR_LETTERS = {None: "", BandColour.RED: "R", BandColour.GREEN: "G", BandCol
 
 
 class Filter(NamedTuple):
-    """A position of one eye's filter wheel. Through a clear filter, each Bayer colour is one of its own."""
+    """A `Filter` is a position of one eye's filter wheel.
+
+    Through a clear filter, each Bayer colour is one of its own.
+    """
 
     eye: Eye
     number: int | None = None  # None where there is no wheel, or the position is not known
@@ -75,14 +78,17 @@ class Filter(NamedTuple):
 
     @property
     def name(self) -> str:
-        """The team's name for it, such as L2, R0G or L."""
+        """Return the team's name for it, such as L2, R0G or L."""
         number = "" if self.number is None else str(self.number)
         return f"{self.eye.value}{number}{_COLOUR_LETTERS[self.colour]}"
 
 
 @dataclass(frozen=True)
 class CameraMode:
-    """One eye of a camera at one size of pixel. Frames of equal modes lie on the same grid."""
+    """A `CameraMode` is one eye of a camera at one size of pixel.
+
+    Frames of equal modes lie on the same grid.
+    """
 
     instrument: Instrument | None
     eye: Eye
@@ -91,7 +97,7 @@ class CameraMode:
 
 
 class ProductIdentity(NamedTuple):
-    """What a product's name or label says that it is, without its data being read."""
+    """A `ProductIdentity` is what a product's name or label says it is, without its data being read."""
 
     instrument: Instrument | None = None
     eye: Eye | None = None

@@ -1,9 +1,9 @@
-"""Images, always read by window and level."""
+"""This module defines images, which are always read by window and level."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import floor
+from math import floor, prod
 from operator import index
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ def nearest_pixel(position: float) -> int:
 
 
 class Window(NamedTuple):
-    """A rectangle, 0-based, in the pixels of one level."""
+    """A `Window` is a rectangle of pixels of one level, with a 0-based corner."""
 
     line: int
     sample: int
@@ -32,7 +32,7 @@ class Window(NamedTuple):
     width: int
 
     def slices(self, level: int = 0) -> tuple[slice, slice]:
-        """The full-resolution rows and columns that stand for this window of `level`."""
+        """Return the full-resolution rows and columns that stand for this window of `level`."""
         step = 1 << level
         return (
             slice(self.line * step, (self.line + self.height - 1) * step + 1, step),
@@ -40,14 +40,16 @@ class Window(NamedTuple):
         )
 
     def reduced(self, level: int) -> "Window":
-        """The pixels of `level` that cover this full-resolution window."""
-        top, left = self.line >> level, self.sample >> level
-        bottom, right = self.line + self.height - 1 >> level, self.sample + self.width - 1 >> level
+        """Return the pixels of `level` that cover this full-resolution window."""
+        top = self.line >> level
+        left = self.sample >> level
+        bottom = (self.line + self.height - 1) >> level
+        right = (self.sample + self.width - 1) >> level
         return Window(top, left, bottom - top + 1, right - left + 1)
 
 
 class ReadRequest(NamedTuple):
-    """A read that has been checked against the image."""
+    """A `ReadRequest` is a read that has been checked against the image."""
 
     window: Window
     level: int
@@ -57,28 +59,34 @@ class ReadRequest(NamedTuple):
 
 @dataclass(frozen=True)
 class Pixels:
-    """Stored values as (band, line, sample), with a Flag wherever one is no measurement."""
+    """`Pixels` holds stored values as (band, line, sample), with a PixelFlag where one is no measurement."""
 
     stored: Array
     flags: Array | None = None
     saturated: Array | None = None  # true where a value is only a lower limit
 
     def values(self) -> Array:
+        """Return the stored values as floats, with NaN where they are flagged."""
         return as_float(self.stored, self.flags)
 
     def band(self, index: int) -> "Pixels":
         return self._part(np.s_[index : index + 1])
 
     def thinned(self, step: int) -> "Pixels":
+        """Return every `step`-th line and sample."""
         return self._part(np.s_[:, ::step, ::step])
 
     def _part(self, index: slice | tuple[slice, ...]) -> "Pixels":
-        flags, saturated = (None if mask is None else mask[index] for mask in (self.flags, self.saturated))
+        flags = None if self.flags is None else self.flags[index]
+        saturated = None if self.saturated is None else self.saturated[index]
         return Pixels(self.stored[index], flags, saturated)
 
 
 class Image(ABC):
-    """Level n has ceil(size / 2ⁿ) pixels each way: every 2ⁿ-th one, or the file's own reduced image."""
+    """An `Image` is a (band, line, sample) raster that is read by window and level.
+
+    Level n has ceil(size / 2ⁿ) pixels each way: every 2ⁿ-th one, or the file's own reduced image.
+    """
 
     def __init__(
         self,
@@ -102,12 +110,13 @@ class Image(ABC):
         self.directions = USUAL_DIRECTIONS
 
     def level_shape(self, level: int) -> tuple[int, int]:
+        """Return the numbers of lines and samples at a level."""
         return -(-self.shape[1] >> level), -(-self.shape[2] >> level)
 
     def level_within(self, pixels: int) -> int:
-        """The finest level that has at most this many pixels."""
+        """Return the finest level that has at most this many pixels."""
         level = 0
-        while (shape := self.level_shape(level))[0] * shape[1] > max(pixels, 1):
+        while prod(self.level_shape(level)) > max(pixels, 1):
             level += 1
         return level
 
@@ -118,7 +127,7 @@ class Image(ABC):
         frame: int = 0,
         bands: Sequence[int] | None = None,
     ) -> Array:
-        """Stored values as (band, line, sample). A window is (line, sample, height, width)."""
+        """Return the stored values as (band, line, sample). A window is (line, sample, height, width)."""
         stored = self._read_if_room(self.request(window, level, frame, bands))
         return stored if stored.flags.writeable else stored.copy()
 
@@ -137,36 +146,39 @@ class Image(ABC):
         frame: int = 0,
         bands: Sequence[int] | None = None,
     ) -> Pixels:
-        """Stored values with their flags. The arrays may be shared, so are not to be changed."""
+        """Return the stored values with their flags. The arrays may be shared, so are not to be changed."""
         request = self.request(window, level, frame, bands)
         stored = self._read_if_room(request)
         flags = self.value_info.flags(stored)
         for absent in (self._absent(request), self._missing_in_all_bands(request, stored)):
             if absent is not None and absent.any():
-                flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
+                if flags is None:
+                    flags = np.zeros(stored.shape, np.uint8)
                 flags[np.broadcast_to(absent, stored.shape)] = PixelFlag.MISSING
         return Pixels(stored, flags, self._saturated(request, stored))
 
     def _missing_in_all_bands(self, request: ReadRequest, stored: Array) -> Array | None:
+        """Return a (line, sample) mask of the pixels that match a missing constant in every band."""
         if not self.value_info.missing_pixels:
             return None
         every_band = tuple(range(self.shape[0]))
         whole = stored if request.bands == every_band else self._read(request._replace(bands=every_band))
+        matches = []
         with np.errstate(over="ignore"):
-            matches = [
-                np.all([band == value for band, value in zip(whole, constants, strict=True)], axis=0)
-                for constants in self.value_info.missing_pixels
-            ]
+            for constants in self.value_info.missing_pixels:
+                by_band = [band == value for band, value in zip(whole, constants, strict=True)]
+                matches.append(np.all(by_band, axis=0))
         return np.any(matches, axis=0)
 
     def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
+        """Return a mask of the saturated values, or None if there are none."""
         level = self.value_info.saturation
         return stored >= level if level is not None and stored.max() >= level else None
 
     def physical_unsaturated(
         self, window: Sequence[int], level: int, bands: Sequence[int] | None
     ) -> tuple[Array, Array]:
-        """As `physical`, with NaN for saturated values too; and where those were."""
+        """Return the physical values with NaN for saturated ones too, and a mask of where those were."""
         pixels = self.pixels(window, level, bands=bands)
         values = self.value_info.scale(pixels.values(), bands)
         if pixels.saturated is None:
@@ -180,20 +192,20 @@ class Image(ABC):
         frame: int = 0,
         bands: Sequence[int] | None = None,
     ) -> Array:
-        """Values scaled as the label says, with NaN where there is none."""
+        """Return the values scaled as the label says, with NaN where there is none."""
         return self.value_info.scale(self.pixels(window, level, frame, bands).values(), bands)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
-        """About `count` pixels from all over the image."""
-        pixels = self.pixels(
-            level=self.level_within(max(count, self._cheap_pixels)), frame=frame, bands=bands
-        )
+        """Return about `count` pixels from all over the image."""
+        level = self.level_within(max(count, self._cheap_pixels))
+        pixels = self.pixels(level=level, frame=frame, bands=bands)
         # An odd step meets every colour of a Bayer mosaic.
         return pixels.thinned(int(np.sqrt(pixels.stored[0].size / count)) | 1)
 
     def request(
         self, window: Sequence[int] | None, level: int = 0, frame: int = 0, bands: Sequence[int] | None = None
     ) -> ReadRequest:
+        """Check a read against the image, and fill in its defaults. One out of range is a ProductError."""
         if not 0 <= level <= _DEEPEST_LEVEL:
             raise ProductError(self.path, f"has no level {level}; levels run from 0 to {_DEEPEST_LEVEL}")
         if not 0 <= frame < self.frames:
@@ -222,15 +234,18 @@ class Image(ABC):
 
     @abstractmethod
     def _read(self, request: ReadRequest) -> Array:
-        """The stored values; an array that is kept for later reads must be read-only."""
+        """Return the stored values. An array that is kept for later reads must be read-only."""
 
     def _absent(self, request: ReadRequest) -> Array | None:
-        """True where the file lacks the data, in a shape that broadcasts to the values'."""
+        """Return a mask of where the file lacks data, in a shape that broadcasts to the values', or None."""
         return None
 
 
 def slice_array(array: Array, request: ReadRequest) -> Array:
-    """The part of a whole (band, line, sample) array that a request asks for, as a read-only view."""
+    """Return the part of a whole (band, line, sample) array that a request asks for.
+
+    It is a read-only view if all bands are asked for in order, and otherwise a copy.
+    """
     part = array[(slice(None), *request.window.slices(request.level))]
     if request.bands != tuple(range(len(array))):
         return part[list(request.bands)]
@@ -239,7 +254,7 @@ def slice_array(array: Array, request: ReadRequest) -> Array:
 
 
 class ArrayImage(Image):
-    """An image held in memory."""
+    """An `ArrayImage` is an image held in memory."""
 
     def __init__(
         self,
@@ -250,7 +265,8 @@ class ArrayImage(Image):
     ) -> None:
         bands, lines, samples = array.shape
         super().__init__((bands, lines, samples), array.dtype, value_info, band_names=band_names)
-        self._array, self._saturation_mask = array, saturated
+        self._array = array
+        self._saturation_mask = saturated
 
     def _read(self, request: ReadRequest) -> Array:
         return slice_array(self._array, request)
@@ -265,14 +281,15 @@ class ArrayImage(Image):
 
 
 class FrameImage(Image):
-    """One frame of a video, as a still."""
+    """A `FrameImage` is one frame of a video, as a still."""
 
     def __init__(self, video: Image, frame: int) -> None:
         video.request(None, frame=frame)
         super().__init__(
             video.shape, video.dtype, video.value_info, band_names=video.band_names, path=video.path
         )
-        self._video, self._frame = video, frame
+        self._video = video
+        self._frame = frame
 
     def _read(self, request: ReadRequest) -> Array:
         return self._video._read(request._replace(frame=self._frame))
@@ -285,7 +302,7 @@ PixelFunction = Callable[[Array, Sequence[int]], Array]
 
 
 class MappedImage(Image):
-    """A function of each pixel of another image, computed for the window asked for and no more.
+    """A `MappedImage` is a function of each pixel of another image, computed only for the window read.
 
     The function takes floats with NaN where there is no value, and the bands that they belong to.
     """
@@ -293,8 +310,10 @@ class MappedImage(Image):
     def __init__(self, source: Image, function: PixelFunction, value_info: ValueInfo) -> None:
         dtype = as_float(np.empty(0, source.dtype)).dtype
         super().__init__(source.shape, dtype, value_info, band_names=source.band_names, path=source.path)
-        self.source, self.function = source, function
-        self._cheap_pixels, self.has_own_levels = source._cheap_pixels, source.has_own_levels
+        self.source = source
+        self.function = function
+        self._cheap_pixels = source._cheap_pixels
+        self.has_own_levels = source.has_own_levels
         if source.suggested_limits:
             limits = function(np.array(source.suggested_limits, dtype)[:, None], range(source.shape[0]))
             self.suggested_limits = tuple((float(min(pair)), float(max(pair))) for pair in limits[:, 0])
@@ -315,6 +334,9 @@ class MappedImage(Image):
         return self.map(self.source.sample(count, frame, bands), bands)
 
     def map(self, pixels: Pixels, bands: Sequence[int] | None) -> Pixels:
-        """Our pixels from the source's. Their flags carry over, so that saturation still shows as such."""
+        """Return this image's pixels from the source's.
+
+        Flags carry over, so saturation still shows as such.
+        """
         chosen = range(self.shape[0]) if bands is None else bands
         return Pixels(self.function(pixels.values(), chosen), pixels.flags, pixels.saturated)

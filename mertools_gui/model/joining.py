@@ -1,4 +1,4 @@
-"""Joining the parts of a table's column, so that no digit is lost and no memory is wasted."""
+"""This module joins the parts of a table's column, so that no digit is lost and no memory is wasted."""
 
 from collections.abc import Sequence
 
@@ -12,18 +12,19 @@ _MOST_PADDED = 2**24  # characters
 
 
 def needs_variable_width(count: int, widest: int) -> bool:
-    """Whether this many strings would take too much memory if each were padded to the widest."""
+    """Return whether this many strings would take too much memory if each were padded to the widest."""
     return widest > _WIDE_TEXT and count * widest > _MOST_PADDED
 
 
 def integer_column(numbers: Sequence[int | None]) -> Array:
-    """Makes a column of integers in which None marks a blank.
+    """Make a column of integers in which None marks a blank.
 
     With blanks it is of floats with NaN, or a masked array where floats would round it. Numbers that
     no 64-bit type holds give floats.
     """
     known = [number for number in numbers if number is not None]
-    low, high = min(known, default=0), max(known, default=0)
+    low = min(known, default=0)
+    high = max(known, default=0)
     has_blanks = len(known) < len(numbers)
     kinds = [
         each for each in (np.int64, np.uint64) if np.iinfo(each).min <= low <= high <= np.iinfo(each).max
@@ -38,7 +39,7 @@ def integer_column(numbers: Sequence[int | None]) -> Array:
 
 
 def join_parts(parts: Sequence[Array]) -> Array:
-    """Joins runs of rows into the column that reading them all at once would have given."""
+    """Join runs of rows into the column that reading them all at once would have given."""
     if len(parts) == 1:
         return parts[0]
     kinds = {part.dtype.kind for part in parts}
@@ -57,10 +58,12 @@ def join_parts(parts: Sequence[Array]) -> Array:
 
 
 def _would_round(part: Array) -> bool:
+    """Return whether a part holds integers that a float64 may not hold exactly."""
     return part.dtype.kind != "f" and bool(((part > EXACT_AS_FLOAT) | (part < -EXACT_AS_FLOAT)).any())
 
 
 def _is_whole(part: Array) -> bool:
+    """Return whether all of a part's numbers, apart from NaN, are exact integers."""
     if part.dtype.kind != "f":
         return True
     known = part[~np.isnan(part)]

@@ -1,4 +1,4 @@
-"""A parsed label, with the comments, positions and spelling that an inspector shows."""
+"""This module defines a parsed label, with the comments, positions and spelling that an inspector shows."""
 
 import re
 from bisect import bisect_right
@@ -15,6 +15,8 @@ _PLACEHOLDERS = frozenset({"", "N/A", "NULL", "UNK", "UNKNOWN", "NONE"})
 
 @dataclass(slots=True)
 class Comment:
+    """A `Comment` is a comment in a label. `start` is its 0-based position in the label's text."""
+
     text: str
     start: int
     trailing: bool  # on the same line as the statement before it
@@ -22,6 +24,8 @@ class Comment:
 
 @dataclass(slots=True)
 class Statement:
+    """A `Statement` is a keyword with its value. `start` is its 0-based position in the label's text."""
+
     name: str
     value: Any  # as pvl gives it
     spelling: str  # the value as it was written
@@ -30,12 +34,15 @@ class Statement:
 
     @property
     def plain_value(self) -> str:
-        """The value as it was written, on one line and without the quotes of a text."""
+        """Return the value as it was written, on one line and without the quotes of a text."""
         return self.value if isinstance(self.value, str) else " ".join(self.spelling.split())
 
 
 class Block:
-    """An OBJECT, a GROUP or a whole label. Look-ups ignore letter case and see included files."""
+    """A `Block` is an OBJECT, a GROUP or a whole label.
+
+    Look-ups ignore letter case and see included files.
+    """
 
     __slots__ = ("_blocks", "_index", "children", "kind", "name", "start")
     ignores_prefixes = False
@@ -49,7 +56,7 @@ class Block:
         self._blocks: tuple[int, dict[str | None, list[Block]]] | None = None
 
     def members(self) -> Iterator["Statement | Block"]:
-        """Statements and blocks in order, with those of included files in their pointers' places."""
+        """Yield statements and blocks in order, with those of included files in their pointers' places."""
         for child in self.children:
             if not isinstance(child, Comment):
                 yield child
@@ -57,18 +64,23 @@ class Block:
                     yield from child.included.root.members()
 
     def include(self, pointer: Statement, document: "LabelDocument") -> None:
+        """Attach a format file to its pointer, so that look-ups see its members."""
         pointer.included = document
-        self._index = self._blocks = None
+        self._index = None
+        self._blocks = None
 
     def statement(self, name: str) -> Statement | None:
+        """Return the first statement with this upper-case name, with or without an MSL: prefix."""
         if self._index is None:
             members = reversed(list(self.members()))
-            index = {m.name.upper(): m for m in members if isinstance(m, Statement)}
+            index = {member.name.upper(): member for member in members if isinstance(member, Statement)}
             # A product's detached label has MSL: before keywords that its attached label has bare.
-            self._index = {key[4:]: m for key, m in index.items() if key.startswith("MSL:")} | index
+            bare = {key[4:]: member for key, member in index.items() if key.startswith("MSL:")}
+            self._index = bare | index
         return self._index.get(name) or self._index.get(name.removeprefix("MSL:"))
 
     def blocks(self, name: str | None = None) -> list["Block"]:
+        """Return the blocks directly inside this one: all, or those with this upper-case name."""
         # Asked for again and again, once the label is whole.
         if self._blocks is None or self._blocks[0] != len(self.children):
             every = [member for member in self.members() if isinstance(member, Block)]
@@ -79,31 +91,34 @@ class Block:
         return list(self._blocks[1].get(name, ()))
 
     def walk(self) -> Iterator["Block"]:
-        """This block and all below it, the shallowest first."""
+        """Yield this block and all below it, breadth first."""
         level = [self]
         while level:
             yield from level
             level = [child for block in level for child in block.blocks()]
 
     def block(self, name: str) -> "Block":
-        """The shallowest block of this name, or an empty one, so that look-ups can be chained."""
-        return next((b for b in self.walk() if b is not self and b.name.upper() == name), Block())
+        """Return the shallowest block of this name, or an empty one, so that look-ups can be chained."""
+        matches = (block for block in self.walk() if block is not self and block.name.upper() == name)
+        return next(matches, Block())
 
     def get(self, name: str) -> Any:
         statement = self.statement(name)
         return None if statement is None else statement.value
 
     def items(self, name: str) -> list[Any]:
-        """A keyword's values as a list, even where it has one or none."""
+        """Return a keyword's values as a list, even where it has one or none."""
         value = self.get(name)
         if isinstance(value, pvl.Quantity) and isinstance(value.value, list):
             return [pvl.Quantity(item, value.units) for item in value.value]
         if isinstance(value, frozenset):
             return sorted(value, key=str)
-        return [] if value is None else value if isinstance(value, list) else [value]
+        if value is None:
+            return []
+        return value if isinstance(value, list) else [value]
 
     def number(self, name: str) -> float | None:
-        """None where the keyword is absent or holds a placeholder such as "N/A"."""
+        """Return a keyword's one number, or None where it is absent or a placeholder such as "N/A"."""
         values = self.items(name)
         return as_number(values[0]) if len(values) == 1 else None
 
@@ -115,7 +130,7 @@ class Block:
         return int(value) if value is not None and value == int(value) else None
 
     def text(self, name: str) -> str:
-        """The value for reading; empty where it is absent or a placeholder."""
+        """Return a keyword's value as text, or "" where it is absent or a placeholder."""
         statement = self.statement(name)
         if statement is None or statement.value is None:
             return ""
@@ -135,11 +150,12 @@ class Block:
 
 
 def strip_namespace(name: str) -> str:
+    """Return a name in upper case, without any prefix such as MSL:."""
     return name.rpartition(":")[2].upper()
 
 
 def block_of(name: str, *inner: Block, **values: Any) -> Block:
-    """A made-up OBJECT, in which another format says things in PDS3's words. Empty values are left out."""
+    """Build an OBJECT in which another format says things in PDS3's words. Empty values are left out."""
     block = Block("OBJECT", name)
     for keyword, value in values.items():
         if value is not None and value != "":
@@ -150,6 +166,7 @@ def block_of(name: str, *inner: Block, **values: Any) -> Block:
 
 
 def as_number(value: Any) -> float | None:
+    """Return a label's value as a finite number without its unit, or None if it is none."""
     if isinstance(value, pvl.Quantity):
         value = value.value
     if isinstance(value, str):
@@ -163,13 +180,14 @@ def as_number(value: Any) -> float | None:
 
 
 def as_text(value: Any) -> str:
+    """Return a label's value as text with its unit, or "" for a placeholder such as "N/A"."""
     text = f"{value.value} {value.units}" if isinstance(value, pvl.Quantity) else str(value)
     return "" if text.upper() in _PLACEHOLDERS else text
 
 
 @dataclass(eq=False)
 class LabelDocument:
-    """One label or format file."""
+    """A `LabelDocument` is one label or format file, with its text and its parsed tree."""
 
     text: str = ""
     root: Block = field(default_factory=Block)
@@ -178,12 +196,12 @@ class LabelDocument:
 
     @cached_property
     def terms(self) -> Block:
-        """What the label says of its observation, under PDS3's keywords."""
+        """Return what the label says of its observation, under PDS3's keywords."""
         return self.translate(self.root) if self.translate else self.root
 
     @cached_property
     def module(self) -> Any:
-        """The label as a pvl.PVLModule."""
+        """Return the label as a pvl.PVLModule."""
         return _fill(pvl.PVLModule(), self.root)
 
     @cached_property
@@ -191,7 +209,7 @@ class LabelDocument:
         return [0, *(match.end() for match in re.finditer(r"\r\n?|\n", self.text))]
 
     def line_of(self, position: int) -> int:
-        """The 1-based line of a node's `start`."""
+        """Return the 1-based line of a node's `start`."""
         return bisect_right(self.line_starts, position)
 
     def lookup(self, path: str) -> Statement | Block | None:
@@ -217,10 +235,12 @@ class LabelDocument:
 
 
 def _fill(container: Any, block: Block) -> Any:
+    """Append a block's statements and inner blocks to a pvl container, and return it."""
     append = container.append
     for child in block.children:
         if type(child) is Statement:
             append(child.name, child.value)
         elif isinstance(child, Block):
-            append(child.name, _fill(pvl.PVLGroup() if child.kind == "GROUP" else pvl.PVLObject(), child))
+            inner = pvl.PVLGroup() if child.kind == "GROUP" else pvl.PVLObject()
+            append(child.name, _fill(inner, child))
     return container

@@ -1,4 +1,4 @@
-"""Running steps on a product, rerunning only those after a change."""
+"""This module runs steps on a product, and reruns only those after a change."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -31,7 +31,7 @@ from mertools_gui.model.steps.step import Step
 
 @dataclass(frozen=True)
 class StepOutcome:
-    """What became of one step. A refused step leaves the data as it found them."""
+    """A `StepOutcome` is what became of one step. A refused step leaves the data as it found them."""
 
     name: str
     result: Result
@@ -39,7 +39,7 @@ class StepOutcome:
 
 
 class TracedPixel(NamedTuple):
-    """Where a pixel lay in the result of one step, 0-based."""
+    """A `TracedPixel` is the 0-based position where a pixel lay in the result of one step."""
 
     step: str
     result: ImageResult
@@ -49,6 +49,8 @@ class TracedPixel(NamedTuple):
 
 @dataclass(frozen=True)
 class PipelineRun:
+    """A `PipelineRun` holds the stored data and the outcome of each step of a recipe."""
+
     stored: Result
     outcomes: tuple[StepOutcome, ...] = ()
 
@@ -57,16 +59,18 @@ class PipelineRun:
         return self.outcomes[-1].result if self.outcomes else self.stored
 
     def until(self, step: str | None) -> "PipelineRun":
-        """The run as far as this step; all of it where there is no such step."""
+        """Return the run as far as this step, or all of it where there is no such step."""
         names = [outcome.name for outcome in self.outcomes]
         return PipelineRun(self.stored, self.outcomes[: names.index(step) + 1]) if step in names else self
 
     def before(self, last_only: bool) -> "PipelineRun":
-        """The run without its last step, or without any. A spectrum keeps the step that made it one."""
+        """Return the run without its last step, or without any.
+
+        A spectrum keeps the step that made it one.
+        """
         least = int(bool(self.outcomes) and not isinstance(self.stored, ImageResult))
-        return PipelineRun(
-            self.stored, self.outcomes[: max(least, len(self.outcomes) - 1 if last_only else 0)]
-        )
+        count = len(self.outcomes) - 1 if last_only else 0
+        return PipelineRun(self.stored, self.outcomes[: max(least, count)])
 
     def trace(self, line: float, sample: float) -> list[TracedPixel]:
         """Follow a 0-based position of a raster back through each step. The stored values come first."""
@@ -81,14 +85,18 @@ class PipelineRun:
 
 
 class Pipeline:
-    """Keeps the results of the last run, so that the next one starts where they first differ."""
+    """A `Pipeline` runs recipes on one object of a product.
+
+    It keeps the results of the last run, so that the next one starts where they first differ.
+    """
 
     def __init__(self, product: Product, name: str | None = None) -> None:
         name = name or product.primary
         if name is None:
             reason = next(iter(product.objects.unreadable.values()), "it has no data objects")
             raise ProductError(product.path, f"has no readable data: {reason}")
-        self.product, self.name = product, name
+        self.product = product
+        self.name = name
         self.data = product.data(name)
         self.calibration = product.calibration(name)
         self._lock = Lock()
@@ -96,10 +104,13 @@ class Pipeline:
         self._cache: list[tuple[object, StepOutcome]] = []
 
     def run(self, recipe: Recipe, frame: int = 0, skip_refused: bool = False) -> PipelineRun:
+        """Run a recipe on a 0-based frame. A refused step raises a ProductError, unless `skip_refused`."""
         with self._lock:
             if self._stored is None or self._stored[0] != frame:
-                self._stored, self._cache = (frame, self._start(frame)), []
-            result = stored = self._stored[1]
+                self._stored = frame, self._start(frame)
+                self._cache = []
+            stored = self._stored[1]
+            result = stored
             for position, call in enumerate(recipe):
                 key = self._key(call)
                 if position >= len(self._cache) or self._cache[position][0] != key:
@@ -113,6 +124,7 @@ class Pipeline:
             return PipelineRun(stored, tuple(outcome for _, outcome in self._cache[: len(recipe)]))
 
     def _start(self, frame: int) -> Result:
+        """Return the stored data as a result, before any step."""
         data = self.data
         if not isinstance(data, Image):
             # Steps take a table's columns from the product.
@@ -130,6 +142,7 @@ class Pipeline:
         return ImageResult(**stored)
 
     def _key(self, call: StepCall) -> object:
+        """Return a value that is equal for two calls only if the cached outcome of one serves the other."""
         try:
             values = self.calibration.step(call.name).settle(call.parameters)
         except Refusal:
@@ -204,6 +217,7 @@ def _saturation_remark(result: Result) -> str:
 
 
 def _with_file_time(value: Any) -> object:
+    """Return a parameter's value with each path paired with its file's modification time."""
     if isinstance(value, tuple):
         return [_with_file_time(item) for item in value]
     if isinstance(value, Path):

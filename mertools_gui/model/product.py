@@ -1,4 +1,4 @@
-"""A product: one label and the data objects that it describes."""
+"""This module defines a product: one label and the data objects that it describes."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -30,7 +30,10 @@ DataObject = Image | Table | Text
 
 
 class DataObjects(dict[str, DataObject]):
-    """The readable objects. Asking for one that the label names but that cannot be read says why."""
+    """`DataObjects` holds the readable objects by name.
+
+    Asking for one that the label names, but that cannot be read, raises an error that says why.
+    """
 
     def __init__(self, path: Location) -> None:
         super().__init__()
@@ -45,7 +48,10 @@ class DataObjects(dict[str, DataObject]):
 
 @dataclass
 class Summary:
-    """What a product is, in plain words. The sections are only ever shown; code reads the other fields."""
+    """A `Summary` says what a product is, in plain words.
+
+    The sections are only ever shown; code reads the other fields.
+    """
 
     plain_title: str = ""  # as it stands within a sentence
     plain_description: str = ""
@@ -73,7 +79,10 @@ class Summary:
 
 
 class Product:
-    """Instrument families subclass this to add their headers, steps and geometry."""
+    """A `Product` is one label and the data objects that it describes.
+
+    Instrument families subclass this to add their headers, steps and geometry.
+    """
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
@@ -97,7 +106,7 @@ class Product:
 
     @property
     def is_synthetic(self) -> bool:
-        """Whether any of its data were made up, and not measured in flight."""
+        """Return whether any of its data were made up, and not measured in flight."""
         return self.summary.is_synthetic
 
     def inherit_from(self, parts: Iterable["Product"]) -> None:
@@ -106,27 +115,28 @@ class Product:
 
     @property
     def label(self) -> Any:
-        """The label as a pvl.PVLModule; empty where the product has none."""
+        """Return the label as a pvl.PVLModule, which is empty where the product has none."""
         return self.document.module
 
     @cached_property
     def documents(self) -> dict[str, LabelDocument]:
-        """Each label that the product has, by the name of its format."""
+        """Return each label that the product has, by the name of its format."""
         return self.find_documents() or {"": self.document}
 
     @property
     def labels(self) -> dict[str, Any]:
-        """The same, as pvl.PVLModules."""
+        """Return each label as a pvl.PVLModule, by the name of its format."""
         return {name: document.module for name, document in self.documents.items() if name}
 
     def look_up(self, path: str) -> Statement | Block | None:
-        """In its own label, in that label's PDS3 terms, and then in its other labels."""
+        """Find a keyword in its own label, then in that label's PDS3 terms, then in its other labels."""
         found = self.document.lookup(path) or LabelDocument(root=self.document.terms).lookup(path)
-        return (
-            found
-            if found is not None
-            else next(filter(None, (each.lookup(path) for each in self.documents.values())), None)
-        )
+        if found is not None:
+            return found
+        for document in self.documents.values():
+            if found := document.lookup(path):
+                return found
+        return None
 
     @property
     def name(self) -> str:
@@ -135,7 +145,7 @@ class Product:
 
     @property
     def primary(self) -> str | None:
-        """The name of the object to show first."""
+        """Return the name of the object to show first."""
 
         def rank(name: str) -> tuple[int, bool, int]:
             data = self.objects[name]
@@ -149,17 +159,18 @@ class Product:
 
     @cached_property
     def extras(self) -> dict[str, DataObject]:
-        """Views of the data that the label has no object for, such as a qube's side planes."""
+        """Return views of the data that the label has no object for, such as a qube's side planes."""
         cubes = [data for data in self.objects.values() if isinstance(data, Cube)]
-        return {
-            f"{name} ({axes})": planes.image(name)
-            for cube in cubes
-            for planes, axes in ((cube.side_planes, "band by line"), (cube.bottom_planes, "band by sample"))
-            for name in planes
-        }
+        extras: dict[str, DataObject] = {}
+        for cube in cubes:
+            for name in cube.side_planes:
+                extras[f"{name} (band by line)"] = cube.side_planes.image(name)
+            for name in cube.bottom_planes:
+                extras[f"{name} (band by sample)"] = cube.bottom_planes.image(name)
+        return extras
 
     def data(self, name: str) -> DataObject:
-        """An object or an extra."""
+        """Return the object or the extra of this name."""
         if name in self.objects or name in self.objects.unreadable:
             return self.objects[name]
         if name not in self.extras:
@@ -180,45 +191,43 @@ class Product:
                 self.files.append(file)
 
     def headers(self) -> Iterator[Header]:
-        """The binary headers that the product's family knows how to decode."""
+        """Return the binary headers that the product's family knows how to decode."""
         return iter(())
 
     def calibration(self, name: str) -> Calibration:
-        """The steps that an object offers."""
+        """Return the steps that an object offers."""
         return label_steps(self.data(name))
 
     def locate(self, line: float, sample: float) -> tuple[float, float]:
-        """Planetocentric latitude and east longitude of a 1-based pixel centre."""
+        """Return the planetocentric latitude and east longitude of a 1-based pixel centre, in degrees."""
         return self._map().locate(line, sample)
 
     def pixel_at(self, latitude: float, longitude: float) -> tuple[float, float]:
-        """The inverse of `locate`: the 1-based line and sample of a place."""
+        """Return the 1-based line and sample of a place. It is the inverse of `locate`."""
         return self._map().pixel_at(latitude, longitude)
 
     @cached_property
     def view_geometry(self) -> ViewGeometry | None:
-        """What the pixels of its pictures look at."""
+        """Return what the pixels of its pictures look at, or None if that is not known."""
         return read_view_geometry(self.document.terms)
 
     @property
     def camera(self) -> CameraModel | None:
-        return (
-            self.view_geometry.ray_model
-            if self.view_geometry and isinstance(self.view_geometry.ray_model, CameraModel)
-            else None
-        )
+        if self.view_geometry and isinstance(self.view_geometry.ray_model, CameraModel):
+            return self.view_geometry.ray_model
+        return None
 
     def geometry_of(self, name: str) -> PixelGeometry:
         """Return the map or camera model of an object's stored pixels. A result has that of its own."""
         data = self.data(name)
         main = self.data(self.primary or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
-        return PixelGeometry(
-            self.geometry if data is main else None, self.view_geometry if is_picture else None
-        )
+        stored_map = self.geometry if data is main else None
+        view_geometry = self.view_geometry if is_picture else None
+        return PixelGeometry(stored_map, view_geometry)
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        """Site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""
+        """Return the site-frame azimuth and elevation of a 1-based pixel centre, in degrees."""
         if self.view_geometry is None:
             raise ProductError(self.path, "has no camera model, so its pixels have no directions")
         if self.view_geometry.pose.attitude is None:
@@ -237,14 +246,16 @@ class Product:
 
 
 def describe_object(data: DataObject) -> str:
+    """Return an object's kind and size in a few words."""
     if isinstance(data, Image):
         bands, lines, samples = data.shape
         parts = [f"{format_count(lines, 'line')} × {format_count(samples, 'sample')}"]
-        parts += [format_count(bands, "band")] if bands > 1 else []
-        parts += [format_count(data.frames, "frame")] if data.frames > 1 else []
-        parts += (
-            [format_count(len(data.planes), "back-plane")] if isinstance(data, Cube) and data.planes else []
-        )
+        if bands > 1:
+            parts.append(format_count(bands, "band"))
+        if data.frames > 1:
+            parts.append(format_count(data.frames, "frame"))
+        if isinstance(data, Cube) and data.planes:
+            parts.append(format_count(len(data.planes), "back-plane"))
         return f"{'cube' if isinstance(data, Cube) else 'image'}, {', '.join(parts)}, {data.dtype}"
     if isinstance(data, Table):
         return f"table, {format_count(data.rows, 'row')} × {format_count(len(data.columns), 'column')}"

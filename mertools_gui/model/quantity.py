@@ -1,11 +1,11 @@
-"""The physical quantities that values can be, declared so that nothing is decided by their titles."""
+"""This module declares the physical quantities, so that nothing is decided by their titles."""
 
 from collections.abc import Hashable
 from enum import Enum, auto
 
 
 class QuantityKind(Enum):
-    """The kinds of quantity that the program treats differently."""
+    """A `QuantityKind` is one of the kinds of quantity that the program treats differently."""
 
     OTHER = auto()  # named by a label or derived, and only ever shown
     COUNTS = auto()  # a detector's data numbers, in proportion to the light that it gathered

@@ -1,4 +1,4 @@
-"""Tables, read by column and by row."""
+"""This module defines tables, which are read by column and by row."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +17,8 @@ _ROWS_AT_ONCE = 16384
 
 @dataclass(frozen=True)
 class Column:
+    """A `Column` describes one column of a table, without its values."""
+
     name: str
     items: int | None = None  # None where each row holds one value
     value_info: ValueInfo = field(default_factory=ValueInfo)
@@ -26,7 +28,7 @@ class Column:
 
 
 def physical_values(stored: Array, value_info: ValueInfo) -> Array:
-    """Scales a column's stored numbers, with NaN for its special values and its blanks."""
+    """Scale a column's stored numbers, with NaN for its special values and its blanks."""
     plain = np.ma.getdata(stored)
     values = as_float(plain, value_info.flags(plain)).astype(float)
     values[np.ma.getmaskarray(stored)] = np.nan
@@ -34,12 +36,14 @@ def physical_values(stored: Array, value_info: ValueInfo) -> Array:
 
 
 def is_missing(values: Array) -> Array:
-    """Marks the cells that hold no number: those that are NaN, or masked among integers."""
+    """Return a mask of the cells that hold no number: those that are NaN, or masked among integers."""
     return np.isnan(values) if values.dtype.kind == "f" else np.ma.getmaskarray(values)
 
 
 class Table(ABC):
-    """table["NAME"] gives stored values as (rows,) or (rows, items); `physical` scales them.
+    """A `Table` has named columns, whose values are read on demand.
+
+    table["NAME"] gives stored values as (rows,) or (rows, items); `physical` scales them.
 
     Integers with blanks among them come as floats with NaN, or as a masked array if floats would round them.
     """
@@ -53,12 +57,17 @@ class Table(ABC):
         self.caption = ""
 
     def column(self, name: str) -> Column:
-        """By its name in any letter case, or by the last part of a dotted name if only one has it."""
+        """Return the column of this name, in any letter case.
+
+        The last part of a dotted name also serves, if only one column has it.
+        """
         if name in self.columns:
             return self.columns[name]
         wanted = name.upper()
-        matches = [c for c in self.columns.values() if c.name.upper() == wanted]
-        matches = matches or [c for c in self.columns.values() if c.name.upper().endswith("." + wanted)]
+        columns = self.columns.values()
+        matches = [column for column in columns if column.name.upper() == wanted]
+        if not matches:
+            matches = [column for column in columns if column.name.upper().endswith("." + wanted)]
         if len(matches) != 1:
             raise KeyError(f"no single column is named {name!r}; the columns are {', '.join(self.columns)}")
         return matches[0]
@@ -68,7 +77,7 @@ class Table(ABC):
         return self.read_columns([own])[own]
 
     def read_columns(self, names: Sequence[str]) -> dict[str, Array]:
-        """In one pass over the rows."""
+        """Return the stored values of several columns, read in one pass over the rows."""
         starts = range(0, max(self.rows, 1), _ROWS_AT_ONCE)
         parts = []
         for done, start in enumerate(starts):
@@ -83,40 +92,44 @@ class Table(ABC):
         return self.rows
 
     def physical(self, name: str) -> Array:
-        """A numeric column scaled as the label says, with NaN for its special values."""
-        stored, value_info = self[name], self.column(name).value_info
+        """Return a numeric column scaled as the label says, with NaN for its special values."""
+        stored = self[name]
+        value_info = self.column(name).value_info
         if stored.dtype.kind not in "biufc":
             return stored
         return physical_values(stored, value_info)
 
     def text(self, name: str) -> Array:
-        """A column's fields as they are written, which keeps any words in a column typed as a number."""
+        """Return a column's fields as written, which keeps any words in a column typed as a number."""
         written = self.take_text(np.arange(self.rows), self.column(name).name)
         return self[name].astype(str) if written is None else written
 
     def take_text(self, rows: Array, name: str) -> Array | None:
-        """Some rows' fields as they are written; None where the column is not written as text."""
+        """Return some rows' fields as they are written, or None where the column is not written as text."""
         return None
 
     def words_in(self, rows: Array, name: str, values: Array) -> Array | None:
-        """Gives what is written where these rows' `values` are missing or rounded, and "" elsewhere.
+        """Return what is written where these rows' `values` are missing or rounded, and "" elsewhere.
 
         It is None if there is no such cell.
         """
         is_word = is_missing(values)
         is_large = np.abs(values) >= EXACT_AS_FLOAT if values.dtype.kind == "f" else False
-        if not np.any(is_word | is_large) or (written := self.take_text(rows, name)) is None:
+        if not np.any(is_word | is_large):
+            return None
+        written = self.take_text(rows, name)
+        if written is None:
             return None
         is_rounded = is_large & np.strings.isdigit(np.strings.lstrip(written, "+-"))
         return np.where(is_word | is_rounded, written, "")
 
     @abstractmethod
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        """The stored values of these 0-based rows, an array for each name."""
+        """Return the stored values of these 0-based rows, an array for each name."""
 
 
 class ArrayTable(Table):
-    """A table held in memory."""
+    """An `ArrayTable` is a table held in memory."""
 
     def __init__(self, columns: Sequence[Column], arrays: Mapping[str, Array]) -> None:
         super().__init__(columns, min((len(array) for array in arrays.values()), default=0))
@@ -124,7 +137,7 @@ class ArrayTable(Table):
 
     @classmethod
     def of(cls, values: Mapping[str, Any], units: Mapping[str, str] | None = None) -> "ArrayTable":
-        """From plain columns of one value a row."""
+        """Build a table from plain columns of one value a row."""
         columns = [Column(name, value_info=ValueInfo(unit=(units or {}).get(name, ""))) for name in values]
         return cls(columns, {name: np.asarray(column) for name, column in values.items()})
 

@@ -1,4 +1,4 @@
-"""What stored numbers mean: their scaling to physical values, and the ones that are no measurement."""
+"""This module says how stored numbers scale to physical values, and which of them are no measurement."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ NO_VALUE = "no value"  # what a missing value is called where the label gives it
 
 
 class PixelFlag(IntEnum):
-    """Why a pixel has no value. Arrays of flags hold 0 where it has one."""
+    """A `PixelFlag` says why a pixel has no value. Arrays of flags hold 0 where it has one."""
 
     MISSING = 1
     LOW = 2
@@ -25,6 +25,8 @@ class PixelFlag(IntEnum):
 
 @dataclass(frozen=True)
 class SpecialValue:
+    """A `SpecialValue` is a stored number that marks a condition, and is no measurement."""
+
     value: float
     name: str
     flag: PixelFlag = PixelFlag.MISSING
@@ -32,7 +34,10 @@ class SpecialValue:
 
 @dataclass(frozen=True)
 class ValueInfo:
-    """physical = stored × factor + offset, where each holds one number, or one for each band."""
+    """A `ValueInfo` says what stored numbers mean.
+
+    physical = stored × factor + offset, where factor and offset each hold one number, or one for each band.
+    """
 
     quantity: Quantity = UNNAMED
     unit: str = ""
@@ -49,11 +54,13 @@ class ValueInfo:
         return any(factor != 1 for factor in self.factor) or any(self.offset)
 
     def flags(self, stored: Array) -> Array | None:
-        """A Flag or 0 for each value; None where all are measurements."""
+        """Return a PixelFlag or 0 for each value, or None where all are measurements."""
         if stored.dtype.kind not in "iuf":
             return None
         with np.errstate(over="ignore", invalid="ignore"):
-            tests = [(~np.isfinite(stored), PixelFlag.MISSING)] if stored.dtype.kind == "f" else []
+            tests = []
+            if stored.dtype.kind == "f":
+                tests.append((~np.isfinite(stored), PixelFlag.MISSING))
             if self.valid_minimum is not None:
                 tests.append((stored < self.valid_minimum, PixelFlag.MISSING))
             if self.valid_maximum is not None:
@@ -62,12 +69,13 @@ class ValueInfo:
         flags = None
         for hit, flag in tests:
             if hit.any():
-                flags = np.zeros(stored.shape, np.uint8) if flags is None else flags
+                if flags is None:
+                    flags = np.zeros(stored.shape, np.uint8)
                 flags[hit] = flag
         return flags
 
     def special_name(self, stored: Any) -> str:
-        """The name of a value that `flags` marks."""
+        """Return the name of a value that `flags` marks."""
         with np.errstate(over="ignore"):
             name = next((special.name for special in self.specials if stored == special.value), None)
         if name is None and self.flags(np.atleast_1d(stored)) is not None and np.isfinite(stored):
@@ -75,7 +83,7 @@ class ValueInfo:
         return name or NO_VALUE
 
     def scale(self, values: Array, bands: Sequence[int] | None = None) -> Array:
-        """Physical values from floats whose first axis holds `bands` (by default, all)."""
+        """Return physical values from floats whose first axis holds `bands` (by default, all)."""
         if not self.is_scaled:
             return values
 
@@ -88,7 +96,7 @@ class ValueInfo:
 
 
 def as_float(stored: Array, flags: Array | None = None) -> Array:
-    """The narrowest floats that hold the stored values exactly, with NaN where flagged."""
+    """Return the narrowest floats that hold the stored values exactly, with NaN where flagged."""
     if stored.dtype.kind == "c":
         stored = np.abs(stored)
     with np.errstate(invalid="ignore"):

@@ -1,1 +1,1 @@
-"""Bytes and text, in and out."""
+"""This package reads and writes files, as bytes and as text."""

@@ -1,4 +1,7 @@
-"""gzip, bzip2 and ZIP. A member of a ZIP has the path A.ZIP/NAME. Each is expanded once, into the cache."""
+"""This module reads gzip, bzip2 and ZIP files.
+
+A member of a ZIP has the path A.ZIP/NAME. Each file is expanded once, into the cache.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,17 +21,20 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.user_folders import cache_folder
 
 STREAM_SUFFIXES = (".gz", ".bz2")
-GZIP, BZIP2, ZIP = b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04"
+GZIP = b"\x1f\x8b\x08"
+BZIP2 = b"BZh"
+ZIP = b"PK\x03\x04"
 _CHUNK = 2**20
 _expanding = Lock()
 
 
 def without_compression(name: str) -> str:
+    """Return a file name without its .gz or .bz2 suffix."""
     return name.rpartition(".")[0] if name.lower().endswith(STREAM_SUFFIXES) else name
 
 
 def enclosing_zip(path: Location) -> Location | None:
-    """The ZIP file that this path is, or lies in."""
+    """Return the ZIP file that this path is or lies in, or None."""
     if ".zip" not in str(path).lower():
         return None
     for place in (path, *path.parents):
@@ -39,6 +45,7 @@ def enclosing_zip(path: Location) -> Location | None:
 
 @contextmanager
 def _faults_named(path: Location) -> Iterator[None]:
+    """Turn the errors of decompression into a ProductError that names `path`."""
     import lzma
     import zipfile
     import zlib
@@ -60,7 +67,7 @@ def _faults_named(path: Location) -> Iterator[None]:
 
 
 def zip_members(archive: Location) -> list[str]:
-    """The files, with / between their folders."""
+    """Return the names of the files in a ZIP, with / between their folders."""
     import zipfile
 
     with (
@@ -69,11 +76,18 @@ def zip_members(archive: Location) -> list[str]:
         zipfile.ZipFile(raw) as file,
     ):
         names = [name for name in file.namelist() if not name.endswith("/")]
-    return [name for name in names if not {"", "..", "__MACOSX"} & set(name.replace("\\", "/").split("/"))]
+    return [name for name in names if _is_ordinary_member(name)]
+
+
+def _is_ordinary_member(name: str) -> bool:
+    """Return False for a name that could lead out of the archive, or that is macOS's metadata."""
+    parts = name.replace("\\", "/").split("/")
+    return {"", "..", "__MACOSX"}.isdisjoint(parts)
 
 
 @contextmanager
 def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
+    """Open a member of a ZIP or, if `member` is empty, a gzip or bzip2 stream."""
     import bz2
     import gzip
     import zipfile
@@ -89,8 +103,14 @@ def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
 
 
 class DecompressedFile:
+    """A `DecompressedFile` is the byte source of a compressed file's content, or of a ZIP's member.
+
+    `is_cut` is true if the compressed data end early, so that only the start could be expanded.
+    """
+
     def __init__(self, container: Location, member: str = "") -> None:
-        self._container, self._member = container, member
+        self._container = container
+        self._member = member
         self._packed = open_byte_source(container)
         self.stamp = self._packed.stamp
         self._cache = shared_cache(cache_folder() / "expanded", 2 * limits.MOST_EXPANDED_BYTES)
@@ -101,7 +121,7 @@ class DecompressedFile:
         self.is_cut = path == self._cut
 
     def _file(self) -> Path:
-        """Made again if the cache has dropped it."""
+        """Return the path of the expanded copy, which is made again if the cache has dropped it."""
         if not self._whole.exists():
             with _expanding:
                 if not (self._whole.exists() or self._cut.exists()):
@@ -130,6 +150,7 @@ class DecompressedFile:
         self._cache.grew(size)
 
     def _copy(self, out: IO[bytes], most: int) -> tuple[int, bool]:
+        """Expand into `out`, and return the number of bytes and whether the data were complete."""
         size = 0
         with (
             _faults_named(self._container),
@@ -139,7 +160,8 @@ class DecompressedFile:
             try:
                 while chunk := stream.read1(_CHUNK):
                     checkpoint(raw.tell() / max(self._packed.size, 1))
-                    if (size := size + len(chunk)) > most:
+                    size += len(chunk)
+                    if size > most:
                         cause = (
                             f"expands to more than the {format_bytes(most)} allowed for its size; unpack it "
                             "yourself if you trust it"

@@ -1,4 +1,4 @@
-"""Where a file's bytes come from: a disk or a server."""
+"""This module gives a file's bytes in the same way from a disk or from a server."""
 
 import os
 import stat
@@ -12,6 +12,8 @@ from mertools_gui.base.location import Link, Location
 
 
 class ByteSource(Protocol):
+    """A `ByteSource` gives random access to `size` bytes. Its `stamp` changes when they do."""
+
     size: int
 
     @property
@@ -23,8 +25,10 @@ class ByteSource(Protocol):
 
 
 class LocalFile:
-    """It is opened for each read and never memory-mapped: a mapped file that is truncated kills the
-    process, and an open handle keeps Windows users from moving their data.
+    """A `LocalFile` is the byte source of a file on a disk.
+
+    It is opened for each read and never memory-mapped: a mapped file that is truncated kills the process, and
+    an open handle keeps Windows users from moving their data.
     """
 
     def __init__(self, path: Path) -> None:
@@ -54,11 +58,10 @@ class LocalFile:
 
 
 def open_byte_source(path: Location) -> ByteSource:
-    """The file's own bytes, even if they are compressed."""
+    """Return the file's own bytes, even if they are compressed."""
     if not isinstance(path, Link):
         return LocalFile(path)
-    from mertools_gui.base.links.remote_file import (
-        open_remote_file,  # with urllib3, which local work never needs
-    )
+    # Imported here because it loads urllib3, which local work never needs.
+    from mertools_gui.base.links.remote_file import open_remote_file
 
     return open_remote_file(path)

@@ -1,4 +1,4 @@
-"""Reading an input file safely, wherever it lies and however it is packed."""
+"""This module reads an input file safely, wherever it lies and however it is packed."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,17 +13,20 @@ from mertools_gui.base.notes import RoutineNote, TruncationNote
 
 
 class DataFile:
-    """An input file, as it was when the product was opened. A compressed one reads as its content."""
+    """A `DataFile` is an input file, as it was when the product was opened.
+
+    A compressed one reads as its content.
+    """
 
     def __init__(self, path: Location) -> None:
         self.path = path
         archive = enclosing_zip(path.parent)
         record_file(archive or path)
-        self._store: ByteSource = (
-            DecompressedFile(archive, route_from(archive, path).as_posix())
-            if archive
-            else open_byte_source(path)
-        )
+        self._store: ByteSource
+        if archive:
+            self._store = DecompressedFile(archive, route_from(archive, path).as_posix())
+        else:
+            self._store = open_byte_source(path)
         self.size = self._store.size
         self.stamp = self._store.stamp
         # A browser may have expanded it and kept the name.
@@ -37,7 +40,7 @@ class DataFile:
 
     @property
     def remark(self) -> str:
-        """What a product's notes should say of how it is read."""
+        """Return what a product's notes should say of how the file is read, or "" if nothing."""
         if not isinstance(self._store, DecompressedFile):
             return ""
         how = f"{(enclosing_zip(self.path) or self.path).name} is compressed, and was expanded to be read"
@@ -47,6 +50,7 @@ class DataFile:
 
     @contextmanager
     def opened(self) -> Iterator[RawIOBase]:
+        """Open the file as a binary stream, and turn the system's errors into a ReadFailure."""
         try:
             with self._store.open() as stream:
                 yield stream
@@ -54,7 +58,7 @@ class DataFile:
             raise ReadFailure(self.path, f"cannot be read: {describe_os_error(error)}") from error
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
-        """Up to `size` bytes: fewer where the file ends first."""
+        """Return up to `size` bytes from `offset`: fewer where the file ends first."""
         available = self.size - offset
         size = available if size is None else min(size, available)
         if size <= 0:

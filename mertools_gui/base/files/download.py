@@ -1,4 +1,4 @@
-"""Saving a remote file whole, going on from where an earlier try stopped."""
+"""This module downloads a remote file, resuming where an earlier try stopped."""
 
 import filecmp
 from contextlib import suppress
@@ -31,9 +31,9 @@ def download(link: Link, target: Path) -> bool:
         if version and target.exists() and _receipt(version, target).exists():
             return False
         target.parent.mkdir(parents=True, exist_ok=True)
-        is_new = (
-            _save_in_parts(link, file.status, target, version) if version and not file.is_at_hand else None
-        )
+        is_new = None
+        if version and not file.is_at_hand:
+            is_new = _save_in_parts(link, file.status, target, version)
         if is_new is None:
             is_new = _save_whole(link, file, target)
         elif version:
@@ -63,6 +63,7 @@ def _write_receipt(version: str, target: Path) -> None:
 
 
 def _publish(part: PartialFile, target: Path) -> bool:
+    """Put a finished download in place, and return False if the same bytes were there already."""
     if part.publish():
         return True
     is_same = target.is_file() and filecmp.cmp(part.path, target, shallow=False)
@@ -113,6 +114,7 @@ def _append(link: Link, status: LinkStatus, stream: BinaryIO) -> bool:
 
 
 def _save_whole(link: Link, file: RemoteFile, target: Path) -> bool:
+    """Save the file from the cache or from one response, and return whether the target is new."""
     with PartialFile(target) as part:
         if file.is_at_hand:
             for offset in range(0, file.size, _COPY_BYTES):

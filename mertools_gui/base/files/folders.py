@@ -1,4 +1,4 @@
-"""Looking into a folder, whether it is on a disk, in a ZIP file or on a server."""
+"""This module looks into a folder, whether it is on a disk, in a ZIP file or on a server."""
 
 import os
 from contextlib import suppress
@@ -14,7 +14,7 @@ from mertools_gui.base.location import Link, Location, route_from
 
 
 def folder_listing(folder: Location) -> dict[str, str]:
-    """Lower-case name → the name itself."""
+    """Return a folder's names, keyed by their lower case. It is empty if the folder cannot be listed."""
     with suppress(OSError, ProductError):
         if archive := enclosing_zip(folder):
             return _zip_listing(archive, route_from(archive, folder).parts, open_byte_source(archive).stamp)
@@ -28,26 +28,31 @@ def folder_listing(folder: Location) -> dict[str, str]:
 
 @lru_cache(maxsize=32)
 def _listing(folder: Path, modified: int) -> dict[str, str]:
+    """List a local folder. `modified` serves only to make the cached listing expire."""
     with os.scandir(folder) as entries:
         return {entry.name.lower(): entry.name for entry in entries}
 
 
 @lru_cache(maxsize=8)
 def _zip_listing(archive: Location, inside: tuple[str, ...], stamp: Any) -> dict[str, str]:
-    routes = (tuple(name.split("/")) for name in zip_members(archive))
-    names = (
-        route[len(inside)] for route in routes if route[: len(inside)] == inside and len(route) > len(inside)
-    )
-    return {name.lower(): name for name in names}
+    """List the folder `inside` a ZIP. `stamp` serves only to make the cached listing expire."""
+    depth = len(inside)
+    listing = {}
+    for member in zip_members(archive):
+        route = tuple(member.split("/"))
+        if route[:depth] == inside and len(route) > depth:
+            listing[route[depth].lower()] = route[depth]
+    return listing
 
 
 def names_starting(folder: Location, start: str) -> dict[str, str]:
-    """That part of the folder's listing."""
+    """Return the part of `folder_listing` whose names begin with `start`, in any letter case."""
     record_search(folder, start)
     return {lower: name for lower, name in folder_listing(folder).items() if lower.startswith(start.lower())}
 
 
 def is_file(path: Location) -> bool:
+    """Return whether there is a file at this path, on a disk, in a ZIP file or on a server."""
     if enclosing_zip(path.parent):
         return path.name in folder_listing(path.parent).values() and not folder_listing(path)
     if isinstance(path, Link):
@@ -71,6 +76,7 @@ def why_not_served(link: Link) -> str:
 
 
 def is_folder(path: Location) -> bool:
+    """Return whether a local path or a link is a folder."""
     if isinstance(path, Path):
         return os.path.isdir(path)  # noqa: PTH112
     from mertools_gui.base.links.listing import fetch_listing
@@ -83,7 +89,7 @@ def is_folder(path: Location) -> bool:
 
 
 def find_entry(folder: Location, name: str) -> Location | None:
-    """The entry of `folder` with this name: the exact spelling if it is there, else any other."""
+    """Return the entry of `folder` with this name, in any letter case but preferring the exact one."""
     record_search(folder, name)
     spellings = list(dict.fromkeys((name, name.lower(), name.upper())))
     if isinstance(folder, Link) and not enclosing_zip(folder):

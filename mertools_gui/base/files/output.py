@@ -1,4 +1,4 @@
-"""Writing outputs whole or not at all, and sweeping up after writers that were killed."""
+"""This module writes outputs atomically, and cleans up after writers that were killed."""
 
 import os
 import time
@@ -20,6 +20,8 @@ _SWEEP_SECONDS = 10
 
 @dataclass
 class _Sweep:
+    """A `_Sweep` records when a folder was last listed, and how many names later writes must pay for."""
+
     when: float
     unpaid_names: int
 
@@ -30,6 +32,7 @@ _replacing = RLock()
 
 
 def _identity(path: Path) -> object:
+    """Return a value that is equal for all names of one file, or None if there is no such file."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -40,8 +43,13 @@ def _identity(path: Path) -> object:
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Location]) -> None:
     """Refuse an output that is one of the inputs, by whatever name."""
-    existing = {identity: output for output in outputs if (identity := _identity(output))}
-    for file in inputs if existing else ():
+    existing = {}
+    for output in outputs:
+        if identity := _identity(output):
+            existing[identity] = output
+    if not existing:
+        return
+    for file in inputs:
         if isinstance(file, Path) and (identity := _identity(file)) in existing:
             raise ProductError(
                 existing[identity], "is one of the inputs, which are never changed; choose another name"
@@ -50,11 +58,12 @@ def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Location]) -> None:
 
 @contextmanager
 def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iterator[list[Path]]:
-    """Scratch paths for files of one folder, which take these places all together or not at all.
+    """Yield scratch paths for files of one folder, which take these places all together or not at all.
 
     The first is put in place last. The `obsolete` files are removed if, and only if, the rest are written.
     """
-    targets, folder = [*paths, *obsolete], paths[0].parent
+    targets = [*paths, *obsolete]
+    folder = paths[0].parent
     if any(target.parent != folder for target in targets):
         raise ValueError("the files of a set must lie in one folder")
     sweep_when_due(folder)
@@ -79,17 +88,22 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
 
 @contextmanager
 def atomic_output(path: Path) -> Iterator[Path]:
+    """Yield a scratch path, which replaces `path` only if the block ends without an error."""
     with atomic_outputs([path]) as (scratch,):
         yield scratch
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
+    """Write a file whole or not at all. Text is encoded as UTF-8."""
     with atomic_output(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def _cause(error: OSError, scratch: Path) -> str:
-    """numpy reports a short write without its cause, which one more write then brings out."""
+    """Describe why a write failed.
+
+    numpy reports a short write without its cause, which one more write then brings out.
+    """
     if error.errno is None:
         try:
             with scratch.open("ab") as stream:
@@ -108,7 +122,7 @@ def _discard(scratches: Iterable[Path]) -> None:
 
 
 def discard_unfinished() -> None:
-    """For a process that is about to end in the middle of its work."""
+    """Undo the writes under way, for a process that is about to end in the middle of its work."""
     with _replacing:
         scratches = list(_unfinished)
         for scratch in scratches:
@@ -134,11 +148,15 @@ def sweep_scratch_files(folder: Path) -> None:
     _sweeps[folder] = _Sweep(time.monotonic(), len(names))
     hidden = [folder / name for name in names if name.startswith(PREFIX)]
     plans = [path for path in hidden if path.suffix == f".{PLAN}"]
-    unsettled = [plan for plan in plans if not (is_abandoned(plan) and settle_replacement(plan))]
+    unsettled = []
+    for plan in plans:
+        if not is_abandoned(plan) or not settle_replacement(plan):
+            unsettled.append(plan)
     # Their writers' other files may be all that is left of an old output.
     writers = {_writer(plan) for plan in unsettled}
     _discard(path for path in hidden if _writer(path) not in writers and is_abandoned(path))
 
 
 def _writer(scratch: Path) -> str:
+    """Return the process number in a scratch file's name."""
     return scratch.name.removeprefix(PREFIX).partition("-")[0]

@@ -1,4 +1,4 @@
-"""The unfinished file of a download, which one process at a time may add to."""
+"""This module manages the unfinished file of a download, which one process at a time may add to."""
 
 import hashlib
 import os
@@ -13,7 +13,7 @@ _TAG_LENGTH = 10
 
 
 class PartialFile:
-    """A locked file beside the target, named NAME.TAG.part and open for writing at its end.
+    """A `PartialFile` is a locked NAME.TAG.part beside the target, open for writing at its end.
 
     With a `version`, it is the one that an earlier try at that version left, and it is kept if this try
     fails too. Without one, or if another download holds that file, it is a new one, and is not kept.

@@ -1,7 +1,7 @@
-"""Putting several files of one folder in place together, or leaving all as they were.
+"""This module puts several files of one folder in place together, or leaves all as they were.
 
-No system renames two files at once. So the set is first listed in a plan, each old file is kept as a
-backup, and the main file goes last. Until that has moved, `settle_replacement` takes everything back. It goes only by
+No system renames two files at once. So the set is first listed in a plan, each old file is kept as a backup,
+and the main file goes last. Until that has moved, `settle_replacement` takes everything back. It goes only by
 what is on the disk, so it serves after an error, a signal or a kill alike.
 """
 
@@ -18,7 +18,7 @@ from mertools_gui.base.files.scratch import BACKUP, PLAN, is_scratch_name
 
 @dataclass(frozen=True)
 class Move:
-    """One file of a set."""
+    """A `Move` is the replacement or removal of one file of a set."""
 
     scratch: Path
     target: Path
@@ -30,11 +30,12 @@ class Move:
 
     @property
     def is_made(self) -> bool:
-        """Whether the target holds the new content, and has not been changed since."""
+        """Return whether the target holds the new content, and has not been changed since."""
         return self.stamp is not None and not self.scratch.exists() and _stamp(self.target) == self.stamp
 
 
 def _stamp(path: Path) -> list[int] | None:
+    """Return a file's size and its modification time in nanoseconds, or None if it is absent."""
     try:
         status = path.lstat()
     except FileNotFoundError:
@@ -43,6 +44,7 @@ def _stamp(path: Path) -> list[int] | None:
 
 
 def plan_path(main_scratch: Path) -> Path:
+    """Return the path of the plan of the set whose main file has this scratch path."""
     return main_scratch.with_suffix(f".{PLAN}")
 
 
@@ -51,7 +53,8 @@ def replace_together(scratches: Sequence[Path], targets: Sequence[Path]) -> None
     moves = [
         Move(scratch, target, _stamp(scratch)) for scratch, target in zip(scratches, targets, strict=True)
     ]
-    main, plan = moves[0], plan_path(scratches[0])
+    main = moves[0]
+    plan = plan_path(scratches[0])
     plan.write_text(json.dumps([[move.scratch.name, move.target.name, move.stamp] for move in moves]))
     move = main
     try:
@@ -70,7 +73,10 @@ def replace_together(scratches: Sequence[Path], targets: Sequence[Path]) -> None
 
 
 def _back_up(move: Move) -> None:
-    """A second name leaves the file in place meanwhile. Windows could not remove that of an open file."""
+    """Keep the old target as a backup, by a hard link where that is possible.
+
+    A second name leaves the file in place meanwhile. Windows could not remove that of an open file.
+    """
     if move.stamp is not None and os.name == "posix":
         with suppress(OSError, NotImplementedError):  # FAT and some network disks have no hard links
             os.link(move.target, move.backup, follow_symlinks=False)
@@ -79,7 +85,10 @@ def _back_up(move: Move) -> None:
 
 
 def settle_replacement(plan: Path) -> bool:
-    """Take back a set whose main file is not in place, and clear up. Returns False to be tried again."""
+    """Roll back a set whose main file is not in place, and clean up.
+
+    Return False if that failed and must be tried again.
+    """
     try:
         moves = _read_plan(plan)
         if moves and not moves[0].is_made:
@@ -103,7 +112,10 @@ def _take_back(move: Move) -> None:
 
 
 def _read_plan(plan: Path) -> list[Move]:
-    """One that is cut short was never acted on, and one that names files elsewhere is not ours."""
+    """Return the moves of a plan, or none if it is missing or unusable.
+
+    One that is cut short was never acted on, and one that names files elsewhere is not ours.
+    """
     try:
         rows = json.loads(plan.read_bytes())
         if all(is_scratch_name(scratch) for scratch, _, _ in rows):

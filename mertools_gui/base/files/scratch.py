@@ -1,4 +1,4 @@
-"""Naming the hidden files of a write that is under way, and telling when their writer has gone."""
+"""This module names the hidden files of a write under way, and tells when their writer has gone."""
 
 import os
 import platform
@@ -10,15 +10,19 @@ import zlib
 from functools import cache
 from pathlib import Path
 
-# New content, the content that it replaces, and the list of a set's files.
-PART, BACKUP, PLAN = "part", "old", "plan"
+PART = "part"  # new content
+BACKUP = "old"  # the content that it replaces
+PLAN = "plan"  # the list of a set's files
 PREFIX = ".mertools-"
 # Earlier releases name no computer.
 _NAME = re.compile(
     rf"\.mertools-(?P<process>\d{{1,9}})-[0-9a-f]{{12}}(?:-(?P<computer>[0-9a-f]{{8}}))?\.(?:{PART}|{BACKUP}|{PLAN})"
 )
 _STALE_SECONDS = 24 * 3600
-_SYNCHRONIZE, _WAIT_TIMEOUT, _ERROR_INVALID_PARAMETER = 0x100000, 0x102, 87
+# Constants of the Windows API.
+_SYNCHRONIZE = 0x100000
+_WAIT_TIMEOUT = 0x102
+_ERROR_INVALID_PARAMETER = 87
 
 # The names, without their endings, that this process is still writing under.
 in_use: set[str] = set()
@@ -26,22 +30,24 @@ in_use: set[str] = set()
 
 @cache
 def _computer() -> str:
+    """Return eight hexadecimal digits that stand for this computer's name."""
     return f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 
 
 def new_scratch(folder: Path) -> Path:
-    """A path for new content, which counts as in use until it is taken out of `in_use`."""
+    """Return a path for new content, which counts as in use until it is taken out of `in_use`."""
     stem = f"{PREFIX}{os.getpid()}-{uuid.uuid4().hex[:12]}-{_computer()}"
     in_use.add(stem)
     return folder / f"{stem}.{PART}"
 
 
 def is_scratch_name(name: str) -> bool:
+    """Return whether a file name has the form of a scratch file, a backup or a plan."""
     return _NAME.fullmatch(name) is not None
 
 
 def is_abandoned(path: Path) -> bool:
-    """Whether this is a scratch file whose writer has ended.
+    """Return whether this is a scratch file whose writer has ended.
 
     Only age can tell for another computer's on a shared disk, or where the process's number was used again.
     """
@@ -62,7 +68,10 @@ def is_abandoned(path: Path) -> bool:
 
 
 def is_running(process: int) -> bool:
-    """Whether a process of this number exists on this computer. It is True where that cannot be told."""
+    """Return whether a process of this number exists on this computer.
+
+    It is True where that cannot be told.
+    """
     if sys.platform == "win32":  # where os.kill would end the process
         import ctypes
         from ctypes import wintypes

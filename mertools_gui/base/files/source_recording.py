@@ -1,4 +1,7 @@
-"""Recording which files a piece of work rests on, so that no output replaces one and no change is missed."""
+"""This module records which files a piece of work reads.
+
+With that record, no output replaces one of them and no change to them is missed.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +13,8 @@ from mertools_gui.base.location import Location
 
 @dataclass
 class RecordedSources:
+    """A `RecordedSources` holds the files that were read and the searches that were made for others."""
+
     files: set[Location] = field(default_factory=set)
     # A folder, and the lower-case start of the names looked for in it. A new file there changes the result.
     searches: set[tuple[Location, str]] = field(default_factory=set)
@@ -20,8 +25,12 @@ _records: ContextVar[tuple[RecordedSources, ...]] = ContextVar("sources", defaul
 
 @contextmanager
 def recording_sources() -> Iterator[RecordedSources]:
-    """Any recording that is already under way goes on too."""
-    token = _records.set((*_records.get(), sources := RecordedSources()))
+    """Record the sources that are read inside the block.
+
+    Any recording that is already under way goes on too.
+    """
+    sources = RecordedSources()
+    token = _records.set((*_records.get(), sources))
     try:
         yield sources
     finally:
@@ -30,6 +39,7 @@ def recording_sources() -> Iterator[RecordedSources]:
 
 @contextmanager
 def without_recording() -> Iterator[None]:
+    """Suspend all recordings inside the block."""
     token = _records.set(())
     try:
         yield
@@ -38,10 +48,12 @@ def without_recording() -> Iterator[None]:
 
 
 def record_file(path: Location) -> None:
+    """Add a file to every recording that is under way."""
     for sources in _records.get():
         sources.files.add(path)
 
 
 def record_search(folder: Location, start: str) -> None:
+    """Add a search for names that begin with `start` to every recording that is under way."""
     for sources in _records.get():
         sources.searches.add((folder, start.lower()))

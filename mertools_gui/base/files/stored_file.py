@@ -1,4 +1,4 @@
-"""The versioned JSON files that users keep: recipes, regions, workspaces and settings."""
+"""This module reads and writes users' versioned JSON files: recipes, regions, workspaces and settings."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from mertools_gui.base.location import Link, Location, parse_location
 
 
 def read_stored(path: Location, kind: str, version: int) -> dict[str, Any]:
-    """The content of a file of this version or an earlier one, with each stored path made whole again."""
+    """Return the content of a file of this version or an earlier one, with its stored paths restored."""
     if isinstance(path, Link):
         raise ProductError(
             path, f"is a {kind} file on a server, and could name files of yours; download it first"
@@ -48,14 +48,16 @@ def read_stored(path: Location, kind: str, version: int) -> dict[str, Any]:
 
 
 def _restored_path(stored: dict[str, Any], folder: Path) -> Path:
-    """Where the file lies from the folder now; failing that, where it was."""
+    """Return where the file lies from the folder now or, failing that, where it was."""
     moved = Path(os.path.normpath(folder / stored["path"]))
     was = stored.get("was")
-    return Path(was) if isinstance(was, str) and not os.path.exists(moved) and os.path.exists(was) else moved  # noqa: PTH110
+    if isinstance(was, str) and not os.path.exists(moved) and os.path.exists(was):  # noqa: PTH110
+        return Path(was)
+    return moved
 
 
 def to_json(value: Any, folder: Path, indent: int | None = None) -> str:
-    """Paths are written from `folder`, so that the two can move together."""
+    """Return a value as JSON. Paths are written from `folder`, so that the two can move together."""
 
     def convert(item: Any) -> Any:
         if not isinstance(item, PathLike | Link):
@@ -69,9 +71,6 @@ def to_json(value: Any, folder: Path, indent: int | None = None) -> str:
         relative = os.path.relpath(path, folder) if path.anchor == folder.anchor else path
         return {"path": Path(relative).as_posix(), "was": path.as_posix()}
 
+    text = json.dumps(value, default=convert, indent=indent, ensure_ascii=False)
     # A file name that is not valid Unicode survives as escapes.
-    return (
-        json.dumps(value, default=convert, indent=indent, ensure_ascii=False)
-        .encode(errors="backslashreplace")
-        .decode()
-    )
+    return text.encode(errors="backslashreplace").decode()

@@ -1,4 +1,4 @@
-"""Text as people and their programs save it, in whatever encoding."""
+"""This module decodes text as people and their programs save it, in whatever encoding."""
 
 import codecs
 
@@ -9,12 +9,13 @@ from mertools_gui.base.location import Location
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The wide encoding that the first bytes of a text show, by a byte-order mark or by their zeros."""
+    """Return the UTF-16 or UTF-32 encoding that a byte-order mark or zero bytes show, or None."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = data[0:16:2], data[1:16:2]
+    even = data[0:16:2]
+    odd = data[1:16:2]
     if len(odd) == 8 and all(even) and not any(odd):
         return "utf-16-le"
     if len(odd) == 8 and all(odd) and not any(even):
@@ -23,7 +24,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def decode_text(data: bytes) -> tuple[str, str]:
-    """The text and the name of its encoding. What is not Unicode is read as Windows-1252."""
+    """Return the text and the name of its encoding. What is not Unicode is read as Windows-1252."""
     if encoding := marked_encoding(data):
         return data.decode(encoding, "replace"), encoding[:6].upper()
     if data.isascii():
@@ -35,8 +36,9 @@ def decode_text(data: bytes) -> tuple[str, str]:
 
 
 def read_text(path: Location) -> str:
-    """A small text file as a person may have saved it, with plain line feeds."""
+    """Read a small text file as a person may have saved it, with plain line feeds."""
     file = DataFile(path)
     if file.size > limits.TEXT_BYTES:
         raise ProductError(path, f"is larger than the {limits.TEXT_BYTES >> 20} MB allowed for a text file")
-    return decode_text(file.read())[0].replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text, _ = decode_text(file.read())
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -1,1 +1,1 @@
-"""Files on a web server: their addresses, requests, byte ranges, cache and listings."""
+"""This package reads files on a web server, with its requests, byte ranges, cache and listings."""

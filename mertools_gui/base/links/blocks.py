@@ -1,4 +1,4 @@
-"""The parts of one remote file that have arrived, kept in the cache.
+"""This module caches the parts of one remote file that have arrived.
 
 The file is divided into pages of 4 MB, each a cache file of its own, so that the cache can drop a part of a
 file that is larger than it. A page holds an index and then its blocks in the order of their arrival: it has
@@ -43,7 +43,10 @@ def _by_page(blocks: range) -> Iterator[tuple[int, range]]:
 
 
 class BlockCache:
-    """The cached blocks of the version of a file that `key` names. With no key, they go with this object."""
+    """A `BlockCache` holds the blocks of the version of a file that `key` names.
+
+    With no key, they are deleted with this object.
+    """
 
     def __init__(self, key: str = "") -> None:
         self._cache = shared_cache(cache_folder() / "links", limits.LINK_CACHE_BYTES)
@@ -89,7 +92,8 @@ class BlockCache:
         """Keep whole blocks, or the last of the file, starting with block number `first`."""
         self._cache.folder.mkdir(parents=True, exist_ok=True)
         done = 0
-        for page, slots in _by_page(range(first, first - (-len(data) // BLOCK))):
+        count = -(-len(data) // BLOCK)
+        for page, slots in _by_page(range(first, first + count)):
             part = data[done : done + len(slots) * BLOCK]
             done += len(part)
             with _appending, self._opened(page, os.O_CREAT) as file:
@@ -105,6 +109,7 @@ def _delete(paths: set[Path]) -> None:
 
 
 def _read_index(file: FileIO, slots: range) -> list[tuple[int, int, int]]:
+    """Return the (offset, size, checksum) entries of these slots of a page."""
     size = len(slots) * _ENTRY.itemsize
     file.seek(slots.start * _ENTRY.itemsize)
     return np.frombuffer(file.read(size).ljust(size, b"\0"), _ENTRY).tolist()  # type: ignore[no-any-return]
@@ -148,7 +153,7 @@ def _write_all(file: FileIO, data: bytes) -> None:
 
 
 class BlockWriter:
-    """A stream of a file's bytes, from the start of a block, which is kept as each block becomes whole."""
+    """A `BlockWriter` takes a file's bytes from block `first` on, and caches each block once whole."""
 
     def __init__(self, blocks: BlockCache, first: int = 0) -> None:
         self.blocks = blocks

@@ -1,4 +1,4 @@
-"""A limit on what is fetched for work that the user did not ask for by name, such as a thumbnail."""
+"""This module limits what is fetched for work that the user did not ask for, such as a thumbnail."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +15,8 @@ class FetchBudgetExceeded(ProductError):
 
 @dataclass
 class _Budget:
+    """A `_Budget` counts the bytes that may still be fetched."""
+
     bytes_left: int
 
 
@@ -23,6 +25,7 @@ _budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 
 @contextmanager
 def fetching_at_most(size: int) -> Iterator[None]:
+    """Allow the work inside the block to fetch at most `size` bytes."""
     token = _budget.set(_Budget(size))
     try:
         yield
@@ -31,7 +34,7 @@ def fetching_at_most(size: int) -> Iterator[None]:
 
 
 def spend(link: Link, size: int) -> None:
-    """Count bytes that are about to be fetched, and raise TooCostly if they exceed the limit."""
+    """Count bytes that are about to be fetched, and raise FetchBudgetExceeded if they pass the limit."""
     budget = _budget.get()
     if budget is not None:
         budget.bytes_left -= size

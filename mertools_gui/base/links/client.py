@@ -1,4 +1,7 @@
-"""HTTP requests, with the system's certificates and proxies, time-outs, retries and few connections."""
+"""This module makes HTTP requests.
+
+It uses the system's certificates and proxies, time-outs, retries and few connections.
+"""
 
 import ssl
 import time
@@ -39,6 +42,7 @@ _connection_slots: dict[str, BoundedSemaphore] = {}
 
 @cache
 def _manager(proxy: str) -> urllib3.PoolManager:
+    """Return the connection pool for a proxy, or for direct connections if `proxy` is empty."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     if not proxy:
         return urllib3.PoolManager(maxsize=CONNECTIONS, ssl_context=context)
@@ -101,6 +105,7 @@ def _describe(cause: BaseException) -> str:
 
 @contextmanager
 def _connection_slot(host: str) -> Iterator[None]:
+    """Wait until the host has fewer than CONNECTIONS requests under way, and hold one place."""
     slots = _connection_slots.setdefault(host, BoundedSemaphore(CONNECTIONS))
     while not slots.acquire(timeout=0.05):
         checkpoint()
@@ -134,6 +139,7 @@ def request(
 
 
 def _redirected(link: Link, url: str, location: str) -> str:
+    """Return the absolute address that a redirect leads to, unless it is less secure or no link."""
     # Headers arrive as Latin-1, so this gives back the bytes of a name that the server left unencoded.
     location = quote(location, _PRINTABLE_ASCII, encoding="latin-1", errors="replace")
     try:
@@ -148,7 +154,7 @@ def _redirected(link: Link, url: str, location: str) -> str:
 
 
 def with_retries(link: Link, attempt: Callable[[], T]) -> T:
-    """Repeat an interrupted attempt, after longer and longer pauses or as long as the server asks."""
+    """Repeat an interrupted attempt, with exponential backoff or after as long as the server asks."""
     failures = 0
     while True:
         try:
@@ -167,6 +173,7 @@ def with_retries(link: Link, attempt: Callable[[], T]) -> T:
 
 
 def _pause(seconds: float) -> None:
+    """Sleep in a way that can be cancelled."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         checkpoint()

@@ -1,4 +1,7 @@
-"""Turning what a user gives into a location. No host is contacted until the user has given a link to it."""
+"""This module turns what a user gives into a location.
+
+No host is contacted until the user has given a link to it.
+"""
 
 import os
 from pathlib import Path
@@ -29,4 +32,5 @@ def given_by_user(given: LocationLike) -> Location:
 
 
 def may_contact(link: Link) -> bool:
+    """Return whether the user has given a link to this link's host."""
     return link.host in _given_hosts

@@ -1,4 +1,7 @@
-"""Telling an error page from a file by its content, since servers send them with any status and type."""
+"""This module tells an error page from a file by its content.
+
+Servers send error pages with any status and content type.
+"""
 
 import codecs
 import re
@@ -50,8 +53,11 @@ def refuse_error_page(link: Link, start: bytes, is_whole: bool) -> None:
         is_message = suffix not in _MARKUP_ENDINGS
     elif _JSON_OBJECT.match(text):
         is_message = suffix != ".json"
+    elif is_whole:
+        is_message = _is_prose(text)
     else:
-        is_message = _is_prose(text if is_whole else text.rpartition("\n")[0] or text)
+        whole_lines = text.rpartition("\n")[0]
+        is_message = _is_prose(whole_lines or text)
     if is_message:
         raise ErrorPage(link, " ".join(text.split()))
 
@@ -65,13 +71,17 @@ def _is_prose(text: str) -> bool:
 
 
 def _is_spoken(word: str) -> bool:
-    """Pixels that happen to be letters repeat or climb, and seldom look like a word."""
+    """Return whether a run of letters looks like a word.
+
+    Pixels that happen to be letters repeat or climb, and seldom look like a word.
+    """
     is_cased_as_word = word.islower() or word.istitle() or word.isupper()
     is_ramp = all(abs(ord(one) - ord(other)) <= 1 for one, other in pairwise(word))
     return is_cased_as_word and not is_ramp and bool(re.search("[aeiouy]", word, re.I))
 
 
 def _is_table(lines: list[str]) -> bool:
+    """Return whether lines look like rows of fixed width, or of delimited fields."""
     if len(lines) < 2:
         return bool(re.search(r"\w[,;\t|]\w", "".join(lines)))
     if len({len(line) for line in lines[:-1]}) == 1 and len(lines) > 2 and lines[0]:

@@ -1,4 +1,4 @@
-"""The names in a folder on a server, from an index page or from an S3 bucket's listing."""
+"""This module lists a folder on a server, from an index page or from an S3 bucket's listing."""
 
 import html
 import re
@@ -23,6 +23,8 @@ _MOST_BUCKET_PAGES = 200  # of up to 1,000 names each
 
 
 class _Page(NamedTuple):
+    """A `_Page` is a server's answer to a request for a listing."""
+
     url: str
     text: str
     is_index: bool
@@ -119,4 +121,5 @@ def _next_position(text: str, keys: list[str]) -> dict[str, str]:
 
 
 def _elements(text: str, tag: str) -> Iterator[str]:
+    """Return the text of each XML element with this tag."""
     return map(html.unescape, re.findall(f"<{tag}>([^<]*)</{tag}>", text))

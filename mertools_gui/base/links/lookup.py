@@ -1,4 +1,4 @@
-"""Asking a server whether a link is a file, and for its size and version."""
+"""This module asks a server whether a link is a file, and for its size and version."""
 
 import time
 from collections.abc import Callable
@@ -22,7 +22,7 @@ _hosts_with_false_head: set[str] = set()
 
 @dataclass(frozen=True)
 class LinkStatus:
-    """What a server's headers say of a link."""
+    """A `LinkStatus` is what a server's headers say of a link."""
 
     problem: str = ""  # why it is no file
     is_folder: bool = False
@@ -31,7 +31,7 @@ class LinkStatus:
 
     @property
     def version(self) -> str:
-        """Its size and strong validator; "" if it lacks either, and so could change unseen."""
+        """Return its size and strong validator, or "" if it lacks either and so could change unseen."""
         validator = "" if self.size is None else self.validators.strong(self.size)
         return f"{self.size} {validator}" if validator else ""
 
@@ -47,12 +47,14 @@ def cached_answer(kind: str, link: Link, ask: Callable[[], T]) -> T:
 
 
 def cache_answer(kind: str, link: Link, answer: object) -> None:
+    """Keep an answer for `cached_answer` to return in the next few seconds."""
     if len(_answers) > _MOST_ANSWERS:
         _answers.clear()
     _answers[kind, str(link)] = time.monotonic(), answer
 
 
 def forget_answers() -> None:
+    """Empty the cache of answers, so that servers are asked afresh."""
     _answers.clear()
 
 
@@ -71,6 +73,7 @@ def distrust_head(link: Link) -> None:
 
 
 def fetch_status(link: Link) -> LinkStatus:
+    """Return what the server says of a link, or what it said in the last few seconds."""
     return cached_answer("status", link, lambda: _ask(link))
 
 

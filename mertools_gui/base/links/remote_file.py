@@ -1,4 +1,4 @@
-"""Reading a remote file through the cache, by merged, parallel and cancellable requests.
+"""This module reads a remote file through the cache, by merged, parallel and cancellable requests.
 
 Ranges are joined only under a strong validator. Without one, or where a response has another, the file is
 taken whole from one response, and must agree with every block that has been handed out already.
@@ -51,7 +51,7 @@ def open_remote_file(link: Link) -> "RemoteFile":
 
 
 class RemoteFile:
-    """One version of a file on a server, which many threads may read."""
+    """A `RemoteFile` is one version of a file on a server, which many threads may read."""
 
     def __init__(self, link: Link) -> None:
         self._link = link
@@ -60,7 +60,8 @@ class RemoteFile:
             raise ProductError(link, self.status.problem)
         # A file with no version could change unseen, so nothing of it is ever reused.
         version = self.status.version or uuid.uuid4().hex
-        self._shared_blocks = self._blocks = BlockCache(f"{link} {version}")
+        self._shared_blocks = BlockCache(f"{link} {version}")
+        self._blocks = self._shared_blocks
         self._lock = Lock()
         self._fetching_whole = Lock()  # several ranges may find at once that they cannot be joined
         self._whole_copies = 0
@@ -79,7 +80,7 @@ class RemoteFile:
 
     @property
     def is_at_hand(self) -> bool:
-        """Whether reading it through the cache costs no more than fetching it afresh."""
+        """Return whether reading it through the cache costs no more than fetching it afresh."""
         return self._blocks is not self._shared_blocks or self.size <= _LARGEST_PAGE
 
     @property
@@ -88,6 +89,7 @@ class RemoteFile:
 
     @contextmanager
     def _caching(self) -> Iterator[None]:
+        """Turn the system's errors in using the cache into a ProductError."""
         try:
             yield
         except OSError as error:
@@ -131,7 +133,11 @@ class RemoteFile:
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None:
         """Fetch these (offset, size) parts together, for reads that are about to come."""
         count = self._block_count
-        runs = [range(at // BLOCK, min(-(-(at + size) // BLOCK), count)) for at, size in spans if size]
+        runs = []
+        for offset, size in spans:
+            if size:
+                stop = -(-(offset + size) // BLOCK)
+                runs.append(range(offset // BLOCK, min(stop, count)))
         # More than this would push its own start out of the cache before it was read.
         blocks = sorted({at for run in runs for at in run})[: limits.LINK_CACHE_BYTES // BLOCK // 2]
         with self._caching():
@@ -228,6 +234,7 @@ class RemoteFile:
         cache_answer("file", self._link, self)
 
     def _adopt(self, copy: WholeCopy) -> None:
+        """Read from a whole copy from now on, provided that it agrees with every block read so far."""
         with self._lock:
             if not copy.agrees_with(self._handed_out):
                 raise FileChanged(self._link)
@@ -242,6 +249,7 @@ class RemoteFile:
 
 
 def _merged(blocks: Iterable[int], gap: int, longest: int) -> list[range]:
+    """Merge block numbers into runs of at most `longest`, across gaps of at most `gap` blocks."""
     runs: list[range] = []
     for at in sorted(set(blocks)):
         if runs and at - runs[-1].stop <= gap and at - runs[-1].start < longest:
@@ -252,6 +260,8 @@ def _merged(blocks: Iterable[int], gap: int, longest: int) -> list[range]:
 
 
 class _Stream(io.RawIOBase):
+    """A `_Stream` is a seekable binary stream over a remote file."""
+
     def __init__(self, file: RemoteFile) -> None:
         self._file = file
         self._at = 0
@@ -263,7 +273,8 @@ class _Stream(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._at = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._at, io.SEEK_END: self._file.size}[whence]
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._at, io.SEEK_END: self._file.size}
+        self._at = offset + origins[whence]
         return self._at
 
     def readinto(self, buffer: Any) -> int:

@@ -1,4 +1,4 @@
-"""A server's response, with its headers read as RFC 9110 defines them."""
+"""This module wraps a server's response, and reads its headers as RFC 9110 defines them."""
 
 import re
 import time
@@ -31,7 +31,7 @@ class TransientError(Exception):
 
 
 class ContentRange(NamedTuple):
-    """The bytes of a file that a partial response holds, and the file's size if it is given."""
+    """A `ContentRange` is the bytes that a partial response holds, with the file's size if given."""
 
     span: range
     total: int | None
@@ -39,7 +39,7 @@ class ContentRange(NamedTuple):
 
 @dataclass(frozen=True)
 class Validators:
-    """The headers that tell one version of a file from another (RFC 9110, 8.8)."""
+    """`Validators` are the headers that tell one version of a file from another (RFC 9110, 8.8)."""
 
     etag: str = ""  # with W/ before it, if it is weak
     modified: str = ""  # Last-Modified, only if it is a strong validator: a second or more before Date
@@ -63,7 +63,7 @@ class Validators:
 
 
 class HttpResponse:
-    """A response whose headers have arrived, and whose body is read on demand."""
+    """An `HttpResponse` is a response whose headers have arrived, and whose body is read on demand."""
 
     def __init__(self, raw: BaseHTTPResponse, url: str) -> None:
         self._raw = raw
@@ -74,6 +74,7 @@ class HttpResponse:
 
     @property
     def answer(self) -> str:
+        """Return the status as a clause for a message."""
         return f"the server answers {self.status} {self._raw.reason or ''}".strip()
 
     @property
@@ -86,7 +87,7 @@ class HttpResponse:
 
     @property
     def coding(self) -> str:
-        """The compression that the body was sent with, or "" for none."""
+        """Return the compression that the body was sent with, or "" for none."""
         codings = (each.strip() for each in self.headers.get("Content-Encoding", "").lower().split(","))
         return ", ".join(coding for coding in codings if coding not in _NO_CODINGS)
 
@@ -96,7 +97,7 @@ class HttpResponse:
 
     @property
     def length(self) -> int | None:
-        """The declared length of the body as it is sent, in bytes."""
+        """Return the declared length of the body as it is sent, in bytes."""
         values = {value.strip() for value in self.headers.get("Content-Length", "").split(",")}
         if self.is_chunked or len(values) > 1:
             return None
@@ -113,7 +114,7 @@ class HttpResponse:
 
     @property
     def file_size(self) -> int | None:
-        """The size of the whole file in bytes, if this response tells it."""
+        """Return the size of the whole file in bytes, if this response tells it."""
         if self.coding:
             return None
         if self.status == 200:
@@ -129,7 +130,7 @@ class HttpResponse:
 
     @property
     def retry_after(self) -> float:
-        """How many seconds the server asks to be left; a date counts from the server's own clock."""
+        """Return how many seconds the server asks to be left. A date counts from the server's own clock."""
         wait = self.headers.get("Retry-After", "").strip()
         if re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?", wait):
             return float(wait)
@@ -139,6 +140,7 @@ class HttpResponse:
         return max(0, until - (self._time("Date") or time.time()))
 
     def _time(self, header: str) -> float | None:
+        """Return a header's date in seconds since the epoch, or None if it has none."""
         try:
             moment = parsedate_to_datetime(self.headers.get(header, ""))
         except (ValueError, OverflowError):
@@ -146,7 +148,7 @@ class HttpResponse:
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
     def chunks(self) -> Iterator[bytes]:
-        """Yield the body as it was sent, and raise Interrupted if it ends before its declared end."""
+        """Yield the body as it was sent, and raise TransientError if it ends before its declared end."""
         while True:
             checkpoint()
             try:

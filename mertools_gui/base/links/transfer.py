@@ -1,4 +1,4 @@
-"""Taking a file's bytes from a response, only if they are that file's and of one version of it."""
+"""This module takes a file's bytes from a response, only if they are that file's and of one version."""
 
 import zlib
 from collections.abc import Iterator
@@ -29,9 +29,9 @@ def is_same_version(status: LinkStatus, response: HttpResponse) -> bool:
     """Say whether a response's bytes may be joined to others of the file that `status` describes."""
     if response.status not in (200, 206) or response.coding or response.is_web_page or status.size is None:
         return False
-    return response.file_size in (None, status.size) and status.validators.match(
-        response.validators, status.size
-    )
+    if response.file_size not in (None, status.size):
+        return False
+    return status.validators.match(response.validators, status.size)
 
 
 def refuse_failure(link: Link, response: HttpResponse) -> None:
@@ -84,6 +84,7 @@ def has_declared_end(response: HttpResponse) -> bool:
 
 
 def _checked_start(link: Link, chunks: Iterator[bytes], is_whole: bool) -> Iterator[bytes]:
+    """Return the same bytes, after checking that they do not start an error page."""
     start = _first_bytes(chunks, SAMPLE_BYTES + 1)
     refuse_error_page(link, start, is_whole)
     return chain([start], chunks)

@@ -1,4 +1,4 @@
-"""Taking a file whole from one response, where nothing proves that its parts would belong together."""
+"""This module takes a file whole from one response, where nothing proves that parts belong together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class TooLargeToCache(ProductError):
 
 @dataclass(frozen=True)
 class WholeCopy:
-    """All of a file as one response gave it, in blocks that no other opening shares."""
+    """A `WholeCopy` is all of a file as one response gave it, in blocks that no other opening shares."""
 
     blocks: BlockCache
     size: int
@@ -40,6 +40,7 @@ def _largest_whole_file() -> int:
 
 
 def refuse_too_large(link: Link, size: int) -> None:
+    """Raise TooLargeToCache if the cache cannot hold a whole file of `size` bytes."""
     if size > _largest_whole_file():
         cause = f"has {format_bytes(size)}, and its server can give it only whole; use mertools download"
         raise TooLargeToCache(link, cause)

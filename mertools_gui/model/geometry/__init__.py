@@ -1,1 +1,1 @@
-"""Where a pixel lies: on a map, or along a camera's ray."""
+"""This package says where a pixel lies: on a map, or along a camera's ray."""

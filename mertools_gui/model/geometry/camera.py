@@ -1,4 +1,7 @@
-"""JPL's camera models: CAHV, CAHVOR and CAHVORE. The first two are special cases of the third."""
+"""This module implements jPL's camera models: CAHV, CAHVOR and CAHVORE.
+
+The first two are special cases of the third.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,12 +12,17 @@ import numpy as np
 from mertools_gui.model.geometry.vectors import dot, normalize
 from mertools_gui.model.values import Array
 
-_ITERATIONS, _SETTLED = 20, 1e-11
+_ITERATIONS = 20
+_SETTLED = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class CameraModel:
-    """Lines and samples are 1-based pixel centres, and points are in metres in the rover frame."""
+    """A `CameraModel` maps points to pixels and pixels to rays.
+
+    Lines and samples are 1-based pixel centres, and points are in metres in the rover frame. The first seven
+    fields are the model's C, A, H, V, O, R and E.
+    """
 
     centre: Array
     axis: Array
@@ -27,20 +35,18 @@ class CameraModel:
 
     @cached_property
     def pixel_angle(self) -> float:
-        """Radians, at the middle."""
+        """Return the angle that a pixel spans on the camera's axis, in radians."""
         return float((self.axis @ self.axis) / np.linalg.norm(np.cross(self.axis, self.horizontal)))
 
     @cached_property
     def _widest(self) -> float:
-        """The squared radius past which the distortion would fold points back into the frame."""
+        """Return the squared radius past which the distortion would fold points back into the frame."""
         r0, r1, r2 = self.radial
-        return min(
-            (root.real for root in np.roots([5 * r2, 3 * r1, 1 + r0]) if root.real > 0 == root.imag),
-            default=np.inf,
-        )
+        roots = np.roots([5 * r2, 3 * r1, 1 + r0])
+        return min((root.real for root in roots if root.real > 0 and root.imag == 0), default=np.inf)
 
     def project(self, points: Any) -> tuple[Any, Any]:
-        """The line and sample of (..., 3) points; NaN for those that the lens cannot see."""
+        """Return the line and sample of (..., 3) points, with NaN for those that the lens cannot see."""
         seen = np.asarray(points, float) - self.centre
         vectors = np.array([self.axis, self.vertical, self.horizontal])
         with np.errstate(all="ignore"):
@@ -48,36 +54,51 @@ class CameraModel:
             if self.optical is not None:
                 optical = normalize(self.optical)
                 along = seen @ optical
-                # The lens turns a way into optical + scale × (its part across the optical axis).
+                # The lens turns a direction into optical + scale × (its part across the optical axis).
                 scale = self._scale_across(along, np.sqrt(np.maximum(dot(seen, seen) - along**2, 1e-24)))
                 parts = scale * parts + np.multiply.outer(vectors @ optical, 1 - scale * along)
             depth = np.where(parts[0] > 0, parts[0], np.nan)
             return (parts[1] / depth + 1)[()], (parts[2] / depth + 1)[()]
 
     def _scale_across(self, along: Array, away: Array) -> Array:
+        """Return the factor by which the lens scales a point's offset from the optical axis.
+
+        `along` and `away` are the point's distances along that axis and from it.
+        """
         angle = self._incidence(along, away)
         bent = self.linearity * angle
-        radius = (
-            angle if not self.linearity else (np.tan if self.linearity > 0 else np.sin)(bent) / self.linearity
-        )
+        if not self.linearity:
+            radius = angle
+        elif self.linearity > 0:
+            radius = np.tan(bent) / self.linearity
+        else:
+            radius = np.sin(bent) / self.linearity
         radius = np.where((np.abs(bent) < np.pi / 2) & (radius**2 < self._widest), radius, np.nan)
         return radius * (1 + _even(self.radial, radius)) / away
 
     def _incidence(self, along: Array, away: Array) -> Array:
-        """The angle to the optical axis at the entrance pupil, which moves forward as that angle grows."""
+        """Return the angle to the optical axis at the entrance pupil, in radians.
+
+        The pupil moves forward as that angle grows, so the angle is found by fixed-point iteration.
+        """
         angle = np.arctan2(away, along)
-        for _ in range(_ITERATIONS if any(self.entrance) else 0):
-            angle, last = np.arctan2(away, along - self._pupil(angle)), angle
+        if not any(self.entrance):
+            return angle
+        for _ in range(_ITERATIONS):
+            last = angle
+            angle = np.arctan2(away, along - self._pupil(last))
             if not (np.abs(angle - last) > _SETTLED).any():
                 break
         return angle
 
     def _pupil(self, angle: Array) -> Array:
+        """Return how far the entrance pupil lies ahead of the centre for this incidence angle, in metres."""
         return (1 / np.sinc(angle / np.pi) - 1) * _even(self.entrance, angle)
 
     def ray(self, line: Any, sample: Any) -> tuple[Array, Array]:
-        """The origin and the unit direction, each as (..., 3)."""
-        down, right = (np.asarray(each, float)[..., None] - 1 for each in (line, sample))
+        """Return the origin and the unit direction of a pixel's ray, each as (..., 3)."""
+        down = np.asarray(line, float)[..., None] - 1
+        right = np.asarray(sample, float)[..., None] - 1
         with np.errstate(all="ignore"):
             way = np.cross(self.vertical - down * self.axis, self.horizontal - right * self.axis)
             way = normalize(way) * np.sign(way @ self.axis)[..., None]
@@ -94,19 +115,19 @@ class CameraModel:
             return self.centre + self._pupil(angle)[..., None] * optical, way
 
     def _undistorted(self, seen: Array) -> Array:
+        """Invert the radial distortion by Newton's method, with NaN where there is no valid solution."""
         r0, r1, r2 = self.radial
         radius = seen
         for _ in range(_ITERATIONS):
-            step = (radius * (1 + _even(self.radial, radius)) - seen) / (
-                1 + _even((r0, 3 * r1, 5 * r2), radius)
-            )
+            step = radius * (1 + _even(self.radial, radius)) - seen
+            step = step / (1 + _even((r0, 3 * r1, 5 * r2), radius))
             radius = radius - step
             if not (np.abs(step) > _SETTLED).any():
                 break
         return np.where((np.abs(step) < 1e-6) & (radius >= 0) & (radius**2 < self._widest), radius, np.nan)
 
     def turned(self, rotation: Array) -> "CameraModel":
-        """About its own centre."""
+        """Return the camera rotated about its own centre by a 3 × 3 matrix."""
         return replace(
             self,
             axis=rotation @ self.axis,
@@ -117,5 +138,6 @@ class CameraModel:
 
 
 def _even(terms: tuple[float, ...], x: Array) -> Array:
+    """Evaluate the even polynomial terms[0] + terms[1] x² + terms[2] x⁴."""
     squared = x * x
     return terms[0] + squared * (terms[1] + squared * terms[2])

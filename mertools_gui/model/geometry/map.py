@@ -1,4 +1,4 @@
-"""Map geometry: from pixels to places on the planet and back, through pyproj."""
+"""This module converts a map's pixels to places on the planet and back, through pyproj."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,9 @@ SINUSOIDAL = "Sinusoidal"
 
 @dataclass(frozen=True)
 class MapGeometry:
-    """Lines and samples are 1-based pixel centres; latitudes are planetocentric, longitudes east.
+    """A `MapGeometry` is a map projection with a north-up grid of pixels on it.
+
+    Lines and samples are 1-based pixel centres. Latitudes are planetocentric and longitudes east, in degrees.
 
     A projection other than the polar is of a sphere. Its radii differ only if its latitudes are
     planetographic. Methods take numbers or arrays.
@@ -43,11 +45,12 @@ class MapGeometry:
 
     @property
     def geotransform(self) -> tuple[float, ...]:
-        """In GDAL's order."""
+        """Return the six coefficients of the affine geotransform, in GDAL's order."""
         return self.left, self.scale, 0.0, self.top, 0.0, -self.scale
 
     @property
     def esri_text(self) -> str:
+        """Return the coordinate system as ESRI's well-known text (WKT)."""
         return str(self._proj.crs.to_wkt("WKT1_ESRI"))
 
     @cached_property
@@ -58,31 +61,35 @@ class MapGeometry:
 
     @property
     def _squash(self) -> float:
-        """tan(planetocentric) / tan(planetographic); PROJ works in planetographic latitude."""
+        """Return tan(planetocentric) / tan(planetographic). PROJ works in planetographic latitude."""
         return (self.polar_radius / self.equatorial_radius) ** 2
 
     @property
     def is_planetographic(self) -> bool:
-        """Whether the map is drawn in planetographic latitudes, which a sphere's coordinates do not show."""
+        """Return whether the map is drawn in planetographic latitudes, which a sphere does not show."""
         return self.projection != POLAR_STEREOGRAPHIC and self._squash != 1
 
     def to_map(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Return the projected x and y of a position, in metres."""
         return self.left + (sample - 0.5) * self.scale, self.top - (line - 0.5) * self.scale
 
     def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Return the latitude and longitude of a position, with NaN beyond the map's outline."""
         x, y = self.to_map(line, sample)
         longitude, latitude = self._proj(x, y, inverse=True)
         if self.projection != POLAR_STEREOGRAPHIC:
             # PROJ would wrap a place beyond the map's outline round to the other side.
             widest = np.pi * self.equatorial_radius * np.cos(np.radians(np.clip(latitude, -90, 90)))
-            is_off = (np.abs(latitude) > 90.000001) | (
-                (self.projection == SINUSOIDAL) & (np.abs(x) > 1.000001 * widest)
-            )
+            is_past_pole = np.abs(latitude) > 90.000001
+            is_past_edge = (self.projection == SINUSOIDAL) & (np.abs(x) > 1.000001 * widest)
+            is_off = is_past_pole | is_past_edge
             if np.any(is_off):
-                latitude, longitude = (np.where(is_off, np.nan, each)[()] for each in (latitude, longitude))
+                latitude = np.where(is_off, np.nan, latitude)[()]
+                longitude = np.where(is_off, np.nan, longitude)[()]
         return _scale_tangent(latitude, self._squash), longitude % 360
 
     def pixel_at(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
+        """Return the line and sample of a place."""
         x, y = self._proj(longitude, _scale_tangent(latitude, 1 / self._squash))
         if self.projection == EQUIRECTANGULAR:
             # A map that crosses the projection's far meridian runs on past it.
@@ -91,7 +98,7 @@ class MapGeometry:
         return (self.top - y) / self.scale + 0.5, (x - self.left) / self.scale + 0.5
 
     def bounds(self, lines: int, samples: int) -> tuple[tuple[float, float], tuple[float, float]]:
-        """South and north, then west and east, of the outer edges of so many pixels."""
+        """Return (south, north) and (west, east) of the outer edges of so many pixels, in degrees."""
         grid = np.meshgrid(
             np.linspace(0.5, lines + 0.5, 33), np.linspace(0.5, samples + 0.5, 33), indexing="ij"
         )
@@ -101,15 +108,16 @@ class MapGeometry:
             return (-90.0, 90.0), (0.0, 360.0)
         middle = np.nan_to_num(longitudes[16, 16])
         across = (longitudes[known] - middle + 180) % 360 - 180 + middle
-        return (float(latitudes[known].min()), float(latitudes[known].max())), (
-            float(across.min()),
-            float(across.max()),
-        )
+        south_north = float(latitudes[known].min()), float(latitudes[known].max())
+        west_east = float(across.min()), float(across.max())
+        return south_north, west_east
 
     def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
-        """Metres along the surface between two (line, sample) positions."""
-        (lat1, lon1), (lat2, lon2) = self.locate(*first), self.locate(*second)
-        lat1, lat2 = (_scale_tangent(latitude, 1 / self._squash) for latitude in (lat1, lat2))
+        """Return the geodesic distance between two (line, sample) positions, in metres."""
+        lat1, lon1 = self.locate(*first)
+        lat2, lon2 = self.locate(*second)
+        lat1 = _scale_tangent(lat1, 1 / self._squash)
+        lat2 = _scale_tangent(lat2, 1 / self._squash)
         return float(self._geod.inv(lon1, lat1, lon2, lat2)[2])
 
     @cached_property
@@ -119,7 +127,7 @@ class MapGeometry:
         return pyproj.Geod(a=self.equatorial_radius, b=self.equatorial_radius * self._squash**0.5)
 
     def north_azimuth(self, line: float, sample: float) -> float:
-        """The direction of north on the picture, in degrees clockwise from the right."""
+        """Return the direction of north on the picture, in degrees clockwise from the right."""
         if self.projection == EQUIRECTANGULAR:
             return 270.0
         x, y = self.to_map(line, sample)
@@ -130,7 +138,7 @@ class MapGeometry:
         return float(np.degrees(np.arctan2(-away * y, away * x)) % 360)
 
     def window(self, line: int, sample: int, level: int) -> "MapGeometry":
-        """The geometry of a window that starts at this 0-based pixel of `level`.
+        """Return the geometry of a window that starts at this 0-based pixel of `level`.
 
         A reduced pixel is centred on the first full-resolution pixel that it covers: that is where
         the wavelet's low band, and plain decimation, take their samples.
@@ -142,6 +150,7 @@ class MapGeometry:
 
 
 def validate_map_geometry(geometry: MapGeometry) -> MapGeometry:
+    """Return the geometry, or raise a Refusal if its numbers are impossible."""
     latitude = abs(geometry.center_latitude)
     if not (
         all(abs(value) < 1e12 for value in (geometry.left, geometry.top, geometry.scale))
@@ -156,6 +165,7 @@ def validate_map_geometry(geometry: MapGeometry) -> MapGeometry:
 
 
 def _scale_tangent(latitude: Any, factor: float) -> Any:
+    """Return the latitude whose tangent is `factor` times this one's, in degrees."""
     if factor == 1:
         return latitude
     with np.errstate(invalid="ignore"):

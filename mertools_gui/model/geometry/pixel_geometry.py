@@ -1,4 +1,4 @@
-"""Where a result's own pixels lie or look, whatever its steps have done to the pixel grid."""
+"""This module says where a result's own pixels lie or look, whatever its steps did to the pixel grid."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +13,10 @@ from mertools_gui.model.values import Array
 
 @dataclass(frozen=True, eq=False)
 class PixelGeometry:
-    """The camera model or map of a raster result. Its methods take 1-based pixel centres of that result."""
+    """A `PixelGeometry` is the camera model or map of a raster result.
+
+    Its methods take 1-based pixel centres of that result.
+    """
 
     stored_map: MapGeometry | None = None  # of the stored pixels
     view_geometry: ViewGeometry | None = None  # of the result's own pixels
@@ -29,11 +32,14 @@ class PixelGeometry:
 
     @property
     def map(self) -> MapGeometry | None:
-        """The map as a north-up grid, as a GeoTIFF or a graticule needs it. Moved pixels have none."""
+        """Return the map as a north-up grid, as a GeoTIFF or a graticule needs it. Moved pixels have none."""
         return None if self.is_moved else self.stored_map
 
     def moved(self, transform: PixelTransform, view_geometry: ViewGeometry | None = None) -> "PixelGeometry":
-        """Return the geometry after a transform. A step that has built a new view itself gives `view_geometry`."""
+        """Return the geometry after a transform.
+
+        A step that has built a new view itself gives `view_geometry`.
+        """
         if view_geometry is None and self.view_geometry is not None:
             view_geometry = _transformed(self.view_geometry, transform)
         whole = transform if self.transform is None else self.transform.followed_by(transform)
@@ -61,7 +67,7 @@ def _to_previous(transform: PixelTransform, line: Any, sample: Any) -> tuple[Any
 
 @dataclass(frozen=True, eq=False)
 class _TransformedSight:
-    """A camera or projection, as seen through a transform of its pixels."""
+    """This ray model is a camera or projection, as seen through a transform of its pixels."""
 
     previous: RayModel
     transform: PixelTransform
@@ -85,6 +91,8 @@ class _TransformedSight:
 
 
 def _transformed(view_geometry: ViewGeometry, transform: PixelTransform) -> ViewGeometry:
+    """Return the view geometry of the pixels after a transform."""
+
     def find_range_data() -> RangeData | None:
         range_data = view_geometry.find_range_data()
         if range_data is None:

@@ -1,4 +1,4 @@
-"""How a step moved pixels from one grid to another."""
+"""This module describes how a step moved pixels from one grid to another."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ PositionMap = Callable[[Any, Any], tuple[Any, Any]]
 
 @dataclass(frozen=True, eq=False)
 class PixelTransform:
-    """A mapping between a new pixel grid and the earlier one that it was made from, with its inverse."""
+    """A `PixelTransform` maps a new pixel grid to the earlier one that it was made from, and back."""
 
     to_previous: PositionMap
     from_previous: PositionMap

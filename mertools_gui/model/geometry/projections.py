@@ -1,4 +1,4 @@
-"""The three ways to lay out the view from one point: cylindrical, polar and overhead."""
+"""This module defines a panorama's three projections: cylindrical, polar and overhead."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from mertools_gui.model.values import Array
 
 @dataclass(frozen=True, eq=False)
 class PanoramaProjection(ABC):
-    """A grid over two coordinates, the first to the right and the second up. Pixels are 1-based centres."""
+    """A `PanoramaProjection` lays out the view from one point as a grid of pixels.
+
+    Its first coordinate runs to the right and its second up. Pixels are 1-based centres.
+    """
 
     pose: RoverPose
     centre: Array  # the viewpoint
@@ -28,28 +31,33 @@ class PanoramaProjection(ABC):
     rover_titles: ClassVar[tuple[str, str]]  # where the rover's attitude, and so north, is not known
 
     @abstractmethod
-    def coordinates(self, points: Array) -> tuple[Any, Any]: ...
+    def coordinates(self, points: Array) -> tuple[Any, Any]:
+        """Return the two coordinates of (..., 3) points in the rover frame."""
 
     @abstractmethod
-    def directions(self, across: Any, up: Any) -> Array: ...
+    def directions(self, across: Any, up: Any) -> Array:
+        """Return the rover-frame unit vectors, as (..., 3), from the viewpoint to these coordinates."""
 
     def project(self, points: Any) -> tuple[Any, Any]:
+        """Return the line and sample of (..., 3) points in the rover frame."""
         across, up = self.coordinates(np.asarray(points, float))
         return (self.top - up) / self.scale + 0.5, (across - self.left) / self.scale + 0.5
 
     def ray(self, line: Any, sample: Any) -> tuple[Array, Array]:
+        """Return the viewpoint, and the unit direction of each pixel as (..., 3)."""
         across = self.left + (np.asarray(sample) - 0.5) * self.scale
         return self.centre, self.directions(across, self.top - (np.asarray(line) - 0.5) * self.scale)
 
     def describe(self, line: int = 0, sample: int = 0, level: int = 0) -> dict[str, Any]:
-        """For a window that starts at this 0-based pixel of `level`."""
+        """Return the projection's metadata for a window that starts at this 0-based pixel of `level`."""
         step = 1 << level
-        first = self.left + (sample * step + 0.5) * self.scale, self.top - (line * step + 0.5) * self.scale
+        across = self.left + (sample * step + 0.5) * self.scale
+        up = self.top - (line * step + 0.5) * self.scale
         return {
             "projection": self.name,
             "frame": self.pose.frame,
             "axes": self.titles,
-            "first_pixel_centre": first,
+            "first_pixel_centre": (across, up),
             "step": (self.scale * step, -self.scale * step),
             "origin": self.centre.tolist(),
             "ground": {"z": self.ground.depth, "slope": self.ground.slope},
@@ -57,7 +65,10 @@ class PanoramaProjection(ABC):
 
 
 class Cylindrical(PanoramaProjection):
-    name, titles = "cylindrical", ("Azimuth (°)", "Elevation (°)")
+    """The cylindrical projection has azimuth to the right and elevation up, in degrees."""
+
+    name = "cylindrical"
+    titles = ("Azimuth (°)", "Elevation (°)")
     rover_titles = ("Azimuth (°, rover frame)", "Elevation (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
@@ -70,9 +81,10 @@ class Cylindrical(PanoramaProjection):
 
 
 class Polar(PanoramaProjection):
-    """The nadir is in the middle, azimuth 0 is up, and elevation grows evenly outwards."""
+    """The polar projection has the nadir in the middle and azimuth 0 up. Elevation grows evenly outwards."""
 
-    name, titles = "polar", ("East of the nadir (°)", "North of the nadir (°)")
+    name = "polar"
+    titles = ("East of the nadir (°)", "North of the nadir (°)")
     rover_titles = ("Right of the nadir (°, rover frame)", "Ahead of the nadir (°, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:
@@ -86,9 +98,10 @@ class Polar(PanoramaProjection):
 
 
 class Overhead(PanoramaProjection):
-    """The ground plane from straight above, in metres from the viewpoint."""
+    """The overhead projection shows the ground plane from straight above, in metres from the viewpoint."""
 
-    name, titles = "overhead", ("East (m)", "North (m)")
+    name = "overhead"
+    titles = ("East (m)", "North (m)")
     rover_titles = ("Right (m, rover frame)", "Ahead (m, rover frame)")
 
     def coordinates(self, points: Array) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""Where a rover stood, how it was turned, and the ground around it."""
+"""This module describes where a rover stood, how it was turned, and the ground around it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +18,8 @@ MER_MAST_AZIMUTH = {MerRover.OPPORTUNITY: 3.1369, MerRover.SPIRIT: 3.13787}
 
 @dataclass(frozen=True, eq=False)
 class RoverPose:
+    """A `RoverPose` is a rover's position and attitude, as far as a label gives them."""
+
     rover: str = ""  # as the label names it
     site: int | None = None
     drive: int | None = None
@@ -27,7 +29,7 @@ class RoverPose:
 
     @property
     def frame(self) -> str:
-        """The one that `angles` are in."""
+        """Return the name of the frame that `angles` are in."""
         return "rover frame" if self.attitude is None else "site frame"
 
     @property
@@ -35,37 +37,42 @@ class RoverPose:
         return self.rover, self.site, self.drive
 
     def is_same(self, other: "RoverPose") -> bool:
-        """False where a label does not say."""
+        """Return whether both have one rover, site and drive. It is False where a label does not say."""
         return self.site is not None and self.position == other.position
 
     def levelled(self, vectors: Array) -> Array:
+        """Rotate (..., 3) vectors from the rover frame to the site frame, if the attitude is known."""
         return vectors if self.attitude is None else vectors @ self.attitude.T
 
     def unlevelled(self, vectors: Array) -> Array:
+        """Rotate (..., 3) vectors from the site frame to the rover frame, if the attitude is known."""
         return vectors if self.attitude is None else vectors @ self.attitude
 
     def angles(self, directions: Array) -> tuple[Any, Any]:
+        """Return the azimuth and elevation in `frame`, in degrees, of rover-frame directions."""
         return angles_from_direction(self.levelled(directions))
 
     def towards(self, azimuth: Any, elevation: Any) -> Array:
+        """Return the rover-frame unit vectors of an azimuth and elevation in `frame`, in degrees."""
         return self.unlevelled(direction_from_angles(azimuth, elevation))
 
 
 @dataclass(frozen=True)
 class GroundPlane:
-    """The plane z = depth + slope · (x, y), in the rover frame."""
+    """A `GroundPlane` is the plane z = depth + slope · (x, y), in the rover frame."""
 
     depth: float
     slope: tuple[float, float] = (0.0, 0.0)
 
     def distance(self, origins: Array, directions: Array) -> Array:
-        """Along each ray; FAR where it misses."""
+        """Return the distance to the plane along each ray, in metres, or FAR where the ray misses."""
         normal = np.array([-self.slope[0], -self.slope[1], 1])
         with np.errstate(all="ignore"):
             distance = (self.depth - origins @ normal) / (directions @ normal)
         return np.where((distance > 0) & (distance < FAR), distance, FAR)
 
     def met_by(self, origins: Array, directions: Array) -> Array:
+        """Return the (..., 3) points where rays meet the plane. A ray that misses ends at FAR."""
         return origins + self.distance(origins, directions)[..., None] * directions
 
 

@@ -1,4 +1,4 @@
-"""What a picture's pixels look at: their rays, and whatever tells how far those go."""
+"""This module describes what a picture's pixels look at: their rays, and how far those go."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from mertools_gui.model.values import Array
 
 
 class RayModel(Protocol):
-    """A camera, or a panorama's projection. Pixels are 1-based, and points in the rover frame."""
+    """A `RayModel` is a camera or a panorama's projection.
+
+    Pixels are 1-based, and points are in the rover frame.
+    """
 
     @property
     def centre(self) -> Array: ...
@@ -27,6 +30,8 @@ class RayModel(Protocol):
 
 
 class RangeData(NamedTuple):
+    """`RangeData` holds the point in space that each pixel of a picture sees."""
+
     source: str  # as in "by stereo"
     points: Image  # x, y and z in the rover frame
     errors: Image | None = None  # one standard deviation of the range
@@ -35,7 +40,7 @@ class RangeData(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SourceFrame:
-    """A frame that a panorama is made of."""
+    """A `SourceFrame` is one of the frames that a panorama is made of."""
 
     name: str
     path: Location
@@ -46,6 +51,8 @@ class SourceFrame:
 
 @dataclass(frozen=True, eq=False)
 class ViewGeometry:
+    """A `ViewGeometry` joins a picture's ray model to the rover's pose, the ground and any ranges."""
+
     ray_model: RayModel
     pose: RoverPose
     ground: GroundPlane = NO_GROUND
@@ -54,13 +61,15 @@ class ViewGeometry:
     sources: tuple[SourceFrame, ...] = ()
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
+        """Return the azimuth and elevation of a 1-based pixel centre, in degrees in the pose's frame."""
         return self.pose.angles(self.ray_model.ray(line, sample)[1])
 
     def point(self, line: Any, sample: Any) -> Array:
-        """On the ground plane, or very far where the ray misses it."""
+        """Return where a pixel's ray meets the ground plane, or a very far point if it misses."""
         return self.ground.met_by(*self.ray_model.ray(line, sample))
 
     def pixel_towards(self, azimuth: Any, elevation: Any) -> tuple[Any, Any]:
+        """Return the 1-based line and sample that see this azimuth and elevation, in degrees."""
         return self.ray_model.project(
             self.ground.met_by(self.ray_model.centre, self.pose.towards(azimuth, elevation))
         )

@@ -1,1 +1,1 @@
-"""Calibration steps: their declarations, their results, and recipes of them."""
+"""This package defines calibration steps: their declarations, their results, and recipes of them."""

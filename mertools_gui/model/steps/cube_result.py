@@ -1,4 +1,4 @@
-"""The results of steps on cubes, whose bands have positions and whose pixels have back-planes."""
+"""This module defines the results of steps on cubes, which have a spectral axis and back-planes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ from mertools_gui.model.values import Array
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
-    """What a step fitted to each spectrum of a cube."""
+    """A `FittedModel` is what a step fitted to each spectrum of a cube."""
 
     values: Array
     # For any one spectrum, such as a region's mean: its model, and each part's share with its error.
@@ -28,19 +28,23 @@ class FittedModel:
 
 
 class CubeChanges(ImageChanges, total=False):
+    """These are the fields that a step may set when it gives a cube new values."""
+
     spectral_axis: Axis
     planes: Planes
     alternative: AlternativeReading | None
 
 
 class CubeAnnotations(ResultChanges, total=False):
+    """These are the fields that a step may set when it leaves a cube's values as they are."""
+
     planes: Planes
     model: FittedModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CubeResult(ImageResult):
-    """An image result with a spectral axis, and (line, sample) back-planes."""
+    """A `CubeResult` is an image result with a spectral axis, and (line, sample) back-planes."""
 
     spectral_axis: Axis
     planes: Planes = field(default_factory=Planes)

@@ -1,4 +1,4 @@
-"""What a step does to values. Every step that gives new values declares one of these.
+"""This module defines the effects that steps have on values. Every step that gives new values declares one.
 
 A result keeps the effects of its steps, so that a later step can ask what has become of the data, such as
 whether a dark level is still the same in every pixel, without knowing the steps before it.
@@ -13,7 +13,7 @@ from mertools_gui.model.geometry.view_geometry import ViewGeometry
 
 
 class Varies(IntEnum):
-    """How far a gain or an offset differs across an image."""
+    """`Varies` says how far a gain or an offset differs across an image."""
 
     NOT = 0
     BY_BAND = 1
@@ -22,11 +22,11 @@ class Varies(IntEnum):
 
 @dataclass(frozen=True)
 class Effect:
-    """The base of all effects. Its properties are those of a step that changes nothing."""
+    """`Effect` is the base of all effects. Its properties are those of a step that changes nothing."""
 
     @property
     def factor(self) -> float:
-        """What one unit of the earlier values has become, in the band with the largest gain."""
+        """Return what one unit of the earlier values has become, in the band with the largest gain."""
         return 1.0
 
     @property
@@ -35,23 +35,23 @@ class Effect:
 
     @property
     def keeps_constants(self) -> bool:
-        """Whether a level that was the same in all pixels and bands still is."""
+        """Return whether a level that was the same in all pixels and bands still is."""
         return self.gain_varies is Varies.NOT
 
     @property
     def is_linear(self) -> bool:
-        """Whether values that were in proportion to the light still are."""
+        """Return whether values that were in proportion to the light still are."""
         return True
 
     @property
     def is_pointwise(self) -> bool:
-        """Whether each value comes from the one in its own place, so that masks of pixels still hold."""
+        """Return whether each value comes from the one in its own place, so that pixel masks still hold."""
         return True
 
 
 @dataclass(frozen=True)
 class Gain(Effect):
-    """The values were multiplied. `largest` is 1 for a correction that keeps the unit, such as a flat."""
+    """A `Gain` multiplies the values. `largest` is 1 for a correction that keeps the unit, such as a flat."""
 
     largest: float
     varies: Varies
@@ -67,7 +67,7 @@ class Gain(Effect):
 
 @dataclass(frozen=True)
 class Offset(Effect):
-    """Something was added or taken off."""
+    """An `Offset` adds something to the values, or takes it off."""
 
     varies: Varies
 
@@ -78,12 +78,12 @@ class Offset(Effect):
 
 @dataclass(frozen=True)
 class Masking(Effect):
-    """Some values were blanked, and the rest are as they were."""
+    """A `Masking` blanks some values, and leaves the rest as they were."""
 
 
 @dataclass(frozen=True)
 class Repair(Effect):
-    """A few values were replaced from their neighbours, and the rest are as they were."""
+    """A `Repair` replaces a few values from their neighbours, and leaves the rest as they were."""
 
     @property
     def is_pointwise(self) -> bool:
@@ -92,7 +92,7 @@ class Repair(Effect):
 
 @dataclass(frozen=True)
 class Interpolation(Effect):
-    """Neighbouring pixels were mixed, on the same grid and in the same unit."""
+    """An `Interpolation` mixes neighbouring pixels, on the same grid and in the same unit."""
 
     @property
     def is_pointwise(self) -> bool:
@@ -101,7 +101,10 @@ class Interpolation(Effect):
 
 @dataclass(frozen=True)
 class Resampling(Effect):
-    """The pixels were moved to another grid, in the same unit. `view_geometry` is a view that the step built."""
+    """A `Resampling` moves the pixels to another grid, in the same unit.
+
+    `view_geometry` is given by a step that has built a new view itself.
+    """
 
     transform: PixelTransform
     view_geometry: ViewGeometry | None = None
@@ -113,7 +116,10 @@ class Resampling(Effect):
 
 @dataclass(frozen=True)
 class Conversion(Effect):
-    """The values became another quantity, by more than a gain. `keeps_bands` if each came from its own."""
+    """A `Conversion` turns the values into another quantity, by more than a gain.
+
+    `keeps_bands` is true if each band comes from the same band of the earlier values.
+    """
 
     keeps_bands: bool = True
 
@@ -132,7 +138,7 @@ class Conversion(Effect):
 
 @dataclass(frozen=True)
 class DisplayAdjustment(Effect):
-    """The values were altered for the eye. The earlier ones stay at hand, as the result's `physical`."""
+    """A `DisplayAdjustment` alters values for the eye. The earlier ones stay as the result's `physical`."""
 
     gains: tuple[float, ...] = (1.0,)
     gamma: float = 1.0
@@ -147,7 +153,7 @@ class DisplayAdjustment(Effect):
 
 
 class StepEffect(NamedTuple):
-    """An effect, with the name of the step that had it."""
+    """A `StepEffect` is an effect, with the name of the step that had it."""
 
     step: str
     effect: Effect

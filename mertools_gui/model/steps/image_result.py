@@ -1,4 +1,4 @@
-"""The results of steps on images and cubes."""
+"""This module defines the results of steps on images and cubes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,13 +15,15 @@ from mertools_gui.model.values import Array, ValueInfo
 
 
 class ImageChanges(ResultChanges, total=False):
+    """These are the fields that a step may set when it gives an image new values."""
+
     band_names: tuple[str, ...]
     saturation_mask: Array | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ImageResult(Result):
-    """A result whose values are a (band, line, sample) raster, with the geometry of its own pixels."""
+    """An `ImageResult` holds a (band, line, sample) raster, with the geometry of its own pixels."""
 
     values: Image | Array
     band_names: tuple[str, ...] = ()
@@ -42,7 +44,7 @@ class ImageResult(Result):
 
     @cached_property
     def image(self) -> Image:
-        """The values, to be read by window and level."""
+        """Return the values, to be read by window and level."""
         return self._plain_image()
 
     def _plain_image(self) -> Image:
@@ -54,7 +56,7 @@ class ImageResult(Result):
 
     @cached_property
     def unscaled(self) -> Image:
-        """The same as `image`, but its physical values are those of `data`: without the label's scaling."""
+        """Return `image` without the label's scaling, so that its physical values are those of `data`."""
         if not self.image.value_info.is_scaled:
             return self.image
         value_info = ValueInfo(self.quantity, self.unit)
@@ -63,7 +65,7 @@ class ImageResult(Result):
 
     @cached_property
     def saturated(self) -> Array | None:
-        """True where a value rests on a saturated pixel; None where none does."""
+        """Return a mask that is True where a value rests on a saturated pixel, or None where none does."""
         if isinstance(self.values, Image) and self.values.value_info.saturation is not None:
             return self.values.pixels().saturated
         return self.saturation_mask
@@ -74,7 +76,7 @@ class ImageResult(Result):
 
     @property
     def to_previous(self) -> PositionMap | None:
-        """Where a 0-based position lay before the last step, if that step moved the pixels."""
+        """Return the map to where a 0-based position lay before the last step, if that moved the pixels."""
         return self.effect.transform.to_previous if isinstance(self.effect, Resampling) else None
 
     def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
@@ -112,6 +114,7 @@ class ImageResult(Result):
     def _fields_with_values(
         self, values: Image | Array, effect: Effect, remark: str, changes: Mapping[str, Any]
     ) -> dict[str, Any]:
+        """Return the changed fields of a result with new values, and check them against the effect."""
         if not effect.is_pointwise and self.saturated is not None and "saturation_mask" not in changes:
             raise TypeError("a step that mixes pixels or bands must give saturation_mask too")
         fields = {"saturation_mask": self.saturated, **self._next_fields(effect, remark, changes)}

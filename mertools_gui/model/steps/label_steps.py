@@ -1,4 +1,4 @@
-"""The steps that any image or cube may offer: the scaling and the display directions in its label."""
+"""This module defines the steps that apply the scaling and the display directions in an image's label."""
 
 from functools import cache, partial
 from typing import Any
@@ -8,11 +8,7 @@ from mertools_gui.model import quantity as quantities
 from mertools_gui.model.derived import OrientedImage
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
-from mertools_gui.model.steps.effects import (
-    Gain,
-    Resampling,
-    Varies,
-)
+from mertools_gui.model.steps.effects import Gain, Resampling, Varies
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration, Step
@@ -20,13 +16,14 @@ from mertools_gui.model.values import ValueInfo
 
 
 def apply_label_scaling(product: Any, result: ImageResult) -> ImageResult:
+    """Multiply the stored values by the label's factors, and add its offsets."""
     value_info = result.image.value_info
     if not value_info.is_scaled:
         raise Refusal("the label gives no scaling that is still to be applied")
-    factor, offset = (
-        f"{terms[0]:.6g}" if len(set(terms)) == 1 else "" for terms in (value_info.factor, value_info.offset)
-    )
-    remark = f"× {factor} + {offset}" if factor and offset else "a factor and an offset for each band"
+    if len(set(value_info.factor)) == len(set(value_info.offset)) == 1:
+        remark = f"× {value_info.factor[0]:.6g} + {value_info.offset[0]:.6g}"
+    else:
+        remark = "a factor and an offset for each band"
     quantity = value_info.quantity or quantities.SCALED_VALUE
     return result.mapped(
         value_info.scale, scaling_effect(value_info), remark, quantity=quantity, unit=value_info.unit
@@ -45,7 +42,8 @@ SCALE = Step(
 
 
 def _orient(directions: tuple[str, str], product: Any, result: ImageResult) -> ImageResult:
-    image, mask = OrientedImage(result.image, directions), result.saturated
+    image = OrientedImage(result.image, directions)
+    mask = result.saturated
     return result.then(
         image,
         Resampling(PixelTransform(image.to_stored, image.from_stored)),
@@ -61,10 +59,14 @@ def _orient_step(directions: tuple[str, str]) -> Step:
 
 
 def label_steps(data: object) -> Calibration:
+    """Return the steps that an object's label calls for: `scale`, `orient`, both or neither."""
     if not isinstance(data, Image):
         return Calibration()
-    steps = [SCALE] if data.value_info.is_scaled else []
-    preferred = ["scale"] if steps else []
+    steps = []
+    preferred = []
+    if data.value_info.is_scaled:
+        steps.append(SCALE)
+        preferred.append("scale")
     if data.directions != USUAL_DIRECTIONS:
         steps.append(_orient_step(data.directions))
         preferred.append("orient")

@@ -1,6 +1,7 @@
-"""A step's parameters. The panel, the command line and recipe files are all made from these."""
+"""This module declares steps' parameters, from which the panel, command line and recipe files are made."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from math import isfinite
@@ -13,6 +14,8 @@ from mertools_gui.base.location import Link, Location, parse_location
 
 
 class ParameterKind(Enum):
+    """A `ParameterKind` is the type of a parameter's value."""
+
     NUMBER = "number"
     INTEGER = "whole number"
     SWITCH = "true or false"
@@ -33,7 +36,10 @@ _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 @dataclass(frozen=True)
 class Parameter:
-    """A default of None means that the step does without the value, or says that it needs it."""
+    """A `Parameter` declares one argument of a step, and checks the values given for it.
+
+    A default of None means that the step does without the value, or says that it needs it.
+    """
 
     name: str
     kind: ParameterKind
@@ -55,10 +61,11 @@ class Parameter:
         return self.name.replace("_", " ").capitalize()
 
     def applies(self, values: dict[str, Any]) -> bool:
+        """Return whether this parameter counts, given the values of the step's others."""
         return not self.only_with or values[self.only_with[0]] in self.only_with[1:]
 
     def accept(self, value: Any) -> Any:
-        """A checked, immutable value from a Python value or from typed text."""
+        """Return a checked, immutable value from a Python value or from typed text."""
         if value is None or (isinstance(value, str) and not value.strip()):
             return self.default
         if self.kind is ParameterKind.CHOICE:
@@ -70,13 +77,13 @@ class Parameter:
         if self.kind in (ParameterKind.FILE, ParameterKind.FOLDER):
             return self._path(value)
         if self.kind is ParameterKind.FILES:
-            paths = (
-                value.split(";")
-                if isinstance(value, str)
-                else value
-                if isinstance(value, list | tuple)
-                else [value]
-            )
+            paths: Sequence[Any]
+            if isinstance(value, str):
+                paths = value.split(";")
+            elif isinstance(value, list | tuple):
+                paths = value
+            else:
+                paths = [value]
             return tuple(self._path(path) for path in paths)
         if self.kind in (ParameterKind.PEAKS, ParameterKind.TEXT):
             return str(value).strip()
@@ -106,9 +113,8 @@ class Parameter:
         try:
             number = float(value.replace("−", "-") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):
-            raise self._wrong(
-                value, "a whole number" if whole else "a number, with a decimal point"
-            ) from None
+            wanted = "a whole number" if whole else "a number, with a decimal point"
+            raise self._wrong(value, wanted) from None
         if isinstance(value, bool) or not isfinite(number) or (whole and number != int(number)):
             raise self._wrong(value, "a whole number" if whole else "a finite number")
         if self.minimum is not None and number < self.minimum:
@@ -137,7 +143,7 @@ def _folded(word: str) -> str:
 
 
 def to_json_value(value: Any) -> Any:
-    """A parameter's value in the types that JSON has."""
+    """Return a parameter's value in the types that JSON has."""
     if isinstance(value, PathLike | Link):
         return str(parse_location(value))
     if hasattr(value, "tolist"):

@@ -1,4 +1,4 @@
-"""Recipes: steps with their parameters, in order, and the file format that keeps them."""
+"""This module defines recipes, and the file format that keeps them."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ VERSION = 1
 
 
 class StepCall(NamedTuple):
+    """A `StepCall` is a step's name with the parameters given for it."""
+
     name: str
     parameters: Mapping[str, Any]
 
@@ -25,15 +27,22 @@ StepLike = str | tuple[str, Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Recipe:
+    """A `Recipe` is a sequence of steps with their parameters."""
+
     calls: tuple[StepCall, ...] = ()
 
     @classmethod
     def of(cls, steps: Iterable[StepLike]) -> "Recipe":
-        """From names and (name, parameters) pairs, such as a result's `steps`."""
-        steps = [steps] if isinstance(steps, str) else steps
-        return cls(
-            tuple(StepCall(s, {}) if isinstance(s, str) else StepCall(s[0], dict(s[1])) for s in steps)
-        )
+        """Build a recipe from names and (name, parameters) pairs, such as a result's `steps`."""
+        if isinstance(steps, str):
+            steps = [steps]
+        calls = []
+        for step in steps:
+            if isinstance(step, str):
+                calls.append(StepCall(step, {}))
+            else:
+                calls.append(StepCall(step[0], dict(step[1])))
+        return cls(tuple(calls))
 
     def __iter__(self) -> Iterator[StepCall]:
         return iter(self.calls)
@@ -42,6 +51,7 @@ class Recipe:
         return len(self.calls)
 
     def save(self, path: str | PathLike[str]) -> None:
+        """Write the recipe as a JSON file, atomically."""
         folder = Path(path).absolute().parent
         # One step a line keeps the file easy to read, edit and compare.
         steps = ",\n".join(
@@ -52,14 +62,18 @@ class Recipe:
 
     @classmethod
     def load(cls, path: LocationLike) -> "Recipe":
+        """Read a recipe from a JSON file."""
         path = absolute_location(path)
-        if not isinstance(steps := read_stored(path, "recipe", VERSION).get("steps"), list):
+        steps = read_stored(path, "recipe", VERSION).get("steps")
+        if not isinstance(steps, list):
             raise ProductError(path, 'has no list of "steps"')
         return cls(tuple(_call(step, position, path) for position, step in enumerate(steps, 1)))
 
 
 def _call(step: Any, position: int, path: Location) -> StepCall:
-    step = {"name": step} if isinstance(step, str) else step
+    """Return the call that a recipe file's step describes. `position` is 1-based, for messages."""
+    if isinstance(step, str):
+        step = {"name": step}
     if not isinstance(step, dict) or not isinstance(step.get("name"), str):
         raise ProductError(path, f'step {position} has no "name"')
     parameters = step.get("parameters", {})

@@ -1,4 +1,4 @@
-"""A recipe as the user edits it: every step, on or off, with undo and redo."""
+"""This module holds a recipe as the user edits it: every step, on or off, with undo and redo."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,6 +15,8 @@ _MERGE_SECONDS = 0.8
 
 @dataclass(frozen=True)
 class StepState:
+    """A `StepState` says whether a step is switched on, and which parameters the user has set."""
+
     name: str
     is_on: bool = False
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -24,19 +26,25 @@ States = tuple[StepState, ...]
 
 
 def recipe_from_states(states: States) -> Recipe:
+    """Return the recipe of the steps that are switched on."""
     return Recipe(tuple(StepCall(state.name, state.parameters) for state in states if state.is_on))
 
 
 def with_settled(states: States, settled: Mapping[str, Mapping[str, Any]]) -> States:
-    """With the values that each step found and that are to go with it to other products."""
+    """Return the states with the values that each step found, which go with it to other products."""
     return tuple(
         replace(state, parameters={**state.parameters, **settled.get(state.name, {})}) for state in states
     )
 
 
 class RecipeEditor:
+    """A `RecipeEditor` edits the states of an object's steps, with undo and redo."""
+
     def __init__(self, calibration: Calibration, remembered: Mapping[str, Any] | None = None) -> None:
-        """`remembered` maps "step.parameter" to a value kept from earlier products."""
+        """Start from the preferred recipe.
+
+        `remembered` maps "step.parameter" to a value kept from earlier products.
+        """
         self.calibration = calibration
         self._remembered = remembered or {}
         self._initial = self._states_for(calibration.preferred)
@@ -60,36 +68,39 @@ class RecipeEditor:
         )
 
     def set_parameter(self, step: str, name: str, value: Any) -> None:
-        """Setting a parameter also switches its step on. None goes back to the default."""
+        """Set a parameter, and switch its step on. None goes back to the default."""
         declared = next(
             parameter for parameter in self.calibration.step(step).parameters if parameter.name == name
         )
 
         def edited(state: StepState) -> StepState:
-            dropped = (name, *(declared.replaces if value is not None else ()))
+            dropped = [name]
+            if value is not None:
+                dropped.extend(declared.replaces)
             parameters = {key: old for key, old in state.parameters.items() if key not in dropped}
-            return StepState(step, True, parameters if value is None else {**parameters, name: value})
+            if value is not None:
+                parameters[name] = value
+            return StepState(step, True, parameters)
 
         is_typing = (
             isinstance(value, float | tuple)
             and self._last_edit[0] == (step, name, self.history.undo_ticket)
             and monotonic() - self._last_edit[1] < _MERGE_SECONDS
         )
-        self.restore(
-            tuple(edited(state) if state.name == step else state for state in self.states), merge=is_typing
-        )
+        states = tuple(edited(state) if state.name == step else state for state in self.states)
+        self.restore(states, merge=is_typing)
         self._last_edit = (step, name, self.history.undo_ticket), monotonic()
 
     def switch_on_too(self, steps: Collection[str]) -> None:
-        """As part of the last change, so that one Undo takes all back."""
+        """Switch steps on as part of the last change, so that one Undo takes all back."""
         states = tuple(replace(state, is_on=True) if state.name in steps else state for state in self.states)
         if states != self.states:
             self.history.change(states, True)
 
     def set_step(self, step: str, parameters: Mapping[str, Any]) -> None:
-        self.restore(
-            tuple(StepState(step, True, parameters) if each.name == step else each for each in self.states)
-        )
+        """Switch a step on, and replace all its parameters."""
+        changed = StepState(step, True, parameters)
+        self.restore(tuple(changed if state.name == step else state for state in self.states))
 
     def load(self, recipe: Recipe) -> None:
         self.restore(self._states_for(recipe))
@@ -108,7 +119,7 @@ class RecipeEditor:
         self.history.change(states, merge)
 
     def _states_for(self, recipe: Recipe) -> States:
-        """The recipe's steps in its own order, with the rest switched off in their usual places."""
+        """Return the recipe's steps in its own order, with the rest switched off in their usual places."""
         states = [StepState(name, True, dict(parameters)) for name, parameters in dict(recipe.calls).items()]
         position = 0
         for step in self.calibration.steps:
@@ -116,14 +127,11 @@ class RecipeEditor:
             if step.name in names:
                 position = names.index(step.name) + 1
                 continue
-            keys = {parameter.name: f"{step.name}.{parameter.name}" for parameter in step.parameters}
-            states.insert(
-                position,
-                StepState(
-                    step.name,
-                    False,
-                    {name: self._remembered[key] for name, key in keys.items() if key in self._remembered},
-                ),
-            )
+            remembered = {}
+            for parameter in step.parameters:
+                key = f"{step.name}.{parameter.name}"
+                if key in self._remembered:
+                    remembered[parameter.name] = self._remembered[key]
+            states.insert(position, StepState(step.name, False, remembered))
             position += 1
         return tuple(states)

@@ -1,4 +1,4 @@
-"""What every result of a calibration step has, whatever kind of data it holds."""
+"""This module defines what every result of a calibration step has, whatever kind of data it holds."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,7 +21,7 @@ Kind = TypeVar("Kind", bound="Result")
 
 
 class AppliedStep(NamedTuple):
-    """One line of provenance."""
+    """An `AppliedStep` is one line of provenance: a step, its parameters and its remark."""
 
     name: str
     parameters: dict[str, Any]
@@ -30,14 +30,17 @@ class AppliedStep(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AlternativeReading:
-    """The other reading of a cube, where the data cannot decide between two; NaN elsewhere."""
+    """An `AlternativeReading` is a cube's other reading, where the data cannot decide between two.
+
+    Its values are NaN elsewhere.
+    """
 
     name: str
     values: Array
 
 
 class ResultChanges(TypedDict, total=False):
-    """What a step may say of any result. Notes and tables are added to the earlier ones."""
+    """These are the fields that a step may set on any result. Notes and tables add to the earlier ones."""
 
     quantity: Quantity
     unit: str
@@ -51,7 +54,7 @@ class ResultChanges(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The data as of one step: an `ImageResult`, a `CubeResult` or a `SpectrumResult`.
+    """A `Result` is the data as of one step: an `ImageResult`, a `CubeResult` or a `SpectrumResult`.
 
     A plain Result holds no values, and stands for a table or a text before any step. Steps never change a
     result. They return a new one: by `then` with new values and their effect, or by `annotated` without.
@@ -77,7 +80,7 @@ class Result:
 
     @cached_property
     def data(self) -> Array:
-        """All the values as floats, with NaN where there is none."""
+        """Return all the values as floats, with NaN where there is none."""
         return np.empty(0)
 
     @cached_property
@@ -106,7 +109,7 @@ class Result:
 
     @property
     def physical(self) -> Self:
-        """The result without the steps that are for display only, such as colour gains and gamma."""
+        """Return the result without the steps that are for display only, such as colour gains and gamma."""
         return self
 
     def as_kind(self, kind: type[Kind]) -> Kind:
@@ -120,6 +123,7 @@ class Result:
         return self.state if isinstance(self.state, kind) else kind()
 
     def has(self, step: str) -> bool:
+        """Return whether the step of this name has been applied."""
         return any(applied.name == step for applied in self.steps)
 
     def annotated(self, remark: str = "", **changes: Unpack[ResultChanges]) -> Self:
@@ -136,7 +140,8 @@ class Result:
     def _as_other_kind(self, kind: type[Kind], fields: Mapping[str, Any]) -> Kind:
         """Return a result of another kind, which keeps only what the two kinds share."""
         shared = kind.__dataclass_fields__.keys() & self.__dataclass_fields__.keys()
-        return kind(**{**{name: getattr(self, name) for name in shared}, **fields})
+        kept = {name: getattr(self, name) for name in shared}
+        return kind(**{**kept, **fields})
 
     def _require(self, changes: Mapping[str, Any], *names: str) -> None:
         """Refuse to carry over fields that describe the earlier values."""

@@ -1,4 +1,4 @@
-"""The results of steps on a single spectrum."""
+"""This module defines the results of steps on a single spectrum."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +13,7 @@ from mertools_gui.model.values import Array
 
 
 class NamedPeak(NamedTuple):
-    """A named peak. Where labels would collide, the one of greater weight is kept."""
+    """A `NamedPeak` labels a position. Where labels would collide, the one of greater weight is kept."""
 
     position: float
     label: str
@@ -22,7 +22,10 @@ class NamedPeak(NamedTuple):
 
 @dataclass(frozen=True)
 class RowSelection:
-    """Rows that the user ticks to set a step's list parameter, such as the measurements to sum."""
+    """A `RowSelection` holds rows that the user ticks to set a step's list parameter.
+
+    The measurements to sum are an example.
+    """
 
     step: str
     parameter: str
@@ -35,7 +38,7 @@ class RowSelection:
 
 @dataclass(frozen=True, eq=False)
 class RawCounts:
-    """The counts behind a spectrum, as they were summed, whatever later steps did."""
+    """`RawCounts` are the counts behind a spectrum, as they were summed, whatever later steps did."""
 
     channels: Array
     counts: Array
@@ -44,6 +47,8 @@ class RawCounts:
 
 
 class SpectrumChanges(ResultChanges, total=False):
+    """These are the fields that a step may set on a spectrum."""
+
     spectral_axis: Axis
     counting: RawCounts
     uncertainty: Array | None
@@ -57,7 +62,7 @@ class SpectrumChanges(ResultChanges, total=False):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpectrumResult(Result):
-    """A result that is one counted spectrum. All its arrays have a value for each channel."""
+    """A `SpectrumResult` is one counted spectrum. All its arrays have a value for each channel."""
 
     values: Array
     spectral_axis: Axis

@@ -1,4 +1,4 @@
-"""Calibration steps: pure functions with declared parameters."""
+"""This module defines calibration steps, which are pure functions with declared parameters."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,12 +11,14 @@ from mertools_gui.model.steps.result import Result
 
 
 class AlreadyDone(str):
-    """The obstacle of a step that the product's makers have applied."""
+    """`AlreadyDone` is the obstacle of a step that the product's makers have applied."""
 
 
 @dataclass(frozen=True)
 class Step:
-    """`apply(product, result, **parameters)` returns the next Result, or raises a Refusal that says why not.
+    """A `Step` declares one calibration step.
+
+    `apply(product, result, **parameters)` returns the next Result, or raises a Refusal that says why not.
 
     `obstacle(product)` says, without reading data, why the step can never apply to that product.
     """
@@ -30,7 +32,7 @@ class Step:
     needs: tuple[str, ...] = ()  # steps that the window switches on with it, if they can apply
 
     def settle(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Every parameter's checked value, with defaults for those not given."""
+        """Return every parameter's checked value, with defaults for those not given."""
         names = [parameter.name for parameter in self.parameters]
         for name in given:
             if name not in names:
@@ -40,7 +42,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The steps of one object in their natural order, and those that make its best first picture."""
+    """A `Calibration` lists an object's steps in their natural order, and those of its best first picture."""
 
     steps: tuple[Step, ...] = ()
     preferred: Recipe = field(default_factory=Recipe)
