@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that `mertools --help` need not load the instruments.
-_HOMES = {
+_LAZY_MODULES = {
     "Recipe": "model.steps.recipe",
     "calibrate": "model.pipeline",
     "measure_regions": "export.measurements",
@@ -43,9 +43,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in _LAZY_MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_LAZY_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

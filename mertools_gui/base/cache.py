@@ -45,40 +45,40 @@ class ByteCache:
 
 
 _shared = ByteCache(160 * 2**20)
-_in_use = ContextVar("decoded pixels", default=_shared)
-_owners = count()
-_departed: list[int] = []
+_current_cache = ContextVar("decoded pixels", default=_shared)
+_owner_ids = count()
+_dead_owners: list[int] = []
 
 
 @contextmanager
 def without_caching() -> Iterator[None]:
     """Forget afterwards what is decoded inside the block, for a caller that keeps its own form of it."""
-    token = _in_use.set(ByteCache(_shared.capacity))
+    token = _current_cache.set(ByteCache(_shared.capacity))
     try:
         yield
     finally:
-        _in_use.reset(token)
+        _current_cache.reset(token)
 
 
 class DecodeCache:
     """A `DecodeCache` is one reader's part of the shared cache. Its entries go when it does."""
 
     def __init__(self) -> None:
-        self._owner = next(_owners)
+        self._owner = next(_owner_ids)
         self._lock = RLock()
         # A finaliser can run in the middle of any cache operation, so it only leaves word.
-        weakref.finalize(self, _departed.append, self._owner)
+        weakref.finalize(self, _dead_owners.append, self._owner)
 
     def get(self, key: Hashable) -> Any:
-        value = _in_use.get().get((self._owner, key))
+        value = _current_cache.get().get((self._owner, key))
         return _shared.get((self._owner, key)) if value is None else value
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
-        if _departed:
-            gone = set(_departed)
-            del _departed[: len(gone)]
+        if _dead_owners:
+            gone = set(_dead_owners)
+            del _dead_owners[: len(gone)]
             _shared.discard(lambda key: key[0] in gone)
-        _in_use.get().put((self._owner, key), value, size)
+        _current_cache.get().put((self._owner, key), value, size)
 
     def fetch(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
         """Return the entry. If it is absent, only one thread calls `make`."""

@@ -16,7 +16,7 @@ class DiskCache:
     def __init__(self, folder: Path, capacity: int) -> None:
         self.folder = folder
         self.capacity = capacity
-        self._room = 0  # how much can be written before the folder needs measuring again
+        self._free_bytes = 0  # how much can be written before the folder needs measuring again
 
     def path(self, key: str) -> Path:
         """Return the file that stands for `key`, whether or not it exists."""
@@ -29,8 +29,8 @@ class DiskCache:
 
     def grew(self, size: int) -> None:
         """Record that `size` bytes were written, and trim the cache if it may be full."""
-        self._room -= size + _BLOCK
-        if self._room < 0:
+        self._free_bytes -= size + _BLOCK
+        if self._free_bytes < 0:
             with suppress(OSError):
                 self._trim()
 
@@ -49,7 +49,7 @@ class DiskCache:
                 with suppress(OSError):  # Windows keeps a file that is open
                     Path(path).unlink(missing_ok=True)
                     total -= size
-        self._room = self.capacity - total
+        self._free_bytes = self.capacity - total
 
 
 _caches: dict[tuple[Path, int], DiskCache] = {}

@@ -86,12 +86,14 @@ class Link:
 
     @property
     def parent(self) -> "Link":
-        return self._leading_to(self.segments[:-1])
+        return self._with_segments(self.segments[:-1])
 
     @property
     def parents(self) -> tuple["Link", ...]:
         """Return the folders above it, from its own to the server's top one."""
-        return tuple(self._leading_to(self.segments[:count]) for count in reversed(range(len(self.segments))))
+        return tuple(
+            self._with_segments(self.segments[:count]) for count in reversed(range(len(self.segments)))
+        )
 
     def __truediv__(self, route: str) -> "Link":
         """Return the link of a name in this folder, or of several names with slashes between them."""
@@ -107,15 +109,15 @@ class Link:
         origin = self.origin or self
         depth = len(self.segments)
         if origin.names[:depth] == self.names and len(origin.segments) > depth:
-            own = origin.names[depth]
+            origin_name = origin.names[depth]
             # Labels name files in any case, and another spelling would lose the query.
             is_queried = bool(origin.query) and len(origin.segments) == depth + 1
-            if own == name or (is_queried and own.lower() == name.lower()):
-                return self._leading_to(origin.segments[: depth + 1])
+            if origin_name == name or (is_queried and origin_name.lower() == name.lower()):
+                return self._with_segments(origin.segments[: depth + 1])
         name = name.replace("%3A", ":")  # as `decode_segment` leaves it
-        return self._leading_to((*self.segments, quote(name, safe="", errors="surrogateescape")))
+        return self._with_segments((*self.segments, quote(name, safe="", errors="surrogateescape")))
 
-    def _leading_to(self, segments: tuple[str, ...]) -> "Link":
+    def _with_segments(self, segments: tuple[str, ...]) -> "Link":
         """Return the link with these segments on the same host: the origin, with its query, if it is that."""
         origin = self.origin or self
         if segments == origin.segments:

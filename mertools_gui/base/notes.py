@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from threading import Lock
 
 # Several threads may read the tiles of one damaged image, and find the same fault.
-_adding = Lock()
+_add_lock = Lock()
 
 
 class RoutineNote(str):
@@ -37,7 +37,7 @@ class Notes(list[str]):
         self.listener: Callable[[], None] | None = None
 
     def add(self, note: str) -> None:
-        with _adding:
+        with _add_lock:
             is_new = self._append_if_new(note)
         if is_new and self.listener:
             self.listener()

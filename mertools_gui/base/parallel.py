@@ -13,7 +13,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-_helpers = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="mertools-shared")
+_pool = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="mertools-shared")
 
 
 def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
@@ -22,21 +22,21 @@ def map_on_cores(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
     The calling thread works too, so that it never waits for pool threads that are busy elsewhere.
     """
     results: list[Any] = [None] * len(items)
-    tickets = count()
+    indices = count()
     stopped = False
 
     def work() -> None:
-        while not stopped and (index := next(tickets)) < len(items):
+        while not stopped and (index := next(indices)) < len(items):
             checkpoint(index / len(items))
             results[index] = function(items[index])
 
-    wanted = min(CORES, len(items)) - 1 if may_use_threads() else 0
-    helpers = [_helpers.submit(copy_context().run, work) for _ in range(wanted)]
+    thread_count = min(CORES, len(items)) - 1 if may_use_threads() else 0
+    futures = [_pool.submit(copy_context().run, work) for _ in range(thread_count)]
     try:
         work()
     finally:
         stopped = True
-        started = [helper for helper in helpers if not helper.cancel()]
-    for helper in started:
-        helper.result()
+        started = [future for future in futures if not future.cancel()]
+    for future in started:
+        future.result()
     return results

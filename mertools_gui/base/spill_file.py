@@ -15,15 +15,15 @@ class SpillFile:
     """
 
     def __init__(self, in_memory: int) -> None:
-        self._room = in_memory
+        self._free_memory = in_memory
         self._file: IO[bytes] | None = None
         self._lock = Lock()
 
     def put(self, data: bytes) -> Callable[[], bytes]:
         """Store the bytes, and return a function that reads them back."""
         with self._lock:
-            self._room -= len(data)
-            if self._room < 0:
+            self._free_memory -= len(data)
+            if self._free_memory < 0:
                 with suppress(OSError):
                     file = self._opened()
                     start = file.seek(0, 2)

@@ -67,7 +67,7 @@ class OrientedImage(Image):
         line, sample = self._mirrored((line, sample), 0)
         return (sample, line) if self._is_turned else (line, sample)
 
-    def arranged(self, stored: Array) -> Array:
+    def orient_array(self, stored: Array) -> Array:
         """Return a (band, line, sample) array of the source, mirrored and turned as this image is."""
         mirrored = np.flip(stored, tuple(axis for axis in (1, 2) if self._is_reversed[axis - 1]))
         return mirrored.transpose(0, 2, 1) if self._is_turned else mirrored
@@ -88,9 +88,9 @@ class OrientedImage(Image):
         )
         stored_window = Window(*corners.min(axis=0), *np.ptp(corners, axis=0) + 1)
         part = self._source.pixels(stored_window, level, frame, bands)
-        flags = None if part.flags is None else self.arranged(part.flags)
-        saturated = None if part.saturated is None else self.arranged(part.saturated)
-        return Pixels(self.arranged(part.stored), flags, saturated)
+        flags = None if part.flags is None else self.orient_array(part.flags)
+        saturated = None if part.saturated is None else self.orient_array(part.saturated)
+        return Pixels(self.orient_array(part.stored), flags, saturated)
 
 
 class DifferenceImage(Image):

@@ -128,10 +128,10 @@ class Image(ABC):
         bands: Sequence[int] | None = None,
     ) -> Array:
         """Return the stored values as (band, line, sample). A window is (line, sample, height, width)."""
-        stored = self._read_if_room(self.request(window, level, frame, bands))
+        stored = self._read_checking_memory(self.request(window, level, frame, bands))
         return stored if stored.flags.writeable else stored.copy()
 
-    def _read_if_room(self, request: ReadRequest) -> Array:
+    def _read_checking_memory(self, request: ReadRequest) -> Array:
         try:
             return self._read(request)
         except MemoryError as error:
@@ -148,7 +148,7 @@ class Image(ABC):
     ) -> Pixels:
         """Return the stored values with their flags. The arrays may be shared, so are not to be changed."""
         request = self.request(window, level, frame, bands)
-        stored = self._read_if_room(request)
+        stored = self._read_checking_memory(request)
         flags = self.value_info.flags(stored)
         for absent in (self._absent(request), self._missing_in_all_bands(request, stored)):
             if absent is not None and absent.any():

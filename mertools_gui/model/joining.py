@@ -27,7 +27,7 @@ def integer_column(numbers: Sequence[int | None]) -> Array:
     high = max(known, default=0)
     has_blanks = len(known) < len(numbers)
     kinds = [
-        each for each in (np.int64, np.uint64) if np.iinfo(each).min <= low <= high <= np.iinfo(each).max
+        kind for kind in (np.int64, np.uint64) if np.iinfo(kind).min <= low <= high <= np.iinfo(kind).max
     ]
     if not kinds or (has_blanks and max(-low, high) <= EXACT_AS_FLOAT):
         return np.array(numbers, float)

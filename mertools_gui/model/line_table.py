@@ -10,7 +10,7 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.table import ArrayTable
 from mertools_gui.model.values import Array
 
-_DETECTION = 3.0
+_DETECTION_SIGMAS = 3.0
 
 
 class LineTable(ArrayTable):
@@ -35,7 +35,7 @@ class LineTable(ArrayTable):
         bottom = self[divisor]
         top_error = self[f"{line} error"]
         bottom_error = self[f"{divisor} error"]
-        bottom = np.where(bottom > _DETECTION * bottom_error, bottom, np.nan)
+        bottom = np.where(bottom > _DETECTION_SIGMAS * bottom_error, bottom, np.nan)
         error = np.hypot(top_error, top / bottom * bottom_error) / bottom
-        is_detected = (top > _DETECTION * top_error) & np.isfinite(bottom)
+        is_detected = (top > _DETECTION_SIGMAS * top_error) & np.isfinite(bottom)
         return top / bottom, error * (line != divisor), is_detected

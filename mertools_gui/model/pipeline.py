@@ -157,15 +157,15 @@ class Pipeline:
                 raise Refusal(obstacle)
             if result.has(step.name):
                 raise Refusal("it has been applied already")
-            made = self._with_provenance(step, values, result)
+            new_result = self._with_provenance(step, values, result)
             if (
-                isinstance(made, ImageResult)
-                and made.display_of
-                and not isinstance(made.effect, DisplayAdjustment)
+                isinstance(new_result, ImageResult)
+                and new_result.display_of
+                and not isinstance(new_result.effect, DisplayAdjustment)
             ):
                 # A step after one that is for display must reach the physical values too.
                 physical = self._with_provenance(step, values, result.physical).as_kind(ImageResult)
-                made = replace(made, display_of=physical)
+                new_result = replace(new_result, display_of=physical)
         except Refusal as refusal:
             return StepOutcome(call.name, result, str(refusal))
         except ProductError as error:
@@ -173,28 +173,30 @@ class Pipeline:
             if error.path is None or error.path in self.product.files:
                 raise
             return StepOutcome(call.name, result, str(error))
-        return StepOutcome(call.name, made)
+        return StepOutcome(call.name, new_result)
 
     def _with_provenance(self, step: Step, values: dict[str, Any], result: Result) -> Result:
         """Apply a step, and record in its result what it was given, did and read."""
-        with np.errstate(all="ignore"), recording_sources() as read:
-            made = step.apply(self.product, result, **values)
+        with np.errstate(all="ignore"), recording_sources() as recorded:
+            new_result = step.apply(self.product, result, **values)
         used = {
             parameter.name: values[parameter.name]
             for parameter in step.parameters
             if parameter.applies(values) and values[parameter.name] is not None
         }
-        remark = "; ".join(filter(None, [made.remark, _saturation_remark(made)]))
+        remark = "; ".join(filter(None, [new_result.remark, _saturation_remark(new_result)]))
         # The provenance travels alone, so it repeats the step's notes.
-        notes = " ".join(made.notes[len(result.notes) :])
-        applied = AppliedStep(step.name, used | dict(made.settled), ". ".join(filter(None, [remark, notes])))
-        effects = (StepEffect(step.name, made.effect),) if made.effect else ()
+        notes = " ".join(new_result.notes[len(result.notes) :])
+        applied = AppliedStep(
+            step.name, used | dict(new_result.settled), ". ".join(filter(None, [remark, notes]))
+        )
+        effects = (StepEffect(step.name, new_result.effect),) if new_result.effect else ()
         return replace(
-            made,
+            new_result,
             remark=remark,
             steps=(*result.steps, applied),
             effects=(*result.effects, *effects),
-            sources=result.sources | read.files,
+            sources=result.sources | recorded.files,
         )
 
 

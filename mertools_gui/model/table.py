@@ -73,8 +73,8 @@ class Table(ABC):
         return matches[0]
 
     def __getitem__(self, name: str) -> Array:
-        own = self.column(name).name
-        return self.read_columns([own])[own]
+        exact_name = self.column(name).name
+        return self.read_columns([exact_name])[exact_name]
 
     def read_columns(self, names: Sequence[str]) -> dict[str, Array]:
         """Return the stored values of several columns, read in one pass over the rows."""
@@ -83,7 +83,7 @@ class Table(ABC):
         for done, start in enumerate(starts):
             with stage(done, len(starts)):
                 parts.append(self.take(np.arange(start, min(start + _ROWS_AT_ONCE, self.rows)), names))
-        return {name: join_parts([part[at] for part in parts]) for at, name in enumerate(names)}
+        return {name: join_parts([part[position] for part in parts]) for position, name in enumerate(names)}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)

@@ -25,7 +25,7 @@ GZIP = b"\x1f\x8b\x08"
 BZIP2 = b"BZh"
 ZIP = b"PK\x03\x04"
 _CHUNK = 2**20
-_expanding = Lock()
+_expansion_lock = Lock()
 
 
 def without_compression(name: str) -> str:
@@ -44,7 +44,7 @@ def enclosing_zip(path: Location) -> Location | None:
 
 
 @contextmanager
-def _faults_named(path: Location) -> Iterator[None]:
+def _as_product_errors(path: Location) -> Iterator[None]:
     """Turn the errors of decompression into a ProductError that names `path`."""
     import lzma
     import zipfile
@@ -71,7 +71,7 @@ def zip_members(archive: Location) -> list[str]:
     import zipfile
 
     with (
-        _faults_named(archive),
+        _as_product_errors(archive),
         BufferedReader(open_byte_source(archive).open()) as raw,
         zipfile.ZipFile(raw) as file,
     ):
@@ -86,7 +86,7 @@ def _is_ordinary_member(name: str) -> bool:
 
 
 @contextmanager
-def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
+def _open_decompressed(raw: IO[bytes], member: str) -> Iterator[Any]:
     """Open a member of a ZIP or, if `member` is empty, a gzip or bzip2 stream."""
     import bz2
     import gzip
@@ -111,60 +111,60 @@ class DecompressedFile:
     def __init__(self, container: Location, member: str = "") -> None:
         self._container = container
         self._member = member
-        self._packed = open_byte_source(container)
-        self.stamp = self._packed.stamp
+        self._compressed = open_byte_source(container)
+        self.stamp = self._compressed.stamp
         self._cache = shared_cache(cache_folder() / "expanded", 2 * limits.MOST_EXPANDED_BYTES)
-        self._whole = self._cache.path(f"{container} {member} {self.stamp}")
-        self._cut = self._whole.with_suffix(".cut")
+        self._complete_path = self._cache.path(f"{container} {member} {self.stamp}")
+        self._truncated_path = self._complete_path.with_suffix(".cut")
         path = self._file()
         self.size = path.stat().st_size
-        self.is_cut = path == self._cut
+        self.is_cut = path == self._truncated_path
 
     def _file(self) -> Path:
         """Return the path of the expanded copy, which is made again if the cache has dropped it."""
-        if not self._whole.exists():
-            with _expanding:
-                if not (self._whole.exists() or self._cut.exists()):
+        if not self._complete_path.exists():
+            with _expansion_lock:
+                if not (self._complete_path.exists() or self._truncated_path.exists()):
                     self._expand()
-        path = self._whole if self._whole.exists() else self._cut
+        path = self._complete_path if self._complete_path.exists() else self._truncated_path
         self._cache.used(path)
         return path
 
     def _expand(self) -> None:
-        most = min(
-            max(limits.EXPANSION_BYTES, limits.EXPANSION_RATIO * self._packed.size),
+        max_bytes = min(
+            max(limits.EXPANSION_BYTES, limits.EXPANSION_RATIO * self._compressed.size),
             limits.MOST_EXPANDED_BYTES,
         )
         try:
-            self._whole.parent.mkdir(parents=True, exist_ok=True)
-            with atomic_output(self._cut) as scratch, scratch.open("wb") as out:
-                size, is_whole = self._copy(out, most)
+            self._complete_path.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_output(self._truncated_path) as scratch, scratch.open("wb") as out:
+                size, is_whole = self._copy(out, max_bytes)
             if is_whole:
-                self._cut.replace(self._whole)
+                self._truncated_path.replace(self._complete_path)
         except OSError as error:
             raise ProductError(self._container, f"cannot be expanded: {describe_os_error(error)}") from error
         except ProductError as error:
-            if error.path != self._cut:
+            if error.path != self._truncated_path:
                 raise
             raise ProductError(self._container, f"its expanded copy in the cache {error.cause}") from error
         self._cache.grew(size)
 
-    def _copy(self, out: IO[bytes], most: int) -> tuple[int, bool]:
+    def _copy(self, out: IO[bytes], max_bytes: int) -> tuple[int, bool]:
         """Expand into `out`, and return the number of bytes and whether the data were complete."""
         size = 0
         with (
-            _faults_named(self._container),
-            BufferedReader(self._packed.open(), _CHUNK) as raw,
-            _expander(raw, self._member) as stream,
+            _as_product_errors(self._container),
+            BufferedReader(self._compressed.open(), _CHUNK) as raw,
+            _open_decompressed(raw, self._member) as stream,
         ):
             try:
                 while chunk := stream.read1(_CHUNK):
-                    checkpoint(raw.tell() / max(self._packed.size, 1))
+                    checkpoint(raw.tell() / max(self._compressed.size, 1))
                     size += len(chunk)
-                    if size > most:
+                    if size > max_bytes:
                         cause = (
-                            f"expands to more than the {format_bytes(most)} allowed for its size; unpack it "
-                            "yourself if you trust it"
+                            f"expands to more than the {format_bytes(max_bytes)} allowed for its size; "
+                            "unpack it yourself if you trust it"
                         )
                         raise ProductError(self._container, cause)
                     out.write(chunk)

@@ -22,17 +22,17 @@ class DataFile:
         self.path = path
         archive = enclosing_zip(path.parent)
         record_file(archive or path)
-        self._store: ByteSource
+        self._source: ByteSource
         if archive:
-            self._store = DecompressedFile(archive, route_from(archive, path).as_posix())
+            self._source = DecompressedFile(archive, route_from(archive, path).as_posix())
         else:
-            self._store = open_byte_source(path)
-        self.size = self._store.size
-        self.stamp = self._store.stamp
+            self._source = open_byte_source(path)
+        self.size = self._source.size
+        self.stamp = self._source.stamp
         # A browser may have expanded it and kept the name.
         if not archive and path.suffix.lower() in STREAM_SUFFIXES and self.read(0, 3) in (GZIP, BZIP2):
-            self._store = DecompressedFile(path)
-            self.size = self._store.size
+            self._source = DecompressedFile(path)
+            self.size = self._source.size
 
     @property
     def is_remote(self) -> bool:
@@ -41,10 +41,10 @@ class DataFile:
     @property
     def remark(self) -> str:
         """Return what a product's notes should say of how the file is read, or "" if nothing."""
-        if not isinstance(self._store, DecompressedFile):
+        if not isinstance(self._source, DecompressedFile):
             return ""
         how = f"{(enclosing_zip(self.path) or self.path).name} is compressed, and was expanded to be read"
-        if self._store.is_cut:
+        if self._source.is_cut:
             return TruncationNote(f"{how}, but is cut short; download it again.")
         return RoutineNote(f"{how}.")
 
@@ -52,7 +52,7 @@ class DataFile:
     def opened(self) -> Iterator[RawIOBase]:
         """Open the file as a binary stream, and turn the system's errors into a ReadFailure."""
         try:
-            with self._store.open() as stream:
+            with self._source.open() as stream:
                 yield stream
         except OSError as error:
             raise ReadFailure(self.path, f"cannot be read: {describe_os_error(error)}") from error
@@ -69,4 +69,4 @@ class DataFile:
 
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None:
         """Say which (offset, size) parts will be read next, so that a server can be asked for all at once."""
-        self._store.prefetch(spans)
+        self._source.prefetch(spans)

@@ -32,7 +32,7 @@ def download(link: Link, target: Path) -> bool:
             return False
         target.parent.mkdir(parents=True, exist_ok=True)
         is_new = None
-        if version and not file.is_at_hand:
+        if version and not file.is_cheap_to_read:
             is_new = _save_in_parts(link, file.status, target, version)
         if is_new is None:
             is_new = _save_whole(link, file, target)
@@ -116,7 +116,7 @@ def _append(link: Link, status: LinkStatus, stream: BinaryIO) -> bool:
 def _save_whole(link: Link, file: RemoteFile, target: Path) -> bool:
     """Save the file from the cache or from one response, and return whether the target is new."""
     with PartialFile(target) as part:
-        if file.is_at_hand:
+        if file.is_cheap_to_read:
             for offset in range(0, file.size, _COPY_BYTES):
                 checkpoint(offset / file.size)
                 part.stream.write(file.read(offset, _COPY_BYTES))

@@ -14,7 +14,7 @@ from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, 
 from mertools_gui.base.location import Location
 
 # A folder is listed again once the writes since have paid for it, so that many writes take linear time.
-_NAMES_A_WRITE = 64
+_NAMES_PER_WRITE = 64
 _SWEEP_SECONDS = 10
 
 
@@ -28,7 +28,7 @@ class _Sweep:
 
 _sweeps: dict[Path, _Sweep] = {}
 _unfinished: set[Path] = set()
-_replacing = RLock()
+_replacement_lock = RLock()
 
 
 def _identity(path: Path) -> object:
@@ -76,7 +76,7 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
         if len(targets) == 1:
             scratches[0].replace(paths[0])
         else:
-            with _replacing:
+            with _replacement_lock:
                 for scratch in scratches[: len(paths)]:
                     scratch.stat()  # one that is missing must fail the set, and not remove its target
                 replace_together(scratches, targets)
@@ -108,8 +108,8 @@ def _cause(error: OSError, scratch: Path) -> str:
         try:
             with scratch.open("ab") as stream:
                 stream.write(bytes(2**20))
-        except OSError as plainer:
-            return describe_os_error(plainer)
+        except OSError as retry_error:
+            return describe_os_error(retry_error)
     return describe_os_error(error)
 
 
@@ -123,7 +123,7 @@ def _discard(scratches: Iterable[Path]) -> None:
 
 def discard_unfinished() -> None:
     """Undo the writes under way, for a process that is about to end in the middle of its work."""
-    with _replacing:
+    with _replacement_lock:
         scratches = list(_unfinished)
         for scratch in scratches:
             settle_replacement(plan_path(scratch))
@@ -133,7 +133,7 @@ def discard_unfinished() -> None:
 def sweep_when_due(folder: Path) -> None:
     """Sweep, unless the folder is a large one that this process has just swept."""
     if last := _sweeps.get(folder):
-        last.unpaid_names -= _NAMES_A_WRITE
+        last.unpaid_names -= _NAMES_PER_WRITE
         if last.unpaid_names > 0 and time.monotonic() - last.when < _SWEEP_SECONDS:
             return
     sweep_scratch_files(folder)

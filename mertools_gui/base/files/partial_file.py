@@ -75,10 +75,10 @@ class PartialFile:
 
 def remove_abandoned_parts(target: Path) -> None:
     """Remove the parts that stopped downloads of this file have left, of any version."""
-    own_name = re.compile(rf"{re.escape(target.name)}\.[0-9a-f]{{{_TAG_LENGTH}}}\.part")
+    part_name = re.compile(rf"{re.escape(target.name)}\.[0-9a-f]{{{_TAG_LENGTH}}}\.part")
     with suppress(OSError):
         for path in target.parent.iterdir():
-            if own_name.fullmatch(path.name) and (stream := _open_locked(path)):
+            if part_name.fullmatch(path.name) and (stream := _open_locked(path)):
                 _remove_locked(path, stream)
 
 

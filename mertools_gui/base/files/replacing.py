@@ -29,7 +29,7 @@ class Move:
         return self.scratch.with_suffix(f".{BACKUP}")
 
     @property
-    def is_made(self) -> bool:
+    def is_done(self) -> bool:
         """Return whether the target holds the new content, and has not been changed since."""
         return self.stamp is not None and not self.scratch.exists() and _stamp(self.target) == self.stamp
 
@@ -91,9 +91,9 @@ def settle_replacement(plan: Path) -> bool:
     """
     try:
         moves = _read_plan(plan)
-        if moves and not moves[0].is_made:
+        if moves and not moves[0].is_done:
             for move in moves[1:]:
-                _take_back(move)
+                _roll_back(move)
         plan.unlink(missing_ok=True)
     except OSError:
         return False
@@ -103,11 +103,11 @@ def settle_replacement(plan: Path) -> bool:
     return True
 
 
-def _take_back(move: Move) -> None:
+def _roll_back(move: Move) -> None:
     if not os.path.lexists(move.backup):
-        if move.is_made:
+        if move.is_done:
             move.target.unlink()
-    elif move.is_made or not os.path.lexists(move.target):
+    elif move.is_done or not os.path.lexists(move.target):
         move.backup.replace(move.target)
 
 

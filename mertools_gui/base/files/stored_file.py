@@ -40,10 +40,10 @@ def read_stored(path: Location, kind: str, version: int) -> dict[str, Any]:
         raise ProductError(path, f"is not a {kind} file: it holds values far too deep or too long") from None
     if not isinstance(content, dict) or content.get("format") != f"mertools-{kind}":
         raise ProductError(path, f'is not a {kind} file: it lacks "format": "mertools-{kind}"')
-    if (found := content.get("version")) not in range(1, version + 1):
-        is_newer = isinstance(found, int) and found > version
+    if (stored_version := content.get("version")) not in range(1, version + 1):
+        is_newer = isinstance(stored_version, int) and stored_version > version
         remedy = "update MER Tools to read it" if is_newer else f"it should be the number {version}"
-        raise ProductError(path, f"has {kind} version {found!r}; {remedy}")
+        raise ProductError(path, f"has {kind} version {stored_version!r}; {remedy}")
     return content
 
 

@@ -26,13 +26,13 @@ BLOCK = 8192
 _PAGE_BLOCKS = 512
 _ENTRY = np.dtype([("offset", "<u4"), ("size", "<u4"), ("checksum", "<u4")])  # a size of 0: not arrived
 _INDEX_BYTES = _PAGE_BLOCKS * _ENTRY.itemsize
-_appending = Lock()
+_append_lock = Lock()
 
 
 def _checksums_of(data: bytes) -> list[int]:
     """Return the CRC-32 of each block in these bytes."""
     view = memoryview(data)
-    return [crc32(view[at : at + BLOCK]) for at in range(0, len(data), BLOCK)]
+    return [crc32(view[start : start + BLOCK]) for start in range(0, len(data), BLOCK)]
 
 
 def _by_page(blocks: range) -> Iterator[tuple[int, range]]:
@@ -82,7 +82,7 @@ class BlockCache:
         checksums: list[int] = []
         for page, slots in _by_page(blocks):
             with suppress(FileNotFoundError), self._opened(page) as file:
-                for data, checksum in _sound_blocks(file, slots):
+                for data, checksum in _valid_blocks(file, slots):
                     parts.append(data)
                     checksums.append(checksum)
             self._cache.used(self._path(page))
@@ -96,7 +96,7 @@ class BlockCache:
         for page, slots in _by_page(range(first, first + count)):
             part = data[done : done + len(slots) * BLOCK]
             done += len(part)
-            with _appending, self._opened(page, os.O_CREAT) as file:
+            with _append_lock, self._opened(page, os.O_CREAT) as file:
                 growth = _append(file, slots, part)
             self._written_pages.add(self._path(page))
             self._cache.grew(growth)
@@ -115,7 +115,7 @@ def _read_index(file: FileIO, slots: range) -> list[tuple[int, int, int]]:
     return np.frombuffer(file.read(size).ljust(size, b"\0"), _ENTRY).tolist()  # type: ignore[no-any-return]
 
 
-def _sound_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
+def _valid_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
     """Yield each block that is there with its checksum, and strike damaged ones from the index."""
     for slot, (offset, size, checksum) in zip(slots, _read_index(file, slots), strict=True):
         if not size:

@@ -31,8 +31,8 @@ FIRST_PAUSE_SECONDS = 0.3
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 20.0
 LONGEST_PAUSE_SECONDS = 30
-_MOST_REDIRECTS = 10
-_PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
+_MAX_REDIRECTS = 10
+_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 _HEADERS = {"User-Agent": f"MER-Tools/{__version__}", "Accept-Encoding": "identity"}
 _PRINTABLE_ASCII = bytes(range(0x21, 0x7F))
 
@@ -82,7 +82,7 @@ def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> Http
 def _root_cause(error: BaseException) -> BaseException:
     """Unwrap urllib3's errors, which carry the system's as their cause or among their arguments."""
     while isinstance(error, HTTPError):
-        inner = [each for each in (error.__cause__, *error.args) if isinstance(each, BaseException)]
+        inner = [item for item in (error.__cause__, *error.args) if isinstance(item, BaseException)]
         if not inner:
             break
         error = inner[0]
@@ -123,11 +123,11 @@ def request(
     if not may_contact(link):
         raise ProductError(link, f"lies on {link.host}, which is contacted only for a link that you give")
     url = url or str(link)
-    for _ in range(_MOST_REDIRECTS + 1):
+    for _ in range(_MAX_REDIRECTS + 1):
         with _connection_slot(urlsplit(url).netloc):
             response = _send(link, method, url, headers or {})
             try:
-                if response.status in _PASSING_FAULTS:
+                if response.status in _TRANSIENT_STATUSES:
                     raise TransientError(response.answer, response.retry_after)
                 if not response.redirect:
                     yield response

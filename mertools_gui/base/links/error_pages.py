@@ -66,11 +66,11 @@ def _is_prose(text: str) -> bool:
     """Say whether a short text is words, and so is no label, table or run of pixels."""
     if _LABEL.search(text) or _is_table(text.splitlines()):
         return False
-    in_words = sum(len(word) for word in re.findall(r"\b[A-Za-z]{2,20}\b", text) if _is_spoken(word))
+    in_words = sum(len(word) for word in re.findall(r"\b[A-Za-z]{2,20}\b", text) if _looks_like_word(word))
     return in_words > _LEAST_SHARE_OF_LETTERS * len("".join(text.split())) and not text.isupper()
 
 
-def _is_spoken(word: str) -> bool:
+def _looks_like_word(word: str) -> bool:
     """Return whether a run of letters looks like a word.
 
     Pixels that happen to be letters repeat or climb, and seldom look like a word.

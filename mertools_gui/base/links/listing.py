@@ -19,7 +19,7 @@ _HREF = re.compile(r"""href\s*=\s*(?:"([^"]{1,2000})"|'([^']{1,2000})'|([^\s"'>]
 _BUCKET_LISTING = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<ListBucketResult[\s>]")
 _BUCKET_ERROR = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<Error[\s>]")
 _EMPTY_INDEX = re.compile(r"""\A\s*\Z|Index of |Directory listing|Parent Directory|href=["']?\.\./""", re.I)
-_MOST_BUCKET_PAGES = 200  # of up to 1,000 names each
+_MAX_BUCKET_PAGES = 200  # of up to 1,000 names each
 
 
 class _Page(NamedTuple):
@@ -33,10 +33,10 @@ class _Page(NamedTuple):
 
 def fetch_listing(folder: Link) -> Listing | None:
     """Return what lies directly in a folder, or None if the server gives no listing."""
-    return cached_answer("listing", folder, lambda: _ask(folder))
+    return cached_answer("listing", folder, lambda: _request_listing(folder))
 
 
-def _ask(folder: Link) -> Listing | None:
+def _request_listing(folder: Link) -> Listing | None:
     page = _fetch(folder, folder.folder_url)
     if page.is_index:
         names = _names_in_index(page)
@@ -95,7 +95,7 @@ def _names_in_bucket(folder: Link, depth: int) -> Listing:
     query = {"list-type": "2", "delimiter": "/", "prefix": prefix}
     position: dict[str, str] = {}
     names = {}
-    for _ in range(_MOST_BUCKET_PAGES):
+    for _ in range(_MAX_BUCKET_PAGES):
         text = _fetch(folder, f"{bucket}?{urlencode(query | position, quote_via=quote)}").text
         if not _BUCKET_LISTING.match(text):
             break

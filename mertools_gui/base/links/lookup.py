@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 # One opening asks the same things several times.
 FRESH_SECONDS = 5.0
-_MOST_ANSWERS = 2000
+_MAX_ANSWERS = 2000
 _answers: dict[tuple[str, str], tuple[float, Any]] = {}
 _hosts_with_false_head: set[str] = set()
 
@@ -38,9 +38,9 @@ class LinkStatus:
 
 def cached_answer(kind: str, link: Link, ask: Callable[[], T]) -> T:
     """Return what `ask` gave for this link in the last few seconds, or else ask now."""
-    known = _answers.get((kind, str(link)))
-    if known is not None and time.monotonic() - known[0] <= FRESH_SECONDS:
-        return known[1]  # type: ignore[no-any-return]
+    cached = _answers.get((kind, str(link)))
+    if cached is not None and time.monotonic() - cached[0] <= FRESH_SECONDS:
+        return cached[1]  # type: ignore[no-any-return]
     answer = ask()
     cache_answer(kind, link, answer)
     return answer
@@ -48,7 +48,7 @@ def cached_answer(kind: str, link: Link, ask: Callable[[], T]) -> T:
 
 def cache_answer(kind: str, link: Link, answer: object) -> None:
     """Keep an answer for `cached_answer` to return in the next few seconds."""
-    if len(_answers) > _MOST_ANSWERS:
+    if len(_answers) > _MAX_ANSWERS:
         _answers.clear()
     _answers[kind, str(link)] = time.monotonic(), answer
 
@@ -74,10 +74,10 @@ def distrust_head(link: Link) -> None:
 
 def fetch_status(link: Link) -> LinkStatus:
     """Return what the server says of a link, or what it said in the last few seconds."""
-    return cached_answer("status", link, lambda: _ask(link))
+    return cached_answer("status", link, lambda: _request_status(link))
 
 
-def _ask(link: Link) -> LinkStatus:
+def _request_status(link: Link) -> LinkStatus:
     """Ask by HEAD, which costs least, and by GET if that finds nothing, since servers get HEAD wrong."""
     may_use_head = link.host not in _hosts_with_false_head
 

@@ -29,7 +29,7 @@ from mertools_gui.base.links.transfer import (
     refuse_failure,
     whole_chunks,
 )
-from mertools_gui.base.links.whole_file import WholeCopy, fetch_unsized, refuse_too_large, take_copy
+from mertools_gui.base.links.whole_file import WholeCopy, cache_whole_body, fetch_unsized, refuse_too_large
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
 
@@ -37,12 +37,12 @@ from mertools_gui.base.progress import checkpoint
 _CHEAP_GAP = 4
 _LONGEST_RUN = 512
 _FIRST_READ = 16
-_MOST_AHEAD = 256
+_MAX_READ_AHEAD = 256
 _MOST_AT_ONCE = 8192
 _READ_TRIES = 4
 # The start of a file no larger than this is looked at on opening, in case it is an error page.
 _LARGEST_PAGE = 2**20
-_fetchers = ThreadPoolExecutor(2 * CONNECTIONS, "mertools-shared-links")
+_fetch_pool = ThreadPoolExecutor(2 * CONNECTIONS, "mertools-shared-links")
 
 
 def open_remote_file(link: Link) -> "RemoteFile":
@@ -65,8 +65,8 @@ class RemoteFile:
         self._lock = Lock()
         self._fetching_whole = Lock()  # several ranges may find at once that they cannot be joined
         self._whole_copies = 0
-        self._arriving: dict[int, Future[None]] = {}
-        self._handed_out: dict[int, int] = {}  # the checksum of each block that has been read
+        self._in_flight: dict[int, Future[None]] = {}
+        self._read_checksums: dict[int, int] = {}  # the checksum of each block that has been read
         self._takes_ranges: bool | None = None if self.status.version else False
         self._next_block = 0
         self._ahead = _FIRST_READ
@@ -79,7 +79,7 @@ class RemoteFile:
         self.stamp = self.size, version
 
     @property
-    def is_at_hand(self) -> bool:
+    def is_cheap_to_read(self) -> bool:
         """Return whether reading it through the cache costs no more than fetching it afresh."""
         return self._blocks is not self._shared_blocks or self.size <= _LARGEST_PAGE
 
@@ -113,20 +113,20 @@ class RemoteFile:
         with self._caching():
             for _ in range(_READ_TRIES):
                 blocks = self._blocks
-                if found := blocks.read(wanted):
-                    data, checksums = found
+                if cached := blocks.read(wanted):
+                    data, checksums = cached
                     with self._lock:
                         if blocks is self._blocks:
-                            self._handed_out.update(zip(wanted, checksums, strict=True))
+                            self._read_checksums.update(zip(wanted, checksums, strict=True))
                             return data
                 self._fetch([self._with_read_ahead(wanted)])
         raise ProductError(self._link, "does not fit in the cache; use Save a copy, or mertools download")
 
     def _with_read_ahead(self, wanted: range) -> range:
         """Give a reader that goes straight on, as through a header, more each time."""
-        goes_on = wanted.start <= self._next_block <= wanted.stop
-        ahead = self._ahead if goes_on else 0
-        self._ahead = min(2 * self._ahead, _MOST_AHEAD) if goes_on else _FIRST_READ
+        is_sequential = wanted.start <= self._next_block <= wanted.stop
+        ahead = self._ahead if is_sequential else 0
+        self._ahead = min(2 * self._ahead, _MAX_READ_AHEAD) if is_sequential else _FIRST_READ
         self._next_block = min(wanted.stop + ahead, self._block_count)
         return range(wanted.start, self._next_block)
 
@@ -141,41 +141,43 @@ class RemoteFile:
         # More than this would push its own start out of the cache before it was read.
         blocks = sorted({at for run in runs for at in run})[: limits.LINK_CACHE_BYTES // BLOCK // 2]
         with self._caching():
-            self._fetch(_merged(blocks, 0, count))
+            self._fetch(_merge_into_runs(blocks, 0, count))
 
     def _fetch(self, wanted: list[range]) -> None:
         """Fetch the blocks that are lacking. Those that another thread is fetching are waited for."""
         while lacking := self._blocks.lacking(wanted):
             with self._lock:
                 took_ranges = self._takes_ranges
-                runs = _merged((at for at in lacking if at not in self._arriving), _CHEAP_GAP, _LONGEST_RUN)
+                runs = _merge_into_runs(
+                    (at for at in lacking if at not in self._in_flight), _CHEAP_GAP, _LONGEST_RUN
+                )
                 if took_ranges:
-                    others = {self._arriving[at] for at in lacking if at in self._arriving}
+                    others = {self._in_flight[at] for at in lacking if at in self._in_flight}
                 else:
                     # Until the server is known to take ranges, each request could bring the whole file.
-                    others = set(self._arriving.values())
+                    others = set(self._in_flight.values())
                     runs = [] if others else runs[:1]
                 spend(self._link, BLOCK * sum(map(len, runs)))
-                own = [self._start(run) for run in runs]
-            self._wait_for(own, others)
+                started = [self._start(run) for run in runs]
+            self._wait_for(started, others)
             if not others and took_ranges is not None and took_ranges == self._takes_ranges:
                 return
 
-    def _wait_for(self, own: list[Future[None]], others: set[Future[None]]) -> None:
-        awaited = {*own, *others}
+    def _wait_for(self, started: list[Future[None]], others: set[Future[None]]) -> None:
+        awaited = {*started, *others}
         try:
             while waiting := wait(awaited, timeout=0.03).not_done:
                 checkpoint(1 - len(waiting) / len(awaited) if self._takes_ranges else None)
-            for future in own:
+            for future in started:
                 future.result()
         finally:
             with self._lock:
-                self._arriving = {at: future for at, future in self._arriving.items() if not future.done()}
+                self._in_flight = {at: future for at, future in self._in_flight.items() if not future.done()}
 
     def _start(self, run: range) -> Future[None]:
         attempt = partial(self._get, BlockWriter(self._shared_blocks, run.start), run.stop)
-        future = _fetchers.submit(copy_context().run, with_retries, self._link, attempt)
-        self._arriving.update(dict.fromkeys(run, future))
+        future = _fetch_pool.submit(copy_context().run, with_retries, self._link, attempt)
+        self._in_flight.update(dict.fromkeys(run, future))
         return future
 
     def _get(self, writer: BlockWriter, stop: int) -> None:
@@ -228,7 +230,7 @@ class RemoteFile:
                 checkpoint(writer.position / self.size)
             writer.finish()
         else:
-            self._adopt(take_copy(self._link, response, self.size, self._handed_out))
+            self._adopt(cache_whole_body(self._link, response, self.size, self._read_checksums))
         self._whole_copies += 1
         # A long transfer must not make the rest of the opening fetch it all again.
         cache_answer("file", self._link, self)
@@ -236,7 +238,7 @@ class RemoteFile:
     def _adopt(self, copy: WholeCopy) -> None:
         """Read from a whole copy from now on, provided that it agrees with every block read so far."""
         with self._lock:
-            if not copy.agrees_with(self._handed_out):
+            if not copy.agrees_with(self._read_checksums):
                 raise FileChanged(self._link)
             self._blocks = copy.blocks
 
@@ -248,7 +250,7 @@ class RemoteFile:
         self.has_declared_end = copy.has_declared_end
 
 
-def _merged(blocks: Iterable[int], gap: int, longest: int) -> list[range]:
+def _merge_into_runs(blocks: Iterable[int], gap: int, longest: int) -> list[range]:
     """Merge block numbers into runs of at most `longest`, across gaps of at most `gap` blocks."""
     runs: list[range] = []
     for at in sorted(set(blocks)):
@@ -264,7 +266,7 @@ class _Stream(io.RawIOBase):
 
     def __init__(self, file: RemoteFile) -> None:
         self._file = file
-        self._at = 0
+        self._position = 0
 
     def readable(self) -> bool:
         return True
@@ -273,12 +275,12 @@ class _Stream(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._at, io.SEEK_END: self._file.size}
-        self._at = offset + origins[whence]
-        return self._at
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._file.size}
+        self._position = offset + origins[whence]
+        return self._position
 
     def readinto(self, buffer: Any) -> int:
-        data = self._file.read(self._at, len(buffer))
+        data = self._file.read(self._position, len(buffer))
         buffer[: len(data)] = data
-        self._at += len(data)
+        self._position += len(data)
         return len(data)

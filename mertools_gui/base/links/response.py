@@ -88,7 +88,7 @@ class HttpResponse:
     @property
     def coding(self) -> str:
         """Return the compression that the body was sent with, or "" for none."""
-        codings = (each.strip() for each in self.headers.get("Content-Encoding", "").lower().split(","))
+        codings = (item.strip() for item in self.headers.get("Content-Encoding", "").lower().split(","))
         return ", ".join(coding for coding in codings if coding not in _NO_CODINGS)
 
     @property

@@ -60,8 +60,12 @@ def part_chunks(link: Link, response: HttpResponse, start: int) -> Iterator[byte
 def whole_chunks(link: Link, response: HttpResponse, size: int | None) -> Iterator[bytes]:
     """Yield a whole file, decoded, from one response. `size` is what the server gave for it before."""
     refuse_failure(link, response)
-    told = response.content_range
-    is_whole_part = response.status == 206 and told is not None and told.span == range(told.total or -1)
+    content_range = response.content_range
+    is_whole_part = (
+        response.status == 206
+        and content_range is not None
+        and content_range.span == range(content_range.total or -1)
+    )
     if response.status != 200 and not is_whole_part:
         raise ProductError(link, f"cannot be fetched in one piece: {response.answer}")
     chunks = _checked_start(link, decoded_chunks(link, response), is_whole=True)
@@ -117,18 +121,18 @@ def decoded_chunks(link: Link, response: HttpResponse) -> Iterator[bytes]:
     return _expanded(link, chunks, -zlib.MAX_WBITS if is_bare else _GZIP_OR_ZLIB)
 
 
-def _expanded(link: Link, chunks: Iterator[bytes], form: int = _GZIP_OR_ZLIB) -> Iterator[bytes]:
+def _expanded(link: Link, chunks: Iterator[bytes], wbits: int = _GZIP_OR_ZLIB) -> Iterator[bytes]:
     """Expand gzip or zlib data piece by piece. urllib3's own decoder takes a cut stream for a whole one."""
-    expander = zlib.decompressobj(form)
+    decompressor = zlib.decompressobj(wbits)
     try:
         for chunk in chunks:
             while chunk:
-                if expander.eof:
-                    expander = zlib.decompressobj(form)
-                yield expander.decompress(chunk, _LARGEST_PIECE)
-                chunk = expander.unused_data if expander.eof else expander.unconsumed_tail
-        yield expander.flush()
+                if decompressor.eof:
+                    decompressor = zlib.decompressobj(wbits)
+                yield decompressor.decompress(chunk, _LARGEST_PIECE)
+                chunk = decompressor.unused_data if decompressor.eof else decompressor.unconsumed_tail
+        yield decompressor.flush()
     except zlib.error as error:
         raise ProductError(link, f"is sent compressed, but cannot be expanded ({error})") from error
-    if not expander.eof:
+    if not decompressor.eof:
         raise TransientError("the connection was cut")

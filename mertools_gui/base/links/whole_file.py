@@ -46,7 +46,9 @@ def refuse_too_large(link: Link, size: int) -> None:
         raise TooLargeToCache(link, cause)
 
 
-def take_copy(link: Link, response: HttpResponse, size: int | None, known: Mapping[int, int]) -> WholeCopy:
+def cache_whole_body(
+    link: Link, response: HttpResponse, size: int | None, known: Mapping[int, int]
+) -> WholeCopy:
     """Keep a response's body, and stop at the first block that differs from its `known` checksum."""
     writer = BlockWriter(BlockCache())
     for chunk in whole_chunks(link, response, size):
@@ -73,7 +75,7 @@ def fetch_unsized(link: Link) -> WholeCopy:
     def attempt() -> WholeCopy:
         nonlocal longest
         with request(link) as response:
-            copy = take_copy(link, response, None, {})
+            copy = cache_whole_body(link, response, None, {})
         if copy.has_declared_end or (longest and longest.checksums == copy.checksums):
             return copy
         is_first = longest is None

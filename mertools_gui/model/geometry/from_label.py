@@ -43,9 +43,9 @@ def read_camera(block: Block) -> CameraModel | None:
     A model that lacks its distortion would be off by pixels.
     """
     kind = block.text("MODEL_TYPE").upper()
-    found = [_vector(block, f"MODEL_COMPONENT_{number + 1}") for number in range(_PARTS.get(kind, 0))]
-    parts = [part for part in found if part is not None and np.abs(part).max() < 1e9]
-    if not parts or len(parts) < len(found) or abs(np.linalg.det(parts[1:4])) < 1e-6:
+    components = [_vector(block, f"MODEL_COMPONENT_{number + 1}") for number in range(_PARTS.get(kind, 0))]
+    parts = [part for part in components if part is not None and np.abs(part).max() < 1e9]
+    if not parts or len(parts) < len(components) or abs(np.linalg.det(parts[1:4])) < 1e-6:
         return None
     camera = CameraModel(parts[0], parts[1], parts[2], parts[3])
     if kind == "CAHV":

@@ -60,14 +60,14 @@ class MapGeometry:
         return pyproj.Proj(self.proj_string)
 
     @property
-    def _squash(self) -> float:
+    def _tangent_ratio(self) -> float:
         """Return tan(planetocentric) / tan(planetographic). PROJ works in planetographic latitude."""
         return (self.polar_radius / self.equatorial_radius) ** 2
 
     @property
     def is_planetographic(self) -> bool:
         """Return whether the map is drawn in planetographic latitudes, which a sphere does not show."""
-        return self.projection != POLAR_STEREOGRAPHIC and self._squash != 1
+        return self.projection != POLAR_STEREOGRAPHIC and self._tangent_ratio != 1
 
     def to_map(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Return the projected x and y of a position, in metres."""
@@ -86,15 +86,17 @@ class MapGeometry:
             if np.any(is_off):
                 latitude = np.where(is_off, np.nan, latitude)[()]
                 longitude = np.where(is_off, np.nan, longitude)[()]
-        return _scale_tangent(latitude, self._squash), longitude % 360
+        return _scale_tangent(latitude, self._tangent_ratio), longitude % 360
 
     def pixel_at(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
         """Return the line and sample of a place."""
-        x, y = self._proj(longitude, _scale_tangent(latitude, 1 / self._squash))
+        x, y = self._proj(longitude, _scale_tangent(latitude, 1 / self._tangent_ratio))
         if self.projection == EQUIRECTANGULAR:
             # A map that crosses the projection's far meridian runs on past it.
-            around = 2 * np.pi * self.equatorial_radius * float(np.cos(np.radians(self.center_latitude)))
-            x = (x - self.left + around / 4) % around + self.left - around / 4
+            circumference = (
+                2 * np.pi * self.equatorial_radius * float(np.cos(np.radians(self.center_latitude)))
+            )
+            x = (x - self.left + circumference / 4) % circumference + self.left - circumference / 4
         return (self.top - y) / self.scale + 0.5, (x - self.left) / self.scale + 0.5
 
     def bounds(self, lines: int, samples: int) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -116,15 +118,15 @@ class MapGeometry:
         """Return the geodesic distance between two (line, sample) positions, in metres."""
         lat1, lon1 = self.locate(*first)
         lat2, lon2 = self.locate(*second)
-        lat1 = _scale_tangent(lat1, 1 / self._squash)
-        lat2 = _scale_tangent(lat2, 1 / self._squash)
+        lat1 = _scale_tangent(lat1, 1 / self._tangent_ratio)
+        lat2 = _scale_tangent(lat2, 1 / self._tangent_ratio)
         return float(self._geod.inv(lon1, lat1, lon2, lat2)[2])
 
     @cached_property
     def _geod(self) -> Any:
         import pyproj
 
-        return pyproj.Geod(a=self.equatorial_radius, b=self.equatorial_radius * self._squash**0.5)
+        return pyproj.Geod(a=self.equatorial_radius, b=self.equatorial_radius * self._tangent_ratio**0.5)
 
     def north_azimuth(self, line: float, sample: float) -> float:
         """Return the direction of north on the picture, in degrees clockwise from the right."""

@@ -42,8 +42,8 @@ class PixelGeometry:
         """
         if view_geometry is None and self.view_geometry is not None:
             view_geometry = _transformed(self.view_geometry, transform)
-        whole = transform if self.transform is None else self.transform.followed_by(transform)
-        return PixelGeometry(self.stored_map, view_geometry, whole)
+        combined = transform if self.transform is None else self.transform.followed_by(transform)
+        return PixelGeometry(self.stored_map, view_geometry, combined)
 
     def locate(self, line: Any, sample: Any) -> tuple[Any, Any]:
         """Return planetocentric latitude and east longitude, in degrees. The result must be mapped."""
@@ -66,7 +66,7 @@ def _to_previous(transform: PixelTransform, line: Any, sample: Any) -> tuple[Any
 
 
 @dataclass(frozen=True, eq=False)
-class _TransformedSight:
+class _TransformedRayModel:
     """This ray model is a camera or projection, as seen through a transform of its pixels."""
 
     previous: RayModel
@@ -97,12 +97,12 @@ def _transformed(view_geometry: ViewGeometry, transform: PixelTransform) -> View
         range_data = view_geometry.find_range_data()
         if range_data is None:
             return None
-        whole = transform if range_data.transform is None else range_data.transform.followed_by(transform)
-        return range_data._replace(transform=whole)
+        combined = transform if range_data.transform is None else range_data.transform.followed_by(transform)
+        return range_data._replace(transform=combined)
 
     close_up = view_geometry.close_up
     if close_up:
         distance, pixel_size = close_up
         close_up = distance, pixel_size * transform.pixel_size
-    ray_model = _TransformedSight(view_geometry.ray_model, transform)
+    ray_model = _TransformedRayModel(view_geometry.ray_model, transform)
     return replace(view_geometry, ray_model=ray_model, find_range_data=find_range_data, close_up=close_up)

@@ -118,5 +118,5 @@ class Overhead(PanoramaProjection):
 
 
 PROJECTIONS: dict[str, type[PanoramaProjection]] = {
-    each.name: each for each in (Cylindrical, Polar, Overhead)
+    projection.name: projection for projection in (Cylindrical, Polar, Overhead)
 }

@@ -48,7 +48,7 @@ def _orient(directions: tuple[str, str], product: Any, result: ImageResult) -> I
         image,
         Resampling(PixelTransform(image.to_stored, image.from_stored)),
         "lines run {}, and samples {}".format(*directions).lower(),
-        saturation_mask=None if mask is None else image.arranged(mask),
+        saturation_mask=None if mask is None else image.orient_array(mask),
     )
 
 

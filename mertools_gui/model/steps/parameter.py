@@ -72,7 +72,7 @@ class Parameter:
             return self._choice(value)
         if self.kind is ParameterKind.SWITCH:
             if (word := str(value).strip().lower()) not in _SWITCH_WORDS:
-                raise self._wrong(value, "true or false")
+                raise self._refusal(value, "true or false")
             return _SWITCH_WORDS[word]
         if self.kind in (ParameterKind.FILE, ParameterKind.FOLDER):
             return self._path(value)
@@ -93,7 +93,7 @@ class Parameter:
 
     def _path(self, value: Any) -> Location:
         if not isinstance(value, str | PathLike | Link) or "\0" in str(value):
-            raise self._wrong(value, "a path")
+            raise self._refusal(value, "a path")
         try:
             return absolute_location(value)
         except ProductError as error:
@@ -106,7 +106,7 @@ class Parameter:
             for word, choice in spellings:
                 if fold(word) == fold(str(value)):
                     return choice
-        raise self._wrong(value, "one of " + ", ".join(self.choices))
+        raise self._refusal(value, "one of " + ", ".join(self.choices))
 
     def _number(self, value: Any) -> float:
         whole = self.kind in (ParameterKind.INTEGER, ParameterKind.INTEGERS, ParameterKind.REGION)
@@ -114,13 +114,13 @@ class Parameter:
             number = float(value.replace("−", "-") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):
             wanted = "a whole number" if whole else "a number, with a decimal point"
-            raise self._wrong(value, wanted) from None
+            raise self._refusal(value, wanted) from None
         if isinstance(value, bool) or not isfinite(number) or (whole and number != int(number)):
-            raise self._wrong(value, "a whole number" if whole else "a finite number")
+            raise self._refusal(value, "a whole number" if whole else "a finite number")
         if self.minimum is not None and number < self.minimum:
-            raise self._wrong(value, f"at least {self.minimum:g}")
+            raise self._refusal(value, f"at least {self.minimum:g}")
         if self.maximum is not None and number > self.maximum:
-            raise self._wrong(value, f"at most {self.maximum:g}")
+            raise self._refusal(value, f"at most {self.maximum:g}")
         return int(number) if whole else number
 
     def _list(self, value: Any) -> tuple[float, ...]:
@@ -130,10 +130,10 @@ class Parameter:
             items = list(value) if hasattr(value, "__iter__") else [value]
         parts = tuple(self.kind.value.split(", ")) if self.kind is ParameterKind.REGION else self.parts
         if parts and len(items) != len(parts):
-            raise self._wrong(value, f"{len(parts)} numbers ({', '.join(parts)})")
+            raise self._refusal(value, f"{len(parts)} numbers ({', '.join(parts)})")
         return tuple(self._number(item) for item in items)
 
-    def _wrong(self, value: Any, wanted: str) -> Refusal:
+    def _refusal(self, value: Any, wanted: str) -> Refusal:
         return Refusal(f"{self.name} must be {wanted}, not {value!r}")
 
 
