@@ -130,7 +130,7 @@ def _valid_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
 
 
 def _append(file: FileIO, slots: range, data: bytes) -> int:
-    """Add blocks to a page, unless it has them all, and return by how many bytes it grew."""
+    """Add blocks to a page, unless it has them all, and return the number of bytes added."""
     if all(size for _, size, _ in _read_index(file, slots)):
         return 0
     end = file.seek(0, os.SEEK_END)

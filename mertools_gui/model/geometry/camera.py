@@ -1,4 +1,4 @@
-"""This module implements jPL's camera models: CAHV, CAHVOR and CAHVORE.
+"""This module implements JPL's camera models: CAHV, CAHVOR and CAHVORE.
 
 The first two are special cases of the third.
 """
