@@ -1,4 +1,4 @@
-"""Where a file lies: on a disk, as a `Path`, or on a web server, as a `Link`."""
+"""This module says where a file lies: on a disk, as a `Path`, or on a web server, as a `Link`."""
 
 import os
 import re
@@ -69,7 +69,7 @@ class Link:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The names of its folders and its file, decoded as `decode_segment` does."""
+        """Return the names of its folders and its file, decoded as `decode_segment` does."""
         return tuple(map(decode_segment, self.segments))
 
     @property
@@ -86,12 +86,14 @@ class Link:
 
     @property
     def parent(self) -> "Link":
-        return self._leading_to(self.segments[:-1])
+        return self._with_segments(self.segments[:-1])
 
     @property
     def parents(self) -> tuple["Link", ...]:
-        """The folders above it, from its own to the server's top one."""
-        return tuple(self._leading_to(self.segments[:count]) for count in reversed(range(len(self.segments))))
+        """Return the folders above it, from its own to the server's top one."""
+        return tuple(
+            self._with_segments(self.segments[:count]) for count in reversed(range(len(self.segments)))
+        )
 
     def __truediv__(self, route: str) -> "Link":
         """Return the link of a name in this folder, or of several names with slashes between them."""
@@ -107,15 +109,16 @@ class Link:
         origin = self.origin or self
         depth = len(self.segments)
         if origin.names[:depth] == self.names and len(origin.segments) > depth:
-            own = origin.names[depth]
+            origin_name = origin.names[depth]
             # Labels name files in any case, and another spelling would lose the query.
             is_queried = bool(origin.query) and len(origin.segments) == depth + 1
-            if own == name or (is_queried and own.lower() == name.lower()):
-                return self._leading_to(origin.segments[: depth + 1])
+            if origin_name == name or (is_queried and origin_name.lower() == name.lower()):
+                return self._with_segments(origin.segments[: depth + 1])
         name = name.replace("%3A", ":")  # as `decode_segment` leaves it
-        return self._leading_to((*self.segments, quote(name, safe="", errors="surrogateescape")))
+        return self._with_segments((*self.segments, quote(name, safe="", errors="surrogateescape")))
 
-    def _leading_to(self, segments: tuple[str, ...]) -> "Link":
+    def _with_segments(self, segments: tuple[str, ...]) -> "Link":
+        """Return the link with these segments on the same host: the origin, with its query, if it is that."""
         origin = self.origin or self
         if segments == origin.segments:
             return origin
@@ -133,7 +136,7 @@ class Link:
 
     @property
     def folder_url(self) -> str:
-        """Its address as a folder: with a slash at the end, and no query."""
+        """Return its address as a folder: with a slash at the end, and no query."""
         return "/".join((f"{self.scheme}://{self.host}", *self.segments, ""))
 
     def __str__(self) -> str:
@@ -180,6 +183,7 @@ def decode_segment(segment: str) -> str:
 
 
 def spells_link(text: str) -> bool:
+    """Return whether a text starts like an HTTP or HTTPS link."""
     return bool(_LINK_START.match(text))
 
 

@@ -1,4 +1,7 @@
-"""gzip, bzip2 and ZIP. A member of a ZIP has the path A.ZIP/NAME. Each is expanded once, into the cache."""
+"""This module reads gzip, bzip2 and ZIP files.
+
+A member of a ZIP has the path A.ZIP/NAME. Each file is expanded once, into the cache.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,17 +21,20 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.base.user_folders import cache_folder
 
 STREAM_SUFFIXES = (".gz", ".bz2")
-GZIP, BZIP2, ZIP = b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04"
+GZIP = b"\x1f\x8b\x08"
+BZIP2 = b"BZh"
+ZIP = b"PK\x03\x04"
 _CHUNK = 2**20
-_expanding = Lock()
+_expansion_lock = Lock()
 
 
 def without_compression(name: str) -> str:
+    """Return a file name without its .gz or .bz2 suffix."""
     return name.rpartition(".")[0] if name.lower().endswith(STREAM_SUFFIXES) else name
 
 
 def enclosing_zip(path: Location) -> Location | None:
-    """The ZIP file that this path is, or lies in."""
+    """Return the ZIP file that this path is or lies in, or None."""
     if ".zip" not in str(path).lower():
         return None
     for place in (path, *path.parents):
@@ -38,7 +44,8 @@ def enclosing_zip(path: Location) -> Location | None:
 
 
 @contextmanager
-def _faults_named(path: Location) -> Iterator[None]:
+def _as_product_errors(path: Location) -> Iterator[None]:
+    """Turn the errors of decompression into a ProductError that names `path`."""
     import lzma
     import zipfile
     import zlib
@@ -60,20 +67,27 @@ def _faults_named(path: Location) -> Iterator[None]:
 
 
 def zip_members(archive: Location) -> list[str]:
-    """The files, with / between their folders."""
+    """Return the names of the files in a ZIP, with / between their folders."""
     import zipfile
 
     with (
-        _faults_named(archive),
+        _as_product_errors(archive),
         BufferedReader(open_byte_source(archive).open()) as raw,
         zipfile.ZipFile(raw) as file,
     ):
         names = [name for name in file.namelist() if not name.endswith("/")]
-    return [name for name in names if not {"", "..", "__MACOSX"} & set(name.replace("\\", "/").split("/"))]
+    return [name for name in names if _is_ordinary_member(name)]
+
+
+def _is_ordinary_member(name: str) -> bool:
+    """Return False for a name that could lead out of the archive, or that is macOS's metadata."""
+    parts = name.replace("\\", "/").split("/")
+    return {"", "..", "__MACOSX"}.isdisjoint(parts)
 
 
 @contextmanager
-def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
+def _open_decompressed(raw: IO[bytes], member: str) -> Iterator[Any]:
+    """Open a member of a ZIP or, if `member` is empty, a gzip or bzip2 stream."""
     import bz2
     import gzip
     import zipfile
@@ -89,60 +103,68 @@ def _expander(raw: IO[bytes], member: str) -> Iterator[Any]:
 
 
 class DecompressedFile:
+    """A `DecompressedFile` is the byte source of a compressed file's content, or of a ZIP's member.
+
+    `is_cut` is true if the compressed data end early, so that only the start could be expanded.
+    """
+
     def __init__(self, container: Location, member: str = "") -> None:
-        self._container, self._member = container, member
-        self._packed = open_byte_source(container)
-        self.stamp = self._packed.stamp
+        self._container = container
+        self._member = member
+        self._compressed = open_byte_source(container)
+        self.stamp = self._compressed.stamp
         self._cache = shared_cache(cache_folder() / "expanded", 2 * limits.MOST_EXPANDED_BYTES)
-        self._whole = self._cache.path(f"{container} {member} {self.stamp}")
-        self._cut = self._whole.with_suffix(".cut")
+        self._complete_path = self._cache.path(f"{container} {member} {self.stamp}")
+        self._truncated_path = self._complete_path.with_suffix(".cut")
         path = self._file()
         self.size = path.stat().st_size
-        self.is_cut = path == self._cut
+        self.is_cut = path == self._truncated_path
 
     def _file(self) -> Path:
-        """Made again if the cache has dropped it."""
-        if not self._whole.exists():
-            with _expanding:
-                if not (self._whole.exists() or self._cut.exists()):
+        """Return the path of the expanded copy, which is made again if the cache has dropped it."""
+        if not self._complete_path.exists():
+            with _expansion_lock:
+                if not (self._complete_path.exists() or self._truncated_path.exists()):
                     self._expand()
-        path = self._whole if self._whole.exists() else self._cut
+        path = self._complete_path if self._complete_path.exists() else self._truncated_path
         self._cache.used(path)
         return path
 
     def _expand(self) -> None:
-        most = min(
-            max(limits.EXPANSION_BYTES, limits.EXPANSION_RATIO * self._packed.size),
+        max_bytes = min(
+            max(limits.EXPANSION_BYTES, limits.EXPANSION_RATIO * self._compressed.size),
             limits.MOST_EXPANDED_BYTES,
         )
         try:
-            self._whole.parent.mkdir(parents=True, exist_ok=True)
-            with atomic_output(self._cut) as scratch, scratch.open("wb") as out:
-                size, is_whole = self._copy(out, most)
+            self._complete_path.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_output(self._truncated_path) as scratch, scratch.open("wb") as out:
+                size, is_whole = self._copy(out, max_bytes)
             if is_whole:
-                self._cut.replace(self._whole)
+                self._truncated_path.replace(self._complete_path)
         except OSError as error:
             raise ProductError(self._container, f"cannot be expanded: {describe_os_error(error)}") from error
         except ProductError as error:
-            if error.path != self._cut:
+            if error.path != self._truncated_path:
                 raise
             raise ProductError(self._container, f"its expanded copy in the cache {error.cause}") from error
         self._cache.grew(size)
 
-    def _copy(self, out: IO[bytes], most: int) -> tuple[int, bool]:
+    def _copy(self, out: IO[bytes], max_bytes: int) -> tuple[int, bool]:
+        """Expand into `out`, and return the number of bytes and whether the data were complete."""
         size = 0
         with (
-            _faults_named(self._container),
-            BufferedReader(self._packed.open(), _CHUNK) as raw,
-            _expander(raw, self._member) as stream,
+            _as_product_errors(self._container),
+            BufferedReader(self._compressed.open(), _CHUNK) as raw,
+            _open_decompressed(raw, self._member) as stream,
         ):
             try:
                 while chunk := stream.read1(_CHUNK):
-                    checkpoint(raw.tell() / max(self._packed.size, 1))
-                    if (size := size + len(chunk)) > most:
+                    checkpoint(raw.tell() / max(self._compressed.size, 1))
+                    size += len(chunk)
+                    if size > max_bytes:
                         cause = (
-                            f"expands to more than the {format_bytes(most)} allowed for its size; unpack it "
-                            "yourself if you trust it"
+                            f"expands to more than the {format_bytes(max_bytes)} allowed for its size; "
+                            "unpack it yourself if you trust it"
                         )
                         raise ProductError(self._container, cause)
                     out.write(chunk)

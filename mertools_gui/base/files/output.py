@@ -1,4 +1,4 @@
-"""Writing outputs whole or not at all, and sweeping up after writers that were killed."""
+"""This module writes outputs atomically, and cleans up after writers that were killed."""
 
 import os
 import time
@@ -14,22 +14,25 @@ from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, 
 from mertools_gui.base.location import Location
 
 # A folder is listed again once the writes since have paid for it, so that many writes take linear time.
-_NAMES_A_WRITE = 64
+_NAMES_PER_WRITE = 64
 _SWEEP_SECONDS = 10
 
 
 @dataclass
 class _Sweep:
+    """A `_Sweep` records when a folder was last listed, and how many names later writes must pay for."""
+
     when: float
     unpaid_names: int
 
 
 _sweeps: dict[Path, _Sweep] = {}
 _unfinished: set[Path] = set()
-_replacing = RLock()
+_replacement_lock = RLock()
 
 
 def _identity(path: Path) -> object:
+    """Return a value that is equal for all names of one file, or None if there is no such file."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -40,8 +43,13 @@ def _identity(path: Path) -> object:
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Location]) -> None:
     """Refuse an output that is one of the inputs, by whatever name."""
-    existing = {identity: output for output in outputs if (identity := _identity(output))}
-    for file in inputs if existing else ():
+    existing = {}
+    for output in outputs:
+        if identity := _identity(output):
+            existing[identity] = output
+    if not existing:
+        return
+    for file in inputs:
         if isinstance(file, Path) and (identity := _identity(file)) in existing:
             raise ProductError(
                 existing[identity], "is one of the inputs, which are never changed; choose another name"
@@ -50,11 +58,12 @@ def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Location]) -> None:
 
 @contextmanager
 def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iterator[list[Path]]:
-    """Scratch paths for files of one folder, which take these places all together or not at all.
+    """Yield scratch paths for files of one folder, which take these places all together or not at all.
 
     The first is put in place last. The `obsolete` files are removed if, and only if, the rest are written.
     """
-    targets, folder = [*paths, *obsolete], paths[0].parent
+    targets = [*paths, *obsolete]
+    folder = paths[0].parent
     if any(target.parent != folder for target in targets):
         raise ValueError("the files of a set must lie in one folder")
     sweep_when_due(folder)
@@ -67,7 +76,7 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
         if len(targets) == 1:
             scratches[0].replace(paths[0])
         else:
-            with _replacing:
+            with _replacement_lock:
                 for scratch in scratches[: len(paths)]:
                     scratch.stat()  # one that is missing must fail the set, and not remove its target
                 replace_together(scratches, targets)
@@ -79,23 +88,28 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
 
 @contextmanager
 def atomic_output(path: Path) -> Iterator[Path]:
+    """Yield a scratch path, which replaces `path` only if the block ends without an error."""
     with atomic_outputs([path]) as (scratch,):
         yield scratch
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
+    """Write a file whole or not at all. Text is encoded as UTF-8."""
     with atomic_output(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def _cause(error: OSError, scratch: Path) -> str:
-    """numpy reports a short write without its cause, which one more write then brings out."""
+    """Describe why a write failed.
+
+    numpy reports a short write without its cause, which one more write then brings out.
+    """
     if error.errno is None:
         try:
             with scratch.open("ab") as stream:
                 stream.write(bytes(2**20))
-        except OSError as plainer:
-            return describe_os_error(plainer)
+        except OSError as retry_error:
+            return describe_os_error(retry_error)
     return describe_os_error(error)
 
 
@@ -108,8 +122,8 @@ def _discard(scratches: Iterable[Path]) -> None:
 
 
 def discard_unfinished() -> None:
-    """For a process that is about to end in the middle of its work."""
-    with _replacing:
+    """Undo the writes under way, for a process that is about to end in the middle of its work."""
+    with _replacement_lock:
         scratches = list(_unfinished)
         for scratch in scratches:
             settle_replacement(plan_path(scratch))
@@ -119,7 +133,7 @@ def discard_unfinished() -> None:
 def sweep_when_due(folder: Path) -> None:
     """Sweep, unless the folder is a large one that this process has just swept."""
     if last := _sweeps.get(folder):
-        last.unpaid_names -= _NAMES_A_WRITE
+        last.unpaid_names -= _NAMES_PER_WRITE
         if last.unpaid_names > 0 and time.monotonic() - last.when < _SWEEP_SECONDS:
             return
     sweep_scratch_files(folder)
@@ -134,11 +148,15 @@ def sweep_scratch_files(folder: Path) -> None:
     _sweeps[folder] = _Sweep(time.monotonic(), len(names))
     hidden = [folder / name for name in names if name.startswith(PREFIX)]
     plans = [path for path in hidden if path.suffix == f".{PLAN}"]
-    unsettled = [plan for plan in plans if not (is_abandoned(plan) and settle_replacement(plan))]
+    unsettled = []
+    for plan in plans:
+        if not is_abandoned(plan) or not settle_replacement(plan):
+            unsettled.append(plan)
     # Their writers' other files may be all that is left of an old output.
     writers = {_writer(plan) for plan in unsettled}
     _discard(path for path in hidden if _writer(path) not in writers and is_abandoned(path))
 
 
 def _writer(scratch: Path) -> str:
+    """Return the process number in a scratch file's name."""
     return scratch.name.removeprefix(PREFIX).partition("-")[0]

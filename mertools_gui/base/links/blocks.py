@@ -1,4 +1,4 @@
-"""The parts of one remote file that have arrived, kept in the cache.
+"""This module caches the parts of one remote file that have arrived.
 
 The file is divided into pages of 4 MB, each a cache file of its own, so that the cache can drop a part of a
 file that is larger than it. A page holds an index and then its blocks in the order of their arrival: it has
@@ -26,13 +26,13 @@ BLOCK = 8192
 _PAGE_BLOCKS = 512
 _ENTRY = np.dtype([("offset", "<u4"), ("size", "<u4"), ("checksum", "<u4")])  # a size of 0: not arrived
 _INDEX_BYTES = _PAGE_BLOCKS * _ENTRY.itemsize
-_appending = Lock()
+_append_lock = Lock()
 
 
 def _checksums_of(data: bytes) -> list[int]:
     """Return the CRC-32 of each block in these bytes."""
     view = memoryview(data)
-    return [crc32(view[at : at + BLOCK]) for at in range(0, len(data), BLOCK)]
+    return [crc32(view[start : start + BLOCK]) for start in range(0, len(data), BLOCK)]
 
 
 def _by_page(blocks: range) -> Iterator[tuple[int, range]]:
@@ -43,7 +43,10 @@ def _by_page(blocks: range) -> Iterator[tuple[int, range]]:
 
 
 class BlockCache:
-    """The cached blocks of the version of a file that `key` names. With no key, they go with this object."""
+    """A `BlockCache` holds the blocks of the version of a file that `key` names.
+
+    With no key, they are deleted with this object.
+    """
 
     def __init__(self, key: str = "") -> None:
         self._cache = shared_cache(cache_folder() / "links", limits.LINK_CACHE_BYTES)
@@ -79,7 +82,7 @@ class BlockCache:
         checksums: list[int] = []
         for page, slots in _by_page(blocks):
             with suppress(FileNotFoundError), self._opened(page) as file:
-                for data, checksum in _sound_blocks(file, slots):
+                for data, checksum in _valid_blocks(file, slots):
                     parts.append(data)
                     checksums.append(checksum)
             self._cache.used(self._path(page))
@@ -89,10 +92,11 @@ class BlockCache:
         """Keep whole blocks, or the last of the file, starting with block number `first`."""
         self._cache.folder.mkdir(parents=True, exist_ok=True)
         done = 0
-        for page, slots in _by_page(range(first, first - (-len(data) // BLOCK))):
+        count = -(-len(data) // BLOCK)
+        for page, slots in _by_page(range(first, first + count)):
             part = data[done : done + len(slots) * BLOCK]
             done += len(part)
-            with _appending, self._opened(page, os.O_CREAT) as file:
+            with _append_lock, self._opened(page, os.O_CREAT) as file:
                 growth = _append(file, slots, part)
             self._written_pages.add(self._path(page))
             self._cache.grew(growth)
@@ -105,12 +109,13 @@ def _delete(paths: set[Path]) -> None:
 
 
 def _read_index(file: FileIO, slots: range) -> list[tuple[int, int, int]]:
+    """Return the (offset, size, checksum) entries of these slots of a page."""
     size = len(slots) * _ENTRY.itemsize
     file.seek(slots.start * _ENTRY.itemsize)
     return np.frombuffer(file.read(size).ljust(size, b"\0"), _ENTRY).tolist()  # type: ignore[no-any-return]
 
 
-def _sound_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
+def _valid_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
     """Yield each block that is there with its checksum, and strike damaged ones from the index."""
     for slot, (offset, size, checksum) in zip(slots, _read_index(file, slots), strict=True):
         if not size:
@@ -125,7 +130,7 @@ def _sound_blocks(file: FileIO, slots: range) -> Iterator[tuple[bytes, int]]:
 
 
 def _append(file: FileIO, slots: range, data: bytes) -> int:
-    """Add blocks to a page, unless it has them all, and return by how many bytes it grew."""
+    """Add blocks to a page, unless it has them all, and return the number of bytes added."""
     if all(size for _, size, _ in _read_index(file, slots)):
         return 0
     end = file.seek(0, os.SEEK_END)
@@ -148,7 +153,7 @@ def _write_all(file: FileIO, data: bytes) -> None:
 
 
 class BlockWriter:
-    """A stream of a file's bytes, from the start of a block, which is kept as each block becomes whole."""
+    """A `BlockWriter` takes a file's bytes from block `first` on, and caches each block once whole."""
 
     def __init__(self, blocks: BlockCache, first: int = 0) -> None:
         self.blocks = blocks

@@ -1,4 +1,7 @@
-"""HTTP requests, with the system's certificates and proxies, time-outs, retries and few connections."""
+"""This module makes HTTP requests.
+
+It uses the system's certificates and proxies, time-outs, retries and few connections.
+"""
 
 import ssl
 import time
@@ -28,8 +31,8 @@ FIRST_PAUSE_SECONDS = 0.3
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 20.0
 LONGEST_PAUSE_SECONDS = 30
-_MOST_REDIRECTS = 10
-_PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
+_MAX_REDIRECTS = 10
+_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 _HEADERS = {"User-Agent": f"MER-Tools/{__version__}", "Accept-Encoding": "identity"}
 _PRINTABLE_ASCII = bytes(range(0x21, 0x7F))
 
@@ -39,6 +42,7 @@ _connection_slots: dict[str, BoundedSemaphore] = {}
 
 @cache
 def _manager(proxy: str) -> urllib3.PoolManager:
+    """Return the connection pool for a proxy, or for direct connections if `proxy` is empty."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     if not proxy:
         return urllib3.PoolManager(maxsize=CONNECTIONS, ssl_context=context)
@@ -78,7 +82,7 @@ def _send(link: Link, method: str, url: str, headers: Mapping[str, str]) -> Http
 def _root_cause(error: BaseException) -> BaseException:
     """Unwrap urllib3's errors, which carry the system's as their cause or among their arguments."""
     while isinstance(error, HTTPError):
-        inner = [each for each in (error.__cause__, *error.args) if isinstance(each, BaseException)]
+        inner = [item for item in (error.__cause__, *error.args) if isinstance(item, BaseException)]
         if not inner:
             break
         error = inner[0]
@@ -101,6 +105,7 @@ def _describe(cause: BaseException) -> str:
 
 @contextmanager
 def _connection_slot(host: str) -> Iterator[None]:
+    """Wait until the host has fewer than CONNECTIONS requests under way, and hold one place."""
     slots = _connection_slots.setdefault(host, BoundedSemaphore(CONNECTIONS))
     while not slots.acquire(timeout=0.05):
         checkpoint()
@@ -118,11 +123,11 @@ def request(
     if not may_contact(link):
         raise ProductError(link, f"lies on {link.host}, which is contacted only for a link that you give")
     url = url or str(link)
-    for _ in range(_MOST_REDIRECTS + 1):
+    for _ in range(_MAX_REDIRECTS + 1):
         with _connection_slot(urlsplit(url).netloc):
             response = _send(link, method, url, headers or {})
             try:
-                if response.status in _PASSING_FAULTS:
+                if response.status in _TRANSIENT_STATUSES:
                     raise TransientError(response.answer, response.retry_after)
                 if not response.redirect:
                     yield response
@@ -134,6 +139,7 @@ def request(
 
 
 def _redirected(link: Link, url: str, location: str) -> str:
+    """Return the absolute address that a redirect leads to, unless it is less secure or no link."""
     # Headers arrive as Latin-1, so this gives back the bytes of a name that the server left unencoded.
     location = quote(location, _PRINTABLE_ASCII, encoding="latin-1", errors="replace")
     try:
@@ -148,7 +154,7 @@ def _redirected(link: Link, url: str, location: str) -> str:
 
 
 def with_retries(link: Link, attempt: Callable[[], T]) -> T:
-    """Repeat an interrupted attempt, after longer and longer pauses or as long as the server asks."""
+    """Repeat an interrupted attempt, with exponential backoff or after as long as the server asks."""
     failures = 0
     while True:
         try:
@@ -167,6 +173,7 @@ def with_retries(link: Link, attempt: Callable[[], T]) -> T:
 
 
 def _pause(seconds: float) -> None:
+    """Sleep in a way that can be cancelled."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         checkpoint()

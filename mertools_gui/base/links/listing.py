@@ -1,4 +1,4 @@
-"""The names in a folder on a server, from an index page or from an S3 bucket's listing."""
+"""This module lists a folder on a server, from an index page or from an S3 bucket's listing."""
 
 import html
 import re
@@ -19,10 +19,12 @@ _HREF = re.compile(r"""href\s*=\s*(?:"([^"]{1,2000})"|'([^']{1,2000})'|([^\s"'>]
 _BUCKET_LISTING = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<ListBucketResult[\s>]")
 _BUCKET_ERROR = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<Error[\s>]")
 _EMPTY_INDEX = re.compile(r"""\A\s*\Z|Index of |Directory listing|Parent Directory|href=["']?\.\./""", re.I)
-_MOST_BUCKET_PAGES = 200  # of up to 1,000 names each
+_MAX_BUCKET_PAGES = 200  # of up to 1,000 names each
 
 
 class _Page(NamedTuple):
+    """A `_Page` is a server's answer to a request for a listing."""
+
     url: str
     text: str
     is_index: bool
@@ -31,10 +33,10 @@ class _Page(NamedTuple):
 
 def fetch_listing(folder: Link) -> Listing | None:
     """Return what lies directly in a folder, or None if the server gives no listing."""
-    return cached_answer("listing", folder, lambda: _ask(folder))
+    return cached_answer("listing", folder, lambda: _request_listing(folder))
 
 
-def _ask(folder: Link) -> Listing | None:
+def _request_listing(folder: Link) -> Listing | None:
     page = _fetch(folder, folder.folder_url)
     if page.is_index:
         names = _names_in_index(page)
@@ -93,7 +95,7 @@ def _names_in_bucket(folder: Link, depth: int) -> Listing:
     query = {"list-type": "2", "delimiter": "/", "prefix": prefix}
     position: dict[str, str] = {}
     names = {}
-    for _ in range(_MOST_BUCKET_PAGES):
+    for _ in range(_MAX_BUCKET_PAGES):
         text = _fetch(folder, f"{bucket}?{urlencode(query | position, quote_via=quote)}").text
         if not _BUCKET_LISTING.match(text):
             break
@@ -119,4 +121,5 @@ def _next_position(text: str, keys: list[str]) -> dict[str, str]:
 
 
 def _elements(text: str, tag: str) -> Iterator[str]:
+    """Return the text of each XML element with this tag."""
     return map(html.unescape, re.findall(f"<{tag}>([^<]*)</{tag}>", text))

@@ -1,4 +1,4 @@
-"""Asking a server whether a link is a file, and for its size and version."""
+"""This module asks a server whether a link is a file, and for its size and version."""
 
 import time
 from collections.abc import Callable
@@ -15,14 +15,14 @@ T = TypeVar("T")
 
 # One opening asks the same things several times.
 FRESH_SECONDS = 5.0
-_MOST_ANSWERS = 2000
+_MAX_ANSWERS = 2000
 _answers: dict[tuple[str, str], tuple[float, Any]] = {}
 _hosts_with_false_head: set[str] = set()
 
 
 @dataclass(frozen=True)
 class LinkStatus:
-    """What a server's headers say of a link."""
+    """A `LinkStatus` is what a server's headers say of a link."""
 
     problem: str = ""  # why it is no file
     is_folder: bool = False
@@ -31,28 +31,30 @@ class LinkStatus:
 
     @property
     def version(self) -> str:
-        """Its size and strong validator; "" if it lacks either, and so could change unseen."""
+        """Return its size and strong validator, or "" if it lacks either and so could change unseen."""
         validator = "" if self.size is None else self.validators.strong(self.size)
         return f"{self.size} {validator}" if validator else ""
 
 
 def cached_answer(kind: str, link: Link, ask: Callable[[], T]) -> T:
     """Return what `ask` gave for this link in the last few seconds, or else ask now."""
-    known = _answers.get((kind, str(link)))
-    if known is not None and time.monotonic() - known[0] <= FRESH_SECONDS:
-        return known[1]  # type: ignore[no-any-return]
+    cached = _answers.get((kind, str(link)))
+    if cached is not None and time.monotonic() - cached[0] <= FRESH_SECONDS:
+        return cached[1]  # type: ignore[no-any-return]
     answer = ask()
     cache_answer(kind, link, answer)
     return answer
 
 
 def cache_answer(kind: str, link: Link, answer: object) -> None:
-    if len(_answers) > _MOST_ANSWERS:
+    """Keep an answer for `cached_answer` to return in the next few seconds."""
+    if len(_answers) > _MAX_ANSWERS:
         _answers.clear()
     _answers[kind, str(link)] = time.monotonic(), answer
 
 
 def forget_answers() -> None:
+    """Empty the cache of answers, so that servers are asked afresh."""
     _answers.clear()
 
 
@@ -71,10 +73,11 @@ def distrust_head(link: Link) -> None:
 
 
 def fetch_status(link: Link) -> LinkStatus:
-    return cached_answer("status", link, lambda: _ask(link))
+    """Return what the server says of a link, or what it said in the last few seconds."""
+    return cached_answer("status", link, lambda: _request_status(link))
 
 
-def _ask(link: Link) -> LinkStatus:
+def _request_status(link: Link) -> LinkStatus:
     """Ask by HEAD, which costs least, and by GET if that finds nothing, since servers get HEAD wrong."""
     may_use_head = link.host not in _hosts_with_false_head
 

@@ -1,4 +1,4 @@
-"""Taking a file's bytes from a response, only if they are that file's and of one version of it."""
+"""This module takes a file's bytes from a response, only if they are that file's and of one version."""
 
 import zlib
 from collections.abc import Iterator
@@ -29,9 +29,9 @@ def is_same_version(status: LinkStatus, response: HttpResponse) -> bool:
     """Say whether a response's bytes may be joined to others of the file that `status` describes."""
     if response.status not in (200, 206) or response.coding or response.is_web_page or status.size is None:
         return False
-    return response.file_size in (None, status.size) and status.validators.match(
-        response.validators, status.size
-    )
+    if response.file_size not in (None, status.size):
+        return False
+    return status.validators.match(response.validators, status.size)
 
 
 def refuse_failure(link: Link, response: HttpResponse) -> None:
@@ -60,8 +60,12 @@ def part_chunks(link: Link, response: HttpResponse, start: int) -> Iterator[byte
 def whole_chunks(link: Link, response: HttpResponse, size: int | None) -> Iterator[bytes]:
     """Yield a whole file, decoded, from one response. `size` is what the server gave for it before."""
     refuse_failure(link, response)
-    told = response.content_range
-    is_whole_part = response.status == 206 and told is not None and told.span == range(told.total or -1)
+    content_range = response.content_range
+    is_whole_part = (
+        response.status == 206
+        and content_range is not None
+        and content_range.span == range(content_range.total or -1)
+    )
     if response.status != 200 and not is_whole_part:
         raise ProductError(link, f"cannot be fetched in one piece: {response.answer}")
     chunks = _checked_start(link, decoded_chunks(link, response), is_whole=True)
@@ -84,6 +88,7 @@ def has_declared_end(response: HttpResponse) -> bool:
 
 
 def _checked_start(link: Link, chunks: Iterator[bytes], is_whole: bool) -> Iterator[bytes]:
+    """Return the same bytes, after checking that they do not start an error page."""
     start = _first_bytes(chunks, SAMPLE_BYTES + 1)
     refuse_error_page(link, start, is_whole)
     return chain([start], chunks)
@@ -116,18 +121,18 @@ def decoded_chunks(link: Link, response: HttpResponse) -> Iterator[bytes]:
     return _expanded(link, chunks, -zlib.MAX_WBITS if is_bare else _GZIP_OR_ZLIB)
 
 
-def _expanded(link: Link, chunks: Iterator[bytes], form: int = _GZIP_OR_ZLIB) -> Iterator[bytes]:
+def _expanded(link: Link, chunks: Iterator[bytes], wbits: int = _GZIP_OR_ZLIB) -> Iterator[bytes]:
     """Expand gzip or zlib data piece by piece. urllib3's own decoder takes a cut stream for a whole one."""
-    expander = zlib.decompressobj(form)
+    decompressor = zlib.decompressobj(wbits)
     try:
         for chunk in chunks:
             while chunk:
-                if expander.eof:
-                    expander = zlib.decompressobj(form)
-                yield expander.decompress(chunk, _LARGEST_PIECE)
-                chunk = expander.unused_data if expander.eof else expander.unconsumed_tail
-        yield expander.flush()
+                if decompressor.eof:
+                    decompressor = zlib.decompressobj(wbits)
+                yield decompressor.decompress(chunk, _LARGEST_PIECE)
+                chunk = decompressor.unused_data if decompressor.eof else decompressor.unconsumed_tail
+        yield decompressor.flush()
     except zlib.error as error:
         raise ProductError(link, f"is sent compressed, but cannot be expanded ({error})") from error
-    if not expander.eof:
+    if not decompressor.eof:
         raise TransientError("the connection was cut")

@@ -1,4 +1,4 @@
-"""Taking a file whole from one response, where nothing proves that its parts would belong together."""
+"""This module takes a file whole from one response, where nothing proves that parts belong together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class TooLargeToCache(ProductError):
 
 @dataclass(frozen=True)
 class WholeCopy:
-    """All of a file as one response gave it, in blocks that no other opening shares."""
+    """A `WholeCopy` is all of a file as one response gave it, in blocks that no other opening shares."""
 
     blocks: BlockCache
     size: int
@@ -40,12 +40,15 @@ def _largest_whole_file() -> int:
 
 
 def refuse_too_large(link: Link, size: int) -> None:
+    """Raise TooLargeToCache if the cache cannot hold a whole file of `size` bytes."""
     if size > _largest_whole_file():
         cause = f"has {format_bytes(size)}, and its server can give it only whole; use mertools download"
         raise TooLargeToCache(link, cause)
 
 
-def take_copy(link: Link, response: HttpResponse, size: int | None, known: Mapping[int, int]) -> WholeCopy:
+def cache_whole_body(
+    link: Link, response: HttpResponse, size: int | None, known: Mapping[int, int]
+) -> WholeCopy:
     """Keep a response's body, and stop at the first block that differs from its `known` checksum."""
     writer = BlockWriter(BlockCache())
     for chunk in whole_chunks(link, response, size):
@@ -72,7 +75,7 @@ def fetch_unsized(link: Link) -> WholeCopy:
     def attempt() -> WholeCopy:
         nonlocal longest
         with request(link) as response:
-            copy = take_copy(link, response, None, {})
+            copy = cache_whole_body(link, response, None, {})
         if copy.has_declared_end or (longest and longest.checksums == copy.checksums):
             return copy
         is_first = longest is None

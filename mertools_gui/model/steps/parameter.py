@@ -1,6 +1,7 @@
-"""A step's parameters. The panel, the command line and recipe files are all made from these."""
+"""This module declares steps' parameters, from which the panel, command line and recipe files are made."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from math import isfinite
@@ -13,6 +14,8 @@ from mertools_gui.base.location import Link, Location, parse_location
 
 
 class ParameterKind(Enum):
+    """A `ParameterKind` is the type of a parameter's value."""
+
     NUMBER = "number"
     INTEGER = "whole number"
     SWITCH = "true or false"
@@ -33,7 +36,10 @@ _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 @dataclass(frozen=True)
 class Parameter:
-    """A default of None means that the step does without the value, or says that it needs it."""
+    """A `Parameter` declares one argument of a step, and checks the values given for it.
+
+    A default of None means that the step does without the value, or says that it needs it.
+    """
 
     name: str
     kind: ParameterKind
@@ -55,28 +61,29 @@ class Parameter:
         return self.name.replace("_", " ").capitalize()
 
     def applies(self, values: dict[str, Any]) -> bool:
+        """Return whether this parameter counts, given the values of the step's others."""
         return not self.only_with or values[self.only_with[0]] in self.only_with[1:]
 
     def accept(self, value: Any) -> Any:
-        """A checked, immutable value from a Python value or from typed text."""
+        """Return a checked, immutable value from a Python value or from typed text."""
         if value is None or (isinstance(value, str) and not value.strip()):
             return self.default
         if self.kind is ParameterKind.CHOICE:
             return self._choice(value)
         if self.kind is ParameterKind.SWITCH:
             if (word := str(value).strip().lower()) not in _SWITCH_WORDS:
-                raise self._wrong(value, "true or false")
+                raise self._refusal(value, "true or false")
             return _SWITCH_WORDS[word]
         if self.kind in (ParameterKind.FILE, ParameterKind.FOLDER):
             return self._path(value)
         if self.kind is ParameterKind.FILES:
-            paths = (
-                value.split(";")
-                if isinstance(value, str)
-                else value
-                if isinstance(value, list | tuple)
-                else [value]
-            )
+            paths: Sequence[Any]
+            if isinstance(value, str):
+                paths = value.split(";")
+            elif isinstance(value, list | tuple):
+                paths = value
+            else:
+                paths = [value]
             return tuple(self._path(path) for path in paths)
         if self.kind in (ParameterKind.PEAKS, ParameterKind.TEXT):
             return str(value).strip()
@@ -86,7 +93,7 @@ class Parameter:
 
     def _path(self, value: Any) -> Location:
         if not isinstance(value, str | PathLike | Link) or "\0" in str(value):
-            raise self._wrong(value, "a path")
+            raise self._refusal(value, "a path")
         try:
             return absolute_location(value)
         except ProductError as error:
@@ -99,22 +106,21 @@ class Parameter:
             for word, choice in spellings:
                 if fold(word) == fold(str(value)):
                     return choice
-        raise self._wrong(value, "one of " + ", ".join(self.choices))
+        raise self._refusal(value, "one of " + ", ".join(self.choices))
 
     def _number(self, value: Any) -> float:
         whole = self.kind in (ParameterKind.INTEGER, ParameterKind.INTEGERS, ParameterKind.REGION)
         try:
             number = float(value.replace("−", "-") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):
-            raise self._wrong(
-                value, "a whole number" if whole else "a number, with a decimal point"
-            ) from None
+            wanted = "a whole number" if whole else "a number, with a decimal point"
+            raise self._refusal(value, wanted) from None
         if isinstance(value, bool) or not isfinite(number) or (whole and number != int(number)):
-            raise self._wrong(value, "a whole number" if whole else "a finite number")
+            raise self._refusal(value, "a whole number" if whole else "a finite number")
         if self.minimum is not None and number < self.minimum:
-            raise self._wrong(value, f"at least {self.minimum:g}")
+            raise self._refusal(value, f"at least {self.minimum:g}")
         if self.maximum is not None and number > self.maximum:
-            raise self._wrong(value, f"at most {self.maximum:g}")
+            raise self._refusal(value, f"at most {self.maximum:g}")
         return int(number) if whole else number
 
     def _list(self, value: Any) -> tuple[float, ...]:
@@ -124,10 +130,10 @@ class Parameter:
             items = list(value) if hasattr(value, "__iter__") else [value]
         parts = tuple(self.kind.value.split(", ")) if self.kind is ParameterKind.REGION else self.parts
         if parts and len(items) != len(parts):
-            raise self._wrong(value, f"{len(parts)} numbers ({', '.join(parts)})")
+            raise self._refusal(value, f"{len(parts)} numbers ({', '.join(parts)})")
         return tuple(self._number(item) for item in items)
 
-    def _wrong(self, value: Any, wanted: str) -> Refusal:
+    def _refusal(self, value: Any, wanted: str) -> Refusal:
         return Refusal(f"{self.name} must be {wanted}, not {value!r}")
 
 
@@ -137,7 +143,7 @@ def _folded(word: str) -> str:
 
 
 def to_json_value(value: Any) -> Any:
-    """A parameter's value in the types that JSON has."""
+    """Return a parameter's value in the types that JSON has."""
     if isinstance(value, PathLike | Link):
         return str(parse_location(value))
     if hasattr(value, "tolist"):
