@@ -1,1 +1,1 @@
-"""Looking at data and measuring it: stretches, statistics, regions, band maps and readouts."""
+"""This package displays and measures data: stretches, statistics, regions, band maps and readouts."""

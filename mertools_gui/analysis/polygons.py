@@ -1,4 +1,4 @@
-"""Filling and thinning polygons of any number of vertices, which are (vertex, 2) arrays of (line, sample)."""
+"""This module fills and thins polygons, which are (vertex, 2) arrays of (line, sample) of any length."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -82,4 +82,5 @@ def vertices_to_draw(vertices: Array, least: tuple[float, float], greatest: tupl
 
 
 def _spread(indices: Array, most: int) -> Array:
+    """Return at most `most` of the indices, evenly spaced."""
     return indices[np.linspace(0, len(indices) - 1, min(most, len(indices))).astype(int)]

@@ -1,4 +1,4 @@
-"""Maps of a cube: a band, the mean of a range, a ratio, a band depth, or a back-plane."""
+"""This module makes maps of a cube: a band, a range's mean, a ratio, a band depth or a back-plane."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from mertools_gui.model.values import Array, ValueInfo
 
 
 class MapKind(Choice):
-    """What a map of a cube shows."""
+    """A `MapKind` says what a map of a cube shows."""
 
     BAND = "Band"
     RANGE = "Band range"
@@ -41,12 +41,15 @@ MARKERS = {
 
 @dataclass(frozen=True)
 class MapChoice:
+    """A `MapChoice` is a kind of map, with the 0-based bands or the back-plane that it uses."""
+
     kind: MapKind = MapKind.BAND
     bands: tuple[int, ...] = ()
     plane: str = ""
     preset: str = ""  # the stored word of its `Preset`, if it is one
 
     def suited_to(self, cube: Cube) -> "MapChoice":
+        """Return this choice if the cube can show it, or else a like one with default bands."""
         count = cube.shape[0]
         if self.kind == MapKind.PLANE and self.plane in cube.planes:
             return self
@@ -67,24 +70,20 @@ class MapChoice:
             MapKind.SLOPE: (0, 2),
             MapKind.DEPTH: (-1, 0, 1),
         }[kind]
-        centre = (
-            int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
-            if kind != MapKind.BAND and count > 2
-            else centre
-        )
+        if kind != MapKind.BAND and count > 2:
+            centre = int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
         return MapChoice(kind, tuple(int(np.clip(centre + step * reach, 0, count - 1)) for step in spread))
 
 
 def format_band_position(axis: Axis, band: int) -> str:
-    return (
-        with_unit(f"{axis.values[band]:.5g}", axis.unit)
-        if axis.unit
-        else f"{axis.name.lower()} {axis.values[band]:g}"
-    )
+    """Format a 0-based band's position on the spectral axis, with its unit."""
+    if axis.unit:
+        return with_unit(f"{axis.values[band]:.5g}", axis.unit)
+    return f"{axis.name.lower()} {axis.values[band]:g}"
 
 
 def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
-    """The image to show, and its bands. Its meaning says what it is."""
+    """Return the image of a map, and which of its bands to show. Its `value_info` says what it is."""
     if choice.kind == MapKind.PLANE:
         return cube.planes.image(choice.plane), (0,)
     if choice.kind == MapKind.COLOUR:
@@ -101,18 +100,15 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
         return ValueInfo(Quantity(title, scale=(choice.kind, cube.value_info.quantity.scale)), unit)
 
     if choice.kind == MapKind.BAND:
-        return BandMathImage(
-            cube, bands, lambda values: values[0], value_info(f"{quantity} at {at[0]}", unit)
-        ), (0,)
+        single = value_info(f"{quantity} at {at[0]}", unit)
+        return BandMathImage(cube, bands, lambda values: values[0], single), (0,)
     if choice.kind == MapKind.RANGE:
         mean = value_info(f"Mean {quantity.lower()}, {at[0]} to {at[1]}", unit)
-        return BandMathImage(
-            cube, range(min(bands), max(bands) + 1), lambda values: mean_of_valid(values, 0), mean
-        ), (0,)
+        band_range = range(min(bands), max(bands) + 1)
+        return BandMathImage(cube, band_range, lambda values: mean_of_valid(values, 0), mean), (0,)
     if choice.kind == MapKind.RATIO:
-        return BandMathImage(
-            cube, bands, lambda values: values[0] / values[1], value_info(f"Ratio of {at[0]} to {at[1]}")
-        ), (0,)
+        ratio = value_info(f"Ratio of {at[0]} to {at[1]}")
+        return BandMathImage(cube, bands, lambda values: values[0] / values[1], ratio), (0,)
     if choice.kind == MapKind.SLOPE:
         run = float(np.ptp(cube.axis.values[list(bands)]))
         slope = value_info(f"Slope, {at[0]} to {at[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip())

@@ -1,4 +1,7 @@
-"""A spectrometer's footprints on a picture: cones from the mast head, met by the ground plane."""
+"""This module projects a spectrometer's footprints onto a picture.
+
+A footprint is where a cone from the mast head meets the ground plane.
+"""
 
 from dataclasses import dataclass
 
@@ -15,16 +18,17 @@ _CORNERS = 16
 
 @dataclass(frozen=True, eq=False)
 class Footprints:
-    """One for each pointing that the picture shows."""
+    """A `Footprints` holds one outline for each pointing that the picture shows."""
 
     cells: Array  # each one's flat index in the cube's grid
     outlines: Array  # (footprint, corner, 2): 0-based lines and samples
 
     def at(self, line: float, sample: float) -> int | None:
-        """The cell of the footprint here, or of the nearest where a click falls between some."""
+        """Return the cell of the footprint at a 0-based pixel, or of the nearest if it falls between some."""
         if not len(self.cells):
             return None
-        middles, sizes = self.outlines.mean(axis=1), np.ptp(self.outlines, axis=1)
+        middles = self.outlines.mean(axis=1)
+        sizes = np.ptp(self.outlines, axis=1)
         distances = np.hypot(*((middles - (line, sample)) / sizes).T)
         return int(self.cells[distances.argmin()]) if distances.min() < 0.75 else None
 
@@ -32,19 +36,15 @@ class Footprints:
 def project_footprints(
     view_geometry: ViewGeometry, shape: tuple[int, ...], beams: Beams, grid: SkyGrid
 ) -> Footprints:
+    """Return the footprints of a grid's pointings that fall on a picture of (lines, samples) `shape`."""
     ways = grid.arrange(np.moveaxis(beams.directions, -1, 0)).reshape(3, -1).T
     cells = np.flatnonzero(np.isfinite(ways[:, 0]))
     axes = normalize(ways[cells])[:, None]
     right = normalize(np.cross(axes, (1e-9, 0, 1)))
     turns = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)[:, None]
     edges = axes + np.tan(beams.width / 2) * (np.cos(turns) * right + np.sin(turns) * np.cross(axes, right))
-    outlines = (
-        np.stack(
-            view_geometry.ray_model.project(view_geometry.ground.met_by(beams.origin, normalize(edges))),
-            axis=-1,
-        )
-        - 1
-    )
+    ground_points = view_geometry.ground.met_by(beams.origin, normalize(edges))
+    outlines = np.stack(view_geometry.ray_model.project(ground_points), axis=-1) - 1
     low, high = outlines.min(axis=1), outlines.max(axis=1)
     # One that a panorama's cut runs through would span its whole width.
     is_whole = (high - low)[:, 1] < 50 * beams.width / view_geometry.ray_model.pixel_angle

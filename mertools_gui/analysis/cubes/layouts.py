@@ -1,4 +1,4 @@
-"""The ways to lay a cube out as a picture, and which spectra lie under each part of it."""
+"""This module lays a cube out as a picture, and finds the spectra under each part of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from mertools_gui.model.values import Array, ValueInfo
 
 
 class CubeLayout(Choice):
-    """A way to lay a cube's spectra out as a picture."""
+    """A `CubeLayout` is a way to lay a cube's spectra out as a picture."""
 
     GRID = "Stored grid"
     SKY = "Mast frame"
@@ -34,7 +34,8 @@ class CubeLayout(Choice):
 
 _FRAME_LAYOUTS = {ReferenceFrame.ROVER: CubeLayout.ROVER_FRAME, ReferenceFrame.SITE: CubeLayout.SITE_FRAME}
 MOST_IN_MEMORY = 2**24
-_MOST_STRETCH, _MOST_MARKS = 6, 10_000
+_MOST_STRETCH = 6
+_MOST_MARKS = 10_000
 
 Pixels = tuple[Array, Array]  # lines and samples of the cube
 
@@ -44,28 +45,25 @@ def _other_frames(cube: Cube) -> dict[CubeLayout, FrameConversion]:
 
 
 def layouts_for(cube: Cube) -> list[CubeLayout]:
-    """The one that suits the cube best comes first."""
+    """Return the layouts that a cube allows, with the one that suits it best first."""
     bands, lines, samples = cube.shape
     is_small = bands * lines * samples <= MOST_IN_MEMORY
-    sky = (
-        [CubeLayout.SKY, CubeLayout.DWELLS, *_other_frames(cube)]
-        if cube.planes.roles.azimuth and is_small
-        else []
-    )
-    spectrograms = (
-        [CubeLayout.SPECTROGRAM, CubeLayout.RELATIVE]
-        if is_small and bands > 1 and (min(lines, samples) == 1 or bool(cube.planes.roles.times))
-        else []
-    )
-    return (
-        [*spectrograms, *sky, CubeLayout.GRID]
-        if min(lines, samples) == 1
-        else [*sky, CubeLayout.GRID, *spectrograms]
-    )
+    sky = []
+    if cube.planes.roles.azimuth and is_small:
+        sky = [CubeLayout.SKY, CubeLayout.DWELLS, *_other_frames(cube)]
+    is_strip = min(lines, samples) == 1
+    spectrograms = []
+    if is_small and bands > 1 and (is_strip or cube.planes.roles.times):
+        spectrograms = [CubeLayout.SPECTROGRAM, CubeLayout.RELATIVE]
+    if is_strip:
+        return [*spectrograms, *sky, CubeLayout.GRID]
+    return [*sky, CubeLayout.GRID, *spectrograms]
 
 
 @dataclass(frozen=True, eq=False)
 class CubeMap:
+    """A `CubeMap` is a cube laid out as a picture, whose rows and columns are 0-based."""
+
     cube: Cube
     image: Image
     bands: tuple[int, ...]
@@ -83,6 +81,7 @@ class CubeMap:
         return len(frames) == 1 and (self.sequence is None) == (other.sequence is None)
 
     def under(self, row: float, column: float) -> Pixels:
+        """Return the lines and samples of the spectra under one pixel of the picture."""
         row = min(nearest_pixel(row), self.image.shape[1] - 1)
         column = min(nearest_pixel(column), self.image.shape[2] - 1)
         if self.sequence is not None:
@@ -95,7 +94,10 @@ class CubeMap:
         return np.array([row]), np.array([column])
 
     def within(self, region: Region) -> Pixels | None:
-        """None on the stored grid, where the region measures the cube itself."""
+        """Return the lines and samples of the spectra within a region of the picture.
+
+        The result is None on the stored grid, where the region measures the cube itself.
+        """
         if self.sky is None and self.sequence is None:
             return None
         inside = region.contains(*np.ogrid[: self.image.shape[1], : self.image.shape[2]])
@@ -105,7 +107,7 @@ class CubeMap:
         return lines, samples
 
     def place_of(self, line: int, sample: int) -> tuple[int | None, int] | None:
-        """A spectrum's row and column. In a spectrogram it has no one row."""
+        """Return a spectrum's row and column, or None if it is not shown. A spectrogram gives no row."""
         if not (0 <= line < self.cube.shape[1] and 0 <= sample < self.cube.shape[2]):
             return None
         if self.sequence is not None:
@@ -115,30 +117,38 @@ class CubeMap:
 
     @cached_property
     def flagged(self) -> list[tuple[int | None, int]]:
+        """Return the rows and columns of the spectra that have a quality flag set."""
         return self._raised(self.cube.planes.roles.flags)
 
     @cached_property
     def doubtful(self) -> list[tuple[int | None, int]]:
-        """Where the data cannot decide between two readings."""
+        """Return the rows and columns where the data cannot decide between two readings."""
         doubt = self.cube.planes.roles.doubt
         return self._raised([doubt] if doubt else [])
 
     def _raised(self, names: Sequence[str]) -> list[tuple[int | None, int]]:
+        """Return the distinct rows and columns where any of these back-planes is positive."""
         raised = [self.cube.planes.physical(name) > 0 for name in names]
-        pixels = np.argwhere(np.any(raised, axis=0))[:_MOST_MARKS] if raised else ()
-        return list(dict.fromkeys(place for line, sample in pixels if (place := self.place_of(line, sample))))
+        if not raised:
+            return []
+        pixels = np.argwhere(np.any(raised, axis=0))[:_MOST_MARKS]
+        places = (self.place_of(line, sample) for line, sample in pixels)
+        return list(dict.fromkeys(place for place in places if place))
 
     @property
     def aim(self) -> tuple[float, float] | None:
-        """The commanded centre's row and column."""
-        aim, sky = self.cube.planes.roles.aim, self.sky
+        """Return the row and column of the commanded centre, if the layout is on the sky."""
+        aim = self.cube.planes.roles.aim
+        sky = self.sky
         if aim is None or sky is None:
             return None
-        return sky.position_of(*(sky.frame.there(*np.array(aim)) if isinstance(sky, RotatedSkyGrid) else aim))
+        if isinstance(sky, RotatedSkyGrid):
+            return sky.position_of(*sky.frame.there(*np.array(aim)))
+        return sky.position_of(*aim)
 
 
 def lay_out_cube(cube: Cube, choice: MapChoice, layout: CubeLayout) -> CubeMap:
-    """Runs in the background."""
+    """Make the chosen map of a cube in a layout. This reads data, so views call it in the background."""
     if layout in (CubeLayout.SPECTROGRAM, CubeLayout.RELATIVE):
         return _spectrogram(cube, layout == CubeLayout.RELATIVE)
     image, bands = make_map(cube, choice)
@@ -159,7 +169,10 @@ def lay_out_cube(cube: Cube, choice: MapChoice, layout: CubeLayout) -> CubeMap:
             f"The cube cannot be laid out by azimuth and elevation: {refusal}. Choose the stored grid."
         ) from None
     frame = _other_frames(cube).get(layout)
-    sky, name = (RotatedSkyGrid.of(sky, frame), frame.name.display_name) if frame else (sky, "Mast")
+    name = "Mast"
+    if frame:
+        sky = RotatedSkyGrid.of(sky, frame)
+        name = frame.name.display_name
     rows, columns = sky.shape
     across = AxisScale(
         f"{name} azimuth (°)",
@@ -171,20 +184,19 @@ def lay_out_cube(cube: Cube, choice: MapChoice, layout: CubeLayout) -> CubeMap:
     arranged = ArrayImage(
         sky.arrange(image.physical(bands=bands)), ValueInfo(image.value_info.quantity, image.value_info.unit)
     )
-    return CubeMap(
-        cube, arranged, tuple(range(len(bands))), (across, up), sky.height / rows / (sky.width / columns), sky
-    )
+    pixel_aspect = sky.height / rows / (sky.width / columns)
+    return CubeMap(cube, arranged, tuple(range(len(bands))), (across, up), pixel_aspect, sky)
 
 
 def _spectrogram(cube: Cube, is_relative: bool) -> CubeMap:
+    """Lay the spectra out side by side, in order of time where that is known."""
     values = cube.physical().reshape(cube.shape[0], -1)
     axis = cube.axis
     times = cube.planes.roles.times
-    sequence = (
-        np.argsort(cube.planes.physical(times[0]).ravel(), kind="stable")
-        if times
-        else np.arange(values.shape[1])
-    )
+    if times:
+        sequence = np.argsort(cube.planes.physical(times[0]).ravel(), kind="stable")
+    else:
+        sequence = np.arange(values.shape[1])
     value_info = ValueInfo(cube.value_info.quantity, cube.value_info.unit)
     if is_relative:
         with np.errstate(all="ignore"):
@@ -192,11 +204,10 @@ def _spectrogram(cube: Cube, is_relative: bool) -> CubeMap:
             value_info = ValueInfo(Quantity(f"{value_info.quantity} ÷ its mean"))
     steps = np.diff(axis.values)
     is_ordered = np.all(steps > 0) or np.all(steps < 0)
-    up = (
-        AxisScale(axis_title(axis.name, axis.unit), np.arange(len(values)), axis.values)
-        if is_ordered
-        else AxisScale.counting("Band", len(values))
-    )
+    if is_ordered:
+        up = AxisScale(axis_title(axis.name, axis.unit), np.arange(len(values)), axis.values)
+    else:
+        up = AxisScale.counting("Band", len(values))
     across = AxisScale.counting("Spectrum, in order of time" if times else "Spectrum", len(sequence))
     return CubeMap(
         cube, ArrayImage(values[None, :, sequence], value_info), (0,), (across, up), None, sequence=sequence

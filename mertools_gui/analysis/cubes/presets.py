@@ -1,4 +1,4 @@
-"""Named pictures and band parameters, for cubes that see visible and near-infrared light."""
+"""This module defines named pictures and band parameters for visible and near-infrared cubes."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -15,15 +15,15 @@ from mertools_gui.model.identity import RGB_BANDS, Eye
 from mertools_gui.model.image import Pixels
 from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.steps.cube_result import require_cube
-from mertools_gui.model.steps.effects import (
-    Conversion,
-)
+from mertools_gui.model.steps.effects import Conversion
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Step
 
 
 class _Preset(NamedTuple):
+    """A `_Preset` holds a preset's kind of map, its ideal wavelengths and its display settings."""
+
     kind: MapKind
     nanometres: tuple[float, ...]
     reach: float = 45  # how far from those a band may lie
@@ -31,7 +31,7 @@ class _Preset(NamedTuple):
 
 
 class Preset(Choice):
-    """A named map. The band_map step takes its stored word in lower case."""
+    """A `Preset` is a named map. The band_map step takes its stored word in lower case."""
 
     NATURAL = "Natural colour"
     ENHANCED = "Enhanced colour"
@@ -62,6 +62,7 @@ _OTHER_EYE = 40
 
 
 def presets_for(axis: Axis) -> dict[str, MapChoice]:
+    """Return the presets that an axis has bands for, by name, preferring the bands of a single eye."""
     if axis.unit not in (NANOMETRE, MICROMETRE):
         return {}
     centres = axis.values * (1000 if axis.unit == MICROMETRE else 1)
@@ -80,9 +81,9 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
 
 
 def display_for(choice: MapChoice) -> DisplaySettings:
-    return replace(
-        _PRESETS[Preset(choice.preset)].display, bands=choice.bands if choice.kind == MapKind.COLOUR else (0,)
-    )
+    """Return the display settings of the preset that a choice names."""
+    bands = choice.bands if choice.kind == MapKind.COLOUR else (0,)
+    return replace(_PRESETS[Preset(choice.preset)].display, bands=bands)
 
 
 def _band_map(product: Any, result: Result, preset: str) -> Result:
@@ -93,7 +94,8 @@ def _band_map(product: Any, result: Result, preset: str) -> Result:
         raise Refusal(f"these bands do not give it; they give {', '.join(offered) or 'none'}")
     choice = offered[preset]
     image, bands = make_map(cube, choice)
-    values, value_info = image.physical(bands=bands), image.value_info
+    values = image.physical(bands=bands)
+    value_info = image.value_info
     if choice.preset == Preset.DECORRELATION:
         values = Decorrelation.of(Pixels(values[:, ::3, ::3])).apply(Pixels(values)).stored
         value_info = replace(
@@ -101,14 +103,17 @@ def _band_map(product: Any, result: Result, preset: str) -> Result:
         )
     used = [cube.band_names[band] if cube.band_names else str(band + 1) for band in choice.bands]
     mask = None if result.saturated is None else result.saturated[list(choice.bands)]
+    if mask is not None and len(values) <= 1:
+        mask = mask.max(axis=0, keepdims=True)
+    band_names = tuple(used) if len(values) > 1 else ()
     return result.to_image(
         values,
         Conversion(keeps_bands=False),
         f"from {', '.join(used)}",
         quantity=value_info.quantity,
         unit=value_info.unit,
-        band_names=RGB_BANDS if choice.preset == Preset.NATURAL else tuple(used) if len(values) > 1 else (),
-        saturation_mask=mask if mask is None or len(values) > 1 else mask.max(axis=0, keepdims=True),
+        band_names=RGB_BANDS if choice.preset == Preset.NATURAL else band_names,
+        saturation_mask=mask,
     )
 
 

@@ -1,4 +1,4 @@
-"""Laying a cube's spectra out at their true azimuth and elevation."""
+"""This module lays a cube's spectra out at their true azimuth and elevation, in degrees."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +11,17 @@ from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.
 _SAME = 0.12
-_LONE_CELL, _FINER = 1.0, 5
+_LONE_CELL = 1.0
+_FINER = 5
 _MOST_CELLS = 2**22
 
 
 @dataclass(frozen=True, eq=False)
 class SkyGrid:
-    """Rows run down from the highest elevation. Azimuths run on past 360° where the scene crosses north."""
+    """A `SkyGrid` is a regular grid of azimuth and elevation that holds a cube's spectra.
+
+    Rows run down from the highest elevation. Azimuths run on past 360° where the grid crosses north.
+    """
 
     cells: Array  # (line, sample): each spectrum's flat index in the grid, or -1 for a dropout
     shape: tuple[int, int]
@@ -27,7 +31,7 @@ class SkyGrid:
     height: float
 
     def arrange(self, values: Array) -> Array:
-        """(band, line, sample) values on the grid; a cell with several spectra gets their mean."""
+        """Put (band, line, sample) values on the grid. A cell with several spectra gets their mean."""
         size = self.shape[0] * self.shape[1]
         bands = []
         for band in values:
@@ -40,35 +44,44 @@ class SkyGrid:
         return np.reshape(bands, (len(values), *self.shape))
 
     def members(self, chosen: Array) -> tuple[Array, ...]:
-        """The lines and samples of the spectra in the chosen cells, a mask of the grid's shape."""
+        """Return the lines and samples of the spectra in `chosen`, a mask of the grid's shape."""
         return np.nonzero((self.cells >= 0) & chosen.ravel()[self.cells])
 
     def place_of(self, line: int, sample: int) -> tuple[int, int] | None:
-        return None if (cell := int(self.cells[line, sample])) < 0 else divmod(cell, self.shape[1])
+        """Return a spectrum's 0-based row and column, or None for a dropout."""
+        cell = int(self.cells[line, sample])
+        return None if cell < 0 else divmod(cell, self.shape[1])
 
     def angles_at(self, row: Any, column: Any) -> tuple[Any, Any]:
-        return self.left + (column + 0.5) * self.width / self.shape[1], self.top - (
-            row + 0.5
-        ) * self.height / self.shape[0]
+        """Return the azimuth and elevation of a 0-based row and column."""
+        azimuth = self.left + (column + 0.5) * self.width / self.shape[1]
+        elevation = self.top - (row + 0.5) * self.height / self.shape[0]
+        return azimuth, elevation
 
     def position_of(self, azimuth: Any, elevation: Any) -> tuple[Any, Any]:
+        """Return the fractional 0-based row and column of an azimuth and elevation."""
         row = (self.top - elevation) / self.height * self.shape[0]
         return row - 0.5, (self.unwrapped(azimuth) - self.left) / self.width * self.shape[1] - 0.5
 
     def unwrapped(self, azimuth: float) -> float:
+        """Return the equivalent azimuth that lies within 180° of the grid's middle."""
         middle = self.left + self.width / 2
         return (azimuth - middle + 180) % 360 - 180 + middle
 
 
 @dataclass(frozen=True, eq=False)
 class RotatedSkyGrid(SkyGrid):
-    """A grid seen in another frame, where it lies askew. `cells` are the finer grid's, and name its own."""
+    """A `RotatedSkyGrid` is a finer grid in another reference frame, where the original lies askew.
+
+    Its `cells` have the finer grid's shape, and hold flat indices into the original grid, or -1.
+    """
 
     own: SkyGrid
     frame: FrameConversion
 
     @classmethod
     def of(cls, own: SkyGrid, frame: FrameConversion) -> "RotatedSkyGrid":
+        """Resample a grid into another reference frame, by nearest neighbour."""
         edges = np.indices((own.shape[0] + 1, own.shape[1] + 1)) - 0.5
         azimuth, elevation = frame.there(*own.angles_at(*edges))
         azimuth = _unwrap(azimuth.ravel())
@@ -76,7 +89,8 @@ class RotatedSkyGrid(SkyGrid):
         step = max(min(own.width / own.shape[1], own.height / own.shape[0]) / _FINER, max(size) / 1500)
         shape = max(1, round(size[0] / step)), max(1, round(size[1] / step))
         fine = SkyGrid(own.cells, shape, float(azimuth.min()), float(elevation.max()), size[1], size[0])
-        row, column = np.rint(own.position_of(*frame.back(*fine.angles_at(*np.indices(shape))))).astype(int)
+        original_angles = frame.back(*fine.angles_at(*np.indices(shape)))
+        row, column = np.rint(own.position_of(*original_angles)).astype(int)
         is_inside = (row >= 0) & (row < own.shape[0]) & (column >= 0) & (column < own.shape[1])
         cells = np.where(is_inside, row * own.shape[1] + column, -1)
         return cls(cells, shape, fine.left, fine.top, fine.width, fine.height, own, frame)
@@ -97,19 +111,28 @@ class RotatedSkyGrid(SkyGrid):
 
 
 def sky_grid(planes: Planes, dwells_apart: bool) -> SkyGrid:
-    """With dwells apart, the repeats at one pointing share its cell from top to bottom."""
-    azimuth, elevation = planes.physical(planes.roles.azimuth), planes.physical(planes.roles.elevation)
+    """Build the grid that fits the pointings in a cube's back-planes.
+
+    With `dwells_apart`, the repeats at one pointing share its cell from top to bottom.
+    """
+    azimuth = planes.physical(planes.roles.azimuth)
+    elevation = planes.physical(planes.roles.elevation)
     known = np.isfinite(azimuth) & np.isfinite(elevation) & (np.abs(elevation) <= 360)
     if not known.any():
         raise Refusal("no spectrum has a pointing")
-    across, down = _unwrap(azimuth[known] % 360), -elevation[known]
-    step_across, step_down = _spacing(across), _spacing(down)
-    step_across, step_down = step_across or step_down or _LONE_CELL, step_down or step_across or _LONE_CELL
-    (column, left), (row, top) = _indices(across, step_across), _indices(down, step_down)
+    across = _unwrap(azimuth[known] % 360)
+    down = -elevation[known]
+    step_across = _spacing(across)
+    step_down = _spacing(down)
+    step_across = step_across or step_down or _LONE_CELL
+    step_down = step_down or step_across
+    (column, left) = _indices(across, step_across)
+    (row, top) = _indices(down, step_down)
     rows, columns = int(row.max()) + 1, int(column.max()) + 1
     repeats = 1
     if dwells_apart:
-        order = np.argsort(flat := row * columns + column, kind="stable")
+        flat = row * columns + column
+        order = np.argsort(flat, kind="stable")
         rank = np.empty_like(flat)
         rank[order] = np.arange(len(flat)) - np.searchsorted(flat[order], flat[order])
         repeats = int(rank.max()) + 1
@@ -122,22 +145,26 @@ def sky_grid(planes: Planes, dwells_apart: bool) -> SkyGrid:
 
 
 def _unwrap(azimuth: Array) -> Array:
-    """Cut the circle at its widest empty arc."""
+    """Make azimuths continuous by cutting the circle at its widest empty arc."""
     ordered = np.sort(azimuth)
-    start = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360) + 1e-3 * (ordered == ordered[0]))]
+    gaps = np.diff(ordered, prepend=ordered[-1] - 360)
+    start = ordered[np.argmax(gaps + 1e-3 * (ordered == ordered[0]))]
     return (azimuth - start) % 360 + start
 
 
 def _spacing(angles: Array) -> float:
+    """Estimate the step between distinct pointings, in degrees. It is 0 for a single pointing."""
     ordered = np.sort(angles)
     centres = [group.mean() for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME) + 1)]
     if len(centres) < 2:
         return _SAME * (np.ptp(ordered) > 2 * _SAME)
     gaps = np.diff(centres)
-    return float(gaps.sum() / np.maximum(np.rint(gaps / np.sort(gaps)[(len(gaps) - 1) // 2]), 1).sum())
+    median_gap = np.sort(gaps)[(len(gaps) - 1) // 2]
+    steps_in_gap = np.maximum(np.rint(gaps / median_gap), 1)
+    return float(gaps.sum() / steps_in_gap.sum())
 
 
 def _indices(angles: Array, step: float) -> tuple[Array, float]:
-    """Each angle's cell, and the outer edge of the first."""
+    """Return each angle's cell, and the outer edge of the first cell."""
     cells = np.rint((angles - angles.min()) / step).astype(np.intp)
     return cells, float(np.mean(angles - cells * step) - step / 2)

@@ -1,4 +1,4 @@
-"""Reduced pictures for display."""
+"""This module reduces pictures for display."""
 
 from collections.abc import Sequence
 
@@ -10,16 +10,22 @@ _LARGEST_FRAME = 2**22
 
 
 def pixels_to_draw(image: Image, window: Window, level: int, bands: Sequence[int]) -> Pixels:
-    """A level's pixels. Those of a grey frame are means of four: every 2ⁿ-th of a mosaic is one colour."""
+    """Return the pixels to draw for a window of a level.
+
+    Those of a grey frame are means of 2 × 2 pixels, since every 2ⁿ-th pixel of a Bayer mosaic is one
+    colour.
+    """
     count, lines, samples = image.shape
     if level == 0 or count > 1 or lines * samples > _LARGEST_FRAME or image.has_own_levels:
         return image.pixels(window, level, bands=bands)
     rows, columns = (np.arange(part.start, part.stop, part.step) for part in window.slices(level))
-    height, width = min(rows[-1] + 2, lines) - rows[0], min(columns[-1] + 2, samples) - columns[0]
+    height = min(rows[-1] + 2, lines) - rows[0]
+    width = min(columns[-1] + 2, samples) - columns[0]
     whole = image.pixels((rows[0], columns[0], height, width), bands=bands)
     corner = whole.thinned(1 << level)
     values = np.pad(whole.values(), ((0, 0), (0, 1), (0, 1)), "edge")
-    step, (_, down, across) = 1 << level, corner.stored.shape
+    step = 1 << level
+    (_, down, across) = corner.stored.shape
     cells = [values[:, row::step, column::step][:, :down, :across] for row, column in np.ndindex(2, 2)]
     with np.errstate(invalid="ignore"):
         mean = sum(cell / 4 for cell in cells)

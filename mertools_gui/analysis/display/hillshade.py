@@ -1,4 +1,7 @@
-"""Heights as shaded relief in colour. The shading is for the eye: it is scaled to the terrain's roughness."""
+"""This module draws heights as shaded relief in colour.
+
+The shading is for the eye: it is scaled to the terrain's roughness.
+"""
 
 import numpy as np
 
@@ -13,6 +16,7 @@ _USUAL_SLOPE = 0.3
 
 
 def _table() -> Array:
+    """Return the 256 terrain colours, as 0xAARRGGBB."""
     places = np.linspace(0, 255, len(_ANCHORS))
     red, green, blue = (
         np.interp(np.arange(256), places, each).astype(np.uint32) for each in zip(*_ANCHORS, strict=True)
@@ -24,10 +28,12 @@ TERRAIN_COLOURS = _table()
 
 
 def is_elevation_model(image: Image) -> bool:
+    """Return whether an image is a single band of heights."""
     return image.shape[0] == 1 and image.value_info.quantity.kind is QuantityKind.HEIGHT
 
 
 def _slopes(pixels: Pixels) -> tuple[Array, Array]:
+    """Return the change of height per pixel, along the lines and along the samples."""
     heights = pixels.values()[0]
     if min(heights.shape) < 2:
         return np.zeros(heights.shape), np.zeros(heights.shape)
@@ -37,14 +43,20 @@ def _slopes(pixels: Pixels) -> tuple[Array, Array]:
 
 
 def vertical_exaggeration(sample: Pixels, step: float) -> float:
-    """`step` is how many of the image's pixels lie between the sample's."""
+    """Return the factor that gives a sample of the terrain a usual steepness, or 0 if it is flat.
+
+    `step` is how many of the image's pixels lie between the sample's.
+    """
     steepness = np.hypot(*_slopes(sample))
     usual = float(np.percentile(steepness[steepness > 0], 75)) if steepness.any() else 0.0
     return _USUAL_SLOPE * step**0.75 / usual if usual else 0.0
 
 
 def hillshade(colours: Array, pixels: Pixels, exaggeration: float, level: int) -> None:
-    """Light from the upper left, in place. Ground is rougher at finer levels, which the power allows for."""
+    """Shade (line, sample) colours in place, with light from the upper left.
+
+    Ground is rougher at finer levels, which the power of the level's scale allows for.
+    """
     down, across = _slopes(pixels)
     with np.errstate(all="ignore"):
         facing = (down + across) * np.float32(0.7 * exaggeration / 2 ** (0.75 * level))

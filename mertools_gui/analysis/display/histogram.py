@@ -1,4 +1,4 @@
-"""The histogram of a picture, and its figures in words."""
+"""This module computes a picture's histogram, and describes its statistics in words."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from mertools_gui.model.values import Array
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """What the histogram draws; made in the background."""
+    """A `Distribution` holds what the histogram draws. It is made in the background."""
 
     span: tuple[float, float]
     curves: list[tuple[Array, Array]]  # edges and counts of each band
@@ -39,11 +39,13 @@ def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
     left_out = sum(band.left_out for band in display.statistics)
     if not bands:
         return "No pixel has a value"
-    counts, (means, spreads) = [band.count for band in bands], np.array([band.moments() for band in bands]).T
+    counts = [band.count for band in bands]
+    (means, spreads) = np.array([band.moments() for band in bands]).T
     with np.errstate(all="ignore"):
         mean = np.average(means, weights=counts)
         spread = np.sqrt(np.average(spreads**2 + (means - mean) ** 2, weights=counts))
-    low, high = min(band.ordered[0] for band in bands), max(band.ordered[-1] for band in bands)
+    low = min(band.ordered[0] for band in bands)
+    high = max(band.ordered[-1] for band in bands)
     # What explains the picture's look comes first, since the end gives way in a narrow window.
     parts = []
     if display.partial_share:
@@ -52,10 +54,8 @@ def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
         parts.append(f"{_percent(display.saturated_share)} saturated")
     basis = "" if display.is_complete else "from a sample: "
     parts += [f"{basis}{format_number(low)} to {format_number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
-    if left_out:
-        parts.append(
-            f"{left_out:,} special or missing left out"
-            if display.is_complete
-            else f"{left_out / (left_out + sum(counts)):.1%} left out"
-        )
+    if left_out and display.is_complete:
+        parts.append(f"{left_out:,} special or missing left out")
+    elif left_out:
+        parts.append(f"{left_out / (left_out + sum(counts)):.1%} left out")
     return "   ".join(parts)

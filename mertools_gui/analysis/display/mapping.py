@@ -1,4 +1,4 @@
-"""From pixels to screen colours: which bands, which limits, which curve."""
+"""This module maps pixels to screen colours, by a choice of bands, limits and tone curve."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from mertools_gui.model.values import Array, PixelFlag
 
 
 class LimitRule(Choice):
-    """How the limits of a stretch are found."""
+    """A `LimitRule` says how the limits of a stretch are found."""
 
     AUTOMATIC = "Automatic"
     TENTH_PERCENT = "Cut 0.1%"
@@ -27,7 +27,7 @@ class LimitRule(Choice):
 
 
 class ColourMap(Choice):
-    """The colours in which a single band is shown."""
+    """A `ColourMap` names the colours in which a single band is shown."""
 
     GREY = "Grey"
     INVERTED_GREY = "Inverted grey"
@@ -49,7 +49,8 @@ FLAG_COLOURS = {PixelFlag.MISSING: 0x00000000, PixelFlag.LOW: 0xFF2F7BFF, PixelF
 # A pixel that lacks one of its colours is the grey of the others, tinted with this (blue, green, red).
 _PARTIAL_TINT = np.array([1.0, 0.9, 0.8], np.float32)
 GREYS = np.arange(256, dtype=np.uint32) * 0x010101 | 0xFF000000
-QUICK_SAMPLE, FULL_SAMPLE = 2**15, 2**22
+QUICK_SAMPLE = 2**15
+FULL_SAMPLE = 2**22
 _USUAL_CUT = 0.5
 
 Limits = tuple[tuple[float, float], ...]
@@ -57,7 +58,10 @@ Limits = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class DisplaySettings:
-    """What the user chose. Empty bands, and `linked` of None, leave the choice to the image."""
+    """`DisplaySettings` hold what the user chose.
+
+    Empty `bands`, and `linked` of None, leave the choice to the image.
+    """
 
     bands: tuple[int, ...] = ()
     cut: LimitRule = LimitRule.AUTOMATIC
@@ -72,28 +76,22 @@ class DisplaySettings:
 
     @classmethod
     def first_for(cls, image: Image) -> "DisplaySettings":
-        return (
-            cls(colour_map=ColourMap.TERRAIN, is_shaded=True)
-            if hillshade.is_elevation_model(image)
-            else cls()
-        )
+        """Return the settings that an image opens with: shaded terrain for heights, else the defaults."""
+        if hillshade.is_elevation_model(image):
+            return cls(colour_map=ColourMap.TERRAIN, is_shaded=True)
+        return cls()
 
     def suited_to(self, image: Image) -> "DisplaySettings":
-        """With every choice made, and made possible for this image."""
+        """Return these settings with every choice made, and made possible for this image."""
         count = image.shape[0]
         usual = (0, 1, 2) if count == 3 else (0,)
-        bands = (
-            self.bands
-            if len(self.bands) in (1, 3) and all(0 <= band < count for band in self.bands)
-            else usual
-        )
+        has_bands = len(self.bands) in (1, 3) and all(0 <= band < count for band in self.bands)
+        bands = self.bands if has_bands else usual
         linked = _is_true_colour(image, bands) if self.linked is None else self.linked
         has_limits = len(self.limits) == len(bands) and all(low < high for low, high in self.limits)
-        cut = (
-            self.cut
-            if self.cut in (*PERCENT_CUTS, LimitRule.MIN_MAX) or (self.cut == LimitRule.MANUAL and has_limits)
-            else LimitRule.AUTOMATIC
-        )
+        is_measured = self.cut in (*PERCENT_CUTS, LimitRule.MIN_MAX)
+        is_manual = self.cut == LimitRule.MANUAL and has_limits
+        cut = self.cut if is_measured or is_manual else LimitRule.AUTOMATIC
         decorrelated = self.decorrelated and len(bands) == 3
         return replace(
             self, bands=bands, cut=cut, linked=linked and len(bands) == 3, decorrelated=decorrelated
@@ -106,21 +104,28 @@ def _is_true_colour(image: Image, bands: tuple[int, ...]) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Decorrelation:
-    """Stretches three bands along their principal axes to equal variance, and rotates them back."""
+    """A `Decorrelation` is a decorrelation stretch of three bands.
+
+    It scales them along their principal axes to equal variance, and rotates them back.
+    """
 
     mean: Array
     matrix: Array
 
     @classmethod
     def of(cls, pixels: Pixels) -> "Decorrelation":
+        """Fit the stretch to three bands of pixels. Too few or constant pixels give the identity."""
         values = pixels.values().reshape(3, -1).astype(float)
         values = values[:, np.isfinite(values).all(axis=0)]
-        if values.shape[1] < 4 or not np.isfinite(covariance := np.cov(values)).all() or not covariance.any():
-            return cls(np.zeros(3), np.eye(3))
+        identity = cls(np.zeros(3), np.eye(3))
+        if values.shape[1] < 4:
+            return identity
+        covariance = np.cov(values)
+        if not np.isfinite(covariance).all() or not covariance.any():
+            return identity
         variances, axes = np.linalg.eigh(covariance)
-        return cls(
-            values.mean(axis=1), axes / np.sqrt(np.maximum(variances, 1e-9 * variances.max())) @ axes.T
-        )
+        deviations = np.sqrt(np.maximum(variances, 1e-9 * variances.max()))
+        return cls(values.mean(axis=1), axes / deviations @ axes.T)
 
     def apply(self, pixels: Pixels) -> Pixels:
         centred = pixels.values() - self.mean.astype(np.float32)[:, None, None]
@@ -131,6 +136,8 @@ class Decorrelation:
 
 @dataclass(frozen=True, eq=False)
 class DisplayMapping:
+    """A `DisplayMapping` holds the limits and colours that settings come to for one image."""
+
     settings: DisplaySettings
     statistics: tuple[Statistics, ...]  # of each shown band
     limits: Limits
@@ -143,18 +150,16 @@ class DisplayMapping:
 
     @cached_property
     def _stretches(self) -> list[Stretch]:
-        statistics = (
-            [Statistics.pooled(self.statistics)] * 3
-            if self.settings.linked and self.settings.curve == ToneCurve.EQUALISED
-            else self.statistics
-        )
+        statistics = self.statistics
+        if self.settings.linked and self.settings.curve == ToneCurve.EQUALISED:
+            statistics = (Statistics.pooled(self.statistics),) * 3
         return [
             Stretch(*pair, self.settings.curve, band)
             for pair, band in zip(self.limits, statistics, strict=True)
         ]
 
     def render(self, pixels: Pixels, level: int = 0) -> Array:
-        """(line, sample) colours as 0xAARRGGBB, from the pixels of the shown bands."""
+        """Return (line, sample) colours as 0xAARRGGBB, from the pixels of the shown bands."""
         pixels = self.decorrelation.apply(pixels) if self.decorrelation else pixels
         values = np.abs(pixels.stored) if pixels.stored.dtype.kind == "c" else pixels.stored
         flags = pixels.flags
@@ -176,7 +181,8 @@ class DisplayMapping:
                 _mend_partial(channels, flags)
             colours = channels.view("<u4")[..., 0]
         if self.exaggeration:
-            hillshade.hillshade(colours := np.ascontiguousarray(colours), pixels, self.exaggeration, level)
+            colours = np.ascontiguousarray(colours)
+            hillshade.hillshade(colours, pixels, self.exaggeration, level)
         if pixels.saturated is not None and self.settings.marks_saturation:
             colours[pixels.saturated.any(axis=0)] = FLAG_COLOURS[PixelFlag.HIGH]
         if flags is not None:
@@ -192,11 +198,12 @@ def _lacks_value(flags: Array) -> Array:
 
 
 def _is_partial(is_missing: Array) -> Array:
+    """Return where a (band, line, sample) mask is set in some bands but not all."""
     return np.logical_and(is_missing.any(axis=0), ~is_missing.all(axis=0))
 
 
 def _away_from_gaps(pixels: Pixels) -> Pixels:
-    """Without the pixels beside missing ones, which a wavelet's reduced image blends with their zeros."""
+    """Flag the pixels beside missing ones, which a wavelet's reduced image blends with their zeros."""
     if pixels.flags is None:
         return pixels
     near = _lacks_value(pixels.flags)
@@ -207,7 +214,8 @@ def _away_from_gaps(pixels: Pixels) -> Pixels:
 
 def _mend_partial(channels: Array, flags: Array) -> None:
     """Keep a band that has no value from giving its pixel a false colour. `channels` are B, G, R, A."""
-    colours, flags = channels[..., :3], flags[::-1]
+    colours = channels[..., :3]
+    flags = flags[::-1]
     colours[np.moveaxis(flags == PixelFlag.HIGH, 0, -1)] = 255
     is_missing = _lacks_value(flags)
     if (partial := _is_partial(is_missing)).any():
@@ -257,6 +265,7 @@ def choose_display(
 def _limits(
     image: Image, settings: DisplaySettings, statistics: tuple[Statistics, ...], is_whole: bool
 ) -> Limits:
+    """Return the low and high limit of each shown band."""
     if settings.cut == LimitRule.MANUAL:
         return settings.limits
     is_automatic = settings.cut == LimitRule.AUTOMATIC
@@ -265,20 +274,20 @@ def _limits(
         return tuple(image.suggested_limits[band] for band in settings.bands)
     percent = _USUAL_CUT if is_automatic else PERCENT_CUTS.get(settings.cut, 0.0)
     if settings.is_centred:
-        return tuple(
-            (-reach, reach) for band in statistics for reach in [max(map(abs, band.limits(percent)))]
-        )
+        reaches = [max(map(abs, band.limits(percent))) for band in statistics]
+        return tuple((-reach, reach) for reach in reaches)
     if not settings.linked:
         return tuple(band.limits(percent) for band in statistics)
     is_photograph = is_plain and _is_true_colour(image, settings.bands)
-    pairs = [band.limits(0.1 if is_photograph else percent) for band in statistics if band.count] or [
-        (0.0, 1.0)
-    ]
-    low, high = min(low for low, _ in pairs), max(high for _, high in pairs)
+    if is_photograph:
+        percent = 0.1
+    pairs = [band.limits(percent) for band in statistics if band.count] or [(0.0, 1.0)]
+    low = min(low for low, _ in pairs)
+    high = max(high for _, high in pairs)
     # Keeping black at zero keeps the colours true.
     return ((0.0 if is_photograph and high > 0 else low, high),) * len(statistics)
 
 
 def to_rgba(colours: Array) -> Array:
-    """(line, sample, 4) bytes from what `render` gives."""
+    """Convert the colours that `render` gives to (line, sample, 4) RGBA bytes."""
     return colours.astype("<u4")[..., None].view(np.uint8)[..., [2, 1, 0, 3]]

@@ -1,4 +1,4 @@
-"""Measuring a frame in the job that made it, which saves its picture a trip through the GUI thread."""
+"""This module measures a frame in the job that made it, which saves a trip through the GUI thread."""
 
 from contextlib import suppress
 from weakref import WeakKeyDictionary
@@ -15,13 +15,14 @@ _measured: WeakKeyDictionary[Image, tuple[DisplayMapping, Distribution]] = WeakK
 
 
 def precompute_display(result: Result) -> None:
-    """With the usual settings. A fault in the file is left for the view to meet and report."""
-    is_frame = isinstance(result, ImageResult) and not isinstance(result, CubeResult)
-    if (
-        is_frame
-        and (image := result.image) not in _measured
-        and image.shape[1] * image.shape[2] <= FULL_SAMPLE
-    ):
+    """Compute and cache a frame's display mapping and histogram for the default settings.
+
+    A fault in the file is left for the view to meet and report.
+    """
+    if not isinstance(result, ImageResult) or isinstance(result, CubeResult):
+        return
+    image = result.image
+    if image not in _measured and image.shape[1] * image.shape[2] <= FULL_SAMPLE:
         with suppress(ProductError):
             display = choose_display(image, DisplaySettings())
             _measured[image] = display, Distribution.of(display)
@@ -30,4 +31,5 @@ def precompute_display(result: Result) -> None:
 def precomputed_display(
     image: Image, settings: DisplaySettings
 ) -> tuple[DisplayMapping, Distribution] | None:
+    """Return what `precompute_display` cached for an image, if these are the default settings."""
     return _measured.get(image) if settings == DisplaySettings() else None

@@ -1,4 +1,4 @@
-"""From values to display brightness: limits first, then a curve."""
+"""This module turns values into display brightness, by limits and then a tone curve."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ _LOG_RANGE = 1000
 
 
 class ToneCurve(Choice):
-    """How brightness rises between the two limits."""
+    """A `ToneCurve` says how brightness rises between the two limits."""
 
     LINEAR = "Linear"
     SQUARE_ROOT = "Square root"
@@ -24,13 +24,15 @@ class ToneCurve(Choice):
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
+    """A `Stretch` maps the values from `low` to `high` onto black to white."""
+
     low: float
     high: float
     curve: ToneCurve = ToneCurve.LINEAR
     statistics: Statistics | None = None  # what an equalised curve flattens
 
     def apply(self, values: Array) -> Array:
-        """Brightness from 0 to 255. NaN gives 0."""
+        """Return the brightness of each value, from 0 to 255. NaN gives 0."""
         linear = self.curve == ToneCurve.LINEAR
         top = 255 if linear else _CURVE_STEPS - 1
         with np.errstate(all="ignore"):
@@ -39,12 +41,13 @@ class Stretch:
             scaled = np.subtract(values, self.low, dtype=dtype)
             scaled *= dtype.type(gain)
             np.clip(scaled, 0, top, out=scaled)
-            return (
-                scaled.astype(np.uint8) if linear else self._table.take(scaled.astype(np.intp), mode="clip")
-            )
+            if linear:
+                return scaled.astype(np.uint8)
+            return self._table.take(scaled.astype(np.intp), mode="clip")
 
     @cached_property
     def _table(self) -> Array:
+        """Return the tone curve as a look-up table of brightness."""
         height = np.linspace(0, 1, _CURVE_STEPS)
         if self.curve == ToneCurve.SQUARE_ROOT:
             height = np.sqrt(height)

@@ -1,4 +1,4 @@
-"""How far a pixel's ground is and how long a line, and by what that is known."""
+"""This module measures ranges and lengths on the ground, and says what each rests on."""
 
 from math import dist, hypot, sqrt
 from typing import NamedTuple
@@ -18,6 +18,8 @@ _GRAZING = 0.035
 
 
 class Length(NamedTuple):
+    """A `Length` is a distance in metres, with its uncertainty and how it was measured."""
+
     metres: float
     error: float | None  # one standard deviation
     basis: str
@@ -28,6 +30,7 @@ class Length(NamedTuple):
 
 
 def _ranged(range_data: RangeData, place: Position) -> tuple[Array, float | None] | None:
+    """Return a pixel's stereo point and its range error, in metres, or None if it has no point."""
     if range_data.transform:
         place = range_data.transform.to_previous(*place)
     if not np.isfinite(place).all():
@@ -41,6 +44,7 @@ def _ranged(range_data: RangeData, place: Position) -> tuple[Array, float | None
 
 
 def _on_ground(view_geometry: ViewGeometry, place: Position) -> Array | None:
+    """Return where a pixel's ray meets the ground plane, or None if that is too far or grazing."""
     origin, way = view_geometry.ray_model.ray(place[0] + 1, place[1] + 1)
     distance = view_geometry.ground.distance(origin, way)
     is_sound = distance < FAR and abs(view_geometry.ground.depth - origin[2]) / distance > _GRAZING
@@ -48,22 +52,33 @@ def _on_ground(view_geometry: ViewGeometry, place: Position) -> Array | None:
 
 
 def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
-    """Where there is stereo, the ground plane never stands in for a pixel that it left blank."""
+    """Return the distance from the camera to what a pixel shows, or None if it is unknown.
+
+    Where there is stereo, the ground plane never stands in for a pixel that it left blank.
+    """
     if range_data := view_geometry.find_range_data():
         found = _ranged(range_data, place)
-        return found and Length(dist(found[0], view_geometry.ray_model.centre), found[1], range_data.source)
+        if found is None:
+            return None
+        ranged_point, error = found
+        return Length(dist(ranged_point, view_geometry.ray_model.centre), error, range_data.source)
     point = _on_ground(view_geometry, place)
     return None if point is None else Length(dist(point, view_geometry.ray_model.centre), None, ON_GROUND)
 
 
 def length_between(view_geometry: ViewGeometry, start: Position, end: Position) -> Length | None:
+    """Return the length between two pixels, by stereo, working distance or the ground plane."""
     if range_data := view_geometry.find_range_data():
         first, last = (_ranged(range_data, place) for place in (start, end))
-        if first is None or last is None or not (metres := dist(first[0], last[0])):
+        if first is None or last is None:
+            return None
+        metres = dist(first[0], last[0])
+        if not metres:
             return None
         if first[1] is None or last[1] is None:
             return Length(metres, None, f"{range_data.source}, which gives no uncertainty")
-        along, variance = (last[0] - first[0]) / metres, 0.0
+        along = (last[0] - first[0]) / metres
+        variance = 0.0
         for point, error in (first, last):
             away = point - view_geometry.ray_model.centre
             # An end lies anywhere within its pixel.
@@ -78,7 +93,7 @@ def length_between(view_geometry: ViewGeometry, start: Position, end: Position) 
 
 
 def source_at(view_geometry: ViewGeometry, place: Position) -> tuple[SourceFrame, Position] | None:
-    """The frame that a panorama shows at a pixel, and the place in that frame."""
+    """Return the frame that a panorama shows at a pixel, and the 0-based position in that frame."""
     point = view_geometry.point(place[0] + 1, place[1] + 1)
     found: list[tuple[int, Array, int, SourceFrame, Position]] = []
     for source in view_geometry.sources:
@@ -92,7 +107,10 @@ def source_at(view_geometry: ViewGeometry, place: Position) -> tuple[SourceFrame
 
 
 def depth_within(shape: tuple[int, int], lines: Array | float, samples: Array | float) -> Array:
-    """1 at a frame's middle, 0 on its edge, and negative outside. The deeper frame owns a pixel."""
+    """Return how deep 0-based positions lie in a frame: 1 at its middle, 0 on its edge, negative outside.
+
+    Where frames overlap, the deeper one owns a pixel.
+    """
     down, across = (
         1 - (2 * (at + 0.5) / size - 1) ** 2 for at, size in zip((lines, samples), shape, strict=True)
     )
@@ -100,6 +118,7 @@ def depth_within(shape: tuple[int, int], lines: Array | float, samples: Array | 
 
 
 def describe_direction(view_geometry: ViewGeometry, place: Position) -> list[str]:
+    """Return a pixel's azimuth, elevation and range as readout texts, as far as they are known."""
     azimuth, elevation = view_geometry.direction(place[0] + 1, place[1] + 1)
     if not np.isfinite(azimuth):
         return []

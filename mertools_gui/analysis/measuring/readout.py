@@ -1,4 +1,4 @@
-"""One pixel, followed through every step, in words."""
+"""This module follows one pixel through every step, and describes it in words."""
 
 from math import ceil
 from typing import NamedTuple
@@ -20,6 +20,8 @@ _MOST_BANDS = 4
 
 
 class Readout(NamedTuple):
+    """A `Readout` is one pixel's value after each step, with its 0-based position in the stored image."""
+
     by_step: dict[str, str]  # "stored" comes first
     summary: str
     line: float  # in the stored image
@@ -28,7 +30,7 @@ class Readout(NamedTuple):
 
 
 def format_position(line: float, sample: float, found: Readout) -> str:
-    """Counted from 1; with the place in the file too, where a step has moved the pixel."""
+    """Format a position counted from 1, adding the stored position where a step has moved the pixel."""
     shown, stored = (
         f"line {nearest_pixel(down) + 1}  sample {nearest_pixel(across) + 1}"
         for down, across in ((line, sample), (found.line, found.sample))
@@ -38,11 +40,9 @@ def format_position(line: float, sample: float, found: Readout) -> str:
 
 def _pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> Pixels | None:
     line, sample = nearest_pixel(line), nearest_pixel(sample)
-    return (
-        image.pixels((line, sample, 1, 1), bands=bands)
-        if 0 <= line < image.shape[1] and 0 <= sample < image.shape[2]
-        else None
-    )
+    if 0 <= line < image.shape[1] and 0 <= sample < image.shape[2]:
+        return image.pixels((line, sample, 1, 1), bands=bands)
+    return None
 
 
 def _text(image: Image, pixels: Pixels | None) -> str:
@@ -55,13 +55,17 @@ def _text(image: Image, pixels: Pixels | None) -> str:
         name = "saturated" if is_saturated else ""
         if flag or np.isnan(value):
             name = image.value_info.special_name(value)
-        texts.append(
-            name if name == NO_VALUE else f"{format_number(value)} ({name})" if name else format_number(value)
-        )
+        if name == NO_VALUE:
+            texts.append(name)
+        elif name:
+            texts.append(f"{format_number(value)} ({name})")
+        else:
+            texts.append(format_number(value))
     return ", ".join(texts)
 
 
 def format_pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> str:
+    """Format a 0-based pixel's stored values in these bands, naming any that are special."""
     return _text(image, _pixel(image, line, sample, bands))
 
 
@@ -116,9 +120,8 @@ def _scaled_text(image: Image, line: float, sample: float, bands: tuple[int, ...
     values = value_info.scale(pixels.values(), bands).ravel() if pixels else np.empty(0)
     if not np.isfinite(values).any():
         return []
-    return [
-        with_unit(f"{value_info.quantity} {', '.join(map(format_number, values))}".strip(), value_info.unit)
-    ]
+    numbers = ", ".join(map(format_number, values))
+    return [with_unit(f"{value_info.quantity} {numbers}".strip(), value_info.unit)]
 
 
 def describe_position(geometry: PixelGeometry, line: float, sample: float) -> list[str]:

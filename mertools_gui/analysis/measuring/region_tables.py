@@ -1,4 +1,4 @@
-"""What regions, pins and lines measure, as tidy tables: one row for each band of each."""
+"""This module measures regions, pins and lines into tidy tables, with a row for each band of each."""
 
 from collections.abc import Iterator
 from math import dist
@@ -21,23 +21,27 @@ from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
-STATISTICS, PROFILES, SHARES = "regions", "profiles", "shares"
+STATISTICS = "regions"
+PROFILES = "profiles"
+SHARES = "shares"
 Columns = dict[str, Any]
 
 
 def measure_all(result: ImageResult, marks: RegionSet) -> dict[str, Table]:
-    """In physical units, before any gains and gamma for display. Saturated values are left out."""
+    """Return the tables of statistics, profiles and shares for a set of regions, by name.
+
+    Values are in physical units, before any gains and gamma for display. Saturated values are left out.
+    """
     result = result.physical
     image = result.image
     if marks.layout not in ("", CubeLayout.GRID) and not (
         isinstance(image, Cube) and marks.layout in layouts_for(image)
     ):
         raise Refusal(f"the regions were drawn on the layout {marks.layout!r}, which these data lack")
-    picture = (
-        lay_out_cube(image, MapChoice().suited_to(image), CubeLayout(marks.layout or CubeLayout.GRID))
-        if isinstance(image, Cube)
-        else None
-    )
+    picture = None
+    if isinstance(image, Cube):
+        layout = CubeLayout(marks.layout or CubeLayout.GRID)
+        picture = lay_out_cube(image, MapChoice().suited_to(image), layout)
     lines = [region for region in marks.regions if region.shape == Shape.LINE]
     parts = {
         STATISTICS: list(_statistics(result, picture, marks)),
@@ -49,22 +53,20 @@ def measure_all(result: ImageResult, marks: RegionSet) -> dict[str, Table]:
 
 
 def _shares(figures: Columns, model: FittedModel) -> Columns:
-    """Of a region's mean spectrum."""
+    """Return the end-member shares of a region's mean spectrum."""
     found = model.refit(figures["Mean"])[1]
     values, errors = np.array(list(found.values())).T
     return {"Region": figures["Region"], "End-member": list(found), "Share": values, "Error": errors}
 
 
 def _joined(parts: list[Columns]) -> Table:
+    """Concatenate groups of columns into one table, repeating a single value down its group."""
     sizes = [max(np.size(column) for column in part.values()) for part in parts]
-    return ArrayTable.of(
-        {
-            name: np.concatenate(
-                [np.broadcast_to(part[name], size) for part, size in zip(parts, sizes, strict=True)]
-            )
-            for name in parts[0]
-        }
-    )
+    columns = {}
+    for name in parts[0]:
+        pieces = [np.broadcast_to(part[name], size) for part, size in zip(parts, sizes, strict=True)]
+        columns[name] = np.concatenate(pieces)
+    return ArrayTable.of(columns)
 
 
 def _band_columns(image: Image, bands: Array) -> Columns:
@@ -75,12 +77,15 @@ def _band_columns(image: Image, bands: Array) -> Columns:
 
 
 def _statistics(result: ImageResult, picture: CubeMap | None, marks: RegionSet) -> Iterator[Columns]:
+    """Yield the statistics columns of each pin, and of each region that is not a line."""
     image = result.image
     for at, pin in enumerate(marks.pins):
         if picture and (place := picture.place_of(*pin)):
             pixels = picture.under(place[0] or 0, place[1])
             yield _figures(result, f"P{at + 1}", "Pin", spectra_at(image, *pixels), pixels)
-    for region in (region for region in marks.regions if region.shape != Shape.LINE):
+    for region in marks.regions:
+        if region.shape == Shape.LINE:
+            continue
         within = picture.within(region) if picture else None
         found = measure_region(image, region) if within is None else spectra_at(image, *within)
         if within is None and result.alternative:
@@ -91,7 +96,9 @@ def _statistics(result: ImageResult, picture: CubeMap | None, marks: RegionSet) 
 def _figures(
     result: ImageResult, name: str, shape: str, found: RegionMeasurement, pixels: tuple[Array, Array] | None
 ) -> Columns:
-    values, bands = found.values.astype(float), np.arange(len(found.values))
+    """Return one measurement's statistics columns, with a row for each band."""
+    values = found.values.astype(float)
+    bands = np.arange(len(found.values))
     columns = {"Region": name, "Shape": shape, **_band_columns(result.image, bands)} | {
         "Pixels": np.isfinite(values).sum(axis=1),
         "Mean": found.mean,
@@ -112,6 +119,7 @@ def _profiles(
     line: Region,
     geometry: PixelGeometry,
 ) -> Iterator[Columns]:
+    """Yield the columns of a line's profile, once for each band."""
     if picture and picture.sequence is not None:
         raise Refusal("a line on a spectrogram has no profile for each band")
     on_sky = picture.sky if picture else None
@@ -129,9 +137,9 @@ def _profiles(
         metres, error, basis = found_length or (np.nan, None, "")
         columns |= {"Whole length (m)": metres, "Its error (m)": error or np.nan, "Measured": basis}
         frame = view_geometry.pose.frame
-        columns[f"Azimuth (°, {frame})"], columns[f"Elevation (°, {frame})"] = view_geometry.direction(
-            *places.T
-        )
+        azimuth, elevation = view_geometry.direction(*places.T)
+        columns[f"Azimuth (°, {frame})"] = azimuth
+        columns[f"Elevation (°, {frame})"] = elevation
     columns |= {"Line": places[:, 0].round(3), "Sample": places[:, 1].round(3)}
     for band, values in enumerate(found.values):
         yield {"Region": line.name, **_band_columns(image, np.array([band])), **columns, "Value": values}

@@ -1,4 +1,4 @@
-"""The shift between like patches of two pictures, to a fraction of a pixel."""
+"""This module finds the shift between like patches of two pictures, to a fraction of a pixel."""
 
 import numpy as np
 
@@ -6,14 +6,16 @@ from mertools_gui.model.values import Array
 
 # Of the peak's height. Unrelated patches seldom reach it.
 _LEAST_LIKENESS = 0.3
-_AROUND, _MOST_AROUND = (
-    [(down, across) for down in (-3, 0, 3) for across in (-3, 0, 3) if down or across],
-    0.75,
-)
+_AROUND = [(down, across) for down in (-3, 0, 3) for across in (-3, 0, 3) if down or across]
+_MOST_AROUND = 0.75
 
 
 def correlate_patches(first: Array, second: Array) -> Array:
-    """For (patch, line, sample) stacks: where each first's content lies in its second; NaN if unsure."""
+    """Return the (line, sample) shift from each patch of `first` to its content in `second`.
+
+    Both are (patch, line, sample) stacks of squares. The method is normalised cross-correlation by FFT,
+    after a taper and a band-pass filter. The result is (patch, 2) in pixels, and NaN where it is unsure.
+    """
     from scipy import fft
 
     count, size, _ = first.shape
@@ -21,7 +23,8 @@ def correlate_patches(first: Array, second: Array) -> Array:
     frequency = np.hypot(fft.fftfreq(size)[:, None], fft.rfftfreq(size)).astype(np.float32)
     # Slow shading and noise both differ between frames; the detail in between does not.
     passed = frequency * np.exp(-((frequency / 0.25) ** 2))
-    spectra, powers = [], []
+    spectra = []
+    powers = []
     with np.errstate(all="ignore"):
         for patches in (first, second):
             centred = np.nan_to_num(patches - patches.mean(axis=(1, 2), keepdims=True))
@@ -42,10 +45,11 @@ def correlate_patches(first: Array, second: Array) -> Array:
 
 
 def shifts_on_grid(first: Array, second: Array, tops: Array, lefts: Array, size: int) -> Array:
-    """The same for two pictures' square patches at these corners, in reading order."""
+    """Correlate two pictures' square patches at these corners, and return the shifts in reading order."""
     windows = (np.lib.stride_tricks.sliding_window_view(each, (size, size)) for each in (first, second))
     return correlate_patches(*(each[np.ix_(tops, lefts)].reshape(-1, size, size) for each in windows))
 
 
 def _summit(before: Array, peak: Array, after: Array) -> Array:
+    """Return the offset of the vertex of the parabola through three neighbouring values."""
     return 0.5 * (before - after) / (before - 2 * peak + after)

@@ -1,4 +1,4 @@
-"""Least squares with no negative weight, for many right-hand sides at once."""
+"""This module solves non-negative least squares (NNLS) for many right-hand sides at once."""
 
 from collections.abc import Iterator
 
@@ -11,14 +11,16 @@ _FEWEST = 40  # below this, one at a time is as quick
 _WORST_CONDITION = 1e4  # the normal equations square it
 _WIDE = 4  # terms for each equation, above which a working set is quicker
 _JOINING = 32  # terms in each round
-_GUESSES, _EXCHANGES, _OVERSHOOT = 60, 8, 1.7
+_GUESSES = 60
+_EXCHANGES = 8
+_OVERSHOOT = 1.7
 
 
 def solve_non_negative(terms: Array, wanted: Array) -> Array:
-    """For each row of `wanted`, the weights ≥ 0 that bring `terms @ weights` nearest to it.
+    """Return, for each row of `wanted`, the weights ≥ 0 that bring `terms @ weights` nearest to it.
 
-    A quick answer stands only if it meets the conditions of the optimum. Lawson and Hanson's method
-    does the rest.
+    A quick answer stands only if it meets the conditions of the optimum. Lawson and Hanson's method does
+    the rest.
     """
     weights = np.zeros((len(wanted), terms.shape[1]))
     unsolved = np.arange(len(wanted))
@@ -26,7 +28,8 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
     if len(wanted) >= _FEWEST and len(terms) >= terms.shape[1] and sizes.all():
         scaled = terms / sizes
         if np.linalg.cond(scaled) < _WORST_CONDITION:
-            normal, sums = scaled.T @ scaled, wanted @ scaled
+            normal = scaled.T @ scaled
+            sums = wanted @ scaled
             weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
             weights /= sizes
     terms = np.ascontiguousarray(terms)
@@ -44,12 +47,13 @@ def _nnls(terms: Array, wanted: Array) -> tuple[Array, float]:
 
 
 def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
-    """Solves with far more terms than equations, few of which can have a weight.
+    """Solve with far more terms than equations, few of which can have a weight.
 
     Each round fits the terms kept so far, and those that the residual favours most. It ends when it
     favours none, which is the condition of the optimum, or when only rounding is left to gain.
     """
-    kept, own = np.zeros(0, np.intp), np.zeros(0)
+    kept = np.zeros(0, np.intp)
+    own = np.zeros(0)
     misfit = float(np.linalg.norm(wanted))
     while True:
         gains = (wanted - terms[:, kept] @ own) @ terms / np.where(sizes > 0, sizes, 1)
@@ -61,7 +65,8 @@ def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
         solved, left = _nnls(terms[:, tried], wanted)
         if left >= misfit:
             break
-        kept, own = tried[solved > 0], solved[solved > 0]
+        kept = tried[solved > 0]
+        own = solved[solved > 0]
         misfit = left
     weights = np.zeros(terms.shape[1])
     weights[kept] = own
@@ -69,7 +74,7 @@ def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
 
 
 def group_by_active_count(is_kept: Array) -> Iterator[tuple[Array, Array]]:
-    """The rows that keep equally many columns, which can be solved together, with those columns."""
+    """Yield the rows that keep equally many columns, and so can be solved together, with those columns."""
     counts = is_kept.sum(axis=1)
     for count in np.unique(counts[counts > 0]):
         rows = np.flatnonzero(counts == count)
@@ -77,7 +82,10 @@ def group_by_active_count(is_kept: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def _likely_positive(normal: Array, sums: Array) -> Array:
-    """By the alternating direction method of multipliers, which needs only products of matrices."""
+    """Guess which weights are positive, by the alternating direction method of multipliers (ADMM).
+
+    It needs only products of matrices.
+    """
     penalty = np.exp(np.log(np.linalg.eigvalsh(normal)).mean())
     inverse = np.linalg.inv(normal + penalty * np.eye(len(normal)))
     start = _OVERSHOOT * sums @ inverse
@@ -94,8 +102,12 @@ def _likely_positive(normal: Array, sums: Array) -> Array:
 
 
 def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Array]:
-    """Solves for the kept weights, and swaps those that break the conditions. Also gives the rows left."""
-    weights, rows = np.zeros(sums.shape), np.arange(len(sums))
+    """Solve for the kept weights and swap those that break the conditions, as in block principal pivoting.
+
+    Return the weights, and the rows that are left unsolved.
+    """
+    weights = np.zeros(sums.shape)
+    rows = np.arange(len(sums))
     for _ in range(_EXCHANGES):
         own = np.zeros(is_kept.shape)
         for alike, kept in group_by_active_count(is_kept):
@@ -105,7 +117,8 @@ def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Ar
         weights[rows] = own
         is_wrong = np.where(is_kept, own <= 0, own @ normal < sums[rows])
         is_open = is_wrong.any(axis=1)
-        rows, is_kept = rows[is_open], (is_kept ^ is_wrong)[is_open]
+        rows = rows[is_open]
+        is_kept = (is_kept ^ is_wrong)[is_open]
         if len(rows) < _FEWEST / 4:
             break
     return weights, rows

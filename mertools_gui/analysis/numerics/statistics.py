@@ -1,4 +1,4 @@
-"""Statistics of pixel values. Special values take no part."""
+"""This module computes statistics of pixel values. Special values take no part."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +10,15 @@ from mertools_gui.model.values import Array
 
 
 def mean_of_valid(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """Like nanmean, without its warning for a slice that has no value."""
+    """Return the mean as `numpy.nanmean` does, without its warning for a slice that has no value."""
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         return np.nansum(values, axis=axis, dtype=float) / np.sum(~np.isnan(values), axis=axis)
 
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
+    """A `Statistics` holds the sorted valid values of some pixels, for percentiles and histograms."""
+
     ordered: Array  # the valid values, ascending
     left_out: int  # how many were special or missing
     whole_numbers: bool
@@ -38,14 +40,14 @@ class Statistics:
         return self.ordered.size
 
     def moments(self) -> tuple[float, float]:
-        """Mean and standard deviation."""
+        """Return the mean and the standard deviation."""
         if not self.count:
             return np.nan, np.nan
         with np.errstate(over="ignore", invalid="ignore"):
             return float(self.ordered.mean(dtype=float)), float(self.ordered.std(dtype=float))
 
     def limits(self, percent: float = 0) -> tuple[float, float]:
-        """The range left after cutting `percent` from each end. It is never empty."""
+        """Return the range left after cutting `percent` from each end. It is never empty."""
         if not self.count:
             return 0.0, 1.0
         cut = int(self.count * percent / 100)
@@ -59,7 +61,10 @@ class Statistics:
         return low, high
 
     def histogram(self, low: float, high: float, bins: int = 256) -> tuple[Array, Array]:
-        """Edges and counts. Whole numbers get whole-number bins, which would otherwise form a comb."""
+        """Return the bin edges and counts.
+
+        Whole numbers get whole-number bins, which would otherwise form a comb.
+        """
         if self.whole_numbers:
             width = max(1.0, np.ceil((high - low + 1) / bins))
             edges = np.floor(low) - 0.5 + width * np.arange(np.ceil((high - low + 2) / width) + 1)

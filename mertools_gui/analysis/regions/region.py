@@ -1,4 +1,4 @@
-"""Regions drawn on an image, and what they measure. Positions are 0-based pixel centres."""
+"""This module defines regions on an image, and measures them. Positions are 0-based pixel centres."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from mertools_gui.model.values import Array
 
 
 class Shape(Choice):
-    """The shape of a region."""
+    """A `Shape` is the kind of outline that a region has."""
 
     RECTANGLE = "Rectangle"
     ELLIPSE = "Ellipse"
@@ -24,15 +24,20 @@ class Shape(Choice):
 
 
 # Past this many values a region is measured on a reduced level.
-MOST_VALUES, MOST_WHILE_DRAGGING = 2**23, 2**16
-_PROFILE_POINTS, _PROFILE_PIECE = 4096, 256
+MOST_VALUES = 2**23
+MOST_WHILE_DRAGGING = 2**16
+_PROFILE_POINTS = 4096
+_PROFILE_PIECE = 256
 # None is near the orange and brown of Mars.
 REGION_COLOURS = ("#00d9ff", "#ff4fd8", "#52f26b", "#6f8cff", "#ffffff", "#c08cff", "#00c9a7", "#f3ff4f")
 
 
 @dataclass(frozen=True)
 class Region:
-    """`points` are (line, sample): two opposite corners, a line's two ends, or a polygon's vertices."""
+    """A `Region` is a named shape drawn on an image.
+
+    Its `points` are (line, sample): two opposite corners, a line's two ends, or a polygon's vertices.
+    """
 
     name: str
     shape: Shape
@@ -41,12 +46,12 @@ class Region:
 
     @cached_property
     def vertices(self) -> Array:
-        """The points as an array of shape (point, 2)."""
+        """Return the points as an array of shape (point, 2)."""
         return np.fromiter(chain.from_iterable(self.points), float).reshape(-1, 2)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
-        """The least and the greatest (line, sample)."""
+        """Return the least and the greatest (line, sample)."""
         return self.vertices.min(axis=0), self.vertices.max(axis=0)
 
     def contains(self, line: Array, sample: Array) -> Array:
@@ -61,7 +66,7 @@ class Region:
         return (line >= top) & (line <= bottom) & (sample >= left) & (sample <= right)
 
     def window(self, image: Image, level: int = 0) -> Window | None:
-        """The pixels of `level` that the region's bounding box holds; None if it holds none."""
+        """Return the pixels of `level` that the region's bounding box holds, or None if it holds none."""
         least, greatest = self.bounds
         first = np.maximum(np.ceil(least / 2**level), 0)
         last = np.minimum(np.floor(greatest / 2**level), np.subtract(image.level_shape(level), 1))
@@ -69,15 +74,17 @@ class Region:
 
 
 def new_region(region: Region, others: Sequence[Region]) -> Region:
-    """With the first name and colour that no other has."""
-    names, colours = {other.name for other in others}, [other.colour for other in others]
-    name = next(name for number in count(1) if (name := f"R{number}") not in names)
+    """Return the region with the first free name, and the colour that the others use least."""
+    names = {other.name for other in others}
+    colours = [other.colour for other in others]
+    candidates = (f"R{number}" for number in count(1))
+    name = next(candidate for candidate in candidates if candidate not in names)
     return replace(region, name=name, colour=min(REGION_COLOURS, key=colours.count))
 
 
 @dataclass(frozen=True, eq=False)
 class RegionMeasurement:
-    """Physical values as (band, pixel), with NaN where there is none."""
+    """A `RegionMeasurement` holds physical values as (band, pixel), with NaN where there is none."""
 
     values: Array
     level: int = 0
@@ -90,7 +97,7 @@ class RegionMeasurement:
 
     @property
     def spread(self) -> Array:
-        """The standard deviation of each band."""
+        """Return the standard deviation of each band."""
         with np.errstate(invalid="ignore", over="ignore"):
             return np.sqrt(mean_of_valid((self.values - self.mean[:, None]) ** 2, 1))
 
@@ -104,6 +111,10 @@ class RegionMeasurement:
 def measure_region(
     image: Image, region: Region, bands: Sequence[int] | None = None, most: int = MOST_VALUES
 ) -> RegionMeasurement:
+    """Read the values in a region or along a line.
+
+    An area of over `most` values is read at a reduced level.
+    """
     bands = range(image.shape[0]) if bands is None else bands
     if region.shape == Shape.LINE:
         return _profile(image, region, bands)
@@ -118,14 +129,13 @@ def measure_region(
 
 
 def _profile(image: Image, region: Region, bands: Sequence[int]) -> RegionMeasurement:
-    """The nearest pixel at each step of one pixel along the line."""
+    """Read the nearest pixel at each step of one pixel along a line, at a reduced level if it is long."""
     start, end = np.array(region.points[:2], float)
     length = float(np.hypot(*(end - start)))
     level = max(0, int(np.ceil(np.log2(max(length, 1) / _PROFILE_POINTS))))
     distances = np.arange(0, length + 1e-6, 2**level)
-    places = np.rint((start + np.outer(distances / max(length, 1e-9), end - start)) / 2**level).astype(
-        np.intp
-    )
+    positions = start + np.outer(distances / max(length, 1e-9), end - start)
+    places = np.rint(positions / 2**level).astype(np.intp)
     inside = np.flatnonzero(np.all((places >= 0) & (places < image.level_shape(level)), axis=1))
     values = np.full((len(bands), len(places)), np.nan)
     saturated = np.zeros(values.shape, bool)
@@ -138,12 +148,11 @@ def _profile(image: Image, region: Region, bands: Sequence[int]) -> RegionMeasur
 
 
 def spectra_at(image: Image, lines: Array, samples: Array) -> RegionMeasurement:
-    """The spectra of scattered pixels."""
+    """Read the spectra of scattered pixels."""
     if not len(lines):
         return RegionMeasurement(np.empty((image.shape[0], 0)))
     top, left = int(lines.min()), int(samples.min())
-    blocks = image.physical_unsaturated(
-        (top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1), 0, None
-    )
+    window = top, left, int(np.ptp(lines)) + 1, int(np.ptp(samples)) + 1
+    blocks = image.physical_unsaturated(window, 0, None)
     values, saturated = (block[:, lines - top, samples - left] for block in blocks)
     return RegionMeasurement(values, saturated=saturated)

@@ -1,4 +1,4 @@
-"""A picture's regions and pins, and the file that keeps them."""
+"""This module saves and loads a picture's regions and pins."""
 
 import re
 from collections.abc import Mapping
@@ -29,7 +29,10 @@ def layout_named(stored: str) -> str:
 
 @dataclass(frozen=True)
 class RegionSet:
-    """Positions are 0-based here. The file counts from 1, as labels and the readout do."""
+    """A `RegionSet` holds a picture's regions and pins.
+
+    Positions are 0-based here. The file counts from 1, as labels and the readout do.
+    """
 
     regions: tuple[Region, ...] = ()
     pins: tuple[tuple[int, int], ...] = ()  # a cube's line and sample
@@ -73,7 +76,10 @@ def _written(region: Region) -> dict[str, Any]:
 
 
 def read_region(stored: Mapping[str, Any], index: int, first: int = 0) -> Region:
-    """`first` is the number of the first line and sample. A fault raises one of Python's own errors."""
+    """Build a region from its stored form, in which lines and samples count from `first`.
+
+    A fault raises KeyError, TypeError, ValueError or OverflowError.
+    """
     points = tuple((float(line) - first, float(sample) - first) for line, sample in stored["points"])
     shape = Shape(str(stored["shape"]).strip().capitalize())
     is_whole = len(points) >= 3 if shape == Shape.POLYGON else len(points) == 2

@@ -1,4 +1,8 @@
-"""A spectrum as a sum of end-members with no negative weight, and of shapes with weights of either sign."""
+"""This module unmixes spectra linearly.
+
+A spectrum is fitted as a sum of end-members with no negative weight, and of free shapes with weights of
+either sign.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +20,7 @@ _MOST_ITEMS = 2**21  # in an array of (spectrum, kept member, name)
 
 
 class UnmixingResult(NamedTuple):
-    """The first axis of each is the spectrum."""
+    """An `UnmixingResult` holds the fits of many spectra. Each array's first axis is the spectrum."""
 
     shares: Array  # for each name
     errors: Array  # one standard deviation
@@ -27,6 +31,8 @@ class UnmixingResult(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MixtureModel:
+    """A `MixtureModel` holds the end-members and free shapes that spectra are fitted with."""
+
     members: Array  # (channel, member)
     free: Array  # (channel, shape); the first is the black body
     is_fitted: Array  # for each channel
@@ -34,8 +40,12 @@ class MixtureModel:
     sums: Array  # (name, member): which members each name stands for
 
     def unmix(self, spectra: Array) -> UnmixingResult:
-        """Of (spectrum, channel) values. One that lacks over half the fitted channels gives NaN."""
-        count, free = len(spectra), self.free.shape[1]
+        """Fit (spectrum, channel) values.
+
+        A spectrum that lacks half the fitted channels or more gives NaN.
+        """
+        count = len(spectra)
+        free = self.free.shape[1]
         weights = np.full((count, self.members.shape[1] + free), np.nan)
         shares, errors = np.full((2, count, len(self.names)), np.nan)
         usable = np.isfinite(spectra) & self.is_fitted
@@ -44,29 +54,33 @@ class MixtureModel:
             patterns.setdefault(pattern.tobytes(), []).append(at)
 
         for alike in patterns.values():
-            if (used := usable[alike[0]]).sum() > max(self.is_fitted.sum() / 2, free + 2):
-                for start in range(0, len(alike), _AT_ONCE):
-                    checkpoint()
-                    rows = alike[start : start + _AT_ONCE]
-                    known = spectra[rows][:, used].astype(float)
-                    weights[rows], shares[rows], errors[rows] = self._fit(known, used)
+            used = usable[alike[0]]
+            if used.sum() <= max(self.is_fitted.sum() / 2, free + 2):
+                continue
+            for start in range(0, len(alike), _AT_ONCE):
+                checkpoint()
+                rows = alike[start : start + _AT_ONCE]
+                known = spectra[rows][:, used].astype(float)
+                weights[rows], shares[rows], errors[rows] = self._fit(known, used)
         model = weights @ np.hstack([self.members, self.free]).T
         with np.errstate(invalid="ignore"):
             rms = np.sqrt(np.where(usable, (spectra - model) ** 2, 0).sum(axis=1) / usable.sum(axis=1))
         return UnmixingResult(shares, errors, weights[:, -free:], model, rms)
 
     def _beyond_free(self, used: Array) -> Array:
-        """The part of each member that the free shapes cannot imitate."""
+        """Return the part of each member that the free shapes cannot imitate, in the `used` channels."""
         return self.members[used] - self.free[used] @ (np.linalg.pinv(self.free[used]) @ self.members[used])
 
     def _fit(self, spectra: Array, used: Array) -> tuple[Array, Array, Array]:
+        """Return the weights, shares and errors of spectra that all have the `used` channels."""
         members = self._beyond_free(used)
         basis, small = np.linalg.qr(members)
         to_free = np.linalg.pinv(self.free[used]).T
         rest = spectra - (spectra @ to_free) @ self.free[used].T
         weights = solve_non_negative(small, rest @ basis)
         free = (spectra - weights @ self.members[used].T) @ to_free
-        kept, total = (weights > 0).sum(axis=1), weights.sum(axis=1, keepdims=True)
+        kept = (weights > 0).sum(axis=1)
+        total = weights.sum(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
             variance = ((rest - weights @ members.T) ** 2).sum(axis=1) / (used.sum() - kept - free.shape[1])
             shares = weights @ self.sums.T / total
@@ -74,7 +88,7 @@ class MixtureModel:
         return np.hstack([weights, free]), shares, errors
 
     def _spreads(self, normal: Array, weights: Array, shares: Array) -> Array:
-        """Each share's variance, for a residual variance and a total weight of 1."""
+        """Return each share's variance, for a residual variance and a total weight of 1."""
         normal[np.diag_indices_from(normal)] += _RIDGE * np.trace(normal)
         by_member = np.ascontiguousarray(self.sums.T)
         spreads = np.full(shares.shape, np.nan)
@@ -98,7 +112,7 @@ class MixtureModel:
         return spreads
 
     def _batches(self, is_kept: Array) -> Iterator[tuple[Array, Array]]:
-        """Gives spectra that keep equally many members, few enough for a large library to fit in memory."""
+        """Yield spectra that keep equally many members, in batches small enough to fit in memory."""
         for rows, kept in group_by_active_count(is_kept):
             step = max(1, _MOST_ITEMS // (kept.shape[1] * len(self.names)))
             for start in range(0, len(rows), step):
@@ -106,19 +120,21 @@ class MixtureModel:
                 yield rows[start : start + step], kept[start : start + step]
 
     def confusions(self, noise: float, worst: float) -> list[tuple[str, str]]:
-        """The members whose weight this noise leaves open by over `worst`, each with its nearest likeness."""
+        """Return the members whose weight this noise leaves uncertain by over `worst`.
+
+        Each is paired with what it is most easily confused with: another member, or a black body.
+        """
         members = self._beyond_free(self.is_fitted)
         normal = members.T @ members
         covariance = np.linalg.inv(normal + (_RIDGE * np.trace(normal) + 1e-20) * np.eye(len(normal)))
         spread = np.sqrt(np.diag(covariance))
         likeness = np.abs(covariance / spread / spread[:, None]) - np.eye(len(normal))
-        pairs = {
-            tuple(sorted((at, int(likeness[at].argmax()))))
-            for at in np.flatnonzero(noise * spread > worst).tolist()
-        }
-        return [
-            (self.names[a], self.names[b])
-            if likeness[a, b] > 0.5
-            else (self.names[max(a, b, key=spread.item)], "a black body")
-            for a, b in sorted(pairs)
-        ]
+        uncertain = np.flatnonzero(noise * spread > worst).tolist()
+        pairs = {tuple(sorted((member, int(likeness[member].argmax())))) for member in uncertain}
+        confused = []
+        for first, second in sorted(pairs):
+            if likeness[first, second] > 0.5:
+                confused.append((self.names[first], self.names[second]))
+            else:
+                confused.append((self.names[max(first, second, key=spread.item)], "a black body"))
+        return confused
