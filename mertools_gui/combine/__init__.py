@@ -1,1 +1,1 @@
-"""Products made of other products."""
+"""This package makes products of other products: panoramas, stereo pairs, stacks and APXS fits."""

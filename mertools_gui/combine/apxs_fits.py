@@ -1,4 +1,7 @@
-"""Many APXS EDRs fitted into one table. An EDR repeats earlier ones' measurements, which count once."""
+"""This module fits many APXS EDRs into one table.
+
+An EDR repeats earlier ones' measurements, which count once.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,7 +24,7 @@ from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 
 class ApxsFits(Product):
-    """Its label is that of the first EDR."""
+    """An `ApxsFits` is a table of the lines fitted to many EDRs. Its label is that of the first EDR."""
 
     plain_values = "the lines fitted to each EDR"
 
@@ -31,10 +34,11 @@ class ApxsFits(Product):
 
 
 def fit_apxs(paths: Sequence[LocationLike]) -> Product:
-    """A product whose table FITS has a row for each EDR that brings measurements of its own."""
+    """Return a product whose table FITS has a row for each EDR that brings measurements of its own."""
     products, notes = _gather(paths)
     rows: list[dict[str, Any]] = []
-    origins, lines = [], dict[str, None]()
+    origins = []
+    lines = dict[str, None]()
     for done, (product, own) in enumerate(_own_measurements(products)):
         recipe = Recipe.of([("sum", {"align": True, "measurements": tuple(own)}), "energy", "fit"])
         try:
@@ -45,29 +49,33 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
         except ProductError as error:
             notes.append(f"Left out {error}.")
             continue
-        peaks, sol = result.tables["peaks"], product.document.root.integer("PLANET_DAY_NUMBER")
+        peaks = result.tables["peaks"]
+        sol = product.document.root.integer("PLANET_DAY_NUMBER")
         row = {
             "Product": product.name,
             "Rover": str(product.placement.rover or ""),
             "Sol": np.nan if sol is None else sol,
-        }
-        row |= {
             "Rows summed": format_ranges(own),
             "Live time": result.counting.live_seconds,
         }
         for line, rate, spread in zip(
             peaks["Line"].tolist(), peaks["Net rate"], peaks["Rate uncertainty"], strict=True
         ):
-            lines[line], row[line], row[f"{line} error"] = None, rate, spread
+            lines[line] = None
+            row[line] = rate
+            row[f"{line} error"] = spread
         rows.append(row | {"Notes": " ".join(result.notes)})
         origins.append((product.path, recipe))
     if not rows:
         raise ProductError(products[0].path, f"no EDR could be fitted. {' '.join(notes[:3])}")
-    names = [*list(rows[0])[:5], *(name for line in lines for name in (line, f"{line} error")), "Notes"]
+    names = list(rows[0])[:5]
+    for line in lines:
+        names += [line, f"{line} error"]
+    names.append("Notes")
     fits = ApxsFits(products[0].path, products[0].document)
-    fits.objects["FITS"] = table = LineTable(
-        {name: [row.get(name, np.nan) for row in rows] for name in names}, list(lines), origins
-    )
+    columns = {name: [row.get(name, np.nan) for row in rows] for name in names}
+    table = LineTable(columns, list(lines), origins)
+    fits.objects["FITS"] = table
     table.caption = (
         "Net Kα rates by sum (aligned), energy and fit, with errors of 1 σ. They are not oxide abundances."
     )
@@ -86,8 +94,9 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
 
 
 def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[str]]:
-    """In the order of their clocks."""
-    products, notes = {}, []
+    """Open the APXS EDRs, and return them in spacecraft clock order, with notes on the files left out."""
+    products = {}
+    notes = []
     for path in paths:
         checkpoint()
         try:
@@ -99,13 +108,17 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[str]
             notes.append(f"Left out {error}.")
     if not products:
         raise ProductError(None, " ".join(["There is no APXS EDR to fit.", *notes[:3]]))
-    return sorted(
-        products.values(), key=lambda each: (each.file_name.sclk if each.file_name else 0, each.name)
-    ), notes
+    ordered = sorted(
+        products.values(), key=lambda edr: (edr.file_name.sclk if edr.file_name else 0, edr.name)
+    )
+    return ordered, notes
 
 
 def _own_measurements(products: list[ApxsProduct]) -> Iterator[tuple[ApxsProduct, list[int]]]:
-    """A measurement belongs to the first EDR that holds all of it."""
+    """Yield each EDR with the rows of its own measurements.
+
+    A measurement belongs to the first EDR that holds all of it.
+    """
     pool = [(product, each) for product in products for each in product.measurements]
     # By path, since two folders may hold an EDR of one name.
     repeats = find_repeats([replace(each, product=str(product.path)) for product, each in pool])

@@ -1,4 +1,4 @@
-"""A camera's frame as a part of something larger: its calibrated values, at any reduction, on demand."""
+"""This module gives a camera frame's calibrated values at any reduction, for a larger product."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -25,25 +25,25 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline, PipelineRun
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity, QuantityKind
-from mertools_gui.model.steps.effects import (
-    DisplayAdjustment,
-    Resampling,
-)
+from mertools_gui.model.steps.effects import DisplayAdjustment, Resampling
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.values import Array
 
 # A reduction of at most this many pixels is kept for good.
 _SMALL = 2**13
-_EDGE, _LEAST_TO_TRIM = 2, 256
+_EDGE = 2
+_LEAST_TO_TRIM = 256
 # Calibrating a frame takes about five times the memory of its values.
-_reading, _reads, _READS_BETWEEN_TRIMS = BoundedSemaphore(min(CORES, 4)), count(1), 6
+_reading = BoundedSemaphore(min(CORES, 4))
+_reads = count(1)
+_READS_BETWEEN_TRIMS = 6
 _MILLISECONDS = {"S": 1000.0, "SEC": 1000.0}
 
 
 @dataclass(frozen=True)
 class FrameCalibration:
-    """What a frame's values are, and how its recipe would show them."""
+    """A `FrameCalibration` says what a frame's values are, and how its recipe would show them."""
 
     bands: int
     quantity: Quantity
@@ -56,14 +56,14 @@ class FrameCalibration:
 
 
 def exposure_ms(product: Product) -> float | None:
-    """In milliseconds."""
+    """Return the exposure in milliseconds, or None if the label does not give it."""
     state = product.document.terms.block("INSTRUMENT_STATE_PARMS")
     exposure = state.number("EXPOSURE_DURATION")
     return exposure and exposure * _MILLISECONDS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
 
 
 class SkippedSteps:
-    """A note on each step of a recipe that some frame went without, for the first such frame."""
+    """`SkippedSteps` notes each step of a recipe that some frame went without, once for each reason."""
 
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
@@ -76,6 +76,8 @@ class SkippedSteps:
 
 
 class CameraFrame:
+    """A `CameraFrame` is one picture with a camera model, calibrated on demand and cached as a pyramid."""
+
     def __init__(
         self,
         product: Product,
@@ -84,10 +86,9 @@ class CameraFrame:
         recipe: Recipe | None = None,
         spill_file: SpillFile | None = None,
     ) -> None:
-        """With no recipe, it goes through the steps that first show it."""
-        image = (
-            product.objects["IMAGE"] if "IMAGE" in (*product.objects, *product.objects.unreadable) else None
-        )
+        """Wrap a product's IMAGE. With no recipe, it goes through the steps that first show it."""
+        has_image = "IMAGE" in (*product.objects, *product.objects.unreadable)
+        image = product.objects["IMAGE"] if has_image else None
         if product.camera is None or product.view_geometry is None or not isinstance(image, Image):
             raise ProductError(product.path, "is not a picture with a camera model")
         if min(image.shape[1:]) < 8 or image.shape[0] not in (1, 3):
@@ -97,7 +98,7 @@ class CameraFrame:
         self.camera: CameraModel = product.camera
         self.shape = image.shape[1:]
         root = product.document.terms
-        # Frames of one kind have the same look.
+        # Frames of one kind look alike.
         self.kind = (
             root.text("INSTRUMENT_ID"),
             root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NUMBER"),
@@ -117,18 +118,16 @@ class CameraFrame:
 
     @cached_property
     def reach(self) -> float:
-        """An angle from its axis beyond which it sees nothing."""
+        """Return the angle from the camera's axis, in radians, beyond which the frame sees nothing."""
         return min(0.7 * hypot(*self.shape) * self.camera.pixel_angle + self._off_axis, np.pi)
 
     @property
     def _off_axis(self) -> float:
-        """Of a sub-frame."""
+        """Return the angle in radians from the camera's axis to the frame's middle, as a sub-frame has."""
         camera = self.camera
         principal = camera.vertical @ camera.axis, camera.horizontal @ camera.axis
-        return (
-            hypot(*(at - size / 2 for at, size in zip(principal, self.shape, strict=True)))
-            * camera.pixel_angle
-        )
+        offsets = (centre - size / 2 for centre, size in zip(principal, self.shape, strict=True))
+        return hypot(*offsets) * camera.pixel_angle
 
     @property
     def is_read(self) -> bool:
@@ -142,12 +141,15 @@ class CameraFrame:
         return self._calibration
 
     def level_for(self, pixel_angle: float) -> int:
-        """The coarsest that is still about as fine as such pixels."""
+        """Return the coarsest level that is still about as fine as pixels of this many radians."""
         level = floor(log2(pixel_angle / self.camera.pixel_angle) + 0.3)
         return min(max(level, 0), floor(log2(min(self.shape))) - 2)
 
     def values(self, level: int) -> Array:
-        """Means of 2ⁿ pixels each way, bordered. A band more than `look.bands` is above 0 where saturated."""
+        """Return the means of 2ⁿ pixels each way, as a bordered (band, line, sample) array.
+
+        If there is one band more than `calibration.bands`, it is above 0 where the frame is saturated.
+        """
         if (values := self._find(level)) is None:
             with self._lock:
                 values = self._find(level)
@@ -159,7 +161,10 @@ class CameraFrame:
         return values
 
     def grey(self, level: int) -> Array:
-        """One bordered band, for matching. With a shelf, only level 0 may need the frame decoded again."""
+        """Return one bordered grey band, for matching.
+
+        With a spill file, only level 0 may need the frame decoded again.
+        """
         bands = self.calibration.bands
         if level and self._detail and self._find(level) is None:
             detail = np.frombuffer(self._detail(), np.uint8).reshape(1, *(size // 2 for size in self.shape))
@@ -173,9 +178,11 @@ class CameraFrame:
         return self._kept.get(level) if level >= self.small_level else self._cache.get((self._key, level))
 
     def _read(self, wanted: int) -> Array:
+        """Calibrate the frame, cache its pyramid, and return the wanted level."""
         values, calibration = self._calibrated()
         for level in range(max(floor(log2(min(self.shape))) - 1, self.small_level + 1)):
-            values = add_border(downsample_by_two(values[INSIDE])) if level else values
+            if level:
+                values = add_border(downsample_by_two(values[INSIDE]))
             if level == 1 and self._spill_file and not self._detail:
                 self._detail = self._spill_file.put(
                     _as_bytes(values[INSIDE][: calibration.bands].mean(axis=0)).tobytes()
@@ -238,23 +245,29 @@ class CameraFrame:
         return run
 
     def _blank_edges(self, values: Array) -> None:
-        """A detector's outermost pixels are often bright or dark, and its masked columns see nothing."""
+        """Set the edges and masked columns to NaN, in place.
+
+        A detector's outermost pixels are often bright or dark, and its masked columns see nothing.
+        """
         edge = _EDGE if min(self.shape) >= _LEAST_TO_TRIM else 0
         for view in (values, values.swapaxes(1, 2)):
             view[:, :edge] = view[:, view.shape[1] - edge :] = np.nan
-        for part in self.product.outlines() if isinstance(self.product, HasOutlines) else ():
+        if not isinstance(self.product, HasOutlines):
+            return
+        for part in self.product.outlines():
             if part.is_blind:
-                first, last = floor(part.sample) - edge, ceil(part.sample + part.width) + edge
+                first = floor(part.sample) - edge
+                last = ceil(part.sample + part.width) + edge
                 values[:, :, max(first, 0) : max(last, 0)] = np.nan
 
 
 def _as_bytes(grey: Array) -> Array:
-    """From 1 to 255, with 0 for no value."""
+    """Scale grey values to bytes from 1 to 255, with 0 for no value."""
     known = grey[::7, ::7][np.isfinite(grey[::7, ::7])]
     low, high = np.percentile(known, [0.1, 99.9]).tolist() if known.size else (0, 1)
     return np.nan_to_num(((grey - low) * (254 / (high - low or 1)) + 1.5).clip(1, 255)).astype(np.uint8)
 
 
 def to_level(places: Array, level: int) -> Array:
-    """From 1-based positions at full resolution to positions in a level's bordered values."""
+    """Convert 1-based positions at full resolution to positions in a level's bordered values."""
     return (places - 0.5) / (1 << level) + 0.5

@@ -1,4 +1,4 @@
-"""The ways that several files make one product, by the names that workspaces keep."""
+"""This module opens several files as one product, by the kind names that workspaces keep."""
 
 from collections.abc import Sequence
 
@@ -8,11 +8,14 @@ from mertools_gui.combine.stack.product import stack_filters
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.product import Product
 
-PANORAMA, STEREO, STACK, APXS_FITS = "panorama", "stereo", "aligned stack", "APXS fits"
+PANORAMA = "panorama"
+STEREO = "stereo"
+STACK = "aligned stack"
+APXS_FITS = "APXS fits"
 
 
 def open_as(files: Sequence[Location], kind: str) -> Product:
-    """With no kind, several files are a stack of filters."""
+    """Open files as a product of this kind. With no kind, several files are a stack of filters."""
     if kind == PANORAMA:
         from mertools_gui.combine.panorama.product import mosaic
 
@@ -36,7 +39,7 @@ def open_as(files: Sequence[Location], kind: str) -> Product:
 
 
 def python_call_for(files: Sequence[Location], kind: str) -> tuple[str, str]:
-    """The public function that does as `open_as`, and its arguments as Python."""
+    """Return the name of the public function that does as `open_as`, and its arguments as Python."""
     listed = repr([str(file) for file in files])
     calls = {
         PANORAMA: ("mosaic", f"{listed}, refine=False"),
@@ -44,6 +47,8 @@ def python_call_for(files: Sequence[Location], kind: str) -> tuple[str, str]:
         STACK: ("stack_filters", f"{listed}, align=True"),
         APXS_FITS: ("fit_apxs", listed),
     }
-    return calls.get(kind) or (
-        ("open_product", listed[1:-1]) if len(files) == 1 else ("stack_filters", listed)
-    )
+    if kind in calls:
+        return calls[kind]
+    if len(files) == 1:
+        return "open_product", listed[1:-1]
+    return "stack_filters", listed

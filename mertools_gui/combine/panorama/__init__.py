@@ -1,1 +1,1 @@
-"""Panoramas: the frames of one rover position, as seen from one point."""
+"""These modules make panoramas: the frames of one rover position, as seen from one point."""

@@ -1,4 +1,7 @@
-"""Evening out brightness for display: a gain and a slope for each frame, and each camera's vignetting."""
+"""This module evens out a panorama's brightness for display.
+
+It fits a gain and a slope for each frame, and the vignetting of each camera.
+"""
 
 from dataclasses import dataclass
 
@@ -14,10 +17,13 @@ from mertools_gui.model.values import Array
 # How firmly each term is held to zero, against one point of an overlap.
 _HOLDS = np.array([1e-3, 2.0, 2.0, 0.2, 0.5])
 _OWN_TERMS = 3  # the rest belong to the camera
-_POINTS, _ROUNDS, _USUAL_MISFIT = 200, 4, 0.03
+_POINTS = 200
+_ROUNDS = 4
+_USUAL_MISFIT = 0.03
 
 
 def _terms(shape: tuple[int, int], lines: Array, samples: Array) -> Array:
+    """Return the model's terms along a new last axis: a constant, two slopes and two radial terms."""
     down, across = (
         (2 * at / size - 1).clip(-1.1, 1.1) for at, size in zip((lines, samples), shape, strict=True)
     )
@@ -27,14 +33,18 @@ def _terms(shape: tuple[int, int], lines: Array, samples: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class BrightnessModel:
+    """A `BrightnessModel` gives each frame a gain that varies smoothly across it."""
+
     shapes: list[tuple[int, int]]
     weights: Array  # (frame, term), of the gain's logarithm
 
     def gain(self, index: int, lines: Array, samples: Array) -> Array:
+        """Return the gain of frame `index` at 1-based lines and samples."""
         return np.exp(_terms(self.shapes[index], lines, samples) @ self.weights[index])
 
 
 def _brightness(frame: CameraFrame, places: Array) -> Array:
+    """Return the logarithm of a frame's smoothed brightness at 1-based (point, 2) positions."""
     level = frame.level_for(frame.camera.pixel_angle * (1 << frame.small_level))
     values = sample_bordered(frame.values(level), *to_level(places.T, level).astype(np.float32))
     with np.errstate(all="ignore"):
@@ -42,6 +52,7 @@ def _brightness(frame: CameraFrame, places: Array) -> Array:
 
 
 def match_brightness(layout: PanoramaLayout) -> BrightnessModel:
+    """Fit the gains that make the overlaps agree, by iteratively reweighted least squares (Huber)."""
     frames = layout.frames
     map_on_cores(lambda frame: frame.calibration, frames)
     kinds = list(dict.fromkeys(frame.kind for frame in frames))
@@ -58,7 +69,8 @@ def match_brightness(layout: PanoramaLayout) -> BrightnessModel:
     holds, solution = np.zeros((2, unknowns.max() + 1))
     holds[unknowns] = _HOLDS
     for turn in range(_ROUNDS):
-        normal, sums = np.diag(holds), np.zeros(len(holds))
+        normal = np.diag(holds)
+        sums = np.zeros(len(holds))
         for own, terms, wanted in equations:
             misfit = np.abs(wanted - terms @ solution[own]) if turn else np.zeros(len(wanted))
             weighted = terms.T * (_USUAL_MISFIT / np.maximum(misfit, _USUAL_MISFIT))

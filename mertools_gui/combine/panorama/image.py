@@ -1,4 +1,4 @@
-"""A panorama's pixels, drawn for the window and level that are asked for."""
+"""This module draws a panorama's pixels, for the window and level that are asked for."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,13 +22,15 @@ from mertools_gui.model.image import Image, Pixels, ReadRequest, Window
 from mertools_gui.model.values import Array, PixelFlag, ValueInfo
 
 # Smaller pieces suit the processor's cache, but then the threads wait on each other for the interpreter.
-_LARGEST_BLOCK, _LEAST_TO_SHARE, _STRIP = (1280, 2560), 512, 2**17
+_LARGEST_BLOCK = (1280, 2560)
+_LEAST_TO_SHARE = 512
+_STRIP = 2**17
 _STEP, _FINE_STEP, _WIDEST_CELL = 16, 4, 0.06  # the mesh, in pixels; and in radians
 
 
 @dataclass(frozen=True, eq=False)
 class DisplayOptions:
-    """What is done for display only."""
+    """`DisplayOptions` say what is done to a panorama for display only."""
 
     matching: BrightnessModel | None = None
     blends: bool = False
@@ -36,6 +38,8 @@ class DisplayOptions:
 
 
 class _Piece(NamedTuple):
+    """A `_Piece` is one frame's resampled values over a rectangle of a block."""
+
     place: tuple[slice, slice]  # in the block
     values: Array
     depth: Array | None  # within the frame; None where no other frame comes near
@@ -43,7 +47,10 @@ class _Piece(NamedTuple):
 
 
 class PanoramaImage(Image):
-    """Each pixel is interpolated in the one frame that it lies deepest in, unless `finish` blends them."""
+    """A `PanoramaImage` resamples its frames on demand.
+
+    Each pixel is interpolated in the one frame that it lies deepest in, unless `finish` blends them.
+    """
 
     has_own_levels = True
     _cheap_pixels = 2**16
@@ -81,13 +88,16 @@ class PanoramaImage(Image):
         return Pixels(values, flags, np.broadcast_to(saturated, values.shape) if saturated.any() else None)
 
     def _drawn(self, request: ReadRequest) -> tuple[Array, Array]:
+        """Return a window's (band, line, sample) values, and its (line, sample) mask of saturation."""
         top, left, height, width = request.window
         angle = self.layout.projection.pixel_angle * (1 << request.level)
         step = _STEP if _STEP * angle < _WIDEST_CELL else _FINE_STEP
         # The mesh lies on whole multiples of its step, so a pixel has one value in every window.
-        down, across = top % step, left % step
+        down = top % step
+        across = left % step
         shape = -(-(down + height) // step) * step, -(-(across + width) // step) * step
-        values, saturated = np.empty((len(request.bands), *shape), np.float32), np.zeros(shape, bool)
+        values = np.empty((len(request.bands), *shape), np.float32)
+        saturated = np.zeros(shape, bool)
 
         def fill(block: tuple[slice, slice]) -> None:
             cells = (size // step for size in saturated[block].shape)
@@ -99,6 +109,7 @@ class PanoramaImage(Image):
         return values[:, *asked], saturated[asked]
 
     def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: ReadRequest) -> None:
+        """Draw one block in place, leaving out hidden frames unless the ones in front have gaps."""
         patches = list(patches_in(self.layout, mesh, step, request.level, self._only))
         if len(patches) < 2 or (self.finish and self.finish.blends):
             self._paint(values, saturated, patches, step, request)
@@ -122,7 +133,10 @@ class PanoramaImage(Image):
         request: ReadRequest,
         closes: bool = False,
     ) -> None:
-        """`closes` keeps frames out of the cells that they have left to another."""
+        """Composite the patches into `values` and `saturated`, in place.
+
+        `closes` keeps frames out of the cells that they have left to another.
+        """
         values.fill(np.nan)
         claims = np.zeros([size // step for size in saturated.shape], int)
         for patch in patches:
@@ -153,16 +167,22 @@ class PanoramaImage(Image):
                     np.copyto(saturated[place], False if marks is None else marks, where=is_deeper)
 
     def _meshes(self, patch: Patch, level: int, bands: list[int]) -> Array:
-        """Depth in the frame, position in its level, and any gains for display."""
-        frame, lines, samples = self.layout.frames[patch.frame], patch.lines, patch.samples
+        """Return the depth in the frame, the position in its level and any display gains, at the mesh's
+        nodes.
+        """
+        frame = self.layout.frames[patch.frame]
+        lines = patch.lines
+        samples = patch.samples
         meshes = [patch.depth, to_level(lines, level), to_level(samples, level)]
         if self.finish:
-            gains, matching = frame.calibration.gains, self.finish.matching
+            gains = frame.calibration.gains
+            matching = self.finish.matching
             evenness = matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape)
             meshes += [gains[min(band, len(gains) - 1)] * evenness for band in bands]
         return np.array(meshes)
 
     def _pieces(self, patch: Patch, is_contested: Array, step: int, request: ReadRequest) -> Iterator[_Piece]:
+        """Resample a patch strip by strip, and yield it in runs that are wholly contested or not at all."""
         frame = self.layout.frames[patch.frame]
         level = frame.level_for(self.layout.projection.pixel_angle * (1 << request.level))
         source = frame.values(level)
@@ -171,18 +191,23 @@ class PanoramaImage(Image):
         is_contested = is_contested | (wide[0].min() < -1)
         cells = max(1, _STRIP // (step * wide.shape[2]))
         for row in range(0, wide.shape[1] - 1, cells):
-            if not len(reached := np.flatnonzero(patch.is_reached[row : row + cells].any(axis=0))):
+            reached = np.flatnonzero(patch.is_reached[row : row + cells].any(axis=0))
+            if not len(reached):
                 continue
-            first, stop = reached[0], reached[-1] + 1
+            first = reached[0]
+            stop = reached[-1] + 1
             strip = wide[:, row : row + cells + 1, first * step : stop * step]
             full = interpolate_along_lines(strip[1:], step)
             own = sample_bordered(source, full[0], full[1])
             marks = own[-1] > 0 if len(own) > frame.calibration.bands else None
-            own = own if bands == list(range(len(own))) else own[bands]
-            own = own * full[2:] if self.finish else own
+            if bands != list(range(len(own))):
+                own = own[bands]
+            if self.finish:
+                own = own * full[2:]
             contested = is_contested[row : row + cells, first:stop].any(axis=0)
             edges = [0, *(np.flatnonzero(contested[1:] != contested[:-1]) + 1).tolist(), len(contested)]
-            top, left = (patch.cells[0].start + row) * step, (patch.cells[1].start + first) * step
+            top = (patch.cells[0].start + row) * step
+            left = (patch.cells[1].start + first) * step
             for start, end in pairwise(edges):
                 run = slice(start * step, end * step)
                 yield _Piece(
@@ -194,7 +219,7 @@ class PanoramaImage(Image):
 
 
 def _blocks(shape: tuple[int, int], step: int) -> list[tuple[slice, slice]]:
-    """Of whole cells, and alike in size, so that the cores finish together."""
+    """Split a shape into blocks of whole cells, alike in size so that the cores finish together."""
     rows, columns = (-(-size // most) for size, most in zip(shape, _LARGEST_BLOCK, strict=True))
     columns = max(columns, min(CORES // max(rows, 1), shape[1] // _LEAST_TO_SHARE))
 
@@ -206,7 +231,10 @@ def _blocks(shape: tuple[int, int], step: int) -> list[tuple[slice, slice]]:
 
 
 def _blend(values: Array, weights: Array, own: Array, depth: Array, is_new_layer: Array) -> None:
-    """A running weighted mean. The weights fall steeply, as a wide blend would show rocks twice."""
+    """Add a frame to a running weighted mean, in place.
+
+    The weights fall steeply, as a wide blend would show rocks twice.
+    """
     weight = np.maximum(depth, np.float32(0.01))
     for _ in range(3):
         weight *= weight

@@ -1,4 +1,4 @@
-"""Which frames a panorama has, where each points, and the grid that they are drawn on."""
+"""This module holds a panorama's frames, where each points, and the grid that they are drawn on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +25,8 @@ _LAYER_RATIO = 1.5
 
 @dataclass(frozen=True, eq=False)
 class PanoramaLayout:
+    """A `PanoramaLayout` holds the frames, a camera model for each, and the projection to draw them in."""
+
     frames: tuple[CameraFrame, ...]
     cameras: tuple[CameraModel, ...]  # the labels', or refined
     projection: PanoramaProjection
@@ -35,7 +37,7 @@ class PanoramaLayout:
 
     @cached_property
     def layers(self) -> list[int]:
-        """A camera with finer pixels lies on top."""
+        """Return each frame's layer, from 0. A camera with finer pixels lies on top."""
         coarsest = max(camera.pixel_angle for camera in self.cameras)
         return [round(log(coarsest / camera.pixel_angle, _LAYER_RATIO)) for camera in self.cameras]
 
@@ -61,30 +63,28 @@ class PanoramaLayout:
 
 
 def common_viewpoint(cameras: Sequence[CameraModel]) -> Array:
-    """The middle of the cameras that lie near most of the others, as those on one mast do."""
+    """Return the mean centre of the cameras that lie near most others, as those on one mast do."""
     centres = np.array([camera.centre for camera in cameras])
     distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
     return centres[distances <= max(0.5, distances.min())].mean(axis=0)
 
 
 def fit_grid(layout: PanoramaLayout, projection: PanoramaProjection) -> PanoramaLayout:
-    """With this projection, given the extent that just holds every frame."""
+    """Return the layout with this projection, given the extent that just holds every frame."""
     shares = np.linspace(0, 1, 9)
-    points = np.concatenate(
-        [
-            projection.ground.met_by(
-                *camera.ray(0.5 + shares[:, None] * frame.shape[0], 0.5 + shares * frame.shape[1])
-            )
-            for frame, camera in zip(layout.frames, layout.cameras, strict=True)
-        ]
-    )
+    frame_points = []
+    for frame, camera in zip(layout.frames, layout.cameras, strict=True):
+        rays = camera.ray(0.5 + shares[:, None] * frame.shape[0], 0.5 + shares * frame.shape[1])
+        frame_points.append(projection.ground.met_by(*rays))
+    points = np.concatenate(frame_points)
     scale = degrees(projection.pixel_angle)
     if isinstance(projection, Overhead):
         height = projection.ground.depth - projection.centre[2]
         if not 0 < height < FAR:
             raise Refusal("an overhead view needs a ground plane below the viewpoint")
         away = points - projection.centre
-        if (distances := np.linalg.norm(away, axis=-1, keepdims=True)).min() >= FAR / 2:
+        distances = np.linalg.norm(away, axis=-1, keepdims=True)
+        if distances.min() >= FAR / 2:
             raise Refusal("no frame sees the ground plane, so there is no overhead view")
         reach = max(_OVERHEAD_REACH * height, 2 * float(np.nanmin(distances)))
         points = projection.centre + away * np.minimum(1, reach / distances)
@@ -92,15 +92,17 @@ def fit_grid(layout: PanoramaLayout, projection: PanoramaProjection) -> Panorama
     across, up = (each[np.isfinite(each)] for each in projection.coordinates(points))
     if not across.size:
         raise Refusal("the frames' camera models give no directions")
-    left, right = (
-        _azimuths(across, layout) if isinstance(projection, Cylindrical) else (across.min(), across.max())
-    )
-    top, bottom = up.max(), up.min()
+    top = up.max()
+    bottom = up.min()
     if isinstance(projection, Cylindrical):
-        top, bottom = (
-            90.0 * sign if _sees(layout, projection, 90 * sign) else own
-            for sign, own in ((1, top), (-1, bottom))
-        )
+        left, right = _azimuths(across, layout)
+        if _sees(layout, projection, 90):
+            top = 90.0
+        if _sees(layout, projection, -90):
+            bottom = -90.0
+    else:
+        left = across.min()
+        right = across.max()
     shape = max(1, ceil((top - bottom) / scale)), max(1, ceil((right - left) / scale - 1e-9))
     _check_size(shape, degrees(projection.pixel_angle))
     return replace(
@@ -128,20 +130,22 @@ def _check_size(shape: tuple[int, int], degrees_per_pixel: float) -> None:
 
 
 def _sees(layout: PanoramaLayout, projection: PanoramaProjection, elevation: float) -> bool:
+    """Return whether any frame sees this elevation, in degrees, at azimuth 0."""
     way = projection.pose.towards(0, elevation)
     point = projection.ground.met_by(projection.centre, way)
     near = np.flatnonzero(layout.axes @ way > np.cos(layout.reaches))
-    return any(
-        all(
-            0 < at < size
-            for at, size in zip(layout.cameras[index].project(point), layout.frames[index].shape, strict=True)
-        )
-        for index in near
-    )
+    for index in near:
+        position = layout.cameras[index].project(point)
+        if all(0 < at < size for at, size in zip(position, layout.frames[index].shape, strict=True)):
+            return True
+    return False
 
 
 def _azimuths(azimuths: Array, layout: PanoramaLayout) -> tuple[float, float]:
-    """The circle is cut at its widest empty arc, or at north if it has none."""
+    """Return the left and right azimuth of the grid, in degrees.
+
+    The circle is cut at its widest empty arc, or at north if it has none.
+    """
     ordered = np.sort(azimuths % 360)
     gaps = np.diff(ordered, append=ordered[0] + 360)
     if radians(gaps.max()) < layout.reaches.max() / 4:

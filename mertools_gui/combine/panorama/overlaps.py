@@ -1,4 +1,4 @@
-"""Where frames see the same ground, by their camera models alone."""
+"""This module finds where frames see the same ground, by their camera models alone."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,11 +11,16 @@ from mertools_gui.model.values import Array
 
 # Cameras farther apart than this, in metres, see too different a scene for their overlap to tell anything.
 _WIDEST_BASE = 0.6
-_MOST_NEIGHBOURS, _CANDIDATES, _LEAST_POINTS = 12, 48, 6
+_MOST_NEIGHBOURS = 12
+_CANDIDATES = 48
+_LEAST_POINTS = 6
 
 
 class Overlap(NamedTuple):
-    """`first` is the frame with the finer pixels, if either is. Places are (point, 2), and 1-based."""
+    """An `Overlap` holds the same ground points in two frames, as 1-based (point, 2) positions.
+
+    `first` is the frame with the finer pixels, if either is.
+    """
 
     first: int
     second: int
@@ -24,17 +29,19 @@ class Overlap(NamedTuple):
 
 
 def transfer_points(layout: PanoramaLayout, first: int, second: int, places: Array) -> Array:
-    """From one frame's (..., 2) pixels to another's, by way of the ground."""
+    """Map one frame's 1-based (..., 2) positions to another's, by way of the ground plane."""
     points = layout.ground.met_by(*layout.cameras[first].ray(places[..., 0], places[..., 1]))
     return np.stack(layout.cameras[second].project(points), axis=-1)
 
 
 def find_overlaps(layout: PanoramaLayout, margin: float, most: int) -> Iterator[Overlap]:
-    """With up to `most` points each, which lie `margin` of the coarser frame's pixels inside both."""
+    """Yield the overlaps between frames, with up to `most` points each.
+
+    The points lie `margin` of the coarser frame's pixels inside both frames.
+    """
     apart = np.arccos((layout.axes @ layout.axes.T).clip(-1, 1))
-    is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (
-        np.linalg.norm(layout.centres[:, None] - layout.centres, axis=-1) < _WIDEST_BASE
-    )
+    baselines = np.linalg.norm(layout.centres[:, None] - layout.centres, axis=-1)
+    is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (baselines < _WIDEST_BASE)
     order = [(-layer, index) for index, layer in enumerate(layout.layers)]
     for first, (frame, camera) in enumerate(zip(layout.frames, layout.cameras, strict=True)):
         checkpoint()
@@ -47,10 +54,10 @@ def find_overlaps(layout: PanoramaLayout, margin: float, most: int) -> Iterator[
         for second in others[:_MOST_NEIGHBOURS]:
             there = np.stack(layout.cameras[second].project(points), axis=-1)
             own_margin = margin * layout.cameras[second].pixel_angle / camera.pixel_angle
-            is_inside = _inside(places, frame.shape, own_margin) & _inside(
-                there, layout.frames[second].shape, margin
-            )
-            if len(inside := np.flatnonzero(is_inside)) >= _LEAST_POINTS:
+            is_in_first = _inside(places, frame.shape, own_margin)
+            is_in_second = _inside(there, layout.frames[second].shape, margin)
+            inside = np.flatnonzero(is_in_first & is_in_second)
+            if len(inside) >= _LEAST_POINTS:
                 chosen = np.random.default_rng(0).permutation(inside)[:most]
                 yield Overlap(first, second, places[chosen], there[chosen])
 

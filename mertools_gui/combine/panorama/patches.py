@@ -1,4 +1,4 @@
-"""Which frames reach which cells of a panorama's mesh."""
+"""This module finds which frames reach which cells of a panorama's mesh."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -17,7 +17,10 @@ _WELL_INSIDE = 0.1  # a depth clear of a detector's masked columns
 
 
 class Patch(NamedTuple):
-    """The cells of a mesh that one frame reaches. Lines, samples and depth are the frame's, at the nodes."""
+    """A `Patch` holds the cells of a mesh that one frame reaches.
+
+    Its 1-based lines and samples, and its depth, are the frame's, at the mesh's nodes.
+    """
 
     frame: int
     cells: tuple[slice, slice]
@@ -31,7 +34,10 @@ class Patch(NamedTuple):
 def patches_in(
     layout: PanoramaLayout, mesh: Window, step: int, level: int, only: Collection[int] | None
 ) -> Iterator[Patch]:
-    """The lowest layer first. The mesh starts at a pixel, and its size is in cells."""
+    """Yield the patch of each frame that reaches a mesh, the lowest layer first.
+
+    The mesh starts at a pixel, and its size is in cells.
+    """
     lines, samples = (
         (start + step * np.arange(cells + 1) << level) + 1
         for start, cells in zip(mesh[:2], mesh[2:], strict=True)
@@ -55,7 +61,10 @@ def patches_in(
 
 
 def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[list[Patch], Array]:
-    """Where one frame outranks all others throughout a cell, they leave it. Also gives those cells."""
+    """Take each patch out of the cells where another outranks all others throughout.
+
+    Return the patches that are left, and a mask of the cells so decided.
+    """
     best, second = np.zeros((2, *shape))
     least_depths = []
     for patch in patches:
@@ -64,7 +73,8 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
         least_depths.append(corners.min(axis=0))
         second[patch.cells] = np.maximum(second[patch.cells], np.minimum(best[patch.cells], highest))
         best[patch.cells] = np.maximum(best[patch.cells], highest)
-    is_decided, wins = np.zeros(shape, bool), []
+    is_decided = np.zeros(shape, bool)
+    wins = []
     for patch, least in zip(patches, least_depths, strict=True):
         rival = second[patch.cells]
         wins.append((least > _WELL_INSIDE) & (least + patch.floor > rival) & (rival > 0))
@@ -77,7 +87,9 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
 
 
 def _frames_near(layout: PanoramaLayout, points: Array) -> list[int]:
-    few = points[np.ix_(*(np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2]))]
+    """Return the indices of the frames that may see any of a mesh's points."""
+    nodes = (np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2])
+    few = points[np.ix_(*nodes)]
     ways = normalize(few - layout.centres[:, None, None])
     spacing = max(float(np.abs(np.diff(ways, axis=axis)).max()) for axis in (1, 2))
     nearest = np.einsum("fijk,fk->fij", ways, layout.axes).max(axis=(1, 2))
@@ -89,6 +101,6 @@ def _corners(nodes: Array) -> Array:
 
 
 def _overlaps(places: Array, size: int) -> Array:
-    """For each cell of a mesh, whether its corners' range meets the frame's."""
+    """Return, for each cell of a mesh, whether its corners' range meets the frame's."""
     corners = _corners(places)
     return (corners.max(axis=0) >= 0) & (corners.min(axis=0) <= size + 1)

@@ -1,4 +1,4 @@
-"""A panorama as a product like any other."""
+"""This module makes a panorama into a product like any other."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -37,13 +37,15 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import ValueInfo
 
-_CACHE_BYTES, _UNSHELVED_BYTES = 160 * 2**20, 16 * 2**20
-_FIRST_PREVIEW_SECONDS, _PREVIEW_SECONDS = 0.08, 1.5
+_CACHE_BYTES = 160 * 2**20
+_UNSHELVED_BYTES = 16 * 2**20
+_FIRST_PREVIEW_SECONDS = 0.08
+_PREVIEW_SECONDS = 1.5
 _MOST_NAMED = 5
 
 
 class Panorama(Product, HasPreviews):
-    """Its label is that of its first frame."""
+    """A `Panorama` is a mosaic of frames from one rover position. Its label is that of its first frame."""
 
     plain_values = "the frames' values, joined"
     pointing = ""  # how the frames were aimed, in words
@@ -60,11 +62,10 @@ class Panorama(Product, HasPreviews):
         calibrations = map_on_cores(lambda frame: frame.calibration, self.one_of_each_kind)
         self.files += {path for calibration in calibrations for path in calibration.sources}
         kinds = dict.fromkeys((calibration.quantity, calibration.unit) for calibration in calibrations)
-        self._value_info = (
-            ValueInfo(*next(iter(kinds)))
-            if len(kinds) == 1
-            else ValueInfo(Quantity("Each frame's own value"))
-        )
+        if len(kinds) == 1:
+            self._value_info = ValueInfo(*next(iter(kinds)))
+        else:
+            self._value_info = ValueInfo(Quantity("Each frame's own value"))
         if len(kinds) > 1 or len({frame.kind[:2] for frame in layout.frames}) > 1:
             held = ", ".join(axis_title(*kind) for kind in kinds)
             self.notes.add(
@@ -75,6 +76,7 @@ class Panorama(Product, HasPreviews):
         self.lay_out(layout)
 
     def lay_out(self, layout: PanoramaLayout) -> None:
+        """Make IMAGE draw the frames by this layout."""
         self._layout = layout
         self.objects["IMAGE"] = PanoramaImage(layout, self._bands, self._value_info)
 
@@ -89,17 +91,14 @@ class Panorama(Product, HasPreviews):
     def calibration(self, name: str) -> Calibration:
         if name != "IMAGE":
             return Calibration()
-        offered = (
-            (steps.PROJECT, steps.DISPLAY)
-            if "SEAMS" in self.objects
-            else (steps.REFINE, steps.PROJECT, steps.DISPLAY)
-        )
-        return Calibration(
-            offered, Recipe.of(["refine", "display"] if self.refines_at_first else ["display"])
-        )
+        refining = () if "SEAMS" in self.objects else (steps.REFINE,)
+        preferred = ["refine", "display"] if self.refines_at_first else ["display"]
+        return Calibration((*refining, steps.PROJECT, steps.DISPLAY), Recipe.of(preferred))
 
     def previews(self) -> Iterator[ImageResult]:
-        frames, due = self._layout.frames, monotonic() + _FIRST_PREVIEW_SECONDS
+        """Read the frames, and yield a picture of those read so far at intervals."""
+        frames = self._layout.frames
+        due = monotonic() + _FIRST_PREVIEW_SECONDS
         finish = DisplayOptions(gamma=max(frame.calibration.gamma for frame in self.one_of_each_kind))
         physical = calibrate(self, [], name="IMAGE").as_kind(ImageResult)
         for start in range(0, len(frames), CORES):
@@ -126,13 +125,14 @@ def mosaic(
     refine: bool = True,
     recipe: Recipe | None = None,
 ) -> Panorama:
-    """The frames of one rover position, azimuth by elevation.
+    """Make a panorama of the frames of one rover position, azimuth by elevation.
 
     `ground` is the plane's z and `origin` the viewpoint, in rover-frame metres. Each frame goes through
     `recipe`, or else through the steps that first show it.
     """
     frames, notes = _gather(paths, recipe)
-    cameras, view_geometry = tuple(frame.camera for frame in frames), frames[0].view_geometry
+    cameras = tuple(frame.camera for frame in frames)
+    view_geometry = frames[0].view_geometry
     try:
         given = steps.PROJECT.settle(
             {"degrees_per_pixel": degrees_per_pixel, "ground": ground, "origin": origin}
@@ -167,10 +167,12 @@ def check_projection(
 
 
 def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[CameraFrame], list[str]]:
-    """The frames of the position that most share, and notes on the rest."""
-    cache, spill_file = ByteCache(_CACHE_BYTES), SpillFile(_UNSHELVED_BYTES)
+    """Return the frames of the rover position that most share, and notes on the rest."""
+    cache = ByteCache(_CACHE_BYTES)
+    spill_file = SpillFile(_UNSHELVED_BYTES)
     skipped = SkippedSteps(Notes())
-    frames, failures = dict[Location, CameraFrame](), []
+    frames = dict[Location, CameraFrame]()
+    failures = []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:
@@ -180,15 +182,16 @@ def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[
             failures.append(error)
     if not frames:
         raise failures[0] if failures else ProductError(None, "a panorama needs at least one frame")
-    ((position, _),) = Counter(frame.view_geometry.pose.position for frame in frames.values()).most_common(1)
+    positions = Counter(frame.view_geometry.pose.position for frame in frames.values())
+    position, _ = positions.most_common(1)[0]
     kept = [frame for frame in frames.values() if frame.view_geometry.pose.position == position]
     notes = [f"Left out {error}." for error in failures[:_MOST_NAMED]]
-    notes += (
-        [f"{len(failures) - _MOST_NAMED} more files were left out."] if len(failures) > _MOST_NAMED else []
-    )
-    if others := [
-        each.product.name for each in frames.values() if each.view_geometry.pose.position != position
-    ]:
+    if len(failures) > _MOST_NAMED:
+        notes.append(f"{len(failures) - _MOST_NAMED} more files were left out.")
+    others = [
+        frame.product.name for frame in frames.values() if frame.view_geometry.pose.position != position
+    ]
+    if others:
         names = ", ".join(others[:_MOST_NAMED]) + (" and more" if len(others) > _MOST_NAMED else "")
         notes.append(f"Left out {format_count(len(others), 'frame')} from another rover position: {names}.")
     if position[1] is None:
@@ -201,7 +204,9 @@ def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[
 
 
 def _describe(panorama: Panorama, layout: PanoramaLayout, pointing: str) -> None:
-    products, projection = [frame.product for frame in layout.frames], layout.projection
+    """Fill in the panorama's summary."""
+    products = [frame.product for frame in layout.frames]
+    projection = layout.projection
     cameras = dict.fromkeys(product.summary.instrument for product in products)
     panorama.inherit_from(products)
     panorama.pointing = pointing

@@ -1,4 +1,4 @@
-"""Turning each frame a little, and moving the ground plane, until the overlaps agree."""
+"""This module turns each frame a little, and moves the ground plane, until the overlaps agree."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,12 +19,18 @@ _SPACINGS = (4, 2, 1)
 _MOST_AT_FULL_SIZE = 24  # more frames would each have to be decoded again
 _POOR_SEAM = 3  # pixels
 # How far each unknown is let stray for the cost of one pixel at one tie: radians; metres; slope.
-_TURN, _DEPTH, _SLOPE = 0.003, 0.1, 0.03
-_ROUNDS, _NUDGE = 12, 1e-6
-BEFORE, AFTER = "Error before", "Error after"
+_TURN = 0.003
+_DEPTH = 0.1
+_SLOPE = 0.03
+_ROUNDS = 12
+_NUDGE = 1e-6
+BEFORE = "Error before"
+AFTER = "Error after"
 
 
 class Refinement(NamedTuple):
+    """A `Refinement` is an adjusted layout, with the table of its seams' errors and what to tell the user."""
+
     layout: PanoramaLayout
     seams: Table
     remark: str
@@ -32,7 +38,9 @@ class Refinement(NamedTuple):
 
 
 def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
-    refined, ties = layout, []
+    """Adjust a layout to tie points that are found from coarse to fine, and measure its seams."""
+    refined = layout
+    ties = []
     spacings = _SPACINGS if len(layout.frames) <= _MOST_AT_FULL_SIZE else _SPACINGS[:-1]
     for done, spacing in enumerate(spacings):
         with stage(done, len(spacings)):
@@ -56,8 +64,10 @@ def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
     )
     tied = {index for tie in ties for index in tie[:2]}
     alone = [name for index, name in enumerate(names) if index not in tied and len(names) > 1]
-    listed = ", ".join(alone[:4]) + (f" and {len(alone) - 4} more" if len(alone) > 4 else "")
-    notes = [f"No overlap could be matched for {listed}; the label's pointing stands."] if alone else []
+    notes = []
+    if alone:
+        listed = ", ".join(alone[:4]) + (f" and {len(alone) - 4} more" if len(alone) > 4 else "")
+        notes.append(f"No overlap could be matched for {listed}; the label's pointing stands.")
     if poor := int((seams[AFTER] > _POOR_SEAM).sum()):
         notes.append(
             f"{poor} of the {len(ties)} seams are still off by over {_POOR_SEAM} pixels; see the table."
@@ -73,12 +83,17 @@ def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
 
 
 def _errors(layout: PanoramaLayout, tie: Overlap) -> Array:
+    """Return how far each tie point is off, in the second frame's pixels."""
     return length(transfer_points(layout, tie.first, tie.second, tie.in_first) - tie.in_second)
 
 
 def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -> PanoramaLayout:
-    """By Gauss-Newton, with weights that let a wrong match or a rock count for little."""
-    cameras, count = layout.cameras, len(layout.cameras)
+    """Fit the frames' turns and the ground plane to the tie points, by the Gauss-Newton method.
+
+    Cauchy weights let a wrong match or a rock count for little.
+    """
+    cameras = layout.cameras
+    count = len(layout.cameras)
     rays = [
         (*cameras[tie.first].ray(*tie.in_first.T), *cameras[tie.second].ray(*tie.in_second.T)) for tie in ties
     ]
@@ -88,9 +103,8 @@ def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -
     # Each tie depends on nine unknowns: its two frames' turns, and the plane.
     owners = np.column_stack([pairs, np.full(len(pairs), count)])
     unknowns = (3 * owners[:, :, None] + np.arange(3)).reshape(-1, 9)
-    spreads = np.r_[
-        np.full(3 * count, _TURN), np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
-    ]
+    ground_spreads = np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
+    spreads = np.r_[np.full(3 * count, _TURN), ground_spreads]
 
     def ground_at(change: Array) -> GroundPlane:
         depth, *slope = (np.array([layout.ground.depth, *layout.ground.slope]) + change).tolist()
@@ -123,6 +137,6 @@ def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -
 
 
 def _turned(ways: Array, turns: Array) -> Array:
-    """To the second order, which is ample for a degree."""
+    """Rotate directions by rotation vectors, to the second order, which is ample for a degree."""
     once = np.cross(turns, ways)
     return ways + once + np.cross(turns, once) / 2

@@ -1,4 +1,7 @@
-"""A panorama's steps. Each gives a new way to draw the frames, and reads no more than it must."""
+"""This module defines a panorama's steps.
+
+Each gives a new way to draw the frames, and reads no more than it must.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,10 +20,7 @@ from mertools_gui.model import quantity as quantities
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.projections import PROJECTIONS
 from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
-from mertools_gui.model.steps.effects import (
-    DisplayAdjustment,
-    Resampling,
-)
+from mertools_gui.model.steps.effects import DisplayAdjustment, Resampling
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
@@ -33,6 +33,7 @@ def _image(result: ImageResult) -> PanoramaImage:
 
 
 def _laid_out(result: ImageResult, layout: PanoramaLayout, remark: str, **changes: Any) -> ImageResult:
+    """Return the result that draws the same frames by another layout."""
     old = _image(result)
 
     transform = PixelTransform(
@@ -81,10 +82,10 @@ def _project(
         "degrees_per_pixel": degrees(projection.pixel_angle),
         "origin": tuple(projection.centre.tolist()),
     }
-    found |= {"ground": projection.ground.depth} if projection.ground.depth < FAR else {}
-    return _laid_out(
-        result, layout, "{}, {:,} × {:,} pixels".format(view, *layout.projection.shape), found=found
-    )
+    if projection.ground.depth < FAR:
+        found["ground"] = projection.ground.depth
+    lines, samples = layout.projection.shape
+    return _laid_out(result, layout, f"{view}, {lines:,} × {samples:,} pixels", found=found)
 
 
 def _display(product: Any, result: ImageResult, match: bool, blend: bool) -> ImageResult:

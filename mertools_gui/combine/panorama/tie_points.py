@@ -1,4 +1,4 @@
-"""Finding the same spot in two frames, by correlating small patches."""
+"""This module finds tie points, the same spot in two frames, by correlating small patches."""
 
 from collections import defaultdict
 from functools import cache
@@ -13,12 +13,18 @@ from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.combine.panorama.overlaps import Overlap, find_overlaps, transfer_points
 from mertools_gui.model.values import Array
 
-_PATCH, _LEAST_TIES = 32, 5
-_MOST_PATCHES, _MOST_TIES = 8_000, 150
+_PATCH = 32
+_LEAST_TIES = 5
+_MOST_PATCHES = 8_000
+_MOST_TIES = 150
 
 
 def find_tie_points(layout: PanoramaLayout, spacing: int) -> list[Overlap]:
-    """A patch's pixels lie `spacing` of the coarser frame's apart; it finds shifts of a third of it."""
+    """Return the overlaps that could be matched, with their tie points.
+
+    A patch's pixels lie `spacing` of the coarser frame's apart, and it finds shifts of up to a third of its
+    size.
+    """
     most = min(_MOST_TIES, max(2 * _LEAST_TIES, _MOST_PATCHES // (4 * len(layout.frames))))
     overlaps = list(find_overlaps(layout, 0.6 * _PATCH * spacing, most))
     # For each frame, the patches to cut from it: their overlap and side, their middles, and their axes.
@@ -48,6 +54,7 @@ def find_tie_points(layout: PanoramaLayout, spacing: int) -> list[Overlap]:
     for number, (first, second, here, there) in enumerate(overlaps):
         shifts = correlate_patches(patches.pop((number, 0)), patches.pop((number, 1)))
         moved = there + np.einsum("pi,pij->pj", shifts, axes[number])
-        if (found := np.isfinite(moved).all(axis=1)).sum() >= max(_LEAST_TIES, len(found) / 5):
+        found = np.isfinite(moved).all(axis=1)
+        if found.sum() >= max(_LEAST_TIES, len(found) / 5):
             ties.append(Overlap(first, second, here[found], moved[found]))
     return ties

@@ -1,1 +1,1 @@
-"""The frames of a filter sequence as one cube."""
+"""These modules stack the frames of a filter sequence into one cube."""

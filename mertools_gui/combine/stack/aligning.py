@@ -1,4 +1,4 @@
-"""Bringing every filter, of either eye, onto the same pixels."""
+"""This module registers every filter, of either eye, onto the same pixels."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,19 +16,23 @@ from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.identity import Eye
 from mertools_gui.model.values import Array
 
-_PATCH, _PATCHES, _LEAST_PATCHES = 64, 10, 4
+_PATCH = 64
+_PATCHES = 10
+_LEAST_PATCHES = 4
 # Where filters are matched best: rocks show most contrast there.
 _BEST_NANOMETRES = 750
 
 
 class RegisteredBand(NamedTuple):
+    """A `RegisteredBand` holds a band's (line, sample) values on the stack's pixels."""
+
     values: Array
     saturated: Array | None
     remark: str = ""
 
 
 def reference_bands(bands: Sequence[FilterBand]) -> list[FilterBand]:
-    """The band that each eye's others are aligned to: the left's, then the right's if there are two."""
+    """Return the band that each eye's others are aligned to: the left's, then the right's if there are two."""
     left, right = ([band for band in bands if band.eye == eye] for eye in Eye)
     if not (left and right):
         return [min(bands, key=lambda band: abs(band.wavelength - _BEST_NANOMETRES))]
@@ -40,7 +44,7 @@ def reference_bands(bands: Sequence[FilterBand]) -> list[FilterBand]:
 
 
 def shared_area(bands: Sequence[FilterBand]) -> tuple[Array, Array]:
-    """Its corner on the sensor, and its size."""
+    """Return the corner on the sensor and the size, each as (line, sample), of the area in all bands."""
     first = np.max([band.origin for band in bands], axis=0)
     size = np.min([np.add(band.origin, band.values.shape) for band in bands], axis=0) - first
     if min(size) <= 0:
@@ -49,13 +53,17 @@ def shared_area(bands: Sequence[FilterBand]) -> tuple[Array, Array]:
 
 
 def crop_band(band: FilterBand, first: Array, size: Array) -> RegisteredBand:
+    """Cut a band to the area that has this corner on the sensor, and this size."""
     part = tuple(map(slice, first - band.origin, first - band.origin + size))
     return RegisteredBand(band.values[part], None if band.saturated is None else band.saturated[part])
 
 
 def cropped_view_geometry(band: FilterBand, first: Array) -> ViewGeometry | None:
-    """The band's, for pixels that start at this corner of the sensor."""
-    if band.view_geometry is None or not isinstance(camera := band.view_geometry.ray_model, CameraModel):
+    """Return the band's view geometry, for pixels that start at this corner of the sensor."""
+    if band.view_geometry is None:
+        return None
+    camera = band.view_geometry.ray_model
+    if not isinstance(camera, CameraModel):
         return None
     down, across = first - band.origin
     ray_model = replace(
@@ -67,16 +75,21 @@ def cropped_view_geometry(band: FilterBand, first: Array) -> ViewGeometry | None
 
 
 def _drift(first: Array, second: Array) -> Array | None:
-    """The (3, 2) terms in 1, line and sample of the shift from one picture to the other."""
+    """Fit an affine shift from one picture to the other, or return None if they do not match.
+
+    The result is (3, 2): the terms in 1, line and sample of the shift in line and in sample.
+    """
     size = min(_PATCH, min(first.shape) // 4 * 2)
     if size < 8:
         return None
     tops, lefts = (np.linspace(2, own - size - 2, _PATCHES).astype(int) for own in first.shape)
     shifts = shifts_on_grid(first, second, tops, lefts, size)
     middles = np.stack(np.meshgrid(tops, lefts, indexing="ij"), axis=-1).reshape(-1, 2) + (size - 1) / 2
-    if (known := np.isfinite(shifts[:, 0])).sum() < _LEAST_PATCHES:
+    known = np.isfinite(shifts[:, 0])
+    if known.sum() < _LEAST_PATCHES:
         return None
-    terms, shifts = np.column_stack([np.ones(known.sum()), middles[known]]), shifts[known]
+    terms = np.column_stack([np.ones(known.sum()), middles[known]])
+    shifts = shifts[known]
     drift = np.vstack([np.median(shifts, axis=0), np.zeros((2, 2))])
     holds = np.diag([0, *np.square(first.shape) / 100])  # few patches leave the slopes at zero
     for _ in range(4):
@@ -87,23 +100,31 @@ def _drift(first: Array, second: Array) -> Array | None:
 
 
 def _drifts(bands: Sequence[FilterBand], reference: FilterBand) -> dict[FilterBand, Array | None]:
-    """Each is matched to its neighbour in wavelength, which it resembles more than it does the reference."""
-    area, at = shared_area(bands), bands.index(reference)
+    """Return each band's affine shift from the reference, or None where it cannot be matched.
+
+    Each is matched to its neighbour in wavelength, which it resembles more than it does the reference.
+    """
+    area = shared_area(bands)
+    at = bands.index(reference)
     drifts: dict[FilterBand, Array | None] = {reference: np.zeros((3, 2))}
     for run in (bands[at + 1 :], bands[:at][::-1]):
-        anchor, so_far = reference, np.zeros((3, 2))
+        anchor = reference
+        so_far = np.zeros((3, 2))
         for band in run:
             checkpoint()
             step = _drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
             if step is not None:
-                anchor, so_far = band, so_far + step
+                anchor = band
+                so_far = so_far + step
             drifts[band] = None if step is None else so_far
     return drifts
 
 
 def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, RegisteredBand], list[str]]:
-    """On the pixels that the left eye's frames share, or the only eye's; with notes."""
-    references, placed, notes = reference_bands(bands), {}, []
+    """Resample the bands onto the pixels that the left or only eye's frames share, and return notes too."""
+    references = reference_bands(bands)
+    placed = {}
+    notes = []
     eyes = [[band for band in bands if band.eye == each.eye] for each in references]
     areas = [shared_area(eye) for eye in eyes]
     lines, samples = np.indices(tuple(areas[0][1]), np.float32)
@@ -112,11 +133,10 @@ def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Regist
         if reference is not references[0]:
             lines, samples, ratio = _right_on_left(references, areas)
             share = np.isfinite(lines).mean()
-            notes += (
-                [f"The right eye covers only {share:.0%} of the left; its bands are blank elsewhere."]
-                if share < 0.5
-                else []
-            )
+            if share < 0.5:
+                notes.append(
+                    f"The right eye covers only {share:.0%} of the left; its bands are blank elsewhere."
+                )
         for band, drift in _drifts(eye, reference).items():
             checkpoint()
             if drift is None:
@@ -128,6 +148,7 @@ def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Regist
 def _right_on_left(
     references: list[FilterBand], areas: list[tuple[Array, Array]]
 ) -> tuple[Array, Array, float]:
+    """Return each left pixel's 0-based line and sample in the right eye, and the ratio of pixel sizes."""
     left, right = (cropped_view_geometry(band, area[0]) for band, area in zip(references, areas, strict=True))
     if not (
         left
@@ -146,6 +167,7 @@ def _right_on_left(
 def _moved(
     own: RegisteredBand, drift: Array | None, lines: Array, samples: Array, ratio: float, is_reference: bool
 ) -> RegisteredBand:
+    """Resample a band at these 0-based positions plus its drift. The reference is left as it is."""
     if is_reference:
         return own
     terms = np.zeros((3, 2), np.float32) if drift is None else drift.astype(np.float32)
@@ -153,11 +175,10 @@ def _moved(
         at + shift + by_line * lines + by_sample * samples
         for at, (shift, by_line, by_sample) in zip((lines, samples), terms.T, strict=True)
     )
-    planes = (
-        own.values[None]
-        if own.saturated is None or not own.saturated.any()
-        else np.array([own.values, own.saturated], np.float32)
-    )
+    if own.saturated is None or not own.saturated.any():
+        planes = own.values[None]
+    else:
+        planes = np.array([own.values, own.saturated], np.float32)
     values = resample_antialiased(planes.astype(np.float32, copy=False), down, across, ratio)
     middle = np.array([1, *np.divide(own.values.shape, 2)]) @ terms
     remark = "not aligned" if drift is None else "moved {:+z.2f}, {:+z.2f} pixels".format(*-middle)

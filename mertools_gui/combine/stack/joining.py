@@ -1,4 +1,4 @@
-"""Joining the two eyes' spectra at the filters that they share."""
+"""This module joins the two eyes' spectra at the filters that they share."""
 
 from typing import Any
 
@@ -21,12 +21,13 @@ MISMATCH = "MISMATCH"
 
 
 def shared_filters(axis: Axis) -> list[tuple[int, int]]:
-    """Each left band with the right one that passes the same light."""
+    """Return the pairs of a left and a right band, 0-based, that pass the same light."""
     left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in Eye)
     return [(a, b) for a in left for b in right if abs(axis.values[a] - axis.values[b]) <= _SAME_NANOMETRES]
 
 
 def _join(product: Any, result: Result) -> Result:
+    """Scale the right eye's bands to meet the left's, and tabulate the mismatch in each shared filter."""
     result = require_cube(result)
     axis = result.spectral_axis
     pairs = shared_filters(axis)
@@ -60,15 +61,16 @@ def _join(product: Any, result: Result) -> Result:
     factors = np.where([eye is Eye.RIGHT for eye in axis.eyes], factor, 1).astype(np.float32)[:, None, None]
     mismatch = ", ".join(f"{name} {median - 1:+.1%}" for name, median in zip(names, medians, strict=True))
     is_far = np.abs(medians / factor - 1).max() > _NOTABLE
+    notes = []
+    if is_far:
+        notes.append(f"After joining, the eyes still differ by over {_NOTABLE:.0%} in a shared filter.")
     return result.then(
         result.data * factors,
         Gain(1, Varies.BY_BAND),
         f"the right eye × {factor:.4f}, to meet the left at {names[-1]}; they differed by {mismatch}",
         planes=planes,
         tables={"mismatch": table},
-        notes=[f"After joining, the eyes still differ by over {_NOTABLE:.0%} in a shared filter."]
-        if is_far
-        else [],
+        notes=notes,
     )
 
 

@@ -1,4 +1,4 @@
-"""Stacking the images of a filter sequence into a cube."""
+"""This module stacks the images of a filter sequence into a cube."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ _UNALIGNED = "The bands are placed by their position on the sensor; shifts betwe
 
 
 class FilterStack(Product):
-    """Its label is that of the first product."""
+    """A `FilterStack` is a cube of one scene through several filters. Its label is the first product's."""
 
     plain_values = "the filters' values, stacked"
 
@@ -46,20 +46,20 @@ class FilterStack(Product):
 
 
 def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Product:
-    """A cube over wavelength from Mastcam or Pancam images of one scene, cut to the area that they share.
+    """Make a cube over wavelength from Mastcam or Pancam images of one scene.
 
-    Two eyes are always aligned, on the left eye's pixels.
+    It is cut to the area that they share. Two eyes are always aligned, on the left eye's pixels.
     """
     products, bands = _gather(paths)
     references = reference_bands(bands)
     is_aligned = align or len(references) > 1
     try:
         area = shared_area([band for band in bands if band.eye == references[0].eye])
-        placed, notes = (
-            register_bands(bands)
-            if is_aligned
-            else ({band: crop_band(band, *area) for band in bands}, [_UNALIGNED])
-        )
+        if is_aligned:
+            placed, notes = register_bands(bands)
+        else:
+            placed = {band: crop_band(band, *area) for band in bands}
+            notes = [_UNALIGNED]
     except Refusal as refusal:
         raise ProductError(products[0].path, f"makes no stack with the other images: {refusal}") from None
     values = np.stack([placed[band].values for band in bands])
@@ -67,7 +67,8 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     for mask, band in zip(saturated, bands, strict=True):
         if (own := placed[band].saturated) is not None:
             mask[...] = own
-    value_info, names = ValueInfo(bands[0].quantity, bands[0].unit), [band.name for band in bands]
+    value_info = ValueInfo(bands[0].quantity, bands[0].unit)
+    names = [band.name for band in bands]
     core = ArrayImage(values, value_info, names, saturated if saturated.any() else None)
     stack = FilterStack(products[0].path, products[0].document)
     wavelengths = np.array([float(band.wavelength) for band in bands])
@@ -78,23 +79,27 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     stack.view_geometry = cropped_view_geometry(references[0], area[0])
     stack.notes.add_all(notes)
     _describe(stack, products, bands, {band.name: placed[band].remark for band in bands})
-    if counts := [
-        f"{name} {count:,}"
-        for name, mask in zip(names, saturated, strict=True)
-        if (count := np.count_nonzero(mask))
-    ]:
+    counts = []
+    for name, mask in zip(names, saturated, strict=True):
+        if count := np.count_nonzero(mask):
+            counts.append(f"{name} {count:,}")
+    if counts:
         stack.notes.add(f"Saturated pixels, which regions leave out: {', '.join(counts)}.")
     return stack
 
 
 def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBand]]:
+    """Open the products, and return them with their bands in order of wavelength."""
+
     def read(path: LocationLike) -> tuple[Product, list[FilterBand]]:
         product = open_product(path)
-        if not (own := product.filter_bands() if isinstance(product, HasFilters) else []):
+        own = product.filter_bands() if isinstance(product, HasFilters) else []
+        if not own:
             raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
         return product, [replace(band, view_geometry=product.view_geometry) for band in own]
 
-    products, bands = [], list[FilterBand]()
+    products = []
+    bands = list[FilterBand]()
     for product, own in map_on_cores(read, paths):
         products.append(product)
         bands += own
@@ -107,7 +112,9 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBa
 
 
 def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) -> None:
-    first, same_eye = bands[0], next(other for other in bands if other.eye == band.eye)
+    """Raise ProductError if a product's band cannot be stacked with the `bands` so far."""
+    first = bands[0]
+    same_eye = next(other for other in bands if other.eye == band.eye)
     if band.camera != same_eye.camera or band.camera.instrument != first.camera.instrument:
         raise ProductError(
             product.path,
@@ -132,6 +139,7 @@ def _values_of(band: FilterBand) -> str:
 def _describe(
     stack: Product, products: list[Product], bands: list[FilterBand], moves: dict[str, str]
 ) -> None:
+    """Fill in the stack's summary, and note what makes its bands hard to compare."""
     stack.inherit_from(products)
     stack.summary.plain_title = "stack of filters"
     cameras = " and ".join(
@@ -152,11 +160,11 @@ def _describe(
         names = ", ".join(band.name for band in bands if band.caveat == caveat)
         stack.notes.add(f"These bands are {caveat}, so the spectrum's shape is not the light's: {names}.")
     treatments = dict.fromkeys(step for band in bands for step in band.treatment)
-    uneven = [
-        f"{step} applies to {', '.join(band.name for band in bands if step in band.treatment)} only"
-        for step in treatments
-        if not all(step in band.treatment for band in bands)
-    ]
+    uneven = []
+    for step in treatments:
+        treated = [band.name for band in bands if step in band.treatment]
+        if len(treated) < len(bands):
+            uneven.append(f"{step} applies to {', '.join(treated)} only")
     if uneven:
         stack.notes.add(f"The bands were not calibrated alike: {'; '.join(uneven)}.")
     if len({product.document.root.text("SEQUENCE_ID") for product in products}) > 1:

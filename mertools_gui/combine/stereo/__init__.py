@@ -1,1 +1,1 @@
-"""Two eyes: laying one picture on the other, and the distances that follow."""
+"""These modules match one eye's picture to the other's, and find the distances that follow."""

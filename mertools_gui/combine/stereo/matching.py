@@ -1,4 +1,4 @@
-"""Dense matching of two pictures that differ mainly along their lines.
+"""This module densely matches two pictures that differ mainly along their lines.
 
 A search over all shifts on a small copy is refined on ever larger ones. Across the lines the two differ
 only by small errors of pointing, which are fitted as a smooth surface.
@@ -16,13 +16,17 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
 _SMALLEST_WIDTH = 200
-_WINDOW, _SURROUND, _PATCH = 9, 9, 32
-_LEAST_LIKENESS, _ROUND_TRIP, _LEAST_ISLAND = 0.5, 1.5, 100
+_WINDOW = 9
+_SURROUND = 9
+_PATCH = 32
+_LEAST_LIKENESS = 0.5
+_ROUND_TRIP = 1.5
+_LEAST_ISLAND = 100
 _TINY = np.float32(1e-12)
 
 
 class DisparityField(NamedTuple):
-    """Where each pixel of the first picture lies in the second, as a shift."""
+    """A `DisparityField` gives the shift, in pixels, from each pixel of the first picture to the second."""
 
     down: Array
     across: Array
@@ -34,7 +38,10 @@ def _mean(values: Array, size: int = _WINDOW) -> Array:
 
 
 def _contrast(values: Array) -> Array:
-    """Detail of even strength whatever the light; 0 where there is no value, or no detail."""
+    """Normalise the local contrast, so that detail has even strength whatever the light.
+
+    The result is 0 where there is no value, or no detail.
+    """
     known = np.isfinite(values)
     filled = np.where(known, values, np.float32(0))
     share = np.float32(1) if known.all() else _mean(known.astype(np.float32), _SURROUND) + _TINY
@@ -46,14 +53,16 @@ def _contrast(values: Array) -> Array:
 
 
 def _warped(second: Array, down: Array, across: Array) -> Array:
+    """Resample the second picture onto the first's pixels by these shifts, with 0 outside it."""
     lines, samples = (np.arange(size, dtype=np.float32) for size in second.shape)
     return np.nan_to_num(resample(second[None], lines[:, None] + down, samples + across)[0], copy=False)
 
 
 def _best_shift(first: Array, second: Array, reach: int, window: int) -> Array:
-    """Along the lines, in whole pixels."""
+    """Return each pixel's best shift along the lines, in whole pixels, by block matching."""
     padded = np.pad(second, ((0, 0), (reach, reach)))
-    best, shifts = np.full(first.shape, -np.inf, np.float32), np.zeros(first.shape, np.float32)
+    best = np.full(first.shape, -np.inf, np.float32)
+    shifts = np.zeros(first.shape, np.float32)
     for shift in sorted(range(-reach, reach + 1), key=abs):
         likeness = _mean(first * padded[:, reach + shift :][:, : first.shape[1]], window)
         np.copyto(shifts, shift, where=likeness > best)
@@ -62,16 +71,17 @@ def _best_shift(first: Array, second: Array, reach: int, window: int) -> Array:
 
 
 def _median(values: Array) -> Array:
-    """Of three pixels two apart, each way in turn, which is many times quicker than a true one."""
+    """Apply a separable median filter of three pixels two apart, which is far quicker than a true one."""
     for _ in range(2):
         padded = np.pad(values, ((2, 2), (0, 0)), "edge")
-        before, after = padded[:-4], padded[4:]
+        before = padded[:-4]
+        after = padded[4:]
         values = np.maximum(np.minimum(before, after), np.minimum(np.maximum(before, after), values)).T
     return np.ascontiguousarray(values)
 
 
 def _surface(first: Array, second: Array) -> Array | float:
-    """What is left of the shift across the lines, as a quadratic through that of many patches."""
+    """Return what is left of the shift across the lines, as a biquadratic fitted to many patches."""
     if min(first.shape) < 3 * _PATCH:
         return 0.0
     tops, lefts = (
@@ -80,7 +90,8 @@ def _surface(first: Array, second: Array) -> Array | float:
     down, across = shifts_on_grid(first, second, tops, lefts, _PATCH).T
     middles = [(at + _PATCH / 2) / size - 0.5 for at, size in zip((tops, lefts), first.shape, strict=True)]
     terms = np.kron(np.vander(middles[0], 3, increasing=True), np.vander(middles[1], 3, increasing=True))
-    if (used := np.abs(across) < 2).sum() < 6:
+    used = np.abs(across) < 2
+    if used.sum() < 6:
         return 0.0
     weights = np.zeros(9)
     weights[0] = np.median(down[used])
@@ -94,12 +105,13 @@ def _surface(first: Array, second: Array) -> Array | float:
 
 
 def _doubled(values: Array, shape: tuple[int, ...]) -> Array:
+    """Enlarge a field of shifts to the next finer level, which has this shape."""
     grown = (2 * values).repeat(2, axis=0).repeat(2, axis=1)
     return np.pad(grown, [(0, size - own) for size, own in zip(shape, grown.shape, strict=True)], "edge")
 
 
 def _polished(first: Array, second: Array, down: Array, across: Array) -> Array:
-    """One step of Lucas and Kanade's method, which finds the fraction of a pixel."""
+    """Refine the shift along the lines to a fraction of a pixel, by one step of the Lucas-Kanade method."""
     warped = _warped(second, down, across)
     slope = np.gradient(first + warped, axis=1) * np.float32(0.5)
     weight = slope * slope + np.float32(1e-4)
@@ -108,13 +120,17 @@ def _polished(first: Array, second: Array, down: Array, across: Array) -> Array:
 
 
 def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
-    """Through pictures that run from the largest to the smallest."""
+    """Return the shifts in line and sample, from coarse to fine.
+
+    Each pyramid lists its largest level first.
+    """
     across = _best_shift(firsts[-1], seconds[-1], firsts[-1].shape[1] // 2, _WINDOW + 4)
     across, down = ndimage.median_filter(across, 7), np.zeros(across.shape, np.float32)
     for first, second in zip(firsts[::-1], seconds[::-1], strict=True):
         checkpoint()
         if across.shape != first.shape:
-            down, across = _doubled(down, first.shape), _mean(_doubled(across, first.shape), 3)
+            down = _doubled(down, first.shape)
+            across = _mean(_doubled(across, first.shape), 3)
         warped = _warped(second, down, across)
         down = down + _surface(first, warped)
         if first.size <= 2**19:
@@ -125,7 +141,10 @@ def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
 
 
 def match_dense(first: Array, second: Array) -> DisparityField:
-    """A match is reliable if the two look alike there, it is found again backwards, and it is no speck."""
+    """Find where each pixel of the first (line, sample) picture lies in the second.
+
+    A match is reliable if the two look alike there, it is found again backwards, and it is no speck.
+    """
 
     def pyramid(values: Array) -> list[Array]:
         levels = [values.astype(np.float32)]
@@ -137,7 +156,8 @@ def match_dense(first: Array, second: Array) -> DisparityField:
     (down, across), (_, back) = map_on_cores(
         lambda pair: _follow(*pair), [(firsts, seconds), (seconds[1:], firsts[1:])]
     )
-    own, warped = firsts[0], _warped(seconds[0], down, across)
+    own = firsts[0]
+    warped = _warped(seconds[0], down, across)
     joint, power, other_power = map_on_cores(
         lambda values: _mean(values, _WINDOW + 2), [own * warped, own * own, warped * warped]
     )

@@ -1,4 +1,4 @@
-"""Laying one eye's picture on the other's pixels: first by their camera models, then by matching."""
+"""This module maps one eye's picture onto the other's pixels, by their camera models and then by matching."""
 
 from dataclasses import dataclass
 from math import floor, log2
@@ -17,7 +17,10 @@ _LEAST_BASE = 0.01  # metres
 
 
 def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: float) -> Array:
-    """(band, line, sample) values at 0-based positions that lie about `ratio` pixels apart."""
+    """Interpolate (band, line, sample) values at 0-based positions that lie about `ratio` pixels apart.
+
+    The values are first averaged down to about that spacing.
+    """
     level = max(0, floor(log2(ratio) + 0.3))
     for _ in range(level):
         values = downsample_by_two(values)
@@ -30,6 +33,8 @@ def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: flo
 
 @dataclass(frozen=True, eq=False)
 class StereoMatch:
+    """A `StereoMatch` says where each pixel of the left picture lies in the right one."""
+
     lines: Array  # where each left pixel lies in the right picture, 0-based
     samples: Array
     is_reliable: Array
@@ -37,12 +42,14 @@ class StereoMatch:
     down: Array  # how far matching moved it across the lines, which the camera models cannot explain
 
     def laid_on_left(self, values: Array) -> Array:
+        """Resample the right eye's (band, line, sample) values onto the left's pixels."""
         return resample_antialiased(values, self.lines, self.samples, self.ratio)
 
 
 def match_stereo_pair(
     left: Array, right: Array, cameras: tuple[CameraModel, CameraModel], ground: GroundPlane
 ) -> StereoMatch:
+    """Match two (line, sample) pictures, starting from where the ground plane would put each pixel."""
     from mertools_gui.combine.stereo.matching import match_dense  # with scipy
 
     base = cameras[1].centre - cameras[0].centre

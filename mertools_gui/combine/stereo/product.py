@@ -1,4 +1,4 @@
-"""A stereo pair as a product: an anaglyph, ranges and points, on the left picture's pixels."""
+"""This module makes a stereo pair's anaglyph, ranges and points, on the left picture's pixels."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ _WORST_ERROR = 0.25  # of the range
 
 
 class StereoPair(Product):
-    """Its label is the left picture's."""
+    """A `StereoPair` is the product that two eyes' pictures give. Its label is the left picture's."""
 
     plain_values = "what the two eyes give"
     figures: dict[str, str]  # how well the pair matched, in words
@@ -44,7 +44,10 @@ class StereoPair(Product):
 
 
 def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
-    """XYZ in the rover frame, and range from the left camera. Unreliable matches are NaN."""
+    """Compute XYZ in the rover frame and range from the left camera, in metres.
+
+    Unreliable matches are NaN.
+    """
     cache = ByteCache(2**30)
     skipped = SkippedSteps(Notes())
     frames = [CameraFrame(open_product(path), cache, skipped) for path in (left, right)]
@@ -67,10 +70,8 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     product.files = [*first.product.files, *second.product.files]
     product.notes.add_all(skipped.notes)
     colours = RGB_BANDS
-    xyz, spread = (
-        ArrayImage(points, ValueInfo(Quantity("Position"), "m"), "XYZ"),
-        ArrayImage(errors[None], ValueInfo(Quantity("Error of range"), "m")),
-    )
+    xyz = ArrayImage(points, ValueInfo(Quantity("Position"), "m"), "XYZ")
+    spread = ArrayImage(errors[None], ValueInfo(Quantity("Error of range"), "m"))
     typical = float(np.nanmedian(ranges[::7, ::7])) if np.isfinite(ranges[::7, ::7]).any() else np.inf
     product.objects.update(
         ANAGLYPH=ArrayImage(
@@ -109,7 +110,7 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
 
 
 def _rays(camera: CameraModel, shape: tuple[int, int]) -> Array:
-    """A mesh of directions, and of origins too if those differ."""
+    """Return a (3, line, sample) mesh of ray directions, with three planes of origins too if those differ."""
     lines, samples = make_mesh(shape, MESH)
     origins, ways = camera.ray(lines + 1, samples + 1)
     return np.moveaxis(np.concatenate([ways, origins], axis=-1) if any(camera.entrance) else ways, -1, 0)
@@ -118,14 +119,16 @@ def _rays(camera: CameraModel, shape: tuple[int, int]) -> Array:
 def _triangulated(
     pairing: StereoMatch, left: CameraFrame, right: CameraFrame
 ) -> tuple[Array, Array, Array, float]:
-    """Points, ranges and their errors; and by how many pixels the rays typically miss each other."""
+    """Return points, ranges and range errors in metres, and the median miss between the rays in pixels."""
     own = interpolate_mesh(_rays(left.camera, left.shape), MESH, left.shape)
     other = resample(_rays(right.camera, right.shape), pairing.lines / MESH, pairing.samples / MESH)
     origin, other_origin = (
         rays[3:] if len(rays) > 3 else frame.camera.centre.astype(np.float32)[:, None, None]
         for rays, frame in ((own, left), (other, right))
     )
-    way, other_way, base = own[:3], other[:3], other_origin - origin
+    way = own[:3]
+    other_way = other[:3]
+    base = other_origin - origin
 
     def cross(first: Array, second: Array) -> Array:
         return np.array([first[at - 2] * second[at - 1] - first[at - 1] * second[at - 2] for at in range(3)])
@@ -151,7 +154,10 @@ def _triangulated(
 def _anaglyph(
     greys: tuple[Array, Array], left: CameraModel, right: CameraModel, pairing: StereoMatch, distance: float
 ) -> Array:
-    """The two coincide at `distance`, which then seems to lie in the screen."""
+    """Return a red-cyan anaglyph.
+
+    The eyes coincide at `distance` metres, which seems to lie in the screen.
+    """
     shape = greys[0].shape
     lines, samples = make_mesh(shape, MESH)
     origins, ways = left.ray(lines + 1 + np.median(pairing.down[::16, ::16]), samples + 1)
@@ -159,8 +165,8 @@ def _anaglyph(
     eyes = [greys[0], resample_antialiased(greys[1][None], places[0], places[1], pairing.ratio)[0]]
     if np.cross(left.vertical, left.axis) @ (right.centre - left.centre) < 0:  # given in the other order
         eyes.reverse()
-    if (shared := np.isfinite(eyes[0] + eyes[1])).any():
+    shared = np.isfinite(eyes[0] + eyes[1])
+    if shared.any():
         eyes = [eye / (eye[shared].mean() or 1) for eye in eyes]
-    return np.array([eyes[0], eyes[1], eyes[1]], np.float32) + np.where(
-        shared, np.float32(0), np.float32(np.nan)
-    )
+    blanks = np.where(shared, np.float32(0), np.float32(np.nan))
+    return np.array([eyes[0], eyes[1], eyes[1]], np.float32) + blanks
