@@ -1,1 +1,1 @@
-"""Folders of products: finding them, remembering them, and their thumbnails."""
+"""This package finds the products in folders, and keeps their listings, thumbnails and workspaces."""

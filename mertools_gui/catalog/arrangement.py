@@ -1,4 +1,4 @@
-"""The rows of a listing: entries filtered, sorted and grouped."""
+"""This module filters, sorts and groups the entries of a listing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ GROUPINGS = ("sequence", "observation", "sol", "instrument", "type", "folder")
 
 @dataclass(frozen=True)
 class ListingOptions:
+    """`ListingOptions` say how a listing is filtered, sorted and grouped."""
+
     query: str = ""
     sort_by: str = "name"  # a field, or a label keyword
     is_descending: bool = False
@@ -22,7 +24,7 @@ class ListingOptions:
 
 
 class Keywords:
-    """Label values that have been looked up, kept until their product changes."""
+    """`Keywords` caches the label values that have been looked up, until their product changes."""
 
     def __init__(self) -> None:
         self._values: dict[tuple[str, str], dict[str, str]] = {}
@@ -31,30 +33,31 @@ class Keywords:
         return self._values.get((entry.path, entry.stamp), {})
 
     def look_up(self, entries: Sequence[Entry], keywords: Sequence[str]) -> None:
-        for done, entry in enumerate(entries if keywords else ()):
+        """Read those of the keywords that are not yet known, for each entry."""
+        if not keywords:
+            return
+        for done, entry in enumerate(entries):
             if lacking := [keyword for keyword in keywords if keyword not in self.known(entry)]:
                 checkpoint(done / len(entries))
-                self._values[entry.path, entry.stamp] = self.known(entry) | dict(
-                    zip(lacking, keyword_values(entry, lacking), strict=True)
-                )
+                values = dict(zip(lacking, keyword_values(entry, lacking), strict=True))
+                self._values[entry.path, entry.stamp] = self.known(entry) | values
 
     def text(self, entry: Entry, column: str) -> str:
-        return (
-            field_text(entry, column) if column in (*FIELDS, "folder") else self.known(entry).get(column, "")
-        )
+        if column in (*FIELDS, "folder"):
+            return field_text(entry, column)
+        return self.known(entry).get(column, "")
 
 
 def arrange(
     entries: Sequence[Entry], how: ListingOptions, keywords: Keywords
 ) -> list[tuple[str, list[Entry]]]:
-    """Groups of entries, each with its title; one group without a title if there is no grouping."""
+    """Return groups of entries, each with its title. With no grouping there is one, without a title."""
     query = Query(how.query)
     keywords.look_up(entries, list(dict.fromkeys([*how.keywords, *query.keywords])))
-    kept = (
-        [entry for entry in entries if query.accepts(entry, keywords.known(entry))]
-        if query.terms
-        else list(entries)
-    )
+    if query.terms:
+        kept = [entry for entry in entries if query.accepts(entry, keywords.known(entry))]
+    else:
+        kept = list(entries)
 
     def order(entry: Entry, column: str) -> tuple[bool, float, str]:
         checkpoint()
@@ -72,11 +75,9 @@ def arrange(
     def group(entry: Entry) -> str:
         text = keywords.text(entry, how.group_by)
         # Sequence numbers are used again on other sols.
-        return (
-            f"{text}, sol {entry.sol}"
-            if how.group_by == "sequence" and text and entry.sol is not None
-            else text
-        )
+        if how.group_by == "sequence" and text and entry.sol is not None:
+            return f"{text}, sol {entry.sol}"
+        return text
 
     kept.sort(key=lambda entry: (order(entry, how.group_by), group(entry)))
     return [
@@ -86,7 +87,10 @@ def arrange(
 
 
 def _observations(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
-    """A rover's observation is one instrument's run of a sequence. Products that stand alone come last."""
+    """Group entries by observation, which for a rover is one instrument's run of a sequence.
+
+    Products that stand alone come last.
+    """
     groups: dict[str, list[Entry]] = {}
     for entry in entries:
         name = entry.sequence or entry.observation
@@ -97,7 +101,8 @@ def _observations(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
     several = {title: members for title, members in groups.items() if title and len(members) > 1}
     grouped = {id(entry) for members in several.values() for entry in members}
     alone = [entry for entry in entries if id(entry) not in grouped]
-    return [
-        *several.items(),
-        *([("Single products" if several else "", alone)] if alone or not several else []),
-    ]
+    if not several:
+        return [("", alone)]
+    if alone:
+        return [*several.items(), ("Single products", alone)]
+    return list(several.items())

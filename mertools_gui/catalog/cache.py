@@ -1,4 +1,4 @@
-"""The cache of summaries and thumbnails, in the user's cache folder and never beside the data."""
+"""This module caches listings and thumbnails, in the user's cache folder and never beside the data."""
 
 import json
 from contextlib import suppress
@@ -19,7 +19,7 @@ _SCHEMA = " ".join([__version__, *Entry._fields, *ProductIdentity._fields, *Inst
 
 
 class CatalogCache:
-    """Past its capacity, the least recently used files go. A store that cannot be written is only slower."""
+    """A `CatalogCache` is an LRU cache of bytes on disk. If it cannot be written, work is only slower."""
 
     def __init__(self, folder: Path | None = None, capacity: int = CAPACITY) -> None:
         self.folder = folder or cache_folder() / "catalog"
@@ -30,7 +30,8 @@ class CatalogCache:
 
     def read(self, key: str) -> bytes | None:
         with suppress(OSError):
-            data = (path := self._path(key)).read_bytes()
+            path = self._path(key)
+            data = path.read_bytes()
             self._cache.used(path)
             return data
         return None

@@ -1,4 +1,4 @@
-"""Filling in a row from a product's name and a skim of its label."""
+"""This module fills in an entry's fields from a product's name and a skim of its label."""
 
 import os
 from collections.abc import Callable
@@ -30,6 +30,7 @@ _WITHOUT_FILTERS = (Instrument.NAVCAM, Instrument.FRONT_HAZCAM, Instrument.REAR_
 
 
 def fields_from_name(name: str) -> dict[str, Any]:
+    """Return the entry fields that a file's name gives, which are none if no mission's scheme fits."""
     for family in FAMILIES:
         if fields := family.list_name(name):
             return fields
@@ -45,14 +46,19 @@ def fields_from_name(name: str) -> dict[str, Any]:
 
 
 def fields_from_label(skim: LabelSkimmer, name: str) -> dict[str, Any]:
-    """A name is the same with or without its label, so where it speaks it wins."""
+    """Return the entry fields from a file's name and label.
+
+    The name wins where it speaks, since it is the same with or without the label.
+    """
     return _with_keywords(fields_from_name(name), skim.value)
 
 
 def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> dict[str, Any]:
+    """Fill the missing fields from label keywords, in place, and return the fields."""
     for field, keywords in _KEYWORDS.items():
         if fields.get(field) in (None, ""):
-            fields[field] = next((value for keyword in keywords if (value := value_of(keyword))), "")
+            values = (value_of(keyword) for keyword in keywords)
+            fields[field] = next(filter(None, values), "")
     if "identity" not in fields:
         instrument_id = value_of("INSTRUMENT_ID") or value_of("INSTRUMENT_NAME")
         instrument = instrument_of(instrument_id)
@@ -90,11 +96,14 @@ def fields_by_opening(path: str) -> tuple[dict[str, Any], bool]:
 
 
 def unreadable_fields(error: OSError) -> dict[str, Any]:
+    """Return the entry fields of something that the system would not read."""
     return {"problem": f"cannot be read: {describe_os_error(error)}"}
 
 
 def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
-    values, is_pds3 = [""] * len(keywords), False
+    """Return each keyword's value in an entry's labels, or an empty string where it has none."""
+    values = [""] * len(keywords)
+    is_pds3 = False
     with suppress(OSError):
         skim = LabelSkimmer(entry.path)
         is_pds3 = b"IsisCube" not in skim.head[:40] and looks_like_label(skim.head)

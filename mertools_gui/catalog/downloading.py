@@ -1,4 +1,4 @@
-"""Saving a copy of a product that lies on a server."""
+"""This module saves a copy of a product that lies on a server."""
 
 import os
 import re
@@ -24,11 +24,15 @@ _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>"|?*\x01-\x1f]')
 
 
 class SavedFile(NamedTuple):
+    """A `SavedFile` is the local copy of one of a product's files."""
+
     path: Path
     is_new: bool  # false if the same bytes were there already
 
 
 class SavedProduct(NamedTuple):
+    """A `SavedProduct` lists the files that a download saved, with any warnings."""
+
     files: list[SavedFile]
     warnings: list[str]  # where the server's own file is shorter than its label says
 
@@ -97,4 +101,5 @@ def _save(links: list[Link], home: Link, folder: Path) -> list[SavedFile]:
 
 
 def _local_name(name: str) -> str:
+    """Percent-encode the characters that Windows forbids in a name, on Windows only."""
     return _FORBIDDEN_ON_WINDOWS.sub(lambda match: quote(match[0]), name) if os.name == "nt" else name

@@ -1,4 +1,4 @@
-"""One row of a folder's listing."""
+"""This module defines one row of a folder's listing."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -23,7 +23,7 @@ def shared_identity(
 
 
 class Entry(NamedTuple):
-    """A product in a listing, kept small since a folder can hold tens of thousands.
+    """An `Entry` is a product in a listing, kept small since a folder can hold tens of thousands.
 
     `instrument` and `type` are words for people to read and search. Code decides by `identity`.
     """
@@ -49,7 +49,7 @@ class Entry(NamedTuple):
 
     @property
     def filter(self) -> str:
-        """The filter's name, as in L2; only the eye's letter where there is no number."""
+        """Return the filter's name, as in L2, or only the eye's letter where there is no number."""
         own = self.identity.filter
         return own.name if own else ""
 
@@ -59,12 +59,12 @@ class Entry(NamedTuple):
 
     @property
     def location(self) -> Location:
-        """Where the file to open lies."""
+        """Return the location of the file to open."""
         return self.folder_location / self.files[0]
 
     @property
     def path(self) -> str:
-        """Its location as text, which for a local file is much quicker to make."""
+        """Return the location as text, which for a local file is much quicker to make."""
         return str(self.location) if spells_link(self.folder) else f"{self.folder}/{self.files[0]}"
 
     @property

@@ -1,4 +1,4 @@
-"""Finding the products that belong with one: its panorama, its other eye, and what saw the same place."""
+"""This module finds the products that belong with one: its panorama, its other eye, and nearby views."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -31,13 +31,16 @@ _SAME_POINTING = 0.2
 
 
 def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
-    """Its row, and the rows around it: those of the open folder if it is there, else of its own."""
+    """Return a file's entry and the entries around it.
+
+    Those are `listed` if the file is among them, and otherwise come from a scan of its own folder.
+    """
 
     def row_in(entries: Sequence[Entry]) -> Entry | None:
-        return next(
-            (each for each in entries if path.name in each.files and each.folder_location == path.parent),
-            None,
-        )
+        for entry in entries:
+            if path.name in entry.files and entry.folder_location == path.parent:
+                return entry
+        return None
 
     if (own := row_in(listed)) is None:
         scan = ServerScan(path.parent) if isinstance(path, Link) else FolderScan(path.parent, CatalogCache())
@@ -49,7 +52,7 @@ def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[
 
 
 def _series(entry: Entry) -> tuple[object, ...]:
-    """The same for a sequence's frames of one camera and kind, in either eye and any filter."""
+    """Return a key that a sequence's frames of one camera and kind share, in either eye and any filter."""
     identity = entry.identity
     # An instrument that is not known by name is listed by its label's own id.
     instrument = identity.instrument or entry.instrument
@@ -57,6 +60,7 @@ def _series(entry: Entry) -> tuple[object, ...]:
 
 
 def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
+    """Return an entry and the readable entries of the same sequence, camera and kind."""
     return [
         each
         for each in entries
@@ -65,14 +69,15 @@ def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
 
 
 def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """The frames of its sequence, eye and filter; or, if it is alone, the longest such run around it."""
+    """Return the frames of a file's sequence, eye and filter; or, if it is alone, the longest run nearby."""
     own, entries = find_entry_and_neighbours(path, listed)
     runs: dict[object, list[Entry]] = {}
     for entry in entries:
         if entry.sequence and entry.identity.filter and not entry.problem:
             runs.setdefault((_series(entry), entry.identity.filter), []).append(entry)
     run = [entry for entry in same_sequence(own, entries) if entry.identity.filter == own.identity.filter]
-    run = run if len(run) > 1 else max(runs.values(), key=len, default=[])
+    if len(run) < 2:
+        run = max(runs.values(), key=len, default=[])
     if len(run) < 2:
         raise ProductError(
             path, "has no other frame of its sequence beside it; choose frames in the Files panel"
@@ -81,6 +86,7 @@ def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Locati
 
 
 def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
+    """Yield the product at each path, skipping those that cannot be opened."""
     for path in paths:
         checkpoint()
         with suppress(ProductError):
@@ -88,25 +94,29 @@ def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
 
 
 def angle_between(first: Product, second: Product) -> float:
-    """Of their cameras' axes; 0 where either has no model."""
+    """Return the angle in radians between two cameras' axes, or 0 where either has no model."""
     if first.camera is None or second.camera is None:
         return 0.0
     return float(np.arccos(np.clip(normalize(first.camera.axis) @ normalize(second.camera.axis), -1, 1)))
 
 
 def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """Left, then right. Of the other eye's frames of that pointing, the one of the same filter is best."""
+    """Return the left and the right frame of a file's stereo pair.
+
+    Of the other eye's frames of that pointing, the one of the same filter is best.
+    """
     own, entries = find_entry_and_neighbours(path, listed)
     others = {
         each.location: each for each in same_sequence(own, entries) if each.identity.eye != own.identity.eye
     }
     product = open_product(path)
-    ranked = sorted(
-        (round(angle, 2), others[place].identity.filter_number != own.identity.filter_number, place)
-        for place in others
-        for other in open_readable([place])
-        if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING
-    )
+    ranked = []
+    for place, entry in others.items():
+        for other in open_readable([place]):
+            if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING:
+                is_other_filter = entry.identity.filter_number != own.identity.filter_number
+                ranked.append((round(angle, 2), is_other_filter, place))
+    ranked.sort()
     if not ranked:
         raise ProductError(
             path, "has no frame from the other eye beside it; choose two frames in the Files panel"
@@ -115,13 +125,12 @@ def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
 
 
 def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """One frame of each filter, from both eyes, of the same sequence and pointing."""
+    """Return one frame of each filter, from both eyes, of a file's sequence and pointing."""
     own, entries = find_entry_and_neighbours(path, listed)
-    product, run = (
-        open_product(path),
-        sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name)),
-    )
-    image, best = product.objects.get("IMAGE"), dict[Filter, tuple[tuple[float, int], Location]]()
+    product = open_product(path)
+    run = sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name))
+    image = product.objects.get("IMAGE")
+    best = dict[Filter, tuple[tuple[float, int], Location]]()
     for at, entry in enumerate(run):
         band = entry.identity.filter
         if band is None or band.number is None:
@@ -129,11 +138,9 @@ def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Locati
         for other in open_readable([entry.location]):
             angle = angle_between(product, other)
             is_own_eye = band.eye is own.identity.eye
-            width = (
-                min(image.shape[1:]) * product.camera.pixel_angle
-                if product.camera and isinstance(image, Image)
-                else np.inf
-            )
+            width = np.inf
+            if product.camera and isinstance(image, Image):
+                width = min(image.shape[1:]) * product.camera.pixel_angle
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
                 rank = (round(angle, 2), abs(at - run.index(own))), entry.location
                 best[band] = min(best.get(band, rank), rank)
@@ -146,6 +153,7 @@ def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Locati
 
 
 def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
+    """Return the locations of the APXS EDRs among the entries."""
     return [
         entry.location
         for entry in entries
@@ -156,7 +164,7 @@ def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
 def _named_for(
     pose: RoverPose, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
 ) -> list[Location]:
-    """MER's names tell the position, so that few labels need be read."""
+    """Return these instruments' files whose MER names fit a rover position, so that few labels are read."""
 
     def is_wanted(name: str) -> bool:
         told = decode_mer_name(name)
@@ -169,22 +177,17 @@ def _named_for(
 
     if pose.mer_rover is None or pose.site is None:
         return []
-    beside = (home / name for name in folder_listing(home).values() if is_wanted(name))
-    found = [
-        *beside,
-        *(
-            entry.location
-            for entry in listed
-            if entry.identity.instrument in instruments and is_wanted(entry.files[0])
-        ),
-    ]
+    found = [home / name for name in folder_listing(home).values() if is_wanted(name)]
+    for entry in listed:
+        if entry.identity.instrument in instruments and is_wanted(entry.files[0]):
+            found.append(entry.location)
     return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
 
 
 def find_nearby_spectra(
     pose: RoverPose, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
-    """The Mini-TES products of a rover position, those that are open already first."""
+    """Return the Mini-TES products of a rover position, those that are open already first."""
     products = [*known, *open_readable(_named_for(pose, (Instrument.MINI_TES,), home, listed))]
     found: dict[Location, Product] = {}
     for product in products:
@@ -194,16 +197,18 @@ def find_nearby_spectra(
 
 
 def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
-    """The frames of one sequence, eye and filter that show most of its footprints."""
+    """Return the frames of the one sequence, eye and filter that show most of a cube's footprints."""
     cube = spectra.objects[spectra.primary] if spectra.primary else None
-    if not (isinstance(spectra, HasBeams) and isinstance(cube, Cube) and (beams := spectra.beams())):
+    beams = spectra.beams() if isinstance(spectra, HasBeams) and isinstance(cube, Cube) else None
+    if not beams or not isinstance(cube, Cube):
         raise Refusal("Only a Mini-TES cube with its pointing has footprints.")
     grid = sky_grid(cube.planes, dwells_apart=False)
     runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
     for product in open_readable(
         _named_for(beams.pose, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
     ):
-        image, name = product.objects.get("IMAGE"), decode_mer_name(product.path.name)
+        image = product.objects.get("IMAGE")
+        name = decode_mer_name(product.path.name)
         if (
             name
             and product.view_geometry
@@ -212,7 +217,9 @@ def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Locat
         ):
             seen = set(project_footprints(product.view_geometry, image.shape[1:], beams, grid).cells.tolist())
             run = -image.shape[1], name.eye_code, name.sequence, name.filter, name.product_type
-            runs.setdefault(run, {}).update({product.path: seen} if seen else {})
+            frames = runs.setdefault(run, {})
+            if seen:
+                frames[product.path] = seen
     best = max(
         (runs[run] for run in sorted(runs)), key=lambda run: len(set().union(*run.values())), default={}
     )
@@ -221,4 +228,7 @@ def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Locat
             spectra.path, "is seen by no Navcam or Pancam frame of its position in the open folder"
         )
     total = len(set().union(*best.values()))
-    return next(([path] for path, seen in best.items() if len(seen) == total), list(best))
+    for path, seen in best.items():
+        if len(seen) == total:
+            return [path]
+    return list(best)

@@ -1,4 +1,4 @@
-"""Filtering entries by typed text, such as: mastcam sol:900-950 type:EDR FILTER_NUMBER>0."""
+"""This module filters entries by typed text, such as: mastcam sol:900-950 type:EDR FILTER_NUMBER>0."""
 
 import operator
 import re
@@ -33,13 +33,15 @@ _ORDERINGS: dict[str, Callable[..., bool]] = {
 
 
 def parse_number(text: str) -> float | None:
-    """The number in a value such as 100.0 <ms>."""
+    """Return the number in a value such as 100.0 <ms>, or None if it is not one."""
     match = _NUMBER.match(text)
     return float(match[0]) if match else None
 
 
 @dataclass(frozen=True)
 class Term:
+    """A `Term` is one condition of a query, such as sol>900 or a bare word."""
+
     key: str  # a field in lower case, a label keyword in upper case, or empty for any field
     comparison: str
     wanted: str
@@ -47,18 +49,21 @@ class Term:
     def accepts(self, value: str) -> bool:
         if self.comparison == "!=":
             return not Term(self.key, "=", self.wanted).accepts(value)
-        number, wanted = (parse_number(value), parse_number(self.wanted)) if self.key else (None, None)
+        number = parse_number(value) if self.key else None
+        wanted = parse_number(self.wanted) if self.key else None
         if self.comparison in _ORDERINGS:
             if wanted is not None:
                 return number is not None and _ORDERINGS[self.comparison](number, wanted)
             return bool(value) and _ORDERINGS[self.comparison](value.lower(), self.wanted)
         if number is not None and (span := _RANGE.fullmatch(self.wanted)):
             return float(span[1]) <= number <= float(span[2])
-        return number == wanted if number is not None and wanted is not None else self.wanted in value.lower()
+        if number is not None and wanted is not None:
+            return number == wanted
+        return self.wanted in value.lower()
 
 
 class Query:
-    """An entry must satisfy every term."""
+    """A `Query` is a list of terms, all of which an entry must satisfy."""
 
     def __init__(self, text: str) -> None:
         self.terms = [
@@ -81,5 +86,6 @@ class Query:
 
 
 def field_text(entry: Entry, field: str) -> str:
+    """Return an entry's field as text, which is empty where the field is None."""
     value = getattr(entry, field)
     return "" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""Finding the products in a folder tree: one entry each, however many files they have."""
+"""This module finds the products in a folder tree: one entry each, however many files they have."""
 
 import hashlib
 import os
@@ -33,7 +33,10 @@ _SETTLING_SECONDS = 120
 
 
 class FolderScan:
-    """Iterate for the entries. Afterwards, `has_changed` says cheaply whether to scan again."""
+    """A `FolderScan` yields an entry for each product in a folder tree.
+
+    Afterwards, `has_changed` says cheaply whether to scan again.
+    """
 
     def __init__(self, folder: Path, store: CatalogCache | None = None, skip: Path | None = None) -> None:
         self.folder = folder.absolute()
@@ -42,7 +45,8 @@ class FolderScan:
         self._watched: dict[str, str] = {}
 
     def __iter__(self) -> Iterator[Entry]:
-        pending, seen = [str(self.folder)], set()
+        pending = [str(self.folder)]
+        seen = set()
         while pending:
             folder = pending.pop()
             try:
@@ -77,7 +81,9 @@ def _stamp(status: os.stat_result) -> str:
 
 
 def _list(folder: str) -> tuple[dict[str, os.DirEntry[str]], list[str]]:
-    files, folders = {}, []
+    """Return a folder's files by name, and the paths of its subfolders. Hidden ones are left out."""
+    files = {}
+    folders = []
     with os.scandir(folder) as entries:
         for entry in entries:
             if not entry.name.startswith("."):
@@ -94,11 +100,15 @@ def _suffix(name: str) -> str:
 
 
 def stem_of(name: str) -> str:
+    """Return a file's name in lower case, without its suffix or that of any compression."""
     return (without_compression(name).rpartition(".")[0] or name).lower()
 
 
 class _FolderScan:
-    """What each file says of itself is remembered, so a second scan reads only those that changed."""
+    """A `_FolderScan` yields the entries of a single folder.
+
+    What each file says of itself is cached, so a second scan reads only those that changed.
+    """
 
     def __init__(
         self,
@@ -119,7 +129,8 @@ class _FolderScan:
         self._settled = time() - _SETTLING_SECONDS
 
     def __iter__(self) -> Iterator[Entry]:
-        store, key = self._store if self._files else None, f"listing {self._folder}"
+        store = self._store if self._files else None
+        key = f"listing {self._folder}"
         kept = (store and store.read_json(key)) or {}
         if kept and kept.pop("/", None) == self._fingerprint():
             yield from (Entry.from_stored(self._folder, stored) for stored in kept.values())
@@ -173,14 +184,14 @@ class _FolderScan:
         return self._stamps[name]
 
     def _remembered(self, key: str, name: str) -> list[Any] | None:
+        """Return a file's cached facts, or None if there are none or the file has changed."""
         facts = self._known.get(key)
-        return (
-            facts
-            if isinstance(facts, list) and len(facts) == 3 and facts[0] == self._stamp_of(name)
-            else None
-        )
+        if isinstance(facts, list) and len(facts) == 3 and facts[0] == self._stamp_of(name):
+            return facts
+        return None
 
     def _label_facts(self, name: str) -> list[Any]:
+        """Return a file's stamp, its fields (None if it has no label) and the files that it names."""
         if (facts := self._remembered(name, name)) is None:
             try:
                 skim = LabelSkimmer(self._files[name].path)
@@ -196,6 +207,7 @@ class _FolderScan:
         return facts
 
     def _labelled(self, name: str, namesakes: list[str]) -> Entry:
+        """Return the entry of a file with a PDS3 label, which claims the data files that it names."""
         _, fields, named = self._facts[name]
         found = [self._spelled.get(base_name(wanted).lower()) for wanted in named]
         if not all(found) or "(" in name:
@@ -210,6 +222,7 @@ class _FolderScan:
         return self._entry(files, namesakes, fields)
 
     def _unlabelled(self, name: str, namesakes: list[str]) -> Iterator[Entry]:
+        """Yield the entry of a file without a PDS3 label, if it is to be listed."""
         path = self._files[name].path
         if _suffix(name) == "xml":
             with suppress(ProductError):

@@ -1,4 +1,4 @@
-"""The products in a server's folder listings, told apart by name, since each label costs a request."""
+"""This module lists the products on a server by their names alone, since each label costs a request."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -18,6 +18,8 @@ def _unlisted(folder: Link, problem: str) -> Entry:
 
 
 class ServerScan:
+    """A `ServerScan` yields an entry for each product in a server's folder and those below it."""
+
     def __init__(self, folder: Link | str) -> None:
         self.folder = folder if isinstance(folder, Link) else Link.parse(folder)
         given_by_user(self.folder)
@@ -52,5 +54,5 @@ class ServerScan:
                 yield Entry(str(folder), tuple(own), "", **fields_from_name(own[0]))
 
     def has_changed(self) -> bool:
-        """A server is not polled."""
+        """Return False, since a server is not polled."""
         return False

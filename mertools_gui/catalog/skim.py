@@ -1,11 +1,12 @@
-"""Picking a few keywords out of a label without parsing it, several times faster than a parse."""
+"""This module picks a few keywords out of a label, several times faster than a full parse."""
 
 import re
 from functools import lru_cache
 
 from mertools_gui.base.files.text import decode_text, marked_encoding
 
-_FIRST_READ, _MOST = 32768, 2**20
+_FIRST_READ = 32768
+_MOST = 2**20
 _VALUE = re.compile(rb'[ \t]*+=\s*+("[^"]{0,400}"|\([^)]{0,400}\)|(?![\w^:]+[ \t]*=)[^\r\n]{0,400})')
 _END = re.compile(rb"\nEND[ \t\r]*+(?:\n|\0|\Z)")
 _FILE_NAME = re.compile(rb'[ \t]*+=[\s("\']*+([^"\'\r\n,()]*?\.\w{1,5})\s*["\',)\r\n]')
@@ -15,6 +16,8 @@ _PLACEHOLDERS = frozenset({"N/A", "NULL", "UNK"})
 
 
 class LabelSkimmer:
+    """A `LabelSkimmer` searches the text at the start of a file for PDS3 keywords and pointers."""
+
     def __init__(self, path: str) -> None:
         with open(path, "rb", buffering=0) as stream:  # noqa: PTH123 (a Path for each of 10,000 files is slow)
             self.head = text = stream.read(_FIRST_READ)
@@ -22,23 +25,23 @@ class LabelSkimmer:
                 text = decode_text(text + stream.read(_MOST))[0].encode()
             elif len(text) == _FIRST_READ and b"\0" not in text and not _END.search(text):
                 text += stream.read(_MOST)
-        self._text = text = text.partition(b"\0")[0]
-        self._upper = text.upper()
+        self._text = text.partition(b"\0")[0]
+        self._upper = self._text.upper()
 
     def _places(self, keyword: bytes) -> list[int]:
-        """Where the keyword ends, wherever it is the first word of a line."""
-        places, upper = [], self._upper
+        """Return the offset of the keyword's end, wherever it is the first word of a line."""
+        places = []
+        upper = self._upper
         at = upper.find(keyword)
         while at >= 0:
-            if not upper[
-                max(upper.rfind(b"\n", 0, at), upper.rfind(b"\r", max(0, at - 80), at)) + 1 : at
-            ].strip(b" \t\xef\xbb\xbf"):
+            line_start = max(upper.rfind(b"\n", 0, at), upper.rfind(b"\r", max(0, at - 80), at)) + 1
+            if not upper[line_start:at].strip(b" \t\xef\xbb\xbf"):
                 places.append(at + len(keyword))
             at = upper.find(keyword, at + len(keyword))
         return places
 
     def value(self, keyword: str) -> str:
-        """The first value of a keyword, or of GROUP.KEYWORD; empty if it has none.
+        """Return the first value of a keyword, or of GROUP.KEYWORD, or an empty string if it has none.
 
         What was commanded is passed over in favour of what was done, where a label has both.
         """
@@ -60,6 +63,7 @@ class LabelSkimmer:
         return requested
 
     def _is_in_request(self, at: int) -> bool:
+        """Return whether an offset lies in a group of commanded values, named *_REQUEST_PARMS."""
         mention = self._upper.rfind(b"_REQUEST_PARMS", 0, at)
         return (
             mention >= 0
@@ -67,7 +71,7 @@ class LabelSkimmer:
         )
 
     def data_files(self) -> list[str]:
-        """The names that the pointers give, or that a COMPRESSED_FILE object does."""
+        """Return the file names that the pointers give, or that a COMPRESSED_FILE object does."""
         compressed = self._upper.find(b"COMPRESSED_FILE")
         if compressed >= 0:
             places = [at for at in self._places(b"FILE_NAME") if at > compressed][:1]

@@ -1,4 +1,4 @@
-"""A small picture of a product as the window would first show it; for a spectrum, a little plot."""
+"""This module draws a small picture of a product as the window would first show it, or a little plot."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -32,7 +32,10 @@ _MOST_FETCHED = 3 * 2**20
 
 
 def thumbnail(entry: Entry, store: CatalogCache | None = None) -> bytes:
-    """PNG bytes; empty for a product that has nothing to draw. Unreadable data raise a ProductError."""
+    """Return an entry's thumbnail as PNG bytes, which are empty if it has nothing to draw.
+
+    Unreadable data raise a ProductError.
+    """
     key = f"thumbnail {entry.path} {entry.stamp}"
     if store and (kept := store.read(key)) is not None:
         return kept
@@ -51,6 +54,7 @@ def _first_view(entry: Entry) -> bytes:
 
 
 def _remote_thumbnail(entry: Entry) -> bytes:
+    """Return the thumbnail of a product on a server, or no bytes if it would fetch too much."""
     from mertools_gui.base.links.budget import FetchBudgetExceeded, fetching_at_most
 
     with suppress(FetchBudgetExceeded), fetching_at_most(_MOST_FETCHED):
@@ -59,10 +63,12 @@ def _remote_thumbnail(entry: Entry) -> bytes:
 
 
 def thumbnail_of(request: ExportRequest) -> bytes:
-    if request.is_raster and not (
-        isinstance(request.image, Cube) and min(request.image.shape[1:]) < _SLIVER < request.image.shape[0]
-    ):
-        return encode_png(_picture(request.image))
+    """Return the thumbnail of a result as PNG bytes, which are empty if it has nothing to draw."""
+    if request.is_raster:
+        image = request.image
+        is_sliver = isinstance(image, Cube) and min(image.shape[1:]) < _SLIVER < image.shape[0]
+        if not is_sliver:
+            return encode_png(_picture(image))
     if request.table is not None and request.table.rows > _MOST_ROWS:
         return b""
     try:
@@ -89,6 +95,7 @@ def _little_plot(plot: PlotContent) -> Array:
 
 
 def _picture(image: Image) -> Array:
+    """Return an image as (line, sample, 4) RGBA bytes, `SIZE` pixels along its longer side."""
     from PIL import Image as Pillow
 
     level = max(0, int(np.log2(max(image.shape[1:]) / SIZE)))
@@ -97,6 +104,5 @@ def _picture(image: Image) -> Array:
     picture = Pillow.fromarray(np.ascontiguousarray(to_rgba(display.render(pixels, level))))
     scale = SIZE / max(picture.size)
     size = max(SIZE // 10, round(picture.width * scale)), max(SIZE // 10, round(picture.height * scale))
-    return np.asarray(
-        picture.resize(size, Pillow.Resampling.NEAREST if scale > 1 else Pillow.Resampling.BILINEAR)
-    )
+    method = Pillow.Resampling.NEAREST if scale > 1 else Pillow.Resampling.BILINEAR
+    return np.asarray(picture.resize(size, method))

@@ -1,4 +1,4 @@
-"""Workspaces: the open files with their views, regions and recipes."""
+"""This module saves and loads workspaces: the open files with their views, regions and recipes."""
 
 from dataclasses import asdict, dataclass, field
 from math import isfinite
@@ -25,6 +25,8 @@ SUFFIX = ".mertools"
 
 @dataclass(frozen=True)
 class ViewState:
+    """A `ViewState` holds how one object is shown, and the regions and pins on it."""
+
     display: DisplaySettings = field(default_factory=DisplaySettings)
     area: tuple[float, ...] = ()  # left, top, right, bottom; empty to fit
     regions: tuple[Region, ...] = ()
@@ -36,6 +38,8 @@ class ViewState:
 
 @dataclass(frozen=True)
 class TabState:
+    """A `TabState` holds one tab's files, with the steps and view of each of its objects."""
+
     files: tuple[Location, ...]
     object: str = ""
     frame: int = 0
@@ -47,6 +51,8 @@ class TabState:
 
 @dataclass(frozen=True)
 class Workspace:
+    """A `Workspace` holds the window's tabs, comparisons and open folder."""
+
     tabs: tuple[TabState, ...] = ()
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
@@ -84,6 +90,7 @@ class Workspace:
 
 
 def _numbers(values: Any, count: int) -> Any:
+    """Return exactly `count` finite floats, or raise ValueError."""
     numbers = tuple(float(value) for value in values)
     if len(numbers) != count or not all(map(isfinite, numbers)):
         raise ValueError(values)
@@ -121,7 +128,8 @@ def _tab(tab: dict[str, Any]) -> TabState:
 
 
 def _view(view: dict[str, Any]) -> ViewState:
-    display, choice = view["display"], view["map"]
+    display = view["display"]
+    choice = view["map"]
     return ViewState(
         DisplaySettings(
             tuple(map(int, display["bands"])),

@@ -1,1 +1,1 @@
-"""One recipe for many products, for the command and the window alike."""
+"""These modules apply one recipe to many products, for the command and the window alike."""

@@ -1,4 +1,4 @@
-"""A folder's index as CSV, and its thumbnails as one self-contained HTML page."""
+"""This module writes a batch's index as CSV, and its thumbnails as one self-contained HTML page."""
 
 from base64 import b64encode
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ figcaption { font-size: 12px; margin-top: .4em } em { color: #d33 }
 
 
 class BatchStatus(Choice):
-    """What became of a product in a batch."""
+    """A `BatchStatus` says what became of a product in a batch."""
 
     WRITTEN = "written"
     SKIPPED = "skipped"
@@ -36,6 +36,8 @@ class BatchStatus(Choice):
 
 
 class BatchRow(NamedTuple):
+    """A `BatchRow` is one product's outcome, as the index and the contact sheet list it."""
+
     entry: Entry
     status: BatchStatus
     output: str = ""  # from the index's own folder
@@ -47,11 +49,11 @@ class BatchRow(NamedTuple):
 
     @property
     def left_out(self) -> str:
-        """What the product holds and its output does not."""
-        frames = (
-            [f"{format_count(self.frames_left_out, 'frame')} after the first"] if self.frames_left_out else []
-        )
-        return "; ".join([*frames, *self.parts_left_out])
+        """Return what the product holds and its output does not, in words."""
+        parts = list(self.parts_left_out)
+        if self.frames_left_out:
+            parts.insert(0, f"{format_count(self.frames_left_out, 'frame')} after the first")
+        return "; ".join(parts)
 
 
 def _index_cells(row: BatchRow) -> list[str]:
@@ -61,11 +63,13 @@ def _index_cells(row: BatchRow) -> list[str]:
 
 
 def write_index(path: Path, rows: Sequence[BatchRow], guard: OverwriteGuard) -> None:
+    """Write a CSV file with a row for each product."""
     with guard.writing(path) as (scratch,):
         write_rows(scratch, [_INDEX_COLUMNS, *map(_index_cells, rows)])
 
 
 def write_contact_sheet(path: Path, title: str, rows: Sequence[BatchRow], guard: OverwriteGuard) -> None:
+    """Write an HTML page with each product's thumbnail and a link to its output."""
     head = (
         f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n'
     )
@@ -77,18 +81,14 @@ def write_contact_sheet(path: Path, title: str, rows: Sequence[BatchRow], guard:
 
 def _figure(row: BatchRow) -> str:
     entry = row.entry
-    picture = (
-        f'<img alt="" src="data:image/png;base64,{b64encode(row.thumbnail).decode()}">'
-        if row.thumbnail
-        else ""
-    )
+    picture = ""
+    if row.thumbnail:
+        picture = f'<img alt="" src="data:image/png;base64,{b64encode(row.thumbnail).decode()}">'
     name = escape(entry.name)
-    name = f'<a href="./{quote(row.output, errors="replace")}">{name}</a>' if row.output else name
-    facts = escape(
-        ", ".join(
-            filter(None, (entry.instrument, "" if entry.sol is None else f"sol {entry.sol}", entry.type))
-        )
-    )
+    if row.output:
+        name = f'<a href="./{quote(row.output, errors="replace")}">{name}</a>'
+    sol = "" if entry.sol is None else f"sol {entry.sol}"
+    facts = escape(", ".join(filter(None, (entry.instrument, sol, entry.type))))
     problem = f"<br><em>{escape(row.problem)}</em>" if row.problem else ""
     left_out = f"<br>Left out: {escape(row.left_out)}" if row.left_out else ""
     caption = f"{name}<br>{facts}{problem}{left_out}"

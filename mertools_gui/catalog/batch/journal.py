@@ -1,4 +1,4 @@
-"""What a batch has written and from what, so that a rerun redoes just what is out of date."""
+"""This module records what a batch wrote and from what, so that a rerun redoes just what is out of date."""
 
 import json
 from contextlib import suppress
@@ -19,6 +19,7 @@ Record = dict[str, Any]
 
 
 def _stamp(path: Location) -> list[Any] | None:
+    """Return values that change when a file does, or None if it cannot be reached."""
     try:
         if isinstance(path, Link):
             return list(open_byte_source(path).stamp)
@@ -35,6 +36,7 @@ def _found(folder: Location, start: str) -> list[str]:
 def make_record(
     output: str, signature: str, sources: RecordedSources, written: list[Path], row: BatchRow
 ) -> Record:
+    """Return the journal's record of an output: what was asked, read, searched for and written."""
     return {
         "output": output,
         "signature": signature,
@@ -46,7 +48,7 @@ def make_record(
 
 
 class Journal:
-    """A line of JSON for each output, added as soon as that is whole."""
+    """A `Journal` is a file with a line of JSON for each output, added as soon as that is whole."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -62,7 +64,7 @@ class Journal:
             stream.write(json.dumps(record) + "\n")
 
     def untouched(self, output: str) -> frozenset[Path]:
-        """Those files of an output that are still just as a batch left them."""
+        """Return those files of an output that are still just as a batch left them."""
         folder = (self._folder / output).parent
         with suppress(AttributeError, TypeError, KeyError):
             written = self._records[output]["written"].items()
@@ -70,7 +72,10 @@ class Journal:
         return frozenset()
 
     def finished_row(self, entry: Entry, output: str, signature: str) -> BatchRow | None:
-        """The row of an output that is up to date. A record that does not say what was left out is not."""
+        """Return the row of an output that is up to date, or else None.
+
+        A record that does not say what was left out is out of date.
+        """
         with suppress(TypeError, KeyError, ValueError):
             if self._is_finished(output, signature):
                 first, frames, parts = self._records[output]["listed"]
@@ -81,7 +86,8 @@ class Journal:
 
     def _is_finished(self, output: str, signature: str) -> bool:
         with suppress(AttributeError, TypeError, KeyError, ValueError):
-            record, folder = self._records[output], (self._folder / output).parent
+            record = self._records[output]
+            folder = (self._folder / output).parent
             return (
                 record["signature"] == signature
                 and all(_stamp(folder / name) == stamp for name, stamp in record["written"].items())

@@ -1,4 +1,4 @@
-"""What a batch leaves out of a product, and saying so in a few lines."""
+"""This module finds what a batch leaves out of a product, and says so in a few lines."""
 
 from collections.abc import Sequence
 
@@ -14,12 +14,13 @@ _MOST_NAMED = 3
 
 
 def frames_of(request: ExportRequest) -> int:
+    """Return the number of frames in the requested object, which is 1 unless it is a video."""
     data = request.product.data(request.name)
     return data.frames if isinstance(data, Image) else 1
 
 
 def other_parts(request: ExportRequest, suffix: str) -> tuple[str, ...]:
-    """The data of a product that its output lacks, apart from frames. Headers and histories do not count."""
+    """Name the data of a product that its output lacks, apart from frames, headers and histories."""
     objects = request.product.objects
     parts = [name for name, data in objects.items() if name != request.name and not isinstance(data, Text)]
     parts += [f"{name} (unreadable)" for name in objects.unreadable]
@@ -36,7 +37,7 @@ def other_parts(request: ExportRequest, suffix: str) -> tuple[str, ...]:
 
 
 def describe_omissions(rows: Sequence[BatchRow], frames_option: str) -> list[str]:
-    """A sentence on the videos, and one for each other kind of omission, however many products there are."""
+    """Return a sentence on the videos, and one for each other kind of omission in the whole batch."""
     sentences = []
     if videos := [row for row in rows if row.frames_left_out]:
         frames = format_count(sum(row.frames_left_out for row in videos), "frame")

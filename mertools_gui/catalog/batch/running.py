@@ -1,4 +1,4 @@
-"""Planning a batch, and running it here or in other processes."""
+"""This module plans a batch, and runs it in this process or in others."""
 
 import os
 import signal
@@ -27,9 +27,13 @@ _WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer 
 def plan_batch(
     entries: Iterable[Entry], source: Location, order: BatchOptions, force: bool = False
 ) -> list[BatchTask]:
-    """Outputs mirror the entries' places below `source`. `force` only makes finished ones count as not."""
+    """Return a task for each entry, with an output that mirrors the entry's place below `source`.
+
+    `force` only makes finished outputs count as unfinished.
+    """
     entries = list(entries)
-    journal, taken = Journal(order.folder), {"index.csv"}
+    journal = Journal(order.folder)
+    taken = {"index.csv"}
     inputs = _inputs_by_name(entries)
     if order.wants_all_frames:
         taken |= _names_of_frames(entries, source, order.suffix)
@@ -51,12 +55,15 @@ def plan_batch(
 
 
 def _name_key(path: Path) -> str:
-    """The same for an output and its side file, by whatever route their folder is reached."""
+    """Return a key that an output and its side file share, by whatever route their folder is reached."""
     return os.path.splitext(os.path.realpath(path))[0].lower()  # noqa: PTH122
 
 
 def _inputs_by_name(entries: Sequence[Entry]) -> dict[str, list[Path]]:
-    """Each task takes only the inputs that it could replace, since all for each would be quadratic."""
+    """Index the input files by the key of each output that could replace them.
+
+    Each task takes only those, since all inputs for each task would be quadratic.
+    """
     inputs: dict[str, list[Path]] = {}
     for entry in entries:
         for path in existing_local_paths(f"{entry.folder}/{name}" for name in entry.files):
@@ -68,7 +75,7 @@ def _inputs_by_name(entries: Sequence[Entry]) -> dict[str, list[Path]]:
 
 
 def _names_of_frames(entries: Sequence[Entry], source: Location, suffix: str) -> set[str]:
-    """The outputs that would have the name of another product's frame."""
+    """Return the outputs that would have the name of another product's frame."""
     stems = {(route_from(source, entry.folder_location) / entry.name).as_posix().lower() for entry in entries}
     return {
         stem + suffix for stem in stems if FRAME_ENDING.search(stem) and FRAME_ENDING.sub("", stem) in stems
@@ -78,7 +85,7 @@ def _names_of_frames(entries: Sequence[Entry], source: Location, suffix: str) ->
 def run_batch(
     tasks: Sequence[BatchTask], folder: Path, jobs: int = 1
 ) -> Iterator[tuple[BatchTask, BatchRow]]:
-    """Each task with what became of it, as it ends."""
+    """Run the tasks in up to `jobs` processes, and yield each with its row as it ends."""
     journal = Journal(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -93,6 +100,7 @@ def run_batch(
 
 
 def summarise_batch(rows: Sequence[BatchRow]) -> str:
+    """Return a line that counts the products written, skipped and failed."""
     counts = Counter(row.status for row in rows)
     return (
         f"{format_count(len(rows), 'product')}: {counts[BatchStatus.WRITTEN]} written, "
@@ -101,7 +109,7 @@ def summarise_batch(rows: Sequence[BatchRow]) -> str:
 
 
 def first_remarks(remarks: Sequence[str], most: int) -> list[str]:
-    """The first few, and how many more there are."""
+    """Return the first `most` remarks, and a line that counts any others."""
     rest = len(remarks) - most
     return [*remarks[:most], f"And {rest:,} more."] if rest > 0 else list(remarks)
 
@@ -109,11 +117,12 @@ def first_remarks(remarks: Sequence[str], most: int) -> list[str]:
 def _outcomes(
     tasks: Sequence[BatchTask], jobs: int
 ) -> Iterator[tuple[BatchTask, tuple[BatchRow, Record | None]]]:
+    """Yield each task with its row and record. Only the slow tasks go to other processes."""
     slow = [task for task in tasks if not task.is_done or task.order.wants_thumbnails]
     is_parallel = jobs > 1 and len(slow) > 1
-    here = (
-        [task for task in tasks if task.is_done and not task.order.wants_thumbnails] if is_parallel else tasks
-    )
+    here = tasks
+    if is_parallel:
+        here = [task for task in tasks if task.is_done and not task.order.wants_thumbnails]
     for done, task in enumerate(here):
         with stage(done, len(here)):
             outcome = run_task(task)

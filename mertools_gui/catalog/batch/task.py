@@ -1,4 +1,4 @@
-"""Exporting one product of a batch."""
+"""This module exports one product of a batch."""
 
 import hashlib
 import json
@@ -32,7 +32,7 @@ FRAME_ENDING = re.compile(r"_frame\d{4,}$", re.I)
 
 @dataclass(frozen=True)
 class BatchOptions:
-    """What is asked for every product."""
+    """`BatchOptions` hold what is asked for every product."""
 
     folder: Path  # for the outputs
     suffix: str
@@ -49,6 +49,8 @@ class BatchOptions:
 
 @dataclass(frozen=True)
 class BatchTask:
+    """A `BatchTask` is the export of one entry to one output."""
+
     order: BatchOptions
     entry: Entry
     output: str  # from the output folder
@@ -71,6 +73,7 @@ class BatchTask:
 
     @property
     def signature(self) -> str:
+        """Return a hash of what is asked, which tells whether an earlier output still serves."""
         order = self.order
         steps = [
             (name, {key: to_json_value(value) for key, value in given.items()})
@@ -91,7 +94,7 @@ class BatchTask:
 
 
 def run_task(task: BatchTask) -> tuple[BatchRow, Record | None]:
-    """The product's row in the index, and the journal's record if it was written."""
+    """Export one product, and return its row in the index and, if it was written, its journal record."""
     if task.entry.problem and isinstance(task.entry.location, Link):
         # It stands for a folder that the server did not list.
         return BatchRow(task.entry, BatchStatus.FAILED, problem=task.entry.problem), None
@@ -108,22 +111,28 @@ def run_task(task: BatchTask) -> tuple[BatchRow, Record | None]:
 
 
 def _perform(task: BatchTask) -> tuple[BatchRow, Record | None]:
-    order, out = task.order, task.order.folder / task.output
+    order = task.order
+    out = task.order.folder / task.output
     if task.finished and not order.wants_thumbnails:
         return task.finished, None
     with recording_sources() as sources:
         pipeline = Pipeline(open_product(task.entry.path))
         request = make_export_request(pipeline, order.recipe, out)
-    row, record = task.finished, None
+    row = task.finished
+    record = None
     if row is None:
         row, files = _write(task, pipeline, request)
         record = make_record(task.output, task.signature, sources, files, row)
-    return row._replace(thumbnail=thumbnail_of(request)) if order.wants_thumbnails else row, record
+    if order.wants_thumbnails:
+        row = row._replace(thumbnail=thumbnail_of(request))
+    return row, record
 
 
 def _write(task: BatchTask, pipeline: Pipeline, first: ExportRequest) -> tuple[BatchRow, list[Path]]:
     """Export the first frame or all, and return the product's row with the files that were written."""
-    order, guard, frames = task.order, task.guard, frames_of(first)
+    order = task.order
+    guard = task.guard
+    frames = frames_of(first)
     outputs = [task.output]
     if order.wants_all_frames and frames > 1:
         plain_name = PurePosixPath(task.output)
@@ -157,6 +166,7 @@ def _write(task: BatchTask, pipeline: Pipeline, first: ExportRequest) -> tuple[B
 
 
 def _as_ordered(request: ExportRequest, order: BatchOptions, guard: OverwriteGuard) -> ExportRequest:
+    """Return a request with the batch's options applied."""
     if order.wants_physical and order.suffix not in FIRST_VIEW_SUFFIXES:
         request = request.physical
     level = order.level if request.is_raster else 0

@@ -25,7 +25,10 @@ from mertools_gui.model.values import Array, PixelFlag, ValueInfo
 _LARGEST_BLOCK = (1280, 2560)
 _LEAST_TO_SHARE = 512
 _STRIP = 2**17
-_STEP, _FINE_STEP, _WIDEST_CELL = 16, 4, 0.06  # the mesh, in pixels; and in radians
+# The mesh's steps are in pixels, and its widest cell is in radians.
+_STEP = 16
+_FINE_STEP = 4
+_WIDEST_CELL = 0.06
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class RegisteredBand(NamedTuple):
 
 
 def reference_bands(bands: Sequence[FilterBand]) -> list[FilterBand]:
-    """Return the band that each eye's others are aligned to: the left's, then the right's if there are two."""
+    """Return the band that each eye's others are aligned to, the left eye's first."""
     left, right = ([band for band in bands if band.eye == eye] for eye in Eye)
     if not (left and right):
         return [min(bands, key=lambda band: abs(band.wavelength - _BEST_NANOMETRES))]

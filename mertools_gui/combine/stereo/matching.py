@@ -125,7 +125,8 @@ def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
     Each pyramid lists its largest level first.
     """
     across = _best_shift(firsts[-1], seconds[-1], firsts[-1].shape[1] // 2, _WINDOW + 4)
-    across, down = ndimage.median_filter(across, 7), np.zeros(across.shape, np.float32)
+    across = ndimage.median_filter(across, 7)
+    down = np.zeros(across.shape, np.float32)
     for first, second in zip(firsts[::-1], seconds[::-1], strict=True):
         checkpoint()
         if across.shape != first.shape:
