@@ -49,39 +49,39 @@ class Keywords:
 
 
 def arrange(
-    entries: Sequence[Entry], how: ListingOptions, keywords: Keywords
+    entries: Sequence[Entry], options: ListingOptions, keywords: Keywords
 ) -> list[tuple[str, list[Entry]]]:
     """Return groups of entries, each with its title. With no grouping there is one, without a title."""
-    query = Query(how.query)
-    keywords.look_up(entries, list(dict.fromkeys([*how.keywords, *query.keywords])))
+    query = Query(options.query)
+    keywords.look_up(entries, list(dict.fromkeys([*options.keywords, *query.keywords])))
     if query.terms:
         kept = [entry for entry in entries if query.accepts(entry, keywords.known(entry))]
     else:
         kept = list(entries)
 
-    def order(entry: Entry, column: str) -> tuple[bool, float, str]:
+    def sort_key(entry: Entry, column: str) -> tuple[bool, float, str]:
         checkpoint()
         text = keywords.text(entry, column)
         number = None if column == "name" else parse_number(text)
         return number is None, number or 0.0, text.lower()
 
-    kept.sort(key=lambda entry: order(entry, how.sort_by), reverse=how.is_descending)
-    if not how.group_by:
+    kept.sort(key=lambda entry: sort_key(entry, options.sort_by), reverse=options.is_descending)
+    if not options.group_by:
         return [("", kept)]
 
-    if how.group_by == "observation":
+    if options.group_by == "observation":
         return _observations(kept)
 
     def group(entry: Entry) -> str:
-        text = keywords.text(entry, how.group_by)
+        text = keywords.text(entry, options.group_by)
         # Sequence numbers are used again on other sols.
-        if how.group_by == "sequence" and text and entry.sol is not None:
+        if options.group_by == "sequence" and text and entry.sol is not None:
             return f"{text}, sol {entry.sol}"
         return text
 
-    kept.sort(key=lambda entry: (order(entry, how.group_by), group(entry)))
+    kept.sort(key=lambda entry: (sort_key(entry, options.group_by), group(entry)))
     return [
-        (f"{how.group_by.capitalize()} {title}" if title else f"No {how.group_by}", list(members))
+        (f"{options.group_by.capitalize()} {title}" if title else f"No {options.group_by}", list(members))
         for title, members in groupby(kept, group)
     ]
 

@@ -111,9 +111,9 @@ def keyword_values(entry: Entry, keywords: list[str]) -> list[str]:
     if not all(values) and (not is_pds3 or any(name.lower().endswith(".xml") for name in entry.files)):
         with suppress(ProductError):
             product = open_product(entry.location)
-            found = (product.look_up(keyword) for keyword in keywords)
+            nodes = (product.look_up(keyword) for keyword in keywords)
             values = [
                 value or (node.plain_value if isinstance(node, Statement) else "")
-                for value, node in zip(values, found, strict=True)
+                for value, node in zip(values, nodes, strict=True)
             ]
     return values

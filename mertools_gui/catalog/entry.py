@@ -50,8 +50,8 @@ class Entry(NamedTuple):
     @property
     def filter(self) -> str:
         """Return the filter's name, as in L2, or only the eye's letter where there is no number."""
-        own = self.identity.filter
-        return own.name if own else ""
+        camera_filter = self.identity.filter
+        return camera_filter.name if camera_filter else ""
 
     @property
     def folder_location(self) -> Location:

@@ -36,19 +36,19 @@ def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[
     Those are `listed` if the file is among them, and otherwise come from a scan of its own folder.
     """
 
-    def row_in(entries: Sequence[Entry]) -> Entry | None:
+    def entry_in(entries: Sequence[Entry]) -> Entry | None:
         for entry in entries:
             if path.name in entry.files and entry.folder_location == path.parent:
                 return entry
         return None
 
-    if (own := row_in(listed)) is None:
+    if (selected := entry_in(listed)) is None:
         scan = ServerScan(path.parent) if isinstance(path, Link) else FolderScan(path.parent, CatalogCache())
         listed = list(takewhile(lambda entry: entry.folder_location == path.parent, scan))
-        own = row_in(listed)
-    if own is None:
+        selected = entry_in(listed)
+    if selected is None:
         raise ProductError(path, "is not listed in its folder, so its companions cannot be found")
-    return own, listed
+    return selected, listed
 
 
 def _series(entry: Entry) -> tuple[object, ...]:
@@ -59,23 +59,28 @@ def _series(entry: Entry) -> tuple[object, ...]:
     return instrument, entry.sol, entry.sequence, identity.product_type, identity.is_thumbnail
 
 
-def same_sequence(own: Entry, entries: Iterable[Entry]) -> list[Entry]:
+def same_sequence(selected: Entry, entries: Iterable[Entry]) -> list[Entry]:
     """Return an entry and the readable entries of the same sequence, camera and kind."""
     return [
-        each
-        for each in entries
-        if each == own or (own.sequence and _series(each) == _series(own) and not each.problem)
+        candidate
+        for candidate in entries
+        if candidate == selected
+        or (selected.sequence and _series(candidate) == _series(selected) and not candidate.problem)
     ]
 
 
 def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Return the frames of a file's sequence, eye and filter; or, if it is alone, the longest run nearby."""
-    own, entries = find_entry_and_neighbours(path, listed)
+    selected, entries = find_entry_and_neighbours(path, listed)
     runs: dict[object, list[Entry]] = {}
     for entry in entries:
         if entry.sequence and entry.identity.filter and not entry.problem:
             runs.setdefault((_series(entry), entry.identity.filter), []).append(entry)
-    run = [entry for entry in same_sequence(own, entries) if entry.identity.filter == own.identity.filter]
+    run = [
+        entry
+        for entry in same_sequence(selected, entries)
+        if entry.identity.filter == selected.identity.filter
+    ]
     if len(run) < 2:
         run = max(runs.values(), key=len, default=[])
     if len(run) < 2:
@@ -105,44 +110,46 @@ def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
 
     Of the other eye's frames of that pointing, the one of the same filter is best.
     """
-    own, entries = find_entry_and_neighbours(path, listed)
+    selected, entries = find_entry_and_neighbours(path, listed)
     others = {
-        each.location: each for each in same_sequence(own, entries) if each.identity.eye != own.identity.eye
+        candidate.location: candidate
+        for candidate in same_sequence(selected, entries)
+        if candidate.identity.eye != selected.identity.eye
     }
     product = open_product(path)
     ranked = []
     for place, entry in others.items():
         for other in open_readable([place]):
             if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING:
-                is_other_filter = entry.identity.filter_number != own.identity.filter_number
+                is_other_filter = entry.identity.filter_number != selected.identity.filter_number
                 ranked.append((round(angle, 2), is_other_filter, place))
     ranked.sort()
     if not ranked:
         raise ProductError(
             path, "has no frame from the other eye beside it; choose two frames in the Files panel"
         )
-    return [path, ranked[0][2]] if own.identity.eye is Eye.LEFT else [ranked[0][2], path]
+    return [path, ranked[0][2]] if selected.identity.eye is Eye.LEFT else [ranked[0][2], path]
 
 
 def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
     """Return one frame of each filter, from both eyes, of a file's sequence and pointing."""
-    own, entries = find_entry_and_neighbours(path, listed)
+    selected, entries = find_entry_and_neighbours(path, listed)
     product = open_product(path)
-    run = sorted(same_sequence(own, entries), key=lambda each: (each.time, each.name))
+    run = sorted(same_sequence(selected, entries), key=lambda candidate: (candidate.time, candidate.name))
     image = product.objects.get("IMAGE")
     best = dict[Filter, tuple[tuple[float, int], Location]]()
-    for at, entry in enumerate(run):
+    for index, entry in enumerate(run):
         band = entry.identity.filter
         if band is None or band.number is None:
             continue
         for other in open_readable([entry.location]):
             angle = angle_between(product, other)
-            is_own_eye = band.eye is own.identity.eye
+            is_own_eye = band.eye is selected.identity.eye
             width = np.inf
             if product.camera and isinstance(image, Image):
                 width = min(image.shape[1:]) * product.camera.pixel_angle
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
-                rank = (round(angle, 2), abs(at - run.index(own))), entry.location
+                rank = (round(angle, 2), abs(index - run.index(selected))), entry.location
                 best[band] = min(best.get(band, rank), rank)
     if len(best) < 2:
         raise ProductError(
@@ -161,39 +168,39 @@ def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:
     ]
 
 
-def _named_for(
+def _files_at_position(
     pose: RoverPose, instruments: tuple[Instrument, ...], home: Location, listed: Sequence[Entry]
 ) -> list[Location]:
     """Return these instruments' files whose MER names fit a rover position, so that few labels are read."""
 
     def is_wanted(name: str) -> bool:
-        told = decode_mer_name(name)
+        decoded = decode_mer_name(name)
         return bool(
-            told
-            and told.instrument in instruments
-            and told.site in (None, pose.site)
-            and told.position in (None, pose.drive)
+            decoded
+            and decoded.instrument in instruments
+            and decoded.site in (None, pose.site)
+            and decoded.position in (None, pose.drive)
         )
 
     if pose.mer_rover is None or pose.site is None:
         return []
-    found = [home / name for name in folder_listing(home).values() if is_wanted(name)]
+    paths = [home / name for name in folder_listing(home).values() if is_wanted(name)]
     for entry in listed:
         if entry.identity.instrument in instruments and is_wanted(entry.files[0]):
-            found.append(entry.location)
-    return sorted({path for path in found if path.suffix.lower() in (".img", ".qub", ".lbl")})
+            paths.append(entry.location)
+    return sorted({path for path in paths if path.suffix.lower() in (".img", ".qub", ".lbl")})
 
 
 def find_nearby_spectra(
     pose: RoverPose, home: Location, listed: Sequence[Entry], known: Sequence[Product]
 ) -> list[Product]:
     """Return the Mini-TES products of a rover position, those that are open already first."""
-    products = [*known, *open_readable(_named_for(pose, (Instrument.MINI_TES,), home, listed))]
-    found: dict[Location, Product] = {}
+    products = [*known, *open_readable(_files_at_position(pose, (Instrument.MINI_TES,), home, listed))]
+    by_path: dict[Location, Product] = {}
     for product in products:
         if isinstance(product, HasBeams) and (beams := product.beams()) and beams.pose.is_same(pose):
-            found.setdefault(product.path, product)
-    return list(found.values())
+            by_path.setdefault(product.path, product)
+    return list(by_path.values())
 
 
 def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Location]:
@@ -205,7 +212,7 @@ def find_context_images(spectra: Product, listed: Sequence[Entry]) -> list[Locat
     grid = sky_grid(cube.planes, dwells_apart=False)
     runs: dict[tuple[int, str, str, int, str], dict[Location, set[int]]] = {}
     for product in open_readable(
-        _named_for(beams.pose, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
+        _files_at_position(beams.pose, (Instrument.NAVCAM, Instrument.PANCAM), spectra.path.parent, listed)
     ):
         image = product.objects.get("IMAGE")
         name = decode_mer_name(product.path.name)

@@ -121,7 +121,7 @@ class _FolderScan:
         self._files = files
         self._store = store
         self._watched = watched
-        self._spelled = {name.lower(): name for name in files}
+        self._names_by_lower_case = {name.lower(): name for name in files}
         self._known: dict[str, list[Any]] = {}
         self._facts: dict[str, list[Any]] = {}  # name → [stamp, fields or None if unlabelled, files named]
         self._stamps: dict[str, str] = {}
@@ -151,7 +151,7 @@ class _FolderScan:
         return hashlib.sha256(stamps.encode(errors="surrogateescape")).hexdigest()
 
     def _entries(self) -> Iterator[Entry]:
-        has_labels = any(name.endswith(".lbl") for name in self._spelled)
+        has_labels = any(name.endswith(".lbl") for name in self._names_by_lower_case)
         waiting = []
         for _, group in groupby(sorted(self._files, key=stem_of), key=stem_of):
             checkpoint()
@@ -183,7 +183,7 @@ class _FolderScan:
                 self._watched[self._files[name].path] = self._stamps[name]
         return self._stamps[name]
 
-    def _remembered(self, key: str, name: str) -> list[Any] | None:
+    def _cached_facts(self, key: str, name: str) -> list[Any] | None:
         """Return a file's cached facts, or None if there are none or the file has changed."""
         facts = self._known.get(key)
         if isinstance(facts, list) and len(facts) == 3 and facts[0] == self._stamp_of(name):
@@ -192,7 +192,7 @@ class _FolderScan:
 
     def _label_facts(self, name: str) -> list[Any]:
         """Return a file's stamp, its fields (None if it has no label) and the files that it names."""
-        if (facts := self._remembered(name, name)) is None:
+        if (facts := self._cached_facts(name, name)) is None:
             try:
                 skim = LabelSkimmer(self._files[name].path)
             except OSError:
@@ -209,13 +209,13 @@ class _FolderScan:
     def _labelled(self, name: str, namesakes: list[str]) -> Entry:
         """Return the entry of a file with a PDS3 label, which claims the data files that it names."""
         _, fields, named = self._facts[name]
-        found = [self._spelled.get(base_name(wanted).lower()) for wanted in named]
-        if not all(found) or "(" in name:
+        data_files = [self._names_by_lower_case.get(base_name(wanted).lower()) for wanted in named]
+        if not all(data_files) or "(" in name:
             paths = (find_data_file(Path(self._folder, name), wanted) for wanted in named)
             firsts = (route_from(Path(self._folder), path).parts[0] if path else "" for path in paths)
-            found = [self._spelled.get(first.lower()) for first in firsts]
-        files = [name, *(file for file in found if file and file != name)]
-        is_detached = _suffix(name) == "lbl" and named and not any(found)
+            data_files = [self._names_by_lower_case.get(first.lower()) for first in firsts]
+        files = [name, *(file for file in data_files if file and file != name)]
+        is_detached = _suffix(name) == "lbl" and named and not any(data_files)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
             cause = why_not_found(Path(self._folder, name), named[0]).cause
             fields = fields | {"problem": f"its data file {named[0]} {cause}"}
@@ -226,9 +226,12 @@ class _FolderScan:
         path = self._files[name].path
         if _suffix(name) == "xml":
             with suppress(ProductError):
-                if any(base_name(wanted).lower() in self._spelled for wanted in pds4_file_names(Path(path))):
+                if any(
+                    base_name(wanted).lower() in self._names_by_lower_case
+                    for wanted in pds4_file_names(Path(path))
+                ):
                     return
-        facts = self._remembered(f"/{name}", name)
+        facts = self._cached_facts(f"/{name}", name)
         is_lasting = True
         if facts is None:
             stamp = self._stamp_of(name)

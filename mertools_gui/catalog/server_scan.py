@@ -48,10 +48,10 @@ class ServerScan:
                 (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=stem_of
             )
             for _, group in groupby(kept, stem_of):
-                own = sorted(
+                product_files = sorted(
                     group, key=lambda name: (not name.lower().endswith(".lbl"), name.lower().endswith(".xml"))
                 )
-                yield Entry(str(folder), tuple(own), "", **fields_from_name(own[0]))
+                yield Entry(str(folder), tuple(product_files), "", **fields_from_name(product_files[0]))
 
     def has_changed(self) -> bool:
         """Return False, since a server is not polled."""

@@ -26,9 +26,9 @@ from mertools_gui.model.values import Array
 
 SIZE = 160
 _SLIVER = 4  # a cube narrower than this is shown by its spectrum
-_MOST_ROWS = 100_000
-_MOST_MARKERS = 200
-_MOST_FETCHED = 3 * 2**20
+_MAX_ROWS = 100_000
+_MAX_MARKERS = 200
+_MAX_FETCHED_BYTES = 3 * 2**20
 
 
 def thumbnail(entry: Entry, store: CatalogCache | None = None) -> bytes:
@@ -37,8 +37,8 @@ def thumbnail(entry: Entry, store: CatalogCache | None = None) -> bytes:
     Unreadable data raise a ProductError.
     """
     key = f"thumbnail {entry.path} {entry.stamp}"
-    if store and (kept := store.read(key)) is not None:
-        return kept
+    if store and (cached := store.read(key)) is not None:
+        return cached
     if isinstance(entry.location, Link):
         return _remote_thumbnail(entry)
     data = _first_view(entry)
@@ -57,7 +57,7 @@ def _remote_thumbnail(entry: Entry) -> bytes:
     """Return the thumbnail of a product on a server, or no bytes if it would fetch too much."""
     from mertools_gui.base.links.budget import FetchBudgetExceeded, fetching_at_most
 
-    with suppress(FetchBudgetExceeded), fetching_at_most(_MOST_FETCHED):
+    with suppress(FetchBudgetExceeded), fetching_at_most(_MAX_FETCHED_BYTES):
         return _first_view(entry)
     return b""
 
@@ -69,7 +69,7 @@ def thumbnail_of(request: ExportRequest) -> bytes:
         is_sliver = isinstance(image, Cube) and min(image.shape[1:]) < _SLIVER < image.shape[0]
         if not is_sliver:
             return encode_png(_picture(image))
-    if request.table is not None and request.table.rows > _MOST_ROWS:
+    if request.table is not None and request.table.rows > _MAX_ROWS:
         return b""
     try:
         plot = default_plots(request)[0]
@@ -85,7 +85,7 @@ def _little_plot(plot: PlotContent) -> Array:
     curves = []
     for series, curve in enumerate(plot.curves):
         if curve.style in ("points", "rings"):
-            every = len(curve.x) // _MOST_MARKERS + 1
+            every = len(curve.x) // _MAX_MARKERS + 1
             curves.append(replace(curve, x=curve.x[::every], y=curve.y[::every]))
         else:
             curves.append(replace(curve, colour=series, style="line", spread=None))

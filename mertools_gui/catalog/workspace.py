@@ -97,13 +97,13 @@ def _numbers(values: Any, count: int) -> Any:
     return numbers
 
 
-def _listing(how: dict[str, Any]) -> ListingOptions:
+def _listing(stored: dict[str, Any]) -> ListingOptions:
     return ListingOptions(
-        str(how["query"]),
-        str(how["sort_by"]),
-        bool(how["is_descending"]),
-        how["group_by"] if how["group_by"] in GROUPINGS else "",
-        tuple(map(str, how["keywords"])),
+        str(stored["query"]),
+        str(stored["sort_by"]),
+        bool(stored["is_descending"]),
+        stored["group_by"] if stored["group_by"] in GROUPINGS else "",
+        tuple(map(str, stored["keywords"])),
     )
 
 
@@ -143,7 +143,7 @@ def _view(view: dict[str, Any]) -> ViewState:
             is_shaded=bool(display.get("is_shaded")),
         ),
         _numbers(view["area"], 4) if view["area"] else (),
-        tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
+        tuple(read_region(region, index) for index, region in enumerate(view["regions"])),
         MapChoice(
             MapKind.parse(choice["kind"], MapKind.BAND),
             tuple(map(int, choice["bands"])),

@@ -39,10 +39,10 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
     rows: list[dict[str, Any]] = []
     origins = []
     lines = dict[str, None]()
-    for done, (product, own) in enumerate(_own_measurements(products)):
-        recipe = Recipe.of([("sum", {"align": True, "measurements": tuple(own)}), "energy", "fit"])
+    for done, (product, own_rows) in enumerate(_own_measurements(products)):
+        recipe = Recipe.of([("sum", {"align": True, "measurements": tuple(own_rows)}), "energy", "fit"])
         try:
-            if not own:
+            if not own_rows:
                 raise ProductError(product.path, "all its measurements are counted in other rows")
             with stage(done, len(products)):
                 result = calibrate(product, recipe).as_kind(SpectrumResult)
@@ -55,15 +55,15 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
             "Product": product.name,
             "Rover": str(product.placement.rover or ""),
             "Sol": np.nan if sol is None else sol,
-            "Rows summed": format_ranges(own),
+            "Rows summed": format_ranges(own_rows),
             "Live time": result.counting.live_seconds,
         }
-        for line, rate, spread in zip(
+        for line, rate, uncertainty in zip(
             peaks["Line"].tolist(), peaks["Net rate"], peaks["Rate uncertainty"], strict=True
         ):
             lines[line] = None
             row[line] = rate
-            row[f"{line} error"] = spread
+            row[f"{line} error"] = uncertainty
         rows.append(row | {"Notes": " ".join(result.notes)})
         origins.append((product.path, recipe))
     if not rows:
@@ -81,8 +81,8 @@ def fit_apxs(paths: Sequence[LocationLike]) -> Product:
     )
     fits.files = [file for product in products for file in product.files]
     fits.notes.add_all(notes)
-    if doubted := sum(bool(row["Notes"]) for row in rows):
-        fits.notes.add(f"{format_count(doubted, 'row')} came with notes, which the last column holds.")
+    if with_notes := sum(bool(row["Notes"]) for row in rows):
+        fits.notes.add(f"{format_count(with_notes, 'row')} came with notes, which the last column holds.")
     if len({row["Rover"] for row in rows}) > 1:
         fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
     fits.inherit_from(products)
@@ -119,9 +119,9 @@ def _own_measurements(products: list[ApxsProduct]) -> Iterator[tuple[ApxsProduct
 
     A measurement belongs to the first EDR that holds all of it.
     """
-    pool = [(product, each) for product in products for each in product.measurements]
+    pool = [(product, measurement) for product in products for measurement in product.measurements]
     # By path, since two folders may hold an EDR of one name.
-    repeats = find_repeats([replace(each, product=str(product.path)) for product, each in pool])
-    counted_once = [pair for at, pair in enumerate(pool) if at not in repeats and pair[1].holds_data]
+    repeats = find_repeats([replace(measurement, product=str(product.path)) for product, measurement in pool])
+    counted_once = [pair for index, pair in enumerate(pool) if index not in repeats and pair[1].holds_data]
     for product in products:
-        yield product, [each.row for owner, each in counted_once if owner is product]
+        yield product, [measurement.row for owner, measurement in counted_once if owner is product]

@@ -31,9 +31,9 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.values import Array
 
 # A reduction of at most this many pixels is kept for good.
-_SMALL = 2**13
+_SMALL_PIXELS = 2**13
 _EDGE = 2
-_LEAST_TO_TRIM = 256
+_MIN_SIZE_TO_TRIM = 256
 # Calibrating a frame takes about five times the memory of its values.
 _reading = BoundedSemaphore(min(CORES, 4))
 _reads = count(1)
@@ -105,7 +105,7 @@ class CameraFrame:
             image.shape,
             image.value_info.quantity,
         )
-        self.small_level = image.level_within(_SMALL)
+        self.small_level = image.level_within(_SMALL_PIXELS)
         self.skipped = skipped
         self._recipe = recipe
         self._cache = cache
@@ -193,9 +193,9 @@ class CameraFrame:
             elif level >= min(wanted, self.small_level - 1) or self._cache.size < self._cache.capacity / 3:
                 self._cache.put((self._key, level), values, values.nbytes)
             if level == wanted:
-                found = values
+                wanted_values = values
         self._calibration = calibration
-        return found
+        return wanted_values
 
     def _calibrated(self) -> tuple[Array, FrameCalibration]:
         """Return the bordered physical values at full resolution, and what they are."""
@@ -234,7 +234,7 @@ class CameraFrame:
         """Run the steps that can apply and leave the pixels in place, and note the others."""
         run = pipeline.run(Recipe.of(calls.items()), skip_refused=True)
         applied = [outcome for outcome in run.outcomes if not outcome.refusal]
-        moving = next((each.name for each in applied if isinstance(each.result.effect, Resampling)), None)
+        moving = next((step.name for step in applied if isinstance(step.result.effect, Resampling)), None)
         if moving:
             reason = "it moves pixels, and these are resampled by their camera model in any case"
             self.skipped.add(moving, reason, self.product.name)
@@ -249,7 +249,7 @@ class CameraFrame:
 
         A detector's outermost pixels are often bright or dark, and its masked columns see nothing.
         """
-        edge = _EDGE if min(self.shape) >= _LEAST_TO_TRIM else 0
+        edge = _EDGE if min(self.shape) >= _MIN_SIZE_TO_TRIM else 0
         for view in (values, values.swapaxes(1, 2)):
             view[:, :edge] = view[:, view.shape[1] - edge :] = np.nan
         if not isinstance(self.product, HasOutlines):

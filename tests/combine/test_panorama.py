@@ -75,7 +75,7 @@ def test_refining_mends_the_labels_pointing_and_finds_the_ground(frames):
 
 def test_frames_that_have_left_the_cache_are_refined_from_the_shelf(frames, monkeypatch):
     monkeypatch.setattr(product, "_CACHE_BYTES", 0)
-    monkeypatch.setattr(product, "_UNSHELVED_BYTES", 0)
+    monkeypatch.setattr(product, "_UNSPILLED_BYTES", 0)
     monkeypatch.setattr(refining, "_MOST_AT_FULL_SIZE", 0)
     reads, calibrated = [], CameraFrame._calibrated
     monkeypatch.setattr(CameraFrame, "_calibrated", lambda self: reads.append(self) or calibrated(self))
@@ -90,7 +90,7 @@ def test_matching_and_blending_change_the_picture_and_no_measurement(frames):
     np.testing.assert_array_equal(shown.physical.image.read(), panorama.objects["IMAGE"].read())
     plain = calibrate(panorama, [("display", {"match": False, "blend": False})])
     np.testing.assert_array_equal(plain.data, shown.physical.image.read())
-    gain = shown.image.finish.matching.gain(0, np.array([256, 256]), np.array([256, 1]))
+    gain = shown.image.display.matching.gain(0, np.array([256, 256]), np.array([256, 1]))
     assert gain[1] / gain[0] == pytest.approx(1 / 0.875, abs=0.06)  # the samples' vignetting
     assert (np.isnan(shown.data) == np.isnan(plain.data)).all()
 
@@ -108,7 +108,7 @@ def test_glare_that_fades_down_one_frame_is_matched_at_its_seam(tmp_path):
         for at in range(2)
     ]
     shown = calibrate(mosaic(paths, refine=False), ["display"]).image
-    first, second = (PanoramaImage(shown.layout, 1, shown.value_info, shown.finish, {at}) for at in range(2))
+    first, second = (PanoramaImage(shown.layout, 1, shown.value_info, shown.display, {at}) for at in range(2))
     assert np.nanmax(np.abs(first.read() / second.read() - 1)) < 0.01
 
 

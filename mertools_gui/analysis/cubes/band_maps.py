@@ -62,8 +62,8 @@ class MapChoice:
             bands = count // 6, count // 2, count - 1 - count // 6
             return MapChoice(kind, bands[::-1] if is_rising != (cube.axis.unit == WAVENUMBER) else bands)
         centre = min(self.bands[len(self.bands) // 2], count - 1) if self.bands else count * 2 // 5
-        reach = max(1, count // 12)
-        spread = {
+        spacing = max(1, count // 12)
+        offsets = {
             MapKind.BAND: (0,),
             MapKind.RANGE: (-1, 1),
             MapKind.RATIO: (0, 2),
@@ -71,8 +71,8 @@ class MapChoice:
             MapKind.DEPTH: (-1, 0, 1),
         }[kind]
         if kind != MapKind.BAND and count > 2:
-            centre = int(np.clip(centre, min(reach, count - 1), max(count - 1 - reach, 0)))
-        return MapChoice(kind, tuple(int(np.clip(centre + step * reach, 0, count - 1)) for step in spread))
+            centre = int(np.clip(centre, min(spacing, count - 1), max(count - 1 - spacing, 0)))
+        return MapChoice(kind, tuple(int(np.clip(centre + step * spacing, 0, count - 1)) for step in offsets))
 
 
 def format_band_position(axis: Axis, band: int) -> str:
@@ -93,30 +93,32 @@ def make_map(cube: Cube, choice: MapChoice) -> tuple[Image, tuple[int, ...]]:
     bands = choice.bands
     if choice.kind in (MapKind.RANGE, MapKind.DEPTH, MapKind.SLOPE):
         bands = tuple(sorted(bands, key=lambda band: cube.axis.values[band]))
-    at = [format_band_position(cube.axis, band) for band in bands]
+    positions = [format_band_position(cube.axis, band) for band in bands]
 
     def value_info(title: str, unit: str = "") -> ValueInfo:
         # Moving the bands changes the title but not the scale.
         return ValueInfo(Quantity(title, scale=(choice.kind, cube.value_info.quantity.scale)), unit)
 
     if choice.kind == MapKind.BAND:
-        single = value_info(f"{quantity} at {at[0]}", unit)
+        single = value_info(f"{quantity} at {positions[0]}", unit)
         return BandMathImage(cube, bands, lambda values: values[0], single), (0,)
     if choice.kind == MapKind.RANGE:
-        mean = value_info(f"Mean {quantity.lower()}, {at[0]} to {at[1]}", unit)
+        mean = value_info(f"Mean {quantity.lower()}, {positions[0]} to {positions[1]}", unit)
         band_range = range(min(bands), max(bands) + 1)
         return BandMathImage(cube, band_range, lambda values: mean_of_valid(values, 0), mean), (0,)
     if choice.kind == MapKind.RATIO:
-        ratio = value_info(f"Ratio of {at[0]} to {at[1]}")
+        ratio = value_info(f"Ratio of {positions[0]} to {positions[1]}")
         return BandMathImage(cube, bands, lambda values: values[0] / values[1], ratio), (0,)
     if choice.kind == MapKind.SLOPE:
-        run = float(np.ptp(cube.axis.values[list(bands)]))
-        slope = value_info(f"Slope, {at[0]} to {at[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip())
-        return BandMathImage(cube, bands, lambda values: (values[1] - values[0]) / run, slope), (0,)
+        axis_span = float(np.ptp(cube.axis.values[list(bands)]))
+        slope = value_info(
+            f"Slope, {positions[0]} to {positions[1]}", f"{unit} per {cube.axis.unit or 'band'}".strip()
+        )
+        return BandMathImage(cube, bands, lambda values: (values[1] - values[0]) / axis_span, slope), (0,)
     left, centre, right = cube.axis.values[list(bands)]
     share = (centre - left) / (right - left) if right != left else 0.5
 
     def depth(values: Array) -> Array:
         return 1 - values[1] / (values[0] * (1 - share) + values[2] * share)
 
-    return BandMathImage(cube, bands, depth, value_info(f"Band depth at {at[1]}")), (0,)
+    return BandMathImage(cube, bands, depth, value_info(f"Band depth at {positions[1]}")), (0,)

@@ -37,12 +37,12 @@ def project_footprints(
     view_geometry: ViewGeometry, shape: tuple[int, ...], beams: Beams, grid: SkyGrid
 ) -> Footprints:
     """Return the footprints of a grid's pointings that fall on a picture of (lines, samples) `shape`."""
-    ways = grid.arrange(np.moveaxis(beams.directions, -1, 0)).reshape(3, -1).T
-    cells = np.flatnonzero(np.isfinite(ways[:, 0]))
-    axes = normalize(ways[cells])[:, None]
+    directions = grid.arrange(np.moveaxis(beams.directions, -1, 0)).reshape(3, -1).T
+    cells = np.flatnonzero(np.isfinite(directions[:, 0]))
+    axes = normalize(directions[cells])[:, None]
     right = normalize(np.cross(axes, (1e-9, 0, 1)))
-    turns = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)[:, None]
-    edges = axes + np.tan(beams.width / 2) * (np.cos(turns) * right + np.sin(turns) * np.cross(axes, right))
+    angles = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)[:, None]
+    edges = axes + np.tan(beams.width / 2) * (np.cos(angles) * right + np.sin(angles) * np.cross(axes, right))
     ground_points = view_geometry.ground.met_by(beams.origin, normalize(edges))
     outlines = np.stack(view_geometry.ray_model.project(ground_points), axis=-1) - 1
     low, high = outlines.min(axis=1), outlines.max(axis=1)

@@ -34,8 +34,8 @@ class CubeLayout(Choice):
 
 _FRAME_LAYOUTS = {ReferenceFrame.ROVER: CubeLayout.ROVER_FRAME, ReferenceFrame.SITE: CubeLayout.SITE_FRAME}
 MOST_IN_MEMORY = 2**24
-_MOST_STRETCH = 6
-_MOST_MARKS = 10_000
+_MAX_ASPECT_RATIO = 6
+_MAX_MARKS = 10_000
 
 Pixels = tuple[Array, Array]  # lines and samples of the cube
 
@@ -75,8 +75,8 @@ class CubeMap:
     def has_coordinates_of(self, other: "CubeMap") -> bool:
         """Return whether the two pictures lie along the same coordinates, so that a zoom suits both."""
         frames = {
-            each.frame.name if isinstance(each, RotatedSkyGrid) else type(each)
-            for each in (self.sky, other.sky)
+            grid.frame.name if isinstance(grid, RotatedSkyGrid) else type(grid)
+            for grid in (self.sky, other.sky)
         }
         return len(frames) == 1 and (self.sequence is None) == (other.sequence is None)
 
@@ -118,20 +118,20 @@ class CubeMap:
     @cached_property
     def flagged(self) -> list[tuple[int | None, int]]:
         """Return the rows and columns of the spectra that have a quality flag set."""
-        return self._raised(self.cube.planes.roles.flags)
+        return self._flagged_places(self.cube.planes.roles.flags)
 
     @cached_property
     def doubtful(self) -> list[tuple[int | None, int]]:
         """Return the rows and columns where the data cannot decide between two readings."""
         doubt = self.cube.planes.roles.doubt
-        return self._raised([doubt] if doubt else [])
+        return self._flagged_places([doubt] if doubt else [])
 
-    def _raised(self, names: Sequence[str]) -> list[tuple[int | None, int]]:
+    def _flagged_places(self, names: Sequence[str]) -> list[tuple[int | None, int]]:
         """Return the distinct rows and columns where any of these back-planes is positive."""
-        raised = [self.cube.planes.physical(name) > 0 for name in names]
-        if not raised:
+        masks = [self.cube.planes.physical(name) > 0 for name in names]
+        if not masks:
             return []
-        pixels = np.argwhere(np.any(raised, axis=0))[:_MOST_MARKS]
+        pixels = np.argwhere(np.any(masks, axis=0))[:_MAX_MARKS]
         places = (self.place_of(line, sample) for line, sample in pixels)
         return list(dict.fromkeys(place for place in places if place))
 
@@ -154,7 +154,7 @@ def lay_out_cube(cube: Cube, choice: MapChoice, layout: CubeLayout) -> CubeMap:
     image, bands = make_map(cube, choice)
     _, lines, samples = cube.shape
     if layout == CubeLayout.GRID:
-        is_sliver = max(lines, samples) > _MOST_STRETCH * min(lines, samples) and min(lines, samples) < 32
+        is_sliver = max(lines, samples) > _MAX_ASPECT_RATIO * min(lines, samples) and min(lines, samples) < 32
         return CubeMap(
             cube,
             image,

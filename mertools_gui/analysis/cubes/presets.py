@@ -66,7 +66,7 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
     if axis.unit not in (NANOMETRE, MICROMETRE):
         return {}
     centres = axis.values * (1000 if axis.unit == MICROMETRE else 1)
-    found: dict[str, MapChoice] = {}
+    choices: dict[str, MapChoice] = {}
     for name, preset in _PRESETS.items():
         distances = np.abs(centres - np.array(preset.nanometres)[:, None])
         eyes = np.array(axis.eyes or [""] * len(centres))
@@ -76,8 +76,8 @@ def presets_for(axis: Axis) -> dict[str, MapChoice]:
         )
         bands = tuple(costs.argmin(axis=1).tolist())
         if len(set(bands)) == len(bands) and distances[range(len(bands)), bands].max() <= preset.reach:
-            found[name] = MapChoice(preset.kind, bands, preset=name)
-    return found
+            choices[name] = MapChoice(preset.kind, bands, preset=name)
+    return choices
 
 
 def display_for(choice: MapChoice) -> DisplaySettings:

@@ -10,10 +10,10 @@ from mertools_gui.model.cube import FrameConversion, Planes
 from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.
-_SAME = 0.12
-_LONE_CELL = 1.0
-_FINER = 5
-_MOST_CELLS = 2**22
+_SAME_POINTING = 0.12
+_DEFAULT_CELL_DEGREES = 1.0
+_OVERSAMPLING = 5
+_MAX_CELLS = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,37 +76,40 @@ class RotatedSkyGrid(SkyGrid):
     Its `cells` have the finer grid's shape, and hold flat indices into the original grid, or -1.
     """
 
-    own: SkyGrid
+    original: SkyGrid
     frame: FrameConversion
 
     @classmethod
-    def of(cls, own: SkyGrid, frame: FrameConversion) -> "RotatedSkyGrid":
+    def of(cls, original: SkyGrid, frame: FrameConversion) -> "RotatedSkyGrid":
         """Resample a grid into another reference frame, by nearest neighbour."""
-        edges = np.indices((own.shape[0] + 1, own.shape[1] + 1)) - 0.5
-        azimuth, elevation = frame.there(*own.angles_at(*edges))
+        edges = np.indices((original.shape[0] + 1, original.shape[1] + 1)) - 0.5
+        azimuth, elevation = frame.there(*original.angles_at(*edges))
         azimuth = _unwrap(azimuth.ravel())
         size = float(np.ptp(elevation)), float(np.ptp(azimuth))
-        step = max(min(own.width / own.shape[1], own.height / own.shape[0]) / _FINER, max(size) / 1500)
+        step = max(
+            min(original.width / original.shape[1], original.height / original.shape[0]) / _OVERSAMPLING,
+            max(size) / 1500,
+        )
         shape = max(1, round(size[0] / step)), max(1, round(size[1] / step))
-        fine = SkyGrid(own.cells, shape, float(azimuth.min()), float(elevation.max()), size[1], size[0])
+        fine = SkyGrid(original.cells, shape, float(azimuth.min()), float(elevation.max()), size[1], size[0])
         original_angles = frame.back(*fine.angles_at(*np.indices(shape)))
-        row, column = np.rint(own.position_of(*original_angles)).astype(int)
-        is_inside = (row >= 0) & (row < own.shape[0]) & (column >= 0) & (column < own.shape[1])
-        cells = np.where(is_inside, row * own.shape[1] + column, -1)
-        return cls(cells, shape, fine.left, fine.top, fine.width, fine.height, own, frame)
+        row, column = np.rint(original.position_of(*original_angles)).astype(int)
+        is_inside = (row >= 0) & (row < original.shape[0]) & (column >= 0) & (column < original.shape[1])
+        cells = np.where(is_inside, row * original.shape[1] + column, -1)
+        return cls(cells, shape, fine.left, fine.top, fine.width, fine.height, original, frame)
 
     def arrange(self, values: Array) -> Array:
         return np.where(
-            self.cells < 0, np.nan, self.own.arrange(values).reshape(len(values), -1)[:, self.cells]
+            self.cells < 0, np.nan, self.original.arrange(values).reshape(len(values), -1)[:, self.cells]
         )
 
     def members(self, chosen: Array) -> tuple[Array, ...]:
-        return np.nonzero(np.isin(self.own.cells, self.cells[chosen & (self.cells >= 0)]))
+        return np.nonzero(np.isin(self.original.cells, self.cells[chosen & (self.cells >= 0)]))
 
     def place_of(self, line: int, sample: int) -> tuple[int, int] | None:
-        if (cell := self.own.place_of(line, sample)) is None:
+        if (cell := self.original.place_of(line, sample)) is None:
             return None
-        row, column = self.position_of(*self.frame.there(*self.own.angles_at(*cell)))
+        row, column = self.position_of(*self.frame.there(*self.original.angles_at(*cell)))
         return round(row), round(column)
 
 
@@ -124,7 +127,7 @@ def sky_grid(planes: Planes, dwells_apart: bool) -> SkyGrid:
     down = -elevation[known]
     step_across = _spacing(across)
     step_down = _spacing(down)
-    step_across = step_across or step_down or _LONE_CELL
+    step_across = step_across or step_down or _DEFAULT_CELL_DEGREES
     step_down = step_down or step_across
     (column, left) = _indices(across, step_across)
     (row, top) = _indices(down, step_down)
@@ -137,7 +140,7 @@ def sky_grid(planes: Planes, dwells_apart: bool) -> SkyGrid:
         rank[order] = np.arange(len(flat)) - np.searchsorted(flat[order], flat[order])
         repeats = int(rank.max()) + 1
         row = row * repeats + rank
-    if rows * repeats * columns > _MOST_CELLS:
+    if rows * repeats * columns > _MAX_CELLS:
         raise Refusal("its pointings do not lie on a grid")
     cells = np.full(known.shape, -1)
     cells[known] = row * columns + column
@@ -155,9 +158,11 @@ def _unwrap(azimuth: Array) -> Array:
 def _spacing(angles: Array) -> float:
     """Estimate the step between distinct pointings, in degrees. It is 0 for a single pointing."""
     ordered = np.sort(angles)
-    centres = [group.mean() for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME) + 1)]
+    centres = [
+        group.mean() for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME_POINTING) + 1)
+    ]
     if len(centres) < 2:
-        return _SAME * (np.ptp(ordered) > 2 * _SAME)
+        return _SAME_POINTING * (np.ptp(ordered) > 2 * _SAME_POINTING)
     gaps = np.diff(centres)
     median_gap = np.sort(gaps)[(len(gaps) - 1) // 2]
     steps_in_gap = np.maximum(np.rint(gaps / median_gap), 1)

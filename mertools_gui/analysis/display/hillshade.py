@@ -15,16 +15,17 @@ _ANCHORS = ((58, 52, 128), (44, 110, 170), (62, 156, 140), (160, 184, 92), (232,
 _USUAL_SLOPE = 0.3
 
 
-def _table() -> Array:
+def _terrain_table() -> Array:
     """Return the 256 terrain colours, as 0xAARRGGBB."""
     places = np.linspace(0, 255, len(_ANCHORS))
     red, green, blue = (
-        np.interp(np.arange(256), places, each).astype(np.uint32) for each in zip(*_ANCHORS, strict=True)
+        np.interp(np.arange(256), places, channel).astype(np.uint32)
+        for channel in zip(*_ANCHORS, strict=True)
     )
     return 0xFF000000 | red << 16 | green << 8 | blue
 
 
-TERRAIN_COLOURS = _table()
+TERRAIN_COLOURS = _terrain_table()
 
 
 def is_elevation_model(image: Image) -> bool:

@@ -24,8 +24,8 @@ class Distribution:
         # A few wild values would squeeze all the others into one bin.
         ends = np.array([*(band.limits(0.02) for band in bands), *display.limits])
         low, high = float(ends.min()), float(ends.max())
-        room = high / 25 - low / 25
-        span = max(low - room, -1e307), min(high + room, 1e307)
+        margin = high / 25 - low / 25
+        span = max(low - margin, -1e307), min(high + margin, 1e307)
         return cls(
             span, [band.histogram(*span, 160) for band in display.statistics], _describe(display, bands)
         )
@@ -40,10 +40,10 @@ def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
     if not bands:
         return "No pixel has a value"
     counts = [band.count for band in bands]
-    (means, spreads) = np.array([band.moments() for band in bands]).T
+    (means, deviations) = np.array([band.moments() for band in bands]).T
     with np.errstate(all="ignore"):
         mean = np.average(means, weights=counts)
-        spread = np.sqrt(np.average(spreads**2 + (means - mean) ** 2, weights=counts))
+        deviation = np.sqrt(np.average(deviations**2 + (means - mean) ** 2, weights=counts))
     low = min(band.ordered[0] for band in bands)
     high = max(band.ordered[-1] for band in bands)
     # What explains the picture's look comes first, since the end gives way in a narrow window.
@@ -53,7 +53,11 @@ def _describe(display: DisplayMapping, bands: list[Statistics]) -> str:
     if display.saturated_share:
         parts.append(f"{_percent(display.saturated_share)} saturated")
     basis = "" if display.is_complete else "from a sample: "
-    parts += [f"{basis}{format_number(low)} to {format_number(high)}", f"mean {mean:.5g}", f"σ {spread:.4g}"]
+    parts += [
+        f"{basis}{format_number(low)} to {format_number(high)}",
+        f"mean {mean:.5g}",
+        f"σ {deviation:.4g}",
+    ]
     if left_out and display.is_complete:
         parts.append(f"{left_out:,} special or missing left out")
     elif left_out:

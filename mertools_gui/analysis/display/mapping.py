@@ -178,7 +178,7 @@ class DisplayMapping:
             channels = np.full((*levels[0].shape, 4), 255, np.uint8)
             channels[..., 2], channels[..., 1], channels[..., 0] = levels
             if flags is not None:
-                _mend_partial(channels, flags)
+                _tint_partial(channels, flags)
             colours = channels.view("<u4")[..., 0]
         if self.exaggeration:
             colours = np.ascontiguousarray(colours)
@@ -202,7 +202,7 @@ def _is_partial(is_missing: Array) -> Array:
     return np.logical_and(is_missing.any(axis=0), ~is_missing.all(axis=0))
 
 
-def _away_from_gaps(pixels: Pixels) -> Pixels:
+def _flag_beside_gaps(pixels: Pixels) -> Pixels:
     """Flag the pixels beside missing ones, which a wavelet's reduced image blends with their zeros."""
     if pixels.flags is None:
         return pixels
@@ -212,7 +212,7 @@ def _away_from_gaps(pixels: Pixels) -> Pixels:
     return pixels if near.all() else Pixels(pixels.stored, np.maximum(pixels.flags, near))
 
 
-def _mend_partial(channels: Array, flags: Array) -> None:
+def _tint_partial(channels: Array, flags: Array) -> None:
     """Keep a band that has no value from giving its pixel a false colour. `channels` are B, G, R, A."""
     colours = channels[..., :3]
     flags = flags[::-1]
@@ -242,7 +242,7 @@ def choose_display(
     saturated = 0.0 if pixels.saturated is None else float(pixels.saturated.any(axis=0).mean())
     partial = 0.0 if pixels.flags is None else float(_is_partial(_lacks_value(pixels.flags)).mean())
     if image.has_own_levels and pixels.stored.shape[1:] != image.shape[1:]:
-        pixels = _away_from_gaps(pixels)
+        pixels = _flag_beside_gaps(pixels)
     decorrelation = Decorrelation.of(pixels) if settings.decorrelated else None
     pixels = decorrelation.apply(pixels) if decorrelation else pixels
     statistics = tuple(Statistics.of(pixels.band(index)) for index in range(len(settings.bands)))

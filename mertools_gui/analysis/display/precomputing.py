@@ -11,7 +11,7 @@ from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.result import Result
 
-_measured: WeakKeyDictionary[Image, tuple[DisplayMapping, Distribution]] = WeakKeyDictionary()
+_precomputed: WeakKeyDictionary[Image, tuple[DisplayMapping, Distribution]] = WeakKeyDictionary()
 
 
 def precompute_display(result: Result) -> None:
@@ -22,14 +22,14 @@ def precompute_display(result: Result) -> None:
     if not isinstance(result, ImageResult) or isinstance(result, CubeResult):
         return
     image = result.image
-    if image not in _measured and image.shape[1] * image.shape[2] <= FULL_SAMPLE:
+    if image not in _precomputed and image.shape[1] * image.shape[2] <= FULL_SAMPLE:
         with suppress(ProductError):
             display = choose_display(image, DisplaySettings())
-            _measured[image] = display, Distribution.of(display)
+            _precomputed[image] = display, Distribution.of(display)
 
 
 def precomputed_display(
     image: Image, settings: DisplaySettings
 ) -> tuple[DisplayMapping, Distribution] | None:
     """Return what `precompute_display` cached for an image, if these are the default settings."""
-    return _measured.get(image) if settings == DisplaySettings() else None
+    return _precomputed.get(image) if settings == DisplaySettings() else None

@@ -29,13 +29,13 @@ class Length(NamedTuple):
         return f"{format_length(float(f'{self.metres:.3g}'))}{error} {self.basis}"
 
 
-def _ranged(range_data: RangeData, place: Position) -> tuple[Array, float | None] | None:
+def _stereo_point(range_data: RangeData, place: Position) -> tuple[Array, float | None] | None:
     """Return a pixel's stereo point and its range error, in metres, or None if it has no point."""
     if range_data.transform:
         place = range_data.transform.to_previous(*place)
     if not np.isfinite(place).all():
         return None
-    window = *(int(np.floor(each + 0.5)) for each in place), 1, 1
+    window = *(int(np.floor(coordinate + 0.5)) for coordinate in place), 1, 1
     if not all(0 <= at < size for at, size in zip(window, range_data.points.shape[1:], strict=False)):
         return None
     point = range_data.points.physical(window).ravel().astype(float)
@@ -43,12 +43,12 @@ def _ranged(range_data: RangeData, place: Position) -> tuple[Array, float | None
     return (point, error) if np.isfinite(point).all() else None
 
 
-def _on_ground(view_geometry: ViewGeometry, place: Position) -> Array | None:
+def _ground_point(view_geometry: ViewGeometry, place: Position) -> Array | None:
     """Return where a pixel's ray meets the ground plane, or None if that is too far or grazing."""
-    origin, way = view_geometry.ray_model.ray(place[0] + 1, place[1] + 1)
-    distance = view_geometry.ground.distance(origin, way)
-    is_sound = distance < FAR and abs(view_geometry.ground.depth - origin[2]) / distance > _GRAZING
-    return origin + distance * way if is_sound else None
+    origin, direction = view_geometry.ray_model.ray(place[0] + 1, place[1] + 1)
+    distance = view_geometry.ground.distance(origin, direction)
+    is_reliable = distance < FAR and abs(view_geometry.ground.depth - origin[2]) / distance > _GRAZING
+    return origin + distance * direction if is_reliable else None
 
 
 def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
@@ -57,19 +57,19 @@ def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
     Where there is stereo, the ground plane never stands in for a pixel that it left blank.
     """
     if range_data := view_geometry.find_range_data():
-        found = _ranged(range_data, place)
-        if found is None:
+        stereo_point = _stereo_point(range_data, place)
+        if stereo_point is None:
             return None
-        ranged_point, error = found
+        ranged_point, error = stereo_point
         return Length(dist(ranged_point, view_geometry.ray_model.centre), error, range_data.source)
-    point = _on_ground(view_geometry, place)
+    point = _ground_point(view_geometry, place)
     return None if point is None else Length(dist(point, view_geometry.ray_model.centre), None, ON_GROUND)
 
 
 def length_between(view_geometry: ViewGeometry, start: Position, end: Position) -> Length | None:
     """Return the length between two pixels, by stereo, working distance or the ground plane."""
     if range_data := view_geometry.find_range_data():
-        first, last = (_ranged(range_data, place) for place in (start, end))
+        first, last = (_stereo_point(range_data, place) for place in (start, end))
         if first is None or last is None:
             return None
         metres = dist(first[0], last[0])
@@ -88,22 +88,22 @@ def length_between(view_geometry: ViewGeometry, start: Position, end: Position) 
     if view_geometry.close_up:
         distance, size = view_geometry.close_up
         return Length(dist(start, end) * size, None, f"at the working distance of {format_length(distance)}")
-    near, far = (_on_ground(view_geometry, place) for place in (start, end))
+    near, far = (_ground_point(view_geometry, place) for place in (start, end))
     return None if near is None or far is None else Length(dist(near, far), None, ON_GROUND)
 
 
 def source_at(view_geometry: ViewGeometry, place: Position) -> tuple[SourceFrame, Position] | None:
     """Return the frame that a panorama shows at a pixel, and the 0-based position in that frame."""
     point = view_geometry.point(place[0] + 1, place[1] + 1)
-    found: list[tuple[int, Array, int, SourceFrame, Position]] = []
+    candidates: list[tuple[int, Array, int, SourceFrame, Position]] = []
     for source in view_geometry.sources:
         away = point - source.camera.centre
         reach = min(hypot(*source.shape) * source.camera.pixel_angle, np.pi)
         if away @ source.camera.axis > np.cos(reach) * hypot(*away):
-            line, sample = (float(each) - 1 for each in source.camera.project(point))
+            line, sample = (float(coordinate) - 1 for coordinate in source.camera.project(point))
             if (depth := depth_within(source.shape, line, sample)) > 0:
-                found.append((source.layer, depth, len(found), source, (line, sample)))
-    return max(found)[3:] if found else None
+                candidates.append((source.layer, depth, len(candidates), source, (line, sample)))
+    return max(candidates)[3:] if candidates else None
 
 
 def depth_within(shape: tuple[int, int], lines: Array | float, samples: Array | float) -> Array:

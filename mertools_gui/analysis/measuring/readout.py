@@ -16,7 +16,7 @@ from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import NO_VALUE
 
-_MOST_BANDS = 4
+_MAX_BANDS = 4
 
 
 class Readout(NamedTuple):
@@ -29,23 +29,23 @@ class Readout(NamedTuple):
     stored: float | None  # of the first band
 
 
-def format_position(line: float, sample: float, found: Readout) -> str:
+def format_position(line: float, sample: float, readout: Readout) -> str:
     """Format a position counted from 1, adding the stored position where a step has moved the pixel."""
     shown, stored = (
         f"line {nearest_pixel(down) + 1}  sample {nearest_pixel(across) + 1}"
-        for down, across in ((line, sample), (found.line, found.sample))
+        for down, across in ((line, sample), (readout.line, readout.sample))
     )
     return shown if shown == stored else f"{shown} (stored {stored})"
 
 
-def _pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> Pixels | None:
+def _pixel_at(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> Pixels | None:
     line, sample = nearest_pixel(line), nearest_pixel(sample)
     if 0 <= line < image.shape[1] and 0 <= sample < image.shape[2]:
         return image.pixels((line, sample, 1, 1), bands=bands)
     return None
 
 
-def _text(image: Image, pixels: Pixels | None) -> str:
+def _format_values(image: Image, pixels: Pixels | None) -> str:
     if pixels is None:
         return "outside"
     flags = np.zeros(pixels.stored.size) if pixels.flags is None else pixels.flags.ravel()
@@ -66,7 +66,7 @@ def _text(image: Image, pixels: Pixels | None) -> str:
 
 def format_pixel(image: Image, line: float, sample: float, bands: tuple[int, ...] | None) -> str:
     """Format a 0-based pixel's stored values in these bands, naming any that are special."""
-    return _text(image, _pixel(image, line, sample, bands))
+    return _format_values(image, _pixel_at(image, line, sample, bands))
 
 
 def _bands_of(result: ImageResult, final: ImageResult, shown: tuple[int, ...]) -> tuple[int, ...] | None:
@@ -74,7 +74,7 @@ def _bands_of(result: ImageResult, final: ImageResult, shown: tuple[int, ...]) -
     count = result.values.shape[0]
     if count == final.values.shape[0]:
         return shown
-    return None if count <= _MOST_BANDS else (0,)
+    return None if count <= _MAX_BANDS else (0,)
 
 
 def _first_of_tie(position: float) -> int:
@@ -100,11 +100,11 @@ def read_pixel(
             by_step[step] = with_unit(text, result.unit) if text[-1].isdigit() else text
     stored = path[0].result
     stored_place = _first_of_tie(path[0].line), _first_of_tie(path[0].sample)
-    pixels = _pixel(stored.image, *stored_place, _bands_of(stored, final, bands))
+    pixels = _pixel_at(stored.image, *stored_place, _bands_of(stored, final, bands))
     parts = []
     if "stored" in by_step:
         is_raw = stored.unit in ("DN", "") and stored.image.dtype.kind in "iu"
-        parts.append(f"DN {_text(stored.image, pixels)}" if is_raw else by_step["stored"])
+        parts.append(f"DN {_format_values(stored.image, pixels)}" if is_raw else by_step["stored"])
     if final.image.value_info.is_scaled:
         parts += _scaled_text(final.image, line, sample, bands)
     elif final.steps or final.effect:
@@ -115,7 +115,7 @@ def read_pixel(
 
 def _scaled_text(image: Image, line: float, sample: float, bands: tuple[int, ...]) -> list[str]:
     """Return a pixel with the label's scaling, which no step has applied; nothing if it has no value."""
-    pixels = _pixel(image, line, sample, bands)
+    pixels = _pixel_at(image, line, sample, bands)
     value_info = image.value_info
     values = value_info.scale(pixels.values(), bands).ravel() if pixels else np.empty(0)
     if not np.isfinite(values).any():

@@ -48,18 +48,18 @@ def measure_all(result: ImageResult, marks: RegionSet) -> dict[str, Table]:
         PROFILES: [part for line in lines for part in _profiles(image, picture, line, result.geometry)],
     }
     if isinstance(result, CubeResult) and result.model:
-        parts[SHARES] = [_shares(figures, result.model) for figures in parts[STATISTICS]]
-    return {name: _joined(own) for name, own in parts.items() if own}
+        parts[SHARES] = [_shares(columns, result.model) for columns in parts[STATISTICS]]
+    return {name: _concatenate(groups) for name, groups in parts.items() if groups}
 
 
-def _shares(figures: Columns, model: FittedModel) -> Columns:
+def _shares(statistics: Columns, model: FittedModel) -> Columns:
     """Return the end-member shares of a region's mean spectrum."""
-    found = model.refit(figures["Mean"])[1]
-    values, errors = np.array(list(found.values())).T
-    return {"Region": figures["Region"], "End-member": list(found), "Share": values, "Error": errors}
+    shares = model.refit(statistics["Mean"])[1]
+    values, errors = np.array(list(shares.values())).T
+    return {"Region": statistics["Region"], "End-member": list(shares), "Share": values, "Error": errors}
 
 
-def _joined(parts: list[Columns]) -> Table:
+def _concatenate(parts: list[Columns]) -> Table:
     """Concatenate groups of columns into one table, repeating a single value down its group."""
     sizes = [max(np.size(column) for column in part.values()) for part in parts]
     columns = {}
@@ -79,34 +79,38 @@ def _band_columns(image: Image, bands: Array) -> Columns:
 def _statistics(result: ImageResult, picture: CubeMap | None, marks: RegionSet) -> Iterator[Columns]:
     """Yield the statistics columns of each pin, and of each region that is not a line."""
     image = result.image
-    for at, pin in enumerate(marks.pins):
+    for index, pin in enumerate(marks.pins):
         if picture and (place := picture.place_of(*pin)):
             pixels = picture.under(place[0] or 0, place[1])
-            yield _figures(result, f"P{at + 1}", "Pin", spectra_at(image, *pixels), pixels)
+            yield _statistics_columns(result, f"P{index + 1}", "Pin", spectra_at(image, *pixels), pixels)
     for region in marks.regions:
         if region.shape == Shape.LINE:
             continue
         within = picture.within(region) if picture else None
-        found = measure_region(image, region) if within is None else spectra_at(image, *within)
+        measurement = measure_region(image, region) if within is None else spectra_at(image, *within)
         if within is None and result.alternative:
             within = np.nonzero(region.contains(*np.ogrid[: image.shape[1], : image.shape[2]]))  # type: ignore[assignment]
-        yield _figures(result, region.name, region.shape, found, within)
+        yield _statistics_columns(result, region.name, region.shape, measurement, within)
 
 
-def _figures(
-    result: ImageResult, name: str, shape: str, found: RegionMeasurement, pixels: tuple[Array, Array] | None
+def _statistics_columns(
+    result: ImageResult,
+    name: str,
+    shape: str,
+    measurement: RegionMeasurement,
+    pixels: tuple[Array, Array] | None,
 ) -> Columns:
     """Return one measurement's statistics columns, with a row for each band."""
-    values = found.values.astype(float)
-    bands = np.arange(len(found.values))
+    values = measurement.values.astype(float)
+    bands = np.arange(len(measurement.values))
     columns = {"Region": name, "Shape": shape, **_band_columns(result.image, bands)} | {
         "Pixels": np.isfinite(values).sum(axis=1),
-        "Mean": found.mean,
-        "Standard deviation": found.spread,
+        "Mean": measurement.mean,
+        "Standard deviation": measurement.spread,
         "Minimum": np.fmin.reduce(values, axis=1, initial=np.nan),
         "Maximum": np.fmax.reduce(values, axis=1, initial=np.nan),
-        "Saturated, left out": [found.saturated_in(band) for band in range(len(bands))],
-        "Pixel step": 1 << found.level,
+        "Saturated, left out": [measurement.saturated_in(band) for band in range(len(bands))],
+        "Pixel step": 1 << measurement.level,
     }
     if result.alternative and pixels is not None:
         columns["Undecided"] = np.isfinite(result.alternative.values[:, *pixels]).sum(axis=1)
@@ -122,10 +126,10 @@ def _profiles(
     """Yield the columns of a line's profile, once for each band."""
     if picture and picture.sequence is not None:
         raise Refusal("a line on a spectrogram has no profile for each band")
-    on_sky = picture.sky if picture else None
-    found = measure_region(ArrayImage(on_sky.arrange(image.physical())) if on_sky else image, line)
+    sky = picture.sky if picture else None
+    measurement = measure_region(ArrayImage(sky.arrange(image.physical())) if sky else image, line)
     start, end = np.add(line.points[:2], 1)
-    distances = np.asarray(found.distances)
+    distances = np.asarray(measurement.distances)
     shares = distances / max(dist(start, end), 1e-9)
     places = start + np.outer(shares, end - start)
     columns: Columns = {"Distance (pixels)": distances}
@@ -133,13 +137,13 @@ def _profiles(
         columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
         columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
     if view_geometry := geometry.view_geometry:
-        found_length = length_between(view_geometry, *line.points[:2])
-        metres, error, basis = found_length or (np.nan, None, "")
+        length = length_between(view_geometry, *line.points[:2])
+        metres, error, basis = length or (np.nan, None, "")
         columns |= {"Whole length (m)": metres, "Its error (m)": error or np.nan, "Measured": basis}
         frame = view_geometry.pose.frame
         azimuth, elevation = view_geometry.direction(*places.T)
         columns[f"Azimuth (°, {frame})"] = azimuth
         columns[f"Elevation (°, {frame})"] = elevation
     columns |= {"Line": places[:, 0].round(3), "Sample": places[:, 1].round(3)}
-    for band, values in enumerate(found.values):
+    for band, values in enumerate(measurement.values):
         yield {"Region": line.name, **_band_columns(image, np.array([band])), **columns, "Value": values}

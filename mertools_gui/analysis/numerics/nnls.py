@@ -7,13 +7,13 @@ import numpy as np
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
-_FEWEST = 40  # below this, one at a time is as quick
-_WORST_CONDITION = 1e4  # the normal equations square it
+_MIN_BATCH = 40  # below this, one at a time is as quick
+_MAX_CONDITION = 1e4  # the normal equations square it
 _WIDE = 4  # terms for each equation, above which a working set is quicker
-_JOINING = 32  # terms in each round
-_GUESSES = 60
+_TERMS_PER_ROUND = 32  # terms in each round
+_ADMM_ITERATIONS = 60
 _EXCHANGES = 8
-_OVERSHOOT = 1.7
+_OVER_RELAXATION = 1.7
 
 
 def solve_non_negative(terms: Array, wanted: Array) -> Array:
@@ -24,19 +24,19 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
     """
     weights = np.zeros((len(wanted), terms.shape[1]))
     unsolved = np.arange(len(wanted))
-    sizes = np.linalg.norm(terms, axis=0)
-    if len(wanted) >= _FEWEST and len(terms) >= terms.shape[1] and sizes.all():
-        scaled = terms / sizes
-        if np.linalg.cond(scaled) < _WORST_CONDITION:
+    norms = np.linalg.norm(terms, axis=0)
+    if len(wanted) >= _MIN_BATCH and len(terms) >= terms.shape[1] and norms.all():
+        scaled = terms / norms
+        if np.linalg.cond(scaled) < _MAX_CONDITION:
             normal = scaled.T @ scaled
             sums = wanted @ scaled
             weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
-            weights /= sizes
+            weights /= norms
     terms = np.ascontiguousarray(terms)
     is_wide = terms.shape[1] > _WIDE * len(terms)
     for row in unsolved:
         checkpoint()
-        weights[row] = _by_working_set(terms, sizes, wanted[row]) if is_wide else _nnls(terms, wanted[row])[0]
+        weights[row] = _by_working_set(terms, norms, wanted[row]) if is_wide else _nnls(terms, wanted[row])[0]
     return weights
 
 
@@ -46,30 +46,30 @@ def _nnls(terms: Array, wanted: Array) -> tuple[Array, float]:
     return nnls(terms, wanted, maxiter=50 * terms.shape[1])
 
 
-def _by_working_set(terms: Array, sizes: Array, wanted: Array) -> Array:
+def _by_working_set(terms: Array, norms: Array, wanted: Array) -> Array:
     """Solve with far more terms than equations, few of which can have a weight.
 
     Each round fits the terms kept so far, and those that the residual favours most. It ends when it
     favours none, which is the condition of the optimum, or when only rounding is left to gain.
     """
     kept = np.zeros(0, np.intp)
-    own = np.zeros(0)
+    kept_weights = np.zeros(0)
     misfit = float(np.linalg.norm(wanted))
     while True:
-        gains = (wanted - terms[:, kept] @ own) @ terms / np.where(sizes > 0, sizes, 1)
+        gains = (wanted - terms[:, kept] @ kept_weights) @ terms / np.where(norms > 0, norms, 1)
         gains[kept] = 0
-        best = np.argpartition(-gains, min(_JOINING, len(gains) - 1))[:_JOINING]
+        best = np.argpartition(-gains, min(_TERMS_PER_ROUND, len(gains) - 1))[:_TERMS_PER_ROUND]
         tried = np.concatenate([kept, best[gains[best] > 0]])
         if len(tried) == len(kept):
             break
-        solved, left = _nnls(terms[:, tried], wanted)
-        if left >= misfit:
+        solved, new_misfit = _nnls(terms[:, tried], wanted)
+        if new_misfit >= misfit:
             break
         kept = tried[solved > 0]
-        own = solved[solved > 0]
-        misfit = left
+        kept_weights = solved[solved > 0]
+        misfit = new_misfit
     weights = np.zeros(terms.shape[1])
-    weights[kept] = own
+    weights[kept] = kept_weights
     return weights
 
 
@@ -88,14 +88,14 @@ def _likely_positive(normal: Array, sums: Array) -> Array:
     """
     penalty = np.exp(np.log(np.linalg.eigvalsh(normal)).mean())
     inverse = np.linalg.inv(normal + penalty * np.eye(len(normal)))
-    start = _OVERSHOOT * sums @ inverse
+    start = _OVER_RELAXATION * sums @ inverse
     start = (start / np.maximum(np.abs(start).max(axis=1, keepdims=True), 1e-300)).astype(np.float32)
-    step = (_OVERSHOOT * (penalty * inverse - np.eye(len(normal)) / 2)).astype(np.float32)
+    step = (_OVER_RELAXATION * (penalty * inverse - np.eye(len(normal)) / 2)).astype(np.float32)
     # The state's positive part is the weights, and its negative part their multipliers.
     state = np.zeros_like(start)
-    for _ in range(_GUESSES):
+    for _ in range(_ADMM_ITERATIONS):
         change = np.abs(state) @ step
-        state *= 1 - _OVERSHOOT / 2
+        state *= 1 - _OVER_RELAXATION / 2
         state += change
         state += start
     return state > 0
@@ -109,16 +109,16 @@ def _by_exchanges(normal: Array, sums: Array, is_kept: Array) -> tuple[Array, Ar
     weights = np.zeros(sums.shape)
     rows = np.arange(len(sums))
     for _ in range(_EXCHANGES):
-        own = np.zeros(is_kept.shape)
-        for alike, kept in group_by_active_count(is_kept):
-            known = sums[rows[alike, None], kept]
+        trial = np.zeros(is_kept.shape)
+        for group, kept in group_by_active_count(is_kept):
+            known = sums[rows[group, None], kept]
             solved = np.linalg.solve(normal[kept[:, :, None], kept[:, None]], known[..., None])
-            own[alike[:, None], kept] = solved[..., 0]
-        weights[rows] = own
-        is_wrong = np.where(is_kept, own <= 0, own @ normal < sums[rows])
+            trial[group[:, None], kept] = solved[..., 0]
+        weights[rows] = trial
+        is_wrong = np.where(is_kept, trial <= 0, trial @ normal < sums[rows])
         is_open = is_wrong.any(axis=1)
         rows = rows[is_open]
         is_kept = (is_kept ^ is_wrong)[is_open]
-        if len(rows) < _FEWEST / 4:
+        if len(rows) < _MIN_BATCH / 4:
             break
     return weights, rows

@@ -51,12 +51,12 @@ def sample_bordered(source: Array, lines: Array, samples: Array) -> Array:
     for band, upper in zip(source.reshape(len(source), -1), out, strict=True):
         for row, start in ((upper, 0), (lower, width)):
             band[start:].take(index, out=row, mode="wrap")
-            _towards(row, band[start + 1 :].take(index, out=right, mode="wrap"), samples)
-        _towards(upper, lower, lines)
+            _lerp_in_place(row, band[start + 1 :].take(index, out=right, mode="wrap"), samples)
+        _lerp_in_place(upper, lower, lines)
     return out
 
 
-def _towards(start: Array, end: Array, share: Array) -> None:
+def _lerp_in_place(start: Array, end: Array, share: Array) -> None:
     """Move `start` a share of the way to `end`, in place. `end` is overwritten too."""
     end -= start
     end *= share
@@ -72,7 +72,9 @@ def resample(values: Array, lines: Array, samples: Array) -> Array:
 
     def fill(top: int) -> None:
         part = slice(top, top + rows)
-        down, across = (np.fmax(np.add(each[part], 1, dtype=np.float32), 0) for each in (lines, samples))
+        down, across = (
+            np.fmax(np.add(positions[part], 1, dtype=np.float32), 0) for positions in (lines, samples)
+        )
         out[:, part] = sample_bordered(source, down, across)
 
     map_on_cores(fill, range(0, len(lines), rows))
@@ -87,19 +89,19 @@ def downsample_by_two(values: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _shares(step: int) -> Array:
+def _fractions(step: int) -> Array:
     return np.arange(step, dtype=np.float32) / step
 
 
 def interpolate_along_samples(mesh: Array, step: int) -> Array:
     """Interpolate values at every `step`-th sample linearly to every sample but the last."""
     mesh = mesh.astype(np.float32, copy=False)
-    return (mesh[..., :-1, None] + np.diff(mesh)[..., None] * _shares(step)).reshape(*mesh.shape[:-1], -1)
+    return (mesh[..., :-1, None] + np.diff(mesh)[..., None] * _fractions(step)).reshape(*mesh.shape[:-1], -1)
 
 
 def interpolate_along_lines(mesh: Array, step: int) -> Array:
     """Interpolate values at every `step`-th line linearly to every line but the last."""
-    out = np.diff(mesh, axis=-2)[..., None, :] * _shares(step)[:, None]
+    out = np.diff(mesh, axis=-2)[..., None, :] * _fractions(step)[:, None]
     out += mesh[..., :-1, None, :]
     return out.reshape(*mesh.shape[:-2], -1, mesh.shape[-1])
 

@@ -43,7 +43,7 @@ class RegionSet:
 
     def save(self, path: str | PathLike[str]) -> None:
         folder = Path(path).absolute().parent
-        regions = ",\n".join("    " + to_json(_written(region), folder) for region in self.regions)
+        regions = ",\n".join("    " + to_json(_to_stored(region), folder) for region in self.regions)
         pins = to_json([(line + 1, sample + 1) for line, sample in self.pins], folder)
         head = (
             f'  "format": "{FORMAT}",\n  "version": {VERSION},\n  "layout": {to_json(self.layout, folder)},\n'
@@ -57,12 +57,12 @@ class RegionSet:
         if not isinstance(listed := content.get("regions"), list):
             raise ProductError(path, 'has no list of "regions"')
         regions = []
-        for at, region in enumerate(listed):
+        for index, region in enumerate(listed):
             try:
-                regions.append(read_region(region, at, first=1))
+                regions.append(read_region(region, index, first=1))
             except (KeyError, TypeError, ValueError, OverflowError):
                 needs = f'a "name", a "shape" ({", ".join(Shape)}) and "points" of [line, sample]'
-                raise ProductError(path, f"region {at + 1} needs {needs}") from None
+                raise ProductError(path, f"region {index + 1} needs {needs}") from None
         try:
             pins = tuple((int(line) - 1, int(sample) - 1) for line, sample in content.get("pins", ()))
         except (TypeError, ValueError, OverflowError):
@@ -70,7 +70,7 @@ class RegionSet:
         return cls(tuple(regions), pins, layout_named(str(content.get("layout") or "")))
 
 
-def _written(region: Region) -> dict[str, Any]:
+def _to_stored(region: Region) -> dict[str, Any]:
     points = [(round(line + 1, 6), round(sample + 1, 6)) for line, sample in region.points]
     return {"name": region.name, "shape": region.shape, "colour": region.colour, "points": points}
 
@@ -83,7 +83,9 @@ def read_region(stored: Mapping[str, Any], index: int, first: int = 0) -> Region
     points = tuple((float(line) - first, float(sample) - first) for line, sample in stored["points"])
     shape = Shape(str(stored["shape"]).strip().capitalize())
     is_whole = len(points) >= 3 if shape == Shape.POLYGON else len(points) == 2
-    if not is_whole or not all(isfinite(each) and abs(each) < 1e12 for point in points for each in point):
+    if not is_whole or not all(
+        isfinite(coordinate) and abs(coordinate) < 1e12 for point in points for coordinate in point
+    ):
         raise ValueError(stored)
     colour = str(stored.get("colour"))
     if not re.fullmatch("#[0-9a-fA-F]{6}", colour):

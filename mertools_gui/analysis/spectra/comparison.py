@@ -11,7 +11,7 @@ from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.values import Array
 
 _NEAR_CHANNELS = 3
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 def calibrate_like(product: Product, result: SpectrumResult) -> SpectrumResult:
@@ -21,7 +21,11 @@ def calibrate_like(product: Product, result: SpectrumResult) -> SpectrumResult:
     """
     calibration = product.calibration(product.primary or "")
     shared = {
-        step.name: {p.name for p in step.parameters if p.prominent or p.kind is ParameterKind.SWITCH}
+        step.name: {
+            parameter.name
+            for parameter in step.parameters
+            if parameter.prominent or parameter.kind is ParameterKind.SWITCH
+        }
         for step in calibration.steps
     }
     steps = []
@@ -32,7 +36,7 @@ def calibrate_like(product: Product, result: SpectrumResult) -> SpectrumResult:
 
 def resample_spectrum(other: SpectrumResult, like: SpectrumResult) -> Array:
     """Interpolate `other` linearly at the positions of `like`, allowing for their channel widths."""
-    axes = {(each.spectral_axis.is_index, each.spectral_axis.unit) for each in (other, like)}
+    axes = {(spectrum.spectral_axis.is_index, spectrum.spectral_axis.unit) for spectrum in (other, like)}
     if len(axes) > 1:
         raise Refusal("the two spectra are not along the same axis")
     target = like.spectral_axis.values
@@ -51,6 +55,8 @@ def lines_near(axis: Axis, position: float) -> list[str]:
     """Return the labels of the known lines within a few channels of a position, the nearest first."""
     reach = _NEAR_CHANNELS * abs(axis.values[-1] - axis.values[0]) / len(axis.values)
     near = sorted(
-        (abs(at - position), f"{name} {at:.3f}") for name, at in axis.lines if abs(at - position) <= reach
+        (abs(line_position - position), f"{name} {line_position:.3f}")
+        for name, line_position in axis.lines
+        if abs(line_position - position) <= reach
     )
-    return [text for _, text in near[:_MOST_NAMED]]
+    return [text for _, text in near[:_MAX_NAMED]]

@@ -16,14 +16,18 @@ PER_MICROMETRE = "W cm⁻² sr⁻¹ µm⁻¹"
 _H = 6.62607015e-34
 _C = 2.99792458e10
 _K = 1.380649e-23
-_FIRST = 2 * _H * _C**2
-_SECOND = _H * _C / _K
+_FIRST_RADIATION_CONSTANT = 2 * _H * _C**2
+_SECOND_RADIATION_CONSTANT = _H * _C / _K
 
 
 def planck(wavenumber: Any, kelvin: Any) -> Array:
     """Return a black body's spectral radiance, by Planck's law."""
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        return _FIRST * wavenumber**3 / np.expm1(_SECOND * wavenumber / kelvin)
+        return (
+            _FIRST_RADIATION_CONSTANT
+            * wavenumber**3
+            / np.expm1(_SECOND_RADIATION_CONSTANT * wavenumber / kelvin)
+        )
 
 
 def brightness_temperature(wavenumber: Any, radiance: Array) -> Array:
@@ -32,7 +36,11 @@ def brightness_temperature(wavenumber: Any, radiance: Array) -> Array:
     It is NaN where the radiance is not positive, which no black body gives.
     """
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        kelvin = _SECOND * wavenumber / np.log1p(_FIRST * wavenumber**3 / radiance)
+        kelvin = (
+            _SECOND_RADIATION_CONSTANT
+            * wavenumber
+            / np.log1p(_FIRST_RADIATION_CONSTANT * wavenumber**3 / radiance)
+        )
     return np.where(radiance > 0, kelvin, np.nan)
 
 

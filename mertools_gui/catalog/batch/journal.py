@@ -29,7 +29,7 @@ def _stamp(path: Location) -> list[Any] | None:
     return [status.st_size, status.st_mtime_ns]
 
 
-def _found(folder: Location, start: str) -> list[str]:
+def _matching_names(folder: Location, start: str) -> list[str]:
     return sorted(names_starting(folder, start))
 
 
@@ -41,7 +41,9 @@ def make_record(
         "output": output,
         "signature": signature,
         "read": {str(path): _stamp(path) for path in sources.files},
-        "searched": [[str(folder), start, _found(folder, start)] for folder, start in list(sources.searches)],
+        "searched": [
+            [str(folder), start, _matching_names(folder, start)] for folder, start in list(sources.searches)
+        ],
         "written": {path.name: _stamp(path) for path in written},
         "listed": [row.output, row.frames_left_out, row.parts_left_out],
     }
@@ -93,7 +95,7 @@ class Journal:
                 and all(_stamp(folder / name) == stamp for name, stamp in record["written"].items())
                 and all(_stamp(parse_location(path)) == stamp for path, stamp in record["read"].items())
                 and all(
-                    _found(parse_location(place), start) == names
+                    _matching_names(parse_location(place), start) == names
                     for place, start, names in record["searched"]
                 )
             )

@@ -10,7 +10,7 @@ from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.text import Text
 
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 def frames_of(request: ExportRequest) -> int:
@@ -54,5 +54,5 @@ def describe_omissions(rows: Sequence[BatchRow], frames_option: str) -> list[str
 
 
 def _names(rows: Sequence[BatchRow]) -> str:
-    named = ", ".join(row.entry.files[0] for row in rows[:_MOST_NAMED])
-    return named if len(rows) <= _MOST_NAMED else f"{named} and {len(rows) - _MOST_NAMED:,} more"
+    named = ", ".join(row.entry.files[0] for row in rows[:_MAX_NAMED])
+    return named if len(rows) <= _MAX_NAMED else f"{named} and {len(rows) - _MAX_NAMED:,} more"

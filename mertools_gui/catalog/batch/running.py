@@ -25,29 +25,29 @@ _WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer 
 
 
 def plan_batch(
-    entries: Iterable[Entry], source: Location, order: BatchOptions, force: bool = False
+    entries: Iterable[Entry], source: Location, options: BatchOptions, force: bool = False
 ) -> list[BatchTask]:
     """Return a task for each entry, with an output that mirrors the entry's place below `source`.
 
     `force` only makes finished outputs count as unfinished.
     """
     entries = list(entries)
-    journal = Journal(order.folder)
+    journal = Journal(options.folder)
     taken = {"index.csv"}
     inputs = _inputs_by_name(entries)
-    if order.wants_all_frames:
-        taken |= _names_of_frames(entries, source, order.suffix)
+    if options.wants_all_frames:
+        taken |= _names_of_frames(entries, source, options.suffix)
     tasks: list[BatchTask] = []
     for entry in entries:
         place = route_from(source, entry.folder_location)
         # Two products of one name, or one called index, keep their own endings to stay apart.
         stems = entry.name, entry.files[0], f"{entry.files[0]}.{len(tasks)}"
-        names = [(place / (stem + order.suffix)).as_posix() for stem in stems]
+        names = [(place / (stem + options.suffix)).as_posix() for stem in stems]
         output = next(name for name in names if name.lower() not in taken)
         taken.add(output.lower())
-        in_reach = tuple(inputs.get(_name_key(order.folder / output), ()))
+        in_reach = tuple(inputs.get(_name_key(options.folder / output), ()))
         task = BatchTask(
-            order, entry, output, known_as_ours=journal.untouched(output), inputs_in_reach=in_reach
+            options, entry, output, known_as_ours=journal.untouched(output), inputs_in_reach=in_reach
         )
         finished = None if force else journal.finished_row(entry, output, task.signature)
         tasks.append(replace(task, finished=finished))
@@ -118,13 +118,13 @@ def _outcomes(
     tasks: Sequence[BatchTask], jobs: int
 ) -> Iterator[tuple[BatchTask, tuple[BatchRow, Record | None]]]:
     """Yield each task with its row and record. Only the slow tasks go to other processes."""
-    slow = [task for task in tasks if not task.is_done or task.order.wants_thumbnails]
+    slow = [task for task in tasks if not task.is_done or task.options.wants_thumbnails]
     is_parallel = jobs > 1 and len(slow) > 1
-    here = tasks
+    in_process = tasks
     if is_parallel:
-        here = [task for task in tasks if task.is_done and not task.order.wants_thumbnails]
-    for done, task in enumerate(here):
-        with stage(done, len(here)):
+        in_process = [task for task in tasks if task.is_done and not task.options.wants_thumbnails]
+    for done, task in enumerate(in_process):
+        with stage(done, len(in_process)):
             outcome = run_task(task)
         yield task, outcome
     if not is_parallel:
@@ -145,16 +145,16 @@ def _outcomes(
 def _start_worker() -> None:
     # The parent alone answers Ctrl+C, and lets the workers finish the files that they have begun.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: _leave())
-    Thread(target=_leave_with_parent, daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: _exit_worker())
+    Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def _leave_with_parent() -> None:
+def _exit_with_parent() -> None:
     if parent := parent_process():
         parent.join()
-        _leave()
+        _exit_worker()
 
 
-def _leave() -> None:
+def _exit_worker() -> None:
     discard_unfinished()
     os._exit(1)

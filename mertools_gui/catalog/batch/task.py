@@ -51,7 +51,7 @@ class BatchOptions:
 class BatchTask:
     """A `BatchTask` is the export of one entry to one output."""
 
-    order: BatchOptions
+    options: BatchOptions
     entry: Entry
     output: str  # from the output folder
     finished: BatchRow | None = None  # its row, if it is up to date
@@ -65,8 +65,8 @@ class BatchTask:
     @property
     def guard(self) -> OverwriteGuard:
         return replace(
-            self.order.guard,
-            read=(*self.order.guard.read, *self.inputs_in_reach),
+            self.options.guard,
+            read=(*self.options.guard.read, *self.inputs_in_reach),
             role="the batch's output",
             known_as_ours=self.known_as_ours,
         )
@@ -74,21 +74,21 @@ class BatchTask:
     @property
     def signature(self) -> str:
         """Return a hash of what is asked, which tells whether an earlier output still serves."""
-        order = self.order
+        options = self.options
         steps = [
             (name, {key: to_json_value(value) for key, value in given.items()})
-            for name, given in order.recipe
+            for name, given in options.recipe
         ]
         asked = [
             __version__,
             self.entry.path,
             self.entry.files,
             steps,
-            order.level,
-            order.table_name,
-            repr(order.regions),
-            order.wants_all_frames,
-            order.wants_physical,
+            options.level,
+            options.table_name,
+            repr(options.regions),
+            options.wants_all_frames,
+            options.wants_physical,
         ]
         return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:24]
 
@@ -99,7 +99,7 @@ def run_task(task: BatchTask) -> tuple[BatchRow, Record | None]:
         # It stands for a folder that the server did not list.
         return BatchRow(task.entry, BatchStatus.FAILED, problem=task.entry.problem), None
     try:
-        with following_links(task.order.follows_links):
+        with following_links(task.options.follows_links):
             return _perform(task)
     except ProductError as error:
         problem = error.cause if error.path == task.entry.location else str(error)
@@ -111,41 +111,43 @@ def run_task(task: BatchTask) -> tuple[BatchRow, Record | None]:
 
 
 def _perform(task: BatchTask) -> tuple[BatchRow, Record | None]:
-    order = task.order
-    out = task.order.folder / task.output
-    if task.finished and not order.wants_thumbnails:
+    options = task.options
+    out = task.options.folder / task.output
+    if task.finished and not options.wants_thumbnails:
         return task.finished, None
     with recording_sources() as sources:
         pipeline = Pipeline(open_product(task.entry.path))
-        request = make_export_request(pipeline, order.recipe, out)
+        request = make_export_request(pipeline, options.recipe, out)
     row = task.finished
     record = None
     if row is None:
         row, files = _write(task, pipeline, request)
         record = make_record(task.output, task.signature, sources, files, row)
-    if order.wants_thumbnails:
+    if options.wants_thumbnails:
         row = row._replace(thumbnail=thumbnail_of(request))
     return row, record
 
 
 def _write(task: BatchTask, pipeline: Pipeline, first: ExportRequest) -> tuple[BatchRow, list[Path]]:
     """Export the first frame or all, and return the product's row with the files that were written."""
-    order = task.order
+    options = task.options
     guard = task.guard
     frames = frames_of(first)
     outputs = [task.output]
-    if order.wants_all_frames and frames > 1:
+    if options.wants_all_frames and frames > 1:
         plain_name = PurePosixPath(task.output)
-        outputs = [str(plain_name.with_stem(f"{plain_name.stem}_frame{at:04d}")) for at in range(frames)]
-    (order.folder / task.output).parent.mkdir(parents=True, exist_ok=True)
+        outputs = [
+            str(plain_name.with_stem(f"{plain_name.stem}_frame{index:04d}")) for index in range(frames)
+        ]
+    (options.folder / task.output).parent.mkdir(parents=True, exist_ok=True)
     files: list[Path] = []
     caveats: list[str] = []
     for frame, output in enumerate(outputs):
-        out = order.folder / output
+        out = options.folder / output
         try:
             with stage(frame, len(outputs)):
-                request = make_export_request(pipeline, order.recipe, out, frame) if frame else first
-                request = _as_ordered(request, order, guard)
+                request = make_export_request(pipeline, options.recipe, out, frame) if frame else first
+                request = _with_options(request, options, guard)
                 report = export(request, out)
         except ProductError as error:
             if not frame:
@@ -160,15 +162,15 @@ def _write(task: BatchTask, pipeline: Pipeline, first: ExportRequest) -> tuple[B
         outputs[0],
         caveats=tuple(dict.fromkeys(caveats)),
         frames_left_out=frames - len(outputs),
-        parts_left_out=other_parts(request, order.suffix),
+        parts_left_out=other_parts(request, options.suffix),
     )
     return row, files
 
 
-def _as_ordered(request: ExportRequest, order: BatchOptions, guard: OverwriteGuard) -> ExportRequest:
+def _with_options(request: ExportRequest, options: BatchOptions, guard: OverwriteGuard) -> ExportRequest:
     """Return a request with the batch's options applied."""
-    if order.wants_physical and order.suffix not in FIRST_VIEW_SUFFIXES:
+    if options.wants_physical and options.suffix not in FIRST_VIEW_SUFFIXES:
         request = request.physical
-    level = order.level if request.is_raster else 0
-    wanted = replace(request, level=level, table_name=order.table_name, guard=guard)
-    return with_measurements(wanted, order.regions) if order.regions else wanted
+    level = options.level if request.is_raster else 0
+    wanted = replace(request, level=level, table_name=options.table_name, guard=guard)
+    return with_measurements(wanted, options.regions) if options.regions else wanted

@@ -15,8 +15,8 @@ from mertools_gui.combine.panorama.overlaps import find_overlaps
 from mertools_gui.model.values import Array
 
 # How firmly each term is held to zero, against one point of an overlap.
-_HOLDS = np.array([1e-3, 2.0, 2.0, 0.2, 0.5])
-_OWN_TERMS = 3  # the rest belong to the camera
+_PENALTIES = np.array([1e-3, 2.0, 2.0, 0.2, 0.5])
+_FRAME_TERMS = 3  # the rest belong to the camera
 _POINTS = 200
 _ROUNDS = 4
 _USUAL_MISFIT = 0.03
@@ -56,25 +56,27 @@ def match_brightness(layout: PanoramaLayout) -> BrightnessModel:
     frames = layout.frames
     map_on_cores(lambda frame: frame.calibration, frames)
     kinds = list(dict.fromkeys(frame.kind for frame in frames))
-    shared = _OWN_TERMS * len(frames) + 2 * np.array([kinds.index(frame.kind) for frame in frames])
+    shared = _FRAME_TERMS * len(frames) + 2 * np.array([kinds.index(frame.kind) for frame in frames])
     unknowns = np.column_stack(
-        [np.arange(_OWN_TERMS * len(frames)).reshape(-1, _OWN_TERMS), shared, shared + 1]
+        [np.arange(_FRAME_TERMS * len(frames)).reshape(-1, _FRAME_TERMS), shared, shared + 1]
     )
     equations = []
-    for first, second, here, there in find_overlaps(layout, 0, _POINTS):
-        wanted = _brightness(frames[second], there) - _brightness(frames[first], here)
-        terms = np.hstack([_terms(frames[first].shape, *here.T), -_terms(frames[second].shape, *there.T)])
+    for first, second, in_first, in_second in find_overlaps(layout, 0, _POINTS):
+        wanted = _brightness(frames[second], in_second) - _brightness(frames[first], in_first)
+        terms = np.hstack(
+            [_terms(frames[first].shape, *in_first.T), -_terms(frames[second].shape, *in_second.T)]
+        )
         known = np.isfinite(wanted)
         equations.append((np.r_[unknowns[first], unknowns[second]], terms[known], wanted[known]))
-    holds, solution = np.zeros((2, unknowns.max() + 1))
-    holds[unknowns] = _HOLDS
-    for turn in range(_ROUNDS):
-        normal = np.diag(holds)
-        sums = np.zeros(len(holds))
-        for own, terms, wanted in equations:
-            misfit = np.abs(wanted - terms @ solution[own]) if turn else np.zeros(len(wanted))
+    penalties, solution = np.zeros((2, unknowns.max() + 1))
+    penalties[unknowns] = _PENALTIES
+    for iteration in range(_ROUNDS):
+        normal = np.diag(penalties)
+        sums = np.zeros(len(penalties))
+        for indices, terms, wanted in equations:
+            misfit = np.abs(wanted - terms @ solution[indices]) if iteration else np.zeros(len(wanted))
             weighted = terms.T * (_USUAL_MISFIT / np.maximum(misfit, _USUAL_MISFIT))
-            np.add.at(normal, np.ix_(own, own), weighted @ terms)
-            np.add.at(sums, own, weighted @ wanted)
+            np.add.at(normal, np.ix_(indices, indices), weighted @ terms)
+            np.add.at(sums, indices, weighted @ wanted)
         solution = np.linalg.solve(normal, sums)
     return BrightnessModel([frame.shape for frame in frames], solution[unknowns])

@@ -52,7 +52,7 @@ class _Piece(NamedTuple):
 class PanoramaImage(Image):
     """A `PanoramaImage` resamples its frames on demand.
 
-    Each pixel is interpolated in the one frame that it lies deepest in, unless `finish` blends them.
+    Each pixel is interpolated in the one frame that it lies deepest in, unless `display` blends them.
     """
 
     has_own_levels = True
@@ -63,7 +63,7 @@ class PanoramaImage(Image):
         layout: PanoramaLayout,
         bands: int,
         value_info: ValueInfo,
-        finish: DisplayOptions | None = None,
+        display: DisplayOptions | None = None,
         only: Collection[int] | None = None,
     ) -> None:
         names = RGB_BANDS if bands == 3 else ()
@@ -72,7 +72,7 @@ class PanoramaImage(Image):
             (bands, *layout.projection.shape), np.float32, value_info, band_names=names, path=path
         )
         self.layout = layout
-        self.finish = finish
+        self.display = display
         self._only = only
 
     def _read(self, request: ReadRequest) -> Array:
@@ -114,7 +114,7 @@ class PanoramaImage(Image):
     def _fill(self, values: Array, saturated: Array, mesh: Window, step: int, request: ReadRequest) -> None:
         """Draw one block in place, leaving out hidden frames unless the ones in front have gaps."""
         patches = list(patches_in(self.layout, mesh, step, request.level, self._only))
-        if len(patches) < 2 or (self.finish and self.finish.blends):
+        if len(patches) < 2 or (self.display and self.display.blends):
             self._paint(values, saturated, patches, step, request)
         else:
             seen, is_decided = without_hidden(patches, (mesh.height, mesh.width))
@@ -124,8 +124,8 @@ class PanoramaImage(Image):
                 # A hidden frame may have what the one in front of it lacks.
                 saturated.fill(False)
                 self._paint(values, saturated, patches, step, request)
-        if self.finish and self.finish.gamma != 1:
-            values[...] = np.maximum(values, 0) ** np.float32(1 / self.finish.gamma)
+        if self.display and self.display.gamma != 1:
+            values[...] = np.maximum(values, 0) ** np.float32(1 / self.display.gamma)
 
     def _paint(
         self,
@@ -146,28 +146,28 @@ class PanoramaImage(Image):
             claims[patch.cells] += patch.is_reached
         # Both start as zeros, which cost nothing where no frames overlap.
         depths = np.zeros(saturated.shape, np.float32)
-        weights = np.zeros(saturated.shape, np.float32) if self.finish and self.finish.blends else None
-        has_marks = False
+        weights = np.zeros(saturated.shape, np.float32) if self.display and self.display.blends else None
+        has_saturation = False
         for patch in patches:
             is_contested = claims[patch.cells] > patch.is_reached
-            for place, own, depth, marks in self._pieces(patch, is_contested, step, request):
-                has_marks |= marks is not None
+            for place, frame_values, depth, saturation in self._pieces(patch, is_contested, step, request):
+                has_saturation |= saturation is not None
                 if depth is None:
-                    values[:, *place] = own
+                    values[:, *place] = frame_values
                     if closes:
                         depths[place] = np.inf
-                    if marks is not None:
-                        saturated[place] = marks
+                    if saturation is not None:
+                        saturated[place] = saturation
                     continue
                 rank = depth + np.float32(patch.floor)
-                is_deeper = (rank > depths[place]) & (own[0] == own[0])
+                is_deeper = (rank > depths[place]) & (frame_values[0] == frame_values[0])
                 if weights is None:
-                    np.copyto(values[:, *place], own, where=is_deeper)
+                    np.copyto(values[:, *place], frame_values, where=is_deeper)
                 else:
-                    _blend(values[:, *place], weights[place], own, depth, rank - depths[place] > 1)
+                    _blend(values[:, *place], weights[place], frame_values, depth, rank - depths[place] > 1)
                 np.copyto(depths[place], rank, where=is_deeper)
-                if has_marks:
-                    np.copyto(saturated[place], False if marks is None else marks, where=is_deeper)
+                if has_saturation:
+                    np.copyto(saturated[place], False if saturation is None else saturation, where=is_deeper)
 
     def _meshes(self, patch: Patch, level: int, bands: list[int]) -> Array:
         """Return the depth in the frame, the position in its level and any display gains, at the mesh's
@@ -177,9 +177,9 @@ class PanoramaImage(Image):
         lines = patch.lines
         samples = patch.samples
         meshes = [patch.depth, to_level(lines, level), to_level(samples, level)]
-        if self.finish:
+        if self.display:
             gains = frame.calibration.gains
-            matching = self.finish.matching
+            matching = self.display.matching
             evenness = matching.gain(patch.frame, lines, samples) if matching else np.ones(lines.shape)
             meshes += [gains[min(band, len(gains) - 1)] * evenness for band in bands]
         return np.array(meshes)
@@ -190,23 +190,23 @@ class PanoramaImage(Image):
         level = frame.level_for(self.layout.projection.pixel_angle * (1 << request.level))
         source = frame.values(level)
         bands = [min(band, frame.calibration.bands - 1) for band in request.bands]
-        wide = interpolate_along_samples(self._meshes(patch, level, bands), step)
-        is_contested = is_contested | (wide[0].min() < -1)
-        cells = max(1, _STRIP // (step * wide.shape[2]))
-        for row in range(0, wide.shape[1] - 1, cells):
+        along_samples = interpolate_along_samples(self._meshes(patch, level, bands), step)
+        is_contested = is_contested | (along_samples[0].min() < -1)
+        cells = max(1, _STRIP // (step * along_samples.shape[2]))
+        for row in range(0, along_samples.shape[1] - 1, cells):
             reached = np.flatnonzero(patch.is_reached[row : row + cells].any(axis=0))
             if not len(reached):
                 continue
             first = reached[0]
             stop = reached[-1] + 1
-            strip = wide[:, row : row + cells + 1, first * step : stop * step]
+            strip = along_samples[:, row : row + cells + 1, first * step : stop * step]
             full = interpolate_along_lines(strip[1:], step)
-            own = sample_bordered(source, full[0], full[1])
-            marks = own[-1] > 0 if len(own) > frame.calibration.bands else None
-            if bands != list(range(len(own))):
-                own = own[bands]
-            if self.finish:
-                own = own * full[2:]
+            frame_values = sample_bordered(source, full[0], full[1])
+            saturation = frame_values[-1] > 0 if len(frame_values) > frame.calibration.bands else None
+            if bands != list(range(len(frame_values))):
+                frame_values = frame_values[bands]
+            if self.display:
+                frame_values = frame_values * full[2:]
             contested = is_contested[row : row + cells, first:stop].any(axis=0)
             edges = [0, *(np.flatnonzero(contested[1:] != contested[:-1]) + 1).tolist(), len(contested)]
             top = (patch.cells[0].start + row) * step
@@ -214,26 +214,26 @@ class PanoramaImage(Image):
             for start, end in pairwise(edges):
                 run = slice(start * step, end * step)
                 yield _Piece(
-                    (slice(top, top + own.shape[1]), slice(left + run.start, left + run.stop)),
-                    own[:, :, run],
+                    (slice(top, top + frame_values.shape[1]), slice(left + run.start, left + run.stop)),
+                    frame_values[:, :, run],
                     interpolate_along_lines(strip[0, :, run], step) if contested[start] else None,
-                    None if marks is None else marks[:, run],
+                    None if saturation is None else saturation[:, run],
                 )
 
 
 def _blocks(shape: tuple[int, int], step: int) -> list[tuple[slice, slice]]:
     """Split a shape into blocks of whole cells, alike in size so that the cores finish together."""
-    rows, columns = (-(-size // most) for size, most in zip(shape, _LARGEST_BLOCK, strict=True))
+    rows, columns = (-(-size // largest) for size, largest in zip(shape, _LARGEST_BLOCK, strict=True))
     columns = max(columns, min(CORES // max(rows, 1), shape[1] // _LEAST_TO_SHARE))
 
     def parts(size: int, count: int) -> list[slice]:
         edges = np.linspace(0, size // step, count + 1).round().astype(int) * step
-        return [slice(*each) for each in pairwise(edges.tolist())]
+        return [slice(*bounds) for bounds in pairwise(edges.tolist())]
 
     return list(product(parts(shape[0], rows), parts(shape[1], columns)))
 
 
-def _blend(values: Array, weights: Array, own: Array, depth: Array, is_new_layer: Array) -> None:
+def _blend(values: Array, weights: Array, frame_values: Array, depth: Array, is_new_layer: Array) -> None:
     """Add a frame to a running weighted mean, in place.
 
     The weights fall steeply, as a wide blend would show rocks twice.
@@ -241,9 +241,9 @@ def _blend(values: Array, weights: Array, own: Array, depth: Array, is_new_layer
     weight = np.maximum(depth, np.float32(0.01))
     for _ in range(3):
         weight *= weight
-    is_there = (own[0] == own[0]) & (depth > -1)
+    is_there = (frame_values[0] == frame_values[0]) & (depth > -1)
     np.copyto(weights, 0, where=is_there & is_new_layer)
-    np.copyto(values, own, where=is_there & (weights == 0))
+    np.copyto(values, frame_values, where=is_there & (weights == 0))
     np.add(weights, weight, out=weights, where=is_there)
     with np.errstate(all="ignore"):
-        np.add(values, (own - values) * (weight / weights), out=values, where=is_there)
+        np.add(values, (frame_values - values) * (weight / weights), out=values, where=is_there)

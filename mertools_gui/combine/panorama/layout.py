@@ -89,7 +89,7 @@ def fit_grid(layout: PanoramaLayout, projection: PanoramaProjection) -> Panorama
         reach = max(_OVERHEAD_REACH * height, 2 * float(np.nanmin(distances)))
         points = projection.centre + away * np.minimum(1, reach / distances)
         scale = projection.pixel_angle * min(float(np.nanmedian(distances)), reach / 2)
-    across, up = (each[np.isfinite(each)] for each in projection.coordinates(points))
+    across, up = (coordinate[np.isfinite(coordinate)] for coordinate in projection.coordinates(points))
     if not across.size:
         raise Refusal("the frames' camera models give no directions")
     top = up.max()
@@ -131,9 +131,9 @@ def _check_size(shape: tuple[int, int], degrees_per_pixel: float) -> None:
 
 def _sees(layout: PanoramaLayout, projection: PanoramaProjection, elevation: float) -> bool:
     """Return whether any frame sees this elevation, in degrees, at azimuth 0."""
-    way = projection.pose.towards(0, elevation)
-    point = projection.ground.met_by(projection.centre, way)
-    near = np.flatnonzero(layout.axes @ way > np.cos(layout.reaches))
+    direction = projection.pose.towards(0, elevation)
+    point = projection.ground.met_by(projection.centre, direction)
+    near = np.flatnonzero(layout.axes @ direction > np.cos(layout.reaches))
     for index in near:
         position = layout.cameras[index].project(point)
         if all(0 < at < size for at, size in zip(position, layout.frames[index].shape, strict=True)):

@@ -10,10 +10,10 @@ from mertools_gui.combine.panorama.layout import PanoramaLayout
 from mertools_gui.model.values import Array
 
 # Cameras farther apart than this, in metres, see too different a scene for their overlap to tell anything.
-_WIDEST_BASE = 0.6
-_MOST_NEIGHBOURS = 12
+_MAX_BASELINE = 0.6
+_MAX_NEIGHBOURS = 12
 _CANDIDATES = 48
-_LEAST_POINTS = 6
+_MIN_POINTS = 6
 
 
 class Overlap(NamedTuple):
@@ -41,25 +41,27 @@ def find_overlaps(layout: PanoramaLayout, margin: float, most: int) -> Iterator[
     """
     apart = np.arccos((layout.axes @ layout.axes.T).clip(-1, 1))
     baselines = np.linalg.norm(layout.centres[:, None] - layout.centres, axis=-1)
-    is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (baselines < _WIDEST_BASE)
+    is_near = (apart < 0.75 * (layout.reaches[:, None] + layout.reaches)) & (baselines < _MAX_BASELINE)
     order = [(-layer, index) for index, layer in enumerate(layout.layers)]
     for first, (frame, camera) in enumerate(zip(layout.frames, layout.cameras, strict=True)):
         checkpoint()
         others = [
-            at for at in np.argsort(apart[first]).tolist() if is_near[first, at] and order[at] > order[first]
+            other
+            for other in np.argsort(apart[first]).tolist()
+            if is_near[first, other] and order[other] > order[first]
         ]
         shares = (np.indices((_CANDIDATES, _CANDIDATES)).reshape(2, -1).T + 0.5) / _CANDIDATES
         places = shares * frame.shape + 0.5
         points = layout.ground.met_by(*camera.ray(*places.T)) if others else places
-        for second in others[:_MOST_NEIGHBOURS]:
-            there = np.stack(layout.cameras[second].project(points), axis=-1)
-            own_margin = margin * layout.cameras[second].pixel_angle / camera.pixel_angle
-            is_in_first = _inside(places, frame.shape, own_margin)
-            is_in_second = _inside(there, layout.frames[second].shape, margin)
+        for second in others[:_MAX_NEIGHBOURS]:
+            in_second = np.stack(layout.cameras[second].project(points), axis=-1)
+            first_margin = margin * layout.cameras[second].pixel_angle / camera.pixel_angle
+            is_in_first = _inside(places, frame.shape, first_margin)
+            is_in_second = _inside(in_second, layout.frames[second].shape, margin)
             inside = np.flatnonzero(is_in_first & is_in_second)
-            if len(inside) >= _LEAST_POINTS:
+            if len(inside) >= _MIN_POINTS:
                 chosen = np.random.default_rng(0).permutation(inside)[:most]
-                yield Overlap(first, second, places[chosen], there[chosen])
+                yield Overlap(first, second, places[chosen], in_second[chosen])
 
 
 def _inside(places: Array, shape: tuple[int, int], margin: float) -> Array:

@@ -54,7 +54,9 @@ def patches_in(
             nodes = np.s_[rows[0] : rows[-1] + 2, columns[0] : columns[-1] + 2]
             cells = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
             is_lost = ~np.isfinite(down[nodes] + across[nodes])
-            down, across = (np.where(is_lost, 0, each[nodes]).clip(-1e5, 1e5) for each in (down, across))
+            down, across = (
+                np.where(is_lost, 0, coordinate[nodes]).clip(-1e5, 1e5) for coordinate in (down, across)
+            )
             depth = np.where(is_lost, _NOWHERE, depth_within(shape, down - 1, across - 1).clip(-0.5))
             floor = _LAYER_DEPTH * layout.layers[index] + 1
             yield Patch(index, cells, down, across, depth, floor, is_reached[cells])
@@ -89,10 +91,10 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
 def _frames_near(layout: PanoramaLayout, points: Array) -> list[int]:
     """Return the indices of the frames that may see any of a mesh's points."""
     nodes = (np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2])
-    few = points[np.ix_(*nodes)]
-    ways = normalize(few - layout.centres[:, None, None])
-    spacing = max(float(np.abs(np.diff(ways, axis=axis)).max()) for axis in (1, 2))
-    nearest = np.einsum("fijk,fk->fij", ways, layout.axes).max(axis=(1, 2))
+    probes = points[np.ix_(*nodes)]
+    directions = normalize(probes - layout.centres[:, None, None])
+    spacing = max(float(np.abs(np.diff(directions, axis=axis)).max()) for axis in (1, 2))
+    nearest = np.einsum("fijk,fk->fij", directions, layout.axes).max(axis=(1, 2))
     return np.flatnonzero(nearest >= np.cos(np.minimum(layout.reaches + 2 * spacing, np.pi))).tolist()
 
 

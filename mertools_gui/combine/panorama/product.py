@@ -38,10 +38,10 @@ from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import ValueInfo
 
 _CACHE_BYTES = 160 * 2**20
-_UNSHELVED_BYTES = 16 * 2**20
+_UNSPILLED_BYTES = 16 * 2**20
 _FIRST_PREVIEW_SECONDS = 0.08
 _PREVIEW_SECONDS = 1.5
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
 class Panorama(Product, HasPreviews):
@@ -99,7 +99,7 @@ class Panorama(Product, HasPreviews):
         """Read the frames, and yield a picture of those read so far at intervals."""
         frames = self._layout.frames
         due = monotonic() + _FIRST_PREVIEW_SECONDS
-        finish = DisplayOptions(gamma=max(frame.calibration.gamma for frame in self.one_of_each_kind))
+        display = DisplayOptions(gamma=max(frame.calibration.gamma for frame in self.one_of_each_kind))
         physical = calibrate(self, [], name="IMAGE").as_kind(ImageResult)
         for start in range(0, len(frames), CORES):
             with stage(start // CORES, -(-len(frames) // CORES)):
@@ -107,7 +107,7 @@ class Panorama(Product, HasPreviews):
             if monotonic() > due or start + CORES >= len(frames):
                 read = {index for index, frame in enumerate(frames) if frame.is_read}
                 image = PanoramaImage(
-                    self._layout, self._bands, ValueInfo(quantities.DISPLAY_VALUE), finish, read
+                    self._layout, self._bands, ValueInfo(quantities.DISPLAY_VALUE), display, read
                 )
                 remark = f"a first look at {len(read)} of {format_count(len(frames), 'frame')}"
                 yield physical.then(
@@ -169,7 +169,7 @@ def check_projection(
 def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[CameraFrame], list[str]]:
     """Return the frames of the rover position that most share, and notes on the rest."""
     cache = ByteCache(_CACHE_BYTES)
-    spill_file = SpillFile(_UNSHELVED_BYTES)
+    spill_file = SpillFile(_UNSPILLED_BYTES)
     skipped = SkippedSteps(Notes())
     frames = dict[Location, CameraFrame]()
     failures = []
@@ -185,14 +185,14 @@ def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[
     positions = Counter(frame.view_geometry.pose.position for frame in frames.values())
     position, _ = positions.most_common(1)[0]
     kept = [frame for frame in frames.values() if frame.view_geometry.pose.position == position]
-    notes = [f"Left out {error}." for error in failures[:_MOST_NAMED]]
-    if len(failures) > _MOST_NAMED:
-        notes.append(f"{len(failures) - _MOST_NAMED} more files were left out.")
+    notes = [f"Left out {error}." for error in failures[:_MAX_NAMED]]
+    if len(failures) > _MAX_NAMED:
+        notes.append(f"{len(failures) - _MAX_NAMED} more files were left out.")
     others = [
         frame.product.name for frame in frames.values() if frame.view_geometry.pose.position != position
     ]
     if others:
-        names = ", ".join(others[:_MOST_NAMED]) + (" and more" if len(others) > _MOST_NAMED else "")
+        names = ", ".join(others[:_MAX_NAMED]) + (" and more" if len(others) > _MAX_NAMED else "")
         notes.append(f"Left out {format_count(len(others), 'frame')} from another rover position: {names}.")
     if position[1] is None:
         notes.append("The labels give no site and drive, so the frames were taken to be from one position.")

@@ -23,7 +23,7 @@ _TURN = 0.003
 _DEPTH = 0.1
 _SLOPE = 0.03
 _ROUNDS = 12
-_NUDGE = 1e-6
+_DIFFERENCE_STEP = 1e-6
 BEFORE = "Error before"
 AFTER = "Error after"
 
@@ -44,18 +44,19 @@ def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
     spacings = _SPACINGS if len(layout.frames) <= _MOST_AT_FULL_SIZE else _SPACINGS[:-1]
     for done, spacing in enumerate(spacings):
         with stage(done, len(spacings)):
-            if found := find_tie_points(refined, spacing):
-                ties = found
-                refined = _adjusted(layout, ties, moves_ground and layout.ground.depth < FAR)
-    before, after = ([_errors(each, tie) for tie in ties] for each in (layout, refined))
+            if new_ties := find_tie_points(refined, spacing):
+                ties = new_ties
+                refined = _adjust_layout(layout, ties, moves_ground and layout.ground.depth < FAR)
+    before = [_errors(layout, tie) for tie in ties]
+    after = [_errors(refined, tie) for tie in ties]
     names = [frame.product.name for frame in layout.frames]
     seams = ArrayTable.of(
         {
             "Frame": np.array([names[tie.first] for tie in ties], str),
             "Neighbour": np.array([names[tie.second] for tie in ties], str),
             "Points": np.array([len(tie.in_first) for tie in ties], int),
-            BEFORE: [np.nanmedian(each) for each in before],
-            AFTER: [np.nanmedian(each) for each in after],
+            BEFORE: [np.nanmedian(seam_errors) for seam_errors in before],
+            AFTER: [np.nanmedian(seam_errors) for seam_errors in after],
         },
         {BEFORE: "pixels", AFTER: "pixels"},
     )
@@ -74,8 +75,8 @@ def refine(layout: PanoramaLayout, moves_ground: bool) -> Refinement:
         )
     if not ties:
         return Refinement(layout, seams, "no overlap could be matched", notes)
-    errors = (np.nanmedian(np.concatenate(each)) for each in (before, after))
-    remark = "the seams' median error went from {:.2f} to {:.2f} pixels".format(*errors)
+    medians = (np.nanmedian(np.concatenate(seam_errors)) for seam_errors in (before, after))
+    remark = "the seams' median error went from {:.2f} to {:.2f} pixels".format(*medians)
     if refined.ground != layout.ground:
         tilt = np.degrees(np.arctan(np.hypot(*refined.ground.slope)))
         remark += f"; the ground is at z = {refined.ground.depth:.3f} m, tilted {tilt:.1f}°"
@@ -87,7 +88,7 @@ def _errors(layout: PanoramaLayout, tie: Overlap) -> Array:
     return length(transfer_points(layout, tie.first, tie.second, tie.in_first) - tie.in_second)
 
 
-def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -> PanoramaLayout:
+def _adjust_layout(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -> PanoramaLayout:
     """Fit the frames' turns and the ground plane to the tie points, by the Gauss-Newton method.
 
     Cauchy weights let a wrong match or a rock count for little.
@@ -97,36 +98,46 @@ def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -
     rays = [
         (*cameras[tie.first].ray(*tie.in_first.T), *cameras[tie.second].ray(*tie.in_second.T)) for tie in ties
     ]
-    origin, way, other_origin, other_way = (np.concatenate(part) for part in zip(*rays, strict=True))
+    origin, direction, other_origin, other_direction = (
+        np.concatenate(part) for part in zip(*rays, strict=True)
+    )
     pairs = np.repeat([tie[:2] for tie in ties], [len(tie.in_first) for tie in ties], axis=0)
     pixel = np.array([camera.pixel_angle for camera in cameras])[pairs[:, 1], None]
     # Each tie depends on nine unknowns: its two frames' turns, and the plane.
     owners = np.column_stack([pairs, np.full(len(pairs), count)])
     unknowns = (3 * owners[:, :, None] + np.arange(3)).reshape(-1, 9)
-    ground_spreads = np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
-    spreads = np.r_[np.full(3 * count, _TURN), ground_spreads]
+    ground_priors = np.array([_DEPTH, _SLOPE, _SLOPE]) * (1 if moves_ground else 1e-9)
+    priors = np.r_[np.full(3 * count, _TURN), ground_priors]
 
     def ground_at(change: Array) -> GroundPlane:
         depth, *slope = (np.array([layout.ground.depth, *layout.ground.slope]) + change).tolist()
         return GroundPlane(depth, (slope[0], slope[1])) if moves_ground else layout.ground
 
-    def misfits(own: Array) -> Array:
-        points = ground_at(own[0, 6:]).met_by(origin, _turned(way, own[:, :3]))
-        return np.nan_to_num((normalize(points - other_origin) - _turned(other_way, own[:, 3:6])) / pixel)
+    def misfits(parameters: Array) -> Array:
+        points = ground_at(parameters[0, 6:]).met_by(origin, _rotate(direction, parameters[:, :3]))
+        return np.nan_to_num(
+            (normalize(points - other_origin) - _rotate(other_direction, parameters[:, 3:6])) / pixel
+        )
 
-    solution = np.zeros(len(spreads))
+    solution = np.zeros(len(priors))
     for _ in range(_ROUNDS):
         checkpoint()
-        own = solution[unknowns]
-        misfit = misfits(own)
-        slopes = np.stack([(misfits(own + nudge) - misfit) / _NUDGE for nudge in _NUDGE * np.eye(9)], axis=-1)
+        parameters = solution[unknowns]
+        misfit = misfits(parameters)
+        jacobian = np.stack(
+            [
+                (misfits(parameters + nudge) - misfit) / _DIFFERENCE_STEP
+                for nudge in _DIFFERENCE_STEP * np.eye(9)
+            ],
+            axis=-1,
+        )
         sizes = length(misfit)
-        weighted = slopes / (1 + (sizes / max(float(np.median(sizes)), 0.3)) ** 2)[:, None, None]
-        cells = (unknowns[:, :, None] * len(spreads) + unknowns[:, None]).ravel()
-        normal = np.bincount(cells, (weighted.transpose(0, 2, 1) @ slopes).ravel(), len(spreads) ** 2)
-        sums = np.bincount(unknowns.ravel(), np.einsum("pki,pk->pi", weighted, misfit).ravel(), len(spreads))
+        weighted = jacobian / (1 + (sizes / max(float(np.median(sizes)), 0.3)) ** 2)[:, None, None]
+        cells = (unknowns[:, :, None] * len(priors) + unknowns[:, None]).ravel()
+        normal = np.bincount(cells, (weighted.transpose(0, 2, 1) @ jacobian).ravel(), len(priors) ** 2)
+        sums = np.bincount(unknowns.ravel(), np.einsum("pki,pk->pi", weighted, misfit).ravel(), len(priors))
         solution -= np.linalg.solve(
-            normal.reshape(len(spreads), -1) + np.diag(spreads**-2), sums + solution / spreads**2
+            normal.reshape(len(priors), -1) + np.diag(priors**-2), sums + solution / priors**2
         )
     turns = (rotation_from_quaternion([1, *turn / 2]) for turn in solution[:-3].reshape(-1, 3))
     return replace(
@@ -136,7 +147,7 @@ def _adjusted(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bool) -
     )
 
 
-def _turned(ways: Array, turns: Array) -> Array:
+def _rotate(directions: Array, turns: Array) -> Array:
     """Rotate directions by rotation vectors, to the second order, which is ample for a degree."""
-    once = np.cross(turns, ways)
-    return ways + once + np.cross(turns, once) / 2
+    once = np.cross(turns, directions)
+    return directions + once + np.cross(turns, once) / 2

@@ -32,14 +32,14 @@ def _image(result: ImageResult) -> PanoramaImage:
     return result.values
 
 
-def _laid_out(result: ImageResult, layout: PanoramaLayout, remark: str, **changes: Any) -> ImageResult:
+def _with_layout(result: ImageResult, layout: PanoramaLayout, remark: str, **changes: Any) -> ImageResult:
     """Return the result that draws the same frames by another layout."""
     old = _image(result)
 
     transform = PixelTransform(
         partial(_same_point, layout, old.layout), partial(_same_point, old.layout, layout)
     )
-    image = PanoramaImage(layout, old.shape[0], old.value_info, old.finish)
+    image = PanoramaImage(layout, old.shape[0], old.value_info, old.display)
     return result.then(image, Resampling(transform, layout.view_geometry), remark, **changes)
 
 
@@ -52,7 +52,7 @@ def _same_point(layout: PanoramaLayout, other: PanoramaLayout, line: Any, sample
 
 def _refine(product: Any, result: ImageResult, plane: bool) -> ImageResult:
     refined = refine(_image(result).layout, plane and not product.has_given_ground)
-    return _laid_out(
+    return _with_layout(
         result, refined.layout, refined.remark, tables={"seams": refined.seams}, notes=refined.notes
     )
 
@@ -85,14 +85,14 @@ def _project(
     if projection.ground.depth < FAR:
         found["ground"] = projection.ground.depth
     lines, samples = layout.projection.shape
-    return _laid_out(result, layout, f"{view}, {lines:,} × {samples:,} pixels", found=found)
+    return _with_layout(result, layout, f"{view}, {lines:,} × {samples:,} pixels", found=found)
 
 
 def _display(product: Any, result: ImageResult, match: bool, blend: bool) -> ImageResult:
     old = _image(result)
     gamma = max(frame.calibration.gamma for frame in product.one_of_each_kind)
-    finish = DisplayOptions(match_brightness(old.layout) if match else None, blend, gamma)
-    image = PanoramaImage(old.layout, old.shape[0], ValueInfo(quantities.DISPLAY_VALUE), finish)
+    display = DisplayOptions(match_brightness(old.layout) if match else None, blend, gamma)
+    image = PanoramaImage(old.layout, old.shape[0], ValueInfo(quantities.DISPLAY_VALUE), display)
     if image.shape[0] == 1:
         # A landscape looks harsh with its shadows cut to black.
         low, high = Statistics.of(image.sample(2**14)).limits(0.1)

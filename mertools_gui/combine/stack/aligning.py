@@ -18,7 +18,7 @@ from mertools_gui.model.values import Array
 
 _PATCH = 64
 _PATCHES = 10
-_LEAST_PATCHES = 4
+_MIN_PATCHES = 4
 # Where filters are matched best: rocks show most contrast there.
 _BEST_NANOMETRES = 750
 
@@ -37,10 +37,10 @@ def reference_bands(bands: Sequence[FilterBand]) -> list[FilterBand]:
     if not (left and right):
         return [min(bands, key=lambda band: abs(band.wavelength - _BEST_NANOMETRES))]
 
-    def unlikeness(two: list[FilterBand]) -> float:
-        return abs(two[0].wavelength - two[1].wavelength) + abs(two[0].wavelength - _BEST_NANOMETRES) / 50
+    def cost(pair: list[FilterBand]) -> float:
+        return abs(pair[0].wavelength - pair[1].wavelength) + abs(pair[0].wavelength - _BEST_NANOMETRES) / 50
 
-    return min(([first, second] for first in left for second in right), key=unlikeness)
+    return min(([first, second] for first in left for second in right), key=cost)
 
 
 def shared_area(bands: Sequence[FilterBand]) -> tuple[Array, Array]:
@@ -74,7 +74,7 @@ def cropped_view_geometry(band: FilterBand, first: Array) -> ViewGeometry | None
     return ViewGeometry(ray_model, band.view_geometry.pose, band.view_geometry.ground)
 
 
-def _drift(first: Array, second: Array) -> Array | None:
+def _fit_drift(first: Array, second: Array) -> Array | None:
     """Fit an affine shift from one picture to the other, or return None if they do not match.
 
     The result is (3, 2): the terms in 1, line and sample of the shift in line and in sample.
@@ -82,41 +82,41 @@ def _drift(first: Array, second: Array) -> Array | None:
     size = min(_PATCH, min(first.shape) // 4 * 2)
     if size < 8:
         return None
-    tops, lefts = (np.linspace(2, own - size - 2, _PATCHES).astype(int) for own in first.shape)
+    tops, lefts = (np.linspace(2, extent - size - 2, _PATCHES).astype(int) for extent in first.shape)
     shifts = shifts_on_grid(first, second, tops, lefts, size)
     middles = np.stack(np.meshgrid(tops, lefts, indexing="ij"), axis=-1).reshape(-1, 2) + (size - 1) / 2
     known = np.isfinite(shifts[:, 0])
-    if known.sum() < _LEAST_PATCHES:
+    if known.sum() < _MIN_PATCHES:
         return None
     terms = np.column_stack([np.ones(known.sum()), middles[known]])
     shifts = shifts[known]
     drift = np.vstack([np.median(shifts, axis=0), np.zeros((2, 2))])
-    holds = np.diag([0, *np.square(first.shape) / 100])  # few patches leave the slopes at zero
+    penalties = np.diag([0, *np.square(first.shape) / 100])  # few patches leave the slopes at zero
     for _ in range(4):
         misfit = np.hypot(*(shifts - terms @ drift).T)
         weighted = terms.T / (1 + (misfit / 0.3) ** 2)
-        drift = np.linalg.solve(weighted @ terms + holds, weighted @ shifts)
+        drift = np.linalg.solve(weighted @ terms + penalties, weighted @ shifts)
     return drift if np.median(misfit) < 1 else None
 
 
-def _drifts(bands: Sequence[FilterBand], reference: FilterBand) -> dict[FilterBand, Array | None]:
+def _fit_drifts(bands: Sequence[FilterBand], reference: FilterBand) -> dict[FilterBand, Array | None]:
     """Return each band's affine shift from the reference, or None where it cannot be matched.
 
     Each is matched to its neighbour in wavelength, which it resembles more than it does the reference.
     """
     area = shared_area(bands)
-    at = bands.index(reference)
+    reference_index = bands.index(reference)
     drifts: dict[FilterBand, Array | None] = {reference: np.zeros((3, 2))}
-    for run in (bands[at + 1 :], bands[:at][::-1]):
+    for run in (bands[reference_index + 1 :], bands[:reference_index][::-1]):
         anchor = reference
-        so_far = np.zeros((3, 2))
+        total = np.zeros((3, 2))
         for band in run:
             checkpoint()
-            step = _drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
+            step = _fit_drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
             if step is not None:
                 anchor = band
-                so_far = so_far + step
-            drifts[band] = None if step is None else so_far
+                total = total + step
+            drifts[band] = None if step is None else total
     return drifts
 
 
@@ -125,7 +125,7 @@ def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Regist
     references = reference_bands(bands)
     placed = {}
     notes = []
-    eyes = [[band for band in bands if band.eye == each.eye] for each in references]
+    eyes = [[band for band in bands if band.eye == eye_reference.eye] for eye_reference in references]
     areas = [shared_area(eye) for eye in eyes]
     lines, samples = np.indices(tuple(areas[0][1]), np.float32)
     ratio = 1.0
@@ -137,11 +137,13 @@ def register_bands(bands: Sequence[FilterBand]) -> tuple[dict[FilterBand, Regist
                 notes.append(
                     f"The right eye covers only {share:.0%} of the left; its bands are blank elsewhere."
                 )
-        for band, drift in _drifts(eye, reference).items():
+        for band, drift in _fit_drifts(eye, reference).items():
             checkpoint()
             if drift is None:
                 notes.append(f"{band.name} has too little detail in common with the others to be aligned.")
-            placed[band] = _moved(crop_band(band, *area), drift, lines, samples, ratio, band is references[0])
+            placed[band] = _resample_band(
+                crop_band(band, *area), drift, lines, samples, ratio, band is references[0]
+            )
     return placed, notes
 
 
@@ -164,22 +166,22 @@ def _right_on_left(
     return np.where(pairing.is_reliable, pairing.lines, np.float32(np.nan)), pairing.samples, pairing.ratio
 
 
-def _moved(
-    own: RegisteredBand, drift: Array | None, lines: Array, samples: Array, ratio: float, is_reference: bool
+def _resample_band(
+    band: RegisteredBand, drift: Array | None, lines: Array, samples: Array, ratio: float, is_reference: bool
 ) -> RegisteredBand:
     """Resample a band at these 0-based positions plus its drift. The reference is left as it is."""
     if is_reference:
-        return own
+        return band
     terms = np.zeros((3, 2), np.float32) if drift is None else drift.astype(np.float32)
     down, across = (
-        at + shift + by_line * lines + by_sample * samples
-        for at, (shift, by_line, by_sample) in zip((lines, samples), terms.T, strict=True)
+        position + shift + by_line * lines + by_sample * samples
+        for position, (shift, by_line, by_sample) in zip((lines, samples), terms.T, strict=True)
     )
-    if own.saturated is None or not own.saturated.any():
-        planes = own.values[None]
+    if band.saturated is None or not band.saturated.any():
+        planes = band.values[None]
     else:
-        planes = np.array([own.values, own.saturated], np.float32)
+        planes = np.array([band.values, band.saturated], np.float32)
     values = resample_antialiased(planes.astype(np.float32, copy=False), down, across, ratio)
-    middle = np.array([1, *np.divide(own.values.shape, 2)]) @ terms
+    middle = np.array([1, *np.divide(band.values.shape, 2)]) @ terms
     remark = "not aligned" if drift is None else "moved {:+z.2f}, {:+z.2f} pixels".format(*-middle)
     return RegisteredBand(values[0], values[1] > 0 if len(values) > 1 else None, remark)

@@ -22,7 +22,7 @@ MISMATCH = "MISMATCH"
 
 def shared_filters(axis: Axis) -> list[tuple[int, int]]:
     """Return the pairs of a left and a right band, 0-based, that pass the same light."""
-    left, right = ([at for at, own in enumerate(axis.eyes) if own == eye] for eye in Eye)
+    left, right = ([band for band, band_eye in enumerate(axis.eyes) if band_eye == eye] for eye in Eye)
     return [(a, b) for a in left for b in right if abs(axis.values[a] - axis.values[b]) <= _SAME_NANOMETRES]
 
 
@@ -33,10 +33,10 @@ def _join(product: Any, result: Result) -> Result:
     pairs = shared_filters(axis)
     values = result.data if result.saturated is None else np.where(result.saturated, np.nan, result.data)
     ratios = [values[left] / values[right] for left, right in pairs]
-    known = [each[::3, ::3][np.isfinite(each[::3, ::3])] for each in ratios]
-    if not all(each.size for each in known):
+    known = [ratio[::3, ::3][np.isfinite(ratio[::3, ::3])] for ratio in ratios]
+    if not all(ratio.size for ratio in known):
         raise Refusal("the eyes share no pixel in a filter that both have")
-    low, medians, high = np.array([np.percentile(each, [16, 50, 84]) for each in known]).T
+    low, medians, high = np.array([np.percentile(ratio, [16, 50, 84]) for ratio in known]).T
     # At the longest of them, where the right eye's part of the spectrum begins.
     factor = float(medians[-1])
     if not factor > 0:

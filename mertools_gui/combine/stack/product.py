@@ -65,8 +65,8 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     values = np.stack([placed[band].values for band in bands])
     saturated = np.zeros(values.shape, bool)
     for mask, band in zip(saturated, bands, strict=True):
-        if (own := placed[band].saturated) is not None:
-            mask[...] = own
+        if (band_mask := placed[band].saturated) is not None:
+            mask[...] = band_mask
     value_info = ValueInfo(bands[0].quantity, bands[0].unit)
     names = [band.name for band in bands]
     core = ArrayImage(values, value_info, names, saturated if saturated.any() else None)
@@ -93,17 +93,17 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBa
 
     def read(path: LocationLike) -> tuple[Product, list[FilterBand]]:
         product = open_product(path)
-        own = product.filter_bands() if isinstance(product, HasFilters) else []
-        if not own:
+        product_bands = product.filter_bands() if isinstance(product, HasFilters) else []
+        if not product_bands:
             raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
-        return product, [replace(band, view_geometry=product.view_geometry) for band in own]
+        return product, [replace(band, view_geometry=product.view_geometry) for band in product_bands]
 
     products = []
     bands = list[FilterBand]()
-    for product, own in map_on_cores(read, paths):
+    for product, product_bands in map_on_cores(read, paths):
         products.append(product)
-        bands += own
-        _check_alike(product, own[0], bands)
+        bands += product_bands
+        _check_alike(product, product_bands[0], bands)
     if len(products) < 2:
         raise ProductError(
             products[0].path if products else None, "a stack needs the images of two or more filters"

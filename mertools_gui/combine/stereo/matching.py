@@ -19,9 +19,9 @@ _SMALLEST_WIDTH = 200
 _WINDOW = 9
 _SURROUND = 9
 _PATCH = 32
-_LEAST_LIKENESS = 0.5
+_MIN_CORRELATION = 0.5
 _ROUND_TRIP = 1.5
-_LEAST_ISLAND = 100
+_MIN_ISLAND = 100
 _TINY = np.float32(1e-12)
 
 
@@ -37,7 +37,7 @@ def _mean(values: Array, size: int = _WINDOW) -> Array:
     return ndimage.uniform_filter(values, size, mode="nearest")
 
 
-def _contrast(values: Array) -> Array:
+def _normalise_contrast(values: Array) -> Array:
     """Normalise the local contrast, so that detail has even strength whatever the light.
 
     The result is 0 where there is no value, or no detail.
@@ -64,9 +64,9 @@ def _best_shift(first: Array, second: Array, reach: int, window: int) -> Array:
     best = np.full(first.shape, -np.inf, np.float32)
     shifts = np.zeros(first.shape, np.float32)
     for shift in sorted(range(-reach, reach + 1), key=abs):
-        likeness = _mean(first * padded[:, reach + shift :][:, : first.shape[1]], window)
-        np.copyto(shifts, shift, where=likeness > best)
-        np.maximum(best, likeness, out=best)
+        correlation = _mean(first * padded[:, reach + shift :][:, : first.shape[1]], window)
+        np.copyto(shifts, shift, where=correlation > best)
+        np.maximum(best, correlation, out=best)
     return shifts
 
 
@@ -80,7 +80,7 @@ def _median(values: Array) -> Array:
     return np.ascontiguousarray(values)
 
 
-def _surface(first: Array, second: Array) -> Array | float:
+def _fit_line_shift(first: Array, second: Array) -> Array | float:
     """Return what is left of the shift across the lines, as a biquadratic fitted to many patches."""
     if min(first.shape) < 3 * _PATCH:
         return 0.0
@@ -107,10 +107,12 @@ def _surface(first: Array, second: Array) -> Array | float:
 def _doubled(values: Array, shape: tuple[int, ...]) -> Array:
     """Enlarge a field of shifts to the next finer level, which has this shape."""
     grown = (2 * values).repeat(2, axis=0).repeat(2, axis=1)
-    return np.pad(grown, [(0, size - own) for size, own in zip(shape, grown.shape, strict=True)], "edge")
+    return np.pad(
+        grown, [(0, size - grown_size) for size, grown_size in zip(shape, grown.shape, strict=True)], "edge"
+    )
 
 
-def _polished(first: Array, second: Array, down: Array, across: Array) -> Array:
+def _lucas_kanade_step(first: Array, second: Array, down: Array, across: Array) -> Array:
     """Refine the shift along the lines to a fraction of a pixel, by one step of the Lucas-Kanade method."""
     warped = _warped(second, down, across)
     slope = np.gradient(first + warped, axis=1) * np.float32(0.5)
@@ -119,7 +121,7 @@ def _polished(first: Array, second: Array, down: Array, across: Array) -> Array:
     return np.clip(wanted, across - 1, across + 1)
 
 
-def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
+def _match_pyramids(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
     """Return the shifts in line and sample, from coarse to fine.
 
     Each pyramid lists its largest level first.
@@ -133,11 +135,11 @@ def _follow(firsts: list[Array], seconds: list[Array]) -> tuple[Array, Array]:
             down = _doubled(down, first.shape)
             across = _mean(_doubled(across, first.shape), 3)
         warped = _warped(second, down, across)
-        down = down + _surface(first, warped)
+        down = down + _fit_line_shift(first, warped)
         if first.size <= 2**19:
             across = _median(across + _best_shift(first, _warped(second, down, across), 2, _WINDOW))
         for _ in range(2):
-            across = _polished(first, second, down, across)
+            across = _lucas_kanade_step(first, second, down, across)
     return down, across
 
 
@@ -151,21 +153,21 @@ def match_dense(first: Array, second: Array) -> DisparityField:
         levels = [values.astype(np.float32)]
         while len(levels) < 2 or (levels[-1].shape[1] > _SMALLEST_WIDTH and len(levels[-1]) > 16):
             levels.append(downsample_by_two(levels[-1]))
-        return [_contrast(level) for level in levels]
+        return [_normalise_contrast(level) for level in levels]
 
     firsts, seconds = map_on_cores(pyramid, [first, second])
     (down, across), (_, back) = map_on_cores(
-        lambda pair: _follow(*pair), [(firsts, seconds), (seconds[1:], firsts[1:])]
+        lambda pair: _match_pyramids(*pair), [(firsts, seconds), (seconds[1:], firsts[1:])]
     )
-    own = firsts[0]
+    finest = firsts[0]
     warped = _warped(seconds[0], down, across)
     joint, power, other_power = map_on_cores(
-        lambda values: _mean(values, _WINDOW + 2), [own * warped, own * own, warped * warped]
+        lambda values: _mean(values, _WINDOW + 2), [finest * warped, finest * finest, warped * warped]
     )
     is_reliable = (
-        (joint > _LEAST_LIKENESS * np.sqrt(np.abs(power * other_power))) & (own != 0) & (warped != 0)
+        (joint > _MIN_CORRELATION * np.sqrt(np.abs(power * other_power))) & (finest != 0) & (warped != 0)
     )
     is_reliable &= np.abs(across + _warped(_doubled(back, first.shape), down, across)) < _ROUND_TRIP
     islands, _ = ndimage.label(is_reliable)
-    is_reliable &= (np.bincount(islands.ravel()) > max(_LEAST_ISLAND, first.size // 1000))[islands]
+    is_reliable &= (np.bincount(islands.ravel()) > max(_MIN_ISLAND, first.size // 1000))[islands]
     return DisparityField(down, across, is_reliable)

@@ -13,7 +13,7 @@ from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 MESH = 8
-_LEAST_BASE = 0.01  # metres
+_MIN_BASELINE = 0.01  # metres
 
 
 def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: float) -> Array:
@@ -26,7 +26,7 @@ def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: flo
         values = downsample_by_two(values)
     if level:
         lines, samples = (
-            (each + np.float32(0.5)) / (1 << level) - np.float32(0.5) for each in (lines, samples)
+            (position + np.float32(0.5)) / (1 << level) - np.float32(0.5) for position in (lines, samples)
         )
     return resample(values, lines, samples)
 
@@ -41,7 +41,7 @@ class StereoMatch:
     ratio: float  # right pixels to a left one
     down: Array  # how far matching moved it across the lines, which the camera models cannot explain
 
-    def laid_on_left(self, values: Array) -> Array:
+    def resample_right(self, values: Array) -> Array:
         """Resample the right eye's (band, line, sample) values onto the left's pixels."""
         return resample_antialiased(values, self.lines, self.samples, self.ratio)
 
@@ -53,7 +53,7 @@ def match_stereo_pair(
     from mertools_gui.combine.stereo.matching import match_dense  # with scipy
 
     base = cameras[1].centre - cameras[0].centre
-    if np.linalg.norm(base) < _LEAST_BASE:
+    if np.linalg.norm(base) < _MIN_BASELINE:
         raise Refusal("both pictures were taken from the same point; choose a left and a right one")
     sideways = normalize(np.cross(cameras[0].axis, cameras[0].vertical))
     if abs(sideways @ normalize(base)) < 0.9:

@@ -24,8 +24,8 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, ValueInfo
 
-_LEAST_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
-_WORST_ERROR = 0.25  # of the range
+_MIN_MATCH_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
+_MAX_RELATIVE_ERROR = 0.25  # of the range
 
 
 class StereoPair(Product):
@@ -56,22 +56,24 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
         raise ProductError(
             second.product.path, f"is from another rover position than {first.product.path.name}"
         )
-    own, other = map_on_cores(lambda frame: frame.values(0)[INSIDE][: frame.calibration.bands], frames)
-    greys = own.mean(axis=0), other.mean(axis=0)
+    left_values, right_values = map_on_cores(
+        lambda frame: frame.values(0)[INSIDE][: frame.calibration.bands], frames
+    )
+    greys = left_values.mean(axis=0), right_values.mean(axis=0)
     try:
         pairing = match_stereo_pair(*greys, (first.camera, second.camera), first.view_geometry.ground)
     except Refusal as refusal:
         raise ProductError(
             second.product.path, f"makes no pair with {first.product.path.name}: {refusal}"
         ) from None
-    points, ranges, errors, miss = _triangulated(pairing, first, second)
+    points, ranges, errors, miss = _triangulate(pairing, first, second)
 
     product = StereoPair(first.product.path, first.product.document)
     product.files = [*first.product.files, *second.product.files]
     product.notes.add_all(skipped.notes)
     colours = RGB_BANDS
     xyz = ArrayImage(points, ValueInfo(Quantity("Position"), "m"), "XYZ")
-    spread = ArrayImage(errors[None], ValueInfo(Quantity("Error of range"), "m"))
+    range_errors = ArrayImage(errors[None], ValueInfo(Quantity("Error of range"), "m"))
     typical = float(np.nanmedian(ranges[::7, ::7])) if np.isfinite(ranges[::7, ::7]).any() else np.inf
     product.objects.update(
         ANAGLYPH=ArrayImage(
@@ -79,13 +81,13 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
             ValueInfo(quantities.DISPLAY_VALUE),
             colours,
         ),
-        IMAGE=ArrayImage(own, ValueInfo(first.calibration.quantity, first.calibration.unit), colours),
+        IMAGE=ArrayImage(left_values, ValueInfo(first.calibration.quantity, first.calibration.unit), colours),
         RANGE=ArrayImage(ranges[None], ValueInfo(Quantity("Range"), "m")),
-        RANGE_ERROR=spread,
+        RANGE_ERROR=range_errors,
         XYZ=xyz,
     )
     product.view_geometry = replace(
-        first.view_geometry, find_range_data=lambda: RangeData("by stereo", xyz, spread)
+        first.view_geometry, find_range_data=lambda: RangeData("by stereo", xyz, range_errors)
     )
     share = float(np.isfinite(ranges).mean())
     if share < 0.2:
@@ -112,22 +114,24 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
 def _rays(camera: CameraModel, shape: tuple[int, int]) -> Array:
     """Return a (3, line, sample) mesh of ray directions, with three planes of origins too if those differ."""
     lines, samples = make_mesh(shape, MESH)
-    origins, ways = camera.ray(lines + 1, samples + 1)
-    return np.moveaxis(np.concatenate([ways, origins], axis=-1) if any(camera.entrance) else ways, -1, 0)
+    origins, directions = camera.ray(lines + 1, samples + 1)
+    return np.moveaxis(
+        np.concatenate([directions, origins], axis=-1) if any(camera.entrance) else directions, -1, 0
+    )
 
 
-def _triangulated(
+def _triangulate(
     pairing: StereoMatch, left: CameraFrame, right: CameraFrame
 ) -> tuple[Array, Array, Array, float]:
     """Return points, ranges and range errors in metres, and the median miss between the rays in pixels."""
-    own = interpolate_mesh(_rays(left.camera, left.shape), MESH, left.shape)
-    other = resample(_rays(right.camera, right.shape), pairing.lines / MESH, pairing.samples / MESH)
+    left_rays = interpolate_mesh(_rays(left.camera, left.shape), MESH, left.shape)
+    right_rays = resample(_rays(right.camera, right.shape), pairing.lines / MESH, pairing.samples / MESH)
     origin, other_origin = (
         rays[3:] if len(rays) > 3 else frame.camera.centre.astype(np.float32)[:, None, None]
-        for rays, frame in ((own, left), (other, right))
+        for rays, frame in ((left_rays, left), (right_rays, right))
     )
-    way = own[:3]
-    other_way = other[:3]
+    direction = left_rays[:3]
+    other_direction = right_rays[:3]
     base = other_origin - origin
 
     def cross(first: Array, second: Array) -> Array:
@@ -138,17 +142,17 @@ def _triangulated(
 
     pixel = max(left.camera.pixel_angle, right.camera.pixel_angle)
     with np.errstate(all="ignore"):
-        normal = cross(way, other_way)
+        normal = cross(direction, other_direction)
         sine = np.sqrt(dot(normal, normal))
-        ranges = dot(cross(base, other_way), normal) / sine**2
+        ranges = dot(cross(base, other_direction), normal) / sine**2
         ranges[~(pairing.is_reliable & (ranges > 0))] = np.nan
         misses = (np.abs(dot(base, normal)) / sine / ranges)[::5, ::5] / pixel
         miss = float(np.nanmedian(misses)) if np.isfinite(misses).any() else 0.0
         # The models' error along the base cannot be told from range, so is taken to be as large as this.
-        errors = ranges / sine * np.float32(pixel * np.hypot(_LEAST_ERROR, miss))
-        is_blank = ~(errors < _WORST_ERROR * ranges)
+        errors = ranges / sine * np.float32(pixel * np.hypot(_MIN_MATCH_ERROR, miss))
+        is_blank = ~(errors < _MAX_RELATIVE_ERROR * ranges)
     ranges[is_blank] = errors[is_blank] = np.nan
-    return origin + ranges * way, ranges, errors, miss
+    return origin + ranges * direction, ranges, errors, miss
 
 
 def _anaglyph(
@@ -160,8 +164,10 @@ def _anaglyph(
     """
     shape = greys[0].shape
     lines, samples = make_mesh(shape, MESH)
-    origins, ways = left.ray(lines + 1 + np.median(pairing.down[::16, ::16]), samples + 1)
-    places = interpolate_mesh(np.array(right.project(origins + min(distance, 1e6) * ways)) - 1, MESH, shape)
+    origins, directions = left.ray(lines + 1 + np.median(pairing.down[::16, ::16]), samples + 1)
+    places = interpolate_mesh(
+        np.array(right.project(origins + min(distance, 1e6) * directions)) - 1, MESH, shape
+    )
     eyes = [greys[0], resample_antialiased(greys[1][None], places[0], places[1], pairing.ratio)[0]]
     if np.cross(left.vertical, left.axis) @ (right.centre - left.centre) < 0:  # given in the other order
         eyes.reverse()
