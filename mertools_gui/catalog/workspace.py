@@ -1,4 +1,4 @@
-"""Workspaces: the open files with their views, regions and recipes."""
+"""This module saves and loads workspaces: the open files with their views, regions and recipes."""
 
 from dataclasses import asdict, dataclass, field
 from math import isfinite
@@ -25,6 +25,8 @@ SUFFIX = ".mertools"
 
 @dataclass(frozen=True)
 class ViewState:
+    """A `ViewState` holds how one object is shown, and the regions and pins on it."""
+
     display: DisplaySettings = field(default_factory=DisplaySettings)
     area: tuple[float, ...] = ()  # left, top, right, bottom; empty to fit
     regions: tuple[Region, ...] = ()
@@ -36,6 +38,8 @@ class ViewState:
 
 @dataclass(frozen=True)
 class TabState:
+    """A `TabState` holds one tab's files, with the steps and view of each of its objects."""
+
     files: tuple[Location, ...]
     object: str = ""
     frame: int = 0
@@ -47,6 +51,8 @@ class TabState:
 
 @dataclass(frozen=True)
 class Workspace:
+    """A `Workspace` holds the window's tabs, comparisons and open folder."""
+
     tabs: tuple[TabState, ...] = ()
     comparisons: tuple[tuple[int, int, str], ...] = ()  # two tabs and the mode
     current: int = 0
@@ -84,19 +90,20 @@ class Workspace:
 
 
 def _numbers(values: Any, count: int) -> Any:
+    """Return exactly `count` finite floats, or raise ValueError."""
     numbers = tuple(float(value) for value in values)
     if len(numbers) != count or not all(map(isfinite, numbers)):
         raise ValueError(values)
     return numbers
 
 
-def _listing(how: dict[str, Any]) -> ListingOptions:
+def _listing(stored: dict[str, Any]) -> ListingOptions:
     return ListingOptions(
-        str(how["query"]),
-        str(how["sort_by"]),
-        bool(how["is_descending"]),
-        how["group_by"] if how["group_by"] in GROUPINGS else "",
-        tuple(map(str, how["keywords"])),
+        str(stored["query"]),
+        str(stored["sort_by"]),
+        bool(stored["is_descending"]),
+        stored["group_by"] if stored["group_by"] in GROUPINGS else "",
+        tuple(map(str, stored["keywords"])),
     )
 
 
@@ -121,7 +128,8 @@ def _tab(tab: dict[str, Any]) -> TabState:
 
 
 def _view(view: dict[str, Any]) -> ViewState:
-    display, choice = view["display"], view["map"]
+    display = view["display"]
+    choice = view["map"]
     return ViewState(
         DisplaySettings(
             tuple(map(int, display["bands"])),
@@ -135,7 +143,7 @@ def _view(view: dict[str, Any]) -> ViewState:
             is_shaded=bool(display.get("is_shaded")),
         ),
         _numbers(view["area"], 4) if view["area"] else (),
-        tuple(read_region(region, at) for at, region in enumerate(view["regions"])),
+        tuple(read_region(region, index) for index, region in enumerate(view["regions"])),
         MapChoice(
             MapKind.parse(choice["kind"], MapKind.BAND),
             tuple(map(int, choice["bands"])),

@@ -1,4 +1,4 @@
-"""Which frames reach which cells of a panorama's mesh."""
+"""This module finds which frames reach which cells of a panorama's mesh."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -17,7 +17,10 @@ _WELL_INSIDE = 0.1  # a depth clear of a detector's masked columns
 
 
 class Patch(NamedTuple):
-    """The cells of a mesh that one frame reaches. Lines, samples and depth are the frame's, at the nodes."""
+    """A `Patch` holds the cells of a mesh that one frame reaches.
+
+    Its 1-based lines and samples, and its depth, are the frame's, at the mesh's nodes.
+    """
 
     frame: int
     cells: tuple[slice, slice]
@@ -31,7 +34,10 @@ class Patch(NamedTuple):
 def patches_in(
     layout: PanoramaLayout, mesh: Window, step: int, level: int, only: Collection[int] | None
 ) -> Iterator[Patch]:
-    """The lowest layer first. The mesh starts at a pixel, and its size is in cells."""
+    """Yield the patch of each frame that reaches a mesh, the lowest layer first.
+
+    The mesh starts at a pixel, and its size is in cells.
+    """
     lines, samples = (
         (start + step * np.arange(cells + 1) << level) + 1
         for start, cells in zip(mesh[:2], mesh[2:], strict=True)
@@ -48,14 +54,19 @@ def patches_in(
             nodes = np.s_[rows[0] : rows[-1] + 2, columns[0] : columns[-1] + 2]
             cells = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
             is_lost = ~np.isfinite(down[nodes] + across[nodes])
-            down, across = (np.where(is_lost, 0, each[nodes]).clip(-1e5, 1e5) for each in (down, across))
+            down, across = (
+                np.where(is_lost, 0, coordinate[nodes]).clip(-1e5, 1e5) for coordinate in (down, across)
+            )
             depth = np.where(is_lost, _NOWHERE, depth_within(shape, down - 1, across - 1).clip(-0.5))
             floor = _LAYER_DEPTH * layout.layers[index] + 1
             yield Patch(index, cells, down, across, depth, floor, is_reached[cells])
 
 
 def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[list[Patch], Array]:
-    """Where one frame outranks all others throughout a cell, they leave it. Also gives those cells."""
+    """Take each patch out of the cells where another outranks all others throughout.
+
+    Return the patches that are left, and a mask of the cells so decided.
+    """
     best, second = np.zeros((2, *shape))
     least_depths = []
     for patch in patches:
@@ -64,7 +75,8 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
         least_depths.append(corners.min(axis=0))
         second[patch.cells] = np.maximum(second[patch.cells], np.minimum(best[patch.cells], highest))
         best[patch.cells] = np.maximum(best[patch.cells], highest)
-    is_decided, wins = np.zeros(shape, bool), []
+    is_decided = np.zeros(shape, bool)
+    wins = []
     for patch, least in zip(patches, least_depths, strict=True):
         rival = second[patch.cells]
         wins.append((least > _WELL_INSIDE) & (least + patch.floor > rival) & (rival > 0))
@@ -77,10 +89,12 @@ def without_hidden(patches: Sequence[Patch], shape: tuple[int, int]) -> tuple[li
 
 
 def _frames_near(layout: PanoramaLayout, points: Array) -> list[int]:
-    few = points[np.ix_(*(np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2]))]
-    ways = normalize(few - layout.centres[:, None, None])
-    spacing = max(float(np.abs(np.diff(ways, axis=axis)).max()) for axis in (1, 2))
-    nearest = np.einsum("fijk,fk->fij", ways, layout.axes).max(axis=(1, 2))
+    """Return the indices of the frames that may see any of a mesh's points."""
+    nodes = (np.linspace(0, size - 1, min(size, 17)).astype(int) for size in points.shape[:2])
+    probes = points[np.ix_(*nodes)]
+    directions = normalize(probes - layout.centres[:, None, None])
+    spacing = max(float(np.abs(np.diff(directions, axis=axis)).max()) for axis in (1, 2))
+    nearest = np.einsum("fijk,fk->fij", directions, layout.axes).max(axis=(1, 2))
     return np.flatnonzero(nearest >= np.cos(np.minimum(layout.reaches + 2 * spacing, np.pi))).tolist()
 
 
@@ -89,6 +103,6 @@ def _corners(nodes: Array) -> Array:
 
 
 def _overlaps(places: Array, size: int) -> Array:
-    """For each cell of a mesh, whether its corners' range meets the frame's."""
+    """Return, for each cell of a mesh, whether its corners' range meets the frame's."""
     corners = _corners(places)
     return (corners.max(axis=0) >= 0) & (corners.min(axis=0) <= size + 1)

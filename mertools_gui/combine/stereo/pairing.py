@@ -1,4 +1,4 @@
-"""Laying one eye's picture on the other's pixels: first by their camera models, then by matching."""
+"""This module maps one eye's picture onto the other's pixels, by their camera models and then by matching."""
 
 from dataclasses import dataclass
 from math import floor, log2
@@ -13,40 +13,47 @@ from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.values import Array
 
 MESH = 8
-_LEAST_BASE = 0.01  # metres
+_MIN_BASELINE = 0.01  # metres
 
 
 def resample_antialiased(values: Array, lines: Array, samples: Array, ratio: float) -> Array:
-    """(band, line, sample) values at 0-based positions that lie about `ratio` pixels apart."""
+    """Interpolate (band, line, sample) values at 0-based positions that lie about `ratio` pixels apart.
+
+    The values are first averaged down to about that spacing.
+    """
     level = max(0, floor(log2(ratio) + 0.3))
     for _ in range(level):
         values = downsample_by_two(values)
     if level:
         lines, samples = (
-            (each + np.float32(0.5)) / (1 << level) - np.float32(0.5) for each in (lines, samples)
+            (position + np.float32(0.5)) / (1 << level) - np.float32(0.5) for position in (lines, samples)
         )
     return resample(values, lines, samples)
 
 
 @dataclass(frozen=True, eq=False)
 class StereoMatch:
+    """A `StereoMatch` says where each pixel of the left picture lies in the right one."""
+
     lines: Array  # where each left pixel lies in the right picture, 0-based
     samples: Array
     is_reliable: Array
     ratio: float  # right pixels to a left one
     down: Array  # how far matching moved it across the lines, which the camera models cannot explain
 
-    def laid_on_left(self, values: Array) -> Array:
+    def resample_right(self, values: Array) -> Array:
+        """Resample the right eye's (band, line, sample) values onto the left's pixels."""
         return resample_antialiased(values, self.lines, self.samples, self.ratio)
 
 
 def match_stereo_pair(
     left: Array, right: Array, cameras: tuple[CameraModel, CameraModel], ground: GroundPlane
 ) -> StereoMatch:
+    """Match two (line, sample) pictures, starting from where the ground plane would put each pixel."""
     from mertools_gui.combine.stereo.matching import match_dense  # with scipy
 
     base = cameras[1].centre - cameras[0].centre
-    if np.linalg.norm(base) < _LEAST_BASE:
+    if np.linalg.norm(base) < _MIN_BASELINE:
         raise Refusal("both pictures were taken from the same point; choose a left and a right one")
     sideways = normalize(np.cross(cameras[0].axis, cameras[0].vertical))
     if abs(sideways @ normalize(base)) < 0.9:
