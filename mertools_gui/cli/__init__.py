@@ -1,1 +1,1 @@
-"""The mertools command."""
+"""This package is the mertools command."""

@@ -1,4 +1,4 @@
-"""mertools apxs: many EDRs, fitted into one table."""
+"""This module runs `mertools apxs`, which fits many EDRs into one table."""
 
 from argparse import Namespace
 
@@ -13,13 +13,14 @@ from mertools_gui.combine.apxs_fits import fit_apxs
 
 
 def run(arguments: Namespace) -> int:
+    """Fit the given EDRs, and those of the given folders, and export the table."""
     recipe = chosen_recipe(arguments)
     guard = checked_guard(arguments, recipe, arguments.paths)
     paths: list[Location] = []
     for path in map(given_by_user, arguments.paths):
-        paths += (
-            apxs_edrs(ServerScan(path) if isinstance(path, Link) else FolderScan(path))
-            if is_folder(path)
-            else [path]
-        )
+        if is_folder(path):
+            scan = ServerScan(path) if isinstance(path, Link) else FolderScan(path)
+            paths += apxs_edrs(scan)
+        else:
+            paths.append(path)
     return export_product(fit_apxs(paths), recipe, arguments, guard)

@@ -1,4 +1,4 @@
-"""The commands and their options. Nothing here loads numpy, so help comes at once."""
+"""This module defines the commands and their options. Nothing here loads numpy, so help comes at once."""
 
 import re
 from argparse import ArgumentParser, ArgumentTypeError
@@ -14,7 +14,7 @@ _SIZE_NAMES = ", ".join(size.name for size in FIGURE_SIZES)
 
 
 def build_parser() -> ArgumentParser:
-    """Each command is run by the module of its name."""
+    """Build the parser of all commands. Each command is run by the module of its name."""
     parser = ArgumentParser("mertools", description="Inspect, calibrate and export Mars data from the PDS.")
     parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
     add = parser.add_subparsers(required=True, dest="command", metavar="COMMAND").add_parser
@@ -29,7 +29,8 @@ def build_parser() -> ArgumentParser:
         ("apxs", _apxs_options, "fit APXS EDRs, or a folder's, into one table"),
         ("download", _download_options, "save a copy of a product that lies on a server"),
     ):
-        add_options(command := add(name, help=help_))
+        command = add(name, help=help_)
+        add_options(command)
         command.add_argument(
             "--follow-links", action="store_true", help="let data files be symbolic links to anywhere"
         )
@@ -177,6 +178,8 @@ def _output_path(text: str) -> Path:
 
 
 def _at_least(least: int) -> Callable[[str], int]:
+    """Return an argument type for whole numbers of `least` or more."""
+
     def whole_number(text: str) -> int:
         if not text.isdecimal() or int(text) < least:
             raise ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
@@ -186,12 +189,14 @@ def _at_least(least: int) -> Callable[[str], int]:
 
 
 def _window(text: str) -> tuple[int, ...]:
-    if len(parts := text.split(",")) != 4:
+    parts = text.split(",")
+    if len(parts) != 4:
         raise ArgumentTypeError(f"{text!r} is not four numbers: line, sample, height, width")
     return tuple(_at_least(0)(part.strip()) for part in parts)
 
 
 def _figure_size(text: str) -> tuple[float, float]:
+    """Parse a preset's name or WxH into a width and a height in millimetres."""
     for size in FIGURE_SIZES:
         if text.lower() == size.name:
             return size.millimetres
@@ -205,10 +210,13 @@ def _figure_size(text: str) -> tuple[float, float]:
 
 
 def _step(text: str) -> tuple[str, dict[str, str]]:
+    """Parse NAME:KEY=VALUE,... into a step's name and its parameters."""
     name, _, listed = text.partition(":")
+    if not listed:
+        return name.strip(), {}
     parameters = {}
     # A comma starts a new parameter only before KEY=, so that a list needs no quoting: gains=1.2,1,1.26
-    for item in re.split(r",(?=\s*[A-Za-z_]\w*\s*=)", listed) if listed else ():
+    for item in re.split(r",(?=\s*[A-Za-z_]\w*\s*=)", listed):
         key, equals, value = item.partition("=")
         if not equals or key.strip() in parameters:
             raise ArgumentTypeError(f"{text!r} is not NAME:KEY=VALUE,... with each key once")
@@ -217,6 +225,7 @@ def _step(text: str) -> tuple[str, dict[str, str]]:
 
 
 def _suffix(text: str) -> str:
-    if (suffix := "." + text.lower().lstrip(".")) not in SUFFIXES:
+    suffix = "." + text.lower().lstrip(".")
+    if suffix not in SUFFIXES:
         raise ArgumentTypeError(f"{text!r} is not one of {', '.join(known[1:] for known in SUFFIXES)}")
     return suffix

@@ -1,4 +1,4 @@
-"""mertools batch: one recipe for every product of a folder, on all cores."""
+"""This module runs `mertools batch`, which applies one recipe to every product of a folder, on all cores."""
 
 import sys
 from argparse import Namespace
@@ -24,8 +24,11 @@ _MOST_CAVEATS = 10
 
 
 def run(arguments: Namespace) -> int:
-    folder, out = given_by_user(arguments.folder), arguments.out_folder.resolve()
-    folder = folder if isinstance(folder, Link) else folder.resolve()
+    """Export a folder's products, and return 1 if any of them failed."""
+    folder = given_by_user(arguments.folder)
+    out = arguments.out_folder.resolve()
+    if not isinstance(folder, Link):
+        folder = folder.resolve()
     if isinstance(folder, Path) and folder.is_relative_to(out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
     recipe = chosen_recipe(arguments)
@@ -46,16 +49,13 @@ def run(arguments: Namespace) -> int:
         guard=guard,
         wants_all_frames=arguments.all_frames,
     )
-    tasks = plan_batch(
-        ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, skip=out),
-        folder,
-        order,
-        arguments.force,
-    )
+    scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, skip=out)
+    tasks = plan_batch(scan, folder, order, arguments.force)
     if not tasks:
         raise ProductError(folder, "holds no products")
     rows: dict[str, BatchRow] = {}
-    for task, row in run_batch(tasks, out, 1 if isinstance(folder, Link) else arguments.jobs):
+    jobs = 1 if isinstance(folder, Link) else arguments.jobs
+    for task, row in run_batch(tasks, out, jobs):
         rows[task.output] = row
         _show_progress(len(rows), len(tasks))
     listed = [rows[task.output] for task in tasks]
@@ -74,7 +74,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _show_progress(done: int, total: int) -> None:
-    """On a terminal the bar redraws itself; in a log it appears at each tenth."""
+    """Print a progress bar. On a terminal the bar redraws itself; in a log it appears at each tenth."""
     is_terminal = sys.stderr.isatty()
     if is_terminal or done * 10 // total > (done - 1) * 10 // total:
         bar = ("#" * (_BAR * done // total)).ljust(_BAR, ".")

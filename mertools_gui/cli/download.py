@@ -1,4 +1,4 @@
-"""mertools download: a copy of a product that lies on a server."""
+"""This module runs `mertools download`, which saves a copy of a product that lies on a server."""
 
 import sys
 from argparse import Namespace
@@ -8,6 +8,7 @@ from mertools_gui.cli.output import print_safely
 
 
 def run(arguments: Namespace) -> int:
+    """Download a product's files, and print where each was saved."""
     saved = download_product(arguments.link, arguments.folder)
     for path, is_new in saved.files:
         print_safely(str(path) if is_new else f"{path} (the same file was there already)")

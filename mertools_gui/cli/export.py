@@ -1,4 +1,4 @@
-"""mertools export: one product to one file, through any steps."""
+"""This module runs `mertools export`, and holds what the other exporting commands share with it."""
 
 import sys
 from argparse import Namespace
@@ -22,14 +22,17 @@ from mertools_gui.model.steps.recipe import Recipe
 
 
 def chosen_recipe(arguments: Namespace) -> Recipe:
+    """Return the steps of --recipe and then of each --step, whose links' hosts may then be contacted."""
     saved = Recipe.load(arguments.recipe) if arguments.recipe else ()
-    for value in (value for _, given in arguments.step for value in given.values() if "://" in value):
-        given_by_user(value)
+    for _, parameters in arguments.step:
+        for value in parameters.values():
+            if "://" in value:
+                given_by_user(value)
     return Recipe.of([*saved, *arguments.step])
 
 
 def given_files(arguments: Namespace, recipe: Recipe) -> tuple[Path, ...]:
-    """What the options that all exporting commands share have named."""
+    """Return the local inputs that --recipe, --regions and the steps' parameters name."""
     return *existing_local_paths([arguments.recipe, arguments.regions]), *step_input_paths(recipe)
 
 
@@ -41,7 +44,10 @@ def wants_figure(arguments: Namespace) -> bool:
 def checked_guard(
     arguments: Namespace, recipe: Recipe, inputs: Iterable[str | Path | None]
 ) -> OverwriteGuard:
-    """OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten."""
+    """Return the overwrite guard for these inputs, after checking OUT with it.
+
+    OUT is checked before any work, since it may be the last of the inputs, with OUT forgotten.
+    """
     if wants_figure(arguments):
         check_figure_suffix(arguments.out)
     else:
@@ -54,12 +60,14 @@ def checked_guard(
 
 
 def run(arguments: Namespace) -> int:
+    """Export one product to one file, through any steps."""
     recipe = chosen_recipe(arguments)
     guard = checked_guard(arguments, recipe, [arguments.path])
     return export_product(open_product(arguments.path), recipe, arguments, guard)
 
 
 def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard: OverwriteGuard) -> int:
+    """Export an open product as the options ask, print the steps' remarks and any notes, and return 0."""
     pipeline = Pipeline(product, arguments.object)
     request = replace(
         make_export_request(pipeline, recipe, arguments.out, arguments.frame, wants_figure(arguments)),
@@ -72,7 +80,8 @@ def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard
     if wants_figure(arguments):
         report = _write_figure(request, marks, arguments)
     else:
-        request = request if marks is None else with_measurements(request, marks)
+        if marks is not None:
+            request = with_measurements(request, marks)
         report = export(request, arguments.out)
     for step in request.result.steps:
         print_safely(f"{step.name}: {step.remark or 'done'}")

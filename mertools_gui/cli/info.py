@@ -1,4 +1,4 @@
-"""mertools info: what each product is."""
+"""This module runs `mertools info`, which says what each product is."""
 
 import json
 from argparse import Namespace
@@ -17,15 +17,15 @@ from mertools_gui.model.table import Table
 
 
 def run(arguments: Namespace) -> int:
+    """Describe each product as text or JSON, and return 1 if any could not be read."""
     records: list[dict[str, Any]] = []
     for path in arguments.paths:
         try:
             product = open_product(path)
             records.append(_record(product))
             if not arguments.json:
-                print_safely(
-                    ("\n" if len(records) > 1 else "") + "\n".join(_report(product, arguments.steps))
-                )
+                separator = "\n" if len(records) > 1 else ""
+                print_safely(separator + "\n".join(_report(product, arguments.steps)))
         except ProductError as error:
             print_error(str(error))
             records.append({"path": str(path), "error": str(error)})
@@ -39,6 +39,7 @@ def _steps(product: Product) -> tuple[Step, ...]:
 
 
 def _record(product: Product) -> dict[str, Any]:
+    """Return a product's item in the JSON list."""
     return {
         "path": str(product.path),
         "files": [str(file) for file in product.files],
@@ -55,37 +56,43 @@ def _record(product: Product) -> dict[str, Any]:
 def _object_record(data: DataObject) -> dict[str, Any]:
     if isinstance(data, Image):
         record = {"kind": "image", "shape": data.shape, "frames": data.frames, "dtype": str(data.dtype)}
-        return record | {"kind": "cube", "planes": list(data.planes)} if isinstance(data, Cube) else record
-    return (
-        {"kind": "table", "rows": data.rows, "columns": list(data.columns)}
-        if isinstance(data, Table)
-        else {"kind": "text"}
-    )
+        if isinstance(data, Cube):
+            return record | {"kind": "cube", "planes": list(data.planes)}
+        return record
+    if isinstance(data, Table):
+        return {"kind": "table", "rows": data.rows, "columns": list(data.columns)}
+    return {"kind": "text"}
 
 
 def _report(product: Product, with_parameters: bool) -> list[str]:
+    """Return the lines of text that describe a product."""
     lines = [f"{product.path.name}: {product.summary.title}", f"  {product.summary.description}"]
     for section, facts in product.summary.sections.items():
         width = max(map(len, facts))
         lines += [f"  {section}", *(f"    {name:<{width}}  {value}" for name, value in facts.items())]
     if steps := _steps(product):
-        lines += (
-            ["  Steps"] if with_parameters else ["  Steps", "    " + ", ".join(step.name for step in steps)]
-        )
-    for step in steps if with_parameters else ():
-        obstacle = step.obstacle(product)
-        lines.append(f"    {step.name}: {step.help}" + (f" (Cannot apply: {obstacle}.)" if obstacle else ""))
-        lines += [f"      {_parameter_line(parameter)}" for parameter in step.parameters]
+        lines.append("  Steps")
+        if with_parameters:
+            for step in steps:
+                lines += _step_lines(step, product)
+        else:
+            lines.append("    " + ", ".join(step.name for step in steps))
     if product.notes:
         lines += ["  Notes", *(f"    {note}" for note in product.notes)]
     return lines
 
 
+def _step_lines(step: Step, product: Product) -> list[str]:
+    heading = f"    {step.name}: {step.help}"
+    if obstacle := step.obstacle(product):
+        heading += f" (Cannot apply: {obstacle}.)"
+    return [heading, *(f"      {_parameter_line(parameter)}" for parameter in step.parameters)]
+
+
 def _parameter_line(parameter: Parameter) -> str:
-    form = (
-        "|".join(parameter.choices)
-        if parameter.kind is ParameterKind.CHOICE
-        else ", ".join(parameter.parts) or parameter.kind.value
-    )
+    if parameter.kind is ParameterKind.CHOICE:
+        form = "|".join(parameter.choices)
+    else:
+        form = ", ".join(parameter.parts) or parameter.kind.value
     details = [form, parameter.unit, "" if parameter.default is None else f"default {parameter.default}"]
     return f"{parameter.name} ({'; '.join(filter(None, details))}): {parameter.help}"

@@ -1,4 +1,4 @@
-"""The entry point of the mertools command."""
+"""This module is the entry point of the mertools command."""
 
 import os
 import signal
@@ -15,7 +15,10 @@ from mertools_gui.cli.output import OutputFailed, flush, print_error
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0, or 1 if a file could not be read or written. Wrong arguments exit with 2."""
+    """Run a command and return its exit status.
+
+    That is 0, or 1 if a file could not be read or written, or 130 after Ctrl+C. Wrong arguments exit with 2.
+    """
     if argv is None:
         signal.signal(signal.SIGTERM, _leave)
     try:

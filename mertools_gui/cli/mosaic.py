@@ -1,4 +1,4 @@
-"""mertools mosaic: the frames of one rover position, as one panorama."""
+"""This module runs `mertools mosaic`, which makes one panorama of the frames of a rover position."""
 
 from argparse import Namespace
 
@@ -11,6 +11,7 @@ from mertools_gui.model.steps.recipe import Recipe
 
 
 def run(arguments: Namespace) -> int:
+    """Make the panorama, print how it was pointed, and export it in the chosen view."""
     recipe = chosen_recipe(arguments)
     frame_recipe = Recipe.load(arguments.frame_recipe) if arguments.frame_recipe else None
     inputs = [*arguments.paths, arguments.frame_recipe, *step_input_paths(frame_recipe or ())]
@@ -24,7 +25,8 @@ def run(arguments: Namespace) -> int:
         refine=arguments.refine,
         recipe=frame_recipe,
     )
-    panorama.files += filter(None, [arguments.frame_recipe])
+    if arguments.frame_recipe:
+        panorama.files.append(arguments.frame_recipe)
     print_safely(f"pointing: {panorama.pointing}")
     if arguments.view != "cylindrical":
         is_picture = arguments.out.suffix.lower() in set(PICTURE_SUFFIXES) - {".tif", ".tiff"}

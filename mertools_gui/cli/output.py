@@ -1,4 +1,4 @@
-"""Printing text that came from files, which must not steer the terminal or upset its encoding."""
+"""This module prints text that came from files, which must not steer the terminal or upset its encoding."""
 
 import re
 import sys
@@ -12,7 +12,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class OutputFailed(Exception):
-    """Standard output is full or closed."""
+    """`OutputFailed` is raised when standard output is full or closed."""
 
 
 @contextmanager
@@ -25,17 +25,21 @@ def _writing(stream: TextIO) -> Iterator[None]:
 
 
 def print_safely(text: str, stream: TextIO | None = None) -> None:
-    if stream := stream or sys.stdout:
+    """Print text with "?" for control characters, and escapes for what the stream cannot encode."""
+    stream = stream or sys.stdout
+    if stream:
         encoding = stream.encoding or "utf-8"
         with _writing(stream):
             print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def print_error(text: str) -> None:
+    """Print a message on standard error, after the command's name."""
     print_safely(f"mertools: {text}", sys.stderr)
 
 
 def flush() -> None:
+    """Flush standard output, and raise OutputFailed if it cannot be written."""
     if sys.stdout:
         with _writing(sys.stdout):
             sys.stdout.flush()

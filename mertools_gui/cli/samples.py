@@ -1,4 +1,4 @@
-"""mertools samples: synthetic products of every family."""
+"""This module runs `mertools samples`, which writes synthetic products of every family."""
 
 import shutil
 from argparse import Namespace
@@ -12,7 +12,10 @@ from mertools_gui.instruments.samples import is_sample, write_samples
 
 
 def run(arguments: Namespace) -> int:
-    """The samples are named like flight data, so they are made aside and their places checked first."""
+    """Write the samples, and print the paths to open.
+
+    They are named like flight data, so they are made in a temporary folder and their places checked first.
+    """
     folder = arguments.folder
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""mertools stack: the frames of a filter sequence, as one cube."""
+"""This module runs `mertools stack`, which makes one cube of the frames of a filter sequence."""
 
 from argparse import Namespace
 
@@ -9,6 +9,7 @@ from mertools_gui.instruments.opening import open_product
 
 
 def run(arguments: Namespace) -> int:
+    """Stack the given frames, or the whole sequence of a single one, and export the cube."""
     recipe = chosen_recipe(arguments)
     guard = checked_guard(arguments, recipe, arguments.paths)
     paths = arguments.paths

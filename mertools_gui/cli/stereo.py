@@ -1,4 +1,4 @@
-"""mertools stereo: a left and a right picture, as an anaglyph, ranges or points."""
+"""This module runs `mertools stereo`, which makes an anaglyph, ranges or points from a stereo pair."""
 
 from argparse import Namespace
 
@@ -8,6 +8,7 @@ from mertools_gui.combine.stereo.product import stereo
 
 
 def run(arguments: Namespace) -> int:
+    """Export a pair: by default the anaglyph for a picture or a figure, and otherwise the XYZ points."""
     recipe = chosen_recipe(arguments)
     guard = checked_guard(arguments, recipe, [arguments.left, arguments.right])
     pair = stereo(arguments.left, arguments.right)

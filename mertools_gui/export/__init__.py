@@ -1,1 +1,1 @@
-"""Writers, one module a file format."""
+"""This package writes results to files, with one module for each format."""

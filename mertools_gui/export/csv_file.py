@@ -1,4 +1,7 @@
-"""CSV: a table as it is, a spectrum by channel, an image as a grid, and a cube as one row a pixel."""
+"""This module writes CSV files.
+
+A table is written as it is, a spectrum by channel, an image as a grid, and a cube as one row for each pixel.
+"""
 
 import csv
 import re
@@ -29,12 +32,15 @@ Rows = Iterable[Sequence[Any]]
 
 
 def escape_formula(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe, which makes it text."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     return "'" + text if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
 def write_rows(path: Path, rows: Rows) -> None:
-    """With a byte-order mark only if the headings need one, for spreadsheets to read them as UTF-8."""
+    """Write rows as UTF-8 CSV, with the headings first.
+
+    There is a byte-order mark only if the headings need one for spreadsheets to read them as UTF-8.
+    """
     rows = iter(rows)
     heading = [escape_formula(cell) if isinstance(cell, str) else cell for cell in next(rows, ())]
     encoding = "utf-8" if str(heading).isascii() else "utf-8-sig"
@@ -45,6 +51,7 @@ def write_rows(path: Path, rows: Rows) -> None:
 
 
 def write_csv(request: ExportRequest, path: Path) -> None:
+    """Write a table, a spectrum, an image or a cube as CSV, with its provenance beside it."""
     table = spectrum_table(request.result.as_kind(SpectrumResult)) if request.is_spectrum else request.table
     rows = _raster_rows(request) if table is None else _table_rows(table)
     with output_with_record(request, path) as scratch:
@@ -52,6 +59,7 @@ def write_csv(request: ExportRequest, path: Path) -> None:
 
 
 def spectrum_table(result: SpectrumResult) -> Table:
+    """Return a spectrum as a table with one row for each channel."""
     axis = result.spectral_axis
     columns = {"Channel": result.counting.channels}
     columns.setdefault(axis_title(axis.name, axis.unit), axis.values)
@@ -68,33 +76,32 @@ def spectrum_table(result: SpectrumResult) -> Table:
 
 
 def _cells(values: Array) -> list[list[str]]:
-    """(row, column) values as text: the shortest that reads back the same, and nothing for NaN."""
+    """Format (row, column) values as the shortest text that reads back the same, and NaN as nothing."""
     if values.dtype.kind in "UT":
         return [[escape_formula(text) for text in row] for row in values.tolist()]
     # Some libraries switch numpy to its old printing, which keeps only six digits.
     with np.printoptions(legacy=False):
         texts = np.ma.filled(values.astype(str), "")
     if values.dtype.kind == "f":
-        texts = np.where(
-            np.isnan(values), "", np.strings.rstrip(np.strings.replace(np.strings.add(texts, " "), ".0 ", ""))
-        )
+        # The added space marks the end, so that only a final ".0" is removed.
+        texts = np.strings.replace(np.strings.add(texts, " "), ".0 ", "")
+        texts = np.where(np.isnan(values), "", np.strings.rstrip(texts))
     return texts.tolist()
 
 
 def _side_by_side(arrays: Sequence[Array]) -> Iterator[list[str]]:
+    """Yield rows of text that hold the columns of all the arrays, which have equal lengths."""
     for parts in zip(*(_cells(array.reshape(len(array), -1)) for array in arrays), strict=True):
         yield [cell for part in parts for cell in part]
 
 
 def _table_rows(table: Table) -> Iterator[Sequence[str]]:
-    heading = [
-        axis_title(
-            name if column.items is None else f"{name}[{item + 1}]",
-            "" if column.value_info.is_scaled else column.value_info.unit,
-        )
-        for name, column in table.columns.items()
-        for item in range(column.items or 1)
-    ]
+    heading = []
+    for name, column in table.columns.items():
+        unit = "" if column.value_info.is_scaled else column.value_info.unit
+        for item in range(column.items or 1):
+            title = name if column.items is None else f"{name}[{item + 1}]"
+            heading.append(axis_title(title, unit))
     yield heading
     together = max(1, _CELLS_AT_ONCE // len(heading))
     for first in range(0, table.rows, together):
@@ -107,13 +114,14 @@ def _table_rows(table: Table) -> Iterator[Sequence[str]]:
 
 
 def _with_words(values: Array, words: Array | None) -> Array:
+    """Return the values, with `words` in their place wherever those are not empty."""
     if words is None:
         return values
     return np.where(words == "", np.reshape(_cells(values.reshape(len(values), -1)), values.shape), words)
 
 
 def _with_gaps(request: ExportRequest, pixels: Pixels) -> Array:
-    """NaN, and so an empty cell, wherever there is no value and no stored null says so."""
+    """Return values with NaN, and so an empty cell, for missing pixels that no stored null marks."""
     if not request.is_as_stored:
         return pixels.values()
     unmarked = unmarked_missing_mask(pixels, request.image.value_info)
@@ -121,6 +129,7 @@ def _with_gaps(request: ExportRequest, pixels: Pixels) -> Array:
 
 
 def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
+    """Yield a one-band image as a grid, and any other as headings and then one row for each pixel."""
     image = request.image
     bands, _, samples = request.shape
     step = 1 << request.level
@@ -131,7 +140,8 @@ def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
             yield from _cells(values[0])
         return
     before, after = _plane_order(request)
-    titles, planes = {}, {}
+    titles = {}
+    planes = {}
     if isinstance(image, Cube):
         area = request.area.slices(request.level)
         titles = {name: axis_title(name, image.planes.value_infos[name].unit) for name in image.planes}
@@ -147,12 +157,8 @@ def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
         *(titles[name] for name in after),
     ]
     for part, values in blocks:
-        places = (
-            np.add(
-                np.indices(values.shape[1:]).reshape(2, -1).T,
-                (request.area.line + part.line, request.area.sample),
-            )
-        ) * step + 1
+        corner = request.area.line + part.line, request.area.sample
+        places = np.add(np.indices(values.shape[1:]).reshape(2, -1).T, corner) * step + 1
         own = {name: plane[part.line : part.line + part.height].ravel() for name, plane in planes.items()}
         spectra = values.reshape(bands, -1).T
         yield from _side_by_side(
@@ -161,7 +167,7 @@ def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
 
 
 def _plane_order(request: ExportRequest) -> tuple[list[str], list[str]]:
-    """The names of the back-planes whose columns come before the bands, and of those that come after."""
+    """Return the names of the back-planes whose columns come before the bands, and of those after."""
     names = list(request.image.planes) if isinstance(request.image, Cube) else []
     # Unmixing came with the later planes, so its CSV has always had them in front.
     later = () if request.result.has("unmix") else _LATER_PLANES

@@ -1,4 +1,4 @@
-"""ENVI: NAME.hdr, with the bands one after another in NAME.bsq."""
+"""This module writes ENVI files: NAME.hdr, with the bands one after another in NAME.bsq."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,12 +15,11 @@ _AXIS_UNITS = {WAVENUMBER: "Wavenumber", MICROMETRE: "Micrometers", NANOMETRE: "
 
 
 def write_envi(request: ExportRequest, path: Path) -> None:
+    """Write an image or a cube as an ENVI header and its data file. `path` may name either."""
     dtype = np.dtype("<" + (request.dtype.str[1:] if request.dtype != np.int8 else "i2"))
     is_header_named = path.suffix.lower() == ".hdr"
-    with guarded_outputs(request, path, path.with_suffix(".bsq" if is_header_named else ".hdr")) as (
-        named,
-        side,
-    ):
+    side_path = path.with_suffix(".bsq" if is_header_named else ".hdr")
+    with guarded_outputs(request, path, side_path) as (named, side):
         header, data = (named, side) if is_header_named else (side, named)
         with data.open("wb") as stream:
             write_bands(stream, request, dtype, request.no_value)
@@ -29,12 +28,10 @@ def write_envi(request: ExportRequest, path: Path) -> None:
 
 
 def _listed(items: Iterable[object]) -> str:
-    """Readers limit the length of a line."""
-    return (
-        "{\n "
-        + ",\n ".join(ascii_text(str(item)).translate(str.maketrans("{},", "();")) for item in items)
-        + "}"
-    )
+    """Format an ENVI list with one item on each line, since readers limit the length of a line."""
+    without_delimiters = str.maketrans("{},", "();")
+    texts = [ascii_text(str(item)).translate(without_delimiters) for item in items]
+    return "{\n " + ",\n ".join(texts) + "}"
 
 
 def _fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:

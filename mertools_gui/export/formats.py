@@ -1,4 +1,4 @@
-"""The file formats, by the suffix of the output's name."""
+"""This module lists the export formats and figure sizes, and finds a format by its suffix."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,7 @@ from mertools_gui.base.errors import ProductError
 
 
 class DataKind(Choice):
-    """What is being exported, which decides the formats that can hold it."""
+    """A `DataKind` says what is being exported, which decides the formats that can hold it."""
 
     IMAGE = "image"
     CUBE = "cube"
@@ -19,6 +19,8 @@ class DataKind(Choice):
 
 @dataclass(frozen=True)
 class ExportFormat:
+    """An `ExportFormat` describes one file format and names its writer."""
+
     title: str
     suffixes: tuple[str, ...]
     writer: str  # "module.function" in this package, imported only when it is used
@@ -43,7 +45,7 @@ SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
 
 @dataclass(frozen=True)
 class FigureSize:
-    """A usual size of figure, with its name on the command line and its title in the window."""
+    """A `FigureSize` is a preset size, with its name on the command line and its title in the window."""
 
     name: str
     title: str
@@ -55,7 +57,8 @@ FIGURE_SIZES = (
     FigureSize("paper", "Paper, two columns", (180.0, 100.0)),
     FigureSize("column", "Paper, one column", (88.0, 130.0)),
 )
-LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE = 70, 1200  # millimetres
+LEAST_FIGURE_SIDE = 70  # millimetres
+MOST_FIGURE_SIDE = 1200  # millimetres
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -68,6 +71,7 @@ def check_figure_suffix(path: Path) -> None:
 
 
 def format_for(path: Path) -> ExportFormat:
+    """Return the format that the path's suffix names, or raise a ProductError."""
     for each in FORMATS:
         if path.suffix.lower() in each.suffixes:
             return each

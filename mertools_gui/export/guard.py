@@ -1,4 +1,4 @@
-"""The one rule for what an output may replace, which every command and dialog obeys.
+"""This module holds the one rule for what an output may replace, which every command and dialog obeys.
 
 An input is never replaced. An empty file, or one that MER Tools wrote, may be. A data product, a read-only
 file, and a file whose name the user did not choose are replaced only by force.
@@ -24,7 +24,7 @@ from mertools_gui.model.steps.recipe import StepCall
 
 @dataclass(frozen=True)
 class OverwriteGuard:
-    """What one piece of work was given, and how far the user lets its outputs go."""
+    """An `OverwriteGuard` knows the inputs of one piece of work, and what its outputs may replace."""
 
     given: tuple[Path, ...] = ()  # files and folders that the user named, whether or not they were used
     read: tuple[Location, ...] = ()  # files that are known to be in use, and need no looking into
@@ -53,7 +53,7 @@ class OverwriteGuard:
         sources: Sequence[Location] = (),
         obsolete: Sequence[Path] = (),
     ) -> Iterator[list[Path]]:
-        """Scratch paths for a file and its side files, which are checked and then put in place together."""
+        """Yield scratch paths for a file and its side files, which are checked and replaced together."""
         self.check(named, [*side_files, *obsolete], sources)
         with atomic_outputs([named, *side_files], obsolete) as scratches:
             yield scratches
@@ -74,6 +74,7 @@ class OverwriteGuard:
         return not folders.isdisjoint([*_real(path).parents, *(_real(path.parent) / path.name).parents])
 
     def _check_one(self, path: Path, role: str) -> None:
+        """Raise a ProductError unless this existing file may be replaced."""
         try:
             status = path.stat()
         except OSError:  # a symbolic link to nothing, which may stand for data that are not mounted
@@ -115,12 +116,12 @@ def _case_twins(path: Path) -> list[Path]:
 
 
 def _real(path: Path) -> Path:
-    """Path.resolve raises for a loop of links, in some versions."""
+    """Resolve symbolic links. Path.resolve raises for a loop of links, in some versions."""
     return Path(os.path.realpath(path))
 
 
 def step_input_paths(steps: Iterable[StepCall]) -> tuple[Path, ...]:
-    """Every value of these steps that could be a local file or folder, also of steps that do not apply."""
+    """Return the local files and folders that these steps' values name, even if a step does not apply."""
     values = [value for step in steps for value in step.parameters.values()]
     items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
     texts = [os.fspath(item) for item in items if isinstance(item, str | Path)]
@@ -128,12 +129,13 @@ def step_input_paths(steps: Iterable[StepCall]) -> tuple[Path, ...]:
 
 
 def existing_local_paths(given: Iterable[str | Location | None]) -> tuple[Path, ...]:
-    """Those of the paths, links and ids that a user gave which are on this computer."""
-    paths = (Path(os.path.expanduser(each)) for each in given if each and not isinstance(each, Link))  # noqa: PTH111
+    """Return those of the paths, links and ids that a user gave which are on this computer."""
+    local = (item for item in given if item and not isinstance(item, Link))
+    paths = (Path(os.path.expanduser(item)) for item in local)  # noqa: PTH111
     return tuple(path.absolute() for path in paths if _exists(path))
 
 
 def _exists(path: Path) -> bool:
-    """A member of a ZIP file exists if that does."""
+    """Return whether a path exists. A member of a ZIP file is taken to exist if the ZIP file does."""
     archives = (parent for parent in path.parents if parent.suffix.lower() == ".zip")
     return any(map(os.path.exists, (path, *archives)))

@@ -1,4 +1,4 @@
-"""A spectrum as a SPEC-format .mca file, which PyMca opens with its calibration and live time."""
+"""This module writes SPEC-format .mca files, which PyMca opens with their calibration and live time."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ _VALUES_A_LINE = 16
 
 
 def write_mca(request: ExportRequest, path: Path) -> None:
-    """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
+    """Write the counts as they were summed, whatever later steps did, since PyMca fits counts."""
     counting = request.result.counting if isinstance(request.result, SpectrumResult) else None
     if not request.is_spectrum or counting is None:
         raise request.refusal("only a spectrum of counts can be written as .mca; add the step sum")

@@ -1,4 +1,4 @@
-"""Applying saved regions to a result."""
+"""This module measures saved regions on a result."""
 
 from dataclasses import replace
 from os import PathLike
@@ -27,7 +27,7 @@ def _tables(request: ExportRequest, marks: RegionSet) -> dict[str, Table]:
 
 
 def with_measurements(request: ExportRequest, marks: RegionSet) -> ExportRequest:
-    """The subject as a table of what the regions measure."""
+    """Return a request for the table of what the regions measure, on the physical values."""
     request = request.physical
     tables = _tables(request, marks)
     result = replace(request.result, tables={**request.result.tables, **tables})
@@ -37,6 +37,6 @@ def with_measurements(request: ExportRequest, marks: RegionSet) -> ExportRequest
 def measure_regions(
     product: Product, regions: str | PathLike[str], result: Result | None = None
 ) -> dict[str, Table]:
-    """The tables "regions" and "profiles" for a file of regions, on a result or on the stored object."""
+    """Return the tables "regions" and "profiles" for a file of regions, on a result or the stored object."""
     result = result or calibrate(product, [])
     return _tables(ExportRequest(product, product.primary or "", result), RegionSet.load(regions))

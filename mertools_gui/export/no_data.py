@@ -1,4 +1,4 @@
-"""Choosing the value that stands for a missing pixel among stored values."""
+"""This module chooses the no-data value, which stands for a missing pixel among stored values."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -12,21 +12,25 @@ _WIDER = {"u1": "u2", "i1": "i2", "u2": "i4", "i2": "i4"}
 
 
 class Storage(NamedTuple):
+    """A `Storage` is the data type of an output, with its no-data value."""
+
     dtype: np.dtype[Any]
     no_value: float | None  # None where no pixel is missing
 
 
 def missing_mask(pixels: Pixels) -> Array:
+    """Return a mask of the pixels that are flagged as missing, in the shape of the stored values."""
     return np.zeros(pixels.stored.shape, bool) if pixels.flags is None else pixels.flags == PixelFlag.MISSING
 
 
 def unmarked_missing_mask(pixels: Pixels, value_info: ValueInfo) -> Array:
-    """Missing, though the stored value does not show it: past the file's end, say."""
+    """Return a mask of the missing pixels whose stored values do not show it, as past the file's end."""
     own = value_info.flags(pixels.stored)
     return missing_mask(pixels) if own is None else missing_mask(pixels) & (own == 0)
 
 
 def _declared(dtype: np.dtype[Any], value_info: ValueInfo) -> float | None:
+    """Return the label's first missing constant that `dtype` can hold, or None."""
     for value in (special.value for special in value_info.specials if special.flag is PixelFlag.MISSING):
         if dtype.kind == "f" and abs(value) <= float(np.finfo(dtype).max):
             return float(dtype.type(value))
@@ -36,7 +40,11 @@ def _declared(dtype: np.dtype[Any], value_info: ValueInfo) -> float | None:
 
 
 def choose_storage(dtype: np.dtype[Any], value_info: ValueInfo, blocks: Iterable[Pixels]) -> Storage:
-    """The label's own null if it has one. Otherwise the pixels are read for a value that none uses."""
+    """Choose the data type and the no-data value for stored pixels.
+
+    The label's own null is used if it has one, and otherwise NaN for floats. For integers, `blocks` are read
+    to find an end of the type's range that no valid pixel uses. If both are used, the type is widened.
+    """
     if (declared := _declared(dtype, value_info)) is not None:
         return Storage(dtype, declared)
     if dtype.kind == "f":

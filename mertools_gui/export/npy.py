@@ -1,4 +1,7 @@
-"""NumPy's .npy: (band, line, sample) for images, one axis for a spectrum, a structured array for a table."""
+"""This module writes NumPy's .npy files.
+
+An image has the shape (band, line, sample), a spectrum has one axis, and a table is a structured array.
+"""
 
 from pathlib import Path
 
@@ -10,7 +13,7 @@ from mertools_gui.model.values import Array
 
 
 def _storable(request: ExportRequest, name: str, values: Array) -> Array:
-    """Gives a column in a form that a structured array can hold: with no mask, and with text of one width."""
+    """Return a column in a form that a structured array can hold: with no mask, and text of one width."""
     if isinstance(values, np.ma.MaskedArray):
         request.report.add(
             f"This format cannot mark blank integers; those of {name} hold {values.fill_value}."
@@ -20,6 +23,7 @@ def _storable(request: ExportRequest, name: str, values: Array) -> Array:
 
 
 def write_npy(request: ExportRequest, path: Path) -> None:
+    """Write an image, a cube, a spectrum or a table as .npy, with its provenance beside it."""
     with output_with_record(request, path) as scratch, scratch.open("wb") as stream:
         if (table := request.table) is not None:
             read = table.read_columns(list(table))

@@ -1,4 +1,4 @@
-"""Telling the outputs of MER Tools, of any release, from everything else."""
+"""This module tells the outputs of MER Tools, of any release, from all other files."""
 
 import json
 import os
@@ -25,11 +25,12 @@ _ENVI_ITEM_BYTES = {1: 1, 2: 2, 3: 4, 4: 4, 5: 8, 12: 2, 13: 4, 14: 8, 15: 8}
 
 
 def record_path(path: Path) -> Path:
-    """Where a format with no room for provenance keeps it."""
+    """Return the path of the JSON file in which a format with no room for provenance keeps it."""
     return path.with_name(path.name + ".json")
 
 
 def _signed_head(path: Path) -> bytes:
+    """Return the first bytes of a file if they hold the signature of MER Tools, and otherwise none."""
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as stream:
@@ -39,11 +40,13 @@ def _signed_head(path: Path) -> bytes:
 
 
 def _numbers(text: bytes, *keywords: bytes) -> list[int]:
-    return [int(match[1]) if (match := re.search(rb"\n%s += (\d+)" % key, text)) else 0 for key in keywords]
+    """Return the integer value of each keyword in a label or header, or 0 where it is absent."""
+    matches = [re.search(rb"\n%s += (\d+)" % keyword, text) for keyword in keywords]
+    return [int(match[1]) if match else 0 for match in matches]
 
 
 def own_label_of(data: Path) -> Path | None:
-    """The detached PDS3 label that MER Tools wrote for a data file of this name."""
+    """Return the detached PDS3 label that MER Tools wrote for a data file of this name, or None."""
     pointer = re.compile(rb'\n\^IMAGE += "?%s["\s]' % re.escape(os.fsencode(data.name)))
     endings = (".LBL", ".lbl") if data.suffix.isupper() else (".lbl", ".LBL")
     labels = (data.with_suffix(ending) for ending in endings)
@@ -51,7 +54,10 @@ def own_label_of(data: Path) -> Path | None:
 
 
 def is_own_output(path: Path) -> bool:
-    """By its own signature, or by a signed file beside it that describes a file of just its size."""
+    """Return whether MER Tools wrote this file.
+
+    It is known by its own signature, or by a signed file beside it that describes a file of just its size.
+    """
     if _signed_head(path):
         return True
     with suppress(OSError, ValueError, AttributeError):
@@ -69,7 +75,9 @@ def is_own_output(path: Path) -> bool:
 
 
 def _is_as_recorded(path: Path) -> bool:
-    status, record = path.stat(), record_path(path)
+    """Return whether a file is still the one that its provenance file describes."""
+    status = path.stat()
+    record = record_path(path)
     size = json.loads(record.read_bytes()).get("bytes")
     if size is not None:
         return bool(size == status.st_size)

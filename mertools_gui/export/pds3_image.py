@@ -1,4 +1,7 @@
-"""A PDS3 image. NAME.IMG has its label attached; NAME.LBL is a detached label with NAME.IMG beside it."""
+"""This module writes PDS3 images.
+
+NAME.IMG has its label attached; NAME.LBL is a detached label with NAME.IMG beside it.
+"""
 
 import os
 import re
@@ -33,9 +36,12 @@ _DATA_NAME = "data.file"
 
 
 def write_pds3(request: ExportRequest, path: Path) -> None:
+    """Write a band-sequential PDS3 image, with a detached label if `path` ends in .lbl."""
     # Other readers know only these types, so the rest are widened without loss.
     code = request.dtype.str[1:]
-    dtype = np.dtype("<" + (code if code in _SAMPLE_TYPES else "i2" if code == "i1" else "f8"))
+    if code not in _SAMPLE_TYPES:
+        code = "i2" if code == "i1" else "f8"
+    dtype = np.dtype("<" + code)
     null = _null(request)
     value_info = request.image.value_info
     if len(set(value_info.factor)) > 1 or len(set(value_info.offset)) > 1:
@@ -71,19 +77,24 @@ def write_pds3(request: ExportRequest, path: Path) -> None:
 
 
 def _null(request: ExportRequest) -> float | None:
-    """A label cannot spell NaN."""
+    """Return the MISSING_CONSTANT. A label cannot spell NaN, so the null of ISIS takes its place."""
     return _NULL if request.no_value is not None and np.isnan(request.no_value) else request.no_value
 
 
 def _text(value: object) -> str:
-    """pvl folds long text at its spaces, where a hyphen would read as a continuation mark."""
+    """Return a value as one line of ASCII that a label can quote.
+
+    pvl folds long text at its spaces, where a hyphen would read as a continuation mark.
+    """
     return re.sub(r"-(?= |$)", "_", " ".join(ascii_text(str(value)).replace('"', "'").split())) or "N/A"
 
 
 def _label(
     request: ExportRequest, dtype: np.dtype, record_bytes: int, label_records: int, pointer: int | str
 ) -> bytes:
-    record, (bands, lines, _) = request.provenance(), request.shape
+    """Return the label. `pointer` is the image's 1-based record, or the name of its file."""
+    record = request.provenance()
+    bands, lines, _ = request.shape
     label = pvl.PVLModule(
         PDS_VERSION_ID="PDS3",
         RECORD_TYPE="FIXED_LENGTH",
@@ -102,9 +113,8 @@ def _label(
     for number, step in enumerate(record["steps"], 1):
         group = pvl.PVLGroup(NAME=step["name"], DESCRIPTION=_text(step["remark"]))
         for key, value in step["parameters"].items():
-            group[key.upper()] = (
-                value if isinstance(value, int | float) and not isinstance(value, bool) else _text(value)
-            )
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            group[key.upper()] = value if is_number else _text(value)
         label[f"STEP_{number}"] = group
     if request.notes:
         label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(request.notes, 1)})
@@ -120,15 +130,17 @@ def _label(
 
 
 def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
-    """With offsets as ISIS and GDAL count them, and bounds by which a reader can check that."""
-    # In the map's own kind of latitude.
-    own = (
-        replace(geometry, polar_radius=geometry.equatorial_radius) if geometry.is_planetographic else geometry
-    )
-    latitudes, longitudes = own.bounds(lines, samples)
-    radius, polar_radius = (
-        pvl.Quantity(each / 1000, "KM") for each in (geometry.equatorial_radius, geometry.polar_radius)
-    )
+    """Return the IMAGE_MAP_PROJECTION object.
+
+    It has offsets as ISIS and GDAL count them, and bounds by which a reader can check that.
+    """
+    # The bounds are in the map's own kind of latitude, which a sphere leaves unconverted.
+    bounded = geometry
+    if geometry.is_planetographic:
+        bounded = replace(geometry, polar_radius=geometry.equatorial_radius)
+    latitudes, longitudes = bounded.bounds(lines, samples)
+    radius = pvl.Quantity(geometry.equatorial_radius / 1000, "KM")
+    polar_radius = pvl.Quantity(geometry.polar_radius / 1000, "KM")
     return pvl.PVLObject(
         MAP_PROJECTION_TYPE=geometry.projection.upper(),
         A_AXIS_RADIUS=radius,
@@ -169,7 +181,8 @@ def _image_object(request: ExportRequest, dtype: np.dtype) -> Any:
         image["BAND_BIN_MULTIPLIER"] = np.resize(value_info.factor, bands).tolist()
         image["BAND_BIN_BASE"] = np.resize(value_info.offset, bands).tolist()
     elif value_info.is_scaled:
-        image["SCALING_FACTOR"], image["OFFSET"] = value_info.factor[0], value_info.offset[0]
+        image["SCALING_FACTOR"] = value_info.factor[0]
+        image["OFFSET"] = value_info.offset[0]
     if request.image.band_names:
         image["BAND_NAME"] = [_text(name) for name in request.image.band_names]
     if axis and not request.is_spectrum:

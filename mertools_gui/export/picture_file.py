@@ -1,4 +1,4 @@
-"""A finished picture as PNG, JPEG or 8-bit TIFF, with its provenance."""
+"""This module saves a finished picture as PNG, JPEG or 8-bit TIFF, with its provenance."""
 
 import io
 import json
@@ -14,14 +14,20 @@ from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
-_JPEG_SIDE, _JPEG_COMMENT_BYTES = 65_500, 65_000
+_JPEG_SIDE = 65_500
+_JPEG_COMMENT_BYTES = 65_000
 
 
 def save_picture(
     request: ExportRequest, path: Path, rgba: Array, geometry: MapGeometry | None = None, **display: Any
 ) -> None:
-    """`geometry` is that of the picture's own pixels, where they are still a map's."""
-    record, suffix = request.provenance() | {"display": display}, path.suffix.lower()
+    """Save (line, sample, 4) RGBA bytes in the format of the path's suffix.
+
+    `geometry` is that of the picture's own pixels, where they are still a map's. `display` is added to the
+    provenance.
+    """
+    record = request.provenance() | {"display": display}
+    suffix = path.suffix.lower()
     record.pop("map", None)
     if geometry:
         record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
@@ -47,10 +53,12 @@ def _without_needless_alpha(rgba: Array) -> Array:
 
 
 def encode_png(rgba: Array, texts: dict[str, str] | None = None, dots_an_inch: float | None = None) -> bytes:
+    """Return (line, sample, 4) RGBA bytes as a PNG file, with `texts` as its text chunks."""
     from PIL import Image as Pillow
     from PIL.PngImagePlugin import PngInfo
 
-    info, stream = PngInfo(), io.BytesIO()
+    info = PngInfo()
+    stream = io.BytesIO()
     for key, text in (texts or {}).items():
         info.add_text(key, text)
     dpi = (dots_an_inch, dots_an_inch) if dots_an_inch else None

@@ -1,4 +1,4 @@
-"""An image with its stretch, or a plot, as a picture."""
+"""This module writes an image with its stretch, or a plot, as a picture."""
 
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from mertools_gui.export.request import ExportRequest
 
 
 def write_png(request: ExportRequest, path: Path) -> None:
+    """Write an image or a cube as a picture, or a spectrum or a table as a plot, in PNG or JPEG."""
     if request.is_spectrum or request.table is not None:
         drawing = lay_out_plain_plot(request.product.name, default_plots(request)[0], text_width)
         save_picture(request, path, paint_rgba(drawing))

@@ -1,4 +1,4 @@
-"""The colours of an image's pixels, for pictures, figures and thumbnails."""
+"""This module renders the colours of an image's pixels, for pictures, figures and thumbnails."""
 
 from dataclasses import replace
 
@@ -19,14 +19,14 @@ _STRIP = 512
 
 
 def first_display(image: Image) -> DisplayMapping:
-    """As the window first shows it."""
+    """Return the display mapping with which the window first shows an image."""
     bands = MapChoice().suited_to(image).bands if isinstance(image, Cube) else ()
     settings = replace(DisplaySettings.first_for(image), bands=bands)
     return choose_display(image, settings, TERRAIN_COLOURS if settings.is_shaded else GREYS)
 
 
 def render_area(image: Image, display: DisplayMapping, area: Window, level: int) -> Array:
-    """(line, sample) colours as 0xAARRGGBB."""
+    """Return the (line, sample) colours of `area`, which is in the level's pixels, as 0xAARRGGBB."""
     if area.height * area.width > MOST_PIXELS:
         raise Refusal(
             f"{area.height:,} × {area.width:,} pixels are too many for a picture; "

@@ -1,4 +1,4 @@
-"""What is to be exported, with the record of where it came from."""
+"""This module describes what is to be exported, and builds the record of its provenance."""
 
 import json
 from collections.abc import Iterator
@@ -25,9 +25,7 @@ from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.spectrum_result import (
-    SpectrumResult,
-)
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, ValueInfo
 
@@ -37,7 +35,7 @@ _VALUES_AT_ONCE = 2**22
 
 @dataclass
 class ExportReport:
-    """What an export wrote, and what its format could not hold."""
+    """An `ExportReport` lists what an export wrote, and what its format could not hold."""
 
     files: list[Path] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
@@ -49,7 +47,10 @@ class ExportReport:
 
 @dataclass(frozen=True, eq=False)
 class ExportRequest:
-    """With no steps, an image is exported as its stored values; with steps, as floats with NaN."""
+    """An `ExportRequest` is a result to export, with the window, level or table that is wanted of it.
+
+    With no steps, an image is exported as its stored values; with steps, as floats with NaN.
+    """
 
     product: Product
     name: str
@@ -58,9 +59,8 @@ class ExportRequest:
     window: Window | None = None
     level: int = 0
     table_name: str = ""  # one of the result's own tables, instead of its values
-    guard: OverwriteGuard = field(
-        default_factory=OverwriteGuard
-    )  # knows the other inputs, such as the recipe's file
+    # The guard knows the other inputs, such as the recipe's file.
+    guard: OverwriteGuard = field(default_factory=OverwriteGuard)
     report: ExportReport = field(default_factory=ExportReport, init=False)
 
     @property
@@ -73,7 +73,7 @@ class ExportRequest:
 
     @property
     def physical(self) -> "ExportRequest":
-        """The same, without the steps that are for display only."""
+        """Return the same request without the steps that are for display only."""
         return replace(self, result=self.result.physical)
 
     @property
@@ -90,12 +90,14 @@ class ExportRequest:
 
     @property
     def tables(self) -> dict[str, Table]:
-        """Those that the steps made."""
+        """Return the tables that the steps made, by name."""
         selection = self.result.selection if isinstance(self.result, SpectrumResult) else None
-        return {**({selection.parameter: selection.table} if selection else {}), **self.result.tables}
+        tables = {selection.parameter: selection.table} if selection else {}
+        return {**tables, **self.result.tables}
 
     @cached_property
     def table(self) -> Table | None:
+        """Return the table to export, or None if the request is not for a table."""
         if self.table_name:
             if self.table_name not in (tables := self.tables):
                 raise self.refusal(
@@ -107,7 +109,7 @@ class ExportRequest:
 
     @cached_property
     def image(self) -> Image:
-        """A single spectrum counts as an image of one line."""
+        """Return the image to export. A single spectrum counts as an image of one line."""
         if self.is_spectrum:
             return ArrayImage(self.result.data[None, None], ValueInfo(self.result.quantity, self.result.unit))
         if self.table is not None or not self.is_raster:
@@ -119,15 +121,17 @@ class ExportRequest:
 
     @cached_property
     def area(self) -> Window:
+        """Return the exported window, in the level's 0-based pixels."""
         return self.image.request(self.window, self.level).window
 
     @property
     def shape(self) -> tuple[int, int, int]:
+        """Return the exported (bands, lines, samples)."""
         return self.image.shape[0], self.area.height, self.area.width
 
     @property
     def geometry(self) -> MapGeometry | None:
-        """The map of the exported window and level."""
+        """Return the map of the exported window and level."""
         geometry = self.result.geometry.map if isinstance(self.result, ImageResult) else None
         return geometry.window(self.area.line, self.area.sample, self.level) if geometry else None
 
@@ -141,7 +145,7 @@ class ExportRequest:
 
     @property
     def usual_dtype(self) -> np.dtype[Any]:
-        """`dtype`, unless that has to be wider to leave a value for missing pixels."""
+        """Return the output's type without reading pixels. `dtype` may be wider, for a no-data value."""
         dtype = self.image.dtype
         if self.is_as_stored:
             return dtype
@@ -161,13 +165,13 @@ class ExportRequest:
 
     @property
     def no_value(self) -> float | None:
-        """What stands for a missing pixel."""
+        """Return the value that stands for a missing pixel, or None if none is needed."""
         return self._storage.no_value
 
     def pixel_blocks(
         self, height: int | None = None, width: int | None = None
     ) -> Iterator[tuple[Window, Pixels]]:
-        """The whole area in reading order, a little at a time. Windows count from the area's own corner."""
+        """Yield the area's pixels in blocks, in reading order. Windows count from the area's own corner."""
         bands, lines, samples = self.shape
         width = width or samples
         height = height or max(1, _VALUES_AT_ONCE // (bands * width))
@@ -182,7 +186,10 @@ class ExportRequest:
     def blocks(
         self, height: int | None = None, width: int | None = None, no_value: float | None = None
     ) -> Iterator[tuple[Window, Array]]:
-        """A format that declares one `no_value` gets it for every missing pixel; others keep stored nulls."""
+        """Yield the window and the (band, line, sample) values of each block, in the output's type.
+
+        A format that declares one `no_value` gets it for every missing pixel; others keep stored nulls.
+        """
         for part, pixels in self.pixel_blocks(height, width):
             if not self.is_as_stored:
                 values = pixels.values().astype(self.dtype, copy=False)
@@ -193,10 +200,8 @@ class ExportRequest:
                 yield part, self._with_no_value(pixels, no_value)
 
     def _with_no_value(self, pixels: Pixels, declared: float | None) -> Array:
-        values, unmarked = (
-            pixels.stored.astype(self.dtype),
-            unmarked_missing_mask(pixels, self.image.value_info),
-        )
+        values = pixels.stored.astype(self.dtype)
+        unmarked = unmarked_missing_mask(pixels, self.image.value_info)
         if declared is None:
             values[unmarked] = self.no_value
             return values
@@ -212,10 +217,13 @@ class ExportRequest:
         return values
 
     def refusal(self, cause: str) -> ProductError:
+        """Return an error that names the product, for the caller to raise."""
         return ProductError(self.product.path, cause)
 
     def provenance(self) -> dict[str, Any]:
-        product, result = self.product, self.result
+        """Return the record of the source, the steps and the exported area, ready for JSON."""
+        product = self.product
+        result = self.result
         record: dict[str, Any] = {
             "program": PROGRAM,
             "source": product.document.terms.text("PRODUCT_ID") or product.name,
@@ -243,7 +251,8 @@ class ExportRequest:
                 "window": list(self.area),
                 "level": self.level,
             }
-            if (value_info := self.image.value_info).is_scaled:
+            value_info = self.image.value_info
+            if value_info.is_scaled:
                 record["scaling"] = {
                     "factor": value_info.factor,
                     "offset": value_info.offset,
@@ -258,12 +267,11 @@ class ExportRequest:
                 record["no_data"] = "NaN" if np.isnan(self.no_value) else self.no_value
             if geometry := self.geometry:
                 record["map"] = {"proj": geometry.proj_string, "geotransform": geometry.geotransform}
-            if self.view_geometry and isinstance(
-                ray_model := self.view_geometry.ray_model, PanoramaProjection
-            ):
+            ray_model = self.view_geometry.ray_model if self.view_geometry else None
+            if isinstance(ray_model, PanoramaProjection):
                 record["view"] = ray_model.describe(self.area.line, self.area.sample, self.level)
         return record | {"notes": self.notes}
 
     def provenance_text(self, indent: int | None = None, **more: Any) -> str:
-        """As ASCII JSON."""
+        """Return the provenance as ASCII JSON, with `more` added to it."""
         return json.dumps(self.provenance() | more, indent=indent)

@@ -1,4 +1,4 @@
-"""The Python that reproduces a result."""
+"""This module writes the Python that reproduces a result."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ from mertools_gui.model.steps.result import Result
 def python_script(
     files: Sequence[Location], product: Product, name: str, result: Result, frame: int = 0, kind: str = ""
 ) -> str:
+    """Return a script that opens the files and repeats the result's steps on the object `name`."""
     opener, argument = python_call_for(files, kind)
     imported = f"calibrate, {opener}" if result.steps else opener
     lines = [f"from mertools_gui import {imported}", "", f"p = {opener}({argument})"]

@@ -1,4 +1,4 @@
-"""A plot as SVG."""
+"""This module writes a plot as SVG."""
 
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from mertools_gui.export.request import ExportRequest
 
 
 def write_svg(request: ExportRequest, path: Path) -> None:
+    """Write the default plot of a spectrum, a cube or a table as SVG."""
     drawing = lay_out_plain_plot(request.product.name, default_plots(request)[0], text_width)
     with guarded_outputs(request, path) as (scratch,):
         scratch.write_bytes(encode_svg(drawing, request.provenance_text()))

@@ -1,4 +1,4 @@
-"""A text object, such as HISTORY, as UTF-8."""
+"""This module writes a text object, such as HISTORY, as UTF-8."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from mertools_gui.model.text import Text
 
 
 def write_text(request: ExportRequest, path: Path) -> None:
+    """Write a text object, with its provenance beside it."""
     data = request.product.data(request.name)
     if not isinstance(data, Text):
         raise request.refusal(f"{request.name} is not text; export it as CSV")

@@ -1,4 +1,4 @@
-"""TIFF, written tile by tile. A map product becomes a GeoTIFF."""
+"""This module writes TIFF files tile by tile. A map product becomes a GeoTIFF."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,8 @@ from mertools_gui.model.values import Array
 
 _TILE = 256
 _VALUES_AT_ONCE = 2**22
-_GDAL_METADATA, _GDAL_NODATA = 42112, 42113
+_GDAL_METADATA = 42112
+_GDAL_NODATA = 42113
 _USER_DEFINED = 32767
 _PROJECTION_CODES = {EQUIRECTANGULAR: 17, POLAR_STEREOGRAPHIC: 15, SINUSOIDAL: 24}
 _CLASSIC_BYTES = 2**32 - 2**25  # leaves room for the tags
@@ -24,14 +25,17 @@ Tag = tuple[int, str, int, Any, bool]
 
 
 def write_tiff(request: ExportRequest, path: Path) -> None:
+    """Write the values as a tiled TIFF, with GDAL's tags for metadata and the no-data value."""
     import tifffile
 
     bands, lines, samples = request.shape
     # Tiles are multiples of 16, and no larger than a small image needs.
     tile = min(_TILE, -(-lines // 16) * 16), min(_TILE, -(-samples // 16) * 16)
     tags: list[Tag] = [(_GDAL_METADATA, "s", 0, _gdal_metadata(request), True)]
-    tags += [] if request.no_value is None else [(_GDAL_NODATA, "s", 0, str(request.no_value), True)]
-    tags += geo_tags(request.geometry) if request.geometry else []
+    if request.no_value is not None:
+        tags.append((_GDAL_NODATA, "s", 0, str(request.no_value), True))
+    if request.geometry:
+        tags += geo_tags(request.geometry)
     with guarded_outputs(request, path) as (scratch,):
         tifffile.imwrite(
             scratch,
@@ -51,11 +55,13 @@ def write_tiff(request: ExportRequest, path: Path) -> None:
 
 
 def needs_bigtiff(shape: tuple[int, int, int], item_bytes: int) -> bool:
+    """Return whether (bands, lines, samples) values, padded to tiles, may pass classic TIFF's 4 GiB."""
     bands, lines, samples = shape
     return bands * (lines + _TILE) * (samples + _TILE) * item_bytes > _CLASSIC_BYTES
 
 
 def _tiles(request: ExportRequest, tile: tuple[int, int]) -> Iterator[Array]:
+    """Yield (line, sample, band) tiles in reading order."""
     across = max(1, _VALUES_AT_ONCE // (request.shape[0] * tile[0] * tile[1]))
     for _, values in request.blocks(tile[0], across * tile[1], request.no_value):
         for left in range(0, values.shape[2], tile[1]):
@@ -63,11 +69,14 @@ def _tiles(request: ExportRequest, tile: tuple[int, int]) -> Iterator[Array]:
 
 
 def _gdal_metadata(request: ExportRequest) -> str:
-    image, axis = request.image, request.spectral_axis
-    value_info, items = image.value_info, []
-    names = image.band_names or (
-        [f"{value:.7g} {axis.unit}" for value in axis.values] if axis and not request.is_spectrum else []
-    )
+    """Return the XML of GDAL's metadata tag: each band's name, unit and scaling, and the notes."""
+    image = request.image
+    axis = request.spectral_axis
+    value_info = image.value_info
+    names = list(image.band_names)
+    if not names and axis and not request.is_spectrum:
+        names = [f"{value:.7g} {axis.unit}" for value in axis.values]
+    items = []
     for band in range(image.shape[0]):
         roles = {"description": names[band] if names else "", "unittype": value_info.unit}
         if value_info.is_scaled:
@@ -86,6 +95,7 @@ def _gdal_metadata(request: ExportRequest) -> str:
 
 
 def geo_tags(geometry: MapGeometry) -> list[Tag]:
+    """Return the GeoTIFF tags of a map, in the form of tifffile's `extratags`."""
     is_polar = geometry.projection == POLAR_STEREOGRAPHIC
     latitude, longitude = geometry.center_latitude, geometry.center_longitude
     citation = f"{geometry.projection}|"

@@ -1,4 +1,4 @@
-"""Handing a subject to the writer of a format that can hold it."""
+"""This module hands an export request to the writer of a format that can hold it."""
 
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +14,7 @@ FIRST_VIEW_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".mca")
 
 
 def data_kind(request: ExportRequest) -> DataKind:
+    """Return the kind of data that a request exports."""
     if request.table is not None:
         return DataKind.TABLE
     if request.is_raster:
@@ -24,23 +25,26 @@ def data_kind(request: ExportRequest) -> DataKind:
 def make_export_request(
     pipeline: Pipeline, recipe: Recipe, out: Path, frame: int = 0, is_figure: bool = False
 ) -> ExportRequest:
-    """With no steps, data are the stored values, and a picture or a plot is what the window first shows."""
+    """Run a recipe, and return the request to export its result to `out`.
+
+    With no steps, data are the stored values, and a picture or a plot is what the window first shows.
+    """
     is_first_view = not recipe and (is_figure or out.suffix.lower() in FIRST_VIEW_SUFFIXES)
-    run = pipeline.run(
-        pipeline.calibration.preferred if is_first_view else recipe, frame, skip_refused=is_first_view
-    )
+    if is_first_view:
+        recipe = pipeline.calibration.preferred
+    run = pipeline.run(recipe, frame, skip_refused=is_first_view)
     return ExportRequest(pipeline.product, pipeline.name, run.final, frame)
 
 
 def export(request: ExportRequest, path: Path) -> ExportReport:
-    chosen, kind = format_for(path), data_kind(request)
+    """Write a request in the format of the path's suffix, and return the report of what was written."""
+    chosen = format_for(path)
+    kind = data_kind(request)
     if kind not in chosen.kinds:
         suited = ", ".join(each.suffixes[0] for each in FORMATS if kind in each.kinds)
-        hint = (
-            "add a step such as sum, or "
-            if request.product.calibration(request.name).steps and kind == DataKind.TABLE
-            else ""
-        )
+        hint = ""
+        if request.product.calibration(request.name).steps and kind == DataKind.TABLE:
+            hint = "add a step such as sum, or "
         raise request.refusal(
             f"{request.table_name or request.name} ({kind.display_name}) cannot be written "
             f"as {path.suffix}; {hint}use one of {suited}"

@@ -1,1 +1,1 @@
-"""The desktop application. No other package imports Qt."""
+"""This package is the desktop application. No other package imports Qt."""

@@ -1,4 +1,4 @@
-"""The entry point of mertools-gui."""
+"""This module is the entry point of mertools-gui."""
 
 import argparse
 import gc
@@ -23,7 +23,8 @@ _WITHOUT_QT = ("instruments.opening", "export.writing", "catalog.workspace", "ca
 
 
 def _size(text: str) -> tuple[int, int]:
-    if not (match := re.fullmatch(r"([1-9]\d{2,3})\s*[x×X,]\s*([1-9]\d{2,3})", text.strip())):
+    match = re.fullmatch(r"([1-9]\d{2,3})\s*[x×X,]\s*([1-9]\d{2,3})", text.strip())
+    if not match:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a width and a height of 100 to 9999, as in 1920x1080"
         )
@@ -47,17 +48,15 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Start the application, or hand the paths to a running window, and return the exit status."""
     arguments = _arguments(argv)
-    if (
-        arguments.screenshot
-        and sys.platform == "linux"
-        and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    ):
+    has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if arguments.screenshot and sys.platform == "linux" and not has_display:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     if problem := system_problem():
         print(f"mertools-gui: {problem}", file=sys.stderr)
         return 1
-    gc.disable()  # the imports make no garbage to speak of, and then the window's housekeeping collects
+    gc.disable()  # the imports make no garbage to speak of, and then IdleTasks collects
     for module in _WITHOUT_QT:
         import_module(f"mertools_gui.{module}")
     return _show_window(arguments)
@@ -71,15 +70,11 @@ def _show_window(arguments: argparse.Namespace) -> int:
     from mertools_gui.gui.work.scheduler import scheduler
 
     application = Application()
-    if (
-        arguments.paths
-        and not (arguments.screenshot or arguments.new_window)
-        and send_to_running_instance(arguments.paths)
-    ):
+    needs_own_window = arguments.screenshot or arguments.new_window
+    if arguments.paths and not needs_own_window and send_to_running_instance(arguments.paths):
         return 0
-    window = application.start(
-        arguments.paths, arguments.size or (USUAL_SIZE if arguments.screenshot else None)
-    )
+    default_size = USUAL_SIZE if arguments.screenshot else None
+    window = application.start(arguments.paths, arguments.size or default_size)
     try:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot, arguments.paths)
@@ -93,7 +88,7 @@ def _show_window(arguments: argparse.Namespace) -> int:
 
 
 def _screenshot(window: "MainWindow", path: Path, given: Sequence[str]) -> int:
-    """Returns 1, after saving the picture, if the window shows an error."""
+    """Save a screenshot, and return 1 if the window shows an error or the picture cannot be saved."""
     from mertools_gui.gui.app.screenshot import save_when_drawn
 
     try:

@@ -1,1 +1,1 @@
-"""Figures: what they show, their layout as drawing primitives, and the back ends that paint those."""
+"""This package describes figures, lays them out as drawing primitives, and paints those."""

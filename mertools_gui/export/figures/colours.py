@@ -1,4 +1,7 @@
-"""The colours of figures, which are dark on white. The window's light theme has the same."""
+"""This module holds the colours of figures, which are dark on white.
+
+The window's light theme has the same.
+"""
 
 import colorsys
 

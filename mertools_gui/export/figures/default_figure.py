@@ -1,4 +1,4 @@
-"""The figure of a subject as the window first shows it, made without the window."""
+"""This module makes a result's figure as the window first shows it, but without the window."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -92,9 +92,8 @@ def _image_scene(request: ExportRequest, result: ImageResult, marks: RegionSet) 
     last = marks.regions[-1]
     if len(marks.regions) > 1:
         request.report.add(f"All regions are drawn, and the plot is of the last, {last.name}.")
-    return FigureContent(
-        (picture,), (_region_plot(result.physical, display.settings.suited_to(image).bands, last),)
-    )
+    plot = _region_plot(result.physical, display.settings.suited_to(image).bands, last)
+    return FigureContent((picture,), (plot,))
 
 
 def _region_plot(result: ImageResult, bands: tuple[int, ...], region: Region) -> PlotContent:

@@ -1,4 +1,4 @@
-"""The plots of a spectrum, a cube or a table, as the window first shows them."""
+"""This module makes the plots of a spectrum, a cube or a table, as the window first shows them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,7 +32,7 @@ def fitted_plot(
 
 
 def default_plots(request: ExportRequest) -> tuple[PlotContent, ...]:
-    """Return a subject's plot, and after it a fit's residual. A cube gives its mean spectrum."""
+    """Return a request's plot, and after it a fit's residual. A cube gives its mean spectrum."""
     if request.table is not None:
         return (_table_plot(request, request.table),)
     axis = request.spectral_axis
@@ -62,7 +62,10 @@ def cube_plot(spectra: Sequence[Curve], axis: Axis, y_title: str) -> PlotContent
     """Return a plot of spectra from one cube."""
     curves: list[Curve] = []
     for spectrum in spectra:
-        curves += by_eye(spectrum, axis.eyes) if axis.eyes and spectrum.style == "solid" else [spectrum]
+        if axis.eyes and spectrum.style == "solid":
+            curves += by_eye(spectrum, axis.eyes)
+        else:
+            curves.append(spectrum)
     bottom, top = cube_axis_titles(axis)
     return fitted_plot(curves, (bottom, y_title, top), is_reversed=axis.unit == WAVENUMBER)
 

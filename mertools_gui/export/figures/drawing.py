@@ -1,7 +1,7 @@
-"""The drawing primitives that a layout gives and a back end paints.
+"""This module defines the drawing primitives that a layout gives and a back end paints.
 
-Positions are in drawing units, with x to the right and y down. Ordinary text is 12 units high.
-Colours are "#rrggbb".
+Positions are in drawing units, with x to the right and y down. Ordinary text is 12 units high. Colours are
+"#rrggbb".
 """
 
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ _MOST_ENLARGED = 2000
 
 
 class Rect(NamedTuple):
-    """An upright rectangle."""
+    """A `Rect` is an upright rectangle."""
 
     left: float
     top: float
@@ -47,7 +47,8 @@ class Rect(NamedTuple):
 
     def corners(self) -> Array:
         """Return the (4, 2) corners, clockwise from the top left."""
-        left, top, right, bottom = self.left, self.top, self.right, self.bottom
+        left, top = self.left, self.top
+        right, bottom = self.right, self.bottom
         return np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
 
     def inset(self, left: float, top: float, right: float, bottom: float) -> "Rect":
@@ -64,7 +65,7 @@ class Rect(NamedTuple):
 
 
 class TextStyle(NamedTuple):
-    """The size of text in drawing units, and its weight."""
+    """A `TextStyle` is the size of text in drawing units, and its weight."""
 
     size: int = FONT_SIZE
     is_bold: bool = False
@@ -76,7 +77,7 @@ TextWidth = Callable[[str, TextStyle], float]
 
 
 class TextAnchor(Enum):
-    """Which part of a text lies at its position, as a share of its width."""
+    """A `TextAnchor` says which part of a text lies at its position, as a share of its width."""
 
     START = 0.0
     MIDDLE = 0.5
@@ -85,7 +86,10 @@ class TextAnchor(Enum):
 
 @dataclass(frozen=True)
 class TextLine:
-    """One line of text, whose middle height lies at `y`. Rotated text is turned to read upwards."""
+    """A `TextLine` is one line of text, whose middle height lies at `y`.
+
+    Rotated text is turned to read upwards.
+    """
 
     x: float
     y: float
@@ -97,13 +101,13 @@ class TextLine:
 
     @property
     def baseline(self) -> float:
-        """The distance from the middle of the line down to its baseline."""
+        """Return the distance from the middle of the line down to its baseline."""
         return 0.35 * self.style.size
 
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
-    """A line through (point, 2) positions."""
+    """A `Polyline` is a line through (point, 2) positions."""
 
     points: Array
     colour: str = INK
@@ -115,7 +119,7 @@ class Polyline:
 
 @dataclass(frozen=True, eq=False)
 class FilledPolygon:
-    """The area within (point, 2) positions."""
+    """A `FilledPolygon` is the area within (point, 2) positions."""
 
     points: Array
     colour: str
@@ -124,7 +128,7 @@ class FilledPolygon:
 
 @dataclass(frozen=True, eq=False)
 class PointMarkers:
-    """A circle at each of the (point, 2) positions, with an edge one unit wide."""
+    """`PointMarkers` are circles at (point, 2) positions, with edges one unit wide."""
 
     points: Array
     colour: str
@@ -134,7 +138,7 @@ class PointMarkers:
 
 @dataclass(frozen=True, eq=False)
 class Bitmap:
-    """(line, sample) pixels as 0xAARRGGBB, which fill a rectangle."""
+    """A `Bitmap` fills a rectangle with (line, sample) pixels of 0xAARRGGBB."""
 
     area: Rect
     pixels: Array
@@ -148,21 +152,24 @@ class Bitmap:
 
 @dataclass(frozen=True, eq=False)
 class ClipGroup:
-    """Primitives of which only the parts within a rectangle are painted."""
+    """A `ClipGroup` holds primitives of which only the parts within a rectangle are painted."""
 
     area: Rect
     primitives: Sequence["Primitive"]
 
 
 class WindowOverlay(Protocol):
-    """Marks that a view paints over its picture with Qt."""
+    """A `WindowOverlay` paints a view's marks over its picture, with Qt."""
 
     def paint(self, painter: Any, view: Any) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
 class OverlayLayer:
-    """A view's own overlay, on the part `visible` of an image. Only the window's back end can paint it."""
+    """An `OverlayLayer` is a view's own overlay, on the part `visible` of an image.
+
+    Only the window's back end can paint it.
+    """
 
     overlay: WindowOverlay
     area: Rect
@@ -174,7 +181,7 @@ Primitive = TextLine | Polyline | FilledPolygon | PointMarkers | Bitmap | ClipGr
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """A page of primitives, in the order of painting."""
+    """A `Drawing` is a page of primitives, in the order of painting."""
 
     primitives: Sequence[Primitive]
     dots: tuple[int, int]  # the page's width and height

@@ -1,4 +1,4 @@
-"""The font of figures that are made without Qt: a common one of the system's, or else Pillow's own."""
+"""This module finds the font for figures without Qt: a common one of the system's, or else Pillow's own."""
 
 import io
 import os
@@ -25,7 +25,7 @@ EM = 1000  # the size at which text is measured, and PDF's unit for it
 
 
 class TrueTypeFont:
-    """The bytes of a font file, with the characters that it has."""
+    """A `TrueTypeFont` holds the bytes of a font file, with the characters that it has."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -37,7 +37,7 @@ class TrueTypeFont:
 
     @cached_property
     def glyphs(self) -> dict[int, int]:
-        """The glyph of each code point, from the Unicode `cmap` table of format 4."""
+        """Return the glyph of each code point, from the Unicode `cmap` table of format 4."""
         data = self.data
         (count,) = struct.unpack_from(">H", data, 4)
         tables = {tag: at for tag, _, at, _ in struct.iter_unpack(">4sIII", data[12 : 12 + 16 * count])}
@@ -73,7 +73,10 @@ class TrueTypeFont:
 
 
 def _font_folders() -> list[str]:
-    """Pillow's own search is not used, since it would open a font in the working folder."""
+    """Return the system's font folders.
+
+    Pillow's own search is not used, since it would open a font in the working folder.
+    """
     if windows := os.environ.get("WINDIR"):
         return [str(Path(windows, "Fonts"))]
     return [

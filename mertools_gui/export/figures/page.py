@@ -1,4 +1,4 @@
-"""A figure for a slide or a paper: pictures beside their plots, with what they are and how they were made."""
+"""This module lays out a figure for a slide or a paper: pictures beside plots, with a title and a caption."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -39,7 +39,7 @@ _PLAIN_PLOT_SCALE = 14 / FONT_SIZE
 
 
 class FigureContent(NamedTuple):
-    """The pictures and plots that a view or a figure shows."""
+    """A `FigureContent` holds the pictures and plots that a view or a figure shows."""
 
     pictures: tuple[PictureContent, ...] = ()
     plots: tuple[PlotContent, ...] = ()
@@ -47,7 +47,7 @@ class FigureContent(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    """A scene on a page of a given width and height, under a title and over a caption."""
+    """A `Figure` puts pictures and plots on a page of a given size, under a title and over a caption."""
 
     request: ExportRequest
     figure_content: FigureContent
@@ -61,11 +61,12 @@ class Figure:
 
     @property
     def caption(self) -> str:
-        """What the product is, its steps, and their notes."""
+        """Return the caption, which says what the product is and gives its steps and their notes."""
         product = self.request.product
         result = self.request.result
         steps = " → ".join(step.name for step in result.steps) or "none; the values are as stored"
-        steps += " (approximate)" if result.is_approximate else ""
+        if result.is_approximate:
+            steps += " (approximate)"
         sol = product.summary.sol
         about = f"{product.summary.title}, sol {sol}." if sol else f"{product.summary.title}."
         return " ".join([about, f"Steps: {steps}.", *result.notes, *product.figure_notes])
@@ -81,9 +82,9 @@ class Figure:
         )
         caption, body = self._lay_out_caption(body, text_width)
         pictures, body = self._lay_out_pictures(body, scale, text_width)
-        plots = (
-            lay_out_plots(body, self.figure_content.plots, text_width) if self.figure_content.plots else []
-        )
+        plots = []
+        if self.figure_content.plots:
+            plots = lay_out_plots(body, self.figure_content.plots, text_width)
         return Drawing([title, *caption, *pictures, *plots], (width, height), scale, self.dots_an_inch)
 
     def _lay_out_caption(self, body: Rect, text_width: TextWidth) -> tuple[list[Primitive], Rect]:
@@ -111,11 +112,10 @@ class Figure:
         is_beside = body.width > body.height and not (plots and width > 2.5 * height)
         share = (0.5 if plots else 1) / len(pictures)
         for picture in pictures:
-            box = (
-                body._replace(width=body.width * share)
-                if is_beside
-                else body._replace(height=body.height * share)
-            )
+            if is_beside:
+                box = body._replace(width=body.width * share)
+            else:
+                box = body._replace(height=body.height * share)
             room = box.inset(*margins)
             zoom = min(max(room.width, 1) / width, max(room.height, 1) / height)
             # It is centred, but leaves to the plots what it does not need.

@@ -1,4 +1,4 @@
-"""Writing a drawing as a PDF of one page, with its fonts embedded and its record attached."""
+"""This module writes a drawing as a PDF of one page, with its fonts embedded and its provenance attached."""
 
 import re
 import zlib
@@ -27,7 +27,7 @@ _POINTS_AN_INCH = 72
 
 
 class _PdfFile:
-    """The numbered objects of a PDF file."""
+    """A `_PdfFile` collects the numbered objects of a PDF file."""
 
     def __init__(self) -> None:
         self._objects: list[bytes] = []
@@ -84,7 +84,7 @@ def encode_pdf(drawing: Drawing, record: str, title: str) -> bytes:
 
 
 class _PdfPainter:
-    """Turns primitives into page operators, and gathers the images, opacities and fonts that they use."""
+    """A `_PdfPainter` turns primitives into page operators, and gathers the resources that they use."""
 
     def __init__(self, file: _PdfFile, scale: float) -> None:
         self._file = file
@@ -109,8 +109,9 @@ class _PdfPainter:
                     discs = " ".join(
                         f"{x:.2f} {y:.2f} m {x + 0.01:.2f} {y:.2f} l" for x, y in each.points.tolist()
                     )
-                    for colour, edge in ((each.colour, 1), (each.fill, -1)) if discs else ():
-                        yield f"1 J {_colour(colour)} RG {2 * each.radius + edge:g} w {discs} S"
+                    if discs:
+                        for colour, edge in ((each.colour, 1), (each.fill, -1)):
+                            yield f"1 J {_colour(colour)} RG {2 * each.radius + edge:g} w {discs} S"
                 case TextLine():
                     yield self._text(each)
                 case Bitmap():

@@ -1,4 +1,4 @@
-"""Naming peaks on a plot, without the names running into one another."""
+"""This module places the names of peaks on a plot, so that they do not run into one another."""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -19,7 +19,7 @@ ToScreen = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class PeakLabel(NamedTuple):
-    """A peak's name, with the peak's position and the box that the name fills."""
+    """A `PeakLabel` is a peak's name, with the peak's position and the box that the name fills."""
 
     mark: NamedPeak
     peak: tuple[float, float]
@@ -27,7 +27,7 @@ class PeakLabel(NamedTuple):
 
     @property
     def stem(self) -> tuple[float, float, float, float]:
-        """The line from the name to just above the peak, as x0, y0, x1, y1."""
+        """Return the line from the name to just above the peak, as x0, y0, x1, y1."""
         return self.box.centre_x, self.box.bottom, self.peak[0], self.peak[1] - 3
 
 
@@ -75,7 +75,8 @@ def _crosses(label: PeakLabel, box: Rect) -> bool:
     """Say whether a label's stem runs through a box, by Liang–Barsky clipping."""
     x0, y0, x1, y1 = label.stem
     inner = box.inset(1, 1, 1, 1)
-    enters, leaves = 0.0, 1.0
+    enters = 0.0
+    leaves = 1.0
     for start, run, sides in (
         (x0, x1 - x0, (inner.left, inner.right)),
         (y0, y1 - y0, (inner.top, inner.bottom)),

@@ -1,4 +1,4 @@
-"""The description of a displayed picture, and its layout with marks, axes and a colour bar."""
+"""This module describes a displayed picture, and lays it out with marks, axes and a colour bar."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ _RULER_HEIGHT = 2 * LINE_HEIGHT + 8
 
 
 class PicturePlacement(NamedTuple):
-    """Where a part of an image lies on the page."""
+    """A `PicturePlacement` says where a part of an image lies on the page."""
 
     area: Rect  # on the page
     visible: Rect  # in 0-based pixel centres, with x along the samples
@@ -48,7 +48,7 @@ class PicturePlacement(NamedTuple):
 
 
 class PictureMark(ABC):
-    """Something that is drawn over a picture, and that any back end can paint."""
+    """A `PictureMark` is drawn over a picture, with primitives that any back end can paint."""
 
     @abstractmethod
     def lay_out(self, placement: PicturePlacement, text_width: TextWidth) -> Iterator[Primitive]: ...
@@ -56,7 +56,7 @@ class PictureMark(ABC):
 
 @dataclass(frozen=True, eq=False)
 class PictureContent:
-    """A picture as it is displayed, described so that it can be drawn at any size and on any thread."""
+    """A `PictureContent` describes a displayed picture, so that any thread can draw it at any size."""
 
     image: Image
     display: DisplayMapping
@@ -71,7 +71,7 @@ class PictureContent:
 
 @dataclass(frozen=True)
 class Framing:
-    """Which part of a picture is drawn, and what goes with it."""
+    """A `Framing` says which part of a picture is drawn, and what goes with it."""
 
     window: Window  # in the level's pixels
     level: int = 0
@@ -99,7 +99,8 @@ def margins_of(
 def proportions(figure_content: PictureContent, framing: Framing) -> tuple[float, float]:
     """Return the picture's width and height, in widths of a pixel."""
     width = framing.window.width
-    return width, framing.window.height * figure_content.aspect if figure_content.aspect else width * 0.7
+    height = framing.window.height * figure_content.aspect if figure_content.aspect else width * 0.7
+    return width, height
 
 
 def lay_out_picture(
@@ -163,8 +164,9 @@ def _colour_bar(bar: Rect, figure_content: PictureContent) -> Iterator[Primitive
     yield Bitmap(bar, np.tile(colours.repeat(4), (16, 1)))
     yield Polyline(bar.corners(), is_closed=True)
     ticks = round_ticks(low, high, max(4, int(bar.width) // 65))
-    # A single tick would give no scale.
-    for tick in ticks if len(ticks) > 1 else round_ticks(low, high, 8):
+    if len(ticks) <= 1:  # a single tick would give no scale
+        ticks = round_ticks(low, high, 8)
+    for tick in ticks:
         x = bar.left + (tick - low) / (high - low) * bar.width
         yield segment(x, bar.bottom, x, bar.bottom + 3)
         yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")

@@ -1,4 +1,4 @@
-"""Regions, pins, quality flags and a map's scale, as marks on a figure that is made without the window."""
+"""This module draws regions, pins, quality flags and a map's scale on figures made without the window."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ _FARTHEST = 1e5
 def _outlined(
     points: Array, colour: str = WHITE, width: float = 2, is_closed: bool = False
 ) -> Iterator[Primitive]:
-    """Give a line with a dark edge, which shows on any picture."""
+    """Yield a line with a dark edge, which shows on any picture."""
     points = points.clip(-_FARTHEST, _FARTHEST)
     yield Polyline(points, _SHADE, width + 1.5, is_closed=is_closed, opacity=_SHADE_OPACITY)
     yield Polyline(points, colour, width, is_closed=is_closed)
@@ -46,7 +46,7 @@ def _outlined(
 def _caption(
     at: Array, text: str, colour: str, text_width: TextWidth, across: float = 0, down: float = 0
 ) -> Iterator[Primitive]:
-    """Give text on a dark box. `across` and `down` are the shares of the box that lie before `at`."""
+    """Yield text on a dark box. `across` and `down` are the shares of the box that lie before `at`."""
     width = text_width(text, PLAIN) + 8
     height = LINE_HEIGHT + 2
     x, y = at.clip(-_FARTHEST, _FARTHEST)
@@ -57,7 +57,7 @@ def _caption(
 
 @dataclass(frozen=True)
 class RegionOutlines(PictureMark):
-    """The outline and the name of each region."""
+    """`RegionOutlines` draws the outline and the name of each region."""
 
     regions: Sequence[Region]
 
@@ -77,7 +77,10 @@ class RegionOutlines(PictureMark):
 
 @dataclass(frozen=True)
 class CubeCellMarks(PictureMark):
-    """A cube's flagged and undecided spectra, its commanded centre, and pins at (line, sample)."""
+    """`CubeCellMarks` draws a cube's flagged and undecided spectra, its commanded centre and its pins.
+
+    Pins are at a 0-based (line, sample).
+    """
 
     picture: CubeMap
     pins: Sequence[tuple[int, int]]
@@ -112,7 +115,7 @@ class CubeCellMarks(PictureMark):
 
 @dataclass(frozen=True)
 class MapScale(PictureMark):
-    """A scale bar that is true at the middle of the picture, and arrows to north and to the sun."""
+    """`MapScale` draws a scale bar, true at the middle of the picture, and arrows to north and the sun."""
 
     geometry: MapGeometry
 
@@ -142,7 +145,7 @@ class MapScale(PictureMark):
 def _arrow(
     centre: Array, azimuth: float, text: str, colour: str, text_width: TextWidth
 ) -> Iterator[Primitive]:
-    """Give a named arrow. `azimuth` is in degrees, clockwise from the right."""
+    """Yield a named arrow. `azimuth` is in degrees, clockwise from the right."""
     if not np.isfinite(azimuth):
         return
     angles = np.radians(azimuth + np.array([0, 150, -150]))

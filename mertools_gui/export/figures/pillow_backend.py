@@ -1,4 +1,4 @@
-"""Painting a drawing as pixels, with Pillow."""
+"""This module paints a drawing as pixels, with Pillow."""
 
 from collections.abc import Iterator, Sequence
 from math import ceil
@@ -39,7 +39,7 @@ def paint_rgba(drawing: Drawing, oversampling: int = 3) -> Array:
 
 
 class _PillowPainter:
-    """Paints on a part of the page, whose top left dot is `origin`."""
+    """A `_PillowPainter` paints on a part of the page, whose top left dot is `origin`."""
 
     def __init__(self, picture: Pillow.Image, scale: float, origin: Sequence[int] = (0, 0)) -> None:
         self._picture = picture
@@ -68,9 +68,8 @@ class _PillowPainter:
                 case ClipGroup():
                     box = self._box(each.area)
                     part = self._picture.crop(box)
-                    _PillowPainter(part, self._scale, (self._origin + box[:2]).tolist()).paint(
-                        each.primitives
-                    )
+                    origin = (self._origin + box[:2]).tolist()
+                    _PillowPainter(part, self._scale, origin).paint(each.primitives)
                     self._picture.paste(part, box)
                 case _:
                     raise TypeError(f"only the window can paint {each}")
@@ -86,7 +85,8 @@ class _PillowPainter:
         points = self._dots(np.vstack([line.points, line.points[:2]]) if line.is_closed else line.points)
         width = max(1, round(line.width * self._scale))
         ink = _ink(line.colour, line.opacity)
-        for run in _dashes(points, width) if line.is_dashed else [points]:
+        runs = _dashes(points, width) if line.is_dashed else [points]
+        for run in runs:
             # Round joints are slow, and thin lines need none.
             self._pen.line(run.ravel().tolist(), ink, width, "curve" if width > 4 else None)
 

@@ -1,4 +1,4 @@
-"""The one description of a plot, for the screen and for a page: its curves, titles and ranges."""
+"""This module describes a plot, for the screen and for a page alike: its curves, titles and ranges."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,9 @@ from mertools_gui.model.identity import Eye
 from mertools_gui.model.steps.spectrum_result import NamedPeak
 from mertools_gui.model.values import Array
 
-TEXT, MUTED = -1, -2  # colours other than those of the series
+# These stand for colours other than those of the series.
+TEXT = -1
+MUTED = -2
 # A "line" never has points, and "rings" are hollow points.
 CurveStyle = Literal["solid", "dashed", "steps", "line", "points", "rings"]
 FEW_POINTS = 32
@@ -21,7 +23,7 @@ _MOST_POINTS = 5000
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One series of a plot. `x`, `y` and `spread` have one value for each point."""
+    """A `Curve` is one series of a plot. `x`, `y` and `spread` have one value for each point."""
 
     name: str  # empty to stay out of the legend
     x: Array
@@ -36,7 +38,7 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class PlotContent:
-    """A plot, described so that it can be drawn at any size and on any thread."""
+    """A `PlotContent` describes a plot, so that any thread can draw it at any size."""
 
     curves: list[Curve]
     titles: tuple[str, str, str]  # bottom, side and top
@@ -69,8 +71,10 @@ def fitted_ranges(
 
 
 def _span(values: Array) -> tuple[float, float]:
+    """Return the range of the finite values, widened if they are all nearly equal."""
     finite = values[np.abs(values) < 1e300]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    low = float(finite.min()) if finite.size else 0.0
+    high = float(finite.max()) if finite.size else 1.0
     room = 0.0 if high - low > 1e-9 * abs(high) else abs(high) * 0.05 or 0.5
     return low - room, high + room
 
@@ -100,7 +104,8 @@ def heights_of(values: Array, is_log: bool) -> Array:
 
 def line_points(curve: Curve, is_log: bool) -> tuple[Array, Array, Array]:
     """Return the x and height of a line's points, and whether each is joined to the next."""
-    x, y = np.asarray(curve.x, float), heights_of(curve.y, is_log)
+    x = np.asarray(curve.x, float)
+    y = heights_of(curve.y, is_log)
     known = np.isfinite(x + y)
     if curve.style == "steps" and len(x) > 1:
         edges = np.concatenate([[1.5 * x[0] - x[1] / 2], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - x[-2] / 2]])
@@ -108,14 +113,17 @@ def line_points(curve: Curve, is_log: bool) -> tuple[Array, Array, Array]:
         y = y.repeat(2)
         known = known.repeat(2)
     # A line that turns back, as where two detectors overlap, is broken there.
-    steps = np.diff(x, append=np.nan) * np.sign(np.nansum(np.sign(np.diff(x))) or 1)
-    return np.where(known, x, 0), np.where(known, y, 0), known & np.append(known[1:], False) & (steps >= 0)
+    direction = np.sign(np.nansum(np.sign(np.diff(x))) or 1)
+    steps = np.diff(x, append=np.nan) * direction
+    is_joined = known & np.append(known[1:], False) & (steps >= 0)
+    return np.where(known, x, 0), np.where(known, y, 0), is_joined
 
 
 def spread_outline(curve: Curve, spread: Array, is_log: bool) -> tuple[Array, Array]:
     """Return the x and height of the points around a curve's error band."""
     low = np.maximum(curve.y - spread, curve.y / 10) if is_log else curve.y - spread
-    low, high = heights_of(low, is_log), heights_of(curve.y + spread, is_log)
+    low = heights_of(low, is_log)
+    high = heights_of(curve.y + spread, is_log)
     known = np.isfinite(curve.x + low + high)
     x = np.asarray(curve.x, float)[known]
     return np.concatenate([x, x[::-1]]), np.concatenate([low[known], high[known][::-1]])

@@ -1,4 +1,4 @@
-"""The layout of plots for a page: dark on white, with the legend above them."""
+"""This module lays out plots for a page: dark on white, with the legend above them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -73,7 +73,7 @@ def lay_out_plots(box: Rect, plots: Sequence[PlotContent], text_width: TextWidth
 
 
 def lay_out_curves(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
-    """Give a plot's error bands, points and lines, which may reach beyond `area`."""
+    """Yield a plot's error bands, points and lines, which may reach beyond `area`."""
     for curve in plot.curves:
         colour = _colour(curve)
         if curve.spread is not None:
@@ -95,9 +95,11 @@ def lay_out_curves(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
 def _colour(curve: Curve) -> str:
     if isinstance(curve.colour, str):
         return legible_on_white(curve.colour)
-    return {TEXT: INK, MUTED: MUTED_INK}.get(curve.colour) or SERIES_COLOURS[
-        curve.colour % len(SERIES_COLOURS)
-    ]
+    if curve.colour == TEXT:
+        return INK
+    if curve.colour == MUTED:
+        return MUTED_INK
+    return SERIES_COLOURS[curve.colour % len(SERIES_COLOURS)]
 
 
 def _line(curve: Curve, points: Array) -> Polyline:
@@ -135,13 +137,15 @@ def _legend(box: Rect, curves: Sequence[Curve], text_width: TextWidth) -> tuple[
         primitives.append(_line(curve, np.array([(x, y), (x + _KEY_WIDTH, y)])))
         primitives.append(TextLine(x + _KEY_WIDTH + 5, y, text, TextAnchor.START))
         x += width + 16
-    return primitives, y + LINE_HEIGHT / 2 + 2 if named else box.top
+    bottom = y + LINE_HEIGHT / 2 + 2 if named else box.top
+    return primitives, bottom
 
 
 def _side_axis(area: Rect, plot: PlotContent, left: float) -> Iterator[Primitive]:
     ticks = side_ticks(*plot.y_range, max(3, min(8, int(area.height) // 30)), plot.is_log)
-    # A single tick would give no scale.
-    for tick in ticks if len(ticks) > 1 else side_ticks(*plot.y_range, 5, plot.is_log):
+    if len(ticks) <= 1:  # a single tick would give no scale
+        ticks = side_ticks(*plot.y_range, 5, plot.is_log)
+    for tick in ticks:
         y = float(_down(area, plot, tick))
         yield segment(area.left, y, area.right, y, GRID_LINE, 0.7)
         yield TextLine(area.left - 5, y, tick_text(tick, plot.is_log), TextAnchor.END)
@@ -149,7 +153,7 @@ def _side_axis(area: Rect, plot: PlotContent, left: float) -> Iterator[Primitive
 
 
 def _top_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
-    """Give wavelengths over wavenumbers, or the reverse, if the plot has a top title."""
+    """Yield an axis of wavelengths over wavenumbers, or the reverse, if the plot has a top title."""
     if not plot.titles[2]:
         return
     for tick in reciprocal_ticks(min(plot.x_range), max(plot.x_range), area.width):

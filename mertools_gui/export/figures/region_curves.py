@@ -1,4 +1,4 @@
-"""The curves that a region gives, in the window and in figures."""
+"""This module makes the curves that a region gives, in the window and in figures."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Saving a figure as PNG, SVG or PDF, with its record and under the guard for outputs."""
+"""This module saves a figure as a picture, SVG or PDF, with its provenance and under the overwrite guard."""
 
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,10 @@ from mertools_gui.model.values import Array
 
 
 class FigureBackend:
-    """Measures text and paints drawings without Qt. The window has a subclass that uses Qt."""
+    """A `FigureBackend` measures text and paints drawings without Qt.
+
+    The window has a subclass that uses Qt.
+    """
 
     def text_width(self, text: str, style: TextStyle) -> float:
         return fonts.text_width(text, style)

@@ -1,4 +1,4 @@
-"""Writing a drawing as SVG, in which text stays text."""
+"""This module writes a drawing as SVG, in which text stays text."""
 
 import re
 from base64 import b64encode
@@ -46,7 +46,7 @@ def encode_svg(drawing: Drawing, record: str, millimetres: tuple[float, float] |
 
 
 def _escaped(text: str) -> str:
-    """XML has no way to write control characters or lone surrogates."""
+    """Escape text for XML, with spaces for control characters and lone surrogates, which it cannot hold."""
     return escape(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text))
 
 

@@ -1,4 +1,4 @@
-"""The ticks of a plot's axes, on the screen and on a page."""
+"""This module chooses the ticks of a plot's axes, on the screen and on a page."""
 
 import numpy as np
 

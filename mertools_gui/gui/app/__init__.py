@@ -1,1 +1,1 @@
-"""Starting and running the application: one instance, housekeeping, crashes and screenshots."""
+"""This package starts and runs the application: one instance, idle tasks, crash reports and screenshots."""

@@ -1,4 +1,4 @@
-"""The Qt application: its style, and the files that the desktop sends it."""
+"""This module defines the Qt application: its style, and the files that the desktop sends it."""
 
 import os
 import sys
@@ -25,6 +25,8 @@ _SWITCH_SECONDS = 0.0002
 
 
 class Application(QApplication):
+    """The `Application` owns the main window, and reports unexpected exceptions in it."""
+
     def __init__(self) -> None:
         limit_malloc_arenas()
         if CORES <= 2:
@@ -38,11 +40,13 @@ class Application(QApplication):
         self._housekeeping = IdleTasks(self)
 
     def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
+        """Show the main window with these paths open, at `size` (width, height) if that is given."""
         if self.platformName() == "offscreen":
             qInstallMessageHandler(_unless_about_no_screen)
         settings = Settings()
         apply_theme(settings.get("theme", Theme.SYSTEM.value))
-        self.window = window = MainWindow(settings)
+        window = MainWindow(settings)
+        self.window = window
         if size:
             window.resize(*size)
         window.opener.open_paths(paths)
@@ -56,6 +60,7 @@ class Application(QApplication):
         return window
 
     def open_paths(self, paths: Sequence[LocationLike]) -> None:
+        """Open paths in the window, and bring it to the front."""
         if window := self.window:
             window.opener.open_paths(paths)
             window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
@@ -84,5 +89,6 @@ class Application(QApplication):
 
 
 def _unless_about_no_screen(kind: object, context: object, message: str) -> None:
+    """Print a message of Qt's, unless it only says what the offscreen platform lacks."""
     if not message.startswith("This plugin does not support") and sys.stderr:
         print(message, file=sys.stderr)

@@ -1,4 +1,4 @@
-"""What happens on an unexpected exception: it is logged and shown, and the window carries on."""
+"""This module logs and shows an unexpected exception, after which the window carries on."""
 
 import logging
 import platform
@@ -20,6 +20,7 @@ _LOG_BYTES = 2**20
 
 
 def log_path() -> Path:
+    """Return the path of the log of unexpected exceptions."""
     return cache_folder() / "mertools.log"
 
 
@@ -35,7 +36,10 @@ def _log(details: str) -> None:
 
 
 class CrashReport(QDialog):
-    """One dialog serves for all, so that a fault in a repeated event does not bury the window."""
+    """A `CrashReport` shows a traceback.
+
+    One dialog serves for all, so that a fault in a repeated event does not bury the window.
+    """
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -60,6 +64,7 @@ class CrashReport(QDialog):
 
 
 def report_crash(window: QWidget, error: BaseException) -> None:
+    """Log an exception and show it, unless it is the same as the last one."""
     system = (
         f"MER Tools {__version__}, Python {platform.python_version()}, Qt {qt_version}, {platform.platform()}"
     )

@@ -1,4 +1,4 @@
-"""Chores that only the GUI thread may do, done when the user will not feel them."""
+"""This module does the tasks that only the GUI thread may do, at times when the user will not feel them."""
 
 import gc
 from contextlib import suppress
@@ -25,7 +25,9 @@ _SLOW_IMPORTS = (
 
 
 class IdleTasks(QObject):
-    """Qt crashes if another thread frees a widget, as a collection may, or sets up PySide's classes, as
+    """`IdleTasks` collects garbage and imports the views on the GUI thread, by a timer.
+
+    Qt crashes if another thread frees a widget, as a collection may, or sets up PySide's classes, as
     importing pyqtgraph does.
     """
 
@@ -45,16 +47,17 @@ class IdleTasks(QObject):
     def _tick(self) -> None:
         self._ticks += 1
         is_quiet = not scheduler().running and monotonic() - scheduler().last_start > _QUIET_SECONDS
+        is_collection_due = is_quiet and self._ticks >= _FULL_COLLECTION_EVERY
         if is_quiet and not self._has_views:
             self._has_views = True
             import_views()
             scheduler().start_threads()
             gc.collect()
             scheduler().start(self, _import_libraries, lambda _: None, priority=Priority.IDLE)
-        elif (is_quiet and self._ticks >= _FULL_COLLECTION_EVERY) or (
-            scheduler().has_disposed and self._ticks > 1
-        ):
-            has_disposed, self._ticks, scheduler().has_disposed = scheduler().has_disposed, 0, False
+        elif is_collection_due or (scheduler().has_disposed and self._ticks > 1):
+            has_disposed = scheduler().has_disposed
+            scheduler().has_disposed = False
+            self._ticks = 0
             gc.collect()
             if has_disposed:
                 scheduler().start(self, trim_heap, lambda _: None, priority=Priority.IDLE)

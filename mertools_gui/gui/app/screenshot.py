@@ -1,4 +1,4 @@
-"""Saving the window once it is fully drawn."""
+"""This module saves a screenshot of the window once it is fully drawn."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,8 +13,12 @@ _POLL_MS = 5
 
 
 def wait_until_settled(window: MainWindow) -> None:
-    """A repaint can ask for more, such as a table's rows, so the window must be found settled after one."""
-    loop, clock = QEventLoop(), QTimer(interval=_POLL_MS)
+    """Run the event loop until the window is fully drawn.
+
+    A repaint can ask for more, such as a table's rows, so the window must be found settled after one.
+    """
+    loop = QEventLoop()
+    clock = QTimer(interval=_POLL_MS)
 
     def check() -> None:
         if window.is_settled:
@@ -33,7 +37,10 @@ def wait_until_settled(window: MainWindow) -> None:
 
 
 def save_when_drawn(window: MainWindow, path: Path, given: Sequence[str] = ()) -> list[str]:
-    """Returns the errors that the window shows. `given` are the paths on the command line."""
+    """Save the window as PNG, and return the errors that it shows.
+
+    `given` are the paths on the command line, which the picture may not replace.
+    """
     wait_until_settled(window)
     guard = guard_for((tab.document for tab in window.tabs.products), given)
     buffer = QBuffer()

@@ -1,4 +1,4 @@
-"""Handing files to the window that is already running."""
+"""This module hands files to the window that is already running, through a local socket."""
 
 import hashlib
 import json
@@ -17,7 +17,7 @@ _MOST_BYTES = 2**22
 
 
 def _name() -> str:
-    """One for each user and display."""
+    """Return the socket's name, of which there is one for each user and display."""
     identity = " ".join(
         [str(settings_folder()), os.environ.get("DISPLAY", ""), os.environ.get("WAYLAND_DISPLAY", "")]
     )
@@ -27,7 +27,7 @@ def _name() -> str:
 
 
 def send_to_running_instance(paths: list[str]) -> bool:
-    """Whether a running window has taken them."""
+    """Send paths to a running window, and return whether it has taken them."""
     socket = QLocalSocket()
     socket.connectToServer(_name())
     if not socket.waitForConnected(_WAIT_MS):
@@ -38,6 +38,8 @@ def send_to_running_instance(paths: list[str]) -> bool:
 
 
 class InstanceServer(QObject):
+    """An `InstanceServer` listens for the paths that later launches send, and emits `received`."""
+
     received = Signal(list)
 
     def __init__(self, parent: QObject) -> None:

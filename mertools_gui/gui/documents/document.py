@@ -1,4 +1,4 @@
-"""An open product with the user's choices: which object, which steps, which frame."""
+"""This module holds an open product with the user's choices: which object, which steps, which frame."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -28,16 +28,14 @@ from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import RecipeEditor, States, with_settled
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.spectrum_result import (
-    SpectrumResult,
-)
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
 READS_DISPLAY_VALUES = "reads_display_values"
 
 
 @dataclass(frozen=True, eq=False)
 class ViewData:
-    """What the view is to draw."""
+    """`ViewData` is what the view is to draw."""
 
     product: Product
     name: str
@@ -53,17 +51,17 @@ class ViewData:
 
     @property
     def raster(self) -> ImageResult:
-        """The result, for a view of images or cubes."""
+        """Return the result, for a view of images or cubes."""
         return self.result.as_kind(ImageResult)
 
     @property
     def cube(self) -> CubeResult:
-        """The result, for the view of cubes."""
+        """Return the result, for the view of cubes."""
         return self.result.as_kind(CubeResult)
 
     @property
     def spectrum(self) -> SpectrumResult:
-        """The result, for the view of spectra."""
+        """Return the result, for the view of spectra."""
         return self.result.as_kind(SpectrumResult)
 
     @property
@@ -72,6 +70,11 @@ class ViewData:
 
 
 class Document(QObject):
+    """A `Document` is the state of one tab.
+
+    It runs the chosen steps in the background, and emits `presented` when `shown` holds their result.
+    """
+
     replaced = Signal()  # another product or object
     edited = Signal()  # the recipe, or which step is looked at
     presented = Signal()  # `shown` or `problem` is new
@@ -94,7 +97,9 @@ class Document(QObject):
         self.shown: ViewData | None = None
         self.problem = ""
         self.inspected: str | None = None
-        self.shows_stored = self.is_peeking = self.is_split = False
+        self.shows_stored = False
+        self.is_peeking = False
+        self.is_split = False
         self.frame = 0
         self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
         self.marks = RegionStore(self)
@@ -116,7 +121,7 @@ class Document(QObject):
 
     @property
     def reads_display_values(self) -> bool:
-        """Whether the user has asked the readout for the values as displayed, and not the physical ones."""
+        """Return whether the readout is to give the values as displayed, and not the physical ones."""
         return self.settings.get(READS_DISPLAY_VALUES, False)
 
     @property
@@ -130,7 +135,7 @@ class Document(QObject):
 
     @property
     def input_files(self) -> list[Location]:
-        """The product's files and those that its steps read, which no output may replace."""
+        """Return the product's files and those that its steps read, which no output may replace."""
         read = self.shown.whole_run.final.sources if self.shown else ()
         return [*(self.product.files if self.product else self.opened.files), *read]
 
@@ -138,16 +143,18 @@ class Document(QObject):
         return {name: editor.states for name, editor in self._editors.items() if editor.states}
 
     def portable_steps(self) -> States:
-        """The shown object's steps as another product is to get them: with gains in place of a patch."""
+        """Return the shown object's steps as another product is to get them: with gains for a patch."""
         outcomes = self.shown.whole_run.outcomes if self.shown else ()
         settled = {outcome.name: outcome.result.settled for outcome in outcomes if not outcome.refusal}
         return with_settled(self.editor.states, settled) if self.editor else ()
 
     def replace(self, opened: OpenedFiles, steps: dict[str, States] | None = None, name: str = "") -> None:
+        """Take up newly opened files, with `steps` by object, and show the object `name` or the main one."""
         self._running.cancel()
         self.marks.follow(opened.marks_key)
         self.opened = opened
-        self.shared_map = self.kept_spectra = None
+        self.shared_map = None
+        self.kept_spectra = None
         self._pipeline = opened.pipeline
         self._editors = {}
         product = opened.product
@@ -155,9 +162,12 @@ class Document(QObject):
             note_signal().watch(product.notes)
             self._note_count = len(product.notes)
         names = [*product.objects, *product.extras] if product else []
-        for known in set(steps or ()) & set(names):
-            self._editor_for(known).adopt((steps or {})[known])
-        self.choose_object(name if name in names else (product and product.primary) or "")
+        steps = steps or {}
+        for known in set(steps) & set(names):
+            self._editor_for(known).adopt(steps[known])
+        if name not in names:
+            name = (product and product.primary) or ""
+        self.choose_object(name)
 
     def choose_object(self, name: str) -> None:
         self._listing.cancel()
@@ -180,12 +190,13 @@ class Document(QObject):
         return self._editors[name]
 
     def activate(self) -> None:
-        """Nothing is decoded until a tab is first looked at."""
+        """Start to run the steps. Nothing is decoded until a tab is first looked at."""
         if not self._is_active:
             self._is_active = True
             self._update()
 
     def switch(self, step: str, is_on: bool) -> None:
+        """Switch a step on or off. Switching it on also switches on the steps that it needs."""
         if self.editor:
             self.editor.switch(step, is_on)
             if is_on:
@@ -197,17 +208,20 @@ class Document(QObject):
         editor.switch_on_too([each.name for each in needed if not each.obstacle(self.product)])
 
     def set_parameter(self, step: str, name: str, value: Any) -> None:
+        """Set a step's parameter, and keep the value in the settings if the parameter is remembered."""
         if editor := self.editor:
             editor.set_parameter(step, name, value)
             self._switch_on_needs(editor, step)
             if any(p.name == name and p.remembered for p in editor.calibration.step(step).parameters):
-                kept = self.settings.get("parameters", dict[str, Any]())
-                key = f"{step}.{name}"
-                if isinstance(value, list | tuple) and value:  # files, which join those of earlier products
-                    earlier = str(kept.get(key) or "").split(";")
-                    value = ";".join(dict.fromkeys(filter(None, [*map(str, value), *earlier])))
-                self.settings.set("parameters", {**kept, key: str(value) if value else None})
+                self._remember_parameter(f"{step}.{name}", value)
             self.recipe_changed()
+
+    def _remember_parameter(self, key: str, value: Any) -> None:
+        remembered = self.settings.get("parameters", dict[str, Any]())
+        if isinstance(value, list | tuple) and value:  # files, which join those of earlier products
+            earlier = str(remembered.get(key) or "").split(";")
+            value = ";".join(dict.fromkeys(filter(None, [*map(str, value), *earlier])))
+        self.settings.set("parameters", {**remembered, key: str(value) if value else None})
 
     def apply_recipe(self, recipe: Recipe) -> None:
         if self.editor:
@@ -220,10 +234,12 @@ class Document(QObject):
             self.edited.emit()
 
     def add_marks(self, marks: RegionSet) -> None:
-        """Beside those that are there; a name that is taken gets a prime."""
+        """Add regions and pins to those that are there. A name that is taken gets a prime."""
         own = self.marks.of(self.name).value
         regions = list(own.regions) if own.layout == marks.layout else []
-        for region in (region for region in marks.regions if region not in regions):
+        for region in marks.regions:
+            if region in regions:
+                continue
             while region.name in [other.name for other in regions]:
                 region = replace(region, name=region.name + "′")
             regions.append(region)
@@ -242,17 +258,20 @@ class Document(QObject):
         return any(history.redo_ticket for history in self._histories())
 
     def undo(self) -> None:
-        """The latest change, whether of the steps or of the regions and pins."""
+        """Undo the latest change, whether of the steps or of the regions and pins."""
         if self.can_undo:
-            (latest := max(self._histories(), key=lambda history: history.undo_ticket)).undo()
+            latest = max(self._histories(), key=lambda history: history.undo_ticket)
+            latest.undo()
             self._follow(latest)
 
     def redo(self) -> None:
         if self.can_redo:
-            (latest := max(self._histories(), key=lambda history: history.redo_ticket)).redo()
+            latest = max(self._histories(), key=lambda history: history.redo_ticket)
+            latest.redo()
             self._follow(latest)
 
     def _follow(self, changed: UndoHistory[Any]) -> None:
+        """Update whatever depends on the history that an undo or a redo has changed."""
         if changed is self.marks.of(self.name):
             self.marks.touch(self.name)
             self.marks_replaced.emit()
@@ -270,11 +289,14 @@ class Document(QObject):
         self.look_at(self.inspected if state and state.is_on else None)
 
     def look_at(self, step: str | None, stored: bool = False) -> None:
-        self.inspected, self.shows_stored = step, stored
+        """Show the result as of `step`, or of all steps for None, or else the stored values."""
+        self.inspected = step
+        self.shows_stored = stored
         self.edited.emit()
         self._update(is_step=True)
 
     def peek(self, is_peeking: bool) -> None:
+        """Show the data before the inspected step, or else as stored, while `is_peeking` is true."""
         if is_peeking != self.is_peeking:
             self.is_peeking = is_peeking
             self._update()
@@ -289,15 +311,16 @@ class Document(QObject):
 
     def play_sequence(self, is_whole: bool) -> None:
         """Let the frames run across all the files of the video, or only this one."""
-        if (product := self.product) is None:
+        product = self.product
+        if product is None:
             return
-        name, own_frame = self.name, self.playlist[self.frame][1] if self.playlist else self.frame
+        name = self.name
+        own_frame = self.playlist[self.frame][1] if self.playlist else self.frame
 
         def adopt(playlist: list[tuple[Product, int]]) -> None:
             self.playlist = playlist
-            self.set_frame(
-                playlist.index((product, own_frame)) if (product, own_frame) in playlist else own_frame
-            )
+            current = product, own_frame
+            self.set_frame(playlist.index(current) if current in playlist else own_frame)
 
         self._listing.run(
             lambda: list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
@@ -309,6 +332,7 @@ class Document(QObject):
             self.notes_changed.emit()
 
     def _update(self, is_step: bool = False) -> None:
+        """Run the recipe in the background. `is_step` marks one of a stream of changes, as from a drag."""
         if not (self._is_active and self.product and self.editor):
             self.presented.emit()
             return
@@ -324,16 +348,17 @@ class Document(QObject):
         is_first = self.shown is None and self.name == product.primary
 
         def work() -> Iterator[ViewData]:
-            for preview in product.previews() if is_first and isinstance(product, HasPreviews) else ():
-                yield ViewData(
-                    product,
-                    pipeline.name,
-                    pipeline.data,
-                    frame,
-                    PipelineRun(preview),
-                    PipelineRun(preview),
-                    preview,
-                )
+            if is_first and isinstance(product, HasPreviews):
+                for preview in product.previews():
+                    yield ViewData(
+                        product,
+                        pipeline.name,
+                        pipeline.data,
+                        frame,
+                        PipelineRun(preview),
+                        PipelineRun(preview),
+                        preview,
+                    )
             whole = pipeline.run(recipe, frame, skip_refused=True)
             run = PipelineRun(whole.stored) if stored else whole.until(inspected)
             before = run.before(last_only=inspected is not None)
@@ -345,7 +370,8 @@ class Document(QObject):
         self._running.run(work, self._present, self._fail, "Calibrating", is_step)
 
     def _present(self, shown: ViewData) -> None:
-        self.shown, self.problem = shown, ""
+        self.shown = shown
+        self.problem = ""
         self.presented.emit()
 
     def _fail(self, problem: str) -> None:

@@ -1,4 +1,4 @@
-"""What the open products were made from, which nothing that the window saves may replace."""
+"""This module finds the inputs of the open products, which nothing that the window saves may replace."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,10 @@ from mertools_gui.model.steps.recipe import StepCall
 
 
 def guard_for(documents: Iterable[Document], also_given: Iterable[str | Location] = ()) -> OverwriteGuard:
-    """A file that a panorama left out is an input too, and so is that of a step which is switched off."""
+    """Return an overwrite guard that protects these documents' inputs.
+
+    A file that a panorama left out is an input too, and so is that of a step which is switched off.
+    """
     read: list[Location] = []
     given = list(existing_local_paths(also_given))
     for document in documents:

@@ -1,4 +1,4 @@
-"""Opening files for the window, in the background."""
+"""This module opens files for the window. Its functions run in the background."""
 
 import os
 import re
@@ -18,12 +18,13 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
 
-_FIRST_FRAMES, _MOST_QUICK_FILTERS = 2, 8
+_FIRST_FRAMES = 2
+_MOST_QUICK_FILTERS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class OpenedFiles:
-    """What opening some files gave: a product, or the reason why not."""
+    """`OpenedFiles` holds what opening some files gave: a product, or the reason why not."""
 
     files: tuple[Location, ...]
     product: Product | None = None
@@ -36,13 +37,19 @@ class OpenedFiles:
 
     @property
     def identity(self) -> tuple[str, ...]:
-        """What tells one tab's product from another's. It is the same for its label and its data file."""
+        """Return what tells one tab's product from another's.
+
+        It is the same for a product's label and its data file.
+        """
         queries = [file.query for file in self.files if isinstance(file, Link) and file.query]
         return *self.marks_key, *queries
 
     @property
     def marks_key(self) -> tuple[str, ...]:
-        """What its regions and pins are kept under. A link's query is left out, since signatures expire."""
+        """Return the key of its stored regions and pins.
+
+        A link's query is left out, since signatures expire.
+        """
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
         return *map(_key_of, files), *filter(None, [self.kind])
 
@@ -63,6 +70,7 @@ def _key_of(file: Location) -> str:
 
 
 def open_files(files: Sequence[Location], kind: str = "") -> OpenedFiles:
+    """Open files as one product, combined as `kind` says. A ProductError is returned as `error`."""
     try:
         product = open_as(files, kind)
         _ = product.extras
@@ -79,16 +87,20 @@ def open_files(files: Sequence[Location], kind: str = "") -> OpenedFiles:
 
 
 def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
-    """Something to show while a large panorama's labels are read, or a stack's filters aligned."""
+    """Open some of the files, to show while a large panorama's labels are read or a stack is aligned.
+
+    Return None if the files are too few to need a preview, or if it cannot be opened.
+    """
     if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
         opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
     elif kind == PANORAMA and len(files) > 10 * _FIRST_FRAMES:
         opened = open_files(files[:_FIRST_FRAMES], kind)
     else:
         return None
-    if opened.product:
-        opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
-    return replace(opened, files=tuple(files), stamp=(), is_first_look=True) if opened.product else None
+    if not opened.product:
+        return None
+    opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
+    return replace(opened, files=tuple(files), stamp=(), is_first_look=True)
 
 
 def _sequence_files(product: Product) -> tuple[Location, ...]:
@@ -96,11 +108,13 @@ def _sequence_files(product: Product) -> tuple[Location, ...]:
 
 
 def list_frames(product: Product, name: str) -> list[tuple[Product, int]]:
-    """A video's frames, across all its files."""
-    paths, frames = _sequence_files(product), []
+    """Return each frame of a video, across all its files, as a product and a 0-based frame in it."""
+    paths = _sequence_files(product)
+    frames = []
     for done, path in enumerate(paths):
         with stage(done, len(paths)), suppress(ProductError):
             part = product if path in product.files else open_product(path)
-            if isinstance(image := part.objects.get(name), Image):
+            image = part.objects.get(name)
+            if isinstance(image, Image):
                 frames += [(part, frame) for frame in range(image.frames)]
     return frames

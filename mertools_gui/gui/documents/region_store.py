@@ -1,4 +1,4 @@
-"""A product's regions and pins: with undo, and kept on disk from one opening to the next."""
+"""This module keeps a product's regions and pins on disk from one opening to the next, with undo."""
 
 import hashlib
 import os
@@ -16,6 +16,8 @@ _SAVE_MS = 300
 
 
 class RegionStore(QObject):
+    """A `RegionStore` holds an undo history of marks for each object, and saves soon after a change."""
+
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -27,11 +29,15 @@ class RegionStore(QObject):
         self._later.timeout.connect(self.save)
 
     def follow(self, identity: tuple[str, ...]) -> None:
+        """Switch to the marks of the product with this key, after saving those of the last."""
         if identity != self._identity:
             self.save()
-            self._identity, self._histories, self._unsaved = identity, {}, set()
+            self._identity = identity
+            self._histories = {}
+            self._unsaved = set()
 
     def of(self, name: str) -> UndoHistory[RegionSet]:
+        """Return the history of an object's marks, which are read from disk on first use."""
         if name not in self._histories:
             self._histories[name] = UndoHistory(self._load(name))
         return self._histories[name]
@@ -42,19 +48,21 @@ class RegionStore(QObject):
             self.touch(name)
 
     def lend(self, name: str, marks: RegionSet) -> None:
-        """Another product's marks, for one that has none. They become its own only if they are edited."""
+        """Give another product's marks to an object that has none. They are saved only if they are edited."""
         if not self.of(name).value:
             self._histories[name] = UndoHistory(marks)
 
     def touch(self, name: str) -> None:
+        """Note that an object's marks have changed, and save them soon."""
         self._unsaved.add(name)
         self._later.start()
 
     def save(self) -> bool:
-        """Whether all is now on disk."""
+        """Save the changed marks, and return whether all are now on disk."""
         self._later.stop()
         for name in sorted(self._unsaved):
-            path, marks = self._path(name), self._histories[name].value
+            path = self._path(name)
+            marks = self._histories[name].value
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if marks:

@@ -1,4 +1,4 @@
-"""The user's settings, kept as one versioned JSON file."""
+"""This module keeps the user's settings as one versioned JSON file."""
 
 import logging
 from contextlib import suppress
@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 
 class Settings:
+    """`Settings` holds the user's settings by key. Changes reach the disk only on `save`."""
+
     def __init__(self) -> None:
         self._path = settings_folder() / "settings.json"
         self._values: dict[str, Any] = {}
@@ -33,6 +35,7 @@ class Settings:
         folders_with_trusted_links.update(self._paths("trusted_links"))
 
     def get(self, key: str, default: T) -> T:
+        """Return a setting, or `default` if it is absent, of another type, or an integer out of range."""
         value = self._values.get(key)
         # Qt takes sizes and indices as small integers.
         is_absurd = isinstance(value, int) and not 0 <= value <= _LARGEST_NUMBER
@@ -45,6 +48,7 @@ class Settings:
         return [Path(path) for path in self.get(key, list[Any]()) if isinstance(path, str)]
 
     def trust_links_in(self, folder: Location) -> None:
+        """Let data files in this folder be symbolic links to anywhere, now and in later runs."""
         folders_with_trusted_links.add(folder)
         self.set("trusted_links", sorted({str(each) for each in (*self._paths("trusted_links"), folder)}))
 

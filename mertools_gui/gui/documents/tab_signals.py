@@ -1,4 +1,4 @@
-"""What tabs tell each other, and ask of the window."""
+"""This module defines what tabs tell each other, and ask of the window."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from mertools_gui.model.identity import Eye
 
 @dataclass(frozen=True, eq=False)
 class SharedMap:
-    """A cube's map as its tab shows it, for a picture to colour its footprints by."""
+    """A `SharedMap` is a cube's map as its tab shows it, for a picture to colour its footprints by."""
 
     cube: Cube
     choice: MapChoice
@@ -25,7 +25,7 @@ class SharedMap:
 
 @dataclass(frozen=True, eq=False)
 class PinnedSpectra:
-    """A cube's pins and regions, for other cubes of the same quantity to plot beside their own."""
+    """`PinnedSpectra` are a cube's marked spectra, for other cubes of the same quantity to plot too."""
 
     titles: tuple[str, str]  # of the two axes
     eyes: tuple[Eye, ...]
@@ -33,6 +33,8 @@ class PinnedSpectra:
 
 
 class TabSignals(QObject):
+    """`TabSignals` carries signals and look-ups between the tabs and the window."""
+
     recipe_wanted = Signal(object, object)  # a product, to be opened with these steps
     map_changed = Signal(object)
     pointed = Signal(object, int, int)  # at a cube's line and sample

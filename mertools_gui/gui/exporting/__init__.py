@@ -1,1 +1,1 @@
-"""Getting results out of the window."""
+"""This package exports results from the window, to files and to the clipboard."""

@@ -1,4 +1,4 @@
-"""The view just as it is on the screen."""
+"""This module captures the view just as it is on the screen."""
 
 import numpy as np
 from PySide6.QtGui import QImage
@@ -9,7 +9,10 @@ from mertools_gui.model.values import Array
 
 
 def grab_widget(figure: QWidget) -> QImage:
-    """Without controls such as the overview; a lone picture also without its empty surround."""
+    """Return a picture of a widget, without controls such as the overview.
+
+    A lone canvas is also cropped to leave out its empty surround.
+    """
     canvases = [figure] if isinstance(figure, Canvas) else figure.findChildren(Canvas)
     area = figure.rect()
     if isinstance(figure, Canvas) and not figure.bounds.isEmpty():
@@ -24,6 +27,7 @@ def grab_widget(figure: QWidget) -> QImage:
 
 
 def qimage_to_rgba(picture: QImage) -> Array:
+    """Return a copy of a picture as (line, sample, 4) RGBA bytes."""
     converted = picture.convertToFormat(QImage.Format.Format_RGBA8888)
     rows = np.frombuffer(converted.constBits(), np.uint8).reshape(converted.height(), -1)
     return rows[:, : 4 * converted.width()].reshape(converted.height(), -1, 4).copy()

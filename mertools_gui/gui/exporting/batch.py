@@ -1,4 +1,4 @@
-"""Exporting the files that are selected in the list, as mertools batch does."""
+"""This module exports the files that are selected in the Files panel, as `mertools batch` does."""
 
 from functools import partial
 from pathlib import Path
@@ -27,6 +27,8 @@ _MOST_REMARKS = 5
 
 
 class BatchDialog(QDialog):
+    """A `BatchDialog` asks for the format and the options of a batch export."""
+
     def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
         super().__init__(parent)
         with_properties(self, windowTitle=f"Export {format_count(count, 'product')}", minimumWidth=440)
@@ -58,25 +60,26 @@ class BatchDialog(QDialog):
 
 
 class BatchExport(QObject):
+    """`BatchExport` asks how to export the selected products, and runs the batch in the background."""
+
     told = Signal(str)
     warned = Signal(str)
 
     def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
         super().__init__(tabs)
-        self._tabs, self._files = tabs, files
+        self._tabs = tabs
+        self._files = files
 
     def ask(self) -> None:
-        entries, source = self._files.grid.selected_entries(), self._files.folder
+        entries = self._files.grid.selected_entries()
+        source = self._files.folder
         if not entries or source is None:
             self.warned.emit(
                 "To export several products, drop their folder and select them in the Files panel."
             )
             return
-        recipe = (
-            recipe_from_states(self._tabs.current.document.portable_steps())
-            if self._tabs.current
-            else Recipe()
-        )
+        tab = self._tabs.current
+        recipe = recipe_from_states(tab.document.portable_steps()) if tab else Recipe()
         dialog = BatchDialog(self._tabs, len(entries), recipe)
 
         def ask_where() -> None:
@@ -122,4 +125,5 @@ class BatchExport(QObject):
             return [row for _, row in run_batch(plan_batch(entries, source, order), out)]
 
         title = f"Exporting {format_count(len(entries), 'product')}"
-        scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND).must_finish = True
+        job = scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND)
+        job.must_finish = True

@@ -1,4 +1,4 @@
-"""What can be exported from a view."""
+"""This module lists what can be exported from a view."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -13,6 +13,8 @@ from mertools_gui.export.writing import data_kind
 
 
 class ExportForm(Enum):
+    """An `ExportForm` is the kind of output that a choice makes, whatever its file format."""
+
     PICTURE = auto()
     FIGURE = auto()
     SCREEN = auto()
@@ -23,6 +25,8 @@ class ExportForm(Enum):
 
 @dataclass(frozen=True)
 class ExportChoice:
+    """An `ExportChoice` is one entry in the export dialog's list."""
+
     title: str
     suffix: str
     form: ExportForm
@@ -30,7 +34,9 @@ class ExportChoice:
 
 
 def measurement_choices(marks: RegionSet) -> list[ExportChoice]:
-    shapes, choices = {region.shape for region in marks.regions}, []
+    """Return the tables that these marks can give: statistics, and then line profiles."""
+    shapes = {region.shape for region in marks.regions}
+    choices = []
     if marks.pins or shapes - {Shape.LINE}:
         choices.append(ExportChoice("Regions and pins as CSV", ".csv", ExportForm.MEASUREMENTS, STATISTICS))
     if Shape.LINE in shapes:
@@ -41,17 +47,15 @@ def measurement_choices(marks: RegionSet) -> list[ExportChoice]:
 def choices_for(
     request: ExportRequest, figure_content: FigureContent, marks: RegionSet | None
 ) -> list[ExportChoice]:
-    """The likeliest comes first. `marks` is None for a view of no one product's data."""
-    pictures = [
-        ExportChoice(f"Picture as {name}", suffix, ExportForm.PICTURE)
-        for name, suffix in (("PNG", ".png"), ("JPEG", ".jpg"), ("8-bit TIFF", ".tif"))
-        if len(figure_content.pictures) == 1
-    ]
-    figures = [
-        ExportChoice(f"Figure as {name}", f".{name.lower()}", ExportForm.FIGURE)
-        for name in ("PNG", "SVG", "PDF")
-        if any(figure_content)
-    ]
+    """Return a view's choices, the likeliest first. `marks` is None for a view of no one product's data."""
+    pictures = []
+    if len(figure_content.pictures) == 1:
+        for name, suffix in (("PNG", ".png"), ("JPEG", ".jpg"), ("8-bit TIFF", ".tif")):
+            pictures.append(ExportChoice(f"Picture as {name}", suffix, ExportForm.PICTURE))
+    figures = []
+    if any(figure_content):
+        for name in ("PNG", "SVG", "PDF"):
+            figures.append(ExportChoice(f"Figure as {name}", f".{name.lower()}", ExportForm.FIGURE))
     choices = [*figures, *pictures] if figure_content.plots else [*pictures, *figures]
     if marks is not None:
         choices += measurement_choices(marks)
@@ -63,8 +67,6 @@ def choices_for(
         choices += [
             ExportChoice(f"Table of {name} as CSV", ".csv", ExportForm.TABLE, name) for name in request.tables
         ]
-    return (
-        choices
-        if any(figure_content)
-        else [*choices, ExportChoice("The view as PNG", ".png", ExportForm.SCREEN)]
-    )
+    if not any(figure_content):
+        choices.append(ExportChoice("The view as PNG", ".png", ExportForm.SCREEN))
+    return choices

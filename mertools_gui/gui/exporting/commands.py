@@ -1,4 +1,4 @@
-"""Getting things out of the window: exports and the clipboard."""
+"""This module holds the window's commands that export to files and copy to the clipboard."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -39,6 +39,8 @@ Writer = Callable[[Path], ExportReport]
 
 
 class ExportCommands(QObject):
+    """`ExportCommands` asks what to export from the current view, and writes it in the background."""
+
     told = Signal(str)
     warned = Signal(str)  # of what a format could not hold
 
@@ -53,36 +55,38 @@ class ExportCommands(QObject):
         return replace(shown.export_request, guard=guard_for(tab.document for tab in self._tabs.products))
 
     def _marks(self) -> RegionSet:
-        return view.region_set() if isinstance(view := self._tabs.view, RasterView) else RegionSet()
+        view = self._tabs.view
+        return view.region_set() if isinstance(view, RasterView) else RegionSet()
 
     def ask(self) -> None:
-        from mertools_gui.gui.exporting.dialog import (
-            ExportDialog,
-        )
+        from mertools_gui.gui.exporting.dialog import ExportDialog
 
-        if (view := self._tabs.view) and (request := self._request()):
-            figure_content = view.figure_content()
-            marks = self._marks() if isinstance(self._tabs.current, ProductTab) else None
-            dialog = ExportDialog(
-                self._tabs, request, figure_content, choices_for(request, figure_content, marks)
-            )
-            dialog.accepted.connect(
-                lambda: self._ask_where(
-                    dialog.choice, dialog.request, self._writer(dialog, view, figure_content)
-                )
-            )
-            show_dialog(dialog)
+        view = self._tabs.view
+        request = self._request()
+        if not (view and request):
+            return
+        figure_content = view.figure_content()
+        marks = self._marks() if isinstance(self._tabs.current, ProductTab) else None
+        choices = choices_for(request, figure_content, marks)
+        dialog = ExportDialog(self._tabs, request, figure_content, choices)
+        dialog.accepted.connect(
+            lambda: self._ask_where(dialog.choice, dialog.request, self._writer(dialog, view, figure_content))
+        )
+        show_dialog(dialog)
 
     def _writer(self, dialog: "ExportDialog", view: View, figure_content: FigureContent) -> Writer:
+        """Return the function that writes the dialog's choice to a path, on a worker's thread."""
         from mertools_gui.export.figures.saving import save_figure
         from mertools_gui.gui.exporting.qt_backend import QtBackend
 
-        request, display = dialog.request, view.describe_display()
+        request = dialog.request
+        display = view.describe_display()
+        framing = dialog.framing
         match dialog.choice.form:
-            case ExportForm.PICTURE if framing := dialog.framing:
+            case ExportForm.PICTURE if framing:
                 return partial(_write_picture, request, figure_content, framing, display)
             case ExportForm.FIGURE:
-                figure = Figure(request, figure_content, dialog.framing, dialog.millimetres)
+                figure = Figure(request, figure_content, framing, dialog.millimetres)
                 return partial(save_figure, figure, backend=QtBackend(), **display)
             case ExportForm.SCREEN:
                 rgba = qimage_to_rgba(grab_widget(view.figure() or view))
@@ -92,29 +96,29 @@ class ExportCommands(QObject):
         return partial(export, request)
 
     def ask_for_table(self, name: str) -> None:
-        if (view := self._tabs.view) and view.shown and (request := self._request()):
+        view = self._tabs.view
+        if view and view.shown and (request := self._request()):
             request = replace(request, result=view.shown.whole_run.final, table_name=name)
-            self._ask_where(
-                ExportChoice(f"Table of {name}", ".csv", ExportForm.TABLE, name),
-                request,
-                partial(export, request),
-            )
+            choice = ExportChoice(f"Table of {name}", ".csv", ExportForm.TABLE, name)
+            self._ask_where(choice, request, partial(export, request))
 
     def ask_for_measurements(self) -> None:
-        """The profiles if a line is chosen, and otherwise the regions and pins."""
-        view, marks = self._tabs.view, self._marks()
-        if (
-            isinstance(view, RasterView)
-            and (choices := measurement_choices(marks))
-            and (request := self._request())
-        ):
-            at = view.regions.selected
-            choice = choices[-1] if at is not None and marks.regions[at].shape == Shape.LINE else choices[0]
+        """Ask where to export the profiles if a line is selected, and otherwise the regions and pins."""
+        view = self._tabs.view
+        if not isinstance(view, RasterView):
+            return
+        marks = self._marks()
+        choices = measurement_choices(marks)
+        if choices and (request := self._request()):
+            selected = view.regions.selected
+            is_line = selected is not None and marks.regions[selected].shape == Shape.LINE
+            choice = choices[-1] if is_line else choices[0]
             request = replace(request, table_name=choice.table_name)
             self._ask_where(choice, request, partial(_write_measurements, request, marks))
 
     def ask_to_save_regions(self) -> None:
-        marks, request = self._marks(), self._request()
+        marks = self._marks()
+        request = self._request()
         if not marks:
             self.warned.emit("There are no regions or pins to save; draw one with a shape from the toolbar.")
         elif request:
@@ -138,18 +142,27 @@ class ExportCommands(QObject):
             if report.caveats:
                 self.warned.emit(f"Exported {path.name}. {' '.join(report.caveats)}")
 
-        scheduler().start(
+        job = scheduler().start(
             self, lambda: write(path), finish, title=f"Exporting {path.name}", priority=Priority.BACKGROUND
-        ).must_finish = True
+        )
+        job.must_finish = True
 
     def copy_view(self) -> None:
         def copy(picture: QImage) -> None:
             QGuiApplication.clipboard().setImage(picture)
             self.told.emit("The view is on the clipboard.")
 
-        if (view := self._tabs.view) and (widget := view.figure()):
+        view = self._tabs.view
+        if not view:
+            return
+        if widget := view.figure():
             copy(grab_widget(widget))
-        elif view and (request := self._request()) and (figure_content := view.figure_content()).pictures:
+            return
+        request = self._request()
+        if not request:
+            return
+        figure_content = view.figure_content()
+        if figure_content.pictures:
             from mertools_gui.gui.exporting.qt_backend import figure_image
 
             picture = figure_content.pictures[0]
@@ -160,17 +173,19 @@ class ExportCommands(QObject):
             scheduler().start(self, partial(figure_image, figure), copy)
 
     def copy_python(self) -> None:
-        if (tab := self._tabs.current) and (shown := tab.document.shown):
-            files = tab.document.opened.files if len(tab.document.opened.files) > 1 else (shown.product.path,)
-            QGuiApplication.clipboard().setText(
-                python_script(
-                    files, shown.product, shown.name, shown.result, shown.frame, tab.document.opened.kind
-                )
-            )
-            self.told.emit("The Python that reproduces these data is on the clipboard.")
+        tab = self._tabs.current
+        shown = tab.document.shown if tab else None
+        if not (tab and shown):
+            return
+        opened = tab.document.opened
+        files = opened.files if len(opened.files) > 1 else (shown.product.path,)
+        script = python_script(files, shown.product, shown.name, shown.result, shown.frame, opened.kind)
+        QGuiApplication.clipboard().setText(script)
+        self.told.emit("The Python that reproduces these data is on the clipboard.")
 
 
 def _write_drawn(request: ExportRequest, save: Callable[[Path], None], path: Path) -> ExportReport:
+    """Call `save` if the path ends in a picture's format, and return the request's report."""
     if path.suffix.lower() not in PICTURE_SUFFIXES:
         raise ProductError(
             path, f"does not end in a format for this; use one of {', '.join(PICTURE_SUFFIXES)}"

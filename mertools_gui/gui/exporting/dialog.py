@@ -1,4 +1,4 @@
-"""Choosing what to export, in which format, and from which part of the image."""
+"""This module holds the dialog that asks what to export, in which format, and from which area."""
 
 from dataclasses import replace
 
@@ -27,13 +27,16 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.model.image import Image, Window
 
-_WHOLE, _TYPED = "The whole image", "As typed"
+_WHOLE = "The whole image"
+_TYPED = "As typed"
 _AS_DISPLAYED = 1  # its place among the choices of values
 _LARGE_IMAGE = 2**24
 _SIZES = {size.title: size.millimetres for size in FIGURE_SIZES}
 
 
 class ExportDialog(QDialog):
+    """An `ExportDialog` gives the user's answers as `choice`, `request`, `framing` and `millimetres`."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -113,6 +116,7 @@ class ExportDialog(QDialog):
 
     @property
     def _is_drawn(self) -> bool:
+        """Return whether the choice renders a picture, alone or in a figure."""
         return self._picture is not None and self.choice.form in (ExportForm.PICTURE, ExportForm.FIGURE)
 
     @property
@@ -121,6 +125,7 @@ class ExportDialog(QDialog):
 
     @property
     def framing(self) -> Framing | None:
+        """Return the chosen area, level and decorations, or None if the choice has no image."""
         if self._framed is None:
             return None
         line, sample, height, width = (box.value() for box in self.numbers)
@@ -134,16 +139,21 @@ class ExportDialog(QDialog):
         request = self._request
         if self.choice.form is ExportForm.DATA and self.values.currentIndex() != _AS_DISPLAYED:
             request = request.physical
-        if framing and (
-            self.choice.form is ExportForm.DATA or (self._picture and self._picture.is_stored_grid)
-        ):
+        is_stored_grid = self._picture is not None and self._picture.is_stored_grid
+        if framing and (self.choice.form is ExportForm.DATA or is_stored_grid):
             return replace(request, window=framing.window, level=framing.level)
         return replace(request, table_name=self.choice.table_name)
 
     def _choose_form(self) -> None:
-        form, picture = self.choice.form, self._picture
+        """Show and fill the rows that apply to the chosen kind of output."""
+        form = self.choice.form
+        picture = self._picture
         has_data = form is ExportForm.DATA and self._request.is_raster
-        image = picture.image if picture and self._is_drawn else self._request.image if has_data else None
+        image: Image | None = None
+        if picture and self._is_drawn:
+            image = picture.image
+        elif has_data:
+            image = self._request.image
         is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
         self._framed = image
         self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
@@ -196,15 +206,14 @@ class ExportDialog(QDialog):
         self._update()
 
     def _is_too_large(self) -> bool:
-        return (
-            framing := self.framing
-        ) is not None and framing.window.height * framing.window.width > MOST_PIXELS
+        framing = self.framing
+        return framing is not None and framing.window.height * framing.window.width > MOST_PIXELS
 
     def _obstacle(self) -> str:
+        """Return why the choices cannot be exported, or an empty string."""
         line, sample, height, width = (box.value() for box in self.numbers)
-        if (image := self._framed) and (
-            line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]
-        ):
+        image = self._framed
+        if image and (line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]):
             return f"That area runs past the image's {image.shape[1]:,} lines and {image.shape[2]:,} samples."
         if self.choice.form is ExportForm.PICTURE and self._is_too_large():
             return "That is too many pixels for a picture; choose a smaller area or a lower resolution."
@@ -213,7 +222,8 @@ class ExportDialog(QDialog):
     def _description(self) -> str:
         steps = ", ".join(step.name for step in self.request.result.steps)
         parts = [f"The result of {steps}." if steps else "The stored values."]
-        if (framing := self.framing) and self._picture and self.choice.form is ExportForm.PICTURE:
+        framing = self.framing
+        if framing and self._picture and self.choice.form is ExportForm.PICTURE:
             parts.append("{:,} × {:,} pixels, as displayed.".format(*picture_size(self._picture, framing)))
         elif framing and self.choice.form is ExportForm.DATA:
             bands, height, width = self.request.shape

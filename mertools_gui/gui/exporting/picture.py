@@ -1,4 +1,4 @@
-"""A picture as it is displayed, pixel for pixel, with its marks, axes and colour bar."""
+"""This module renders a picture as it is displayed, pixel for pixel, with its marks, axes and colour bar."""
 
 from math import ceil
 

@@ -1,4 +1,4 @@
-"""Painting drawings with Qt, which has fonts for every script and can paint a view's overlays."""
+"""This module paints drawings with Qt, which has fonts for every script and can paint a view's overlays."""
 
 from collections.abc import Sequence
 
@@ -40,7 +40,7 @@ from mertools_gui.model.values import Array
 
 
 class QtBackend(FigureBackend):
-    """The window's back end for figures."""
+    """`QtBackend` is the window's back end for figures."""
 
     def text_width(self, text: str, style: TextStyle) -> float:
         return qt_text_width(text, style)

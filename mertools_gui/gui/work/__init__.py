@@ -1,1 +1,1 @@
-"""Background jobs, which keep the window from waiting."""
+"""This package runs background jobs, which keep the window from waiting."""

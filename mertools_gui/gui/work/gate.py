@@ -1,10 +1,10 @@
-"""A gate at which worker threads wait for something more urgent."""
+"""This module defines a gate at which worker threads wait for something more urgent."""
 
 from threading import Event
 
 
 class Gate:
-    """Holds up the threads that pass it while it is closed, but never for long.
+    """A `Gate` holds up the threads that pass it while it is closed, but never for long.
 
     The first thread to have waited `longest_wait` seconds opens it for all, so that a picture from a slow
     server, or a GUI thread that stays busy, delays other work only once.
@@ -26,5 +26,7 @@ class Gate:
         self._opened.clear()
 
     def wait(self) -> None:
-        if not (self.is_open or self._opened.wait(self.longest_wait)):
+        if self.is_open:
+            return
+        if not self._opened.wait(self.longest_wait):
             self.open()

@@ -1,4 +1,4 @@
-"""How a widget keeps its jobs: a line in which the latest request wins, and stopping them all."""
+"""This module manages a widget's jobs: it lets the latest request win, and stops them all on disposal."""
 
 from time import monotonic
 
@@ -12,7 +12,7 @@ _WORTH_FINISHING_SECONDS = 0.2
 
 
 class LatestJob(QObject):
-    """A line of requests in which the latest wins. At most one runs, and at most one waits."""
+    """A `LatestJob` is a queue in which the latest request wins. At most one runs, and at most one waits."""
 
     def __init__(self, parent: QObject, priority: Priority = Priority.VIEW) -> None:
         super().__init__(parent)
@@ -32,7 +32,11 @@ class LatestJob(QObject):
         title: str = "",
         is_step: bool = False,
     ) -> None:
-        """`is_step` marks one of a stream, as from a drag: a request just begun is then shown on the way."""
+        """Request work in place of any that is waiting, and cancel the job that is running.
+
+        `is_step` marks one of a stream, as from a drag: a job that has just begun is then left to finish, so
+        that it is shown on the way.
+        """
         self._waiting = work, done, failed, title
         if self._job is None:
             self._next()

@@ -1,4 +1,4 @@
-"""Telling the GUI thread that a product has a new note, whichever thread added it."""
+"""This module tells the GUI thread that a product has a new note, whichever thread added it."""
 
 from functools import cache
 
@@ -8,7 +8,7 @@ from mertools_gui.base.notes import Notes
 
 
 class NoteSignal(QObject):
-    """Emits `added` on the GUI thread after any watched list of notes has grown.
+    """The `NoteSignal` emits `added` on the GUI thread after any watched list of notes has grown.
 
     One object serves all products and lives as long as the program. A product so holds nothing of its tab: it
     is in no reference cycle with it, and a worker never releases a widget.

@@ -1,4 +1,4 @@
-"""The priorities that background work can declare, and what each means for its threads."""
+"""This module defines the priorities of background work, and what each means for its threads."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -7,7 +7,10 @@ from mertools_gui.base.parallel import CORES
 
 
 class Priority(Enum):
-    """How urgent a job is. Each has threads of its own, so that a long export never holds up a redraw."""
+    """A `Priority` says how urgent a job is.
+
+    Each has threads of its own, so that a long export never holds up a redraw.
+    """
 
     VIEW = auto()  # what a view or a panel is about to show
     FRAME_TILES = auto()  # the tiles of a picture that is small enough to hold whole
@@ -19,7 +22,7 @@ class Priority(Enum):
 
 @dataclass(frozen=True)
 class Lane:
-    """The threads that run the jobs of one priority, and what they give way to at each checkpoint."""
+    """A `Lane` describes the threads of one priority, and what they give way to at each checkpoint."""
 
     threads: int
     draws: bool = False  # a picture is not drawn while such a job runs for it

@@ -1,4 +1,4 @@
-"""The scheduler, which runs all background work and decides what gives way to what."""
+"""This module holds the scheduler, which runs all background work and decides what gives way to what."""
 
 import os
 import sys
@@ -28,7 +28,10 @@ Callback = Callable[[Any], object]
 
 
 class Job(Progress):
-    """One piece of background work. Work that returns an iterator delivers each of its items in turn."""
+    """A `Job` is one piece of background work.
+
+    Work that returns an iterator delivers each of its items in turn.
+    """
 
     def __init__(
         self,
@@ -52,11 +55,11 @@ class Job(Progress):
 
 
 class Scheduler(QObject):
-    """Runs jobs by their priority, and delivers their results on the GUI thread if they are still wanted.
+    """The `Scheduler` runs jobs by priority, and delivers results that are still wanted on the GUI thread.
 
     Python threads share one interpreter lock, so a busy worker slows all the others, whatever the system
-    thinks of their priorities. Less urgent jobs therefore stop at their checkpoints: at `gui_gate` while
-    the GUI thread handles an event, and at `picture_gate` while the picture in front is being made.
+    thinks of their priorities. Less urgent jobs therefore stop at their checkpoints: at `gui_gate` while the
+    GUI thread handles an event, and at `picture_gate` while the picture in front is being made.
 
     An object counts as drawn when neither it nor any of its descendants owns a job that draws, and what those
     jobs delivered has been painted. That also comes true when the picture fails, is hidden or is closed, so
@@ -89,7 +92,7 @@ class Scheduler(QObject):
 
     @property
     def running(self) -> list[Job]:
-        """The jobs that have not ended, with those that wait for their turn."""
+        """Return the jobs that have not ended, with those that wait for their turn."""
         return list(self._jobs.values())
 
     def start(
@@ -123,7 +126,7 @@ class Scheduler(QObject):
         return job
 
     def put_first(self, *owners: QObject) -> None:
-        """Make chores wait until these, which make the picture in front, are drawn."""
+        """Make background and idle jobs wait until these, which make the picture in front, are drawn."""
         self._in_front = owners
         self.picture_gate.close()
         self._review.start()
@@ -222,11 +225,13 @@ class Scheduler(QObject):
             self.gui_gate.wait()
 
     def _run(self, number: int) -> None:
+        """Run a job on a worker's thread, and post its values, any failure, and its end."""
         try:
             with self._jobs[number].watching():
                 checkpoint()
                 value = self._jobs[number].work()
-                for item in value if isinstance(value, Iterator) else (value,):
+                items = value if isinstance(value, Iterator) else (value,)
+                for item in items:
                     self._post(number, "value", item)
         except Cancelled:
             pass
@@ -247,7 +252,9 @@ class Scheduler(QObject):
         self._message.emit(number, kind)
 
     def _deliver(self, number: int, kind: str) -> None:
-        if (job := self._jobs.get(number)) is None or not self._mail[number]:
+        """Hand a job's next message to its callback, on the GUI thread."""
+        job = self._jobs.get(number)
+        if job is None or not self._mail[number]:
             return
         value = self._mail[number].pop(0)
         if kind == "end":
@@ -261,7 +268,12 @@ class Scheduler(QObject):
                 job.failed(f"An unexpected error: {value!r}")
         elif not job.cancelled and isValid(job.owner):
             with self.gui_thread_busy():
-                (job.done if kind == "value" else job.failed or self.problem.emit)(value)
+                if kind == "value":
+                    job.done(value)
+                elif job.failed:
+                    job.failed(value)
+                else:
+                    self.problem.emit(value)
 
 
 @cache
