@@ -19,8 +19,8 @@ from mertools_gui.cli.export import chosen_recipe, given_files
 from mertools_gui.cli.output import print_error, print_safely
 from mertools_gui.export.guard import OverwriteGuard
 
-_BAR = 30
-_MOST_CAVEATS = 10
+_BAR_WIDTH = 30
+_MAX_CAVEATS = 10
 
 
 def run(arguments: Namespace) -> int:
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> int:
     for name, is_wanted in (("index.csv", arguments.index), ("index.html", arguments.html)):
         if is_wanted:
             index_guard.check(out / name)
-    order = BatchOptions(
+    options = BatchOptions(
         out,
         arguments.format,
         recipe,
@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
         wants_all_frames=arguments.all_frames,
     )
     scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, skip=out)
-    tasks = plan_batch(scan, folder, order, arguments.force)
+    tasks = plan_batch(scan, folder, options, arguments.force)
     if not tasks:
         raise ProductError(folder, "holds no products")
     rows: dict[str, BatchRow] = {}
@@ -58,25 +58,25 @@ def run(arguments: Namespace) -> int:
     for task, row in run_batch(tasks, out, jobs):
         rows[task.output] = row
         _show_progress(len(rows), len(tasks))
-    listed = [rows[task.output] for task in tasks]
+    ordered_rows = [rows[task.output] for task in tasks]
     if arguments.index:
-        write_index(out / "index.csv", listed, index_guard)
+        write_index(out / "index.csv", ordered_rows, index_guard)
     if arguments.html:
-        write_contact_sheet(out / "index.html", folder.name, listed, index_guard)
-    for row in listed:
+        write_contact_sheet(out / "index.html", folder.name, ordered_rows, index_guard)
+    for row in ordered_rows:
         if row.problem:
             print_error(f"{route_from(folder, row.entry.location)}: {row.problem}")
-    caveats = list(dict.fromkeys(caveat for row in listed for caveat in row.caveats))
-    for note in (*describe_omissions(listed, "--all-frames"), *first_remarks(caveats, _MOST_CAVEATS)):
+    caveats = list(dict.fromkeys(caveat for row in ordered_rows for caveat in row.caveats))
+    for note in (*describe_omissions(ordered_rows, "--all-frames"), *first_remarks(caveats, _MAX_CAVEATS)):
         print_safely(f"note: {note}", sys.stderr)
-    print_safely(summarise_batch(listed))
-    return int(any(row.problem for row in listed))
+    print_safely(summarise_batch(ordered_rows))
+    return int(any(row.problem for row in ordered_rows))
 
 
 def _show_progress(done: int, total: int) -> None:
     """Print a progress bar. On a terminal the bar redraws itself; in a log it appears at each tenth."""
     is_terminal = sys.stderr.isatty()
     if is_terminal or done * 10 // total > (done - 1) * 10 // total:
-        bar = ("#" * (_BAR * done // total)).ljust(_BAR, ".")
+        bar = ("#" * (_BAR_WIDTH * done // total)).ljust(_BAR_WIDTH, ".")
         ending = "\r" if is_terminal and done < total else "\n"
         print(f"[{bar}] {done}/{total}", end=ending, file=sys.stderr, flush=True)

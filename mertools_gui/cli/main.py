@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     That is 0, or 1 if a file could not be read or written, or 130 after Ctrl+C. Wrong arguments exit with 2.
     """
     if argv is None:
-        signal.signal(signal.SIGTERM, _leave)
+        signal.signal(signal.SIGTERM, _exit_on_signal)
     try:
         try:
             return _run(build_parser().parse_args(argv))
@@ -51,7 +51,7 @@ def _run(arguments: Namespace) -> int:
     return 1
 
 
-def _leave(number: int, frame: object) -> None:
+def _exit_on_signal(number: int, frame: object) -> None:
     discard_unfinished()
     os._exit(128 + number)
 

@@ -19,9 +19,9 @@ def run(arguments: Namespace) -> int:
     folder = arguments.folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix="mertools-samples-") as aside:
-            to_open = write_samples(Path(aside))
-            _put_in_place(sorted(Path(aside).iterdir()), folder, arguments.force)
+        with TemporaryDirectory(prefix="mertools-samples-") as temporary:
+            to_open = write_samples(Path(temporary))
+            _put_in_place(sorted(Path(temporary).iterdir()), folder, arguments.force)
     except OSError as error:
         raise ProductError(folder, f"cannot be made: {describe_os_error(error)}") from error
     for path in to_open:
@@ -29,10 +29,12 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _put_in_place(made: list[Path], folder: Path, force: bool) -> None:
-    targets = [folder / path.name for path in made]
-    earlier = frozenset(target for target, new in zip(targets, made, strict=True) if is_sample(target, new))
+def _put_in_place(samples: list[Path], folder: Path, force: bool) -> None:
+    targets = [folder / path.name for path in samples]
+    earlier = frozenset(
+        target for target, new in zip(targets, samples, strict=True) if is_sample(target, new)
+    )
     guard = OverwriteGuard(force=force, role="a synthetic sample", known_as_ours=earlier)
     with guard.writing(targets[0], targets[1:]) as scratches:
-        for path, scratch in zip(made, scratches, strict=True):
+        for path, scratch in zip(samples, scratches, strict=True):
             shutil.copy2(path, scratch)

@@ -89,7 +89,7 @@ def _cells(values: Array) -> list[list[str]]:
     return texts.tolist()
 
 
-def _side_by_side(arrays: Sequence[Array]) -> Iterator[list[str]]:
+def _join_columns(arrays: Sequence[Array]) -> Iterator[list[str]]:
     """Yield rows of text that hold the columns of all the arrays, which have equal lengths."""
     for parts in zip(*(_cells(array.reshape(len(array), -1)) for array in arrays), strict=True):
         yield [cell for part in parts for cell in part]
@@ -103,12 +103,12 @@ def _table_rows(table: Table) -> Iterator[Sequence[str]]:
             title = name if column.items is None else f"{name}[{item + 1}]"
             heading.append(axis_title(title, unit))
     yield heading
-    together = max(1, _CELLS_AT_ONCE // len(heading))
-    for first in range(0, table.rows, together):
+    rows_at_once = max(1, _CELLS_AT_ONCE // len(heading))
+    for first in range(0, table.rows, rows_at_once):
         checkpoint(first / table.rows)
-        rows = np.arange(first, min(first + together, table.rows))
+        rows = np.arange(first, min(first + rows_at_once, table.rows))
         columns = zip(table.columns, table.take(rows, list(table.columns)), strict=True)
-        yield from _side_by_side(
+        yield from _join_columns(
             [_with_words(values, table.words_in(rows, name, values)) for name, values in columns]
         )
 
@@ -158,11 +158,18 @@ def _raster_rows(request: ExportRequest) -> Iterator[Sequence[str]]:
     ]
     for part, values in blocks:
         corner = request.area.line + part.line, request.area.sample
-        places = np.add(np.indices(values.shape[1:]).reshape(2, -1).T, corner) * step + 1
-        own = {name: plane[part.line : part.line + part.height].ravel() for name, plane in planes.items()}
+        positions = np.add(np.indices(values.shape[1:]).reshape(2, -1).T, corner) * step + 1
+        plane_values = {
+            name: plane[part.line : part.line + part.height].ravel() for name, plane in planes.items()
+        }
         spectra = values.reshape(bands, -1).T
-        yield from _side_by_side(
-            [places, *(own[name] for name in before), spectra, *(own[name] for name in after)]
+        yield from _join_columns(
+            [
+                positions,
+                *(plane_values[name] for name in before),
+                spectra,
+                *(plane_values[name] for name in after),
+            ]
         )
 
 

@@ -23,18 +23,18 @@ def write_envi(request: ExportRequest, path: Path) -> None:
         header, data = (named, side) if is_header_named else (side, named)
         with data.open("wb") as stream:
             write_bands(stream, request, dtype, request.no_value)
-        fields = _fields(request, dtype)
+        fields = _header_fields(request, dtype)
         header.write_text("ENVI\n" + "".join(f"{key} = {value}\n" for key, value in fields.items()))
 
 
-def _listed(items: Iterable[object]) -> str:
+def _format_list(items: Iterable[object]) -> str:
     """Format an ENVI list with one item on each line, since readers limit the length of a line."""
     without_delimiters = str.maketrans("{},", "();")
     texts = [ascii_text(str(item)).translate(without_delimiters) for item in items]
     return "{\n " + ",\n ".join(texts) + "}"
 
 
-def _fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
+def _header_fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
     bands, lines, samples = request.shape
     image = request.image
     axis = request.spectral_axis
@@ -42,7 +42,7 @@ def _fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
     steps = [f"{step['name']} {step['parameters']}: {step['remark']}" for step in record["steps"]]
     where = f"{request.name} frame {request.frame} level {request.level} window {tuple(request.area)}"
     fields: dict[str, object] = {
-        "description": _listed(
+        "description": _format_list(
             [
                 record["program"],
                 record["source"],
@@ -65,17 +65,17 @@ def _fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
     if request.no_value is not None:
         fields["data ignore value"] = request.no_value
     if image.value_info.is_scaled:
-        fields["data gain values"] = _listed(np.resize(image.value_info.factor, bands))
-        fields["data offset values"] = _listed(np.resize(image.value_info.offset, bands))
+        fields["data gain values"] = _format_list(np.resize(image.value_info.factor, bands))
+        fields["data offset values"] = _format_list(np.resize(image.value_info.offset, bands))
     if geometry := request.geometry:
         corner = f"{geometry.left!r}, {geometry.top!r}, {geometry.scale!r}, {geometry.scale!r}"
         fields["map info"] = f"{{{geometry.projection}, 1, 1, {corner}, units=Meters}}"
         fields["coordinate system string"] = f"{{{geometry.esri_text}}}"
     if image.band_names:
-        fields["band names"] = _listed(image.band_names)
+        fields["band names"] = _format_list(image.band_names)
     if axis and not request.is_spectrum:
         fields |= {
             "wavelength units": _AXIS_UNITS.get(axis.unit, "Index"),
-            "wavelength": _listed(axis.values),
+            "wavelength": _format_list(axis.values),
         }
     return fields

@@ -40,7 +40,7 @@ FORMATS = (
     ExportFormat("PyMca spectrum", (".mca",), "mca.write_mca", (DataKind.SPECTRUM,)),
     ExportFormat("Text", (".txt",), "text_file.write_text", (DataKind.TEXT,)),
 )
-SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
+SUFFIXES = tuple(suffix for export_format in FORMATS for suffix in export_format.suffixes)
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ def check_figure_suffix(path: Path) -> None:
 
 def format_for(path: Path) -> ExportFormat:
     """Return the format that the path's suffix names, or raise a ProductError."""
-    for each in FORMATS:
-        if path.suffix.lower() in each.suffixes:
-            return each
+    for export_format in FORMATS:
+        if path.suffix.lower() in export_format.suffixes:
+            return export_format
     hint = ", or ask for a figure" if path.suffix.lower() in FIGURE_SUFFIXES else ""
     raise ProductError(path, f"does not end in a known format; use one of {', '.join(SUFFIXES)}{hint}")

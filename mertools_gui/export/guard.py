@@ -43,7 +43,7 @@ class OverwriteGuard:
             protect_inputs(existing, [*sources, *self.read, *self._given_files])
         for path in existing:
             side_role = "" if path == named else f"a side file of {named.name}"
-            self._check_one(path, self.role or side_role)
+            self._check_existing(path, self.role or side_role)
 
     @contextmanager
     def writing(
@@ -70,10 +70,12 @@ class OverwriteGuard:
         return files
 
     def _is_in_given_folder(self, path: Path) -> bool:
-        folders = {_real(place) for place in self.given if os.path.isdir(place)}  # noqa: PTH112
-        return not folders.isdisjoint([*_real(path).parents, *(_real(path.parent) / path.name).parents])
+        folders = {_real_path(place) for place in self.given if os.path.isdir(place)}  # noqa: PTH112
+        return not folders.isdisjoint(
+            [*_real_path(path).parents, *(_real_path(path.parent) / path.name).parents]
+        )
 
-    def _check_one(self, path: Path, role: str) -> None:
+    def _check_existing(self, path: Path, role: str) -> None:
         """Raise a ProductError unless this existing file may be replaced."""
         try:
             status = path.stat()
@@ -92,14 +94,14 @@ class OverwriteGuard:
                         "choose another name",
                     )
                 if not role:
-                    self._need_force(path, "is a data product, and MER Tools did not write it")
+                    self._require_force(path, "is a data product, and MER Tools did not write it")
             if role:
-                self._need_force(path, f"would be replaced by {role}, but MER Tools did not write it")
+                self._require_force(path, f"would be replaced by {role}, but MER Tools did not write it")
         # The mode is looked at too, since an administrator has access whatever it says.
         if status and not (status.st_mode & 0o222 and os.access(path, os.W_OK)):
-            self._need_force(path, "is read-only")
+            self._require_force(path, "is read-only")
 
-    def _need_force(self, path: Path, cause: str) -> None:
+    def _require_force(self, path: Path, cause: str) -> None:
         if self.force is None:
             raise ProductError(path, f"{cause}; move it, or write elsewhere")
         if not self.force:
@@ -115,7 +117,7 @@ def _case_twins(path: Path) -> list[Path]:
     return [twin for twin in twins if not (path.exists() and twin.samefile(path))]
 
 
-def _real(path: Path) -> Path:
+def _real_path(path: Path) -> Path:
     """Resolve symbolic links. Path.resolve raises for a loop of links, in some versions."""
     return Path(os.path.realpath(path))
 

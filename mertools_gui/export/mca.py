@@ -8,7 +8,7 @@ from mertools_gui.export.outputs import guarded_outputs
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
-_VALUES_A_LINE = 16
+_VALUES_PER_LINE = 16
 
 
 def write_mca(request: ExportRequest, path: Path) -> None:
@@ -23,14 +23,15 @@ def write_mca(request: ExportRequest, path: Path) -> None:
     offset, gain = counting.scale or (0, 1)
     live = f"{counting.live_seconds:g}"
     rows = [
-        " ".join(map(str, counts[at : at + _VALUES_A_LINE])) for at in range(0, len(counts), _VALUES_A_LINE)
+        " ".join(map(str, counts[start : start + _VALUES_PER_LINE]))
+        for start in range(0, len(counts), _VALUES_PER_LINE)
     ]
     lines = [
         f"#F {path.name}",
         "",
         f"#S 1 {' '.join(request.product.name.split())}",
         f"#C {request.provenance_text(axis=None)}",
-        f"#@MCA {_VALUES_A_LINE}C",
+        f"#@MCA {_VALUES_PER_LINE}C",
         f"#@CHANN {len(counts)} 0 {len(counts) - 1} 1",
         f"#@CALIB {offset:.8g} {gain:.8g} 0",
         f"#@CTIME {live} {live} {live}",

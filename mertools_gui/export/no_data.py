@@ -25,11 +25,11 @@ def missing_mask(pixels: Pixels) -> Array:
 
 def unmarked_missing_mask(pixels: Pixels, value_info: ValueInfo) -> Array:
     """Return a mask of the missing pixels whose stored values do not show it, as past the file's end."""
-    own = value_info.flags(pixels.stored)
-    return missing_mask(pixels) if own is None else missing_mask(pixels) & (own == 0)
+    stored_flags = value_info.flags(pixels.stored)
+    return missing_mask(pixels) if stored_flags is None else missing_mask(pixels) & (stored_flags == 0)
 
 
-def _declared(dtype: np.dtype[Any], value_info: ValueInfo) -> float | None:
+def _declared_null(dtype: np.dtype[Any], value_info: ValueInfo) -> float | None:
     """Return the label's first missing constant that `dtype` can hold, or None."""
     for value in (special.value for special in value_info.specials if special.flag is PixelFlag.MISSING):
         if dtype.kind == "f" and abs(value) <= float(np.finfo(dtype).max):
@@ -45,7 +45,7 @@ def choose_storage(dtype: np.dtype[Any], value_info: ValueInfo, blocks: Iterable
     The label's own null is used if it has one, and otherwise NaN for floats. For integers, `blocks` are read
     to find an end of the type's range that no valid pixel uses. If both are used, the type is widened.
     """
-    if (declared := _declared(dtype, value_info)) is not None:
+    if (declared := _declared_null(dtype, value_info)) is not None:
         return Storage(dtype, declared)
     if dtype.kind == "f":
         return Storage(dtype, np.nan)

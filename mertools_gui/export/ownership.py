@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mertools_gui.instruments.recognition import is_data_product
 
-_REACH = 2**16
+_HEAD_BYTES = 2**16
 # Each is tied to how its file begins, since another program's file may quote or contain one of ours.
 _SIGNATURE = re.compile(
     # A record in JSON, plain or escaped: alone, or in a PNG, JPEG, TIFF, SVG or .mca file.
@@ -34,12 +34,12 @@ def _signed_head(path: Path) -> bytes:
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as stream:
-                head = stream.read(_REACH)
+                head = stream.read(_HEAD_BYTES)
             return head if _SIGNATURE.match(head) else b""
     return b""
 
 
-def _numbers(text: bytes, *keywords: bytes) -> list[int]:
+def _keyword_integers(text: bytes, *keywords: bytes) -> list[int]:
     """Return the integer value of each keyword in a label or header, or 0 where it is absent."""
     matches = [re.search(rb"\n%s += (\d+)" % keyword, text) for keyword in keywords]
     return [int(match[1]) if match else 0 for match in matches]
@@ -65,11 +65,13 @@ def is_own_output(path: Path) -> bool:
         if _signed_head(record_path(path)):
             return _is_as_recorded(path)
         if label := own_label_of(path):
-            records, record_bytes = _numbers(_signed_head(label), b"FILE_RECORDS", b"RECORD_BYTES")
+            records, record_bytes = _keyword_integers(_signed_head(label), b"FILE_RECORDS", b"RECORD_BYTES")
             return records * record_bytes == size
         if path.suffix.lower() in (".bsq", ".envi"):
             header = _signed_head(path.with_suffix(".hdr")) or _signed_head(path.with_suffix(".HDR"))
-            samples, lines, bands, kind = _numbers(header, b"samples", b"lines", b"bands", b"data type")
+            samples, lines, bands, kind = _keyword_integers(
+                header, b"samples", b"lines", b"bands", b"data type"
+            )
             return 0 < samples * lines * bands * _ENVI_ITEM_BYTES.get(kind, 0) == size
     return False
 

@@ -42,7 +42,7 @@ def write_pds3(request: ExportRequest, path: Path) -> None:
     if code not in _SAMPLE_TYPES:
         code = "i2" if code == "i1" else "f8"
     dtype = np.dtype("<" + code)
-    null = _null(request)
+    null = _missing_constant(request)
     value_info = request.image.value_info
     if len(set(value_info.factor)) > 1 or len(set(value_info.offset)) > 1:
         request.report.add(
@@ -76,12 +76,12 @@ def write_pds3(request: ExportRequest, path: Path) -> None:
         request.report.add(f"{removed.name} described the file that this one replaces, and was removed.")
 
 
-def _null(request: ExportRequest) -> float | None:
+def _missing_constant(request: ExportRequest) -> float | None:
     """Return the MISSING_CONSTANT. A label cannot spell NaN, so the null of ISIS takes its place."""
     return _NULL if request.no_value is not None and np.isnan(request.no_value) else request.no_value
 
 
-def _text(value: object) -> str:
+def _label_text(value: object) -> str:
     """Return a value as one line of ASCII that a label can quote.
 
     pvl folds long text at its spaces, where a hyphen would read as a continuation mark.
@@ -104,23 +104,25 @@ def _label(
     if label_records:
         label["LABEL_RECORDS"] = label_records
     label["^IMAGE"] = pointer
-    label["SOURCE_PRODUCT_ID"] = _text(record["source"])
+    label["SOURCE_PRODUCT_ID"] = _label_text(record["source"])
     label["SOFTWARE_NAME"] = PROGRAM
-    label["NOTE"] = _text(
+    label["NOTE"] = _label_text(
         f"{record['about']} Object {request.name}, frame {request.frame}, "
         f"level {request.level}, window {tuple(request.area)}."
     )
     for number, step in enumerate(record["steps"], 1):
-        group = pvl.PVLGroup(NAME=step["name"], DESCRIPTION=_text(step["remark"]))
+        group = pvl.PVLGroup(NAME=step["name"], DESCRIPTION=_label_text(step["remark"]))
         for key, value in step["parameters"].items():
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
-            group[key.upper()] = value if is_number else _text(value)
+            group[key.upper()] = value if is_number else _label_text(value)
         label[f"STEP_{number}"] = group
     if request.notes:
-        label["NOTES"] = pvl.PVLGroup({f"NOTE_{at}": _text(note) for at, note in enumerate(request.notes, 1)})
+        label["NOTES"] = pvl.PVLGroup(
+            {f"NOTE_{at}": _label_text(note) for at, note in enumerate(request.notes, 1)}
+        )
     label["IMAGE"] = _image_object(request, dtype)
     if geometry := request.geometry:
-        label["TARGET_NAME"] = _text(request.product.document.terms.text("TARGET_NAME") or "MARS")
+        label["TARGET_NAME"] = _label_text(request.product.document.terms.text("TARGET_NAME") or "MARS")
         label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *request.shape[1:])
     text: str = pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False))
     if request.product.is_synthetic:
@@ -171,10 +173,10 @@ def _image_object(request: ExportRequest, dtype: np.dtype) -> Any:
         BAND_STORAGE_TYPE="BAND_SEQUENTIAL",
         SAMPLE_TYPE=_SAMPLE_TYPES[dtype.str[1:]],
         SAMPLE_BITS=8 * dtype.itemsize,
-        NAME=_text(value_info.quantity),
-        UNIT=_text(value_info.unit),
+        NAME=_label_text(value_info.quantity),
+        UNIT=_label_text(value_info.unit),
     )
-    if (null := _null(request)) is not None:
+    if (null := _missing_constant(request)) is not None:
         image["MISSING_CONSTANT"] = null
     if len(set(value_info.factor)) > 1 or len(set(value_info.offset)) > 1:
         # GDAL takes a list under the usual keywords for a factor of 0.
@@ -184,8 +186,8 @@ def _image_object(request: ExportRequest, dtype: np.dtype) -> Any:
         image["SCALING_FACTOR"] = value_info.factor[0]
         image["OFFSET"] = value_info.offset[0]
     if request.image.band_names:
-        image["BAND_NAME"] = [_text(name) for name in request.image.band_names]
+        image["BAND_NAME"] = [_label_text(name) for name in request.image.band_names]
     if axis and not request.is_spectrum:
-        image["BAND_BIN_UNIT"] = _text(axis.unit)
+        image["BAND_BIN_UNIT"] = _label_text(axis.unit)
         image["BAND_BIN_CENTER"] = [round(value, 6) for value in axis.values.tolist()]
     return image

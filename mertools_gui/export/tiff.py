@@ -62,8 +62,8 @@ def needs_bigtiff(shape: tuple[int, int, int], item_bytes: int) -> bool:
 
 def _tiles(request: ExportRequest, tile: tuple[int, int]) -> Iterator[Array]:
     """Yield (line, sample, band) tiles in reading order."""
-    across = max(1, _VALUES_AT_ONCE // (request.shape[0] * tile[0] * tile[1]))
-    for _, values in request.blocks(tile[0], across * tile[1], request.no_value):
+    tiles_at_once = max(1, _VALUES_AT_ONCE // (request.shape[0] * tile[0] * tile[1]))
+    for _, values in request.blocks(tile[0], tiles_at_once * tile[1], request.no_value):
         for left in range(0, values.shape[2], tile[1]):
             yield np.ascontiguousarray(values[:, :, left : left + tile[1]].transpose(1, 2, 0))
 
@@ -89,7 +89,10 @@ def _gdal_metadata(request: ExportRequest) -> str:
             for role, text in roles.items()
             if text
         ]
-    items += [f'<Item name="NOTE_{at}">{escape(note)}</Item>' for at, note in enumerate(request.notes, 1)]
+    items += [
+        f'<Item name="NOTE_{note_number}">{escape(note)}</Item>'
+        for note_number, note in enumerate(request.notes, 1)
+    ]
     text = re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", "".join(items))
     return f"<GDALMetadata>{text}</GDALMetadata>".encode("ascii", "xmlcharrefreplace").decode()
 

@@ -38,22 +38,22 @@ def make_export_request(
 
 def export(request: ExportRequest, path: Path) -> ExportReport:
     """Write a request in the format of the path's suffix, and return the report of what was written."""
-    chosen = format_for(path)
+    export_format = format_for(path)
     kind = data_kind(request)
-    if kind not in chosen.kinds:
-        suited = ", ".join(each.suffixes[0] for each in FORMATS if kind in each.kinds)
+    if kind not in export_format.kinds:
+        suitable = ", ".join(other.suffixes[0] for other in FORMATS if kind in other.kinds)
         hint = ""
         if request.product.calibration(request.name).steps and kind == DataKind.TABLE:
             hint = "add a step such as sum, or "
         raise request.refusal(
             f"{request.table_name or request.name} ({kind.display_name}) cannot be written "
-            f"as {path.suffix}; {hint}use one of {suited}"
+            f"as {path.suffix}; {hint}use one of {suitable}"
         )
     if (request.window or request.level) and kind not in (DataKind.IMAGE, DataKind.CUBE):
         raise request.refusal(
             f"only an image or a cube has windows and levels, and {request.name} is neither"
         )
-    module, _, function = chosen.writer.partition(".")
+    module, _, function = export_format.writer.partition(".")
     getattr(import_module(f"{__package__}.{module}"), function)(request, path)
     if kind in (DataKind.IMAGE, DataKind.CUBE) and request.geometry and request.geometry.is_planetographic:
         request.report.add("The map's own latitudes are planetographic, and a GIS will show those.")

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from mertools_gui.gui.app.single_instance import InstanceServer
-from mertools_gui.gui.app.system_check import advice
+from mertools_gui.gui.app.system_check import install_advice
 
 COMMAND = [sys.executable, "-m", "mertools_gui.gui.launch"]
 
@@ -32,7 +32,7 @@ def test_a_second_launch_gives_a_tab_in_the_running_window(user, samples, qtbot)
 
 
 def test_a_missing_library_is_named_with_its_package():
-    assert "apt install libxcb-cursor0 libegl1 libxkbcommon-x11-0" in advice(
+    assert "apt install libxcb-cursor0 libegl1 libxkbcommon-x11-0" in install_advice(
         ["libxcb-cursor.so.0", "libEGL.so.1", "libxkbcommon-x11.so.0"]
     )
 

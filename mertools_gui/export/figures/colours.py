@@ -44,6 +44,6 @@ def legible_on_white(colour: str) -> str:
 def viridis_table() -> Array:
     """Return the Viridis colour map as 256 colours of 0xAARRGGBB."""
     anchors = np.frombuffer(bytes.fromhex(_VIRIDIS), np.uint8).reshape(-1, 3)
-    channels = [np.interp(np.arange(256), np.arange(0, 256, 15), each) for each in anchors.T]
+    channels = [np.interp(np.arange(256), np.arange(0, 256, 15), channel) for channel in anchors.T]
     red, green, blue = np.rint(channels).astype(np.uint32)
     return 0xFF000000 | red << 16 | green << 8 | blue

@@ -52,9 +52,9 @@ def default_figure(
         return Figure(request, FigureContent(plots=default_plots(request)), None, millimetres)
     try:
         if isinstance(result, CubeResult) and isinstance(result.unscaled, Cube):
-            figure_content = _cube_scene(request, result, result.unscaled, marks)
+            figure_content = _cube_content(request, result, result.unscaled, marks)
         else:
-            figure_content = _image_scene(request, result, marks)
+            figure_content = _image_content(request, result, marks)
     except Refusal as refusal:
         raise request.refusal(str(refusal)) from None
     window = Window(0, 0, *figure_content.pictures[0].image.shape[1:])
@@ -74,7 +74,7 @@ def _check_layout(marks: RegionSet, layouts: Sequence[str]) -> None:
         raise Refusal(f"the regions were drawn on the layout {marks.layout!r}, which these data lack")
 
 
-def _image_scene(request: ExportRequest, result: ImageResult, marks: RegionSet) -> FigureContent:
+def _image_content(request: ExportRequest, result: ImageResult, marks: RegionSet) -> FigureContent:
     _check_layout(marks, [CubeLayout.GRID])
     if marks.pins:
         request.report.add("Only a cube has pins, so they are not drawn.")
@@ -135,7 +135,7 @@ def _first_map(result: CubeResult, cube: Cube) -> tuple[MapChoice, DisplaySettin
     return MapChoice().suited_to(cube), settings
 
 
-def _cube_scene(request: ExportRequest, result: CubeResult, cube: Cube, marks: RegionSet) -> FigureContent:
+def _cube_content(request: ExportRequest, result: CubeResult, cube: Cube, marks: RegionSet) -> FigureContent:
     layouts = layouts_for(cube)
     _check_layout(marks, layouts)
     layout = CubeLayout.GRID if request.window else layouts[0]
@@ -145,7 +145,7 @@ def _cube_scene(request: ExportRequest, result: CubeResult, cube: Cube, marks: R
         raise Refusal(f"a window is part of the stored grid, but the regions were drawn on {marks.layout!r}")
     choice, settings = _first_map(result, cube)
     try:
-        laid_out = lay_out_cube(cube, choice, layout)
+        cube_map = lay_out_cube(cube, choice, layout)
     except Refusal:
         if marks.regions or layout == CubeLayout.GRID:
             raise
@@ -153,32 +153,35 @@ def _cube_scene(request: ExportRequest, result: CubeResult, cube: Cube, marks: R
             "The cube cannot be laid out by azimuth and elevation, so it is on its stored grid."
         )
         layout = CubeLayout.GRID
-        laid_out = lay_out_cube(cube, choice, layout)
+        cube_map = lay_out_cube(cube, choice, layout)
     picture = PictureContent(
-        laid_out.image,
-        choose_display(laid_out.image, replace(settings, bands=laid_out.bands), viridis_table()),
-        _value_title(laid_out.image),
-        aspect=laid_out.pixel_aspect,
-        rulers=None if cube.axis.eyes else laid_out.rulers,
-        marks=(CubeCellMarks(laid_out, marks.pins), RegionOutlines(marks.regions)),
+        cube_map.image,
+        choose_display(cube_map.image, replace(settings, bands=cube_map.bands), viridis_table()),
+        _value_title(cube_map.image),
+        aspect=cube_map.pixel_aspect,
+        rulers=None if cube.axis.eyes else cube_map.rulers,
+        marks=(CubeCellMarks(cube_map, marks.pins), RegionOutlines(marks.regions)),
         is_stored_grid=layout == CubeLayout.GRID,
     )
-    spectra = _marked_spectra(request, laid_out, marks)
+    spectra = _marked_spectra(request, cube_map, marks)
     if not spectra:
         return FigureContent((picture,), default_plots(request))
     if model := result.model:
-        spectra += [Curve("", each.x, model.refit(each.y)[0], each.colour, "dashed") for each in spectra]
+        spectra += [
+            Curve("", spectrum.x, model.refit(spectrum.y)[0], spectrum.colour, "dashed")
+            for spectrum in spectra
+        ]
     y_title = axis_title(cube.value_info.quantity or "Value", cube.value_info.unit)
     return FigureContent((picture,), (cube_plot(spectra, cube.axis, y_title),))
 
 
-def _marked_spectra(request: ExportRequest, picture: CubeMap, marks: RegionSet) -> list[Curve]:
+def _marked_spectra(request: ExportRequest, cube_map: CubeMap, marks: RegionSet) -> list[Curve]:
     spectra = []
     for index, pin in enumerate(marks.pins):
-        if place := picture.place_of(*pin):
-            spectra.append(pin_spectrum(picture, index, pin, picture.under(place[0] or 0, place[1])))
+        if place := cube_map.place_of(*pin):
+            spectra.append(pin_spectrum(cube_map, index, pin, cube_map.under(place[0] or 0, place[1])))
         else:
             request.report.add(f"Pin P{index + 1} is not on the cube, so it is not drawn.")
     return spectra + [
-        region_spectrum(picture, region) for region in marks.regions if region.shape != Shape.LINE
+        region_spectrum(cube_map, region) for region in marks.regions if region.shape != Shape.LINE
     ]

@@ -16,7 +16,7 @@ from mertools_gui.model.table import Table
 _RECIPROCALS = {WAVENUMBER: f"Wavelength ({MICROMETRE})", MICROMETRE: f"Wavenumber ({WAVENUMBER})"}
 _LABEL_HEADROOM = 0.08
 _RESIDUAL_SHARE = 0.3
-_MOST_AVERAGED = 2**23
+_MAX_AVERAGED_VALUES = 2**23
 
 
 def fitted_plot(
@@ -46,7 +46,7 @@ def default_plots(request: ExportRequest) -> tuple[PlotContent, ...]:
     if request.window:
         values = image.physical(request.area, request.level)
     else:
-        values = image.physical(level=image.level_within(_MOST_AVERAGED // image.shape[0]))
+        values = image.physical(level=image.level_within(_MAX_AVERAGED_VALUES // image.shape[0]))
     mean = Curve("Mean spectrum", axis.values, mean_of_valid(values, (1, 2)))
     return (cube_plot([mean], axis, axis_title(image.value_info.quantity or "Value", image.value_info.unit)),)
 
@@ -92,15 +92,17 @@ def _table_plot(request: ExportRequest, table: Table) -> PlotContent:
         for name, values in zip(table.columns, first, strict=True)
         if values.ndim == 1 and values.dtype.kind in "iuf"
     ]
-    across, *up = table.suggested_plot or ("", *numeric[:1])
-    if not up or not table.rows:
+    x_column, *y_columns = table.suggested_plot or ("", *numeric[:1])
+    if not y_columns or not table.rows:
         raise request.refusal(f"{request.name} has no column of single numbers to plot; export it as CSV")
-    x_title = axis_title(across, table.column(across).value_info.unit) if across else "Row"
-    x = table.physical(across) if across else np.arange(1.0, table.rows + 1)
-    y_title = axis_title(up[0] if len(up) == 1 else "Value", table.column(up[0]).value_info.unit)
+    x_title = axis_title(x_column, table.column(x_column).value_info.unit) if x_column else "Row"
+    x = table.physical(x_column) if x_column else np.arange(1.0, table.rows + 1)
+    y_title = axis_title(
+        y_columns[0] if len(y_columns) == 1 else "Value", table.column(y_columns[0]).value_info.unit
+    )
     is_ordered = bool(np.all(np.diff(x) >= 0))
     curves = [
-        thinned_curve(name if len(up) > 1 else "", x, table.physical(name), series, is_ordered)
-        for series, name in enumerate(up)
+        thinned_curve(name if len(y_columns) > 1 else "", x, table.physical(name), series, is_ordered)
+        for series, name in enumerate(y_columns)
     ]
     return fitted_plot(curves, (x_title, y_title, ""))

@@ -18,7 +18,7 @@ FONT_SIZE = 12
 LINE_SPACING = 7 / 6  # in font sizes
 LINE_HEIGHT = FONT_SIZE * LINE_SPACING
 DASH_PATTERN = (5, 1.5)  # drawn, then left out, in line widths
-_MOST_ENLARGED = 2000
+_MAX_ENLARGED_SIDE = 2000
 
 
 class Rect(NamedTuple):
@@ -145,8 +145,8 @@ class Bitmap:
 
     def enlarged(self, scale: float) -> Array:
         """Repeat the pixels, up to `scale` to a unit, since viewers of SVG and PDF blur large ones."""
-        most = _MOST_ENLARGED / max(self.pixels.shape)
-        factor = int(min(self.area.width * scale / self.pixels.shape[1], most))
+        max_factor = _MAX_ENLARGED_SIDE / max(self.pixels.shape)
+        factor = int(min(self.area.width * scale / self.pixels.shape[1], max_factor))
         return self.pixels.repeat(factor, 0).repeat(factor, 1) if factor > 1 else self.pixels
 
 

@@ -20,7 +20,7 @@ _FAMILIES = (
     ("liberationsans-regular.ttf", "liberationsans-bold.ttf"),
     ("notosans-regular.ttf", "notosans-bold.ttf"),
 )
-_ASCII_SIGNS = str.maketrans({"→": "->", "…": "...", "±": "+/-", "●": "*", "○": "o", "÷": "/", "·": "."})
+_ASCII_FALLBACKS = str.maketrans({"→": "->", "…": "...", "±": "+/-", "●": "*", "○": "o", "÷": "/", "·": "."})
 EM = 1000  # the size at which text is measured, and PDF's unit for it
 
 
@@ -65,11 +65,11 @@ class TrueTypeFont:
     def printable(self, text: str) -> str:
         """Return the text on one line, with ASCII for each run of signs of which the font lacks any."""
 
-        def spelled(run: re.Match[str]) -> str:
-            has_all = all(ord(sign) in self.glyphs for sign in run[0])
-            return run[0] if has_all else ascii_text(run[0].translate(_ASCII_SIGNS))
+        def with_fallback(run: re.Match[str]) -> str:
+            has_all = all(ord(character) in self.glyphs for character in run[0])
+            return run[0] if has_all else ascii_text(run[0].translate(_ASCII_FALLBACKS))
 
-        return re.sub(r"[^ -~]+", spelled, re.sub(r"[\x00-\x1f\x7f]", " ", text))
+        return re.sub(r"[^ -~]+", with_fallback, re.sub(r"[\x00-\x1f\x7f]", " ", text))
 
 
 def _font_folders() -> list[str]:
@@ -90,17 +90,17 @@ def _font_folders() -> list[str]:
 @cache
 def figure_font(is_bold: bool = False) -> TrueTypeFont:
     """Return the first of the common sans-serif fonts that can be read."""
-    found = {
+    font_paths = {
         name.lower(): Path(folder, name)
         for top in _font_folders()
         for folder, _, names in os.walk(top)
         for name in names
     }
     for regular, bold in _FAMILIES:
-        if regular not in found:
+        if regular not in font_paths:
             continue
         try:
-            font = TrueTypeFont(found[bold if is_bold and bold in found else regular].read_bytes())
+            font = TrueTypeFont(font_paths[bold if is_bold and bold in font_paths else regular].read_bytes())
             if font.glyphs:
                 return font
         except (OSError, KeyError, StopIteration, struct.error):

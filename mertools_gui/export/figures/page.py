@@ -33,7 +33,7 @@ MILLIMETRES_AN_INCH = 25.4
 _MARGIN = 12
 _GAP = 18
 _TITLE = TextStyle(FONT_SIZE + 1, is_bold=True)
-_LEAST_SLIDE = 250  # millimetres
+_MIN_SLIDE_SIDE = 250  # millimetres
 _PLAIN_PLOT_DOTS = (960, 560)
 _PLAIN_PLOT_SCALE = 14 / FONT_SIZE
 
@@ -57,7 +57,7 @@ class Figure:
 
     @property
     def dots_an_inch(self) -> int:
-        return 200 if max(self.millimetres) > _LEAST_SLIDE else 300
+        return 200 if max(self.millimetres) > _MIN_SLIDE_SIDE else 300
 
     @property
     def caption(self) -> str:
@@ -77,7 +77,7 @@ class Figure:
         # Letters of 7 points at the least, as journals ask, and larger on a slide.
         points = min(max(self.millimetres[0] / 26, 7), 18)
         scale = points / 72 * self.dots_an_inch / FONT_SIZE
-        title, body = _titled(
+        title, body = _lay_out_title(
             self.title or self.request.product.name, width / scale, height / scale, text_width
         )
         caption, body = self._lay_out_caption(body, text_width)
@@ -89,7 +89,7 @@ class Figure:
 
     def _lay_out_caption(self, body: Rect, text_width: TextWidth) -> tuple[list[Primitive], Rect]:
         """Return the caption's lines, and the room that is left above them."""
-        style = TextStyle(FONT_SIZE - 3 if self.millimetres[0] > _LEAST_SLIDE else FONT_SIZE - 1)
+        style = TextStyle(FONT_SIZE - 3 if self.millimetres[0] > _MIN_SLIDE_SIDE else FONT_SIZE - 1)
         spacing = style.size * LINE_SPACING
         lines = wrapped(self.caption, body.width, text_width, style)
         top = body.bottom - len(lines) * spacing
@@ -122,7 +122,7 @@ class Figure:
             left = room.left if plots and is_beside else room.centre_x - width * zoom / 2
             top = room.top if plots and not is_beside else room.centre_y - height * zoom / 2
             area = Rect(left, top, width * zoom, height * zoom)
-            framing = _reduced(picture, self.framing, area.width * scale)
+            framing = _reduced_framing(picture, self.framing, area.width * scale)
             primitives += lay_out_picture(area, picture, framing, text_width)
             used = area.inset(*(-margin for margin in margins)) if plots else box
             if is_beside:
@@ -137,11 +137,11 @@ class Figure:
 def lay_out_plain_plot(title: str, plot: PlotContent, text_width: TextWidth) -> Drawing:
     """Return a plot alone under a title, on a page of 960 × 560 dots."""
     width, height = (side / _PLAIN_PLOT_SCALE for side in _PLAIN_PLOT_DOTS)
-    heading, body = _titled(title, width, height, text_width)
+    heading, body = _lay_out_title(title, width, height, text_width)
     return Drawing([heading, *lay_out_plots(body, [plot], text_width)], _PLAIN_PLOT_DOTS, _PLAIN_PLOT_SCALE)
 
 
-def _titled(title: str, width: float, height: float, text_width: TextWidth) -> tuple[TextLine, Rect]:
+def _lay_out_title(title: str, width: float, height: float, text_width: TextWidth) -> tuple[TextLine, Rect]:
     """Return a page's title, and the room that is left below it."""
     page = Rect(0, 0, width, height).inset(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
     spacing = _TITLE.size * LINE_SPACING
@@ -150,10 +150,10 @@ def _titled(title: str, width: float, height: float, text_width: TextWidth) -> t
     return line, page.inset(0, spacing + 8, 0, 0)
 
 
-def _reduced(figure_content: PictureContent, framing: Framing, dots: float) -> Framing:
+def _reduced_framing(picture: PictureContent, framing: Framing, dots: float) -> Framing:
     """Move a framing to the coarsest level that still has a pixel for each dot."""
     level = max(0, int(framing.window.width / max(dots, 1)).bit_length() - 1)
-    lines, samples = figure_content.image.shape[1:]
+    lines, samples = picture.image.shape[1:]
     line, sample, height, width = framing.window
     inside = Window(
         min(line, lines - 1),

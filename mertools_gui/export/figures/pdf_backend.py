@@ -91,47 +91,50 @@ class _PdfPainter:
         self._scale = scale
         self._images: list[str] = []
         self._percentages: set[int] = set()
-        self._signs: dict[bool, set[str]] = {}  # by whether they are bold
+        self._characters: dict[bool, set[str]] = {}  # by whether they are bold
 
     def operators(self, primitives: Sequence[Primitive]) -> Iterator[str]:
-        for each in primitives:
+        for primitive in primitives:
             yield "q"
-            match each:
+            match primitive:
                 case Polyline():
-                    if each.is_dashed:
-                        yield "[{:g} {:g}] 0 d".format(*(each.width * part for part in DASH_PATTERN))
-                    yield f"{self._opacity(each.opacity)} {_colour(each.colour)} RG {each.width:g} w"
-                    yield _path(each.points) + (" s" if each.is_closed else " S")
+                    if primitive.is_dashed:
+                        yield "[{:g} {:g}] 0 d".format(*(primitive.width * part for part in DASH_PATTERN))
+                    opacity = self._opacity(primitive.opacity)
+                    yield f"{opacity} {_colour(primitive.colour)} RG {primitive.width:g} w"
+                    yield _path(primitive.points) + (" s" if primitive.is_closed else " S")
                 case FilledPolygon():
-                    yield f"{self._opacity(each.opacity)} {_colour(each.colour)} rg {_path(each.points)} f"
+                    opacity = self._opacity(primitive.opacity)
+                    yield f"{opacity} {_colour(primitive.colour)} rg {_path(primitive.points)} f"
                 case PointMarkers():
                     # A line of next to no length, with round caps, is a disc.
                     discs = " ".join(
-                        f"{x:.2f} {y:.2f} m {x + 0.01:.2f} {y:.2f} l" for x, y in each.points.tolist()
+                        f"{x:.2f} {y:.2f} m {x + 0.01:.2f} {y:.2f} l" for x, y in primitive.points.tolist()
                     )
                     if discs:
-                        for colour, edge in ((each.colour, 1), (each.fill, -1)):
-                            yield f"1 J {_colour(colour)} RG {2 * each.radius + edge:g} w {discs} S"
+                        for colour, edge in ((primitive.colour, 1), (primitive.fill, -1)):
+                            yield f"1 J {_colour(colour)} RG {2 * primitive.radius + edge:g} w {discs} S"
                 case TextLine():
-                    yield self._text(each)
+                    yield self._text(primitive)
                 case Bitmap():
-                    yield self._bitmap(each)
+                    yield self._bitmap(primitive)
                 case ClipGroup():
-                    yield "{:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*each.area)
-                    yield from self.operators(each.primitives)
+                    yield "{:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*primitive.area)
+                    yield from self.operators(primitive.primitives)
                 case _:
-                    raise TypeError(f"only the window can paint {each}")
+                    raise TypeError(f"only the window can paint {primitive}")
             yield "Q"
 
     def resources(self) -> str:
         """Embed the fonts, and return the entries of the page's resources."""
         images = " ".join(f"/I{number} {image}" for number, image in enumerate(self._images))
         states = " ".join(
-            f"/A{each} << /CA {each / 100} /ca {each / 100} >>" for each in sorted(self._percentages)
+            f"/A{percentage} << /CA {percentage / 100} /ca {percentage / 100} >>"
+            for percentage in sorted(self._percentages)
         )
         fonts = " ".join(
-            f"/F{is_bold:d} {_embed_font(self._file, figure_font(is_bold), sorted(signs))}"
-            for is_bold, signs in self._signs.items()
+            f"/F{is_bold:d} {_embed_font(self._file, figure_font(is_bold), sorted(characters))}"
+            for is_bold, characters in self._characters.items()
         )
         return f"/XObject << {images} >> /ExtGState << {states} >> /Font << {fonts} >>"
 
@@ -144,12 +147,12 @@ class _PdfPainter:
         size, is_bold = line.style
         font = figure_font(is_bold)
         text = font.printable(line.text)
-        self._signs.setdefault(is_bold, set()).update(text)
+        self._characters.setdefault(is_bold, set()).update(text)
         start = -line.anchor.value * font.measured.getlength(text) * size / EM
-        turn = "0 -1 -1 0" if line.is_rotated else "1 0 0 -1"
-        glyphs = "".join(f"{font.glyphs.get(ord(sign), 0):04x}" for sign in text)
+        matrix = "0 -1 -1 0" if line.is_rotated else "1 0 0 -1"
+        glyphs = "".join(f"{font.glyphs.get(ord(character), 0):04x}" for character in text)
         return (
-            f"{_colour(line.colour)} rg BT /F{is_bold:d} {size} Tf {turn} {line.x:.2f} {line.y:.2f} Tm "
+            f"{_colour(line.colour)} rg BT /F{is_bold:d} {size} Tf {matrix} {line.x:.2f} {line.y:.2f} Tm "
             f"{start:.2f} {-line.baseline:.2f} Td <{glyphs}> Tj ET"
         )
 
@@ -173,17 +176,19 @@ def _path(points: Array) -> str:
     return " ".join(f"{x:.2f} {y:.2f} {'l' if at else 'm'}" for at, (x, y) in enumerate(points.tolist()))
 
 
-def _embed_font(file: _PdfFile, font: TrueTypeFont, signs: Sequence[str]) -> str:
+def _embed_font(file: _PdfFile, font: TrueTypeFont, characters: Sequence[str]) -> str:
     """Add a composite font that is addressed by glyph, with the map back to text for searching."""
     name = re.sub(r"[^A-Za-z0-9-]", "", "-".join(filter(None, font.measured.getname())))
-    glyphs = {font.glyphs.get(ord(sign), 0): sign for sign in signs}
+    glyphs = {font.glyphs.get(ord(character), 0): character for character in characters}
     ascent, descent = font.measured.getmetrics()
     program = file.add(f"/Length1 {len(font.data)}", font.data)
     descriptor = file.add(
         f"/Type /FontDescriptor /FontName /{name} /Flags 4 /FontBBox [{-EM} {-descent} {2 * EM} {ascent}] "
         f"/ItalicAngle 0 /Ascent {ascent} /Descent {-descent} /CapHeight 700 /StemV 80 /FontFile2 {program}"
     )
-    widths = " ".join(f"{glyph} [{font.measured.getlength(sign):g}]" for glyph, sign in glyphs.items())
+    widths = " ".join(
+        f"{glyph} [{font.measured.getlength(character):g}]" for glyph, character in glyphs.items()
+    )
     descendant = file.add(
         f"/Type /Font /Subtype /CIDFontType2 /BaseFont /{name} /FontDescriptor {descriptor} /W [{widths}] "
         "/CIDToGIDMap /Identity /CIDSystemInfo << /Registry (Adobe) /Ordering (Identity) /Supplement 0 >>"
@@ -192,7 +197,10 @@ def _embed_font(file: _PdfFile, font: TrueTypeFont, signs: Sequence[str]) -> str
         "/CIDInit /ProcSet findresource begin 12 dict begin begincmap",
         "/CMapName /Adobe-Identity-UCS def /CMapType 2 def",
         "1 begincodespacerange <0000> <ffff> endcodespacerange",
-        *(f"1 beginbfchar <{glyph:04x}> <{ord(sign):04x}> endbfchar" for glyph, sign in glyphs.items()),
+        *(
+            f"1 beginbfchar <{glyph:04x}> <{ord(character):04x}> endbfchar"
+            for glyph, character in glyphs.items()
+        ),
         "endcmap CMapName currentdict /CMap defineresource pop end end",
     ]
     mapping = file.add("", "\n".join(to_unicode).encode())

@@ -80,31 +80,31 @@ class Framing:
     has_colour_bar: bool = False
 
 
-def can_have_colour_bar(figure_content: PictureContent) -> bool:
+def can_have_colour_bar(picture: PictureContent) -> bool:
     """Say whether the picture shows a single band."""
-    return len(figure_content.display.limits) == 1
+    return len(picture.display.limits) == 1
 
 
 def margins_of(
-    figure_content: PictureContent, framing: Framing, text_width: TextWidth
+    picture: PictureContent, framing: Framing, text_width: TextWidth
 ) -> tuple[float, float, float, float]:
     """Return the room that axes and a colour bar take at the left, top, right and bottom."""
-    has_bar = framing.has_colour_bar and can_have_colour_bar(figure_content)
+    has_bar = framing.has_colour_bar and can_have_colour_bar(picture)
     bar = _BAR_HEIGHT + 2 * LINE_HEIGHT + 14 if has_bar else 0
-    if figure_content.rulers and framing.has_scale:
+    if picture.rulers and framing.has_scale:
         return _ruler_width(text_width), 6, 8, _RULER_HEIGHT + bar
     return 0, 0, 0, bar
 
 
-def proportions(figure_content: PictureContent, framing: Framing) -> tuple[float, float]:
+def proportions(picture: PictureContent, framing: Framing) -> tuple[float, float]:
     """Return the picture's width and height, in widths of a pixel."""
     width = framing.window.width
-    height = framing.window.height * figure_content.aspect if figure_content.aspect else width * 0.7
+    height = framing.window.height * picture.aspect if picture.aspect else width * 0.7
     return width, height
 
 
 def lay_out_picture(
-    area: Rect, figure_content: PictureContent, framing: Framing, text_width: TextWidth
+    area: Rect, picture: PictureContent, framing: Framing, text_width: TextWidth
 ) -> list[Primitive]:
     """Fill `area` with the pixels, and put the axes and the colour bar around it."""
     line, sample, height, width = framing.window
@@ -112,25 +112,23 @@ def lay_out_picture(
     visible = Rect((sample - 0.5) * step, (line - 0.5) * step, width * step, height * step)
     placement = PicturePlacement(area, visible)
     primitives: list[Primitive] = [
-        Bitmap(area, render_area(figure_content.image, figure_content.display, framing.window, framing.level))
+        Bitmap(area, render_area(picture.image, picture.display, framing.window, framing.level))
     ]
-    marks = list(figure_content.marks) if framing.has_marks else []
-    if framing.has_scale and figure_content.scale_bar:
-        marks.append(figure_content.scale_bar)
+    marks = list(picture.marks) if framing.has_marks else []
+    if framing.has_scale and picture.scale_bar:
+        marks.append(picture.scale_bar)
     for mark in marks:
         if isinstance(mark, PictureMark):
             primitives.append(ClipGroup(area, list(mark.lay_out(placement, text_width))))
         else:
             primitives.append(ClipGroup(area, [OverlayLayer(mark, area, visible)]))
     below = area.bottom + 8
-    if figure_content.rulers and framing.has_scale:
-        primitives += _rulers(placement, figure_content.rulers, text_width)
+    if picture.rulers and framing.has_scale:
+        primitives += _rulers(placement, picture.rulers, text_width)
         below += _RULER_HEIGHT
-    if framing.has_colour_bar and can_have_colour_bar(figure_content):
+    if framing.has_colour_bar and can_have_colour_bar(picture):
         length = max(220.0, min(area.width - 40, 420))
-        primitives += _colour_bar(
-            Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), figure_content
-        )
+        primitives += _colour_bar(Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), picture)
     return primitives
 
 
@@ -156,8 +154,8 @@ def _rulers(
     yield TextLine(x, area.centre_y, side.title, is_rotated=True)
 
 
-def _colour_bar(bar: Rect, figure_content: PictureContent) -> Iterator[Primitive]:
-    display = figure_content.display
+def _colour_bar(bar: Rect, picture: PictureContent) -> Iterator[Primitive]:
+    display = picture.display
     low, high = display.limits[0]
     stretch = Stretch(low, high, display.settings.curve, display.statistics[0])
     colours = display.colours[stretch.apply(np.linspace(low, high, 256))] | np.uint32(0xFF000000)
@@ -170,4 +168,4 @@ def _colour_bar(bar: Rect, figure_content: PictureContent) -> Iterator[Primitive
         x = bar.left + (tick - low) / (high - low) * bar.width
         yield segment(x, bar.bottom, x, bar.bottom + 3)
         yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")
-    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, figure_content.title)
+    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, picture.title)

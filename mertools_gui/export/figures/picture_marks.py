@@ -31,14 +31,14 @@ _SUN_COLOUR = "#ffd75e"
 _LONGEST_BAR = 140
 _ARROW = 26
 _MARGIN = 14
-_FARTHEST = 1e5
+_MAX_COORDINATE = 1e5
 
 
 def _outlined(
     points: Array, colour: str = WHITE, width: float = 2, is_closed: bool = False
 ) -> Iterator[Primitive]:
     """Yield a line with a dark edge, which shows on any picture."""
-    points = points.clip(-_FARTHEST, _FARTHEST)
+    points = points.clip(-_MAX_COORDINATE, _MAX_COORDINATE)
     yield Polyline(points, _SHADE, width + 1.5, is_closed=is_closed, opacity=_SHADE_OPACITY)
     yield Polyline(points, colour, width, is_closed=is_closed)
 
@@ -49,7 +49,7 @@ def _caption(
     """Yield text on a dark box. `across` and `down` are the shares of the box that lie before `at`."""
     width = text_width(text, PLAIN) + 8
     height = LINE_HEIGHT + 2
-    x, y = at.clip(-_FARTHEST, _FARTHEST)
+    x, y = at.clip(-_MAX_COORDINATE, _MAX_COORDINATE)
     box = Rect(x - across * width, y - down * height, width, height)
     yield FilledPolygon(box.corners(), _SHADE, _SHADE_OPACITY)
     yield TextLine(box.centre_x, box.centre_y, text, colour=colour)
@@ -123,14 +123,14 @@ class MapScale(PictureMark):
         area, visible = placement
         line = visible.centre_y + 1
         sample = visible.centre_x + 1
-        metres_a_unit = (
+        metres_per_unit = (
             self.geometry.distance((line, sample), (line, sample + 1)) * visible.width / area.width
         )
-        if 0 < metres_a_unit < 1e12:
-            longest = _LONGEST_BAR * metres_a_unit
+        if 0 < metres_per_unit < 1e12:
+            longest = _LONGEST_BAR * metres_per_unit
             power = 10 ** np.floor(np.log10(longest))
             metres = max(power * factor for factor in (1, 2, 5) if power * factor <= longest * 1.001)
-            length = metres / metres_a_unit
+            length = metres / metres_per_unit
             start = np.array([area.left + _MARGIN, area.bottom - _MARGIN])
             yield from _outlined(np.add(start, [(0, -6), (0, 0), (length, 0), (length, -6)]))
             yield from _caption(

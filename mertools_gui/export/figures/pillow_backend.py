@@ -25,14 +25,14 @@ from mertools_gui.export.figures.fonts import figure_font
 from mertools_gui.model.values import Array
 
 # Pillow draws hard edges, so a page is drawn larger and reduced, as far as memory allows.
-_MOST_OVERSAMPLED_DOTS = 40_000_000
-_MOST_DASHES = 20_000
+_MAX_OVERSAMPLED_DOTS = 40_000_000
+_MAX_DASHES = 20_000
 
 
 def paint_rgba(drawing: Drawing, oversampling: int = 3) -> Array:
     """Return the drawing as (line, sample, 4) bytes."""
     width, height = drawing.dots
-    factor = max(1, min(oversampling, int((_MOST_OVERSAMPLED_DOTS / (width * height)) ** 0.5)))
+    factor = max(1, min(oversampling, int((_MAX_OVERSAMPLED_DOTS / (width * height)) ** 0.5)))
     page = Pillow.new("RGB", (width * factor, height * factor), drawing.background)
     _PillowPainter(page, drawing.scale * factor).paint(drawing.primitives)
     return np.asarray(page.reduce(factor).convert("RGBA"))
@@ -48,31 +48,32 @@ class _PillowPainter:
         self._origin = np.array(origin)
 
     def paint(self, primitives: Sequence[Primitive]) -> None:
-        for each in primitives:
-            match each:
+        for primitive in primitives:
+            match primitive:
                 case Polyline():
-                    self._paint_line(each)
+                    self._paint_line(primitive)
                 case FilledPolygon():
                     self._pen.polygon(
-                        self._dots(each.points).ravel().tolist(), _ink(each.colour, each.opacity)
+                        self._dots(primitive.points).ravel().tolist(),
+                        _rgba(primitive.colour, primitive.opacity),
                     )
                 case PointMarkers():
-                    reach = (each.radius + 0.5) * self._scale
-                    for x, y in self._dots(each.points).tolist():
-                        box = x - reach, y - reach, x + reach, y + reach
-                        self._pen.ellipse(box, each.fill, each.colour, round(self._scale))
+                    radius = (primitive.radius + 0.5) * self._scale
+                    for x, y in self._dots(primitive.points).tolist():
+                        box = x - radius, y - radius, x + radius, y + radius
+                        self._pen.ellipse(box, primitive.fill, primitive.colour, round(self._scale))
                 case TextLine():
-                    self._paint_text(each)
+                    self._paint_text(primitive)
                 case Bitmap():
-                    self._paint_bitmap(each)
+                    self._paint_bitmap(primitive)
                 case ClipGroup():
-                    box = self._box(each.area)
+                    box = self._box(primitive.area)
                     part = self._picture.crop(box)
                     origin = (self._origin + box[:2]).tolist()
-                    _PillowPainter(part, self._scale, origin).paint(each.primitives)
+                    _PillowPainter(part, self._scale, origin).paint(primitive.primitives)
                     self._picture.paste(part, box)
                 case _:
-                    raise TypeError(f"only the window can paint {each}")
+                    raise TypeError(f"only the window can paint {primitive}")
 
     def _dots(self, points: Array) -> Array:
         return np.asarray(points * self._scale - self._origin)
@@ -84,7 +85,7 @@ class _PillowPainter:
     def _paint_line(self, line: Polyline) -> None:
         points = self._dots(np.vstack([line.points, line.points[:2]]) if line.is_closed else line.points)
         width = max(1, round(line.width * self._scale))
-        ink = _ink(line.colour, line.opacity)
+        ink = _rgba(line.colour, line.opacity)
         runs = _dashes(points, width) if line.is_dashed else [points]
         for run in runs:
             # Round joints are slow, and thin lines need none.
@@ -117,15 +118,15 @@ class _PillowPainter:
         self._picture.paste(line.colour, corner, mask)
 
 
-def _ink(colour: str, opacity: float) -> tuple[int, ...]:
+def _rgba(colour: str, opacity: float) -> tuple[int, ...]:
     return *rgb_of(colour), round(255 * opacity)
 
 
 def _dashes(points: Array, width: float) -> Iterator[Array]:
     """Cut a line of (point, 2) positions into its dashes."""
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
-    period = max(sum(DASH_PATTERN) * width, along[-1] / _MOST_DASHES)
-    for start in np.arange(0, along[-1], period):
+    distances = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    period = max(sum(DASH_PATTERN) * width, distances[-1] / _MAX_DASHES)
+    for start in np.arange(0, distances[-1], period):
         stop = start + period * DASH_PATTERN[0] / sum(DASH_PATTERN)
-        stations = [start, *along[slice(*np.searchsorted(along, [start, stop]))], stop]
-        yield np.column_stack([np.interp(stations, along, each) for each in points.T])
+        knots = [start, *distances[slice(*np.searchsorted(distances, [start, stop]))], stop]
+        yield np.column_stack([np.interp(knots, distances, coordinates) for coordinates in points.T])

@@ -18,7 +18,7 @@ CurveStyle = Literal["solid", "dashed", "steps", "line", "points", "rings"]
 FEW_POINTS = 32
 _MARGIN = 0.03
 _BUCKETS = 1200
-_MOST_POINTS = 5000
+_MAX_POINTS = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def fitted_ranges(
     """
     curves = [curve for curve in curves if curve.sets_range]
     x = np.concatenate([np.asarray(curve.x, float) for curve in curves] or [np.empty(0)])
-    y = heights_of(np.concatenate([np.asarray(least_range, float), *(each.y for each in curves)]), is_log)
+    y = heights_of(np.concatenate([np.asarray(least_range, float), *(curve.y for curve in curves)]), is_log)
     left, right = _span(x)
     bottom, top = _span(y)
     x_room = (right - left) * (0.04 if len(x) <= 4 * FEW_POINTS else 0.01)
@@ -85,9 +85,9 @@ def thinned_curve(name: str, x: Array, y: Array, colour: int, is_ordered: bool) 
     A line keeps the lowest and highest value of each short run, so that no spike is lost.
     """
     if not is_ordered:
-        every = len(x) // _MOST_POINTS + 1
-        name = f"{name} (one row in {every})" if every > 1 else name
-        return Curve(name, x[::every], y[::every], colour, "points")
+        stride = len(x) // _MAX_POINTS + 1
+        name = f"{name} (one row in {stride})" if stride > 1 else name
+        return Curve(name, x[::stride], y[::stride], colour, "points")
     if len(x) > 2 * _BUCKETS:
         starts = np.linspace(0, len(x), _BUCKETS, endpoint=False).astype(np.intp)
         x = x[starts].repeat(2)

@@ -43,23 +43,23 @@ from mertools_gui.export.figures.ticks import reciprocal_ticks, side_ticks, tick
 from mertools_gui.model.values import Array
 
 _KEY_WIDTH = 20
-_MOST_IN_LEGEND = 14
+_MAX_LEGEND_ENTRIES = 14
 _GAP = 8  # between plots
 _BAND_OPACITY = 0.18
-_FARTHEST = 1e5  # painters overflow on points that lie much farther off the page
+_MAX_COORDINATE = 1e5  # painters overflow on points that lie much farther off the page
 
 
 def lay_out_plots(box: Rect, plots: Sequence[PlotContent], text_width: TextWidth) -> list[Primitive]:
     """Lay plots out one above another, with their sides in line and the first one's legend and x axis."""
     labels = [
-        tick_text(tick, each.is_log) for each in plots for tick in side_ticks(*each.y_range, 8, each.is_log)
+        tick_text(tick, plot.is_log) for plot in plots for tick in side_ticks(*plot.y_range, 8, plot.is_log)
     ]
     widest = max((text_width(label, PLAIN) for label in labels), default=0)
     inner = box.inset(LINE_HEIGHT + 12 + widest, 0, 14, 0)
     primitives, top = _legend(inner, plots[0].curves, text_width)
     top += 2 * LINE_HEIGHT + 4 if plots[0].titles[2] else 4
     room = inner.bottom - top - 2 * LINE_HEIGHT - 6 - _GAP * (len(plots) - 1)
-    shares = sum(each.share for each in plots)
+    shares = sum(plot.share for plot in plots)
     for plot in plots:
         area = Rect(inner.left, top, max(inner.width, 1), max(room * plot.share / shares, 1))
         primitives += _side_axis(area, plot, box.left)
@@ -106,25 +106,25 @@ def _line(curve: Curve, points: Array) -> Polyline:
     return Polyline(points, _colour(curve), 1.0 if curve.style == "steps" else 1.5, curve.style == "dashed")
 
 
-def _across(area: Rect, plot: PlotContent, x: Array | float) -> Array:
+def _page_x(area: Rect, plot: PlotContent, x: Array | float) -> Array:
     left, right = plot.x_range
     return np.asarray(area.left + (x - left) / (right - left) * area.width)
 
 
-def _down(area: Rect, plot: PlotContent, height: Array | float) -> Array:
+def _page_y(area: Rect, plot: PlotContent, height: Array | float) -> Array:
     bottom, top = plot.y_range
     return np.asarray(area.bottom - (height - bottom) / (top - bottom) * area.height)
 
 
 def _points(area: Rect, plot: PlotContent, x: Array, heights: Array) -> Array:
     with np.errstate(over="ignore"):
-        points = np.column_stack([_across(area, plot, x), _down(area, plot, heights)])
-    return points.clip(-_FARTHEST, _FARTHEST)
+        points = np.column_stack([_page_x(area, plot, x), _page_y(area, plot, heights)])
+    return points.clip(-_MAX_COORDINATE, _MAX_COORDINATE)
 
 
 def _legend(box: Rect, curves: Sequence[Curve], text_width: TextWidth) -> tuple[list[Primitive], float]:
     """Return the legend, and the y at which it ends."""
-    named = [curve for curve in curves if curve.name][:_MOST_IN_LEGEND]
+    named = [curve for curve in curves if curve.name][:_MAX_LEGEND_ENTRIES]
     primitives: list[Primitive] = []
     x = box.left
     y = box.top + LINE_HEIGHT / 2
@@ -146,7 +146,7 @@ def _side_axis(area: Rect, plot: PlotContent, left: float) -> Iterator[Primitive
     if len(ticks) <= 1:  # a single tick would give no scale
         ticks = side_ticks(*plot.y_range, 5, plot.is_log)
     for tick in ticks:
-        y = float(_down(area, plot, tick))
+        y = float(_page_y(area, plot, tick))
         yield segment(area.left, y, area.right, y, GRID_LINE, 0.7)
         yield TextLine(area.left - 5, y, tick_text(tick, plot.is_log), TextAnchor.END)
     yield TextLine(left + LINE_HEIGHT / 2, area.centre_y, plot.titles[1], is_rotated=True)
@@ -157,7 +157,7 @@ def _top_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
     if not plot.titles[2]:
         return
     for tick in reciprocal_ticks(min(plot.x_range), max(plot.x_range), area.width):
-        x = float(_across(area, plot, tick))
+        x = float(_page_x(area, plot, tick))
         yield segment(x, area.top, x, area.top - 3)
         yield TextLine(x, area.top - LINE_HEIGHT / 2 - 3, f"{1e4 / tick:.5g}")
     yield TextLine(area.centre_x, area.top - 1.5 * LINE_HEIGHT - 3, plot.titles[2])
@@ -166,7 +166,7 @@ def _top_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
 def _bottom_axis(area: Rect, plot: PlotContent) -> Iterator[Primitive]:
     room = 110 if max(map(abs, plot.x_range)) >= 1e6 else 55
     for tick in round_ticks(min(plot.x_range), max(plot.x_range), max(3, int(area.width) // room)):
-        x = float(_across(area, plot, tick))
+        x = float(_page_x(area, plot, tick))
         yield segment(x, area.bottom, x, area.bottom + 4)
         yield TextLine(x, area.bottom + 4 + LINE_HEIGHT / 2, tick_text(tick))
     yield TextLine(area.centre_x, area.bottom + 1.5 * LINE_HEIGHT + 5, plot.titles[0])
@@ -177,7 +177,7 @@ def _peak_labels(area: Rect, plot: PlotContent, text_width: TextWidth) -> Iterat
         return
 
     def to_page(x: Array, y: Array) -> tuple[Array, Array]:
-        return _across(area, plot, x), _down(area, plot, heights_of(y, plot.is_log))
+        return _page_x(area, plot, x), _page_y(area, plot, heights_of(y, plot.is_log))
 
     for label in place_labels(
         area, to_page, plot.curves, plot.marks, lambda text: text_width(text, PLAIN), LINE_HEIGHT

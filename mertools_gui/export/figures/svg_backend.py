@@ -59,32 +59,32 @@ def _place(area: Rect) -> str:
 
 
 def _elements(primitives: Sequence[Primitive], scale: float, clip_numbers: Iterator[int]) -> Iterator[str]:
-    for each in primitives:
-        match each:
+    for primitive in primitives:
+        match primitive:
             case Polyline():
-                yield _line(each)
+                yield _line(primitive)
             case FilledPolygon():
-                fill = f'fill="{each.colour}" fill-opacity="{each.opacity:g}"'
-                yield f"<polygon {_points(each.points)} {fill}/>"
+                fill = f'fill="{primitive.colour}" fill-opacity="{primitive.opacity:g}"'
+                yield f"<polygon {_points(primitive.points)} {fill}/>"
             case PointMarkers():
-                yield f'<g fill="{each.fill}" stroke="{each.colour}">'
-                for x, y in each.points.tolist():
-                    yield f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{each.radius:g}"/>'
+                yield f'<g fill="{primitive.fill}" stroke="{primitive.colour}">'
+                for x, y in primitive.points.tolist():
+                    yield f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{primitive.radius:g}"/>'
                 yield "</g>"
             case TextLine():
-                yield _text(each)
+                yield _text(primitive)
             case Bitmap():
-                data = b64encode(encode_png(to_rgba(each.enlarged(scale)))).decode()
+                data = b64encode(encode_png(to_rgba(primitive.enlarged(scale)))).decode()
                 link = f'xlink:href="data:image/png;base64,{data}"'
-                yield f'<image {_place(each.area)} preserveAspectRatio="none" {link}/>'
+                yield f'<image {_place(primitive.area)} preserveAspectRatio="none" {link}/>'
             case ClipGroup():
                 name = f"clip{next(clip_numbers)}"
-                yield f'<defs><clipPath id="{name}"><rect {_place(each.area)}/></clipPath></defs>'
+                yield f'<defs><clipPath id="{name}"><rect {_place(primitive.area)}/></clipPath></defs>'
                 yield f'<g clip-path="url(#{name})">'
-                yield from _elements(each.primitives, scale, clip_numbers)
+                yield from _elements(primitive.primitives, scale, clip_numbers)
                 yield "</g>"
             case _:
-                raise TypeError(f"only the window can paint {each}")
+                raise TypeError(f"only the window can paint {primitive}")
 
 
 def _line(line: Polyline) -> str:

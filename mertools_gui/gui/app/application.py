@@ -37,12 +37,12 @@ class Application(QApplication):
         self.setStyle("Fusion")
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
-        self._housekeeping = IdleTasks(self)
+        self._idle_tasks = IdleTasks(self)
 
     def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
         """Show the main window with these paths open, at `size` (width, height) if that is given."""
         if self.platformName() == "offscreen":
-            qInstallMessageHandler(_unless_about_no_screen)
+            qInstallMessageHandler(_print_qt_message)
         settings = Settings()
         apply_theme(settings.get("theme", Theme.SYSTEM.value))
         window = MainWindow(settings)
@@ -51,12 +51,12 @@ class Application(QApplication):
             window.resize(*size)
         window.opener.open_paths(paths)
         window.show()
-        self._housekeeping.quiet.connect(window.tabs.prepare_spare)
+        self._idle_tasks.quiet.connect(window.tabs.prepare_spare)
         self.styleHints().colorSchemeChanged.connect(
             lambda: apply_theme(window.settings.get("theme", Theme.SYSTEM.value))
         )
         scheduler().crashed.connect(self._report)
-        sys.excepthook = self._hook
+        sys.excepthook = self._handle_exception
         return window
 
     def open_paths(self, paths: Sequence[LocationLike]) -> None:
@@ -73,7 +73,9 @@ class Application(QApplication):
             self.open_paths([Path(event.file())])
         return super().event(event)
 
-    def _hook(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    def _handle_exception(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
         if issubclass(kind, KeyboardInterrupt):
             self.exit(130)
         else:
@@ -88,7 +90,7 @@ class Application(QApplication):
             report_crash(self.window, error)
 
 
-def _unless_about_no_screen(kind: object, context: object, message: str) -> None:
+def _print_qt_message(kind: object, context: object, message: str) -> None:
     """Print a message of Qt's, unless it only says what the offscreen platform lacks."""
     if not message.startswith("This plugin does not support") and sys.stderr:
         print(message, file=sys.stderr)

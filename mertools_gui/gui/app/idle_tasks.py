@@ -40,9 +40,9 @@ class IdleTasks(QObject):
         gc.disable()
         self._ticks = 0
         self._has_views = False
-        self._clock = QTimer(self, interval=_TICK_MS)
-        self._clock.timeout.connect(self._tick)
-        self._clock.start()
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
 
     def _tick(self) -> None:
         self._ticks += 1

@@ -18,7 +18,7 @@ def wait_until_settled(window: MainWindow) -> None:
     A repaint can ask for more, such as a table's rows, so the window must be found settled after one.
     """
     loop = QEventLoop()
-    clock = QTimer(interval=_POLL_MS)
+    timer = QTimer(interval=_POLL_MS)
 
     def check() -> None:
         if window.is_settled:
@@ -30,10 +30,10 @@ def wait_until_settled(window: MainWindow) -> None:
                 if window.is_settled:
                     loop.quit()
 
-    clock.timeout.connect(check)
-    clock.start()
+    timer.timeout.connect(check)
+    timer.start()
     loop.exec()
-    clock.stop()
+    timer.stop()
 
 
 def save_when_drawn(window: MainWindow, path: Path, given: Sequence[str] = ()) -> list[str]:

@@ -13,10 +13,10 @@ from PySide6.QtNetwork import QLocalServer, QLocalSocket
 from mertools_gui.base.user_folders import settings_folder
 
 _WAIT_MS = 1500
-_MOST_BYTES = 2**22
+_MAX_MESSAGE_BYTES = 2**22
 
 
-def _name() -> str:
+def _socket_name() -> str:
     """Return the socket's name, of which there is one for each user and display."""
     identity = " ".join(
         [str(settings_folder()), os.environ.get("DISPLAY", ""), os.environ.get("WAYLAND_DISPLAY", "")]
@@ -29,7 +29,7 @@ def _name() -> str:
 def send_to_running_instance(paths: list[str]) -> bool:
     """Send paths to a running window, and return whether it has taken them."""
     socket = QLocalSocket()
-    socket.connectToServer(_name())
+    socket.connectToServer(_socket_name())
     if not socket.waitForConnected(_WAIT_MS):
         return False
     names = [str(Path(name).absolute()) if os.path.lexists(name) else str(name) for name in paths]
@@ -48,18 +48,18 @@ class InstanceServer(QObject):
         self._server.setSocketOptions(QLocalServer.SocketOption.UserAccessOption)
         self._server.newConnection.connect(self._accept)
         probe = QLocalSocket()
-        probe.connectToServer(_name())
+        probe.connectToServer(_socket_name())
         # A window that is running keeps its claim; the socket of one that crashed is cleared away.
         if not probe.waitForConnected(_WAIT_MS):
-            QLocalServer.removeServer(_name())
-            self._server.listen(_name())
+            QLocalServer.removeServer(_socket_name())
+            self._server.listen(_socket_name())
 
     def close(self) -> None:
         self._server.close()
 
     def _accept(self) -> None:
         socket = self._server.nextPendingConnection()
-        socket.setReadBufferSize(_MOST_BYTES)
+        socket.setReadBufferSize(_MAX_MESSAGE_BYTES)
         socket.readyRead.connect(partial(self._read, socket))
         socket.disconnected.connect(socket.deleteLater)
 

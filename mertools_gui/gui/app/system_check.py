@@ -34,7 +34,7 @@ def _missing_for(library: Path) -> list[str]:
     return []
 
 
-def advice(libraries: list[str]) -> str:
+def install_advice(libraries: list[str]) -> str:
     """Return a message with the commands that install these libraries."""
     packages = " ".join(dict.fromkeys(map(debian_package, libraries)))
     provided = " ".join(f"'{library}()(64bit)'" for library in libraries)
@@ -58,4 +58,4 @@ def system_problem() -> str | None:
     if platform.startswith("xcb") or not (platform or os.environ.get("WAYLAND_DISPLAY")):
         needed.append(qt / "plugins" / "platforms" / "libqxcb.so")
     missing = sorted({name for library in needed if library.exists() for name in _missing_for(library)})
-    return advice(missing) if missing else None
+    return install_advice(missing) if missing else None

@@ -105,8 +105,8 @@ class Document(QObject):
         self.marks = RegionStore(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
-        self._running = LatestJob(self)
-        self._listing = LatestJob(self, Priority.BACKGROUND)
+        self._pipeline_job = LatestJob(self)
+        self._frame_list_job = LatestJob(self, Priority.BACKGROUND)
         self._is_active = False
         self._note_count = 0
         note_signal().added.connect(self._check_notes)
@@ -126,7 +126,7 @@ class Document(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return self._running.is_busy
+        return self._pipeline_job.is_busy
 
     @property
     def frames(self) -> int:
@@ -150,7 +150,7 @@ class Document(QObject):
 
     def replace(self, opened: OpenedFiles, steps: dict[str, States] | None = None, name: str = "") -> None:
         """Take up newly opened files, with `steps` by object, and show the object `name` or the main one."""
-        self._running.cancel()
+        self._pipeline_job.cancel()
         self.marks.follow(opened.marks_key)
         self.opened = opened
         self.shared_map = None
@@ -170,7 +170,7 @@ class Document(QObject):
         self.choose_object(name)
 
     def choose_object(self, name: str) -> None:
-        self._listing.cancel()
+        self._frame_list_job.cancel()
         self.name = name
         self.shown = None
         self.problem = self.opened.error
@@ -205,14 +205,19 @@ class Document(QObject):
 
     def _switch_on_needs(self, editor: RecipeEditor, step: str) -> None:
         needed = map(editor.calibration.step, editor.calibration.step(step).needs)
-        editor.switch_on_too([each.name for each in needed if not each.obstacle(self.product)])
+        editor.switch_on_too(
+            [needed_step.name for needed_step in needed if not needed_step.obstacle(self.product)]
+        )
 
     def set_parameter(self, step: str, name: str, value: Any) -> None:
         """Set a step's parameter, and keep the value in the settings if the parameter is remembered."""
         if editor := self.editor:
             editor.set_parameter(step, name, value)
             self._switch_on_needs(editor, step)
-            if any(p.name == name and p.remembered for p in editor.calibration.step(step).parameters):
+            if any(
+                parameter.name == name and parameter.remembered
+                for parameter in editor.calibration.step(step).parameters
+            ):
                 self._remember_parameter(f"{step}.{name}", value)
             self.recipe_changed()
 
@@ -235,15 +240,17 @@ class Document(QObject):
 
     def add_marks(self, marks: RegionSet) -> None:
         """Add regions and pins to those that are there. A name that is taken gets a prime."""
-        own = self.marks.of(self.name).value
-        regions = list(own.regions) if own.layout == marks.layout else []
+        existing = self.marks.of(self.name).value
+        regions = list(existing.regions) if existing.layout == marks.layout else []
         for region in marks.regions:
             if region in regions:
                 continue
             while region.name in [other.name for other in regions]:
                 region = replace(region, name=region.name + "′")
             regions.append(region)
-        self.set_marks(RegionSet(tuple(regions), tuple(dict.fromkeys(own.pins + marks.pins)), marks.layout))
+        self.set_marks(
+            RegionSet(tuple(regions), tuple(dict.fromkeys(existing.pins + marks.pins)), marks.layout)
+        )
         self.marks_replaced.emit()
 
     def _histories(self) -> list[UndoHistory[Any]]:
@@ -262,15 +269,15 @@ class Document(QObject):
         if self.can_undo:
             latest = max(self._histories(), key=lambda history: history.undo_ticket)
             latest.undo()
-            self._follow(latest)
+            self._after_history_change(latest)
 
     def redo(self) -> None:
         if self.can_redo:
             latest = max(self._histories(), key=lambda history: history.redo_ticket)
             latest.redo()
-            self._follow(latest)
+            self._after_history_change(latest)
 
-    def _follow(self, changed: UndoHistory[Any]) -> None:
+    def _after_history_change(self, changed: UndoHistory[Any]) -> None:
         """Update whatever depends on the history that an undo or a redo has changed."""
         if changed is self.marks.of(self.name):
             self.marks.touch(self.name)
@@ -315,14 +322,14 @@ class Document(QObject):
         if product is None:
             return
         name = self.name
-        own_frame = self.playlist[self.frame][1] if self.playlist else self.frame
+        frame_in_file = self.playlist[self.frame][1] if self.playlist else self.frame
 
         def adopt(playlist: list[tuple[Product, int]]) -> None:
             self.playlist = playlist
-            current = product, own_frame
-            self.set_frame(playlist.index(current) if current in playlist else own_frame)
+            current = product, frame_in_file
+            self.set_frame(playlist.index(current) if current in playlist else frame_in_file)
 
-        self._listing.run(
+        self._frame_list_job.run(
             lambda: list_frames(product, name) if is_whole else [], adopt, title="Finding the video's frames"
         )
 
@@ -367,7 +374,7 @@ class Document(QObject):
                 product, pipeline.name, pipeline.data, frame, whole, before if peeking else run, before.final
             )
 
-        self._running.run(work, self._present, self._fail, "Calibrating", is_step)
+        self._pipeline_job.run(work, self._present, self._fail, "Calibrating", is_step)
 
     def _present(self, shown: ViewData) -> None:
         self.shown = shown

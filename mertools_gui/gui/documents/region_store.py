@@ -25,8 +25,8 @@ class RegionStore(QObject):
         self._identity: tuple[str, ...] = ()
         self._histories: dict[str, UndoHistory[RegionSet]] = {}
         self._unsaved: set[str] = set()
-        self._later = QTimer(self, singleShot=True, interval=_SAVE_MS)
-        self._later.timeout.connect(self.save)
+        self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_MS)
+        self._save_timer.timeout.connect(self.save)
 
     def follow(self, identity: tuple[str, ...]) -> None:
         """Switch to the marks of the product with this key, after saving those of the last."""
@@ -55,11 +55,11 @@ class RegionStore(QObject):
     def touch(self, name: str) -> None:
         """Note that an object's marks have changed, and save them soon."""
         self._unsaved.add(name)
-        self._later.start()
+        self._save_timer.start()
 
     def save(self) -> bool:
         """Save the changed marks, and return whether all are now on disk."""
-        self._later.stop()
+        self._save_timer.stop()
         for name in sorted(self._unsaved):
             path = self._path(name)
             marks = self._histories[name].value

@@ -13,7 +13,7 @@ from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.formats.companions import folders_with_trusted_links
 
 VERSION = 1
-_MOST_RECENT = 12
+_MAX_RECENT = 12
 _LARGEST_NUMBER = 100_000
 
 T = TypeVar("T")
@@ -50,7 +50,9 @@ class Settings:
     def trust_links_in(self, folder: Location) -> None:
         """Let data files in this folder be symbolic links to anywhere, now and in later runs."""
         folders_with_trusted_links.add(folder)
-        self.set("trusted_links", sorted({str(each) for each in (*self._paths("trusted_links"), folder)}))
+        self.set(
+            "trusted_links", sorted({str(location) for location in (*self._paths("trusted_links"), folder)})
+        )
 
     @property
     def recent(self) -> list[Location]:
@@ -61,7 +63,7 @@ class Settings:
         return locations
 
     def add_recent(self, path: Location) -> None:
-        self.set("recent", [str(each) for each in dict.fromkeys([path, *self.recent])][:_MOST_RECENT])
+        self.set("recent", [str(location) for location in dict.fromkeys([path, *self.recent])][:_MAX_RECENT])
 
     def save(self) -> None:
         content = {**self._values, "format": "mertools-settings", "version": VERSION}

@@ -23,7 +23,7 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 _ALL_FRAMES = "Every frame of a video"
-_MOST_REMARKS = 5
+_MAX_REMARKS = 5
 
 
 class BatchDialog(QDialog):
@@ -32,7 +32,7 @@ class BatchDialog(QDialog):
     def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
         super().__init__(parent)
         with_properties(self, windowTitle=f"Export {format_count(count, 'product')}", minimumWidth=440)
-        self.format = choice_box("Format", [each.title for each in FORMATS], lambda: None)
+        self.format = choice_box("Format", [export_format.title for export_format in FORMATS], lambda: None)
         self.uses_steps = check_box("Apply the current steps", lambda: None, is_checked=bool(recipe))
         self.uses_steps.setEnabled(bool(recipe))
         self.all_frames = check_box(_ALL_FRAMES, lambda: None)
@@ -110,7 +110,7 @@ class BatchExport(QObject):
         from mertools_gui.catalog.batch.task import BatchOptions
 
         guard = guard_for(tab.document for tab in self._tabs.products)
-        order = BatchOptions(out, suffix, recipe, guard=guard, **options)
+        batch_options = BatchOptions(out, suffix, recipe, guard=guard, **options)
 
         def finish(rows: list[BatchRow]) -> None:
             self.told.emit(f"{summarise_batch(rows)}, in {out}")
@@ -118,11 +118,11 @@ class BatchExport(QObject):
             remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
             omissions = describe_omissions(rows, f"“{_ALL_FRAMES}”")
             if remarks or omissions:
-                lines = [*first_remarks(remarks, _MOST_REMARKS), *first_remarks(omissions, _MOST_REMARKS)]
+                lines = [*first_remarks(remarks, _MAX_REMARKS), *first_remarks(omissions, _MAX_REMARKS)]
                 self.warned.emit("\n".join([f"{summarise_batch(rows)}.", *lines]))
 
         def work() -> list[BatchRow]:
-            return [row for _, row in run_batch(plan_batch(entries, source, order), out)]
+            return [row for _, row in run_batch(plan_batch(entries, source, batch_options), out)]
 
         title = f"Exporting {format_count(len(entries), 'product')}"
         job = scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND)

@@ -60,9 +60,10 @@ def choices_for(
     if marks is not None:
         choices += measurement_choices(marks)
         choices += [
-            ExportChoice(f"Data as {each.title}", each.suffixes[0], ExportForm.DATA)
-            for each in FORMATS
-            if data_kind(request) in each.kinds and each.suffixes[0] not in (".png", ".jpg", ".svg")
+            ExportChoice(f"Data as {export_format.title}", export_format.suffixes[0], ExportForm.DATA)
+            for export_format in FORMATS
+            if data_kind(request) in export_format.kinds
+            and export_format.suffixes[0] not in (".png", ".jpg", ".svg")
         ]
         choices += [
             ExportChoice(f"Table of {name} as CSV", ".csv", ExportForm.TABLE, name) for name in request.tables

@@ -50,7 +50,7 @@ class ExportDialog(QDialog):
         self._choices = choices
         self._picture = figure_content.pictures[0] if figure_content.pictures else None
         self._windows: dict[str, Window] = {}
-        self._framed: Image | None = None
+        self._image: Image | None = None
         self.what = choice_box("What to export", [choice.title for choice in choices], self._choose_form)
         self.area = choice_box("Area", (), self._fill_area)
         self.numbers = [
@@ -126,12 +126,12 @@ class ExportDialog(QDialog):
     @property
     def framing(self) -> Framing | None:
         """Return the chosen area, level and decorations, or None if the choice has no image."""
-        if self._framed is None:
+        if self._image is None:
             return None
         line, sample, height, width = (box.value() for box in self.numbers)
         level = 0 if self.choice.form is ExportForm.FIGURE else self.level.currentIndex()
-        ticks = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
-        return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *ticks)
+        checked = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
+        return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *checked)
 
     @property
     def request(self) -> ExportRequest:
@@ -154,10 +154,12 @@ class ExportDialog(QDialog):
             image = picture.image
         elif has_data:
             image = self._request.image
-        is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
-        self._framed = image
+        has_new_shape = image is not None and (
+            self._image is None or image.shape[1:] != self._image.shape[1:]
+        )
+        self._image = image
         self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
-        if image and is_other:
+        if image and has_new_shape:
             offers_view = IN_VIEW in self._windows and image.shape[1] * image.shape[2] > _LARGE_IMAGE
             refill(self.area, [_WHOLE, *self._windows, _TYPED], IN_VIEW if offers_view else _WHOLE)
             levels = range(image.level_within(32**2) + 1)
@@ -188,8 +190,8 @@ class ExportDialog(QDialog):
 
     def _fill_area(self) -> None:
         # By position, since a region may have any name: the whole image is first, and what is typed last.
-        if self._framed and self.area.currentIndex() < self.area.count() - 1:
-            window = Window(0, 0, *self._framed.shape[1:])
+        if self._image and self.area.currentIndex() < self.area.count() - 1:
+            window = Window(0, 0, *self._image.shape[1:])
             if self.area.currentIndex() > 0:
                 window = self._windows.get(current_key(self.area), window)
             with signals_blocked(*self.numbers, self.level):
@@ -212,7 +214,7 @@ class ExportDialog(QDialog):
     def _obstacle(self) -> str:
         """Return why the choices cannot be exported, or an empty string."""
         line, sample, height, width = (box.value() for box in self.numbers)
-        image = self._framed
+        image = self._image
         if image and (line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]):
             return f"That area runs past the image's {image.shape[1]:,} lines and {image.shape[2]:,} samples."
         if self.choice.form is ExportForm.PICTURE and self._is_too_large():

@@ -93,27 +93,27 @@ def paint_primitives(painter: QPainter, primitives: Sequence[Primitive]) -> None
     """Paint with a painter that has been scaled to drawing units."""
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     painter.setFont(_font(PLAIN))
-    for each in primitives:
+    for primitive in primitives:
         painter.save()
-        match each:
+        match primitive:
             case Polyline():
-                _paint_line(painter, each)
+                _paint_line(painter, primitive)
             case FilledPolygon():
                 painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(_colour(each.colour, each.opacity))
-                painter.drawPolygon(_polygon(each.points))
+                painter.setBrush(_colour(primitive.colour, primitive.opacity))
+                painter.drawPolygon(_polygon(primitive.points))
             case PointMarkers():
-                painter.setPen(QColor(each.colour))
-                painter.setBrush(QColor(each.fill))
-                for x, y in each.points.tolist():
-                    painter.drawEllipse(QPointF(x, y), each.radius, each.radius)
+                painter.setPen(QColor(primitive.colour))
+                painter.setBrush(QColor(primitive.fill))
+                for x, y in primitive.points.tolist():
+                    painter.drawEllipse(QPointF(x, y), primitive.radius, primitive.radius)
             case TextLine():
-                _paint_text(painter, each)
+                _paint_text(painter, primitive)
             case Bitmap():
-                _paint_bitmap(painter, each)
+                _paint_bitmap(painter, primitive)
             case ClipGroup():
-                painter.setClipRect(QRectF(*each.area))
-                paint_primitives(painter, each.primitives)
+                painter.setClipRect(QRectF(*primitive.area))
+                paint_primitives(painter, primitive.primitives)
             case OverlayLayer(overlay, area, visible):
                 centre = QPointF(visible.centre_x, visible.centre_y)
                 view = Viewport(

@@ -59,8 +59,8 @@ class LatestJob(QObject):
 
 def dispose(widget: QWidget) -> None:
     """Stop a widget's work and delete it."""
-    for line in widget.findChildren(LatestJob):
-        line.cancel()
+    for latest_job in widget.findChildren(LatestJob):
+        latest_job.cancel()
     scheduler().cancel_under(widget)
     scheduler().has_disposed = True
     widget.hide()

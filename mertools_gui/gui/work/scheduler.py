@@ -83,12 +83,12 @@ class Scheduler(QObject):
         # threads.
         self._jobs: dict[int, Job] = {}
         self._numbers = count()
-        self._mail: dict[int, list[Any]] = {}
+        self._undelivered: dict[int, list[Any]] = {}
         self._held: list[int] = []  # the jobs that wait, on no thread, for their owners to be drawn
         self._in_front: tuple[QObject, ...] = ()  # what the picture gate is closed for
         self._message.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        self._review = QTimer(self, singleShot=True, interval=0)
-        self._review.timeout.connect(self._release_waiting_work)
+        self._release_timer = QTimer(self, singleShot=True, interval=0)
+        self._release_timer.timeout.connect(self._release_waiting_work)
 
     @property
     def running(self) -> list[Job]:
@@ -117,10 +117,10 @@ class Scheduler(QObject):
         number = next(self._numbers)
         self.last_start = job.started
         self._jobs[number] = job
-        self._mail[number] = []
+        self._undelivered[number] = []
         if once_drawn:
             self._held.append(number)
-            self._review.start()
+            self._release_timer.start()
         else:
             self._submit(number)
         return job
@@ -129,7 +129,7 @@ class Scheduler(QObject):
         """Make background and idle jobs wait until these, which make the picture in front, are drawn."""
         self._in_front = owners
         self.picture_gate.close()
-        self._review.start()
+        self._release_timer.start()
 
     @contextmanager
     def gui_thread_busy(self) -> Iterator[None]:
@@ -155,7 +155,7 @@ class Scheduler(QObject):
         for job in self._jobs.values():
             if not isValid(job.owner) or _is_under(job.owner, ancestor):
                 job.cancelled = True
-        self._review_soon()
+        self._schedule_release()
 
     def cancel_titled(self) -> None:
         """Cancel the jobs that show in the status bar, as its Cancel button does."""
@@ -164,20 +164,20 @@ class Scheduler(QObject):
                 job.cancelled = True
                 if job.failed and isValid(job.owner):
                     job.failed("Cancelled.")
-        self._review_soon()
+        self._schedule_release()
 
     def shut_down(self) -> None:
         """Cancel all jobs, and wait for their threads to end."""
         for job in self._jobs.values():
             job.cancelled = True
-        self._review.stop()
+        self._release_timer.stop()
         self._held.clear()
         self._in_front = ()
         self.picture_gate.open()
         while self._pools:
             self._pools.popitem()[1].shutdown()
         self._jobs.clear()
-        self._mail.clear()
+        self._undelivered.clear()
 
     def _pool(self, priority: Priority) -> ThreadPoolExecutor:
         if priority not in self._pools:
@@ -188,9 +188,9 @@ class Scheduler(QObject):
     def _submit(self, number: int) -> None:
         self._pool(self._jobs[number].priority).submit(self._run, number)
 
-    def _review_soon(self) -> None:
+    def _schedule_release(self) -> None:
         if self._held or self._in_front:
-            self._review.start()
+            self._release_timer.start()
 
     def _release_waiting_work(self) -> None:
         if self._in_front and self._are_drawn(self._in_front):
@@ -248,18 +248,18 @@ class Scheduler(QObject):
         self._post(number, "end", None)
 
     def _post(self, number: int, kind: str, value: Any) -> None:
-        self._mail[number].append(value)
+        self._undelivered[number].append(value)
         self._message.emit(number, kind)
 
     def _deliver(self, number: int, kind: str) -> None:
         """Hand a job's next message to its callback, on the GUI thread."""
         job = self._jobs.get(number)
-        if job is None or not self._mail[number]:
+        if job is None or not self._undelivered[number]:
             return
-        value = self._mail[number].pop(0)
+        value = self._undelivered[number].pop(0)
         if kind == "end":
-            del self._jobs[number], self._mail[number]
-            self._review_soon()
+            del self._jobs[number], self._undelivered[number]
+            self._schedule_release()
             if isValid(job.owner):
                 job.ended()
         elif kind == "crash":
