@@ -1,4 +1,4 @@
-"""The entry point of the mertools command."""
+"""This module is the entry point of the mertools command."""
 
 import os
 import signal
@@ -15,9 +15,12 @@ from mertools_gui.cli.output import OutputFailed, flush, print_error
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0, or 1 if a file could not be read or written. Wrong arguments exit with 2."""
+    """Run a command and return its exit status.
+
+    That is 0, or 1 if a file could not be read or written, or 130 after Ctrl+C. Wrong arguments exit with 2.
+    """
     if argv is None:
-        signal.signal(signal.SIGTERM, _leave)
+        signal.signal(signal.SIGTERM, _exit_on_signal)
     try:
         try:
             return _run(build_parser().parse_args(argv))
@@ -48,7 +51,7 @@ def _run(arguments: Namespace) -> int:
     return 1
 
 
-def _leave(number: int, frame: object) -> None:
+def _exit_on_signal(number: int, frame: object) -> None:
     discard_unfinished()
     os._exit(128 + number)
 

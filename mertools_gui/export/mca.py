@@ -1,4 +1,4 @@
-"""A spectrum as a SPEC-format .mca file, which PyMca opens with its calibration and live time."""
+"""This module writes SPEC-format .mca files, which PyMca opens with their calibration and live time."""
 
 from pathlib import Path
 
@@ -8,11 +8,11 @@ from mertools_gui.export.outputs import guarded_outputs
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 
-_VALUES_A_LINE = 16
+_VALUES_PER_LINE = 16
 
 
 def write_mca(request: ExportRequest, path: Path) -> None:
-    """The counts as they were summed, whatever later steps did, since PyMca fits counts."""
+    """Write the counts as they were summed, whatever later steps did, since PyMca fits counts."""
     counting = request.result.counting if isinstance(request.result, SpectrumResult) else None
     if not request.is_spectrum or counting is None:
         raise request.refusal("only a spectrum of counts can be written as .mca; add the step sum")
@@ -23,14 +23,15 @@ def write_mca(request: ExportRequest, path: Path) -> None:
     offset, gain = counting.scale or (0, 1)
     live = f"{counting.live_seconds:g}"
     rows = [
-        " ".join(map(str, counts[at : at + _VALUES_A_LINE])) for at in range(0, len(counts), _VALUES_A_LINE)
+        " ".join(map(str, counts[start : start + _VALUES_PER_LINE]))
+        for start in range(0, len(counts), _VALUES_PER_LINE)
     ]
     lines = [
         f"#F {path.name}",
         "",
         f"#S 1 {' '.join(request.product.name.split())}",
         f"#C {request.provenance_text(axis=None)}",
-        f"#@MCA {_VALUES_A_LINE}C",
+        f"#@MCA {_VALUES_PER_LINE}C",
         f"#@CHANN {len(counts)} 0 {len(counts) - 1} 1",
         f"#@CALIB {offset:.8g} {gain:.8g} 0",
         f"#@CTIME {live} {live} {live}",

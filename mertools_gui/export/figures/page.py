@@ -1,4 +1,4 @@
-"""A figure for a slide or a paper: pictures beside their plots, with what they are and how they were made."""
+"""This module lays out a figure for a slide or a paper: pictures beside plots, with a title and a caption."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -33,13 +33,13 @@ MILLIMETRES_AN_INCH = 25.4
 _MARGIN = 12
 _GAP = 18
 _TITLE = TextStyle(FONT_SIZE + 1, is_bold=True)
-_LEAST_SLIDE = 250  # millimetres
+_MIN_SLIDE_SIDE = 250  # millimetres
 _PLAIN_PLOT_DOTS = (960, 560)
 _PLAIN_PLOT_SCALE = 14 / FONT_SIZE
 
 
 class FigureContent(NamedTuple):
-    """The pictures and plots that a view or a figure shows."""
+    """A `FigureContent` holds the pictures and plots that a view or a figure shows."""
 
     pictures: tuple[PictureContent, ...] = ()
     plots: tuple[PlotContent, ...] = ()
@@ -47,7 +47,7 @@ class FigureContent(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    """A scene on a page of a given width and height, under a title and over a caption."""
+    """A `Figure` puts pictures and plots on a page of a given size, under a title and over a caption."""
 
     request: ExportRequest
     figure_content: FigureContent
@@ -57,15 +57,16 @@ class Figure:
 
     @property
     def dots_an_inch(self) -> int:
-        return 200 if max(self.millimetres) > _LEAST_SLIDE else 300
+        return 200 if max(self.millimetres) > _MIN_SLIDE_SIDE else 300
 
     @property
     def caption(self) -> str:
-        """What the product is, its steps, and their notes."""
+        """Return the caption, which says what the product is and gives its steps and their notes."""
         product = self.request.product
         result = self.request.result
         steps = " → ".join(step.name for step in result.steps) or "none; the values are as stored"
-        steps += " (approximate)" if result.is_approximate else ""
+        if result.is_approximate:
+            steps += " (approximate)"
         sol = product.summary.sol
         about = f"{product.summary.title}, sol {sol}." if sol else f"{product.summary.title}."
         return " ".join([about, f"Steps: {steps}.", *result.notes, *product.figure_notes])
@@ -76,19 +77,19 @@ class Figure:
         # Letters of 7 points at the least, as journals ask, and larger on a slide.
         points = min(max(self.millimetres[0] / 26, 7), 18)
         scale = points / 72 * self.dots_an_inch / FONT_SIZE
-        title, body = _titled(
+        title, body = _lay_out_title(
             self.title or self.request.product.name, width / scale, height / scale, text_width
         )
         caption, body = self._lay_out_caption(body, text_width)
         pictures, body = self._lay_out_pictures(body, scale, text_width)
-        plots = (
-            lay_out_plots(body, self.figure_content.plots, text_width) if self.figure_content.plots else []
-        )
+        plots = []
+        if self.figure_content.plots:
+            plots = lay_out_plots(body, self.figure_content.plots, text_width)
         return Drawing([title, *caption, *pictures, *plots], (width, height), scale, self.dots_an_inch)
 
     def _lay_out_caption(self, body: Rect, text_width: TextWidth) -> tuple[list[Primitive], Rect]:
         """Return the caption's lines, and the room that is left above them."""
-        style = TextStyle(FONT_SIZE - 3 if self.millimetres[0] > _LEAST_SLIDE else FONT_SIZE - 1)
+        style = TextStyle(FONT_SIZE - 3 if self.millimetres[0] > _MIN_SLIDE_SIDE else FONT_SIZE - 1)
         spacing = style.size * LINE_SPACING
         lines = wrapped(self.caption, body.width, text_width, style)
         top = body.bottom - len(lines) * spacing
@@ -111,18 +112,17 @@ class Figure:
         is_beside = body.width > body.height and not (plots and width > 2.5 * height)
         share = (0.5 if plots else 1) / len(pictures)
         for picture in pictures:
-            box = (
-                body._replace(width=body.width * share)
-                if is_beside
-                else body._replace(height=body.height * share)
-            )
+            if is_beside:
+                box = body._replace(width=body.width * share)
+            else:
+                box = body._replace(height=body.height * share)
             room = box.inset(*margins)
             zoom = min(max(room.width, 1) / width, max(room.height, 1) / height)
             # It is centred, but leaves to the plots what it does not need.
             left = room.left if plots and is_beside else room.centre_x - width * zoom / 2
             top = room.top if plots and not is_beside else room.centre_y - height * zoom / 2
             area = Rect(left, top, width * zoom, height * zoom)
-            framing = _reduced(picture, self.framing, area.width * scale)
+            framing = _reduced_framing(picture, self.framing, area.width * scale)
             primitives += lay_out_picture(area, picture, framing, text_width)
             used = area.inset(*(-margin for margin in margins)) if plots else box
             if is_beside:
@@ -137,11 +137,11 @@ class Figure:
 def lay_out_plain_plot(title: str, plot: PlotContent, text_width: TextWidth) -> Drawing:
     """Return a plot alone under a title, on a page of 960 × 560 dots."""
     width, height = (side / _PLAIN_PLOT_SCALE for side in _PLAIN_PLOT_DOTS)
-    heading, body = _titled(title, width, height, text_width)
+    heading, body = _lay_out_title(title, width, height, text_width)
     return Drawing([heading, *lay_out_plots(body, [plot], text_width)], _PLAIN_PLOT_DOTS, _PLAIN_PLOT_SCALE)
 
 
-def _titled(title: str, width: float, height: float, text_width: TextWidth) -> tuple[TextLine, Rect]:
+def _lay_out_title(title: str, width: float, height: float, text_width: TextWidth) -> tuple[TextLine, Rect]:
     """Return a page's title, and the room that is left below it."""
     page = Rect(0, 0, width, height).inset(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
     spacing = _TITLE.size * LINE_SPACING
@@ -150,10 +150,10 @@ def _titled(title: str, width: float, height: float, text_width: TextWidth) -> t
     return line, page.inset(0, spacing + 8, 0, 0)
 
 
-def _reduced(figure_content: PictureContent, framing: Framing, dots: float) -> Framing:
+def _reduced_framing(picture: PictureContent, framing: Framing, dots: float) -> Framing:
     """Move a framing to the coarsest level that still has a pixel for each dot."""
     level = max(0, int(framing.window.width / max(dots, 1)).bit_length() - 1)
-    lines, samples = figure_content.image.shape[1:]
+    lines, samples = picture.image.shape[1:]
     line, sample, height, width = framing.window
     inside = Window(
         min(line, lines - 1),

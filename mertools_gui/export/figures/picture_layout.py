@@ -1,4 +1,4 @@
-"""The description of a displayed picture, and its layout with marks, axes and a colour bar."""
+"""This module describes a displayed picture, and lays it out with marks, axes and a colour bar."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ _RULER_HEIGHT = 2 * LINE_HEIGHT + 8
 
 
 class PicturePlacement(NamedTuple):
-    """Where a part of an image lies on the page."""
+    """A `PicturePlacement` says where a part of an image lies on the page."""
 
     area: Rect  # on the page
     visible: Rect  # in 0-based pixel centres, with x along the samples
@@ -48,7 +48,7 @@ class PicturePlacement(NamedTuple):
 
 
 class PictureMark(ABC):
-    """Something that is drawn over a picture, and that any back end can paint."""
+    """A `PictureMark` is drawn over a picture, with primitives that any back end can paint."""
 
     @abstractmethod
     def lay_out(self, placement: PicturePlacement, text_width: TextWidth) -> Iterator[Primitive]: ...
@@ -56,7 +56,7 @@ class PictureMark(ABC):
 
 @dataclass(frozen=True, eq=False)
 class PictureContent:
-    """A picture as it is displayed, described so that it can be drawn at any size and on any thread."""
+    """A `PictureContent` describes a displayed picture, so that any thread can draw it at any size."""
 
     image: Image
     display: DisplayMapping
@@ -71,7 +71,7 @@ class PictureContent:
 
 @dataclass(frozen=True)
 class Framing:
-    """Which part of a picture is drawn, and what goes with it."""
+    """A `Framing` says which part of a picture is drawn, and what goes with it."""
 
     window: Window  # in the level's pixels
     level: int = 0
@@ -80,30 +80,31 @@ class Framing:
     has_colour_bar: bool = False
 
 
-def can_have_colour_bar(figure_content: PictureContent) -> bool:
+def can_have_colour_bar(picture: PictureContent) -> bool:
     """Say whether the picture shows a single band."""
-    return len(figure_content.display.limits) == 1
+    return len(picture.display.limits) == 1
 
 
 def margins_of(
-    figure_content: PictureContent, framing: Framing, text_width: TextWidth
+    picture: PictureContent, framing: Framing, text_width: TextWidth
 ) -> tuple[float, float, float, float]:
     """Return the room that axes and a colour bar take at the left, top, right and bottom."""
-    has_bar = framing.has_colour_bar and can_have_colour_bar(figure_content)
+    has_bar = framing.has_colour_bar and can_have_colour_bar(picture)
     bar = _BAR_HEIGHT + 2 * LINE_HEIGHT + 14 if has_bar else 0
-    if figure_content.rulers and framing.has_scale:
+    if picture.rulers and framing.has_scale:
         return _ruler_width(text_width), 6, 8, _RULER_HEIGHT + bar
     return 0, 0, 0, bar
 
 
-def proportions(figure_content: PictureContent, framing: Framing) -> tuple[float, float]:
+def proportions(picture: PictureContent, framing: Framing) -> tuple[float, float]:
     """Return the picture's width and height, in widths of a pixel."""
     width = framing.window.width
-    return width, framing.window.height * figure_content.aspect if figure_content.aspect else width * 0.7
+    height = framing.window.height * picture.aspect if picture.aspect else width * 0.7
+    return width, height
 
 
 def lay_out_picture(
-    area: Rect, figure_content: PictureContent, framing: Framing, text_width: TextWidth
+    area: Rect, picture: PictureContent, framing: Framing, text_width: TextWidth
 ) -> list[Primitive]:
     """Fill `area` with the pixels, and put the axes and the colour bar around it."""
     line, sample, height, width = framing.window
@@ -111,25 +112,23 @@ def lay_out_picture(
     visible = Rect((sample - 0.5) * step, (line - 0.5) * step, width * step, height * step)
     placement = PicturePlacement(area, visible)
     primitives: list[Primitive] = [
-        Bitmap(area, render_area(figure_content.image, figure_content.display, framing.window, framing.level))
+        Bitmap(area, render_area(picture.image, picture.display, framing.window, framing.level))
     ]
-    marks = list(figure_content.marks) if framing.has_marks else []
-    if framing.has_scale and figure_content.scale_bar:
-        marks.append(figure_content.scale_bar)
+    marks = list(picture.marks) if framing.has_marks else []
+    if framing.has_scale and picture.scale_bar:
+        marks.append(picture.scale_bar)
     for mark in marks:
         if isinstance(mark, PictureMark):
             primitives.append(ClipGroup(area, list(mark.lay_out(placement, text_width))))
         else:
             primitives.append(ClipGroup(area, [OverlayLayer(mark, area, visible)]))
     below = area.bottom + 8
-    if figure_content.rulers and framing.has_scale:
-        primitives += _rulers(placement, figure_content.rulers, text_width)
+    if picture.rulers and framing.has_scale:
+        primitives += _rulers(placement, picture.rulers, text_width)
         below += _RULER_HEIGHT
-    if framing.has_colour_bar and can_have_colour_bar(figure_content):
+    if framing.has_colour_bar and can_have_colour_bar(picture):
         length = max(220.0, min(area.width - 40, 420))
-        primitives += _colour_bar(
-            Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), figure_content
-        )
+        primitives += _colour_bar(Rect(area.centre_x - length / 2, below, length, _BAR_HEIGHT), picture)
     return primitives
 
 
@@ -155,17 +154,18 @@ def _rulers(
     yield TextLine(x, area.centre_y, side.title, is_rotated=True)
 
 
-def _colour_bar(bar: Rect, figure_content: PictureContent) -> Iterator[Primitive]:
-    display = figure_content.display
+def _colour_bar(bar: Rect, picture: PictureContent) -> Iterator[Primitive]:
+    display = picture.display
     low, high = display.limits[0]
     stretch = Stretch(low, high, display.settings.curve, display.statistics[0])
     colours = display.colours[stretch.apply(np.linspace(low, high, 256))] | np.uint32(0xFF000000)
     yield Bitmap(bar, np.tile(colours.repeat(4), (16, 1)))
     yield Polyline(bar.corners(), is_closed=True)
     ticks = round_ticks(low, high, max(4, int(bar.width) // 65))
-    # A single tick would give no scale.
-    for tick in ticks if len(ticks) > 1 else round_ticks(low, high, 8):
+    if len(ticks) <= 1:  # a single tick would give no scale
+        ticks = round_ticks(low, high, 8)
+    for tick in ticks:
         x = bar.left + (tick - low) / (high - low) * bar.width
         yield segment(x, bar.bottom, x, bar.bottom + 3)
         yield TextLine(x, bar.bottom + 3 + LINE_HEIGHT / 2, f"{tick:.6g}")
-    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, figure_content.title)
+    yield TextLine(bar.centre_x, bar.bottom + 1.5 * LINE_HEIGHT + 3, picture.title)

@@ -1,4 +1,4 @@
-"""The one description of a plot, for the screen and for a page: its curves, titles and ranges."""
+"""This module describes a plot, for the screen and for a page alike: its curves, titles and ranges."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,18 +10,20 @@ from mertools_gui.model.identity import Eye
 from mertools_gui.model.steps.spectrum_result import NamedPeak
 from mertools_gui.model.values import Array
 
-TEXT, MUTED = -1, -2  # colours other than those of the series
+# These stand for colours other than those of the series.
+TEXT = -1
+MUTED = -2
 # A "line" never has points, and "rings" are hollow points.
 CurveStyle = Literal["solid", "dashed", "steps", "line", "points", "rings"]
 FEW_POINTS = 32
 _MARGIN = 0.03
 _BUCKETS = 1200
-_MOST_POINTS = 5000
+_MAX_POINTS = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One series of a plot. `x`, `y` and `spread` have one value for each point."""
+    """A `Curve` is one series of a plot. `x`, `y` and `spread` have one value for each point."""
 
     name: str  # empty to stay out of the legend
     x: Array
@@ -36,7 +38,7 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class PlotContent:
-    """A plot, described so that it can be drawn at any size and on any thread."""
+    """A `PlotContent` describes a plot, so that any thread can draw it at any size."""
 
     curves: list[Curve]
     titles: tuple[str, str, str]  # bottom, side and top
@@ -56,7 +58,7 @@ def fitted_ranges(
     """
     curves = [curve for curve in curves if curve.sets_range]
     x = np.concatenate([np.asarray(curve.x, float) for curve in curves] or [np.empty(0)])
-    y = heights_of(np.concatenate([np.asarray(least_range, float), *(each.y for each in curves)]), is_log)
+    y = heights_of(np.concatenate([np.asarray(least_range, float), *(curve.y for curve in curves)]), is_log)
     left, right = _span(x)
     bottom, top = _span(y)
     x_room = (right - left) * (0.04 if len(x) <= 4 * FEW_POINTS else 0.01)
@@ -69,8 +71,10 @@ def fitted_ranges(
 
 
 def _span(values: Array) -> tuple[float, float]:
+    """Return the range of the finite values, widened if they are all nearly equal."""
     finite = values[np.abs(values) < 1e300]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    low = float(finite.min()) if finite.size else 0.0
+    high = float(finite.max()) if finite.size else 1.0
     room = 0.0 if high - low > 1e-9 * abs(high) else abs(high) * 0.05 or 0.5
     return low - room, high + room
 
@@ -81,9 +85,9 @@ def thinned_curve(name: str, x: Array, y: Array, colour: int, is_ordered: bool) 
     A line keeps the lowest and highest value of each short run, so that no spike is lost.
     """
     if not is_ordered:
-        every = len(x) // _MOST_POINTS + 1
-        name = f"{name} (one row in {every})" if every > 1 else name
-        return Curve(name, x[::every], y[::every], colour, "points")
+        stride = len(x) // _MAX_POINTS + 1
+        name = f"{name} (one row in {stride})" if stride > 1 else name
+        return Curve(name, x[::stride], y[::stride], colour, "points")
     if len(x) > 2 * _BUCKETS:
         starts = np.linspace(0, len(x), _BUCKETS, endpoint=False).astype(np.intp)
         x = x[starts].repeat(2)
@@ -100,7 +104,8 @@ def heights_of(values: Array, is_log: bool) -> Array:
 
 def line_points(curve: Curve, is_log: bool) -> tuple[Array, Array, Array]:
     """Return the x and height of a line's points, and whether each is joined to the next."""
-    x, y = np.asarray(curve.x, float), heights_of(curve.y, is_log)
+    x = np.asarray(curve.x, float)
+    y = heights_of(curve.y, is_log)
     known = np.isfinite(x + y)
     if curve.style == "steps" and len(x) > 1:
         edges = np.concatenate([[1.5 * x[0] - x[1] / 2], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - x[-2] / 2]])
@@ -108,14 +113,17 @@ def line_points(curve: Curve, is_log: bool) -> tuple[Array, Array, Array]:
         y = y.repeat(2)
         known = known.repeat(2)
     # A line that turns back, as where two detectors overlap, is broken there.
-    steps = np.diff(x, append=np.nan) * np.sign(np.nansum(np.sign(np.diff(x))) or 1)
-    return np.where(known, x, 0), np.where(known, y, 0), known & np.append(known[1:], False) & (steps >= 0)
+    direction = np.sign(np.nansum(np.sign(np.diff(x))) or 1)
+    steps = np.diff(x, append=np.nan) * direction
+    is_joined = known & np.append(known[1:], False) & (steps >= 0)
+    return np.where(known, x, 0), np.where(known, y, 0), is_joined
 
 
 def spread_outline(curve: Curve, spread: Array, is_log: bool) -> tuple[Array, Array]:
     """Return the x and height of the points around a curve's error band."""
     low = np.maximum(curve.y - spread, curve.y / 10) if is_log else curve.y - spread
-    low, high = heights_of(low, is_log), heights_of(curve.y + spread, is_log)
+    low = heights_of(low, is_log)
+    high = heights_of(curve.y + spread, is_log)
     known = np.isfinite(curve.x + low + high)
     x = np.asarray(curve.x, float)[known]
     return np.concatenate([x, x[::-1]]), np.concatenate([low[known], high[known][::-1]])

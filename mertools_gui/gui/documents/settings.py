@@ -1,4 +1,4 @@
-"""The user's settings, kept as one versioned JSON file."""
+"""This module keeps the user's settings as one versioned JSON file."""
 
 import logging
 from contextlib import suppress
@@ -13,13 +13,15 @@ from mertools_gui.base.user_folders import settings_folder
 from mertools_gui.formats.companions import folders_with_trusted_links
 
 VERSION = 1
-_MOST_RECENT = 12
+_MAX_RECENT = 12
 _LARGEST_NUMBER = 100_000
 
 T = TypeVar("T")
 
 
 class Settings:
+    """`Settings` holds the user's settings by key. Changes reach the disk only on `save`."""
+
     def __init__(self) -> None:
         self._path = settings_folder() / "settings.json"
         self._values: dict[str, Any] = {}
@@ -33,6 +35,7 @@ class Settings:
         folders_with_trusted_links.update(self._paths("trusted_links"))
 
     def get(self, key: str, default: T) -> T:
+        """Return a setting, or `default` if it is absent, of another type, or an integer out of range."""
         value = self._values.get(key)
         # Qt takes sizes and indices as small integers.
         is_absurd = isinstance(value, int) and not 0 <= value <= _LARGEST_NUMBER
@@ -45,8 +48,11 @@ class Settings:
         return [Path(path) for path in self.get(key, list[Any]()) if isinstance(path, str)]
 
     def trust_links_in(self, folder: Location) -> None:
+        """Let data files in this folder be symbolic links to anywhere, now and in later runs."""
         folders_with_trusted_links.add(folder)
-        self.set("trusted_links", sorted({str(each) for each in (*self._paths("trusted_links"), folder)}))
+        self.set(
+            "trusted_links", sorted({str(location) for location in (*self._paths("trusted_links"), folder)})
+        )
 
     @property
     def recent(self) -> list[Location]:
@@ -57,7 +63,7 @@ class Settings:
         return locations
 
     def add_recent(self, path: Location) -> None:
-        self.set("recent", [str(each) for each in dict.fromkeys([path, *self.recent])][:_MOST_RECENT])
+        self.set("recent", [str(location) for location in dict.fromkeys([path, *self.recent])][:_MAX_RECENT])
 
     def save(self) -> None:
         content = {**self._values, "format": "mertools-settings", "version": VERSION}

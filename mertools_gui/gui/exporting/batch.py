@@ -1,4 +1,4 @@
-"""Exporting the files that are selected in the list, as mertools batch does."""
+"""This module exports the files that are selected in the Files panel, as `mertools batch` does."""
 
 from functools import partial
 from pathlib import Path
@@ -23,14 +23,16 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.recipe_editor import recipe_from_states
 
 _ALL_FRAMES = "Every frame of a video"
-_MOST_REMARKS = 5
+_MAX_REMARKS = 5
 
 
 class BatchDialog(QDialog):
+    """A `BatchDialog` asks for the format and the options of a batch export."""
+
     def __init__(self, parent: QWidget, count: int, recipe: Recipe) -> None:
         super().__init__(parent)
         with_properties(self, windowTitle=f"Export {format_count(count, 'product')}", minimumWidth=440)
-        self.format = choice_box("Format", [each.title for each in FORMATS], lambda: None)
+        self.format = choice_box("Format", [export_format.title for export_format in FORMATS], lambda: None)
         self.uses_steps = check_box("Apply the current steps", lambda: None, is_checked=bool(recipe))
         self.uses_steps.setEnabled(bool(recipe))
         self.all_frames = check_box(_ALL_FRAMES, lambda: None)
@@ -58,25 +60,26 @@ class BatchDialog(QDialog):
 
 
 class BatchExport(QObject):
+    """`BatchExport` asks how to export the selected products, and runs the batch in the background."""
+
     told = Signal(str)
     warned = Signal(str)
 
     def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
         super().__init__(tabs)
-        self._tabs, self._files = tabs, files
+        self._tabs = tabs
+        self._files = files
 
     def ask(self) -> None:
-        entries, source = self._files.grid.selected_entries(), self._files.folder
+        entries = self._files.grid.selected_entries()
+        source = self._files.folder
         if not entries or source is None:
             self.warned.emit(
                 "To export several products, drop their folder and select them in the Files panel."
             )
             return
-        recipe = (
-            recipe_from_states(self._tabs.current.document.portable_steps())
-            if self._tabs.current
-            else Recipe()
-        )
+        tab = self._tabs.current
+        recipe = recipe_from_states(tab.document.portable_steps()) if tab else Recipe()
         dialog = BatchDialog(self._tabs, len(entries), recipe)
 
         def ask_where() -> None:
@@ -107,7 +110,7 @@ class BatchExport(QObject):
         from mertools_gui.catalog.batch.task import BatchOptions
 
         guard = guard_for(tab.document for tab in self._tabs.products)
-        order = BatchOptions(out, suffix, recipe, guard=guard, **options)
+        batch_options = BatchOptions(out, suffix, recipe, guard=guard, **options)
 
         def finish(rows: list[BatchRow]) -> None:
             self.told.emit(f"{summarise_batch(rows)}, in {out}")
@@ -115,11 +118,12 @@ class BatchExport(QObject):
             remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
             omissions = describe_omissions(rows, f"“{_ALL_FRAMES}”")
             if remarks or omissions:
-                lines = [*first_remarks(remarks, _MOST_REMARKS), *first_remarks(omissions, _MOST_REMARKS)]
+                lines = [*first_remarks(remarks, _MAX_REMARKS), *first_remarks(omissions, _MAX_REMARKS)]
                 self.warned.emit("\n".join([f"{summarise_batch(rows)}.", *lines]))
 
         def work() -> list[BatchRow]:
-            return [row for _, row in run_batch(plan_batch(entries, source, order), out)]
+            return [row for _, row in run_batch(plan_batch(entries, source, batch_options), out)]
 
         title = f"Exporting {format_count(len(entries), 'product')}"
-        scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND).must_finish = True
+        job = scheduler().start(self, work, finish, title=title, priority=Priority.BACKGROUND)
+        job.must_finish = True

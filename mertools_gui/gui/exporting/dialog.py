@@ -1,4 +1,4 @@
-"""Choosing what to export, in which format, and from which part of the image."""
+"""This module holds the dialog that asks what to export, in which format, and from which area."""
 
 from dataclasses import replace
 
@@ -27,13 +27,16 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.model.image import Image, Window
 
-_WHOLE, _TYPED = "The whole image", "As typed"
+_WHOLE = "The whole image"
+_TYPED = "As typed"
 _AS_DISPLAYED = 1  # its place among the choices of values
 _LARGE_IMAGE = 2**24
 _SIZES = {size.title: size.millimetres for size in FIGURE_SIZES}
 
 
 class ExportDialog(QDialog):
+    """An `ExportDialog` gives the user's answers as `choice`, `request`, `framing` and `millimetres`."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -47,7 +50,7 @@ class ExportDialog(QDialog):
         self._choices = choices
         self._picture = figure_content.pictures[0] if figure_content.pictures else None
         self._windows: dict[str, Window] = {}
-        self._framed: Image | None = None
+        self._image: Image | None = None
         self.what = choice_box("What to export", [choice.title for choice in choices], self._choose_form)
         self.area = choice_box("Area", (), self._fill_area)
         self.numbers = [
@@ -113,6 +116,7 @@ class ExportDialog(QDialog):
 
     @property
     def _is_drawn(self) -> bool:
+        """Return whether the choice renders a picture, alone or in a figure."""
         return self._picture is not None and self.choice.form in (ExportForm.PICTURE, ExportForm.FIGURE)
 
     @property
@@ -121,12 +125,13 @@ class ExportDialog(QDialog):
 
     @property
     def framing(self) -> Framing | None:
-        if self._framed is None:
+        """Return the chosen area, level and decorations, or None if the choice has no image."""
+        if self._image is None:
             return None
         line, sample, height, width = (box.value() for box in self.numbers)
         level = 0 if self.choice.form is ExportForm.FIGURE else self.level.currentIndex()
-        ticks = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
-        return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *ticks)
+        checked = (box.isChecked() for box in (self.marks, self.scale, self.colour_bar))
+        return Framing(Window(line - 1, sample - 1, height, width).reduced(level), level, *checked)
 
     @property
     def request(self) -> ExportRequest:
@@ -134,20 +139,27 @@ class ExportDialog(QDialog):
         request = self._request
         if self.choice.form is ExportForm.DATA and self.values.currentIndex() != _AS_DISPLAYED:
             request = request.physical
-        if framing and (
-            self.choice.form is ExportForm.DATA or (self._picture and self._picture.is_stored_grid)
-        ):
+        is_stored_grid = self._picture is not None and self._picture.is_stored_grid
+        if framing and (self.choice.form is ExportForm.DATA or is_stored_grid):
             return replace(request, window=framing.window, level=framing.level)
         return replace(request, table_name=self.choice.table_name)
 
     def _choose_form(self) -> None:
-        form, picture = self.choice.form, self._picture
+        """Show and fill the rows that apply to the chosen kind of output."""
+        form = self.choice.form
+        picture = self._picture
         has_data = form is ExportForm.DATA and self._request.is_raster
-        image = picture.image if picture and self._is_drawn else self._request.image if has_data else None
-        is_other = image is not None and (self._framed is None or image.shape[1:] != self._framed.shape[1:])
-        self._framed = image
+        image: Image | None = None
+        if picture and self._is_drawn:
+            image = picture.image
+        elif has_data:
+            image = self._request.image
+        has_new_shape = image is not None and (
+            self._image is None or image.shape[1:] != self._image.shape[1:]
+        )
+        self._image = image
         self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
-        if image and is_other:
+        if image and has_new_shape:
             offers_view = IN_VIEW in self._windows and image.shape[1] * image.shape[2] > _LARGE_IMAGE
             refill(self.area, [_WHOLE, *self._windows, _TYPED], IN_VIEW if offers_view else _WHOLE)
             levels = range(image.level_within(32**2) + 1)
@@ -178,8 +190,8 @@ class ExportDialog(QDialog):
 
     def _fill_area(self) -> None:
         # By position, since a region may have any name: the whole image is first, and what is typed last.
-        if self._framed and self.area.currentIndex() < self.area.count() - 1:
-            window = Window(0, 0, *self._framed.shape[1:])
+        if self._image and self.area.currentIndex() < self.area.count() - 1:
+            window = Window(0, 0, *self._image.shape[1:])
             if self.area.currentIndex() > 0:
                 window = self._windows.get(current_key(self.area), window)
             with signals_blocked(*self.numbers, self.level):
@@ -196,15 +208,14 @@ class ExportDialog(QDialog):
         self._update()
 
     def _is_too_large(self) -> bool:
-        return (
-            framing := self.framing
-        ) is not None and framing.window.height * framing.window.width > MOST_PIXELS
+        framing = self.framing
+        return framing is not None and framing.window.height * framing.window.width > MOST_PIXELS
 
     def _obstacle(self) -> str:
+        """Return why the choices cannot be exported, or an empty string."""
         line, sample, height, width = (box.value() for box in self.numbers)
-        if (image := self._framed) and (
-            line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]
-        ):
+        image = self._image
+        if image and (line + height - 1 > image.shape[1] or sample + width - 1 > image.shape[2]):
             return f"That area runs past the image's {image.shape[1]:,} lines and {image.shape[2]:,} samples."
         if self.choice.form is ExportForm.PICTURE and self._is_too_large():
             return "That is too many pixels for a picture; choose a smaller area or a lower resolution."
@@ -213,7 +224,8 @@ class ExportDialog(QDialog):
     def _description(self) -> str:
         steps = ", ".join(step.name for step in self.request.result.steps)
         parts = [f"The result of {steps}." if steps else "The stored values."]
-        if (framing := self.framing) and self._picture and self.choice.form is ExportForm.PICTURE:
+        framing = self.framing
+        if framing and self._picture and self.choice.form is ExportForm.PICTURE:
             parts.append("{:,} × {:,} pixels, as displayed.".format(*picture_size(self._picture, framing)))
         elif framing and self.choice.form is ExportForm.DATA:
             bands, height, width = self.request.shape

@@ -1,4 +1,4 @@
-"""The scheduler, which runs all background work and decides what gives way to what."""
+"""This module holds the scheduler, which runs all background work and decides what gives way to what."""
 
 import os
 import sys
@@ -28,7 +28,10 @@ Callback = Callable[[Any], object]
 
 
 class Job(Progress):
-    """One piece of background work. Work that returns an iterator delivers each of its items in turn."""
+    """A `Job` is one piece of background work.
+
+    Work that returns an iterator delivers each of its items in turn.
+    """
 
     def __init__(
         self,
@@ -52,11 +55,11 @@ class Job(Progress):
 
 
 class Scheduler(QObject):
-    """Runs jobs by their priority, and delivers their results on the GUI thread if they are still wanted.
+    """The `Scheduler` runs jobs by priority, and delivers results that are still wanted on the GUI thread.
 
     Python threads share one interpreter lock, so a busy worker slows all the others, whatever the system
-    thinks of their priorities. Less urgent jobs therefore stop at their checkpoints: at `gui_gate` while
-    the GUI thread handles an event, and at `picture_gate` while the picture in front is being made.
+    thinks of their priorities. Less urgent jobs therefore stop at their checkpoints: at `gui_gate` while the
+    GUI thread handles an event, and at `picture_gate` while the picture in front is being made.
 
     An object counts as drawn when neither it nor any of its descendants owns a job that draws, and what those
     jobs delivered has been painted. That also comes true when the picture fails, is hidden or is closed, so
@@ -80,16 +83,16 @@ class Scheduler(QObject):
         # threads.
         self._jobs: dict[int, Job] = {}
         self._numbers = count()
-        self._mail: dict[int, list[Any]] = {}
+        self._undelivered: dict[int, list[Any]] = {}
         self._held: list[int] = []  # the jobs that wait, on no thread, for their owners to be drawn
         self._in_front: tuple[QObject, ...] = ()  # what the picture gate is closed for
         self._message.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        self._review = QTimer(self, singleShot=True, interval=0)
-        self._review.timeout.connect(self._release_waiting_work)
+        self._release_timer = QTimer(self, singleShot=True, interval=0)
+        self._release_timer.timeout.connect(self._release_waiting_work)
 
     @property
     def running(self) -> list[Job]:
-        """The jobs that have not ended, with those that wait for their turn."""
+        """Return the jobs that have not ended, with those that wait for their turn."""
         return list(self._jobs.values())
 
     def start(
@@ -114,19 +117,19 @@ class Scheduler(QObject):
         number = next(self._numbers)
         self.last_start = job.started
         self._jobs[number] = job
-        self._mail[number] = []
+        self._undelivered[number] = []
         if once_drawn:
             self._held.append(number)
-            self._review.start()
+            self._release_timer.start()
         else:
             self._submit(number)
         return job
 
     def put_first(self, *owners: QObject) -> None:
-        """Make chores wait until these, which make the picture in front, are drawn."""
+        """Make background and idle jobs wait until these, which make the picture in front, are drawn."""
         self._in_front = owners
         self.picture_gate.close()
-        self._review.start()
+        self._release_timer.start()
 
     @contextmanager
     def gui_thread_busy(self) -> Iterator[None]:
@@ -152,7 +155,7 @@ class Scheduler(QObject):
         for job in self._jobs.values():
             if not isValid(job.owner) or _is_under(job.owner, ancestor):
                 job.cancelled = True
-        self._review_soon()
+        self._schedule_release()
 
     def cancel_titled(self) -> None:
         """Cancel the jobs that show in the status bar, as its Cancel button does."""
@@ -161,20 +164,20 @@ class Scheduler(QObject):
                 job.cancelled = True
                 if job.failed and isValid(job.owner):
                     job.failed("Cancelled.")
-        self._review_soon()
+        self._schedule_release()
 
     def shut_down(self) -> None:
         """Cancel all jobs, and wait for their threads to end."""
         for job in self._jobs.values():
             job.cancelled = True
-        self._review.stop()
+        self._release_timer.stop()
         self._held.clear()
         self._in_front = ()
         self.picture_gate.open()
         while self._pools:
             self._pools.popitem()[1].shutdown()
         self._jobs.clear()
-        self._mail.clear()
+        self._undelivered.clear()
 
     def _pool(self, priority: Priority) -> ThreadPoolExecutor:
         if priority not in self._pools:
@@ -185,9 +188,9 @@ class Scheduler(QObject):
     def _submit(self, number: int) -> None:
         self._pool(self._jobs[number].priority).submit(self._run, number)
 
-    def _review_soon(self) -> None:
+    def _schedule_release(self) -> None:
         if self._held or self._in_front:
-            self._review.start()
+            self._release_timer.start()
 
     def _release_waiting_work(self) -> None:
         if self._in_front and self._are_drawn(self._in_front):
@@ -222,11 +225,13 @@ class Scheduler(QObject):
             self.gui_gate.wait()
 
     def _run(self, number: int) -> None:
+        """Run a job on a worker's thread, and post its values, any failure, and its end."""
         try:
             with self._jobs[number].watching():
                 checkpoint()
                 value = self._jobs[number].work()
-                for item in value if isinstance(value, Iterator) else (value,):
+                items = value if isinstance(value, Iterator) else (value,)
+                for item in items:
                     self._post(number, "value", item)
         except Cancelled:
             pass
@@ -243,16 +248,18 @@ class Scheduler(QObject):
         self._post(number, "end", None)
 
     def _post(self, number: int, kind: str, value: Any) -> None:
-        self._mail[number].append(value)
+        self._undelivered[number].append(value)
         self._message.emit(number, kind)
 
     def _deliver(self, number: int, kind: str) -> None:
-        if (job := self._jobs.get(number)) is None or not self._mail[number]:
+        """Hand a job's next message to its callback, on the GUI thread."""
+        job = self._jobs.get(number)
+        if job is None or not self._undelivered[number]:
             return
-        value = self._mail[number].pop(0)
+        value = self._undelivered[number].pop(0)
         if kind == "end":
-            del self._jobs[number], self._mail[number]
-            self._review_soon()
+            del self._jobs[number], self._undelivered[number]
+            self._schedule_release()
             if isValid(job.owner):
                 job.ended()
         elif kind == "crash":
@@ -261,7 +268,12 @@ class Scheduler(QObject):
                 job.failed(f"An unexpected error: {value!r}")
         elif not job.cancelled and isValid(job.owner):
             with self.gui_thread_busy():
-                (job.done if kind == "value" else job.failed or self.problem.emit)(value)
+                if kind == "value":
+                    job.done(value)
+                elif job.failed:
+                    job.failed(value)
+                else:
+                    self.problem.emit(value)
 
 
 @cache
