@@ -1,1 +1,1 @@
-"""The file formats that MER Tools reads. Each is a folder, and a line in the registry."""
+"""This package reads the file formats. Each is a folder, and a line in the registry."""

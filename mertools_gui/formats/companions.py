@@ -1,4 +1,4 @@
-"""Finding the files that a label names, in any letter case, and never outside the product's folders."""
+"""This module finds the files that a label names, in any letter case, within the product's folders."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _follows_links = ContextVar("follows_links", default=False)
 
 
 class Absence(NamedTuple):
-    """Why a file was not found, in words that follow its name."""
+    """An `Absence` says why a file was not found, in words that follow its name."""
 
     cause: str
     remedy: str = ""
@@ -36,6 +36,7 @@ class Absence(NamedTuple):
 
 @contextmanager
 def following_links(is_allowed: bool) -> Iterator[None]:
+    """Let symbolic links lead anywhere within the block, if `is_allowed` or if they already may."""
     token = _follows_links.set(is_allowed or _follows_links.get())
     try:
         yield
@@ -44,16 +45,17 @@ def following_links(is_allowed: bool) -> Iterator[None]:
 
 
 def base_name(name: str) -> str:
-    """A pointer's file name without folders, in Unix, Windows or VMS spelling."""
+    """Return a pointer's file name without its folders, in Unix, Windows or VMS spelling."""
     return re.split(r"[/\\]", _VMS_FOLDER.sub("", name.strip()))[-1]
 
 
 def archived_name(name: str) -> str:
-    """A file's name without what downloading or compressing added to it."""
+    """Return a file's name without what downloading or compressing added to it."""
     return _COPY_NUMBER.sub("", without_compression(name))
 
 
 def require_data_file(label: Location, name: str) -> DataFile:
+    """Return the data file that a label names, or raise `MissingFile` or `RefusedLink`."""
     path = find_data_file(label, name)
     if path is None:
         absence = why_not_found(label, name)
@@ -63,6 +65,7 @@ def require_data_file(label: Location, name: str) -> DataFile:
 
 
 def why_not_found(label: Location, name: str, remedy: str = "put it in the label's folder") -> Absence:
+    """Explain why a file that a label names was not found."""
     with following_links(True):
         is_symbolic = find_data_file(label, name) is not None
     if is_symbolic:
@@ -76,14 +79,14 @@ def why_not_found(label: Location, name: str, remedy: str = "put it in the label
 
 
 def substitution_notes(wanted: str, found: Location) -> list[str]:
-    """A note, if the file that was found is not simply the one that was named."""
+    """Return a note if the file that was found is not simply the one that was named."""
     spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
     is_same = without_compression(found.name).lower() in spellings
     return [] if is_same else [f"The label names {base_name(wanted)}; {found.name} was read in its place."]
 
 
 def find_data_file(label: Location, name: str) -> Location | None:
-    """A file in the label's folder, or in a folder below it that the pointer names."""
+    """Find a file in the label's folder, or in a folder below it that the pointer names."""
     for route in _routes(label, name):
         if found := _follow(label.parent, route, label):
             return found
@@ -91,6 +94,7 @@ def find_data_file(label: Location, name: str) -> Location | None:
 
 
 def _routes(label: Location, name: str) -> Iterator[list[str]]:
+    """Yield the relative paths that a name may stand for, likeliest first, as lists of their parts."""
     plain = base_name(name)
     stem, dot, ending = plain.rpartition(".")
     if copy := _COPY_NUMBER.search(label.name):
@@ -101,16 +105,19 @@ def _routes(label: Location, name: str) -> Iterator[list[str]]:
         yield parts  # brackets that may be part of the name, and not a VMS folder
     yield [plain]
     yield from ([plain + suffix] for suffix in STREAM_SUFFIXES)
-    others = [own for own in names_starting(label.parent, stem).values() if own != label.name] if stem else []
-    if len(copies := [own for own in others if archived_name(own).lower() == plain.lower()]) == 1:
+    if not stem:
+        return
+    siblings = [entry for entry in names_starting(label.parent, stem).values() if entry != label.name]
+    copies = [sibling for sibling in siblings if archived_name(sibling).lower() == plain.lower()]
+    if len(copies) == 1:
         yield copies
-    yield from (
-        [own, plain] for own in others if own.lower() in (f"{stem}.zip".lower(), f"{plain}.zip".lower())
-    )
+    for sibling in siblings:
+        if sibling.lower() in (f"{stem}.zip".lower(), f"{plain}.zip".lower()):
+            yield [sibling, plain]
 
 
 def find_format_file(label: Location, name: str) -> Location | None:
-    """A file beside the label, or in the LABEL folder of the volume above it."""
+    """Find a format file beside the label, or in the LABEL folder of the volume above it."""
     if found := find_data_file(label, name):
         return found
     plain = base_name(name)
@@ -124,8 +131,10 @@ def find_format_file(label: Location, name: str) -> Location | None:
             )
             if _is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
                 return found
-        elif (formats := find_entry(folder, "LABEL")) and (found := _follow(formats, [plain], label)):
-            return found
+        else:
+            label_folder = find_entry(folder, "LABEL")
+            if label_folder and (found := _follow(label_folder, [plain], label)):
+                return found
     return None
 
 
@@ -134,6 +143,7 @@ def _is_plain_name(name: str) -> bool:
 
 
 def _follow(folder: Location, route: list[str], label: Location) -> Location | None:
+    """Return the file at a relative path, or None if it is missing or a link that may not be followed."""
     found: Location | None = folder
     for part in (part for part in route if part != "."):
         if found is None or not _is_plain_name(part):
@@ -152,24 +162,24 @@ def _follow(folder: Location, route: list[str], label: Location) -> Location | N
 
 
 def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Location]:
-    """The files of the data's own name with one of these endings, its own copy number first."""
+    """Yield the files with the data's name and one of these suffixes, its own copy number first."""
     names = dict.fromkeys((without_compression(data.name), archived_name(data.name)))
     stems = dict.fromkeys(stem for name in names for stem in (name.rpartition(".")[0] or name, name))
     listed = names_starting(data.parent, archived_name(data.name).rpartition(".")[0])
     for name in (stem + suffix for stem in stems for suffix in suffixes):
-        if listed and name.lower() in listed:
-            found: Location | None = data.parent / listed[name.lower()]
-        else:
+        found: Location | None = None
+        if listed:
+            if name.lower() in listed:
+                found = data.parent / listed[name.lower()]
+        elif name == next(iter(stems)) + suffixes[0]:
             # With no listing, as on some servers, only the likeliest name is tried.
-            found = (
-                None if listed or name != next(iter(stems)) + suffixes[0] else find_entry(data.parent, name)
-            )
+            found = find_entry(data.parent, name)
         if found and found != data:
             yield found
 
 
 def label_points_to(label: Location, names: list[str], data: Location) -> bool:
-    """Whether any of the names that a label gives is this file's."""
+    """Return whether any of the names that a label gives refers to this data file."""
     wanted = archived_name(data.name).lower()
     own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
     return any(_names_file(label, name, data) for name in own)

@@ -1,4 +1,4 @@
-"""Saying what a file is, when it is nothing that MER Tools reads."""
+"""This module says what a file is, when it is nothing that MER Tools reads."""
 
 from mertools_gui.base.files.data_file import DataFile
 
@@ -20,6 +20,7 @@ _OTHER_FORMATS = (
 
 
 def why_unreadable(file: DataFile) -> str:
+    """Explain from its first bytes why a file cannot be read, in words that follow its name."""
     head = file.read(0, 256).removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     for signatures, cause in _OTHER_FORMATS:
         if head.startswith(signatures):

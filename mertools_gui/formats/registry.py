@@ -1,4 +1,4 @@
-"""The file formats. A new one is a folder beside this file and a line here."""
+"""This module lists the file formats. A new one is a folder beside this file and a line here."""
 
 from contextlib import suppress
 
@@ -27,7 +27,10 @@ FORMATS = (
 
 
 def find_source(path: Location) -> ProductSource:
-    """From any file of a product to the same label. A file with none may still be known to a family."""
+    """Find a product's label from any of its files.
+
+    A file with no label gets an empty one, since a family may still know it.
+    """
     file = DataFile(path)
     if file.size == 0:
         raise ProductError(path, "is empty; download it again")
@@ -41,10 +44,14 @@ def find_source(path: Location) -> ProductSource:
 
 
 def _find(file: DataFile) -> ProductSource:
-    return next((source for each in FORMATS if (source := each.find(file))), ProductSource(file))
+    for file_format in FORMATS:
+        if source := file_format.find(file):
+            return source
+    return ProductSource(file)
 
 
 def _first_in_zip(archive: Location) -> ProductSource:
+    """Find the label of the first product in a ZIP archive, and note any other products."""
     members = zip_members(archive)
     labels = [name for name in members if name.lower().endswith(".lbl")]
     labels = labels or [name for name in members if name.lower().endswith(".xml")]
@@ -52,11 +59,11 @@ def _first_in_zip(archive: Location) -> ProductSource:
     if not names:
         raise ProductError(archive, "holds no product")
     source = _find(DataFile(archive / names[0]))
-    for label in () if source.format else labels_named_like(archive, (".LBL", ".xml")):
-        if (
-            beside := _find(DataFile(label))
-        ).format and source.path.name.lower() in beside.document.text.lower():
-            return beside
+    if not source.format:
+        for label in labels_named_like(archive, (".LBL", ".xml")):
+            beside = _find(DataFile(label))
+            if beside.format and source.path.name.lower() in beside.document.text.lower():
+                return beside
     if len(names) > 1:
         others = ", ".join(names[1:6]) + (" and more" if len(names) > 6 else "")
         remedy = f"open one as {archive.name}/{names[1]}"
@@ -65,7 +72,7 @@ def _first_in_zip(archive: Location) -> ProductSource:
 
 
 def labels_of(product: Product, own: FileFormat | None) -> dict[str, LabelDocument]:
-    """By the name of its format; the one that the product was opened by comes first."""
+    """Return a product's labels by format name, beginning with the one that it was opened by."""
     labels = {own.name: product.document} if own else {}
     for other in FORMATS:
         with suppress(ProductError):

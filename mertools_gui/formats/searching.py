@@ -1,4 +1,4 @@
-"""Searching a folder for the label of a data file that has another name."""
+"""This module searches a folder for the label of a data file that has another name."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -16,7 +16,10 @@ _REACH = {".lbl": 65536, ".xml": 2**20}
 
 
 def labels_mentioning(data: Location, suffix: str) -> Iterator[Location]:
-    """Never on a server, where each label would cost a request."""
+    """Yield the labels in a data file's folder whose text holds its name.
+
+    A server is never searched, since each label would cost a request.
+    """
     if isinstance(data, Path):
         wanted = without_compression(data.name).lower().encode(errors="replace")
         labels = _searchable(data.parent, _Same(folder_listing(data.parent)), suffix)
@@ -24,7 +27,10 @@ def labels_mentioning(data: Location, suffix: str) -> Iterator[Location]:
 
 
 class _Same:
-    """A listing as a cache's key. It is the same object for as long as its folder is unchanged."""
+    """This wraps a folder listing as a cache key that compares by identity.
+
+    A listing is the same object for as long as its folder is unchanged.
+    """
 
     def __init__(self, listing: dict[str, str]) -> None:
         self.listing = listing

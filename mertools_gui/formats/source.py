@@ -1,4 +1,4 @@
-"""What a file format gives the registry, and what it finds for a file."""
+"""This module defines what a file format gives the registry, and what it finds for a file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,16 +11,18 @@ from mertools_gui.model.product import Product
 
 @dataclass
 class ProductSource:
-    """`file` holds the label; where there is none, it holds the data and `document` is empty."""
+    """A `ProductSource` is the label that was found for a product, with its file and format.
+
+    `file` holds the label; where there is none, it holds the data and `document` is empty.
+    """
 
     file: DataFile
     document: LabelDocument = field(default_factory=LabelDocument)
     notes: list[str] = field(default_factory=list)
     also: list[Location] = field(default_factory=list)  # files that led here
     format: "FileFormat | None" = None
-    bare: "ProductSource | None" = (
-        None  # the data file alone, which a family may know better than this label does
-    )
+    # The data file alone, which a family may know better than this label does.
+    bare: "ProductSource | None" = None
 
     @property
     def path(self) -> Location:
@@ -37,6 +39,8 @@ class ProductSource:
 
 @dataclass(frozen=True)
 class FileFormat:
+    """A `FileFormat` holds the functions that find a format's labels and read its objects."""
+
     name: str
     find: Callable[[DataFile], ProductSource | None]  # the label of a file, if it has one in this format
     read_objects: Callable[[Product, ProductSource], None]

@@ -1,4 +1,4 @@
-"""The mark by which a label declares its product synthetic."""
+"""This module recognises the mark by which a label declares its product synthetic."""
 
 import re
 

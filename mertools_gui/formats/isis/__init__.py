@@ -1,1 +1,1 @@
-"""Cubes of ISIS 3 and later."""
+"""This package reads the cubes of ISIS 3 and later."""

@@ -1,4 +1,4 @@
-"""The core of an ISIS cube, with its special pixels and its map projection."""
+"""This module reads the core of an ISIS cube, with its special pixels and its map projection."""
 
 from dataclasses import replace
 from functools import partial
@@ -46,17 +46,22 @@ _PROJECTIONS = {
 
 
 def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
-    pixels, sizes, form = core.block("PIXELS"), core.block("DIMENSIONS"), core.text("FORMAT").upper()
+    """Return the image that a cube's Core object describes, whether band-sequential or tiled."""
+    pixels = core.block("PIXELS")
+    sizes = core.block("DIMENSIONS")
+    form = core.text("FORMAT").upper()
     if pixels.text("TYPE").upper() not in _TYPES or form not in ("BANDSEQUENTIAL", "TILE"):
         raise Refusal(
             f"MER Tools does not read {pixels.text('TYPE')} pixels in the form {core.text('FORMAT')}"
         )
     name, size, specials = _TYPES[pixels.text("TYPE").upper()]
-    kind = data_type(f"{'MSB' if pixels.text('BYTEORDER').upper() == 'MSB' else 'LSB'}_{name}", size)
+    byte_order = "MSB" if pixels.text("BYTEORDER").upper() == "MSB" else "LSB"
+    kind = data_type(f"{byte_order}_{name}", size)
     scaling = {} if name == "REAL" else {keyword: pixels.get(keyword) for keyword in ("MULTIPLIER", "BASE")}
     value_info = read_value_info(block_of("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind)
     value_info = replace(value_info, valid_minimum=None)
-    bands, offset = read_size(sizes, "BANDS", most=limits.BANDS), read_size(core, "STARTBYTE", 1) - 1
+    bands = read_size(sizes, "BANDS", most=limits.BANDS)
+    offset = read_size(core, "STARTBYTE", 1) - 1
     lines, samples = (read_size(sizes, keyword, most=limits.AXIS_LENGTH) for keyword in ("LINES", "SAMPLES"))
     if form == "BANDSEQUENTIAL":
         layout = RasterLayout(
@@ -67,7 +72,9 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
     height, width = (
         read_size(core, keyword, most=limits.AXIS_LENGTH) for keyword in ("TILELINES", "TILESAMPLES")
     )
-    rows, columns, tile = -(-lines // height), -(-samples // width), height * width * size
+    rows = -(-lines // height)
+    columns = -(-samples // width)
+    tile = height * width * size
     strides = rows * columns * tile, columns * tile, tile, width * size, size
     layout = RasterLayout(file, kind, offset, (bands, rows, columns, height, width), strides)
     layout.check_size("IMAGE", notes)
@@ -75,12 +82,14 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
 
 
 def read_isis_mapping(mapping: Block) -> MapGeometry:
+    """Return the map geometry that a cube's Mapping group describes."""
     number = partial(required_number, mapping)
 
     name = mapping.text("PROJECTIONNAME").upper()
     if name not in _PROJECTIONS or mapping.number("ROTATION"):
         raise Refusal(f"it is rotated, or MER Tools does not know the projection {name.lower()}")
-    radius, polar_radius = number("EQUATORIALRADIUS"), number("POLARRADIUS")
+    radius = number("EQUATORIALRADIUS")
+    polar_radius = number("POLARRADIUS")
     latitude = number("CENTERLATITUDE") if name in ("EQUIRECTANGULAR", "POLARSTEREOGRAPHIC") else 0.0
     if name != "POLARSTEREOGRAPHIC":
         squash = polar_radius / radius if radius else 0.0

@@ -1,4 +1,4 @@
-"""ISIS's entry in the registry."""
+"""This module is the ISIS format's entry in the registry."""
 
 import re
 
@@ -16,6 +16,7 @@ _OPENING = re.compile(rb"\s*Object\s*=\s*IsisCube", re.I)
 
 
 def _own(file: DataFile) -> ProductSource | None:
+    """Return the ISIS label at the start of a file, if there is one."""
     if not _OPENING.match(file.read(0, 256)):
         return None
     document = read_label(file)
@@ -35,6 +36,7 @@ def _find(file: DataFile) -> ProductSource | None:
 
 
 def _pds3_terms(root: Block) -> Block:
+    """Translate what an ISIS label says of its observation into PDS3 keywords."""
     instrument, archive, bins = (root.block(name) for name in ("INSTRUMENT", "ARCHIVE", "BANDBIN"))
     return block_of(
         "",

@@ -1,1 +1,1 @@
-"""JPEG 2000 files, read by window and level."""
+"""This package reads JPEG 2000 files by window and level."""

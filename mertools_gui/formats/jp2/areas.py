@@ -1,4 +1,4 @@
-"""Reading windows of one large tile that is lossy, layered or without precincts."""
+"""This module reads windows of one large tile that is lossy, layered or without precincts."""
 
 from collections.abc import Sequence
 from threading import Lock
@@ -15,6 +15,7 @@ _KEPT_LEVELS = 2
 
 
 def suits_area_reading(stream: Codestream) -> bool:
+    """Return whether a codestream is one large, whole tile of which OpenJPEG can decode areas."""
     pixels = stream.area.shape[0] * stream.area.shape[1]
     is_one_tile = stream.tile_grid == (1, 1) and stream.is_whole and max(stream.area) < 2**31
     # OpenJPEG makes room for every code-block that the header declares, whatever the file holds.
@@ -23,21 +24,22 @@ def suits_area_reading(stream: Codestream) -> bool:
 
 
 class AreaReader:
+    """An `AreaReader` decodes windows with OpenJPEG, and keeps the decoders of the levels last used."""
+
     def __init__(self, stream: Codestream) -> None:
         self._stream = stream
         self._decoders: dict[int, openjpeg.AreaDecoder] = {}
         self._lock = Lock()
 
     def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
+        """Return the (band, line, sample) values of an area on the grid of one level."""
         with self._lock:
-            own = openjpeg.library()
-            decoder = self._decoders.pop(level, None) or (
-                own and openjpeg.AreaDecoder(own, self._stream, level)
-            )
-            if (
-                not isinstance(decoder, openjpeg.AreaDecoder)
-                or (values := decoder.decode(area, list(bands))) is None
-            ):
+            library = openjpeg.library()
+            decoder = self._decoders.pop(level, None)
+            if decoder is None and library is not None:
+                decoder = openjpeg.AreaDecoder(library, self._stream, level)
+            values = None if decoder is None else decoder.decode(area, list(bands))
+            if decoder is None or values is None:
                 raise Refusal("its codestream is damaged, and cannot be decoded; download it again")
             self._decoders = dict([*self._decoders.items(), (level, decoder)][-_KEPT_LEVELS:])
         return values

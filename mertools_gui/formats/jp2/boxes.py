@@ -1,4 +1,4 @@
-"""The boxes of a JP2 file."""
+"""This module reads and writes the boxes of a JP2 file."""
 
 import struct
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ _DEEPEST = 8
 
 @dataclass(frozen=True)
 class Box:
+    """A `Box` is one box of a JP2 file, with its byte offsets and its depth within superboxes."""
+
     kind: str
     offset: int
     start: int  # of the content
@@ -29,11 +31,15 @@ class Box:
 
 
 def is_jpeg2000(file: DataFile) -> bool:
+    """Return whether a file begins as a JP2 file or a bare codestream does."""
     return file.read(0, 12).startswith((SIGNATURE, RAW_CODESTREAM))
 
 
 def read_boxes(file: DataFile) -> list[Box]:
-    """All boxes in file order, each superbox before its children. A bare codestream counts as one box."""
+    """Return all boxes in file order, each superbox before its children.
+
+    A bare codestream counts as one box.
+    """
     if file.read(0, 4) == RAW_CODESTREAM:
         return [Box("jp2c", 0, 0, file.size)]
     if not is_jpeg2000(file):
@@ -48,16 +54,23 @@ def _walk(file: DataFile, at: int, end: int, depth: int, boxes: list[Box]) -> No
         head = file.read(at, 16).ljust(16, b"\0")
         length, kind, long_length = struct.unpack(">I4sQ", head)
         start = at + (16 if length == 1 else 8)
-        stop = end if length == 0 else at + (long_length if length == 1 else length)
+        if length == 0:
+            stop = end
+        elif length == 1:
+            stop = at + long_length
+        else:
+            stop = at + length
         if stop < start:
             return
-        boxes.append(box := Box(kind.decode("latin-1"), at, start, stop, depth))
+        box = Box(kind.decode("latin-1"), at, start, stop, depth)
+        boxes.append(box)
         if box.kind in _SUPERBOXES and depth < _DEEPEST:
             _walk(file, start, stop, depth + 1, boxes)
         at = stop
 
 
 def uuid_content(file: DataFile, boxes: list[Box], wanted: UUID) -> bytes | None:
+    """Return what follows the identifier in the first UUID box that has it, or None."""
     for box in boxes:
         if box.kind == "uuid" and box.content(file, 16) == wanted.bytes:
             return box.content(file)[16:]
@@ -65,4 +78,5 @@ def uuid_content(file: DataFile, boxes: list[Box], wanted: UUID) -> bytes | None
 
 
 def write_box(kind: str, content: bytes) -> bytes:
+    """Return the bytes of a box with this four-character type and this content."""
     return struct.pack(">I4s", 8 + len(content), kind.encode()) + content

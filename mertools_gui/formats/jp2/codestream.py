@@ -1,4 +1,4 @@
-"""The marker segments of a JPEG 2000 codestream: its main header and the headers of its tile-parts."""
+"""This module reads and writes the marker segments of a JPEG 2000 codestream and of its tile-parts."""
 
 import struct
 from dataclasses import dataclass, field
@@ -9,9 +9,23 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import checkpoint
 
-SOC, SIZ, COD, COC, TLM, PLM, PLT = 0xFF4F, 0xFF51, 0xFF52, 0xFF53, 0xFF55, 0xFF57, 0xFF58
-QCD, QCC, RGN, POC, PPM, PPT, COM = 0xFF5C, 0xFF5D, 0xFF5E, 0xFF5F, 0xFF60, 0xFF61, 0xFF64
-SOT, SOD, EOC = 0xFF90, 0xFF93, 0xFFD9
+SOC = 0xFF4F
+SIZ = 0xFF51
+COD = 0xFF52
+COC = 0xFF53
+TLM = 0xFF55
+PLM = 0xFF57
+PLT = 0xFF58
+QCD = 0xFF5C
+QCC = 0xFF5D
+RGN = 0xFF5E
+POC = 0xFF5F
+PPM = 0xFF60
+PPT = 0xFF61
+COM = 0xFF64
+SOT = 0xFF90
+SOD = 0xFF93
+EOC = 0xFFD9
 PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
 _MOST_SEGMENTS = 4096
 _MOST_TILES = 65535
@@ -19,13 +33,18 @@ _MOST_TILE_PARTS = 2**18
 
 
 class Segment(NamedTuple):
+    """A `Segment` is a marker, its byte offset in the file, and the bytes that follow its length."""
+
     marker: int
     offset: int
     body: bytes
 
 
 class Rectangle(NamedTuple):
-    """On the reference grid, or on that of one resolution; the far edges are outside."""
+    """A `Rectangle` is an area on the reference grid or on that of one resolution.
+
+    Its bottom and right edges are exclusive.
+    """
 
     top: int
     left: int
@@ -33,18 +52,21 @@ class Rectangle(NamedTuple):
     right: int
 
     def reduced(self, level: int) -> "Rectangle":
+        """Return the rectangle on a grid that is halved `level` times, with each edge rounded up."""
         return Rectangle(*(-(-edge >> level) for edge in self))
 
     def cells(self, down: int, across: int) -> "Rectangle":
-        """The rows and columns that it touches, of a grid whose cells' sides are these powers of two."""
+        """Return the rows and columns that it touches in a grid of cells of 2**down by 2**across."""
         return Rectangle(
             self.top >> down, self.left >> across, -(-self.bottom >> down), -(-self.right >> across)
         )
 
     def within(self, other: "Rectangle") -> "Rectangle":
+        """Return the intersection of two rectangles."""
         return Rectangle(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
     def joined(self, other: "Rectangle") -> "Rectangle":
+        """Return the bounding box of two rectangles."""
         return Rectangle(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 
     @property
@@ -54,7 +76,7 @@ class Rectangle(NamedTuple):
 
 @dataclass(frozen=True)
 class Coding:
-    """The COD segment."""
+    """A `Coding` holds the coding parameters of the COD segment."""
 
     flags: int
     progression: str
@@ -71,6 +93,7 @@ class Coding:
         return b"\0\xff\x92" if self.flags & 4 else b"\0"
 
     def segment(self) -> bytes:
+        """Return the bytes of a COD segment with these parameters and explicit precinct sizes."""
         body = struct.pack(
             ">BBHBBBBBB",
             self.flags | 1,
@@ -88,6 +111,8 @@ class Coding:
 
 @dataclass
 class TilePart:
+    """A `TilePart` holds the byte offsets and the header segments of one tile-part."""
+
     offset: int
     start: int  # of the packets
     end: int  # as declared
@@ -97,6 +122,8 @@ class TilePart:
 
 @dataclass
 class Codestream:
+    """A `Codestream` holds the parsed main header, and the tile-parts of each tile by its number."""
+
     file: DataFile
     segments: list[Segment]
     area: Rectangle
@@ -116,13 +143,15 @@ class Codestream:
 
     @property
     def tile_grid(self) -> tuple[int, int]:
+        """Return the numbers of rows and columns of tiles."""
         height, width = self.first_tile.shape
-        return -((self.first_tile.top - self.area.bottom) // height), -(
-            (self.first_tile.left - self.area.right) // width
-        )
+        rows = -((self.first_tile.top - self.area.bottom) // height)
+        columns = -((self.first_tile.left - self.area.right) // width)
+        return rows, columns
 
     def tile_area(self, tile: int) -> Rectangle:
-        (row, column), (height, width) = divmod(tile, self.tile_grid[1]), self.first_tile.shape
+        row, column = divmod(tile, self.tile_grid[1])
+        height, width = self.first_tile.shape
         top, left = self.first_tile.top + row * height, self.first_tile.left + column * width
         return Rectangle(top, left, top + height, left + width).within(self.area)
 
@@ -130,12 +159,13 @@ class Codestream:
         return any(segment.marker in markers for segment in self.segments)
 
     def has_regular_packets(self, tile: int) -> bool:
-        """Whether the main COD alone says how this tile's packets are laid out and ordered."""
+        """Return whether the main COD alone says how this tile's packets are laid out and ordered."""
         own = {segment.marker for part in self.parts.get(tile, []) for segment in part.segments}
         is_part_one = self.coding.block_style < 0x40
         return is_part_one and not self.has(COC, POC, PPM) and not own & {COD, COC, POC, PPT}
 
     def quantisation(self, component: int) -> bytes:
+        """Return a component's quantisation parameters, from its QCC segment or else from QCD."""
         width = 1 if len(self.components) < 257 else 2
         for segment in self.segments:
             if segment.marker == QCC and int.from_bytes(segment.body[:width]) == component:
@@ -144,13 +174,14 @@ class Codestream:
 
 
 def write_segment(marker: int, body: bytes) -> bytes:
+    """Return the bytes of a marker segment with this body."""
     return struct.pack(">HH", marker, len(body) + 2) + body
 
 
 def write_codestream(
     area: Rectangle, precisions: bytes, header: bytes, packets: bytes, tile_header: bytes = b""
 ) -> bytes:
-    """A codestream of one tile. `header` holds the segments that follow SIZ."""
+    """Return a codestream of one tile. `header` holds the segments that follow SIZ."""
     size = struct.pack(
         ">H8IH",
         0,
@@ -172,6 +203,7 @@ def write_codestream(
 
 
 def read_codestream(file: DataFile, start: int, end: int) -> Codestream:
+    """Read the headers of the codestream between two byte offsets, without decoding any pixels."""
     if file.read(start, 2) != SOC.to_bytes(2):
         raise Refusal("its codestream does not begin with a start marker")
     segments, at = _read_segments(file, start + 2, until=SOT)
@@ -190,7 +222,7 @@ def read_codestream(file: DataFile, start: int, end: int) -> Codestream:
 
 
 def _read_segments(file: DataFile, at: int, until: int) -> tuple[list[Segment], int | None]:
-    """Segments up to the marker `until`, and where that is; None if it never comes."""
+    """Return the segments up to the marker `until`, and its offset, which is None if it never comes."""
     segments: list[Segment] = []
     with file.opened() as stream:
         stream.seek(at)
@@ -206,6 +238,7 @@ def _read_segments(file: DataFile, at: int, until: int) -> tuple[list[Segment], 
 
 
 def _size(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, int]]]:
+    """Parse a SIZ segment into the image's area, the first tile and the components."""
     _, right, bottom, left, top, width, height, tile_left, tile_top, count = struct.unpack_from(">H8IH", body)
     area = Rectangle(top, left, bottom, right)
     components = [(body[at], body[at + 1], body[at + 2]) for at in range(36, 36 + 3 * count, 3)]
@@ -254,13 +287,12 @@ def _read_tile_parts(stream: Codestream, at: int, end: int) -> None:
         segments, data = _read_segments(file, at + 12, until=SOD)
         # A length of zero, which a part over 4 GB must have, means "to the end".
         last = min(end, file.size)
-        stop = (
-            at + length
-            if length
-            else last - 2
-            if file.read(last - 2, 2) == EOC.to_bytes(2)
-            else max(end, last + 1)
-        )
+        if length:
+            stop = at + length
+        elif file.read(last - 2, 2) == EOC.to_bytes(2):
+            stop = last - 2
+        else:
+            stop = max(end, last + 1)
         if data is None or tile >= tiles or stop < data + 2:
             return
         stream.parts.setdefault(tile, []).append(TilePart(at, data + 2, stop, segments, not length))

@@ -1,10 +1,10 @@
-"""The one call into OpenJPEG, which imagecodecs bundles."""
+"""This module decodes whole codestreams with the OpenJPEG that imagecodecs bundles."""
 
 from mertools_gui.model.values import Array
 
 
 def decode_codestream(data: bytes, shape: tuple[int, int, int], threads: int = 1) -> Array | None:
-    """The (band, line, sample) values of a whole codestream; None if it is damaged."""
+    """Return the (band, line, sample) values of a whole codestream, or None if it is damaged."""
     from imagecodecs import Jpeg2kError, jpeg2k_decode
 
     try:

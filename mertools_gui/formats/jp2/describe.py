@@ -1,4 +1,4 @@
-"""The boxes and the main header of a JPEG 2000 file, decoded for the inspector."""
+"""This module describes the boxes and the main header of a JPEG 2000 file for the inspector."""
 
 import struct
 from collections.abc import Iterator
@@ -45,6 +45,7 @@ _OTHER_SEGMENTS = {
 
 
 def describe_boxes(file: DataFile, boxes: list[Box]) -> Header:
+    """Return a `Header` with one field for each box."""
     fields = tuple(
         HeaderField(
             "  " * box.depth + _BOXES.get(box.kind, "Box"),
@@ -63,7 +64,8 @@ def _box_meaning(file: DataFile, box: Box) -> str:
     content = box.content(file, 1024)
     if box.kind == "ihdr" and len(content) >= 11:
         lines, samples, bands, depth = struct.unpack_from(">IIHB", content)
-        return f"{lines:,} lines × {samples:,} samples, {format_count(bands, 'band')} of {(depth & 127) + 1} bits"
+        bits = (depth & 127) + 1
+        return f"{lines:,} lines × {samples:,} samples, {format_count(bands, 'band')} of {bits} bits"
     if box.kind == "colr" and content[:1] == b"\1":
         return _COLOUR_SPACES.get(int.from_bytes(content[3:7]), "another enumerated space")
     if box.kind in ("ulst", "uuid"):
@@ -76,6 +78,7 @@ def _box_meaning(file: DataFile, box: Box) -> str:
 
 
 def describe_codestream(stream: Codestream) -> Header:
+    """Return a `Header` with the fields of the main header and a summary of the tile-parts."""
     origin = stream.segments[0].offset - 2
     fields = [
         HeaderField(name, segment.offset - origin + start, size, str(value), meaning)
@@ -104,9 +107,12 @@ def describe_codestream(stream: Codestream) -> Header:
 
 
 def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str, int, int, object, str]]:
-    coding, whole = stream.coding, len(segment.body) + 4
+    """Yield the (name, byte offset in the segment, size, value, explanation) of each field."""
+    coding = stream.coding
+    whole = len(segment.body) + 4
     if segment.marker == markers.SIZ:
-        (lines, samples), (rows, columns) = stream.area.shape, stream.tile_grid
+        lines, samples = stream.area.shape
+        rows, columns = stream.tile_grid
         yield "Size", 6, 8, f"{lines} × {samples}", "Lines × samples"
         yield "Origin", 14, 8, f"{stream.area.top}, {stream.area.left}", "On the reference grid"
         yield (

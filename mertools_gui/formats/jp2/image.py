@@ -1,4 +1,4 @@
-"""A JPEG 2000 file as an Image."""
+"""This module presents a JPEG 2000 file as an `Image`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +24,10 @@ _PIECE = 4096
 
 
 class Jp2Image(Image):
-    """Its levels are the file's own reduced images, and past the coarsest of those every n-th pixel."""
+    """A `Jp2Image` is an image that is decoded from a JPEG 2000 file by window.
+
+    Its levels are the file's own reduced images, and past the coarsest of those every n-th pixel.
+    """
 
     has_own_levels = True
     _cheap_pixels = 2**14
@@ -36,7 +39,12 @@ class Jp2Image(Image):
         if box is None:
             raise Refusal(f"{file.path.name} ends before its codestream begins; download it again")
         self.stream = stream = read_codestream(file, box.start, box.end)
-        size = 1 if stream.bits <= 8 else 2 if stream.bits <= 16 else 4
+        if stream.bits <= 8:
+            size = 1
+        elif stream.bits <= 16:
+            size = 2
+        else:
+            size = 4
         shape = (len(stream.components), *stream.area.shape)
         super().__init__(shape, f"{'i' if stream.signed else 'u'}{size}", path=file.path)
 
@@ -94,16 +102,22 @@ class Jp2Image(Image):
             with self._naming_the_file():
                 lost = self._reader.absent(area, level, request.bands)
             if lost is not None:
-                absent = np.zeros(request.window[2:], bool) if absent is None else absent
+                if absent is None:
+                    absent = np.zeros(request.window[2:], bool)
                 absent[place] = lost[::step, ::step]
         return absent
 
     def _pieces(self, request: ReadRequest) -> Iterator[tuple[Rectangle, int, int, tuple[slice, slice]]]:
-        """(area in one of the file's levels, that level, the step through it, its place in the result)."""
+        """Split a request into pieces of bounded size.
+
+        Each is (its area in one of the file's levels, that level, the step through it, its place in the
+        result).
+        """
         line, sample, height, width = request.window
         level = min(request.level, self.stream.coding.levels)
         step = 1 << request.level - level
-        origin, side = self.stream.area.reduced(level), max(1, _PIECE // step)
+        origin = self.stream.area.reduced(level)
+        side = max(1, _PIECE // step)
         for row in range(0, height, side):
             for column in range(0, width, side):
                 rows, columns = min(side, height - row), min(side, width - column)
@@ -120,6 +134,7 @@ class Jp2Image(Image):
 
 
 def _why_slow(reader: object, stream: Codestream) -> str:
+    """Return why a file is slow to read, or an empty string if it is not."""
     if isinstance(reader, AreaReader):
         return f"it has {_unusual_layout(stream)}, so all its compressed bytes are read for the first window"
     if isinstance(reader, TileReader):
@@ -136,8 +151,13 @@ def _reader_for(stream: Codestream, note: Callable[[str], None]) -> PrecinctRead
 
 
 def _unusual_layout(stream: Codestream) -> str:
-    coding, tiles = stream.coding, stream.tile_grid[0] * stream.tile_grid[1]
-    traits = [format_count(tiles, "tile")] if tiles > 1 else []
-    traits += [format_count(coding.layers, "quality layer")] if coding.layers > 1 else []
-    traits += [] if coding.reversible else ["lossy compression"]
+    coding = stream.coding
+    tiles = stream.tile_grid[0] * stream.tile_grid[1]
+    traits = []
+    if tiles > 1:
+        traits.append(format_count(tiles, "tile"))
+    if coding.layers > 1:
+        traits.append(format_count(coding.layers, "quality layer"))
+    if not coding.reversible:
+        traits.append("lossy compression")
     return " and ".join(traits) or "a layout unlike HiRISE's"

@@ -1,4 +1,4 @@
-"""Decoding an area with the OpenJPEG that imagecodecs carries, which its own functions cannot ask for.
+"""This module decodes an area with the OpenJPEG in imagecodecs, whose own functions cannot ask for one.
 
 The library is loaded by its path inside that package. No setting and no data folder can name another.
 """
@@ -30,7 +30,8 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
 from mertools_gui.model.values import Array
 
-_BUFFER, _PIECE = 2**20, 2**24
+_BUFFER = 2**20
+_PIECE = 2**24
 _PARAMETER_WORDS = 4096  # more than its opj_dparameters_t takes; the first is the level
 _END = c_size_t(-1).value
 _Read = CFUNCTYPE(c_size_t, c_void_p, c_size_t, c_void_p)
@@ -56,6 +57,8 @@ _FUNCTIONS = (
 
 
 class _Component(Structure):
+    """This mirrors OpenJPEG's opj_image_comp_t."""
+
     _fields_ = (
         *(
             (name, c_uint32)
@@ -67,6 +70,8 @@ class _Component(Structure):
 
 
 class _Image(Structure):
+    """This mirrors the first fields of OpenJPEG's opj_image_t."""
+
     _fields_ = (
         *((name, c_uint32) for name in ("x0", "y0", "x1", "y1", "count", "space")),
         ("components", POINTER(_Component)),
@@ -112,7 +117,10 @@ def _release(own: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: Any) ->
 
 
 class _Feed:
-    """The codestream's bytes. An exception cannot pass through C, so it is kept for the caller."""
+    """This gives OpenJPEG the codestream's bytes.
+
+    An exception cannot pass through C, so it is kept for the caller.
+    """
 
     def __init__(self, stream: Codestream) -> None:
         self._file = stream.file
@@ -141,7 +149,10 @@ class _Feed:
 
 
 class AreaDecoder:
-    """One level of a single tile. It holds the tile's compressed bytes, and serves one thread at a time."""
+    """An `AreaDecoder` decodes areas at one level of a single tile.
+
+    It holds the tile's compressed bytes, and serves one thread at a time.
+    """
 
     def __init__(self, own: ctypes.CDLL, codestream: Codestream, level: int) -> None:
         self._own = own
@@ -156,14 +167,18 @@ class AreaDecoder:
         for role, callback in zip(("read", "skip", "seek"), self._callbacks, strict=True):
             getattr(own, f"opj_stream_set_{role}_function")(self._stream, callback)
         own.opj_stream_set_user_data_length(self._stream, c_uint64(feed.size))
-        own.opj_set_default_decoder_parameters(parameters := (c_uint32 * _PARAMETER_WORDS)())
+        parameters = (c_uint32 * _PARAMETER_WORDS)()
+        own.opj_set_default_decoder_parameters(parameters)
         parameters[0] = level
         own.opj_setup_decoder(self._codec, parameters)
         own.opj_codec_set_threads(self._codec, CORES)
         self._is_sound = bool(own.opj_read_header(self._stream, self._codec, byref(self._image)))
 
     def decode(self, area: Rectangle, bands: list[int]) -> Array | None:
-        """None if the codestream is damaged. After that or an exception, the decoder is of no more use."""
+        """Return an area's (band, line, sample) values, or None if the codestream is damaged.
+
+        After that or an exception, the decoder is of no more use.
+        """
         own = self._own
         top, left, bottom, right = Rectangle(*(edge << self._level for edge in area)).within(self._whole)
         is_decoded = (

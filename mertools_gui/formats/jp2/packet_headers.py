@@ -1,4 +1,4 @@
-"""Reading packets' headers (ISO 15444-1, B.10), to measure them or to take them apart."""
+"""This module reads packet headers (ISO 15444-1, B.10), to measure packets or to take them apart."""
 
 from collections.abc import Iterator
 from io import BufferedReader, BytesIO
@@ -11,15 +11,17 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.jp2.codestream import Coding, Rectangle, TilePart
 from mertools_gui.model.values import Array
 
-_BYPASS, _TERMINATE_ALL = 1, 4
+_BYPASS = 1
+_TERMINATE_ALL = 4
 _MOST_BIT_PLANES = 80
 
 
-PASS_COUNT_WIDTHS, LEAST_LENGTH_WIDTH = (1, 1, 2, 5, 7), 3
+PASS_COUNT_WIDTHS = (1, 1, 2, 5, 7)
+LEAST_LENGTH_WIDTH = 3
 
 
 class Contribution(NamedTuple):
-    """What a header says of one code-block."""
+    """A `Contribution` is what a packet header says of one code-block."""
 
     zero_planes: int
     passes: int
@@ -36,11 +38,13 @@ Blocks = dict[tuple[int, int], list[tuple[Contribution | None, bytes]]]
 
 
 class _Damaged(Exception):
+    """This is raised where a packet header is impossible or cut short."""
+
     pass
 
 
 class _Bits:
-    """Header bits, most significant first. The byte after FF carries only seven."""
+    """This reads header bits, most significant first. The byte after FF carries only seven."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
@@ -69,12 +73,16 @@ class _Bits:
 
 
 class _TagTree:
+    """A `_TagTree` decodes the tag tree of a grid of code-blocks, reading only as many bits as needed."""
+
     def __init__(self, rows: int, columns: int) -> None:
         self._depths = range((max(rows, columns) - 1).bit_length(), -1, -1)
         self._nodes: dict[tuple[int, int, int], tuple[int, bool]] = {}
 
     def value_below(self, row: int, column: int, threshold: int, bits: _Bits) -> int | None:
-        floor, known = 0, False
+        """Return a leaf's value if it is below the threshold, or else None."""
+        floor = 0
+        known = False
         for depth in self._depths:
             key = depth, row >> depth, column >> depth
             value, known = self._nodes.get(key, (0, False))
@@ -89,11 +97,12 @@ class _TagTree:
 
 
 class _Band:
-    """The code-blocks that one precinct has in one subband, with what earlier layers said of them."""
+    """A `_Band` holds one precinct's code-blocks in one subband, with what earlier layers said of them."""
 
     def __init__(self, rows: int, columns: int) -> None:
         self._rows, self._columns = rows, columns
-        self._inclusion, self._zero_planes = _TagTree(rows, columns), _TagTree(rows, columns)
+        self._inclusion = _TagTree(rows, columns)
+        self._zero_planes = _TagTree(rows, columns)
         self._blocks: dict[tuple[int, int], tuple[int, int]] = {}  # passes so far, and bits of a length
 
     def read(
@@ -106,9 +115,10 @@ class _Band:
 
     def _block(self, row: int, column: int, layer: int, style: int, bits: _Bits) -> Contribution | None:
         state = self._blocks.get((row, column))
-        if not (
-            bits.one() if state else self._inclusion.value_below(row, column, layer + 1, bits) is not None
-        ):
+        if state:
+            if not bits.one():
+                return None
+        elif self._inclusion.value_below(row, column, layer + 1, bits) is None:
             return None
         zero_planes = 0 if state else self._zero_planes.value_below(row, column, _MOST_BIT_PLANES, bits)
         if zero_planes is None:
@@ -125,34 +135,42 @@ class _Band:
 def _pass_count(bits: _Bits) -> int:
     count = 1
     for width in PASS_COUNT_WIDTHS:
-        count += (value := bits.many(width))
+        value = bits.many(width)
+        count += value
         if value != (1 << width) - 1:
             break
     return count
 
 
 def _runs(done: int, passes: int, style: int) -> Iterator[int]:
-    """The new passes, split wherever the coder is terminated; each run has its own length."""
+    """Yield the number of new passes in each run.
+
+    A run ends wherever the coder is terminated, and has its own length.
+    """
     end = done + passes
     while done < end:
         if style & _TERMINATE_ALL:
             run = 1
-        elif style & _BYPASS:
-            run = 10 - done if done < 10 else 2 if (done - 10) % 3 == 0 else 1
-        else:
+        elif not style & _BYPASS:
             run = passes
+        elif done < 10:
+            run = 10 - done
+        else:
+            run = 2 if (done - 10) % 3 == 0 else 1
         yield min(run, end - done)
         done += run
 
 
 def _bands(area: Rectangle, coding: Coding, resolution: int, row: int, column: int) -> list[_Band]:
+    """Return the subbands in which a precinct has code-blocks."""
     own = area.reduced(coding.levels - resolution)
     halved = int(resolution > 0)
     height, width = (size - halved for size in coding.precincts[resolution])
     precinct = Rectangle(row << height, column << width, (row + 1) << height, (column + 1) << width)
     down, across = min(coding.block[0], height), min(coding.block[1], width)
     bands = []
-    for high_down, high_across in ((0, 1), (1, 0), (1, 1)) if resolution else ((0, 0),):
+    subbands = ((0, 1), (1, 0), (1, 1)) if resolution else ((0, 0),)
+    for high_down, high_across in subbands:
         shifted = Rectangle(
             own.top - high_down, own.left - high_across, own.bottom - high_down, own.right - high_across
         )
@@ -165,9 +183,10 @@ def _bands(area: Rectangle, coding: Coding, resolution: int, row: int, column: i
 def measure_packets(
     file: DataFile, parts: list[TilePart], area: Rectangle, coding: Coding, packets: Array
 ) -> tuple[Array, Array]:
-    """Offsets and lengths of `packets`, rows of (component, resolution, row, column, layer) in file order.
+    """Return the byte offsets and lengths of packets, found by reading their headers.
 
-    The result stops short where the file is damaged or ends.
+    `packets` has rows of (component, resolution, row, column, layer), in file order. The result stops short
+    where the file is damaged or ends.
     """
     spans: list[tuple[int, int]] = []
     precincts: dict[tuple[int, ...], list[_Band]] = {}
@@ -196,14 +215,19 @@ def measure_packets(
 def split_packet(
     packet: bytes, area: Rectangle, coding: Coding, precinct: tuple[int, int, int]
 ) -> Blocks | None:
-    """The only layer of a (resolution, row, column). None unless its header accounts for every byte."""
+    """Split the only packet of a precinct, given as (resolution, row, column), into its code-blocks.
+
+    Return None unless its header accounts for every byte.
+    """
     try:
         said, at = _read_header(BytesIO(packet), 0, _bands(area, coding, *precinct), 0, coding.block_style)
     except _Damaged:
         return None
     blocks: Blocks = {}
     for place, block in said:
-        start, at = at, at + (block.size if block else 0)
+        start = at
+        if block:
+            at += block.size
         blocks.setdefault(place, []).append((block, packet[start:at]))
     return blocks if at == len(packet) else None
 
@@ -211,7 +235,7 @@ def split_packet(
 def _read_header(
     stream: BinaryIO, at: int, bands: list[_Band], layer: int, style: int
 ) -> tuple[list[tuple[tuple[int, int], Contribution | None]], int]:
-    """The code-blocks in their order, and where their bytes begin."""
+    """Return a packet's code-blocks in their order, and the offset at which their bytes begin."""
     stream.seek(at)
     stream.seek(at + 6 if stream.read(2) == b"\xff\x91" else at)
     bits = _Bits(stream)

@@ -1,4 +1,4 @@
-"""The packet index of a tile: where the bytes of each precinct lie."""
+"""This module builds the packet index of a tile, which says where the bytes of each precinct lie."""
 
 from dataclasses import dataclass
 
@@ -14,16 +14,17 @@ _PLT_BYTES = 60000
 
 
 def precinct_grid(area: Rectangle, coding: Coding, resolution: int) -> Rectangle:
-    """The rows and columns of precincts that a tile has at one resolution."""
+    """Return the rows and columns of precincts that a tile has at one resolution."""
     own = area.reduced(coding.levels - resolution)
     return Rectangle(0, 0, 0, 0) if 0 in own.shape else own.cells(*coding.precincts[resolution])
 
 
 @dataclass(frozen=True)
 class PacketIndex:
-    """For each resolution, (component, precinct row, precinct column, layer) arrays.
+    """A `PacketIndex` holds the offset and the length in bytes of each packet of a tile.
 
-    A packet that the file lacks has length 0.
+    Each resolution has arrays of shape (component, precinct row, precinct column, layer). A packet that the
+    file lacks has length 0.
     """
 
     offsets: list[Array]
@@ -35,18 +36,21 @@ class PacketIndex:
 
 
 def lists_packet_lengths(parts: list[TilePart]) -> bool:
+    """Return whether every tile-part that holds data has a PLT segment."""
     filled = [part for part in parts if part.end > part.start]
     return all(any(segment.marker == PLT for segment in part.segments) for part in filled)
 
 
 def packet_count(stream: Codestream, tile: int) -> int:
-    area, coding = stream.tile_area(tile), stream.coding
+    """Return how many packets a tile should have."""
+    area = stream.tile_area(tile)
+    coding = stream.coding
     shapes = [precinct_grid(area, coding, resolution).shape for resolution in range(coding.levels + 1)]
     return sum(rows * columns for rows, columns in shapes) * coding.layers * len(stream.components)
 
 
 def index_packets(stream: Codestream, tile: int) -> PacketIndex:
-    """From the PLT segments if they are there and right, and otherwise by reading every packet's header."""
+    """Index a tile's packets from its PLT segments if they are right, or else from every packet's header."""
     if packet_count(stream, tile) > _MOST_PACKETS:
         raise Refusal(f"a tile has more than the {_MOST_PACKETS:,} packets allowed")
     area = stream.tile_area(tile)
@@ -79,10 +83,12 @@ def index_packets(stream: Codestream, tile: int) -> PacketIndex:
 def _packet_keys(
     area: Rectangle, coding: Coding, grids: list[Rectangle], shapes: list[tuple[int, int, int, int]]
 ) -> dict[str, Array]:
+    """Return the keys by which the progression orders sort packets, with one value for each packet."""
     keys = []
     for resolution, (grid, shape) in enumerate(zip(grids, shapes, strict=True)):
         component, row, column, layer = np.indices(shape, np.int64).reshape(4, -1)
-        row, column = row + grid.top, column + grid.left
+        row = row + grid.top
+        column = column + grid.left
         height, width = (size + coding.levels - resolution for size in coding.precincts[resolution])
         # The position orders meet a precinct at its corner on the reference grid, or at the tile's edge.
         y, x = np.maximum(row << height, area.top), np.maximum(column << width, area.left)
@@ -92,9 +98,11 @@ def _packet_keys(
 
 
 def _listed_spans(parts: list[TilePart]) -> tuple[Array, Array] | None:
+    """Return the packets' offsets and lengths from the PLT segments, or None if those are absent or wrong."""
     if not lists_packet_lengths(parts):
         return None
-    starts, sizes = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    starts = [np.empty(0, np.int64)]
+    sizes = [np.empty(0, np.int64)]
     for part in parts:
         lengths = _read_lengths(
             b"".join(segment.body[1:] for segment in part.segments if segment.marker == PLT)
@@ -107,7 +115,7 @@ def _listed_spans(parts: list[TilePart]) -> tuple[Array, Array] | None:
 
 
 def _read_lengths(data: bytes) -> Array | None:
-    """Numbers written seven bits a byte, with the top bit set on all bytes but the last."""
+    """Decode numbers written seven bits a byte, with the top bit set on all bytes but the last."""
     raw = np.frombuffer(data, np.uint8)
     last = np.flatnonzero(raw < 128)
     widths = np.diff(last, prepend=-1)
@@ -120,7 +128,7 @@ def _read_lengths(data: bytes) -> Array | None:
 
 
 def write_packet_lengths(lengths: list[int]) -> bytes:
-    """PLT segments for these packets."""
+    """Return the PLT segments for packets of these lengths in bytes."""
     bodies = [b""]
     for length in lengths:
         places = range(max(length.bit_length() - 1, 0) // 7, -1, -1)

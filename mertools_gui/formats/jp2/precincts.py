@@ -1,10 +1,9 @@
-"""Reading a window at a cost that does not grow with the image.
+"""This module reads a window of a JPEG 2000 image at a cost that does not grow with the image.
 
-OpenJPEG loads a whole tile for any window, and in a HiRISE map the tile is the file. So each
-precinct that the window needs is wrapped as a tiny codestream with an empty low band, and decoded
-alone. A forward transform of that block gives back its detail coefficients exactly, and from
-those the window is synthesised level by level. Of a precinct on the window's edge, only the
-code-blocks under the window are decoded.
+OpenJPEG loads a whole tile for any window, and in a HiRISE map the tile is the file. So each precinct that
+the window needs is wrapped as a tiny codestream with an empty low band, and decoded alone. A forward
+transform of that block gives back its detail coefficients exactly, and from those the window is synthesised
+level by level. Of a precinct on the window's edge, only the code-blocks under the window are decoded.
 """
 
 from collections.abc import Callable, Sequence
@@ -37,6 +36,8 @@ _MOST_CELLS = 64  # the header of a precinct with more code-blocks a subband is 
 
 
 class _Precinct(NamedTuple):
+    """A `_Precinct` identifies one precinct. All its indices count from 0."""
+
     component: int
     resolution: int
     row: int
@@ -44,7 +45,7 @@ class _Precinct(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """What has been decoded of a precinct."""
+    """A `_Part` holds the coefficients that have been decoded of a precinct, and their area."""
 
     area: Rectangle
     values: Array
@@ -54,6 +55,7 @@ class _Part(NamedTuple):
 
 
 def suits_precinct_reading(stream: Codestream) -> bool:
+    """Return whether a codestream is one lossless tile of one layer, whose precincts decode alone."""
     coding = stream.coding
     own_markers = {segment.marker for part in stream.parts.get(0, []) for segment in part.segments}
     return (
@@ -79,6 +81,8 @@ def _is_unquantised(body: bytes, levels: int) -> bool:
 
 
 class PrecinctReader:
+    """A `PrecinctReader` reads windows by decoding and caching only the precincts under them."""
+
     def __init__(self, stream: Codestream, note: Callable[[str], None]) -> None:
         self._stream = stream
         self._coding = stream.coding
@@ -97,6 +101,7 @@ class PrecinctReader:
         return index
 
     def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
+        """Return the (band, line, sample) values of an area on the grid of one level."""
         components = self._components(bands)
         plan = self._plan(area, level)
         needed = {
@@ -121,7 +126,10 @@ class PrecinctReader:
         return planes if self._stream.signed else planes + self._dtype.type(half)
 
     def absent(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array | None:
-        """True where a pixel depends on a packet that is missing or damaged."""
+        """Return a mask of the pixels that depend on a missing or damaged packet.
+
+        Return None if every packet is intact.
+        """
         if self._is_intact:
             return None
         lost: Array | None = None
@@ -134,7 +142,8 @@ class PrecinctReader:
                 for precinct in self._precincts(component, resolution, padded):
                     if precinct in self._damaged or not self._span(precinct)[1]:
                         _crop(now, padded, self._area(precinct).within(padded))[...] = True
-            lost, previous = _spread(now) if resolution else now, padded
+            lost = _spread(now) if resolution else now
+            previous = padded
         return None if lost is None else _crop(lost, previous, area)
 
     @property
@@ -148,11 +157,12 @@ class PrecinctReader:
         return sorted({*bands, *(range(3) if self._is_transformed(bands) else ())})
 
     def _plan(self, area: Rectangle, level: int) -> list[tuple[int, Rectangle]]:
-        """For each resolution from the coarsest, the rectangle to synthesise, with its margin."""
+        """Return, for each resolution from the coarsest, the rectangle to synthesise, with its margin."""
         plan = []
         for resolution in range(self._coding.levels - level, 0, -1):
             padded = Rectangle((area.top - 2) & ~1, (area.left - 2) & ~1, area.bottom + 2, area.right + 2)
-            plan.append((resolution, padded := padded.within(self._extent(resolution))))
+            padded = padded.within(self._extent(resolution))
+            plan.append((resolution, padded))
             area = padded.reduced(1)
         return [(0, area), *reversed(plan)]
 
@@ -174,10 +184,11 @@ class PrecinctReader:
         return whole.within(self._extent(resolution))
 
     def _span(self, precinct: _Precinct) -> tuple[int, int]:
+        """Return the offset and the length in bytes of a precinct's packet."""
         place = precinct.component, precinct.row, precinct.column, 0
-        return int(self.index.offsets[precinct.resolution][place]), int(
-            self.index.lengths[precinct.resolution][place]
-        )
+        offset = self.index.offsets[precinct.resolution][place]
+        length = self.index.lengths[precinct.resolution][place]
+        return int(offset), int(length)
 
     def _synthesise(
         self,
@@ -186,7 +197,9 @@ class PrecinctReader:
         area: Rectangle,
         parts: dict[_Precinct, _Part],
     ) -> Array:
-        low, previous = np.empty(0), area
+        """Rebuild an area of one component from its coefficients, by the inverse wavelet transform."""
+        low = np.empty(0)
+        previous = area
         for resolution, padded in plan:
             checkpoint()
             plane = np.empty(padded.shape, self._dtype)
@@ -197,10 +210,12 @@ class PrecinctReader:
             if resolution:
                 plane[::2, ::2] = _crop(low, previous, padded.reduced(1))
                 inverse_53(plane)
-            low, previous = plane, padded
+            low = plane
+            previous = padded
         return _crop(low, previous, area)
 
     def _part(self, precinct: _Precinct, needed: Rectangle) -> _Part:
+        """Return a precinct's coefficients over at least the needed area, from the cache or by decoding."""
         # Neighbouring windows share precincts, and one thread's decoding serves both.
         with self._locks[hash(precinct) % len(self._locks)]:
             part = self._cache.get(precinct)
@@ -210,7 +225,8 @@ class PrecinctReader:
         return part
 
     def _decode(self, precinct: _Precinct, needed: Rectangle, held: _Part | None) -> _Part:
-        whole, (offset, length) = self._area(precinct), self._span(precinct)
+        whole = self._area(precinct)
+        offset, length = self._span(precinct)
         if not length:
             return _Part(whole, np.zeros(whole.shape, self._dtype))
         area, wrapped = self._wrap(precinct, self._stream.file.read(offset, length), needed, held)
@@ -229,9 +245,10 @@ class PrecinctReader:
     def _wrap(
         self, precinct: _Precinct, packet: bytes, needed: Rectangle, held: _Part | None
     ) -> tuple[Rectangle, bytes]:
-        """An area that takes in what is needed and what is held, and a codestream of all but the latter."""
+        """Return an area that covers what is needed and held, and a codestream of all but the latter."""
         wrapper = CodestreamWrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
-        whole, (down, across) = self._area(precinct), cell_of(self._coding, precinct.resolution)
+        whole = self._area(precinct)
+        down, across = cell_of(self._coding, precinct.resolution)
 
         every = whole.cells(down, across)
         known = held.area.cells(down, across) if held else Rectangle(0, 0, 0, 0)
@@ -245,24 +262,26 @@ class PrecinctReader:
                 wanted.top << down, wanted.left << across, wanted.bottom << down, wanted.right << across
             )
         )
-        chosen = [
-            []
-            if known.top <= row < known.bottom and known.left <= column < known.right
-            else blocks.get((row - every.top, column - every.left), [])
-            for row in range(wanted.top, wanted.bottom)
-            for column in range(wanted.left, wanted.right)
-        ]
+        chosen = []
+        for row in range(wanted.top, wanted.bottom):
+            for column in range(wanted.left, wanted.right):
+                is_known = known.top <= row < known.bottom and known.left <= column < known.right
+                chosen.append([] if is_known else blocks.get((row - every.top, column - every.left), []))
         return area, wrapper.cells(area.shape, chosen)
 
 
 def _crop(values: Array, held: Rectangle, wanted: Rectangle) -> Array:
+    """Return a view of the rectangle `wanted` in an array that covers the rectangle `held`."""
     return values[
         wanted.top - held.top : wanted.bottom - held.top, wanted.left - held.left : wanted.right - held.left
     ]
 
 
 def _spread(lost: Array) -> Array:
-    """The pixels that lost coefficients reach: the two lifting steps, with `or` for their sums."""
+    """Spread a mask of lost coefficients, in place, to the pixels that they reach.
+
+    It follows the two lifting steps, with `or` for their sums.
+    """
     for view in (lost, lost.T):
         even, odd = view[::2], view[1::2]
         even[: len(odd)] |= odd

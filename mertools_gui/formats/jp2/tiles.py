@@ -1,4 +1,4 @@
-"""The slower way to read any JPEG 2000: decode each tile that a window touches, whole.
+"""This module reads any JPEG 2000 file the slower way, by decoding whole each tile that a window touches.
 
 A reduced level is decoded from a new codestream that holds only the tile's coarser packets.
 """
@@ -31,12 +31,16 @@ _NOTHING = np.empty((0, 0, 0))
 
 
 class TileReader:
+    """A `TileReader` reads windows by decoding and caching whole tiles."""
+
     def __init__(self, stream: Codestream, note: Callable[[str], None]) -> None:
-        self._stream, self._note = stream, note
+        self._stream = stream
+        self._note = note
         self._cache = DecodeCache()
         self._lost: set[tuple[int, int]] = set()
 
     def read(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array:
+        """Return the (band, line, sample) values of an area on the grid of one level."""
         out = np.zeros((len(bands), *area.shape), np.int32)
         pieces = list(self._pieces(area, level))
         for done, (tile, inside, outside) in enumerate(pieces):
@@ -47,6 +51,7 @@ class TileReader:
         return out
 
     def absent(self, area: Rectangle, level: int, bands: Sequence[int]) -> Array | None:
+        """Return a mask of the pixels in tiles that could not be decoded, or None if no tile has failed."""
         if not self._lost:
             return None
         lost = np.zeros(area.shape, bool)
@@ -57,9 +62,10 @@ class TileReader:
     def _pieces(
         self, area: Rectangle, level: int
     ) -> Iterator[tuple[int, tuple[slice, slice], tuple[slice, slice]]]:
-        """Each tile under the area, with their overlap as slices of the tile and of the area."""
-        first, (rows, columns) = self._stream.first_tile, self._stream.tile_grid
-        (height, width) = first.shape
+        """Yield each tile under the area, with their overlap as slices of the tile and of the area."""
+        first = self._stream.first_tile
+        rows, columns = self._stream.tile_grid
+        height, width = first.shape
 
         def span(start: int, stop: int, origin: int, size: int, count: int) -> range:
             return range(
@@ -67,15 +73,17 @@ class TileReader:
             )
 
         def slices(part: Rectangle, whole: Rectangle) -> tuple[slice, slice]:
-            return slice(part.top - whole.top, part.bottom - whole.top), slice(
-                part.left - whole.left, part.right - whole.left
-            )
+            lines = slice(part.top - whole.top, part.bottom - whole.top)
+            samples = slice(part.left - whole.left, part.right - whole.left)
+            return lines, samples
 
         for row in span(area.top, area.bottom, first.top, height, rows):
             for column in span(area.left, area.right, first.left, width, columns):
-                own = self._stream.tile_area(tile := row * columns + column).reduced(level)
-                if 0 not in (shared := own.within(area)).shape:
-                    yield tile, slices(shared, own), slices(shared, area)
+                tile = row * columns + column
+                tile_area = self._stream.tile_area(tile).reduced(level)
+                overlap = tile_area.within(area)
+                if 0 not in overlap.shape:
+                    yield tile, slices(overlap, tile_area), slices(overlap, area)
 
     def _tile(self, tile: int, level: int) -> Array:
         return self._cache.fetch(
@@ -84,17 +92,16 @@ class TileReader:
 
     def _decode(self, tile: int, level: int) -> Array:
         stream = self._stream
-        parts, full = stream.parts.get(tile, []), stream.tile_area(tile)
+        parts = stream.parts.get(tile, [])
+        full = stream.tile_area(tile)
         is_regular = stream.has_regular_packets(tile)
         is_cut = any(part.end > stream.file.size for part in parts) or not stream.is_whole
         if level and not is_regular:
             self._note("its reduced levels take every n-th pixel, since its packets cannot be told apart")
-            values, step = self._tile(tile, 0), 1 << level
-            values = (
-                values
-                if values is _NOTHING
-                else values[:, -full.top % step :: step, -full.left % step :: step]
-            )
+            values = self._tile(tile, 0)
+            step = 1 << level
+            if values is not _NOTHING:
+                values = values[:, -full.top % step :: step, -full.left % step :: step]
         elif not parts:
             values = _NOTHING
         else:
@@ -113,6 +120,7 @@ class TileReader:
         return values
 
     def _alone(self, tile: int) -> bytes:
+        """Return a codestream of one tile with its packets as they are."""
         stream = self._stream
         if stream.has(markers.PPM):
             if stream.tile_grid != (1, 1):
@@ -124,6 +132,7 @@ class TileReader:
         return self._write(tile, 0, _copied(stream.segments), packets)
 
     def _repackaged(self, tile: int, level: int) -> bytes:
+        """Return a codestream of only the packets that a level needs. Missing ones are written empty."""
         stream = self._stream
         levels = stream.coding.levels - level
         coding = replace(

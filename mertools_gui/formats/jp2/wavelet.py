@@ -1,4 +1,4 @@
-"""The reversible 5/3 wavelet and component transform, on arrays whose origin is even.
+"""This module does the reversible 5/3 wavelet and component transforms, on arrays whose origin is even.
 
 Coefficients are kept interleaved: low-pass at even positions, high-pass at odd ones.
 """
@@ -9,7 +9,7 @@ from mertools_gui.model.values import Array
 
 
 def _neighbour_sums(values: Array, count: int, of_odd: bool) -> Array:
-    """For `count` positions, the sum of the two neighbours among `values`, mirrored at the ends."""
+    """Return, for `count` positions, the sum of the two neighbours among `values`, mirrored at the ends."""
     sums = np.empty_like(values, shape=(count, *values.shape[1:]))
     first = 0 if of_odd else 1
     inner = len(values) - 1
@@ -35,7 +35,7 @@ def _update(odd: Array, count: int) -> Array:
 
 
 def forward_53(plane: Array) -> None:
-    """One forward level, in place."""
+    """Apply one level of the forward 5/3 transform to a 2-D array, in place, by lifting."""
     for view in (plane, plane.T):
         even, odd = view[::2], view[1::2]
         if len(odd):
@@ -44,7 +44,10 @@ def forward_53(plane: Array) -> None:
 
 
 def inverse_53(plane: Array) -> None:
-    """One inverse level, in place. Two samples at an edge that is not the image's come out wrong."""
+    """Apply one level of the inverse 5/3 transform to a 2-D array, in place, by lifting.
+
+    Two samples at an edge that is not the image's come out wrong.
+    """
     for view in (plane.T, plane):
         even, odd = view[::2], view[1::2]
         if len(odd):
@@ -53,7 +56,7 @@ def inverse_53(plane: Array) -> None:
 
 
 def undo_component_transform(planes: Array) -> None:
-    """From luminance and two differences to the first three bands, in place."""
+    """Turn luminance and two differences back into the first three bands, in place (the inverse RCT)."""
     green = planes[0] - ((planes[1] + planes[2]) >> 2)
     planes[0], planes[2] = planes[2] + green, planes[1] + green
     planes[1] = green

@@ -1,4 +1,4 @@
-"""A precinct, or some of its code-blocks, as a tiny codestream with an empty low band."""
+"""This module wraps a precinct, or some of its code-blocks, as a tiny codestream with an empty low band."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from mertools_gui.formats.jp2.packet_headers import (
 
 
 def cell_of(coding: Coding, resolution: int) -> tuple[int, int]:
-    """What one code-block of each subband covers at a resolution, as powers of two."""
+    """Return the height and width that one code-block of each subband covers, as powers of two."""
     height, width = (
         min(block + (resolution > 0), precinct)
         for block, precinct in zip(coding.block, coding.precincts[resolution], strict=True)
@@ -27,19 +27,29 @@ def cell_of(coding: Coding, resolution: int) -> tuple[int, int]:
 
 
 class CodestreamWrapper:
+    """A `CodestreamWrapper` makes decodable codestreams from packets of one component and resolution."""
+
     def __init__(self, stream: Codestream, component: int, resolution: int, bits: int) -> None:
-        """With enough `bits`, and signed, the decoder neither shifts nor clips the coefficients."""
-        self._coding, self._resolution = stream.coding, resolution
+        """Declare signed samples of `bits` bits.
+
+        With enough, the decoder neither shifts nor clips the coefficients.
+        """
+        self._coding = stream.coding
+        self._resolution = resolution
         self._precision = bytes([0x80 | bits - 1])
         quantisation = stream.quantisation(component)
         details = quantisation[3 * resolution - 1 : 3 * resolution + 2] if resolution else b""
         self._exponents = write_segment(QCD, quantisation[:2] + details)
 
     def whole(self, shape: tuple[int, int], packet: bytes) -> bytes:
+        """Return a codestream of one whole precinct."""
         return self._wrap(shape, self._coding.flags, self._coding.precincts[self._resolution], packet)
 
     def cells(self, shape: tuple[int, int], cells: list[list[tuple[Contribution | None, bytes]]]) -> bytes:
-        """Each cell, in reading order, becomes a precinct of its own. One with no blocks decodes as zeros."""
+        """Return a codestream in which each cell, in reading order, is a precinct of its own.
+
+        A cell with no blocks decodes as zeros.
+        """
         packets = b"".join(_header(cell) + b"".join(body for _, body in cell) for cell in cells)
         return self._wrap(shape, 0, cell_of(self._coding, self._resolution), packets)
 
@@ -61,23 +71,27 @@ class CodestreamWrapper:
 
 
 def _header(cell: list[tuple[Contribution | None, bytes]]) -> bytes:
+    """Encode the packet header of one cell."""
     bits = "1" + "".join(_bits(block) if block else "0" for block, _ in cell) if cell else "0"
-    header, at = bytearray(), 0
+    header = bytearray()
+    at = 0
     # The byte after FF carries only seven bits, and must be there.
-    while (is_stuffed := header[-1:] == b"\xff") or at < len(bits):
-        count = 8 - is_stuffed
+    while at < len(bits) or header[-1:] == b"\xff":
+        count = 7 if header[-1:] == b"\xff" else 8
         header.append(int(bits[at : at + count].ljust(count, "0"), 2))
         at += count
     return bytes(header)
 
 
 def _bits(block: Contribution) -> str:
-    """With one code-block in a subband, its tag trees have one node each."""
-    bits, passes = "1" + "0" * block.zero_planes + "1", block.passes - 1
+    """Return a code-block's header bits. With one block in a subband, its tag trees have one node each."""
+    bits = "1" + "0" * block.zero_planes + "1"
+    passes = block.passes - 1
     for width in PASS_COUNT_WIDTHS:
         most = (1 << width) - 1
         bits += f"{min(passes, most):0{width}b}"
-        if (passes := passes - most) < 0:
+        passes -= most
+        if passes < 0:
             break
     bits += "1" * (block.width - LEAST_LENGTH_WIDTH) + "0"
     return bits + "".join(f"{length:0{width}b}" for length, width in block.lengths)

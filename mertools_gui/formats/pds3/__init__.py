@@ -1,1 +1,1 @@
-"""PDS3 labels, their companion files and their standard data objects."""
+"""This package reads PDS3 labels, their companion files and their standard data objects."""

@@ -1,4 +1,4 @@
-"""HISTOGRAM and ARRAY objects: plain runs of one type, shown as a table or an image."""
+"""This module reads HISTOGRAM and ARRAY objects, which are plain runs of values of one type."""
 
 from math import prod
 
@@ -19,15 +19,18 @@ from mertools_gui.model.table import Table
 
 
 def read_histogram(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
+    """Return a HISTOGRAM object as a table with the one column COUNT."""
     size = read_size(block, "ITEM_BYTES", read_size(block, "ITEM_BITS", 0) // 8 or None, most=64)
     return _one_column(name, "COUNT", block, read_size(block, "ITEMS"), size, file, offset, notes)
 
 
 def read_array_object(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table | Image:
+    """Return an ARRAY object as a table if it has one axis, or as an image if it has two or three."""
     elements = block.blocks()
     if len(elements) != 1 or not elements[0].name.upper().endswith("ELEMENT"):
         raise Refusal("only arrays of one plain ELEMENT are read")
-    element, size = elements[0], read_size(elements[0], "BYTES", most=64)
+    element = elements[0]
+    size = read_size(elements[0], "BYTES", most=64)
     shape = [int(length or 0) for length in block.numbers("AXIS_ITEMS")]
     if not 1 <= len(shape) <= 3 or not all(0 < length <= limits.AXIS_LENGTH for length in shape):
         raise Refusal("AXIS_ITEMS must hold one to three possible lengths")

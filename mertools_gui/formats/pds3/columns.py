@@ -1,4 +1,4 @@
-"""The columns of a table, with containers and bit columns flattened into one list."""
+"""This module lays out the columns of a table, with containers and bit columns flattened into one list."""
 
 from dataclasses import dataclass, replace
 from math import prod
@@ -23,6 +23,8 @@ UNNAMED_GROUP = "GROUP CONTAINER"  # a PDS4 group, which adds nothing to its fie
 
 @dataclass(frozen=True)
 class BitField:
+    """A `BitField` says where the items of a BIT_COLUMN lie in their column, in bits counted from 0."""
+
     starts: tuple[int, ...]
     bits: int
     signed: bool
@@ -31,6 +33,8 @@ class BitField:
 
 @dataclass(frozen=True)
 class ColumnLayout:
+    """A `ColumnLayout` says where a column lies in each row, in bytes from 0, and how it is stored."""
+
     column: Column
     kind: FieldType
     start: int
@@ -43,7 +47,7 @@ class ColumnLayout:
         return self.start + self.size + sum((count - 1) * stride for count, stride in self.repeats)
 
     def decode(self, rows: Array) -> tuple[Array, str | None]:
-        """The values in a (row, byte) array, and an example of any text that was no number."""
+        """Return the values in a (row, byte) array, and an example of any text that was no number."""
         buffer = rows if len(rows) else np.zeros((1, self.end), np.uint8)
         shape = (len(rows), *(count for count, _ in self.repeats))
         strides = (buffer.shape[1], *(stride for _, stride in self.repeats))
@@ -66,11 +70,12 @@ class ColumnLayout:
 
 
 def describe_column(block: Block, name: str, items: int | None, kind: FieldType) -> Column:
+    """Return a `Column` with the unit, scaling, special values and description that a block gives."""
     return Column(name, items, read_value_info(block, kind.binary, ("",)), block.text("DESCRIPTION"))
 
 
 class ColumnReader:
-    """Collects the layouts of one table. A column that makes no sense becomes a note."""
+    """A `ColumnReader` collects the layouts of one table. A column that makes no sense becomes a note."""
 
     def __init__(self, table: str, is_ascii: bool, notes: Notes) -> None:
         self.layouts: list[ColumnLayout] = []
@@ -80,6 +85,7 @@ class ColumnReader:
         self._names = UniqueNames()
 
     def add_members(self, block: Block, origin: int = 0, repeats: Repeats = (), prefix: str = "") -> None:
+        """Add the columns of a table or container that begins `origin` bytes into the row."""
         for child in block.blocks():
             name = prefix + (child.text("NAME") or child.name)
             try:
@@ -125,7 +131,8 @@ class ColumnReader:
     def _add_bit_column(self, block: Block, parent: ColumnLayout, reversed_bytes: bool) -> None:
         items = read_size(block, "ITEMS", 1, most=8 * parent.size)
         bits = read_size(block, "ITEM_BITS", read_size(block, "BITS", 0) // items, most=64)
-        first, step = read_size(block, "START_BIT") - 1, read_size(block, "ITEM_OFFSET", bits)
+        first = read_size(block, "START_BIT") - 1
+        step = read_size(block, "ITEM_OFFSET", bits)
         name = f"{parent.column.name}.{block.text('NAME') or 'BITS'}"
         if not 0 < bits <= 64 or first + (items - 1) * step + bits > 8 * parent.size:
             self._notes.add(

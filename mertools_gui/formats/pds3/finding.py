@@ -1,4 +1,4 @@
-"""From a product's label or its data file to the same PDS3 label."""
+"""This module finds a product's PDS3 label, from the label itself or from a data file."""
 
 from itertools import chain
 
@@ -16,6 +16,7 @@ _ENDINGS = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
 
 
 def find_labelled(file: DataFile) -> ProductSource | None:
+    """Return the detached or attached PDS3 label of a file, or None if it has neither."""
     path = file.path
     is_labelled = starts_with_label(file)
     if not (is_labelled and path.name.upper().endswith(tuple(map(str.upper, _ENDINGS)))):

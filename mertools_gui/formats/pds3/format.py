@@ -1,4 +1,4 @@
-"""PDS3's entry in the registry."""
+"""This module is the PDS3 format's entry in the registry."""
 
 from dataclasses import replace
 

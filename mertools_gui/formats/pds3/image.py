@@ -1,4 +1,4 @@
-"""The IMAGE object."""
+"""This module reads the IMAGE object."""
 
 import re
 from dataclasses import replace
@@ -23,10 +23,12 @@ from mertools_gui.model.values import ValueInfo
 _UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
 _VICAR_BYTES = re.compile(rb"LBLSIZE\s*=[^\0]{0,400}?\bFORMAT\s*=\s*'BYTE'")
 _VICAR_REACH = 2**20
-_UPRIGHT, _LEVEL = {"UP", "DOWN"}, {"LEFT", "RIGHT"}
+_UPRIGHT = {"UP", "DOWN"}
+_LEVEL = {"LEFT", "RIGHT"}
 
 
 def image_shape(block: Block) -> tuple[int, int, int]:
+    """Return the (bands, lines, samples) that an IMAGE object declares."""
     return (
         read_size(block, "BANDS", 1, most=limits.BANDS),
         read_size(block, "LINES", most=limits.AXIS_LENGTH),
@@ -35,6 +37,7 @@ def image_shape(block: Block) -> tuple[int, int, int]:
 
 
 def image_value_info(block: Block, kind: DataType | None, bands: int) -> ValueInfo:
+    """Return an image's unit, scaling and special values, with any that are given for each band."""
     value_info = read_value_info(block, kind)
     for keyword, name in (("INVALID_CONSTANT", "invalid"), ("MISSING_CONSTANT", "missing")):
         if constants := stored_per_band(block, keyword, bands, kind):
@@ -42,24 +45,20 @@ def image_value_info(block: Block, kind: DataType | None, bands: int) -> ValueIn
             value_info = replace(
                 value_info, specials=others, missing_pixels=(*value_info.missing_pixels, constants)
             )
-    return replace(
-        value_info,
-        factor=per_band(block, "SCALING_FACTOR", bands)
-        or per_band(block, "BAND_BIN_MULTIPLIER", bands)
-        or value_info.factor,
-        offset=per_band(block, "OFFSET", bands)
-        or per_band(block, "BAND_BIN_BASE", bands)
-        or value_info.offset,
-    )
+    factors = per_band(block, "SCALING_FACTOR", bands) or per_band(block, "BAND_BIN_MULTIPLIER", bands)
+    offsets = per_band(block, "OFFSET", bands) or per_band(block, "BAND_BIN_BASE", bands)
+    return replace(value_info, factor=factors or value_info.factor, offset=offsets or value_info.offset)
 
 
 def band_names(block: Block) -> list[str]:
+    """Return the names of an image's bands, or an empty list if the label lacks any of them."""
     names = block.texts("BAND_NAME") or block.texts("FILTER_NAME")
     names = names or block.text("BAND_SEQUENCE").strip("()").replace(",", " ").split()
     return [plain_name(name) for name in names] if all(names) else []
 
 
 def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Image:
+    """Return the uncompressed IMAGE object that begins at a byte offset of a file."""
     encoding = block.text("ENCODING_TYPE")
     if encoding.upper().endswith("_DECOMPRESSED"):
         notes.add(
@@ -90,7 +89,7 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
 
 
 def _byte_type(name: str, block: Block, before: bytes, notes: Notes) -> DataType | None:
-    """Unsigned, where something else in the product shows that bytes labelled signed are not."""
+    """Return the unsigned type if the product shows that bytes labelled signed are not, or else None."""
     limits_given = (block.number(keyword) or 0 for keyword in ("MAXIMUM", "VALID_MAXIMUM", "DERIVED_MAXIMUM"))
     if _VICAR_BYTES.search(before):
         evidence = "its VICAR header says BYTE"
@@ -106,6 +105,7 @@ def _byte_type(name: str, block: Block, before: bytes, notes: Notes) -> DataType
 
 
 def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
+    """Return the directions in which lines and samples should run on the display."""
     lines = block.text("LINE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[0]
     samples = block.text("SAMPLE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[1]
     if not ({lines, samples} & _UPRIGHT and {lines, samples} & _LEVEL):
@@ -124,7 +124,8 @@ def _extra(block: Block, keyword: str) -> int:
 
 
 def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
-    bits, type_name = read_size(block, "SAMPLE_BITS", most=256), block.text("SAMPLE_TYPE")
+    bits = read_size(block, "SAMPLE_BITS", most=256)
+    type_name = block.text("SAMPLE_TYPE")
     if bits % 8:
         raise Refusal(f"its samples are packed in {bits} bits, and MER Tools reads only whole bytes")
     if not type_name and bits == 8:
@@ -134,6 +135,7 @@ def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
 
 
 def _strides(block: Block, shape: tuple[int, int, int], kind: DataType) -> tuple[int, int, int]:
+    """Return the bytes between bands, between lines and between samples."""
     bands, lines, samples = shape
     extra = _extra(block, "LINE_PREFIX_BYTES") + _extra(block, "LINE_SUFFIX_BYTES")
     storage = block.text("BAND_STORAGE_TYPE").upper().replace(" ", "_")

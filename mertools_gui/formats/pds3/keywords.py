@@ -1,4 +1,4 @@
-"""Reading sizes, scaling and special values from an object's keywords."""
+"""This module reads sizes, scaling and special values from an object's keywords."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -46,7 +46,7 @@ _FILL_SIZE = 1e30
 
 
 def read_size(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
-    """A count or a length, refused if it is absent with no default, or impossible."""
+    """Return a count or a length. Raise `Refusal` if it is out of range, or absent with no default."""
     value = block.integer(name)
     if value is None and default is not None and not block.text(name):
         return default
@@ -58,32 +58,35 @@ def read_size(block: Block, name: str, default: int | None = None, least: int = 
 
 
 def required_number(block: Block, keyword: str) -> float:
+    """Return a keyword's number, or raise `Refusal` if the label gives none."""
     if (value := block.number(keyword)) is None:
         raise Refusal(f"the label gives no {keyword}")
     return float(value)
 
 
 def plain_name(keyword: str) -> str:
-    """RAW_DATA_NUMBER → Raw data number."""
+    """Turn an upper-case name into plain words: RAW_DATA_NUMBER becomes "Raw data number"."""
     return keyword.replace("_", " ").capitalize() if keyword.isupper() else keyword
 
 
 def plain_unit(unit: str) -> str:
+    """Return the usual symbol for a label's unit, or the unit as it is if none is known."""
     return _UNITS.get(unit.upper(), unit)
 
 
 def read_value_info(
     block: Block, kind: DataType | None, prefixes: tuple[str, ...] = ("", "CORE_"), item: int | None = None
 ) -> ValueInfo:
-    """The meaning of an object's values, from keywords with one of `prefixes`.
+    """Return an object's quantity, unit, scaling and special values, from keywords with one of `prefixes`.
 
     `item` picks one value from keywords that list several, as those of a qube's suffixes do.
     """
 
     def lookup(*names: str) -> tuple[Any, bool]:
-        """The first value found, and whether it was written in another base."""
+        """Return the first value found, and whether it was written in another base."""
         for name in (prefix + name for name in names for prefix in prefixes):
-            if (statement := block.statement(name)) and (values := block.items(name)):
+            statement = block.statement(name)
+            if statement and (values := block.items(name)):
                 index = 0 if item is None or len(values) == 1 else item
                 if index < len(values):
                     return values[index], "#" in statement.spelling
@@ -93,7 +96,8 @@ def read_value_info(
         return _stored_value(*lookup(*names), kind)
 
     specials = [(stored(*names), name, flag) for names, name, flag in _SPECIALS]
-    factor, offset = lookup("SCALING_FACTOR", "MULTIPLIER")[0], lookup("OFFSET", "BASE")[0]
+    factor = lookup("SCALING_FACTOR", "MULTIPLIER")[0]
+    offset = lookup("OFFSET", "BASE")[0]
     unit = as_text(lookup("UNIT", "UNITS")[0]) or getattr(factor, "units", "")
     is_plain_integer = (
         kind is not None and kind.dtype.kind in "iu" and not unit and as_number(factor) in (None, 1)
@@ -115,31 +119,31 @@ def read_value_info(
 
 
 def _with_usable_limits(value_info: ValueInfo, kind: DataType) -> ValueInfo:
+    """Turn the valid minimum and maximum into limits that stored values can be compared with."""
     low, high = value_info.valid_minimum, value_info.valid_maximum
     if kind.dtype.kind == "f":
         fills = [s.value * (1 - 1e-4) for s in value_info.specials if s.flag is PixelFlag.MISSING]
-        low = (
-            next((fill for fill in fills if fill < -_FILL_SIZE), None)
-            if low is None
-            else low - _rounding(low)
-        )
-        high = (
-            next((fill for fill in fills if fill > _FILL_SIZE), None)
-            if high is None
-            else high + _rounding(high)
-        )
+        if low is None:
+            low = next((fill for fill in fills if fill < -_FILL_SIZE), None)
+        else:
+            low -= _rounding(low)
+        if high is None:
+            high = next((fill for fill in fills if fill > _FILL_SIZE), None)
+        else:
+            high += _rounding(high)
     elif value_info.is_scaled and any(limit is not None and limit % 1 for limit in (low, high)):
         # Whole numbers have no fractional limits, so these are physical values.
-        low, high = (
-            None if v is None else round((v - value_info.offset[0]) / value_info.factor[0])
-            for v in (low, high)
-        )
-        low, high = (high, low) if value_info.factor[0] < 0 else (low, high)
+        if low is not None:
+            low = round((low - value_info.offset[0]) / value_info.factor[0])
+        if high is not None:
+            high = round((high - value_info.offset[0]) / value_info.factor[0])
+        if value_info.factor[0] < 0:
+            low, high = high, low
     return replace(value_info, valid_minimum=low, valid_maximum=high)
 
 
 def _rounding(limit: float) -> float:
-    """Half of the last decimal place of a limit that has a fraction, and so was perhaps rounded."""
+    """Return half of the last decimal place of a limit that has a fraction, and so was perhaps rounded."""
     if not isfinite(limit) or limit % 1 == 0:
         return 0.0
     places = Decimal(repr(limit)).as_tuple().exponent
@@ -148,8 +152,9 @@ def _rounding(limit: float) -> float:
 
 
 def stored_per_band(block: Block, name: str, bands: int, kind: DataType | None) -> tuple[float, ...]:
-    """A special value for each of several bands; empty unless the keyword gives exactly that."""
-    statement, items = block.statement(name), block.items(name)
+    """Return a special value for each of several bands, or () unless the keyword gives exactly that."""
+    statement = block.statement(name)
+    items = block.items(name)
     if statement is None or bands < 2 or len(items) != bands:
         return ()
     values = [_stored_value(item, "#" in statement.spelling, kind) for item in items]
@@ -157,14 +162,16 @@ def stored_per_band(block: Block, name: str, bands: int, kind: DataType | None) 
 
 
 def per_band(block: Block, name: str, bands: int) -> tuple[float, ...] | None:
-    """One number for each band, where the keyword gives exactly that."""
+    """Return one number for each band, or None unless the keyword gives exactly that."""
     numbers = [float(number) for number in block.numbers(name) if number is not None]
     return tuple(numbers) if len(numbers) == len(block.items(name)) == bands else None
 
 
 def _stored_value(value: Any, is_based: bool, kind: DataType | None) -> float | None:
+    """Return the stored value that a special constant stands for, decoding it if it is a bit pattern."""
     if isinstance(value, str) and "#" in value:
-        value, is_based = decode_word(value), True
+        value = decode_word(value)
+        is_based = True
     number = as_number(value)
     if isinstance(number, int) and kind is not None:
         # ISIS also writes bit patterns in decimal; no real label means 4,286,578,683 as a number.

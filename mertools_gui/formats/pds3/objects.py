@@ -1,4 +1,4 @@
-"""Filling a product with the objects that its label points to."""
+"""This module fills a product with the objects that its PDS3 label points to."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -51,9 +51,8 @@ def read_pds3_objects(product: Product, skip: Collection[str] = ()) -> None:
         try:
             file = pointer.open(product.path)
             product.add_file(file.path)
-            product.notes.add_all(
-                substitution_notes(pointer.file_name, file.path) if pointer.file_name else ()
-            )
+            if pointer.file_name:
+                product.notes.add_all(substitution_notes(pointer.file_name, file.path))
             product.locations[name] = file.path, _offset(name, pointer, file, product.notes)
             located.append((name, pointer, file))
         except (Refusal, ProductError) as reason:
@@ -77,10 +76,10 @@ def read_with_encoded_image(
     Returns whether the image is such a one. The label's ^IMAGE names what the user may have expanded it to.
     """
     compressed = source.root.block("COMPRESSED_FILE")
-    name, expanded = compressed.text("FILE_NAME"), _expanded_name(source)
-    is_encoded = (
-        bool(compressed) and not name.lower().endswith((".zip", *STREAM_SUFFIXES))
-    ) or not source.has_label
+    name = compressed.text("FILE_NAME")
+    expanded = _expanded_name(source)
+    is_archive = name.lower().endswith((".zip", *STREAM_SUFFIXES))
+    is_encoded = (bool(compressed) and not is_archive) or not source.has_label
     if (
         is_encoded
         and expanded
@@ -92,11 +91,10 @@ def read_with_encoded_image(
     read_pds3_objects(product, skip=("IMAGE",) if is_encoded else ())
     if is_encoded:
         try:
-            file = (
-                require_data_file(product.path, compressed.text("FILE_NAME")) if compressed else source.file
-            )
+            file = require_data_file(product.path, name) if compressed else source.file
             product.add_file(file.path)
-            product.notes.add_all(substitution_notes(name, file.path) if name else ())
+            if name:
+                product.notes.add_all(substitution_notes(name, file.path))
             read(file)
         except Refusal as refusal:
             mark_unreadable(product, "IMAGE", refusal)
@@ -108,6 +106,7 @@ def _expanded_name(source: ProductSource) -> str | None:
 
 
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
+    """Record in a product that one of its objects cannot be read, and why."""
     product.objects.unreadable[name] = str(reason)
     product.has_refused_link |= isinstance(reason, RefusedLink)
     if isinstance(reason, MissingFile) or (
@@ -124,8 +123,9 @@ def next_start(starts: list[int], offset: int, file: DataFile) -> int:
 
 
 def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
-    """Gives an object's offset, which for a table of text allows for line ends that were changed."""
-    offset, block = pointer.offset(file), pointer.definition or Block()
+    """Return an object's byte offset, which for a table of text allows for line ends that were changed."""
+    offset = pointer.offset(file)
+    block = pointer.definition or Block()
     is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
     is_text = is_ascii or _object_class(pointer.name, block) == "SPREADSHEET"
     counts_lines = offset and not pointer.in_bytes and pointer.scope.text("RECORD_TYPE").upper() == "STREAM"
@@ -141,6 +141,7 @@ def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
 
 
 def _object_class(name: str, block: Block) -> str:
+    """Return an object's class, such as IMAGE or TABLE, from its name or else from its keywords."""
     for candidate in (block.name.upper(), name):
         word = candidate.rstrip("0123456789_").rpartition("_")[2]
         if word in _READERS or word in _TABLES or word in _TEXTS:
@@ -151,7 +152,8 @@ def _object_class(name: str, block: Block) -> str:
 
 
 def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts: list[int]) -> DataObject:
-    block, offset = pointer.definition or Block(), product.locations[name][1]
+    block = pointer.definition or Block()
+    offset = product.locations[name][1]
     kind = _object_class(pointer.name, block)
     record_bytes = pointer.scope.integer("RECORD_BYTES")
     if kind in _TEXTS:
@@ -172,11 +174,13 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts:
 
 
 def _check_file_records(product: Product, located: list[tuple[str, Pointer, DataFile]]) -> None:
+    """Note each file of fixed-length records whose size is not what the label declares."""
     files_by_scope: dict[Block, dict[object, DataFile]] = defaultdict(dict)
     for _, pointer, file in located:
         files_by_scope[pointer.scope][file.path] = file
     for scope, files in files_by_scope.items():
-        records, record_bytes = scope.integer("FILE_RECORDS"), scope.integer("RECORD_BYTES")
+        records = scope.integer("FILE_RECORDS")
+        record_bytes = scope.integer("RECORD_BYTES")
         if (
             len(files) == 1
             and records

@@ -1,4 +1,4 @@
-"""The pointers of a label: which objects it has, and where their bytes begin."""
+"""This module reads the pointers of a label: which objects it has, and where their bytes begin."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ _MOST_WORDS = 16  # ODL allows a name 30 characters
 
 @dataclass(frozen=True)
 class Pointer:
+    """A `Pointer` is a ^NAME statement, with the object that describes its data."""
+
     name: str
     scope: Block  # the label or FILE object whose RECORD_BYTES applies
     definition: Block | None
@@ -28,6 +30,7 @@ class Pointer:
     archive: str = ""  # the ZIP file that the label says holds it
 
     def open(self, label: Location) -> DataFile:
+        """Return the file that holds the object."""
         if self.file_name is None:
             return DataFile(label)
         if self.archive and not find_data_file(label, self.file_name):
@@ -35,11 +38,13 @@ class Pointer:
         return require_data_file(label, self.file_name)
 
     def offset(self, file: DataFile) -> int:
+        """Return the 0-based byte offset of the object in its file."""
         if self.position < 1:
             raise Refusal(f"its pointer is {self.position}, but records and bytes count from 1")
         if self.in_bytes or self.position == 1:
             return self.position - 1
-        record_type, record_bytes = self.scope.text("RECORD_TYPE").upper(), self.scope.integer("RECORD_BYTES")
+        record_type = self.scope.text("RECORD_TYPE").upper()
+        record_bytes = self.scope.integer("RECORD_BYTES")
         if record_type == "VARIABLE_LENGTH":
             raise Refusal("it is stored in variable-length records, which MER Tools does not decode")
         if record_type == "STREAM":
@@ -50,7 +55,7 @@ class Pointer:
 
 
 def line_offset(file: DataFile, lines: int) -> int:
-    """The offset just after this many lines; the file's size where it has fewer."""
+    """Return the byte offset just after this many lines, or the file's size where it has fewer."""
     for start in range(0, file.size, _SCAN_BYTES):
         chunk = file.read(start, _SCAN_BYTES)
         if (count := chunk.count(b"\n")) >= lines:
@@ -60,11 +65,12 @@ def line_offset(file: DataFile, lines: int) -> int:
 
 
 def file_scopes(root: Block) -> list[Block]:
-    """The label itself, and each object in it that describes a file."""
+    """Return the label itself, and each object in it that describes a file."""
     return [root, *(block for block in root.blocks() if block.name.upper().endswith("FILE"))]
 
 
 def data_pointers(root: Block) -> Iterator[Pointer]:
+    """Yield each pointer to data, matched with the object that describes it."""
     shallowest: dict[str, Block] = {}
     for block in islice(root.walk(), 1, None):
         shallowest.setdefault(block.name.upper(), block)
@@ -93,7 +99,7 @@ def data_pointers(root: Block) -> Iterator[Pointer]:
 
 
 class _Namesakes:
-    """Finds a block whose name ends in a pointer's, or the reverse: VIMS has ^QUBE for SPECTRAL_QUBE."""
+    """This finds a block whose name ends in a pointer's, or the reverse. VIMS has ^QUBE for SPECTRAL_QUBE."""
 
     def __init__(self, blocks: list[Block]) -> None:
         self._blocks = blocks
@@ -120,7 +126,8 @@ def _pointer(
     statement: Statement, scope: Block, definition: Block | None, root: Block, archive: str
 ) -> Pointer:
     file_name = (scope.text("FILE_NAME") or None) if scope is not root else None
-    position, in_bytes = 1, False
+    position = 1
+    in_bytes = False
     for part in statement.value if isinstance(statement.value, list) else [statement.value]:
         if isinstance(part, str):
             file_name = part
@@ -131,7 +138,7 @@ def _pointer(
 
 
 def named_files(root: Block) -> list[str]:
-    """The data files that a label points to."""
+    """Return the names of the data files that a label points to."""
     names = [pointer.file_name for pointer in data_pointers(root) if pointer.file_name]
     names += [name for scope in file_scopes(root)[1:] for name in scope.texts("FILE_NAME")]
     return list(dict.fromkeys(names))

@@ -1,4 +1,7 @@
-"""A label's map projection. Missions count its offsets differently, so each way is tried on its bounds."""
+"""This module reads a label's map projection.
+
+Missions count its offsets differently, so each convention is tried against the label's bounds.
+"""
 
 from dataclasses import replace
 from itertools import product as pairings
@@ -31,16 +34,20 @@ _PROJECTIONS = {
 _SHIFTS = (0.5, 0.0, -0.5, 1.0, -1.0)
 _AGREEMENT = 0.2  # pixels
 # As misfits. A reading whose bounds span the image is believed before one that only meets the offset.
-_WRONG_OFFSET, _WRONG_SPAN = 2, 3
+_WRONG_OFFSET = 2
+_WRONG_SPAN = 3
 
 
 class _Edge(NamedTuple):
+    """An `_Edge` is one estimate of where the image's top or left edge lies."""
+
     misfit: float  # pixels from where the bounds put it
     to_origin: float  # pixels
     doubt: str = ""
 
 
 def read_projection(product: Product) -> None:
+    """Set a product's map geometry from its label, or note why that cannot be done."""
     root = product.document.terms
     block = next(filter(None, map(root.block, _BLOCKS)), Block())
     if not block.text("MAP_PROJECTION_TYPE"):
@@ -56,7 +63,7 @@ def read_projection(product: Product) -> None:
 
 
 def resolve_offset_convention(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[str]]:
-    """The geometry, and whatever the bounds could not confirm."""
+    """Return the geometry that best fits the label's bounds, and notes on what they could not confirm."""
     offsets = [required_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
     settled: list[tuple[float, int, MapGeometry, str, str]] = []
     for grid in _grids(block):
@@ -76,13 +83,14 @@ def _east(block: Block, longitude: float) -> float:
 
 
 def _grids(block: Block) -> list[MapGeometry]:
-    """Each reading of the scale and of the standard parallel, with no place yet."""
+    """Return a geometry for each reading of the scale and the standard parallel, with no corner yet."""
     name = block.text("MAP_PROJECTION_TYPE").upper().replace("_", " ")
     if name not in _PROJECTIONS:
         raise Refusal(f"MER Tools does not know the projection {name.lower()}")
     if block.number("MAP_PROJECTION_ROTATION"):
         raise Refusal("the map is rotated")
-    projection, radius = _PROJECTIONS[name], _metres(block, "A_AXIS_RADIUS")
+    projection = _PROJECTIONS[name]
+    radius = _metres(block, "A_AXIS_RADIUS")
     polar_radius = _metres(block, "C_AXIS_RADIUS") if block.number("C_AXIS_RADIUS") else radius
     frames = ("PROJECTION_LATITUDE_TYPE", "COORDINATE_SYSTEM_NAME")
     is_graphic = next(filter(None, map(block.text, frames)), "").upper() == "PLANETOGRAPHIC"
@@ -92,13 +100,19 @@ def _grids(block: Block) -> list[MapGeometry]:
     # The scale is often rounded, and the resolution exact.
     if (resolution := block.number("MAP_RESOLUTION")) and projection != POLAR_STEREOGRAPHIC:
         exact = radians(radius) / resolution
-        scales = [exact, *scales] if not scales or abs(exact / scales[0] - 1) < 1e-3 else [*scales, exact]
+        if not scales or abs(exact / scales[0] - 1) < 1e-3:
+            scales.insert(0, exact)
+        else:
+            scales.append(exact)
     if not scales:
         raise Refusal("the label gives no MAP_SCALE")
     latitude = float(block.number("CENTER_LATITUDE") or 0)
-    parallels = {"SIMPLE CYLINDRICAL": (0.0, latitude), "EQUIRECTANGULAR": (latitude, 0.0)}.get(
-        name, (latitude,)
-    )
+    if name == "SIMPLE CYLINDRICAL":
+        parallels = [0.0, latitude]
+    elif name == "EQUIRECTANGULAR":
+        parallels = [latitude, 0.0]
+    else:
+        parallels = [latitude]
     longitude = _east(block, float(block.number("CENTER_LONGITUDE") or 0))
     grids = [
         MapGeometry(projection, radius, polar_radius, parallel, longitude, scale, 0.0, 0.0)
@@ -113,6 +127,7 @@ def _grids(block: Block) -> list[MapGeometry]:
 def _edges(
     block: Block, grid: MapGeometry, offsets: list[float], lines: int, samples: int
 ) -> tuple[_Edge, _Edge]:
+    """Return the best estimates of the top and left edges on one grid."""
     if grid.projection == POLAR_STEREOGRAPHIC:
         return _polar_edge(offsets[0], lines), _polar_edge(offsets[1], samples)
     names = ("MAXIMUM_LATITUDE", "MINIMUM_LATITUDE", "WESTERNMOST_LONGITUDE", "EASTERNMOST_LONGITUDE")
@@ -121,17 +136,16 @@ def _edges(
         return _Edge(0, offsets[0] + _SHIFTS[0], doubt), _Edge(0, offsets[1] + _SHIFTS[0], doubt)
     north, south, west, east = (required_number(block, name) for name in names)
     per_degree = radians(grid.equatorial_radius) / grid.scale
-    west, width = (
-        _east(block, west) - grid.center_longitude,
-        (_east(block, east) - _east(block, west)) % 360 or 360,
-    )
+    width = (_east(block, east) - _east(block, west)) % 360 or 360
+    west = _east(block, west) - grid.center_longitude
     narrowings = [cos(radians(grid.center_latitude))]
     if grid.projection == SINUSOIDAL:
         narrowings = [cos(radians(each)) for each in (north, south, min(max(0, south), north))]
     lefts = []
     # A longitude may be written a whole turn from the one that the map means.
     for start in (west % 360 - 360, west % 360):
-        wests, easts = ([edge * each * per_degree for each in narrowings] for edge in (start, start + width))
+        wests = [start * narrowing * per_degree for narrowing in narrowings]
+        easts = [(start + width) * narrowing * per_degree for narrowing in narrowings]
         # A sinusoidal image either holds all of its bounds, or is held by them.
         for first, last in ((min(wests), max(easts)), (max(wests), min(easts))):
             lefts.append(_edge("sample", offsets[1], -first, last - first, samples))
@@ -139,10 +153,14 @@ def _edges(
 
 
 def _edge(axis: str, offset: float, bound: float, extent: float, count: int) -> _Edge:
-    """`bound` is in pixels from the origin, and `extent` in pixels to the opposite bound."""
+    """Locate an edge by the offset convention that best agrees with the label's bounds.
+
+    `bound` is in pixels from the origin, and `extent` in pixels to the opposite bound.
+    """
     # The bounds are those of the outer edges or of the outer pixels' centres; their distance tells which.
     at_centres = count > 1 and abs(extent - (count - 1)) < 0.25
-    bound += 0.5 if at_centres else 0
+    if at_centres:
+        bound += 0.5
     fits_size = at_centres or abs(extent - count) < 0.75
     readings = [sign * offset + shift for sign in (1, -1) for shift in _SHIFTS]
     best = min(readings, key=lambda reading: round(abs(reading - bound), 2))
@@ -164,7 +182,7 @@ def _edge(axis: str, offset: float, bound: float, extent: float, count: int) -> 
 
 
 def _polar_edge(offset: float, count: int) -> _Edge:
-    """Only a map about the pole can be checked: the pole is at its middle."""
+    """Locate an edge of a polar map. Only a map centred on the pole can be checked."""
     if min(abs(abs(offset) + shift - count / 2) for shift in _SHIFTS) <= _AGREEMENT:
         return _Edge(0, count / 2)
     doubt = (

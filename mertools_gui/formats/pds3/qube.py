@@ -1,4 +1,4 @@
-"""The QUBE and SPECTRAL_QUBE objects: a core in any axis order, with suffixes on any axis."""
+"""This module reads QUBE and SPECTRAL_QUBE objects: a core in any axis order, with suffixes on any axis."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,10 @@ _SPECTRAL_UNITS = (
 
 @dataclass(frozen=True)
 class _Geometry:
-    """Lists are in storage order, the fastest axis first."""
+    """This holds a qube's axis lengths and byte strides.
+
+    Lists are in storage order, the fastest axis first.
+    """
 
     names: list[str]
     core: list[int]
@@ -38,10 +41,12 @@ class _Geometry:
     suffix_strides: list[int]  # within a row or plane that holds suffix items alone
 
     def in_reading_order(self, values: list[int], without: str = "") -> tuple[int, ...]:
+        """Reorder one value for each axis as (band, line, sample), leaving out the axis `without`."""
         return tuple(values[self.names.index(axis)] for axis in _AXES if axis != without)
 
 
 def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Cube:
+    """Return the qube that begins at a byte offset of a file, with its band axis and suffix planes."""
     kind = data_type(block.text("CORE_ITEM_TYPE"), read_size(block, "CORE_ITEM_BYTES", most=32))
     geometry = _geometry(block, kind.size)
     shape = geometry.in_reading_order(geometry.core)
@@ -93,6 +98,7 @@ def _counts(block: Block, keyword: str, least: int, most: int) -> list[int]:
 
 
 def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes) -> ValueInfo:
+    """Return the core's `ValueInfo`, with any scaling of each band folded in."""
     value_info = read_value_info(block, layout.kind, ("CORE_",))
     bands = layout.shape[0]
     # THEMIS scales each band on its own, after the core's scaling.
@@ -102,7 +108,8 @@ def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes)
             notes.add(f"BAND_BIN_{term} does not hold {bands} numbers, so it was not applied.")
     if factors is None and bases is None:
         return value_info
-    factors, bases = factors or (1.0,) * bands, bases or (0.0,) * bands
+    factors = factors or (1.0,) * bands
+    bases = bases or (0.0,) * bands
     return replace(
         value_info,
         factor=tuple(factor * value_info.factor[0] for factor in factors),
@@ -113,7 +120,7 @@ def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes)
 
 
 def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
-    """A qube may hold only some of its instrument's bands."""
+    """Give an axis the instrument's band numbers, since a qube may hold only some of the bands."""
     count = len(axis.values)
     for keyword in ("BAND_BIN_BAND_NUMBER", "BAND_BIN_ORIGINAL_BAND"):
         numbers = per_band(bins, keyword, count) or ()
@@ -127,6 +134,7 @@ def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
 
 
 def band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
+    """Return the spectral axis that BAND_BIN_CENTER gives, or else band numbers counted from 1."""
     centers = per_band(bins, "BAND_BIN_CENTER", bands)
     if centers is None:
         if bins.items("BAND_BIN_CENTER"):
@@ -147,20 +155,28 @@ def _add_suffixes(
     core: RasterLayout,
     note: Callable[[str], None],
 ) -> None:
+    """Add each suffix item of one axis to `planes`, to be read when needed."""
     position = geometry.names.index(axis)
     if not geometry.suffixes[position]:
         return
     # The keywords are BAND_SUFFIX_NAME and so on, or SUFFIX_NAME in a group BAND_SUFFIX.
     group = block.block(f"{axis}_SUFFIX")
-    block, prefix = (group, "SUFFIX_") if group else (block, f"{axis}_SUFFIX_")
-    names, types = block.texts(prefix + "NAME"), block.texts(prefix + "ITEM_TYPE")
-    sizes, slot = block.numbers(prefix + "ITEM_BYTES"), geometry.suffix_strides[0]
+    if group:
+        block = group
+        prefix = "SUFFIX_"
+    else:
+        prefix = f"{axis}_SUFFIX_"
+    names = block.texts(prefix + "NAME")
+    types = block.texts(prefix + "ITEM_TYPE")
+    sizes = block.numbers(prefix + "ITEM_BYTES")
+    slot = geometry.suffix_strides[0]
     strides = geometry.suffix_strides[:position] + geometry.core_strides[position:]
     first = core.offset + geometry.core[position] * geometry.core_strides[position]
     unique = UniqueNames()
     for item in range(geometry.suffixes[position]):
         name = unique.claim((names[item] if item < len(names) else "") or f"{axis}_SUFFIX_{item + 1}")
-        size = min(int(sizes[min(item, len(sizes) - 1)] or slot) if sizes else slot, slot)
+        declared = sizes[min(item, len(sizes) - 1)] if sizes else None
+        size = min(int(declared or slot), slot)
         try:
             kind = data_type(types[min(item, len(types) - 1)] if types else "", size)
         except Refusal as refusal:

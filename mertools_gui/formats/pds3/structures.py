@@ -1,4 +1,4 @@
-"""Including the format files that ^STRUCTURE pointers name."""
+"""This module includes the format files that ^STRUCTURE pointers name."""
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
@@ -13,12 +13,15 @@ _LEAST_COST = 1024
 
 
 class _Includer:
+    """An `_Includer` expands one product's ^STRUCTURE pointers, within limits on depth, number and size."""
+
     def __init__(self, product: Product) -> None:
         self._product = product
         self._found: dict[str, Location | None] = {}
         self._bytes = 0
 
     def expand(self, block: Block, within: tuple[Location, ...], depth: int) -> None:
+        """Include the format files named in a block. `within` lists the files that are being included."""
         if depth > limits.LABEL_NESTING:
             raise self._past_limit(f"nest more than {limits.LABEL_NESTING} deep")
         for child in block.children:
@@ -77,4 +80,5 @@ def _is_structure_pointer(statement: Statement, block: Block) -> bool:
 
 
 def include_structures(product: Product) -> None:
+    """Include in a product's label the format files that it names. A missing one becomes a note."""
     _Includer(product).expand(product.document.root, (product.path,), 0)

@@ -1,4 +1,4 @@
-"""TABLE and its kin with fixed columns, binary or ASCII."""
+"""This module reads TABLE and similar objects with fixed columns, binary or ASCII."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,6 +24,8 @@ _MOST_HEADINGS = 4
 
 
 class FixedTable(Table):
+    """A `FixedTable` is a table whose columns lie at the same bytes of every row."""
+
     def __init__(self, layouts: Sequence[ColumnLayout], rows: Rows, note: Callable[[str], None]) -> None:
         super().__init__([layout.column for layout in layouts], rows.count)
         self._layouts = {layout.column.name: layout for layout in layouts}
@@ -55,6 +57,8 @@ class FixedTable(Table):
 def read_table(
     name: str, block: Block, file: DataFile, offset: int, notes: Notes, record_bytes: int | None
 ) -> Table:
+    """Return the table that begins at a byte offset of a file, noting where it differs from its label."""
+
     def note(text: str) -> None:
         notes.add(as_sentence(f"{name}:", text))
 
@@ -96,7 +100,7 @@ def read_table(
 
 
 def _heading_rows(layouts: Sequence[ColumnLayout], rows: Rows, declared: int) -> int:
-    """How many rows at the top name the columns, or hold words wherever the next holds numbers."""
+    """Count the rows at the top that name the columns, or that are surplus and hold words for numbers."""
     raw = rows.read(np.arange(min(rows.count, _MOST_HEADINGS + 1)))
     numeric = [layout for layout in layouts if layout.kind.form in ("integer", "real")][:20]
     names = [layout.column.name.upper().encode(errors="replace") for layout in layouts[:2]]

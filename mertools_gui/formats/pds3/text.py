@@ -1,4 +1,4 @@
-"""HISTORY, HEADER and TEXT objects."""
+"""This module reads HISTORY, HEADER and TEXT objects."""
 
 import re
 
@@ -15,6 +15,7 @@ _VICAR_ITEM = re.compile(r"\w++\s*+=\s*+(?:'(?:[^']|'')*+'|\((?:[^)']|'[^']*+')*
 
 
 def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: Notes) -> Text:
+    """Return the text in `size` bytes at an offset of a file. It is read when first needed."""
     if offset >= file.size:
         raise Refusal(f"it should begin at byte {offset + 1:,}, past the end of {file.path.name}")
     if offset + size > file.size:

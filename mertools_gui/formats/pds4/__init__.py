@@ -1,1 +1,1 @@
-"""PDS4 labels."""
+"""This package reads PDS4 labels and their data objects."""

@@ -1,4 +1,4 @@
-"""PDS4 arrays: images and cubes in any order of axes, and single runs of numbers."""
+"""This module reads PDS4 arrays: images and cubes in any order of axes, and single runs of numbers."""
 
 from math import prod
 
@@ -27,9 +27,11 @@ _DIRECTIONS = {
 def read_pds4_array(
     name: str, block: Block, file: DataFile, offset: int, notes: Notes, root: Block
 ) -> Image | Table:
+    """Return an array as a table if it has one axis, or else as a (band, line, sample) image."""
     element = block.block("Element_Array")
     type_name, size = type_of(element.text("data_type"))
-    kind, terms = data_type(type_name, size or 0), scaling_keywords(element, block)
+    kind = data_type(type_name, size or 0)
+    terms = scaling_keywords(element, block)
     axes = sorted(block.blocks("Axis_Array"), key=lambda axis: axis.integer("sequence_number") or 0)
     lengths = [read_size(axis, "elements", most=2**40) for axis in axes]
     if not 0 < len(lengths) <= 16:
@@ -40,7 +42,10 @@ def read_pds4_array(
             name, block_of("TABLE", column, ROWS=lengths[0], ROW_BYTES=size), file, offset, notes, None
         )
     is_fortran = block.text("axis_index_order").lower().startswith("first")
-    strides = [kind.size * prod(lengths[:at] if is_fortran else lengths[at + 1 :]) for at in range(len(axes))]
+    if is_fortran:
+        strides = [kind.size * prod(lengths[:at]) for at in range(len(axes))]
+    else:
+        strides = [kind.size * prod(lengths[at + 1 :]) for at in range(len(axes))]
     names = [axis.text("axis_name").upper() for axis in axes]
     *others, line, sample = _roles(names)
     if len(others) > 1:
@@ -53,9 +58,8 @@ def read_pds4_array(
     shape = prod(lengths[at] for at in others), lengths[line], lengths[sample]
     if shape[0] > limits.BANDS or max(shape) > limits.AXIS_LENGTH:
         raise Refusal("it declares an impossible size")
-    layout = RasterLayout(
-        file, kind, offset, shape, (strides[others[-1]] if others else 0, strides[line], strides[sample])
-    )
+    band_stride = strides[others[-1]] if others else 0
+    layout = RasterLayout(file, kind, offset, shape, (band_stride, strides[line], strides[sample]))
     layout.check_size(name, notes)
     is_colour = shape[0] == 3 and bool(root.block("Color_Display_Settings"))
     image = RasterImage(layout, read_value_info(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
@@ -74,7 +78,7 @@ def read_pds4_array(
 
 
 def _roles(names: list[str]) -> list[int]:
-    """The axes in the order of bands, line and sample: by their names, or else as they come."""
+    """Return the indices of the band axes, the line axis and the sample axis, by name or else by order."""
     if "LINE" in names and "SAMPLE" in names:
         plane = [names.index("LINE"), names.index("SAMPLE")]
     else:

@@ -1,4 +1,4 @@
-"""A PDS4 label's map projection, which gives the image's corner outright."""
+"""This module reads a PDS4 label's map projection, which gives the image's corner outright."""
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.model.geometry.map import (
@@ -14,10 +14,13 @@ _PROJECTIONS = {each.upper(): each for each in (EQUIRECTANGULAR, POLAR_STEREOGRA
 
 
 def read_cartography(cartography: Block) -> MapGeometry:
+    """Return the map geometry that a Cartography class describes."""
+
     def number(*names: str, default: float | None = None) -> float:
-        """Lengths in metres."""
+        """Return the number of the first of these names that is given, with lengths in metres."""
         for name in names:
-            if block := next((each for each in cartography.walk() if each.number(name) is not None), None):
+            block = next((block for block in cartography.walk() if block.number(name) is not None), None)
+            if block:
                 return float(block.number(name) or 0) * (1000 if block.unit(name).startswith("km") else 1)
         if default is None:
             raise Refusal(f"the label gives no {names[0]}")
@@ -26,8 +29,10 @@ def read_cartography(cartography: Block) -> MapGeometry:
     name = cartography.block("Map_Projection").text("map_projection_name")
     if name.upper() not in _PROJECTIONS:
         raise Refusal(f"MER Tools does not know the projection {name.lower() or 'that it uses'}")
-    projection, radius = _PROJECTIONS[name.upper()], number("a_axis_radius", "semi_major_radius")
-    model, scale = cartography.block("Geodetic_Model"), number("pixel_resolution_x")
+    projection = _PROJECTIONS[name.upper()]
+    radius = number("a_axis_radius", "semi_major_radius")
+    model = cartography.block("Geodetic_Model")
+    scale = number("pixel_resolution_x")
     is_flattened = (
         projection == POLAR_STEREOGRAPHIC or model.text("latitude_type").lower() == "planetographic"
     )

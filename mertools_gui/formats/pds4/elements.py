@@ -1,4 +1,4 @@
-"""A PDS4 array element or table field, in PDS3's words: its type, scaling and special constants."""
+"""This module translates the type, scaling and special constants of a PDS4 element or field to PDS3's."""
 
 import re
 from typing import Any
@@ -22,7 +22,7 @@ _BINARY = re.compile(r"(Signed|Unsigned|IEEE754|Complex)(?:(MSB|LSB)(2|4|8|16|Si
 
 
 def type_of(name: str) -> tuple[str, int | None]:
-    """PDS3's name for a data type, and its bytes if the name gives them."""
+    """Return PDS3's name for a data type, and its size in bytes if the name gives that."""
     if match := _BINARY.fullmatch(name):
         kind, order, size = match.groups()
         words = {"Signed": "INTEGER", "Unsigned": "UNSIGNED_INTEGER", "IEEE754": "REAL", "Complex": "COMPLEX"}
@@ -32,16 +32,23 @@ def type_of(name: str) -> tuple[str, int | None]:
         raise Refusal(f"{name or 'a missing type'} is not one of PDS4's data types")
     if "Numeric_Base" in name:
         return name.upper(), None
-    return "ASCII_INTEGER" if "Integer" in name else "ASCII_REAL" if "Real" in name else "CHARACTER", None
+    if "Integer" in name:
+        return "ASCII_INTEGER", None
+    if "Real" in name:
+        return "ASCII_REAL", None
+    return "CHARACTER", None
 
 
 def _constant(value: Any) -> Any:
-    """A bit pattern such as 0xFF7FFFFB, as PDS3 writes it."""
+    """Respell a bit pattern such as 0xFF7FFFFB as PDS3 writes it."""
     return f"16#{value[2:]}#" if isinstance(value, str) and value.lower().startswith("0x") else value
 
 
 def scaling_keywords(element: Block, holder: Block) -> dict[str, Any]:
-    """`holder` has the special constants: the array around an element, or the field itself."""
+    """Return the PDS3 keywords for an element's scaling, unit and special constants.
+
+    `holder` has the special constants: the array around an element, or the field itself.
+    """
     constants = next(iter(holder.blocks("Special_Constants")), Block())
     saturated = constants.get("high_instrument_saturation")
     return {

@@ -1,4 +1,7 @@
-"""PDS4's entry in the registry. A PDS3 label is preferred where there is one, as it describes more."""
+"""This module is the PDS4 format's entry in the registry.
+
+A PDS3 label is preferred where there is one, as it describes more.
+"""
 
 from itertools import chain
 
@@ -21,6 +24,7 @@ _ENDINGS = (".xml", ".lblx", ".xml.txt")
 
 
 def pds4_file_names(xml: Location) -> list[str]:
+    """Return the names of the files that a PDS4 label describes."""
     return file_names(read_pds4_label(DataFile(xml)).root)
 
 
@@ -47,15 +51,16 @@ def _find(file: DataFile) -> ProductSource | None:
 
 
 def _label_of(label: Location, files: list[Location]) -> tuple[DataFile, LabelDocument] | None:
+    """Return a PDS4 label's file and document if it points to any of `files`, or else None."""
     try:
         file = DataFile(label)
         document = read_pds4_label(file) if is_pds4_label(file) else None
     except ProductError:
         return None
     names = file_names(document.root) if document else []
-    return (
-        (file, document) if document and any(label_points_to(label, names, data) for data in files) else None
-    )
+    if document and any(label_points_to(label, names, data) for data in files):
+        return file, document
+    return None
 
 
 def _read_objects(product: Product, source: ProductSource) -> None:
@@ -65,11 +70,13 @@ def _read_objects(product: Product, source: ProductSource) -> None:
 
 
 def _other_label(product: Product) -> LabelDocument | None:
+    """Find the PDS4 label of a product that was opened by another label."""
     given = [path for path in product.files if path.name.lower().endswith(_ENDINGS)]
     beside = (label for path in product.files[:3] for label in labels_named_like(path, _ENDINGS))
-    return next(
-        (found[1] for label in chain(given, beside) if (found := _label_of(label, product.files))), None
-    )
+    for label in chain(given, beside):
+        if found := _label_of(label, product.files):
+            return found[1]
+    return None
 
 
 PDS4: FileFormat = FileFormat("PDS4", _find, _read_objects, _other_label)

@@ -1,4 +1,4 @@
-"""Reading a PDS4 label. Entities are refused, and never expanded."""
+"""This module reads a PDS4 label. Entities are refused, and never expanded."""
 
 import re
 from contextlib import suppress
@@ -14,18 +14,23 @@ from mertools_gui.model.label import LabelDocument
 
 
 def is_pds4_label(file: DataFile) -> bool:
+    """Return whether a file begins as the XML label of a PDS4 product does."""
     head = decode_text(file.read(0, 8192))[0].lstrip()
     return head.startswith("<") and re.search(r"<(?:\w+:)?Product_\w", head) is not None
 
 
 def read_pds4_label(file: DataFile) -> LabelDocument:
-    """A label that breaks off or is malformed gives what came before the fault, with a note."""
+    """Parse a PDS4 label.
+
+    One that breaks off or is malformed gives what came before the fault, with a note.
+    """
 
     from lxml import etree
 
     if file.size > limits.LABEL_BYTES:
         raise ProductError(file.path, f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed")
-    text, notes = decode_text(file.read())[0].lstrip(), list[str]()
+    text = decode_text(file.read())[0].lstrip()
+    notes: list[str] = []
     # The parser is given exactly this text, so no encoding can hide a declaration from the search.
     if entity := re.search(r"<!ENTITY[\s%]*(\S{0,40})", text):
         cause = f"its label declares the entity {entity[1]}, which PDS4 forbids and MER Tools never expands"

@@ -1,4 +1,4 @@
-"""What a PDS4 label says of its observation and camera, in PDS3's words, which the families know."""
+"""This module translates a PDS4 label's observation and camera into the PDS3 keywords that families know."""
 
 from typing import Any
 
@@ -30,6 +30,7 @@ _MODEL_PARTS = (
 
 
 def pds3_terms(root: Block) -> Block:
+    """Return a block of PDS3 keywords for what a PDS4 label says of its observation."""
     assert isinstance(root, Element)
 
     def first(*names: str) -> Any:
@@ -63,6 +64,7 @@ def _frame_of(block: Block) -> str:
 
 
 def _sun(root: Block) -> dict[str, Any]:
+    """Return the Sun's azimuth and elevation in the site frame, if the label gives them."""
     for block in root.block("Geometry_Lander").blocks("Derived_Geometry"):
         if _frame_of(block).upper().startswith("SITE") and block.statement("solar_elevation"):
             return {name.upper(): block.get(name) for name in ("solar_azimuth", "solar_elevation")}
@@ -70,24 +72,26 @@ def _sun(root: Block) -> dict[str, Any]:
 
 
 def _values(block: Block, name: str = "") -> list[Any]:
-    return [each.value for each in block.statements(name)] if isinstance(block, Element) else []
+    return [statement.value for statement in block.statements(name)] if isinstance(block, Element) else []
+
+
+def _model_component(model: Block, names: tuple[str, ...]) -> list[Any] | None:
+    """Return up to four values from the first of these blocks that has any."""
+    for name in names:
+        if values := _values(model.block(name)):
+            return values[:4]
+    return None
 
 
 def _camera(root: Block) -> list[Block]:
+    """Return the CAHV-family camera model as a PDS3 group, and the rover's rotation if it is given."""
     if not (model := root.block("Camera_Model_Parameters")):
         return []
-    parts = [
-        next(filter(None, (_values(model.block(name))[:4] for name in names)), None) for names in _MODEL_PARTS
-    ]
-    kind = next(
-        (
-            strip_namespace(each.name)[:-6]
-            for each in model.blocks()
-            if strip_namespace(each.name).startswith("CAHV")
-        ),
-        "",
-    )
-    fisheye, frame = model.block("CAHVORE_Model"), _frame_of(model)
+    parts = [_model_component(model, names) for names in _MODEL_PARTS]
+    block_names = (strip_namespace(block.name) for block in model.blocks())
+    kind = next((name[: -len("_Model")] for name in block_names if name.startswith("CAHV")), "")
+    fisheye = model.block("CAHVORE_Model")
+    frame = _frame_of(model)
     components = [*parts, fisheye.number("cahvore_model_type"), fisheye.number("cahvore_model_parameter")]
     blocks = [
         block_of(

@@ -1,7 +1,7 @@
-"""Parsed XML as the same tree that a PDS3 label makes.
+"""This module presents parsed XML as the same tree that a PDS3 label makes.
 
-Look-ups go straight to the parser's own nodes. The children, with their places in the text, are made
-only for whoever shows the label, since they cost several times as much as parsing it.
+Look-ups go straight to the parser's own nodes. The children, with their places in the text, are made only for
+whoever shows the label, since they cost several times as much as parsing it.
 """
 
 import re
@@ -21,7 +21,7 @@ _MARKUP = re.compile(r"<(?:!\[CDATA\[.*?]]>|\?.*?\?>|(!--).*?-->|([^\s/>!?]+))",
 
 @lru_cache(maxsize=4096)
 def _key(tag: object) -> str:
-    """Empty for a comment."""
+    """Return a tag's name in upper case without its namespace, or an empty string for a comment."""
     return tag.rpartition("}")[2].upper() if isinstance(tag, str) else ""
 
 
@@ -34,21 +34,26 @@ def _statement(node: Node, name: str, start: int = 0) -> Statement:
     text = " ".join("".join([node.text or "", *(comment.tail or "" for comment in node)]).split())
     value: Any = text
     if text and text[0] in "0123456789+-.":
-        value = int(text) if _INTEGER.fullmatch(text) else float(text) if _REAL.fullmatch(text) else text
+        if _INTEGER.fullmatch(text):
+            value = int(text)
+        elif _REAL.fullmatch(text):
+            value = float(text)
     if unit := node.get("unit"):
         return Statement(name, Quantity(value, unit), f"{text} <{unit}>", start)
     return Statement(name, value, text, start)
 
 
 class Tree:
+    """A `Tree` holds a parsed label and the indexes that its elements share."""
+
     def __init__(self, text: str, holder: Node) -> None:
-        """`holder` is a node above the label's own."""
+        """Keep the label's text, and `holder`, which is a node above the label's root."""
         self._text = text
         self.holder = holder
 
     @cached_property
     def tags(self) -> dict[str, list[str]]:
-        """Each name's full tags, one for each namespace that has it."""
+        """Return each name's full tags, one for each namespace that has it."""
         tags: dict[str, list[str]] = {}
         for tag in {node.tag for node in self.holder.iter()}:
             tags.setdefault(_key(tag), []).append(tag)
@@ -56,19 +61,23 @@ class Tree:
 
     @cached_property
     def commanded(self) -> set[Node]:
+        """Return the nodes that tell what was commanded, and not what was observed."""
         tags = (tag for key, own in self.tags.items() if "COMMAND" in key for tag in own)
         return {inner for tag in tags for node in self.holder.iter(tag) for inner in node.iter()}
 
     @cached_property
     def places(self) -> dict[Node, tuple[str, int]]:
-        """Each node's name as it is written, and where."""
+        """Return each node's name as it is written, and its position in the text."""
         marks = [(mark[2] or "", mark.start()) for mark in _MARKUP.finditer(self._text) if mark.lastindex]
         first = next((at for at, (name, _) in enumerate(marks) if name), 0)
         return dict(zip(list(self.holder.iter())[1:], marks[first:], strict=False))
 
 
 class Element(Block):
-    """Look-ups need no namespace, so that exposure_duration finds img:exposure_duration."""
+    """An `Element` is an XML element that behaves as a label's `Block`.
+
+    Look-ups need no namespace, so that exposure_duration finds img:exposure_duration.
+    """
 
     __slots__ = ("_children", "_depth", "_found", "_leaves", "_node", "_tree")
     ignores_prefixes = True
@@ -92,7 +101,8 @@ class Element(Block):
     def _shown(self, node: Node) -> Statement | Block | Comment | None:
         name, start = self._tree.places.get(node, (_key(node.tag), 0))
         if not isinstance(node.tag, str):
-            return Comment(text, start, False) if (text := " ".join((node.text or "").split())) else None
+            text = " ".join((node.text or "").split())
+            return Comment(text, start, False) if text else None
         if not _is_block(node):
             return _statement(node, name, start)
         if self._depth == limits.LABEL_NESTING:
@@ -106,9 +116,14 @@ class Element(Block):
         return None if node is None or _is_block(node) else _statement(node, name)
 
     def statements(self, name: str = "") -> list[Statement]:
-        """All of this name, or simply all."""
-        named = (node for node in self._node if (key := _key(node.tag)) and name.upper() in ("", key))
-        return [_statement(node, name) for node in named if not _is_block(node)]
+        """Return the statements of this name, or all of them if no name is given."""
+        wanted = name.upper()
+        statements = []
+        for node in self._node:
+            key = _key(node.tag)
+            if key and wanted in ("", key) and not _is_block(node):
+                statements.append(_statement(node, name))
+        return statements
 
     def blocks(self, name: str | None = None) -> list[Block]:
         key = name and name.upper()
@@ -123,7 +138,8 @@ class Element(Block):
         return [node for tag in tags for node in self._node.iter(tag) if node is not self._node]
 
     def _shallowest(self, nodes: list[Node]) -> Node:
-        level, wanted = [self._node], set(nodes)
+        level = [self._node]
+        wanted = set(nodes)
         while len(wanted) > 1:
             level = [child for node in level for child in node]
             if (found := next(filter(wanted.__contains__, level), None)) is not None:
@@ -139,10 +155,11 @@ class Element(Block):
         return self._found[name]
 
     def everywhere(self, name: str) -> list[Statement]:
+        """Return the statements of this name at any depth."""
         return [_statement(node, name) for node in self._below(name) if not _is_block(node)]
 
     def anywhere(self, name: str) -> Statement | None:
-        """The shallowest, leaving out what was only commanded."""
+        """Return the shallowest statement of this name, leaving out what was only commanded."""
         nodes = [node for node in self._below(name) if not (_is_block(node) or node in self._tree.commanded)]
         return _statement(self._shallowest(nodes), name) if nodes else None
 

@@ -1,1 +1,1 @@
-"""Rasters and tables of any format, read by window and by row."""
+"""This package reads rasters by window and tables by row, for any format."""

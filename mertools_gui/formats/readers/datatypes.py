@@ -1,4 +1,4 @@
-"""The binary data types of PDS3, decoded to native numpy arrays."""
+"""This module decodes the binary data types of PDS3 to native numpy arrays."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _LITTLE_ENDIAN = ("LSB", "PC", "VAX")
 
 @dataclass(frozen=True)
 class DataType:
+    """A `DataType` says how to decode binary values of `size` bytes each."""
+
     size: int
     dtype: np.dtype[Any]  # after decoding
     byte_order: Literal["big", "little"]
@@ -30,12 +32,12 @@ class DataType:
             return self.convert(np.ascontiguousarray(raw)).astype(self.dtype, copy=False)
 
     def from_bits(self, pattern: int) -> Any:
-        """The value whose bytes spell this integer, as in CORE_NULL = 16#FF7FFFFB#."""
+        """Return the value whose bytes spell this integer, as in CORE_NULL = 16#FF7FFFFB#."""
         return self.view(pattern.to_bytes(self.size, self.byte_order), 0, (1,), (self.size,))[0].item()
 
 
 def data_type(name: str, size: int) -> DataType:
-    """The type that a label calls `name`, in `size` bytes."""
+    """Return the binary type that a label calls `name`, in `size` bytes, or raise `Refusal`."""
     words = name.upper().replace("_", " ").split()
     order: Literal["big", "little"] = "little" if words and words[0].startswith(_LITTLE_ENDIAN) else "big"
     kind = None
@@ -72,7 +74,12 @@ def _integer(signed: bool, size: int, order: Literal["big", "little"]) -> DataTy
 def _real(words: list[str], size: int, order: Literal["big", "little"]) -> DataType | None:
     convert: Callable[[Array], Array]
     if words[0].startswith("VAX") and size in (4, 8, 16):
-        exponent_bits = 15 if size == 16 else 11 if words[0] == "VAXG" and size == 8 else 8
+        if size == 16:
+            exponent_bits = 15
+        elif words[0] == "VAXG" and size == 8:
+            exponent_bits = 11
+        else:
+            exponent_bits = 8
         convert = partial(_vax, exponent_bits=exponent_bits)
     elif words[0] == "IBM" and size in (4, 8, 16):
         # Even 4-byte IBM reals reach 10^75.
@@ -96,14 +103,17 @@ def _complex(part: DataType | None) -> DataType | None:
 
 
 def _leading_bits(raw: Array) -> Array:
-    """The first 64 bits of big-endian bytes, zero-filled."""
+    """Return the first 64 bits of big-endian bytes along the last axis, zero-filled."""
     padded = np.zeros((*raw.shape[:-1], 8), np.uint8)
     padded[..., : raw.shape[-1]] = raw[..., :8]
     return padded.view(">u8")[..., 0].astype(np.uint64)
 
 
 def _vax(raw: Array, exponent_bits: int) -> Array:
-    """Little-endian 16-bit words, most significant first: sign, exponent, and a fraction 0.1fff…"""
+    """Decode VAX reals.
+
+    They are little-endian 16-bit words, most significant first: sign, exponent, and a fraction 0.1fff…
+    """
     bits = _leading_bits(raw.reshape(*raw.shape[:-1], raw.shape[-1] // 2, 2)[..., ::-1].reshape(raw.shape))
     fraction_bits = 63 - exponent_bits
     exponent = ((bits >> fraction_bits) & ((1 << exponent_bits) - 1)).astype(np.int32)
@@ -115,7 +125,7 @@ def _vax(raw: Array, exponent_bits: int) -> Array:
 
 
 def _ibm(raw: Array) -> Array:
-    """Sign, a power of 16 in excess 64, and a fraction with no hidden bit."""
+    """Decode IBM reals: a sign, a power of 16 in excess 64, and a fraction with no hidden bit."""
     bits = _leading_bits(raw)
     exponent = ((bits >> 56) & 0x7F).astype(np.int32)
     size = np.ldexp((bits & (2**56 - 1)).astype(float), 4 * (exponent - 64) - 56)
@@ -123,7 +133,7 @@ def _ibm(raw: Array) -> Array:
 
 
 def _extended(raw: Array, order: str) -> Array:
-    """IEEE 80-bit: sign, 15 bits of exponent, and 64 of mantissa with no hidden bit."""
+    """Decode IEEE 80-bit reals: a sign, 15 bits of exponent, and 64 of mantissa with no hidden bit."""
     raw = raw if order == "big" else raw[..., ::-1]
     exponent = (raw[..., 0].astype(np.int32) & 0x7F) << 8 | raw[..., 1]
     size = np.ldexp(_leading_bits(raw[..., 2:]).astype(float), exponent - 16383 - 63)

@@ -1,4 +1,4 @@
-"""Turning the bytes of table fields into values."""
+"""This module turns the bytes of table fields into values."""
 
 import re
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ _PLACEHOLDER = re.compile(r"|N/?A|NULL|UNK|UNKNOWN|NONE|NAN|-+|\*+", re.I)
 
 @dataclass(frozen=True)
 class FieldType:
-    """One of: binary (with a DataType), integer or real written as text, text, or plain bytes."""
+    """A `FieldType` says how a field is stored.
+
+    Its form is "binary" (with a `DataType`), "integer" or "real" (written as text), "text" or "bytes".
+    """
 
     form: str
     binary: DataType | None = None
@@ -32,6 +35,7 @@ class FieldType:
 
 
 def field_type(name: str, size: int, in_ascii_table: bool) -> FieldType:
+    """Return the field type that a label calls `name`. An unknown binary type is read as plain bytes."""
     upper = name.upper().replace(" ", "_")
     if in_ascii_table or upper.startswith("ASCII"):
         if "INTEGER" in upper or "NUMERIC_BASE" in upper:
@@ -48,7 +52,7 @@ def field_type(name: str, size: int, in_ascii_table: bool) -> FieldType:
 
 
 def decode_fields(raw: Array, kind: FieldType) -> tuple[Array, str | None]:
-    """Values from an array of byte strings, and an example of any that was no number.
+    """Return the values in an array of byte strings, and an example of any that was no number.
 
     Such a field reads as NaN, or is masked among integers too long for floats.
     """
@@ -84,11 +88,10 @@ def _text(raw: Array, encoding: str) -> Array:
 def _number(text: str, kind: FieldType) -> float | None:
     text = text.strip(", ")
     try:
-        if (
-            kind.form == "integer"
-            and abs(whole := int(_ZERO_FRACTION.sub("", text), kind.base)) < _LARGEST_INTEGER
-        ):
-            return whole
+        if kind.form == "integer":
+            whole = int(_ZERO_FRACTION.sub("", text), kind.base)
+            if abs(whole) < _LARGEST_INTEGER:
+                return whole
     except ValueError:
         pass
     try:
@@ -99,12 +102,13 @@ def _number(text: str, kind: FieldType) -> float | None:
 
 
 def extract_bits(raw: Array, start: int, count: int, signed: bool) -> Array:
-    """A bit field from big-endian bytes along the last axis. Bit 0 is the first byte's highest."""
-    bits = np.unpackbits(raw[..., start // 8 : (start + count + 7) // 8], axis=-1)[..., start % 8 :][
-        ..., :count
-    ]
+    """Extract a bit field from big-endian bytes along the last axis. Bit 0 is the first byte's highest."""
+    covering_bytes = raw[..., start // 8 : (start + count + 7) // 8]
+    first_bit = start % 8
+    bits = np.unpackbits(covering_bytes, axis=-1)[..., first_bit : first_bit + count]
     padded = np.zeros((*bits.shape[:-1], 64), np.uint8)
     padded[..., :count] = bits
     code = "i" if signed else "u"
     value = np.packbits(padded, axis=-1).view(f">{code}8")[..., 0] >> (64 - count)
-    return value.astype(f"{code}{next(size for size in (1, 2, 4, 8) if 8 * size >= count)}")
+    item_bytes = next(size for size in (1, 2, 4, 8) if 8 * size >= count)
+    return value.astype(f"{code}{item_bytes}")

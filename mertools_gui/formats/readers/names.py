@@ -1,8 +1,8 @@
-"""Telling apart objects, columns and planes that a label gives the same name."""
+"""This module tells apart objects, columns and planes that a label gives the same name."""
 
 
 class UniqueNames:
-    """The first keeps its name; later ones become NAME_2, NAME_3 and so on."""
+    """This hands out unique names. The first keeps its name; later ones become NAME_2, NAME_3 and so on."""
 
     def __init__(self) -> None:
         self._last_suffix: dict[str, int] = {}

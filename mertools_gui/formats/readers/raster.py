@@ -1,4 +1,4 @@
-"""Reading a window of an uncompressed raster, whatever its interleave, prefixes and suffixes."""
+"""This module reads a window of an uncompressed raster, whatever its interleave, prefixes and suffixes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _MOST_SPANS = 100_000
 
 @dataclass(frozen=True)
 class RasterLayout:
-    """Where each value of an array lies in a file."""
+    """A `RasterLayout` says where each value of an array lies in a file. Offset and strides are in bytes."""
 
     file: DataFile
     kind: DataType
@@ -37,7 +37,7 @@ class RasterLayout:
         return self.offset + _span(self.shape, self.strides, self.kind.size)
 
     def read(self, ranges: Sequence[range] | None = None) -> Array:
-        """The values at these indices of each axis; zeros where the file ends too soon."""
+        """Return the values at these 0-based indices of each axis, with zeros past the file's end."""
         ranges = ranges or [range(length) for length in self.shape]
         out = np.zeros([len(indices) for indices in ranges], self.kind.dtype)
         offset = self.offset + sum(r.start * stride for r, stride in zip(ranges, self.strides, strict=True))
@@ -54,7 +54,7 @@ class RasterLayout:
     def _spans(
         self, offset: int, shape: tuple[int, ...], strides: list[int], order: list[int]
     ) -> list[tuple[int, int]]:
-        """Each run of values along the innermost axis."""
+        """Return the (offset, size) in bytes of each run of values along the innermost axis."""
         axes = [axis for axis in order if shape[axis] > 1] or order[:1]
         starts = np.array([offset])
         for axis in axes[:-1]:
@@ -63,6 +63,7 @@ class RasterLayout:
         return [(start, size) for start in starts[:_MOST_SPANS].tolist()]
 
     def _fill(self, stream: RawIOBase, out: Array, offset: int, strides: tuple[int, ...]) -> None:
+        """Read values into `out`, whose axes are ordered from the longest stride to the shortest."""
         if offset >= self.file.size:
             return
         inner = _span(out.shape[1:], strides[1:], self.kind.size)
@@ -76,7 +77,8 @@ class RasterLayout:
         together = 1 if strides[0] - inner > _CHEAP_GAP else max(1, _LARGEST_READ // max(strides[0], 1))
         for first in range(0, len(out), together):
             checkpoint(first / len(out))
-            part, start = out[first : first + together], offset + first * strides[0]
+            part = out[first : first + together]
+            start = offset + first * strides[0]
             if start >= self.file.size:
                 break
             size = (len(part) - 1) * strides[0] + inner
@@ -84,7 +86,7 @@ class RasterLayout:
             part[...] = self.kind.view(stream.read(size).ljust(size, b"\0"), 0, part.shape, strides)
 
     def absent(self, ranges: Sequence[Sequence[int]]) -> Array | None:
-        """True for each value that lies past the end of the file."""
+        """Return a mask of the values that lie past the end of the file, or None if the file is whole."""
         if self.end <= self.file.size:
             return None
         grids = np.ix_(*(np.asarray(indices, np.int64) for indices in ranges))
@@ -93,7 +95,8 @@ class RasterLayout:
 
     def check_size(self, name: str, notes: Notes) -> None:
         """Note a file that ends early; refuse one that holds too little of what the label declares."""
-        held, declared = self.file.size - self.offset, self.end - self.offset
+        held = self.file.size - self.offset
+        declared = self.end - self.offset
         if held <= 0:
             raise Refusal(
                 f"it should begin at byte {self.offset + 1:,}, past the end of {self.file.path.name}"
@@ -109,6 +112,7 @@ class RasterLayout:
 
 
 def _span(shape: Sequence[int], strides: Sequence[int], size: int) -> int:
+    """Return the bytes from the start of an array's first value to the end of its last."""
     return size + sum((length - 1) * stride for length, stride in zip(shape, strides, strict=True))
 
 
@@ -120,7 +124,7 @@ def _has_long_gaps(shape: Sequence[int], strides: Sequence[int], size: int) -> b
 
 
 class RasterImage(Image):
-    """An image whose layout has the axes (band, line, sample)."""
+    """A `RasterImage` is an image whose layout has the axes (band, line, sample)."""
 
     def __init__(self, layout: RasterLayout, value_info: ValueInfo, band_names: Sequence[str] = ()) -> None:
         bands, lines, samples = layout.shape
@@ -137,8 +141,10 @@ class RasterImage(Image):
         return [range(part.start, part.stop, part.step) for part in request.window.slices(request.level)]
 
     def _read(self, request: ReadRequest) -> Array:
-        bands, area = request.bands, self._area(request)
-        if bands == tuple(run := range(bands[0], bands[0] + len(bands))):
+        bands = request.bands
+        area = self._area(request)
+        run = range(bands[0], bands[0] + len(bands))
+        if bands == tuple(run):
             return self._layout.read([run, *area])
         return np.concatenate([self._layout.read([range(band, band + 1), *area]) for band in bands])
 

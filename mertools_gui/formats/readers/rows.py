@@ -1,4 +1,4 @@
-"""Fetching the bytes of chosen table rows."""
+"""This module fetches the bytes of chosen table rows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,6 +17,8 @@ _SCAN_BYTES = 4 * 2**20
 
 
 class Readable(Protocol):
+    """A `Readable` is a source of bytes that can be read at any offset."""
+
     size: int
 
     def read(self, offset: int, size: int) -> bytes: ...
@@ -24,6 +26,8 @@ class Readable(Protocol):
 
 @dataclass
 class Rows:
+    """A `Rows` says where each row of a table lies in its file."""
+
     file: DataFile
     count: int
     width: int  # the bytes of each row that columns use
@@ -32,7 +36,10 @@ class Rows:
     remark: str = ""
 
     def read(self, rows: Array) -> Array:
-        """A (row, byte) array. Rows that lie close together are read in one call."""
+        """Return these 0-based rows as a (row, byte) array.
+
+        Rows that lie close together are read in one call.
+        """
         out = np.empty((len(rows), self.width), np.uint8)
         if not len(rows):
             return out
@@ -54,8 +61,9 @@ class Rows:
         return out
 
     def after(self, skipped: int) -> "Rows":
-        """Without the first few."""
-        starts, lengths = self.starts, self.lengths
+        """Return the rows that follow the first `skipped`."""
+        starts = self.starts
+        lengths = self.lengths
         return replace(
             self,
             count=self.count - skipped,
@@ -65,12 +73,13 @@ class Rows:
 
 
 def fixed_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
+    """Return all the rows that a file holds from `offset` on, at `stride` bytes apart."""
     count = max(0, (file.size - offset - width) // stride + 1)
     return Rows(file, count, width, lambda rows: offset + rows * stride)
 
 
 def find_lines(file: Readable, offset: int, end: int | None = None) -> tuple[Array, Array]:
-    """The start and the length of each line that is not empty, without its line end."""
+    """Return the byte offset and the length of each line that is not empty, without its line end."""
     starts = []
     lengths = []
     last_end = offset - 1
@@ -79,14 +88,15 @@ def find_lines(file: Readable, offset: int, end: int | None = None) -> tuple[Arr
         checkpoint(start / max(file.size, 1))
         chunk = np.frombuffer(file.read(start, min(_SCAN_BYTES, end - start)) or b"\n", np.uint8)
         ends = np.append(last_end, np.flatnonzero((chunk == 10) | (chunk == 13) | (chunk == 26)) + start)
-        sizes, last_end = np.diff(ends) - 1, ends[-1]
+        sizes = np.diff(ends) - 1
+        last_end = ends[-1]
         starts.append(ends[:-1][sizes > 0] + 1)
         lengths.append(sizes[sizes > 0].clip(0, 2**31 - 1).astype(np.int32))
     return np.concatenate(starts), np.concatenate(lengths)
 
 
 def text_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
-    """Rows of an ASCII table, which an editor or a transfer may have given other lengths."""
+    """Return the rows of an ASCII table, which an editor or a transfer may have given other lengths."""
     if not offset and (encoding := marked_encoding(file.read(0, 16))):
         raise Refusal(
             f"{file.path.name} was saved as {encoding.upper()}, which moves every column; save it as ASCII"

@@ -1,4 +1,4 @@
-"""Reading a window of a raster that is stored in tiles."""
+"""This module reads a window of a raster that is stored in tiles."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from mertools_gui.model.values import Array, ValueInfo
 
 
 class TiledImage(Image):
-    """Its layout has the axes (band, row of tiles, column of tiles, line, sample)."""
+    """A `TiledImage` is an image whose layout has the axes (band, tile row, tile column, line, sample)."""
 
     def __init__(self, layout: RasterLayout, lines: int, samples: int, value_info: ValueInfo) -> None:
         super().__init__(
@@ -17,7 +17,7 @@ class TiledImage(Image):
         self._layout = layout
 
     def _places(self, request: ReadRequest) -> list[tuple[Array, Array]]:
-        """For the lines and then the samples: each one's tile, and its place in that."""
+        """Return, for the lines and then the samples, each one's tile and its index within that tile."""
         parts = request.window.slices(request.level)
         return [
             np.divmod(np.arange(part.start, part.stop, part.step), side)

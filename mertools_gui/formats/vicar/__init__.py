@@ -1,1 +1,1 @@
-"""VICAR images."""
+"""This package reads VICAR images."""

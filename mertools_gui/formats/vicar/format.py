@@ -1,4 +1,4 @@
-"""VICAR's entry in the registry."""
+"""This module is the VICAR format's entry in the registry."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def _find(file: DataFile) -> ProductSource | None:
 
 
 def _sample_type(system: Block) -> DataType:
-    """A label that names no byte order is from a VAX."""
+    """Return the data type of the pixels. A label that names no byte order is from a VAX."""
     name = system.text("FORMAT").upper()
     if name in _INTEGERS:
         order = "MSB" if system.text("INTFMT").upper() == "HIGH" else "LSB"
@@ -47,9 +47,11 @@ def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
         )
     if system.text("TYPE").upper() not in ("", "IMAGE"):
         raise Refusal(f"it is a VICAR file of type {system.text('TYPE')}, and no image")
-    kind, bands = _sample_type(system), read_size(system, "NB", 1, most=limits.BANDS)
+    kind = _sample_type(system)
+    bands = read_size(system, "NB", 1, most=limits.BANDS)
     lines, samples = (read_size(system, name, most=limits.AXIS_LENGTH) for name in ("NL", "NS"))
-    record, prefix = read_size(system, "RECSIZE", most=2**31), read_size(system, "NBB", 0, least=0)
+    record = read_size(system, "RECSIZE", most=2**31)
+    prefix = read_size(system, "NBB", 0, least=0)
     order = system.text("ORG").upper() or "BSQ"
     strides = {
         "BSQ": (lines * record, record, kind.size),
@@ -63,9 +65,8 @@ def _read_image(system: Block, file: DataFile, notes: Notes) -> Image:
     offset = read_size(system, "LBLSIZE") + read_size(system, "NLB", 0, least=0) * record + prefix
     layout = RasterLayout(file, kind, offset, (bands, lines, samples), strides)
     layout.check_size("IMAGE", notes)
-    return RasterImage(
-        layout, replace(image_value_info(system.block("IMAGE_DATA"), kind, bands), quantity=UNNAMED)
-    )
+    value_info = image_value_info(system.block("IMAGE_DATA"), kind, bands)
+    return RasterImage(layout, replace(value_info, quantity=UNNAMED))
 
 
 def _read_objects(product: Product, source: ProductSource) -> None:
@@ -78,16 +79,13 @@ def _read_objects(product: Product, source: ProductSource) -> None:
 
 
 def _other_label(product: Product) -> LabelDocument | None:
+    """Find a VICAR label embedded in a product that was opened by another label."""
     places = [place for name, place in product.locations.items() if "HEADER" in name.upper()]
     places += [(path, 0) for path, _ in list(product.locations.values())[:3]]
-    return next(
-        (
-            found
-            for path, offset in dict.fromkeys(places)
-            if (found := read_vicar_label(DataFile(path), offset))
-        ),
-        None,
-    )
+    for path, offset in dict.fromkeys(places):
+        if document := read_vicar_label(DataFile(path), offset):
+            return document
+    return None
 
 
 VICAR: FileFormat = FileFormat("VICAR", _find, _read_objects, _other_label)

@@ -1,4 +1,4 @@
-"""A VICAR label, with any continuation at the file's end, as the same tree that a PDS3 label makes."""
+"""This module parses a VICAR label into the same tree that a PDS3 label makes."""
 
 import re
 from typing import Any
@@ -17,6 +17,7 @@ _UNIT = "__UNIT"
 
 
 def _text_at(file: DataFile, offset: int) -> tuple[str, int] | None:
+    """Return the text and the size in bytes of the label at an offset, if one begins there."""
     if not (match := _SIZE.match(file.read(offset, 40))):
         return None
     if (size := int(match[1])) > limits.LABEL_BYTES:
@@ -36,28 +37,29 @@ def _value(text: str) -> Any:
 
 
 def read_vicar_label(file: DataFile, offset: int = 0) -> LabelDocument | None:
+    """Read the VICAR label at a byte offset, with any continuation at the file's end, or return None."""
     if (first := _text_at(file, offset)) is None:
         return None
-    document = _parse(first[0])
+    text, size = first
+    document = _parse(text)
     if document.root.integer("EOL"):
         system = document.root
-        counts = {"BSQ": ("NL", "NB"), "BIL": ("NL", "NB"), "BIP": ("NL", "NS")}.get(
-            system.text("ORG"), ("NL", "NB")
-        )
-        records = (system.integer("NLB") or 0) + (system.integer(counts[0]) or 0) * (
-            system.integer(counts[1]) or 1
-        )
-        end = offset + first[1] + records * (system.integer("RECSIZE") or 0)
+        lines = system.integer("NL") or 0
+        records_per_line = system.integer("NS" if system.text("ORG") == "BIP" else "NB") or 1
+        records = (system.integer("NLB") or 0) + lines * records_per_line
+        end = offset + size + records * (system.integer("RECSIZE") or 0)
         if 0 <= end < file.size and (rest := _text_at(file, end)):
-            return _parse(f"{first[0]} {_SIZE.sub(b'', rest[0].encode('latin-1'), 1).decode('latin-1')}")
+            continuation = _SIZE.sub(b"", rest[0].encode("latin-1"), 1).decode("latin-1")
+            return _parse(f"{text} {continuation}")
         document.notes.append("its continuation at the end of the file is missing")
     return document
 
 
 def _parse(text: str) -> LabelDocument:
-    """The document's text has one item a line."""
+    """Parse a label into a document whose text has one item a line."""
     root = group = Block()
-    lines, start = [], 0
+    lines = []
+    start = 0
     for name, spelling in _ITEM.findall(text):
         value = _value(spelling)
         earlier = group.children[-1] if group.children else None
@@ -65,7 +67,8 @@ def _parse(text: str) -> LabelDocument:
             group = Block("GROUP", str(value) if name == "PROPERTY" else f"TASK_{value}", start)
             root.children.append(group)
         elif isinstance(earlier, Statement) and name == earlier.name + _UNIT and isinstance(value, str):
-            earlier.value, earlier.spelling = Quantity(earlier.value, value), f"{earlier.spelling} <{value}>"
+            earlier.value = Quantity(earlier.value, value)
+            earlier.spelling = f"{earlier.spelling} <{value}>"
         else:
             group.children.append(Statement(name, value, spelling, start))
         lines.append(f"{name}={spelling}")
@@ -74,9 +77,12 @@ def _parse(text: str) -> LabelDocument:
 
 
 def _pds3_terms(root: Block) -> Block:
-    """The properties are PDS3's groups, but for the identification, which lies at its top."""
+    """Arrange the properties as PDS3 groups, with the identification and the tasks at the top level."""
     terms = Block()
     for group in root.blocks():
         is_top = group.name.upper() == "IDENTIFICATION" or group.name.startswith("TASK_")
-        terms.children += group.children if is_top else [group]
+        if is_top:
+            terms.children.extend(group.children)
+        else:
+            terms.children.append(group)
     return terms

@@ -1,1 +1,1 @@
-"""The text of a PDS3 label: finding it, parsing it and explaining it."""
+"""This package finds, parses and explains the text of a PDS3 label."""

@@ -1,4 +1,4 @@
-"""Common label keywords, each explained in a line."""
+"""This module explains common label keywords, each in a line."""
 
 _LINES = """
 PDS_VERSION_ID: The edition of the PDS standard that the label follows.
@@ -112,10 +112,8 @@ _GLOSSARY = dict(line.split(": ", 1) for line in _LINES.strip().splitlines())
 
 
 def explain(keyword: str) -> str:
-    """Empty for a keyword that is not a common one."""
-    pointer = (
-        f"Where {keyword[1:]} is: a file, a record or a byte, counted from 1."
-        if keyword.startswith("^")
-        else ""
-    )
+    """Return a line that explains a keyword, or an empty string if it is not a common one."""
+    pointer = ""
+    if keyword.startswith("^"):
+        pointer = f"Where {keyword[1:]} is: a file, a record or a byte, counted from 1."
     return _GLOSSARY.get(keyword.upper(), pointer)

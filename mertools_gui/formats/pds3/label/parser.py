@@ -1,7 +1,7 @@
-"""A tolerant one-pass parser for PDS3 labels.
+"""This module is a tolerant one-pass parser for PDS3 labels.
 
-One regular expression takes a whole well-formed statement. Whatever it does not match goes to a
-slower path that reads token by token and recovers from faults, saying what it assumed.
+One regular expression takes a whole well-formed statement. Whatever it does not match goes to a slower path
+that reads token by token and recovers from faults, saying what it assumed.
 """
 
 import re
@@ -46,7 +46,10 @@ _MOST_STRAY_LINES = 200
 
 
 class LabelParser:
-    """After `parse`, `ended` says whether END was met, and `wants_more` whether more text could matter."""
+    """A `LabelParser` parses the text of one label, and notes each fault that it tolerates.
+
+    After `parse`, `ended` says whether END was met, and `wants_more` whether more text could matter.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -72,7 +75,7 @@ class LabelParser:
         return document
 
     def _simple_statements(self) -> bool:
-        """Take well-formed statements while they last. Returns whether any text is left."""
+        """Consume well-formed statements while they last, and return whether any text is left."""
         text = self.text
         at = self._at
         match_at = _STATEMENT.match
@@ -103,7 +106,7 @@ class LabelParser:
         return at < len(text)
 
     def _any_statement(self) -> bool:
-        """Take one statement of any form. Returns whether to go on."""
+        """Consume one statement of any form, and return whether to go on."""
         self._skip(keep_comments=True)
         start = self._at
         if start >= len(self.text):
@@ -237,6 +240,7 @@ class LabelParser:
         return decode_quoted(self.text[start:end])
 
     def _stray_line(self, start: int) -> bool:
+        """Skip a line that is no statement, and return whether the label goes on."""
         self._at = start
         line = self._match(_LINE)
         self._stray_lines += 1
@@ -264,13 +268,14 @@ class LabelParser:
             self._close_misnamed(keyword, name, start)
 
     def _close_misnamed(self, keyword: str, name: str, start: int) -> None:
+        """Close the open block of this name and all inside it, or else the innermost block."""
         outer = [depth for depth, block in enumerate(self._open) if block.name.upper() == name.upper()]
-        self._fault(
-            start, f"{keyword} = {name} was taken to close {self._open[-1].name}{(' too' if outer else '')}"
-        )
+        too = " too" if outer else ""
+        self._fault(start, f"{keyword} = {name} was taken to close {self._open[-1].name}{too}")
         del self._open[outer[-1] if outer else -1 :]
 
     def _skip(self, keep_comments: bool = False) -> None:
+        """Move past white space and comments."""
         text = self.text
         while True:
             before = self._at
@@ -303,6 +308,7 @@ class LabelParser:
         return match[0]
 
     def _take(self, character: str) -> bool:
+        """Consume this character if it comes next, and return whether it did."""
         found = self.text.startswith(character, self._at)
         self._at += found
         return found
@@ -320,4 +326,5 @@ def _simple_sequence(text: str) -> list[Any]:
 
 
 def parse_label(text: str) -> LabelDocument:
+    """Parse the text of a PDS3 label. Faults that were tolerated become the document's notes."""
     return LabelParser(text).parse()

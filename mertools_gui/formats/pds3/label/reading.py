@@ -1,4 +1,4 @@
-"""Finding the label at the start of a file, whatever its encoding, without reading the data after it."""
+"""This module reads the label at the start of a file, in any encoding, without the data after it."""
 
 import codecs
 import re
@@ -11,7 +11,8 @@ from mertools_gui.base.notes import RoutineNote
 from mertools_gui.formats.pds3.label.parser import LabelParser
 from mertools_gui.model.label import LabelDocument
 
-_TELLING_BYTES, _FIRST_READ = 8192, 65536
+_TELLING_BYTES = 8192
+_FIRST_READ = 65536
 _OPENING = re.compile(
     r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
 )
@@ -22,11 +23,12 @@ _BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION
 
 
 def starts_with_label(file: DataFile) -> bool:
+    """Return whether a file begins with a PDS3 label."""
     return looks_like_label(file.read(0, _TELLING_BYTES))
 
 
 def looks_like_label(head: bytes) -> bool:
-    """Go by content, since extensions lie."""
+    """Return whether these bytes begin a PDS3 label. Content decides, since extensions are unreliable."""
     if head.startswith(b"PDS_VERSION_ID "):
         return True
     text = decode_text(_unwrap_records(head[:_TELLING_BYTES]))[0]
@@ -47,14 +49,17 @@ def read_label(file: DataFile, is_fragment: bool = False) -> LabelDocument:
 
 
 def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
+    """Parse ever more of a file, and return its label, whether END was met, and its encoding."""
     size = _FIRST_READ
     while True:
         data = _unwrap_records(file.read(0, size))
         is_wide = marked_encoding(data) is not None
         # Latin-1 keeps one character a byte, so the label's end can be found before its encoding is known.
-        text, encoding = (
-            decode_text(data) if is_wide else (data.removeprefix(codecs.BOM_UTF8).decode("latin-1"), "")
-        )
+        if is_wide:
+            text, encoding = decode_text(data)
+        else:
+            text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+            encoding = ""
         text, binary, _ = text.partition("\0")
         if limits.LABEL_BYTES == size < file.size and not binary and not _END.search(text):
             raise Refusal(_TOO_LONG)
@@ -78,7 +83,10 @@ def _read_growing(file: DataFile) -> tuple[LabelDocument, bool, str]:
 
 
 def _size_with_end(file: DataFile, size: int, text: str) -> int:
-    """The first size of read that holds an END, so that a long label is parsed once. Else `size`."""
+    """Return the first size of read that holds an END, or else `size`.
+
+    A long label is thus parsed only once.
+    """
     longer = size
     while longer < file.size or longer > size:
         if _END.search(text):
@@ -94,7 +102,8 @@ def _unwrap_records(data: bytes) -> bytes:
     """Turn variable-length records, as on the Voyager and Viking discs, into lines."""
     if data[1:2] != b"\0" or not data[2:].startswith((b"CCSD", b"NJPL", b"PDS_")):
         return data
-    lines, at = [], 0
+    lines = []
+    at = 0
     while at + 2 <= len(data):
         length = int.from_bytes(data[at : at + 2], "little")
         lines.append(data[at + 2 : at + 2 + length])

@@ -1,4 +1,4 @@
-"""The value of one word or quoted text of a label, equal to what pvl gives."""
+"""This module decodes one word or quoted text of a label, to the same value that pvl gives."""
 
 import re
 from datetime import UTC, date, datetime, timedelta
@@ -20,7 +20,7 @@ _POSSIBLE_TIME = re.compile(r"[\d:.TWZtz+-]{2,64}|\d{4}-?(?:\d\d-?\d\d|W\d\d-?\d
 
 
 def decode_quoted(text: str) -> str:
-    """The text between quotes, with continued words joined and white space folded."""
+    """Return the text between quotes, with continued words joined and white space folded."""
     if not text.isprintable():
         text = re.sub(r"-\v[ \t\n\r\v\f]*", "", CONTINUATION.sub("", text))
     elif "  " not in text:
@@ -30,6 +30,7 @@ def decode_quoted(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def decode_word(word: str) -> Any:
+    """Return the number, date, time, boolean or None that an unquoted word spells, or else the word."""
     if word[0].isalpha():
         upper = word.upper()
         return float(word) if upper in _NUMBER_WORDS and word.isascii() else _WORDS.get(upper, word)
