@@ -20,7 +20,7 @@ from mertools_gui.formats.jp2 import precincts
 from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
 from mertools_gui.formats.jp2.packet_headers import split_packet
 from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
-from mertools_gui.formats.jp2.wrapping import cell_of
+from mertools_gui.formats.jp2.wrapping import cell_exponents
 
 _HEIGHT, _WIDTH, _GOAL = 1080, 1920, 1.3
 
@@ -29,7 +29,7 @@ def _bytes_under(stream: Codestream, index: PacketIndex, window: Rectangle) -> i
     """Of the code-blocks under a window, even without the wavelet's margins. No decoder unpacks less."""
     coding, total = stream.coding, 0
     for resolution, precinct in enumerate(coding.precincts):
-        cell, level = np.array(cell_of(coding, resolution)), coding.levels - resolution
+        cell, level = np.array(cell_exponents(coding, resolution)), coding.levels - resolution
         first, last = np.array(window[:2]) >> level >> cell, np.array(window[2:]) - 1 >> level >> cell
         for offset in np.ndindex(*last - first + 1):
             place, within = (tuple(each.tolist()) for each in np.divmod(first + offset, 1 << precinct - cell))

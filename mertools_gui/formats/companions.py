@@ -87,18 +87,18 @@ def substitution_notes(wanted: str, found: Location) -> list[str]:
 
 def find_data_file(label: Location, name: str) -> Location | None:
     """Find a file in the label's folder, or in a folder below it that the pointer names."""
-    for route in _routes(label, name):
-        if found := _follow(label.parent, route, label):
+    for parts in _candidate_paths(label, name):
+        if found := _resolve_within(label.parent, parts, label):
             return found
     return None
 
 
-def _routes(label: Location, name: str) -> Iterator[list[str]]:
+def _candidate_paths(label: Location, name: str) -> Iterator[list[str]]:
     """Yield the relative paths that a name may stand for, likeliest first, as lists of their parts."""
     plain = base_name(name)
-    stem, dot, ending = plain.rpartition(".")
+    stem, dot, extension = plain.rpartition(".")
     if copy := _COPY_NUMBER.search(label.name):
-        yield [f"{stem}{copy[0]}{dot}{ending}"]
+        yield [f"{stem}{copy[0]}{dot}{extension}"]
     if len(parts := re.split(r"[/\\]", name.strip())) > 1:
         yield parts
     elif parts != [plain]:
@@ -133,7 +133,7 @@ def find_format_file(label: Location, name: str) -> Location | None:
                 return found
         else:
             label_folder = find_entry(folder, "LABEL")
-            if label_folder and (found := _follow(label_folder, [plain], label)):
+            if label_folder and (found := _resolve_within(label_folder, [plain], label)):
                 return found
     return None
 
@@ -142,10 +142,10 @@ def _is_plain_name(name: str) -> bool:
     return name not in ("", ".", "..") and not re.search(r":|\0|%(?:2e|2f|5c)", name, re.I)
 
 
-def _follow(folder: Location, route: list[str], label: Location) -> Location | None:
+def _resolve_within(folder: Location, parts: list[str], label: Location) -> Location | None:
     """Return the file at a relative path, or None if it is missing or a link that may not be followed."""
     found: Location | None = folder
-    for part in (part for part in route if part != "."):
+    for part in (part for part in parts if part != "."):
         if found is None or not _is_plain_name(part):
             return None
         found = find_entry(found, part)
@@ -181,8 +181,8 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
 def label_points_to(label: Location, names: list[str], data: Location) -> bool:
     """Return whether any of the names that a label gives refers to this data file."""
     wanted = archived_name(data.name).lower()
-    own = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
-    return any(_names_file(label, name, data) for name in own)
+    candidates = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
+    return any(_names_file(label, name, data) for name in candidates)
 
 
 def _names_file(label: Location, name: str, data: Location) -> bool:

@@ -38,8 +38,8 @@ def find_source(path: Location) -> ProductSource:
         source = _find(file)
         if source.format is None and enclosing_zip(path) == path:
             source = _first_in_zip(path)
-    for read in (source.path, *source.also):
-        record_file(read)
+    for source_path in (source.path, *source.also):
+        record_file(source_path)
     return source
 
 

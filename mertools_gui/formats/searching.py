@@ -12,7 +12,7 @@ from mertools_gui.base.location import Location
 
 # In a folder with more labels than this, only those with no data file of their own name are searched.
 _LABELS_TO_SEARCH = 200
-_REACH = {".lbl": 65536, ".xml": 2**20}
+_SEARCH_BYTES = {".lbl": 65536, ".xml": 2**20}
 
 
 def labels_mentioning(data: Location, suffix: str) -> Iterator[Location]:
@@ -22,11 +22,13 @@ def labels_mentioning(data: Location, suffix: str) -> Iterator[Location]:
     """
     if isinstance(data, Path):
         wanted = without_compression(data.name).lower().encode(errors="replace")
-        labels = _searchable(data.parent, _Same(folder_listing(data.parent)), suffix)
-        yield from (label for label in labels if label != data and _mentions(label, wanted, _REACH[suffix]))
+        labels = _labels_to_search(data.parent, _ListingKey(folder_listing(data.parent)), suffix)
+        yield from (
+            label for label in labels if label != data and _mentions(label, wanted, _SEARCH_BYTES[suffix])
+        )
 
 
-class _Same:
+class _ListingKey:
     """This wraps a folder listing as a cache key that compares by identity.
 
     A listing is the same object for as long as its folder is unchanged.
@@ -39,12 +41,12 @@ class _Same:
         return id(self.listing)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.listing is self.listing
+        return isinstance(other, _ListingKey) and other.listing is self.listing
 
 
 @lru_cache(maxsize=8)
-def _searchable(folder: Path, same: _Same, suffix: str) -> list[Path]:
-    listing = same.listing
+def _labels_to_search(folder: Path, key: _ListingKey, suffix: str) -> list[Path]:
+    listing = key.listing
     labels = sorted(name for name in listing if name.endswith(suffix))
     if len(labels) > _LABELS_TO_SEARCH or suffix == ".xml":
         stems = {name.rpartition(".")[0] for name in listing if not name.endswith((".lbl", ".xml"))}
@@ -52,8 +54,8 @@ def _searchable(folder: Path, same: _Same, suffix: str) -> list[Path]:
     return [folder / listing[name] for name in labels]
 
 
-def _mentions(label: Location, name: bytes, reach: int) -> bool:
+def _mentions(label: Location, name: bytes, max_bytes: int) -> bool:
     try:
-        return name in DataFile(label).read(0, reach).replace(b"\0", b"").lower()
+        return name in DataFile(label).read(0, max_bytes).replace(b"\0", b"").lower()
     except ProductError:
         return False

@@ -92,15 +92,17 @@ def read_isis_mapping(mapping: Block) -> MapGeometry:
     polar_radius = number("POLARRADIUS")
     latitude = number("CENTERLATITUDE") if name in ("EQUIRECTANGULAR", "POLARSTEREOGRAPHIC") else 0.0
     if name != "POLARSTEREOGRAPHIC":
-        squash = polar_radius / radius if radius else 0.0
-        if name == "EQUIRECTANGULAR" and squash:
+        axis_ratio = polar_radius / radius if radius else 0.0
+        if name == "EQUIRECTANGULAR" and axis_ratio:
             # Its sphere has the body's radius at the standard parallel.
-            local = polar_radius / hypot(squash * cos(radians(latitude)), sin(radians(latitude)))
+            local = polar_radius / hypot(axis_ratio * cos(radians(latitude)), sin(radians(latitude)))
             radius = mapping.number("CENTERLATITUDERADIUS") or local
-        polar_radius = radius * (squash if mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC" else 1)
-    way = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
+        polar_radius = radius * (
+            axis_ratio if mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC" else 1
+        )
+    longitude_sign = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
     corner = number("UPPERLEFTCORNERX"), number("UPPERLEFTCORNERY")
-    centre = latitude, way * number("CENTERLONGITUDE")
+    centre = latitude, longitude_sign * number("CENTERLONGITUDE")
     return validate_map_geometry(
         MapGeometry(_PROJECTIONS[name], radius, polar_radius, *centre, number("PIXELRESOLUTION"), *corner)
     )

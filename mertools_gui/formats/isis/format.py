@@ -15,7 +15,7 @@ from mertools_gui.model.product import Product
 _OPENING = re.compile(rb"\s*Object\s*=\s*IsisCube", re.I)
 
 
-def _own(file: DataFile) -> ProductSource | None:
+def _read_if_isis(file: DataFile) -> ProductSource | None:
     """Return the ISIS label at the start of a file, if there is one."""
     if not _OPENING.match(file.read(0, 256)):
         return None
@@ -25,10 +25,10 @@ def _own(file: DataFile) -> ProductSource | None:
 
 
 def _find(file: DataFile) -> ProductSource | None:
-    if (source := _own(file)) or file.path.suffix.lower() != ".cub":
+    if (source := _read_if_isis(file)) or file.path.suffix.lower() != ".cub":
         return source
     for label in labels_named_like(file.path, (".lbl",)):
-        source = _own(DataFile(label))
+        source = _read_if_isis(DataFile(label))
         if source and label_points_to(label, [source.document.root.block("CORE").text("^CORE")], file.path):
             source.also.append(file.path)
             return source

@@ -9,8 +9,8 @@ from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
 from mertools_gui.model.values import Array
 
 # A smaller tile is quicker to decode once, whole.
-_LEAST_PIXELS = 2**22
-_MOST_PIXELS = 2**33
+_MIN_PIXELS = 2**22
+_MAX_PIXELS = 2**33
 _KEPT_LEVELS = 2
 
 
@@ -19,8 +19,8 @@ def suits_area_reading(stream: Codestream) -> bool:
     pixels = stream.area.shape[0] * stream.area.shape[1]
     is_one_tile = stream.tile_grid == (1, 1) and stream.is_whole and max(stream.area) < 2**31
     # OpenJPEG makes room for every code-block that the header declares, whatever the file holds.
-    is_plausible = pixels * len(stream.components) < min(_MOST_PIXELS, max(2**28, 1000 * stream.file.size))
-    return is_one_tile and pixels > _LEAST_PIXELS and is_plausible and openjpeg.library() is not None
+    is_plausible = pixels * len(stream.components) < min(_MAX_PIXELS, max(2**28, 1000 * stream.file.size))
+    return is_one_tile and pixels > _MIN_PIXELS and is_plausible and openjpeg.library() is not None
 
 
 class AreaReader:

@@ -12,8 +12,8 @@ RAW_CODESTREAM = b"\xff\x4f\xff\x51"
 GEOJP2 = UUID("b14bf8bd-083d-4b43-a5ae-8cd7d5a6ce03")
 HIRISE = UUID("2b0d7e97-aa2e-317d-9a33-e53161a2f7d0")
 _SUPERBOXES = ("jp2h", "uinf", "res ", "asoc")
-_MOST_BOXES = 1000
-_DEEPEST = 8
+_MAX_BOXES = 1000
+_MAX_DEPTH = 8
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def read_boxes(file: DataFile) -> list[Box]:
 
 
 def _walk(file: DataFile, at: int, end: int, depth: int, boxes: list[Box]) -> None:
-    while at + 8 <= min(end, file.size) and len(boxes) < _MOST_BOXES:
+    while at + 8 <= min(end, file.size) and len(boxes) < _MAX_BOXES:
         head = file.read(at, 16).ljust(16, b"\0")
         length, kind, long_length = struct.unpack(">I4sQ", head)
         start = at + (16 if length == 1 else 8)
@@ -64,7 +64,7 @@ def _walk(file: DataFile, at: int, end: int, depth: int, boxes: list[Box]) -> No
             return
         box = Box(kind.decode("latin-1"), at, start, stop, depth)
         boxes.append(box)
-        if box.kind in _SUPERBOXES and depth < _DEEPEST:
+        if box.kind in _SUPERBOXES and depth < _MAX_DEPTH:
             _walk(file, start, stop, depth + 1, boxes)
         at = stop
 

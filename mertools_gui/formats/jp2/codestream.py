@@ -27,9 +27,9 @@ SOT = 0xFF90
 SOD = 0xFF93
 EOC = 0xFFD9
 PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
-_MOST_SEGMENTS = 4096
-_MOST_TILES = 65535
-_MOST_TILE_PARTS = 2**18
+_MAX_SEGMENTS = 4096
+_MAX_TILES = 65535
+_MAX_TILE_PARTS = 2**18
 
 
 class Segment(NamedTuple):
@@ -160,9 +160,9 @@ class Codestream:
 
     def has_regular_packets(self, tile: int) -> bool:
         """Return whether the main COD alone says how this tile's packets are laid out and ordered."""
-        own = {segment.marker for part in self.parts.get(tile, []) for segment in part.segments}
+        tile_markers = {segment.marker for part in self.parts.get(tile, []) for segment in part.segments}
         is_part_one = self.coding.block_style < 0x40
-        return is_part_one and not self.has(COC, POC, PPM) and not own & {COD, COC, POC, PPT}
+        return is_part_one and not self.has(COC, POC, PPM) and not tile_markers & {COD, COC, POC, PPT}
 
     def quantisation(self, component: int) -> bytes:
         """Return a component's quantisation parameters, from its QCC segment or else from QCD."""
@@ -211,11 +211,11 @@ def read_codestream(file: DataFile, start: int, end: int) -> Codestream:
     if not {SIZ, COD, QCD} <= set(bodies):
         raise Refusal("its codestream's main header is damaged or cut short; download it again")
     try:
-        stream = Codestream(file, segments, *_size(bodies[SIZ]), _coding(bodies[COD]))
+        stream = Codestream(file, segments, *_parse_siz(bodies[SIZ]), _parse_cod(bodies[COD]))
     except (struct.error, IndexError):
         raise Refusal("its codestream's SIZ or COD segment is damaged") from None
-    if stream.tile_grid[0] * stream.tile_grid[1] > _MOST_TILES:
-        raise Refusal(f"it declares more than the {_MOST_TILES:,} tiles that JPEG 2000 allows")
+    if stream.tile_grid[0] * stream.tile_grid[1] > _MAX_TILES:
+        raise Refusal(f"it declares more than the {_MAX_TILES:,} tiles that JPEG 2000 allows")
     if at is not None:
         _read_tile_parts(stream, at, end)
     return stream
@@ -226,7 +226,7 @@ def _read_segments(file: DataFile, at: int, until: int) -> tuple[list[Segment], 
     segments: list[Segment] = []
     with file.opened() as stream:
         stream.seek(at)
-        while len(head := stream.read(4)) >= 2 and len(segments) < _MOST_SEGMENTS:
+        while len(head := stream.read(4)) >= 2 and len(segments) < _MAX_SEGMENTS:
             marker, length = struct.unpack(">HH", head.ljust(4, b"\0"))
             if marker == until:
                 return segments, at
@@ -237,7 +237,7 @@ def _read_segments(file: DataFile, at: int, until: int) -> tuple[list[Segment], 
     return segments, None
 
 
-def _size(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, int]]]:
+def _parse_siz(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, int]]]:
     """Parse a SIZ segment into the image's area, the first tile and the components."""
     _, right, bottom, left, top, width, height, tile_left, tile_top, count = struct.unpack_from(">H8IH", body)
     area = Rectangle(top, left, bottom, right)
@@ -260,7 +260,7 @@ def _size(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, int]]
     return area, Rectangle(tile_top, tile_left, tile_top + height, tile_left + width), components
 
 
-def _coding(body: bytes) -> Coding:
+def _parse_cod(body: bytes) -> Coding:
     flags, order, layers, transform, levels, width, height, style, wavelet = struct.unpack_from(
         ">BBHBBBBBB", body
     )
@@ -277,7 +277,7 @@ def _coding(body: bytes) -> Coding:
 def _read_tile_parts(stream: Codestream, at: int, end: int) -> None:
     file = stream.file
     tiles = stream.tile_grid[0] * stream.tile_grid[1]
-    for _ in range(_MOST_TILE_PARTS):
+    for _ in range(_MAX_TILE_PARTS):
         checkpoint()
         head = file.read(at, 12)
         if len(head) < 12 or head[:4] != b"\xff\x90\x00\x0a":

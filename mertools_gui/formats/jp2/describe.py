@@ -52,7 +52,7 @@ def describe_boxes(file: DataFile, boxes: list[Box]) -> Header:
             box.offset,
             box.end - box.offset,
             box.kind.strip(),
-            _box_meaning(file, box),
+            _describe_box(file, box),
         )
         for box in boxes
     )
@@ -60,7 +60,7 @@ def describe_boxes(file: DataFile, boxes: list[Box]) -> Header:
     return Header("JP2 boxes", file.read(0, min(last, _SHOWN_BYTES)), 0, fields)
 
 
-def _box_meaning(file: DataFile, box: Box) -> str:
+def _describe_box(file: DataFile, box: Box) -> str:
     content = box.content(file, 1024)
     if box.kind == "ihdr" and len(content) >= 11:
         lines, samples, bands, depth = struct.unpack_from(">IIHB", content)
@@ -109,7 +109,7 @@ def describe_codestream(stream: Codestream) -> Header:
 def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str, int, int, object, str]]:
     """Yield the (name, byte offset in the segment, size, value, explanation) of each field."""
     coding = stream.coding
-    whole = len(segment.body) + 4
+    segment_bytes = len(segment.body) + 4
     if segment.marker == markers.SIZ:
         lines, samples = stream.area.shape
         rows, columns = stream.tile_grid
@@ -123,7 +123,7 @@ def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str,
             format_count(rows * columns, "tile"),
         )
         yield "Bands", 38, 2, len(stream.components), ""
-        yield "Bits", 40, whole - 40, stream.bits, "Signed" if stream.signed else "Unsigned"
+        yield "Bits", 40, segment_bytes - 40, stream.bits, "Signed" if stream.signed else "Unsigned"
     elif segment.marker == markers.COD:
         yield (
             "Progression",
@@ -157,21 +157,27 @@ def _segment_fields(stream: Codestream, segment: Segment) -> Iterator[tuple[str,
             "Reversible 5/3" if coding.reversible else "Irreversible 9/7 (lossy)",
         )
         sizes = ", ".join(dict.fromkeys(map(_power_size, coding.precincts)))
-        yield "Precincts", 14, whole - 14, sizes, "" if coding.flags & 1 else "One for each resolution"
+        yield (
+            "Precincts",
+            14,
+            segment_bytes - 14,
+            sizes,
+            "" if coding.flags & 1 else "One for each resolution",
+        )
     elif segment.marker == markers.QCD and segment.body:
         style = {0: "None", 1: "Scalar, derived", 2: "Scalar"}.get(segment.body[0] & 31, "Unknown")
         yield (
             "Quantisation",
             4,
-            whole - 4,
+            segment_bytes - 4,
             segment.body[0] & 31,
             f"{style}; {format_count(segment.body[0] >> 5, 'guard bit')}",
         )
     elif segment.marker == markers.COM:
-        yield "Comment", 6, whole - 6, "", segment.body[2:202].decode("latin-1")
+        yield "Comment", 6, segment_bytes - 6, "", segment.body[2:202].decode("latin-1")
     else:
         name, meaning = _OTHER_SEGMENTS.get(segment.marker, (f"0x{segment.marker:04X}", ""))
-        yield name, 0, whole, format_bytes(whole), meaning
+        yield name, 0, segment_bytes, format_bytes(segment_bytes), meaning
 
 
 def _power_size(exponents: tuple[int, int]) -> str:

@@ -63,9 +63,9 @@ class Jp2Image(Image):
             note(TruncationNote(f"it is cut short or damaged, with {present}. {outcome}; {remedy}"))
 
     def level_shape(self, level: int) -> tuple[int, int]:
-        own = min(level, self.stream.coding.levels)
-        lines, samples = self.stream.area.reduced(own).shape
-        return -(-lines >> level - own), -(-samples >> level - own)
+        file_level = min(level, self.stream.coding.levels)
+        lines, samples = self.stream.area.reduced(file_level).shape
+        return -(-lines >> level - file_level), -(-samples >> level - file_level)
 
     def pixels(
         self,
@@ -90,7 +90,7 @@ class Jp2Image(Image):
         out = np.empty((len(request.bands), *request.window[2:]), self.dtype)
         pieces = list(self._pieces(request))
         for done, (area, level, step, place) in enumerate(pieces):
-            with stage(done, len(pieces)), self._naming_the_file():
+            with stage(done, len(pieces)), self._as_product_error():
                 out[:, *place] = self._reader.read(area, level, request.bands)[:, ::step, ::step]
         if (absent := self._absent(request)) is not None:
             out[:, absent] = 0
@@ -99,7 +99,7 @@ class Jp2Image(Image):
     def _absent(self, request: ReadRequest) -> Array | None:
         absent = None
         for area, level, step, place in self._pieces(request):
-            with self._naming_the_file():
+            with self._as_product_error():
                 lost = self._reader.absent(area, level, request.bands)
             if lost is not None:
                 if absent is None:
@@ -126,7 +126,7 @@ class Jp2Image(Image):
                 yield area, level, step, (slice(row, row + rows), slice(column, column + columns))
 
     @contextmanager
-    def _naming_the_file(self) -> Iterator[None]:
+    def _as_product_error(self) -> Iterator[None]:
         try:
             yield
         except Refusal as refusal:

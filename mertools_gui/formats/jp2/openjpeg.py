@@ -110,13 +110,13 @@ def _library_path() -> Path | None:
     return next((path for place in places for path in place.glob("libopenjp2*")), None)
 
 
-def _release(own: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: Any) -> None:
-    own.opj_destroy_codec(codec)
-    own.opj_stream_destroy(stream)
-    own.opj_image_destroy(image)
+def _release(lib: ctypes.CDLL, codec: c_void_p, stream: c_void_p, image: Any) -> None:
+    lib.opj_destroy_codec(codec)
+    lib.opj_stream_destroy(stream)
+    lib.opj_image_destroy(image)
 
 
-class _Feed:
+class _InputStream:
     """This gives OpenJPEG the codestream's bytes.
 
     An exception cannot pass through C, so it is kept for the caller.
@@ -154,40 +154,40 @@ class AreaDecoder:
     It holds the tile's compressed bytes, and serves one thread at a time.
     """
 
-    def __init__(self, own: ctypes.CDLL, codestream: Codestream, level: int) -> None:
-        self._own = own
+    def __init__(self, lib: ctypes.CDLL, codestream: Codestream, level: int) -> None:
+        self._lib = lib
         self._whole = codestream.area
         self._level = level
-        self._feed = feed = _Feed(codestream)
-        self._callbacks = _Read(feed.read), _Move(feed.skip), _Move(feed.seek)
-        self._codec = c_void_p(own.opj_create_decompress(c_int(0)))
-        self._stream = c_void_p(own.opj_stream_create(c_size_t(_BUFFER), 1))
+        self._input = source = _InputStream(codestream)
+        self._callbacks = _Read(source.read), _Move(source.skip), _Move(source.seek)
+        self._codec = c_void_p(lib.opj_create_decompress(c_int(0)))
+        self._stream = c_void_p(lib.opj_stream_create(c_size_t(_BUFFER), 1))
         self._image = POINTER(_Image)()
-        weakref.finalize(self, _release, own, self._codec, self._stream, self._image)
+        weakref.finalize(self, _release, lib, self._codec, self._stream, self._image)
         for role, callback in zip(("read", "skip", "seek"), self._callbacks, strict=True):
-            getattr(own, f"opj_stream_set_{role}_function")(self._stream, callback)
-        own.opj_stream_set_user_data_length(self._stream, c_uint64(feed.size))
+            getattr(lib, f"opj_stream_set_{role}_function")(self._stream, callback)
+        lib.opj_stream_set_user_data_length(self._stream, c_uint64(source.size))
         parameters = (c_uint32 * _PARAMETER_WORDS)()
-        own.opj_set_default_decoder_parameters(parameters)
+        lib.opj_set_default_decoder_parameters(parameters)
         parameters[0] = level
-        own.opj_setup_decoder(self._codec, parameters)
-        own.opj_codec_set_threads(self._codec, CORES)
-        self._is_sound = bool(own.opj_read_header(self._stream, self._codec, byref(self._image)))
+        lib.opj_setup_decoder(self._codec, parameters)
+        lib.opj_codec_set_threads(self._codec, CORES)
+        self._has_header = bool(lib.opj_read_header(self._stream, self._codec, byref(self._image)))
 
     def decode(self, area: Rectangle, bands: list[int]) -> Array | None:
         """Return an area's (band, line, sample) values, or None if the codestream is damaged.
 
         After that or an exception, the decoder is of no more use.
         """
-        own = self._own
+        lib = self._lib
         top, left, bottom, right = Rectangle(*(edge << self._level for edge in area)).within(self._whole)
         is_decoded = (
-            self._is_sound
-            and own.opj_set_decode_area(self._codec, self._image, left, top, right, bottom)
-            and own.opj_decode(self._codec, self._stream, self._image)
+            self._has_header
+            and lib.opj_set_decode_area(self._codec, self._image, left, top, right, bottom)
+            and lib.opj_decode(self._codec, self._stream, self._image)
         )
-        if self._feed.fault:
-            raise self._feed.fault
+        if self._input.fault:
+            raise self._input.fault
         parts = [self._image.contents.components[band] for band in bands] if is_decoded else []
         if not parts or any((part.h, part.w) != area.shape or not part.data for part in parts):
             return None

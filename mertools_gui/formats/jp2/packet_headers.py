@@ -13,11 +13,11 @@ from mertools_gui.model.values import Array
 
 _BYPASS = 1
 _TERMINATE_ALL = 4
-_MOST_BIT_PLANES = 80
+_MAX_BIT_PLANES = 80
 
 
 PASS_COUNT_WIDTHS = (1, 1, 2, 5, 7)
-LEAST_LENGTH_WIDTH = 3
+MIN_LENGTH_WIDTH = 3
 
 
 class Contribution(NamedTuple):
@@ -37,13 +37,13 @@ class Contribution(NamedTuple):
 Blocks = dict[tuple[int, int], list[tuple[Contribution | None, bytes]]]
 
 
-class _Damaged(Exception):
+class _DamagedHeader(Exception):
     """This is raised where a packet header is impossible or cut short."""
 
     pass
 
 
-class _Bits:
+class _BitReader:
     """This reads header bits, most significant first. The byte after FF carries only seven."""
 
     def __init__(self, stream: BinaryIO) -> None:
@@ -54,14 +54,14 @@ class _Bits:
         if not self._left:
             self._left = 7 if self._byte == 0xFF else 8
             if not (data := self._stream.read(1)):
-                raise _Damaged
+                raise _DamagedHeader
             self._byte = data[0]
         self._left -= 1
         return self._byte >> self._left & 1
 
     def many(self, count: int) -> int:
         if count > 40:
-            raise _Damaged
+            raise _DamagedHeader
         value = 0
         for _ in range(count):
             value = value << 1 | self.one()
@@ -79,7 +79,7 @@ class _TagTree:
         self._depths = range((max(rows, columns) - 1).bit_length(), -1, -1)
         self._nodes: dict[tuple[int, int, int], tuple[int, bool]] = {}
 
-    def value_below(self, row: int, column: int, threshold: int, bits: _Bits) -> int | None:
+    def value_below(self, row: int, column: int, threshold: int, bits: _BitReader) -> int | None:
         """Return a leaf's value if it is below the threshold, or else None."""
         floor = 0
         known = False
@@ -106,33 +106,35 @@ class _Band:
         self._blocks: dict[tuple[int, int], tuple[int, int]] = {}  # passes so far, and bits of a length
 
     def read(
-        self, layer: int, style: int, bits: _Bits
+        self, layer: int, style: int, bits: _BitReader
     ) -> Iterator[tuple[tuple[int, int], Contribution | None]]:
         for row in range(self._rows):
             checkpoint()
             for column in range(self._columns):
                 yield (row, column), self._block(row, column, layer, style, bits)
 
-    def _block(self, row: int, column: int, layer: int, style: int, bits: _Bits) -> Contribution | None:
+    def _block(self, row: int, column: int, layer: int, style: int, bits: _BitReader) -> Contribution | None:
         state = self._blocks.get((row, column))
         if state:
             if not bits.one():
                 return None
         elif self._inclusion.value_below(row, column, layer + 1, bits) is None:
             return None
-        zero_planes = 0 if state else self._zero_planes.value_below(row, column, _MOST_BIT_PLANES, bits)
+        zero_planes = 0 if state else self._zero_planes.value_below(row, column, _MAX_BIT_PLANES, bits)
         if zero_planes is None:
-            raise _Damaged
-        done, width = state or (0, LEAST_LENGTH_WIDTH)
+            raise _DamagedHeader
+        done, width = state or (0, MIN_LENGTH_WIDTH)
         passes = _pass_count(bits)
         while bits.one():
             width += 1
         widths = [width + run.bit_length() - 1 for run in _runs(done, passes, style)]
         self._blocks[row, column] = done + passes, width
-        return Contribution(zero_planes, passes, width, [(bits.many(each), each) for each in widths])
+        return Contribution(
+            zero_planes, passes, width, [(bits.many(run_width), run_width) for run_width in widths]
+        )
 
 
-def _pass_count(bits: _Bits) -> int:
+def _pass_count(bits: _BitReader) -> int:
     count = 1
     for width in PASS_COUNT_WIDTHS:
         value = bits.many(width)
@@ -163,7 +165,7 @@ def _runs(done: int, passes: int, style: int) -> Iterator[int]:
 
 def _bands(area: Rectangle, coding: Coding, resolution: int, row: int, column: int) -> list[_Band]:
     """Return the subbands in which a precinct has code-blocks."""
-    own = area.reduced(coding.levels - resolution)
+    reduced = area.reduced(coding.levels - resolution)
     halved = int(resolution > 0)
     height, width = (size - halved for size in coding.precincts[resolution])
     precinct = Rectangle(row << height, column << width, (row + 1) << height, (column + 1) << width)
@@ -172,7 +174,10 @@ def _bands(area: Rectangle, coding: Coding, resolution: int, row: int, column: i
     subbands = ((0, 1), (1, 0), (1, 1)) if resolution else ((0, 0),)
     for high_down, high_across in subbands:
         shifted = Rectangle(
-            own.top - high_down, own.left - high_across, own.bottom - high_down, own.right - high_across
+            reduced.top - high_down,
+            reduced.left - high_across,
+            reduced.bottom - high_down,
+            reduced.right - high_across,
         )
         part = shifted.reduced(halved).within(precinct)
         if 0 not in part.shape:
@@ -200,13 +205,13 @@ def measure_packets(
                     bands = precincts.pop(tuple(precinct), None) or _bands(area, coding, *precinct[1:])
                     if layer + 1 < coding.layers:
                         precincts[tuple(precinct)] = bands
-                    said, body = _read_header(stream, at, bands, layer, coding.block_style)
-                    end = body + sum(block.size for _, block in said if block)
+                    contributions, body = _read_header(stream, at, bands, layer, coding.block_style)
+                    end = body + sum(block.size for _, block in contributions if block)
                     if end > part.end:
-                        raise _Damaged
+                        raise _DamagedHeader
                     spans.append((at, end - at))
                     at = end
-        except _Damaged:
+        except _DamagedHeader:
             pass
     offsets, lengths = np.array(spans, np.int64).reshape(-1, 2).T
     return offsets, lengths
@@ -220,11 +225,13 @@ def split_packet(
     Return None unless its header accounts for every byte.
     """
     try:
-        said, at = _read_header(BytesIO(packet), 0, _bands(area, coding, *precinct), 0, coding.block_style)
-    except _Damaged:
+        contributions, at = _read_header(
+            BytesIO(packet), 0, _bands(area, coding, *precinct), 0, coding.block_style
+        )
+    except _DamagedHeader:
         return None
     blocks: Blocks = {}
-    for place, block in said:
+    for place, block in contributions:
         start = at
         if block:
             at += block.size
@@ -238,8 +245,8 @@ def _read_header(
     """Return a packet's code-blocks in their order, and the offset at which their bytes begin."""
     stream.seek(at)
     stream.seek(at + 6 if stream.read(2) == b"\xff\x91" else at)
-    bits = _Bits(stream)
-    said = [each for band in bands for each in band.read(layer, style, bits)] if bits.one() else []
+    bits = _BitReader(stream)
+    contributions = [entry for band in bands for entry in band.read(layer, style, bits)] if bits.one() else []
     bits.finish()
     header_end = stream.tell()
-    return said, header_end + (2 if stream.read(2) == b"\xff\x92" else 0)
+    return contributions, header_end + (2 if stream.read(2) == b"\xff\x92" else 0)

@@ -9,14 +9,14 @@ from mertools_gui.formats.jp2.codestream import PLT, Codestream, Coding, Rectang
 from mertools_gui.formats.jp2.packet_headers import measure_packets
 from mertools_gui.model.values import Array
 
-_MOST_PACKETS = 2**22
+_MAX_PACKETS = 2**22
 _PLT_BYTES = 60000
 
 
 def precinct_grid(area: Rectangle, coding: Coding, resolution: int) -> Rectangle:
     """Return the rows and columns of precincts that a tile has at one resolution."""
-    own = area.reduced(coding.levels - resolution)
-    return Rectangle(0, 0, 0, 0) if 0 in own.shape else own.cells(*coding.precincts[resolution])
+    reduced = area.reduced(coding.levels - resolution)
+    return Rectangle(0, 0, 0, 0) if 0 in reduced.shape else reduced.cells(*coding.precincts[resolution])
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ def packet_count(stream: Codestream, tile: int) -> int:
 
 def index_packets(stream: Codestream, tile: int) -> PacketIndex:
     """Index a tile's packets from its PLT segments if they are right, or else from every packet's header."""
-    if packet_count(stream, tile) > _MOST_PACKETS:
-        raise Refusal(f"a tile has more than the {_MOST_PACKETS:,} packets allowed")
+    if packet_count(stream, tile) > _MAX_PACKETS:
+        raise Refusal(f"a tile has more than the {_MAX_PACKETS:,} packets allowed")
     area = stream.tile_area(tile)
     coding = stream.coding
     parts = stream.parts.get(tile, [])

@@ -28,11 +28,11 @@ from mertools_gui.formats.jp2.decoder import decode_codestream
 from mertools_gui.formats.jp2.packet_headers import split_packet
 from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
 from mertools_gui.formats.jp2.wavelet import forward_53, inverse_53, undo_component_transform
-from mertools_gui.formats.jp2.wrapping import CodestreamWrapper, cell_of
+from mertools_gui.formats.jp2.wrapping import CodestreamWrapper, cell_exponents
 from mertools_gui.model.values import Array
 
 _LARGEST_PRECINCT = 2**24
-_MOST_CELLS = 64  # the header of a precinct with more code-blocks a subband is slow to take apart
+_MAX_CELLS = 64  # the header of a precinct with more code-blocks a subband is slow to take apart
 
 
 class _Precinct(NamedTuple):
@@ -57,7 +57,7 @@ class _Part(NamedTuple):
 def suits_precinct_reading(stream: Codestream) -> bool:
     """Return whether a codestream is one lossless tile of one layer, whose precincts decode alone."""
     coding = stream.coding
-    own_markers = {segment.marker for part in stream.parts.get(0, []) for segment in part.segments}
+    tile_markers = {segment.marker for part in stream.parts.get(0, []) for segment in part.segments}
     return (
         stream.tile_grid == (1, 1)
         and stream.area[:2] == (0, 0)
@@ -66,7 +66,7 @@ def suits_precinct_reading(stream: Codestream) -> bool:
         and stream.bits <= 16
         and len(set(stream.components)) == 1
         and stream.has_regular_packets(0)
-        and own_markers <= {PLT, COM}
+        and tile_markers <= {PLT, COM}
         and not stream.has(RGN)
         and all(_is_unquantised(stream.quantisation(c), coding.levels) for c in range(len(stream.components)))
         and all(
@@ -111,11 +111,11 @@ class PrecinctReader:
             for precinct in self._precincts(c, r, padded)
         }
         parts = {precinct: self._cache.get(precinct) for precinct in needed}
-        wanted = [each for each in reversed(needed) if not (parts[each] and parts[each].holds(needed[each]))]
+        wanted = [key for key in reversed(needed) if not (parts[key] and parts[key].holds(needed[key]))]
         if wanted:
             self._stream.file.prefetch([self._span(precinct) for precinct in wanted])
-            made = map_on_cores(lambda precinct: self._part(precinct, needed[precinct]), wanted)
-            parts.update(zip(wanted, made, strict=True))
+            decoded = map_on_cores(lambda precinct: self._part(precinct, needed[precinct]), wanted)
+            parts.update(zip(wanted, decoded, strict=True))
         planes = np.stack([self._synthesise(c, plan, area, parts) for c in components])
         if self._is_transformed(bands):
             undo_component_transform(planes)
@@ -135,14 +135,14 @@ class PrecinctReader:
         lost: Array | None = None
         previous = area
         for resolution, padded in self._plan(area, level):
-            now = np.zeros(padded.shape, bool)
+            mask = np.zeros(padded.shape, bool)
             if lost is not None:
-                now[::2, ::2] = _crop(lost, previous, padded.reduced(1))
+                mask[::2, ::2] = _crop(lost, previous, padded.reduced(1))
             for component in self._components(bands):
                 for precinct in self._precincts(component, resolution, padded):
                     if precinct in self._damaged or not self._span(precinct)[1]:
-                        _crop(now, padded, self._area(precinct).within(padded))[...] = True
-            lost = _spread(now) if resolution else now
+                        _crop(mask, padded, self._area(precinct).within(padded))[...] = True
+            lost = _spread(mask) if resolution else mask
             previous = padded
         return None if lost is None else _crop(lost, previous, area)
 
@@ -204,9 +204,9 @@ class PrecinctReader:
             checkpoint()
             plane = np.empty(padded.shape, self._dtype)
             for precinct in self._precincts(component, resolution, padded):
-                own, values = parts[precinct]
-                shared = own.within(padded)
-                _crop(plane, padded, shared)[...] = _crop(values, own, shared)
+                part_area, values = parts[precinct]
+                overlap = part_area.within(padded)
+                _crop(plane, padded, overlap)[...] = _crop(values, part_area, overlap)
             if resolution:
                 plane[::2, ::2] = _crop(low, previous, padded.reduced(1))
                 inverse_53(plane)
@@ -248,13 +248,13 @@ class PrecinctReader:
         """Return an area that covers what is needed and held, and a codestream of all but the latter."""
         wrapper = CodestreamWrapper(self._stream, *precinct[:2], 16 if self._dtype.itemsize == 2 else 24)
         whole = self._area(precinct)
-        down, across = cell_of(self._coding, precinct.resolution)
+        down, across = cell_exponents(self._coding, precinct.resolution)
 
-        every = whole.cells(down, across)
+        all_cells = whole.cells(down, across)
         known = held.area.cells(down, across) if held else Rectangle(0, 0, 0, 0)
         wanted = (needed.joined(held.area) if held else needed).cells(down, across)
-        is_apart = (held or wanted != every) and prod(every.shape) <= _MOST_CELLS
-        blocks = split_packet(packet, self._stream.area, self._coding, precinct[1:]) if is_apart else None
+        should_split = (held or wanted != all_cells) and prod(all_cells.shape) <= _MAX_CELLS
+        blocks = split_packet(packet, self._stream.area, self._coding, precinct[1:]) if should_split else None
         if blocks is None:
             return whole, wrapper.whole(whole.shape, packet)
         area = whole.within(
@@ -266,7 +266,9 @@ class PrecinctReader:
         for row in range(wanted.top, wanted.bottom):
             for column in range(wanted.left, wanted.right):
                 is_known = known.top <= row < known.bottom and known.left <= column < known.right
-                chosen.append([] if is_known else blocks.get((row - every.top, column - every.left), []))
+                chosen.append(
+                    [] if is_known else blocks.get((row - all_cells.top, column - all_cells.left), [])
+                )
         return area, wrapper.cells(area.shape, chosen)
 
 

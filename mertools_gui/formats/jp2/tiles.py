@@ -25,9 +25,9 @@ from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
 from mertools_gui.model.values import Array
 
 # OpenJPEG needs about six bytes for each value of a tile.
-_MOST_TILE_VALUES = 2**27
+_MAX_TILE_VALUES = 2**27
 _NOT_COPIED = (markers.SIZ, markers.TLM, markers.PLM, markers.PLT, markers.COM)
-_NOTHING = np.empty((0, 0, 0))
+_MISSING_TILE = np.empty((0, 0, 0))
 
 
 class TileReader:
@@ -46,7 +46,7 @@ class TileReader:
         for done, (tile, inside, outside) in enumerate(pieces):
             with stage(done, len(pieces)):
                 values = self._tile(tile, level)
-            if values is not _NOTHING:
+            if values is not _MISSING_TILE:
                 out[:, *outside] = values[:, *inside][list(bands)]
         return out
 
@@ -100,26 +100,28 @@ class TileReader:
             self._note("its reduced levels take every n-th pixel, since its packets cannot be told apart")
             values = self._tile(tile, 0)
             step = 1 << level
-            if values is not _NOTHING:
+            if values is not _MISSING_TILE:
                 values = values[:, -full.top % step :: step, -full.left % step :: step]
         elif not parts:
-            values = _NOTHING
+            values = _MISSING_TILE
         else:
             area = full.reduced(level)
             shape = (len(stream.components), *area.shape)
-            if shape[0] * shape[1] * shape[2] > _MOST_TILE_VALUES:
+            if shape[0] * shape[1] * shape[2] > _MAX_TILE_VALUES:
                 raise Refusal(
                     f"at level {level} its tiles are too large to decode whole; use a coarser level"
                 )
-            data = self._repackaged(tile, level) if is_regular and (level or is_cut) else self._alone(tile)
+            data = (
+                self._repackaged(tile, level) if is_regular and (level or is_cut) else self._single_tile(tile)
+            )
             decoded = decode_codestream(data, shape, CORES)
-            values = _NOTHING if decoded is None else decoded
-        if values is _NOTHING:
+            values = _MISSING_TILE if decoded is None else decoded
+        if values is _MISSING_TILE:
             self._lost.add((tile, level))
             self._note("some of its tiles are absent or cannot be decoded, and are marked missing")
         return values
 
-    def _alone(self, tile: int) -> bytes:
+    def _single_tile(self, tile: int) -> bytes:
         """Return a codestream of one tile with its packets as they are."""
         stream = self._stream
         if stream.has(markers.PPM):
@@ -158,9 +160,11 @@ class TileReader:
 
     def _write(self, tile: int, level: int, header: bytes, packets: bytes) -> bytes:
         stream = self._stream
-        own = _copied([segment for part in stream.parts[tile] for segment in part.segments])
+        tile_header = _copied([segment for part in stream.parts[tile] for segment in part.segments])
         precisions = bytes(precision for precision, _, _ in stream.components)
-        return write_codestream(stream.tile_area(tile).reduced(level), precisions, header, packets, own)
+        return write_codestream(
+            stream.tile_area(tile).reduced(level), precisions, header, packets, tile_header
+        )
 
 
 def _copied(segments: list[Segment]) -> bytes:

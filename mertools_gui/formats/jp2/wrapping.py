@@ -11,13 +11,13 @@ from mertools_gui.formats.jp2.codestream import (
     write_segment,
 )
 from mertools_gui.formats.jp2.packet_headers import (
-    LEAST_LENGTH_WIDTH,
+    MIN_LENGTH_WIDTH,
     PASS_COUNT_WIDTHS,
     Contribution,
 )
 
 
-def cell_of(coding: Coding, resolution: int) -> tuple[int, int]:
+def cell_exponents(coding: Coding, resolution: int) -> tuple[int, int]:
     """Return the height and width that one code-block of each subband covers, as powers of two."""
     height, width = (
         min(block + (resolution > 0), precinct)
@@ -51,7 +51,7 @@ class CodestreamWrapper:
         A cell with no blocks decodes as zeros.
         """
         packets = b"".join(_header(cell) + b"".join(body for _, body in cell) for cell in cells)
-        return self._wrap(shape, 0, cell_of(self._coding, self._resolution), packets)
+        return self._wrap(shape, 0, cell_exponents(self._coding, self._resolution), packets)
 
     def _wrap(self, shape: tuple[int, int], flags: int, precinct: tuple[int, int], packets: bytes) -> bytes:
         coding = replace(
@@ -93,5 +93,5 @@ def _bits(block: Contribution) -> str:
         passes -= most
         if passes < 0:
             break
-    bits += "1" * (block.width - LEAST_LENGTH_WIDTH) + "0"
+    bits += "1" * (block.width - MIN_LENGTH_WIDTH) + "0"
     return bits + "".join(f"{length:0{width}b}" for length, width in block.lengths)

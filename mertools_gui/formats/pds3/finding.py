@@ -12,17 +12,17 @@ from mertools_gui.formats.pds3.pointers import named_files
 from mertools_gui.formats.searching import labels_mentioning
 from mertools_gui.formats.source import ProductSource
 
-_ENDINGS = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
+_LABEL_SUFFIXES = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
 
 
-def find_labelled(file: DataFile) -> ProductSource | None:
+def find_pds3_label(file: DataFile) -> ProductSource | None:
     """Return the detached or attached PDS3 label of a file, or None if it has neither."""
     path = file.path
     is_labelled = starts_with_label(file)
-    if not (is_labelled and path.name.upper().endswith(tuple(map(str.upper, _ENDINGS)))):
+    if not (is_labelled and path.name.upper().endswith(tuple(map(str.upper, _LABEL_SUFFIXES)))):
         # A detached label wins over an attached one, so that either file gives the same product.
         others = () if is_labelled else labels_mentioning(path, ".lbl")
-        for candidate in chain(labels_named_like(path, _ENDINGS), others):
+        for candidate in chain(labels_named_like(path, _LABEL_SUFFIXES), others):
             if source := _label_pointing_to(candidate, path):
                 return source
     return ProductSource(file, read_label(file), _saved_as_text(path)) if is_labelled else None

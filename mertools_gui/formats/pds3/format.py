@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.pds3.finding import find_labelled
+from mertools_gui.formats.pds3.finding import find_pds3_label
 from mertools_gui.formats.pds3.objects import read_pds3_objects
 from mertools_gui.formats.pds3.projection import read_projection
 from mertools_gui.formats.source import FileFormat, ProductSource
@@ -11,7 +11,7 @@ from mertools_gui.model.product import Product
 
 
 def _find(file: DataFile) -> ProductSource | None:
-    source = find_labelled(file)
+    source = find_pds3_label(file)
     return source and replace(source, format=PDS3)
 
 

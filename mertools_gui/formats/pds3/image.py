@@ -22,9 +22,9 @@ from mertools_gui.model.values import ValueInfo
 
 _UNENCODED = ("", "RAW", "UNCOMPRESSED", "DECOMPRESSED")
 _VICAR_BYTES = re.compile(rb"LBLSIZE\s*=[^\0]{0,400}?\bFORMAT\s*=\s*'BYTE'")
-_VICAR_REACH = 2**20
-_UPRIGHT = {"UP", "DOWN"}
-_LEVEL = {"LEFT", "RIGHT"}
+_VICAR_SEARCH_BYTES = 2**20
+_VERTICAL = {"UP", "DOWN"}
+_HORIZONTAL = {"LEFT", "RIGHT"}
 
 
 def image_shape(block: Block) -> tuple[int, int, int]:
@@ -69,9 +69,9 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
     shape = image_shape(block)
     kind = _sample_type(name, block, notes)
     if kind.dtype == "i1":
-        kind = _byte_type(name, block, file.read(0, min(offset, _VICAR_REACH)), notes) or kind
+        kind = _byte_type(name, block, file.read(0, min(offset, _VICAR_SEARCH_BYTES)), notes) or kind
     layout = RasterLayout(
-        file, kind, offset + _extra(block, "LINE_PREFIX_BYTES"), shape, _strides(block, shape, kind)
+        file, kind, offset + _padding_bytes(block, "LINE_PREFIX_BYTES"), shape, _strides(block, shape, kind)
     )
     layout.check_size(name, notes)
     if shape[0] > 1 and not block.text("BAND_STORAGE_TYPE"):
@@ -108,7 +108,7 @@ def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
     """Return the directions in which lines and samples should run on the display."""
     lines = block.text("LINE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[0]
     samples = block.text("SAMPLE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[1]
-    if not ({lines, samples} & _UPRIGHT and {lines, samples} & _LEVEL):
+    if not ({lines, samples} & _VERTICAL and {lines, samples} & _HORIZONTAL):
         notes.add(f"{name}: lines cannot run {lines} while samples run {samples}; it is shown as stored.")
         return USUAL_DIRECTIONS
     if (lines, samples) != USUAL_DIRECTIONS:
@@ -119,7 +119,7 @@ def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
     return lines, samples
 
 
-def _extra(block: Block, keyword: str) -> int:
+def _padding_bytes(block: Block, keyword: str) -> int:
     return read_size(block, keyword, 0, least=0, most=limits.ROW_BYTES)
 
 
@@ -137,7 +137,7 @@ def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
 def _strides(block: Block, shape: tuple[int, int, int], kind: DataType) -> tuple[int, int, int]:
     """Return the bytes between bands, between lines and between samples."""
     bands, lines, samples = shape
-    extra = _extra(block, "LINE_PREFIX_BYTES") + _extra(block, "LINE_SUFFIX_BYTES")
+    extra = _padding_bytes(block, "LINE_PREFIX_BYTES") + _padding_bytes(block, "LINE_SUFFIX_BYTES")
     storage = block.text("BAND_STORAGE_TYPE").upper().replace(" ", "_")
     row = samples * kind.size
     if bands == 1 or storage in ("", "BAND_SEQUENTIAL", "BSQ"):

@@ -102,7 +102,9 @@ def read_with_encoded_image(
 
 
 def _expanded_name(source: ProductSource) -> str | None:
-    return next((each.file_name for each in data_pointers(source.root) if each.name == "IMAGE"), None)
+    return next(
+        (pointer.file_name for pointer in data_pointers(source.root) if pointer.name == "IMAGE"), None
+    )
 
 
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:

@@ -14,7 +14,7 @@ from mertools_gui.model.label import Block, Statement, as_number
 
 _NOT_DATA = ("STRUCTURE", "DESCRIPTION", "_DESC", "CATALOG", "MAP_PROJECTION")
 _SCAN_BYTES = 2**20
-_MOST_WORDS = 16  # ODL allows a name 30 characters
+_MAX_WORDS = 16  # ODL allows a name 30 characters
 
 
 @dataclass(frozen=True)
@@ -86,19 +86,19 @@ def data_pointers(root: Block) -> Iterator[Pointer]:
         ]
         names = {statement.name[1:].upper() for statement in statements}
         named = {name: scope.blocks(name) or root.blocks(name) for name in names}
-        namesakes = _Namesakes([block for block in scope.blocks() if block.name.upper() not in names])
+        matcher = _SuffixMatcher([block for block in scope.blocks() if block.name.upper() not in names])
         seen: dict[str, int] = {}
         for statement in statements:
             name = statement.name[1:].upper()
             seen[name] = seen.get(name, -1) + 1
             if named[name]:
                 definition: Block | None = named[name][min(seen[name], len(named[name]) - 1)]
-            elif (definition := namesakes.first(name)) is None:
+            elif (definition := matcher.first(name)) is None:
                 definition = shallowest.get(name) or None
             yield _pointer(statement, scope, definition, root, "" if scope is root else archive)
 
 
-class _Namesakes:
+class _SuffixMatcher:
     """This finds a block whose name ends in a pointer's, or the reverse. VIMS has ^QUBE for SPECTRAL_QUBE."""
 
     def __init__(self, blocks: list[Block]) -> None:
@@ -111,14 +111,14 @@ class _Namesakes:
                 self._by_ending.setdefault(ending, at)
 
     def first(self, name: str) -> Block | None:
-        places = [self._by_ending.get(name), *map(self._by_name.get, _endings(name))]
-        found = [at for at in places if at is not None]
-        return self._blocks[min(found)] if found else None
+        matches = [self._by_ending.get(name), *map(self._by_name.get, _endings(name))]
+        indices = [index for index in matches if index is not None]
+        return self._blocks[min(indices)] if indices else None
 
 
 def _endings(name: str) -> list[str]:
     """List what follows each of a name's last underscores: B_C and C, of A_B_C."""
-    words = name.rsplit("_", _MOST_WORDS)
+    words = name.rsplit("_", _MAX_WORDS)
     return ["_".join(words[at:]) for at in range(1, len(words))]
 
 

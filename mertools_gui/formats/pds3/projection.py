@@ -65,12 +65,14 @@ def read_projection(product: Product) -> None:
 def resolve_offset_convention(block: Block, lines: int, samples: int) -> tuple[MapGeometry, list[str]]:
     """Return the geometry that best fits the label's bounds, and notes on what they could not confirm."""
     offsets = [required_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
-    settled: list[tuple[float, int, MapGeometry, str, str]] = []
+    candidates: list[tuple[float, int, MapGeometry, str, str]] = []
     for grid in _grids(block):
         top, left = _edges(block, grid, offsets, lines, samples)
         geometry = replace(grid, top=top.to_origin * grid.scale, left=-left.to_origin * grid.scale)
-        settled.append((round(top.misfit + left.misfit, 2), len(settled), geometry, top.doubt, left.doubt))
-    _, _, geometry, *doubts = min(settled)
+        candidates.append(
+            (round(top.misfit + left.misfit, 2), len(candidates), geometry, top.doubt, left.doubt)
+        )
+    _, _, geometry, *doubts = min(candidates)
     return validate_map_geometry(geometry), [f"{doubt}." for doubt in dict.fromkeys(doubts) if doubt]
 
 
@@ -140,7 +142,7 @@ def _edges(
     west = _east(block, west) - grid.center_longitude
     narrowings = [cos(radians(grid.center_latitude))]
     if grid.projection == SINUSOIDAL:
-        narrowings = [cos(radians(each)) for each in (north, south, min(max(0, south), north))]
+        narrowings = [cos(radians(latitude)) for latitude in (north, south, min(max(0, south), north))]
     lefts = []
     # A longitude may be written a whole turn from the one that the map means.
     for start in (west % 360 - 360, west % 360):

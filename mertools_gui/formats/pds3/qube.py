@@ -19,7 +19,7 @@ from mertools_gui.model.label import Block
 from mertools_gui.model.values import ValueInfo
 
 _AXES = ("BAND", "LINE", "SAMPLE")
-_MOST_SUFFIXES = 4096
+_MAX_SUFFIXES = 4096
 _SPECTRAL_UNITS = (
     (("MICRO", "UM"), "Wavelength", MICROMETRE),
     (("NANO", "NM"), "Wavelength", NANOMETRE),
@@ -55,8 +55,8 @@ def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes
     layout = RasterLayout(file, kind, offset, shape, geometry.in_reading_order(geometry.core_strides))
     layout.check_size(name, notes)
     bins = block.block("BAND_BIN") or block
-    core = RasterImage(layout, _core_meaning(block, bins, layout, notes), bins.texts("BAND_BIN_NAME"))
-    cube = Cube(core, _with_own_numbers(band_axis(name, bins, shape[0], notes), bins))
+    core = RasterImage(layout, _core_value_info(block, bins, layout, notes), bins.texts("BAND_BIN_NAME"))
+    cube = Cube(core, _with_band_numbers(band_axis(name, bins, shape[0], notes), bins))
     directions = [block.text(f"{axis}_DISPLAY_DIRECTION").upper() for axis in ("LINE", "SAMPLE")]
     if directions[0] not in ("", "DOWN") or directions[1] not in ("", "RIGHT"):
         notes.add(f"{name} is shown in the file's order, and not in the label's display directions.")
@@ -68,7 +68,7 @@ def read_qube(name: str, block: Block, file: DataFile, offset: int, notes: Notes
 def _geometry(block: Block, core_bytes: int) -> _Geometry:
     names = [name.upper() for name in block.texts("AXIS_NAME")]
     core = _counts(block, "CORE_ITEMS", 1, limits.AXIS_LENGTH)
-    suffixes = _counts(block, "SUFFIX_ITEMS", 0, _MOST_SUFFIXES) or [0] * len(core)
+    suffixes = _counts(block, "SUFFIX_ITEMS", 0, _MAX_SUFFIXES) or [0] * len(core)
     if (
         not len(names) == len(core) == len(suffixes)
         or len(set(names) & set(_AXES)) != len(names)
@@ -97,7 +97,7 @@ def _counts(block: Block, keyword: str, least: int, most: int) -> list[int]:
     return counts
 
 
-def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes) -> ValueInfo:
+def _core_value_info(block: Block, bins: Block, layout: RasterLayout, notes: Notes) -> ValueInfo:
     """Return the core's `ValueInfo`, with any scaling of each band folded in."""
     value_info = read_value_info(block, layout.kind, ("CORE_",))
     bands = layout.shape[0]
@@ -119,7 +119,7 @@ def _core_meaning(block: Block, bins: Block, layout: RasterLayout, notes: Notes)
     )
 
 
-def _with_own_numbers(axis: Axis, bins: Block) -> Axis:
+def _with_band_numbers(axis: Axis, bins: Block) -> Axis:
     """Give an axis the instrument's band numbers, since a qube may hold only some of the bands."""
     count = len(axis.values)
     for keyword in ("BAND_BIN_BAND_NUMBER", "BAND_BIN_ORIGINAL_BAND"):

@@ -9,7 +9,7 @@ from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.model.label import Block, Statement
 from mertools_gui.model.product import Product
 
-_LEAST_COST = 1024
+_MIN_COST_BYTES = 1024
 
 
 class _Includer:
@@ -23,7 +23,7 @@ class _Includer:
     def expand(self, block: Block, within: tuple[Location, ...], depth: int) -> None:
         """Include the format files named in a block. `within` lists the files that are being included."""
         if depth > limits.LABEL_NESTING:
-            raise self._past_limit(f"nest more than {limits.LABEL_NESTING} deep")
+            raise self._limit_error(f"nest more than {limits.LABEL_NESTING} deep")
         for child in block.children:
             if isinstance(child, Block):
                 self.expand(child, within, depth + 1)
@@ -35,7 +35,7 @@ class _Includer:
         name = str(pointer.value[0] if isinstance(pointer.value, list) and pointer.value else pointer.value)
         if name.upper() not in self._found:
             if len(self._found) == limits.INCLUDED_FILES:
-                raise self._past_limit(f"number more than {limits.INCLUDED_FILES}")
+                raise self._limit_error(f"number more than {limits.INCLUDED_FILES}")
             self._found[name.upper()] = find_format_file(self._product.path, name)
         elif self._found[name.upper()] is None:
             return
@@ -59,15 +59,15 @@ class _Includer:
             self._product.missing_files.append(str(error))
             return
         # Even a tiny file takes a while to read, each time that it is included.
-        self._bytes += max(len(document.text), _LEAST_COST)
+        self._bytes += max(len(document.text), _MIN_COST_BYTES)
         if self._bytes > limits.LABEL_BYTES:
-            raise self._past_limit(f"add up to more than {limits.LABEL_BYTES >> 20} MB")
+            raise self._limit_error(f"add up to more than {limits.LABEL_BYTES >> 20} MB")
         notes.add_all(f"{path.name}, {note}." for note in document.notes)
         self._product.add_file(path)
         self.expand(document.root, (*within, path), depth + 1)
         block.include(pointer, document)
 
-    def _past_limit(self, how: str) -> ProductError:
+    def _limit_error(self, how: str) -> ProductError:
         return ProductError(self._product.path, f"the format files that it includes {how}")
 
 

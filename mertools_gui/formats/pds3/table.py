@@ -20,7 +20,7 @@ from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
 _BYTES_AT_ONCE = 8 * 2**20
-_MOST_HEADINGS = 4
+_MAX_HEADINGS = 4
 
 
 class FixedTable(Table):
@@ -34,10 +34,10 @@ class FixedTable(Table):
         self._faulty: set[str] = set()
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        together = max(1, _BYTES_AT_ONCE // self._rows.width)
+        batch_size = max(1, _BYTES_AT_ONCE // self._rows.width)
         parts: list[list[Array]] = [[] for _ in names]
-        for first in range(0, max(len(rows), 1), together):
-            raw = self._rows.read(rows[first : first + together])
+        for first in range(0, max(len(rows), 1), batch_size):
+            raw = self._rows.read(rows[first : first + batch_size])
             for name, part in zip(names, parts, strict=True):
                 values, fault = self._layouts[name].decode(raw)
                 part.append(values)
@@ -101,7 +101,7 @@ def read_table(
 
 def _heading_rows(layouts: Sequence[ColumnLayout], rows: Rows, declared: int) -> int:
     """Count the rows at the top that name the columns, or that are surplus and hold words for numbers."""
-    raw = rows.read(np.arange(min(rows.count, _MOST_HEADINGS + 1)))
+    raw = rows.read(np.arange(min(rows.count, _MAX_HEADINGS + 1)))
     numeric = [layout for layout in layouts if layout.kind.form in ("integer", "real")][:20]
     names = [layout.column.name.upper().encode(errors="replace") for layout in layouts[:2]]
     for count, row in enumerate(raw):

@@ -23,7 +23,7 @@ def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: N
         notes.add(TruncationNote(f"{name} is cut short: {share}."))
     if min(size, file.size - offset) > limits.TEXT_BYTES:
         notes.add(f"Only the first {limits.TEXT_BYTES >> 20} MB of {name} are shown.")
-    return Text(lambda: _readable(file.read(offset, min(size, limits.TEXT_BYTES))), _as_tree)
+    return Text(lambda: _display_text(file.read(offset, min(size, limits.TEXT_BYTES))), _as_tree)
 
 
 def _as_tree(text: str) -> LabelDocument | None:
@@ -34,7 +34,7 @@ def _as_tree(text: str) -> LabelDocument | None:
     return document if document.root.blocks() else None
 
 
-def _readable(data: bytes) -> str:
+def _display_text(data: bytes) -> str:
     text = decode_text(data.rstrip(b"\0 "))[0].replace("\0", " ").replace("\r\n", "\n")
     # A VICAR label is one long line.
     return "\n".join(_VICAR_ITEM.findall(text)) if text.startswith("LBLSIZE") else text

@@ -47,7 +47,7 @@ def read_pds4_array(
     else:
         strides = [kind.size * prod(lengths[at + 1 :]) for at in range(len(axes))]
     names = [axis.text("axis_name").upper() for axis in axes]
-    *others, line, sample = _roles(names)
+    *others, line, sample = _axis_order(names)
     if len(others) > 1:
         if is_fortran or others != list(range(others[0], others[-1] + 1)):
             raise Refusal("it has more than three axes, and those beyond its lines and samples lie apart")
@@ -65,8 +65,8 @@ def read_pds4_array(
     image = RasterImage(layout, read_value_info(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
     display = root.block("Display_Direction")
     down, across = (
-        _DIRECTIONS.get(display.text(f"{way}_display_direction").upper())
-        for way in ("vertical", "horizontal")
+        _DIRECTIONS.get(display.text(f"{orientation}_display_direction").upper())
+        for orientation in ("vertical", "horizontal")
     )
     if (
         down in ("UP", "DOWN")
@@ -77,7 +77,7 @@ def read_pds4_array(
     return image
 
 
-def _roles(names: list[str]) -> list[int]:
+def _axis_order(names: list[str]) -> list[int]:
     """Return the indices of the band axes, the line axis and the sample axis, by name or else by order."""
     if "LINE" in names and "SAMPLE" in names:
         plane = [names.index("LINE"), names.index("SAMPLE")]

@@ -10,7 +10,7 @@ from mertools_gui.model.geometry.map import (
 )
 from mertools_gui.model.label import Block
 
-_PROJECTIONS = {each.upper(): each for each in (EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL)}
+_PROJECTIONS = {name.upper(): name for name in (EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL)}
 
 
 def read_cartography(cartography: Block) -> MapGeometry:

@@ -20,7 +20,7 @@ from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.product import Product
 from mertools_gui.model.text import Text
 
-_ENDINGS = (".xml", ".lblx", ".xml.txt")
+_LABEL_SUFFIXES = (".xml", ".lblx", ".xml.txt")
 
 
 def pds4_file_names(xml: Location) -> list[str]:
@@ -30,7 +30,9 @@ def pds4_file_names(xml: Location) -> list[str]:
 
 def _find(file: DataFile) -> ProductSource | None:
     if not is_pds4_label(file):
-        candidates = chain(labels_named_like(file.path, _ENDINGS), labels_mentioning(file.path, ".xml"))
+        candidates = chain(
+            labels_named_like(file.path, _LABEL_SUFFIXES), labels_mentioning(file.path, ".xml")
+        )
         for label in candidates:
             if found := _label_of(label, [file.path]):
                 return ProductSource(
@@ -43,9 +45,9 @@ def _find(file: DataFile) -> ProductSource | None:
     )
     if path := next((path for path in paths if path and path != file.path), None):
         data = DataFile(path)
-        if older := PDS3.find(data):
-            older.also.append(file.path)
-            return older
+        if pds3_source := PDS3.find(data):
+            pds3_source.also.append(file.path)
+            return pds3_source
         source.bare = ProductSource(data, also=[file.path])
     return source
 
@@ -71,8 +73,8 @@ def _read_objects(product: Product, source: ProductSource) -> None:
 
 def _other_label(product: Product) -> LabelDocument | None:
     """Find the PDS4 label of a product that was opened by another label."""
-    given = [path for path in product.files if path.name.lower().endswith(_ENDINGS)]
-    beside = (label for path in product.files[:3] for label in labels_named_like(path, _ENDINGS))
+    given = [path for path in product.files if path.name.lower().endswith(_LABEL_SUFFIXES)]
+    beside = (label for path in product.files[:3] for label in labels_named_like(path, _LABEL_SUFFIXES))
     for label in chain(given, beside):
         if found := _label_of(label, product.files):
             return found[1]

@@ -36,24 +36,25 @@ def pds3_terms(root: Block) -> Block:
     def first(*names: str) -> Any:
         return next((statement.value for statement in map(root.anywhere, names) if statement), None)
 
-    parts = {
-        each.text("type").upper(): each.text("name") for each in root.block("Observing_System").blocks()[::-1]
+    components = {
+        component.text("type").upper(): component.text("name")
+        for component in root.block("Observing_System").blocks()[::-1]
     }
     identifier = str(first("logical_identifier") or "").split(":")
     counters = root.block("Motion_Counter").blocks("Motion_Counter_Index")
     return block_of(
         "",
         block_of("INSTRUMENT_STATE_PARMS", **{name.upper(): first(name) for name in _INSTRUMENT_STATE}),
-        block_of("SITE_DERIVED_GEOMETRY_PARMS", **_sun(root)),
-        *_camera(root),
+        block_of("SITE_DERIVED_GEOMETRY_PARMS", **_solar_angles(root)),
+        *_camera_blocks(root),
         PRODUCT_ID=identifier[-1].upper(),
         DATA_SET_ID=":".join(identifier[:-1]),
-        INSTRUMENT_HOST_NAME=parts.get("HOST") or parts.get("SPACECRAFT"),
-        INSTRUMENT_NAME=parts.get("INSTRUMENT"),
-        INSTRUMENT_ID=parts.get("INSTRUMENT"),
+        INSTRUMENT_HOST_NAME=components.get("HOST") or components.get("SPACECRAFT"),
+        INSTRUMENT_NAME=components.get("INSTRUMENT"),
+        INSTRUMENT_ID=components.get("INSTRUMENT"),
         MISSION_NAME=root.block("Investigation_Area").text("name"),
         TARGET_NAME=root.block("Target_Identification").text("name"),
-        ROVER_MOTION_COUNTER=[each.number("index_value_number") for each in counters] or None,
+        ROVER_MOTION_COUNTER=[counter.number("index_value_number") for counter in counters] or None,
         **{keyword: first(*names) for keyword, names in _ANYWHERE.items()},
     )
 
@@ -63,7 +64,7 @@ def _frame_of(block: Block) -> str:
     return reference or block.block("Coordinate_Space_Indexed").text("coordinate_space_frame_type")
 
 
-def _sun(root: Block) -> dict[str, Any]:
+def _solar_angles(root: Block) -> dict[str, Any]:
     """Return the Sun's azimuth and elevation in the site frame, if the label gives them."""
     for block in root.block("Geometry_Lander").blocks("Derived_Geometry"):
         if _frame_of(block).upper().startswith("SITE") and block.statement("solar_elevation"):
@@ -83,7 +84,7 @@ def _model_component(model: Block, names: tuple[str, ...]) -> list[Any] | None:
     return None
 
 
-def _camera(root: Block) -> list[Block]:
+def _camera_blocks(root: Block) -> list[Block]:
     """Return the CAHV-family camera model as a PDS3 group, and the rover's rotation if it is given."""
     if not (model := root.block("Camera_Model_Parameters")):
         return []
@@ -104,11 +105,11 @@ def _camera(root: Block) -> list[Block]:
     for space in root.block("Geometry_Lander").blocks("Coordinate_Space_Definition"):
         names = _values(space, "local_identifier")
         names.append(_frame_of(space.block("Coordinate_Space_Present")))
-        turn = space.block("Quaternion_Plus_Direction") or space.block("Quaternion_1")
-        quaternion = [turn.number(name) for name in ("qcos", "qsin1", "qsin2", "qsin3")]
+        rotation = space.block("Quaternion_Plus_Direction") or space.block("Quaternion_1")
+        quaternion = [rotation.number(name) for name in ("qcos", "qsin1", "qsin2", "qsin3")]
         is_from_site = _frame_of(space.block("Coordinate_Space_Reference")).upper().startswith("SITE")
         if frame in names and is_from_site and None not in quaternion:
-            if turn.text("rotation_direction").lower() in ("reverse", "reference to present"):
+            if rotation.text("rotation_direction").lower() in ("reverse", "reference to present"):
                 quaternion[1:] = [-(part or 0) for part in quaternion[1:]]
             return [*blocks, block_of("ROVER_COORDINATE_SYSTEM", ORIGIN_ROTATION_QUATERNION=quaternion)]
     return blocks

@@ -62,7 +62,7 @@ class Tree:
     @cached_property
     def commanded(self) -> set[Node]:
         """Return the nodes that tell what was commanded, and not what was observed."""
-        tags = (tag for key, own in self.tags.items() if "COMMAND" in key for tag in own)
+        tags = (tag for key, full_tags in self.tags.items() if "COMMAND" in key for tag in full_tags)
         return {inner for tag in tags for node in self.holder.iter(tag) for inner in node.iter()}
 
     @cached_property
@@ -79,7 +79,7 @@ class Element(Block):
     Look-ups need no namespace, so that exposure_duration finds img:exposure_duration.
     """
 
-    __slots__ = ("_children", "_depth", "_found", "_leaves", "_node", "_tree")
+    __slots__ = ("_block_cache", "_children", "_depth", "_leaves", "_node", "_tree")
     ignores_prefixes = True
 
     def __init__(self, tree: Tree, node: Node, depth: int = 0, place: tuple[str, int] | None = None) -> None:
@@ -89,16 +89,16 @@ class Element(Block):
         self._node = node if depth <= limits.LABEL_NESTING else node.makeelement("unread")
         self._depth = depth
         self._leaves: dict[str, Node] | None = None
-        self._found: dict[str, Block] = {}
+        self._block_cache: dict[str, Block] = {}
         self._children: list[Statement | Block | Comment] | None = None
 
     @property
     def children(self) -> list[Statement | Block | Comment]:  # type: ignore[override]
         if self._children is None:
-            self._children = list(filter(None, map(self._shown, self._node)))
+            self._children = list(filter(None, map(self._make_child, self._node)))
         return self._children
 
-    def _shown(self, node: Node) -> Statement | Block | Comment | None:
+    def _make_child(self, node: Node) -> Statement | Block | Comment | None:
         name, start = self._tree.places.get(node, (_key(node.tag), 0))
         if not isinstance(node.tag, str):
             text = " ".join((node.text or "").split())
@@ -133,7 +133,7 @@ class Element(Block):
             if (key is None or _key(node.tag) == key) and _is_block(node)
         ]
 
-    def _below(self, name: str) -> list[Node]:
+    def _descendants(self, name: str) -> list[Node]:
         tags = self._tree.tags.get(name.upper(), ())
         return [node for tag in tags for node in self._node.iter(tag) if node is not self._node]
 
@@ -148,19 +148,21 @@ class Element(Block):
 
     def block(self, name: str) -> Block:
         # A search passes over everything below, and each of a label's objects may ask for the same.
-        if name not in self._found:
-            nodes = list(filter(_is_block, self._below(name)))
+        if name not in self._block_cache:
+            nodes = list(filter(_is_block, self._descendants(name)))
             found = Element(self._tree, self._shallowest(nodes), self._depth + 1) if nodes else Block()
-            self._found[name] = found
-        return self._found[name]
+            self._block_cache[name] = found
+        return self._block_cache[name]
 
     def everywhere(self, name: str) -> list[Statement]:
         """Return the statements of this name at any depth."""
-        return [_statement(node, name) for node in self._below(name) if not _is_block(node)]
+        return [_statement(node, name) for node in self._descendants(name) if not _is_block(node)]
 
     def anywhere(self, name: str) -> Statement | None:
         """Return the shallowest statement of this name, leaving out what was only commanded."""
-        nodes = [node for node in self._below(name) if not (_is_block(node) or node in self._tree.commanded)]
+        nodes = [
+            node for node in self._descendants(name) if not (_is_block(node) or node in self._tree.commanded)
+        ]
         return _statement(self._shallowest(nodes), name) if nodes else None
 
     def __bool__(self) -> bool:

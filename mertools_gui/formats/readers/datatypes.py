@@ -118,24 +118,24 @@ def _vax(raw: Array, exponent_bits: int) -> Array:
     fraction_bits = 63 - exponent_bits
     exponent = ((bits >> fraction_bits) & ((1 << exponent_bits) - 1)).astype(np.int32)
     fraction = (bits & ((1 << fraction_bits) - 1)) | (1 << fraction_bits)
-    size = np.ldexp(fraction.astype(float), exponent - (1 << (exponent_bits - 1)) - fraction_bits - 1)
+    magnitude = np.ldexp(fraction.astype(float), exponent - (1 << (exponent_bits - 1)) - fraction_bits - 1)
     negative = bits >> 63 == 1
     # With a zero exponent the value is zero, or with the sign set the "reserved operand".
-    return np.where(exponent == 0, np.where(negative, np.nan, 0.0), np.where(negative, -size, size))
+    return np.where(exponent == 0, np.where(negative, np.nan, 0.0), np.where(negative, -magnitude, magnitude))
 
 
 def _ibm(raw: Array) -> Array:
     """Decode IBM reals: a sign, a power of 16 in excess 64, and a fraction with no hidden bit."""
     bits = _leading_bits(raw)
     exponent = ((bits >> 56) & 0x7F).astype(np.int32)
-    size = np.ldexp((bits & (2**56 - 1)).astype(float), 4 * (exponent - 64) - 56)
-    return np.where(bits >> 63 == 1, -size, size)
+    magnitude = np.ldexp((bits & (2**56 - 1)).astype(float), 4 * (exponent - 64) - 56)
+    return np.where(bits >> 63 == 1, -magnitude, magnitude)
 
 
 def _extended(raw: Array, order: str) -> Array:
     """Decode IEEE 80-bit reals: a sign, 15 bits of exponent, and 64 of mantissa with no hidden bit."""
     raw = raw if order == "big" else raw[..., ::-1]
     exponent = (raw[..., 0].astype(np.int32) & 0x7F) << 8 | raw[..., 1]
-    size = np.ldexp(_leading_bits(raw[..., 2:]).astype(float), exponent - 16383 - 63)
-    size = np.where((exponent == 0x7FFF) & (_leading_bits(raw[..., 2:]) << 1 != 0), np.nan, size)
-    return np.where(raw[..., 0] > 127, -size, size)
+    magnitude = np.ldexp(_leading_bits(raw[..., 2:]).astype(float), exponent - 16383 - 63)
+    magnitude = np.where((exponent == 0x7FFF) & (_leading_bits(raw[..., 2:]) << 1 != 0), np.nan, magnitude)
+    return np.where(raw[..., 0] > 127, -magnitude, magnitude)

@@ -19,7 +19,7 @@ from mertools_gui.model.values import Array, ValueInfo
 _LARGEST_READ = 4 * 2**20
 # Reading through a gap this short costs less than another call to the system.
 _CHEAP_GAP = 16384
-_MOST_SPANS = 100_000
+_MAX_SPANS = 100_000
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class RasterLayout:
         for axis in axes[:-1]:
             starts = np.add.outer(starts, np.arange(shape[axis]) * strides[axis]).ravel()
         size = _span([shape[axes[-1]]], [strides[axes[-1]]], self.kind.size)
-        return [(start, size) for start in starts[:_MOST_SPANS].tolist()]
+        return [(start, size) for start in starts[:_MAX_SPANS].tolist()]
 
     def _fill(self, stream: RawIOBase, out: Array, offset: int, strides: tuple[int, ...]) -> None:
         """Read values into `out`, whose axes are ordered from the longest stride to the shortest."""
@@ -74,10 +74,10 @@ class RasterLayout:
                 with stage(index, len(out)):
                     self._fill(stream, out[index], offset + index * strides[0], strides[1:])
             return
-        together = 1 if strides[0] - inner > _CHEAP_GAP else max(1, _LARGEST_READ // max(strides[0], 1))
-        for first in range(0, len(out), together):
+        batch_size = 1 if strides[0] - inner > _CHEAP_GAP else max(1, _LARGEST_READ // max(strides[0], 1))
+        for first in range(0, len(out), batch_size):
             checkpoint(first / len(out))
-            part = out[first : first + together]
+            part = out[first : first + batch_size]
             start = offset + first * strides[0]
             if start >= self.file.size:
                 break

@@ -16,7 +16,7 @@ class TiledImage(Image):
         )
         self._layout = layout
 
-    def _places(self, request: ReadRequest) -> list[tuple[Array, Array]]:
+    def _tile_indices(self, request: ReadRequest) -> list[tuple[Array, Array]]:
         """Return, for the lines and then the samples, each one's tile and its index within that tile."""
         parts = request.window.slices(request.level)
         return [
@@ -25,13 +25,13 @@ class TiledImage(Image):
         ]
 
     def _read(self, request: ReadRequest) -> Array:
-        (rows, downs), (columns, acrosses) = self._places(request)
+        (rows, tile_lines), (columns, tile_samples) = self._tile_indices(request)
         out = np.empty((len(request.bands), len(rows), len(columns)), self.dtype)
         spanned = range(columns[0], columns[-1] + 1)
         for row in np.unique(rows).tolist():
-            own = np.flatnonzero(rows == row)
-            lines = range(downs[own[0]], downs[own[-1]] + 1, 1 << request.level)
-            for at, band in enumerate(request.bands):
+            in_row = np.flatnonzero(rows == row)
+            lines = range(tile_lines[in_row[0]], tile_lines[in_row[-1]] + 1, 1 << request.level)
+            for index, band in enumerate(request.bands):
                 ranges = [
                     range(band, band + 1),
                     range(row, row + 1),
@@ -39,16 +39,20 @@ class TiledImage(Image):
                     lines,
                     range(self._layout.shape[4]),
                 ]
-                out[at, own] = self._layout.read(ranges)[0, 0][columns - spanned.start, :, acrosses].T
+                out[index, in_row] = self._layout.read(ranges)[0, 0][
+                    columns - spanned.start, :, tile_samples
+                ].T
         return out
 
     def _absent(self, request: ReadRequest) -> Array | None:
         layout = self._layout
         if layout.end <= layout.file.size:
             return None
-        (rows, downs), (columns, acrosses) = self._places(request)
+        (rows, tile_lines), (columns, tile_samples) = self._tile_indices(request)
         band, row, column, line, sample = layout.strides
         grids = np.ix_(
-            np.array(request.bands) * band, rows * row + downs * line, columns * column + acrosses * sample
+            np.array(request.bands) * band,
+            rows * row + tile_lines * line,
+            columns * column + tile_samples * sample,
         )
         return np.asarray(sum(grids) + layout.offset + layout.kind.size > layout.file.size)

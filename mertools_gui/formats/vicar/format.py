@@ -80,9 +80,9 @@ def _read_objects(product: Product, source: ProductSource) -> None:
 
 def _other_label(product: Product) -> LabelDocument | None:
     """Find a VICAR label embedded in a product that was opened by another label."""
-    places = [place for name, place in product.locations.items() if "HEADER" in name.upper()]
-    places += [(path, 0) for path, _ in list(product.locations.values())[:3]]
-    for path, offset in dict.fromkeys(places):
+    locations = [location for name, location in product.locations.items() if "HEADER" in name.upper()]
+    locations += [(path, 0) for path, _ in list(product.locations.values())[:3]]
+    for path, offset in dict.fromkeys(locations):
         if document := read_vicar_label(DataFile(path), offset):
             return document
     return None

@@ -18,7 +18,7 @@ def test_a_library_that_cannot_be_used_leaves_the_tile_to_be_decoded_whole(tmp_p
     values = terrain(1, 100, 120)
     path = write_jp2(tmp_path / "a.jp2", values, QUALITY="20,100")
     (tmp_path / "libopenjp2.so").write_text("no library")
-    monkeypatch.setattr(areas, "_LEAST_PIXELS", 0)
+    monkeypatch.setattr(areas, "_MIN_PIXELS", 0)
     monkeypatch.setattr(openjpeg, "_library_path", lambda: tmp_path / "libopenjp2.so")
     monkeypatch.setattr(openjpeg, "library", openjpeg.library.__wrapped__)
     if load:

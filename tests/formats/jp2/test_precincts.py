@@ -41,9 +41,9 @@ def test_the_limit_counts_the_packets_that_the_encoder_wrote(tmp_path, monkeypat
     stream = open_product(path).objects["IMAGE"].stream
     # The encoder starts each packet with this marker, which coded data cannot hold.
     written = path.read_bytes().count(b"\xff\x91\x00\x04")
-    monkeypatch.setattr(packets, "_MOST_PACKETS", written)
+    monkeypatch.setattr(packets, "_MAX_PACKETS", written)
     assert sum(lengths.size for lengths in packets.index_packets(stream, 0).lengths) == written
-    monkeypatch.setattr(packets, "_MOST_PACKETS", written - 1)
+    monkeypatch.setattr(packets, "_MAX_PACKETS", written - 1)
     with pytest.raises(packets.Refusal, match=f"more than the {written - 1:,} packets"):
         packets.index_packets(stream, 0)
 

@@ -41,8 +41,8 @@ _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _OPENERS = {"OBJECT": "OBJECT", "BEGIN_OBJECT": "OBJECT", "GROUP": "GROUP", "BEGIN_GROUP": "GROUP"}
 _CLOSERS = {"END_OBJECT": "OBJECT", "END_GROUP": "GROUP"}
 _RESERVED = frozenset({*_OPENERS, *_CLOSERS, "END"})
-_MOST_NOTES = 20
-_MOST_STRAY_LINES = 200
+_MAX_NOTES = 20
+_MAX_STRAY_LINES = 200
 
 
 class LabelParser:
@@ -55,7 +55,7 @@ class LabelParser:
         self.text = text
         self.ended = False
         self.wants_more = False
-        self._at = 0
+        self._position = 0
         self._open = [Block()]
         self._faults: list[tuple[int, str]] = []
         self._stray_lines = 0
@@ -66,18 +66,18 @@ class LabelParser:
             pass
         for block in self._open[1:]:
             self._fault(block.start, f"{block.kind} {block.name} is never closed")
-        self.wants_more |= self._at >= len(self.text)
-        document = LabelDocument(self.text[: self._at], self._open[0])
-        for position, fault in self._faults[:_MOST_NOTES]:
+        self.wants_more |= self._position >= len(self.text)
+        document = LabelDocument(self.text[: self._position], self._open[0])
+        for position, fault in self._faults[:_MAX_NOTES]:
             document.notes.append(AtLine(f"line {document.line_of(position)}: {fault}"))
-        if len(self._faults) > _MOST_NOTES:
-            document.notes.append(f"{len(self._faults) - _MOST_NOTES} more faults were tolerated")
+        if len(self._faults) > _MAX_NOTES:
+            document.notes.append(f"{len(self._faults) - _MAX_NOTES} more faults were tolerated")
         return document
 
     def _simple_statements(self) -> bool:
         """Consume well-formed statements while they last, and return whether any text is left."""
         text = self.text
-        at = self._at
+        at = self._position
         match_at = _STATEMENT.match
         children = self._open[-1].children
         while match := match_at(text, at):
@@ -100,15 +100,15 @@ class LabelParser:
                     value = Quantity(value, units.strip())
                 children.append(Statement(name, value, spelling, match.start(1)))
             at = match.end()
-        if at != self._at:
+        if at != self._position:
             self._stray_lines = 0
-        self._at = at
+        self._position = at
         return at < len(text)
 
     def _any_statement(self) -> bool:
         """Consume one statement of any form, and return whether to go on."""
         self._skip(keep_comments=True)
-        start = self._at
+        start = self._position
         if start >= len(self.text):
             return False
         if self._take(";"):
@@ -118,11 +118,11 @@ class LabelParser:
         if upper == "END":
             self.ended = True
             return False
-        after_name = self._at
+        after_name = self._position
         self._skip()
         assigned = bool(name) and not _BINARY.search(name) and self._take("=")
         if not assigned:
-            self._at = after_name
+            self._position = after_name
             if upper not in _CLOSERS:
                 return self._stray_line(start)
         if upper in _RESERVED:
@@ -136,55 +136,55 @@ class LabelParser:
         if self._value_is_absent():
             return ""
         self._skip()
-        return self._quoted() if self.text[self._at] in "\"'" else self._word()
+        return self._quoted() if self.text[self._position] in "\"'" else self._word()
 
     def _assignment(self, name: str, start: int) -> None:
         if self._value_is_absent():
             self._fault(start, f"{name} has no value")
-            line = self.text.count("\n", 0, start) + 1 if len(self._faults) <= _MOST_NOTES else 0
+            line = self.text.count("\n", 0, start) + 1 if len(self._faults) <= _MAX_NOTES else 0
             self._open[-1].children.append(Statement(name, EmptyValueAtLine(line), "", start))
             return
         self._skip()
-        first = self._at
+        first = self._position
         value = self._value(depth=0)
-        if not _STATEMENT_AHEAD.match(self.text, self._at):
-            value = self._mend_value(name, first, value)
-        self._open[-1].children.append(Statement(name, value, self.text[first : self._at], start))
+        if not _STATEMENT_AHEAD.match(self.text, self._position):
+            value = self._recover_value(name, first, value)
+        self._open[-1].children.append(Statement(name, value, self.text[first : self._position], start))
 
     def _value_is_absent(self) -> bool:
-        origin = self._at
+        origin = self._position
         self._skip()
-        first = self._at
+        first = self._position
         word = self._word()
         self._skip()
         absent = word.upper() in _RESERVED or self.text[first : first + 1] in ("", ";")
-        absent = absent or (bool(word) and self.text.startswith("=", self._at))
-        self._at = origin
+        absent = absent or (bool(word) and self.text.startswith("=", self._position))
+        self._position = origin
         return absent
 
-    def _mend_value(self, name: str, first: int, value: Any) -> Any:
+    def _recover_value(self, name: str, first: int, value: Any) -> Any:
         """Make sense of a value that has more text after it on its line."""
         text = self.text
-        if text[first] == '"' and (following := _NEXT_STATEMENT.search(text, first, self._at)):
+        if text[first] == '"' and (following := _NEXT_STATEMENT.search(text, first, self._position)):
             self._fault(
                 first, f"the text of {name} has no closing quote; it was ended before the next keyword"
             )
-            self._at = following.start()
-            return decode_quoted(text[first + 1 : self._at])
+            self._position = following.start()
+            return decode_quoted(text[first + 1 : self._position])
         rest = self._match(_LINE_BEFORE_COMMENT)
         if text[first] in "({":
             self._fault(first, f"text after the value of {name} was ignored: {rest.strip()[:40]}")
             return value
-        self._at -= len(rest) - len(rest.rstrip())
+        self._position -= len(rest) - len(rest.rstrip())
         fault = "has quotes inside its text" if text[first] in "\"'" else "is not quoted"
         self._fault(first, f"the value of {name} {fault}; it was read to the end of the line")
-        whole = text[first : self._at]
+        whole = text[first : self._position]
         return decode_quoted(whole[1:].removesuffix(whole[0]) if whole[:1] in ('"', "'") else whole)
 
     def _value(self, depth: int) -> Any:
         if depth > limits.LABEL_NESTING:
             raise Refusal(f"its label nests lists more than {limits.LABEL_NESTING} deep")
-        first = self.text[self._at : self._at + 1]
+        first = self.text[self._position : self._position + 1]
         value: Any
         if first in ("(", "{"):
             value = self._list(")" if first == "(" else "}", depth)
@@ -193,34 +193,38 @@ class LabelParser:
         else:
             word = self._word()
             value = decode_word(word) if word else ""
-        end = self._at
+        end = self._position
         self._skip()
-        if units := _UNITS.match(self.text, self._at):
-            self._at = units.end()
+        if units := _UNITS.match(self.text, self._position):
+            self._position = units.end()
             return Quantity(value, CONTINUATION.sub("", units[1]).strip())
-        self._at = end
+        self._position = end
         return value
 
     def _list(self, closer: str, depth: int) -> Any:
-        start = self._at
-        self._at += 1
+        start = self._position
+        self._position += 1
         items: list[Any] = []
         separated = True
         while True:
-            end = self._at
+            end = self._position
             self._skip()
             if self._take(closer):
                 break
             if self._take(","):
                 separated = True
-            elif self._value_is_absent() or self.text[self._at] in ")}=<>\0":
+            elif self._value_is_absent() or self.text[self._position] in ")}=<>\0":
                 self._fault(start, "a list is never closed")
-                self.wants_more |= self._at >= len(self.text)
-                self._at = self._at + 1 if self.text[self._at : self._at + 1] in (")", "}") else end
+                self.wants_more |= self._position >= len(self.text)
+                self._position = (
+                    self._position + 1
+                    if self.text[self._position : self._position + 1] in (")", "}")
+                    else end
+                )
                 break
             else:
                 if not separated:
-                    self._fault(self._at, "a list lacks a comma")
+                    self._fault(self._position, "a list lacks a comma")
                 items.append(self._value(depth + 1))
                 separated = False
         try:
@@ -229,24 +233,24 @@ class LabelParser:
             return items
 
     def _quoted(self) -> str:
-        start = self._at + 1
-        end = self.text.find(self.text[self._at], start)
-        self._at = end + 1
+        start = self._position + 1
+        end = self.text.find(self.text[self._position], start)
+        self._position = end + 1
         if end < 0:
             self.wants_more = True
             self._fault(start, "a text has no closing quote; it was ended before the next keyword")
             following = _NEXT_STATEMENT.search(self.text, start)
-            end = self._at = following.start() if following else len(self.text)
+            end = self._position = following.start() if following else len(self.text)
         return decode_quoted(self.text[start:end])
 
     def _stray_line(self, start: int) -> bool:
         """Skip a line that is no statement, and return whether the label goes on."""
-        self._at = start
+        self._position = start
         line = self._match(_LINE)
         self._stray_lines += 1
-        if _BINARY.search(line) or self._stray_lines > _MOST_STRAY_LINES:
+        if _BINARY.search(line) or self._stray_lines > _MAX_STRAY_LINES:
             # Data have begun without an END before them.
-            self._at = start
+            self._position = start
             return False
         is_wrapper = line.startswith(("CCSD", "NJPL")) and not self._open[0].children
         if not is_wrapper and line.strip("\x1a \t"):
@@ -278,12 +282,12 @@ class LabelParser:
         """Move past white space and comments."""
         text = self.text
         while True:
-            before = self._at
+            before = self._position
             self._match(_SPACE)
-            start = self._at
+            start = self._position
             if text.startswith("/*", start) and self._last_comment_end >= start + 2:
-                self._at = text.index("*/", start + 2) + 2
-                comment = text[start + 2 : self._at - 2]
+                self._position = text.index("*/", start + 2) + 2
+                comment = text[start + 2 : self._position - 2]
             elif text.startswith(("/*", "#"), start):
                 self.wants_more |= text[start] == "/"
                 comment = self._match(_LINE).lstrip("/*#")
@@ -301,16 +305,16 @@ class LabelParser:
         return CONTINUATION.sub("", self._match(_WORD))
 
     def _match(self, pattern: re.Pattern[str]) -> str:
-        match = pattern.match(self.text, self._at)
+        match = pattern.match(self.text, self._position)
         if match is None:
             return ""
-        self._at = match.end()
+        self._position = match.end()
         return match[0]
 
     def _take(self, character: str) -> bool:
         """Consume this character if it comes next, and return whether it did."""
-        found = self.text.startswith(character, self._at)
-        self._at += found
+        found = self.text.startswith(character, self._position)
+        self._position += found
         return found
 
     def _fault(self, position: int, fault: str) -> None:

@@ -11,7 +11,7 @@ from mertools_gui.base.notes import RoutineNote
 from mertools_gui.formats.pds3.label.parser import LabelParser
 from mertools_gui.model.label import LabelDocument
 
-_TELLING_BYTES = 8192
+_SNIFF_BYTES = 8192
 _FIRST_READ = 65536
 _OPENING = re.compile(
     r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
@@ -24,14 +24,14 @@ _BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION
 
 def starts_with_label(file: DataFile) -> bool:
     """Return whether a file begins with a PDS3 label."""
-    return looks_like_label(file.read(0, _TELLING_BYTES))
+    return looks_like_label(file.read(0, _SNIFF_BYTES))
 
 
 def looks_like_label(head: bytes) -> bool:
     """Return whether these bytes begin a PDS3 label. Content decides, since extensions are unreliable."""
     if head.startswith(b"PDS_VERSION_ID "):
         return True
-    text = decode_text(_unwrap_records(head[:_TELLING_BYTES]))[0]
+    text = decode_text(_unwrap_records(head[:_SNIFF_BYTES]))[0]
     return bool((_OPENING.match(text) and _PDS_KEYWORD.search(text)) or _BANNER_THEN_LABEL.match(text))
 
 
