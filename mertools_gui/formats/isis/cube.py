@@ -97,9 +97,8 @@ def read_isis_mapping(mapping: Block) -> MapGeometry:
             # Its sphere has the body's radius at the standard parallel.
             local = polar_radius / hypot(axis_ratio * cos(radians(latitude)), sin(radians(latitude)))
             radius = mapping.number("CENTERLATITUDERADIUS") or local
-        polar_radius = radius * (
-            axis_ratio if mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC" else 1
-        )
+        is_planetographic = mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC"
+        polar_radius = radius * (axis_ratio if is_planetographic else 1)
     longitude_sign = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
     corner = number("UPPERLEFTCORNERX"), number("UPPERLEFTCORNERY")
     centre = latitude, longitude_sign * number("CENTERLONGITUDE")

@@ -111,9 +111,10 @@ class TileReader:
                 raise Refusal(
                     f"at level {level} its tiles are too large to decode whole; use a coarser level"
                 )
-            data = (
-                self._repackaged(tile, level) if is_regular and (level or is_cut) else self._single_tile(tile)
-            )
+            if is_regular and (level or is_cut):
+                data = self._repackaged(tile, level)
+            else:
+                data = self._single_tile(tile)
             decoded = decode_codestream(data, shape, CORES)
             values = _MISSING_TILE if decoded is None else decoded
         if values is _MISSING_TILE:

@@ -216,11 +216,10 @@ class LabelParser:
             elif self._value_is_absent() or self.text[self._position] in ")}=<>\0":
                 self._fault(start, "a list is never closed")
                 self.wants_more |= self._position >= len(self.text)
-                self._position = (
-                    self._position + 1
-                    if self.text[self._position : self._position + 1] in (")", "}")
-                    else end
-                )
+                if self.text.startswith((")", "}"), self._position):
+                    self._position += 1
+                else:
+                    self._position = end
                 break
             else:
                 if not separated:
