@@ -1,4 +1,4 @@
-"""TABLE and its kin with fixed columns, binary or ASCII."""
+"""This module reads TABLE and similar objects with fixed columns, binary or ASCII."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,10 +20,12 @@ from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
 _BYTES_AT_ONCE = 8 * 2**20
-_MOST_HEADINGS = 4
+_MAX_HEADINGS = 4
 
 
 class FixedTable(Table):
+    """A `FixedTable` is a table whose columns lie at the same bytes of every row."""
+
     def __init__(self, layouts: Sequence[ColumnLayout], rows: Rows, note: Callable[[str], None]) -> None:
         super().__init__([layout.column for layout in layouts], rows.count)
         self._layouts = {layout.column.name: layout for layout in layouts}
@@ -32,10 +34,10 @@ class FixedTable(Table):
         self._faulty: set[str] = set()
 
     def take(self, rows: Array, names: Sequence[str]) -> list[Array]:
-        together = max(1, _BYTES_AT_ONCE // self._rows.width)
+        batch_size = max(1, _BYTES_AT_ONCE // self._rows.width)
         parts: list[list[Array]] = [[] for _ in names]
-        for first in range(0, max(len(rows), 1), together):
-            raw = self._rows.read(rows[first : first + together])
+        for first in range(0, max(len(rows), 1), batch_size):
+            raw = self._rows.read(rows[first : first + batch_size])
             for name, part in zip(names, parts, strict=True):
                 values, fault = self._layouts[name].decode(raw)
                 part.append(values)
@@ -55,6 +57,8 @@ class FixedTable(Table):
 def read_table(
     name: str, block: Block, file: DataFile, offset: int, notes: Notes, record_bytes: int | None
 ) -> Table:
+    """Return the table that begins at a byte offset of a file, noting where it differs from its label."""
+
     def note(text: str) -> None:
         notes.add(as_sentence(f"{name}:", text))
 
@@ -96,8 +100,8 @@ def read_table(
 
 
 def _heading_rows(layouts: Sequence[ColumnLayout], rows: Rows, declared: int) -> int:
-    """How many rows at the top name the columns, or hold words wherever the next holds numbers."""
-    raw = rows.read(np.arange(min(rows.count, _MOST_HEADINGS + 1)))
+    """Count the rows at the top that name the columns, or that are surplus and hold words for numbers."""
+    raw = rows.read(np.arange(min(rows.count, _MAX_HEADINGS + 1)))
     numeric = [layout for layout in layouts if layout.kind.form in ("integer", "real")][:20]
     names = [layout.column.name.upper().encode(errors="replace") for layout in layouts[:2]]
     for count, row in enumerate(raw):

@@ -1,4 +1,4 @@
-"""What a PDS4 label says of its observation and camera, in PDS3's words, which the families know."""
+"""This module translates a PDS4 label's observation and camera into the PDS3 keywords that families know."""
 
 from typing import Any
 
@@ -30,29 +30,31 @@ _MODEL_PARTS = (
 
 
 def pds3_terms(root: Block) -> Block:
+    """Return a block of PDS3 keywords for what a PDS4 label says of its observation."""
     assert isinstance(root, Element)
 
     def first(*names: str) -> Any:
         return next((statement.value for statement in map(root.anywhere, names) if statement), None)
 
-    parts = {
-        each.text("type").upper(): each.text("name") for each in root.block("Observing_System").blocks()[::-1]
+    components = {
+        component.text("type").upper(): component.text("name")
+        for component in root.block("Observing_System").blocks()[::-1]
     }
     identifier = str(first("logical_identifier") or "").split(":")
     counters = root.block("Motion_Counter").blocks("Motion_Counter_Index")
     return block_of(
         "",
         block_of("INSTRUMENT_STATE_PARMS", **{name.upper(): first(name) for name in _INSTRUMENT_STATE}),
-        block_of("SITE_DERIVED_GEOMETRY_PARMS", **_sun(root)),
-        *_camera(root),
+        block_of("SITE_DERIVED_GEOMETRY_PARMS", **_solar_angles(root)),
+        *_camera_blocks(root),
         PRODUCT_ID=identifier[-1].upper(),
         DATA_SET_ID=":".join(identifier[:-1]),
-        INSTRUMENT_HOST_NAME=parts.get("HOST") or parts.get("SPACECRAFT"),
-        INSTRUMENT_NAME=parts.get("INSTRUMENT"),
-        INSTRUMENT_ID=parts.get("INSTRUMENT"),
+        INSTRUMENT_HOST_NAME=components.get("HOST") or components.get("SPACECRAFT"),
+        INSTRUMENT_NAME=components.get("INSTRUMENT"),
+        INSTRUMENT_ID=components.get("INSTRUMENT"),
         MISSION_NAME=root.block("Investigation_Area").text("name"),
         TARGET_NAME=root.block("Target_Identification").text("name"),
-        ROVER_MOTION_COUNTER=[each.number("index_value_number") for each in counters] or None,
+        ROVER_MOTION_COUNTER=[counter.number("index_value_number") for counter in counters] or None,
         **{keyword: first(*names) for keyword, names in _ANYWHERE.items()},
     )
 
@@ -62,7 +64,8 @@ def _frame_of(block: Block) -> str:
     return reference or block.block("Coordinate_Space_Indexed").text("coordinate_space_frame_type")
 
 
-def _sun(root: Block) -> dict[str, Any]:
+def _solar_angles(root: Block) -> dict[str, Any]:
+    """Return the Sun's azimuth and elevation in the site frame, if the label gives them."""
     for block in root.block("Geometry_Lander").blocks("Derived_Geometry"):
         if _frame_of(block).upper().startswith("SITE") and block.statement("solar_elevation"):
             return {name.upper(): block.get(name) for name in ("solar_azimuth", "solar_elevation")}
@@ -70,24 +73,26 @@ def _sun(root: Block) -> dict[str, Any]:
 
 
 def _values(block: Block, name: str = "") -> list[Any]:
-    return [each.value for each in block.statements(name)] if isinstance(block, Element) else []
+    return [statement.value for statement in block.statements(name)] if isinstance(block, Element) else []
 
 
-def _camera(root: Block) -> list[Block]:
+def _model_component(model: Block, names: tuple[str, ...]) -> list[Any] | None:
+    """Return up to four values from the first of these blocks that has any."""
+    for name in names:
+        if values := _values(model.block(name)):
+            return values[:4]
+    return None
+
+
+def _camera_blocks(root: Block) -> list[Block]:
+    """Return the CAHV-family camera model as a PDS3 group, and the rover's rotation if it is given."""
     if not (model := root.block("Camera_Model_Parameters")):
         return []
-    parts = [
-        next(filter(None, (_values(model.block(name))[:4] for name in names)), None) for names in _MODEL_PARTS
-    ]
-    kind = next(
-        (
-            strip_namespace(each.name)[:-6]
-            for each in model.blocks()
-            if strip_namespace(each.name).startswith("CAHV")
-        ),
-        "",
-    )
-    fisheye, frame = model.block("CAHVORE_Model"), _frame_of(model)
+    parts = [_model_component(model, names) for names in _MODEL_PARTS]
+    block_names = (strip_namespace(block.name) for block in model.blocks())
+    kind = next((name[: -len("_Model")] for name in block_names if name.startswith("CAHV")), "")
+    fisheye = model.block("CAHVORE_Model")
+    frame = _frame_of(model)
     components = [*parts, fisheye.number("cahvore_model_type"), fisheye.number("cahvore_model_parameter")]
     blocks = [
         block_of(
@@ -100,11 +105,11 @@ def _camera(root: Block) -> list[Block]:
     for space in root.block("Geometry_Lander").blocks("Coordinate_Space_Definition"):
         names = _values(space, "local_identifier")
         names.append(_frame_of(space.block("Coordinate_Space_Present")))
-        turn = space.block("Quaternion_Plus_Direction") or space.block("Quaternion_1")
-        quaternion = [turn.number(name) for name in ("qcos", "qsin1", "qsin2", "qsin3")]
+        rotation = space.block("Quaternion_Plus_Direction") or space.block("Quaternion_1")
+        quaternion = [rotation.number(name) for name in ("qcos", "qsin1", "qsin2", "qsin3")]
         is_from_site = _frame_of(space.block("Coordinate_Space_Reference")).upper().startswith("SITE")
         if frame in names and is_from_site and None not in quaternion:
-            if turn.text("rotation_direction").lower() in ("reverse", "reference to present"):
+            if rotation.text("rotation_direction").lower() in ("reverse", "reference to present"):
                 quaternion[1:] = [-(part or 0) for part in quaternion[1:]]
             return [*blocks, block_of("ROVER_COORDINATE_SYSTEM", ORIGIN_ROTATION_QUATERNION=quaternion)]
     return blocks
