@@ -1,4 +1,4 @@
-"""The APXS family's entry in the registry."""
+"""This module defines the APXS family's entry in the registry."""
 
 from mertools_gui.instruments.common.family import Family, lazy_callable
 

@@ -1,19 +1,26 @@
-"""The layout of the instrument's 32 KB of memory, as label text for files that come without a label."""
+"""This module describes the instrument's 32 KB of memory, with label text for files that have no label."""
 
 from dataclasses import dataclass
 
-SLOTS, SLOT_BYTES, ENGINEERING_BYTES = 12, 2560, 2048
+SLOTS = 12
+SLOT_BYTES = 2560
+ENGINEERING_BYTES = 2048
 MEMORY_BYTES = SLOTS * SLOT_BYTES + ENGINEERING_BYTES
 FIRST_CHANNEL = 4  # channels 0–3 hold the live time, the id and two gain words
 SECONDS_PER_TICK = 10
 KELVIN_PER_DN = 1.442
 SECONDS_PER_TEMPERATURE = 30
 ID_MODULUS = 4096
-LOG_START, LOG_BYTES, LOG_ADDRESS_START, MEMORY_ADDRESS = 254, 1794, 31, 0xF700
+LOG_START = 254  # 0-based, in the engineering block
+LOG_BYTES = 1794
+LOG_ADDRESS_START = 31  # 0-based, in the engineering block
+MEMORY_ADDRESS = 0xF700  # of the engineering block, in the instrument
 
 
 @dataclass(frozen=True)
 class Detector:
+    """A `Detector` describes one of the three spectra in each measurement."""
+
     prefix: str  # of its columns
     title: str
     channels: int  # that hold counts
@@ -70,6 +77,7 @@ def _engineering_columns() -> list[_Column]:
 
 
 def table_objects() -> str:
+    """Return the PDS3 OBJECT statements of the measurement table and the engineering table."""
     lines = []
     for table, rows, size, columns in (
         ("MEASUREMENT_TABLE", SLOTS, SLOT_BYTES, _measurement_columns()),

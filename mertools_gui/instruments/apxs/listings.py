@@ -1,4 +1,4 @@
-"""The measurements as tables for people: their list, their temperatures and all their spectra."""
+"""This module tabulates the measurements: their list, their drifts, their temperatures and their spectra."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ from mertools_gui.model.table import ArrayTable, Table
 def measurement_list(
     measurements: Sequence[Measurement], order: Sequence[int], remarks: Sequence[str], detector: str
 ) -> Table:
+    """Return a table that summarises one detector's spectrum for each 0-based row in `order`."""
     listed = [measurements[index] for index in order]
     spectra = [measurement.spectra.get(detector, measurement.spectra["xray"]) for measurement in listed]
     columns = {
@@ -33,6 +34,7 @@ def measurement_list(
 
 
 def drift_list(summed: Sequence[Measurement], rows: Sequence[int], drifts: Sequence[Drift]) -> Table:
+    """Return a table of each summed measurement's drift, with NaN where it could not be found."""
     shift = f"Shift at {REPORTED_CHANNEL}"
     found = np.array([(100 * d.stretch, d.offset, d.shift, d.error) for d in drifts]).round(3)
     found[np.isnan(found[:, 3])] = np.nan
@@ -48,13 +50,16 @@ def drift_list(summed: Sequence[Measurement], rows: Sequence[int], drifts: Seque
 
 
 def temperature_history(ordered: Sequence[Measurement]) -> Table | None:
-    """The measurements laid end to end; the memory does not record the pauses between them."""
-    rows = [
-        (measurement.id, *pair)
-        for measurement in ordered
-        if len(measurement.kelvin) == 2
-        for pair in zip(measurement.kelvin["Sensor head"], measurement.kelvin["Electronics"], strict=False)
-    ]
+    """Return the temperatures in K against measuring time, or None if there are no readings.
+
+    The measurements are laid end to end, since the memory does not record the pauses between them.
+    """
+    rows = []
+    for measurement in ordered:
+        kelvin = measurement.kelvin
+        if len(kelvin) == 2:
+            pairs = zip(kelvin["Sensor head"], kelvin["Electronics"], strict=False)
+            rows += [(measurement.id, *pair) for pair in pairs]
     if not rows:
         return None
     ids, head, electronics = zip(*rows, strict=True)
@@ -69,11 +74,12 @@ def temperature_history(ordered: Sequence[Measurement]) -> Table | None:
 
 
 def all_spectra(measurements: Sequence[Measurement]) -> Table:
-    """A row for each channel, and a column for each detector of each measurement."""
+    """Return a table with a row for each channel and a column for each detector of each measurement."""
     length = DETECTORS["xray"].channels
     columns = {"Channel": np.arange(FIRST_CHANNEL, FIRST_CHANNEL + length)}
     for key, detector in DETECTORS.items():
-        for measurement in (measurements[index] for index in acquisition_order(measurements)):
+        for index in acquisition_order(measurements):
+            measurement = measurements[index]
             if spectrum := measurement.spectra.get(key):
                 name = (
                     f"{detector.title} row {measurement.row} id {measurement.id} "

@@ -1,4 +1,4 @@
-"""The measurements in the instrument's memory, in the order they were taken."""
+"""This module reads the measurements in the instrument's memory, and finds their order and repeats."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _WORDS = ("COUNTS", "SAMPLING_DURATION", "OVERFLOWS", "TC_GAIN", "TC_LINEAR_TERM
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
+    """A `Spectrum` holds one detector's counts, from channel 4 on, with its housekeeping words."""
+
     counts: Array
     live_seconds: float
     overflow: int
@@ -23,6 +25,8 @@ class Spectrum:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
+    """A `Measurement` is one slot of the memory: a spectrum for each detector, and temperatures."""
+
     product: str
     row: int
     id: int
@@ -31,17 +35,19 @@ class Measurement:
 
     @property
     def holds_data(self) -> bool:
-        """Unused and lost slots are zeros."""
+        """Return whether any channel has counts. Unused and lost slots are zeros."""
         return any(spectrum.counts.any() for spectrum in self.spectra.values())
 
     def mean_kelvin(self, sensor: str) -> float:
+        """Return the mean of a sensor's readings in K, or NaN if it has none."""
         readings = self.kelvin.get(sensor, np.empty(0))
         readings = readings[np.isfinite(readings)]
         return float(readings.mean()) if readings.size else np.nan
 
     def is_contained_in(self, other: "Measurement") -> bool:
-        """Whether this is `other` again, whole or as it stood while it was still counting."""
-        mine, theirs = self.spectra["xray"], other.spectra["xray"]
+        """Return whether this is a copy of `other`, whole or as it stood while it was still counting."""
+        mine = self.spectra["xray"]
+        theirs = other.spectra["xray"]
         if self.id != other.id or mine.live_seconds > theirs.live_seconds:
             return False
         if mine.live_seconds == theirs.live_seconds:
@@ -50,12 +56,12 @@ class Measurement:
 
 
 def read_measurements(table: Table, product: str) -> list[Measurement]:
-    """One for each row. The team's RDR has only the X-ray detector."""
-    columns = {
-        key: [table[f"{detector.prefix}_{word}"] for word in _WORDS]
-        for key, detector in DETECTORS.items()
-        if all(f"{detector.prefix}_{word}" in table.columns for word in _WORDS)
-    }
+    """Return a measurement for each row of the table. The team's RDR has only the X-ray detector."""
+    columns = {}
+    for key, detector in DETECTORS.items():
+        names = [f"{detector.prefix}_{word}" for word in _WORDS]
+        if all(name in table.columns for name in names):
+            columns[key] = [table[name] for name in names]
     is_usual = "xray" in columns and "XRAY_SPECTRUM_ID" in table.columns
     for key, (counts, *words) in columns.items():
         is_usual &= counts.shape[1:] == (DETECTORS[key].channels,) and all(word.ndim == 1 for word in words)
@@ -70,38 +76,36 @@ def read_measurements(table: Table, product: str) -> list[Measurement]:
         raise Refusal("the label's measurement table does not have the instrument's usual columns")
     sensors = {"Electronics": "WEB_TEMPERATURE", "Sensor head": "SENSOR_TEMPERATURE"}
     readings = {sensor: table.physical(name) for sensor, name in sensors.items() if table.columns.get(name)}
-    return [
-        Measurement(
-            product,
-            row,
-            int(identifier) % ID_MODULUS,
-            {
-                key: Spectrum(
-                    counts[row].astype(np.int64),
-                    float(ticks[row]) * SECONDS_PER_TICK,
-                    int(over[row]),
-                    (int(gain[row]), int(slope[row])),
-                )
-                for key, (counts, ticks, over, gain, slope) in columns.items()
-            },
-            {
-                sensor: _recorded(values[row])
-                for sensor, values in readings.items()
-                if values.dtype.kind == "f"
-            },
-        )
-        for row, identifier in enumerate(table["XRAY_SPECTRUM_ID"])
-    ]
+    measurements = []
+    for row, identifier in enumerate(table["XRAY_SPECTRUM_ID"]):
+        spectra = {}
+        for key, (counts, ticks, overflows, gain, slope) in columns.items():
+            live_seconds = float(ticks[row]) * SECONDS_PER_TICK
+            gain_words = int(gain[row]), int(slope[row])
+            spectra[key] = Spectrum(
+                counts[row].astype(np.int64), live_seconds, int(overflows[row]), gain_words
+            )
+        kelvin = {
+            sensor: _recorded(values[row]) for sensor, values in readings.items() if values.dtype.kind == "f"
+        }
+        measurements.append(Measurement(product, row, int(identifier) % ID_MODULUS, spectra, kelvin))
+    return measurements
 
 
 def _recorded(readings: Array) -> Array:
-    """A zero is a reading that was never made."""
+    """Convert temperature readings from DN to K.
+
+    A zero is a reading that was never made. Trailing zeros are dropped, and the others become NaN.
+    """
     readings = np.trim_zeros(np.atleast_1d(readings), "b")
     return np.where(readings > 0, readings * KELVIN_PER_DN, np.nan)
 
 
 def acquisition_order(measurements: Sequence[Measurement]) -> list[int]:
-    """Indices of those that hold data, oldest first. Ids count up and wrap at 4096."""
+    """Return the indices of the measurements that hold data, oldest first.
+
+    Ids count up and wrap at 4096, so the oldest is the one after the widest gap.
+    """
     filled = sorted((m.id, -m.row, index) for index, m in enumerate(measurements) if m.holds_data)
     ids = [identifier for identifier, _, _ in filled]
     oldest = int(np.argmax(np.diff(ids, prepend=ids[-1] - ID_MODULUS))) if ids else 0
@@ -109,7 +113,7 @@ def acquisition_order(measurements: Sequence[Measurement]) -> list[int]:
 
 
 def find_repeats(measurements: Sequence[Measurement]) -> dict[int, int]:
-    """For each measurement that another product also holds, the index of the copy that counts."""
+    """Map the index of each measurement that another product also holds to that of the copy to keep."""
     fullest_first = sorted(
         range(len(measurements)), key=lambda index: -measurements[index].spectra["xray"].live_seconds
     )
@@ -117,12 +121,11 @@ def find_repeats(measurements: Sequence[Measurement]) -> dict[int, int]:
     repeats = {}
     for index in fullest_first:
         this = measurements[index]
-        others = [
-            other for other in kept.setdefault(this.id, []) if measurements[other].product != this.product
-        ]
+        same_id = kept.setdefault(this.id, [])
+        others = [other for other in same_id if measurements[other].product != this.product]
         copy = next((other for other in others if this.is_contained_in(measurements[other])), None)
         if this.holds_data and copy is not None:
             repeats[index] = copy
         else:
-            kept[this.id].append(index)
+            same_id.append(index)
     return repeats

@@ -1,4 +1,4 @@
-"""Which rover's APXS it is, and what it was looking at."""
+"""This module reads which rover an APXS product is from, and what the instrument was looking at."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,10 @@ _STATES = ("START_IDD_ARTICULATION_STATE", "STOP_IDD_ARTICULATION_STATE")
 
 @dataclass(frozen=True)
 class Placement:
-    """Each is empty where the label does not say."""
+    """A `Placement` gives the rover, the states of the doors and contact switch, and the target magnet.
+
+    Each field is empty where the label does not say.
+    """
 
     rover: MerRover | None = None
     doors: str = ""
@@ -31,6 +34,7 @@ class Placement:
         )
 
     def notes(self) -> list[str]:
+        """Return warnings that the spectra may not be those of the target alone."""
         notes = []
         if self.were_doors_closed:
             notes.append(

@@ -1,4 +1,4 @@
-"""An APXS product: an EDR with or without its label, or the team's X-ray RDR."""
+"""This module opens an APXS product: an EDR with or without its label, or the team's X-ray RDR."""
 
 import re
 from collections.abc import Iterator
@@ -34,13 +34,16 @@ from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 
-MEASUREMENTS, ENGINEERING = "MEASUREMENT_TABLE", "ENGINEERING_TABLE"
+MEASUREMENTS = "MEASUREMENT_TABLE"
+ENGINEERING = "ENGINEERING_TABLE"
 _FIRST_CHANNELS = re.compile(
     r"".join(rf'^\W*0*{channel}(?:\.0+)?"?[,;\t |].*\n[\s,;]*' for channel in range(1, 6)), re.M
 )
 
 
 class ApxsProduct(Product):
+    """An `ApxsProduct` holds the measurements of one APXS EDR or X-ray RDR."""
+
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         if source.has_label:
@@ -63,6 +66,7 @@ class ApxsProduct(Product):
         self._summarise()
 
     def _read_memory(self, file: DataFile) -> None:
+        """Read an EDR that has no label, using the memory layout in the specification."""
         self.notes.add("There is no label; the file was read with the layout in the APXS specification.")
         offsets = (0, layout.SLOTS * layout.SLOT_BYTES)
         for block, offset in zip(parse_label(layout.table_objects()).root.blocks(), offsets, strict=True):
@@ -81,7 +85,8 @@ class ApxsProduct(Product):
             self.notes.add(f"{error}.")
 
     def _summarise(self) -> None:
-        name, placement = self.file_name, self.placement
+        name = self.file_name
+        placement = self.placement
         filled = [measurement for measurement in self.measurements if measurement.holds_data]
         spectra = "X-ray spectra" if self.is_rdr else "X-ray and alpha spectra"
         about = f"{spectra} of {format_count(len(filled), 'measurement')}" if self.measurements else ""
@@ -99,6 +104,7 @@ class ApxsProduct(Product):
 
     @cached_property
     def _engineering_block(self) -> tuple[bytes, int] | None:
+        """Return the engineering block and its byte offset, or None if it is missing or cut short."""
         if ENGINEERING not in self.objects:
             return None
         path, offset = self.locations[ENGINEERING]
@@ -107,9 +113,9 @@ class ApxsProduct(Product):
 
     @cached_property
     def extras(self) -> dict[str, DataObject]:
-        extras: dict[str, DataObject] = (
-            {"All spectra": all_spectra(self.measurements)} if self.measurements else {}
-        )
+        extras: dict[str, DataObject] = {}
+        if self.measurements:
+            extras["All spectra"] = all_spectra(self.measurements)
         if self._engineering_block:
             extras["Command log"] = command_log(read_log_book(self._engineering_block[0]))
         return extras
@@ -122,6 +128,10 @@ class ApxsProduct(Product):
         return CALIBRATION if name == MEASUREMENTS and self.measurements else Calibration()
 
     def measurements_of(self, path: Location) -> tuple[list[Measurement], Placement]:
+        """Return the measurements and placement of another APXS product.
+
+        If `path` is this product, no measurements are returned, so that none counts twice.
+        """
         source = find_source(path)
         if not is_apxs(source):
             raise Refusal(f"{path.name} is not an APXS product")
@@ -132,6 +142,7 @@ class ApxsProduct(Product):
 
 
 def _name_channels(table: Table) -> None:
+    """Give each detector's column of counts its channel axis and its unit."""
     for detector in layout.DETECTORS.values():
         if column := table.columns.get(f"{detector.prefix}_COUNTS"):
             axis = Axis(layout.FIRST_CHANNEL + np.arange(float(column.items or 1)), "Channel", is_index=True)
@@ -145,28 +156,34 @@ def _is_csv(path: Location) -> bool:
 
 
 def is_apxs(source: ProductSource) -> bool:
+    """Return whether a file is a MER APXS product, judging by its label, its name or its content."""
     if source.has_label:
         root = source.root
-        return root.text("INSTRUMENT_ID").upper() == "APXS" and not root.text(
-            "INSTRUMENT_HOST_ID"
-        ).upper().startswith(("MSL", "MPF"))
+        if root.text("INSTRUMENT_ID").upper() != "APXS":
+            return False
+        return not root.text("INSTRUMENT_HOST_ID").upper().startswith(("MSL", "MPF"))
     name = decode_mer_name(source.path.name)
     if name and name.instrument is Instrument.APXS:
-        return _is_csv(source.path) or (
-            name.product_type == "EDR"
-            and not source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))
-        )
+        if _is_csv(source.path):
+            return True
+        if name.product_type != "EDR":
+            return False
+        is_markup = source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))
+        return not is_markup
     if _is_csv(source.path):
         with suppress(ProductError):
             text = decode_text(source.file.read(0, 2**18))[0].replace("\r\n", "\n").replace("\r", "\n")
-            return bool(_FIRST_CHANNELS.search(text[:8192])) and bool(
-                re.search(r'^\W*512(?:\.0+)?"?[,;\t |]', text, re.M)
-            )
+            if not _FIRST_CHANNELS.search(text[:8192]):
+                return False
+            return bool(re.search(r'^\W*512(?:\.0+)?"?[,;\t |]', text, re.M))
     return source.file.size == layout.MEMORY_BYTES and _looks_like_memory(source.file.read())
 
 
 def _looks_like_memory(data: bytes) -> bool:
-    """In each slot, the three spectra carry the same id."""
+    """Return whether the bytes look like a dump of the instrument's memory.
+
+    In each slot, the three spectra carry the same id.
+    """
     words = np.frombuffer(data, "<u2", layout.SLOTS * layout.SLOT_BYTES // 2).reshape(layout.SLOTS, -1)
     ids = words[:, [1, 513, 769]] % layout.ID_MODULUS
     return bool(np.all(ids == ids[:, :1]) and words[:, 0].any() and len(np.unique(words[:, 4:511])) > 8)

@@ -1,4 +1,4 @@
-"""The team's X-ray RDR: a CSV with a 1-based channel column, then up to 12 spectra."""
+"""This module reads the team's X-ray RDR: a CSV with a 1-based channel column, then up to 12 spectra."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _HOUSEKEEPING = ("SAMPLING_DURATION", "SPECTRUM_ID", "TC_GAIN", "TC_LINEAR_TERM"
 
 
 def read_xray_rdr(path: Location) -> Table:
-    """With the columns that the EDR's measurement table has for the X-ray detector."""
+    """Read an X-ray RDR as a table with the EDR's columns for the X-ray detector, one spectrum to a row."""
     values = read_number_file(path).values
     values = values[np.argsort(values[:, 0], kind="stable")]
     if values.shape[1] < 2 or not np.array_equal(values[:, 0], np.arange(1, _CHANNELS + 1)):
@@ -23,7 +23,9 @@ def read_xray_rdr(path: Location) -> Table:
             f"count the channels from 1 to {_CHANNELS}",
         )
     spectra = values[:, 1:].T
-    if len(faults := np.argwhere(~((spectra >= 0) & (spectra < 2**53) & (spectra == np.round(spectra))))):
+    is_count = (spectra >= 0) & (spectra < 2**53) & (spectra == np.round(spectra))
+    faults = np.argwhere(~is_count)
+    if len(faults):
         column, channel = faults[0]
         raise ProductError(
             path,
@@ -33,6 +35,5 @@ def read_xray_rdr(path: Location) -> Table:
     spectra = spectra.astype(np.int64)
     arrays = {f"XRAY_{word}": spectra[:, index] for index, word in enumerate(_HOUSEKEEPING)}
     arrays |= {"XRAY_COUNTS": spectra[:, FIRST_CHANNEL:-1], "XRAY_OVERFLOWS": spectra[:, -1]}
-    return ArrayTable(
-        [Column(name, array.shape[1] if array.ndim > 1 else None) for name, array in arrays.items()], arrays
-    )
+    columns = [Column(name, array.shape[1] if array.ndim > 1 else None) for name, array in arrays.items()]
+    return ArrayTable(columns, arrays)

@@ -1,4 +1,7 @@
-"""A synthetic APXS EDR: a night on a basalt, with two measurements of a sulphate left in the memory."""
+"""This module writes a synthetic APXS EDR.
+
+It holds a night on a basalt, with two measurements of a sulphate left in the memory.
+"""
 
 import struct
 from pathlib import Path
@@ -18,6 +21,7 @@ _SULPHATE = _BASALT | {"Al": 2.0, "Si": 13, "S": 8.5, "Ca": 2.2, "Fe": 10, "Br":
 
 
 def write_samples(folder: Path) -> list[Path]:
+    """Write the synthetic EDR and its label into `folder`, and return the label's path in a list."""
     rng = np.random.default_rng(62)
     slots = [_slot(rng, _BASALT, 412 - age, 212 if age == 0 else 528, 214 + 2.5 * age) for age in range(6)]
     slots += [_slot(rng, _SULPHATE, 403 - age, 531, 219 + 3 * age) for age in range(2)]
@@ -40,6 +44,7 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def _xray_rates(lines: dict[str, float]) -> Array:
+    """Return the counts per second in each X-ray channel, given each element's Kα rate."""
     gain = 0.0326
     energies = 0.06 + gain * (layout.FIRST_CHANNEL + np.arange(layout.DETECTORS["xray"].channels))
     peaks = [
@@ -47,12 +52,12 @@ def _xray_rates(lines: dict[str, float]) -> Array:
         for symbol, rate in lines.items()
         for energy, share in zip(element(symbol).energies, element(symbol).shares, strict=True)
     ]
-    peaks += [
-        (e.energies[0], {"Pu Lα": 0.5, "Pu Lℓ": 0.06, "Pu Lα Compton": 0.1}.get(e.name, 0)) for e in scatter()
-    ]
-    peaks += [
+    scatter_rates = {"Pu Lα": 0.5, "Pu Lℓ": 0.06, "Pu Lα Compton": 0.1}
+    peaks += [(emitter.energies[0], scatter_rates.get(emitter.name, 0)) for emitter in scatter()]
+    escape_peaks = [
         (energy - escape_energy(), rate * float(escape_share(np.array(energy)))) for energy, rate in peaks
     ]
+    peaks += escape_peaks
     rates = 0.003 + 0.03 * np.exp(-energies / 2.5)
     for energy, rate in peaks:
         sigma = np.sqrt(0.0019 + 0.00042 * max(energy, 0))
@@ -63,6 +68,7 @@ def _xray_rates(lines: dict[str, float]) -> Array:
 def _slot(
     rng: np.random.Generator, lines: dict[str, float], identifier: int, ticks: int, kelvin: float
 ) -> bytes:
+    """Return the bytes of one measurement slot: three spectra, then the temperature readings."""
     channel = np.arange(layout.DETECTORS["alpha"].channels)
     # Backscattered alphas make a staircase, with a step for each element.
     alpha = sum(

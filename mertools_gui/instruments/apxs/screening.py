@@ -1,4 +1,4 @@
-"""Spotting measurements that should perhaps not be summed: an earlier target's, or a noisy warm run."""
+"""This module flags measurements that should perhaps not be summed, such as an earlier target's."""
 
 from collections.abc import Sequence
 
@@ -18,9 +18,10 @@ _NOISE_RATIO = 3.0
 
 
 def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) -> list[str]:
-    """The reasons to doubt each measurement, oldest first, judged against the newest sound one.
+    """Return the reasons to doubt each measurement, or "" where there are none.
 
-    Shapes are compared by the `aligned` X-ray counts.
+    The measurements come oldest first, and are judged against the newest sound one. Shapes are compared by
+    the `aligned` X-ray counts.
     """
     if not ordered:
         return []
@@ -40,9 +41,8 @@ def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) 
             reasons[index].append(
                 f"another shape: {share:.0%} of its counts lie elsewhere than in id {ordered[newest].id}"
             )
-        if any(
-            (ordered[later + 1].id - ordered[later].id) % ID_MODULUS > 1 for later in range(index, newest)
-        ):
+        id_steps = (ordered[later + 1].id - ordered[later].id for later in range(index, newest))
+        if any(step % ID_MODULUS > 1 for step in id_steps):
             reasons[index].append(
                 f"a break in the ids lies between {measurement.id} and {ordered[newest].id}"
             )
@@ -52,7 +52,7 @@ def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) 
 
 
 def _changed_gain_words(measurement: Measurement, newest: Measurement) -> str:
-    """The titles of the detectors that were set otherwise."""
+    """Return the titles of the detectors whose gain words differ from those of `newest`."""
     return ", ".join(
         DETECTORS[key].title
         for key, spectrum in measurement.spectra.items()
@@ -61,6 +61,7 @@ def _changed_gain_words(measurement: Measurement, newest: Measurement) -> str:
 
 
 def _untimed(ordered: Sequence[Measurement]) -> list[str]:
+    """Return a reason for each measurement that has counts but no live time, and "" for the others."""
     spectra = (measurement.spectra["xray"] for measurement in ordered)
     return [
         "it has counts but no live time" if s.counts.any() and not s.live_seconds else "" for s in spectra
@@ -68,6 +69,7 @@ def _untimed(ordered: Sequence[Measurement]) -> list[str]:
 
 
 def _warm(ordered: Sequence[Measurement]) -> list[str]:
+    """Return a reason for each measurement with an unusually warm sensor head, and "" for the others."""
     kelvin = np.array([measurement.mean_kelvin("Sensor head") for measurement in ordered])
     known = np.sort(kelvin[np.isfinite(kelvin)])
     excess = kelvin - (known[(len(known) - 1) // 2] if known.size else np.nan)
@@ -75,20 +77,25 @@ def _warm(ordered: Sequence[Measurement]) -> list[str]:
 
 
 def _noisy(ordered: Sequence[Measurement], counts: Array) -> list[str]:
-    """Electronic noise piles up in the lowest channels."""
+    """Return a reason for each noisy measurement, and "" for the others.
+
+    Electronic noise piles up in the lowest channels. `counts` is (measurement, channel).
+    """
     seconds = np.array([max(measurement.spectra["xray"].live_seconds, 1) for measurement in ordered])
     low = counts[:, :_NOISE_CHANNELS].sum(axis=1)
     expected = np.sort(low / seconds)[(len(low) - 1) // 2] * seconds
-    is_noisy = (low > _NOISE_RATIO * expected + _SIGNIFICANCE * np.sqrt(expected + 4)) & (
-        low > 0.02 * counts.sum(axis=1)
-    )
+    is_excessive = low > _NOISE_RATIO * expected + _SIGNIFICANCE * np.sqrt(expected + 4)
+    is_noisy = is_excessive & (low > 0.02 * counts.sum(axis=1))
     return [
         "noisy: the lowest channels count far more than in the others" if noisy else "" for noisy in is_noisy
     ]
 
 
 def _wrapped(counts: Array) -> list[str]:
-    """A 16-bit counter that overflows leaves a hole at the top of a peak."""
+    """Return a reason for each measurement in which a counter overflowed, and "" for the others.
+
+    A 16-bit counter that overflows leaves a hole at the top of a peak.
+    """
     high = counts > 2**15
     # Two separate runs of nearly full channels, a few channels apart, are one peak with its top missing.
     gaps = [np.diff(np.flatnonzero(row)) for row in high]
@@ -98,12 +105,16 @@ def _wrapped(counts: Array) -> list[str]:
     ]
 
 
+def _binned(counts: Array) -> Array:
+    """Sum the channels above the electronic noise into wide bins."""
+    starts = np.arange(0, len(counts) - _NOISE_CHANNELS, _BIN_CHANNELS)
+    return np.add.reduceat(counts[_NOISE_CHANNELS:], starts)
+
+
 def _difference(first: Array, second: Array) -> float:
-    """The share of counts that would have to move, beyond what counting noise explains."""
-    a, b = (
-        np.add.reduceat(counts[_NOISE_CHANNELS:], np.arange(0, len(counts) - _NOISE_CHANNELS, _BIN_CHANNELS))
-        for counts in (first, second)
-    )
+    """Return the share of counts that must move for two spectra to match, beyond counting noise."""
+    a = _binned(first)
+    b = _binned(second)
     if not a.sum() or not b.sum():
         return 0.0
     gaps = np.abs(a / a.sum() - b / b.sum())

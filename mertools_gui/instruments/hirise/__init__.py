@@ -1,1 +1,1 @@
-"""MRO's HiRISE map products."""
+"""This package reads the map products of MRO's HiRISE camera."""

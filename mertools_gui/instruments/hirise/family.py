@@ -1,4 +1,4 @@
-"""The HiRISE family's entry in the registry."""
+"""This module defines the HiRISE family's entry in the registry."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from mertools_gui.model.label import Block
 
 
 def _recognises(source: ProductSource) -> bool:
+    """Return whether a file is a HiRISE image or any other JPEG 2000 product."""
     if not source.has_label:
         return is_jpeg2000(source.file)
     root = source.root
@@ -21,6 +22,7 @@ def _recognises(source: ProductSource) -> bool:
 
 
 def _list_name(file_name: str) -> dict[str, Any]:
+    """Return the fields of a folder listing that the file's name gives, or {} if it is not HiRISE's."""
     fields = {"instrument": Instrument.HIRISE.display_name, "identity": ProductIdentity(Instrument.HIRISE)}
     if is_terrain_name(file_name):
         return fields | {"type": "terrain model"}

@@ -1,4 +1,4 @@
-"""What kind of HiRISE product a file is: an RDR, or one of the products served beside them."""
+"""This module tells what kind of HiRISE product a file is: an RDR, or one of those served beside them."""
 
 import re
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ _SYNTHETIC_BLUE = (BandColour.RED, "Blue-green", "Synthetic blue")
 
 @dataclass(frozen=True)
 class HiriseKind:
+    """A `HiriseKind` describes one type of HiRISE product, such as an RDR or a terrain model."""
+
     title: str
     about: str
     band_names: tuple[str, ...] = _INFRARED
@@ -22,11 +24,12 @@ class HiriseKind:
 
 
 def is_terrain_name(name: str) -> bool:
+    """Return whether a file name or product id is that of a digital terrain model (DTM)."""
     return bool(re.match(r"DTE[A-Z]{2}_\d{6}_\d{4}_\d{6}_\d{4}", name.upper()))
 
 
 def hirise_kind(name: str, root: Block, bands: int | None) -> HiriseKind:
-    """Of an image that is not an EDR."""
+    """Return the kind of an image that is not an EDR, from its file name, label and number of bands."""
     words = set(re.split(r"[_.\s]", f"{name} {root.text('PRODUCT_ID')}".upper()))
     has_synthetic_blue = bool(words & {"RGB", "MRGB"})
     band_names = _SYNTHETIC_BLUE if has_synthetic_blue else _INFRARED

@@ -1,4 +1,4 @@
-"""HiRISE product names, such as ESP_011677_1655_RED."""
+"""This module decodes HiRISE product names, such as ESP_011677_1655_RED."""
 
 import re
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _PRODUCTS = {"RED": "red-filter mosaic", "COLOR": "near-infrared, red and blue-g
 
 @dataclass(frozen=True)
 class HiriseName:
+    """A `HiriseName` holds the fields of a HiRISE product name."""
+
     phase: str
     orbit: int
     target_code: int
@@ -32,19 +34,26 @@ class HiriseName:
 
     @property
     def latitude(self) -> float | None:
-        """The target code is ten times the angle along the orbit from the night-side equator."""
+        """Return the latitude in degrees that the target code gives, or None if it is off the planet.
+
+        The target code is ten times the angle along the orbit from the night-side equator.
+        """
         angle = self.target_code / 10
         if angle >= 360:
             return None
-        return -angle if angle <= 90 else angle - 180 if angle <= 270 else 360 - angle
+        if angle <= 90:
+            return -angle
+        if angle <= 270:
+            return angle - 180
+        return 360 - angle
 
     def facts(self) -> dict[str, object]:
+        """Return the fields in plain words, for the product's summary."""
         latitude = self.latitude
-        place = (
-            "off the planet"
-            if latitude is None
-            else f"near {abs(latitude):g}° {'S' if latitude < 0 else 'N'}"
-        )
+        if latitude is None:
+            place = "off the planet"
+        else:
+            place = f"near {abs(latitude):g}° {'S' if latitude < 0 else 'N'}"
         phase = _PHASES.get(self.phase, "extended mission" if self.phase[0] == "E" else "unknown")
         return {
             "Mission phase": f"{self.phase} ({phase})",
@@ -56,6 +65,7 @@ class HiriseName:
 
 
 def decode_hirise_name(name: str) -> HiriseName | None:
+    """Return the fields of a file name or product id, or None if it is not a HiRISE name."""
     match = _NAME.match(name.upper())
     if match is None:
         return None
@@ -64,7 +74,10 @@ def decode_hirise_name(name: str) -> HiriseName | None:
 
 
 def address_of(product_id: str) -> str:
-    """The label of an RDR in the team's archive; of the red mosaic, for a bare observation."""
+    """Return the URL of an RDR's label in the team's archive, or "" if the id is not an RDR's.
+
+    A bare observation id gives the red mosaic.
+    """
     match = re.fullmatch(r"((PSP|ESP|TRA|AEB)_(\d{4})\d\d_\d{4})(_RED|_COLOR)?", product_id.upper(), re.ASCII)
     if match is None:
         return ""

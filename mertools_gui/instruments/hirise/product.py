@@ -1,4 +1,4 @@
-"""A HiRISE product: a JP2 with or without its label, a terrain model, or an uncompressed EDR."""
+"""This module opens a HiRISE JP2 with or without its label, a terrain model, or an uncompressed EDR."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -39,7 +39,10 @@ _RDR_SPECIALS = (
 
 
 class HiriseProduct(Product):
-    """Other JPEG 2000 products open here too, without HiRISE's conventions."""
+    """A `HiriseProduct` is a HiRISE image or terrain model, with its map geometry if it has one.
+
+    Other JPEG 2000 products open here too, without HiRISE's conventions.
+    """
 
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
@@ -52,7 +55,8 @@ class HiriseProduct(Product):
         )
         self._jp2: Jp2Image | None = None
         is_jp2 = read_with_encoded_image(self, source, self._read_jp2)
-        image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
+        data = self.objects.get("IMAGE")
+        image = data if isinstance(data, Image) else None
         bands = image.shape[0] if image else root.block("IMAGE").integer("BANDS")
         self.kind = hirise_kind(source.path.name, root, bands)
         if self.kind.is_projected or not self.is_hirise:
@@ -65,6 +69,7 @@ class HiriseProduct(Product):
         self._summarise(is_edr)
 
     def _describe_values(self, image: Image) -> None:
+        """Set the image's quantity, unit and band names by the kind of product."""
         kind = self.kind
         if kind.is_terrain:
             # The label's limits are the extremes rounded to centimetres, and no mask.
@@ -89,7 +94,9 @@ class HiriseProduct(Product):
             image.band_names = kind.band_names
 
     def _read_jp2(self, file: DataFile) -> None:
-        self._jp2 = self.objects["IMAGE"] = image = Jp2Image(file, self.notes)
+        image = Jp2Image(file, self.notes)
+        self._jp2 = image
+        self.objects["IMAGE"] = image
         self.locations["IMAGE"] = file.path, 0
         self.is_hirise |= any(box.kind == "ulst" and HIRISE.bytes in box.content(file) for box in image.boxes)
         if block := self.document.root.block("IMAGE"):
@@ -102,7 +109,9 @@ class HiriseProduct(Product):
             image.value_info = ValueInfo(quantities.STORED_VALUE, "DN")
 
     def _describe_from_label(self, image: Image, block: Block) -> None:
-        bands, names = image.shape[0], band_names(block)
+        """Set a JP2 image's scaling, band names and suggested stretch from the label's IMAGE object."""
+        bands = image.shape[0]
+        names = band_names(block)
         image.value_info = image_value_info(block, None, bands)
         image.band_names = tuple(names) if len(names) == bands else ()
         low = per_band(block, "MRO:MINIMUM_STRETCH", bands)
@@ -117,6 +126,7 @@ class HiriseProduct(Product):
             )
 
     def _read_geometry(self, root: Block) -> None:
+        """Read the map projection from the label or, failing that, from the GeoJP2 box."""
         # HiRISE's way of counting offsets is known, so its labels need no settling against their bounds.
         if self.is_hirise and root.block("IMAGE_MAP_PROJECTION"):
             try:
@@ -126,11 +136,9 @@ class HiriseProduct(Product):
                 self.notes.add(f"The label's map projection cannot be used: {refusal}.")
         if not self.is_hirise:
             read_projection(self)
-        if (
-            self._jp2
-            and not self.geometry
-            and (geotiff := uuid_content(self._jp2.file, self._jp2.boxes, GEOJP2))
-        ):
+        if not self._jp2 or self.geometry:
+            return
+        if geotiff := uuid_content(self._jp2.file, self._jp2.boxes, GEOJP2):
             try:
                 self.geometry = geometry_from_geotiff(geotiff)
                 self.notes.add("The map projection was taken from the GeoJP2 box.")

@@ -1,4 +1,4 @@
-"""A product's map geometry, from its label or from its GeoJP2 box."""
+"""This module reads a product's map geometry from its label or from its GeoJP2 box."""
 
 import io
 from functools import partial
@@ -21,6 +21,7 @@ _PIXEL_IS_POINT = 2
 
 
 def geometry_from_label(root: Block) -> MapGeometry:
+    """Return the map geometry in a label's IMAGE_MAP_PROJECTION object, by HiRISE's conventions."""
     block = root.block("IMAGE_MAP_PROJECTION")
     name = block.text("MAP_PROJECTION_TYPE").upper().replace("_", " ")
     if name not in _LABEL_PROJECTIONS:
@@ -33,7 +34,8 @@ def geometry_from_label(root: Block) -> MapGeometry:
     def metres(keyword: str, usual_unit: str) -> float:
         return number(keyword) * (1000 if (block.unit(keyword) or usual_unit).upper().startswith("K") else 1)
 
-    scale, radius = metres("MAP_SCALE", "METERS"), metres("A_AXIS_RADIUS", "KM")
+    scale = metres("MAP_SCALE", "METERS")
+    radius = metres("A_AXIS_RADIUS", "KM")
     is_west = block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST"
     # As ISIS and GDAL read the offsets. The specification has the wrong sign for the line's.
     return validate_map_geometry(
@@ -57,23 +59,31 @@ def _sun_azimuth(root: Block) -> float | None:
 
 
 def geometry_from_geotiff(data: bytes) -> MapGeometry:
-    """From the one-pixel GeoTIFF that a GeoJP2 box holds."""
+    """Return the map geometry in the one-pixel GeoTIFF that a GeoJP2 box holds."""
     import tifffile
 
     try:
         with tifffile.TiffFile(io.BytesIO(data)) as tiff:
             tags = {tag.code: tag.value for tag in tiff.pages.first.tags.values()}
         keys = _geo_keys(tags)
-        scale, (column, row, _, x, y) = float(tags[33550][0]), tags[33922][:5]
-        projection, radius = _GEOTIFF_PROJECTIONS[keys[3075]], keys[2057]
-        polar_radius = keys.get(2058) or (radius * (1 - 1 / keys[2059]) if keys.get(2059) else radius)
+        scale = float(tags[33550][0])  # ModelPixelScaleTag
+        column, row, _, x, y = tags[33922][:5]  # ModelTiepointTag
+        projection = _GEOTIFF_PROJECTIONS[keys[3075]]  # ProjCoordTransGeoKey
+        radius = keys[2057]  # GeogSemiMajorAxisGeoKey
+        if keys.get(2058):  # GeogSemiMinorAxisGeoKey
+            polar_radius = keys[2058]
+        elif keys.get(2059):  # GeogInvFlatteningGeoKey
+            polar_radius = radius * (1 - 1 / keys[2059])
+        else:
+            polar_radius = radius
         if projection != POLAR_STEREOGRAPHIC:
             # Older boxes put the standard parallel in the key for the latitude of origin.
             latitude = keys.get(3078, keys.get(3089, 0.0))
             longitude = keys.get(3088, 0.0)
             polar_radius = radius
         else:
-            latitude, longitude = keys[3081], keys.get(3095, keys.get(3080, 0.0))
+            latitude = keys[3081]
+            longitude = keys.get(3095, keys.get(3080, 0.0))
         corner = 0.5 if keys.get(1025) == _PIXEL_IS_POINT else 0.0
         left = x - (column + corner) * scale - keys.get(3082, 0)
         top = y + (row + corner) * scale - keys.get(3083, 0)
@@ -86,6 +96,8 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
 
 
 def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:
-    directory, doubles = tags[34735], tags.get(34736, ())
+    """Return the values in the GeoKeyDirectoryTag by key id, looking up those stored as doubles."""
+    directory = tags[34735]
+    doubles = tags.get(34736, ())
     entries = (directory[at : at + 4] for at in range(4, len(directory) - 3, 4))
     return {key: doubles[value] if place == 34736 else value for key, place, _, value in entries}

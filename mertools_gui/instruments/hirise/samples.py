@@ -1,4 +1,4 @@
-"""A synthetic HiRISE map: craters and dunes on a slanted swath."""
+"""This module writes a synthetic HiRISE map: craters and dunes on a slanted swath."""
 
 import struct
 from pathlib import Path
@@ -14,10 +14,13 @@ from mertools_gui.model.values import Array
 
 _NAME = "ESP_099999_1755_RED"
 _LINES, _SAMPLES = 2048, 1536
-_RADIUS_KM, _SCALE, _LATITUDE, _LONGITUDE = 3396.19, 0.25, -4.6, 137.4
+_RADIUS_KM = 3396.19
+_SCALE = 0.25  # metres per pixel
+_LATITUDE, _LONGITUDE = -4.6, 137.4
 
 
 def write_samples(folder: Path) -> list[Path]:
+    """Write the synthetic JP2 and its label into `folder`, and return the label's path in a list."""
     from imagecodecs import jpeg2k_encode
 
     pixels = _terrain(np.random.default_rng(1755))
@@ -31,13 +34,14 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def _terrain(rng: np.random.Generator) -> Array:
+    """Return a (line, sample) image of shaded relief in 10-bit DN, with 0 outside the swath."""
     line, sample = np.mgrid[:_LINES, :_SAMPLES].astype(np.float32)
     broad = fractal(rng, (_LINES, _SAMPLES), 2.6)
     height = 14 * fractal(rng, (_LINES, _SAMPLES), 2.0)
-    craters = [
-        (700.0, 820.0, 330.0),
-        *((*rng.random(2) * (_LINES, _SAMPLES), 4 / rng.uniform(0.04, 1)) for _ in range(260)),
-    ]
+    craters = [(700.0, 820.0, 330.0)]
+    for _ in range(260):
+        y, x = rng.random(2) * (_LINES, _SAMPLES)
+        craters.append((y, x, 4 / rng.uniform(0.04, 1)))
     for y, x, radius in craters:
         area = np.s_[
             max(0, int(y - 3 * radius)) : int(y + 3 * radius),
@@ -48,9 +52,8 @@ def _terrain(rng: np.random.Generator) -> Array:
             distance < 1, np.maximum(distance**2 - 0.72, -0.55), 0.28 * np.exp(-3.5 * (distance - 1))
         )
         height[area] += radius * rng.uniform(0.15, 0.4) * bowl
-    sand = np.clip((190 + 18 * broad - np.hypot(line - 700, sample - 820)) / 40, 0, 1) + np.clip(
-        broad - 0.9, 0, 1
-    )
+    crater_sand = np.clip((190 + 18 * broad - np.hypot(line - 700, sample - 820)) / 40, 0, 1)
+    sand = crater_sand + np.clip(broad - 0.9, 0, 1)
     height += 3.2 * sand * np.abs(np.sin((0.8 * sample + 0.6 * line + 1.1 * height + 30 * broad) / 7))
     down, across = np.gradient(height)
     light = (0.62 + 0.74 * across + 0.13 * down).clip(0.02) / np.sqrt(1 + down**2 + across**2)
@@ -58,14 +61,15 @@ def _terrain(rng: np.random.Generator) -> Array:
         90 + 760 * light * (1 - 0.35 * sand.clip(0, 1)) + 3 * rng.standard_normal(light.shape, np.float32)
     )
     edge = 0.1 * _SAMPLES * line / _LINES
-    return np.where((sample < edge) | (sample > edge + 0.9 * _SAMPLES), 0, values.clip(3, 1021)).astype(
-        np.uint16
-    )
+    is_outside = (sample < edge) | (sample > edge + 0.9 * _SAMPLES)
+    return np.where(is_outside, 0, values.clip(3, 1021)).astype(np.uint16)
 
 
 def _with_packet_index(file: DataFile) -> bytes:
+    """Return the file's codestream, written again with the lengths of its packets."""
     stream = read_codestream(file, 0, file.size)
-    index, part = index_packets(stream, 0), stream.parts[0][0]
+    index = index_packets(stream, 0)
+    part = stream.parts[0][0]
     spans = sorted(
         (int(offset), int(length))
         for offsets, lengths in zip(index.offsets, index.lengths, strict=True)
@@ -81,11 +85,11 @@ def _with_packet_index(file: DataFile) -> bytes:
 
 
 def _boxes() -> bytes:
+    """Return the JP2 boxes that come before the codestream."""
     header = write_box("ihdr", struct.pack(">IIHBBBB", _LINES, _SAMPLES, 1, 9, 7, 0, 0))
     header += write_box("colr", struct.pack(">BBBI", 1, 0, 0, 17))
-    identity = write_box("ulst", b"\0\1" + HIRISE.bytes) + write_box(
-        "url ", bytes(4) + f"{_NAME}.LBL\0".encode()
-    )
+    identity = write_box("ulst", b"\0\1" + HIRISE.bytes)
+    identity += write_box("url ", bytes(4) + f"{_NAME}.LBL\0".encode())
     return (
         SIGNATURE
         + write_box("ftyp", b"jp2 \0\0\0\0jp2 ")
@@ -95,6 +99,7 @@ def _boxes() -> bytes:
 
 
 def _label(low: int, high: int) -> bytes:
+    """Return the detached label, with `low` and `high` as the suggested stretch in DN."""
     pixels_a_degree = np.radians(_RADIUS_KM * 1000) / _SCALE
     return synthetic_label(f"""
         /* Identification */

@@ -1,4 +1,4 @@
-"""HiRISE's one step."""
+"""This module defines HiRISE's one step, which scales stored values to I/F."""
 
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
@@ -7,6 +7,7 @@ from mertools_gui.model.steps.step import Step
 
 
 def _obstacle(product: Product) -> str | None:
+    """Return why the product cannot be scaled to I/F, or None if it can."""
     image = product.objects["IMAGE"]
     if isinstance(image, Image) and image.value_info.is_scaled:
         return None

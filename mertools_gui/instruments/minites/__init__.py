@@ -1,1 +1,1 @@
-"""MER's Miniature Thermal Emission Spectrometer."""
+"""This package reads and calibrates the products of MER's Miniature Thermal Emission Spectrometer."""

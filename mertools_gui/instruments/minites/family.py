@@ -1,4 +1,4 @@
-"""The Mini-TES family's entry in the registry."""
+"""This module defines the Mini-TES family's entry in the registry."""
 
 from mertools_gui.instruments.common.family import Family, lazy_callable
 

@@ -1,4 +1,4 @@
-"""Facts of the instrument, and the plain names of its telemetry."""
+"""This module holds the instrument's constants, and the plain names of its telemetry."""
 
 from dataclasses import replace
 from enum import Enum
@@ -15,7 +15,8 @@ TRANSFORM_POINTS = 1024
 LASER_MICROMETRES = 0.978
 CHANNELS = range(34, 201)
 CHANNEL_SPACING = 1e4 / (TRANSFORM_POINTS * LASER_MICROMETRES)
-CO2_CENTRE, CO2_CHANNELS = 669.0, 10
+CO2_CENTRE = 669.0  # cm⁻¹
+CO2_CHANNELS = 10  # on each side of the centre
 SPIRIT_DUSTY_FROM_SOL = 420
 _LARGEST_EXPONENT = 64
 RAW_SIGNAL = Quantity("Raw signal")
@@ -23,7 +24,7 @@ RAW_MANTISSA = Quantity("Raw signal ÷ 2^SPEC_EXP")  # it has had only its multi
 
 
 class ProcessingLevel(Enum):
-    """What a cube holds, in the order of processing."""
+    """A `ProcessingLevel` says what a cube holds. The members are in the order of processing."""
 
     COMPLEX = "complex spectra"
     INTERFEROGRAM = "interferograms"
@@ -117,13 +118,17 @@ def with_exponent(quantity: Quantity) -> Quantity:
 
 
 def plane_value_info(name: str, value_info: ValueInfo) -> ValueInfo:
-    """A back-plane's meaning in plain words. Some labels give wrong units, such as BYTES for the time."""
+    """Return a back-plane's `ValueInfo` with a plain name and the right unit, and angles in degrees.
+
+    Some labels give wrong units, such as BYTES for the time.
+    """
     if name in ("AZIMUTH", "ELEVATION"):
         is_in_degrees = value_info.unit.upper().startswith(("°", "DEG"))
-        factor, offset = (
-            terms if is_in_degrees else (degrees(terms[0]),)
-            for terms in (value_info.factor, value_info.offset)
-        )
+        factor = value_info.factor
+        offset = value_info.offset
+        if not is_in_degrees:
+            factor = (degrees(factor[0]),)
+            offset = (degrees(offset[0]),)
         title = "Mast azimuth" if name == "AZIMUTH" else "Elevation"
         return replace(value_info, quantity=Quantity(title), unit="°", factor=factor, offset=offset)
     title, unit = _PLAIN.get(name, (value_info.quantity, value_info.unit))
@@ -131,23 +136,28 @@ def plane_value_info(name: str, value_info: ValueInfo) -> ValueInfo:
 
 
 def wavenumber_axis(values: Array | None = None) -> Axis:
+    """Return an axis in cm⁻¹ with the CO₂ band marked. The default is the instrument's usual channels."""
     reach = (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
-    values = np.array(CHANNELS) * CHANNEL_SPACING if values is None else values
+    if values is None:
+        values = np.array(CHANNELS) * CHANNEL_SPACING
     return Axis(values, "Wavenumber", WAVENUMBER, bands=(("CO₂", CO2_CENTRE - reach, CO2_CENTRE + reach),))
 
 
 def co2_channels(wavenumbers: Array) -> Array:
-    """True within the atmosphere's band."""
+    """Return a mask of the wavenumbers, in cm⁻¹, that lie within the atmosphere's CO₂ band."""
     return np.abs(wavenumbers - CO2_CENTRE) < (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
 
 
 def exponent_factor(planes: Planes) -> Array:
-    """2^SPEC_EXP. Labels type it as unsigned, in which a negative exponent reads as some 4,000 million."""
+    """Return 2^SPEC_EXP for each (line, sample), or NaN where the exponent is not believable.
+
+    Labels type the exponent as unsigned, in which a negative one reads as some 4,000 million.
+    """
     exponent = planes.physical("SPEC_EXP")
     exponent = np.where(exponent >= 2**31, exponent - 2**32, exponent)
     return np.exp2(np.where(np.abs(exponent) <= _LARGEST_EXPONENT, exponent, np.nan))
 
 
 def valid_temperatures(values: Array) -> Array:
-    """NaN for the zeros and rail values that absent or broken sensors give."""
+    """Return temperatures in K, with NaN for the zeros and rail values of absent or broken sensors."""
     return np.where((values > 100) & (values < 400), values, np.nan)

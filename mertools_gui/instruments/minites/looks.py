@@ -1,4 +1,4 @@
-"""The calibration table as a cube: the looks at the internal target, one to a line."""
+"""This module presents the calibration table as a cube: the looks at the internal target, one to a line."""
 
 from dataclasses import replace
 from functools import partial
@@ -22,6 +22,7 @@ _ARRAYS = {"EXTERNAL_TEMPERATURES": TEMPERATURE_ITEMS, "INSTRUMENT_TELEMETRY": T
 
 
 def _spectrum_column(table: Table, channels: int) -> str | None:
+    """Return the name of the first column that has an item for each channel, or None."""
     return next((name for name, column in table.columns.items() if column.items == channels), None)
 
 
@@ -36,7 +37,10 @@ def name_columns(table: Table, axis: Axis) -> None:
 
 
 def read_looks(table: Table, scene: Cube) -> Cube | None:
-    """Spectra come scaled by their multiplier and exponent, as the `scale` step scales the scene's."""
+    """Return the calibration looks as a (channel, look, 1) cube, or None if the table holds none.
+
+    Spectra come scaled by their multiplier and exponent, as the `scale` step scales the scene's.
+    """
     column = _spectrum_column(table, scene.shape[0])
     if column is None or not table.rows or "ICK" not in table.columns:
         return None
@@ -44,7 +48,8 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
     if stored.dtype.kind not in "iuf":
         return None
     values = table.physical(column)
-    if (flags := scene.value_info.flags(stored)) is not None:
+    flags = scene.value_info.flags(stored)
+    if flags is not None:
         values[flags > 0] = np.nan
     planes = Planes()
 

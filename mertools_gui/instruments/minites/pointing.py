@@ -1,4 +1,4 @@
-"""From the mast's angles, which a cube's back-planes hold, to directions from the rover."""
+"""This module converts between the mast's angles, which a cube's back-planes hold, and directions."""
 
 from dataclasses import dataclass
 from math import degrees
@@ -18,6 +18,8 @@ WIDEST_VIEW_MRAD = 20.0
 
 @dataclass(frozen=True)
 class Mast:
+    """A `Mast` converts mast azimuth and elevation, in degrees, for a rover in a given pose."""
+
     pose: RoverPose
 
     @classmethod
@@ -26,17 +28,21 @@ class Mast:
 
     @property
     def _zero(self) -> float:
+        """Return the mast azimuth, in degrees, that points along the rover frame's zero of azimuth."""
         return degrees(MER_MAST_AZIMUTH[self.pose.mer_rover or MerRover.SPIRIT])
 
     def direction(self, azimuth: Any, elevation: Any) -> Array:
-        """In the rover frame."""
+        """Return unit vectors in the rover frame, shaped (..., 3), for mast angles in degrees."""
         return direction_from_angles(azimuth - self._zero, elevation)
 
     def angles(self, directions: Array) -> tuple[Any, Any]:
+        """Return the mast azimuth and elevation, in degrees, of directions in the rover frame."""
         azimuth, elevation = angles_from_direction(directions)
         return (azimuth + self._zero) % 360, elevation
 
     def other_frames(self) -> tuple[FrameConversion, ...]:
+        """Return the conversions to the rover frame and, if the attitude is known, to the site frame."""
+
         def frame(name: ReferenceFrame, pose: RoverPose) -> FrameConversion:
             return FrameConversion(
                 name,

@@ -1,4 +1,4 @@
-"""A Mini-TES product: an EDR of interferograms or raw spectra, or an RDR, BTR or EMR."""
+"""This module opens a Mini-TES product: an EDR of interferograms or raw spectra, or an RDR, BTR or EMR."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -56,6 +56,8 @@ _OBSERVATION_CHARACTERS = 11  # rover, instrument and clock
 
 
 class MinitesProduct(Product, HasBeams, HasReference):
+    """A `MinitesProduct` holds a Mini-TES cube, with its pointing and its calibration looks."""
+
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         read_pds3_objects(self)
@@ -77,6 +79,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         self._summarise(root)
 
     def _contents(self, root: Block) -> tuple[ProcessingLevel, Quantity, str]:
+        """Return the cube's processing level, quantity and unit, going mainly by CORE_NAME."""
         core_name = (root.block("SPECTRAL_QUBE") or root.block("QUBE")).text("CORE_NAME").upper()
         named = next((core[1:] for core in _CORES if core[0] in core_name), None)
         if named and named[0] in PRODUCT_TYPES:
@@ -104,6 +107,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         return named
 
     def _axis(self, cube: Cube, root: Block) -> Axis:
+        """Return the band axis: wavenumbers in cm⁻¹ for spectra, and otherwise a 1-based index."""
         count = cube.shape[0]
         if self.level in (ProcessingLevel.INTERFEROGRAM, ProcessingLevel.COMPLEX):
             name = "Interferogram point" if self.level is ProcessingLevel.INTERFEROGRAM else "Stored item"
@@ -117,12 +121,14 @@ class MinitesProduct(Product, HasBeams, HasReference):
         return instrument.wavenumber_axis((first + np.arange(count)) * instrument.CHANNEL_SPACING)
 
     def _describe_planes(self, cube: Cube, root: Block) -> None:
+        """Give the back-planes their plain names, units and roles, and mark the dropouts."""
         planes = cube.planes
         planes.value_infos = {
             name: instrument.plane_value_info(name, value_info)
             for name, value_info in planes.value_infos.items()
         }
-        azimuth, elevation = root.number("INST_CMD_CENTER_AZIMUTH"), root.number("INST_CMD_CENTER_ELEVATION")
+        azimuth = root.number("INST_CMD_CENTER_AZIMUTH")
+        elevation = root.number("INST_CMD_CENTER_ELEVATION")
         is_pointed = "AZIMUTH" in planes and "ELEVATION" in planes
         planes.roles = PlaneRoles(
             "AZIMUTH" if is_pointed else "",
@@ -173,7 +179,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
     @cached_property
     def looks(self) -> Cube | None:
-        """The looks at the internal calibration target."""
+        """Return the looks at the internal calibration target, or None if the product has none."""
         return read_looks(self._table, self._cube) if self._cube and self._table is not None else None
 
     @cached_property
@@ -182,31 +188,36 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
     @cached_property
     def history(self) -> Block:
+        """Return the statements of the HISTORY object, or an empty block."""
         text = self.objects.get("HISTORY")
         return text.tree.root if isinstance(text, Text) and text.tree else Block()
 
     def beams(self) -> Beams | None:
-        if self._cube is None or not (planes := self._cube.planes).roles.azimuth:
+        if self._cube is None or not self._cube.planes.roles.azimuth:
             return None
+        planes = self._cube.planes
         ways = self._mast.direction(planes.physical("AZIMUTH"), planes.physical("ELEVATION"))
         width = self.document.root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD
         return Beams(self._mast.pose, MER_MAST_HEAD, ways, width / 1000, UNCHECKED)
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        if (beams := self.beams()) is None or beams.pose.attitude is None:
+        beams = self.beams()
+        if beams is None or beams.pose.attitude is None:
             raise ProductError(self.path, "gives no pointing, or no attitude for the rover")
         place = np.rint(np.broadcast_arrays(line, sample)).astype(int) - 1
-        if any(
-            ((at < 0) | (at >= size)).any() for at, size in zip(place, beams.directions.shape, strict=False)
-        ):
-            raise ProductError(self.path, "has no such spectrum; lines and samples count from 1")
+        for indices, size in zip(place, beams.directions.shape, strict=False):
+            if ((indices < 0) | (indices >= size)).any():
+                raise ProductError(self.path, "has no such spectrum; lines and samples count from 1")
         return beams.pose.angles(beams.directions[*place])
 
     def calibration(self, name: str) -> Calibration:
         return spectrometer_calibration(self) if self.data(name) is self._cube else Calibration()
 
     def sibling(self, product_type: str) -> Location | None:
-        """The latest EDR, RDR, BTR or EMR of the same observation in this folder."""
+        """Return the latest EDR, RDR, BTR or EMR of the same observation in this folder.
+
+        Return None if there is none, or if it is this product.
+        """
         own = self.path.name if decode_mer_name(self.path.name) else self.document.root.text("PRODUCT_ID")
         start = (own[:_OBSERVATION_CHARACTERS] + product_type).lower()
         listing = names_starting(self.path.parent, start)
@@ -215,6 +226,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         return None if found == self.path else found
 
     def open_other(self, path: Location) -> "MinitesProduct":
+        """Open another Mini-TES product. This product's own path gives this product."""
         source = find_source(path)
         if not is_minites(source):
             raise Refusal(f"{path.name} is not a Mini-TES product")
@@ -223,11 +235,10 @@ class MinitesProduct(Product, HasBeams, HasReference):
     def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
         result = result.as_kind(CubeResult)
         level = level_of(self, result)
-        if (
-            level not in PRODUCT_TYPES
-            or level is self.level
-            or not (path := self.sibling(PRODUCT_TYPES[level]))
-        ):
+        if level not in PRODUCT_TYPES or level is self.level:
+            return None
+        path = self.sibling(PRODUCT_TYPES[level])
+        if not path:
             return None
         with suppress(Refusal, ProductError):
             other = self.open_other(path)
@@ -237,4 +248,5 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
 
 def is_minites(source: ProductSource) -> bool:
+    """Return whether the label's INSTRUMENT_ID names Mini-TES."""
     return source.root.text("INSTRUMENT_ID").upper().replace("-", "").replace("_", "") in ("MINITES", "MTES")

@@ -1,4 +1,7 @@
-"""Synthetic Mini-TES products: a raster of raw spectra with its RDR, and a stare of interferograms."""
+"""This module writes synthetic Mini-TES products.
+
+They are a raster of raw spectra with its RDR, and a stare of interferograms.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +17,13 @@ from mertools_gui.model.values import Array
 _CHANNELS = instrument.wavenumber_axis().values
 _RESPONSE = 1e6 * np.exp(-(((_CHANNELS - 900) / 800) ** 2))
 # The rocks, and the air in the CO₂ band, are colder than the detector, so their signal is negative.
-_DETECTOR_K, _TARGET_K, _AIR_K = 268.0, 283.0, 222.0
+_DETECTOR_K = 268.0
+_TARGET_K = 283.0
+_AIR_K = 222.0
 _MULTIPLIER = 2.0**-14
 _LOOKS = 10  # before the scene, and as many after
-_POINTS, _BURST = 1093, 547
+_POINTS = 1093  # in an interferogram
+_BURST = 547  # the index of its centre burst
 _TYPES = {"i": "MSB_INTEGER", "u": "MSB_UNSIGNED_INTEGER", "f": "IEEE_REAL"}
 _HISTORY = (
     'GROUP = SAMPLES\r\n  PROGRAM_NAME = "mertools samples"\r\n  USER_NOTE '
@@ -29,6 +35,8 @@ Fields = dict[str, Array]  # each is (line, sample) or (line, sample, item)
 
 @dataclass(frozen=True)
 class _Scene:
+    """A `_Scene` is the true radiance and the back-planes of one synthetic observation."""
+
     clock: int
     radiance: Array  # (line, sample, channel)
     planes: Fields
@@ -36,6 +44,7 @@ class _Scene:
 
 
 def write_samples(folder: Path) -> list[Path]:
+    """Write the raster's EDR and RDR and the stare's EDR into `folder`, and return their paths."""
     rng = np.random.default_rng(place.SEED)
     raster = _scene(rng, 135323533, place.ROWS, place.COLUMNS, dwell=2)
     stare = _scene(rng, 135349084, rows=4, columns=1, dwell=30)
@@ -58,11 +67,12 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def _band(centre: float, width: float) -> Array:
+    """Return a Gaussian band of unit height over the channels. `centre` and `width` are in cm⁻¹."""
     return np.exp(-(((_CHANNELS - centre) / width) ** 2))
 
 
 def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell: int) -> _Scene:
-    """Warm soil with cooler basalt rocks and a patch of silica, seen through a little carbon dioxide."""
+    """Return warm soil with cooler basalt rocks and a patch of silica, seen through a little CO₂."""
     row = np.indices((rows, columns))[0]
     rock, silica = (share[..., None] for share in place.cover(rng, rows, columns))
     soil_bands = 0.03 * _band(1050, 160) + 0.015 * _band(470, 60) + 0.06 * _band(1500, 200)
@@ -71,9 +81,8 @@ def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell:
     emissivity = 1 - (soil_bands * (1 - rock) + rock_bands * rock) * (1 - silica) - silica_bands * silica
     kelvin = 286 - 30 * rock * (1 - silica) + 4 * (row / rows)[..., None]
     air = 0.45 * _band(instrument.CO2_CENTRE, 32)
-    radiance = (emissivity * planck(_CHANNELS, kelvin) * (1 - air) + air * planck(_CHANNELS, _AIR_K)).repeat(
-        dwell, 0
-    )
+    radiance = emissivity * planck(_CHANNELS, kelvin) * (1 - air) + air * planck(_CHANNELS, _AIR_K)
+    radiance = radiance.repeat(dwell, 0)
     radiance += 1.2e-8 * rng.standard_normal(radiance.shape) * _RESPONSE.max() / _RESPONSE * 0.5
     line, sample = np.indices(radiance.shape[:2])
     ick = 100 + sample * len(line) + line
@@ -90,6 +99,8 @@ def _scene(rng: np.random.Generator, clock: int, rows: int, columns: int, dwell:
 
 
 def _write_edr(folder: Path, rng: np.random.Generator, scene: _Scene, as_interferograms: bool) -> Path:
+    """Write the EDR that the instrument would send of a scene, with its calibration looks."""
+
     def stored(radiance: Array) -> Fields:
         signal = (radiance - planck(_CHANNELS, _DETECTOR_K)) * _RESPONSE
         if as_interferograms:
@@ -109,18 +120,19 @@ def _write_edr(folder: Path, rng: np.random.Generator, scene: _Scene, as_interfe
     icks = np.r_[100 - _LOOKS : 100, scene.planes["ICK"].max() + 1 + np.arange(_LOOKS)][:, None]
     temperatures = np.full((*icks.shape, 8), _DETECTOR_K + 3, ">f4")
     temperatures[..., 2:4] = _TARGET_K + 2e-3 * icks[..., None]
-    target = planck(_CHANNELS, temperatures[..., 2:3].astype(float)) + 6e-9 * rng.standard_normal(
-        (*icks.shape, len(_CHANNELS))
-    )
+    noise = 6e-9 * rng.standard_normal((*icks.shape, len(_CHANNELS)))
+    target = planck(_CHANNELS, temperatures[..., 2:3].astype(float)) + noise
     looks = stored(target) | {"ICK": icks.astype(">i4"), "EXTERNAL_TEMPERATURES": temperatures}
     looks["LOCAL_TRUE_SOLAR_TIME"] = (13 + icks * 2 / 3699).astype(">f4")
-    keywords = (
-        "CORE_NULL = 16#0#" if as_interferograms else f"CORE_MULTIPLIER = {_MULTIPLIER}\nCORE_NULL = 16#7FFF#"
-    )
+    if as_interferograms:
+        keywords = "CORE_NULL = 16#0#"
+    else:
+        keywords = f"CORE_MULTIPLIER = {_MULTIPLIER}\nCORE_NULL = 16#7FFF#"
     return _write(folder, scene, "EDR", fields, looks, keywords)
 
 
 def _records(fields: Fields) -> Array:
+    """Return the fields' bytes side by side, as (line, sample, byte)."""
     shape = next(iter(fields.values())).shape[:2]
     return np.concatenate(
         [np.ascontiguousarray(values).reshape(*shape, -1).view(np.uint8) for values in fields.values()], 2
@@ -128,6 +140,7 @@ def _records(fields: Fields) -> Array:
 
 
 def _table_object(looks: Fields) -> str:
+    """Return the label's TABLE object for the calibration looks."""
     rows, _, width = _records(looks).shape
     text = (
         "OBJECT = TABLE\n  NAME = CALIBRATION\n  INTERCHANGE_FORMAT = BINARY\n"
@@ -137,10 +150,11 @@ def _table_object(looks: Fields) -> str:
     for name, values in looks.items():
         text += f"  OBJECT = COLUMN\n    NAME = {name}\n    DATA_TYPE = {_TYPES[values.dtype.kind]}\n"
         text += f"    START_BYTE = {start}\n    BYTES = {values[0].nbytes}\n"
-        text += f"    ITEMS = {values.shape[2]}\n" if values.ndim == 3 else ""
-        text += (
-            f"    SCALING_FACTOR = {_MULTIPLIER}\n" if name == "RAW_RADIANCE" else ""
-        ) + "  END_OBJECT = COLUMN\n"
+        if values.ndim == 3:
+            text += f"    ITEMS = {values.shape[2]}\n"
+        if name == "RAW_RADIANCE":
+            text += f"    SCALING_FACTOR = {_MULTIPLIER}\n"
+        text += "  END_OBJECT = COLUMN\n"
         start += values[0].nbytes
     return text + "END_OBJECT = TABLE"
 
@@ -148,6 +162,7 @@ def _table_object(looks: Fields) -> str:
 def _write(
     folder: Path, scene: _Scene, kind: str, fields: Fields, looks: Fields | None, core_keywords: str
 ) -> Path:
+    """Write a product with an attached label. The first field is the core, and the rest are back-planes."""
     name = f"2T{scene.clock}{kind}2800P3576N0X1"
     (core_name, core), *planes = fields.items()
     lines, samples, bands = core.shape
@@ -155,6 +170,9 @@ def _write(
     centres = ",\n    ".join(
         ", ".join(f"{value:.3f}" for value in _CHANNELS[at : at + 7]) for at in range(0, len(_CHANNELS), 7)
     )
+    band_bin = ""
+    if bands == len(_CHANNELS):
+        band_bin = f"GROUP = BAND_BIN\n  BAND_BIN_CENTER = ({centres})\nEND_GROUP = BAND_BIN"
     history_at = 8193
     statements = [
         "/* Pointers */",
@@ -182,9 +200,7 @@ def _write(
         f"SUFFIX_ITEMS = ({len(planes)}, 0, 0)\nSUFFIX_BYTES = 4",
         f"BAND_SUFFIX_NAME = ({', '.join(plane for plane, _ in planes)})",
         f"BAND_SUFFIX_ITEM_TYPE = ({', '.join(_TYPES[values.dtype.kind] for _, values in planes)})",
-        f"GROUP = BAND_BIN\n  BAND_BIN_CENTER = ({centres})\nEND_GROUP = BAND_BIN"
-        if bands == len(_CHANNELS)
-        else "",
+        band_bin,
         "END_OBJECT = SPECTRAL_QUBE",
     ]
     label = synthetic_label("\n".join(filter(None, statements))).ljust(history_at - 1)

@@ -1,4 +1,4 @@
-"""The settings on which the instrument's response depends."""
+"""This module reads the settings on which the instrument's response depends."""
 
 from dataclasses import dataclass, fields
 
@@ -9,7 +9,10 @@ from mertools_gui.model.label import Block
 
 @dataclass(frozen=True)
 class InstrumentSettings:
-    """Each is empty where it is not known."""
+    """`InstrumentSettings` holds the rover, gain state and field of view of an observation.
+
+    Each field is empty where it is not known.
+    """
 
     rover: MerRover | None = None
     gain_state: str = ""
@@ -23,11 +26,13 @@ class InstrumentSettings:
         )
 
     def facts(self) -> dict[str, str]:
+        """Return each setting as text, by its field's name."""
         return {each.name: str(getattr(self, each.name) or "") for each in fields(self)}
 
     def borrowing_notes(self, lender: "InstrumentSettings", source: str) -> list[str]:
-        """A warning, if a response found with the `lender`'s settings does not hold for these."""
-        ours, theirs = self.facts(), lender.facts()
+        """Return a warning if a response found with the `lender`'s settings does not hold for these."""
+        ours = self.facts()
+        theirs = lender.facts()
         differences = [
             f"{key.replace('_', ' ')} {theirs[key]}, here {ours[key]}"
             for key in ours

@@ -1,1 +1,1 @@
-"""Finding an X-ray spectrum's energy scale, drift and lines."""
+"""This package finds an X-ray spectrum's energy scale, drift and lines."""

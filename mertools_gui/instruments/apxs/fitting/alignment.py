@@ -1,4 +1,4 @@
-"""Finding how each measurement's energy scale has drifted, and moving its counts onto a common one."""
+"""This module finds how each measurement's energy scale has drifted, and rebins it onto a common one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,12 +17,16 @@ REPORTED_CHANNEL = 200
 _OFFSET_WIDTH = 0.5
 _LEAST_COUNTS = 300
 _SIGNIFICANCE = 3.0
-_LEAST_SHIFT, _MOST_ERROR = 0.1, 0.5
+_LEAST_SHIFT = 0.1  # channels
+_MOST_ERROR = 0.5  # channels
 _SMOOTHING = np.array([0.25, 0.5, 0.25])
 
 
 class Drift(NamedTuple):
-    """What the common scale has in channel c, this measurement has in c + offset + stretch × c."""
+    """A `Drift` is the linear difference between a measurement's channels and the common scale's.
+
+    What the common scale has in channel c, this measurement has in c + offset + stretch × c.
+    """
 
     offset: float = 0.0
     stretch: float = 0.0
@@ -30,15 +34,17 @@ class Drift(NamedTuple):
     is_significant: bool = False
 
     def at(self, channel: Array | float) -> Array | float:
+        """Return the drift at a channel, in channels."""
         return self.offset + self.stretch * channel
 
     @property
     def shift(self) -> float:
+        """Return the drift at `REPORTED_CHANNEL`, in channels."""
         return float(self.at(REPORTED_CHANNEL))
 
 
 def find_drifts(spectra: Sequence[Array]) -> list[Drift]:
-    """Against the scale of the middle measurement, so that the fewest are moved."""
+    """Return each X-ray spectrum's drift from the one of median stretch, so that the fewest are moved."""
     usable = [index for index, counts in enumerate(spectra) if counts.sum() >= _LEAST_COUNTS]
     drifts = [Drift()] * len(spectra)
     if len(usable) < 2:
@@ -50,11 +56,10 @@ def find_drifts(spectra: Sequence[Array]) -> list[Drift]:
     reference = max((index for index in usable if rough[index] == middle), key=lambda i: spectra[i].sum())
     template = _smoothed(spectra[reference])
     for index in usable:
-        drifts[index] = (
-            Drift(error=0.0)
-            if index == reference
-            else _refined(_smoothed(spectra[index]), template, rough[index] - middle)
-        )
+        if index == reference:
+            drifts[index] = Drift(error=0.0)
+        else:
+            drifts[index] = _refined(_smoothed(spectra[index]), template, rough[index] - middle)
     return drifts
 
 
@@ -62,25 +67,36 @@ def _smoothed(counts: Array) -> Array:
     return np.convolve(np.pad(counts.astype(float), 1, mode="edge"), _SMOOTHING, "valid")
 
 
+def _high_pass(counts: Array) -> Array:
+    """Return square roots of the counts less their local mean, which match peaks of any height."""
+    roots = np.sqrt(_smoothed(counts))
+    return roots - np.convolve(roots, np.ones(21) / 21, "same")
+
+
 def _rough_stretch(counts: Array, template: Array) -> float:
-    """Square roots, less their local mean, match peaks whatever their heights."""
-    own, other = (np.sqrt(_smoothed(each)) for each in (counts, template))
-    own, other = (each - np.convolve(each, np.ones(21) / 21, "same") for each in (own, other))
+    """Return the stretch, from a coarse grid, at which the template best correlates with the counts."""
+    own = _high_pass(counts)
+    other = _high_pass(template)
     own[: first_live_index(counts) + 3] = 0
     scores = np.interp(_CHANNELS / (1 + _TRIED_STRETCHES[:, None]), _CHANNELS, other) @ own
     return float(_TRIED_STRETCHES[scores.argmax()])
 
 
 def _refined(counts: Array, template: Array, stretch: float) -> Drift:
-    """Least squares in which each peak has a height of its own, since the target may be another."""
+    """Return the drift, refined from a rough stretch by Gauss-Newton least squares.
+
+    Each peak has a height of its own, since the measurement may be of another target.
+    """
     used = slice(max(first_live_index(counts), first_live_index(template)) + 4, -45)
-    channels, observed = _CHANNELS[used], counts[used]
+    channels = _CHANNELS[used]
+    observed = counts[used]
     ratio = observed.sum() / template[used].sum()
     slopes = np.gradient(template)
     terms = np.array([0, stretch])
     for _ in range(4):
         source = (channels - terms[0]) / (1 + terms[1])
-        shape, slope = (np.interp(source, _CHANNELS, each) for each in (template, slopes))
+        shape = np.interp(source, _CHANNELS, template)
+        slope = np.interp(source, _CHANNELS, slopes)
         valleys = (shape[1:-1] < shape[:-2]) & (shape[1:-1] <= shape[2:])
         peak = np.cumsum(np.concatenate([[False], valleys, [False]]))
         weight = 1 / ((observed + ratio * shape) / 2 * (1 + ratio) + 1)
@@ -88,10 +104,11 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
         def explained(
             values: Array, shape: Array = shape, peak: Array = peak, weight: Array = weight
         ) -> Array:
-            """The multiple of the template that best matches these values, within each peak."""
-            return (
-                np.bincount(peak, weight * shape * values) / (np.bincount(peak, weight * shape**2) + 1e-9)
-            )[peak]
+            """Return the multiple of the template that best matches these values, within each peak."""
+            multiples = np.bincount(peak, weight * shape * values) / (
+                np.bincount(peak, weight * shape**2) + 1e-9
+            )
+            return multiples[peak]
 
         height = explained(observed)
         design = np.array([-height * slope, -height * slope * source])
@@ -104,7 +121,8 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
         terms = terms + covariance @ (design @ (weight * residual) / misfit - prior @ terms)
         terms = terms.clip([-5, -0.1], [5, 0.1])
     places = np.array([[1, REPORTED_CHANNEL / 4], [1, REPORTED_CHANNEL]])
-    shifts, errors = places @ terms, np.sqrt(np.diag(places @ covariance @ places.T))
+    shifts = places @ terms
+    errors = np.sqrt(np.diag(places @ covariance @ places.T))
     if not errors[1] <= _MOST_ERROR:
         return Drift()
     is_significant = np.any(np.abs(shifts) > np.maximum(_SIGNIFICANCE * errors, _LEAST_SHIFT))
@@ -112,7 +130,10 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
 
 
 def correct_drift(counts: Array, drift: Drift) -> Array:
-    """The counts on the common scale. None is lost: what moves past an end stays in the end channel."""
+    """Rebin the counts onto the common scale, by PCHIP interpolation of their running total.
+
+    No count is lost: what moves past an end stays in the end channel.
+    """
     from scipy.interpolate import PchipInterpolator
 
     edges = np.append(_CHANNELS, _CHANNELS[-1] + 1) - 0.5
@@ -123,6 +144,6 @@ def correct_drift(counts: Array, drift: Drift) -> Array:
 
 
 def spoiled_channels(drifts: Sequence[Drift]) -> int:
-    """How many channels at the top some aligned measurement does not fill evenly."""
+    """Return how many channels at the top some aligned measurement does not fill evenly."""
     reach = [drift.at(_CHANNELS[-1]) for drift in drifts if drift.is_significant]
     return max((int(np.ceil(max(each, 0))) + 1 for each in reach), default=0)

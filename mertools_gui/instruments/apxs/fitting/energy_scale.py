@@ -1,7 +1,7 @@
-"""Finding gain and offset from a spectrum's own lines.
+"""This module finds the gain and offset from a spectrum's own lines.
 
-Each way of naming two strong peaks proposes a scale. The proposals that explain most peaks are
-fitted in full, and the best is accepted only if it is precise and no rival fits nearly as well.
+Each way of naming two strong peaks proposes a scale. The proposals that explain most peaks are fitted in
+full, and the best is accepted only if it is precise and no rival fits nearly as well.
 """
 
 from collections.abc import Sequence
@@ -31,6 +31,7 @@ _REMEDY = "sum more measurements, name two peaks, or type the gain and offset"
 
 
 def find_energy_scale(counts: Array) -> SpectrumFit:
+    """Return the fit that gives the spectrum's energy scale, or refuse if the counts cannot fix it."""
     start = first_live_index(counts)
     peaks = [peak for peak in find_peaks(counts) if peak.position > start + 3][:_PEAKS_USED]
     if not peaks or peaks[0].significance < 2 * _LEAST_SIGNIFICANCE:
@@ -38,10 +39,9 @@ def find_energy_scale(counts: Array) -> SpectrumFit:
     emitters = [*(element(symbol) for symbol in (*_MAJOR, *_MINOR)), *scatter()]
     fits = [fit_spectrum(counts, emitters, *scale, free_scale=True) for scale in _proposals(peaks)]
     # In air, argon's escape peak could pass for magnesium and its Kβ for potassium, so they are left out.
-    fits = [
-        fit_spectrum(counts, [element("Ar"), *scatter()], *fit.scale, True) if is_air(fit) else fit
-        for fit in fits
-    ]
+    for index, fit in enumerate(fits):
+        if is_air(fit):
+            fits[index] = fit_spectrum(counts, [element("Ar"), *scatter()], *fit.scale, free_scale=True)
     fits = sorted(filter(_is_plausible, fits), key=lambda fit: fit.deviance)
     if not fits:
         raise Refusal(f"the peaks do not match the lines of rock, soil, metal or air; {_REMEDY}")
@@ -59,19 +59,21 @@ def find_energy_scale(counts: Array) -> SpectrumFit:
 
 
 def significant_emitters(fit: SpectrumFit, least: float = _LEAST_SIGNIFICANCE) -> list[Emitter]:
-    return [
-        e for e, area, error in zip(fit.emitters, fit.areas, fit.errors, strict=True) if area > least * error
-    ]
+    """Return the emitters whose areas exceed `least` standard deviations."""
+    measured = zip(fit.emitters, fit.areas, fit.errors, strict=True)
+    return [emitter for emitter, area, error in measured if area > least * error]
 
 
 def is_air(fit: SpectrumFit) -> bool:
+    """Return whether the spectrum is the atmosphere's: argon is strongest, with no clear silicon or iron."""
     strongest = fit.emitters[int(np.argmax(fit.areas))]
-    return strongest.name == "Ar" and not {"Si", "Fe"} & {
-        emitter.name for emitter in significant_emitters(fit)
-    }
+    if strongest.name != "Ar":
+        return False
+    return not any(emitter.name in ("Si", "Fe") for emitter in significant_emitters(fit))
 
 
 def unlisted_line_share(fit: SpectrumFit) -> float:
+    """Return the share of the fitted area that lies in unidentified lines."""
     unidentified = [emitter.kind == "unidentified" for emitter in fit.emitters]
     return float(fit.areas[unidentified].clip(0).sum() / max(fit.areas.clip(0).sum(), 1))
 
@@ -84,7 +86,7 @@ def fit_with_unlisted_lines(
     free_scale: bool,
     is_full: bool = False,
 ) -> SpectrumFit:
-    """Fit, and fit again with a free line at each peak that no known line explains."""
+    """Fit the spectrum, and fit it again with a free line at each peak that no known line explains."""
     fit = fit_spectrum(counts, emitters, offset, gain, free_scale, is_full)
     for _ in range(2):
         residual = np.nan_to_num(counts - fit.model)
@@ -95,58 +97,92 @@ def fit_with_unlisted_lines(
             for peak in find_peaks(residual, 5.0, variance)
         ]
         taken = [emitter.energies[0] for emitter in fit.emitters]
-        new = [
-            energy for energy in energies if np.abs(np.subtract(taken, energy)).min() > fit.fwhm(energy) / 2
-        ][:4]
+        new = []
+        for energy in energies:
+            nearest = np.abs(np.subtract(taken, energy)).min()
+            if nearest > fit.fwhm(energy) / 2:
+                new.append(energy)
         if not new:
             break
-        emitters = [
-            *fit.emitters,
-            *(Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in new),
+        unidentified = [
+            Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in new[:4]
         ]
+        emitters = [*fit.emitters, *unidentified]
         fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, is_full)
     return fit
 
 
 def _proposals(peaks: list[Peak]) -> list[tuple[float, float]]:
-    """(offset, gain) pairs that differ from one another, the most promising first."""
+    """Return distinct (offset, gain) pairs in keV that could explain the peaks, the most promising first."""
     channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks])
-    strong = [element(symbol).energies[0] for symbol in _MAJOR] + [
-        element(symbol).energies[1] for symbol in ("Fe", "Ar", "Ca")
-    ]
-    strong += [
-        element("Ar").energies[0] - escape_energy(),
-        *(e.energies[0] for e in scatter() if e.kind == "elastic"),
-    ]
-    weak = [element(symbol).energies[0] for symbol in _MINOR] + [element("Fe").energies[0] - escape_energy()]
-    dominant = [element(symbol).energies[0] for symbol in _DOMINANT]
-    gains = [
-        (first, (second - first) / (channel - channels[0]))
-        for first, second, channel in product(dominant, strong, channels[1:6])
-    ]
-    # A lone peak proposes no gain, so there the fit starts from an offset of zero.
-    gains += [(first, float(np.clip(first / channels[0], *_GAINS_KEV))) for first in dominant]
-    scales = np.array([(first - gain * channels[0], gain) for first, gain in gains])
-    scales = scales[
-        (np.abs(scales[:, 0]) <= _LARGEST_OFFSET_KEV)
-        & (scales[:, 1] >= _GAINS_KEV[0])
-        & (scales[:, 1] <= _GAINS_KEV[1])
-    ]
-    misses = ((scales[:, :1] + scales[:, 1:] * channels)[:, :, None] - np.array(strong + weak)) / scales[
-        :, 1:, None
-    ]
-    matches = np.exp(-0.5 * (misses / _MATCH_CHANNELS) ** 2) * np.array(
-        [1.0] * len(strong) + [0.6] * len(weak)
-    )
-    scores = matches.max(axis=2) @ np.sqrt([peak.significance for peak in peaks])
+    scales = _candidate_scales(channels)
+    scores = _score_scales(scales, channels, peaks)
+    promising_count = np.sum(scores >= 0.6 * scores.max(initial=0))
+    ranked = scales[np.argsort(-scores)]
     chosen: list[tuple[float, float]] = []
-    for offset, gain in scales[np.argsort(-scores)][: np.sum(scores >= 0.6 * scores.max(initial=0))]:
-        if all(np.abs(offset - o + (gain - g) * channels[:3]).max() > 2 * gain for o, g in chosen):
+    for offset, gain in ranked[:promising_count]:
+        gaps = (
+            offset - other_offset + (gain - other_gain) * channels[:3] for other_offset, other_gain in chosen
+        )
+        if all(np.abs(gap).max() > 2 * gain for gap in gaps):
             chosen.append((float(offset), float(gain)))
     return chosen[:_FITTED_PROPOSALS]
 
 
+def _strong_line_energies() -> list[float]:
+    """Return the energies, in keV, of the lines that can be among a spectrum's strongest peaks."""
+    energies = [element(symbol).energies[0] for symbol in _MAJOR]
+    energies += [element(symbol).energies[1] for symbol in ("Fe", "Ar", "Ca")]
+    energies.append(element("Ar").energies[0] - escape_energy())
+    energies += [emitter.energies[0] for emitter in scatter() if emitter.kind == "elastic"]
+    return energies
+
+
+def _weak_line_energies() -> list[float]:
+    """Return the energies, in keV, of the minor elements' Kα lines and of iron's escape peak."""
+    energies = [element(symbol).energies[0] for symbol in _MINOR]
+    energies.append(element("Fe").energies[0] - escape_energy())
+    return energies
+
+
+def _candidate_scales(channels: Array) -> Array:
+    """Return an (offset, gain) row for each way of naming the strongest peak and one of the next five.
+
+    `channels` are the peaks', strongest first. Scales that the instrument cannot have are left out.
+    """
+    dominant = [element(symbol).energies[0] for symbol in _DOMINANT]
+    candidates = []
+    for first, second, channel in product(dominant, _strong_line_energies(), channels[1:6]):
+        gain = (second - first) / (channel - channels[0])
+        candidates.append((first - gain * channels[0], gain))
+    # A lone peak proposes no gain, so there the fit starts from an offset of zero.
+    for first in dominant:
+        gain = float(np.clip(first / channels[0], *_GAINS_KEV))
+        candidates.append((first - gain * channels[0], gain))
+    scales = np.array(candidates)
+    offsets, gains = scales.T
+    is_possible = (
+        (np.abs(offsets) <= _LARGEST_OFFSET_KEV) & (gains >= _GAINS_KEV[0]) & (gains <= _GAINS_KEV[1])
+    )
+    return scales[is_possible]
+
+
+def _score_scales(scales: Array, channels: Array, peaks: list[Peak]) -> Array:
+    """Return how well each (offset, gain) row puts the peaks on known lines. Higher is better."""
+    strong = _strong_line_energies()
+    weak = _weak_line_energies()
+    line_weights = np.array([1.0] * len(strong) + [0.6] * len(weak))
+    offsets = scales[:, :1]
+    gains = scales[:, 1:]
+    peak_energies = offsets + gains * channels
+    # The distances are in channels, and are (scale, peak, line).
+    distances = (peak_energies[:, :, None] - np.array(strong + weak)) / gains[:, :, None]
+    matches = np.exp(-0.5 * (distances / _MATCH_CHANNELS) ** 2) * line_weights
+    return matches.max(axis=2) @ np.sqrt([peak.significance for peak in peaks])
+
+
 def _is_plausible(fit: SpectrumFit) -> bool:
+    """Return whether a fit has a scale that the instrument can have, and the lines of a solid or air."""
     areas = {
         emitter.name: area
         for emitter, area in zip(fit.emitters, fit.areas, strict=True)
@@ -163,6 +199,7 @@ def _is_plausible(fit: SpectrumFit) -> bool:
 
 
 def _disagree(first: SpectrumFit, second: SpectrumFit, peaks: list[Peak]) -> bool:
+    """Return whether two scales differ by more than a channel at any of the three strongest peaks."""
     channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks[:3]])
     gap = first.shape - second.shape
     return bool(np.abs(gap[OFFSET] + gap[GAIN] * channels).max() > first.shape[GAIN])

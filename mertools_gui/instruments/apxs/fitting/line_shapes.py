@@ -1,7 +1,7 @@
-"""How real lines depart from Gaussians, as extra terms of the fit.
+"""This module describes how real lines depart from Gaussians, as extra terms of the fit.
 
-Each term has a free size and a prior width. The widths are allowances, not constants of the detector:
-where the counts cannot fix a term, its width goes into the uncertainty of the lines that it overlaps.
+Each term has a free size and a prior width. The widths are allowances, not constants of the detector: where
+the counts cannot fix a term, its width goes into the uncertainty of the lines that it overlaps.
 """
 
 from typing import NamedTuple
@@ -13,25 +13,36 @@ from mertools_gui.model.values import Array
 
 _TAIL_LENGTHS_KEV = (0.1, 0.4)
 # Shares of a line's area, for all lines together.
-_TAIL_WIDTH, _SHELF_WIDTH, _PILE_UP_WIDTH = 0.15, 0.1, 0.05
+_TAIL_WIDTH = 0.15
+_SHELF_WIDTH = 0.1
+_PILE_UP_WIDTH = 0.05
 # For each strong line on its own: its place in keV, its variance, its tail, and a Kβ's share of its Kα.
-_SHIFT_KEV, _WIDENING, _OWN_TAIL, _BETA_SHARE = 0.005, 0.06, 0.03, 0.2
+_SHIFT_KEV = 0.005
+_WIDENING = 0.06
+_OWN_TAIL = 0.03
+_BETA_SHARE = 0.2
 _STRONG_COUNTS = 500
 # What no term describes, such as satellite lines, as a share of the neighbours' counts under a line.
 _UNDESCRIBED = 0.08
 
 
 class LineShapeTerms(NamedTuple):
+    """`LineShapeTerms` holds extra columns of the fit's design matrix, and the prior width of each."""
+
     columns: Array  # (channel, term)
     widths: Array
 
     @classmethod
     def none(cls, channels: int) -> "LineShapeTerms":
+        """Return an empty set of terms for that many channels."""
         return cls(np.empty((channels, 0)), np.empty(0))
 
 
 class PeakShapes(NamedTuple):
-    """Arrays are (channel, line), or one number for each line."""
+    """`PeakShapes` describes the Gaussian lines of a fit. Energies and `sigma` are in keV.
+
+    Arrays are (channel, line), or one number for each line.
+    """
 
     counts: Array
     distance: Array  # from the line's centre, in standard deviations
@@ -41,33 +52,44 @@ class PeakShapes(NamedTuple):
 
 
 def _tailed(counts: Array, length: float) -> Array:
-    """What changes if the counts are spread down an exponential tail of so many channels."""
+    """Return the change in (channel, line) counts when each spreads down an exponential tail.
+
+    `length` is the tail's decay length in channels.
+    """
     kernel = np.exp(-np.arange(min(len(counts), int(8 * length) + 2)) / length)
     kernel[0] /= 2
     kernel /= kernel.sum()
-    return (
-        np.apply_along_axis(lambda line: np.convolve(line[::-1], kernel)[: len(line)][::-1], 0, counts)
-        - counts
-    )
+
+    def spread_down(line: Array) -> Array:
+        return np.convolve(line[::-1], kernel)[: len(line)][::-1]
+
+    return np.apply_along_axis(spread_down, 0, counts) - counts
 
 
 def _pile_up(observed: Array, energies: Array) -> Array:
-    """Two photons counted as one: the spectrum convolved with itself, for one pair in each count."""
+    """Return the spectrum of two photons counted as one, for one pair in each count.
+
+    It is the observed spectrum convolved with itself.
+    """
     pairs = np.convolve(observed, observed) / max(observed.sum(), 1)
     summed = 2 * energies[0] + (energies[1] - energies[0]) * np.arange(len(pairs))
     return np.interp(energies, summed, pairs, left=0, right=0)
 
 
 def line_shape_terms(peaks: PeakShapes, observed: Array, energies: Array, is_strong: Array) -> LineShapeTerms:
-    """`is_strong` picks the lines that get terms of their own."""
+    """Return the terms for pile-up, the shelf, tails, and each strong line's own departures.
+
+    `energies` are the channels', in keV. `is_strong` picks the lines that get terms of their own.
+    """
     gain = energies[1] - energies[0]
     # Charge is lost near the detector's face, so the more of a line stops there, the more it tails.
     weights = np.column_stack([np.ones(len(peaks.energy)), surface_share(peaks.energy)])
     together = peaks.counts @ weights
-    above = np.cumsum((peaks.counts @ (weights * gain / np.fmax(peaks.energy, 0.5)[:, None]))[::-1], axis=0)[
-        ::-1
-    ]
-    counts, distance = peaks.counts[:, is_strong], peaks.distance[:, is_strong]
+    # Each count adds a flat shelf to the channels below it.
+    shelf_heights = peaks.counts @ (weights * gain / np.fmax(peaks.energy, 0.5)[:, None])
+    above = np.cumsum(shelf_heights[::-1], axis=0)[::-1]
+    counts = peaks.counts[:, is_strong]
+    distance = peaks.distance[:, is_strong]
     parts = [
         (_pile_up(observed, energies)[:, None], _PILE_UP_WIDTH),
         (above, _SHELF_WIDTH),
@@ -83,7 +105,7 @@ def line_shape_terms(peaks: PeakShapes, observed: Array, energies: Array, is_str
 
 
 def overlap_errors(profiles: Array, areas: Array, variance: Array) -> Array:
-    """What each area may be off by, however many the counts, for the unknown shape of its neighbours.
+    """Return each area's systematic error, in counts, from the unknown shape of its neighbours.
 
     `profiles` are (channel, emitter) for a unit area.
     """
@@ -93,4 +115,5 @@ def overlap_errors(profiles: Array, areas: Array, variance: Array) -> Array:
 
 
 def strong_lines(counts: Array) -> Array:
+    """Return which lines of the (channel, line) counts are strong enough for terms of their own."""
     return counts.sum(axis=0) > _STRONG_COUNTS

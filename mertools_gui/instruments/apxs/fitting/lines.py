@@ -1,6 +1,7 @@
-"""X-ray lines, and the silicon detector's escape fraction, from xraydb. Energies are in keV.
+"""This module takes X-ray lines and the silicon detector's escape fraction from xraydb.
 
-The database is read directly: importing the xraydb package takes longer than a whole fit.
+Energies are in keV. The database is read directly: importing the xraydb package takes longer than a whole
+fit.
 """
 
 import json
@@ -28,7 +29,10 @@ EmitterKind = Literal["element", "elastic", "compton", "unidentified"]
 
 @dataclass(frozen=True)
 class Emitter:
-    """Lines whose areas are tied together. `shares` add up to 1 over the principal line."""
+    """An `Emitter` is a set of lines whose areas are tied together, such as an element's Kα and Kβ.
+
+    `shares` gives each line's area relative to the principal line, which comes first.
+    """
 
     name: str
     kind: EmitterKind
@@ -38,6 +42,7 @@ class Emitter:
 
     @classmethod
     def single(cls, name: str, kind: EmitterKind, energy: float) -> "Emitter":
+        """Return an emitter that has one line."""
         return cls(name, kind, (name,), (energy,), (1.0,))
 
 
@@ -52,6 +57,7 @@ def _query(statement: str, *values: str) -> list[Any]:
 
 @cache
 def _transitions() -> dict[str, list[tuple[str, float, float]]]:
+    """Return each element's lines as (Siegbahn symbol, energy in keV, intensity)."""
     wanted = (*ELEMENTS, "Pu")
     statement = (
         "SELECT element, siegbahn_symbol, emission_energy, intensity FROM xray_transitions "
@@ -64,19 +70,26 @@ def _transitions() -> dict[str, list[tuple[str, float, float]]]:
 
 
 def _blend(element: str, prefix: str) -> tuple[float, float]:
-    """The mean energy and total intensity of the lines that the detector cannot tell apart."""
+    """Return the mean energy and total intensity of the lines whose symbols start with `prefix`.
+
+    The detector cannot tell these lines apart.
+    """
     lines = [
         (energy, intensity)
         for symbol, energy, intensity in _transitions()[element]
         if symbol.startswith(prefix)
     ]
     total = sum(intensity for _, intensity in lines)
-    return (sum(energy * intensity for energy, intensity in lines) / total if total else 0.0), total
+    if not total:
+        return 0.0, total
+    return sum(energy * intensity for energy, intensity in lines) / total, total
 
 
 @cache
 def element(symbol: str) -> Emitter:
-    (alpha, strength), (beta, beta_strength) = _blend(symbol, "Ka"), _blend(symbol, "Kb")
+    """Return an element's Kα line, with its Kβ if it has one."""
+    alpha, strength = _blend(symbol, "Ka")
+    beta, beta_strength = _blend(symbol, "Kb")
     count = 2 if beta_strength else 1
     return Emitter(
         symbol,
@@ -89,7 +102,7 @@ def element(symbol: str) -> Emitter:
 
 @cache
 def scatter() -> tuple[Emitter, ...]:
-    """Each source line, scattered elastically; and the strongest, by Compton scattering at three angles."""
+    """Return the source's lines scattered elastically, and two of them Compton-scattered at three angles."""
     energies = {name: _blend("Pu", prefix)[0] for prefix, name in _SOURCE_LINES.items()}
     emitters = [Emitter.single(name, "elastic", energy) for name, energy in energies.items()]
     for name in ("Pu Lα", "Pu Lβ1"):
@@ -100,16 +113,18 @@ def scatter() -> tuple[Emitter, ...]:
 
 
 def escape_energy() -> float:
+    """Return how far an escape peak lies below its parent, in keV: the energy of silicon's Kα."""
     return element("Si").energies[0]
 
 
 def _numbers(stored: str | bytes) -> Array:
-    """A JSON list, which newer releases of the database compress."""
+    """Decode a JSON list of numbers, which newer releases of the database compress."""
     return np.array(json.loads(lzma.decompress(stored) if isinstance(stored, bytes) else stored))
 
 
 @cache
 def _silicon() -> tuple[Array, Array, float, float]:
+    """Return silicon's log energies (eV), log photoabsorption, K edge (keV) and K photons per absorption."""
     ((energies, absorption),) = _query(
         "SELECT log_energy, log_photoabsorption FROM photoabsorption WHERE element = 'Si'"
     )
@@ -121,17 +136,15 @@ def _silicon() -> tuple[Array, Array, float, float]:
 
 
 def surface_share(energies: Array) -> Array:
-    """How strongly silicon absorbs each energy, against its most, which is just above its K edge."""
+    """Return silicon's absorption at each energy, as a share of its peak just above the K edge."""
     log_energy, log_absorption, edge, _ = _silicon()
-    own, most = (
-        np.interp(np.log(1000 * at), log_energy, log_absorption)
-        for at in (np.fmax(energies, 1.0), 1.01 * edge)
-    )
-    return np.exp(own - most)
+    log_at_energies = np.interp(np.log(1000 * np.fmax(energies, 1.0)), log_energy, log_absorption)
+    log_at_edge = np.interp(np.log(1000 * (1.01 * edge)), log_energy, log_absorption)
+    return np.exp(log_at_energies - log_at_edge)
 
 
 def escape_share(energies: Array) -> Array:
-    """Counts in the escape peak for each one in its parent, at normal incidence on thick silicon."""
+    """Return the escape peak's counts for each count in its parent, at normal incidence on thick silicon."""
     log_energy, log_absorption, edge, emitted = _silicon()
     ratio = np.exp(
         np.interp(np.log(1000 * escape_energy()), log_energy, log_absorption)
@@ -143,17 +156,13 @@ def escape_share(energies: Array) -> Array:
 
 @cache
 def known_lines() -> tuple[tuple[str, float], ...]:
-    """Every line that the cursor can name and the user can give to a peak."""
+    """Return the name and energy of every line that the cursor can name and the user can give to a peak."""
     lines = [
         (f"{symbol} {line}", energy)
         for symbol in ELEMENTS
         for line, energy in zip(("Kα", "Kβ"), element(symbol).energies, strict=False)
     ]
     lines += [(emitter.name, emitter.energies[0]) for emitter in scatter() if emitter.kind == "elastic"]
-    return (
-        *lines,
-        *(
-            (f"{symbol} escape", element(symbol).energies[0] - escape_energy())
-            for symbol in ("Ar", "Ca", "Fe")
-        ),
-    )
+    for symbol in ("Ar", "Ca", "Fe"):
+        lines.append((f"{symbol} escape", element(symbol).energies[0] - escape_energy()))
+    return tuple(lines)

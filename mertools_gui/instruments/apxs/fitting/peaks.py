@@ -1,4 +1,4 @@
-"""Finding peaks and the continuum in a spectrum of counts, before anything is known of its energies."""
+"""This module finds peaks and the continuum in a spectrum of counts, without knowing its energies."""
 
 from typing import NamedTuple
 
@@ -12,26 +12,32 @@ _CLIPPING_CHANNELS = 20
 
 
 class Peak(NamedTuple):
+    """A `Peak` is a local maximum of the filtered spectrum."""
+
     position: float  # an index into the counts
     significance: float  # in standard deviations
 
 
 def first_live_index(counts: Array) -> int:
-    """The index just above the electronic threshold, below which nothing is counted."""
+    """Return the index just above the electronic threshold, below which nothing is counted."""
     live = np.flatnonzero(counts)
     return min(int(live[0]) + 1, 40) if len(live) else 0
 
 
 def find_peaks(counts: Array, least: float = 4.0, variance: Array | None = None) -> list[Peak]:
-    """The maxima of a matched filter that is blind to a sloping continuum, the most significant first."""
+    """Return the peaks above `least` standard deviations, the most significant first.
+
+    They are the maxima of a matched filter (a Ricker wavelet), which is blind to a sloping continuum, refined
+    by parabolic interpolation. The variance is Poisson's unless it is given.
+    """
     offsets = np.arange(-7, 8) / _PEAK_SIGMA
     kernel = (1 - offsets**2) * np.exp(-(offsets**2) / 2)
     kernel -= kernel.mean()
-    padded = [
-        np.pad(values, 7, mode="edge") for values in (counts, counts + 1 if variance is None else variance)
-    ]
-    response = np.convolve(padded[0], kernel, "valid")
-    significance = response / np.sqrt(np.convolve(padded[1], kernel**2, "valid"))
+    if variance is None:
+        variance = counts + 1
+    response = np.convolve(np.pad(counts, 7, mode="edge"), kernel, "valid")
+    response_variance = np.convolve(np.pad(variance, 7, mode="edge"), kernel**2, "valid")
+    significance = response / np.sqrt(response_variance)
     left = response[:-2]
     middle = response[1:-1]
     right = response[2:]
@@ -45,7 +51,7 @@ def find_peaks(counts: Array, least: float = 4.0, variance: Array | None = None)
 
 
 def continuum(counts: Array) -> Array:
-    """What is left when peaks are clipped away from ever narrower windows (SNIP)."""
+    """Return the continuum in counts, by SNIP: peaks are clipped away with ever narrower windows."""
     start = max(first_live_index(counts) - 1, 0)
     # Clipping follows the dips of noise, so the spectrum is smoothed first.
     weights = np.hanning(9) / np.hanning(9).sum()

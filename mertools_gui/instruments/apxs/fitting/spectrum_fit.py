@@ -1,4 +1,4 @@
-"""Fitting Gaussian lines and a smooth continuum to counts, by Poisson maximum likelihood.
+"""This module fits Gaussian lines and a smooth continuum to counts, by Poisson maximum likelihood.
 
 A line at energy E has a variance of noise² + spread × E, a tied Kβ, and an escape peak. A full fit adds
 tails, the shelf and pile-up.
@@ -39,6 +39,8 @@ _MOST_ITERATIONS = 16
 
 @dataclass(frozen=True)
 class SpectrumFit:
+    """A `SpectrumFit` holds the energy scale, line widths, areas and model fitted to an X-ray spectrum."""
+
     emitters: tuple[Emitter, ...]
     shape: Array  # offset and gain in keV, noise variance, spread, and the scale of the escape peaks
     areas: Array  # counts in each emitter's principal line
@@ -53,27 +55,30 @@ class SpectrumFit:
 
     @property
     def errors(self) -> Array:
+        """Return the standard deviation of each emitter's area, in counts."""
         return np.sqrt(np.diag(self.covariance)[5:])
 
     @property
     def scale(self) -> tuple[float, float]:
-        """Offset and gain."""
+        """Return the offset in keV and the gain in keV per channel."""
         return float(self.shape[OFFSET]), float(self.shape[GAIN])
 
     def channel_of(self, energy: float) -> float:
+        """Return the fractional channel of an energy in keV."""
         return float((energy - self.shape[OFFSET]) / self.shape[GAIN])
 
     def energy_error(self, energy: float) -> float:
-        """The standard deviation of the energy scale there, in keV."""
+        """Return the standard deviation of the energy scale at an energy, both in keV."""
         slope = np.array([1, self.channel_of(energy)])
         return float(np.sqrt(slope @ self.covariance[:2, :2] @ slope))
 
     def fwhm(self, energy: float) -> float:
+        """Return the full width at half maximum of a line at an energy, both in keV."""
         return float(FWHM_PER_SIGMA * np.sqrt(self.shape[NOISE] + self.shape[SPREAD] * energy))
 
 
 class _Lines:
-    """All lines of all emitters, escape peaks included, as flat arrays."""
+    """`_Lines` holds all lines of all emitters, escape peaks included, as flat arrays."""
 
     def __init__(self, emitters: Sequence[Emitter]) -> None:
         owner = np.array([index for index, emitter in enumerate(emitters) for _ in emitter.energies])
@@ -85,27 +90,27 @@ class _Lines:
         self.share = np.concatenate([share, (share * escape)[escapes]])
         self.is_escape = np.arange(len(self.energy)) >= len(energy)
         self.is_beta = np.concatenate([np.diff(owner, prepend=-1) == 0, np.zeros(escapes.sum(), bool)])
-        self.ownership = (
-            np.concatenate([owner, owner[escapes]])[:, None] == np.arange(len(emitters))
-        ).astype(float)
+        all_owners = np.concatenate([owner, owner[escapes]])
+        self.ownership = (all_owners[:, None] == np.arange(len(emitters))).astype(float)  # (line, emitter)
 
     def profiles(self, channels: Array, shape: Array) -> tuple[Array, Array, Array]:
-        """Each line's counts for a unit area, with its distances in standard deviations, and those."""
+        """Return each line's counts for a unit area, the channels' distances from it, and its sigma.
+
+        The first two are (channel, line), with distances in standard deviations. Sigma is in keV.
+        """
         # A channel's own width adds to the variance, as integrating over it would.
         sigma = np.sqrt(shape[NOISE] + shape[SPREAD] * self.energy + shape[GAIN] ** 2 / 12)
         distance = ((shape[OFFSET] + shape[GAIN] * channels)[:, None] - self.energy) / sigma
-        profile = np.exp(-0.5 * np.minimum(distance**2, 200)) * (
-            self.share * shape[GAIN] / sigma / np.sqrt(2 * np.pi)
-        )
+        height = self.share * shape[GAIN] / sigma / np.sqrt(2 * np.pi)
+        profile = np.exp(-0.5 * np.minimum(distance**2, 200)) * height
         return profile, distance, sigma
 
 
 def _splines(energies: Array) -> Array:
-    """Uniform cubic B-splines over the range."""
+    """Return a (channel, spline) basis of uniform cubic B-splines over the range of energies."""
     count = max(1, round(np.ptp(energies) / _KNOT_KEV))
-    distance = np.abs(
-        ((energies - energies[0]) / np.ptp(energies) * count)[:, None] - np.arange(-1, count + 2)
-    )
+    position = (energies - energies[0]) / np.ptp(energies) * count
+    distance = np.abs(position[:, None] - np.arange(-1, count + 2))
     return (np.clip(2 - distance, 0, None) ** 3 - 4 * np.clip(1 - distance, 0, None) ** 3) / 6
 
 
@@ -117,13 +122,17 @@ def fit_spectrum(
     free_scale: bool,
     is_full: bool = False,
 ) -> SpectrumFit:
-    """Plain Gaussians are enough to find the energy scale. Areas need `is_full`."""
+    """Fit the emitters' lines and a continuum to counts that begin at `FIRST_CHANNEL`.
+
+    Each iteration solves for the areas by reweighted least squares, then takes a Gauss-Newton step in the
+    shape parameters. `offset` (keV) and `gain` (keV per channel) are fitted too if `free_scale` is set. Plain
+    Gaussians are enough to find the energy scale. Areas need `is_full`.
+    """
     all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
-    used = slice(
-        max(first_live_index(counts), int(np.searchsorted(offset + gain * all_channels, _LOWEST_KEV))),
-        len(counts),
-    )
-    channels, observed = all_channels[used], counts[used].astype(float)
+    lowest_index = int(np.searchsorted(offset + gain * all_channels, _LOWEST_KEV))
+    used = slice(max(first_live_index(counts), lowest_index), len(counts))
+    channels = all_channels[used]
+    observed = counts[used].astype(float)
     energies = offset + gain * channels
     emitters = [e for e in emitters if len(channels) and energies[0] - gain <= e.energies[0] <= energies[-1]]
     if not emitters or len(channels) < 3 * len(emitters) + 40 or np.ptp(energies) > 60:
@@ -132,7 +141,8 @@ def fit_spectrum(
     background = _splines(energies)
     count = len(emitters)
     prior = np.array([offset, gain, _NOISE, _SPREAD, 1.0])
-    shape, free = prior.copy(), np.array([free_scale, free_scale, True, True, True])
+    shape = prior.copy()
+    free = np.array([free_scale, free_scale, True, True, True])
     expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
 
     faults = LineShapeTerms.none(len(channels))
@@ -145,7 +155,8 @@ def fit_spectrum(
         if is_full and iteration:
             peaks = profile * (escape_scale * (lines.ownership @ areas.clip(0)))
             # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
-            is_strong = strong_lines(peaks) & ~lines.is_escape if iteration <= 2 else is_strong
+            if iteration <= 2:
+                is_strong = strong_lines(peaks) & ~lines.is_escape
             described = PeakShapes(peaks, distance, sigma, lines.energy, lines.is_beta)
             faults = line_shape_terms(described, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong)
         basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, faults.columns])
@@ -157,7 +168,8 @@ def fit_spectrum(
         least = np.minimum(background @ smooth, model - basis[:, :count] @ areas)
         floor = np.maximum(least, np.maximum(observed / 20, _LEAST_EXPECTED))
         # Halfway steps keep the weights from swinging where the counts are few.
-        expected = np.maximum(model, floor) if iteration > 2 else (expected + np.maximum(model, floor)) / 2
+        floored = np.maximum(model, floor)
+        expected = floored if iteration > 2 else (expected + floored) / 2
         plain = profile * (lines.ownership @ areas)
         along = -plain * escape_scale * distance / sigma
         widening = plain * escape_scale * (distance**2 - 1) / (2 * sigma**2)
@@ -183,9 +195,8 @@ def fit_spectrum(
         chi_squared = float(np.sum((observed - model) ** 2 / expected) / freedom)
         following = _stepped(shape, change, channels[np.argmax(observed)])
         errors = np.sqrt(np.diag(covariance)[: free.sum()] * max(1.0, chi_squared))
-        if iteration == _MOST_ITERATIONS - 1 or (
-            iteration > 2 and np.all(np.abs(following - shape)[free] < 0.05 * errors)
-        ):
+        has_converged = iteration > 2 and np.all(np.abs(following - shape)[free] < 0.05 * errors)
+        if has_converged or iteration == _MOST_ITERATIONS - 1:
             break
         shape = following
 
@@ -221,7 +232,7 @@ def fit_spectrum(
 
 
 def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
-    """The next shape, by a step short enough for the linear approximation to hold."""
+    """Return the next shape parameters, by a step short enough for the linear approximation to hold."""
     moved = abs(change[OFFSET] + change[GAIN] * strongest_channel)
     excess = max(1.0, moved / 0.05, abs(change[GAIN]) / shape[GAIN] / 0.03)
     shape = shape + change / excess
@@ -232,11 +243,14 @@ def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
 def _solve(
     design: Array, observed: Array, variance: Array, pull: Array, widths: Array
 ) -> tuple[Array, Array]:
-    """Weighted least squares, with Gaussian priors about `pull`; the solution and its covariance."""
+    """Return the solution and covariance of weighted least squares with Gaussian priors.
+
+    The priors have the means `pull` and the standard deviations `widths`.
+    """
     weighted = design / variance[:, None]
-    normal, right = design.T @ weighted + np.diag(widths**-2.0), observed @ weighted + pull * widths**-2.0
+    normal = design.T @ weighted + np.diag(widths**-2.0)
+    right = observed @ weighted + pull * widths**-2.0
     scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-30))
-    covariance = (
-        np.linalg.inv(normal * scale * scale[:, None] + 1e-10 * np.eye(len(scale))) * scale * scale[:, None]
-    )
+    inverse = np.linalg.inv(normal * scale * scale[:, None] + 1e-10 * np.eye(len(scale)))
+    covariance = inverse * scale * scale[:, None]
     return covariance @ right, covariance

@@ -1,4 +1,4 @@
-"""The APXS steps in order, and those that make the best first picture."""
+"""This module lists the APXS steps in order, and those that run by default."""
 
 from mertools_gui.instruments.apxs.steps.counting import BACKGROUND, RATE
 from mertools_gui.instruments.apxs.steps.energy import ENERGY

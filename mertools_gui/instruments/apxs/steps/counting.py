@@ -1,4 +1,4 @@
-"""Dividing a spectrum by its live time, and taking off its background."""
+"""This module divides a spectrum by its live time, and subtracts its background."""
 
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ from mertools_gui.model.steps.step import Step
 
 
 def rate(product: CountingProduct, result: Result) -> Result:
+    """Divide the spectrum by its live time, to give counts per second."""
     result, state = require_spectrum(result)
     counting = result.counting
     if not (live := counting.live_seconds):
@@ -33,9 +34,11 @@ def rate(product: CountingProduct, result: Result) -> Result:
 
 
 def background(product: CountingProduct, result: Result) -> Result:
+    """Subtract the SNIP continuum from an X-ray spectrum, or the covered detectors' counts from alpha."""
     result, state = require_spectrum(result)
     counting = result.counting
-    counts, divisor = counting.counts, state.divisor
+    counts = counting.counts
+    divisor = state.divisor
     if state.detector == "background":
         raise Refusal("these are the covered detectors themselves; sum the alpha or the X-ray detector")
     if state.detector == "xray":
@@ -43,7 +46,8 @@ def background(product: CountingProduct, result: Result) -> Result:
         variance = counts
         remark = "a continuum found by clipping the peaks (SNIP)"
     elif COVERED in result.curves:
-        level, variance = result.curves[COVERED] * divisor, counts + state.covered_variance
+        level = result.curves[COVERED] * divisor
+        variance = counts + state.covered_variance
         remark = "the covered detectors' counts, scaled by live time"
     else:
         raise Refusal("the covered detectors have no live time")

@@ -1,4 +1,4 @@
-"""From channels to energy: by the spectrum's own lines, by peaks that the user names, or as typed."""
+"""This module turns channels into energies: by the spectrum's own lines, by named peaks, or as typed."""
 
 import re
 from dataclasses import replace
@@ -30,9 +30,15 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 def energy(
     product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
 ) -> Result:
+    """Give the spectrum a linear energy axis in keV.
+
+    `gain` is in eV per channel and `offset` in eV. `peaks` names lines by channel, as in "48:Si 191:Fe". With
+    none of them, the scale is fitted to the spectrum's own lines.
+    """
     result, state = require_spectrum(result)
     counting = result.counting
-    counts, is_xray = counting.counts[: state.sound_channels], state.detector == "xray"
+    counts = counting.counts[: state.sound_channels]
+    is_xray = state.detector == "xray"
     changes: dict[str, Any] = {}
     is_free = False
     if peaks:
@@ -41,13 +47,16 @@ def energy(
         changes["tables"] = {"lines": _line_table([(*line, np.nan) for line in named], offset, gain)}
         changes["marks"] = tuple(NamedPeak(line_energy, name, 1) for name, line_energy, _ in named)
     elif gain is not None:
-        offset, source = offset or 0.0, "as typed"
+        offset = offset or 0.0
+        source = "as typed"
     elif offset is not None:
         raise Refusal("an offset needs a gain, or a named peak, to go with it")
     elif is_xray:
         fit = find_energy_scale(counts)
-        offset, gain = 1000 * float(fit.shape[OFFSET]), 1000 * float(fit.shape[GAIN])
-        lines, is_free = _lines_used(fit), not is_air(fit)
+        offset = 1000 * float(fit.shape[OFFSET])
+        gain = 1000 * float(fit.shape[GAIN])
+        lines = _lines_used(fit)
+        is_free = not is_air(fit)
         source = f"from {format_count(len(lines), 'line')}{_doubt(fit, len(counts))}"
         changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
     else:
@@ -64,6 +73,7 @@ def energy(
 
 
 def peak_marks(fit: SpectrumFit) -> tuple[NamedPeak, ...]:
+    """Return a label for each significant line within the fitted channels."""
     marks = []
     for emitter, area, error in zip(fit.emitters, fit.areas, fit.errors, strict=True):
         for label, line_energy, share in zip(emitter.labels, emitter.energies, emitter.shares, strict=True):
@@ -71,39 +81,38 @@ def peak_marks(fit: SpectrumFit) -> tuple[NamedPeak, ...]:
             if area > _LABELLED_SIGNIFICANCE * error and fit.used.start <= index < fit.used.stop:
                 height = area * share * fit.shape[GAIN] / fit.fwhm(line_energy)
                 # A Kβ is named only where it shows as a peak of its own.
-                stands_out = height > 0.5 * fit.model[index] and line_energy - emitter.energies[
-                    0
-                ] > 1.4 * fit.fwhm(line_energy)
+                is_resolved = line_energy - emitter.energies[0] > 1.4 * fit.fwhm(line_energy)
+                stands_out = height > 0.5 * fit.model[index] and is_resolved
                 if share == 1 or stands_out:
                     marks.append(NamedPeak(line_energy, label, float(area * share)))
     # A Compton peak is fitted at three angles, and named once.
-    return tuple({mark.label: mark for mark in sorted(marks, key=lambda mark: mark.weight)}.values())
+    marks.sort(key=lambda mark: mark.weight)
+    strongest_by_label = {mark.label: mark for mark in marks}
+    return tuple(strongest_by_label.values())
 
 
 def _doubt(fit: SpectrumFit, channels: int) -> str:
+    """Return a remark on the scale's uncertainty at the top channel, or "" if it is small."""
     top = fit.shape[OFFSET] + fit.shape[GAIN] * (FIRST_CHANNEL + channels - 1)
     error = fit.energy_error(top)
     return f"; uncertain by {1000 * error:.0f} eV at the top end" if error > fit.shape[GAIN] / 4 else ""
 
 
 def _lines_used(fit: SpectrumFit) -> list[tuple[str, float, float, float]]:
-    """Name, energy, the channel at which the peak lies, and the error of that in eV."""
+    """Return the name, energy (keV), peak channel and position error (eV) of each significant line."""
     used = significant_emitters(fit)
-    return [
-        (
-            f"{e.name} Kα" if e.kind == "element" else e.name,
-            e.energies[0],
-            fit.channel_of(e.energies[0] + shift),
-            1000 * error,
-        )
-        for e, (shift, error) in sorted(
-            zip(fit.emitters, fit.shifts, strict=True), key=lambda pair: pair[0].energies
-        )
-        if e in used and e.kind in ("element", "elastic")
-    ]
+    by_energy = sorted(zip(fit.emitters, fit.shifts, strict=True), key=lambda pair: pair[0].energies)
+    lines = []
+    for emitter, (shift, error) in by_energy:
+        if emitter in used and emitter.kind in ("element", "elastic"):
+            name = f"{emitter.name} Kα" if emitter.kind == "element" else emitter.name
+            line_energy = emitter.energies[0]
+            lines.append((name, line_energy, fit.channel_of(line_energy + shift), 1000 * error))
+    return lines
 
 
 def _line_table(lines: list[tuple[str, float, float, float]], offset: float, gain: float) -> Table:
+    """Return a table of the lines, with their residuals from a scale in eV and eV per channel."""
     columns = {
         "Line": [name for name, _, _, _ in lines],
         "Energy": [round(line_energy, 4) for _, line_energy, _, _ in lines],
@@ -119,6 +128,11 @@ def _line_table(lines: list[tuple[str, float, float, float]], offset: float, gai
 def _scale_from_named_peaks(
     counts: Array, text: str, gain: float | None, offset: float | None
 ) -> tuple[float, float, list[tuple[str, float, float]]]:
+    """Return the gain (eV per channel), the offset (eV), and each peak's name, keV and channel.
+
+    Each typed channel snaps to a peak nearby. A gain or offset that is given is held fixed, and the rest is
+    found by least squares.
+    """
     pairs = _NAMED_PEAK.findall(text)
     if not pairs:
         raise Refusal(f"peaks must be written as channel:line, such as 48:Si 191:Fe, not {text!r}")
@@ -126,12 +140,12 @@ def _scale_from_named_peaks(
     named = []
     for channel, name in pairs:
         near = found[np.abs(found - float(channel)) <= _SNAP_CHANNELS]
-        named.append(
-            (*_line(name), float(min(near, key=lambda peak: abs(peak - float(channel)), default=channel)))
-        )
+        snapped = min(near, key=lambda peak: abs(peak - float(channel)), default=channel)
+        named.append((*_line(name), float(snapped)))
     channels, energies = np.array([(channel, 1000 * line_energy) for _, line_energy, channel in named]).T
     if gain is not None:
-        offset = float(np.mean(energies - gain * channels)) if offset is None else offset
+        if offset is None:
+            offset = float(np.mean(energies - gain * channels))
     elif offset is not None and channels.any():
         gain = float((energies - offset) @ channels / (channels @ channels))
     elif np.ptp(channels) >= 1:
@@ -144,6 +158,8 @@ def _scale_from_named_peaks(
 
 
 def _line(name: str) -> tuple[str, float]:
+    """Return the proper name and the energy in keV of a line that the user typed, such as "fe kb"."""
+
     def plain(text: str) -> str:
         return re.sub(r"[\s_-]", "", text.lower()).translate(str.maketrans("αβℓ", "abl"))
 

@@ -1,4 +1,4 @@
-"""Net peak areas of the K lines from sodium to bromine."""
+"""This module fits the net peak areas of the K lines from sodium to bromine."""
 
 import numpy as np
 
@@ -20,6 +20,7 @@ CAVEAT = "net peak rates, not oxide abundances"
 
 
 def fit(product: CountingProduct, result: Result) -> Result:
+    """Fit the X-ray spectrum, and add the model, the residual and a table of net peak rates."""
     result, state = require_spectrum(result)
     counting = result.counting
     counts = counting.counts[: state.sound_channels]
@@ -32,10 +33,9 @@ def fit(product: CountingProduct, result: Result) -> Result:
     # A scale that came from a solid's own lines stays free, so that its uncertainty reaches the areas.
     emitters = [*map(element, ELEMENTS), *scatter()]
     fitted = fit_with_unlisted_lines(counts, emitters, *counting.scale, state.is_scale_free, is_full=True)
-    model, continuum = (
-        np.pad(curve, (0, len(counting.counts) - len(counts)), constant_values=np.nan)
-        for curve in (fitted.model, fitted.continuum)
-    )
+    padding = (0, len(counting.counts) - len(counts))
+    model = np.pad(fitted.model, padding, constant_values=np.nan)
+    continuum = np.pad(fitted.continuum, padding, constant_values=np.nan)
     resolution = 1000 * fitted.fwhm(_RESOLUTION_AT_KEV)
     poor = (
         f"The model fits poorly (reduced χ² {fitted.reduced_chi_squared:.0f}), so the uncertainties are "
@@ -55,13 +55,16 @@ def fit(product: CountingProduct, result: Result) -> Result:
 
 
 def _peak_table(fitted: SpectrumFit, live: float) -> Table:
+    """Return each emitter's net rate and ratio to silicon, with 1 σ errors. `live` is in seconds."""
     names = list(dict.fromkeys(emitter.name for emitter in fitted.emitters))
     # The three angles of a Compton peak share a name, and so a row.
     rows = np.array([[emitter.name == name for emitter in fitted.emitters] for name in names], float)
-    areas, covariance = rows @ fitted.areas, rows @ fitted.covariance[5:, 5:] @ rows.T
+    areas = rows @ fitted.areas
+    covariance = rows @ fitted.covariance[5:, 5:] @ rows.T
     errors = np.sqrt(np.diag(covariance).clip(0))
     ratios = ratio_errors = np.full(len(names), np.nan)
-    if "Si" in names and areas[silicon := names.index("Si")] > _DETECTION * errors[silicon]:
+    silicon = names.index("Si") if "Si" in names else None
+    if silicon is not None and areas[silicon] > _DETECTION * errors[silicon]:
         ratios = areas / areas[silicon]
         variance = errors**2 - 2 * ratios * covariance[silicon] + (ratios * errors[silicon]) ** 2
         ratio_errors = np.sqrt(variance.clip(0)) / areas[silicon]

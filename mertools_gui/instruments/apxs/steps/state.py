@@ -1,4 +1,4 @@
-"""What the APXS steps tell one another, and what they need of a product."""
+"""This module defines the state that the APXS steps pass on, and what they need of a product."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,13 +11,13 @@ from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.result import Result
-from mertools_gui.model.steps.spectrum_result import (
-    SpectrumResult,
-)
+from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.values import Array
 
 
 class CountingProduct(Protocol):
+    """A `CountingProduct` is what the APXS steps need of a product."""
+
     measurements: list[Measurement]
     placement: Placement
 
@@ -26,6 +26,8 @@ class CountingProduct(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class CountingState:
+    """A `CountingState` records what the APXS steps have done to a spectrum so far."""
+
     detector: str = ""
     part_seconds: Mapping[str, float] = field(default_factory=dict)
     covered_variance: Array | float = 0.0
@@ -38,14 +40,14 @@ class CountingState:
 
     @property
     def quantity(self) -> Quantity:
-        """What the values are by now, such as "Net X-ray rate"."""
+        """Return what the values are by now, such as "Net X-ray rate"."""
         title = DETECTORS[self.detector].title
         if self.is_net:
             title = f"Net {title if self.detector == 'xray' else title.lower()}"
         return Quantity(f"{title} {'rate' if self.is_rate else 'counts'}")
 
     def in_shown_units(self, counts: Array) -> Array:
-        """Counts as the result shows them: less any background, and for each second if it is a rate."""
+        """Convert counts to the result's units: less any background, and per second if it is a rate."""
         return (counts - self.taken_off) / self.divisor
 
 

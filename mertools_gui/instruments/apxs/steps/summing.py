@@ -1,4 +1,4 @@
-"""Adding up measurements, from one product or several."""
+"""This module adds up measurements, from one product or several."""
 
 from collections.abc import Sequence
 
@@ -39,6 +39,11 @@ def sum_(
     also: Sequence[Location] | None,
     align: bool,
 ) -> Result:
+    """Add up one detector's spectra, undoing drifts of the X-ray gain first if `align` is set.
+
+    `measurements` are 0-based rows, and the rows of the products in `also` follow this product's. A
+    measurement that several products hold counts once.
+    """
     pool, notes = _pool(product, also or ())
     if any(row >= len(pool) for row in measurements or ()):
         raise Refusal(
@@ -56,20 +61,19 @@ def sum_(
     spectra = [pool[index].spectra[detector] for index in chosen]
     parts = [spectrum.counts.astype(float) for spectrum in spectra]
     drifts = find_drifts(parts) if detector == "xray" and len(parts) > 1 else []
-    if align and drifts:
-        parts = [
-            correct_drift(part, d) if d.is_significant else part
-            for part, d in zip(parts, drifts, strict=True)
-        ]
+    if align:
+        for index, drift in enumerate(drifts):
+            if drift.is_significant:
+                parts[index] = correct_drift(parts[index], drift)
     counts = sum(parts, np.zeros(DETECTORS[detector].channels))
     live = sum(spectrum.live_seconds for spectrum in spectra)
     spoiled = spoiled_channels(drifts) if align else 0
     notes += _drift_notes(drifts, chosen, align)
 
     moved = dict(zip(chosen, parts, strict=True)) if detector == "xray" else {}
-    doubts = flag_measurements(
-        [pool[i] for i in order], [moved.get(i, pool[i].spectra["xray"].counts) for i in order]
-    )
+    ordered = [pool[index] for index in order]
+    aligned = [moved.get(index, pool[index].spectra["xray"].counts) for index in order]
+    doubts = flag_measurements(ordered, aligned)
     selection = _selection(pool, order, doubts, repeats, chosen, detector)
     remarks = [
         f"{format_count(len(chosen), 'measurement')}, {counts.sum():,.0f} counts in {live / 3600:.2f} h"
@@ -79,11 +83,12 @@ def sum_(
         rows = f"{'row' if len(doubted) == 1 else 'rows'} {format_ranges(sorted(doubted))}"
         notes.append(f"The sum includes flagged measurements ({rows}); their list gives the reasons.")
     tables = {}
-    if (history := temperature_history([pool[index] for index in order])) is not None:
+    if (history := temperature_history(ordered)) is not None:
         tables["temperatures"] = history
     if align:
         remarks.append(_alignment_remark(drifts, chosen, detector))
-        tables |= {"shifts": drift_list([pool[index] for index in chosen], chosen, drifts)} if drifts else {}
+        if drifts:
+            tables["shifts"] = drift_list([pool[index] for index in chosen], chosen, drifts)
     covered = _covered_counts([pool[index] for index in chosen], live) if detector == "alpha" else None
     names = [f"Row {index}, id {pool[index].id}" for index in chosen]
     channels = FIRST_CHANNEL + np.arange(float(len(counts)))
@@ -114,7 +119,7 @@ def sum_(
 
 
 def _pool(product: CountingProduct, others: Sequence[Location]) -> tuple[list[Measurement], list[str]]:
-    """The measurements of all the products, and notes on how their circumstances differ."""
+    """Return the measurements of all the products, and notes on how their circumstances differ."""
     pool = list(product.measurements)
     notes = []
     own = product.placement
@@ -164,7 +169,10 @@ def _drift_notes(drifts: list[Drift], rows: list[int], is_aligned: bool) -> list
 
 
 def _covered_counts(measurements: list[Measurement], live: float) -> tuple[Array, Array] | None:
-    """The covered detectors' counts over the open ones' live time, and their variance."""
+    """Return the covered detectors' counts scaled to `live` seconds, and their variance.
+
+    Return None if they have no live time.
+    """
     spectra = [m.spectra["background"] for m in measurements if "background" in m.spectra]
     if not (seconds := sum(spectrum.live_seconds for spectrum in spectra)):
         return None
@@ -180,6 +188,7 @@ def _selection(
     chosen: list[int],
     detector: str,
 ) -> RowSelection:
+    """Return the list from which the user chooses measurements, with empty and repeated rows last."""
     left_out = [index for index in range(len(pool)) if index not in order]
     remarks = [
         f"the same as row {repeats[index]}, so counted once" if index in repeats else "empty"

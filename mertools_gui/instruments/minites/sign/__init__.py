@@ -1,1 +1,1 @@
-"""Restoring the signal's sign, which is negative for whatever is colder than the instrument."""
+"""This package restores the signal's sign, which is negative for whatever is colder than the instrument."""

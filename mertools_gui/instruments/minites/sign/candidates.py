@@ -1,4 +1,4 @@
-"""Judging the two radiances that a magnitude allows: the instrument's own, plus or less the signal's.
+"""This module judges the two radiances that a magnitude allows: the instrument's, plus or less the signal's.
 
 Arrays are (channel, spectrum). Channels are averaged in bins, so that noise has little say.
 """
@@ -21,7 +21,10 @@ _CLEARLY_NEGATIVE = -0.15
 
 
 class CandidateScores(NamedTuple):
-    """Each is for a spectrum, and is +1 for the sum, −1 for the difference, or 0 where it cannot tell."""
+    """`CandidateScores` holds each test's verdict on the two candidate radiances, for each spectrum.
+
+    A verdict is +1 for the sum, −1 for the difference, or 0 where the test cannot tell.
+    """
 
     positive: Array
     grey_body: Array
@@ -30,10 +33,13 @@ class CandidateScores(NamedTuple):
 
 
 def _bins(usable: Array) -> Array:
-    """(bin, channel) weights of means over short unbroken runs of the usable channels."""
+    """Return the (bin, channel) weights of means over short unbroken runs of the usable channels."""
     channels = np.flatnonzero(usable)
     runs = np.split(channels, np.flatnonzero(np.diff(channels) > 1) + 1)
-    parts = [p for run in runs if len(run) >= 3 for p in np.array_split(run, -(-len(run) // _BIN_CHANNELS))]
+    parts = []
+    for run in runs:
+        if len(run) >= 3:
+            parts += np.array_split(run, -(-len(run) // _BIN_CHANNELS))
     weights = np.zeros((len(parts), len(usable)), np.float32)
     for row, part in zip(weights, parts, strict=True):
         row[part] = 1 / len(part)
@@ -43,27 +49,30 @@ def _bins(usable: Array) -> Array:
 def score_candidates(
     share: Array, is_tied: Array, noise: Array, wavenumbers: Array, kelvin: Array, tolerance: float
 ) -> CandidateScores:
-    """`share` is the signal, with its pattern of signs, ÷ the radiance of an instrument at `kelvin`.
+    """Judge each spectrum's two candidates by whether they are positive and like a grey body.
 
-    `noise` is in the same terms. `tolerance` is how far below zero a wrong response could take a radiance.
+    `share` is the signal, with its pattern of signs, ÷ the radiance of an instrument at `kelvin`. `noise` is
+    in the same terms. `tolerance` is how far below zero a wrong response could take a radiance.
     """
     count = share.shape[1]
     usable = np.isfinite(noise) & ~co2_channels(wavenumbers)
     share = np.where(np.isnan(share), np.float32(0), share)
     bins = _bins(usable)
     spread = np.sqrt(bins**2 @ np.where(usable, noise, 0) ** 2)[:, None]
-    binned, tied = bins @ share, bins @ is_tied.astype(np.float32) > 0.99
-    is_impossible = [(tied & (1 + sign * binned < -tolerance - 5 * spread)).any(axis=0) for sign in (1, -1)]
-    positive = is_impossible[1].astype(int) - is_impossible[0]
+    binned = bins @ share
+    tied = bins @ is_tied.astype(np.float32) > 0.99
+    lowest_possible = -tolerance - 5 * spread
+    is_sum_impossible = (tied & (1 + binned < lowest_possible)).any(axis=0)
+    is_difference_impossible = (tied & (1 - binned < lowest_possible)).any(axis=0)
+    positive = is_difference_impossible.astype(int) - is_sum_impossible
 
     centres = bins @ wavenumbers
     shaped = (centres > _SHAPE_RANGE[0]) & (centres < _SHAPE_RANGE[1])
     if shaped.sum() < 6:
         return CandidateScores(positive, np.zeros(count, int), np.ones(count, int), np.zeros(count, bool))
     floor = _LEAST_MISFIT + float(np.median(spread[shaped]))
-    (scatter, deficit), (other_scatter, other_deficit) = (
-        _misfits(1 + sign * binned[shaped], centres[shaped, None], kelvin) for sign in (1, -1)
-    )
+    scatter, deficit = _misfits(1 + binned[shaped], centres[shaped, None], kelvin)
+    other_scatter, other_deficit = _misfits(1 - binned[shaped], centres[shaped, None], kelvin)
     by_scatter = (other_scatter + floor) / (scatter + floor)
     by_deficit = (other_deficit + floor) / (deficit + floor)
     ratio = np.sqrt(by_scatter * by_deficit)
@@ -71,11 +80,12 @@ def score_candidates(
     is_clear = (ratio**leaning > _CLEAR_RATIO) & (tied[shaped].mean(axis=0) > 0.8)
     # A negative radiance is no grey body, however smooth.
     is_clear &= np.median(1 + leaning * binned[shaped], axis=0) > _CLEARLY_NEGATIVE
-    return CandidateScores(positive, leaning * is_clear, leaning, np.abs(binned[shaped]).mean(axis=0) < 0.25)
+    is_near = np.abs(binned[shaped]).mean(axis=0) < 0.25
+    return CandidateScores(positive, leaning * is_clear, leaning, is_near)
 
 
 def _misfits(ratio: Array, centres: Array, kelvin: Array) -> tuple[Array, Array]:
-    """How far a radiance is from the black body of its highest temperature: in scatter, and on the mean.
+    """Return how far a radiance is from the black body of its highest temperature: in RMS, and on the mean.
 
     Both are shares of the instrument's radiance, as `ratio` is, so that a mirror image misfits alike. The
     wrong candidate then loses twice: it bends away from Planck's curve, and its absorptions point up.

@@ -1,4 +1,4 @@
-"""Where a spectrum of magnitudes changes sign: there it falls to zero in a sharp V.
+"""This module finds where a spectrum of magnitudes changes sign: there it falls to zero in a sharp V.
 
 Arrays are (channel, spectrum), and sizes are in kelvin from the instrument's own temperature.
 """
@@ -22,32 +22,39 @@ _CONTINUUM_KELVIN = 6.0
 
 
 class SignPattern(NamedTuple):
+    """A `SignPattern` gives each channel's sign relative to that of its spectrum's strongest channel."""
+
     signs: Array  # ±1, and +1 at the spectrum's strongest channel
     is_tied: Array  # whether a channel's sign surely follows from that one's
 
 
 def sign_pattern(size: Array, noise: Array, wavenumbers: Array) -> SignPattern:
-    """`noise` is one standard deviation for each channel."""
+    """Return the relative signs that the zero crossings of each spectrum imply.
+
+    `noise` is one standard deviation for each channel, in kelvin.
+    """
     pattern = SignPattern(np.ones(size.shape, np.float32), np.ones(size.shape, bool))
     quiet = noise < _NOISIEST_KELVIN
     if len(size) <= 2 * _REACH or not quiet.any():
         return pattern
     dips = _dips(size, noise) & quiet[:, None]
-    if not len(chosen := np.flatnonzero(dips.any(axis=0))):
+    chosen = np.flatnonzero(dips.any(axis=0))
+    if not len(chosen):
         return pattern
     size = np.nan_to_num(size[:, chosen])
     flips, doubts, on_the_edge = _judge(size, noise, dips[:, chosen])
     band = co2_channels(wavenumbers)
     loose = _bridge(size, flips, doubts, band) | on_the_edge
     anchor = np.where((quiet & ~band)[:, None], size, -1).argmax(axis=0)[None]
-    turns, stretches = np.cumsum(flips, axis=0, dtype=np.int16), np.cumsum(doubts, axis=0, dtype=np.int16)
+    turns = np.cumsum(flips, axis=0, dtype=np.int16)
+    stretches = np.cumsum(doubts, axis=0, dtype=np.int16)
     pattern.signs[:, chosen] = 1 - 2 * ((turns - np.take_along_axis(turns, anchor, 0)) % 2)
     pattern.is_tied[:, chosen] = (stretches == np.take_along_axis(stretches, anchor, 0)) & ~loose
     return pattern
 
 
 def _dips(size: Array, noise: Array) -> Array:
-    """The minima that are low enough for the signal to have passed through zero beside them."""
+    """Return a mask of the minima that are low enough for the signal to have passed through zero there."""
     before = size[:-2]
     middle = size[1:-1]
     after = size[2:]
@@ -62,19 +69,22 @@ def _dips(size: Array, noise: Array) -> Array:
 
 
 def _windows(size: Array, channel: Array, spectrum: Array) -> Array:
+    """Return the values around each (channel, spectrum) pair, as (pair, 2 × `_REACH` + 1)."""
     near = np.clip(channel[:, None] + np.arange(-_REACH, _REACH + 1), 0, len(size) - 1)
     return size[near, spectrum[:, None]]
 
 
 def _judge(size: Array, noise: Array, dips: Array) -> tuple[Array, Array, Array]:
-    """Masks of the first channel past each likely crossing, and past each dip that could be either.
+    """Classify each dip by whether a cubic fits it better with a change of sign or without.
 
-    The third marks the dips that could lie on either side of their crossing.
+    Return three masks: the first channel past each likely crossing, the first channel past each dip that
+    could be either, and the dips that could lie on either side of their crossing.
     """
     channel, spectrum = np.nonzero(dips)
     window = _windows(size, channel, spectrum)
     plain, early, late = (np.sum(((window * signs) @ _MISFIT) ** 2, axis=1) for signs in (1, *_FLIPS))
-    crossing, first_past = np.minimum(early, late), channel + (late < early)
+    crossing = np.minimum(early, late)
+    first_past = channel + (late < early)
 
     def is_close(one: Array, other: Array) -> Array:
         return np.maximum(one, other) < _CLEAR_RATIO * (np.minimum(one, other) + noise[channel] ** 2)
@@ -91,7 +101,8 @@ def _bridge(size: Array, flips: Array, doubts: Array, band: Array) -> Array:
 
     Returns the channels inside the band whose sign is then in doubt.
     """
-    loose, inside = np.zeros(size.shape, bool), np.flatnonzero(band)
+    loose = np.zeros(size.shape, bool)
+    inside = np.flatnonzero(band)
     if not len(inside) or inside[0] == 0 or inside[-1] == len(size) - 1:
         return loose
     zone = slice(inside[0], inside[-1] + 1)

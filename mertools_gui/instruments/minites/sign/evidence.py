@@ -1,10 +1,13 @@
-"""What can decide a sign."""
+"""This module lists the kinds of evidence that can decide a sign."""
 
 from enum import IntEnum
 
 
 class SignEvidence(IntEnum):
-    """The values are those of the plane SIGN_EVIDENCE. The first that speaks decides."""
+    """A `SignEvidence` says what decided a spectrum's sign.
+
+    The values are those of the back-plane SIGN_EVIDENCE. The first kind that gives an answer decides.
+    """
 
     NONE = 0
     FLIP = 1

@@ -1,4 +1,4 @@
-"""Which spectra look above the horizon."""
+"""This module finds which spectra look above the horizon."""
 
 import numpy as np
 
@@ -9,9 +9,13 @@ from mertools_gui.model.values import Array
 
 
 def is_above_horizon(planes: Planes, root: Block, shape: tuple[int, ...]) -> Array:
-    """True where the whole field of view is. The rover's tilt counts, where the label gives it."""
+    """Return a (line, sample) mask of the spectra whose whole field of view is above the horizon.
+
+    The rover's tilt counts, where the label gives it.
+    """
     if not planes.roles.elevation:
         return np.zeros(shape, bool)
     mast = Mast.of(root)
     ways = mast.direction(planes.physical(planes.roles.azimuth), planes.physical(planes.roles.elevation))
-    return -mast.pose.levelled(ways)[..., 2] > (root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD) / 2000
+    half_width = (root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD) / 2000  # radians
+    return -mast.pose.levelled(ways)[..., 2] > half_width

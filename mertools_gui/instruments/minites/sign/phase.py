@@ -1,4 +1,4 @@
-"""The sign that an interferogram keeps, as its phase against the calibration looks'."""
+"""This module finds the sign that an interferogram keeps, as its phase against the calibration looks'."""
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from mertools_gui.model.values import Array
 # The largest lobe of a burst depends on the spectrum, so two bursts can be centred a few points apart.
 _DELAYS = np.arange(-16, 17)
 _RAMPS = np.exp(2j * np.pi * np.outer(_DELAYS, CHANNELS) / TRANSFORM_POINTS).astype(np.complex64)
-_UNDOING_RAMPS, _SQUARED_RAMPS = _RAMPS.conj(), (_RAMPS**2).view(np.float32).T.copy()
+_UNDOING_RAMPS = _RAMPS.conj()
+_SQUARED_RAMPS = (_RAMPS**2).view(np.float32).T.copy()
 # The burst lies in the middle of the transform, which negates every other channel.
 _ALTERNATION = np.where(np.array(CHANNELS) % 2, -1, 1)
 _SMOOTHED_CHANNELS = 9
@@ -17,13 +18,15 @@ _LEAST_ALIGNMENT = 0.85
 
 
 # A lone narrow band fits as well half a wave further on, with the other sign.
-_RIVAL_POINTS, _RIVAL_SHARE = 3, 0.8
+_RIVAL_POINTS = 3
+_RIVAL_SHARE = 0.8
 
 
 def _undelayed(spectra: Array, reference: Array) -> tuple[Array, Array]:
-    """Each ÷ the reference's phase, less the delay that leaves it most nearly real, of either sign.
+    """Remove the reference's phase from each spectrum, and the delay that leaves it most nearly real.
 
-    Also whether no other delay does nearly as well.
+    The spectra are (spectrum, channel), and may come out with either sign. Also return, for each, whether no
+    other delay does nearly as well.
     """
     relative = spectra * reference.conj()
     scores = (relative * relative).view(np.float32) @ _SQUARED_RAMPS
@@ -34,7 +37,11 @@ def _undelayed(spectra: Array, reference: Array) -> tuple[Array, Array]:
 
 
 def reference_phase(looks: Array) -> Array | None:
-    """Unit numbers along the channels, from (look, channel) spectra. Their overall sign is arbitrary."""
+    """Return the instrument's phase as a unit complex number for each channel.
+
+    `looks` are (look, channel) complex spectra. The overall sign is arbitrary. Return None if no look is
+    usable.
+    """
     looks = looks[np.isfinite(looks).all(axis=1) & looks.any(axis=1)]
     if not len(looks):
         return None
@@ -46,9 +53,10 @@ def reference_phase(looks: Array) -> Array | None:
 
 
 def signs_against(spectra: Array, reference: Array) -> Array:
-    """±1 for each (spectrum, channel); NaN for a spectrum whose phase is not the reference's."""
+    """Return ±1 for each (spectrum, channel), or NaN for a spectrum whose phase is not the reference's."""
     relative, is_placed = _undelayed(spectra, reference)
-    along, across = (np.einsum("sc,sc->s", part, part) for part in (relative.real, relative.imag))
+    along = np.einsum("sc,sc->s", relative.real, relative.real)
+    across = np.einsum("sc,sc->s", relative.imag, relative.imag)
     signs = np.copysign(np.float32(1), relative.real)
     signs[~(is_placed & (along > _LEAST_ALIGNMENT * (along + across)))] = np.nan
     return signs

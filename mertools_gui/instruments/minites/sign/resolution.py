@@ -1,4 +1,4 @@
-"""The sign of each channel of each spectrum of a scene, from the best evidence that there is."""
+"""This module decides the sign of each channel of each spectrum, from the best evidence that there is."""
 
 from dataclasses import dataclass
 
@@ -15,12 +15,16 @@ _NEGLIGIBLE_KELVIN = 0.25
 _NEGLIGIBLE_SIGMAS = 3.0
 _SPECTRA_FOR_NOISE = 200
 # How far a radiance can fall below zero, as a share of the instrument's, through errors of the response.
-_TOLERANCE, _TOLERANCE_IF_ESTIMATED = 0.15, 0.5
+_TOLERANCE = 0.15
+_TOLERANCE_IF_ESTIMATED = 0.5
 
 
 @dataclass(frozen=True)
 class SceneSignals:
-    """Arrays are (channel, spectrum). The radiance is `instrument` ± `magnitude` ÷ `response`."""
+    """`SceneSignals` holds the measured magnitudes of a scene, and what is needed to judge their signs.
+
+    Arrays are (channel, spectrum). The radiance is `instrument` ± `magnitude` ÷ `response`.
+    """
 
     wavenumbers: Array
     magnitude: Array
@@ -32,6 +36,8 @@ class SceneSignals:
 
 @dataclass(frozen=True)
 class Signs:
+    """`Signs` holds the sign of each channel of each spectrum, and the evidence that decided it."""
+
     signs: Array  # (channel, spectrum): ±1, the likelier where undecided
     is_undecided: Array
     evidence: Array  # (spectrum,)
@@ -40,7 +46,11 @@ class Signs:
 def find_signs(
     scene: SceneSignals, known: Array | None, known_by: SignEvidence, archived: Array | None
 ) -> Signs:
-    """`known` signs and `archived` radiances are NaN for the spectra of which they say nothing."""
+    """Return each spectrum's signs: from `known`, else from the archive, else inferred from its shape.
+
+    `known` signs and `archived` radiances are (channel, spectrum), and are NaN for the spectra of which they
+    say nothing.
+    """
     shape = scene.magnitude.shape
     found = Signs(np.ones(shape, np.float32), np.zeros(shape, bool), np.zeros(shape[1], np.uint8))
     waiting = np.asarray(~np.isnan(scene.magnitude).all(axis=0))
@@ -65,7 +75,10 @@ def find_signs(
 
 
 def _signal_noise(magnitude: Array) -> float:
-    """From second differences along the channels, where a spectrum's own features are few."""
+    """Estimate the noise's standard deviation from the median absolute second difference.
+
+    The differences run along the channels, where a spectrum's own features are few.
+    """
     some = magnitude[:, :: magnitude.shape[1] // _SPECTRA_FOR_NOISE + 1]
     steps = np.abs(np.diff(some, 2, axis=0))
     steps = steps[np.isfinite(steps)]
@@ -73,12 +86,13 @@ def _signal_noise(magnitude: Array) -> float:
 
 
 def _infer(scene: SceneSignals, chosen: slice | Array) -> Signs:
-    channels, magnitude = scene.wavenumbers, scene.magnitude[:, chosen]
+    """Infer the signs of the chosen spectra from zero crossings, positivity, the horizon and their shape."""
+    channels = scene.wavenumbers
+    magnitude = scene.magnitude[:, chosen]
     instrument = scene.instrument[:, chosen]
     every = max(1, len(channels) // 12)
-    kelvin = np.ma.median(
-        np.ma.masked_invalid(brightness_temperature(channels[::every, None], instrument[::every])), axis=0
-    ).filled(np.nan)
+    sampled_kelvin = brightness_temperature(channels[::every, None], instrument[::every])
+    kelvin = np.ma.median(np.ma.masked_invalid(sampled_kelvin), axis=0).filled(np.nan)
     if np.isnan(kelvin).all():
         return Signs(np.ones_like(magnitude), ~np.isnan(magnitude), np.zeros(len(kelvin), np.uint8))
     usual = float(np.nanmedian(kelvin))

@@ -1,1 +1,1 @@
-"""From interferogram to emissivity."""
+"""This package holds the steps from interferograms to emissivity and mineral shares."""

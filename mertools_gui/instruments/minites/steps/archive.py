@@ -1,4 +1,4 @@
-"""An observation's archived RDR, matched to the spectra of its EDR."""
+"""This module matches an observation's archived RDR to the spectra of its EDR."""
 
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -17,13 +17,18 @@ _SIGN_FLAGS = ("MISSING_CAL_FLAG", "PHASE_INVERT_FLAG", "INVERTED_SPECTRA_FLAG")
 
 
 class ArchivedRadiance(NamedTuple):
+    """An `ArchivedRadiance` holds an RDR's radiance, and which of its spectra the team flagged."""
+
     radiance: Array  # (channel, line, sample)
     is_flagged: Array  # (line, sample): by any of the team's flags
     has_doubtful_sign: Array
 
 
 def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct) -> bool:
-    """By the clock in their names, or in their labels, since either may have been edited."""
+    """Return whether two products are from the same rover and start at the same spacecraft clock.
+
+    The clocks may match in their names or in their labels, since either may have been edited.
+    """
     named = [each.file_name and each.file_name.sclk for each in (first, second)]
     starts = [each.document.root.number("SPACECRAFT_CLOCK_START_COUNT") for each in (first, second)]
     rovers = {first.setup.rover, second.setup.rover} - {None}
@@ -31,22 +36,20 @@ def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct)
 
 
 def archived_like(other: Any, result: CubeResult) -> CubeResult | None:
-    """An archived product's values, averaged as the result's are; None if they are of other spectra."""
+    """Return an archived product's values, averaged as the result's are, or None if the spectra differ."""
     steps = ["scale", "average_dwells"] if result.has("average_dwells") else ["scale"]
     archived = calibrate(other, steps).as_kind(CubeResult)
     if archived.values.shape != result.values.shape:
         return None
-    ours, theirs = result.planes, archived.planes
-    if (
-        "ICK" in ours
-        and "ICK" in theirs
-        and (np.abs(ours.physical("ICK") - theirs.physical("ICK")) > 1).mean() > 0.5
-    ):
-        return None
+    if "ICK" in result.planes and "ICK" in archived.planes:
+        differs = np.abs(result.planes.physical("ICK") - archived.planes.physical("ICK")) > 1
+        if differs.mean() > 0.5:
+            return None
     return archived
 
 
 def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> ArchivedRadiance | None:
+    """Return an RDR's radiance and flags for the result's spectra, or None if it holds other spectra."""
     if (archived := archived_like(rdr, result)) is None:
         return None
     planes = archived.planes
@@ -61,7 +64,10 @@ def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> ArchivedR
 def radiance_for_signs(
     product: SpectrometerProduct, result: CubeResult, chosen: Location | None
 ) -> Array | None:
-    """This observation's archived radiance, NaN where the team doubted it; None if there is none to hand."""
+    """Return this observation's archived radiance, with NaN where the team doubted its sign.
+
+    The `chosen` RDR is tried first, then the one in the same folder. Return None if neither will do.
+    """
     for path in filter(None, (chosen, product.sibling("RDR"))):
         with suppress(Refusal, ProductError):
             rdr = product.open_other(path)

@@ -1,4 +1,4 @@
-"""The Mini-TES steps in order, and those that make the best first picture."""
+"""This module lists the Mini-TES steps in order, and those that run by default."""
 
 from mertools_gui.instruments.minites.instrument import ProcessingLevel
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
@@ -14,6 +14,7 @@ STEPS = (SPECTRUM, SCALE, RADIANCE, MASK_FLAGS, AVERAGE_DWELLS, BRIGHTNESS_TEMPE
 
 
 def spectrometer_calibration(product: SpectrometerProduct) -> Calibration:
+    """Return the steps for a product, with a default recipe that takes an EDR to radiance."""
     preferred: list[StepLike] = []
     if product.level in (ProcessingLevel.INTERFEROGRAM, ProcessingLevel.STORED_SPECTRUM):
         preferred.append("spectrum" if product.level is ProcessingLevel.INTERFEROGRAM else "scale")

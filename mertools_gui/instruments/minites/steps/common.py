@@ -1,4 +1,4 @@
-"""What the Mini-TES steps share: what they need of a product, and how far its data have come."""
+"""This module holds what the Mini-TES steps share: what they need of a product, and their state."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,6 +30,8 @@ COMPLEX_REFUSAL = (
 
 @dataclass(frozen=True, eq=False)
 class SpectrometerState:
+    """A `SpectrometerState` holds what one Mini-TES step passes on to the next, besides the cube."""
+
     level: ProcessingLevel | None = None  # None until a step has changed the product's own
     look_spectra: Array | None = None  # the looks, transformed as the scene was
     # From interferograms: what to multiply each magnitude by, up to one sign that all share. NaN if unclear.
@@ -38,6 +40,8 @@ class SpectrometerState:
 
 
 class SpectrometerProduct(Protocol):
+    """A `SpectrometerProduct` is what the Mini-TES steps need of a product."""
+
     path: Location
     file_name: MerName | None
     setup: InstrumentSettings
@@ -56,22 +60,28 @@ class SpectrometerProduct(Protocol):
 
 
 def level_of(product: SpectrometerProduct, result: CubeResult) -> ProcessingLevel:
+    """Return the processing level that the data have reached."""
     return result.state_as(SpectrometerState).level or product.level
 
 
 def state_with(result: CubeResult, **changes: Any) -> SpectrometerState:
+    """Return a copy of the result's state with some fields changed."""
     return replace(result.state_as(SpectrometerState), **changes)
 
 
 def convert_alternative(result: CubeResult, convert: Callable[[Array], Array]) -> AlternativeReading | None:
-    """The result's alternative, taken through a step as its values are."""
-    return result.alternative and replace(result.alternative, values=convert(result.alternative.values))
+    """Return the result's alternative reading with `convert` applied to its values, if it has one."""
+    if not result.alternative:
+        return None
+    return replace(result.alternative, values=convert(result.alternative.values))
 
 
 def require_level(
     product: SpectrometerProduct, result: CubeResult, *accepted: ProcessingLevel
 ) -> ProcessingLevel:
-    level, order = level_of(product, result), list(ProcessingLevel)
+    """Return the data's processing level, or refuse if it is not one of those accepted."""
+    level = level_of(product, result)
+    order = list(ProcessingLevel)
     if level in accepted:
         return level
     if level is ProcessingLevel.COMPLEX:
@@ -82,7 +92,7 @@ def require_level(
 
 
 def already_past_level(product: SpectrometerProduct, level: ProcessingLevel) -> str | None:
-    """Why a step that takes `level` has nothing to do in this product."""
+    """Return why a step that takes data at `level` cannot apply to this product, or None if it can."""
     order = list(ProcessingLevel)
     if product.level is ProcessingLevel.COMPLEX:
         return COMPLEX_REFUSAL
@@ -93,10 +103,10 @@ def already_past_level(product: SpectrometerProduct, level: ProcessingLevel) -> 
 
 
 def wavenumbers(result: CubeResult) -> Array:
-    """Shaped to broadcast over a cube."""
+    """Return the wavenumbers in cm⁻¹, shaped (channel, 1, 1) to broadcast over a cube."""
     return result.axis[:, None, None]
 
 
 def scaled_values(result: CubeResult) -> Array:
-    """The values with any scaling of the label that is still to be applied."""
+    """Return the values with any scaling of the label that is still to be applied."""
     return result.image.value_info.scale(result.data)

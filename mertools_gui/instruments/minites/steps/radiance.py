@@ -1,4 +1,4 @@
-"""Calibrated radiance: B(target) + (signal − target's signal) / response."""
+"""This module computes calibrated radiance: B(target) + (signal − target's signal) / response."""
 
 from dataclasses import replace
 from functools import partial
@@ -52,6 +52,11 @@ def radiance(
     target_temperature: float | None,
     flip: str,
 ) -> CubeResult:
+    """Calibrate raw spectra to radiance in W/cm²/sr/cm⁻¹, restoring the signal's sign.
+
+    `source` says where the response comes from, and temperatures are in K. Where a sign is undecided, the
+    other candidate is kept as the result's alternative.
+    """
     require_level(product, result, ProcessingLevel.SIGNAL)
     channels = wavenumbers(result).ravel()
     if source == "auto":
@@ -112,12 +117,13 @@ def radiance(
 
 
 def _is_impossible(made: SignedRadiance) -> bool:
-    """Whether much of the radiance is well below zero, which shows that the signs did not cancel."""
+    """Return whether much of the radiance is well below zero, which shows that the signs did not cancel."""
     negative = made.values < -_BELOW_ZERO_SHARE * made.comparison.target_radiance
     return bool(negative.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(made.values).sum())
 
 
 def _remark(made: SignedRadiance, has_value: Array) -> str:
+    """Return the step's remark: where the response came from, and how the signs were decided."""
     looks = made.comparison.looks
     parts = [made.response.origin, f"{format_count(len(looks.icks), 'group')} of calibration looks"]
     if uncovered := int(np.isnan(made.response.values).sum()):
@@ -139,6 +145,7 @@ def _remark(made: SignedRadiance, has_value: Array) -> str:
 def _sign_notes(
     made: SignedRadiance, undecided: Array, has_value: Array, flip: str, clues: SignHints
 ) -> list[str]:
+    """Return warnings about signs that are undecided, or that flip sets against the evidence."""
     looks = made.comparison.looks
     if flip != "auto":
         # A response that is reversed turns both signs round again.
@@ -150,11 +157,9 @@ def _sign_notes(
             faults.append("the target's temperature against the detector's")
         if is_scene_warm and (clues.is_above_horizon & has_value).any():
             faults.append("the view above the horizon")
-        return (
-            [f"The signs that flip gives go against {' and '.join(faults)}; auto finds them."]
-            if faults
-            else []
-        )
+        if not faults:
+            return []
+        return [f"The signs that flip gives go against {' and '.join(faults)}; auto finds them."]
     remedy = "The likelier candidate is shown, and the other kept beside it; the RDR or flip would settle it."
     if not made.target_verdict:
         return [f"The internal target's sign is undecided, and so is every spectrum. {remedy}"]
@@ -167,6 +172,7 @@ def _sign_notes(
 
 
 def _with_sign_planes(planes: Planes, evidence: Array, undecided: Array, has_value: Array) -> Planes:
+    """Return a copy of the back-planes with SIGN_EVIDENCE and SIGN_UNDECIDED added."""
     planes = planes.copy()
     for name, values in (("SIGN_EVIDENCE", evidence), ("SIGN_UNDECIDED", undecided)):
         planes.add(name, np.where(has_value, values, np.nan).copy, plane_value_info(name, ValueInfo()))

@@ -1,4 +1,4 @@
-"""The instrument's response, signal for each unit of radiance, from one of four sources."""
+"""This module finds the instrument's response, its signal per unit of radiance, from one of four sources."""
 
 import re
 from dataclasses import dataclass
@@ -41,6 +41,8 @@ _SETUP_WORDS = {
 
 @dataclass(frozen=True)
 class InstrumentResponse:
+    """An `InstrumentResponse` holds the signal per unit of radiance at each channel, and its origin."""
+
     values: Array  # NaN at the channels where it is not known
     origin: str
     setup: InstrumentSettings  # of the observation that it was found from
@@ -49,9 +51,13 @@ class InstrumentResponse:
     file_name: str = ""  # of the file that it came from, if any
 
     def table(self, channels: Array) -> Table:
-        """To be saved and given back as a file. The heading keeps the settings that it holds for."""
+        """Return the response as a table that can be saved and given back as a file.
+
+        The heading keeps the settings that the response holds for.
+        """
         facts = self.setup.facts()
-        facts["gain_state"] = facts["gain_state"] and f"{facts['gain_state']} gain"
+        if facts["gain_state"]:
+            facts["gain_state"] += " gain"
         columns = {"wavenumber": channels, "response": self.values}
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
@@ -59,26 +65,28 @@ class InstrumentResponse:
 def _derived(
     values: Array, origin: str, setup: InstrumentSettings, flip: str, file_name: str = ""
 ) -> InstrumentResponse:
-    """More radiance never gives less signal, so a negative response means that some sign is wrong.
+    """Return a response from derived values, blanking the channels that have the wrong sign.
 
-    But an explicit flip may have both signals the wrong way round. The response that is derived from them is
-    then negative throughout, and the signs cancel in the radiance.
+    More radiance never gives less signal, so a negative response means that some sign is wrong. But an
+    explicit flip may have both signals the wrong way round. The response that is derived from them is then
+    negative throughout, and the signs cancel in the radiance.
     """
     is_reversed = flip != "auto" and (values < 0).sum() > (values > 0).sum()
     sizes = -values if is_reversed else values
     wrong = int((sizes < 0).sum())
     if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
         raise negative_response(int((values < 0).sum()))
-    sign = "positive" if is_reversed else "negative"
-    notes = (
-        (f"The response came out {sign} at {format_count(wrong, 'channel')}, left blank.",) if wrong else ()
-    )
+    notes: tuple[str, ...] = ()
+    if wrong:
+        sign = "positive" if is_reversed else "negative"
+        notes = (f"The response came out {sign} at {format_count(wrong, 'channel')}, left blank.",)
     return InstrumentResponse(
         np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name
     )
 
 
 def negative_response(channels: int) -> Refusal:
+    """Return the refusal for a response that is negative at that many channels."""
     return Refusal(
         f"the response comes out negative at {format_count(channels, 'channel')}, "
         "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
@@ -86,7 +94,10 @@ def negative_response(channels: int) -> Refusal:
 
 
 def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> InstrumentResponse:
-    """`keeps_sign` leaves a negative response as it is, for an explicit flip to go with."""
+    """Read a response from a text file, at the wavenumbers `channels` (cm⁻¹).
+
+    `keeps_sign` leaves a negative response as it is, for an explicit flip to go with.
+    """
     values = _read_response(path, channels)
     notes: tuple[str, ...] = ()
     if not keeps_sign and (values < 0).any():
@@ -110,19 +121,22 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Ins
 
 
 def _read_response(path: Location, channels: Array) -> Array:
-    """NaN at the channels that the file does not cover."""
+    """Return the file's response, interpolated linearly, with NaN at the channels that it does not cover."""
     file = read_number_file(path)
-    across, up = file.column("wavenumber", "cm1", "cm^1"), file.column("response", "irf")
+    across = file.column("wavenumber", "cm1", "cm^1")
+    up = file.column("response", "irf")
     if across is None or up is None or across == up:
         if len(file.names) != 2:
             file.check_heading()
             raise ProductError(
                 path, f"has {len(file.names)} columns; name two of them wavenumber and response"
             )
-        across = 1 - up if across is None and up is not None else across or 0
+        if across is None:
+            across = 0 if up is None else 1 - up
         up = 1 - across
     rows = np.unique(np.column_stack(measured_rows(file.values[:, across], file.values[:, up])[:2]), axis=0)
-    if len(repeated := rows[1:, 0][np.diff(rows[:, 0]) == 0]):
+    repeated = rows[1:, 0][np.diff(rows[:, 0]) == 0]
+    if len(repeated):
         raise ProductError(path, f"gives two responses at {repeated[0]:g} cm⁻¹; remove one")
     # Files round their wavenumbers, so a channel just past either end still counts as covered.
     covered = (channels > rows[0, 0] - CHANNEL_SPACING / 10) & (channels < rows[-1, 0] + CHANNEL_SPACING / 10)
@@ -138,7 +152,7 @@ def _read_response(path: Location, channels: Array) -> Array:
 def response_from_rdr(
     product: SpectrometerProduct, result: CubeResult, comparison: TargetComparison, path: Location, flip: str
 ) -> InstrumentResponse:
-    """The response that best turns an EDR's signal into its archived RDR's radiance."""
+    """Return the response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
     if rdr.level is not ProcessingLevel.RADIANCE:
         raise Refusal(f"{path.name} is not an RDR")
@@ -164,7 +178,10 @@ def response_from_external(
     kelvin: float,
     flip: str,
 ) -> InstrumentResponse:
-    """From an EDR whose scene is the external target, taken as a black body."""
+    """Return the response from an EDR of the external target, taken as a black body at `kelvin`.
+
+    With no `path`, the product itself is that EDR.
+    """
     if path is not None:
         product, result = _signal_like(product, result, path)
         comparison = _compare_other(product, result, flip)
@@ -180,14 +197,18 @@ def response_from_external(
 def estimate_response(
     looks: TargetLooks, channels: Array, setup: InstrumentSettings, flip: str
 ) -> InstrumentResponse:
-    """Takes the instrument's own radiance as a black body's at the detector's temperature."""
+    """Estimate the response from the internal target alone.
+
+    The instrument's own radiance is taken as a black body's at the detector's temperature.
+    """
     known = np.isfinite(looks.detector_kelvin)
     if not known.any():
         raise Refusal(
             "the telemetry lacks the detector's temperature, "
             "so the response cannot be estimated; give a response file"
         )
-    target, detector = looks.kelvin[known], looks.detector_kelvin[known]
+    target = looks.kelvin[known]
+    detector = looks.detector_kelvin[known]
     if np.abs(target - detector).max() < LEAST_CONTRAST_K:
         raise Refusal(
             "the target and the detector are at the same temperature, "
@@ -199,7 +220,10 @@ def estimate_response(
 
 
 def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> TargetComparison:
-    """A typed target temperature is of the observation in hand, so another goes by its own telemetry."""
+    """Compare another observation with its internal target, or refuse if the target's sign is unknown.
+
+    A typed target temperature is of the observation in hand, so another goes by its own telemetry.
+    """
     comparison = compare_with_target(product, result, flip, None)
     if comparison.is_target_sign_open:
         raise Refusal(
@@ -212,7 +236,7 @@ def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) 
 def _signal_like(
     product: SpectrometerProduct, result: CubeResult, path: Location
 ) -> tuple[SpectrometerProduct, CubeResult]:
-    """Another EDR, brought to raw spectra as this one was."""
+    """Open another EDR, and bring it to raw spectra by the same steps as this one."""
     other: Any = product.open_other(path)
     if other.level is not product.level:
         raise Refusal(
@@ -229,12 +253,16 @@ def _signal_like(
 
 
 def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
-    """The response that best explains the magnitudes of a scene whose radiance is known."""
+    """Return the response that best explains the magnitudes of a scene whose radiance is known.
+
+    Where the scene's signs are unknown, they and the response are refined in turn.
+    """
 
     def flat(values: Array) -> Array:
         return np.broadcast_to(values, comparison.scene.shape).reshape(len(channels), -1)
 
-    contrast, scene = flat(radiance - comparison.target_radiance), flat(comparison.scene)
+    contrast = flat(radiance - comparison.target_radiance)
+    scene = flat(comparison.scene)
     target = flat(comparison.target_signal)
     if comparison.scene_signs is not None:
         return _through_origin(contrast, scene * flat(comparison.scene_signs) - target)
@@ -243,18 +271,21 @@ def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Ar
         for _ in range(_SIGN_ROUNDS):
             response = _through_origin(contrast, scene * signs - target)
             expected = np.maximum(response, 0)[:, None] * contrast + target
-            signs, before = np.where(expected < 0, -1, 1), signs
+            before = signs
+            signs = np.where(expected < 0, -1, 1)
             if np.all((signs == before) | np.isnan(expected + scene)):
                 break
         return float(np.nansum((np.abs(expected) - scene) ** 2)), response
 
     detector = mean_of_valid(comparison.looks.detector_kelvin, 0)
     if np.isnan(detector):
-        return min((refined(np.array(sign)) for sign in (1, -1)), key=lambda fit: fit[0])[1]
+        fits = [refined(np.array(sign)) for sign in (1, -1)]
+        _, best = min(fits, key=lambda fit: fit[0])
+        return best
     return refined(np.where(flat(radiance < planck(channels, detector)), -1, 1))[1]
 
 
 def _through_origin(contrast: Array, signal: Array) -> Array:
-    """For each channel, the least-squares slope of signal on radiance."""
+    """Return each channel's least-squares slope of signal on radiance, for a line through the origin."""
     contrast = np.where(np.isnan(signal), np.nan, contrast.astype(float))
     return np.nansum(contrast * signal, axis=1) / np.nansum(contrast**2, axis=1)

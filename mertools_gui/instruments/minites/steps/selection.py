@@ -1,4 +1,4 @@
-"""Choosing and combining spectra: masking the flagged ones, and averaging repeated dwells."""
+"""This module masks flagged spectra, and averages the spectra that repeat one pointing."""
 
 from dataclasses import replace
 from functools import partial
@@ -19,10 +19,7 @@ from mertools_gui.instruments.minites.steps.common import (
 from mertools_gui.model.cube import Planes
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.steps.cube_result import CubeResult
-from mertools_gui.model.steps.effects import (
-    Masking,
-    Resampling,
-)
+from mertools_gui.model.steps.effects import Masking, Resampling
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
@@ -33,6 +30,7 @@ _SWITCHES = {flag.lower().removesuffix("_flag"): flag for flag in FLAGS}
 
 
 def mask_flags(product: SpectrometerProduct, result: CubeResult, **switches: bool) -> CubeResult:
+    """Set to NaN the spectra that have any of the chosen quality flags."""
     planes = result.planes
     masked = np.zeros(result.values.shape[1:], bool)
     for switch, flag in _SWITCHES.items():
@@ -50,6 +48,7 @@ def mask_flags(product: SpectrometerProduct, result: CubeResult, **switches: boo
 
 
 def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
+    """Average each run of lines that share one pointing, in the cube and in its back-planes."""
     require_level(
         product,
         result,
@@ -71,7 +70,8 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
             value_info, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
         )
         averaged.add(name, partial(_average_plane, planes, name, starts), plain)
-    values, signs = scaled_values(result), result.state_as(SpectrometerState).scene_signs
+    values = scaled_values(result)
+    signs = result.state_as(SpectrometerState).scene_signs
     means = _mean_of_runs(values, starts)
     if signs is not None and not result.has("radiance"):
         # So that the mean magnitude, times this, is the mean of the signed spectra.
@@ -102,14 +102,20 @@ def _averaging(starts: Array) -> PixelTransform:
 
 
 def _dwell_starts(product: SpectrometerProduct, planes: Planes) -> Array:
-    """The first line of each run of lines with one pointing. Repeats are stacked along the line axis."""
-    azimuth, elevation = planes.physical("AZIMUTH"), planes.physical("ELEVATION")
-    root, lines = product.document.root, len(azimuth)
+    """Return the 0-based first line of each run of lines with one pointing.
+
+    Repeats are stacked along the line axis.
+    """
+    azimuth = planes.physical("AZIMUTH")
+    elevation = planes.physical("ELEVATION")
+    root = product.document.root
+    lines = len(azimuth)
     pointed = np.flatnonzero(np.isfinite(elevation).any(axis=1))
     turn = (np.diff(azimuth[pointed], axis=0) + 180) % 360 - 180
     moves = np.nan_to_num(np.hypot(turn, np.diff(elevation[pointed], axis=0)), nan=-1)
     moved = np.sum(moves > _SAME_POINTING_DEGREES, axis=1) > np.sum(moves >= 0, axis=1) / 2
-    before, after = pointed[:-1][moved], pointed[1:][moved]
+    before = pointed[:-1][moved]
+    after = pointed[1:][moved]
     # The command places dropouts, which have no pointing; it is used where the data agree with it.
     repeats = (root.integer("INST_CMD_DWELL") or 1) // max(root.integer("INST_CMD_CO_ADD") or 1, 1)
     if repeats > 1 and lines % repeats == 0 and np.all(before // repeats != after // repeats):
@@ -118,6 +124,7 @@ def _dwell_starts(product: SpectrometerProduct, planes: Planes) -> Array:
 
 
 def _mean_of_runs(values: Array, starts: Array) -> Array:
+    """Return the mean of the finite values in each run of lines, the last axis but one."""
     valid = np.isfinite(values)
     with np.errstate(invalid="ignore"):
         total = np.add.reduceat(np.where(valid, values, 0), starts, axis=-2)
@@ -125,6 +132,7 @@ def _mean_of_runs(values: Array, starts: Array) -> Array:
 
 
 def _average_plane(planes: Planes, name: str, starts: Array) -> Array:
+    """Return a back-plane with one line for each dwell. Azimuth takes the circular mean."""
     values = planes.physical(name)
     if name in (*planes.roles.flags, planes.roles.doubt):
         return np.fmax.reduceat(values, starts, axis=0)
@@ -132,7 +140,9 @@ def _average_plane(planes: Planes, name: str, starts: Array) -> Array:
         # Codes have no mean, and the lowest is "undecided".
         return np.fmin.reduceat(values, starts, axis=0)
     if name == planes.roles.azimuth:
-        sine, cosine = (_mean_of_runs(part(np.radians(values)), starts) for part in (np.sin, np.cos))
+        radians = np.radians(values)
+        sine = _mean_of_runs(np.sin(radians), starts)
+        cosine = _mean_of_runs(np.cos(radians), starts)
         return np.degrees(np.arctan2(sine, cosine)) % 360
     return _mean_of_runs(values, starts)
 

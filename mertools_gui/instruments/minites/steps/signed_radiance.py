@@ -1,4 +1,4 @@
-"""Radiance from magnitudes: each sign found, and the other candidate kept where none can be."""
+"""This module turns magnitudes into radiance, keeping the other candidate where a sign is undecided."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ _NEGLIGIBLE_KELVIN = 0.25
 
 @dataclass(frozen=True)
 class SignHints:
-    """What is known of a scene besides its signal."""
+    """`SignHints` holds what is known of a scene besides its signal."""
 
     wavenumbers: Array
     is_estimated: bool
@@ -30,6 +30,8 @@ class SignHints:
 
 @dataclass(frozen=True)
 class SignedRadiance:
+    """A `SignedRadiance` holds a radiance cube, and how its signs and its response were found."""
+
     values: Array  # (channel, line, sample)
     other: Array | None  # the other candidate, at the channels whose sign is undecided
     evidence: Array  # (line, sample)
@@ -43,13 +45,18 @@ def signed_radiance(
     respond: Callable[[TargetComparison], InstrumentResponse],
     clues: SignHints,
 ) -> SignedRadiance:
-    """`compare` gives the target its likelier sign or, when passed True, the other."""
+    """Return the radiance, trying both signs of the internal target if its own is in doubt.
+
+    `compare` gives the target its likelier sign or, when passed True, the other. `respond` finds the response
+    for a comparison.
+    """
     comparison = compare(False)
     if not comparison.is_target_sign_open:
         likelier = _with_target(comparison, respond(comparison), clues)
         if likelier.target_verdict:
             return likelier
-    options, refusals = [], []
+    options = []
+    refusals = []
     for each in (comparison, compare(True)):
         try:
             options.append(_with_target(each, respond(each), clues))
@@ -70,9 +77,11 @@ def signed_radiance(
 def _with_target(
     comparison: TargetComparison, response: InstrumentResponse, clues: SignHints
 ) -> SignedRadiance:
+    """Return the radiance that follows from one choice of the target's sign."""
     if np.isnan(response.values).all():
         raise Refusal("the response has no usable value at any channel")
-    shape, gain = comparison.scene.shape, response.values.astype(np.float32)[:, None, None]
+    shape = comparison.scene.shape
+    gain = response.values.astype(np.float32)[:, None, None]
 
     def flat(values: Array) -> Array:
         return values.reshape(shape[0], -1)
@@ -86,9 +95,8 @@ def _with_target(
         clues.is_estimated,
         clues.is_above_horizon.ravel(),
     )
-    known, archived = (
-        None if each is None else flat(each) for each in (comparison.scene_signs, clues.archived)
-    )
+    known = None if comparison.scene_signs is None else flat(comparison.scene_signs)
+    archived = None if clues.archived is None else flat(clues.archived)
     found = find_signs(scene, known, comparison.known_by, archived)
     signal = comparison.scene / gain
     signal *= found.signs.reshape(shape)
@@ -101,6 +109,7 @@ def _with_target(
 
 
 def _target_verdict(comparison: TargetComparison, response: InstrumentResponse, wavenumbers: Array) -> str:
+    """Return how the target's sign was decided, in words, or "" if it is undecided."""
     if comparison.known_by in (SignEvidence.FLIP, SignEvidence.STORED):
         return "as given" if comparison.known_by is SignEvidence.FLIP else "as stored"
     looks = comparison.looks

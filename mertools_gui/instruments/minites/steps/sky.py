@@ -1,4 +1,4 @@
-"""The radiance of the sky, which the ground reflects."""
+"""This module finds the radiance of the sky, which the ground reflects."""
 
 from typing import Any
 
@@ -23,30 +23,30 @@ from mertools_gui.model.values import Array
 
 
 def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) -> tuple[Array, list[str]]:
-    """The mean of an observation's spectra above the horizon, at these channels; and notes."""
+    """Return the mean radiance of an observation's spectra above the horizon, and notes.
+
+    The radiance is in W/cm²/sr/cm⁻¹. It is interpolated linearly to `channels` (cm⁻¹), whose shape it takes,
+    and is NaN where the observation does not cover them.
+    """
     other: Any = product.open_other(path)
     pipeline = Pipeline(other)
     result = pipeline.run(pipeline.calibration.preferred).final.as_kind(CubeResult)
-    if (level := level_of(other, result)) not in (ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE):
+    level = level_of(other, result)
+    if level not in (ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE):
         raise Refusal(f"{path.name} holds {level.value}; choose the sky's EDR, RDR or BTR")
-    values = (
-        scaled_values(result)
-        if level is ProcessingLevel.RADIANCE
-        else planck(wavenumbers(result), scaled_values(result))
-    )
-    is_sky = is_above_horizon(result.planes, other.document.root, values.shape[1:]) & np.isfinite(values).any(
-        axis=0
-    )
+    values = scaled_values(result)
+    if level is ProcessingLevel.TEMPERATURE:
+        values = planck(wavenumbers(result), values)
+    looks_up = is_above_horizon(result.planes, other.document.root, values.shape[1:])
+    is_sky = looks_up & np.isfinite(values).any(axis=0)
     if not is_sky.any():
         raise Refusal(f"{path.name} has no spectrum that looks above the horizon")
     own = wavenumbers(result).ravel()
-    order, mean = np.argsort(own), mean_of_valid(values[:, is_sky], 1)
+    order = np.argsort(own)
+    mean = mean_of_valid(values[:, is_sky], 1)
     is_covered = np.abs(channels - channels.clip(own.min(), own.max())) < 1
     count = format_count(int(is_sky.sum()), "spectrum", "spectra")
     notes = [f"The mean of {count} of {path.name} stands for the whole sky, at the time of this observation."]
-    notes += (
-        ["The sky's radiance is approximate, as it has no archived RDR beside it."]
-        if result.is_approximate
-        else []
-    )
+    if result.is_approximate:
+        notes.append("The sky's radiance is approximate, as it has no archived RDR beside it.")
     return np.where(is_covered, np.interp(channels, own[order], mean[order]), np.nan), notes

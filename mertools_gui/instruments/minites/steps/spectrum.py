@@ -1,4 +1,4 @@
-"""From interferograms to raw spectra, and from stored raw spectra to scaled ones."""
+"""This module transforms interferograms to raw spectra, and scales stored raw spectra."""
 
 import numpy as np
 
@@ -44,20 +44,27 @@ _SPECTRA_AT_ONCE = 256
 
 
 def _centre_bursts(signals: Array) -> Array:
-    """The label's ZPD_MINMAX counts points that were trimmed, so the burst is found in the data."""
+    """Return the index of the centre burst in each row of (spectrum, point) interferograms.
+
+    The label's ZPD_MINMAX counts points that were trimmed, so the burst is found in the data.
+    """
     size = np.abs(signals)
     size[:, : min(_NOISY_POINTS, size.shape[1] // 4)] = 0
     # A burst is several points wide and a spike only one, so a product of near points prefers the burst.
-    rough = (
-        np.argmax(size[:, _BURST_LAG:] * size[:, :-_BURST_LAG], axis=1) if size.shape[1] > _BURST_LAG else 0
-    )
+    rough: Array | int = 0
+    if size.shape[1] > _BURST_LAG:
+        rough = np.argmax(size[:, _BURST_LAG:] * size[:, :-_BURST_LAG], axis=1)
     near = np.clip(np.reshape(rough, (-1, 1)) + np.arange(-8, 12), 0, size.shape[1] - 1)
     near = np.broadcast_to(near, (len(size), near.shape[1]))
     return near[np.arange(len(size)), np.take_along_axis(size, near, 1).argmax(axis=1)]
 
 
 def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Array]:
-    """(spectrum, point) floats → (spectrum, channel) values, and the complex spectra behind them."""
+    """Fourier-transform (spectrum, point) interferograms to (spectrum, channel) spectra.
+
+    Return the real values, as magnitudes or by Mertz's phase correction, and the complex spectra behind them.
+    NaNs in `signals` are overwritten with 0.
+    """
     lost = np.isnan(signals)
     has_gaps = lost.any()
     if has_gaps:
@@ -89,6 +96,7 @@ def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Arr
 
 
 def _rows(interferograms: Image, top: int, lines: int) -> Array:
+    """Return `lines` lines of a cube, from the 0-based line `top`, as a float32 (spectrum, point) array."""
     values = interferograms.physical((top, 0, lines, interferograms.shape[2]))
     return np.array(values.reshape(len(values), -1).T, np.float32, order="C")
 
@@ -96,7 +104,7 @@ def _rows(interferograms: Image, top: int, lines: int) -> Array:
 def to_spectra(
     interferograms: Image, apodisation: str, phase: str, reference: Array | None
 ) -> tuple[Array, Array | None]:
-    """The spectra as a cube, and their signs against the `reference` phase if there is one."""
+    """Return the (channel, line, sample) spectra, and their signs against the `reference` phase if given."""
     _, lines, samples = interferograms.shape
     out = np.empty((len(CHANNELS), lines, samples), np.float32)
     signs = np.empty_like(out)
@@ -116,6 +124,7 @@ def to_spectra(
 
 
 def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str) -> CubeResult:
+    """Transform the interferograms of the scene and of the calibration looks to raw spectra."""
     require_level(product, result, ProcessingLevel.INTERFEROGRAM)
     reference = look_spectra = look_signs = None
     if looks := product.looks:
@@ -140,8 +149,11 @@ def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str,
 
 
 def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    value_info, planes = result.image.value_info, result.planes
-    values, level = scaled_values(result), level_of(product, result)
+    """Apply the label's multiplier and, to raw spectra, each one's factor of 2^SPEC_EXP."""
+    value_info = result.image.value_info
+    planes = result.planes
+    values = scaled_values(result)
+    level = level_of(product, result)
     remark = f"× {value_info.factor[0]:.6g}"
     notes = []
     if level in (ProcessingLevel.STORED_SPECTRUM, ProcessingLevel.COMPLEX):
@@ -150,7 +162,8 @@ def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
             remark += " × 2^SPEC_EXP"
         elif result.image.dtype.kind in "iu":
             notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
-    level = ProcessingLevel.SIGNAL if level is ProcessingLevel.STORED_SPECTRUM else level
+    if level is ProcessingLevel.STORED_SPECTRUM:
+        level = ProcessingLevel.SIGNAL
     return result.then(
         values,
         Gain(value_info.factor[0], Varies.BY_PIXEL),

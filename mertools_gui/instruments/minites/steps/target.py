@@ -1,4 +1,4 @@
-"""The scene's signal beside the internal calibration target's, interpolated to the same moments."""
+"""This module pairs the scene's signal with the internal target's, interpolated to the same moments."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,10 @@ _NEGATIVE_SHARE = 0.05
 
 @dataclass(frozen=True)
 class TargetLooks:
-    """Looks that follow one another with no scene between them are averaged into one."""
+    """`TargetLooks` holds the internal target's signal and temperatures for each group of looks.
+
+    Looks that follow one another with no scene between them are averaged into one.
+    """
 
     icks: Array  # (group,)
     signal: Array  # (channel, group), with its sign
@@ -37,7 +40,10 @@ class TargetLooks:
 
 @dataclass(frozen=True)
 class TargetComparison:
-    """Arrays are (channel, line, sample)."""
+    """A `TargetComparison` holds the scene's signal, and the target's at the time of each spectrum.
+
+    Arrays are (channel, line, sample).
+    """
 
     looks: TargetLooks
     scene: Array  # magnitudes; with an explicit flip, the values as sent
@@ -49,7 +55,7 @@ class TargetComparison:
 
     @property
     def is_target_sign_open(self) -> bool:
-        """Whether the target's sign is a guess, for want of a detector that is warmer or colder."""
+        """Return whether the target's sign is a guess, for want of a detector that is warmer or colder."""
         contrast = np.abs(self.looks.kelvin - self.looks.detector_kelvin)
         return (
             self.known_by not in (SignEvidence.FLIP, SignEvidence.STORED)
@@ -64,38 +70,50 @@ def compare_with_target(
     kelvin: float | None,
     is_reversed: bool = False,
 ) -> TargetComparison:
-    """`is_reversed` gives the target the other sign than the one that its temperature suggests."""
-    planes, cube = result.planes, product.looks
+    """Give the target's signal its sign, and interpolate it linearly in ICK to each spectrum.
+
+    `kelvin` replaces the target's temperature in the telemetry. `is_reversed` gives the target the other sign
+    than the one that its temperature suggests.
+    """
+    planes = result.planes
+    cube = product.looks
     if "ICK" not in planes:
         raise Refusal(
             "the cube has no ICK back-plane, by which to place its spectra between the calibration looks"
         )
     if cube is None:
         raise Refusal(f"{product.path.name} has no table of calibration looks")
-    icks, state = planes.physical("ICK"), result.state_as(SpectrometerState)
+    icks = planes.physical("ICK")
+    state = result.state_as(SpectrometerState)
     signal = (cube.physical() if state.look_spectra is None else state.look_spectra)[:, :, 0]
-    scene, known_by = result.data, _known_by(product, state, flip, result.data, signal)
+    scene = result.data
+    known_by = _known_by(product, state, flip, scene, signal)
     scene_signs = None
     if known_by is SignEvidence.FLIP:
-        signal = -signal if flip in ("target", "both") else signal
+        if flip in ("target", "both"):
+            signal = -signal
         scene_signs = np.broadcast_to(np.float32(-1 if flip in ("scene", "both") else 1), scene.shape)
     elif known_by is SignEvidence.STORED:
-        scene, scene_signs = np.abs(scene), np.sign(scene)
+        scene_signs = np.sign(scene)
+        scene = np.abs(scene)
     else:
-        scene, signal = np.abs(scene), np.abs(signal)
+        scene = np.abs(scene)
+        signal = np.abs(signal)
     if known_by is SignEvidence.PHASE and state.look_signs is not None:
         signal = signal * state.look_signs[:, :, 0]
     looks, notes = _grouped(cube, signal, icks, kelvin, planes)
     if known_by in (SignEvidence.PHASE, SignEvidence.NONE):
         sign = _target_sign(looks, cube.planes, is_shared=known_by is SignEvidence.PHASE)
-        sign = -sign if is_reversed else sign
+        if is_reversed:
+            sign = -sign
         looks.signal[...] *= sign
         if known_by is SignEvidence.PHASE and state.scene_signs is not None:
             scene_signs = state.scene_signs * np.float32(sign[0])
 
     position = np.interp(np.nan_to_num(icks), looks.icks, np.arange(len(looks.icks)))
     before = position.astype(np.intp)
-    after, share = np.minimum(before + 1, len(looks.icks) - 1), (position - before).astype(np.float32)
+    after = np.minimum(before + 1, len(looks.icks) - 1)
+    share = (position - before).astype(np.float32)
     grouped = looks.signal.astype(np.float32)
     target = grouped.take(before, axis=1)
     target += (grouped.take(after, axis=1) - target) * share
@@ -107,6 +125,7 @@ def compare_with_target(
 def _known_by(
     product: SpectrometerProduct, state: SpectrometerState, flip: str, scene: Array, looks: Array
 ) -> SignEvidence:
+    """Return what gives the signs without inference: flip, the phase, the stored values, or nothing."""
     if flip != "auto":
         return SignEvidence.FLIP
     if state.look_spectra is not None:
@@ -116,14 +135,17 @@ def _known_by(
     # Mertz's method on board leaves narrow bands negative, but loses the sign of the whole.
     if product.document.root.text("INST_CMD_PHASE_ALGORITHM_NAME").upper() in ("MERTZ", "RSS"):
         return SignEvidence.NONE
-    dips = (
-        np.fmin.reduce(v, axis=None) < -_NEGATIVE_SHARE * np.fmax.reduce(v, axis=None) for v in (scene, looks)
-    )
-    return SignEvidence.STORED if any(dips) else SignEvidence.NONE
+    for values in (scene, looks):
+        if np.fmin.reduce(values, axis=None) < -_NEGATIVE_SHARE * np.fmax.reduce(values, axis=None):
+            return SignEvidence.STORED
+    return SignEvidence.NONE
 
 
 def _target_sign(looks: TargetLooks, planes: Planes, is_shared: bool) -> Array:
-    """For each group, what to multiply its signal by; one sign for all where phase ties them together."""
+    """Return ±1 for each group of looks, by whether the target is warmer than the instrument.
+
+    With `is_shared`, where phase ties the groups together, they all get one sign.
+    """
     instrument = looks.detector_kelvin
     if np.isnan(instrument).all():
         # Only a guess, which the radiance step then treats as undecided.
@@ -138,6 +160,7 @@ def _target_sign(looks: TargetLooks, planes: Planes, is_shared: bool) -> Array:
 def _grouped(
     cube: Cube, signal: Array, scene_icks: Array, kelvin: float | None, scene_planes: Planes
 ) -> tuple[TargetLooks, tuple[str, ...]]:
+    """Average the looks that have no scene between them, and return the groups with notes."""
     icks = cube.planes.physical("ICK")[:, 0]
     usable = np.flatnonzero(np.isfinite(icks) & np.isfinite(signal).any(axis=0))
     if not len(usable):
@@ -150,15 +173,18 @@ def _grouped(
         return np.stack([mean_of_valid(values[..., group], -1) for group in groups], -1)
 
     centres = by_group(icks)
-    first, second = (by_group(_temperature(cube.planes, f"INT_CAL_TEMP_{number}")) for number in (1, 2))
+    first = by_group(_temperature(cube.planes, "INT_CAL_TEMP_1"))
+    second = by_group(_temperature(cube.planes, "INT_CAL_TEMP_2"))
     target = mean_of_valid(np.array([first, second]), 0) if kelvin is None else np.full(len(groups), kelvin)
-    if not (known := np.isfinite(target)).any():
+    known = np.isfinite(target)
+    if not known.any():
         raise Refusal("the telemetry lacks the internal target's temperature; give target_temperature")
     detector = by_group(_temperature(cube.planes, DETECTOR_TEMPERATURE))
     if np.isnan(detector).all() and DETECTOR_TEMPERATURE in scene_planes:
         detector[:] = mean_of_valid(valid_temperatures(scene_planes.physical(DETECTOR_TEMPERATURE)), (0, 1))
     notes = []
-    if kelvin is None and (gap := np.nan_to_num(np.abs(first - second)).max()) > _SENSORS_DISAGREE_K:
+    gap = np.nan_to_num(np.abs(first - second)).max()
+    if kelvin is None and gap > _SENSORS_DISAGREE_K:
         notes.append(f"The internal target's two sensors differ by {gap:.1f} K; their mean was used.")
     if len(groups) == 1:
         notes.append("The target was seen only once, so any drift during the observation is not corrected.")
@@ -169,6 +195,6 @@ def _grouped(
 
 
 def _temperature(planes: Planes, *sensors: str) -> Array:
-    """For each look, the mean of those sensors that give a believable value."""
+    """Return, for each look, the mean in K of those sensors that give a believable value."""
     readings = [valid_temperatures(planes.physical(name)[:, 0]) for name in sensors if name in planes]
     return mean_of_valid(np.array(readings), 0) if readings else np.full(len(planes["ICK"]), np.nan)

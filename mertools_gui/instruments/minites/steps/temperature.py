@@ -1,4 +1,4 @@
-"""Brightness temperature, and emissivity as the team's software computes it."""
+"""This module computes brightness temperature, and emissivity as the team's software computes it."""
 
 from dataclasses import replace
 from functools import partial
@@ -48,6 +48,7 @@ def _approximation(result: CubeResult) -> str:
 
 
 def brightness_temperature(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
+    """Convert radiance to brightness temperature in K, by inverting Planck's law."""
     require_level(product, result, ProcessingLevel.RADIANCE)
     to_kelvin = partial(planck.brightness_temperature, wavenumbers(result).astype(np.float32))
     return result.then(
@@ -67,15 +68,21 @@ def emissivity(
     sky: Location | None,
     **given: float | tuple[float, ...] | None,
 ) -> CubeResult:
+    """Divide the radiance by a black body's at the target's temperature, which becomes TARGET_TEMP.
+
+    `given` holds the parameters in `_SETTINGS`, each None where the user left it to its default.
+    """
     level = require_level(product, result, ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE)
-    channels, values = wavenumbers(result).astype(np.float32), scaled_values(result)
+    channels = wavenumbers(result).astype(np.float32)
+    values = scaled_values(result)
     settings, from_history = _settings(product, given)
     reflected, notes = sky_radiance(product, sky, channels) if sky else (None, [])
     divided, target = _divided_by_target(values, level, channels, settings, reflected)
 
     def other_emissivity(other: Array) -> Array:
         # Another sign at any channel can change the temperature, and so the whole spectrum.
-        chosen, made = np.isfinite(other).any(axis=0), np.full_like(other, np.nan)
+        chosen = np.isfinite(other).any(axis=0)
+        made = np.full_like(other, np.nan)
         whole = np.where(np.isnan(other[:, chosen]), values[:, chosen], other[:, chosen])
         made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings, reflected)[0][:, 0]
         return made
@@ -83,18 +90,19 @@ def emissivity(
     planes = result.planes.copy()
     planes.add("TARGET_TEMP", lambda: target, plane_value_info("TARGET_TEMP", ValueInfo()))
     known = target[np.isfinite(target)]
-    remarks = [
-        f"target at {known.min():.1f} to {known.max():.1f} K"
-        if known.size
-        else "no spectrum gives a temperature",
-        "settings from HISTORY" if from_history else "",
-        "corrected for reflected sky" if sky else "",
-        _approximation(result),
-    ]
+    if known.size:
+        remarks = [f"target at {known.min():.1f} to {known.max():.1f} K"]
+    else:
+        remarks = ["no spectrum gives a temperature"]
+    if from_history:
+        remarks.append("settings from HISTORY")
+    if sky:
+        remarks.append("corrected for reflected sky")
+    remarks.append(_approximation(result))
     lost = int(np.sum(np.isnan(target) & ~np.isnan(values).all(axis=0)))
-    blank = (
-        f"{format_count(lost, 'spectrum', 'spectra')} had no whole smoothing window, and so no temperature."
-    )
+    if lost:
+        count = format_count(lost, "spectrum", "spectra")
+        notes.append(f"{count} had no whole smoothing window, and so no temperature.")
     return result.then(
         divided,
         Conversion(),
@@ -105,7 +113,7 @@ def emissivity(
         found={name: value if len(value) > 1 else value[0] for name, value in settings.items()},
         alternative=convert_alternative(result, other_emissivity),
         state=state_with(result, level=ProcessingLevel.EMISSIVITY),
-        notes=[*notes, blank] if lost else notes,
+        notes=notes,
     )
 
 
@@ -116,15 +124,16 @@ def _divided_by_target(
     settings: dict[str, tuple[float, ...]],
     sky: Array | None,
 ) -> tuple[Array, Array]:
-    """The emissivity, and the target's temperature."""
+    """Return the (channel, line, sample) emissivity and the (line, sample) target temperature in K."""
     if level is ProcessingLevel.RADIANCE:
-        radiance, kelvin = values, planck.brightness_temperature(channels, values)
+        radiance = values
+        kelvin = planck.brightness_temperature(channels, values)
     else:
-        radiance, kelvin = planck.planck(channels, values), values
+        radiance = planck.planck(channels, values)
+        kelvin = values
     width = int(settings["smoothing"][0])
-    warm, cold = (
-        _warmest(kelvin, channels.ravel(), settings[name], width) for name in ("warm_range", "cold_range")
-    )
+    warm = _warmest(kelvin, channels.ravel(), settings["warm_range"], width)
+    cold = _warmest(kelvin, channels.ravel(), settings["cold_range"], width)
     target = np.where(
         warm > settings["warm_above"][0],
         warm,
@@ -134,14 +143,17 @@ def _divided_by_target(
     if sky is None:
         return radiance / body, target
     # Where the sky is nearly as bright as the ground, the two cannot be told apart.
-    return np.where(
-        np.abs(body - sky) > _LEAST_CONTRAST * body, (radiance - sky) / (body - sky), np.nan
-    ), target
+    has_contrast = np.abs(body - sky) > _LEAST_CONTRAST * body
+    return np.where(has_contrast, (radiance - sky) / (body - sky), np.nan), target
 
 
 def _settings(
     product: SpectrometerProduct, given: dict[str, float | tuple[float, ...] | None]
 ) -> tuple[dict[str, tuple[float, ...]], bool]:
+    """Return each setting's numbers, and whether any came from HISTORY.
+
+    A value that the user gave comes first, then the product's HISTORY, then the team's usual value.
+    """
     recorded = [
         block
         for block in product.history.walk()
@@ -150,20 +162,24 @@ def _settings(
     settings: dict[str, tuple[float, ...]] = {}
     from_history = False
     for name, (keywords, usual) in _SETTINGS.items():
-        numbers = tuple(
-            number for keyword in keywords if recorded and (number := recorded[-1].number(keyword))
-        )
+        numbers: tuple[float, ...] = ()
+        if recorded:
+            numbers = tuple(filter(None, map(recorded[-1].number, keywords)))
         if (value := given[name]) is not None:
             settings[name] = value if isinstance(value, tuple) else (value,)
         elif len(numbers) == len(usual):
-            settings[name], from_history = numbers, True
+            settings[name] = numbers
+            from_history = True
         else:
             settings[name] = usual
     return settings, from_history
 
 
 def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int) -> Array:
-    """The highest mean of `width` channels that all have values, in the span and outside the CO₂ band."""
+    """Return each spectrum's highest running mean of temperature over `width` channels.
+
+    Only windows count that have all their values, and lie in the span (cm⁻¹) and outside the CO₂ band.
+    """
     usable = (channels >= min(span)) & (channels <= max(span))
     if channels.min() <= CO2_CENTRE <= channels.max():
         centre = int(np.argmin(np.abs(channels - CO2_CENTRE)))
@@ -179,7 +195,8 @@ def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int
         )
     highest = []
     for run in runs:
-        first, count = run[0], len(run) - width + 1
+        first = run[0]
+        count = len(run) - width + 1
         total = kelvin[first : first + count].copy()
         for shift in range(1, width):
             total += kelvin[first + shift : first + shift + count]

@@ -1,4 +1,4 @@
-"""Mineral shares, from the user's library of emissivity spectra."""
+"""This module finds mineral shares, by linear unmixing with the user's library of emissivity spectra."""
 
 from collections.abc import Sequence
 
@@ -19,14 +19,16 @@ from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array, ValueInfo
 
 _CO2_REACH = 74  # cm⁻¹
-_OPEN_SHARE, _LEAST_NOISE = 0.2, 1e-3
-_BLACK_BODY, RMS = "black body", "RMS"
+_OPEN_SHARE = 0.2
+_LEAST_NOISE = 1e-3
+_BLACK_BODY = "black body"
+RMS = "RMS"
 
 
 def _mixture(
     axis: Axis, library: Location, atmosphere: Location | None, holds: str, span: Sequence[float]
 ) -> tuple[MixtureModel, list[str], list[str]]:
-    """With the names of its free shapes, and notes."""
+    """Return the library's mixture model for the span (cm⁻¹), the names of its free shapes, and notes."""
     wanted = (
         (axis.values >= min(span))
         & (axis.values <= max(span))
@@ -52,7 +54,8 @@ def _mixture(
         )
     own = [each.name for each in members]
     groups = [group for group in dict.fromkeys(each.group for each in members) if group]
-    sums = np.vstack([np.eye(len(members)), *([each.group == group for each in members] for group in groups)])
+    group_rows = [[each.group == group for each in members] for group in groups]
+    sums = np.vstack([np.eye(len(members)), *group_rows])
     free = np.column_stack([np.ones(len(axis.values)), *(each.values for each in shapes)])
     names = (*own, *(f"{group} group" if group in own else group for group in groups))
     mixture = MixtureModel(np.column_stack([each.values for each in members]), free, fitted, names, sums)
@@ -68,12 +71,18 @@ def unmix(
     holds: str,
     span: Sequence[float],
 ) -> CubeResult:
+    """Fit each emissivity spectrum with the library's end-members.
+
+    Each share, its error, the RMS of the residual and the weight of each free shape become back-planes.
+    """
     if level_of(product, result) is not ProcessingLevel.EMISSIVITY:
         raise Refusal("the data are not emissivity; put emissivity before it")
-    if (place := library or folder) is None:
+    place = library or folder
+    if place is None:
         raise Refusal("choose a library of your own: a table, or a folder of spectra")
     mixture, shapes, notes = _mixture(result.spectral_axis, place, atmosphere, holds, span)
-    values, planes = scaled_values(result), result.planes.copy()
+    values = scaled_values(result)
+    planes = result.planes.copy()
     found = mixture.unmix(values.reshape(len(values), -1).T)
 
     def add(name: str, title: str, plane: Array) -> None:
@@ -92,30 +101,26 @@ def unmix(
         raise Refusal("no spectrum has values in half the channels to fit")
     noise = float(np.nanmedian(found.rms))
     if pairs := mixture.confusions(max(noise, _LEAST_NOISE), _OPEN_SHARE):
-        listed = "; ".join(f"{first} from {second}" for first, second in pairs[:4]) + (
-            f"; and {len(pairs) - 4} more" if len(pairs) > 4 else ""
-        )
+        listed = "; ".join(f"{first} from {second}" for first, second in pairs[:4])
+        if len(pairs) > 4:
+            listed += f"; and {len(pairs) - 4} more"
         notes.append(f"These spectra cannot tell {listed}. Trust their sum, and not their shares.")
-    if result.alternative and (
-        undecided := int(np.isfinite(result.alternative.values[mixture.is_fitted]).any(axis=0).sum())
-    ):
-        notes.append(
-            f"The shares of {format_count(undecided, 'spectrum', 'spectra')} rest on a sign that is undecided."
-        )
+    if result.alternative:
+        undecided = int(np.isfinite(result.alternative.values[mixture.is_fitted]).any(axis=0).sum())
+        if undecided:
+            count = format_count(undecided, "spectrum", "spectra")
+            notes.append(f"The shares of {count} rest on a sign that is undecided.")
 
     def refit(spectrum: Array) -> tuple[Array, dict[str, tuple[float, float]]]:
         own = mixture.unmix(spectrum[None])
-        shares = dict(
-            zip(mixture.names, zip(own.shares[0].tolist(), own.errors[0].tolist(), strict=True), strict=True)
-        )
+        with_errors = zip(own.shares[0].tolist(), own.errors[0].tolist(), strict=True)
+        shares = dict(zip(mixture.names, with_errors, strict=True))
         return np.where(mixture.is_fitted, own.model[0], np.nan), shares | {RMS: (float(own.rms[0]), np.nan)}
 
     leading = mixture.names[int(np.nan_to_num(found.shares).std(axis=0).argmax())]
     model = np.where(mixture.is_fitted, found.model, np.nan).T.reshape(values.shape)
-    remark = (
-        f"{format_count(mixture.members.shape[1], 'end-member')} on {mixture.is_fitted.sum()} channels; median "
-        f"RMS {noise:.4f}"
-    )
+    member_count = format_count(mixture.members.shape[1], "end-member")
+    remark = f"{member_count} on {mixture.is_fitted.sum()} channels; median RMS {noise:.4f}"
     return result.annotated(remark, planes=planes, model=FittedModel(model, refit, leading), notes=notes)
 
 
