@@ -27,16 +27,16 @@ def read_log_book(block: bytes) -> LogBook:
     """
     log = block[layout.LOG_START :]
     address = block[layout.LOG_ADDRESS_START : layout.LOG_ADDRESS_START + 2]
-    places = {
+    positions = {
         order: int.from_bytes(address[::step]) - layout.MEMORY_ADDRESS - layout.LOG_START
         for order, step in (("little-endian", -1), ("big-endian", 1))
     }
-    inside = [order for order, place in places.items() if 0 <= place < len(log)]
+    inside = [order for order, position in positions.items() if 0 <= position < len(log)]
     if not inside:
         return LogBook(None, "neither byte order points into the log book, so its order is unknown", log)
-    last = places[inside[0]]
+    last = positions[inside[0]]
     doubt = ""
-    if len({places[order] for order in inside}) > 1:
+    if len({positions[order] for order in inside}) > 1:
         doubt = "; the big-endian reading also lies in the log book"
     return LogBook(last, f"read as {inside[0]}{doubt}", log[last + 1 :] + log[: last + 1])
 
@@ -84,11 +84,11 @@ def describe_engineering(block: bytes, offset: int) -> Header:
     newest = "" if book.last is None else f"Newest command at byte {layout.LOG_START + book.last + 1}; "
     events = list(command_log(book)["Event"])
     address = block[layout.LOG_ADDRESS_START : layout.LOG_ADDRESS_START + 2].hex(" ").upper()
-    held = f"Commands: {events.count('Command')}; power-ups: {events.count('Power-up')}"
+    tally = f"Commands: {events.count('Command')}; power-ups: {events.count('Power-up')}"
     fields += [
         HeaderField("Cycle interval", 12, 1, str(block[12]), "Minutes for each measurement"),
         HeaderField("Uptime", 23, 2, str(ticks), f"{hours:.2f} hours since power-up or reset"),
         HeaderField("Log-book address", layout.LOG_ADDRESS_START, 2, address, newest + book.reading),
-        HeaderField("Log book", layout.LOG_START, layout.LOG_BYTES, "", held),
+        HeaderField("Log book", layout.LOG_START, layout.LOG_BYTES, "", tally),
     ]
     return Header("Engineering block", block, offset, tuple(fields))

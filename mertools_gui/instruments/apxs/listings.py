@@ -36,13 +36,13 @@ def measurement_list(
 def drift_list(summed: Sequence[Measurement], rows: Sequence[int], drifts: Sequence[Drift]) -> Table:
     """Return a table of each summed measurement's drift, with NaN where it could not be found."""
     shift = f"Shift at {REPORTED_CHANNEL}"
-    found = np.array([(100 * d.stretch, d.offset, d.shift, d.error) for d in drifts]).round(3)
-    found[np.isnan(found[:, 3])] = np.nan
+    values = np.array([(100 * d.stretch, d.offset, d.shift, d.error) for d in drifts]).round(3)
+    values[np.isnan(values[:, 3])] = np.nan
     return ArrayTable.of(
         {
             "Row": rows,
             "Id": [measurement.id for measurement in summed],
-            **dict(zip(("Stretch", "Offset", shift, "Uncertainty"), found.T, strict=True)),
+            **dict(zip(("Stretch", "Offset", shift, "Uncertainty"), values.T, strict=True)),
             "Moved back": ["yes" if drift.is_significant else "no" for drift in drifts],
         },
         {"Stretch": "%", "Offset": "channels", shift: "channels", "Uncertainty": "channels"},

@@ -86,13 +86,15 @@ def read_measurements(table: Table, product: str) -> list[Measurement]:
                 counts[row].astype(np.int64), live_seconds, int(overflows[row]), gain_words
             )
         kelvin = {
-            sensor: _recorded(values[row]) for sensor, values in readings.items() if values.dtype.kind == "f"
+            sensor: _readings_in_kelvin(values[row])
+            for sensor, values in readings.items()
+            if values.dtype.kind == "f"
         }
         measurements.append(Measurement(product, row, int(identifier) % ID_MODULUS, spectra, kelvin))
     return measurements
 
 
-def _recorded(readings: Array) -> Array:
+def _readings_in_kelvin(readings: Array) -> Array:
     """Convert temperature readings from DN to K.
 
     A zero is a reading that was never made. Trailing zeros are dropped, and the others become NaN.
@@ -120,11 +122,11 @@ def find_repeats(measurements: Sequence[Measurement]) -> dict[int, int]:
     kept: dict[int, list[int]] = {}
     repeats = {}
     for index in fullest_first:
-        this = measurements[index]
-        same_id = kept.setdefault(this.id, [])
-        others = [other for other in same_id if measurements[other].product != this.product]
-        copy = next((other for other in others if this.is_contained_in(measurements[other])), None)
-        if this.holds_data and copy is not None:
+        measurement = measurements[index]
+        same_id = kept.setdefault(measurement.id, [])
+        others = [other for other in same_id if measurements[other].product != measurement.product]
+        copy = next((other for other in others if measurement.is_contained_in(measurements[other])), None)
+        if measurement.holds_data and copy is not None:
             repeats[index] = copy
         else:
             same_id.append(index)

@@ -24,11 +24,11 @@ class Placement:
 
     @classmethod
     def of(cls, root: Block, name: MerName | None) -> "Placement":
-        doors = _states(root, "APXS DOOR SWITCH")
+        doors = _switch_states(root, "APXS DOOR SWITCH")
         return cls(
             rover_of(root, name),
             ", then ".join(doors),
-            ", then ".join(_states(root, "APXS CONTACT SWITCH")),
+            ", then ".join(_switch_states(root, "APXS CONTACT SWITCH")),
             root.text("MAGNET_ID").lower(),
             any("closed" in state for state in doors),
         )
@@ -45,10 +45,10 @@ class Placement:
         return notes
 
 
-def _states(root: Block, name: str) -> list[str]:
+def _switch_states(root: Block, name: str) -> list[str]:
     """Return a switch's state as the label gives it, or its states at the start and at the end."""
     states = []
     for block in map(root.block, _STATES):
-        names = (" ".join(each.upper().split()) for each in block.texts("CONTACT_SENSOR_STATE_NAME"))
+        names = (" ".join(text.upper().split()) for text in block.texts("CONTACT_SENSOR_STATE_NAME"))
         states.append(dict(zip(names, block.texts("CONTACT_SENSOR_STATE"), strict=False)).get(name, ""))
     return list(dict.fromkeys(state.lower() for state in states if state))

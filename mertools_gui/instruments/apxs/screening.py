@@ -26,7 +26,13 @@ def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) 
     if not ordered:
         return []
     counts = np.array([measurement.spectra["xray"].counts for measurement in ordered], float)
-    checks = zip(_warm(ordered), _noisy(ordered, counts), _wrapped(counts), _untimed(ordered), strict=True)
+    checks = zip(
+        _check_temperature(ordered),
+        _check_noise(ordered, counts),
+        _check_overflow(counts),
+        _check_live_time(ordered),
+        strict=True,
+    )
     reasons = [list(filter(None, doubts)) for doubts in checks]
     totals = counts.sum(axis=1)
     # The newest may have only just begun, and then has too few counts to judge by.
@@ -37,7 +43,7 @@ def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) 
     ]
     newest = sound[-1] if sound else len(ordered) - 1
     for index, measurement in enumerate(ordered):
-        if (share := _difference(aligned[index], aligned[newest])) > _DIFFERENT_SHARE:
+        if (share := _shape_difference(aligned[index], aligned[newest])) > _DIFFERENT_SHARE:
             reasons[index].append(
                 f"another shape: {share:.0%} of its counts lie elsewhere than in id {ordered[newest].id}"
             )
@@ -60,7 +66,7 @@ def _changed_gain_words(measurement: Measurement, newest: Measurement) -> str:
     )
 
 
-def _untimed(ordered: Sequence[Measurement]) -> list[str]:
+def _check_live_time(ordered: Sequence[Measurement]) -> list[str]:
     """Return a reason for each measurement that has counts but no live time, and "" for the others."""
     spectra = (measurement.spectra["xray"] for measurement in ordered)
     return [
@@ -68,7 +74,7 @@ def _untimed(ordered: Sequence[Measurement]) -> list[str]:
     ]
 
 
-def _warm(ordered: Sequence[Measurement]) -> list[str]:
+def _check_temperature(ordered: Sequence[Measurement]) -> list[str]:
     """Return a reason for each measurement with an unusually warm sensor head, and "" for the others."""
     kelvin = np.array([measurement.mean_kelvin("Sensor head") for measurement in ordered])
     known = np.sort(kelvin[np.isfinite(kelvin)])
@@ -76,7 +82,7 @@ def _warm(ordered: Sequence[Measurement]) -> list[str]:
     return [f"warm: {value:.0f} K above the median" if value > _WARM_KELVIN else "" for value in excess]
 
 
-def _noisy(ordered: Sequence[Measurement], counts: Array) -> list[str]:
+def _check_noise(ordered: Sequence[Measurement], counts: Array) -> list[str]:
     """Return a reason for each noisy measurement, and "" for the others.
 
     Electronic noise piles up in the lowest channels. `counts` is (measurement, channel).
@@ -91,7 +97,7 @@ def _noisy(ordered: Sequence[Measurement], counts: Array) -> list[str]:
     ]
 
 
-def _wrapped(counts: Array) -> list[str]:
+def _check_overflow(counts: Array) -> list[str]:
     """Return a reason for each measurement in which a counter overflowed, and "" for the others.
 
     A 16-bit counter that overflows leaves a hole at the top of a peak.
@@ -111,7 +117,7 @@ def _binned(counts: Array) -> Array:
     return np.add.reduceat(counts[_NOISE_CHANNELS:], starts)
 
 
-def _difference(first: Array, second: Array) -> float:
+def _shape_difference(first: Array, second: Array) -> float:
     """Return the share of counts that must move for two spectra to match, beyond counting noise."""
     a = _binned(first)
     b = _binned(second)

@@ -6,7 +6,7 @@ from mertools_gui.formats.jp2.boxes import is_jpeg2000
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.family import Family, lazy_callable
 from mertools_gui.instruments.hirise.kinds import hirise_kind, is_terrain_name
-from mertools_gui.instruments.hirise.names import address_of, decode_hirise_name
+from mertools_gui.instruments.hirise.names import archive_url, decode_hirise_name
 from mertools_gui.model.identity import Instrument, ProductIdentity
 from mertools_gui.model.label import Block
 
@@ -21,7 +21,7 @@ def _recognises(source: ProductSource) -> bool:
     return root.text("INSTRUMENT_ID").upper() == "HIRISE" and bool(root.block("IMAGE"))
 
 
-def _list_name(file_name: str) -> dict[str, Any]:
+def _listing_fields(file_name: str) -> dict[str, Any]:
     """Return the fields of a folder listing that the file's name gives, or {} if it is not HiRISE's."""
     fields = {"instrument": Instrument.HIRISE.display_name, "identity": ProductIdentity(Instrument.HIRISE)}
     if is_terrain_name(file_name):
@@ -41,6 +41,6 @@ HIRISE = Family(
     _recognises,
     lazy_callable("hirise.product", "HiriseProduct"),
     lazy_callable("hirise.samples", "write_samples"),
-    _list_name,
-    address_of,
+    _listing_fields,
+    archive_url,
 )

@@ -73,7 +73,7 @@ def decode_hirise_name(name: str) -> HiriseName | None:
     return HiriseName(phase, int(orbit), int(target), product or "", int(channel) if channel else None)
 
 
-def address_of(product_id: str) -> str:
+def archive_url(product_id: str) -> str:
     """Return the URL of an RDR's label in the team's archive, or "" if the id is not an RDR's.
 
     A bare observation id gives the red mosaic.

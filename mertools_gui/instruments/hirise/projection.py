@@ -99,5 +99,5 @@ def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:
     """Return the values in the GeoKeyDirectoryTag by key id, looking up those stored as doubles."""
     directory = tags[34735]
     doubles = tags.get(34736, ())
-    entries = (directory[at : at + 4] for at in range(4, len(directory) - 3, 4))
-    return {key: doubles[value] if place == 34736 else value for key, place, _, value in entries}
+    entries = (directory[start : start + 4] for start in range(4, len(directory) - 3, 4))
+    return {key: doubles[value] if location == 34736 else value for key, location, _, value in entries}

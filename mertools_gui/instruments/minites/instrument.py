@@ -87,7 +87,7 @@ _SUPPLIES = (
     "+12 V amplifier",
     "−12 V amplifier",
 )
-_PLAIN = {
+_TITLES_AND_UNITS = {
     "ICK": ("ICK (scan count)", ""),
     "LOCAL_TRUE_SOLAR_TIME": ("Local true solar time", "h"),
     "SPEC_EXP": ("Spectral exponent", ""),
@@ -131,16 +131,18 @@ def plane_value_info(name: str, value_info: ValueInfo) -> ValueInfo:
             offset = (degrees(offset[0]),)
         title = "Mast azimuth" if name == "AZIMUTH" else "Elevation"
         return replace(value_info, quantity=Quantity(title), unit="°", factor=factor, offset=offset)
-    title, unit = _PLAIN.get(name, (value_info.quantity, value_info.unit))
+    title, unit = _TITLES_AND_UNITS.get(name, (value_info.quantity, value_info.unit))
     return replace(value_info, quantity=Quantity(title), unit=unit)
 
 
 def wavenumber_axis(values: Array | None = None) -> Axis:
     """Return an axis in cm⁻¹ with the CO₂ band marked. The default is the instrument's usual channels."""
-    reach = (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
+    half_width = (CO2_CHANNELS + 0.5) * CHANNEL_SPACING
     if values is None:
         values = np.array(CHANNELS) * CHANNEL_SPACING
-    return Axis(values, "Wavenumber", WAVENUMBER, bands=(("CO₂", CO2_CENTRE - reach, CO2_CENTRE + reach),))
+    return Axis(
+        values, "Wavenumber", WAVENUMBER, bands=(("CO₂", CO2_CENTRE - half_width, CO2_CENTRE + half_width),)
+    )
 
 
 def co2_channels(wavenumbers: Array) -> Array:

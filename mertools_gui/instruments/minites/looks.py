@@ -53,15 +53,17 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
         values[flags > 0] = np.nan
     planes = Planes()
 
-    def one_to_a_line(name: str, item: int | None) -> Array:
+    def column_as_plane(name: str, item: int | None) -> Array:
         return table[name][:, None] if item is None else table[name][:, item, None]
 
-    for name, described in table.columns.items():
-        if described.items is None and table[name].dtype.kind in "iuf":
-            planes.add(name, partial(one_to_a_line, name, None), plane_value_info(name, described.value_info))
-        elif described.item_names:
+    for name, definition in table.columns.items():
+        if definition.items is None and table[name].dtype.kind in "iuf":
+            planes.add(
+                name, partial(column_as_plane, name, None), plane_value_info(name, definition.value_info)
+            )
+        elif definition.item_names:
             for item, plane in enumerate(_ARRAYS[name]):
-                planes.add(plane, partial(one_to_a_line, name, item), plane_value_info(plane, ValueInfo()))
+                planes.add(plane, partial(column_as_plane, name, item), plane_value_info(plane, ValueInfo()))
     if "ICK" not in planes:
         return None
     planes.roles = PlaneRoles(

@@ -22,7 +22,7 @@ from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, Processin
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
 from mertools_gui.instruments.minites.pointing import UNCHECKED, WIDEST_VIEW_MRAD, Mast
 from mertools_gui.instruments.minites.settings import InstrumentSettings
-from mertools_gui.instruments.minites.steps.archive import archived_like, is_same_observation
+from mertools_gui.instruments.minites.steps.archive import is_same_observation, matching_archived_values
 from mertools_gui.instruments.minites.steps.chain import spectrometer_calibration
 from mertools_gui.instruments.minites.steps.common import level_of
 from mertools_gui.model import quantity as quantities
@@ -63,7 +63,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         read_pds3_objects(self)
         root = source.root
         self.file_name = decode_mer_name(source.path.name) or decode_mer_name(root.text("PRODUCT_ID"))
-        self.setup = InstrumentSettings.of(root, self.file_name)
+        self.settings = InstrumentSettings.of(root, self.file_name)
         self._mast = Mast.of(root)
         self._cube = next((data for data in self.objects.values() if isinstance(data, Cube)), None)
         self.level, quantity, unit = self._contents(root)
@@ -139,12 +139,12 @@ class MinitesProduct(Product, HasBeams, HasReference):
             frames=self._mast.other_frames(),
         )
         # A dropout has zeros in every back-plane, so its azimuth of 0 is not a position.
-        telling = [planes.loader(name) for name in ("ICK", "AZIMUTH", "ELEVATION") if name in planes]
+        loaders = [planes.loader(name) for name in ("ICK", "AZIMUTH", "ELEVATION") if name in planes]
 
         def dropouts() -> Array:
-            return ~np.any([load() != 0 for load in telling], axis=0)
+            return ~np.any([load() != 0 for load in loaders], axis=0)
 
-        planes.dropouts = cache(dropouts) if telling else None
+        planes.dropouts = cache(dropouts) if loaders else None
 
     def _summarise(self, root: Block) -> None:
         shape = self._cube.shape if self._cube else (0, 0, 0)
@@ -162,15 +162,15 @@ class MinitesProduct(Product, HasBeams, HasReference):
             "Observation",
             {
                 "Commanded centre": aim and f"mast azimuth {aim[0]:.1f}°, elevation {aim[1]:.1f}°",
-                "Field of view": self.setup.field_of_view,
-                "Gain state": self.setup.gain_state,
+                "Field of view": self.settings.field_of_view,
+                "Gain state": self.settings.gain_state,
                 "Phase correction": root.text("INST_CMD_PHASE_ALGORITHM_NAME"),
                 "Dwell": root.integer("INST_CMD_DWELL"),
                 "Co-add": root.integer("INST_CMD_CO_ADD"),
                 "Telemetry": root.text("TELEMETRY_FMT_EXTENSION_TYPE").lower(),
             },
         )
-        is_spirit = self.setup.rover is MerRover.SPIRIT
+        is_spirit = self.settings.rover is MerRover.SPIRIT
         if is_spirit and (root.integer("PLANET_DAY_NUMBER") or 0) >= instrument.SPIRIT_DUSTY_FROM_SOL:
             self.notes.add(
                 f"By the team's account, dust on the mirror affects Spirit's spectra from sol "
@@ -196,19 +196,19 @@ class MinitesProduct(Product, HasBeams, HasReference):
         if self._cube is None or not self._cube.planes.roles.azimuth:
             return None
         planes = self._cube.planes
-        ways = self._mast.direction(planes.physical("AZIMUTH"), planes.physical("ELEVATION"))
+        directions = self._mast.direction(planes.physical("AZIMUTH"), planes.physical("ELEVATION"))
         width = self.document.root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD
-        return Beams(self._mast.pose, MER_MAST_HEAD, ways, width / 1000, UNCHECKED)
+        return Beams(self._mast.pose, MER_MAST_HEAD, directions, width / 1000, UNCHECKED)
 
     def direction(self, line: Any, sample: Any) -> tuple[Any, Any]:
         beams = self.beams()
         if beams is None or beams.pose.attitude is None:
             raise ProductError(self.path, "gives no pointing, or no attitude for the rover")
-        place = np.rint(np.broadcast_arrays(line, sample)).astype(int) - 1
-        for indices, size in zip(place, beams.directions.shape, strict=False):
+        position = np.rint(np.broadcast_arrays(line, sample)).astype(int) - 1
+        for indices, size in zip(position, beams.directions.shape, strict=False):
             if ((indices < 0) | (indices >= size)).any():
                 raise ProductError(self.path, "has no such spectrum; lines and samples count from 1")
-        return beams.pose.angles(beams.directions[*place])
+        return beams.pose.angles(beams.directions[*position])
 
     def calibration(self, name: str) -> Calibration:
         return spectrometer_calibration(self) if self.data(name) is self._cube else Calibration()
@@ -218,12 +218,14 @@ class MinitesProduct(Product, HasBeams, HasReference):
 
         Return None if there is none, or if it is this product.
         """
-        own = self.path.name if decode_mer_name(self.path.name) else self.document.root.text("PRODUCT_ID")
-        start = (own[:_OBSERVATION_CHARACTERS] + product_type).lower()
-        listing = names_starting(self.path.parent, start)
+        own_name = (
+            self.path.name if decode_mer_name(self.path.name) else self.document.root.text("PRODUCT_ID")
+        )
+        prefix = (own_name[:_OBSERVATION_CHARACTERS] + product_type).lower()
+        listing = names_starting(self.path.parent, prefix)
         names = [name for name in listing if name.endswith(".qub") and decode_mer_name(name)]
-        found = self.path.parent / listing[max(names)] if names else None
-        return None if found == self.path else found
+        latest = self.path.parent / listing[max(names)] if names else None
+        return None if latest == self.path else latest
 
     def open_other(self, path: Location) -> "MinitesProduct":
         """Open another Mini-TES product. This product's own path gives this product."""
@@ -242,7 +244,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
             return None
         with suppress(Refusal, ProductError):
             other = self.open_other(path)
-            if is_same_observation(self, other) and (archived := archived_like(other, result)):
+            if is_same_observation(self, other) and (archived := matching_archived_values(other, result)):
                 return f"Archived {PRODUCT_TYPES[level]}", archived.image
         return None
 

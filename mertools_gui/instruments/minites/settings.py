@@ -27,12 +27,12 @@ class InstrumentSettings:
 
     def facts(self) -> dict[str, str]:
         """Return each setting as text, by its field's name."""
-        return {each.name: str(getattr(self, each.name) or "") for each in fields(self)}
+        return {field.name: str(getattr(self, field.name) or "") for field in fields(self)}
 
-    def borrowing_notes(self, lender: "InstrumentSettings", source: str) -> list[str]:
-        """Return a warning if a response found with the `lender`'s settings does not hold for these."""
+    def mismatch_notes(self, other: "InstrumentSettings", source: str) -> list[str]:
+        """Return a warning if a response found with the `other` settings does not hold for these."""
         ours = self.facts()
-        theirs = lender.facts()
+        theirs = other.facts()
         differences = [
             f"{key.replace('_', ' ')} {theirs[key]}, here {ours[key]}"
             for key in ours

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.instruments.minites.sign.candidates import _bins
+from mertools_gui.instruments.minites.sign.candidates import _bin_weights
 from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
 from mertools_gui.instruments.minites.steps.target import compare_with_target
 from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, response_file, write
@@ -243,12 +243,12 @@ def test_a_target_as_warm_as_the_detector_leaves_its_sign_open(tmp_path):
     comparison = compare_with_target(
         product := open_product(next(tmp_path.glob("*EDR*"))), calibrate(product, ["scale"]), "auto", None
     )
-    assert comparison.is_target_sign_open
+    assert comparison.is_target_sign_unknown
 
 
 def test_channels_are_binned_in_unbroken_runs():
     usable = np.array([0, *[1] * 12, 0, 0, 1, 1, 0, 1, 1, 1], bool)
-    bins = _bins(usable)
+    bins = _bin_weights(usable)
     assert [np.flatnonzero(row).tolist() for row in bins] == [[*range(1, 7)], [*range(7, 13)], [18, 19, 20]]
     np.testing.assert_allclose(bins.sum(axis=1), 1, rtol=1e-6)
 

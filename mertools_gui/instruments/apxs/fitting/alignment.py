@@ -59,7 +59,7 @@ def find_drifts(spectra: Sequence[Array]) -> list[Drift]:
         if index == reference:
             drifts[index] = Drift(error=0.0)
         else:
-            drifts[index] = _refined(_smoothed(spectra[index]), template, rough[index] - middle)
+            drifts[index] = _refine_drift(_smoothed(spectra[index]), template, rough[index] - middle)
     return drifts
 
 
@@ -75,14 +75,14 @@ def _high_pass(counts: Array) -> Array:
 
 def _rough_stretch(counts: Array, template: Array) -> float:
     """Return the stretch, from a coarse grid, at which the template best correlates with the counts."""
-    own = _high_pass(counts)
-    other = _high_pass(template)
-    own[: first_live_index(counts) + 3] = 0
-    scores = np.interp(_CHANNELS / (1 + _TRIED_STRETCHES[:, None]), _CHANNELS, other) @ own
+    filtered = _high_pass(counts)
+    filtered_template = _high_pass(template)
+    filtered[: first_live_index(counts) + 3] = 0
+    scores = np.interp(_CHANNELS / (1 + _TRIED_STRETCHES[:, None]), _CHANNELS, filtered_template) @ filtered
     return float(_TRIED_STRETCHES[scores.argmax()])
 
 
-def _refined(counts: Array, template: Array, stretch: float) -> Drift:
+def _refine_drift(counts: Array, template: Array, stretch: float) -> Drift:
     """Return the drift, refined from a rough stretch by Gauss-Newton least squares.
 
     Each peak has a height of its own, since the measurement may be of another target.
@@ -101,7 +101,7 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
         peak = np.cumsum(np.concatenate([[False], valleys, [False]]))
         weight = 1 / ((observed + ratio * shape) / 2 * (1 + ratio) + 1)
 
-        def explained(
+        def best_multiple(
             values: Array, shape: Array = shape, peak: Array = peak, weight: Array = weight
         ) -> Array:
             """Return the multiple of the template that best matches these values, within each peak."""
@@ -110,9 +110,9 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
             )
             return multiples[peak]
 
-        height = explained(observed)
+        height = best_multiple(observed)
         design = np.array([-height * slope, -height * slope * source])
-        design -= np.array([explained(row) for row in design]) * shape
+        design -= np.array([best_multiple(row) for row in design]) * shape
         residual = observed - height * shape
         # Smoothing takes most of the noise out of the residual, but not out of the answer.
         misfit = max(1.0, float(np.mean(weight * residual**2)) / np.sum(_SMOOTHING**2))
@@ -120,9 +120,9 @@ def _refined(counts: Array, template: Array, stretch: float) -> Drift:
         covariance = np.linalg.inv(design * weight @ design.T / misfit + prior)
         terms = terms + covariance @ (design @ (weight * residual) / misfit - prior @ terms)
         terms = terms.clip([-5, -0.1], [5, 0.1])
-    places = np.array([[1, REPORTED_CHANNEL / 4], [1, REPORTED_CHANNEL]])
-    shifts = places @ terms
-    errors = np.sqrt(np.diag(places @ covariance @ places.T))
+    test_points = np.array([[1, REPORTED_CHANNEL / 4], [1, REPORTED_CHANNEL]])
+    shifts = test_points @ terms
+    errors = np.sqrt(np.diag(test_points @ covariance @ test_points.T))
     if not errors[1] <= _MOST_ERROR:
         return Drift()
     is_significant = np.any(np.abs(shifts) > np.maximum(_SIGNIFICANCE * errors, _LEAST_SHIFT))
@@ -143,7 +143,7 @@ def correct_drift(counts: Array, drift: Drift) -> Array:
     return np.diff(PchipInterpolator(edges, np.append(0, np.cumsum(counts)))(sources)).clip(0)
 
 
-def spoiled_channels(drifts: Sequence[Drift]) -> int:
+def uneven_top_channels(drifts: Sequence[Drift]) -> int:
     """Return how many channels at the top some aligned measurement does not fill evenly."""
-    reach = [drift.at(_CHANNELS[-1]) for drift in drifts if drift.is_significant]
-    return max((int(np.ceil(max(each, 0))) + 1 for each in reach), default=0)
+    top_shifts = [drift.at(_CHANNELS[-1]) for drift in drifts if drift.is_significant]
+    return max((int(np.ceil(max(shift, 0))) + 1 for shift in top_shifts), default=0)

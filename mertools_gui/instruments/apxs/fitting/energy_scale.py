@@ -37,7 +37,7 @@ def find_energy_scale(counts: Array) -> SpectrumFit:
     if not peaks or peaks[0].significance < 2 * _LEAST_SIGNIFICANCE:
         raise Refusal(f"{int(counts.sum()):,} counts are too few to find lines in; {_REMEDY}")
     emitters = [*(element(symbol) for symbol in (*_MAJOR, *_MINOR)), *scatter()]
-    fits = [fit_spectrum(counts, emitters, *scale, free_scale=True) for scale in _proposals(peaks)]
+    fits = [fit_spectrum(counts, emitters, *scale, free_scale=True) for scale in _propose_scales(peaks)]
     # In air, argon's escape peak could pass for magnesium and its Kβ for potassium, so they are left out.
     for index, fit in enumerate(fits):
         if is_air(fit):
@@ -96,23 +96,23 @@ def fit_with_unlisted_lines(
             fit.shape[OFFSET] + fit.shape[GAIN] * (FIRST_CHANNEL + peak.position)
             for peak in find_peaks(residual, 5.0, variance)
         ]
-        taken = [emitter.energies[0] for emitter in fit.emitters]
-        new = []
+        fitted_energies = [emitter.energies[0] for emitter in fit.emitters]
+        unexplained = []
         for energy in energies:
-            nearest = np.abs(np.subtract(taken, energy)).min()
+            nearest = np.abs(np.subtract(fitted_energies, energy)).min()
             if nearest > fit.fwhm(energy) / 2:
-                new.append(energy)
-        if not new:
+                unexplained.append(energy)
+        if not unexplained:
             break
         unidentified = [
-            Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in new[:4]
+            Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in unexplained[:4]
         ]
         emitters = [*fit.emitters, *unidentified]
         fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, is_full)
     return fit
 
 
-def _proposals(peaks: list[Peak]) -> list[tuple[float, float]]:
+def _propose_scales(peaks: list[Peak]) -> list[tuple[float, float]]:
     """Return distinct (offset, gain) pairs in keV that could explain the peaks, the most promising first."""
     channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks])
     scales = _candidate_scales(channels)

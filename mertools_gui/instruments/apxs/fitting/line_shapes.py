@@ -19,11 +19,11 @@ _PILE_UP_WIDTH = 0.05
 # For each strong line on its own: its place in keV, its variance, its tail, and a Kβ's share of its Kα.
 _SHIFT_KEV = 0.005
 _WIDENING = 0.06
-_OWN_TAIL = 0.03
+_LINE_TAIL_WIDTH = 0.03
 _BETA_SHARE = 0.2
 _STRONG_COUNTS = 500
 # What no term describes, such as satellite lines, as a share of the neighbours' counts under a line.
-_UNDESCRIBED = 0.08
+_UNMODELLED_SHARE = 0.08
 
 
 class LineShapeTerms(NamedTuple):
@@ -51,7 +51,7 @@ class PeakShapes(NamedTuple):
     is_beta: Array
 
 
-def _tailed(counts: Array, length: float) -> Array:
+def _tail_term(counts: Array, length: float) -> Array:
     """Return the change in (channel, line) counts when each spreads down an exponential tail.
 
     `length` is the tail's decay length in channels.
@@ -84,22 +84,22 @@ def line_shape_terms(peaks: PeakShapes, observed: Array, energies: Array, is_str
     gain = energies[1] - energies[0]
     # Charge is lost near the detector's face, so the more of a line stops there, the more it tails.
     weights = np.column_stack([np.ones(len(peaks.energy)), surface_share(peaks.energy)])
-    together = peaks.counts @ weights
+    all_lines = peaks.counts @ weights
     # Each count adds a flat shelf to the channels below it.
     shelf_heights = peaks.counts @ (weights * gain / np.fmax(peaks.energy, 0.5)[:, None])
-    above = np.cumsum(shelf_heights[::-1], axis=0)[::-1]
+    shelf = np.cumsum(shelf_heights[::-1], axis=0)[::-1]
     counts = peaks.counts[:, is_strong]
     distance = peaks.distance[:, is_strong]
     parts = [
         (_pile_up(observed, energies)[:, None], _PILE_UP_WIDTH),
-        (above, _SHELF_WIDTH),
-        *((_tailed(together, length / gain), _TAIL_WIDTH) for length in _TAIL_LENGTHS_KEV),
+        (shelf, _SHELF_WIDTH),
+        *((_tail_term(all_lines, length / gain), _TAIL_WIDTH) for length in _TAIL_LENGTHS_KEV),
         (counts * distance / peaks.sigma[is_strong], _SHIFT_KEV),
         (counts * (distance**2 - 1) / 2, _WIDENING),
         (counts[:, peaks.is_beta[is_strong]], _BETA_SHARE),
     ]
     if is_strong.any():
-        parts.append((_tailed(counts, _TAIL_LENGTHS_KEV[0] / gain), _OWN_TAIL))
+        parts.append((_tail_term(counts, _TAIL_LENGTHS_KEV[0] / gain), _LINE_TAIL_WIDTH))
     widths = [np.full(columns.shape[1], width) for columns, width in parts]
     return LineShapeTerms(np.hstack([columns for columns, _ in parts]), np.concatenate(widths))
 
@@ -110,8 +110,8 @@ def overlap_errors(profiles: Array, areas: Array, variance: Array) -> Array:
     `profiles` are (channel, emitter) for a unit area.
     """
     overlaps = profiles.T @ (profiles / variance[:, None])
-    own = np.maximum(np.diag(overlaps), 1e-30)
-    return _UNDESCRIBED * (overlaps @ areas.clip(0) / own - areas.clip(0)).clip(0)
+    self_overlaps = np.maximum(np.diag(overlaps), 1e-30)
+    return _UNMODELLED_SHARE * (overlaps @ areas.clip(0) / self_overlaps - areas.clip(0)).clip(0)
 
 
 def strong_lines(counts: Array) -> Array:

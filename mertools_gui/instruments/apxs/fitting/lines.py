@@ -117,13 +117,13 @@ def escape_energy() -> float:
     return element("Si").energies[0]
 
 
-def _numbers(stored: str | bytes) -> Array:
+def _decode_numbers(stored: str | bytes) -> Array:
     """Decode a JSON list of numbers, which newer releases of the database compress."""
     return np.array(json.loads(lzma.decompress(stored) if isinstance(stored, bytes) else stored))
 
 
 @cache
-def _silicon() -> tuple[Array, Array, float, float]:
+def _silicon_absorption() -> tuple[Array, Array, float, float]:
     """Return silicon's log energies (eV), log photoabsorption, K edge (keV) and K photons per absorption."""
     ((energies, absorption),) = _query(
         "SELECT log_energy, log_photoabsorption FROM photoabsorption WHERE element = 'Si'"
@@ -132,12 +132,12 @@ def _silicon() -> tuple[Array, Array, float, float]:
         "SELECT absorption_edge, fluorescence_yield, jump_ratio FROM xray_levels "
         "WHERE element = 'Si' AND iupac_symbol = 'K'"
     )
-    return _numbers(energies), _numbers(absorption), edge / 1000, yield_ * (1 - 1 / jump)
+    return _decode_numbers(energies), _decode_numbers(absorption), edge / 1000, yield_ * (1 - 1 / jump)
 
 
 def surface_share(energies: Array) -> Array:
     """Return silicon's absorption at each energy, as a share of its peak just above the K edge."""
-    log_energy, log_absorption, edge, _ = _silicon()
+    log_energy, log_absorption, edge, _ = _silicon_absorption()
     log_at_energies = np.interp(np.log(1000 * np.fmax(energies, 1.0)), log_energy, log_absorption)
     log_at_edge = np.interp(np.log(1000 * (1.01 * edge)), log_energy, log_absorption)
     return np.exp(log_at_energies - log_at_edge)
@@ -145,7 +145,7 @@ def surface_share(energies: Array) -> Array:
 
 def escape_share(energies: Array) -> Array:
     """Return the escape peak's counts for each count in its parent, at normal incidence on thick silicon."""
-    log_energy, log_absorption, edge, emitted = _silicon()
+    log_energy, log_absorption, edge, emitted = _silicon_absorption()
     ratio = np.exp(
         np.interp(np.log(1000 * escape_energy()), log_energy, log_absorption)
         - np.interp(np.log(1000 * energies), log_energy, log_absorption)

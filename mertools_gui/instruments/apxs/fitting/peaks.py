@@ -41,11 +41,11 @@ def find_peaks(counts: Array, least: float = 4.0, variance: Array | None = None)
     left = response[:-2]
     middle = response[1:-1]
     right = response[2:]
-    found = np.flatnonzero((middle > left) & (middle >= right) & (significance[1:-1] > least))
-    shifts = (left - right)[found] / (2 * (left - 2 * middle + right)[found])
+    maxima = np.flatnonzero((middle > left) & (middle >= right) & (significance[1:-1] > least))
+    shifts = (left - right)[maxima] / (2 * (left - 2 * middle + right)[maxima])
     peaks = [
         Peak(float(index + 1 + shift), float(significance[index + 1]))
-        for index, shift in zip(found, shifts, strict=True)
+        for index, shift in zip(maxima, shifts, strict=True)
     ]
     return sorted(peaks, key=lambda peak: -peak.significance)
 
@@ -56,7 +56,7 @@ def continuum(counts: Array) -> Array:
     # Clipping follows the dips of noise, so the spectrum is smoothed first.
     weights = np.hanning(9) / np.hanning(9).sum()
     level = np.log1p(np.convolve(np.pad(counts[start:].astype(float), 4, mode="edge"), weights, "valid"))
-    for reach in range(min(_CLIPPING_CHANNELS, (len(level) - 1) // 2), 0, -1):
-        padded = np.pad(level, reach, mode="edge")
-        level = np.minimum(level, (padded[: -2 * reach] + padded[2 * reach :]) / 2)
+    for half_width in range(min(_CLIPPING_CHANNELS, (len(level) - 1) // 2), 0, -1):
+        padded = np.pad(level, half_width, mode="edge")
+        level = np.minimum(level, (padded[: -2 * half_width] + padded[2 * half_width :]) / 2)
     return np.concatenate([np.zeros(start), np.expm1(level)])

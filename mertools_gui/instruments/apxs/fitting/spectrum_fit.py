@@ -106,7 +106,7 @@ class _Lines:
         return profile, distance, sigma
 
 
-def _splines(energies: Array) -> Array:
+def _spline_basis(energies: Array) -> Array:
     """Return a (channel, spline) basis of uniform cubic B-splines over the range of energies."""
     count = max(1, round(np.ptp(energies) / _KNOT_KEV))
     position = (energies - energies[0]) / np.ptp(energies) * count
@@ -138,14 +138,14 @@ def fit_spectrum(
     if not emitters or len(channels) < 3 * len(emitters) + 40 or np.ptp(energies) > 60:
         raise Refusal("on this energy scale the channels do not cover the X-ray lines")
     lines = _Lines(emitters)
-    background = _splines(energies)
+    background = _spline_basis(energies)
     count = len(emitters)
     prior = np.array([offset, gain, _NOISE, _SPREAD, 1.0])
     shape = prior.copy()
     free = np.array([free_scale, free_scale, True, True, True])
     expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
 
-    faults = LineShapeTerms.none(len(channels))
+    shape_terms = LineShapeTerms.none(len(channels))
     is_strong = np.zeros(len(lines.energy), bool)
     areas = np.zeros(count)
     for iteration in range(_MOST_ITERATIONS):
@@ -157,81 +157,87 @@ def fit_spectrum(
             # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
             if iteration <= 2:
                 is_strong = strong_lines(peaks) & ~lines.is_escape
-            described = PeakShapes(peaks, distance, sigma, lines.energy, lines.is_beta)
-            faults = line_shape_terms(described, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong)
-        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, faults.columns])
-        linear_widths = np.concatenate([np.full(count + background.shape[1], np.inf), faults.widths])
-        linear = _solve(basis, observed, expected, np.zeros(len(linear_widths)), linear_widths)[0]
-        areas, smooth, fault_sizes = np.split(linear, [count, count + background.shape[1]])
+            peak_shapes = PeakShapes(peaks, distance, sigma, lines.energy, lines.is_beta)
+            shape_terms = line_shape_terms(
+                peak_shapes, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong
+            )
+        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, shape_terms.columns])
+        linear_widths = np.concatenate([np.full(count + background.shape[1], np.inf), shape_terms.widths])
+        linear = _solve_least_squares(basis, observed, expected, np.zeros(len(linear_widths)), linear_widths)[
+            0
+        ]
+        areas, spline_weights, term_sizes = np.split(linear, [count, count + background.shape[1]])
         model = basis @ linear
         # No line is truly negative, so the counts are never expected to be fewer than the continuum's.
-        least = np.minimum(background @ smooth, model - basis[:, :count] @ areas)
+        least = np.minimum(background @ spline_weights, model - basis[:, :count] @ areas)
         floor = np.maximum(least, np.maximum(observed / 20, _LEAST_EXPECTED))
         # Halfway steps keep the weights from swinging where the counts are few.
         floored = np.maximum(model, floor)
         expected = floored if iteration > 2 else (expected + floored) / 2
-        plain = profile * (lines.ownership @ areas)
-        along = -plain * escape_scale * distance / sigma
-        widening = plain * escape_scale * (distance**2 - 1) / (2 * sigma**2)
-        slope = along.sum(axis=1)
+        line_counts = profile * (lines.ownership @ areas)
+        energy_derivatives = -line_counts * escape_scale * distance / sigma
+        widening = line_counts * escape_scale * (distance**2 - 1) / (2 * sigma**2)
+        slope = energy_derivatives.sum(axis=1)
         jacobian = np.column_stack(
             [
                 slope,
-                slope * channels + plain @ escape_scale / shape[GAIN],
+                slope * channels + line_counts @ escape_scale / shape[GAIN],
                 widening.sum(axis=1),
                 widening @ lines.energy,
-                plain @ lines.is_escape,
+                line_counts @ lines.is_escape,
             ]
         )
-        pull = np.concatenate([(prior - shape)[free], -linear])
+        prior_means = np.concatenate([(prior - shape)[free], -linear])
         widths = np.concatenate([_PRIOR_WIDTHS[free], linear_widths])
-        step, covariance = _solve(
-            np.hstack([jacobian[:, free], basis]), observed - model, expected, pull, widths
+        step, covariance = _solve_least_squares(
+            np.hstack([jacobian[:, free], basis]), observed - model, expected, prior_means, widths
         )
         change = np.zeros(5)
         change[free] = step[: free.sum()]
         # A term that its prior holds in place costs no degree of freedom.
         freedom = len(observed) - len(step) + np.sum(np.diag(covariance) / widths**2)
         chi_squared = float(np.sum((observed - model) ** 2 / expected) / freedom)
-        following = _stepped(shape, change, channels[np.argmax(observed)])
+        next_shape = _limited_step(shape, change, channels[np.argmax(observed)])
         errors = np.sqrt(np.diag(covariance)[: free.sum()] * max(1.0, chi_squared))
-        has_converged = iteration > 2 and np.all(np.abs(following - shape)[free] < 0.05 * errors)
+        has_converged = iteration > 2 and np.all(np.abs(next_shape - shape)[free] < 0.05 * errors)
         if has_converged or iteration == _MOST_ITERATIONS - 1:
             break
-        shape = following
+        shape = next_shape
 
     kept = np.concatenate([free, np.ones(count, bool)])
-    full = np.zeros((5 + count, 5 + count))
-    full[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
+    full_covariance = np.zeros((5 + count, 5 + count))
+    full_covariance[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
     if is_full:
-        full[5:, 5:] += np.diag(overlap_errors(basis[:, :count], areas, expected) ** 2)
-    moving = -(along @ lines.ownership)
-    precision = np.maximum((moving**2 / expected[:, None]).sum(axis=0), 1e-12)
-    shifts = np.column_stack([moving.T @ ((observed - model) / expected) / precision, precision**-0.5])
+        full_covariance[5:, 5:] += np.diag(overlap_errors(basis[:, :count], areas, expected) ** 2)
+    shift_derivatives = -(energy_derivatives @ lines.ownership)
+    precision = np.maximum((shift_derivatives**2 / expected[:, None]).sum(axis=0), 1e-12)
+    shifts = np.column_stack(
+        [shift_derivatives.T @ ((observed - model) / expected) / precision, precision**-0.5]
+    )
     expected = np.maximum(model, np.maximum(observed / 20, _LEAST_EXPECTED))
     deviance = 2 * float(
         np.sum(expected - observed + observed * np.log(np.maximum(observed, 1e-9) / expected))
     )
 
-    def whole(values: Array) -> Array:
+    def pad_to_all_channels(values: Array) -> Array:
         return np.concatenate([np.full(used.start, np.nan), values])
 
     return SpectrumFit(
         tuple(emitters),
         shape,
         areas,
-        full,
+        full_covariance,
         used,
-        whole(model),
-        whole(background @ smooth),
+        pad_to_all_channels(model),
+        pad_to_all_channels(background @ spline_weights),
         deviance,
         chi_squared,
         shifts,
-        float(fault_sizes[0]) if len(fault_sizes) else 0.0,
+        float(term_sizes[0]) if len(term_sizes) else 0.0,
     )
 
 
-def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
+def _limited_step(shape: Array, change: Array, strongest_channel: float) -> Array:
     """Return the next shape parameters, by a step short enough for the linear approximation to hold."""
     moved = abs(change[OFFSET] + change[GAIN] * strongest_channel)
     excess = max(1.0, moved / 0.05, abs(change[GAIN]) / shape[GAIN] / 0.03)
@@ -240,16 +246,16 @@ def _stepped(shape: Array, change: Array, strongest_channel: float) -> Array:
     return shape
 
 
-def _solve(
-    design: Array, observed: Array, variance: Array, pull: Array, widths: Array
+def _solve_least_squares(
+    design: Array, observed: Array, variance: Array, prior_means: Array, widths: Array
 ) -> tuple[Array, Array]:
     """Return the solution and covariance of weighted least squares with Gaussian priors.
 
-    The priors have the means `pull` and the standard deviations `widths`.
+    The priors have the means `prior_means` and the standard deviations `widths`.
     """
     weighted = design / variance[:, None]
     normal = design.T @ weighted + np.diag(widths**-2.0)
-    right = observed @ weighted + pull * widths**-2.0
+    right = observed @ weighted + prior_means * widths**-2.0
     scale = 1 / np.sqrt(np.maximum(np.diag(normal), 1e-30))
     inverse = np.linalg.inv(normal * scale * scale[:, None] + 1e-10 * np.eye(len(scale)))
     covariance = inverse * scale * scale[:, None]

@@ -55,7 +55,7 @@ def background(product: CountingProduct, result: Result) -> Result:
         name: (1 if state.is_rate else seconds) / (counting.live_seconds or np.nan)
         for name, seconds in state.part_seconds.items()
     }
-    state = replace(state, taken_off=level, is_net=True)
+    state = replace(state, background=level, is_net=True)
     return result.then(
         result.data - level / divisor,
         Offset(Varies.BY_BAND),

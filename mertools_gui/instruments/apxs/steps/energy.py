@@ -37,7 +37,7 @@ def energy(
     """
     result, state = require_spectrum(result)
     counting = result.counting
-    counts = counting.counts[: state.sound_channels]
+    counts = counting.counts[: state.usable_channels]
     is_xray = state.detector == "xray"
     changes: dict[str, Any] = {}
     is_free = False
@@ -57,7 +57,7 @@ def energy(
         gain = 1000 * float(fit.shape[GAIN])
         lines = _lines_used(fit)
         is_free = not is_air(fit)
-        source = f"from {format_count(len(lines), 'line')}{_doubt(fit, len(counts))}"
+        source = f"from {format_count(len(lines), 'line')}{_uncertainty_remark(fit, len(counts))}"
         changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
     else:
         raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
@@ -91,7 +91,7 @@ def peak_marks(fit: SpectrumFit) -> tuple[NamedPeak, ...]:
     return tuple(strongest_by_label.values())
 
 
-def _doubt(fit: SpectrumFit, channels: int) -> str:
+def _uncertainty_remark(fit: SpectrumFit, channels: int) -> str:
     """Return a remark on the scale's uncertainty at the top channel, or "" if it is small."""
     top = fit.shape[OFFSET] + fit.shape[GAIN] * (FIRST_CHANNEL + channels - 1)
     error = fit.energy_error(top)
@@ -136,12 +136,12 @@ def _scale_from_named_peaks(
     pairs = _NAMED_PEAK.findall(text)
     if not pairs:
         raise Refusal(f"peaks must be written as channel:line, such as 48:Si 191:Fe, not {text!r}")
-    found = FIRST_CHANNEL + np.array([peak.position for peak in find_peaks(counts, 3.0)])
+    peak_channels = FIRST_CHANNEL + np.array([peak.position for peak in find_peaks(counts, 3.0)])
     named = []
     for channel, name in pairs:
-        near = found[np.abs(found - float(channel)) <= _SNAP_CHANNELS]
+        near = peak_channels[np.abs(peak_channels - float(channel)) <= _SNAP_CHANNELS]
         snapped = min(near, key=lambda peak: abs(peak - float(channel)), default=channel)
-        named.append((*_line(name), float(snapped)))
+        named.append((*_look_up_line(name), float(snapped)))
     channels, energies = np.array([(channel, 1000 * line_energy) for _, line_energy, channel in named]).T
     if gain is not None:
         if offset is None:
@@ -157,14 +157,14 @@ def _scale_from_named_peaks(
     return gain, offset, named
 
 
-def _line(name: str) -> tuple[str, float]:
+def _look_up_line(name: str) -> tuple[str, float]:
     """Return the proper name and the energy in keV of a line that the user typed, such as "fe kb"."""
 
-    def plain(text: str) -> str:
+    def normalise(text: str) -> str:
         return re.sub(r"[\s_-]", "", text.lower()).translate(str.maketrans("αβℓ", "abl"))
 
     for known, line_energy in known_lines():
-        if plain(known) in (plain(name), plain(name) + "ka"):
+        if normalise(known) in (normalise(name), normalise(name) + "ka"):
             return known, line_energy
     raise Refusal(
         f"{name!r} is not a known line; write an element from Na to Br, such as Fe or Fe Kb, or Pu La"

@@ -23,7 +23,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
     """Fit the X-ray spectrum, and add the model, the residual and a table of net peak rates."""
     result, state = require_spectrum(result)
     counting = result.counting
-    counts = counting.counts[: state.sound_channels]
+    counts = counting.counts[: state.usable_channels]
     if state.detector != "xray":
         raise Refusal("only the X-ray spectrum has lines to fit")
     if counting.scale is None:
@@ -37,7 +37,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
     model = np.pad(fitted.model, padding, constant_values=np.nan)
     continuum = np.pad(fitted.continuum, padding, constant_values=np.nan)
     resolution = 1000 * fitted.fwhm(_RESOLUTION_AT_KEV)
-    poor = (
+    poor_fit_note = (
         f"The model fits poorly (reduced χ² {fitted.reduced_chi_squared:.0f}), so the uncertainties are "
         "widened to match; check the energy scale and the measurements."
     )
@@ -49,7 +49,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
         curves={"Model": state.in_shown_units(model), "Continuum": state.in_shown_units(continuum)},
         marks=peak_marks(fitted),
         residual=(counting.counts - model) / np.sqrt(np.maximum(model, 1)),
-        notes=[poor] if fitted.reduced_chi_squared > _POOR_FIT else [],
+        notes=[poor_fit_note] if fitted.reduced_chi_squared > _POOR_FIT else [],
         tables={"peaks": _peak_table(fitted, counting.live_seconds)},
     )
 

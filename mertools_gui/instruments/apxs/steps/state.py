@@ -31,8 +31,8 @@ class CountingState:
     detector: str = ""
     part_seconds: Mapping[str, float] = field(default_factory=dict)
     covered_variance: Array | float = 0.0
-    sound_channels: int = 0  # how many, from the first, a fit may use
-    taken_off: Array | float = 0.0  # the background, in counts
+    usable_channels: int = 0  # how many, from the first, a fit may use
+    background: Array | float = 0.0  # the background, in counts
     divisor: float = 1.0
     is_scale_free: bool = False
     is_rate: bool = False
@@ -48,7 +48,7 @@ class CountingState:
 
     def in_shown_units(self, counts: Array) -> Array:
         """Convert counts to the result's units: less any background, and per second if it is a rate."""
-        return (counts - self.taken_off) / self.divisor
+        return (counts - self.background) / self.divisor
 
 
 def require_spectrum(result: Result) -> tuple[SpectrumResult, CountingState]:

@@ -12,7 +12,7 @@ from mertools_gui.instruments.apxs.fitting.alignment import (
     Drift,
     correct_drift,
     find_drifts,
-    spoiled_channels,
+    uneven_top_channels,
 )
 from mertools_gui.instruments.apxs.layout import DETECTORS, FIRST_CHANNEL
 from mertools_gui.instruments.apxs.listings import drift_list, measurement_list, temperature_history
@@ -44,7 +44,7 @@ def sum_(
     `measurements` are 0-based rows, and the rows of the products in `also` follow this product's. A
     measurement that several products hold counts once.
     """
-    pool, notes = _pool(product, also or ())
+    pool, notes = _pool_measurements(product, also or ())
     if any(row >= len(pool) for row in measurements or ()):
         raise Refusal(
             f"there is no measurement {max(measurements or ())}; rows run from 0 to {len(pool) - 1}"
@@ -67,14 +67,14 @@ def sum_(
                 parts[index] = correct_drift(parts[index], drift)
     counts = sum(parts, np.zeros(DETECTORS[detector].channels))
     live = sum(spectrum.live_seconds for spectrum in spectra)
-    spoiled = spoiled_channels(drifts) if align else 0
+    uneven = uneven_top_channels(drifts) if align else 0
     notes += _drift_notes(drifts, chosen, align)
 
     moved = dict(zip(chosen, parts, strict=True)) if detector == "xray" else {}
     ordered = [pool[index] for index in order]
     aligned = [moved.get(index, pool[index].spectra["xray"].counts) for index in order]
     doubts = flag_measurements(ordered, aligned)
-    selection = _selection(pool, order, doubts, repeats, chosen, detector)
+    selection = _row_selection(pool, order, doubts, repeats, chosen, detector)
     remarks = [
         f"{format_count(len(chosen), 'measurement')}, {counts.sum():,.0f} counts in {live / 3600:.2f} h"
     ]
@@ -96,7 +96,7 @@ def sum_(
         detector,
         {name: spectrum.live_seconds for name, spectrum in zip(names, spectra, strict=True)},
         covered[1] if covered else 0.0,
-        len(counts) - spoiled,
+        len(counts) - uneven,
     )
     return SpectrumResult.after(
         result,
@@ -118,12 +118,14 @@ def sum_(
     )
 
 
-def _pool(product: CountingProduct, others: Sequence[Location]) -> tuple[list[Measurement], list[str]]:
+def _pool_measurements(
+    product: CountingProduct, others: Sequence[Location]
+) -> tuple[list[Measurement], list[str]]:
     """Return the measurements of all the products, and notes on how their circumstances differ."""
     pool = list(product.measurements)
     notes = []
-    own = product.placement
-    rover = own.rover
+    first_placement = product.placement
+    rover = first_placement.rover
     for path in dict.fromkeys(others):
         measurements, placement = product.measurements_of(path)
         if rover and placement.rover not in (None, rover):
@@ -133,7 +135,11 @@ def _pool(product: CountingProduct, others: Sequence[Location]) -> tuple[list[Me
             )
         if not (rover and placement.rover):
             notes.append(f"Nothing says that {path.name} is from the same rover.")
-        if own.doors and placement.doors and (own.doors, own.magnet) != (placement.doors, placement.magnet):
+        if (
+            first_placement.doors
+            and placement.doors
+            and (first_placement.doors, first_placement.magnet) != (placement.doors, placement.magnet)
+        ):
             notes.append(f"{path.name} was taken with the doors or the magnet otherwise.")
         rover = rover or placement.rover
         pool += measurements
@@ -144,11 +150,13 @@ def _alignment_remark(drifts: list[Drift], rows: list[int], detector: str) -> st
     if detector != "xray":
         return "not aligned, for want of lines"
     moved = [
-        f"row {row} by {-d.shift:+.2f}" for row, d in zip(rows, drifts, strict=False) if d.is_significant
+        f"row {row} by {-drift.shift:+.2f}"
+        for row, drift in zip(rows, drifts, strict=False)
+        if drift.is_significant
     ]
     if not moved:
         return "none needed aligning"
-    top = format_count(spoiled_channels(drifts), "channel")
+    top = format_count(uneven_top_channels(drifts), "channel")
     return (
         f"moved {', '.join(moved)} channels at channel {REPORTED_CHANNEL}; that leaves the top {top} uneven"
     )
@@ -180,7 +188,7 @@ def _covered_counts(measurements: list[Measurement], live: float) -> tuple[Array
     return counts * (live / seconds), counts * (live / seconds) ** 2
 
 
-def _selection(
+def _row_selection(
     pool: list[Measurement],
     order: list[int],
     doubts: list[str],

@@ -28,11 +28,11 @@ class CandidateScores(NamedTuple):
 
     positive: Array
     grey_body: Array
-    leaning: Array  # never 0
+    likelier: Array  # never 0
     is_near: Array  # too near the instrument's temperature to be the sky
 
 
-def _bins(usable: Array) -> Array:
+def _bin_weights(usable: Array) -> Array:
     """Return the (bin, channel) weights of means over short unbroken runs of the usable channels."""
     channels = np.flatnonzero(usable)
     runs = np.split(channels, np.flatnonzero(np.diff(channels) > 1) + 1)
@@ -57,7 +57,7 @@ def score_candidates(
     count = share.shape[1]
     usable = np.isfinite(noise) & ~co2_channels(wavenumbers)
     share = np.where(np.isnan(share), np.float32(0), share)
-    bins = _bins(usable)
+    bins = _bin_weights(usable)
     spread = np.sqrt(bins**2 @ np.where(usable, noise, 0) ** 2)[:, None]
     binned = bins @ share
     tied = bins @ is_tied.astype(np.float32) > 0.99
@@ -67,21 +67,21 @@ def score_candidates(
     positive = is_difference_impossible.astype(int) - is_sum_impossible
 
     centres = bins @ wavenumbers
-    shaped = (centres > _SHAPE_RANGE[0]) & (centres < _SHAPE_RANGE[1])
-    if shaped.sum() < 6:
+    in_range = (centres > _SHAPE_RANGE[0]) & (centres < _SHAPE_RANGE[1])
+    if in_range.sum() < 6:
         return CandidateScores(positive, np.zeros(count, int), np.ones(count, int), np.zeros(count, bool))
-    floor = _LEAST_MISFIT + float(np.median(spread[shaped]))
-    scatter, deficit = _misfits(1 + binned[shaped], centres[shaped, None], kelvin)
-    other_scatter, other_deficit = _misfits(1 - binned[shaped], centres[shaped, None], kelvin)
+    floor = _LEAST_MISFIT + float(np.median(spread[in_range]))
+    scatter, deficit = _misfits(1 + binned[in_range], centres[in_range, None], kelvin)
+    other_scatter, other_deficit = _misfits(1 - binned[in_range], centres[in_range, None], kelvin)
     by_scatter = (other_scatter + floor) / (scatter + floor)
     by_deficit = (other_deficit + floor) / (deficit + floor)
     ratio = np.sqrt(by_scatter * by_deficit)
-    leaning = np.where(ratio < 1, -1, 1)
-    is_clear = (ratio**leaning > _CLEAR_RATIO) & (tied[shaped].mean(axis=0) > 0.8)
+    likelier = np.where(ratio < 1, -1, 1)
+    is_clear = (ratio**likelier > _CLEAR_RATIO) & (tied[in_range].mean(axis=0) > 0.8)
     # A negative radiance is no grey body, however smooth.
-    is_clear &= np.median(1 + leaning * binned[shaped], axis=0) > _CLEARLY_NEGATIVE
-    is_near = np.abs(binned[shaped]).mean(axis=0) < 0.25
-    return CandidateScores(positive, leaning * is_clear, leaning, is_near)
+    is_clear &= np.median(1 + likelier * binned[in_range], axis=0) > _CLEARLY_NEGATIVE
+    is_near = np.abs(binned[in_range]).mean(axis=0) < 0.25
+    return CandidateScores(positive, likelier * is_clear, likelier, is_near)
 
 
 def _misfits(ratio: Array, centres: Array, kelvin: Array) -> tuple[Array, Array]:
@@ -90,11 +90,11 @@ def _misfits(ratio: Array, centres: Array, kelvin: Array) -> tuple[Array, Array]
     Both are shares of the instrument's radiance, as `ratio` is, so that a mirror image misfits alike. The
     wrong candidate then loses twice: it bends away from Planck's curve, and its absorptions point up.
     """
-    own = planck(centres, kelvin)
-    highest = np.fmax.reduce(brightness_temperature(centres, ratio * own), axis=0)
-    body = planck(centres, np.fmax(highest, _COLDEST_KELVIN)) / own
-    shortfall = body - ratio
+    instrument_radiance = planck(centres, kelvin)
+    highest = np.fmax.reduce(brightness_temperature(centres, ratio * instrument_radiance), axis=0)
+    black_body = planck(centres, np.fmax(highest, _COLDEST_KELVIN)) / instrument_radiance
+    shortfall = black_body - ratio
     # Scatter is about the best temperature nearby, which adds some of the slope of Planck's curve.
-    slope = body * centres
+    slope = black_body * centres
     scatter = shortfall - slope * np.sum(slope * shortfall, axis=0) / np.sum(slope**2, axis=0)
     return np.sqrt(np.mean(scatter**2, axis=0)), shortfall.mean(axis=0)

@@ -37,23 +37,23 @@ def sign_pattern(size: Array, noise: Array, wavenumbers: Array) -> SignPattern:
     quiet = noise < _NOISIEST_KELVIN
     if len(size) <= 2 * _REACH or not quiet.any():
         return pattern
-    dips = _dips(size, noise) & quiet[:, None]
+    dips = _find_dips(size, noise) & quiet[:, None]
     chosen = np.flatnonzero(dips.any(axis=0))
     if not len(chosen):
         return pattern
     size = np.nan_to_num(size[:, chosen])
-    flips, doubts, on_the_edge = _judge(size, noise, dips[:, chosen])
+    flips, doubts, on_the_edge = _classify_dips(size, noise, dips[:, chosen])
     band = co2_channels(wavenumbers)
-    loose = _bridge(size, flips, doubts, band) | on_the_edge
+    is_uncertain = _bridge_co2_band(size, flips, doubts, band) | on_the_edge
     anchor = np.where((quiet & ~band)[:, None], size, -1).argmax(axis=0)[None]
-    turns = np.cumsum(flips, axis=0, dtype=np.int16)
-    stretches = np.cumsum(doubts, axis=0, dtype=np.int16)
-    pattern.signs[:, chosen] = 1 - 2 * ((turns - np.take_along_axis(turns, anchor, 0)) % 2)
-    pattern.is_tied[:, chosen] = (stretches == np.take_along_axis(stretches, anchor, 0)) & ~loose
+    flip_counts = np.cumsum(flips, axis=0, dtype=np.int16)
+    doubt_counts = np.cumsum(doubts, axis=0, dtype=np.int16)
+    pattern.signs[:, chosen] = 1 - 2 * ((flip_counts - np.take_along_axis(flip_counts, anchor, 0)) % 2)
+    pattern.is_tied[:, chosen] = (doubt_counts == np.take_along_axis(doubt_counts, anchor, 0)) & ~is_uncertain
     return pattern
 
 
-def _dips(size: Array, noise: Array) -> Array:
+def _find_dips(size: Array, noise: Array) -> Array:
     """Return a mask of the minima that are low enough for the signal to have passed through zero there."""
     before = size[:-2]
     middle = size[1:-1]
@@ -74,7 +74,7 @@ def _windows(size: Array, channel: Array, spectrum: Array) -> Array:
     return size[near, spectrum[:, None]]
 
 
-def _judge(size: Array, noise: Array, dips: Array) -> tuple[Array, Array, Array]:
+def _classify_dips(size: Array, noise: Array, dips: Array) -> tuple[Array, Array, Array]:
     """Classify each dip by whether a cubic fits it better with a change of sign or without.
 
     Return three masks: the first channel past each likely crossing, the first channel past each dip that
@@ -96,21 +96,21 @@ def _judge(size: Array, noise: Array, dips: Array) -> tuple[Array, Array, Array]
     return flips, doubts, on_the_edge
 
 
-def _bridge(size: Array, flips: Array, doubts: Array, band: Array) -> Array:
+def _bridge_co2_band(size: Array, flips: Array, doubts: Array, band: Array) -> Array:
     """Give the ground one sign on both sides of the CO₂ band, by changing `flips` and `doubts`.
 
     Returns the channels inside the band whose sign is then in doubt.
     """
-    loose = np.zeros(size.shape, bool)
+    is_uncertain = np.zeros(size.shape, bool)
     inside = np.flatnonzero(band)
     if not len(inside) or inside[0] == 0 or inside[-1] == len(size) - 1:
-        return loose
+        return is_uncertain
     zone = slice(inside[0], inside[-1] + 1)
     is_bridged = np.minimum(size[zone.start - 1], size[zone.stop]) > _CONTINUUM_KELVIN / 2
     is_odd = is_bridged & (flips[zone].sum(axis=0) % 2 == 1)
     sites = flips[zone] | doubts[zone]
     between = (np.cumsum(sites, axis=0) > 0) & (np.cumsum(sites[::-1], axis=0)[::-1] > 0)
-    loose[zone] = is_odd | (between & is_bridged & doubts[zone].any(axis=0))
+    is_uncertain[zone] = is_odd | (between & is_bridged & doubts[zone].any(axis=0))
     flips[zone] &= ~is_odd
     doubts[zone] &= ~is_bridged
-    return loose
+    return is_uncertain

@@ -19,7 +19,7 @@ class SignEvidence(IntEnum):
     GREY_BODY = 7
 
 
-WORDS = {
+EVIDENCE_DESCRIPTIONS = {
     SignEvidence.NONE: "undecided",
     SignEvidence.FLIP: "flip, as given",
     SignEvidence.STORED: "the stored values",

@@ -16,6 +16,8 @@ def is_above_horizon(planes: Planes, root: Block, shape: tuple[int, ...]) -> Arr
     if not planes.roles.elevation:
         return np.zeros(shape, bool)
     mast = Mast.of(root)
-    ways = mast.direction(planes.physical(planes.roles.azimuth), planes.physical(planes.roles.elevation))
+    directions = mast.direction(
+        planes.physical(planes.roles.azimuth), planes.physical(planes.roles.elevation)
+    )
     half_width = (root.number("INST_FIELD_OF_VIEW") or WIDEST_VIEW_MRAD) / 2000  # radians
-    return -mast.pose.levelled(ways)[..., 2] > half_width
+    return -mast.pose.levelled(directions)[..., 2] > half_width

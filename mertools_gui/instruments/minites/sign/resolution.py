@@ -44,7 +44,7 @@ class Signs:
 
 
 def find_signs(
-    scene: SceneSignals, known: Array | None, known_by: SignEvidence, archived: Array | None
+    scene: SceneSignals, known: Array | None, sign_evidence: SignEvidence, archived: Array | None
 ) -> Signs:
     """Return each spectrum's signs: from `known`, else from the archive, else inferred from its shape.
 
@@ -52,26 +52,26 @@ def find_signs(
     say nothing.
     """
     shape = scene.magnitude.shape
-    found = Signs(np.ones(shape, np.float32), np.zeros(shape, bool), np.zeros(shape[1], np.uint8))
-    waiting = np.asarray(~np.isnan(scene.magnitude).all(axis=0))
+    resolved = Signs(np.ones(shape, np.float32), np.zeros(shape, bool), np.zeros(shape[1], np.uint8))
+    is_pending = np.asarray(~np.isnan(scene.magnitude).all(axis=0))
 
     def adopt(signs: Array, evidence: SignEvidence) -> None:
-        speaks = waiting & (np.isnan(signs).sum(axis=0) < len(signs) / 2)
-        np.copyto(found.signs, signs, where=speaks & ~np.isnan(signs))
-        found.evidence[speaks] = evidence
-        waiting[speaks] = False
+        is_decided = is_pending & (np.isnan(signs).sum(axis=0) < len(signs) / 2)
+        np.copyto(resolved.signs, signs, where=is_decided & ~np.isnan(signs))
+        resolved.evidence[is_decided] = evidence
+        is_pending[is_decided] = False
 
     if known is not None:
-        adopt(known, known_by)
-    if archived is not None and waiting.any():
+        adopt(known, sign_evidence)
+    if archived is not None and is_pending.any():
         adopt(np.sign(archived - scene.instrument), SignEvidence.RDR)
-    if waiting.any():
-        chosen = np.s_[:] if waiting.all() else np.flatnonzero(waiting)
-        inferred = _infer(scene, chosen)
-        found.signs[:, chosen] = inferred.signs
-        found.is_undecided[:, chosen] = inferred.is_undecided
-        found.evidence[chosen] = inferred.evidence
-    return found
+    if is_pending.any():
+        chosen = np.s_[:] if is_pending.all() else np.flatnonzero(is_pending)
+        inferred = _infer_signs(scene, chosen)
+        resolved.signs[:, chosen] = inferred.signs
+        resolved.is_undecided[:, chosen] = inferred.is_undecided
+        resolved.evidence[chosen] = inferred.evidence
+    return resolved
 
 
 def _signal_noise(magnitude: Array) -> float:
@@ -79,48 +79,50 @@ def _signal_noise(magnitude: Array) -> float:
 
     The differences run along the channels, where a spectrum's own features are few.
     """
-    some = magnitude[:, :: magnitude.shape[1] // _SPECTRA_FOR_NOISE + 1]
-    steps = np.abs(np.diff(some, 2, axis=0))
+    subset = magnitude[:, :: magnitude.shape[1] // _SPECTRA_FOR_NOISE + 1]
+    steps = np.abs(np.diff(subset, 2, axis=0))
     steps = steps[np.isfinite(steps)]
     return 1.4826 * float(np.median(steps)) / 6**0.5 if steps.size else 0.0
 
 
-def _infer(scene: SceneSignals, chosen: slice | Array) -> Signs:
+def _infer_signs(scene: SceneSignals, chosen: slice | Array) -> Signs:
     """Infer the signs of the chosen spectra from zero crossings, positivity, the horizon and their shape."""
     channels = scene.wavenumbers
     magnitude = scene.magnitude[:, chosen]
     instrument = scene.instrument[:, chosen]
-    every = max(1, len(channels) // 12)
-    sampled_kelvin = brightness_temperature(channels[::every, None], instrument[::every])
+    stride = max(1, len(channels) // 12)
+    sampled_kelvin = brightness_temperature(channels[::stride, None], instrument[::stride])
     kelvin = np.ma.median(np.ma.masked_invalid(sampled_kelvin), axis=0).filled(np.nan)
     if np.isnan(kelvin).all():
         return Signs(np.ones_like(magnitude), ~np.isnan(magnitude), np.zeros(len(kelvin), np.uint8))
-    usual = float(np.nanmedian(kelvin))
-    per_kelvin = (planck(channels, usual + 0.5) - planck(channels, usual - 0.5)) * scene.response
+    median_kelvin = float(np.nanmedian(kelvin))
+    per_kelvin = (
+        planck(channels, median_kelvin + 0.5) - planck(channels, median_kelvin - 0.5)
+    ) * scene.response
     noise = _signal_noise(magnitude)
     size = magnitude / per_kelvin.astype(np.float32)[:, None]
     pattern = sign_pattern(size, noise / per_kelvin, channels)
-    own_signal = planck(channels, usual) * scene.response
+    instrument_signal = planck(channels, median_kelvin) * scene.response
     share = magnitude * pattern.signs
     share /= instrument
     share /= scene.response.astype(np.float32)[:, None]
-    judged = score_candidates(
+    scores = score_candidates(
         share,
         pattern.is_tied,
-        noise / own_signal,
+        noise / instrument_signal,
         channels,
-        np.nan_to_num(kelvin, nan=usual),
+        np.nan_to_num(kelvin, nan=median_kelvin),
         _TOLERANCE_IF_ESTIMATED if scene.is_estimated else _TOLERANCE,
     )
     # Hills and crater walls rise above the horizon too, so it yields to what the spectrum says.
     is_up = scene.is_above_horizon[chosen]
-    is_sky = is_up & ~judged.is_near & (judged.leaning < 0)
-    positive = np.where(is_sky, 0, judged.positive)
-    verdicts = [positive != 0, is_sky & (judged.positive <= 0), judged.grey_body != 0]
+    is_sky = is_up & ~scores.is_near & (scores.likelier < 0)
+    positive = np.where(is_sky, 0, scores.positive)
+    verdicts = [positive != 0, is_sky & (scores.positive <= 0), scores.grey_body != 0]
     evidence = np.select(
         verdicts, [SignEvidence.POSITIVE, SignEvidence.HORIZON, SignEvidence.GREY_BODY], SignEvidence.NONE
     )
-    orientation = np.where(positive != 0, positive, judged.leaning).astype(np.float32)
+    orientation = np.where(positive != 0, positive, scores.likelier).astype(np.float32)
     matters = size > np.maximum(_NEGLIGIBLE_SIGMAS * noise / per_kelvin, _NEGLIGIBLE_KELVIN)[:, None]
     is_undecided = matters & (~pattern.is_tied | (evidence == SignEvidence.NONE))
     return Signs(pattern.signs * orientation, is_undecided, evidence.astype(np.uint8))

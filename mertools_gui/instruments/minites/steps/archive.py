@@ -29,13 +29,17 @@ def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct)
 
     The clocks may match in their names or in their labels, since either may have been edited.
     """
-    named = [each.file_name and each.file_name.sclk for each in (first, second)]
-    starts = [each.document.root.number("SPACECRAFT_CLOCK_START_COUNT") for each in (first, second)]
-    rovers = {first.setup.rover, second.setup.rover} - {None}
-    return len(rovers) <= 1 and any(one is not None and one == other for one, other in (named, starts))
+    name_clocks = [product.file_name and product.file_name.sclk for product in (first, second)]
+    label_clocks = [
+        product.document.root.number("SPACECRAFT_CLOCK_START_COUNT") for product in (first, second)
+    ]
+    rovers = {first.settings.rover, second.settings.rover} - {None}
+    return len(rovers) <= 1 and any(
+        one is not None and one == other for one, other in (name_clocks, label_clocks)
+    )
 
 
-def archived_like(other: Any, result: CubeResult) -> CubeResult | None:
+def matching_archived_values(other: Any, result: CubeResult) -> CubeResult | None:
     """Return an archived product's values, averaged as the result's are, or None if the spectra differ."""
     steps = ["scale", "average_dwells"] if result.has("average_dwells") else ["scale"]
     archived = calibrate(other, steps).as_kind(CubeResult)
@@ -50,7 +54,7 @@ def archived_like(other: Any, result: CubeResult) -> CubeResult | None:
 
 def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> ArchivedRadiance | None:
     """Return an RDR's radiance and flags for the result's spectra, or None if it holds other spectra."""
-    if (archived := archived_like(rdr, result)) is None:
+    if (archived := matching_archived_values(rdr, result)) is None:
         return None
     planes = archived.planes
 
@@ -71,7 +75,7 @@ def radiance_for_signs(
     for path in filter(None, (chosen, product.sibling("RDR"))):
         with suppress(Refusal, ProductError):
             rdr = product.open_other(path)
-            is_own = rdr.level is ProcessingLevel.RADIANCE and is_same_observation(product, rdr)
-            if is_own and (archived := archived_radiance(rdr, result)):
+            is_match = rdr.level is ProcessingLevel.RADIANCE and is_same_observation(product, rdr)
+            if is_match and (archived := archived_radiance(rdr, result)):
                 return np.where(archived.has_doubtful_sign, np.nan, archived.radiance)
     return None

@@ -44,7 +44,7 @@ class SpectrometerProduct(Protocol):
 
     path: Location
     file_name: MerName | None
-    setup: InstrumentSettings
+    settings: InstrumentSettings
     level: ProcessingLevel
     document: LabelDocument
 

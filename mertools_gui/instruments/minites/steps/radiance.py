@@ -10,7 +10,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.minites.instrument import ProcessingLevel, plane_value_info
-from mertools_gui.instruments.minites.sign.evidence import WORDS, SignEvidence
+from mertools_gui.instruments.minites.sign.evidence import EVIDENCE_DESCRIPTIONS, SignEvidence
 from mertools_gui.instruments.minites.sign.horizon import is_above_horizon
 from mertools_gui.instruments.minites.steps import response as sources
 from mertools_gui.instruments.minites.steps.archive import radiance_for_signs
@@ -65,7 +65,7 @@ def radiance(
     if source == "rdr":
         rdr = rdr or product.sibling("RDR")
 
-    def respond(comparison: TargetComparison) -> sources.InstrumentResponse:
+    def find_response(comparison: TargetComparison) -> sources.InstrumentResponse:
         if source == "file":
             if response is None:
                 raise Refusal("choose the response file, with columns of wavenumber and response")
@@ -80,92 +80,95 @@ def radiance(
             return sources.response_from_external(
                 product, result, comparison, external, external_temperature, flip
             )
-        return sources.estimate_response(comparison.looks, channels, product.setup, flip)
+        return sources.estimate_response(comparison.looks, channels, product.settings, flip)
 
-    clues = SignHints(
+    hints = SignHints(
         channels,
         source == "estimate",
         is_above_horizon(result.planes, product.document.root, result.values.shape[1:]),
         radiance_for_signs(product, result, rdr) if flip == "auto" else None,
     )
-    made = signed_radiance(
-        partial(compare_with_target, product, result, flip, target_temperature), respond, clues
+    signed = signed_radiance(
+        partial(compare_with_target, product, result, flip, target_temperature), find_response, hints
     )
-    if made.response.is_reversed and _is_impossible(made):
-        raise sources.negative_response(int((made.response.values < 0).sum()))
-    has_value = np.asarray(~np.isnan(made.values).all(axis=0))
-    undecided = np.zeros(has_value.shape) if made.other is None else np.isfinite(made.other).sum(axis=0)
+    if signed.response.is_reversed and _is_impossible(signed):
+        raise sources.negative_response(int((signed.response.values < 0).sum()))
+    has_value = np.asarray(~np.isnan(signed.values).all(axis=0))
+    undecided = np.zeros(has_value.shape) if signed.other is None else np.isfinite(signed.other).sum(axis=0)
     return result.then(
-        made.values,
+        signed.values,
         Conversion(),
-        _remark(made, has_value),
+        _remark(signed, has_value),
         quantity=quantities.RADIANCE,
         unit=PER_WAVENUMBER,
-        planes=_with_sign_planes(result.planes, made.evidence, undecided, has_value),
-        alternative=None if made.other is None else AlternativeReading("Other sign", made.other),
+        planes=_with_sign_planes(result.planes, signed.evidence, undecided, has_value),
+        alternative=None if signed.other is None else AlternativeReading("Other sign", signed.other),
         found={"rdr": rdr} if source == "rdr" else {},
         is_approximate=source == "estimate",
         state=state_with(result, level=ProcessingLevel.RADIANCE),
         notes=[
-            *product.setup.borrowing_notes(made.response.setup, made.response.file_name),
-            *_sign_notes(made, undecided, has_value, flip, clues),
-            *made.response.notes,
-            *made.comparison.notes,
+            *product.settings.mismatch_notes(signed.response.settings, signed.response.file_name),
+            *_sign_notes(signed, undecided, has_value, flip, hints),
+            *signed.response.notes,
+            *signed.comparison.notes,
         ],
-        tables={"response": made.response.table(channels)},
+        tables={"response": signed.response.table(channels)},
     )
 
 
-def _is_impossible(made: SignedRadiance) -> bool:
+def _is_impossible(signed: SignedRadiance) -> bool:
     """Return whether much of the radiance is well below zero, which shows that the signs did not cancel."""
-    negative = made.values < -_BELOW_ZERO_SHARE * made.comparison.target_radiance
-    return bool(negative.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(made.values).sum())
+    negative = signed.values < -_BELOW_ZERO_SHARE * signed.comparison.target_radiance
+    return bool(negative.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(signed.values).sum())
 
 
-def _remark(made: SignedRadiance, has_value: Array) -> str:
+def _remark(signed: SignedRadiance, has_value: Array) -> str:
     """Return the step's remark: where the response came from, and how the signs were decided."""
-    looks = made.comparison.looks
-    parts = [made.response.origin, f"{format_count(len(looks.icks), 'group')} of calibration looks"]
-    if uncovered := int(np.isnan(made.response.values).sum()):
+    looks = signed.comparison.looks
+    parts = [signed.response.origin, f"{format_count(len(looks.icks), 'group')} of calibration looks"]
+    if uncovered := int(np.isnan(signed.response.values).sum()):
         parts.append(f"no response at {format_count(uncovered, 'channel')}")
-    if made.comparison.known_by is SignEvidence.FLIP:
+    if signed.comparison.sign_evidence is SignEvidence.FLIP:
         parts.append("signs as flip gives them")
-        if made.response.is_reversed:
+        if signed.response.is_reversed:
             parts.append("the response is negative, so that the signs cancel")
         return "; ".join(parts)
     signs = {"negative" if total < 0 else "positive" for total in np.nansum(looks.signal, axis=0)}
-    parts.append(f"target's sign {' and '.join(sorted(signs))}, {made.target_verdict or 'undecided'}")
-    kinds, counts = np.unique(made.evidence[has_value], return_counts=True)
+    parts.append(f"target's sign {' and '.join(sorted(signs))}, {signed.target_verdict or 'undecided'}")
+    kinds, counts = np.unique(signed.evidence[has_value], return_counts=True)
     tally = [
-        f"{count:,} {'by ' if kind else ''}{WORDS[kind]}" for kind, count in zip(kinds, counts, strict=True)
+        f"{count:,} {'by ' if kind else ''}{EVIDENCE_DESCRIPTIONS[kind]}"
+        for kind, count in zip(kinds, counts, strict=True)
     ]
     return "; ".join([*parts, f"signs of the spectra: {', '.join(tally) or 'none has a value'}"])
 
 
 def _sign_notes(
-    made: SignedRadiance, undecided: Array, has_value: Array, flip: str, clues: SignHints
+    signed: SignedRadiance, undecided: Array, has_value: Array, flip: str, hints: SignHints
 ) -> list[str]:
     """Return warnings about signs that are undecided, or that flip sets against the evidence."""
-    looks = made.comparison.looks
+    looks = signed.comparison.looks
     if flip != "auto":
         # A response that is reversed turns both signs round again.
-        turn = -1 if made.response.is_reversed else 1
-        contrast = (looks.kelvin - looks.detector_kelvin) * np.sign(np.nansum(looks.signal, axis=0)) * turn
-        is_scene_warm = (flip in ("none", "target")) != made.response.is_reversed
-        faults = []
+        direction = -1 if signed.response.is_reversed else 1
+        contrast = (
+            (looks.kelvin - looks.detector_kelvin) * np.sign(np.nansum(looks.signal, axis=0)) * direction
+        )
+        is_scene_warm = (flip in ("none", "target")) != signed.response.is_reversed
+        conflicts = []
         if (contrast < -LEAST_CONTRAST_K).any():
-            faults.append("the target's temperature against the detector's")
-        if is_scene_warm and (clues.is_above_horizon & has_value).any():
-            faults.append("the view above the horizon")
-        if not faults:
+            conflicts.append("the target's temperature against the detector's")
+        if is_scene_warm and (hints.is_above_horizon & has_value).any():
+            conflicts.append("the view above the horizon")
+        if not conflicts:
             return []
-        return [f"The signs that flip gives go against {' and '.join(faults)}; auto finds them."]
+        return [f"The signs that flip gives go against {' and '.join(conflicts)}; auto finds them."]
     remedy = "The likelier candidate is shown, and the other kept beside it; the RDR or flip would settle it."
-    if not made.target_verdict:
+    if not signed.target_verdict:
         return [f"The internal target's sign is undecided, and so is every spectrum. {remedy}"]
     if not (count := np.count_nonzero(undecided)):
         return []
-    partly = np.count_nonzero(undecided[made.evidence != SignEvidence.NONE])
+    partly = np.count_nonzero(undecided[signed.evidence != SignEvidence.NONE])
     where = f" ({partly:,} only at some channels)" if partly else ""
     total = format_count(int(has_value.sum()), "spectrum", "spectra")
     return [f"The sign is undecided in {count:,} of {total}{where}. {remedy}"]
@@ -176,12 +179,12 @@ def _with_sign_planes(planes: Planes, evidence: Array, undecided: Array, has_val
     planes = planes.copy()
     for name, values in (("SIGN_EVIDENCE", evidence), ("SIGN_UNDECIDED", undecided)):
         planes.add(name, np.where(has_value, values, np.nan).copy, plane_value_info(name, ValueInfo()))
-    planes.words["SIGN_EVIDENCE"] = {int(kind): words for kind, words in WORDS.items()}
+    planes.words["SIGN_EVIDENCE"] = {int(kind): words for kind, words in EVIDENCE_DESCRIPTIONS.items()}
     planes.roles = replace(planes.roles, doubt="SIGN_UNDECIDED")
     return planes
 
 
-def _kelvin(name: str, help_: str, only_with: tuple[str, ...] = ()) -> Parameter:
+def _temperature_parameter(name: str, help_: str, only_with: tuple[str, ...] = ()) -> Parameter:
     return Parameter(
         name, ParameterKind.NUMBER, help_, unit="K", minimum=100, maximum=400, only_with=only_with
     )
@@ -218,8 +221,10 @@ RADIANCE = Step(
             "An EDR of the external target; by default this one.",
             only_with=("source", "auto", "external"),
         ),
-        _kelvin("external_temperature", "The external target's temperature.", ("source", "auto", "external")),
-        _kelvin("target_temperature", "The internal target's, in place of the telemetry's."),
+        _temperature_parameter(
+            "external_temperature", "The external target's temperature.", ("source", "auto", "external")
+        ),
+        _temperature_parameter("target_temperature", "The internal target's, in place of the telemetry's."),
         Parameter(
             "flip",
             ParameterKind.CHOICE,

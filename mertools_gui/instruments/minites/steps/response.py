@@ -33,7 +33,7 @@ from mertools_gui.model.values import Array
 
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4
-_SETUP_WORDS = {
+_SETTING_PATTERNS = {
     "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
     "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
 }
@@ -45,7 +45,7 @@ class InstrumentResponse:
 
     values: Array  # NaN at the channels where it is not known
     origin: str
-    setup: InstrumentSettings  # of the observation that it was found from
+    settings: InstrumentSettings  # of the observation that it was found from
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
     file_name: str = ""  # of the file that it came from, if any
@@ -55,15 +55,15 @@ class InstrumentResponse:
 
         The heading keeps the settings that the response holds for.
         """
-        facts = self.setup.facts()
+        facts = self.settings.facts()
         if facts["gain_state"]:
             facts["gain_state"] += " gain"
         columns = {"wavenumber": channels, "response": self.values}
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
 
-def _derived(
-    values: Array, origin: str, setup: InstrumentSettings, flip: str, file_name: str = ""
+def _checked_response(
+    values: Array, origin: str, settings: InstrumentSettings, flip: str, file_name: str = ""
 ) -> InstrumentResponse:
     """Return a response from derived values, blanking the channels that have the wrong sign.
 
@@ -81,7 +81,7 @@ def _derived(
         sign = "positive" if is_reversed else "negative"
         notes = (f"The response came out {sign} at {format_count(wrong, 'channel')}, left blank.",)
     return InstrumentResponse(
-        np.where(sizes > 0, values, np.nan), origin, setup, notes, is_reversed, file_name
+        np.where(sizes > 0, values, np.nan), origin, settings, notes, is_reversed, file_name
     )
 
 
@@ -106,15 +106,15 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Ins
         outcome = "its size was used" if is_inverted else "those channels were left blank"
         notes = (f"{path.name} holds a negative response; {outcome}.",)
     heading = read_text(path)[:1000]
-    found = {key: pattern.search(heading) for key, pattern in _SETUP_WORDS.items()}
-    rover = next((each for each in MerRover if each.value.lower() in heading.lower()), None)
-    setup = InstrumentSettings(
-        rover, **{key: match[match.lastindex or 0] for key, match in found.items() if match}
+    matches = {key: pattern.search(heading) for key, pattern in _SETTING_PATTERNS.items()}
+    rover = next((candidate for candidate in MerRover if candidate.value.lower() in heading.lower()), None)
+    settings = InstrumentSettings(
+        rover, **{key: match[match.lastindex or 0] for key, match in matches.items() if match}
     )
     return InstrumentResponse(
         np.where(values != 0, values, np.nan),
         f"response from the file {path.name}",
-        setup,
+        settings,
         notes,
         file_name=path.name,
     )
@@ -123,18 +123,23 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Ins
 def _read_response(path: Location, channels: Array) -> Array:
     """Return the file's response, interpolated linearly, with NaN at the channels that it does not cover."""
     file = read_number_file(path)
-    across = file.column("wavenumber", "cm1", "cm^1")
-    up = file.column("response", "irf")
-    if across is None or up is None or across == up:
+    wavenumber_column = file.column("wavenumber", "cm1", "cm^1")
+    response_column = file.column("response", "irf")
+    if wavenumber_column is None or response_column is None or wavenumber_column == response_column:
         if len(file.names) != 2:
             file.check_heading()
             raise ProductError(
                 path, f"has {len(file.names)} columns; name two of them wavenumber and response"
             )
-        if across is None:
-            across = 0 if up is None else 1 - up
-        up = 1 - across
-    rows = np.unique(np.column_stack(measured_rows(file.values[:, across], file.values[:, up])[:2]), axis=0)
+        if wavenumber_column is None:
+            wavenumber_column = 0 if response_column is None else 1 - response_column
+        response_column = 1 - wavenumber_column
+    rows = np.unique(
+        np.column_stack(
+            measured_rows(file.values[:, wavenumber_column], file.values[:, response_column])[:2]
+        ),
+        axis=0,
+    )
     repeated = rows[1:, 0][np.diff(rows[:, 0]) == 0]
     if len(repeated):
         raise ProductError(path, f"gives two responses at {repeated[0]:g} cm⁻¹; remove one")
@@ -159,7 +164,7 @@ def response_from_rdr(
     if not is_same_observation(product, rdr):
         if (edr := rdr.sibling("EDR")) is None:
             raise Refusal(f"{path.name} is of another observation; put that one's EDR beside it")
-        product, result = _signal_like(product, result, edr)
+        product, result = _open_as_signal(product, result, edr)
         comparison = _compare_other(product, result, flip)
     archived = archived_radiance(rdr, result)
     if archived is None:
@@ -167,7 +172,9 @@ def response_from_rdr(
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _derived(_slope(comparison, radiance, wavenumbers(result)), origin, product.setup, flip, path.name)
+    return _checked_response(
+        _fit_response(comparison, radiance, wavenumbers(result)), origin, product.settings, flip, path.name
+    )
 
 
 def response_from_external(
@@ -183,19 +190,23 @@ def response_from_external(
     With no `path`, the product itself is that EDR.
     """
     if path is not None:
-        product, result = _signal_like(product, result, path)
+        product, result = _open_as_signal(product, result, path)
         comparison = _compare_other(product, result, flip)
     if np.abs(comparison.looks.kelvin - kelvin).max() < LEAST_CONTRAST_K:
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
     channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _derived(
-        _slope(comparison, planck(channels, kelvin), channels), origin, product.setup, flip, product.path.name
+    return _checked_response(
+        _fit_response(comparison, planck(channels, kelvin), channels),
+        origin,
+        product.settings,
+        flip,
+        product.path.name,
     )
 
 
 def estimate_response(
-    looks: TargetLooks, channels: Array, setup: InstrumentSettings, flip: str
+    looks: TargetLooks, channels: Array, settings: InstrumentSettings, flip: str
 ) -> InstrumentResponse:
     """Estimate the response from the internal target alone.
 
@@ -216,7 +227,7 @@ def estimate_response(
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
     origin = "approximate: response estimated from the internal target and the detector's temperature"
-    return _derived(_through_origin(contrast, looks.signal[:, known]), origin, setup, flip)
+    return _checked_response(_slope_through_origin(contrast, looks.signal[:, known]), origin, settings, flip)
 
 
 def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> TargetComparison:
@@ -225,7 +236,7 @@ def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) 
     A typed target temperature is of the observation in hand, so another goes by its own telemetry.
     """
     comparison = compare_with_target(product, result, flip, None)
-    if comparison.is_target_sign_open:
+    if comparison.is_target_sign_unknown:
         raise Refusal(
             f"the sign of the internal target in {product.path.name} cannot be told from its "
             "detector's temperature; set flip yourself, or take the response from another observation"
@@ -233,7 +244,7 @@ def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) 
     return comparison
 
 
-def _signal_like(
+def _open_as_signal(
     product: SpectrometerProduct, result: CubeResult, path: Location
 ) -> tuple[SpectrometerProduct, CubeResult]:
     """Open another EDR, and bring it to raw spectra by the same steps as this one."""
@@ -252,7 +263,7 @@ def _signal_like(
     return other, signal
 
 
-def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
+def _fit_response(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
     """Return the response that best explains the magnitudes of a scene whose radiance is known.
 
     Where the scene's signs are unknown, they and the response are refined in turn.
@@ -265,27 +276,27 @@ def _slope(comparison: TargetComparison, radiance: Array, channels: Array) -> Ar
     scene = flat(comparison.scene)
     target = flat(comparison.target_signal)
     if comparison.scene_signs is not None:
-        return _through_origin(contrast, scene * flat(comparison.scene_signs) - target)
+        return _slope_through_origin(contrast, scene * flat(comparison.scene_signs) - target)
 
-    def refined(signs: Array) -> tuple[float, Array]:
+    def fit_from_signs(signs: Array) -> tuple[float, Array]:
         for _ in range(_SIGN_ROUNDS):
-            response = _through_origin(contrast, scene * signs - target)
+            response = _slope_through_origin(contrast, scene * signs - target)
             expected = np.maximum(response, 0)[:, None] * contrast + target
-            before = signs
+            previous_signs = signs
             signs = np.where(expected < 0, -1, 1)
-            if np.all((signs == before) | np.isnan(expected + scene)):
+            if np.all((signs == previous_signs) | np.isnan(expected + scene)):
                 break
         return float(np.nansum((np.abs(expected) - scene) ** 2)), response
 
     detector = mean_of_valid(comparison.looks.detector_kelvin, 0)
     if np.isnan(detector):
-        fits = [refined(np.array(sign)) for sign in (1, -1)]
+        fits = [fit_from_signs(np.array(sign)) for sign in (1, -1)]
         _, best = min(fits, key=lambda fit: fit[0])
         return best
-    return refined(np.where(flat(radiance < planck(channels, detector)), -1, 1))[1]
+    return fit_from_signs(np.where(flat(radiance < planck(channels, detector)), -1, 1))[1]
 
 
-def _through_origin(contrast: Array, signal: Array) -> Array:
+def _slope_through_origin(contrast: Array, signal: Array) -> Array:
     """Return each channel's least-squares slope of signal on radiance, for a line through the origin."""
     contrast = np.where(np.isnan(signal), np.nan, contrast.astype(float))
     return np.nansum(contrast * signal, axis=1) / np.nansum(contrast**2, axis=1)

@@ -66,10 +66,10 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
     averaged = Planes(planes.roles)
     averaged.words = planes.words
     for name, value_info in planes.value_infos.items():
-        plain = replace(
+        unscaled = replace(
             value_info, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
         )
-        averaged.add(name, partial(_average_plane, planes, name, starts), plain)
+        averaged.add(name, partial(_average_plane, planes, name, starts), unscaled)
     values = scaled_values(result)
     signs = result.state_as(SpectrometerState).scene_signs
     means = _mean_of_runs(values, starts)
@@ -83,7 +83,7 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
 
     return result.then(
         means,
-        Resampling(_averaging(starts)),
+        Resampling(_averaging_transform(starts)),
         f"{format_count(result.values.shape[1], 'line')} averaged into {len(starts)}",
         planes=averaged,
         alternative=convert_alternative(result, other_mean),
@@ -93,7 +93,7 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
     )
 
 
-def _averaging(starts: Array) -> PixelTransform:
+def _averaging_transform(starts: Array) -> PixelTransform:
     """Return the transform in which each averaged line stands for the first line of its dwell."""
     return PixelTransform(
         lambda line, sample: (starts[np.rint(line).astype(int).clip(0, len(starts) - 1)], sample),

@@ -43,7 +43,7 @@ class SignedRadiance:
 def signed_radiance(
     compare: Callable[[bool], TargetComparison],
     respond: Callable[[TargetComparison], InstrumentResponse],
-    clues: SignHints,
+    hints: SignHints,
 ) -> SignedRadiance:
     """Return the radiance, trying both signs of the internal target if its own is in doubt.
 
@@ -51,31 +51,31 @@ def signed_radiance(
     for a comparison.
     """
     comparison = compare(False)
-    if not comparison.is_target_sign_open:
-        likelier = _with_target(comparison, respond(comparison), clues)
+    if not comparison.is_target_sign_unknown:
+        likelier = _radiance_for_target(comparison, respond(comparison), hints)
         if likelier.target_verdict:
             return likelier
     options = []
     refusals = []
-    for each in (comparison, compare(True)):
+    for candidate in (comparison, compare(True)):
         try:
-            options.append(_with_target(each, respond(each), clues))
+            options.append(_radiance_for_target(candidate, respond(candidate), hints))
         except Refusal as refusal:
             refusals.append(refusal)
     if not options:
         raise refusals[0]
     if refusals:
         return replace(options[0], target_verdict="by the only sign that gives a positive response")
-    if clues.archived is not None:
-        misses = [float(np.nansum(np.abs(option.values - clues.archived))) for option in options]
+    if hints.archived is not None:
+        misses = [float(np.nansum(np.abs(option.values - hints.archived))) for option in options]
         if max(misses) > _CLEAR_RATIO * min(misses):
             return replace(options[int(np.argmin(misses))], target_verdict="by the archived RDR")
     likelier, other = options
     return replace(likelier, other=other.values, evidence=np.zeros_like(likelier.evidence), target_verdict="")
 
 
-def _with_target(
-    comparison: TargetComparison, response: InstrumentResponse, clues: SignHints
+def _radiance_for_target(
+    comparison: TargetComparison, response: InstrumentResponse, hints: SignHints
 ) -> SignedRadiance:
     """Return the radiance that follows from one choice of the target's sign."""
     if np.isnan(response.values).all():
@@ -88,30 +88,30 @@ def _with_target(
 
     instrument = comparison.target_radiance - comparison.target_signal / gain
     scene = SceneSignals(
-        clues.wavenumbers,
+        hints.wavenumbers,
         flat(comparison.scene),
         response.values,
         flat(instrument),
-        clues.is_estimated,
-        clues.is_above_horizon.ravel(),
+        hints.is_estimated,
+        hints.is_above_horizon.ravel(),
     )
     known = None if comparison.scene_signs is None else flat(comparison.scene_signs)
-    archived = None if clues.archived is None else flat(clues.archived)
-    found = find_signs(scene, known, comparison.known_by, archived)
+    archived = None if hints.archived is None else flat(hints.archived)
+    resolved = find_signs(scene, known, comparison.sign_evidence, archived)
     signal = comparison.scene / gain
-    signal *= found.signs.reshape(shape)
+    signal *= resolved.signs.reshape(shape)
     other = None
-    if found.is_undecided.any():
-        other = np.where(found.is_undecided.reshape(shape), instrument - signal, np.float32(np.nan))
+    if resolved.is_undecided.any():
+        other = np.where(resolved.is_undecided.reshape(shape), instrument - signal, np.float32(np.nan))
     signal += instrument
-    verdict = _target_verdict(comparison, response, clues.wavenumbers)
-    return SignedRadiance(signal, other, found.evidence.reshape(shape[1:]), response, comparison, verdict)
+    verdict = _target_verdict(comparison, response, hints.wavenumbers)
+    return SignedRadiance(signal, other, resolved.evidence.reshape(shape[1:]), response, comparison, verdict)
 
 
 def _target_verdict(comparison: TargetComparison, response: InstrumentResponse, wavenumbers: Array) -> str:
     """Return how the target's sign was decided, in words, or "" if it is undecided."""
-    if comparison.known_by in (SignEvidence.FLIP, SignEvidence.STORED):
-        return "as given" if comparison.known_by is SignEvidence.FLIP else "as stored"
+    if comparison.sign_evidence in (SignEvidence.FLIP, SignEvidence.STORED):
+        return "as given" if comparison.sign_evidence is SignEvidence.FLIP else "as stored"
     looks = comparison.looks
     kelvin = float(looks.kelvin.mean())
     per_kelvin = (planck(wavenumbers, kelvin + 0.5) - planck(wavenumbers, kelvin - 0.5)) * response.values
@@ -120,6 +120,6 @@ def _target_verdict(comparison: TargetComparison, response: InstrumentResponse, 
         return "of no account, as its signal is nearly zero"
     # The instrument is that far from the target on one side or the other. The detector must be nearer one.
     contrast = looks.kelvin - looks.detector_kelvin
-    if comparison.is_target_sign_open or np.nanmax(np.abs(contrast)) < distance / 3:
+    if comparison.is_target_sign_unknown or np.nanmax(np.abs(contrast)) < distance / 3:
         return ""
     return "by its temperature against the detector's"

@@ -41,12 +41,12 @@ def sky_radiance(product: SpectrometerProduct, path: Location, channels: Array) 
     is_sky = looks_up & np.isfinite(values).any(axis=0)
     if not is_sky.any():
         raise Refusal(f"{path.name} has no spectrum that looks above the horizon")
-    own = wavenumbers(result).ravel()
-    order = np.argsort(own)
+    sky_channels = wavenumbers(result).ravel()
+    order = np.argsort(sky_channels)
     mean = mean_of_valid(values[:, is_sky], 1)
-    is_covered = np.abs(channels - channels.clip(own.min(), own.max())) < 1
+    is_covered = np.abs(channels - channels.clip(sky_channels.min(), sky_channels.max())) < 1
     count = format_count(int(is_sky.sum()), "spectrum", "spectra")
     notes = [f"The mean of {count} of {path.name} stands for the whole sky, at the time of this observation."]
     if result.is_approximate:
         notes.append("The sky's radiance is approximate, as it has no archived RDR beside it.")
-    return np.where(is_covered, np.interp(channels, own[order], mean[order]), np.nan), notes
+    return np.where(is_covered, np.interp(channels, sky_channels[order], mean[order]), np.nan), notes

@@ -78,14 +78,14 @@ def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Arr
     windows = np.lib.stride_tricks.sliding_window_view(padded, TRANSFORM_POINTS, axis=1)
     about_burst = windows[np.arange(len(signals)), _centre_bursts(centred)]
 
-    def channels(weights: Array) -> Array:
+    def apodised_fft(weights: Array) -> Array:
         from scipy.fft import rfft
 
         return rfft(about_burst * weights.astype(np.float32))[:, CHANNELS.start : CHANNELS.stop]
 
-    spectra = channels(_APODISATIONS[apodisation])
+    spectra = apodised_fft(_APODISATIONS[apodisation])
     if phase == "mertz":
-        coarse = channels(np.clip(1 - _PATH * _HALF / _PHASE_POINTS, 0, None))
+        coarse = apodised_fft(np.clip(1 - _PATH * _HALF / _PHASE_POINTS, 0, None))
         values = (spectra * coarse.conj()).real / np.maximum(np.abs(coarse), np.finfo(np.float32).tiny)
     else:
         values = np.abs(spectra)
@@ -95,7 +95,7 @@ def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Arr
     return values, spectra
 
 
-def _rows(interferograms: Image, top: int, lines: int) -> Array:
+def _read_interferograms(interferograms: Image, top: int, lines: int) -> Array:
     """Return `lines` lines of a cube, from the 0-based line `top`, as a float32 (spectrum, point) array."""
     values = interferograms.physical((top, 0, lines, interferograms.shape[2]))
     return np.array(values.reshape(len(values), -1).T, np.float32, order="C")
@@ -108,18 +108,20 @@ def to_spectra(
     _, lines, samples = interferograms.shape
     out = np.empty((len(CHANNELS), lines, samples), np.float32)
     signs = np.empty_like(out)
-    together = max(1, _SPECTRA_AT_ONCE // samples)
+    lines_at_once = max(1, _SPECTRA_AT_ONCE // samples)
 
-    def do_lines(top: int) -> None:
-        part = np.s_[:, top : top + together]
+    def transform_lines(top: int) -> None:
+        part = np.s_[:, top : top + lines_at_once]
         shape = out[part].shape
         with np.errstate(all="ignore"):
-            values, spectra = _transform(_rows(interferograms, top, shape[1]), apodisation, phase)
+            values, spectra = _transform(
+                _read_interferograms(interferograms, top, shape[1]), apodisation, phase
+            )
             out[part] = values.T.reshape(shape)
             if reference is not None:
                 signs[part] = signs_against(spectra, reference).T.reshape(shape)
 
-    map_on_cores(do_lines, range(0, lines, together))
+    map_on_cores(transform_lines, range(0, lines, lines_at_once))
     return out, None if reference is None else signs
 
 
@@ -128,7 +130,9 @@ def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str,
     require_level(product, result, ProcessingLevel.INTERFEROGRAM)
     reference = look_spectra = look_signs = None
     if looks := product.looks:
-        reference = reference_phase(_transform(_rows(looks, 0, looks.shape[1]), apodisation, "rss")[1])
+        reference = reference_phase(
+            _transform(_read_interferograms(looks, 0, looks.shape[1]), apodisation, "rss")[1]
+        )
         look_spectra, look_signs = to_spectra(looks, apodisation, phase, reference)
     values, scene_signs = to_spectra(result.image, apodisation, phase, reference)
     return result.then(

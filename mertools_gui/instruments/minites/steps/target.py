@@ -48,17 +48,17 @@ class TargetComparison:
     looks: TargetLooks
     scene: Array  # magnitudes; with an explicit flip, the values as sent
     scene_signs: Array | None  # where they need no inferring; NaN elsewhere
-    known_by: SignEvidence
+    sign_evidence: SignEvidence
     target_signal: Array
     target_radiance: Array
     notes: tuple[str, ...] = ()
 
     @property
-    def is_target_sign_open(self) -> bool:
+    def is_target_sign_unknown(self) -> bool:
         """Return whether the target's sign is a guess, for want of a detector that is warmer or colder."""
         contrast = np.abs(self.looks.kelvin - self.looks.detector_kelvin)
         return (
-            self.known_by not in (SignEvidence.FLIP, SignEvidence.STORED)
+            self.sign_evidence not in (SignEvidence.FLIP, SignEvidence.STORED)
             and not (contrast >= LEAST_CONTRAST_K).any()
         )
 
@@ -87,27 +87,27 @@ def compare_with_target(
     state = result.state_as(SpectrometerState)
     signal = (cube.physical() if state.look_spectra is None else state.look_spectra)[:, :, 0]
     scene = result.data
-    known_by = _known_by(product, state, flip, scene, signal)
+    sign_evidence = _sign_evidence(product, state, flip, scene, signal)
     scene_signs = None
-    if known_by is SignEvidence.FLIP:
+    if sign_evidence is SignEvidence.FLIP:
         if flip in ("target", "both"):
             signal = -signal
         scene_signs = np.broadcast_to(np.float32(-1 if flip in ("scene", "both") else 1), scene.shape)
-    elif known_by is SignEvidence.STORED:
+    elif sign_evidence is SignEvidence.STORED:
         scene_signs = np.sign(scene)
         scene = np.abs(scene)
     else:
         scene = np.abs(scene)
         signal = np.abs(signal)
-    if known_by is SignEvidence.PHASE and state.look_signs is not None:
+    if sign_evidence is SignEvidence.PHASE and state.look_signs is not None:
         signal = signal * state.look_signs[:, :, 0]
-    looks, notes = _grouped(cube, signal, icks, kelvin, planes)
-    if known_by in (SignEvidence.PHASE, SignEvidence.NONE):
-        sign = _target_sign(looks, cube.planes, is_shared=known_by is SignEvidence.PHASE)
+    looks, notes = _group_looks(cube, signal, icks, kelvin, planes)
+    if sign_evidence in (SignEvidence.PHASE, SignEvidence.NONE):
+        sign = _target_sign(looks, cube.planes, is_shared=sign_evidence is SignEvidence.PHASE)
         if is_reversed:
             sign = -sign
         looks.signal[...] *= sign
-        if known_by is SignEvidence.PHASE and state.scene_signs is not None:
+        if sign_evidence is SignEvidence.PHASE and state.scene_signs is not None:
             scene_signs = state.scene_signs * np.float32(sign[0])
 
     position = np.interp(np.nan_to_num(icks), looks.icks, np.arange(len(looks.icks)))
@@ -119,10 +119,10 @@ def compare_with_target(
     target += (grouped.take(after, axis=1) - target) * share
     temperature = np.where(np.isnan(icks), np.nan, np.interp(icks, looks.icks, looks.kelvin))
     radiance = planck(wavenumbers(result).astype(np.float32), temperature.astype(np.float32))
-    return TargetComparison(looks, scene, scene_signs, known_by, target, radiance, notes)
+    return TargetComparison(looks, scene, scene_signs, sign_evidence, target, radiance, notes)
 
 
-def _known_by(
+def _sign_evidence(
     product: SpectrometerProduct, state: SpectrometerState, flip: str, scene: Array, looks: Array
 ) -> SignEvidence:
     """Return what gives the signs without inference: flip, the phase, the stored values, or nothing."""
@@ -157,7 +157,7 @@ def _target_sign(looks: TargetLooks, planes: Planes, is_shared: bool) -> Array:
     return np.where(contrast < 0, -1, 1)
 
 
-def _grouped(
+def _group_looks(
     cube: Cube, signal: Array, scene_icks: Array, kelvin: float | None, scene_planes: Planes
 ) -> tuple[TargetLooks, tuple[str, ...]]:
     """Average the looks that have no scene between them, and return the groups with notes."""

@@ -43,7 +43,7 @@ _SETTINGS = {
 }
 
 
-def _approximation(result: CubeResult) -> str:
+def _approximation_remark(result: CubeResult) -> str:
     return "approximate, as the radiance is" if result.is_approximate else ""
 
 
@@ -54,7 +54,7 @@ def brightness_temperature(product: SpectrometerProduct, result: CubeResult) -> 
     return result.then(
         to_kelvin(scaled_values(result)),
         Conversion(),
-        _approximation(result),
+        _approximation_remark(result),
         quantity=quantities.BRIGHTNESS_TEMPERATURE,
         unit="K",
         alternative=convert_alternative(result, to_kelvin),
@@ -75,17 +75,19 @@ def emissivity(
     level = require_level(product, result, ProcessingLevel.RADIANCE, ProcessingLevel.TEMPERATURE)
     channels = wavenumbers(result).astype(np.float32)
     values = scaled_values(result)
-    settings, from_history = _settings(product, given)
+    settings, from_history = _resolve_settings(product, given)
     reflected, notes = sky_radiance(product, sky, channels) if sky else (None, [])
-    divided, target = _divided_by_target(values, level, channels, settings, reflected)
+    divided, target = _emissivity_and_temperature(values, level, channels, settings, reflected)
 
     def other_emissivity(other: Array) -> Array:
         # Another sign at any channel can change the temperature, and so the whole spectrum.
         chosen = np.isfinite(other).any(axis=0)
-        made = np.full_like(other, np.nan)
-        whole = np.where(np.isnan(other[:, chosen]), values[:, chosen], other[:, chosen])
-        made[:, chosen] = _divided_by_target(whole[:, None], level, channels, settings, reflected)[0][:, 0]
-        return made
+        converted = np.full_like(other, np.nan)
+        completed = np.where(np.isnan(other[:, chosen]), values[:, chosen], other[:, chosen])
+        converted[:, chosen] = _emissivity_and_temperature(
+            completed[:, None], level, channels, settings, reflected
+        )[0][:, 0]
+        return converted
 
     planes = result.planes.copy()
     planes.add("TARGET_TEMP", lambda: target, plane_value_info("TARGET_TEMP", ValueInfo()))
@@ -98,7 +100,7 @@ def emissivity(
         remarks.append("settings from HISTORY")
     if sky:
         remarks.append("corrected for reflected sky")
-    remarks.append(_approximation(result))
+    remarks.append(_approximation_remark(result))
     lost = int(np.sum(np.isnan(target) & ~np.isnan(values).all(axis=0)))
     if lost:
         count = format_count(lost, "spectrum", "spectra")
@@ -117,7 +119,7 @@ def emissivity(
     )
 
 
-def _divided_by_target(
+def _emissivity_and_temperature(
     values: Array,
     level: ProcessingLevel,
     channels: Array,
@@ -132,22 +134,22 @@ def _divided_by_target(
         radiance = planck.planck(channels, values)
         kelvin = values
     width = int(settings["smoothing"][0])
-    warm = _warmest(kelvin, channels.ravel(), settings["warm_range"], width)
-    cold = _warmest(kelvin, channels.ravel(), settings["cold_range"], width)
+    warm = _highest_running_mean(kelvin, channels.ravel(), settings["warm_range"], width)
+    cold = _highest_running_mean(kelvin, channels.ravel(), settings["cold_range"], width)
     target = np.where(
         warm > settings["warm_above"][0],
         warm,
         np.where(cold < settings["cold_below"][0], cold, (warm + cold) / 2),
     )
-    body = planck.planck(channels, target)
+    black_body = planck.planck(channels, target)
     if sky is None:
-        return radiance / body, target
+        return radiance / black_body, target
     # Where the sky is nearly as bright as the ground, the two cannot be told apart.
-    has_contrast = np.abs(body - sky) > _LEAST_CONTRAST * body
-    return np.where(has_contrast, (radiance - sky) / (body - sky), np.nan), target
+    has_contrast = np.abs(black_body - sky) > _LEAST_CONTRAST * black_body
+    return np.where(has_contrast, (radiance - sky) / (black_body - sky), np.nan), target
 
 
-def _settings(
+def _resolve_settings(
     product: SpectrometerProduct, given: dict[str, float | tuple[float, ...] | None]
 ) -> tuple[dict[str, tuple[float, ...]], bool]:
     """Return each setting's numbers, and whether any came from HISTORY.
@@ -175,7 +177,7 @@ def _settings(
     return settings, from_history
 
 
-def _warmest(kelvin: Array, channels: Array, span: tuple[float, ...], width: int) -> Array:
+def _highest_running_mean(kelvin: Array, channels: Array, span: tuple[float, ...], width: int) -> Array:
     """Return each spectrum's highest running mean of temperature over `width` channels.
 
     Only windows count that have all their values, and lie in the span (cm⁻¹) and outside the CO₂ band.

@@ -25,7 +25,7 @@ _BLACK_BODY = "black body"
 RMS = "RMS"
 
 
-def _mixture(
+def _build_mixture(
     axis: Axis, library: Location, atmosphere: Location | None, holds: str, span: Sequence[float]
 ) -> tuple[MixtureModel, list[str], list[str]]:
     """Return the library's mixture model for the span (cm⁻¹), the names of its free shapes, and notes."""
@@ -35,8 +35,8 @@ def _mixture(
         & (np.abs(axis.values - CO2_CENTRE) > _CO2_REACH)
     )
     members, shapes, notes = read_end_members(library, atmosphere, axis, wanted, holds)
-    fitted = wanted & np.isfinite([each.values for each in (*members, *shapes)]).all(axis=0)
-    shortest = min((*members, *shapes), key=lambda each: np.isfinite(each.values[wanted]).sum()).name
+    fitted = wanted & np.isfinite([entry.values for entry in (*members, *shapes)]).all(axis=0)
+    shortest = min((*members, *shapes), key=lambda entry: np.isfinite(entry.values[wanted]).sum()).name
     if fitted.sum() < max(wanted.sum() / 2, len(shapes) + 4):
         raise Refusal(
             f"the library covers only {fitted.sum()} of the {wanted.sum()} channels to fit; "
@@ -52,14 +52,14 @@ def _mixture(
             f"The library has {len(members):,} end-members for {fitted.sum()} channels, so many mixtures fit "
             "about equally well, and slowly. Choose fewer to get shares that mean something."
         )
-    own = [each.name for each in members]
-    groups = [group for group in dict.fromkeys(each.group for each in members) if group]
-    group_rows = [[each.group == group for each in members] for group in groups]
+    member_names = [entry.name for entry in members]
+    groups = [group for group in dict.fromkeys(entry.group for entry in members) if group]
+    group_rows = [[entry.group == group for entry in members] for group in groups]
     sums = np.vstack([np.eye(len(members)), *group_rows])
-    free = np.column_stack([np.ones(len(axis.values)), *(each.values for each in shapes)])
-    names = (*own, *(f"{group} group" if group in own else group for group in groups))
-    mixture = MixtureModel(np.column_stack([each.values for each in members]), free, fitted, names, sums)
-    return mixture, [_BLACK_BODY, *(each.name for each in shapes)], notes
+    free = np.column_stack([np.ones(len(axis.values)), *(entry.values for entry in shapes)])
+    names = (*member_names, *(f"{group} group" if group in member_names else group for group in groups))
+    mixture = MixtureModel(np.column_stack([entry.values for entry in members]), free, fitted, names, sums)
+    return mixture, [_BLACK_BODY, *(entry.name for entry in shapes)], notes
 
 
 def unmix(
@@ -77,29 +77,29 @@ def unmix(
     """
     if level_of(product, result) is not ProcessingLevel.EMISSIVITY:
         raise Refusal("the data are not emissivity; put emissivity before it")
-    place = library or folder
-    if place is None:
+    library_path = library or folder
+    if library_path is None:
         raise Refusal("choose a library of your own: a table, or a folder of spectra")
-    mixture, shapes, notes = _mixture(result.spectral_axis, place, atmosphere, holds, span)
+    mixture, shapes, notes = _build_mixture(result.spectral_axis, library_path, atmosphere, holds, span)
     values = scaled_values(result)
     planes = result.planes.copy()
-    found = mixture.unmix(values.reshape(len(values), -1).T)
+    solution = mixture.unmix(values.reshape(len(values), -1).T)
 
-    def add(name: str, title: str, plane: Array) -> None:
+    def add_plane(name: str, title: str, plane: Array) -> None:
         if name in planes:
             raise Refusal(f"the name {name} is taken by a back-plane; rename that end-member")
         planes.add(name, lambda: plane.reshape(values.shape[1:]), ValueInfo(Quantity(title)))
 
-    for name, share in zip(mixture.names, found.shares.T, strict=True):
-        add(name, f"Share of {name}", share)
-    add(RMS, "RMS of the residual", found.rms)
-    for name, error in zip(mixture.names, found.errors.T, strict=True):
-        add(f"{name} error", f"Error of {name}'s share", error)
-    for name, weight in zip(shapes, found.free.T, strict=True):
-        add(name, f"Weight of {name}", weight)
-    if not np.isfinite(found.rms).any():
+    for name, share in zip(mixture.names, solution.shares.T, strict=True):
+        add_plane(name, f"Share of {name}", share)
+    add_plane(RMS, "RMS of the residual", solution.rms)
+    for name, error in zip(mixture.names, solution.errors.T, strict=True):
+        add_plane(f"{name} error", f"Error of {name}'s share", error)
+    for name, weight in zip(shapes, solution.free.T, strict=True):
+        add_plane(name, f"Weight of {name}", weight)
+    if not np.isfinite(solution.rms).any():
         raise Refusal("no spectrum has values in half the channels to fit")
-    noise = float(np.nanmedian(found.rms))
+    noise = float(np.nanmedian(solution.rms))
     if pairs := mixture.confusions(max(noise, _LEAST_NOISE), _OPEN_SHARE):
         listed = "; ".join(f"{first} from {second}" for first, second in pairs[:4])
         if len(pairs) > 4:
@@ -112,13 +112,15 @@ def unmix(
             notes.append(f"The shares of {count} rest on a sign that is undecided.")
 
     def refit(spectrum: Array) -> tuple[Array, dict[str, tuple[float, float]]]:
-        own = mixture.unmix(spectrum[None])
-        with_errors = zip(own.shares[0].tolist(), own.errors[0].tolist(), strict=True)
+        single = mixture.unmix(spectrum[None])
+        with_errors = zip(single.shares[0].tolist(), single.errors[0].tolist(), strict=True)
         shares = dict(zip(mixture.names, with_errors, strict=True))
-        return np.where(mixture.is_fitted, own.model[0], np.nan), shares | {RMS: (float(own.rms[0]), np.nan)}
+        return np.where(mixture.is_fitted, single.model[0], np.nan), shares | {
+            RMS: (float(single.rms[0]), np.nan)
+        }
 
-    leading = mixture.names[int(np.nan_to_num(found.shares).std(axis=0).argmax())]
-    model = np.where(mixture.is_fitted, found.model, np.nan).T.reshape(values.shape)
+    leading = mixture.names[int(np.nan_to_num(solution.shares).std(axis=0).argmax())]
+    model = np.where(mixture.is_fitted, solution.model, np.nan).T.reshape(values.shape)
     member_count = format_count(mixture.members.shape[1], "end-member")
     remark = f"{member_count} on {mixture.is_fitted.sum()} channels; median RMS {noise:.4f}"
     return result.annotated(remark, planes=planes, model=FittedModel(model, refit, leading), notes=notes)
