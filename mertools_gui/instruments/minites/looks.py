@@ -1,4 +1,4 @@
-"""The calibration table as a cube: the looks at the internal target, one to a line."""
+"""This module presents the calibration table as a cube: the looks at the internal target, one to a line."""
 
 from dataclasses import replace
 from functools import partial
@@ -22,6 +22,7 @@ _ARRAYS = {"EXTERNAL_TEMPERATURES": TEMPERATURE_ITEMS, "INSTRUMENT_TELEMETRY": T
 
 
 def _spectrum_column(table: Table, channels: int) -> str | None:
+    """Return the name of the first column that has an item for each channel, or None."""
     return next((name for name, column in table.columns.items() if column.items == channels), None)
 
 
@@ -36,7 +37,10 @@ def name_columns(table: Table, axis: Axis) -> None:
 
 
 def read_looks(table: Table, scene: Cube) -> Cube | None:
-    """Spectra come scaled by their multiplier and exponent, as the `scale` step scales the scene's."""
+    """Return the calibration looks as a (channel, look, 1) cube, or None if the table holds none.
+
+    Spectra come scaled by their multiplier and exponent, as the `scale` step scales the scene's.
+    """
     column = _spectrum_column(table, scene.shape[0])
     if column is None or not table.rows or "ICK" not in table.columns:
         return None
@@ -44,19 +48,22 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
     if stored.dtype.kind not in "iuf":
         return None
     values = table.physical(column)
-    if (flags := scene.value_info.flags(stored)) is not None:
+    flags = scene.value_info.flags(stored)
+    if flags is not None:
         values[flags > 0] = np.nan
     planes = Planes()
 
-    def one_to_a_line(name: str, item: int | None) -> Array:
+    def column_as_plane(name: str, item: int | None) -> Array:
         return table[name][:, None] if item is None else table[name][:, item, None]
 
-    for name, described in table.columns.items():
-        if described.items is None and table[name].dtype.kind in "iuf":
-            planes.add(name, partial(one_to_a_line, name, None), plane_value_info(name, described.value_info))
-        elif described.item_names:
+    for name, definition in table.columns.items():
+        if definition.items is None and table[name].dtype.kind in "iuf":
+            planes.add(
+                name, partial(column_as_plane, name, None), plane_value_info(name, definition.value_info)
+            )
+        elif definition.item_names:
             for item, plane in enumerate(_ARRAYS[name]):
-                planes.add(plane, partial(one_to_a_line, name, item), plane_value_info(plane, ValueInfo()))
+                planes.add(plane, partial(column_as_plane, name, item), plane_value_info(plane, ValueInfo()))
     if "ICK" not in planes:
         return None
     planes.roles = PlaneRoles(

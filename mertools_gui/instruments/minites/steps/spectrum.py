@@ -1,4 +1,4 @@
-"""From interferograms to raw spectra, and from stored raw spectra to scaled ones."""
+"""This module transforms interferograms to raw spectra, and scales stored raw spectra."""
 
 import numpy as np
 
@@ -44,20 +44,27 @@ _SPECTRA_AT_ONCE = 256
 
 
 def _centre_bursts(signals: Array) -> Array:
-    """The label's ZPD_MINMAX counts points that were trimmed, so the burst is found in the data."""
+    """Return the index of the centre burst in each row of (spectrum, point) interferograms.
+
+    The label's ZPD_MINMAX counts points that were trimmed, so the burst is found in the data.
+    """
     size = np.abs(signals)
     size[:, : min(_NOISY_POINTS, size.shape[1] // 4)] = 0
     # A burst is several points wide and a spike only one, so a product of near points prefers the burst.
-    rough = (
-        np.argmax(size[:, _BURST_LAG:] * size[:, :-_BURST_LAG], axis=1) if size.shape[1] > _BURST_LAG else 0
-    )
+    rough: Array | int = 0
+    if size.shape[1] > _BURST_LAG:
+        rough = np.argmax(size[:, _BURST_LAG:] * size[:, :-_BURST_LAG], axis=1)
     near = np.clip(np.reshape(rough, (-1, 1)) + np.arange(-8, 12), 0, size.shape[1] - 1)
     near = np.broadcast_to(near, (len(size), near.shape[1]))
     return near[np.arange(len(size)), np.take_along_axis(size, near, 1).argmax(axis=1)]
 
 
 def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Array]:
-    """(spectrum, point) floats → (spectrum, channel) values, and the complex spectra behind them."""
+    """Fourier-transform (spectrum, point) interferograms to (spectrum, channel) spectra.
+
+    Return the real values, as magnitudes or by Mertz's phase correction, and the complex spectra behind them.
+    NaNs in `signals` are overwritten with 0.
+    """
     lost = np.isnan(signals)
     has_gaps = lost.any()
     if has_gaps:
@@ -71,14 +78,14 @@ def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Arr
     windows = np.lib.stride_tricks.sliding_window_view(padded, TRANSFORM_POINTS, axis=1)
     about_burst = windows[np.arange(len(signals)), _centre_bursts(centred)]
 
-    def channels(weights: Array) -> Array:
+    def apodised_fft(weights: Array) -> Array:
         from scipy.fft import rfft
 
         return rfft(about_burst * weights.astype(np.float32))[:, CHANNELS.start : CHANNELS.stop]
 
-    spectra = channels(_APODISATIONS[apodisation])
+    spectra = apodised_fft(_APODISATIONS[apodisation])
     if phase == "mertz":
-        coarse = channels(np.clip(1 - _PATH * _HALF / _PHASE_POINTS, 0, None))
+        coarse = apodised_fft(np.clip(1 - _PATH * _HALF / _PHASE_POINTS, 0, None))
         values = (spectra * coarse.conj()).real / np.maximum(np.abs(coarse), np.finfo(np.float32).tiny)
     else:
         values = np.abs(spectra)
@@ -88,7 +95,8 @@ def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Arr
     return values, spectra
 
 
-def _rows(interferograms: Image, top: int, lines: int) -> Array:
+def _read_interferograms(interferograms: Image, top: int, lines: int) -> Array:
+    """Return `lines` lines of a cube, from the 0-based line `top`, as a float32 (spectrum, point) array."""
     values = interferograms.physical((top, 0, lines, interferograms.shape[2]))
     return np.array(values.reshape(len(values), -1).T, np.float32, order="C")
 
@@ -96,30 +104,35 @@ def _rows(interferograms: Image, top: int, lines: int) -> Array:
 def to_spectra(
     interferograms: Image, apodisation: str, phase: str, reference: Array | None
 ) -> tuple[Array, Array | None]:
-    """The spectra as a cube, and their signs against the `reference` phase if there is one."""
+    """Return the (channel, line, sample) spectra, and their signs against the `reference` phase if given."""
     _, lines, samples = interferograms.shape
     out = np.empty((len(CHANNELS), lines, samples), np.float32)
     signs = np.empty_like(out)
-    together = max(1, _SPECTRA_AT_ONCE // samples)
+    lines_at_once = max(1, _SPECTRA_AT_ONCE // samples)
 
-    def do_lines(top: int) -> None:
-        part = np.s_[:, top : top + together]
+    def transform_lines(top: int) -> None:
+        part = np.s_[:, top : top + lines_at_once]
         shape = out[part].shape
         with np.errstate(all="ignore"):
-            values, spectra = _transform(_rows(interferograms, top, shape[1]), apodisation, phase)
+            values, spectra = _transform(
+                _read_interferograms(interferograms, top, shape[1]), apodisation, phase
+            )
             out[part] = values.T.reshape(shape)
             if reference is not None:
                 signs[part] = signs_against(spectra, reference).T.reshape(shape)
 
-    map_on_cores(do_lines, range(0, lines, together))
+    map_on_cores(transform_lines, range(0, lines, lines_at_once))
     return out, None if reference is None else signs
 
 
 def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str) -> CubeResult:
+    """Transform the interferograms of the scene and of the calibration looks to raw spectra."""
     require_level(product, result, ProcessingLevel.INTERFEROGRAM)
     reference = look_spectra = look_signs = None
     if looks := product.looks:
-        reference = reference_phase(_transform(_rows(looks, 0, looks.shape[1]), apodisation, "rss")[1])
+        reference = reference_phase(
+            _transform(_read_interferograms(looks, 0, looks.shape[1]), apodisation, "rss")[1]
+        )
         look_spectra, look_signs = to_spectra(looks, apodisation, phase, reference)
     values, scene_signs = to_spectra(result.image, apodisation, phase, reference)
     return result.then(
@@ -140,8 +153,11 @@ def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str,
 
 
 def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    value_info, planes = result.image.value_info, result.planes
-    values, level = scaled_values(result), level_of(product, result)
+    """Apply the label's multiplier and, to raw spectra, each one's factor of 2^SPEC_EXP."""
+    value_info = result.image.value_info
+    planes = result.planes
+    values = scaled_values(result)
+    level = level_of(product, result)
     remark = f"× {value_info.factor[0]:.6g}"
     notes = []
     if level in (ProcessingLevel.STORED_SPECTRUM, ProcessingLevel.COMPLEX):
@@ -150,7 +166,8 @@ def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
             remark += " × 2^SPEC_EXP"
         elif result.image.dtype.kind in "iu":
             notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
-    level = ProcessingLevel.SIGNAL if level is ProcessingLevel.STORED_SPECTRUM else level
+    if level is ProcessingLevel.STORED_SPECTRUM:
+        level = ProcessingLevel.SIGNAL
     return result.then(
         values,
         Gain(value_info.factor[0], Varies.BY_PIXEL),
