@@ -1,1 +1,1 @@
-"""What each instrument family adds to plain PDS3: names, readers and steps."""
+"""This package adds each instrument family's names, readers and steps to plain PDS3."""

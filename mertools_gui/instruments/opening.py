@@ -1,4 +1,4 @@
-"""From a path or a link to a product."""
+"""This module opens a product from a path or a link."""
 
 import os
 from contextlib import suppress
@@ -23,9 +23,10 @@ from mertools_gui.model.product import Product
 
 
 def resolve_location(given: LocationLike) -> Location:
-    """A path, a link, or the link of a product's id where there is no file of that name."""
+    """Return the path or link given, or the archive's link for a product id that names no local file."""
     text = str(given) if isinstance(given, Link) else os.fspath(given)
-    address = next((found for family in FAMILIES if (found := family.address_of(text.strip()))), "")
+    addresses = (family.address_of(text.strip()) for family in FAMILIES)
+    address = next(filter(None, addresses), "")
     return given_by_user(address if address and not os.path.lexists(text) else given)
 
 
@@ -50,7 +51,8 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
             with suppress(ProductError):
                 product.notes.add_all(filter(None, [DataFile(file).remark]))
     # By proxy, so that a closed product's memory is given back at once and not at the next collection.
-    weakly, own_format = proxy(product), source.format
+    weakly = proxy(product)
+    own_format = source.format
     product.find_documents = lambda: labels_of(weakly, own_format)
     if (
         own_format is not PDS3
@@ -64,6 +66,7 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
 
 
 def _open(found: ProductSource) -> tuple[ProductSource, Product]:
+    """Open the product by the first family that recognises it, and return the source used as well."""
     for source in filter(None, (found.bare, found)):
         for family in FAMILIES:
             if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
@@ -72,7 +75,10 @@ def _open(found: ProductSource) -> tuple[ProductSource, Product]:
 
 
 def _borrow_camera(product: Product) -> None:
-    """InSight's PDS4 labels name a CAHVORE model, and leave out terms that the VICAR header has."""
+    """Take the camera model from another of the product's labels.
+
+    InSight's PDS4 labels name a CAHVORE model, and leave out terms that the VICAR header has.
+    """
     for name, document in product.documents.items():
         if view_geometry := read_view_geometry(document.terms):
             product.view_geometry = view_geometry

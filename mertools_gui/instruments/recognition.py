@@ -1,4 +1,4 @@
-"""Telling whether a file belongs to a data product, and which files that has, even if it is unreadable."""
+"""This module tells whether a file is part of a data product, even an unreadable one, and finds the rest."""
 
 import os
 from contextlib import suppress
@@ -22,7 +22,7 @@ _PRODUCT_SUFFIXES = frozenset({
 
 
 def is_data_product(path: Path) -> bool:
-    """Whether a local file is any part of a data product. One that cannot be looked into counts too."""
+    """Return whether a local file is any part of a data product. One that cannot be read counts too."""
     # The label of a symbolic link's target lies beside the target.
     places = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
     if any(place.suffix.lower() in _PRODUCT_SUFFIXES for place in places):
@@ -52,7 +52,7 @@ def _is_geotiff(path: Path) -> bool:
 
 
 def files_of_product(path: Location) -> set[Location]:
-    """A local file with the labels, data and format files that go with it, as far as they can be found."""
+    """Return a local file and the label, data and format files that can be found to go with it."""
     files = {path}
     with without_recording(), following_links(True):
         with suppress(ProductError, Refusal):

@@ -1,4 +1,4 @@
-"""The instrument families. A new one is a folder beside this file and a line here."""
+"""This module lists the instrument families. A new one is a folder beside this file and a line here."""
 
 from mertools_gui.instruments.apxs.family import APXS
 from mertools_gui.instruments.hirise.family import HIRISE

@@ -1,4 +1,4 @@
-"""Synthetic products of every family."""
+"""This module writes the synthetic products of every family."""
 
 import filecmp
 from pathlib import Path
@@ -25,7 +25,7 @@ def write_samples(folder: Path) -> list[Path]:
 
 
 def is_sample(path: Path, fresh: Path) -> bool:
-    """Whether a file is an earlier copy of the sample `fresh`, and not the flight product of that name."""
+    """Return whether a file is an earlier copy of the sample `fresh`, not the flight product of that name."""
     try:
         if not path.is_file():
             return False

@@ -1,1 +1,1 @@
-"""The side panels, which describe the current product."""
+"""This package holds the side panels, which describe the current product."""

@@ -1,4 +1,4 @@
-"""Binary headers: each field with its meaning, and its bytes highlighted."""
+"""This module holds the panel for binary headers."""
 
 from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
@@ -26,20 +26,17 @@ _FIRST_BYTES = 1024
 
 
 def _headers_of(product: Product, name: str) -> list[Header]:
-    """Where a product has no header to decode, the start of its data is still worth a look."""
+    """Return a product's binary headers, or the first bytes of its data if it has none to decode."""
     if headers := list(product.headers()):
         return headers
     path, offset = product.locations.get(name, (product.path, 0))
-    return [
-        Header(
-            f"First bytes of {name if name in product.locations else path.name}",
-            DataFile(path).read(offset, _FIRST_BYTES),
-            offset,
-        )
-    ]
+    title = name if name in product.locations else path.name
+    return [Header(f"First bytes of {title}", DataFile(path).read(offset, _FIRST_BYTES), offset)]
 
 
 class HeaderPanel(Panel):
+    """The `HeaderPanel` lists each field of a binary header with its meaning, and highlights its bytes."""
+
     title = "Header"
 
     def __init__(self) -> None:
@@ -47,7 +44,8 @@ class HeaderPanel(Panel):
         self._headers: list[Header] = []
         self._reading = LatestJob(self)
         self.which = choice_box("Header", (), self._show_header, 12)
-        self.fields, self.bytes = FactTable("Header fields"), HexView()
+        self.fields = FactTable("Header fields")
+        self.bytes = HexView()
         self.message = plain_label(role=theme.MUTED, wraps=True)
         self.message.setContentsMargins(6, 2, 6, 4)
         self.fields.setSelectionMode(FactTable.SelectionMode.SingleSelection)
@@ -89,11 +87,12 @@ class HeaderPanel(Panel):
         self._share_width()
         self.fields.setVisible(bool(header.fields))
         self.bytes.show_bytes(header.data, header.offset)
-        self.message.setText(
-            "Choose a field to see its bytes."
-            if header.fields
-            else ("There is no binary header to decode." if self._headers else "")
-        )
+        if header.fields:
+            self.message.setText("Choose a field to see its bytes.")
+        elif self._headers:
+            self.message.setText("There is no binary header to decode.")
+        else:
+            self.message.setText("")
 
     def _share_width(self) -> None:
         for at, share in enumerate((0.34, 0.24, 0.36)):
@@ -104,19 +103,18 @@ class HeaderPanel(Panel):
         self._share_width()
 
     def _show_field(self, index: QModelIndex) -> None:
-        if index.isValid():
-            field, first = (header := self._header()).fields[index.row()], self._header().offset
-            self.bytes.highlight(field.start, field.size)
-            last = (
-                f"s {first + field.start}–{first + field.start + field.size - 1}"
-                if field.size > 1
-                else f" {header.offset + field.start}"
-            )
-            self.message.setText(
-                f"{field.name.strip()}, byte{last}" + (f": {field.meaning}" if field.meaning else "")
-            )
+        if not index.isValid():
+            return
+        header = self._header()
+        field = header.fields[index.row()]
+        self.bytes.highlight(field.start, field.size)
+        first = header.offset + field.start
+        span = f"bytes {first}–{first + field.size - 1}" if field.size > 1 else f"byte {first}"
+        meaning = f": {field.meaning}" if field.meaning else ""
+        self.message.setText(f"{field.name.strip()}, {span}{meaning}")
 
     def _find_field(self, byte: int) -> None:
+        """Select the smallest field that holds a byte."""
         holding = [
             (field.size, at)
             for at, field in enumerate(self._header().fields)

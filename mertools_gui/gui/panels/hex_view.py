@@ -1,4 +1,4 @@
-"""Bytes in hexadecimal, some of them highlighted."""
+"""This module holds the hex dump widget."""
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -11,17 +11,21 @@ _PADDING = 6
 
 
 class HexView(QAbstractScrollArea):
+    """A `HexView` shows bytes in hexadecimal and as text, some of them highlighted."""
+
     byte_clicked = Signal(int)
 
     def __init__(self) -> None:
         super().__init__()
         self.highlighted = range(0)
-        self._data, self._offset = b"", 0
+        self._data = b""
+        self._offset = 0
         self.setFont(fixed_font(self.font()))
         self.setAccessibleName("Bytes")
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
 
     def show_bytes(self, data: bytes, offset: int) -> None:
+        """Show these bytes, numbered from `offset`."""
         self._data = data
         self._offset = offset
         self.highlighted = range(0)
@@ -29,8 +33,10 @@ class HexView(QAbstractScrollArea):
         self.verticalScrollBar().setValue(0)
 
     def highlight(self, start: int, size: int) -> None:
+        """Highlight `size` bytes from the 0-based index `start` in the data, and scroll to them."""
         self.highlighted = range(start, start + size)
-        bar, line = self.verticalScrollBar(), start // self._per_line
+        bar = self.verticalScrollBar()
+        line = start // self._per_line
         if not bar.value() <= line < bar.value() + bar.pageStep():
             bar.setValue(line - bar.pageStep() // 3)
         self.viewport().update()
@@ -46,10 +52,14 @@ class HexView(QAbstractScrollArea):
     @property
     def _per_line(self) -> int:
         room = (self.width() - 2 * _PADDING - 16) // self._character - self._digits - 3
-        return 16 if room >= 64 else 8 if room >= 32 else 4
+        if room >= 64:
+            return 16
+        return 8 if room >= 32 else 4
 
     def cell(self, byte: int, as_text: bool = False) -> QRect:
-        (line, place), height = divmod(byte, self._per_line), self.fontMetrics().height()
+        """Return the rectangle of a byte in the viewport, in the hexadecimal or the text column."""
+        (line, place) = divmod(byte, self._per_line)
+        height = self.fontMetrics().height()
         start = self._digits + 1 + (3 * self._per_line + 1 + place if as_text else 3 * place)
         top = _PADDING // 2 + (line - self.verticalScrollBar().value()) * height
         return QRect(_PADDING + start * self._character, top, self._character * (1 if as_text else 3), height)
@@ -86,13 +96,12 @@ class HexView(QAbstractScrollArea):
                         centred,
                         f"{self._offset + byte:{self._digits}}",
                     )
-                painter.setPen(
-                    palette.highlightedText().color()
-                    if is_lit
-                    else palette.text().color()
-                    if value
-                    else muted
-                )
+                if is_lit:
+                    painter.setPen(palette.highlightedText().color())
+                elif value:
+                    painter.setPen(palette.text().color())
+                else:
+                    painter.setPen(muted)
                 for box, text in (
                     (cell, f"{value:02X}"),
                     (self.cell(byte, as_text=True), chr(value) if 32 <= value < 127 else "·"),

@@ -1,4 +1,4 @@
-"""The current product's label, or any other that it has."""
+"""This module holds the panel for labels."""
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
@@ -8,6 +8,8 @@ from mertools_gui.model.label import LabelDocument
 
 
 class LabelPanel(Panel):
+    """The `LabelPanel` shows the current product's label, or any other that it has."""
+
     title = "Label"
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""A label as a searchable tree, and as the text it was written in."""
+"""This module holds the widget that browses one label."""
 
 from collections.abc import Callable
 
@@ -24,16 +24,24 @@ from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
 
 _HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
-# Each column's share of a narrow panel, which says a row's meaning below the tree, and of a wide one.
-_NARROW, _WIDE, _LEAST_WIDE = (0.5, 0.39, 0.11), (0.3, 0.3, 0.06, 0.34), 640
-_MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20
+# Each column's share of the width. A narrow panel shows a row's meaning below the tree.
+_NARROW = (0.5, 0.39, 0.11)
+_WIDE = (0.3, 0.3, 0.06, 0.34)
+_LEAST_WIDE = 640  # pixels
+_MOST_EXPANDED = 600
+_LONGEST_SHOWN = 1500
+_MOST_TEXT = 2**20
 
 
 class _OutlineModel(QAbstractItemModel):
+    """This model presents a tree of `LabelRow` objects to Qt."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.top, self.document = LabelRow(""), LabelDocument()
-        self._bold, self._italic = QFont(parent.font()), QFont(parent.font())
+        self.top = LabelRow("")
+        self.document = LabelDocument()
+        self._bold = QFont(parent.font())
+        self._italic = QFont(parent.font())
         self._bold.setBold(True)
         self._italic.setItalic(True)
 
@@ -46,11 +54,9 @@ class _OutlineModel(QAbstractItemModel):
 
     def parent(self, index: Index) -> QModelIndex:  # type: ignore[override]
         above = self.row_at(index).parent
-        return (
-            QModelIndex()
-            if above is None or above is self.top
-            else self.createIndex(above.position, 0, above)
-        )
+        if above is None or above is self.top:
+            return QModelIndex()
+        return self.createIndex(above.position, 0, above)
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return len(self.row_at(parent).children) if parent.column() <= 0 else 0
@@ -64,10 +70,11 @@ class _OutlineModel(QAbstractItemModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         shown = self.row_at(index)
         if role == Role.DisplayRole:
-            is_meaning = index.column() == len(_NARROW)
-            return (_meaning(shown) if is_meaning else (shown.name, shown.value, shown.unit)[index.column()])[
-                :_LONGEST_SHOWN
-            ]
+            if index.column() == len(_NARROW):
+                text = _meaning(shown)
+            else:
+                text = (shown.name, shown.value, shown.unit)[index.column()]
+            return text[:_LONGEST_SHOWN]
         if role == Role.FontRole:
             return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
         if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
@@ -82,13 +89,17 @@ class _OutlineModel(QAbstractItemModel):
 
 
 def _meaning(shown: LabelRow) -> str:
+    """Return the glossary's explanation of a row's keyword, followed by the row's comment."""
     return " ".join(filter(None, [explain(shown.name) if shown.kind == "statement" else "", shown.comment]))
 
 
 class LabelBrowser(QWidget):
+    """A `LabelBrowser` shows a label as a searchable tree, and as the text it was written in."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._model, self._whole = _OutlineModel(self), LabelRow("")
+        self._model = _OutlineModel(self)
+        self._whole = LabelRow("")
         self._arranging = LatestJob(self)
         self._has_text = False
         self.search = with_properties(
@@ -141,7 +152,8 @@ class LabelBrowser(QWidget):
         self.setLayout(column(self.bar, self._pages, self.meaning, grow=self._pages))
 
     def _explain(self) -> None:
-        self.meaning.setText(text := _meaning(self._model.row_at(self.tree.currentIndex()))[:_LONGEST_SHOWN])
+        text = _meaning(self._model.row_at(self.tree.currentIndex()))[:_LONGEST_SHOWN]
+        self.meaning.setText(text)
         self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
     def _add_action(
@@ -153,6 +165,7 @@ class LabelBrowser(QWidget):
         self.tree.addAction(action)
 
     def show_document(self, document: LabelDocument, if_empty: str) -> None:
+        """Show a label, or the words `if_empty` if it has no text."""
         if document is self._model.document:
             return
         self._adopt(LabelRow(""))
@@ -171,11 +184,13 @@ class LabelBrowser(QWidget):
 
         def work() -> tuple[LabelRow, LabelRow]:
             top = whole if whole.children else label_rows(document.root)
-            return top, (top.matching(words) or LabelRow("")) if words else top
+            if not words:
+                return top, top
+            return top, top.matching(words) or LabelRow("")
 
-        def adopt(made: tuple[LabelRow, LabelRow]) -> None:
-            self._whole = made[0]
-            self._adopt(made[1])
+        def adopt(trees: tuple[LabelRow, LabelRow]) -> None:
+            self._whole, matches = trees
+            self._adopt(matches)
 
         self._arranging.run(work, adopt)
         if self._pages.currentWidget() is self.text:
@@ -183,6 +198,7 @@ class LabelBrowser(QWidget):
             self._find_next()
 
     def _adopt(self, top: LabelRow) -> None:
+        """Show a tree, and expand its headings or search matches breadth first, up to a limit of rows."""
         self._model.beginResetModel()
         self._model.top = top
         self._model.endResetModel()
@@ -193,7 +209,8 @@ class LabelBrowser(QWidget):
         is_searching = bool(self.search.text().strip())
         for parent in level:
             rows = self._model.row_at(parent).children
-            if (budget := budget - len(rows)) < 0:
+            budget -= len(rows)
+            if budget < 0:
                 break
             opened = [
                 self._model.index(each.position, 0, parent)
@@ -217,11 +234,8 @@ class LabelBrowser(QWidget):
         self._pages.setCurrentWidget(self.text if shows_text else self.tree)
         if shows_text and not self._has_text:
             self._has_text = True
-            rest = (
-                f"\n… and {len(document.text) - _MOST_TEXT:,} more characters"
-                if len(document.text) > _MOST_TEXT
-                else ""
-            )
+            excess = len(document.text) - _MOST_TEXT
+            rest = f"\n… and {excess:,} more characters" if excess > 0 else ""
             self.text.setPlainText(document.text[:_MOST_TEXT].rstrip() + rest)
         if shows_text and (start := self._model.row_at(self.tree.currentIndex()).start) is not None:
             cursor = QTextCursor(self.text.document().findBlockByNumber(document.line_of(start) - 1))

@@ -1,4 +1,4 @@
-"""A label as the rows of a tree, grouped under its comment headings."""
+"""This module turns a label into the rows of a tree, grouped under its comment headings."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ _LONGEST_HEADING = 72
 
 @dataclass(eq=False)
 class LabelRow:
+    """A `LabelRow` is one node of the tree: a statement, a block, a heading or a comment."""
+
     name: str
     value: str = ""
     unit: str = ""
@@ -26,7 +28,7 @@ class LabelRow:
     position: int = 0
 
     def matching(self, words: list[str]) -> "LabelRow | None":
-        """A copy with only the rows that hold every word, and those above and below them."""
+        """Return a copy with only the rows that hold every word, and their ancestors and descendants."""
         if all(word in f"{self.name} {self.value} {self.unit} {self.comment}".lower() for word in words):
             return self._copy([child.matching([]) for child in self.children])
         copy = self._copy([child.matching(words) for child in self.children])
@@ -39,18 +41,22 @@ class LabelRow:
         return copy
 
     def add(self, child: "LabelRow") -> "LabelRow":
-        child.parent, child.position = self, len(self.children)
+        """Append a child, and return it."""
+        child.parent = self
+        child.position = len(self.children)
         self.children.append(child)
         return child
 
 
 def label_rows(root: Block) -> LabelRow:
+    """Return the root row of a label's tree."""
     top = LabelRow("", kind="block")
     _fill(top, root, {id(member): path for path, member in member_paths(root)}, is_own=True)
     return top
 
 
 def _fill(row: LabelRow, block: Block, paths: dict[int, str], is_own: bool) -> None:
+    """Add a block's members below `row`. `is_own` is false inside an included file."""
     group = row
     last = None
     comments = list[Comment]()
@@ -71,15 +77,17 @@ def _fill(row: LabelRow, block: Block, paths: dict[int, str], is_own: bool) -> N
                 _fill(last, child.included.root, paths, is_own=False)
         else:
             last = group.add(LabelRow(child.name, child.text("NAME"), "", path, start, kind="block"))
-            _fill(
-                last, child, {id(member): inner for inner, member in member_paths(child, path + ".")}, is_own
-            )
+            inner_paths = {id(member): inner for inner, member in member_paths(child, path + ".")}
+            _fill(last, child, inner_paths, is_own)
     for comment in comments:
         group.add(LabelRow(comment.text, start=comment.start if is_own else None, kind="comment"))
 
 
 def _place_comments(row: LabelRow, group: LabelRow, comments: list[Comment], is_own: bool) -> LabelRow:
-    """A short comment of one or two lines heads what follows. A longer run of them is prose."""
+    """Add a run of comments to the tree, and return the row under which the next members go.
+
+    A short comment of one or two lines heads what follows. A longer run of them is prose.
+    """
     is_heading = (
         row.parent is None
         and 0 < len(comments) <= 2
@@ -89,22 +97,19 @@ def _place_comments(row: LabelRow, group: LabelRow, comments: list[Comment], is_
     prose = comments[:-1] if is_heading else comments
     if prose:
         text = " ".join(" ".join(comment.text for comment in prose).split())
-        (row if is_heading else group).add(
-            LabelRow(text, start=prose[0].start if is_own else None, kind="comment")
-        )
-    return (
-        row.add(LabelRow(comments[-1].text.strip("*-=_ "), start=comments[-1].start, kind="heading"))
-        if is_heading
-        else group
-    )
+        parent = row if is_heading else group
+        parent.add(LabelRow(text, start=prose[0].start if is_own else None, kind="comment"))
+    if not is_heading:
+        return group
+    return row.add(LabelRow(comments[-1].text.strip("*-=_ "), start=comments[-1].start, kind="heading"))
 
 
 def _value_and_unit(statement: Statement) -> tuple[str, str]:
-    value, text = statement.value, statement.plain_value
-    units = {
-        item.units if isinstance(item, Quantity) else ""
-        for item in (value if isinstance(value, list) else [value])
-    }
+    """Return a statement's value as text, with the unit apart if all its items share one."""
+    value = statement.value
+    text = statement.plain_value
+    items = value if isinstance(value, list) else [value]
+    units = {item.units if isinstance(item, Quantity) else "" for item in items}
     if len(units) != 1 or not (unit := units.pop()):
         return text, ""
     return re.sub(r"\s*<[^<>]*>", "", text), unit

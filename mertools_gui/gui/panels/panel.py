@@ -1,4 +1,4 @@
-"""A panel that describes the current document, and does its work only while it can be seen."""
+"""This module holds the base class of the side panels."""
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -7,6 +7,8 @@ from mertools_gui.gui.documents.document import Document
 
 
 class Panel(QWidget):
+    """A `Panel` describes the current document, and does its work only while it can be seen."""
+
     title = ""  # what it is called where it fills a tab
 
     def __init__(self) -> None:
@@ -15,10 +17,13 @@ class Panel(QWidget):
         self._is_stale = True
 
     def follow(self, document: Document | None) -> None:
-        self.document, self._is_stale = document, True
+        """Take this as the current document, and refresh now or when the panel is next shown."""
+        self.document = document
+        self._is_stale = True
         self._refresh_if_seen()
 
-    def refresh(self) -> None: ...
+    def refresh(self) -> None:
+        """Show the current document. Each kind of panel overrides this."""
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_if_seen()

@@ -1,4 +1,4 @@
-"""What the product is, in plain words, and what is wrong with it."""
+"""This module holds the panel that summarises a product."""
 
 from html import escape
 
@@ -13,21 +13,31 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, with_properties
 from mertools_gui.model.product import Product
 
-_MOST_ROWS, _MOST_CHARACTERS = 100, 600
-_MOST_OPEN_NOTES, _MOST_FILES = 4, 20
+_MOST_ROWS = 100
+_MOST_CHARACTERS = 600
+_MOST_OPEN_NOTES = 4
+_MOST_FILES = 20
 _DELAY_MS = 70
 
 
 def _text(text: str) -> str:
+    """Return text cut to the longest length shown, and escaped for HTML."""
     return escape(text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "…")
 
 
 def summary_html(product: Product, shows_all_notes: bool = True) -> str:
-    own, summary = theme.colours(), product.summary
+    """Return a product's title, notes, facts and files as HTML.
+
+    Unless `shows_all_notes` is true, all but the first few pressing notes are folded behind a link.
+    """
+    own = theme.colours()
+    summary = product.summary
     parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
     pressing = [note for note in product.notes if not is_routine(note)][:_MOST_OPEN_NOTES]
     folded = [note for note in product.notes if note not in pressing]
-    if listed := [*pressing, *folded][: _MOST_ROWS if shows_all_notes else len(pressing)]:
+    note_count = _MOST_ROWS if shows_all_notes else len(pressing)
+    listed = [*pressing, *folded][:note_count]
+    if listed:
         notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in listed)
         parts.append(
             f'<table width="100%" cellpadding="4" cellspacing="0" bgcolor="{own.warning_base}" '
@@ -47,7 +57,8 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
     # Across both columns, since a product's name is too long for one.
     folder = f'<span style="color:{own.muted}">In {_text(str(product.path.parent))}</span>'
     names = [_text(file.name) for file in product.files[:_MOST_FILES]]
-    names += [f"and {more:,} more"] if (more := len(product.files) - _MOST_FILES) > 0 else []
+    if len(product.files) > _MOST_FILES:
+        names.append(f"and {len(product.files) - _MOST_FILES:,} more")
     files = f'<tr><td colspan="2">{"<br>".join([*names, folder])}</td></tr>'
     return "".join([*parts, _heading("Files"), files, "</table>"])
 
@@ -57,6 +68,8 @@ def _heading(section: str) -> str:
 
 
 class SummaryPanel(Panel):
+    """The `SummaryPanel` says in plain words what the product is, and what is wrong with it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.browser = with_properties(

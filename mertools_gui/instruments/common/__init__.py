@@ -1,1 +1,1 @@
-"""What the families share: names, summaries, archive quirks and the form of a registry entry."""
+"""This package holds what the families share: names, summaries, archive quirks and the registry entry."""

@@ -1,4 +1,4 @@
-"""Reading the instrument and the eye from a label's INSTRUMENT_ID."""
+"""This module reads the instrument and the eye from a label's INSTRUMENT_ID."""
 
 import re
 
@@ -16,7 +16,10 @@ _INSTRUMENT_IDS = (
 
 def instrument_of(instrument_id: str) -> Instrument | None:
     """Return the rover camera or APXS that an id names, or None for any other instrument."""
-    return next((own for pattern, own in _INSTRUMENT_IDS if re.search(pattern, instrument_id.upper())), None)
+    for pattern, instrument in _INSTRUMENT_IDS:
+        if re.search(pattern, instrument_id.upper()):
+            return instrument
+    return None
 
 
 def eye_of(instrument_id: str) -> Eye | None:

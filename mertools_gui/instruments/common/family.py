@@ -1,4 +1,4 @@
-"""What an instrument family gives the registry."""
+"""This module defines what an instrument family gives the registry."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +11,17 @@ from mertools_gui.model.product import Product
 
 
 def lazy_callable(module: str, name: str) -> Callable[[Any], Any]:
-    """A function of the instruments package, whose import need not hold up the launch."""
+    """Return a stand-in for a function of the instruments package, which imports it only when called.
+
+    This keeps the import from holding up the launch.
+    """
     return lambda given: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(given)
 
 
 @dataclass(frozen=True)
 class Family:
+    """A `Family` is a group of instruments, with the functions that recognise and open its products."""
+
     name: str
     recognises: Callable[[ProductSource], bool]
     open: Callable[[ProductSource], Product]

@@ -1,4 +1,4 @@
-"""The file names of the Mars Exploration Rovers, which all their instruments share."""
+"""This module decodes the file names of the Mars Exploration Rovers, which all their instruments share."""
 
 import re
 from dataclasses import dataclass
@@ -62,6 +62,8 @@ _PRODUCERS = {
 
 @dataclass(frozen=True)
 class MerName:
+    """A `MerName` holds the fields of a MER file name."""
+
     rover: MerRover
     instrument_code: str
     sclk: int
@@ -99,6 +101,7 @@ class MerName:
         )
 
     def facts(self) -> dict[str, object]:
+        """Return the fields by their titles in the summary."""
         value_info = _TYPES.get(self.product_type)
         return {
             "Rover": self.spacecraft,
@@ -116,6 +119,7 @@ class MerName:
 
 
 def decode_mer_name(name: str) -> MerName | None:
+    """Return the fields of a file name or product id, or None if it is not in MER's form."""
     match = _NAME.match(name.upper())
     if match is None:
         return None
@@ -143,7 +147,7 @@ def rover_of(root: Block, name: MerName | None) -> MerRover | None:
 
 
 def _count(code: str) -> int | None:
-    """00–99, then A0–ZZ for 100–1035, then 0A–9Z for 1036–1295."""
+    """Decode a site or position counter: 00–99, then A0–ZZ for 100–1035, then 0A–9Z for 1036–1295."""
     if not code.isalnum():
         return None
     if code.isdigit():

@@ -1,4 +1,4 @@
-"""A product that is no more than its label says."""
+"""This module opens a product by its label alone, with no instrument's own reader."""
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.notes import Notes
@@ -14,19 +14,21 @@ from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 
-_LEAST_BANDS, _MOST_NAMED_BANDS = 5, 64
+_LEAST_BANDS = 5
+_MOST_NAMED_BANDS = 64
 
 
 class PlainProduct(Product):
+    """A `PlainProduct` holds the objects that its label describes, with known archive quirks applied."""
+
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         if source.format is None:
             raise ProductError(source.path, why_unreadable(source.file))
         source.format.read_objects(self, source)
         apply_quirks(self)
-        if isinstance(image := self.objects.get("IMAGE"), Image) and (
-            cube := _as_cube(image, source.root, self.notes)
-        ):
+        image = self.objects.get("IMAGE")
+        if isinstance(image, Image) and (cube := _as_cube(image, source.root, self.notes)):
             self.objects["IMAGE"] = cube
         name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
         known = instrument_of(source.root.text("INSTRUMENT_ID"))
@@ -37,7 +39,10 @@ class PlainProduct(Product):
 
 
 def _as_cube(image: Image, root: Block, notes: Notes) -> Cube | None:
-    """Many bands are a spectrum, unless each has a name and no wavelength, as a map's quantities have."""
+    """Return an image of many bands as a spectral cube, or None if its bands are not a spectrum.
+
+    Bands that each have a name and no wavelength, as a map's quantities have, are not one.
+    """
     if isinstance(image, Cube) or image.shape[0] < _LEAST_BANDS or image.directions != USUAL_DIRECTIONS:
         return None
     bins = next((block for block in root.walk() if block.statement("BAND_BIN_CENTER")), Block())

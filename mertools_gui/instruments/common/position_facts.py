@@ -1,4 +1,4 @@
-"""Where the rover was, where it looked, and where the Sun stood."""
+"""This module says where the rover was, where it looked, and where the Sun stood."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _DAY_HOURS = range(7, 17)
 
 
 def sun_position(root: Block) -> tuple[float | None, float] | None:
-    """Site-frame azimuth and elevation in degrees. MER's labels disagree on the sign of the elevation."""
+    """Return the Sun's site-frame azimuth and elevation in degrees, or None if the label cannot tell.
+
+    MER's labels disagree on the sign of the elevation, so it is taken as positive by day.
+    """
     blocks = (root.block(name) for name in ("SITE_DERIVED_GEOMETRY_PARMS", "DERIVED_IMAGE_PARMS"))
     block = next((block for block in blocks if block.number("SOLAR_ELEVATION") is not None), Block())
     if (elevation := block.number("SOLAR_ELEVATION")) is None:
@@ -29,23 +32,25 @@ def sun_position(root: Block) -> tuple[float | None, float] | None:
 
 
 def position_facts(product: Product, *, with_pointing: bool = True) -> dict[str, object]:
-    root, view_geometry = product.document.terms, product.view_geometry
+    """Return the summary's facts on the rover's site, the sequence, the pointing and the Sun."""
+    root = product.document.terms
+    view_geometry = product.view_geometry
     if view_geometry is None and not root.statement("ROVER_MOTION_COUNTER"):
         return {}
-    pose, image = view_geometry.pose if view_geometry else read_rover_pose(root), product.objects.get("IMAGE")
+    pose = view_geometry.pose if view_geometry else read_rover_pose(root)
+    image = product.objects.get("IMAGE")
     facts: dict[str, object] = {
         "Site, drive": None if pose.site is None else f"{pose.site}, {pose.drive}",
         "Sequence": root.text("SEQUENCE_ID"),
     }
     declared = [root.block("IMAGE").integer(name) or 0 for name in ("LINES", "LINE_SAMPLES")]
     lines, samples = image.shape[1:] if isinstance(image, Image) else declared
-    if (
-        with_pointing
-        and view_geometry
-        and lines
-        and np.isfinite(angles := view_geometry.direction((lines + 1) / 2, (samples + 1) / 2)).all()
-    ):
-        facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({pose.frame})"
+    if with_pointing and view_geometry and lines:
+        angles = view_geometry.direction((lines + 1) / 2, (samples + 1) / 2)
+        if np.isfinite(angles).all():
+            facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({pose.frame})"
     if sun := sun_position(root):
-        facts["Sun"] = ("" if sun[0] is None else f"azimuth {sun[0]:.1f}°, ") + f"elevation {sun[1]:.1f}°"
+        azimuth, elevation = sun
+        azimuth_text = "" if azimuth is None else f"azimuth {azimuth:.1f}°, "
+        facts["Sun"] = f"{azimuth_text}elevation {elevation:.1f}°"
     return facts

@@ -1,4 +1,7 @@
-"""What archives do that the PDS3 standard does not say. Each quirk names the products that have it."""
+"""This module handles what archives do beyond the PDS3 standard.
+
+Each quirk names the products that have it.
+"""
 
 import re
 from collections.abc import Callable
@@ -23,13 +26,16 @@ _LOSSES = {
 
 
 def _holding(root: Block, keyword: str) -> Block:
-    """The shallowest block that gives the keyword a value, other than what was only requested."""
+    """Return the shallowest block that gives the keyword a value, skipping request and column blocks."""
     blocks = (block for block in root.walk() if not block.name.upper().endswith(("REQUEST_PARMS", "COLUMN")))
     return next((block for block in blocks if block.text(keyword)), Block())
 
 
 def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
-    """MER and MSL camera RDRs keep their scaling in DERIVED_IMAGE_PARMS, and HRSC at the top level."""
+    """Apply a scaling factor and offset that the label gives outside the IMAGE object.
+
+    MER and MSL camera RDRs keep theirs in DERIVED_IMAGE_PARMS, and HRSC at the top level.
+    """
     derived_type = root.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
     # A map of range or slope inherits the keywords of the radiance that it was made from.
     if derived_type.endswith("_MAP") or image.value_info.is_scaled:
@@ -47,7 +53,8 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
         )
         if factors and all(factors):
             unit = plain_unit(block.unit(f"{prefix}SCALING_FACTOR"))
-            quantity = quantity if unit or prefix != "RADIANCE_" else quantities.SCALED_VALUE
+            if prefix == "RADIANCE_" and not unit:
+                quantity = quantities.SCALED_VALUE
             image.value_info = replace(
                 image.value_info, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
             )
@@ -57,17 +64,18 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
 
 
 def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
-    """MER and MSL engineering cameras, MARCI, CTX, Cassini ISS and HiRISE EDRs squeeze values into 8 bits."""
+    """Mark or note values that were companded or cut to 8 bits.
+
+    The EDRs of MER's and MSL's engineering cameras, MARCI, CTX, Cassini ISS and HiRISE can have them.
+    """
     mode = _holding(root, "SAMPLE_BIT_MODE_ID").text("SAMPLE_BIT_MODE_ID").upper()
     # The label keeps the table's name after processing has undone it, and says so in the method.
     is_undone = "INVERTED" in _holding(root, "SAMPLE_BIT_METHOD").text("SAMPLE_BIT_METHOD").upper()
     if is_undone or image.value_info.is_scaled or image.dtype.kind not in "iu":
         return
-    hirise = (
-        _holding(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
-        if image.dtype.itemsize == 1
-        else ""
-    )
+    hirise = ""
+    if image.dtype.itemsize == 1:
+        hirise = _holding(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
     cassini = root.text("DATA_CONVERSION_TYPE").upper()
     if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
         table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
@@ -85,21 +93,21 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
 
 
 def crism_fill(image: Image, root: Block, notes: Notes) -> None:
-    """CRISM fills real-valued images with 65535, and a DDR's unused bands with 10³², without saying so."""
+    """Mark CRISM's undeclared fill values: 65535 in real-valued images, and 10³² in a DDR's unused bands."""
     if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
         fills = SpecialValue(65535, "no data"), SpecialValue(1e32, "no data")
         image.value_info = replace(image.value_info, specials=(*image.value_info.specials, *fills))
 
 
 def cassini_saturation(image: Image, root: Block, notes: Notes) -> None:
-    """Cassini ISS gives two limits at the top level, and a pixel at either is saturated."""
+    """Set Cassini ISS's saturation level to the lower of the two limits at its label's top level."""
     limits = per_band(root, "VALID_MAXIMUM", 2)
     if limits and root.text("INSTRUMENT_ID").startswith("ISS") and image.value_info.saturation is None:
         image.value_info = replace(image.value_info, saturation=min(limits))
 
 
 def reported_losses(image: Image, root: Block, notes: Notes) -> None:
-    """Many missions count lost data in the label, and fill the gaps with ordinary values."""
+    """Note the lost data that a label counts, since many missions fill the gaps with ordinary values."""
     for keyword, what in _LOSSES.items():
         if lost := sum(count or 0 for count in _holding(root, keyword).numbers(keyword)):
             notes.add(
@@ -108,7 +116,10 @@ def reported_losses(image: Image, root: Block, notes: Notes) -> None:
 
 
 def mark_elevation_models(image: Image, root: Block, notes: Notes) -> None:
-    """MOLA's maps name their values as topography; HRSC's and other terrain models only their data set."""
+    """Mark the values of a terrain model as elevation or radius, in metres.
+
+    MOLA's maps name their values as topography; HRSC's and other terrain models only their data set.
+    """
     named = f"{image.value_info.quantity} {root.text('DATA_SET_ID')} {root.text('PRODUCT_TYPE')}".upper()
     is_in_metres = image.value_info.unit == "m" or (
         not image.value_info.unit and "-DTM-" in named and image.dtype.itemsize > 1
@@ -131,7 +142,10 @@ QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (
 
 
 def apply_quirks(product: Product) -> None:
-    """To the main image alone: the label's outer keywords say nothing of a browse picture."""
+    """Apply every quirk to the main image alone.
+
+    The label's outer keywords say nothing of a browse picture.
+    """
     image = product.objects[product.primary] if product.primary else None
     if isinstance(image, Image):
         for quirk in QUIRKS:

@@ -1,4 +1,4 @@
-"""What any label says about its product, in plain words."""
+"""This module puts what any label says about its product into plain words."""
 
 from typing import Protocol
 
@@ -29,7 +29,7 @@ _SMALL_WORDS = ("a", "an", "and", "for", "of", "the")
 
 
 class DecodedName(Protocol):
-    """A file name that has been read by its mission's convention."""
+    """A `DecodedName` is a file name that has been read by its mission's convention."""
 
     @property
     def spacecraft(self) -> str: ...
@@ -41,9 +41,9 @@ class DecodedName(Protocol):
 
 
 def title_case(text: str) -> str:
-    if not text.isupper() or (
-        " " not in text and "_" not in text and len(text) <= 5 and text not in _SHORT_NAMES
-    ):
+    """Return a label's upper-case text in title case, leaving acronyms and mixed-case text as they are."""
+    is_acronym = " " not in text and "_" not in text and len(text) <= 5 and text not in _SHORT_NAMES
+    if not text.isupper() or is_acronym:
         return text
     words = text.replace("_", " ").lower().split()
     return " ".join(
@@ -52,7 +52,7 @@ def title_case(text: str) -> str:
 
 
 def first_text(root: Block, *names: str) -> str:
-    """The first of these keywords that has a value, in the shallowest block that has it."""
+    """Return the text of the first of these keywords that has a value, from the shallowest block with it."""
     blocks = [block for block in root.walk() if not block.name.upper().endswith(("REQUEST_PARMS", "COLUMN"))]
     texts = (block.text(name) for name in names for block in blocks)
     return next((text.replace("<", "").replace(">", "") for text in texts if text), "")
@@ -67,7 +67,8 @@ def summarise(
     label_format: str = "PDS3",
 ) -> None:
     """Fill in the summary. A family gives its own words for the instrument and the kind of product."""
-    root, summary = product.document.terms, product.summary
+    root = product.document.terms
+    summary = product.summary
     host = _HOSTS.get(first_text(root, "INSTRUMENT_HOST_ID"))
     host = host or title_case(first_text(root, "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME", "MISSION_NAME"))
     host = host or (name.spacecraft if name else "")
@@ -76,7 +77,8 @@ def summarise(
         instrument or (full_name if len(full_name) <= 32 else "") or first_text(root, "INSTRUMENT_ID")
     )
     kind = kind or _kind(product)
-    target, start = title_case(first_text(root, "TARGET_NAME")), first_text(root, "START_TIME", "IMAGE_TIME")
+    target = title_case(first_text(root, "TARGET_NAME"))
+    start = first_text(root, "START_TIME", "IMAGE_TIME")
     sol = root.integer("PLANET_DAY_NUMBER")
     if sol is None and name:
         sol = name.sol
@@ -87,10 +89,15 @@ def summarise(
     summary.full_instrument = full_name or instrument
     summary.sol = sol_text
     summary.plain_title = f"{summary.instrument} {kind}"
-    sentence = about or f"{'An' if kind[0] in 'aeiou' else 'A'} {kind}" + (f" of {target}" if target else "")
+    sentence = about
+    if not sentence:
+        article = "An" if kind[0] in "aeiou" else "A"
+        sentence = f"{article} {kind} of {target}" if target else f"{article} {kind}"
     if made_by := " on ".join(part for part in (instrument, host) if part):
         sentence += f", from {made_by}"
-    if when := ", ".join(part for part in (sol_text and f"sol {sol_text}", start.partition("T")[0]) if part):
+    sol_phrase = f"sol {sol_text}" if sol_text else ""
+    date = start.partition("T")[0]
+    if when := ", ".join(part for part in (sol_phrase, date) if part):
         sentence += f" ({when})"
     summary.plain_description = sentence + "."
     summary.add(

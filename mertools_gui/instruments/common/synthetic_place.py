@@ -1,4 +1,4 @@
-"""The one synthetic place that the sample cameras and Mini-TES all look at."""
+"""This module defines the one synthetic place that the sample cameras and Mini-TES all look at."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from mertools_gui.instruments.common.synthetic import fractal
 from mertools_gui.model.values import Array
 
 SEED = 3576
-ROWS, COLUMNS, SPACING = 20, 36, 0.02  # Mini-TES's raster, in radians
+ROWS, COLUMNS = 20, 36  # Mini-TES's raster
+SPACING = 0.02  # radians
 MAST_AZIMUTH, ELEVATION = 1.56, -0.4  # of its middle
 QUATERNION = 0.3420201, 0.0, 0.0, -0.9396926  # heading 220°
 POSITION = f"""
@@ -18,7 +19,8 @@ END_GROUP = ROVER_COORDINATE_SYSTEM"""
 
 
 def cover(rng: np.random.Generator, rows: int, columns: int) -> tuple[Array, Array]:
-    """The shares of rock and of silica in each cell of a raster. The rest is soil."""
+    """Return the fractions of rock and of silica in a raster, each (rows, columns). The rest is soil."""
     row, column = np.mgrid[:rows, :columns]
     rock = np.clip(1.6 * fractal(rng, (rows + 8, columns + 8), 1.1)[:rows, :columns] - 0.5, 0, 1)
-    return rock, np.exp(-(((row - 0.6 * rows) / 2.5) ** 2) - ((column - 0.68 * columns) / 4) ** 2)
+    silica = np.exp(-(((row - 0.6 * rows) / 2.5) ** 2) - ((column - 0.68 * columns) / 4) ** 2)
+    return rock, silica

@@ -1,1 +1,1 @@
-"""MSL's Mastcam, MAHLI and MARDI cameras."""
+"""This package reads and calibrates the products of MSL's Mastcam, MAHLI and MARDI (MMM) cameras."""

@@ -1,4 +1,4 @@
-"""How an image was taken and what has been done to it, from its mini-header, label and name."""
+"""This module reads how an image was taken and processed, from its mini-header, label and name."""
 
 import re
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ _TIME_UNITS = {"S": 1000.0, "SEC": 1000.0, "SECONDS": 1000.0}
 
 @dataclass(frozen=True)
 class Acquisition:
+    """An `Acquisition` says how an MMM image was taken and what has been done to it since."""
+
     camera: MmmCamera | None
     filter: int | None
     exposure_ms: float | None
@@ -35,7 +37,7 @@ class Acquisition:
 
     @property
     def scale(self) -> int:
-        """Sensor pixels to one stored pixel."""
+        """Return the number of sensor pixels along one side of a stored pixel."""
         return THUMBNAIL_SCALE if self.is_thumbnail else 1
 
     @property
@@ -44,7 +46,11 @@ class Acquisition:
 
     @property
     def passed_colour(self) -> PassedColour | None:
-        """As Camera.passed_colours; None where the camera or its filter is unknown."""
+        """Return the filter's entry in `MmmCamera.passed_colours`.
+
+        It is "all" for a camera with no filter wheel and where no filter is named, and None for a narrow
+        filter that cannot be looked up.
+        """
         if self.camera and not self.camera.is_mastcam:
             return "all"
         if (
@@ -57,7 +63,7 @@ class Acquisition:
 
 
 def is_stack_product(name: MmmName | None, root: Block) -> bool:
-    """Only the name or the label marks a focus merge or range map."""
+    """Return whether a product is a focus merge or a range map, which only its name or label can tell."""
     if name:
         return name.product_type in names.STACK_TYPES
     return root.block("ZSTACK_REQUEST_PARMS").get("GROUP_APPLICABILITY_FLAG") is True
@@ -70,10 +76,14 @@ def read_acquisition(
     name: MmmName | None,
     pixels: Image | None,
 ) -> Acquisition:
-    """`encoding` is the one that a .DAT was decoded by."""
+    """Return what the mini-header, label, name and pixels say of how an image was taken.
+
+    `encoding` is the one that a .DAT was decoded by.
+    """
     bands, bits = (pixels.shape[0], 8 * pixels.dtype.itemsize) if pixels else (1, 8)
     # Never IMAGE_REQUEST_PARMS, which repeats these keywords with the values that were asked for.
-    state, image = root.block("INSTRUMENT_STATE_PARMS"), root.block("IMAGE")
+    state = root.block("INSTRUMENT_STATE_PARMS")
+    image = root.block("IMAGE")
     letter = name.product_type if name else ""
     processing = _processing(root, name) if header is None else ""
     is_stack = is_stack_product(name, root)
@@ -81,7 +91,8 @@ def read_acquisition(
     if exposure is not None:
         exposure *= _TIME_UNITS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
     if header:
-        is_thumbnail, is_raster = header.thumbnail, encoding != Encoding.JPEG
+        is_thumbnail = header.thumbnail
+        is_raster = encoding != Encoding.JPEG
         origin = header.first_line - 1, header.first_sample - 1
         table = None if header.companding == SIXTEEN_BIT else header.companding
     else:
@@ -121,6 +132,7 @@ def read_acquisition(
 
 
 def _processing(root: Block, name: MmmName | None) -> str:
+    """Return the letters of an RDR's processing (Radiometric, Colour, Linearised), or "" for an EDR."""
     if name and name.processing:
         return "".join(letter for letter in name.processing if letter in "RCL")
     if "RDR" not in root.text("DATA_SET_ID").upper():

@@ -1,4 +1,4 @@
-"""The four cameras and their common sensor, from the MMM specification."""
+"""This module describes the four cameras and their common sensor, from the MMM specification."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -20,7 +20,10 @@ PassedColour = Literal["all", "red", "green", "blue", ""]
 
 @dataclass(frozen=True)
 class Lens:
-    """Tables 5.1-1 and 5.1-2. x runs with the line number and y with the sample number, in millimetres."""
+    """A `Lens` holds a camera's distortion model, from tables 5.1-1 and 5.1-2.
+
+    x runs with the line number and y with the sample number, in millimetres.
+    """
 
     center: tuple[float, float]
     radial: tuple[float, float, float]
@@ -30,6 +33,8 @@ class Lens:
 
 @dataclass(frozen=True)
 class MmmCamera:
+    """An `MmmCamera` holds the names, lens and filters of one of the four cameras."""
+
     code: str
     instrument: Instrument
     eye: Eye | None
@@ -91,6 +96,9 @@ CAMERAS = (
 
 
 def find_camera(*clues: object) -> MmmCamera | None:
-    """The camera of the first clue that is a file-name code, an INSTRUMENT_ID or a serial number."""
-    matches = (c for clue in clues for c in CAMERAS if clue in (c.code, c.instrument_id, c.serial_number))
-    return next(matches, None)
+    """Return the camera of the first clue that is a file-name code, an INSTRUMENT_ID or a serial number."""
+    for clue in clues:
+        for camera in CAMERAS:
+            if clue in (camera.code, camera.instrument_id, camera.serial_number):
+                return camera
+    return None

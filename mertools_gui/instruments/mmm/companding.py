@@ -1,4 +1,4 @@
-"""The 33 tables that expand the cameras' 8-bit values to the sensor's 12 bits."""
+"""This module holds the 33 tables that expand the cameras' 8-bit values to the sensor's 12 bits."""
 
 from functools import cache
 
@@ -22,6 +22,7 @@ _SQUARE_ROOT_RISES = """
 
 @cache
 def decompanding_table(number: int) -> Array:
+    """Return the 12-bit DN for each of the 256 stored values, by table 0 to 32."""
     if number == 0:
         return np.cumsum([0, *map(int, _SQUARE_ROOT_RISES.split())])
     divisor = linear_divisor(number)
@@ -31,14 +32,17 @@ def decompanding_table(number: int) -> Array:
 
 
 def linear_divisor(number: int) -> int:
+    """Return what a linear table, 1 to 32, divides the DN by."""
     return (number - 1) % 16 + 1
 
 
 def is_wrapping(number: int | None) -> bool:
+    """Return whether a table keeps the low 8 bits, so that bright values wrap and do not saturate."""
     return number is not None and 16 < number < TABLES
 
 
 def describe_table(number: int) -> str:
+    """Return what a table does, in a few words."""
     if number == 0:
         return "square root"
     if number >= TABLES:

@@ -1,4 +1,4 @@
-"""The DC offset of a decoded EDR, whose own label does not give it."""
+"""This module finds the DC offset of a decoded EDR, whose own label does not give it."""
 
 import re
 from contextlib import suppress
@@ -14,11 +14,12 @@ _ANALOG_OFFSET = re.compile(r"<(?:\w+:)?analog_offset[^<>]*>\s*(\d{1,9})\s*<")
 
 
 def original_name(path: Location) -> str:
+    """Return the name of the .DAT file that a product was decoded from."""
     return f"{path.stem.rpartition('_')[0] or path.stem}_XXXX.DAT"
 
 
 def dc_offset_beside(path: Location) -> tuple[int, Location] | None:
-    """From the product's .DAT or its PDS4 label, with the file that gave it."""
+    """Return the DC offset in DN from the product's .DAT or its PDS4 label, with the file that gave it."""
     with suppress(ProductError):
         if original := find_entry(path.parent, original_name(path)):
             data = DataFile(original).read(0, mini_header.SIZE)

@@ -1,4 +1,4 @@
-"""The MMM family's entry in the registry."""
+"""This module defines the MMM family's entry in the registry."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ def _recognises(source: ProductSource) -> bool:
 
 
 def _list_name(file_name: str) -> dict[str, Any]:
+    """Return what a file name alone gives a folder listing."""
     name = decode_mmm_name(file_name)
     if name is None or (camera := find_camera(name.camera)) is None:
         return {}

@@ -1,4 +1,4 @@
-"""A Mastcam image as the bands that it adds to a stack of filters."""
+"""This module turns a Mastcam image into the bands that it adds to a stack of filters."""
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import COLOURS
@@ -14,7 +14,12 @@ _BAYER_WAVELENGTHS = {Eye.LEFT: (640, 554, 495), Eye.RIGHT: (638, 551, 493)}
 
 
 def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand]:
-    camera, number = acquisition.camera, -1 if acquisition.filter is None else acquisition.filter
+    """Return a Mastcam image's calibrated bands: three for a clear-filter colour image, or else one.
+
+    The list is empty for another camera, an unknown filter or an unreadable image.
+    """
+    camera = acquisition.camera
+    number = -1 if acquisition.filter is None else acquisition.filter
     if (
         camera is None
         or camera.eye is None
@@ -23,11 +28,8 @@ def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand
     ):
         return []
     # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR I/F.
-    result = (
-        Pipeline(product)
-        .run(Recipe.of(["decompand", "dark", "demosaic", "radiance"]), skip_refused=True)
-        .final
-    )
+    recipe = Recipe.of(["decompand", "dark", "demosaic", "radiance"])
+    result = Pipeline(product).run(recipe, skip_refused=True).final
     own = Filter(camera.eye, number)
     passed = acquisition.passed_colour
     every = list(range(len(result.data)))

@@ -1,4 +1,4 @@
-"""Telling from the pixels whether a one-band image is still in its Bayer pattern."""
+"""This module tells from the pixels whether a one-band image is still in its Bayer pattern."""
 
 from contextlib import suppress
 
@@ -7,13 +7,17 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.model.image import Image
 
-_STRIPS, _STRIP_LINES = 6, 8
-# Of the mean brightness, and in standard errors.
-_LEAST_SHARE, _SIGNIFICANCE = 0.02, 8.0
+_STRIPS = 6
+_STRIP_LINES = 8
+_LEAST_SHARE = 0.02  # of the mean brightness
+_SIGNIFICANCE = 8.0  # standard errors
 
 
 def shows_bayer_pattern(image: Image) -> bool:
-    """In a mosaic every other pixel of a line stands above its neighbours; no scene does that throughout."""
+    """Return whether a one-band image shows a Bayer pattern, judging by a few strips of it.
+
+    In a mosaic every other pixel of a line stands above its neighbours; no landscape does that throughout.
+    """
     _, lines, samples = image.shape
     height = min(_STRIP_LINES, lines // 2 * 2)
     if height < 2 or samples < 8:

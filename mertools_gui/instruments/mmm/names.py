@@ -1,4 +1,4 @@
-"""MMM file names (PICNOs), of the surface mission, cruise and pre-launch tests."""
+"""This module decodes MMM file names (PICNOs), of the surface mission, cruise and pre-launch tests."""
 
 import re
 from dataclasses import dataclass
@@ -57,6 +57,8 @@ _PROCESSING = {
 
 @dataclass(frozen=True)
 class MmmName:
+    """An `MmmName` holds the fields of an MMM file name."""
+
     sol: int | None
     phase: str
     camera: str
@@ -71,6 +73,7 @@ class MmmName:
     spacecraft: ClassVar[str] = "Curiosity (MSL)"
 
     def facts(self) -> dict[str, object]:
+        """Return the fields by their titles in the summary."""
         camera = find_camera(self.camera)
         done = [_PROCESSING[letter] for letter in self.processing if letter in _PROCESSING]
         return {
@@ -91,6 +94,7 @@ class MmmName:
 
 
 def decode_mmm_name(name: str) -> MmmName | None:
+    """Return the fields of a file name or product id, or None if it is not in MMM's form."""
     match = _NAME.match(name.upper())
     if match is None:
         return None

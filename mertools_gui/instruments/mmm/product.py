@@ -1,4 +1,4 @@
-"""An MMM product: a .DAT with or without its label, a decoded EDR, or an RDR."""
+"""This module opens the products of Mastcam, MAHLI and MARDI."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -50,6 +50,8 @@ from mertools_gui.model.steps.step import Calibration
 
 
 class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference, HasVideoSequence):
+    """An `MmmProduct` is a .DAT with or without its label, a decoded EDR, or an RDR."""
+
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         root = source.root
@@ -57,7 +59,8 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         self._header_bytes = b""
         self._encoding: mini_header.Encoding | None = None
         read_with_encoded_image(self, source, self._read_dat)
-        image = data if isinstance(data := self.objects.get("IMAGE"), Image) else None
+        data = self.objects.get("IMAGE")
+        image = data if isinstance(data, Image) else None
         self.acquisition = read_acquisition(self.mini_header, self._encoding, root, self.file_name, image)
         if camera := self.acquisition.camera:
             self.identity = ProductIdentity(camera.instrument, camera.eye)
@@ -88,39 +91,37 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         self.locations["IMAGE"] = file.path, mini_header.SIZE
 
     def _summarise(self) -> None:
-        acquisition, name = self.acquisition, self.file_name
-        kind = (
-            PRODUCT_TYPES[name.product_type] if name else "thumbnail" if acquisition.is_thumbnail else "image"
-        )
+        acquisition = self.acquisition
+        name = self.file_name
+        if name:
+            kind = PRODUCT_TYPES[name.product_type]
+        else:
+            kind = "thumbnail" if acquisition.is_thumbnail else "image"
         article = "An" if kind[0] in "aeiou" else "A"
-        about = f"{article} {kind}" + (
-            ", calibrated by the camera team" if acquisition.is_rdr else " as the camera sent it"
-        )
+        if acquisition.is_rdr:
+            about = f"{article} {kind}, calibrated by the camera team"
+        else:
+            about = f"{article} {kind} as the camera sent it"
         if acquisition.is_contrast_enhanced:
             about += " and contrast-enhanced to 8 bits"
         if acquisition.is_mosaic:
             about += ", still in its Bayer pattern"
         instrument = acquisition.camera.name if acquisition.camera else "MMM camera"
         summarise(self, instrument, "RDR" if acquisition.is_rdr else "EDR", about, name)
-        has_filters = (
-            acquisition.filter is not None
-            and acquisition.camera is not None
-            and acquisition.camera.is_mastcam
-        )
+        filter_text = None
+        if acquisition.filter is not None and acquisition.camera and acquisition.camera.is_mastcam:
+            filter_text = describe_filter(acquisition.filter, acquisition.camera)
+        companding = None
+        if acquisition.is_companded and acquisition.table is not None:
+            companding = f"table {acquisition.table}, {describe_table(acquisition.table)}"
+        top, left = acquisition.origin
         self.summary.add(
             "Observation",
             {
-                "Filter": describe_filter(acquisition.filter or 0, acquisition.camera)
-                if has_filters
-                else None,
+                "Filter": filter_text,
                 "Exposure": acquisition.exposure_ms and f"{acquisition.exposure_ms:g} ms",
-                "Place on sensor": f"from line {acquisition.origin[0] + 1}, sample {acquisition.origin[1] + 1}",
-                "Companding": (
-                    acquisition.is_companded
-                    and acquisition.table is not None
-                    and f"table {acquisition.table}, {describe_table(acquisition.table)}"
-                )
-                or None,
+                "Place on sensor": f"from line {top + 1}, sample {left + 1}",
+                "Companding": companding,
             },
         )
 
@@ -139,12 +140,13 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
     @cached_property
     def view_geometry(self) -> ViewGeometry | None:
         view_geometry = read_view_geometry(self.document.root)
-        return view_geometry and replace(
-            view_geometry, close_up=mahli_pixel_scale(self.document.root, self.acquisition)
-        )
+        if view_geometry is None:
+            return None
+        return replace(view_geometry, close_up=mahli_pixel_scale(self.document.root, self.acquisition))
 
     def describe_pixel(self, line: float, sample: float, stored: float | None) -> list[str]:
-        facts, acquisition = [], self.acquisition
+        facts = []
+        acquisition = self.acquisition
         if acquisition.is_range_map and stored is not None:
             facts.append(describe_range(stored, acquisition.stack_depth, acquisition.stack_first_id))
         return facts
@@ -166,7 +168,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         return mastcam_bands(self, self.acquisition)
 
     def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
-        """The 16-bit RDR of the same exposure, if it lies beside this EDR and has the same pixels."""
+        """Return the title and I/F image of this EDR's 16-bit RDR, if one of its shape lies beside it."""
         ours = result.physical.image
         if (
             self.acquisition.is_rdr
@@ -174,14 +176,15 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
             or ours.value_info.quantity.kind is not QuantityKind.I_OVER_F
         ):
             return None
-        for lower, name in sorted(
-            names_starting(self.path.parent, self.path.name[:23]).items(), reverse=True
-        ):
-            if lower.endswith("_drlx.lbl" if result.has("linearize") else "_drxx.lbl"):
+        siblings = names_starting(self.path.parent, self.path.name[:23])
+        ending = "_drlx.lbl" if result.has("linearize") else "_drxx.lbl"
+        for lower, name in sorted(siblings.items(), reverse=True):
+            if lower.endswith(ending):
                 with suppress(ProductError):
                     other = MmmProduct(find_source(self.path.parent / name))
                     steps = ["demosaic"] if other.acquisition.is_mosaic and result.has("demosaic") else []
-                    if (archived := calibrate(other, [*steps, "i_over_f"]).image).shape == ours.shape:
+                    archived = calibrate(other, [*steps, "i_over_f"]).image
+                    if archived.shape == ours.shape:
                         return f"Archived {name[-8:-4].upper()}", archived
         return None
 

@@ -1,4 +1,4 @@
-"""Which image of a focus stack a range map's value stands for (table 4.4-6)."""
+"""This module says which image of a focus stack a range map's value stands for (table 4.4-6)."""
 
 import numpy as np
 
@@ -14,13 +14,17 @@ _VALUES = {
 
 
 def stack_position(value: float, depth: int) -> float | None:
-    """The 1-based image in best focus; between two images where the camera interpolated."""
+    """Return the 1-based number of the image in best focus, or None for a stack of an unknown depth.
+
+    It lies between two images where the camera interpolated.
+    """
     if depth not in _VALUES:
         return None
     return float(np.interp(value, _VALUES[depth][::-1], range(depth, 0, -1)))
 
 
 def describe_range(value: float, depth: int | None, first_id: int | None) -> str:
+    """Return in words which image of the stack is in focus at a range map's value."""
     position = stack_position(value, depth or 0)
     if position is None:
         return "stack depth unknown"

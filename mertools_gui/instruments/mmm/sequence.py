@@ -1,4 +1,4 @@
-"""The files of one video. A camera stores at most 16 frames in a file, and raw video only one."""
+"""This module finds the files of one video. A file holds at most 16 frames, and only one of raw video."""
 
 from mertools_gui.base.files.folders import folder_listing
 from mertools_gui.base.location import Location
@@ -6,7 +6,7 @@ from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_
 
 
 def video_files(path: Location, name: MmmName) -> list[Location]:
-    """The data files beside `path` that the same command made, in the order taken."""
+    """Return the data files beside `path` that the same command made, in the order taken."""
     if name.product_type not in VIDEO_TYPES:
         return []
     best: dict[tuple[int, int, int], tuple[tuple[bool, int], str]] = {}
@@ -21,4 +21,5 @@ def video_files(path: Location, name: MmmName) -> list[Location]:
 
 
 def _command(name: MmmName) -> tuple[object, ...]:
+    """Return the fields of a name that all the files of one video share."""
     return name.sol, name.phase, name.camera, name.sequence, name.command, name.product_type, name.processing

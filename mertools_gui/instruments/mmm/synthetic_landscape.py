@@ -1,12 +1,14 @@
-"""Synthetic Martian scenes for the samples, as linear (red, green, blue) arrays from 0 to about 1."""
+"""This module draws synthetic Martian landscapes for the samples."""
 
 import numpy as np
 
 from mertools_gui.instruments.common.synthetic import fractal
 from mertools_gui.model.values import Array
 
-_SOIL, _ROCK = (0.40, 0.235, 0.125), (0.27, 0.205, 0.165)
-_SKY, _HAZE = (0.62, 0.46, 0.30), (0.74, 0.57, 0.39)
+_SOIL = (0.40, 0.235, 0.125)
+_ROCK = (0.27, 0.205, 0.165)
+_SKY = (0.62, 0.46, 0.30)
+_HAZE = (0.74, 0.57, 0.39)
 
 
 def _tint(colour: tuple[float, float, float]) -> Array:
@@ -14,15 +16,19 @@ def _tint(colour: tuple[float, float, float]) -> Array:
 
 
 def _lit(height: Array) -> Array:
-    """Brightness of a surface lit from the upper left."""
+    """Return the brightness of a height map lit from the upper left."""
     down, across = np.gradient(height)
     return np.clip((0.75 + 0.55 * down + 0.45 * across) / np.sqrt(1 + down**2 + across**2), 0, None) + 0.22
 
 
 def landscape(rng: np.random.Generator, lines: int, samples: int) -> Array:
-    """A rock-strewn plain before layered hills, under a dusty sky."""
+    """Draw a rock-strewn plain before layered hills, under a dusty sky.
+
+    The result is a (3, lines, samples) array of linear red, green and blue, from 0 to about 1.
+    """
     y = np.linspace(0, 1, lines, dtype=np.float32)[:, None]
-    horizon, rough = 0.34, fractal(rng, (lines, samples), 1.7)
+    horizon = 0.34
+    rough = fractal(rng, (lines, samples), 1.7)
     nearness = np.clip((y - horizon) / (1 - horizon), 0.002, 1)
     patches = fractal(rng, (lines * 3, samples), 1.5)[::3]
     ripples = np.sin(
@@ -46,6 +52,7 @@ def landscape(rng: np.random.Generator, lines: int, samples: int) -> Array:
 
 
 def _scatter_rocks(rng: np.random.Generator, scene: Array, horizon: float, rough: Array) -> None:
+    """Draw stones and their shadows into the image in place, the farthest first."""
     _, lines, samples = scene.shape
     for nearness in np.sort(rng.random(lines * samples // 800) ** 1.7):
         radius = min(
@@ -57,7 +64,8 @@ def _scatter_rocks(rng: np.random.Generator, scene: Array, horizon: float, rough
         if min(part.shape[1:]) < 2:
             continue
         down, across = np.indices(part.shape[1:], np.float32)
-        down, across = (down + top - line) / radius * 1.5, (across + left - sample) / radius
+        down = (down + top - line) / radius * 1.5
+        across = (across + left - sample) / radius
         # The lowest of a few random planes makes a faceted stone.
         angles = (np.arange(7) + rng.random(7)) * 2 * np.pi / 7
         facets = [rng.uniform(0.7, 1.2) - down * np.sin(angle) - across * np.cos(angle) for angle in angles]

@@ -1,4 +1,4 @@
-"""What an MMM image's stored numbers mean."""
+"""This module says what an MMM image's stored numbers mean."""
 
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ _MISSING_IN_RDR = SpecialValue(4096, "missing")
 
 
 def describe_values(image: Image, acquisition: Acquisition, root: Block, notes: Notes) -> None:
+    """Set an image's band names and `value_info` for its kind of product, and note any caveat."""
     image.band_names = RGB_BANDS if image.shape[0] == 3 else ()
     is_light = not (acquisition.is_range_map or acquisition.is_rdr)
     quantity = quantities.STORED_VALUE if is_light else quantities.STORED_CODE
@@ -40,7 +41,8 @@ def describe_values(image: Image, acquisition: Acquisition, root: Block, notes: 
     elif is_wrapping(acquisition.table):
         image.value_info = replace(value_info, quantity=quantities.COMPANDED_VALUE)
         notes.add(
-            f"Companding table {acquisition.table} keeps only the low 8 bits, so bright pixels may read as dark."
+            f"Companding table {acquisition.table} keeps only the low 8 bits, "
+            "so bright pixels may read as dark."
         )
     else:
         image.value_info = replace(value_info, quantity=quantities.COMPANDED_VALUE, saturation=255)
@@ -49,6 +51,8 @@ def describe_values(image: Image, acquisition: Acquisition, root: Block, notes: 
 def _as_i_over_f(
     value_info: ValueInfo, bands: int, acquisition: Acquisition, processing: Block, notes: Notes
 ) -> ValueInfo:
+    """Return a 16-bit RDR's `ValueInfo` with its missing value, and its scaling to I/F if that applies."""
+
     def terms(keyword: str) -> tuple[float, ...] | None:
         # A grey product still lists three values, of which only the first may be filled in.
         first = processing.numbers(keyword)[:1]
@@ -57,7 +61,8 @@ def _as_i_over_f(
         return per_band(processing, keyword, bands)
 
     value_info = replace(value_info, specials=tuple(dict.fromkeys((*value_info.specials, _MISSING_IN_RDR))))
-    factors, listed = terms("RADIANCE_SCALING_FACTOR"), per_band(processing, "RADIANCE_SCALING_FACTOR", 3)
+    factors = terms("RADIANCE_SCALING_FACTOR")
+    listed = per_band(processing, "RADIANCE_SCALING_FACTOR", 3)
     if not factors or not all(factors):
         return value_info
     if bands == 1 and acquisition.passed_colour == "all" and listed and all(listed) and len(set(listed)) > 1:

@@ -1,1 +1,1 @@
-"""MER's cameras, and MSL's Navcams and Hazcams."""
+"""This package reads the products of MER's cameras, and of MSL's Navcams and Hazcams."""

@@ -1,4 +1,4 @@
-"""The rover cameras' entry in the registry."""
+"""This module defines the rover cameras' entry in the registry."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""A Pancam frame as one band of a stack."""
+"""This module turns a Pancam frame into one band of a stack of filters."""
 
 import re
 
@@ -16,6 +16,10 @@ _CORRECTION_FLAGS = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_
 
 
 def pancam_band(root: Block, image: Image) -> FilterBand | None:
+    """Return a frame as a filter band, or None unless it has one band and names a Pancam filter.
+
+    Unscaled values are divided by the exposure, where the label gives it, to DN/s.
+    """
     state = root.block("INSTRUMENT_STATE_PARMS")
     named = _FILTER_NAME.search(state.text("FILTER_NAME").upper())
     if named is None or image.shape[0] != 1:

@@ -1,4 +1,4 @@
-"""A frame of a Pancam, Navcam, Hazcam or Microscopic Imager, or a map derived from one."""
+"""This module opens the products of the Pancams, Navcams, Hazcams and Microscopic Imagers."""
 
 from dataclasses import replace
 from functools import cache, cached_property
@@ -11,13 +11,15 @@ from mertools_gui.instruments.rover_cameras.filters import pancam_band
 from mertools_gui.instruments.rover_cameras.xyz import archived_range_data
 from mertools_gui.model.capabilities import FilterBand, HasFilters
 from mertools_gui.model.geometry.from_label import read_view_geometry
-from mertools_gui.model.geometry.view_geometry import ViewGeometry
+from mertools_gui.model.geometry.view_geometry import RangeData, ViewGeometry
 from mertools_gui.model.image import Image
 
 _TWELVE_BITS = 4095
 
 
 class RoverCameraProduct(PlainProduct, HasFilters):
+    """A `RoverCameraProduct` is a frame of one of these cameras, or a map derived from one."""
+
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source)
         if isinstance(image := self.objects.get("IMAGE"), Image):
@@ -31,9 +33,16 @@ class RoverCameraProduct(PlainProduct, HasFilters):
 
     @cached_property
     def view_geometry(self) -> ViewGeometry | None:
-        view_geometry, weakly = read_view_geometry(self.document.terms), proxy(self)
-        find = cache(lambda: archived_range_data(weakly, lambda path: PlainProduct(find_source(path))))
-        return view_geometry and replace(view_geometry, find_range_data=find)
+        view_geometry = read_view_geometry(self.document.terms)
+        if view_geometry is None:
+            return None
+        weak_self = proxy(self)
+
+        @cache
+        def find_range_data() -> RangeData | None:
+            return archived_range_data(weak_self, lambda path: PlainProduct(find_source(path)))
+
+        return replace(view_geometry, find_range_data=find_range_data)
 
     def filter_bands(self) -> list[FilterBand]:
         image = self.objects.get("IMAGE")

@@ -1,4 +1,7 @@
-"""Synthetic frames of one place: a Navcam panorama with a stereo partner, and Pancam's filters."""
+"""This module writes synthetic frames of one place.
+
+They are a Navcam panorama with a stereo partner, and a set of Pancam's filters.
+"""
 
 from pathlib import Path
 
@@ -12,13 +15,17 @@ from mertools_gui.model.geometry.vectors import rotation_from_quaternion
 from mertools_gui.model.values import Array
 
 _LABEL_BYTES = 4096
-_NAVCAM, _PANCAM = (512, 512), (256, 256)
+_NAVCAM = (512, 512)
+_PANCAM = (256, 256)
 _FILTERS = {"L2": 753, "L4": 601, "L5": 535, "L7": 432, "R1": 436, "R2": 754, "R5": 904, "R7": 1009}
 _POINTING_ERROR = 0.002  # radians, as a mast's backlash leaves in a label
 
 
 def write_samples(folder: Path) -> list[Path]:
-    scenery, rng, paths = Scenery(), np.random.default_rng(706), []
+    """Write the Navcam and Pancam frames, and return the one file to open."""
+    scenery = Scenery()
+    rng = np.random.default_rng(706)
+    paths = []
     for number, (azimuth, eye) in enumerate(((270, "L"), (270, "R"), (234, "L"), (306, "L"))):
         camera = aimed_camera(azimuth, -17, 0.00164, _NAVCAM, 0.1 if eye == "R" else -0.1)
         down, across = np.indices(_NAVCAM) / _NAVCAM[0] - 0.5
@@ -45,7 +52,11 @@ def write_samples(folder: Path) -> list[Path]:
 def write_frame(
     folder: Path, name: str, counts: Array, camera: CameraModel, exposure: float, filter_name: str = "NONE"
 ) -> Path:
-    """`name` is in MER's form, and gives the camera, the sequence, the eye and the filter."""
+    """Write a synthetic frame of (line, sample) `counts` with an attached label, and return its path.
+
+    `name` is in MER's form, and gives the camera, the sequence, the eye and the filter. `exposure` is in
+    milliseconds.
+    """
     vectors = (camera.centre, camera.axis, camera.horizontal, camera.vertical)
     components = "\n".join(
         "  MODEL_COMPONENT_{} = ({:.7f}, {:.7f}, {:.7f})".format(number, *each)

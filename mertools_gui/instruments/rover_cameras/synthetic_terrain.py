@@ -1,4 +1,4 @@
-"""A synthetic plain with relief, as any camera would see it."""
+"""This module renders a synthetic plain with relief, as any camera would see it."""
 
 from functools import cached_property
 
@@ -14,8 +14,11 @@ from mertools_gui.model.geometry.vectors import angles_from_direction, direction
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.values import Array
 
-_SIZE, _CELL = 1024, 0.008  # the ground repeats after so many cells of so many metres
-_ROCK_HEIGHT, _HAZE_METRES, _MESH = 0.06, 14.0, 8
+_SIZE = 1024  # cells, after which the ground repeats
+_CELL = 0.008  # metres
+_ROCK_HEIGHT = 0.06
+_HAZE_METRES = 14.0
+_MESH = 8
 _WAVELENGTHS = (430, 530, 600, 750, 900, 1010)
 _REFLECTANCES = np.array(
     [
@@ -30,8 +33,12 @@ _REFLECTANCES = np.array(
 def aimed_camera(
     azimuth: float, elevation: float, pixel_angle: float, shape: tuple[int, int], side: float = 0
 ) -> CameraModel:
-    """On the mast, `side` metres to the right of its axis."""
-    axis, right = direction_from_angles(azimuth, elevation), direction_from_angles(azimuth + 90, 0)
+    """Return a CAHV camera on the mast, `side` metres to the right of its axis.
+
+    `azimuth` and `elevation` are in degrees, and `pixel_angle` is in radians.
+    """
+    axis = direction_from_angles(azimuth, elevation)
+    right = direction_from_angles(azimuth + 90, 0)
     down = np.cross(axis, right)
     centre = MER_MAST_HEAD + side * right
     return CameraModel(
@@ -43,22 +50,23 @@ def aimed_camera(
 
 
 class Scenery:
+    """A `Scenery` is a repeating patch of ground that can be rendered through a camera model."""
+
     @cached_property
     def _maps(self) -> Array:
-        """Height, light, rock and silica. Where Mini-TES looks, the cover is what it sees."""
+        """Return maps of height, light, rock and silica. Where Mini-TES looks, the cover is what it sees."""
         rng = np.random.default_rng(1)
-        grain, lumps = fractal(rng, (_SIZE, _SIZE), 0.9), fractal(rng, (_SIZE, _SIZE), 1.35)
+        grain = fractal(rng, (_SIZE, _SIZE), 0.9)
+        lumps = fractal(rng, (_SIZE, _SIZE), 1.35)
         x, y = (np.indices((_SIZE, _SIZE), np.float32) - _SIZE / 2) * _CELL
         azimuth, elevation = np.radians(
             angles_from_direction(np.dstack([x, y, np.full_like(x, MER_GROUND.depth)]) - MER_MAST_HEAD)
         )
-        column = (
-            (azimuth + MER_MAST_AZIMUTH[MerRover.SPIRIT]) % (2 * np.pi) - place.MAST_AZIMUTH
-        ) / place.SPACING + place.COLUMNS // 2
+        mast_azimuth = (azimuth + MER_MAST_AZIMUTH[MerRover.SPIRIT]) % (2 * np.pi)
+        column = (mast_azimuth - place.MAST_AZIMUTH) / place.SPACING + place.COLUMNS // 2
         row = (place.ELEVATION - elevation) / place.SPACING + place.ROWS // 2
-        seen = resample(
-            np.array(place.cover(np.random.default_rng(place.SEED), place.ROWS, place.COLUMNS)), row, column
-        )
+        cover = place.cover(np.random.default_rng(place.SEED), place.ROWS, place.COLUMNS)
+        seen = resample(np.array(cover), row, column)
         rock = np.where(np.isnan(seen[0]), 0.9 * lumps - 0.8, seen[0] * (1 - seen[1]))
         rock = (3 * (rock + 0.08 * grain) - 1).clip(0, 1)
         height = _ROCK_HEIGHT * rock * (0.5 + 0.15 * lumps).clip(0)
@@ -70,19 +78,19 @@ class Scenery:
         )
 
     def view(self, camera: CameraModel, shape: tuple[int, int]) -> tuple[Array, Array]:
-        """The shares of soil, rock, silica and sky in each pixel's light, and its range."""
+        """Return the shares of soil, rock, silica and sky in each pixel's light, and its range in metres.
+
+        The shares are (4, line, sample), and the range is (line, sample).
+        """
         lines, samples = make_mesh(shape, _MESH)
         way = interpolate_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
-        dip, height = np.maximum(way[2], np.float32(1e-4)), np.zeros(shape, np.float32)
+        dip = np.maximum(way[2], np.float32(1e-4))
+        height = np.zeros(shape, np.float32)
         for maps in (self._maps[:1], self._maps[:1], self._maps):
             distance = (MER_GROUND.depth - height - float(camera.centre[2])) / dip
-            seen = resample(
-                maps,
-                *(
-                    ((float(camera.centre[at]) + distance * way[at]) / _CELL + _SIZE / 2) % _SIZE
-                    for at in (0, 1)
-                ),
-            )
+            x = float(camera.centre[0]) + distance * way[0]
+            y = float(camera.centre[1]) + distance * way[1]
+            seen = resample(maps, (x / _CELL + _SIZE / 2) % _SIZE, (y / _CELL + _SIZE / 2) % _SIZE)
             height = (height + seen[0]) / 2 if height.any() else seen[0]
         _, light, rock, silica = seen
         clear = np.exp(-((distance / _HAZE_METRES) ** 2))
@@ -93,4 +101,5 @@ class Scenery:
 
 
 def reflectance(shares: Array, wavelength: float) -> Array:
+    """Return each pixel's reflectance at a wavelength in nm, from the shares that `Scenery.view` gives."""
     return np.tensordot([np.interp(wavelength, _WAVELENGTHS, each) for each in _REFLECTANCES], shares, 1)

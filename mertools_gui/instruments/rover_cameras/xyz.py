@@ -1,4 +1,4 @@
-"""The archived XYZ product that gives a picture's pixels their places."""
+"""This module finds the archived XYZ product that gives the position of each pixel of an image."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -20,6 +20,7 @@ _NAME = re.compile(r"(\d[a-z]\d{9}|[a-z]{2}[a-z_]_\d{9})[a-z]{3}(.{11})")
 
 
 def _candidates(path: Location) -> Iterator[Location]:
+    """Yield the XYZ files beside an image that are named for the same frame, the last by name first."""
     if own := _NAME.match(path.name.lower()):
         for lower, name in sorted(names_starting(path.parent, f"{own[1]}xy").items(), reverse=True):
             other = _NAME.match(lower)
@@ -28,6 +29,7 @@ def _candidates(path: Location) -> Iterator[Location]:
 
 
 def archived_range_data(product: Product, open_other: Callable[[Location], Product]) -> RangeData | None:
+    """Return the range data of the first XYZ product beside this one that fits it, or None."""
     for path in _candidates(product.path):
         with suppress(ProductError):
             if range_data := _ranging_from(open_other(path), product):
@@ -36,8 +38,12 @@ def archived_range_data(product: Product, open_other: Callable[[Location], Produ
 
 
 def _ranging_from(other: Product, product: Product) -> RangeData | None:
-    """A linearised picture and a raw one have the same size, so their camera models must agree too."""
-    xyz, image = other.objects.get("IMAGE"), product.objects.get("IMAGE")
+    """Return the points of the XYZ product `other` in the rover's frame, or None if they do not fit.
+
+    A linearised picture and a raw one have the same size, so their camera models must agree too.
+    """
+    xyz = other.objects.get("IMAGE")
+    image = product.objects.get("IMAGE")
     if not (
         isinstance(xyz, Image) and isinstance(image, Image) and other.view_geometry and product.view_geometry
     ):
@@ -51,11 +57,10 @@ def _ranging_from(other: Product, product: Product) -> RangeData | None:
         return None
     points = np.moveaxis(xyz.physical(), 0, -1).astype(float)
     points[~points.any(axis=-1)] = np.nan
-    derived, pose = other.document.terms.block("DERIVED_IMAGE_PARMS"), other.view_geometry.pose
-    frame, index = (
-        derived.text("REFERENCE_COORD_SYSTEM_NAME").upper(),
-        derived.numbers("REFERENCE_COORD_SYSTEM_INDEX"),
-    )
+    derived = other.document.terms.block("DERIVED_IMAGE_PARMS")
+    pose = other.view_geometry.pose
+    frame = derived.text("REFERENCE_COORD_SYSTEM_NAME").upper()
+    index = derived.numbers("REFERENCE_COORD_SYSTEM_INDEX")
     if (
         frame.startswith("SITE")
         and pose.attitude is not None

@@ -1,1 +1,1 @@
-"""The calibration panel, made from the declarations of the steps."""
+"""This package builds the calibration panel from the declarations of the steps."""

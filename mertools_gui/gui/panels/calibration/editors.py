@@ -1,4 +1,4 @@
-"""An editor for each kind of parameter. An empty one means the default, which it shows in grey."""
+"""This module has an editor for each kind of parameter. An empty one means the default, shown in grey."""
 
 from contextlib import suppress
 from functools import partial
@@ -33,11 +33,16 @@ _NUMERIC = (ParameterKind.NUMBER, ParameterKind.INTEGER, ParameterKind.NUMBERS)
 
 def _text_of(value: Any) -> str:
     if isinstance(value, tuple | list):
-        return ("; " if value and isinstance(value[0], Location) else ", ").join(map(_text_of, value))
-    return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+        separator = "; " if value and isinstance(value[0], Location) else ", "
+        return separator.join(map(_text_of, value))
+    if value is None:
+        return ""
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 class Editor(QWidget):
+    """An `Editor` is the widget that shows and changes one parameter of a step."""
+
     edited = Signal(object)  # an accepted value, or None for the default
     rejected = Signal(str)
     pick_wanted = Signal()
@@ -48,10 +53,12 @@ class Editor(QWidget):
         self.setToolTip(plain_tooltip(parameter.help))
 
     def show_value(self, value: Any, found: Any) -> None:
-        """`found` is what the step chose in the absence of a value."""
+        """Show a value without reporting an edit. `found` is what the step chose in the absence of one."""
 
 
 class ChoiceEditor(Editor):
+    """A `ChoiceEditor` offers a parameter's choices in a combo box."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.box = choice_box(
@@ -68,6 +75,8 @@ class ChoiceEditor(Editor):
 
 
 class SwitchEditor(Editor):
+    """A `SwitchEditor` shows an on/off parameter as a check box."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.box = check_box("", lambda: self.edited.emit(self.box.isChecked()))
@@ -81,7 +90,7 @@ class SwitchEditor(Editor):
 
 
 class _Field(QLineEdit):
-    """Up and Down, and the wheel once it has the focus, nudge a number."""
+    """This line edit nudges its number on Up and Down, and on the wheel once it has the focus."""
 
     nudged = Signal(int)
 
@@ -99,7 +108,7 @@ class _Field(QLineEdit):
 
 
 class TextEditor(Editor):
-    """One field, or one for each named part of a list."""
+    """A `TextEditor` has one text field, or one for each named part of a list."""
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
@@ -127,50 +136,53 @@ class TextEditor(Editor):
 
     def show_value(self, value: Any, found: Any) -> None:
         def split(whole: Any) -> list[str]:
-            is_in_parts = (
-                len(self.fields) > 1 and isinstance(whole, tuple | list) and len(whole) == len(self.fields)
-            )
-            return (
-                [_text_of(part) for part in whole]
-                if is_in_parts
-                else [_text_of(whole), *[""] * (len(self.fields) - 1)]
-            )
+            count = len(self.fields)
+            if count > 1 and isinstance(whole, tuple | list) and len(whole) == count:
+                return [_text_of(part) for part in whole]
+            return [_text_of(whole)] + [""] * (count - 1)
 
-        usual = (
-            self.parameter.default if found is None else found.name if isinstance(found, Location) else found
-        )
+        if found is None:
+            usual = self.parameter.default
+        elif isinstance(found, Location):
+            usual = found.name
+        else:
+            usual = found
         self._shown = split(value)
         for field, text, placeholder in zip(self.fields, self._shown, split(usual), strict=True):
-            field.setPlaceholderText(
-                f"{float(placeholder):.4g}" if placeholder and len(self.fields) > 1 else placeholder
-            )
+            if placeholder and len(self.fields) > 1:
+                placeholder = f"{float(placeholder):.4g}"
+            field.setPlaceholderText(placeholder)
             if not (field.hasFocus() and field.isModified()):
                 field.setText(text)
 
     def _commit(self, is_final: bool = True) -> None:
+        """Emit the typed value if it has changed. A bad one is reported only once typing has ended."""
         self._typing.stop()
         texts = [field.text().strip() for field in self.fields]
-        for field in self.fields if is_final else ():
-            field.setModified(False)
+        if is_final:
+            for field in self.fields:
+                field.setModified(False)
         if texts == self._shown:
             return
         filled = [text or field.placeholderText() for text, field in zip(texts, self.fields, strict=True)]
         try:
-            self.edited.emit(
-                self.parameter.accept(filled if len(filled) > 1 else filled[0]) if any(texts) else None
-            )
+            value = None
+            if any(texts):
+                value = self.parameter.accept(filled if len(filled) > 1 else filled[0])
+            self.edited.emit(value)
         except Refusal as refusal:
             if is_final:
                 self.rejected.emit(str(refusal))
 
     def _nudge(self, field: _Field, direction: int) -> None:
+        """Step a field's number up or down: an integer by 1, and any other by a few percent at most."""
         with suppress(ValueError, Refusal):
             value = float(field.text() or field.placeholderText() or 0)
-            step = (
-                1
-                if self.parameter.kind is ParameterKind.INTEGER
-                else 10.0 ** (floor(log10(abs(value) * 2 or 10)) - 2) * 2
-            )
+            if self.parameter.kind is ParameterKind.INTEGER:
+                step = 1.0
+            else:
+                magnitude = floor(log10(abs(value) * 2 or 10))
+                step = 10.0 ** (magnitude - 2) * 2
             field.setText(f"{value + direction * step:.7g}")
             self._commit()
 
@@ -189,6 +201,9 @@ class TextEditor(Editor):
 
 
 def editor_for(parameter: Parameter) -> Editor:
-    return {ParameterKind.CHOICE: ChoiceEditor, ParameterKind.SWITCH: SwitchEditor}.get(
-        parameter.kind, TextEditor
-    )(parameter)
+    """Return a new editor that suits the parameter's kind."""
+    if parameter.kind is ParameterKind.CHOICE:
+        return ChoiceEditor(parameter)
+    if parameter.kind is ParameterKind.SWITCH:
+        return SwitchEditor(parameter)
+    return TextEditor(parameter)

@@ -1,4 +1,4 @@
-"""The list of steps, with undo, before and after, and recipe files."""
+"""This module holds the panel of calibration steps."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -38,6 +38,8 @@ _RECIPES = "Recipes (*.json);;All files (*)"
 
 
 class CalibrationPanel(Panel):
+    """The `CalibrationPanel` lists a document's steps, with undo, before and after, and recipe files."""
+
     told = Signal(str)
     table_wanted = Signal(str)
 
@@ -99,15 +101,14 @@ class CalibrationPanel(Panel):
         states = editor.states if editor else ()
         self._bar.setEnabled(bool(states))
         self._stored_row.setVisible(bool(states))
-        self.message.setText(
-            "This object has no calibration steps."
-            if document
-            else "A product's calibration steps appear here."
-        )
+        if document:
+            self.message.setText("This object has no calibration steps.")
+        else:
+            self.message.setText("A product's calibration steps appear here.")
         self.message.setVisible(not states)
         steps = [_declared(editor, state.name) for state in states] if editor else []
         obstacles = {step.name: step.obstacle(document.product) for step in steps} if document else {}
-        self._list_obstacles([(step.title, why) for step in steps if (why := obstacles[step.name])])
+        self._list_obstacles([(step.title, obstacles[step.name]) for step in steps])
         if steps != self._steps:
             self._discard_rows()
             self._steps = steps
@@ -121,17 +122,17 @@ class CalibrationPanel(Panel):
         with signals_blocked(self.split):
             self.split.setChecked(document.is_split)
         self.stored.setChecked(document.shows_stored)
-        outcomes = (
-            {outcome.name: outcome for outcome in document.shown.whole_run.outcomes} if document.shown else {}
-        )
+        outcomes = {}
+        if document.shown:
+            outcomes = {outcome.name: outcome for outcome in document.shown.whole_run.outcomes}
         tables: set[str] = set()
         for state in states:
-            step_row, outcome = self.rows[state.name], outcomes.get(state.name) if state.is_on else None
-            made = [name for name in (outcome.result.tables if outcome else ()) if name not in tables]
-            tables.update(made)
-            saved = next(
-                (name for name in made if outcome and not outcome.result.tables[name].suggested_plot), ""
-            )
+            step_row = self.rows[state.name]
+            outcome = outcomes.get(state.name) if state.is_on else None
+            step_tables = outcome.result.tables if outcome else {}
+            new_tables = [name for name in step_tables if name not in tables]
+            tables.update(new_tables)
+            saved = next((name for name in new_tables if not step_tables[name].suggested_plot), "")
             step_row.show_state(
                 state, outcome, obstacles[state.name], document.inspected == state.name, saved
             )
@@ -139,12 +140,17 @@ class CalibrationPanel(Panel):
         if self._wanted_row:
             self._focus_wanted_row()
 
-    def _list_obstacles(self, obstacles: list[tuple[str, str]]) -> None:
-        """The steps that can never apply get a few lines, and no rows."""
+    def _list_obstacles(self, obstacles: list[tuple[str, str | None]]) -> None:
+        """Name in a few lines the steps that can never apply, given each step's title and obstacle."""
         done: list[str] = []
         others: dict[str, list[str]] = {}
         for title, why in obstacles:
-            (done if isinstance(why, AlreadyDone) else others.setdefault(why, [])).append(title)
+            if not why:
+                continue
+            if isinstance(why, AlreadyDone):
+                done.append(title)
+            else:
+                others.setdefault(why, []).append(title)
         self.done.setText(f"Already done: {', '.join(done)}.")
         self.done.setVisible(bool(done))
         self.unavailable.setText(
@@ -153,15 +159,19 @@ class CalibrationPanel(Panel):
         self.unavailable.setVisible(bool(others))
 
     def go_to_step(self, step: str, is_on: bool) -> None:
+        """Switch a step on or off, and give its row the focus once the rows are made."""
         if self.document:
             self._wanted_row = step
             self.document.switch(step, is_on)
 
     def _focus_wanted_row(self) -> None:
-        wanted, self._wanted_row = self.rows.get(self._wanted_row), ""
+        wanted = self.rows.get(self._wanted_row)
+        self._wanted_row = ""
         if wanted:
             wanted.set_open(wanted.switch.isChecked())
-        if first := wanted or next((each for each in self.rows.values() if each.switch.isEnabled()), None):
+        enabled_rows = (step_row for step_row in self.rows.values() if step_row.switch.isEnabled())
+        first = wanted or next(enabled_rows, None)
+        if first:
             first.switch.setFocus(Qt.FocusReason.TabFocusReason)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
@@ -170,6 +180,7 @@ class CalibrationPanel(Panel):
             self._focus_wanted_row()
 
     def show_trace(self, values: dict[str, str]) -> None:
+        """Show a value beside each step. The keys are the steps' names, and "stored"."""
         self.stored_value.setText(values.get("stored", ""))
         for name, step_row in self.rows.items():
             step_row.value.setText(values.get(name, ""))
@@ -177,10 +188,12 @@ class CalibrationPanel(Panel):
     def _discard_rows(self) -> None:
         for step_row in (*self.rows.values(), *self._unfinished):
             dispose(step_row)
-        self.rows, self._unfinished = {}, []
+        self.rows = {}
+        self._unfinished = []
 
     def _make_next_row(self) -> None:
-        step_row = StepRow(step := self._steps[len(self._unfinished)])
+        step = self._steps[len(self._unfinished)]
+        step_row = StepRow(step)
         step_row.switched.connect(partial(self._switch, step.name))
         step_row.inspected.connect(partial(self._inspect, step.name))
         step_row.edited.connect(partial(self._edit, step.name))
@@ -194,7 +207,8 @@ class CalibrationPanel(Panel):
         if len(self._unfinished) < len(self._steps):
             self._later.start(1)
             return
-        self.rows, self._unfinished = {each.step.name: each for each in self._unfinished}, []
+        self.rows = {each.step.name: each for each in self._unfinished}
+        self._unfinished = []
         # The steps come first, in their order, and the buttons above them after.
         switches = [each.switch for each in self.rows.values()]
         for first, second in pairwise(
@@ -240,6 +254,7 @@ class CalibrationPanel(Panel):
             self.document.pick_wanted.emit(step, name)
 
     def change(self, how: Callable[[Document], None]) -> None:
+        """Apply a change, such as undo, to the current document if there is one."""
         if self.document:
             how(self.document)
 
@@ -271,7 +286,10 @@ class CalibrationPanel(Panel):
 
 
 def _declared(editor: RecipeEditor, name: str) -> Step:
-    """A recipe made for another family can name steps that this product lacks."""
+    """Return the step of this name, or a placeholder for it.
+
+    A recipe made for another family can name steps that this product lacks.
+    """
     try:
         return editor.calibration.step(name)
     except Refusal:

@@ -1,4 +1,4 @@
-"""One step in the panel: its switch, its name to click, what it found, and its parameters."""
+"""This module holds the row that shows one step in the calibration panel."""
 
 from functools import partial
 from itertools import pairwise
@@ -29,6 +29,7 @@ _INDENT = 26
 
 
 def stage_button(title: str, help_: str) -> QToolButton:
+    """Return a flat, checkable button for choosing which stage of the calibration to see."""
     made = button(title, None, help_)
     made.setCheckable(True)
     made.setAutoRaise(True)
@@ -36,6 +37,8 @@ def stage_button(title: str, help_: str) -> QToolButton:
 
 
 class StepRow(QWidget):
+    """A `StepRow` shows one step: its switch, its name to click, what it found, and its parameters."""
+
     switched = Signal(bool)
     inspected = Signal(bool)
     edited = Signal(str, object)
@@ -95,7 +98,7 @@ class StepRow(QWidget):
         return True
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """A check box with no words of its own shows no focus."""
+        """Outline the row while its switch has the focus, which a check box with no text does not show."""
         if self.switch.hasFocus():
             with QPainter(self) as painter:
                 painter.setPen(QPen(self.palette().highlight(), 2))
@@ -106,14 +109,9 @@ class StepRow(QWidget):
         return not self._body.isHidden()
 
     def set_open(self, is_open: bool) -> None:
-        for parameter in self.step.parameters if is_open and not self.editors else ():
-            editor = self.editors[parameter.name] = editor_for(parameter)
-            editor.edited.connect(partial(self.edited.emit, parameter.name))
-            editor.pick_wanted.connect(partial(self.pick_wanted.emit, parameter.name))
-            editor.rejected.connect(partial(self._say, is_problem=True))
-            label = plain_label(parameter.title)
-            label.setToolTip(plain_tooltip(parameter.help))
-            self._form.addRow(label, editor)
+        """Show or hide the parameters, making their editors the first time."""
+        if is_open and not self.editors:
+            self._make_editors()
         stops = [
             each for each in self._body.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
         ]
@@ -125,6 +123,17 @@ class StepRow(QWidget):
         if is_open:
             self.opened.emit()
 
+    def _make_editors(self) -> None:
+        for parameter in self.step.parameters:
+            editor = editor_for(parameter)
+            self.editors[parameter.name] = editor
+            editor.edited.connect(partial(self.edited.emit, parameter.name))
+            editor.pick_wanted.connect(partial(self.pick_wanted.emit, parameter.name))
+            editor.rejected.connect(partial(self._say, is_problem=True))
+            label = plain_label(parameter.title)
+            label.setToolTip(plain_tooltip(parameter.help))
+            self._form.addRow(label, editor)
+
     def show_state(
         self,
         state: StepState,
@@ -133,7 +142,9 @@ class StepRow(QWidget):
         is_inspected: bool,
         new_table: str,
     ) -> None:
-        self._shown, self._table = (state, outcome), new_table
+        """Show the step's state and outcome. `new_table` names a table to offer for saving, or is empty."""
+        self._shown = (state, outcome)
+        self._table = new_table
         with signals_blocked(self.switch, self.title):
             self.switch.setChecked(state.is_on)
             self.title.setChecked(is_inspected)
@@ -152,9 +163,8 @@ class StepRow(QWidget):
         self._show_parameters()
 
     def _say(self, text: str, is_problem: bool = False) -> None:
-        is_name = (
-            any(character.isupper() for character in text.partition(" ")[0]) or "_" in text.partition(" ")[0]
-        )
+        first_word = text.partition(" ")[0]
+        is_name = any(character.isupper() for character in first_word) or "_" in first_word
         self.remark.setText(text if is_name else text[:1].upper() + text[1:])
         self.remark.setForegroundRole(theme.WARNING if is_problem else theme.MUTED)
         self.remark.setVisible(bool(text))
@@ -166,6 +176,7 @@ class StepRow(QWidget):
             parameter.name: state.parameters.get(parameter.name, parameter.default)
             for parameter in self.step.parameters
         }
-        for name, editor in self.editors.items() if self.is_open else ():
-            editor.show_value(state.parameters.get(name), found.get(name))
-            self._form.setRowVisible(editor, editor.parameter.applies(values))
+        if self.is_open:
+            for name, editor in self.editors.items():
+                editor.show_value(state.parameters.get(name), found.get(name))
+                self._form.setRowVisible(editor, editor.parameter.applies(values))

@@ -1,1 +1,1 @@
-"""The panel that lists a folder of products."""
+"""This package holds the panel that lists a folder of products."""

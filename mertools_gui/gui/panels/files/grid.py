@@ -1,4 +1,4 @@
-"""The list and the contact sheet, which are one table drawn in two ways."""
+"""This module draws the list and the contact sheet, which are one table shown in two ways."""
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -11,12 +11,15 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import emphasised, signals_blocked
 from mertools_gui.gui.widgets.fact_table import CopyableTable, Index
 
-_CELL, _PAD = 132, 4
+_CELL = 132
+_PAD = 4
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _COLUMN_CHARACTERS = {"name": 32, "sol": 6, "time": 22, "type": 20}
 
 
 class _Painter(QStyledItemDelegate):
+    """This delegate paints the headings, the entries with their thumbnails, and the text cells."""
+
     def __init__(self, grid: "FilesGrid") -> None:
         super().__init__(grid)
         self._grid = grid
@@ -25,7 +28,8 @@ class _Painter(QStyledItemDelegate):
         model = self._grid.files
         rect = option.rect
         palette = option.palette
-        entry, heading = model.entry_at(index), model.heading_at(index.row())
+        entry = model.entry_at(index)
+        heading = model.heading_at(index.row())
         painter.save()
         painter.setClipRect(rect)
         if heading is not None:
@@ -41,8 +45,9 @@ class _Painter(QStyledItemDelegate):
         painter.restore()
 
     def _paint_text(self, painter: QPainter, option: QStyleOptionViewItem, text: str) -> None:
-        """Qt's own painting asks the model for seven roles a cell, which is slow through Python."""
-        rect, palette = option.rect, option.palette
+        """Paint a text cell directly, since Qt's painting asks for seven roles a cell, which is slow."""
+        rect = option.rect
+        palette = option.palette
         if is_selected := option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(rect, palette.highlight())
         painter.setPen((palette.highlightedText() if is_selected else palette.text()).color())
@@ -94,12 +99,15 @@ class _Painter(QStyledItemDelegate):
 
 
 class FilesGrid(CopyableTable):
+    """A `FilesGrid` shows grouped products as a list or as a contact sheet."""
+
     stepped = Signal()  # the user moved to another entry
     opened = Signal()
 
     def __init__(self, thumbnails: Thumbnails) -> None:
         super().__init__("Products")
-        self.files, self.thumbnails = FilesModel(self), thumbnails
+        self.files = FilesModel(self)
+        self.thumbnails = thumbnails
         self.is_sheet = False
         self.setModel(self.files)
         self.setItemDelegate(_Painter(self))
@@ -117,32 +125,31 @@ class FilesGrid(CopyableTable):
 
     def selected_entries(self) -> list[Entry]:
         model = self.files
-        cells = (
-            (row, at)
-            for part in self.selected_ranges()
-            for row in range(part.top(), part.bottom() + 1)
-            for at in range(part.left(), part.right() + 1)[: model.across or 1]
-        )
-        positions = {model.position_at(model.index(*cell)) for cell in cells}
-        return [
-            model.entries[position]
-            for position in sorted(position for position in positions if position is not None)
-        ]
+        positions = set()
+        for part in self.selected_ranges():
+            columns = range(part.left(), part.right() + 1)[: model.across or 1]
+            for row in range(part.top(), part.bottom() + 1):
+                for column in columns:
+                    position = model.position_at(model.index(row, column))
+                    if position is not None:
+                        positions.add(position)
+        return [model.entries[position] for position in sorted(positions)]
 
     def neighbours(self) -> list[Entry]:
-        position, entries = self.files.position_at(self.currentIndex()), self.files.entries
-        return (
-            []
-            if position is None
-            else [entries[at] for at in (position + 1, position - 1) if 0 <= at < len(entries)]
-        )
+        """Return the entries just after and just before the current one."""
+        position = self.files.position_at(self.currentIndex())
+        entries = self.files.entries
+        if position is None:
+            return []
+        return [entries[at] for at in (position + 1, position - 1) if 0 <= at < len(entries)]
 
     def show_groups(self, groups: Groups, columns: tuple[str, ...]) -> None:
-        """The selection and the scroll position stay as they were."""
+        """Show these groups and columns, keeping the selection and the scroll position."""
         model = self.files
         current = self.current_entry
         scrolled = self.verticalScrollBar().value()
-        selected, across = {key_of(entry) for entry in self.selected_entries()}, self._across()
+        selected = {key_of(entry) for entry in self.selected_entries()}
+        across = self._across()
         is_other_form = (across, columns) != (model.across, model.columns) or not model.entries
         line = self.fontMetrics().height()
         with signals_blocked(self):
@@ -161,7 +168,8 @@ class FilesGrid(CopyableTable):
                 self._size_columns()
             for row in model.heading_rows:
                 self.setRowHeight(row, line + 8)
-            selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+            selection = QItemSelection()
+            flags = QItemSelectionModel.SelectionFlag
             for index in model.indices_of(selected):
                 selection.select(index, index)
             self.setAutoScroll(is_other_form)
@@ -181,29 +189,24 @@ class FilesGrid(CopyableTable):
                     self.update(index)
 
     def _across(self) -> int:
+        """Return how many entries fit in a row of the contact sheet, or 0 for the list."""
         return max(1, self._room() // _CELL) if self.is_sheet else 0
 
     def _room(self) -> int:
         return self.width() - self.verticalScrollBar().sizeHint().width() - 2
 
     def _size_columns(self) -> None:
-        model, character = self.files, self.fontMetrics().horizontalAdvance("0")
+        model = self.files
+        character = self.fontMetrics().horizontalAdvance("0")
         for at in range(model.columnCount()):
-            listed = (
-                0
-                if model.across
-                else _COLUMN_CHARACTERS.get(model.columns[at], max(12, len(model.columns[at]) + 5))
-                * character
-                + 8
-            )
-            self.setColumnWidth(
-                at,
-                self._room() // model.across
-                if model.across
-                else min(listed + 50, self._room())
-                if at == 0
-                else listed,
-            )
+            if model.across:
+                width = self._room() // model.across
+            else:
+                name = model.columns[at]
+                width = _COLUMN_CHARACTERS.get(name, max(12, len(name) + 5)) * character + 8
+                if at == 0:
+                    width = min(width + 50, self._room())
+            self.setColumnWidth(at, width)
 
     def _report_step(self, current: Index, previous: Index) -> None:
         if self.files.position_at(current) not in (None, self.files.position_at(previous)):
@@ -222,15 +225,14 @@ class FilesGrid(CopyableTable):
         super().paintEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A click on a heading chooses its whole group."""
-        model, row = self.files, self.rowAt(int(event.position().y()))
+        """Select a whole group when its heading is clicked."""
+        model = self.files
+        row = self.rowAt(int(event.position().y()))
         if model.heading_at(row) is None:
             super().mousePressEvent(event)
             return
-        indices, flags = (
-            [model.index_at(at) for at in model.positions_under(row)],
-            QItemSelectionModel.SelectionFlag,
-        )
+        indices = [model.index_at(at) for at in model.positions_under(row)]
+        flags = QItemSelectionModel.SelectionFlag
         selection = QItemSelection()
         for index in indices:
             selection.select(index, index)
@@ -240,7 +242,8 @@ class FilesGrid(CopyableTable):
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        position, entries = self.files.position_at(self.currentIndex()), self.files.entries
+        position = self.files.position_at(self.currentIndex())
+        entries = self.files.entries
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.opened.emit()
         elif (
@@ -253,6 +256,9 @@ class FilesGrid(CopyableTable):
             super().keyPressEvent(event)
 
     def step(self, by: int) -> None:
-        position, entries = self.files.position_at(self.currentIndex()), self.files.entries
-        if 0 <= (wanted := 0 if position is None else position + by) < len(entries):
+        """Move the current entry by so many places, or go to the first if there is none."""
+        position = self.files.position_at(self.currentIndex())
+        entries = self.files.entries
+        wanted = 0 if position is None else position + by
+        if 0 <= wanted < len(entries):
             self.setCurrentIndex(self.files.index_at(wanted))

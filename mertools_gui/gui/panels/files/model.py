@@ -1,4 +1,4 @@
-"""The arranged entries as a Qt table: one to a row in the list, and several in the contact sheet."""
+"""This module presents a folder's arranged entries as a Qt table model."""
 
 from bisect import bisect_right
 from itertools import islice
@@ -18,6 +18,11 @@ Groups = list[tuple[str, list[Entry]]]
 
 
 class FilesModel(QAbstractTableModel):
+    """A `FilesModel` holds one entry to a row in the list, and several in the contact sheet.
+
+    A position is a 0-based index into `entries`. The heading of a group has a row of its own.
+    """
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.keywords = Keywords()
@@ -28,9 +33,11 @@ class FilesModel(QAbstractTableModel):
         self.entries: list[Entry] = []
         self._headings: dict[int, str] = {}
         # For each group, its first row of entries and its first position in `entries`; then the ends of both.
-        self._first_rows, self._firsts = [0], [0]
+        self._first_rows = [0]
+        self._firsts = [0]
 
     def lay_out(self, groups: Groups, columns: tuple[str, ...], across: int) -> None:
+        """Reset the model to these groups, with `across` entries to a row, or 0 for the list."""
         self.beginResetModel()
         self.groups = groups
         self.columns = columns
@@ -64,7 +71,8 @@ class FilesModel(QAbstractTableModel):
         return range(self._firsts[group], self._firsts[group + 1])
 
     def position_at(self, index: Index) -> int | None:
-        if not 0 <= (row := index.row()) < self._first_rows[-1] or row in self._headings:
+        row = index.row()
+        if not 0 <= row < self._first_rows[-1] or row in self._headings:
             return None
         group = bisect_right(self._first_rows, row) - 1
         down = row - self._first_rows[group]
@@ -72,7 +80,8 @@ class FilesModel(QAbstractTableModel):
         return position if position < self._firsts[group + 1] else None
 
     def entry_at(self, index: Index) -> Entry | None:
-        return None if (position := self.position_at(index)) is None else self.entries[position]
+        position = self.position_at(index)
+        return None if position is None else self.entries[position]
 
     def index_at(self, position: int) -> QModelIndex:
         group = bisect_right(self._firsts, position) - 1
@@ -80,7 +89,7 @@ class FilesModel(QAbstractTableModel):
         return self.index(self._first_rows[group] + down, across)
 
     def indices_of(self, wanted: set[tuple[str, str]]) -> list[QModelIndex]:
-        """Where the entries with these folders and first files now are."""
+        """Return the model indices of the entries with these keys, as `key_of` gives them."""
         found = (at for at, entry in enumerate(self.entries) if key_of(entry) in wanted)
         return [self.index_at(at) for at in islice(found, len(wanted))]
 
@@ -99,13 +108,11 @@ class FilesModel(QAbstractTableModel):
         column = self.columns[section]
         if role == Role.DisplayRole:
             return column.capitalize() if column in USUAL_COLUMNS else column
-        return (
-            plain_tooltip(explain(column))
-            if role == Role.ToolTipRole
-            else Qt.AlignmentFlag.AlignLeft
-            if role == Role.TextAlignmentRole
-            else None
-        )
+        if role == Role.ToolTipRole:
+            return plain_tooltip(explain(column))
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignLeft
+        return None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         if role not in (Role.DisplayRole, Role.ToolTipRole) or (entry := self.entry_at(index)) is None:
@@ -118,15 +125,14 @@ class FilesModel(QAbstractTableModel):
 
 
 def key_of(entry: Entry) -> tuple[str, str]:
+    """Return an entry's folder and first file, which identify it from one scan to the next."""
     return entry.folder, entry.files[0]
 
 
 def facts_of(entry: Entry, root: str = "") -> str:
-    """With its sub-folder, if it lies below `root`."""
+    """Return one line with an entry's sol, camera and type, after its sub-folder if it lies below `root`."""
     below = entry.folder.removeprefix(root).strip("/\\") if root else ""
     camera = f"{entry.instrument} {entry.filter}".strip()
-    return " · ".join(
-        filter(
-            None, (below and f"{below}/", "" if entry.sol is None else f"Sol {entry.sol}", camera, entry.type)
-        )
-    )
+    folder = f"{below}/" if below else ""
+    sol = "" if entry.sol is None else f"Sol {entry.sol}"
+    return " · ".join(filter(None, (folder, sol, camera, entry.type)))

@@ -1,4 +1,4 @@
-"""A folder's products, as they are found and as more arrive."""
+"""This module holds the panel that lists a folder's products."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
@@ -45,10 +45,12 @@ KEPT = ("zoom", "stretch", "recipe")
 
 
 def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
-    """All the entries so far, and whether that is all. Batches grow, so the work of showing them stays
-    linear.
+    """Yield all the entries so far, and whether the scan is complete.
+
+    Batches grow, so the work of showing them stays linear.
     """
-    entries, started = list[Entry](), monotonic()
+    entries = list[Entry]()
+    started = monotonic()
     due = started + _FIRST_BATCH_SECONDS
     for entry in scan:
         entries.append(entry)
@@ -59,6 +61,8 @@ def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]
 
 
 class FilesPanel(QWidget):
+    """The `FilesPanel` lists a folder's products, as they are found and as more arrive."""
+
     stepped = Signal()
     open_wanted = Signal()
     listed = Signal()  # there are rows, and none has been chosen yet
@@ -66,7 +70,8 @@ class FilesPanel(QWidget):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, self._store = settings, CatalogCache()
+        self._settings = settings
+        self._store = CatalogCache()
         self._scan: FolderScan | ServerScan | None = None
         self._scanning = LatestJob(self, Priority.BACKGROUND)
         self._watching = LatestJob(self, Priority.BACKGROUND)
@@ -74,9 +79,9 @@ class FilesPanel(QWidget):
         self.entries: list[Entry] = []
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))
+        grouping = settings.get("group_by", "observation")
         self.arrangement = ListingOptions(
-            group_by=grouping if (grouping := settings.get("group_by", "observation")) in GROUPINGS else "",
-            keywords=keywords,
+            group_by=grouping if grouping in GROUPINGS else "", keywords=keywords
         )
         self.grid = FilesGrid(Thumbnails(self, self._store))
         self.grid.is_sheet = settings.get("contact_sheet", False)
@@ -126,18 +131,19 @@ class FilesPanel(QWidget):
         return self._scan.folder if self._scan else None
 
     def keeps(self, what: str) -> bool:
+        """Return whether `what`, one of `KEPT`, carries over from one product to the next."""
         return self._settings.get(f"keep_{what}", False)
 
     def show_folder(self, folder: Location) -> None:
-        self.entries, self.is_complete = [], False
+        self.entries = []
+        self.is_complete = False
         self._arranging.cancel()
         self.grid.files.keywords = Keywords()
         self.grid.files.root = str(folder if isinstance(folder, Link) else folder.absolute())
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        self._scan = scan = (
-            ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._store)
-        )
+        scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._store)
+        self._scan = scan
         self._watching.cancel()
         self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
         self.clock.start()
@@ -152,8 +158,9 @@ class FilesPanel(QWidget):
         self.failed.emit(problem)
 
     def _watch(self) -> None:
-        """Polling also sees network drives, which send no word of changes."""
-        if not isinstance(old := self._scan, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
+        """Scan the folder again if it has changed. Polling also sees network drives, which send no events."""
+        old = self._scan
+        if not isinstance(old, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
             return
         scan = FolderScan(old.folder, self._store)
 
@@ -165,7 +172,9 @@ class FilesPanel(QWidget):
         self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
 
     def arrange_as(self, how: ListingOptions) -> None:
-        columns, header = (*USUAL_COLUMNS, *how.keywords), self.grid.horizontalHeader()
+        """Arrange the list by these options, and show them in the filter box and the header."""
+        columns = (*USUAL_COLUMNS, *how.keywords)
+        header = self.grid.horizontalHeader()
         order = Qt.SortOrder.DescendingOrder if how.is_descending else Qt.SortOrder.AscendingOrder
         with signals_blocked(self.filter, header):
             self.filter.setText(how.query)
@@ -173,10 +182,12 @@ class FilesPanel(QWidget):
         self.rearrange(**asdict(how))
 
     def rearrange(self, **changes: Any) -> None:
+        """Change some fields of the `ListingOptions`, and arrange the entries again in the background."""
         self.arrangement = how = replace(self.arrangement, **changes)
         self._settings.set("columns", list(how.keywords))
         self._settings.set("group_by", how.group_by)
-        entries, keywords = self.entries, self.grid.files.keywords
+        entries = self.entries
+        keywords = self.grid.files.keywords
         self._arranging.run(
             lambda: arrange(entries, how, keywords),
             partial(self._show, how),
@@ -186,15 +197,18 @@ class FilesPanel(QWidget):
 
     def _show(self, how: ListingOptions, groups: Groups) -> None:
         self.grid.show_groups(groups, (*USUAL_COLUMNS, *how.keywords))
-        shown, problems = len(self.grid.files.entries), sum(bool(entry.problem) for entry in self.entries)
-        text = (
-            (f"{shown:,} of " if how.query else "")
-            + format_count(len(self.entries), "product")
-            + (f", {problems:,} unreadable" if problems else "")
-        )
-        self.count.setText(
-            f"{text} in {self.folder.name if self.folder else ''}" if self.is_complete else f"{text} so far…"
-        )
+        shown = len(self.grid.files.entries)
+        problems = sum(bool(entry.problem) for entry in self.entries)
+        text = format_count(len(self.entries), "product")
+        if how.query:
+            text = f"{shown:,} of {text}"
+        if problems:
+            text += f", {problems:,} unreadable"
+        if self.is_complete:
+            text += f" in {self.folder.name if self.folder else ''}"
+        else:
+            text += " so far…"
+        self.count.setText(text)
         if shown and not self.grid.currentIndex().isValid():
             self.listed.emit()
 
@@ -204,7 +218,8 @@ class FilesPanel(QWidget):
         self.grid.show_groups(self.grid.files.groups, self.grid.files.columns)
 
     def _fill_menu(self) -> None:
-        menu, how = self.menu, self.arrangement
+        menu = self.menu
+        how = self.arrangement
         for child in menu.findChildren(QMenu):
             child.deleteLater()
         menu.clear()
@@ -216,14 +231,8 @@ class FilesPanel(QWidget):
             group = QActionGroup(submenu)
             for choice in choices:
                 text = no_mnemonic(choice.capitalize() if choice.islower() else choice) or "Nothing"
-                group.addAction(
-                    _tick(
-                        submenu,
-                        text,
-                        getattr(how, field) == choice,
-                        partial(self.rearrange, **{field: choice}),
-                    )
-                )
+                choose = partial(self.rearrange, **{field: choice})
+                group.addAction(_tick(submenu, text, getattr(how, field) == choice, choose))
         _tick(
             menu,
             "&Descending",

@@ -1,4 +1,4 @@
-"""Thumbnails for the rows in view, made one at a time in the background."""
+"""This module supplies the thumbnails of the rows in view."""
 
 from collections import OrderedDict
 from functools import partial
@@ -17,6 +17,8 @@ _KEPT = 600
 
 
 class Thumbnails(QObject):
+    """A `Thumbnails` object makes thumbnails one at a time in the background, and keeps an LRU cache."""
+
     arrived = Signal(object)
 
     def __init__(self, parent: QObject, store: CatalogCache) -> None:
@@ -29,10 +31,14 @@ class Thumbnails(QObject):
         self._current: Entry | None = None
 
     def forget_wishes(self) -> None:
-        """Each repaint asks again for what it shows, so rows that scrolled away are dropped."""
+        """Drop the pending requests.
+
+        Each repaint asks again for what it shows, so only rows that scrolled away are lost.
+        """
         self._wanted = {}
 
     def picture(self, entry: Entry) -> QImage | None:
+        """Return an entry's thumbnail if it is ready; otherwise request it and return None."""
         if entry in self._pictures:
             self._pictures.move_to_end(entry)
             return self._pictures[entry]
@@ -57,7 +63,8 @@ class Thumbnails(QObject):
         self._adopt(entry, made)
 
     def _adopt(self, entry: Entry, picture: QImage) -> None:
-        self._pictures[entry], self._current = picture, None
+        self._pictures[entry] = picture
+        self._current = None
         self._wanted.pop(entry, None)
         if len(self._pictures) > _KEPT:
             self._pictures.popitem(last=False)

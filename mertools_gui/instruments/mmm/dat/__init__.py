@@ -1,1 +1,1 @@
-"""The cameras' own files: the mini-header, and raw, lossless and JPEG pixels."""
+"""This package reads the cameras' own .DAT files: the mini-header, and raw, lossless and JPEG pixels."""

@@ -1,4 +1,4 @@
-"""How a .DAT's pixels are encoded. The reader and the steps both go by this one decision."""
+"""This module decides how a .DAT's pixels are encoded. The reader and the steps both go by this decision."""
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
@@ -11,8 +11,10 @@ _SPARE_BYTES = 128
 
 def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> Encoding:
     """Return the encoding that the mini-header says, unless the data show otherwise."""
-    first_bytes, stated = file.read(mini_header.SIZE, 4), header.encoding
-    held, pixels = file.size - mini_header.SIZE, header.height * header.width
+    first_bytes = file.read(mini_header.SIZE, 4)
+    stated = header.encoding
+    held = file.size - mini_header.SIZE
+    pixels = header.height * header.width
     fitting = [
         kind
         for kind, size in ((Encoding.RAW_8, 1), (Encoding.RAW_16, 2))
@@ -20,7 +22,8 @@ def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> Encodin
     ]
     if header.thumbnail:
         # Its size is rounded in the header, and it is never sent in 16 bits.
-        fitting, stated = [], Encoding.RAW_8 if stated == Encoding.RAW_16 else stated
+        fitting = []
+        stated = Encoding.RAW_8 if stated == Encoding.RAW_16 else stated
     if stated in fitting:
         # Raw pixels can begin with any bytes, a marker's too.
         return stated

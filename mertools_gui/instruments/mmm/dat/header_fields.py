@@ -1,4 +1,4 @@
-"""Each field of the mini-header, in words."""
+"""This module puts each field of the mini-header into words."""
 
 from datetime import datetime, timedelta
 
@@ -38,22 +38,30 @@ _TITLES = {
 
 
 def describe_mini_header(data: bytes, header: MiniHeader, camera: MmmCamera | None) -> Header:
+    """Return the mini-header's fields, each with its bytes, value and meaning."""
     meanings = _meanings(header, camera)
     fields = []
     for name, raw in raw_fields(data).items():
-        value, (first, width) = getattr(header, name), BITS[name]
+        value = getattr(header, name)
+        (first, width) = BITS[name]
         if value is None and name != "exposure_ms":
             continue
-        shown = (
-            f"0x{raw:08X}" if name.startswith("magic") else str(value if name.endswith("position") else raw)
-        )
+        if name.startswith("magic"):
+            shown = f"0x{raw:08X}"
+        elif name.endswith("position"):
+            shown = str(value)
+        else:
+            shown = str(raw)
         title = _TITLES.get(name, name.replace("_", " ").capitalize())
         meaning = meanings.get(name) or ("On" if value else "Off")
-        fields.append(HeaderField(title, first // 8, (first + width + 7) // 8 - first // 8, shown, meaning))
+        first_byte = first // 8
+        byte_count = (first + width + 7) // 8 - first_byte
+        fields.append(HeaderField(title, first_byte, byte_count, shown, meaning))
     return Header("Mini-header", data, 0, tuple(fields))
 
 
 def describe_filter(number: int, camera: MmmCamera | None) -> str:
+    """Return the name and wavelength of a filter position, or why it has none."""
     if camera is None or camera.eye is None:
         return "No filter wheel" if camera else f"Filter {number}"
     if number >= len(camera.wavelengths):
@@ -63,7 +71,9 @@ def describe_filter(number: int, camera: MmmCamera | None) -> str:
 
 
 def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
-    rate, owner = header.readout_rate_mhz, find_camera(header.serial_number)
+    """Return the meaning of each field by its name, except for the plain on/off flags."""
+    rate = header.readout_rate_mhz
+    owner = find_camera(header.serial_number)
     readout = f"Sensor read at {rate:g} MHz" if rate else "Not a valid readout rate"
     of_thumbnail = ", rounded down to 8" if header.thumbnail else ""
     compression = {
@@ -72,7 +82,12 @@ def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
         Encoding.RAW_16: "Not compressed",
     }.get(header.encoding)
     jpeg_modes = {0: "Grey JPEG", 1: "JPEG 4:2:2", 2: "JPEG 4:4:4"}
-    sixteen_bit = header.companding == SIXTEEN_BIT
+    exposure = "As in the previous image" if header.exposure_ms is None else f"{header.exposure_ms:g} ms"
+    is_relative_focus = header.autofocus_position == 0x7FFF
+    if header.companding == SIXTEEN_BIT:
+        companding = "None: 12 bits kept in 16"
+    else:
+        companding = f"Table {header.companding}: {describe_table(header.companding)}"
     return {
         "thumbnail": "A thumbnail" if header.thumbnail else "Not a thumbnail",
         "product_id": "The camera's number for this image",
@@ -84,16 +99,12 @@ def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
         "clock_divider1": readout,
         "clock_divider2": readout,
         "filter": describe_filter(header.filter, camera),
-        "exposure_ms": "As in the previous image"
-        if header.exposure_ms is None
-        else f"{header.exposure_ms:g} ms",
+        "exposure_ms": exposure,
         "first_sample": f"Starts at sensor sample {header.first_sample}",
         "first_line": f"Starts at sensor line {header.first_line}",
         "width": f"{header.width} samples{of_thumbnail}",
         "height": f"{header.height} lines{of_thumbnail}",
-        "autofocus_position": "Around the current position"
-        if header.autofocus_position == 0x7FFF
-        else "First motor count",
+        "autofocus_position": "Around the current position" if is_relative_focus else "First motor count",
         "autofocus_step_size": "Motor counts a step",
         "autofocus_steps": "Positions tried" if header.autofocus_steps else "No autofocus",
         "autofocus_zstack": "Each focus step kept" if header.autofocus_zstack else "Focus steps not kept",
@@ -105,9 +116,7 @@ def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
         "stack_depth": "Images merged",
         "color_mode": compression or jpeg_modes.get(header.color_mode, "Not a JPEG mode"),
         "quality": compression or f"JPEG quality {header.quality} of 100",
-        "companding": "None: 12 bits kept in 16"
-        if sixteen_bit
-        else f"Table {header.companding}: {describe_table(header.companding)}",
+        "companding": companding,
         "serial_number": owner.name if owner else "Not a flight camera's electronics",
         "focus_position": "Motor counts",
         "zoom_position": "Unused",

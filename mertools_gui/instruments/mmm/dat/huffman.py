@@ -1,4 +1,7 @@
-"""The Huffman code of the cameras' lossless compression. It is complete but not canonical."""
+"""This module holds the Huffman code of the cameras' lossless compression.
+
+It is complete but not canonical.
+"""
 
 from functools import cache
 
@@ -27,7 +30,7 @@ cf17 cf18 cf19 cf1a 709b 679d 679c 404d 384e 33cf 33cd 2027 2020 1c24 1513 1511 
 
 @cache
 def codes() -> tuple[Array, Array]:
-    """The bits and the length of each symbol's code."""
+    """Return the bits and the length of the code of each of the 256 symbols."""
     marked = np.array([int(word, 16) for word in _MARKED_CODES.split()])
     lengths = np.log2(marked).astype(np.int64)
     return marked - (1 << lengths), lengths
@@ -35,9 +38,11 @@ def codes() -> tuple[Array, Array]:
 
 @cache
 def lookup_tables() -> tuple[Array, Array]:
-    """For every run of 15 bits: the symbol whose code begins it, and that code's length."""
-    symbols, lengths = np.zeros(1 << LONGEST_CODE, np.uint8), np.zeros(1 << LONGEST_CODE, np.uint8)
+    """Return, for every run of 15 bits, the symbol whose code begins it and that code's length."""
+    symbols = np.zeros(1 << LONGEST_CODE, np.uint8)
+    lengths = np.zeros(1 << LONGEST_CODE, np.uint8)
     for symbol, (bits, length) in enumerate(zip(*codes(), strict=True)):
         runs = slice(bits << LONGEST_CODE - length, bits + 1 << LONGEST_CODE - length)
-        symbols[runs], lengths[runs] = symbol, length
+        symbols[runs] = symbol
+        lengths[runs] = length
     return symbols, lengths

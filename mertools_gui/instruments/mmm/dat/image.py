@@ -1,4 +1,4 @@
-"""The pixels of a .DAT file, in any of its encodings. What survives of a damaged file is kept."""
+"""This module reads the pixels of a .DAT file, in any encoding. What survives of a damaged file is kept."""
 
 from abc import abstractmethod
 from collections import Counter
@@ -26,6 +26,8 @@ Frame = tuple[Array, Array | None]  # (band, line, sample) pixels, and a (line, 
 
 
 class DatImage(Image):
+    """A `DatImage` decodes the frames of a .DAT file on demand, and caches them."""
+
     def __init__(
         self, file: DataFile, shape: tuple[int, int, int], dtype: str, notes: Notes, frames: int = 1
     ) -> None:
@@ -37,13 +39,16 @@ class DatImage(Image):
             band_names=RGB_BANDS,
             path=file.path,
         )
-        self._file, self._notes = file, notes
+        self._file = file
+        self._notes = notes
         self._cache = DecodeCache()
 
     @abstractmethod
     def _decode(self, frame: int) -> Frame: ...
 
     def _frame(self, frame: int) -> Frame:
+        """Return a 0-based frame, decoding it and noting any missing lines if it is not cached."""
+
         def decode() -> Frame:
             pixels, missing = self._decode(frame)
             if missing is not None:
@@ -54,7 +59,11 @@ class DatImage(Image):
                 self._notes.add(TruncationNote(f"{self._file.path.name} is cut short or damaged: {loss}."))
             return pixels, missing
 
-        return self._cache.fetch(frame, decode, lambda made: made[0].nbytes * (1 if made[1] is None else 2))
+        def cost(decoded: Frame) -> int:
+            pixels, missing = decoded
+            return pixels.nbytes * (1 if missing is None else 2)
+
+        return self._cache.fetch(frame, decode, cost)
 
     def _read(self, request: ReadRequest) -> Array:
         return slice_array(self._frame(request.frame)[0], request)
@@ -65,6 +74,8 @@ class DatImage(Image):
 
 
 class RawImage(DatImage):
+    """A `RawImage` holds uncompressed 8-bit or big-endian 16-bit pixels."""
+
     def __init__(self, file: DataFile, size: tuple[int, int], dtype: str, notes: Notes) -> None:
         super().__init__(file, (1, *size), dtype, notes)
         self._bytes = size[0] * size[1] * self.dtype.itemsize
@@ -75,9 +86,8 @@ class RawImage(DatImage):
 
     def _decode(self, frame: int) -> Frame:
         data = self._file.read(mini_header.SIZE, self._bytes)
-        pixels = np.frombuffer(data.ljust(self._bytes, b"\0"), self.dtype.newbyteorder(">")).astype(
-            self.dtype
-        )
+        big_endian = self.dtype.newbyteorder(">")
+        pixels = np.frombuffer(data.ljust(self._bytes, b"\0"), big_endian).astype(self.dtype)
         missing = None
         if len(data) < self._bytes:
             missing = (np.arange(pixels.size) >= len(data) // self.dtype.itemsize).reshape(self.shape[1:])
@@ -85,6 +95,8 @@ class RawImage(DatImage):
 
 
 class LosslessImage(DatImage):
+    """A `LosslessImage` holds pixels in the cameras' lossless compression."""
+
     def __init__(self, file: DataFile, size: tuple[int, int], notes: Notes) -> None:
         super().__init__(file, (1, *size), "u1", notes)
         if self._payload().count(lossless.SYNC) != lossless.segment_count(size[0]):
@@ -103,6 +115,8 @@ class LosslessImage(DatImage):
 
 
 class JpegImage(DatImage):
+    """A `JpegImage` holds one JPEG still, or the JPEG frames of a video."""
+
     def __init__(self, file: DataFile, notes: Notes, is_video: bool) -> None:
         found = jpeg.find_frames(file.read(mini_header.SIZE, _LARGEST_PAYLOAD), _MOST_FRAMES)
         shapes = Counter(frame.shape for frame in found if frame.shape)
@@ -143,6 +157,7 @@ def open_dat_image(
     is_video: bool,
     notes: Notes,
 ) -> DatImage:
+    """Return the image of a .DAT file. `label_size` is the label's (lines, samples), if it gives them."""
     if file.size <= mini_header.SIZE:
         raise Refusal(f"{file.path.name} ends with its mini-header; download it again")
     size = header.height, header.width
@@ -165,7 +180,10 @@ def open_dat_image(
 def _raw_thumbnail_size(
     file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, notes: Notes
 ) -> tuple[int, int]:
-    """The header rounds a raw thumbnail's size down to a multiple of 8."""
+    """Return a raw thumbnail's (lines, samples), from the label or else from the data.
+
+    The mini-header rounds both down to a multiple of 8.
+    """
     held = file.size - mini_header.SIZE
     most = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
     # A side under 8 pixels is written as 0, which elsewhere means the whole sensor.
@@ -186,10 +204,10 @@ def _raw_thumbnail_size(
     pixels = np.frombuffer(file.read(mini_header.SIZE, most[0] * most[1]), np.uint8).astype(int)
 
     def roughness(size: tuple[int, int]) -> tuple[float, int]:
-        """At the true width, each line resembles the one above it."""
-        return float(np.abs(pixels[size[1] :] - pixels[: -size[1]]).sum()) / max(
-            len(pixels) - size[1], 1
-        ), -size[0]
+        """Rank a size by the mean difference between lines, which is least at the true width."""
+        height, width = size
+        total = float(np.abs(pixels[width:] - pixels[:-width]).sum())
+        return total / max(len(pixels) - width, 1), -height
 
     lines, samples = min(fitting or sizes, key=roughness)
     notes.add(

@@ -1,4 +1,4 @@
-"""The cameras' lossless compression.
+"""This module decodes and encodes the cameras' lossless compression.
 
 Each strip of 8 lines is 4 segments, one for each Bayer position. A segment is a sync word, then
 2 × width Huffman codes, then zeros to a 32-bit boundary. Each code is the difference from the
@@ -21,20 +21,25 @@ _CODES_PER_FETCH = 3
 
 @dataclass(frozen=True)
 class DecodedFrame:
+    """A `DecodedFrame` holds a frame's pixels, and a mask of any that were lost."""
+
     pixels: Array  # (line, sample); zero where missing
     missing: Array | None
     placement_is_estimated: bool = False
 
 
 def segment_count(height: int) -> int:
+    """Return the number of segments in an image of `height` lines."""
     return 4 * -(-height // 8)
 
 
 def longest_payload(height: int, width: int) -> int:
+    """Return an upper bound on the compressed size of an image, in bytes."""
     return segment_count(height) * (8 + width * 4)
 
 
 def decode_lossless(payload: bytes, height: int, width: int) -> DecodedFrame:
+    """Decode a frame of `height` lines and `width` samples, keeping each segment that is whole."""
     expected = segment_count(height)
     # The sync word is also a legal run of codes, so these are only candidates.
     starts = _find_syncs(payload, most=8 * expected + 64)
@@ -51,13 +56,16 @@ def decode_lossless(payload: bytes, height: int, width: int) -> DecodedFrame:
     slots, chosen = np.array([pair for pair in kept if pair[0] < expected], np.intp).reshape(-1, 2).T
     if np.array_equal(chosen, np.arange(expected)):
         return DecodedFrame(_interleave(values[:expected], width)[:height], None)
-    segments, lost = np.zeros((expected, 2 * width), np.uint8), np.ones((expected, 2 * width), bool)
-    segments[slots], lost[slots] = values[chosen], False
+    segments = np.zeros((expected, 2 * width), np.uint8)
+    lost = np.ones((expected, 2 * width), bool)
+    segments[slots] = values[chosen]
+    lost[slots] = False
     missing = _interleave(lost, width)[:height] if lost.any() else None
     return DecodedFrame(_interleave(segments, width)[:height], missing, is_estimated)
 
 
 def _find_syncs(payload: bytes, most: int) -> Array:
+    """Return the byte offsets of the first `most` sync words."""
     starts: list[int] = []
     at = payload.find(SYNC)
     while at >= 0 and len(starts) < most:
@@ -67,7 +75,7 @@ def _find_syncs(payload: bytes, most: int) -> Array:
 
 
 def _decode_segments(payload: bytes, starts: Array, count: int) -> tuple[Array, Array]:
-    """`count` values from each start, and the bit at which each segment's codes end."""
+    """Return the values from each byte offset, as (segment, count), and the bit at which each one ends."""
     symbols, lengths = lookup_tables()
     lengths = lengths.astype(np.uint64)
     padded = payload + bytes(2 * count + 16)
@@ -98,7 +106,7 @@ def _decode_segments(payload: bytes, starts: Array, count: int) -> tuple[Array, 
 def _unbroken_runs(
     payload: bytes, starts: list[int], ends: list[int], end_bits: list[int]
 ) -> list[list[int]]:
-    """Runs of whole segments, each of which ends where the next begins. Damage lies between the runs."""
+    """Return runs of whole segments, each of which ends where the next begins. Damage lies between runs."""
     at_offset = {start: index for index, start in enumerate(starts)}
     runs: list[list[int]] = []
     reached = -1
@@ -121,27 +129,29 @@ def _unbroken_runs(
 
 
 def _is_tail(following: bytes) -> bool:
+    """Return whether the bytes after a segment are nothing, the start of a sync word, or padding."""
     return SYNC.startswith(following) or len(set(following)) == 1
 
 
 def _place_runs(
     runs: list[list[int]], starts: Array, ends: Array, values: Array, expected: int, size: int
 ) -> tuple[list[int], bool]:
-    """The number of each run's first segment, and whether any of them had to be estimated."""
+    """Return the number of each run's first segment, and whether any of them had to be estimated."""
     if not runs or (len(runs) == 1 and starts[runs[0][0]] == 0):
         return [0] * len(runs), False
     whole = [index for run in runs for index in run]
     typical = float(np.mean(ends[whole] - starts[whole]))
-    edges = [(0, int(starts[runs[0][0]]))] + [
-        (int(ends[a[-1]]), int(starts[b[0]])) for a, b in pairwise(runs)
-    ]
-    # A gap held at least one segment, and at least as many as it has sync words left.
-    gaps = [
-        max(1, round((stop - start) / typical), int(np.sum((starts >= start) & (starts < stop))))
-        if stop > start
-        else 0
-        for start, stop in edges
-    ]
+    edges = [(0, int(starts[runs[0][0]]))]
+    for before, after in pairwise(runs):
+        edges.append((int(ends[before[-1]]), int(starts[after[0]])))
+    gaps = []
+    for start, stop in edges:
+        if stop > start:
+            # A gap held at least one segment, and at least as many as it has sync words left.
+            syncs_left = int(np.sum((starts >= start) & (starts < stop)))
+            gaps.append(max(1, round((stop - start) / typical), syncs_left))
+        else:
+            gaps.append(0)
     lost = expected - len(whole)
     # The stump of another segment shows that the file was cut, however little of that is left.
     ends_cleanly = size - ends[whole[-1]] < typical / 4 and starts[-1] < ends[whole[-1]]
@@ -165,18 +175,18 @@ def _place_runs(
 
 
 def _colour_shift(before: Array, before_end: int, after: Array, place: int) -> int:
-    """How many more segments must have been lost for the Bayer colours to line up across a gap."""
+    """Return how many more segments must have been lost for the Bayer colours to line up across a gap."""
     if len(before) < 4 or len(after) < 4:
         return 0
     by_colour = np.roll(before.astype(float), before_end % 4, axis=0)
-    return int(
-        np.argmin(
-            [np.abs(np.roll(after, (place + shift) % 4, axis=0) - by_colour).mean() for shift in range(4)]
-        )
-    )
+    mismatches = [
+        np.abs(np.roll(after, (place + shift) % 4, axis=0) - by_colour).mean() for shift in range(4)
+    ]
+    return int(np.argmin(mismatches))
 
 
 def _interleave(segments: Array, width: int) -> Array:
+    """Return the (line, sample) array that the segments make, four Bayer positions to a strip."""
     strips = len(segments) // 4
     lines = np.empty((strips, 8, width), segments.dtype)
     for position, (row, column) in enumerate(np.ndindex(2, 2)):
@@ -185,10 +195,11 @@ def _interleave(segments: Array, width: int) -> Array:
 
 
 def encode_lossless(pixels: Array) -> bytes:
-    """The inverse of `decode_lossless`, for synthetic samples."""
+    """Compress (line, sample) 8-bit pixels, for synthetic samples. It is the inverse of `decode_lossless`."""
     bits, lengths = codes()
     places = np.arange(LONGEST_CODE - 1, -1, -1)
-    code_bits, is_used = (bits[:, None] >> places & 1).astype(np.uint8), places < lengths[:, None]
+    code_bits = (bits[:, None] >> places & 1).astype(np.uint8)
+    is_used = places < lengths[:, None]
     segments = []
     for top in range(0, len(pixels), 8):
         for row, column in np.ndindex(2, 2):

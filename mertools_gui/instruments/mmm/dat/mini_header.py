@@ -1,4 +1,4 @@
-"""The 64-byte header that opens every .DAT file."""
+"""This module parses the 64-byte header that opens every .DAT file."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -68,7 +68,7 @@ _READOUT_RATES = {(0, 0, 0): 20.0, (1, 0, 0): 5.0, (1, 0, 10): 3.33, (1, 0, 15):
 
 
 class Encoding(StrEnum):
-    """How a .DAT file holds its pixels."""
+    """An `Encoding` says how a .DAT file holds its pixels."""
 
     JPEG = "jpeg"
     LOSSLESS = "lossless"
@@ -82,7 +82,10 @@ class Encoding(StrEnum):
 
 @dataclass(frozen=True)
 class MiniHeader:
-    """Focus merges reuse bytes 24–31: they have the stack_ fields, and other products the auto ones."""
+    """A `MiniHeader` holds the decoded fields of a .DAT file's header.
+
+    Focus merges reuse bytes 24–31: they have the `stack_` fields, and other products the `auto` ones.
+    """
 
     thumbnail: bool
     product_id: int
@@ -148,11 +151,15 @@ class MiniHeader:
 
 
 def has_mini_header(data: bytes) -> bool:
-    """One of the two magic words is enough, since the other may be damaged."""
+    """Return whether the data begin with a mini-header.
+
+    One of the two magic words is enough, since the other may be damaged.
+    """
     return data[4:8] == MAGIC0.to_bytes(4) or data[60:64] == MAGIC1.to_bytes(4)
 
 
 def raw_fields(data: bytes) -> dict[str, int]:
+    """Return each field of the mini-header as the unsigned integer that is stored."""
     whole = int.from_bytes(data[:SIZE])
     return {
         name: whole >> 8 * SIZE - first - width & (1 << width) - 1 for name, (first, width) in BITS.items()
@@ -160,7 +167,10 @@ def raw_fields(data: bytes) -> dict[str, int]:
 
 
 def pack_fields(**fields: int) -> bytes:
-    """The inverse of `raw_fields`, with zeros for what is not given."""
+    """Return the mini-header of these raw fields, as the inverse of `raw_fields`.
+
+    The magic words are filled in, and any other field that is not given is zero.
+    """
     whole = 0
     for name, value in {"magic0": MAGIC0, "magic1": MAGIC1, **fields}.items():
         first, width = BITS[name]
@@ -169,6 +179,7 @@ def pack_fields(**fields: int) -> bytes:
 
 
 def parse_mini_header(data: bytes, is_stack: bool = False) -> MiniHeader:
+    """Decode a mini-header. `is_stack` says that it belongs to a focus merge or a range map."""
     raw = raw_fields(data)
     values: dict[str, Any] = {
         name: bool(value) if BITS[name][1] == 1 else value for name, value in raw.items()

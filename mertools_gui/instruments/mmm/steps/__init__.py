@@ -1,1 +1,1 @@
-"""The calibration steps of the cameras (specification, section 5.1)."""
+"""This package holds the calibration steps of the cameras (specification, section 5.1)."""

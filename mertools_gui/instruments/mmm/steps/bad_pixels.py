@@ -1,4 +1,4 @@
-"""Replacing hot and cold pixels, each judged among its neighbours of the same Bayer colour."""
+"""This step replaces hot and cold pixels, each judged among its neighbours of the same Bayer colour."""
 
 import numpy as np
 
@@ -22,13 +22,16 @@ _MAD_TO_SIGMA = 1.4826
 
 
 def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) -> ImageResult:
+    """Replace each outlying pixel by the median of its neighbours.
+
+    An outlier lies more than `threshold` standard deviations outside their range.
+    """
     require_sensor_grid(result)
     values = result.data.copy()
-    planes = (
-        [values[0, row::2, column::2] for row, column in BAYER.values()]
-        if is_mosaic(product, result)
-        else list(values)
-    )
+    if is_mosaic(product, result):
+        planes = [values[0, row::2, column::2] for row, column in BAYER.values()]
+    else:
+        planes = list(values)
     least_noise = one_dn(result)
     replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, least_noise), planes))
     remark = f"{format_count(replaced, 'pixel')} replaced by the median of their neighbours"
@@ -37,7 +40,7 @@ def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) ->
 
 
 def _mend(plane: Array, threshold: float, least_noise: float) -> int:
-    """Replace, in place, each pixel that lies far outside the range of its eight neighbours."""
+    """Replace, in place, each pixel far outside the range of its eight neighbours, and return how many."""
     lines, samples = plane.shape
     if min(lines, samples) < 3:
         return 0
@@ -50,11 +53,13 @@ def _mend(plane: Array, threshold: float, least_noise: float) -> int:
     steps = np.abs(np.diff(plane[::3], axis=1))
     steps = steps[np.isfinite(steps)]
     # Values are whole DN, so the noise is never taken as less than one.
-    noise = max(least_noise, _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0)
+    estimate = _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0
+    noise = max(least_noise, estimate)
     # Eight samples span about three standard deviations, so texture raises the bar where it is rough.
     spread = np.fmax((high - low) / 3, noise)
     bad = np.nonzero(np.fmax(plane - high, low - plane) > threshold * spread)
-    plane[bad] = np.nanmedian([neighbour[bad] for neighbour in neighbours], axis=0) if len(bad[0]) else 0
+    if len(bad[0]):
+        plane[bad] = np.nanmedian([neighbour[bad] for neighbour in neighbours], axis=0)
     return len(bad[0])
 
 

@@ -1,4 +1,4 @@
-"""Interpolating a Bayer mosaic to three bands.
+"""This module interpolates a Bayer mosaic to three bands.
 
 Each method works on the four half-size planes, in strips small enough to stay in the processor's
 cache. `offsets` says where red, the two greens and blue first occur. Edges are mirrored.
@@ -18,7 +18,7 @@ _STRIP = 128
 
 
 def _malvar_at_colour(near: Near) -> tuple[Array, Array]:
-    """Green and the opposite colour at a red or blue pixel (appendix D)."""
+    """Return green and the opposite colour at a red or blue pixel (appendix D)."""
     # How far the pixel stands above its own colour's neighbours, which corrects the bilinear value.
     detail = near(-2, 0) + near(2, 0)
     detail += near(0, -2)
@@ -34,11 +34,12 @@ def _malvar_at_colour(near: Near) -> tuple[Array, Array]:
 
 
 def _malvar_at_green(near: Near) -> tuple[Array, Array]:
-    """The colour of the row and the colour of the column at a green pixel."""
+    """Return the colour of the row and the colour of the column at a green pixel."""
     shared = _diagonals(near)
     shared *= -0.125
     shared += 0.625 * near(0, 0)
-    far_across, far_down = near(0, -2) + near(0, 2), near(-2, 0) + near(2, 0)
+    far_across = near(0, -2) + near(0, 2)
+    far_down = near(-2, 0) + near(2, 0)
     far_across *= 0.0625
     far_down *= 0.0625
     of_row, of_column = _bilinear_at_green(near)
@@ -51,6 +52,7 @@ def _malvar_at_green(near: Near) -> tuple[Array, Array]:
 
 
 def _diagonals(near: Near) -> Array:
+    """Return the sum of the four diagonal neighbours."""
     total = near(-1, -1) + near(-1, 1)
     total += near(1, -1)
     total += near(1, 1)
@@ -58,7 +60,8 @@ def _diagonals(near: Near) -> Array:
 
 
 def _bilinear_at_colour(near: Near) -> tuple[Array, Array]:
-    green, opposite = near(-1, 0) + near(1, 0), _diagonals(near)
+    green = near(-1, 0) + near(1, 0)
+    opposite = _diagonals(near)
     green += near(0, -1)
     green += near(0, 1)
     green *= 0.25
@@ -67,7 +70,8 @@ def _bilinear_at_colour(near: Near) -> tuple[Array, Array]:
 
 
 def _bilinear_at_green(near: Near) -> tuple[Array, Array]:
-    of_row, of_column = near(0, -1) + near(0, 1), near(-1, 0) + near(1, 0)
+    of_row = near(0, -1) + near(0, 1)
+    of_column = near(-1, 0) + near(1, 0)
     of_row *= 0.5
     of_column *= 0.5
     return of_row, of_column
@@ -79,6 +83,7 @@ def _interpolate(
     at_colour: Callable[[Near], tuple[Array, Array]],
     at_green: Callable[[Near], tuple[Array, Array]],
 ) -> Array:
+    """Demosaic by one rule for the red and blue pixels and another for the green ones."""
     lines, samples = mosaic.shape
     out = np.empty((3, lines + lines % 2, samples + samples % 2), np.float32)
     rows = np.pad(np.arange(lines), (2, 4 + lines % 2), mode="reflect")
@@ -106,14 +111,16 @@ def _interpolate(
 
 
 def malvar(mosaic: Array, offsets: Offsets) -> Array:
+    """Demosaic a (line, sample) array to (3, line, sample) by the Malvar-He-Cutler method."""
     return _interpolate(mosaic, offsets, _malvar_at_colour, _malvar_at_green)
 
 
 def bilinear(mosaic: Array, offsets: Offsets) -> Array:
+    """Demosaic a (line, sample) array to (3, line, sample) by bilinear interpolation."""
     return _interpolate(mosaic, offsets, _bilinear_at_colour, _bilinear_at_green)
 
 
 def split_bayer_planes(mosaic: Array, offsets: Offsets) -> Array:
-    """The four planes, at half size."""
+    """Return the four Bayer planes of a mosaic, as (4, lines // 2, samples // 2)."""
     lines, samples = mosaic.shape[0] // 2, mosaic.shape[1] // 2
     return np.stack([mosaic[row::2, column::2][:lines, :samples] for row, column in offsets])

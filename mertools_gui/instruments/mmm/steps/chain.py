@@ -1,4 +1,4 @@
-"""The camera steps in order, and those that make the best first picture."""
+"""This module puts the camera steps in order, and picks those that make the best first picture."""
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.bad_pixels import BAD_PIXELS
@@ -20,11 +20,14 @@ _SCREEN_GAMMA = 2.2
 
 
 def camera_calibration(acquisition: Acquisition, shape: tuple[int, int, int], is_scaled: bool) -> Calibration:
+    """Return the camera steps, with the default recipe for an image of this (band, line, sample) shape."""
     is_colour = shape[0] == 3 or (acquisition.is_mosaic and acquisition.passed_colour == "all")
     preferred: list[StepLike] = []
     if not acquisition.is_rdr and (is_colour or acquisition.is_mosaic):
-        preferred += ["decompand"] if acquisition.is_companded else []
-        preferred += ["dark"] if dark_area(acquisition, *shape[1:]) else []
+        if acquisition.is_companded:
+            preferred.append("decompand")
+        if dark_area(acquisition, *shape[1:]):
+            preferred.append("dark")
     if acquisition.is_mosaic:
         preferred.append("demosaic")
     if is_scaled:

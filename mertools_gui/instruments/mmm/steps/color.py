@@ -1,4 +1,4 @@
-"""Colour balance and display gamma."""
+"""This step applies colour balance and display gamma."""
 
 from collections.abc import Sequence
 from threading import Lock
@@ -48,6 +48,10 @@ def color(
     patch: Sequence[int] | None,
     gamma: float,
 ) -> ImageResult:
+    """Multiply red, green and blue by gains, and apply a display gamma.
+
+    The gains are `gains` if given, or else those that make `patch` grey, or else the preset's.
+    """
     if result.values.shape[0] != 3:
         if is_mosaic(product, result) and product.acquisition.passed_colour == "all":
             raise Refusal("the image is still a Bayer pattern; put demosaic before it")
@@ -56,12 +60,15 @@ def color(
     if gains is not None:
         source = "as given" if patch is None else "found earlier from a patch"
     elif patch is not None:
-        gains, source = _white_balance(result, patch), "which make the patch grey"
+        gains = _white_balance(result, patch)
+        source = "which make the patch grey"
     else:
         # I/F has the camera's own colours divided out already.
-        own = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
-        preset = own if preset == "camera" else preset
-        gains, source = PRESETS[preset], f"preset {preset}"
+        camera_preset = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
+        if preset == "camera":
+            preset = camera_preset
+        gains = PRESETS[preset]
+        source = f"preset {preset}"
     # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
     factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
     remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}"
@@ -81,7 +88,7 @@ def color(
 
 
 class _Toned(Image):
-    """A result with a gamma, which is applied at the first read, so that a panorama's frame is spared it."""
+    """This image applies a gamma to a result at the first read, so that a panorama's frame is spared it."""
 
     def __init__(self, result: ImageResult, gamma: float, white: float) -> None:
         dtype = as_float(np.empty(0, result.image.dtype)).dtype
@@ -106,6 +113,8 @@ class _Toned(Image):
 
 
 def _toned(result: ImageResult, gamma: float, white: float) -> Array:
+    """Return white × (value / white)^(1/γ) for each value, keeping the last array made for each result."""
+
     def tone(values: Array) -> Array:
         # Through exp and log, which numpy runs faster than a power.
         values = np.clip(values / np.float32(white), 0, np.inf)
@@ -130,13 +139,14 @@ def _camera_preset(acquisition: Acquisition) -> str:
 
 
 def _white_balance(result: ImageResult, patch: Sequence[int]) -> tuple[float, ...]:
+    """Return the red, green and blue gains that make a patch's unsaturated pixels grey, with green's at 1."""
     try:
         pixels = result.image.pixels(patch)
     except ProductError:
         raise Refusal("the patch does not lie inside the image; pick another") from None
-    values = (
-        pixels.values() if pixels.saturated is None else np.where(pixels.saturated, np.nan, pixels.values())
-    )
+    values = pixels.values()
+    if pixels.saturated is not None:
+        values = np.where(pixels.saturated, np.nan, values)
     valid = values[:, np.isfinite(values).all(axis=0)]
     if pixels.saturated is not None and pixels.saturated.any() and not valid.size:
         raise Refusal("the patch is saturated; pick a darker one")

@@ -1,4 +1,4 @@
-"""What the camera steps share: the facts that they need of a product, and the checks on their input."""
+"""This module holds what the camera steps share: facts about a product, and checks on their input."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ EXPOSURE = Parameter(
 
 @dataclass(frozen=True)
 class CameraState:
-    """What the camera steps know beyond the effects that each declares."""
+    """A `CameraState` holds what the camera steps know beyond the effects that each declares."""
 
     white_dn: float | None = None  # the brightest value that the sensor can give, before any gain
 
@@ -59,6 +59,8 @@ def white_level(product: "CameraProduct", result: ImageResult) -> float:
 
 
 class CameraProduct(Protocol):
+    """A `CameraProduct` is what the camera steps need of a product."""
+
     path: Location
     acquisition: Acquisition
     document: LabelDocument
@@ -66,7 +68,7 @@ class CameraProduct(Protocol):
 
 
 def bayer_offsets(acquisition: Acquisition) -> list[tuple[int, int]]:
-    """Where red, the two greens and blue first occur in the stored pixels."""
+    """Return the 0-based (line, sample) at which red, the two greens and blue first occur in the image."""
     return [
         ((row + acquisition.origin[0]) % 2, (column + acquisition.origin[1]) % 2)
         for row, column in BAYER.values()
@@ -74,19 +76,22 @@ def bayer_offsets(acquisition: Acquisition) -> list[tuple[int, int]]:
 
 
 def is_mosaic(product: CameraProduct, result: ImageResult) -> bool:
+    """Return whether the result's pixels are still in the Bayer pattern."""
     return product.acquisition.is_mosaic and not result.has("demosaic")
 
 
 def range_map_obstacle(product: CameraProduct) -> str | None:
-    return (
-        "a range map's values are positions in a focus stack, not light"
-        if product.acquisition.is_range_map
-        else None
-    )
+    """Return why a step on light cannot apply to a range map, or None for any other product."""
+    if product.acquisition.is_range_map:
+        return "a range map's values are positions in a focus stack, not light"
+    return None
 
 
 def rdr_obstacle(product: CameraProduct, what: str, is_done: bool = True) -> str | None:
-    """Why a step that works on raw values cannot apply to this product."""
+    """Return why a step that works on raw values cannot apply to this product, or None if it can.
+
+    `what` continues the words "this RDR", and `is_done` says that the RDR has had the step.
+    """
     if product.acquisition.is_rdr:
         obstacle = f"this RDR {what}; open the EDR to calibrate it yourself"
         return AlreadyDone(obstacle) if is_done else obstacle
@@ -94,6 +99,7 @@ def rdr_obstacle(product: CameraProduct, what: str, is_done: bool = True) -> str
 
 
 def require_linear_values(product: CameraProduct, result: ImageResult) -> None:
+    """Raise `Refusal` unless the values are in proportion to the light."""
     if product.acquisition.is_companded and not result.has("decompand"):
         raise Refusal("the values are still companded; put decompand before it")
     if step := first_step_that(result, lambda effect: not effect.is_linear):
@@ -101,12 +107,13 @@ def require_linear_values(product: CameraProduct, result: ImageResult) -> None:
 
 
 def require_sensor_grid(result: ImageResult) -> None:
+    """Raise `Refusal` if an earlier step has resampled the pixels."""
     if step := first_step_that(result, lambda effect: isinstance(effect, Resampling)):
         raise Refusal(f"the pixels are no longer those of the sensor; put it before {step}")
 
 
 def require_exposure(acquisition: Acquisition, given: float | None) -> float:
-    """The exposure in milliseconds."""
+    """Return the given exposure or else the product's, in ms. Raise `Refusal` if there is neither."""
     if exposure := given or acquisition.exposure_ms:
         return exposure
     raise Refusal("the product does not give its exposure; give one, or put its label beside it")

@@ -1,4 +1,4 @@
-"""Taking off the dark level, by the three methods of the specification."""
+"""This step subtracts the dark level, by the three methods of the specification."""
 
 from dataclasses import replace
 
@@ -28,8 +28,12 @@ _BRIGHTEST_DARK_DN = 400
 
 
 def dark_area(acquisition: Acquisition, lines: int, samples: int) -> tuple[slice, slice] | None:
-    """The stored pixels of sensor columns 9–16, less the sensor's first and last two lines."""
-    (top, left), scale = acquisition.origin, acquisition.scale
+    """Return the line and sample slices of the image that hold sensor columns 9–16, or None if it lacks them.
+
+    The sensor's first and last two lines are left out.
+    """
+    (top, left) = acquisition.origin
+    scale = acquisition.scale
     first = max(0, -((left - DARK_COLUMNS.start) // scale))
     last = min(samples, (DARK_COLUMNS.stop - left) // scale)
     start = max(0, -((top - _EDGE_LINES) // scale))
@@ -46,6 +50,11 @@ def dark(
     level: float | None,
     dc_offset: int | None,
 ) -> ImageResult:
+    """Subtract one dark level from every pixel.
+
+    By `method`, it is the mean of the dark columns, or `rate` (DN/s) × `exposure` (ms) less `dc_offset`
+    (DN), or the given `level` (DN).
+    """
     require_linear_values(product, result)
     acquisition = product.acquisition
     if step := first_step_that(result, lambda effect: not effect.keeps_constants):
@@ -53,7 +62,8 @@ def dark(
     found: dict[str, float] = {}
     notes = []
     if method == "columns":
-        level, source = _column_mean(acquisition, result) / one_dn(result), "the mean of dark columns 9–16"
+        level = _column_mean(acquisition, result) / one_dn(result)
+        source = "the mean of dark columns 9–16"
         if level > _BRIGHTEST_DARK_DN:
             notes.append(
                 f"The dark columns read {level:.0f} DN, which is too bright for darkness; check them."
@@ -61,7 +71,9 @@ def dark(
     elif method == "rate":
         if rate is None:
             raise Refusal("the dark rate is not published; give it in DN per second")
-        dc_offset, origin = (dc_offset, "") if dc_offset is not None else _dc_offset(product)
+        origin = ""
+        if dc_offset is None:
+            dc_offset, origin = _dc_offset(product)
         exposure = require_exposure(acquisition, exposure)
         found = {"exposure": exposure, "dc_offset": dc_offset}
         level = rate * exposure / 1000 - dc_offset
@@ -75,6 +87,7 @@ def dark(
 
 
 def _dc_offset(product: CameraProduct) -> tuple[int, str]:
+    """Return the DC offset in DN, and words for the remark if it came from another file."""
     if product.acquisition.dc_offset is not None:
         return product.acquisition.dc_offset, ""
     if beside := dc_offset_beside(product.path):

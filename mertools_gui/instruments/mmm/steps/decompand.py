@@ -1,4 +1,4 @@
-"""From 8-bit stored values back to the sensor's 12 bits."""
+"""This step expands 8-bit stored values back to the sensor's 12 bits."""
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _STRIP = 64
 
 
 def decompand(product: CameraProduct, result: ImageResult, table: int | None) -> ImageResult:
+    """Expand the stored values to linear DN, by `table` or else by the one that the product names."""
     acquisition = product.acquisition
     if not acquisition.is_companded:
         return result.annotated("left alone: the values were never companded")
@@ -27,7 +28,8 @@ def decompand(product: CameraProduct, result: ImageResult, table: int | None) ->
     if table is None or table >= TABLES:
         named = "no table" if table is None else f"table {table}, which is not defined"
         raise Refusal(f"the product names {named}; choose one from 0 to {TABLES - 1}")
-    pixels, lookup = result.image.pixels(), decompanding_table(table).astype(np.float32)
+    pixels = result.image.pixels()
+    lookup = decompanding_table(table).astype(np.float32)
     stored = pixels.stored.reshape(-1, pixels.stored.shape[2])
     values = np.empty(pixels.stored.shape, np.float32)
     rows = values.reshape(stored.shape)

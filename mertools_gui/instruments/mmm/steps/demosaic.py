@@ -1,4 +1,4 @@
-"""From the Bayer pattern to colour, or to one grey band behind a narrow filter."""
+"""This step turns the Bayer pattern into colour, or into one grey band behind a narrow filter."""
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.mmm.steps.bayer import bilinear, malvar, split_bayer_planes
@@ -23,11 +23,13 @@ from mertools_gui.model.steps.step import Step
 
 
 def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageResult:
+    """Interpolate the Bayer pattern by the Malvar or bilinear method, or split it into its four planes."""
     acquisition = product.acquisition
     if not acquisition.is_mosaic:
         return result.annotated("left alone: the camera has already interpolated it")
     require_sensor_grid(result)
-    mosaic, offsets = result.data[0], bayer_offsets(acquisition)
+    mosaic = result.data[0]
+    offsets = bayer_offsets(acquisition)
     if min(mosaic.shape) < 2:
         raise Refusal("the image is smaller than one Bayer cell")
     saturated = None if result.saturated is None else result.saturated[0]
@@ -47,14 +49,9 @@ def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageR
     if colour == "all":
         values = (malvar if method == "malvar" else bilinear)(mosaic, offsets)
         reach = 2 if method == "malvar" else 1
+        mask = None if saturated is None else broadcast_to_bands(dilate_mask(saturated, reach), 3)
         return result.then(
-            values,
-            Interpolation(),
-            method.capitalize(),
-            band_names=RGB_BANDS,
-            saturation_mask=None
-            if saturated is None
-            else broadcast_to_bands(dilate_mask(saturated, reach), 3),
+            values, Interpolation(), method.capitalize(), band_names=RGB_BANDS, saturation_mask=mask
         )
     if not colour:
         return result.annotated(f"left alone: every Bayer colour is clear to filter {acquisition.filter}")
@@ -66,6 +63,12 @@ def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageR
         f"bilinear from the {colour} pixels alone, as for filter {acquisition.filter}",
         saturation_mask=None if saturated is None else bilinear(saturated, offsets)[band : band + 1] > 0,
     )
+
+
+def _obstacle(product: CameraProduct) -> str | None:
+    if product.acquisition.is_mosaic:
+        return None
+    return rdr_obstacle(product, "is already interpolated")
 
 
 DEMOSAIC = Step(
@@ -82,7 +85,5 @@ DEMOSAIC = Step(
             choices=("malvar", "bilinear", "planes"),
         ),
     ),
-    lambda product: (
-        None if product.acquisition.is_mosaic else rdr_obstacle(product, "is already interpolated")
-    ),
+    _obstacle,
 )

@@ -1,4 +1,4 @@
-"""Flat-field correction."""
+"""This step applies the flat-field correction."""
 
 import numpy as np
 
@@ -37,6 +37,10 @@ def flat(
     file: Location | None,
     reciprocal: bool,
 ) -> ImageResult:
+    """Correct the image by the flat field in `file`, or else by the one in `folder` that suits it.
+
+    The image is multiplied by a `reciprocal` flat, as the archive's are, and divided by any other.
+    """
     require_linear_values(product, result)
     require_sensor_grid(result)
     acquisition = product.acquisition
@@ -63,7 +67,8 @@ def flat(
         size = "{} × {}".format(*gain.shape[1:])
         raise Refusal(f"{file.name} has {size} pixels, the size of neither the sensor nor this image")
     remark = f"{'multiplied' if reciprocal else 'divided'} by {file.name}"
-    notes, typical = [], float(mean_of_valid(gain[:, ::7, ::7], (0, 1, 2)))
+    notes = []
+    typical = float(mean_of_valid(gain[:, ::7, ::7], (0, 1, 2)))
     if not 0.5 <= typical <= 2:
         notes.append(
             f"The flat multiplies by about {typical:.3g}, not about 1, so the values are no longer DN."
@@ -74,6 +79,7 @@ def flat(
 
 
 def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Array:
+    """Return the gain with bands that suit the image: interpolated, as luminance, or as a Bayer pattern."""
     if len(gain) == 1 and bands == 3 and is_full_size:
         # A flat of one band may be in the Bayer pattern; if it is smooth, interpolating changes nothing.
         return bilinear(gain[0], list(BAYER.values()))
@@ -90,7 +96,10 @@ def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Ar
 
 
 def _thumbnail(gain: Array) -> Array:
-    """A thumbnail pixel is the mean of 64 sensor pixels, so it is their responses that are averaged."""
+    """Reduce a full-size gain to a thumbnail's size.
+
+    A thumbnail pixel is the mean of 64 sensor pixels, so it is their responses that are averaged.
+    """
     blocks = (1 / gain).reshape(
         len(gain), -1, THUMBNAIL_SCALE, gain.shape[2] // THUMBNAIL_SCALE, THUMBNAIL_SCALE
     )
@@ -98,6 +107,7 @@ def _thumbnail(gain: Array) -> Array:
 
 
 def _sub_frame(gain: Array, acquisition: Acquisition, shape: tuple[int, ...]) -> Array:
+    """Return the part of a whole sensor's gain that the image covers."""
     top, left = (edge // acquisition.scale for edge in acquisition.origin)
     part = gain[:, max(top, 0) : top + shape[1], max(left, 0) : left + shape[2]]
     # JPEG thumbnails can be padded past the sensor's edge.

@@ -1,4 +1,4 @@
-"""Finding the flat field of a camera and filter in a CALIB folder.
+"""This module finds the flat field of a camera and filter in a CALIB folder.
 
 The specification does not give the files' names, so labels and names are both read for clues.
 """
@@ -38,12 +38,14 @@ def _open(path: Location) -> tuple[Product, Image]:
 
 
 def open_flat(path: Location) -> Image:
+    """Return the image of a PDS3 flat-field file."""
     return _open(path)[1]
 
 
 def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic: bool) -> Location:
-    """Of the flats for this camera and filter, the one whose form is nearest the image's; then the last
-    by name.
+    """Return the flat of this camera and filter whose form is nearest the image's.
+
+    Of several that suit equally, the last by name is taken.
     """
     if not is_folder(folder):
         raise Refusal(f"there is no folder {folder}")
@@ -58,25 +60,19 @@ def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic:
             if _identity(product, path) == wanted and (acquisition.is_thumbnail or not is_small):
                 is_luminance = bool(_LUMINANCE_WORDS.search(path.stem.upper()))
                 suits = is_luminance == (bands == 1 and not is_mosaic)
-                ranked.append(
-                    (
-                        image.shape[0] == bands,
-                        is_small == acquisition.is_thumbnail,
-                        suits,
-                        path.name.upper(),
-                        path,
-                    )
-                )
+                has_same_bands = image.shape[0] == bands
+                has_same_scale = is_small == acquisition.is_thumbnail
+                ranked.append((has_same_bands, has_same_scale, suits, path.name.upper(), path))
     if not ranked:
-        which = acquisition.camera.name + (
-            f" filter {acquisition.filter}" if acquisition.camera.is_mastcam else ""
-        )
+        which = acquisition.camera.name
+        if acquisition.camera.is_mastcam:
+            which += f" filter {acquisition.filter}"
         raise Refusal(f"{folder.name} holds no flat field for {which}; choose the file yourself")
     return max(ranked)[-1]
 
 
 def _flat_files(folder: Location) -> list[Location]:
-    """Image files called FLAT…, and all those in a sub-folder called so."""
+    """Return the image files with "flat" in their name, or in that of their folder or sub-folder."""
     paths = [
         folder / name
         for lower, name in names_starting(folder, "").items()
@@ -87,11 +83,15 @@ def _flat_files(folder: Location) -> list[Location]:
 
 
 def _identity(product: Product, path: Location) -> tuple[str | None, int | None]:
-    root, stem = product.document.root, path.stem.upper()
+    """Return a flat's camera code and filter number, from its label or else its file name."""
+    root = product.document.root
+    stem = path.stem.upper()
     by_name = (code for code, words in _CAMERA_WORDS if re.search(rf"(?<![A-Z])(?:{words})(?![A-Z])", stem))
     camera = find_camera(root.text("INSTRUMENT_ID").upper(), next(by_name, None))
     if camera is None or not camera.is_mastcam:
         return (camera.code if camera else None), None
-    numbers = (block.integer("FILTER_NUMBER") for block in root.walk())
+    for block in root.walk():
+        if (number := block.integer("FILTER_NUMBER")) is not None:
+            return camera.code, number
     in_name = _FILTER.search(stem)
-    return camera.code, next((n for n in numbers if n is not None), int(in_name[1]) if in_name else None)
+    return camera.code, int(in_name[1]) if in_name else None

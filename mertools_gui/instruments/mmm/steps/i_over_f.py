@@ -1,4 +1,4 @@
-"""I/F on the archive's own scale, and R*."""
+"""This step converts to I/F on the archive's own scale, or to R*."""
 
 from collections.abc import Sequence
 from math import radians, sin
@@ -35,6 +35,11 @@ def i_over_f(
     exposure: float | None,
     r_star: bool,
 ) -> ImageResult:
+    """Convert DN to I/F, or with `r_star` to I/F divided by the sine of the Sun's elevation.
+
+    An RDR takes its label's scaling. An EDR is divided by `f_ref` (DN in 10 ms), scaled to its `exposure`
+    (ms) and to the Sun's distance.
+    """
     if result.has("radiance") or result.has("color"):
         raise Refusal("it needs the values in DN; switch radiance off, and put it before color")
     sine = 1.0
@@ -69,13 +74,14 @@ def _choose_f_ref(
 ) -> tuple[Sequence[float], str]:
     """Return F_ref in DN for the result's bands or Bayer colours, and where it came from."""
     acquisition = product.acquisition
-    f_ref, source = (f_ref, "you") if f_ref else find_f_ref(product.path, acquisition, references or ())
+    source = "you"
+    if not f_ref:
+        f_ref, source = find_f_ref(product.path, acquisition, references or ())
     if len(f_ref) == 3 and result.values.shape[0] == 1 and not is_mosaic(product, result):
         if acquisition.passed_colour == "all" and len(set(f_ref)) > 1:
             raise Refusal("the image mixes the three colours in one band, so no F_ref applies")
-        f_ref = [
-            f_ref[COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0]
-        ]
+        band = COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0
+        f_ref = [f_ref[band]]
     return f_ref, source
 
 

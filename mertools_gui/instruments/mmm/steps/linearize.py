@@ -1,4 +1,4 @@
-"""Removing lens distortion, by the specification's model (section 5.1.2.13)."""
+"""This step removes lens distortion, by the specification's model (section 5.1.2.13)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +30,7 @@ _SETTLED_PIXELS = 1e-3
 
 
 def _distortion(lens: Lens, x: Any, y: Any) -> tuple[Any, Any]:
+    """Return the radial distortion (dx, dy) at a point of the focal plane, all in millimetres."""
     x, y = x - lens.center[0], y - lens.center[1]
     squared = x * x + y * y
     ratio = squared * (lens.radial[0] + squared * (lens.radial[1] + squared * lens.radial[2]))
@@ -37,24 +38,30 @@ def _distortion(lens: Lens, x: Any, y: Any) -> tuple[Any, Any]:
 
 
 def to_sensor(lens: Lens, line: Any, sample: Any) -> tuple[Any, Any]:
-    """From the ideal detector to the real one, both measured from the outer corner of the first pixel."""
-    (i0, j0), (a11, a12, a22) = lens.principal_point, lens.affine
+    """Map a line and sample of the ideal detector to the real one.
+
+    Both are measured in pixels from the outer corner of the first pixel.
+    """
+    (i0, j0) = lens.principal_point
+    (a11, a12, a22) = lens.affine
     x, y = (line - i0) * PIXEL_PITCH_MM, (sample - j0) * PIXEL_PITCH_MM
     dx, dy = _distortion(lens, x, y)
     return i0 + a11 * (x + dx) + a12 * (y + dy), j0 + a22 * (y + dy)
 
 
 def to_ideal(lens: Lens, line: Array, sample: Array) -> tuple[Array, Array]:
+    """Invert `to_sensor` by fixed-point iteration."""
     ideal_line, ideal_sample = line, sample
     for _ in range(60):
         at_line, at_sample = to_sensor(lens, ideal_line, ideal_sample)
-        ideal_line, ideal_sample = ideal_line + line - at_line, ideal_sample + sample - at_sample
+        ideal_line = ideal_line + line - at_line
+        ideal_sample = ideal_sample + sample - at_sample
     return ideal_line, ideal_sample
 
 
 @dataclass(frozen=True)
 class LinearFrame:
-    """The sub-frame of the ideal detector that holds all of an image."""
+    """A `LinearFrame` is the sub-frame of the ideal detector that holds all of an image."""
 
     lens: Lens
     acquisition: Acquisition
@@ -63,6 +70,7 @@ class LinearFrame:
 
     @classmethod
     def around(cls, lens: Lens, acquisition: Acquisition, lines: int, samples: int) -> "LinearFrame":
+        """Return the frame that bounds an image of this size once it is undistorted."""
         # The four corners and the four midpoints.
         down, across = np.meshgrid([0, 0.5, 1], [0, 0.5, 1])
         edge = (
@@ -77,8 +85,9 @@ class LinearFrame:
         return cls(lens, acquisition, (top, left), (height, width))
 
     def to_stored(self, line: Any, sample: Any) -> tuple[Any, Any]:
-        """From 0-based pixel centres of this frame to those of the image."""
-        scale, (top, left) = self.acquisition.scale, self.acquisition.origin
+        """Map 0-based pixel centres of this frame to those of the image."""
+        scale = self.acquisition.scale
+        (top, left) = self.acquisition.origin
         line, sample = to_sensor(
             self.lens, self.origin[0] + (line + 0.5) * scale, self.origin[1] + (sample + 0.5) * scale
         )
@@ -97,10 +106,12 @@ class LinearFrame:
 
 
 def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
+    """Resample the image onto the ideal detector, by bicubic spline interpolation."""
     from scipy import ndimage
 
     require_sensor_grid(result)
-    acquisition, values = product.acquisition, result.data
+    acquisition = product.acquisition
+    values = result.data
     if is_mosaic(product, result):
         raise Refusal("it would blend the colours of the Bayer pattern; put demosaic before it")
     if acquisition.camera is None:
@@ -118,9 +129,9 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
         )
     out = np.empty((len(values), *frame.shape), np.float32)
     # A bicubic spline draws mostly on the two pixels each side.
-    tainted = (
-        None if result.saturated is None else dilate_mask(result.saturated.max(axis=0), 1).view(np.uint8)
-    )
+    tainted = None
+    if result.saturated is not None:
+        tainted = dilate_mask(result.saturated.max(axis=0), 1).view(np.uint8)
     saturated = np.zeros(frame.shape, bool)
 
     def do_strip(top: int) -> None:

@@ -1,4 +1,4 @@
-"""Radiometric scaling: the label's, to I/F, for an RDR; and the user's own for an EDR."""
+"""This step scales an RDR to I/F by its label, and an EDR by the user's own coefficients."""
 
 from collections.abc import Sequence
 
@@ -34,6 +34,7 @@ from mertools_gui.model.values import ValueInfo
 def radiance(
     product: CameraProduct, result: ImageResult, coefficients: Sequence[float] | None, exposure: float | None
 ) -> ImageResult:
+    """Scale an RDR to I/F; divide an EDR by its `exposure` (ms), and apply any `coefficients` to the DN/s."""
     if result.has("i_over_f"):
         raise Refusal("the values are already I/F")
     if product.acquisition.is_rdr:

@@ -1,4 +1,4 @@
-"""Following saturated pixels through the steps that mix neighbours."""
+"""This module follows saturated pixels through the steps that mix neighbours."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from mertools_gui.model.values import Array
 
 
 def dilate_mask(mask: Array, reach: int) -> Array:
-    """A (line, sample) mask grown by so many pixels each way."""
+    """Return a (line, sample) mask dilated by `reach` pixels each way."""
     for _ in range(reach):
         tall = mask.copy()
         tall[1:] |= mask[:-1]
@@ -18,4 +18,5 @@ def dilate_mask(mask: Array, reach: int) -> Array:
 
 
 def broadcast_to_bands(mask: Array, bands: int) -> Array:
+    """Return a read-only (band, line, sample) view of a (line, sample) mask."""
     return np.broadcast_to(mask, (bands, *mask.shape))

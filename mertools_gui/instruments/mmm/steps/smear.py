@@ -1,4 +1,4 @@
-"""Shutter smear: the light that a line gathers while it is shifted past the lines above it."""
+"""This step removes shutter smear: the light that a line gathers while shifted past the lines above it."""
 
 import numpy as np
 
@@ -28,6 +28,10 @@ def smear(
     line_time: float | None,
     exposure: float | None,
 ) -> ImageResult:
+    """Subtract from each line the sum of the lines above it, times `factor` × `line_time` / `exposure`.
+
+    Both times are in milliseconds.
+    """
     require_linear_values(product, result)
     require_sensor_grid(result)
     acquisition = product.acquisition
@@ -65,12 +69,10 @@ def _hides_sensor_pixels(effect: Effect) -> bool:
 
 def _obstacle(product: CameraProduct) -> str | None:
     done = product.document.root.block("PROCESSING_PARMS").get("SHUTTER_EFFECT_CORRECTION_FLAG") is True
+    if done:
+        return rdr_obstacle(product, "is already corrected for smear")
     return rdr_obstacle(
-        product,
-        "is already corrected for smear"
-        if done
-        else "was not corrected for smear, but its values are no longer raw",
-        done,
+        product, "was not corrected for smear, but its values are no longer raw", is_done=False
     )
 
 

@@ -1,4 +1,7 @@
-"""F_ref: the DN that a white surface under an overhead Sun gives in 10 ms, at Mars's nearest to it."""
+"""This module finds F_ref, the reference signal for I/F.
+
+F_ref is the DN that a white surface under an overhead Sun gives in 10 ms, at Mars's perihelion.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +18,8 @@ from mertools_gui.instruments.mmm.acquisition import Acquisition, read_acquisiti
 from mertools_gui.instruments.mmm.names import decode_mmm_name
 from mertools_gui.model.label import Block
 
-_NEAREST_KM, _KM_PER_AU = 2.07e8, 149_597_870.7
+_NEAREST_KM = 2.07e8
+_KM_PER_AU = 149_597_870.7
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _MOST_LABELS = 400
 # Derived from archived labels, since the team's own document is not public.
@@ -28,14 +32,17 @@ _DERIVED = {
 
 
 def relative_irradiance(seconds: float) -> float:
-    """As a share of the most, at so many seconds since J2000 (Allison and McEwen 2000)."""
+    """Return the sunlight at Mars as a fraction of that at perihelion, `seconds` after J2000.
+
+    The Sun's distance is that of Allison and McEwen (2000).
+    """
     anomaly = radians(19.3871 + 0.52402073 * seconds / 86400)
     distance = 1.52368 * (1.00436 - 0.09309 * cos(anomaly) - 0.004336 * cos(2 * anomaly))
     return (_NEAREST_KM / (distance * _KM_PER_AU)) ** 2
 
 
 def clock_seconds(root: Block) -> float | None:
-    """The rover's clock is near enough to seconds since J2000."""
+    """Return a label's start time in seconds since J2000, to which the rover's clock is near enough."""
     if clock := root.number("SPACECRAFT_CLOCK_START_COUNT"):
         return clock
     with suppress(ValueError):
@@ -44,22 +51,18 @@ def clock_seconds(root: Block) -> float | None:
 
 
 def _from_label(path: Location, acquisition: Acquisition) -> tuple[float, ...] | None:
+    """Return the F_ref that an RDR's scaling implies, or None if its label cannot serve this image."""
     with without_recording():
         root = find_source(path).root
-    theirs, processing = (
-        read_acquisition(None, None, root, decode_mmm_name(path.name), None),
-        root.block("PROCESSING_PARMS"),
-    )
+    theirs = read_acquisition(None, None, root, decode_mmm_name(path.name), None)
+    processing = root.block("PROCESSING_PARMS")
     factors = [factor for factor in processing.numbers("RADIANCE_SCALING_FACTOR") if factor and factor > 0]
     is_confirmed = processing.text("RADIOMETRIC_CORRECTION_TYPE").upper() != "MMMRAD"
     is_alike = (theirs.camera, theirs.filter) == (acquisition.camera, acquisition.filter)
-    if not (
-        is_alike
-        and is_confirmed
-        and len(factors) in (1, 3)
-        and theirs.exposure_ms
-        and (seconds := clock_seconds(root))
-    ):
+    if not (is_alike and is_confirmed and len(factors) in (1, 3) and theirs.exposure_ms):
+        return None
+    seconds = clock_seconds(root)
+    if not seconds:
         return None
     record_file(path)
     factors = factors[:1] if len(set(factors)) == 1 else factors
@@ -67,16 +70,16 @@ def _from_label(path: Location, acquisition: Acquisition) -> tuple[float, ...] |
 
 
 def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Location]:
-    """Its own RDR's comes first. Those of 8-bit products may repeat a factor, but not all do so rightly."""
-    names = [
-        name
-        for lower, name in folder_listing(path.parent).items()
-        if lower.endswith(".lbl")
-        and (told := decode_mmm_name(name))
-        and acquisition.camera
-        and told.camera == acquisition.camera.code
-        and told.processing in ("DRXX", "DRLX")
-    ]
+    """Return the labels of this camera's 16-bit RDRs in the folder, the product's own first.
+
+    Those of 8-bit products may repeat a factor, but not all do so rightly.
+    """
+    camera_code = acquisition.camera.code if acquisition.camera else None
+    names = []
+    for lower, name in folder_listing(path.parent).items():
+        decoded = decode_mmm_name(name) if lower.endswith(".lbl") else None
+        if decoded and decoded.camera == camera_code and decoded.processing in ("DRXX", "DRLX"):
+            names.append(name)
     ranked = sorted(names, key=lambda name: (name[:22].upper() != path.name[:22].upper(), name))
     return (path.parent / name for name in ranked[:_MOST_LABELS])
 
@@ -84,7 +87,11 @@ def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Loc
 def find_f_ref(
     path: Location, acquisition: Acquisition, chosen: Sequence[Location]
 ) -> tuple[tuple[float, ...], str]:
-    """With where it came from. A chosen label of another camera or filter is passed over."""
+    """Return F_ref in DN, as one value or one for each colour, and where it came from.
+
+    The chosen labels are tried first, then those beside the product, then the built-in table. A label of
+    another camera or filter is passed over.
+    """
     for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, acquisition), "found beside it")):
         for label in labels:
             checkpoint()
@@ -92,9 +99,8 @@ def find_f_ref(
                 if found := _from_label(label, acquisition):
                     return found, f"{label.name} ({how})"
     if acquisition.camera and (found := _DERIVED.get((acquisition.camera.code, acquisition.filter))):  # type: ignore[arg-type]
-        return found, "MER Tools' table" + (
-            ", as no chosen label gives it for this camera and filter" if chosen else ""
-        )
+        reason = ", as no chosen label gives it for this camera and filter" if chosen else ""
+        return found, f"MER Tools' table{reason}"
     raise Refusal(
         "F_ref is not known for this camera and filter; choose a 16-bit RDR's label of the same, or give it"
     )
