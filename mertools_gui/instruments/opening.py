@@ -51,15 +51,15 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
             with suppress(ProductError):
                 product.notes.add_all(filter(None, [DataFile(file).remark]))
     # By proxy, so that a closed product's memory is given back at once and not at the next collection.
-    weakly = proxy(product)
-    own_format = source.format
-    product.find_documents = lambda: labels_of(weakly, own_format)
+    weak_product = proxy(product)
+    label_format = source.format
+    product.find_documents = lambda: labels_of(weak_product, label_format)
     if (
-        own_format is not PDS3
+        label_format is not PDS3
         and source.root.block("GEOMETRIC_CAMERA_MODEL")
         and product.view_geometry is None
     ):
-        _borrow_camera(product)
+        _camera_from_other_label(product)
     # By the label that was found, even where a family has read the data file without it.
     product.summary.is_synthetic = declares_synthetic(found.document)
     return product
@@ -74,7 +74,7 @@ def _open(found: ProductSource) -> tuple[ProductSource, Product]:
     return found, PlainProduct(found)
 
 
-def _borrow_camera(product: Product) -> None:
+def _camera_from_other_label(product: Product) -> None:
     """Take the camera model from another of the product's labels.
 
     InSight's PDS4 labels name a CAHVORE model, and leave out terms that the VICAR header has.

@@ -24,11 +24,11 @@ _PRODUCT_SUFFIXES = frozenset({
 def is_data_product(path: Path) -> bool:
     """Return whether a local file is any part of a data product. One that cannot be read counts too."""
     # The label of a symbolic link's target lies beside the target.
-    places = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
-    if any(place.suffix.lower() in _PRODUCT_SUFFIXES for place in places):
+    candidates = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
+    if any(candidate.suffix.lower() in _PRODUCT_SUFFIXES for candidate in candidates):
         return True
     with without_recording(), following_links(True):
-        return path.exists() and any(map(_is_recognised, places))
+        return path.exists() and any(map(_is_recognised, candidates))
 
 
 def _is_recognised(path: Path) -> bool:

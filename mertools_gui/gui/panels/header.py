@@ -56,20 +56,20 @@ class HeaderPanel(Panel):
         self.fields.setItemDelegate(WordWrapDelegate(self.fields))
         self.fields.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.fields.setVerticalScrollMode(FactTable.ScrollMode.ScrollPerPixel)
-        self._fitting = QTimer(self, singleShot=True, interval=0)
-        self._fitting.timeout.connect(self.fields.resizeRowsToContents)
-        self.fields.horizontalHeader().sectionResized.connect(lambda: self._fitting.start())
+        self._resize_timer = QTimer(self, singleShot=True, interval=0)
+        self._resize_timer.timeout.connect(self.fields.resizeRowsToContents)
+        self.fields.horizontalHeader().sectionResized.connect(lambda: self._resize_timer.start())
         self.setFocusProxy(self.fields)
         self.setLayout(column(row(self.which, margin=4), parts, self.message, grow=parts))
 
     def refresh(self) -> None:
         self._reading.cancel()
-        self._adopt([])
+        self._set_headers([])
         if self.document and (product := self.document.product):
             name = self.document.name
-            self._reading.run(lambda: _headers_of(product, name), self._adopt, self.message.setText)
+            self._reading.run(lambda: _headers_of(product, name), self._set_headers, self.message.setText)
 
-    def _adopt(self, headers: list[Header]) -> None:
+    def _set_headers(self, headers: list[Header]) -> None:
         self._headers = headers
         refill(self.which, [header.title for header in headers], current_key(self.which))
         self.which.setEnabled(len(headers) > 1)
@@ -84,7 +84,7 @@ class HeaderPanel(Panel):
             ("Field", "Value", "Meaning"),
             [[field.name, field.value, field.meaning] for field in header.fields],
         )
-        self._share_width()
+        self._size_columns()
         self.fields.setVisible(bool(header.fields))
         self.bytes.show_bytes(header.data, header.offset)
         if header.fields:
@@ -94,13 +94,13 @@ class HeaderPanel(Panel):
         else:
             self.message.setText("")
 
-    def _share_width(self) -> None:
+    def _size_columns(self) -> None:
         for at, share in enumerate((0.34, 0.24, 0.36)):
             self.fields.setColumnWidth(at, int(self.width() * share))
-        self._fitting.start()
+        self._resize_timer.start()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._share_width()
+        self._size_columns()
 
     def _show_field(self, index: QModelIndex) -> None:
         if not index.isValid():

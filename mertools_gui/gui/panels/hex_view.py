@@ -29,20 +29,20 @@ class HexView(QAbstractScrollArea):
         self._data = data
         self._offset = offset
         self.highlighted = range(0)
-        self._lay_out()
+        self._update_scroll_range()
         self.verticalScrollBar().setValue(0)
 
     def highlight(self, start: int, size: int) -> None:
         """Highlight `size` bytes from the 0-based index `start` in the data, and scroll to them."""
         self.highlighted = range(start, start + size)
         bar = self.verticalScrollBar()
-        line = start // self._per_line
+        line = start // self._bytes_per_line
         if not bar.value() <= line < bar.value() + bar.pageStep():
             bar.setValue(line - bar.pageStep() // 3)
         self.viewport().update()
 
     @property
-    def _character(self) -> int:
+    def _character_width(self) -> int:
         return self.fontMetrics().horizontalAdvance("0")
 
     @property
@@ -50,35 +50,40 @@ class HexView(QAbstractScrollArea):
         return len(str(self._offset + len(self._data)))
 
     @property
-    def _per_line(self) -> int:
-        room = (self.width() - 2 * _PADDING - 16) // self._character - self._digits - 3
+    def _bytes_per_line(self) -> int:
+        room = (self.width() - 2 * _PADDING - 16) // self._character_width - self._digits - 3
         if room >= 64:
             return 16
         return 8 if room >= 32 else 4
 
     def cell(self, byte: int, as_text: bool = False) -> QRect:
         """Return the rectangle of a byte in the viewport, in the hexadecimal or the text column."""
-        (line, place) = divmod(byte, self._per_line)
+        (line, place) = divmod(byte, self._bytes_per_line)
         height = self.fontMetrics().height()
-        start = self._digits + 1 + (3 * self._per_line + 1 + place if as_text else 3 * place)
+        start = self._digits + 1 + (3 * self._bytes_per_line + 1 + place if as_text else 3 * place)
         top = _PADDING // 2 + (line - self.verticalScrollBar().value()) * height
-        return QRect(_PADDING + start * self._character, top, self._character * (1 if as_text else 3), height)
+        return QRect(
+            _PADDING + start * self._character_width,
+            top,
+            self._character_width * (1 if as_text else 3),
+            height,
+        )
 
     def _visible(self) -> range:
         bar = self.verticalScrollBar()
         return range(
-            bar.value() * self._per_line,
-            min(len(self._data), (bar.value() + bar.pageStep() + 1) * self._per_line),
+            bar.value() * self._bytes_per_line,
+            min(len(self._data), (bar.value() + bar.pageStep() + 1) * self._bytes_per_line),
         )
 
-    def _lay_out(self) -> None:
+    def _update_scroll_range(self) -> None:
         page = max(1, (self.viewport().height() - _PADDING) // self.fontMetrics().height())
         self.verticalScrollBar().setPageStep(page)
-        self.verticalScrollBar().setRange(0, max(0, -(-len(self._data) // self._per_line) - page))
+        self.verticalScrollBar().setRange(0, max(0, -(-len(self._data) // self._bytes_per_line) - page))
         self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._lay_out()
+        self._update_scroll_range()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         palette = self.palette()
@@ -88,15 +93,15 @@ class HexView(QAbstractScrollArea):
             for byte in self._visible():
                 value = self._data[byte]
                 cell = self.cell(byte)
-                is_lit = byte in self.highlighted
-                if byte % self._per_line == 0:
+                is_highlighted = byte in self.highlighted
+                if byte % self._bytes_per_line == 0:
                     painter.setPen(muted)
                     painter.drawText(
-                        QRect(_PADDING, cell.top(), self._digits * self._character, cell.height()),
+                        QRect(_PADDING, cell.top(), self._digits * self._character_width, cell.height()),
                         centred,
                         f"{self._offset + byte:{self._digits}}",
                     )
-                if is_lit:
+                if is_highlighted:
                     painter.setPen(palette.highlightedText().color())
                 elif value:
                     painter.setPen(palette.text().color())
@@ -106,7 +111,7 @@ class HexView(QAbstractScrollArea):
                     (cell, f"{value:02X}"),
                     (self.cell(byte, as_text=True), chr(value) if 32 <= value < 127 else "·"),
                 ):
-                    if is_lit:
+                    if is_highlighted:
                         painter.fillRect(box, palette.highlight())
                     painter.drawText(box, centred, text)
 

@@ -26,11 +26,11 @@ class LabelPanel(Panel):
     def refresh(self) -> None:
         product = self.document.product if self.document else None
         self._finding.cancel()
-        self._adopt({"": product.document} if product else {})
+        self._set_documents({"": product.document} if product else {})
         if product:
-            self._finding.run(lambda: product.documents, self._adopt)
+            self._finding.run(lambda: product.documents, self._set_documents)
 
-    def _adopt(self, documents: dict[str, LabelDocument]) -> None:
+    def _set_documents(self, documents: dict[str, LabelDocument]) -> None:
         self._documents = documents
         refill(self.which, documents)
         self.which.setVisible(len(documents) > 1)

@@ -27,10 +27,10 @@ _HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
 # Each column's share of the width. A narrow panel shows a row's meaning below the tree.
 _NARROW = (0.5, 0.39, 0.11)
 _WIDE = (0.3, 0.3, 0.06, 0.34)
-_LEAST_WIDE = 640  # pixels
-_MOST_EXPANDED = 600
-_LONGEST_SHOWN = 1500
-_MOST_TEXT = 2**20
+_MIN_WIDE_WIDTH = 640  # pixels
+_MAX_EXPANDED_ROWS = 600
+_MAX_CELL_CHARACTERS = 1500
+_MAX_TEXT_CHARACTERS = 2**20
 
 
 class _OutlineModel(QAbstractItemModel):
@@ -74,7 +74,7 @@ class _OutlineModel(QAbstractItemModel):
                 text = _meaning(shown)
             else:
                 text = (shown.name, shown.value, shown.unit)[index.column()]
-            return text[:_LONGEST_SHOWN]
+            return text[:_MAX_CELL_CHARACTERS]
         if role == Role.FontRole:
             return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
         if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
@@ -83,7 +83,9 @@ class _OutlineModel(QAbstractItemModel):
             stated = f"{shown.name} = {shown.value} {shown.unit}" if shown.kind == "statement" else shown.name
             line = "" if shown.start is None else f"Line {self.document.line_of(shown.start)}"
             return plain_tooltip(
-                "\n".join(filter(None, [stated[:_LONGEST_SHOWN], explain(shown.name), shown.comment, line]))
+                "\n".join(
+                    filter(None, [stated[:_MAX_CELL_CHARACTERS], explain(shown.name), shown.comment, line])
+                )
             )
         return None
 
@@ -99,7 +101,7 @@ class LabelBrowser(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._model = _OutlineModel(self)
-        self._whole = LabelRow("")
+        self._full_tree = LabelRow("")
         self._arranging = LatestJob(self)
         self._has_text = False
         self.search = with_properties(
@@ -152,7 +154,7 @@ class LabelBrowser(QWidget):
         self.setLayout(column(self.bar, self._pages, self.meaning, grow=self._pages))
 
     def _explain(self) -> None:
-        text = _meaning(self._model.row_at(self.tree.currentIndex()))[:_LONGEST_SHOWN]
+        text = _meaning(self._model.row_at(self.tree.currentIndex()))[:_MAX_CELL_CHARACTERS]
         self.meaning.setText(text)
         self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
@@ -168,9 +170,9 @@ class LabelBrowser(QWidget):
         """Show a label, or the words `if_empty` if it has no text."""
         if document is self._model.document:
             return
-        self._adopt(LabelRow(""))
+        self._show_tree(LabelRow(""))
         self._model.document = document
-        self._whole = LabelRow("")
+        self._full_tree = LabelRow("")
         self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
@@ -179,7 +181,7 @@ class LabelBrowser(QWidget):
 
     def _search(self) -> None:
         document = self._model.document
-        whole = self._whole
+        whole = self._full_tree
         words = self.search.text().lower().split()
 
         def work() -> tuple[LabelRow, LabelRow]:
@@ -189,15 +191,15 @@ class LabelBrowser(QWidget):
             return top, top.matching(words) or LabelRow("")
 
         def adopt(trees: tuple[LabelRow, LabelRow]) -> None:
-            self._whole, matches = trees
-            self._adopt(matches)
+            self._full_tree, matches = trees
+            self._show_tree(matches)
 
         self._arranging.run(work, adopt)
         if self._pages.currentWidget() is self.text:
             self.text.moveCursor(QTextCursor.MoveOperation.Start)
             self._find_next()
 
-    def _adopt(self, top: LabelRow) -> None:
+    def _show_tree(self, top: LabelRow) -> None:
         """Show a tree, and expand its headings or search matches breadth first, up to a limit of rows."""
         self._model.beginResetModel()
         self._model.top = top
@@ -205,7 +207,7 @@ class LabelBrowser(QWidget):
         self.meaning.hide()
         self._span_headings(QModelIndex())
         level = [QModelIndex()]
-        budget = _MOST_EXPANDED
+        budget = _MAX_EXPANDED_ROWS
         is_searching = bool(self.search.text().strip())
         for parent in level:
             rows = self._model.row_at(parent).children
@@ -213,9 +215,9 @@ class LabelBrowser(QWidget):
             if budget < 0:
                 break
             opened = [
-                self._model.index(each.position, 0, parent)
-                for each in rows
-                if each.children and (is_searching or each.kind == "heading")
+                self._model.index(child.position, 0, parent)
+                for child in rows
+                if child.children and (is_searching or child.kind == "heading")
             ]
             level += opened
         for index in level[1:]:
@@ -224,9 +226,9 @@ class LabelBrowser(QWidget):
             self._find_next()
 
     def _span_headings(self, parent: Index) -> None:
-        for each in self._model.row_at(parent).children[:_MOST_EXPANDED]:
-            if not each.value and each.kind != "statement":
-                self.tree.setFirstColumnSpanned(each.position, parent, True)
+        for child in self._model.row_at(parent).children[:_MAX_EXPANDED_ROWS]:
+            if not child.value and child.kind != "statement":
+                self.tree.setFirstColumnSpanned(child.position, parent, True)
 
     def _switch(self) -> None:
         document = self._model.document
@@ -234,9 +236,9 @@ class LabelBrowser(QWidget):
         self._pages.setCurrentWidget(self.text if shows_text else self.tree)
         if shows_text and not self._has_text:
             self._has_text = True
-            excess = len(document.text) - _MOST_TEXT
+            excess = len(document.text) - _MAX_TEXT_CHARACTERS
             rest = f"\n… and {excess:,} more characters" if excess > 0 else ""
-            self.text.setPlainText(document.text[:_MOST_TEXT].rstrip() + rest)
+            self.text.setPlainText(document.text[:_MAX_TEXT_CHARACTERS].rstrip() + rest)
         if shows_text and (start := self._model.row_at(self.tree.currentIndex()).start) is not None:
             cursor = QTextCursor(self.text.document().findBlockByNumber(document.line_of(start) - 1))
             cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
@@ -256,7 +258,7 @@ class LabelBrowser(QWidget):
             self.text.find(self.search.text())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        is_wide = self.width() >= _LEAST_WIDE
+        is_wide = self.width() >= _MIN_WIDE_WIDTH
         self.tree.setColumnHidden(len(_NARROW), not is_wide)
         for at, share in enumerate(_WIDE if is_wide else _NARROW):
             self.tree.setColumnWidth(at, int((self.width() - 16) * share))

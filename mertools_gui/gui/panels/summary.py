@@ -13,16 +13,16 @@ from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, with_properties
 from mertools_gui.model.product import Product
 
-_MOST_ROWS = 100
-_MOST_CHARACTERS = 600
-_MOST_OPEN_NOTES = 4
-_MOST_FILES = 20
+_MAX_ROWS = 100
+_MAX_CHARACTERS = 600
+_MAX_OPEN_NOTES = 4
+_MAX_FILES = 20
 _DELAY_MS = 70
 
 
 def _text(text: str) -> str:
     """Return text cut to the longest length shown, and escaped for HTML."""
-    return escape(text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "…")
+    return escape(text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "…")
 
 
 def summary_html(product: Product, shows_all_notes: bool = True) -> str:
@@ -30,35 +30,36 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
 
     Unless `shows_all_notes` is true, all but the first few pressing notes are folded behind a link.
     """
-    own = theme.colours()
+    colours = theme.colours()
     summary = product.summary
     parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
-    pressing = [note for note in product.notes if not is_routine(note)][:_MOST_OPEN_NOTES]
+    pressing = [note for note in product.notes if not is_routine(note)][:_MAX_OPEN_NOTES]
     folded = [note for note in product.notes if note not in pressing]
-    note_count = _MOST_ROWS if shows_all_notes else len(pressing)
+    note_count = _MAX_ROWS if shows_all_notes else len(pressing)
     listed = [*pressing, *folded][:note_count]
     if listed:
         notes = "".join(f"<tr><td>{_text(note)}</td></tr>" for note in listed)
         parts.append(
-            f'<table width="100%" cellpadding="4" cellspacing="0" bgcolor="{own.warning_base}" '
-            f'style="color:{own.warning}">{notes}</table>'
+            f'<table width="100%" cellpadding="4" cellspacing="0" bgcolor="{colours.warning_base}" '
+            f'style="color:{colours.warning}">{notes}</table>'
         )
     if folded:
         what = "on how it was read" if all(map(is_routine, folded)) else "more"
         words = "Fold the notes" if shows_all_notes else f"Show {format_count(len(folded), 'note')} {what}"
-        parts.append(f'<div><a href="notes" style="color:{own.accent}">{words}</a></div>')
+        parts.append(f'<div><a href="notes" style="color:{colours.accent}">{words}</a></div>')
     parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
     for section, facts in summary.sections.items():
         parts.append(_heading(section))
         parts += [
-            f'<tr><td width="38%" style="color:{own.muted}">{_text(name)}</td><td>{_text(value)}</td></tr>'
-            for name, value in list(facts.items())[:_MOST_ROWS]
+            f'<tr><td width="38%" style="color:{colours.muted}">{_text(name)}</td>'
+            f"<td>{_text(value)}</td></tr>"
+            for name, value in list(facts.items())[:_MAX_ROWS]
         ]
     # Across both columns, since a product's name is too long for one.
-    folder = f'<span style="color:{own.muted}">In {_text(str(product.path.parent))}</span>'
-    names = [_text(file.name) for file in product.files[:_MOST_FILES]]
-    if len(product.files) > _MOST_FILES:
-        names.append(f"and {len(product.files) - _MOST_FILES:,} more")
+    folder = f'<span style="color:{colours.muted}">In {_text(str(product.path.parent))}</span>'
+    names = [_text(file.name) for file in product.files[:_MAX_FILES]]
+    if len(product.files) > _MAX_FILES:
+        names.append(f"and {len(product.files) - _MAX_FILES:,} more")
     files = f'<tr><td colspan="2">{"<br>".join([*names, folder])}</td></tr>'
     return "".join([*parts, _heading("Files"), files, "</table>"])
 
@@ -87,15 +88,15 @@ class SummaryPanel(Panel):
         self._shows_all_notes = False
         self.browser.anchorClicked.connect(lambda: self.show_notes(not self._shows_all_notes))
         # Laying out the text would hold up the picture, which comes first.
-        self._later = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._later.timeout.connect(self._fill)
+        self._fill_timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._fill_timer.timeout.connect(self._fill)
 
     def show_notes(self, shows_all: bool = True) -> None:
         self._shows_all_notes = shows_all
         self._fill()
 
     def refresh(self) -> None:
-        self._later.start()
+        self._fill_timer.start()
 
     def _fill(self) -> None:
         if self.document and self.document.product:

@@ -24,5 +24,5 @@ def instrument_of(instrument_id: str) -> Instrument | None:
 
 def eye_of(instrument_id: str) -> Eye | None:
     """Return the eye that an id names, or None if it names neither."""
-    found = re.search(r"[_ ](LEFT|RIGHT)", instrument_id.upper())
-    return Eye[found[1]] if found else None
+    match = re.search(r"[_ ](LEFT|RIGHT)", instrument_id.upper())
+    return Eye[match[1]] if match else None

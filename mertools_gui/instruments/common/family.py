@@ -15,7 +15,7 @@ def lazy_callable(module: str, name: str) -> Callable[[Any], Any]:
 
     This keeps the import from holding up the launch.
     """
-    return lambda given: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(given)
+    return lambda argument: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(argument)
 
 
 @dataclass(frozen=True)

@@ -102,12 +102,12 @@ class MerName:
 
     def facts(self) -> dict[str, object]:
         """Return the fields by their titles in the summary."""
-        value_info = _TYPES.get(self.product_type)
+        description = _TYPES.get(self.product_type)
         return {
             "Rover": self.spacecraft,
             "Instrument": self.instrument_name,
             "Spacecraft clock": self.sclk,
-            "Type": f"{self.product_type} ({value_info})" if value_info else self.product_type,
+            "Type": f"{self.product_type} ({description})" if description else self.product_type,
             "Site": "over 1295" if self.site is None else self.site,
             "Position": "over 1295" if self.position is None else self.position,
             "Sequence": self.sequence,
@@ -131,8 +131,8 @@ def decode_mer_name(name: str) -> MerName | None:
         instrument,
         int(sclk),
         product_type,
-        _count(site),
-        _count(position),
+        _decode_counter(site),
+        _decode_counter(position),
         sequence,
         eye,
         int(filter_),
@@ -146,7 +146,7 @@ def rover_of(root: Block, name: MerName | None) -> MerRover | None:
     return MerRover.from_host(root.text("INSTRUMENT_HOST_ID")) or (name.rover if name else None)
 
 
-def _count(code: str) -> int | None:
+def _decode_counter(code: str) -> int | None:
     """Decode a site or position counter: 00–99, then A0–ZZ for 100–1035, then 0A–9Z for 1036–1295."""
     if not code.isalnum():
         return None

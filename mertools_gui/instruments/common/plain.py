@@ -14,8 +14,8 @@ from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 
-_LEAST_BANDS = 5
-_MOST_NAMED_BANDS = 64
+_MIN_CUBE_BANDS = 5
+_MAX_NAMED_BANDS = 64
 
 
 class PlainProduct(Product):
@@ -43,8 +43,8 @@ def _as_cube(image: Image, root: Block, notes: Notes) -> Cube | None:
 
     Bands that each have a name and no wavelength, as a map's quantities have, are not one.
     """
-    if isinstance(image, Cube) or image.shape[0] < _LEAST_BANDS or image.directions != USUAL_DIRECTIONS:
+    if isinstance(image, Cube) or image.shape[0] < _MIN_CUBE_BANDS or image.directions != USUAL_DIRECTIONS:
         return None
     bins = next((block for block in root.walk() if block.statement("BAND_BIN_CENTER")), Block())
-    is_spectral = bins or not image.band_names or len(image.band_names) > _MOST_NAMED_BANDS
+    is_spectral = bins or not image.band_names or len(image.band_names) > _MAX_NAMED_BANDS
     return Cube(image, band_axis("IMAGE", bins, image.shape[0], notes)) if is_spectral else None

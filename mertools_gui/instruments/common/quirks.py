@@ -15,8 +15,8 @@ from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import SpecialValue
 
-_LEAST_RADIUS = 1e5
-_LOSSES = {
+_MIN_RADIUS = 1e5
+_LOSS_KEYWORDS = {
     "MISSING_LINES": "lines",
     "MISSING_SCAN_LINES": "lines",
     "MISSING_FRAMES": "frames",
@@ -25,13 +25,13 @@ _LOSSES = {
 }
 
 
-def _holding(root: Block, keyword: str) -> Block:
+def _block_with(root: Block, keyword: str) -> Block:
     """Return the shallowest block that gives the keyword a value, skipping request and column blocks."""
     blocks = (block for block in root.walk() if not block.name.upper().endswith(("REQUEST_PARMS", "COLUMN")))
     return next((block for block in blocks if block.text(keyword)), Block())
 
 
-def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
+def apply_outer_scaling(image: Image, root: Block, notes: Notes) -> None:
     """Apply a scaling factor and offset that the label gives outside the IMAGE object.
 
     MER and MSL camera RDRs keep theirs in DERIVED_IMAGE_PARMS, and HRSC at the top level.
@@ -46,7 +46,7 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
         ("REFLECTANCE_", quantities.REFLECTANCE),
         ("", quantities.SCALED_VALUE),
     ):
-        block = _holding(root, f"{prefix}SCALING_FACTOR") if prefix else root
+        block = _block_with(root, f"{prefix}SCALING_FACTOR") if prefix else root
         factors, offsets = (
             per_band(block, prefix + term, bands) or per_band(block, prefix + term, 1)
             for term in ("SCALING_FACTOR", "OFFSET")
@@ -63,19 +63,19 @@ def scaling_outside_the_object(image: Image, root: Block, notes: Notes) -> None:
             notes.add(f"{prefix}SCALING_FACTOR does not give a number for each band, so it was not applied.")
 
 
-def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
+def mark_companded_pixels(image: Image, root: Block, notes: Notes) -> None:
     """Mark or note values that were companded or cut to 8 bits.
 
     The EDRs of MER's and MSL's engineering cameras, MARCI, CTX, Cassini ISS and HiRISE can have them.
     """
-    mode = _holding(root, "SAMPLE_BIT_MODE_ID").text("SAMPLE_BIT_MODE_ID").upper()
+    mode = _block_with(root, "SAMPLE_BIT_MODE_ID").text("SAMPLE_BIT_MODE_ID").upper()
     # The label keeps the table's name after processing has undone it, and says so in the method.
-    is_undone = "INVERTED" in _holding(root, "SAMPLE_BIT_METHOD").text("SAMPLE_BIT_METHOD").upper()
+    is_undone = "INVERTED" in _block_with(root, "SAMPLE_BIT_METHOD").text("SAMPLE_BIT_METHOD").upper()
     if is_undone or image.value_info.is_scaled or image.dtype.kind not in "iu":
         return
     hirise = ""
     if image.dtype.itemsize == 1:
-        hirise = _holding(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
+        hirise = _block_with(root, "MRO:LOOKUP_TABLE_TYPE").text("MRO:LOOKUP_TABLE_TYPE")
     cassini = root.text("DATA_CONVERSION_TYPE").upper()
     if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
         table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
@@ -92,24 +92,24 @@ def companded_pixels(image: Image, root: Block, notes: Notes) -> None:
         )
 
 
-def crism_fill(image: Image, root: Block, notes: Notes) -> None:
+def mark_crism_fill(image: Image, root: Block, notes: Notes) -> None:
     """Mark CRISM's undeclared fill values: 65535 in real-valued images, and 10³² in a DDR's unused bands."""
     if root.text("INSTRUMENT_ID") == "CRISM" and image.dtype.kind == "f":
         fills = SpecialValue(65535, "no data"), SpecialValue(1e32, "no data")
         image.value_info = replace(image.value_info, specials=(*image.value_info.specials, *fills))
 
 
-def cassini_saturation(image: Image, root: Block, notes: Notes) -> None:
+def mark_cassini_saturation(image: Image, root: Block, notes: Notes) -> None:
     """Set Cassini ISS's saturation level to the lower of the two limits at its label's top level."""
     limits = per_band(root, "VALID_MAXIMUM", 2)
     if limits and root.text("INSTRUMENT_ID").startswith("ISS") and image.value_info.saturation is None:
         image.value_info = replace(image.value_info, saturation=min(limits))
 
 
-def reported_losses(image: Image, root: Block, notes: Notes) -> None:
+def note_reported_losses(image: Image, root: Block, notes: Notes) -> None:
     """Note the lost data that a label counts, since many missions fill the gaps with ordinary values."""
-    for keyword, what in _LOSSES.items():
-        if lost := sum(count or 0 for count in _holding(root, keyword).numbers(keyword)):
+    for keyword, what in _LOSS_KEYWORDS.items():
+        if lost := sum(count or 0 for count in _block_with(root, keyword).numbers(keyword)):
             notes.add(
                 f"The label's {keyword} reports lost {what} ({lost:,.0f}); not all may be marked missing."
             )
@@ -125,18 +125,18 @@ def mark_elevation_models(image: Image, root: Block, notes: Notes) -> None:
         not image.value_info.unit and "-DTM-" in named and image.dtype.itemsize > 1
     )
     if image.shape[0] == 1 and is_in_metres and re.search(r"TOPOGRAPHY|HEIGHT|ELEVATION|\bD[TE]M\b", named):
-        is_radius = image.value_info.offset[0] > _LEAST_RADIUS
+        is_radius = image.value_info.offset[0] > _MIN_RADIUS
         image.value_info = replace(
             image.value_info, quantity=quantities.RADIUS if is_radius else quantities.ELEVATION, unit="m"
         )
 
 
 QUIRKS: tuple[Callable[[Image, Block, Notes], None], ...] = (
-    scaling_outside_the_object,
-    companded_pixels,
-    crism_fill,
-    cassini_saturation,
-    reported_losses,
+    apply_outer_scaling,
+    mark_companded_pixels,
+    mark_crism_fill,
+    mark_cassini_saturation,
+    note_reported_losses,
     mark_elevation_models,
 )
 

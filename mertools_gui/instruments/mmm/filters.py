@@ -30,18 +30,26 @@ def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand
     # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR I/F.
     recipe = Recipe.of(["decompand", "dark", "demosaic", "radiance"])
     result = Pipeline(product).run(recipe, skip_refused=True).final
-    own = Filter(camera.eye, number)
+    camera_filter = Filter(camera.eye, number)
     passed = acquisition.passed_colour
-    every = list(range(len(result.data)))
+    all_bands = list(range(len(result.data)))
     treatment = ["dark"] if result.has("dark") else []
-    if number == 0 and len(every) == 3:
+    if number == 0 and len(all_bands) == 3:
         wavelengths = _BAYER_WAVELENGTHS[camera.eye]
-        bands = [(own._replace(colour=RGB_BANDS[at]), wavelengths[at], [at]) for at in every]
+        bands = [
+            (camera_filter._replace(colour=RGB_BANDS[band]), wavelengths[band], [band]) for band in all_bands
+        ]
     else:
         # As demosaic does, take only the colour that the filter's light gets through.
-        is_one_colour = len(every) == 3 and passed in COLOURS
-        bands = [(own, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
-        if len(every) == 1 and passed and not acquisition.is_mosaic:
+        is_one_colour = len(all_bands) == 3 and passed in COLOURS
+        bands = [
+            (
+                camera_filter,
+                camera.wavelengths[number],
+                [COLOURS.index(passed)] if is_one_colour else all_bands,
+            )
+        ]
+        if len(all_bands) == 1 and passed and not acquisition.is_mosaic:
             treatment.append("the camera's own mixing of the Bayer colours")
     caveat = ""
     if acquisition.is_contrast_enhanced:

@@ -7,7 +7,7 @@ from mertools_gui.model.label import Block
 # Edgett et al. (2015), the MAHLI calibration report: µm a pixel = 6.9001 + 3.5201 × centimetres.
 _AT_WINDOW = 6.9001e-6
 _PER_METRE = 3.5201e-4
-_FARTHEST = 2.1  # metres; beyond it the lens is focused at infinity
+_MAX_DISTANCE = 2.1  # metres; beyond it the lens is focused at infinity
 _METRES = {"M": 1.0, "CM": 0.01, "MM": 0.001}
 
 
@@ -17,6 +17,6 @@ def mahli_pixel_scale(root: Block, acquisition: Acquisition) -> tuple[float, flo
     keyword = "MSL:BEST_FOCUS_DISTANCE"
     distance = (derived.number(keyword) or 0) * _METRES.get(derived.unit(keyword).upper() or "M", 0)
     is_mahli = acquisition.camera is not None and acquisition.camera.instrument is Instrument.MAHLI
-    if not (is_mahli and 0 < distance <= _FARTHEST):
+    if not (is_mahli and 0 < distance <= _MAX_DISTANCE):
         return None
     return distance, (_AT_WINDOW + _PER_METRE * distance) * acquisition.scale

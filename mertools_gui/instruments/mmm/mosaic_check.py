@@ -9,7 +9,7 @@ from mertools_gui.model.image import Image
 
 _STRIPS = 6
 _STRIP_LINES = 8
-_LEAST_SHARE = 0.02  # of the mean brightness
+_MIN_CONTRAST = 0.02  # of the mean brightness
 _SIGNIFICANCE = 8.0  # standard errors
 
 
@@ -25,12 +25,12 @@ def shows_bayer_pattern(image: Image) -> bool:
     tops = sorted({int(top) // 2 * 2 for top in np.linspace(0, lines - height, _STRIPS)})
     with suppress(ProductError):
         rows = np.concatenate([image.pixels((top, 0, height, samples)).values()[0] for top in tops])
-        swing = (rows[:, 1:-1] - (rows[:, :-2] + rows[:, 2:]) / 2) * (-1) ** np.arange(samples - 2)
-        for part in (swing[0::2], swing[1::2]):
-            if (known := part[np.isfinite(part)]).size > 8:
-                least = max(
-                    _LEAST_SHARE * np.nanmean(np.abs(rows)), _SIGNIFICANCE * known.std() / known.size**0.5
+        alternation = (rows[:, 1:-1] - (rows[:, :-2] + rows[:, 2:]) / 2) * (-1) ** np.arange(samples - 2)
+        for part in (alternation[0::2], alternation[1::2]):
+            if (finite := part[np.isfinite(part)]).size > 8:
+                threshold = max(
+                    _MIN_CONTRAST * np.nanmean(np.abs(rows)), _SIGNIFICANCE * finite.std() / finite.size**0.5
                 )
-                if abs(known.mean()) > least:
+                if abs(finite.mean()) > threshold:
                     return True
     return False

@@ -169,11 +169,11 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
 
     def reference_for(self, result: ImageResult) -> tuple[str, Image] | None:
         """Return the title and I/F image of this EDR's 16-bit RDR, if one of its shape lies beside it."""
-        ours = result.physical.image
+        calibrated = result.physical.image
         if (
             self.acquisition.is_rdr
             or not self.file_name
-            or ours.value_info.quantity.kind is not QuantityKind.I_OVER_F
+            or calibrated.value_info.quantity.kind is not QuantityKind.I_OVER_F
         ):
             return None
         siblings = names_starting(self.path.parent, self.path.name[:23])
@@ -184,7 +184,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
                     other = MmmProduct(find_source(self.path.parent / name))
                     steps = ["demosaic"] if other.acquisition.is_mosaic and result.has("demosaic") else []
                     archived = calibrate(other, [*steps, "i_over_f"]).image
-                    if archived.shape == ours.shape:
+                    if archived.shape == calibrated.shape:
                         return f"Archived {name[-8:-4].upper()}", archived
         return None
 

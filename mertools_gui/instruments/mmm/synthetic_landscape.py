@@ -15,7 +15,7 @@ def _tint(colour: tuple[float, float, float]) -> Array:
     return np.array(colour, np.float32)[:, None, None]
 
 
-def _lit(height: Array) -> Array:
+def _hillshade(height: Array) -> Array:
     """Return the brightness of a height map lit from the upper left."""
     down, across = np.gradient(height)
     return np.clip((0.75 + 0.55 * down + 0.45 * across) / np.sqrt(1 + down**2 + across**2), 0, None) + 0.22
@@ -36,31 +36,31 @@ def landscape(rng: np.random.Generator, lines: int, samples: int) -> Array:
     )
     relief = 2.5 * rough + 2.4 * nearness * ripples * (patches > 0.2) * np.clip(patches - 0.2, 0, 1)
     grain = 1 + 0.05 * nearness * rng.standard_normal((lines, samples), np.float32)
-    scene = _tint(_SOIL) * _lit(relief) * grain * (1 - 0.09 * patches)
-    _scatter_rocks(rng, scene, horizon, rough)
-    scene += (_tint(_HAZE) * 0.7 - scene) * (0.5 * np.exp(-9 * nearness))
+    ground = _tint(_SOIL) * _hillshade(relief) * grain * (1 - 0.09 * patches)
+    _scatter_rocks(rng, ground, horizon, rough)
+    ground += (_tint(_HAZE) * 0.7 - ground) * (0.5 * np.exp(-9 * nearness))
 
     backdrop = _tint(_SKY) + (_tint(_HAZE) - _tint(_SKY)) * (y / horizon) ** 2 + np.zeros(samples, np.float32)
     for height, haze in ((0.17, 0.62), (0.07, 0.42)):
         crest = horizon - height * (1 + 0.33 * fractal(rng, (2, samples), 1.55)[0]).clip(0.1)
         strata = 1 + 0.05 * np.sin(420 * y + 3 * rough)
-        hill = _tint(_SOIL) * _lit(5 * np.roll(rough, int(height * 3000), 1)) * strata
+        hill = _tint(_SOIL) * _hillshade(5 * np.roll(rough, int(height * 3000), 1)) * strata
         backdrop += (hill + (_tint(_HAZE) * 0.8 - hill) * haze - backdrop) * np.clip(
             (y - crest) * lines, 0, 1
         )
-    return scene + (backdrop - scene) * np.clip((horizon + 0.002 * rough[:1] - y) * lines, 0, 1)
+    return ground + (backdrop - ground) * np.clip((horizon + 0.002 * rough[:1] - y) * lines, 0, 1)
 
 
-def _scatter_rocks(rng: np.random.Generator, scene: Array, horizon: float, rough: Array) -> None:
+def _scatter_rocks(rng: np.random.Generator, ground: Array, horizon: float, rough: Array) -> None:
     """Draw stones and their shadows into the image in place, the farthest first."""
-    _, lines, samples = scene.shape
+    _, lines, samples = ground.shape
     for nearness in np.sort(rng.random(lines * samples // 800) ** 1.7):
         radius = min(
             0.003 * samples * (nearness + 0.08) * rng.random() ** -0.62, 0.075 * samples * (nearness + 0.05)
         )
         line, sample = lines * (horizon + (1 - horizon) * nearness), samples * rng.random()
         top, left = max(0, int(line - 1.3 * radius)), max(0, int(sample - 1.8 * radius))
-        part = scene[:, top : int(line + 1.3 * radius) + 2, left : int(sample + 2.4 * radius) + 2]
+        part = ground[:, top : int(line + 1.3 * radius) + 2, left : int(sample + 2.4 * radius) + 2]
         if min(part.shape[1:]) < 2:
             continue
         down, across = np.indices(part.shape[1:], np.float32)
@@ -72,5 +72,5 @@ def _scatter_rocks(rng: np.random.Generator, scene: Array, horizon: float, rough
         height = np.minimum(np.min(facets, axis=0), 0.5 - 0.12 * across) * radius
         texture = rough[top : top + part.shape[1], left : left + part.shape[2]]
         part *= 1 - 0.6 * np.clip((1.1 - np.hypot((across - 0.6) / 1.25, (down - 0.5) / 0.7)) * 4, 0, 1)
-        stone = _tint(_ROCK) * rng.uniform(0.75, 1.35) * _lit(height + 7 * texture)
+        stone = _tint(_ROCK) * rng.uniform(0.75, 1.35) * _hillshade(height + 7 * texture)
         part += (stone - part) * np.clip(height + 0.5, 0, 1)

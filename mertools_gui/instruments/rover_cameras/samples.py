@@ -59,8 +59,8 @@ def write_frame(
     """
     vectors = (camera.centre, camera.axis, camera.horizontal, camera.vertical)
     components = "\n".join(
-        "  MODEL_COMPONENT_{} = ({:.7f}, {:.7f}, {:.7f})".format(number, *each)
-        for number, each in enumerate(vectors, 1)
+        "  MODEL_COMPONENT_{} = ({:.7f}, {:.7f}, {:.7f})".format(number, *vector)
+        for number, vector in enumerate(vectors, 1)
     )
     label = f"""^IMAGE = {_LABEL_BYTES + 1} <BYTES>
 PRODUCT_ID = "{name}"

@@ -66,13 +66,13 @@ class Scenery:
         column = (mast_azimuth - place.MAST_AZIMUTH) / place.SPACING + place.COLUMNS // 2
         row = (place.ELEVATION - elevation) / place.SPACING + place.ROWS // 2
         cover = place.cover(np.random.default_rng(place.SEED), place.ROWS, place.COLUMNS)
-        seen = resample(np.array(cover), row, column)
-        rock = np.where(np.isnan(seen[0]), 0.9 * lumps - 0.8, seen[0] * (1 - seen[1]))
+        sampled = resample(np.array(cover), row, column)
+        rock = np.where(np.isnan(sampled[0]), 0.9 * lumps - 0.8, sampled[0] * (1 - sampled[1]))
         rock = (3 * (rock + 0.08 * grain) - 1).clip(0, 1)
         height = _ROCK_HEIGHT * rock * (0.5 + 0.15 * lumps).clip(0)
         light = (1 + 0.1 * grain + 0.2 * np.gradient(height + 0.003 * grain, axis=0) / _CELL).clip(0.4, 1.6)
         return np.pad(
-            np.array([height, light, rock, np.nan_to_num(seen[1])], np.float32),
+            np.array([height, light, rock, np.nan_to_num(sampled[1])], np.float32),
             ((0, 0), (0, 2), (0, 2)),
             "wrap",
         )
@@ -83,23 +83,25 @@ class Scenery:
         The shares are (4, line, sample), and the range is (line, sample).
         """
         lines, samples = make_mesh(shape, _MESH)
-        way = interpolate_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
-        dip = np.maximum(way[2], np.float32(1e-4))
+        direction = interpolate_mesh(np.moveaxis(camera.ray(lines + 1, samples + 1)[1], -1, 0), _MESH, shape)
+        dip = np.maximum(direction[2], np.float32(1e-4))
         height = np.zeros(shape, np.float32)
         for maps in (self._maps[:1], self._maps[:1], self._maps):
             distance = (MER_GROUND.depth - height - float(camera.centre[2])) / dip
-            x = float(camera.centre[0]) + distance * way[0]
-            y = float(camera.centre[1]) + distance * way[1]
-            seen = resample(maps, (x / _CELL + _SIZE / 2) % _SIZE, (y / _CELL + _SIZE / 2) % _SIZE)
-            height = (height + seen[0]) / 2 if height.any() else seen[0]
-        _, light, rock, silica = seen
+            x = float(camera.centre[0]) + distance * direction[0]
+            y = float(camera.centre[1]) + distance * direction[1]
+            sampled = resample(maps, (x / _CELL + _SIZE / 2) % _SIZE, (y / _CELL + _SIZE / 2) % _SIZE)
+            height = (height + sampled[0]) / 2 if height.any() else sampled[0]
+        _, light, rock, silica = sampled
         clear = np.exp(-((distance / _HAZE_METRES) ** 2))
         ground = np.array([(1 - rock) * (1 - silica), rock * (1 - silica), silica]) * light * clear
-        sky = (way[2] < 0) * (1 + way[2])
+        sky = (direction[2] < 0) * (1 + direction[2])
         ground[0] += (1 - clear) * (1 - sky)
         return np.concatenate([ground, sky[None]]), distance
 
 
 def reflectance(shares: Array, wavelength: float) -> Array:
     """Return each pixel's reflectance at a wavelength in nm, from the shares that `Scenery.view` gives."""
-    return np.tensordot([np.interp(wavelength, _WAVELENGTHS, each) for each in _REFLECTANCES], shares, 1)
+    return np.tensordot(
+        [np.interp(wavelength, _WAVELENGTHS, spectrum) for spectrum in _REFLECTANCES], shares, 1
+    )

@@ -21,10 +21,10 @@ _NAME = re.compile(r"(\d[a-z]\d{9}|[a-z]{2}[a-z_]_\d{9})[a-z]{3}(.{11})")
 
 def _candidates(path: Location) -> Iterator[Location]:
     """Yield the XYZ files beside an image that are named for the same frame, the last by name first."""
-    if own := _NAME.match(path.name.lower()):
-        for lower, name in sorted(names_starting(path.parent, f"{own[1]}xy").items(), reverse=True):
+    if match := _NAME.match(path.name.lower()):
+        for lower, name in sorted(names_starting(path.parent, f"{match[1]}xy").items(), reverse=True):
             other = _NAME.match(lower)
-            if other and other[2][1:] == own[2][1:] and lower.endswith((".img", ".vic", ".gz")):
+            if other and other[2][1:] == match[2][1:] and lower.endswith((".img", ".vic", ".gz")):
                 yield path.parent / name
 
 
@@ -32,12 +32,12 @@ def archived_range_data(product: Product, open_other: Callable[[Location], Produ
     """Return the range data of the first XYZ product beside this one that fits it, or None."""
     for path in _candidates(product.path):
         with suppress(ProductError):
-            if range_data := _ranging_from(open_other(path), product):
+            if range_data := _range_data_from(open_other(path), product):
                 return range_data
     return None
 
 
-def _ranging_from(other: Product, product: Product) -> RangeData | None:
+def _range_data_from(other: Product, product: Product) -> RangeData | None:
     """Return the points of the XYZ product `other` in the rover's frame, or None if they do not fit.
 
     A linearised picture and a raw one have the same size, so their camera models must agree too.
@@ -49,10 +49,12 @@ def _ranging_from(other: Product, product: Product) -> RangeData | None:
     ):
         return None
     corners = [1, image.shape[1]], [1, image.shape[2]]
-    own, theirs = (each.ray_model.ray(*corners)[1] for each in (product.view_geometry, other.view_geometry))
+    rays, other_rays = (
+        geometry.ray_model.ray(*corners)[1] for geometry in (product.view_geometry, other.view_geometry)
+    )
     if (
         xyz.shape != (3, *image.shape[1:])
-        or not np.abs(own - theirs).max() < product.view_geometry.ray_model.pixel_angle / 2
+        or not np.abs(rays - other_rays).max() < product.view_geometry.ray_model.pixel_angle / 2
     ):
         return None
     points = np.moveaxis(xyz.physical(), 0, -1).astype(float)

@@ -117,14 +117,14 @@ class TextEditor(Editor):
             with_properties(_Field(), accessibleName=f"{parameter.title} {part}".strip())
             for part in parameter.parts or ("",)
         ]
-        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
-        self._typing.timeout.connect(lambda: self._commit(is_final=False))
+        self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        self._typing_timer.timeout.connect(lambda: self._commit(is_final=False))
         for field, part in zip(self.fields, parameter.parts or ("",), strict=True):
             field.setMinimumWidth(36)
             field.setToolTip(plain_tooltip(f"{part.capitalize()}. {parameter.help}") if part else "")
             field.editingFinished.connect(self._commit)
             if parameter.kind in _NUMERIC:
-                field.textEdited.connect(lambda: self._typing.start())
+                field.textEdited.connect(lambda: self._typing_timer.start())
                 field.nudged.connect(partial(self._nudge, field))
         extras: list[QWidget] = [plain_label(parameter.unit, theme.MUTED)] if parameter.unit else []
         if parameter.kind in (ParameterKind.FILE, ParameterKind.FILES, ParameterKind.FOLDER):
@@ -157,7 +157,7 @@ class TextEditor(Editor):
 
     def _commit(self, is_final: bool = True) -> None:
         """Emit the typed value if it has changed. A bad one is reported only once typing has ended."""
-        self._typing.stop()
+        self._typing_timer.stop()
         texts = [field.text().strip() for field in self.fields]
         if is_final:
             for field in self.fields:

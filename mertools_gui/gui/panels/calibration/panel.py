@@ -49,8 +49,8 @@ class CalibrationPanel(Panel):
         # Rows take a while to make, so they are made one at a time, after the product's picture.
         self._steps: list[Step] = []
         self._unfinished: list[StepRow] = []
-        self._later = QTimer(self, singleShot=True)
-        self._later.timeout.connect(self._make_next_row)
+        self._row_timer = QTimer(self, singleShot=True)
+        self._row_timer.timeout.connect(self._make_next_row)
         self.undo = button("Undo", partial(self.change, Document.undo), "Undo (Ctrl+Z)", "undo")
         self.redo = button("Redo", partial(self.change, Document.redo), "Redo (Ctrl+Shift+Z)", "redo")
         self.reset = button(
@@ -106,16 +106,16 @@ class CalibrationPanel(Panel):
         else:
             self.message.setText("A product's calibration steps appear here.")
         self.message.setVisible(not states)
-        steps = [_declared(editor, state.name) for state in states] if editor else []
+        steps = [_step_named(editor, state.name) for state in states] if editor else []
         obstacles = {step.name: step.obstacle(document.product) for step in steps} if document else {}
         self._list_obstacles([(step.title, obstacles[step.name]) for step in steps])
         if steps != self._steps:
             self._discard_rows()
             self._steps = steps
-            self._later.stop()
+            self._row_timer.stop()
             if steps:
-                self._later.start(_DELAY_MS)
-        if document is None or editor is None or self._later.isActive():
+                self._row_timer.start(_DELAY_MS)
+        if document is None or editor is None or self._row_timer.isActive():
             return
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
@@ -205,12 +205,12 @@ class CalibrationPanel(Panel):
         step_row.ensurePolished()
         self._unfinished.append(step_row)
         if len(self._unfinished) < len(self._steps):
-            self._later.start(1)
+            self._row_timer.start(1)
             return
-        self.rows = {each.step.name: each for each in self._unfinished}
+        self.rows = {item.step.name: item for item in self._unfinished}
         self._unfinished = []
         # The steps come first, in their order, and the buttons above them after.
-        switches = [each.switch for each in self.rows.values()]
+        switches = [item.switch for item in self.rows.values()]
         for first, second in pairwise(
             [self.stored, *switches, self.undo, self.redo, self.reset, self.split, self.recipe]
         ):
@@ -285,7 +285,7 @@ class CalibrationPanel(Panel):
             scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))
 
 
-def _declared(editor: RecipeEditor, name: str) -> Step:
+def _step_named(editor: RecipeEditor, name: str) -> Step:
     """Return the step of this name, or a placeholder for it.
 
     A recipe made for another family can name steps that this product lacks.
@@ -293,9 +293,9 @@ def _declared(editor: RecipeEditor, name: str) -> Step:
     try:
         return editor.calibration.step(name)
     except Refusal:
-        return _unknown(name)
+        return _placeholder_step(name)
 
 
 @cache
-def _unknown(name: str) -> Step:
+def _placeholder_step(name: str) -> Step:
     return Step(name, name, "This product has no such step.", lambda product, result: result)

@@ -30,10 +30,10 @@ _INDENT = 26
 
 def stage_button(title: str, help_: str) -> QToolButton:
     """Return a flat, checkable button for choosing which stage of the calibration to see."""
-    made = button(title, None, help_)
-    made.setCheckable(True)
-    made.setAutoRaise(True)
-    return made
+    tool_button = button(title, None, help_)
+    tool_button.setCheckable(True)
+    tool_button.setAutoRaise(True)
+    return tool_button
 
 
 class StepRow(QWidget):
@@ -113,7 +113,9 @@ class StepRow(QWidget):
         if is_open and not self.editors:
             self._make_editors()
         stops = [
-            each for each in self._body.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
+            widget
+            for widget in self._body.findChildren(QWidget)
+            if widget.focusPolicy() & Qt.FocusPolicy.TabFocus
         ]
         for first, second in pairwise([self.switch, self.save, *stops]):
             self.setTabOrder(first, second)
@@ -129,7 +131,7 @@ class StepRow(QWidget):
             self.editors[parameter.name] = editor
             editor.edited.connect(partial(self.edited.emit, parameter.name))
             editor.pick_wanted.connect(partial(self.pick_wanted.emit, parameter.name))
-            editor.rejected.connect(partial(self._say, is_problem=True))
+            editor.rejected.connect(partial(self._show_remark, is_problem=True))
             label = plain_label(parameter.title)
             label.setToolTip(plain_tooltip(parameter.help))
             self._form.addRow(label, editor)
@@ -155,14 +157,14 @@ class StepRow(QWidget):
         self.save.setText(f"Save the {new_table}…")
         refusal = outcome.refusal if outcome else ""
         if obstacle and not state.is_on:
-            self._say(obstacle)
+            self._show_remark(obstacle)
         elif refusal:
-            self._say(f"Skipped: {refusal}", is_problem=True)
+            self._show_remark(f"Skipped: {refusal}", is_problem=True)
         else:
-            self._say(outcome.result.remark if outcome else "")
+            self._show_remark(outcome.result.remark if outcome else "")
         self._show_parameters()
 
-    def _say(self, text: str, is_problem: bool = False) -> None:
+    def _show_remark(self, text: str, is_problem: bool = False) -> None:
         first_word = text.partition(" ")[0]
         is_name = any(character.isupper() for character in first_word) or "_" in first_word
         self.remark.setText(text if is_name else text[:1].upper() + text[1:])

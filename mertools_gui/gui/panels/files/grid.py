@@ -17,7 +17,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _COLUMN_CHARACTERS = {"name": 32, "sol": 6, "time": 22, "type": 20}
 
 
-class _Painter(QStyledItemDelegate):
+class _EntryDelegate(QStyledItemDelegate):
     """This delegate paints the headings, the entries with their thumbnails, and the text cells."""
 
     def __init__(self, grid: "FilesGrid") -> None:
@@ -55,46 +55,46 @@ class _Painter(QStyledItemDelegate):
         painter.drawText(rect.adjusted(_PAD, 0, 0, 0), _LEFT, shortened)
 
     def _paint_entry(self, painter: QPainter, option: QStyleOptionViewItem, entry: Entry) -> None:
-        own = theme.colours()
+        colours = theme.colours()
         metrics = option.fontMetrics
         inner = option.rect.adjusted(_PAD, _PAD // 2, -_PAD, -_PAD // 2)
         if is_selected := option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, option.palette.highlight())
         if self._grid.files.across:
             box = inner.adjusted(0, _PAD // 2, 0, -2 * metrics.height() - 2)
-            words = QRect(inner.left(), box.bottom() + 2, inner.width(), metrics.height())
+            text_rect = QRect(inner.left(), box.bottom() + 2, inner.width(), metrics.height())
         else:
             box = QRect(inner.topLeft(), QSize(inner.height() * 4 // 3, inner.height()))
-            words = QRect(
+            text_rect = QRect(
                 box.right() + 7,
                 inner.center().y() - metrics.height() + 1,
                 inner.right() - box.right() - 7,
                 metrics.height(),
             )
-        painter.fillRect(box, QColor(own.canvas))
+        painter.fillRect(box, QColor(colours.canvas))
         if (picture := self._grid.thumbnails.picture(entry)) and not picture.isNull():
             target = QRect(
                 box.topLeft(), picture.size().scaled(box.size(), Qt.AspectRatioMode.KeepAspectRatio)
             )
             target.moveCenter(box.center())
-            painter.fillRect(target, QColor(own.missing))
+            painter.fillRect(target, QColor(colours.missing))
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(target, picture)
         problem = entry.problem or self._grid.thumbnails.problems.get(entry, "")
         lines = (
-            (entry.name, own.text, Qt.TextElideMode.ElideMiddle),
+            (entry.name, colours.text, Qt.TextElideMode.ElideMiddle),
             (
                 problem or facts_of(entry, self._grid.files.root),
-                own.warning if problem else own.muted,
+                colours.warning if problem else colours.muted,
                 Qt.TextElideMode.ElideRight,
             ),
         )
         for text, colour, elision in lines:
             painter.setPen(option.palette.highlightedText().color() if is_selected else QColor(colour))
-            painter.drawText(words, _LEFT, metrics.elidedText(text, elision, words.width()))
-            words.translate(0, metrics.height())
+            painter.drawText(text_rect, _LEFT, metrics.elidedText(text, elision, text_rect.width()))
+            text_rect.translate(0, metrics.height())
         if problem:
-            painter.setPen(QColor(own.warning))
+            painter.setPen(QColor(colours.warning))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "!")
 
 
@@ -110,7 +110,7 @@ class FilesGrid(CopyableTable):
         self.thumbnails = thumbnails
         self.is_sheet = False
         self.setModel(self.files)
-        self.setItemDelegate(_Painter(self))
+        self.setItemDelegate(_EntryDelegate(self))
         self.setAlternatingRowColors(False)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
@@ -149,7 +149,7 @@ class FilesGrid(CopyableTable):
         current = self.current_entry
         scrolled = self.verticalScrollBar().value()
         selected = {key_of(entry) for entry in self.selected_entries()}
-        across = self._across()
+        across = self._entries_per_row()
         is_other_form = (across, columns) != (model.across, model.columns) or not model.entries
         line = self.fontMetrics().height()
         with signals_blocked(self):
@@ -188,11 +188,11 @@ class FilesGrid(CopyableTable):
                 if self.files.entry_at(index := self.files.index(row, at)) == entry:
                     self.update(index)
 
-    def _across(self) -> int:
+    def _entries_per_row(self) -> int:
         """Return how many entries fit in a row of the contact sheet, or 0 for the list."""
-        return max(1, self._room() // _CELL) if self.is_sheet else 0
+        return max(1, self._available_width() // _CELL) if self.is_sheet else 0
 
-    def _room(self) -> int:
+    def _available_width(self) -> int:
         return self.width() - self.verticalScrollBar().sizeHint().width() - 2
 
     def _size_columns(self) -> None:
@@ -200,12 +200,12 @@ class FilesGrid(CopyableTable):
         character = self.fontMetrics().horizontalAdvance("0")
         for at in range(model.columnCount()):
             if model.across:
-                width = self._room() // model.across
+                width = self._available_width() // model.across
             else:
                 name = model.columns[at]
                 width = _COLUMN_CHARACTERS.get(name, max(12, len(name) + 5)) * character + 8
                 if at == 0:
-                    width = min(width + 50, self._room())
+                    width = min(width + 50, self._available_width())
             self.setColumnWidth(at, width)
 
     def _report_step(self, current: Index, previous: Index) -> None:
@@ -214,14 +214,14 @@ class FilesGrid(CopyableTable):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if self._across() != self.files.across:
+        if self._entries_per_row() != self.files.across:
             self.show_groups(self.files.groups, self.files.columns)
         elif event.size().width() != event.oldSize().width():
             self._size_columns()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if event.rect().height() >= self.viewport().height():
-            self.thumbnails.forget_wishes()
+            self.thumbnails.clear_requests()
         super().paintEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

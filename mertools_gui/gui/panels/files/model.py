@@ -12,7 +12,7 @@ from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role
 
 USUAL_COLUMNS = ("name", "sol", "instrument", "type", "time", "sequence", "target")
-_PICKABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 Groups = list[tuple[str, list[Entry]]]
 
@@ -34,7 +34,7 @@ class FilesModel(QAbstractTableModel):
         self._headings: dict[int, str] = {}
         # For each group, its first row of entries and its first position in `entries`; then the ends of both.
         self._first_rows = [0]
-        self._firsts = [0]
+        self._first_positions = [0]
 
     def lay_out(self, groups: Groups, columns: tuple[str, ...], across: int) -> None:
         """Reset the model to these groups, with `across` entries to a row, or 0 for the list."""
@@ -45,18 +45,18 @@ class FilesModel(QAbstractTableModel):
         self.entries = []
         self._headings = {}
         self._first_rows = []
-        self._firsts = []
+        self._first_positions = []
         row = 0
         for title, members in groups:
             if title:
                 self._headings[row] = f"{title}  ({len(members):,})"
                 row += 1
             self._first_rows.append(row)
-            self._firsts.append(len(self.entries))
+            self._first_positions.append(len(self.entries))
             self.entries += members
             row += -(-len(members) // (across or 1))
         self._first_rows.append(row)
-        self._firsts.append(len(self.entries))
+        self._first_positions.append(len(self.entries))
         self.endResetModel()
 
     @property
@@ -68,7 +68,7 @@ class FilesModel(QAbstractTableModel):
 
     def positions_under(self, heading_row: int) -> range:
         group = bisect_right(self._first_rows, heading_row + 1) - 1
-        return range(self._firsts[group], self._firsts[group + 1])
+        return range(self._first_positions[group], self._first_positions[group + 1])
 
     def position_at(self, index: Index) -> int | None:
         row = index.row()
@@ -76,22 +76,24 @@ class FilesModel(QAbstractTableModel):
             return None
         group = bisect_right(self._first_rows, row) - 1
         down = row - self._first_rows[group]
-        position = self._firsts[group] + (down * self.across + index.column() if self.across else down)
-        return position if position < self._firsts[group + 1] else None
+        position = self._first_positions[group] + (
+            down * self.across + index.column() if self.across else down
+        )
+        return position if position < self._first_positions[group + 1] else None
 
     def entry_at(self, index: Index) -> Entry | None:
         position = self.position_at(index)
         return None if position is None else self.entries[position]
 
     def index_at(self, position: int) -> QModelIndex:
-        group = bisect_right(self._firsts, position) - 1
-        down, across = divmod(position - self._firsts[group], self.across or 1)
+        group = bisect_right(self._first_positions, position) - 1
+        down, across = divmod(position - self._first_positions[group], self.across or 1)
         return self.index(self._first_rows[group] + down, across)
 
     def indices_of(self, wanted: set[tuple[str, str]]) -> list[QModelIndex]:
         """Return the model indices of the entries with these keys, as `key_of` gives them."""
-        found = (at for at, entry in enumerate(self.entries) if key_of(entry) in wanted)
-        return [self.index_at(at) for at in islice(found, len(wanted))]
+        positions = (at for at, entry in enumerate(self.entries) if key_of(entry) in wanted)
+        return [self.index_at(at) for at in islice(positions, len(wanted))]
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return 0 if parent.isValid() else self._first_rows[-1]
@@ -100,7 +102,7 @@ class FilesModel(QAbstractTableModel):
         return self.across or len(self.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return Qt.ItemFlag.NoItemFlags if self.position_at(index) is None else _PICKABLE
+        return Qt.ItemFlag.NoItemFlags if self.position_at(index) is None else _SELECTABLE
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if orientation != Qt.Orientation.Horizontal or self.across:

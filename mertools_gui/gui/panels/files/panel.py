@@ -71,7 +71,7 @@ class FilesPanel(QWidget):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._settings = settings
-        self._store = CatalogCache()
+        self._cache = CatalogCache()
         self._scan: FolderScan | ServerScan | None = None
         self._scanning = LatestJob(self, Priority.BACKGROUND)
         self._watching = LatestJob(self, Priority.BACKGROUND)
@@ -83,7 +83,7 @@ class FilesPanel(QWidget):
         self.arrangement = ListingOptions(
             group_by=grouping if grouping in GROUPINGS else "", keywords=keywords
         )
-        self.grid = FilesGrid(Thumbnails(self, self._store))
+        self.grid = FilesGrid(Thumbnails(self, self._cache))
         self.grid.is_sheet = settings.get("contact_sheet", False)
         self.grid.stepped.connect(self.stepped)
         self.grid.opened.connect(self.open_wanted)
@@ -104,7 +104,7 @@ class FilesPanel(QWidget):
         )
         self.filter.textChanged.connect(lambda text: self.rearrange(query=text))
         self.filter.returnPressed.connect(self.grid.setFocus)
-        self.sheet = button("Contact sheet", self._switch_form, icon_name="sheet")
+        self.sheet = button("Contact sheet", self._toggle_contact_sheet, icon_name="sheet")
         self.sheet.setCheckable(True)
         self.sheet.setChecked(self.grid.is_sheet)
         self.options = button("Grouping, sorting and columns", icon_name="more")
@@ -142,13 +142,13 @@ class FilesPanel(QWidget):
         self.grid.files.root = str(folder if isinstance(folder, Link) else folder.absolute())
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._store)
+        scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._cache)
         self._scan = scan
         self._watching.cancel()
-        self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
+        self._scanning.run(lambda: _batches(scan), self._set_entries, self._fail, f"Listing {folder.name}")
         self.clock.start()
 
-    def _adopt(self, batch: tuple[list[Entry], bool]) -> None:
+    def _set_entries(self, batch: tuple[list[Entry], bool]) -> None:
         self.entries, self.is_complete = batch
         self.rearrange()
 
@@ -162,45 +162,47 @@ class FilesPanel(QWidget):
         old = self._scan
         if not isinstance(old, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
             return
-        scan = FolderScan(old.folder, self._store)
+        scan = FolderScan(old.folder, self._cache)
 
         def adopt(entries: list[Entry] | None) -> None:
             if entries is not None:
                 self._scan = scan
-                self._adopt((entries, True))
+                self._set_entries((entries, True))
 
         self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
 
-    def arrange_as(self, how: ListingOptions) -> None:
+    def arrange_as(self, options: ListingOptions) -> None:
         """Arrange the list by these options, and show them in the filter box and the header."""
-        columns = (*USUAL_COLUMNS, *how.keywords)
+        columns = (*USUAL_COLUMNS, *options.keywords)
         header = self.grid.horizontalHeader()
-        order = Qt.SortOrder.DescendingOrder if how.is_descending else Qt.SortOrder.AscendingOrder
+        order = Qt.SortOrder.DescendingOrder if options.is_descending else Qt.SortOrder.AscendingOrder
         with signals_blocked(self.filter, header):
-            self.filter.setText(how.query)
-            header.setSortIndicator(columns.index(how.sort_by) if how.sort_by in columns else -1, order)
-        self.rearrange(**asdict(how))
+            self.filter.setText(options.query)
+            header.setSortIndicator(
+                columns.index(options.sort_by) if options.sort_by in columns else -1, order
+            )
+        self.rearrange(**asdict(options))
 
     def rearrange(self, **changes: Any) -> None:
         """Change some fields of the `ListingOptions`, and arrange the entries again in the background."""
-        self.arrangement = how = replace(self.arrangement, **changes)
-        self._settings.set("columns", list(how.keywords))
-        self._settings.set("group_by", how.group_by)
+        self.arrangement = options = replace(self.arrangement, **changes)
+        self._settings.set("columns", list(options.keywords))
+        self._settings.set("group_by", options.group_by)
         entries = self.entries
         keywords = self.grid.files.keywords
         self._arranging.run(
-            lambda: arrange(entries, how, keywords),
-            partial(self._show, how),
+            lambda: arrange(entries, options, keywords),
+            partial(self._show, options),
             title="Reading labels",
             is_step=not changes,
         )
 
-    def _show(self, how: ListingOptions, groups: Groups) -> None:
-        self.grid.show_groups(groups, (*USUAL_COLUMNS, *how.keywords))
+    def _show(self, options: ListingOptions, groups: Groups) -> None:
+        self.grid.show_groups(groups, (*USUAL_COLUMNS, *options.keywords))
         shown = len(self.grid.files.entries)
         problems = sum(bool(entry.problem) for entry in self.entries)
         text = format_count(len(self.entries), "product")
-        if how.query:
+        if options.query:
             text = f"{shown:,} of {text}"
         if problems:
             text += f", {problems:,} unreadable"
@@ -212,45 +214,49 @@ class FilesPanel(QWidget):
         if shown and not self.grid.currentIndex().isValid():
             self.listed.emit()
 
-    def _switch_form(self) -> None:
+    def _toggle_contact_sheet(self) -> None:
         self.grid.is_sheet = self.sheet.isChecked()
         self._settings.set("contact_sheet", self.grid.is_sheet)
         self.grid.show_groups(self.grid.files.groups, self.grid.files.columns)
 
     def _fill_menu(self) -> None:
         menu = self.menu
-        how = self.arrangement
+        options = self.arrangement
         for child in menu.findChildren(QMenu):
             child.deleteLater()
         menu.clear()
         for title, field, choices in (
             ("&Group by", "group_by", ("", *GROUPINGS)),
-            ("&Sort by", "sort_by", (*USUAL_COLUMNS, *how.keywords)),
+            ("&Sort by", "sort_by", (*USUAL_COLUMNS, *options.keywords)),
         ):
             submenu = menu.addMenu(title)
             group = QActionGroup(submenu)
             for choice in choices:
                 text = no_mnemonic(choice.capitalize() if choice.islower() else choice) or "Nothing"
                 choose = partial(self.rearrange, **{field: choice})
-                group.addAction(_tick(submenu, text, getattr(how, field) == choice, choose))
-        _tick(
+                group.addAction(
+                    _add_checkable_action(submenu, text, getattr(options, field) == choice, choose)
+                )
+        _add_checkable_action(
             menu,
             "&Descending",
-            how.is_descending,
-            partial(self.rearrange, is_descending=not how.is_descending),
+            options.is_descending,
+            partial(self.rearrange, is_descending=not options.is_descending),
         )
         menu.addAction("&Add a label keyword as a column…", self._ask_for_keyword)
-        for keyword in how.keywords:
-            others = tuple(other for other in how.keywords if other != keyword)
+        for keyword in options.keywords:
+            others = tuple(other for other in options.keywords if other != keyword)
             menu.addAction(
                 f"Remove {no_mnemonic(keyword)}",
                 partial(
-                    self.rearrange, keywords=others, sort_by="name" if how.sort_by == keyword else how.sort_by
+                    self.rearrange,
+                    keywords=others,
+                    sort_by="name" if options.sort_by == keyword else options.sort_by,
                 ),
             )
         menu.addSeparator()
         for what in KEPT:
-            _tick(
+            _add_checkable_action(
                 menu,
                 f"Keep the {what} from one product to the next",
                 self.keeps(what),
@@ -272,7 +278,7 @@ class FilesPanel(QWidget):
             self.rearrange(keywords=tuple(dict.fromkeys([*self.arrangement.keywords, keyword])))
 
 
-def _tick(menu: QMenu, text: str, is_checked: bool, act: Callable[[], object]) -> QAction:
+def _add_checkable_action(menu: QMenu, text: str, is_checked: bool, act: Callable[[], object]) -> QAction:
     action = menu.addAction(text)
     action.setCheckable(True)
     action.setChecked(is_checked)

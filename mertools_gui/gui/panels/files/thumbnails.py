@@ -13,7 +13,7 @@ from mertools_gui.catalog.thumbnails import thumbnail
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 
-_KEPT = 600
+_MAX_CACHED = 600
 
 
 class Thumbnails(QObject):
@@ -26,16 +26,16 @@ class Thumbnails(QObject):
         self.problems: dict[Entry, str] = {}  # found only on reading the data
         self._store = store
         self._pictures: OrderedDict[Entry, QImage] = OrderedDict()
-        self._wanted: dict[Entry, None] = {}
-        self._making = LatestJob(self, Priority.IDLE)
+        self._requested: dict[Entry, None] = {}
+        self._job = LatestJob(self, Priority.IDLE)
         self._current: Entry | None = None
 
-    def forget_wishes(self) -> None:
+    def clear_requests(self) -> None:
         """Drop the pending requests.
 
         Each repaint asks again for what it shows, so only rows that scrolled away are lost.
         """
-        self._wanted = {}
+        self._requested = {}
 
     def picture(self, entry: Entry) -> QImage | None:
         """Return an entry's thumbnail if it is ready; otherwise request it and return None."""
@@ -43,33 +43,33 @@ class Thumbnails(QObject):
             self._pictures.move_to_end(entry)
             return self._pictures[entry]
         if not entry.problem:
-            self._wanted[entry] = None
-            self._next()
+            self._requested[entry] = None
+            self._start_next()
         return None
 
-    def _next(self) -> None:
-        if self._current is None and self._wanted:
-            self._current = entry = next(iter(self._wanted))
-            self._making.run(
+    def _start_next(self) -> None:
+        if self._current is None and self._requested:
+            self._current = entry = next(iter(self._requested))
+            self._job.run(
                 partial(_picture_or_problem, entry, self._store),
                 partial(self._receive, entry),
                 partial(self._receive, entry),
             )
 
-    def _receive(self, entry: Entry, made: QImage | str) -> None:
-        if isinstance(made, str):
-            self.problems[entry] = made
-            made = QImage()
-        self._adopt(entry, made)
+    def _receive(self, entry: Entry, outcome: QImage | str) -> None:
+        if isinstance(outcome, str):
+            self.problems[entry] = outcome
+            outcome = QImage()
+        self._add_picture(entry, outcome)
 
-    def _adopt(self, entry: Entry, picture: QImage) -> None:
+    def _add_picture(self, entry: Entry, picture: QImage) -> None:
         self._pictures[entry] = picture
         self._current = None
-        self._wanted.pop(entry, None)
-        if len(self._pictures) > _KEPT:
+        self._requested.pop(entry, None)
+        if len(self._pictures) > _MAX_CACHED:
             self._pictures.popitem(last=False)
         self.arrived.emit(entry)
-        self._next()
+        self._start_next()
 
 
 def _picture_or_problem(entry: Entry, store: CatalogCache) -> QImage | str:

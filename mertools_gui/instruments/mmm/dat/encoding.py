@@ -13,12 +13,12 @@ def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> Encodin
     """Return the encoding that the mini-header says, unless the data show otherwise."""
     first_bytes = file.read(mini_header.SIZE, 4)
     stated = header.encoding
-    held = file.size - mini_header.SIZE
+    payload_size = file.size - mini_header.SIZE
     pixels = header.height * header.width
     fitting = [
         kind
         for kind, size in ((Encoding.RAW_8, 1), (Encoding.RAW_16, 2))
-        if 0 <= held - size * pixels < _SPARE_BYTES
+        if 0 <= payload_size - size * pixels < _SPARE_BYTES
     ]
     if header.thumbnail:
         # Its size is rounded in the header, and it is never sent in 16 bits.
@@ -28,15 +28,15 @@ def decide_encoding(file: DataFile, header: MiniHeader, notes: Notes) -> Encodin
         # Raw pixels can begin with any bytes, a marker's too.
         return stated
     if first_bytes == lossless.SYNC and not (header.thumbnail and stated == Encoding.RAW_8):
-        found = Encoding.LOSSLESS
+        actual = Encoding.LOSSLESS
     elif first_bytes.startswith(jpeg.START) and first_bytes[3:] >= b"\xc0":
-        found = Encoding.JPEG
+        actual = Encoding.JPEG
     elif stated.is_raw and header.companding != SIXTEEN_BIT and fitting == [Encoding.RAW_16]:
-        found = Encoding.RAW_16 if max(file.read(mini_header.SIZE, 2 * pixels)[::2]) < 16 else stated
+        actual = Encoding.RAW_16 if max(file.read(mini_header.SIZE, 2 * pixels)[::2]) < 16 else stated
     elif not stated.is_raw and fitting and lossless.SYNC not in file.read(mini_header.SIZE, 65536):
-        found = fitting[0]
+        actual = fitting[0]
     else:
-        found = stated
-    if found != stated:
-        notes.add(f"The mini-header says {stated}, but the data are {found} and were read as that.")
-    return found
+        actual = stated
+    if actual != stated:
+        notes.add(f"The mini-header says {stated}, but the data are {actual} and were read as that.")
+    return actual

@@ -39,7 +39,7 @@ _TITLES = {
 
 def describe_mini_header(data: bytes, header: MiniHeader, camera: MmmCamera | None) -> Header:
     """Return the mini-header's fields, each with its bytes, value and meaning."""
-    meanings = _meanings(header, camera)
+    meanings = _field_meanings(header, camera)
     fields = []
     for name, raw in raw_fields(data).items():
         value = getattr(header, name)
@@ -70,7 +70,7 @@ def describe_filter(number: int, camera: MmmCamera | None) -> str:
     return f"{Filter(camera.eye, number).name}, {kind}" + (", solar" if number == 7 else "")
 
 
-def _meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
+def _field_meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
     """Return the meaning of each field by its name, except for the plain on/off flags."""
     rate = header.readout_rate_mhz
     owner = find_camera(header.serial_number)

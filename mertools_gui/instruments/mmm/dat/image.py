@@ -18,8 +18,8 @@ from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, ReadRequest, slice_array
 from mertools_gui.model.values import Array, ValueInfo
 
-_LARGEST_PAYLOAD = 512 * 2**20
-_MOST_FRAMES = 2**20
+_MAX_PAYLOAD_BYTES = 512 * 2**20
+_MAX_FRAMES = 2**20
 _THUMBNAIL_SPARE_BYTES = (32, 56)
 
 Frame = tuple[Array, Array | None]  # (band, line, sample) pixels, and a (line, sample) mask of those missing
@@ -118,11 +118,11 @@ class JpegImage(DatImage):
     """A `JpegImage` holds one JPEG still, or the JPEG frames of a video."""
 
     def __init__(self, file: DataFile, notes: Notes, is_video: bool) -> None:
-        found = jpeg.find_frames(file.read(mini_header.SIZE, _LARGEST_PAYLOAD), _MOST_FRAMES)
+        found = jpeg.find_frames(file.read(mini_header.SIZE, _MAX_PAYLOAD_BYTES), _MAX_FRAMES)
         shapes = Counter(frame.shape for frame in found if frame.shape)
         if not shapes:
             raise Refusal("its JPEG headers are missing or damaged; download it again")
-        if len(found) >= _MOST_FRAMES or file.size > mini_header.SIZE + _LARGEST_PAYLOAD:
+        if len(found) >= _MAX_FRAMES or file.size > mini_header.SIZE + _MAX_PAYLOAD_BYTES:
             notes.add(
                 f"{file.path.name} is larger than any video; only its first {len(found):,} frames are read."
             )
@@ -134,15 +134,15 @@ class JpegImage(DatImage):
             self._frame(number)
 
     def _decode(self, frame: int) -> Frame:
-        place = self._frames[frame]
-        data = self._file.read(mini_header.SIZE + place.start, place.stop - place.start)
-        decoded = jpeg.decode_frame(data, place.is_whole) if place.shape == self.shape else None
+        span = self._frames[frame]
+        data = self._file.read(mini_header.SIZE + span.start, span.stop - span.start)
+        decoded = jpeg.decode_frame(data, span.is_whole) if span.shape == self.shape else None
         if decoded is None or decoded[0].shape != self.shape:
             return np.zeros(self.shape, np.uint8), np.ones(self.shape[1:], bool)
         pixels, lines = decoded
         if lines == self.shape[1]:
             return pixels, None
-        if place.is_whole:
+        if span.is_whole:
             self._notes.add(
                 "Bytes were lost inside a JPEG, which does not show where: lines below that are out of place."
             )
@@ -184,8 +184,8 @@ def _raw_thumbnail_size(
 
     The mini-header rounds both down to a multiple of 8.
     """
-    held = file.size - mini_header.SIZE
-    most = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
+    payload_size = file.size - mini_header.SIZE
+    largest = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
     # A side under 8 pixels is written as 0, which elsewhere means the whole sensor.
     floor = header.height % SENSOR_LINES, header.width % SENSOR_SAMPLES
     if label_size and all(
@@ -193,15 +193,17 @@ def _raw_thumbnail_size(
     ):
         return label_size
     sizes = [(floor[0] + down, floor[1] + across) for down, across in np.ndindex(8, 8)]
-    sizes = [(lines, samples) for lines, samples in sizes if 0 < lines <= most[0] and 0 < samples <= most[1]]
-    fitting = [size for size in sizes if held - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
-    fitting = fitting or [size for size in sizes if 0 <= held - size[0] * size[1] < 64]
+    sizes = [
+        (lines, samples) for lines, samples in sizes if 0 < lines <= largest[0] and 0 < samples <= largest[1]
+    ]
+    fitting = [size for size in sizes if payload_size - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
+    fitting = fitting or [size for size in sizes if 0 <= payload_size - size[0] * size[1] < 64]
     if not sizes:
         raise Refusal(
             f"its mini-header gives a thumbnail of {header.height} × "
             f"{header.width} pixels, which is too large"
         )
-    pixels = np.frombuffer(file.read(mini_header.SIZE, most[0] * most[1]), np.uint8).astype(int)
+    pixels = np.frombuffer(file.read(mini_header.SIZE, largest[0] * largest[1]), np.uint8).astype(int)
 
     def roughness(size: tuple[int, int]) -> tuple[float, int]:
         """Rank a size by the mean difference between lines, which is least at the true width."""

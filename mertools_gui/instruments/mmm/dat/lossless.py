@@ -42,7 +42,7 @@ def decode_lossless(payload: bytes, height: int, width: int) -> DecodedFrame:
     """Decode a frame of `height` lines and `width` samples, keeping each segment that is whole."""
     expected = segment_count(height)
     # The sync word is also a legal run of codes, so these are only candidates.
-    starts = _find_syncs(payload, most=8 * expected + 64)
+    starts = _find_syncs(payload, limit=8 * expected + 64)
     values, end_bits = _decode_segments(payload, starts + len(SYNC), 2 * width)
     ends = starts + -(-(end_bits - 8 * starts) // 32) * 4
     runs = _unbroken_runs(payload, starts.tolist(), ends.tolist(), end_bits.tolist())
@@ -64,11 +64,11 @@ def decode_lossless(payload: bytes, height: int, width: int) -> DecodedFrame:
     return DecodedFrame(_interleave(segments, width)[:height], missing, is_estimated)
 
 
-def _find_syncs(payload: bytes, most: int) -> Array:
-    """Return the byte offsets of the first `most` sync words."""
+def _find_syncs(payload: bytes, limit: int) -> Array:
+    """Return the byte offsets of the first `limit` sync words."""
     starts: list[int] = []
     at = payload.find(SYNC)
-    while at >= 0 and len(starts) < most:
+    while at >= 0 and len(starts) < limit:
         starts.append(at)
         at = payload.find(SYNC, at + len(SYNC))
     return np.array(starts, np.int64)

@@ -32,14 +32,14 @@ def bad_pixels(product: CameraProduct, result: ImageResult, threshold: float) ->
         planes = [values[0, row::2, column::2] for row, column in BAYER.values()]
     else:
         planes = list(values)
-    least_noise = one_dn(result)
-    replaced = sum(map_on_cores(lambda plane: _mend(plane, threshold, least_noise), planes))
+    min_noise = one_dn(result)
+    replaced = sum(map_on_cores(lambda plane: _replace_outliers(plane, threshold, min_noise), planes))
     remark = f"{format_count(replaced, 'pixel')} replaced by the median of their neighbours"
     saturated = None if result.saturated is None else result.saturated & (values == result.data)
     return result.then(values, Repair(), remark, saturation_mask=saturated)
 
 
-def _mend(plane: Array, threshold: float, least_noise: float) -> int:
+def _replace_outliers(plane: Array, threshold: float, min_noise: float) -> int:
     """Replace, in place, each pixel far outside the range of its eight neighbours, and return how many."""
     lines, samples = plane.shape
     if min(lines, samples) < 3:
@@ -50,11 +50,11 @@ def _mend(plane: Array, threshold: float, least_noise: float) -> int:
     for neighbour in neighbours[1:]:
         np.fmin(low, neighbour, out=low)
         np.fmax(high, neighbour, out=high)
-    steps = np.abs(np.diff(plane[::3], axis=1))
-    steps = steps[np.isfinite(steps)]
+    differences = np.abs(np.diff(plane[::3], axis=1))
+    differences = differences[np.isfinite(differences)]
     # Values are whole DN, so the noise is never taken as less than one.
-    estimate = _MAD_TO_SIGMA * float(np.median(steps)) / 2**0.5 if steps.size else 0.0
-    noise = max(least_noise, estimate)
+    estimate = _MAD_TO_SIGMA * float(np.median(differences)) / 2**0.5 if differences.size else 0.0
+    noise = max(min_noise, estimate)
     # Eight samples span about three standard deviations, so texture raises the bar where it is rough.
     spread = np.fmax((high - low) / 3, noise)
     bad = np.nonzero(np.fmax(plane - high, low - plane) > threshold * spread)

@@ -37,7 +37,7 @@ PRESETS = {
 }
 _STRIP_LINES = 32
 # Kept for as long as the earlier step's result is, so that a change of gain costs one multiplication.
-_last_toned: WeakKeyDictionary[ImageResult, tuple[float, Array]] = WeakKeyDictionary()
+_gamma_cache: WeakKeyDictionary[ImageResult, tuple[float, Array]] = WeakKeyDictionary()
 
 
 def color(
@@ -75,47 +75,47 @@ def color(
     changes = ResultChanges(
         found={"gains": tuple(gains)}, settled={"gains": tuple(gains)} if is_picked else {}
     )
-    toned = result.image
+    encoded = result.image
     if gamma != 1:
-        toned = _Toned(result, gamma, white_level(product, result))
+        encoded = _GammaImage(result, gamma, white_level(product, result))
         remark += f"; gamma {gamma:g}"
         changes |= ResultChanges(quantity=quantities.DISPLAY_VALUE, unit="")
     elif set(gains) != {1}:
         changes["quantity"] = Quantity(f"{result.quantity}, colour-balanced", QuantityKind.DISPLAY)
     value_info = ValueInfo(changes.get("quantity", result.quantity), changes.get("unit", result.unit))
-    image = MappedImage(toned, lambda values, bands: values * factors[list(bands)], value_info)
+    image = MappedImage(encoded, lambda values, bands: values * factors[list(bands)], value_info)
     return result.then(image, DisplayAdjustment(tuple(gains), gamma), remark, **changes)
 
 
-class _Toned(Image):
+class _GammaImage(Image):
     """This image applies a gamma to a result at the first read, so that a panorama's frame is spared it."""
 
     def __init__(self, result: ImageResult, gamma: float, white: float) -> None:
         dtype = as_float(np.empty(0, result.image.dtype)).dtype
         super().__init__(result.image.shape, dtype, band_names=result.band_names)
-        self._make = lambda: ArrayImage(_toned(result, gamma, white), saturated=result.saturated)
+        self._make = lambda: ArrayImage(_apply_gamma(result, gamma, white), saturated=result.saturated)
         self._image: ArrayImage | None = None
         self._lock = Lock()
 
-    def _whole(self) -> ArrayImage:
+    def _computed(self) -> ArrayImage:
         with self._lock:
             self._image = self._image or self._make()
             return self._image
 
     def _read(self, request: ReadRequest) -> Array:
-        return self._whole()._read(request)
+        return self._computed()._read(request)
 
     def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
-        return self._whole()._saturated(request, stored)
+        return self._computed()._saturated(request, stored)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
-        return self._whole().sample(count, frame, bands)
+        return self._computed().sample(count, frame, bands)
 
 
-def _toned(result: ImageResult, gamma: float, white: float) -> Array:
+def _apply_gamma(result: ImageResult, gamma: float, white: float) -> Array:
     """Return white × (value / white)^(1/γ) for each value, keeping the last array made for each result."""
 
-    def tone(values: Array) -> Array:
+    def encode(values: Array) -> Array:
         # Through exp and log, which numpy runs faster than a power.
         values = np.clip(values / np.float32(white), 0, np.inf)
         with np.errstate(divide="ignore"):
@@ -123,13 +123,13 @@ def _toned(result: ImageResult, gamma: float, white: float) -> Array:
         values *= np.float32(1 / gamma)
         return np.exp(values, out=values) * np.float32(white)
 
-    if (kept := _last_toned.get(result)) is None or kept[0] != gamma:
+    if (cached := _gamma_cache.get(result)) is None or cached[0] != gamma:
         source = result.data
-        toned = np.empty_like(source)
+        encoded = np.empty_like(source)
         strips = [np.s_[:, top : top + _STRIP_LINES] for top in range(0, source.shape[1], _STRIP_LINES)]
-        map_on_cores(lambda strip: np.copyto(toned[strip], tone(source[strip])), strips)
-        _last_toned[result] = kept = gamma, toned
-    return kept[1]
+        map_on_cores(lambda strip: np.copyto(encoded[strip], encode(source[strip])), strips)
+        _gamma_cache[result] = cached = gamma, encoded
+    return cached[1]
 
 
 def _camera_preset(acquisition: Acquisition) -> str:

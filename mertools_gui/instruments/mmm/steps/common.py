@@ -38,7 +38,7 @@ class CameraState:
 
 def effects_on_dn(result: ImageResult) -> list[StepEffect]:
     """Return the effects of the steps since the values were the sensor's own DN."""
-    return [each for each in result.effects if each.step != "decompand"]
+    return [effect for effect in result.effects if effect.step != "decompand"]
 
 
 def first_step_that(result: ImageResult, has_effect: Callable[[Effect], bool]) -> str:

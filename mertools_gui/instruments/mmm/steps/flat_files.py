@@ -57,7 +57,7 @@ def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic:
         with suppress(ProductError, Refusal):
             product, image = _open(path)
             is_small = image.shape[1] < SENSOR_LINES
-            if _identity(product, path) == wanted and (acquisition.is_thumbnail or not is_small):
+            if _camera_and_filter(product, path) == wanted and (acquisition.is_thumbnail or not is_small):
                 is_luminance = bool(_LUMINANCE_WORDS.search(path.stem.upper()))
                 suits = is_luminance == (bands == 1 and not is_mosaic)
                 has_same_bands = image.shape[0] == bands
@@ -82,7 +82,7 @@ def _flat_files(folder: Location) -> list[Location]:
     return [path for path in paths if path.suffix.upper() in (".IMG", ".DAT")]
 
 
-def _identity(product: Product, path: Location) -> tuple[str | None, int | None]:
+def _camera_and_filter(product: Product, path: Location) -> tuple[str | None, int | None]:
     """Return a flat's camera code and filter number, from its label or else its file name."""
     root = product.document.root
     stem = path.stem.upper()

@@ -23,7 +23,7 @@ from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import ResultChanges
 from mertools_gui.model.steps.step import Step
 
-_LOWEST_SUN = 5.0  # degrees
+_MIN_SUN_ELEVATION = 5.0  # degrees
 _F_REF_MS = 10  # the exposure that F_ref is given for
 
 
@@ -46,8 +46,8 @@ def i_over_f(
     ending = ""
     if r_star:
         sun = sun_position(product.document.root)
-        if sun is None or sun[1] < _LOWEST_SUN:
-            raise Refusal(f"R* needs a label that puts the Sun at least {_LOWEST_SUN:g}° up")
+        if sun is None or sun[1] < _MIN_SUN_ELEVATION:
+            raise Refusal(f"R* needs a label that puts the Sun at least {_MIN_SUN_ELEVATION:g}° up")
         sine = sin(radians(sun[1]))
         ending = f"; ÷ the sine of the Sun's elevation, {sun[1]:.1f}°, as for level ground"
     quantity = quantities.R_STAR if r_star else quantities.I_OVER_F
@@ -59,9 +59,9 @@ def i_over_f(
         raise Refusal("the product gives no time, on which the Sun's distance depends")
     f_ref, source = _choose_f_ref(product, result, f_ref, references)
     exposure = require_exposure(product.acquisition, exposure)
-    factors = [_F_REF_MS / exposure / (each * relative_irradiance(seconds) * sine) for each in f_ref]
+    factors = [_F_REF_MS / exposure / (value * relative_irradiance(seconds) * sine) for value in f_ref]
     done = [f"{step} {'applied' if result.has(step) else 'not applied'}" for step in ("dark", "flat")]
-    remark = f"F_ref {', '.join(f'{each:.5g}' for each in f_ref)} DN, from {source}; {', '.join(done)}"
+    remark = f"F_ref {', '.join(f'{value:.5g}' for value in f_ref)} DN, from {source}; {', '.join(done)}"
     changes = ResultChanges(quantity=quantity, unit="", found={"exposure": exposure, "f_ref": tuple(f_ref)})
     return scale_colours(product, result, factors, remark + ending, changes)
 

@@ -26,7 +26,7 @@ from mertools_gui.model.steps.step import AlreadyDone, Step
 from mertools_gui.model.values import Array
 
 _STRIP = 64
-_SETTLED_PIXELS = 1e-3
+_TOLERANCE_PIXELS = 1e-3
 
 
 def _distortion(lens: Lens, x: Any, y: Any) -> tuple[Any, Any]:
@@ -99,9 +99,11 @@ class LinearFrame:
         top, left = self.acquisition.origin
         on_sensor = top + (line + 0.5) * scale, left + (sample + 0.5) * scale
         line, sample = to_ideal(self.lens, *on_sensor)
-        is_found = np.hypot(*np.subtract(to_sensor(self.lens, line, sample), on_sensor)) < _SETTLED_PIXELS
-        line = np.where(is_found, line, np.nan)[()]
-        sample = np.where(is_found, sample, np.nan)[()]
+        has_converged = (
+            np.hypot(*np.subtract(to_sensor(self.lens, line, sample), on_sensor)) < _TOLERANCE_PIXELS
+        )
+        line = np.where(has_converged, line, np.nan)[()]
+        sample = np.where(has_converged, sample, np.nan)[()]
         return (line - self.origin[0]) / scale - 0.5, (sample - self.origin[1]) / scale - 0.5
 
 
@@ -129,20 +131,24 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
         )
     out = np.empty((len(values), *frame.shape), np.float32)
     # A bicubic spline draws mostly on the two pixels each side.
-    tainted = None
+    near_saturated = None
     if result.saturated is not None:
-        tainted = dilate_mask(result.saturated.max(axis=0), 1).view(np.uint8)
+        near_saturated = dilate_mask(result.saturated.max(axis=0), 1).view(np.uint8)
     saturated = np.zeros(frame.shape, bool)
 
     def do_strip(top: int) -> None:
         strip = out[:, top : top + _STRIP]
-        places = np.array(frame.to_stored(*np.mgrid[top : top + strip.shape[1], : frame.shape[1]]))
+        coordinates = np.array(frame.to_stored(*np.mgrid[top : top + strip.shape[1], : frame.shape[1]]))
         for band, spline in zip(strip, splines, strict=True):
-            ndimage.map_coordinates(spline, places, band, order=3, mode="mirror", prefilter=False)
-        strip[:, ndimage.map_coordinates(lost, places, order=0, mode="grid-constant", cval=True)] = np.nan
+            ndimage.map_coordinates(spline, coordinates, band, order=3, mode="mirror", prefilter=False)
+        strip[:, ndimage.map_coordinates(lost, coordinates, order=0, mode="grid-constant", cval=True)] = (
+            np.nan
+        )
 
-        if tainted is not None:
-            saturated[top : top + _STRIP] = ndimage.map_coordinates(tainted, places, np.float32, order=1) > 0
+        if near_saturated is not None:
+            saturated[top : top + _STRIP] = (
+                ndimage.map_coordinates(near_saturated, coordinates, np.float32, order=1) > 0
+            )
 
     with stage(1, 2):
         map_on_cores(do_strip, range(0, frame.shape[0], _STRIP))
@@ -151,7 +157,7 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
         out,
         Resampling(PixelTransform(frame.to_stored, frame.from_stored)),
         remark,
-        saturation_mask=None if tainted is None else broadcast_to_bands(saturated, len(out)),
+        saturation_mask=None if near_saturated is None else broadcast_to_bands(saturated, len(out)),
     )
 
 

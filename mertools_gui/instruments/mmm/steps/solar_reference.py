@@ -18,12 +18,12 @@ from mertools_gui.instruments.mmm.acquisition import Acquisition, read_acquisiti
 from mertools_gui.instruments.mmm.names import decode_mmm_name
 from mertools_gui.model.label import Block
 
-_NEAREST_KM = 2.07e8
+_PERIHELION_KM = 2.07e8
 _KM_PER_AU = 149_597_870.7
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
-_MOST_LABELS = 400
+_MAX_LABELS = 400
 # Derived from archived labels, since the team's own document is not public.
-_DERIVED = {
+_DERIVED_F_REF = {
     ("ML", 0): (9342.0, 10087.0, 10810.0),
     ("MR", 0): (5978.0, 6456.0, 6923.0),
     ("MR", 5): (103.6,),
@@ -38,7 +38,7 @@ def relative_irradiance(seconds: float) -> float:
     """
     anomaly = radians(19.3871 + 0.52402073 * seconds / 86400)
     distance = 1.52368 * (1.00436 - 0.09309 * cos(anomaly) - 0.004336 * cos(2 * anomaly))
-    return (_NEAREST_KM / (distance * _KM_PER_AU)) ** 2
+    return (_PERIHELION_KM / (distance * _KM_PER_AU)) ** 2
 
 
 def clock_seconds(root: Block) -> float | None:
@@ -50,23 +50,23 @@ def clock_seconds(root: Block) -> float | None:
     return None
 
 
-def _from_label(path: Location, acquisition: Acquisition) -> tuple[float, ...] | None:
+def _f_ref_from_label(path: Location, acquisition: Acquisition) -> tuple[float, ...] | None:
     """Return the F_ref that an RDR's scaling implies, or None if its label cannot serve this image."""
     with without_recording():
         root = find_source(path).root
-    theirs = read_acquisition(None, None, root, decode_mmm_name(path.name), None)
+    reference = read_acquisition(None, None, root, decode_mmm_name(path.name), None)
     processing = root.block("PROCESSING_PARMS")
     factors = [factor for factor in processing.numbers("RADIANCE_SCALING_FACTOR") if factor and factor > 0]
     is_confirmed = processing.text("RADIOMETRIC_CORRECTION_TYPE").upper() != "MMMRAD"
-    is_alike = (theirs.camera, theirs.filter) == (acquisition.camera, acquisition.filter)
-    if not (is_alike and is_confirmed and len(factors) in (1, 3) and theirs.exposure_ms):
+    is_alike = (reference.camera, reference.filter) == (acquisition.camera, acquisition.filter)
+    if not (is_alike and is_confirmed and len(factors) in (1, 3) and reference.exposure_ms):
         return None
     seconds = clock_seconds(root)
     if not seconds:
         return None
     record_file(path)
     factors = factors[:1] if len(set(factors)) == 1 else factors
-    return tuple(10 / (factor * theirs.exposure_ms * relative_irradiance(seconds)) for factor in factors)
+    return tuple(10 / (factor * reference.exposure_ms * relative_irradiance(seconds)) for factor in factors)
 
 
 def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Location]:
@@ -81,7 +81,7 @@ def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Loc
         if decoded and decoded.camera == camera_code and decoded.processing in ("DRXX", "DRLX"):
             names.append(name)
     ranked = sorted(names, key=lambda name: (name[:22].upper() != path.name[:22].upper(), name))
-    return (path.parent / name for name in ranked[:_MOST_LABELS])
+    return (path.parent / name for name in ranked[:_MAX_LABELS])
 
 
 def find_f_ref(
@@ -96,11 +96,11 @@ def find_f_ref(
         for label in labels:
             checkpoint()
             with suppress(ProductError):
-                if found := _from_label(label, acquisition):
-                    return found, f"{label.name} ({how})"
-    if acquisition.camera and (found := _DERIVED.get((acquisition.camera.code, acquisition.filter))):  # type: ignore[arg-type]
+                if f_ref := _f_ref_from_label(label, acquisition):
+                    return f_ref, f"{label.name} ({how})"
+    if acquisition.camera and (f_ref := _DERIVED_F_REF.get((acquisition.camera.code, acquisition.filter))):  # type: ignore[arg-type]
         reason = ", as no chosen label gives it for this camera and filter" if chosen else ""
-        return found, f"MER Tools' table{reason}"
+        return f_ref, f"MER Tools' table{reason}"
     raise Refusal(
         "F_ref is not known for this camera and filter; choose a 16-bit RDR's label of the same, or give it"
     )
