@@ -1,4 +1,4 @@
-"""The current product's label, or any other that it has."""
+"""This module holds the panel for labels."""
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
@@ -8,6 +8,8 @@ from mertools_gui.model.label import LabelDocument
 
 
 class LabelPanel(Panel):
+    """The `LabelPanel` shows the current product's label, or any other that it has."""
+
     title = "Label"
 
     def __init__(self) -> None:
@@ -24,11 +26,11 @@ class LabelPanel(Panel):
     def refresh(self) -> None:
         product = self.document.product if self.document else None
         self._finding.cancel()
-        self._adopt({"": product.document} if product else {})
+        self._set_documents({"": product.document} if product else {})
         if product:
-            self._finding.run(lambda: product.documents, self._adopt)
+            self._finding.run(lambda: product.documents, self._set_documents)
 
-    def _adopt(self, documents: dict[str, LabelDocument]) -> None:
+    def _set_documents(self, documents: dict[str, LabelDocument]) -> None:
         self._documents = documents
         refill(self.which, documents)
         self.which.setVisible(len(documents) > 1)

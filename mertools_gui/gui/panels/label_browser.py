@@ -1,4 +1,4 @@
-"""A label as a searchable tree, and as the text it was written in."""
+"""This module holds the widget that browses one label."""
 
 from collections.abc import Callable
 
@@ -24,16 +24,24 @@ from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
 
 _HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
-# Each column's share of a narrow panel, which says a row's meaning below the tree, and of a wide one.
-_NARROW, _WIDE, _LEAST_WIDE = (0.5, 0.39, 0.11), (0.3, 0.3, 0.06, 0.34), 640
-_MOST_EXPANDED, _LONGEST_SHOWN, _MOST_TEXT = 600, 1500, 2**20
+# Each column's share of the width. A narrow panel shows a row's meaning below the tree.
+_NARROW = (0.5, 0.39, 0.11)
+_WIDE = (0.3, 0.3, 0.06, 0.34)
+_MIN_WIDE_WIDTH = 640  # pixels
+_MAX_EXPANDED_ROWS = 600
+_MAX_CELL_CHARACTERS = 1500
+_MAX_TEXT_CHARACTERS = 2**20
 
 
 class _OutlineModel(QAbstractItemModel):
+    """This model presents a tree of `LabelRow` objects to Qt."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.top, self.document = LabelRow(""), LabelDocument()
-        self._bold, self._italic = QFont(parent.font()), QFont(parent.font())
+        self.top = LabelRow("")
+        self.document = LabelDocument()
+        self._bold = QFont(parent.font())
+        self._italic = QFont(parent.font())
         self._bold.setBold(True)
         self._italic.setItalic(True)
 
@@ -46,11 +54,9 @@ class _OutlineModel(QAbstractItemModel):
 
     def parent(self, index: Index) -> QModelIndex:  # type: ignore[override]
         above = self.row_at(index).parent
-        return (
-            QModelIndex()
-            if above is None or above is self.top
-            else self.createIndex(above.position, 0, above)
-        )
+        if above is None or above is self.top:
+            return QModelIndex()
+        return self.createIndex(above.position, 0, above)
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return len(self.row_at(parent).children) if parent.column() <= 0 else 0
@@ -64,10 +70,11 @@ class _OutlineModel(QAbstractItemModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         shown = self.row_at(index)
         if role == Role.DisplayRole:
-            is_meaning = index.column() == len(_NARROW)
-            return (_meaning(shown) if is_meaning else (shown.name, shown.value, shown.unit)[index.column()])[
-                :_LONGEST_SHOWN
-            ]
+            if index.column() == len(_NARROW):
+                text = _meaning(shown)
+            else:
+                text = (shown.name, shown.value, shown.unit)[index.column()]
+            return text[:_MAX_CELL_CHARACTERS]
         if role == Role.FontRole:
             return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
         if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
@@ -76,19 +83,25 @@ class _OutlineModel(QAbstractItemModel):
             stated = f"{shown.name} = {shown.value} {shown.unit}" if shown.kind == "statement" else shown.name
             line = "" if shown.start is None else f"Line {self.document.line_of(shown.start)}"
             return plain_tooltip(
-                "\n".join(filter(None, [stated[:_LONGEST_SHOWN], explain(shown.name), shown.comment, line]))
+                "\n".join(
+                    filter(None, [stated[:_MAX_CELL_CHARACTERS], explain(shown.name), shown.comment, line])
+                )
             )
         return None
 
 
 def _meaning(shown: LabelRow) -> str:
+    """Return the glossary's explanation of a row's keyword, followed by the row's comment."""
     return " ".join(filter(None, [explain(shown.name) if shown.kind == "statement" else "", shown.comment]))
 
 
 class LabelBrowser(QWidget):
+    """A `LabelBrowser` shows a label as a searchable tree, and as the text it was written in."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._model, self._whole = _OutlineModel(self), LabelRow("")
+        self._model = _OutlineModel(self)
+        self._full_tree = LabelRow("")
         self._arranging = LatestJob(self)
         self._has_text = False
         self.search = with_properties(
@@ -141,7 +154,8 @@ class LabelBrowser(QWidget):
         self.setLayout(column(self.bar, self._pages, self.meaning, grow=self._pages))
 
     def _explain(self) -> None:
-        self.meaning.setText(text := _meaning(self._model.row_at(self.tree.currentIndex()))[:_LONGEST_SHOWN])
+        text = _meaning(self._model.row_at(self.tree.currentIndex()))[:_MAX_CELL_CHARACTERS]
+        self.meaning.setText(text)
         self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
     def _add_action(
@@ -153,11 +167,12 @@ class LabelBrowser(QWidget):
         self.tree.addAction(action)
 
     def show_document(self, document: LabelDocument, if_empty: str) -> None:
+        """Show a label, or the words `if_empty` if it has no text."""
         if document is self._model.document:
             return
-        self._adopt(LabelRow(""))
+        self._show_tree(LabelRow(""))
         self._model.document = document
-        self._whole = LabelRow("")
+        self._full_tree = LabelRow("")
         self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
@@ -166,39 +181,43 @@ class LabelBrowser(QWidget):
 
     def _search(self) -> None:
         document = self._model.document
-        whole = self._whole
+        whole = self._full_tree
         words = self.search.text().lower().split()
 
         def work() -> tuple[LabelRow, LabelRow]:
             top = whole if whole.children else label_rows(document.root)
-            return top, (top.matching(words) or LabelRow("")) if words else top
+            if not words:
+                return top, top
+            return top, top.matching(words) or LabelRow("")
 
-        def adopt(made: tuple[LabelRow, LabelRow]) -> None:
-            self._whole = made[0]
-            self._adopt(made[1])
+        def adopt(trees: tuple[LabelRow, LabelRow]) -> None:
+            self._full_tree, matches = trees
+            self._show_tree(matches)
 
         self._arranging.run(work, adopt)
         if self._pages.currentWidget() is self.text:
             self.text.moveCursor(QTextCursor.MoveOperation.Start)
             self._find_next()
 
-    def _adopt(self, top: LabelRow) -> None:
+    def _show_tree(self, top: LabelRow) -> None:
+        """Show a tree, and expand its headings or search matches breadth first, up to a limit of rows."""
         self._model.beginResetModel()
         self._model.top = top
         self._model.endResetModel()
         self.meaning.hide()
         self._span_headings(QModelIndex())
         level = [QModelIndex()]
-        budget = _MOST_EXPANDED
+        budget = _MAX_EXPANDED_ROWS
         is_searching = bool(self.search.text().strip())
         for parent in level:
             rows = self._model.row_at(parent).children
-            if (budget := budget - len(rows)) < 0:
+            budget -= len(rows)
+            if budget < 0:
                 break
             opened = [
-                self._model.index(each.position, 0, parent)
-                for each in rows
-                if each.children and (is_searching or each.kind == "heading")
+                self._model.index(child.position, 0, parent)
+                for child in rows
+                if child.children and (is_searching or child.kind == "heading")
             ]
             level += opened
         for index in level[1:]:
@@ -207,9 +226,9 @@ class LabelBrowser(QWidget):
             self._find_next()
 
     def _span_headings(self, parent: Index) -> None:
-        for each in self._model.row_at(parent).children[:_MOST_EXPANDED]:
-            if not each.value and each.kind != "statement":
-                self.tree.setFirstColumnSpanned(each.position, parent, True)
+        for child in self._model.row_at(parent).children[:_MAX_EXPANDED_ROWS]:
+            if not child.value and child.kind != "statement":
+                self.tree.setFirstColumnSpanned(child.position, parent, True)
 
     def _switch(self) -> None:
         document = self._model.document
@@ -217,12 +236,9 @@ class LabelBrowser(QWidget):
         self._pages.setCurrentWidget(self.text if shows_text else self.tree)
         if shows_text and not self._has_text:
             self._has_text = True
-            rest = (
-                f"\n… and {len(document.text) - _MOST_TEXT:,} more characters"
-                if len(document.text) > _MOST_TEXT
-                else ""
-            )
-            self.text.setPlainText(document.text[:_MOST_TEXT].rstrip() + rest)
+            excess = len(document.text) - _MAX_TEXT_CHARACTERS
+            rest = f"\n… and {excess:,} more characters" if excess > 0 else ""
+            self.text.setPlainText(document.text[:_MAX_TEXT_CHARACTERS].rstrip() + rest)
         if shows_text and (start := self._model.row_at(self.tree.currentIndex()).start) is not None:
             cursor = QTextCursor(self.text.document().findBlockByNumber(document.line_of(start) - 1))
             cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
@@ -242,7 +258,7 @@ class LabelBrowser(QWidget):
             self.text.find(self.search.text())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        is_wide = self.width() >= _LEAST_WIDE
+        is_wide = self.width() >= _MIN_WIDE_WIDTH
         self.tree.setColumnHidden(len(_NARROW), not is_wide)
         for at, share in enumerate(_WIDE if is_wide else _NARROW):
             self.tree.setColumnWidth(at, int((self.width() - 16) * share))

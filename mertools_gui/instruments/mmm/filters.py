@@ -1,4 +1,4 @@
-"""A Mastcam image as the bands that it adds to a stack of filters."""
+"""This module turns a Mastcam image into the bands that it adds to a stack of filters."""
 
 from mertools_gui.instruments.mmm.acquisition import Acquisition
 from mertools_gui.instruments.mmm.steps.common import COLOURS
@@ -14,7 +14,12 @@ _BAYER_WAVELENGTHS = {Eye.LEFT: (640, 554, 495), Eye.RIGHT: (638, 551, 493)}
 
 
 def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand]:
-    camera, number = acquisition.camera, -1 if acquisition.filter is None else acquisition.filter
+    """Return a Mastcam image's calibrated bands: three for a clear-filter colour image, or else one.
+
+    The list is empty for another camera, an unknown filter or an unreadable image.
+    """
+    camera = acquisition.camera
+    number = -1 if acquisition.filter is None else acquisition.filter
     if (
         camera is None
         or camera.eye is None
@@ -23,23 +28,28 @@ def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand
     ):
         return []
     # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR I/F.
-    result = (
-        Pipeline(product)
-        .run(Recipe.of(["decompand", "dark", "demosaic", "radiance"]), skip_refused=True)
-        .final
-    )
-    own = Filter(camera.eye, number)
+    recipe = Recipe.of(["decompand", "dark", "demosaic", "radiance"])
+    result = Pipeline(product).run(recipe, skip_refused=True).final
+    camera_filter = Filter(camera.eye, number)
     passed = acquisition.passed_colour
-    every = list(range(len(result.data)))
+    all_bands = list(range(len(result.data)))
     treatment = ["dark"] if result.has("dark") else []
-    if number == 0 and len(every) == 3:
+    if number == 0 and len(all_bands) == 3:
         wavelengths = _BAYER_WAVELENGTHS[camera.eye]
-        bands = [(own._replace(colour=RGB_BANDS[at]), wavelengths[at], [at]) for at in every]
+        bands = [
+            (camera_filter._replace(colour=RGB_BANDS[band]), wavelengths[band], [band]) for band in all_bands
+        ]
     else:
         # As demosaic does, take only the colour that the filter's light gets through.
-        is_one_colour = len(every) == 3 and passed in COLOURS
-        bands = [(own, camera.wavelengths[number], [COLOURS.index(passed)] if is_one_colour else every)]
-        if len(every) == 1 and passed and not acquisition.is_mosaic:
+        is_one_colour = len(all_bands) == 3 and passed in COLOURS
+        bands = [
+            (
+                camera_filter,
+                camera.wavelengths[number],
+                [COLOURS.index(passed)] if is_one_colour else all_bands,
+            )
+        ]
+        if len(all_bands) == 1 and passed and not acquisition.is_mosaic:
             treatment.append("the camera's own mixing of the Bayer colours")
     caveat = ""
     if acquisition.is_contrast_enhanced:

@@ -1,4 +1,4 @@
-"""A folder's products, as they are found and as more arrive."""
+"""This module holds the panel that lists a folder's products."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
@@ -45,10 +45,12 @@ KEPT = ("zoom", "stretch", "recipe")
 
 
 def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
-    """All the entries so far, and whether that is all. Batches grow, so the work of showing them stays
-    linear.
+    """Yield all the entries so far, and whether the scan is complete.
+
+    Batches grow, so the work of showing them stays linear.
     """
-    entries, started = list[Entry](), monotonic()
+    entries = list[Entry]()
+    started = monotonic()
     due = started + _FIRST_BATCH_SECONDS
     for entry in scan:
         entries.append(entry)
@@ -59,6 +61,8 @@ def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]
 
 
 class FilesPanel(QWidget):
+    """The `FilesPanel` lists a folder's products, as they are found and as more arrive."""
+
     stepped = Signal()
     open_wanted = Signal()
     listed = Signal()  # there are rows, and none has been chosen yet
@@ -66,7 +70,8 @@ class FilesPanel(QWidget):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, self._store = settings, CatalogCache()
+        self._settings = settings
+        self._cache = CatalogCache()
         self._scan: FolderScan | ServerScan | None = None
         self._scanning = LatestJob(self, Priority.BACKGROUND)
         self._watching = LatestJob(self, Priority.BACKGROUND)
@@ -74,11 +79,11 @@ class FilesPanel(QWidget):
         self.entries: list[Entry] = []
         self.is_complete = False
         keywords = tuple(str(keyword) for keyword in settings.get("columns", list[object]()))
+        grouping = settings.get("group_by", "observation")
         self.arrangement = ListingOptions(
-            group_by=grouping if (grouping := settings.get("group_by", "observation")) in GROUPINGS else "",
-            keywords=keywords,
+            group_by=grouping if grouping in GROUPINGS else "", keywords=keywords
         )
-        self.grid = FilesGrid(Thumbnails(self, self._store))
+        self.grid = FilesGrid(Thumbnails(self, self._cache))
         self.grid.is_sheet = settings.get("contact_sheet", False)
         self.grid.stepped.connect(self.stepped)
         self.grid.opened.connect(self.open_wanted)
@@ -99,7 +104,7 @@ class FilesPanel(QWidget):
         )
         self.filter.textChanged.connect(lambda text: self.rearrange(query=text))
         self.filter.returnPressed.connect(self.grid.setFocus)
-        self.sheet = button("Contact sheet", self._switch_form, icon_name="sheet")
+        self.sheet = button("Contact sheet", self._toggle_contact_sheet, icon_name="sheet")
         self.sheet.setCheckable(True)
         self.sheet.setChecked(self.grid.is_sheet)
         self.options = button("Grouping, sorting and columns", icon_name="more")
@@ -126,23 +131,24 @@ class FilesPanel(QWidget):
         return self._scan.folder if self._scan else None
 
     def keeps(self, what: str) -> bool:
+        """Return whether `what`, one of `KEPT`, carries over from one product to the next."""
         return self._settings.get(f"keep_{what}", False)
 
     def show_folder(self, folder: Location) -> None:
-        self.entries, self.is_complete = [], False
+        self.entries = []
+        self.is_complete = False
         self._arranging.cancel()
         self.grid.files.keywords = Keywords()
         self.grid.files.root = str(folder if isinstance(folder, Link) else folder.absolute())
         self.grid.show_groups([], self.grid.files.columns)
         self.count.setText(f"Looking through {folder.name}…")
-        self._scan = scan = (
-            ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._store)
-        )
+        scan = ServerScan(folder) if isinstance(folder, Link) else FolderScan(folder, self._cache)
+        self._scan = scan
         self._watching.cancel()
-        self._scanning.run(lambda: _batches(scan), self._adopt, self._fail, f"Listing {folder.name}")
+        self._scanning.run(lambda: _batches(scan), self._set_entries, self._fail, f"Listing {folder.name}")
         self.clock.start()
 
-    def _adopt(self, batch: tuple[list[Entry], bool]) -> None:
+    def _set_entries(self, batch: tuple[list[Entry], bool]) -> None:
         self.entries, self.is_complete = batch
         self.rearrange()
 
@@ -152,96 +158,105 @@ class FilesPanel(QWidget):
         self.failed.emit(problem)
 
     def _watch(self) -> None:
-        """Polling also sees network drives, which send no word of changes."""
-        if not isinstance(old := self._scan, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
+        """Scan the folder again if it has changed. Polling also sees network drives, which send no events."""
+        old = self._scan
+        if not isinstance(old, FolderScan) or self._scanning.is_busy or self._watching.is_busy:
             return
-        scan = FolderScan(old.folder, self._store)
+        scan = FolderScan(old.folder, self._cache)
 
         def adopt(entries: list[Entry] | None) -> None:
             if entries is not None:
                 self._scan = scan
-                self._adopt((entries, True))
+                self._set_entries((entries, True))
 
         self._watching.run(lambda: list(scan) if old.has_changed() else None, adopt, self._fail)
 
-    def arrange_as(self, how: ListingOptions) -> None:
-        columns, header = (*USUAL_COLUMNS, *how.keywords), self.grid.horizontalHeader()
-        order = Qt.SortOrder.DescendingOrder if how.is_descending else Qt.SortOrder.AscendingOrder
+    def arrange_as(self, options: ListingOptions) -> None:
+        """Arrange the list by these options, and show them in the filter box and the header."""
+        columns = (*USUAL_COLUMNS, *options.keywords)
+        header = self.grid.horizontalHeader()
+        order = Qt.SortOrder.DescendingOrder if options.is_descending else Qt.SortOrder.AscendingOrder
         with signals_blocked(self.filter, header):
-            self.filter.setText(how.query)
-            header.setSortIndicator(columns.index(how.sort_by) if how.sort_by in columns else -1, order)
-        self.rearrange(**asdict(how))
+            self.filter.setText(options.query)
+            header.setSortIndicator(
+                columns.index(options.sort_by) if options.sort_by in columns else -1, order
+            )
+        self.rearrange(**asdict(options))
 
     def rearrange(self, **changes: Any) -> None:
-        self.arrangement = how = replace(self.arrangement, **changes)
-        self._settings.set("columns", list(how.keywords))
-        self._settings.set("group_by", how.group_by)
-        entries, keywords = self.entries, self.grid.files.keywords
+        """Change some fields of the `ListingOptions`, and arrange the entries again in the background."""
+        self.arrangement = options = replace(self.arrangement, **changes)
+        self._settings.set("columns", list(options.keywords))
+        self._settings.set("group_by", options.group_by)
+        entries = self.entries
+        keywords = self.grid.files.keywords
         self._arranging.run(
-            lambda: arrange(entries, how, keywords),
-            partial(self._show, how),
+            lambda: arrange(entries, options, keywords),
+            partial(self._show, options),
             title="Reading labels",
             is_step=not changes,
         )
 
-    def _show(self, how: ListingOptions, groups: Groups) -> None:
-        self.grid.show_groups(groups, (*USUAL_COLUMNS, *how.keywords))
-        shown, problems = len(self.grid.files.entries), sum(bool(entry.problem) for entry in self.entries)
-        text = (
-            (f"{shown:,} of " if how.query else "")
-            + format_count(len(self.entries), "product")
-            + (f", {problems:,} unreadable" if problems else "")
-        )
-        self.count.setText(
-            f"{text} in {self.folder.name if self.folder else ''}" if self.is_complete else f"{text} so far…"
-        )
+    def _show(self, options: ListingOptions, groups: Groups) -> None:
+        self.grid.show_groups(groups, (*USUAL_COLUMNS, *options.keywords))
+        shown = len(self.grid.files.entries)
+        problems = sum(bool(entry.problem) for entry in self.entries)
+        text = format_count(len(self.entries), "product")
+        if options.query:
+            text = f"{shown:,} of {text}"
+        if problems:
+            text += f", {problems:,} unreadable"
+        if self.is_complete:
+            text += f" in {self.folder.name if self.folder else ''}"
+        else:
+            text += " so far…"
+        self.count.setText(text)
         if shown and not self.grid.currentIndex().isValid():
             self.listed.emit()
 
-    def _switch_form(self) -> None:
+    def _toggle_contact_sheet(self) -> None:
         self.grid.is_sheet = self.sheet.isChecked()
         self._settings.set("contact_sheet", self.grid.is_sheet)
         self.grid.show_groups(self.grid.files.groups, self.grid.files.columns)
 
     def _fill_menu(self) -> None:
-        menu, how = self.menu, self.arrangement
+        menu = self.menu
+        options = self.arrangement
         for child in menu.findChildren(QMenu):
             child.deleteLater()
         menu.clear()
         for title, field, choices in (
             ("&Group by", "group_by", ("", *GROUPINGS)),
-            ("&Sort by", "sort_by", (*USUAL_COLUMNS, *how.keywords)),
+            ("&Sort by", "sort_by", (*USUAL_COLUMNS, *options.keywords)),
         ):
             submenu = menu.addMenu(title)
             group = QActionGroup(submenu)
             for choice in choices:
                 text = no_mnemonic(choice.capitalize() if choice.islower() else choice) or "Nothing"
+                choose = partial(self.rearrange, **{field: choice})
                 group.addAction(
-                    _tick(
-                        submenu,
-                        text,
-                        getattr(how, field) == choice,
-                        partial(self.rearrange, **{field: choice}),
-                    )
+                    _add_checkable_action(submenu, text, getattr(options, field) == choice, choose)
                 )
-        _tick(
+        _add_checkable_action(
             menu,
             "&Descending",
-            how.is_descending,
-            partial(self.rearrange, is_descending=not how.is_descending),
+            options.is_descending,
+            partial(self.rearrange, is_descending=not options.is_descending),
         )
         menu.addAction("&Add a label keyword as a column…", self._ask_for_keyword)
-        for keyword in how.keywords:
-            others = tuple(other for other in how.keywords if other != keyword)
+        for keyword in options.keywords:
+            others = tuple(other for other in options.keywords if other != keyword)
             menu.addAction(
                 f"Remove {no_mnemonic(keyword)}",
                 partial(
-                    self.rearrange, keywords=others, sort_by="name" if how.sort_by == keyword else how.sort_by
+                    self.rearrange,
+                    keywords=others,
+                    sort_by="name" if options.sort_by == keyword else options.sort_by,
                 ),
             )
         menu.addSeparator()
         for what in KEPT:
-            _tick(
+            _add_checkable_action(
                 menu,
                 f"Keep the {what} from one product to the next",
                 self.keeps(what),
@@ -263,7 +278,7 @@ class FilesPanel(QWidget):
             self.rearrange(keywords=tuple(dict.fromkeys([*self.arrangement.keywords, keyword])))
 
 
-def _tick(menu: QMenu, text: str, is_checked: bool, act: Callable[[], object]) -> QAction:
+def _add_checkable_action(menu: QMenu, text: str, is_checked: bool, act: Callable[[], object]) -> QAction:
     action = menu.addAction(text)
     action.setCheckable(True)
     action.setChecked(is_checked)

@@ -1,4 +1,4 @@
-"""The pixels of a .DAT file, in any of its encodings. What survives of a damaged file is kept."""
+"""This module reads the pixels of a .DAT file, in any encoding. What survives of a damaged file is kept."""
 
 from abc import abstractmethod
 from collections import Counter
@@ -18,14 +18,16 @@ from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image, ReadRequest, slice_array
 from mertools_gui.model.values import Array, ValueInfo
 
-_LARGEST_PAYLOAD = 512 * 2**20
-_MOST_FRAMES = 2**20
+_MAX_PAYLOAD_BYTES = 512 * 2**20
+_MAX_FRAMES = 2**20
 _THUMBNAIL_SPARE_BYTES = (32, 56)
 
 Frame = tuple[Array, Array | None]  # (band, line, sample) pixels, and a (line, sample) mask of those missing
 
 
 class DatImage(Image):
+    """A `DatImage` decodes the frames of a .DAT file on demand, and caches them."""
+
     def __init__(
         self, file: DataFile, shape: tuple[int, int, int], dtype: str, notes: Notes, frames: int = 1
     ) -> None:
@@ -37,13 +39,16 @@ class DatImage(Image):
             band_names=RGB_BANDS,
             path=file.path,
         )
-        self._file, self._notes = file, notes
+        self._file = file
+        self._notes = notes
         self._cache = DecodeCache()
 
     @abstractmethod
     def _decode(self, frame: int) -> Frame: ...
 
     def _frame(self, frame: int) -> Frame:
+        """Return a 0-based frame, decoding it and noting any missing lines if it is not cached."""
+
         def decode() -> Frame:
             pixels, missing = self._decode(frame)
             if missing is not None:
@@ -54,7 +59,11 @@ class DatImage(Image):
                 self._notes.add(TruncationNote(f"{self._file.path.name} is cut short or damaged: {loss}."))
             return pixels, missing
 
-        return self._cache.fetch(frame, decode, lambda made: made[0].nbytes * (1 if made[1] is None else 2))
+        def cost(decoded: Frame) -> int:
+            pixels, missing = decoded
+            return pixels.nbytes * (1 if missing is None else 2)
+
+        return self._cache.fetch(frame, decode, cost)
 
     def _read(self, request: ReadRequest) -> Array:
         return slice_array(self._frame(request.frame)[0], request)
@@ -65,6 +74,8 @@ class DatImage(Image):
 
 
 class RawImage(DatImage):
+    """A `RawImage` holds uncompressed 8-bit or big-endian 16-bit pixels."""
+
     def __init__(self, file: DataFile, size: tuple[int, int], dtype: str, notes: Notes) -> None:
         super().__init__(file, (1, *size), dtype, notes)
         self._bytes = size[0] * size[1] * self.dtype.itemsize
@@ -75,9 +86,8 @@ class RawImage(DatImage):
 
     def _decode(self, frame: int) -> Frame:
         data = self._file.read(mini_header.SIZE, self._bytes)
-        pixels = np.frombuffer(data.ljust(self._bytes, b"\0"), self.dtype.newbyteorder(">")).astype(
-            self.dtype
-        )
+        big_endian = self.dtype.newbyteorder(">")
+        pixels = np.frombuffer(data.ljust(self._bytes, b"\0"), big_endian).astype(self.dtype)
         missing = None
         if len(data) < self._bytes:
             missing = (np.arange(pixels.size) >= len(data) // self.dtype.itemsize).reshape(self.shape[1:])
@@ -85,6 +95,8 @@ class RawImage(DatImage):
 
 
 class LosslessImage(DatImage):
+    """A `LosslessImage` holds pixels in the cameras' lossless compression."""
+
     def __init__(self, file: DataFile, size: tuple[int, int], notes: Notes) -> None:
         super().__init__(file, (1, *size), "u1", notes)
         if self._payload().count(lossless.SYNC) != lossless.segment_count(size[0]):
@@ -103,12 +115,14 @@ class LosslessImage(DatImage):
 
 
 class JpegImage(DatImage):
+    """A `JpegImage` holds one JPEG still, or the JPEG frames of a video."""
+
     def __init__(self, file: DataFile, notes: Notes, is_video: bool) -> None:
-        found = jpeg.find_frames(file.read(mini_header.SIZE, _LARGEST_PAYLOAD), _MOST_FRAMES)
+        found = jpeg.find_frames(file.read(mini_header.SIZE, _MAX_PAYLOAD_BYTES), _MAX_FRAMES)
         shapes = Counter(frame.shape for frame in found if frame.shape)
         if not shapes:
             raise Refusal("its JPEG headers are missing or damaged; download it again")
-        if len(found) >= _MOST_FRAMES or file.size > mini_header.SIZE + _LARGEST_PAYLOAD:
+        if len(found) >= _MAX_FRAMES or file.size > mini_header.SIZE + _MAX_PAYLOAD_BYTES:
             notes.add(
                 f"{file.path.name} is larger than any video; only its first {len(found):,} frames are read."
             )
@@ -120,15 +134,15 @@ class JpegImage(DatImage):
             self._frame(number)
 
     def _decode(self, frame: int) -> Frame:
-        place = self._frames[frame]
-        data = self._file.read(mini_header.SIZE + place.start, place.stop - place.start)
-        decoded = jpeg.decode_frame(data, place.is_whole) if place.shape == self.shape else None
+        span = self._frames[frame]
+        data = self._file.read(mini_header.SIZE + span.start, span.stop - span.start)
+        decoded = jpeg.decode_frame(data, span.is_whole) if span.shape == self.shape else None
         if decoded is None or decoded[0].shape != self.shape:
             return np.zeros(self.shape, np.uint8), np.ones(self.shape[1:], bool)
         pixels, lines = decoded
         if lines == self.shape[1]:
             return pixels, None
-        if place.is_whole:
+        if span.is_whole:
             self._notes.add(
                 "Bytes were lost inside a JPEG, which does not show where: lines below that are out of place."
             )
@@ -143,6 +157,7 @@ def open_dat_image(
     is_video: bool,
     notes: Notes,
 ) -> DatImage:
+    """Return the image of a .DAT file. `label_size` is the label's (lines, samples), if it gives them."""
     if file.size <= mini_header.SIZE:
         raise Refusal(f"{file.path.name} ends with its mini-header; download it again")
     size = header.height, header.width
@@ -165,9 +180,12 @@ def open_dat_image(
 def _raw_thumbnail_size(
     file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, notes: Notes
 ) -> tuple[int, int]:
-    """The header rounds a raw thumbnail's size down to a multiple of 8."""
-    held = file.size - mini_header.SIZE
-    most = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
+    """Return a raw thumbnail's (lines, samples), from the label or else from the data.
+
+    The mini-header rounds both down to a multiple of 8.
+    """
+    payload_size = file.size - mini_header.SIZE
+    largest = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
     # A side under 8 pixels is written as 0, which elsewhere means the whole sensor.
     floor = header.height % SENSOR_LINES, header.width % SENSOR_SAMPLES
     if label_size and all(
@@ -175,21 +193,23 @@ def _raw_thumbnail_size(
     ):
         return label_size
     sizes = [(floor[0] + down, floor[1] + across) for down, across in np.ndindex(8, 8)]
-    sizes = [(lines, samples) for lines, samples in sizes if 0 < lines <= most[0] and 0 < samples <= most[1]]
-    fitting = [size for size in sizes if held - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
-    fitting = fitting or [size for size in sizes if 0 <= held - size[0] * size[1] < 64]
+    sizes = [
+        (lines, samples) for lines, samples in sizes if 0 < lines <= largest[0] and 0 < samples <= largest[1]
+    ]
+    fitting = [size for size in sizes if payload_size - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
+    fitting = fitting or [size for size in sizes if 0 <= payload_size - size[0] * size[1] < 64]
     if not sizes:
         raise Refusal(
             f"its mini-header gives a thumbnail of {header.height} × "
             f"{header.width} pixels, which is too large"
         )
-    pixels = np.frombuffer(file.read(mini_header.SIZE, most[0] * most[1]), np.uint8).astype(int)
+    pixels = np.frombuffer(file.read(mini_header.SIZE, largest[0] * largest[1]), np.uint8).astype(int)
 
     def roughness(size: tuple[int, int]) -> tuple[float, int]:
-        """At the true width, each line resembles the one above it."""
-        return float(np.abs(pixels[size[1] :] - pixels[: -size[1]]).sum()) / max(
-            len(pixels) - size[1], 1
-        ), -size[0]
+        """Rank a size by the mean difference between lines, which is least at the true width."""
+        height, width = size
+        total = float(np.abs(pixels[width:] - pixels[:-width]).sum())
+        return total / max(len(pixels) - width, 1), -height
 
     lines, samples = min(fitting or sizes, key=roughness)
     notes.add(

@@ -1,4 +1,4 @@
-"""Colour balance and display gamma."""
+"""This step applies colour balance and display gamma."""
 
 from collections.abc import Sequence
 from threading import Lock
@@ -37,7 +37,7 @@ PRESETS = {
 }
 _STRIP_LINES = 32
 # Kept for as long as the earlier step's result is, so that a change of gain costs one multiplication.
-_last_toned: WeakKeyDictionary[ImageResult, tuple[float, Array]] = WeakKeyDictionary()
+_gamma_cache: WeakKeyDictionary[ImageResult, tuple[float, Array]] = WeakKeyDictionary()
 
 
 def color(
@@ -48,6 +48,10 @@ def color(
     patch: Sequence[int] | None,
     gamma: float,
 ) -> ImageResult:
+    """Multiply red, green and blue by gains, and apply a display gamma.
+
+    The gains are `gains` if given, or else those that make `patch` grey, or else the preset's.
+    """
     if result.values.shape[0] != 3:
         if is_mosaic(product, result) and product.acquisition.passed_colour == "all":
             raise Refusal("the image is still a Bayer pattern; put demosaic before it")
@@ -56,57 +60,62 @@ def color(
     if gains is not None:
         source = "as given" if patch is None else "found earlier from a patch"
     elif patch is not None:
-        gains, source = _white_balance(result, patch), "which make the patch grey"
+        gains = _white_balance(result, patch)
+        source = "which make the patch grey"
     else:
         # I/F has the camera's own colours divided out already.
-        own = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
-        preset = own if preset == "camera" else preset
-        gains, source = PRESETS[preset], f"preset {preset}"
+        camera_preset = "none" if result.has("i_over_f") else _camera_preset(product.acquisition)
+        if preset == "camera":
+            preset = camera_preset
+        gains = PRESETS[preset]
+        source = f"preset {preset}"
     # white × (gain × value / white)^(1/γ), with the gain taken outside the slow power.
     factors = (np.array(gains) ** (1 / gamma)).astype(np.float32)[:, None, None]
     remark = f"gains {', '.join(f'{gain:.3g}' for gain in gains)}, {source}"
     changes = ResultChanges(
         found={"gains": tuple(gains)}, settled={"gains": tuple(gains)} if is_picked else {}
     )
-    toned = result.image
+    encoded = result.image
     if gamma != 1:
-        toned = _Toned(result, gamma, white_level(product, result))
+        encoded = _GammaImage(result, gamma, white_level(product, result))
         remark += f"; gamma {gamma:g}"
         changes |= ResultChanges(quantity=quantities.DISPLAY_VALUE, unit="")
     elif set(gains) != {1}:
         changes["quantity"] = Quantity(f"{result.quantity}, colour-balanced", QuantityKind.DISPLAY)
     value_info = ValueInfo(changes.get("quantity", result.quantity), changes.get("unit", result.unit))
-    image = MappedImage(toned, lambda values, bands: values * factors[list(bands)], value_info)
+    image = MappedImage(encoded, lambda values, bands: values * factors[list(bands)], value_info)
     return result.then(image, DisplayAdjustment(tuple(gains), gamma), remark, **changes)
 
 
-class _Toned(Image):
-    """A result with a gamma, which is applied at the first read, so that a panorama's frame is spared it."""
+class _GammaImage(Image):
+    """This image applies a gamma to a result at the first read, so that a panorama's frame is spared it."""
 
     def __init__(self, result: ImageResult, gamma: float, white: float) -> None:
         dtype = as_float(np.empty(0, result.image.dtype)).dtype
         super().__init__(result.image.shape, dtype, band_names=result.band_names)
-        self._make = lambda: ArrayImage(_toned(result, gamma, white), saturated=result.saturated)
+        self._make = lambda: ArrayImage(_apply_gamma(result, gamma, white), saturated=result.saturated)
         self._image: ArrayImage | None = None
         self._lock = Lock()
 
-    def _whole(self) -> ArrayImage:
+    def _computed(self) -> ArrayImage:
         with self._lock:
             self._image = self._image or self._make()
             return self._image
 
     def _read(self, request: ReadRequest) -> Array:
-        return self._whole()._read(request)
+        return self._computed()._read(request)
 
     def _saturated(self, request: ReadRequest, stored: Array) -> Array | None:
-        return self._whole()._saturated(request, stored)
+        return self._computed()._saturated(request, stored)
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
-        return self._whole().sample(count, frame, bands)
+        return self._computed().sample(count, frame, bands)
 
 
-def _toned(result: ImageResult, gamma: float, white: float) -> Array:
-    def tone(values: Array) -> Array:
+def _apply_gamma(result: ImageResult, gamma: float, white: float) -> Array:
+    """Return white × (value / white)^(1/γ) for each value, keeping the last array made for each result."""
+
+    def encode(values: Array) -> Array:
         # Through exp and log, which numpy runs faster than a power.
         values = np.clip(values / np.float32(white), 0, np.inf)
         with np.errstate(divide="ignore"):
@@ -114,13 +123,13 @@ def _toned(result: ImageResult, gamma: float, white: float) -> Array:
         values *= np.float32(1 / gamma)
         return np.exp(values, out=values) * np.float32(white)
 
-    if (kept := _last_toned.get(result)) is None or kept[0] != gamma:
+    if (cached := _gamma_cache.get(result)) is None or cached[0] != gamma:
         source = result.data
-        toned = np.empty_like(source)
+        encoded = np.empty_like(source)
         strips = [np.s_[:, top : top + _STRIP_LINES] for top in range(0, source.shape[1], _STRIP_LINES)]
-        map_on_cores(lambda strip: np.copyto(toned[strip], tone(source[strip])), strips)
-        _last_toned[result] = kept = gamma, toned
-    return kept[1]
+        map_on_cores(lambda strip: np.copyto(encoded[strip], encode(source[strip])), strips)
+        _gamma_cache[result] = cached = gamma, encoded
+    return cached[1]
 
 
 def _camera_preset(acquisition: Acquisition) -> str:
@@ -130,13 +139,14 @@ def _camera_preset(acquisition: Acquisition) -> str:
 
 
 def _white_balance(result: ImageResult, patch: Sequence[int]) -> tuple[float, ...]:
+    """Return the red, green and blue gains that make a patch's unsaturated pixels grey, with green's at 1."""
     try:
         pixels = result.image.pixels(patch)
     except ProductError:
         raise Refusal("the patch does not lie inside the image; pick another") from None
-    values = (
-        pixels.values() if pixels.saturated is None else np.where(pixels.saturated, np.nan, pixels.values())
-    )
+    values = pixels.values()
+    if pixels.saturated is not None:
+        values = np.where(pixels.saturated, np.nan, values)
     valid = values[:, np.isfinite(values).all(axis=0)]
     if pixels.saturated is not None and pixels.saturated.any() and not valid.size:
         raise Refusal("the patch is saturated; pick a darker one")

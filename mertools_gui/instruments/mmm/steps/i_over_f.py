@@ -1,4 +1,4 @@
-"""I/F on the archive's own scale, and R*."""
+"""This step converts to I/F on the archive's own scale, or to R*."""
 
 from collections.abc import Sequence
 from math import radians, sin
@@ -23,7 +23,7 @@ from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import ResultChanges
 from mertools_gui.model.steps.step import Step
 
-_LOWEST_SUN = 5.0  # degrees
+_MIN_SUN_ELEVATION = 5.0  # degrees
 _F_REF_MS = 10  # the exposure that F_ref is given for
 
 
@@ -35,14 +35,19 @@ def i_over_f(
     exposure: float | None,
     r_star: bool,
 ) -> ImageResult:
+    """Convert DN to I/F, or with `r_star` to I/F divided by the sine of the Sun's elevation.
+
+    An RDR takes its label's scaling. An EDR is divided by `f_ref` (DN in 10 ms), scaled to its `exposure`
+    (ms) and to the Sun's distance.
+    """
     if result.has("radiance") or result.has("color"):
         raise Refusal("it needs the values in DN; switch radiance off, and put it before color")
     sine = 1.0
     ending = ""
     if r_star:
         sun = sun_position(product.document.root)
-        if sun is None or sun[1] < _LOWEST_SUN:
-            raise Refusal(f"R* needs a label that puts the Sun at least {_LOWEST_SUN:g}° up")
+        if sun is None or sun[1] < _MIN_SUN_ELEVATION:
+            raise Refusal(f"R* needs a label that puts the Sun at least {_MIN_SUN_ELEVATION:g}° up")
         sine = sin(radians(sun[1]))
         ending = f"; ÷ the sine of the Sun's elevation, {sun[1]:.1f}°, as for level ground"
     quantity = quantities.R_STAR if r_star else quantities.I_OVER_F
@@ -54,9 +59,9 @@ def i_over_f(
         raise Refusal("the product gives no time, on which the Sun's distance depends")
     f_ref, source = _choose_f_ref(product, result, f_ref, references)
     exposure = require_exposure(product.acquisition, exposure)
-    factors = [_F_REF_MS / exposure / (each * relative_irradiance(seconds) * sine) for each in f_ref]
+    factors = [_F_REF_MS / exposure / (value * relative_irradiance(seconds) * sine) for value in f_ref]
     done = [f"{step} {'applied' if result.has(step) else 'not applied'}" for step in ("dark", "flat")]
-    remark = f"F_ref {', '.join(f'{each:.5g}' for each in f_ref)} DN, from {source}; {', '.join(done)}"
+    remark = f"F_ref {', '.join(f'{value:.5g}' for value in f_ref)} DN, from {source}; {', '.join(done)}"
     changes = ResultChanges(quantity=quantity, unit="", found={"exposure": exposure, "f_ref": tuple(f_ref)})
     return scale_colours(product, result, factors, remark + ending, changes)
 
@@ -69,13 +74,14 @@ def _choose_f_ref(
 ) -> tuple[Sequence[float], str]:
     """Return F_ref in DN for the result's bands or Bayer colours, and where it came from."""
     acquisition = product.acquisition
-    f_ref, source = (f_ref, "you") if f_ref else find_f_ref(product.path, acquisition, references or ())
+    source = "you"
+    if not f_ref:
+        f_ref, source = find_f_ref(product.path, acquisition, references or ())
     if len(f_ref) == 3 and result.values.shape[0] == 1 and not is_mosaic(product, result):
         if acquisition.passed_colour == "all" and len(set(f_ref)) > 1:
             raise Refusal("the image mixes the three colours in one band, so no F_ref applies")
-        f_ref = [
-            f_ref[COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0]
-        ]
+        band = COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0
+        f_ref = [f_ref[band]]
     return f_ref, source
 
 
