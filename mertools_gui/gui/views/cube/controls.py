@@ -1,4 +1,4 @@
-"""The controls that say what a cube's map shows."""
+"""This module holds the controls that choose what a cube's map shows."""
 
 from dataclasses import replace
 
@@ -42,6 +42,8 @@ _MARKER_NAMES = {
 
 
 class MapControls(QWidget):
+    """These controls choose the kind of map, its bands and the layout of its spectra."""
+
     changed = Signal()
     preset_chosen = Signal()
 
@@ -81,12 +83,14 @@ class MapControls(QWidget):
         self.wanted_layout = layout
 
     def offer(self, cube: Cube) -> None:
+        """Fill the controls with the choices that suit a cube, keeping the current one where possible."""
         if self._cube and self._cube.shape[0] != cube.shape[0]:
             self.choice = replace(self.choice, bands=())
         self._presets = presets_for(cube.axis)
         first = next(iter(self._presets.values()), MapChoice())
         is_new = self.choice == MapChoice() and first.kind == MapKind.COLOUR
-        self._cube, self.choice = cube, first if is_new else self.choice.suited_to(cube)
+        self.choice = first if is_new else self.choice.suited_to(cube)
+        self._cube = cube
         self.choice = self._presets.get(self.choice.preset) or replace(self.choice, preset="")
         if is_new:
             self.preset_chosen.emit()
@@ -110,6 +114,7 @@ class MapControls(QWidget):
         self._show_choice()
 
     def move_marker(self, marker: int, band: int) -> None:
+        """Move one of the map's markers to a 0-based band."""
         bands = self.choice.bands
         if marker < len(bands) and bands[marker] != band:
             self.choice = MapChoice(self.choice.kind, (*bands[:marker], band, *bands[marker + 1 :]))
@@ -128,9 +133,8 @@ class MapControls(QWidget):
                 self.choice = self._presets[key]
             else:
                 kind = MapKind(key)
-                self.choice = MapChoice(
-                    kind, () if kind == MapKind.COLOUR else self.choice.bands, plane
-                ).suited_to(cube)
+                bands = () if kind == MapKind.COLOUR else self.choice.bands
+                self.choice = MapChoice(kind, bands, plane).suited_to(cube)
             if self.choice.preset:
                 self.preset_chosen.emit()
             self._show_choice()
@@ -157,9 +161,10 @@ class MapControls(QWidget):
         if self._cube is None:
             return ""
         axis = self._cube.axis
-        return sentence_case(axis.band_title(band)) + (
-            f": {format_band_position(axis, band)}" if axis.unit else ""
-        )
+        text = sentence_case(axis.band_title(band))
+        if axis.unit:
+            text += f": {format_band_position(axis, band)}"
+        return text
 
     def _show_marker(self) -> None:
         if self._cube and self.choice.kind != MapKind.PLANE:

@@ -1,4 +1,4 @@
-"""Marks on a cube's map: the cursor, pins, quality flags and the commanded centre."""
+"""This module draws the cursor, pins, quality flags and commanded centre on a cube's map."""
 
 from collections.abc import Callable
 
@@ -16,36 +16,38 @@ _DOUBT = "#ff8ad8"
 
 
 class CubeOverlay(Overlay):
-    """The arrow keys move the cursor from cell to cell, and Enter pins it."""
+    """This overlay marks cells of a cube's map. The arrow keys move the cursor, and Enter pins it."""
 
     def __init__(self, hover: Move, pin: Move) -> None:
         self.picture: CubeMap | None = None
         self.cursor: tuple[int, int] | None = None  # row and column
         self.pins: list[tuple[int, int]] = []  # line and sample
         self.shows_flags = True
-        self._hover, self._pin = hover, pin
+        self._hover = hover
+        self._pin = pin
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if (picture := self.picture) is None:
             return
 
         def cell(row: int | None, column: int) -> QRectF:
-            area = (
-                QRectF(column - 0.5, -0.5, 1, picture.image.shape[1])
-                if row is None
-                else QRectF(column - 0.5, row - 0.5, 1, 1)
-            )
+            if row is None:
+                area = QRectF(column - 0.5, -0.5, 1, picture.image.shape[1])
+            else:
+                area = QRectF(column - 0.5, row - 0.5, 1, 1)
             box = view.rect_to_screen(area) & view.screen.adjusted(-9, -9, 9, 9)
             across, down = max(0, 3 - box.width() / 2), max(0, 3 - box.height() / 2)
             return QRectF(-99, -99, 1, 1) if box.isNull() else box.adjusted(-across, -down, across, down)
 
-        for box in (cell(*place) for place in (picture.flagged if self.shows_flags else ())):
-            cross = polyline(box.topLeft(), box.bottomRight())
-            cross.addPath(polyline(box.topRight(), box.bottomLeft()))
-            stroke(painter, cross, "#ff5d73", 1.2)
-        self._paint_doubts(
-            painter, [cell(*place) for place in (picture.doubtful if self.shows_flags else ())]
-        )
+        doubtful_boxes = []
+        if self.shows_flags:
+            for flagged in picture.flagged:
+                box = cell(*flagged)
+                cross = polyline(box.topLeft(), box.bottomRight())
+                cross.addPath(polyline(box.topRight(), box.bottomLeft()))
+                stroke(painter, cross, "#ff5d73", 1.2)
+            doubtful_boxes = [cell(*place) for place in picture.doubtful]
+        self._paint_doubts(painter, doubtful_boxes)
         if aim := picture.aim:
             centre = view.to_screen(aim[1], aim[0])
             for arm in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
@@ -53,7 +55,8 @@ class CubeOverlay(Overlay):
         for index, pin in enumerate(self.pins):
             if place := picture.place_of(*pin):
                 colour = pin_colour(index)
-                stroke(painter, outline(box := cell(*place)), colour, 2)
+                box = cell(*place)
+                stroke(painter, outline(box), colour, 2)
                 caption(
                     painter,
                     QPointF(box.right() + 3, max(box.top(), view.screen.top())),
@@ -61,26 +64,25 @@ class CubeOverlay(Overlay):
                     colour,
                 )
         if self.cursor:
-            stroke(
-                painter,
-                outline(cell(None if picture.sequence is not None else self.cursor[0], self.cursor[1])),
-                width=1,
-            )
+            row = None if picture.sequence is not None else self.cursor[0]
+            stroke(painter, outline(cell(row, self.cursor[1])), width=1)
 
     def _paint_doubts(self, painter: QPainter, boxes: list[QRectF]) -> None:
-        """A turned-down corner, which leaves the cell's own colour to be seen."""
+        """Paint a turned-down corner on each box, which leaves the cell's own colour visible."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(_DOUBT))
         for box in boxes:
-            corner, side = box.topRight(), min(14.0, 0.6 * max(box.width(), 3), 0.6 * max(box.height(), 3))
+            corner = box.topRight()
+            side = min(14.0, 0.6 * max(box.width(), 3), 0.6 * max(box.height(), 3))
             painter.drawPolygon(QPolygonF([corner, corner - QPointF(side, 0), corner + QPointF(0, side)]))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
         if self.picture is None or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             return False
-        (_, rows, columns), (row, column) = self.picture.image.shape, self.cursor or (0, 0)
+        _, rows, columns = self.picture.image.shape
+        row, column = self.cursor or (0, 0)
         if step := arrow_step(event):
             reach = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             self._hover(

@@ -1,4 +1,4 @@
-"""Reading a cube for the view. All of this runs in the background."""
+"""This module reads a cube for its view. All of it runs in the background."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ MODEL = "Model"
 
 @dataclass(frozen=True, eq=False)
 class CubeSummary:
-    """What is found out once about each cube."""
+    """A `CubeSummary` holds what the view computes once for each cube."""
 
     cube: Cube
     scale: SpectrumAxes
@@ -40,6 +40,8 @@ class CubeSummary:
 
 @dataclass(frozen=True, eq=False)
 class PixelSpectrum:
+    """A `PixelSpectrum` holds the spectrum under the cursor, with its readout and comparisons."""
+
     curve: Curve | None
     archived: Array | None = None
     rows: tuple[list[str], ...] = ()  # of back-plane values
@@ -50,19 +52,24 @@ class PixelSpectrum:
 
 
 def summarise_cube(shown: ViewData, cube: Cube) -> CubeSummary:
-    values = cube.value_info.scale(cube.pixels(level=cube.level_within(_SAMPLED_SPECTRA)).values()).reshape(
-        cube.shape[0], -1
-    )
+    """Compute a cube's usual range of values, and find its back-planes and the product to compare it with."""
+    sampled = cube.pixels(level=cube.level_within(_SAMPLED_SPECTRA))
+    values = cube.value_info.scale(sampled.values()).reshape(cube.shape[0], -1)
     values = values[:, np.isfinite(values).any(axis=0)]
     # The plot holds still for all but the oddest few spectra.
-    extremes = (np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)) if values.size else ()
-    usual = (
-        (float(np.percentile(extremes[0], 10)), float(np.percentile(extremes[1], 90))) if extremes else None
-    )
+    usual = None
+    if values.size:
+        minima = np.fmin.reduce(values, axis=0)
+        maxima = np.fmax.reduce(values, axis=0)
+        usual = float(np.percentile(minima, 10)), float(np.percentile(maxima, 90))
     reference = shown.product.reference_for(shown.cube) if isinstance(shown.product, HasReference) else None
-    name, archived = (
-        (MODEL, ArrayImage(model.values)) if (model := shown.cube.model) else reference or ("", None)
-    )
+    model = shown.cube.model
+    archived: Image | None
+    if model:
+        name = MODEL
+        archived = ArrayImage(model.values)
+    else:
+        name, archived = reference or ("", None)
     is_small = len(cube.planes) * cube.shape[1] * cube.shape[2] <= MOST_IN_MEMORY
     planes = {plane: cube.planes.physical(plane) for plane in cube.planes} if is_small else {}
     return CubeSummary(
@@ -84,8 +91,12 @@ def summarise_cube(shown: ViewData, cube: Cube) -> CubeSummary:
 def _other_curve(
     cube: Cube, other: AlternativeReading | None, pixels: Pixels, mark: str, colour: int | str
 ) -> Curve | None:
-    """The mean of these spectra with the other reading wherever there is one; None if there is none."""
-    if other is None or not (differs := np.isfinite(values := other.values[:, *pixels])).any():
+    """Return the mean spectrum with the alternative reading put in, or None if these pixels have none."""
+    if other is None:
+        return None
+    values = other.values[:, *pixels]
+    differs = np.isfinite(values)
+    if not differs.any():
         return None
     mean = mean_of_valid(np.where(differs, values, spectra_at(cube, *pixels).values), 1)
     # With a channel each side, so that it is seen to branch from the first reading.
@@ -103,6 +114,7 @@ def _other_curve(
 
 
 def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int) -> PixelSpectrum:
+    """Read the mean spectrum of some pixels, and the readout of the first of them at a 0-based band."""
     lines, samples = pixels
     if not len(lines):
         return PixelSpectrum(None)
@@ -110,31 +122,21 @@ def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int
     line = int(lines[0])
     sample = int(samples[0])
     spectrum = spectra_at(cube, lines, samples).mean
-    where = (
-        f"line {line + 1}  sample {sample + 1}"
-        if len(lines) == 1
-        else f"lines {line + 1}–{lines[-1] + 1}  sample {sample + 1}"
-    )
-    name = (
-        where.capitalize().replace("  ", ", ")
-        + (", mean" if len(lines) > 1 else "")
-        + (": no values" if np.isnan(spectrum).all() else "")
-    )
-    rows, angles = [], []
+    if len(lines) == 1:
+        name = f"Line {line + 1}, sample {sample + 1}"
+    else:
+        name = f"Lines {line + 1}–{lines[-1] + 1}, sample {sample + 1}, mean"
+    if np.isnan(spectrum).all():
+        name += ": no values"
+    rows = []
+    angles = []
     for plane in cube.planes:
-        value = (
-            found.planes[plane][line, sample] if found.planes else cube.planes.physical(plane)[line, sample]
-        )
-        rows.append(
-            [
-                cube.planes.title(plane),
-                ""
-                if np.isnan(value)
-                else cube.planes.words.get(plane, {}).get(value) or format_number(value, 7),
-                cube.planes.value_infos[plane].unit,
-                plane,
-            ]
-        )
+        plane_values = found.planes[plane] if found.planes else cube.planes.physical(plane)
+        value = plane_values[line, sample]
+        value_text = ""
+        if not np.isnan(value):
+            value_text = cube.planes.words.get(plane, {}).get(value) or format_number(value, 7)
+        rows.append([cube.planes.title(plane), value_text, cube.planes.value_infos[plane].unit, plane])
         if plane in (cube.planes.roles.azimuth, cube.planes.roles.elevation) and not np.isnan(value):
             angles.append(f"{rows[-1][0].lower()} {value:.2f}°")
     roles = cube.planes.roles
@@ -147,14 +149,17 @@ def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int
         )
     elif position := describe_position(shown.cube.geometry, line, sample):
         angles = position
-    pixel, archived = read_pixel(shown.run, line, sample, (band,)), None
+    pixel = read_pixel(shown.run, line, sample, (band,))
+    archived = None
     with suppress(ProductError):
         archived = spectra_at(found.archived, lines, samples).mean if found.archived else None
     place = f"line {line + 1}  sample {sample + 1}  {cube.axis.band_title(band)}"
     other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT, follows_cursor=True)
-    archived, shares = shown.cube.model.refit(spectrum) if shown.cube.model else (archived, None)
+    shares = None
+    if shown.cube.model:
+        archived, shares = shown.cube.model.refit(spectrum)
     return PixelSpectrum(curve, archived, tuple(rows), text, pixel.by_step, other, shares)
 
 
@@ -165,7 +170,10 @@ def kept_curves(
     other: AlternativeReading | None,
     most: int,
 ) -> list[Curve]:
-    """The other readings come last, so that the first curve is always a pin's or a region's own."""
+    """Return the spectra of the pins and regions.
+
+    Alternative readings come last, so that the first curve is always a pin's or a region's own.
+    """
     cube = picture.cube
     curves = []
     others = []

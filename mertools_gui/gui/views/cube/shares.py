@@ -1,4 +1,4 @@
-"""The table of end-members' shares: the cursor's spectrum's, and each pin's and region's."""
+"""This module tabulates the end-members' shares for the cursor's spectrum and each pin and region."""
 
 from math import isfinite
 
@@ -14,15 +14,19 @@ def _text(share: float, error: float) -> str:
 
 
 class SharesTable(FactTable):
+    """This table has a row for each end-member, and a column for each fitted spectrum."""
+
     def __init__(self) -> None:
         super().__init__("End-members' shares")
         self.under_cursor: Shares = {}
         self.kept: dict[str, Shares] = {}
 
     def refresh(self) -> None:
-        columns = {**self.kept, **({"Cursor": self.under_cursor} if self.under_cursor else {})}
-        names = next(iter(columns.values()), {})
-        rows = [
-            [name, *(_text(*own[name]) if name in own else "" for own in columns.values())] for name in names
-        ]
+        columns = dict(self.kept)
+        if self.under_cursor:
+            columns["Cursor"] = self.under_cursor
+        rows = []
+        for name in next(iter(columns.values()), {}):
+            cells = [_text(*shares[name]) if name in shares else "" for shares in columns.values()]
+            rows.append([name, *cells])
         self.show_rows(("End-member", *columns), rows)

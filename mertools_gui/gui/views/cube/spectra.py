@@ -1,4 +1,4 @@
-"""A cube's spectra: the cursor's, the pins' and the regions', with markers that steer the map."""
+"""This module plots the spectra of a cube's cursor, pins and regions, with markers that steer the map."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -43,7 +43,7 @@ _RGB = ("#e5484d", "#30a46c", "#3e8bff")
 
 @dataclass(frozen=True, eq=False)
 class SpectrumAxes:
-    """What all the spectra of one cube have in common."""
+    """A `SpectrumAxes` holds what all the spectra of one cube have in common."""
 
     axis: Axis
     quantity: str
@@ -61,14 +61,31 @@ def _as_drawn(curve: Curve, eyes: tuple[Eye, ...]) -> list[Curve]:
     return by_eye(curve, eyes) if eyes and curve.style == "solid" else [curve]
 
 
+def _divided(curve: Curve, divisor: Curve) -> Curve:
+    with np.errstate(all="ignore"):
+        spread = None if curve.spread is None else curve.spread / np.abs(divisor.y)
+        return replace(curve, y=curve.y / divisor.y, spread=spread)
+
+
+def _is_off_scale(values: Array, usual: tuple[float, float]) -> bool:
+    """Return whether values lie far outside the usual range, or span far more than it."""
+    span = np.ptp(usual)
+    return bool(
+        values.min() > usual[1] + span or values.max() < usual[0] - span or np.ptp(values) > 20 * span
+    )
+
+
 class CubeSpectra(QWidget):
+    """This widget plots a cube's spectra, with references and the residual against the archive or a model."""
+
     marker_moved = Signal(int, int)  # which marker, to which band
     clear_wanted = Signal()
     failed = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self.chart, self.residual = PlotWidget("Spectra"), PlotWidget("Residual against the archive")
+        self.chart = PlotWidget("Spectra")
+        self.residual = PlotWidget("Residual against the archive")
         self.scale: SpectrumAxes | None = None
         self.kept: list[Curve] = []  # pins and regions
         self.models: list[Curve] = []  # of those
@@ -105,9 +122,7 @@ class CubeSpectra(QWidget):
             maximum=9999,
             value=270,
         )
-        self.kelvin.valueChanged.connect(
-            lambda: self.redraw() if self.planck.isChecked() else self.planck.setChecked(True)
-        )
+        self.kelvin.valueChanged.connect(self._show_black_body)
         self._planck_row = widget_for_layout(row(self.planck, self.kelvin, spacing=2))
         self.ratio = check_box("Ratio", self.redraw, "Divide the spectra by the first pin or region")
         self.archive = check_box(
@@ -132,20 +147,29 @@ class CubeSpectra(QWidget):
             )
         )
 
+    def _show_black_body(self) -> None:
+        if self.planck.isChecked():
+            self.redraw()
+        else:
+            self.planck.setChecked(True)
+
     def set_scale(self, scale: SpectrumAxes) -> None:
-        self.scale, self.kept, self.models = scale, [], []
+        """Take the axes of a new cube, and forget the curves of the old one."""
+        self.scale = scale
+        self.kept = []
+        self.models = []
         self.archive.setText(scale.archive if scale.is_model else "Archive")
         self._cursor = self._archived = self._other = None
         self._planck_row.setVisible(black_body_on(scale.axis, scale.unit, 1.0) is not None)
         self.archive.setVisible(bool(scale.archive))
 
     def show_choice(self, choice: MapChoice) -> None:
-        self._choice, accent = choice, QColor(theme.colours().accent)
-        positions = (
-            self.scale.axis.values[list(choice.bands)]
-            if self.scale and choice.kind != MapKind.PLANE
-            else np.empty(0)
-        )
+        """Put the markers on the bands that the map is made from."""
+        self._choice = choice
+        accent = QColor(theme.colours().accent)
+        positions = np.empty(0)
+        if self.scale and choice.kind != MapKind.PLANE:
+            positions = self.scale.axis.values[list(choice.bands)]
         for index, marker in enumerate(self.markers):
             marker.setVisible(
                 index < len(positions) and not (choice.preset and choice.kind == MapKind.COLOUR)
@@ -172,7 +196,8 @@ class CubeSpectra(QWidget):
     def redraw(self) -> None:
         if (scale := self.scale) is None:
             return
-        axis, curves = scale.axis, [*self.kept, *filter(None, [self._cursor, self._other])]
+        axis = scale.axis
+        curves = [*self.kept, *filter(None, [self._cursor, self._other])]
         self.ratio.setEnabled(bool(self.kept))
         is_ratio = self.ratio.isChecked() and bool(self.kept)
         compares = bool(scale.archive) and self.archive.isChecked() and not is_ratio
@@ -187,36 +212,27 @@ class CubeSpectra(QWidget):
                 [Curve("", axis.values, self._cursor.y - self._archived, _ARCHIVE_COLOUR)]
             )
         self.residual.setVisible(compares)
-        curves += self.models if compares else []
+        if compares:
+            curves += self.models
         body = black_body_on(axis, scale.unit, self.kelvin.value()) if self.planck.isChecked() else None
-        curves += (
-            []
-            if body is None
-            else [Curve(f"Black body, {self.kelvin.value():g} K", axis.values, body, MUTED, "dashed")]
-        )
+        if body is not None:
+            curves.append(Curve(f"Black body, {self.kelvin.value():g} K", axis.values, body, MUTED, "dashed"))
         title = axis_title(scale.quantity, scale.unit)
         if is_ratio:
-            divisor, title = self.kept[0], f"Ratio to {self.kept[0].short_name}"
-            with np.errstate(all="ignore"):
-                curves = [
-                    replace(
-                        c,
-                        y=c.y / divisor.y,
-                        spread=None if c.spread is None else c.spread / np.abs(divisor.y),
-                    )
-                    for c in curves[1:]
-                ]
+            divisor = self.kept[0]
+            title = f"Ratio to {self.kept[0].short_name}"
+            curves = [_divided(curve, divisor) for curve in curves[1:]]
         alike = [(tab, kept) for tab, kept in self.elsewhere if kept.titles == scale.titles]
         self.others.setVisible(bool(alike))
         drawn = [(curve, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
         self._passing = {id(part) for curve, part in drawn if curve.follows_cursor and self.kept}
         curves = [part for _, part in drawn]
-        for number, (tab, kept) in enumerate(alike if self.others.isChecked() and not is_ratio else ()):
-            for at, curve in enumerate(kept.curves):
-                named = replace(
-                    curve, name=f"{tab} {curve.short_name}", colour=len(self.kept) + 3 * number + at
-                )
-                curves += _as_drawn(named, kept.eyes)
+        if self.others.isChecked() and not is_ratio:
+            for number, (tab, kept) in enumerate(alike):
+                for index, curve in enumerate(kept.curves):
+                    colour = len(self.kept) + 3 * number + index
+                    named = replace(curve, name=f"{tab} {curve.short_name}", colour=colour)
+                    curves += _as_drawn(named, kept.eyes)
         self.chart.least_range = None if is_ratio else scale.usual_range
         bottom, top = cube_axis_titles(axis)
         self.chart.set_axes(bottom, title, axis.unit == WAVENUMBER, top_title=top)
@@ -225,7 +241,7 @@ class CubeSpectra(QWidget):
         )
 
     def scenes(self) -> tuple[PlotContent, ...]:
-        """Without the cursor's spectrum, where there are pins or regions to show."""
+        """Return the plots for a figure, without the cursor's spectrum if there are pins or regions."""
         main = self.chart.figure_content(
             curves=[curve for curve in self.chart.curves if id(curve) not in self._passing]
         )
@@ -238,25 +254,21 @@ class CubeSpectra(QWidget):
         x, unit = reference.along(scale.axis)
         y = reference.values
         name = reference.path.name
-        name += f" (taken to be in {unit})" if unit != scale.axis.unit and not reference.unit else ""
+        if unit != scale.axis.unit and not reference.unit:
+            name += f" (taken to be in {unit})"
+        usual = self.chart.least_range
         seen = y[(x >= scale.axis.values.min()) & (x <= scale.axis.values.max()) & np.isfinite(y)]
         if not seen.size:
             name += " (outside this range)"
-        elif (
-            (usual := self.chart.least_range)
-            and np.ptp(seen)
-            and (
-                seen.min() > usual[1] + np.ptp(usual)
-                or seen.max() < usual[0] - np.ptp(usual)
-                or np.ptp(seen) > 20 * np.ptp(usual)
-            )
-        ):
-            y, name = usual[0] + (y - seen.min()) / np.ptp(seen) * np.ptp(usual), name + " (rescaled to fit)"
+        elif usual and np.ptp(seen) and _is_off_scale(seen, usual):
+            y = usual[0] + (y - seen.min()) / np.ptp(seen) * np.ptp(usual)
+            name += " (rescaled to fit)"
         return Curve(name, x, y, 4 + index, "dashed", sets_range=False)
 
     def load_references(self, paths: list[Location]) -> None:
         def adopt(references: list[ReferenceSpectrum]) -> None:
-            self.references, self.reference_paths = references, paths
+            self.references = references
+            self.reference_paths = paths
             self.redraw()
 
         self._loading.run(lambda: [read_spectrum(path) for path in paths], adopt, self.failed.emit)
@@ -281,9 +293,10 @@ class CubeSpectra(QWidget):
         self.marker_moved.emit(index, self._band_at(marker.value()))
 
     def _drag_span(self) -> None:
-        for index, position in enumerate(
-            [line.value() for line in self.span.lines] if self.span.moving else ()
-        ):
+        if not self.span.moving:
+            return
+        positions = [line.value() for line in self.span.lines]
+        for index, position in enumerate(positions):
             self.marker_moved.emit(index, self._band_at(position))
 
     def _move_nearest_marker(self, position: float) -> None:
@@ -291,10 +304,13 @@ class CubeSpectra(QWidget):
             self.marker_moved.emit(int(np.argmin(distances)), self._band_at(position))
 
     def _paint_bands(self, painter: QPainter) -> None:
-        area, colour = self.chart.area, QColor(theme.colours().muted)
+        area = self.chart.area
+        colour = QColor(theme.colours().muted)
         painter.setPen(colour)
         colour.setAlpha(36)
-        for name, low, high in self.scale.axis.bands if self.scale else ():
+        if self.scale is None:
+            return
+        for name, low, high in self.scale.axis.bands:
             left, right = sorted(self.chart.to_screen(edge).x() for edge in (low, high))
             if box := QRectF(left, area.top(), right - left, area.height()) & area:
                 painter.fillRect(box, colour)

@@ -1,4 +1,4 @@
-"""The map's quantity, or any back-plane, plotted over time."""
+"""This module plots the map's quantity, or any back-plane, over time."""
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -17,6 +17,8 @@ _MOST_POINTS = 5000
 
 
 class TimeSeriesPanel(QWidget):
+    """This panel plots one value of each spectrum against its time or its number."""
+
     def __init__(self) -> None:
         super().__init__()
         self._cube: Cube | None = None
@@ -34,7 +36,8 @@ class TimeSeriesPanel(QWidget):
         return bool(cube.planes.roles.times) or min(cube.shape[1:]) == 1
 
     def show_cube(self, cube: Cube, choice: MapChoice) -> None:
-        self._cube, self._choice = cube, choice
+        self._cube = cube
+        self._choice = choice
         refill(
             self.quantity,
             ["What the map shows", *map(cube.planes.title, cube.planes)],
@@ -53,7 +56,8 @@ class TimeSeriesPanel(QWidget):
     def _redraw(self) -> None:
         if (cube := self._cube) is None or not self.isVisible():
             return
-        index, times = self.quantity.currentIndex(), cube.planes.roles.times
+        index = self.quantity.currentIndex()
+        times = cube.planes.roles.times
         choice = MapChoice(MapKind.PLANE, plane=list(cube.planes)[index - 1]) if index > 0 else self._choice
         time = times[self.time.currentIndex()] if times else None
 
@@ -62,11 +66,9 @@ class TimeSeriesPanel(QWidget):
             values = image.physical(bands=bands[:1]).ravel()
             moments = cube.planes.physical(time).ravel() if time else np.arange(1.0, len(values) + 1)
             order = np.argsort(moments)[:: len(values) // _MOST_POINTS + 1]
-            x_title = (
-                axis_title(cube.planes.title(time), cube.planes.value_infos[time].unit)
-                if time
-                else "Spectrum"
-            )
+            x_title = "Spectrum"
+            if time:
+                x_title = axis_title(cube.planes.title(time), cube.planes.value_infos[time].unit)
             return (
                 moments[order],
                 values[order],

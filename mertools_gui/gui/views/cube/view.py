@@ -1,4 +1,4 @@
-"""The view of a cube: the map steers the spectra, and the spectra steer the map."""
+"""This module holds the view of a cube, in which the map and the spectra steer each other."""
 
 from copy import copy
 from dataclasses import replace
@@ -43,12 +43,14 @@ from mertools_gui.model.image import nearest_pixel
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
-_SHARES, _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(5)
+_SHARES, _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(5)  # the order of the tabs
 _PICTURE_PIXELS = 2**16  # a cube with more is a picture, which gets the room
 _MOST_PINS = 8
 
 
 class CubeView(RasterView):
+    """This view shows a cube as a map beside its spectra, back-planes and regions."""
+
     has_plot = True
 
     def __init__(self, document: Document) -> None:
@@ -57,12 +59,15 @@ class CubeView(RasterView):
         self.spectra = CubeSpectra()
         self.over_time = TimeSeriesPanel()
         self.shares = SharesTable()
-        self.plane_values, self.results = FactTable("Back-plane values"), RegionResults(holds_plot=False)
-        self.axes, self.marks = Axes(self.canvas), CubeOverlay(self._hover, self._pin)
+        self.plane_values = FactTable("Back-plane values")
+        self.results = RegionResults(holds_plot=False)
+        self.axes = Axes(self.canvas)
+        self.marks = CubeOverlay(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
         self.picture: CubeMap | None = None
         self._survey: reading.CubeSummary | None = None
-        self._surveying, self._mapping = LatestJob(self), LatestJob(self)
+        self._surveying = LatestJob(self)
+        self._mapping = LatestJob(self)
         self._region_count = 0
         self.details = QTabWidget(documentMode=True)
         for widget, title in (
@@ -123,7 +128,8 @@ class CubeView(RasterView):
 
     def _adopt_cube(self, found: reading.CubeSummary, is_first: bool) -> None:
         had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
-        self._survey, cube = found, found.cube
+        self._survey = found
+        cube = found.cube
         model = self.shown.cube.model if self.shown else None
         self.details.setTabVisible(_SHARES, model is not None)
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
@@ -135,24 +141,22 @@ class CubeView(RasterView):
         self.details.setTabVisible(_TIME, TimeSeriesPanel.suits(cube))
         if is_first:
             self.details.setCurrentIndex(_TIME if min(cube.shape[1:]) == 1 else _PLANES)
-            self._halves.setSizes(
-                [12000, 8000] if cube.shape[1] * cube.shape[2] >= _PICTURE_PIXELS else [10000, 10000]
-            )
+            is_picture = cube.shape[1] * cube.shape[2] >= _PICTURE_PIXELS
+            self._halves.setSizes([12000, 8000] if is_picture else [10000, 10000])
         if model and not had_model:
             self.details.setCurrentIndex(_SHARES)
         self._draw_map()
 
     def _draw_map(self) -> None:
+        """Lay out the chosen map in the background, and that of the earlier step if the view is split."""
         if self._survey is None or self.shown is None:
             return
         cube = self._survey.cube
         choice = self.controls.choice
         layout = CubeLayout(current_key(self.controls.layout_box))
-        before = (
-            self.shown.before.as_kind(ImageResult).unscaled
-            if self.document.is_split and self.shown.before is not self.shown.result
-            else None
-        )
+        before = None
+        if self.document.is_split and self.shown.before is not self.shown.result:
+            before = self.shown.before.as_kind(ImageResult).unscaled
         self.spectra.show_choice(choice)
         self.marks.shows_flags = self.controls.flags.isChecked()
         if TimeSeriesPanel.suits(cube):
@@ -160,24 +164,25 @@ class CubeView(RasterView):
 
         def work() -> tuple[CubeMap, CubeMap | None]:
             picture = lay_out_cube(cube, choice, layout)
+            # Fill these cached properties here, so that painting does not have to.
             _ = picture.flagged, picture.doubtful
-            has_before = isinstance(before, Cube) and layout in layouts_for(before)
-            return picture, lay_out_cube(
-                before, choice.suited_to(before), layout
-            ) if has_before and isinstance(before, Cube) else None
+            if isinstance(before, Cube) and layout in layouts_for(before):
+                return picture, lay_out_cube(before, choice.suited_to(before), layout)
+            return picture, None
 
         self._mapping.run(work, self._adopt_picture, self.failed.emit, "Reading", is_step=True)
 
     def _adopt_picture(self, made: tuple[CubeMap, CubeMap | None]) -> None:
-        old, (picture, before) = self.picture, made
+        old = self.picture
+        picture, before = made
         self.picture = self.marks.picture = picture
         if old and not old.has_coordinates_of(picture):
             self.canvas.is_fitted = True
-        if old and (old.image.value_info.unit, old.image.value_info.quantity.scale) != (
-            picture.image.value_info.unit,
-            picture.image.value_info.quantity.scale,
-        ):
-            self.pane.forget_limits()
+        if old:
+            old_info = old.image.value_info
+            new_info = picture.image.value_info
+            if old_info.unit != new_info.unit or old_info.quantity.scale != new_info.quantity.scale:
+                self.pane.forget_limits()
         _, rows, columns = picture.image.shape
         if self.marks.cursor is None or self.marks.cursor[0] >= rows or self.marks.cursor[1] >= columns:
             self.marks.cursor = rows // 2, columns // 2
@@ -193,19 +198,19 @@ class CubeView(RasterView):
         self.measure_regions()
 
     def _share_map(self) -> None:
-        picture, product, old = self.picture, self.document.product, self.document.shared_map
-        if (
-            picture
-            and product
-            and picture.cube.planes.roles.azimuth
-            and self.document.name == product.primary
-        ):
-            display = self.pane.display if picture.sequence is None else None
-            if not (
-                old and (old.cube, old.choice, old.display) == (picture.cube, self.controls.choice, display)
-            ):
-                self.document.shared_map = SharedMap(picture.cube, self.controls.choice, display)
-                self.document.tab_signals.map_changed.emit(product.path)
+        """Publish the map, so that pictures in other tabs can colour their footprints by it."""
+        picture = self.picture
+        product = self.document.product
+        old = self.document.shared_map
+        if not (picture and product and picture.cube.planes.roles.azimuth):
+            return
+        if self.document.name != product.primary:
+            return
+        display = self.pane.display if picture.sequence is None else None
+        if old and (old.cube, old.choice, old.display) == (picture.cube, self.controls.choice, display):
+            return
+        self.document.shared_map = SharedMap(picture.cube, self.controls.choice, display)
+        self.document.tab_signals.map_changed.emit(product.path)
 
     def _follow_pointing(self, path: Location, line: int, sample: int) -> None:
         if self.document.product and self.document.product.path == path and not self.isVisible():
@@ -221,9 +226,8 @@ class CubeView(RasterView):
                 self._read_cursor(tells=False)
 
     def _hover(self, row: float, column: float) -> None:
-        if (
-            cursor := (nearest_pixel(row), nearest_pixel(column))
-        ) != self.marks.cursor or not self.probing.is_busy:
+        cursor = nearest_pixel(row), nearest_pixel(column)
+        if cursor != self.marks.cursor or not self.probing.is_busy:
             self.marks.cursor = cursor
             self.canvas.update()
             self._read_cursor(tells=True)
@@ -241,11 +245,11 @@ class CubeView(RasterView):
             or not (picture.cube is found.cube is shown.cube.unscaled)
         ):
             return
-        band = (
-            cursor[0]
-            if picture.sequence is not None
-            else min((*self.controls.choice.bands, 0)[0], found.cube.shape[0] - 1)
-        )
+        if picture.sequence is not None:
+            band = cursor[0]
+        else:
+            bands = self.controls.choice.bands
+            band = min(bands[0] if bands else 0, found.cube.shape[0] - 1)
 
         def show(probe: reading.PixelSpectrum) -> None:
             if found is self._survey:
@@ -267,15 +271,20 @@ class CubeView(RasterView):
         )
 
     def _pin(self, row: float, column: float) -> None:
-        """A second click on a pin removes it."""
-        if self.picture and len((pixels := self.picture.under(row, column))[0]):
-            pins, pin = self.marks.pins, (int(pixels[0][0]), int(pixels[1][0]))
-            self.marks.pins = (
-                [other for other in pins if other != pin] if pin in pins else [*pins, pin][-_MOST_PINS:]
-            )
-            self.marks_edited()
-            if product := self.document.product:
-                self.document.tab_signals.pointed.emit(product.path, *pin)
+        """Pin the spectrum of a cell, or remove the pin that is already there."""
+        if not self.picture:
+            return
+        lines, samples = self.picture.under(row, column)
+        if not len(lines):
+            return
+        pin = int(lines[0]), int(samples[0])
+        if pin in self.marks.pins:
+            self.marks.pins = [other for other in self.marks.pins if other != pin]
+        else:
+            self.marks.pins = [*self.marks.pins, pin][-_MOST_PINS:]
+        self.marks_edited()
+        if product := self.document.product:
+            self.document.tab_signals.pointed.emit(product.path, *pin)
 
     def _clear_pins(self) -> None:
         self.marks.pins = []
@@ -294,7 +303,8 @@ class CubeView(RasterView):
     def show_marks(self, marks: RegionSet) -> None:
         super().show_marks(marks)
         self.marks.pins = list(marks.pins)
-        if marks.regions and (layout := marks.layout or CubeLayout.GRID) != self.controls.wanted_layout:
+        layout = marks.layout or CubeLayout.GRID
+        if marks.regions and layout != self.controls.wanted_layout:
             self.controls.wanted_layout = layout
             with signals_blocked(self.controls.layout_box):
                 select_key(self.controls.layout_box, layout)
@@ -303,7 +313,8 @@ class CubeView(RasterView):
     def measure_regions(self) -> None:
         if (picture := self.picture) is None:
             return
-        pins, regions = list(self.marks.pins), list(self.regions.regions)
+        pins = list(self.marks.pins)
+        regions = list(self.regions.regions)
         other = self._survey.other if self._survey and self._survey.cube is picture.cube else None
         for index in (_REGIONS, _REGION_PLOT):
             self.details.setTabVisible(index, bool(regions))
@@ -321,13 +332,10 @@ class CubeView(RasterView):
                 picture, pins, regions, other, MOST_WHILE_DRAGGING if is_dragging else MOST_VALUES
             )
             fits = [model.refit(curve.y) for curve in curves if curve.style == "solid"] if model else []
-            return (
-                curves,
-                None
-                if is_dragging
-                else [region_statistics(picture.image, picture.bands, each) for each in regions],
-                fits,
-            )
+            if is_dragging:
+                return curves, None, fits
+            statistics = [region_statistics(picture.image, picture.bands, region) for region in regions]
+            return curves, statistics, fits
 
         def show(made: tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]) -> None:
             if not (self._survey and picture.cube is self._survey.cube):
@@ -339,9 +347,8 @@ class CubeView(RasterView):
                 Curve("", curve.x, fit[0], curve.colour, "dashed") for curve, fit in fitted
             ]
             self.spectra.redraw()
-            self.document.kept_spectra = (
-                PinnedSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves) if curves else None
-            )
+            pinned = PinnedSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves)
+            self.document.kept_spectra = pinned if curves else None
             self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
             if model:
                 self.shares.refresh()
@@ -362,7 +369,8 @@ class CubeView(RasterView):
             return FigureContent()
         marks = copy(self.marks)
         # The cursor is shown only where its spectrum is the one that is plotted.
-        marks.cursor = None if self.spectra.kept else marks.cursor
+        if self.spectra.kept:
+            marks.cursor = None
         is_stored_grid = picture.sky is None and picture.sequence is None
         return FigureContent(
             self.picture_content(marks, rulers=self.axes.rulers, is_stored_grid=is_stored_grid),
@@ -377,11 +385,9 @@ class CubeView(RasterView):
 
     def state(self) -> ViewState:
         state = super().state()
-        layout = (
-            current_key(self.controls.layout_box)
-            if state.regions and self.picture
-            else self.controls.wanted_layout
-        )
+        layout = self.controls.wanted_layout
+        if state.regions and self.picture:
+            layout = current_key(self.controls.layout_box)
         options = {**state.options, "layout": layout}
         return replace(
             state,
@@ -395,11 +401,9 @@ class CubeView(RasterView):
         is_plain = state.display == ViewState().display
         self.picture = self._survey = self.marks.picture = self.marks.cursor = None
         self.controls.restore(state.map, str(state.options.get("layout", "")))
-        super().restore(
-            replace(state, display=replace(state.display, colour_map=ColourMap.VIRIDIS))
-            if is_plain
-            else state
-        )
+        if is_plain:
+            state = replace(state, display=replace(state.display, colour_map=ColourMap.VIRIDIS))
+        super().restore(state)
         self._region_count = len(self.regions.regions)
         self.spectra.chart.is_fitted = True
         self.spectra.load_references(list(state.references))

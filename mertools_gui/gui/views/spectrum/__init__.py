@@ -1,1 +1,1 @@
-"""The view of a single spectrum, with the measurements that make it up."""
+"""These modules make up the view of a single spectrum and the measurements summed in it."""

@@ -1,4 +1,4 @@
-"""The tabs under a spectrum: its measurements, and the tables that the steps made."""
+"""This module holds the tabs under a spectrum: its measurements, and the tables that the steps made."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -24,7 +24,7 @@ from mertools_gui.model.table import Table
 
 
 class _TablePage(QWidget):
-    """A table as text, or as a plot where it suggests one."""
+    """This page shows a table as text, or as a plot if the table suggests one."""
 
     def __init__(self, name: str, is_plot: bool) -> None:
         super().__init__()
@@ -50,6 +50,8 @@ class _TablePage(QWidget):
 
 
 class SpectrumDetails(QTabWidget):
+    """These tabs list a spectrum's measurements and show the tables that its steps made."""
+
     chosen = Signal(object)  # the rows to sum, or None for all
     others_wanted = Signal(bool)
 

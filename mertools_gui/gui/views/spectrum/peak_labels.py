@@ -1,4 +1,4 @@
-"""Painting the names of peaks on the screen."""
+"""This module paints the names of peaks on the screen."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The rows that a step can sum, to be ticked."""
+"""This module lists the rows that a step can sum, each with a check box."""
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
@@ -13,17 +13,18 @@ from mertools_gui.model.table import Table
 
 
 def table_text(table: Table) -> tuple[list[str], list[list[str]]]:
-    """The headings and rows of a small table."""
+    """Return the headings and rows of a small table as text."""
     arrays = table.take(np.arange(table.rows), list(table.columns))
     headings = [axis_title(name, column.value_info.unit) for name, column in table.columns.items()]
     shortened = [values.astype(np.float32) if values.dtype.kind == "f" else values for values in arrays]
-    return headings, [
-        [
-            f"{value:.5g}" if isinstance(value, np.floating) and abs(value) < 1 else cell_text(value)
-            for value in cells
-        ]
-        for cells in zip(*shortened, strict=True)
-    ]
+    rows = [[_short_text(value) for value in cells] for cells in zip(*shortened, strict=True)]
+    return headings, rows
+
+
+def _short_text(value: np.generic) -> str:
+    if isinstance(value, np.floating) and abs(value) < 1:
+        return f"{value:.5g}"
+    return cell_text(value)
 
 
 class _TickModel(FactModel):
@@ -35,9 +36,10 @@ class _TickModel(FactModel):
         return self.selection.keys[index.row()] if self.selection and index.column() == 0 else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return super().flags(index) | (
-            Qt.ItemFlag.NoItemFlags if self._key(index) is None else Qt.ItemFlag.ItemIsUserCheckable
-        )
+        flags = super().flags(index)
+        if self._key(index) is not None:
+            flags |= Qt.ItemFlag.ItemIsUserCheckable
+        return flags
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         if role == Role.CheckStateRole and (key := self._key(index)) is not None:
@@ -45,7 +47,8 @@ class _TickModel(FactModel):
         return super().data(index, role)
 
     def setData(self, index: Index, value: object, role: int = Role.EditRole) -> bool:
-        if role != Role.CheckStateRole or (key := self._key(index)) is None:
+        key = self._key(index)
+        if role != Role.CheckStateRole or key is None:
             return False
         self.chosen ^= {key}
         self.ticked.emit(tuple(sorted(self.chosen)))
@@ -53,6 +56,8 @@ class _TickModel(FactModel):
 
 
 class TickList(FactTable):
+    """This table lets the user tick the rows to sum, by mouse or with Space."""
+
     model_class = _TickModel
     facts: _TickModel
 

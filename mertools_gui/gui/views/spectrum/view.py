@@ -1,4 +1,4 @@
-"""The view of a single spectrum."""
+"""This module holds the view of a single spectrum."""
 
 from dataclasses import replace
 from functools import partial
@@ -42,6 +42,8 @@ def _curve(name: str, result: SpectrumResult, colour: int, has_errors: bool = Fa
 
 
 class SpectrumView(View):
+    """This view plots one spectrum, with its residual or ratio and its measurements below."""
+
     has_plot = True
 
     def __init__(self, document: Document) -> None:
@@ -93,7 +95,8 @@ class SpectrumView(View):
         if self._suits_log not in (None, suits_log):
             with signals_blocked(self.log):
                 self.log.setChecked(suits_log)
-        self._suits_log, self._other = suits_log, None
+        self._suits_log = suits_log
+        self._other = None
         self.naming.setVisible(self._peak_parameter() is not None)
         self._list_others()
         self._draw()
@@ -101,9 +104,11 @@ class SpectrumView(View):
     def restore(self, state: ViewState) -> None:
         super().restore(state)
         # Without a saved choice, the scale follows what suits the spectrum.
-        self._suits_log, self.chart.is_fitted = None if "log" in state.options else False, True
+        self._suits_log = None if "log" in state.options else False
+        self.chart.is_fitted = True
 
     def _list_others(self) -> None:
+        """Offer for comparison the other open products that have the same calibration steps."""
         if (shown := self.shown) is None:
             return
         steps = shown.product.calibration(shown.name).steps
@@ -125,7 +130,8 @@ class SpectrumView(View):
         self._comparing.cancel()
         self.ratio.setVisible(self.other.currentIndex() > 0)
         if self.shown and self.other.currentIndex() > 0:
-            product, result = self._candidates[self.other.currentIndex() - 1], self.shown.spectrum
+            product = self._candidates[self.other.currentIndex() - 1]
+            result = self.shown.spectrum
             self._comparing.run(
                 lambda: (product.name, calibrate_like(product, result)),
                 self._adopt_other,
@@ -142,27 +148,24 @@ class SpectrumView(View):
     def _draw(self) -> None:
         if self.shown is None or (axis := self.shown.spectrum.spectral_axis) is None:
             return
-        result, x_title = self.shown.spectrum, axis_title(axis.name, axis.unit)
-        own = _curve(
-            self.shown.product.name if self._other else ("Sum" if result.curves else ""),
-            result,
-            TEXT,
-            self.errors.isChecked(),
-        )
+        result = self.shown.spectrum
+        x_title = axis_title(axis.name, axis.unit)
+        if self._other:
+            label = self.shown.product.name
+        else:
+            label = "Sum" if result.curves else ""
+        own = _curve(label, result, TEXT, self.errors.isChecked())
         if self.parts.isChecked():
             curves = [
                 Curve(name, own.x, values, colour, "steps")
                 for colour, (name, values) in enumerate(result.parts.items())
             ]
         else:
-            curves = [
-                own,
-                *(
-                    Curve(name, own.x, values, 1 + at, sets_range=not result.marks)
-                    for at, (name, values) in enumerate(result.curves.items())
-                ),
-            ]
-        curves += [_curve(*self._other, 0, self.errors.isChecked())] if self._other else []
+            curves = [own]
+            for colour, (name, values) in enumerate(result.curves.items(), start=1):
+                curves.append(Curve(name, own.x, values, colour, sets_range=not result.marks))
+        if self._other:
+            curves.append(_curve(*self._other, 0, self.errors.isChecked()))
         self.chart.set_axes(
             x_title,
             axis_title(result.quantity, result.unit).replace(" counts (counts)", " (counts)"),
@@ -175,7 +178,9 @@ class SpectrumView(View):
         self._draw_lower(self.shown, own)
 
     def _draw_lower(self, shown: ViewData, own: Curve) -> None:
-        result, before = shown.spectrum, shown.before.as_kind(SpectrumResult)
+        """Draw the strip under the spectrum: the earlier step, the ratio or the residual."""
+        result = shown.spectrum
+        before = shown.before.as_kind(SpectrumResult)
         lower: tuple[Curve, str] | None = None
         shows_before = self.document.is_split and before is not result
         if shows_before:
@@ -200,12 +205,14 @@ class SpectrumView(View):
     def _read(self, x: float) -> None:
         if self.shown is None or (axis := self.shown.spectrum.spectral_axis) is None:
             return
-        index, counting = int(np.argmin(np.abs(axis.values - x))), self.shown.spectrum.counting
+        index = int(np.argmin(np.abs(axis.values - x)))
+        counting = self.shown.spectrum.counting
         parts = [f"channel {counting.channels[index]:g}"] if counting and not axis.is_index else []
         near = lines_near(axis, x)
-        self.readout.emit(
-            "     ".join([*parts, self.chart.text_at(x, 1), *([f"near {', '.join(near)}"] if near else [])])
-        )
+        parts.append(self.chart.text_at(x, 1))
+        if near:
+            parts.append(f"near {', '.join(near)}")
+        self.readout.emit("     ".join(parts))
         outcomes = [
             each
             for each in self.shown.run.outcomes
@@ -216,19 +223,17 @@ class SpectrumView(View):
         )
 
     def _peak_parameter(self) -> tuple[str, Parameter] | None:
-        steps = self.document.editor.calibration.steps if self.document.editor else ()
-        return next(
-            (
-                (step.name, each)
-                for step in steps
-                for each in step.parameters
-                if each.kind is ParameterKind.PEAKS
-            ),
-            None,
-        )
+        """Return the first parameter that takes named peaks, after the name of its step."""
+        if self.document.editor:
+            for step in self.document.editor.calibration.steps:
+                for parameter in step.parameters:
+                    if parameter.kind is ParameterKind.PEAKS:
+                        return step.name, parameter
+        return None
 
     def _offer_names(self, x: float) -> None:
-        found, result = self._peak_parameter(), self.shown.spectrum if self.shown else None
+        found = self._peak_parameter()
+        result = self.shown.spectrum if self.shown else None
         if found and result and result.counting and result.axis is not None and self.naming.isChecked():
             channel = float(np.interp(x, result.axis, result.counting.channels))
             menu = QMenu(self)
@@ -240,11 +245,8 @@ class SpectrumView(View):
 
     def _name_peak(self, step: str, parameter: Parameter, pair: str) -> None:
         state = self.document.editor.state(step) if self.document.editor else None
-        self.document.set_parameter(
-            step,
-            parameter.name,
-            f"{state.parameters.get(parameter.name, '') if state else ''} {pair}".strip(),
-        )
+        named_peaks = state.parameters.get(parameter.name, "") if state else ""
+        self.document.set_parameter(step, parameter.name, f"{named_peaks} {pair}".strip())
 
     def _choose_rows(self, rows: tuple[int, ...] | None) -> None:
         if selection := self.shown and self.shown.spectrum.selection:
