@@ -19,6 +19,7 @@ from mertools_gui.gui.views.cube.spectra import SpectrumAxes
 from mertools_gui.model.capabilities import HasReference
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import ArrayImage, Image
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.result import AlternativeReading
 from mertools_gui.model.values import Array
 
@@ -76,7 +77,7 @@ def summarise_cube(shown: ViewData, cube: Cube) -> CubeSummary:
         cube,
         SpectrumAxes(
             cube.axis,
-            cube.value_info.quantity or "Value",
+            cube.value_info.quantity or Quantity("Value"),
             cube.value_info.unit,
             usual,
             name,

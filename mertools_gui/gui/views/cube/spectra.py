@@ -35,6 +35,7 @@ from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.axis import WAVENUMBER, Axis
 from mertools_gui.model.identity import Eye
+from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array
 
 _ARCHIVE_COLOUR = 3
@@ -46,7 +47,7 @@ class SpectrumAxes:
     """A `SpectrumAxes` holds what all the spectra of one cube have in common."""
 
     axis: Axis
-    quantity: str
+    quantity: Quantity
     unit: str
     usual_range: tuple[float, float] | None
     archive: str = ""  # the name of the product that ours can be held against
@@ -55,6 +56,19 @@ class SpectrumAxes:
     @property
     def titles(self) -> tuple[str, str]:
         return axis_title(self.axis.name, self.axis.unit), axis_title(self.quantity, self.unit)
+
+    def matches(self, other: "SpectrumAxes") -> bool:
+        """Return whether two cubes have the same quantities and units, and so can share a plot."""
+        is_same_x = self.axis.name == other.axis.name and self.axis.unit == other.axis.unit
+        is_same_y = self.quantity.scale == other.quantity.scale and self.unit == other.unit
+        return is_same_x and is_same_y
+
+
+@dataclass(frozen=True, eq=False)
+class PinnedCubeSpectra(PinnedSpectra):
+    """These are a cube's pins and regions, with the axes that decide which other cubes may plot them."""
+
+    axes: SpectrumAxes
 
 
 def _as_drawn(curve: Curve, eyes: tuple[Eye, ...]) -> list[Curve]:
@@ -89,7 +103,7 @@ class CubeSpectra(QWidget):
         self.scale: SpectrumAxes | None = None
         self.kept: list[Curve] = []  # pins and regions
         self.models: list[Curve] = []  # of those
-        self.elsewhere: list[tuple[str, PinnedSpectra]] = []  # other tabs' pins and regions
+        self.elsewhere: list[tuple[str, PinnedCubeSpectra]] = []  # other tabs' pins and regions
         self.references: list[ReferenceSpectrum] = []
         self.reference_paths: list[Location] = []
         self._cursor: Curve | None = None
@@ -222,7 +236,7 @@ class CubeSpectra(QWidget):
             divisor = self.kept[0]
             title = f"Ratio to {self.kept[0].short_name}"
             curves = [_divided(curve, divisor) for curve in curves[1:]]
-        alike = [(tab, kept) for tab, kept in self.elsewhere if kept.titles == scale.titles]
+        alike = [(tab, kept) for tab, kept in self.elsewhere if kept.axes.matches(scale)]
         self.others.setVisible(bool(alike))
         drawn = [(curve, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
         self._passing = {id(part) for curve, part in drawn if curve.follows_cursor and self.kept}

@@ -18,12 +18,12 @@ from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, ViewData
-from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap
+from mertools_gui.gui.documents.tab_signals import SharedMap
 from mertools_gui.gui.views.cube import reading
 from mertools_gui.gui.views.cube.controls import MapControls
 from mertools_gui.gui.views.cube.overlay import CubeOverlay
 from mertools_gui.gui.views.cube.shares import Shares, SharesTable
-from mertools_gui.gui.views.cube.spectra import CubeSpectra
+from mertools_gui.gui.views.cube.spectra import CubeSpectra, PinnedCubeSpectra
 from mertools_gui.gui.views.cube.time_series import TimeSeriesPanel
 from mertools_gui.gui.views.raster.axes import Axes
 from mertools_gui.gui.views.raster.region_results import RegionResults, RegionStatistics, region_statistics
@@ -107,7 +107,11 @@ class CubeView(RasterView):
 
     def _gather_spectra(self) -> None:
         own = self.document.kept_spectra
-        others = [(tab, kept) for tab, kept in self.document.tab_signals.kept_spectra() if kept is not own]
+        others = [
+            (tab, kept)
+            for tab, kept in self.document.tab_signals.kept_spectra()
+            if isinstance(kept, PinnedCubeSpectra) and kept is not own
+        ]
         if others != self.spectra.elsewhere:
             self.spectra.elsewhere = others
             self.spectra.redraw()
@@ -347,7 +351,8 @@ class CubeView(RasterView):
                 Curve("", curve.x, fit[0], curve.colour, "dashed") for curve, fit in fitted
             ]
             self.spectra.redraw()
-            pinned = PinnedSpectra(self._survey.scale.titles, picture.cube.axis.eyes, curves)
+            axes = self._survey.scale
+            pinned = PinnedCubeSpectra(axes.titles, picture.cube.axis.eyes, curves, axes)
             self.document.kept_spectra = pinned if curves else None
             self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
             if model:

@@ -41,6 +41,11 @@ def _curve(name: str, result: SpectrumResult, colour: int, has_errors: bool = Fa
     return Curve(name, result.axis, result.data, colour, "steps", result.uncertainty if has_errors else None)
 
 
+def _value_title(result: SpectrumResult) -> str:
+    """Return the title of the value axis. A quantity that is named after its unit gives the unit once."""
+    return axis_title(result.quantity.removesuffix(f" {result.unit}"), result.unit)
+
+
 class SpectrumView(View):
     """This view plots one spectrum, with its residual or ratio and its measurements below."""
 
@@ -168,7 +173,7 @@ class SpectrumView(View):
             curves.append(_curve(*self._other, 0, self.errors.isChecked()))
         self.chart.set_axes(
             x_title,
-            axis_title(result.quantity, result.unit).replace(" counts (counts)", " (counts)"),
+            _value_title(result),
             is_log=self.log.isChecked(),
         )
         self.chart.set_curves(curves)
