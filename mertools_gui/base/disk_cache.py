@@ -27,7 +27,7 @@ class DiskCache:
         with suppress(OSError):
             os.utime(path)
 
-    def grew(self, size: int) -> None:
+    def record_growth(self, size: int) -> None:
         """Record that `size` bytes were written, and trim the cache if it may be full."""
         self._free_bytes -= size + _BLOCK
         if self._free_bytes < 0:

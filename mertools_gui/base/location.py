@@ -182,7 +182,7 @@ def decode_segment(segment: str) -> str:
     return _SEPARATORS.sub(lambda match: quote(match[0], safe=""), name)
 
 
-def spells_link(text: str) -> bool:
+def looks_like_link(text: str) -> bool:
     """Return whether a text starts like an HTTP or HTTPS link."""
     return bool(_LINK_START.match(text))
 
@@ -192,7 +192,7 @@ def parse_location(given: LocationLike) -> Location:
     if isinstance(given, Link):
         return given
     text = os.fspath(given)
-    return Link.parse(text) if spells_link(text) else Path(text)
+    return Link.parse(text) if looks_like_link(text) else Path(text)
 
 
 def route_from(folder: Location, location: Location) -> PurePath:

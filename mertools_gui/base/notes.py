@@ -15,7 +15,7 @@ class TruncationNote(str):
     """A `TruncationNote` says that a file ends before the data that its label or header declares."""
 
 
-class AtLine(str):
+class LabelLineNote(str):
     """This note is about a line of a label, and begins with that line's number."""
 
 

@@ -15,7 +15,7 @@ class Progress:
     def __init__(self) -> None:
         self.cancelled = False
         self.fraction: float | None = None
-        self.give_way: Callable[[], None] | None = None  # called at each checkpoint
+        self.on_checkpoint: Callable[[], None] | None = None  # called at each checkpoint
         self.may_use_helpers = True  # false for one of many jobs that fill the cores between them
 
     @contextmanager
@@ -42,8 +42,8 @@ def yield_to_gui() -> None:
 
     This is for places where to stop would throw away work that is nearly done.
     """
-    if (current := _current.get()) and current[0].give_way:
-        current[0].give_way()
+    if (current := _current.get()) and current[0].on_checkpoint:
+        current[0].on_checkpoint()
 
 
 def checkpoint(fraction: float | None = None) -> None:
@@ -51,8 +51,8 @@ def checkpoint(fraction: float | None = None) -> None:
     if (current := _current.get()) is None:
         return
     progress, start, length = current
-    if progress.give_way:
-        progress.give_way()
+    if progress.on_checkpoint:
+        progress.on_checkpoint()
     if progress.cancelled:
         raise Cancelled
     if fraction is not None:

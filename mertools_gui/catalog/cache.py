@@ -40,7 +40,7 @@ class CatalogCache:
         with suppress(OSError, ProductError):
             self.folder.mkdir(parents=True, exist_ok=True)
             write_atomically(self._path(key), data)
-            self._cache.grew(len(data))
+            self._cache.record_growth(len(data))
 
     def read_json(self, key: str) -> dict[str, Any] | None:
         with suppress(ValueError):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from mertools_gui.base.location import Location, parse_location, spells_link
+from mertools_gui.base.location import Location, looks_like_link, parse_location
 from mertools_gui.model.identity import Eye, Instrument, ProductIdentity
 
 
@@ -65,7 +65,7 @@ class Entry(NamedTuple):
     @property
     def path(self) -> str:
         """Return the location as text, which for a local file is much quicker to make."""
-        return str(self.location) if spells_link(self.folder) else f"{self.folder}/{self.files[0]}"
+        return str(self.location) if looks_like_link(self.folder) else f"{self.folder}/{self.files[0]}"
 
     @property
     def name(self) -> str:

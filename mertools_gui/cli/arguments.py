@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 
-from mertools_gui.base.location import spells_link
+from mertools_gui.base.location import looks_like_link
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.version import __version__
 from mertools_gui.export.formats import FIGURE_SIZES, LEAST_FIGURE_SIDE, MOST_FIGURE_SIDE, SUFFIXES
@@ -172,7 +172,7 @@ def _step_options(parser: ArgumentParser) -> None:
 
 
 def _output_path(text: str) -> Path:
-    if spells_link(text):
+    if looks_like_link(text):
         raise ArgumentTypeError(f"{text} is a link, and outputs are written only to this computer")
     return Path(text)
 

@@ -9,7 +9,7 @@ from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, Location, LocationLike
-from mertools_gui.base.notes import AtLine, as_sentence
+from mertools_gui.base.notes import LabelLineNote, as_sentence
 from mertools_gui.formats.companions import following_links
 from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
@@ -88,4 +88,4 @@ def _camera_from_other_label(product: Product) -> None:
 
 
 def _label_note(note: str) -> str:
-    return as_sentence("Label," if isinstance(note, AtLine) else "Label:", note)
+    return as_sentence("Label," if isinstance(note, LabelLineNote) else "Label:", note)

@@ -27,8 +27,8 @@ class FrameConversion(NamedTuple):
     """A `FrameConversion` names another frame for azimuth and elevation, and converts to it and back."""
 
     name: ReferenceFrame
-    there: Angles
-    back: Angles
+    from_mast: Angles
+    to_mast: Angles
     is_site: bool = False
 
 

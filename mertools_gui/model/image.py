@@ -72,7 +72,7 @@ class Pixels:
     def band(self, index: int) -> "Pixels":
         return self._part(np.s_[index : index + 1])
 
-    def thinned(self, step: int) -> "Pixels":
+    def decimated(self, step: int) -> "Pixels":
         """Return every `step`-th line and sample."""
         return self._part(np.s_[:, ::step, ::step])
 
@@ -200,7 +200,7 @@ class Image(ABC):
         level = self.level_within(max(count, self._cheap_pixels))
         pixels = self.pixels(level=level, frame=frame, bands=bands)
         # An odd step meets every colour of a Bayer mosaic.
-        return pixels.thinned(int(np.sqrt(pixels.stored[0].size / count)) | 1)
+        return pixels.decimated(int(np.sqrt(pixels.stored[0].size / count)) | 1)
 
     def request(
         self, window: Sequence[int] | None, level: int = 0, frame: int = 0, bands: Sequence[int] | None = None
@@ -276,7 +276,7 @@ class ArrayImage(Image):
 
     def sample(self, count: int, frame: int = 0, bands: Sequence[int] | None = None) -> Pixels:
         step = int(np.sqrt(self._array[0].size / count)) | 1
-        whole = Pixels(self._array, None, self._saturation_mask).thinned(step)
+        whole = Pixels(self._array, None, self._saturation_mask).decimated(step)
         return ArrayImage(whole.stored, self.value_info, saturated=whole.saturated).pixels(bands=bands)
 
 

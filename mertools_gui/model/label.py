@@ -154,7 +154,7 @@ def strip_namespace(name: str) -> str:
     return name.rpartition(":")[2].upper()
 
 
-def block_of(name: str, *inner: Block, **values: Any) -> Block:
+def build_block(name: str, *inner: Block, **values: Any) -> Block:
     """Build an OBJECT in which another format says things in PDS3's words. Empty values are left out."""
     block = Block("OBJECT", name)
     for keyword, value in values.items():

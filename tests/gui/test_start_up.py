@@ -12,20 +12,20 @@ from mertools_gui.gui.app import idle_tasks
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.window.main_window import MainWindow
 
-# The real entry point, left running until its housekeeping has been round, and then shown each sample.
+# The real entry point, left running until its idle tasks have run, and then shown each sample.
 SESSION = """
 import sys
 from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from mertools_gui.gui import launch
 from mertools_gui.gui.app.application import Application
-from mertools_gui.gui.app.idle_tasks import Housekeeping
+from mertools_gui.gui.app.idle_tasks import IdleTasks
 from mertools_gui.gui.app.screenshot import wait_until_settled
 
 def stay_up(application):
     window = application.window
     loop = QEventLoop()
-    application.findChild(Housekeeping).quiet.connect(lambda: QTimer.singleShot(2000, loop.quit))
+    application.findChild(IdleTasks).quiet.connect(lambda: QTimer.singleShot(2000, loop.quit))
     loop.exec()
     for path in sys.argv[1:]:
         application.open_paths([Path(path)])

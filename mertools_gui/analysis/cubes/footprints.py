@@ -43,7 +43,7 @@ def project_footprints(
     right = normalize(np.cross(axes, (1e-9, 0, 1)))
     angles = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)[:, None]
     edges = axes + np.tan(beams.width / 2) * (np.cos(angles) * right + np.sin(angles) * np.cross(axes, right))
-    ground_points = view_geometry.ground.met_by(beams.origin, normalize(edges))
+    ground_points = view_geometry.ground.intersect(beams.origin, normalize(edges))
     outlines = np.stack(view_geometry.ray_model.project(ground_points), axis=-1) - 1
     low, high = outlines.min(axis=1), outlines.max(axis=1)
     # One that a panorama's cut runs through would span its whole width.

@@ -143,7 +143,7 @@ class CubeMap:
         if aim is None or sky is None:
             return None
         if isinstance(sky, RotatedSkyGrid):
-            return sky.position_of(*sky.frame.there(*np.array(aim)))
+            return sky.position_of(*sky.frame.from_mast(*np.array(aim)))
         return sky.position_of(*aim)
 
 

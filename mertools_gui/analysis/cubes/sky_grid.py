@@ -83,7 +83,7 @@ class RotatedSkyGrid(SkyGrid):
     def of(cls, original: SkyGrid, frame: FrameConversion) -> "RotatedSkyGrid":
         """Resample a grid into another reference frame, by nearest neighbour."""
         edges = np.indices((original.shape[0] + 1, original.shape[1] + 1)) - 0.5
-        azimuth, elevation = frame.there(*original.angles_at(*edges))
+        azimuth, elevation = frame.from_mast(*original.angles_at(*edges))
         azimuth = _unwrap(azimuth.ravel())
         size = float(np.ptp(elevation)), float(np.ptp(azimuth))
         step = max(
@@ -92,7 +92,7 @@ class RotatedSkyGrid(SkyGrid):
         )
         shape = max(1, round(size[0] / step)), max(1, round(size[1] / step))
         fine = SkyGrid(original.cells, shape, float(azimuth.min()), float(elevation.max()), size[1], size[0])
-        original_angles = frame.back(*fine.angles_at(*np.indices(shape)))
+        original_angles = frame.to_mast(*fine.angles_at(*np.indices(shape)))
         row, column = np.rint(original.position_of(*original_angles)).astype(int)
         is_inside = (row >= 0) & (row < original.shape[0]) & (column >= 0) & (column < original.shape[1])
         cells = np.where(is_inside, row * original.shape[1] + column, -1)
@@ -109,7 +109,7 @@ class RotatedSkyGrid(SkyGrid):
     def place_of(self, line: int, sample: int) -> tuple[int, int] | None:
         if (cell := self.original.place_of(line, sample)) is None:
             return None
-        row, column = self.position_of(*self.frame.there(*self.original.angles_at(*cell)))
+        row, column = self.position_of(*self.frame.from_mast(*self.original.angles_at(*cell)))
         return round(row), round(column)
 
 

@@ -22,7 +22,7 @@ def pixels_to_draw(image: Image, window: Window, level: int, bands: Sequence[int
     height = min(rows[-1] + 2, lines) - rows[0]
     width = min(columns[-1] + 2, samples) - columns[0]
     whole = image.pixels((rows[0], columns[0], height, width), bands=bands)
-    corner = whole.thinned(1 << level)
+    corner = whole.decimated(1 << level)
     values = np.pad(whole.values(), ((0, 0), (0, 1), (0, 1)), "edge")
     step = 1 << level
     (_, down, across) = corner.stored.shape

@@ -238,7 +238,7 @@ def choose_display(
         pixels = image.sample(sample, bands=settings.bands)
     else:
         pixels = image.pixels(*area, bands=settings.bands)
-        pixels = pixels.thinned(int(np.sqrt(pixels.stored[0].size / sample)) | 1)
+        pixels = pixels.decimated(int(np.sqrt(pixels.stored[0].size / sample)) | 1)
     saturated = 0.0 if pixels.saturated is None else float(pixels.saturated.any(axis=0).mean())
     partial = 0.0 if pixels.flags is None else float(_is_partial(_lacks_value(pixels.flags)).mean())
     if image.has_own_levels and pixels.stored.shape[1:] != image.shape[1:]:

@@ -147,7 +147,7 @@ class DecompressedFile:
             if error.path != self._truncated_path:
                 raise
             raise ProductError(self._container, f"its expanded copy in the cache {error.cause}") from error
-        self._cache.grew(size)
+        self._cache.record_growth(size)
 
     def _copy(self, out: IO[bytes], max_bytes: int) -> tuple[int, bool]:
         """Expand into `out`, and return the number of bytes and whether the data were complete."""

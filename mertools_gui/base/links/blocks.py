@@ -99,7 +99,7 @@ class BlockCache:
             with _append_lock, self._opened(page, os.O_CREAT) as file:
                 growth = _append(file, slots, part)
             self._written_pages.add(self._path(page))
-            self._cache.grew(growth)
+            self._cache.record_growth(growth)
 
 
 def _delete(paths: set[Path]) -> None:

@@ -75,7 +75,7 @@ def fit_grid(layout: PanoramaLayout, projection: PanoramaProjection) -> Panorama
     frame_points = []
     for frame, camera in zip(layout.frames, layout.cameras, strict=True):
         rays = camera.ray(0.5 + shares[:, None] * frame.shape[0], 0.5 + shares * frame.shape[1])
-        frame_points.append(projection.ground.met_by(*rays))
+        frame_points.append(projection.ground.intersect(*rays))
     points = np.concatenate(frame_points)
     scale = degrees(projection.pixel_angle)
     if isinstance(projection, Overhead):
@@ -132,7 +132,7 @@ def _check_size(shape: tuple[int, int], degrees_per_pixel: float) -> None:
 def _sees(layout: PanoramaLayout, projection: PanoramaProjection, elevation: float) -> bool:
     """Return whether any frame sees this elevation, in degrees, at azimuth 0."""
     direction = projection.pose.towards(0, elevation)
-    point = projection.ground.met_by(projection.centre, direction)
+    point = projection.ground.intersect(projection.centre, direction)
     near = np.flatnonzero(layout.axes @ direction > np.cos(layout.reaches))
     for index in near:
         position = layout.cameras[index].project(point)

@@ -30,7 +30,7 @@ class Overlap(NamedTuple):
 
 def transfer_points(layout: PanoramaLayout, first: int, second: int, places: Array) -> Array:
     """Map one frame's 1-based (..., 2) positions to another's, by way of the ground plane."""
-    points = layout.ground.met_by(*layout.cameras[first].ray(places[..., 0], places[..., 1]))
+    points = layout.ground.intersect(*layout.cameras[first].ray(places[..., 0], places[..., 1]))
     return np.stack(layout.cameras[second].project(points), axis=-1)
 
 
@@ -52,7 +52,7 @@ def find_overlaps(layout: PanoramaLayout, margin: float, most: int) -> Iterator[
         ]
         shares = (np.indices((_CANDIDATES, _CANDIDATES)).reshape(2, -1).T + 0.5) / _CANDIDATES
         places = shares * frame.shape + 0.5
-        points = layout.ground.met_by(*camera.ray(*places.T)) if others else places
+        points = layout.ground.intersect(*camera.ray(*places.T)) if others else places
         for second in others[:_MAX_NEIGHBOURS]:
             in_second = np.stack(layout.cameras[second].project(points), axis=-1)
             first_margin = margin * layout.cameras[second].pixel_angle / camera.pixel_angle

@@ -114,7 +114,7 @@ def _adjust_layout(layout: PanoramaLayout, ties: list[Overlap], moves_ground: bo
         return GroundPlane(depth, (slope[0], slope[1])) if moves_ground else layout.ground
 
     def misfits(parameters: Array) -> Array:
-        points = ground_at(parameters[0, 6:]).met_by(origin, _rotate(direction, parameters[:, :3]))
+        points = ground_at(parameters[0, 6:]).intersect(origin, _rotate(direction, parameters[:, :3]))
         return np.nan_to_num(
             (normalize(points - other_origin) - _rotate(other_direction, parameters[:, 3:6])) / pixel
         )

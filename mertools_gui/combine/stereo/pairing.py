@@ -61,7 +61,7 @@ def match_stereo_pair(
             "the two cameras were not side by side; choose a left and a right picture of one pointing"
         )
     lines, samples = make_mesh(left.shape, MESH)
-    mesh = np.array(cameras[1].project(ground.met_by(*cameras[0].ray(lines + 1, samples + 1)))) - 1
+    mesh = np.array(cameras[1].project(ground.intersect(*cameras[0].ray(lines + 1, samples + 1)))) - 1
     ratio = cameras[0].pixel_angle / cameras[1].pixel_angle
     places = interpolate_mesh(mesh, MESH, left.shape)
     through_ground = resample_antialiased(right[None], places[0], places[1], ratio)[0]

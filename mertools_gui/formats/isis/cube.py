@@ -20,7 +20,7 @@ from mertools_gui.model.geometry.map import (
     validate_map_geometry,
 )
 from mertools_gui.model.image import Image
-from mertools_gui.model.label import Block, block_of
+from mertools_gui.model.label import Block, build_block
 
 _KEYWORDS = (
     "NULL",
@@ -58,7 +58,9 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
     byte_order = "MSB" if pixels.text("BYTEORDER").upper() == "MSB" else "LSB"
     kind = data_type(f"{byte_order}_{name}", size)
     scaling = {} if name == "REAL" else {keyword: pixels.get(keyword) for keyword in ("MULTIPLIER", "BASE")}
-    value_info = read_value_info(block_of("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind)
+    value_info = read_value_info(
+        build_block("", **dict(zip(_KEYWORDS, specials, strict=True)), **scaling), kind
+    )
     value_info = replace(value_info, valid_minimum=None)
     bands = read_size(sizes, "BANDS", most=limits.BANDS)
     offset = read_size(core, "STARTBYTE", 1) - 1

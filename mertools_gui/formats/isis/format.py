@@ -9,7 +9,7 @@ from mertools_gui.formats.isis.cube import read_core, read_isis_mapping
 from mertools_gui.formats.pds3.label.reading import read_label
 from mertools_gui.formats.pds3.objects import mark_unreadable
 from mertools_gui.formats.source import FileFormat, ProductSource
-from mertools_gui.model.label import Block, block_of
+from mertools_gui.model.label import Block, build_block
 from mertools_gui.model.product import Product
 
 _OPENING = re.compile(rb"\s*Object\s*=\s*IsisCube", re.I)
@@ -38,9 +38,9 @@ def _find(file: DataFile) -> ProductSource | None:
 def _pds3_terms(root: Block) -> Block:
     """Translate what an ISIS label says of its observation into PDS3 keywords."""
     instrument, archive, bins = (root.block(name) for name in ("INSTRUMENT", "ARCHIVE", "BANDBIN"))
-    return block_of(
+    return build_block(
         "",
-        block_of("BAND_BIN", BAND_BIN_CENTER=bins.get("CENTER")),
+        build_block("BAND_BIN", BAND_BIN_CENTER=bins.get("CENTER")),
         SPACECRAFT_NAME=instrument.text("SPACECRAFTNAME"),
         INSTRUMENT_NAME=instrument.text("INSTRUMENTID"),
         TARGET_NAME=instrument.text("TARGETNAME") or root.block("MAPPING").text("TARGETNAME"),

@@ -19,7 +19,7 @@ from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
 from mertools_gui.formats.pds3.structures import include_structures
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds3.text import read_text_object
-from mertools_gui.formats.readers.line_ends import Described, locate_text
+from mertools_gui.formats.readers.line_ends import TextTableLayout, locate_text
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.model.label import Block
@@ -136,7 +136,7 @@ def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
     stride = block.integer("ROW_BYTES") if block.blocks("COLUMN") else None
     if stride:
         stride += sum(block.integer(f"ROW_{side}_BYTES") or 0 for side in ("PREFIX", "SUFFIX"))
-    found = locate_text(file, Described(offset, rows=block.integer("ROWS"), stride=stride))
+    found = locate_text(file, TextTableLayout(offset, rows=block.integer("ROWS"), stride=stride))
     if found.remark:
         notes.add(as_sentence(f"{name}:", found.remark))
     return found.offset

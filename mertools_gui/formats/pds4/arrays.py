@@ -13,7 +13,7 @@ from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image
-from mertools_gui.model.label import Block, block_of
+from mertools_gui.model.label import Block, build_block
 from mertools_gui.model.table import Table
 
 _DIRECTIONS = {
@@ -37,9 +37,9 @@ def read_pds4_array(
     if not 0 < len(lengths) <= 16:
         raise Refusal(f"it has {len(lengths)} axes")
     if len(lengths) == 1:
-        column = block_of("COLUMN", NAME=name, DATA_TYPE=type_name, START_BYTE=1, BYTES=size, **terms)
+        column = build_block("COLUMN", NAME=name, DATA_TYPE=type_name, START_BYTE=1, BYTES=size, **terms)
         return read_table(
-            name, block_of("TABLE", column, ROWS=lengths[0], ROW_BYTES=size), file, offset, notes, None
+            name, build_block("TABLE", column, ROWS=lengths[0], ROW_BYTES=size), file, offset, notes, None
         )
     is_fortran = block.text("axis_index_order").lower().startswith("first")
     if is_fortran:
@@ -62,7 +62,9 @@ def read_pds4_array(
     layout = RasterLayout(file, kind, offset, shape, (band_stride, strides[line], strides[sample]))
     layout.check_size(name, notes)
     is_colour = shape[0] == 3 and bool(root.block("Color_Display_Settings"))
-    image = RasterImage(layout, read_value_info(block_of("", **terms), kind), RGB_BANDS if is_colour else ())
+    image = RasterImage(
+        layout, read_value_info(build_block("", **terms), kind), RGB_BANDS if is_colour else ()
+    )
     display = root.block("Display_Direction")
     down, across = (
         _DIRECTIONS.get(display.text(f"{orientation}_display_direction").upper())

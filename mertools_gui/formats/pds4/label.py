@@ -7,7 +7,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
-from mertools_gui.base.notes import AtLine
+from mertools_gui.base.notes import LabelLineNote
 from mertools_gui.formats.pds4.terms import pds3_terms
 from mertools_gui.formats.pds4.tree import Element, Tree
 from mertools_gui.model.label import LabelDocument
@@ -50,6 +50,6 @@ def read_pds4_label(file: DataFile) -> LabelDocument:
         holder.append(etree.fromstring(text.replace("\0", " ").encode(errors="replace"), parser))
     for error in list(parser.error_log.filter_from_errors())[:1]:
         notes.append(
-            AtLine(f"line {error.line} is not XML ({error.message.strip()}); some of it may be unread")
+            LabelLineNote(f"line {error.line} is not XML ({error.message.strip()}); some of it may be unread")
         )
     return LabelDocument(text, Element(Tree(text, holder), holder), notes, pds3_terms)

@@ -12,8 +12,8 @@ from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.spreadsheet import Spreadsheet
 from mertools_gui.formats.pds3.table import read_table
 from mertools_gui.formats.pds4.elements import scaling_keywords, type_of
-from mertools_gui.formats.readers.line_ends import Described, Located, locate_text
-from mertools_gui.model.label import Block, block_of, strip_namespace
+from mertools_gui.formats.readers.line_ends import TextTableLayout, TextTableLocation, locate_text
+from mertools_gui.model.label import Block, build_block, strip_namespace
 from mertools_gui.model.table import Table
 
 
@@ -32,11 +32,11 @@ def _fixed_members(record: Block) -> Iterator[Block]:
             count = read_size(member, "repetitions", most=limits.ROW_BYTES)
             start = member.get("group_location")
             size = read_size(member, "group_length") // count
-            yield block_of(
+            yield build_block(
                 UNNAMED_GROUP, *_fixed_members(member), START_BYTE=start, BYTES=size, REPETITIONS=count
             )
         elif strip_namespace(member.name).startswith("FIELD"):
-            yield block_of(
+            yield build_block(
                 "COLUMN",
                 *map(_bit_column, member.block("Packed_Data_Fields").blocks("Field_Bit")),
                 DATA_TYPE=type_of(member.text("data_type"))[0],
@@ -51,7 +51,7 @@ def _bit_column(field: Block) -> Block:
         field.integer(f"{end}_bit_location") or field.integer(f"{end}_bit") or 0 for end in ("start", "stop")
     )
     kind = type_of(field.text("data_type"))[0]
-    return block_of(
+    return build_block(
         "BIT_COLUMN", BIT_DATA_TYPE=kind, START_BIT=first, BITS=last - first + 1, **_common_keywords(field)
     )
 
@@ -61,19 +61,21 @@ def is_text_table(block: Block) -> bool:
     return bool(block.blocks("Record_Delimited") or block.blocks("Record_Character"))
 
 
-def locate_table(block: Block, file: DataFile, offset: int, following: int) -> Located:
+def locate_table(block: Block, file: DataFile, offset: int, following: int) -> TextTableLocation:
     """Find a table of text that the label puts between these offsets, whatever became of its line ends."""
     is_line_feed = block.text("record_delimiter").upper() == "LINE-FEED"
     stride = block.block("Record_Character").integer("record_length")
     line_end_bytes = 1 if is_line_feed else 2
-    return locate_text(file, Described(offset, following, block.integer("records"), stride, line_end_bytes))
+    return locate_text(
+        file, TextTableLayout(offset, following, block.integer("records"), stride, line_end_bytes)
+    )
 
 
 def read_fixed_table(name: str, block: Block, file: DataFile, offset: int, notes: Notes) -> Table:
     """Read a binary or character table that begins at the 0-based byte `offset`."""
     record = block.block("Record_Binary") or block.block("Record_Character")
     is_text = strip_namespace(record.name) == "RECORD_CHARACTER"
-    table = block_of(
+    table = build_block(
         "TABLE",
         *_fixed_members(record),
         INTERCHANGE_FORMAT="ASCII" if is_text else "BINARY",
@@ -107,11 +109,13 @@ def _delimited_fields(record: Block) -> tuple[list[tuple[Block, list[int]]], int
     return fields, width
 
 
-def read_delimited_table(name: str, block: Block, file: DataFile, place: Located, notes: Notes) -> Table:
+def read_delimited_table(
+    name: str, block: Block, file: DataFile, place: TextTableLocation, notes: Notes
+) -> Table:
     """Read a delimited table as a PDS3 spreadsheet."""
     fields = _delimited_fields(block.block("Record_Delimited"))[0]
     described = [
-        block_of(
+        build_block(
             "FIELD",
             DATA_TYPE=type_of(field.text("data_type"))[0],
             ITEMS=len(places),
@@ -120,6 +124,6 @@ def read_delimited_table(name: str, block: Block, file: DataFile, place: Located
         for field, places in fields
     ]
     delimiter = block.text("field_delimiter").upper().replace("HORIZONTAL ", "").replace(" ", "_")
-    sheet = block_of("SPREADSHEET", *described, ROWS=block.get("records"), FIELD_DELIMITER=delimiter)
+    sheet = build_block("SPREADSHEET", *described, ROWS=block.get("records"), FIELD_DELIMITER=delimiter)
     places = [places for _, places in fields]
     return Spreadsheet(name, sheet, file, place.offset, notes, end=place.end, places=places)

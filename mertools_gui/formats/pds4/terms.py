@@ -3,7 +3,7 @@
 from typing import Any
 
 from mertools_gui.formats.pds4.tree import Element
-from mertools_gui.model.label import Block, block_of, strip_namespace
+from mertools_gui.model.label import Block, build_block, strip_namespace
 
 # The first of each that the label has.
 _ANYWHERE = {
@@ -42,10 +42,10 @@ def pds3_terms(root: Block) -> Block:
     }
     identifier = str(first("logical_identifier") or "").split(":")
     counters = root.block("Motion_Counter").blocks("Motion_Counter_Index")
-    return block_of(
+    return build_block(
         "",
-        block_of("INSTRUMENT_STATE_PARMS", **{name.upper(): first(name) for name in _INSTRUMENT_STATE}),
-        block_of("SITE_DERIVED_GEOMETRY_PARMS", **_solar_angles(root)),
+        build_block("INSTRUMENT_STATE_PARMS", **{name.upper(): first(name) for name in _INSTRUMENT_STATE}),
+        build_block("SITE_DERIVED_GEOMETRY_PARMS", **_solar_angles(root)),
         *_camera_blocks(root),
         PRODUCT_ID=identifier[-1].upper(),
         DATA_SET_ID=":".join(identifier[:-1]),
@@ -95,7 +95,7 @@ def _camera_blocks(root: Block) -> list[Block]:
     frame = _frame_of(model)
     components = [*parts, fisheye.number("cahvore_model_type"), fisheye.number("cahvore_model_parameter")]
     blocks = [
-        block_of(
+        build_block(
             "GEOMETRIC_CAMERA_MODEL",
             MODEL_TYPE=model.text("model_type") or kind,
             REFERENCE_COORD_SYSTEM_NAME=frame,
@@ -111,5 +111,5 @@ def _camera_blocks(root: Block) -> list[Block]:
         if frame in names and is_from_site and None not in quaternion:
             if rotation.text("rotation_direction").lower() in ("reverse", "reference to present"):
                 quaternion[1:] = [-(part or 0) for part in quaternion[1:]]
-            return [*blocks, block_of("ROVER_COORDINATE_SYSTEM", ORIGIN_ROTATION_QUATERNION=quaternion)]
+            return [*blocks, build_block("ROVER_COORDINATE_SYSTEM", ORIGIN_ROTATION_QUATERNION=quaternion)]
     return blocks

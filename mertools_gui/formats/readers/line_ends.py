@@ -19,8 +19,8 @@ _CR = 13
 _LF = 10
 
 
-class Described(NamedTuple):
-    """`Described` holds what a label says of a text table. Offsets are 0-based bytes."""
+class TextTableLayout(NamedTuple):
+    """`TextTableLayout` holds what a label says of a text table. Offsets are 0-based bytes."""
 
     offset: int
     end: int | None = None  # where the next object begins
@@ -29,15 +29,15 @@ class Described(NamedTuple):
     line_end_bytes: int = 2
 
 
-class Located(NamedTuple):
-    """`Located` holds where a text table lies in the file as it now is. Offsets are 0-based bytes."""
+class TextTableLocation(NamedTuple):
+    """`TextTableLocation` holds where a text table lies in the file as it now is. Offsets are 0-based bytes."""
 
     offset: int
     end: int | None
     remark: str = ""
 
 
-def locate_text(file: DataFile, table: Described) -> Located:
+def locate_text(file: DataFile, table: TextTableLayout) -> TextTableLocation:
     """Find a table whose file may have gained or lost carriage returns, or gained a byte-order mark.
 
     The offset is worked out for each way in which the file may have been changed. Of those that fall at
@@ -45,13 +45,13 @@ def locate_text(file: DataFile, table: Described) -> Located:
     """
     head = file.read(0, 3)
     mark = len(head) if head == codecs.BOM_UTF8 else 0
-    stated = Located(table.offset, table.end)
+    stated = TextTableLocation(table.offset, table.end)
     if table.offset and head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) and _is_wide_text(file):
         raise Refusal(f"{file.path.name} was saved as UTF-16, which moves the table; save it as ASCII")
     if table.end is not None and table.end == file.size:
         table = table._replace(end=None)
     if not table.offset and table.end is None:
-        return Located(mark, None)
+        return TextTableLocation(mark, None)
     if b"\0" in file.read(0, min(table.offset, _NEARBY_BYTES)):
         return stated
     actual, counted = _line_end_bytes(file, table)
@@ -60,7 +60,7 @@ def locate_text(file: DataFile, table: Described) -> Located:
     readings = [stated] if table.offset or not mark else []
     for size in (counted, 3 - counted):
         end = None if table.end is None else _moved(file, table.end, mark, size)
-        moved = Located(_moved(file, table.offset, mark, size), end)
+        moved = TextTableLocation(_moved(file, table.offset, mark, size), end)
         readings.insert(0 if size == counted else len(readings), moved)
     possible = [candidate for candidate in dict.fromkeys(readings) if _starts_a_line(file, candidate.offset)]
     if not possible:
@@ -92,7 +92,7 @@ def _is_wide_text(file: DataFile) -> bool:
     return decode_text(file.read(0, 18))[0].isascii()
 
 
-def _line_end_bytes(file: DataFile, table: Described) -> tuple[int, int]:
+def _line_end_bytes(file: DataFile, table: TextTableLayout) -> tuple[int, int]:
     """Return the size of the line ends near the table (0 for none), and of those that the label counted."""
     nearby = file.read(max(min(table.offset, file.size) - _NEARBY_BYTES, 0), 2 * _NEARBY_BYTES)
     actual = 2 if b"\r\n" in nearby else int(b"\n" in nearby or b"\r" in nearby)
@@ -139,7 +139,7 @@ def _starts_a_line(file: DataFile, offset: int) -> bool:
     return before is not None and before.strip() in (b"", b"END")
 
 
-def _agreement(file: DataFile, place: Located, table: Described) -> tuple[bool, ...]:
+def _agreement(file: DataFile, place: TextTableLocation, table: TextTableLayout) -> tuple[bool, ...]:
     """Score a place by how well it agrees with the label, with the weightiest test first."""
     lengths = find_lines(file, place.offset, place.end)[1]
     has_whole_first_row = bool(table.stride and len(lengths) and table.stride - lengths[0] in (1, 2))
@@ -148,7 +148,7 @@ def _agreement(file: DataFile, place: Located, table: Described) -> tuple[bool, 
     return has_whole_first_row, is_even, len(lengths) == table.rows, ends_a_line
 
 
-def _by_row_count(file: DataFile, table: Described) -> Located | None:
+def _by_row_count(file: DataFile, table: TextTableLayout) -> TextTableLocation | None:
     """Find a delimited table under a heading that was edited, as the last lines of its file."""
     if table.stride or table.end is not None or not table.rows:
         return None
@@ -159,12 +159,12 @@ def _by_row_count(file: DataFile, table: Described) -> Located | None:
     # It must begin on the line that the offset falls in, or on the next.
     if np.searchsorted(starts, start) - np.searchsorted(starts, table.offset) not in (-1, 0):
         return None
-    return Located(
+    return TextTableLocation(
         start, None, f"the label's offset falls within a line, so it was read from byte {start + 1:,}"
     )
 
 
-def _mid_line_remark(file: DataFile, table: Described) -> str:
+def _mid_line_remark(file: DataFile, table: TextTableLayout) -> str:
     """Return a remark if the table begins in mid-line, unless its rows are whole all the same."""
     before = _line_prefix(file, table.offset)
     first = file.read(table.offset, min(table.stride or 0, _SCAN_BYTES))

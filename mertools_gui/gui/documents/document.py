@@ -293,9 +293,9 @@ class Document(QObject):
 
     def recipe_changed(self) -> None:
         state = self.editor.state(self.inspected) if self.editor and self.inspected else None
-        self.look_at(self.inspected if state and state.is_on else None)
+        self.inspect_step(self.inspected if state and state.is_on else None)
 
-    def look_at(self, step: str | None, stored: bool = False) -> None:
+    def inspect_step(self, step: str | None, stored: bool = False) -> None:
         """Show the result as of `step`, or of all steps for None, or else the stored values."""
         self.inspected = step
         self.shows_stored = stored
@@ -310,7 +310,7 @@ class Document(QObject):
 
     def split(self, is_split: bool) -> None:
         self.is_split = is_split
-        self.look_at(self.inspected)
+        self.inspect_step(self.inspected)
 
     def set_frame(self, frame: int) -> None:
         self.frame = min(max(frame, 0), self.frames - 1)

@@ -33,7 +33,7 @@ class OpenedFiles:
     sequence: tuple[Location, ...] = ()  # the files of its video
     stamp: tuple[object, ...] = ()  # changes when any of its files does
     kind: str = ""  # how several files are combined
-    is_first_look: bool = False  # the product is of only some of the files
+    is_preview: bool = False  # the product is of only some of the files
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -100,7 +100,7 @@ def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
     if not opened.product:
         return None
     opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
-    return replace(opened, files=tuple(files), stamp=(), is_first_look=True)
+    return replace(opened, files=tuple(files), stamp=(), is_preview=True)
 
 
 def _sequence_files(product: Product) -> tuple[Location, ...]:

@@ -98,7 +98,7 @@ class Tabs(QTabWidget):
         tabs: list[ProductTab] = []
 
         def adopt(opened: OpenedFiles) -> None:
-            if opened.is_first_look:
+            if opened.is_preview:
                 self._show_first_look(opened)
                 return
             tab = self.adopt(opened)
@@ -180,8 +180,8 @@ class Tabs(QTabWidget):
             tab.document.traced.connect(self.traced)
             tab.open(opened, state)
             self._add(tab)
-        elif state or tab.document.opened.stamp != opened.stamp or tab.document.opened.is_first_look:
-            was_first_look = tab.document.opened.is_first_look
+        elif state or tab.document.opened.stamp != opened.stamp or tab.document.opened.is_preview:
+            was_first_look = tab.document.opened.is_preview
             tab.open(opened, state or (None if was_first_look else tab.state()))
         self._retitle(tab)
         return tab

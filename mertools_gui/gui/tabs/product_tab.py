@@ -87,7 +87,7 @@ class ProductTab(Tab):
             signal.connect(self.changed)
 
     def _mode_button(self, text: str, is_stored: bool, help_: str) -> QToolButton:
-        mode_button = button(text, lambda: self.document.look_at(None, stored=is_stored), help_)
+        mode_button = button(text, lambda: self.document.inspect_step(None, stored=is_stored), help_)
         mode_button.setCheckable(True)
         mode_button.setAutoExclusive(True)
         # A pressed button is hard to tell in a dark theme, so the chosen one is bold too.

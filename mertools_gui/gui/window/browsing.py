@@ -12,7 +12,7 @@ from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.workspace import TabState
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files
-from mertools_gui.gui.panels.files.panel import KEPT, FilesPanel
+from mertools_gui.gui.panels.files.panel import CARRY_OVER_OPTIONS, FilesPanel
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.work.jobs import LatestJob
@@ -64,8 +64,8 @@ class FolderBrowser(QObject):
     def _carried_state(self) -> TabState | None:
         """Return what the next product is to inherit from the current tab, if anything."""
         tab = self._tabs.current
-        if isinstance(tab, ProductTab) and any(map(self._files.keeps, KEPT)):
-            return tab.state_to_carry(*map(self._files.keeps, KEPT))
+        if isinstance(tab, ProductTab) and any(map(self._files.keeps, CARRY_OVER_OPTIONS)):
+            return tab.state_to_carry(*map(self._files.keeps, CARRY_OVER_OPTIONS))
         return None
 
     def _show_current(self) -> None:

@@ -266,7 +266,7 @@ class Menus:
 
     def _toggle_stored(self) -> None:
         if tab := self._parts.tabs.current:
-            tab.document.look_at(None, stored=not tab.document.shows_stored)
+            tab.document.inspect_step(None, stored=not tab.document.shows_stored)
 
     def _toggle_split(self) -> None:
         if tab := self._parts.tabs.current:

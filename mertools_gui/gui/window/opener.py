@@ -16,7 +16,7 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import is_folder
 from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.formatting import format_count
-from mertools_gui.base.location import Link, Location, LocationLike, spells_link
+from mertools_gui.base.location import Link, Location, LocationLike, looks_like_link
 from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.catalog.workspace import SUFFIX
 from mertools_gui.gui.documents.settings import Settings
@@ -185,7 +185,7 @@ def locations_in_text(text: str) -> list[str]:
     return [
         line
         for line in lines
-        if spells_link(line)
+        if looks_like_link(line)
         or Path(line).is_absolute()
         or any(family.address_of(line) for family in FAMILIES)
     ]

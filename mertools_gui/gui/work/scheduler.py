@@ -113,7 +113,7 @@ class Scheduler(QObject):
         lane = LANES[priority]
         job = Job(owner, work, done, failed, title, priority)
         job.may_use_helpers = lane.may_use_helpers
-        job.give_way = partial(self._give_way, lane)
+        job.on_checkpoint = partial(self._give_way, lane)
         number = next(self._numbers)
         self.last_start = job.started
         self._jobs[number] = job

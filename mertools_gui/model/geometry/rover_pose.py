@@ -71,7 +71,7 @@ class GroundPlane:
             distance = (self.depth - origins @ normal) / (directions @ normal)
         return np.where((distance > 0) & (distance < FAR), distance, FAR)
 
-    def met_by(self, origins: Array, directions: Array) -> Array:
+    def intersect(self, origins: Array, directions: Array) -> Array:
         """Return the (..., 3) points where rays meet the plane. A ray that misses ends at FAR."""
         return origins + self.distance(origins, directions)[..., None] * directions
 

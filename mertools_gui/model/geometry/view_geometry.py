@@ -66,10 +66,10 @@ class ViewGeometry:
 
     def point(self, line: Any, sample: Any) -> Array:
         """Return where a pixel's ray meets the ground plane, or a very far point if it misses."""
-        return self.ground.met_by(*self.ray_model.ray(line, sample))
+        return self.ground.intersect(*self.ray_model.ray(line, sample))
 
     def pixel_towards(self, azimuth: Any, elevation: Any) -> tuple[Any, Any]:
         """Return the 1-based line and sample that see this azimuth and elevation, in degrees."""
         return self.ray_model.project(
-            self.ground.met_by(self.ray_model.centre, self.pose.towards(azimuth, elevation))
+            self.ground.intersect(self.ray_model.centre, self.pose.towards(azimuth, elevation))
         )

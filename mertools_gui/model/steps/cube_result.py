@@ -85,7 +85,7 @@ class CubeResult(ImageResult):
             raise ProductError(None, "this result has no such spectrum; lines and samples count from 1")
         azimuth = self.planes.physical(roles.azimuth)[lines, samples]
         elevation = self.planes.physical(roles.elevation)[lines, samples]
-        return site.there(azimuth, elevation)
+        return site.from_mast(azimuth, elevation)
 
     def then(
         self, values: Image | Array, effect: Effect, remark: str = "", **changes: Unpack[CubeChanges]

@@ -5,7 +5,7 @@ import rasterio
 
 from mertools_gui import open_product
 from mertools_gui.formats.isis.cube import read_isis_mapping
-from mertools_gui.model.label import block_of
+from mertools_gui.model.label import build_block
 
 GRID = rasterio.Affine(100, 0, -30000, 0, -100, 900000)
 LAYOUTS = [{}, {"TILED": "YES", "BLOCKXSIZE": 32, "BLOCKYSIZE": 16}, {"DATA_LOCATION": "EXTERNAL"}]
@@ -56,7 +56,9 @@ def test_a_tiled_cube_that_is_cut_short_marks_what_is_absent(tmp_path):
 def test_an_equirectangular_cube_is_on_the_sphere_of_its_parallel():
     terms = {"PROJECTIONNAME": "Equirectangular", "EQUATORIALRADIUS": 3396190, "POLARRADIUS": 3376200}
     terms |= {"CENTERLATITUDE": 40, "CENTERLONGITUDE": 30, "LONGITUDEDIRECTION": "PositiveWest"}
-    grid = read_isis_mapping(block_of("", **terms, PIXELRESOLUTION=5, UPPERLEFTCORNERX=1, UPPERLEFTCORNERY=2))
+    grid = read_isis_mapping(
+        build_block("", **terms, PIXELRESOLUTION=5, UPPERLEFTCORNERX=1, UPPERLEFTCORNERY=2)
+    )
     angle, radius = np.radians(40), grid.equatorial_radius
     assert np.hypot(radius * np.cos(angle) / 3396190, radius * np.sin(angle) / 3376200) == pytest.approx(
         1, abs=1e-12

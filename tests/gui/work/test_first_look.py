@@ -55,7 +55,7 @@ class SlowTiles:
         self._user.window.tabs.open([files], kind=kind)
         qtbot.waitUntil(self.asked.is_set, timeout=60_000)
         self.layer = self._user.view.canvas.layer
-        assert self._user.document.opened.is_first_look
+        assert self._user.document.opened.is_preview
 
     def finish(self):
         self.release.set()
@@ -74,7 +74,7 @@ def test_the_full_opening_begins_only_when_the_first_look_is_drawn(user, slow, q
     slow.begin(qtbot, request.getfixturevalue(files), kind)
     slow.finish()
     assert slow.drawn_at_opening == [True]
-    assert (user.window.tabs.count(), user.document.opened.is_first_look) == (1, False)
+    assert (user.window.tabs.count(), user.document.opened.is_preview) == (1, False)
     assert not any("first look" in note for note in user.document.product.notes)
 
 
@@ -105,7 +105,7 @@ def test_another_product_opens_meanwhile_and_stays_in_front(user, slow, qtbot, f
     tabs.open([[pds3.image(tmp_path, pds3.ramp())]])
     qtbot.waitUntil(lambda: tabs.count() == 2, timeout=60_000)
     slow.finish()
-    assert (tabs.currentIndex(), tabs.products[0].document.opened.is_first_look) == (1, False)
+    assert (tabs.currentIndex(), tabs.products[0].document.opened.is_preview) == (1, False)
 
 
 def test_a_stack_that_is_open_does_not_go_back_to_a_first_look(user, filters):

@@ -27,11 +27,11 @@ def test_a_point_ahead_of_a_rover_that_faces_east(kind, corner, coordinates):
 )
 def test_rays_lead_back_to_their_pixels_on_a_slope_and_across_north(kind, corner):
     grid, places = kind(TILTED, CENTRE, GROUND, 1e-3, *corner, 0.25, (100, 300)), ([3, 90], [290, 7])
-    points = GROUND.met_by(*grid.ray(*places))
+    points = GROUND.intersect(*grid.ray(*places))
     np.testing.assert_allclose(grid.project(points), places, atol=1e-3)
 
 
 def test_a_ray_meets_the_ground_or_goes_on():
-    x, y, z = GROUND.met_by(CENTRE, np.array([0.6, 0.48, 0.64]))
+    x, y, z = GROUND.intersect(CENTRE, np.array([0.6, 0.48, 0.64]))
     assert z == pytest.approx(0.3 + 0.02 * x - 0.05 * y)
     assert GROUND.distance(CENTRE, np.array([0.6, 0, -0.8])) == FAR

@@ -12,7 +12,7 @@ from pvl.parser import EmptyValueAtLine
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.notes import AtLine
+from mertools_gui.base.notes import LabelLineNote
 from mertools_gui.formats.pds3.label.values import CONTINUATION, decode_quoted, decode_word
 from mertools_gui.model.label import Block, Comment, LabelDocument, Statement
 
@@ -69,7 +69,7 @@ class LabelParser:
         self.wants_more |= self._position >= len(self.text)
         document = LabelDocument(self.text[: self._position], self._open[0])
         for position, fault in self._faults[:_MAX_NOTES]:
-            document.notes.append(AtLine(f"line {document.line_of(position)}: {fault}"))
+            document.notes.append(LabelLineNote(f"line {document.line_of(position)}: {fault}"))
         if len(self._faults) > _MAX_NOTES:
             document.notes.append(f"{len(self._faults) - _MAX_NOTES} more faults were tolerated")
         return document

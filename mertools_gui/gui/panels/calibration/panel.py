@@ -230,7 +230,7 @@ class CalibrationPanel(Panel):
 
     def _show_stored(self, is_on: bool) -> None:
         if self.document:
-            self.document.look_at(None, stored=is_on)
+            self.document.inspect_step(None, stored=is_on)
 
     def _switch(self, step: str, is_on: bool) -> None:
         if self.document:
@@ -242,7 +242,7 @@ class CalibrationPanel(Panel):
         document = self.document
         if document and document.editor and (state := document.editor.state(step)):
             self.rows[step].set_open(is_on if state.is_on else not self.rows[step].is_open)
-            document.look_at(step if is_on and state.is_on else None)
+            document.inspect_step(step if is_on and state.is_on else None)
 
     def _edit(self, step: str, name: str, value: object) -> None:
         if self.document:

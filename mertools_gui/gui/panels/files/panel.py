@@ -41,7 +41,7 @@ _FILTER_HELP = (
     "Words, or terms such as:\ninstrument:mahli   sol:900-950   type:EDR\n"
     "FILTER_NUMBER=2   EXPOSURE_DURATION>50   IMAGE.LINES>=1000"
 )
-KEPT = ("zoom", "stretch", "recipe")
+CARRY_OVER_OPTIONS = ("zoom", "stretch", "recipe")
 
 
 def _batches(scan: FolderScan | ServerScan) -> Iterator[tuple[list[Entry], bool]]:
@@ -131,7 +131,7 @@ class FilesPanel(QWidget):
         return self._scan.folder if self._scan else None
 
     def keeps(self, what: str) -> bool:
-        """Return whether `what`, one of `KEPT`, carries over from one product to the next."""
+        """Return whether `what`, one of `CARRY_OVER_OPTIONS`, carries over from one product to the next."""
         return self._settings.get(f"keep_{what}", False)
 
     def show_folder(self, folder: Location) -> None:
@@ -255,7 +255,7 @@ class FilesPanel(QWidget):
                 ),
             )
         menu.addSeparator()
-        for what in KEPT:
+        for what in CARRY_OVER_OPTIONS:
             _add_checkable_action(
                 menu,
                 f"Keep the {what} from one product to the next",

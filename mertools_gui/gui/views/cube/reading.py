@@ -142,11 +142,11 @@ def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int
             angles.append(f"{rows[-1][0].lower()} {value:.2f}°")
     roles = cube.planes.roles
     if angles and found.planes and roles.frames:
-        there = roles.frames[-1].there(
+        from_mast = roles.frames[-1].from_mast(
             *(found.planes[each][line, sample] for each in (roles.azimuth, roles.elevation))
         )
         angles.append(
-            "({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.display_name.lower(), *there)
+            "({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.display_name.lower(), *from_mast)
         )
     elif position := describe_position(shown.cube.geometry, line, sample):
         angles = position

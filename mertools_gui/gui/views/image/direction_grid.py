@@ -66,7 +66,7 @@ def outlines_of(view_geometry: ViewGeometry) -> dict[SourceFrame, QPainterPath]:
     return {
         each: _path_through(
             *view_geometry.ray_model.project(
-                view_geometry.ground.met_by(
+                view_geometry.ground.intersect(
                     *each.camera.ray(0.5 + down * each.shape[0], 0.5 + across * each.shape[1])
                 )
             )
