@@ -62,7 +62,7 @@ class BatchDialog(QDialog):
 class BatchExport(QObject):
     """`BatchExport` asks how to export the selected products, and runs the batch in the background."""
 
-    told = Signal(str)
+    status_message = Signal(str)
     warned = Signal(str)
 
     def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
@@ -113,7 +113,7 @@ class BatchExport(QObject):
         batch_options = BatchOptions(out, suffix, recipe, guard=guard, **options)
 
         def finish(rows: list[BatchRow]) -> None:
-            self.told.emit(f"{summarise_batch(rows)}, in {out}")
+            self.status_message.emit(f"{summarise_batch(rows)}, in {out}")
             remarks = [f"{row.entry.files[0]}: {row.problem}" for row in rows if row.problem]
             remarks += dict.fromkeys(caveat for row in rows for caveat in row.caveats)
             omissions = describe_omissions(rows, f"“{_ALL_FRAMES}”")

@@ -41,7 +41,7 @@ Writer = Callable[[Path], ExportReport]
 class ExportCommands(QObject):
     """`ExportCommands` asks what to export from the current view, and writes it in the background."""
 
-    told = Signal(str)
+    status_message = Signal(str)
     warned = Signal(str)  # of what a format could not hold
 
     def __init__(self, tabs: Tabs) -> None:
@@ -138,7 +138,7 @@ class ExportCommands(QObject):
 
     def _start(self, write: Writer, path: Path) -> None:
         def finish(report: ExportReport) -> None:
-            self.told.emit(f"Exported {path}")
+            self.status_message.emit(f"Exported {path}")
             if report.caveats:
                 self.warned.emit(f"Exported {path.name}. {' '.join(report.caveats)}")
 
@@ -150,7 +150,7 @@ class ExportCommands(QObject):
     def copy_view(self) -> None:
         def copy(picture: QImage) -> None:
             QGuiApplication.clipboard().setImage(picture)
-            self.told.emit("The view is on the clipboard.")
+            self.status_message.emit("The view is on the clipboard.")
 
         view = self._tabs.view
         if not view:
@@ -181,7 +181,7 @@ class ExportCommands(QObject):
         files = opened.files if len(opened.files) > 1 else (shown.product.path,)
         script = python_script(files, shown.product, shown.name, shown.result, shown.frame, opened.kind)
         QGuiApplication.clipboard().setText(script)
-        self.told.emit("The Python that reproduces these data is on the clipboard.")
+        self.status_message.emit("The Python that reproduces these data is on the clipboard.")
 
 
 def _write_drawn(request: ExportRequest, save: Callable[[Path], None], path: Path) -> ExportReport:

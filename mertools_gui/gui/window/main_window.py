@@ -90,11 +90,11 @@ class MainWindow(QMainWindow):
         self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
         for message_signal in (
-            self.docks.calibration.told,
-            self.exporting.told,
-            self.workspaces.told,
-            self.batch.told,
-            self.opener.told,
+            self.docks.calibration.status_message,
+            self.exporting.status_message,
+            self.workspaces.status_message,
+            self.batch.status_message,
+            self.opener.status_message,
         ):
             message_signal.connect(self.status.tell)
         for failed in (

@@ -44,7 +44,7 @@ class Opener(QObject):
     """An `Opener` asks for paths and links, and sends each to the part of the window that opens it."""
 
     started = Signal()
-    told = Signal(str)
+    status_message = Signal(str)
 
     def __init__(self, tabs: Tabs, docks: Docks, workspaces: Workspaces, settings: Settings) -> None:
         super().__init__(tabs)
@@ -115,7 +115,7 @@ class Opener(QObject):
 
     def ask_to_save_copy(self) -> None:
         def report(count: int, warnings: list[str], folder: Path) -> None:
-            self.told.emit(f"Saved {format_count(count, 'file')} in {folder}")
+            self.status_message.emit(f"Saved {format_count(count, 'file')} in {folder}")
             if warnings:
                 scheduler().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
 

@@ -25,7 +25,7 @@ _WORKSPACE_FILTER = f"MER Tools workspaces (*{SUFFIX})"
 class Workspaces(QObject):
     """`Workspaces` saves and opens workspace files for the window."""
 
-    told = Signal(str)
+    status_message = Signal(str)
     folder_wanted = Signal(object)
 
     def __init__(self, tabs: Tabs, files: FilesPanel) -> None:
@@ -65,7 +65,7 @@ class Workspaces(QObject):
             guard.check(path)
             workspace.save(path)
 
-        scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path}"))
+        scheduler().start(self, work, lambda _: self.status_message.emit(f"Saved {path}"))
 
     def ask_to_open(self) -> None:
         ask_for_files(

@@ -31,15 +31,15 @@ def test_only_the_products_own_tab_is_told_even_after_stepping(user, tmp_path, s
     user.press("Alt+Right")
     stepped = user.document
     user.drop(samples["navcam"])
-    told = []
-    stepped.notes_changed.connect(lambda: told.append("stepped"))
-    user.document.notes_changed.connect(lambda: told.append("other"))
+    status_message = []
+    stepped.notes_changed.connect(lambda: status_message.append("stepped"))
+    user.document.notes_changed.connect(lambda: status_message.append("other"))
     on_a_worker(earlier.notes.add, "Line 6 is missing.")
     user.wait()
-    assert told == []
+    assert status_message == []
     on_a_worker(stepped.product.notes.add, "Line 7 is missing.")
     user.wait()
-    assert told == ["stepped"]
+    assert status_message == ["stepped"]
 
 
 def test_many_notes_make_one_signal_on_the_gui_thread_and_an_old_note_none(qapp):

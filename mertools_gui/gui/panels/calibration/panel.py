@@ -40,7 +40,7 @@ _RECIPES = "Recipes (*.json);;All files (*)"
 class CalibrationPanel(Panel):
     """The `CalibrationPanel` lists a document's steps, with undo, before and after, and recipe files."""
 
-    told = Signal(str)
+    status_message = Signal(str)
     table_wanted = Signal(str)
 
     def __init__(self) -> None:
@@ -250,7 +250,7 @@ class CalibrationPanel(Panel):
 
     def _pick(self, step: str, name: str) -> None:
         if self.document:
-            self.told.emit("Drag a rectangle on the picture; Esc cancels.")
+            self.status_message.emit("Drag a rectangle on the picture; Esc cancels.")
             self.document.pick_wanted.emit(step, name)
 
     def change(self, how: Callable[[Document], None]) -> None:
@@ -282,7 +282,7 @@ class CalibrationPanel(Panel):
                 guard.check(path, sources=of_other_tabs)
                 recipe.save(path)
 
-            scheduler().start(self, work, lambda _: self.told.emit(f"Saved {path.name}"))
+            scheduler().start(self, work, lambda _: self.status_message.emit(f"Saved {path.name}"))
 
 
 def _step_named(editor: RecipeEditor, name: str) -> Step:
