@@ -217,10 +217,15 @@ class Product:
             return self.view_geometry.ray_model
         return None
 
+    @cached_property
+    def _main_name(self) -> str | None:
+        """Return `primary` as of the first calibration, since finding it looks at every object."""
+        return self.primary
+
     def geometry_of(self, name: str) -> PixelGeometry:
         """Return the map or camera model of an object's stored pixels. A result has that of its own."""
         data = self.data(name)
-        main = self.data(self.primary or name)
+        main = self.data(self._main_name or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
         stored_map = self.geometry if data is main else None
         view_geometry = self.view_geometry if is_picture else None

@@ -41,10 +41,6 @@ class StereoMatch:
     ratio: float  # right pixels to a left one
     down: Array  # how far matching moved it across the lines, which the camera models cannot explain
 
-    def resample_right(self, values: Array) -> Array:
-        """Resample the right eye's (band, line, sample) values onto the left's pixels."""
-        return resample_antialiased(values, self.lines, self.samples, self.ratio)
-
 
 def match_stereo_pair(
     left: Array, right: Array, cameras: tuple[CameraModel, CameraModel], ground: GroundPlane

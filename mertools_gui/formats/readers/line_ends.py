@@ -30,7 +30,7 @@ class TextTableLayout(NamedTuple):
 
 
 class TextTableLocation(NamedTuple):
-    """`TextTableLocation` holds where a text table lies in the file as it now is. Offsets are 0-based bytes."""
+    """A `TextTableLocation` says where a text table really lies. Offsets are 0-based bytes."""
 
     offset: int
     end: int | None

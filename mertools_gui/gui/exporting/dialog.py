@@ -158,8 +158,10 @@ class ExportDialog(QDialog):
             self._image is None or image.shape[1:] != self._image.shape[1:]
         )
         self._image = image
-        self._windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
-        if image and has_new_shape:
+        windows = picture.windows if picture and (self._is_drawn or picture.is_stored_grid) else {}
+        has_new_windows = windows.keys() != self._windows.keys()
+        self._windows = windows
+        if image and (has_new_shape or has_new_windows):
             offers_view = IN_VIEW in self._windows and image.shape[1] * image.shape[2] > _LARGE_IMAGE
             refill(self.area, [_WHOLE, *self._windows, _TYPED], IN_VIEW if offers_view else _WHOLE)
             levels = range(image.level_within(32**2) + 1)

@@ -99,7 +99,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
         named = named or _CORES[2][1:]
         if (
             named[0] is ProcessingLevel.STORED_SPECTRUM
-            and root.get("INST_CMD_PHASE_ALGORITHM_NAME") == "NONE"
+            and str(root.get("INST_CMD_PHASE_ALGORITHM_NAME")).upper() == "NONE"
         ):
             self.notes.add(
                 "The phase was not corrected on board, so the spectra may not follow the radiance."

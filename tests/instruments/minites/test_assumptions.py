@@ -43,6 +43,16 @@ def test_a_borrowed_response_warns_of_other_settings(tmp_path, how, words):
         assert words in notes and bool(notes) == bool(words)
 
 
+@pytest.mark.parametrize("rover", ["Opportunity (Mer 1)", "Opportunity（MER-1）", "mer_b"])
+def test_a_responses_rover_is_known_however_it_is_spelled(tmp_path, rover):
+    rows = "".join(f"{w:.3f},{r}\n" for w, r in zip(WAVENUMBERS, RESPONSE, strict=True))
+    (path := tmp_path / "r.csv").write_text(f"# {rover}\nwavenumber,response\n{rows}", encoding="utf-8")
+    product = open_product(write(tmp_path, "EDR", black_body(280.0)))
+    assert "rover Opportunity" in " ".join(
+        calibrate(product, ["scale", ("radiance", {"response": path})]).notes
+    )
+
+
 def test_only_whole_windows_give_the_targets_temperature(tmp_path):
     kelvin = np.full(167, 200.0)
     kelvin[[11, 22, 44]] += 14  # beside the range's end and the band's two edges

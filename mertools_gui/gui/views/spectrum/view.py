@@ -155,10 +155,9 @@ class SpectrumView(View):
             return
         result = self.shown.spectrum
         x_title = axis_title(axis.name, axis.unit)
+        label = "Sum" if result.curves else ""
         if self._other:
             label = self.shown.product.name
-        else:
-            label = "Sum" if result.curves else ""
         own = _curve(label, result, TEXT, self.errors.isChecked())
         if self.parts.isChecked():
             curves = [

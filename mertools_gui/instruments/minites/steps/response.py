@@ -1,6 +1,7 @@
 """This module finds the instrument's response, its signal per unit of radiance, from one of four sources."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,12 @@ from mertools_gui.model.values import Array
 
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4
+_ROVER_PATTERNS = {
+    MerRover.OPPORTUNITY: r"\b(?:Opportunity|MER[-_ ]?[1B])\b",
+    MerRover.SPIRIT: r"\b(?:Spirit|MER[-_ ]?[2A])\b",
+    MerRover.TEST_BED_1: r"\bSIM[-_ ]?1\b",
+    MerRover.TEST_BED_2: r"\bSIM[-_ ]?2\b",
+}
 _SETTING_PATTERNS = {
     "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
     "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
@@ -93,6 +100,13 @@ def negative_response(channels: int) -> Refusal:
     )
 
 
+def _rover_named_in(heading: str) -> MerRover | None:
+    """Return the one rover that a response's heading names, by name or by number, however it is spaced."""
+    text = unicodedata.normalize("NFKC", heading)
+    named = {rover for rover, pattern in _ROVER_PATTERNS.items() if re.search(pattern, text, re.I)}
+    return named.pop() if len(named) == 1 else None
+
+
 def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> InstrumentResponse:
     """Read a response from a text file, at the wavenumbers `channels` (cm⁻¹).
 
@@ -107,7 +121,7 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Ins
         notes = (f"{path.name} holds a negative response; {outcome}.",)
     heading = read_text(path)[:1000]
     matches = {key: pattern.search(heading) for key, pattern in _SETTING_PATTERNS.items()}
-    rover = next((candidate for candidate in MerRover if candidate.value.lower() in heading.lower()), None)
+    rover = _rover_named_in(heading)
     settings = InstrumentSettings(
         rover, **{key: match[match.lastindex or 0] for key, match in matches.items() if match}
     )
