@@ -1,1 +1,1 @@
-"""The central views, one for each kind of data."""
+"""These modules hold the central views, one for each kind of data."""

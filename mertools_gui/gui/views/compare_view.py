@@ -1,4 +1,4 @@
-"""Two products held against each other: side by side, by blinking, as a difference, or by label."""
+"""This module compares two products: side by side, by blinking, as a difference, or by label."""
 
 from dataclasses import replace
 
@@ -43,7 +43,7 @@ _BLINK_MS = 500
 
 
 class CompareMode(Choice):
-    """How two products are held against each other."""
+    """A `CompareMode` says how two products are compared."""
 
     SIDE_BY_SIDE = "Side by side"
     BLINK = "Blink"
@@ -52,7 +52,7 @@ class CompareMode(Choice):
 
 
 class CompareView(View):
-    """It follows both products' own tabs, so their steps are set there."""
+    """This view compares two products. It follows their own tabs, so their steps are set there."""
 
     def __init__(self, first: Document, second: Document) -> None:
         super().__init__(first)
@@ -62,7 +62,8 @@ class CompareView(View):
             "Same limits", self._share_limits, "Show B with A's limits, so that brightness can be compared"
         )
         self.remark = ElidedLabel(theme.MUTED)
-        self.panes, self.difference = (RasterPane(), RasterPane()), RasterPane()
+        self.panes = (RasterPane(), RasterPane())
+        self.difference = RasterPane()
         self.difference.settings = DisplaySettings(colour_map=ColourMap.BLUE_RED, is_centred=True)
         self._names = [ElidedLabel(), ElidedLabel()]
         self._sides = [
@@ -77,7 +78,8 @@ class CompareView(View):
         self._pages = QStackedWidget()
         for page in (self._pair, self.difference, self.chart, self.labels, self.message):
             self._pages.addWidget(page)
-        self._reading, self._probing = LatestJob(self), LatestJob(self)
+        self._reading = LatestJob(self)
+        self._probing = LatestJob(self)
         self._is_linking = False
         self.blinked = 0  # which of the two is up
         self._both: list[Curve] = []
@@ -137,10 +139,10 @@ class CompareView(View):
         )
 
         def show(differences: list[tuple[str, str | None, str | None]]) -> None:
-            rows = [
-                [path, *("(absent)" if value is None else value for value in values)]
-                for path, *values in differences
-            ]
+            rows = []
+            for path, *values in differences:
+                texts = ["(absent)" if value is None else value for value in values]
+                rows.append([path, *texts])
             self.labels.show_rows(("Keyword", "A", "B"), rows, widest=self.width() * 2 // 5)
             self.remark.setText(f"{format_count(len(rows), 'difference')}. {self.remark.text()}")
 
@@ -158,11 +160,10 @@ class CompareView(View):
                 DifferenceImage(first.result.physical.image, second.result.physical.image)
             )
             self._pages.setCurrentWidget(self.difference)
-            self.remark.setText(
-                "A − B"
-                + (", over the corner that they share" if images[0].shape != images[1].shape else "")
-                + f". {self.remark.text()}"
-            )
+            remark = "A − B"
+            if images[0].shape != images[1].shape:
+                remark += ", over the corner that they share"
+            self.remark.setText(f"{remark}. {self.remark.text()}")
             return
         for letter, name, pane, shown, side in zip(
             "AB", self._names, self.panes, (first, second), self._sides, strict=True
@@ -180,7 +181,8 @@ class CompareView(View):
             self._clock.start()
 
     def _show_spectra(self, first: ViewData, second: ViewData, mode: CompareMode) -> None:
-        a, b = first.spectrum, second.spectrum
+        a = first.spectrum
+        b = second.spectrum
         if a.unit != b.unit:
             raise Refusal(f"A is in {a.unit} and B in {b.unit}; give them the same steps")
         on_first = resample_spectrum(b, a)
@@ -192,11 +194,9 @@ class CompareView(View):
                 is_log=mode != CompareMode.DIFFERENCE and a.suits_log,
             )
             self._both = curves
-            self.chart.set_curves(
-                [Curve("A − B", axis.values, a.data - on_first, 0, "steps")]
-                if mode == CompareMode.DIFFERENCE
-                else curves
-            )
+            if mode == CompareMode.DIFFERENCE:
+                curves = [Curve("A − B", axis.values, a.data - on_first, 0, "steps")]
+            self.chart.set_curves(curves)
             self._pages.setCurrentWidget(self.chart)
             if mode == CompareMode.BLINK:
                 self._clock.start()
@@ -214,11 +214,9 @@ class CompareView(View):
         ours, theirs = (pane.display for pane in self.panes)
         if ours is None or theirs is None:
             return
-        wanted = (
-            replace(ours.settings, cut=LimitRule.MANUAL, limits=ours.limits)
-            if self.same_limits.isChecked()
-            else None
-        )
+        wanted = None
+        if self.same_limits.isChecked():
+            wanted = replace(ours.settings, cut=LimitRule.MANUAL, limits=ours.limits)
         if wanted and theirs.limits != wanted.limits and len(theirs.limits) == len(ours.limits):
             self.panes[1].choose(replace(wanted, bands=theirs.settings.bands))
         elif self.sender() is self.same_limits and wanted is None:
@@ -226,31 +224,31 @@ class CompareView(View):
             self.panes[1].choose(self.panes[1].settings)
 
     def _link(self, moved: RasterPane) -> None:
-        """Linked by pixel, as frames of one camera are."""
+        """Make the other panes follow one that moved. They are linked by pixel, as frames of one camera are."""
         if self._is_linking or moved.canvas.bounds.isEmpty():
             return
-        self._is_linking, view = True, moved.canvas.view
+        self._is_linking = True
+        view = moved.canvas.view
         for pane in (*self.panes, self.difference):
-            if pane is not moved and not (moved.canvas.is_fitted and pane.canvas.is_fitted):
-                pane.canvas.fit() if moved.canvas.is_fitted else pane.canvas.place(
-                    view.centre, view.x_scale, view.y_scale
-                )
+            if pane is moved:
+                continue
+            if not moved.canvas.is_fitted:
+                pane.canvas.place(view.centre, view.x_scale, view.y_scale)
+            elif not pane.canvas.is_fitted:
+                pane.canvas.fit()
         self._is_linking = False
 
     def _probe(self, line: float, sample: float) -> None:
-        panes = (
-            {"A − B": self.difference}
-            if self._pages.currentWidget() is self.difference
-            else dict(zip("AB", self.panes, strict=True))
-        )
+        if self._pages.currentWidget() is self.difference:
+            panes = {"A − B": self.difference}
+        else:
+            panes = dict(zip("AB", self.panes, strict=True))
         # The panes hold the values as displayed, and the readout gives the physical ones.
-        physical = {
-            shown.result.image: shown.result.physical.image
-            for document in self.documents
-            if (shown := document.shown)
-            and shown.export_request.is_raster
-            and not document.reads_display_values
-        }
+        physical = {}
+        for document in self.documents:
+            shown = document.shown
+            if shown and shown.export_request.is_raster and not document.reads_display_values:
+                physical[shown.result.image] = shown.result.physical.image
         images = {
             name: (physical.get(pane.image, pane.image), pane.display.settings.suited_to(pane.image).bands)
             for name, pane in panes.items()
@@ -269,11 +267,9 @@ class CompareView(View):
         self._probing.run(work, self.readout.emit, self.remark.setText, is_step=True)
 
     def _front(self) -> RasterPane:
-        return (
-            self.difference
-            if self._pages.currentWidget() is self.difference
-            else self.panes[self.blinked if self._clock.isActive() else 0]
-        )
+        if self._pages.currentWidget() is self.difference:
+            return self.difference
+        return self.panes[self.blinked if self._clock.isActive() else 0]
 
     def fit(self) -> None:
         self._front().canvas.fit()
@@ -283,9 +279,10 @@ class CompareView(View):
         self._front().canvas.actual_size()
 
     def zoom(self, factor: float) -> None:
-        self.chart.zoom(factor) if self._pages.currentWidget() is self.chart else self._front().canvas.zoom(
-            factor
-        )
+        if self._pages.currentWidget() is self.chart:
+            self.chart.zoom(factor)
+        else:
+            self._front().canvas.zoom(factor)
 
     def figure(self) -> QWidget:
         return self._pages
@@ -294,18 +291,14 @@ class CompareView(View):
         page = self._pages.currentWidget()
         if page is self.chart:
             return FigureContent(plots=(self.chart.figure_content(),))
+        pictures = []
         if page is self.difference:
-            scenes = [
-                self.difference.figure_content(
-                    title=f"{self.difference.histogram.title}: {self.remark.text()}", is_stored_grid=False
-                )
-            ]
-        else:
-            pairs = zip(self._names, self.panes, strict=True) if page is self._pair else ()
-            scenes = [
-                pane.figure_content(title=f"{name.text()}, {pane.histogram.title}") for name, pane in pairs
-            ]
-        return FigureContent(tuple(filter(None, scenes)))
+            title = f"{self.difference.histogram.title}: {self.remark.text()}"
+            pictures.append(self.difference.figure_content(title=title, is_stored_grid=False))
+        elif page is self._pair:
+            for name, pane in zip(self._names, self.panes, strict=True):
+                pictures.append(pane.figure_content(title=f"{name.text()}, {pane.histogram.title}"))
+        return FigureContent(tuple(filter(None, pictures)))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

@@ -1,4 +1,4 @@
-"""The view of many spectra's fitted lines: one ratio against another, or against sol."""
+"""This module plots the fitted lines of many spectra: one ratio against another, or against sol."""
 
 import numpy as np
 from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
@@ -21,7 +21,21 @@ _USUAL = {"up": "Fe", "up_divisor": "Si", "across": _SOL, "across_divisor": "Si"
 _REACH = 12  # screen units from a point within which a click counts
 
 
+def _value_texts(values: Array, errors: Array) -> list[str]:
+    texts = []
+    for value, error in zip(values, np.nan_to_num(errors), strict=True):
+        if error:
+            texts.append(f"{value:.4g} ± {error:.2g}")
+        elif np.isfinite(value):
+            texts.append(f"{value:g}")
+        else:
+            texts.append("")
+    return texts
+
+
 class RatioView(View):
+    """This view plots ratios of fitted lines, with a point for each spectrum that opens it when clicked."""
+
     has_plot = True
 
     def __init__(self, document: Document) -> None:
@@ -29,7 +43,8 @@ class RatioView(View):
         self.boxes = {
             name: choice_box(f"The line {name.replace('_', ', its ')}", (), self._plot) for name in _USUAL
         }
-        self.chart, self.rows = PlotWidget("Ratios of lines"), FactTable("The fitted spectra")
+        self.chart = PlotWidget("Ratios of lines")
+        self.rows = FactTable("The fitted spectra")
         self._table: LineTable | None = None
         self._wanted = dict(_USUAL)
         self._points = np.empty(0), np.empty(0)
@@ -60,7 +75,9 @@ class RatioView(View):
             self._plot()
 
     def _values(self, table: LineTable, side: str) -> tuple[str, Array, Array, Array]:
-        line, divisor = current_key(self.boxes[side]), current_key(self.boxes[f"{side}_divisor"])
+        """Return one axis's title, and each spectrum's value, its error and whether it is significant."""
+        line = current_key(self.boxes[side])
+        divisor = current_key(self.boxes[f"{side}_divisor"])
         if line == _SOL:
             return _SOL, table.physical(_SOL), np.zeros(table.rows), np.ones(table.rows, bool)
         return f"{line} ÷ {divisor} (net rates)", *table.ratio(line, divisor)
@@ -71,12 +88,13 @@ class RatioView(View):
         self._wanted = {name: current_key(box) for name, box in self.boxes.items()}
         for widget in (self._over, self.boxes["across_divisor"]):
             widget.setVisible(self._wanted["across"] != _SOL)
-        (x_title, x, x_error, x_sure), (y_title, y, y_error, y_sure) = (
-            self._values(table, side) for side in ("across", "up")
-        )
-        self._points, curves = (x, y), []
+        x_title, x, x_error, x_sure = self._values(table, "across")
+        y_title, y, y_error, y_sure = self._values(table, "up")
+        self._points = (x, y)
+        curves = []
         for colour, rover in enumerate(dict.fromkeys(table["Rover"].tolist())):
-            own, sure = table["Rover"] == rover, x_sure & y_sure
+            own = table["Rover"] == rover
+            sure = x_sure & y_sure
             sideways = error_bars(y[own], x[own], x_error[own], colour)
             curves += [
                 Curve(rover, x[own & sure], y[own & sure], colour, "points"),
@@ -89,13 +107,7 @@ class RatioView(View):
                 )
         self.chart.set_axes(x_title, y_title)
         self.chart.set_curves(curves)
-        texts = (
-            [
-                f"{value:.4g} ± {error:.2g}" if error else f"{value:g}" if np.isfinite(value) else ""
-                for value, error in zip(values, np.nan_to_num(errors), strict=True)
-            ]
-            for values, errors in ((y, y_error), (x, x_error))
-        )
+        texts = _value_texts(y, y_error), _value_texts(x, x_error)
         cells = zip(
             table["Product"].tolist(),
             *texts,
@@ -114,7 +126,8 @@ class RatioView(View):
                 np.hypot(across - event.position().x(), down - event.position().y()), nan=np.inf
             )
             if distances.min() < _REACH:
-                self.readout.emit(str(self._table["Product"][row := int(distances.argmin())]))
+                row = int(distances.argmin())
+                self.readout.emit(str(self._table["Product"][row]))
                 if (
                     event.type() == QEvent.Type.MouseButtonRelease
                     and event.button() == Qt.MouseButton.LeftButton

@@ -1,4 +1,4 @@
-"""Which view shows which kind of data. Each is imported when first needed, so that start-up stays quick."""
+"""This module picks the view for each kind of data. Views are imported late, to keep start-up quick."""
 
 from importlib import import_module
 
@@ -18,14 +18,17 @@ _VIEWS = {
 
 
 def view_kind(shown: ViewData) -> str:
+    """Return the name of the kind of view that shows this data."""
     return "ratios" if isinstance(shown.data, LineTable) else data_kind(shown.export_request)
 
 
 def view_class(kind: str) -> type[View]:
+    """Import and return the view class of a kind."""
     module, name = _VIEWS[kind]
     return getattr(import_module(f"{__package__}.{module}"), name)
 
 
 def import_views() -> None:
+    """Import every view ahead of its first use."""
     for kind in _VIEWS:
         view_class(kind)

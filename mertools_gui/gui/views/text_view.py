@@ -1,4 +1,4 @@
-"""The view of a text object; as a tree too, where it is written like a label."""
+"""This module holds the view of a text object."""
 
 from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.panels.label_browser import LabelBrowser
@@ -10,6 +10,8 @@ from mertools_gui.model.text import Text
 
 
 class TextView(View):
+    """This view shows a text object, and also its tree if it is written like a label."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.browser = LabelBrowser()

@@ -1,4 +1,4 @@
-"""What every view offers the window."""
+"""This module defines what every view offers the window."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from mertools_gui.gui.widgets.controls import current_key, select_key, signals_b
 
 
 class View(QWidget):
-    """One view serves object after object: `restore` is followed by `present`."""
+    """A `View` shows one kind of data. It serves object after object: `restore` is followed by `present`."""
 
     readout = Signal(str)
     failed = Signal(str)
@@ -48,7 +48,7 @@ class View(QWidget):
     def go_to_wanted_spot(self) -> None: ...
 
     def figure(self) -> QWidget | None:
-        """The part that a copy shows; None where that is better drawn from `figure_content`."""
+        """Return the widget that a copy shows, or None if the copy is better drawn from `figure_content`."""
         return self
 
     def figure_content(self) -> FigureContent:

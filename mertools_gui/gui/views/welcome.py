@@ -1,4 +1,4 @@
-"""The empty window: an invitation to drop something, or to try the samples."""
+"""This module holds the page of an empty window."""
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -14,6 +14,8 @@ _FAMILIES = (
 
 
 class Welcome(QWidget):
+    """This page invites the user to drop or open a product, or to try the samples."""
+
     files_wanted = Signal()
     folder_wanted = Signal()
     samples_wanted = Signal()
@@ -24,15 +26,13 @@ class Welcome(QWidget):
         emblem = QLabel(pixmap=application_icon().pixmap(84, 84))
         title = plain_label("Drop a file or a folder here")
         title.setFont(emphasised(self.font(), 1.8))
-        families, which = (
-            plain_label(text, theme.MUTED, wraps=True)
-            for text in (_FAMILIES, "The label, the data file or the PDS4 .xml will do.")
-        )
+        families = plain_label(_FAMILIES, theme.MUTED, wraps=True)
+        which = plain_label("The label, the data file or the PDS4 .xml will do.", theme.MUTED, wraps=True)
         for label in (emblem, title, families, which):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.files, self.folder, self.samples = map(
-            QPushButton, ("Open files…", "Open a folder…", "Try the synthetic samples")
-        )
+        self.files = QPushButton("Open files…")
+        self.folder = QPushButton("Open a folder…")
+        self.samples = QPushButton("Try the synthetic samples")
         for each, signal in (
             (self.files, self.files_wanted),
             (self.folder, self.folder_wanted),

@@ -1,4 +1,4 @@
-"""Holding a picture against the archived product that should equal it."""
+"""This module compares a picture with the archived product that should equal it."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ from mertools_gui.model.image import Image
 
 
 class ArchiveMode(Choice):
-    """What a picture shows of the archived product."""
+    """An `ArchiveMode` says what a picture shows of the archived product."""
 
     OURS = "Ours"
     BESIDE = "Archive | ours"
@@ -26,31 +26,31 @@ _SAMPLE = 2**17
 
 
 def _compared(shown: ViewData) -> tuple[Image, Image, str] | None:
-    """The archived image, the residual, and its size in words."""
-    if not isinstance(shown.product, HasReference) or not (
-        found := shown.product.reference_for(shown.raster)
-    ):
+    """Return the archived image, the residual and its size in words, or None if they cannot be compared."""
+    if not isinstance(shown.product, HasReference):
         return None
-    residual, level = DifferenceImage(shown.result.physical.image, found[1]), found[1].level_within(_SAMPLE)
+    reference = shown.product.reference_for(shown.raster)
+    if not reference:
+        return None
+    name, archived = reference
+    residual = DifferenceImage(shown.result.physical.image, archived)
+    level = archived.level_within(_SAMPLE)
     with np.errstate(all="ignore"):
-        shares = residual.physical(level=level) / found[1].physical(level=level)
+        shares = residual.physical(level=level) / archived.physical(level=level)
     if not np.isfinite(shares).any():
         return None
     low, middle, high = np.percentile(shares[np.isfinite(shares)], [16, 50, 84])
-    return (
-        found[1],
-        residual,
-        f"{middle:+.1%} ± {(high - low) / 2:.1%} against the {found[0][0].lower()}{found[0][1:]}",
-    )
+    summary = f"{middle:+.1%} ± {(high - low) / 2:.1%} against the {name[0].lower()}{name[1:]}"
+    return archived, residual, summary
 
 
 class ArchiveChoice(QWidget):
+    """This control chooses how to show the archived product, and says how far our result is from it."""
+
     def __init__(self, changed: Callable[[], object]) -> None:
         super().__init__()
-        self.box, self.verdict = (
-            choice_box("What to show of the archived product", ArchiveMode, changed),
-            plain_label(),
-        )
+        self.box = choice_box("What to show of the archived product", ArchiveMode, changed)
+        self.verdict = plain_label()
         self.archived: Image | None = None
         self.residual: Image | None = None
         self._changed = changed

@@ -1,4 +1,4 @@
-"""A grid of azimuth and elevation, and the outlines of a panorama's frames."""
+"""This module draws a grid of azimuth and elevation, and the outlines of a panorama's frames."""
 
 from collections.abc import Iterator
 from math import hypot
@@ -21,6 +21,7 @@ _LEAST_GAP = 90  # screen units between lines
 
 
 def rulers_of(view_geometry: ViewGeometry | None) -> tuple[AxisScale, AxisScale] | None:
+    """Return the bottom and left axes of a panorama, or None for any other picture."""
     if view_geometry is None or not isinstance(grid := view_geometry.ray_model, PanoramaProjection):
         return None
     lines, samples = grid.shape
@@ -40,12 +41,13 @@ def rulers_of(view_geometry: ViewGeometry | None) -> tuple[AxisScale, AxisScale]
 
 
 def to_screen(view: Viewport) -> QTransform:
+    """Return the transform from image positions to the screen."""
     origin = view.to_screen(0, 0)
     return QTransform(view.x_scale, 0, 0, view.y_scale, origin.x(), origin.y())
 
 
 def _path_through(lines: Array, samples: Array) -> QPainterPath:
-    """Through 1-based pixels; broken where they cannot be seen, and where a panorama is cut."""
+    """Return a path through 1-based pixels, broken where they cannot be seen and where a panorama is cut."""
     steps = np.hypot(np.diff(lines), np.diff(samples))
     known = steps[np.isfinite(steps)]
     breaks = np.flatnonzero(~(steps <= 8 * np.median(known))) + 1 if known.size else np.arange(len(lines))
@@ -57,25 +59,21 @@ def _path_through(lines: Array, samples: Array) -> QPainterPath:
 
 
 def outlines_of(view_geometry: ViewGeometry) -> dict[SourceFrame, QPainterPath]:
-    """Runs in the background."""
+    """Return the outline of each frame of a panorama, in image positions. This runs in the background."""
     rise = np.linspace(0, 1, 12)
-    down, across = (
-        np.r_[0 * rise, rise, 1 + 0 * rise, rise[::-1]],
-        np.r_[rise, 1 + 0 * rise, rise[::-1], 0 * rise],
-    )
-    return {
-        each: _path_through(
-            *view_geometry.ray_model.project(
-                view_geometry.ground.met_by(
-                    *each.camera.ray(0.5 + down * each.shape[0], 0.5 + across * each.shape[1])
-                )
-            )
-        )
-        for each in view_geometry.sources
-    }
+    down = np.r_[0 * rise, rise, 1 + 0 * rise, rise[::-1]]
+    across = np.r_[rise, 1 + 0 * rise, rise[::-1], 0 * rise]
+    outlines = {}
+    for frame in view_geometry.sources:
+        rays = frame.camera.ray(0.5 + down * frame.shape[0], 0.5 + across * frame.shape[1])
+        ground_points = view_geometry.ground.met_by(*rays)
+        outlines[frame] = _path_through(*view_geometry.ray_model.project(ground_points))
+    return outlines
 
 
 class DirectionGridOverlay(Overlay):
+    """This overlay draws lines of azimuth and elevation, and the outlines of a panorama's frames."""
+
     def __init__(self) -> None:
         self.view_geometry: ViewGeometry | None = None
         self.shape = (1, 1)
@@ -91,7 +89,8 @@ class DirectionGridOverlay(Overlay):
         for path in self.outlines.values():
             painter.strokePath(transform.map(path), QPen(QColor(theme.DARK.accent), 1))
         if self.hovered in self.outlines and self.hovered:
-            stroke(painter, path := transform.map(self.outlines[self.hovered]), "white", 2)
+            path = transform.map(self.outlines[self.hovered])
+            stroke(painter, path, "white", 2)
             middle = (path.boundingRect() & view.screen).center()
             caption(painter, middle, f"{self.hovered.name}: click to open", across=0.5, down=0.5)
 
@@ -99,24 +98,28 @@ class DirectionGridOverlay(Overlay):
         area = view.visible & bounds_of(*self.shape)
         screen = view.rect_to_screen(area)
         painter.setClipRect(screen)
-        for text, path in _grid_lines(view_geometry, area, view.x_scale):
-            painter.strokePath(path := to_screen(view).map(path), QPen(QColor(255, 255, 255, 150), 1))
+        for text, image_path in _grid_lines(view_geometry, area, view.x_scale):
+            path = to_screen(view).map(image_path)
+            painter.strokePath(path, QPen(QColor(255, 255, 255, 150), 1))
             points = (QPointF(each.x, each.y) for each in map(path.elementAt, range(path.elementCount())))  # type: ignore[attr-defined]
-            if start := next(
-                (point for point in points if screen.adjusted(26, 12, -26, -12).contains(point)), None
-            ):
+            inner = screen.adjusted(26, 12, -26, -12)
+            start = next(filter(inner.contains, points), None)
+            if start:
                 caption(painter, start, text, across=0.5, down=0.5)
 
 
 def _grid_lines(
     view_geometry: ViewGeometry, area: QRectF, scale: float
 ) -> Iterator[tuple[str, QPainterPath]]:
+    """Yield the label and path of each line of azimuth and elevation that crosses an area of the image."""
     lines, samples = np.linspace(area.top(), area.bottom(), 17), np.linspace(area.left(), area.right(), 17)
     azimuths, elevations = view_geometry.direction(lines[:, None] + 1, samples + 1)
-    if not (known := np.isfinite(azimuths)).any():
+    known = np.isfinite(azimuths)
+    if not known.any():
         return
     middle = np.nan_to_num(azimuths[8, 8])
-    azimuths, elevations = (azimuths[known] - middle + 180) % 360 - 180 + middle, elevations[known]
+    azimuths = (azimuths[known] - middle + 180) % 360 - 180 + middle
+    elevations = elevations[known]
     if np.ptp(azimuths) > 300:
         azimuths = np.array([0, 360])
     wanted = (

@@ -1,4 +1,4 @@
-"""A spectrometer's footprints, coloured by its map, with their legend."""
+"""This module draws a spectrometer's footprints, coloured by its map, with their legend."""
 
 from dataclasses import dataclass
 
@@ -27,11 +27,15 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
 
-_OPACITY, _BAR, _MARGIN = 0.6, 150, 8
+_OPACITY = 0.6
+_BAR = 150
+_MARGIN = 8
 
 
 @dataclass(frozen=True, eq=False)
 class PlacedFootprints:
+    """A `PlacedFootprints` holds a cube's footprints as they lie on one picture, with their colours."""
+
     product: Product
     cube: Cube
     grid: SkyGrid
@@ -50,15 +54,16 @@ def place_footprints(
     shape: tuple[int, ...],
     usual_colours: Array,
 ) -> PlacedFootprints:
-    """Runs in the background. A product with no tab is coloured by the map that it would open with."""
+    """Project a product's footprints onto a picture, and colour them. This runs in the background.
+
+    A product with no tab is coloured by the map that it would open with.
+    """
     if shared is None:
         pipeline = Pipeline(product)
-        image = (
-            pipeline.run(pipeline.calibration.preferred, skip_refused=True)
-            .final.as_kind(ImageResult)
-            .unscaled
-        )
-        shared = SharedMap(image, MapChoice().suited_to(image), None) if isinstance(image, Cube) else None
+        run = pipeline.run(pipeline.calibration.preferred, skip_refused=True)
+        image = run.final.as_kind(ImageResult).unscaled
+        if isinstance(image, Cube):
+            shared = SharedMap(image, MapChoice().suited_to(image), None)
     if shared is None or not isinstance(product, HasBeams) or (beams := product.beams()) is None:
         raise Refusal(f"{product.name} has no footprints.")
     # A step may have averaged the dwells, so the footprints and the values each have a grid of their own.
@@ -81,6 +86,8 @@ def place_footprints(
 
 
 class FootprintOverlay(Overlay):
+    """This overlay fills the footprints on a picture, and outlines the selected one."""
+
     def __init__(self) -> None:
         self.placed: PlacedFootprints | None = None
         self.chosen: int | None = None  # a cell
@@ -104,7 +111,7 @@ class FootprintOverlay(Overlay):
 
 
 def _paint_bar(painter: QPainter, corner: QPointF, display: DisplayMapping) -> QPointF:
-    """Returns the point above it."""
+    """Paint the colour bar with its bottom left at `corner`, and return the point above it."""
     low, high = display.limits[0]
     first = caption(painter, corner, f"{low:.4g}", down=1)
     bar = QRectF(first.right() + 2, first.top() + 3, _BAR, first.height() - 6)

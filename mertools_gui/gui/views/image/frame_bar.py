@@ -1,4 +1,4 @@
-"""The frame slider and playback of a video."""
+"""This module holds the frame slider and playback controls of a video."""
 
 from collections.abc import Callable
 
@@ -20,9 +20,12 @@ from mertools_gui.gui.widgets.icons import icon
 
 
 class FrameBar(QWidget):
+    """This bar steps through the frames of a video, or plays them."""
+
     def __init__(self, document: Document, is_drawn: Callable[[], bool]) -> None:
         super().__init__()
-        self._document, self._is_drawn = document, is_drawn
+        self._document = document
+        self._is_drawn = is_drawn
         self.play = button("Play", None, "Play or pause (Space)", "play")
         self.play.setCheckable(True)
         self.play.toggled.connect(self._toggle)
@@ -45,7 +48,8 @@ class FrameBar(QWidget):
 
     def refresh(self) -> None:
         document = self._document
-        frames, has_files = document.frames, len(document.opened.sequence) > 1
+        frames = document.frames
+        has_files = len(document.opened.sequence) > 1
         with signals_blocked(self.slider, self.whole):
             self.slider.setRange(0, frames - 1)
             self.slider.setValue(document.frame)
@@ -67,7 +71,7 @@ class FrameBar(QWidget):
             self._clock.stop()
 
     def _advance(self) -> None:
-        """A slow machine plays slowly, and skips no frame."""
+        """Go to the next frame once this one is drawn, so that a slow machine skips none."""
         if not self._document.is_busy and self._is_drawn():
             self._document.set_frame((self._document.frame + 1) % self._document.frames)
 

@@ -1,4 +1,4 @@
-"""Going to a typed pixel, or to a latitude and longitude."""
+"""This module lets the user go to a typed pixel, or to a latitude and longitude."""
 
 import re
 
@@ -25,13 +25,15 @@ _PAIR = re.compile(rf"\s*{_NUMBER}([NS]?)(?:(?<=[\sNS°])|\s*[,;])\s*{_NUMBER}([
 
 
 class Coordinates(Choice):
-    """What the two typed numbers are."""
+    """A `Coordinates` choice says what the two typed numbers are."""
 
     PLACE = "Latitude, longitude"
     PIXEL = "Line, sample"
 
 
 class GoToBar(QWidget):
+    """This bar reads a typed position, and emits it if it lies inside the image."""
+
     chosen = Signal(QPointF)  # a 0-based sample and line
     closed = Signal()
 
@@ -59,7 +61,8 @@ class GoToBar(QWidget):
         self.hide()
 
     def open(self, geometry: MapGeometry | None, bounds: QRectF) -> None:
-        self._geometry, self._bounds = geometry, bounds
+        self._geometry = geometry
+        self._bounds = bounds
         refill(self.kind, Coordinates if geometry else [Coordinates.PIXEL], current_key(self.kind))
         self._show_example()
         self.show()
@@ -83,11 +86,10 @@ class GoToBar(QWidget):
         if self._geometry and current_key(self.kind) == Coordinates.PLACE:
             latitude = -line if match[2].upper() == "S" else line
             longitude = -sample if match[4].upper() == "W" else sample
-            line, sample = (
-                self._geometry.pixel_at(latitude, longitude)
-                if abs(latitude) <= 90 and abs(longitude) <= 720
-                else (-1, -1)
-            )
+            if abs(latitude) <= 90 and abs(longitude) <= 720:
+                line, sample = self._geometry.pixel_at(latitude, longitude)
+            else:
+                line, sample = -1, -1
         is_inside = 0.5 <= line <= self._bounds.height() + 0.5 and 0.5 <= sample <= self._bounds.width() + 0.5
         self.message.setText("" if is_inside else "That lies outside the image")
         if is_inside:

@@ -1,4 +1,4 @@
-"""Mini-TES on a picture: finding its observations, and showing the spectrum of a footprint."""
+"""This module finds the Mini-TES observations of a picture, and shows the spectrum of a footprint."""
 
 from typing import TYPE_CHECKING
 
@@ -42,12 +42,14 @@ if TYPE_CHECKING:
 
 
 class NoObservation(Choice):
-    """The choice that is offered beside the observations' names."""
+    """This choice is offered beside the observations' names, to draw none of them."""
 
     NONE = "No footprints"
 
 
 class SpectraInContext(QObject):
+    """This object offers nearby observations, places their footprints and plots the one that is clicked."""
+
     failed = Signal(str)
     panel_made = Signal(QWidget)
 
@@ -72,7 +74,9 @@ class SpectraInContext(QObject):
         document.tab_signals.pointed.connect(self._point)
 
     def use(self, view_geometry: ViewGeometry | None, shape: tuple[int, ...]) -> None:
-        old, self._outlook, self._shape = self._outlook, view_geometry, shape
+        old = self._outlook
+        self._outlook = view_geometry
+        self._shape = shape
         if view_geometry is not old:
             self._adopt(None)
             if old and view_geometry and old.pose is view_geometry.pose and self._found:
@@ -83,9 +87,11 @@ class SpectraInContext(QObject):
 
     def _find(self) -> None:
         self._finding.cancel()
-        product, view_geometry = self._document.product, self._outlook
+        product = self._document.product
+        view_geometry = self._outlook
         if product and view_geometry and view_geometry.pose.mer_rover:
-            listed, peers = self._document.tab_signals.listed(), self._document.peers()
+            listed = self._document.tab_signals.listed()
+            peers = self._document.peers()
             self._finding.run(
                 lambda: find_nearby_spectra(view_geometry.pose, product.path.parent, listed, peers),
                 self._offer,
@@ -106,12 +112,15 @@ class SpectraInContext(QObject):
             self._place()
 
     def _place(self) -> None:
-        product, view_geometry, shape = self._found.get(current_key(self.choice)), self._outlook, self._shape
+        product = self._found.get(current_key(self.choice))
+        view_geometry = self._outlook
+        shape = self._shape
         if product is None or view_geometry is None:
             self._placing.cancel()
             self._adopt(None)
             return
-        shared, colours = self._document.tab_signals.map_of(product.path), colour_table(ColourMap.VIRIDIS)
+        shared = self._document.tab_signals.map_of(product.path)
+        colours = colour_table(ColourMap.VIRIDIS)
         self._placing.run(
             lambda: place_footprints(product, shared, view_geometry, shape, colours),
             self._adopt,
@@ -119,7 +128,8 @@ class SpectraInContext(QObject):
         )
 
     def _adopt(self, placed: PlacedFootprints | None) -> None:
-        old, self.marks.placed = self.marks.placed, placed
+        old = self.marks.placed
+        self.marks.placed = placed
         if placed and old and old.product.path == placed.product.path and self.marks.chosen is not None:
             self._show_spectrum(placed, self.marks.chosen, opens=False)
         elif placed or old:
@@ -140,8 +150,12 @@ class SpectraInContext(QObject):
             self._show_spectrum(placed, int(placed.grid.cells[line, sample]), opens=False)
 
     def click(self, line: float, sample: float) -> bool:
-        """Whether a footprint lies there."""
-        if (placed := self.marks.placed) is None or (cell := placed.footprints.at(line, sample)) is None:
+        """Show the spectrum of the footprint at a pixel, and return whether one lies there."""
+        placed = self.marks.placed
+        if placed is None:
+            return False
+        cell = placed.footprints.at(line, sample)
+        if cell is None:
             return False
         self._show_spectrum(placed, cell, opens=True)
         if self._spot:
@@ -156,7 +170,8 @@ class SpectraInContext(QObject):
         if opens:
             self._make_panel().show()
         if self.plot and self._spot:
-            cube, name = placed.cube, f"Line {lines[0] + 1}, sample {samples[0] + 1}"
+            cube = placed.cube
+            name = f"Line {lines[0] + 1}, sample {samples[0] + 1}"
             titles = (
                 axis_title(cube.axis.name, cube.axis.unit),
                 axis_title(cube.value_info.quantity, cube.value_info.unit),
@@ -173,7 +188,8 @@ class SpectraInContext(QObject):
         if self._panel is None:
             from mertools_gui.gui.views.plot.widget import PlotWidget
 
-            self.plot, self._title = PlotWidget("The footprint's spectrum"), ElidedLabel()
+            self.plot = PlotWidget("The footprint's spectrum")
+            self._title = ElidedLabel()
             opening = button("Open the cube", self._open_cube, "Go to this spectrum in its own tab")
             self._panel = panel = QWidget()
             top = row(
@@ -192,6 +208,6 @@ class SpectraInContext(QObject):
             self._document.tab_signals.open_wanted.emit(self.marks.placed.product.path, self._spot)
 
     def plots(self) -> tuple[PlotContent, ...]:
-        return (
-            (self.plot.figure_content(),) if self.plot and self._panel and not self._panel.isHidden() else ()
-        )
+        if self.plot and self._panel and not self._panel.isHidden():
+            return (self.plot.figure_content(),)
+        return ()

@@ -1,4 +1,4 @@
-"""The view of an image, from a thumbnail to a map of gigapixels."""
+"""This module holds the view of an image, from a thumbnail to a map of gigapixels."""
 
 from copy import copy
 from dataclasses import replace
@@ -26,6 +26,7 @@ from mertools_gui.gui.views.image.frame_bar import FrameBar
 from mertools_gui.gui.views.image.go_to_bar import GoToBar
 from mertools_gui.gui.views.image.spectra_in_context import SpectraInContext
 from mertools_gui.gui.views.raster.axes import Axes
+from mertools_gui.gui.views.raster.canvas import Overlay
 from mertools_gui.gui.views.raster.map_overlay import MapOverlay
 from mertools_gui.gui.views.raster.outline_overlay import OutlineOverlay, area_of
 from mertools_gui.gui.views.raster.view import RasterView
@@ -40,10 +41,14 @@ if TYPE_CHECKING:
 
 
 class ImageView(RasterView):
+    """This view shows an image with its overlays, frames and regions."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, offers_bands=True)
-        self.marks, self.map_marks = OutlineOverlay(), MapOverlay(self.canvas)
-        self.axes, self.direction_grid = Axes(self.canvas), DirectionGridOverlay()
+        self.marks = OutlineOverlay()
+        self.map_marks = MapOverlay(self.canvas)
+        self.axes = Axes(self.canvas)
+        self.direction_grid = DirectionGridOverlay()
         self.context = SpectraInContext(document, self.canvas)
         self._outlining = LatestJob(self)
         self.canvas.overlays[1:1] = [
@@ -53,7 +58,8 @@ class ImageView(RasterView):
             self.direction_grid,
             self.axes,
         ]
-        self.frame_bar, self.go_to_bar = FrameBar(document, lambda: self.is_drawn), GoToBar()
+        self.frame_bar = FrameBar(document, lambda: self.is_drawn)
+        self.go_to_bar = GoToBar()
         self.sensor = check_box(
             "Sensor", self._toggle_sensor, "Show the image's place on the sensor, and the dark columns"
         )
@@ -101,10 +107,12 @@ class ImageView(RasterView):
     def _show_picture(self, keep_limits: bool = False) -> None:
         if (shown := self.shown) is None:
             return
-        image, mode = shown.result.image, self.archive.mode
+        image = shown.result.image
+        mode = self.archive.mode
         before = shown.before.image if self.document.is_split and shown.before is not shown.result else None
         if mode == ArchiveMode.BESIDE:
-            image, before = shown.result.physical.image, self.archive.archived
+            image = shown.result.physical.image
+            before = self.archive.archived
         if (mode == ArchiveMode.RESIDUAL) != self.pane.settings.is_centred:
             self.pane.forget_limits()
             self.pane.settings = replace(self.pane.settings, is_centred=mode == ArchiveMode.RESIDUAL)
@@ -124,9 +132,9 @@ class ImageView(RasterView):
         geometry = shown.raster.geometry
         is_on_sensor = not geometry.is_moved
         product = shown.product
-        outlines = (
-            product.outlines() if shown.name == product.primary and isinstance(product, HasOutlines) else []
-        )
+        outlines = []
+        if shown.name == product.primary and isinstance(product, HasOutlines):
+            outlines = product.outlines()
         self.sensor.setVisible(bool(outlines))
         self.sensor.setEnabled(is_on_sensor)
         before = self.marks.outlines, self.map_marks.has_graticule
@@ -151,18 +159,20 @@ class ImageView(RasterView):
             self.canvas.fit()
 
     def _follow_view_geometry(self) -> None:
-        """Only once the picture has arrived, so that no mark lies on the one before it."""
-        view_geometry, old = (
-            self.shown.raster.geometry.view_geometry if self.shown else None,
-            self.direction_grid.view_geometry,
-        )
+        """Update the overlays' geometry. Call it once the picture has arrived, so no mark lies on the old
+        one.
+        """
+        view_geometry = self.shown.raster.geometry.view_geometry if self.shown else None
+        old = self.direction_grid.view_geometry
         shape = self.pane.image.shape[1:] if self.pane.image else (1, 1)
-        self.direction_grid.view_geometry, self.direction_grid.shape = view_geometry, shape
+        self.direction_grid.view_geometry = view_geometry
+        self.direction_grid.shape = shape
         self.canvas.is_ragged = bool(view_geometry and view_geometry.sources)
         self.frames.setVisible(self.canvas.is_ragged)
         self.context.use(view_geometry, shape)
         if view_geometry is not old:
-            rulers, before = rulers_of(view_geometry), self.axes.rulers
+            rulers = rulers_of(view_geometry)
+            before = self.axes.rulers
             self.axes.use(rulers)
             if (
                 rulers
@@ -251,12 +261,11 @@ class ImageView(RasterView):
                 return pixel, facts, None
             return pixel, [*facts, found[0].name], found[0]
 
-        def show(found: tuple[Readout, list[str], SourceFrame | None]) -> None:
-            self._mark_frame(found[2] if self.direction_grid.outlines else None)
-            self.readout.emit(
-                "     ".join([format_position(line, sample, found[0]), found[0].summary, *found[1]])
-            )
-            self.document.traced.emit(found[0].by_step)
+        def show(result: tuple[Readout, list[str], SourceFrame | None]) -> None:
+            pixel, facts, frame = result
+            self._mark_frame(frame if self.direction_grid.outlines else None)
+            self.readout.emit("     ".join([format_position(line, sample, pixel), pixel.summary, *facts]))
+            self.document.traced.emit(pixel.by_step)
 
         self.probing.run(work, show, self.failed.emit, is_step=True)
 
@@ -302,12 +311,15 @@ class ImageView(RasterView):
         return self.canvas
 
     def figure_content(self) -> FigureContent:
-        marks = [copy(self.context.marks)] if self.context.marks.placed else []
-        drawn = copy(self.direction_grid)
-        drawn.hovered = None
+        marks: list[Overlay] = []
+        if self.context.marks.placed:
+            marks.append(copy(self.context.marks))
+        grid = copy(self.direction_grid)
+        grid.hovered = None
+        if grid.view_geometry and (grid.has_grid or grid.outlines):
+            marks.append(grid)
         pictures = self.picture_content(
             *marks,
-            *([drawn] if drawn.view_geometry and (drawn.has_grid or drawn.outlines) else []),
             scale_bar=copy(self.map_marks) if self.map_marks.geometry else None,
             rulers=self.axes.rulers,
         )

@@ -1,4 +1,4 @@
-"""The colours of curves on the screen."""
+"""This module gives curves their colours on the screen."""
 
 from PySide6.QtGui import QColor
 
@@ -7,6 +7,7 @@ from mertools_gui.gui.widgets import theme
 
 
 def colour_of(colour: int | str, palette: theme.Colours | None = None) -> QColor:
+    """Return the colour of a series number, or a legible form of a named colour, in the theme."""
     own = palette or theme.colours()
     if isinstance(colour, str):
         return QColor(theme.legible(colour, own))

@@ -1,4 +1,4 @@
-"""A plot's curves as one item of its scene, which is several times quicker than an item for each."""
+"""This module paints a plot's curves as one graphics item, which is quicker than an item for each."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -21,7 +21,8 @@ from mertools_gui.gui.views.plot.colours import colour_of
 from mertools_gui.gui.widgets import theme
 
 _MANY_POINTS = 3000
-_BAND_ALPHA, _DOT_RADIUS = 60, 3
+_BAND_ALPHA = 60
+_DOT_RADIUS = 3
 
 
 class _Line(NamedTuple):
@@ -37,6 +38,8 @@ class _Dots(NamedTuple):
 
 
 class CurveLayer(QGraphicsRectItem):
+    """A `CurveLayer` paints the lines, points and error bands of all the curves in a view box."""
+
     def __init__(self, box: Any) -> None:
         super().__init__(box)
         self.setZValue(-1)
@@ -51,14 +54,18 @@ class CurveLayer(QGraphicsRectItem):
         self.update()
 
     def show_curves(self, curves: Sequence[Curve], is_log: bool) -> None:
-        self._bands, self._lines, self._dots = [], [], []
+        self._bands = []
+        self._lines = []
+        self._dots = []
         clouds = 0
         for curve in curves:
             colour = colour_of(curve.colour)
-            if curve.spread is not None and len((outline := spread_outline(curve, curve.spread, is_log))[0]):
-                tint = QColor(colour)
-                tint.setAlpha(_BAND_ALPHA)
-                self._bands.append((pg.arrayToQPath(*outline), tint))
+            if curve.spread is not None:
+                outline = spread_outline(curve, curve.spread, is_log)
+                if len(outline[0]):
+                    tint = QColor(colour)
+                    tint.setAlpha(_BAND_ALPHA)
+                    self._bands.append((pg.arrayToQPath(*outline), tint))
             if curve.style not in ("points", "rings") and len(curve.x):
                 x, y, joined = line_points(curve, is_log)
                 style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
@@ -84,7 +91,8 @@ class CurveLayer(QGraphicsRectItem):
         return self._clouds[index]
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        to_screen, area = self._box.childTransform(), self.rect()
+        to_screen = self._box.childTransform()
+        area = self.rect()
         for outline, tint in self._bands:
             painter.fillPath(to_screen.map(outline), tint)
         for line in self._lines:

@@ -1,4 +1,4 @@
-"""A line plot on pyqtgraph, with named axes, a legend and the theme's colours."""
+"""This module builds a line plot on pyqtgraph, with named axes, a legend and the theme's colours."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,9 +23,10 @@ _MOST_IN_LEGEND = 14
 
 
 class _Axis(pg.AxisItem):
-    """Round ticks, as many as fit. `reciprocal` turns the top axis into 10⁴ / the bottom one."""
+    """This axis has as many round ticks as fit. `reciprocal` makes the top axis 10⁴ / the bottom one."""
 
-    is_log = reciprocal = False
+    is_log = False
+    reciprocal = False
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
@@ -37,7 +38,7 @@ class _Axis(pg.AxisItem):
         return [(1, side_ticks(low, high, most, self.is_log))]
 
     def widest_label(self, low: float, high: float) -> int:
-        """A label with no room is not drawn at all."""
+        """Return the width of the widest tick label, since a label with no room is not drawn at all."""
         texts = (tick_text(each, self.is_log) for each in side_ticks(low, high, 10, self.is_log))
         return max(map(QFontMetrics(self.font()).horizontalAdvance, texts), default=0)
 
@@ -48,6 +49,8 @@ class _Axis(pg.AxisItem):
 
 
 class _Surface(pg.GraphicsLayoutWidget):
+    """This graphics view lets callbacks paint over the plot."""
+
     def __init__(self) -> None:
         super().__init__()
         self.decorations: list[Callable[[QPainter], None]] = []
@@ -65,6 +68,8 @@ class _Surface(pg.GraphicsLayoutWidget):
 
 
 class PlotWidget(QWidget):
+    """A `PlotWidget` plots curves, and keeps them fitted until the user pans or zooms."""
+
     hovered = Signal(float)
     clicked = Signal(float)
 
@@ -107,7 +112,7 @@ class PlotWidget(QWidget):
         self.box.sigYRangeChanged.connect(self._fit_side)
         self.box.sigRangeChanged.connect(self._move_curves)
         self.box.sigResized.connect(self._move_curves)
-        self.box.sigResized.connect(lambda: self.fit() if self.is_fitted and self.headroom else None)
+        self.box.sigResized.connect(self._keep_headroom)
         self.box.sigRangeChangedManually.connect(self._unfit)
         self.surface.scene().sigMouseMoved.connect(self._hover)
         self.surface.scene().sigMouseClicked.connect(self._click)
@@ -122,12 +127,13 @@ class PlotWidget(QWidget):
     def set_axes(
         self, x_title: str, y_title: str, is_reversed: bool = False, is_log: bool = False, top_title: str = ""
     ) -> None:
-        """Other titles mean other values, so the plot is fitted again."""
+        """Set the titles and scales. Other titles mean other values, so the plot is then fitted again."""
         if (x_title, y_title, top_title) != self._titles or is_log != self.is_log:
             self._titles = (x_title, y_title, top_title)
             self.is_log = is_log
             self.is_fitted = True
-            self._axes["left"].is_log, self._axes["left"].picture = is_log, None
+            self._axes["left"].is_log = is_log
+            self._axes["left"].picture = None
             self._axes["top"].setVisible(bool(top_title))
             self.box.invertX(is_reversed)
             line = self.fontMetrics().height()
@@ -139,7 +145,7 @@ class PlotWidget(QWidget):
 
     @property
     def titles(self) -> tuple[str, str]:
-        """Along the bottom, and up the side."""
+        """Return the titles of the bottom and left axes."""
         return self._titles[:2]
 
     def set_curves(self, curves: Sequence[Curve]) -> None:
@@ -166,6 +172,10 @@ class PlotWidget(QWidget):
             PlotContent(list(self.curves), self._titles, across, (bottom, top), self.is_log), **changes
         )
 
+    def _keep_headroom(self) -> None:
+        if self.is_fitted and self.headroom:
+            self.fit()
+
     def _move_curves(self) -> None:
         self._layer.follow_box()
 
@@ -178,7 +188,7 @@ class PlotWidget(QWidget):
             self.box.updateMatrix()  # left until the painting, it would call for another
 
     def text_at(self, x: float, most: int = 4) -> str:
-        """The values of the first few curves at their points nearest to x."""
+        """Return as text the values of the first few curves at their points nearest to x."""
         parts: list[str] = []
         for curve in [curve for curve in self.curves if np.isfinite(curve.x).any()][:most]:
             index = int(np.nanargmin(np.abs(curve.x - x)))
@@ -194,7 +204,7 @@ class PlotWidget(QWidget):
 
     @property
     def area(self) -> QRectF:
-        """Where the curves are drawn, in the coordinates that decorations paint in."""
+        """Return where the curves are drawn, in the coordinates that decorations paint in."""
         return self.box.sceneBoundingRect()
 
     def to_screen(self, x: float, height: float = 0.0) -> QPointF:
@@ -206,8 +216,10 @@ class PlotWidget(QWidget):
         return origin.x() + x * unit.x(), origin.y() + self.heights(y) * unit.y()
 
     def _fit_side(self) -> None:
-        side, usual = self._axes["left"], self.fontMetrics().horizontalAdvance("-8.88e-8") + 6
-        if (width := max(usual, side.widest_label(*self.box.viewRange()[1]) + 10)) != side.fixedWidth:
+        side = self._axes["left"]
+        usual = self.fontMetrics().horizontalAdvance("-8.88e-8") + 6
+        width = max(usual, side.widest_label(*self.box.viewRange()[1]) + 10)
+        if width != side.fixedWidth:
             side.setWidth(width)
             self.surface.ci.layout.activate()  # older Qt would paint once more at the old width
 
@@ -231,9 +243,8 @@ class PlotWidget(QWidget):
             and event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right)
         ):
             low, high = self.box.viewRange()[0]
-            step = (
-                (high - low) / 16 * (1 if (event.key() == Qt.Key.Key_Right) != self.box.xInverted() else -1)
-            )
+            is_rising = (event.key() == Qt.Key.Key_Right) != self.box.xInverted()
+            step = (high - low) / 16 * (1 if is_rising else -1)
             self._unfit()
             self.box.translateBy(x=step)
             self.hovered.emit((low + high) / 2 + step)
@@ -252,7 +263,7 @@ class PlotWidget(QWidget):
             axis.setTextPen(colour_of(TEXT))
 
     def _paint_titles(self, painter: QPainter) -> None:
-        """Drawn here, and not by the axes, so that they are plain text and give way when long."""
+        """Paint the titles. The axes do not, so that the titles are plain text and are elided when long."""
         area = self.area
         metrics = painter.fontMetrics()
         line = painter.fontMetrics().height()

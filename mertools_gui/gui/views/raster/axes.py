@@ -1,4 +1,4 @@
-"""Named axes along a picture's left and bottom edges."""
+"""This module draws named axes along a picture's left and bottom edges."""
 
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
@@ -11,6 +11,7 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
 def ruler_margins(metrics: QFontMetrics) -> QMarginsF:
+    """Return the margins that a picture must leave for its axes."""
     return QMarginsF(
         metrics.height() + metrics.horizontalAdvance("-888.8") + 8, 6, 8, 2 * metrics.height() + 8
     )
@@ -19,8 +20,10 @@ def ruler_margins(metrics: QFontMetrics) -> QMarginsF:
 def paint_rulers(
     painter: QPainter, view: Viewport, rulers: tuple[AxisScale, AxisScale], colour: QColor
 ) -> None:
+    """Paint the ticks and titles of the bottom and left axes around a picture."""
     bottom, side = rulers
-    screen, area = view.screen, view.visible
+    screen = view.screen
+    area = view.visible
     line = painter.fontMetrics().height()
     painter.save()
     painter.setClipping(False)
@@ -44,12 +47,14 @@ def paint_rulers(
 
 
 class Axes(Overlay):
+    """This overlay draws a picture's axes in the margins of its canvas."""
+
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self.rulers: tuple[AxisScale, AxisScale] | None = None
 
     def use(self, rulers: tuple[AxisScale, AxisScale] | None) -> None:
-        """Along the bottom, and up the side."""
+        """Set the bottom and left axes, or remove them with None."""
         self.rulers = rulers
         self._canvas.margins = ruler_margins(self._canvas.fontMetrics()) if rulers else QMarginsF()
 

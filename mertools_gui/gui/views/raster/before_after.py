@@ -1,4 +1,4 @@
-"""The slider that shows the data before calibration on its left, and after on its right."""
+"""This module holds the slider that shows the data before calibration on its left, and after on its right."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter
@@ -15,10 +15,13 @@ _KEYS = {Qt.Key.Key_BracketLeft: -0.05, Qt.Key.Key_BracketRight: 0.05}
 
 
 class BeforeAfterSlider(Overlay):
+    """This overlay draws a second picture to the left of a line that the user can drag."""
+
     def __init__(self, canvas: Canvas) -> None:
         self.names = "Before", "After"
         self.share = 0.5
-        self._canvas, self._layer = canvas, TileLayer(canvas)
+        self._canvas = canvas
+        self._layer = TileLayer(canvas)
         self._size: tuple[int, ...] = ()
         self._layer.changed.connect(canvas.update)
         canvas.moved.connect(self._follow)
@@ -36,7 +39,7 @@ class BeforeAfterSlider(Overlay):
         self._canvas.update()
 
     def _own(self, view: Viewport) -> Viewport:
-        """A step may have changed the size, so the earlier picture is scaled to cover the later."""
+        """Return the viewport that scales the earlier picture to cover the later, whose size may differ."""
         across = self._size[1] / self._canvas.bounds.width()
         down = self._size[0] / self._canvas.bounds.height()
         centre = QPointF((view.centre.x() + 0.5) * across - 0.5, (view.centre.y() + 0.5) * down - 0.5)
@@ -52,7 +55,8 @@ class BeforeAfterSlider(Overlay):
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if not self._size:
             return
-        x, screen = self._x(view), view.screen
+        x = self._x(view)
+        screen = view.screen
         self._canvas.paint_layer(
             painter, self._layer, QRectF(screen.topLeft(), QPointF(x, screen.bottom())), self._own(view)
         )
@@ -70,6 +74,8 @@ class BeforeAfterSlider(Overlay):
         self.share = min(max((point.x() - view.screen.left()) / view.screen.width(), 0.01), 0.99)
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
-        if step := _KEYS.get(event.key()) if self._size else None:  # type: ignore[call-overload]
-            self.drag(QPointF(self._x(view) + step * view.screen.width(), 0), view)
-        return bool(step)
+        step = _KEYS.get(event.key())  # type: ignore[call-overload]
+        if not (self._size and step):
+            return False
+        self.drag(QPointF(self._x(view) + step * view.screen.width(), 0), view)
+        return True

@@ -1,4 +1,4 @@
-"""The widget that shows a tiled image, pans and zooms it, and lets overlays draw and take the mouse."""
+"""This module holds the widget that pans and zooms a tiled image, under overlays that can take the mouse."""
 
 from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRectF, Qt, Signal, SignalInstance
 from PySide6.QtGui import (
@@ -30,7 +30,7 @@ _ARROWS = {
 
 
 class Overlay:
-    """Something drawn over the picture. The topmost that accepts a press gets the drag that follows."""
+    """An `Overlay` is drawn over the picture. The topmost that accepts a press gets the drag that follows."""
 
     is_control = False  # controls are left out of copies and exports
 
@@ -51,10 +51,13 @@ class Overlay:
 
 
 def arrow_step(event: QKeyEvent) -> tuple[int, int] | None:
+    """Return the (x, y) direction of an arrow key, or None for any other key."""
     return _ARROWS.get(event.key())  # type: ignore[call-overload]
 
 
 class Canvas(QWidget):
+    """A `Canvas` shows a tiled image with its overlays, and pans and zooms it."""
+
     moved = Signal()
     hovered = Signal(float, float)  # line and sample, inside the image
     clicked = Signal(float, float)
@@ -94,8 +97,9 @@ class Canvas(QWidget):
         return Viewport(screen, self._centre, self._x_scale, self._y_scale, self.devicePixelRatioF())
 
     def set_size(self, lines: int, samples: int) -> None:
-        """A new size keeps the same part of the picture in view."""
-        old, self.bounds = self.bounds, bounds_of(lines, samples)
+        """Set the size of the image, keeping the same part of it in view."""
+        old = self.bounds
+        self.bounds = bounds_of(lines, samples)
         if not self.is_fitted and not old.isEmpty() and old != self.bounds:
             across, down = samples / old.width(), lines / old.height()
             self._centre = QPointF(
@@ -117,6 +121,7 @@ class Canvas(QWidget):
         self.place(self._centre, scale, scale * (self.pixel_aspect or 1))
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        """Zoom by a factor about a screen point, by default the centre."""
         if self.bounds.isEmpty():
             return
         fitted = self._scales_for(self.bounds)[0]
@@ -130,6 +135,7 @@ class Canvas(QWidget):
         self.place(centre, self._x_scale, self._y_scale)
 
     def place(self, centre: QPointF, x_scale: float, y_scale: float) -> None:
+        """Centre the view on an image position, at scales in screen units per image pixel."""
         self._centre = centre
         self._x_scale = x_scale
         self._y_scale = y_scale
@@ -137,13 +143,15 @@ class Canvas(QWidget):
         self._settle()
 
     def _scales_for(self, area: QRectF) -> tuple[float, float]:
+        """Return the x and y scales at which an area of the image fits the screen."""
         screen = self.view.screen
         across = max(screen.width(), 1) / max(area.width(), 1e-3)
         down = max(screen.height(), 1) / max(area.height(), 1e-3)
         if self.pixel_aspect is None:
             return across, down
         scale = min(across, down / self.pixel_aspect)
-        x_scale, y_scale = scale, scale * self.pixel_aspect
+        x_scale = scale
+        y_scale = scale * self.pixel_aspect
         if self.bounds.width() > _SLIVER * self.bounds.height() * self.pixel_aspect:
             y_scale = max(y_scale, screen.height() / 8 / self.bounds.height())
         elif self.bounds.height() * self.pixel_aspect > _SLIVER * self.bounds.width():
@@ -151,11 +159,16 @@ class Canvas(QWidget):
         return x_scale, y_scale
 
     def _settle(self, is_redrawn: bool = True) -> None:
-        """A repaint holds up the threads that make the next picture, so none is asked for needlessly."""
+        """Fit or clamp the view, and ask for the tiles that it needs.
+
+        A repaint holds up the threads that make the next picture, so none is asked for needlessly.
+        """
         before = self.view
-        if bounds := None if self.bounds.isEmpty() else self.bounds:
+        if not self.bounds.isEmpty():
+            bounds = self.bounds
             if self.is_fitted:
-                self._centre, (self._x_scale, self._y_scale) = bounds.center(), self._scales_for(bounds)
+                self._centre = bounds.center()
+                self._x_scale, self._y_scale = self._scales_for(bounds)
             x = self._centre.x()
             y = self._centre.y()
             bounds = bounds | self.roam
@@ -181,7 +194,8 @@ class Canvas(QWidget):
         return super().event(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._backdrop, self._backdrop_subject = QImage(), None
+        self._backdrop = QImage()
+        self._backdrop_subject = None
         for layer in self.findChildren(TileLayer):
             if layer.rests_when_hidden:
                 layer.rest()
@@ -190,7 +204,9 @@ class Canvas(QWidget):
         view = self.view
         with QPainter(self) as painter:
             painter.drawImage(0, 0, self._backdrop_for(view))
-            for overlay in () if self.bounds.isEmpty() else self.overlays:
+            if self.bounds.isEmpty():
+                return
+            for overlay in self.overlays:
                 if not (overlay.is_control and self.hides_controls):
                     painter.save()
                     painter.setClipRect(view.screen)
@@ -199,10 +215,12 @@ class Canvas(QWidget):
                     painter.restore()
 
     def _backdrop_for(self, view: Viewport) -> QImage:
-        """The tiles, scaled only when they or the view have changed, and not for each move of an overlay."""
-        if (subject := (view, self.bounds, theme.colours())) != self._backdrop_subject:
+        """Return the tiles as one cached image, so that they are not scaled for each move of an overlay."""
+        subject = (view, self.bounds, theme.colours())
+        if subject != self._backdrop_subject:
             self._backdrop_subject = subject
-            if self._backdrop.size() != (size := self.size() * view.density):
+            size = self.size() * view.density
+            if self._backdrop.size() != size:
                 self._backdrop = QImage(size, QImage.Format.Format_RGB32)
             self._backdrop.setDevicePixelRatio(view.density)
             with QPainter(self._backdrop) as painter:
@@ -220,6 +238,7 @@ class Canvas(QWidget):
     def paint_layer(
         self, painter: QPainter, layer: TileLayer, within: QRectF, own: Viewport | None = None
     ) -> None:
+        """Paint a layer inside a rectangle of the screen, through the canvas's viewport unless given another."""
         view = self.view
         area = view.rect_to_screen(self.bounds & view.visible) & within
         painter.save()
@@ -235,7 +254,8 @@ class Canvas(QWidget):
             event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton)
             and not self.bounds.isEmpty()
         ):
-            view, point = self.view, event.position()
+            view = self.view
+            point = event.position()
             takers = reversed(self.overlays) if event.button() == Qt.MouseButton.LeftButton else ()
             self._holder = next((overlay for overlay in takers if overlay.press(point, view)), None)
             self._pressed_at = point
@@ -246,9 +266,8 @@ class Canvas(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = event.position()
         if self._pressed_at is not None:
-            self._has_dragged |= (
-                point - self._pressed_at
-            ).manhattanLength() >= QApplication.startDragDistance() / 2
+            distance = (point - self._pressed_at).manhattanLength()
+            self._has_dragged |= distance >= QApplication.startDragDistance() / 2
             if self._holder:
                 self._holder.drag(point, self.view)
                 self.update()
@@ -258,7 +277,8 @@ class Canvas(QWidget):
         self._report(point, self.hovered)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        holder, was_pressed = self._holder, self._pressed_at is not None
+        holder = self._holder
+        was_pressed = self._pressed_at is not None
         self._holder = self._pressed_at = None
         if holder:
             holder.release()
@@ -288,8 +308,10 @@ class Canvas(QWidget):
             super().keyPressEvent(event)
 
     def _report(self, point: QPointF, signal: SignalInstance) -> None:
+        """Emit the line and sample under a screen point, or `left` if it is outside the image."""
         view = self.view
-        place, inner = view.to_image(point), self.bounds.adjusted(1e-6, 1e-6, -1e-6, -1e-6)
+        place = view.to_image(point)
+        inner = self.bounds.adjusted(1e-6, 1e-6, -1e-6, -1e-6)
         if inner.contains(place) and view.screen.contains(point):
             signal.emit(place.y(), place.x())
         else:

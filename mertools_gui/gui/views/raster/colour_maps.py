@@ -1,4 +1,4 @@
-"""Perceptually uniform colour maps, from pyqtgraph's collection."""
+"""This module provides colour tables, mostly pyqtgraph's perceptually uniform ones."""
 
 from functools import cache
 
@@ -18,7 +18,7 @@ _SOURCES = {
 
 @cache
 def colour_table(name: ColourMap) -> Array:
-    """256 colours as 0xAARRGGBB. For the GUI thread only, since it may import pyqtgraph."""
+    """Return 256 colours as 0xAARRGGBB. Call it only on the GUI thread, since it may import pyqtgraph."""
     if name == ColourMap.TERRAIN:
         return TERRAIN_COLOURS
     if name not in _SOURCES:

@@ -1,10 +1,10 @@
-"""The controls of a picture's stretch."""
+"""This module holds the controls of a picture's stretch."""
 
 from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from mertools_gui.analysis.display.hillshade import is_elevation_model
 from mertools_gui.analysis.display.mapping import (
@@ -35,6 +35,8 @@ _COLOUR = "Colour"
 
 
 class DisplayBar(FlowBar):
+    """This bar chooses a picture's bands, limits, tone curve and colour map."""
+
     chosen = Signal(object)  # DisplaySettings
     limits_typed = Signal(float, float)
     band_chosen = Signal(int)
@@ -49,11 +51,9 @@ class DisplayBar(FlowBar):
         self.channels = [
             choice_box(f"Band shown as {colour}", (), self._choose, 9) for colour in ("red", "green", "blue")
         ]
-        pairs = [
-            widget
-            for letter, box in zip("RGB", self.channels, strict=True)
-            for widget in (plain_label(letter), box)
-        ]
+        pairs: list[QWidget] = []
+        for letter, box in zip("RGB", self.channels, strict=True):
+            pairs += [plain_label(letter), box]
         self._channel_row = widget_for_layout(row(*pairs, spacing=3))
         self.cut = choice_box("Limits", LimitRule, self._choose)
         self.curve = choice_box("Stretch", ToneCurve, self._choose)
@@ -68,7 +68,8 @@ class DisplayBar(FlowBar):
             "Saturated", self._choose, "Mark in red the pixels whose values are only lower limits", True
         )
         self.shaded = check_box("Relief", self._choose, "Shade the heights as if lit from the upper left")
-        self.low, self.high = (self._limit_edit(name) for name in ("Black point", "White point"))
+        self.low = self._limit_edit("Black point")
+        self.high = self._limit_edit("White point")
         self.from_view = button(
             "From view", self.visible_area_wanted.emit, "Set the limits from what is in view"
         )
@@ -107,9 +108,12 @@ class DisplayBar(FlowBar):
         return max(0, self.limits_of.currentIndex() - 1) if len(self._limits) == 3 else 0
 
     def show_settings(self, image: Image, settings: DisplaySettings, limits: Limits) -> None:
-        self._settings, self._limits = settings, limits
-        count, is_colour = image.shape[0], len(settings.bands) == 3
-        if offered := self._offers_bands and count > 1:
+        self._settings = settings
+        self._limits = limits
+        count = image.shape[0]
+        is_colour = len(settings.bands) == 3
+        offered = self._offers_bands and count > 1
+        if offered:
             names = list(image.band_names or (f"Band {band + 1}" for band in range(count)))
             refill(
                 self.band,
@@ -155,15 +159,14 @@ class DisplayBar(FlowBar):
         self.chosen.emit(replace(self._settings, bands=bands, cut=self._cut_for_other_values(), linked=None))
 
     def _cut_for_other_values(self) -> LimitRule:
+        """Return the limit rule to use once the values change, when manual limits no longer apply."""
         return LimitRule.AUTOMATIC if self._settings.cut == LimitRule.MANUAL else self._settings.cut
 
     def _choose(self) -> None:
         old = self._settings
-        bands = (
-            tuple(map(QComboBox.currentIndex, self.channels))
-            if self._channel_row.isVisibleTo(self)
-            else old.bands
-        )
+        bands = old.bands
+        if self._channel_row.isVisibleTo(self):
+            bands = tuple(map(QComboBox.currentIndex, self.channels))
         is_other = bands != old.bands or self.decorrelate.isChecked() != old.decorrelated
         cut = self._cut_for_other_values() if is_other else LimitRule(current_key(self.cut))
         self.chosen.emit(
@@ -181,7 +184,8 @@ class DisplayBar(FlowBar):
         )
 
     def _choose_limits_of(self) -> None:
-        if (linked := self.limits_of.currentIndex() == 0) != self._settings.linked:
+        linked = self.limits_of.currentIndex() == 0
+        if linked != self._settings.linked:
             limits = (self._limits[0],) * 3 if linked else self._limits
             self.chosen.emit(replace(self._settings, linked=linked, limits=limits))
         self._show_limits()

@@ -1,4 +1,4 @@
-"""Lines and words that can be read over any picture."""
+"""This module draws lines and text that can be read over any picture."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
@@ -7,11 +7,13 @@ _SHADE = QColor(0, 0, 0, 185)
 
 
 def stroke(painter: QPainter, path: QPainterPath, colour: str = "white", width: float = 1.5) -> None:
+    """Stroke a path in a colour, over a wider dark line."""
     painter.strokePath(path, QPen(_SHADE, width + 1.5))
     painter.strokePath(path, QPen(QColor(colour), width))
 
 
 def polyline(*points: QPointF, is_closed: bool = False) -> QPainterPath:
+    """Return the path that joins some points."""
     path = QPainterPath()
     path.addPolygon(QPolygonF(points))
     if is_closed:
@@ -20,6 +22,7 @@ def polyline(*points: QPointF, is_closed: bool = False) -> QPainterPath:
 
 
 def outline(rect: QRectF) -> QPainterPath:
+    """Return the path around a rectangle."""
     path = QPainterPath()
     path.addRect(rect)
     return path
@@ -28,7 +31,10 @@ def outline(rect: QRectF) -> QPainterPath:
 def caption(
     painter: QPainter, at: QPointF, text: str, colour: str = "white", across: float = 0.0, down: float = 0.0
 ) -> QRectF:
-    """`across` and `down` say which part of the words lies at the point: 0 their start, 1 their end."""
+    """Draw text on a dark box, and return the box.
+
+    `across` and `down` say which part of the box lies at the point: 0 is its start and 1 its end.
+    """
     metrics = painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
     box.moveTopLeft(at - QPointF(across * box.width(), down * box.height()))

@@ -1,4 +1,4 @@
-"""The histogram under a picture, with limits to drag and the colour scale between them."""
+"""This module draws the histogram under a picture, with limits to drag and the colour scale between them."""
 
 from typing import Any
 
@@ -20,10 +20,14 @@ _HELP = (
     "A pixel that lacks one of its colours is a bluish grey."
 )
 _BAND_COLOURS = ("#e5484d", "#30a46c", "#3e8bff")
-_MARGIN, _SCALE_HEIGHT, _GRIP = 12, 7, 8
+_MARGIN = 12
+_SCALE_HEIGHT = 7
+_GRIP = 8
 
 
 class Histogram(QWidget):
+    """This widget shows the distribution of a picture's values, and lets the user drag its limits."""
+
     dragged = Signal(float, float)
 
     def __init__(self) -> None:
@@ -46,10 +50,12 @@ class Histogram(QWidget):
         return self._distribution.text if self._distribution else ""
 
     def show_display(self, display: DisplayMapping | None, distribution: Distribution | None = None) -> None:
-        self._display, self._distribution = display, distribution or self._distribution
+        self._display = display
+        self._distribution = distribution or self._distribution
         self.update()
 
     def x_of(self, value: Any) -> Any:
+        """Return the x position in the widget of a value or an array of values."""
         low, high = self._distribution.span if self._distribution else (0.0, 1.0)
         return _MARGIN + np.clip((value - low) / (high - low), 0, 1) * (self.width() - 2 * _MARGIN)
 
@@ -58,14 +64,12 @@ class Histogram(QWidget):
         return low + (x - _MARGIN) / (self.width() - 2 * _MARGIN) * (high - low)
 
     def _limits(self) -> tuple[float, float]:
-        return (
-            self._display.limits[min(self.band, len(self._display.limits) - 1)]
-            if self._display
-            else (0.0, 1.0)
-        )
+        if not self._display:
+            return 0.0, 1.0
+        return self._display.limits[min(self.band, len(self._display.limits) - 1)]
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Qt repaints it whenever the widgets either side of it change, so its picture is kept."""
+        """Paint from a cached pixmap, since Qt repaints this whenever the widgets beside it change."""
         subject = (
             self._display,
             self._distribution,
@@ -76,7 +80,8 @@ class Histogram(QWidget):
             theme.colours(),
         )
         if subject != self._drawn_subject:
-            self._drawn_subject, self._drawn = subject, QPixmap(self.size() * self.devicePixelRatioF())
+            self._drawn_subject = subject
+            self._drawn = QPixmap(self.size() * self.devicePixelRatioF())
             self._drawn.setDevicePixelRatio(self.devicePixelRatioF())
             self._draw()
         with QPainter(self) as painter:
@@ -123,9 +128,10 @@ class Histogram(QWidget):
         band = min(self.band, len(display.limits) - 1)
         values = self._value_at(np.linspace(plot.left(), plot.right(), 256))
         levels = Stretch(*self._limits(), display.settings.curve, display.statistics[band]).apply(values)
-        scale = (
-            display.colours[levels] if len(display.limits) == 1 else levels * np.uint32(0x010101) | 0xFF000000
-        )
+        if len(display.limits) == 1:
+            scale = display.colours[levels]
+        else:
+            scale = levels * np.uint32(0x010101) | 0xFF000000
         painter.drawImage(
             QRectF(plot.left(), plot.bottom(), plot.width(), _SCALE_HEIGHT),
             QImage(scale.data, 256, 1, QImage.Format.Format_RGB32),
@@ -152,11 +158,13 @@ class Histogram(QWidget):
             elide(distribution.text, metrics, room) if room > 90 else "",
         )
         for tick in round_ticks(*distribution.span, max(3, self.width() // 110)):
-            width = metrics.horizontalAdvance(text := f"{tick:.6g}")
+            text = f"{tick:.6g}"
+            width = metrics.horizontalAdvance(text)
             x = min(max(self.x_of(tick) - width / 2, 0), self.width() - width)
             painter.drawText(QPointF(x, self.height() - metrics.descent() - 1), text)
 
     def _limits_near(self, x: float) -> list[int]:
+        """Return the limits that a press at x would drag: 0 is the low one and 1 the high one."""
         low, high = (self.x_of(limit) for limit in self._limits())
         if low + _GRIP < x < high - _GRIP:
             return [0, 1]
@@ -170,20 +178,18 @@ class Histogram(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
         if not self._held:
-            self.setCursor(
-                Qt.CursorShape.OpenHandCursor
-                if len(self._limits_near(x)) == 2
-                else Qt.CursorShape.SizeHorCursor
-            )
+            moves_both = len(self._limits_near(x)) == 2
+            self.setCursor(Qt.CursorShape.OpenHandCursor if moves_both else Qt.CursorShape.SizeHorCursor)
             return
-        value, (start, low, high) = self._value_at(x), self._grab
+        value = self._value_at(x)
+        start, low, high = self._grab
         least = (self._value_at(1) - self._value_at(0)) / 2
         if len(self._held) == 2:
             self.dragged.emit(low + value - start, high + value - start)
+        elif self._held == [0]:
+            self.dragged.emit(min(value, high - least), high)
         else:
-            self.dragged.emit(
-                *((min(value, high - least), high) if self._held == [0] else (low, max(value, low + least)))
-            )
+            self.dragged.emit(low, max(value, low + least))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._held = []

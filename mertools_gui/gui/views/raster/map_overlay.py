@@ -1,4 +1,4 @@
-"""What is drawn over a map: a scale bar, north and sun arrows, and a graticule."""
+"""This module draws a scale bar, north and sun arrows, and a graticule over a map."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
@@ -12,10 +12,14 @@ from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.values import Array
 
-_BAR, _ARROW, _MARGIN = 140, 26, 14
+_BAR = 140
+_ARROW = 26
+_MARGIN = 14
 
 
 class MapOverlay(Overlay):
+    """This overlay shows the scale, orientation and graticule of a map-projected image."""
+
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self.geometry: MapGeometry | None = None
@@ -23,7 +27,9 @@ class MapOverlay(Overlay):
         self._preparing = LatestJob(canvas)
 
     def use(self, geometry: MapGeometry | None) -> None:
-        """The projection library takes a while to load, so it is first tried in the background."""
+        """Set the map's geometry. It is first tried in the background, as the projection library loads
+        slowly.
+        """
         self._preparing.cancel()
         if geometry is not self.geometry:
             self._adopt(None)
@@ -62,7 +68,8 @@ class MapOverlay(Overlay):
         power = 10 ** np.floor(np.log10(_BAR * metres))
         length = max(power * factor for factor in (1, 2, 5) if power * factor <= _BAR * metres * 1.001)
         left = view.screen.bottomLeft() + QPointF(_MARGIN, -_MARGIN)
-        right, up = left + QPointF(length / metres, 0), QPointF(0, -6)
+        right = left + QPointF(length / metres, 0)
+        up = QPointF(0, -6)
         stroke(painter, polyline(left + up, left, right, right + up), width=2)
         caption(painter, (left + right) / 2 + up, format_length(length), across=0.5, down=1)
 
@@ -94,12 +101,13 @@ class MapOverlay(Overlay):
 def _paint_line(
     painter: QPainter, view: Viewport, screen: QRectF, pixels: tuple[Array, Array], text: str
 ) -> None:
+    """Paint one line of the graticule through 1-based (lines, samples), and label it."""
     points = [view.to_screen(sample - 1, line - 1) for line, sample in zip(*pixels, strict=True)]
     painter.strokePath(polyline(*points), QPen(QColor(255, 255, 255, 170), 1))
     half = painter.fontMetrics().horizontalAdvance(text) / 2 + 6
-    if start := next(
-        (point for point in points if screen.adjusted(half, 12, -half, -12).contains(point)), None
-    ):
+    inner = screen.adjusted(half, 12, -half, -12)
+    start = next(filter(inner.contains, points), None)
+    if start:
         caption(painter, start, text, across=0.5, down=0.5)
 
 

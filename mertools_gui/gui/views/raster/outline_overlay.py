@@ -1,4 +1,4 @@
-"""Plain marks on a picture: named outlines, and a spot that was gone to."""
+"""This module draws named outlines on a picture, and a ring at the position that the user went to."""
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPainterPath
@@ -11,10 +11,13 @@ from mertools_gui.model.capabilities import Outline
 
 
 def area_of(part: Outline) -> QRectF:
+    """Return the rectangle that an outline covers, in image positions."""
     return QRectF(part.sample - 0.5, part.line - 0.5, part.width, part.height)
 
 
 class OutlineOverlay(Overlay):
+    """This overlay draws the named parts of a sensor, and a ring around one position."""
+
     def __init__(self) -> None:
         self.outlines: list[Outline] = []
         self.spot: QPointF | None = None
@@ -22,9 +25,11 @@ class OutlineOverlay(Overlay):
     def paint(self, painter: QPainter, view: Viewport) -> None:
         names = list(dict.fromkeys(part.name for part in self.outlines))
         for part in self.outlines:
-            rank, rect = names.index(part.name), view.rect_to_screen(area_of(part))
+            rank = names.index(part.name)
+            rect = view.rect_to_screen(area_of(part))
             colour = theme.DARK.series[rank]
-            if (seen := rect & view.screen.adjusted(-4, -4, 4, 4)).isEmpty():
+            seen = rect & view.screen.adjusted(-4, -4, 4, 4)
+            if seen.isEmpty():
                 continue
             if rank:
                 tint = QColor(colour)
@@ -33,7 +38,12 @@ class OutlineOverlay(Overlay):
             stroke(painter, outline(seen), colour, 1)
             # The first is the whole sensor, named in its middle; narrow strips are named at their inner side.
             is_right = rect.center().x() > view.screen.center().x()
-            x = seen.center().x() if not rank else seen.left() - 4 if is_right else seen.right() + 4
+            if not rank:
+                x = seen.center().x()
+            elif is_right:
+                x = seen.left() - 4
+            else:
+                x = seen.right() + 4
             caption(
                 painter,
                 QPointF(x, seen.top() + 8 + 24 * rank),

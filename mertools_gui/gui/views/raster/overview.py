@@ -1,4 +1,4 @@
-"""The small whole picture in the corner, with a frame to drag."""
+"""This module draws the thumbnail of the whole picture in the corner of a canvas."""
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter
@@ -8,17 +8,21 @@ from mertools_gui.gui.views.raster.drawing import outline, stroke
 from mertools_gui.gui.views.raster.viewport import Viewport
 from mertools_gui.gui.widgets import theme
 
-_SIDE, _MARGIN, _LEAST_FRAME = 150, 10, 5
+_SIDE = 150
+_MARGIN = 10
+_LEAST_FRAME = 5
 
 
 class Overview(Overlay):
+    """This overlay shows the whole picture in small, with a frame that drags the view."""
+
     is_control = True
 
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
 
     def box(self, view: Viewport) -> QRectF | None:
-        """Where it is on the screen; None while nearly all of the image is in view anyway."""
+        """Return the overview's place on the screen, or None while most of the image is in view."""
         bounds = self._canvas.bounds
         seen = view.visible & bounds
         if (
@@ -38,7 +42,8 @@ class Overview(Overlay):
         return Viewport(box, bounds.center(), box.width() / bounds.width(), box.height() / bounds.height())
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
-        if (box := self.box(view)) and (tile := self._canvas.layer.whole_picture):
+        box = self.box(view)
+        if box and (tile := self._canvas.layer.whole_picture):
             painter.fillRect(box, QColor(theme.colours().missing))
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(box, tile.picture)
@@ -51,7 +56,8 @@ class Overview(Overlay):
 
     def press(self, point: QPointF, view: Viewport) -> bool:
         box = self.box(view)
-        if is_inside := box is not None and box.contains(point):
+        is_inside = box is not None and box.contains(point)
+        if is_inside:
             self.drag(point, view)
         return is_inside
 

@@ -1,4 +1,4 @@
-"""A picture with its histogram and the controls of its stretch."""
+"""This module joins a picture with its histogram and the controls of its stretch."""
 
 from dataclasses import replace
 from typing import Any
@@ -35,6 +35,8 @@ _VISIBLE_SAMPLE = 2**19
 
 
 class RasterPane(QWidget):
+    """A `RasterPane` shows one image, and computes its display limits in the background."""
+
     failed = Signal(str)
     adopted = Signal()  # the canvas has a new image, or other bands of it
 
@@ -64,7 +66,7 @@ class RasterPane(QWidget):
         self.setLayout(column(self.canvas, self.histogram, self.bar, grow=self.canvas))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """In a low pane the histogram keeps only its title and its scale of colours."""
+        """Shrink the histogram in a low pane, where it keeps only its title and its scale of colours."""
         is_low = self.height() < _LEAST_FOR_HISTOGRAM
         self.histogram.setFixedHeight(self._histogram_height - (22 if is_low else 0))
 
@@ -73,14 +75,14 @@ class RasterPane(QWidget):
         return not self._measuring.is_busy and self.canvas.layer.is_complete
 
     def present(self, image: Image, title: str = "", keep_limits: bool = False) -> None:
-        """`keep_limits` holds the stretch steady, as from one frame of a video to the next."""
-        old, self.image = self.image, image
+        """Show an image. `keep_limits` holds the stretch steady, as from one frame of a video to the next."""
+        old = self.image
+        self.image = image
         value_info = image.value_info
-        stored = (
-            "Stored value (DN)"
-            if value_info.is_scaled
-            else axis_title(value_info.quantity or "Stored value", value_info.unit)
-        )
+        if value_info.is_scaled:
+            stored = "Stored value (DN)"
+        else:
+            stored = axis_title(value_info.quantity or "Stored value", value_info.unit)
         self.histogram.title = title or stored
         if old and (old.shape[0] == 1) != (image.shape[0] == 1):
             self.settings = replace(self.settings, linked=None)
@@ -90,7 +92,7 @@ class RasterPane(QWidget):
             self._measure()
 
     def present_before(self, image: Image | None, limits_of: Image | None = None) -> None:
-        """What the split slider shows on its left, by default with its own limits. None removes it."""
+        """Show an image left of the split slider, by default with its own limits. None removes it."""
         if image is None:
             self._measuring_before.cancel()
             self.split.show(None)
@@ -117,7 +119,7 @@ class RasterPane(QWidget):
         self.histogram.show_display(None)
 
     def forget_limits(self) -> None:
-        """Typed or dragged limits mean nothing once the values are of another kind."""
+        """Drop typed or dragged limits, which mean nothing once the values are of another kind."""
         if self.settings.cut == LimitRule.MANUAL:
             self.settings = replace(self.settings, cut=LimitRule.AUTOMATIC)
 
@@ -136,8 +138,9 @@ class RasterPane(QWidget):
             self._adopt((self._shown_image, replace(old, settings=self.settings, limits=limits), None))
 
     def visible_window(self, most_pixels: float = float("inf")) -> tuple[Window, int] | None:
-        """What is in view, on the finest level at which it has no more than so many pixels."""
-        area, level = self.canvas.view.visible, 0
+        """Return the window in view and its level, the finest at which it has at most `most_pixels`."""
+        area = self.canvas.view.visible
+        level = 0
         region = Region("", Shape.RECTANGLE, ((area.top(), area.left()), (area.bottom(), area.right())))
         while self.image and (window := region.window(self.image, level)):
             if window.height * window.width <= most_pixels:
@@ -161,9 +164,11 @@ class RasterPane(QWidget):
         self._measure(self.visible_window(_VISIBLE_SAMPLE))
 
     def _measure(self, area: tuple[Window, int] | None = None) -> None:
+        """Compute the display and histogram in the background, from one window and level if given."""
         if (image := self.image) is None:
             return
-        settings, colours = self.settings, colour_table(self.settings.colour_map)
+        settings = self.settings
+        colours = colour_table(self.settings.colour_map)
 
         def work() -> tuple[Image, DisplayMapping, Distribution]:
             display = choose_display(image, settings, colours, area=area)
@@ -174,7 +179,8 @@ class RasterPane(QWidget):
             return image, display, Distribution.of(display)
 
         def adopt(made: tuple[Image, DisplayMapping, Distribution]) -> None:
-            self.settings = made[1].settings if area else self.settings
+            if area:
+                self.settings = made[1].settings
             self._adopt(made)
 
         self._counting.cancel()
@@ -187,7 +193,8 @@ class RasterPane(QWidget):
     def _adopt(self, made: tuple[Image, DisplayMapping, Distribution | None]) -> None:
         image, display, distribution = made
         is_new = image is not self._shown_image or distribution is not None
-        self._shown_image, self.display = image, display
+        self._shown_image = image
+        self.display = display
         self.canvas.layer.show(image, display)
         self.canvas.set_size(*image.shape[1:])
         self.histogram.show_display(display, distribution)
@@ -199,6 +206,7 @@ class RasterPane(QWidget):
             self.adopted.emit()
 
     def _count_all(self) -> None:
+        """Recompute the histogram from the full sample of pixels, keeping the limits."""
         if (image := self._shown_image) is None or (shown := self.display) is None:
             return
 

@@ -1,4 +1,4 @@
-"""Drawing regions on a picture, and moving them and their corners, by mouse or by keyboard."""
+"""This module lets the user draw and move regions on a picture, by mouse or by keyboard."""
 
 from collections.abc import Callable
 from copy import copy
@@ -24,12 +24,15 @@ _PLACED = {
 
 
 class RegionEditor(Overlay):
+    """This overlay draws the regions, and edits them and their corners."""
+
     def __init__(self, changed: Callable[[], None], tool_ended: Callable[[], None]) -> None:
         self.regions: list[Region] = []
         self.selected: int | None = None
         self.is_shown = True
         self.is_mid_drag = False  # the latest change goes on from the one before
-        self._changed, self._tool_ended = changed, tool_ended
+        self._changed = changed
+        self._tool_ended = tool_ended
         self._shape: Shape | None = None
         self._taker: Callable[[Region], None] | None = None
         self._draft: Region | None = None
@@ -37,7 +40,7 @@ class RegionEditor(Overlay):
         self._grabbed = (0.0, 0.0)
 
     def start(self, shape: Shape | None, taker: Callable[[Region], None] | None = None) -> None:
-        """The next drag draws this shape. A `taker` gets it, instead of its being kept."""
+        """Make the next drag draw this shape. If a callback is given, it gets the region, which is not kept."""
         self._shape = shape
         self._taker = taker
         self._draft = None
@@ -54,17 +57,18 @@ class RegionEditor(Overlay):
             self._changed()
 
     def still(self) -> "RegionEditor":
-        """A copy with nothing chosen, to be drawn elsewhere."""
+        """Return a copy with nothing selected, to be drawn in a figure."""
         other = copy(self)
         other.regions = list(self.regions)
         other.selected = other._draft = None
         return other
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
-        for index, region in enumerate(
-            [*self.regions, *filter(None, [self._draft])] if self.is_shown else ()
-        ):
-            colour, points = region.colour, _on_screen(region, view).values()
+        if not self.is_shown:
+            return
+        for index, region in enumerate([*self.regions, *filter(None, [self._draft])]):
+            colour = region.colour
+            points = _on_screen(region, view).values()
             stroke(painter, _path(region, view, is_open=region is self._draft), colour, 2)
             if index == self.selected or region is self._draft:
                 for point in points:
@@ -75,24 +79,31 @@ class RegionEditor(Overlay):
     def press(self, point: QPointF, view: Viewport) -> bool:
         place = self._grabbed = _place(point, view)
         if self._shape:
-            earlier = (
-                self._draft.points if self._draft else ((place,) if self._shape != Shape.POLYGON else ())
-            )
+            if self._draft:
+                earlier = self._draft.points
+            elif self._shape == Shape.POLYGON:
+                earlier = ()
+            else:
+                earlier = (place,)
             self._draft = Region("", self._shape, (*earlier, place))
             return True
-        for index, region in reversed(list(enumerate(self.regions if self.is_shown else ()))):
+        if not self.is_shown:
+            return False
+        for index, region in reversed(list(enumerate(self.regions))):
             corners = _on_screen(region, view).items()
             near = [at for at, corner in corners if (point - corner).manhattanLength() <= 1.5 * _GRIP]
             stroker = QPainterPathStroker()
             stroker.setWidth(2 * _GRIP)
             if near or stroker.createStroke(_path(region, view)).contains(point):
-                self.selected, self._corner = index, near[0] if near else None
+                self.selected = index
+                self._corner = near[0] if near else None
                 self._changed()
                 return True
         return False
 
     def drag(self, point: QPointF, view: Viewport) -> None:
-        place, grabbed = _place(point, view), self._grabbed
+        place = _place(point, view)
+        grabbed = self._grabbed
         if self._draft:
             self._draft = replace(self._draft, points=(*self._draft.points[:-1], place))
         elif self.selected is not None:
@@ -101,21 +112,25 @@ class RegionEditor(Overlay):
             self.is_mid_drag = True
 
     def release(self) -> None:
-        was_dragged, self.is_mid_drag = self.is_mid_drag, False
+        was_dragged = self.is_mid_drag
+        self.is_mid_drag = False
         if was_dragged:
             self._changed()  # a drag may have been measured on a sample
         if self._draft and self._shape != Shape.POLYGON:
             self._finish()
 
     def double_click(self) -> bool:
-        if was_drawing := self._draft is not None:
+        was_drawing = self._draft is not None
+        if was_drawing:
             self._finish()
         return was_drawing
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
-        key, modifiers = event.key(), event.modifiers()
+        key = event.key()
+        modifiers = event.modifiers()
         if self._shape and key in (*_ENTER, Qt.Key.Key_Escape):
-            area, centre = view.visible, view.centre
+            area = view.visible
+            centre = view.centre
             shares = _PLACED.get(self._shape, ((-0.1, -0.1), (0.1, 0.1)))
             placed = tuple(
                 (centre.y() + down * area.height(), centre.x() + across * area.width())
@@ -137,6 +152,7 @@ class RegionEditor(Overlay):
         return True
 
     def _shift(self, down: float, across: float, corner: int | None) -> None:
+        """Move one corner of the selected region, or all of it if `corner` is None, by lines and samples."""
         if self.selected is not None:
             region = self.regions[self.selected]
             points = tuple(
@@ -147,7 +163,8 @@ class RegionEditor(Overlay):
             self._changed()
 
     def _finish(self) -> None:
-        draft, taker = self._draft, self._taker
+        draft = self._draft
+        taker = self._taker
         self.start(None)
         self._tool_ended()
         if draft is None or len(set(draft.points)) < (3 if draft.shape == Shape.POLYGON else 2):
@@ -161,6 +178,7 @@ class RegionEditor(Overlay):
 
 
 def _place(point: QPointF, view: Viewport) -> tuple[float, float]:
+    """Return the 0-based line and sample under a screen point."""
     place = view.to_image(point)
     return place.y(), place.x()
 
@@ -176,6 +194,7 @@ def _path(region: Region, view: Viewport, is_open: bool = False) -> QPainterPath
     points = _on_screen(region, view).values()
     if region.shape not in (Shape.RECTANGLE, Shape.ELLIPSE):
         return polyline(*points, is_closed=region.shape == Shape.POLYGON and not is_open)
-    box, path = QRectF(*points).normalized(), QPainterPath()
+    box = QRectF(*points).normalized()
+    path = QPainterPath()
     path.addEllipse(box)
     return path if region.shape == Shape.ELLIPSE else outline(box)

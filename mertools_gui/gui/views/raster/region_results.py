@@ -1,4 +1,4 @@
-"""What the regions measure: their figures, and a histogram or a profile of the chosen one."""
+"""This module shows the regions' statistics, and a histogram or a profile of the selected one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,6 +36,8 @@ _COLOUR_NAMES = ("Cyan", "Magenta", "Green", "Blue", "White", "Violet", "Teal", 
 
 @dataclass(frozen=True, eq=False)
 class RegionStatistics:
+    """A `RegionStatistics` holds one region's table rows, and the curves and axis titles of its plot."""
+
     region: Region
     rows: list[list[str]]
     curves: list[Curve]
@@ -48,11 +50,13 @@ def region_statistics(
     region: Region,
     geometry: PixelGeometry | None = None,
 ) -> RegionStatistics:
-    """Runs in the background."""
-    measured, value_info = measure_region(image, region, bands), image.value_info
+    """Measure a region in some 0-based bands. This runs in the background."""
+    measured = measure_region(image, region, bands)
+    value_info = image.value_info
     title = axis_title(value_info.quantity or "Value", value_info.unit)
     remarks = [title, f"on every {2**measured.level}th pixel each way" if measured.level else ""]
-    distances, along = measured.distances, "Distance (pixels)"
+    distances = measured.distances
+    along = "Distance (pixels)"
     if distances is not None:
         ends = [(line + 1, sample + 1) for line, sample in region.points]
         pixels = dist(ends[0], ends[1])
@@ -64,17 +68,20 @@ def region_statistics(
             length = length_between(geometry.view_geometry, *region.points[:2])
         remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
         if metres is not None:
-            distances, along = distances * metres / pixels, "Distance (m)"
-    rows, curves = [], []
+            distances = distances * metres / pixels
+            along = "Distance (m)"
+    rows = []
+    curves = []
     for index, band in enumerate(bands):
         statistics = measured.statistics(index)
-        name = "" if len(bands) == 1 else image.band_names[band] if image.band_names else f"Band {band + 1}"
-        figures = (
-            [f"{value:.6g}" for value in (*statistics.moments(), *statistics.ordered[[0, -1]])]
-            if statistics.count
-            else [""] * 4
-        )
-        left_out = f"{count:,} saturated left out" if (count := measured.saturated_in(index)) else ""
+        name = ""
+        if len(bands) != 1:
+            name = image.band_names[band] if image.band_names else f"Band {band + 1}"
+        figures = [""] * 4
+        if statistics.count:
+            figures = [f"{value:.6g}" for value in (*statistics.moments(), *statistics.ordered[[0, -1]])]
+        saturated = measured.saturated_in(index)
+        left_out = f"{saturated:,} saturated left out" if saturated else ""
         remark = "; ".join(filter(None, [*remarks, left_out]))
         rows.append([f"{region.name} {name}", f"{statistics.count:,}", *figures, remark])
         colour: int | str = RGB_SERIES[index] if len(bands) == 3 else region.colour
@@ -96,15 +103,18 @@ def _swatch(colour: str) -> QIcon:
 
 
 class RegionResults(QWidget):
+    """This panel lists the regions' statistics, and plots the selected region."""
+
     chosen = Signal(int)
     edited = Signal(dict)  # the chosen region's new name or colour
     removal_wanted = Signal()
     export_wanted = Signal()
 
     def __init__(self, holds_plot: bool = True) -> None:
-        """Without `holds_plot`, the owner finds the plot a place of its own."""
+        """Build the panel. Without `holds_plot`, the owner must place the plot itself."""
         super().__init__()
-        self.table, self.plot = FactTable("Regions"), PlotWidget("Region's histogram or profile")
+        self.table = FactTable("Regions")
+        self.plot = PlotWidget("Region's histogram or profile")
         self.name = with_properties(
             QLineEdit(),
             accessibleName="Region's name",
@@ -113,7 +123,8 @@ class RegionResults(QWidget):
         )
         self.name.editingFinished.connect(self._rename)
         self.colour = button("Region's colour", help_="The chosen region's colour")
-        self.colour.setMenu(menu := QMenu(self.colour))
+        menu = QMenu(self.colour)
+        self.colour.setMenu(menu)
         self.colour.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         for colour, name in zip(REGION_COLOURS, _COLOUR_NAMES, strict=True):
             menu.addAction(_swatch(colour), name, partial(self.edited.emit, {"colour": colour}))
@@ -147,7 +158,7 @@ class RegionResults(QWidget):
         show_dialog(dialog)
 
     def figure_content(self) -> PlotContent:
-        """The plot, with the name of its region in the legend."""
+        """Return the plot, with the name of its region in the legend."""
         shown = next((each for each in self._figures if each.curves == self.plot.curves), None)
         name = shown.region.name if shown else ""
         return self.plot.figure_content(
@@ -175,8 +186,8 @@ class RegionResults(QWidget):
             self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
             if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:
                 self.table.selectRow(self._owners.index(selected))
-        shown = (
-            figures[selected if selected is not None and selected < len(figures) else -1] if figures else None
-        )
+        shown = None
+        if figures:
+            shown = figures[selected if selected is not None and selected < len(figures) else -1]
         self.plot.set_axes(*(shown.titles if shown else ("Value", "Pixels")))
         self.plot.set_curves(shown.curves if shown else [])

@@ -1,4 +1,4 @@
-"""Drawing an image of any size from tiles that are read and coloured in the background."""
+"""This module draws an image of any size from tiles that are read and coloured in the background."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -20,15 +20,19 @@ from mertools_gui.gui.work.scheduler import Job, scheduler
 from mertools_gui.model.image import Image, MappedImage, Pixels, Window
 
 SIZE = 512
-_CACHE_BYTES, _VALUE_BYTES = 64 * 2**20, 160 * 2**20
+_CACHE_BYTES = 64 * 2**20
+_VALUE_BYTES = 160 * 2**20
 # A level is used until its pixels are about a quarter larger than the screen's.
 _LEVEL_BIAS = 0.3
 _LARGE_IMAGE = 2**23
 _PATIENCE_MS = 120
-_OPAQUE, _WITH_GAPS = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
+_OPAQUE = QImage.Format.Format_RGB32
+_WITH_GAPS = QImage.Format.Format_ARGB32_Premultiplied
 
 
 class TileKey(NamedTuple):
+    """A `TileKey` names a tile by its level of reduction, and its 0-based row and column on that level."""
+
     level: int
     row: int
     column: int
@@ -39,7 +43,7 @@ class TileKey(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Painting:
-    """One image in one display. The values in view are kept, for the next display to reuse."""
+    """A `_Painting` is one image in one display. The values in view are kept for the next display to reuse."""
 
     image: Image
     display: DisplayMapping
@@ -52,8 +56,9 @@ class _Painting:
         return Window(top, left, min(SIZE, lines - top), min(SIZE, samples - left))
 
     def area(self, key: TileKey) -> Edges:
-        """A reduced pixel is centred on the first full-resolution pixel that it stands for."""
-        window, step = self.window(key), 1 << key.level
+        """Return a tile's edges. A reduced pixel is centred on the first full pixel that it stands for."""
+        window = self.window(key)
+        step = 1 << key.level
         left, top = (window.sample - 0.5) * step, (window.line - 0.5) * step
         return left, top, left + window.width * step, top + window.height * step
 
@@ -83,7 +88,10 @@ def _origin(image: Image) -> Image:
 
 
 class TileLayer(QObject):
-    """Never blanks: where a tile is not ready, what was last drawn or a coarser tile stands in."""
+    """A `TileLayer` reads, caches and paints the tiles of one image.
+
+    It never goes blank: where a tile is not ready, what was last drawn or a coarser tile stands in.
+    """
 
     changed = Signal()
     completed = Signal()  # all that is in view is ready
@@ -116,7 +124,7 @@ class TileLayer(QObject):
 
     @property
     def whole_picture(self) -> Tile | None:
-        """The coarsest tile, which holds the whole image."""
+        """Return the coarsest tile, which holds the whole image."""
         base = self._base()
         return base and (self._tiles.get(base) or self._last_drawn.get(base))
 
@@ -165,14 +173,14 @@ class TileLayer(QObject):
         return all(self._tiles.get(key) for key in keys)
 
     def _base(self) -> TileKey | None:
-        return (
-            TileKey(max(0, ceil(log2(max(self._painting.image.shape[1:]) / SIZE))), 0, 0)
-            if self._painting
-            else None
-        )
+        """Return the key of the one tile that covers the whole image."""
+        if not self._painting:
+            return None
+        level = max(0, ceil(log2(max(self._painting.image.shape[1:]) / SIZE)))
+        return TileKey(level, 0, 0)
 
     def _keys(self, level: int, area: QRectF) -> list[TileKey]:
-        """The tiles under an area, from its centre outwards."""
+        """Return the keys of the tiles under an area, from its centre outwards."""
         if self._painting is None:
             return []
         lines, samples = self._painting.image.level_shape(level)
@@ -193,23 +201,28 @@ class TileLayer(QObject):
         )
 
     def _plan(self) -> None:
+        """Decide which tiles are wanted and in what order, and cancel the reading of all others."""
         self._visible = self._wanted = []
         if self._painting and self._viewport and (base := self._base()):
-            view, (_, lines, samples) = self._viewport, self._painting.image.shape
-            is_large, area = lines * samples > _LARGE_IMAGE, view.visible
+            view = self._viewport
+            _, lines, samples = self._painting.image.shape
+            is_large = lines * samples > _LARGE_IMAGE
+            area = view.visible
             scale = (min if is_large else max)(view.x_scale, view.y_scale) * view.density
             level = min(max(0, floor(log2(1 / scale) + _LEVEL_BIAS)), base.level)
             self._visible = self._keys(level, area)
             self._priority = Priority.MAP_TILES if is_large else Priority.FRAME_TILES
             # The whole picture serves the overview, which appears only when part of it is out of sight.
             is_all_seen = area.contains(QRectF(0, 0, samples - 1, lines - 1))
-            self._wanted = list(dict.fromkeys(self._visible + ([base] if not is_all_seen else [])))
+            self._wanted = list(self._visible)
+            if not is_all_seen and base not in self._wanted:
+                self._wanted.append(base)
             if is_large:
                 margin = SIZE << level
                 around = self._keys(level, area.adjusted(-margin, -margin, margin, margin))
-                coarse = (
-                    [] if self._patience.isActive() else [base, *self._keys(min(level + 2, base.level), area)]
-                )
+                coarse = []
+                if not self._patience.isActive():
+                    coarse = [base, *self._keys(min(level + 2, base.level), area)]
                 self._wanted = list(dict.fromkeys([*coarse, *self._wanted, *around]))
             # Room is kept for all that is wanted, or tiles would evict each other for ever.
             self._tiles.capacity = max(_CACHE_BYTES, 4 * SIZE**2 * (len(self._wanted) + 2))
@@ -220,13 +233,13 @@ class TileLayer(QObject):
         self._request()
 
     def _request(self) -> None:
+        """Start reading wanted tiles, at most two for each core at a time."""
         missing = [key for key in self._wanted if not self._tiles.get(key) and key not in self._reading]
-        for key in (
-            missing[: max(0, 2 * CORES - len(self._reading))]
-            if self._painting and not self._has_failed
-            else ()
-        ):
-            work = partial(self._painting.render, key, key in self._visible)  # type: ignore[union-attr]
+        if not self._painting or self._has_failed:
+            return
+        free_slots = max(0, 2 * CORES - len(self._reading))
+        for key in missing[:free_slots]:
+            work = partial(self._painting.render, key, key in self._visible)
             self._reading[key] = scheduler().start(
                 self, work, partial(self._arrived, key), self._fail, priority=self._priority
             )
@@ -243,9 +256,10 @@ class TileLayer(QObject):
 
     def _show_progress(self) -> None:
         self._patience.stop()
-        fresh = {
-            key: tile for key in (self._base(), *self._visible) if key and (tile := self._tiles.get(key))
-        }
+        fresh = {}
+        for key in (self._base(), *self._visible):
+            if key and (tile := self._tiles.get(key)):
+                fresh[key] = tile
         self._last_drawn = fresh if self._has_all(self._visible) else self._last_drawn | fresh
         self.changed.emit()
         if self._next:
@@ -256,13 +270,21 @@ class TileLayer(QObject):
         self._reading = {}
         self.failed.emit(problem)
 
+    def _nearest_coarser(self, key: TileKey) -> Tile | None:
+        for levels in range(1, 24):
+            if tile := self._tiles.get(key.coarser(levels)):
+                return tile
+        return None
+
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         if self._painting is None:
             return
-        is_gathering, draw = self._patience.isActive(), TilePainter(painter, viewport).draw
+        is_gathering = self._patience.isActive()
+        draw = TilePainter(painter, viewport).draw
         earlier = sorted(self._last_drawn.items(), key=lambda item: -item[0].level)
         for key in self._visible:
-            if tile := None if is_gathering else self._tiles.get(key):
+            tile = None if is_gathering else self._tiles.get(key)
+            if tile:
                 draw(tile, tile.area)
                 continue
             area = self._painting.area(key)
@@ -270,11 +292,9 @@ class TileLayer(QObject):
                 draw(self._last_drawn[key], area)
                 continue
             # The nearest coarser tile, and over it whatever finer ones were on the screen a moment ago.
-            coarser = next(
-                ((by, tile) for by in range(1, 24) if (tile := self._tiles.get(key.coarser(by)))), None
-            )
-            finer = [
-                tile for other, tile in earlier if coarser is None or other.level < key.level + coarser[0]
-            ]
-            for stand_in in [coarser[1], *finer] if coarser else finer:
-                draw(stand_in, area)
+            coarser = self._nearest_coarser(key)
+            if coarser:
+                draw(coarser, area)
+            for earlier_key, stand_in in earlier:
+                if coarser is None or earlier_key.level < coarser.level:
+                    draw(stand_in, area)

@@ -1,4 +1,4 @@
-"""What the image and cube views share: a picture, its zoom, its regions and its saved state."""
+"""This module holds what the image and cube views share: a picture, its zoom, regions and saved state."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 
 class RasterView(View):
+    """A `RasterView` is the base of the views that show a picture with regions."""
+
     has_picture = True
 
     def __init__(self, document: Document, offers_bands: bool) -> None:
@@ -32,7 +34,8 @@ class RasterView(View):
         self.canvas = self.pane.canvas
         self.regions = RegionEditor(self.marks_edited, self.tool_ended.emit)
         self.canvas.overlays += [self.regions, Overview(self.canvas)]
-        self.measuring, self.probing = LatestJob(self), LatestJob(self)
+        self.measuring = LatestJob(self)
+        self.probing = LatestJob(self)
         self._area: tuple[float, ...] = ()
         self.pane.failed.connect(self.failed)
         self.pane.adopted.connect(self._picture_adopted)
@@ -50,7 +53,8 @@ class RasterView(View):
         return RegionSet(tuple(self.regions.regions))
 
     def show_marks(self, marks: RegionSet) -> None:
-        self.regions.regions, self.regions.selected = list(marks.regions), None
+        self.regions.regions = list(marks.regions)
+        self.regions.selected = None
 
     def marks_edited(self) -> None:
         self.document.set_marks(self.region_set(), merge=self.regions.is_mid_drag)
@@ -98,6 +102,8 @@ class RasterView(View):
         self.canvas.setFocus()
 
     def pick_window(self, taker: Callable[[Window], None]) -> None:
+        """Let the user drag a rectangle, and pass its window of pixels to a callback."""
+
         def take(region: Region) -> None:
             if self.pane.image and (window := region.window(self.pane.image)):
                 taker(window)
@@ -111,44 +117,44 @@ class RasterView(View):
         self.canvas.update()
 
     def remove_region(self) -> None:
-        self.regions.remove(
-            len(self.regions.regions) - 1
-            if self.regions.selected is None and self.regions.regions
-            else self.regions.selected
-        )
+        index = self.regions.selected
+        if index is None and self.regions.regions:
+            index = len(self.regions.regions) - 1
+        self.regions.remove(index)
         self.canvas.update()
 
     def picture_content(self, *marks: Overlay, **changes: Any) -> tuple[PictureContent, ...]:
+        """Return the picture for a figure, with these overlays and the regions, or nothing if none is shown."""
         image = self.pane.image
         areas = [region for region in self.regions.regions if region.shape != Shape.LINE]
-        windows = {
-            f"Around {region.name}": window for region in areas if image and (window := region.window(image))
-        }
+        windows = {}
+        for region in areas:
+            if image and (window := region.window(image)):
+                windows[f"Around {region.name}"] = window
         drawn = (*marks, self.regions.still()) if self.regions.regions else marks
         figure_content = self.pane.figure_content(windows=windows, marks=drawn, **changes)
         return (figure_content,) if figure_content else ()
 
     def describe_display(self) -> dict[str, object]:
         display = self.pane.display
-        return (
-            asdict(replace(display.settings, limits=display.limits))
-            | {"area": self.canvas.view.visible.getCoords()}
-            if display
-            else {}
-        )
+        if not display:
+            return {}
+        settings = asdict(replace(display.settings, limits=display.limits))
+        return settings | {"area": self.canvas.view.visible.getCoords()}
 
     def state(self) -> ViewState:
         seen = self.canvas.view.visible
-        area = self._area or (
-            () if self.canvas.is_fitted else (seen.left(), seen.top(), seen.right(), seen.bottom())
-        )
+        area = self._area
+        if not area and not self.canvas.is_fitted:
+            area = (seen.left(), seen.top(), seen.right(), seen.bottom())
         return replace(
             super().state(), display=self.pane.settings, area=area, regions=tuple(self.regions.regions)
         )
 
     def restore(self, state: ViewState) -> None:
         super().restore(state)
-        self.pane.settings, self._area = state.display, state.area
+        self.pane.settings = state.display
+        self._area = state.area
         self.show_marks(self.document.marks.of(self.document.name).value)
         self.canvas.is_fitted = not state.area
 

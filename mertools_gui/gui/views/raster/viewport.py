@@ -1,4 +1,4 @@
-"""Where an image lies on the screen. Image positions are 0-based pixel centres, x along the samples."""
+"""This module maps image positions to the screen. They are 0-based pixel centres, with x along the samples."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,8 @@ from PySide6.QtCore import QPointF, QRectF
 
 @dataclass(frozen=True)
 class Viewport:
+    """A `Viewport` says where an image lies on the screen, and at what scale."""
+
     screen: QRectF  # the part of the widget that shows the image
     centre: QPointF  # the image position in its middle
     x_scale: float  # screen units to an image pixel
@@ -16,7 +18,9 @@ class Viewport:
 
     @cached_property
     def origin(self) -> tuple[float, float]:
-        """Where image position (0, 0) lies on the screen. Plain floats are far quicker than Qt's points."""
+        """Return where image position (0, 0) lies on the screen, in floats, which are quicker than Qt's
+        points.
+        """
         middle = self.screen.center()
         return middle.x() - self.centre.x() * self.x_scale, middle.y() - self.centre.y() * self.y_scale
 
@@ -37,4 +41,5 @@ class Viewport:
 
 
 def bounds_of(lines: float, samples: float) -> QRectF:
+    """Return the rectangle that an image of this size covers, in image positions."""
     return QRectF(-0.5, -0.5, samples, lines)

@@ -155,10 +155,8 @@ class SpectrumView(View):
             return
         result = self.shown.spectrum
         x_title = axis_title(axis.name, axis.unit)
-        if self._other:
-            label = self.shown.product.name
-        else:
-            label = "Sum" if result.curves else ""
+        name_alone = "Sum" if result.curves else ""
+        label = self.shown.product.name if self._other else name_alone
         own = _curve(label, result, TEXT, self.errors.isChecked())
         if self.parts.isChecked():
             curves = [

@@ -1,1 +1,1 @@
-"""The view of a table."""
+"""These modules make up the view of a table."""

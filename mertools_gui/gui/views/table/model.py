@@ -1,4 +1,4 @@
-"""A table of any length for Qt: pages of rows are read in the background as they come into view."""
+"""This module gives Qt a table of any length, reading pages of rows in the background as they come into view."""
 
 from collections import OrderedDict
 from functools import partial
@@ -19,14 +19,17 @@ from mertools_gui.model.joining import EXACT_AS_FLOAT
 from mertools_gui.model.table import ArrayTable, Column, Table, is_missing
 from mertools_gui.model.values import Array
 
-_PAGE, _KEPT_PAGES, _PENDING_PAGES = 128, 24, 4
-_SHORT_ARRAY, _MOST_CELLS = 16, 20000
+_PAGE = 128
+_KEPT_PAGES = 24
+_PENDING_PAGES = 4
+_SHORT_ARRAY = 16
+_MOST_CELLS = 20000
 _WORDS = "\0"  # before a column's name, the key of the words among its numbers
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Cell(NamedTuple):
-    """A column of the view: a table's column, or one item of it. A long array is folded into one."""
+    """A `Cell` is a column of the view: a table's column, or one item of it. A long array is folded into one."""
 
     column: Column
     item: int | None = None
@@ -39,11 +42,9 @@ class Cell(NamedTuple):
     def title(self) -> str:
         if self.item is None:
             return self.column.name
-        return (
-            self.column.item_names[self.item]
-            if self.column.item_names
-            else f"{self.column.name}[{self.item + 1}]"
-        )
+        if self.column.item_names:
+            return self.column.item_names[self.item]
+        return f"{self.column.name}[{self.item + 1}]"
 
     def values(self, table: Table, physical: bool = True) -> Array:
         values = table.physical(self.column.name) if physical else table[self.column.name]
@@ -51,6 +52,7 @@ class Cell(NamedTuple):
 
 
 def cell_text(value: np.generic) -> str:
+    """Return the text of one value, which is empty if the value is missing."""
     if value is np.ma.masked:
         return ""
     # Integers that share a column with blanks are held as floats.
@@ -62,7 +64,7 @@ def cell_text(value: np.generic) -> str:
 
 
 def sorted_rows(values: Array, is_ascending: bool) -> Array:
-    """Sorts a column's rows. Equal values keep their order, and rows without a value stay last."""
+    """Return the row indices that sort a column. The sort is stable, and rows without a value stay last."""
     missing = is_missing(values)
     rows = np.flatnonzero(~missing)[:: 1 if is_ascending else -1]
     rows = rows[np.argsort(np.ma.getdata(values)[rows], kind="stable")]
@@ -70,6 +72,8 @@ def sorted_rows(values: Array, is_ascending: bool) -> Array:
 
 
 class TableModel(QAbstractTableModel):
+    """This model serves a table's cells from a cache of pages, and sorts in the background."""
+
     failed = Signal(str)
     page_arrived = Signal()
 
@@ -94,10 +98,14 @@ class TableModel(QAbstractTableModel):
         for column in table.columns.values():
             items = column.items or 0
             unfolds = 0 < items <= (_MOST_CELLS - len(self.cells) if unfolds_arrays else _SHORT_ARRAY)
-            self.cells += [Cell(column, item) for item in range(items)] if unfolds else [Cell(column)]
+            if unfolds:
+                self.cells += [Cell(column, item) for item in range(items)]
+            else:
+                self.cells.append(Cell(column))
         self.endResetModel()
 
     def source_row(self, row: int) -> int:
+        """Return the 0-based row of the table that a row of the sorted view shows."""
         return row if self._order is None else int(self._order[row])
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
@@ -108,13 +116,9 @@ class TableModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if orientation == Qt.Orientation.Vertical:
-            return (
-                str(self.source_row(section) + 1)
-                if role == Role.DisplayRole
-                else _RIGHT
-                if role == Role.TextAlignmentRole
-                else None
-            )
+            if role == Role.DisplayRole:
+                return str(self.source_row(section) + 1)
+            return _RIGHT if role == Role.TextAlignmentRole else None
         cell = self.cells[section]
         value_info = cell.column.value_info
         if role == Role.DisplayRole:
@@ -131,14 +135,14 @@ class TableModel(QAbstractTableModel):
             self._fetch(page)
             return None
         cell = self.cells[index.column()]
-        values, value_info = self._pages[page][cell.column.name], cell.column.value_info
-        values = (
-            values[row, :6]
-            if cell.is_folded
-            else values[row : row + 1]
-            if cell.item is None
-            else values[row, cell.item : cell.item + 1]
-        )
+        values = self._pages[page][cell.column.name]
+        value_info = cell.column.value_info
+        if cell.is_folded:
+            values = values[row, :6]
+        elif cell.item is None:
+            values = values[row : row + 1]
+        else:
+            values = values[row, cell.item : cell.item + 1]
         is_number = values.dtype.kind in "iuf"
         if role == Role.TextAlignmentRole:
             return _RIGHT if is_number and not cell.is_folded else None
@@ -146,9 +150,9 @@ class TableModel(QAbstractTableModel):
         if role == Role.ForegroundRole:
             return QColor(theme.colours().muted) if is_special else None
         if role == Role.ToolTipRole:
-            return plain_tooltip(
-                value_info.special_name(values[0]) if is_special else "" if is_number else str(values[0])
-            )
+            if is_special:
+                return plain_tooltip(value_info.special_name(values[0]))
+            return plain_tooltip("" if is_number else str(values[0]))
         is_scaled = self.is_scaled and is_number and value_info.is_scaled and not is_special
         if is_scaled:
             values = value_info.scale(np.ma.filled(values.astype(float), np.nan))
@@ -166,7 +170,8 @@ class TableModel(QAbstractTableModel):
         # In a fast scroll, the pages asked for first are already out of sight.
         while len(self._pending) >= _PENDING_PAGES:
             self._pending.pop(next(iter(self._pending))).cancelled = True
-        table, rows = self.table, np.arange(page * _PAGE, min((page + 1) * _PAGE, self.table.rows))
+        table = self.table
+        rows = np.arange(page * _PAGE, min((page + 1) * _PAGE, self.table.rows))
         rows = rows if self._order is None else self._order[rows]
 
         def work() -> dict[str, Array]:
@@ -188,7 +193,8 @@ class TableModel(QAbstractTableModel):
             self._sorting.cancel()
             self._set_order(None)
             return
-        table, cell = self.table, self.cells[column]
+        table = self.table
+        cell = self.cells[column]
 
         def work() -> Array:
             values = cell.values(table, physical=False)

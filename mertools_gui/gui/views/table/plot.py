@@ -1,4 +1,4 @@
-"""Plotting a table's columns, however many rows they have."""
+"""This module plots a table's columns, however many rows they have."""
 
 import numpy as np
 
@@ -27,26 +27,36 @@ def _title(cell: Cell) -> str:
 
 
 def _thinned(series: Series, colour: int, span: tuple[float, float] | None) -> Curve:
-    """A line keeps the lowest and highest value of each short run, so that no spike is lost."""
+    """Return the part of a series within a span of x, thinned for drawing.
+
+    A line keeps the lowest and highest value of each short run, so that no spike is lost.
+    """
     name, x, y, is_ordered = series
     if span:
-        inside = (
-            slice(max(0, int(np.searchsorted(x, span[0])) - 1), int(np.searchsorted(x, span[1])) + 1)
-            if is_ordered
-            else (x >= span[0]) & (x <= span[1])
-        )
+        inside: slice | Array
+        if is_ordered:
+            start = max(0, int(np.searchsorted(x, span[0])) - 1)
+            stop = int(np.searchsorted(x, span[1])) + 1
+            inside = slice(start, stop)
+        else:
+            inside = (x >= span[0]) & (x <= span[1])
         x, y = x[inside], y[inside]
     return thinned_curve(name, x, y, colour, is_ordered)
 
 
 class TablePlot(PlotWidget):
+    """This plot shows a table's columns, thinned again for each zoom."""
+
     def __init__(self) -> None:
         super().__init__("Plot of the table")
         self._series: list[Series] = []
-        self._reading, self._thinning = LatestJob(self), LatestJob(self)
+        self._reading = LatestJob(self)
+        self._thinning = LatestJob(self)
         self.box.sigXRangeChanged.connect(self._follow_zoom)
 
     def show_columns(self, table: Table, across: Cell | None, up: list[Cell]) -> None:
+        """Plot some columns against another, or against the row number if `across` is None."""
+
         def work() -> tuple[list[Series], str, str, bool]:
             x = _numbers(across, table) if across else np.arange(1.0, table.rows + 1)
             is_ordered = bool(np.all(np.diff(x) >= 0))
@@ -59,7 +69,7 @@ class TablePlot(PlotWidget):
         self._reading.run(work, self._adopt, self._refuse, "Reading a column")
 
     def show_arrays(self, table: Table, cell: Cell, rows: list[int]) -> None:
-        """Each row of a folded column is a curve of its own."""
+        """Plot each of these 0-based rows of a folded column as a curve of its own."""
 
         def work() -> tuple[list[Series], str, str, bool]:
             (stored,) = table.take(np.array(rows), [cell.column.name])

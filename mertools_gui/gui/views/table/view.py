@@ -1,4 +1,4 @@
-"""The view of a table: its rows, and a plot of the chosen column."""
+"""This module holds the view of a table."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -15,11 +15,15 @@ from mertools_gui.gui.widgets.fact_table import CopyableTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.table import Table
 
-_MOST_CURVES, _MEASURED_COLUMNS = 8, 80
-_ASCENDING, _DESCENDING = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
+_MOST_CURVES = 8
+_MEASURED_COLUMNS = 80
+_ASCENDING = Qt.SortOrder.AscendingOrder
+_DESCENDING = Qt.SortOrder.DescendingOrder
 
 
 class TableView(View):
+    """This view shows a table's rows, and a plot of the selected columns."""
+
     has_plot = True
 
     def __init__(self, document: Document) -> None:
@@ -95,7 +99,8 @@ class TableView(View):
         self.grid.verticalHeader().viewport().update()
         if self._is_new and model.rowCount() and model.index(0, 0).data() is not None:
             self._is_new = False
-            width_of, rows = self.fontMetrics().horizontalAdvance, range(min(model.rowCount(), 3))
+            width_of = self.fontMetrics().horizontalAdvance
+            rows = range(min(model.rowCount(), 3))
             for at in range(min(model.columnCount(), _MEASURED_COLUMNS)):
                 texts = [
                     str(model.headerData(at, Qt.Orientation.Horizontal)) + "  ",
@@ -108,8 +113,10 @@ class TableView(View):
             self._plot()
 
     def _first_worth_plotting(self) -> int:
+        """Return the column to plot first: a suggested one, else a spectrum, else numbers that vary."""
         model = self.model
-        cells, rows = model.cells[:_MEASURED_COLUMNS], range(min(model.rowCount(), 8))
+        cells = model.cells[:_MEASURED_COLUMNS]
+        rows = range(min(model.rowCount(), 8))
 
         def merit(at: int) -> tuple[bool, ...]:
             is_number = model.index(0, at).data(Qt.ItemDataRole.TextAlignmentRole) is not None
@@ -124,28 +131,29 @@ class TableView(View):
         return max(range(len(cells)), key=merit)
 
     def _plot(self) -> None:
-        model, current = self.model, self.grid.currentIndex()
+        model = self.model
+        current = self.grid.currentIndex()
         if not current.isValid():
             return
-        parts, cell = self.grid.selected_ranges(), model.cells[current.column()]
+        parts = self.grid.selected_ranges()
+        cell = model.cells[current.column()]
         if cell.is_folded:
-            rows = [row for part in parts for row in range(part.top(), part.bottom() + 1)[:_MOST_CURVES]] or [
-                current.row()
-            ]
+            rows: list[int] = []
+            for part in parts:
+                rows += range(part.top(), part.bottom() + 1)[:_MOST_CURVES]
+            rows = rows or [current.row()]
             self.chart.show_arrays(model.table, cell, [model.source_row(row) for row in rows[:_MOST_CURVES]])
             return
-        chosen = [
-            model.cells[at]
-            for part in parts
-            if part.width() <= _MOST_CURVES
-            for at in range(part.left(), part.right() + 1)
-        ]
-        up = list({each.title: each for each in chosen if not each.is_folded}.values())[:_MOST_CURVES] or [
-            cell
-        ]
-        across = (
-            self._single_cells()[self.across.currentIndex() - 1] if self.across.currentIndex() > 0 else None
-        )
+        by_title = {}
+        for part in parts:
+            if part.width() <= _MOST_CURVES:
+                for selected in model.cells[part.left() : part.right() + 1]:
+                    if not selected.is_folded:
+                        by_title[selected.title] = selected
+        up = list(by_title.values())[:_MOST_CURVES] or [cell]
+        across = None
+        if self.across.currentIndex() > 0:
+            across = self._single_cells()[self.across.currentIndex() - 1]
         self.chart.show_columns(model.table, across, up)
 
     def fit(self) -> None:
@@ -158,7 +166,8 @@ class TableView(View):
         return FigureContent(plots=(self.chart.figure_content(),) if self.chart.curves else ())
 
     def sort_by_current(self) -> None:
-        header, at = self.grid.horizontalHeader(), self.grid.currentIndex().column()
+        header = self.grid.horizontalHeader()
+        at = self.grid.currentIndex().column()
         is_rising = header.sortIndicatorSection() == at and header.sortIndicatorOrder() == _ASCENDING
         header.setSortIndicator(at, _DESCENDING if is_rising else _ASCENDING)
 
