@@ -224,7 +224,7 @@ class CompareView(View):
             self.panes[1].choose(self.panes[1].settings)
 
     def _link(self, moved: RasterPane) -> None:
-        """Make the other panes follow one that moved. They are linked by pixel, as frames of one camera are."""
+        """Make the other panes follow one that moved, pixel for pixel, as suits frames of one camera."""
         if self._is_linking or moved.canvas.bounds.isEmpty():
             return
         self._is_linking = True

@@ -112,7 +112,8 @@ def _grid_lines(
     view_geometry: ViewGeometry, area: QRectF, scale: float
 ) -> Iterator[tuple[str, QPainterPath]]:
     """Yield the label and path of each line of azimuth and elevation that crosses an area of the image."""
-    lines, samples = np.linspace(area.top(), area.bottom(), 17), np.linspace(area.left(), area.right(), 17)
+    lines = np.linspace(area.top(), area.bottom(), 17)
+    samples = np.linspace(area.left(), area.right(), 17)
     azimuths, elevations = view_geometry.direction(lines[:, None] + 1, samples + 1)
     known = np.isfinite(azimuths)
     if not known.any():

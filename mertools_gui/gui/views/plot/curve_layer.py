@@ -26,12 +26,16 @@ _DOT_RADIUS = 3
 
 
 class _Line(NamedTuple):
+    """A `_Line` is the path of one curve, in data coordinates, with its pen."""
+
     path: QPainterPath
     pen: QPen
     is_smooth: bool
 
 
 class _Dots(NamedTuple):
+    """A `_Dots` holds the points of one curve, in data coordinates, with their colours."""
+
     places: list[QPointF]
     edge: QColor
     fill: QColor

@@ -238,7 +238,7 @@ class Canvas(QWidget):
     def paint_layer(
         self, painter: QPainter, layer: TileLayer, within: QRectF, own: Viewport | None = None
     ) -> None:
-        """Paint a layer inside a rectangle of the screen, through the canvas's viewport unless given another."""
+        """Paint a layer inside a rectangle of the screen, by default through the canvas's viewport."""
         view = self.view
         area = view.rect_to_screen(self.bounds & view.visible) & within
         painter.save()

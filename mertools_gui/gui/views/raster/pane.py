@@ -207,7 +207,9 @@ class RasterPane(QWidget):
 
     def _count_all(self) -> None:
         """Recompute the histogram from the full sample of pixels, keeping the limits."""
-        if (image := self._shown_image) is None or (shown := self.display) is None:
+        image = self._shown_image
+        shown = self.display
+        if image is None or shown is None:
             return
 
         def work() -> tuple[Distribution, bool]:

@@ -40,7 +40,7 @@ class RegionEditor(Overlay):
         self._grabbed = (0.0, 0.0)
 
     def start(self, shape: Shape | None, taker: Callable[[Region], None] | None = None) -> None:
-        """Make the next drag draw this shape. If a callback is given, it gets the region, which is not kept."""
+        """Make the next drag draw this shape. A callback, if given, gets the region instead of the list."""
         self._shape = shape
         self._taker = taker
         self._draft = None

@@ -43,7 +43,7 @@ class TileKey(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Painting:
-    """A `_Painting` is one image in one display. The values in view are kept for the next display to reuse."""
+    """A `_Painting` is one image in one display. The values in view are kept for the next display."""
 
     image: Image
     display: DisplayMapping

@@ -124,7 +124,7 @@ class RasterView(View):
         self.canvas.update()
 
     def picture_content(self, *marks: Overlay, **changes: Any) -> tuple[PictureContent, ...]:
-        """Return the picture for a figure, with these overlays and the regions, or nothing if none is shown."""
+        """Return the picture for a figure, if there is one, with these overlays and the regions."""
         image = self.pane.image
         areas = [region for region in self.regions.regions if region.shape != Shape.LINE]
         windows = {}

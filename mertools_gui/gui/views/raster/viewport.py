@@ -1,4 +1,4 @@
-"""This module maps image positions to the screen. They are 0-based pixel centres, with x along the samples."""
+"""This module maps image positions (0-based pixel centres, x along the samples) to the screen."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -28,6 +28,8 @@ def _short_text(value: np.generic) -> str:
 
 
 class _TickModel(FactModel):
+    """This model gives a check box to each row that can be summed."""
+
     ticked = Signal(tuple)
     selection: RowSelection | None = None
     chosen: frozenset[int] = frozenset()

@@ -1,4 +1,4 @@
-"""This module gives Qt a table of any length, reading pages of rows in the background as they come into view."""
+"""This module gives Qt a table of any length, reading the pages of rows in view in the background."""
 
 from collections import OrderedDict
 from functools import partial
@@ -29,7 +29,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Cell(NamedTuple):
-    """A `Cell` is a column of the view: a table's column, or one item of it. A long array is folded into one."""
+    """A `Cell` is a column of the view: a table's column, a folded long array, or one item of an array."""
 
     column: Column
     item: int | None = None
