@@ -82,7 +82,7 @@ class CompareView(View):
         self._probing = LatestJob(self)
         self._is_linking = False
         self.blinked = 0  # which of the two is up
-        self._both: list[Curve] = []
+        self._blink_curves: list[Curve] = []
         self._clock = QTimer(self, interval=_BLINK_MS)
         self._clock.timeout.connect(self.blink)
         for pane in (*self.panes, self.difference):
@@ -193,7 +193,7 @@ class CompareView(View):
                 axis_title(a.quantity, a.unit),
                 is_log=mode != CompareMode.DIFFERENCE and a.suits_log,
             )
-            self._both = curves
+            self._blink_curves = curves
             if mode == CompareMode.DIFFERENCE:
                 curves = [Curve("A − B", axis.values, a.data - on_first, 0, "steps")]
             self.chart.set_curves(curves)
@@ -205,20 +205,20 @@ class CompareView(View):
         self.blinked = 1 - self.blinked
         if self._pages.currentWidget() is self.chart:
             self.chart.is_fitted = False
-            self.chart.set_curves([self._both[self.blinked]])
+            self.chart.set_curves([self._blink_curves[self.blinked]])
         else:
             self._sides[1 - self.blinked].hide()
             self._sides[self.blinked].show()
 
     def _share_limits(self) -> None:
-        ours, theirs = (pane.display for pane in self.panes)
-        if ours is None or theirs is None:
+        display_a, display_b = (pane.display for pane in self.panes)
+        if display_a is None or display_b is None:
             return
         wanted = None
         if self.same_limits.isChecked():
-            wanted = replace(ours.settings, cut=LimitRule.MANUAL, limits=ours.limits)
-        if wanted and theirs.limits != wanted.limits and len(theirs.limits) == len(ours.limits):
-            self.panes[1].choose(replace(wanted, bands=theirs.settings.bands))
+            wanted = replace(display_a.settings, cut=LimitRule.MANUAL, limits=display_a.limits)
+        if wanted and display_b.limits != wanted.limits and len(display_b.limits) == len(display_a.limits):
+            self.panes[1].choose(replace(wanted, bands=display_b.settings.bands))
         elif self.sender() is self.same_limits and wanted is None:
             self.panes[1].forget_limits()
             self.panes[1].choose(self.panes[1].settings)
@@ -266,23 +266,23 @@ class CompareView(View):
 
         self._probing.run(work, self.readout.emit, self.remark.setText, is_step=True)
 
-    def _front(self) -> RasterPane:
+    def _front_pane(self) -> RasterPane:
         if self._pages.currentWidget() is self.difference:
             return self.difference
         return self.panes[self.blinked if self._clock.isActive() else 0]
 
     def fit(self) -> None:
-        self._front().canvas.fit()
+        self._front_pane().canvas.fit()
         self.chart.fit()
 
     def actual_size(self) -> None:
-        self._front().canvas.actual_size()
+        self._front_pane().canvas.actual_size()
 
     def zoom(self, factor: float) -> None:
         if self._pages.currentWidget() is self.chart:
             self.chart.zoom(factor)
         else:
-            self._front().canvas.zoom(factor)
+            self._front_pane().canvas.zoom(factor)
 
     def figure(self) -> QWidget:
         return self._pages

@@ -93,17 +93,23 @@ class RatioView(View):
         self._points = (x, y)
         curves = []
         for colour, rover in enumerate(dict.fromkeys(table["Rover"].tolist())):
-            own = table["Rover"] == rover
+            is_rover = table["Rover"] == rover
             sure = x_sure & y_sure
-            sideways = error_bars(y[own], x[own], x_error[own], colour)
+            sideways = error_bars(y[is_rover], x[is_rover], x_error[is_rover], colour)
             curves += [
-                Curve(rover, x[own & sure], y[own & sure], colour, "points"),
-                error_bars(x[own], y[own], y_error[own], colour),
+                Curve(rover, x[is_rover & sure], y[is_rover & sure], colour, "points"),
+                error_bars(x[is_rover], y[is_rover], y_error[is_rover], colour),
             ]
             curves.append(Curve("", sideways.y, sideways.x, colour, "line"))
-            if (own & ~sure).any():
+            if (is_rover & ~sure).any():
                 curves.append(
-                    Curve("hollow: a line is under 3 σ", x[own & ~sure], y[own & ~sure], colour, "rings")
+                    Curve(
+                        "hollow: a line is under 3 σ",
+                        x[is_rover & ~sure],
+                        y[is_rover & ~sure],
+                        colour,
+                        "rings",
+                    )
                 )
         self.chart.set_axes(x_title, y_title)
         self.chart.set_curves(curves)
@@ -116,7 +122,7 @@ class RatioView(View):
             strict=True,
         )
         self.rows.show_rows(
-            ("Product", y_title, x_title, "Rows summed", "Notes"), [list(each) for each in cells]
+            ("Product", y_title, x_title, "Rows summed", "Notes"), [list(row_cells) for row_cells in cells]
         )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -27,28 +27,28 @@ class Welcome(QWidget):
         title = plain_label("Drop a file or a folder here")
         title.setFont(emphasised(self.font(), 1.8))
         families = plain_label(_FAMILIES, theme.MUTED, wraps=True)
-        which = plain_label("The label, the data file or the PDS4 .xml will do.", theme.MUTED, wraps=True)
-        for label in (emblem, title, families, which):
+        hint = plain_label("The label, the data file or the PDS4 .xml will do.", theme.MUTED, wraps=True)
+        for label in (emblem, title, families, hint):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.files = QPushButton("Open files…")
         self.folder = QPushButton("Open a folder…")
         self.samples = QPushButton("Try the synthetic samples")
-        for each, signal in (
+        for push_button, signal in (
             (self.files, self.files_wanted),
             (self.folder, self.folder_wanted),
             (self.samples, self.samples_wanted),
         ):
-            each.setAutoDefault(True)
-            each.clicked.connect(signal)
+            push_button.setAutoDefault(True)
+            push_button.clicked.connect(signal)
         buttons = row(None, self.files, self.folder, self.samples, None, margin=10, spacing=10)
-        self.setLayout(column(None, emblem, title, families, which, buttons, None, margin=40, spacing=10))
+        self.setLayout(column(None, emblem, title, families, hint, buttons, None, margin=40, spacing=10))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        own = theme.colours()
+        colours = theme.colours()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(
-                QPen(QColor(own.accent if self.is_targeted else own.line), 2, Qt.PenStyle.DashLine)
+                QPen(QColor(colours.accent if self.is_targeted else colours.line), 2, Qt.PenStyle.DashLine)
             )
-            painter.setBrush(QColor(own.base))
+            painter.setBrush(QColor(colours.base))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(20, 20, -20, -20), 14, 14)

@@ -22,7 +22,7 @@ def test_one_key_stacks_a_sequence_in_colour_with_presets_and_a_target(user, sam
     assert [curve.style for curve in view.spectra.chart.curves[:4]] == ["line", "line", "points", "rings"]
     user.hover(view.canvas, (0.6, 0.3))
     assert [curve.style for curve in view.spectra.chart.curves].count("rings") == 2
-    assert len(view.spectra.scenes()[0].curves) == 4  # a figure leaves out the cursor's
+    assert len(view.spectra.plots()[0].curves) == 4  # a figure leaves out the cursor's
     user.window.menus.actions["target"].trigger()
     dialog = QApplication.activeModalWidget()
     dialog.fields["R1"].setText("40%")

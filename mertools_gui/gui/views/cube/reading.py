@@ -114,12 +114,12 @@ def _other_curve(
     )
 
 
-def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int) -> PixelSpectrum:
+def read_spectrum(shown: ViewData, summary: CubeSummary, pixels: Pixels, band: int) -> PixelSpectrum:
     """Read the mean spectrum of some pixels, and the readout of the first of them at a 0-based band."""
     lines, samples = pixels
     if not len(lines):
         return PixelSpectrum(None)
-    cube = found.cube
+    cube = summary.cube
     line = int(lines[0])
     sample = int(samples[0])
     spectrum = spectra_at(cube, lines, samples).mean
@@ -132,7 +132,7 @@ def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int
     rows = []
     angles = []
     for plane in cube.planes:
-        plane_values = found.planes[plane] if found.planes else cube.planes.physical(plane)
+        plane_values = summary.planes[plane] if summary.planes else cube.planes.physical(plane)
         value = plane_values[line, sample]
         value_text = ""
         if not np.isnan(value):
@@ -141,21 +141,24 @@ def read_spectrum(shown: ViewData, found: CubeSummary, pixels: Pixels, band: int
         if plane in (cube.planes.roles.azimuth, cube.planes.roles.elevation) and not np.isnan(value):
             angles.append(f"{rows[-1][0].lower()} {value:.2f}°")
     roles = cube.planes.roles
-    if angles and found.planes and roles.frames:
-        there = roles.frames[-1].there(
-            *(found.planes[each][line, sample] for each in (roles.azimuth, roles.elevation))
+    if angles and summary.planes and roles.frames:
+        converted = roles.frames[-1].there(
+            *(
+                summary.planes[name_of_plane][line, sample]
+                for name_of_plane in (roles.azimuth, roles.elevation)
+            )
         )
         angles.append(
-            "({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.display_name.lower(), *there)
+            "({} frame {:.2f}°, {:.2f}°)".format(roles.frames[-1].name.display_name.lower(), *converted)
         )
     elif position := describe_position(shown.cube.geometry, line, sample):
         angles = position
     pixel = read_pixel(shown.run, line, sample, (band,))
     archived = None
     with suppress(ProductError):
-        archived = spectra_at(found.archived, lines, samples).mean if found.archived else None
+        archived = spectra_at(summary.archived, lines, samples).mean if summary.archived else None
     place = f"line {line + 1}  sample {sample + 1}  {cube.axis.band_title(band)}"
-    other = _other_curve(cube, found.other, pixels, "", _OTHER_COLOUR)
+    other = _other_curve(cube, summary.other, pixels, "", _OTHER_COLOUR)
     text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT, follows_cursor=True)
     shares = None

@@ -109,7 +109,7 @@ class CubeSpectra(QWidget):
         self._cursor: Curve | None = None
         self._archived: Array | None = None
         self._other: Curve | None = None
-        self._passing: set[int] = set()  # the ids of the curves that follow the cursor
+        self._cursor_curve_ids: set[int] = set()  # the ids of the curves that follow the cursor
         self._loading = LatestJob(self)
         self._choice = MapChoice()
         self.markers = [pg.InfiniteLine(movable=True) for _ in range(3)]
@@ -239,7 +239,7 @@ class CubeSpectra(QWidget):
         alike = [(tab, kept) for tab, kept in self.elsewhere if kept.axes.matches(scale)]
         self.others.setVisible(bool(alike))
         drawn = [(curve, part) for curve in curves for part in _as_drawn(curve, axis.eyes)]
-        self._passing = {id(part) for curve, part in drawn if curve.follows_cursor and self.kept}
+        self._cursor_curve_ids = {id(part) for curve, part in drawn if curve.follows_cursor and self.kept}
         curves = [part for _, part in drawn]
         if self.others.isChecked() and not is_ratio:
             for number, (tab, kept) in enumerate(alike):
@@ -254,10 +254,10 @@ class CubeSpectra(QWidget):
             [*curves, *(self._reference_curve(index, scale) for index in range(len(self.references)))]
         )
 
-    def scenes(self) -> tuple[PlotContent, ...]:
+    def plots(self) -> tuple[PlotContent, ...]:
         """Return the plots for a figure, without the cursor's spectrum if there are pins or regions."""
         main = self.chart.figure_content(
-            curves=[curve for curve in self.chart.curves if id(curve) not in self._passing]
+            curves=[curve for curve in self.chart.curves if id(curve) not in self._cursor_curve_ids]
         )
         if self.residual.isHidden() or self.kept:
             return (main,)

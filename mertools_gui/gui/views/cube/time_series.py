@@ -78,8 +78,8 @@ class TimeSeriesPanel(QWidget):
 
         self._reading.run(work, self._draw, is_step=True)
 
-    def _draw(self, made: tuple[Array, Array, str, str]) -> None:
-        moments, values, x_title, y_title = made
+    def _draw(self, series: tuple[Array, Array, str, str]) -> None:
+        moments, values, x_title, y_title = series
         # The title goes in the legend: it is too long for the side of so low a plot.
         self.chart.set_axes(x_title, "Value")
         self.chart.is_fitted = True

@@ -65,8 +65,8 @@ class CubeView(RasterView):
         self.marks = CubeOverlay(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
         self.picture: CubeMap | None = None
-        self._survey: reading.CubeSummary | None = None
-        self._surveying = LatestJob(self)
+        self._summary: reading.CubeSummary | None = None
+        self._summarising = LatestJob(self)
         self._mapping = LatestJob(self)
         self._region_count = 0
         self.details = QTabWidget(documentMode=True)
@@ -106,11 +106,11 @@ class CubeView(RasterView):
         self.pane.settings = display_for(self.controls.choice)
 
     def _gather_spectra(self) -> None:
-        own = self.document.kept_spectra
+        own_spectra = self.document.kept_spectra
         others = [
             (tab, kept)
             for tab, kept in self.document.tab_signals.kept_spectra()
-            if isinstance(kept, PinnedCubeSpectra) and kept is not own
+            if isinstance(kept, PinnedCubeSpectra) and kept is not own_spectra
         ]
         if others != self.spectra.elsewhere:
             self.spectra.elsewhere = others
@@ -123,23 +123,23 @@ class CubeView(RasterView):
         is_first = self.shown is None
         super().present(shown)
         if isinstance(cube := shown.cube.unscaled, Cube):
-            self._surveying.run(
+            self._summarising.run(
                 lambda: reading.summarise_cube(shown, cube),
-                lambda found: self._adopt_cube(found, is_first),
+                lambda summary: self._adopt_cube(summary, is_first),
                 self.failed.emit,
                 "Reading",
             )
 
-    def _adopt_cube(self, found: reading.CubeSummary, is_first: bool) -> None:
-        had_model = self.details.isTabVisible(_SHARES) and self._survey is not None
-        self._survey = found
-        cube = found.cube
+    def _adopt_cube(self, summary: reading.CubeSummary, is_first: bool) -> None:
+        had_model = self.details.isTabVisible(_SHARES) and self._summary is not None
+        self._summary = summary
+        cube = summary.cube
         model = self.shown.cube.model if self.shown else None
         self.details.setTabVisible(_SHARES, model is not None)
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
             self.controls.choice = MapChoice(MapKind.PLANE, plane=model.leading_plane)
         self.controls.offer(cube)
-        self.spectra.set_scale(found.scale)
+        self.spectra.set_scale(summary.scale)
         self.spectra.redraw()
         self.details.setTabVisible(_PLANES, bool(cube.planes))
         self.details.setTabVisible(_TIME, TimeSeriesPanel.suits(cube))
@@ -153,9 +153,9 @@ class CubeView(RasterView):
 
     def _draw_map(self) -> None:
         """Lay out the chosen map in the background, and that of the earlier step if the view is split."""
-        if self._survey is None or self.shown is None:
+        if self._summary is None or self.shown is None:
             return
-        cube = self._survey.cube
+        cube = self._summary.cube
         choice = self.controls.choice
         layout = CubeLayout(current_key(self.controls.layout_box))
         before = None
@@ -176,9 +176,9 @@ class CubeView(RasterView):
 
         self._mapping.run(work, self._adopt_picture, self.failed.emit, "Reading", is_step=True)
 
-    def _adopt_picture(self, made: tuple[CubeMap, CubeMap | None]) -> None:
+    def _adopt_picture(self, loaded: tuple[CubeMap, CubeMap | None]) -> None:
         old = self.picture
-        picture, before = made
+        picture, before = loaded
         self.picture = self.marks.picture = picture
         if old and not old.has_coordinates_of(picture):
             self.canvas.is_fitted = True
@@ -197,7 +197,7 @@ class CubeView(RasterView):
         self.pane.settings = replace(self.pane.settings, bands=picture.bands)
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
-        self._read_cursor(tells=False)
+        self._read_cursor(updates_readout=False)
         self.go_to_wanted_spot()
         self.measure_regions()
 
@@ -227,48 +227,48 @@ class CubeView(RasterView):
             if place := self.picture.place_of(*map(int, spot)):
                 self.marks.cursor = place[0] or 0, place[1]
                 self.canvas.update()
-                self._read_cursor(tells=False)
+                self._read_cursor(updates_readout=False)
 
     def _hover(self, row: float, column: float) -> None:
         cursor = nearest_pixel(row), nearest_pixel(column)
         if cursor != self.marks.cursor or not self.probing.is_busy:
             self.marks.cursor = cursor
             self.canvas.update()
-            self._read_cursor(tells=True)
+            self._read_cursor(updates_readout=True)
 
-    def _read_cursor(self, tells: bool) -> None:
+    def _read_cursor(self, updates_readout: bool) -> None:
         shown = self.shown
-        found = self._survey
+        summary = self._summary
         picture = self.picture
         cursor = self.marks.cursor
         if (
             shown is None
-            or found is None
+            or summary is None
             or picture is None
             or cursor is None
-            or not (picture.cube is found.cube is shown.cube.unscaled)
+            or not (picture.cube is summary.cube is shown.cube.unscaled)
         ):
             return
         if picture.sequence is not None:
             band = cursor[0]
         else:
             bands = self.controls.choice.bands
-            band = min(bands[0] if bands else 0, found.cube.shape[0] - 1)
+            band = min(bands[0] if bands else 0, summary.cube.shape[0] - 1)
 
         def show(probe: reading.PixelSpectrum) -> None:
-            if found is self._survey:
+            if summary is self._summary:
                 self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
                 if probe.shares:
                     self.shares.under_cursor = probe.shares
                     self.shares.refresh()
                 if probe.rows:
                     self.plane_values.show_rows(("Back-plane", "Value", "Unit", "In the label"), probe.rows)
-            if tells:
+            if updates_readout:
                 self.readout.emit(probe.text)
                 self.document.traced.emit(probe.by_step or {})
 
         self.probing.run(
-            lambda: reading.read_spectrum(shown, found, picture.under(*cursor), band),
+            lambda: reading.read_spectrum(shown, summary, picture.under(*cursor), band),
             show,
             self.failed.emit,
             is_step=True,
@@ -319,7 +319,7 @@ class CubeView(RasterView):
             return
         pins = list(self.marks.pins)
         regions = list(self.regions.regions)
-        other = self._survey.other if self._survey and self._survey.cube is picture.cube else None
+        other = self._summary.other if self._summary and self._summary.cube is picture.cube else None
         for index in (_REGIONS, _REGION_PLOT):
             self.details.setTabVisible(index, bool(regions))
         self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
@@ -341,17 +341,19 @@ class CubeView(RasterView):
             statistics = [region_statistics(picture.image, picture.bands, region) for region in regions]
             return curves, statistics, fits
 
-        def show(made: tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]) -> None:
-            if not (self._survey and picture.cube is self._survey.cube):
+        def show(
+            loaded: tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]],
+        ) -> None:
+            if not (self._summary and picture.cube is self._summary.cube):
                 return
-            curves, figures, fits = made
+            curves, figures, fits = loaded
             fitted = list(zip(curves, fits, strict=False))
             self.spectra.kept = curves
             self.spectra.models = [
                 Curve("", curve.x, fit[0], curve.colour, "dashed") for curve, fit in fitted
             ]
             self.spectra.redraw()
-            axes = self._survey.scale
+            axes = self._summary.scale
             pinned = PinnedCubeSpectra(axes.titles, picture.cube.axis.eyes, curves, axes)
             self.document.kept_spectra = pinned if curves else None
             self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
@@ -379,7 +381,7 @@ class CubeView(RasterView):
         is_stored_grid = picture.sky is None and picture.sequence is None
         return FigureContent(
             self.picture_content(marks, rulers=self.axes.rulers, is_stored_grid=is_stored_grid),
-            self.spectra.scenes(),
+            self.spectra.plots(),
         )
 
     def describe_display(self) -> dict[str, object]:
@@ -404,7 +406,7 @@ class CubeView(RasterView):
 
     def restore(self, state: ViewState) -> None:
         is_plain = state.display == ViewState().display
-        self.picture = self._survey = self.marks.picture = self.marks.cursor = None
+        self.picture = self._summary = self.marks.picture = self.marks.cursor = None
         self.controls.restore(state.map, str(state.options.get("layout", "")))
         if is_plain:
             state = replace(state, display=replace(state.display, colour_map=ColourMap.VIRIDIS))

@@ -25,7 +25,7 @@ class ArchiveMode(Choice):
 _SAMPLE = 2**17
 
 
-def _compared(shown: ViewData) -> tuple[Image, Image, str] | None:
+def _compare_with_archive(shown: ViewData) -> tuple[Image, Image, str] | None:
     """Return the archived image, the residual and its size in words, or None if they cannot be compared."""
     if not isinstance(shown.product, HasReference):
         return None
@@ -65,15 +65,15 @@ class ArchiveChoice(QWidget):
     def follow(self, shown: ViewData) -> None:
         self.archived = self.residual = None
         if shown.result.has("i_over_f"):
-            self._finding.run(lambda: _compared(shown), self._adopt)
+            self._finding.run(lambda: _compare_with_archive(shown), self._adopt)
         else:
             self._finding.cancel()
             self.hide()
 
-    def _adopt(self, found: tuple[Image, Image, str] | None) -> None:
-        self.setVisible(found is not None)
-        if found:
-            self.archived, self.residual, words = found
+    def _adopt(self, comparison: tuple[Image, Image, str] | None) -> None:
+        self.setVisible(comparison is not None)
+        if comparison:
+            self.archived, self.residual, words = comparison
             self.verdict.setText(words)
             if self.mode != ArchiveMode.OURS:
                 self._changed()

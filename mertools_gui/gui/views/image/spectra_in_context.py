@@ -63,9 +63,9 @@ class SpectraInContext(QObject):
         self.wanted = ""  # the choice that the user made, or a workspace holds
         self.plot: PlotWidget | None = None
         self._panel: QWidget | None = None
-        self._outlook: ViewGeometry | None = None
+        self._view_geometry: ViewGeometry | None = None
         self._shape: tuple[int, ...] = ()
-        self._found: dict[str, Product] = {}
+        self._observations: dict[str, Product] = {}
         self._spot: tuple[int, int] | None = None
         self._finding = LatestJob(self, Priority.BACKGROUND)
         self._placing = LatestJob(self)
@@ -74,12 +74,12 @@ class SpectraInContext(QObject):
         document.tab_signals.pointed.connect(self._point)
 
     def use(self, view_geometry: ViewGeometry | None, shape: tuple[int, ...]) -> None:
-        old = self._outlook
-        self._outlook = view_geometry
+        old = self._view_geometry
+        self._view_geometry = view_geometry
         self._shape = shape
         if view_geometry is not old:
             self._adopt(None)
-            if old and view_geometry and old.pose is view_geometry.pose and self._found:
+            if old and view_geometry and old.pose is view_geometry.pose and self._observations:
                 self._place()
             else:
                 self._offer([])
@@ -88,7 +88,7 @@ class SpectraInContext(QObject):
     def _find(self) -> None:
         self._finding.cancel()
         product = self._document.product
-        view_geometry = self._outlook
+        view_geometry = self._view_geometry
         if product and view_geometry and view_geometry.pose.mer_rover:
             listed = self._document.tab_signals.listed()
             peers = self._document.peers()
@@ -98,8 +98,8 @@ class SpectraInContext(QObject):
             )
 
     def _offer(self, products: list[Product]) -> None:
-        self._found = {product.name: product for product in products}
-        refill(self.choice, [*self._found, NoObservation.NONE], self.wanted)
+        self._observations = {product.name: product for product in products}
+        refill(self.choice, [*self._observations, NoObservation.NONE], self.wanted)
         self.choice.setVisible(bool(products))
         self._place()
 
@@ -108,12 +108,12 @@ class SpectraInContext(QObject):
         self._place()
 
     def _follow_map(self, path: Location) -> None:
-        if (product := self._found.get(current_key(self.choice))) and product.path == path:
+        if (product := self._observations.get(current_key(self.choice))) and product.path == path:
             self._place()
 
     def _place(self) -> None:
-        product = self._found.get(current_key(self.choice))
-        view_geometry = self._outlook
+        product = self._observations.get(current_key(self.choice))
+        view_geometry = self._view_geometry
         shape = self._shape
         if product is None or view_geometry is None:
             self._placing.cancel()
@@ -179,9 +179,10 @@ class SpectraInContext(QObject):
             self.plot.set_axes(*titles, is_reversed=cube.axis.unit == WAVENUMBER)
             self.plot.set_curves([Curve(name, cube.axis.values, spectra_at(cube, lines, samples).mean)])
             doubt = cube.planes.roles.doubt
-            is_open = doubt and (cube.planes.physical(doubt)[lines, samples] > 0).any()
+            is_undecided = doubt and (cube.planes.physical(doubt)[lines, samples] > 0).any()
             self._title.setText(
-                placed.product.name + (": its sign is undecided here; open it to see both" if is_open else "")
+                placed.product.name
+                + (": its sign is undecided here; open it to see both" if is_undecided else "")
             )
 
     def _make_panel(self) -> QWidget:

@@ -204,9 +204,9 @@ class ImageView(RasterView):
             not is_taken
             and view_geometry
             and self.frames.isChecked()
-            and (found := source_at(view_geometry, (line, sample)))
+            and (source_hit := source_at(view_geometry, (line, sample)))
         ):
-            self.document.tab_signals.open_wanted.emit(found[0].path, found[1])
+            self.document.tab_signals.open_wanted.emit(source_hit[0].path, source_hit[1])
 
     def go_to_wanted_spot(self) -> None:
         if (spot := self.document.wanted_spot) and self.pane.display:
@@ -256,10 +256,10 @@ class ImageView(RasterView):
             pixel = read_pixel(shown.run, line, sample, bands, wants_display)
             facts = describe_position(geometry, line, sample)
             facts += describe_stored_pixel(shown.product, shown.name, pixel)
-            found = source_at(geometry.view_geometry, (line, sample)) if geometry.view_geometry else None
-            if found is None:
+            source_hit = source_at(geometry.view_geometry, (line, sample)) if geometry.view_geometry else None
+            if source_hit is None:
                 return pixel, facts, None
-            return pixel, [*facts, found[0].name], found[0]
+            return pixel, [*facts, source_hit[0].name], source_hit[0]
 
         def show(result: tuple[Readout, list[str], SourceFrame | None]) -> None:
             pixel, facts, frame = result

@@ -8,7 +8,9 @@ from mertools_gui.gui.widgets import theme
 
 def colour_of(colour: int | str, palette: theme.Colours | None = None) -> QColor:
     """Return the colour of a series number, or a legible form of a named colour, in the theme."""
-    own = palette or theme.colours()
+    colours = palette or theme.colours()
     if isinstance(colour, str):
-        return QColor(theme.legible(colour, own))
-    return QColor({TEXT: own.text, MUTED: own.muted}.get(colour) or own.series[colour % len(own.series)])
+        return QColor(theme.legible(colour, colours))
+    return QColor(
+        {TEXT: colours.text, MUTED: colours.muted}.get(colour) or colours.series[colour % len(colours.series)]
+    )

@@ -80,7 +80,7 @@ class CurveLayer(QGraphicsRectItem):
                 places = places[np.isfinite(places).all(axis=1)]
                 fill = QColor(theme.colours().base) if curve.style == "rings" else colour
                 if len(curve.x) <= FEW_POINTS:
-                    self._dots.append(_Dots([QPointF(*each) for each in places.tolist()], colour, fill))
+                    self._dots.append(_Dots([QPointF(*place) for place in places.tolist()], colour, fill))
                 else:
                     self._cloud(clouds).setData(pos=places, size=4, brush=fill, pen=colour)
                     clouds += 1

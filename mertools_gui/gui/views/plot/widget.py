@@ -39,7 +39,7 @@ class _Axis(pg.AxisItem):
 
     def widest_label(self, low: float, high: float) -> int:
         """Return the width of the widest tick label, since a label with no room is not drawn at all."""
-        texts = (tick_text(each, self.is_log) for each in side_ticks(low, high, 10, self.is_log))
+        texts = (tick_text(tick, self.is_log) for tick in side_ticks(low, high, 10, self.is_log))
         return max(map(QFontMetrics(self.font()).horizontalAdvance, texts), default=0)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

@@ -38,7 +38,7 @@ class BeforeAfterSlider(Overlay):
             self._layer.clear()
         self._canvas.update()
 
-    def _own(self, view: Viewport) -> Viewport:
+    def _before_viewport(self, view: Viewport) -> Viewport:
         """Return the viewport that scales the earlier picture to cover the later, whose size may differ."""
         across = self._size[1] / self._canvas.bounds.width()
         down = self._size[0] / self._canvas.bounds.height()
@@ -47,7 +47,7 @@ class BeforeAfterSlider(Overlay):
 
     def _follow(self) -> None:
         if self._size and not self._canvas.bounds.isEmpty():
-            self._layer.look_through(self._own(self._canvas.view))
+            self._layer.look_through(self._before_viewport(self._canvas.view))
 
     def _x(self, view: Viewport) -> float:
         return view.screen.left() + self.share * view.screen.width()
@@ -58,7 +58,10 @@ class BeforeAfterSlider(Overlay):
         x = self._x(view)
         screen = view.screen
         self._canvas.paint_layer(
-            painter, self._layer, QRectF(screen.topLeft(), QPointF(x, screen.bottom())), self._own(view)
+            painter,
+            self._layer,
+            QRectF(screen.topLeft(), QPointF(x, screen.bottom())),
+            self._before_viewport(view),
         )
         stroke(painter, polyline(QPointF(x, screen.top()), QPointF(x, screen.bottom())))
         painter.setPen(QColor("#333"))

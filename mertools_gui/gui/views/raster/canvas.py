@@ -79,10 +79,10 @@ class Canvas(QWidget):
         self._y_scale = 1.0
         self._pressed_at: QPointF | None = None
         self._grabbed = QPointF()
-        self._holder: Overlay | None = None
+        self._dragging_overlay: Overlay | None = None
         self._has_dragged = False
         self._backdrop = QImage()
-        self._backdrop_subject: object = None
+        self._backdrop_key: object = None
         self.layer.changed.connect(self._redraw_tiles)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -195,7 +195,7 @@ class Canvas(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._backdrop = QImage()
-        self._backdrop_subject = None
+        self._backdrop_key = None
         for layer in self.findChildren(TileLayer):
             if layer.rests_when_hidden:
                 layer.rest()
@@ -216,9 +216,9 @@ class Canvas(QWidget):
 
     def _backdrop_for(self, view: Viewport) -> QImage:
         """Return the tiles as one cached image, so that they are not scaled for each move of an overlay."""
-        subject = (view, self.bounds, theme.colours())
-        if subject != self._backdrop_subject:
-            self._backdrop_subject = subject
+        cache_key = (view, self.bounds, theme.colours())
+        if cache_key != self._backdrop_key:
+            self._backdrop_key = cache_key
             size = self.size() * view.density
             if self._backdrop.size() != size:
                 self._backdrop = QImage(size, QImage.Format.Format_RGB32)
@@ -232,11 +232,11 @@ class Canvas(QWidget):
         return self._backdrop
 
     def _redraw_tiles(self) -> None:
-        self._backdrop_subject = None
+        self._backdrop_key = None
         self.update()
 
     def paint_layer(
-        self, painter: QPainter, layer: TileLayer, within: QRectF, own: Viewport | None = None
+        self, painter: QPainter, layer: TileLayer, within: QRectF, layer_view: Viewport | None = None
     ) -> None:
         """Paint a layer inside a rectangle of the screen, by default through the canvas's viewport."""
         view = self.view
@@ -246,7 +246,7 @@ class Canvas(QWidget):
         painter.setClipRect(area)
         if not self.is_ragged:
             painter.fillRect(area.adjusted(1, 1, -1, -1), QColor(theme.colours().missing))
-        layer.paint(painter, own or view)
+        layer.paint(painter, layer_view or view)
         painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -256,8 +256,10 @@ class Canvas(QWidget):
         ):
             view = self.view
             point = event.position()
-            takers = reversed(self.overlays) if event.button() == Qt.MouseButton.LeftButton else ()
-            self._holder = next((overlay for overlay in takers if overlay.press(point, view)), None)
+            candidates = reversed(self.overlays) if event.button() == Qt.MouseButton.LeftButton else ()
+            self._dragging_overlay = next(
+                (overlay for overlay in candidates if overlay.press(point, view)), None
+            )
             self._pressed_at = point
             self._grabbed = view.to_image(point)
             self._has_dragged = False
@@ -268,8 +270,8 @@ class Canvas(QWidget):
         if self._pressed_at is not None:
             distance = (point - self._pressed_at).manhattanLength()
             self._has_dragged |= distance >= QApplication.startDragDistance() / 2
-            if self._holder:
-                self._holder.drag(point, self.view)
+            if self._dragging_overlay:
+                self._dragging_overlay.drag(point, self.view)
                 self.update()
             elif self._has_dragged:
                 self.centre_on(self._centre + self._grabbed - self.view.to_image(point))
@@ -277,11 +279,11 @@ class Canvas(QWidget):
         self._report(point, self.hovered)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        holder = self._holder
+        dragging_overlay = self._dragging_overlay
         was_pressed = self._pressed_at is not None
-        self._holder = self._pressed_at = None
-        if holder:
-            holder.release()
+        self._dragging_overlay = self._pressed_at = None
+        if dragging_overlay:
+            dragging_overlay.release()
             self.update()
         elif was_pressed and not self._has_dragged and event.button() == Qt.MouseButton.LeftButton:
             self._report(event.position(), self.clicked)

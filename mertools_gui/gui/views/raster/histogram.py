@@ -32,8 +32,8 @@ class Histogram(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._drawn = QPixmap()
-        self._drawn_subject: object = None
+        self._pixmap = QPixmap()
+        self._pixmap_key: object = None
         self.title = ""
         self.band = 0  # whose limits are shown
         self._display: DisplayMapping | None = None
@@ -70,7 +70,7 @@ class Histogram(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint from a cached pixmap, since Qt repaints this whenever the widgets beside it change."""
-        subject = (
+        cache_key = (
             self._display,
             self._distribution,
             self.title,
@@ -79,20 +79,20 @@ class Histogram(QWidget):
             self.hasFocus(),
             theme.colours(),
         )
-        if subject != self._drawn_subject:
-            self._drawn_subject = subject
-            self._drawn = QPixmap(self.size() * self.devicePixelRatioF())
-            self._drawn.setDevicePixelRatio(self.devicePixelRatioF())
+        if cache_key != self._pixmap_key:
+            self._pixmap_key = cache_key
+            self._pixmap = QPixmap(self.size() * self.devicePixelRatioF())
+            self._pixmap.setDevicePixelRatio(self.devicePixelRatioF())
             self._draw()
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._drawn)
+            painter.drawPixmap(0, 0, self._pixmap)
 
     def update(self) -> None:  # type: ignore[override]
-        self._drawn_subject = None
+        self._pixmap_key = None
         super().update()
 
     def _draw(self) -> None:
-        with QPainter(self._drawn) as painter:
+        with QPainter(self._pixmap) as painter:
             painter.setFont(self.font())
             painter.fillRect(self.rect(), self.palette().base())
             if self._display and self._distribution:
@@ -106,7 +106,7 @@ class Histogram(QWidget):
                 self._paint_curves(painter, plot, self._distribution)
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._paint_limits(painter, plot, self._display)
-                self._paint_words(painter, plot, self._distribution)
+                self._paint_text(painter, plot, self._distribution)
 
     def _paint_curves(self, painter: QPainter, plot: QRectF, distribution: Distribution) -> None:
         # Square roots keep a spike, such as a black border, from flattening the rest.
@@ -144,7 +144,7 @@ class Histogram(QWidget):
             painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom() + _SCALE_HEIGHT))
             painter.drawRoundedRect(QRectF(x - 2.5, plot.center().y() - 7, 5, 14), 2, 2)
 
-    def _paint_words(self, painter: QPainter, plot: QRectF, distribution: Distribution) -> None:
+    def _paint_text(self, painter: QPainter, plot: QRectF, distribution: Distribution) -> None:
         metrics = self.fontMetrics()
         title = metrics.elidedText(self.title, Qt.TextElideMode.ElideMiddle, int(plot.width()))
         top = QRectF(plot.left(), 1, plot.width(), metrics.height())

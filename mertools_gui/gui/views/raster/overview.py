@@ -37,7 +37,7 @@ class Overview(Overlay):
             view.screen.bottomRight() - QPointF(size.width() + _MARGIN, size.height() + _MARGIN), size
         )
 
-    def _small(self, box: QRectF) -> Viewport:
+    def _thumbnail_viewport(self, box: QRectF) -> Viewport:
         bounds = self._canvas.bounds
         return Viewport(box, bounds.center(), box.width() / bounds.width(), box.height() / bounds.height())
 
@@ -48,7 +48,7 @@ class Overview(Overlay):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(box, tile.picture)
             stroke(painter, outline(box), width=1)
-            frame = self._small(box).rect_to_screen(view.visible) & box
+            frame = self._thumbnail_viewport(box).rect_to_screen(view.visible) & box
             centre = frame.center()
             frame.setSize(frame.size().expandedTo(QSizeF(_LEAST_FRAME, _LEAST_FRAME)))
             frame.moveCenter(centre)
@@ -63,4 +63,4 @@ class Overview(Overlay):
 
     def drag(self, point: QPointF, view: Viewport) -> None:
         if box := self.box(view):
-            self._canvas.centre_on(self._small(box).to_image(point))
+            self._canvas.centre_on(self._thumbnail_viewport(box).to_image(point))

@@ -178,10 +178,10 @@ class RasterPane(QWidget):
                 )
             return image, display, Distribution.of(display)
 
-        def adopt(made: tuple[Image, DisplayMapping, Distribution]) -> None:
+        def adopt(measured: tuple[Image, DisplayMapping, Distribution]) -> None:
             if area:
-                self.settings = made[1].settings
-            self._adopt(made)
+                self.settings = measured[1].settings
+            self._adopt(measured)
 
         self._counting.cancel()
         if area is None and (ready := precomputed_display(image, settings)):
@@ -190,8 +190,8 @@ class RasterPane(QWidget):
         else:
             self._measuring.run(work, adopt, self.failed.emit, "Reading", is_step=True)
 
-    def _adopt(self, made: tuple[Image, DisplayMapping, Distribution | None]) -> None:
-        image, display, distribution = made
+    def _adopt(self, measured: tuple[Image, DisplayMapping, Distribution | None]) -> None:
+        image, display, distribution = measured
         is_new = image is not self._shown_image or distribution is not None
         self._shown_image = image
         self.display = display
@@ -216,11 +216,11 @@ class RasterPane(QWidget):
             whole = replace(choose_display(image, shown.settings, sample=FULL_SAMPLE), limits=shown.limits)
             return Distribution.of(whole), whole.saturated_share > 0
 
-        def adopt(made: tuple[Distribution, bool]) -> None:
+        def adopt(measured: tuple[Distribution, bool]) -> None:
             if self.display is shown:
                 self.display = replace(shown, is_complete=True)
-                self.histogram.show_display(shown, made[0])
-                self.bar.saturation.setVisible(made[1])
+                self.histogram.show_display(shown, measured[0])
+                self.bar.saturation.setVisible(measured[1])
 
         self._counting.run(work, adopt, lambda problem: None)
 

@@ -34,15 +34,15 @@ class RegionEditor(Overlay):
         self._changed = changed
         self._tool_ended = tool_ended
         self._shape: Shape | None = None
-        self._taker: Callable[[Region], None] | None = None
+        self._on_drawn: Callable[[Region], None] | None = None
         self._draft: Region | None = None
         self._corner: int | None = None
         self._grabbed = (0.0, 0.0)
 
-    def start(self, shape: Shape | None, taker: Callable[[Region], None] | None = None) -> None:
+    def start(self, shape: Shape | None, on_drawn: Callable[[Region], None] | None = None) -> None:
         """Make the next drag draw this shape. A callback, if given, gets the region instead of the list."""
         self._shape = shape
-        self._taker = taker
+        self._on_drawn = on_drawn
         self._draft = None
 
     def remove(self, index: int | None) -> None:
@@ -56,7 +56,7 @@ class RegionEditor(Overlay):
             self.regions[self.selected] = replace(self.regions[self.selected], **changes)
             self._changed()
 
-    def still(self) -> "RegionEditor":
+    def copy_for_figure(self) -> "RegionEditor":
         """Return a copy with nothing selected, to be drawn in a figure."""
         other = copy(self)
         other.regions = list(self.regions)
@@ -164,13 +164,13 @@ class RegionEditor(Overlay):
 
     def _finish(self) -> None:
         draft = self._draft
-        taker = self._taker
+        on_drawn = self._on_drawn
         self.start(None)
         self._tool_ended()
         if draft is None or len(set(draft.points)) < (3 if draft.shape == Shape.POLYGON else 2):
             return
-        if taker:
-            taker(draft)
+        if on_drawn:
+            on_drawn(draft)
             return
         self.regions.append(new_region(draft, self.regions))
         self.selected = len(self.regions) - 1

@@ -159,10 +159,10 @@ class RegionResults(QWidget):
 
     def figure_content(self) -> PlotContent:
         """Return the plot, with the name of its region in the legend."""
-        shown = next((each for each in self._figures if each.curves == self.plot.curves), None)
+        shown = next((entry for entry in self._figures if entry.curves == self.plot.curves), None)
         name = shown.region.name if shown else ""
         return self.plot.figure_content(
-            curves=[replace(each, name=f"{name} {each.name}".strip()) for each in self.plot.curves]
+            curves=[replace(entry, name=f"{name} {entry.name}".strip()) for entry in self.plot.curves]
         )
 
     def _choose(self, index: QModelIndex) -> None:
@@ -170,7 +170,7 @@ class RegionResults(QWidget):
             self.chosen.emit(self._owners[index.row()])
 
     def show_figures(self, figures: list[RegionStatistics], selected: int | None) -> None:
-        self._owners = [index for index, each in enumerate(figures) for _ in each.rows]
+        self._owners = [index for index, entry in enumerate(figures) for _ in entry.rows]
         self._figures = figures
         colours = {
             at: theme.legible(figures[owner].region.colour, theme.colours())
@@ -183,7 +183,7 @@ class RegionResults(QWidget):
             self.name.setText(chosen.name if chosen else "")
         self.colour.setIcon(_swatch(chosen.colour if chosen else theme.colours().line))
         with signals_blocked(self):
-            self.table.show_rows(_HEADINGS, [cells for each in figures for cells in each.rows], colours)
+            self.table.show_rows(_HEADINGS, [cells for entry in figures for cells in entry.rows], colours)
             if selected in self._owners and self._owners[max(0, self.table.currentIndex().row())] != selected:
                 self.table.selectRow(self._owners.index(selected))
         shown = None

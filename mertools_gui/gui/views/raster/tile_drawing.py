@@ -45,7 +45,7 @@ class TilePainter:
             QPainter.RenderHint.SmoothPixmapTransform, tile.level > 0 or self._is_reduced
         )
         self._painter.drawImage(
-            QRectF(x, y, far_x - x, far_y - y), tile.picture, QRectF(*(each / step for each in source))
+            QRectF(x, y, far_x - x, far_y - y), tile.picture, QRectF(*(length / step for length in source))
         )
 
     def _snapped(self, x: float, y: float) -> tuple[float, float]:

@@ -25,7 +25,7 @@ _VALUE_BYTES = 160 * 2**20
 # A level is used until its pixels are about a quarter larger than the screen's.
 _LEVEL_BIAS = 0.3
 _LARGE_IMAGE = 2**23
-_PATIENCE_MS = 120
+_GATHER_MS = 120
 _OPAQUE = QImage.Format.Format_RGB32
 _WITH_GAPS = QImage.Format.Format_ARGB32_Premultiplied
 
@@ -111,8 +111,8 @@ class TileLayer(QObject):
         self._priority = Priority.FRAME_TILES
         self.rests_when_hidden = True
         # While this runs, a new display's tiles are gathered so that they appear together.
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._patience.timeout.connect(self._show_progress)
+        self._gather_timer = QTimer(self, singleShot=True, interval=_GATHER_MS)
+        self._gather_timer.timeout.connect(self._show_progress)
 
     @property
     def is_complete(self) -> bool:
@@ -133,7 +133,7 @@ class TileLayer(QObject):
         values = old.values if old and _origin(old.image) is _origin(image) else ByteCache(_VALUE_BYTES)
         self._next = _Painting(image, display, values)
         # In a stream of changes, the one under way is finished first; otherwise none would ever appear.
-        if old is None or not self._patience.isActive() or old.image.shape[1:] != image.shape[1:]:
+        if old is None or not self._gather_timer.isActive() or old.image.shape[1:] != image.shape[1:]:
             self._begin_next()
 
     def clear(self) -> None:
@@ -159,7 +159,7 @@ class TileLayer(QObject):
             self._last_drawn = {}
         self._restart()
         if self._last_drawn:
-            self._patience.start()
+            self._gather_timer.start()
 
     def _restart(self) -> None:
         for job in self._reading.values():
@@ -221,7 +221,7 @@ class TileLayer(QObject):
                 margin = SIZE << level
                 around = self._keys(level, area.adjusted(-margin, -margin, margin, margin))
                 coarse = []
-                if not self._patience.isActive():
+                if not self._gather_timer.isActive():
                     coarse = [base, *self._keys(min(level + 2, base.level), area)]
                 self._wanted = list(dict.fromkeys([*coarse, *self._wanted, *around]))
             # Room is kept for all that is wanted, or tiles would evict each other for ever.
@@ -248,14 +248,14 @@ class TileLayer(QObject):
         del self._reading[key]
         self._tiles.put(key, tile, tile.picture.sizeInBytes())
         is_finished = key in self._visible and self._has_all(self._visible)
-        if is_finished or not self._patience.isActive():
+        if is_finished or not self._gather_timer.isActive():
             self._show_progress()
         if is_finished:
             self.completed.emit()
         self._request()
 
     def _show_progress(self) -> None:
-        self._patience.stop()
+        self._gather_timer.stop()
         fresh = {}
         for key in (self._base(), *self._visible):
             if key and (tile := self._tiles.get(key)):
@@ -279,7 +279,7 @@ class TileLayer(QObject):
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         if self._painting is None:
             return
-        is_gathering = self._patience.isActive()
+        is_gathering = self._gather_timer.isActive()
         draw = TilePainter(painter, viewport).draw
         earlier = sorted(self._last_drawn.items(), key=lambda item: -item[0].level)
         for key in self._visible:

@@ -101,12 +101,12 @@ class RasterView(View):
         self.regions.start(shape)
         self.canvas.setFocus()
 
-    def pick_window(self, taker: Callable[[Window], None]) -> None:
+    def pick_window(self, on_picked: Callable[[Window], None]) -> None:
         """Let the user drag a rectangle, and pass its window of pixels to a callback."""
 
         def take(region: Region) -> None:
             if self.pane.image and (window := region.window(self.pane.image)):
-                taker(window)
+                on_picked(window)
 
         self.regions.start(Shape.RECTANGLE, take)
         self.canvas.setFocus()
@@ -131,7 +131,7 @@ class RasterView(View):
         for region in areas:
             if image and (window := region.window(image)):
                 windows[f"Around {region.name}"] = window
-        drawn = (*marks, self.regions.still()) if self.regions.regions else marks
+        drawn = (*marks, self.regions.copy_for_figure()) if self.regions.regions else marks
         figure_content = self.pane.figure_content(windows=windows, marks=drawn, **changes)
         return (figure_content,) if figure_content else ()
 

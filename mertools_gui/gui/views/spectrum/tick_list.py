@@ -66,9 +66,9 @@ class TickList(FactTable):
     def show_selection(self, selection: RowSelection) -> None:
         self.facts.selection = selection
         self.facts.chosen = selection.chosen
-        own = theme.colours()
+        palette = theme.colours()
         colours = {
-            at: own.muted if key is None else own.warning
+            at: palette.muted if key is None else palette.warning
             for at, key in enumerate(selection.keys)
             if key is None or key in selection.suspect
         }

@@ -157,16 +157,16 @@ class SpectrumView(View):
         x_title = axis_title(axis.name, axis.unit)
         name_alone = "Sum" if result.curves else ""
         label = self.shown.product.name if self._other else name_alone
-        own = _curve(label, result, TEXT, self.errors.isChecked())
+        main_curve = _curve(label, result, TEXT, self.errors.isChecked())
         if self.parts.isChecked():
             curves = [
-                Curve(name, own.x, values, colour, "steps")
+                Curve(name, main_curve.x, values, colour, "steps")
                 for colour, (name, values) in enumerate(result.parts.items())
             ]
         else:
-            curves = [own]
+            curves = [main_curve]
             for colour, (name, values) in enumerate(result.curves.items(), start=1):
-                curves.append(Curve(name, own.x, values, colour, sets_range=not result.marks))
+                curves.append(Curve(name, main_curve.x, values, colour, sets_range=not result.marks))
         if self._other:
             curves.append(_curve(*self._other, 0, self.errors.isChecked()))
         self.chart.set_axes(
@@ -178,20 +178,20 @@ class SpectrumView(View):
         self.chart.surface.setCursor(
             Qt.CursorShape.PointingHandCursor if self.naming.isChecked() else Qt.CursorShape.CrossCursor
         )
-        self._draw_lower(self.shown, own)
+        self._draw_lower(self.shown, main_curve)
 
-    def _draw_lower(self, shown: ViewData, own: Curve) -> None:
+    def _draw_lower(self, shown: ViewData, main_curve: Curve) -> None:
         """Draw the strip under the spectrum: the earlier step, the ratio or the residual."""
         result = shown.spectrum
         before = shown.before.as_kind(SpectrumResult)
         lower: tuple[Curve, str] | None = None
         shows_before = self.document.is_split and before is not result
         if shows_before:
-            lower = replace(_curve("", before, MUTED), x=own.x), f"Before ({before.unit})"
+            lower = replace(_curve("", before, MUTED), x=main_curve.x), f"Before ({before.unit})"
         elif self._other and self.ratio.isChecked():
-            lower = Curve("", own.x, spectrum_ratio(result, self._other[1]), 0, "steps"), "Ratio"
+            lower = Curve("", main_curve.x, spectrum_ratio(result, self._other[1]), 0, "steps"), "Ratio"
         elif result.residual is not None:
-            lower = Curve("", own.x, result.residual, 1, "steps"), "Residual (σ)"
+            lower = Curve("", main_curve.x, result.residual, 1, "steps"), "Residual (σ)"
         self.strip.setVisible(lower is not None)
         if lower:
             self.strip.set_axes(
@@ -217,12 +217,12 @@ class SpectrumView(View):
             parts.append(f"near {', '.join(near)}")
         self.readout.emit("     ".join(parts))
         outcomes = [
-            each
-            for each in self.shown.run.outcomes
-            if not each.refusal and len(each.result.data) == len(axis.values)
+            outcome
+            for outcome in self.shown.run.outcomes
+            if not outcome.refusal and len(outcome.result.data) == len(axis.values)
         ]
         self.document.traced.emit(
-            {each.name: f"{each.result.data[index]:.6g} {each.result.unit}" for each in outcomes}
+            {outcome.name: f"{outcome.result.data[index]:.6g} {outcome.result.unit}" for outcome in outcomes}
         )
 
     def _peak_parameter(self) -> tuple[str, Parameter] | None:
@@ -235,15 +235,21 @@ class SpectrumView(View):
         return None
 
     def _offer_names(self, x: float) -> None:
-        found = self._peak_parameter()
+        peak_parameter = self._peak_parameter()
         result = self.shown.spectrum if self.shown else None
-        if found and result and result.counting and result.axis is not None and self.naming.isChecked():
+        if (
+            peak_parameter
+            and result
+            and result.counting
+            and result.axis is not None
+            and self.naming.isChecked()
+        ):
             channel = float(np.interp(x, result.axis, result.counting.channels))
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addSection(f"The peak at channel {channel:.0f} is")
-            for name in found[1].choices:
-                menu.addAction(name, partial(self._name_peak, *found, f"{channel:.0f}:{name}"))
+            for name in peak_parameter[1].choices:
+                menu.addAction(name, partial(self._name_peak, *peak_parameter, f"{channel:.0f}:{name}"))
             menu.popup(QCursor.pos())
 
     def _name_peak(self, step: str, parameter: Parameter, pair: str) -> None:

@@ -92,9 +92,9 @@ class TablePlot(PlotWidget):
 
         self._reading.run(work, self._adopt, self._refuse)
 
-    def _adopt(self, made: tuple[list[Series], str, str, bool]) -> None:
-        self._series = made[0]
-        self.set_axes(*made[1:])
+    def _adopt(self, loaded: tuple[list[Series], str, str, bool]) -> None:
+        self._series = loaded[0]
+        self.set_axes(*loaded[1:])
         self._redraw(None)
 
     def _refuse(self, problem: str) -> None:
@@ -109,7 +109,7 @@ class TablePlot(PlotWidget):
     def _redraw(self, span: tuple[float, float] | None) -> None:
         series = self._series
         self._thinning.run(
-            lambda: [_thinned(each, colour, span) for colour, each in enumerate(series)],
+            lambda: [_thinned(one_series, colour, span) for colour, one_series in enumerate(series)],
             self.set_curves,
             is_step=True,
         )

@@ -70,8 +70,8 @@ class TableView(View):
             self.size_label.setText(
                 f"{format_count(table.rows, 'row')} × {format_count(len(table.columns), 'column')}"
             )
-            self.scaled.setVisible(any(each.value_info.is_scaled for each in table.columns.values()))
-            self.unfold.setVisible(any((each.items or 0) > 16 for each in table.columns.values()))
+            self.scaled.setVisible(any(field.value_info.is_scaled for field in table.columns.values()))
+            self.unfold.setVisible(any((field.items or 0) > 16 for field in table.columns.values()))
             self.chart.set_curves([])
             self._fill()
 
