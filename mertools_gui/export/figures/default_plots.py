@@ -75,7 +75,7 @@ def _spectrum_plots(result: SpectrumResult, axis: Axis) -> tuple[PlotContent, ..
     curves = [Curve("Sum" if result.curves else "", x, result.data, TEXT, "steps", result.uncertainty)]
     for series, (name, values) in enumerate(result.curves.items(), start=1):
         curves.append(Curve(name, x, values, series, sets_range=not result.marks))
-    y_title = axis_title(result.quantity, result.unit).replace(" counts (counts)", " (counts)")
+    y_title = result.value_title
     titles = axis_title(axis.name, axis.unit), y_title, ""
     main = fitted_plot(curves, titles, result.suits_log, axis.unit == WAVENUMBER, _LABEL_HEADROOM)
     main = replace(main, marks=result.marks)

@@ -65,11 +65,9 @@ def locate_text(file: DataFile, table: TextTableLayout) -> TextTableLocation:
     possible = [candidate for candidate in dict.fromkeys(readings) if _starts_a_line(file, candidate.offset)]
     if not possible:
         return _by_row_count(file, table) or stated._replace(remark=_mid_line_remark(file, table))
-    best = (
-        possible[0]
-        if len(possible) == 1
-        else max(possible, key=lambda candidate: _agreement(file, candidate, table))
-    )
+    best = possible[0]
+    if len(possible) > 1:
+        best = max(possible, key=lambda candidate: _agreement(file, candidate, table))
     if best.offset in (table.offset, table.offset + mark):
         return best
     remark = f"the line ends of {file.path.name} were changed, so it begins at byte {best.offset + 1:,}"

@@ -27,7 +27,6 @@ class SharedMap:
 class PinnedSpectra:
     """`PinnedSpectra` are a cube's marked spectra, for other cubes of the same quantity to plot too."""
 
-    titles: tuple[str, str]  # of the two axes
     eyes: tuple[Eye, ...]
     curves: Sequence[Any]
 

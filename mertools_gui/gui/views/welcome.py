@@ -1,4 +1,4 @@
-"""The empty window: an invitation to drop something, or to try the samples."""
+"""This module holds the page of an empty window."""
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -14,6 +14,8 @@ _FAMILIES = (
 
 
 class Welcome(QWidget):
+    """This page invites the user to drop or open a product, or to try the samples."""
+
     files_wanted = Signal()
     folder_wanted = Signal()
     samples_wanted = Signal()
@@ -24,31 +26,29 @@ class Welcome(QWidget):
         emblem = QLabel(pixmap=application_icon().pixmap(84, 84))
         title = plain_label("Drop a file or a folder here")
         title.setFont(emphasised(self.font(), 1.8))
-        families, which = (
-            plain_label(text, theme.MUTED, wraps=True)
-            for text in (_FAMILIES, "The label, the data file or the PDS4 .xml will do.")
-        )
-        for label in (emblem, title, families, which):
+        families = plain_label(_FAMILIES, theme.MUTED, wraps=True)
+        hint = plain_label("The label, the data file or the PDS4 .xml will do.", theme.MUTED, wraps=True)
+        for label in (emblem, title, families, hint):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.files, self.folder, self.samples = map(
-            QPushButton, ("Open files…", "Open a folder…", "Try the synthetic samples")
-        )
-        for each, signal in (
+        self.files = QPushButton("Open files…")
+        self.folder = QPushButton("Open a folder…")
+        self.samples = QPushButton("Try the synthetic samples")
+        for push_button, signal in (
             (self.files, self.files_wanted),
             (self.folder, self.folder_wanted),
             (self.samples, self.samples_wanted),
         ):
-            each.setAutoDefault(True)
-            each.clicked.connect(signal)
+            push_button.setAutoDefault(True)
+            push_button.clicked.connect(signal)
         buttons = row(None, self.files, self.folder, self.samples, None, margin=10, spacing=10)
-        self.setLayout(column(None, emblem, title, families, which, buttons, None, margin=40, spacing=10))
+        self.setLayout(column(None, emblem, title, families, hint, buttons, None, margin=40, spacing=10))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        own = theme.colours()
+        colours = theme.colours()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(
-                QPen(QColor(own.accent if self.is_targeted else own.line), 2, Qt.PenStyle.DashLine)
+                QPen(QColor(colours.accent if self.is_targeted else colours.line), 2, Qt.PenStyle.DashLine)
             )
-            painter.setBrush(QColor(own.base))
+            painter.setBrush(QColor(colours.base))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(20, 20, -20, -20), 14, 14)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self, Unpack
 
+from mertools_gui.base.formatting import axis_title
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.effects import Conversion, Effect
 from mertools_gui.model.steps.result import Result, ResultChanges
@@ -91,6 +92,11 @@ class SpectrumResult(Result):
     @property
     def axis(self) -> Array:
         return self.spectral_axis.values
+
+    @property
+    def value_title(self) -> str:
+        """Return the title of a plot's value axis. A quantity that is named after its unit gives it once."""
+        return axis_title(self.quantity.removesuffix(f" {self.unit}"), self.unit)
 
     def then(
         self, values: Array, effect: Effect, remark: str = "", **changes: Unpack[SpectrumChanges]

@@ -1,4 +1,4 @@
-"""Mini-TES on a picture: finding its observations, and showing the spectrum of a footprint."""
+"""This module finds the Mini-TES observations of a picture, and shows the spectrum of a footprint."""
 
 from typing import TYPE_CHECKING
 
@@ -42,12 +42,14 @@ if TYPE_CHECKING:
 
 
 class NoObservation(Choice):
-    """The choice that is offered beside the observations' names."""
+    """This choice is offered beside the observations' names, to draw none of them."""
 
     NONE = "No footprints"
 
 
 class SpectraInContext(QObject):
+    """This object offers nearby observations, places their footprints and plots the one that is clicked."""
+
     failed = Signal(str)
     panel_made = Signal(QWidget)
 
@@ -61,9 +63,9 @@ class SpectraInContext(QObject):
         self.wanted = ""  # the choice that the user made, or a workspace holds
         self.plot: PlotWidget | None = None
         self._panel: QWidget | None = None
-        self._outlook: ViewGeometry | None = None
+        self._view_geometry: ViewGeometry | None = None
         self._shape: tuple[int, ...] = ()
-        self._found: dict[str, Product] = {}
+        self._observations: dict[str, Product] = {}
         self._spot: tuple[int, int] | None = None
         self._finding = LatestJob(self, Priority.BACKGROUND)
         self._placing = LatestJob(self)
@@ -72,10 +74,12 @@ class SpectraInContext(QObject):
         document.tab_signals.pointed.connect(self._point)
 
     def use(self, view_geometry: ViewGeometry | None, shape: tuple[int, ...]) -> None:
-        old, self._outlook, self._shape = self._outlook, view_geometry, shape
+        old = self._view_geometry
+        self._view_geometry = view_geometry
+        self._shape = shape
         if view_geometry is not old:
             self._adopt(None)
-            if old and view_geometry and old.pose is view_geometry.pose and self._found:
+            if old and view_geometry and old.pose is view_geometry.pose and self._observations:
                 self._place()
             else:
                 self._offer([])
@@ -83,17 +87,19 @@ class SpectraInContext(QObject):
 
     def _find(self) -> None:
         self._finding.cancel()
-        product, view_geometry = self._document.product, self._outlook
+        product = self._document.product
+        view_geometry = self._view_geometry
         if product and view_geometry and view_geometry.pose.mer_rover:
-            listed, peers = self._document.tab_signals.listed(), self._document.peers()
+            listed = self._document.tab_signals.listed()
+            peers = self._document.peers()
             self._finding.run(
                 lambda: find_nearby_spectra(view_geometry.pose, product.path.parent, listed, peers),
                 self._offer,
             )
 
     def _offer(self, products: list[Product]) -> None:
-        self._found = {product.name: product for product in products}
-        refill(self.choice, [*self._found, NoObservation.NONE], self.wanted)
+        self._observations = {product.name: product for product in products}
+        refill(self.choice, [*self._observations, NoObservation.NONE], self.wanted)
         self.choice.setVisible(bool(products))
         self._place()
 
@@ -102,16 +108,19 @@ class SpectraInContext(QObject):
         self._place()
 
     def _follow_map(self, path: Location) -> None:
-        if (product := self._found.get(current_key(self.choice))) and product.path == path:
+        if (product := self._observations.get(current_key(self.choice))) and product.path == path:
             self._place()
 
     def _place(self) -> None:
-        product, view_geometry, shape = self._found.get(current_key(self.choice)), self._outlook, self._shape
+        product = self._observations.get(current_key(self.choice))
+        view_geometry = self._view_geometry
+        shape = self._shape
         if product is None or view_geometry is None:
             self._placing.cancel()
             self._adopt(None)
             return
-        shared, colours = self._document.tab_signals.map_of(product.path), colour_table(ColourMap.VIRIDIS)
+        shared = self._document.tab_signals.map_of(product.path)
+        colours = colour_table(ColourMap.VIRIDIS)
         self._placing.run(
             lambda: place_footprints(product, shared, view_geometry, shape, colours),
             self._adopt,
@@ -119,7 +128,8 @@ class SpectraInContext(QObject):
         )
 
     def _adopt(self, placed: PlacedFootprints | None) -> None:
-        old, self.marks.placed = self.marks.placed, placed
+        old = self.marks.placed
+        self.marks.placed = placed
         if placed and old and old.product.path == placed.product.path and self.marks.chosen is not None:
             self._show_spectrum(placed, self.marks.chosen, opens=False)
         elif placed or old:
@@ -140,8 +150,12 @@ class SpectraInContext(QObject):
             self._show_spectrum(placed, int(placed.grid.cells[line, sample]), opens=False)
 
     def click(self, line: float, sample: float) -> bool:
-        """Whether a footprint lies there."""
-        if (placed := self.marks.placed) is None or (cell := placed.footprints.at(line, sample)) is None:
+        """Show the spectrum of the footprint at a pixel, and return whether one lies there."""
+        placed = self.marks.placed
+        if placed is None:
+            return False
+        cell = placed.footprints.at(line, sample)
+        if cell is None:
             return False
         self._show_spectrum(placed, cell, opens=True)
         if self._spot:
@@ -156,7 +170,8 @@ class SpectraInContext(QObject):
         if opens:
             self._make_panel().show()
         if self.plot and self._spot:
-            cube, name = placed.cube, f"Line {lines[0] + 1}, sample {samples[0] + 1}"
+            cube = placed.cube
+            name = f"Line {lines[0] + 1}, sample {samples[0] + 1}"
             titles = (
                 axis_title(cube.axis.name, cube.axis.unit),
                 axis_title(cube.value_info.quantity, cube.value_info.unit),
@@ -164,16 +179,18 @@ class SpectraInContext(QObject):
             self.plot.set_axes(*titles, is_reversed=cube.axis.unit == WAVENUMBER)
             self.plot.set_curves([Curve(name, cube.axis.values, spectra_at(cube, lines, samples).mean)])
             doubt = cube.planes.roles.doubt
-            is_open = doubt and (cube.planes.physical(doubt)[lines, samples] > 0).any()
+            is_undecided = doubt and (cube.planes.physical(doubt)[lines, samples] > 0).any()
             self._title.setText(
-                placed.product.name + (": its sign is undecided here; open it to see both" if is_open else "")
+                placed.product.name
+                + (": its sign is undecided here; open it to see both" if is_undecided else "")
             )
 
     def _make_panel(self) -> QWidget:
         if self._panel is None:
             from mertools_gui.gui.views.plot.widget import PlotWidget
 
-            self.plot, self._title = PlotWidget("The footprint's spectrum"), ElidedLabel()
+            self.plot = PlotWidget("The footprint's spectrum")
+            self._title = ElidedLabel()
             opening = button("Open the cube", self._open_cube, "Go to this spectrum in its own tab")
             self._panel = panel = QWidget()
             top = row(
@@ -192,6 +209,6 @@ class SpectraInContext(QObject):
             self._document.tab_signals.open_wanted.emit(self.marks.placed.product.path, self._spot)
 
     def plots(self) -> tuple[PlotContent, ...]:
-        return (
-            (self.plot.figure_content(),) if self.plot and self._panel and not self._panel.isHidden() else ()
-        )
+        if self.plot and self._panel and not self._panel.isHidden():
+            return (self.plot.figure_content(),)
+        return ()

@@ -1,4 +1,4 @@
-"""The colours of curves on the screen."""
+"""This module gives curves their colours on the screen."""
 
 from PySide6.QtGui import QColor
 
@@ -7,7 +7,10 @@ from mertools_gui.gui.widgets import theme
 
 
 def colour_of(colour: int | str, palette: theme.Colours | None = None) -> QColor:
-    own = palette or theme.colours()
+    """Return the colour of a series number, or a legible form of a named colour, in the theme."""
+    colours = palette or theme.colours()
     if isinstance(colour, str):
-        return QColor(theme.legible(colour, own))
-    return QColor({TEXT: own.text, MUTED: own.muted}.get(colour) or own.series[colour % len(own.series)])
+        return QColor(theme.legible(colour, colours))
+    return QColor(
+        {TEXT: colours.text, MUTED: colours.muted}.get(colour) or colours.series[colour % len(colours.series)]
+    )
