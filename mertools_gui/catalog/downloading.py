@@ -20,6 +20,7 @@ from mertools_gui.instruments.opening import open_product, resolve_location
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
+_LABEL_ENDINGS = (".lbl", ".xml", ".lblx")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>"|?*\x01-\x1f]')
 
 
@@ -58,7 +59,8 @@ def save_copy(product: Product, folder: Path) -> SavedProduct:
     if not links:
         raise ProductError(product.path, "is not on a server, so there is nothing to download")
     missing = "; ".join(dict.fromkeys(product.missing_files))
-    if missing and not product.locations and len(links) == 1:
+    is_label_alone = len(links) == 1 and links[0].suffix.lower() in _LABEL_ENDINGS and not product.locations
+    if missing and is_label_alone:
         raise ProductError(product.path, f"was not saved, because {missing}")
     _refuse_cut_transfer(product, links)
     pds4_labels = (label for label in labels_named_like(links[0], (".xml",)) if is_file(label))

@@ -51,6 +51,15 @@ def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[
     return selected, listed
 
 
+def _as_given(entry: Entry, given: Location) -> Location:
+    """Return where an entry lies, with the query if it is the file that the user gave by a link."""
+    if isinstance(given, Link):
+        origin = given.origin or given
+        if entry.folder_location == origin.parent and origin.name in entry.files:
+            return origin
+    return entry.location
+
+
 def _series(entry: Entry) -> tuple[object, ...]:
     """Return a key that a sequence's frames of one camera and kind share, in either eye and any filter."""
     identity = entry.identity
@@ -87,7 +96,7 @@ def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Locati
         raise ProductError(
             path, "has no other frame of its sequence beside it; choose frames in the Files panel"
         )
-    return [entry.location for entry in run]
+    return [_as_given(entry, path) for entry in run]
 
 
 def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
@@ -128,7 +137,8 @@ def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
         raise ProductError(
             path, "has no frame from the other eye beside it; choose two frames in the Files panel"
         )
-    return [path, ranked[0][2]] if selected.identity.eye is Eye.LEFT else [ranked[0][2], path]
+    given = _as_given(selected, path) if isinstance(path, Link) else path
+    return [given, ranked[0][2]] if selected.identity.eye is Eye.LEFT else [ranked[0][2], given]
 
 
 def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
@@ -142,14 +152,14 @@ def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Locati
         band = entry.identity.filter
         if band is None or band.number is None:
             continue
-        for other in open_readable([entry.location]):
+        for other in open_readable([_as_given(entry, path)]):
             angle = angle_between(product, other)
             is_own_eye = band.eye is selected.identity.eye
             width = np.inf
             if product.camera and isinstance(image, Image):
                 width = min(image.shape[1:]) * product.camera.pixel_angle
             if angle < (width / 10 if is_own_eye else _SAME_POINTING):
-                rank = (round(angle, 2), abs(index - run.index(selected))), entry.location
+                rank = (round(angle, 2), abs(index - run.index(selected))), _as_given(entry, path)
                 best[band] = min(best.get(band, rank), rank)
     if len(best) < 2:
         raise ProductError(

@@ -13,6 +13,20 @@ from mertools_gui.catalog.scan import NOT_PRODUCTS, stem_of
 MOST_FOLDERS = 200
 
 
+def _products_among(names: list[str]) -> list[tuple[str, ...]]:
+    """Group files of one stem by product, with the file to open first.
+
+    Only a label joins files, and which of several data files it names cannot be told without reading it.
+    So each data file is a product, which finds its own label if it has one.
+    """
+    pds3 = [name for name in names if name.lower().endswith(".lbl")]
+    pds4 = [name for name in names if name.lower().endswith(".xml")]
+    data = [name for name in names if name not in pds3 + pds4]
+    if len(data) > 1:
+        return [(name,) for name in data]
+    return [(*pds3, *data, *pds4)]
+
+
 def _unlisted(folder: Link, problem: str) -> Entry:
     return Entry(str(folder.parent), (folder.name,), "", problem=problem)
 
@@ -48,10 +62,8 @@ class ServerScan:
                 (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=stem_of
             )
             for _, group in groupby(kept, stem_of):
-                product_files = sorted(
-                    group, key=lambda name: (not name.lower().endswith(".lbl"), name.lower().endswith(".xml"))
-                )
-                yield Entry(str(folder), tuple(product_files), "", **fields_from_name(product_files[0]))
+                for product_files in _products_among(list(group)):
+                    yield Entry(str(folder), product_files, "", **fields_from_name(product_files[0]))
 
     def has_changed(self) -> bool:
         """Return False, since a server is not polled."""

@@ -12,12 +12,13 @@ import numpy as np
 
 from mertools_gui.analysis.numerics.resampling import INSIDE, add_border, downsample_by_two, empty_bordered
 from mertools_gui.base.cache import ByteCache, without_caching
-from mertools_gui.base.errors import ProductError
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.base.memory import trim_heap
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.spill_file import SpillFile
+from mertools_gui.instruments.mmm.steps.chain import STEPS as CAMERA_STEPS
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.camera import CameraModel
@@ -27,6 +28,7 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.steps.effects import DisplayAdjustment, Resampling
 from mertools_gui.model.steps.image_result import ImageResult
+from mertools_gui.model.steps.label_steps import SCALE
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.values import Array
 
@@ -60,6 +62,19 @@ def exposure_ms(product: Product) -> float | None:
     state = product.document.terms.block("INSTRUMENT_STATE_PARMS")
     exposure = state.number("EXPOSURE_DURATION")
     return exposure and exposure * _MILLISECONDS.get(state.unit("EXPOSURE_DURATION").upper(), 1.0)
+
+
+def check_frame_recipe(recipe: Recipe, product: Product) -> None:
+    """Refuse a step that no camera has, or a wrong parameter. Steps that only some frames lack are noted."""
+    offered = {step.name: step for step in (*CAMERA_STEPS, SCALE, *product.calibration("IMAGE").steps)}
+    for name, parameters in recipe:
+        try:
+            if name in offered:
+                offered[name].settle(parameters)
+            elif name != "orient":
+                raise Refusal(f"no camera has such a step; their steps are: {', '.join(offered)}")
+        except Refusal as refusal:
+            raise ProductError(product.path, f"step {name} cannot apply: {refusal}") from None
 
 
 class SkippedSteps:

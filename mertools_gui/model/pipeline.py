@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.byte_source import current_stamp
 from mertools_gui.base.files.source_recording import recording_sources
 from mertools_gui.base.formatting import format_count
+from mertools_gui.base.location import Link
 from mertools_gui.base.progress import stage
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.cube import Cube
@@ -101,6 +103,7 @@ class Pipeline:
         self.calibration = product.calibration(name)
         self._lock = Lock()
         self._stored: tuple[int, Result] | None = None
+        self._checked_links: set[Link] = set()
         self._cache: list[tuple[object, StepOutcome]] = []
 
     def run(self, recipe: Recipe, frame: int = 0, skip_refused: bool = False) -> PipelineRun:
@@ -147,7 +150,21 @@ class Pipeline:
             values = self.calibration.step(call.name).settle(call.parameters)
         except Refusal:
             return object()
-        return call.name, [_with_file_time(value) for value in values.values()]
+        return call.name, [self._with_version(value) for value in values.values()]
+
+    def _with_version(self, value: Any) -> object:
+        """Return a parameter's value with each file paired with its version."""
+        if isinstance(value, tuple):
+            return [self._with_version(item) for item in value]
+        if isinstance(value, Path):
+            with suppress(OSError, ValueError):
+                return value, value.stat().st_mtime_ns
+        if isinstance(value, Link) and value not in self._checked_links:
+            # A server is asked once for each opening, and not at every change of a parameter.
+            self._checked_links.add(value)
+            with suppress(ProductError):
+                current_stamp(value)
+        return value
 
     def _apply(self, call: StepCall, result: Result) -> StepOutcome:
         try:
@@ -216,16 +233,6 @@ def _saturation_remark(result: Result) -> str:
     is_one_mask = mask.strides[0] == 0 or len(mask) == 1
     count = np.count_nonzero(mask[0] if is_one_mask else mask.any(axis=0))
     return f"{format_count(int(count), 'pixel')} saturated" if count else ""
-
-
-def _with_file_time(value: Any) -> object:
-    """Return a parameter's value with each path paired with its file's modification time."""
-    if isinstance(value, tuple):
-        return [_with_file_time(item) for item in value]
-    if isinstance(value, Path):
-        with suppress(OSError, ValueError):
-            return value, value.stat().st_mtime_ns
-    return value
 
 
 def calibrate(

@@ -57,6 +57,15 @@ class LocalFile:
     def prefetch(self, spans: Iterable[tuple[int, int]]) -> None: ...
 
 
+def current_stamp(path: Location) -> tuple[Any, ...]:
+    """Return a file's stamp as it is now, and not as a server gave it a moment ago."""
+    if isinstance(path, Link):
+        from mertools_gui.base.links.lookup import forget_files_named_like
+
+        forget_files_named_like(path)
+    return open_byte_source(path).stamp
+
+
 def open_byte_source(path: Location) -> ByteSource:
     """Return the file's own bytes, even if they are compressed."""
     if not isinstance(path, Link):

@@ -18,6 +18,7 @@ _PAGE = re.compile(
     re.I | re.S,
 )
 _MARKUP = re.compile(_PROLOGUE + rb"<[a-z!][\w:.-]*[\s>/]", re.I | re.S)
+_CONTROL_CODE = re.compile(rb"[\0-\x08\x0e-\x1a]")
 _LABEL = re.compile(r"^\s*\^?[A-Za-z][\w:]*\s*=", re.M)
 _JSON_OBJECT = re.compile(r'\[?\s*\{\s*"[^"]+"\s*:')
 # A file of these kinds may start with a label, but never with kilobytes of other words.
@@ -37,7 +38,8 @@ class ErrorPage(ProductError):
 
 def refuse_error_page(link: Link, start: bytes, is_whole: bool) -> None:
     """Raise ErrorPage if a body with this start is a message; `is_whole` if the start is all of it."""
-    if _PAGE.match(start[:SAMPLE_BYTES]):
+    # Pixels may spell a tag by chance, but then control codes follow.
+    if _PAGE.match(start[:SAMPLE_BYTES]) and not _CONTROL_CODE.search(start[:SAMPLE_BYTES]):
         raise ErrorPage(link)
     suffix = link.suffix.lower()
     is_whole = is_whole and len(start) <= SAMPLE_BYTES
@@ -49,7 +51,7 @@ def refuse_error_page(link: Link, start: bytes, is_whole: bool) -> None:
         return
     if not "".join(text.split()).isprintable():
         return
-    if _MARKUP.match(start):
+    if _MARKUP.match(start) and re.search("</|/>", text):
         is_message = suffix not in _MARKUP_ENDINGS
     elif _JSON_OBJECT.match(text):
         is_message = suffix != ".json"

@@ -64,7 +64,6 @@ class RemoteFile:
         self._blocks = self._shared_blocks
         self._lock = Lock()
         self._fetching_whole = Lock()  # several ranges may find at once that they cannot be joined
-        self._whole_copies = 0
         self._in_flight: dict[int, Future[None]] = {}
         self._read_checksums: dict[int, int] = {}  # the checksum of each block that has been read
         self._takes_ranges: bool | None = None if self.status.version else False
@@ -182,7 +181,7 @@ class RemoteFile:
 
     def _get(self, writer: BlockWriter, stop: int) -> None:
         if self._takes_ranges is False:
-            self._get_whole()
+            self._get_whole(range(writer.position // BLOCK, stop))
         else:
             self._get_range(writer, stop)
 
@@ -208,13 +207,13 @@ class RemoteFile:
         if writer.position == self.size:
             writer.finish()
 
-    def _get_whole(self) -> None:
+    def _get_whole(self, wanted: range) -> None:
+        """Fetch the whole file, unless another thread has brought these blocks meanwhile."""
         refuse_too_large(self._link, self.size)
-        copies_before = self._whole_copies
         while not self._fetching_whole.acquire(timeout=0.05):
             checkpoint()
         try:
-            if self._whole_copies == copies_before:
+            if self._blocks.lacking([wanted]):
                 with request(self._link) as response:
                     self._keep_whole(response)
         finally:
@@ -231,7 +230,6 @@ class RemoteFile:
             writer.finish()
         else:
             self._adopt(cache_whole_body(self._link, response, self.size, self._read_checksums))
-        self._whole_copies += 1
         # A long transfer must not make the rest of the opening fetch it all again.
         cache_answer("file", self._link, self)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
-from mertools_gui.base.files.byte_source import open_byte_source
+from mertools_gui.base.files.byte_source import current_stamp, open_byte_source
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.files.source_recording import RecordedSources
 from mertools_gui.base.location import Link, Location, parse_location
@@ -18,11 +18,11 @@ _NAME = ".mertools-batch"
 Record = dict[str, Any]
 
 
-def _stamp(path: Location) -> list[Any] | None:
+def _stamp(path: Location, asks_afresh: bool = False) -> list[Any] | None:
     """Return values that change when a file does, or None if it cannot be reached."""
     try:
         if isinstance(path, Link):
-            return list(open_byte_source(path).stamp)
+            return list(current_stamp(path) if asks_afresh else open_byte_source(path).stamp)
         status = path.stat()
     except (OSError, ValueError, ProductError):
         return None
@@ -93,7 +93,10 @@ class Journal:
             return (
                 record["signature"] == signature
                 and all(_stamp(folder / name) == stamp for name, stamp in record["written"].items())
-                and all(_stamp(parse_location(path)) == stamp for path, stamp in record["read"].items())
+                and all(
+                    _stamp(parse_location(path), asks_afresh=True) == stamp
+                    for path, stamp in record["read"].items()
+                )
                 and all(
                     _matching_names(parse_location(place), start) == names
                     for place, start, names in record["searched"]

@@ -16,7 +16,7 @@ from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.base.spill_file import SpillFile
-from mertools_gui.combine.frames import CameraFrame, SkippedSteps
+from mertools_gui.combine.frames import CameraFrame, SkippedSteps, check_frame_recipe
 from mertools_gui.combine.panorama import steps
 from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
 from mertools_gui.combine.panorama.layout import PanoramaLayout, common_viewpoint, fit_grid
@@ -182,6 +182,8 @@ def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[
             failures.append(error)
     if not frames:
         raise failures[0] if failures else ProductError(None, "a panorama needs at least one frame")
+    if recipe:
+        check_frame_recipe(recipe, next(iter(frames.values())).product)
     positions = Counter(frame.view_geometry.pose.position for frame in frames.values())
     position, _ = positions.most_common(1)[0]
     kept = [frame for frame in frames.values() if frame.view_geometry.pose.position == position]

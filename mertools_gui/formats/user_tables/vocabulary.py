@@ -34,7 +34,13 @@ _VALUE_UNIT = rf"(?:(?:{_VALUE_WORD}|in)[ ,()\[\]]*){{1,3}}"
 
 _WAVELENGTH = re.compile(r"wave ?length|\b(?:lambda|wvl|wl)\b|λ")
 _WAVENUMBER = re.compile(r"wave ?number|\b(?:wn|wavenum)\b")
-_AMOUNT = re.compile(rf"(?<![^\W_])\d+(?:[.,]\d+)?[ _]?(?:{_PERCENT})", re.I)  # as in "grey 40%"
+_COMPOSITION = r"(?:wt|mol|vol|at|mass|weight|volume|area|modal)\.?"
+# As in "grey 40%" and "Fo90 mol%".
+_AMOUNT = re.compile(
+    rf"(?<![^\W_])(?:\d+(?:[.,]\d+)?(?:{_COMPOSITION})?|{_COMPOSITION})[ _]?(?:{_PERCENT})", re.I
+)
+# "Low-reflectance basalt" describes a sample, and says nothing of what its column holds.
+_DESCRIPTION = re.compile(rf"\b(?:(?:low|high)(?:e[rs]t?)?|medium|moderate|intermediate)[ -]+(?:{_QUANTITY})")
 _BRACKETED_UNIT = re.compile(rf"\s?[(\[](?:{_VALUE_UNIT}|{_NO_UNIT})[)\]]$", re.I)
 _BARE_PERCENT = re.compile(r"(?: ?[/,]| in)?(?:[ _]?%|[ _](?:percent|pct))$", re.I)
 _PLAIN_POSITION = re.compile(
@@ -110,9 +116,8 @@ def is_unit(cell: str) -> bool:
 
 def quantity_in(text: str) -> SpectralQuantity | None:
     """Find the one quantity that a heading names; None if it names none, or several."""
-    quantities = [
-        name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", _normalise(text))
-    ]
+    plain = _DESCRIPTION.sub("", _normalise(text))
+    quantities = [name for name, words in _QUANTITY_WORDS.items() if re.search(rf"\b(?:{words})\b", plain)]
     return quantities[0] if len(quantities) == 1 and not re.search(r"\b1 ?[-–]", text) else None
 
 

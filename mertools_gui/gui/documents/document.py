@@ -151,7 +151,7 @@ class Document(QObject):
     def replace(self, opened: OpenedFiles, steps: dict[str, States] | None = None, name: str = "") -> None:
         """Take up newly opened files, with `steps` by object, and show the object `name` or the main one."""
         self._pipeline_job.cancel()
-        self.marks.follow(opened.marks_key)
+        self.marks.follow(opened.marks_key, opened.queries)
         self.opened = opened
         self.shared_map = None
         self.kept_spectra = None

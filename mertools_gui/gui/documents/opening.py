@@ -41,15 +41,16 @@ class OpenedFiles:
 
         It is the same for a product's label and its data file.
         """
-        queries = [file.query for file in self.files if isinstance(file, Link) and file.query]
-        return *self.marks_key, *queries
+        return *self.marks_key, *self.queries
+
+    @property
+    def queries(self) -> tuple[str, ...]:
+        """Return the queries of its links, each of which may name a version or be a passing signature."""
+        return tuple(file.query for file in self.files if isinstance(file, Link) and file.query)
 
     @property
     def marks_key(self) -> tuple[str, ...]:
-        """Return the key of its stored regions and pins.
-
-        A link's query is left out, since signatures expire.
-        """
+        """Return the key of its stored regions and pins, apart from any queries."""
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
         return *map(_key_of, files), *filter(None, [self.kind])
 

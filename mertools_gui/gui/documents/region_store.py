@@ -12,6 +12,7 @@ from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.undo_history import UndoHistory
 from mertools_gui.base.user_folders import settings_folder
 
+_ANY_QUERY = "?"
 _SAVE_MS = 300
 
 
@@ -23,16 +24,18 @@ class RegionStore(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._identity: tuple[str, ...] = ()
+        self._queries: tuple[str, ...] = ()
         self._histories: dict[str, UndoHistory[RegionSet]] = {}
         self._unsaved: set[str] = set()
         self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_MS)
         self._save_timer.timeout.connect(self.save)
 
-    def follow(self, identity: tuple[str, ...]) -> None:
+    def follow(self, identity: tuple[str, ...], queries: tuple[str, ...] = ()) -> None:
         """Switch to the marks of the product with this key, after saving those of the last."""
-        if identity != self._identity:
+        if (identity, queries) != (self._identity, self._queries):
             self.save()
             self._identity = identity
+            self._queries = queries
             self._histories = {}
             self._unsaved = set()
 
@@ -61,11 +64,14 @@ class RegionStore(QObject):
         """Save the changed marks, and return whether all are now on disk."""
         self._save_timer.stop()
         for name in sorted(self._unsaved):
-            path = self._path(name)
+            path = self._path(name, *self._queries)
             marks = self._histories[name].value
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
-                if marks:
+                if self._queries:
+                    marks.save(path)
+                    marks.save(self._path(name, _ANY_QUERY))
+                elif marks:
                     marks.save(path)
                 else:
                     path.unlink(missing_ok=True)
@@ -78,12 +84,16 @@ class RegionStore(QObject):
             self._unsaved.discard(name)
         return True
 
-    def _path(self, name: str) -> Path:
-        key = hashlib.sha256(os.fsencode("\0".join([*self._identity, name]))).hexdigest()[:32]
+    def _path(self, name: str, *queries: str) -> Path:
+        key = hashlib.sha256(os.fsencode("\0".join([*self._identity, name, *queries]))).hexdigest()[:32]
         return settings_folder() / "regions" / f"{key}.json"
 
     def _load(self, name: str) -> RegionSet:
         path = self._path(name)
+        if self._queries:
+            # Each version has its own marks, and a link whose signature is new gets the last that were drawn.
+            candidates = self._path(name, *self._queries), self._path(name, _ANY_QUERY)
+            path = next(filter(os.path.lexists, candidates), path)
         try:
             return RegionSet.load(path) if os.path.lexists(path) else RegionSet()
         except ProductError as error:

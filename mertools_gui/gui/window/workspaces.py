@@ -85,9 +85,14 @@ class Workspaces(QObject):
                 question = f"Contact {', '.join(hosts)}?"
                 detail = "Some of the tabs to be opened lie there. Cancel opens only those on this computer."
                 box = confirm(self._tabs, question, detail, "Contact", lambda: start(workspace))
-                box.rejected.connect(lambda: start(_without_links(workspace)))
+                box.rejected.connect(lambda: start_without_links(workspace))
             else:
                 start(workspace)
+
+        def start_without_links(workspace: Workspace) -> None:
+            nonlocal is_named
+            is_named = False  # or Save would offer to replace the file with this part of it
+            start(_without_links(workspace))
 
         def start(workspace: Workspace) -> None:
             def work() -> tuple[Workspace, list[OpenedFiles]]:

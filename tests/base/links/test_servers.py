@@ -230,6 +230,8 @@ def test_an_error_page_of_any_type_is_neither_shown_nor_saved(
     [
         ("a.img", bytes(range(48, 123))),
         ("a.img", b"d" * 100),
+        ("a.img", b"<p>" + bytes(range(200))),
+        ("a.tab", b"<LOD  1.0\r\n 2.5  3.0\r\n"),
         ("a.img", b"<p" + bytes(200)),
         ("a.img", b"abcabdabeacaacbacdace" * 9),
         ("a.img", b'PDS_VERSION_ID = PDS3\r\nNOTE = "many plain words of some length"\r\nEND\r\n'),

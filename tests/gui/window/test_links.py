@@ -3,10 +3,12 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.links import consent
 from mertools_gui.base.location import parse_location
+from mertools_gui.catalog.workspace import TabState, Workspace
 from mertools_gui.gui.documents.opening import OpenedFiles
 from tests.support import pds3, pds4
 from tests.support.user import LEFT, PLAIN
@@ -94,3 +96,31 @@ def test_two_versions_of_a_file_get_a_tab_each_and_keep_them_in_a_workspace(user
 def test_a_links_marks_are_kept_under_the_released_key():
     link = parse_location("https://127.0.0.1/sol%201/100%25.IMG?signature=1")
     assert OpenedFiles((link,)).marks_key == (str(Path("https:", "127.0.0.1", "sol 1", "100%25.IMG")),)
+
+
+def test_each_version_keeps_its_own_regions_and_a_new_signature_the_last(user, server, served):
+    def open_version(version):
+        user.window.opener.open_paths([f"{server.url}/product.lbl?v={version}"])
+        user.wait()
+        return user.document.marks.of("IMAGE").value.pins
+
+    pds3.image(served, pds3.ramp())
+    for version in (1, 2):
+        open_version(version)
+        user.document.set_marks(RegionSet(pins=((version, version),)))
+        user.press("Ctrl+W")
+    assert [open_version(version) for version in (1, 2, 3)] == [((1, 1),), ((2, 2),), ((2, 2),)]
+
+
+def test_a_workspace_opened_without_its_links_is_not_offered_for_saving_over(user, server, served, tmp_path):
+    pds3.image(served, pds3.ramp())
+    Workspace((TabState((parse_location(f"{server.url}/product.lbl"),)),)).save(
+        saved := tmp_path / "w.mertools"
+    )
+    user.drop(saved)
+    next(each for each in user.window.findChildren(QMessageBox) if each.isVisible()).reject()
+    user.wait()
+    user.window.workspaces.ask_to_save()
+    dialog = next(each for each in user.window.findChildren(QFileDialog) if each.isVisible())
+    assert Path(dialog.selectedFiles()[0]).name != saved.name
+    dialog.reject()

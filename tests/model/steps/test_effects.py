@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from mertools_gui import Recipe, calibrate, mosaic, open_product
+from mertools_gui import ProductError, Recipe, calibrate, mosaic, open_product
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.quantity import I_OVER_F, Quantity
@@ -92,10 +92,17 @@ def test_a_panorama_says_which_steps_its_frames_went_without(tmp_path):
     path = mmm.write_decoded(
         tmp_path, np.full((1, 32, 48), 100, ">u2"), "A", "DXXX", geometry.camera_groups()
     )
-    recipe = Recipe.of(["nonsense", "smear", "demosaic", "linearize"])
+    recipe = Recipe.of(["scale", "smear", "demosaic", "linearize"])
     notes = [note for note in mosaic([path], refine=False, recipe=recipe).notes if "was not applied" in note]
-    assert sorted(note.split()[2] for note in notes) == ["linearize", "nonsense", "smear"]
+    assert sorted(note.split()[2] for note in notes) == ["linearize", "scale", "smear"]
     assert "no such step" in " ".join(notes) and all(path.stem in note for note in notes)
+
+
+@pytest.mark.parametrize("step", ["nonsense", ("dark", {"levle": 3})])
+def test_a_panorama_refuses_a_step_that_no_frame_could_take(tmp_path, step):
+    path = pds3.image(tmp_path, pds3.ramp(), head=geometry.camera_groups())
+    with pytest.raises(ProductError, match="cannot apply"):
+        mosaic([path], refine=False, recipe=Recipe.of([step]))
 
 
 def test_a_quantity_keeps_its_kind_when_it_is_copied():
