@@ -10,8 +10,9 @@ import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mertools_gui import Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
+from mertools_gui import ProductError, Recipe, calibrate, measure_regions, mosaic, open_product, stack_filters
 from mertools_gui.analysis.measuring.readout import describe_position, read_pixel
+from mertools_gui.cli.main import main
 from mertools_gui.export.formats import FORMATS
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.export.writing import data_kind, export
@@ -234,3 +235,22 @@ def test_a_spectrum_keeps_its_direction_through_its_steps(samples):
     result = calibrate(product, ["scale", "radiance", "average_dwells"])
     line = result.to_previous(1, 2)[0] if result.to_previous else 1
     assert result.direction(2, 3) == pytest.approx(product.direction(line + 1, 3), abs=0.02)
+
+
+@pytest.mark.parametrize("band", range(4))
+def test_a_bayer_planes_readout_follows_its_own_stored_pixel(tmp_path, band):
+    run = Pipeline(mastcam(tmp_path, noise(1, ">u2", 1))).run(Recipe.of([("demosaic", {"method": "planes"})]))
+    by_step = read_pixel(run, 5, 7, (band,)).by_step
+    assert by_step["stored"] == by_step["demosaic"]
+
+
+def test_a_combined_products_figure_carries_its_warnings(samples, tmp_path):
+    out = tmp_path / "stack.svg"
+    assert main(["stack", str(samples["pancam"]), str(out), "--figure", "--no-align"]) == 0
+    words = " ".join(re.findall(r">([^<]+)</text>", out.read_text(encoding="utf-8")))
+    assert "not radiances" in words and "as stored" not in words
+
+
+def test_a_refined_panorama_says_how_to_use_the_refine_step(samples):
+    with pytest.raises(ProductError, match="--no-refine"):
+        calibrate(mosaic([samples["navcam"]], degrees_per_pixel=1), ["refine"])

@@ -66,7 +66,9 @@ def _label_options(parser: ArgumentParser) -> None:
 def _mosaic_options(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FRAME")
     _output_options(parser)
-    parser.add_argument("--view", choices=("cylindrical", "polar", "overhead"), default="cylindrical")
+    parser.add_argument(
+        "--view", type=str.lower, choices=("cylindrical", "polar", "overhead"), default="cylindrical"
+    )
     parser.add_argument("--degrees-per-pixel", metavar="D", help="by default, the finest frame's")
     parser.add_argument("--ground", metavar="Z", help="the ground plane's z in the rover frame, in metres")
     parser.add_argument("--origin", metavar="X,Y,Z", help="the viewpoint in the rover frame, in metres")

@@ -26,6 +26,7 @@ from mertools_gui.model.steps.spectrum_result import SpectrumResult
 class ApxsFits(Product):
     """An `ApxsFits` is a table of the lines fitted to many EDRs. Its label is that of the first EDR."""
 
+    is_combined = True
     plain_values = "the lines fitted to each EDR"
 
     @property

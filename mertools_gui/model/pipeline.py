@@ -23,6 +23,7 @@ from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import (
     DisplayAdjustment,
+    Resampling,
     StepEffect,
 )
 from mertools_gui.model.steps.image_result import ImageResult
@@ -74,8 +75,8 @@ class PipelineRun:
         count = len(self.outcomes) - 1 if last_only else 0
         return PipelineRun(self.stored, self.outcomes[: max(least, count)])
 
-    def trace(self, line: float, sample: float) -> list[TracedPixel]:
-        """Follow a 0-based position of a raster back through each step. The stored values come first."""
+    def trace(self, line: float, sample: float, band: int = 0) -> list[TracedPixel]:
+        """Follow a 0-based position of one band back through each step. The stored values come first."""
         path = []
         for outcome in reversed(self.outcomes):
             if not outcome.refusal:
@@ -83,6 +84,10 @@ class PipelineRun:
                 path.append(TracedPixel(outcome.name, result, line, sample))
                 if result.to_previous:
                     line, sample = result.to_previous(line, sample)
+                if isinstance(result.effect, Resampling) and result.effect.band_shifts:
+                    down, across = result.effect.band_shifts[band]
+                    line += down
+                    sample += across
         return [TracedPixel("stored", self.stored.as_kind(ImageResult), line, sample), *reversed(path)]
 
 

@@ -10,7 +10,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, without_compression
 from mertools_gui.base.formatting import format_count, sentence_case
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import Notes, is_routine
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.from_label import read_view_geometry
@@ -87,6 +87,7 @@ class Product:
     mini_header: Any = None
     geometry: MapGeometry | None = None
     identity: ProductIdentity | None = None  # where the data themselves say what took them
+    is_combined = False  # it was made here, of other products
     plain_values = "the stored values"  # what it shows before any step
 
     def __init__(self, path: Location, document: LabelDocument) -> None:
@@ -98,7 +99,6 @@ class Product:
         self._indexed_files = self.files
         self._file_index = {path}
         self.notes = Notes()
-        self.figure_notes: list[str] = []  # those of the notes that a figure must carry
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
         self.objects = DataObjects(path)
         self.summary = Summary()
@@ -216,6 +216,11 @@ class Product:
         if self.view_geometry and isinstance(self.view_geometry.ray_model, CameraModel):
             return self.view_geometry.ray_model
         return None
+
+    @property
+    def figure_notes(self) -> list[str]:
+        """Return the notes that a figure must carry: what was assumed or left out in combining products."""
+        return [note for note in self.notes if not is_routine(note)] if self.is_combined else []
 
     @cached_property
     def _main_name(self) -> str | None:

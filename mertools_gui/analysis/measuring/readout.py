@@ -1,6 +1,5 @@
 """This module follows one pixel through every step, and describes it in words."""
 
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -77,11 +76,6 @@ def _bands_of(result: ImageResult, final: ImageResult, shown: tuple[int, ...]) -
     return None if count <= _MAX_BANDS else (0,)
 
 
-def _first_of_tie(position: float) -> int:
-    """Round a traced position. A pixel that was made of four lies between them, and is given the first."""
-    return ceil(position - 0.5)
-
-
 def read_pixel(
     run: PipelineRun, line: float, sample: float, bands: tuple[int, ...], wants_display: bool = False
 ) -> Readout:
@@ -89,17 +83,17 @@ def read_pixel(
 
     The values are physical ones, without gains or gamma for display, unless `wants_display`.
     """
-    path = run.trace(nearest_pixel(line), nearest_pixel(sample))
+    path = run.trace(nearest_pixel(line), nearest_pixel(sample), bands[0])
     final = path[-1].result if wants_display else path[-1].result.physical
     by_step = {}
     for step, result, at_line, at_sample in path:
         result = result if wants_display else result.physical
         if result.values.shape[0] == final.values.shape[0] or not isinstance(result, CubeResult):
-            position = _first_of_tie(at_line), _first_of_tie(at_sample)
+            position = nearest_pixel(at_line), nearest_pixel(at_sample)
             text = format_pixel(result.image, *position, _bands_of(result, final, bands))
             by_step[step] = with_unit(text, result.unit) if text[-1].isdigit() else text
     stored = path[0].result
-    stored_place = _first_of_tie(path[0].line), _first_of_tie(path[0].sample)
+    stored_place = nearest_pixel(path[0].line), nearest_pixel(path[0].sample)
     pixels = _pixel_at(stored.image, *stored_place, _bands_of(stored, final, bands))
     parts = []
     if "stored" in by_step:

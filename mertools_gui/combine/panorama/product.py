@@ -47,6 +47,7 @@ _MAX_NAMED = 5
 class Panorama(Product, HasPreviews):
     """A `Panorama` is a mosaic of frames from one rover position. Its label is that of its first frame."""
 
+    is_combined = True
     plain_values = "the frames' values, joined"
     pointing = ""  # how the frames were aimed, in words
 
@@ -91,9 +92,8 @@ class Panorama(Product, HasPreviews):
     def calibration(self, name: str) -> Calibration:
         if name != "IMAGE":
             return Calibration()
-        refining = () if "SEAMS" in self.objects else (steps.REFINE,)
         preferred = ["refine", "display"] if self.refines_at_first else ["display"]
-        return Calibration((*refining, steps.PROJECT, steps.DISPLAY), Recipe.of(preferred))
+        return Calibration((steps.REFINE, steps.PROJECT, steps.DISPLAY), Recipe.of(preferred))
 
     def previews(self) -> Iterator[ImageResult]:
         """Read the frames, and yield a picture of those read so far at intervals."""

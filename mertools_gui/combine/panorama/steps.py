@@ -23,7 +23,7 @@ from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.steps.effects import DisplayAdjustment, Resampling
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
-from mertools_gui.model.steps.step import Step
+from mertools_gui.model.steps.step import AlreadyDone, Step
 from mertools_gui.model.values import ValueInfo
 
 
@@ -104,12 +104,21 @@ def _display(product: Any, result: ImageResult, match: bool, blend: bool) -> Ima
     )
 
 
+def _refine_obstacle(product: Any) -> str | None:
+    if "SEAMS" in product.objects:
+        return AlreadyDone(
+            "it was refined as it was made; to use this step, give --no-refine or refine=False"
+        )
+    return None
+
+
 REFINE = Step(
     "refine",
     "Refine",
     "Turn each frame a little, and move the ground plane, until the overlaps agree.",
     _refine,
     (Parameter("plane", ParameterKind.SWITCH, "Fit the ground plane's height and tilt too.", True),),
+    _refine_obstacle,
 )
 PROJECT = Step(
     "project",

@@ -35,6 +35,7 @@ _UNALIGNED = "The bands are placed by their position on the sensor; shifts betwe
 class FilterStack(Product):
     """A `FilterStack` is a cube of one scene through several filters. Its label is the first product's."""
 
+    is_combined = True
     plain_values = "the filters' values, stacked"
 
     @property

@@ -31,6 +31,7 @@ _MAX_RELATIVE_ERROR = 0.25  # of the range
 class StereoPair(Product):
     """A `StereoPair` is the product that two eyes' pictures give. Its label is the left picture's."""
 
+    is_combined = True
     plain_values = "what the two eyes give"
     figures: dict[str, str]  # how well the pair matched, in words
 

@@ -64,7 +64,7 @@ class Figure:
         """Return the caption, which says what the product is and gives its steps and their notes."""
         product = self.request.product
         result = self.request.result
-        steps = " → ".join(step.name for step in result.steps) or "none; the values are as stored"
+        steps = " → ".join(step.name for step in result.steps) or f"none; these are {product.plain_values}"
         if result.is_approximate:
             steps += " (approximate)"
         sol = product.summary.sol

@@ -108,6 +108,8 @@ class Resampling(Effect):
 
     transform: PixelTransform
     view_geometry: ViewGeometry | None = None
+    # Where each band was sampled, as (lines, samples) of the earlier grid from the new pixel's centre.
+    band_shifts: tuple[tuple[float, float], ...] = ()
 
     @property
     def is_pointwise(self) -> bool:

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from mertools_gui.analysis.regions.region import Region, Shape
+from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.gui.exporting.batch import BatchDialog
 from tests.support import geometry, mmm
 
@@ -65,3 +67,12 @@ def test_the_readout_of_a_bayer_plane_looks_where_its_cell_does(user, tmp_path):
     line, sample = (int(user.readout.split()[at]) for at in (1, 3))
     azimuth, _ = user.document.product.direction(2 * line - 0.5, 2 * sample - 0.5)
     assert f"azimuth {azimuth:.3f}°" in user.readout
+
+
+def test_a_step_that_moves_pixels_from_under_a_region_says_so(user, tmp_path):
+    user.drop(mmm.write_dat(tmp_path, mmm.texture(32, 48)))
+    user.document.add_marks(RegionSet((Region("Rock", Shape.RECTANGLE, ((4, 4), (9, 9))),)))
+    for method, is_warned in (("bilinear", False), ("planes", True)):
+        user.document.set_parameter("demosaic", "method", method)
+        user.wait()
+        assert ("other ground" in user.window.banner.label.text()) == is_warned

@@ -32,12 +32,34 @@ from mertools_gui.gui.views.raster.outline_overlay import OutlineOverlay, area_o
 from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.widgets.controls import check_box, column, splitter
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.capabilities import HasOutlines
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.view_geometry import SourceFrame
+from mertools_gui.model.steps.effects import Resampling
 
 if TYPE_CHECKING:
     from mertools_gui.gui.views.raster.region_results import RegionResults
+
+
+_REGIONS_STAYED = (
+    "That change moved the pixels, and the regions have kept their lines and samples, so they now cover "
+    "other ground. Move them, or undo the change."
+)
+
+
+def _has_other_grid(old: ViewData, new: ViewData) -> bool:
+    """Return whether two runs on one object differ in the steps that move pixels."""
+
+    def moving_steps(data: ViewData) -> list[object]:
+        result = data.whole_run.final
+        moving = {step for step, effect in result.effects if isinstance(effect, Resampling)}
+        return [(step.name, step.parameters) for step in result.steps if step.name in moving]
+
+    # A first look has had no steps yet, though its values are for display.
+    is_first_look = old.whole_run.stored.effect is not None
+    is_same_object = (old.product, old.name) == (new.product, new.name)
+    return is_same_object and not is_first_look and moving_steps(old) != moving_steps(new)
 
 
 class ImageView(RasterView):
@@ -98,6 +120,8 @@ class ImageView(RasterView):
             self.marks.spot = None
             if self.pane.settings == DisplaySettings():
                 self.pane.settings = DisplaySettings.first_for(shown.result.image)
+        if old and not is_next_frame and self.regions.regions and _has_other_grid(old, shown):
+            scheduler().problem.emit(_REGIONS_STAYED)
         super().present(shown)
         self.archive.follow(shown)
         self._show_picture(keep_limits=is_next_frame)

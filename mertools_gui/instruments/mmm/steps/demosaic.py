@@ -36,7 +36,7 @@ def demosaic(product: CameraProduct, result: ImageResult, method: str) -> ImageR
     if method == "planes":
         return result.then(
             split_bayer_planes(mosaic, offsets),
-            Resampling(binning(2)),
+            Resampling(binning(2), band_shifts=tuple((row - 0.5, column - 0.5) for row, column in offsets)),
             "the four Bayer planes, at half size",
             band_names=tuple(name.capitalize() for name in BAYER),
             saturation_mask=None if saturated is None else split_bayer_planes(saturated, offsets),

@@ -40,8 +40,10 @@ def i_over_f(
     An RDR takes its label's scaling. An EDR is divided by `f_ref` (DN in 10 ms), scaled to its `exposure`
     (ms) and to the Sun's distance.
     """
-    if result.has("radiance") or result.has("color"):
-        raise Refusal("it needs the values in DN; switch radiance off, and put it before color")
+    if result.has("radiance"):
+        raise Refusal("it needs the values in DN; switch radiance off")
+    if result.has("color"):
+        raise Refusal("it needs the values in DN; put it before color")
     sine = 1.0
     ending = ""
     if r_star:

@@ -111,6 +111,8 @@ def linearize(product: CameraProduct, result: ImageResult) -> ImageResult:
     """Resample the image onto the ideal detector, by bicubic spline interpolation."""
     from scipy import ndimage
 
+    if result.geometry.is_moved and result.has("demosaic"):
+        raise Refusal("the Bayer planes are not the sensor's pixels; choose another method of demosaic")
     require_sensor_grid(result)
     acquisition = product.acquisition
     values = result.data
