@@ -48,6 +48,17 @@ def test_the_application_stays_up_shows_each_sample_and_logs_nothing(samples):
     assert not list(Path(os.environ["XDG_CACHE_HOME"]).rglob("*.log"))
 
 
+def test_the_window_loads_without_what_only_later_work_needs():
+    script = (
+        "import sys, numpy; before = set(sys.modules); import mertools_gui.gui.app.application; "
+        "print(*set(sys.modules) - before)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    loaded = set(done.stdout.split())
+    assert "mertools_gui.gui.window.main_window" in loaded
+    assert not loaded & {"numpy.random", "pyqtgraph", "mertools_gui.formats.user_tables.spectrum_file"}
+
+
 def test_loading_ahead_loads_each_library_and_passes_over_one_that_has_changed(monkeypatch):
     for module, name in idle_tasks._SLOW_IMPORTS:
         assert hasattr(idle_tasks.import_module(module), name)

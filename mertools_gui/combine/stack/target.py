@@ -12,7 +12,6 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.formatting import axis_title
 from mertools_gui.base.location import Location
 from mertools_gui.formats.user_tables.fills import is_zero_fill
-from mertools_gui.formats.user_tables.spectrum_file import read_spectra
 from mertools_gui.formats.user_tables.units import SpectralQuantity
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.cube_result import CubeResult, require_cube
@@ -68,6 +67,9 @@ def read_reflectances(table: Location, result: CubeResult) -> dict[str, Array]:
 
     The table has a column of wavelengths, and one for each region. Bands beyond it get NaN.
     """
+    # Imported here, since this module loads at every launch and few launches read a table.
+    from mertools_gui.formats.user_tables.spectrum_file import read_spectra
+
     reflectances = {}
     for spectrum in read_spectra(table).spectra:
         if spectrum.quantity and spectrum.quantity is not SpectralQuantity.REFLECTANCE:

@@ -1,5 +1,7 @@
 """This module holds what the writers of synthetic samples share."""
 
+from __future__ import annotations  # or the annotations load numpy.random at every launch
+
 from pathlib import Path
 from textwrap import dedent
 
