@@ -4,7 +4,7 @@ from mertools_gui.instruments.common.family import Family, lazy_callable
 
 APXS = Family(
     "APXS",
-    lazy_callable("apxs.product", "is_apxs"),
+    lazy_callable("apxs.recognition", "is_apxs"),
     lazy_callable("apxs.product", "ApxsProduct"),
     lazy_callable("apxs.samples", "write_samples"),
 )

@@ -1,8 +1,6 @@
 """This module opens an APXS product: an EDR with or without its label, or the team's X-ray RDR."""
 
-import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,7 +8,6 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
 from mertools_gui.formats.pds3.label.parser import parse_label
@@ -24,21 +21,18 @@ from mertools_gui.instruments.apxs.listings import all_spectra
 from mertools_gui.instruments.apxs.measurements import Measurement, read_measurements
 from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.instruments.apxs.rdr import read_xray_rdr
+from mertools_gui.instruments.apxs.recognition import is_apxs, is_csv
 from mertools_gui.instruments.apxs.steps.chain import CALIBRATION
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.header import Header
-from mertools_gui.model.identity import Instrument
 from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 
 MEASUREMENTS = "MEASUREMENT_TABLE"
 ENGINEERING = "ENGINEERING_TABLE"
-_FIRST_CHANNELS = re.compile(
-    r"".join(rf'^\W*0*{channel}(?:\.0+)?"?[,;\t |].*\n[\s,;]*' for channel in range(1, 6)), re.M
-)
 
 
 class ApxsProduct(Product):
@@ -48,11 +42,11 @@ class ApxsProduct(Product):
         super().__init__(source.path, source.document)
         if source.has_label:
             read_pds3_objects(self)
-        elif not _is_csv(source.path):
+        elif not is_csv(source.path):
             self._read_memory(source.file)
-        self.is_rdr = MEASUREMENTS not in self.locations and any(_is_csv(path) for path in self.files)
+        self.is_rdr = MEASUREMENTS not in self.locations and any(is_csv(path) for path in self.files)
         if self.is_rdr:
-            self._read_rdr(next(path for path in self.files if _is_csv(path)))
+            self._read_rdr(next(path for path in self.files if is_csv(path)))
         self.file_name = decode_mer_name(source.path.name) or decode_mer_name(source.root.text("PRODUCT_ID"))
         self.placement = Placement.of(source.root, self.file_name)
         self.notes.add_all(self.placement.notes())
@@ -149,41 +143,3 @@ def _name_channels(table: Table) -> None:
             table.columns[column.name] = replace(
                 column, axis=axis, value_info=replace(column.value_info, unit="counts")
             )
-
-
-def _is_csv(path: Location) -> bool:
-    return path.suffix.lower() in (".csv", ".tsv", ".txt")
-
-
-def is_apxs(source: ProductSource) -> bool:
-    """Return whether a file is a MER APXS product, judging by its label, its name or its content."""
-    if source.has_label:
-        root = source.root
-        if root.text("INSTRUMENT_ID").upper() != "APXS":
-            return False
-        return not root.text("INSTRUMENT_HOST_ID").upper().startswith(("MSL", "MPF"))
-    name = decode_mer_name(source.path.name)
-    if name and name.instrument is Instrument.APXS:
-        if _is_csv(source.path):
-            return True
-        if name.product_type != "EDR":
-            return False
-        is_markup = source.file.read(0, 64).lstrip().startswith((b"<!", b"<h", b"<?"))
-        return not is_markup
-    if _is_csv(source.path):
-        with suppress(ProductError):
-            text = decode_text(source.file.read(0, 2**18))[0].replace("\r\n", "\n").replace("\r", "\n")
-            if not _FIRST_CHANNELS.search(text[:8192]):
-                return False
-            return bool(re.search(r'^\W*512(?:\.0+)?"?[,;\t |]', text, re.M))
-    return source.file.size == layout.MEMORY_BYTES and _looks_like_memory(source.file.read())
-
-
-def _looks_like_memory(data: bytes) -> bool:
-    """Return whether the bytes look like a dump of the instrument's memory.
-
-    In each slot, the three spectra carry the same id.
-    """
-    words = np.frombuffer(data, "<u2", layout.SLOTS * layout.SLOT_BYTES // 2).reshape(layout.SLOTS, -1)
-    ids = words[:, [1, 513, 769]] % layout.ID_MODULUS
-    return bool(np.all(ids == ids[:, :1]) and words[:, 0].any() and len(np.unique(words[:, 4:511])) > 8)

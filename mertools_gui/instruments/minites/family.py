@@ -1,10 +1,17 @@
 """This module defines the Mini-TES family's entry in the registry."""
 
+from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.family import Family, lazy_callable
+
+
+def is_minites(source: ProductSource) -> bool:
+    """Return whether the label's INSTRUMENT_ID names Mini-TES."""
+    return source.root.text("INSTRUMENT_ID").upper().replace("-", "").replace("_", "") in ("MINITES", "MTES")
+
 
 MINITES = Family(
     "Mini-TES",
-    lazy_callable("minites.product", "is_minites"),
+    is_minites,
     lazy_callable("minites.product", "MinitesProduct"),
     lazy_callable("minites.samples", "write_samples"),
 )

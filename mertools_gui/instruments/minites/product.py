@@ -18,6 +18,7 @@ from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
+from mertools_gui.instruments.minites.family import is_minites
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
 from mertools_gui.instruments.minites.pointing import UNCHECKED, WIDEST_VIEW_MRAD, Mast
@@ -247,8 +248,3 @@ class MinitesProduct(Product, HasBeams, HasReference):
             if is_same_observation(self, other) and (archived := matching_archived_values(other, result)):
                 return f"Archived {PRODUCT_TYPES[level]}", archived.image
         return None
-
-
-def is_minites(source: ProductSource) -> bool:
-    """Return whether the label's INSTRUMENT_ID names Mini-TES."""
-    return source.root.text("INSTRUMENT_ID").upper().replace("-", "").replace("_", "") in ("MINITES", "MTES")
