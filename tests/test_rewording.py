@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, fit_apxs, mosaic, open_product, stack_filters
-from mertools_gui.catalog import describe, observations
+from mertools_gui.catalog import describe, observations, partners
 from mertools_gui.catalog.arrangement import Keywords, ListingOptions, arrange
 from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.scan import FolderScan
@@ -23,9 +23,9 @@ def companions(samples, entries):
     pose = open_product(samples["navcam"]).view_geometry.pose
     spectra = observations.find_nearby_spectra(pose, samples["navcam"].parent, entries, [])
     return (
-        observations.find_panorama_frames(samples["navcam"], entries),
-        observations.find_stereo_pair(samples["navcam"], entries),
-        observations.find_filter_sequence(samples["pancam"], entries),
+        partners.find_panorama_frames(samples["navcam"], entries),
+        partners.find_stereo_pair(samples["navcam"], entries),
+        partners.find_filter_sequence(samples["pancam"], entries),
         observations.apxs_edrs(entries),
         observations.find_context_images(open_product(samples["raster"]), entries),
         [product.path for product in spectra],
@@ -55,7 +55,7 @@ def test_a_mastcam_sequence_has_both_eyes_and_no_thumbnails(tmp_path, monkeypatc
         for entry in entries
         if entry.identity == ProductIdentity(Instrument.MASTCAM, Eye.LEFT, None, "EDR")
     )
-    assert [entry.identity.eye for entry in observations.same_sequence(own, entries)] == [Eye.LEFT, Eye.RIGHT]
+    assert [entry.identity.eye for entry in partners.same_sequence(own, entries)] == [Eye.LEFT, Eye.RIGHT]
 
 
 def test_a_stack_goes_by_its_cameras_and_not_by_their_names(samples, tmp_path, monkeypatch):

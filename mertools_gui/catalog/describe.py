@@ -13,7 +13,7 @@ from mertools_gui.instruments.common.camera_names import eye_of, instrument_of
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.instruments.registry import FAMILIES
-from mertools_gui.model.identity import Instrument, ProductIdentity
+from mertools_gui.model.identity import WITHOUT_FILTER_WHEEL, ProductIdentity
 from mertools_gui.model.label import Statement
 
 _KEYWORDS = {
@@ -25,8 +25,6 @@ _KEYWORDS = {
     "observation": ("OBSERVATION_ID",),
     "target": ("TARGET_NAME",),
 }
-# Their labels may give a FILTER_NUMBER of 0, though they have no filter wheel.
-_WITHOUT_FILTERS = (Instrument.NAVCAM, Instrument.FRONT_HAZCAM, Instrument.REAR_HAZCAM)
 
 
 def fields_from_name(name: str) -> dict[str, Any]:
@@ -67,7 +65,7 @@ def _with_keywords(fields: dict[str, Any], value_of: Callable[[str], str]) -> di
         if instrument:
             fields["instrument"] = instrument.display_name
     identity = fields["identity"]
-    if identity.eye and identity.filter_number is None and identity.instrument not in _WITHOUT_FILTERS:
+    if identity.eye and identity.filter_number is None and identity.instrument not in WITHOUT_FILTER_WHEEL:
         fields["identity"] = identity._replace(filter_number=_whole_number(value_of("FILTER_NUMBER")))
     if isinstance(sol := fields["sol"], str):
         fields["sol"] = _whole_number(sol)

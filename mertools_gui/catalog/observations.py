@@ -1,10 +1,8 @@
-"""This module finds the products that belong with one: its panorama, its other eye, and nearby views."""
+"""This module finds the products around one: its neighbours, and other instruments' views of its place."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
-
-import numpy as np
 
 from mertools_gui.analysis.cubes.footprints import project_footprints
 from mertools_gui.analysis.cubes.sky_grid import sky_grid
@@ -21,13 +19,9 @@ from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasBeams
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.rover_pose import RoverPose
-from mertools_gui.model.geometry.vectors import normalize
-from mertools_gui.model.identity import Eye, Filter, Instrument
+from mertools_gui.model.identity import Instrument
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
-
-# The eyes of one pointing look this near each other, in radians, their toe-in and parallax included.
-_SAME_POINTING = 0.2
 
 
 def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[Entry, Sequence[Entry]]:
@@ -51,122 +45,12 @@ def find_entry_and_neighbours(path: Location, listed: Sequence[Entry]) -> tuple[
     return selected, listed
 
 
-def _as_given(entry: Entry, given: Location) -> Location:
-    """Return where an entry lies, with the query if it is the file that the user gave by a link."""
-    if isinstance(given, Link):
-        origin = given.origin or given
-        if entry.folder_location == origin.parent and origin.name in entry.files:
-            return origin
-    return entry.location
-
-
-def _series(entry: Entry) -> tuple[object, ...]:
-    """Return a key that a sequence's frames of one camera and kind share, in either eye and any filter."""
-    identity = entry.identity
-    # An instrument that is not known by name is listed by its label's own id.
-    instrument = identity.instrument or entry.instrument
-    return instrument, entry.sol, entry.sequence, identity.product_type, identity.is_thumbnail
-
-
-def same_sequence(selected: Entry, entries: Iterable[Entry]) -> list[Entry]:
-    """Return an entry and the readable entries of the same sequence, camera and kind."""
-    return [
-        candidate
-        for candidate in entries
-        if candidate == selected
-        or (selected.sequence and _series(candidate) == _series(selected) and not candidate.problem)
-    ]
-
-
-def find_panorama_frames(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """Return the frames of a file's sequence, eye and filter; or, if it is alone, the longest run nearby."""
-    selected, entries = find_entry_and_neighbours(path, listed)
-    runs: dict[object, list[Entry]] = {}
-    for entry in entries:
-        if entry.sequence and entry.identity.filter and not entry.problem:
-            runs.setdefault((_series(entry), entry.identity.filter), []).append(entry)
-    run = [
-        entry
-        for entry in same_sequence(selected, entries)
-        if entry.identity.filter == selected.identity.filter
-    ]
-    if len(run) < 2:
-        run = max(runs.values(), key=len, default=[])
-    if len(run) < 2:
-        raise ProductError(
-            path, "has no other frame of its sequence beside it; choose frames in the Files panel"
-        )
-    return [_as_given(entry, path) for entry in run]
-
-
 def open_readable(paths: Iterable[Location]) -> Iterator[Product]:
     """Yield the product at each path, skipping those that cannot be opened."""
     for path in paths:
         checkpoint()
         with suppress(ProductError):
             yield open_product(path)
-
-
-def angle_between(first: Product, second: Product) -> float:
-    """Return the angle in radians between two cameras' axes, or 0 where either has no model."""
-    if first.camera is None or second.camera is None:
-        return 0.0
-    return float(np.arccos(np.clip(normalize(first.camera.axis) @ normalize(second.camera.axis), -1, 1)))
-
-
-def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """Return the left and the right frame of a file's stereo pair.
-
-    Of the other eye's frames of that pointing, the one of the same filter is best.
-    """
-    selected, entries = find_entry_and_neighbours(path, listed)
-    others = {
-        candidate.location: candidate
-        for candidate in same_sequence(selected, entries)
-        if candidate.identity.eye != selected.identity.eye
-    }
-    product = open_product(path)
-    ranked = []
-    for place, entry in others.items():
-        for other in open_readable([place]):
-            if other.camera and (angle := angle_between(product, other)) < _SAME_POINTING:
-                is_other_filter = entry.identity.filter_number != selected.identity.filter_number
-                ranked.append((round(angle, 2), is_other_filter, place))
-    ranked.sort()
-    if not ranked:
-        raise ProductError(
-            path, "has no frame from the other eye beside it; choose two frames in the Files panel"
-        )
-    given = _as_given(selected, path) if isinstance(path, Link) else path
-    return [given, ranked[0][2]] if selected.identity.eye is Eye.LEFT else [ranked[0][2], given]
-
-
-def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> list[Location]:
-    """Return one frame of each filter, from both eyes, of a file's sequence and pointing."""
-    selected, entries = find_entry_and_neighbours(path, listed)
-    product = open_product(path)
-    run = sorted(same_sequence(selected, entries), key=lambda candidate: (candidate.time, candidate.name))
-    image = product.objects.get("IMAGE")
-    best = dict[Filter, tuple[tuple[float, int], Location]]()
-    for index, entry in enumerate(run):
-        band = entry.identity.filter
-        if band is None or band.number is None:
-            continue
-        for other in open_readable([_as_given(entry, path)]):
-            angle = angle_between(product, other)
-            is_own_eye = band.eye is selected.identity.eye
-            width = np.inf
-            if product.camera and isinstance(image, Image):
-                width = min(image.shape[1:]) * product.camera.pixel_angle
-            if angle < (width / 10 if is_own_eye else _SAME_POINTING):
-                rank = (round(angle, 2), abs(index - run.index(selected))), _as_given(entry, path)
-                best[band] = min(best.get(band, rank), rank)
-    if len(best) < 2:
-        raise ProductError(
-            path,
-            "has no other filter of its sequence and pointing beside it; choose frames in the Files panel",
-        )
-    return [best[band][1] for band in sorted(best)]
 
 
 def apxs_edrs(entries: Iterable[Entry]) -> list[Location]:

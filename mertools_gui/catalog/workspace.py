@@ -35,6 +35,10 @@ class ViewState:
     references: tuple[Location, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # the state of the view's own controls
 
+    def marks_and_area(self) -> "ViewState":
+        """Return the part that holds for any picture on the same pixels."""
+        return ViewState(area=self.area, regions=self.regions, pins=self.pins)
+
 
 @dataclass(frozen=True)
 class TabState:

@@ -82,6 +82,9 @@ def _stack_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--no-align", dest="align", action="store_false", help="leave one eye's filters unmoved"
     )
+    parser.add_argument(
+        "--any-scene", action="store_true", help="stack frames even if they seem to show different scenes"
+    )
 
 
 def _apxs_options(parser: ArgumentParser) -> None:

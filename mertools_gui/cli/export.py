@@ -15,6 +15,7 @@ from mertools_gui.export.measurements import with_measurements
 from mertools_gui.export.request import ExportReport, ExportRequest
 from mertools_gui.export.writing import export, make_export_request
 from mertools_gui.instruments.opening import open_product
+from mertools_gui.model.capabilities import HasMembers
 from mertools_gui.model.image import Window
 from mertools_gui.model.pipeline import Pipeline
 from mertools_gui.model.product import Product
@@ -83,6 +84,8 @@ def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard
         if marks is not None:
             request = with_measurements(request, marks)
         report = export(request, arguments.out)
+    for member in product.members if isinstance(product, HasMembers) else ():
+        print_safely(str(member))
     for step in request.result.steps:
         print_safely(f"{step.name}: {step.remark or 'done'}")
     for note in (*product.notes, *report.caveats):

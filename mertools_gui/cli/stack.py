@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 
-from mertools_gui.catalog.observations import find_filter_sequence
+from mertools_gui.catalog.partners import find_filter_sequence
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
+from mertools_gui.cli.output import print_safely
 from mertools_gui.combine.stack.product import stack_filters
 from mertools_gui.instruments.opening import open_product
 
@@ -14,5 +15,10 @@ def run(arguments: Namespace) -> int:
     guard = checked_guard(arguments, recipe, arguments.paths)
     paths = arguments.paths
     if len(paths) == 1:
-        paths = find_filter_sequence(open_product(paths[0]).path, [])
-    return export_product(stack_filters(paths, align=arguments.align), recipe, arguments, guard)
+        choice = find_filter_sequence(open_product(paths[0]).path, [])
+        paths = choice.paths
+        print_safely(choice.basis)
+        for member in choice.passed_over:
+            print_safely(str(member))
+    stack = stack_filters(paths, align=arguments.align, any_scene=arguments.any_scene)
+    return export_product(stack, recipe, arguments, guard)

@@ -18,6 +18,7 @@ from mertools_gui.base.memory import trim_heap
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import CORES
 from mertools_gui.base.spill_file import SpillFile
+from mertools_gui.instruments.common.filter_wheel import filter_keyword
 from mertools_gui.instruments.mmm.steps.chain import STEPS as CAMERA_STEPS
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import HasOutlines
@@ -116,7 +117,7 @@ class CameraFrame:
         # Frames of one kind look alike.
         self.kind = (
             root.text("INSTRUMENT_ID"),
-            root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NUMBER"),
+            filter_keyword(root, "FILTER_NUMBER"),
             image.shape,
             image.value_info.quantity,
         )

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
-from mertools_gui.combine.stack.product import stack_filters
+from mertools_gui.combine.stack.product import rough_stack, stack_filters
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.product import Product
 
 PANORAMA = "panorama"
 STEREO = "stereo"
 STACK = "aligned stack"
+ROUGH_STACK = "rough stack"  # for a first look, and never stored
 APXS_FITS = "APXS fits"
 
 
@@ -23,12 +24,16 @@ def open_as(files: Sequence[Location], kind: str) -> Product:
         panorama = mosaic(files, refine=False)
         panorama.refines_at_first = True
         return panorama
-    if kind == STEREO and len(files) == 2:
+    if kind == STEREO:
         from mertools_gui.combine.stereo.product import stereo
 
+        if len(files) != 2:
+            raise ProductError(files[0], "makes a stereo pair with exactly one other frame")
         return stereo(*files)
     if kind == STACK:
         return stack_filters(files, align=True)
+    if kind == ROUGH_STACK:
+        return rough_stack(files)
     if kind == APXS_FITS:
         from mertools_gui.combine.apxs_fits import fit_apxs
 

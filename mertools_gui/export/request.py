@@ -16,6 +16,7 @@ from mertools_gui.base.version import __version__
 from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.no_data import Storage, choose_storage, missing_mask, unmarked_missing_mask
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.capabilities import HasMembers
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.projections import PanoramaProjection
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
@@ -239,6 +240,8 @@ class ExportRequest:
                 for name, parameters, remark in result.steps
             ],
         }
+        if isinstance(product, HasMembers):
+            record["frames"] = [str(member) for member in product.members]
         if product.is_synthetic:
             record["synthetic"] = True
         if self.table is not None:

@@ -9,6 +9,7 @@ from mertools_gui.model.geometry.rover_pose import RoverPose
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.identity import CameraMode, Eye, Filter
 from mertools_gui.model.image import Image
+from mertools_gui.model.members import Member
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.values import Array
@@ -44,6 +45,7 @@ class FilterBand:
     caveat: str = ""  # why the values do not follow the light, such as "companded"
     saturated: Array | None = None
     view_geometry: ViewGeometry | None = None
+    is_linearised: bool = False
 
     @property
     def eye(self) -> Eye:
@@ -81,9 +83,20 @@ class HasReference(ABC):
 class HasFilters(ABC):
     """A product with this capability can give bands to a stack of filters."""
 
+    @property
+    @abstractmethod
+    def wavelength(self) -> float | None:
+        """Return its filter's wavelength in nm, without reading pixels; None if that is not known."""
+
     @abstractmethod
     def filter_bands(self) -> list[FilterBand]:
         """Return what the product adds to a stack; nothing if it is not an image through a known filter."""
+
+
+class HasMembers:
+    """A product with this capability is made of others, and says why each was taken or left out."""
+
+    members: list[Member]
 
 
 class HasVideoSequence(ABC):

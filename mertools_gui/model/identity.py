@@ -43,6 +43,17 @@ class Instrument(Choice):
     ROCK_ABRASION_TOOL = "Rock Abrasion Tool"
 
 
+WITHOUT_FILTER_WHEEL = frozenset(
+    {
+        Instrument.DESCENT_CAMERA,
+        Instrument.FRONT_HAZCAM,
+        Instrument.MICROSCOPIC_IMAGER,
+        Instrument.NAVCAM,
+        Instrument.REAR_HAZCAM,
+    }
+)
+
+
 class Eye(Choice):
     """An `Eye` is one side of a stereo camera. Its value is the letter in the names of files and filters."""
 

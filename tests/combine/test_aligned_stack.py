@@ -6,7 +6,7 @@ from mertools_gui import ProductError, Recipe, calibrate, open_product, stack_fi
 from mertools_gui.analysis.numerics.correlation import correlate_patches
 from mertools_gui.analysis.regions.region import Region, Shape
 from mertools_gui.analysis.regions.region_file import RegionSet
-from mertools_gui.catalog.observations import find_filter_sequence
+from mertools_gui.catalog.partners import find_filter_sequence
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.synthetic_terrain import Scenery, aimed_camera, reflectance
@@ -71,7 +71,7 @@ def test_eyes_that_differ_threefold_in_scale_meet_on_the_left_ones_pixels(tmp_pa
 
 @pytest.fixture(scope="module")
 def stack(samples):
-    return stack_filters(find_filter_sequence(samples["pancam"], []))
+    return stack_filters(find_filter_sequence(samples["pancam"], []).paths)
 
 
 def test_one_frame_gives_its_whole_sequence_and_the_named_maps(stack, samples, tmp_path):
@@ -151,7 +151,7 @@ def test_a_grey_patch_is_typed_as_people_do(stack, tmp_path, typed):
 
 
 def test_the_real_bands_at_753_and_754_nm_lie_together(real):
-    stack = stack_filters(find_filter_sequence(real("mer_pancam_p2582*/*l5c1.img"), []))
+    stack = stack_filters(find_filter_sequence(real("mer_pancam_p2582*/*l5c1.img"), []).paths)
     cube = stack.objects["CUBE"]
     assert cube.shape[0] == 13
     assert (

@@ -11,7 +11,7 @@ from mertools_gui.analysis.numerics.correlation import correlate_patches
 from mertools_gui.base import cache
 from mertools_gui.cli.main import main
 from mertools_gui.combine.frames import CameraFrame
-from mertools_gui.combine.panorama import product, refining
+from mertools_gui.combine.panorama import gathering, refining
 from mertools_gui.combine.panorama.image import PanoramaImage
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.synthetic_terrain import aimed_camera
@@ -74,8 +74,8 @@ def test_refining_mends_the_labels_pointing_and_finds_the_ground(frames):
 
 
 def test_frames_that_have_left_the_cache_are_refined_from_the_shelf(frames, monkeypatch):
-    monkeypatch.setattr(product, "_CACHE_BYTES", 0)
-    monkeypatch.setattr(product, "_UNSPILLED_BYTES", 0)
+    monkeypatch.setattr(gathering, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(gathering, "_UNSPILLED_BYTES", 0)
     monkeypatch.setattr(refining, "_MOST_AT_FULL_SIZE", 0)
     reads, calibrated = [], CameraFrame._calibrated
     monkeypatch.setattr(CameraFrame, "_calibrated", lambda self: reads.append(self) or calibrated(self))

@@ -9,7 +9,7 @@ from tests.support.mmm import jpeg_of, texture, write_dat, write_decoded
 def test_three_pancam_filters_make_a_cube_over_wavelength(real):
     paths = sorted(real("mer_pancam*rgb").iterdir())
     cube = stack_filters(paths).objects["CUBE"]
-    assert cube.band_centers == pytest.approx([440, 535, 753])
+    assert cube.band_centers == pytest.approx([432, 535, 753])
     np.testing.assert_allclose(
         cube.physical()[2], open_product(paths[0]).objects["IMAGE"].physical()[0], rtol=1e-6
     )

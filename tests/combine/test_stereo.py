@@ -5,7 +5,8 @@ import pytest
 
 from mertools_gui import ProductError, open_product, stereo
 from mertools_gui.analysis.measuring.distances import range_at
-from mertools_gui.catalog.observations import find_context_images, find_panorama_frames, find_stereo_pair
+from mertools_gui.catalog.observations import find_context_images
+from mertools_gui.catalog.partners import find_panorama_frames, find_stereo_pair
 from mertools_gui.cli.main import main
 from mertools_gui.instruments.rover_cameras.samples import write_frame
 from mertools_gui.instruments.rover_cameras.synthetic_terrain import Scenery
@@ -59,9 +60,9 @@ def test_the_command_writes_xyz_or_an_anaglyph(pair, tmp_path):
 
 
 def test_companions_are_found_in_the_folder(pair, samples):
-    assert find_stereo_pair(pair[1], []) == find_stereo_pair(pair[0], []) == list(pair)
-    assert find_stereo_pair(samples["pancam"], [])[1].name.endswith("R2X1.IMG")
-    assert find_panorama_frames(pair[0], []) == sorted(pair[0].parent.glob("2N*L0X1.IMG"))
+    assert find_stereo_pair(pair[1], []).paths == find_stereo_pair(pair[0], []).paths == pair
+    assert find_stereo_pair(samples["pancam"], []).paths[1].name.endswith("R2X1.IMG")
+    assert list(find_panorama_frames(pair[0], []).paths) == sorted(pair[0].parent.glob("2N*L0X1.IMG"))
     assert find_context_images(open_product(samples["raster"]), []) == [pair[0]]
 
 

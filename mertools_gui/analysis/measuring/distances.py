@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mertools_gui.base.formatting import format_length
-from mertools_gui.model.geometry.rover_pose import FAR
+from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.geometry.view_geometry import RangeData, SourceFrame, ViewGeometry
 from mertools_gui.model.values import Array
@@ -15,6 +15,7 @@ Position = tuple[float, float]  # a 0-based line and sample
 ON_GROUND = "on the ground plane"
 # Nearer the horizon than this many radians, a small slope changes a distance severalfold.
 _GRAZING = 0.035
+_NOTABLE_SHARE = 0.1
 
 
 class Length(NamedTuple):
@@ -26,7 +27,11 @@ class Length(NamedTuple):
 
     def __str__(self) -> str:
         error = f" ± {format_length(float(f'{self.error:.1g}'))}" if self.error else ""
-        return f"{format_length(float(f'{self.metres:.3g}'))}{error} {self.basis}"
+        return f"{_rounded(self.metres)}{error} {self.basis}"
+
+
+def _rounded(metres: float) -> str:
+    return format_length(float(f"{metres:.3g}"))
 
 
 def _stereo_point(range_data: RangeData, place: Position) -> tuple[Array, float | None] | None:
@@ -43,12 +48,33 @@ def _stereo_point(range_data: RangeData, place: Position) -> tuple[Array, float 
     return (point, error) if np.isfinite(point).all() else None
 
 
-def _ground_point(view_geometry: ViewGeometry, place: Position) -> Array | None:
-    """Return where a pixel's ray meets the ground plane, or None if that is too far or grazing."""
+def _ground_point(view_geometry: ViewGeometry, ground: GroundPlane, place: Position) -> Array | None:
+    """Return where a pixel's ray meets a plane, or None if that is too far or grazing."""
     origin, direction = view_geometry.ray_model.ray(place[0] + 1, place[1] + 1)
-    distance = view_geometry.ground.distance(origin, direction)
-    is_reliable = distance < FAR and abs(view_geometry.ground.depth - origin[2]) / distance > _GRAZING
+    distance = ground.distance(origin, direction)
+    is_reliable = distance < FAR and abs(ground.depth - origin[2]) / distance > _GRAZING
     return origin + distance * direction if is_reliable else None
+
+
+def _length_on_ground(view_geometry: ViewGeometry, start: Position | None, end: Position) -> Length | None:
+    """Return the length on the ground plane from a pixel, or from the camera, to another.
+
+    The plane tilts with the rover, and the land beyond its wheels may not. So the length is measured again
+    on level ground, and there is none for a pixel that would then be sky.
+    """
+    level = view_geometry.ground.levelled(view_geometry.pose)
+    lengths = []
+    for ground in (view_geometry.ground, level or view_geometry.ground):
+        near = _ground_point(view_geometry, ground, start) if start else view_geometry.ray_model.centre
+        far = _ground_point(view_geometry, ground, end)
+        if near is None or far is None:
+            return None
+        lengths.append(dist(near, far))
+    if level is None:
+        return Length(lengths[0], None, f"{ON_GROUND} (the rover's tilt is unknown)")
+    if abs(lengths[1] - lengths[0]) > _NOTABLE_SHARE * lengths[0]:
+        return Length(lengths[0], None, f"{ON_GROUND} ({_rounded(lengths[1])} if it is level)")
+    return Length(lengths[0], None, ON_GROUND)
 
 
 def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
@@ -62,8 +88,7 @@ def range_at(view_geometry: ViewGeometry, place: Position) -> Length | None:
             return None
         ranged_point, error = stereo_point
         return Length(dist(ranged_point, view_geometry.ray_model.centre), error, range_data.source)
-    point = _ground_point(view_geometry, place)
-    return None if point is None else Length(dist(point, view_geometry.ray_model.centre), None, ON_GROUND)
+    return _length_on_ground(view_geometry, None, place)
 
 
 def length_between(view_geometry: ViewGeometry, start: Position, end: Position) -> Length | None:
@@ -88,8 +113,7 @@ def length_between(view_geometry: ViewGeometry, start: Position, end: Position) 
     if view_geometry.close_up:
         distance, size = view_geometry.close_up
         return Length(dist(start, end) * size, None, f"at the working distance of {format_length(distance)}")
-    near, far = (_ground_point(view_geometry, place) for place in (start, end))
-    return None if near is None or far is None else Length(dist(near, far), None, ON_GROUND)
+    return _length_on_ground(view_geometry, start, end)
 
 
 def source_at(view_geometry: ViewGeometry, place: Position) -> tuple[SourceFrame, Position] | None:

@@ -41,10 +41,10 @@ def correlate_patches(first: Array, second: Array) -> Array:
             for down, across in _NEIGHBOUR_OFFSETS
         ]
         peak = np.where(np.max(around, axis=0) < _MAX_NEIGHBOUR_RATIO * peak, peak, np.nan)
-        down = _parabola_vertex(
+        down = parabola_vertex(
             correlation[patch, line - 1, sample], peak, correlation[patch, (line + 1) % size, sample]
         )
-        across = _parabola_vertex(
+        across = parabola_vertex(
             correlation[patch, line, sample - 1], peak, correlation[patch, line, (sample + 1) % size]
         )
     shifts = (np.stack([line + down, sample + across], axis=1) + size / 2) % size - size / 2
@@ -57,6 +57,6 @@ def shifts_on_grid(first: Array, second: Array, tops: Array, lefts: Array, size:
     return correlate_patches(*(picture[np.ix_(tops, lefts)].reshape(-1, size, size) for picture in windows))
 
 
-def _parabola_vertex(before: Array, peak: Array, after: Array) -> Array:
+def parabola_vertex(before: Array, peak: Array, after: Array) -> Array:
     """Return the offset of the vertex of the parabola through three neighbouring values."""
     return 0.5 * (before - after) / (before - 2 * peak + after)

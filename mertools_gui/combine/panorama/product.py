@@ -1,6 +1,5 @@
 """This module makes a panorama into a product like any other."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import degrees, radians
@@ -8,23 +7,19 @@ from time import monotonic
 
 import numpy as np
 
-from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.formatting import axis_title, format_count
-from mertools_gui.base.location import Location, LocationLike
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import CORES, map_on_cores
-from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.base.spill_file import SpillFile
-from mertools_gui.combine.frames import CameraFrame, SkippedSteps, check_frame_recipe
+from mertools_gui.base.progress import stage
 from mertools_gui.combine.panorama import steps
+from mertools_gui.combine.panorama.gathering import gather_frames
 from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
 from mertools_gui.combine.panorama.layout import PanoramaLayout, common_viewpoint, fit_grid
 from mertools_gui.combine.panorama.refining import refine as refined_layout
 from mertools_gui.instruments.common.position_facts import position_facts
-from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
-from mertools_gui.model.capabilities import HasPreviews
+from mertools_gui.model.capabilities import HasMembers, HasPreviews
 from mertools_gui.model.geometry.projections import Cylindrical
 from mertools_gui.model.geometry.rover_pose import FAR, GroundPlane
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
@@ -37,14 +32,11 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import ValueInfo
 
-_CACHE_BYTES = 160 * 2**20
-_UNSPILLED_BYTES = 16 * 2**20
 _FIRST_PREVIEW_SECONDS = 0.08
 _PREVIEW_SECONDS = 1.5
-_MAX_NAMED = 5
 
 
-class Panorama(Product, HasPreviews):
+class Panorama(Product, HasMembers, HasPreviews):
     """A `Panorama` is a mosaic of frames from one rover position. Its label is that of its first frame."""
 
     is_combined = True
@@ -130,7 +122,7 @@ def mosaic(
     `ground` is the plane's z and `origin` the viewpoint, in rover-frame metres. Each frame goes through
     `recipe`, or else through the steps that first show it.
     """
-    frames, notes = _gather(paths, recipe)
+    frames, members, notes = gather_frames(paths, recipe)
     cameras = tuple(frame.camera for frame in frames)
     view_geometry = frames[0].view_geometry
     try:
@@ -147,6 +139,7 @@ def mosaic(
     except Refusal as refusal:
         raise ProductError(frames[0].product.path, f"no panorama can be made: {refusal}") from None
     panorama = Panorama(layout, ground is not None)
+    panorama.members = members
     panorama.notes[:0] = notes
     remark = "as the labels give it, until the refine step"
     if refine:
@@ -164,45 +157,6 @@ def check_projection(
     scaled = [call for call in recipe if call.name == "project" and call.parameters.get("degrees_per_pixel")]
     if scaled:
         calibrate(mosaic(paths, ground=ground, origin=origin, refine=False), scaled)
-
-
-def _gather(paths: Sequence[LocationLike], recipe: Recipe | None) -> tuple[list[CameraFrame], list[str]]:
-    """Return the frames of the rover position that most share, and notes on the rest."""
-    cache = ByteCache(_CACHE_BYTES)
-    spill_file = SpillFile(_UNSPILLED_BYTES)
-    skipped = SkippedSteps(Notes())
-    frames = dict[Location, CameraFrame]()
-    failures = []
-    for done, path in enumerate(paths):
-        checkpoint(done / len(paths))
-        try:
-            frame = CameraFrame(open_product(path), cache, skipped, recipe, spill_file)
-            frames.setdefault(frame.product.path, frame)
-        except ProductError as error:
-            failures.append(error)
-    if not frames:
-        raise failures[0] if failures else ProductError(None, "a panorama needs at least one frame")
-    if recipe:
-        check_frame_recipe(recipe, next(iter(frames.values())).product)
-    positions = Counter(frame.view_geometry.pose.position for frame in frames.values())
-    position, _ = positions.most_common(1)[0]
-    kept = [frame for frame in frames.values() if frame.view_geometry.pose.position == position]
-    notes = [f"Left out {error}." for error in failures[:_MAX_NAMED]]
-    if len(failures) > _MAX_NAMED:
-        notes.append(f"{len(failures) - _MAX_NAMED} more files were left out.")
-    others = [
-        frame.product.name for frame in frames.values() if frame.view_geometry.pose.position != position
-    ]
-    if others:
-        names = ", ".join(others[:_MAX_NAMED]) + (" and more" if len(others) > _MAX_NAMED else "")
-        notes.append(f"Left out {format_count(len(others), 'frame')} from another rover position: {names}.")
-    if position[1] is None:
-        notes.append("The labels give no site and drive, so the frames were taken to be from one position.")
-    if kept[0].view_geometry.pose.attitude is None:
-        notes.append(
-            "The labels give no attitude for the rover, so azimuth and elevation are in its own frame."
-        )
-    return kept, notes
 
 
 def _describe(panorama: Panorama, layout: PanoramaLayout, pointing: str) -> None:

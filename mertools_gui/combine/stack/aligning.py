@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import dist
 from typing import NamedTuple
 
 import numpy as np
 
 from mertools_gui.analysis.numerics.correlation import shifts_on_grid
+from mertools_gui.analysis.numerics.likeness import Verdict, compare_pictures
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.combine.stereo.pairing import match_stereo_pair, resample_antialiased
@@ -19,6 +21,7 @@ from mertools_gui.model.values import Array
 _PATCH = 64
 _PATCHES = 10
 _MIN_PATCHES = 4
+_MOST_DISAGREEMENT = 1.5  # pixels
 # Where filters are matched best: rocks show most contrast there.
 _BEST_NANOMETRES = 750
 
@@ -74,6 +77,27 @@ def cropped_view_geometry(band: FilterBand, first: Array) -> ViewGeometry | None
     return ViewGeometry(ray_model, band.view_geometry.pose, band.view_geometry.ground)
 
 
+def _checked_drift(first: Array, second: Array) -> Array | None:
+    """Return `_fit_drift`'s shift where the coarse detail bears it out, and otherwise that detail's own.
+
+    The fine match can lock onto the detector's fixed pattern, which does not move with the scene.
+    """
+    likeness = compare_pictures(first, second)
+    if likeness.verdict is Verdict.DIFFERS:
+        return None
+    drift = _fit_drift(first, second)
+    if likeness.verdict is Verdict.UNDECIDED:
+        return drift
+    coarse = likeness.shift
+    if drift is not None and dist(_shift_at_middle(drift, first.shape), coarse) < _MOST_DISAGREEMENT:
+        return drift
+    return np.vstack([coarse, np.zeros((2, 2))])
+
+
+def _shift_at_middle(drift: Array, shape: tuple[int, ...]) -> Array:
+    return np.array([1, *np.divide(shape, 2)]) @ drift
+
+
 def _fit_drift(first: Array, second: Array) -> Array | None:
     """Fit an affine shift from one picture to the other, or return None if they do not match.
 
@@ -112,7 +136,7 @@ def _fit_drifts(bands: Sequence[FilterBand], reference: FilterBand) -> dict[Filt
         total = np.zeros((3, 2))
         for band in run:
             checkpoint()
-            step = _fit_drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
+            step = _checked_drift(crop_band(anchor, *area).values, crop_band(band, *area).values)
             if step is not None:
                 anchor = band
                 total = total + step
@@ -182,6 +206,6 @@ def _resample_band(
     else:
         planes = np.array([band.values, band.saturated], np.float32)
     values = resample_antialiased(planes.astype(np.float32, copy=False), down, across, ratio)
-    middle = np.array([1, *np.divide(band.values.shape, 2)]) @ terms
+    middle = _shift_at_middle(terms, band.values.shape)
     remark = "not aligned" if drift is None else "moved {:+z.2f}, {:+z.2f} pixels".format(*-middle)
     return RegisteredBand(values[0], values[1] > 0 if len(values) > 1 else None, remark)

@@ -1,7 +1,6 @@
 """This module stacks the images of a filter sequence into a cube."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,14 +16,17 @@ from mertools_gui.combine.stack.aligning import (
     shared_area,
 )
 from mertools_gui.combine.stack.joining import JOIN
+from mertools_gui.combine.stack.scene_check import StackFrame, check_scene
 from mertools_gui.combine.stack.target import REFLECTANCE
 from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.common.summary import title_case
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.axis import NANOMETRE, Axis
-from mertools_gui.model.capabilities import FilterBand, HasFilters
+from mertools_gui.model.capabilities import FilterBand, HasMembers
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.identity import Eye
 from mertools_gui.model.image import ArrayImage
+from mertools_gui.model.members import Member
 from mertools_gui.model.product import Product, describe_object
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import ValueInfo
@@ -32,7 +34,7 @@ from mertools_gui.model.values import ValueInfo
 _UNALIGNED = "The bands are placed by their position on the sensor; shifts between filters are not corrected."
 
 
-class FilterStack(Product):
+class FilterStack(Product, HasMembers):
     """A `FilterStack` is a cube of one scene through several filters. Its label is the first product's."""
 
     is_combined = True
@@ -46,12 +48,30 @@ class FilterStack(Product):
         return Calibration((REFLECTANCE, JOIN, BAND_MAP))
 
 
-def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Product:
+def stack_filters(paths: Sequence[LocationLike], *, align: bool = False, any_scene: bool = False) -> Product:
     """Make a cube over wavelength from Mastcam or Pancam images of one scene.
 
     It is cut to the area that they share. Two eyes are always aligned, on the left eye's pixels.
+    Frames that do not show one scene are refused, or with `any_scene` only noted.
     """
-    products, bands = _gather(paths)
+    frames, bands = _gather(paths)
+    members, doubts = _vouch_for(frames, any_scene)
+    stack = _assemble(frames, bands, align)
+    stack.members = members
+    stack.notes[:0] = doubts
+    return stack
+
+
+def rough_stack(paths: Sequence[LocationLike]) -> Product:
+    """Stack frames without testing or aligning them, to show while `stack_filters` does that."""
+    stack = _assemble(*_gather(paths), align=False)
+    stack.members = []
+    return stack
+
+
+def _assemble(frames: list[StackFrame], bands: list[FilterBand], align: bool) -> FilterStack:
+    """Lay the bands on the same pixels, and describe the cube."""
+    products = [frame.product for frame in frames]
     references = reference_bands(bands)
     is_aligned = align or len(references) > 1
     try:
@@ -89,27 +109,37 @@ def stack_filters(paths: Sequence[LocationLike], *, align: bool = False) -> Prod
     return stack
 
 
-def _gather(paths: Sequence[LocationLike]) -> tuple[list[Product], list[FilterBand]]:
-    """Open the products, and return them with their bands in order of wavelength."""
-
-    def read(path: LocationLike) -> tuple[Product, list[FilterBand]]:
-        product = open_product(path)
-        product_bands = product.filter_bands() if isinstance(product, HasFilters) else []
-        if not product_bands:
-            raise ProductError(product.path, "is not a Mastcam or Pancam image through a known filter")
-        return product, [replace(band, view_geometry=product.view_geometry) for band in product_bands]
-
-    products = []
+def _gather(paths: Sequence[LocationLike]) -> tuple[list[StackFrame], list[FilterBand]]:
+    """Open the frames, and return them with their bands in order of wavelength."""
+    frames = map_on_cores(lambda path: StackFrame.of(open_product(path)), paths)
     bands = list[FilterBand]()
-    for product, product_bands in map_on_cores(read, paths):
-        products.append(product)
-        bands += product_bands
-        _check_alike(product, product_bands[0], bands)
-    if len(products) < 2:
+    for frame in frames:
+        bands += frame.bands
+        _check_alike(frame.product, frame.bands[0], bands)
+    if len(frames) < 2:
         raise ProductError(
-            products[0].path if products else None, "a stack needs the images of two or more filters"
+            frames[0].product.path if frames else None, "a stack needs the images of two or more filters"
         )
-    return products, sorted(bands, key=lambda band: (band.wavelength, band.eye))
+    return frames, sorted(bands, key=lambda band: (band.wavelength, band.eye))
+
+
+def _vouch_for(frames: list[StackFrame], any_scene: bool) -> tuple[list[Member], list[str]]:
+    """Test that each eye's frames show one scene, and return the evidence for each, and notes."""
+    reasons: dict[StackFrame, str] = {}
+    notes = []
+    for eye in Eye:
+        eye_reasons, eye_notes = check_scene([each for each in frames if each.band.eye is eye], not any_scene)
+        reasons |= eye_reasons
+        notes += eye_notes
+    members = [
+        Member(
+            frame.product.path,
+            f"{frame.filter_name}, {frame.band.wavelength:g} nm",
+            reasons.get(frame, "joined to the other eye by stereo matching"),
+        )
+        for frame in frames
+    ]
+    return members, notes
 
 
 def _check_alike(product: Product, band: FilterBand, bands: list[FilterBand]) -> None:
@@ -169,4 +199,4 @@ def _describe(
     if uneven:
         stack.notes.add(f"The bands were not calibrated alike: {'; '.join(uneven)}.")
     if len({product.document.root.text("SEQUENCE_ID") for product in products}) > 1:
-        stack.notes.add("The images come from different sequences, and may not show the same scene.")
+        stack.notes.add("The images come from different sequences, so the light may have changed.")

@@ -1,9 +1,11 @@
 """This module makes a stereo pair's anaglyph, ranges and points, on the left picture's pixels."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from mertools_gui.analysis.numerics.likeness import Verdict
 from mertools_gui.analysis.numerics.resampling import INSIDE, interpolate_mesh, make_mesh, resample
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError, Refusal
@@ -12,23 +14,27 @@ from mertools_gui.base.location import LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.combine.frames import CameraFrame, SkippedSteps
+from mertools_gui.combine.scene import Evidence, compare_positions, wavelength_of
 from mertools_gui.combine.stereo.pairing import MESH, StereoMatch, match_stereo_pair, resample_antialiased
 from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model import quantity as quantities
+from mertools_gui.model.capabilities import HasMembers
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.view_geometry import RangeData
-from mertools_gui.model.identity import RGB_BANDS
+from mertools_gui.model.identity import RGB_BANDS, Eye
 from mertools_gui.model.image import ArrayImage
+from mertools_gui.model.members import Member
 from mertools_gui.model.product import Product
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.values import Array, ValueInfo
 
 _MIN_MATCH_ERROR = 0.25  # pixels; matching is not believed to be better, however well the rays meet
 _MAX_RELATIVE_ERROR = 0.25  # of the range
+_MAX_NANOMETRES_APART = 100
 
 
-class StereoPair(Product):
+class StereoPair(Product, HasMembers):
     """A `StereoPair` is the product that two eyes' pictures give. Its label is the left picture's."""
 
     is_combined = True
@@ -53,7 +59,8 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     skipped = SkippedSteps(Notes())
     frames = [CameraFrame(open_product(path), cache, skipped) for path in (left, right)]
     first, second = frames
-    if first.view_geometry.pose.position != second.view_geometry.pose.position:
+    position = compare_positions(first.product, second.product)
+    if position.verdict is Verdict.DIFFERS:
         raise ProductError(
             second.product.path, f"is from another rover position than {first.product.path.name}"
         )
@@ -95,6 +102,12 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
         product.notes.add(
             f"Only {share:.0%} of the picture has a range: the rest is too far, too plain or not seen twice."
         )
+    product.notes.add_all(_doubts(first.product, second.product, position))
+    evidence = f"{position.grounds}; {share:.0%} of the left picture was found in the right"
+    product.members = [
+        Member(frame.product.path, _role(frame.product, side), evidence)
+        for frame, side in zip(frames, Eye, strict=True)
+    ]
     product.inherit_from(frame.product for frame in frames)
     product.summary.plain_title = "stereo pair"
     product.summary.plain_description = (
@@ -110,6 +123,20 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
     product.summary.add("Stereo", product.figures)
     product.summary.add("Place", position_facts(first.product))
     return product
+
+
+def _role(product: Product, side: Eye) -> str:
+    wavelength = wavelength_of(product)
+    return f"{side.display_name}, {wavelength:g} nm" if wavelength else side.display_name
+
+
+def _doubts(left: Product, right: Product, position: Evidence) -> Iterator[str]:
+    """Yield a note on each reason that two frames may make a poor pair."""
+    if position.verdict is Verdict.UNDECIDED:
+        yield "The labels give no site and drive, so the frames were taken to be from one position."
+    first, second = wavelength_of(left), wavelength_of(right)
+    if first and second and abs(first - second) > _MAX_NANOMETRES_APART:
+        yield f"The frames are at {first:g} and {second:g} nm. Two of one wavelength would match better."
 
 
 def _rays(camera: CameraModel, shape: tuple[int, int]) -> Array:

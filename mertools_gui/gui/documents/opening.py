@@ -11,7 +11,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import stage
-from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
+from mertools_gui.combine.kinds import PANORAMA, ROUGH_STACK, STACK, open_as
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasVideoSequence
 from mertools_gui.model.image import Image
@@ -55,6 +55,10 @@ class OpenedFiles:
         return *map(_key_of, files), *filter(None, [self.kind])
 
     @property
+    def is_combined(self) -> bool:
+        return bool(self.kind) or len(self.files) > 1
+
+    @property
     def title(self) -> str:
         return self.product.name if self.product else self.files[0].name
 
@@ -93,7 +97,7 @@ def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
     Return None if the files are too few to need a preview, or if it cannot be opened.
     """
     if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
-        opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
+        opened = replace(open_files(sorted(files)[: len(files) // 2], ROUGH_STACK), kind=kind)
     elif kind == PANORAMA and len(files) > 10 * _FIRST_FRAMES:
         opened = open_files(files[:_FIRST_FRAMES], kind)
     else:

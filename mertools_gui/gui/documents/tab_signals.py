@@ -39,6 +39,7 @@ class TabSignals(QObject):
     pointed = Signal(object, int, int)  # at a cube's line and sample
     open_wanted = Signal(object, object)  # and the 0-based line and sample to go to, or None
     context_wanted = Signal()  # a picture of what the current cube looked at
+    members_wanted = Signal()  # the list of the current product's files
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

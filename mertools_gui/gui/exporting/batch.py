@@ -71,7 +71,7 @@ class BatchExport(QObject):
         self._files = files
 
     def ask(self) -> None:
-        entries = self._files.grid.selected_entries()
+        entries = self._files.grid.selected_entries() if self._files.isVisible() else []
         source = self._files.folder
         if not entries or source is None:
             self.warned.emit(

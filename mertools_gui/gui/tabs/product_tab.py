@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QToolButton
 
 from mertools_gui.analysis.cubes.layouts import CubeLayout
 from mertools_gui.analysis.regions.region_file import RegionSet
+from mertools_gui.base.formatting import format_count
 from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files
@@ -72,9 +73,18 @@ class ProductTab(Tab):
             "Follow the link", self._trust_links, "Let this folder's links lead anywhere"
         )
         self.follow_link.hide()
+        self.members = button(
+            "Files", tab_signals.members_wanted.emit, "See why each file was taken, and add or drop one"
+        )
         self._modes = widget_for_layout(row(self.calibrated, self.stored, spacing=0))
         self._strip = row(
-            self.objects, self._modes, self.follow_link, self.showing, grow=self.showing, margin=4
+            self.objects,
+            self._modes,
+            self.follow_link,
+            self.showing,
+            self.members,
+            grow=self.showing,
+            margin=4,
         )
         self.setLayout(
             column(self._strip, self.banner, self.trouble, self.caveats, self._pages, grow=self._pages)
@@ -184,6 +194,8 @@ class ProductTab(Tab):
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
         self.follow_link.setVisible(product is not None and product.has_refused_link)
+        self.members.setText(f"Made of {format_count(len(document.opened.files), 'file')}…")
+        self.members.setVisible(document.opened.is_combined)
         self.trouble.say("")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))

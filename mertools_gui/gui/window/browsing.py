@@ -100,5 +100,19 @@ class FolderBrowser(QObject):
     def selected_paths(self) -> list[Location]:
         return [entry.location for entry in self._files.grid.selected_entries()]
 
+    def chosen_paths(self) -> list[Location]:
+        """Return the selection if the user can be taken to mean it, and otherwise nothing.
+
+        It must be in sight, and either hold the product in front or have the keyboard.
+        """
+        grid = self._files.grid
+        selected = self.selected_paths() if grid.isVisible() else []
+        tab = self._tabs.current
+        if tab is None or grid.window().focusWidget() is grid:
+            return selected
+        product = tab.document.product
+        in_front = product.files if product else tab.document.opened.files
+        return selected if set(in_front) & set(selected) else []
+
     def open_selected(self) -> None:
         self._tabs.open([[path] for path in self.selected_paths()])

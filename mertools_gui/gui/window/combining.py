@@ -13,10 +13,8 @@ from mertools_gui.catalog.observations import (
     apxs_edrs,
     find_context_images,
     find_entry_and_neighbours,
-    find_filter_sequence,
-    find_panorama_frames,
-    find_stereo_pair,
 )
+from mertools_gui.catalog.partners import find_filter_sequence, find_panorama_frames, find_stereo_pair
 from mertools_gui.combine.kinds import APXS_FITS, PANORAMA, STACK, STEREO
 from mertools_gui.combine.stack.product import FilterStack
 from mertools_gui.gui.tabs.open_tabs import Tabs
@@ -24,8 +22,10 @@ from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.window.browsing import FolderBrowser
+from mertools_gui.gui.window.members import MemberCommands
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
+from mertools_gui.model.members import FrameChoice
 
 
 class CombineCommands(QObject):
@@ -37,10 +37,12 @@ class CombineCommands(QObject):
         super().__init__(tabs)
         self._tabs = tabs
         self._browsing = browsing
+        self.members = MemberCommands(tabs, browsing)
+        self.members.warned.connect(self.refused)
 
     def compare(self) -> None:
         """Compare two products chosen in the list, or else this tab and another."""
-        chosen = self._browsing.selected_paths()
+        chosen = self._browsing.chosen_paths()
         current = self._tabs.current
         others = [tab for tab in self._tabs.products if tab is not current]
         if len(chosen) == 2:
@@ -62,24 +64,25 @@ class CombineCommands(QObject):
         file_sets = [tab.document.opened.files for tab in self._tabs.products]
         tabs = [files[0] for files in file_sets if len(files) == 1]
 
-        def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
+        def find(path: Location, listed: Sequence[Entry]) -> FrameChoice:
             try:
                 return find_filter_sequence(path, listed)
             except ProductError:
                 if len(tabs) < 2:
                     raise
-                return tabs
+                basis = f"{path.name} has no other filter beside it, so the open tabs were taken."
+                return FrameChoice(tuple(tabs), basis)
 
         self._with_companions(
             find, STACK, "To stack filters, open any Mastcam or Pancam frame of the sequence."
         )
 
     def fit_apxs(self) -> None:
-        def find(path: Location, listed: Sequence[Entry]) -> list[Location]:
+        def find(path: Location, listed: Sequence[Entry]) -> FrameChoice:
             paths = apxs_edrs(listed) or apxs_edrs(find_entry_and_neighbours(path, listed)[1])
             if not paths:
                 raise Refusal("The open folder holds no APXS EDR.")
-            return paths
+            return FrameChoice(tuple(paths), "These are all the APXS EDRs of the folder.")
 
         self._with_companions(find, APXS_FITS, "To fit many APXS EDRs, open one of them or their folder.")
 
@@ -104,19 +107,19 @@ class CombineCommands(QObject):
             )
 
     def _with_companions(
-        self, find: Callable[[Location, Sequence[Entry]], list[Location]], kind: str, hint: str
+        self, find: Callable[[Location, Sequence[Entry]], FrameChoice], kind: str, hint: str
     ) -> None:
         """Combine the products chosen in the list, or else those that belong with the one in front."""
-        chosen = self._browsing.selected_paths()
+        chosen = self._browsing.chosen_paths()
         tab = self._tabs.current
         listed = self._tabs.tab_signals.listed()
         if len(chosen) > 1:
-            self._tabs.open([chosen], kind=kind)
+            self.members.open(FrameChoice(tuple(chosen), "You selected these in Files."), kind)
         elif tab and (product := tab.document.product):
             scheduler().start(
                 self,
                 lambda: find(product.path, listed),
-                lambda paths: self._tabs.open([paths], kind=kind),
+                partial(self.members.open, kind=kind),
                 title="Finding its frames",
                 priority=Priority.OPENING,
             )
@@ -129,7 +132,7 @@ class CombineCommands(QObject):
         )
 
     def stereo(self) -> None:
-        if len(self._browsing.selected_paths()) > 2:
+        if len(self._browsing.chosen_paths()) > 2:
             self.refused.emit("For stereo, choose one frame, or a left and a right one.")
         else:
             self._with_companions(find_stereo_pair, STEREO, "For stereo, open one frame of a pair.")
@@ -138,7 +141,8 @@ class CombineCommands(QObject):
         """Open the pictures that show where the current product's beams fell."""
 
         def show(paths: list[Location]) -> None:
-            self._tabs.open([paths], kind=PANORAMA if len(paths) > 1 else "")
+            basis = "These frames, of one sequence and filter, show the most of the cube's footprints."
+            self.members.open(FrameChoice(tuple(paths), basis), PANORAMA if len(paths) > 1 else "")
 
         tab = self._tabs.current
         if not tab:

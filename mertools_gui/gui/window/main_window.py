@@ -88,6 +88,7 @@ class MainWindow(QMainWindow):
         self.opener.started.connect(partial(self.banner.say, ""))
         self.tabs.tab_signals.listed = lambda: self.docks.files.entries
         self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
+        self.tabs.tab_signals.members_wanted.connect(self.combining.members.review)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
         for message_signal in (
             self.docks.calibration.status_message,

@@ -10,6 +10,7 @@ _INSTRUMENT_IDS = (
     (r"FRONT_HAZCAM|^FHAZ_", Instrument.FRONT_HAZCAM),
     (r"REAR_HAZCAM|^RHAZ_", Instrument.REAR_HAZCAM),
     (r"^MI$", Instrument.MICROSCOPIC_IMAGER),
+    (r"^DESCAM$", Instrument.DESCENT_CAMERA),
     (r"^APXS$", Instrument.APXS),
 )
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import ClassVar
 
-from mertools_gui.model.identity import Eye, Instrument, MerRover, ProductIdentity
+from mertools_gui.model.identity import WITHOUT_FILTER_WHEEL, Eye, Instrument, MerRover, ProductIdentity
 from mertools_gui.model.label import Block
 
 _NAME = re.compile(
@@ -94,11 +94,13 @@ class MerName:
         return _EYES.get(self.eye_code)
 
     @property
+    def filter_number(self) -> int | None:
+        return None if self.instrument in WITHOUT_FILTER_WHEEL else self.filter or None
+
+    @property
     def identity(self) -> ProductIdentity:
         is_thumbnail = self.product_type in _THUMBNAIL_TYPES
-        return ProductIdentity(
-            self.instrument, self.eye, self.filter or None, self.product_type, is_thumbnail
-        )
+        return ProductIdentity(self.instrument, self.eye, self.filter_number, self.product_type, is_thumbnail)
 
     def facts(self) -> dict[str, object]:
         """Return the fields by their titles in the summary."""
@@ -112,7 +114,7 @@ class MerName:
             "Position": "over 1295" if self.position is None else self.position,
             "Sequence": self.sequence,
             "Eye": self.eye.display_name if self.eye else _NOT_ONE_EYE.get(self.eye_code),
-            "Filter": self.filter or None,
+            "Filter": self.filter_number,
             "Producer": self.producer,
             "Version": self.version,
         }

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from mertools_gui.instruments.common.filter_wheel import filter_keyword
 from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
@@ -113,7 +114,7 @@ def summarise(
             "Start (UTC)": start,
             "Local solar time": first_text(root, "LOCAL_TRUE_SOLAR_TIME"),
             "Solar longitude": first_text(root, "SOLAR_LONGITUDE"),
-            "Filter": root.block("INSTRUMENT_STATE_PARMS").text("FILTER_NAME") or root.text("FILTER_NAME"),
+            "Filter": filter_keyword(root, "FILTER_NAME"),
             "Exposure": first_text(root, "EXPOSURE_DURATION"),
             "Data set": first_text(root, "DATA_SET_ID"),
             "Title": root.text("PRODUCT_TITLE"),

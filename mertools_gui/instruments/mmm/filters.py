@@ -13,19 +13,22 @@ from mertools_gui.model.steps.recipe import Recipe
 _BAYER_WAVELENGTHS = {Eye.LEFT: (640, 554, 495), Eye.RIGHT: (638, 551, 493)}
 
 
+def mastcam_wavelength(acquisition: Acquisition) -> int | None:
+    """Return the filter's wavelength in nm, or None for another camera or an unknown filter."""
+    wavelengths = acquisition.camera.wavelengths if acquisition.camera else ()
+    number = acquisition.filter
+    return wavelengths[number] if number is not None and 0 <= number < len(wavelengths) else None
+
+
 def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand]:
     """Return a Mastcam image's calibrated bands: three for a clear-filter colour image, or else one.
 
     The list is empty for another camera, an unknown filter or an unreadable image.
     """
     camera = acquisition.camera
-    number = -1 if acquisition.filter is None else acquisition.filter
-    if (
-        camera is None
-        or camera.eye is None
-        or number not in range(len(camera.wavelengths))
-        or not isinstance(product.objects.get("IMAGE"), Image)
-    ):
+    number = acquisition.filter
+    centre = mastcam_wavelength(acquisition)
+    if not (camera and camera.eye and centre and isinstance(product.objects.get("IMAGE"), Image)):
         return []
     # Each step that can apply does: an EDR becomes DN/s, and a 16-bit RDR I/F.
     recipe = Recipe.of(["decompand", "dark", "demosaic", "radiance"])
@@ -45,7 +48,7 @@ def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand
         bands = [
             (
                 camera_filter,
-                camera.wavelengths[number],
+                centre,
                 [COLOURS.index(passed)] if is_one_colour else all_bands,
             )
         ]
@@ -69,6 +72,7 @@ def mastcam_bands(product: Product, acquisition: Acquisition) -> list[FilterBand
             tuple(treatment),
             caveat,
             None if result.saturated is None else result.saturated[chosen].max(axis=0),
+            is_linearised="L" in acquisition.processing,
         )
         for band_filter, wavelength, chosen in bands
     ]

@@ -21,7 +21,7 @@ from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
 from mertools_gui.instruments.mmm.dat.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.dat.image import open_dat_image
-from mertools_gui.instruments.mmm.filters import mastcam_bands
+from mertools_gui.instruments.mmm.filters import mastcam_bands, mastcam_wavelength
 from mertools_gui.instruments.mmm.mahli_scale import mahli_pixel_scale
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
 from mertools_gui.instruments.mmm.range_map import describe_range
@@ -163,6 +163,10 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
 
         masked = [replace(columns("Masked columns", run), is_blind=True) for run in MASKED_COLUMNS]
         return [columns("Sensor", range(SENSOR_SAMPLES)), *masked, columns("Dark columns 9–16", DARK_COLUMNS)]
+
+    @property
+    def wavelength(self) -> float | None:
+        return mastcam_wavelength(self.acquisition)
 
     def filter_bands(self) -> list[FilterBand]:
         return mastcam_bands(self, self.acquisition)

@@ -7,7 +7,7 @@ from weakref import proxy
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.plain import PlainProduct
-from mertools_gui.instruments.rover_cameras.filters import pancam_band
+from mertools_gui.instruments.rover_cameras.filters import pancam_band, pancam_filter
 from mertools_gui.instruments.rover_cameras.xyz import archived_range_data
 from mertools_gui.model.capabilities import FilterBand, HasFilters
 from mertools_gui.model.geometry.from_label import read_view_geometry
@@ -43,6 +43,11 @@ class RoverCameraProduct(PlainProduct, HasFilters):
             return archived_range_data(weak_self, lambda path: PlainProduct(find_source(path)))
 
         return replace(view_geometry, find_range_data=find_range_data)
+
+    @property
+    def wavelength(self) -> float | None:
+        found = pancam_filter(self.document.terms)
+        return found[1] if found else None
 
     def filter_bands(self) -> list[FilterBand]:
         image = self.objects.get("IMAGE")

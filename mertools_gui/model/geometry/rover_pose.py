@@ -71,6 +71,13 @@ class GroundPlane:
             distance = (self.depth - origins @ normal) / (directions @ normal)
         return np.where((distance > 0) & (distance < FAR), distance, FAR)
 
+    def levelled(self, pose: RoverPose) -> "GroundPlane | None":
+        """Return the level plane through the same point under the rover, or None if its tilt is unknown."""
+        if pose.attitude is None:
+            return None
+        x, y, z = pose.unlevelled(np.array([0.0, 0.0, 1.0])).tolist()
+        return GroundPlane(self.depth, (-x / z, -y / z)) if z > 0 else NO_GROUND
+
     def intersect(self, origins: Array, directions: Array) -> Array:
         """Return the (..., 3) points where rays meet the plane. A ray that misses ends at FAR."""
         return origins + self.distance(origins, directions)[..., None] * directions

@@ -2,6 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 from mertools_gui import open_product
 from mertools_gui.analysis.cubes.footprints import project_footprints
@@ -23,12 +26,35 @@ OUTLOOK = ViewGeometry(aimed_camera(0, -30, 0.01, (201, 201)), RoverPose(), Grou
 
 
 def test_sizes_on_the_ground_plane_say_so_and_stop_at_the_horizon():
-    assert str(range_at(OUTLOOK, (100, 100))) == "4 m on the ground plane"
+    assert str(range_at(OUTLOOK, (100, 100))) == "4 m on the ground plane (the rover's tilt is unknown)"
     assert length_between(OUTLOOK, (100, 90), (100, 115)).metres == pytest.approx(1)
     assert range_at(OUTLOOK, (44, 100)) is None
     assert range_at(OUTLOOK, (48, 100)).metres == pytest.approx(2 / np.sin(np.radians(30) - np.arctan(0.52)))
     assert length_between(OUTLOOK, (100, 100), (10, 100)) is None
     assert describe_direction(OUTLOOK, (100, 100))[0].endswith("elevation -30.000° (rover frame)")
+
+
+@given(st.floats(-25, 25), st.floats(-25, 25), st.floats(0, 360), st.integers(0, 200))
+def test_no_pixel_above_the_true_horizon_has_a_range_on_the_ground(pitch, roll, azimuth, line):
+    attitude = Rotation.from_euler("yx", [pitch, roll], degrees=True).as_matrix()
+    camera = aimed_camera(azimuth, -10, 0.01, (201, 201))
+    tilted = ViewGeometry(camera, RoverPose(attitude=attitude), GroundPlane(0.29))
+    elevation = tilted.direction(line + 1, 101)[1]
+    found = range_at(tilted, (line, 100))
+    assert found is None or elevation < -1
+    if line > 170:
+        assert found is not None
+
+
+def test_a_range_says_how_much_it_hangs_on_the_rovers_tilt():
+    level = replace(OUTLOOK, pose=RoverPose(attitude=np.eye(3)))
+    assert str(range_at(level, (100, 100))) == "4 m on the ground plane"
+    nose_up = replace(OUTLOOK, pose=RoverPose(attitude=Rotation.from_euler("y", 10, True).as_matrix()))
+    height = 2 * np.cos(np.radians(10)) + 0.458 * np.sin(np.radians(10))
+    on_the_level = height / np.sin(np.radians(20))
+    assert (
+        str(range_at(nose_up, (100, 100))) == f"4 m on the ground plane ({on_the_level:.3g} m if it is level)"
+    )
 
 
 def test_stereo_gives_a_length_with_its_uncertainty_and_nothing_where_it_is_blank():

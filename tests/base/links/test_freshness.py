@@ -6,7 +6,7 @@ import numpy as np
 
 from mertools_gui import calibrate, open_product
 from mertools_gui.base.links.consent import given_by_user
-from mertools_gui.catalog.observations import find_filter_sequence, find_panorama_frames
+from mertools_gui.catalog.partners import find_filter_sequence, find_panorama_frames
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.main import main
 from tests.support import mmm, pds3
@@ -32,7 +32,7 @@ def test_a_frames_query_stays_with_it_among_its_companions(server, served, sampl
         shutil.copy(path, served)
     for name, find in (("pancam", find_filter_sequence), ("navcam", find_panorama_frames)):
         link = given_by_user(f"{server.url}/{samples[name].name}?v=2")
-        frames = find(link, [])
+        frames = find(link, []).paths
         assert [frame for frame in frames if frame.query] == [link] and len(frames) > 1
 
 

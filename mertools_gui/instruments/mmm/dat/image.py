@@ -177,10 +177,15 @@ def open_dat_image(
     return image
 
 
+def _fills(size: tuple[int, int], payload_size: int) -> bool:
+    """Return whether 8-bit pixels of this size leave no more of a payload than padding does."""
+    return min(size) > 0 and 0 <= payload_size - size[0] * size[1] < 64
+
+
 def _raw_thumbnail_size(
     file: DataFile, header: MiniHeader, label_size: tuple[int, int] | None, notes: Notes
 ) -> tuple[int, int]:
-    """Return a raw thumbnail's (lines, samples), from the label or else from the data.
+    """Return a raw thumbnail's (lines, samples), from a label that fits, or else from the data.
 
     The mini-header rounds both down to a multiple of 8.
     """
@@ -188,16 +193,14 @@ def _raw_thumbnail_size(
     largest = SENSOR_LINES // THUMBNAIL_SCALE, SENSOR_SAMPLES // THUMBNAIL_SCALE
     # A side under 8 pixels is written as 0, which elsewhere means the whole sensor.
     floor = header.height % SENSOR_LINES, header.width % SENSOR_SAMPLES
-    if label_size and all(
-        0 < side <= limit for side, limit in zip(label_size, (SENSOR_LINES, SENSOR_SAMPLES), strict=True)
-    ):
-        return label_size
     sizes = [(floor[0] + down, floor[1] + across) for down, across in np.ndindex(8, 8)]
     sizes = [
         (lines, samples) for lines, samples in sizes if 0 < lines <= largest[0] and 0 < samples <= largest[1]
     ]
+    if label_size and (label_size in sizes or _fills(label_size, payload_size)):
+        return label_size
     fitting = [size for size in sizes if payload_size - size[0] * size[1] in _THUMBNAIL_SPARE_BYTES]
-    fitting = fitting or [size for size in sizes if 0 <= payload_size - size[0] * size[1] < 64]
+    fitting = fitting or [size for size in sizes if _fills(size, payload_size)]
     if not sizes:
         raise Refusal(
             f"its mini-header gives a thumbnail of {header.height} × "
@@ -212,8 +215,10 @@ def _raw_thumbnail_size(
         return total / max(len(pixels) - width, 1), -height
 
     lines, samples = min(fitting or sizes, key=roughness)
+    cause = (
+        "The label's size fits neither the file nor its mini-header, so" if label_size else "With no label,"
+    )
     notes.add(
-        "With no label, the thumbnail's size was worked out from the file: "
-        f"{lines} lines × {samples} samples."
+        f"{cause} the thumbnail's size was worked out from the file: {lines} lines × {samples} samples."
     )
     return lines, samples

@@ -28,6 +28,7 @@ from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
 _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # as JPEG defines it
+_LEAST_CORNER_GAIN = 0.97
 
 
 def flat(
@@ -50,9 +51,15 @@ def flat(
         if folder is None:
             raise Refusal("name the archive's CALIB folder, or choose a flat-field file")
         file = find_flat(folder, acquisition, shape[0], mosaic)
-    stored = open_flat(file).physical().astype(np.float32)
+    image, notes = open_flat(file, acquisition)
+    stored = image.physical().astype(np.float32)
     gain = stored if reciprocal else 1 / stored
     gain[~(np.isfinite(gain) & (gain > 0))] = np.nan
+    if (ratio := _corners_to_middle(gain)) < _LEAST_CORNER_GAIN:
+        notes.append(
+            f"The flat darkens the corners by {1 - ratio:.0%}, though a lens has darkened them already; "
+            f"try reciprocal {'off' if reciprocal else 'on'}."
+        )
     if gain.shape[1:] == (SENSOR_LINES, SENSOR_SAMPLES):
         gain = _with_bands(gain, shape[0], mosaic, is_full_size=True)
         gain = _sub_frame(_thumbnail(gain) if acquisition.is_thumbnail else gain, acquisition, shape)
@@ -67,7 +74,6 @@ def flat(
         size = "{} × {}".format(*gain.shape[1:])
         raise Refusal(f"{file.name} has {size} pixels, the size of neither the sensor nor this image")
     remark = f"{'multiplied' if reciprocal else 'divided'} by {file.name}"
-    notes = []
     typical = float(mean_of_valid(gain[:, ::7, ::7], (0, 1, 2)))
     if not 0.5 <= typical <= 2:
         notes.append(
@@ -76,6 +82,18 @@ def flat(
     return result.then(
         result.data * gain, Gain(1, Varies.BY_PIXEL), remark, found={"file": file}, notes=notes
     )
+
+
+def _corners_to_middle(gain: Array) -> float:
+    """Return the typical gain towards the corners as a share of that in the middle, or NaN if unknown."""
+    sampled = gain[:, ::7, ::7]
+    down, across = (np.abs(np.linspace(-1, 1, size)) for size in sampled.shape[1:])
+    parts = (
+        sampled[:, (down > 0.6)[:, None] & (across > 0.6)],
+        sampled[:, (down < 0.3)[:, None] & (across < 0.3)],
+    )
+    corners, middle = (part[np.isfinite(part)] for part in parts)
+    return float(np.median(corners) / np.median(middle)) if corners.size and middle.size else np.nan
 
 
 def _with_bands(gain: Array, bands: int, mosaic: bool, is_full_size: bool) -> Array:

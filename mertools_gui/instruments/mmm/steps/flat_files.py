@@ -37,9 +37,22 @@ def _open(path: Location) -> tuple[Product, Image]:
     return product, image
 
 
-def open_flat(path: Location) -> Image:
-    """Return the image of a PDS3 flat-field file."""
-    return _open(path)[1]
+def open_flat(path: Location, acquisition: Acquisition) -> tuple[Image, list[str]]:
+    """Return the image of a PDS3 flat-field file, and a note if it is of another camera or filter."""
+    product, image = _open(path)
+    clues = zip(("camera", "filter"), _camera_and_filter(product, path), _wanted(acquisition), strict=True)
+    for what, its_own, wanted in clues:
+        if None not in (its_own, wanted) and its_own != wanted:
+            return image, [
+                f"{path.name} is the flat field of {what} {its_own}, and this image's is {wanted}."
+            ]
+    return image, []
+
+
+def _wanted(acquisition: Acquisition) -> tuple[str | None, int | None]:
+    """Return the camera code and the filter number that an image's flat should have."""
+    camera = acquisition.camera
+    return (camera.code, acquisition.filter if camera.is_mastcam else None) if camera else (None, None)
 
 
 def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic: bool) -> Location:
@@ -51,7 +64,7 @@ def find_flat(folder: Location, acquisition: Acquisition, bands: int, is_mosaic:
         raise Refusal(f"there is no folder {folder}")
     if acquisition.camera is None:
         raise Refusal("the product does not say which camera took it; choose the file yourself")
-    wanted = acquisition.camera.code, acquisition.filter if acquisition.camera.is_mastcam else None
+    wanted = _wanted(acquisition)
     ranked = []
     for path in _flat_files(find_entry(folder, "CALIB") or folder):
         with suppress(ProductError, Refusal):

@@ -16,7 +16,12 @@ from mertools_gui.instruments.mmm.steps.common import (
     require_linear_values,
 )
 from mertools_gui.instruments.mmm.steps.radiance import RADIANCE, scale_colours, scale_rdr
-from mertools_gui.instruments.mmm.steps.solar_reference import clock_seconds, find_f_ref, relative_irradiance
+from mertools_gui.instruments.mmm.steps.solar_reference import (
+    FRef,
+    clock_seconds,
+    find_f_ref,
+    relative_irradiance,
+)
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
@@ -59,12 +64,13 @@ def i_over_f(
     seconds = clock_seconds(product.document.root) or (product.mini_header and product.mini_header.sclk)
     if not seconds:
         raise Refusal("the product gives no time, on which the Sun's distance depends")
-    f_ref, source = _choose_f_ref(product, result, f_ref, references)
+    f_ref, source, doubt = _choose_f_ref(product, result, f_ref, references)
     exposure = require_exposure(product.acquisition, exposure)
     factors = [_F_REF_MS / exposure / (value * relative_irradiance(seconds) * sine) for value in f_ref]
     done = [f"{step} {'applied' if result.has(step) else 'not applied'}" for step in ("dark", "flat")]
     remark = f"F_ref {', '.join(f'{value:.5g}' for value in f_ref)} DN, from {source}; {', '.join(done)}"
-    changes = ResultChanges(quantity=quantity, unit="", found={"exposure": exposure, "f_ref": tuple(f_ref)})
+    found = {"exposure": exposure, "f_ref": tuple(f_ref)}
+    changes = ResultChanges(quantity=quantity, unit="", found=found, notes=[doubt] if doubt else [])
     return scale_colours(product, result, factors, remark + ending, changes)
 
 
@@ -73,18 +79,17 @@ def _choose_f_ref(
     result: ImageResult,
     f_ref: Sequence[float] | None,
     references: Sequence[Location] | None,
-) -> tuple[Sequence[float], str]:
+) -> FRef:
     """Return F_ref in DN for the result's bands or Bayer colours, and where it came from."""
     acquisition = product.acquisition
-    source = "you"
-    if not f_ref:
-        f_ref, source = find_f_ref(product.path, acquisition, references or ())
+    found = FRef(f_ref, "you") if f_ref else find_f_ref(product.path, acquisition, references or ())
+    f_ref = found.values
     if len(f_ref) == 3 and result.values.shape[0] == 1 and not is_mosaic(product, result):
         if acquisition.passed_colour == "all" and len(set(f_ref)) > 1:
             raise Refusal("the image mixes the three colours in one band, so no F_ref applies")
         band = COLOURS.index(acquisition.passed_colour) if acquisition.passed_colour in COLOURS else 0
         f_ref = [f_ref[band]]
-    return f_ref, source
+    return found._replace(values=f_ref)
 
 
 def _obstacle(product: CameraProduct) -> str | None:

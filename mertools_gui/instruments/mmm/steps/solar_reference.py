@@ -3,10 +3,14 @@
 F_ref is the DN that a white surface under an overhead Sun gives in 10 ms, at Mars's perihelion.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import chain
 from math import cos, radians
+from typing import NamedTuple
+
+import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.folders import folder_listing
@@ -22,13 +26,22 @@ _PERIHELION_KM = 2.07e8
 _KM_PER_AU = 149_597_870.7
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _MAX_LABELS = 400
+_TOLERANCE = 0.02  # real labels of sols years apart agree to 0.05%
 # Derived from archived labels, since the team's own document is not public.
-_DERIVED_F_REF = {
+_DERIVED_F_REF: dict[tuple[str, int | None], tuple[float, ...]] = {
     ("ML", 0): (9342.0, 10087.0, 10810.0),
     ("MR", 0): (5978.0, 6456.0, 6923.0),
     ("MR", 5): (103.6,),
     ("MR", 6): (67.0,),
 }
+
+
+class FRef(NamedTuple):
+    """An `FRef` holds F_ref in DN, as one value or one for each colour, and where it came from."""
+
+    values: Sequence[float]
+    source: str
+    doubt: str = ""  # a note
 
 
 def relative_irradiance(seconds: float) -> float:
@@ -70,7 +83,7 @@ def _f_ref_from_label(path: Location, acquisition: Acquisition) -> tuple[float, 
 
 
 def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Location]:
-    """Return the labels of this camera's 16-bit RDRs in the folder, the product's own first.
+    """Yield the labels of this camera's 16-bit RDRs in the folder, the product's own first.
 
     Those of 8-bit products may repeat a factor, but not all do so rightly.
     """
@@ -81,26 +94,47 @@ def _rdr_labels_beside(path: Location, acquisition: Acquisition) -> Iterator[Loc
         if decoded and decoded.camera == camera_code and decoded.processing in ("DRXX", "DRLX"):
             names.append(name)
     ranked = sorted(names, key=lambda name: (name[:22].upper() != path.name[:22].upper(), name))
-    return (path.parent / name for name in ranked[:_MAX_LABELS])
+    yield from (path.parent / name for name in ranked[:_MAX_LABELS])
 
 
-def find_f_ref(
-    path: Location, acquisition: Acquisition, chosen: Sequence[Location]
-) -> tuple[tuple[float, ...], str]:
-    """Return F_ref in DN, as one value or one for each colour, and where it came from.
+def _f_refs(labels: Iterable[Location], acquisition: Acquisition, how: str) -> Iterator[FRef]:
+    """Yield the F_ref of each of these labels that is of this camera and filter."""
+    for label in labels:
+        checkpoint()
+        with suppress(ProductError):
+            if values := _f_ref_from_label(label, acquisition):
+                yield FRef(values, f"{label.name} ({how})")
 
-    The chosen labels are tried first, then those beside the product, then the built-in table. A label of
-    another camera or filter is passed over.
+
+def _tested(found: FRef, witness: FRef | None) -> FRef:
+    """Return an F_ref with a note if another source contradicts it, or if there is none."""
+    if witness is None:
+        return found._replace(doubt=f"F_ref rests on {found.source} alone; nothing confirms it.")
+    apart = float(np.abs(np.divide(found.values, witness.values) - 1).max())
+    if apart <= _TOLERANCE:
+        return found
+    return found._replace(
+        doubt=f"F_ref from {found.source} differs by {apart:.0%} from that of {witness.source}, "
+        "so I/F may be off by as much."
+    )
+
+
+def find_f_ref(path: Location, acquisition: Acquisition, chosen: Sequence[Location]) -> FRef:
+    """Return F_ref from the chosen labels, or else those beside the product, or else the built-in table.
+
+    A label of another camera or filter is passed over. A label's value is tested against the table's, or
+    else against the next label's.
     """
-    for labels, how in ((chosen, "chosen"), (_rdr_labels_beside(path, acquisition), "found beside it")):
-        for label in labels:
-            checkpoint()
-            with suppress(ProductError):
-                if f_ref := _f_ref_from_label(label, acquisition):
-                    return f_ref, f"{label.name} ({how})"
-    if acquisition.camera and (f_ref := _DERIVED_F_REF.get((acquisition.camera.code, acquisition.filter))):  # type: ignore[arg-type]
+    camera_code = acquisition.camera.code if acquisition.camera else ""
+    tabled = _DERIVED_F_REF.get((camera_code, acquisition.filter))
+    table = FRef(tabled, "MER Tools' table") if tabled else None
+    beside = (label for label in _rdr_labels_beside(path, acquisition) if label not in chosen)
+    labelled = chain(_f_refs(chosen, acquisition, "chosen"), _f_refs(beside, acquisition, "found beside it"))
+    if found := next(labelled, None):
+        return _tested(found, table or next(labelled, None))
+    if table:
         reason = ", as no chosen label gives it for this camera and filter" if chosen else ""
-        return f_ref, f"MER Tools' table{reason}"
+        return table._replace(source=table.source + reason)
     raise Refusal(
         "F_ref is not known for this camera and filter; choose a 16-bit RDR's label of the same, or give it"
     )
