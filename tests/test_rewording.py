@@ -14,6 +14,7 @@ from mertools_gui.instruments.hirise import kinds
 from mertools_gui.model.identity import Eye, Filter, Instrument, MerRover, ProductIdentity
 from mertools_gui.model.product import Summary
 from tests.support import pds3
+from tests.support.disk import symlink
 from tests.support.mmm import texture, write_dat
 from tests.support.rewording import reword_choices, reworded
 
@@ -129,10 +130,7 @@ def test_a_refused_link_is_declared_and_not_found_in_a_note(tmp_path):
     data = label.with_suffix(".dat")
     outside = data.rename(tmp_path / "outside.dat")
     assert not open_product(label).has_refused_link
-    try:
-        data.symlink_to(outside)
-    except OSError:
-        pytest.skip("needs symbolic links")
+    symlink(data, outside)
     assert open_product(label).has_refused_link
     assert not open_product(label, follow_links=True).has_refused_link
 

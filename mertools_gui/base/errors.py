@@ -1,8 +1,12 @@
 """This module defines the errors that a file or a calibration request can cause."""
 
+import sys
 from pathlib import Path
 
 from mertools_gui.base.location import Location
+
+_IN_USE_CODES = 5, 32, 33  # Windows' ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION
+_MAX_PATH = 260
 
 
 class ProductError(Exception):
@@ -36,7 +40,23 @@ class RefusedLink(MissingFile):
     """A file that a label names is a symbolic link to a place that the user has not allowed."""
 
 
+def may_be_in_use(error: OSError) -> bool:
+    """Return whether Windows refused in the way that it does for a file that another program has open."""
+    return getattr(error, "winerror", None) in _IN_USE_CODES
+
+
 def describe_os_error(error: OSError) -> str:
-    """Return the cause of an operating-system error, without its number and path."""
-    cause = error.strerror or str(error) or type(error).__name__
-    return cause[0].lower() + cause[1:]
+    """Return the cause of an operating-system error, without its number and path, and with any remedy."""
+    cause = (error.strerror or str(error) or type(error).__name__).rstrip(". ")
+    cause = cause[0].lower() + cause[1:]
+    if sys.platform != "win32":
+        return cause
+    # Python's open() reports a file in use as a want of permission.
+    if may_be_in_use(error) or isinstance(error, PermissionError):
+        return f"{cause} (if another program has the file open, close it there)"
+    names = (name for name in (error.filename, error.filename2) if isinstance(name, str))
+    if isinstance(error, FileNotFoundError) and max(map(len, names), default=0) >= _MAX_PATH:
+        return (
+            f"{cause} (Windows allows paths of {_MAX_PATH} characters or more only if long paths are enabled)"
+        )
+    return cause

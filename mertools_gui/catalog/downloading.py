@@ -4,7 +4,6 @@ import os
 import re
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
-from urllib.parse import quote
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip
@@ -21,7 +20,10 @@ from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
 _LABEL_ENDINGS = (".lbl", ".xml", ".lblx")
-_FORBIDDEN_ON_WINDOWS = re.compile(r'[<>"|?*\x01-\x1f]')
+# These characters, a dot or space at the end, and the first letter of a device's name, as in NUL.IMG.
+_FORBIDDEN_ON_WINDOWS = re.compile(
+    r'[<>"|?*\x01-\x1f]|[. ]$|^(?=(?:CON|PRN|AUX|NUL|COM\d|LPT\d) *(?:\.|$)).', re.I
+)
 
 
 class SavedFile(NamedTuple):
@@ -103,5 +105,9 @@ def _save(links: list[Link], home: Link, folder: Path) -> list[SavedFile]:
 
 
 def _local_name(name: str) -> str:
-    """Percent-encode the characters that Windows forbids in a name, on Windows only."""
-    return _FORBIDDEN_ON_WINDOWS.sub(lambda match: quote(match[0]), name) if os.name == "nt" else name
+    return windows_name(name) if os.name == "nt" else name
+
+
+def windows_name(name: str) -> str:
+    """Percent-encode whatever Windows forbids in a file's name."""
+    return _FORBIDDEN_ON_WINDOWS.sub(lambda match: f"%{ord(match[0]):02X}", name)

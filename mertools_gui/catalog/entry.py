@@ -1,5 +1,6 @@
 """This module defines one row of a folder's listing."""
 
+import os
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -65,7 +66,9 @@ class Entry(NamedTuple):
     @property
     def path(self) -> str:
         """Return the location as text, which for a local file is much quicker to make."""
-        return str(self.location) if looks_like_link(self.folder) else f"{self.folder}/{self.files[0]}"
+        if looks_like_link(self.folder):
+            return str(self.location)
+        return f"{self.folder.rstrip(os.sep)}{os.sep}{self.files[0]}"
 
     @property
     def name(self) -> str:

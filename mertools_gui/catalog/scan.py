@@ -11,6 +11,7 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.archives import without_compression
+from mertools_gui.base.files.identity import is_same_file
 from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
@@ -41,7 +42,7 @@ class FolderScan:
     def __init__(self, folder: Path, store: CatalogCache | None = None, skip: Path | None = None) -> None:
         self.folder = folder.absolute()
         self._store = store
-        self._skip = str(skip.absolute()) if skip else None
+        self._skip = skip
         self._watched: dict[str, str] = {}
 
     def __iter__(self) -> Iterator[Entry]:
@@ -62,8 +63,11 @@ class FolderScan:
                 parent, name = os.path.split(folder)
                 yield Entry(parent, (name,), "", **describe.unreadable_fields(error))
                 continue
-            pending += [path for path in sorted(folders, reverse=True) if path != self._skip]
+            pending += [path for path in sorted(folders, reverse=True) if not self._is_skipped(path)]
             yield from _FolderScan(folder, files, self._store, self._watched)
+
+    def _is_skipped(self, folder: str) -> bool:
+        return self._skip is not None and is_same_file(Path(folder), self._skip)
 
     def has_changed(self) -> bool:
         for path, stamp in self._watched.items():

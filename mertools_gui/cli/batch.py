@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.identity import lies_within, real_path
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, route_from
 from mertools_gui.catalog.batch.contact_sheet import BatchRow, write_contact_sheet, write_index
@@ -26,10 +27,10 @@ _MAX_CAVEATS = 10
 def run(arguments: Namespace) -> int:
     """Export a folder's products, and return 1 if any of them failed."""
     folder = given_by_user(arguments.folder)
-    out = arguments.out_folder.resolve()
+    out = real_path(arguments.out_folder)
     if not isinstance(folder, Link):
-        folder = folder.resolve()
-    if isinstance(folder, Path) and folder.is_relative_to(out):
+        folder = real_path(folder)
+    if isinstance(folder, Path) and lies_within(folder, out):
         raise ProductError(out, "holds the input folder, whose files could be overwritten; choose another")
     recipe = chosen_recipe(arguments)
     guard = OverwriteGuard(given_files(arguments, recipe))

@@ -10,6 +10,7 @@ from importlib import import_module
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import discard_unfinished
+from mertools_gui.base.files.wildcards import expand_wildcards
 from mertools_gui.cli.arguments import build_parser
 from mertools_gui.cli.output import OutputFailed, flush, print_error
 
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python would try once more to flush it on the way out.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(failure.__cause__, BrokenPipeError):  # the reader, such as head, has had enough
+        if failure.is_reader_gone:  # the reader, such as head, has had enough
             return 0
         print_error(f"standard output cannot be written: {failure}")
         return 1
@@ -42,6 +43,7 @@ def _run(arguments: Namespace) -> int:
     from mertools_gui.formats.companions import following_links  # with numpy, which help does without
 
     try:
+        _expand_inputs(arguments)
         with following_links(arguments.follow_links):
             return import_module(f"mertools_gui.cli.{arguments.command}").run(arguments)
     except ProductError as error:
@@ -49,6 +51,19 @@ def _run(arguments: Namespace) -> int:
     except MemoryError:
         print_error("there is not enough memory for that; choose a window, a level or another format")
     return 1
+
+
+def _expand_inputs(arguments: Namespace) -> None:
+    """Expand the wildcards in a command's inputs. An output's name is never a pattern."""
+    if "paths" in arguments:
+        arguments.paths = expand_wildcards(arguments.paths)
+    for name in ("path", "left", "right"):
+        if name in arguments:
+            first, *others = expand_wildcards([getattr(arguments, name)])
+            if others:
+                cause = f"matches {len(others) + 1} files, and only one can stand there"
+                raise ProductError(getattr(arguments, name), cause)
+            setattr(arguments, name, first)
 
 
 def _exit_on_signal(number: int, frame: object) -> None:

@@ -1,5 +1,6 @@
 """This module prints text that came from files, which must not steer the terminal or upset its encoding."""
 
+import errno
 import re
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,12 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 class OutputFailed(Exception):
     """`OutputFailed` is raised when standard output is full or closed."""
+
+    @property
+    def is_reader_gone(self) -> bool:
+        """Return whether a pipe's other end was closed, which Windows reports as an invalid argument."""
+        code = self.__cause__.errno if isinstance(self.__cause__, OSError) else None
+        return code == errno.EPIPE or (sys.platform == "win32" and code == errno.EINVAL)
 
 
 @contextmanager

@@ -24,7 +24,8 @@ def write_envi(request: ExportRequest, path: Path) -> None:
         with data.open("wb") as stream:
             write_bands(stream, request, dtype, request.no_value)
         fields = _header_fields(request, dtype)
-        header.write_text("ENVI\n" + "".join(f"{key} = {value}\n" for key, value in fields.items()))
+        text = "".join(f"{key} = {value}\n" for key, value in fields.items())
+        header.write_text(f"ENVI\n{text}", encoding="utf-8", newline="")
 
 
 def _format_list(items: Iterable[object]) -> str:

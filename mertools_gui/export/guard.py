@@ -15,6 +15,7 @@ from pathlib import Path
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip
 from mertools_gui.base.files.folders import is_file
+from mertools_gui.base.files.identity import is_same_file, lies_within
 from mertools_gui.base.files.output import atomic_outputs, protect_inputs, sweep_when_due
 from mertools_gui.base.location import Link, Location
 from mertools_gui.export.ownership import is_own_output
@@ -70,10 +71,8 @@ class OverwriteGuard:
         return files
 
     def _is_in_given_folder(self, path: Path) -> bool:
-        folders = {_real_path(place) for place in self.given if os.path.isdir(place)}  # noqa: PTH112
-        return not folders.isdisjoint(
-            [*_real_path(path).parents, *(_real_path(path.parent) / path.name).parents]
-        )
+        folders = (place for place in self.given if os.path.isdir(place))  # noqa: PTH112
+        return any(lies_within(path, folder) or lies_within(path.parent, folder) for folder in folders)
 
     def _check_existing(self, path: Path, role: str) -> None:
         """Raise a ProductError unless this existing file may be replaced."""
@@ -114,12 +113,7 @@ def _case_twins(path: Path) -> list[Path]:
     names = {stem + suffix for stem in stems for suffix in (path.suffix.upper(), path.suffix.lower())}
     twins = [path.parent / name for name in sorted(names - {path.name})]
     twins = [twin for twin in twins if os.path.isfile(twin)]  # noqa: PTH113 (Path's raises for a long name)
-    return [twin for twin in twins if not (path.exists() and twin.samefile(path))]
-
-
-def _real_path(path: Path) -> Path:
-    """Resolve symbolic links. Path.resolve raises for a loop of links, in some versions."""
-    return Path(os.path.realpath(path))
+    return [twin for twin in twins if not is_same_file(twin, path)]
 
 
 def step_input_paths(steps: Iterable[StepCall]) -> tuple[Path, ...]:

@@ -26,7 +26,7 @@ def output_with_record(request: ExportRequest, path: Path) -> Iterator[Path]:
     """Yield a scratch path for a format with no room for provenance, which goes in NAME.json beside it."""
     with guarded_outputs(request, path, record_path(path)) as (scratch, record):
         yield scratch
-        record.write_text(request.provenance_text(indent=1, bytes=scratch.stat().st_size) + "\n")
+        record.write_text(request.provenance_text(indent=1, bytes=scratch.stat().st_size) + "\n", newline="")
     if request.table is None and request.geometry:
         request.report.add(f"This format holds no map coordinates; they are in {record_path(path).name}.")
 

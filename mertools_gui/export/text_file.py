@@ -13,4 +13,4 @@ def write_text(request: ExportRequest, path: Path) -> None:
     if not isinstance(data, Text):
         raise request.refusal(f"{request.name} is not text; export it as CSV")
     with output_with_record(request, path) as scratch:
-        scratch.write_text(data.text, encoding="utf-8")
+        scratch.write_text(data.text, encoding="utf-8", newline="")

@@ -11,6 +11,7 @@ from mertools_gui.base.errors import MissingFile, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip, without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
+from mertools_gui.base.files.identity import real_path
 from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
@@ -156,9 +157,9 @@ def _resolve_within(folder: Location, parts: list[str], label: Location) -> Loca
     if _follows_links.get() or label.parent in folders_with_trusted_links:
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
-    target = found.resolve()
+    target = real_path(found)
     beside = (enclosing_zip(target) or target).parent
-    return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
+    return found if target.is_relative_to(real_path(folder)) or beside == real_path(label).parent else None
 
 
 def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Location]:

@@ -7,6 +7,7 @@ from weakref import proxy
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.files.folders import as_listed
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link, Location, LocationLike
 from mertools_gui.base.notes import LabelLineNote, as_sentence
@@ -27,7 +28,8 @@ def resolve_location(given: LocationLike) -> Location:
     text = str(given) if isinstance(given, Link) else os.fspath(given)
     addresses = (family.address_of(text.strip()) for family in FAMILIES)
     address = next(filter(None, addresses), "")
-    return given_by_user(address if address and not os.path.lexists(text) else given)
+    location = given_by_user(address if address and not os.path.lexists(text) else given)
+    return location if isinstance(location, Link) else as_listed(location)
 
 
 def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:

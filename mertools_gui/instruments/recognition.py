@@ -1,10 +1,10 @@
 """This module tells whether a file is part of a data product, even an unreadable one, and finds the rest."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.files.identity import real_path
 from mertools_gui.base.files.source_recording import without_recording
 from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import find_data_file, following_links, labels_named_like
@@ -24,7 +24,7 @@ _PRODUCT_SUFFIXES = frozenset({
 def is_data_product(path: Path) -> bool:
     """Return whether a local file is any part of a data product. One that cannot be read counts too."""
     # The label of a symbolic link's target lies beside the target.
-    candidates = dict.fromkeys([path.absolute(), Path(os.path.realpath(path))])
+    candidates = dict.fromkeys([path.absolute(), real_path(path)])
     if any(candidate.suffix.lower() in _PRODUCT_SUFFIXES for candidate in candidates):
         return True
     with without_recording(), following_links(True):

@@ -1,5 +1,4 @@
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mertools_gui.base.files import scratch
 from mertools_gui.cli.main import main
 from tests.support import minites, pds3
 from tests.support.mmm import bayer, write_dat
@@ -99,15 +99,18 @@ def wait_for(condition):
 
 
 def is_running(pid):
+    if sys.platform != "linux":
+        return scratch.is_running(pid)
     try:
         return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
     except OSError:
         return False
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="looks at /proc")
-@pytest.mark.parametrize(("jobs", "how"), [(2, signal.SIGKILL), (1, signal.SIGTERM), (1, signal.SIGKILL)])
+@pytest.mark.parametrize(("jobs", "how"), [(2, "kill"), (1, "terminate"), (1, "kill")])
 def test_a_killed_batch_leaves_no_worker_and_no_scratch_file(tmp_path, folder, batch, jobs, how):
+    if how == "terminate" and sys.platform == "win32":
+        pytest.skip("Windows has no signal that asks a program to end")
     for name in "ab":
         pds3.image(folder, pds3.ramp(1, 3000, 3000, ">f4"), name)
     out = tmp_path / "out"
@@ -126,9 +129,9 @@ def test_a_killed_batch_leaves_no_worker_and_no_scratch_file(tmp_path, folder, b
     parent = subprocess.Popen(command, stderr=subprocess.DEVNULL)
     wait_for(lambda: len(list(out.glob("*.part"))) == jobs)
     writers = [int(path.name.split("-")[1]) for path in out.glob("*.part")]
-    parent.send_signal(how)
+    getattr(parent, how)()
     parent.wait()
     wait_for(lambda: not any(map(is_running, writers)))
-    if (jobs, how) == (1, signal.SIGKILL):
+    if (jobs, how) == (1, "kill"):
         batch("npy", "--level", 5)
     assert not list(out.glob("*.part"))

@@ -9,6 +9,7 @@ import pytest
 from mertools_gui import open_product
 from mertools_gui.cli.main import main
 from tests.support import pds3
+from tests.support.disk import symlink
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_other_objects_and_back_planes_are_named(samples, folder, batch):
 def test_an_output_of_ours_that_is_another_products_input_is_kept(folder, out, batch):
     pds3.image(folder, pds3.ramp(), "a")
     batch("img")
-    (folder / "b.img").symlink_to(out / "a.img")
+    symlink(folder / "b.img", out / "a.img")
     before = (out / "a.img").read_bytes()
     said, _ = batch("img", "--level=1", "--jobs=1", status=1)
     assert "inputs" in said and (out / "a.img").read_bytes() == before

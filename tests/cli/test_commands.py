@@ -10,6 +10,7 @@ import pytest
 from mertools_gui import Recipe, calibrate, open_product
 from mertools_gui.cli.main import main
 from tests.support import pds3
+from tests.support.disk import symlink
 from tests.support.mmm import texture, write_dat
 
 
@@ -92,7 +93,7 @@ def test_a_linked_data_file_is_called_a_link_and_can_be_allowed(tmp_path, capsys
     (folder := tmp_path / "data").mkdir()
     label = pds3.image(folder, pds3.ramp())
     label.with_suffix(".dat").rename(tmp_path / "far.dat")
-    label.with_suffix(".dat").symlink_to(tmp_path / "far.dat")
+    symlink(label.with_suffix(".dat"), tmp_path / "far.dat")
     assert run("export", label, tmp_path / "a.npy") == 1
     assert "is a link" in (said := capsys.readouterr().err) and "missing" not in said
     assert run("export", label, tmp_path / "a.npy", "--follow-links") == 0

@@ -1,6 +1,5 @@
 """No output replaces a source, and no side file replaces what is not ours."""
 
-import resource
 import shutil
 import subprocess
 import sys
@@ -89,6 +88,7 @@ def test_an_accented_name_with_spaces_is_written_and_read_back(tmp_path, capsys)
 
 @pytest.mark.parametrize("name", ["a.tif", "a.npy", "a.lbl", "a.png"])
 def test_a_write_that_runs_out_of_room_names_the_file_and_the_cause(tmp_path, name):
+    resource = pytest.importorskip("resource", reason="this system cannot limit a file's size")
     source = pds3.image(tmp_path, np.random.default_rng(0).integers(0, 9999, (1, 600, 600)).astype(">u2"))
     before = contents(tmp_path)
     done = subprocess.run(

@@ -15,6 +15,7 @@ from mertools_gui import ProductError, Recipe, open_product
 from mertools_gui.cli.main import main
 from mertools_gui.export.guard import OverwriteGuard
 from tests.support import pds3, pds4
+from tests.support.disk import symlink
 from tests.support.mmm import bayer, write_dat
 
 RDR = "1A135323533XRC0103N0062N0X1.CSV"
@@ -74,7 +75,7 @@ def geotiff(folder):
 
 def linked(folder):
     (archive := folder / "archive").mkdir()
-    (folder / "link.csv").symlink_to(labelled(archive, "T.CSV"))
+    symlink(folder / "link.csv", labelled(archive, "T.CSV"))
     return folder / "link.csv"
 
 
@@ -153,11 +154,10 @@ def test_an_input_that_is_left_out_is_kept_with_all_its_files(tmp_path, source, 
         refused("mosaic", *frames, given, out, "--force", "--no-refine", saying="inputs")
 
 
-def test_an_input_is_known_by_any_name(tmp_path, source, refused):
-    (tmp_path / "soft.img").symlink_to(tmp_path / "product.dat")
-    (tmp_path / "hard.img").hardlink_to(tmp_path / "product.dat")
-    for name in ("soft.img", "hard.img"):
-        refused("export", source, tmp_path / name, "--force", saying="inputs")
+@pytest.mark.parametrize("link", [symlink, Path.hardlink_to])
+def test_an_input_is_known_by_any_name(tmp_path, source, refused, link):
+    link(tmp_path / "other.img", tmp_path / "product.dat")
+    refused("export", source, tmp_path / "other.img", "--force", saying="inputs")
 
 
 def test_the_other_label_and_the_archive_of_an_input_are_inputs(tmp_path, source):
@@ -189,7 +189,7 @@ def test_a_read_only_file_needs_force_even_if_it_is_ours(tmp_path, source, refus
 def test_a_pipe_and_a_link_to_absent_data_are_kept(tmp_path, source, refused):
     os.mkfifo(tmp_path / "pipe.png")
     refused("export", source, tmp_path / "pipe.png", "--force", saying="not an ordinary file")
-    (tmp_path / "X.IMG").symlink_to(tmp_path / "unmounted/X.IMG")
+    symlink(tmp_path / "X.IMG", tmp_path / "unmounted/X.IMG")
     refused("export", source, tmp_path / "X.IMG", saying="is a data product")
 
 

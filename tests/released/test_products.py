@@ -22,6 +22,7 @@ from mertools_gui import (
     stereo,
 )
 from tests.support import pds3, pds4
+from tests.support.disk import symlink
 from tests.support.mmm import bayer, write_dat
 
 NAMES = (
@@ -63,10 +64,7 @@ def test_a_symbolic_link_out_of_the_folder_is_followed_only_when_asked(tmp_path,
     label = pds3.image(tmp_path / "inner", pds3.ramp())
     data = label.with_suffix(".dat")
     moved = data.rename(tmp_path / "elsewhere.dat")
-    try:
-        data.symlink_to(moved)
-    except OSError:
-        pytest.skip("needs symbolic links")
+    symlink(data, moved)
     with pytest.raises(ProductError, match="product"):
         calibrate(open_product(label), [])
     assert (open_product(label, follow_links=True).objects["IMAGE"].read() == pds3.ramp()).all()

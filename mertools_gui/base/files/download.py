@@ -8,6 +8,7 @@ from typing import BinaryIO
 from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.identity import real_path
 from mertools_gui.base.files.partial_file import PartialFile, remove_abandoned_parts
 from mertools_gui.base.links.client import request, with_retries
 from mertools_gui.base.links.lookup import LinkStatus
@@ -52,7 +53,7 @@ def _receipt(version: str, target: Path) -> Path:
     """Return the cache file which says that the target, as it is now, was saved from this version."""
     status = target.stat()
     cache = shared_cache(cache_folder() / "links", limits.LINK_CACHE_BYTES)
-    return cache.path(f"{version} saved as {target.resolve()} {status.st_size} {status.st_mtime_ns}")
+    return cache.path(f"{version} saved as {real_path(target)} {status.st_size} {status.st_mtime_ns}")
 
 
 def _write_receipt(version: str, target: Path) -> None:

@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
@@ -11,6 +12,9 @@ from mertools_gui.base.files.archives import enclosing_zip, zip_members
 from mertools_gui.base.files.byte_source import open_byte_source
 from mertools_gui.base.files.source_recording import record_search
 from mertools_gui.base.location import Link, Location, route_from
+
+# FAT disks and some shares leave a folder's date as it is when a file arrives.
+_LISTING_SECONDS = 5
 
 
 def folder_listing(folder: Location) -> dict[str, str]:
@@ -22,13 +26,13 @@ def folder_listing(folder: Location) -> dict[str, str]:
             from mertools_gui.base.links.listing import fetch_listing
 
             return {name.lower(): name for name in fetch_listing(folder) or ()}
-        return _listing(folder, folder.stat().st_mtime_ns)
+        return _listing(folder, folder.stat().st_mtime_ns, monotonic() // _LISTING_SECONDS)
     return {}
 
 
 @lru_cache(maxsize=32)
-def _listing(folder: Path, modified: int) -> dict[str, str]:
-    """List a local folder. `modified` serves only to make the cached listing expire."""
+def _listing(folder: Path, modified: int, period: float) -> dict[str, str]:
+    """List a local folder. `modified` and `period` serve only to make the cached listing expire."""
     with os.scandir(folder) as entries:
         return {entry.name.lower(): entry.name for entry in entries}
 
@@ -88,6 +92,25 @@ def is_folder(path: Location) -> bool:
     return status.is_folder or (may_be_folder and fetch_listing(path) is not None)
 
 
+def as_listed(path: Path) -> Path:
+    """Return a path with its last name spelt as the disk has it, which matters where case is ignored.
+
+    A product's files, tabs and kept regions go by their paths, so a file must have only one.
+    """
+    if path.name == path.name.swapcase() or not _is_one_entry(path.parent / path.name.swapcase(), path):
+        return path
+    listed = path.parent / folder_listing(path.parent).get(path.name.lower(), path.name)
+    return listed if _is_one_entry(listed, path) else path
+
+
+def _is_one_entry(first: Path, second: Path) -> bool:
+    """Return whether two names are one entry of a folder. A symbolic link is an entry of its own."""
+    try:
+        return os.path.samestat(first.lstat(), second.lstat())
+    except (OSError, ValueError):
+        return False
+
+
 def find_entry(folder: Location, name: str) -> Location | None:
     """Return the entry of `folder` with this name, in any letter case but preferring the exact one."""
     record_search(folder, name)
@@ -102,6 +125,6 @@ def find_entry(folder: Location, name: str) -> Location | None:
         with suppress(OSError, ValueError):
             for spelling in spellings:
                 if (folder / spelling).exists():
-                    return folder / spelling
+                    return as_listed(folder / spelling)
     listed = folder_listing(folder).get(name.lower())
     return folder / listed if listed else None

@@ -9,6 +9,8 @@ from pathlib import Path
 from threading import RLock
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.identity import file_identity
+from mertools_gui.base.files.moving import move_over
 from mertools_gui.base.files.replacing import plan_path, replace_together, settle_replacement
 from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, new_scratch
 from mertools_gui.base.location import Location
@@ -31,26 +33,16 @@ _unfinished: set[Path] = set()
 _replacement_lock = RLock()
 
 
-def _identity(path: Path) -> object:
-    """Return a value that is equal for all names of one file, or None if there is no such file."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    # Some network disks number no files.
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())
-
-
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Location]) -> None:
     """Refuse an output that is one of the inputs, by whatever name."""
     existing = {}
     for output in outputs:
-        if identity := _identity(output):
+        if identity := file_identity(output):
             existing[identity] = output
     if not existing:
         return
     for file in inputs:
-        if isinstance(file, Path) and (identity := _identity(file)) in existing:
+        if isinstance(file, Path) and (identity := file_identity(file)) in existing:
             raise ProductError(
                 existing[identity], "is one of the inputs, which are never changed; choose another name"
             )
@@ -74,7 +66,7 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
             raise ProductError(taken, "is a folder; choose another name")
         yield scratches[: len(paths)]
         if len(targets) == 1:
-            scratches[0].replace(paths[0])
+            move_over(scratches[0], paths[0])
         else:
             with _replacement_lock:
                 for scratch in scratches[: len(paths)]:

@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from mertools_gui.base.files.moving import move_over
+
 _TAG_LENGTH = 10
 
 
@@ -55,7 +57,7 @@ class PartialFile:
             return False
         self.stream.close()
         try:
-            self.path.replace(self._target)
+            move_over(self.path, self._target)
         except OSError:
             self._target.unlink()
             raise
@@ -100,8 +102,9 @@ def _lock(handle: int) -> None:
     if sys.platform == "win32":
         import msvcrt
 
-        # Windows keeps readers out of what is locked, so a byte far past any file's end is taken.
-        os.lseek(handle, 2**50, os.SEEK_SET)
+        # Windows keeps readers out of what is locked, so a byte far past any product's end is taken. Some
+        # disks refuse an offset beyond their largest file.
+        os.lseek(handle, 2**40, os.SEEK_SET)
         msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
         os.lseek(handle, 0, os.SEEK_SET)
     else:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.moving import move_over
 from mertools_gui.base.files.scratch import BACKUP, PLAN, is_scratch_name
 
 
@@ -62,7 +63,7 @@ def replace_together(scratches: Sequence[Path], targets: Sequence[Path]) -> None
             if move is not main and os.path.lexists(move.target):
                 _back_up(move)
             if move.stamp is not None:
-                move.scratch.replace(move.target)
+                move_over(move.scratch, move.target)
     except OSError as error:
         cause = f"cannot be written: {describe_os_error(error)}"
         if not settle_replacement(plan):
@@ -81,7 +82,7 @@ def _back_up(move: Move) -> None:
         with suppress(OSError, NotImplementedError):  # FAT and some network disks have no hard links
             os.link(move.target, move.backup, follow_symlinks=False)
             return
-    move.target.replace(move.backup)
+    move_over(move.target, move.backup)
 
 
 def settle_replacement(plan: Path) -> bool:
@@ -108,7 +109,7 @@ def _roll_back(move: Move) -> None:
         if move.is_done:
             move.target.unlink()
     elif move.is_done or not os.path.lexists(move.target):
-        move.backup.replace(move.target)
+        move_over(move.backup, move.target)
 
 
 def _read_plan(plan: Path) -> list[Move]:

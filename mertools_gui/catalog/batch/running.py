@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
@@ -11,6 +12,7 @@ from pathlib import Path
 from threading import Thread
 
 from mertools_gui.base.errors import ProductError, describe_os_error
+from mertools_gui.base.files.identity import real_path
 from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_files
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location, route_from
@@ -22,6 +24,7 @@ from mertools_gui.catalog.entry import Entry
 from mertools_gui.export.guard import existing_local_paths
 
 _WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
+_MAX_JOBS = 61 if sys.platform == "win32" else sys.maxsize  # Windows can wait for no more processes at once
 
 
 def plan_batch(
@@ -56,7 +59,7 @@ def plan_batch(
 
 def _name_key(path: Path) -> str:
     """Return a key that an output and its side file share, by whatever route their folder is reached."""
-    return os.path.splitext(os.path.realpath(path))[0].lower()  # noqa: PTH122
+    return os.path.splitext(real_path(path))[0].lower()  # noqa: PTH122
 
 
 def _inputs_by_name(entries: Sequence[Entry]) -> dict[str, list[Path]]:
@@ -129,7 +132,7 @@ def _outcomes(
         yield task, outcome
     if not is_parallel:
         return
-    pool = ProcessPoolExecutor(min(jobs, len(slow)), get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(min(jobs, len(slow), _MAX_JOBS), get_context("spawn"), _start_worker)
     try:
         futures = {pool.submit(run_task, task): task for task in slow}
         for future in as_completed(futures):

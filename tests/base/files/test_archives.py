@@ -10,6 +10,7 @@ from mertools_gui.base import limits
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.cli.main import main
 from tests.support import pds3
+from tests.support.disk import symlink
 
 VALUES = np.random.default_rng(0).integers(1, 999, (1, 300, 300)).astype(">u2")
 
@@ -77,7 +78,7 @@ def test_a_corrupt_stream_and_one_that_expands_too_far_are_refused(tmp_path, mon
 
 def test_an_export_never_replaces_the_archive_that_it_was_read_from(tmp_path):
     label, path = packed(tmp_path, "gz")
-    (out := tmp_path / "out.npy").symlink_to(path)
+    symlink(out := tmp_path / "out.npy", path)
     before = path.read_bytes()
     assert main(["export", str(label), str(out)]) == 1
     assert path.read_bytes() == before

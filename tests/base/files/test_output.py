@@ -159,11 +159,19 @@ def test_a_plan_that_is_damaged_or_leads_elsewhere_is_only_removed(tmp_path, dea
     assert contents(folder) == {"next": ""} and outside.exists()
 
 
-def test_any_write_sweeps_what_is_abandoned_and_nothing_else(tmp_path, dead):
+@pytest.fixture
+def living():
+    """The number of another process, which runs until the test ends."""
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as process:
+        yield process.pid
+        process.communicate(b"\n")
+
+
+def test_any_write_sweeps_what_is_abandoned_and_nothing_else(tmp_path, dead, living):
     write_atomically(tmp_path / "first", "")
     token = "0123456789ab"
     kept = [
-        f".mertools-{os.getppid()}-{token}.part",
+        f".mertools-{living}-{token}.part",
         f".mertools-{dead}-{token}-00000000.part",  # another computer's
         "download.IMG.part",
     ]

@@ -11,6 +11,7 @@ from mertools_gui.gui.window.main_window import MainWindow
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.scheduler import scheduler
 from tests.support import pds3
+from tests.support.disk import symlink
 from tests.support.user import User
 
 BOX = "Ctrl+Shift+R", (0.4, 0.4), (0.6, 0.6)
@@ -126,7 +127,7 @@ def test_a_link_can_be_followed_from_the_tab(user, folder):
     (inner := folder / "inner").mkdir()
     label = pds3.image(inner, pds3.ramp())
     label.with_suffix(".dat").unlink()
-    label.with_suffix(".dat").symlink_to(folder / "a.dat")
+    symlink(label.with_suffix(".dat"), folder / "a.dat")
     assert user.drop(label) is None
     user.click(user.window.tabs.current.follow_link)
     assert user.document.shown.result.data.max() == 2399
