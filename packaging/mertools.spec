@@ -22,12 +22,14 @@ codecs = [name for name in sys.modules if name.startswith("imagecodecs.")]
 analysis = Analysis(
     [str(here / "entry.py")],
     pathex=[str(here.parent)],
-    hiddenimports=[*collect_submodules("mertools_gui"), *codecs],
+    hiddenimports=[*collect_submodules("mertools_gui"), *codecs, "glymur"],
+    # Its parsers are loaded from their files, under another name.
+    module_collection_mode={"glymur": "py"},
     datas=[
         *collect_data_files("mertools_gui"),
         *collect_data_files("xraydb", include_py_files=True, includes=["xraydb.sqlite", "__init__.py"]),
     ],
-    excludes=["tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "cryptography", "aiohttp", "multidict", "yarl"],
+    excludes=["osgeo", "tkinter", "matplotlib", "pandas", "pytest", "sqlalchemy", "IPython", "astropy", "pint", "mypy", "PIL.AvifImagePlugin", "cryptography", "aiohttp", "multidict", "yarl"],
 )
 
 # Plugins that are never loaded, and then every library that only they needed, such as GTK.

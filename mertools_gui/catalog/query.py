@@ -23,7 +23,7 @@ _TERM = re.compile(
     r'(?:([A-Za-z^][\w.]*(?::[A-Za-z_][\w.]*(?=\s*[=<>]))?)\s*(>=|<=|!=|[=<>]|:)\s*)?(?:"([^"]*)"?|(\S+))'
 )
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?=\s*(?:<|$))")
-_RANGE = re.compile(r"(\d+(?:\.\d+)?)[-–](\d+(?:\.\d+)?)")
+_RANGE = re.compile(r"(-?\d+(?:\.\d+)?)[-–](-?\d+(?:\.\d+)?)")
 _ORDERINGS: dict[str, Callable[..., bool]] = {
     "<": operator.lt,
     "<=": operator.le,

@@ -1,11 +1,15 @@
 """This module runs `mertools label`, which prints a product's label or one value of it."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.cli.output import print_safely
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.label import Block, Statement
+from mertools_gui.model.glossary.explanation import explain_member
+from mertools_gui.model.glossary.glossary import Glossary
+from mertools_gui.model.label import Block, LabelDocument, Statement
+from mertools_gui.model.label_diff import member_paths
 
 
 def run(arguments: Namespace) -> int:
@@ -20,15 +24,56 @@ def run(arguments: Namespace) -> int:
         raise ProductError(product.path, f"has no {arguments.format.upper()} label")
     if not document.root:
         raise ProductError(product.path, "has no label; put its .LBL or .xml file in the same folder")
+    glossary = product.glossaries.get((arguments.format or "").upper(), product.glossary)
     if arguments.get is None:
-        print_safely("\n".join(document.text.splitlines()))
+        lines = _explained(glossary, document.root, "") if arguments.explain else document.text.splitlines()
+        print_safely("\n".join(lines))
         return 0
     look_up = document.lookup if arguments.format else product.look_up
     node = look_up(arguments.get)
     if node is None:
         raise ProductError(product.path, f"its label has no {arguments.get}")
+    if arguments.explain:
+        print_safely("\n".join(_explained_alone(glossary, [document, *product.documents.values()], node)))
+        return 0
     print_safely(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))
     return 0
+
+
+def _explained(glossary: Glossary, block: Block, prefix: str) -> Iterator[str]:
+    """Yield the lines that explain each member of a block."""
+    for path, member in member_paths(block, prefix):
+        yield from _explained_member(glossary, member, block, path)
+
+
+def _explained_member(
+    glossary: Glossary, member: Statement | Block, block: Block, path: str
+) -> Iterator[str]:
+    explanation = explain_member(glossary, member, block, path)
+    if isinstance(member, Statement):
+        yield f"{member.name} = {_with_code(' '.join(member.spelling.split()), explanation.decoded)}"
+    else:
+        yield f"{member.kind} = {member.name}"
+    if explanation.meaning:
+        yield f"    {explanation.meaning}"
+    for item in explanation.items:
+        value = _with_code(f"{item.value} {item.unit}".strip(), item.decoded)
+        yield f"    {item.name}: {value or item.meaning}"
+    if isinstance(member, Block):
+        yield from (f"  {line}" for line in _explained(glossary, member, f"{path}."))
+
+
+def _explained_alone(
+    glossary: Glossary, documents: list[LabelDocument], node: Statement | Block
+) -> Iterator[str]:
+    """Explain a statement or block in its place, since its meaning can depend on its group and neighbours."""
+    blocks = (block for document in documents for block in document.root.walk())
+    holder = next((block for block in blocks if any(member is node for member in block.members())), Block())
+    return _explained_member(glossary, node, holder, f"{holder.name}.{node.name}")
+
+
+def _with_code(value: str, decoded: str) -> str:
+    return f"{value} → {decoded}" if decoded else value
 
 
 def _lines(block: Block) -> list[str]:

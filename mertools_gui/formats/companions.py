@@ -73,7 +73,7 @@ def why_not_found(label: Location, name: str, remedy: str = "put it in the label
         return Absence("is a link to a place outside the label's folder", remedy, is_refused_link=True)
     if not isinstance(label, Link):
         return Absence("is missing", remedy)
-    may_ask = _is_plain_name(base_name(name)) and not enclosing_zip(label)
+    may_ask = is_plain_name(base_name(name)) and not enclosing_zip(label)
     answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
     return Absence(f"cannot be had from beside its label: {answer}" if answer else "is not beside its label")
 
@@ -129,7 +129,7 @@ def find_format_file(label: Location, name: str) -> Location | None:
                 folder / "label" / plain.lower(),
                 folder / "LABEL" / plain,
             )
-            if _is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
+            if is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
                 return found
         else:
             label_folder = find_entry(folder, "LABEL")
@@ -138,7 +138,8 @@ def find_format_file(label: Location, name: str) -> Location | None:
     return None
 
 
-def _is_plain_name(name: str) -> bool:
+def is_plain_name(name: str) -> bool:
+    """Return whether a name can mean only an entry of one folder."""
     return name not in ("", ".", "..") and not re.search(r":|\0|%(?:2e|2f|5c)", name, re.I)
 
 
@@ -146,7 +147,7 @@ def _resolve_within(folder: Location, parts: list[str], label: Location) -> Loca
     """Return the file at a relative path, or None if it is missing or a link that may not be followed."""
     found: Location | None = folder
     for part in (part for part in parts if part != "."):
-        if found is None or not _is_plain_name(part):
+        if found is None or not is_plain_name(part):
             return None
         found = find_entry(found, part)
     if found is None or not is_file(found):

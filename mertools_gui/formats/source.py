@@ -23,6 +23,7 @@ class ProductSource:
     format: "FileFormat | None" = None
     # The data file alone, which a family may know better than this label does.
     bare: "ProductSource | None" = None
+    is_renamed: bool = False  # `file` holds the data, which the label knows by another name
 
     @property
     def path(self) -> Location:

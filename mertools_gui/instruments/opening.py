@@ -17,6 +17,7 @@ from mertools_gui.formats.source import ProductSource
 from mertools_gui.formats.synthetic_mark import declares_synthetic
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.common.position_facts import position_facts
+from mertools_gui.instruments.glossaries import glossaries_of
 from mertools_gui.instruments.registry import FAMILIES
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.product import Product
@@ -70,8 +71,12 @@ def _open(found: ProductSource) -> tuple[ProductSource, Product]:
     for source in filter(None, (found.bare, found)):
         for family in FAMILIES:
             if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
-                return source, family.open(source)
-    return found, PlainProduct(found)
+                product = family.open(source)
+                product.glossaries = glossaries_of(source, family)
+                return source, product
+    product = PlainProduct(found)
+    product.glossaries = glossaries_of(found, None)
+    return found, product
 
 
 def _camera_from_other_label(product: Product) -> None:

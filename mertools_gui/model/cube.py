@@ -52,6 +52,7 @@ class Planes(Mapping[str, Array]):
         self._loaders: dict[str, Callable[[], Array]] = {}
         self.value_infos: dict[str, ValueInfo] = {}
         self.words: dict[str, Mapping[int, str]] = {}  # for a plane of codes, what each says
+        self.label_names: dict[str, str] = {}  # what the label calls each; a computed plane has no entry
         self.roles = roles or PlaneRoles()
         # True for the pixels at which no plane has a value.
         self.dropouts: Callable[[], Array] | None = None
@@ -59,12 +60,14 @@ class Planes(Mapping[str, Array]):
     def add(self, name: str, load: Callable[[], Array], value_info: ValueInfo) -> None:
         self._loaders[name] = cache(load)
         self.value_infos[name] = value_info
+        self.label_names.pop(name, None)
 
     def copy(self) -> "Planes":
         other = Planes(self.roles)
         other._loaders = dict(self._loaders)
         other.value_infos = dict(self.value_infos)
         other.words = dict(self.words)
+        other.label_names = dict(self.label_names)
         other.dropouts = self.dropouts
         return other
 

@@ -17,6 +17,7 @@ from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.header import Header
 from mertools_gui.model.identity import ProductIdentity
 from mertools_gui.model.image import Image
@@ -100,6 +101,7 @@ class Product:
         self._file_index = {path}
         self.notes = Notes()
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
+        self.glossaries = {"": Glossary()}  # by the format of the label that each explains; "" is for any
         self.objects = DataObjects(path)
         self.summary = Summary()
         self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
@@ -110,7 +112,9 @@ class Product:
         return self.summary.is_synthetic
 
     def inherit_from(self, parts: Iterable["Product"]) -> None:
-        """Make a combined product synthetic if any of the products that it is made of is."""
+        """Make a combined product synthetic if any of its parts is, and give it the first's glossaries."""
+        parts = list(parts)
+        self.glossaries = parts[0].glossaries if parts else self.glossaries
         self.summary.is_synthetic = any(part.is_synthetic for part in parts)
 
     @property
@@ -137,6 +141,15 @@ class Product:
             if found := document.lookup(path):
                 return found
         return None
+
+    @property
+    def glossary(self) -> Glossary:
+        """Return the meanings, codes and valid values of the keywords in its family's labels."""
+        return self.glossaries[""]
+
+    def explain(self, keyword: str) -> str:
+        """Return what a keyword, column or back-plane means in its family, or "" if that is not known."""
+        return self.glossary.meaning(keyword)
 
     @property
     def name(self) -> str:

@@ -11,7 +11,7 @@ SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
 RAW_CODESTREAM = b"\xff\x4f\xff\x51"
 GEOJP2 = UUID("b14bf8bd-083d-4b43-a5ae-8cd7d5a6ce03")
 HIRISE = UUID("2b0d7e97-aa2e-317d-9a33-e53161a2f7d0")
-_SUPERBOXES = ("jp2h", "uinf", "res ", "asoc")
+SUPERBOXES = ("jp2h", "uinf", "res ", "asoc", "jpch", "jplh", "cgrp", "ftbl")
 _MAX_BOXES = 1000
 _MAX_DEPTH = 8
 
@@ -64,7 +64,7 @@ def _walk(file: DataFile, at: int, end: int, depth: int, boxes: list[Box]) -> No
             return
         box = Box(kind.decode("latin-1"), at, start, stop, depth)
         boxes.append(box)
-        if box.kind in _SUPERBOXES and depth < _MAX_DEPTH:
+        if box.kind in SUPERBOXES and depth < _MAX_DEPTH:
             _walk(file, start, stop, depth + 1, boxes)
         at = stop
 
@@ -75,6 +75,18 @@ def uuid_content(file: DataFile, boxes: list[Box], wanted: UUID) -> bytes | None
         if box.kind == "uuid" and box.content(file, 16) == wanted.bytes:
             return box.content(file)[16:]
     return None
+
+
+def named_label(file: DataFile) -> tuple[str, tuple[int, int, int]] | None:
+    """Return the address in a JP2's URL box, and its (bands, lines, samples), or None if it lacks either."""
+    if file.read(0, len(SIGNATURE)) != SIGNATURE:
+        return None
+    first = {box.kind: box for box in reversed(read_boxes(file))}
+    if "url " not in first or "ihdr" not in first:
+        return None
+    address = first["url "].content(file, 1024)[4:].partition(b"\0")[0].decode("utf-8", "replace")
+    lines, samples, bands = struct.unpack(">IIH", first["ihdr"].content(file, 10).ljust(10, b"\0"))
+    return address.strip(), (bands, lines, samples)
 
 
 def write_box(kind: str, content: bytes) -> bytes:

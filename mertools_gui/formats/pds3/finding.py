@@ -1,16 +1,19 @@
 """This module finds a product's PDS3 label, from the label itself or from a data file."""
 
 from itertools import chain
+from urllib.parse import unquote
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.notes import RoutineNote
-from mertools_gui.formats.companions import label_points_to, labels_named_like
+from mertools_gui.formats.companions import base_name, find_data_file, label_points_to, labels_named_like
+from mertools_gui.formats.jp2.boxes import named_label
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
-from mertools_gui.formats.pds3.pointers import named_files
+from mertools_gui.formats.pds3.pointers import data_pointers, named_files
 from mertools_gui.formats.searching import labels_mentioning
 from mertools_gui.formats.source import ProductSource
+from mertools_gui.model.label import LabelDocument
 
 _LABEL_SUFFIXES = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
 
@@ -25,21 +28,53 @@ def find_pds3_label(file: DataFile) -> ProductSource | None:
         for candidate in chain(labels_named_like(path, _LABEL_SUFFIXES), others):
             if source := _label_pointing_to(candidate, path):
                 return source
-    return ProductSource(file, read_label(file), _saved_as_text(path)) if is_labelled else None
+    if not is_labelled:
+        return _label_named_in(file)
+    document = read_label(file)
+    return ProductSource(file, document, _saved_as_text(path) if any(data_pointers(document.root)) else [])
 
 
 def _saved_as_text(label: Location) -> list[str]:
     return [RoutineNote(f"The label was saved as {label.name}.")] if label.suffix.lower() == ".txt" else []
 
 
-def _label_pointing_to(label: Location, data: Location) -> ProductSource | None:
+def _label_named_in(file: DataFile) -> ProductSource | None:
+    """Return the label that a renamed JP2's URL box names, if it lies beside the file and is of its size.
+
+    A picture cut or reduced from a product may keep the box, and would be misplaced by the label's map.
+    """
+    address, shape = named_label(file) or ("", None)
+    # The name alone is used, so that the box cannot lead to another folder or host.
+    label = find_data_file(file.path, base_name(unquote(address))) if address else None
+    document = _read_if_label(label) if label else None
+    if label is None or document is None:
+        return None
+    image = document.root.block("IMAGE")
+    original = document.root.block("COMPRESSED_FILE").text("FILE_NAME")
+    if not original or shape != (
+        image.integer("BANDS") or 1,
+        image.integer("LINES"),
+        image.integer("LINE_SAMPLES"),
+    ):
+        return None
+    note = (
+        f"{file.path.name} was taken for {original}: it names {label.name} as its label, and has that size."
+    )
+    return ProductSource(file, document, [RoutineNote(note)], also=[label], is_renamed=True)
+
+
+def _read_if_label(label: Location) -> LabelDocument | None:
     try:
         file = DataFile(label)
-        document = read_label(file) if starts_with_label(file) else None
+        return read_label(file) if starts_with_label(file) else None
     except ProductError as error:
         if isinstance(label, Link):  # passing over it would open the data without their scaling
             raise error
         return None
+
+
+def _label_pointing_to(label: Location, data: Location) -> ProductSource | None:
+    document = _read_if_label(label)
     if document is None or not label_points_to(label, named_files(document.root), data):
         return None
-    return ProductSource(file, document, _saved_as_text(label), also=[data])
+    return ProductSource(DataFile(label), document, _saved_as_text(label), also=[data])

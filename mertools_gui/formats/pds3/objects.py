@@ -76,7 +76,7 @@ def read_with_encoded_image(
     Returns whether the image is such a one. The label's ^IMAGE names what the user may have expanded it to.
     """
     compressed = source.root.block("COMPRESSED_FILE")
-    name = compressed.text("FILE_NAME")
+    name = source.path.name if source.is_renamed else compressed.text("FILE_NAME")
     expanded = _expanded_name(source)
     is_archive = name.lower().endswith((".zip", *STREAM_SUFFIXES))
     is_encoded = (bool(compressed) and not is_archive) or not source.has_label

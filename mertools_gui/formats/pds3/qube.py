@@ -194,3 +194,4 @@ def _add_suffixes(
         if layout.end > core.file.size >= core.end:
             note("the file ends within the suffixes; the rest of them read as zeros")
         planes.add(name, layout.read, read_value_info(block, kind, (prefix,), item))
+        planes.label_names[name] = name

@@ -1,9 +1,9 @@
 """This module holds the panel for binary headers."""
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import Qt
 
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.gui.panels.field_tree import FieldTree
 from mertools_gui.gui.panels.hex_view import HexView
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
@@ -16,8 +16,6 @@ from mertools_gui.gui.widgets.controls import (
     row,
     splitter,
 )
-from mertools_gui.gui.widgets.fact_table import FactTable
-from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.header import Header
 from mertools_gui.model.product import Product
@@ -42,23 +40,17 @@ class HeaderPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self._headers: list[Header] = []
+        self._first_shown = 0  # the header's byte with which the dump begins
         self._reading = LatestJob(self)
+        self._fetching = LatestJob(self)
         self.which = choice_box("Header", (), self._show_header, 12)
-        self.fields = FactTable("Header fields")
+        self.fields = FieldTree()
         self.bytes = HexView()
         self.message = plain_label(role=theme.MUTED, wraps=True)
         self.message.setContentsMargins(6, 2, 6, 4)
-        self.fields.setSelectionMode(FactTable.SelectionMode.SingleSelection)
-        self.fields.selectionModel().currentRowChanged.connect(self._show_field)
-        self.fields.clicked.connect(self._show_field)  # focus alone makes the first row current
+        self.fields.chosen.connect(self._show_field)
         self.bytes.byte_clicked.connect(self._find_field)
         parts = splitter(Qt.Orientation.Vertical, (self.fields, 4), (self.bytes, 1))
-        self.fields.setItemDelegate(WordWrapDelegate(self.fields))
-        self.fields.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.fields.setVerticalScrollMode(FactTable.ScrollMode.ScrollPerPixel)
-        self._resize_timer = QTimer(self, singleShot=True, interval=0)
-        self._resize_timer.timeout.connect(self.fields.resizeRowsToContents)
-        self.fields.horizontalHeader().sectionResized.connect(lambda: self._resize_timer.start())
         self.setFocusProxy(self.fields)
         self.setLayout(column(row(self.which, margin=4), parts, self.message, grow=parts))
 
@@ -80,11 +72,9 @@ class HeaderPanel(Panel):
 
     def _show_header(self) -> None:
         header = self._header()
-        self.fields.show_rows(
-            ("Field", "Value", "Meaning"),
-            [[field.name, field.value, field.meaning] for field in header.fields],
-        )
-        self._size_columns()
+        self._fetching.cancel()
+        self._first_shown = 0
+        self.fields.show_fields(header.fields)
         self.fields.setVisible(bool(header.fields))
         self.bytes.show_bytes(header.data, header.offset)
         if header.fields:
@@ -94,31 +84,30 @@ class HeaderPanel(Panel):
         else:
             self.message.setText("")
 
-    def _size_columns(self) -> None:
-        for at, share in enumerate((0.34, 0.24, 0.36)):
-            self.fields.setColumnWidth(at, int(self.width() * share))
-        self._resize_timer.start()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._size_columns()
-
-    def _show_field(self, index: QModelIndex) -> None:
-        if not index.isValid():
-            return
+    def _show_field(self, number: int) -> None:
         header = self._header()
-        field = header.fields[index.row()]
-        self.bytes.highlight(field.start, field.size)
+        field = header.fields[number]
         first = header.offset + field.start
         span = f"bytes {first}–{first + field.size - 1}" if field.size > 1 else f"byte {first}"
         meaning = f": {field.meaning}" if field.meaning else ""
-        self.message.setText(f"{field.name.strip()}, {span}{meaning}")
+        self.message.setText(f"{field.name}, {span}{meaning}")
 
-    def _find_field(self, byte: int) -> None:
-        """Select the smallest field that holds a byte."""
+        def show(window: tuple[bytes, int]) -> None:
+            data, start = window
+            if start != self._first_shown:
+                self._first_shown = start
+                self.bytes.show_bytes(data, header.offset + start)
+            self.bytes.highlight(field.start - start, field.size)
+
+        self._fetching.run(lambda: header.bytes_around(field.start), show, self.message.setText)
+
+    def _find_field(self, shown_byte: int) -> None:
+        """Select the smallest field that holds a byte of the dump."""
+        byte = self._first_shown + shown_byte
         holding = [
             (field.size, at)
             for at, field in enumerate(self._header().fields)
             if field.start <= byte < field.start + field.size
         ]
         if holding:
-            self.fields.selectRow(min(holding)[1])
+            self.fields.choose(min(holding)[1])

@@ -4,6 +4,7 @@ from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, refill
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import LabelDocument
 
 
@@ -37,5 +38,10 @@ class LabelPanel(Panel):
         self._show_chosen()
 
     def _show_chosen(self) -> None:
-        document = self._documents.get(current_key(self.which), LabelDocument())
-        self.browser.show_document(document, "This product has no label." if self._documents else "")
+        name = current_key(self.which)
+        document = self._documents.get(name, LabelDocument())
+        product = self.document.product if self.document else None
+        glossary = product.glossaries.get(name, product.glossary) if product else Glossary()
+        self.browser.show_document(
+            document, "This product has no label." if self._documents else "", glossary
+        )

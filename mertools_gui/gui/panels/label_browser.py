@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
-from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
-from mertools_gui.formats.pds3.label.glossary import explain
+from mertools_gui.gui.panels.label_model import MEANING_COLUMN, OutlineModel, row_meaning
 from mertools_gui.gui.panels.label_outline import LabelRow, label_rows
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import (
@@ -14,85 +14,24 @@ from mertools_gui.gui.widgets.controls import (
     column,
     fixed_font,
     plain_label,
-    plain_tooltip,
     row,
     with_properties,
 )
-from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.gui.widgets.fact_table import Index
 from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import LabelDocument
 
-_HEADINGS = ("Keyword", "Value", "Unit", "Meaning")
+_SEARCH_LABEL = "Search names, values, meanings"
+_SEARCH_TEXT = "Search the text"
 # Each column's share of the width. A narrow panel shows a row's meaning below the tree.
 _NARROW = (0.5, 0.39, 0.11)
 _WIDE = (0.3, 0.3, 0.06, 0.34)
 _MIN_WIDE_WIDTH = 640  # pixels
 _MAX_EXPANDED_ROWS = 600
-_MAX_CELL_CHARACTERS = 1500
+_XML_DEPTH = 3  # unfolded at first: the product, its areas, and their classes such as File and Array
 _MAX_TEXT_CHARACTERS = 2**20
-
-
-class _OutlineModel(QAbstractItemModel):
-    """This model presents a tree of `LabelRow` objects to Qt."""
-
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.top = LabelRow("")
-        self.document = LabelDocument()
-        self._bold = QFont(parent.font())
-        self._italic = QFont(parent.font())
-        self._bold.setBold(True)
-        self._italic.setItalic(True)
-
-    def row_at(self, index: Index) -> LabelRow:
-        return index.internalPointer() if index.isValid() else self.top
-
-    def index(self, row: int, column: int, parent: Index = QModelIndex()) -> QModelIndex:  # noqa: B008
-        children = self.row_at(parent).children
-        return self.createIndex(row, column, children[row]) if 0 <= row < len(children) else QModelIndex()
-
-    def parent(self, index: Index) -> QModelIndex:  # type: ignore[override]
-        above = self.row_at(index).parent
-        if above is None or above is self.top:
-            return QModelIndex()
-        return self.createIndex(above.position, 0, above)
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return len(self.row_at(parent).children) if parent.column() <= 0 else 0
-
-    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return len(_HEADINGS)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
-        return _HEADINGS[section] if role == Role.DisplayRole else None
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
-        shown = self.row_at(index)
-        if role == Role.DisplayRole:
-            if index.column() == len(_NARROW):
-                text = _meaning(shown)
-            else:
-                text = (shown.name, shown.value, shown.unit)[index.column()]
-            return text[:_MAX_CELL_CHARACTERS]
-        if role == Role.FontRole:
-            return {"heading": self._bold, "comment": self._italic}.get(shown.kind)
-        if role == Role.ForegroundRole and shown.kind in ("comment", "block"):
-            return QColor(theme.colours().muted if shown.kind == "comment" else theme.colours().accent)
-        if role == Role.ToolTipRole:
-            stated = f"{shown.name} = {shown.value} {shown.unit}" if shown.kind == "statement" else shown.name
-            line = "" if shown.start is None else f"Line {self.document.line_of(shown.start)}"
-            return plain_tooltip(
-                "\n".join(
-                    filter(None, [stated[:_MAX_CELL_CHARACTERS], explain(shown.name), shown.comment, line])
-                )
-            )
-        return None
-
-
-def _meaning(shown: LabelRow) -> str:
-    """Return the glossary's explanation of a row's keyword, followed by the row's comment."""
-    return " ".join(filter(None, [explain(shown.name) if shown.kind == "statement" else "", shown.comment]))
 
 
 class LabelBrowser(QWidget):
@@ -100,13 +39,13 @@ class LabelBrowser(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._model = _OutlineModel(self)
+        self._model = OutlineModel(self)
         self._full_tree = LabelRow("")
         self._arranging = LatestJob(self)
         self._has_text = False
         self.search = with_properties(
             QLineEdit(),
-            placeholderText="Search keywords and values",
+            placeholderText=_SEARCH_LABEL,
             accessibleName="Search the label",
             clearButtonEnabled=True,
         )
@@ -154,9 +93,9 @@ class LabelBrowser(QWidget):
         self.setLayout(column(self.bar, self._pages, self.meaning, grow=self._pages))
 
     def _explain(self) -> None:
-        text = _meaning(self._model.row_at(self.tree.currentIndex()))[:_MAX_CELL_CHARACTERS]
+        text = row_meaning(self._model.row_at(self.tree.currentIndex()))
         self.meaning.setText(text)
-        self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
+        self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(MEANING_COLUMN))
 
     def _add_action(
         self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[LabelRow], object]
@@ -166,26 +105,29 @@ class LabelBrowser(QWidget):
         action.triggered.connect(lambda: act(self._model.row_at(self.tree.currentIndex())))
         self.tree.addAction(action)
 
-    def show_document(self, document: LabelDocument, if_empty: str) -> None:
-        """Show a label, or the words `if_empty` if it has no text."""
-        if document is self._model.document:
+    def show_document(self, document: LabelDocument, if_empty: str, glossary: Glossary) -> None:
+        """Show a label with its meanings, or the words `if_empty` if it has no text."""
+        if document is self._model.document and glossary == self._model.glossary:
             return
         self._show_tree(LabelRow(""))
         self._model.document = document
+        self._model.glossary = glossary
         self._full_tree = LabelRow("")
         self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
+        self.search.setPlaceholderText(_SEARCH_LABEL if document.root or not document.text else _SEARCH_TEXT)
         self._search()
         self._switch()
 
     def _search(self) -> None:
         document = self._model.document
+        glossary = self._model.glossary
         whole = self._full_tree
         words = self.search.text().lower().split()
 
         def work() -> tuple[LabelRow, LabelRow]:
-            top = whole if whole.children else label_rows(document.root)
+            top = whole if whole.children else label_rows(document.root, glossary)
             if not words:
                 return top, top
             return top, top.matching(words) or LabelRow("")
@@ -217,7 +159,7 @@ class LabelBrowser(QWidget):
             opened = [
                 self._model.index(child.position, 0, parent)
                 for child in rows
-                if child.children and (is_searching or child.kind == "heading")
+                if child.children and self._starts_open(child, is_searching)
             ]
             level += opened
         for index in level[1:]:
@@ -225,10 +167,24 @@ class LabelBrowser(QWidget):
         if self.tree.hasFocus() and is_searching:  # Enter came before the search had finished
             self._find_next()
 
+    def _starts_open(self, shown: LabelRow, is_searching: bool) -> bool:
+        if is_searching:
+            return shown.kind != "statement" or not shown.match
+        if self._model.document.root.ignores_prefixes:
+            return shown.depth <= _XML_DEPTH and len(shown.children) <= _MAX_EXPANDED_ROWS // 10
+        return shown.kind == "heading"
+
     def _span_headings(self, parent: Index) -> None:
+        is_wide = not self.tree.isColumnHidden(MEANING_COLUMN)
         for child in self._model.row_at(parent).children[:_MAX_EXPANDED_ROWS]:
-            if not child.value and child.kind != "statement":
-                self.tree.setFirstColumnSpanned(child.position, parent, True)
+            has_more_cells = child.value or child.kind == "statement" or (child.meaning and is_wide)
+            self.tree.setFirstColumnSpanned(child.position, parent, not has_more_cells)
+
+    def _span_all(self, parent: Index) -> None:
+        self._span_headings(parent)
+        for child in self._model.row_at(parent).children:
+            if child.children and self.tree.isExpanded(index := self._model.index_of(child)):
+                self._span_all(index)
 
     def _switch(self) -> None:
         document = self._model.document
@@ -248,7 +204,9 @@ class LabelBrowser(QWidget):
 
     def _find_next(self) -> None:
         if self._pages.currentWidget() is self.tree:
-            first = self._model.index(0, 0)
+            first = self._model.index_of(self._model.top.best_match())
+            if not first.isValid():
+                first = self._model.index(0, 0)
             while self.tree.isExpanded(first):
                 first = self._model.index(0, 0, first)
             self.tree.setCurrentIndex(first)
@@ -259,7 +217,10 @@ class LabelBrowser(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         is_wide = self.width() >= _MIN_WIDE_WIDTH
-        self.tree.setColumnHidden(len(_NARROW), not is_wide)
+        if self.tree.isColumnHidden(MEANING_COLUMN) == is_wide:
+            self.tree.setColumnHidden(MEANING_COLUMN, not is_wide)
+            self._span_all(QModelIndex())
+            self._explain()
         for at, share in enumerate(_WIDE if is_wide else _NARROW):
             self.tree.setColumnWidth(at, int((self.width() - 16) * share))
 

@@ -5,6 +5,7 @@ from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import column
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import LabelDocument
 from mertools_gui.model.text import Text
 
@@ -27,5 +28,7 @@ class TextView(View):
             )
 
     def _show(self, document: LabelDocument) -> None:
-        self.browser.show_document(document, "This object holds no text.")
+        product = self.document.product
+        glossary = product.glossary if product else Glossary()
+        self.browser.show_document(document, "This object holds no text.", glossary)
         self.browser.tree.expandToDepth(1)

@@ -158,6 +158,12 @@ def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None
         box.setCurrentIndex(current)
 
 
+def explain_items(box: QComboBox, meanings: Iterable[str]) -> None:
+    """Give each item of a box a tooltip."""
+    for index, meaning in enumerate(meanings):
+        box.setItemData(index, plain_tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
+
+
 def _add_items(box: QComboBox, items: list[str]) -> None:
     """Fill an empty box. A `Choice` shows its display name, and keeps its stored word as its key."""
     box.addItems([item.display_name if isinstance(item, Choice) else item for item in items])

@@ -75,6 +75,7 @@ class FactModel(QAbstractTableModel):
         self.headings: list[str] = []
         self.rows: Sequence[Sequence[str]] = []
         self.colours: dict[int, str] = {}
+        self.tips: Sequence[str] = ()  # what each row means, for its tooltip
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return 0 if parent.isValid() else len(self.rows)
@@ -86,7 +87,8 @@ class FactModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return self.rows[index.row()][index.column()]
         if role == Role.ToolTipRole:
-            return plain_tooltip(self.rows[index.row()][index.column()])
+            lines = self.rows[index.row()][index.column()], *self.tips[index.row() : index.row() + 1]
+            return plain_tooltip("\n".join(filter(None, lines)))
         if role == Role.ForegroundRole and index.row() in self.colours:
             return QColor(self.colours[index.row()])
         return None

@@ -9,6 +9,9 @@ from typing import Any
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.model.product import Product
 
+ROVER_TERMS = "instruments/common/rover_glossary.toml"
+MSL_TERMS = "instruments/common/msl_glossary.toml"
+
 
 def lazy_callable(module: str, name: str) -> Callable[[Any], Any]:
     """Return a stand-in for a function of the instruments package, which imports it only when called.
@@ -32,3 +35,5 @@ class Family:
 
     address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it
     reads_any_format: bool = False  # and not PDS3 and bare files alone
+    glossary: tuple[str, ...] = ()  # the files that explain its labels, the most specific first
+    is_own_label: Callable[[ProductSource], bool] = lambda source: True  # and not one that it merely reads

@@ -21,6 +21,10 @@ def _recognises(source: ProductSource) -> bool:
     return root.text("INSTRUMENT_ID").upper() == "HIRISE" and bool(root.block("IMAGE"))
 
 
+def _is_own_label(source: ProductSource) -> bool:
+    return not source.has_label or source.root.text("INSTRUMENT_ID").upper() == "HIRISE"
+
+
 def _listing_fields(file_name: str) -> dict[str, Any]:
     """Return the fields of a folder listing that the file's name gives, or {} if it is not HiRISE's."""
     fields = {"instrument": Instrument.HIRISE.display_name, "identity": ProductIdentity(Instrument.HIRISE)}
@@ -43,4 +47,6 @@ HIRISE = Family(
     lazy_callable("hirise.samples", "write_samples"),
     _listing_fields,
     archive_url,
+    glossary=("instruments/hirise/glossary.toml",),
+    is_own_label=_is_own_label,
 )

@@ -34,12 +34,13 @@ class HiriseName:
 
     @property
     def latitude(self) -> float | None:
-        """Return the latitude in degrees that the target code gives, or None if it is off the planet.
+        """Return the latitude in degrees that the target code gives, or None if it gives none.
 
-        The target code is ten times the angle along the orbit from the night-side equator.
+        The target code is ten times the angle along the orbit from the night-side equator. That holds only
+        for the science orbit: AEB_000002_0000 lies at 33.6° S.
         """
         angle = self.target_code / 10
-        if angle >= 360:
+        if angle >= 360 or self.phase == "AEB":
             return None
         if angle <= 90:
             return -angle
@@ -50,7 +51,9 @@ class HiriseName:
     def facts(self) -> dict[str, object]:
         """Return the fields in plain words, for the product's summary."""
         latitude = self.latitude
-        if latitude is None:
+        if self.phase == "AEB":
+            place = "gives no place during aerobraking"
+        elif latitude is None:
             place = "off the planet"
         else:
             place = f"near {abs(latitude):g}° {'S' if latitude < 0 else 'N'}"

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, uuid_content
-from mertools_gui.formats.jp2.describe import describe_boxes, describe_codestream
+from mertools_gui.formats.jp2.boxes import GEOJP2, HIRISE, is_jpeg2000, uuid_content
 from mertools_gui.formats.jp2.image import Jp2Image
 from mertools_gui.formats.pds3.image import band_names, image_value_info
 from mertools_gui.formats.pds3.keywords import per_band
@@ -15,6 +15,7 @@ from mertools_gui.formats.pds3.projection import read_projection
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import first_text, summarise
+from mertools_gui.instruments.hirise.ccds import ccd_facts, ccd_table
 from mertools_gui.instruments.hirise.kinds import hirise_kind, is_terrain_name
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff, geometry_from_label
@@ -23,7 +24,7 @@ from mertools_gui.model import quantity as quantities
 from mertools_gui.model.header import Header
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
-from mertools_gui.model.product import Product
+from mertools_gui.model.product import DataObject, Product
 from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import PixelFlag, SpecialValue, ValueInfo
@@ -47,18 +48,21 @@ class HiriseProduct(Product):
     def __init__(self, source: ProductSource) -> None:
         super().__init__(source.path, source.document)
         root = source.root
-        self.file_name = decode_hirise_name(source.path.name) or decode_hirise_name(root.text("PRODUCT_ID"))
+        name = root.block("COMPRESSED_FILE").text("FILE_NAME") if source.is_renamed else source.path.name
+        self.file_name = decode_hirise_name(name) or decode_hirise_name(root.text("PRODUCT_ID"))
         self.is_hirise = (
             root.text("INSTRUMENT_ID").upper() == "HIRISE"
             or self.file_name is not None
-            or is_terrain_name(source.path.name)
+            or is_terrain_name(name)
         )
         self._jp2: Jp2Image | None = None
+        self._jp2_file: DataFile | None = None  # also where its pixels cannot be decoded
+        self._ccds = ccd_table(root)
         is_jp2 = read_with_encoded_image(self, source, self._read_jp2)
         data = self.objects.get("IMAGE")
         image = data if isinstance(data, Image) else None
         bands = image.shape[0] if image else root.block("IMAGE").integer("BANDS")
-        self.kind = hirise_kind(source.path.name, root, bands)
+        self.kind = hirise_kind(name, root, bands)
         if self.kind.is_projected or not self.is_hirise:
             self._read_geometry(root)
         is_edr = self.kind.is_rdr and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
@@ -94,6 +98,7 @@ class HiriseProduct(Product):
             image.band_names = kind.band_names
 
     def _read_jp2(self, file: DataFile) -> None:
+        self._jp2_file = file
         image = Jp2Image(file, self.notes)
         self._jp2 = image
         self.objects["IMAGE"] = image
@@ -156,11 +161,18 @@ class HiriseProduct(Product):
         if self.geometry:
             angles = {"Incidence angle": "INCIDENCE_ANGLE", "Emission angle": "EMISSION_ANGLE"}
             self.summary.add("Map", {name: first_text(root, keyword) for name, keyword in angles.items()})
+        if self._ccds is not None:
+            self.summary.add("CCDs", ccd_facts(self._ccds))
+
+    @cached_property
+    def extras(self) -> dict[str, DataObject]:
+        return {"CCD settings": self._ccds} if self._ccds is not None and self.objects else {}
 
     def headers(self) -> Iterator[Header]:
-        if self._jp2:
-            yield describe_boxes(self._jp2.file, self._jp2.boxes)
-            yield describe_codestream(self._jp2.stream)
+        if self._jp2_file and is_jpeg2000(self._jp2_file):
+            from mertools_gui.formats.jp2.describe.tree import describe_jp2  # only the inspector needs it
+
+            yield describe_jp2(self._jp2_file)
 
     def calibration(self, name: str) -> Calibration:
         if self.is_hirise and name == "IMAGE" and not (self.kind.is_terrain or self.kind.is_extra):

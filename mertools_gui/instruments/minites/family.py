@@ -1,7 +1,7 @@
 """This module defines the Mini-TES family's entry in the registry."""
 
 from mertools_gui.formats.source import ProductSource
-from mertools_gui.instruments.common.family import Family, lazy_callable
+from mertools_gui.instruments.common.family import ROVER_TERMS, Family, lazy_callable
 
 
 def is_minites(source: ProductSource) -> bool:
@@ -14,4 +14,5 @@ MINITES = Family(
     is_minites,
     lazy_callable("minites.product", "MinitesProduct"),
     lazy_callable("minites.samples", "write_samples"),
+    glossary=("instruments/minites/glossary.toml", ROVER_TERMS),
 )

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from mertools_gui.instruments.minites.codes import add_code_words
 from mertools_gui.instruments.minites.instrument import (
     TELEMETRY_ITEMS,
     TEMPERATURE_ITEMS,
@@ -61,9 +62,12 @@ def read_looks(table: Table, scene: Cube) -> Cube | None:
             planes.add(
                 name, partial(column_as_plane, name, None), plane_value_info(name, definition.value_info)
             )
+            planes.label_names[name] = name
         elif definition.item_names:
             for item, plane in enumerate(_ARRAYS[name]):
                 planes.add(plane, partial(column_as_plane, name, item), plane_value_info(plane, ValueInfo()))
+                planes.label_names[plane] = f"{name}[{item + 1}]"
+    add_code_words(planes)
     if "ICK" not in planes:
         return None
     planes.roles = PlaneRoles(

@@ -18,6 +18,7 @@ from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.instruments.common.summary import summarise
 from mertools_gui.instruments.minites import instrument
+from mertools_gui.instruments.minites.codes import add_code_words
 from mertools_gui.instruments.minites.family import is_minites
 from mertools_gui.instruments.minites.instrument import PRODUCT_TYPES, ProcessingLevel
 from mertools_gui.instruments.minites.looks import name_columns, read_looks
@@ -128,6 +129,7 @@ class MinitesProduct(Product, HasBeams, HasReference):
             name: instrument.plane_value_info(name, value_info)
             for name, value_info in planes.value_infos.items()
         }
+        add_code_words(planes)
         azimuth = root.number("INST_CMD_CENTER_AZIMUTH")
         elevation = root.number("INST_CMD_CENTER_ELEVATION")
         is_pointed = "AZIMUTH" in planes and "ELEVATION" in planes

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mertools_gui.formats.source import ProductSource
-from mertools_gui.instruments.common.family import Family, lazy_callable
+from mertools_gui.instruments.common.family import MSL_TERMS, ROVER_TERMS, Family, lazy_callable
 from mertools_gui.instruments.mmm.cameras import find_camera
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, THUMBNAIL_TYPES, decode_mmm_name
@@ -42,4 +42,5 @@ MMM = Family(
     lazy_callable("mmm.product", "MmmProduct"),
     lazy_callable("mmm.samples", "write_samples"),
     _list_name,
+    glossary=("instruments/mmm/glossary.toml", MSL_TERMS, ROVER_TERMS),
 )

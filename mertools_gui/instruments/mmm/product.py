@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from mertools_gui.base.errors import ProductError, Refusal
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import names_starting
 from mertools_gui.base.location import Location
@@ -21,6 +21,7 @@ from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.encoding import decide_encoding
 from mertools_gui.instruments.mmm.dat.header_fields import describe_filter, describe_mini_header
 from mertools_gui.instruments.mmm.dat.image import open_dat_image
+from mertools_gui.instruments.mmm.dat.payload import Payload, find_mini_header
 from mertools_gui.instruments.mmm.filters import mastcam_bands
 from mertools_gui.instruments.mmm.mahli_scale import mahli_pixel_scale
 from mertools_gui.instruments.mmm.names import PRODUCT_TYPES, VIDEO_TYPES, decode_mmm_name
@@ -57,6 +58,7 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         root = source.root
         self.file_name = decode_mmm_name(source.path.name) or decode_mmm_name(root.text("PRODUCT_ID"))
         self._header_bytes = b""
+        self._header_offset = 0
         self._encoding: mini_header.Encoding | None = None
         read_with_encoded_image(self, source, self._read_dat)
         data = self.objects.get("IMAGE")
@@ -71,9 +73,11 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         self._summarise()
 
     def _read_dat(self, file: DataFile) -> None:
-        data = file.read(0, mini_header.SIZE)
-        if len(data) < mini_header.SIZE or not mini_header.has_mini_header(data):
-            raise Refusal(f"{file.path.name} does not begin with a whole mini-header; download it again")
+        table_file, stated = self.locations.get("MINIHEADER_TABLE", (file.path, 0))
+        self._header_offset, data = find_mini_header(
+            file, stated if table_file == file.path else 0, self.notes
+        )
+        payload = Payload(file, self._header_offset)
         root = self.document.root
         self._header_bytes = data
         self.mini_header = header = mini_header.parse_mini_header(
@@ -86,9 +90,9 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
         lines, samples = root.block("IMAGE").integer("LINES"), root.block("IMAGE").integer("LINE_SAMPLES")
         is_video = self.file_name is not None and self.file_name.product_type in VIDEO_TYPES
         size = (lines, samples) if lines and samples else None
-        self._encoding = decide_encoding(file, header, self.notes)
-        self.objects["IMAGE"] = open_dat_image(file, header, self._encoding, size, is_video, self.notes)
-        self.locations["IMAGE"] = file.path, mini_header.SIZE
+        self._encoding = decide_encoding(payload, header, self.notes)
+        self.objects["IMAGE"] = open_dat_image(payload, header, self._encoding, size, is_video, self.notes)
+        self.locations["IMAGE"] = file.path, payload.start
 
     def _summarise(self) -> None:
         acquisition = self.acquisition
@@ -127,7 +131,8 @@ class MmmProduct(Product, DescribesPixels, HasFilters, HasOutlines, HasReference
 
     def headers(self) -> Iterator[Header]:
         if self.mini_header:
-            yield describe_mini_header(self._header_bytes, self.mini_header, self.acquisition.camera)
+            header = describe_mini_header(self._header_bytes, self.mini_header, self.acquisition.camera)
+            yield replace(header, offset=self._header_offset)
 
     def calibration(self, name: str) -> Calibration:
         data = self.data(name)

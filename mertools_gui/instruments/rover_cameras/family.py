@@ -3,7 +3,7 @@
 import re
 
 from mertools_gui.formats.source import ProductSource
-from mertools_gui.instruments.common.family import Family, lazy_callable
+from mertools_gui.instruments.common.family import MSL_TERMS, ROVER_TERMS, Family, lazy_callable
 
 _INSTRUMENT_IDS = re.compile(r"PANCAM|NAVCAM|HAZCAM|^MI$|^NAV_|HAZ_")
 
@@ -18,4 +18,5 @@ ROVER_CAMERAS = Family(
     lazy_callable("rover_cameras.product", "RoverCameraProduct"),
     lazy_callable("rover_cameras.samples", "write_samples"),
     reads_any_format=True,
+    glossary=("instruments/rover_cameras/glossary.toml", MSL_TERMS, ROVER_TERMS),
 )

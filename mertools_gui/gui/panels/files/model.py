@@ -7,9 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 
 from mertools_gui.catalog.arrangement import Keywords
 from mertools_gui.catalog.entry import Entry
-from mertools_gui.formats.pds3.label.glossary import explain
 from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.instruments.glossaries import GENERAL_GLOSSARY
 
 USUAL_COLUMNS = ("name", "sol", "instrument", "type", "time", "sequence", "target")
 _SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -111,7 +111,7 @@ class FilesModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return column.capitalize() if column in USUAL_COLUMNS else column
         if role == Role.ToolTipRole:
-            return plain_tooltip(explain(column))
+            return plain_tooltip(GENERAL_GLOSSARY.keyword_meaning(column))
         if role == Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignLeft
         return None

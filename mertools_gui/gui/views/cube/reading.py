@@ -137,7 +137,8 @@ def read_spectrum(shown: ViewData, summary: CubeSummary, pixels: Pixels, band: i
         value_text = ""
         if not np.isnan(value):
             value_text = cube.planes.words.get(plane, {}).get(value) or format_number(value, 7)
-        rows.append([cube.planes.title(plane), value_text, cube.planes.value_infos[plane].unit, plane])
+        in_label = cube.planes.label_names.get(plane, "No: computed here")
+        rows.append([cube.planes.title(plane), value_text, cube.planes.value_infos[plane].unit, in_label])
         if plane in (cube.planes.roles.azimuth, cube.planes.roles.elevation) and not np.isnan(value):
             angles.append(f"{rows[-1][0].lower()} {value:.2f}°")
     roles = cube.planes.roles

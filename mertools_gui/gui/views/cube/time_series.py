@@ -7,7 +7,14 @@ from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind, make_map
 from mertools_gui.base.formatting import axis_title
 from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.views.plot.widget import PlotWidget
-from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill
+from mertools_gui.gui.widgets.controls import (
+    choice_box,
+    column,
+    current_key,
+    explain_items,
+    plain_label,
+    refill,
+)
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
@@ -23,6 +30,7 @@ class TimeSeriesPanel(QWidget):
         super().__init__()
         self._cube: Cube | None = None
         self._choice = MapChoice()
+        self.meanings: list[str] = []  # of the back-planes
         self._reading = LatestJob(self)
         self.quantity = choice_box("What to plot", (), self._redraw, 18)
         self.time = choice_box("The measure of time", (), self._redraw)
@@ -43,6 +51,7 @@ class TimeSeriesPanel(QWidget):
             ["What the map shows", *map(cube.planes.title, cube.planes)],
             current_key(self.quantity),
         )
+        explain_items(self.quantity, ["", *self.meanings])
         refill(
             self.time,
             [cube.planes.title(name) for name in cube.planes.roles.times] or ["Spectrum"],

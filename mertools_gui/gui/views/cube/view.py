@@ -31,6 +31,7 @@ from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.widgets.controls import (
     column,
     current_key,
+    explain_items,
     select_key,
     signals_blocked,
     splitter,
@@ -139,6 +140,11 @@ class CubeView(RasterView):
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
             self.controls.choice = MapChoice(MapKind.PLANE, plane=model.leading_plane)
         self.controls.offer(cube)
+        product = self.document.product
+        meanings = [product.glossary.column_meaning(name) if product else "" for name in cube.planes]
+        explain_items(self.controls.plane, meanings)
+        self.plane_values.facts.tips = meanings
+        self.over_time.meanings = meanings
         self.spectra.set_scale(summary.scale)
         self.spectra.redraw()
         self.details.setTabVisible(_PLANES, bool(cube.planes))

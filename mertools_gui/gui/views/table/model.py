@@ -1,6 +1,7 @@
 """This module gives Qt a table of any length, reading the pages of rows in view in the background."""
 
 from collections import OrderedDict
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -82,7 +83,10 @@ class TableModel(QAbstractTableModel):
         self.table: Table = ArrayTable([], {})
         self.cells: list[Cell] = []
         self.is_scaled = False
-        self._order: Array | None = None
+        self.meaning_of: Callable[[str], str] = lambda name: ""  # of a column
+        self.accepted: Array | None = None  # a mask of the rows that pass the filter
+        self._sorted: Array | None = None
+        self._order: Array | None = None  # the table's row for each of the view's
         self._pages: OrderedDict[int, dict[str, Array]] = OrderedDict()
         self._pending: dict[int, Job] = {}
         self._sorting = LatestJob(self, Priority.BACKGROUND)
@@ -91,6 +95,7 @@ class TableModel(QAbstractTableModel):
         self.beginResetModel()
         if table is not self.table:
             self._sorting.cancel()
+            self.accepted = None
             self._set_order(None)
         self.table = table
         self.is_scaled = is_scaled
@@ -109,7 +114,8 @@ class TableModel(QAbstractTableModel):
         return row if self._order is None else int(self._order[row])
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else min(self.table.rows, 50_000_000)
+        rows = self.table.rows if self._order is None else len(self._order)
+        return 0 if parent.isValid() else min(rows, 50_000_000)
 
     def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return len(self.cells)
@@ -125,7 +131,15 @@ class TableModel(QAbstractTableModel):
             return axis_title(
                 cell.title, value_info.unit if self.is_scaled or not value_info.is_scaled else "stored"
             )
-        return plain_tooltip(cell.column.description) if role == Role.ToolTipRole else None
+        return plain_tooltip(self.about(cell)) if role == Role.ToolTipRole else None
+
+    def about(self, cell: Cell) -> str:
+        """Return what a column means, followed by what its label says of it."""
+        meaning = self.meaning_of(cell.column.name)
+        description = " ".join(cell.column.description.split())
+        return (
+            f"{meaning}\nThe label says: {description}" if meaning and description else meaning or description
+        )
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         if role not in (Role.DisplayRole, Role.TextAlignmentRole, Role.ForegroundRole, Role.ToolTipRole):
@@ -171,7 +185,7 @@ class TableModel(QAbstractTableModel):
         while len(self._pending) >= _PENDING_PAGES:
             self._pending.pop(next(iter(self._pending))).cancelled = True
         table = self.table
-        rows = np.arange(page * _PAGE, min((page + 1) * _PAGE, self.table.rows))
+        rows = np.arange(page * _PAGE, min((page + 1) * _PAGE, self.rowCount()))
         rows = rows if self._order is None else self._order[rows]
 
         def work() -> dict[str, Array]:
@@ -203,10 +217,21 @@ class TableModel(QAbstractTableModel):
 
         self._sorting.run(work, self._set_order, self.failed.emit, "Sorting")
 
+    def keep_rows(self, accepted: Array | None) -> None:
+        """Show only the rows of a mask, or all of them for None, in the order of any sort."""
+        self.beginResetModel()
+        self.accepted = accepted
+        self._set_order(self._sorted)
+        self.endResetModel()
+
     def _set_order(self, order: Array | None) -> None:
         for job in self._pending.values():
             job.cancelled = True
-        self._order = order
+        self._sorted = order
+        if self.accepted is None:
+            self._order = order
+        else:
+            self._order = np.flatnonzero(self.accepted) if order is None else order[self.accepted[order]]
         self._pending = {}
         self._pages = OrderedDict()
         self.page_arrived.emit()

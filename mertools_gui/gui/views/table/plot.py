@@ -54,15 +54,19 @@ class TablePlot(PlotWidget):
         self._thinning = LatestJob(self)
         self.box.sigXRangeChanged.connect(self._follow_zoom)
 
-    def show_columns(self, table: Table, across: Cell | None, up: list[Cell]) -> None:
-        """Plot some columns against another, or against the row number if `across` is None."""
+    def show_columns(self, table: Table, across: Cell | None, up: list[Cell], rows: Array | None) -> None:
+        """Plot some columns against another, or against the row number if `across` is None.
+
+        `rows` is a mask of those to plot, or None for all.
+        """
+        kept = slice(None) if rows is None else rows
 
         def work() -> tuple[list[Series], str, str, bool]:
-            x = _numbers(across, table) if across else np.arange(1.0, table.rows + 1)
+            x = (_numbers(across, table) if across else np.arange(1.0, table.rows + 1))[kept]
             is_ordered = bool(np.all(np.diff(x) >= 0))
             y_title = _title(up[0]) if len(up) == 1 else axis_title("Value", up[0].column.value_info.unit)
             series = [
-                (cell.title if len(up) > 1 else "", x, _numbers(cell, table), is_ordered) for cell in up
+                (cell.title if len(up) > 1 else "", x, _numbers(cell, table)[kept], is_ordered) for cell in up
             ]
             return series, _title(across) if across else "Row", y_title, False
 

@@ -70,6 +70,7 @@ def average_dwells(product: SpectrometerProduct, result: CubeResult) -> CubeResu
             value_info, factor=(1.0,), offset=(0.0,), specials=(), valid_minimum=None, valid_maximum=None
         )
         averaged.add(name, partial(_average_plane, planes, name, starts), unscaled)
+    averaged.label_names = dict(planes.label_names)
     values = scaled_values(result)
     signs = result.state_as(SpectrometerState).scene_signs
     means = _mean_of_runs(values, starts)

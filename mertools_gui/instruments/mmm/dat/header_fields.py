@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from mertools_gui.base.formatting import sentence_case
 from mertools_gui.instruments.mmm.cameras import MmmCamera, find_camera
 from mertools_gui.instruments.mmm.companding import describe_table
 from mertools_gui.instruments.mmm.dat.mini_header import (
@@ -13,11 +14,13 @@ from mertools_gui.instruments.mmm.dat.mini_header import (
     MiniHeader,
     raw_fields,
 )
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.header import Header, HeaderField
-from mertools_gui.model.identity import Filter
+from mertools_gui.model.identity import Filter, Instrument
 
 _CLOCK_EPOCH = datetime(2000, 1, 1, 12)
 _FILTER_STEP = 294
+_GLOSSARY = Glossary(("instruments/mmm/glossary.toml",))
 _TITLES = {
     "magic0": "First magic word",
     "magic1": "Last magic word",
@@ -70,6 +73,14 @@ def describe_filter(number: int, camera: MmmCamera | None) -> str:
     return f"{Filter(camera.eye, number).name}, {kind}" + (", solar" if number == 7 else "")
 
 
+def _cover_position(header: MiniHeader, camera: MmmCamera | None) -> str:
+    """Return where MAHLI's two Hall sensors put its dust cover, or "" for another camera."""
+    if camera is None or camera.instrument is not Instrument.MAHLI:
+        return ""
+    sensors = f"{header.cover_hall_sensor:d} {header.focus_hall_sensor:d}"
+    return sentence_case(_GLOSSARY.decode("MSL:COVER_HALL_SENSOR_FLAG", sensors))
+
+
 def _field_meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, str]:
     """Return the meaning of each field by its name, except for the plain on/off flags."""
     rate = header.readout_rate_mhz
@@ -117,6 +128,7 @@ def _field_meanings(header: MiniHeader, camera: MmmCamera | None) -> dict[str, s
         "color_mode": compression or jpeg_modes.get(header.color_mode, "Not a JPEG mode"),
         "quality": compression or f"JPEG quality {header.quality} of 100",
         "companding": companding,
+        "cover_hall_sensor": _cover_position(header, camera),
         "serial_number": owner.name if owner else "Not a flight camera's electronics",
         "focus_position": "Motor counts",
         "zoom_position": "Unused",

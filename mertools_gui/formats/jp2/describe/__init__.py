@@ -1,0 +1,1 @@
+"""These modules describe a JPEG 2000 file for the inspector, from what glymur parses of it."""
