@@ -34,6 +34,16 @@ def main() -> None:
         run("mertools", "samples", "samples")
         run("mertools", "batch", "samples", "pictures", "--format", "png", "--jobs", 2)
         run("mertools", "export", next((folder / "samples").glob("ESP*.LBL")), "map.tif")
+        run("mertools", "label", next((folder / "samples").glob("ESP*.LBL")), "--headers")
+        for pattern in PRODUCTS:
+            run(
+                "mertools",
+                "label",
+                next((folder / "samples").glob(pattern)),
+                "--explain",
+                "--get",
+                "INSTRUMENT_ID",
+            )
         frames = sorted((folder / "samples").glob("2N*L0X1.IMG"))
         run("mertools", "mosaic", *frames, "panorama.png")
         run("mertools", "stereo", frames[0], next((folder / "samples").glob("2N*R0X1.IMG")), "xyz.tif")

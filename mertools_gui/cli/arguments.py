@@ -62,6 +62,9 @@ def _label_options(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="PATH")
     parser.add_argument("--get", metavar="KEYWORD", help="such as IMAGE.LINES or TABLE.COLUMN[3].NAME")
     parser.add_argument("--explain", action="store_true", help="say what each keyword and coded value means")
+    parser.add_argument(
+        "--headers", action="store_true", help="print the binary headers in place of the label"
+    )
 
 
 def _mosaic_options(parser: ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""This module runs `mertools label`, which prints a product's label or one value of it."""
+"""This module runs `mertools label`, which prints a product's label, one value of it, or its headers."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -10,11 +10,15 @@ from mertools_gui.model.glossary.explanation import explain_member
 from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.label_diff import member_paths
+from mertools_gui.model.product import Product
 
 
 def run(arguments: Namespace) -> int:
     """Print the whole label, or the value or block that --get names."""
     product = open_product(arguments.path)
+    if arguments.headers:
+        print_safely("\n".join(_header_lines(product)))
+        return 0
     if product.document.root and not arguments.format:
         labels = {"": product.document}
     else:
@@ -38,6 +42,18 @@ def run(arguments: Namespace) -> int:
         return 0
     print_safely(node.plain_value if isinstance(node, Statement) else "\n".join(_lines(node)))
     return 0
+
+
+def _header_lines(product: Product) -> Iterator[str]:
+    """Yield each field of a product's binary headers, after the 0-based offset of its first byte."""
+    headers = list(product.headers())
+    if not headers:
+        raise ProductError(product.path, "has no binary header to decode")
+    for header in headers:
+        yield header.title
+        for field in header.fields:
+            words = "; ".join(filter(None, [field.value, field.meaning]))
+            yield f"{header.offset + field.start:>10}  {'  ' * field.depth}{field.name}: {words}"
 
 
 def _explained(glossary: Glossary, block: Block, prefix: str) -> Iterator[str]:

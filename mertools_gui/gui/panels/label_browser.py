@@ -164,12 +164,13 @@ class LabelBrowser(QWidget):
             level += opened
         for index in level[1:]:
             self.tree.expand(index)
+        self.tree.scheduleDelayedItemsLayout()  # a heading needs fewer lines once it spans the columns
         if self.tree.hasFocus() and is_searching:  # Enter came before the search had finished
             self._find_next()
 
     def _starts_open(self, shown: LabelRow, is_searching: bool) -> bool:
         if is_searching:
-            return shown.kind != "statement" or not shown.match
+            return shown.kind != "statement" or shown.best_match() is not shown
         if self._model.document.root.ignores_prefixes:
             return shown.depth <= _XML_DEPTH and len(shown.children) <= _MAX_EXPANDED_ROWS // 10
         return shown.kind == "heading"
@@ -178,7 +179,8 @@ class LabelBrowser(QWidget):
         is_wide = not self.tree.isColumnHidden(MEANING_COLUMN)
         for child in self._model.row_at(parent).children[:_MAX_EXPANDED_ROWS]:
             has_more_cells = child.value or child.kind == "statement" or (child.meaning and is_wide)
-            self.tree.setFirstColumnSpanned(child.position, parent, not has_more_cells)
+            if bool(has_more_cells) == self.tree.isFirstColumnSpanned(child.position, parent):
+                self.tree.setFirstColumnSpanned(child.position, parent, not has_more_cells)
 
     def _span_all(self, parent: Index) -> None:
         self._span_headings(parent)

@@ -174,6 +174,7 @@ class TableView(View):
         current = self.grid.currentIndex()
         product = self.document.product
         if self._is_index and current.isValid() and product:
+            self.failed.emit("")  # takes down what was said of another row
             table = self.model.table
             at = self.model.source_row(current.row())
             self._finding.run(
