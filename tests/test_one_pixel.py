@@ -177,7 +177,7 @@ def test_a_pixel_is_the_same_by_every_route(family, samples, tmp_path_factory, d
             assert json.loads(path.with_name("out.npy.json").read_text())["unit"] == physical.unit
         if suffix == ".tif" and family == "map":
             with rasterio.open(path) as file:
-                assert (file.crs is None) == result.geometry.is_moved
+                assert (file.crs is None) == (result.geometry.map is None)
                 if file.crs:
                     x, y = file.xy(0, 0)
                     assert (np.degrees(y / 3396e3), 180 + np.degrees(x / 3396e3)) == pytest.approx(

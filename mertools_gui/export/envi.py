@@ -37,7 +37,7 @@ def _format_list(items: Iterable[object]) -> str:
 def _header_fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]:
     bands, lines, samples = request.shape
     image = request.image
-    axis = request.spectral_axis
+    axis = request.band_axis
     record = request.provenance()
     steps = [f"{step['name']} {step['parameters']}: {step['remark']}" for step in record["steps"]]
     where = f"{request.name} frame {request.frame} level {request.level} window {tuple(request.area)}"
@@ -67,7 +67,7 @@ def _header_fields(request: ExportRequest, dtype: np.dtype) -> dict[str, object]
     if image.value_info.is_scaled:
         fields["data gain values"] = _format_list(np.resize(image.value_info.factor, bands))
         fields["data offset values"] = _format_list(np.resize(image.value_info.offset, bands))
-    if geometry := request.geometry:
+    if geometry := request.north_up_geometry():
         corner = f"{geometry.left!r}, {geometry.top!r}, {geometry.scale!r}, {geometry.scale!r}"
         fields["map info"] = f"{{{geometry.projection}, 1, 1, {corner}, units=Meters}}"
         fields["coordinate system string"] = f"{{{geometry.esri_text}}}"

@@ -121,9 +121,9 @@ def _label(
             {f"NOTE_{at}": _label_text(note) for at, note in enumerate(request.notes, 1)}
         )
     label["IMAGE"] = _image_object(request, dtype)
-    if geometry := request.geometry:
+    if geometry := request.north_up_geometry():
         label["TARGET_NAME"] = _label_text(request.product.document.terms.text("TARGET_NAME") or "MARS")
-        label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry, *request.shape[1:])
+        label["IMAGE_MAP_PROJECTION"] = _projection_object(geometry)
     text: str = pvl.dumps(label, encoder=pvl.encoder.PDSLabelEncoder(symbol_single_quote=False))
     if request.product.is_synthetic:
         # pvl writes no comments.
@@ -131,7 +131,7 @@ def _label(
     return text.encode("ascii")
 
 
-def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
+def _projection_object(geometry: MapGeometry) -> Any:
     """Return the IMAGE_MAP_PROJECTION object.
 
     It has offsets as ISIS and GDAL count them, and bounds by which a reader can check that.
@@ -140,7 +140,7 @@ def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
     bounded = geometry
     if geometry.is_planetographic:
         bounded = replace(geometry, polar_radius=geometry.equatorial_radius)
-    latitudes, longitudes = bounded.bounds(lines, samples)
+    latitudes, longitudes = bounded.bounds()
     radius = pvl.Quantity(geometry.equatorial_radius / 1000, "KM")
     polar_radius = pvl.Quantity(geometry.polar_radius / 1000, "KM")
     return pvl.PVLObject(
@@ -165,7 +165,7 @@ def _projection_object(geometry: MapGeometry, lines: int, samples: int) -> Any:
 def _image_object(request: ExportRequest, dtype: np.dtype) -> Any:
     bands, lines, samples = request.shape
     value_info = request.image.value_info
-    axis = request.spectral_axis
+    axis = request.band_axis
     image = pvl.PVLObject(
         LINES=lines,
         LINE_SAMPLES=samples,

@@ -16,6 +16,7 @@ from mertools_gui.base.version import __version__
 from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.no_data import Storage, choose_storage, missing_mask, unmarked_missing_mask
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.projections import PanoramaProjection
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
@@ -81,6 +82,19 @@ class ExportRequest:
         return self.result.spectral_axis if isinstance(self.result, CubeResult | SpectrumResult) else None
 
     @property
+    def band_axis(self) -> Axis | None:
+        """Return `spectral_axis`, or the centres of a picture's bands for as long as its steps keep those."""
+        if self.spectral_axis:
+            return self.spectral_axis
+        data = self.product.data(self.name)
+        if isinstance(data, Image) and not isinstance(data, Cube) and isinstance(self.result, ImageResult):
+            is_same = (
+                self.result.band_names == data.band_names and self.result.values.shape[0] == data.shape[0]
+            )
+            return data.spectral_axis if is_same else None
+        return None
+
+    @property
     def is_raster(self) -> bool:
         return isinstance(self.result, ImageResult)
 
@@ -132,8 +146,22 @@ class ExportRequest:
     @property
     def geometry(self) -> MapGeometry | None:
         """Return the map of the exported window and level."""
-        geometry = self.result.geometry.map if isinstance(self.result, ImageResult) else None
-        return geometry.window(self.area.line, self.area.sample, self.level) if geometry else None
+        whole = self.result.geometry.map_at(self.level) if isinstance(self.result, ImageResult) else None
+        if whole is None:
+            return None
+        part = whole.window(self.area.line, self.area.sample, 0)
+        return replace(part, shape=(self.area.height, self.area.width)).within_one_turn()
+
+    def north_up_geometry(self) -> MapGeometry | None:
+        """Return `geometry` for a format that holds only north-up maps. Any other is reported as lost."""
+        geometry = self.geometry
+        if geometry and not geometry.is_north_up:
+            self.report.add(
+                "This format holds only north-up maps, so the file has no map coordinates. A TIFF holds "
+                "any; or switch the step orient."
+            )
+            return None
+        return geometry
 
     @property
     def view_geometry(self) -> ViewGeometry | None:
@@ -258,7 +286,7 @@ class ExportRequest:
                     "offset": value_info.offset,
                     "unit": value_info.unit,
                 }
-            if axis := self.spectral_axis:
+            if axis := self.band_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
             if self.is_as_stored and value_info.specials:
                 record["special_values"] = {special.name: special.value for special in value_info.specials}

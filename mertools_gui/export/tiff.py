@@ -116,9 +116,20 @@ def geo_tags(geometry: MapGeometry) -> list[Tag]:
     entries += [(key, 34736, 1, index) for index, key in enumerate(doubles)]
     directory = [number for entry in [(1, 1, 0, len(entries)), *sorted(entries)] for number in entry]
     return [
-        (33550, "d", 3, (geometry.scale, geometry.scale, 0.0), True),
-        (33922, "d", 6, (0.0, 0.0, 0.0, geometry.left, geometry.top, 0.0), True),
+        *_grid_tags(geometry),
         (34735, "H", len(directory), directory, True),
         (34736, "d", len(doubles), tuple(doubles.values()), True),
         (34737, "s", 0, citation, True),
     ]
+
+
+def _grid_tags(geometry: MapGeometry) -> list[Tag]:
+    """Return the pixel scale and tie point, or the transformation of a grid that is mirrored or turned."""
+    if geometry.is_north_up:
+        return [
+            (33550, "d", 3, (geometry.scale, geometry.scale, 0.0), True),
+            (33922, "d", 6, (0.0, 0.0, 0.0, geometry.left, geometry.top, 0.0), True),
+        ]
+    left, sample_x, line_x, top, sample_y, line_y = geometry.geotransform
+    matrix = [(sample_x, line_x, 0, left), (sample_y, line_y, 0, top), (0, 0, 0, 0), (0, 0, 0, 1)]
+    return [(34264, "d", 16, tuple(float(number) for row in matrix for number in row), True)]

@@ -17,7 +17,9 @@ from mertools_gui.formats.source import ProductSource
 from mertools_gui.formats.synthetic_mark import declares_synthetic
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.common.position_facts import position_facts
+from mertools_gui.instruments.label_choice import open_by_better_label
 from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.geometry.archived_panorama import panorama_group
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.product import Product
 
@@ -42,7 +44,7 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
         forget_files_named_like(location)
     with following_links(follow_links):
         found = find_source(location)
-        source, product = _open(found)
+        source, product = open_by_better_label(location, found, _open)
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
     for other in (source.path, *source.also):
         product.add_file(other)
@@ -58,10 +60,11 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
         label_format is not PDS3
         and source.root.block("GEOMETRIC_CAMERA_MODEL")
         and product.view_geometry is None
+        and not panorama_group(source.root)
     ):
         _camera_from_other_label(product)
     # By the label that was found, even where a family has read the data file without it.
-    product.summary.is_synthetic = declares_synthetic(found.document)
+    product.summary.is_synthetic = any(declares_synthetic(each.document) for each in (found, source))
     return product
 
 

@@ -110,6 +110,7 @@ class Cube(Image):
         self.core = core
         self._cheap_pixels = core._cheap_pixels
         self.axis = axis
+        self.spectral_axis = axis
         self.planes = Planes() if planes is None else planes
         self.side_planes = Planes()
         self.bottom_planes = Planes()

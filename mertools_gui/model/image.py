@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
+from mertools_gui.model.axis import Axis
 from mertools_gui.model.values import Array, PixelFlag, ValueInfo, as_float
 
 _DEEPEST_LEVEL = 32
@@ -108,6 +109,12 @@ class Image(ABC):
         self.suggested_limits: tuple[tuple[float, float], ...] = ()
         # The ways that the label wants lines and samples to run on a screen.
         self.directions = USUAL_DIRECTIONS
+        self.spectral_axis: Axis | None = None  # where the label gives each band's centre
+
+    @property
+    def band_centers(self) -> Array:
+        """Return the label's band centres, or band numbers from 1 where it gives none."""
+        return self.spectral_axis.values if self.spectral_axis else np.arange(1.0, self.shape[0] + 1)
 
     def level_shape(self, level: int) -> tuple[int, int]:
         """Return the numbers of lines and samples at a level."""

@@ -5,12 +5,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isfinite
+from sys import float_info
 from typing import Any
 
 import pvl
 
 _PLACEHOLDERS = frozenset({"", "N/A", "NULL", "UNK", "UNKNOWN", "NONE"})
+# PDS3 writes -1e32 for "not applicable" and 1e32 for "unknown"; archives also have -9.99e31 and 3.4e38.
+PLACEHOLDER_SIZE = 1e30
 
 
 @dataclass(slots=True)
@@ -132,7 +134,7 @@ class Block:
     def text(self, name: str) -> str:
         """Return a keyword's value as text, or "" where it is absent or a placeholder."""
         statement = self.statement(name)
-        if statement is None or statement.value is None:
+        if statement is None or statement.value is None or _is_placeholder_real(statement.value):
             return ""
         if isinstance(statement.value, list | frozenset):
             return ", ".join(text for text in self.texts(name) if text)
@@ -165,8 +167,8 @@ def build_block(name: str, *inner: Block, **values: Any) -> Block:
     return block
 
 
-def as_number(value: Any) -> float | None:
-    """Return a label's value as a finite number without its unit, or None if it is none."""
+def as_constant(value: Any) -> float | None:
+    """Return a label's value as a finite number of any size, as a special constant may be, or else None."""
     if isinstance(value, pvl.Quantity):
         value = value.value
     if isinstance(value, str):
@@ -176,13 +178,24 @@ def as_number(value: Any) -> float | None:
             return None
     if isinstance(value, bool) or not isinstance(value, int | float):
         return None
-    return value if abs(value) < 1e308 and isfinite(value) else None
+    return value if abs(value) <= float_info.max else None
+
+
+def as_number(value: Any) -> float | None:
+    """Return a label's value as a number without its unit, or None if it is none or only a placeholder."""
+    number = as_constant(value)
+    return None if number is None or abs(number) >= PLACEHOLDER_SIZE else number
+
+
+def _is_placeholder_real(value: Any) -> bool:
+    number = value.value if isinstance(value, pvl.Quantity) else value
+    return isinstance(number, float) and PLACEHOLDER_SIZE <= abs(number) <= float_info.max
 
 
 def as_text(value: Any) -> str:
-    """Return a label's value as text with its unit, or "" for a placeholder such as "N/A"."""
+    """Return a label's value as text with its unit, or "" for a placeholder such as "N/A" or -1e32."""
     text = f"{value.value} {value.units}" if isinstance(value, pvl.Quantity) else str(value)
-    return "" if text.upper() in _PLACEHOLDERS else text
+    return "" if text.upper() in _PLACEHOLDERS or _is_placeholder_real(value) else text
 
 
 @dataclass(eq=False)

@@ -1,7 +1,7 @@
 """This module defines a product: one label and the data objects that it describes."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,15 @@ from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.map_check import MapCheck
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
 from mertools_gui.model.header import Header
 from mertools_gui.model.identity import ProductIdentity
-from mertools_gui.model.image import Image
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
+from mertools_gui.model.steps.map_step import OTHER_MAP
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -86,6 +88,8 @@ class Product:
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
+    map_check: MapCheck | None = None  # what the label's bounds say of its map or its archived panorama
+    mapped_objects: tuple[str, ...] = ()  # those that `geometry` is of, if the label names them
     identity: ProductIdentity | None = None  # where the data themselves say what took them
     is_combined = False  # it was made here, of other products
     plain_values = "the stored values"  # what it shows before any step
@@ -101,6 +105,7 @@ class Product:
         self.notes = Notes()
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
         self.objects = DataObjects(path)
+        self.other_readings: dict[str, DataObject] = {}  # of objects whose layout is in doubt
         self.summary = Summary()
         self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
 
@@ -161,7 +166,7 @@ class Product:
     def extras(self) -> dict[str, DataObject]:
         """Return views of the data that the label has no object for, such as a qube's side planes."""
         cubes = [data for data in self.objects.values() if isinstance(data, Cube)]
-        extras: dict[str, DataObject] = {}
+        extras = dict(self.other_readings)
         for cube in cubes:
             for name in cube.side_planes:
                 extras[f"{name} (band by line)"] = cube.side_planes.image(name)
@@ -196,7 +201,25 @@ class Product:
 
     def calibration(self, name: str) -> Calibration:
         """Return the steps that an object offers."""
-        return label_steps(self.data(name))
+        calibration = label_steps(self.data(name))
+        if self.map_check and self.map_check.alternative and self._is_mapped(name):
+            return replace(calibration, steps=(*calibration.steps, OTHER_MAP))
+        return calibration
+
+    def set_map(
+        self, geometry: MapGeometry, check: MapCheck, directions: tuple[str, str] = USUAL_DIRECTIONS
+    ) -> None:
+        """Take a north-up map and its test, for stored lines and samples that run in these directions."""
+        self.geometry = geometry.stored_as(directions)
+        if other := check.alternative:
+            check = replace(check, alternative=other._replace(geometry=other.geometry.stored_as(directions)))
+        self.map_check = check
+        if check.needs_note:
+            self.notes.add(check.message)
+
+    def _is_mapped(self, name: str) -> bool:
+        # Images first, since finding the main object asks each table for its steps.
+        return isinstance(self.data(name), Image) and name in (self.mapped_objects or [self._main_name])
 
     def locate(self, line: float, sample: float) -> tuple[float, float]:
         """Return the planetocentric latitude and east longitude of a 1-based pixel centre, in degrees."""
@@ -232,7 +255,7 @@ class Product:
         data = self.data(name)
         main = self.data(self._main_name or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
-        stored_map = self.geometry if data is main else None
+        stored_map = self.geometry if self._is_mapped(name) else None
         view_geometry = self.view_geometry if is_picture else None
         return PixelGeometry(stored_map, view_geometry)
 

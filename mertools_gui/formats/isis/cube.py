@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from math import cos, hypot, radians, sin
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
@@ -17,8 +16,10 @@ from mertools_gui.model.geometry.map import (
     POLAR_STEREOGRAPHIC,
     SINUSOIDAL,
     MapGeometry,
+    local_radius,
     validate_map_geometry,
 )
+from mertools_gui.model.geometry.map_bounds import Bounds, bounds_from_label
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, build_block
 
@@ -32,10 +33,13 @@ _KEYWORDS = (
 # Each type, with its special pixels in the order of those keywords.
 _TYPES = {
     "UNSIGNEDBYTE": ("UNSIGNED_INTEGER", 1, (0, None, None, None, 255)),
+    "SIGNEDBYTE": ("INTEGER", 1, (None,) * 5),
     "SIGNEDWORD": ("INTEGER", 2, (-32768, -32767, -32766, -32765, -32764)),
     "UNSIGNEDWORD": ("UNSIGNED_INTEGER", 2, (0, 1, 2, 65534, 65535)),
     "SIGNEDINTEGER": ("INTEGER", 4, (-8388613, -8388612, -8388611, -8388610, -8388609)),
+    "UNSIGNEDINTEGER": ("UNSIGNED_INTEGER", 4, (0, 1, 2, 2**32 - 2, 2**32 - 1)),
     "REAL": ("REAL", 4, tuple(f"16#FF7FFFF{digit}#" for digit in "BCDEF")),
+    "DOUBLE": ("REAL", 8, tuple(f"16#FFEFFFFFFFFFFFF{digit}#" for digit in "BCDEF")),
 }
 _PROJECTIONS = {
     "EQUIRECTANGULAR": EQUIRECTANGULAR,
@@ -55,6 +59,8 @@ def read_core(core: Block, file: DataFile, notes: Notes) -> Image:
             f"MER Tools does not read {pixels.text('TYPE')} pixels in the form {core.text('FORMAT')}"
         )
     name, size, specials = _TYPES[pixels.text("TYPE").upper()]
+    if all(special is None for special in specials):
+        notes.add(f"The special pixels of the type {pixels.text('TYPE')} are not known, so none is marked.")
     byte_order = "MSB" if pixels.text("BYTEORDER").upper() == "MSB" else "LSB"
     kind = data_type(f"{byte_order}_{name}", size)
     scaling = {} if name == "REAL" else {keyword: pixels.get(keyword) for keyword in ("MULTIPLIER", "BASE")}
@@ -95,15 +101,28 @@ def read_isis_mapping(mapping: Block) -> MapGeometry:
     latitude = number("CENTERLATITUDE") if name in ("EQUIRECTANGULAR", "POLARSTEREOGRAPHIC") else 0.0
     if name != "POLARSTEREOGRAPHIC":
         axis_ratio = polar_radius / radius if radius else 0.0
-        if name == "EQUIRECTANGULAR" and axis_ratio:
+        if name == "EQUIRECTANGULAR":
             # Its sphere has the body's radius at the standard parallel.
-            local = polar_radius / hypot(axis_ratio * cos(radians(latitude)), sin(radians(latitude)))
-            radius = mapping.number("CENTERLATITUDERADIUS") or local
+            radius = mapping.number("CENTERLATITUDERADIUS") or local_radius(radius, polar_radius, latitude)
         is_planetographic = mapping.text("LATITUDETYPE").upper() == "PLANETOGRAPHIC"
         polar_radius = radius * (axis_ratio if is_planetographic else 1)
-    longitude_sign = -1 if mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST" else 1
+    longitude_sign = -1 if _is_west(mapping) else 1
     corner = number("UPPERLEFTCORNERX"), number("UPPERLEFTCORNERY")
     centre = latitude, longitude_sign * number("CENTERLONGITUDE")
     return validate_map_geometry(
         MapGeometry(_PROJECTIONS[name], radius, polar_radius, *centre, number("PIXELRESOLUTION"), *corner)
     )
+
+
+def read_isis_bounds(mapping: Block) -> Bounds | None:
+    """Return the bounds in a cube's Mapping group, or None unless it gives all four."""
+    south, north, west, east = (
+        mapping.number(end + axis) for axis in ("LATITUDE", "LONGITUDE") for end in ("MINIMUM", "MAXIMUM")
+    )
+    if _is_west(mapping) and west is not None and east is not None:
+        west, east = 360 - east, 360 - west
+    return bounds_from_label(south, north, west, east)
+
+
+def _is_west(mapping: Block) -> bool:
+    return mapping.text("LONGITUDEDIRECTION").upper() == "POSITIVEWEST"

@@ -1,5 +1,6 @@
 """This module lays out the columns of a table, with containers and bit columns flattened into one list."""
 
+import re
 from dataclasses import dataclass, replace
 from math import prod
 
@@ -13,7 +14,14 @@ from mertools_gui.formats.readers.fields import FieldType, decode_fields, extrac
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.model.label import Block
 from mertools_gui.model.table import Column
-from mertools_gui.model.values import Array
+from mertools_gui.model.values import Array, SpecialValue
+
+# The reals that stand for no value in any table, whether its label declares them or not.
+_PLACEHOLDERS = tuple(
+    SpecialValue(sign * size, name)
+    for sign, name in ((-1, "not applicable"), (1, "unknown"))
+    for size in (1e32, 9.99e31)
+)
 
 Repeats = tuple[tuple[int, int], ...]  # (count, stride) of each container and of the items, outermost first
 
@@ -71,7 +79,10 @@ class ColumnLayout:
 
 def describe_column(block: Block, name: str, items: int | None, kind: FieldType) -> Column:
     """Return a `Column` with the unit, scaling, special values and description that a block gives."""
-    return Column(name, items, read_value_info(block, kind.binary, ("",)), block.text("DESCRIPTION"))
+    value_info = read_value_info(block, kind.binary, ("",))
+    if re.search("REAL|FLOAT", block.text("DATA_TYPE").upper()):
+        value_info = replace(value_info, specials=(*value_info.specials, *_PLACEHOLDERS))
+    return Column(name, items, value_info, block.text("DESCRIPTION"))
 
 
 class ColumnReader:

@@ -108,6 +108,11 @@ def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
     """Return the directions in which lines and samples should run on the display."""
     lines = block.text("LINE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[0]
     samples = block.text("SAMPLE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[1]
+    return checked_directions(name, lines, samples, notes)
+
+
+def checked_directions(name: str, lines: str, samples: str, notes: Notes) -> tuple[str, str]:
+    """Return these display directions, with a note if they are unusual, or the usual ones if they clash."""
     if not ({lines, samples} & _VERTICAL and {lines, samples} & _HORIZONTAL):
         notes.add(f"{name}: lines cannot run {lines} while samples run {samples}; it is shown as stored.")
         return USUAL_DIRECTIONS

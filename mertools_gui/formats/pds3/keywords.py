@@ -9,7 +9,7 @@ from mertools_gui.analysis.spectra.planck import PER_MICROMETRE, PER_WAVENUMBER
 from mertools_gui.base.errors import Refusal
 from mertools_gui.formats.pds3.label.values import decode_word
 from mertools_gui.formats.readers.datatypes import DataType
-from mertools_gui.model.label import Block, as_number, as_text
+from mertools_gui.model.label import PLACEHOLDER_SIZE, Block, as_constant, as_number, as_text
 from mertools_gui.model.quantity import Quantity, QuantityKind
 from mertools_gui.model.values import PixelFlag, SpecialValue, ValueInfo
 
@@ -41,8 +41,6 @@ _UNITS = {
     "W.M**-2.SR**-1.NM**-1": "W m⁻² sr⁻¹ nm⁻¹",
     "W*M**-2*SR**-1": "W m⁻² sr⁻¹",
 }
-# Reals this large are fill values, whose labels may give too few digits to match them exactly.
-_FILL_SIZE = 1e30
 
 
 def read_size(block: Block, name: str, default: int | None = None, least: int = 1, most: int = 2**62) -> int:
@@ -98,7 +96,10 @@ def read_value_info(
     specials = [(stored(*names), name, flag) for names, name, flag in _SPECIALS]
     factor = lookup("SCALING_FACTOR", "MULTIPLIER")[0]
     offset = lookup("OFFSET", "BASE")[0]
+    if as_number(factor) is None:
+        factor = None  # a placeholder's unit is not that of the stored values
     unit = as_text(lookup("UNIT", "UNITS")[0]) or getattr(factor, "units", "")
+    low, high = stored("VALID_MINIMUM"), stored("VALID_MAXIMUM")
     is_plain_integer = (
         kind is not None and kind.dtype.kind in "iu" and not unit and as_number(factor) in (None, 1)
     )
@@ -112,8 +113,9 @@ def read_value_info(
         specials=tuple(
             SpecialValue(value, name, flag) for value, name, flag in specials if value is not None
         ),
-        valid_minimum=stored("VALID_MINIMUM"),
-        valid_maximum=stored("VALID_MAXIMUM"),
+        # A placeholder on the wrong side would leave no value valid.
+        valid_minimum=None if low is None or low >= PLACEHOLDER_SIZE else low,
+        valid_maximum=None if high is None or high <= -PLACEHOLDER_SIZE else high,
     )
     return value_info if kind is None else _with_usable_limits(value_info, kind)
 
@@ -122,13 +124,14 @@ def _with_usable_limits(value_info: ValueInfo, kind: DataType) -> ValueInfo:
     """Turn the valid minimum and maximum into limits that stored values can be compared with."""
     low, high = value_info.valid_minimum, value_info.valid_maximum
     if kind.dtype.kind == "f":
+        # A label may give a huge fill value too few digits to match it exactly.
         fills = [s.value * (1 - 1e-4) for s in value_info.specials if s.flag is PixelFlag.MISSING]
         if low is None:
-            low = next((fill for fill in fills if fill < -_FILL_SIZE), None)
+            low = next((fill for fill in fills if fill < -PLACEHOLDER_SIZE), None)
         else:
             low -= _rounding(low)
         if high is None:
-            high = next((fill for fill in fills if fill > _FILL_SIZE), None)
+            high = next((fill for fill in fills if fill > PLACEHOLDER_SIZE), None)
         else:
             high += _rounding(high)
     elif value_info.is_scaled and any(limit is not None and limit % 1 for limit in (low, high)):
@@ -172,7 +175,7 @@ def _stored_value(value: Any, is_based: bool, kind: DataType | None) -> float | 
     if isinstance(value, str) and "#" in value:
         value = decode_word(value)
         is_based = True
-    number = as_number(value)
+    number = as_constant(value)
     if isinstance(number, int) and kind is not None:
         # ISIS also writes bit patterns in decimal; no real label means 4,286,578,683 as a number.
         least = 0 if is_based else 1 << 8 * kind.size - 1

@@ -147,7 +147,8 @@ def _object_class(name: str, block: Block) -> str:
     for candidate in (block.name.upper(), name):
         word = candidate.rstrip("0123456789_").rpartition("_")[2]
         if word in _READERS or word in _TABLES or word in _TEXTS:
-            return "TABLE" if word in _TEXTS and block.blocks("COLUMN") else word
+            is_misnamed = word in (*_TEXTS, "IMAGE") and not block.statement("LINE_SAMPLES")
+            return "TABLE" if is_misnamed and block.blocks("COLUMN") else word
     if block.statement("LINE_SAMPLES"):
         return "IMAGE"
     return "TABLE" if block.blocks("COLUMN") else ""

@@ -5,29 +5,28 @@ from math import prod
 from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.notes import Notes
+from mertools_gui.base.notes import RoutineNote
 from mertools_gui.formats.pds3.keywords import read_size, read_value_info
 from mertools_gui.formats.pds3.table import read_table
+from mertools_gui.formats.pds4.axis_order import picture_layout
+from mertools_gui.formats.pds4.display import Disciplines
 from mertools_gui.formats.pds4.elements import scaling_keywords, type_of
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
-from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, build_block
+from mertools_gui.model.product import Product
 from mertools_gui.model.table import Table
 
-_DIRECTIONS = {
-    "TOP TO BOTTOM": "DOWN",
-    "BOTTOM TO TOP": "UP",
-    "LEFT TO RIGHT": "RIGHT",
-    "RIGHT TO LEFT": "LEFT",
-}
+_OTHER_ORDER = " (other axis order)"
 
 
 def read_pds4_array(
-    name: str, block: Block, file: DataFile, offset: int, notes: Notes, root: Block
+    product: Product, name: str, block: Block, file: DataFile, disciplines: Disciplines
 ) -> Image | Table:
     """Return an array as a table if it has one axis, or else as a (band, line, sample) image."""
+    notes = product.notes
+    offset = product.locations[name][1]
     element = block.block("Element_Array")
     type_name, size = type_of(element.text("data_type"))
     kind = data_type(type_name, size or 0)
@@ -42,12 +41,8 @@ def read_pds4_array(
             name, build_block("TABLE", column, ROWS=lengths[0], ROW_BYTES=size), file, offset, notes, None
         )
     is_fortran = block.text("axis_index_order").lower().startswith("first")
-    if is_fortran:
-        strides = [kind.size * prod(lengths[:at]) for at in range(len(axes))]
-    else:
-        strides = [kind.size * prod(lengths[at + 1 :]) for at in range(len(axes))]
     names = [axis.text("axis_name").upper() for axis in axes]
-    *others, line, sample = _axis_order(names)
+    *others, line, sample = axis_order(names)
     if len(others) > 1:
         if is_fortran or others != list(range(others[0], others[-1] + 1)):
             raise Refusal("it has more than three axes, and those beyond its lines and samples lie apart")
@@ -58,28 +53,57 @@ def read_pds4_array(
     shape = prod(lengths[at] for at in others), lengths[line], lengths[sample]
     if shape[0] > limits.BANDS or max(shape) > limits.AXIS_LENGTH:
         raise Refusal("it declares an impossible size")
-    band_stride = strides[others[-1]] if others else 0
-    layout = RasterLayout(file, kind, offset, shape, (band_stride, strides[line], strides[sample]))
-    layout.check_size(name, notes)
-    is_colour = shape[0] == 3 and bool(root.block("Color_Display_Settings"))
-    image = RasterImage(
-        layout, read_value_info(build_block("", **terms), kind), RGB_BANDS if is_colour else ()
-    )
-    display = root.block("Display_Direction")
-    down, across = (
-        _DIRECTIONS.get(display.text(f"{orientation}_display_direction").upper())
-        for orientation in ("vertical", "horizontal")
-    )
-    if (
-        down in ("UP", "DOWN")
-        and across in ("LEFT", "RIGHT")
-        and display.text("vertical_display_axis").upper() == names[line]
-    ):
-        image.directions = down, across
-    return image
+
+    def layout_with(is_first_fastest: bool) -> RasterLayout:
+        strides = [
+            kind.size * prod(lengths[:at] if is_first_fastest else lengths[at + 1 :])
+            for at in range(len(axes))
+        ]
+        band_stride = strides[others[-1]] if others else 0
+        return RasterLayout(file, kind, offset, shape, (band_stride, strides[line], strides[sample]))
+
+    layouts = [layout_with(is_fortran)]
+    layouts[0].check_size(name, notes)
+    is_reversed = names[:2] == ["SAMPLE", "LINE"] and not is_fortran
+    if is_reversed and len(others) < 2 and min(shape[1:]) > 1:
+        layouts = _likelier_first(product, name, layouts[0], layout_with(not is_fortran))
+    value_info = read_value_info(build_block("", **terms), kind)
+    images = [
+        RasterImage(layout, value_info, disciplines.colour_names(block, shape[0])) for layout in layouts
+    ]
+    for image in images:
+        image.directions = disciplines.directions(name, block, (names[line], names[sample]), notes)
+        image.spectral_axis = disciplines.spectral_axis(name, block, shape[0], notes)
+    if len(images) > 1:
+        product.other_readings[name + _OTHER_ORDER] = images[1]
+    return images[0]
 
 
-def _axis_order(names: list[str]) -> list[int]:
+def _likelier_first(
+    product: Product, name: str, labelled: RasterLayout, reverse: RasterLayout
+) -> list[RasterLayout]:
+    """Order the two readings of an array whose label lists Sample as its slowest axis, and note why."""
+    chosen = picture_layout(labelled, reverse)
+    instrument = " ".join(map(product.document.terms.text, ("INSTRUMENT_NAME", "DATA_SET_ID"))).upper()
+    is_cassis = any(mark in instrument for mark in ("CASSIS", "EM16_TGO_CAS", "STEREO SURFACE IMAGING"))
+    lead = f"{name}: the label's order of axes has lines running fastest"
+    other = f"{name}{_OTHER_ORDER} is the other reading."
+    if chosen is labelled:
+        product.notes.add(RoutineNote(f"{lead}, and the pixels bear that out. {other}"))
+    elif chosen is reverse:
+        product.notes.add(f"{lead}, but only with samples fastest do the pixels make a picture. {other}")
+    elif is_cassis:
+        chosen = reverse
+        product.notes.add(
+            f"{lead}, as CaSSIS labels wrongly do. Samples were taken as fastest, which the pixels cannot "
+            f"confirm. {other}"
+        )
+    else:
+        product.notes.add(f"{lead}. It was followed, but the pixels cannot confirm it. {other}")
+    return [reverse, labelled] if chosen is reverse else [labelled, reverse]
+
+
+def axis_order(names: list[str]) -> list[int]:
     """Return the indices of the band axes, the line axis and the sample axis, by name or else by order."""
     if "LINE" in names and "SAMPLE" in names:
         plane = [names.index("LINE"), names.index("SAMPLE")]

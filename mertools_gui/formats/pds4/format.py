@@ -1,8 +1,9 @@
 """This module is the PDS4 format's entry in the registry.
 
-A PDS3 label is preferred where there is one, as it describes more.
+A PDS3 label is preferred where there is one, as it describes more. `open_product` tests that choice.
 """
 
+from contextlib import suppress
 from itertools import chain
 
 from mertools_gui.base import limits
@@ -45,9 +46,10 @@ def _find(file: DataFile) -> ProductSource | None:
     )
     if path := next((path for path in paths if path and path != file.path), None):
         data = DataFile(path)
-        if pds3_source := PDS3.find(data):
-            pds3_source.also.append(file.path)
-            return pds3_source
+        with suppress(ProductError):
+            if pds3_source := PDS3.find(data):
+                pds3_source.also.append(file.path)
+                return pds3_source
         source.bare = ProductSource(data, also=[file.path])
     return source
 
@@ -71,14 +73,19 @@ def _read_objects(product: Product, source: ProductSource) -> None:
         product.objects["PDS4_LABEL"] = Text(lambda: read_text(source.path))
 
 
-def _other_label(product: Product) -> LabelDocument | None:
-    """Find the PDS4 label of a product that was opened by another label."""
-    given = [path for path in product.files if path.name.lower().endswith(_LABEL_SUFFIXES)]
-    beside = (label for path in product.files[:3] for label in labels_named_like(path, _LABEL_SUFFIXES))
+def pds4_source_of(files: list[Location]) -> ProductSource | None:
+    """Find the PDS4 label of files that were opened by another label, among them or beside them."""
+    given = [path for path in files if path.name.lower().endswith(_LABEL_SUFFIXES)]
+    beside = (label for path in files[:3] for label in labels_named_like(path, _LABEL_SUFFIXES))
     for label in chain(given, beside):
-        if found := _label_of(label, product.files):
-            return found[1]
+        if found := _label_of(label, files):
+            return ProductSource(*found, format=PDS4)
     return None
+
+
+def _other_label(product: Product) -> LabelDocument | None:
+    source = pds4_source_of(product.files)
+    return source.document if source else None
 
 
 PDS4: FileFormat = FileFormat("PDS4", _find, _read_objects, _other_label)

@@ -1,6 +1,7 @@
 """This module fills a product with the objects of a PDS4 label's file areas."""
 
 from contextlib import suppress
+from math import prod
 
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
@@ -10,8 +11,9 @@ from mertools_gui.formats.companions import require_data_file, substitution_note
 from mertools_gui.formats.pds3.keywords import read_size
 from mertools_gui.formats.pds3.objects import mark_unreadable, next_start
 from mertools_gui.formats.pds3.text import read_text_object
-from mertools_gui.formats.pds4.arrays import read_pds4_array
+from mertools_gui.formats.pds4.arrays import axis_order, read_pds4_array
 from mertools_gui.formats.pds4.cartography import read_cartography
+from mertools_gui.formats.pds4.display import Disciplines
 from mertools_gui.formats.pds4.tables import (
     is_text_table,
     locate_table,
@@ -21,6 +23,8 @@ from mertools_gui.formats.pds4.tables import (
 from mertools_gui.formats.pds4.tree import Element
 from mertools_gui.formats.readers.line_ends import moved_offset
 from mertools_gui.formats.readers.names import UniqueNames
+from mertools_gui.model.geometry.map import is_turned
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block, strip_namespace
 from mertools_gui.model.product import DataObject, Product
 
@@ -86,37 +90,75 @@ def read_pds4_objects(product: Product) -> None:
         for _, block in listed
         if strip_namespace(block.name).endswith(("_IMAGE", "_MAP")) and "ARRAY" in strip_namespace(block.name)
     ]
+    arrays = [block for _, block in listed if len(block.blocks("Axis_Array")) > 1]
+    disciplines = Disciplines(root, [block for _, block in listed], max(arrays, key=_area, default=None))
+    named = {}
     layouts = {area: _Layout(blocks) for area, blocks in areas.items()}
     for area, block in listed:
         label_name = block.text("name") or block.text("local_identifier") or strip_namespace(block.name)
         name = names.claim("IMAGE" if pictures == [block] else label_name)
+        named[name] = block
         try:
             wanted = area.block("File").text("file_name")
             file = require_data_file(product.path, wanted)
             product.add_file(file.path)
             product.notes.add_all(substitution_notes(wanted, file.path))
             product.locations[name] = file.path, read_size(block, "offset", 0, least=0)
-            product.objects[name] = _read_object(product, name, block, file, layouts[area])
+            product.objects[name] = _read_object(product, name, block, file, layouts[area], disciplines)
         except (Refusal, ProductError) as reason:
             mark_unreadable(product, name, reason)
     if not listed:
         product.notes.add("The label describes no data.")
-    cartography = root.block("Cartography")
-    if cartography.block("Map_Projection"):
-        try:
-            product.geometry = read_cartography(cartography)
-        except Refusal as refusal:
-            product.notes.add(f"There are no map coordinates: {refusal}.")
+    if root.block("Cartography").block("Map_Projection"):
+        _read_map(product, named, disciplines)
 
 
-def _read_object(product: Product, name: str, block: Block, file: DataFile, layout: _Layout) -> DataObject:
+def _plane(array: Block) -> tuple[int, int]:
+    """Return the lines and samples that an array declares, even if it cannot be read."""
+    axes = sorted(array.blocks("Axis_Array"), key=lambda axis: axis.integer("sequence_number") or 0)
+    if len(axes) < 2:
+        return 1, 1
+    *_, line, sample = axis_order([axis.text("axis_name").upper() for axis in axes])
+    return axes[line].integer("elements") or 1, axes[sample].integer("elements") or 1
+
+
+def _area(array: Block) -> int:
+    return prod(_plane(array))
+
+
+def _read_map(product: Product, named: dict[str, Block], disciplines: Disciplines) -> None:
+    """Read the map of the largest array that has one, and give it to the others on that grid."""
+    grids = {}
+    for name, block in named.items():
+        if cartographies := disciplines.of(block, "Cartography"):
+            data = product.objects.get(name)
+            directions = data.directions if isinstance(data, Image) else USUAL_DIRECTIONS
+            grids[name] = cartographies[0], _plane(block), directions
+    whole = product.document.root.block("Cartography"), (1, 1), USUAL_DIRECTIONS
+    grid = max(grids.values(), key=lambda grid: prod(grid[1]), default=whole)
+    cartography, shape, directions = grid
+    try:
+        product.set_map(
+            *read_cartography(cartography, shape[::-1] if is_turned(directions) else shape), directions
+        )
+    except Refusal as refusal:
+        product.notes.add(f"There are no map coordinates: {refusal}.")
+        return
+    product.mapped_objects = tuple(name for name in grids if grids[name] == grid)
+    if others := [name for name in grids if grids[name] != grid]:
+        product.notes.add(f"Only one map of a product is read, so there is none for {', '.join(others)}.")
+
+
+def _read_object(
+    product: Product, name: str, block: Block, file: DataFile, layout: _Layout, disciplines: Disciplines
+) -> DataObject:
     """Read one object, and correct its location if its file's line ends were changed."""
     kind = strip_namespace(block.name)
     offset = product.locations[name][1]
     following = next_start(layout.starts, offset, file)
     end = offset + read_size(block, "object_length", max(following - offset, 0), least=0)
     if kind.startswith("ARRAY"):
-        return read_pds4_array(name, block, file, offset, product.notes, product.document.root)
+        return read_pds4_array(product, name, block, file, disciplines)
     if is_text_table(block):
         # A table whose line ends were changed no longer has the length that its label says.
         place = locate_table(block, file, offset, following)

@@ -154,6 +154,12 @@ class Element(Block):
             self._block_cache[name] = found
         return self._block_cache[name]
 
+    def all_blocks(self, name: str) -> list[Block]:
+        """Return the blocks of this name at any depth."""
+        return [
+            Element(self._tree, node, self._depth + 1) for node in self._descendants(name) if _is_block(node)
+        ]
+
     def everywhere(self, name: str) -> list[Statement]:
         """Return the statements of this name at any depth."""
         return [_statement(node, name) for node in self._descendants(name) if not _is_block(node)]

@@ -8,7 +8,7 @@ from pvl import Quantity
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.model.label import Block, LabelDocument, Statement, as_number
+from mertools_gui.model.label import Block, LabelDocument, Statement, as_constant, as_text, build_block
 
 _SIZE = re.compile(rb"LBLSIZE\s*=\s*(\d{1,9})")
 _SINGLE = r"'(?:[^']|'')*+'|[^\s,()']++"
@@ -32,8 +32,13 @@ def _value(text: str) -> Any:
         return text[1:-1].replace("''", "'")
     if re.fullmatch(r"[+-]?\d{1,30}", text):
         return int(text)
-    number = as_number(text.upper().replace("D", "E"))
+    number = as_constant(text.upper().replace("D", "E"))
     return text if number is None else number
+
+
+def system_word(system: Block, name: str) -> str:
+    """Return a word of the system label in upper case, without the blanks that old programs pad it with."""
+    return as_text(system.text(name).strip().upper())
 
 
 def read_vicar_label(file: DataFile, offset: int = 0) -> LabelDocument | None:
@@ -45,7 +50,7 @@ def read_vicar_label(file: DataFile, offset: int = 0) -> LabelDocument | None:
     if document.root.integer("EOL"):
         system = document.root
         lines = system.integer("NL") or 0
-        records_per_line = system.integer("NS" if system.text("ORG") == "BIP" else "NB") or 1
+        records_per_line = system.integer("NS" if system_word(system, "ORG") == "BIP" else "NB") or 1
         records = (system.integer("NLB") or 0) + lines * records_per_line
         end = offset + size + records * (system.integer("RECSIZE") or 0)
         if 0 <= end < file.size and (rest := _text_at(file, end)):
@@ -85,4 +90,6 @@ def _pds3_terms(root: Block) -> Block:
             terms.children.extend(group.children)
         else:
             terms.children.append(group)
+    if root.blocks("SURFACE_PROJECTION_PARMS"):
+        terms.children.append(build_block("IMAGE", LINES=root.integer("NL"), LINE_SAMPLES=root.integer("NS")))
     return terms

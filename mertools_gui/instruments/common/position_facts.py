@@ -1,8 +1,8 @@
-"""This module says where the rover was, where it looked, and where the Sun stood."""
+"""This module says where the rover was, where it looked and where the Sun stood, or what a map covers."""
 
 import numpy as np
 
-from mertools_gui.model.geometry.from_label import read_rover_pose
+from mertools_gui.model.geometry.label_frames import read_rover_pose
 from mertools_gui.model.identity import MerRover
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -37,7 +37,9 @@ def position_facts(product: Product, *, with_pointing: bool = True) -> dict[str,
     view_geometry = product.view_geometry
     if view_geometry is None and not root.statement("ROVER_MOTION_COUNTER"):
         return {}
-    pose = view_geometry.pose if view_geometry else read_rover_pose(root)
+    pose = read_rover_pose(root)
+    if view_geometry and view_geometry.pose.drive is not None:
+        pose = view_geometry.pose
     image = product.objects.get("IMAGE")
     facts: dict[str, object] = {
         "Site, drive": None if pose.site is None else f"{pose.site}, {pose.drive}",
@@ -48,9 +50,24 @@ def position_facts(product: Product, *, with_pointing: bool = True) -> dict[str,
     if with_pointing and view_geometry and lines:
         angles = view_geometry.direction((lines + 1) / 2, (samples + 1) / 2)
         if np.isfinite(angles).all():
-            facts["Pointing"] = f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({pose.frame})"
+            facts["Pointing"] = (
+                f"azimuth {angles[0]:.1f}°, elevation {angles[1]:.1f}° ({view_geometry.pose.frame})"
+            )
     if sun := sun_position(root):
         azimuth, elevation = sun
         azimuth_text = "" if azimuth is None else f"azimuth {azimuth:.1f}°, "
         facts["Sun"] = f"{azimuth_text}elevation {elevation:.1f}°"
+    return facts
+
+
+def map_facts(product: Product) -> dict[str, object]:
+    """Return the summary's facts on a map or an archived panorama, with the test against its bounds."""
+    facts: dict[str, object] = {}
+    if geometry := product.geometry:
+        facts = {"Projection": geometry.projection, "Scale": f"{geometry.scale:g} m a pixel"}
+    if check := product.map_check:
+        if bounds := check.bounds:
+            facts["Latitudes"] = f"{bounds.south:.4f} to {bounds.north:.4f}° N"
+            facts["Longitudes"] = f"{bounds.west:.4f} to {bounds.east:.4f}° E"
+        facts["Test by bounds"] = f"{check.verdict.display_name}. {check.message}"
     return facts

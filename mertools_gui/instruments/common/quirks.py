@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.keywords import per_band, plain_unit
 from mertools_gui.model import quantity as quantities
@@ -58,6 +60,8 @@ def apply_outer_scaling(image: Image, root: Block, notes: Notes) -> None:
             image.value_info = replace(
                 image.value_info, quantity=quantity, unit=unit, factor=factors, offset=offsets or (0.0,)
             )
+            if not offsets and block.items(f"{prefix}OFFSET"):
+                notes.add(f"{prefix}OFFSET gives no number for each band, so it was taken to be 0.")
             return
         if any(block.numbers(f"{prefix}SCALING_FACTOR")):
             notes.add(f"{prefix}SCALING_FACTOR does not give a number for each band, so it was not applied.")
@@ -79,6 +83,11 @@ def mark_companded_pixels(image: Image, root: Block, notes: Notes) -> None:
     cassini = root.text("DATA_CONVERSION_TYPE").upper()
     if re.search("LUT|SQROOT|SQRT", mode) or hirise or cassini == "TABLE":
         table = mode or (hirise and f"{hirise} table".lower()) or "DATA_CONVERSION_TYPE = TABLE"
+        if _exceeds_a_byte(image):
+            notes.add(
+                f"The label says that the pixels are companded to 8 bits ({table}), but they exceed 255."
+            )
+            return
         image.value_info = replace(
             image.value_info, quantity=quantities.COMPANDED_VALUE, unit="DN", saturation=255
         )
@@ -90,6 +99,14 @@ def mark_companded_pixels(image: Image, root: Block, notes: Notes) -> None:
         notes.add(
             f"Only 8 of each pixel's bits were sent ({mode or cassini}), so values are shifted or may wrap."
         )
+
+
+def _exceeds_a_byte(image: Image) -> bool:
+    """Return whether most of an image's middle line lies above 255, as no companded value does."""
+    if image.dtype.itemsize == 1:
+        return False
+    _, lines, samples = image.shape
+    return bool(np.mean(image.pixels((lines // 2, 0, 1, samples), bands=[0]).values() > 255) > 0.5)
 
 
 def mark_crism_fill(image: Image, root: Block, notes: Notes) -> None:

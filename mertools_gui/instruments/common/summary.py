@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from mertools_gui.instruments.common.position_facts import position_facts
+from mertools_gui.instruments.common.position_facts import map_facts, position_facts
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
@@ -122,28 +122,19 @@ def summarise(
     summary.add("Place", position_facts(product))
     summary.add("Data", {key: describe_object(data) for key, data in product.objects.items()})
     summary.add("Data", dict.fromkeys(product.objects.unreadable, "cannot be read"))
-    if geometry := product.geometry:
-        block = root.block("IMAGE_MAP_PROJECTION")
-        summary.add(
-            "Map",
-            {
-                "Projection": geometry.projection,
-                "Scale": f"{geometry.scale:g} m a pixel",
-                "Latitudes": _span(block, "MINIMUM_LATITUDE", "MAXIMUM_LATITUDE", "° N"),
-                "Longitudes": _span(
-                    block,
-                    "WESTERNMOST_LONGITUDE",
-                    "EASTERNMOST_LONGITUDE",
-                    "° W" if block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST" else "° E",
-                ),
-            },
-        )
+    summary.add("Data", {"Band centres": _band_centres(product)})
+    summary.add("Map", map_facts(product))
     summary.add("File name", name.facts() if name else {})
 
 
-def _span(block: Block, first: str, last: str, unit: str) -> str | None:
-    low, high = block.number(first), block.number(last)
-    return None if low is None or high is None else f"{low:.4f} to {high:.4f}{unit}"
+def _band_centres(product: Product) -> str | None:
+    """Return the centres of a picture's bands. A cube's are on the axis of its spectra."""
+    data = product.objects[product.primary] if product.primary else None
+    if not isinstance(data, Image) or isinstance(data, Cube) or not (axis := data.spectral_axis):
+        return None
+    texts = [f"{centre:.7g}" for centre in axis.values]
+    listed = ", ".join(texts) if len(texts) < 9 else f"{texts[0]} to {texts[-1]}"
+    return f"{listed} {axis.unit}".strip()
 
 
 def _kind(product: Product) -> str:

@@ -11,7 +11,7 @@ from mertools_gui.formats.jp2.image import Jp2Image
 from mertools_gui.formats.pds3.image import band_names, image_value_info
 from mertools_gui.formats.pds3.keywords import per_band
 from mertools_gui.formats.pds3.objects import read_with_encoded_image
-from mertools_gui.formats.pds3.projection import read_projection
+from mertools_gui.formats.pds3.projection import read_projection, set_stated_map
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.quirks import apply_quirks
 from mertools_gui.instruments.common.summary import first_text, summarise
@@ -28,6 +28,7 @@ from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.values import PixelFlag, SpecialValue, ValueInfo
 
+_BOUNDS_SLACK = 2  # pixels; the bounds in older labels lie about one from their map
 _RDR_BITS = 10
 _RDR_SPECIALS = (
     SpecialValue(0, "null"),
@@ -59,7 +60,8 @@ class HiriseProduct(Product):
         image = data if isinstance(data, Image) else None
         bands = image.shape[0] if image else root.block("IMAGE").integer("BANDS")
         self.kind = hirise_kind(source.path.name, root, bands)
-        if self.kind.is_projected or not self.is_hirise:
+        # A name only suggests that there is no map; a label says so.
+        if self.kind.is_projected or not self.is_hirise or root.block("IMAGE_MAP_PROJECTION"):
             self._read_geometry(root)
         is_edr = self.kind.is_rdr and not (is_jp2 or self.geometry or root.block("COMPRESSED_FILE"))
         if is_edr or not self.is_hirise:
@@ -127,10 +129,9 @@ class HiriseProduct(Product):
 
     def _read_geometry(self, root: Block) -> None:
         """Read the map projection from the label or, failing that, from the GeoJP2 box."""
-        # HiRISE's way of counting offsets is known, so its labels need no settling against their bounds.
         if self.is_hirise and root.block("IMAGE_MAP_PROJECTION"):
             try:
-                self.geometry = geometry_from_label(root)
+                set_stated_map(self, geometry_from_label(root), _BOUNDS_SLACK)
                 return
             except Refusal as refusal:
                 self.notes.add(f"The label's map projection cannot be used: {refusal}.")
@@ -140,7 +141,7 @@ class HiriseProduct(Product):
             return
         if geotiff := uuid_content(self._jp2.file, self._jp2.boxes, GEOJP2):
             try:
-                self.geometry = geometry_from_geotiff(geotiff)
+                set_stated_map(self, geometry_from_geotiff(geotiff), _BOUNDS_SLACK)
                 self.notes.add("The map projection was taken from the GeoJP2 box.")
             except Refusal as refusal:
                 self.notes.add(f"There is no map projection: {refusal}.")

@@ -6,18 +6,17 @@ from typing import Any
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.formats.pds3.keywords import required_number
+from mertools_gui.formats.readers.geokeys import geometry_from_geokeys, geotransform_from_tags
 from mertools_gui.model.geometry.map import (
     EQUIRECTANGULAR,
     POLAR_STEREOGRAPHIC,
-    SINUSOIDAL,
     MapGeometry,
     validate_map_geometry,
 )
 from mertools_gui.model.label import Block
 
 _LABEL_PROJECTIONS = {"EQUIRECTANGULAR": EQUIRECTANGULAR, "POLAR STEREOGRAPHIC": POLAR_STEREOGRAPHIC}
-_GEOTIFF_PROJECTIONS = {17: EQUIRECTANGULAR, 15: POLAR_STEREOGRAPHIC, 24: SINUSOIDAL}
-_PIXEL_IS_POINT = 2
+_MODEL_TAGS = 33550, 33922, 34264  # the pixel scale, the tie point and the transformation
 
 
 def geometry_from_label(root: Block) -> MapGeometry:
@@ -65,34 +64,11 @@ def geometry_from_geotiff(data: bytes) -> MapGeometry:
     try:
         with tifffile.TiffFile(io.BytesIO(data)) as tiff:
             tags = {tag.code: tag.value for tag in tiff.pages.first.tags.values()}
-        keys = _geo_keys(tags)
-        scale = float(tags[33550][0])  # ModelPixelScaleTag
-        column, row, _, x, y = tags[33922][:5]  # ModelTiepointTag
-        projection = _GEOTIFF_PROJECTIONS[keys[3075]]  # ProjCoordTransGeoKey
-        radius = keys[2057]  # GeogSemiMajorAxisGeoKey
-        if keys.get(2058):  # GeogSemiMinorAxisGeoKey
-            polar_radius = keys[2058]
-        elif keys.get(2059):  # GeogInvFlatteningGeoKey
-            polar_radius = radius * (1 - 1 / keys[2059])
-        else:
-            polar_radius = radius
-        if projection != POLAR_STEREOGRAPHIC:
-            # Older boxes put the standard parallel in the key for the latitude of origin.
-            latitude = keys.get(3078, keys.get(3089, 0.0))
-            longitude = keys.get(3088, 0.0)
-            polar_radius = radius
-        else:
-            latitude = keys[3081]
-            longitude = keys.get(3095, keys.get(3080, 0.0))
-        corner = 0.5 if keys.get(1025) == _PIXEL_IS_POINT else 0.0
-        left = x - (column + corner) * scale - keys.get(3082, 0)
-        top = y + (row + corner) * scale - keys.get(3083, 0)
-        numbers = map(float, (radius, polar_radius, latitude, longitude, scale, left, top))
+        keys = {key: float(value) for key, value in _geo_keys(tags).items()}
+        geotransform = geotransform_from_tags(*(tags.get(code, ()) for code in _MODEL_TAGS))
     except Exception as error:  # tifffile raises many kinds on a damaged file
-        raise Refusal(
-            "its GeoJP2 box is damaged, or holds a projection that MER Tools does not know"
-        ) from error
-    return validate_map_geometry(MapGeometry(projection, *numbers))
+        raise Refusal("its GeoJP2 box is damaged") from error
+    return geometry_from_geokeys(keys, geotransform)
 
 
 def _geo_keys(tags: dict[int, Any]) -> dict[int, Any]:

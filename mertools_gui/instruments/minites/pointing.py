@@ -5,7 +5,7 @@ from math import degrees
 from typing import Any
 
 from mertools_gui.model.cube import FrameConversion, ReferenceFrame
-from mertools_gui.model.geometry.from_label import read_rover_pose
+from mertools_gui.model.geometry.label_frames import read_rover_pose
 from mertools_gui.model.geometry.rover_pose import MER_MAST_AZIMUTH, RoverPose
 from mertools_gui.model.geometry.vectors import angles_from_direction, direction_from_angles
 from mertools_gui.model.identity import MerRover

@@ -8,7 +8,7 @@ from mertools_gui.analysis.numerics.resampling import interpolate_mesh, make_mes
 from mertools_gui.instruments.common import synthetic_place as place
 from mertools_gui.instruments.common.synthetic import fractal
 from mertools_gui.model.geometry.camera import CameraModel
-from mertools_gui.model.geometry.from_label import MER_GROUND
+from mertools_gui.model.geometry.label_frames import MER_GROUND
 from mertools_gui.model.geometry.rover_pose import MER_MAST_AZIMUTH, MER_MAST_HEAD
 from mertools_gui.model.geometry.vectors import angles_from_direction, direction_from_angles
 from mertools_gui.model.identity import MerRover

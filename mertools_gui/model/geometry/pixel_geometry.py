@@ -1,6 +1,7 @@
 """This module says where a result's own pixels lie or look, whatever its steps did to the pixel grid."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,10 +31,22 @@ class PixelGeometry:
     def is_mapped(self) -> bool:
         return self.stored_map is not None
 
-    @property
+    @cached_property
     def map(self) -> MapGeometry | None:
-        """Return the map as a north-up grid, as a GeoTIFF or a graticule needs it. Moved pixels have none."""
-        return None if self.is_moved else self.stored_map
+        """Return the map of the result's own grid, as a GeoTIFF or a graticule needs it.
+
+        Pixels that were mirrored or turned still have one, and those that were resampled have none.
+        """
+        return self.map_at(0) if self.is_moved else self.stored_map
+
+    def map_at(self, level: int) -> MapGeometry | None:
+        """Return `map` for a level, whose pixels are picked before they are mirrored."""
+        if self.stored_map is None:
+            return None
+        reduced = self.stored_map.window(0, 0, level)
+        if self.transform is None:
+            return reduced
+        return self.transform.directions and reduced.oriented(self.transform.directions)
 
     def moved(self, transform: PixelTransform, view_geometry: ViewGeometry | None = None) -> "PixelGeometry":
         """Return the geometry after a transform.

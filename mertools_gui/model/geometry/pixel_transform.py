@@ -15,6 +15,7 @@ class PixelTransform:
     to_previous: PositionMap
     from_previous: PositionMap
     pixel_size: float = 1.0  # of a new pixel, in earlier pixels
+    directions: tuple[str, str] | None = None  # if it only lays out lines and samples in these directions
 
     def followed_by(self, later: "PixelTransform") -> "PixelTransform":
         """Return the transform that spans this one and a later one."""

@@ -46,7 +46,7 @@ def _orient(directions: tuple[str, str], product: Any, result: ImageResult) -> I
     mask = result.saturated
     return result.then(
         image,
-        Resampling(PixelTransform(image.to_stored, image.from_stored)),
+        Resampling(PixelTransform(image.to_stored, image.from_stored, directions=directions)),
         "lines run {}, and samples {}".format(*directions).lower(),
         saturation_mask=None if mask is None else image.orient_array(mask),
     )

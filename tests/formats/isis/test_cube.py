@@ -6,6 +6,7 @@ import rasterio
 from mertools_gui import open_product
 from mertools_gui.formats.isis.cube import read_isis_mapping
 from mertools_gui.model.label import build_block
+from tests.support import maps
 
 GRID = rasterio.Affine(100, 0, -30000, 0, -100, 900000)
 LAYOUTS = [{}, {"TILED": "YES", "BLOCKXSIZE": 32, "BLOCKYSIZE": 16}, {"DATA_LOCATION": "EXTERNAL"}]
@@ -64,3 +65,38 @@ def test_an_equirectangular_cube_is_on_the_sphere_of_its_parallel():
         1, abs=1e-12
     )
     assert (grid.center_longitude, grid.polar_radius, grid.geotransform) == (-30, radius, (1, 5, 0, 2, 0, -5))
+
+
+@pytest.mark.parametrize(
+    ("kind", "dtype", "specials"),
+    [
+        ("UnsignedInteger", "<u4", [0, 1, 2, 2**32 - 2, 2**32 - 1]),
+        ("SignedInteger", "<i4", np.arange(0xFF7FFFFB, 0xFF800000, dtype="u4").view("i4")),
+        ("Double", "<f8", (np.arange(5, dtype="u8") + np.uint64(0xFFEFFFFFFFFFFFFB)).view("f8")),
+    ],
+)
+def test_wide_pixel_types_and_their_special_pixels(tmp_path, kind, dtype, specials):
+    values = np.array([[[*specials, 2**31 - 1]]], dtype)
+    image = open_product(maps.isis_cube(tmp_path, values, kind)).objects["IMAGE"]
+    np.testing.assert_array_equal(image.read(), values)
+    assert image.pixels().flags.ravel().tolist() == [1, 2, 2, 3, 3, 0]
+    assert image.physical()[0, 0, 5] == 2**31 - 1
+
+
+def test_signed_bytes_are_read_with_no_special_pixels(tmp_path):
+    product = open_product(maps.isis_cube(tmp_path, np.array([[[-128, 5]]], "i1"), "SignedByte"))
+    assert product.objects["IMAGE"].physical().ravel().tolist() == [-128, 5]
+    assert "not known" in product.notes[0]
+
+
+@pytest.mark.parametrize("bands", [3, 6])
+@pytest.mark.parametrize("form", ["({}) <nanometers>", "(, {}) <nm>", "({})\nUnit = NANOMETERS"])
+def test_band_centres(tmp_path, bands, form):
+    centres = [400 + 50 * band for band in range(bands)]
+    names = ", ".join("abcdef"[:bands])
+    bins = f"Group = BandBin\nName = ({names})\nCenter = {form.format(str(centres)[1:-1])}\nEnd_Group\n"
+    image = open_product(maps.isis_cube(tmp_path, np.ones((bands, 2, 2), "<f4"), "Real", bins)).objects[
+        "IMAGE"
+    ]
+    assert (image.band_centers.tolist(), image.spectral_axis.unit) == (centres, "nm")
+    assert image.band_names[1] == ("450 nm b" if bands == 3 else "b")

@@ -5,6 +5,7 @@ import rasterio
 
 from mertools_gui import open_product
 from mertools_gui.cli.main import main
+from mertools_gui.model.geometry.map_check import Verdict
 from tests.support import pds3
 
 # 40 × 60 pixels at 4 to the degree, from 30°N and 100°E.
@@ -51,14 +52,15 @@ def test_bounds_that_span_the_image_outweigh_an_offset_that_forgot_the_parallel(
     kind = {"MAP_PROJECTION_TYPE": "EQUIRECTANGULAR", "CENTER_LATITUDE": 60}
     product = mapped(tmp_path, **kind, EASTERNMOST_LONGITUDE=130)
     assert product.locate(1, 60)[1] == pytest.approx(129.75)
-    assert "sample offset disagrees with its bounds" in product.notes[0]
+    assert product.map_check.verdict is Verdict.CORRECTED
+    assert product.notes == [product.map_check.message]
 
 
 @pytest.mark.parametrize(
     ("changes", "note"),
     [
         ({"MAXIMUM_LATITUDE": None}, "no bounds"),
-        ({"MAXIMUM_LATITUDE": 50}, "cannot be settled"),
+        ({"MAXIMUM_LATITUDE": 50}, "do not span its lines"),
         ({"MAP_PROJECTION_TYPE": "MERCATOR"}, "does not know the projection mercator"),
         ({"MAP_PROJECTION_ROTATION": 90}, "rotated"),
     ],

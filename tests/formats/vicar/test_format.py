@@ -51,3 +51,32 @@ def test_compressed_pixels_are_refused_and_the_label_still_shown(tmp_path):
     (path := tmp_path / "a.vic").write_bytes(label.ljust(2520, b"\0"))
     product = open_product(path)
     assert (product.label["NL"], "BASIC" in product.notes[0]) == (40, True)
+
+
+@pytest.mark.parametrize(
+    ("items", "dtype", "note"),
+    [
+        ("FORMAT='HALF' TYPE='IMAG' ORG=' ' NB=1 RECSIZE=12 INTFMT='HIGH'", ">i2", ""),
+        (
+            "FORMAT='WORD  ' TYPE='image   ' ORG='BSQ ' NB=0 RECSIZE=12 INTFMT='HIGH ' COMPRESS='NONE '",
+            ">i2",
+            "",
+        ),
+        ("FORMAT='DOUBLE' RECSIZE=48 REALFMT='RIEEE'", "<f8", ""),
+        ("FORMAT='HALF' RECSIZE=12", "<i2", "a VAX's numbers."),
+        ("", "u1", "bytes, records with no padding."),
+    ],
+)
+def test_old_labels(tmp_path, items, dtype, note):
+    values = pds3.ramp(1, 4, 6, dtype)
+    (path := tmp_path / "a.vic").write_bytes(
+        f"LBLSIZE=144 NL=4 NS=6 {items}".encode().ljust(144) + values.tobytes()
+    )
+    product = open_product(path)
+    np.testing.assert_array_equal(product.objects["IMAGE"].read(), values)
+    assert "".join(product.notes).rpartition(": ")[2] == note
+
+
+def test_a_default_that_the_files_size_denies_is_noted(tmp_path):
+    (path := tmp_path / "a.vic").write_bytes(b"LBLSIZE=48 NL=4 NS=6".ljust(48) + pds3.ramp(1, 4, 6).tobytes())
+    assert "does not bear that out" in open_product(path).notes[0]

@@ -4,6 +4,7 @@ from rasterio.transform import Affine
 from rasterio.warp import transform
 
 from mertools_gui import calibrate, open_product
+from mertools_gui.model.geometry.map_check import Verdict
 from tests.support.jp2 import terrain, write_jp2
 
 LABELS = ["hirise_ESP_011677*/*", "hirise_ESP_013951*/*", "hirise_ESP_022699*/*", "hirise_PSP_010737*/*"]
@@ -21,6 +22,7 @@ def test_flight_labels_bound_their_own_maps(real, name):
         [stated.number(f"{end}IMUM_LATITUDE") for end in ("MIN", "MAX")], abs=slack
     )
     np.testing.assert_allclose(product.pixel_at(latitude, longitude), corners, atol=1e-3)
+    assert (product.map_check.verdict, product.map_check.needs_note) == (Verdict.CONFIRMED, False)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ _OPENING = re.compile(
     r"(?:\s++|/\*.*?\*/|#[^\r\n]*+)*+(?:CCSD|NJPL|(?!LBLSIZE)\^?[A-Za-z][\w:]*+\s*+=)", re.S
 )
 _PDS_KEYWORD = re.compile(r"(?:PDS_VERSION_ID|ODL_VERSION_ID|RECORD_TYPE|OBJECT|SFDU_LABEL|\^\w+\s*=)", re.I)
+# A FITS header has the same form, and may have an OBJECT card.
+_FITS = re.compile(rb"SIMPLE\s*=\s*[TF]\b|XTENSION\s*=")
 _END = re.compile(r"\sEND\b(?!_)", re.I)
 _TOO_LONG = f"its label is longer than the {limits.LABEL_BYTES >> 20} MB allowed"
 _BANNER_THEN_LABEL = re.compile(r"(?:[^\r\n\x00<]*+[\r\n]++){1,5}?\s*PDS_VERSION_ID\s*=", re.I)
@@ -31,6 +33,8 @@ def looks_like_label(head: bytes) -> bool:
     """Return whether these bytes begin a PDS3 label. Content decides, since extensions are unreliable."""
     if head.startswith(b"PDS_VERSION_ID "):
         return True
+    if _FITS.match(head):
+        return False
     text = decode_text(_unwrap_records(head[:_SNIFF_BYTES]))[0]
     return bool((_OPENING.match(text) and _PDS_KEYWORD.search(text)) or _BANNER_THEN_LABEL.match(text))
 

@@ -87,7 +87,8 @@ class GoToBar(QWidget):
             latitude = -line if match[2].upper() == "S" else line
             longitude = -sample if match[4].upper() == "W" else sample
             if abs(latitude) <= 90 and abs(longitude) <= 720:
-                line, sample = self._geometry.pixel_at(latitude, longitude)
+                # Rounded, so that a place on the map's very edge counts as inside.
+                line, sample = (round(part, 6) for part in self._geometry.pixel_at(latitude, longitude))
             else:
                 line, sample = -1, -1
         is_inside = 0.5 <= line <= self._bounds.height() + 0.5 and 0.5 <= sample <= self._bounds.width() + 0.5

@@ -1,5 +1,8 @@
 """This module draws a scale bar, north and sun arrows, and a graticule over a map."""
 
+from dataclasses import replace
+from math import ceil
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -9,12 +12,15 @@ from mertools_gui.gui.views.raster.canvas import Canvas, Overlay
 from mertools_gui.gui.views.raster.drawing import caption, polyline, stroke
 from mertools_gui.gui.views.raster.viewport import Viewport
 from mertools_gui.gui.work.jobs import LatestJob
-from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.map import EQUIRECTANGULAR, MapGeometry
+from mertools_gui.model.image import nearest_pixel
 from mertools_gui.model.values import Array
 
 _BAR = 140
 _ARROW = 26
 _MARGIN = 14
+_POINTS = 73
+_SHORT_OF_SEAM = 1e-9  # degrees
 
 
 class MapOverlay(Overlay):
@@ -46,7 +52,9 @@ class MapOverlay(Overlay):
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if geometry := self.geometry:
             if self.has_graticule:
+                painter.save()
                 self._paint_graticule(painter, view, geometry)
+                painter.restore()
             self._paint_scale(painter, view, geometry)
             centre = view.screen.topRight() + QPointF(-_ARROW - 2.6 * _MARGIN, _ARROW + 3.6 * _MARGIN)
             _paint_arrow(
@@ -75,38 +83,47 @@ class MapOverlay(Overlay):
 
     def _paint_graticule(self, painter: QPainter, view: Viewport, geometry: MapGeometry) -> None:
         area = view.visible & self._canvas.bounds
-        grid = np.meshgrid(
-            np.linspace(area.top(), area.bottom(), 9) + 1, np.linspace(area.left(), area.right(), 9) + 1
-        )
-        latitudes, longitudes = geometry.locate(*grid)
-        if not np.isfinite(latitudes + longitudes).all():
+        if area.isEmpty():
             return
-        longitudes = (longitudes - longitudes[4, 4] + 180) % 360 - 180 + longitudes[4, 4]
-        north, east = (np.linspace(values.min(), values.max(), 33) for values in (latitudes, longitudes))
+        corner = geometry.window(nearest_pixel(area.top()), nearest_pixel(area.left()), 0)
+        shape = ceil(area.height()), ceil(area.width())
+        latitudes, (west, east) = replace(corner, shape=shape).bounds()
+        # Just short of each end, since the two ends of a whole turn are one longitude.
+        west += _SHORT_OF_SEAM
+        east = min(east, west + 360) - 2 * _SHORT_OF_SEAM
+        norths = np.linspace(latitudes[1], latitudes[0], _POINTS)
+        easts = np.linspace(west, east, _POINTS)
         screen = view.rect_to_screen(area)
         painter.setClipRect(screen)
-        for latitude in round_ticks(north[0], north[-1], 5):
+        for latitude in round_ticks(*latitudes, 5):
             text = f"{abs(latitude):.9g}° {'S' if latitude < 0 else 'N'}"
-            _paint_line(painter, view, screen, geometry.pixel_at(np.full(33, latitude), east), text)
-        for longitude in round_ticks(east[0], east[-1], max(2, int(screen.width()) // 150)):
-            _paint_line(
-                painter,
-                view,
-                screen,
-                geometry.pixel_at(north[::-1], np.full(33, longitude)),
-                f"{longitude % 360:.9g}° E",
-            )
+            _paint_line(painter, view, screen, geometry.pixel_at(np.full(_POINTS, latitude), easts), text)
+        # Meridians that meet at a pole are labelled where they lie farthest apart.
+        is_even = geometry.projection == EQUIRECTANGULAR
+        order = None if is_even else np.argsort(np.abs(norths))
+        for longitude in round_ticks(west, east, max(2, int(screen.width()) // (150 if is_even else 100))):
+            pixels = geometry.pixel_at(norths, np.full(_POINTS, longitude))
+            _paint_line(painter, view, screen, pixels, f"{longitude % 360:.9g}° E", order)
 
 
 def _paint_line(
-    painter: QPainter, view: Viewport, screen: QRectF, pixels: tuple[Array, Array], text: str
+    painter: QPainter,
+    view: Viewport,
+    screen: QRectF,
+    pixels: tuple[Array, Array],
+    text: str,
+    order: Array | None = None,
 ) -> None:
-    """Paint one line of the graticule through 1-based (lines, samples), and label it."""
+    """Paint one line of the graticule through 1-based (lines, samples), and label it.
+
+    The label goes on the first point that has room for it, in `order` if that is given.
+    """
     points = [view.to_screen(sample - 1, line - 1) for line, sample in zip(*pixels, strict=True)]
     painter.strokePath(polyline(*points), QPen(QColor(255, 255, 255, 170), 1))
     half = painter.fontMetrics().horizontalAdvance(text) / 2 + 6
     inner = screen.adjusted(half, 12, -half, -12)
-    start = next(filter(inner.contains, points), None)
+    places = points if order is None else [points[index] for index in order]
+    start = next(filter(inner.contains, places), None)
     if start:
         caption(painter, start, text, across=0.5, down=0.5)
 
