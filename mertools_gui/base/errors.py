@@ -32,6 +32,10 @@ class Refusal(Exception):
     """A reader or step cannot go on. Its caller knows the file, and makes a note or a ProductError."""
 
 
+class Unsupported(Refusal):
+    """The data may be whole, but are in a form that MER Tools does not read."""
+
+
 class MissingFile(Refusal):
     """A file that a label names is not to be found."""
 

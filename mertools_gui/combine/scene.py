@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.analysis.numerics.likeness import Verdict
 from mertools_gui.model.capabilities import HasFilters
-from mertools_gui.model.geometry.from_label import read_rover_pose
+from mertools_gui.model.geometry.label_frames import read_rover_pose
 from mertools_gui.model.geometry.rover_pose import RoverPose
 from mertools_gui.model.geometry.vectors import normalize
 from mertools_gui.model.product import Product

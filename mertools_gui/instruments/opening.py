@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import partial
 from weakref import proxy
 
 from mertools_gui.base.errors import ProductError
@@ -16,10 +17,15 @@ from mertools_gui.formats.pds3.format import PDS3
 from mertools_gui.formats.registry import find_source, labels_of
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.formats.synthetic_mark import declares_synthetic
+from mertools_gui.instruments.common.family import Family
+from mertools_gui.instruments.common.own_reports import telemetry_reports
 from mertools_gui.instruments.common.plain import PlainProduct
 from mertools_gui.instruments.common.position_facts import position_facts
 from mertools_gui.instruments.glossaries import glossaries_of
+from mertools_gui.instruments.label_choice import open_by_better_label
 from mertools_gui.instruments.registry import FAMILIES
+from mertools_gui.model.findings import CheckOptions, Findings, Level
+from mertools_gui.model.geometry.archived_panorama import panorama_group
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.product import Product
 
@@ -45,7 +51,7 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
         forget_files_named_like(location)
     with following_links(follow_links):
         found = find_source(location)
-        source, product = _open(found)
+        source, product = open_by_better_label(location, found, _open)
     product.notes[:0] = [*source.notes, *(_label_note(note) for note in source.document.notes)]
     for other in (source.path, *source.also):
         product.add_file(other)
@@ -61,10 +67,11 @@ def open_product(path: LocationLike, *, follow_links: bool = False) -> Product:
         label_format is not PDS3
         and source.root.block("GEOMETRIC_CAMERA_MODEL")
         and product.view_geometry is None
+        and not panorama_group(source.root)
     ):
         _camera_from_other_label(product)
     # By the label that was found, even where a family has read the data file without it.
-    product.summary.is_synthetic = declares_synthetic(found.document)
+    product.summary.is_synthetic = any(declares_synthetic(each.document) for each in (found, source))
     return product
 
 
@@ -73,12 +80,27 @@ def _open(found: ProductSource) -> tuple[ProductSource, Product]:
     for source in filter(None, (found.bare, found)):
         for family in FAMILIES:
             if (source.format in (None, PDS3) or family.reads_any_format) and family.recognises(source):
-                product = family.open(source)
-                product.glossaries = glossaries_of(source, family)
-                return source, product
-    product = PlainProduct(found)
-    product.glossaries = glossaries_of(found, None)
-    return found, product
+                return source, _equipped(family.open(source), source, family)
+    return found, _equipped(PlainProduct(found), found, None)
+
+
+def _equipped(product: Product, source: ProductSource, family: Family | None) -> Product:
+    """Give a product its family's glossaries and checks, and note the losses that its label reports."""
+    product.glossaries = glossaries_of(source, family)
+    product.run_checks = partial(_check, family)
+    product.own_reports = [*telemetry_reports(source.root), *(family.reports(product) if family else ())]
+    product.notes.add_all(
+        report.message for report in product.own_reports if report.level is not Level.PASSED
+    )
+    return product
+
+
+def _check(family: Family | None, product: Product, options: CheckOptions) -> Findings:
+    from mertools_gui.instruments.checks.product import check_each, check_product  # opening needs none of it
+
+    if product.is_combined:
+        return check_each([partial(open_product, path) for path in product.part_paths], options)
+    return check_product(product, options, family)
 
 
 def _camera_from_other_label(product: Product) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
+from mertools_gui.model.label import Block
 
 
 class Level(Choice):
@@ -34,6 +35,12 @@ class Keyword(NamedTuple):
     name: str
     start: int  # in the label's text
     label: str = ""  # the label's format, if it is not the product's own
+
+
+def keyword_of(block: Block, name: str, label: str = "") -> Keyword | None:
+    """Return where a block has a keyword, or None if it lacks it or only translates it from PDS4."""
+    statement = block.statement(name)
+    return Keyword(statement.name, statement.start, label) if statement and statement.start else None
 
 
 class Span(NamedTuple):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink
+from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink, Unsupported
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes, RoutineNote, as_sentence
@@ -110,6 +110,8 @@ def _expanded_name(source: ProductSource) -> str | None:
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
     """Record in a product that one of its objects cannot be read, and why."""
     product.objects.unreadable[name] = str(reason)
+    if isinstance(reason, Unsupported):
+        product.objects.unsupported.add(name)
     product.has_refused_link |= isinstance(reason, RefusedLink)
     if isinstance(reason, MissingFile) or (
         isinstance(reason, ProductError) and name not in product.locations
@@ -147,7 +149,8 @@ def _object_class(name: str, block: Block) -> str:
     for candidate in (block.name.upper(), name):
         word = candidate.rstrip("0123456789_").rpartition("_")[2]
         if word in _READERS or word in _TABLES or word in _TEXTS:
-            return "TABLE" if word in _TEXTS and block.blocks("COLUMN") else word
+            is_misnamed = word in (*_TEXTS, "IMAGE") and not block.statement("LINE_SAMPLES")
+            return "TABLE" if is_misnamed and block.blocks("COLUMN") else word
     if block.statement("LINE_SAMPLES"):
         return "IMAGE"
     return "TABLE" if block.blocks("COLUMN") else ""
@@ -171,7 +174,7 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts:
             name, block, file, offset, product.notes, record_bytes if (record_bytes or 0) > 0 else None
         )
     if not kind:
-        raise Refusal("it is not an image, qube, table, array or text")
+        raise Unsupported("it is not an image, qube, table, array or text")
     return _READERS[kind](name, block, file, offset, product.notes)
 
 

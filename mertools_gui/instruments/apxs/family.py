@@ -7,5 +7,6 @@ APXS = Family(
     lazy_callable("apxs.recognition", "is_apxs"),
     lazy_callable("apxs.product", "ApxsProduct"),
     lazy_callable("apxs.samples", "write_samples"),
+    check=lazy_callable("apxs.checks", "check"),
     glossary=("instruments/apxs/glossary.toml", ROVER_TERMS),
 )

@@ -1,18 +1,11 @@
-"""This module holds what the checks share: pointing at a keyword, and comparing two sources of the facts."""
+"""This module holds what the checks share: comparing two sources of the same facts."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from mertools_gui.model.findings import Finding, Keyword, Level, Span, Untested
-from mertools_gui.model.label import Block
 
 Outcomes = Iterator[Finding | Untested]
-
-
-def keyword_of(block: Block, name: str, label: str = "") -> Keyword | None:
-    """Return where a block has a keyword, or None if it lacks it or only translates it from PDS4."""
-    statement = block.statement(name)
-    return Keyword(statement.name, statement.start, label) if statement and statement.start else None
 
 
 def listed(words: Iterable[str]) -> str:
@@ -48,7 +41,9 @@ def compare(subject: str, source: str, claims: Iterable[Claim]) -> Iterator[Find
     testable = [claim for claim in claims if claim.is_testable]
     for claim in testable:
         if not claim.holds:
-            message = f"The label gives the {claim.what} as {claim.in_label}, but {source} as {claim.elsewhere}."
+            message = (
+                f"The label gives the {claim.what} as {claim.in_label}, but {source} as {claim.elsewhere}."
+            )
             yield Finding(claim.level, subject, message, claim.keyword, claim.span)
     if agreed := [claim for claim in testable if claim.holds]:
         message = f"The label agrees with {source} on the {listed(claim.what for claim in agreed)}."

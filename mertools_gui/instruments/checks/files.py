@@ -7,8 +7,8 @@ from mertools_gui.base.notes import TruncationNote
 from mertools_gui.formats.companions import find_data_file
 from mertools_gui.formats.pds3.pointers import data_pointers
 from mertools_gui.formats.pds4.objects import file_areas
-from mertools_gui.instruments.checks.comparing import Outcomes, keyword_of, listed
-from mertools_gui.model.findings import Finding, Keyword, Level, Span, Untested
+from mertools_gui.instruments.checks.comparing import Outcomes, listed
+from mertools_gui.model.findings import Finding, Keyword, Level, Span, Untested, keyword_of
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
@@ -45,7 +45,10 @@ def _is_needed(product: Product, name: str) -> bool:
     if main is None or isinstance(main, Text) or (name == "IMAGE" and not isinstance(main, Image)):
         return True
     try:
-        return name in product.locations and product.locations[name][1] >= DataFile(product.locations[name][0]).size
+        return (
+            name in product.locations
+            and product.locations[name][1] >= DataFile(product.locations[name][0]).size
+        )
     except ProductError:
         return True
 
@@ -72,8 +75,15 @@ def check_record_counts(product: Product) -> Outcomes:
         declared = (scope.integer("FILE_RECORDS") or 0) * (scope.integer("RECORD_BYTES") or 0)
         paths = {product.locations[name][0] for name in names if name in product.locations}
         is_expanded = scope.name.upper() == "UNCOMPRESSED_FILE"
-        if declared and len(paths) == 1 and scope.text("RECORD_TYPE").upper() == "FIXED_LENGTH" and not is_expanded:
-            yield _size_finding(DataFile(paths.pop()), declared, Level.WARNING, keyword_of(scope, "FILE_RECORDS"))
+        if (
+            declared
+            and len(paths) == 1
+            and scope.text("RECORD_TYPE").upper() == "FIXED_LENGTH"
+            and not is_expanded
+        ):
+            yield _size_finding(
+                DataFile(paths.pop()), declared, Level.WARNING, keyword_of(scope, "FILE_RECORDS")
+            )
 
 
 def pds4_files(product: Product) -> list[tuple[Block, DataFile]]:

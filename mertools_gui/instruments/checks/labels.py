@@ -7,9 +7,9 @@ from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import as_sentence, is_routine
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds4.objects import file_areas
-from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare, keyword_of
+from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare
 from mertools_gui.instruments.checks.times import clock_count, parse_time
-from mertools_gui.model.findings import Finding, Keyword, Level
+from mertools_gui.model.findings import Finding, Keyword, Level, keyword_of
 from mertools_gui.model.label import Block, LabelDocument, Statement, strip_namespace
 from mertools_gui.model.product import Product
 
@@ -71,7 +71,9 @@ def _attached_label(product: Product) -> LabelDocument | None:
 
 def _claims(own: LabelDocument, other: LabelDocument) -> Iterator[Claim]:
     first, second = own.terms, other.terms
-    yield Claim("image's size", _image_size(own), _image_size(other), keyword_of(first.block("IMAGE"), "LINES"))
+    yield Claim(
+        "image's size", _image_size(own), _image_size(other), keyword_of(first.block("IMAGE"), "LINES")
+    )
     if not (own.root.ignores_prefixes or other.root.ignores_prefixes):  # PDS4 has other names for these
         for what, name in (("product id", "PRODUCT_ID"), ("instrument", "INSTRUMENT_ID")):
             yield Claim(what, first.text(name), second.text(name), keyword_of(first, name))
@@ -105,6 +107,9 @@ def _image_size(document: LabelDocument) -> str:
     ]
     arrays = [block for area in file_areas(root) for block in area.blocks() if block.blocks("Axis_Array")]
     if len(arrays) == 1:
-        axes = {axis.text("axis_name").upper(): axis.integer("elements") for axis in arrays[0].blocks("Axis_Array")}
+        axes = {
+            axis.text("axis_name").upper(): axis.integer("elements")
+            for axis in arrays[0].blocks("Axis_Array")
+        }
         sizes.append((axes.get("LINE"), axes.get("SAMPLE")))
     return next((f"{lines} lines × {samples} samples" for lines, samples in sizes if lines and samples), "")

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.instruments.checks.comparing import Outcomes, keyword_of
+from mertools_gui.instruments.checks.comparing import Outcomes
 from mertools_gui.instruments.checks.files import pds4_files
-from mertools_gui.model.findings import CheckOptions, Finding, Keyword, Level, Untested
+from mertools_gui.model.findings import CheckOptions, Finding, Keyword, Level, Untested, keyword_of
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 
@@ -37,11 +37,10 @@ def check_digests(product: Product, options: CheckOptions) -> Outcomes:
         keyword = keyword_of(block, "md5_checksum", "PDS4")
         yield from _test(block.text("md5_checksum"), [(file, 0, file.size)], keyword, options)
     for block in product.document.root.walk():
-        if statement := block.statement("MD5_CHECKSUM"):
-            if not block.ignores_prefixes:
-                # As it is written, since a digest can look like a number.
-                given = statement.spelling.strip("\"'")
-                yield from _test(given, list(_parts(product, block)), keyword_of(block, "MD5_CHECKSUM"), options)
+        if not block.ignores_prefixes and (statement := block.statement("MD5_CHECKSUM")):
+            # As it is written, since a digest can look like a number.
+            given = statement.spelling.strip("\"'")
+            yield from _test(given, list(_parts(product, block)), keyword_of(block, "MD5_CHECKSUM"), options)
 
 
 def _parts(product: Product, block: Block) -> Iterator[Part]:
@@ -67,7 +66,9 @@ def _test(given: str, parts: list[Part], keyword: Keyword | None, options: Check
         return
     name = parts[0][0].path.name
     if parts[0][0].is_remote and not options.fetch:
-        yield Untested(f"The MD5 of {name} was not tested, since that needs the whole file.", needs_fetch=True)
+        yield Untested(
+            f"The MD5 of {name} was not tested, since that needs the whole file.", needs_fetch=True
+        )
     elif any(md5_of(*part) == given for part in parts):
         yield Finding(Level.PASSED, "MD5", f"{name} has the MD5 that the label gives.", keyword)
     else:

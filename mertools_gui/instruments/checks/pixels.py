@@ -12,8 +12,8 @@ from mertools_gui.base.formatting import format_number, format_ranges
 from mertools_gui.base.location import Link
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.readers.raster import RasterImage
-from mertools_gui.instruments.checks.comparing import Outcomes, keyword_of, listed
-from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, Untested
+from mertools_gui.instruments.checks.comparing import Outcomes, listed
+from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, Untested, keyword_of
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import Array
@@ -99,7 +99,9 @@ def check_pixels(product: Product, authority: Authority, options: CheckOptions) 
         if not isinstance(image, RasterImage) or image.dtype.kind not in "iuf":
             yield Untested(f"The checksum or statistics of {name} were not tested; their rule is not known.")
         elif isinstance(image.path, Link) and not options.fetch:
-            message = f"The checksum or statistics of {name} were not tested, since that needs all its pixels."
+            message = (
+                f"The checksum or statistics of {name} were not tested, since that needs all its pixels."
+            )
             yield Untested(message, needs_fetch=True)
         else:
             with np.errstate(all="ignore"):
@@ -108,7 +110,9 @@ def check_pixels(product: Product, authority: Authority, options: CheckOptions) 
                 yield from _check_statistics(name, block, image, totals, authority)
 
 
-def _check_sum(name: str, block: Block, image: RasterImage, totals: _Totals, authority: Authority) -> Outcomes:
+def _check_sum(
+    name: str, block: Block, image: RasterImage, totals: _Totals, authority: Authority
+) -> Outcomes:
     given = block.number("CHECKSUM")
     if given is None:
         return
@@ -116,15 +120,23 @@ def _check_sum(name: str, block: Block, image: RasterImage, totals: _Totals, aut
     # MER writes the sum as a real of six figures; others write it whole, modulo 2³².
     tolerance = 10.0 ** (floor(log10(abs(given) or 1)) - 5) if isinstance(given, float) else 0
     if any(abs(total - given) <= tolerance for total in (totals.total, totals.total % 2**32)):
-        yield Finding(Level.PASSED, "Checksum", f"The pixels of {name} add up to the label's checksum.", keyword)
+        yield Finding(
+            Level.PASSED, "Checksum", f"The pixels of {name} add up to the label's checksum.", keyword
+        )
         return
     message = f"The pixels of {name} add up to {totals.total:,.0f}, but the label's checksum is {given:,.0f}."
     if authority is Authority.MAYBE_SOURCE:
-        yield Untested(f"The checksum of {name} is not that of its pixels; such products repeat their source's.")
+        yield Untested(
+            f"The checksum of {name} is not that of its pixels; such products repeat their source's."
+        )
     elif authority is Authority.UNKNOWN:
         yield Finding(Level.WARNING, "Checksum", f"{message} Its archive may sum in another way.", keyword)
     elif lines := totals.zero_lines:
-        which = f"Lines {format_ranges(line + 1 for line in lines)} are" if lines[1:] else f"Line {lines[0] + 1} is"
+        which = (
+            f"Lines {format_ranges(line + 1 for line in lines)} are"
+            if lines[1:]
+            else f"Line {lines[0] + 1} is"
+        )
         span = Span(*image.bytes_of_line(lines[0]))
         yield Finding(Level.ERROR, "Checksum", f"{message} {which} all zeros.", keyword, span)
     else:
@@ -162,7 +174,9 @@ def _check_statistics(
             message = f"The {listed(map(_STATISTICS.__getitem__, given))} of {name} agree with the label."
             yield Finding(Level.PASSED, "Statistics", message, keyword_of(block, given[0]))
     elif authority is Authority.MAYBE_SOURCE:
-        yield Untested(f"The statistics of {name} are not those of its pixels; such products repeat their source's.")
+        yield Untested(
+            f"The statistics of {name} are not those of its pixels; such products repeat their source's."
+        )
     else:
         facts = (
             f"the {_STATISTICS[keyword]} is {format_number(totals.statistic(keyword))}, not {block.text(keyword)}"

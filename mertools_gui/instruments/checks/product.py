@@ -1,34 +1,32 @@
 """This module runs every check that applies to a product."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.instruments.checks import files, labels
-from mertools_gui.instruments.checks.comparing import Outcomes, keyword_of
+from mertools_gui.instruments.checks.comparing import Outcomes
 from mertools_gui.instruments.checks.md5 import check_digests
 from mertools_gui.instruments.checks.names import check_mer_name
 from mertools_gui.instruments.checks.pixels import Authority, check_pixels
 from mertools_gui.instruments.checks.times import check_times
-from mertools_gui.model.findings import CheckOptions, Finding, Findings, Level, Untested
-from mertools_gui.model.geometry.map_check import Verdict
+from mertools_gui.instruments.common.family import Family
+from mertools_gui.model.findings import CheckOptions, Finding, Findings, Level, Untested, keyword_of
+from mertools_gui.model.geometry.map_check import MapVerdict
 from mertools_gui.model.product import Product
 
-FamilyCheck = Callable[[Product, CheckOptions], Outcomes]
+
+def _check_family(family: Family | None, product: Product, options: CheckOptions) -> Outcomes:
+    """Run a family's own checks. The archive of any other product may compute a checksum in any way."""
+    return family.check(product, options) if family else check_pixels(product, Authority.UNKNOWN, options)
 
 
-def check_any_image(product: Product, options: CheckOptions) -> Outcomes:
-    """Check a product of no known family, whose archive may compute a checksum in any way."""
-    return check_pixels(product, Authority.UNKNOWN, options)
-
-
-def check_product(product: Product, options: CheckOptions, family_check: FamilyCheck) -> Findings:
+def check_product(product: Product, options: CheckOptions, family: Family | None) -> Findings:
     """Run the checks that any product has, and its family's own. One that cannot read its file is an error."""
     checks: list[Callable[[], Outcomes]] = [
         partial(iter, product.own_reports),
-        partial(family_check, product, options),
+        partial(_check_family, family, product, options),
         partial(check_digests, product, options),
         partial(files.check_record_counts, product),
         partial(files.check_file_sizes, product),
@@ -49,7 +47,7 @@ def check_product(product: Product, options: CheckOptions, family_check: FamilyC
             outcomes.append(Finding(Level.ERROR, "Files", f"{error}."))
     if not product.document.root:
         outcomes.append(Untested("There is no label to test the data against."))
-    elif not any(isinstance(outcome, Untested) or outcome.is_proof for outcome in outcomes):
+    elif product.objects and not _has_checksum(product):
         outcomes.append(Untested("The label has no checksum or MD5, so changed values would not show."))
     return Findings(outcomes)
 
@@ -74,8 +72,15 @@ def check_each(products: Sequence[Callable[[], Product]], options: CheckOptions)
             if finding.level is not Level.PASSED
         )
     if passed:
-        outcomes.append(Finding(Level.PASSED, "Frames", f"{passed} of its {len(products)} files pass every test."))
+        outcomes.append(
+            Finding(Level.PASSED, "Frames", f"{passed} of its {len(products)} files pass every test.")
+        )
     return Findings(outcomes)
+
+
+def _has_checksum(product: Product) -> bool:
+    blocks = (block for document in product.documents.values() for block in document.root.walk())
+    return any(block.text("CHECKSUM") or block.text("MD5_CHECKSUM") for block in blocks)
 
 
 def _check_map(product: Product) -> Outcomes:
@@ -83,8 +88,8 @@ def _check_map(product: Product) -> Outcomes:
     if check is None:
         return
     keyword = keyword_of(product.document.root.block("IMAGE_MAP_PROJECTION"), "MAXIMUM_LATITUDE")
-    if check.verdict is Verdict.NO_EVIDENCE:
+    if check.verdict is MapVerdict.NO_EVIDENCE:
         yield Untested(check.message)
     else:
-        level = Level.PASSED if check.verdict is Verdict.CONFIRMED else Level.WARNING
+        level = Level.PASSED if check.verdict is MapVerdict.CONFIRMED else Level.WARNING
         yield Finding(level, "Map", check.message, keyword)

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from mertools_gui.instruments.checks.comparing import Outcomes, keyword_of
-from mertools_gui.model.findings import Finding, Level
+from mertools_gui.instruments.checks.comparing import Outcomes
+from mertools_gui.model.findings import Finding, Level, keyword_of
 from mertools_gui.model.label import Block
 
 _TIME = re.compile(r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))T(\d\d):(\d\d)(?::(\d\d(?:\.\d*)?))?Z?")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mertools_gui.model.findings import Finding, Keyword, Level
+from mertools_gui.model.findings import Finding, Level, keyword_of
 from mertools_gui.model.label import Block
 
 _SUBJECT = "Telemetry"
@@ -27,7 +27,9 @@ def telemetry_reports(root: Block) -> Iterator[Finding]:
         if expected and received is not None:
             keyword = keyword_of(block, "RECEIVED_PACKETS")
             if received < expected:
-                message = f"Only {received:,} of {expected:,} packets were received, so some data are missing."
+                message = (
+                    f"Only {received:,} of {expected:,} packets were received, so some data are missing."
+                )
                 yield Finding(Level.WARNING, _SUBJECT, message, keyword)
             else:
                 yield Finding(Level.PASSED, _SUBJECT, f"All {expected:,} packets were received.", keyword)

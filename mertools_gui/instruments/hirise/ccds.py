@@ -1,10 +1,12 @@
 """This module gathers the settings that a label lists by keyword into a row for each CCD."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mertools_gui.model.findings import Finding, Level, keyword_of
 from mertools_gui.model.label import Block
+from mertools_gui.model.product import Product
 from mertools_gui.model.table import ArrayTable, Table
 
 CCDS = (*(f"RED{number}" for number in range(10)), "IR10", "IR11", "BG12", "BG13")
@@ -38,3 +40,19 @@ def ccd_facts(table: Table) -> dict[str, str]:
         if binning > 0 and lines > 0:
             alike.setdefault(f"Bin {binning:g}, TDI {lines:g}", []).append(ccd)
     return {settings: ", ".join(ccds) for settings, ccds in alike.items()}
+
+
+def processing_reports(product: Product) -> Iterator[Finding]:
+    """Yield what the label says of CCDs that could not be calibrated in the usual way."""
+    settings = product.document.root.block("INSTRUMENT_SETTING_PARAMETERS")
+    flags = [flag.upper() for flag in settings.texts("MRO:SPECIAL_PROCESSING_FLAG")]
+    keyword = keyword_of(settings, "MRO:SPECIAL_PROCESSING_FLAG")
+    names = CCDS if len(flags) == len(CCDS) else [f"CCD {number + 1}" for number in range(len(flags))]
+    special = [
+        f"{name} ({flag})" for name, flag in zip(names, flags, strict=True) if flag not in ("", "NOMINAL")
+    ]
+    if special:
+        message = f"The team gave special processing to {', '.join(special)}, so values there are less sure."
+        yield Finding(Level.WARNING, "Processing", message, keyword)
+    elif any(flags):
+        yield Finding(Level.PASSED, "Processing", "Every CCD had the standard calibration.", keyword)

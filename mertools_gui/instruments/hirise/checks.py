@@ -10,12 +10,12 @@ from mertools_gui.formats.companions import base_name
 from mertools_gui.formats.jp2.boxes import GEOJP2, named_label, uuid_content
 from mertools_gui.formats.jp2.image import Jp2Image
 from mertools_gui.instruments.checks import names
-from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare, keyword_of
+from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare
 from mertools_gui.instruments.checks.pixels import Authority, check_pixels
 from mertools_gui.instruments.hirise.names import decode_hirise_name
 from mertools_gui.instruments.hirise.product import HiriseProduct
 from mertools_gui.instruments.hirise.projection import geometry_from_geotiff
-from mertools_gui.model.findings import CheckOptions, Finding, Level, Span
+from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, keyword_of
 from mertools_gui.model.label import Block
 
 _SUBJECT = "JP2 boxes"
@@ -38,7 +38,9 @@ def check(product: HiriseProduct, options: CheckOptions) -> Outcomes:
 
 
 def _box(image: Jp2Image, kind: str) -> Span | None:
-    spans = (Span(image.file.path, box.offset, box.end - box.offset) for box in image.boxes if box.kind == kind)
+    spans = (
+        Span(image.file.path, box.offset, box.end - box.offset) for box in image.boxes if box.kind == kind
+    )
     return next(spans, None)
 
 
@@ -54,7 +56,9 @@ def _claims(root: Block, image: Jp2Image) -> Iterator[Claim]:
     yield Claim("bits in a sample", bits, image.stream.bits, keyword_of(block, "SAMPLE_BIT_MASK"), header)
     address, _ = named_label(image.file) or ("", None)
     named = base_name(unquote(address)).rpartition(".")[0]
-    yield Claim("product id", root.text("PRODUCT_ID"), named, keyword_of(root, "PRODUCT_ID"), _box(image, "url "))
+    yield Claim(
+        "product id", root.text("PRODUCT_ID"), named, keyword_of(root, "PRODUCT_ID"), _box(image, "url ")
+    )
 
 
 def _check_corners(product: HiriseProduct, image: Jp2Image) -> Outcomes:
@@ -72,7 +76,9 @@ def _check_corners(product: HiriseProduct, image: Jp2Image) -> Outcomes:
     corners = (1, 1), image.shape[1:]
     apart = max(dist(corner, boxed.pixel_at(*product.locate(*corner))) for corner in corners)
     if apart <= _MOST_PIXELS_APART:
-        yield Finding(Level.PASSED, _SUBJECT, "The label and the GeoJP2 box put the map in one place.", keyword)
+        yield Finding(
+            Level.PASSED, _SUBJECT, "The label and the GeoJP2 box put the map in one place.", keyword
+        )
     else:
         distance = format_length(float(f"{apart * boxed.scale:.3g}"))
         message = f"The label and the GeoJP2 box put the map {distance} apart; the label is used."

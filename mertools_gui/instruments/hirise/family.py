@@ -47,6 +47,8 @@ HIRISE = Family(
     lazy_callable("hirise.samples", "write_samples"),
     _listing_fields,
     archive_url,
+    check=lazy_callable("hirise.checks", "check"),
+    reports=lazy_callable("hirise.ccds", "processing_reports"),
     glossary=("instruments/hirise/glossary.toml",),
     is_own_label=_is_own_label,
 )

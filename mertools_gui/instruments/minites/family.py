@@ -14,5 +14,7 @@ MINITES = Family(
     is_minites,
     lazy_callable("minites.product", "MinitesProduct"),
     lazy_callable("minites.samples", "write_samples"),
+    check=lazy_callable("minites.checks", "check"),
+    reports=lazy_callable("minites.reports", "history_reports"),
     glossary=("instruments/minites/glossary.toml", ROVER_TERMS),
 )

@@ -28,7 +28,9 @@ def history_reports(product: Product) -> Iterator[Finding]:
         for name, (width, fate) in _REPAIRS.items():
             if icks := _icks(block, name, width):
                 count = format_count(len(icks), "record was", "records were")
-                message = f"By the team's own report, {count} {fate} (ICK {format_ranges(sorted(set(icks)))})."
+                message = (
+                    f"By the team's own report, {count} {fate} (ICK {format_ranges(sorted(set(icks)))})."
+                )
                 yield Finding(Level.WARNING, "Records", message, span=_span_of(product, name))
 
 

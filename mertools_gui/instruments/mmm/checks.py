@@ -7,7 +7,7 @@ from mertools_gui.base.location import Link
 from mertools_gui.base.notes import TruncationNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.instruments.checks import names
-from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare, keyword_of
+from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare
 from mertools_gui.instruments.checks.pixels import Authority, check_pixels
 from mertools_gui.instruments.checks.times import clock_count
 from mertools_gui.instruments.mmm.cameras import find_camera
@@ -16,7 +16,7 @@ from mertools_gui.instruments.mmm.dat.image import DatImage, RawImage
 from mertools_gui.instruments.mmm.dat.mini_header import BITS, MiniHeader
 from mertools_gui.instruments.mmm.names import MmmName, decode_mmm_name
 from mertools_gui.instruments.mmm.product import MmmProduct
-from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, Untested
+from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, Untested, keyword_of
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block
 
@@ -41,7 +41,10 @@ def check(product: MmmProduct, options: CheckOptions) -> Outcomes:
 def _name_claims(root: Block, name: MmmName) -> Iterator[Claim]:
     camera = find_camera(name.camera)
     yield Claim(
-        "camera", root.text("INSTRUMENT_ID"), camera and camera.instrument_id, keyword_of(root, "INSTRUMENT_ID")
+        "camera",
+        root.text("INSTRUMENT_ID"),
+        camera and camera.instrument_id,
+        keyword_of(root, "INSTRUMENT_ID"),
     )
     yield Claim("sol", root.integer("PLANET_DAY_NUMBER"), name.sol, keyword_of(root, "PLANET_DAY_NUMBER"))
     if not name.phase:  # before landing, the field held another number
@@ -115,6 +118,8 @@ def _decode(product: MmmProduct, image: DatImage, options: CheckOptions) -> Outc
             checkpoint(frame / count)
             image.read((0, 0, 1, 1), frame=frame)
         if not any(isinstance(note, TruncationNote) for note in product.notes):
-            yield Finding(Level.PASSED, "Decoding", f"{format_count(count, 'frame')} decoded to the last line.")
+            yield Finding(
+                Level.PASSED, "Decoding", f"{format_count(count, 'frame')} decoded to the last line."
+            )
         if count < image.frames:
             yield Untested(f"The frames after the first {count} were not decoded.")

@@ -42,5 +42,6 @@ MMM = Family(
     lazy_callable("mmm.product", "MmmProduct"),
     lazy_callable("mmm.samples", "write_samples"),
     _list_name,
+    check=lazy_callable("mmm.checks", "check"),
     glossary=("instruments/mmm/glossary.toml", MSL_TERMS, ROVER_TERMS),
 )

@@ -18,5 +18,6 @@ ROVER_CAMERAS = Family(
     lazy_callable("rover_cameras.product", "RoverCameraProduct"),
     lazy_callable("rover_cameras.samples", "write_samples"),
     reads_any_format=True,
+    check=lazy_callable("rover_cameras.checks", "check"),
     glossary=("instruments/rover_cameras/glossary.toml", MSL_TERMS, ROVER_TERMS),
 )

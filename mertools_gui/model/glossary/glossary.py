@@ -54,6 +54,12 @@ def _find(glossary: "Glossary", table: str, path: str) -> Any:
     return next((entries[key] for entries in tables for key in keys if key in entries), None)
 
 
+@cache
+def _names_in(table: str, files: tuple[str, ...]) -> frozenset[str]:
+    keys = (key for file in files for key in read_tables(file).get(table, {}))
+    return frozenset(re.split(r"[.:]", key)[-1] for key in keys)
+
+
 @dataclass(frozen=True)
 class Glossary:
     """A `Glossary` explains the names and values in one family's labels. Its files are read on first use.
@@ -105,6 +111,11 @@ class Glossary:
     def item_names(self, path: str) -> list[str] | str:
         """Return the names of an array's items, or the keyword beside it that lists them, or ""."""
         return _find(self, "items", path) or ""
+
+    @property
+    def names_with_valid_values(self) -> frozenset[str]:
+        """Return the keywords, without scope or namespace, for which `valid_values` may have an answer."""
+        return _names_in("valid", self.files)
 
     def valid_values(self, path: str) -> ValidValues | None:
         """Return the values that the family's specification allows a keyword, or None if it leaves them open.
