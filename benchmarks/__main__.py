@@ -30,6 +30,7 @@ NAMES = (
     "spectra",
     "libraries",
     "folder",
+    "checking",
 )
 _NOTABLE_SHARE = 0.03
 _VERDICTS = {True: "yes", False: "**no**", None: "**undecided**"}

@@ -29,7 +29,7 @@ from mertools_gui.gui.window.main_window import MainWindow
 _PRODUCTS, _PDR_SHARE = 10_000, 20
 
 
-def _volume(data: Path, count: int) -> Path:
+def mastcam_volume(data: Path, count: int) -> Path:
     if not (folder := data / f"volume of {count}").exists():
         label = inputs.flight("*0174MR*/*.lbl")
         image = data / "frame.IMG"
@@ -99,7 +99,7 @@ def _opening_and_closing(window: MainWindow, paths: list[Path]) -> Figure:
 
 
 def run(data: Path) -> Iterator[Figure]:
-    folder, small = _volume(data, _PRODUCTS), _volume(data, _PRODUCTS // 10)
+    folder, small = mastcam_volume(data, _PRODUCTS), mastcam_volume(data, _PRODUCTS // 10)
     with open_window() as window:
         first, whole = _listing(window, folder)
         until(lambda: window.is_settled)

@@ -15,6 +15,7 @@ FINISHED_AREAS = [
     "geometry",
     "spectra",
     "columns",
+    "checks",
 ]
 
 

@@ -19,7 +19,7 @@ from mertools_gui.base.errors import describe_os_error
 from mertools_gui.base.files.identity import lies_within
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.wildcards import expand_wildcards
-from mertools_gui.catalog.batch import running
+from mertools_gui.catalog import workers
 from mertools_gui.catalog.downloading import windows_name
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.workspace import TabState, Workspace
@@ -103,7 +103,7 @@ def test_a_batch_asks_for_no_more_processes_than_the_system_allows(tmp_path, mon
         asked.append(count)
         return ThreadPoolExecutor(2)
 
-    monkeypatch.setattr(running, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
     (tmp_path / "in").mkdir()
     for number in range(64):
         pds3.image(tmp_path / "in", pds3.ramp(1, 2, 2), f"p{number}")

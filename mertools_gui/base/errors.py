@@ -36,6 +36,10 @@ class Unsupported(Refusal):
     """The data may be whole, but are in a form that MER Tools does not read."""
 
 
+class CutShort(Refusal):
+    """A file ends before an object's data begin, or holds too few of them to be read."""
+
+
 class MissingFile(Refusal):
     """A file that a label names is not to be found."""
 

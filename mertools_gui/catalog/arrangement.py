@@ -8,7 +8,9 @@ from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.describe import keyword_values
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.catalog.query import FIELDS, Query, field_text, parse_number
+from mertools_gui.model.findings import Findings
 
+CHECK = "CHECK"
 GROUPINGS = ("sequence", "observation", "sol", "instrument", "type", "folder")
 
 
@@ -28,12 +30,22 @@ class Keywords:
 
     def __init__(self) -> None:
         self._values: dict[tuple[str, str], dict[str, str]] = {}
+        self._findings: dict[tuple[str, str], Findings] = {}
+
+    def record_check(self, entry: Entry, findings: Findings) -> None:
+        """Keep an entry's findings, whose level a filter finds as the value of CHECK."""
+        self._findings[entry.path, entry.stamp] = findings
+        self._values[entry.path, entry.stamp] = self.known(entry) | {CHECK: findings.level.value}
+
+    def findings(self, entry: Entry) -> Findings | None:
+        return self._findings.get((entry.path, entry.stamp)) if self._findings else None
 
     def known(self, entry: Entry) -> dict[str, str]:
         return self._values.get((entry.path, entry.stamp), {})
 
     def look_up(self, entries: Sequence[Entry], keywords: Sequence[str]) -> None:
         """Read those of the keywords that are not yet known, for each entry."""
+        keywords = [keyword for keyword in keywords if keyword != CHECK]
         if not keywords:
             return
         for done, entry in enumerate(entries):

@@ -14,8 +14,10 @@ from mertools_gui.base.links.whole_file import TooLargeToCache
 from mertools_gui.base.location import Link, LocationLike
 from mertools_gui.base.notes import TruncationNote
 from mertools_gui.base.progress import stage
+from mertools_gui.catalog.checking.folder import check_file
 from mertools_gui.formats.companions import labels_named_like
 from mertools_gui.instruments.opening import open_product, resolve_location
+from mertools_gui.model.findings import CheckOptions, Level
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
@@ -37,7 +39,7 @@ class SavedProduct(NamedTuple):
     """A `SavedProduct` lists the files that a download saved, with any warnings."""
 
     files: list[SavedFile]
-    warnings: list[str]  # where the server's own file is shorter than its label says
+    warnings: list[str]  # the errors that a check of the copy finds
 
 
 def download_product(given: LocationLike, folder: Path) -> SavedProduct:
@@ -48,7 +50,7 @@ def download_product(given: LocationLike, folder: Path) -> SavedProduct:
         # It cannot be opened where it lies, which is the very reason to download it.
         files = dict.fromkeys([resolve_location(given), error.path])
         links = [file for file in files if isinstance(file, Link)]
-        return SavedProduct(_save(links, links[0].parent, folder), [])
+        return _checked(_save(links, links[0].parent, folder))
     return save_copy(product, folder)
 
 
@@ -70,7 +72,12 @@ def save_copy(product: Product, folder: Path) -> SavedProduct:
     saved = _save(links, links[0].parent, folder)
     if missing:
         raise ProductError(product.path, f"was saved in {folder}, but is not whole, because {missing}")
-    return SavedProduct(saved, [note for note in product.notes if isinstance(note, TruncationNote)])
+    return _checked(saved)
+
+
+def _checked(saved: list[SavedFile]) -> SavedProduct:
+    findings = check_file(saved[0].path, CheckOptions())
+    return SavedProduct(saved, [finding.message for finding in findings.at(Level.ERROR)])
 
 
 def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:

@@ -28,11 +28,16 @@ def path_columns(table: Table) -> tuple[str, ...]:
     return tuple(names[name] for name in wanted)
 
 
+def route_parts(written: str) -> list[str]:
+    """Split a path as indexes and lists write it: with slashes either way, or in the manner of VMS."""
+    route = _VMS_FOLDERS.sub(lambda match: match[1].replace(".", "/") + "/", written)
+    return [part for part in re.split(r"[/\\]", route) if part not in ("", ".")]
+
+
 def product_of_row(index: Location, table: Table, row: int) -> Location:
     """Return the file that a 0-based row names, or that file's label. `index` is the table's own label."""
     written = "/".join(_cell(table, row, name) for name in path_columns(table))
-    route = _VMS_FOLDERS.sub(lambda match: match[1].replace(".", "/") + "/", written)
-    parts = [part for part in re.split(r"[/\\]", route) if part not in ("", ".")]
+    parts = route_parts(written)
     if not parts:
         raise Refusal(f"row {row + 1} names no file")
     if not all(map(is_plain_name, parts)):

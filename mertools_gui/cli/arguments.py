@@ -21,6 +21,7 @@ def build_parser() -> ArgumentParser:
     for name, add_options, help_ in (
         ("info", _info_options, "say what products are, and what is wrong with them"),
         ("label", _label_options, "print a label, or one of its values"),
+        ("check", _check_options, "test products or folders against their labels and checksums"),
         ("export", _export_options, "write a product's data or picture to a file"),
         ("batch", _batch_options, "export every product of a folder"),
         ("mosaic", _mosaic_options, "make a panorama of the frames of one rover position"),
@@ -45,6 +46,19 @@ def _info_options(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH")
     parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each path")
     parser.add_argument("--steps", action="store_true", help="also list each step's parameters")
+
+
+def _check_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH")
+    parser.add_argument("--json", action="store_true", help="print a JSON list, with one item for each file")
+    parser.add_argument("--all", action="store_true", help="in folders too, print what passed")
+    parser.add_argument("--report", type=_output_path, metavar="FILE", help="also write a .csv or .json file")
+    parser.add_argument("--decode", action="store_true", help="in folders too, decode compressed MMM frames")
+    parser.add_argument("--fetch", action="store_true", help="read whole files from a server")
+    parser.add_argument(
+        "--jobs", type=_at_least(1), default=CORES, metavar="N", help="by default, one for each core"
+    )
+    parser.add_argument("--force", action="store_true", help="let the report replace a read-only file")
 
 
 def _download_options(parser: ArgumentParser) -> None:

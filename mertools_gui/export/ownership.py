@@ -16,6 +16,9 @@ _SIGNATURE = re.compile(
     rb'.*?program(?:"|&quot;): (?:"|&quot;)MER Tools \d'
     rb'|PDS_VERSION_ID[^\0]{0,2000}?\nSOFTWARE_NAME += "MER Tools \d'
     rb"|ENVI\s+description = \{\s+MER Tools \d"
+    # A check's report, as JSON or CSV.
+    rb'|\[\s*\{\s*"program": "MER Tools \d'
+    rb"|file,level,subject,message,keyword,offset\r"
     # A batch's contact sheet and index.
     rb"|<!DOCTYPE html>.*?listed by MER Tools \d"
     rb"|name,instrument,sol,[a-z,]*,file,output,status,problem[a-z_,]*\r",

@@ -33,14 +33,17 @@ class Keyword(NamedTuple):
     """A `Keyword` says where a statement stands in one of a product's labels."""
 
     name: str
-    start: int  # in the label's text
+    value: str  # as it is written
+    start: int = 0  # in the label's text; 0 where that is not known, as in PDS4
     label: str = ""  # the label's format, if it is not the product's own
 
 
 def keyword_of(block: Block, name: str, label: str = "") -> Keyword | None:
-    """Return where a block has a keyword, or None if it lacks it or only translates it from PDS4."""
+    """Return where a block has a keyword, or None if it lacks it or is only a translation."""
     statement = block.statement(name)
-    return Keyword(statement.name, statement.start, label) if statement and statement.start else None
+    if statement is None or not (statement.start or block.ignores_prefixes):
+        return None
+    return Keyword(statement.name, statement.spelling, statement.start, label)
 
 
 class Span(NamedTuple):
@@ -70,6 +73,7 @@ class Untested(NamedTuple):
 
     message: str
     needs_fetch: bool = False  # it would need a whole file from a server
+    lacks_checksum: bool = False  # nothing vouches for the values
 
 
 class CheckOptions(NamedTuple):

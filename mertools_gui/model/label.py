@@ -46,8 +46,9 @@ class Block:
     Look-ups ignore letter case and see included files.
     """
 
-    __slots__ = ("_blocks", "_index", "children", "kind", "name", "start")
+    __slots__ = ("_below", "_blocks", "_index", "children", "kind", "name", "start")
     ignores_prefixes = False
+    _inclusions = 0  # goes up whenever any block gains a format file, which its ancestors must then see
 
     def __init__(self, kind: str = "", name: str = "", start: int = 0) -> None:
         self.kind = kind
@@ -56,6 +57,7 @@ class Block:
         self.children: list[Statement | Block | Comment] = []
         self._index: dict[str, Statement] | None = None
         self._blocks: tuple[int, dict[str | None, list[Block]]] | None = None
+        self._below: tuple[tuple[int, int], list[Block], dict[str, Block]] | None = None
 
     def members(self) -> Iterator["Statement | Block"]:
         """Yield statements and blocks in order, with those of included files in their pointers' places."""
@@ -70,6 +72,7 @@ class Block:
         pointer.included = document
         self._index = None
         self._blocks = None
+        Block._inclusions += 1
 
     def statement(self, name: str) -> Statement | None:
         """Return the first statement with this upper-case name, with or without an MSL: prefix."""
@@ -92,17 +95,25 @@ class Block:
             self._blocks = len(self.children), by_name
         return list(self._blocks[1].get(name, ()))
 
+    def _all_below(self) -> tuple[list["Block"], dict[str, "Block"]]:
+        """Return all the blocks below this one, breadth first, and the first of each upper-case name."""
+        state = len(self.children), Block._inclusions
+        if self._below is None or self._below[0] != state:
+            below = self.blocks()
+            for block in below:
+                below += block.blocks()
+            self._below = state, below, {block.name.upper(): block for block in reversed(below)}
+        return self._below[1:]
+
     def walk(self) -> Iterator["Block"]:
         """Yield this block and all below it, breadth first."""
-        level = [self]
-        while level:
-            yield from level
-            level = [child for block in level for child in block.blocks()]
+        yield self
+        yield from self._all_below()[0]
 
     def block(self, name: str) -> "Block":
         """Return the shallowest block of this name, or an empty one, so that look-ups can be chained."""
-        matches = (block for block in self.walk() if block is not self and block.name.upper() == name)
-        return next(matches, Block())
+        found = self._all_below()[1].get(name)
+        return Block() if found is None else found
 
     def get(self, name: str) -> Any:
         statement = self.statement(name)

@@ -43,7 +43,7 @@ class DataObjects(dict[str, DataObject]):
         super().__init__()
         self._path = path
         self.unreadable: dict[str, str] = {}
-        self.unsupported: set[str] = set()  # those of the unreadable that may be whole
+        self.failures: dict[str, type[Exception]] = {}  # the kind of each of those reasons
 
     def __missing__(self, name: str) -> DataObject:
         if name in self.unreadable:

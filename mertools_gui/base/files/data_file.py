@@ -15,10 +15,10 @@ from mertools_gui.base.notes import RoutineNote, TruncationNote
 class DataFile:
     """A `DataFile` is an input file, as it was when the product was opened.
 
-    A compressed one reads as its content.
+    A compressed one reads as its content, unless `expands` is false.
     """
 
-    def __init__(self, path: Location) -> None:
+    def __init__(self, path: Location, expands: bool = True) -> None:
         self.path = path
         archive = enclosing_zip(path.parent)
         record_file(archive or path)
@@ -30,7 +30,12 @@ class DataFile:
         self.size = self._source.size
         self.stamp = self._source.stamp
         # A browser may have expanded it and kept the name.
-        if not archive and path.suffix.lower() in STREAM_SUFFIXES and self.read(0, 3) in (GZIP, BZIP2):
+        if (
+            expands
+            and not archive
+            and path.suffix.lower() in STREAM_SUFFIXES
+            and self.read(0, 3) in (GZIP, BZIP2)
+        ):
             self._source = DecompressedFile(path)
             self.size = self._source.size
 

@@ -1,19 +1,15 @@
 """This module plans a batch, and runs it in this process or in others."""
 
 import os
-import signal
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, as_completed
 from dataclasses import replace
-from multiprocessing import get_context, parent_process
 from pathlib import Path
-from threading import Thread
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.identity import real_path
-from mertools_gui.base.files.output import discard_unfinished, sweep_scratch_files
+from mertools_gui.base.files.output import sweep_scratch_files
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location, route_from
 from mertools_gui.base.progress import stage
@@ -21,10 +17,8 @@ from mertools_gui.catalog.batch.contact_sheet import BatchRow, BatchStatus
 from mertools_gui.catalog.batch.journal import Journal, Record
 from mertools_gui.catalog.batch.task import FRAME_ENDING, BatchOptions, BatchTask, run_task
 from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.workers import WORKER_DIED, worker_pool
 from mertools_gui.export.guard import existing_local_paths
-
-_WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
-_MAX_JOBS = 61 if sys.platform == "win32" else sys.maxsize  # Windows can wait for no more processes at once
 
 
 def plan_batch(
@@ -132,7 +126,7 @@ def _outcomes(
         yield task, outcome
     if not is_parallel:
         return
-    pool = ProcessPoolExecutor(min(jobs, len(slow), _MAX_JOBS), get_context("spawn"), _start_worker)
+    pool = worker_pool(min(jobs, len(slow)))
     try:
         futures = {pool.submit(run_task, task): task for task in slow}
         for future in as_completed(futures):
@@ -140,24 +134,6 @@ def _outcomes(
             try:
                 yield task, future.result()
             except BrokenExecutor:
-                yield task, (BatchRow(task.entry, BatchStatus.FAILED, problem=_WORKER_DIED), None)
+                yield task, (BatchRow(task.entry, BatchStatus.FAILED, problem=WORKER_DIED), None)
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    # The parent alone answers Ctrl+C, and lets the workers finish the files that they have begun.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: _exit_worker())
-    Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    if parent := parent_process():
-        parent.join()
-        _exit_worker()
-
-
-def _exit_worker() -> None:
-    discard_unfinished()
-    os._exit(1)

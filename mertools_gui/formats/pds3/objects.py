@@ -110,8 +110,7 @@ def _expanded_name(source: ProductSource) -> str | None:
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
     """Record in a product that one of its objects cannot be read, and why."""
     product.objects.unreadable[name] = str(reason)
-    if isinstance(reason, Unsupported):
-        product.objects.unsupported.add(name)
+    product.objects.failures[name] = type(reason)
     product.has_refused_link |= isinstance(reason, RefusedLink)
     if isinstance(reason, MissingFile) or (
         isinstance(reason, ProductError) and name not in product.locations
@@ -130,7 +129,9 @@ def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
     """Return an object's byte offset, which for a table of text allows for line ends that were changed."""
     offset = pointer.offset(file)
     block = pointer.definition or Block()
-    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
+    # A VICAR label is ASCII too, but has no lines.
+    is_vicar = block.text("HEADER_TYPE").upper().startswith("VICAR")
+    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII" and not is_vicar
     is_text = is_ascii or _object_class(pointer.name, block) == "SPREADSHEET"
     counts_lines = offset and not pointer.in_bytes and pointer.scope.text("RECORD_TYPE").upper() == "STREAM"
     if counts_lines or not is_text:

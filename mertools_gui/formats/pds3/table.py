@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import CutShort, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
@@ -92,7 +92,7 @@ def read_table(
         note(rows.remark)
     if rows.count < declared:
         if not rows.count:
-            raise Refusal(f"{file.path.name} ends before its first row")
+            raise CutShort(f"{file.path.name} ends before its first row")
         held = f"{file.path.name} holds only {rows.count:,}"
         note(TruncationNote(f"the label declares {format_count(declared, 'row')}, but {held}"))
     rows.count = min(rows.count, declared)

@@ -3,7 +3,7 @@
 import re
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import CutShort, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.notes import Notes, TruncationNote
@@ -20,7 +20,7 @@ _VICAR_ITEM = re.compile(r"\w++\s*+=\s*+(?:'(?:[^']|'')*+'|\((?:[^)']|'[^']*+')*
 def read_text_object(name: str, file: DataFile, offset: int, size: int, notes: Notes) -> Text:
     """Return the text in `size` bytes at an offset of a file. It is read when first needed."""
     if offset >= file.size:
-        raise Refusal(f"it should begin at byte {offset + 1:,}, past the end of {file.path.name}")
+        raise CutShort(f"it should begin at byte {offset + 1:,}, past the end of {file.path.name}")
     if offset + size > file.size:
         share = f"{file.path.name} holds {file.size - offset:,} of its {size:,} bytes"
         notes.add(TruncationNote(f"{name} is cut short: {share}."))

@@ -85,6 +85,7 @@ class Element(Block):
     def __init__(self, tree: Tree, node: Node, depth: int = 0, place: tuple[str, int] | None = None) -> None:
         self.kind = "OBJECT"
         self.name, self.start = place or (node.tag.rpartition("}")[2], 0)
+        self._below = None
         self._tree = tree
         self._node = node if depth <= limits.LABEL_NESTING else node.makeelement("unread")
         self._depth = depth

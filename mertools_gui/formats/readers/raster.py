@@ -7,7 +7,7 @@ from io import RawIOBase
 import numpy as np
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import CutShort
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.location import Location
@@ -99,11 +99,11 @@ class RasterLayout:
         held = self.file.size - self.offset
         declared = self.end - self.offset
         if held <= 0:
-            raise Refusal(
+            raise CutShort(
                 f"it should begin at byte {self.offset + 1:,}, past the end of {self.file.path.name}"
             )
         if declared - held > max(limits.ABSENT_BYTES, 20 * held):
-            raise Refusal(
+            raise CutShort(
                 f"the label declares {format_bytes(declared)} but {self.file.path.name} holds only "
                 f"{format_bytes(held)}; download it again"
             )

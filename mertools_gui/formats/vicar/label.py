@@ -1,6 +1,7 @@
 """This module parses a VICAR label into the same tree that a PDS3 label makes."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from pvl import Quantity
@@ -13,6 +14,8 @@ from mertools_gui.model.label import Block, LabelDocument, Statement, as_constan
 _SIZE = re.compile(rb"LBLSIZE\s*=\s*(\d{1,9})")
 _SINGLE = r"'(?:[^']|'')*+'|[^\s,()']++"
 _ITEM = re.compile(rf"(?<![\w:])([\w:]++)\s*+=\s*+(\((?:[^)']|'[^']*+')*+\)|{_SINGLE})")
+_SINGLES = re.compile(_SINGLE)
+_INTEGER = re.compile(r"[+-]?\d{1,30}")
 _UNIT = "__UNIT"
 
 
@@ -27,10 +30,16 @@ def _text_at(file: DataFile, offset: int) -> tuple[str, int] | None:
 
 def _value(text: str) -> Any:
     if text.startswith("("):
-        return [_value(item) for item in re.findall(_SINGLE, text[1:-1])]
+        return list(map(_single_value, _SINGLES.findall(text, 1, len(text) - 1)))
+    return _single_value(text)
+
+
+# The frames of a folder repeat most of each other's values.
+@lru_cache(maxsize=4096)
+def _single_value(text: str) -> Any:
     if text.startswith("'"):
         return text[1:-1].replace("''", "'")
-    if re.fullmatch(r"[+-]?\d{1,30}", text):
+    if _INTEGER.fullmatch(text):
         return int(text)
     number = as_constant(text.upper().replace("D", "E"))
     return text if number is None else number

@@ -13,6 +13,7 @@ from mertools_gui.base.location import Location
 from mertools_gui.base.undo_history import UndoHistory
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.gui.documents.opening import OpenedFiles, list_frames
+from mertools_gui.gui.documents.product_check import ProductCheck
 from mertools_gui.gui.documents.region_store import RegionStore
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap, TabSignals
@@ -103,6 +104,7 @@ class Document(QObject):
         self.frame = 0
         self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
         self.marks = RegionStore(self)
+        self.check = ProductCheck(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
         self._pipeline_job = LatestJob(self)
@@ -153,6 +155,7 @@ class Document(QObject):
         self._pipeline_job.cancel()
         self.marks.follow(opened.marks_key, opened.queries)
         self.opened = opened
+        self.check.follow(None if opened.is_preview else opened.product)
         self.shared_map = None
         self.kept_spectra = None
         self._pipeline = opened.pipeline

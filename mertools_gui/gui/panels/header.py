@@ -14,13 +14,16 @@ from mertools_gui.gui.widgets.controls import (
     plain_label,
     refill,
     row,
+    select_key,
     splitter,
 )
 from mertools_gui.gui.work.jobs import LatestJob
-from mertools_gui.model.header import Header
+from mertools_gui.model.findings import Span
+from mertools_gui.model.header import SHOWN_BYTES, Header
 from mertools_gui.model.product import Product
 
 _FIRST_BYTES = 1024
+_BYTES_BEFORE = 64
 
 
 def _headers_of(product: Product, name: str) -> list[Header]:
@@ -30,6 +33,15 @@ def _headers_of(product: Product, name: str) -> list[Header]:
     path, offset = product.locations.get(name, (product.path, 0))
     title = name if name in product.locations else path.name
     return [Header(f"First bytes of {title}", DataFile(path).read(offset, _FIRST_BYTES), offset)]
+
+
+def _has_field_at(header: Header, span: Span) -> bool:
+    return any(0 <= span.offset - header.offset - field.start < field.size for field in header.fields)
+
+
+def _bytes_around(span: Span) -> Header:
+    first = max(span.offset // 16 * 16 - _BYTES_BEFORE, 0)
+    return Header(f"Bytes of {span.file.name}", DataFile(span.file).read(first, SHOWN_BYTES), first)
 
 
 class HeaderPanel(Panel):
@@ -60,6 +72,32 @@ class HeaderPanel(Panel):
         if self.document and (product := self.document.product):
             name = self.document.name
             self._reading.run(lambda: _headers_of(product, name), self._set_headers, self.message.setText)
+
+    def show_span(self, span: Span) -> None:
+        """Go to some bytes: to the field that holds them, or else to a dump of the file around them."""
+        product = self.document.product if self.document else None
+        if self.document is None or product is None:
+            return
+        name = self.document.name
+
+        def work() -> tuple[list[Header], Header]:
+            headers = _headers_of(product, name)
+            is_in_main_file = product.locations.get(name, (product.path, 0))[0] == span.file
+            holder = next((each for each in headers if is_in_main_file and _has_field_at(each, span)), None)
+            holder = holder or _bytes_around(span)
+            return list(dict.fromkeys([*headers, holder])), holder
+
+        def go(found: tuple[list[Header], Header]) -> None:
+            headers, holder = found
+            self._set_headers(headers)
+            select_key(self.which, holder.title)
+            if holder.fields:
+                self._find_field(span.offset - holder.offset - self._first_shown)
+            else:
+                self.bytes.highlight(span.offset - holder.offset, span.size)
+                self.message.setText(f"Bytes {span.offset:,}–{span.offset + span.size - 1:,} are marked.")
+
+        self._reading.run(work, go, self.message.setText)
 
     def _set_headers(self, headers: list[Header]) -> None:
         self._headers = headers

@@ -2,8 +2,9 @@
 
 from mertools_gui.gui.panels.label_browser import LabelBrowser
 from mertools_gui.gui.panels.panel import Panel
-from mertools_gui.gui.widgets.controls import choice_box, column, current_key, refill
+from mertools_gui.gui.widgets.controls import choice_box, column, current_key, refill, select_key
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.findings import Keyword
 from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import LabelDocument
 
@@ -30,6 +31,19 @@ class LabelPanel(Panel):
         self._set_documents({"": product.document} if product else {})
         if product:
             self._finding.run(lambda: product.documents, self._set_documents)
+
+    def show_keyword(self, keyword: Keyword) -> None:
+        """Go to a statement, in whichever of the product's labels it stands."""
+        product = self.document.product if self.document else None
+        if product is None:
+            return
+
+        def go(documents: dict[str, LabelDocument]) -> None:
+            self._set_documents(documents)
+            select_key(self.which, keyword.label)
+            self.browser.go_to(keyword)
+
+        self._finding.run(lambda: product.documents, go)
 
     def _set_documents(self, documents: dict[str, LabelDocument]) -> None:
         self._documents = documents

@@ -15,11 +15,13 @@ from mertools_gui.gui.widgets.controls import (
     fixed_font,
     plain_label,
     row,
+    signals_blocked,
     with_properties,
 )
 from mertools_gui.gui.widgets.fact_table import Index
 from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
 from mertools_gui.gui.work.jobs import LatestJob
+from mertools_gui.model.findings import Keyword
 from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.label import LabelDocument
 
@@ -39,6 +41,7 @@ class LabelBrowser(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._wanted: Keyword | None = None
         self._model = OutlineModel(self)
         self._full_tree = LabelRow("")
         self._arranging = LatestJob(self)
@@ -113,12 +116,32 @@ class LabelBrowser(QWidget):
         self._model.document = document
         self._model.glossary = glossary
         self._full_tree = LabelRow("")
+        self._wanted = None
         self._has_text = False
         self.text.setPlaceholderText(if_empty)
         self.raw.setEnabled(bool(document.root))
         self.search.setPlaceholderText(_SEARCH_LABEL if document.root or not document.text else _SEARCH_TEXT)
         self._search()
         self._switch()
+
+    def go_to(self, keyword: Keyword) -> None:
+        """Choose a statement, once the tree is built."""
+        self._wanted = keyword
+        with signals_blocked(self.search):
+            self.search.clear()
+        self.raw.setChecked(False)
+        self._search()
+
+    def _choose(self, keyword: Keyword) -> None:
+        rows = [self._model.top]
+        for shown in rows:
+            if shown.holds(keyword):
+                self.tree.setCurrentIndex(self._model.index_of(shown))
+                self.tree.scrollTo(self.tree.currentIndex(), self.tree.ScrollHint.PositionAtCenter)
+                self.tree.setFocus()
+                break
+            rows += shown.children
+        self._wanted = None
 
     def _search(self) -> None:
         document = self._model.document
@@ -135,6 +158,8 @@ class LabelBrowser(QWidget):
         def adopt(trees: tuple[LabelRow, LabelRow]) -> None:
             self._full_tree, matches = trees
             self._show_tree(matches)
+            if self._wanted is not None:
+                self._choose(self._wanted)
 
         self._arranging.run(work, adopt)
         if self._pages.currentWidget() is self.text:

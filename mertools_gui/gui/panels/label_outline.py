@@ -8,9 +8,10 @@ from typing import Literal
 
 from pvl import Quantity
 
+from mertools_gui.model.findings import Keyword
 from mertools_gui.model.glossary.explanation import Explanation, explain_member
 from mertools_gui.model.glossary.glossary import Glossary
-from mertools_gui.model.label import Block, Comment, Statement
+from mertools_gui.model.label import Block, Comment, Statement, strip_namespace
 from mertools_gui.model.label_diff import member_paths
 
 _LONGEST_HEADING = 72
@@ -46,6 +47,12 @@ class LabelRow:
     def depth(self) -> int:
         """Return how many blocks hold this row, counting itself if it is one."""
         return 0 if self.parent is None else self.parent.depth + (self.kind == "block")
+
+    def holds(self, keyword: Keyword) -> bool:
+        """Return whether this is a keyword's statement, by its place or else by its name and value."""
+        if self.kind != "statement" or strip_namespace(self.name) != strip_namespace(keyword.name):
+            return False
+        return self.start == keyword.start if keyword.start else keyword.value.startswith(self.value)
 
     def matching(self, words: list[str]) -> "LabelRow | None":
         """Return a copy with only the rows that hold every word, and their ancestors and descendants."""

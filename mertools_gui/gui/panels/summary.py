@@ -2,12 +2,13 @@
 
 from html import escape
 
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, QTimer, QUrl, Signal
 from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.notes import is_routine
+from mertools_gui.gui.panels import check_section
 from mertools_gui.gui.panels.panel import Panel
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, with_properties
@@ -18,6 +19,7 @@ _MAX_CHARACTERS = 600
 _MAX_OPEN_NOTES = 4
 _MAX_FILES = 20
 _DELAY_MS = 70
+_NOTES = "notes"
 
 
 def _text(text: str) -> str:
@@ -25,8 +27,8 @@ def _text(text: str) -> str:
     return escape(text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "…")
 
 
-def summary_html(product: Product, shows_all_notes: bool = True) -> str:
-    """Return a product's title, notes, facts and files as HTML.
+def summary_html(product: Product, shows_all_notes: bool = True, check: str = "") -> str:
+    """Return a product's title, notes, facts and files as HTML, with the `check` section after the notes.
 
     Unless `shows_all_notes` is true, all but the first few pressing notes are folded behind a link.
     """
@@ -46,8 +48,8 @@ def summary_html(product: Product, shows_all_notes: bool = True) -> str:
     if folded:
         what = "on how it was read" if all(map(is_routine, folded)) else "more"
         words = "Fold the notes" if shows_all_notes else f"Show {format_count(len(folded), 'note')} {what}"
-        parts.append(f'<div><a href="notes" style="color:{colours.accent}">{words}</a></div>')
-    parts.append('<table width="100%" cellspacing="0" cellpadding="2">')
+        parts.append(f'<div><a href="{_NOTES}:" style="color:{colours.accent}">{words}</a></div>')
+    parts += [check, '<table width="100%" cellspacing="0" cellpadding="2">']
     for section, facts in summary.sections.items():
         parts.append(_heading(section))
         parts += [
@@ -71,6 +73,9 @@ def _heading(section: str) -> str:
 class SummaryPanel(Panel):
     """The `SummaryPanel` says in plain words what the product is, and what is wrong with it."""
 
+    keyword_wanted = Signal(object)
+    bytes_wanted = Signal(object)
+
     def __init__(self) -> None:
         super().__init__()
         self.browser = with_properties(
@@ -86,7 +91,8 @@ class SummaryPanel(Panel):
         self.setLayout(column(self.browser))
         self.setFocusProxy(self.browser)
         self._shows_all_notes = False
-        self.browser.anchorClicked.connect(lambda: self.show_notes(not self._shows_all_notes))
+        self._shows_all_findings = False
+        self.browser.anchorClicked.connect(self._follow_link)
         # Laying out the text would hold up the picture, which comes first.
         self._fill_timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._fill_timer.timeout.connect(self._fill)
@@ -95,12 +101,28 @@ class SummaryPanel(Panel):
         self._shows_all_notes = shows_all
         self._fill()
 
+    def _follow_link(self, link: QUrl) -> None:
+        check = self.document.check if self.document else None
+        scheme = link.scheme()
+        if scheme == _NOTES:
+            self.show_notes(not self._shows_all_notes)
+        elif scheme == check_section.FOLD:
+            self._shows_all_findings = not self._shows_all_findings
+            self._fill()
+        elif check and scheme == check_section.RUN:
+            check.run_in_full()
+        elif check and check.findings and scheme == check_section.KEYWORD:
+            self.keyword_wanted.emit(check.findings[int(link.path())].keyword)
+        elif check and check.findings and scheme == check_section.BYTES:
+            self.bytes_wanted.emit(check.findings[int(link.path())].span)
+
     def refresh(self) -> None:
         self._fill_timer.start()
 
     def _fill(self) -> None:
         if self.document and self.document.product:
-            self.browser.setHtml(summary_html(self.document.product, self._shows_all_notes))
+            section = check_section.check_html(self.document.check, self._shows_all_findings)
+            self.browser.setHtml(summary_html(self.document.product, self._shows_all_notes, section))
         else:
             self.browser.setPlainText(self.document.opened.error if self.document else "")
 

@@ -38,6 +38,7 @@ from mertools_gui.gui.widgets.controls import (
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
+from mertools_gui.model.findings import Level
 
 
 class ProductTab(Tab):
@@ -61,6 +62,7 @@ class ProductTab(Tab):
         self.stored = self._mode_button("Stored", True, "Show the values as the file holds them")
         self.showing = ElidedLabel(theme.MUTED)
         self.banner = Banner()
+        self.fault = Banner(is_error=True)  # what the check found wrong
         self.message = plain_label(wraps=True)
         self.caveats = Banner()  # what the shown steps assumed, or could not decide
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -87,13 +89,22 @@ class ProductTab(Tab):
             margin=4,
         )
         self.setLayout(
-            column(self._strip, self.banner, self.trouble, self.caveats, self._pages, grow=self._pages)
+            column(
+                self._strip,
+                self.fault,
+                self.banner,
+                self.trouble,
+                self.caveats,
+                self._pages,
+                grow=self._pages,
+            )
         )
         document.marks.failed.connect(self.trouble.say)
+        document.check.changed.connect(self._show_faults)
         document.replaced.connect(self._replace)
         document.presented.connect(self._present)
         document.pick_wanted.connect(self._pick)
-        for signal in (document.edited, document.notes_changed):
+        for signal in (document.edited, document.notes_changed, document.check.changed):
             signal.connect(self.changed)
 
     def _mode_button(self, text: str, is_stored: bool, help_: str) -> QToolButton:
@@ -234,7 +245,16 @@ class ProductTab(Tab):
         for (step, name), editor in self._prominent.items():
             state = document.editor.state(step) if document.editor else None
             editor.show_value(state.parameters.get(name) if state else None, None)
+        if self.isVisible() and (document.shown or document.problem or not document.name):
+            document.check.start()
         self.changed.emit()
+
+    def _show_faults(self) -> None:
+        findings = self.document.check.findings
+        # Where there is no picture, the page itself says why.
+        errors = findings.at(Level.ERROR) if findings and self.document.name else []
+        more = f" The Summary lists {format_count(len(errors) - 1, 'more error')}." if errors[1:] else ""
+        self.fault.say(errors[0].message + more if errors else "")
 
     def view_of_kind(self, kind: str) -> View:
         if kind not in self._views:
@@ -291,3 +311,5 @@ class ProductTab(Tab):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.document.activate()
+        if self.document.shown:
+            self.document.check.start()

@@ -268,11 +268,11 @@ def emphasised(font: QFont, scale: float = 1.0) -> QFont:
 class Banner(QWidget):
     """A `Banner` shows a problem in place until it is dismissed or solved."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_error: bool = False) -> None:
         super().__init__()
-        self.label = plain_label(role=theme.WARNING, wraps=True)
+        self.label = plain_label(role=theme.ERROR if is_error else theme.WARNING, wraps=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setBackgroundRole(theme.WARNING_BASE)
+        self.setBackgroundRole(theme.ERROR_BASE if is_error else theme.WARNING_BASE)
         self.setAutoFillBackground(True)
         layout = row(self.label, button("Dismiss", self.hide, icon_name="close"), grow=self.label)
         layout.setContentsMargins(8, 2, 2, 2)

@@ -118,4 +118,6 @@ def apply_theme(name: str) -> None:
 # Two roles that the application has no other use for carry its warning colours, so they follow the theme.
 WARNING = _Role.BrightText
 WARNING_BASE = _Role.LinkVisited
+ERROR = _Role.HighlightedText
+ERROR_BASE = _Role.Link
 MUTED = _Role.PlaceholderText

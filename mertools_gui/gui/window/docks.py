@@ -12,6 +12,7 @@ from mertools_gui.gui.panels.header import HeaderPanel
 from mertools_gui.gui.panels.label import LabelPanel
 from mertools_gui.gui.panels.summary import SummaryPanel
 from mertools_gui.gui.widgets.controls import button, row, widget_for_layout, with_properties
+from mertools_gui.model.findings import Keyword, Span
 
 USUAL_SIZE = (1366, 820)
 _SIDE_WIDTH = 380
@@ -56,6 +57,8 @@ class Docks(QObject):
         self._panel_docks = {title: self._dock(title, _Area.RightDockWidgetArea) for title in self._panels}
         for dock in self._panel_docks.values():
             dock.hide()
+        self.summary.keyword_wanted.connect(self._show_keyword)
+        self.summary.bytes_wanted.connect(self._show_bytes)
         self._is_folded = False
         window.installEventFilter(self)
         self.files_dock.visibilityChanged.connect(self._give_data_room)
@@ -72,6 +75,14 @@ class Docks(QObject):
     def _follow_panel(self) -> None:
         self.enlarge.setEnabled(self.inspector.currentWidget() in (self.label, self.header))
         self.pull.setEnabled(self.inspector.count() > 1)
+
+    def _show_keyword(self, keyword: Keyword) -> None:
+        self.reveal(self.label)
+        self.label.show_keyword(keyword)
+
+    def _show_bytes(self, span: Span) -> None:
+        self.reveal(self.header)
+        self.header.show_span(span)
 
     def open_as_tab(self) -> None:
         self.tab_wanted.emit(type(self.inspector.currentWidget()))

@@ -1,6 +1,7 @@
 """This module builds the main window, and connects its parts."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent
@@ -24,6 +25,9 @@ from mertools_gui.gui.window.opener import Opener, dropped_locations
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.scheduler import scheduler
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.window.folder_check import FolderCheck
 
 
 class MainWindow(QMainWindow):
@@ -62,9 +66,11 @@ class MainWindow(QMainWindow):
             batch=self.batch,
             combining=self.combining,
         )
+        self._folder_check: FolderCheck | None = None
         self._is_quit_confirmed = False
         self.menus = Menus(self, parts)
         self._followed: object = None
+        self._checked: object = None
         self._connect()
         docks.restore()
         self._follow_tab()
@@ -89,6 +95,7 @@ class MainWindow(QMainWindow):
         self.tabs.tab_signals.listed = lambda: self.docks.files.entries
         self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
         self.tabs.tab_signals.members_wanted.connect(self.combining.members.review)
+        self.docks.files.check_wanted.connect(self.check_folder)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
         for message_signal in (
             self.docks.calibration.status_message,
@@ -119,6 +126,15 @@ class MainWindow(QMainWindow):
             timer.isSingleShot() and timer.isActive() for timer in timers
         )
 
+    def check_folder(self) -> None:
+        if self._folder_check is None:
+            from mertools_gui.gui.window.folder_check import FolderCheck  # with multiprocessing
+
+            self._folder_check = FolderCheck(self.tabs, self.docks.files)
+            self._folder_check.status_message.connect(self.status.tell)
+            self._folder_check.warned.connect(self.complain)
+        self._folder_check.start()
+
     def complain(self, problem: str) -> None:
         self.banner.say("")
         self.banner.say(problem)
@@ -136,6 +152,10 @@ class MainWindow(QMainWindow):
             self.status.show_notes(note_count)
             self.status.show_readout("")
             self.setWindowTitle(f"{tab.title.replace('[*]', '[*][*]')} – MER Tools" if tab else "MER Tools")
+        checked = document and (document.check.findings, document.check.is_running)
+        if checked != self._checked:
+            self._checked = checked
+            self.docks.summary.follow(document)
         self.docks.calibration.follow(document)
         self._pages.setCurrentWidget(self.tabs if tab else self.welcome)
         self.menus.refresh()

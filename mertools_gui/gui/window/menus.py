@@ -204,6 +204,7 @@ class Menus:
         add("context", "Show &Mini-TES on a picture", parts.combining.show_context)
         add("target", "Calibration &target…", parts.combining.fit_target)
         add("apxs", "&Fit the folder's APXS EDRs", parts.combining.fit_apxs)
+        add("check", "Chec&k the folder", parts.docks.files.check_wanted.emit)
         add("members", "A&dd or drop a frame…", parts.combining.members.review)
 
     def _add_toolbar(self) -> None:

@@ -115,9 +115,11 @@ class Opener(QObject):
 
     def ask_to_save_copy(self) -> None:
         def report(count: int, warnings: list[str], folder: Path) -> None:
-            self.status_message.emit(f"Saved {format_count(count, 'file')} in {folder}")
+            self.status_message.emit(f"Saved and checked {format_count(count, 'file')} in {folder}")
             if warnings:
-                scheduler().problem.emit(f"The copy is as the server has it. {' '.join(warnings)}")
+                scheduler().problem.emit(
+                    f"The copy is as the server sent it, and fails its check. {' '.join(warnings)}"
+                )
 
         def start(product: Product, folder: Path) -> None:
             # Imported late: it loads urllib3, which local work never needs.

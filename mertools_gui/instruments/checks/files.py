@@ -1,6 +1,6 @@
 """This module tests that a product's files are there, can be read, and have the sizes that the label says."""
 
-from mertools_gui.base.errors import ProductError
+from mertools_gui.base.errors import CutShort, Unsupported
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import sentence_case
 from mertools_gui.base.notes import TruncationNote
@@ -25,10 +25,11 @@ def check_objects(product: Product) -> Outcomes:
         yield Finding(Level.ERROR, "Data", str(note), span=_end_of_data(product))
     unreadable = product.objects.unreadable
     for name, reason in unreadable.items():
-        if name in product.objects.unsupported:
+        failure = product.objects.failures.get(name)
+        if failure is Unsupported:
             yield Untested(f"{name} was not tested: {reason}.")
         else:
-            level = Level.ERROR if _is_needed(product, name) else Level.WARNING
+            level = Level.ERROR if failure is CutShort or _is_main(product, name) else Level.WARNING
             yield Finding(level, "Data", f"{name} cannot be read: {reason}.", _pointer(product, name))
     for reason in product.missing_files:
         if reason not in unreadable.values():
@@ -39,18 +40,10 @@ def check_objects(product: Product) -> Outcomes:
         yield Finding(Level.PASSED, "Data", f"{which} {'is' if len(names) == 1 else 'are'} there in full.")
 
 
-def _is_needed(product: Product, name: str) -> bool:
-    """Return whether an unreadable object is the main one, or lies where its file has already ended."""
+def _is_main(product: Product, name: str) -> bool:
+    """Return whether an unreadable object may be what the product is for."""
     main = product.objects.get(product.primary or "")
-    if main is None or isinstance(main, Text) or (name == "IMAGE" and not isinstance(main, Image)):
-        return True
-    try:
-        return (
-            name in product.locations
-            and product.locations[name][1] >= DataFile(product.locations[name][0]).size
-        )
-    except ProductError:
-        return True
+    return main is None or isinstance(main, Text) or (name == "IMAGE" and not isinstance(main, Image))
 
 
 def _pointer(product: Product, name: str) -> Keyword | None:

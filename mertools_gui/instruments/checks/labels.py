@@ -47,7 +47,9 @@ def check_values(product: Product) -> Outcomes:
         tested += 1
         if not valid.accepts(statement.value) and (faults := faults + 1) <= _MOST_FAULTS:
             message = f"{path} is {statement.plain_value}, but should be {valid}."
-            yield Finding(Level.WARNING, "Values", message, Keyword(statement.name, statement.start))
+            yield Finding(
+                Level.WARNING, "Values", message, Keyword(statement.name, statement.spelling, statement.start)
+            )
     if tested > faults:
         which = format_count(tested - faults, "other keyword" if faults else "keyword")
         yield Finding(Level.PASSED, "Values", f"{which} with valid values or a range: all are within them.")

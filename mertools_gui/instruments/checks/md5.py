@@ -4,7 +4,9 @@ import hashlib
 import re
 from collections.abc import Iterator
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
+from mertools_gui.base.location import Location
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.instruments.checks.comparing import Outcomes
 from mertools_gui.instruments.checks.files import pds4_files
@@ -31,13 +33,26 @@ def md5_of(file: DataFile, start: int = 0, end: int | None = None) -> str:
     return digest.hexdigest()
 
 
+def check_listed_digest(path: Location, digest: str, list_name: str) -> Finding:
+    """Test a file, as it lies on the disk, against the digest that a volume's list gives it."""
+    try:
+        is_same = md5_of(DataFile(path, expands=False)) == digest
+    except ProductError as error:
+        return Finding(Level.ERROR, "MD5 list", f"{error}.")
+    if is_same:
+        return Finding(Level.PASSED, "MD5 list", f"{path.name} has the MD5 that {list_name} gives.")
+    return Finding(
+        Level.ERROR, "MD5 list", f"{path.name} differs from the MD5 in {list_name}; download it again."
+    )
+
+
 def check_digests(product: Product, options: CheckOptions) -> Outcomes:
     """Test each digest in the product's labels against the bytes that it covers."""
     for block, file in pds4_files(product):
         keyword = keyword_of(block, "md5_checksum", "PDS4")
         yield from _test(block.text("md5_checksum"), [(file, 0, file.size)], keyword, options)
-    for block in product.document.root.walk():
-        if not block.ignores_prefixes and (statement := block.statement("MD5_CHECKSUM")):
+    for block in product.document.root.walk() if "MD5_CHECKSUM" in product.document.text else ():
+        if statement := block.statement("MD5_CHECKSUM"):
             # As it is written, since a digest can look like a number.
             given = statement.spelling.strip("\"'")
             yield from _test(given, list(_parts(product, block)), keyword_of(block, "MD5_CHECKSUM"), options)

@@ -17,7 +17,7 @@ SOURCE = "the file's name"
 
 
 def id_claim(product: Product) -> Claim:
-    """Return the claim that a file is named for its PRODUCT_ID. Archives and users add to the end of names."""
+    """Return the claim that a file is named for its PRODUCT_ID. A name may go on beyond that."""
     root = product.document.terms
     product_id = root.text("PRODUCT_ID")
     is_same = product.path.name.upper().startswith(product_id.upper())

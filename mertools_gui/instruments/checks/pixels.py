@@ -18,7 +18,7 @@ from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
 from mertools_gui.model.values import Array
 
-_VALUES_AT_ONCE = 2**21
+_VALUES_AT_ONCE = 2**18  # few enough to stay in the processor's cache
 _STATISTICS = {
     "MEAN": "mean",
     "MINIMUM": "minimum",
@@ -127,7 +127,8 @@ def _check_sum(
     message = f"The pixels of {name} add up to {totals.total:,.0f}, but the label's checksum is {given:,.0f}."
     if authority is Authority.MAYBE_SOURCE:
         yield Untested(
-            f"The checksum of {name} is not that of its pixels; such products repeat their source's."
+            f"The checksum of {name} is not that of its pixels; such products repeat their source's.",
+            lacks_checksum=True,
         )
     elif authority is Authority.UNKNOWN:
         yield Finding(Level.WARNING, "Checksum", f"{message} Its archive may sum in another way.", keyword)
@@ -179,8 +180,8 @@ def _check_statistics(
         )
     else:
         facts = (
-            f"the {_STATISTICS[keyword]} is {format_number(totals.statistic(keyword))}, not {block.text(keyword)}"
-            for keyword in differing
+            f"the {_STATISTICS[key]} is {format_number(totals.statistic(key))}, not {block.text(key)}"
+            for key in differing
         )
         is_damage = authority is Authority.OWN_PIXELS and differing != ["STANDARD_DEVIATION"]
         level = Level.ERROR if is_damage else Level.WARNING

@@ -23,7 +23,7 @@ def _check_family(family: Family | None, product: Product, options: CheckOptions
 
 
 def check_product(product: Product, options: CheckOptions, family: Family | None) -> Findings:
-    """Run the checks that any product has, and its family's own. One that cannot read its file is an error."""
+    """Run the checks that any product has, and its family's own. A file that cannot be read is an error."""
     checks: list[Callable[[], Outcomes]] = [
         partial(iter, product.own_reports),
         partial(_check_family, family, product, options),
@@ -46,9 +46,13 @@ def check_product(product: Product, options: CheckOptions, family: Family | None
         except ProductError as error:
             outcomes.append(Finding(Level.ERROR, "Files", f"{error}."))
     if not product.document.root:
-        outcomes.append(Untested("There is no label to test the data against."))
+        outcomes.append(Untested("There is no label to test the data against.", lacks_checksum=True))
     elif product.objects and not _has_checksum(product):
-        outcomes.append(Untested("The label has no checksum or MD5, so changed values would not show."))
+        outcomes.append(
+            Untested(
+                "The label has no checksum or MD5, so changed values would not show.", lacks_checksum=True
+            )
+        )
     return Findings(outcomes)
 
 
@@ -79,7 +83,8 @@ def check_each(products: Sequence[Callable[[], Product]], options: CheckOptions)
 
 
 def _has_checksum(product: Product) -> bool:
-    blocks = (block for document in product.documents.values() for block in document.root.walk())
+    labels = (label for label in product.documents.values() if "CHECKSUM" in label.text.upper())
+    blocks = (block for label in labels for block in label.root.walk())
     return any(block.text("CHECKSUM") or block.text("MD5_CHECKSUM") for block in blocks)
 
 

@@ -54,6 +54,12 @@ def _find(glossary: "Glossary", table: str, path: str) -> Any:
     return next((entries[key] for entries in tables for key in keys if key in entries), None)
 
 
+@lru_cache(maxsize=4096)
+def _valid_values(glossary: "Glossary", path: str) -> ValidValues | None:
+    fields = _find(glossary, "valid", path)
+    return ValidValues(**fields | {"one_of": tuple(fields.get("one_of", ()))}) if fields else None
+
+
 @cache
 def _names_in(table: str, files: tuple[str, ...]) -> frozenset[str]:
     keys = (key for file in files for key in read_tables(file).get(table, {}))
@@ -125,5 +131,4 @@ class Glossary:
             valid = product.glossary.valid_values("IMAGE_PARMS.INST_CMPRS_MODE")
             valid.accepts(4), str(valid)  # False, "1, 2 or 3"
         """
-        fields = _find(self, "valid", path)
-        return ValidValues(**fields | {"one_of": tuple(fields.get("one_of", ()))}) if fields else None
+        return _valid_values(self, path)

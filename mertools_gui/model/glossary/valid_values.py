@@ -1,6 +1,7 @@
 """This module defines the values that a specification allows a keyword."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from pvl import Quantity
@@ -22,6 +23,10 @@ class ValidValues:
     is_integer: bool = False
     unit: str = ""  # of the numbers; a value in any other unit is not judged
 
+    @cached_property
+    def _keys(self) -> frozenset[str]:
+        return frozenset(map(code_key, self.one_of))
+
     def accepts(self, value: Any) -> bool:
         """Return whether a label's value, or each item of it, is valid. So are N/A, NULL and UNK."""
         if isinstance(value, list | frozenset):
@@ -33,7 +38,7 @@ class ValidValues:
         if value is None or code_key(value) in _NO_VALUE or abs(number or 0) >= _NO_NUMBER:
             return True
         if self.one_of:
-            return code_key(value) in map(code_key, self.one_of)
+            return code_key(value) in self._keys
         if number is None or (self.is_integer and number != int(number)):
             return False
         is_too_low = self.minimum is not None and number < self.minimum

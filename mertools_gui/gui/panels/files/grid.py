@@ -10,6 +10,8 @@ from mertools_gui.gui.panels.files.thumbnails import Thumbnails
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import emphasised, signals_blocked
 from mertools_gui.gui.widgets.fact_table import CopyableTable, Index
+from mertools_gui.gui.widgets.level_marks import MARKS, level_colour
+from mertools_gui.model.findings import Level
 
 _CELL = 132
 _PAD = 4
@@ -96,6 +98,20 @@ class _EntryDelegate(QStyledItemDelegate):
         if problem:
             painter.setPen(QColor(colours.warning))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "!")
+        if (findings := self._grid.files.keywords.findings(entry)) is not None:
+            _paint_badge(painter, box, findings.level, metrics.height())
+
+
+def _paint_badge(painter: QPainter, thumbnail: QRect, level: Level, size: int) -> None:
+    """Paint the mark of a check in the corner of a thumbnail."""
+    badge = QRect(0, 0, size, size)
+    badge.moveBottomRight(thumbnail.bottomRight())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QColor(theme.colours().base))
+    painter.setBrush(QColor(level_colour(level)))
+    painter.drawEllipse(badge)
+    painter.setFont(emphasised(painter.font(), 0.85))
+    painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, MARKS[level])
 
 
 class FilesGrid(CopyableTable):

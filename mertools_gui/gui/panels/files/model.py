@@ -10,8 +10,10 @@ from mertools_gui.catalog.entry import Entry
 from mertools_gui.gui.widgets.controls import plain_tooltip
 from mertools_gui.gui.widgets.fact_table import Index, Role
 from mertools_gui.instruments.glossaries import GENERAL_GLOSSARY
+from mertools_gui.model.findings import Level
 
 USUAL_COLUMNS = ("name", "sol", "instrument", "type", "time", "sequence", "target")
+_MOST_FAULTS = 5
 _SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 Groups = list[tuple[str, list[Entry]]]
@@ -120,9 +122,11 @@ class FilesModel(QAbstractTableModel):
         if role not in (Role.DisplayRole, Role.ToolTipRole) or (entry := self.entry_at(index)) is None:
             return None
         if role == Role.ToolTipRole:
-            return plain_tooltip(
-                "\n".join(filter(None, [*entry.files, entry.folder, facts_of(entry), entry.problem]))
-            )
+            lines = [*entry.files, entry.folder, facts_of(entry), entry.problem]
+            if findings := self.keywords.findings(entry):
+                faults = [finding.message for finding in findings if finding.level is not Level.PASSED]
+                lines += [f"Check: {findings.tally()}", *faults[:_MOST_FAULTS]]
+            return plain_tooltip("\n".join(filter(None, lines)))
         return self.keywords.text(entry, "name" if self.across else self.columns[index.column()])
 
 

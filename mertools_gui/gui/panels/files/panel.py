@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidg
 
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Link, Location
-from mertools_gui.catalog.arrangement import GROUPINGS, Keywords, ListingOptions, arrange
+from mertools_gui.catalog.arrangement import CHECK, GROUPINGS, Keywords, ListingOptions, arrange
 from mertools_gui.catalog.cache import CatalogCache
 from mertools_gui.catalog.entry import Entry
+from mertools_gui.catalog.query import Query
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.gui.documents.settings import Settings
@@ -34,11 +35,12 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
+from mertools_gui.model.findings import Findings
 
 _WATCH_MS = 1500
 _FIRST_BATCH_SECONDS = 0.03
 _FILTER_HELP = (
-    "Words, or terms such as:\ninstrument:mahli   sol:900-950   type:EDR\n"
+    "Words, or terms such as:\ninstrument:mahli   sol:900-950   type:EDR   check:error\n"
     "FILTER_NUMBER=2   EXPOSURE_DURATION>50   IMAGE.LINES>=1000"
 )
 CARRY_OVER_OPTIONS = ("zoom", "stretch", "recipe")
@@ -66,6 +68,7 @@ class FilesPanel(QWidget):
     stepped = Signal()
     open_wanted = Signal()
     listed = Signal()  # there are rows, and none has been chosen yet
+    check_wanted = Signal()
     failed = Signal(str)
 
     def __init__(self, settings: Settings) -> None:
@@ -107,6 +110,9 @@ class FilesPanel(QWidget):
         self.sheet = button("Contact sheet", self._toggle_contact_sheet, icon_name="sheet")
         self.sheet.setCheckable(True)
         self.sheet.setChecked(self.grid.is_sheet)
+        self.check = button(
+            "Check", self.check_wanted.emit, "Test every product against its label and checksums"
+        )
         self.options = button("Grouping, sorting and columns", icon_name="more")
         self.menu = QMenu(self.options)
         self.menu.aboutToShow.connect(self._fill_menu)
@@ -121,7 +127,7 @@ class FilesPanel(QWidget):
             column(
                 row(self.filter, self.sheet, self.options, margin=4, spacing=2),
                 self.grid,
-                row(self.count, margin=4),
+                row(self.count, self.check, grow=self.count, margin=4),
                 grow=self.grid,
             )
         )
@@ -151,6 +157,14 @@ class FilesPanel(QWidget):
     def _set_entries(self, batch: tuple[list[Entry], bool]) -> None:
         self.entries, self.is_complete = batch
         self.rearrange()
+
+    def mark(self, checked: dict[Entry, Findings]) -> None:
+        """Show on each of these entries' rows how its check came out."""
+        for entry, findings in checked.items():
+            self.grid.files.keywords.record_check(entry, findings)
+        if CHECK in Query(self.arrangement.query).keywords:
+            self.rearrange()
+        self.grid.viewport().update()
 
     def _fail(self, problem: str) -> None:
         self.clock.stop()
