@@ -32,8 +32,7 @@ class FieldTree(QTreeWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.header().sectionResized.connect(self.scheduleDelayedItemsLayout)
-        self.currentItemChanged.connect(self._announce)
-        self.itemClicked.connect(self._announce)  # focus alone makes the first row current
+        self.itemSelectionChanged.connect(self._announce)  # focus alone makes the first row current
 
     def show_fields(self, fields: Sequence[HeaderField]) -> None:
         bold = emphasised(self.font())
@@ -60,8 +59,8 @@ class FieldTree(QTreeWidget):
         self.setCurrentItem(self._items[number])
         self.scrollToItem(self._items[number])
 
-    def _announce(self, item: QTreeWidgetItem | None) -> None:
-        if item is not None:
+    def _announce(self) -> None:
+        for item in self.selectedItems():
             self.chosen.emit(item.data(0, _NUMBER))
 
     def _size_columns(self) -> None:

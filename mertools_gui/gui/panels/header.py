@@ -14,10 +14,11 @@ from mertools_gui.gui.widgets.controls import (
     plain_label,
     refill,
     row,
+    signals_blocked,
     splitter,
 )
 from mertools_gui.gui.work.jobs import LatestJob
-from mertools_gui.model.header import Header
+from mertools_gui.model.header import Header, HeaderField
 from mertools_gui.model.product import Product
 
 _FIRST_BYTES = 1024
@@ -84,13 +85,16 @@ class HeaderPanel(Panel):
         else:
             self.message.setText("")
 
-    def _show_field(self, number: int) -> None:
-        header = self._header()
-        field = header.fields[number]
-        first = header.offset + field.start
+    def _say_where(self, field: HeaderField) -> None:
+        first = self._header().offset + field.start
         span = f"bytes {first}–{first + field.size - 1}" if field.size > 1 else f"byte {first}"
         meaning = f": {field.meaning}" if field.meaning else ""
         self.message.setText(f"{field.name}, {span}{meaning}")
+
+    def _show_field(self, number: int) -> None:
+        header = self._header()
+        field = header.fields[number]
+        self._say_where(field)
 
         def show(window: tuple[bytes, int]) -> None:
             data, start = window
@@ -102,7 +106,7 @@ class HeaderPanel(Panel):
         self._fetching.run(lambda: header.bytes_around(field.start), show, self.message.setText)
 
     def _find_field(self, shown_byte: int) -> None:
-        """Select the smallest field that holds a byte of the dump."""
+        """Select the smallest field that holds a byte of the dump, and leave the dump where it is."""
         byte = self._first_shown + shown_byte
         holding = [
             (field.size, at)
@@ -110,4 +114,10 @@ class HeaderPanel(Panel):
             if field.start <= byte < field.start + field.size
         ]
         if holding:
-            self.fields.choose(min(holding)[1])
+            number = min(holding)[1]
+            field = self._header().fields[number]
+            self._fetching.cancel()
+            with signals_blocked(self.fields):
+                self.fields.choose(number)
+            self._say_where(field)
+            self.bytes.highlight(field.start - self._first_shown, field.size, scrolls=False)

@@ -32,12 +32,12 @@ class HexView(QAbstractScrollArea):
         self._update_scroll_range()
         self.verticalScrollBar().setValue(0)
 
-    def highlight(self, start: int, size: int) -> None:
-        """Highlight `size` bytes from the 0-based index `start` in the data, and scroll to them."""
+    def highlight(self, start: int, size: int, scrolls: bool = True) -> None:
+        """Highlight `size` bytes from the 0-based index `start` in the data, and scroll to them if asked."""
         self.highlighted = range(start, start + size)
         bar = self.verticalScrollBar()
         line = start // self._bytes_per_line
-        if not bar.value() <= line < bar.value() + bar.pageStep():
+        if scrolls and not bar.value() <= line < bar.value() + bar.pageStep():
             bar.setValue(line - bar.pageStep() // 3)
         self.viewport().update()
 

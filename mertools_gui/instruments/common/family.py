@@ -36,4 +36,5 @@ class Family:
     address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it
     reads_any_format: bool = False  # and not PDS3 and bare files alone
     glossary: tuple[str, ...] = ()  # the files that explain its labels, the most specific first
-    is_own_label: Callable[[ProductSource], bool] = lambda source: True  # and not one that it merely reads
+    # Whether that glossary applies: a family may also open other instruments' files of its format.
+    is_own_label: Callable[[ProductSource], bool] = lambda source: True

@@ -56,7 +56,7 @@ def test_a_field_far_into_a_jp2_shows_its_bytes_and_is_found_from_them(user, tmp
     assert f"EOC, bytes {path.stat().st_size - 2}" in panel.message.text()
     user.click(panel.bytes.viewport(), panel.bytes.cell(panel.bytes.highlighted[0] - 1).center())
     assert panel.fields.currentIndex().data() == "Contiguous Codestream (jp2c)"
-    assert panel.bytes.highlighted.start < 1000
+    assert panel.bytes.highlighted.start < 0 < panel.bytes.highlighted.stop  # the dump has stayed at the end
 
 
 def test_an_index_is_filtered_and_sorted_and_a_row_opens_its_product(user, tmp_path):

@@ -147,7 +147,9 @@ def _parse_codestream(file: DataFile, box: Box, parsers: Parsers) -> tuple[list[
         try:
             codestream.__init__(reader, min(box.end, file.size) - box.start, header_only=False)
         except _Enough:
-            at = source.tell()
+            # A tile-part that was only just begun is left out with the rest.
+            is_begun = codestream.segment[-1].marker_id == "SOT"
+            at = codestream.segment.pop().offset if is_begun else source.tell()
             why = "The list stops here, so that the whole file need not be read"
             return codestream.segment, HeaderField("Not listed", at, max(box.end - at, 1), "", why)
         except _DAMAGE as error:
