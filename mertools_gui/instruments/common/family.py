@@ -37,7 +37,8 @@ class Family:
     address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it
     reads_any_format: bool = False  # and not PDS3 and bare files alone
     glossary: tuple[str, ...] = ()  # the files that explain its labels, the most specific first
-    is_own_label: Callable[[ProductSource], bool] = lambda source: True  # and not one that it merely reads
+    # Whether that glossary applies: a family may also open other instruments' files of its format.
+    is_own_label: Callable[[ProductSource], bool] = lambda source: True
     # The tests that only its products have, and the losses that their labels report, which opening notes.
     check: Callable[[Product, CheckOptions], Iterator[Finding | Untested]] = lambda product, options: iter(())
     reports: Callable[[Product], Iterator[Finding]] = lambda product: iter(())
