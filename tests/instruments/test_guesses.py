@@ -72,6 +72,17 @@ def test_labels_that_share_a_name_or_mention_it_are_not_the_files_own(tmp_path):
     assert files_of_product(tmp_path / "other.img") == {tmp_path / "other.img"}
 
 
+def test_a_detached_label_that_the_attached_one_denies_is_noted(tmp_path):
+    attached = f"PDS_VERSION_ID = PDS3\n^IMAGE = 513 <BYTES>\n{pds3.image_object(VALUES)}END\n"
+    data = tmp_path / "product.dat"
+    for samples in (6, 3):
+        pds3.image(tmp_path, VALUES, LINE_SAMPLES=samples)
+        data.write_bytes(attached.encode().ljust(512) + VALUES.tobytes())
+        assert ["disagrees on LINE_SAMPLES" in note for note in open_product(data).notes] == [True] * (
+            samples == 3
+        )
+
+
 def test_an_isis_label_of_the_same_name_may_be_another_cubes(tmp_path):
     (tmp_path / "a.cub").write_bytes(VALUES.tobytes())
     (tmp_path / "a.lbl").write_text(pds3.block("IsisCube", pds3.block("Core", '^Core = "b.cub"\n')) + "End\n")

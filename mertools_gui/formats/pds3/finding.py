@@ -13,6 +13,7 @@ from mertools_gui.formats.searching import labels_mentioning
 from mertools_gui.formats.source import ProductSource
 
 _LABEL_SUFFIXES = (".LBL", ".LBL.txt", ".LBL.gz", ".txt")
+_SIZES = ("BANDS", "LINES", "LINE_SAMPLES", "SAMPLE_BITS")
 
 
 def find_pds3_label(file: DataFile) -> ProductSource | None:
@@ -24,8 +25,26 @@ def find_pds3_label(file: DataFile) -> ProductSource | None:
         others = () if is_labelled else labels_mentioning(path, ".lbl")
         for candidate in chain(labels_named_like(path, _LABEL_SUFFIXES), others):
             if source := _label_pointing_to(candidate, path):
+                if is_labelled:
+                    source.notes += _disagreements(source, file)
                 return source
     return ProductSource(file, read_label(file), _saved_as_text(path)) if is_labelled else None
+
+
+def _disagreements(detached: ProductSource, data: DataFile) -> list[str]:
+    """Return a note if a file's own label gives its image another size than the detached one does."""
+    try:
+        attached = read_label(data).root.block("IMAGE")
+    except ProductError:
+        return []
+    image = detached.document.root.block("IMAGE")
+    pairs = {keyword: {attached.integer(keyword), image.integer(keyword)} - {None} for keyword in _SIZES}
+    if not (keywords := [keyword for keyword, values in pairs.items() if len(values) > 1]):
+        return []
+    return [
+        f"{detached.path.name} was used, but the label in {data.path.name} disagrees on "
+        f"{', '.join(keywords)}; move the former away to use the latter."
+    ]
 
 
 def _saved_as_text(label: Location) -> list[str]:

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mertools_gui.formats.readers.raster import RasterLayout
+from mertools_gui.model.values import Array
 
 _VALUES = 2**17
 _LEAST_ROWS = 4
 _LEAST_VALUES = 64
 _SIGMAS = 5
 _ROUGHER = 2
+_BLOCK = 8
 
 
 class _Texture(NamedTuple):
@@ -22,7 +24,7 @@ class _Texture(NamedTuple):
 
     row_length: int
     roughness: float  # the median step from one value to the next
-    coherence: float  # the correlation of one row's rises and falls with the next row's
+    coherence: float  # the size of the correlation of one row's rises and falls with the next's
     error: float  # of that, by chance
 
     @property
@@ -57,17 +59,26 @@ def _texture(layout: RasterLayout) -> _Texture | None:
     slow, fast = sorted((1, 2), key=lambda axis: -layout.strides[axis])
     length = layout.shape[fast]
     rows = min(max(_LEAST_ROWS, _VALUES // length), layout.shape[slow])
-    if (rows - 1) * length < _LEAST_VALUES or rows * length > 16 * _VALUES:
+    if length < 2 * _BLOCK or (rows - 1) * length < _LEAST_VALUES or rows * length > 16 * _VALUES:
         return None
     start = (layout.shape[slow] - rows) // 2
     ranges = {0: range(1), slow: range(start, start + rows), fast: range(length)}
     values = layout.read([ranges[axis] for axis in range(3)]).transpose(0, slow, fast).ravel()
     with np.errstate(all="ignore"):
-        steps = np.nan_to_num(np.diff(values.real.astype(float)), posinf=0, neginf=0)
-    # Signs and a median, so that no null or spike outweighs the picture.
-    rises = np.sign(steps - np.median(steps))
+        values = values.real.astype(float)
+        roughness = float(np.median(np.abs(np.nan_to_num(np.diff(values)))))
+        # Two apart, so that both are of one colour in a Bayer mosaic.
+        steps = np.nan_to_num(values[2:] - values[:-2], posinf=0, neginf=0)
+        # Only signs, so that no null or spike outweighs the picture.
+        rises = np.sign(steps - np.median(steps))
     rises -= rises.mean()
-    variance = float(rises @ rises) / len(rises)
-    pairs = len(rises) - length
-    coherence = float(rises[:-length] @ rises[length:]) / pairs / variance if variance else 0.0
-    return _Texture(length, float(np.median(np.abs(steps))), coherence, 1 / sqrt(pairs))
+    # A pattern that repeats along a row, as JPEG's blocks do, shows as well a block to either side.
+    before, at, after = (_autocorrelation(rises, length + shift) for shift in (-_BLOCK, 0, _BLOCK))
+    # In some real frames, each row falls where the last rose.
+    coherence = abs(at - (before + after) / 2)
+    return _Texture(length, roughness, coherence, sqrt(2 / (len(rises) - length)))
+
+
+def _autocorrelation(values: Array, lag: int) -> float:
+    variance = float(values @ values) / len(values)
+    return float(values[:-lag] @ values[lag:]) / (len(values) - lag) / variance if variance else 0.0

@@ -137,10 +137,9 @@ def _read_map(product: Product, named: dict[str, Block], disciplines: Discipline
     whole = product.document.root.block("Cartography"), (1, 1), USUAL_DIRECTIONS
     grid = max(grids.values(), key=lambda grid: prod(grid[1]), default=whole)
     cartography, shape, directions = grid
+    displayed = shape[::-1] if is_turned(directions) else shape
     try:
-        product.set_map(
-            *read_cartography(cartography, shape[::-1] if is_turned(directions) else shape), directions
-        )
+        product.set_map(*read_cartography(cartography, displayed), directions)
     except Refusal as refusal:
         product.notes.add(f"There are no map coordinates: {refusal}.")
         return

@@ -106,11 +106,11 @@ class MapFit(NamedTuple):
         return max(self.lines.fit, self.samples.fit)
 
     @property
-    def cost(self) -> tuple[int, bool, float]:
+    def cost(self) -> tuple[int, float, bool]:
         """Return what orders fits, the best first. A misfit counts only where it is less than a pixel."""
         is_far_turn = self.samples.fit <= Fit.NEAR and abs(sum(self.longitudes)) > 360.001
         misfit = sum(axis.misfit for axis in self.axes if axis.fit in (Fit.EXACT, Fit.ONE_EDGE_EXACT))
-        return self.lines.fit + self.samples.fit, is_far_turn, round(misfit, 2)
+        return self.lines.fit + self.samples.fit, round(misfit, 2), is_far_turn
 
 
 class _Box(NamedTuple):

@@ -85,7 +85,7 @@ def _trials(readings: Sequence[MapReading], bounds: Bounds, may_move: bool, slac
             by_grid[key] = BoundsGauge(grid, bounds, slack), []
         gauge, on_grid = by_grid[key]
         trial = _Trial(reading, gauge.fit(grid))
-        if trial.fit.cost == (0, False, 0):
+        if trial.fit.cost == (0, 0, False):
             return [*trials, trial]
         trials.append(trial)
         on_grid.append(trial)
@@ -152,9 +152,10 @@ def _describe_distance(pixels: float, grid: MapGeometry) -> str:
 
 def _with_rivals(check: MapCheck, chosen: MapReading, rivals: Sequence[MapReading]) -> MapCheck:
     """Add to an outcome the farthest of the readings that the evidence leaves open, if any differs."""
-    # Of two that are about as far, the earlier is the likelier.
-    rival = max(rivals, key=lambda rival: float(f"{_separation(chosen.geometry, rival.geometry):.2g}"))
-    pixels = _separation(chosen.geometry, rival.geometry)
+    separations = [_separation(chosen.geometry, rival.geometry) for rival in rivals]
+    # Of those that are about as far, the earliest is the likeliest.
+    least = 0.9 * max(separations)
+    rival, pixels = next(pair for pair in zip(rivals, separations, strict=True) if pair[1] >= least)
     if pixels <= 2 * AGREEMENT:
         return check
     doubt = (

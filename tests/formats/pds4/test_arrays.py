@@ -21,6 +21,11 @@ def scene(kind, shape):
         bands, lines, samples = np.indices(shape)
         return 1000.0 * bands + 100 * lines + samples
     rough = sum(np.roll(noise, (down, across), (1, 2)) for down in range(4) for across in range(4))
+    if kind == "alternating":
+        rough = rough * (-1) ** np.indices(shape)[1]
+    if kind == "mosaic" and shape[0] == 1:
+        _, lines, samples = np.indices(shape)
+        rough = rough + 50 * (samples % 2) + 30 * (lines % 2) + 9 * (samples % 8 == 0)
     return noise if kind == "noise" else rough + 100 * np.arange(shape[0])[:, None, None]
 
 
@@ -33,8 +38,8 @@ def sample_first(folder, values, is_label_right, observation=""):
     )
 
 
-@pytest.mark.parametrize("kind", ["terrain", "gradient"])
-@pytest.mark.parametrize("shape", [(1, 70, 111), (1, 111, 70), (1, 48, 96), (1, 96, 48), (3, 60, 90)])
+@pytest.mark.parametrize("kind", ["terrain", "gradient", "mosaic", "alternating"])
+@pytest.mark.parametrize("shape", [(1, 72, 111), (1, 111, 72), (1, 48, 96), (1, 96, 48), (3, 60, 90)])
 @pytest.mark.parametrize("is_label_right", [True, False])
 def test_the_pixels_decide_the_order_of_axes_against_the_instrument(tmp_path, kind, shape, is_label_right):
     values = scene(kind, shape)
