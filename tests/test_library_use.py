@@ -94,3 +94,18 @@ def test_no_qt_object_is_fetched_by_a_getter_that_takes_it_over():
         if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in BORROWING_GETTERS
     ]
     assert calls == []
+
+
+def uses_scipys_nnls(tree):
+    return any(
+        getattr(node, "attr", "") == "nnls"
+        or any(re.fullmatch(r"scipy\..*\.(nnls|\*)", name) for name in imported_names(node))
+        for node in ast.walk(tree)
+    )
+
+
+def test_only_one_module_calls_scipys_nnls():
+    """On scipy 1.13 and 1.14 it can raise or give zeros, which `solve_non_negative` guards against."""
+    callers = [path.as_posix() for path, tree in TREES.items() if uses_scipys_nnls(tree)]
+    assert callers == ["mertools_gui/analysis/numerics/nnls.py"]
+    assert uses_scipys_nnls(ast.parse("from scipy import optimize\noptimize.nnls(a, b)"))

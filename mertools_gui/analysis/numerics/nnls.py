@@ -1,4 +1,7 @@
-"""This module solves non-negative least squares (NNLS) for many right-hand sides at once."""
+"""This module solves non-negative least squares (NNLS) for many right-hand sides at once.
+
+It is the only caller of scipy's `nnls`, which some of the allowed releases get wrong unless it is guarded.
+"""
 
 from collections.abc import Iterator
 
@@ -11,6 +14,7 @@ _MIN_BATCH = 40  # below this, one at a time is as quick
 _MAX_CONDITION = 1e4  # the normal equations square it
 _WIDE = 4  # terms for each equation, above which a working set is quicker
 _TERMS_PER_ROUND = 32  # terms in each round
+_ITERATIONS_PER_TERM = 50
 _ADMM_ITERATIONS = 60
 _EXCHANGES = 8
 _OVER_RELAXATION = 1.7
@@ -25,29 +29,39 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
     weights = np.zeros((len(wanted), terms.shape[1]))
     unsolved = np.arange(len(wanted))
     norms = np.linalg.norm(terms, axis=0)
-    if len(wanted) >= _MIN_BATCH and len(terms) >= terms.shape[1] and norms.all():
-        scaled = terms / norms
-        if np.linalg.cond(scaled) < _MAX_CONDITION:
-            normal = scaled.T @ scaled
-            sums = wanted @ scaled
-            weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
-            weights /= norms
-    terms = np.ascontiguousarray(terms)
-    is_wide = terms.shape[1] > _WIDE * len(terms)
+    suits_batch = len(wanted) >= _MIN_BATCH and len(terms) >= terms.shape[1] and norms.all()
+    norms[norms == 0] = 1
+    scaled = np.ascontiguousarray(terms / norms)
+    if suits_batch and np.linalg.cond(scaled) < _MAX_CONDITION:
+        normal = scaled.T @ scaled
+        sums = wanted @ scaled
+        weights, unsolved = _by_exchanges(normal, sums, _likely_positive(normal, sums))
+    solve = _by_working_set if terms.shape[1] > _WIDE * len(terms) else _by_scipy
     for row in unsolved:
         checkpoint()
-        weights[row] = _by_working_set(terms, norms, wanted[row]) if is_wide else _nnls(terms, wanted[row])[0]
-    return weights
+        if size := np.linalg.norm(wanted[row]):
+            weights[row] = size * solve(scaled, wanted[row] / size)
+    return weights / norms
 
 
-def _nnls(terms: Array, wanted: Array) -> tuple[Array, float]:
-    from scipy.optimize import nnls
+def _by_scipy(terms: Array, wanted: Array) -> Array:
+    """Solve for one right-hand side. It and the terms must have lengths of about 1, or be zero.
 
-    return nnls(terms, wanted, maxiter=50 * terms.shape[1])
+    scipy before 1.15 has an absolute tolerance, so it gives no weights for small values, and goes round in
+    circles for large ones. Where terms are alike it may do so at any scale, or meet a singular matrix.
+    """
+    from scipy.optimize import lsq_linear, nnls
+
+    iterations = _ITERATIONS_PER_TERM * terms.shape[1]
+    try:
+        return nnls(terms, wanted, maxiter=iterations)[0]
+    except (RuntimeError, np.linalg.LinAlgError):
+        bounded = lsq_linear(terms, wanted, (0, np.inf), "bvls", tol=1e-14, max_iter=iterations)
+        return np.maximum(bounded.x, 0)
 
 
-def _by_working_set(terms: Array, norms: Array, wanted: Array) -> Array:
-    """Solve with far more terms than equations, few of which can have a weight.
+def _by_working_set(terms: Array, wanted: Array) -> Array:
+    """Solve with far more terms than equations, few of which can have a weight. Lengths are 1 or 0.
 
     Each round fits the terms kept so far, and those that the residual favours most. It ends when it
     favours none, which is the condition of the optimum, or when only rounding is left to gain.
@@ -56,13 +70,14 @@ def _by_working_set(terms: Array, norms: Array, wanted: Array) -> Array:
     kept_weights = np.zeros(0)
     misfit = float(np.linalg.norm(wanted))
     while True:
-        gains = (wanted - terms[:, kept] @ kept_weights) @ terms / np.where(norms > 0, norms, 1)
+        gains = (wanted - terms[:, kept] @ kept_weights) @ terms
         gains[kept] = 0
         best = np.argpartition(-gains, min(_TERMS_PER_ROUND, len(gains) - 1))[:_TERMS_PER_ROUND]
         tried = np.concatenate([kept, best[gains[best] > 0]])
         if len(tried) == len(kept):
             break
-        solved, new_misfit = _nnls(terms[:, tried], wanted)
+        solved = _by_scipy(terms[:, tried], wanted)
+        new_misfit = float(np.linalg.norm(terms[:, tried] @ solved - wanted))
         if new_misfit >= misfit:
             break
         kept = tried[solved > 0]

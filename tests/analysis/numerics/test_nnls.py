@@ -61,3 +61,33 @@ def test_far_more_terms_than_equations_reach_the_same_optimum(seed):
     assert (found >= 0).all()
     theirs = [terms @ scipy.optimize.nnls(terms, row, maxiter=10_000)[0] for row in wanted]
     np.testing.assert_allclose(found @ terms.T, theirs, atol=1e-7)
+
+
+@pytest.mark.parametrize("scale", [1e-8, 1, 1e4, 1e8])
+def test_the_fit_is_the_best_in_any_unit(scale):
+    """Smooth spectra, two of them the same, make scipy 1.13 give up or give zeros."""
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        channels, count = rng.integers(5, 60), rng.integers(3, 30)
+        offsets = np.linspace(0, 1, channels)[:, None] - rng.random(count)
+        terms = 1 - 0.3 * np.exp(-((offsets / rng.uniform(0.05, 0.6, count)) ** 2))
+        terms[:, 1] = terms[:, 0]
+        shares = rng.random(count) * (rng.random(count) < 0.4)
+        (found,) = solve_non_negative(scale * terms, scale * (terms @ shares)[None])
+        assert found.min() >= 0
+        np.testing.assert_allclose(terms @ found, terms @ shares, atol=1e-5)
+
+
+@pytest.mark.parametrize("error", [RuntimeError, np.linalg.LinAlgError])
+@pytest.mark.parametrize("channels", [40, 2])
+def test_the_optimum_is_reached_where_scipys_nnls_gives_up(monkeypatch, error, channels):
+    terms, wanted = problem(1e-3, channels)
+    expected = solve_non_negative(terms, wanted[:10]) @ terms.T
+
+    def give_up(*arguments, **options):
+        raise error
+
+    monkeypatch.setattr(scipy.optimize, "nnls", give_up)
+    found = solve_non_negative(terms, wanted[:10])
+    assert found.min() >= 0
+    np.testing.assert_allclose(found @ terms.T, expected, rtol=1e-6, atol=1e-9)
