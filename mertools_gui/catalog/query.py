@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from mertools_gui.base.files.names import name_key
 from mertools_gui.catalog.entry import Entry
 
 FIELDS = (
@@ -59,7 +60,7 @@ class Term:
             return float(span[1]) <= number <= float(span[2])
         if number is not None and wanted is not None:
             return number == wanted
-        return self.wanted in value.lower()
+        return self.wanted in name_key(value)
 
 
 class Query:
@@ -67,7 +68,7 @@ class Query:
 
     def __init__(self, text: str) -> None:
         self.terms = [
-            Term(key.lower() if key.lower() in FIELDS else key.upper(), comparison, (quoted or word).lower())
+            Term(key.lower() if key.lower() in FIELDS else key.upper(), comparison, name_key(quoted or word))
             for key, comparison, quoted, word in _TERM.findall(text)
         ]
         self.keywords = [term.key for term in self.terms if term.key and term.key not in FIELDS]

@@ -11,6 +11,7 @@ from typing import Any
 
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.archives import without_compression
+from mertools_gui.base.files.names import is_macos_metadata, name_key
 from mertools_gui.base.location import route_from
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog import describe
@@ -86,7 +87,7 @@ def _list(folder: str) -> tuple[dict[str, os.DirEntry[str]], list[str]]:
     folders = []
     with os.scandir(folder) as entries:
         for entry in entries:
-            if not entry.name.startswith("."):
+            if not (entry.name.startswith(".") or is_macos_metadata(entry.name)):
                 with suppress(OSError):
                     if entry.is_dir():
                         folders.append(entry.path)
@@ -121,7 +122,7 @@ class _FolderScan:
         self._files = files
         self._store = store
         self._watched = watched
-        self._names_by_lower_case = {name.lower(): name for name in files}
+        self._names_by_lower_case = {name_key(name): name for name in files}
         self._known: dict[str, list[Any]] = {}
         self._facts: dict[str, list[Any]] = {}  # name → [stamp, fields or None if unlabelled, files named]
         self._stamps: dict[str, str] = {}
@@ -209,11 +210,11 @@ class _FolderScan:
     def _labelled(self, name: str, namesakes: list[str]) -> Entry:
         """Return the entry of a file with a PDS3 label, which claims the data files that it names."""
         _, fields, named = self._facts[name]
-        data_files = [self._names_by_lower_case.get(base_name(wanted).lower()) for wanted in named]
+        data_files = [self._names_by_lower_case.get(name_key(base_name(wanted))) for wanted in named]
         if not all(data_files) or "(" in name:
             paths = (find_data_file(Path(self._folder, name), wanted) for wanted in named)
             firsts = (route_from(Path(self._folder), path).parts[0] if path else "" for path in paths)
-            data_files = [self._names_by_lower_case.get(first.lower()) for first in firsts]
+            data_files = [self._names_by_lower_case.get(name_key(first)) for first in firsts]
         files = [name, *(file for file in data_files if file and file != name)]
         is_detached = _suffix(name) == "lbl" and named and not any(data_files)
         if is_detached and not any(find_data_file(Path(self._folder, name), wanted) for wanted in named):
@@ -227,7 +228,7 @@ class _FolderScan:
         if _suffix(name) == "xml":
             with suppress(ProductError):
                 if any(
-                    base_name(wanted).lower() in self._names_by_lower_case
+                    name_key(base_name(wanted)) in self._names_by_lower_case
                     for wanted in pds4_file_names(Path(path))
                 ):
                     return

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.names import is_macos_metadata
 from mertools_gui.base.links.consent import given_by_user
 from mertools_gui.base.location import Link
 from mertools_gui.catalog.describe import fields_from_name
@@ -57,7 +58,7 @@ class ServerScan:
                 yield _unlisted(folder, error.cause)
                 continue
             folders += [folder / name for name, is_folder in names.items() if is_folder]
-            files = [name for name, is_folder in names.items() if not is_folder]
+            files = [name for name, is_folder in names.items() if not (is_folder or is_macos_metadata(name))]
             kept = sorted(
                 (name for name in files if name.rpartition(".")[2].lower() not in NOT_PRODUCTS), key=stem_of
             )

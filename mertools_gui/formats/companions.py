@@ -11,6 +11,7 @@ from mertools_gui.base.errors import MissingFile, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip, without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
+from mertools_gui.base.files.names import name_key
 from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
@@ -80,8 +81,8 @@ def why_not_found(label: Location, name: str, remedy: str = "put it in the label
 
 def substitution_notes(wanted: str, found: Location) -> list[str]:
     """Return a note if the file that was found is not simply the one that was named."""
-    spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
-    is_same = without_compression(found.name).lower() in spellings
+    spellings = {name_key(without_compression(name)) for name in (wanted, base_name(wanted))}
+    is_same = name_key(without_compression(found.name)) in spellings
     return [] if is_same else [f"The label names {base_name(wanted)}; {found.name} was read in its place."]
 
 
@@ -169,8 +170,8 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
     for name in (stem + suffix for stem in stems for suffix in suffixes):
         found: Location | None = None
         if listed:
-            if name.lower() in listed:
-                found = data.parent / listed[name.lower()]
+            if name_key(name) in listed:
+                found = data.parent / listed[name_key(name)]
         elif name == next(iter(stems)) + suffixes[0]:
             # With no listing, as on some servers, only the likeliest name is tried.
             found = find_entry(data.parent, name)
@@ -180,15 +181,15 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
 
 def label_points_to(label: Location, names: list[str], data: Location) -> bool:
     """Return whether any of the names that a label gives refers to this data file."""
-    wanted = archived_name(data.name).lower()
-    candidates = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
+    wanted = name_key(archived_name(data.name))
+    candidates = [name for name in names if wanted in map(name_key, (archived_name(base_name(name)), name))]
     return any(_names_file(label, name, data) for name in candidates)
 
 
 def _names_file(label: Location, name: str, data: Location) -> bool:
     """Say whether a name means this file, and not another that is spelled more like it."""
     spelling = base_name(name)
-    is_alike = spelling.lower() == data.name.lower()
+    is_alike = name_key(spelling) == name_key(data.name)
     if spelling == data.name or (is_alike and isinstance(data, Link)):
         return True
     found = find_data_file(label, name)

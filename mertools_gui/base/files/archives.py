@@ -14,6 +14,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.disk_cache import shared_cache
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.byte_source import open_byte_source
+from mertools_gui.base.files.names import is_macos_metadata
 from mertools_gui.base.files.output import atomic_output
 from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.location import Link, Location
@@ -82,7 +83,7 @@ def zip_members(archive: Location) -> list[str]:
 def _is_ordinary_member(name: str) -> bool:
     """Return False for a name that could lead out of the archive, or that is macOS's metadata."""
     parts = name.replace("\\", "/").split("/")
-    return {"", "..", "__MACOSX"}.isdisjoint(parts)
+    return {"", ".."}.isdisjoint(parts) and not any(map(is_macos_metadata, parts))
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """This module looks into a folder, whether it is on a disk, in a ZIP file or on a server."""
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -9,19 +10,20 @@ from typing import Any
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, zip_members
 from mertools_gui.base.files.byte_source import open_byte_source
+from mertools_gui.base.files.names import is_macos_metadata, name_key
 from mertools_gui.base.files.source_recording import record_search
 from mertools_gui.base.location import Link, Location, route_from
 
 
 def folder_listing(folder: Location) -> dict[str, str]:
-    """Return a folder's names, keyed by their lower case. It is empty if the folder cannot be listed."""
+    """Return a folder's names, keyed by `name_key`, or none if it cannot be listed."""
     with suppress(OSError, ProductError):
         if archive := enclosing_zip(folder):
             return _zip_listing(archive, route_from(archive, folder).parts, open_byte_source(archive).stamp)
         if isinstance(folder, Link):
             from mertools_gui.base.links.listing import fetch_listing
 
-            return {name.lower(): name for name in fetch_listing(folder) or ()}
+            return _by_key(fetch_listing(folder) or ())
         return _listing(folder, folder.stat().st_mtime_ns)
     return {}
 
@@ -30,7 +32,11 @@ def folder_listing(folder: Location) -> dict[str, str]:
 def _listing(folder: Path, modified: int) -> dict[str, str]:
     """List a local folder. `modified` serves only to make the cached listing expire."""
     with os.scandir(folder) as entries:
-        return {entry.name.lower(): entry.name for entry in entries}
+        return _by_key(entry.name for entry in entries)
+
+
+def _by_key(names: Iterable[str]) -> dict[str, str]:
+    return {name_key(name): name for name in names if not is_macos_metadata(name)}
 
 
 @lru_cache(maxsize=8)
@@ -41,14 +47,15 @@ def _zip_listing(archive: Location, inside: tuple[str, ...], stamp: Any) -> dict
     for member in zip_members(archive):
         route = tuple(member.split("/"))
         if route[:depth] == inside and len(route) > depth:
-            listing[route[depth].lower()] = route[depth]
+            listing[name_key(route[depth])] = route[depth]
     return listing
 
 
 def names_starting(folder: Location, start: str) -> dict[str, str]:
     """Return the part of `folder_listing` whose names begin with `start`, in any letter case."""
     record_search(folder, start)
-    return {lower: name for lower, name in folder_listing(folder).items() if lower.startswith(start.lower())}
+    wanted = name_key(start)
+    return {key: name for key, name in folder_listing(folder).items() if key.startswith(wanted)}
 
 
 def is_file(path: Location) -> bool:
@@ -103,5 +110,5 @@ def find_entry(folder: Location, name: str) -> Location | None:
             for spelling in spellings:
                 if (folder / spelling).exists():
                     return folder / spelling
-    listed = folder_listing(folder).get(name.lower())
+    listed = folder_listing(folder).get(name_key(name))
     return folder / listed if listed else None
