@@ -78,7 +78,10 @@ def _show_window(arguments: argparse.Namespace) -> int:
     try:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot, arguments.paths)
-        window.last_state.start(restores=not arguments.paths and not arguments.new_window)
+        may_restore = not arguments.paths and not arguments.new_window
+        application.file_events.once_known(
+            lambda has_files: window.last_state.start(restores=may_restore and not has_files)
+        )
         receiver = InstanceServer(application)
         receiver.received.connect(application.open_paths)
         application.aboutToQuit.connect(receiver.close)

@@ -2,12 +2,13 @@
 
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence, QWheelEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from mertools_gui.gui.app.screenshot import wait_until_settled
 from mertools_gui.gui.exporting.dialog import ExportDialog
+from mertools_gui.gui.widgets.keys import key_sequences
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -107,11 +108,12 @@ class User:
         self.wait()
 
     def press(self, *keys):
+        """Press keys, written as on Linux, or those that take their place on this system."""
         for key in keys:
             if QApplication.activeWindow() is None:  # there is no window manager to give the focus back
                 self.window.activateWindow()
                 QTest.qWaitForWindowActive(self.window)
-            QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(key))
+            QTest.keySequence(QApplication.focusWidget() or self.window, key_sequences(key)[0])
             self.wait()
 
     def type(self, field, text):

@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
@@ -13,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.memory import limit_malloc_arenas
 from mertools_gui.base.parallel import CORES
+from mertools_gui.gui.app.file_events import FileEvents
 from mertools_gui.gui.app.idle_tasks import IdleTasks
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.widgets.controls import with_properties
@@ -38,6 +38,9 @@ class Application(QApplication):
         self.window: MainWindow | None = None
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._idle_tasks = IdleTasks(self)
+        self.file_events = FileEvents(sys.orig_argv, self)
+        self.file_events.opened.connect(self.open_paths)
+        self._idle_tasks.quiet.connect(self.file_events.end_launch)
 
     def start(self, paths: Sequence[LocationLike], size: tuple[int, int] | None = None) -> MainWindow:
         """Show the main window with these paths open, at `size` (width, height) if that is given."""
@@ -49,6 +52,7 @@ class Application(QApplication):
         self.window = window
         if size:
             window.resize(*size)
+        self.file_events.expect_again(paths)
         window.opener.open_paths(paths)
         window.show()
         self._idle_tasks.quiet.connect(window.tabs.prepare_spare)
@@ -70,7 +74,8 @@ class Application(QApplication):
     def event(self, event: QEvent) -> bool:
         # macOS sends files as events, and not as arguments.
         if isinstance(event, QFileOpenEvent) and event.file():
-            self.open_paths([Path(event.file())])
+            self.file_events.receive(event.file())
+            return True
         return super().event(event)
 
     def _handle_exception(

@@ -3,17 +3,19 @@
 import hashlib
 import json
 import os
+import sys
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QDir, QObject, Signal
 from PySide6.QtNetwork import QLocalServer, QLocalSocket
 
 from mertools_gui.base.user_folders import settings_folder
 
 _WAIT_MS = 1500
 _MAX_MESSAGE_BYTES = 2**22
+_MAX_PATH_BYTES = 100  # a socket's address holds 104 on macOS and 108 on Linux, with its ending
 
 
 def _socket_name() -> str:
@@ -22,8 +24,11 @@ def _socket_name() -> str:
         [str(settings_folder()), os.environ.get("DISPLAY", ""), os.environ.get("WAYLAND_DISPLAY", "")]
     )
     name = "mertools-" + hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16]
-    runtime = os.environ.get("XDG_RUNTIME_DIR", "")
-    return f"{runtime}/{name}" if runtime and os.access(runtime, os.W_OK) else name
+    if sys.platform == "win32":  # where it names a pipe
+        return name
+    folders = (os.environ.get("XDG_RUNTIME_DIR", ""), QDir.tempPath(), "/tmp")
+    paths = (f"{folder}/{name}" for folder in folders if os.access(folder, os.W_OK))
+    return next((path for path in paths if len(os.fsencode(path)) <= _MAX_PATH_BYTES), name)
 
 
 def send_to_running_instance(paths: list[str]) -> bool:

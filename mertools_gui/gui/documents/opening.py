@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import stage
 from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
+from mertools_gui.gui.widgets.keys import is_macos
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasVideoSequence
 from mertools_gui.model.image import Image
@@ -41,7 +43,10 @@ class OpenedFiles:
 
         It is the same for a product's label and its data file.
         """
-        return *self.marks_key, *self.queries
+        key = self.marks_key
+        if is_macos():  # whose disks take é and e with a separate accent for one name
+            key = tuple(unicodedata.normalize("NFC", part) for part in key)
+        return *key, *self.queries
 
     @property
     def queries(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
-from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QKeySequence, QResizeEvent, QTextCursor
+from PySide6.QtGui import QAction, QColor, QFont, QGuiApplication, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStackedWidget, QTreeView, QWidget
 
 from mertools_gui.formats.pds3.label.glossary import explain
@@ -19,6 +19,7 @@ from mertools_gui.gui.widgets.controls import (
     with_properties,
 )
 from mertools_gui.gui.widgets.fact_table import Index, Role
+from mertools_gui.gui.widgets.keys import key_sequences
 from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.label import LabelDocument
@@ -132,11 +133,9 @@ class LabelBrowser(QWidget):
         self.tree.selectionModel().currentChanged.connect(self._explain)
         self.tree.expanded.connect(self._span_headings)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._add_action(
-            "Copy value", QKeySequence.StandardKey.Copy, lambda shown: _copy(shown.value or shown.name)
-        )
+        self._add_action("Copy value", "Ctrl+C or Ctrl+Ins", lambda shown: _copy(shown.value or shown.name))
         self._add_action("Copy path", "Ctrl+Alt+C", lambda shown: _copy(shown.path or shown.name))
-        self._add_action("Show in the text", "Return", lambda shown: self.raw.setChecked(True))
+        self._add_action("Show in the text", "Return or Enter", lambda shown: self.raw.setChecked(True))
         self.text = with_properties(
             QPlainTextEdit(), readOnly=True, accessibleName="Label text", tabChangesFocus=True
         )
@@ -158,11 +157,9 @@ class LabelBrowser(QWidget):
         self.meaning.setText(text)
         self.meaning.setVisible(bool(text) and self.tree.isColumnHidden(len(_NARROW)))
 
-    def _add_action(
-        self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[LabelRow], object]
-    ) -> None:
+    def _add_action(self, text: str, keys: str, act: Callable[[LabelRow], object]) -> None:
         action = QAction(text, self.tree, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
-        action.setShortcut(QKeySequence(keys))
+        action.setShortcuts(key_sequences(keys))
         action.triggered.connect(lambda: act(self._model.row_at(self.tree.currentIndex())))
         self.tree.addAction(action)
 

@@ -21,6 +21,7 @@ from mertools_gui.gui.tabs.tab import Tab
 from mertools_gui.gui.views.view import View
 from mertools_gui.gui.widgets.controls import no_mnemonic, plain_tooltip
 from mertools_gui.gui.widgets.dialogs import confirm
+from mertools_gui.gui.widgets.keys import key_name
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
@@ -296,7 +297,9 @@ class Tabs(QTabWidget):
             self.setTabText(index, text)
         lines = [str(file) for file in tab.document.opened.files[:20]]
         if tab is self.preview:
-            lines.append("A preview: the next product will replace it. Enter in the list keeps it.")
+            lines.append(
+                f"A preview: the next product will replace it. {key_name('Return')} in the list keeps it."
+            )
         self.setTabToolTip(index, plain_tooltip("\n".join(lines)))
 
     def _peers(self, document: Document) -> list[Product]:

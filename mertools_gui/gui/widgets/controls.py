@@ -10,7 +10,7 @@ from html import escape
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -27,6 +27,7 @@ from PySide6.QtWidgets import (
 
 from mertools_gui.base.choice import Choice
 from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.gestures import is_finger_scroll
 from mertools_gui.gui.widgets.icons import icon
 
 _NUMBER = re.compile(r"[-−]?\b\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
@@ -122,6 +123,16 @@ def check_box(
     return box
 
 
+class _ComboBox(QComboBox):
+    """This combo box ignores scrolling fingers, each of whose many small events would choose another item."""
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if is_finger_scroll(event):
+            event.ignore()
+        else:
+            super().wheelEvent(event)
+
+
 def choice_box(
     name: str, items: Iterable[str], action: Callable[[], object], characters: int = 0
 ) -> QComboBox:
@@ -129,7 +140,7 @@ def choice_box(
 
     `characters` fixes the width, for items that may be long.
     """
-    box = QComboBox()
+    box = _ComboBox()
     _add_items(box, list(items))
     box.setAccessibleName(name)
     box.setToolTip(plain_tooltip(name))

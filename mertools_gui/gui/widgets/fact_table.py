@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from mertools_gui.export.csv_file import escape_formula
 from mertools_gui.gui.widgets.controls import plain_tooltip
+from mertools_gui.gui.widgets.keys import ENTER
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -45,10 +46,14 @@ class CopyableTable(QTableView):
         return [selection.at(index) for index in range(selection.count())]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
+        if event.matches(QKeySequence.StandardKey.Copy):
+            QGuiApplication.clipboard().setText(self._selected_text())
+        elif event.key() in ENTER and self.currentIndex().isValid():
+            # Qt does this itself everywhere but on macOS.
+            self.activated.emit(self.currentIndex())
+            event.ignore()
+        else:
             super().keyPressEvent(event)
-            return
-        QGuiApplication.clipboard().setText(self._selected_text())
 
     def _selected_text(self) -> str:
         model = self.model()

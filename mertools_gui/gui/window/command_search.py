@@ -5,12 +5,13 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit, QWidget
 
 from mertools_gui.gui.documents.document import Document
-from mertools_gui.gui.widgets.controls import column, with_properties
+from mertools_gui.gui.widgets.controls import button, column, row, with_properties
 from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.widgets.keys import key_name, shortcut_name
 
 _MOST_CHOICES = 24
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -30,7 +31,7 @@ def action_commands(listed: Iterable[tuple[str, QAction]]) -> Iterator[Command]:
     """Yield a command for each enabled action. Each action comes with the title of its menu."""
     for menu, action in listed:
         if action.isEnabled():
-            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            keys = shortcut_name(action)
             yield Command(action.text().replace("&", ""), menu, action.trigger, keys, action.iconText())
 
 
@@ -54,9 +55,9 @@ def step_commands(document: Document, switch: Callable[[str, bool], object]) -> 
 
 def control_commands(tab: QWidget) -> Iterator[Command]:
     """Yield a command for each visible button of a tab, and for each item of its shorter lists."""
-    for button in tab.findChildren(QAbstractButton):
-        if button.isVisible() and button.isEnabled() and button.text():
-            yield Command(button.text(), "This view", button.click, help=button.toolTip())
+    for control in tab.findChildren(QAbstractButton):
+        if control.isVisible() and control.isEnabled() and control.text():
+            yield Command(control.text(), "This view", control.click, help=control.toolTip())
     for box in tab.findChildren(QComboBox):
         if not box.isVisible() or box.count() > _MOST_CHOICES:
             continue
@@ -81,7 +82,9 @@ class CommandSearch(QDialog):
         self.field.textChanged.connect(self._search)
         self.field.returnPressed.connect(self._run)
         self.list.clicked.connect(self._run)
-        self.setLayout(column(self.field, self.list, margin=8, spacing=6))
+        # On macOS the dialog is a sheet, which has no title bar to close it by.
+        close = button("Close", self.reject, f"Close ({key_name('Esc')})", "close")
+        self.setLayout(column(row(self.field, close, spacing=2), self.list, margin=8, spacing=6))
         self.resize(640, 400)
         self._search()
 
@@ -106,10 +109,10 @@ class CommandSearch(QDialog):
         self.list.selectRow(0)
 
     def _run(self) -> None:
-        row = self.list.currentIndex().row()
-        if 0 <= row < len(self.found):
+        chosen = self.list.currentIndex().row()
+        if 0 <= chosen < len(self.found):
             # Once this dialog has gone, so that a command's own may come up.
-            QTimer.singleShot(0, self.parent() or self, self.found[row].run)
+            QTimer.singleShot(0, self.parent() or self, self.found[chosen].run)
             self.accept()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

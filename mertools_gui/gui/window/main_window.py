@@ -15,6 +15,7 @@ from mertools_gui.gui.views.welcome import Welcome
 from mertools_gui.gui.widgets.controls import Banner, column, widget_for_layout, with_properties
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
+from mertools_gui.gui.widgets.keys import held_modifiers
 from mertools_gui.gui.window.browsing import FolderBrowser
 from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.docks import Docks
@@ -160,14 +161,14 @@ class MainWindow(QMainWindow):
         self.welcome.update()
 
     def event(self, event: QEvent) -> bool:
-        is_b = (
-            isinstance(event, QKeyEvent)
-            and event.key() == Qt.Key.Key_B
-            and not event.isAutoRepeat()
-            and not event.modifiers()
-        )
-        is_held = is_b and event.type() == QEvent.Type.KeyPress
-        is_released = is_b and event.type() == QEvent.Type.KeyRelease
+        is_held = is_released = False
+        if isinstance(event, QKeyEvent) and not event.isAutoRepeat():
+            is_b = event.key() == Qt.Key.Key_B
+            is_down = event.type() == QEvent.Type.KeyPress
+            is_held = is_b and is_down and not held_modifiers(event)
+            # macOS may not report a key that is let go while Command is down.
+            is_command = is_down and event.key() == Qt.Key.Key_Control
+            is_released = is_command or (is_b and event.type() == QEvent.Type.KeyRelease)
         is_deactivated = event.type() == QEvent.Type.WindowDeactivate
         if (is_held or is_released or is_deactivated) and self.tabs.current:
             self.tabs.current.document.peek(is_held)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from mertools_gui.analysis.regions.region import Shape
@@ -21,6 +21,7 @@ from mertools_gui.gui.tabs.product_tab import ProductTab
 from mertools_gui.gui.widgets.controls import no_mnemonic, plain_tooltip
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.icons import icon
+from mertools_gui.gui.widgets.keys import MINIMISE, is_macos, key_name, key_sequences, shortcut_name
 from mertools_gui.gui.widgets.theme import Theme, apply_theme
 from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.command_search import (
@@ -39,6 +40,12 @@ from mertools_gui.model.capabilities import HasBeams
 
 _ZOOM = 1.5
 _SHAPE_KEYS = ("Ctrl+Shift+R", "Ctrl+Shift+E", "Ctrl+Shift+G", "Ctrl+Shift+L")
+_ROLES = {
+    "about": QAction.MenuRole.AboutRole,
+    "quit": QAction.MenuRole.QuitRole,
+    # Only an item that Qt recognises as Paste lets the key work in macOS's own file dialogs.
+    "paste": QAction.MenuRole.TextHeuristicRole,
+}
 
 
 @dataclass(frozen=True)
@@ -72,6 +79,8 @@ class Menus:
         self._add_edit_menu(window.menuBar().addMenu("&Edit"))
         self._add_view_menu(window.menuBar().addMenu("&View"))
         self._add_tools_menu(window.menuBar().addMenu("&Tools"))
+        if is_macos():
+            self._add_window_menu(window.menuBar().addMenu("Window"))
         menu = window.menuBar().addMenu("&Help")
         self._add(menu, "search", "Search &commands…", self._search_commands, "Ctrl+Shift+P")
         self._add(menu, "shortcuts", "&Shortcuts", lambda: show_shortcuts(window, self._listed), "F1")
@@ -83,7 +92,9 @@ class Menus:
 
     def _add(self, menu: QMenu, name: str, text: str, act: Callable[[], object], keys: str = "") -> QAction:
         self.actions[name] = action = menu.addAction(text)
-        action.setShortcuts([QKeySequence(sequence) for sequence in keys.split(" or ") if sequence])
+        action.setShortcuts(key_sequences(keys))
+        # On macOS Qt would otherwise guess from an item's wording that it belongs in the application's menu.
+        action.setMenuRole(_ROLES.get(name, QAction.MenuRole.NoRole))
         action.triggered.connect(lambda: act())
         self._listed.append((menu.title().replace("&", ""), action))
         return action
@@ -105,6 +116,7 @@ class Menus:
         add("link", "Open lin&k…", parts.opener.ask_for_link, "Ctrl+L")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
+        self._fill_recent()  # macOS may not open a menu that is empty
         add("samples", "Open the s&ynthetic samples", parts.opener.open_samples)
         add("reload", "Re&load", parts.opener.reload, "F5")
         add("save_copy", "Save a co&py…", parts.opener.ask_to_save_copy)
@@ -133,7 +145,7 @@ class Menus:
         add("load_recipe", "&Load recipe…", calibration.ask_to_load)
         add("save_recipe", "S&ave recipe…", calibration.ask_to_save, "Ctrl+Shift+S")
         menu.addSeparator()
-        add("paste", "Paste a li&nk or path", parts.opener.paste, "Ctrl+V")
+        add("paste", "Paste" if is_macos() else "Paste a li&nk or path", parts.opener.paste, "Ctrl+V")
         add("copy_view", "&Copy the view", parts.exporting.copy_view, "Ctrl+Shift+C")
         add("copy_python", "Copy as &Python", parts.exporting.copy_python, "Ctrl+Shift+Y")
 
@@ -205,6 +217,14 @@ class Menus:
         add("target", "Calibration &target…", parts.combining.fit_target)
         add("apxs", "&Fit the folder's APXS EDRs", parts.combining.fit_apxs)
 
+    def _add_window_menu(self, menu: QMenu) -> None:
+        """Add the items that every Mac application has, and that Qt does not supply."""
+        self._add(menu, "minimise", "Minimise", self._window.showMinimized, MINIMISE)
+        self._add(menu, "maximise", "Zoom", self._toggle_maximised)
+
+    def _toggle_maximised(self) -> None:
+        self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowMaximized)
+
     def _add_toolbar(self) -> None:
         bar = self._window.addToolBar("Toolbar")
         bar.setObjectName("toolbar")
@@ -225,8 +245,7 @@ class Menus:
                 action = self.actions[name]
                 action.setIcon(icon(name))
                 action.setIconVisibleInMenu(False)
-                keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-                action.setToolTip(plain_tooltip(f"{action.iconText()} ({keys})"))
+                action.setToolTip(plain_tooltip(f"{action.iconText()} ({shortcut_name(action)})"))
                 action.setIconText(text)
                 bar.addAction(action)
 
@@ -262,7 +281,8 @@ class Menus:
             how = "Click each corner, and double-click the last"
         else:
             how = "Drag on the picture"
-        self._parts.status.tell(f"{how}, or press Enter to place one. Esc cancels." if is_on else "")
+        hint = f"{how}, or press {key_name('Return')} to place one. {key_name('Esc')} cancels."
+        self._parts.status.tell(hint if is_on else "")
 
     def _toggle_stored(self) -> None:
         if tab := self._parts.tabs.current:

@@ -25,6 +25,7 @@ from mertools_gui.gui.widgets.controls import (
     with_properties,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_for_folder
+from mertools_gui.gui.widgets.gestures import NOTCH, is_finger_scroll
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 
 _TYPING_MS = 350
@@ -93,6 +94,7 @@ class _Field(QLineEdit):
     """This line edit nudges its number on Up and Down, and on the wheel once it has the focus."""
 
     nudged = Signal(int)
+    _turned = 0  # the wheel's angle since the last nudge
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
@@ -101,10 +103,15 @@ class _Field(QLineEdit):
             super().keyPressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            self.nudged.emit(1 if event.angleDelta().y() > 0 else -1)
-        else:
-            event.ignore()
+        if is_finger_scroll(event) or not self.hasFocus():
+            event.ignore()  # the panel scrolls
+            return
+        # A fine wheel, or a trackpad that poses as one, sends each notch in many parts.
+        self._turned += event.angleDelta().y()
+        notches = int(self._turned / NOTCH)
+        self._turned -= notches * NOTCH
+        if notches:
+            self.nudged.emit(notches)
 
 
 class TextEditor(Editor):
@@ -174,8 +181,8 @@ class TextEditor(Editor):
             if is_final:
                 self.rejected.emit(str(refusal))
 
-    def _nudge(self, field: _Field, direction: int) -> None:
-        """Step a field's number up or down: an integer by 1, and any other by a few percent at most."""
+    def _nudge(self, field: _Field, steps: int) -> None:
+        """Step a field's number up or down. A step is 1 for an integer, and else a few percent at most."""
         with suppress(ValueError, Refusal):
             value = float(field.text() or field.placeholderText() or 0)
             if self.parameter.kind is ParameterKind.INTEGER:
@@ -183,7 +190,7 @@ class TextEditor(Editor):
             else:
                 magnitude = floor(log10(abs(value) * 2 or 10))
                 step = 10.0 ** (magnitude - 2) * 2
-            field.setText(f"{value + direction * step:.7g}")
+            field.setText(f"{value + steps * step:.7g}")
             self._commit()
 
     def _browse(self) -> None:

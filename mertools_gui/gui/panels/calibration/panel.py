@@ -26,6 +26,7 @@ from mertools_gui.gui.widgets.controls import (
     with_properties,
 )
 from mertools_gui.gui.widgets.dialogs import ask_for_files, ask_where_to_save
+from mertools_gui.gui.widgets.keys import key_name
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.steps.recipe import Recipe
@@ -51,8 +52,12 @@ class CalibrationPanel(Panel):
         self._unfinished: list[StepRow] = []
         self._row_timer = QTimer(self, singleShot=True)
         self._row_timer.timeout.connect(self._make_next_row)
-        self.undo = button("Undo", partial(self.change, Document.undo), "Undo (Ctrl+Z)", "undo")
-        self.redo = button("Redo", partial(self.change, Document.redo), "Redo (Ctrl+Shift+Z)", "redo")
+        self.undo = button(
+            "Undo", partial(self.change, Document.undo), f"Undo ({key_name('Ctrl+Z')})", "undo"
+        )
+        self.redo = button(
+            "Redo", partial(self.change, Document.redo), f"Redo ({key_name('Ctrl+Shift+Z')})", "redo"
+        )
         self.reset = button(
             "Reset",
             partial(self.change, Document.reset_steps),
@@ -250,7 +255,7 @@ class CalibrationPanel(Panel):
 
     def _pick(self, step: str, name: str) -> None:
         if self.document:
-            self.status_message.emit("Drag a rectangle on the picture; Esc cancels.")
+            self.status_message.emit(f"Drag a rectangle on the picture; {key_name('Esc')} cancels.")
             self.document.pick_wanted.emit(step, name)
 
     def change(self, how: Callable[[Document], None]) -> None:

@@ -21,6 +21,7 @@ from mertools_gui.gui.widgets.controls import (
     widget_for_layout,
 )
 from mertools_gui.gui.widgets.icons import icon
+from mertools_gui.gui.widgets.keys import ENTER, held_modifiers
 from mertools_gui.model.pipeline import StepOutcome
 from mertools_gui.model.steps.recipe_editor import StepState
 from mertools_gui.model.steps.step import Step
@@ -87,11 +88,11 @@ class StepRow(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
             self.update()
-        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress) or event.modifiers():
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress or held_modifiers(event):
             return False
         if event.key() in (Qt.Key.Key_Right, Qt.Key.Key_Left):
             self.set_open(event.key() == Qt.Key.Key_Right)
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        elif event.key() in ENTER:
             self.title.click()
         else:
             return False

@@ -10,6 +10,7 @@ from mertools_gui.gui.panels.files.thumbnails import Thumbnails
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import emphasised, signals_blocked
 from mertools_gui.gui.widgets.fact_table import CopyableTable, Index
+from mertools_gui.gui.widgets.keys import held_modifiers
 
 _CELL = 132
 _PAD = 4
@@ -249,7 +250,7 @@ class FilesGrid(CopyableTable):
         elif (
             event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right)
             and position is not None
-            and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            and not held_modifiers(event) & Qt.KeyboardModifier.ShiftModifier
         ):
             self.step(1 if event.key() == Qt.Key.Key_Right else -1)
         elif entries:

@@ -10,6 +10,7 @@ from mertools_gui.export.figures.colours import pin_colour
 from mertools_gui.gui.views.raster.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.raster.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.raster.viewport import Viewport
+from mertools_gui.gui.widgets.keys import held_modifiers
 
 Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"
@@ -79,12 +80,12 @@ class CubeOverlay(Overlay):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
-        if self.picture is None or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+        if self.picture is None or held_modifiers(event) & Qt.KeyboardModifier.ControlModifier:
             return False
         _, rows, columns = self.picture.image.shape
         row, column = self.cursor or (0, 0)
         if step := arrow_step(event):
-            reach = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+            reach = 10 if held_modifiers(event) & Qt.KeyboardModifier.ShiftModifier else 1
             self._hover(
                 min(max(row + reach * step[1], 0), rows - 1),
                 min(max(column + reach * step[0], 0), columns - 1),

@@ -17,6 +17,7 @@ from mertools_gui.gui.widgets.controls import (
     with_properties,
 )
 from mertools_gui.gui.widgets.icons import icon
+from mertools_gui.gui.widgets.keys import key_name
 
 
 class FrameBar(QWidget):
@@ -26,7 +27,7 @@ class FrameBar(QWidget):
         super().__init__()
         self._document = document
         self._is_drawn = is_drawn
-        self.play = button("Play", None, "Play or pause (Space)", "play")
+        self.play = button("Play", None, f"Play or pause ({key_name('Space')})", "play")
         self.play.setCheckable(True)
         self.play.toggled.connect(self._toggle)
         self.slider = with_properties(QSlider(Qt.Orientation.Horizontal), accessibleName="Frame", pageStep=4)

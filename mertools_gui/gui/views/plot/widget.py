@@ -17,6 +17,7 @@ from mertools_gui.gui.views.plot.colours import colour_of
 from mertools_gui.gui.views.plot.curve_layer import CurveLayer
 from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import column, plain_label
+from mertools_gui.gui.widgets.gestures import navigate
 from mertools_gui.model.values import Array
 
 _MOST_IN_LEGEND = 14
@@ -118,6 +119,7 @@ class PlotWidget(QWidget):
         self.surface.scene().sigMouseClicked.connect(self._click)
         self.surface.setAccessibleName(name)
         self.surface.installEventFilter(self)
+        self.surface.viewport().installEventFilter(self)
         self.setBackgroundRole(self.palette().ColorRole.Base)
         self.setAutoFillBackground(True)
         self.setLayout(column(self.legend, self.surface, grow=self.surface))
@@ -198,9 +200,21 @@ class PlotWidget(QWidget):
             parts.append(f"{curve.name or self._titles[1]}: {curve.y[index]:.6g}{spread}")
         return "     ".join(parts)
 
-    def zoom(self, factor: float) -> None:
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        """Zoom about a screen point, along one axis alone if it lies on that axis. With none, zoom across."""
         self._unfit()
-        self.box.scaleBy(x=1 / factor)
+        if about is None:
+            self.box.scaleBy(x=1 / factor)
+            return
+        area = self.area
+        across = 1 if about.x() < area.left() else 1 / factor
+        up = 1 / factor if area.top() <= about.y() <= area.bottom() else 1
+        self.box.scaleBy((across, up), self.box.mapSceneToView(about))
+
+    def pan(self, by: QPointF) -> None:
+        """Move the curves by a distance on the screen."""
+        self._unfit()
+        self.box.translateBy(self.box.mapSceneToView(QPointF()) - self.box.mapSceneToView(by))
 
     @property
     def area(self) -> QRectF:
@@ -237,6 +251,9 @@ class PlotWidget(QWidget):
             self.clicked.emit(self.box.mapSceneToView(event.scenePos()).x())
 
     def eventFilter(self, watched: Any, event: QEvent) -> bool:
+        if (pointer := navigate(self, self.surface, event)) is not None:
+            self._hover(pointer)
+            return True
         if (
             event.type() == QEvent.Type.KeyPress
             and isinstance(event, QKeyEvent)

@@ -7,19 +7,18 @@ from PySide6.QtGui import (
     QImage,
     QKeyEvent,
     QMouseEvent,
-    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
-    QWheelEvent,
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
 from mertools_gui.gui.views.raster.tiles import TileLayer
 from mertools_gui.gui.views.raster.viewport import Viewport, bounds_of
 from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.gestures import navigate
+from mertools_gui.gui.widgets.keys import held_modifiers
 
 _MOST_ZOOM = 256.0
-_WHEEL_ZOOM = 1.25
 _SLIVER = 60  # an image this many times longer than wide is stretched to be seen
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -131,6 +130,11 @@ class Canvas(QWidget):
         anchor = self._centre if about is None else self.view.to_image(about)
         self.place(anchor + (self._centre - anchor) / factor, self._x_scale * factor, self._y_scale * factor)
 
+    def pan(self, by: QPointF) -> None:
+        """Move the picture by a distance on the screen."""
+        if not self.bounds.isEmpty():
+            self.centre_on(self._centre - QPointF(by.x() / self._x_scale, by.y() / self._y_scale))
+
     def centre_on(self, centre: QPointF) -> None:
         self.place(centre, self._x_scale, self._y_scale)
 
@@ -186,11 +190,9 @@ class Canvas(QWidget):
             self._settle()
         elif event.type() == QEvent.Type.Leave:
             self.left.emit()
-        elif (
-            isinstance(event, QNativeGestureEvent)
-            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
-        ):
-            self.zoom(1 + event.value(), event.position())
+        elif (pointer := navigate(self, self, event)) is not None:
+            self._report(pointer, self.hovered)
+            return True
         return super().event(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -293,16 +295,13 @@ class Canvas(QWidget):
             self.mousePressEvent(event)
         self.update()
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(_WHEEL_ZOOM ** (event.angleDelta().y() / 120), event.position())
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         view = self.view
         if any(overlay.key(event, view) for overlay in reversed(self.overlays)):
             self.update()
         elif step := arrow_step(event):
             # With Shift the picture moves by one pixel, so that the keyboard can read each.
-            is_fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            is_fine = held_modifiers(event) & Qt.KeyboardModifier.ShiftModifier
             across, down = (1, 1) if is_fine else (view.visible.width() / 8, view.visible.height() / 8)
             self.centre_on(self._centre + QPointF(step[0] * across, step[1] * down))
             self._report(view.screen.center(), self.hovered)

@@ -13,9 +13,9 @@ from mertools_gui.analysis.regions.region import Region, Shape, new_region
 from mertools_gui.gui.views.raster.canvas import Overlay, arrow_step
 from mertools_gui.gui.views.raster.drawing import caption, outline, polyline, stroke
 from mertools_gui.gui.views.raster.viewport import Viewport
+from mertools_gui.gui.widgets.keys import ENTER, held_modifiers
 
 _GRIP = 7
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 # The corners of a region placed by keyboard, as shares of the view from its centre.
 _PLACED = {
     Shape.POLYGON: ((-0.12, 0.0), (0.0, 0.12), (0.12, 0.0), (0.0, -0.12)),
@@ -127,8 +127,8 @@ class RegionEditor(Overlay):
 
     def key(self, event: QKeyEvent, view: Viewport) -> bool:
         key = event.key()
-        modifiers = event.modifiers()
-        if self._shape and key in (*_ENTER, Qt.Key.Key_Escape):
+        modifiers = held_modifiers(event)
+        if self._shape and key in (*ENTER, Qt.Key.Key_Escape):
             area = view.visible
             centre = view.centre
             shares = _PLACED.get(self._shape, ((-0.1, -0.1), (0.1, 0.1)))
@@ -136,7 +136,7 @@ class RegionEditor(Overlay):
                 (centre.y() + down * area.height(), centre.x() + across * area.width())
                 for down, across in shares
             )
-            self._draft = (self._draft or Region("", self._shape, placed)) if key in _ENTER else None
+            self._draft = (self._draft or Region("", self._shape, placed)) if key in ENTER else None
             self._finish()
         elif self.selected is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.remove(self.selected)

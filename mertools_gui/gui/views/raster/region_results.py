@@ -27,6 +27,7 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.widgets.dialogs import show_dialog
 from mertools_gui.gui.widgets.fact_table import FactTable
+from mertools_gui.gui.widgets.keys import key_name
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.image import Image
 
@@ -129,7 +130,9 @@ class RegionResults(QWidget):
         for colour, name in zip(REGION_COLOURS, _COLOUR_NAMES, strict=True):
             menu.addAction(_swatch(colour), name, partial(self.edited.emit, {"colour": colour}))
         menu.addAction("Another…", self._ask_for_colour)
-        self.remove = button("Remove", self.removal_wanted.emit, "Remove the chosen region (Delete)")
+        self.remove = button(
+            "Remove", self.removal_wanted.emit, f"Remove the chosen region ({key_name('Del')})"
+        )
         self.export = button("CSV…", self.export_wanted.emit, "Export what the regions and pins measure")
         self._figures: list[RegionStatistics] = []
         self._owners: list[int] = []
