@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -19,6 +20,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Keep the imported modules, which stay to the end, out of every later collection of garbage."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

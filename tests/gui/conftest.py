@@ -29,6 +29,9 @@ def user(qtbot, qapp):
     """
     qapp.setStyle("Fusion")
     apply_theme("Light")
+    # What is older than the test is set aside, or each collection would take a second to look through it.
+    gc.collect()
+    gc.freeze()
     gc.disable()  # as the application does, lest a worker free a widget
     threads, widgets, crashes = _threads(), len(_widgets()), []
     connection = scheduler().crashed.connect(lambda error: crashes.append(error))
