@@ -4,6 +4,7 @@ python3 packaging/bootstrap.py start [PATH ...]   start the application
 python3 packaging/bootstrap.py test [ARG ...]     run the tests
 python3 packaging/bootstrap.py bench [NAME ...]   run the benchmarks
 python3 packaging/bootstrap.py build              build the self-contained application in dist/
+python3 packaging/bootstrap.py setup              only install what the tests and checks need
 """
 
 import hashlib
@@ -20,11 +21,20 @@ TASKS = {
     "start": ("", ["-m", "mertools_gui.gui.launch"]),
     "test": ("[dev]", ["-m", "pytest", "-n", "auto", "--maxprocesses", "4"]),
     "bench": ("[dev]", ["-m", "benchmarks"]),
+    "setup": ("[dev]", ["-c", "pass"]),
     "build": ("[build]", ["packaging/build.py"]),
 }
 CHECK_QT = (
     "import sys; from mertools_gui.gui.app.system_check import system_problem; sys.exit(system_problem())"
 )
+
+
+def pip_options() -> list[str]:
+    """Prefer an older wheel to the newest source, which would need a compiler and the library's headers."""
+    options = ["--prefer-binary", "--quiet", "--disable-pip-version-check"]
+    if not sys.dont_write_bytecode:
+        options.append("--no-compile")  # the few modules that are used are compiled when first imported
+    return options
 
 
 def set_up(extra: str) -> None:
@@ -37,11 +47,12 @@ def set_up(extra: str) -> None:
     has_pip = PYTHON.exists() and not subprocess.run([PYTHON, "-m", "pip"], capture_output=True).returncode
     if not has_pip and subprocess.call([sys.executable, "-m", "venv", VENV]):
         sys.exit("Python could not make the environment. On Debian or Ubuntu: sudo apt install python3-venv")
-    if subprocess.call(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extra}"],
-        cwd=ROOT,
-    ):
-        sys.exit("The dependencies could not be installed; pip's message is above.")
+    if subprocess.call([PYTHON, "-m", "pip", "install", *pip_options(), "-e", f".{extra}"], cwd=ROOT):
+        sys.exit(
+            "The dependencies could not be installed; pip's message is above.\n"
+            "If it tried to build one from source, that one has no wheel for this system and Python.\n"
+            "Remove .venv and use Python 3.12, which has them on the most systems (see docs/installing.md)."
+        )
     stamp.write_text(wanted)
 
 

@@ -6,6 +6,8 @@ on:
 permissions:
   contents: read
 jobs:
+  test:
+    uses: ./.github/workflows/test.yml
   build:
     strategy:
       fail-fast: false
