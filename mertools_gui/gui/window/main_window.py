@@ -114,10 +114,9 @@ class MainWindow(QMainWindow):
     @property
     def is_settled(self) -> bool:
         """Return whether all that was asked for has been read and drawn."""
-        timers = self.findChildren(QTimer)
-        return not scheduler().running and not any(
-            timer.isSingleShot() and timer.isActive() for timer in timers
-        )
+        if scheduler().running:  # asked first, since this is polled and finding the timers is slow
+            return False
+        return not any(timer.isSingleShot() and timer.isActive() for timer in self.findChildren(QTimer))
 
     def complain(self, problem: str) -> None:
         self.banner.say("")
