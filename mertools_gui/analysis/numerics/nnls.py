@@ -12,6 +12,7 @@ from mertools_gui.model.values import Array
 
 _MIN_BATCH = 40  # below this, one at a time is as quick
 _MAX_CONDITION = 1e4  # the normal equations square it
+_ROUNDING = 1e-14  # a term that is this much shorter than the longest counts as zero
 _WIDE = 4  # terms for each equation, above which a working set is quicker
 _TERMS_PER_ROUND = 32  # terms in each round
 _ITERATIONS_PER_TERM = 50
@@ -29,8 +30,9 @@ def solve_non_negative(terms: Array, wanted: Array) -> Array:
     weights = np.zeros((len(wanted), terms.shape[1]))
     unsolved = np.arange(len(wanted))
     norms = np.linalg.norm(terms, axis=0)
-    suits_batch = len(wanted) >= _MIN_BATCH and len(terms) >= terms.shape[1] and norms.all()
-    norms[norms == 0] = 1
+    is_null = norms <= _ROUNDING * norms.max(initial=0)
+    suits_batch = len(wanted) >= _MIN_BATCH and len(terms) >= terms.shape[1] and not is_null.any()
+    norms[is_null] = np.inf  # scaling must not make a term out of rounding errors
     scaled = np.ascontiguousarray(terms / norms)
     if suits_batch and np.linalg.cond(scaled) < _MAX_CONDITION:
         normal = scaled.T @ scaled

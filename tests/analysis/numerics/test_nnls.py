@@ -31,9 +31,10 @@ def test_it_agrees_with_a_bounded_solver_however_alike_the_terms(likeness, chann
     assert_is_the_optimum(*problem(likeness, channels))
 
 
-def test_a_term_of_zeros_gets_no_weight():
+@pytest.mark.parametrize("size", [0, 1e-17])
+def test_a_term_of_zeros_or_of_rounding_errors_gets_no_weight(size):
     terms, wanted = problem(1)
-    terms[:, 5] = 0
+    terms[:, 5] *= size
     assert not solve_non_negative(terms, wanted)[:, 5].any()
 
 
