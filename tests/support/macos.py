@@ -60,9 +60,9 @@ def two_fingers(widget, across, down, at=None, modifiers=Modifier.NoModifier):
         scroll(widget, pixels, pixels * 2, phase, at, modifiers)
 
 
-def gesture(widget, kind, value=0.0, at=None):
+def gesture(widget, kind, value=0.0, at=None, delta=(0, 0)):
     inside, on_screen = _places(widget, at)
-    event = QNativeGestureEvent(kind, _touchpad(), 2, inside, inside, on_screen, value, QPointF())
+    event = QNativeGestureEvent(kind, _touchpad(), 2, inside, inside, on_screen, value, QPointF(*delta))
     QApplication.sendEvent(widget.window().windowHandle(), event)
 
 

@@ -47,8 +47,12 @@ class FileEvents(QObject):
 
     def once_known(self, then: Callable[[bool], object]) -> None:
         """Call `then` with whether the launch was for the sake of files that were sent as events."""
-        if is_macos():
+
+        def wait_for_finder() -> None:
             QTimer.singleShot(_FINDER_MS, self, lambda: then(self._has_files))
+
+        if is_macos():
+            QTimer.singleShot(0, self, wait_for_finder)
         else:
             then(False)
 

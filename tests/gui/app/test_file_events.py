@@ -82,6 +82,7 @@ def test_a_product_is_one_tab_however_its_accents_are_encoded(on_macos):
     assert first.identity == second.identity
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows uses a named pipe, which lies in no folder")
 def test_a_window_is_found_though_the_folders_for_sockets_have_long_paths(qtbot, tmp_path, monkeypatch):
     (folder := tmp_path / ("long" * 25)).mkdir()
     for variable in ("XDG_RUNTIME_DIR", "TMPDIR"):

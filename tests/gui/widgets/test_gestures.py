@@ -94,6 +94,12 @@ def test_a_pinch_zooms_about_the_pointer(shown):
     assert_zooms(shown, lambda: macos.pinch(shown.surface, 1.5, AT), 1.5)
 
 
+def test_a_pinch_that_drifts_carries_the_data_with_it(shown):
+    before = shown.places()
+    macos.gesture(shown.surface, Qt.NativeGestureType.PanNativeGesture, delta=(8, -3))
+    np.testing.assert_allclose(shown.places(), before + np.array([8, -3]), atol=0.5)
+
+
 def test_a_wheel_zooms_though_it_has_pixels_and_is_put_down_to_a_touchpad(shown):
     assert_zooms(shown, lambda: macos.wheel(shown.surface, 2, AT), 1.25**2)
     assert_zooms(shown, lambda: macos.wheel(shown.surface, -1, AT), 1 / 1.25)
