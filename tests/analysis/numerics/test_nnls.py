@@ -60,7 +60,7 @@ def test_far_more_terms_than_equations_reach_the_same_optimum(seed):
     wanted = np.vstack([rng.normal(1, 1, (5, equations)).cumsum(axis=1), np.zeros(equations), terms[:, 5]])
     found = solve_non_negative(terms, wanted)
     assert (found >= 0).all()
-    theirs = [terms @ scipy.optimize.nnls(terms, row, maxiter=10_000)[0] for row in wanted]
+    theirs = [terms @ lsq_linear(terms, row, (0, np.inf), "bvls", tol=1e-14).x for row in wanted]
     np.testing.assert_allclose(found @ terms.T, theirs, atol=1e-7)
 
 
