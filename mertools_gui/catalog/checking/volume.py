@@ -10,6 +10,7 @@ import numpy as np
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, folder_listing
+from mertools_gui.base.files.names import name_key
 from mertools_gui.base.files.text import decode_text
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.describe import keyword_values
@@ -74,7 +75,7 @@ class Volume:
     def _locate(self, base: Path, parts: Sequence[str]) -> tuple[Path, bool]:
         """Return where a listed file lies in any letter case, or should lie, and whether it is there."""
         for depth, part in enumerate(parts):
-            listed = self._listing(base).get(part.lower())
+            listed = self._listing(base).get(name_key(part))
             if listed is None:
                 return base.joinpath(*parts[depth:]), False
             # Of two names that differ only in case, the listing has one.
