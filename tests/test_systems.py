@@ -4,9 +4,11 @@ import errno
 import json
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -24,6 +26,7 @@ from mertools_gui.catalog.downloading import windows_name
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.workspace import TabState, Workspace
 from mertools_gui.cli.main import main
+from mertools_gui.instruments.apxs.fitting.lines import read_only_uri
 from tests.support import pds3
 
 IS_WINDOWS = sys.platform == "win32"
@@ -70,6 +73,20 @@ def test_the_whole_round_works_by_any_kind_of_path(tmp_path, samples, way, monke
     workspace.save(Path(folder, "a.mertools"))
     loaded = Workspace.load(Path(folder, "a.mertools"))
     assert [tab.files for tab in loaded.tabs] == [(label,), (samples["map"],)]
+
+
+@pytest.mark.parametrize("way", ["plain", "non-ASCII", "extended", "UNC"])
+def test_the_x_ray_database_opens_wherever_it_is_installed(tmp_path, way):
+    path = Path(spelt(tmp_path, way), "lines.sqlite")
+    with closing(sqlite3.connect(tmp_path / "made.sqlite")) as database:
+        database.execute("CREATE TABLE lines AS SELECT 7")
+    shutil.copy(tmp_path / "made.sqlite", path)
+    with closing(sqlite3.connect(read_only_uri(path), uri=True)) as database:
+        assert database.execute("SELECT * FROM lines").fetchall() == [(7,)]
+
+
+def test_a_shares_server_is_not_taken_for_a_uris_host():
+    assert read_only_uri(PureWindowsPath(r"\\server\a b\x.db")).startswith("file:////server/a%20b/x.db?")
 
 
 def test_wildcards_are_expanded_as_a_shell_would(tmp_path):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.wildcards import expand_wildcards
 from mertools_gui.base.version import __version__
 from mertools_gui.gui.app.system_check import system_problem
 
@@ -44,7 +45,9 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         "--new-window", action="store_true", help="do not hand the paths to a window that is running"
     )
     parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    arguments.paths = expand_wildcards(arguments.paths)
+    return arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -26,6 +26,7 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.widgets.fact_table import CopyableTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
+from mertools_gui.gui.widgets.keys import held_modifiers
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.glossary.glossary import Glossary
@@ -273,7 +274,7 @@ class TableView(View):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
-        elif self._is_index and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+        elif self._is_index and not held_modifiers(event) & Qt.KeyboardModifier.ShiftModifier:
             self.open_current()
         else:
             self.sort_by_current()

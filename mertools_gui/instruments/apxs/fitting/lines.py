@@ -6,13 +6,15 @@ fit.
 
 import json
 import lzma
+import os
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Literal
+from urllib.parse import quote
 
 import numpy as np
 
@@ -46,12 +48,22 @@ class Emitter:
         return cls(name, kind, (name,), (energy,), (1.0,))
 
 
+def read_only_uri(path: PurePath) -> str:
+    """Return the URI by which SQLite opens a database without locking it.
+
+    SQLite allows no host in a URI, so the server of a network share stays in the path.
+    """
+    route = path.as_posix()
+    start = "" if route.startswith("/") else "/"
+    return f"file://{start}{quote(os.fsencode(route), safe='/:')}?mode=ro&immutable=1"
+
+
 def _query(statement: str, *values: str) -> list[Any]:
     spec = find_spec("xraydb")
     if spec is None or not spec.submodule_search_locations:
         raise ModuleNotFoundError("xraydb, which gives the X-ray lines, is not installed")
     path = Path(spec.submodule_search_locations[0], "xraydb.sqlite")
-    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+    with closing(sqlite3.connect(read_only_uri(path), uri=True)) as database:
         return database.execute(statement, values).fetchall()
 
 
