@@ -2,9 +2,11 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from mertools_gui.analysis.cubes.band_maps import MapChoice
 from mertools_gui.analysis.cubes.layouts import MOST_IN_MEMORY, CubeMap, Pixels
 from mertools_gui.analysis.measuring.readout import describe_position, read_pixel
 from mertools_gui.analysis.numerics.statistics import mean_of_valid
@@ -37,6 +39,15 @@ class CubeSummary:
     archived: Image | None
     planes: dict[str, Array]  # physical values, kept where they are small
     other: AlternativeReading | None
+
+
+class CubeScene(NamedTuple):
+    """A `CubeScene` holds what the view has on show, all of one cube."""
+
+    shown: ViewData
+    summary: CubeSummary
+    picture: CubeMap
+    choice: MapChoice
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +140,14 @@ def read_spectrum(shown: ViewData, summary: CubeSummary, pixels: Pixels, band: i
         name = f"Lines {line + 1}–{lines[-1] + 1}, sample {sample + 1}, mean"
     if np.isnan(spectrum).all():
         name += ": no values"
+
+    def physical(plane: str) -> Array:
+        return summary.planes[plane] if summary.planes else cube.planes.physical(plane)
+
     rows = []
     angles = []
     for plane in cube.planes:
-        plane_values = summary.planes[plane] if summary.planes else cube.planes.physical(plane)
-        value = plane_values[line, sample]
+        value = physical(plane)[line, sample]
         value_text = ""
         if not np.isnan(value):
             value_text = cube.planes.words.get(plane, {}).get(value) or format_number(value, 7)
@@ -159,7 +173,9 @@ def read_spectrum(shown: ViewData, summary: CubeSummary, pixels: Pixels, band: i
         archived = spectra_at(summary.archived, lines, samples).mean if summary.archived else None
     place = f"line {line + 1}  sample {sample + 1}  {cube.axis.band_title(band)}"
     other = _other_curve(cube, summary.other, pixels, "", _OTHER_COLOUR)
-    text = "     ".join(filter(None, [place, pixel.summary, "undecided" if other else "", "  ".join(angles)]))
+    flags = [cube.planes.title(flag).lower() for flag in roles.flags if (physical(flag)[pixels] > 0).any()]
+    doubts = ["undecided" if other else "", *flags]
+    text = "     ".join(filter(None, [place, pixel.summary, *doubts, "  ".join(angles)]))
     curve = Curve(name, cube.axis.values, spectrum, TEXT, follows_cursor=True)
     shares = None
     if shown.cube.model:

@@ -5,28 +5,26 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget
 
 from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
 from mertools_gui.analysis.cubes.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
 from mertools_gui.analysis.cubes.presets import display_for
 from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings
-from mertools_gui.analysis.regions.region import MOST_VALUES, MOST_WHILE_DRAGGING
 from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.location import Location
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
-from mertools_gui.export.figures.plot import Curve
 from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.documents.tab_signals import SharedMap
 from mertools_gui.gui.views.cube import reading
 from mertools_gui.gui.views.cube.controls import MapControls
+from mertools_gui.gui.views.cube.cursor import CursorFollower
+from mertools_gui.gui.views.cube.details import CubeDetails
+from mertools_gui.gui.views.cube.measuring import RegionMeasurer
 from mertools_gui.gui.views.cube.overlay import CubeOverlay
-from mertools_gui.gui.views.cube.shares import Shares, SharesTable
 from mertools_gui.gui.views.cube.spectra import CubeSpectra, PinnedCubeSpectra
 from mertools_gui.gui.views.cube.time_series import TimeSeriesPanel
 from mertools_gui.gui.views.raster.axes import Axes
-from mertools_gui.gui.views.raster.region_results import RegionResults, RegionStatistics, region_statistics
 from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.widgets.controls import (
     column,
@@ -36,14 +34,11 @@ from mertools_gui.gui.widgets.controls import (
     splitter,
     widget_for_layout,
 )
-from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.image import nearest_pixel
 from mertools_gui.model.steps.image_result import ImageResult
-from mertools_gui.model.values import Array
 
-_SHARES, _PLANES, _TIME, _REGIONS, _REGION_PLOT = range(5)  # the order of the tabs
 _PICTURE_PIXELS = 2**16  # a cube with more is a picture, which gets the room
 _MOST_PINS = 8
 
@@ -57,10 +52,13 @@ class CubeView(RasterView):
         super().__init__(document, offers_bands=False)
         self.controls = MapControls()
         self.spectra = CubeSpectra()
-        self.over_time = TimeSeriesPanel()
-        self.shares = SharesTable()
-        self.plane_values = FactTable("Back-plane values")
-        self.results = RegionResults(holds_plot=False)
+        self.details = CubeDetails()
+        self.shares = self.details.shares
+        self.plane_values = self.details.plane_values
+        self.over_time = self.details.over_time
+        self.results = self.details.results
+        self._cursor = CursorFollower(self, self._scene, self.spectra, self.details)
+        self._measurer = RegionMeasurer(self, self._scene, self.spectra, self.details)
         self.axes = Axes(self.canvas)
         self.marks = CubeOverlay(self._hover, self._pin)
         self.canvas.overlays[1:1] = [self.marks, self.axes]
@@ -68,16 +66,6 @@ class CubeView(RasterView):
         self._summary: reading.CubeSummary | None = None
         self._summarising = LatestJob(self)
         self._mapping = LatestJob(self)
-        self._region_count = 0
-        self.details = QTabWidget(documentMode=True)
-        for widget, title in (
-            (self.shares, "Shares"),
-            (self.plane_values, "Back-planes"),
-            (self.over_time, "Over time"),
-            (self.results, "Regions"),
-            (self.results.plot, "Histogram or profile"),
-        ):
-            self.details.addTab(widget, title)
         for name in ("planck", "kelvin", "ratio", "archive", "others"):
             self.keep(name, getattr(self.spectra, name))
         self.keep("flags", self.controls.flags)
@@ -131,24 +119,19 @@ class CubeView(RasterView):
             )
 
     def _adopt_cube(self, summary: reading.CubeSummary, is_first: bool) -> None:
-        had_model = self.details.isTabVisible(_SHARES) and self._summary is not None
+        had_model = self.details.has_shares and self._summary is not None
         self._summary = summary
         cube = summary.cube
         model = self.shown.cube.model if self.shown else None
-        self.details.setTabVisible(_SHARES, model is not None)
         if model and not had_model and not (is_first and self.controls.choice != MapChoice()):
             self.controls.choice = MapChoice(MapKind.PLANE, plane=model.leading_plane)
         self.controls.offer(cube)
         self.spectra.set_scale(summary.scale)
         self.spectra.redraw()
-        self.details.setTabVisible(_PLANES, bool(cube.planes))
-        self.details.setTabVisible(_TIME, TimeSeriesPanel.suits(cube))
+        self.details.follow_cube(cube, is_first, has_model=model is not None, had_model=had_model)
         if is_first:
-            self.details.setCurrentIndex(_TIME if min(cube.shape[1:]) == 1 else _PLANES)
             is_picture = cube.shape[1] * cube.shape[2] >= _PICTURE_PIXELS
             self._halves.setSizes([12000, 8000] if is_picture else [10000, 10000])
-        if model and not had_model:
-            self.details.setCurrentIndex(_SHARES)
         self._draw_map()
 
     def _draw_map(self) -> None:
@@ -197,7 +180,7 @@ class CubeView(RasterView):
         self.pane.settings = replace(self.pane.settings, bands=picture.bands)
         self.pane.present(picture.image)
         self.pane.present_before(before.image if before else None)
-        self._read_cursor(updates_readout=False)
+        self._cursor.read(self.marks.cursor, updates_readout=False)
         self.go_to_wanted_spot()
         self.measure_regions()
 
@@ -227,52 +210,14 @@ class CubeView(RasterView):
             if place := self.picture.place_of(*map(int, spot)):
                 self.marks.cursor = place[0] or 0, place[1]
                 self.canvas.update()
-                self._read_cursor(updates_readout=False)
+                self._cursor.read(self.marks.cursor, updates_readout=False)
 
     def _hover(self, row: float, column: float) -> None:
         cursor = nearest_pixel(row), nearest_pixel(column)
         if cursor != self.marks.cursor or not self.probing.is_busy:
             self.marks.cursor = cursor
             self.canvas.update()
-            self._read_cursor(updates_readout=True)
-
-    def _read_cursor(self, updates_readout: bool) -> None:
-        shown = self.shown
-        summary = self._summary
-        picture = self.picture
-        cursor = self.marks.cursor
-        if (
-            shown is None
-            or summary is None
-            or picture is None
-            or cursor is None
-            or not (picture.cube is summary.cube is shown.cube.unscaled)
-        ):
-            return
-        if picture.sequence is not None:
-            band = cursor[0]
-        else:
-            bands = self.controls.choice.bands
-            band = min(bands[0] if bands else 0, summary.cube.shape[0] - 1)
-
-        def show(probe: reading.PixelSpectrum) -> None:
-            if summary is self._summary:
-                self.spectra.show_cursor(probe.curve, probe.archived, probe.other)
-                if probe.shares:
-                    self.shares.under_cursor = probe.shares
-                    self.shares.refresh()
-                if probe.rows:
-                    self.plane_values.show_rows(("Back-plane", "Value", "Unit", "In the label"), probe.rows)
-            if updates_readout:
-                self.readout.emit(probe.text)
-                self.document.traced.emit(probe.by_step or {})
-
-        self.probing.run(
-            lambda: reading.read_spectrum(shown, summary, picture.under(*cursor), band),
-            show,
-            self.failed.emit,
-            is_step=True,
-        )
+            self._cursor.read(cursor, updates_readout=True)
 
     def _pin(self, row: float, column: float) -> None:
         """Pin the spectrum of a cell, or remove the pin that is already there."""
@@ -315,54 +260,14 @@ class CubeView(RasterView):
             self._draw_map()
 
     def measure_regions(self) -> None:
-        if (picture := self.picture) is None:
-            return
-        pins = list(self.marks.pins)
-        regions = list(self.regions.regions)
-        other = self._summary.other if self._summary and self._summary.cube is picture.cube else None
-        for index in (_REGIONS, _REGION_PLOT):
-            self.details.setTabVisible(index, bool(regions))
-        self.details.setVisible(any(map(self.details.isTabVisible, range(self.details.count()))))
-        model = self.shown.cube.model if self.shown else None
-        if len(regions) > self._region_count and model is None:
-            self.details.setCurrentIndex(_REGIONS)
-        self._region_count = len(regions)
-        self.canvas.update()
+        self._measurer.measure(list(self.marks.pins))
 
-        is_dragging = self.regions.is_mid_drag
-
-        def work() -> tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]]:
-            curves = reading.kept_curves(
-                picture, pins, regions, other, MOST_WHILE_DRAGGING if is_dragging else MOST_VALUES
-            )
-            fits = [model.refit(curve.y) for curve in curves if curve.style == "solid"] if model else []
-            if is_dragging:
-                return curves, None, fits
-            statistics = [region_statistics(picture.image, picture.bands, region) for region in regions]
-            return curves, statistics, fits
-
-        def show(
-            loaded: tuple[list[Curve], list[RegionStatistics] | None, list[tuple[Array, Shares]]],
-        ) -> None:
-            if not (self._summary and picture.cube is self._summary.cube):
-                return
-            curves, figures, fits = loaded
-            fitted = list(zip(curves, fits, strict=False))
-            self.spectra.kept = curves
-            self.spectra.models = [
-                Curve("", curve.x, fit[0], curve.colour, "dashed") for curve, fit in fitted
-            ]
-            self.spectra.redraw()
-            axes = self._summary.scale
-            pinned = PinnedCubeSpectra(picture.cube.axis.eyes, curves, axes)
-            self.document.kept_spectra = pinned if curves else None
-            self.shares.kept = {curve.short_name: fit[1] for curve, fit in fitted}
-            if model:
-                self.shares.refresh()
-            if figures is not None:
-                self.results.show_figures(figures, self.regions.selected)
-
-        self.measuring.run(work, show, self.failed.emit, "Measuring", is_step=True)
+    def _scene(self) -> reading.CubeScene | None:
+        """Return what is on show, or None while the map is still that of an earlier cube."""
+        shown, summary, picture = self.shown, self._summary, self.picture
+        if shown and summary and picture and picture.cube is summary.cube is shown.cube.unscaled:
+            return reading.CubeScene(shown, summary, picture, self.controls.choice)
+        return None
 
     def fit(self) -> None:
         super().fit()
@@ -411,6 +316,6 @@ class CubeView(RasterView):
         if is_plain:
             state = replace(state, display=replace(state.display, colour_map=ColourMap.VIRIDIS))
         super().restore(state)
-        self._region_count = len(self.regions.regions)
+        self.details.region_count = len(self.regions.regions)
         self.spectra.chart.is_fitted = True
         self.spectra.load_references(list(state.references))
