@@ -11,6 +11,7 @@ from mertools_gui.model.values import Array
 
 # Pointings closer than this, in degrees, are repeats of one.
 _SAME_POINTING = 0.12
+_MOST_OFFSET = 1 / 3  # of a cell
 _DEFAULT_CELL_DEGREES = 1.0
 _OVERSAMPLING = 5
 _MAX_CELLS = 2**22
@@ -166,7 +167,18 @@ def _spacing(angles: Array) -> float:
     gaps = np.diff(centres)
     median_gap = np.sort(gaps)[(len(gaps) - 1) // 2]
     steps_in_gap = np.maximum(np.rint(gaps / median_gap), 1)
-    return float(gaps.sum() / steps_in_gap.sum())
+    step = float(gaps.sum() / steps_in_gap.sum())
+    # Uneven pointings need finer cells, or some would be drawn out of place, and averaged with others.
+    while step > 2 * _SAME_POINTING and not _lie_on_grid(np.array(centres), step):
+        step /= 2
+    return step
+
+
+def _lie_on_grid(angles: Array, step: float) -> bool:
+    """Return whether rising angles each lie near the middle of a cell of their own."""
+    positions = (angles - angles[0]) / step
+    cells = np.rint(positions)
+    return bool(np.abs(positions - cells).max() <= _MOST_OFFSET and np.all(np.diff(cells) > 0))
 
 
 def _indices(angles: Array, step: float) -> tuple[Array, float]:

@@ -39,3 +39,14 @@ def test_dwells_are_counted_within_each_cell_alone():
         roles=PlaneRoles(azimuth="AZ", elevation="EL"), physical={"AZ": azimuth, "EL": elevation}.get
     )
     assert sky_grid(planes, dwells_apart=True).cells.tolist() == np.arange(9).reshape(3, 3).tolist()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_uneven_pointings_are_neither_merged_nor_moved(seed):
+    rng = np.random.default_rng(seed)
+    azimuth, elevation = np.meshgrid(20 + np.cumsum(rng.uniform(0.3, 3, 9)), [-3.0, -5.0])
+    roles = PlaneRoles(azimuth="AZ", elevation="EL")
+    grid = sky_grid(SimpleNamespace(roles=roles, physical={"AZ": azimuth, "EL": elevation}.get), False)
+    assert len(np.unique(grid.cells)) == azimuth.size
+    drawn, _ = grid.angles_at(*np.divmod(grid.cells, grid.shape[1]))
+    assert np.abs(drawn - azimuth).max() < 0.7 * grid.width / grid.shape[1]
