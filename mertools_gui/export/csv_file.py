@@ -27,6 +27,7 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _CELLS_AT_ONCE = 2**18
 # Programs read columns by position, so back-planes that a later release added come after the bands.
 _LATER_PLANES = ("SIGN_EVIDENCE", "SIGN_UNDECIDED")
+_LATEST_PLANES = ("MISSING_CAL_FLAG", "IFGM_SPIKE_FLAG", "CAL_ERROR", "UNCERTAIN_CAL_FLAG")  # if computed
 
 Rows = Iterable[Sequence[Any]]
 
@@ -178,4 +179,8 @@ def _plane_order(request: ExportRequest) -> tuple[list[str], list[str]]:
     names = list(request.image.planes) if isinstance(request.image, Cube) else []
     # Unmixing came with the later planes, so its CSV has always had them in front.
     later = () if request.result.has("unmix") else _LATER_PLANES
-    return [name for name in names if name not in later], [name for name in names if name in later]
+    stored = request.product.data(request.name)
+    computed = set(names) - set(stored.planes if isinstance(stored, Cube) else ())
+    latest = [name for name in _LATEST_PLANES if name in computed]
+    earlier = [name for name in names if name not in (*later, *latest)]
+    return earlier, [*(name for name in names if name in later), *latest]

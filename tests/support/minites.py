@@ -53,7 +53,6 @@ def write(
     `target` is the internal target's temperature before and after the scene, and `noise` is in radiance at
     the most sensitive channel.
     """
-    core_name = "CALIBRATED_RADIANCE" if kind == "RDR" else "IFGM" if as_interferograms else "RAW_RADIANCE"
     instrument = black_body(float(detector)) if instrument is None else instrument
     rng = np.random.default_rng(clock)
 
@@ -70,26 +69,39 @@ def write(
     look_icks = np.array([icks.min() - 2, icks.min() - 1, icks.max() + 1, icks.max() + 2])
     target = np.repeat(target, 2)
     temperatures = np.where(np.isin(range(8), (2, 3)), target[:, None], 245)
-    looks = np.column_stack([stored(black_body(target)), look_icks, temperatures]).astype(">f4")
-    size = 4 * (bands := looks.shape[1] - 9)
+    looks = {"ICK": look_icks, "EXTERNAL_TEMPERATURES": temperatures}
+    look_values = stored(black_body(target))
+    core = stored(np.broadcast_to(radiance, (*icks.shape, 167)))
+    planes = {"ICK": icks, "TLM9": detector, "RINGING_FLAG": icks == 11, **(planes or {})}
+    return write_values(folder, kind, core, planes, look_values, looks, clock, head, rover)
+
+
+def write_values(folder, kind, core, planes, look_values, looks, clock=130000000, head="", rover=2):
+    """A product of (line, sample, band) stored values. `looks` has the table's columns after the values."""
+    bands = core.shape[2]
+    core_name = "CALIBRATED_RADIANCE" if kind == "RDR" else "IFGM" if bands > 512 else "RAW_RADIANCE"
+    columns, start = [], 1
+    for name, values in {core_name: look_values, **looks}.items():
+        items = {"ITEMS": values.shape[1]} if values.ndim == 2 else {}
+        size = 4 * items.get("ITEMS", 1)
+        columns.append(pds3.column(name, "IEEE_REAL", start, size, **items))
+        start += size
+    rows = np.column_stack([look_values, *looks.values()]).astype(">f4")
     table = pds3.block(
         "TABLE",
-        pds3.column(core_name, "IEEE_REAL", 1, size, ITEMS=bands),
-        pds3.column("ICK", "IEEE_REAL", size + 1, 4),
-        pds3.column("EXTERNAL_TEMPERATURES", "IEEE_REAL", size + 5, 32, ITEMS=8),
+        *columns,
         NAME="CALIBRATION",
         INTERCHANGE_FORMAT="BINARY",
-        ROWS=4,
-        ROW_BYTES=size + 36,
+        ROWS=len(rows),
+        ROW_BYTES=start - 1,
     )
+    icks = planes["ICK"]
     line, sample = np.indices(icks.shape)
     planes = {
         "ICK": icks,
         "AZIMUTH": (6.27 + 0.02 * sample) % (2 * np.pi),
         "ELEVATION": -0.02 * (line // 2),
-        "TLM9": detector,
-        "RINGING_FLAG": icks == 11,
-        **(planes or {}),
+        **planes,
     }
     qube = pds3.block(
         "SPECTRAL_QUBE",
@@ -107,14 +119,14 @@ def write(
     label = (
         f'PDS_VERSION_ID = PDS3\n{head}INSTRUMENT_ID = "MINI-TES"\n'
         f"PRODUCT_TYPE = {kind}\nINST_CMD_DWELL = 2\n"
-        f"SPACECRAFT_CLOCK_START_COUNT = {clock}\n^SPECTRAL_QUBE = {4097 + looks.nbytes} <BYTES>\n{qube}"
+        f"SPACECRAFT_CLOCK_START_COUNT = {clock}\n^SPECTRAL_QUBE = {4097 + rows.nbytes} <BYTES>\n{qube}"
         + (f"^TABLE = 4097 <BYTES>\n{table}" if kind == "EDR" else "")
         + "END\n"
     )
     suffixes = [np.broadcast_to(values, icks.shape) for values in planes.values()]
-    core = np.dstack([stored(np.broadcast_to(radiance, (*icks.shape, 167))), *suffixes]).astype(">f4")
+    core = np.dstack([core, *suffixes]).astype(">f4")
     path = folder / f"{rover}T{clock}{kind}0100P3000N0A1.QUB"
-    path.write_bytes(label.encode().ljust(4096) + looks.tobytes() + core.tobytes())
+    path.write_bytes(label.encode().ljust(4096) + rows.tobytes() + core.tobytes())
     return path
 
 

@@ -40,11 +40,16 @@ PRODUCT_TYPES = {
     ProcessingLevel.TEMPERATURE: "BTR",
     ProcessingLevel.EMISSIVITY: "EMR",
 }
+MISSING_CAL = "MISSING_CAL_FLAG"
+SPIKE = "IFGM_SPIKE_FLAG"
+# The team's RDRs do not have these two.
+CAL_ERROR = "CAL_ERROR"
+UNCERTAIN_CAL = "UNCERTAIN_CAL_FLAG"
 FLAGS = {
-    "MISSING_CAL_FLAG": "Calibration missing",
+    MISSING_CAL: "Calibration missing",
     "PHASE_INVERT_FLAG": "Phase inverted",
     "RINGING_FLAG": "Ringing",
-    "IFGM_SPIKE_FLAG": "Spike in the interferogram",
+    SPIKE: "Spike in the interferogram",
     "INVERTED_SPECTRA_FLAG": "Spectrum inverted",
 }
 # The items of the calibration table's two arrays, by the names that they have as back-planes.
@@ -93,6 +98,8 @@ _TITLES_AND_UNITS = {
     "SPEC_EXP": ("Spectral exponent", ""),
     "SIGN_EVIDENCE": ("Evidence for the sign", ""),
     "SIGN_UNDECIDED": ("Channels of undecided sign", ""),
+    CAL_ERROR: ("Possible error of the calibration", "K"),
+    UNCERTAIN_CAL: ("Flag: calibration uncertain", ""),
     "NPTS": ("Interferogram points", ""),
     "ZPD": ("Zero path difference", ""),
     "ZPD_MINMAX": ("Zero path difference, on board", ""),
@@ -163,3 +170,8 @@ def exponent_factor(planes: Planes) -> Array:
 def valid_temperatures(values: Array) -> Array:
     """Return temperatures in K, with NaN for the zeros and rail values of absent or broken sensors."""
     return np.where((values > 100) & (values < 400), values, np.nan)
+
+
+def sensor_kelvin(planes: Planes, sensor: str, shape: tuple[int, ...]) -> Array:
+    """Return a sensor's (line, sample) readings in K, with NaN where it is absent or broken."""
+    return valid_temperatures(planes.physical(sensor)) if sensor in planes else np.full(shape, np.nan)

@@ -29,6 +29,11 @@ class InstrumentSettings:
         """Return each setting as text, by its field's name."""
         return {field.name: str(getattr(self, field.name) or "") for field in fields(self)}
 
+    def unchecked(self, other: "InstrumentSettings") -> list[str]:
+        """Return the names of the settings that cannot be compared, since one side does not give them."""
+        theirs = other.facts()
+        return [key.replace("_", " ") for key, value in self.facts().items() if not (value and theirs[key])]
+
     def mismatch_notes(self, other: "InstrumentSettings", source: str) -> list[str]:
         """Return a warning if a response found with the `other` settings does not hold for these."""
         ours = self.facts()

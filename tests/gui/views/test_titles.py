@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 
 from mertools_gui import Recipe
 from mertools_gui.model.steps.image_result import ImageResult
-from tests.support import minites, pds3
+from tests.support import minites, minites_flaws, pds3
 from tests.support.mmm import bayer, write_dat
 from tests.support.user import drawn, middle
 
@@ -75,6 +75,14 @@ def test_an_undecided_sign_is_said_and_both_candidates_are_drawn(user, tmp_path)
     assert (drawn(view.canvas) == (255, 138, 216)).all(axis=2).sum() > 100
     user.press("Ctrl+D")
     assert not user.window.tabs.current.caveats.isVisible()
+
+
+def test_an_edrs_flagged_spectra_are_noted_crossed_and_named(user, tmp_path):
+    radiance = minites.black_body(np.linspace(285, 300, 12))
+    view = user.drop(minites_flaws.observe(tmp_path, radiance, look_icks=np.r_[90:100]))
+    user.hover(view.canvas, (0.55, 0.4))
+    assert "12 of 12 spectra (MISSING_CAL_FLAG)" in user.window.tabs.current.caveats.label.text()
+    assert "flag: calibration missing" in user.readout and len(view.picture.flagged) == 12
 
 
 def test_saturation_is_marked_and_regions_measure_linear_values(user, tmp_path):

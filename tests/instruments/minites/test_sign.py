@@ -3,9 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.instruments.minites.sign.candidates import _bin_weights
-from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
-from mertools_gui.instruments.minites.steps.target import compare_with_target
+from mertools_gui.instruments.minites.sign.candidates import bin_weights
+from mertools_gui.instruments.minites.steps.target import TargetOptions, compare_with_target
 from tests.support.minites import ICKS, RESPONSE, WAVENUMBERS, black_body, response_file, write
 
 INSTRUMENT = {"detector": 265, "target": (275, 276)}
@@ -241,23 +240,15 @@ def test_a_target_as_warm_as_the_detector_leaves_its_sign_open(tmp_path):
     result = run(tmp_path, ground(295.0), target=(265.1, 265.1), given={"response": response_file(tmp_path)})
     assert np.abs(result.data[60] / ground(295.0)[60] - 1).max() < 0.01
     comparison = compare_with_target(
-        product := open_product(next(tmp_path.glob("*EDR*"))), calibrate(product, ["scale"]), "auto", None
+        product := open_product(next(tmp_path.glob("*EDR*"))),
+        calibrate(product, ["scale"]),
+        TargetOptions("auto", None, 5),
     )
-    assert comparison.is_target_sign_unknown
+    assert comparison.doubtful_groups.all()
 
 
 def test_channels_are_binned_in_unbroken_runs():
     usable = np.array([0, *[1] * 12, 0, 0, 1, 1, 0, 1, 1, 1], bool)
-    bins = _bin_weights(usable)
+    bins = bin_weights(usable)
     assert [np.flatnonzero(row).tolist() for row in bins] == [[*range(1, 7)], [*range(7, 13)], [18, 19, 20]]
     np.testing.assert_allclose(bins.sum(axis=1), 1, rtol=1e-6)
-
-
-def test_the_reference_phase_is_the_looks_whatever_their_signs():
-    channels = np.arange(167)
-    # A burst in the middle of the transform turns each channel half a circle from the last.
-    phase = 0.4 + (np.pi + 0.004) * channels + 0.3 * np.sin(channels / 40)
-    signs = np.where(channels > 90, -1, 1) * np.array([[1], [-1], [1]])
-    looks = (signs * np.exp(1j * phase) * (2 + np.cos(channels / 30))).astype(np.complex64)
-    found = signs_against(looks, reference_phase(looks))
-    assert np.abs((found * signs).mean()) == 1

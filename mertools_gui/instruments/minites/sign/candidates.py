@@ -17,6 +17,7 @@ _COLDEST_KELVIN = 60.0
 # Misfits, as shares of the instrument's radiance, are not trusted below this.
 _LEAST_MISFIT = 0.002
 _CLEAR_RATIO = 2.5
+_NOISIEST_SHARE = 0.1
 _CLEARLY_NEGATIVE = -0.15
 
 
@@ -32,7 +33,7 @@ class CandidateScores(NamedTuple):
     is_near: Array  # too near the instrument's temperature to be the sky
 
 
-def _bin_weights(usable: Array) -> Array:
+def bin_weights(usable: Array) -> Array:
     """Return the (bin, channel) weights of means over short unbroken runs of the usable channels."""
     channels = np.flatnonzero(usable)
     runs = np.split(channels, np.flatnonzero(np.diff(channels) > 1) + 1)
@@ -57,11 +58,13 @@ def score_candidates(
     count = share.shape[1]
     usable = np.isfinite(noise) & ~co2_channels(wavenumbers)
     share = np.where(np.isnan(share), np.float32(0), share)
-    bins = _bin_weights(usable)
+    bins = bin_weights(usable)
     spread = np.sqrt(bins**2 @ np.where(usable, noise, 0) ** 2)[:, None]
     binned = bins @ share
     tied = bins @ is_tied.astype(np.float32) > 0.99
-    lowest_possible = -tolerance - 5 * spread
+    # The magnitude of noise alone is positive, in the scene and in the looks, and no mean takes that away.
+    is_quiet = (bins @ np.where(usable, noise, 0))[:, None] < _NOISIEST_SHARE
+    lowest_possible = np.where(is_quiet, -tolerance - 5 * spread, -np.inf)
     is_sum_impossible = (tied & (1 + binned < lowest_possible)).any(axis=0)
     is_difference_impossible = (tied & (1 - binned < lowest_possible)).any(axis=0)
     positive = is_difference_impossible.astype(int) - is_sum_impossible

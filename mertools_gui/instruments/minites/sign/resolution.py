@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from mertools_gui.analysis.spectra.planck import brightness_temperature, planck
+from mertools_gui.instruments.minites.noise import signal_noise
 from mertools_gui.instruments.minites.sign.candidates import score_candidates
 from mertools_gui.instruments.minites.sign.crossings import sign_pattern
 from mertools_gui.instruments.minites.sign.evidence import SignEvidence
 from mertools_gui.model.values import Array
 
 # A sign that moves a channel by less than this, or by less than its noise, is not worth a doubt.
-_NEGLIGIBLE_KELVIN = 0.25
+NEGLIGIBLE_KELVIN = 0.25
 _NEGLIGIBLE_SIGMAS = 3.0
-_SPECTRA_FOR_NOISE = 200
+# How many times nearer the archive one sign must come than the other.
+CLEAR_RATIO = 3.0
+_CHANNEL_STRIDE = 4
+_VOTERS = 64
 # How far a radiance can fall below zero, as a share of the instrument's, through errors of the response.
 _TOLERANCE = 0.15
 _TOLERANCE_IF_ESTIMATED = 0.5
@@ -63,8 +67,13 @@ def find_signs(
 
     if known is not None:
         adopt(known, sign_evidence)
+    if known is not None and sign_evidence is SignEvidence.STORED:
+        # Some negative values do not prove that every spectrum kept its sign.
+        is_doubted = _shape_verdicts(scene, known, np.arange(shape[1])) < 0
+        resolved.is_undecided[:, is_doubted] = True
+        resolved.evidence[is_doubted] = SignEvidence.NONE
     if archived is not None and is_pending.any():
-        adopt(np.sign(archived - scene.instrument), SignEvidence.RDR)
+        adopt(_signs_from_archive(scene, archived), SignEvidence.RDR)
     if is_pending.any():
         chosen = np.s_[:] if is_pending.all() else np.flatnonzero(is_pending)
         inferred = _infer_signs(scene, chosen)
@@ -74,15 +83,31 @@ def find_signs(
     return resolved
 
 
-def _signal_noise(magnitude: Array) -> float:
-    """Estimate the noise's standard deviation from the median absolute second difference.
+def _signs_from_archive(scene: SceneSignals, archived: Array) -> Array:
+    """Return the archive's signs, with NaN for the spectra whose magnitudes it does not bear out."""
+    contrast = archived - scene.instrument
+    expected = np.abs(contrast[::_CHANNEL_STRIDE]) * scene.response[::_CHANNEL_STRIDE, None]
+    measured = scene.magnitude[::_CHANNEL_STRIDE]
+    miss = np.nansum(np.abs(expected - measured), axis=0)
+    signs = np.sign(contrast)
+    signs[:, CLEAR_RATIO * miss > np.nansum(expected + measured, axis=0)] = np.nan
+    return signs
 
-    The differences run along the channels, where a spectrum's own features are few.
-    """
-    subset = magnitude[:, :: magnitude.shape[1] // _SPECTRA_FOR_NOISE + 1]
-    steps = np.abs(np.diff(subset, 2, axis=0))
-    steps = steps[np.isfinite(steps)]
-    return 1.4826 * float(np.median(steps)) / 6**0.5 if steps.size else 0.0
+
+def _shape_verdicts(scene: SceneSignals, known: Array, chosen: Array) -> Array:
+    """Return +1 for each chosen spectrum whose shape bears out its `known` signs, −1 if against, else 0."""
+    inferred = _infer_signs(scene, chosen)
+    agreement = np.nansum(inferred.signs * known[:, chosen] * scene.magnitude[:, chosen], axis=0)
+    return np.sign(agreement) * (inferred.evidence != SignEvidence.NONE)
+
+
+def shape_votes(scene: SceneSignals, known: Array) -> tuple[int, int]:
+    """Return how many of a sample of spectra have shapes for their `known` signs, and how many against."""
+    signed = np.flatnonzero(np.isfinite(known[len(known) // 2] + scene.magnitude[len(known) // 2]))
+    if not len(signed):
+        return 0, 0
+    verdicts = _shape_verdicts(scene, known, signed[:: len(signed) // _VOTERS + 1])
+    return int(np.sum(verdicts > 0)), int(np.sum(verdicts < 0))
 
 
 def _infer_signs(scene: SceneSignals, chosen: slice | Array) -> Signs:
@@ -99,7 +124,7 @@ def _infer_signs(scene: SceneSignals, chosen: slice | Array) -> Signs:
     per_kelvin = (
         planck(channels, median_kelvin + 0.5) - planck(channels, median_kelvin - 0.5)
     ) * scene.response
-    noise = _signal_noise(magnitude)
+    noise = signal_noise(magnitude)
     size = magnitude / per_kelvin.astype(np.float32)[:, None]
     pattern = sign_pattern(size, noise / per_kelvin, channels)
     instrument_signal = planck(channels, median_kelvin) * scene.response
@@ -123,6 +148,6 @@ def _infer_signs(scene: SceneSignals, chosen: slice | Array) -> Signs:
         verdicts, [SignEvidence.POSITIVE, SignEvidence.HORIZON, SignEvidence.GREY_BODY], SignEvidence.NONE
     )
     orientation = np.where(positive != 0, positive, scores.likelier).astype(np.float32)
-    matters = size > np.maximum(_NEGLIGIBLE_SIGMAS * noise / per_kelvin, _NEGLIGIBLE_KELVIN)[:, None]
+    matters = size > np.maximum(_NEGLIGIBLE_SIGMAS * noise / per_kelvin, NEGLIGIBLE_KELVIN)[:, None]
     is_undecided = matters & (~pattern.is_tied | (evidence == SignEvidence.NONE))
     return Signs(pattern.signs * orientation, is_undecided, evidence.astype(np.uint8))

@@ -8,9 +8,11 @@ import numpy as np
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.minites.instrument import ProcessingLevel
+from mertools_gui.instruments.minites.quality.flags import flagged
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.steps.cube_result import CubeResult
+from mertools_gui.model.steps.effects import Masking
 from mertools_gui.model.values import Array
 
 _SIGN_FLAGS = ("MISSING_CAL_FLAG", "PHASE_INVERT_FLAG", "INVERTED_SPECTRA_FLAG")
@@ -40,15 +42,22 @@ def is_same_observation(first: SpectrometerProduct, second: SpectrometerProduct)
 
 
 def matching_archived_values(other: Any, result: CubeResult) -> CubeResult | None:
-    """Return an archived product's values, averaged as the result's are, or None if the spectra differ."""
+    """Return an archived product's values, averaged as the result's are, or None if the spectra differ.
+
+    If only a few were taken at another time, those are blank.
+    """
     steps = ["scale", "average_dwells"] if result.has("average_dwells") else ["scale"]
     archived = calibrate(other, steps).as_kind(CubeResult)
     if archived.values.shape != result.values.shape:
         return None
-    if "ICK" in result.planes and "ICK" in archived.planes:
-        differs = np.abs(result.planes.physical("ICK") - archived.planes.physical("ICK")) > 1
-        if differs.mean() > 0.5:
-            return None
+    if "ICK" not in result.planes or "ICK" not in archived.planes:
+        return archived
+    gaps = np.abs(result.planes.physical("ICK") - archived.planes.physical("ICK"))
+    differs = gaps > 1
+    if differs.sum() > np.isfinite(gaps).sum() / 2:
+        return None
+    if differs.any():
+        return archived.then(np.where(differs, np.nan, archived.data), Masking())
     return archived
 
 
@@ -57,12 +66,10 @@ def archived_radiance(rdr: SpectrometerProduct, result: CubeResult) -> ArchivedR
     if (archived := matching_archived_values(rdr, result)) is None:
         return None
     planes = archived.planes
-
-    def flagged(names: tuple[str, ...]) -> Array:
-        raised = [planes.physical(name) > 0 for name in names if name in planes]
-        return np.any(raised, axis=0) if raised else np.zeros(archived.data.shape[1:], bool)
-
-    return ArchivedRadiance(archived.data, flagged(planes.roles.flags), flagged(_SIGN_FLAGS))
+    shape = archived.data.shape[1:]
+    return ArchivedRadiance(
+        archived.data, flagged(planes, planes.roles.flags, shape), flagged(planes, _SIGN_FLAGS, shape)
+    )
 
 
 def radiance_for_signs(

@@ -8,6 +8,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
 from mertools_gui.instruments.common.mer_names import MerName
 from mertools_gui.instruments.minites.instrument import ProcessingLevel
+from mertools_gui.instruments.minites.phase.in_phase import InPhaseSignal
 from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.label import Block, LabelDocument
@@ -34,9 +35,11 @@ class SpectrometerState:
 
     level: ProcessingLevel | None = None  # None until a step has changed the product's own
     look_spectra: Array | None = None  # the looks, transformed as the scene was
-    # From interferograms: what to multiply each magnitude by, up to one sign that all share. NaN if unclear.
-    scene_signs: Array | None = None
-    look_signs: Array | None = None
+    usable_looks: Array | None = None  # (look,): False for a dropout, or one that is left out for a spike
+    # From interferograms whose phase could be found.
+    scene_in_phase: InPhaseSignal | None = None
+    looks_in_phase: InPhaseSignal | None = None
+    phase_error: float = 0.0  # as a share of the target's magnitude
 
 
 class SpectrometerProduct(Protocol):

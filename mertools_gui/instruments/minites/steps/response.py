@@ -1,31 +1,26 @@
-"""This module finds the instrument's response, its signal per unit of radiance, from one of four sources."""
+"""This module derives the instrument's response, its signal per unit of radiance, from observations."""
 
-import re
-import unicodedata
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mertools_gui.analysis.numerics.statistics import mean_of_valid
 from mertools_gui.analysis.spectra.planck import planck
-from mertools_gui.base.errors import ProductError, Refusal
-from mertools_gui.base.files.text import read_text
+from mertools_gui.base.errors import Refusal
 from mertools_gui.base.formatting import format_count
 from mertools_gui.base.location import Location
-from mertools_gui.formats.user_tables.number_file import read_number_file
-from mertools_gui.formats.user_tables.spectrum import measured_rows
-from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, ProcessingLevel
+from mertools_gui.instruments.minites.instrument import MISSING_CAL, SPIKE, ProcessingLevel
+from mertools_gui.instruments.minites.quality.flags import flagged
 from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
 from mertools_gui.instruments.minites.steps.target import (
-    LEAST_CONTRAST_K,
     TargetComparison,
-    TargetLooks,
+    TargetOptions,
     compare_with_target,
 )
-from mertools_gui.model.identity import MerRover
+from mertools_gui.instruments.minites.steps.target_looks import LEAST_CONTRAST_K, TargetLooks
 from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.recipe import StepLike
@@ -34,16 +29,10 @@ from mertools_gui.model.values import Array
 
 _MOST_NEGATIVE_SHARE = 0.25
 _SIGN_ROUNDS = 4
-_ROVER_PATTERNS = {
-    MerRover.OPPORTUNITY: r"\b(?:Opportunity|MER[-_ ]?[1B])\b",
-    MerRover.SPIRIT: r"\b(?:Spirit|MER[-_ ]?[2A])\b",
-    MerRover.TEST_BED_1: r"\bSIM[-_ ]?1\b",
-    MerRover.TEST_BED_2: r"\bSIM[-_ ]?2\b",
-}
-_SETTING_PATTERNS = {
-    "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
-    "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
-}
+# A response that leaves more than this share of the signal unexplained gets a warning.
+_MOST_MISFIT = 0.1
+_LEAST_MISFIT = 0.005
+_CLEAR_RATIO = 3.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +45,7 @@ class InstrumentResponse:
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
     file_name: str = ""  # of the file that it came from, if any
+    error: float = 0.0  # as a share of itself: what the observation that lent it leaves in doubt
 
     def table(self, channels: Array) -> Table:
         """Return the response as a table that can be saved and given back as a file.
@@ -67,6 +57,15 @@ class InstrumentResponse:
             facts["gain_state"] += " gain"
         columns = {"wavenumber": channels, "response": self.values}
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
+
+
+class _ResponseFit(NamedTuple):
+    """A `_ResponseFit` holds a response as it was fitted, and what speaks against it."""
+
+    values: Array
+    misfit: float  # the share of the signal that it leaves unexplained
+    is_flagged: bool = False  # it rests on flagged spectra alone
+    sign_error: float = 0.0  # the share by which the target's other sign would change it
 
 
 def _checked_response(
@@ -100,95 +99,31 @@ def negative_response(channels: int) -> Refusal:
     )
 
 
-def _rover_named_in(heading: str) -> MerRover | None:
-    """Return the one rover that a response's heading names, by name or by number, however it is spaced."""
-    text = unicodedata.normalize("NFKC", heading)
-    named = {rover for rover, pattern in _ROVER_PATTERNS.items() if re.search(pattern, text, re.I)}
-    return named.pop() if len(named) == 1 else None
-
-
-def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> InstrumentResponse:
-    """Read a response from a text file, at the wavenumbers `channels` (cm⁻¹).
-
-    `keeps_sign` leaves a negative response as it is, for an explicit flip to go with.
-    """
-    values = _read_response(path, channels)
-    notes: tuple[str, ...] = ()
-    if not keeps_sign and (values < 0).any():
-        is_inverted = not (values > 0).any()
-        values = -values if is_inverted else np.where(values > 0, values, np.nan)
-        outcome = "its size was used" if is_inverted else "those channels were left blank"
-        notes = (f"{path.name} holds a negative response; {outcome}.",)
-    heading = read_text(path)[:1000]
-    matches = {key: pattern.search(heading) for key, pattern in _SETTING_PATTERNS.items()}
-    rover = _rover_named_in(heading)
-    settings = InstrumentSettings(
-        rover, **{key: match[match.lastindex or 0] for key, match in matches.items() if match}
-    )
-    return InstrumentResponse(
-        np.where(values != 0, values, np.nan),
-        f"response from the file {path.name}",
-        settings,
-        notes,
-        file_name=path.name,
-    )
-
-
-def _read_response(path: Location, channels: Array) -> Array:
-    """Return the file's response, interpolated linearly, with NaN at the channels that it does not cover."""
-    file = read_number_file(path)
-    wavenumber_column = file.column("wavenumber", "cm1", "cm^1")
-    response_column = file.column("response", "irf")
-    if wavenumber_column is None or response_column is None or wavenumber_column == response_column:
-        if len(file.names) != 2:
-            file.check_heading()
-            raise ProductError(
-                path, f"has {len(file.names)} columns; name two of them wavenumber and response"
-            )
-        if wavenumber_column is None:
-            wavenumber_column = 0 if response_column is None else 1 - response_column
-        response_column = 1 - wavenumber_column
-    rows = np.unique(
-        np.column_stack(
-            measured_rows(file.values[:, wavenumber_column], file.values[:, response_column])[:2]
-        ),
-        axis=0,
-    )
-    repeated = rows[1:, 0][np.diff(rows[:, 0]) == 0]
-    if len(repeated):
-        raise ProductError(path, f"gives two responses at {repeated[0]:g} cm⁻¹; remove one")
-    # Files round their wavenumbers, so a channel just past either end still counts as covered.
-    covered = (channels > rows[0, 0] - CHANNEL_SPACING / 10) & (channels < rows[-1, 0] + CHANNEL_SPACING / 10)
-    if not covered.any():
-        raise ProductError(
-            path,
-            f"covers {rows[0, 0]:g} to {rows[-1, 0]:g}, and the channels lie at "
-            f"{channels[0]:.0f} to {channels[-1]:.0f} cm⁻¹",
-        )
-    return np.where(covered, np.interp(channels, *rows.T), np.nan)
-
-
 def response_from_rdr(
-    product: SpectrometerProduct, result: CubeResult, comparison: TargetComparison, path: Location, flip: str
+    product: SpectrometerProduct,
+    result: CubeResult,
+    comparison: TargetComparison,
+    path: Location,
+    options: TargetOptions,
 ) -> InstrumentResponse:
     """Return the response that best turns an EDR's signal into its archived RDR's radiance."""
     rdr = product.open_other(path)
     if rdr.level is not ProcessingLevel.RADIANCE:
         raise Refusal(f"{path.name} is not an RDR")
-    if not is_same_observation(product, rdr):
+    is_borrowed = not is_same_observation(product, rdr)
+    if is_borrowed:
         if (edr := rdr.sibling("EDR")) is None:
             raise Refusal(f"{path.name} is of another observation; put that one's EDR beside it")
         product, result = _open_as_signal(product, result, edr)
-        comparison = _compare_other(product, result, flip)
+        comparison = _compare_other(product, result, options)
     archived = archived_radiance(rdr, result)
     if archived is None:
         raise Refusal(f"{path.name} and its EDR differ in shape or in their spectra's ICK")
     suspect = archived.is_flagged
     radiance = archived.radiance if suspect.all() else np.where(suspect, np.nan, archived.radiance)
     origin = f"response derived from the archived RDR {path.name}"
-    return _checked_response(
-        _fit_response(comparison, radiance, wavenumbers(result)), origin, product.settings, flip, path.name
-    )
+    fit = _fit_sound_spectra(result, comparison, radiance, is_borrowed)
+    return _with_doubts(_checked_response(fit.values, origin, product.settings, options.flip, path.name), fit)
 
 
 def response_from_external(
@@ -197,7 +132,7 @@ def response_from_external(
     comparison: TargetComparison,
     path: Location | None,
     kelvin: float,
-    flip: str,
+    options: TargetOptions,
 ) -> InstrumentResponse:
     """Return the response from an EDR of the external target, taken as a black body at `kelvin`.
 
@@ -205,18 +140,13 @@ def response_from_external(
     """
     if path is not None:
         product, result = _open_as_signal(product, result, path)
-        comparison = _compare_other(product, result, flip)
+        comparison = _compare_other(product, result, options)
     if np.abs(comparison.looks.kelvin - kelvin).max() < LEAST_CONTRAST_K:
         raise Refusal("the two targets are at the same temperature, which says nothing of the response")
-    channels = wavenumbers(result)
     origin = f"response from the external target at {kelvin:g} K in {product.path.name}"
-    return _checked_response(
-        _fit_response(comparison, planck(channels, kelvin), channels),
-        origin,
-        product.settings,
-        flip,
-        product.path.name,
-    )
+    fit = _fit_sound_spectra(result, comparison, planck(wavenumbers(result), kelvin), path is not None)
+    response = _checked_response(fit.values, origin, product.settings, options.flip, product.path.name)
+    return _with_doubts(response, fit)
 
 
 def estimate_response(
@@ -244,13 +174,15 @@ def estimate_response(
     return _checked_response(_slope_through_origin(contrast, looks.signal[:, known]), origin, settings, flip)
 
 
-def _compare_other(product: SpectrometerProduct, result: CubeResult, flip: str) -> TargetComparison:
-    """Compare another observation with its internal target, or refuse if the target's sign is unknown.
+def _compare_other(
+    product: SpectrometerProduct, result: CubeResult, options: TargetOptions
+) -> TargetComparison:
+    """Compare another observation with its internal target, or refuse if nothing hints at the target's sign.
 
     A typed target temperature is of the observation in hand, so another goes by its own telemetry.
     """
-    comparison = compare_with_target(product, result, flip, None)
-    if comparison.is_target_sign_unknown:
+    comparison = compare_with_target(product, result, options._replace(kelvin=None))
+    if comparison.doubtful_groups.any() and not (np.abs(comparison.looks.contrast) >= LEAST_CONTRAST_K).any():
         raise Refusal(
             f"the sign of the internal target in {product.path.name} cannot be told from its "
             "detector's temperature; set flip yourself, or take the response from another observation"
@@ -277,22 +209,76 @@ def _open_as_signal(
     return other, signal
 
 
-def _fit_response(comparison: TargetComparison, radiance: Array, channels: Array) -> Array:
+def _fit_sound_spectra(
+    result: CubeResult, comparison: TargetComparison, radiance: Array, is_borrowed: bool
+) -> _ResponseFit:
+    """Fit the response to the spectra that have no flag, or to all if there are none.
+
+    A lender's target is tried with both signs where its own is in doubt.
+    """
+    is_flagged = flagged(result.planes, (MISSING_CAL, SPIKE), comparison.scene.shape[1:])
+    is_sound = ~is_flagged & np.isfinite(radiance + comparison.scene).any(axis=0)
+    if is_flagged.any() and is_sound.any():
+        radiance = np.where(is_flagged, np.nan, radiance)
+    fit = _fit_response(comparison, radiance)
+    if not is_borrowed:
+        return fit
+    fit = fit._replace(is_flagged=not is_sound.any())
+    if not comparison.doubtful_groups.any():
+        return fit
+    other = _fit_response(comparison.with_other_sign(comparison.doubtful_groups), radiance)
+    options = [each for each in (fit, other) if (each.values > 0).sum() > (each.values < 0).sum()] or [fit]
+    best = min(options, key=lambda each: each.misfit)
+    if len(options) == 1 or max(each.misfit for each in options) > _CLEAR_RATIO * best.misfit + _LEAST_MISFIT:
+        return best._replace(is_flagged=fit.is_flagged)
+    return fit._replace(sign_error=float(np.nanmedian(np.abs(other.values / fit.values - 1))))
+
+
+def _with_doubts(response: InstrumentResponse, fit: _ResponseFit) -> InstrumentResponse:
+    """Return the response with warnings of what its fit leaves in doubt."""
+    name = response.file_name
+    notes = list(response.notes)
+    misfit = fit.misfit if fit.misfit > _MOST_MISFIT else 0.0
+    if misfit:
+        notes.append(
+            f"Warning: no response fits {name} well; {misfit:.0%} of the signal is left unexplained. "
+            "It may not show the radiance that was taken for it."
+        )
+    if fit.is_flagged:
+        notes.append(f"Warning: the response comes from spectra of {name} that are all flagged.")
+    if fit.sign_error > _LEAST_MISFIT:
+        notes.append(
+            f"The sign of the internal target in {name} is undecided, "
+            f"so its response may be {fit.sign_error:.0%} off."
+        )
+    return replace(response, notes=tuple(notes), error=misfit + fit.sign_error)
+
+
+def _fit_response(comparison: TargetComparison, radiance: Array) -> _ResponseFit:
     """Return the response that best explains the magnitudes of a scene whose radiance is known.
 
     Where the scene's signs are unknown, they and the response are refined in turn.
     """
 
     def flat(values: Array) -> Array:
-        return np.broadcast_to(values, comparison.scene.shape).reshape(len(channels), -1)
+        return np.broadcast_to(values, comparison.scene.shape).reshape(len(comparison.scene), -1)
 
     contrast = flat(radiance - comparison.target_radiance)
     scene = flat(comparison.scene)
     target = flat(comparison.target_signal)
-    if comparison.scene_signs is not None:
-        return _slope_through_origin(contrast, scene * flat(comparison.scene_signs) - target)
 
-    def fit_from_signs(signs: Array) -> tuple[float, Array]:
+    def judged(response: Array, signs: Array) -> _ResponseFit:
+        # Sums over channels leave the noise little say.
+        explained = response[:, None] * contrast
+        left = np.nansum(explained + target - scene * signs, axis=0)
+        total = np.nansum(np.abs(explained) + 0 * scene, axis=0)
+        return _ResponseFit(response, float(np.linalg.norm(left) / np.linalg.norm(total)))
+
+    if comparison.scene_signs is not None and np.isfinite(comparison.scene_signs).any():
+        signs = flat(comparison.scene_signs)
+        return judged(_slope_through_origin(contrast, scene * signs - target), signs)
+
+    def fit_from_signs(signs: Array) -> tuple[float, _ResponseFit]:
         for _ in range(_SIGN_ROUNDS):
             response = _slope_through_origin(contrast, scene * signs - target)
             expected = np.maximum(response, 0)[:, None] * contrast + target
@@ -300,14 +286,15 @@ def _fit_response(comparison: TargetComparison, radiance: Array, channels: Array
             signs = np.where(expected < 0, -1, 1)
             if np.all((signs == previous_signs) | np.isnan(expected + scene)):
                 break
-        return float(np.nansum((np.abs(expected) - scene) ** 2)), response
+        return float(np.nansum((np.abs(expected) - scene) ** 2)), judged(response, signs)
 
     detector = mean_of_valid(comparison.looks.detector_kelvin, 0)
     if np.isnan(detector):
         fits = [fit_from_signs(np.array(sign)) for sign in (1, -1)]
         _, best = min(fits, key=lambda fit: fit[0])
         return best
-    return fit_from_signs(np.where(flat(radiance < planck(channels, detector)), -1, 1))[1]
+    is_colder = radiance < planck(comparison.wavenumbers[:, None, None], detector)
+    return fit_from_signs(np.where(flat(is_colder), -1, 1))[1]
 
 
 def _slope_through_origin(contrast: Array, signal: Array) -> Array:

@@ -1,159 +1,114 @@
-"""This module transforms interferograms to raw spectra, and scales stored raw spectra."""
+"""This module transforms interferograms to raw spectra, or scales stored ones, and flags them."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from mertools_gui.base.parallel import map_on_cores
 from mertools_gui.instruments.minites.instrument import (
     CHANNELS,
+    DETECTOR_TEMPERATURE,
     RAW_SIGNAL,
+    SPIKE,
     TRANSFORM_POINTS,
     ProcessingLevel,
     exponent_factor,
+    sensor_kelvin,
     wavenumber_axis,
     with_exponent,
 )
-from mertools_gui.instruments.minites.sign.phase import reference_phase, signs_against
+from mertools_gui.instruments.minites.phase.in_phase import in_phase_signal
+from mertools_gui.instruments.minites.phase.reference import Scans, find_phase
+from mertools_gui.instruments.minites.quality.flags import flag_spectra, unseen_spikes, usable_looks
+from mertools_gui.instruments.minites.quality.spikes import has_ripple
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
+    SpectrometerState,
     already_past_level,
     level_of,
     require_level,
     scaled_values,
     state_with,
 )
-from mertools_gui.model.image import Image
+from mertools_gui.instruments.minites.transform import APODISATIONS, Transformed, TransformOptions, to_spectra
+from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.steps.effects import Conversion, Gain, Varies
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.step import Step
 from mertools_gui.model.values import Array
 
-_HALF = TRANSFORM_POINTS // 2
-_PATH = np.abs(np.arange(TRANSFORM_POINTS) - _HALF) / _HALF  # 0 at the centre burst, 1 at the ends
-_APODISATIONS = {
-    "none": np.ones(TRANSFORM_POINTS),
-    "triangle": 1 - _PATH,
-    "hann": 0.5 + 0.5 * np.cos(np.pi * _PATH),
-    "hamming": 0.54 + 0.46 * np.cos(np.pi * _PATH),
-    "blackman": 0.42 + 0.5 * np.cos(np.pi * _PATH) + 0.08 * np.cos(2 * np.pi * _PATH),
-}
-_PHASE_POINTS = 128  # each side of the burst
-_NOISY_POINTS = 20  # at the start of an uncompressed interferogram
-_BURST_LAG = 3
-_SPECTRA_AT_ONCE = 256
+_NO_LOOKS = np.empty(0), np.empty(0, bool)  # their ICKs, and which have spikes
 
 
-def _centre_bursts(signals: Array) -> Array:
-    """Return the index of the centre burst in each row of (spectrum, point) interferograms.
-
-    The label's ZPD_MINMAX counts points that were trimmed, so the burst is found in the data.
-    """
-    size = np.abs(signals)
-    size[:, : min(_NOISY_POINTS, size.shape[1] // 4)] = 0
-    # A burst is several points wide and a spike only one, so a product of near points prefers the burst.
-    rough: Array | int = 0
-    if size.shape[1] > _BURST_LAG:
-        rough = np.argmax(size[:, _BURST_LAG:] * size[:, :-_BURST_LAG], axis=1)
-    near = np.clip(np.reshape(rough, (-1, 1)) + np.arange(-8, 12), 0, size.shape[1] - 1)
-    near = np.broadcast_to(near, (len(size), near.shape[1]))
-    return near[np.arange(len(size)), np.take_along_axis(size, near, 1).argmax(axis=1)]
-
-
-def _transform(signals: Array, apodisation: str, phase: str) -> tuple[Array, Array]:
-    """Fourier-transform (spectrum, point) interferograms to (spectrum, channel) spectra.
-
-    Return the real values, as magnitudes or by Mertz's phase correction, and the complex spectra behind them.
-    NaNs in `signals` are overwritten with 0.
-    """
-    lost = np.isnan(signals)
-    has_gaps = lost.any()
-    if has_gaps:
-        signals[lost] = 0
-    count = signals.shape[1] - (lost.sum(axis=1, keepdims=True) if has_gaps else 0)
-    padded = np.zeros((len(signals), signals.shape[1] + TRANSFORM_POINTS), np.float32)
-    centred = padded[:, _HALF:-_HALF]
-    np.subtract(signals, (signals.sum(axis=1, keepdims=True) / count).astype(np.float32), out=centred)
-    if has_gaps:
-        centred[lost] = 0
-    windows = np.lib.stride_tricks.sliding_window_view(padded, TRANSFORM_POINTS, axis=1)
-    about_burst = windows[np.arange(len(signals)), _centre_bursts(centred)]
-
-    def apodised_fft(weights: Array) -> Array:
-        from scipy.fft import rfft
-
-        return rfft(about_burst * weights.astype(np.float32))[:, CHANNELS.start : CHANNELS.stop]
-
-    spectra = apodised_fft(_APODISATIONS[apodisation])
-    if phase == "mertz":
-        coarse = apodised_fft(np.clip(1 - _PATH * _HALF / _PHASE_POINTS, 0, None))
-        values = (spectra * coarse.conj()).real / np.maximum(np.abs(coarse), np.finfo(np.float32).tiny)
-    else:
-        values = np.abs(spectra)
-    if has_gaps:
-        is_lost = lost.mean(axis=1) > 0.5
-        values[is_lost] = spectra[is_lost] = np.nan
-    return values, spectra
-
-
-def _read_interferograms(interferograms: Image, top: int, lines: int) -> Array:
-    """Return `lines` lines of a cube, from the 0-based line `top`, as a float32 (spectrum, point) array."""
-    values = interferograms.physical((top, 0, lines, interferograms.shape[2]))
-    return np.array(values.reshape(len(values), -1).T, np.float32, order="C")
-
-
-def to_spectra(
-    interferograms: Image, apodisation: str, phase: str, reference: Array | None
-) -> tuple[Array, Array | None]:
-    """Return the (channel, line, sample) spectra, and their signs against the `reference` phase if given."""
-    _, lines, samples = interferograms.shape
-    out = np.empty((len(CHANNELS), lines, samples), np.float32)
-    signs = np.empty_like(out)
-    lines_at_once = max(1, _SPECTRA_AT_ONCE // samples)
-
-    def transform_lines(top: int) -> None:
-        part = np.s_[:, top : top + lines_at_once]
-        shape = out[part].shape
-        with np.errstate(all="ignore"):
-            values, spectra = _transform(
-                _read_interferograms(interferograms, top, shape[1]), apodisation, phase
-            )
-            out[part] = values.T.reshape(shape)
-            if reference is not None:
-                signs[part] = signs_against(spectra, reference).T.reshape(shape)
-
-    map_on_cores(transform_lines, range(0, lines, lines_at_once))
-    return out, None if reference is None else signs
-
-
-def spectrum(product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str) -> CubeResult:
-    """Transform the interferograms of the scene and of the calibration looks to raw spectra."""
+def spectrum(
+    product: SpectrometerProduct, result: CubeResult, apodisation: str, phase: str, spike_threshold: float
+) -> CubeResult:
+    """Transform the interferograms of the scene and the calibration looks to raw spectra, and flag them."""
     require_level(product, result, ProcessingLevel.INTERFEROGRAM)
-    reference = look_spectra = look_signs = None
-    if looks := product.looks:
-        reference = reference_phase(
-            _transform(_read_interferograms(looks, 0, looks.shape[1]), apodisation, "rss")[1]
+    step = abs(result.image.value_info.factor[0]) if result.image.dtype.kind in "iu" else 0.0
+    options = TransformOptions(apodisation, phase, spike_threshold, step)
+    scene = to_spectra(result.image, options)
+    state = state_with(result, level=ProcessingLevel.SIGNAL)
+    look_icks, look_spikes = _NO_LOOKS
+    if cube := product.looks:
+        looks = to_spectra(cube, options)
+        look_icks = _look_icks(cube, looks.values)
+        look_spikes = looks.is_spiked[:, 0]
+        state = replace(
+            state, look_spectra=looks.values, usable_looks=usable_looks(np.isfinite(look_icks), look_spikes)
         )
-        look_spectra, look_signs = to_spectra(looks, apodisation, phase, reference)
-    values, scene_signs = to_spectra(result.image, apodisation, phase, reference)
+        state = _with_phase(state, scene, result.planes, looks, cube.planes)
+    has_value = np.isfinite(scene.values[0])
+    planes, notes = flag_spectra(
+        result.planes, product.document.root, has_value, scene.is_spiked, look_icks, look_spikes
+    )
     return result.then(
-        values,
+        scene.values,
         Conversion(keeps_bands=False),
         f"{len(CHANNELS)} channels of a {TRANSFORM_POINTS}-point transform; radiance restores the sign",
         quantity=RAW_SIGNAL,
         unit="transformed DN",
         spectral_axis=wavenumber_axis(),
-        state=state_with(
-            result,
-            level=ProcessingLevel.SIGNAL,
-            look_spectra=look_spectra,
-            scene_signs=scene_signs,
-            look_signs=look_signs,
-        ),
+        planes=planes,
+        notes=notes,
+        state=state,
     )
 
 
-def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
-    """Apply the label's multiplier and, to raw spectra, each one's factor of 2^SPEC_EXP."""
+def _look_icks(looks: Cube, values: Array) -> Array:
+    """Return each look's ICK, or NaN if its (channel, look, 1) values are a dropout."""
+    return np.where(np.isfinite(values).any(axis=0), looks.planes.physical("ICK"), np.nan)[:, 0]
+
+
+def _with_phase(
+    state: SpectrometerState,
+    scene: Transformed,
+    scene_planes: Planes,
+    looks: Transformed,
+    look_planes: Planes,
+) -> SpectrometerState:
+    """Return the state with the in-phase signals of the scene and the looks, if the phase can be found."""
+
+    def scans_of(transformed: Transformed, planes: Planes) -> tuple[Scans, Array]:
+        kelvin = sensor_kelvin(planes, DETECTOR_TEMPERATURE, transformed.is_spiked.shape)
+        is_sound = ~transformed.is_spiked & (np.abs(transformed.values).sum(axis=0) > 0)
+        return Scans(transformed.spectra, kelvin.ravel(), transformed.bursts), is_sound.ravel()
+
+    scene_scans, is_sound_scene = scans_of(scene, scene_planes)
+    look_scans, is_sound_look = scans_of(looks, look_planes)
+    phase = find_phase(look_scans.take(is_sound_look), scene_scans.take(is_sound_scene))
+    if phase is None:
+        return state
+    return replace(
+        state,
+        scene_in_phase=in_phase_signal(scene_scans, scene.is_spiked.shape, phase, is_sound_scene),
+        looks_in_phase=in_phase_signal(look_scans, looks.is_spiked.shape, phase, is_sound_look),
+        phase_error=phase.error,
+    )
+
+
+def scale(product: SpectrometerProduct, result: CubeResult, spike_threshold: float) -> CubeResult:
+    """Apply the label's multiplier. Raw spectra also get their factors of 2^SPEC_EXP, and quality flags."""
     value_info = result.image.value_info
     planes = result.planes
     values = scaled_values(result)
@@ -166,8 +121,12 @@ def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
             remark += " × 2^SPEC_EXP"
         elif result.image.dtype.kind in "iu":
             notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
+    state = state_with(result, level=level)
     if level is ProcessingLevel.STORED_SPECTRUM:
-        level = ProcessingLevel.SIGNAL
+        planes, usable, spike_notes = _flag_raw_spectra(product, planes, values, spike_threshold)
+        state = replace(state, level=ProcessingLevel.SIGNAL, usable_looks=usable)
+        notes += spike_notes
+        remark += f"; {unseen_spikes(len(values))}"
     return result.then(
         values,
         Gain(value_info.factor[0], Varies.BY_PIXEL),
@@ -175,10 +134,35 @@ def scale(product: SpectrometerProduct, result: CubeResult) -> CubeResult:
         quantity=with_exponent(value_info.quantity),
         alternative=result.alternative,
         unit=value_info.unit,
+        planes=planes,
         notes=notes,
-        state=state_with(result, level=level),
+        state=state,
     )
 
+
+def _flag_raw_spectra(
+    product: SpectrometerProduct, planes: Planes, values: Array, threshold: float
+) -> tuple[Planes, Array, list[str]]:
+    """Return the back-planes with quality flags, which looks are usable, and notes."""
+    look_icks, look_spikes = _NO_LOOKS
+    if cube := product.looks:
+        looks = cube.physical()
+        look_icks = _look_icks(cube, looks)
+        look_spikes = has_ripple(looks[:, :, 0], threshold)
+    is_spiked = has_ripple(values.reshape(len(values), -1), threshold).reshape(values.shape[1:])
+    has_value = np.asarray(~np.isnan(values).all(axis=0))
+    planes, notes = flag_spectra(planes, product.document.root, has_value, is_spiked, look_icks, look_spikes)
+    planes.words[SPIKE] = {0: "none seen; spectra do not show all", 1: "seen as a ripple"}
+    return planes, usable_looks(np.isfinite(look_icks), look_spikes), notes
+
+
+_SPIKE_THRESHOLD = Parameter(
+    "spike_threshold",
+    ParameterKind.NUMBER,
+    "In an EDR, a spike is flagged if it stands this many standard deviations above the noise.",
+    6.0,
+    minimum=3,
+)
 
 SPECTRUM = Step(
     "spectrum",
@@ -191,7 +175,7 @@ SPECTRUM = Step(
             ParameterKind.CHOICE,
             "A taper trades resolution for less ringing.",
             "none",
-            choices=tuple(_APODISATIONS),
+            choices=tuple(APODISATIONS),
         ),
         Parameter(
             "phase",
@@ -200,7 +184,14 @@ SPECTRUM = Step(
             "rss",
             choices=("rss", "mertz"),
         ),
+        _SPIKE_THRESHOLD,
     ),
     lambda product: already_past_level(product, ProcessingLevel.INTERFEROGRAM),
 )
-SCALE = Step("scale", "Scale", "Apply the label's multiplier and each spectrum's exponent, SPEC_EXP.", scale)
+SCALE = Step(
+    "scale",
+    "Scale",
+    "Apply the label's multiplier and each spectrum's exponent, SPEC_EXP.",
+    scale,
+    (_SPIKE_THRESHOLD,),
+)

@@ -1,0 +1,1 @@
+"""This package judges an EDR: spikes, missing calibration looks, and the error of its radiance."""
