@@ -13,6 +13,7 @@ from mertools_gui.gui.views.raster.viewport import Viewport
 
 Move = Callable[[float, float], None]
 _DOUBT = "#ff8ad8"
+_CROSS_PIXELS = 14
 
 
 class CubeOverlay(Overlay):
@@ -43,6 +44,9 @@ class CubeOverlay(Overlay):
         if self.shows_flags:
             for flagged in picture.flagged:
                 box = cell(*flagged)
+                if flagged[0] is None:
+                    # A cross down a spectrogram's whole column would hide the spectrum.
+                    box.setTop(box.bottom() - _CROSS_PIXELS)
                 cross = polyline(box.topLeft(), box.bottomRight())
                 cross.addPath(polyline(box.topRight(), box.bottomLeft()))
                 stroke(painter, cross, "#ff5d73", 1.2)
