@@ -1,61 +1,148 @@
 """This module finds the gain and offset from a spectrum's own lines.
 
-Each way of naming two strong peaks proposes a scale. The proposals that explain most peaks are fitted in
-full, and the best is accepted only if it is precise and no rival fits nearly as well.
+Each way of naming two strong peaks proposes a scale, and any element may lead. The most promising are fitted
+to the whole spectrum. The best is accepted only if no rival fits nearly as well, peaks that did not propose it
+lie where it puts them, and it is precise.
 """
 
 from collections.abc import Sequence
-from itertools import product
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.instruments.apxs.fitting.lines import Emitter, element, escape_energy, scatter
-from mertools_gui.instruments.apxs.fitting.peaks import Peak, find_peaks, first_live_index
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, SpectrumFit, fit_spectrum
+from mertools_gui.instruments.apxs.fitting.evidence import Evidence, Verdict, weigh_lines
+from mertools_gui.instruments.apxs.fitting.line_model import GAIN, NOISE, NOISE_VARIANCE, OFFSET
+from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, Emitter, element, scatter
+from mertools_gui.instruments.apxs.fitting.peaks import find_lines, find_peaks, plateau_index
+from mertools_gui.instruments.apxs.fitting.proposals import propose_scales
+from mertools_gui.instruments.apxs.fitting.readings import Reader, Reading
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit, fit_spectrum
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.values import Array
 
 _GAINS_KEV = (0.022, 0.044)
-_LARGEST_OFFSET_KEV = 0.6
-_DOMINANT = ("Si", "Fe", "Ar", "S", "Ca")  # one of these gives the strongest peak
-_MAJOR = (*_DOMINANT, "Mg", "Al", "Ni")
-_MINOR = ("Na", "P", "Cl", "K", "Ti", "Cr", "Mn", "Zn", "Br")
+_LARGEST_OFFSET_KEV = 0.72
 _PEAKS_USED = 14
-_MATCH_CHANNELS = 0.8
-_FITTED_PROPOSALS = 4
-_RIVAL_DEVIANCE = 30.0
-_MOST_ERROR_CHANNELS = 0.16  # so that three standard deviations stay within half a channel
+_RIVAL_COST = 20.0
+_RIVAL_CHANNELS = 2.0  # how far a rival puts some strong peak from where the best reading does
+_MOST_MISFIT = 4.0
+_MOST_UNLISTED = 0.25
+_MOST_ERROR_CHANNELS = 0.25  # so that two standard deviations stay within half a channel
 _LEAST_SIGNIFICANCE = 6.0
+# How far the scale may drift from one EDR to another, in keV and as a share of the energy. Naming each line
+# as the next element's moves silicon by 0.25 keV, and iron by 0.5.
+_DRIFT_KEV = 0.05
+_DRIFT_SHARE = 0.03
 _REMEDY = "sum more measurements, name two peaks, or type the gain and offset"
+_NO_MATCH = f"the peaks do not match the lines of rock, soil, salt, metal or air; {_REMEDY}"
+
+Scale = tuple[float, float]  # the offset in keV, and the gain in keV per channel
 
 
-def find_energy_scale(counts: Array) -> SpectrumFit:
-    """Return the fit that gives the spectrum's energy scale, or refuse if the counts cannot fix it."""
-    start = first_live_index(counts)
-    peaks = [peak for peak in find_peaks(counts) if peak.position > start + 3][:_PEAKS_USED]
+@dataclass(frozen=True)
+class FoundScale:
+    """A `FoundScale` is the fit that gives an energy scale, with the evidence for and against it."""
+
+    fit: SpectrumFit
+    evidence: tuple[Evidence, ...]
+
+    @property
+    def is_anchored(self) -> bool:
+        """Return whether the source's own lines bear the scale out, whatever the target is."""
+        in_favour = (Verdict.PROPOSED, Verdict.AGREES)
+        return any(item.is_fixed and item.verdict in in_favour for item in self.evidence)
+
+
+class UndecidedScale(Refusal):
+    """An `UndecidedScale` is a refusal that the scale of another spectrum could settle."""
+
+
+def find_energy_scale(counts: Array, known: Sequence[Scale] = ()) -> FoundScale:
+    """Return the spectrum's energy scale, or refuse if the counts cannot fix it.
+
+    `known` are the scales of other spectra of this detector. They choose between rivals that fit alike, and
+    can be the only confirmation, but never overrule the counts.
+    """
+    return _find_energy_scale(counts.astype(float).tobytes(), tuple(known))
+
+
+def is_same_scale(first: Scale, second: Scale) -> bool:
+    """Return whether two scales differ by no more than a detector drifts, from silicon to iron."""
+    energies = np.array([element("Si").energies[0], element("Fe").energies[0]])
+    gaps = second[0] + second[1] * (energies - first[0]) / first[1] - energies
+    return bool(np.all(np.abs(gaps) < _DRIFT_KEV + _DRIFT_SHARE * energies))
+
+
+# Each EDR of a folder is asked for its scale by several of its neighbours.
+@lru_cache(maxsize=32)
+def _find_energy_scale(stored: bytes, known: tuple[Scale, ...]) -> FoundScale:
+    counts = np.frombuffer(stored)
+    peaks = find_lines(counts)[:_PEAKS_USED]
     if not peaks or peaks[0].significance < 2 * _LEAST_SIGNIFICANCE:
         raise Refusal(f"{int(counts.sum()):,} counts are too few to find lines in; {_REMEDY}")
-    emitters = [*(element(symbol) for symbol in (*_MAJOR, *_MINOR)), *scatter()]
-    fits = [fit_spectrum(counts, emitters, *scale, free_scale=True) for scale in _propose_scales(peaks)]
-    # In air, argon's escape peak could pass for magnesium and its Kβ for potassium, so they are left out.
-    for index, fit in enumerate(fits):
-        if is_air(fit):
-            fits[index] = fit_spectrum(counts, [element("Ar"), *scatter()], *fit.scale, free_scale=True)
-    fits = sorted(filter(_is_plausible, fits), key=lambda fit: fit.deviance)
-    if not fits:
-        raise Refusal(f"the peaks do not match the lines of rock, soil, metal or air; {_REMEDY}")
-    margin = _RIVAL_DEVIANCE * max(1.0, fits[0].reduced_chi_squared)
-    if any(_disagree(fit, fits[0], peaks) and fit.deviance < fits[0].deviance + margin for fit in fits[1:]):
-        raise Refusal(f"there are too few counts to tell which lines the peaks are; {_REMEDY}")
-    best = fit_with_unlisted_lines(counts, fits[0].emitters, *fits[0].scale, free_scale=True)
-    if unlisted_line_share(best) > 0.25:
-        raise Refusal(f"the peaks do not match the lines of rock, soil, metal or air; {_REMEDY}")
+    readings = Reader(counts, plateau_index(counts)).read_all([*known, *propose_scales(peaks)])
+    channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks[:3]])
+    reading, rival_evidence = _choose_reading(readings, channels, known)
+    fit = _fit_reading(counts, reading)
+    evidence = weigh_lines(counts, fit)
+    verdicts = [item.verdict for item in evidence]
+    agreeing = verdicts.count(Verdict.AGREES) + any(is_same_scale(fit.scale, scale) for scale in known)
+    if unlisted_line_share(fit) > _MOST_UNLISTED or 2 * verdicts.count(Verdict.DISAGREES) > agreeing:
+        raise Refusal(_NO_MATCH)
     # Air gives argon alone, so its scale is judged only there; a solid's must hold from sodium to iron.
-    ends = element("Ar").energies if is_air(best) else (element("Na").energies[0], element("Fe").energies[1])
-    if max(best.energy_error(energy) for energy in ends) > _MOST_ERROR_CHANNELS * best.shape[GAIN]:
+    ends = element("Ar").energies if is_air(fit) else (element("Na").energies[0], element("Fe").energies[1])
+    if max(fit.energy_error(energy) for energy in ends) > _MOST_ERROR_CHANNELS * fit.shape[GAIN]:
         raise Refusal(f"there are too few counts to fix the scale within half a channel; {_REMEDY}")
-    return best
+    if not agreeing:
+        raise UndecidedScale(f"there are too few counts for any third peak to confirm the scale; {_REMEDY}")
+    return FoundScale(fit, (*evidence, rival_evidence))
+
+
+def _choose_reading(
+    readings: list[Reading], channels: Array, known: tuple[Scale, ...]
+) -> tuple[Reading, Evidence]:
+    """Return the reading that no rival comes near, and how it stands to the next. `channels` are peaks'."""
+    if not readings or not readings[0].areas or readings[0].misfit > _MOST_MISFIT:
+        raise Refusal(_NO_MATCH)
+
+    def rivals_of(chosen: Reading, among: list[Reading]) -> list[Reading]:
+        gaps = [np.abs(other.energy_at(channels) - chosen.energy_at(channels)).max() for other in among]
+        return [other for other, gap in zip(among, gaps, strict=True) if gap > _RIVAL_CHANNELS * chosen.gain]
+
+    limit = readings[0].cost + _RIVAL_COST * max(1.0, readings[0].misfit) ** 2
+    close = [reading for reading in readings if reading.cost < limit]
+    tied = rivals_of(close[0], close)
+    if tied:
+        close = [r for r in close if known and all(is_same_scale(r.scale, scale) for scale in known)]
+        if not close or rivals_of(close[0], close):
+            raise UndecidedScale(
+                "there are too few counts to tell which lines the peaks are: "
+                f"{_describe(readings[0])}, or {_describe(tied[0])}; {_REMEDY}"
+            )
+    best = close[0]
+    if not (_GAINS_KEV[0] <= best.gain <= _GAINS_KEV[1] and abs(best.offset) <= _LARGEST_OFFSET_KEV):
+        raise Refusal(f"the peaks fit best as {_describe(best)}, which is unlike an APXS; {_REMEDY}")
+    rivals = rivals_of(best, readings)
+    if not rivals:
+        return best, Evidence("Rival scales", Verdict.SILENT, "no other naming of the peaks came near")
+    outcome = "fits as well, but other EDRs rule it out" if tied else f"is worse by χ² {rivals[0].cost - best.cost:,.0f}"
+    return best, Evidence("Rival scales", Verdict.SILENT, f"the nearest, {_describe(rivals[0])}, {outcome}")
+
+
+def _describe(reading: Reading) -> str:
+    return f"{reading.leader or 'no line'} leading at {1000 * reading.gain:.1f} eV a channel from {1000 * reading.offset:.0f} eV"
+
+
+def _fit_reading(counts: Array, reading: Reading) -> SpectrumFit:
+    """Return the precise fit of a reading."""
+    emitters = [*map(element, ELEMENTS), *scatter()]
+    # In air, argon's escape peak could pass for magnesium and its Kβ for potassium, so they are left out.
+    others = sum(reading.areas.get(symbol, 0) for symbol in ("Si", "Fe"))
+    if reading.leader == "Ar" and others < 0.02 * reading.areas["Ar"]:
+        emitters = [element("Ar"), *scatter()]
+    return fit_with_unlisted_lines(counts, emitters, *reading.scale, free_scale=True, noise=reading.noise)
 
 
 def significant_emitters(fit: SpectrumFit, least: float = _LEAST_SIGNIFICANCE) -> list[Emitter]:
@@ -84,10 +171,10 @@ def fit_with_unlisted_lines(
     offset: float,
     gain: float,
     free_scale: bool,
-    is_full: bool = False,
+    noise: float = NOISE_VARIANCE,
 ) -> SpectrumFit:
     """Fit the spectrum, and fit it again with a free line at each peak that no known line explains."""
-    fit = fit_spectrum(counts, emitters, offset, gain, free_scale, is_full)
+    fit = fit_spectrum(counts, emitters, offset, gain, free_scale, noise)
     for _ in range(2):
         residual = np.nan_to_num(counts - fit.model)
         # Beside a strong line, a residual of a few percent is its shape's fault and not another line.
@@ -108,98 +195,5 @@ def fit_with_unlisted_lines(
             Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in unexplained[:4]
         ]
         emitters = [*fit.emitters, *unidentified]
-        fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, is_full)
+        fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, fit.shape[NOISE])
     return fit
-
-
-def _propose_scales(peaks: list[Peak]) -> list[tuple[float, float]]:
-    """Return distinct (offset, gain) pairs in keV that could explain the peaks, the most promising first."""
-    channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks])
-    scales = _candidate_scales(channels)
-    scores = _score_scales(scales, channels, peaks)
-    promising_count = np.sum(scores >= 0.6 * scores.max(initial=0))
-    ranked = scales[np.argsort(-scores)]
-    chosen: list[tuple[float, float]] = []
-    for offset, gain in ranked[:promising_count]:
-        gaps = (
-            offset - other_offset + (gain - other_gain) * channels[:3] for other_offset, other_gain in chosen
-        )
-        if all(np.abs(gap).max() > 2 * gain for gap in gaps):
-            chosen.append((float(offset), float(gain)))
-    return chosen[:_FITTED_PROPOSALS]
-
-
-def _strong_line_energies() -> list[float]:
-    """Return the energies, in keV, of the lines that can be among a spectrum's strongest peaks."""
-    energies = [element(symbol).energies[0] for symbol in _MAJOR]
-    energies += [element(symbol).energies[1] for symbol in ("Fe", "Ar", "Ca")]
-    energies.append(element("Ar").energies[0] - escape_energy())
-    energies += [emitter.energies[0] for emitter in scatter() if emitter.kind == "elastic"]
-    return energies
-
-
-def _weak_line_energies() -> list[float]:
-    """Return the energies, in keV, of the minor elements' Kα lines and of iron's escape peak."""
-    energies = [element(symbol).energies[0] for symbol in _MINOR]
-    energies.append(element("Fe").energies[0] - escape_energy())
-    return energies
-
-
-def _candidate_scales(channels: Array) -> Array:
-    """Return an (offset, gain) row for each way of naming the strongest peak and one of the next five.
-
-    `channels` are the peaks', strongest first. Scales that the instrument cannot have are left out.
-    """
-    dominant = [element(symbol).energies[0] for symbol in _DOMINANT]
-    candidates = []
-    for first, second, channel in product(dominant, _strong_line_energies(), channels[1:6]):
-        gain = (second - first) / (channel - channels[0])
-        candidates.append((first - gain * channels[0], gain))
-    # A lone peak proposes no gain, so there the fit starts from an offset of zero.
-    for first in dominant:
-        gain = float(np.clip(first / channels[0], *_GAINS_KEV))
-        candidates.append((first - gain * channels[0], gain))
-    scales = np.array(candidates)
-    offsets, gains = scales.T
-    is_possible = (
-        (np.abs(offsets) <= _LARGEST_OFFSET_KEV) & (gains >= _GAINS_KEV[0]) & (gains <= _GAINS_KEV[1])
-    )
-    return scales[is_possible]
-
-
-def _score_scales(scales: Array, channels: Array, peaks: list[Peak]) -> Array:
-    """Return how well each (offset, gain) row puts the peaks on known lines. Higher is better."""
-    strong = _strong_line_energies()
-    weak = _weak_line_energies()
-    line_weights = np.array([1.0] * len(strong) + [0.6] * len(weak))
-    offsets = scales[:, :1]
-    gains = scales[:, 1:]
-    peak_energies = offsets + gains * channels
-    # The distances are in channels, and are (scale, peak, line).
-    distances = (peak_energies[:, :, None] - np.array(strong + weak)) / gains[:, :, None]
-    matches = np.exp(-0.5 * (distances / _MATCH_CHANNELS) ** 2) * line_weights
-    return matches.max(axis=2) @ np.sqrt([peak.significance for peak in peaks])
-
-
-def _is_plausible(fit: SpectrumFit) -> bool:
-    """Return whether a fit has a scale that the instrument can have, and the lines of a solid or air."""
-    areas = {
-        emitter.name: area
-        for emitter, area in zip(fit.emitters, fit.areas, strict=True)
-        if emitter.kind == "element"
-    }
-    in_range = (
-        _GAINS_KEV[0] <= fit.shape[GAIN] <= _GAINS_KEV[1]
-        and abs(fit.shape[OFFSET]) <= 1.2 * _LARGEST_OFFSET_KEV
-    )
-    strongest = max(areas, key=areas.__getitem__, default="")
-    # Whatever is not air shows some silicon or iron.
-    is_solid = areas.get("Si", 0) + areas.get("Fe", 0) > 0.02 * areas.get(strongest, 0)
-    return bool(in_range and strongest in _DOMINANT and (strongest == "Ar" or is_solid))
-
-
-def _disagree(first: SpectrumFit, second: SpectrumFit, peaks: list[Peak]) -> bool:
-    """Return whether two scales differ by more than a channel at any of the three strongest peaks."""
-    channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks[:3]])
-    gap = first.shape - second.shape
-    return bool(np.abs(gap[OFFSET] + gap[GAIN] * channels).max() > first.shape[GAIN])

@@ -60,10 +60,8 @@ def _tail_term(counts: Array, length: float) -> Array:
     kernel[0] /= 2
     kernel /= kernel.sum()
 
-    def spread_down(line: Array) -> Array:
-        return np.convolve(line[::-1], kernel)[: len(line)][::-1]
-
-    return np.apply_along_axis(spread_down, 0, counts) - counts
+    spread = [np.convolve(line[::-1], kernel)[: len(line)][::-1] for line in counts.T]
+    return np.column_stack(spread) - counts
 
 
 def _pile_up(observed: Array, energies: Array) -> Array:

@@ -8,7 +8,7 @@ import json
 import lzma
 import sqlite3
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,7 +22,8 @@ ELEMENTS = tuple("Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge 
 # The curium source decays to plutonium, whose L lines scatter back from the target.
 _SOURCE_LINES = {"Ll": "Pu Lℓ", "La": "Pu Lα", "Lb2": "Pu Lβ2", "Lb1": "Pu Lβ1"}
 _ELECTRON_KEV = 510.99895
-_BACKSCATTER_DEGREES = (105, 135, 180)
+# Each Compton peak is a free blend of these angles, in degrees, and own widths, in keV.
+_COMPTON_PARTS = ((105, 0.05), (135, 0.05), (180, 0.05), (140, 0.25))
 
 EmitterKind = Literal["element", "elastic", "compton", "unidentified"]
 
@@ -39,6 +40,7 @@ class Emitter:
     labels: tuple[str, ...]
     energies: tuple[float, ...]
     shares: tuple[float, ...]
+    width: float = 0.0  # a standard deviation of its own, beyond the detector's
 
     @classmethod
     def single(cls, name: str, kind: EmitterKind, energy: float) -> "Emitter":
@@ -102,13 +104,14 @@ def element(symbol: str) -> Emitter:
 
 @cache
 def scatter() -> tuple[Emitter, ...]:
-    """Return the source's lines scattered elastically, and two of them Compton-scattered at three angles."""
+    """Return the source's lines scattered elastically, and three of them Compton-scattered."""
     energies = {name: _blend("Pu", prefix)[0] for prefix, name in _SOURCE_LINES.items()}
     emitters = [Emitter.single(name, "elastic", energy) for name, energy in energies.items()]
-    for name in ("Pu Lα", "Pu Lβ1"):
-        for angle in _BACKSCATTER_DEGREES:
+    for name in ("Pu Lα", "Pu Lβ2", "Pu Lβ1"):
+        for angle, width in _COMPTON_PARTS:
             shifted = energies[name] / (1 + energies[name] / _ELECTRON_KEV * (1 - np.cos(np.radians(angle))))
-            emitters.append(Emitter.single(f"{name} Compton", "compton", float(shifted)))
+            part = Emitter.single(f"{name} Compton", "compton", float(shifted))
+            emitters.append(replace(part, width=width))
     return tuple(emitters)
 
 

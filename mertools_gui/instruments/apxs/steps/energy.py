@@ -1,19 +1,24 @@
 """This module turns channels into energies: by the spectrum's own lines, by named peaks, or as typed."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
-from mertools_gui.base.formatting import format_count
-from mertools_gui.instruments.apxs.fitting.energy_scale import find_energy_scale, is_air, significant_emitters
+from mertools_gui.base.formatting import format_count, sentence_case
+from mertools_gui.base.location import Location
+from mertools_gui.instruments.apxs.fitting.evidence import Evidence, Verdict
+from mertools_gui.instruments.apxs.steps.other_edrs import edrs_beside, scales_of
+from mertools_gui.instruments.apxs.fitting.energy_scale import UndecidedScale, find_energy_scale, is_air, significant_emitters
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.fitting.peaks import find_peaks
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import GAIN, OFFSET, SpectrumFit
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
+from mertools_gui.instruments.apxs.fitting.line_model import GAIN, OFFSET
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
-from mertools_gui.instruments.apxs.steps.state import CountingProduct, require_spectrum
+from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState, require_spectrum
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
 from mertools_gui.model.steps.result import Result
@@ -28,19 +33,18 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 
 
 def energy(
-    product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None
+    product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None, like: Sequence[Location] | None
 ) -> Result:
     """Give the spectrum a linear energy axis in keV.
 
     `gain` is in eV per channel and `offset` in eV. `peaks` names lines by channel, as in "48:Si 191:Fe". With
-    none of them, the scale is fitted to the spectrum's own lines.
+    none of them, the scale is fitted to the spectrum's own lines, and tested against those of the EDRs in `like`.
     """
     result, state = require_spectrum(result)
     counting = result.counting
     counts = counting.counts[: state.usable_channels]
     is_xray = state.detector == "xray"
     changes: dict[str, Any] = {}
-    is_free = False
     if peaks:
         gain, offset, named = _scale_from_named_peaks(counts, peaks, gain, offset)
         source = f"from {format_count(len(named), 'named peak')}"
@@ -52,13 +56,23 @@ def energy(
     elif offset is not None:
         raise Refusal("an offset needs a gain, or a named peak, to go with it")
     elif is_xray:
-        fit = find_energy_scale(counts)
+        fit, evidence = _tested_scale(product, counts, state, like)
         offset = 1000 * float(fit.shape[OFFSET])
         gain = 1000 * float(fit.shape[GAIN])
         lines = _lines_used(fit)
-        is_free = not is_air(fit)
-        source = f"from {format_count(len(lines), 'line')}{_uncertainty_remark(fit, len(counts))}"
-        changes |= {"tables": {"lines": _line_table(lines, offset, gain)}, "marks": peak_marks(fit)}
+        agreeing = [item.name for item in evidence if item.verdict is Verdict.AGREES]
+        against = [item.name for item in evidence if item.verdict is Verdict.DISAGREES]
+        source = (
+            f"from {format_count(len(lines), 'line')}; {format_count(len(agreeing), 'check')} for it and "
+            f"{len(against) or 'none'} against{_uncertainty_remark(fit, len(counts))}"
+        )
+        tables = {"lines": _line_table(lines, offset, gain), "evidence": _evidence_table(evidence)}
+        changes |= {"tables": tables, "marks": peak_marks(fit)}
+        if against:
+            doubt = f"the energy scale disagrees with {', '.join(against)}"
+            changes["notes"] = [f"{sentence_case(doubt)}. Check the evidence, and name two peaks if it is wrong."]
+            state = replace(state, doubts=(*state.doubts, doubt))
+        state = replace(state, scale_fit=None if is_air(fit) else fit)
     else:
         raise Refusal("an alpha spectrum has no lines to find a scale by; type the gain and offset")
     values = (offset + gain * counting.channels) / 1000
@@ -67,8 +81,44 @@ def energy(
         spectral_axis=Axis(values, "Energy", "keV", lines=known_lines() if is_xray else ()),
         found={"gain": gain, "offset": offset},
         counting=replace(counting, scale=(offset / 1000, gain / 1000)),
-        state=replace(state, is_scale_free=is_free),
+        state=state,
         **changes,
+    )
+
+
+def _tested_scale(
+    product: CountingProduct, counts: Array, state: CountingState, like: Sequence[Location] | None
+) -> tuple[SpectrumFit, list[Evidence]]:
+    """Return the fit that gives the scale, and the evidence of the lines and of other EDRs.
+
+    Unless others are named, those beside the product are asked where the source's own lines do not settle it.
+    """
+    try:
+        found = find_energy_scale(counts)
+    except UndecidedScale:
+        found = None
+    asked = like or (() if found and found.is_anchored else edrs_beside(product))
+    others = scales_of(product, [path for path in asked if path not in state.added_files], state.summed, bool(like))
+    if found is None:
+        found = find_energy_scale(counts, [other.scale for other in others if other.scale])
+    # The added files helped to make the scale, so they can tell against it, but not for it.
+    added = scales_of(product, state.added_files, product.measurements, are_named=False)
+    of_added = [other.weigh(found.fit.scale) for other in added]
+    evidence = [
+        *found.evidence,
+        *(other.weigh(found.fit.scale) for other in others),
+        *(item._replace(verdict=Verdict.PROPOSED) if item.verdict is Verdict.AGREES else item for item in of_added),
+    ]
+    return found.fit, sorted(evidence, key=lambda item: list(Verdict).index(item.verdict))
+
+
+def _evidence_table(evidence: list[Evidence]) -> Table:
+    return ArrayTable.of(
+        {
+            "Evidence": [item.name for item in evidence],
+            "Verdict": [item.verdict.value for item in evidence],
+            "Finding": [item.finding for item in evidence],
+        }
     )
 
 
@@ -85,7 +135,7 @@ def peak_marks(fit: SpectrumFit) -> tuple[NamedPeak, ...]:
                 stands_out = height > 0.5 * fit.model[index] and is_resolved
                 if share == 1 or stands_out:
                     marks.append(NamedPeak(line_energy, label, float(area * share)))
-    # A Compton peak is fitted at three angles, and named once.
+    # A Compton peak is fitted in several parts, and named once.
     marks.sort(key=lambda mark: mark.weight)
     strongest_by_label = {mark.label: mark for mark in marks}
     return tuple(strongest_by_label.values())
@@ -193,6 +243,12 @@ ENERGY = Step(
             ParameterKind.PEAKS,
             "Peaks that you name, such as 48:Si 191:Fe. Name peaks, above the plot, adds them by clicking.",
             choices=(*ELEMENTS, "Fe Kb", "Pu La"),
+        ),
+        Parameter(
+            "like",
+            ParameterKind.FILES,
+            "Other EDRs of this rover to test the scale against; by default the two nearest in its folder, "
+            "where the source's scatter peaks do not confirm it.",
         ),
     ),
 )

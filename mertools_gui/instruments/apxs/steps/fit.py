@@ -1,5 +1,7 @@
 """This module fits the net peak areas of the K lines from sodium to bromine."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mertools_gui.base.errors import Refusal
@@ -16,6 +18,7 @@ _LEAST_COUNTS = 100
 _DETECTION = 3.0
 _RESOLUTION_AT_KEV = 5.9
 _POOR_FIT = 5.0
+_NOTED_SHARE = 0.95
 CAVEAT = "net peak rates, not oxide abundances"
 
 
@@ -30,9 +33,9 @@ def fit(product: CountingProduct, result: Result) -> Result:
         raise Refusal("the channels have no energies yet; put energy before it")
     if counts.sum() < _LEAST_COUNTS or not counting.live_seconds:
         raise Refusal("there are too few counts, or no live time, to fit")
-    # A scale that came from a solid's own lines stays free, so that its uncertainty reaches the areas.
+    # A scale that came from a solid's own lines was free in its fit, so its uncertainty is in the areas.
     emitters = [*map(element, ELEMENTS), *scatter()]
-    fitted = fit_with_unlisted_lines(counts, emitters, *counting.scale, state.is_scale_free, is_full=True)
+    fitted = state.scale_fit or fit_with_unlisted_lines(counts, emitters, *counting.scale, free_scale=False)
     padding = (0, len(counting.counts) - len(counts))
     model = np.pad(fitted.model, padding, constant_values=np.nan)
     continuum = np.pad(fitted.continuum, padding, constant_values=np.nan)
@@ -41,6 +44,7 @@ def fit(product: CountingProduct, result: Result) -> Result:
         f"The model fits poorly (reduced χ² {fitted.reduced_chi_squared:.0f}), so the uncertainties are "
         "widened to match; check the energy scale and the measurements."
     )
+    is_poor = fitted.reduced_chi_squared > _POOR_FIT
     return result.annotated(
         remark=(
             f"reduced χ² {fitted.reduced_chi_squared:.2f}, {resolution:.0f} eV wide at "
@@ -49,15 +53,33 @@ def fit(product: CountingProduct, result: Result) -> Result:
         curves={"Model": state.in_shown_units(model), "Continuum": state.in_shown_units(continuum)},
         marks=peak_marks(fitted),
         residual=(counting.counts - model) / np.sqrt(np.maximum(model, 1)),
-        notes=[poor_fit_note] if fitted.reduced_chi_squared > _POOR_FIT else [],
+        notes=[*([poor_fit_note] if is_poor else []), *_threshold_notes(fitted)],
+        state=replace(state, doubts=(*state.doubts, "the model fits poorly")) if is_poor else state,
         tables={"peaks": _peak_table(fitted, counting.live_seconds)},
     )
+
+
+def _threshold_notes(fitted: SpectrumFit) -> list[str]:
+    """Return a note on the lines of which a soft threshold takes a share that matters, if there are any."""
+    if (threshold := fitted.threshold) is None:
+        return []
+    shares = threshold.passed(np.array([emitter.energies[0] for emitter in fitted.emitters]))
+    dimmed = [
+        f"{share:.0%} of {emitter.name}"
+        for emitter, share in zip(fitted.emitters, shares, strict=True)
+        if share < _NOTED_SHARE
+    ]
+    note = (
+        f"A soft threshold at about {threshold.energy:.2f} keV passes {', '.join(dimmed)}. The rates are "
+        "corrected for it, and their uncertainties widened."
+    )
+    return [note] if dimmed else []
 
 
 def _peak_table(fitted: SpectrumFit, live: float) -> Table:
     """Return each emitter's net rate and ratio to silicon, with 1 σ errors. `live` is in seconds."""
     names = list(dict.fromkeys(emitter.name for emitter in fitted.emitters))
-    # The three angles of a Compton peak share a name, and so a row.
+    # The parts of a Compton peak share a name, and so a row.
     rows = np.array([[emitter.name == name for emitter in fitted.emitters] for name in names], float)
     areas = rows @ fitted.areas
     covariance = rows @ fitted.covariance[5:, 5:] @ rows.T

@@ -9,6 +9,8 @@ from mertools_gui.base.location import Location
 from mertools_gui.instruments.apxs.layout import DETECTORS
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
+from mertools_gui.instruments.common.mer_names import MerName
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
@@ -18,6 +20,8 @@ from mertools_gui.model.values import Array
 class CountingProduct(Protocol):
     """A `CountingProduct` is what the APXS steps need of a product."""
 
+    path: Location
+    file_name: MerName | None
     measurements: list[Measurement]
     placement: Placement
 
@@ -34,7 +38,10 @@ class CountingState:
     usable_channels: int = 0  # how many, from the first, a fit may use
     background: Array | float = 0.0  # the background, in counts
     divisor: float = 1.0
-    is_scale_free: bool = False
+    summed: tuple[Measurement, ...] = ()
+    added_files: tuple[Location, ...] = ()  # the other products in the sum
+    scale_fit: SpectrumFit | None = None  # the fit that gave a solid's scale
+    doubts: tuple[str, ...] = ()  # reasons not to trust the result, in a few words each
     is_rate: bool = False
     is_net: bool = False
 

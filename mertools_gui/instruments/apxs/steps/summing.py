@@ -68,7 +68,9 @@ def sum_(
     counts = sum(parts, np.zeros(DETECTORS[detector].channels))
     live = sum(spectrum.live_seconds for spectrum in spectra)
     uneven = uneven_top_channels(drifts) if align else 0
-    notes += _drift_notes(drifts, chosen, align)
+    drift_notes = _drift_notes(drifts, chosen, align)
+    notes += drift_notes
+    sum_doubts = ["the gain drifts, and is not aligned"] if drift_notes and not align else []
 
     moved = dict(zip(chosen, parts, strict=True)) if detector == "xray" else {}
     ordered = [pool[index] for index in order]
@@ -81,6 +83,7 @@ def sum_(
     if doubted := selection.suspect & selection.chosen:
         remarks.append(f"{len(doubted)} of them flagged")
         rows = f"{'row' if len(doubted) == 1 else 'rows'} {format_ranges(sorted(doubted))}"
+        sum_doubts.append(f"flagged measurements are summed ({rows})")
         notes.append(f"The sum includes flagged measurements ({rows}); their list gives the reasons.")
     tables = {}
     if (history := temperature_history(ordered)) is not None:
@@ -97,6 +100,9 @@ def sum_(
         {name: spectrum.live_seconds for name, spectrum in zip(names, spectra, strict=True)},
         covered[1] if covered else 0.0,
         len(counts) - uneven,
+        summed=tuple(pool[index] for index in chosen),
+        added_files=tuple(also or ()),
+        doubts=tuple(sum_doubts),
     )
     return SpectrumResult.after(
         result,
