@@ -9,7 +9,7 @@ from mertools_gui.catalog.observations import apxs_edrs
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
-from mertools_gui.combine.apxs_fits import fit_apxs
+from mertools_gui.combine.apxs_fits import FITS, fit_apxs
 
 
 def run(arguments: Namespace) -> int:
@@ -23,4 +23,10 @@ def run(arguments: Namespace) -> int:
             paths += apxs_edrs(scan)
         else:
             paths.append(path)
-    return export_product(fit_apxs(paths), recipe, arguments, guard)
+    fits = fit_apxs(
+        paths, leave_out_flagged=arguments.leave_out_flagged, keep_unfitted=arguments.keep_unfitted
+    )
+    if arguments.table and not recipe:
+        # Only a step has tables to choose from, and this one repeats the table as it stands.
+        recipe = fits.calibration(FITS).preferred
+    return export_product(fits, recipe, arguments, guard)

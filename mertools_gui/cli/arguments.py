@@ -86,6 +86,14 @@ def _stack_options(parser: ArgumentParser) -> None:
 
 def _apxs_options(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH")
+    parser.add_argument(
+        "--leave-out-flagged", action="store_true", help="do not sum flagged measurements, as in the window"
+    )
+    parser.add_argument(
+        "--keep-unfitted",
+        action="store_true",
+        help="give an EDR that cannot be fitted a row, with the reason",
+    )
     _output_options(parser)
 
 

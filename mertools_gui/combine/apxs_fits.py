@@ -3,24 +3,32 @@
 An EDR repeats earlier ones' measurements, which count once.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from mertools_gui.base.errors import ProductError
+from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.formatting import format_count, format_ranges
 from mertools_gui.base.location import LocationLike
-from mertools_gui.base.progress import checkpoint, stage
-from mertools_gui.instruments.apxs.measurements import find_repeats
+from mertools_gui.base.progress import checkpoint
+from mertools_gui.combine.apxs_choices import EdrChoices, choices_in, from_text
+from mertools_gui.combine.apxs_rows import EdrFitter, FittedEdr
 from mertools_gui.instruments.apxs.product import ApxsProduct
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.line_table import LineTable
-from mertools_gui.model.pipeline import calibrate
 from mertools_gui.model.product import Product
-from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.steps.spectrum_result import SpectrumResult
+from mertools_gui.model.steps.parameter import Parameter, ParameterKind
+from mertools_gui.model.steps.recipe import Recipe, StepLike
+from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.step import Calibration, Step
+from mertools_gui.model.steps.table_result import TableResult
+from mertools_gui.model.table import ArrayTable, Table
+
+FITS = "FITS"
+_LEAVE_OUT = "leave out flagged"
+_SUM = "sum flagged"
+_CAPTION = "Net Kα rates by sum (aligned), energy and fit, with errors of 1 σ. They are not oxide abundances."
 
 
 class ApxsFits(Product):
@@ -29,69 +37,111 @@ class ApxsFits(Product):
     is_combined = True
     plain_values = "the lines fitted to each EDR"
 
+    def __init__(self, products: Sequence[ApxsProduct], leave_out_flagged: bool, keep_unfitted: bool) -> None:
+        super().__init__(products[0].path, products[0].document)
+        self.fitter = EdrFitter(products)
+        self.leave_out_flagged = leave_out_flagged
+        self.keep_unfitted = keep_unfitted
+        self.choices: dict[str, EdrChoices] = {}
+        self.files = [file for product in products for file in product.files]
+        self.inherit_from(products)
+
     @property
     def name(self) -> str:
         return f"{self.path.parent.name}_apxs"
 
+    def calibration(self, name: str) -> Calibration:
+        first_view = ("choose", {"flagged": _LEAVE_OUT if self.leave_out_flagged else _SUM})
+        return Calibration((CHOOSE,), Recipe.of([first_view]))
 
-def fit_apxs(paths: Sequence[LocationLike]) -> Product:
-    """Return a product whose table FITS has a row for each EDR that brings measurements of its own."""
+
+def fit_apxs(
+    paths: Sequence[LocationLike],
+    *,
+    leave_out_flagged: bool = False,
+    keep_unfitted: bool = False,
+    choices: Mapping[str, Iterable[StepLike]] | None = None,
+) -> Product:
+    """Return a product whose table FITS has a row for each EDR that brings measurements of its own.
+
+    `keep_unfitted` gives an EDR that cannot be fitted a row too, with the reason. `choices` gives, by product
+    name, the steps `sum` and `energy` as they are to be run on that EDR.
+    """
     products, notes = _gather(paths)
-    rows: list[dict[str, Any]] = []
-    origins = []
-    lines = dict[str, None]()
-    for done, (product, own_rows) in enumerate(_own_measurements(products)):
-        recipe = Recipe.of([("sum", {"align": True, "measurements": tuple(own_rows)}), "energy", "fit"])
+    fits = ApxsFits(products, leave_out_flagged, keep_unfitted)
+    folders = {product.name: product.path.parent for product in products}
+    for name, steps in (choices or {}).items():
+        if name not in folders:
+            raise ProductError(fits.path, f"there are choices for {name}, which is not among the EDRs")
         try:
-            if not own_rows:
-                raise ProductError(product.path, "all its measurements are counted in other rows")
-            with stage(done, len(products)):
-                result = calibrate(product, recipe).as_kind(SpectrumResult)
-        except ProductError as error:
-            notes.append(f"Left out {error}.")
-            continue
-        peaks = result.tables["peaks"]
-        sol = product.document.root.integer("PLANET_DAY_NUMBER")
-        row = {
-            "Product": product.name,
-            "Rover": str(product.placement.rover or ""),
-            "Sol": np.nan if sol is None else sol,
-            "Rows summed": format_ranges(own_rows),
-            "Live time": result.counting.live_seconds,
-        }
-        for line, rate, uncertainty in zip(
-            peaks["Line"].tolist(), peaks["Net rate"], peaks["Rate uncertainty"], strict=True
-        ):
-            lines[line] = None
-            row[line] = rate
-            row[f"{line} error"] = uncertainty
-        rows.append(row | {"Notes": " ".join(result.notes)})
-        origins.append((product.path, recipe))
-    if not rows:
-        raise ProductError(products[0].path, f"no EDR could be fitted. {' '.join(notes[:3])}")
-    names = list(rows[0])[:5]
-    for line in lines:
-        names += [line, f"{line} error"]
-    names.append("Notes")
-    fits = ApxsFits(products[0].path, products[0].document)
-    columns = {name: [row.get(name, np.nan) for row in rows] for name in names}
-    table = LineTable(columns, list(lines), origins)
-    fits.objects["FITS"] = table
-    table.caption = (
-        "Net Kα rates by sum (aligned), energy and fit, with errors of 1 σ. They are not oxide abundances."
-    )
-    fits.files = [file for product in products for file in product.files]
+            fits.choices[name] = choices_in(steps, folders[name])
+        except Refusal as refusal:
+            raise ProductError(fits.path, f"the choices for {name} cannot apply: {refusal}") from None
+    edrs = fits.fitter.fit(leave_out_flagged, fits.choices)
+    fits.objects[FITS] = table = _line_table(edrs, keep_unfitted)
+    notes += [
+        f"Left out {edr.product.path.name}: {edr.refusal}."
+        for edr in edrs
+        if not _is_listed(edr, keep_unfitted)
+    ]
+    if not table.rows:
+        raise ProductError(fits.path, f"no EDR could be fitted. {' '.join(notes[:3])}")
     fits.notes.add_all(notes)
-    if with_notes := sum(bool(row["Notes"]) for row in rows):
-        fits.notes.add(f"{format_count(with_notes, 'row')} came with notes, which the last column holds.")
-    if len({row["Rover"] for row in rows}) > 1:
+    # The window keeps the unfitted rows, and there the step gives these notes as the choices change.
+    if not keep_unfitted:
+        fits.notes.add_all(_row_notes(edrs))
+    if len(set(table["Rover"].tolist())) > 1:
         fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
-    fits.inherit_from(products)
     fits.summary.plain_title = "APXS fits"
     fits.summary.plain_description = (
-        f"{format_count(len(rows), 'EDR')}, with each measurement counted once. {table.caption}"
+        f"{format_count(table.rows, 'EDR')}, with each measurement counted once. {table.caption}"
     )
     return fits
+
+
+def choose(product: ApxsFits, result: Result, flagged: str, choices: str | None) -> Result:
+    """Make the table anew, with or without the flagged measurements, and with choices for single EDRs."""
+    given = from_text(choices)
+    names = {edr.name for edr in product.fitter.products}
+    chosen = {name: steps for name, steps in (product.choices | given).items() if steps and name in names}
+    edrs = product.fitter.fit(flagged == _LEAVE_OUT, chosen)
+    table = _line_table(edrs, product.keep_unfitted)
+    taken = sum(len(edr.summed) for edr in edrs if edr.result)
+    remark = (
+        f"{format_count(taken, 'measurement')} in {format_count(sum(bool(e.result) for e in edrs), 'row')}"
+    )
+    if chosen:
+        remark += f"; the user's choices for {', '.join(sorted(chosen))}"
+    notes = _row_notes(edrs)
+    if unfitted := [edr.product.name for edr in edrs if edr.has_row and not edr.result]:
+        notes.append(f"Not fitted: {', '.join(unfitted)}; the list of measurements gives the reasons.")
+    if strangers := sorted(given.keys() - names):
+        notes.append(f"There are choices for {', '.join(strangers)}, which the table does not hold.")
+    tables = {"fits": table, "measurements": table.measurements}
+    return TableResult.after(result, table, remark, tables=tables, notes=notes)
+
+
+CHOOSE = Step(
+    "choose",
+    "Choose measurements",
+    "Choose which measurements make each EDR's row.",
+    choose,
+    (
+        Parameter(
+            "flagged",
+            ParameterKind.CHOICE,
+            "What becomes of flagged measurements, in the EDRs whose measurements you have not ticked yourself.",
+            _LEAVE_OUT,
+            choices=(_LEAVE_OUT, _SUM),
+            prominent=True,
+        ),
+        Parameter(
+            "choices",
+            ParameterKind.TEXT,
+            "Parameters of sum and energy for single EDRs, as JSON. The window takes them from the EDRs' tabs.",
+        ),
+    ),
+)
 
 
 def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[str]]:
@@ -115,14 +165,67 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[str]
     return ordered, notes
 
 
-def _own_measurements(products: list[ApxsProduct]) -> Iterator[tuple[ApxsProduct, list[int]]]:
-    """Yield each EDR with the rows of its own measurements.
+def _is_listed(edr: FittedEdr, keep_unfitted: bool) -> bool:
+    return edr.result is not None or (keep_unfitted and edr.has_row)
 
-    A measurement belongs to the first EDR that holds all of it.
-    """
-    pool = [(product, measurement) for product in products for measurement in product.measurements]
-    # By path, since two folders may hold an EDR of one name.
-    repeats = find_repeats([replace(measurement, product=str(product.path)) for product, measurement in pool])
-    counted_once = [pair for index, pair in enumerate(pool) if index not in repeats and pair[1].holds_data]
-    for product in products:
-        yield product, [measurement.row for owner, measurement in counted_once if owner is product]
+
+def _row_notes(edrs: list[FittedEdr]) -> list[str]:
+    notes = []
+    if doubtful := sum(bool(edr.doubts) for edr in edrs):
+        notes.append(
+            f"There are doubts about {format_count(doubtful, 'row')}, which the column Doubts gives."
+        )
+    if with_notes := sum(bool(edr.result and edr.result.notes) for edr in edrs):
+        notes.append(f"{format_count(with_notes, 'row')} came with notes, which the last column holds.")
+    return notes
+
+
+def _line_table(edrs: list[FittedEdr], keep_unfitted: bool) -> LineTable:
+    listed = [edr for edr in edrs if _is_listed(edr, keep_unfitted)]
+    results = [edr.result for edr in listed]
+    sols = (edr.product.document.root.integer("PLANET_DAY_NUMBER") for edr in listed)
+    columns: dict[str, Any] = {
+        "Product": [edr.product.name for edr in listed],
+        "Rover": [str(edr.product.placement.rover or "") for edr in listed],
+        "Sol": [np.nan if sol is None else sol for sol in sols],
+        "Rows summed": [format_ranges(edr.summed) if edr.result else "" for edr in listed],
+        "Live time": [result.counting.live_seconds if result else np.nan for result in results],
+    }
+    lines = dict[str, None]()
+    for index, result in enumerate(results):
+        if result is None:
+            continue
+        peaks = result.tables["peaks"]
+        for at, line in enumerate(peaks["Line"].tolist()):
+            lines[line] = None
+            for name, source in ((line, "Net rate"), (f"{line} error", "Rate uncertainty")):
+                columns.setdefault(name, np.full(len(listed), np.nan))[index] = peaks[source][at]
+    scales = [(result.counting.scale if result else None) or (np.nan, np.nan) for result in results]
+    columns |= {
+        "Gain": [1000 * gain for _, gain in scales],
+        "Offset": [1000 * offset for offset, _ in scales],
+        "Doubts": ["; ".join(edr.doubts) if edr.result else f"not fitted: {edr.refusal}" for edr in listed],
+        "Notes": [" ".join(result.notes) if result else "" for result in results],
+    }
+    origins = [(edr.product.path, edr.recipe) for edr in listed]
+    table = LineTable(columns, list(lines), origins, _measurement_list(edrs))
+    table.caption = _CAPTION
+    return table
+
+
+def _measurement_list(edrs: list[FittedEdr]) -> Table:
+    """Return a row for each measurement of each file, which says whether it was taken and why."""
+    pairs = [(edr, edr.product.measurements[row]) for edr in edrs for row in edr.reasons]
+
+    def why(edr: FittedEdr, row: int) -> str:
+        return f"not fitted: {edr.refusal}" if row in edr.summed and not edr.result else edr.reasons[row]
+
+    columns = {
+        "File": [edr.product.path.name for edr, _ in pairs],
+        "Row": [measurement.row for _, measurement in pairs],
+        "Id": [measurement.id for _, measurement in pairs],
+        "Live time": [measurement.spectra["xray"].live_seconds for _, measurement in pairs],
+        "Taken": ["yes" if edr.result and m.row in edr.summed else "no" for edr, m in pairs],
+        "Why": [why(edr, measurement.row) for edr, measurement in pairs],
+    }
+    return ArrayTable.of(columns, {"Live time": "s"})

@@ -32,7 +32,7 @@ def open_as(files: Sequence[Location], kind: str) -> Product:
     if kind == APXS_FITS:
         from mertools_gui.combine.apxs_fits import fit_apxs
 
-        return fit_apxs(files)
+        return fit_apxs(files, leave_out_flagged=True, keep_unfitted=True)
     if kind:
         raise ProductError(files[0], f"cannot be opened as {kind}")
     return open_product(files[0]) if len(files) == 1 else stack_filters(files)
@@ -45,7 +45,7 @@ def python_call_for(files: Sequence[Location], kind: str) -> tuple[str, str]:
         PANORAMA: ("mosaic", f"{listed}, refine=False"),
         STEREO: ("stereo", listed[1:-1]),
         STACK: ("stack_filters", f"{listed}, align=True"),
-        APXS_FITS: ("fit_apxs", listed),
+        APXS_FITS: ("fit_apxs", f"{listed}, leave_out_flagged=True, keep_unfitted=True"),
     }
     if kind in calls:
         return calls[kind]

@@ -26,6 +26,7 @@ from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
+from mertools_gui.model.steps.table_result import TableResult
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, ValueInfo
 
@@ -104,6 +105,8 @@ class ExportRequest:
                     f"these steps make no table {self.table_name}; they make {', '.join(tables) or 'none'}"
                 )
             return tables[self.table_name]
+        if isinstance(self.result, TableResult):
+            return self.result.table
         data = self.product.data(self.name)
         return data if isinstance(data, Table) and not self.result.steps else None
 

@@ -8,6 +8,7 @@ from mertools_gui.model.product import Product
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
+from mertools_gui.model.steps.table_result import TableResult
 
 
 def python_script(
@@ -28,7 +29,7 @@ def python_script(
         lines.append(f"    {(step, values) if values else step!r},")
     if name != product.primary:
         options.insert(0, f"name={name!r}")
-    values_line = "data = r.data"
+    values_line = "data = r.table" if isinstance(result, TableResult) else "data = r.data"
     if result.physical is not result:
         values_line = "data = r.physical.data  # r.data has the values as displayed"
     return "\n".join([*lines, "]", f"r = calibrate({', '.join(['p', 'steps', *options])})", values_line, ""])

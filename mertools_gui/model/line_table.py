@@ -7,7 +7,7 @@ import numpy as np
 
 from mertools_gui.base.location import Location
 from mertools_gui.model.steps.recipe import Recipe
-from mertools_gui.model.table import ArrayTable
+from mertools_gui.model.table import ArrayTable, Table
 from mertools_gui.model.values import Array
 
 _DETECTION_SIGMAS = 3.0
@@ -17,14 +17,19 @@ class LineTable(ArrayTable):
     """A `LineTable` has two columns for each X-ray line: its net rates and their errors, in counts/s."""
 
     def __init__(
-        self, values: Mapping[str, Any], lines: Sequence[str], origins: Sequence[tuple[Location, Recipe]]
+        self,
+        values: Mapping[str, Any],
+        lines: Sequence[str],
+        origins: Sequence[tuple[Location, Recipe]],
+        measurements: Table,
     ) -> None:
         units = {name: "counts/s" for line in lines for name in (line, f"{line} error")}
-        units["Live time"] = "s"
+        units |= {"Live time": "s", "Gain": "eV/channel", "Offset": "eV"}
         plain = ArrayTable.of(values, units)
         super().__init__(list(plain.columns.values()), plain.read_columns(list(values)))
         self.lines = tuple(lines)
         self.origins = tuple(origins)  # each row's product, and the steps that give its spectrum
+        self.measurements = measurements  # those of every file, with whether each was taken and why
 
     def ratio(self, line: str, divisor: str) -> tuple[Array, Array, Array]:
         """Return each row's ratio of two lines, its error, and whether both lines are detected at 3σ.

@@ -14,7 +14,9 @@ LEAST_COVERAGE = (0.66, 0.93, 0.985)
 def pulls_by_group(outcomes):
     def pulls(symbols, is_wanted):
         chosen = (outcome.pulls for outcome in outcomes if is_wanted(outcome.trial))
-        return [pull for found in chosen for symbol, pull in found.items() if not symbols or symbol in symbols]
+        return [
+            pull for found in chosen for symbol, pull in found.items() if not symbols or symbol in symbols
+        ]
 
     def is_soft(trial):
         return trial.edge != "hard" and trial.threshold > 0.9

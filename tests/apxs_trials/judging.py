@@ -59,7 +59,9 @@ def judge(trial, fits=True):
     outcome = Outcome(trial, error=float(np.abs(errors).max() / trial.gain))
     if fits:
         peaks = result.tables["peaks"]
-        for symbol, rate, error in zip(peaks["Line"], peaks["Net rate"], peaks["Rate uncertainty"], strict=True):
+        for symbol, rate, error in zip(
+            peaks["Line"], peaks["Net rate"], peaks["Rate uncertainty"], strict=True
+        ):
             if area := trial.areas.get(symbol):
                 outcome.pulls[symbol] = (10 * rate - area) / (10 * error)
                 outcome.shares[symbol] = 10 * rate / area

@@ -132,7 +132,8 @@ def target_rates(rng, kind):
     own, least, most = KINDS[kind]
     dust = np.exp(rng.uniform(np.log(least), np.log(most))) if least else rng.uniform(0, most)
     rates = {
-        symbol: own.get(symbol, 0) * rng.lognormal(0, 0.25) + dust * SOIL.get(symbol, 0) * rng.lognormal(0, 0.3)
+        symbol: own.get(symbol, 0) * rng.lognormal(0, 0.25)
+        + dust * SOIL.get(symbol, 0) * rng.lognormal(0, 0.3)
         for symbol in SOIL | own
     }
     rates["Ar"] = 1.6 if kind == "air" else rng.uniform(0.1, 0.8) * (rng.random() < 0.6)

@@ -3,21 +3,27 @@
 import numpy as np
 from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QTabWidget
 
+from mertools_gui.base.formatting import sentence_case
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
 from mertools_gui.export.figures.plot import Curve, error_bars
 from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.views.plot.widget import PlotWidget
+from mertools_gui.gui.views.spectrum.tick_list import table_text
 from mertools_gui.gui.views.view import View
+from mertools_gui.gui.widgets import theme
 from mertools_gui.gui.widgets.controls import choice_box, column, current_key, plain_label, refill, splitter
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
 from mertools_gui.model.line_table import LineTable
+from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
 _SOL = "Sol"
 _USUAL = {"up": "Fe", "up_divisor": "Si", "across": _SOL, "across_divisor": "Si"}
+_DOUBTFUL_COLOUR = 3  # a series that neither rover has
 _REACH = 12  # screen units from a point within which a click counts
 
 
@@ -45,6 +51,11 @@ class RatioView(View):
         }
         self.chart = PlotWidget("Ratios of lines")
         self.rows = FactTable("The fitted spectra")
+        self.measurements = FactTable("The measurements of each file")
+        self.lists = QTabWidget()
+        self.lists.setDocumentMode(True)
+        self.lists.addTab(self.rows, "Spectra")
+        self.lists.addTab(self.measurements, "Files and measurements")
         self._table: LineTable | None = None
         self._wanted = dict(_USUAL)
         self._points = np.empty(0), np.empty(0)
@@ -58,9 +69,9 @@ class RatioView(View):
             across,
             self._over,
             across_divisor,
-            plain_label("A click on a point opens its spectrum."),
+            plain_label("Click a point to open its spectrum and choose its measurements."),
         )
-        parts = splitter(Qt.Orientation.Vertical, (self.chart, 5), (self.rows, 2))
+        parts = splitter(Qt.Orientation.Vertical, (self.chart, 5), (self.lists, 3))
         self.chart.surface.viewport().installEventFilter(self)
         self.rows.activated.connect(self._open_row)
         self.setFocusProxy(up)
@@ -68,11 +79,18 @@ class RatioView(View):
 
     def present(self, shown: ViewData) -> None:
         super().present(shown)
-        if isinstance(table := shown.data, LineTable):
+        if isinstance(table := shown.export_request.table, LineTable):
             self._table = table
+            self._list_measurements(table.measurements)
             for name, box in self.boxes.items():
                 refill(box, [_SOL, *table.lines] if name == "across" else table.lines, self._wanted[name])
             self._plot()
+
+    def _list_measurements(self, measurements: Table) -> None:
+        left_out = np.flatnonzero(measurements["Taken"] == "no").tolist()
+        self.measurements.show_rows(
+            *table_text(measurements), dict.fromkeys(left_out, theme.colours().muted), 320
+        )
 
     def _values(self, table: LineTable, side: str) -> tuple[str, Array, Array, Array]:
         """Return one axis's title, and each spectrum's value, its error and whether it is significant."""
@@ -80,49 +98,50 @@ class RatioView(View):
         divisor = current_key(self.boxes[f"{side}_divisor"])
         if line == _SOL:
             return _SOL, table.physical(_SOL), np.zeros(table.rows), np.ones(table.rows, bool)
+        if not table.lines:
+            return "", np.full(table.rows, np.nan), np.zeros(table.rows), np.zeros(table.rows, bool)
         return f"{line} ÷ {divisor} (net rates)", *table.ratio(line, divisor)
 
     def _plot(self) -> None:
         if (table := self._table) is None:
             return
-        self._wanted = {name: current_key(box) for name, box in self.boxes.items()}
+        if table.lines:
+            self._wanted = {name: current_key(box) for name, box in self.boxes.items()}
         for widget in (self._over, self.boxes["across_divisor"]):
             widget.setVisible(self._wanted["across"] != _SOL)
         x_title, x, x_error, x_sure = self._values(table, "across")
         y_title, y, y_error, y_sure = self._values(table, "up")
         self._points = (x, y)
+        is_doubtful = table["Doubts"] != ""
+        is_sure = x_sure & y_sure
         curves = []
         for colour, rover in enumerate(dict.fromkeys(table["Rover"].tolist())):
             is_rover = table["Rover"] == rover
-            sure = x_sure & y_sure
             sideways = error_bars(y[is_rover], x[is_rover], x_error[is_rover], colour)
+            filled = is_rover & is_sure & ~is_doubtful
             curves += [
-                Curve(rover, x[is_rover & sure], y[is_rover & sure], colour, "points"),
+                Curve(rover, x[filled], y[filled], colour, "points"),
                 error_bars(x[is_rover], y[is_rover], y_error[is_rover], colour),
+                Curve("", sideways.y, sideways.x, colour, "line"),
             ]
-            curves.append(Curve("", sideways.y, sideways.x, colour, "line"))
-            if (is_rover & ~sure).any():
-                curves.append(
-                    Curve(
-                        "hollow: a line is under 3 σ",
-                        x[is_rover & ~sure],
-                        y[is_rover & ~sure],
-                        colour,
-                        "rings",
-                    )
-                )
+            if (faint := is_rover & ~is_sure & ~is_doubtful).any():
+                curves.append(Curve("hollow: a line is under 3 σ", x[faint], y[faint], colour, "rings"))
+        if (doubted := is_doubtful & np.isfinite(x + y)).any():
+            curves.append(Curve("doubtful", x[doubted], y[doubted], _DOUBTFUL_COLOUR, "rings"))
         self.chart.set_axes(x_title, y_title)
         self.chart.set_curves(curves)
+        remarks = [
+            f"Doubtful: {doubts}" if doubts and summed else sentence_case(doubts) or notes
+            for doubts, notes, summed in zip(
+                table["Doubts"], table["Notes"], np.isfinite(table["Live time"]), strict=True
+            )
+        ]
         texts = _value_texts(y, y_error), _value_texts(x, x_error)
-        cells = zip(
-            table["Product"].tolist(),
-            *texts,
-            table["Rows summed"].tolist(),
-            table["Notes"].tolist(),
-            strict=True,
-        )
+        cells = zip(table["Product"].tolist(), *texts, table["Rows summed"].tolist(), remarks, strict=True)
         self.rows.show_rows(
-            ("Product", y_title, x_title, "Rows summed", "Notes"), [list(row_cells) for row_cells in cells]
+            ("Product", y_title, x_title, "Rows summed", "Doubts and notes"),
+            [list(map(str, row_cells)) for row_cells in cells],
+            dict.fromkeys(np.flatnonzero(is_doubtful).tolist(), theme.colours().warning),
         )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -131,9 +150,9 @@ class RatioView(View):
             distances = np.nan_to_num(
                 np.hypot(across - event.position().x(), down - event.position().y()), nan=np.inf
             )
-            if distances.min() < _REACH:
+            if distances.min(initial=np.inf) < _REACH:
                 row = int(distances.argmin())
-                self.readout.emit(str(self._table["Product"][row]))
+                self.readout.emit(f"{self._table['Product'][row]}     {self._table['Doubts'][row]}".strip())
                 if (
                     event.type() == QEvent.Type.MouseButtonRelease
                     and event.button() == Qt.MouseButton.LeftButton

@@ -15,6 +15,7 @@ from mertools_gui.gui.views.welcome import Welcome
 from mertools_gui.gui.widgets.controls import Banner, column, widget_for_layout, with_properties
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
+from mertools_gui.gui.window.apxs_table import follow_edr_tabs
 from mertools_gui.gui.window.browsing import FolderBrowser
 from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.docks import Docks
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.batch = BatchExport(self.tabs, docks.files)
         self.opener = Opener(self.tabs, docks, self.workspaces, settings)
         self.combining = CombineCommands(self.tabs, self.browsing)
+        follow_edr_tabs(self.tabs)
         parts = WindowParts(
             settings=settings,
             tabs=self.tabs,

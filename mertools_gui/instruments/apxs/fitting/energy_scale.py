@@ -25,7 +25,6 @@ from mertools_gui.model.values import Array
 _GAINS_KEV = (0.022, 0.044)
 _LARGEST_OFFSET_KEV = 0.72
 _PEAKS_USED = 14
-_RIVAL_COST = 20.0
 _RIVAL_CHANNELS = 2.0  # how far a rival puts some strong peak from where the best reading does
 _MOST_MISFIT = 4.0
 _MOST_UNLISTED = 0.25
@@ -111,14 +110,13 @@ def _choose_reading(
         gaps = [np.abs(other.energy_at(channels) - chosen.energy_at(channels)).max() for other in among]
         return [other for other, gap in zip(among, gaps, strict=True) if gap > _RIVAL_CHANNELS * chosen.gain]
 
-    limit = readings[0].cost + _RIVAL_COST * max(1.0, readings[0].misfit) ** 2
-    close = [reading for reading in readings if reading.cost < limit]
+    close = [reading for reading in readings if not readings[0].outdoes(reading)]
     tied = rivals_of(close[0], close)
     if tied:
         close = [r for r in close if known and all(is_same_scale(r.scale, scale) for scale in known)]
         if not close or rivals_of(close[0], close):
             raise UndecidedScale(
-                "there are too few counts to tell which lines the peaks are: "
+                "the counts are too few to tell which lines the peaks are: "
                 f"{_describe(readings[0])}, or {_describe(tied[0])}; {_REMEDY}"
             )
     best = close[0]
@@ -127,7 +125,11 @@ def _choose_reading(
     rivals = rivals_of(best, readings)
     if not rivals:
         return best, Evidence("Rival scales", Verdict.SILENT, "no other naming of the peaks came near")
-    outcome = "fits as well, but other EDRs rule it out" if tied else f"is worse by χ² {rivals[0].cost - best.cost:,.0f}"
+    outcome = (
+        "fits as well, but other EDRs rule it out"
+        if tied
+        else f"is worse by χ² {rivals[0].cost - best.cost:,.0f}"
+    )
     return best, Evidence("Rival scales", Verdict.SILENT, f"the nearest, {_describe(rivals[0])}, {outcome}")
 
 

@@ -133,7 +133,9 @@ def _look_at(counts: Array, fit: SpectrumFit, energy: float, modelled: float) ->
     centre = fit.channel_of(energy) - FIRST_CHANNEL
     if not fit.used.start + 1.5 * sigma < centre < fit.used.stop - 1 - 1.5 * sigma:
         return None
-    near = np.arange(max(round(centre - 5 * sigma), fit.used.start), min(round(centre + 5 * sigma) + 1, fit.used.stop))
+    near = np.arange(
+        max(round(centre - 5 * sigma), fit.used.start), min(round(centre + 5 * sigma) + 1, fit.used.stop)
+    )
     distance = (near - centre) / sigma
     profile = np.exp(-0.5 * distance**2) / sigma / np.sqrt(2 * np.pi)
     if fit.threshold:

@@ -43,7 +43,9 @@ class LineSet:
         The first two are (channel, line), with distances in standard deviations. Sigma is in keV.
         """
         # A channel's own width adds to the variance, as integrating over it would.
-        sigma = np.sqrt(shape[NOISE] + shape[SPREAD] * self.energy + self._own_variance + shape[GAIN] ** 2 / 12)
+        sigma = np.sqrt(
+            shape[NOISE] + shape[SPREAD] * self.energy + self._own_variance + shape[GAIN] ** 2 / 12
+        )
         energies = shape[OFFSET] + shape[GAIN] * channels
         distance = np.subtract.outer(energies.astype(dtype), self.energy.astype(dtype))
         distance /= sigma.astype(dtype)

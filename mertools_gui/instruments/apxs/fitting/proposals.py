@@ -102,5 +102,7 @@ def _matches(scales: Array, channels: Array) -> Array:
         as_child = np.maximum(
             closeness(companions[line], weaker), closeness(energies[line] - escape_energy(), weaker)
         )
-        matches[:, weaker] = np.maximum(matches[:, weaker], as_child * as_principal[:, parent, None].clip(max=1))
+        matches[:, weaker] = np.maximum(
+            matches[:, weaker], as_child * as_principal[:, parent, None].clip(max=1)
+        )
     return matches

@@ -21,7 +21,7 @@ from mertools_gui.model.values import Array
 _MOST_ITERATIONS = 8
 _MOST_PIVOTS = 40
 _MODEL_ERROR = 0.04  # the share of a channel's counts that so rough a model may miss
-_TAIL_CHANNELS = 3.0
+_TAIL_CHANNELS = (2.5, 5.0, 10.0)
 _SPLINES = 6
 _LEAST_SEEN = 0.01  # the share of a line that must lie within the channels
 _HOPELESS = 2.0  # times the best cost
@@ -33,6 +33,8 @@ _LINE_COST = 2.0
 _RARE_COST = 10.0
 _DUSTLESS_COST = 14.0
 _TRACE_SHARE = 0.02
+_RIVAL_COST = 20.0
+_RARE_MARGIN = 0.2  # of the cost, for each rare element
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,16 @@ class Reading:
     def scale(self) -> tuple[float, float]:
         """Return the offset in keV and the gain in keV per channel."""
         return self.offset, self.gain
+
+    def outdoes(self, rival: "Reading") -> bool:
+        """Return whether this fits so much better than a rival that the rival can be dropped.
+
+        Naming every line as the next element's fits nearly as well as the truth, but calls on scandium and
+        cobalt. So a reading with more rare elements than its rival has to be far better.
+        """
+        rarer = max(_count_rarities(self.areas) - _count_rarities(rival.areas), 0)
+        margin = _RIVAL_COST * max(1.0, self.misfit) ** 2 + _RARE_MARGIN * rarer * self.cost
+        return rival.cost > self.cost + margin
 
     def names_alike(self, other: "Reading") -> bool:
         """Return whether two readings have one leading element, and nearly one gain."""
@@ -81,10 +93,18 @@ class Reader:
         smooth = np.convolve(np.pad(self._observed, 1, mode="edge"), np.ones(3) / 3, "valid")
         self._variance = np.maximum(smooth, 1) + (_MODEL_ERROR * smooth) ** 2
         shelf = np.cumsum(self._observed[::-1])[::-1]
-        kernel = np.exp(-np.arange(6 * _TAIL_CHANNELS) / _TAIL_CHANNELS) * np.arange(6 * _TAIL_CHANNELS)
-        tails = np.convolve((smooth - continuum(smooth)).clip(0)[::-1], kernel)[: len(smooth)][::-1]
+        peaks = (smooth - continuum(smooth)).clip(0)
+        # Each tail starts from nothing, so that it cannot copy the peak itself.
+        kernels = (steps[:80] * np.exp(-steps[:80] / length) for length in _TAIL_CHANNELS)
+        tails = [np.convolve(peaks[::-1], kernel)[: len(peaks)][::-1] for kernel in kernels]
         self._background = np.column_stack(
-            [spline_basis(steps, np.ptp(steps) / _SPLINES), np.exp(-steps / 4), np.exp(-steps / 40), shelf, tails]
+            [
+                spline_basis(steps, np.ptp(steps) / _SPLINES),
+                np.exp(-steps / 4),
+                np.exp(-steps / 40),
+                shelf,
+                *tails,
+            ]
         )
         self._pile_up = np.convolve(self._observed, self._observed)
 
@@ -154,18 +174,24 @@ class Reader:
         return np.interp(self._channels, channels, self._pile_up, left=0, right=0)
 
 
+def _count_rarities(areas: dict[str, float]) -> int:
+    """Return how many rare elements are more than traces, or outshine iron."""
+    least = min(_TRACE_SHARE * max(areas.values(), default=0), areas.get("Fe", 0))
+    return sum(areas.get(symbol, 0) > least for symbol in RARE_ELEMENTS)
+
+
 def _oddness(areas: dict[str, float]) -> float:
     """Return the cost of a target that Mars and the rover are unlikely to offer."""
-    least = _TRACE_SHARE * max(areas.values(), default=0)
     is_air = max(areas, key=areas.__getitem__, default="") == "Ar"
     has_dust = "Si" in areas or "Fe" in areas
-    rare = sum(areas.get(symbol, 0) > least for symbol in RARE_ELEMENTS)
-    return _RARE_COST * rare + _DUSTLESS_COST * (not is_air and not has_dust)
+    return _RARE_COST * _count_rarities(areas) + _DUSTLESS_COST * (not is_air and not has_dust)
 
 
 def _robust_chi_squared(residual: Array, variance: Array) -> float:
     """Return χ² by the pseudo-Huber loss, so that a few channels that nothing fits do not outweigh the rest."""
-    return float(2 * _OUTLIER_SIGMAS**2 * np.sum(np.sqrt(1 + residual**2 / variance / _OUTLIER_SIGMAS**2) - 1))
+    return float(
+        2 * _OUTLIER_SIGMAS**2 * np.sum(np.sqrt(1 + residual**2 / variance / _OUTLIER_SIGMAS**2) - 1)
+    )
 
 
 def _normal_equations(design: Array, observed: Array, variance: Array) -> tuple[Array, Array]:

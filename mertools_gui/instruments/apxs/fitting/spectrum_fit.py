@@ -11,6 +11,18 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.progress import checkpoint
+from mertools_gui.instruments.apxs.fitting.line_model import (
+    ESCAPE,
+    FWHM_PER_SIGMA,
+    GAIN,
+    NOISE,
+    NOISE_VARIANCE,
+    OFFSET,
+    SPREAD,
+    SPREAD_KEV,
+    LineSet,
+    spline_basis,
+)
 from mertools_gui.instruments.apxs.fitting.line_shapes import (
     LineShapeTerms,
     PeakShapes,
@@ -19,9 +31,13 @@ from mertools_gui.instruments.apxs.fitting.line_shapes import (
     strong_lines,
 )
 from mertools_gui.instruments.apxs.fitting.lines import Emitter
-from mertools_gui.instruments.apxs.fitting.line_model import ESCAPE, FWHM_PER_SIGMA, GAIN, NOISE, NOISE_VARIANCE, OFFSET, SPREAD, SPREAD_KEV, LineSet, spline_basis
 from mertools_gui.instruments.apxs.fitting.peaks import first_live_index
-from mertools_gui.instruments.apxs.fitting.threshold import THRESHOLD_LOWEST_KEV, THRESHOLD_WIDTHS, Threshold, find_threshold
+from mertools_gui.instruments.apxs.fitting.threshold import (
+    THRESHOLD_LOWEST_KEV,
+    THRESHOLD_WIDTHS,
+    Threshold,
+    find_threshold,
+)
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.values import Array
 
@@ -162,7 +178,9 @@ def fit_spectrum(
             design.append(threshold.slopes(energies) * model[:, None])
             prior_means = np.append(prior_means, np.subtract(estimate.threshold, threshold))
             widths = np.append(widths, THRESHOLD_WIDTHS)
-        step, covariance = _solve_least_squares(np.hstack(design), observed - model, expected, prior_means, widths)
+        step, covariance = _solve_least_squares(
+            np.hstack(design), observed - model, expected, prior_means, widths
+        )
         change = np.zeros(5)
         change[free] = step[: free.sum()]
         # A term that its prior holds in place costs no degree of freedom.

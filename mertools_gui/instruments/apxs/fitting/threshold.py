@@ -12,7 +12,9 @@ from mertools_gui.instruments.apxs.fitting.line_model import GAIN, OFFSET, LineS
 from mertools_gui.instruments.apxs.fitting.lines import element
 from mertools_gui.model.values import Array
 
-THRESHOLD_LOWEST_KEV = 0.55  # below this, electronic noise and the lines of oxygen and carbon are not modelled
+THRESHOLD_LOWEST_KEV = (
+    0.55  # below this, electronic noise and the lines of oxygen and carbon are not modelled
+)
 # How far the place (keV), the logarithm of the width and the bend may stray from their first estimates.
 THRESHOLD_WIDTHS = np.array([0.2, 1.0, 0.03])
 _USUAL_BEND = 0.015

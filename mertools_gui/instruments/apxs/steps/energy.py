@@ -10,14 +10,19 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.formatting import format_count, sentence_case
 from mertools_gui.base.location import Location
+from mertools_gui.instruments.apxs.fitting.energy_scale import (
+    UndecidedScale,
+    find_energy_scale,
+    is_air,
+    significant_emitters,
+)
 from mertools_gui.instruments.apxs.fitting.evidence import Evidence, Verdict
-from mertools_gui.instruments.apxs.steps.other_edrs import edrs_beside, scales_of
-from mertools_gui.instruments.apxs.fitting.energy_scale import UndecidedScale, find_energy_scale, is_air, significant_emitters
+from mertools_gui.instruments.apxs.fitting.line_model import GAIN, OFFSET
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, known_lines
 from mertools_gui.instruments.apxs.fitting.peaks import find_peaks
 from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
-from mertools_gui.instruments.apxs.fitting.line_model import GAIN, OFFSET
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
+from mertools_gui.instruments.apxs.steps.other_edrs import edrs_beside, scales_of
 from mertools_gui.instruments.apxs.steps.state import CountingProduct, CountingState, require_spectrum
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
@@ -33,7 +38,12 @@ _NAMED_PEAK = re.compile(r"(\d+(?:\.\d+)?)\s*[:=]\s*(\S.*?)[\s,;]*(?=(?<![\w.])\
 
 
 def energy(
-    product: CountingProduct, result: Result, gain: float | None, offset: float | None, peaks: str | None, like: Sequence[Location] | None
+    product: CountingProduct,
+    result: Result,
+    gain: float | None,
+    offset: float | None,
+    peaks: str | None,
+    like: Sequence[Location] | None,
 ) -> Result:
     """Give the spectrum a linear energy axis in keV.
 
@@ -70,7 +80,9 @@ def energy(
         changes |= {"tables": tables, "marks": peak_marks(fit)}
         if against:
             doubt = f"the energy scale disagrees with {', '.join(against)}"
-            changes["notes"] = [f"{sentence_case(doubt)}. Check the evidence, and name two peaks if it is wrong."]
+            changes["notes"] = [
+                f"{sentence_case(doubt)}. Check the evidence, and name two peaks if it is wrong."
+            ]
             state = replace(state, doubts=(*state.doubts, doubt))
         state = replace(state, scale_fit=None if is_air(fit) else fit)
     else:
@@ -98,7 +110,9 @@ def _tested_scale(
     except UndecidedScale:
         found = None
     asked = like or (() if found and found.is_anchored else edrs_beside(product))
-    others = scales_of(product, [path for path in asked if path not in state.added_files], state.summed, bool(like))
+    others = scales_of(
+        product, [path for path in asked if path not in state.added_files], state.summed, bool(like)
+    )
     if found is None:
         found = find_energy_scale(counts, [other.scale for other in others if other.scale])
     # The added files helped to make the scale, so they can tell against it, but not for it.
@@ -107,7 +121,10 @@ def _tested_scale(
     evidence = [
         *found.evidence,
         *(other.weigh(found.fit.scale) for other in others),
-        *(item._replace(verdict=Verdict.PROPOSED) if item.verdict is Verdict.AGREES else item for item in of_added),
+        *(
+            item._replace(verdict=Verdict.PROPOSED) if item.verdict is Verdict.AGREES else item
+            for item in of_added
+        ),
     ]
     return found.fit, sorted(evidence, key=lambda item: list(Verdict).index(item.verdict))
 

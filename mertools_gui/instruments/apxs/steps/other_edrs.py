@@ -83,7 +83,9 @@ def _own_scale(path: Location, measurements: list[Measurement], shared: Sequence
     # A copy of a measurement that made the scale is no test of it.
     fresh = [m for m in ordered if not any(m.is_contained_in(s) or s.is_contained_in(m) for s in shared)]
     spectra = [measurement.spectra["xray"].counts for measurement in fresh]
-    sound = [counts for counts, flag in zip(spectra, flag_measurements(fresh, spectra), strict=True) if not flag]
+    sound = [
+        counts for counts, flag in zip(spectra, flag_measurements(fresh, spectra), strict=True) if not flag
+    ]
     if not sound:
         return OtherScale(path, None, "it has no sound measurement of its own")
     try:

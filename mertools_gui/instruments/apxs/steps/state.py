@@ -6,11 +6,11 @@ from typing import Protocol
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.location import Location
+from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
 from mertools_gui.instruments.apxs.layout import DETECTORS
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.instruments.apxs.placement import Placement
 from mertools_gui.instruments.common.mer_names import MerName
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import SpectrumFit
 from mertools_gui.model.quantity import Quantity
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
@@ -39,6 +39,7 @@ class CountingState:
     background: Array | float = 0.0  # the background, in counts
     divisor: float = 1.0
     summed: tuple[Measurement, ...] = ()
+    flags: Mapping[int, str] = field(default_factory=dict)  # why each flagged row is, summed or not
     added_files: tuple[Location, ...] = ()  # the other products in the sum
     scale_fit: SpectrumFit | None = None  # the fit that gave a solid's scale
     doubts: tuple[str, ...] = ()  # reasons not to trust the result, in a few words each

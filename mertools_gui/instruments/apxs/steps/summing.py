@@ -101,6 +101,7 @@ def sum_(
         covered[1] if covered else 0.0,
         len(counts) - uneven,
         summed=tuple(pool[index] for index in chosen),
+        flags={index: doubt for index, doubt in zip(order, doubts, strict=True) if doubt},
         added_files=tuple(also or ()),
         doubts=tuple(sum_doubts),
     )

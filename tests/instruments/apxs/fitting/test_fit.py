@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, open_product
-from mertools_gui.instruments.apxs.fitting.spectrum_fit import _spline_basis
+from mertools_gui.instruments.apxs.fitting.line_model import spline_basis
 from tests.support.apxs import TARGETS, as_a_real_detector, k_alpha, simulate, slot, write_edr, xray_rates
 
 OFFSET = 0.05
@@ -122,4 +122,4 @@ def test_the_lines_behind_the_scale_and_the_marks_on_the_peaks(tmp_path):
 
 
 def test_the_continuums_splines_add_up_to_one():
-    np.testing.assert_allclose(_spline_basis(np.linspace(0.8, 15, 400)).sum(axis=1), 1)
+    np.testing.assert_allclose(spline_basis(np.linspace(0.8, 15, 400)).sum(axis=1), 1)
