@@ -18,6 +18,11 @@ class UndoHistory(Generic[T]):
         self._future: list[tuple[int, T]] = []
 
     @property
+    def earlier(self) -> list[T]:
+        """Return the values that Undo would go back through, the oldest first."""
+        return [value for _, value in self._past]
+
+    @property
     def undo_ticket(self) -> int:
         """Return a number that is higher for a later change, or 0 if there is nothing to undo."""
         return self._past[-1][0] if self._past else 0

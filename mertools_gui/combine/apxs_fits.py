@@ -117,7 +117,7 @@ def choose(product: ApxsFits, result: Result, flagged: str, choices: str | None)
         notes.append(f"Not fitted: {', '.join(unfitted)}; the list of measurements gives the reasons.")
     if strangers := sorted(given.keys() - names):
         notes.append(f"There are choices for {', '.join(strangers)}, which the table does not hold.")
-    tables = {"fits": table, "measurements": table.measurements}
+    tables = {"measurements": table.measurements}
     return TableResult.after(result, table, remark, tables=tables, notes=notes)
 
 
@@ -130,7 +130,7 @@ CHOOSE = Step(
         Parameter(
             "flagged",
             ParameterKind.CHOICE,
-            "What becomes of flagged measurements, in the EDRs whose measurements you have not ticked yourself.",
+            "What becomes of flagged measurements, where you have not ticked an EDR's yourself.",
             _LEAVE_OUT,
             choices=(_LEAVE_OUT, _SUM),
             prominent=True,
@@ -138,7 +138,7 @@ CHOOSE = Step(
         Parameter(
             "choices",
             ParameterKind.TEXT,
-            "Parameters of sum and energy for single EDRs, as JSON. The window takes them from the EDRs' tabs.",
+            "Parameters of sum and energy for single EDRs, as JSON. The window takes them from their tabs.",
         ),
     ),
 )
@@ -172,9 +172,7 @@ def _is_listed(edr: FittedEdr, keep_unfitted: bool) -> bool:
 def _row_notes(edrs: list[FittedEdr]) -> list[str]:
     notes = []
     if doubtful := sum(bool(edr.doubts) for edr in edrs):
-        notes.append(
-            f"There are doubts about {format_count(doubtful, 'row')}, which the column Doubts gives."
-        )
+        notes.append(f"There are doubts about {format_count(doubtful, 'row')}, which the table gives.")
     if with_notes := sum(bool(edr.result and edr.result.notes) for edr in edrs):
         notes.append(f"{format_count(with_notes, 'row')} came with notes, which the last column holds.")
     return notes

@@ -42,6 +42,7 @@ KINDS = {
     "Mn coating": ({"Mn": 26, "Ca": 2}, 0.05, 0.6),
     "air": ({}, 0, 0),
 }
+UNLISTED = (8.398, 10.551, 12.614, 13.395, 15.775)  # keV: W Lα, Pb Lα and Lβ, Rb Kα and Zr Kα
 # Each rises from 0 to 1, with a standard deviation of 1.
 EDGES = {
     "hard": lambda u: u > 0,
@@ -102,6 +103,8 @@ def photons(rng, rates, has_scatter):
                 if 0.03 < share < 0.2:  # the radiative Auger satellite of a Kβ
                     spectrum += 0.02 * rate * share * line(0.985 * energy, 0.005)
     strength = sum(rates.values()) / 45
+    if rng.random() < 0.25:
+        spectrum += strength * 10 ** rng.uniform(-1.7, -0.5) * line(rng.choice(UNLISTED), 0.003)
     if has_scatter:
         elastic = strength * rng.uniform(0.15, 0.7)
         compton = elastic * rng.uniform(0.3, 1.5)

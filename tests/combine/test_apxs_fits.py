@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from mertools_gui import calibrate, fit_apxs, open_product
+from mertools_gui import ProductError, calibrate, fit_apxs, open_product
 from mertools_gui.cli.main import main
-from tests.support.apxs import three_edrs
+from tests.apxs_trials.simulator import simulate
+from tests.support.apxs import NAME, slot, three_edrs, write_edr
 
 
 def test_each_measurement_counts_once_in_the_first_edr_that_holds_it(samples, tmp_path):
@@ -20,3 +21,80 @@ def test_each_measurement_counts_once_in_the_first_edr_that_holds_it(samples, tm
     assert error[1] == pytest.approx(peaks["Ratio uncertainty"][iron], rel=0.5)
     assert np.isnan(table.ratio("Fe", "Co")[0]).all()
     assert main(["apxs", str(tmp_path), str(tmp_path / "fits.csv")]) == 0
+
+
+def row_of(table, index=0):
+    return {line: table[line][index] for line in table.lines if np.isfinite(table[line][index])}
+
+
+def in_its_tab(path, steps):
+    peaks = calibrate(open_product(path), steps).tables["peaks"]
+    return dict(zip(peaks["Line"].tolist(), peaks["Net rate"], strict=True))
+
+
+def test_flagged_measurements_are_summed_and_doubted_unless_left_out(samples):
+    summed = fit_apxs([samples["apxs"]]).objects["FITS"]
+    table = fit_apxs([samples["apxs"]], leave_out_flagged=True).objects["FITS"]
+    assert "flagged" in summed["Doubts"][0] and table["Doubts"][0] == ""
+    assert table.ratio("S", "Si")[0][0] == pytest.approx(0.9 / 19, rel=0.05)
+    assert summed.ratio("S", "Si")[0][0] > 0.15
+    listed = table.measurements
+    assert listed["Taken"].tolist() == ["yes"] * 6 + ["no"] * 2 and "another shape" in listed["Why"][7]
+    assert listed["Live time"][:6].sum() == table["Live time"][0]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [("sum", {"align": True, "measurements": [1, 6]}), "energy"],
+        [("sum", {"measurements": [0, 1]}), ("energy", {"gain": 32.6, "offset": 60})],
+    ],
+)
+def test_a_row_is_what_its_tab_gives(samples, steps):
+    path = samples["apxs"]
+    fits = fit_apxs([path], leave_out_flagged=True, choices={path.stem: steps})
+    table = fits.objects["FITS"]
+    assert row_of(table) == in_its_tab(path, [*steps, "fit"]) == in_its_tab(*table.origins[0])
+    assert row_of(calibrate(fits, ["choose"]).table) == row_of(table)
+    assert "unticked by the user" in table.measurements["Why"][2]
+
+
+def test_ticks_that_count_a_measurement_twice_are_doubted(samples, tmp_path):
+    first, second, _ = three_edrs(samples["apxs"], tmp_path)
+    choices = {second.stem: [("sum", {"align": True, "measurements": [0, 3]})]}
+    table = fit_apxs([first, second], leave_out_flagged=True, choices=choices).objects["FITS"]
+    assert table["Doubts"].tolist() == ["", f"it shares measurements with {first.stem}"]
+
+
+@pytest.mark.parametrize("text", ["[1]", "{", '{"a": {"fit": {}}}', '{"a": {"sum": {"also": 3}}}'])
+def test_faulty_choices_are_refused(samples, text):
+    with pytest.raises(ProductError, match="choose cannot apply"):
+        calibrate(fit_apxs([samples["apxs"]]), [("choose", {"choices": text})])
+
+
+def test_rows_test_and_settle_each_others_scales(tmp_path):
+    usual = {"gain": 0.032, "offset": 0.05, "fwhm": 0.16, "threshold": 0.7, "total": 1e5, "has_scatter": True}
+    weak = usual | {"total": 2500, "has_scatter": False}
+    spectra = [
+        simulate(5, "two lines", {"Al": 10, "Fe": 3}, **weak),
+        *(simulate(seed, "soil", **usual) for seed in range(3)),
+        simulate(3, "soil", **usual | {"gain": 0.037}),
+        simulate(4, "soil", **usual | {"total": 50}),
+    ]
+    paths = []
+    for index, trial in enumerate(spectra):
+        (folder := tmp_path / str(index)).mkdir()
+        paths.append(write_edr(folder, [slot(trial.counts, index)], name=f"2A13{index}{NAME[5:]}"))
+    table = fit_apxs(paths, keep_unfitted=True).objects["FITS"]
+    np.testing.assert_allclose(table["Gain"], [32, 32, 32, 32, 37, np.nan], atol=0.2)
+    assert [bool(doubts) for doubts in table["Doubts"]] == [False] * 4 + [True] * 2
+    assert "scale differs" in table["Doubts"][4] and "too few" in table["Doubts"][5]
+    assert row_of(table) == in_its_tab(*table.origins[0])
+
+
+def test_the_command_leaves_flagged_ones_out_and_lists_them(samples, tmp_path):
+    out = tmp_path / "taken.csv"
+    assert (
+        main(["apxs", str(samples["apxs"]), str(out), "--leave-out-flagged", "--table", "measurements"]) == 0
+    )
+    assert out.read_text(encoding="utf-8").count(",no,") == 2

@@ -142,6 +142,10 @@ class Document(QObject):
     def steps_by_object(self) -> dict[str, States]:
         return {name: editor.states for name, editor in self._editors.items() if editor.states}
 
+    def step_history(self, name: str) -> UndoHistory[States] | None:
+        """Return the history of an object's steps, or None if it has not been shown."""
+        return self._editors[name].history if name in self._editors else None
+
     def portable_steps(self) -> States:
         """Return the shown object's steps as another product is to get them: with gains for a patch."""
         outcomes = self.shown.whole_run.outcomes if self.shown else ()

@@ -1,6 +1,10 @@
-"""This module keeps the table of many APXS EDRs in step with the choices made in the EDRs' own tabs."""
+"""This module keeps the table of many APXS EDRs in step with the choices made in the EDRs' own tabs.
+
+The APXS modules are imported on first use, since the launch does without them.
+"""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.combine.kinds import APXS_FITS
@@ -8,6 +12,10 @@ from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.model.line_table import LineTable
 from mertools_gui.model.steps.recipe_editor import recipe_from_states
+
+if TYPE_CHECKING:
+    from mertools_gui.combine.apxs_choices import EdrChoices
+    from mertools_gui.instruments.apxs.product import ApxsProduct
 
 
 def follow_edr_tabs(tabs: Tabs) -> None:
@@ -23,7 +31,6 @@ def follow_edr_tabs(tabs: Tabs) -> None:
 
 
 def _take_up_choices(table: Document, documents: list[Document]) -> None:
-    # These load the APXS readers, which the launch does without.
     from mertools_gui.combine.apxs_choices import choices_in, from_text, to_text
     from mertools_gui.combine.apxs_fits import CHOOSE, ApxsFits
 
@@ -33,19 +40,30 @@ def _take_up_choices(table: Document, documents: list[Document]) -> None:
     kept = from_text(state.parameters.get("choices"))
     choices = dict(kept)
     edrs = {edr.path: edr for edr in table.product.fitter.products}
-    shown = table.shown.result.tables.get("fits") if table.shown else None
+    shown = table.shown.export_request.table if table.shown else None
     origins = dict(shown.origins) if isinstance(shown, LineTable) else {}
     for document in documents:
         edr = edrs.get(document.product.path) if document.product else None
-        if edr is None or not (states := document.steps_by_object().get(edr.primary or "")):
+        if edr is None or (made := _choices_made(document, edr)) is None:
             continue
-        folder = edr.path.parent
-        with suppress(Refusal):
-            made = choices_in(recipe_from_states(states), folder)
-            # Neither a tab that was only opened, nor one that a click on a point set up, is a choice.
-            is_touched = bool(made) or document.can_undo or document.can_redo
-            is_as_in_table = edr.path in origins and made == choices_in(origins[edr.path], folder)
-            if is_touched and not is_as_in_table:
-                choices[edr.name] = made
+        # A click on a point sets the tab up as the table has it, which is no choice of the user's.
+        if edr.path not in origins or made != choices_in(origins[edr.path], edr.path.parent):
+            choices[edr.name] = made
     if to_text(choices) != to_text(kept):
         table.set_parameter(CHOOSE.name, "choices", to_text(choices))
+
+
+def _choices_made(document: Document, edr: "ApxsProduct") -> "EdrChoices | None":
+    """Return the choices in an EDR's tab, or None if it was only opened, and so leaves earlier ones alone."""
+    from mertools_gui.combine.apxs_choices import choices_in, picks_measurements
+
+    history = document.step_history(edr.primary or "")
+    if history is None:
+        return None
+    folder = edr.path.parent
+    *earlier, made = (choices_in(recipe_from_states(s), folder) for s in (*history.earlier, history.value))
+    if not picks_measurements(made) and any(map(picks_measurements, earlier)):
+        # Tick all only clears the parameter, which to the table would mean leaving the flagged ones out.
+        rows = [measurement.row for measurement in edr.measurements if measurement.holds_data]
+        made["sum"] = {**made.get("sum", {}), "measurements": rows}
+    return made if made or history.undo_ticket or history.redo_ticket else None

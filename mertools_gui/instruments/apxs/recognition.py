@@ -43,7 +43,8 @@ def is_apxs(source: ProductSource) -> bool:
             text = decode_text(source.file.read(0, 2**18))[0].replace("\r\n", "\n").replace("\r", "\n")
             if not _FIRST_CHANNELS.search(text[:8192]):
                 return False
-            return bool(re.search(r'^\W*512(?:\.0+)?"?[,;\t |]', text, re.M))
+            last, beyond = (re.search(rf'^\W*{row}(?:\.0+)?"?[,;\t |]', text, re.M) for row in (512, 513))
+            return bool(last and not beyond)
     return source.file.size == layout.MEMORY_BYTES and _looks_like_memory(source.file.read())
 
 

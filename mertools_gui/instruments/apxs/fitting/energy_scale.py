@@ -1,8 +1,8 @@
 """This module finds the gain and offset from a spectrum's own lines.
 
 Each way of naming two strong peaks proposes a scale, and any element may lead. The most promising are fitted
-to the whole spectrum. The best is accepted only if no rival fits nearly as well, peaks that did not propose it
-lie where it puts them, and it is precise.
+to the whole spectrum. The best is accepted only if no rival fits nearly as well, peaks that did not propose
+it lie where it puts them, and it is precise.
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,9 @@ _GAINS_KEV = (0.022, 0.044)
 _LARGEST_OFFSET_KEV = 0.72
 _PEAKS_USED = 14
 _RIVAL_CHANNELS = 2.0  # how far a rival puts some strong peak from where the best reading does
-_MOST_MISFIT = 4.0
+# Unlisted lines and drift spoil the rough fit of a true scale too, so a poor one needs more in its favour.
+_POOR_MISFIT = 3.0
+_AGREEING_IF_POOR = 5
 _MOST_UNLISTED = 0.25
 _MOST_ERROR_CHANNELS = 0.25  # so that two standard deviations stay within half a channel
 _LEAST_SIGNIFICANCE = 6.0
@@ -67,6 +69,11 @@ def find_energy_scale(counts: Array, known: Sequence[Scale] = ()) -> FoundScale:
     return _find_energy_scale(counts.astype(float).tobytes(), tuple(known))
 
 
+def describe_scale(scale: Scale) -> str:
+    """Return a scale in the units in which the user would type it."""
+    return f"{1000 * scale[1]:.2f} eV a channel from {1000 * scale[0]:.0f} eV"
+
+
 def is_same_scale(first: Scale, second: Scale) -> bool:
     """Return whether two scales differ by no more than a detector drifts, from silicon to iron."""
     energies = np.array([element("Si").energies[0], element("Fe").energies[0]])
@@ -88,7 +95,8 @@ def _find_energy_scale(stored: bytes, known: tuple[Scale, ...]) -> FoundScale:
     evidence = weigh_lines(counts, fit)
     verdicts = [item.verdict for item in evidence]
     agreeing = verdicts.count(Verdict.AGREES) + any(is_same_scale(fit.scale, scale) for scale in known)
-    if unlisted_line_share(fit) > _MOST_UNLISTED or 2 * verdicts.count(Verdict.DISAGREES) > agreeing:
+    needed = max(2 * verdicts.count(Verdict.DISAGREES), _AGREEING_IF_POOR * (reading.misfit > _POOR_MISFIT))
+    if unlisted_line_share(fit) > _MOST_UNLISTED or agreeing < needed:
         raise Refusal(_NO_MATCH)
     # Air gives argon alone, so its scale is judged only there; a solid's must hold from sodium to iron.
     ends = element("Ar").energies if is_air(fit) else (element("Na").energies[0], element("Fe").energies[1])
@@ -103,7 +111,7 @@ def _choose_reading(
     readings: list[Reading], channels: Array, known: tuple[Scale, ...]
 ) -> tuple[Reading, Evidence]:
     """Return the reading that no rival comes near, and how it stands to the next. `channels` are peaks'."""
-    if not readings or not readings[0].areas or readings[0].misfit > _MOST_MISFIT:
+    if not readings or not readings[0].areas:
         raise Refusal(_NO_MATCH)
 
     def rivals_of(chosen: Reading, among: list[Reading]) -> list[Reading]:
@@ -116,7 +124,7 @@ def _choose_reading(
         close = [r for r in close if known and all(is_same_scale(r.scale, scale) for scale in known)]
         if not close or rivals_of(close[0], close):
             raise UndecidedScale(
-                "the counts are too few to tell which lines the peaks are: "
+                "the counts are too few, or too blurred, to tell which lines the peaks are: "
                 f"{_describe(readings[0])}, or {_describe(tied[0])}; {_REMEDY}"
             )
     best = close[0]
@@ -134,7 +142,7 @@ def _choose_reading(
 
 
 def _describe(reading: Reading) -> str:
-    return f"{reading.leader or 'no line'} leading at {1000 * reading.gain:.1f} eV a channel from {1000 * reading.offset:.0f} eV"
+    return f"{reading.leader or 'no line'} leading at {describe_scale(reading.scale)}"
 
 
 def _fit_reading(counts: Array, reading: Reading) -> SpectrumFit:

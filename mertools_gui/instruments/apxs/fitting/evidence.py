@@ -148,4 +148,9 @@ def _look_at(counts: Array, fit: SpectrumFit, energy: float, modelled: float) ->
     area, moment = (covariance @ ((counts[near] - others) @ weighted))[:2]
     error, moment_error = np.sqrt(np.abs(covariance.diagonal()[:2]))
     size = max(area, error)
-    return _Sighting(float(area), float(error), float(moment / size), float(moment_error / size))
+    # What the fit did to suit the model to this line is part of the finding.
+    moved, added_share = fit.departures.get(energy, (0.0, 0.0))
+    shift = moment / size + moved / fit.shape[GAIN]
+    return _Sighting(
+        float(area + added_share * modelled), float(error), float(shift), float(moment_error / size)
+    )

@@ -90,16 +90,29 @@ def line_shape_terms(peaks: PeakShapes, observed: Array, energies: Array, is_str
     distance = peaks.distance[:, is_strong]
     parts = [
         (_pile_up(observed, energies)[:, None], _PILE_UP_WIDTH),
+        # `own_departures` counts on the places of these two.
+        (counts * distance / peaks.sigma[is_strong], _SHIFT_KEV),
+        (counts[:, peaks.is_beta[is_strong]], _BETA_SHARE),
         (shelf, _SHELF_WIDTH),
         *((_tail_term(all_lines, length / gain), _TAIL_WIDTH) for length in _TAIL_LENGTHS_KEV),
-        (counts * distance / peaks.sigma[is_strong], _SHIFT_KEV),
         (counts * (distance**2 - 1) / 2, _WIDENING),
-        (counts[:, peaks.is_beta[is_strong]], _BETA_SHARE),
     ]
     if is_strong.any():
         parts.append((_tail_term(counts, _TAIL_LENGTHS_KEV[0] / gain), _LINE_TAIL_WIDTH))
     widths = [np.full(columns.shape[1], width) for columns, width in parts]
     return LineShapeTerms(np.hstack([columns for columns, _ in parts]), np.concatenate(widths))
+
+
+def own_departures(sizes: Array, is_strong: Array, is_beta: Array) -> Array:
+    """Return, for each line, how far its terms moved it (keV) and what share they added to its area.
+
+    `sizes` are the fitted sizes of the terms.
+    """
+    departures = np.zeros((len(is_strong), 2))
+    shifts, betas, _ = np.split(sizes[1:], np.cumsum([is_strong.sum(), (is_strong & is_beta).sum()]))
+    departures[is_strong, 0] = shifts
+    departures[is_strong & is_beta, 1] = betas
+    return departures
 
 
 def overlap_errors(profiles: Array, areas: Array, variance: Array) -> Array:

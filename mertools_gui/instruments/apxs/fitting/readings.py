@@ -33,7 +33,9 @@ _LINE_COST = 2.0
 _RARE_COST = 10.0
 _DUSTLESS_COST = 14.0
 _TRACE_SHARE = 0.02
+# A rival must be worse by this χ², or where the best fits poorly by more, up to this share of its cost.
 _RIVAL_COST = 20.0
+_MOST_MARGIN = 0.12
 _RARE_MARGIN = 0.2  # of the cost, for each rare element
 
 
@@ -65,7 +67,8 @@ class Reading:
         cobalt. So a reading with more rare elements than its rival has to be far better.
         """
         rarer = max(_count_rarities(self.areas) - _count_rarities(rival.areas), 0)
-        margin = _RIVAL_COST * max(1.0, self.misfit) ** 2 + _RARE_MARGIN * rarer * self.cost
+        for_misfit = min(_RIVAL_COST * self.misfit**2, _MOST_MARGIN * self.cost)
+        margin = max(_RIVAL_COST, for_misfit) + _RARE_MARGIN * rarer * self.cost
         return rival.cost > self.cost + margin
 
     def names_alike(self, other: "Reading") -> bool:
@@ -124,7 +127,7 @@ class Reader:
         return readings
 
     def _read(self, offset: float, gain: float, best: Reading | None) -> Reading:
-        """Refine a scale and the lines' width by Gauss-Newton steps, unless it cannot catch up with `best`."""
+        """Refine a scale and the lines' width by Gauss-Newton steps, while it may catch up with `best`."""
         emitters, lines = _all_lines()
         count = len(emitters)
         noise = best.noise * (gain / best.gain) ** 2 if best else NOISE_VARIANCE
@@ -188,7 +191,7 @@ def _oddness(areas: dict[str, float]) -> float:
 
 
 def _robust_chi_squared(residual: Array, variance: Array) -> float:
-    """Return χ² by the pseudo-Huber loss, so that a few channels that nothing fits do not outweigh the rest."""
+    """Return χ² by the pseudo-Huber loss, so that a few ill-fitted channels do not outweigh the rest."""
     return float(
         2 * _OUTLIER_SIGMAS**2 * np.sum(np.sqrt(1 + residual**2 / variance / _OUTLIER_SIGMAS**2) - 1)
     )

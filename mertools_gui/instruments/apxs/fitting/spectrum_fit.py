@@ -28,6 +28,7 @@ from mertools_gui.instruments.apxs.fitting.line_shapes import (
     PeakShapes,
     line_shape_terms,
     overlap_errors,
+    own_departures,
     strong_lines,
 )
 from mertools_gui.instruments.apxs.fitting.lines import Emitter
@@ -65,9 +66,10 @@ class SpectrumFit:
     used: slice
     model: Array  # NaN outside `used`
     continuum: Array
-    deviance: float
     reduced_chi_squared: float
     shifts: Array  # for each emitter: how far in keV its peak lies from its energy, and the error of that
+    # By a line's energy: how far in keV the model moved it, and what share it added to its area.
+    departures: dict[float, tuple[float, float]]
     pile_up: float = 0.0  # the share of counts that are two photons
     threshold: Threshold | None = None  # where a soft one was fitted; the areas are corrected for it
 
@@ -109,132 +111,155 @@ def fit_spectrum(
     shape parameters. `offset` (keV) and `gain` (keV per channel) are fitted too if `free_scale` is set.
     `noise` is the variance to start from.
     """
-    all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
-    prior = np.array([offset, gain, NOISE_VARIANCE, SPREAD_KEV, 1.0])
-    shape = np.array([offset, gain, noise, SPREAD_KEV, 1.0])
-    estimate = find_threshold(counts, all_channels, shape)
-    threshold = estimate.threshold if estimate else None
-    used = _channels_to_fit(counts, offset + gain * all_channels, threshold)
-    channels = all_channels[used]
-    observed = counts[used].astype(float)
-    energies = offset + gain * channels
-    emitters = [e for e in emitters if len(channels) and _is_in_reach(e, energies)]
-    if not emitters or len(channels) < 3 * len(emitters) + 40 or np.ptp(energies) > 60:
-        raise Refusal("on this energy scale the channels do not cover the X-ray lines")
-    lines = LineSet(emitters)
-    background = spline_basis(energies)
-    count = len(emitters)
-    free = np.array([free_scale, free_scale, True, True, True])
-    expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
-
-    shape_terms = LineShapeTerms.none(len(channels))
-    is_strong = np.zeros(len(lines.energy), bool)
-    areas = np.zeros(count)
-    passed = np.ones((len(channels), 1))
+    fitter = _Fitter(counts, emitters, np.array([offset, gain, noise, SPREAD_KEV, 1.0]), free_scale)
     for iteration in range(_MOST_ITERATIONS):
         checkpoint()
-        profile, distance, sigma = lines.profiles(channels, shape)
-        escape_scale = np.where(lines.is_escape, shape[ESCAPE], 1)
-        if iteration:
-            peaks = profile * (escape_scale * (lines.ownership @ areas.clip(0)))
-            # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
-            if iteration <= 2:
-                is_strong = strong_lines(peaks) & ~lines.is_escape
-            peak_shapes = PeakShapes(peaks, distance, sigma, lines.energy, lines.is_beta)
-            shape_terms = line_shape_terms(
-                peak_shapes, observed, shape[OFFSET] + shape[GAIN] * channels, is_strong
-            )
-        basis = np.hstack([(profile * escape_scale) @ lines.ownership, background, shape_terms.columns])
-        if threshold:
-            passed = threshold.passed(energies)[:, None]
-            basis *= passed
-        linear_widths = np.concatenate([np.full(count + background.shape[1], np.inf), shape_terms.widths])
-        linear = np.linalg.solve(*_normal_equations(basis, observed, expected, 0, linear_widths))
-        areas, spline_weights, term_sizes = np.split(linear, [count, count + background.shape[1]])
-        model = basis @ linear
+        fitter.solve_areas(iteration)
+        shape, threshold, is_settled = fitter.next_shape()
+        if (is_settled and iteration > 2) or iteration == _MOST_ITERATIONS - 1:
+            break
+        fitter.shape = shape
+        fitter.threshold = threshold
+    return fitter.result()
+
+
+class _Fitter:
+    """A `_Fitter` holds the state of one fit between its iterations."""
+
+    def __init__(self, counts: Array, emitters: Sequence[Emitter], shape: Array, free_scale: bool) -> None:
+        offset, gain = shape[:2]
+        all_channels = FIRST_CHANNEL + np.arange(len(counts), dtype=float)
+        self.shape = shape
+        self.prior = np.array([offset, gain, NOISE_VARIANCE, SPREAD_KEV, 1.0])
+        self.free = np.array([free_scale, free_scale, True, True, True])
+        self.estimate = find_threshold(counts, all_channels, shape)
+        self.threshold = self.estimate.threshold if self.estimate else None
+        self.used = _channels_to_fit(counts, offset + gain * all_channels, self.threshold)
+        self.channels = all_channels[self.used]
+        self.observed = observed = counts[self.used].astype(float)
+        self.energies = energies = offset + gain * self.channels
+        self.emitters = [emitter for emitter in emitters if len(energies) and _is_in_reach(emitter, energies)]
+        if not self.emitters or len(energies) < 3 * len(self.emitters) + 40 or np.ptp(energies) > 60:
+            raise Refusal("on this energy scale the channels do not cover the X-ray lines")
+        self.lines = LineSet(self.emitters)
+        self.background = spline_basis(energies)
+        self.expected = np.maximum(np.convolve(np.pad(observed, 1, mode="edge"), np.ones(3) / 3, "valid"), 1)
+        self.is_strong = np.zeros(len(self.lines.energy), bool)
+        self.areas = np.zeros(len(self.emitters))
+
+    def solve_areas(self, iteration: int) -> None:
+        """Solve for the areas, the continuum and the lines' faults, with the shape as it stands."""
+        lines = self.lines
+        count = len(self.emitters)
+        self.profile, self.distance, self.sigma = lines.profiles(self.channels, self.shape)
+        self.escape_scale = np.where(lines.is_escape, self.shape[ESCAPE], 1)
+        terms = self._shape_terms(iteration)
+        self.passed = self.threshold.passed(self.energies)[:, None] if self.threshold else np.ones((1, 1))
+        columns = [(self.profile * self.escape_scale) @ lines.ownership, self.background, terms.columns]
+        self.basis = self.passed * np.hstack(columns)
+        splines_end = count + self.background.shape[1]
+        self.widths = np.concatenate([np.full(splines_end, np.inf), terms.widths])
+        self.sizes = np.linalg.solve(
+            *_normal_equations(self.basis, self.observed, self.expected, 0, self.widths)
+        )
+        self.areas, spline_weights, self.term_sizes = np.split(self.sizes, [count, splines_end])
+        self.model = self.basis @ self.sizes
+        self.continuum = self.basis[:, count:splines_end] @ spline_weights
         # No line is truly negative, so the counts are never expected to be fewer than the continuum's.
-        least = np.minimum((passed * background) @ spline_weights, model - basis[:, :count] @ areas)
-        floor = np.maximum(least, np.maximum(observed / 20, _LEAST_EXPECTED))
+        least = np.minimum(self.continuum, self.model - self.basis[:, :count] @ self.areas)
+        floored = np.maximum(self.model, np.maximum(least, np.maximum(self.observed / 20, _LEAST_EXPECTED)))
         # Halfway steps keep the weights from swinging where the counts are few.
-        floored = np.maximum(model, floor)
-        expected = floored if iteration > 2 else (expected + floored) / 2
-        line_counts = passed * profile * (lines.ownership @ areas)
-        energy_derivatives = -line_counts * escape_scale * distance / sigma
-        widening = line_counts * escape_scale * (distance**2 - 1) / (2 * sigma**2)
-        slope = energy_derivatives.sum(axis=1)
-        jacobian = np.column_stack(
-            [
-                slope,
-                slope * channels + line_counts @ escape_scale / shape[GAIN],
-                widening.sum(axis=1),
-                widening @ lines.energy,
-                line_counts @ lines.is_escape,
-            ]
+        self.expected = floored if iteration > 2 else (self.expected + floored) / 2
+
+    def _shape_terms(self, iteration: int) -> LineShapeTerms:
+        if not iteration:
+            return LineShapeTerms.none(len(self.channels))
+        lines = self.lines
+        peaks = self.profile * (self.escape_scale * (lines.ownership @ self.areas.clip(0)))
+        # The set is fixed once the areas have settled, or a line on the limit would keep the fit moving.
+        if iteration <= 2:
+            self.is_strong = strong_lines(peaks) & ~lines.is_escape
+        shapes = PeakShapes(peaks, self.distance, self.sigma, lines.energy, lines.is_beta)
+        energies = self.shape[OFFSET] + self.shape[GAIN] * self.channels
+        return line_shape_terms(shapes, self.observed, energies, self.is_strong)
+
+    def _shape_slopes(self) -> Array:
+        """Return the model's (channel, parameter) derivatives by the five parameters of the shape."""
+        lines = self.lines
+        line_counts = self.passed * self.profile * (lines.ownership @ self.areas)
+        self.line_slopes = -line_counts * self.escape_scale * self.distance / self.sigma
+        widening = line_counts * self.escape_scale * (self.distance**2 - 1) / (2 * self.sigma**2)
+        slope = self.line_slopes.sum(axis=1)
+        by_gain = slope * self.channels + line_counts @ self.escape_scale / self.shape[GAIN]
+        return np.column_stack(
+            [slope, by_gain, widening.sum(axis=1), widening @ lines.energy, line_counts @ lines.is_escape]
         )
-        design = [jacobian[:, free], basis]
-        prior_means = np.concatenate([(prior - shape)[free], -linear])
-        widths = np.concatenate([_PRIOR_WIDTHS[free], linear_widths])
-        if threshold and estimate:
-            design.append(threshold.slopes(energies) * model[:, None])
-            prior_means = np.append(prior_means, np.subtract(estimate.threshold, threshold))
+
+    def next_shape(self) -> tuple[Array, Threshold | None, bool]:
+        """Return the shape and the threshold after a Gauss-Newton step, and whether they hardly move."""
+        free = self.free
+        residual = self.observed - self.model
+        design = [self._shape_slopes()[:, free], self.basis]
+        means = np.concatenate([(self.prior - self.shape)[free], -self.sizes])
+        widths = np.concatenate([_PRIOR_WIDTHS[free], self.widths])
+        if self.threshold and self.estimate:
+            design.append(self.threshold.slopes(self.energies) * self.model[:, None])
+            means = np.append(means, np.subtract(self.estimate.threshold, self.threshold))
             widths = np.append(widths, THRESHOLD_WIDTHS)
-        step, covariance = _solve_least_squares(
-            np.hstack(design), observed - model, expected, prior_means, widths
-        )
+        step, covariance = _solve_least_squares(np.hstack(design), residual, self.expected, means, widths)
+        # A term that its prior holds in place costs no degree of freedom.
+        freedom = len(residual) - len(step) + np.sum(np.diag(covariance) / widths**2)
+        self.chi_squared = float(np.sum(residual**2 / self.expected) / freedom)
+        self.covariance = covariance * max(1.0, self.chi_squared)
+        errors = np.sqrt(np.diag(self.covariance))
         change = np.zeros(5)
         change[free] = step[: free.sum()]
-        # A term that its prior holds in place costs no degree of freedom.
-        freedom = len(observed) - len(step) + np.sum(np.diag(covariance) / widths**2)
-        chi_squared = float(np.sum((observed - model) ** 2 / expected) / freedom)
-        next_shape = _limited_step(shape, change, channels[np.argmax(observed)])
-        errors = np.sqrt(np.diag(covariance)[: free.sum()] * max(1.0, chi_squared))
-        has_converged = iteration > 2 and np.all(np.abs(next_shape - shape)[free] < 0.1 * errors)
-        next_threshold = threshold and threshold.moved(step[-3:])
-        if threshold and next_threshold:
-            threshold_errors = np.sqrt(np.diag(covariance)[-3:] * max(1.0, chi_squared))
-            has_converged &= np.all(np.abs(np.subtract(next_threshold, threshold)) < 0.3 * threshold_errors)
-        if has_converged or iteration == _MOST_ITERATIONS - 1:
-            break
-        shape = next_shape
-        threshold = next_threshold
+        shape = _limited_step(self.shape, change, self.channels[np.argmax(self.observed)])
+        is_settled = bool(np.all(np.abs(shape - self.shape)[free] < 0.1 * errors[: free.sum()]))
+        if self.threshold is None:
+            return shape, None, is_settled
+        threshold = self.threshold.moved(step[-3:])
+        is_settled &= bool(np.all(np.abs(np.subtract(threshold, self.threshold)) < 0.3 * errors[-3:]))
+        return shape, threshold, is_settled
 
-    kept = np.concatenate([free, np.ones(count, bool)])
-    full_covariance = np.zeros((5 + count, 5 + count))
-    full_covariance[np.ix_(kept, kept)] = covariance[: kept.sum(), : kept.sum()] * max(1.0, chi_squared)
-    systematic = [overlap_errors(basis[:, :count], areas, expected), _LOST_SHARE * areas]
-    if threshold and estimate:
-        lost = 1 / threshold.passed(np.array([emitter.energies[0] for emitter in emitters])).clip(0.01) - 1
-        systematic.append(_THRESHOLD_ERROR * lost * areas)
-        systematic.append(np.array([estimate.area_errors.get(emitter.name, 0) for emitter in emitters]))
-    for area_errors in systematic:
-        full_covariance[5:, 5:] += np.diag(area_errors**2)
-    shift_derivatives = -(energy_derivatives @ lines.ownership)
-    precision = np.maximum((shift_derivatives**2 / expected[:, None]).sum(axis=0), 1e-12)
-    shifts = np.column_stack(
-        [shift_derivatives.T @ ((observed - model) / expected) / precision, precision**-0.5]
-    )
-    expected = np.maximum(model, np.maximum(observed / 20, _LEAST_EXPECTED))
-    deviance = 2 * float(
-        np.sum(expected - observed + observed * np.log(np.maximum(observed, 1e-9) / expected))
-    )
+    def _full_covariance(self) -> Array:
+        """Return the covariance of the shape and the areas, with the areas' systematic errors."""
+        areas = self.areas
+        kept = np.concatenate([self.free, np.ones(len(areas), bool)])
+        covariance = np.zeros((len(kept), len(kept)))
+        covariance[np.ix_(kept, kept)] = self.covariance[: kept.sum(), : kept.sum()]
+        systematic = [overlap_errors(self.basis[:, : len(areas)], areas, self.expected), _LOST_SHARE * areas]
+        if self.threshold and self.estimate:
+            passed = self.threshold.passed(np.array([emitter.energies[0] for emitter in self.emitters]))
+            systematic.append(_THRESHOLD_ERROR * (1 / passed.clip(0.01) - 1) * areas)
+            systematic.append(np.array([self.estimate.area_errors.get(e.name, 0) for e in self.emitters]))
+        covariance[5:, 5:] += np.diag(np.square(systematic).sum(axis=0))
+        return covariance
 
-    def pad_to_all_channels(values: Array) -> Array:
-        return np.concatenate([np.full(used.start, np.nan), values])
-
-    return SpectrumFit(
-        tuple(emitters),
-        shape,
-        areas,
-        full_covariance,
-        used,
-        pad_to_all_channels(model),
-        pad_to_all_channels((passed * background) @ spline_weights),
-        deviance,
-        chi_squared,
-        shifts,
-        float(term_sizes[0]) if len(term_sizes) else 0.0,
-        threshold,
-    )
+    def result(self) -> SpectrumFit:
+        """Return the fit as it stands."""
+        lines = self.lines
+        moves = own_departures(self.term_sizes, self.is_strong, lines.is_beta).tolist()
+        departures = dict(zip(lines.energy.tolist(), map(tuple, moves), strict=True))
+        slopes = -(self.line_slopes @ lines.ownership)
+        precision = np.maximum((slopes**2 / self.expected[:, None]).sum(axis=0), 1e-12)
+        shifts = slopes.T @ ((self.observed - self.model) / self.expected) / precision
+        shifts += [departures[emitter.energies[0]][0] for emitter in self.emitters]
+        unused = np.full(self.used.start, np.nan)
+        return SpectrumFit(
+            tuple(self.emitters),
+            self.shape,
+            self.areas,
+            self._full_covariance(),
+            self.used,
+            np.concatenate([unused, self.model]),
+            np.concatenate([unused, self.continuum]),
+            self.chi_squared,
+            np.column_stack([shifts, precision**-0.5]),
+            departures,
+            float(self.term_sizes[0]),
+            self.threshold,
+        )
 
 
 def _channels_to_fit(counts: Array, energies: Array, threshold: Threshold | None) -> slice:

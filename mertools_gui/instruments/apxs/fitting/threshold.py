@@ -22,6 +22,7 @@ _TRIED_WIDTHS_KEV = (0.008, 0.016, 0.028, 0.042, 0.06, 0.085)
 _TRIED_STEP_KEV = 0.02
 # The search is coarse and its model rough, so a misfit counts for this much less than a χ² would.
 _TEMPERING = 3.0
+_MODEL_ERROR = 0.05
 _HIGHEST_KEV = 1.7
 _LIGHT_ELEMENTS = ("Na", "Mg", "Al", "Si", "P")
 _HARD_COUNTS = 12
@@ -84,7 +85,9 @@ def find_threshold(counts: Array, channels: Array, shape: Array) -> ThresholdEst
     grid = np.meshgrid(np.arange(first, _HIGHEST_KEV, _TRIED_STEP_KEV), np.log(_TRIED_WIDTHS_KEV))
     places, log_widths = np.reshape(grid, (2, -1))
     passed = _edge((energies[near] - places[:, None]) / np.exp(log_widths)[:, None], _USUAL_BEND)
-    errors = np.sqrt(observed + 1 + (0.05 * observed) ** 2)
+    # The very foot of the edge shows only its shape, so it is known no better than the counts just above it.
+    level = np.maximum(observed, np.append(observed[2:], [0, 0]) / 2)
+    errors = np.sqrt(observed + 1 + (_MODEL_ERROR * level) ** 2)
     designs = (passed / errors)[:, :, None] * basis
     transposed = designs.transpose(0, 2, 1)
     normal = transposed @ designs + 1e-13 * np.eye(basis.shape[1])

@@ -48,13 +48,14 @@ def energy(
     """Give the spectrum a linear energy axis in keV.
 
     `gain` is in eV per channel and `offset` in eV. `peaks` names lines by channel, as in "48:Si 191:Fe". With
-    none of them, the scale is fitted to the spectrum's own lines, and tested against those of the EDRs in `like`.
+    none of them, the scale is fitted to the spectrum's own lines, and tested against the EDRs in `like`.
     """
     result, state = require_spectrum(result)
     counting = result.counting
     counts = counting.counts[: state.usable_channels]
     is_xray = state.detector == "xray"
     changes: dict[str, Any] = {}
+    asked: Sequence[Location] = ()
     if peaks:
         gain, offset, named = _scale_from_named_peaks(counts, peaks, gain, offset)
         source = f"from {format_count(len(named), 'named peak')}"
@@ -66,7 +67,7 @@ def energy(
     elif offset is not None:
         raise Refusal("an offset needs a gain, or a named peak, to go with it")
     elif is_xray:
-        fit, evidence = _tested_scale(product, counts, state, like)
+        fit, evidence, asked = _tested_scale(product, counts, state, like)
         offset = 1000 * float(fit.shape[OFFSET])
         gain = 1000 * float(fit.shape[GAIN])
         lines = _lines_used(fit)
@@ -91,7 +92,7 @@ def energy(
     return result.annotated(
         remark=f"{gain:.3f} eV a channel, offset {offset:.0f} eV, {source}",
         spectral_axis=Axis(values, "Energy", "keV", lines=known_lines() if is_xray else ()),
-        found={"gain": gain, "offset": offset},
+        found={"gain": gain, "offset": offset} | ({"like": tuple(asked)} if asked else {}),
         counting=replace(counting, scale=(offset / 1000, gain / 1000)),
         state=state,
         **changes,
@@ -100,8 +101,8 @@ def energy(
 
 def _tested_scale(
     product: CountingProduct, counts: Array, state: CountingState, like: Sequence[Location] | None
-) -> tuple[SpectrumFit, list[Evidence]]:
-    """Return the fit that gives the scale, and the evidence of the lines and of other EDRs.
+) -> tuple[SpectrumFit, list[Evidence], Sequence[Location]]:
+    """Return the fit that gives the scale, the evidence for it, and the other EDRs that were asked.
 
     Unless others are named, those beside the product are asked where the source's own lines do not settle it.
     """
@@ -126,7 +127,7 @@ def _tested_scale(
             for item in of_added
         ),
     ]
-    return found.fit, sorted(evidence, key=lambda item: list(Verdict).index(item.verdict))
+    return found.fit, sorted(evidence, key=lambda item: list(Verdict).index(item.verdict)), asked
 
 
 def _evidence_table(evidence: list[Evidence]) -> Table:

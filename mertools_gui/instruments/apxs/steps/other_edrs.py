@@ -9,7 +9,13 @@ import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import Location
-from mertools_gui.instruments.apxs.fitting.energy_scale import Scale, find_energy_scale, is_air, is_same_scale
+from mertools_gui.instruments.apxs.fitting.energy_scale import (
+    Scale,
+    describe_scale,
+    find_energy_scale,
+    is_air,
+    is_same_scale,
+)
 from mertools_gui.instruments.apxs.fitting.evidence import Evidence, Verdict
 from mertools_gui.instruments.apxs.measurements import Measurement, acquisition_order
 from mertools_gui.instruments.apxs.screening import flag_measurements
@@ -32,11 +38,6 @@ class OtherScale(NamedTuple):
             return Evidence(self.path.name, Verdict.SILENT, self.reason)
         verdict = Verdict.AGREES if is_same_scale(scale, self.scale) else Verdict.DISAGREES
         return Evidence(self.path.name, verdict, describe_scale(self.scale))
-
-
-def describe_scale(scale: Scale) -> str:
-    """Return a scale in the units in which the user would type it."""
-    return f"{1000 * scale[1]:.2f} eV a channel from {1000 * scale[0]:.0f} eV"
 
 
 def edrs_beside(product: CountingProduct) -> list[Location]:
