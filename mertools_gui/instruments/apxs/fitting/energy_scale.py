@@ -25,6 +25,7 @@ from mertools_gui.model.values import Array
 _GAINS_KEV = (0.022, 0.044)
 _LARGEST_OFFSET_KEV = 0.72
 _PEAKS_USED = 14
+_MOST_STRAYS = 4
 _RIVAL_CHANNELS = 2.0  # how far a rival puts some strong peak from where the best reading does
 # Unlisted lines and drift spoil the rough fit of a true scale too, so a poor one needs more in its favour.
 _POOR_MISFIT = 3.0
@@ -152,7 +153,15 @@ def _fit_reading(counts: Array, reading: Reading) -> SpectrumFit:
     others = sum(reading.areas.get(symbol, 0) for symbol in ("Si", "Fe"))
     if reading.leader == "Ar" and others < 0.02 * reading.areas["Ar"]:
         emitters = [element("Ar"), *scatter()]
+    # A tall peak with no line to take it would throw the precise fit off from its first step.
+    for energy in reading.energy_at(np.array(reading.stray_channels[:_MOST_STRAYS])):
+        if all(abs(energy - emitter.energies[0]) > 2 * reading.gain for emitter in emitters):
+            emitters.append(_unlisted_line(energy))
     return fit_with_unlisted_lines(counts, emitters, *reading.scale, free_scale=True, noise=reading.noise)
+
+
+def _unlisted_line(energy: float) -> Emitter:
+    return Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy))
 
 
 def significant_emitters(fit: SpectrumFit, least: float = _LEAST_SIGNIFICANCE) -> list[Emitter]:
@@ -201,9 +210,6 @@ def fit_with_unlisted_lines(
                 unexplained.append(energy)
         if not unexplained:
             break
-        unidentified = [
-            Emitter.single(f"{energy:.2f} keV?", "unidentified", float(energy)) for energy in unexplained[:4]
-        ]
-        emitters = [*fit.emitters, *unidentified]
+        emitters = [*fit.emitters, *map(_unlisted_line, unexplained[:_MOST_STRAYS])]
         fit = fit_spectrum(counts, emitters, *fit.scale, free_scale, fit.shape[NOISE])
     return fit

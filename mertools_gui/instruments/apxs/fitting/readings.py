@@ -13,7 +13,7 @@ import numpy as np
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.instruments.apxs.fitting.line_model import NOISE_VARIANCE, SPREAD_KEV, LineSet, spline_basis
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, Emitter, element, scatter
-from mertools_gui.instruments.apxs.fitting.peaks import continuum
+from mertools_gui.instruments.apxs.fitting.peaks import continuum, find_peaks
 from mertools_gui.instruments.apxs.fitting.proposals import RARE_ELEMENTS
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
 from mertools_gui.model.values import Array
@@ -27,6 +27,7 @@ _LEAST_SEEN = 0.01  # the share of a line that must lie within the channels
 _HOPELESS = 2.0  # times the best cost
 _LEAST_RIVALS = 4
 _OUTLIER_SIGMAS = 3.0
+_STRAY_SIGMAS = 6.0
 # Costs, in χ²: of each line that is called on, of a rare element that is more than a trace, and of a solid
 # with neither silicon nor iron.
 _LINE_COST = 2.0
@@ -49,6 +50,7 @@ class Reading:
     areas: dict[str, float]  # by element, for those that are there
     misfit: float  # χ² for each channel
     cost: float  # χ², and the costs of the lines that it calls on
+    stray_channels: tuple[float, ...]  # of tall peaks that it leaves unexplained
 
     @property
     def leader(self) -> str:
@@ -168,8 +170,15 @@ class Reader:
             for index, emitter in enumerate(emitters)
             if emitter.kind == "element" and significance[index] > 3
         }
+        strays = tuple(
+            float(self._channels[0] + peak.position)
+            for peak in find_peaks(residual, _STRAY_SIGMAS, variance)
+            if residual[round(peak.position)] > model[round(peak.position)]
+        )
         cost = misfit + _LINE_COST * len(areas) + _oddness(areas)
-        return Reading(float(shape[0]), float(shape[1]), float(shape[2]), areas, misfit / len(observed), cost)
+        return Reading(
+            float(shape[0]), float(shape[1]), float(shape[2]), areas, misfit / len(observed), cost, strays
+        )
 
     def _paired(self, shape: Array) -> Array:
         """Return the shape of pile-up on this scale."""
