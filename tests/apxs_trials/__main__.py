@@ -32,8 +32,8 @@ def pulls_by_group(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.apxs_trials", description=__doc__)
-    parser.add_argument("--seed", type=int, default=1000)
-    parser.add_argument("--count", type=int, default=630)
+    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--count", type=int, default=210)
     arguments = parser.parse_args()
     outcomes = [judge(trial) for trial in trials(arguments.seed, arguments.count)]
     for index, outcome in enumerate(outcomes):

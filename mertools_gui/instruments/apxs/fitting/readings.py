@@ -37,7 +37,7 @@ _TRACE_SHARE = 0.02
 # A rival must be worse by this χ², or where the best fits poorly by more, up to this share of its cost.
 _RIVAL_COST = 20.0
 _MOST_MARGIN = 0.12
-_RARE_MARGIN = 0.2  # of the cost, for each rare element
+_RARE_MARGINS = (0.0, 0.2, 3.0)  # times the cost, for no more rare elements than the rival, one, or several
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ class Reading:
         Naming every line as the next element's fits nearly as well as the truth, but calls on scandium and
         cobalt. So a reading with more rare elements than its rival has to be far better.
         """
-        rarer = max(_count_rarities(self.areas) - _count_rarities(rival.areas), 0)
+        rarer = min(max(_count_rarities(self.areas) - _count_rarities(rival.areas), 0), 2)
         for_misfit = min(_RIVAL_COST * self.misfit**2, _MOST_MARGIN * self.cost)
-        margin = max(_RIVAL_COST, for_misfit) + _RARE_MARGIN * rarer * self.cost
+        margin = max(_RIVAL_COST, for_misfit) + _RARE_MARGINS[rarer] * self.cost
         return rival.cost > self.cost + margin
 
     def names_alike(self, other: "Reading") -> bool:

@@ -152,3 +152,8 @@ def test_a_strong_unlisted_line_does_not_cost_the_scale():
         ).astype(int)
     outcome = judge(trial, fits=False)
     assert not outcome.refusal and outcome.error < 0.5
+
+
+def test_an_unlisted_line_taken_for_scatter_does_not_make_aluminium_silicon():
+    # On the next element's scale its lead line falls on the Compton peak, and its dust is Sc and Co.
+    assert not judge(simulate([1000, 48], "dust on Al"), fits=False).is_wrong
