@@ -74,13 +74,12 @@ def test_what_is_missing_is_no_agreement(tmp_path, is_there):
     assert {found["Fe Kβ"], found["Fe escape"], found["Ca Kα"]} == {"agrees"}
 
 
-def test_a_scatter_peak_out_of_place_tells_against_the_scale(tmp_path):
+def test_a_scatter_peak_out_of_place_is_no_agreement(tmp_path):
     trial = simulate(3, "soil", SOIL, **USUAL, has_scatter=False)
     place = trial.channel_of(14.262) + 2.6
     trial.counts[:] += np.rint(150 * np.exp(-0.5 * ((CHANNELS - place) / 2.8) ** 2)).astype(int)
     result = scaled(edr(tmp_path, trial))
-    assert verdicts(result)["Pu Lα scatter"] == "disagrees"
-    assert "disagrees with Pu Lα" in result.notes[-1]
+    assert verdicts(result)["Pu Lα scatter"] == "says nothing" and "14.37 keV?" in verdicts(result)
 
 
 def ambiguous():
