@@ -15,6 +15,9 @@ FINISHED_AREAS = [
     "geometry",
     "spectra",
     "columns",
+    "maps",
+    "labels",
+    "choices",
     "checks",
 ]
 

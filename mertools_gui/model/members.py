@@ -1,8 +1,10 @@
 """This module records which frames a combined product is made of, and why."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
+from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Location
 
 
@@ -13,6 +15,11 @@ class Member(NamedTuple):
     role: str  # what it gives, such as a filter or a pointing
     reason: str  # the evidence for taking it, or for leaving it out
     is_taken: bool = True
+
+    @classmethod
+    def of_failure(cls, error: ProductError) -> "Member":
+        """Return a file that was left out because it could not be opened, or does not suit."""
+        return cls(error.path or Path(), "", error.cause, is_taken=False)
 
     def __str__(self) -> str:
         role = f" ({self.role})" if self.role else ""

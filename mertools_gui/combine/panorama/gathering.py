@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from mertools_gui.base.cache import ByteCache
 from mertools_gui.base.errors import ProductError
@@ -28,7 +27,7 @@ def gather_frames(
     """Return the frames of the rover position that most share, the reason for each file, and notes."""
     frames, failures = _open_frames(paths, recipe)
     if not frames:
-        raise next(iter(failures.values()), ProductError(None, "a panorama needs at least one frame"))
+        raise next(iter(failures), ProductError(None, "a panorama needs at least one frame"))
     if recipe:
         check_frame_recipe(recipe, frames[0].product)
     position, _ = Counter(frame.view_geometry.pose.position for frame in frames).most_common(1)[0]
@@ -37,26 +36,26 @@ def gather_frames(
     members = [
         *(_member(frame, is_taken=True) for frame in kept),
         *(_member(frame, is_taken=False) for frame in others),
-        *(Member(path, "", error.cause, is_taken=False) for path, error in failures.items()),
+        *map(Member.of_failure, failures),
     ]
-    return kept, members, list(_notes(kept[0].view_geometry.pose, others, list(failures.values())))
+    return kept, members, list(_notes(kept[0].view_geometry.pose, others, failures))
 
 
 def _open_frames(
     paths: Sequence[LocationLike], recipe: Recipe | None
-) -> tuple[list[CameraFrame], dict[Location, ProductError]]:
+) -> tuple[list[CameraFrame], list[ProductError]]:
     cache = ByteCache(_CACHE_BYTES)
     spill_file = SpillFile(_UNSPILLED_BYTES)
     skipped = SkippedSteps(Notes())
     frames = dict[Location, CameraFrame]()
-    failures = {}
+    failures = []
     for done, path in enumerate(paths):
         checkpoint(done / len(paths))
         try:
             frame = CameraFrame(open_product(path), cache, skipped, recipe, spill_file)
             frames.setdefault(frame.product.path, frame)
         except ProductError as error:
-            failures[error.path or Path(str(path))] = error
+            failures.append(error)
     return list(frames.values()), failures
 
 

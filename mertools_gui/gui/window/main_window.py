@@ -17,6 +17,7 @@ from mertools_gui.gui.widgets.controls import Banner, column, widget_for_layout,
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
 from mertools_gui.gui.widgets.keys import held_modifiers
+from mertools_gui.gui.window.apxs_table import follow_edr_tabs
 from mertools_gui.gui.window.browsing import FolderBrowser
 from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.docks import Docks
@@ -55,6 +56,7 @@ class MainWindow(QMainWindow):
         self.batch = BatchExport(self.tabs, docks.files)
         self.opener = Opener(self.tabs, docks, self.workspaces, settings)
         self.combining = CombineCommands(self.tabs, self.browsing)
+        follow_edr_tabs(self.tabs)
         parts = WindowParts(
             settings=settings,
             tabs=self.tabs,
