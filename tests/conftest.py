@@ -1,11 +1,13 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from mertools_gui.base.links import client, consent, lookup
+from mertools_gui.export.figures.fonts import figure_font
 from mertools_gui.instruments.samples import write_samples
 from tests.support import servers
 
@@ -25,6 +27,16 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     """Keep the imported modules, which stay to the end, out of every later collection of garbage."""
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def offscreen_fonts(tmp_path_factory):
+    """On Windows, Qt's offscreen platform knows no font, and lays text out as wide, empty boxes."""
+    if sys.platform == "win32":
+        folder = tmp_path_factory.mktemp("fonts")
+        for name, is_bold in (("regular", False), ("bold", True)):
+            (folder / f"{name}.ttf").write_bytes(figure_font(is_bold).data)
+        os.environ["QT_QPA_FONTDIR"] = str(folder)
 
 
 @pytest.fixture(autouse=True)

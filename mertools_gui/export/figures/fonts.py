@@ -4,6 +4,8 @@ import io
 import os
 import re
 import struct
+import sys
+from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
@@ -21,6 +23,7 @@ _FAMILIES = (
     ("notosans-regular.ttf", "notosans-bold.ttf"),
 )
 _ASCII_FALLBACKS = str.maketrans({"→": "->", "…": "...", "±": "+/-", "●": "*", "○": "o", "÷": "/", "·": "."})
+_REGISTERED_FONTS = r"SOFTWARE\Microsoft\Windows NT\CurrentVersion\Fonts"
 EM = 1000  # the size at which text is measured, and PDF's unit for it
 
 
@@ -72,13 +75,25 @@ class TrueTypeFont:
         return re.sub(r"[^ -~]+", with_fallback, re.sub(r"[\x00-\x1f\x7f]", " ", text))
 
 
+def _windows_font_folders(usual: Path) -> list[str]:
+    """Return the folders of the fonts that the registry lists, which need not lie in the usual one."""
+    folders = {usual}
+    if sys.platform == "win32":
+        import winreg
+
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, _REGISTERED_FONTS) as key:
+            files = (winreg.EnumValue(key, index)[1] for index in range(winreg.QueryInfoKey(key)[1]))
+            folders.update((usual / file).parent for file in files if isinstance(file, str) and file)
+    return sorted(map(str, folders))
+
+
 def _font_folders() -> list[str]:
     """Return the system's font folders.
 
     Pillow's own search is not used, since it would open a font in the working folder.
     """
     if windows := os.environ.get("WINDIR"):
-        return [str(Path(windows, "Fonts"))]
+        return _windows_font_folders(Path(windows, "Fonts"))
     return [
         "/usr/share/fonts",
         "/usr/local/share/fonts",
