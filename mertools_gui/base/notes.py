@@ -11,6 +11,14 @@ class RoutineNote(str):
     """A `RoutineNote` only says how a file was read, and bears on no value."""
 
 
+class MissingEndNote(RoutineNote):
+    """A `MissingEndNote` says that a label has no END. Some archives omit it, but so does a cut."""
+
+
+class LayoutNote(str):
+    """A `LayoutNote` says that a table's rows do not lie where its label puts them."""
+
+
 class TruncationNote(str):
     """A `TruncationNote` says that a file ends before the data that its label or header declares."""
 

@@ -10,6 +10,7 @@ from mertools_gui.catalog.checking.folder import FileReport, check_file, check_f
 from mertools_gui.catalog.checking.report import (
     check_report_name,
     report_json,
+    summarise_gaps,
     summarise_reports,
     write_report,
 )
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_safely(report_json(reports))
     elif len(reports) > 1 or not is_named:
-        print_safely(summarise_reports(reports))
+        print_safely("\n".join([summarise_reports(reports), *summarise_gaps(reports)]))
     if arguments.report:
         write_report(arguments.report, reports, guard)
     return int(any(report.findings.level is Level.ERROR for report in reports))
@@ -49,7 +50,10 @@ def _reports(given: str, arguments: Namespace) -> Iterator[tuple[FileReport, boo
     location = resolve_location(given)
     try:
         if not is_folder(location):
-            yield FileReport(location, check_file(location, CheckOptions(arguments.fetch))), True
+            yield (
+                FileReport(location, check_file(location, CheckOptions(arguments.fetch), uses_lists=True)),
+                True,
+            )
             return
         yield from ((report, False) for report in _folder_reports(location, arguments))
     except ProductError as error:

@@ -74,6 +74,7 @@ class Untested(NamedTuple):
     message: str
     needs_fetch: bool = False  # it would need a whole file from a server
     lacks_checksum: bool = False  # nothing vouches for the values
+    needs_decoding: bool = False
 
 
 class CheckOptions(NamedTuple):

@@ -54,6 +54,10 @@ def check(capsys, *arguments):
         ("INDEX/CHECKSUM.TAB", "{digest} {route:<70}\r"),
         ("mer2_0001_md5.txt", "{upper}  mer2_0001\\{backslashed}"),
         ("md5.txt", "MD5 ({route}) = {digest}"),
+        ("EXTRAS/checksums.csv", "{digest},{route}"),
+        ("../MER2_0001_md5.txt", "{digest}  {route}"),
+        ("md5sums.log", "{digest}  /mnt/archive/mer2_0001/{route}"),
+        ("md5.txt", "{digest}  D:\\archive\\{backslashed}"),
     ],
 )
 def test_an_md5_list_names_what_is_missing_and_what_differs(volume, capsys, place, line):
@@ -65,6 +69,7 @@ def test_an_md5_list_names_what_is_missing_and_what_differs(volume, capsys, plac
                 digest=digest, upper=digest.upper(), route=route, backslashed=route.lower().replace("/", "\\")
             )
         )
+    (volume / place).parent.mkdir(exist_ok=True)
     (volume / place).write_bytes("\n".join(lines).encode())
     assert check(capsys, volume) == set()
     first, *_, last = labels(volume)
@@ -78,7 +83,34 @@ def test_an_md5_list_names_what_is_missing_and_what_differs(volume, capsys, plac
     assert {(name.lower(), *rest) for name, *rest in check(capsys, volume)} == {
         (name.lower(), "error", "MD5 list") for name in names
     }
-    assert check(capsys, first.parent) == {(first.name, "error", "MD5 list")}
+    assert check(capsys, first.parent) == check(capsys, first) == {(first.name, "error", "MD5 list")}
+
+
+@pytest.mark.parametrize("text", ["", "<html>Not found</html>", f"{'a' * 31}  x\n{'a' * 32}  md5.txt\n"])
+def test_a_list_that_cannot_be_used_in_whole_is_doubted(volume, capsys, text):
+    (volume / "md5.txt").write_text(text)
+    assert check(capsys, volume) == {("md5.txt", "warning", "MD5 list")}
+
+
+def test_a_report_never_replaces_a_list(volume, capsys):
+    (listed := volume / "checksums.csv").write_text(text := f"{'a' * 32},checksums.csv\n")
+    assert main(["check", str(volume), "--report", str(listed)]) == 1
+    assert listed.read_text() == text
+
+
+def test_a_volumes_other_files_are_not_wrong_for_lacking_a_label(volume, capsys):
+    for name in ("README", "DATA/A.C", "checksums.sha256"):
+        (volume / name).write_text("words\n")
+    (volume / "DATA" / "CUT.XYZ").write_text(
+        'PDS_VERSION_ID = PDS3\n^IMAGE = "GONE.RAW"\nOBJECT = IMAGE\nEND_OBJECT\nEND\n'
+    )
+    assert {name for name, _, _ in check(capsys, volume)} == {"CUT.XYZ"}
+
+
+def test_the_summary_says_what_was_not_tested(samples, capsys):
+    main(["check", str(samples["frame"].parent)])
+    said = capsys.readouterr().out
+    assert "so changed values would not show" in said and "were not decoded" in said
 
 
 def test_an_index_names_what_is_missing_and_what_differs(volume, capsys):

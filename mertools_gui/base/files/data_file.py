@@ -40,6 +40,11 @@ class DataFile:
             self.size = self._source.size
 
     @property
+    def is_expanded(self) -> bool:
+        """Return whether its bytes come through decompression, so that its end is slow to reach."""
+        return isinstance(self._source, DecompressedFile)
+
+    @property
     def is_remote(self) -> bool:
         return isinstance(self.path, Link)
 

@@ -15,7 +15,9 @@ from mertools_gui.catalog.workers import WORKER_DIED, worker_pool
 from mertools_gui.formats.companions import following_links
 from mertools_gui.instruments.checks.md5 import check_listed_digest
 from mertools_gui.instruments.opening import open_product
+from mertools_gui.instruments.recognition import is_data_product
 from mertools_gui.model.findings import CheckOptions, Finding, Findings, Level, Untested
+from mertools_gui.model.product import Product
 
 # Starting a process costs as much as checking this many products.
 _PRODUCTS_PER_WORKER = 100
@@ -38,10 +40,24 @@ class _Task(NamedTuple):
     known: tuple[Finding, ...] = ()  # what the volume's lists have shown already
 
 
-def check_file(path: Location, options: CheckOptions) -> Findings:
+def check_with_lists(product: Product, options: CheckOptions) -> Findings:
+    """Check a product, and its local files against any MD5 lists in or above their folders."""
+    findings = product.check(**options._asdict())
+    files = [file.absolute() for file in product.files if not isinstance(file, Link)]
+    digests: dict[Path, tuple[str, str]] = {}
+    for folder in {file.parent for file in files}:
+        digests |= Volume(folder, (), only=[file.name for file in files]).digests
+    listed = [check_listed_digest(file, *digests[file]) for file in files if file in digests]
+    is_vouched_for = all(file in digests for file in files[1:] or files) and bool(listed)
+    untested = (each for each in findings.untested if not (each.lacks_checksum and is_vouched_for))
+    return Findings([*listed, *findings, *untested])
+
+
+def check_file(path: Location, options: CheckOptions, uses_lists: bool = False) -> Findings:
     """Open and check a product. One that cannot be opened gives an error."""
     try:
-        return open_product(path).check(**options._asdict())
+        product = open_product(path)
+        return check_with_lists(product, options) if uses_lists else product.check(**options._asdict())
     except ProductError as error:
         return Findings([Finding(Level.ERROR, "Files", f"{error}.")])
 
@@ -89,12 +105,21 @@ def _plan(folder: Location, entries: Sequence[Entry]) -> list[_Task]:
         paths = [Path(entry.folder, name) for name in entry.files] if volume.has_lists else []
         digests = tuple((path, *volume.digests.pop(path)) for path in paths if path in volume.digests)
         known = tuple(finding for path in paths for finding in volume.findings.pop(path, ()))
-        if not (entry.problem and entry.location in volume.lists):
+        if _is_product(entry, volume):
             tasks.append(_Task(entry.location, entry, digests, known))
+        elif digests or known:
+            tasks.append(_Task(entry.location, None, digests, known))
     for path in dict.fromkeys([*volume.findings, *volume.digests]):
         digests = ((path, *volume.digests[path]),) if path in volume.digests else ()
         tasks.append(_Task(path, None, digests, tuple(volume.findings.get(path, ()))))
     return tasks
+
+
+def _is_product(entry: Entry, volume: Volume) -> bool:
+    """Return whether a listed file is meant as a product, unlike a README or source code with no label."""
+    if not entry.problem:
+        return True
+    return entry.location not in volume.lists and is_data_product(Path(entry.path))
 
 
 def _run(tasks: Sequence[_Task], options: CheckOptions, follows_links: bool) -> list[FileReport]:

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.formatting import format_count
 from mertools_gui.catalog.checking.folder import FileReport
+from mertools_gui.catalog.checking.md5_lists import is_md5_list
 from mertools_gui.export.csv_file import escape_formula, write_rows
 from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.request import PROGRAM
@@ -21,6 +23,19 @@ def summarise_reports(reports: Sequence[FileReport]) -> str:
     """Return a line that counts the files by the worst finding of each."""
     wrong, doubtful, passed = map([report.findings.level for report in reports].count, Level)
     return f"{format_count(len(reports), 'file')}: {wrong:,} wrong, {doubtful:,} doubtful, {passed:,} passed"
+
+
+def summarise_gaps(reports: Sequence[FileReport]) -> list[str]:
+    """Return a sentence for each kind of damage that would not have shown, with its count of files."""
+    gaps = {
+        "lacks_checksum": "No checksum or MD5 vouches for {}, so changed values would not show.",
+        "needs_decoding": "The compressed frames of {} were not decoded, so a small gap would not show.",
+        "needs_fetch": "The data of {} were not fetched, and so not tested.",
+    }
+    counts = {
+        gap: sum(any(map(attrgetter(gap), report.findings.untested)) for report in reports) for gap in gaps
+    }
+    return [gaps[gap].format(format_count(count, "file")) for gap, count in counts.items() if count]
 
 
 def _finding_record(finding: Finding) -> dict[str, Any]:
@@ -63,6 +78,8 @@ def check_report_name(path: Path) -> None:
     """Raise a ProductError unless a report can have this name."""
     if path.suffix.lower() not in (".csv", ".json"):
         raise ProductError(path, "cannot hold a report; end its name with .csv or .json")
+    if is_md5_list(path):
+        raise ProductError(path, "is a list of MD5 digests, which a check reads; choose another name")
 
 
 def write_report(path: Path, reports: Sequence[FileReport], guard: OverwriteGuard) -> None:

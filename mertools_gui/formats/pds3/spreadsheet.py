@@ -12,7 +12,7 @@ from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text, marked_encoding
 from mertools_gui.base.formatting import format_count
-from mertools_gui.base.notes import Notes, TruncationNote, as_sentence
+from mertools_gui.base.notes import LayoutNote, Notes, TruncationNote, as_sentence
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.pds3.columns import describe_column
 from mertools_gui.formats.pds3.keywords import read_size
@@ -119,7 +119,7 @@ class Spreadsheet(Table):
         if held != declared and block.text("ROWS") and not is_followed:
             outcome = f"only {held:,}" if held < declared else f"{held:,} lines; the rest are left out"
             note = f"the label declares {format_count(declared, 'row')}, but {file.path.name} holds {outcome}"
-            self._note(TruncationNote(note) if held < declared else note)
+            self._note(TruncationNote(note) if held < declared else LayoutNote(note))
         self.rows = min(held, declared)
 
     def _note(self, text: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text
-from mertools_gui.base.notes import RoutineNote
+from mertools_gui.base.notes import LayoutNote, RoutineNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.readers.rows import find_lines
 
@@ -157,9 +157,8 @@ def _by_row_count(file: DataFile, table: TextTableLayout) -> TextTableLocation |
     # It must begin on the line that the offset falls in, or on the next.
     if np.searchsorted(starts, start) - np.searchsorted(starts, table.offset) not in (-1, 0):
         return None
-    return TextTableLocation(
-        start, None, f"the label's offset falls within a line, so it was read from byte {start + 1:,}"
-    )
+    remark = f"the label's offset falls within a line, so it was read from byte {start + 1:,}"
+    return TextTableLocation(start, None, LayoutNote(remark))
 
 
 def _mid_line_remark(file: DataFile, table: TextTableLayout) -> str:
@@ -168,4 +167,4 @@ def _mid_line_remark(file: DataFile, table: TextTableLayout) -> str:
     first = file.read(table.offset, min(table.stride or 0, _SCAN_BYTES))
     if before is None or len(before) == table.offset or first.endswith((b"\r", b"\n")):
         return ""
-    return "the label's offset falls within a line, so the first row may be cut or out of place"
+    return LayoutNote("the label's offset falls within a line, so the first row may be cut or out of place")

@@ -9,6 +9,7 @@ import numpy as np
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import marked_encoding
+from mertools_gui.base.notes import LayoutNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.model.values import Array
 
@@ -107,7 +108,7 @@ def text_rows(file: DataFile, offset: int, stride: int, width: int) -> Rows:
     starts, lengths = find_lines(file, offset)
     if len(starts) > 1 and starts[0] == offset and np.all(np.diff(starts) == stride):
         return fixed_rows(file, offset, stride, width)
-    remark = (
+    remark = LayoutNote(
         f"its lines are not the {stride} bytes long that the label says, "
         "so rows were found by their line ends"
     )

@@ -1,10 +1,13 @@
 """This module checks a tab's product in the background, once its picture is there."""
 
+from functools import partial
+
 from PySide6.QtCore import QObject, Signal
 
+from mertools_gui.catalog.checking.folder import check_with_lists
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
-from mertools_gui.model.findings import Findings
+from mertools_gui.model.findings import CheckOptions, Findings
 from mertools_gui.model.product import Product
 
 # The parts of a larger panorama would be read all over again, so that waits to be asked.
@@ -49,7 +52,8 @@ class ProductCheck(QObject):
     def _run(self, product: Product, fetch: bool) -> None:
         self._is_asked = True
         title = f"Checking {product.name}" if fetch else ""
-        self._job.run(lambda: product.check(fetch=fetch), self._adopt, lambda _: self.changed.emit(), title)
+        work = partial(check_with_lists, product, CheckOptions(fetch))
+        self._job.run(work, self._adopt, lambda _: self.changed.emit(), title)
 
     def _adopt(self, findings: Findings) -> None:
         self.findings = findings

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 from mertools_gui.base.location import Location, route_from
 from mertools_gui.base.parallel import CORES
 from mertools_gui.catalog.checking.folder import FileReport, check_folder
-from mertools_gui.catalog.checking.report import summarise_reports, write_report
+from mertools_gui.catalog.checking.report import summarise_gaps, summarise_reports, write_report
 from mertools_gui.catalog.entry import Entry
 from mertools_gui.export.guard import OverwriteGuard, existing_local_paths
 from mertools_gui.gui.panels.files.panel import FilesPanel
@@ -69,10 +69,7 @@ class ReportDialog(QDialog):
         )
         self.rows.activated.connect(self._open)
         self.rows.setVisible(bool(faults))
-        unproven = sum(any(each.lacks_checksum for each in report.findings.untested) for report in reports)
-        lines = [f"{summarise_reports(reports)}."]
-        if unproven:
-            lines.append(f"{unproven:,} of them have no checksum or MD5, so changed values would not show.")
+        lines = [f"{summarise_reports(reports)}.", *summarise_gaps(reports)]
         if faults:
             lines.append(
                 "Double-click a row to open it. In Files, the filter check:error lists the wrong ones."

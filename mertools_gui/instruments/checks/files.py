@@ -3,7 +3,7 @@
 from mertools_gui.base.errors import CutShort, Unsupported
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import sentence_case
-from mertools_gui.base.notes import TruncationNote
+from mertools_gui.base.notes import LayoutNote, TruncationNote
 from mertools_gui.formats.companions import find_data_file
 from mertools_gui.formats.pds3.pointers import data_pointers
 from mertools_gui.formats.pds4.objects import file_areas
@@ -16,6 +16,7 @@ from mertools_gui.model.text import Text
 
 _LAST_BYTES = 16
 _MOST_NAMED = 4
+_PICTURES = ("IMAGE", "QUBE", "SPECTRAL_QUBE", "SPECTRAL_CUBE")
 
 
 def check_objects(product: Product) -> Outcomes:
@@ -23,6 +24,8 @@ def check_objects(product: Product) -> Outcomes:
     cuts = [note for note in product.notes if isinstance(note, TruncationNote)]
     for note in cuts:
         yield Finding(Level.ERROR, "Data", str(note), span=_end_of_data(product))
+    misfits = [note for note in product.notes if isinstance(note, LayoutNote)]
+    yield from (Finding(Level.WARNING, "Data", str(misfit)) for misfit in misfits)
     unreadable = product.objects.unreadable
     for name, reason in unreadable.items():
         failure = product.objects.failures.get(name)
@@ -34,16 +37,17 @@ def check_objects(product: Product) -> Outcomes:
     for reason in product.missing_files:
         if reason not in unreadable.values():
             yield Finding(Level.WARNING, "Files", f"{sentence_case(reason)}.")
-    if product.objects and not cuts:
+    if product.objects and not cuts and not misfits:
         names = list(product.objects)
         which = listed(names) if len(names) <= _MOST_NAMED else f"All {len(names):,} readable objects"
-        yield Finding(Level.PASSED, "Data", f"{which} {'is' if len(names) == 1 else 'are'} there in full.")
+        verb = "is" if len(names) == 1 else "are"
+        yield Finding(Level.PASSED, "Data", f"{which} {verb} there, and not seen to be cut short.")
 
 
 def _is_main(product: Product, name: str) -> bool:
     """Return whether an unreadable object may be what the product is for."""
     main = product.objects.get(product.primary or "")
-    return main is None or isinstance(main, Text) or (name == "IMAGE" and not isinstance(main, Image))
+    return main is None or isinstance(main, Text) or (name in _PICTURES and not isinstance(main, Image))
 
 
 def _pointer(product: Product, name: str) -> Keyword | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import format_count
-from mertools_gui.base.notes import as_sentence, is_routine
+from mertools_gui.base.notes import MissingEndNote, as_sentence, is_routine
 from mertools_gui.formats.pds3.label.reading import read_label, starts_with_label
 from mertools_gui.formats.pds4.objects import file_areas
 from mertools_gui.instruments.checks.comparing import Claim, Outcomes, compare
@@ -20,7 +20,7 @@ _MILLISECONDS = {"S": 1000, "SEC": 1000}
 def check_syntax(product: Product) -> Outcomes:
     """Report what the parser had to tolerate."""
     document = product.document
-    faults = [note for note in document.notes if not is_routine(note)]
+    faults = [note for note in document.notes if isinstance(note, MissingEndNote) or not is_routine(note)]
     for note in faults[:_MOST_FAULTS]:
         yield Finding(Level.WARNING, "Label", str(as_sentence("In the label:", note)))
     if document.root and not faults:

@@ -125,23 +125,28 @@ def _check_sum(
         )
         return
     message = f"The pixels of {name} add up to {totals.total:,.0f}, but the label's checksum is {given:,.0f}."
+    zeros = _zero_lines(totals.zero_lines)
     if authority is Authority.MAYBE_SOURCE:
-        yield Untested(
-            f"The checksum of {name} is not that of its pixels; such products repeat their source's.",
-            lacks_checksum=True,
+        doubt = (
+            f"The checksum of {name} is not that of its pixels; such products often repeat their source's."
         )
+        yield Untested(doubt + zeros, lacks_checksum=True)
     elif authority is Authority.UNKNOWN:
-        yield Finding(Level.WARNING, "Checksum", f"{message} Its archive may sum in another way.", keyword)
-    elif lines := totals.zero_lines:
-        which = (
-            f"Lines {format_ranges(line + 1 for line in lines)} are"
-            if lines[1:]
-            else f"Line {lines[0] + 1} is"
-        )
-        span = Span(*image.bytes_of_line(lines[0]))
-        yield Finding(Level.ERROR, "Checksum", f"{message} {which} all zeros.", keyword, span)
+        message += f"{zeros} Its archive may sum in another way."
+        yield Finding(Level.WARNING, "Checksum", message, keyword)
+    elif zeros:
+        span = Span(*image.bytes_of_line(totals.zero_lines[0]))
+        yield Finding(Level.ERROR, "Checksum", message + zeros, keyword, span)
     else:
         yield Finding(Level.ERROR, "Checksum", f"{message} The file has changed; download it again.", keyword)
+
+
+def _zero_lines(lines: list[int]) -> str:
+    """Return a sentence, after a space, that names these 0-based lines, or "" if there are none."""
+    numbers = format_ranges(line + 1 for line in lines)
+    if lines[1:]:
+        return f" Lines {numbers} are all zeros."
+    return f" Line {numbers} is all zeros." if lines else ""
 
 
 def _last_digit(block: Block, keyword: str) -> float:

@@ -7,6 +7,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.instruments.checks import files, labels
 from mertools_gui.instruments.checks.comparing import Outcomes
+from mertools_gui.instruments.checks.filling import check_filling
 from mertools_gui.instruments.checks.md5 import check_digests
 from mertools_gui.instruments.checks.names import check_mer_name
 from mertools_gui.instruments.checks.pixels import Authority, check_pixels
@@ -30,6 +31,7 @@ def check_product(product: Product, options: CheckOptions, family: Family | None
         partial(check_digests, product, options),
         partial(files.check_record_counts, product),
         partial(files.check_file_sizes, product),
+        partial(check_filling, product),
         partial(labels.check_syntax, product),
         partial(labels.check_values, product),
         partial(labels.check_other_labels, product),

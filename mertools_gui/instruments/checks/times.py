@@ -44,6 +44,10 @@ def check_times(root: Block) -> Outcomes:
     holders = {name: next((b for b in blocks if b.text(name)), root) for pair in _ORDER for name in pair}
     texts = {name: block.text(name) for name, block in holders.items()}
     seconds = {name: parse_time(text) or clock_count(text) for name, text in texts.items()}
+    for name, text in texts.items():
+        if _TIME.fullmatch(text.strip()) and parse_time(text) is None:
+            message = f"{name} ({text}) is no possible time."
+            yield Finding(Level.WARNING, "Times", message, keyword_of(holders[name], name))
     tested = [(first, second) for first, second in _ORDER if seconds[first] and seconds[second]]
     faults = [pair for pair in tested if (seconds[pair[0]] or 0) > (seconds[pair[1]] or 0) + _SLACK_SECONDS]
     for first, second in faults:

@@ -14,7 +14,7 @@ from mertools_gui.instruments.mmm.cameras import find_camera
 from mertools_gui.instruments.mmm.dat import mini_header
 from mertools_gui.instruments.mmm.dat.image import DatImage, RawImage
 from mertools_gui.instruments.mmm.dat.mini_header import BITS, MiniHeader
-from mertools_gui.instruments.mmm.names import MmmName, decode_mmm_name
+from mertools_gui.instruments.mmm.names import VIDEO_TYPES, MmmName, decode_mmm_name
 from mertools_gui.instruments.mmm.product import MmmProduct
 from mertools_gui.model.findings import CheckOptions, Finding, Level, Span, Untested, keyword_of
 from mertools_gui.model.image import Image
@@ -94,6 +94,9 @@ def _header_claims(product: MmmProduct, header: MiniHeader, image: Image) -> Ite
     if state.number("EXPOSURE_DURATION") is not None and not product.acquisition.is_stack:
         exposure = claim("exposure in ms", state, "EXPOSURE_DURATION", "exposure_ms", 0.051)
         yield exposure._replace(in_label=product.acquisition.exposure_ms)
+    if product.file_name and product.file_name.product_type in VIDEO_TYPES:
+        video, keyword = root.block("VIDEO_PARMS"), "MSL:GOP_TOTAL_FRAMES"
+        yield Claim("number of frames", video.integer(keyword), image.frames, keyword_of(video, keyword))
     yield claim("filter", state, "FILTER_NUMBER", "filter")
     yield claim("first line", block, "FIRST_LINE", "first_line")
     yield claim("first sample", block, "FIRST_LINE_SAMPLE", "first_sample")
@@ -111,7 +114,7 @@ def _decode(product: MmmProduct, image: DatImage, options: CheckOptions) -> Outc
     if isinstance(image.path, Link) and not options.fetch:
         yield Untested("The pixels were not decoded, since that needs the whole file.", needs_fetch=True)
     elif not options.decode:
-        yield Untested("The pixels were not decoded; only the markers between them were tested.")
+        yield Untested("The pixels were not decoded; only their markers were tested.", needs_decoding=True)
     else:
         count = min(image.frames, _MOST_DECODED)
         for frame in range(count):

@@ -297,3 +297,49 @@ def test_no_whole_file_is_fetched_unasked(server, served):
     assert faults(findings) == [] and findings.untested[0].needs_fetch
     assert server.bytes_sent < 2**20
     assert "Line 701 is all zeros" in product.check(fetch=True)[0].message
+
+
+@pytest.mark.parametrize(("kept", "is_doubted"), [(0, True), (0.3, True), (0.9, False), (1, False)])
+def test_data_that_end_in_zeros_are_doubted_without_a_checksum(tmp_path, kept, is_doubted):
+    values = pixels(shape=(1, 100, 100))
+    values[:, round(100 * kept) :] = 0
+    assert faults(open_product(pds3.image(tmp_path, values)).check()) == [("warning", "Data")] * is_doubted
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda data: data[:-5000] + bytes(5000), lambda data: data[:24] + b"abc" + data[24:]]
+)
+def test_a_text_table_that_is_blanked_or_shifted_is_doubted(tmp_path, spoil):
+    data = b"".join(b"%10d\r\n" % number for number in range(2000))
+    column = pds3.column("A", "ASCII_INTEGER", 1, 10)
+    assert not faults(open_product(pds3.table(tmp_path, 2000, 12, data, column, form="ASCII")).check())
+    spoilt = pds3.table(tmp_path, 2000, 12, spoil(data), column, form="ASCII")
+    assert ("warning", "Data") in faults(open_product(spoilt).check())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "subject"),
+    [(b"LINES = 400", b"LINES = 100", "Size"), (b"02-09T", b"13-45T", "Times"), (b"\nEND\n", b"\n", "Label")],
+)
+def test_a_spoilt_label_is_doubted(tmp_path, old, new, subject):
+    label = pds3.image(tmp_path, pixels(shape=(1, 400, 400)), head="START_TIME = 2004-02-09T23:38:40\n")
+    label.write_bytes(label.read_bytes().replace(b"\r", b""))
+    edit(label, old, new)
+    assert faults(open_product(label).check()) == [("warning", subject)]
+
+
+def test_an_unreadable_cube_is_an_error_though_its_table_can_be_read(samples, tmp_path):
+    (copy,) = copy_of(samples["stare"], tmp_path)
+    pointer = open_product(copy).document.root.statement("^SPECTRAL_QUBE")
+    data = copy.read_bytes()
+    start = data.index(pointer.spelling.encode(), data.index(b"^SPECTRAL_QUBE"))
+    overwrite(copy, start, b"0".ljust(len(pointer.spelling)))
+    assert ("error", "Data") in faults(open_product(copy).check())
+
+
+def test_a_video_with_other_frames_than_its_label_counts_is_doubted(samples, tmp_path):
+    label = copy_of(samples["video"], tmp_path)[0]
+    frames = open_product(label).objects["IMAGE"].frames
+    group = f"GROUP = VIDEO_PARMS\nMSL:GOP_TOTAL_FRAMES = {frames - 1}\nEND_GROUP\n"
+    label.write_text(label.read_text().replace("\n", f"\n{group}", 1))
+    assert ("warning", "Mini-header") in faults(open_product(label).check())

@@ -7,7 +7,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.text import decode_text, marked_encoding
-from mertools_gui.base.notes import RoutineNote
+from mertools_gui.base.notes import MissingEndNote
 from mertools_gui.formats.pds3.label.parser import LabelParser
 from mertools_gui.model.label import LabelDocument
 
@@ -48,7 +48,7 @@ def read_label(file: DataFile, is_fragment: bool = False) -> LabelDocument:
     if encoding != "ASCII":
         document.notes.append(f"it is not plain ASCII, and was read as {encoding}")
     if not ended and not is_fragment:
-        document.notes.append(RoutineNote("it has no END statement"))
+        document.notes.append(MissingEndNote("it has no END statement"))
     return document
 
 
