@@ -8,6 +8,7 @@ from mertools_gui.base import limits
 from mertools_gui.base.errors import Refusal
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import checkpoint
+from mertools_gui.formats.jp2.rectangle import Rectangle
 
 SOC = 0xFF4F
 SIZ = 0xFF51
@@ -40,40 +41,6 @@ class Segment(NamedTuple):
     body: bytes
 
 
-class Rectangle(NamedTuple):
-    """A `Rectangle` is an area on the reference grid or on that of one resolution.
-
-    Its bottom and right edges are exclusive.
-    """
-
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-    def reduced(self, level: int) -> "Rectangle":
-        """Return the rectangle on a grid that is halved `level` times, with each edge rounded up."""
-        return Rectangle(*(-(-edge >> level) for edge in self))
-
-    def cells(self, down: int, across: int) -> "Rectangle":
-        """Return the rows and columns that it touches in a grid of cells of 2**down by 2**across."""
-        return Rectangle(
-            self.top >> down, self.left >> across, -(-self.bottom >> down), -(-self.right >> across)
-        )
-
-    def within(self, other: "Rectangle") -> "Rectangle":
-        """Return the intersection of two rectangles."""
-        return Rectangle(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
-
-    def joined(self, other: "Rectangle") -> "Rectangle":
-        """Return the bounding box of two rectangles."""
-        return Rectangle(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return max(0, self.bottom - self.top), max(0, self.right - self.left)
-
-
 @dataclass(frozen=True)
 class Coding:
     """A `Coding` holds the coding parameters of the COD segment."""
@@ -91,6 +58,12 @@ class Coding:
     @property
     def empty_packet(self) -> bytes:
         return b"\0\xff\x92" if self.flags & 4 else b"\0"
+
+    def cell(self, resolution: int) -> tuple[int, int]:
+        """Return the height and width that one code-block of each subband covers, as powers of two."""
+        height, width = self.precincts[resolution]
+        halved = int(resolution > 0)
+        return min(self.block[0] + halved, height), min(self.block[1] + halved, width)
 
     def segment(self) -> bytes:
         """Return the bytes of a COD segment with these parameters and explicit precinct sizes."""
@@ -164,14 +137,6 @@ class Codestream:
         is_part_one = self.coding.block_style < 0x40
         return is_part_one and not self.has(COC, POC, PPM) and not tile_markers & {COD, COC, POC, PPT}
 
-    def quantisation(self, component: int) -> bytes:
-        """Return a component's quantisation parameters, from its QCC segment or else from QCD."""
-        width = 1 if len(self.components) < 257 else 2
-        for segment in self.segments:
-            if segment.marker == QCC and int.from_bytes(segment.body[:width]) == component:
-                return segment.body[width:]
-        return next(segment.body for segment in self.segments if segment.marker == QCD)
-
 
 def write_segment(marker: int, body: bytes) -> bytes:
     """Return the bytes of a marker segment with this body."""
@@ -211,7 +176,7 @@ def read_codestream(file: DataFile, start: int, end: int) -> Codestream:
     if not {SIZ, COD, QCD} <= set(bodies):
         raise Refusal("its codestream's main header is damaged or cut short; download it again")
     try:
-        stream = Codestream(file, segments, *_parse_siz(bodies[SIZ]), _parse_cod(bodies[COD]))
+        stream = Codestream(file, segments, *_parse_siz(bodies[SIZ]), parse_cod(bodies[COD]))
     except (struct.error, IndexError):
         raise Refusal("its codestream's SIZ or COD segment is damaged") from None
     if stream.tile_grid[0] * stream.tile_grid[1] > _MAX_TILES:
@@ -260,7 +225,8 @@ def _parse_siz(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, 
     return area, Rectangle(tile_top, tile_left, tile_top + height, tile_left + width), components
 
 
-def _parse_cod(body: bytes) -> Coding:
+def parse_cod(body: bytes) -> Coding:
+    """Parse the body of a COD segment. One that is cut short raises struct.error or IndexError."""
     flags, order, layers, transform, levels, width, height, style, wavelet = struct.unpack_from(
         ">BBHBBBBBB", body
     )

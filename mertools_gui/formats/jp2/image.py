@@ -1,21 +1,21 @@
 """This module presents a JPEG 2000 file as an `Image`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.files.data_file import DataFile
-from mertools_gui.base.formatting import format_bytes, format_count
+from mertools_gui.base.formatting import format_bytes
 from mertools_gui.base.notes import Notes, RoutineNote, TruncationNote, as_sentence
 from mertools_gui.base.progress import stage
-from mertools_gui.formats.jp2.areas import AreaReader, suits_area_reading
 from mertools_gui.formats.jp2.boxes import read_boxes
-from mertools_gui.formats.jp2.codestream import Codestream, Rectangle, read_codestream
+from mertools_gui.formats.jp2.codestream import Codestream, read_codestream
 from mertools_gui.formats.jp2.packets import lists_packet_lengths
-from mertools_gui.formats.jp2.precincts import PrecinctReader, suits_precinct_reading
+from mertools_gui.formats.jp2.rectangle import Rectangle
 from mertools_gui.formats.jp2.tiles import TileReader
+from mertools_gui.formats.jp2.windows import why_decoded_whole
 from mertools_gui.model.image import Image, Pixels, ReadRequest
 from mertools_gui.model.values import Array, PixelFlag
 
@@ -51,8 +51,8 @@ class Jp2Image(Image):
         def note(text: str) -> None:
             notes.add(as_sentence(f"{file.path.name}:", text))
 
-        self._reader = _reader_for(stream, note)
-        if slowness := _why_slow(self._reader, stream):
+        self._reader = TileReader(stream, note)
+        if slowness := _why_slow(stream):
             note(RoutineNote(slowness))
         if not stream.is_whole:
             declared = max([box.end, *(part.end for parts in stream.parts.values() for part in parts)])
@@ -91,7 +91,10 @@ class Jp2Image(Image):
         pieces = list(self._pieces(request))
         for done, (area, level, step, place) in enumerate(pieces):
             with stage(done, len(pieces)), self._as_product_error():
-                out[:, *place] = self._reader.read(area, level, request.bands)[:, ::step, ::step]
+                values = out[:, *place] if step == 1 else np.empty((len(out), *area.shape), self.dtype)
+                self._reader.read(area, level, request.bands, values)
+                if step > 1:
+                    out[:, *place] = values[:, ::step, ::step]
         if (absent := self._absent(request)) is not None:
             out[:, absent] = 0
         return out
@@ -133,31 +136,10 @@ class Jp2Image(Image):
             raise ProductError(self.path, str(refusal)) from None
 
 
-def _why_slow(reader: object, stream: Codestream) -> str:
-    """Return why a file is slow to read, or an empty string if it is not."""
-    if isinstance(reader, AreaReader):
-        return f"it has {_unusual_layout(stream)}, so all its compressed bytes are read for the first window"
-    if isinstance(reader, TileReader):
-        return f"it has {_unusual_layout(stream)}, so it is read by a slower path, a whole tile at a time"
+def _why_slow(stream: Codestream) -> str:
+    """Return why a file is slow to read, as its first tile shows, or an empty string if it is not."""
+    if feature := why_decoded_whole(stream, 0):
+        return f"it has {feature}, so it is read by a slower path, a whole tile at a time"
     if not lists_packet_lengths(stream.parts.get(0, [])):
         return "it has no packet index (PLT), so it opens by a slower path that reads every packet's header"
     return ""
-
-
-def _reader_for(stream: Codestream, note: Callable[[str], None]) -> PrecinctReader | AreaReader | TileReader:
-    if suits_precinct_reading(stream):
-        return PrecinctReader(stream, note)
-    return AreaReader(stream) if suits_area_reading(stream) else TileReader(stream, note)
-
-
-def _unusual_layout(stream: Codestream) -> str:
-    coding = stream.coding
-    tiles = stream.tile_grid[0] * stream.tile_grid[1]
-    traits = []
-    if tiles > 1:
-        traits.append(format_count(tiles, "tile"))
-    if coding.layers > 1:
-        traits.append(format_count(coding.layers, "quality layer"))
-    if not coding.reversible:
-        traits.append("lossy compression")
-    return " and ".join(traits) or "a layout unlike HiRISE's"

@@ -1,62 +1,146 @@
-"""This module does the reversible 5/3 wavelet and component transforms, on arrays whose origin is even.
+"""This module does one level of the 5/3 and 9/7 wavelets, and the component transforms (ISO 15444-1, F, G).
 
-Coefficients are kept interleaved: low-pass at even positions, high-pass at odd ones.
+An area's coefficients are held as four planes, in the order LL, HL, LH, HH. They cover `halved(area)`, and
+are the area's samples with even or odd rows and columns. Each lifting step is then a sum of whole planes.
 """
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
+from mertools_gui.formats.jp2.rectangle import Rectangle
 from mertools_gui.model.values import Array
 
+# A step changes samples in place, given their two neighbours. Each reaches one sample further.
+Step = Callable[[Array, Array, Array], None]
 
-def _neighbour_sums(values: Array, count: int, of_odd: bool) -> Array:
-    """Return, for `count` positions, the sum of the two neighbours among `values`, mirrored at the ends."""
-    sums = np.empty_like(values, shape=(count, *values.shape[1:]))
-    first = 0 if of_odd else 1
-    inner = len(values) - 1
-    np.add(values[:-1], values[1:], out=sums[first : first + inner])
-    if not of_odd:
-        sums[0] = 2 * values[0]
-    if first + inner < count:
-        sums[-1] = 2 * values[-1]
-    return sums
+_LOW_GAIN = 1.230174104914001
+_HIGH_GAIN = 1 / _LOW_GAIN
 
 
-def _predicted(even: Array, count: int) -> Array:
-    sums = _neighbour_sums(even, count, of_odd=True)
-    sums >>= 1
-    return sums
-
-
-def _update(odd: Array, count: int) -> Array:
-    sums = _neighbour_sums(odd, count, of_odd=False)
+def _update(combine: np.ufunc, even: Array, before: Array, after: Array) -> None:
+    sums = before + after
     sums += 2
     sums >>= 2
-    return sums
+    combine(even, sums, out=even)
 
 
-def forward_53(plane: Array) -> None:
-    """Apply one level of the forward 5/3 transform to a 2-D array, in place, by lifting."""
-    for view in (plane, plane.T):
-        even, odd = view[::2], view[1::2]
-        if len(odd):
-            odd -= _predicted(even, len(odd))
-            even += _update(odd, len(even))
+def _predict(combine: np.ufunc, odd: Array, before: Array, after: Array) -> None:
+    sums = before + after
+    sums >>= 1
+    combine(odd, sums, out=odd)
 
 
-def inverse_53(plane: Array) -> None:
-    """Apply one level of the inverse 5/3 transform to a 2-D array, in place, by lifting.
+def _subtract(weight: float, values: Array, before: Array, after: Array) -> None:
+    sums = before + after
+    sums *= weight
+    values -= sums
 
-    Two samples at an edge that is not the image's come out wrong.
+
+def _spread(lost: Array, before: Array, after: Array) -> None:
+    lost |= before
+    lost |= after
+
+
+# The steps of an inverse transform change even and odd samples in turn.
+INVERSE_53: Sequence[Step] = (partial(_update, np.subtract), partial(_predict, np.add))
+INVERSE_97: Sequence[Step] = tuple(
+    partial(_subtract, weight)
+    for weight in (0.443506852043971, 0.882911075530934, -0.052980118572961, -1.586134342059924)
+)
+_FORWARD_53 = (partial(_predict, np.subtract), partial(_update, np.add))
+
+
+def spreading(steps: Sequence[Step]) -> Sequence[Step]:
+    """Return steps that spread a mask of coefficients to the samples which `steps` would make from them."""
+    return [_spread] * len(steps)
+
+
+def halved(area: Rectangle) -> Rectangle:
+    """Return the rectangle that the four planes of an area cover."""
+    return area.cells(1, 1)
+
+
+def gains_97(extent: Rectangle) -> Array:
+    """Return the factors by which the inverse 9/7 transform first scales the four planes of a resolution."""
+    down, across = ((_LOW_GAIN, _HIGH_GAIN) if size > 1 else (1, 1) for size in extent.shape)
+    return np.outer(down, across).ravel()
+
+
+def analyse_53(samples: Array, area: Rectangle) -> Array:
+    """Return the planes of the forward 5/3 transform of an area. A side of one sample must be at an even place."""
+    reach = area.padded(len(_FORWARD_53))
+    planes = np.zeros((4, *halved(reach).shape), samples.dtype)
+    for in_planes, in_samples in _interleaving(area, halved(reach)):
+        planes[in_planes] = samples[in_samples]
+    _mirror(planes, reach, area)
+    for axis in (0, 1):
+        if area.shape[axis] > 1:
+            _lift(planes, axis, _FORWARD_53, first=1)
+    return planes[:, *halved(area).slices(halved(reach))]
+
+
+def synthesise(planes: Array, steps: Sequence[Step], area: Rectangle, extent: Rectangle, out: Array) -> None:
+    """Fill `out` with the samples of an area of a resolution, by an inverse transform that spoils `planes`.
+
+    The planes are those of `area.padded(len(steps))`, and need be filled only within the extent.
     """
-    for view in (plane.T, plane):
-        even, odd = view[::2], view[1::2]
-        if len(odd):
-            even -= _update(odd, len(even))
-            odd += _predicted(even, len(odd))
+    reach = area.padded(len(steps))
+    _mirror(planes, reach, extent)
+    for axis in (1, 0):
+        if extent.shape[axis] > 1:
+            _lift(planes, axis, steps, first=0)
+        elif extent[axis] % 2 and planes.dtype != bool:
+            # A lone high-pass sample is stored doubled.
+            np.divide(planes, 2, out=planes, casting="unsafe")
+    for in_planes, in_samples in _interleaving(area, halved(reach)):
+        out[in_samples] = planes[in_planes]
 
 
-def undo_component_transform(planes: Array) -> None:
-    """Turn luminance and two differences back into the first three bands, in place (the inverse RCT)."""
-    green = planes[0] - ((planes[1] + planes[2]) >> 2)
-    planes[0], planes[2] = planes[2] + green, planes[1] + green
-    planes[1] = green
+def _interleaving(
+    area: Rectangle, held: Rectangle
+) -> Iterator[tuple[tuple[int, slice, slice], tuple[slice, slice]]]:
+    """Yield where each quarter of an area's samples is in planes that cover `held`, and in the area."""
+    top, left, bottom, right = area
+    for plane, (down, across) in enumerate(((0, 0), (0, 1), (1, 0), (1, 1))):
+        part = Rectangle(top - down, left - across, bottom - down, right - across).reduced(1)
+        yield (plane, *part.slices(held)), np.s_[(top + down) % 2 :: 2, (left + across) % 2 :: 2]
+
+
+def _mirror(planes: Array, reach: Rectangle, extent: Rectangle) -> None:
+    """Fill the planes of `reach` beyond the edges of `extent`, by reflection in those edges."""
+    grid = planes.reshape(2, 2, *planes.shape[1:])
+    for axis, lines in enumerate((grid.transpose(0, 2, 1, 3), grid.transpose(1, 3, 0, 2))):
+        start, stop = extent[axis], extent[axis + 2]
+        origin = reach[axis] >> 1
+        if period := 2 * (stop - start - 1):
+            for at in (*range(reach[axis], start), *range(stop, reach[axis + 2])):
+                source = start + min((at - start) % period, (start - at) % period)
+                lines[at & 1, (at >> 1) - origin] = lines[at & 1, (source >> 1) - origin]
+
+
+def _lift(planes: Array, axis: int, steps: Sequence[Step], first: int) -> None:
+    """Apply steps along an axis, starting on the samples of parity `first`.
+
+    Rows are run together for speed, which spoils only the margins.
+    """
+    flat = planes.reshape(2, 2, -1)
+    even, odd = (flat[:, 0], flat[:, 1]) if axis else flat
+    shift = 1 if axis else planes.shape[2]
+    for number, step in enumerate(steps, first):
+        if number % 2:
+            step(odd[:, :-shift], even[:, :-shift], even[:, shift:])
+        else:
+            step(even[:, shift:], odd[:, :-shift], odd[:, shift:])
+
+
+def undo_reversible_colour(luminance: Array, blue: Array, red: Array) -> list[Array]:
+    """Return the first three bands, from luminance and two differences (the inverse RCT)."""
+    green = luminance - ((blue + red) >> 2)
+    return [red + green, green, blue + green]
+
+
+def undo_irreversible_colour(luminance: Array, blue: Array, red: Array) -> list[Array]:
+    """Return the first three bands, from luminance and two differences (the inverse ICT)."""
+    return [luminance + 1.402 * red, luminance - 0.34413 * blue - 0.71414 * red, luminance + 1.772 * blue]

@@ -1,97 +1,112 @@
-"""This module wraps a precinct, or some of its code-blocks, as a tiny codestream with an empty low band."""
+"""This module wraps some precincts or code-blocks of one resolution as a tiny codestream.
+
+That has an empty low band and declares the reversible wavelet, whatever the file's is. So a forward 5/3
+transform of what it decodes to gives back exactly the integers that the code-blocks hold.
+"""
 
 from dataclasses import replace
+from itertools import accumulate
 
-from mertools_gui.formats.jp2.codestream import (
-    QCD,
-    Codestream,
-    Coding,
-    Rectangle,
-    write_codestream,
-    write_segment,
-)
-from mertools_gui.formats.jp2.packet_headers import (
-    MIN_LENGTH_WIDTH,
-    PASS_COUNT_WIDTHS,
-    Contribution,
-)
+from mertools_gui.formats.jp2.codestream import QCD, Coding, write_codestream, write_segment
+from mertools_gui.formats.jp2.header_bits import MIN_LENGTH_WIDTH, PASS_CODES, SEVERAL_RUNS, split_into_runs
+from mertools_gui.formats.jp2.packet_headers import Block, BlockPlace
+from mertools_gui.formats.jp2.packets import Span
+from mertools_gui.formats.jp2.rectangle import Rectangle
+from mertools_gui.formats.jp2.tile_coding import Component
+
+_ONE_GUARD_BIT = b"\x20"
+_LARGEST_PRECINCT = 15
 
 
-def cell_exponents(coding: Coding, resolution: int) -> tuple[int, int]:
-    """Return the height and width that one code-block of each subband covers, as powers of two."""
-    height, width = (
-        min(block + (resolution > 0), precinct)
-        for block, precinct in zip(coding.block, coding.precincts[resolution], strict=True)
-    )
-    return height, width
+def fraction_bits(component: Component) -> int:
+    """Return how many bits of the decoded integers lie below the point.
+
+    A decoder puts a coefficient in the middle of its last coded step, and on the reversible path drops that
+    half. Declaring one more bit plane than there is keeps it.
+    """
+    return int(not component.coding.reversible or component.region_shift > 0)
 
 
 class CodestreamWrapper:
-    """A `CodestreamWrapper` makes decodable codestreams from packets of one component and resolution."""
+    """A `CodestreamWrapper` makes decodable codestreams from parts of one component and resolution."""
 
-    def __init__(self, stream: Codestream, component: int, resolution: int, bits: int) -> None:
+    def __init__(self, component: Component, resolution: int, bits: int) -> None:
         """Declare signed samples of `bits` bits.
 
         With enough, the decoder neither shifts nor clips the coefficients.
         """
-        self._coding = stream.coding
+        self._component = component
         self._resolution = resolution
         self._precision = bytes([0x80 | bits - 1])
-        quantisation = stream.quantisation(component)
-        details = quantisation[3 * resolution - 1 : 3 * resolution + 2] if resolution else b""
-        self._exponents = write_segment(QCD, quantisation[:2] + details)
+        subbands = component.subbands[resolution]
+        exponents = bytes(subband.planes + fraction_bits(component) << 3 for subband in subbands)
+        low_band = exponents[:1] if resolution else b""
+        quantisation = write_segment(QCD, _ONE_GUARD_BIT + low_band + exponents)
 
-    def whole(self, shape: tuple[int, int], packet: bytes) -> bytes:
-        """Return a codestream of one whole precinct."""
-        return self._wrap(shape, self._coding.flags, self._coding.precincts[self._resolution], packet)
+        def header(coding: Coding, precinct: tuple[int, int]) -> tuple[bytes, bytes]:
+            wrapped = replace(
+                coding,
+                progression="RLCP",
+                component_transform=False,
+                reversible=True,
+                levels=min(resolution, 1),
+                precincts=((_LARGEST_PRECINCT,) * 2, precinct) if resolution else (precinct,),
+            )
+            return wrapped.segment() + quantisation, coding.empty_packet * coding.layers * wrapped.levels
 
-    def cells(self, shape: tuple[int, int], cells: list[list[tuple[Contribution | None, bytes]]]) -> bytes:
-        """Return a codestream in which each cell, in reading order, is a precinct of its own.
+        coding = component.coding
+        self._for_packets = header(coding, coding.precincts[resolution])
+        self._for_blocks = header(replace(coding, flags=0, layers=1), coding.cell(resolution))
 
-        A cell with no blocks decodes as zeros.
+    def packets(self, area: Rectangle, packets: bytes) -> bytes:
+        """Return a codestream of an area of whole precincts, given their packets layer by layer."""
+        return self._wrap(area, *self._for_packets, packets)
+
+    def blocks(self, area: Rectangle, blocks: dict[BlockPlace, Block], data: dict[Span, bytes]) -> bytes:
+        """Return a codestream of one layer, in which each cell of an area is a precinct of its own.
+
+        A code-block that is not given decodes as zeros.
         """
-        packets = b"".join(_header(cell) + b"".join(body for _, body in cell) for cell in cells)
-        return self._wrap(shape, 0, cell_exponents(self._coding, self._resolution), packets)
+        coding = self._component.coding
+        grids = list(enumerate(self._component.blocks(self._resolution, area)))
+        packets = []
+        for row, column in area.cells(*coding.cell(self._resolution)).places():
+            cell = [blocks.get((row, column, band)) for band, grid in grids if grid.holds(row, column)]
+            entries = [_entry(block, coding.block_style) if block else "0" for block in cell]
+            packets.append(_stuffed("1" + "".join(entries)))
+            packets += [data[piece[1:]] for block in cell if block for piece in block.pieces]
+        return self._wrap(area, *self._for_blocks, b"".join(packets))
 
-    def _wrap(self, shape: tuple[int, int], flags: int, precinct: tuple[int, int], packets: bytes) -> bytes:
-        coding = replace(
-            self._coding,
-            flags=flags,
-            progression="LRCP",
-            component_transform=False,
-            levels=min(self._resolution, 1),
-            precincts=((15, 15), precinct) if self._resolution else (precinct,),
-        )
-        return write_codestream(
-            Rectangle(0, 0, *shape),
-            self._precision,
-            coding.segment() + self._exponents,
-            coding.empty_packet + packets if self._resolution else packets,
-        )
+    def _wrap(self, area: Rectangle, header: bytes, low_band: bytes, packets: bytes) -> bytes:
+        # A shift by whole precincts of the largest size changes no code-block.
+        top, left = (edge % (1 << _LARGEST_PRECINCT) for edge in area[:2])
+        near = Rectangle(top, left, top + area.shape[0], left + area.shape[1])
+        return write_codestream(near, self._precision, header, low_band + packets)
 
 
-def _header(cell: list[tuple[Contribution | None, bytes]]) -> bytes:
-    """Encode the packet header of one cell."""
-    bits = "1" + "".join(_bits(block) if block else "0" for block, _ in cell) if cell else "0"
+def _stuffed(bits: str) -> bytes:
+    """Return a header's bytes. The one after FF carries only seven bits, and must be there."""
     header = bytearray()
     at = 0
-    # The byte after FF carries only seven bits, and must be there.
-    while at < len(bits) or header[-1:] == b"\xff":
-        count = 7 if header[-1:] == b"\xff" else 8
+    while at < len(bits) or header[-1] == 255:
+        count = 7 if header and header[-1] == 255 else 8
         header.append(int(bits[at : at + count].ljust(count, "0"), 2))
         at += count
     return bytes(header)
 
 
-def _bits(block: Contribution) -> str:
+def _entry(block: Block, style: int) -> str:
     """Return a code-block's header bits. With one block in a subband, its tag trees have one node each."""
-    bits = "1" + "0" * block.zero_planes + "1"
-    passes = block.passes - 1
-    for width in PASS_COUNT_WIDTHS:
-        most = (1 << width) - 1
-        bits += f"{min(passes, most):0{width}b}"
-        passes -= most
-        if passes < 0:
-            break
-    bits += "1" * (block.width - MIN_LENGTH_WIDTH) + "0"
-    return bits + "".join(f"{length:0{width}b}" for length, width in block.lengths)
+    counts, _, sizes = zip(*block.pieces, strict=True)
+    passes = sum(counts)
+    if style & SEVERAL_RUNS:
+        # A run may have come in several layers, but no piece is in two runs.
+        bytes_after = dict(zip(accumulate(counts), accumulate(sizes), strict=True))
+        runs = split_into_runs(0, passes, style)
+        edges = [0, *(bytes_after[end] for end in accumulate(runs))]
+        lengths = [(edges[at + 1] - edges[at], run.bit_length() - 1) for at, run in enumerate(runs)]
+    else:
+        lengths = [(sum(sizes), passes.bit_length() - 1)]
+    width = max(MIN_LENGTH_WIDTH, *[size.bit_length() - more for size, more in lengths])
+    fields = "".join([f"{size:0{width + more}b}" for size, more in lengths])
+    return f"1{'0' * block.zero_planes}1{PASS_CODES[passes]}{'1' * (width - MIN_LENGTH_WIDTH)}0{fields}"

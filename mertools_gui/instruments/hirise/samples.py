@@ -8,7 +8,8 @@ import numpy as np
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.formats.jp2.boxes import HIRISE, SIGNATURE, write_box
 from mertools_gui.formats.jp2.codestream import COD, QCD, read_codestream, write_codestream, write_segment
-from mertools_gui.formats.jp2.packets import index_packets, write_packet_lengths
+from mertools_gui.formats.jp2.packets import PacketIndex, write_packet_lengths
+from mertools_gui.formats.jp2.tile_coding import TileCoding
 from mertools_gui.instruments.common.synthetic import fractal, synthetic_label, write_sample
 from mertools_gui.model.values import Array
 
@@ -68,20 +69,13 @@ def _terrain(rng: np.random.Generator) -> Array:
 def _with_packet_index(file: DataFile) -> bytes:
     """Return the file's codestream, written again with the lengths of its packets."""
     stream = read_codestream(file, 0, file.size)
-    index = index_packets(stream, 0)
+    lengths = PacketIndex(TileCoding(stream, 0)).lengths()
     part = stream.parts[0][0]
-    spans = sorted(
-        (int(offset), int(length))
-        for offsets, lengths in zip(index.offsets, index.lengths, strict=True)
-        for offset, length in zip(offsets.flat, lengths.flat, strict=True)
-    )
     header = b"".join(
         write_segment(marker, body) for marker, _, body in stream.segments if marker in (COD, QCD)
     )
     packets = file.read(part.start, part.end - part.start)
-    return write_codestream(
-        stream.area, bytes([9]), header, packets, write_packet_lengths([size for _, size in spans])
-    )
+    return write_codestream(stream.area, bytes([9]), header, packets, write_packet_lengths(lengths))
 
 
 def _boxes() -> bytes:
