@@ -10,40 +10,39 @@ from typing import Any
 from unittest.mock import patch
 
 import imagecodecs
-import numpy as np
 
 from benchmarks import inputs
 from benchmarks.deciding import surely_in_ratio
 from benchmarks.measuring import Figure, at_most, seconds
 from mertools_gui import open_product
-from mertools_gui.formats.jp2 import precincts
-from mertools_gui.formats.jp2.codestream import Codestream, Rectangle
-from mertools_gui.formats.jp2.packet_headers import split_packet
-from mertools_gui.formats.jp2.packets import PacketIndex, index_packets
-from mertools_gui.formats.jp2.wrapping import cell_exponents
+from mertools_gui.formats.jp2 import coefficients
+from mertools_gui.formats.jp2.packet_order import Precinct
+from mertools_gui.formats.jp2.packets import PacketIndex
+from mertools_gui.formats.jp2.rectangle import Rectangle
+from mertools_gui.formats.jp2.tile_coding import TileCoding
 
 _HEIGHT, _WIDTH, _GOAL = 1080, 1920, 1.3
 
 
-def _bytes_under(stream: Codestream, index: PacketIndex, window: Rectangle) -> int:
+def _bytes_under(tile: TileCoding, index: PacketIndex, window: Rectangle) -> int:
     """Of the code-blocks under a window, even without the wavelet's margins. No decoder unpacks less."""
-    coding, total = stream.coding, 0
+    coding, total = tile.stream.coding, 0
     for resolution, precinct in enumerate(coding.precincts):
-        cell, level = np.array(cell_exponents(coding, resolution)), coding.levels - resolution
-        first, last = np.array(window[:2]) >> level >> cell, np.array(window[2:]) - 1 >> level >> cell
-        for offset in np.ndindex(*last - first + 1):
-            place, within = (tuple(each.tolist()) for each in np.divmod(first + offset, 1 << precinct - cell))
-            span = (int(each[resolution][0, *place, 0]) for each in (index.offsets, index.lengths))
-            blocks = split_packet(stream.file.read(*span), stream.area, coding, (resolution, *place))
-            total += sum(len(body) for _, body in blocks.get(within, []))
+        level = coding.levels - resolution
+        area = window.cells(level, level)
+        for place in area.cells(*precinct).places():
+            headers, _ = index.headers(Precinct(0, resolution, *place))
+            blocks = headers.blocks(area.cells(*coding.cell(resolution))).values()
+            total += sum(size for block in blocks for _, _, size in block.pieces)
     return total
 
 
 def run(data: Path) -> Iterator[Figure]:
-    path, turns, decode = inputs.hirise(data, "full"), count(), precincts.decode_codestream
+    path, turns, decode = inputs.hirise(data, "full"), count(), coefficients.decode_codestream
     calls: list[tuple[float, int]] = []
     totals: Counter[str] = Counter()
-    index = index_packets(open_product(path).objects["IMAGE"].stream, 0)
+    tile = TileCoding(open_product(path).objects["IMAGE"].stream, 0)
+    index = PacketIndex(tile)
 
     def watched(stream: bytes, shape: tuple[int, int, int]) -> Any:
         start = thread_time()
@@ -55,13 +54,13 @@ def run(data: Path) -> Iterator[Figure]:
         image, turn = open_product(path).objects["IMAGE"], next(turns)
         image.read((0, 0, 1, 1))  # reads the packet index
         line, sample = 5003 + 1409 * turn, 9001 + 307 * turn
-        with patch.object(precincts, "decode_codestream", watched):
+        with patch.object(coefficients, "decode_codestream", watched):
             start, used = perf_counter(), process_time()
             pixels = image.read((line, sample, _HEIGHT, _WIDTH))
             ours, used = perf_counter() - start, process_time() - used
         alone = imagecodecs.jpeg2k_encode(pixels[0], reversible=True, codecformat="j2k", bitspersample=10)
         theirs = seconds(lambda: imagecodecs.jpeg2k_decode(alone, numthreads=os.cpu_count()), 1)
-        least = _bytes_under(image.stream, index, Rectangle(line, sample, line + _HEIGHT, sample + _WIDTH))
+        least = _bytes_under(tile, index, Rectangle(line, sample, line + _HEIGHT, sample + _WIDTH))
         totals.update(ours=ours, theirs=theirs, used=used, alone=len(alone), least=least)
         return ours, theirs
 

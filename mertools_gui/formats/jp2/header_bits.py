@@ -5,6 +5,7 @@ end raises IndexError or ValueError.
 """
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from mertools_gui.model.values import Array
 
 MIN_LENGTH_WIDTH = 3
 MAX_LENGTH_WIDTH = 32
+_MIN_BULK_BYTES = 1024
 _BYPASS = 1
 _TERMINATE_ALL = 4
 SEVERAL_RUNS = _BYPASS | _TERMINATE_ALL
@@ -44,17 +46,13 @@ class HeaderBits:
 
     def __init__(self, data: bytes) -> None:
         self._data = data
-        self._stuffed: list[int] = []
-        raw = f"{int.from_bytes(data):0{8 * len(data)}b}" if data else ""
-        pieces = []
-        start = after = 0
-        while after := data.find(255, after) + 1:
-            pieces.append(raw[start : 8 * after])
-            self._stuffed.append(8 * after - len(self._stuffed))
-            start = 8 * after + 1
-        self.size = len(raw) - len(self._stuffed) + data.endswith(b"\xff")
-        # A code is looked up by more bits than it may have.
-        self.text = "".join([*pieces, raw[start:], "0" * _SHORT_CODE])
+        self._stuffed: Sequence[int]
+        # A code is looked up by more bits than it may have, so a few zeros are added.
+        if len(data) < _MIN_BULK_BYTES:
+            self._stuffed, self.text = _unstuff(data + bytes(2))
+        else:
+            self._stuffed, self.text = _unstuff_in_bulk(data + bytes(2))
+        self.size = len(self.text) - 16
 
     def byte_count(self, bits: int) -> int:
         """Return the size of a header of so many bits, which never ends with FF."""
@@ -62,6 +60,28 @@ class HeaderBits:
             raise IndexError
         count = (bits + bisect_left(self._stuffed, bits) + 7) // 8
         return count + (self._data[count - 1] == 255)
+
+
+def _unstuff(data: bytes) -> tuple[Sequence[int], str]:
+    """Return the places in the text at which a bit was dropped, and the text."""
+    raw = f"{int.from_bytes(data):0{8 * len(data)}b}"
+    stuffed: list[int] = []
+    pieces = []
+    start = after = 0
+    while after := data.find(255, after) + 1:
+        pieces.append(raw[start : 8 * after])
+        stuffed.append(8 * after - len(stuffed))
+        start = 8 * after + 1
+    return stuffed, "".join(pieces) + raw[start:]
+
+
+def _unstuff_in_bulk(data: bytes) -> tuple[Sequence[int], str]:
+    raw = np.frombuffer(data, np.uint8)
+    stuffed = 8 * np.flatnonzero(raw == 255) + 8
+    digits = np.unpackbits(raw)
+    digits += ord("0")
+    digits[stuffed] = 0
+    return (stuffed - np.arange(len(stuffed))).data, digits.tobytes().replace(b"\0", b"").decode()
 
 
 def read_passes(text: str, at: int) -> tuple[int, int, int]:
@@ -88,10 +108,8 @@ def split_into_runs(done: int, passes: int, style: int) -> list[int]:
     runs = []
     end = done + passes
     while done < end:
-        if done < 10:
-            run = 10 - done
-        else:
-            run = 2 if (done - 10) % 3 == 0 else 1
+        # After the first ten passes, two raw ones and one coded one take turns.
+        run = 10 - done if done < 10 else 1 + (done % 3 == 1)
         runs.append(min(run, end - done))
         done += run
     return runs
@@ -123,11 +141,11 @@ class BulkEntries:
     def __init__(self, text: str) -> None:
         packed = np.packbits(np.frombuffer(text.encode(), np.uint8) & 1)
         padded = packed.tobytes() + bytes(8)
-        self._words = np.ndarray(len(packed), ">i8", padded, strides=(1,)).astype(np.int64)
-        leading = (self._words >> 40).astype(np.int32)
+        self._words = np.ndarray(len(packed), ">i8", padded, strides=(1,))
+        leading = np.ndarray(len(packed), ">u4", padded, strides=(1,)).astype(np.uint32)
         ahead = np.empty((len(packed), 8), np.uint16)
         for bit in range(8):
-            ahead[:, bit] = leading >> 8 - bit
+            ahead[:, bit] = leading >> 16 - bit
         self.ahead = ahead.ravel().data
         self._passes, self._used, self.entry_sizes = _tables()
 
@@ -143,4 +161,5 @@ class BulkEntries:
         return passes, widths, self._field(at + growth + 1, widths + np.frexp(passes)[1] - 1)
 
     def _field(self, at: Array, width: Array | int) -> Array:
-        return self._words[at >> 3] >> 64 - (at & 7) - width & (np.int64(1) << width) - 1
+        shifted = self._words[at >> 3] >> (64 - (at & 7) - width)
+        return shifted & ((np.int64(1) << width) - 1)

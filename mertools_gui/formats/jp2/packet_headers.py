@@ -27,6 +27,7 @@ from mertools_gui.formats.jp2.header_bits import (
 from mertools_gui.formats.jp2.rectangle import Rectangle
 
 _MIN_BULK_BLOCKS = 128  # for fewer, numpy's overhead outweighs its speed
+_SMALL_PRECINCT = 1024
 _BLOCKS_PER_CHECKPOINT = 8192
 _UNKNOWN = -1
 
@@ -57,7 +58,6 @@ class _Shape(NamedTuple):
     parents: list[int]  # every root's is the last node, whose value is 0
 
 
-@lru_cache(maxsize=32)
 def _tree_shape(grids: tuple[tuple[int, int], ...]) -> _Shape:
     edges = list(accumulate((rows * columns for rows, columns in grids), initial=0))
     parents = [-1] * edges[-1]
@@ -73,6 +73,10 @@ def _tree_shape(grids: tuple[tuple[int, int], ...]) -> _Shape:
     return _Shape(list(map(range, edges, edges[1:])), roots, [*parents, -1])
 
 
+# Small precincts come in thousands, and in few shapes.
+_small_tree_shape = lru_cache(maxsize=64)(_tree_shape)
+
+
 class _Trees:
     """`_Trees` holds what a precinct's headers have said so far, and reads one more.
 
@@ -80,7 +84,7 @@ class _Trees:
     """
 
     def __init__(self, shape: _Shape, style: int, layer: int, text: str, last: "_Trees | None") -> None:
-        self._shape = shape
+        self.shape = shape
         self._style = style
         self._layer = layer
         self._text = text
@@ -101,7 +105,7 @@ class _Trees:
     def read(self) -> tuple[int, Body]:
         """Return the header's size in bits, and what it lists."""
         at = 1
-        for leaves, root in zip(self._shape.leaves, self._shape.roots, strict=True):
+        for leaves, root in zip(self.shape.leaves, self.shape.roots, strict=True):
             if len(leaves) > 1 and self._first_layers[root] == _UNKNOWN:
                 at = self._read_first_layer(root, at)
             if root not in self._excluded:
@@ -110,13 +114,14 @@ class _Trees:
                     if len(leaves) > _BLOCKS_PER_CHECKPOINT:
                         checkpoint()
         body = self._bulk_body(self._bulk) if self._bulk else self._listed_body()
+        # The trees are kept, and these are many times their size.
         del self._text, self._bulk, self._starts, self._pieces, self._excluded
         return at, body
 
     def _walk(self, leaves: range, at: int) -> int:
         """Read the entries of some code-blocks, from bit `at`, and return the bit that follows them."""
         text, widths, starts, excluded = self._text, self._widths, self._starts, self._excluded
-        parents, first_layers, zero_planes = self._shape.parents, self._first_layers, self.zero_planes
+        parents, first_layers, zero_planes = self.shape.parents, self._first_layers, self.zero_planes
         ahead, sizes = (self._bulk.ahead, self._bulk.entry_sizes) if self._bulk else (b"", b"")
         is_behind = self._since < self._layer
         for leaf in leaves:
@@ -151,7 +156,7 @@ class _Trees:
     def _read_first_layer(self, node: int, at: int) -> int:
         """Read whether any block under a node of the inclusion tree has been included by this layer."""
         first_layers = self._first_layers
-        parent = self._shape.parents[node]
+        parent = self.shape.parents[node]
         if first_layers[parent] < 0 and parent not in self._excluded:
             at = self._read_first_layer(parent, at)
         if (layer := first_layers[parent]) >= 0:
@@ -168,7 +173,7 @@ class _Trees:
 
     def _read_zero_planes(self, node: int, at: int) -> int:
         zero_planes = self.zero_planes
-        parent = self._shape.parents[node]
+        parent = self.shape.parents[node]
         if zero_planes[parent] < 0:
             at = self._read_zero_planes(parent, at)
         end = self._text.index("1", at)
@@ -227,7 +232,8 @@ class PrecinctHeaders:
     @property
     def likely_size(self) -> int:
         """Return a number of bytes that few headers exceed."""
-        return 24 + self.block_count * (24 if self._style & SEVERAL_RUNS else 4)
+        entry = 3 if self.layers else 4
+        return 64 + self.block_count * entry * (6 if self._style & SEVERAL_RUNS else 1)
 
     def read_next(self, first_bytes: Callable[[int], bytes]) -> tuple[int, Body]:
         """Return the size of the next header, with any markers around it, and what it lists.
@@ -286,6 +292,8 @@ class PrecinctHeaders:
         if data[start] < 128:
             return start + 1, Body((), (), (0,)), self._trees
         bits = HeaderBits(data[start:])
-        trees = _Trees(_tree_shape(self._shapes), self._style, self.layers, bits.text, self._trees)
+        make_shape = _small_tree_shape if self.block_count <= _SMALL_PRECINCT else _tree_shape
+        shape = self._trees.shape if self._trees else make_shape(self._shapes)
+        trees = _Trees(shape, self._style, self.layers, bits.text, self._trees)
         size, body = trees.read()
         return start + bits.byte_count(size), body, trees

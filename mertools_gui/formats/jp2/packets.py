@@ -162,8 +162,9 @@ class PacketIndex:
             size, body = headers.read_next(partial(_read_between, stream, offset, end))
             return size, offset + size, body
         at = self._packed_starts[number]
+        has_start_marker = _read_between(stream, offset, end, 2) == b"\xff\x91"
         size, body = headers.read_next(lambda count: packed[at : at + count])
-        return size, offset + 6 * (_read_between(stream, offset, end, 2) == b"\xff\x91"), body
+        return size, offset + 6 * has_start_marker, body
 
     def _find(self, count: int) -> None:
         """Read headers until the places of the first `count` packets are known, or no more can be."""
@@ -213,7 +214,7 @@ def _alone(precinct: Precinct) -> Rectangle:
 
 def _read_between(stream: RawIOBase, start: int, end: int, most: int) -> bytes:
     stream.seek(start)
-    return stream.read(min(most, end - start))
+    return stream.read(max(0, min(most, end - start)))
 
 
 def _listed_spans(parts: list[TilePart]) -> tuple[Array, Array] | None:

@@ -29,7 +29,10 @@ class Rectangle(NamedTuple):
 
     def within(self, other: "Rectangle") -> "Rectangle":
         """Return the intersection of two rectangles."""
-        return Rectangle(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+        top, left, bottom, right = other
+        return Rectangle(
+            max(self.top, top), max(self.left, left), min(self.bottom, bottom), min(self.right, right)
+        )
 
     def joined(self, other: "Rectangle") -> "Rectangle":
         """Return the bounding box of two rectangles."""

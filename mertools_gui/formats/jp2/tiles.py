@@ -17,7 +17,7 @@ from mertools_gui.formats.jp2.whole_tiles import WholeTiles
 from mertools_gui.formats.jp2.windows import WindowReader, why_decoded_whole
 from mertools_gui.model.values import Array
 
-# Among several tiles, one of no more pixels is quicker to decode whole.
+# Among several tiles, one with no more pixels at the level read is quicker to decode whole.
 _SMALL_TILE = 2**18
 
 
@@ -37,7 +37,7 @@ class TileReader:
         for done, (tile, share) in enumerate(pieces):
             with stage(done, len(pieces)):
                 target = out[:, *share.slices(area)]
-                if reader := self._window_reader(tile):
+                if reader := self._window_reader(tile, share, level):
                     reader.read(share, level, bands, target)
                 else:
                     self._whole.read(tile, share, level, bands, target)
@@ -46,7 +46,7 @@ class TileReader:
         """Return a mask of the pixels that could not be decoded in an area that has been read, or None."""
         mask = None
         for tile, share in self._pieces(area, level):
-            reader = self._windows.get(tile)
+            reader = self._window_reader(tile, share, level)
             lost = reader.absent(share, level, bands) if reader else self._whole.absent(tile, level)
             if lost is not None:
                 if mask is None:
@@ -54,17 +54,25 @@ class TileReader:
                 mask[share.slices(area)] = lost
         return mask
 
-    def _window_reader(self, tile: int) -> WindowReader | None:
+    def _window_reader(self, tile: int, share: Rectangle, level: int) -> WindowReader | None:
+        """Return the reader for this share of a tile, or None if the tile is to be decoded whole."""
+        stream = self._stream
+        if tile not in stream.parts or self._is_quicker_whole(tile, share, level):
+            return None
         with self._lock:
             if tile not in self._windows:
-                stream = self._stream
-                is_small = stream.tile_grid != (1, 1) and prod(stream.first_tile.shape) <= _SMALL_TILE
-                is_plain = stream.has_regular_packets(tile) and stream.is_whole
-                is_whole = (
-                    tile not in stream.parts or (is_small and is_plain) or why_decoded_whole(stream, tile)
-                )
-                self._windows[tile] = None if is_whole else WindowReader(TileCoding(stream, tile), self._note)
+                suits = not why_decoded_whole(stream, tile)
+                self._windows[tile] = WindowReader(TileCoding(stream, tile), self._note) if suits else None
             return self._windows[tile]
+
+    def _is_quicker_whole(self, tile: int, share: Rectangle, level: int) -> bool:
+        stream = self._stream
+        if stream.tile_grid == (1, 1) or not (stream.is_whole and stream.has_regular_packets(tile)):
+            return False
+        # The two routes may round a lossy pixel differently, and its value must not depend on the window.
+        is_all_wanted = stream.coding.reversible and share == stream.tile_area(tile).reduced(level)
+        pixels = prod(stream.first_tile.reduced(level).shape)
+        return pixels <= _SMALL_TILE * (16 if is_all_wanted else 1)
 
     def _pieces(self, area: Rectangle, level: int) -> Iterator[tuple[int, Rectangle]]:
         """Yield each tile under the area, with its share of the area."""

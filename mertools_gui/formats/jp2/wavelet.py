@@ -4,8 +4,8 @@ An area's coefficients are held as four planes, in the order LL, HL, LH, HH. The
 are the area's samples with even or odd rows and columns. Each lifting step is then a sum of whole planes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from mertools_gui.model.values import Array
 Step = Callable[[Array, Array, Array], None]
 
 _LOW_GAIN = 1.230174104914001
-_HIGH_GAIN = 1 / _LOW_GAIN
+# The standard's is 1 / _LOW_GAIN, 33 parts in a million more. This is OpenJPEG's, and so GDAL's and glymur's,
+# with whose pixels the standard's would disagree by up to 4 DN in 16 bits.
+_HIGH_GAIN = 13318 / 2**14
 
 
 def _update(combine: np.ufunc, even: Array, before: Array, after: Array) -> None:
@@ -69,10 +71,13 @@ def gains_97(extent: Rectangle) -> Array:
 
 
 def analyse_53(samples: Array, area: Rectangle) -> Array:
-    """Return the planes of the forward 5/3 transform of an area. A side of one sample must be at an even place."""
+    """Return the planes of the forward 5/3 transform of an area.
+
+    A side of one sample must be at an even place.
+    """
     reach = area.padded(len(_FORWARD_53))
-    planes = np.zeros((4, *halved(reach).shape), samples.dtype)
-    for in_planes, in_samples in _interleaving(area, halved(reach)):
+    planes = np.empty((4, *halved(reach).shape), samples.dtype)
+    for in_planes, in_samples in _interleaving(area.shape, area.top & 1, area.left & 1, len(_FORWARD_53)):
         planes[in_planes] = samples[in_samples]
     _mirror(planes, reach, area)
     for axis in (0, 1):
@@ -94,18 +99,23 @@ def synthesise(planes: Array, steps: Sequence[Step], area: Rectangle, extent: Re
         elif extent[axis] % 2 and planes.dtype != bool:
             # A lone high-pass sample is stored doubled.
             np.divide(planes, 2, out=planes, casting="unsafe")
-    for in_planes, in_samples in _interleaving(area, halved(reach)):
+    for in_planes, in_samples in _interleaving(area.shape, area.top & 1, area.left & 1, len(steps)):
         out[in_samples] = planes[in_planes]
 
 
+@lru_cache(maxsize=256)
 def _interleaving(
-    area: Rectangle, held: Rectangle
-) -> Iterator[tuple[tuple[int, slice, slice], tuple[slice, slice]]]:
-    """Yield where each quarter of an area's samples is in planes that cover `held`, and in the area."""
+    shape: tuple[int, int], odd_top: int, odd_left: int, margin: int
+) -> list[tuple[tuple[int, slice, slice], tuple[slice, slice]]]:
+    """Return where each quarter of an area's samples is in the planes of it and its margin, and in it."""
+    area = Rectangle(odd_top, odd_left, odd_top + shape[0], odd_left + shape[1])
     top, left, bottom, right = area
+    quarters = []
     for plane, (down, across) in enumerate(((0, 0), (0, 1), (1, 0), (1, 1))):
         part = Rectangle(top - down, left - across, bottom - down, right - across).reduced(1)
-        yield (plane, *part.slices(held)), np.s_[(top + down) % 2 :: 2, (left + across) % 2 :: 2]
+        in_planes = plane, *part.slices(halved(area.padded(margin)))
+        quarters.append((in_planes, np.s_[top ^ down :: 2, left ^ across :: 2]))
+    return quarters
 
 
 def _mirror(planes: Array, reach: Rectangle, extent: Rectangle) -> None:

@@ -16,7 +16,7 @@ from mertools_gui.formats.jp2 import codestream as markers
 from mertools_gui.formats.jp2.codestream import Codestream, Segment, write_codestream, write_segment
 from mertools_gui.formats.jp2.coefficients import APPROXIMATE_NOTE
 from mertools_gui.formats.jp2.decoder import decode_codestream
-from mertools_gui.formats.jp2.packets import PacketIndex, read_spans
+from mertools_gui.formats.jp2.packets import PacketIndex, Span, read_spans
 from mertools_gui.formats.jp2.rectangle import Rectangle
 from mertools_gui.formats.jp2.tile_coding import TileCoding
 from mertools_gui.formats.jp2.windows import why_decoded_whole
@@ -114,7 +114,7 @@ class WholeTiles:
         index: PacketIndex = self._cache.fetch(
             tile, lambda: PacketIndex(parameters), lambda index: index.nbytes
         )
-        spans = []
+        spans: list[Span] = []
         for resolution in range(levels + 1):
             grid = parameters.components[0].precincts(resolution)
             by_band = [index.spans(band, resolution, grid) for band in range(len(stream.components))]

@@ -58,11 +58,11 @@ def test_any_window_equals_gdal(tmp_path, data, colour, order, parts, lines, sam
 )
 @settings(max_examples=4)
 @given(data=st.data())
-def test_other_layouts_open_by_a_slower_path(tmp_path, options, data):
+def test_other_layouts_equal_gdal_and_only_one_without_an_index_is_called_slow(tmp_path, options, data):
     # GDAL offers the levels of a tiled file only if its sides are even.
     size = (1100, 300) if "TILED" in options else (1101, 157)
     path = write_jp2(tmp_path / "a.jp2", terrain(3, *size), **options)
-    assert "slower path" in str(open_product(path).notes)
+    assert ("slower path" in str(open_product(path).notes)) is ("PLT" in options)
     check_against_gdal(path, data, tolerance=int("REVERSIBLE" in options))
 
 
