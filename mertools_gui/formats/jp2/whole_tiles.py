@@ -5,6 +5,7 @@ A reduced level is decoded from a new codestream that holds only the tile's coar
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
 from math import prod
 
 import numpy as np
@@ -118,13 +119,10 @@ class WholeTiles:
         for resolution in range(levels + 1):
             grid = parameters.components[0].precincts(resolution)
             by_band = [index.spans(band, resolution, grid) for band in range(len(stream.components))]
+            count = prod(grid.shape)
             # Layer, then component, then position.
-            ordered = (
-                np.array(by_band, np.int64)
-                .reshape(len(by_band), coding.layers, prod(grid.shape), 2)
-                .swapaxes(0, 1)
-            )
-            spans += map(tuple, ordered.reshape(-1, 2).tolist())
+            for layer, of_band in product(range(coding.layers), by_band):
+                spans += of_band[layer * count : (layer + 1) * count]
         present = [span for span in spans if 0 < sum(span) <= stream.file.size]
         if len(present) < len(spans):
             self._note(APPROXIMATE_NOTE)

@@ -4,7 +4,7 @@ import imagecodecs
 import numpy as np
 import PIL.Image
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from mertools_gui import open_product
@@ -72,7 +72,11 @@ def test_any_layout_from_gdal_reads_as_a_whole_decode_does(tmp_path, monkeypatch
         "YCC": one_of("YES", "NO") if bands == 3 else "NO",
         **{name: one_of("YES", "NO") for name in ("PLT", "SOP", "EPH")},
     }
-    check(write_jp2(tmp_path / f"{seed}.jp2", values, **options), rng, tolerance=int(is_lossy))
+    try:
+        path = write_jp2(tmp_path / f"{seed}.jp2", values, **options)
+    except Exception:
+        reject()  # the encoder gives up on a few of these layouts, with an error of a private class
+    check(path, rng, tolerance=int(is_lossy))
 
 
 @settings(max_examples=35)
