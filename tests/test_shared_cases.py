@@ -15,6 +15,10 @@ FINISHED_AREAS = [
     "geometry",
     "spectra",
     "columns",
+    "maps",
+    "labels",
+    "choices",
+    "checks",
 ]
 
 

@@ -4,7 +4,6 @@ import os
 import re
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
-from urllib.parse import quote
 
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip
@@ -15,13 +14,18 @@ from mertools_gui.base.links.whole_file import TooLargeToCache
 from mertools_gui.base.location import Link, LocationLike
 from mertools_gui.base.notes import TruncationNote
 from mertools_gui.base.progress import stage
+from mertools_gui.catalog.checking.folder import check_file
 from mertools_gui.formats.companions import labels_named_like
 from mertools_gui.instruments.opening import open_product, resolve_location
+from mertools_gui.model.findings import CheckOptions, Level
 from mertools_gui.model.image import Image
 from mertools_gui.model.product import Product
 
 _LABEL_ENDINGS = (".lbl", ".xml", ".lblx")
-_FORBIDDEN_ON_WINDOWS = re.compile(r'[<>"|?*\x01-\x1f]')
+# These characters, a dot or space at the end, and the first letter of a device's name, as in NUL.IMG.
+_FORBIDDEN_ON_WINDOWS = re.compile(
+    r'[<>"|?*\x01-\x1f]|[. ]$|^(?=(?:CON|PRN|AUX|NUL|COM\d|LPT\d) *(?:\.|$)).', re.I
+)
 
 
 class SavedFile(NamedTuple):
@@ -35,7 +39,7 @@ class SavedProduct(NamedTuple):
     """A `SavedProduct` lists the files that a download saved, with any warnings."""
 
     files: list[SavedFile]
-    warnings: list[str]  # where the server's own file is shorter than its label says
+    warnings: list[str]  # the errors that a check of the copy finds
 
 
 def download_product(given: LocationLike, folder: Path) -> SavedProduct:
@@ -46,7 +50,7 @@ def download_product(given: LocationLike, folder: Path) -> SavedProduct:
         # It cannot be opened where it lies, which is the very reason to download it.
         files = dict.fromkeys([resolve_location(given), error.path])
         links = [file for file in files if isinstance(file, Link)]
-        return SavedProduct(_save(links, links[0].parent, folder), [])
+        return _checked(_save(links, links[0].parent, folder))
     return save_copy(product, folder)
 
 
@@ -68,7 +72,12 @@ def save_copy(product: Product, folder: Path) -> SavedProduct:
     saved = _save(links, links[0].parent, folder)
     if missing:
         raise ProductError(product.path, f"was saved in {folder}, but is not whole, because {missing}")
-    return SavedProduct(saved, [note for note in product.notes if isinstance(note, TruncationNote)])
+    return _checked(saved)
+
+
+def _checked(saved: list[SavedFile]) -> SavedProduct:
+    findings = check_file(saved[0].path, CheckOptions())
+    return SavedProduct(saved, [finding.message for finding in findings.at(Level.ERROR)])
 
 
 def _refuse_cut_transfer(product: Product, links: list[Link]) -> None:
@@ -103,5 +112,9 @@ def _save(links: list[Link], home: Link, folder: Path) -> list[SavedFile]:
 
 
 def _local_name(name: str) -> str:
-    """Percent-encode the characters that Windows forbids in a name, on Windows only."""
-    return _FORBIDDEN_ON_WINDOWS.sub(lambda match: quote(match[0]), name) if os.name == "nt" else name
+    return windows_name(name) if os.name == "nt" else name
+
+
+def windows_name(name: str) -> str:
+    """Percent-encode whatever Windows forbids in a file's name."""
+    return _FORBIDDEN_ON_WINDOWS.sub(lambda match: f"%{ord(match[0]):02X}", name)

@@ -16,6 +16,8 @@ from mertools_gui.base.version import __version__
 from mertools_gui.export.guard import OverwriteGuard
 from mertools_gui.export.no_data import Storage, choose_storage, missing_mask, unmarked_missing_mask
 from mertools_gui.model.axis import Axis
+from mertools_gui.model.capabilities import HasMembers
+from mertools_gui.model.cube import Cube
 from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.projections import PanoramaProjection
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
@@ -26,6 +28,7 @@ from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.parameter import to_json_value
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
+from mertools_gui.model.steps.table_result import TableResult
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array, ValueInfo
 
@@ -81,6 +84,19 @@ class ExportRequest:
         return self.result.spectral_axis if isinstance(self.result, CubeResult | SpectrumResult) else None
 
     @property
+    def band_axis(self) -> Axis | None:
+        """Return `spectral_axis`, or the centres of a picture's bands for as long as its steps keep those."""
+        if self.spectral_axis:
+            return self.spectral_axis
+        data = self.product.data(self.name)
+        if isinstance(data, Image) and not isinstance(data, Cube) and isinstance(self.result, ImageResult):
+            is_same = (
+                self.result.band_names == data.band_names and self.result.values.shape[0] == data.shape[0]
+            )
+            return data.spectral_axis if is_same else None
+        return None
+
+    @property
     def is_raster(self) -> bool:
         return isinstance(self.result, ImageResult)
 
@@ -104,6 +120,8 @@ class ExportRequest:
                     f"these steps make no table {self.table_name}; they make {', '.join(tables) or 'none'}"
                 )
             return tables[self.table_name]
+        if isinstance(self.result, TableResult):
+            return self.result.table
         data = self.product.data(self.name)
         return data if isinstance(data, Table) and not self.result.steps else None
 
@@ -132,8 +150,22 @@ class ExportRequest:
     @property
     def geometry(self) -> MapGeometry | None:
         """Return the map of the exported window and level."""
-        geometry = self.result.geometry.map if isinstance(self.result, ImageResult) else None
-        return geometry.window(self.area.line, self.area.sample, self.level) if geometry else None
+        whole = self.result.geometry.map_at(self.level) if isinstance(self.result, ImageResult) else None
+        if whole is None:
+            return None
+        part = whole.window(self.area.line, self.area.sample, 0)
+        return replace(part, shape=(self.area.height, self.area.width)).within_one_turn()
+
+    def north_up_geometry(self) -> MapGeometry | None:
+        """Return `geometry` for a format that holds only north-up maps. Any other is reported as lost."""
+        geometry = self.geometry
+        if geometry and not geometry.is_north_up:
+            self.report.add(
+                "This format holds only north-up maps, so the file has no map coordinates. A TIFF holds "
+                "any; or switch the step orient."
+            )
+            return None
+        return geometry
 
     @property
     def view_geometry(self) -> ViewGeometry | None:
@@ -239,6 +271,8 @@ class ExportRequest:
                 for name, parameters, remark in result.steps
             ],
         }
+        if isinstance(product, HasMembers):
+            record["frames"] = [str(member) for member in product.members]
         if product.is_synthetic:
             record["synthetic"] = True
         if self.table is not None:
@@ -258,7 +292,7 @@ class ExportRequest:
                     "offset": value_info.offset,
                     "unit": value_info.unit,
                 }
-            if axis := self.spectral_axis:
+            if axis := self.band_axis:
                 record["axis"] = {"name": axis.name, "unit": axis.unit, "values": axis.values.tolist()}
             if self.is_as_stored and value_info.specials:
                 record["special_values"] = {special.name: special.value for special in value_info.specials}

@@ -11,6 +11,8 @@ from mertools_gui.base.errors import MissingFile, RefusedLink
 from mertools_gui.base.files.archives import STREAM_SUFFIXES, enclosing_zip, without_compression
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.files.folders import find_entry, is_file, names_starting, why_not_served
+from mertools_gui.base.files.identity import real_path
+from mertools_gui.base.files.names import name_key
 from mertools_gui.base.location import Link, Location
 
 _LEVELS_TO_VOLUME = 8
@@ -73,15 +75,15 @@ def why_not_found(label: Location, name: str, remedy: str = "put it in the label
         return Absence("is a link to a place outside the label's folder", remedy, is_refused_link=True)
     if not isinstance(label, Link):
         return Absence("is missing", remedy)
-    may_ask = _is_plain_name(base_name(name)) and not enclosing_zip(label)
+    may_ask = is_plain_name(base_name(name)) and not enclosing_zip(label)
     answer = why_not_served(label.parent / base_name(name)) if may_ask else ""
     return Absence(f"cannot be had from beside its label: {answer}" if answer else "is not beside its label")
 
 
 def substitution_notes(wanted: str, found: Location) -> list[str]:
     """Return a note if the file that was found is not simply the one that was named."""
-    spellings = {without_compression(name).lower() for name in (wanted, base_name(wanted))}
-    is_same = without_compression(found.name).lower() in spellings
+    spellings = {name_key(without_compression(name)) for name in (wanted, base_name(wanted))}
+    is_same = name_key(without_compression(found.name)) in spellings
     return [] if is_same else [f"The label names {base_name(wanted)}; {found.name} was read in its place."]
 
 
@@ -129,7 +131,7 @@ def find_format_file(label: Location, name: str) -> Location | None:
                 folder / "label" / plain.lower(),
                 folder / "LABEL" / plain,
             )
-            if _is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
+            if is_plain_name(plain) and (found := next(filter(is_file, guesses), None)):
                 return found
         else:
             label_folder = find_entry(folder, "LABEL")
@@ -138,7 +140,8 @@ def find_format_file(label: Location, name: str) -> Location | None:
     return None
 
 
-def _is_plain_name(name: str) -> bool:
+def is_plain_name(name: str) -> bool:
+    """Return whether a name can mean only an entry of one folder."""
     return name not in ("", ".", "..") and not re.search(r":|\0|%(?:2e|2f|5c)", name, re.I)
 
 
@@ -146,7 +149,7 @@ def _resolve_within(folder: Location, parts: list[str], label: Location) -> Loca
     """Return the file at a relative path, or None if it is missing or a link that may not be followed."""
     found: Location | None = folder
     for part in (part for part in parts if part != "."):
-        if found is None or not _is_plain_name(part):
+        if found is None or not is_plain_name(part):
             return None
         found = find_entry(found, part)
     if found is None or not is_file(found):
@@ -156,9 +159,9 @@ def _resolve_within(folder: Location, parts: list[str], label: Location) -> Loca
     if _follows_links.get() or label.parent in folders_with_trusted_links:
         return found
     # A link may lead only where the label itself really lies, as in a folder of links to an archive.
-    target = found.resolve()
+    target = real_path(found)
     beside = (enclosing_zip(target) or target).parent
-    return found if target.is_relative_to(folder.resolve()) or beside == label.resolve().parent else None
+    return found if target.is_relative_to(real_path(folder)) or beside == real_path(label).parent else None
 
 
 def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Location]:
@@ -169,8 +172,8 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
     for name in (stem + suffix for stem in stems for suffix in suffixes):
         found: Location | None = None
         if listed:
-            if name.lower() in listed:
-                found = data.parent / listed[name.lower()]
+            if name_key(name) in listed:
+                found = data.parent / listed[name_key(name)]
         elif name == next(iter(stems)) + suffixes[0]:
             # With no listing, as on some servers, only the likeliest name is tried.
             found = find_entry(data.parent, name)
@@ -180,15 +183,15 @@ def labels_named_like(data: Location, suffixes: tuple[str, ...]) -> Iterator[Loc
 
 def label_points_to(label: Location, names: list[str], data: Location) -> bool:
     """Return whether any of the names that a label gives refers to this data file."""
-    wanted = archived_name(data.name).lower()
-    candidates = [name for name in names if wanted in (archived_name(base_name(name)).lower(), name.lower())]
+    wanted = name_key(archived_name(data.name))
+    candidates = [name for name in names if wanted in map(name_key, (archived_name(base_name(name)), name))]
     return any(_names_file(label, name, data) for name in candidates)
 
 
 def _names_file(label: Location, name: str, data: Location) -> bool:
     """Say whether a name means this file, and not another that is spelled more like it."""
     spelling = base_name(name)
-    is_alike = spelling.lower() == data.name.lower()
+    is_alike = name_key(spelling) == name_key(data.name)
     if spelling == data.name or (is_alike and isinstance(data, Link)):
         return True
     found = find_data_file(label, name)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mertools_gui.base.errors import ProductError
+from mertools_gui.base.files.wildcards import expand_wildcards
 from mertools_gui.base.version import __version__
 from mertools_gui.gui.app.system_check import system_problem
 
@@ -44,7 +45,9 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         "--new-window", action="store_true", help="do not hand the paths to a window that is running"
     )
     parser.add_argument("--version", action="version", version=f"MER Tools {__version__}")
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    arguments.paths = expand_wildcards(arguments.paths)
+    return arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -78,7 +81,10 @@ def _show_window(arguments: argparse.Namespace) -> int:
     try:
         if arguments.screenshot:
             return _screenshot(window, arguments.screenshot, arguments.paths)
-        window.last_state.start(restores=not arguments.paths and not arguments.new_window)
+        may_restore = not arguments.paths and not arguments.new_window
+        application.file_events.once_known(
+            lambda has_files: window.last_state.start(restores=may_restore and not has_files)
+        )
         receiver = InstanceServer(application)
         receiver.received.connect(application.open_paths)
         application.aboutToQuit.connect(receiver.close)

@@ -5,12 +5,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isfinite
+from sys import float_info
 from typing import Any
 
 import pvl
 
 _PLACEHOLDERS = frozenset({"", "N/A", "NULL", "UNK", "UNKNOWN", "NONE"})
+# PDS3 writes -1e32 for "not applicable" and 1e32 for "unknown"; archives also have -9.99e31 and 3.4e38.
+PLACEHOLDER_SIZE = 1e30
 
 
 @dataclass(slots=True)
@@ -44,8 +46,9 @@ class Block:
     Look-ups ignore letter case and see included files.
     """
 
-    __slots__ = ("_blocks", "_index", "children", "kind", "name", "start")
+    __slots__ = ("_below", "_blocks", "_index", "children", "kind", "name", "start")
     ignores_prefixes = False
+    _inclusions = 0  # goes up whenever any block gains a format file, which its ancestors must then see
 
     def __init__(self, kind: str = "", name: str = "", start: int = 0) -> None:
         self.kind = kind
@@ -54,6 +57,7 @@ class Block:
         self.children: list[Statement | Block | Comment] = []
         self._index: dict[str, Statement] | None = None
         self._blocks: tuple[int, dict[str | None, list[Block]]] | None = None
+        self._below: tuple[tuple[int, int], list[Block], dict[str, Block]] | None = None
 
     def members(self) -> Iterator["Statement | Block"]:
         """Yield statements and blocks in order, with those of included files in their pointers' places."""
@@ -68,6 +72,7 @@ class Block:
         pointer.included = document
         self._index = None
         self._blocks = None
+        Block._inclusions += 1
 
     def statement(self, name: str) -> Statement | None:
         """Return the first statement with this upper-case name, with or without an MSL: prefix."""
@@ -90,17 +95,25 @@ class Block:
             self._blocks = len(self.children), by_name
         return list(self._blocks[1].get(name, ()))
 
+    def _all_below(self) -> tuple[list["Block"], dict[str, "Block"]]:
+        """Return all the blocks below this one, breadth first, and the first of each upper-case name."""
+        state = len(self.children), Block._inclusions
+        if self._below is None or self._below[0] != state:
+            below = self.blocks()
+            for block in below:
+                below += block.blocks()
+            self._below = state, below, {block.name.upper(): block for block in reversed(below)}
+        return self._below[1:]
+
     def walk(self) -> Iterator["Block"]:
         """Yield this block and all below it, breadth first."""
-        level = [self]
-        while level:
-            yield from level
-            level = [child for block in level for child in block.blocks()]
+        yield self
+        yield from self._all_below()[0]
 
     def block(self, name: str) -> "Block":
         """Return the shallowest block of this name, or an empty one, so that look-ups can be chained."""
-        matches = (block for block in self.walk() if block is not self and block.name.upper() == name)
-        return next(matches, Block())
+        found = self._all_below()[1].get(name)
+        return Block() if found is None else found
 
     def get(self, name: str) -> Any:
         statement = self.statement(name)
@@ -132,7 +145,7 @@ class Block:
     def text(self, name: str) -> str:
         """Return a keyword's value as text, or "" where it is absent or a placeholder."""
         statement = self.statement(name)
-        if statement is None or statement.value is None:
+        if statement is None or statement.value is None or _is_placeholder_real(statement.value):
             return ""
         if isinstance(statement.value, list | frozenset):
             return ", ".join(text for text in self.texts(name) if text)
@@ -165,8 +178,8 @@ def build_block(name: str, *inner: Block, **values: Any) -> Block:
     return block
 
 
-def as_number(value: Any) -> float | None:
-    """Return a label's value as a finite number without its unit, or None if it is none."""
+def as_constant(value: Any) -> float | None:
+    """Return a label's value as a finite number of any size, as a special constant may be, or else None."""
     if isinstance(value, pvl.Quantity):
         value = value.value
     if isinstance(value, str):
@@ -176,13 +189,24 @@ def as_number(value: Any) -> float | None:
             return None
     if isinstance(value, bool) or not isinstance(value, int | float):
         return None
-    return value if abs(value) < 1e308 and isfinite(value) else None
+    return value if abs(value) <= float_info.max else None
+
+
+def as_number(value: Any) -> float | None:
+    """Return a label's value as a number without its unit, or None if it is none or only a placeholder."""
+    number = as_constant(value)
+    return None if number is None or abs(number) >= PLACEHOLDER_SIZE else number
+
+
+def _is_placeholder_real(value: Any) -> bool:
+    number = value.value if isinstance(value, pvl.Quantity) else value
+    return isinstance(number, float) and PLACEHOLDER_SIZE <= abs(number) <= float_info.max
 
 
 def as_text(value: Any) -> str:
-    """Return a label's value as text with its unit, or "" for a placeholder such as "N/A"."""
+    """Return a label's value as text with its unit, or "" for a placeholder such as "N/A" or -1e32."""
     text = f"{value.value} {value.units}" if isinstance(value, pvl.Quantity) else str(value)
-    return "" if text.upper() in _PLACEHOLDERS else text
+    return "" if text.upper() in _PLACEHOLDERS or _is_placeholder_real(value) else text
 
 
 @dataclass(eq=False)

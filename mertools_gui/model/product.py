@@ -1,7 +1,7 @@
 """This module defines a product: one label and the data objects that it describes."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,16 +12,20 @@ from mertools_gui.base.formatting import format_count, sentence_case
 from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes, is_routine
 from mertools_gui.model.cube import Cube
+from mertools_gui.model.findings import CheckOptions, Finding, Findings
 from mertools_gui.model.geometry.camera import CameraModel
 from mertools_gui.model.geometry.from_label import read_view_geometry
 from mertools_gui.model.geometry.map import MapGeometry
+from mertools_gui.model.geometry.map_check import MapCheck
 from mertools_gui.model.geometry.pixel_geometry import PixelGeometry
 from mertools_gui.model.geometry.view_geometry import ViewGeometry
+from mertools_gui.model.glossary.glossary import Glossary
 from mertools_gui.model.header import Header
 from mertools_gui.model.identity import ProductIdentity
-from mertools_gui.model.image import Image
+from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
+from mertools_gui.model.steps.map_step import OTHER_MAP
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -39,6 +43,7 @@ class DataObjects(dict[str, DataObject]):
         super().__init__()
         self._path = path
         self.unreadable: dict[str, str] = {}
+        self.failures: dict[str, type[Exception]] = {}  # the kind of each of those reasons
 
     def __missing__(self, name: str) -> DataObject:
         if name in self.unreadable:
@@ -86,6 +91,8 @@ class Product:
 
     mini_header: Any = None
     geometry: MapGeometry | None = None
+    map_check: MapCheck | None = None  # what the label's bounds say of its map or its archived panorama
+    mapped_objects: tuple[str, ...] = ()  # those that `geometry` is of, if the label names them
     identity: ProductIdentity | None = None  # where the data themselves say what took them
     is_combined = False  # it was made here, of other products
     plain_values = "the stored values"  # what it shows before any step
@@ -100,7 +107,12 @@ class Product:
         self._file_index = {path}
         self.notes = Notes()
         self.find_documents: Callable[[], dict[str, LabelDocument]] = dict
+        self.glossaries = {"": Glossary()}  # by the format of the label that each explains; "" is for any
+        self.own_reports: list[Finding] = []  # what its label says of losses and repairs
+        self.run_checks: Callable[[Product, CheckOptions], Findings] = lambda product, options: Findings()
+        self.part_paths: list[Location] = []  # of the products that it is combined from
         self.objects = DataObjects(path)
+        self.other_readings: dict[str, DataObject] = {}  # of objects whose layout is in doubt
         self.summary = Summary()
         self.locations: dict[str, tuple[Location, int]] = {}  # each object's file and byte offset
 
@@ -110,7 +122,12 @@ class Product:
         return self.summary.is_synthetic
 
     def inherit_from(self, parts: Iterable["Product"]) -> None:
-        """Make a combined product synthetic if any of the products that it is made of is."""
+        """Make a combined product synthetic if any part is, and have it explained and checked as they are."""
+        parts = list(parts)
+        self.part_paths = [part.path for part in parts]
+        if parts:
+            self.glossaries = parts[0].glossaries
+            self.run_checks = parts[0].run_checks
         self.summary.is_synthetic = any(part.is_synthetic for part in parts)
 
     @property
@@ -139,6 +156,23 @@ class Product:
         return None
 
     @property
+    def glossary(self) -> Glossary:
+        """Return the meanings, codes and valid values of the keywords in its family's labels."""
+        return self.glossaries[""]
+
+    def check(self, *, fetch: bool = False, decode: bool = True) -> Findings:
+        """Test the data against the label, and the label against itself and its specification.
+
+        The findings come with the worst first. No whole file is read from a server without `fetch`, and
+        compressed camera frames are decoded only with `decode`.
+        """
+        return self.run_checks(self, CheckOptions(fetch, decode))
+
+    def explain(self, keyword: str) -> str:
+        """Return what a keyword, column or back-plane means in its family, or "" if that is not known."""
+        return self.glossary.meaning(keyword)
+
+    @property
     def name(self) -> str:
         name = without_compression(self.path.name)
         return Path(name[:-4] if name.lower().endswith(".lbl.txt") else name).stem
@@ -161,7 +195,7 @@ class Product:
     def extras(self) -> dict[str, DataObject]:
         """Return views of the data that the label has no object for, such as a qube's side planes."""
         cubes = [data for data in self.objects.values() if isinstance(data, Cube)]
-        extras: dict[str, DataObject] = {}
+        extras = dict(self.other_readings)
         for cube in cubes:
             for name in cube.side_planes:
                 extras[f"{name} (band by line)"] = cube.side_planes.image(name)
@@ -196,7 +230,25 @@ class Product:
 
     def calibration(self, name: str) -> Calibration:
         """Return the steps that an object offers."""
-        return label_steps(self.data(name))
+        calibration = label_steps(self.data(name))
+        if self.map_check and self.map_check.alternative and self._is_mapped(name):
+            return replace(calibration, steps=(*calibration.steps, OTHER_MAP))
+        return calibration
+
+    def set_map(
+        self, geometry: MapGeometry, check: MapCheck, directions: tuple[str, str] = USUAL_DIRECTIONS
+    ) -> None:
+        """Take a north-up map and its test, for stored lines and samples that run in these directions."""
+        self.geometry = geometry.stored_as(directions)
+        if other := check.alternative:
+            check = replace(check, alternative=other._replace(geometry=other.geometry.stored_as(directions)))
+        self.map_check = check
+        if check.needs_note:
+            self.notes.add(check.message)
+
+    def _is_mapped(self, name: str) -> bool:
+        # Images first, since finding the main object asks each table for its steps.
+        return isinstance(self.data(name), Image) and name in (self.mapped_objects or [self._main_name])
 
     def locate(self, line: float, sample: float) -> tuple[float, float]:
         """Return the planetocentric latitude and east longitude of a 1-based pixel centre, in degrees."""
@@ -232,7 +284,7 @@ class Product:
         data = self.data(name)
         main = self.data(self._main_name or name)
         is_picture = isinstance(data, Image) and isinstance(main, Image) and data.shape[1:] == main.shape[1:]
-        stored_map = self.geometry if data is main else None
+        stored_map = self.geometry if self._is_mapped(name) else None
         view_geometry = self.view_geometry if is_picture else None
         return PixelGeometry(stored_map, view_geometry)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import Refusal, Unsupported
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.formats.jp2.rectangle import Rectangle
@@ -221,7 +221,7 @@ def _parse_siz(body: bytes) -> tuple[Rectangle, Rectangle, list[tuple[int, int, 
     if any(precision & 0x7F > 23 for precision, _, _ in components):
         raise Refusal("its samples have more than the 24 bits that can be decoded")
     if any((across, down) != (1, 1) for _, across, down in components):
-        raise Refusal("its bands are subsampled, which MER Tools does not decode")
+        raise Unsupported("its bands are subsampled, which MER Tools does not decode")
     return area, Rectangle(tile_top, tile_left, tile_top + height, tile_left + width), components
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import Refusal, Unsupported
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.keywords import (
@@ -65,7 +65,7 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
             f"{name} was sent compressed and has been decoded ({encoding}); any loss from that remains."
         )
     elif encoding.upper() not in _UNENCODED:
-        raise Refusal(f"its pixels are compressed as {encoding}, which MER Tools does not decode")
+        raise Unsupported(f"its pixels are compressed as {encoding}, which MER Tools does not decode")
     shape = image_shape(block)
     kind = _sample_type(name, block, notes)
     if kind.dtype == "i1":
@@ -108,6 +108,11 @@ def _directions(name: str, block: Block, notes: Notes) -> tuple[str, str]:
     """Return the directions in which lines and samples should run on the display."""
     lines = block.text("LINE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[0]
     samples = block.text("SAMPLE_DISPLAY_DIRECTION").upper() or USUAL_DIRECTIONS[1]
+    return checked_directions(name, lines, samples, notes)
+
+
+def checked_directions(name: str, lines: str, samples: str, notes: Notes) -> tuple[str, str]:
+    """Return these display directions, with a note if they are unusual, or the usual ones if they clash."""
     if not ({lines, samples} & _VERTICAL and {lines, samples} & _HORIZONTAL):
         notes.add(f"{name}: lines cannot run {lines} while samples run {samples}; it is shown as stored.")
         return USUAL_DIRECTIONS
@@ -127,7 +132,7 @@ def _sample_type(name: str, block: Block, notes: Notes) -> DataType:
     bits = read_size(block, "SAMPLE_BITS", most=256)
     type_name = block.text("SAMPLE_TYPE")
     if bits % 8:
-        raise Refusal(f"its samples are packed in {bits} bits, and MER Tools reads only whole bytes")
+        raise Unsupported(f"its samples are packed in {bits} bits, and MER Tools reads only whole bytes")
     if not type_name and bits == 8:
         notes.add(f"{name} gives no SAMPLE_TYPE; its bytes were taken as unsigned.")
         type_name = "UNSIGNED_INTEGER"

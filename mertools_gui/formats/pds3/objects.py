@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink
+from mertools_gui.base.errors import MissingFile, ProductError, Refusal, RefusedLink, Unsupported
 from mertools_gui.base.files.archives import STREAM_SUFFIXES
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.notes import Notes, RoutineNote, as_sentence
@@ -76,7 +76,7 @@ def read_with_encoded_image(
     Returns whether the image is such a one. The label's ^IMAGE names what the user may have expanded it to.
     """
     compressed = source.root.block("COMPRESSED_FILE")
-    name = compressed.text("FILE_NAME")
+    name = source.path.name if source.is_renamed else compressed.text("FILE_NAME")
     expanded = _expanded_name(source)
     is_archive = name.lower().endswith((".zip", *STREAM_SUFFIXES))
     is_encoded = (bool(compressed) and not is_archive) or not source.has_label
@@ -110,6 +110,7 @@ def _expanded_name(source: ProductSource) -> str | None:
 def mark_unreadable(product: Product, name: str, reason: Refusal | ProductError) -> None:
     """Record in a product that one of its objects cannot be read, and why."""
     product.objects.unreadable[name] = str(reason)
+    product.objects.failures[name] = type(reason)
     product.has_refused_link |= isinstance(reason, RefusedLink)
     if isinstance(reason, MissingFile) or (
         isinstance(reason, ProductError) and name not in product.locations
@@ -128,7 +129,9 @@ def _offset(name: str, pointer: Pointer, file: DataFile, notes: Notes) -> int:
     """Return an object's byte offset, which for a table of text allows for line ends that were changed."""
     offset = pointer.offset(file)
     block = pointer.definition or Block()
-    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII"
+    # A VICAR label is ASCII too, but has no lines.
+    is_vicar = block.text("HEADER_TYPE").upper().startswith("VICAR")
+    is_ascii = block.text("INTERCHANGE_FORMAT").upper() == "ASCII" and not is_vicar
     is_text = is_ascii or _object_class(pointer.name, block) == "SPREADSHEET"
     counts_lines = offset and not pointer.in_bytes and pointer.scope.text("RECORD_TYPE").upper() == "STREAM"
     if counts_lines or not is_text:
@@ -147,7 +150,8 @@ def _object_class(name: str, block: Block) -> str:
     for candidate in (block.name.upper(), name):
         word = candidate.rstrip("0123456789_").rpartition("_")[2]
         if word in _READERS or word in _TABLES or word in _TEXTS:
-            return "TABLE" if word in _TEXTS and block.blocks("COLUMN") else word
+            is_misnamed = word in (*_TEXTS, "IMAGE") and not block.statement("LINE_SAMPLES")
+            return "TABLE" if is_misnamed and block.blocks("COLUMN") else word
     if block.statement("LINE_SAMPLES"):
         return "IMAGE"
     return "TABLE" if block.blocks("COLUMN") else ""
@@ -171,7 +175,7 @@ def _read(product: Product, name: str, pointer: Pointer, file: DataFile, starts:
             name, block, file, offset, product.notes, record_bytes if (record_bytes or 0) > 0 else None
         )
     if not kind:
-        raise Refusal("it is not an image, qube, table, array or text")
+        raise Unsupported("it is not an image, qube, table, array or text")
     return _READERS[kind](name, block, file, offset, product.notes)
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from pvl import Quantity
 
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import Refusal, Unsupported
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Location
 from mertools_gui.formats.companions import base_name, find_data_file, require_data_file
@@ -46,7 +46,7 @@ class Pointer:
         record_type = self.scope.text("RECORD_TYPE").upper()
         record_bytes = self.scope.integer("RECORD_BYTES")
         if record_type == "VARIABLE_LENGTH":
-            raise Refusal("it is stored in variable-length records, which MER Tools does not decode")
+            raise Unsupported("it is stored in variable-length records, which MER Tools does not decode")
         if record_type == "STREAM":
             return line_offset(file, self.position - 1)
         if record_bytes is None or record_bytes < 1:

@@ -85,6 +85,7 @@ class Element(Block):
     def __init__(self, tree: Tree, node: Node, depth: int = 0, place: tuple[str, int] | None = None) -> None:
         self.kind = "OBJECT"
         self.name, self.start = place or (node.tag.rpartition("}")[2], 0)
+        self._below = None
         self._tree = tree
         self._node = node if depth <= limits.LABEL_NESTING else node.makeelement("unread")
         self._depth = depth
@@ -153,6 +154,12 @@ class Element(Block):
             found = Element(self._tree, self._shallowest(nodes), self._depth + 1) if nodes else Block()
             self._block_cache[name] = found
         return self._block_cache[name]
+
+    def all_blocks(self, name: str) -> list[Block]:
+        """Return the blocks of this name at any depth."""
+        return [
+            Element(self._tree, node, self._depth + 1) for node in self._descendants(name) if _is_block(node)
+        ]
 
     def everywhere(self, name: str) -> list[Statement]:
         """Return the statements of this name at any depth."""

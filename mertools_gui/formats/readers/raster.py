@@ -7,9 +7,10 @@ from io import RawIOBase
 import numpy as np
 
 from mertools_gui.base import limits
-from mertools_gui.base.errors import Refusal
+from mertools_gui.base.errors import CutShort
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.formatting import format_bytes
+from mertools_gui.base.location import Location
 from mertools_gui.base.notes import Notes, TruncationNote
 from mertools_gui.base.progress import checkpoint, stage
 from mertools_gui.formats.readers.datatypes import DataType
@@ -98,11 +99,11 @@ class RasterLayout:
         held = self.file.size - self.offset
         declared = self.end - self.offset
         if held <= 0:
-            raise Refusal(
+            raise CutShort(
                 f"it should begin at byte {self.offset + 1:,}, past the end of {self.file.path.name}"
             )
         if declared - held > max(limits.ABSENT_BYTES, 20 * held):
-            raise Refusal(
+            raise CutShort(
                 f"the label declares {format_bytes(declared)} but {self.file.path.name} holds only "
                 f"{format_bytes(held)}; download it again"
             )
@@ -136,6 +137,12 @@ class RasterImage(Image):
             path=layout.file.path,
         )
         self._layout = layout
+
+    def bytes_of_line(self, line: int) -> tuple[Location, int, int]:
+        """Return the file, and the offset and size in bytes, of a 0-based line of the first band."""
+        layout = self._layout
+        size = _span(layout.shape[2:], layout.strides[2:], layout.kind.size)
+        return layout.file.path, layout.offset + line * layout.strides[1], size
 
     def _area(self, request: ReadRequest) -> list[range]:
         return [range(part.start, part.stop, part.step) for part in request.window.slices(request.level)]

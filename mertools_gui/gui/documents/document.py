@@ -13,6 +13,7 @@ from mertools_gui.base.location import Location
 from mertools_gui.base.undo_history import UndoHistory
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.gui.documents.opening import OpenedFiles, list_frames
+from mertools_gui.gui.documents.product_check import ProductCheck
 from mertools_gui.gui.documents.region_store import RegionStore
 from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.documents.tab_signals import PinnedSpectra, SharedMap, TabSignals
@@ -103,6 +104,7 @@ class Document(QObject):
         self.frame = 0
         self.playlist: list[tuple[Product, int]] = []  # a video's frames across its files
         self.marks = RegionStore(self)
+        self.check = ProductCheck(self)
         self._editors: dict[str, RecipeEditor] = {}
         self._pipeline: Pipeline | None = None
         self._pipeline_job = LatestJob(self)
@@ -142,6 +144,10 @@ class Document(QObject):
     def steps_by_object(self) -> dict[str, States]:
         return {name: editor.states for name, editor in self._editors.items() if editor.states}
 
+    def step_history(self, name: str) -> UndoHistory[States] | None:
+        """Return the history of an object's steps, or None if it has not been shown."""
+        return self._editors[name].history if name in self._editors else None
+
     def portable_steps(self) -> States:
         """Return the shown object's steps as another product is to get them: with gains for a patch."""
         outcomes = self.shown.whole_run.outcomes if self.shown else ()
@@ -153,6 +159,7 @@ class Document(QObject):
         self._pipeline_job.cancel()
         self.marks.follow(opened.marks_key, opened.queries)
         self.opened = opened
+        self.check.follow(None if opened.is_preview else opened.product)
         self.shared_map = None
         self.kept_spectra = None
         self._pipeline = opened.pipeline

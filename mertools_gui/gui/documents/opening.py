@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +12,8 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.data_file import DataFile
 from mertools_gui.base.location import Link, Location
 from mertools_gui.base.progress import stage
-from mertools_gui.combine.kinds import PANORAMA, STACK, open_as
+from mertools_gui.combine.kinds import PANORAMA, ROUGH_STACK, STACK, open_as
+from mertools_gui.gui.widgets.keys import is_macos
 from mertools_gui.instruments.opening import open_product
 from mertools_gui.model.capabilities import HasVideoSequence
 from mertools_gui.model.image import Image
@@ -41,7 +43,10 @@ class OpenedFiles:
 
         It is the same for a product's label and its data file.
         """
-        return *self.marks_key, *self.queries
+        key = self.marks_key
+        if is_macos():  # whose disks take é and e with a separate accent for one name
+            key = tuple(unicodedata.normalize("NFC", part) for part in key)
+        return *key, *self.queries
 
     @property
     def queries(self) -> tuple[str, ...]:
@@ -53,6 +58,10 @@ class OpenedFiles:
         """Return the key of its stored regions and pins, apart from any queries."""
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
         return *map(_key_of, files), *filter(None, [self.kind])
+
+    @property
+    def is_combined(self) -> bool:
+        return bool(self.kind) or len(self.files) > 1
 
     @property
     def title(self) -> str:
@@ -93,7 +102,7 @@ def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
     Return None if the files are too few to need a preview, or if it cannot be opened.
     """
     if kind == STACK and len(files) > _MOST_QUICK_FILTERS:
-        opened = replace(open_files(sorted(files)[: len(files) // 2]), kind=kind)
+        opened = replace(open_files(sorted(files)[: len(files) // 2], ROUGH_STACK), kind=kind)
     elif kind == PANORAMA and len(files) > 10 * _FIRST_FRAMES:
         opened = open_files(files[:_FIRST_FRAMES], kind)
     else:

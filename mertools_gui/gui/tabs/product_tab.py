@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QToolButton
 
 from mertools_gui.analysis.cubes.layouts import CubeLayout
 from mertools_gui.analysis.regions.region_file import RegionSet
+from mertools_gui.base.formatting import format_count
 from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files
@@ -37,6 +38,7 @@ from mertools_gui.gui.widgets.controls import (
 from mertools_gui.gui.work.jobs import dispose
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
+from mertools_gui.model.findings import Level
 
 
 class ProductTab(Tab):
@@ -60,6 +62,7 @@ class ProductTab(Tab):
         self.stored = self._mode_button("Stored", True, "Show the values as the file holds them")
         self.showing = ElidedLabel(theme.MUTED)
         self.banner = Banner()
+        self.fault = Banner(is_error=True)  # what the check found wrong
         self.message = plain_label(wraps=True)
         self.caveats = Banner()  # what the shown steps assumed, or could not decide
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -72,18 +75,36 @@ class ProductTab(Tab):
             "Follow the link", self._trust_links, "Let this folder's links lead anywhere"
         )
         self.follow_link.hide()
+        self.members = button(
+            "Files", tab_signals.members_wanted.emit, "See why each file was taken, and add or drop one"
+        )
         self._modes = widget_for_layout(row(self.calibrated, self.stored, spacing=0))
         self._strip = row(
-            self.objects, self._modes, self.follow_link, self.showing, grow=self.showing, margin=4
+            self.objects,
+            self._modes,
+            self.follow_link,
+            self.showing,
+            self.members,
+            grow=self.showing,
+            margin=4,
         )
         self.setLayout(
-            column(self._strip, self.banner, self.trouble, self.caveats, self._pages, grow=self._pages)
+            column(
+                self._strip,
+                self.fault,
+                self.banner,
+                self.trouble,
+                self.caveats,
+                self._pages,
+                grow=self._pages,
+            )
         )
         document.marks.failed.connect(self.trouble.say)
+        document.check.changed.connect(self._show_faults)
         document.replaced.connect(self._replace)
         document.presented.connect(self._present)
         document.pick_wanted.connect(self._pick)
-        for signal in (document.edited, document.notes_changed):
+        for signal in (document.edited, document.notes_changed, document.check.changed):
             signal.connect(self.changed)
 
     def _mode_button(self, text: str, is_stored: bool, help_: str) -> QToolButton:
@@ -184,6 +205,8 @@ class ProductTab(Tab):
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
         self.follow_link.setVisible(product is not None and product.has_refused_link)
+        self.members.setText(f"Made of {format_count(len(document.opened.files), 'file')}…")
+        self.members.setVisible(document.opened.is_combined)
         self.trouble.say("")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))
@@ -222,7 +245,16 @@ class ProductTab(Tab):
         for (step, name), editor in self._prominent.items():
             state = document.editor.state(step) if document.editor else None
             editor.show_value(state.parameters.get(name) if state else None, None)
+        if self.isVisible() and (document.shown or document.problem or not document.name):
+            document.check.start()
         self.changed.emit()
+
+    def _show_faults(self) -> None:
+        findings = self.document.check.findings
+        # Where there is no picture, the page itself says why.
+        errors = findings.at(Level.ERROR) if findings and self.document.name else []
+        more = f" The Summary lists {format_count(len(errors) - 1, 'more error')}." if errors[1:] else ""
+        self.fault.say(errors[0].message + more if errors else "")
 
     def view_of_kind(self, kind: str) -> View:
         if kind not in self._views:
@@ -279,3 +311,5 @@ class ProductTab(Tab):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.document.activate()
+        if self.document.shown:
+            self.document.check.start()

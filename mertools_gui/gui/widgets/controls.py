@@ -10,7 +10,7 @@ from html import escape
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -27,6 +27,7 @@ from PySide6.QtWidgets import (
 
 from mertools_gui.base.choice import Choice
 from mertools_gui.gui.widgets import theme
+from mertools_gui.gui.widgets.gestures import is_finger_scroll
 from mertools_gui.gui.widgets.icons import icon
 
 _NUMBER = re.compile(r"[-−]?\b\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
@@ -122,6 +123,16 @@ def check_box(
     return box
 
 
+class _ComboBox(QComboBox):
+    """This combo box ignores scrolling fingers, each of whose many small events would choose another item."""
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if is_finger_scroll(event):
+            event.ignore()
+        else:
+            super().wheelEvent(event)
+
+
 def choice_box(
     name: str, items: Iterable[str], action: Callable[[], object], characters: int = 0
 ) -> QComboBox:
@@ -129,7 +140,7 @@ def choice_box(
 
     `characters` fixes the width, for items that may be long.
     """
-    box = QComboBox()
+    box = _ComboBox()
     _add_items(box, list(items))
     box.setAccessibleName(name)
     box.setToolTip(plain_tooltip(name))
@@ -156,6 +167,12 @@ def refill(box: QComboBox, items: Iterable[str], current: int | str = 0) -> None
         if isinstance(current, str):
             current = items.index(current) if current in items else 0
         box.setCurrentIndex(current)
+
+
+def explain_items(box: QComboBox, meanings: Iterable[str]) -> None:
+    """Give each item of a box a tooltip."""
+    for index, meaning in enumerate(meanings):
+        box.setItemData(index, plain_tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
 
 
 def _add_items(box: QComboBox, items: list[str]) -> None:
@@ -262,11 +279,11 @@ def emphasised(font: QFont, scale: float = 1.0) -> QFont:
 class Banner(QWidget):
     """A `Banner` shows a problem in place until it is dismissed or solved."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_error: bool = False) -> None:
         super().__init__()
-        self.label = plain_label(role=theme.WARNING, wraps=True)
+        self.label = plain_label(role=theme.ERROR if is_error else theme.WARNING, wraps=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setBackgroundRole(theme.WARNING_BASE)
+        self.setBackgroundRole(theme.ERROR_BASE if is_error else theme.WARNING_BASE)
         self.setAutoFillBackground(True)
         layout = row(self.label, button("Dismiss", self.hide, icon_name="close"), grow=self.label)
         layout.setContentsMargins(8, 2, 2, 2)

@@ -1,6 +1,7 @@
 """This module builds the main window, and connects its parts."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent
@@ -15,6 +16,8 @@ from mertools_gui.gui.views.welcome import Welcome
 from mertools_gui.gui.widgets.controls import Banner, column, widget_for_layout, with_properties
 from mertools_gui.gui.widgets.dialogs import confirm
 from mertools_gui.gui.widgets.icons import application_icon
+from mertools_gui.gui.widgets.keys import held_modifiers
+from mertools_gui.gui.window.apxs_table import follow_edr_tabs
 from mertools_gui.gui.window.browsing import FolderBrowser
 from mertools_gui.gui.window.combining import CombineCommands
 from mertools_gui.gui.window.docks import Docks
@@ -24,6 +27,9 @@ from mertools_gui.gui.window.opener import Opener, dropped_locations
 from mertools_gui.gui.window.status_bar import StatusBar
 from mertools_gui.gui.window.workspaces import Workspaces
 from mertools_gui.gui.work.scheduler import scheduler
+
+if TYPE_CHECKING:
+    from mertools_gui.gui.window.folder_check import FolderCheck
 
 
 class MainWindow(QMainWindow):
@@ -50,6 +56,7 @@ class MainWindow(QMainWindow):
         self.batch = BatchExport(self.tabs, docks.files)
         self.opener = Opener(self.tabs, docks, self.workspaces, settings)
         self.combining = CombineCommands(self.tabs, self.browsing)
+        follow_edr_tabs(self.tabs)
         parts = WindowParts(
             settings=settings,
             tabs=self.tabs,
@@ -62,9 +69,11 @@ class MainWindow(QMainWindow):
             batch=self.batch,
             combining=self.combining,
         )
+        self._folder_check: FolderCheck | None = None
         self._is_quit_confirmed = False
         self.menus = Menus(self, parts)
         self._followed: object = None
+        self._checked: object = None
         self._connect()
         docks.restore()
         self._follow_tab()
@@ -88,6 +97,8 @@ class MainWindow(QMainWindow):
         self.opener.started.connect(partial(self.banner.say, ""))
         self.tabs.tab_signals.listed = lambda: self.docks.files.entries
         self.tabs.tab_signals.context_wanted.connect(self.combining.show_context)
+        self.tabs.tab_signals.members_wanted.connect(self.combining.members.review)
+        self.docks.files.check_wanted.connect(self.check_folder)
         self.docks.tab_wanted.connect(self.tabs.show_panel)
         for message_signal in (
             self.docks.calibration.status_message,
@@ -113,10 +124,18 @@ class MainWindow(QMainWindow):
     @property
     def is_settled(self) -> bool:
         """Return whether all that was asked for has been read and drawn."""
-        timers = self.findChildren(QTimer)
-        return not scheduler().running and not any(
-            timer.isSingleShot() and timer.isActive() for timer in timers
-        )
+        if scheduler().running:  # asked first, since this is polled and finding the timers is slow
+            return False
+        return not any(timer.isSingleShot() and timer.isActive() for timer in self.findChildren(QTimer))
+
+    def check_folder(self) -> None:
+        if self._folder_check is None:
+            from mertools_gui.gui.window.folder_check import FolderCheck  # with multiprocessing
+
+            self._folder_check = FolderCheck(self.tabs, self.docks.files)
+            self._folder_check.status_message.connect(self.status.tell)
+            self._folder_check.warned.connect(self.complain)
+        self._folder_check.start()
 
     def complain(self, problem: str) -> None:
         self.banner.say("")
@@ -135,6 +154,10 @@ class MainWindow(QMainWindow):
             self.status.show_notes(note_count)
             self.status.show_readout("")
             self.setWindowTitle(f"{tab.title.replace('[*]', '[*][*]')} – MER Tools" if tab else "MER Tools")
+        checked = document and (document.check.findings, document.check.is_running)
+        if checked != self._checked:
+            self._checked = checked
+            self.docks.summary.follow(document)
         self.docks.calibration.follow(document)
         self._pages.setCurrentWidget(self.tabs if tab else self.welcome)
         self.menus.refresh()
@@ -160,14 +183,14 @@ class MainWindow(QMainWindow):
         self.welcome.update()
 
     def event(self, event: QEvent) -> bool:
-        is_b = (
-            isinstance(event, QKeyEvent)
-            and event.key() == Qt.Key.Key_B
-            and not event.isAutoRepeat()
-            and not event.modifiers()
-        )
-        is_held = is_b and event.type() == QEvent.Type.KeyPress
-        is_released = is_b and event.type() == QEvent.Type.KeyRelease
+        is_held = is_released = False
+        if isinstance(event, QKeyEvent) and not event.isAutoRepeat():
+            is_b = event.key() == Qt.Key.Key_B
+            is_down = event.type() == QEvent.Type.KeyPress
+            is_held = is_b and is_down and not held_modifiers(event)
+            # macOS may not report a key that is let go while Command is down.
+            is_command = is_down and event.key() == Qt.Key.Key_Control
+            is_released = is_command or (is_b and event.type() == QEvent.Type.KeyRelease)
         is_deactivated = event.type() == QEvent.Type.WindowDeactivate
         if (is_held or is_released or is_deactivated) and self.tabs.current:
             self.tabs.current.document.peek(is_held)

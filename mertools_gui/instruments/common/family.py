@@ -1,21 +1,25 @@
 """This module defines what an instrument family gives the registry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mertools_gui.formats.source import ProductSource
+from mertools_gui.model.findings import CheckOptions, Finding, Untested
 from mertools_gui.model.product import Product
 
+ROVER_TERMS = "instruments/common/rover_glossary.toml"
+MSL_TERMS = "instruments/common/msl_glossary.toml"
 
-def lazy_callable(module: str, name: str) -> Callable[[Any], Any]:
+
+def lazy_callable(module: str, name: str) -> Callable[..., Any]:
     """Return a stand-in for a function of the instruments package, which imports it only when called.
 
     This keeps the import from holding up the launch.
     """
-    return lambda argument: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(argument)
+    return lambda *arguments: getattr(import_module(f"mertools_gui.instruments.{module}"), name)(*arguments)
 
 
 @dataclass(frozen=True)
@@ -32,3 +36,9 @@ class Family:
 
     address_of: Callable[[str], str] = lambda product_id: ""  # where its archive serves it
     reads_any_format: bool = False  # and not PDS3 and bare files alone
+    glossary: tuple[str, ...] = ()  # the files that explain its labels, the most specific first
+    # Whether that glossary applies: a family may also open other instruments' files of its format.
+    is_own_label: Callable[[ProductSource], bool] = lambda source: True
+    # The tests that only its products have, and the losses that their labels report, which opening notes.
+    check: Callable[[Product, CheckOptions], Iterator[Finding | Untested]] = lambda product, options: iter(())
+    reports: Callable[[Product], Iterator[Finding]] = lambda product: iter(())
