@@ -32,6 +32,7 @@ def main() -> None:
             )
 
         run("mertools", "samples", "samples")
+        run("mertools", "check", "samples", "--decode")
         run("mertools", "batch", "samples", "pictures", "--format", "png", "--jobs", 2)
         run("mertools", "export", next((folder / "samples").glob("ESP*.LBL")), "map.tif")
         run("mertools", "label", next((folder / "samples").glob("ESP*.LBL")), "--headers")

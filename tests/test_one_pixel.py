@@ -90,13 +90,15 @@ def draw_recipe(data, product):
     return Recipe.of((name, data.draw(st.sampled_from(PARAMETERS.get(name, [{}])))) for name in names)
 
 
-def read_back(path, bands):
+def read_back(path, bands, planes):
     """An export of one pixel: its values, read by another library where there is one, and its record."""
     if path.suffix == ".npy":
         values = np.load(path)
     elif path.suffix == ".csv":
         rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
-        own = [cell for name, cell in zip(rows[0], rows[-1], strict=True) if not name.startswith("SIGN_")]
+        own = [
+            cell for name, cell in zip(rows[0], rows[-1], strict=True) if name.partition(" ")[0] not in planes
+        ]
         values = np.array([float(cell or "nan") for cell in own[-bands:]])
     elif path.suffix == ".hdr" and path.with_suffix(".bsq").stat().st_size == 1:  # too small for GDAL
         values = np.fromfile(path.with_suffix(".bsq"), "u1")
@@ -172,7 +174,11 @@ def test_a_pixel_is_the_same_by_every_route(family, samples, tmp_path_factory, d
         (path := folder / suffix[1:] / f"out{suffix}").parent.mkdir()
         export(request, path)
         is_known = np.isfinite(stored_values)
-        np.testing.assert_allclose(read_back(path, bands)[is_known], stored_values[is_known], rtol=1e-6)
+        np.testing.assert_allclose(
+            read_back(path, bands, getattr(physical.image, "planes", ()))[is_known],
+            stored_values[is_known],
+            rtol=1e-6,
+        )
         if suffix == ".npy":
             assert json.loads(path.with_name("out.npy.json").read_text())["unit"] == physical.unit
         if suffix == ".tif" and family == "map":

@@ -118,7 +118,7 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 
 def test_a_full_disk_keeps_the_existing_output(tmp_path, monkeypatch):
-    def fill(*_):
+    def fill(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     label = pds3.image(tmp_path, pds3.ramp())

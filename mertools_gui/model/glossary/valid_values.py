@@ -6,11 +6,9 @@ from typing import Any
 
 from pvl import Quantity
 
-from mertools_gui.model.label import as_number
+from mertools_gui.model.label import PLACEHOLDER_SIZE, as_constant, as_number
 
 _NO_VALUE = frozenset({"", "N/A", "NA", "NULL", "UNK"})
-# Labels write reals of this size or more for "not applicable" and "unknown".
-_NO_NUMBER = 1e30
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class ValidValues:
             is_comparable = not self.unit or value.units.lower() == self.unit.lower()
             return not is_comparable or self.accepts(value.value)
         number = as_number(value)
-        if value is None or code_key(value) in _NO_VALUE or abs(number or 0) >= _NO_NUMBER:
+        if value is None or code_key(value) in _NO_VALUE or abs(as_constant(value) or 0) >= PLACEHOLDER_SIZE:
             return True
         if self.one_of:
             return code_key(value) in self._keys

@@ -26,7 +26,7 @@ from mertools_gui.gui.widgets.controls import (
 )
 from mertools_gui.gui.widgets.fact_table import CopyableTable
 from mertools_gui.gui.widgets.flow_bar import FlowBar
-from mertools_gui.gui.widgets.keys import held_modifiers
+from mertools_gui.gui.widgets.keys import held_modifiers, key_name
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.model.glossary.glossary import Glossary
@@ -58,7 +58,8 @@ class TableView(View):
         self.filter.found.connect(self._keep_rows)
         self.filter.refused.connect(self._say)
         self.filter.finished.connect(self.grid.setFocus)
-        self.open_button = button("Open product", self.open_current, "Open the product of this row (Enter)")
+        tip = f"Open the product of this row ({key_name('Return')})"
+        self.open_button = button("Open product", self.open_current, tip)
         self.about = plain_label(role=theme.MUTED, wraps=True)
         self.about.setContentsMargins(6, 2, 6, 2)
         self._finding = LatestJob(self, Priority.OPENING)
