@@ -134,7 +134,7 @@ def _profiles(
     places = start + np.outer(shares, end - start)
     columns: Columns = {"Distance (pixels)": distances}
     if geometry.is_mapped:
-        columns["Distance (m)"] = shares * geometry.distance(tuple(start), tuple(end))
+        columns["Distance (m)"] = geometry.metres_along(tuple(start), tuple(end), distances)
         columns["Latitude (°)"], columns["Longitude (°)"] = geometry.locate(*places.T)
     if view_geometry := geometry.view_geometry:
         length = length_between(view_geometry, *line.points[:2])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import dist
+from math import isfinite
 
 from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
 from mertools_gui.analysis.cubes.layouts import CubeLayout, CubeMap, lay_out_cube, layouts_for
@@ -106,9 +106,9 @@ def _region_plot(result: ImageResult, bands: tuple[int, ...], region: Region) ->
     if distances is not None:
         titles = "Distance (pixels)", title, ""
         start, end = ((line + 1, sample + 1) for line, sample in region.points)
-        metres = result.geometry.distance(start, end) if result.geometry.is_mapped else None
-        if metres:
-            distances = distances * metres / dist(start, end)
+        metres = result.geometry.metres_along(start, end, distances) if result.geometry.is_mapped else None
+        if metres is not None and isfinite(metres[-1]):
+            distances = metres
             titles = "Distance (m)", title, ""
     curves = []
     for index, band in enumerate(bands):

@@ -176,13 +176,16 @@ class MapGeometry:
             [0, 360]
         )
 
-    def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
-        """Return the geodesic distance between two (line, sample) positions, in metres."""
+    def distance(self, first: tuple[Any, Any], second: tuple[Any, Any]) -> Any:
+        """Return the geodesic distance between two (line, sample) positions, in metres.
+
+        That is the shortest way on the planet, which a straight line on the map seldom follows.
+        """
         lat1, lon1 = self.locate(*first)
         lat2, lon2 = self.locate(*second)
         lat1 = _scale_tangent(lat1, 1 / self._tangent_ratio)
         lat2 = _scale_tangent(lat2, 1 / self._tangent_ratio)
-        return float(self._geod.inv(lon1, lat1, lon2, lat2)[2])
+        return _plain(self._geod.inv(lon1, lat1, lon2, lat2)[2])
 
     @cached_property
     def _geod(self) -> Any:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import dist
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from mertools_gui.model.geometry.map import MapGeometry
 from mertools_gui.model.geometry.pixel_transform import PixelTransform
 from mertools_gui.model.geometry.view_geometry import RangeData, RayModel, ViewGeometry
 from mertools_gui.model.values import Array
+
+# Even on a line right round the planet, geodesics this many fall short of it by under a millionth.
+_LINE_STEPS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +68,21 @@ class PixelGeometry:
         return self.stored_map.locate(*self._stored_position(line, sample))
 
     def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
-        """Return the metres along the surface between two positions. The result must be mapped."""
+        """Return the metres of the shortest way between two positions. The result must be mapped."""
         assert self.stored_map
-        return self.stored_map.distance(self._stored_position(*first), self._stored_position(*second))
+        return float(self.stored_map.distance(self._stored_position(*first), self._stored_position(*second)))
+
+    def metres_along(self, start: tuple[float, float], end: tuple[float, float], pixels: Any) -> Any:
+        """Return the metres along a line as drawn, to the points that lie `pixels` from its start.
+
+        They are sums of short geodesics, and NaN from where the line is first off the map's outline.
+        The result must be mapped.
+        """
+        assert self.stored_map
+        lines, samples = self._stored_position(*np.linspace(start, end, _LINE_STEPS + 1).T)
+        steps = self.stored_map.distance((lines[:-1], samples[:-1]), (lines[1:], samples[1:]))
+        sums = np.concatenate(([0.0], np.cumsum(steps)))
+        return np.interp(pixels, np.linspace(0, dist(start, end), _LINE_STEPS + 1), sums)
 
     def _stored_position(self, line: Any, sample: Any) -> tuple[Any, Any]:
         return (line, sample) if self.transform is None else _to_previous(self.transform, line, sample)

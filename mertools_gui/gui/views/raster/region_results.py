@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from math import dist
+from math import dist, isfinite
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
@@ -59,18 +59,18 @@ def region_statistics(
     distances = measured.distances
     along = "Distance (pixels)"
     if distances is not None:
-        ends = [(line + 1, sample + 1) for line, sample in region.points]
-        pixels = dist(ends[0], ends[1])
-        metres = geometry.distance(*ends) if geometry and geometry.is_mapped else None
+        start, end = ((line + 1, sample + 1) for line, sample in region.points)
+        pixels = dist(start, end)
         length: object = None
-        if metres is not None:
-            length = format_length(metres)
+        if geometry and geometry.is_mapped:
+            metres = geometry.metres_along(start, end, [*distances, pixels])
+            if isfinite(metres[-1]):
+                length = format_length(metres[-1])
+                distances = metres[:-1]
+                along = "Distance (m)"
         elif geometry and geometry.view_geometry:
             length = length_between(geometry.view_geometry, *region.points[:2])
         remarks.insert(0, f"{length} ({pixels:.1f} pixels)" if length else f"{pixels:.1f} pixels long")
-        if metres is not None:
-            distances = distances * metres / pixels
-            along = "Distance (m)"
     rows = []
     curves = []
     for index, band in enumerate(bands):
