@@ -15,6 +15,7 @@ from mertools_gui.formats.pds3.keywords import (
     stored_per_band,
 )
 from mertools_gui.formats.readers.datatypes import DataType, data_type
+from mertools_gui.formats.readers.fits_header import fits_disagreements
 from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
@@ -84,6 +85,7 @@ def read_image(name: str, block: Block, file: DataFile, offset: int, notes: Note
     if block.number("SCALING_FACTOR") == 0:
         notes.add(f"{name}: SCALING_FACTOR is 0, and was taken to be 1.")
     image = RasterImage(layout, image_value_info(block, kind, shape[0]), band_names(block))
+    notes.add_all(fits_disagreements(name, file, offset, image.value_info, kind.dtype))
     image.directions = _directions(name, block, notes)
     return image
 

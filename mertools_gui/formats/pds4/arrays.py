@@ -12,6 +12,7 @@ from mertools_gui.formats.pds4.axis_order import picture_layout
 from mertools_gui.formats.pds4.display import Disciplines
 from mertools_gui.formats.pds4.elements import scaling_keywords, type_of
 from mertools_gui.formats.readers.datatypes import data_type
+from mertools_gui.formats.readers.fits_header import fits_disagreements
 from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
 from mertools_gui.model.image import Image
 from mertools_gui.model.label import Block, build_block
@@ -35,6 +36,8 @@ def read_pds4_array(
     lengths = [read_size(axis, "elements", most=2**40) for axis in axes]
     if not 0 < len(lengths) <= 16:
         raise Refusal(f"it has {len(lengths)} axes")
+    value_info = read_value_info(build_block("", **terms), kind)
+    notes.add_all(fits_disagreements(name, file, offset, value_info, kind.dtype))
     if len(lengths) == 1:
         column = build_block("COLUMN", NAME=name, DATA_TYPE=type_name, START_BYTE=1, BYTES=size, **terms)
         return read_table(
@@ -67,7 +70,6 @@ def read_pds4_array(
     is_reversed = names[:2] == ["SAMPLE", "LINE"] and not is_fortran
     if is_reversed and len(others) < 2 and min(shape[1:]) > 1:
         layouts = _likelier_first(product, name, layouts[0], layout_with(not is_fortran))
-    value_info = read_value_info(build_block("", **terms), kind)
     images = [
         RasterImage(layout, value_info, disciplines.colour_names(block, shape[0])) for layout in layouts
     ]
