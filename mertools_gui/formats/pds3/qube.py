@@ -13,6 +13,7 @@ from mertools_gui.formats.pds3.keywords import per_band, read_size, read_value_i
 from mertools_gui.formats.readers.datatypes import data_type
 from mertools_gui.formats.readers.names import UniqueNames
 from mertools_gui.formats.readers.raster import RasterImage, RasterLayout
+from mertools_gui.formats.readers.wavelengths import in_nanometres
 from mertools_gui.model.axis import MICROMETRE, NANOMETRE, WAVENUMBER, Axis
 from mertools_gui.model.cube import Cube, Planes
 from mertools_gui.model.label import Block
@@ -136,15 +137,31 @@ def _with_band_numbers(axis: Axis, bins: Block) -> Axis:
 def band_axis(name: str, bins: Block, bands: int, notes: Notes) -> Axis:
     """Return the spectral axis that BAND_BIN_CENTER gives, or else band numbers counted from 1."""
     centers = per_band(bins, "BAND_BIN_CENTER", bands)
+    numbered = Axis(np.arange(1.0, bands + 1), "Band", is_index=True)
     if centers is None:
         if bins.items("BAND_BIN_CENTER"):
             notes.add(f"{name}: BAND_BIN_CENTER does not hold {bands} numbers, so bands are shown by number.")
-        return Axis(np.arange(1.0, bands + 1), "Band", is_index=True)
-    unit = bins.text("BAND_BIN_UNIT") or bins.unit("BAND_BIN_CENTER")
+        return numbered
+    # A number's own unit outranks the one that is given for them all.
+    units = [
+        getattr(item, "units", "") or bins.text("BAND_BIN_UNIT") for item in bins.items("BAND_BIN_CENTER")
+    ]
+    meanings = {_spectral_meaning(unit) for unit in units if unit} or {_spectral_meaning("")}
+    if len(meanings) == 1:
+        return Axis(np.array(centers), *meanings.pop())
+    if nanometres := in_nanometres(centers, units):
+        return Axis(np.array(nanometres), "Wavelength", NANOMETRE)
+    listed = ", ".join(dict.fromkeys(unit or "none" for unit in units))
+    notes.add(f"{name}: its band centres' units ({listed}) cannot be made one, so bands are shown by number.")
+    return numbered
+
+
+def _spectral_meaning(unit: str) -> tuple[str, str]:
+    """Return the quantity that band centres in a unit are, and the unit's symbol."""
     for spellings, quantity, symbol in _SPECTRAL_UNITS:
         if unit.upper().startswith(spellings):
-            return Axis(np.array(centers), quantity, symbol)
-    return Axis(np.array(centers), "Band centre", unit)
+            return quantity, symbol
+    return "Band centre", unit
 
 
 def _add_suffixes(

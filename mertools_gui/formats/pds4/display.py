@@ -8,6 +8,7 @@ from mertools_gui.base.notes import Notes
 from mertools_gui.formats.pds3.image import checked_directions
 from mertools_gui.formats.pds3.qube import band_axis
 from mertools_gui.formats.pds4.tree import Element
+from mertools_gui.formats.readers.wavelengths import in_nanometres
 from mertools_gui.model.axis import Axis
 from mertools_gui.model.identity import RGB_BANDS
 from mertools_gui.model.image import USUAL_DIRECTIONS
@@ -29,7 +30,6 @@ _BINS = (
     ("Band_Bin", "center_wavelength", "band_number"),
     ("Optical_Filter", "center_filter_wavelength", "array_band_number"),
 )
-_NANOMETRES = {"nm": 1.0, "micrometer": 1e3, "angstrom": 0.1, "mm": 1e6, "cm": 1e7, "m": 1e9}
 
 
 class Disciplines:
@@ -136,6 +136,9 @@ def _sampled_centres(holders: list[Block], bands: int) -> list[tuple[float | Non
 def _in_one_unit(centres: list[tuple[float | None, str]]) -> tuple[list[float | None], str]:
     """Return the centres with their unit. Lengths in mixed or rare units are given in nanometres."""
     units = {unit.lower() for _, unit in centres}
-    if units <= _NANOMETRES.keys() and units != {"micrometer"}:
-        return [number and number * _NANOMETRES[unit.lower()] for number, unit in centres], "nm"
+    numbers = [number for number, _ in centres if number is not None]
+    nanometres = len(numbers) == len(centres) and in_nanometres(numbers, [unit for _, unit in centres])
+    is_micrometres = len(units) == 1 and centres[0][1].lower().startswith(("micro", "um"))
+    if nanometres and not is_micrometres:
+        return list(nanometres), "nm"
     return [number if len(units) == 1 else None for number, _ in centres], centres[0][1]
