@@ -4,6 +4,7 @@ Missions count its offsets differently, so each convention is offered to the tes
 """
 
 from dataclasses import replace
+from functools import partial
 from itertools import product as pairings
 from math import radians
 
@@ -17,7 +18,8 @@ from mertools_gui.model.geometry.map import (
     validate_map_geometry,
 )
 from mertools_gui.model.geometry.map_bounds import AGREEMENT, Bounds, bounds_from_label
-from mertools_gui.model.geometry.map_check import MapReading, check_map
+from mertools_gui.model.geometry.map_check import MapCheck, MapReading, check_map
+from mertools_gui.model.geometry.map_direction import check_either_direction
 from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block
 from mertools_gui.model.product import Product
@@ -50,15 +52,21 @@ def _map_shape(product: Product) -> tuple[int, int]:
     return block.integer("LINES") or 1, block.integer("LINE_SAMPLES") or 1
 
 
-def _read_bounds(block: Block) -> Bounds | None:
+def _read_bounds(block: Block, is_west: bool) -> Bounds | None:
     """Return the bounds in a projection's block, or None unless it gives all four."""
     west, east = map(block.number, ("WESTERNMOST_LONGITUDE", "EASTERNMOST_LONGITUDE"))
     if west is None and east is None:
         west, east = map(block.number, ("MINIMUM_LONGITUDE", "MAXIMUM_LONGITUDE"))
-        if _is_west(block):
+        if is_west:
             west, east = east, west
     south, north = map(block.number, ("MINIMUM_LATITUDE", "MAXIMUM_LATITUDE"))
-    return bounds_from_label(south, north, west, east, _is_west(block))
+    return bounds_from_label(south, north, west, east, is_west)
+
+
+def _checked_map(block: Block, shape: tuple[int, int], is_west: bool) -> tuple[MapGeometry, MapCheck]:
+    readings = _readings(block, shape, is_west)
+    validate_map_geometry(readings[0].geometry)
+    return check_map(readings, _read_bounds(block, is_west))
 
 
 def read_projection(product: Product) -> None:
@@ -67,9 +75,9 @@ def read_projection(product: Product) -> None:
     if not block.text("MAP_PROJECTION_TYPE"):
         return
     try:
-        readings = _readings(block, _map_shape(product))
-        validate_map_geometry(readings[0].geometry)
-        geometry, check = check_map(readings, _read_bounds(block))
+        check_as = partial(_checked_map, block, _map_shape(product))
+        is_stated = block.text("POSITIVE_LONGITUDE_DIRECTION")
+        geometry, check = check_as(_is_west(block)) if is_stated else check_either_direction(check_as)
         product.set_map(validate_map_geometry(geometry), check)
     except Refusal as refusal:
         product.notes.add(f"There are no map coordinates: {refusal}.")
@@ -86,18 +94,19 @@ def set_stated_map(product: Product, geometry: MapGeometry, slack: float = 0) ->
     """Give a product a map whose conventions are known, which its label's bounds test but never move."""
     stored = replace(geometry, shape=_map_shape(product))
     upright = stored if stored.is_north_up else stored.oriented(stored.directions)
-    bounds = _read_bounds(_projection_block(product.document.terms))
+    block = _projection_block(product.document.terms)
+    bounds = _read_bounds(block, _is_west(block))
     product.set_map(*check_map([MapReading(upright)], bounds, may_move=False, slack=slack), stored.directions)
 
 
-def _readings(block: Block, shape: tuple[int, int]) -> list[MapReading]:
+def _readings(block: Block, shape: tuple[int, int], is_west: bool) -> list[MapReading]:
     """Return a reading for each grid and each way to count the two offsets, the likeliest first."""
     offsets = [required_number(block, f"{axis}_PROJECTION_OFFSET") for axis in ("LINE", "SAMPLE")]
     # Where the bounds settle one offset alone, the other is likeliest to count from the same point.
     shifts = sorted(pairings(_SHIFTS, repeat=2), key=lambda pair: pair[0] != pair[1])
     conventions = list(pairings(((1, 1), (-1, 1), (-1, -1), (1, -1)), shifts))
     readings = []
-    for grid, departure, is_correction in _grids(block):
+    for grid, departure, is_correction in _grids(block, is_west):
         for (line_sign, sample_sign), (line_shift, sample_shift) in conventions:
             top = (line_sign * offsets[0] + line_shift) * grid.scale
             left = -(sample_sign * offsets[1] + sample_shift) * grid.scale
@@ -138,7 +147,7 @@ def _is_west(block: Block) -> bool:
     return block.text("POSITIVE_LONGITUDE_DIRECTION").upper() == "WEST"
 
 
-def _grids(block: Block) -> list[MapReading]:
+def _grids(block: Block, is_west: bool) -> list[MapReading]:
     """Return each reading of the scale and the standard parallel, with no corner yet."""
     name = block.text("MAP_PROJECTION_TYPE").upper().replace("_", " ")
     if name not in _PROJECTIONS:
@@ -159,7 +168,8 @@ def _grids(block: Block) -> list[MapReading]:
         parallels = [latitude, 0.0]
     else:
         parallels = [latitude]
-    longitude = float(block.number("CENTER_LONGITUDE") or 0) * (-1 if _is_west(block) else 1)
+    centre = block.number("CENTER_LONGITUDE")
+    longitude = float(centre or 0) * (-1 if is_west else 1)
     scales = _scales(block, radius, projection)
     grids = []
     for parallel, scale in pairings(dict.fromkeys(parallels), scales):
@@ -168,7 +178,17 @@ def _grids(block: Block) -> list[MapReading]:
             departures.append(f"its standard parallel at {parallel:g}°")
         if abs(scale - scales[0]) > _SCALE_ROUNDING * scale:
             departures.append("the scale that MAP_RESOLUTION gives")
-        grid = MapGeometry(projection, radius, polar_radius, parallel, longitude, scale, 0.0, 0.0)
+        grid = MapGeometry(
+            projection,
+            radius,
+            polar_radius,
+            parallel,
+            longitude,
+            scale,
+            0.0,
+            0.0,
+            is_centre_assumed=centre is None,
+        )
         grids.append(MapReading(grid, " and ".join(departures), is_correction=bool(departures)))
     validate_map_geometry(grids[0].geometry)
     others = [

@@ -1,6 +1,7 @@
 """This module reads a PDS4 label's map projection, whose corner is that of the picture as displayed."""
 
 from dataclasses import replace
+from functools import partial
 from math import cos, isclose, radians
 
 from mertools_gui.base.errors import Refusal
@@ -14,6 +15,7 @@ from mertools_gui.model.geometry.map import (
 )
 from mertools_gui.model.geometry.map_bounds import bounds_from_label
 from mertools_gui.model.geometry.map_check import MapCheck, MapReading, check_map
+from mertools_gui.model.geometry.map_direction import check_either_direction
 from mertools_gui.model.label import Block
 
 _PROJECTIONS = {name.upper(): name for name in (EQUIRECTANGULAR, POLAR_STEREOGRAPHIC, SINUSOIDAL)}
@@ -54,8 +56,13 @@ class _Cartography:
 
 def read_cartography(cartography: Block, shape: tuple[int, int]) -> tuple[MapGeometry, MapCheck]:
     """Return the north-up map of a picture of this (height, width), tested against the label's bounds."""
+    check_as = partial(_checked_map, cartography, shape)
+    direction = cartography.block("Geodetic_Model").text("longitude_direction").lower()
+    return check_as("west" in direction) if direction else check_either_direction(check_as)
+
+
+def _checked_map(cartography: Block, shape: tuple[int, int], is_west: bool) -> tuple[MapGeometry, MapCheck]:
     numbers = _Cartography(cartography)
-    is_west = "west" in cartography.block("Geodetic_Model").text("longitude_direction").lower()
     projection, polar_radius = _projection(cartography, numbers, is_west)
     projection = replace(projection, shape=shape)
     readings = _readings(projection, numbers)
@@ -88,12 +95,13 @@ def _projection(cartography: Block, numbers: _Cartography, is_west: bool) -> tup
     parallel = numbers.angle("standard_parallel_1", "latitude_of_projection_origin") or 0.0
     if kind != POLAR_STEREOGRAPHIC and origin not in (0, parallel):
         raise Refusal("its origin is off the equator")
-    longitude = numbers.angle("longitude_of_central_meridian", "straight_vertical_longitude_from_pole") or 0.0
+    meridian = numbers.angle("longitude_of_central_meridian", "straight_vertical_longitude_from_pole")
+    longitude = meridian or 0.0
     is_graphic = cartography.block("Geodetic_Model").text("latitude_type").lower() == "planetographic"
     is_flattened = kind == POLAR_STEREOGRAPHIC or is_graphic
     centre = parallel, -longitude if is_west else longitude
     projection = MapGeometry(kind, radius, polar_radius if is_flattened else radius, *centre, 1.0, 0.0, 0.0)
-    return validate_map_geometry(projection), polar_radius
+    return validate_map_geometry(replace(projection, is_centre_assumed=meridian is None)), polar_radius
 
 
 def _readings(projection: MapGeometry, numbers: _Cartography) -> list[MapReading]:

@@ -96,17 +96,30 @@ def _projection(keys: Mapping[int, float]) -> MapGeometry:
         raise Refusal("its GeoTIFF keys give no radius, or a projection that MER Tools does not know")
     left = -keys.get(GeoKey.ProjFalseEasting, 0.0)
     top = -keys.get(GeoKey.ProjFalseNorthing, 0.0)
-    longitude = keys.get(GeoKey.ProjNatOriginLong, 0.0)
-    if projection == POLAR_STEREOGRAPHIC:
+    is_polar = projection == POLAR_STEREOGRAPHIC
+    own_key = GeoKey.ProjStraightVertPoleLong if is_polar else GeoKey.ProjCenterLong
+    centre = keys.get(own_key, keys.get(GeoKey.ProjNatOriginLong))
+    longitude = centre or 0.0
+    if is_polar:
         inverse = keys.get(GeoKey.GeogInvFlattening)
         polar_radius = keys.get(GeoKey.GeogSemiMinorAxis) or radius * (1 - 1 / inverse if inverse else 1)
         latitude = keys.get(GeoKey.ProjNatOriginLat, 0.0)
-        longitude = keys.get(GeoKey.ProjStraightVertPoleLong, longitude)
-        return MapGeometry(projection, radius, polar_radius, latitude, longitude, 1.0, left, top)
+        return MapGeometry(
+            projection,
+            radius,
+            polar_radius,
+            latitude,
+            longitude,
+            1.0,
+            left,
+            top,
+            is_centre_assumed=centre is None,
+        )
     # Older HiRISE boxes have no standard parallel, and put it in the key for the latitude of origin.
     origin = keys.get(GeoKey.ProjCenterLat, 0.0)
     parallel = keys.get(GeoKey.ProjStdParallel1, origin)
     if GeoKey.ProjStdParallel1 in keys:
         top += radians(origin) * radius
-    longitude = keys.get(GeoKey.ProjCenterLong, longitude)
-    return MapGeometry(projection, radius, radius, parallel, longitude, 1.0, left, top)
+    return MapGeometry(
+        projection, radius, radius, parallel, longitude, 1.0, left, top, is_centre_assumed=centre is None
+    )

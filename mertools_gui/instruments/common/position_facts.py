@@ -68,6 +68,7 @@ def map_facts(product: Product) -> dict[str, object]:
     if check := product.map_check:
         if bounds := check.bounds:
             facts["Latitudes"] = f"{bounds.south:.4f} to {bounds.north:.4f}° N"
-            facts["Longitudes"] = f"{bounds.west:.4f} to {bounds.east:.4f}° E"
+            east = bounds.east - 360 if bounds.east > 360 and not bounds.is_whole_turn else bounds.east
+            facts["Longitudes"] = f"{bounds.west:.4f} to {east:.4f}° E"
         facts["Test by bounds"] = f"{check.verdict.display_name}. {check.message}"
     return facts

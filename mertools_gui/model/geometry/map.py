@@ -1,6 +1,6 @@
 """This module converts a map's pixels to places on the planet and back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import cos, hypot, radians, sin
 from typing import Any
@@ -40,6 +40,7 @@ class MapGeometry:
     shape: tuple[int, int] = (0, 0)  # lines and samples
     directions: tuple[str, str] = USUAL_DIRECTIONS  # the ways that lines and samples run on the map
     middle_longitude: float = 0.0  # a sinusoidal map spans a turn about this, east of its centre
+    is_centre_assumed: bool = field(default=False, compare=False)  # the label gives no central longitude
 
     @property
     def proj_string(self) -> str:

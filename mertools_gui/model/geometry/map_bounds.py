@@ -15,7 +15,7 @@ from mertools_gui.model.geometry.map import POLAR_STEREOGRAPHIC, SINUSOIDAL, Map
 
 AGREEMENT = 0.2  # pixels
 # Bounds may be those of pixels' centres, and ISIS rounds a map's edges outwards to whole pixels.
-_NEAR = 2.0
+NEAR_PIXELS = 2.0
 _SIZE_AGREEMENT = 0.75
 
 # The pixels by which two opposite edges lie outside their bounds; negative for an edge that lies inside.
@@ -32,6 +32,8 @@ class Bounds:
     east: float
     rounding: float = 0.0  # the most that the label's digits may hide
     may_be_swapped: bool = False  # the label may give the lesser longitude first, and not the western
+    may_be_reversed: bool = False  # they run through longitude 0, unless west and east were mistaken
+    is_swapped: bool = False  # west and east are not as the label names them
 
     @property
     def is_whole_turn(self) -> bool:
@@ -39,10 +41,12 @@ class Bounds:
 
     def orders(self) -> list["Bounds"]:
         """Return these bounds, and then those with west and east swapped if the label may mean that."""
-        if self.is_whole_turn or not self.may_be_swapped:
-            return [self]
+        return [self] if self.is_whole_turn or not self.may_be_swapped else [self, self.swapped()]
+
+    def swapped(self) -> "Bounds":
+        """Return the bounds of the rest of the turn, which swapping west and east gives."""
         west = self.east % 360
-        return [self, replace(self, west=west, east=west + 360 - (self.east - self.west))]
+        return replace(self, west=west, east=west + 360 - (self.east - self.west), is_swapped=True)
 
 
 def bounds_from_label(
@@ -61,10 +65,12 @@ def bounds_from_label(
     places = min(int(Decimal(repr(float(number))).as_tuple().exponent) for number in numbers)
     rounding = 0.5 * 10.0**places if places < -1 else 0.0
     may_be_swapped = is_west and west < east
+    is_descending = not is_west and west > east
     if is_west:
         west, east = -west % 360, -east % 360
     width = east - west if east > west else (east - west) % 360 or 360
-    return Bounds(min(south, north), max(south, north), west, west + width, rounding, may_be_swapped)
+    south, north = sorted((south, north))
+    return Bounds(south, north, west, west + width, rounding, may_be_swapped, is_descending and width < 360)
 
 
 class Fit(IntEnum):
@@ -186,7 +192,7 @@ class BoundsGauge:
         if isinstance(inner, _Box) or held.worst <= Fit.NEAR:
             yield held
         slack = -min(*holding.lines.gaps, *holding.samples.gaps)
-        reaches_bounds = min(*held.lines.gaps, *held.samples.gaps) >= -_NEAR - self._rounding
+        reaches_bounds = min(*held.lines.gaps, *held.samples.gaps) >= -NEAR_PIXELS - self._rounding
         if holding.worst <= Fit.INSIDE and reaches_bounds and slack <= max(grid.shape):
             lines, samples = (
                 min(axis, AxisFit(Fit.ENVELOPE, -min(axis.gaps), axis.gaps)) for axis in holding.axes
@@ -199,7 +205,7 @@ class BoundsGauge:
 
     def _axis_fit(self, gaps: Gaps, count: int) -> AxisFit:
         first, last = gaps
-        near = _NEAR + self._rounding
+        near = NEAR_PIXELS + self._rounding
         expected = _expected_gap(gaps)
         if abs(first - expected) <= AGREEMENT and abs(last - expected) < _SIZE_AGREEMENT:
             return AxisFit(Fit.EXACT, max(abs(first - expected) - self._rounding, 0), gaps)

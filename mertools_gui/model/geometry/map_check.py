@@ -8,7 +8,9 @@ from typing import NamedTuple
 from mertools_gui.base.choice import Choice
 from mertools_gui.base.formatting import format_length
 from mertools_gui.model.geometry.map import EQUIRECTANGULAR, SINUSOIDAL, MapGeometry
-from mertools_gui.model.geometry.map_bounds import AGREEMENT, Bounds, BoundsGauge, Fit, MapFit
+from mertools_gui.model.geometry.map_bounds import AGREEMENT, NEAR_PIXELS, Bounds, BoundsGauge, Fit, MapFit
+
+ASSUMED_CENTRE = "The label gives no central longitude, so 0° was assumed"
 
 
 class MapVerdict(Choice):
@@ -56,14 +58,16 @@ def check_map(
     """
     if bounds is None:
         message = f"The label has no bounds to test its map by{_with(readings[0], '; it was read')}."
-        return readings[0].geometry, _with_rivals(
-            MapCheck(MapVerdict.NO_EVIDENCE, message), readings[0], readings
-        )
-    by_order = {order: _trials(readings, order, may_move, slack) for order in bounds.orders()}
-    bounds = min(by_order, key=lambda order: _best(by_order[order]).fit.cost)
-    trials = by_order[bounds]
-    best = _best(trials)
+        check = _with_rivals(MapCheck(MapVerdict.NO_EVIDENCE, message), readings[0], readings)
+        return readings[0].geometry, _with_assumed_centre(check, readings[0].geometry)
+    bounds, trials = _likeliest_order(readings, bounds, may_move, slack)
+    best = _best(trials, bounds)
     check = replace(_outcome(best), bounds=bounds)
+    if bounds.is_swapped and bounds.may_be_reversed:
+        message = (
+            f"The label's west and east bounds are the wrong way round, and were swapped. {check.message}"
+        )
+        check = MapCheck(MapVerdict.CORRECTED, message, needs_note=True, bounds=bounds)
     if check.verdict in (MapVerdict.CORRECTED, MapVerdict.CONTRADICTED):
         plain = next((reading for reading in readings if not reading.is_correction), best.reading)
         if plain.geometry != best.reading.geometry:
@@ -71,7 +75,25 @@ def check_map(
     else:
         rivals = [trial.reading for trial in trials if _fits_as_well(trial.fit, best.fit)]
         check = _with_rivals(check, best.reading, rivals)
-    return _on_its_turn(best), check
+    closest = min(trials, key=lambda trial: trial.fit.cost)
+    if check.verdict is MapVerdict.CONTRADICTED and closest.fit.worst <= Fit.INSIDE and not closest.moved:
+        check = _with_unconfirmed(check, best.reading, closest)
+    return _on_its_turn(best), _with_assumed_centre(check, best.reading.geometry)
+
+
+def _likeliest_order(
+    readings: Sequence[MapReading], bounds: Bounds, may_move: bool, slack: float
+) -> tuple[Bounds, list[_Trial]]:
+    """Return the bounds with west and east as the label most likely means them, and the trials on those."""
+    by_order = {order: _trials(readings, order, may_move, slack) for order in bounds.orders()}
+    bounds = min(by_order, key=lambda order: _best(by_order[order], order).fit.cost)
+    if bounds.may_be_reversed and _best(by_order[bounds], bounds).fit.samples.fit > Fit.SHIFTED:
+        # No convention writes them so, and it takes all four edges to show the mistake.
+        swapped = bounds.swapped()
+        trials = _trials(readings, swapped, may_move=False, slack=slack)
+        if _best(trials, swapped).fit.worst <= Fit.ENVELOPE:
+            return swapped, trials
+    return bounds, by_order[bounds]
 
 
 def _trials(readings: Sequence[MapReading], bounds: Bounds, may_move: bool, slack: float) -> list[_Trial]:
@@ -99,12 +121,25 @@ def _trials(readings: Sequence[MapReading], bounds: Bounds, may_move: bool, slac
     return trials
 
 
-def _best(trials: list[_Trial]) -> _Trial:
-    """Return the best fit. A correction needs bounds that it meets, and not just room within them."""
-    supported = (
-        trial for trial in trials if not trial.reading.is_correction or trial.fit.worst <= Fit.ONE_EDGE
-    )
+def _best(trials: list[_Trial], bounds: Bounds) -> _Trial:
+    """Return the best fit of the likeliest reading and those that the bounds support."""
+    supported = (trial for trial in trials if _is_supported(trial, trials[0].reading.geometry, bounds))
     return min((trials[0], *supported), key=lambda trial: trial.fit.cost)
+
+
+def _is_supported(trial: _Trial, likeliest: MapGeometry, bounds: Bounds) -> bool:
+    """Return whether a reading meets the bounds on each axis along which it moves the map.
+
+    Room within them is no evidence. Nor is one edge, if it may be the other edge's bound.
+    """
+    grid = trial.reading.geometry
+    meets_lines = trial.fit.lines.fit <= Fit.ONE_EDGE
+    meets_samples = trial.fit.samples.fit <= (Fit.MOVED if bounds.may_be_reversed else Fit.ONE_EDGE)
+    if trial.reading.is_correction:
+        return meets_lines and meets_samples
+    keeps_lines = abs(grid.top - likeliest.top) <= NEAR_PIXELS * grid.scale
+    keeps_samples = abs(grid.left - likeliest.left) <= NEAR_PIXELS * grid.scale
+    return (meets_lines or keeps_lines) and (meets_samples or keeps_samples)
 
 
 def _fits_as_well(rival: MapFit, best: MapFit) -> bool:
@@ -163,6 +198,31 @@ def _with_rivals(check: MapCheck, chosen: MapReading, rivals: Sequence[MapReadin
         f"{_describe_distance(pixels, chosen.geometry)} away."
     )
     return replace(check, message=f"{check.message} {doubt}", needs_note=True, alternative=rival)
+
+
+def _with_unconfirmed(check: MapCheck, chosen: MapReading, passed_over: _Trial) -> MapCheck:
+    """Add to a contradiction the reading that would lie within the bounds, though they do not confirm it."""
+    rival = passed_over.reading
+    distance = _describe_distance(_separation(chosen.geometry, rival.geometry), chosen.geometry)
+    doubt = (
+        f"With {rival.departure or 'the usual reading'}, it would lie within them, {distance} away; "
+        "they do not confirm that, so it was not taken."
+    )
+    return replace(check, message=f"{check.message} {doubt}", alternative=rival)
+
+
+def _with_assumed_centre(check: MapCheck, geometry: MapGeometry) -> MapCheck:
+    """Add to an outcome that the central longitude was assumed. Bounds of a whole turn cannot test it."""
+    if not geometry.is_centre_assumed:
+        return check
+    is_testable = check.bounds is not None and not check.bounds.is_whole_turn
+    if is_testable and check.verdict is MapVerdict.CONFIRMED:
+        return replace(check, message=f"{check.message} {ASSUMED_CENTRE}, which they bear out.")
+    verdict = MapVerdict.NO_EVIDENCE if check.verdict is MapVerdict.CONFIRMED else check.verdict
+    message = f"{check.message} {ASSUMED_CENTRE}; nothing confirms that, and every longitude may be wrong."
+    if is_testable and check.verdict is MapVerdict.CORRECTED:
+        message = f"{check.message} {ASSUMED_CENTRE}."
+    return replace(check, verdict=verdict, message=message, needs_note=True)
 
 
 def _separation(first: MapGeometry, second: MapGeometry) -> float:

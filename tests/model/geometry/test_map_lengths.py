@@ -45,7 +45,9 @@ def test_the_table_and_the_window_follow_a_parallel_round_the_planet(tmp_path, l
     region = Region("L", "Line", ((line, 0), (line, 35)))
     expected = np.arange(36) * 10 * DEGREE * np.cos(np.radians(latitude))
     RegionSet((region,)).save(file := tmp_path / "r.json")
-    np.testing.assert_allclose(measure_regions(product, file)["profiles"]["Distance (m)"], expected, rtol=1e-6)
+    np.testing.assert_allclose(
+        measure_regions(product, file)["profiles"]["Distance (m)"], expected, rtol=1e-6
+    )
     result = calibrate(product, [])
     shown = region_statistics(result.image, [0], region, result.geometry)
     np.testing.assert_allclose(shown.curves[0].x, expected, rtol=1e-6)
