@@ -23,6 +23,10 @@ class UnreadProductsNote(str):
     """An `UnreadProductsNote` says that a file holds other products, which were not read."""
 
 
+class PlacementNote(str):
+    """A `PlacementNote` says how a map was placed, and does not hold for a result placed otherwise."""
+
+
 class Notes(list[str]):
     """`Notes` is a list of sentences without repeats. Reading data can add to it, on any thread.
 

@@ -88,7 +88,7 @@ def export_product(product: Product, recipe: Recipe, arguments: Namespace, guard
         print_safely(str(member))
     for step in request.result.steps:
         print_safely(f"{step.name}: {step.remark or 'done'}")
-    for note in (*product.notes, *report.caveats):
+    for note in (*product.notes_for(request.result), *report.caveats):
         print_safely(f"note: {note}", sys.stderr)
     return 0
 

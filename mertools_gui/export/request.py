@@ -72,7 +72,7 @@ class ExportRequest:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.product.notes, *self.result.notes]
+        return [*self.product.notes_for(self.result), *self.result.notes]
 
     @property
     def physical(self) -> "ExportRequest":

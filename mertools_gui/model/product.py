@@ -10,7 +10,7 @@ from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.archives import enclosing_zip, without_compression
 from mertools_gui.base.formatting import format_count, sentence_case
 from mertools_gui.base.location import Location
-from mertools_gui.base.notes import Notes, is_routine
+from mertools_gui.base.notes import Notes, PlacementNote, is_routine
 from mertools_gui.model.cube import Cube
 from mertools_gui.model.findings import CheckOptions, Finding, Findings
 from mertools_gui.model.geometry.camera import CameraModel
@@ -26,6 +26,7 @@ from mertools_gui.model.image import USUAL_DIRECTIONS, Image
 from mertools_gui.model.label import Block, LabelDocument, Statement
 from mertools_gui.model.steps.label_steps import label_steps
 from mertools_gui.model.steps.map_step import OTHER_MAP
+from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration
 from mertools_gui.model.table import Table
 from mertools_gui.model.text import Text
@@ -244,7 +245,12 @@ class Product:
             check = replace(check, alternative=other._replace(geometry=other.geometry.stored_as(directions)))
         self.map_check = check
         if check.needs_note:
-            self.notes.add(check.message)
+            self.notes.add(PlacementNote(check.message))
+
+    def notes_for(self, result: Result) -> list[str]:
+        """Return the product's notes that still hold after a result's steps."""
+        is_overruled = result.has(OTHER_MAP.name)
+        return [note for note in self.notes if not (is_overruled and isinstance(note, PlacementNote))]
 
     def _is_mapped(self, name: str) -> bool:
         # Images first, since finding the main object asks each table for its steps.

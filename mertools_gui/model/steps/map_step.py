@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from mertools_gui.model.geometry.map_check import ASSUMED_CENTRE
 from mertools_gui.model.steps.image_result import ImageResult
 from mertools_gui.model.steps.step import Step
 
@@ -10,7 +11,12 @@ from mertools_gui.model.steps.step import Step
 def _use_other_map(product: Any, result: ImageResult) -> ImageResult:
     reading = product.map_check.alternative
     remark = f"placed with {reading.departure}" if reading.departure else "placed by the usual reading"
-    return replace(result.annotated(remark), geometry=replace(result.geometry, stored_map=reading.geometry))
+    notes = ["The map lies where the step other_map puts it, which overrules the test by its bounds."]
+    if reading.geometry.is_centre_assumed:
+        notes.append(f"{ASSUMED_CENTRE}.")
+    return replace(
+        result.annotated(remark, notes=notes), geometry=replace(result.geometry, stored_map=reading.geometry)
+    )
 
 
 OTHER_MAP = Step(
