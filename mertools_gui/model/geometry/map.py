@@ -1,6 +1,6 @@
 """This module converts a map's pixels to places on the planet and back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import cos, hypot, radians, sin
 from typing import Any
@@ -40,6 +40,7 @@ class MapGeometry:
     shape: tuple[int, int] = (0, 0)  # lines and samples
     directions: tuple[str, str] = USUAL_DIRECTIONS  # the ways that lines and samples run on the map
     middle_longitude: float = 0.0  # a sinusoidal map spans a turn about this, east of its centre
+    is_centre_assumed: bool = field(default=False, compare=False)  # the label gives no central longitude
 
     @property
     def proj_string(self) -> str:
@@ -176,13 +177,16 @@ class MapGeometry:
             [0, 360]
         )
 
-    def distance(self, first: tuple[float, float], second: tuple[float, float]) -> float:
-        """Return the geodesic distance between two (line, sample) positions, in metres."""
+    def distance(self, first: tuple[Any, Any], second: tuple[Any, Any]) -> Any:
+        """Return the geodesic distance between two (line, sample) positions, in metres.
+
+        That is the shortest way on the planet, which a straight line on the map seldom follows.
+        """
         lat1, lon1 = self.locate(*first)
         lat2, lon2 = self.locate(*second)
         lat1 = _scale_tangent(lat1, 1 / self._tangent_ratio)
         lat2 = _scale_tangent(lat2, 1 / self._tangent_ratio)
-        return float(self._geod.inv(lon1, lat1, lon2, lat2)[2])
+        return _plain(self._geod.inv(lon1, lat1, lon2, lat2)[2])
 
     @cached_property
     def _geod(self) -> Any:
