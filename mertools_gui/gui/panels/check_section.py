@@ -9,7 +9,7 @@ from mertools_gui.model.findings import Finding, Findings, Level
 
 # The schemes of the section's links. The first two are followed by a finding's number.
 KEYWORD, BYTES, FOLD, RUN = "keyword", "bytes", "fold", "run"
-_MOST_ROWS = 60
+MOST_ROWS = 60
 
 
 def check_html(check: ProductCheck, shows_all: bool) -> str:
@@ -23,12 +23,12 @@ def check_html(check: ProductCheck, shows_all: bool) -> str:
         for number, finding in enumerate(findings)
         if shows_all or finding.level is not Level.PASSED
     ]
-    rows = [_finding_row(number, finding) for number, finding in shown[:_MOST_ROWS]]
-    if len(shown) > _MOST_ROWS:
-        rows.append(_row("", "", f"And {len(shown) - _MOST_ROWS:,} more, which mertools check lists."))
+    rows = [_finding_row(number, finding) for number, finding in shown[:MOST_ROWS]]
+    if len(shown) > MOST_ROWS:
+        rows.append(_row("", "", f"And {len(shown) - MOST_ROWS:,} more, which mertools check lists."))
     if shows_all:
         muted = theme.colours().muted
-        rows += (_row("–", muted, escape(each.message)) for each in findings.untested[:_MOST_ROWS])
+        rows += (_row("–", muted, escape(each.message)) for each in findings.untested[:MOST_ROWS])
     table = f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>' if rows else ""
     return f'<p style="margin-bottom:2px"><b>Check:</b> {_headline(findings, shows_all)}</p>{table}'
 

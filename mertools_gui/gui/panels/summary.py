@@ -1,5 +1,6 @@
 """This module holds the panel that summarises a product."""
 
+from collections.abc import Collection
 from html import escape
 
 from PySide6.QtCore import QEvent, QTimer, QUrl, Signal
@@ -27,16 +28,20 @@ def _text(text: str) -> str:
     return escape(text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "…")
 
 
-def summary_html(product: Product, shows_all_notes: bool = True, check: str = "") -> str:
+def summary_html(
+    product: Product, shows_all_notes: bool = True, check: str = "", found: Collection[str] = ()
+) -> str:
     """Return a product's title, notes, facts and files as HTML, with the `check` section after the notes.
 
-    Unless `shows_all_notes` is true, all but the first few pressing notes are folded behind a link.
+    Unless `shows_all_notes` is true, all but the first few pressing notes are folded behind a link. Those
+    that the check has `found` too are left to its section.
     """
     colours = theme.colours()
     summary = product.summary
     parts = [f"<h3>{_text(summary.title)}</h3><p>{_text(summary.description)}</p>"]
-    pressing = [note for note in product.notes if not is_routine(note)][:_MAX_OPEN_NOTES]
-    folded = [note for note in product.notes if note not in pressing]
+    own_notes = [note for note in product.notes if note not in found]
+    pressing = [note for note in own_notes if not is_routine(note)][:_MAX_OPEN_NOTES]
+    folded = [note for note in own_notes if note not in pressing]
     note_count = _MAX_ROWS if shows_all_notes else len(pressing)
     listed = [*pressing, *folded][:note_count]
     if listed:
@@ -122,7 +127,8 @@ class SummaryPanel(Panel):
     def _fill(self) -> None:
         if self.document and self.document.product:
             section = check_section.check_html(self.document.check, self._shows_all_findings)
-            self.browser.setHtml(summary_html(self.document.product, self._shows_all_notes, section))
+            found = {each.message for each in (self.document.check.findings or [])[: check_section.MOST_ROWS]}
+            self.browser.setHtml(summary_html(self.document.product, self._shows_all_notes, section, found))
         else:
             self.browser.setPlainText(self.document.opened.error if self.document else "")
 

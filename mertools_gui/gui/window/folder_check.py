@@ -20,12 +20,14 @@ from mertools_gui.gui.widgets.controls import column, plain_label
 from mertools_gui.gui.widgets.dialogs import ask_where_to_save
 from mertools_gui.gui.widgets.fact_table import FactTable
 from mertools_gui.gui.widgets.level_marks import level_colour
+from mertools_gui.gui.widgets.wrapping import WordWrapDelegate
 from mertools_gui.gui.work.jobs import LatestJob
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.findings import CheckOptions, Level
 
 _REPORT_SECONDS = 0.5
+_MOST_WRAPPED = 300  # later rows have one line, and a tooltip
 
 
 def _gathered(folder: Location, entries: Sequence[Entry]) -> Iterator[tuple[list[FileReport], bool]]:
@@ -67,6 +69,8 @@ class ReportDialog(QDialog):
             },
             widest=380,
         )
+        self.rows.setItemDelegate(WordWrapDelegate(self.rows))
+        self.rows.horizontalHeader().sectionResized.connect(self._fit_rows)
         self.rows.activated.connect(self._open)
         self.rows.setVisible(bool(faults))
         lines = [f"{summarise_reports(reports)}.", *summarise_gaps(reports)]
@@ -81,6 +85,10 @@ class ReportDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.summary, self.rows, buttons, grow=self.rows, margin=10, spacing=8))
         self.resize(*((1060, 460) if faults else (520, 120)))
+
+    def _fit_rows(self) -> None:
+        for row in range(min(len(self._faults), _MOST_WRAPPED)):
+            self.rows.resizeRowToContents(row)
 
     def _open(self, index: QModelIndex) -> None:
         report, _ = self._faults[index.row()]

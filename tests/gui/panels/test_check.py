@@ -45,6 +45,9 @@ def test_a_truncated_frame_has_a_banner_and_a_header_finding_leads_to_its_field(
     data.write_bytes(data.read_bytes()[:200_000])
     overwrite(data, 16, b"\3")
     user.drop(label)
+    user.window.docks.reveal(user.window.docks.summary)
+    user.wait()
+    assert user.window.docks.summary.browser.toPlainText().count("cut short or damaged") == 1
     assert "cut short" in user.window.tabs.current.fault.label.text()
     number = next(at for at, each in enumerate(user.document.check.findings) if "filter as" in each.message)
     click_link(user, f"bytes:{number}")
@@ -88,3 +91,10 @@ def test_a_folder_is_checked_marked_filtered_and_reported(user, tmp_path):
     dialog.close()
     user.type(files.filter, "check:error")
     assert [entry.location for entry in files.grid.files.entries] == [wrong]
+
+
+def test_an_opened_product_is_held_against_the_list_beside_it(user, tmp_path):
+    label = navcam(tmp_path, pixels())
+    (tmp_path / "md5.txt").write_text(f"{'a' * 32}  {label.with_suffix('.dat').name}\n")
+    user.drop(label)
+    assert "differs from the MD5 in md5.txt" in user.window.tabs.current.fault.label.text()

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -32,9 +34,12 @@ def test_a_frames_panorama_names_opens_measures_and_is_kept_in_a_workspace(user,
     place = np.subtract(view.shown.raster.geometry.view_geometry.pixel_towards(170, -30), 1)
     user.hover(view.canvas, point_of(view, *place))
     assert "2N135323180" in user.readout
+    # The pointer stands on a whole pixel of the screen, which here spans more than a degree.
+    pointed = tuple(map(float, re.findall(r"(?:azimuth|elevation) (-?[\d.]+)", user.readout)))
+    assert pointed == pytest.approx((170, -30), abs=3)
     user.click(view.canvas, point_of(view, *place))
     spot = user.view.marks.spot
-    assert user.document.product.direction(spot.y() + 1, spot.x() + 1) == pytest.approx((170, -30), abs=1)
+    assert user.document.product.direction(spot.y() + 1, spot.x() + 1) == pytest.approx(pointed, abs=1)
 
 
 def test_footprints_follow_the_cubes_map_and_link_both_ways(user, samples, tmp_path):

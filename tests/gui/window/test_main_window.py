@@ -1,3 +1,6 @@
+import html
+import sys
+
 import numpy as np
 import pytest
 from PySide6.QtGui import QGuiApplication
@@ -70,13 +73,14 @@ def test_a_header_field_highlights_its_bytes(user, samples):
 
 
 def test_text_from_a_file_stays_text(user, tmp_path):
-    path = pds3.image(tmp_path, pds3.ramp(), "<b>bold", 'TARGET_NAME = "<i>x</i>"\nPRODUCT_ID = "a <DEG>"\n')
+    name = "&amp;bold" if sys.platform == "win32" else "<b>bold"  # Windows allows no < in a name
+    path = pds3.image(tmp_path, pds3.ramp(), name, 'TARGET_NAME = "<i>x</i>"\nPRODUCT_ID = "a <DEG>"\n')
     path.with_suffix(".dat").write_bytes(bytes(200))
     user.drop(path)
-    assert "<b>bold.dat" in user.window.docks.summary.browser.toPlainText()
+    assert f"{name}.dat" in user.window.docks.summary.browser.toPlainText()
     marked = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert all(label.textFormat().name == "PlainText" for label in marked)
-    assert "&lt;b&gt;bold" in user.window.tabs.tabToolTip(0)
+    assert html.escape(name) in user.window.tabs.tabToolTip(0)
 
 
 def test_a_file_deleted_while_open_gives_a_message(user, tmp_path):
