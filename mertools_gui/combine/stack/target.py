@@ -198,7 +198,11 @@ def _reflectance(
     if not len(names) == len(line["gains"]) == len(offsets):
         raise Refusal("give one gain, and one offset, for each filter")
     if lacking := [name for name in result.band_names if name not in names]:
-        raise Refusal(f"the line was not fitted for {', '.join(lacking)}")
+        raise Refusal(
+            f"the line was not fitted for {', '.join(lacking)}, so no filter is turned into reflectance; "
+            "fit it again on a stack of the target that has every filter (Tools ▸ Calibration target), or "
+            f"leave {', '.join(lacking)} out of this stack"
+        )
     quantity = axis_title(result.quantity, result.unit)
     if line["fitted_to"] not in (None, quantity):
         raise Refusal(f"the line was fitted to {line['fitted_to']}, and this stack holds {quantity}")

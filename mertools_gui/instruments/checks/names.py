@@ -53,7 +53,7 @@ def _mer_claims(root: Block, name: MerName) -> Iterator[Claim]:
     yield Claim("sequence", root.text("SEQUENCE_ID"), name.sequence, keyword_of(root, "SEQUENCE_ID"))
     state = root.block("INSTRUMENT_STATE_PARMS")
     yield Claim(
-        "filter",
+        "filter number",
         filter_keyword(root, "FILTER_NUMBER"),
         name.filter_number,
         keyword_of(state, "FILTER_NUMBER"),

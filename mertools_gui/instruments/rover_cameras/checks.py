@@ -1,10 +1,11 @@
-"""This module knows which of the rover cameras' products have a checksum of their own pixels."""
+"""This module tests the rover cameras' products for what only their family knows."""
 
 import re
 
 from mertools_gui.instruments.checks.comparing import Outcomes
 from mertools_gui.instruments.checks.pixels import Authority, check_pixels
-from mertools_gui.model.findings import CheckOptions
+from mertools_gui.instruments.rover_cameras.filters import filter_conflict
+from mertools_gui.model.findings import CheckOptions, Finding, Level, keyword_of
 from mertools_gui.model.product import Product
 
 # The product type and the producer, in MER's names and in MSL's.
@@ -14,6 +15,15 @@ _RAW_DATA_SET = re.compile(r"-2-EDR-")
 
 
 def check(product: Product, options: CheckOptions) -> Outcomes:
+    """Test that the label names one filter, and then the pixels."""
+    root = product.document.terms
+    if conflict := filter_conflict(root):
+        keyword = keyword_of(root.block("INSTRUMENT_STATE_PARMS"), "FILTER_NAME")
+        yield Finding(Level.WARNING, "Label", conflict, keyword)
+    yield from _check_sums(product, options)
+
+
+def _check_sums(product: Product, options: CheckOptions) -> Outcomes:
     """Test the pixels. Raw frames and the Pancam team's radiances hold their own sums, and others may not."""
     root = product.document.terms
     names = (text.upper() for text in (root.text("PRODUCT_ID"), product.path.name))

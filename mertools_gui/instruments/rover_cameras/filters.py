@@ -1,8 +1,10 @@
 """This module turns a Pancam frame into one band of a stack of filters."""
 
 import re
+from typing import NamedTuple
 
 from mertools_gui.instruments.common.camera_names import eye_of, instrument_of
+from mertools_gui.instruments.common.mer_names import decode_mer_name
 from mertools_gui.model import quantity as quantities
 from mertools_gui.model.capabilities import FilterBand
 from mertools_gui.model.identity import CameraMode, Eye, Filter, Instrument
@@ -20,19 +22,59 @@ _WAVELENGTHS = {
 _CORRECTION_FLAGS = {"shutter": "SHUTTER_EFFECT_CORRECTION_FLAG", "flat": "FLAT_FIELD_CORRECTION_FLAG"}
 
 
-def pancam_filter(root: Block) -> tuple[Filter, int] | None:
-    """Return a Pancam frame's filter and its wavelength in nm, or None for another camera or no filter."""
+class _FilterEvidence(NamedTuple):
+    """`_FilterEvidence` holds the filter as each of three keywords gives it, or None where one does not."""
+
+    by_name: Filter | None
+    by_number: Filter | None
+    by_id: Filter | None
+    named_wavelength: int | None
+
+    @property
+    def chosen(self) -> Filter | None:
+        """Return FILTER_NAME's filter, unless the other two agree on another."""
+        is_outvoted = self.by_number is not None and self.by_number == self.by_id
+        return self.by_number if is_outvoted else self.by_name or self.by_number
+
+
+def _filter_evidence(root: Block) -> _FilterEvidence:
     instrument_id = root.text("INSTRUMENT_ID")
     if instrument_of(instrument_id) is not Instrument.PANCAM:
-        return None
+        return _FilterEvidence(None, None, None, None)
     state = root.block("INSTRUMENT_STATE_PARMS")
     named = _FILTER_NAME.search(state.text("FILTER_NAME").upper())
-    eye = Eye(named[1]) if named else eye_of(instrument_id)
-    number = int(named[2]) if named else state.integer("FILTER_NUMBER")
-    if eye is None or number is None:
+    eye, number = eye_of(instrument_id), state.integer("FILTER_NUMBER")
+    product_id = decode_mer_name(root.text("PRODUCT_ID"))
+    return _FilterEvidence(
+        Filter(Eye(named[1]), int(named[2])) if named else None,
+        Filter(eye, number) if eye and number else None,
+        product_id.identity.filter if product_id else None,
+        int(named[3]) if named else None,
+    )
+
+
+def pancam_filter(root: Block) -> tuple[Filter, int] | None:
+    """Return a Pancam frame's filter and its wavelength in nm, or None for another camera or no filter."""
+    evidence = _filter_evidence(root)
+    chosen = evidence.chosen
+    if chosen is None or chosen.number is None:
         return None
-    wavelength = _WAVELENGTHS[eye].get(number) or (int(named[3]) if named else None)
-    return (Filter(eye, number), wavelength) if wavelength else None
+    named_wavelength = evidence.named_wavelength if chosen == evidence.by_name else None
+    wavelength = _WAVELENGTHS[chosen.eye].get(chosen.number) or named_wavelength
+    return (chosen, wavelength) if wavelength else None
+
+
+def filter_conflict(root: Block) -> str:
+    """Return a sentence on a Pancam label that names two filters, or "" for any other label."""
+    evidence = _filter_evidence(root)
+    by_name, by_number, chosen = evidence.by_name, evidence.by_number, evidence.chosen
+    if not (by_name and by_number and chosen) or by_name == by_number:
+        return ""
+    source = "PRODUCT_ID says too" if chosen == evidence.by_id else "FILTER_NAME says"
+    return (
+        f"FILTER_NAME gives the filter as {by_name.name}, but INSTRUMENT_ID and FILTER_NUMBER as "
+        f"{by_number.name}; it was taken to be {chosen.name}, as {source}."
+    )
 
 
 def pancam_band(root: Block, image: Image) -> FilterBand | None:

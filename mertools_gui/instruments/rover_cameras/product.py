@@ -7,7 +7,7 @@ from weakref import proxy
 from mertools_gui.formats.registry import find_source
 from mertools_gui.formats.source import ProductSource
 from mertools_gui.instruments.common.plain import PlainProduct
-from mertools_gui.instruments.rover_cameras.filters import pancam_band, pancam_filter
+from mertools_gui.instruments.rover_cameras.filters import filter_conflict, pancam_band, pancam_filter
 from mertools_gui.instruments.rover_cameras.xyz import archived_range_data
 from mertools_gui.model.capabilities import FilterBand, HasFilters
 from mertools_gui.model.geometry.from_label import read_view_geometry
@@ -24,6 +24,8 @@ class RoverCameraProduct(PlainProduct, HasFilters):
         super().__init__(source)
         if isinstance(image := self.objects.get("IMAGE"), Image):
             self._mark_saturation(image)
+        if conflict := filter_conflict(self.document.terms):
+            self.notes.add(conflict)
 
     def _mark_saturation(self, image: Image) -> None:
         derived_type = self.document.terms.block("DERIVED_IMAGE_PARMS").text("DERIVED_IMAGE_TYPE").upper()
