@@ -8,6 +8,7 @@ from math import degrees, inf
 from mertools_gui.analysis.numerics.likeness import Verdict
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.location import Link, Location
+from mertools_gui.base.notes import TruncationNote
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.catalog.describe import keyword_values
 from mertools_gui.catalog.entry import Entry
@@ -29,6 +30,7 @@ from mertools_gui.model.product import Product
 _MOST_BETWEEN_EYES = 0.2
 # Without camera models, this many frames of each filter are compared by their pixels, the nearest in time.
 _MOST_COMPARED = 3
+_CUT_SHORT = "it is cut short"
 _REMEDY = "choose frames in the Files panel"
 
 
@@ -50,9 +52,13 @@ class _Candidate:
     def wavelength(self) -> float | None:
         return wavelength_of(self.product)
 
-    def nearness(self, other: "_Candidate") -> tuple[bool, int]:
-        """Return a key that puts the frames of `other`'s round of filters first, the nearest in time."""
-        return self.visit != other.visit, abs(self.index - other.index)
+    @property
+    def is_cut_short(self) -> bool:
+        return any(isinstance(note, TruncationNote) for note in self.product.notes)
+
+    def nearness(self, other: "_Candidate") -> tuple[bool, bool, int]:
+        """Return a key that puts `other`'s round of filters first: its whole frames, the nearest in time."""
+        return self.visit != other.visit, self.is_cut_short, abs(self.index - other.index)
 
     def passed_over(self, reason: str) -> Member:
         return Member(self.path, self.entry.filter, reason, is_taken=False)
@@ -169,7 +175,8 @@ def find_stereo_pair(path: Location, listed: Sequence[Entry]) -> FrameChoice:
     partner, *rest = sorted(partners, key=gap)
     for other in rest:
         is_farther = gap(other) > gap(partner)
-        passed_over.append(other.passed_over(f"it is farther in {'wavelength' if is_farther else 'time'}"))
+        reason = f"it is farther in {'wavelength' if is_farther else 'time'}"
+        passed_over.append(other.passed_over(_CUT_SHORT if other.is_cut_short and not is_farther else reason))
     pair = own.path, partner.path
     measure = "time" if gap(partner) == inf else "wavelength"
     return FrameChoice(
@@ -198,6 +205,8 @@ def find_filter_sequence(path: Location, listed: Sequence[Entry]) -> FrameChoice
         objection = "" if other in other_eye else _objection(own, other, reads_pixels=is_wanted)
         if camera_filter in taken and not objection:
             objection = f"{taken[camera_filter].path.name} gives {camera_filter.name}"
+            if other.is_cut_short:
+                objection = f"{_CUT_SHORT}, and {objection}"
         if objection:
             passed_over.append(other.passed_over(objection))
         else:

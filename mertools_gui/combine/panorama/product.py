@@ -12,6 +12,7 @@ from mertools_gui.base.formatting import axis_title, format_count
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import CORES, map_on_cores
 from mertools_gui.base.progress import stage
+from mertools_gui.combine.frame_notes import pass_on_notes
 from mertools_gui.combine.panorama import steps
 from mertools_gui.combine.panorama.gathering import gather_frames
 from mertools_gui.combine.panorama.image import DisplayOptions, PanoramaImage
@@ -165,6 +166,7 @@ def _describe(panorama: Panorama, layout: PanoramaLayout, pointing: str) -> None
     projection = layout.projection
     cameras = dict.fromkeys(product.summary.instrument for product in products)
     panorama.inherit_from(products)
+    pass_on_notes(products, panorama.notes)
     panorama.pointing = pointing
     summary = panorama.summary
     summary.plain_title = "panorama"

@@ -8,6 +8,7 @@ from mertools_gui.analysis.cubes.presets import BAND_MAP
 from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.combine.frame_notes import pass_on_notes
 from mertools_gui.combine.stack.aligning import (
     crop_band,
     cropped_view_geometry,
@@ -172,6 +173,7 @@ def _describe(
 ) -> None:
     """Fill in the stack's summary, and note what makes its bands hard to compare."""
     stack.inherit_from(products)
+    pass_on_notes(products, stack.notes)
     stack.summary.plain_title = "stack of filters"
     cameras = " and ".join(
         dict.fromkeys(title_case(band.camera.name) for band in sorted(bands, key=lambda band: band.eye))

@@ -13,6 +13,7 @@ from mertools_gui.base.formatting import format_length
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.notes import Notes
 from mertools_gui.base.parallel import map_on_cores
+from mertools_gui.combine.frame_notes import pass_on_notes
 from mertools_gui.combine.frames import CameraFrame, SkippedSteps
 from mertools_gui.combine.scene import Evidence, compare_positions, wavelength_of
 from mertools_gui.combine.stereo.pairing import MESH, StereoMatch, match_stereo_pair, resample_antialiased
@@ -78,6 +79,7 @@ def stereo(left: LocationLike, right: LocationLike) -> StereoPair:
 
     product = StereoPair(first.product.path, first.product.document)
     product.files = [*first.product.files, *second.product.files]
+    pass_on_notes([first.product, second.product], product.notes)
     product.notes.add_all(skipped.notes)
     colours = RGB_BANDS
     xyz = ArrayImage(points, ValueInfo(Quantity("Position"), "m"), "XYZ")
