@@ -1,21 +1,23 @@
 """This module saves and loads workspaces: the open files with their views, regions and recipes."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
 from mertools_gui.analysis.cubes.band_maps import MapChoice, MapKind
+from mertools_gui.analysis.cubes.layouts import CubeLayout
 from mertools_gui.analysis.display.mapping import ColourMap, DisplaySettings, LimitRule
 from mertools_gui.analysis.display.stretch import ToneCurve
 from mertools_gui.analysis.regions.region import Region
-from mertools_gui.analysis.regions.region_file import layout_named, read_region
+from mertools_gui.analysis.regions.region_file import RegionSet, layout_named, read_region
 from mertools_gui.base import limits
 from mertools_gui.base.errors import ProductError
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.stored_file import read_stored, to_json
 from mertools_gui.base.location import Location, parse_location
 from mertools_gui.catalog.arrangement import GROUPINGS, ListingOptions
+from mertools_gui.model.pixel_grid import PixelGrid
 from mertools_gui.model.steps.recipe_editor import States, StepState
 
 # Version 2 added regions' colours, tabs' kinds and the listing, which a file of version 1 opens without.
@@ -35,9 +37,15 @@ class ViewState:
     references: tuple[Location, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # the state of the view's own controls
 
-    def marks_and_area(self) -> "ViewState":
-        """Return the part that holds for any picture on the same pixels."""
-        return ViewState(area=self.area, regions=self.regions, pins=self.pins)
+    @property
+    def marks(self) -> RegionSet:
+        layout = str(self.options.get("layout", ""))
+        return RegionSet(
+            self.regions, self.pins, layout if self.regions and layout != CubeLayout.GRID else ""
+        )
+
+    def with_marks_of(self, other: "ViewState") -> "ViewState":
+        return replace(self, regions=other.regions, pins=other.pins)
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,12 @@ class TabState:
     steps: dict[str, States] = field(default_factory=dict)  # by object
     views: dict[str, ViewState] = field(default_factory=dict)
     kind: str = ""  # how several files are combined; see combine.kinds
+    grid: PixelGrid | None = None  # of the combined product that the marks were drawn on, if known
+
+    @property
+    def marks(self) -> dict[str, RegionSet]:
+        """Return the regions and pins of each object that has any."""
+        return {key.rpartition(" ")[0]: view.marks for key, view in self.views.items() if view.marks}
 
 
 @dataclass(frozen=True)
@@ -128,6 +142,16 @@ def _tab(tab: dict[str, Any]) -> TabState:
         steps,
         views,
         str(tab.get("kind", "")),
+        _grid(tab["grid"]) if tab.get("grid") else None,
+    )
+
+
+def _grid(grid: dict[str, Any]) -> PixelGrid:
+    return PixelGrid(
+        int(grid["frames"]),
+        tuple(map(int, grid["shape"])),
+        tuple(_numbers(ray, 3) for ray in grid["corners"]),
+        float(grid["pixel_angle"]),
     )
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from math import isfinite
+from dataclasses import dataclass, replace
+from math import dist, isfinite
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from mertools_gui.base.location import LocationLike
 
 VERSION = 1
 FORMAT = "mertools-regions"
+_PRIME = "′"
 
 
 _FORMER_LAYOUTS = {"Azimuth, elevation": "Mast frame", "Az., el., dwells apart": "Mast frame, dwells apart"}
@@ -40,6 +41,21 @@ class RegionSet:
 
     def __bool__(self) -> bool:
         return bool(self.regions or self.pins)
+
+    def with_added(self, other: "RegionSet") -> "RegionSet":
+        """Return these marks and those of `other` that are new. A name that is taken gets a prime.
+
+        Regions of two layouts cannot be shown together, so there `other`'s replace these.
+        """
+        layout = other.layout if other.regions else self.layout
+        regions = list(self.regions) if self.layout == layout else []
+        for region in other.regions:
+            if any(_is_same(region, known) for known in regions):
+                continue
+            while region.name in [known.name for known in regions]:
+                region = replace(region, name=region.name + _PRIME)
+            regions.append(region)
+        return RegionSet(tuple(regions), tuple(dict.fromkeys(self.pins + other.pins)), layout)
 
     def save(self, path: str | PathLike[str]) -> None:
         folder = Path(path).absolute().parent
@@ -68,6 +84,15 @@ class RegionSet:
         except (TypeError, ValueError, OverflowError):
             raise ProductError(path, 'its "pins" are not pairs of [line, sample]') from None
         return cls(tuple(regions), pins, layout_named(str(content.get("layout") or "")))
+
+
+def _is_same(first: Region, second: Region) -> bool:
+    """Return whether two regions differ only by primes, by colour, or by the rounding of a saved file."""
+    return (
+        first.name.rstrip(_PRIME) == second.name.rstrip(_PRIME)
+        and (first.shape, len(first.points)) == (second.shape, len(second.points))
+        and all(distance < 1e-5 for distance in map(dist, first.points, second.points))
+    )
 
 
 def _to_stored(region: Region) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """This module holds an open product with the user's choices: which object, which steps, which frame."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -247,17 +247,7 @@ class Document(QObject):
 
     def add_marks(self, marks: RegionSet) -> None:
         """Add regions and pins to those that are there. A name that is taken gets a prime."""
-        existing = self.marks.of(self.name).value
-        regions = list(existing.regions) if existing.layout == marks.layout else []
-        for region in marks.regions:
-            if region in regions:
-                continue
-            while region.name in [other.name for other in regions]:
-                region = replace(region, name=region.name + "′")
-            regions.append(region)
-        self.set_marks(
-            RegionSet(tuple(regions), tuple(dict.fromkeys(existing.pins + marks.pins)), marks.layout)
-        )
+        self.set_marks(self.marks.of(self.name).value.with_added(marks))
         self.marks_replaced.emit()
 
     def _histories(self) -> list[UndoHistory[Any]]:

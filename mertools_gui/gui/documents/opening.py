@@ -15,9 +15,10 @@ from mertools_gui.base.progress import stage
 from mertools_gui.combine.kinds import PANORAMA, ROUGH_STACK, STACK, open_as
 from mertools_gui.gui.widgets.keys import is_macos
 from mertools_gui.instruments.opening import open_product
-from mertools_gui.model.capabilities import HasVideoSequence
+from mertools_gui.model.capabilities import HasMembers, HasVideoSequence
 from mertools_gui.model.image import Image
 from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.pixel_grid import PixelGrid
 from mertools_gui.model.product import Product
 
 _FIRST_FRAMES = 2
@@ -36,6 +37,9 @@ class OpenedFiles:
     stamp: tuple[object, ...] = ()  # changes when any of its files does
     kind: str = ""  # how several files are combined
     is_preview: bool = False  # the product is of only some of the files
+    grid: PixelGrid | None = None  # of a combined picture
+    left_out: tuple[Location, ...] = ()  # the files that the product does without
+    lacking: tuple[Location, ...] = ()  # those of them that it may have had before, and may have again
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -43,7 +47,7 @@ class OpenedFiles:
 
         It is the same for a product's label and its data file.
         """
-        key = self.marks_key
+        key = self._files_key
         if is_macos():  # whose disks take é and e with a separate accent for one name
             key = tuple(unicodedata.normalize("NFC", part) for part in key)
         return *key, *self.queries
@@ -55,7 +59,14 @@ class OpenedFiles:
 
     @property
     def marks_key(self) -> tuple[str, ...]:
-        """Return the key of its stored regions and pins, apart from any queries."""
+        """Return the key of its stored regions and pins, apart from any queries.
+
+        A panorama that lacks a frame has other pixels than the whole one, and so marks of its own.
+        """
+        return *self._files_key, *map(_key_of, self.lacking)
+
+    @property
+    def _files_key(self) -> tuple[str, ...]:
         files = [self.product.path] if self.product and len(self.files) == 1 else self.files
         return *map(_key_of, files), *filter(None, [self.kind])
 
@@ -84,6 +95,8 @@ def open_files(files: Sequence[Location], kind: str = "") -> OpenedFiles:
     try:
         product = open_as(files, kind)
         _ = product.extras
+        grid = PixelGrid.of(product)
+        left_out = _left_out(product) if grid else ()
         return OpenedFiles(
             tuple(files),
             product,
@@ -91,9 +104,17 @@ def open_files(files: Sequence[Location], kind: str = "") -> OpenedFiles:
             sequence=_sequence_files(product),
             stamp=tuple(DataFile(file).stamp for file in product.files),
             kind=kind,
+            grid=grid,
+            left_out=left_out,
+            lacking=tuple(file for file in left_out if isinstance(file, Link) or not file.exists()),
         )
     except ProductError as error:
         return OpenedFiles(tuple(files), error=str(error), kind=kind)
+
+
+def _left_out(product: Product) -> tuple[Location, ...]:
+    members = product.members if isinstance(product, HasMembers) else ()
+    return tuple(member.path for member in members if not member.is_taken)
 
 
 def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
@@ -110,7 +131,7 @@ def open_preview(files: Sequence[Location], kind: str) -> OpenedFiles | None:
     if not opened.product:
         return None
     opened.product.notes.add(f"This is a first look at some frames, while all {len(files)} are prepared.")
-    return replace(opened, files=tuple(files), stamp=(), is_preview=True)
+    return replace(opened, files=tuple(files), stamp=(), is_preview=True, grid=None, left_out=(), lacking=())
 
 
 def _sequence_files(product: Product) -> tuple[Location, ...]:

@@ -7,8 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QToolButton
 
-from mertools_gui.analysis.cubes.layouts import CubeLayout
-from mertools_gui.analysis.regions.region_file import RegionSet
 from mertools_gui.base.formatting import format_count
 from mertools_gui.catalog.workspace import TabState, ViewState
 from mertools_gui.gui.documents.document import Document
@@ -17,6 +15,7 @@ from mertools_gui.gui.documents.settings import Settings
 from mertools_gui.gui.documents.tab_signals import TabSignals
 from mertools_gui.gui.panels.calibration.editors import Editor, editor_for
 from mertools_gui.gui.tabs.tab import Tab
+from mertools_gui.gui.tabs.withheld_marks import must_withhold, why_withheld
 from mertools_gui.gui.views.raster.view import RasterView
 from mertools_gui.gui.views.registry import view_class, view_kind
 from mertools_gui.gui.views.view import View
@@ -54,6 +53,7 @@ class ProductTab(Tab):
         self._views: dict[str, View] = {}
         self._showing: tuple[str, str] | None = None  # the object and the kind of view
         self._states: dict[str, ViewState] = {}
+        self.withheld: TabState | None = None  # a saved state whose marks do not fit what could be opened
         self._prominent: dict[tuple[str, str], Editor] = {}
         self.objects = choice_box("Object", (), lambda: document.choose_object(current_key(self.objects)), 19)
         self.calibrated = self._mode_button(
@@ -124,8 +124,15 @@ class ProductTab(Tab):
         return page if isinstance(page, View) else None
 
     def open(self, opened: OpenedFiles, state: TabState | None = None) -> None:
-        state = state or TabState(opened.files)
+        state = state or TabState(opened.files, kind=opened.kind)
         self._showing = None
+        self.withheld = state if must_withhold(state, opened) else None
+        if self.withheld:
+            # The product's kept marks were drawn on the same frames as these.
+            opened = replace(opened, lacking=opened.left_out)
+            plain = ViewState()
+            views = {key: replace(view.with_marks_of(plain), area=()) for key, view in state.views.items()}
+            state = replace(state, views=views)
         self._states = dict(state.views)
         self.document.shows_stored = state.shows_stored
         self.document.replace(opened, state.steps, state.object)
@@ -135,17 +142,12 @@ class ProductTab(Tab):
 
     def _adopt_marks(self, state: TabState) -> None:
         """Lay a workspace's marks over the product's own, to which Undo returns."""
-        for key, view in state.views.items():
-            name = key.rpartition(" ")[0]
-            layout = str(view.options.get("layout", ""))
-            if not view.regions or layout == CubeLayout.GRID:
-                layout = ""
-            if marks := RegionSet(view.regions, view.pins, layout):
-                product_marks = self.document.marks.of(name)
-                if state.files and product_marks.value:
-                    product_marks.change(marks)
-                else:
-                    self.document.marks.lend(name, marks)
+        for name, marks in state.marks.items():
+            product_marks = self.document.marks.of(name)
+            if state.files and product_marks.value:
+                product_marks.change(marks)
+            else:
+                self.document.marks.lend(name, marks)
         self.document.marks_replaced.emit()
 
     def reload(self) -> None:
@@ -165,6 +167,17 @@ class ProductTab(Tab):
             self.reload()
 
     def state(self) -> TabState:
+        """Return what is to be saved of the tab, which includes whatever is withheld."""
+        if self.withheld and self.document.product is None:
+            return self.withheld
+        state = self.shown_state()
+        if self.withheld is None:
+            return state
+        views = {key: view.with_marks_of(ViewState()) for key, view in state.views.items()}
+        views |= {key: view for key, view in self.withheld.views.items() if view.marks}
+        return replace(state, views=views, grid=self.withheld.grid)
+
+    def shown_state(self) -> TabState:
         self._remember_view()
         document = self.document
         frame = 0 if document.playlist else document.frame
@@ -176,11 +189,12 @@ class ProductTab(Tab):
             document.steps_by_object(),
             dict(self._states),
             document.opened.kind,
+            document.opened.grid,
         )
 
     def state_to_carry(self, zoom: bool, stretch: bool, recipe: bool) -> TabState:
         """Return the part of this tab's state that the next product is to inherit."""
-        state = self.state()
+        state = self.shown_state()
         plain = ViewState()
         views = {
             key: replace(
@@ -205,9 +219,11 @@ class ProductTab(Tab):
         refill(self.objects, names, document.name)
         self.objects.setVisible(len(names) > 1)
         self.follow_link.setVisible(product is not None and product.has_refused_link)
-        self.members.setText(f"Made of {format_count(len(document.opened.files), 'file')}…")
+        opened = document.opened
+        taken = f"{len(opened.files) - len(opened.left_out)} of " if opened.left_out else ""
+        self.members.setText(f"Made of {taken}{format_count(len(opened.files), 'file')}…")
         self.members.setVisible(document.opened.is_combined)
-        self.trouble.say("")
+        self.trouble.say(why_withheld(self.withheld, opened) if self.withheld else "")
         steps = document.editor.calibration.steps if document.editor else ()
         self._modes.setVisible(bool(steps))
         wanted = {
@@ -234,7 +250,9 @@ class ProductTab(Tab):
             self.message.setText(document.problem or self._why_empty())
             self._pages.setCurrentWidget(self.message)
         self.banner.say(document.problem if document.shown else "")
-        self.caveats.say("\n".join(document.shown.result.notes) if document.shown else "")
+        self.caveats.say(
+            "\n".join([*self._skipped(), *document.shown.result.notes]) if document.shown else ""
+        )
         self.calibrated.setEnabled(bool(document.editor and document.editor.recipe))
         # By what is drawn: every step may have been skipped, or the user may be holding B.
         is_calibrated = bool(document.shown.result.steps) if document.shown else not document.shows_stored
@@ -248,6 +266,19 @@ class ProductTab(Tab):
         if self.isVisible() and (document.shown or document.problem or not document.name):
             document.check.start()
         self.changed.emit()
+
+    def _skipped(self) -> list[str]:
+        """Say why each step that the user asked for was skipped, unless it could never apply here."""
+        shown, editor = self.document.shown, self.document.editor
+        if not (shown and editor):
+            return []
+        usual = {call.name for call in editor.calibration.preferred}
+        steps = {step.name: step for step in editor.calibration.steps if step.name not in usual}
+        return [
+            f"The step {step.title} was skipped: {outcome.refusal.rstrip('.')}."
+            for outcome in shown.run.outcomes
+            if outcome.refusal and (step := steps.get(outcome.name)) and not step.obstacle(shown.product)
+        ]
 
     def _show_faults(self) -> None:
         findings = self.document.check.findings

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from mertools_gui.base.location import Location
-from mertools_gui.combine.kinds import STEREO
+from mertools_gui.catalog.workspace import TabState, ViewState
+from mertools_gui.combine.kinds import PANORAMA, STEREO
+from mertools_gui.gui.documents.document import Document
 from mertools_gui.gui.documents.opening import OpenedFiles, open_files
 from mertools_gui.gui.tabs.open_tabs import Tabs
 from mertools_gui.gui.tabs.product_tab import ProductTab
@@ -18,9 +19,7 @@ from mertools_gui.gui.window.members_dialog import MembersDialog
 from mertools_gui.gui.work.priority import Priority
 from mertools_gui.gui.work.scheduler import scheduler
 from mertools_gui.model.capabilities import HasMembers
-from mertools_gui.model.image import Image
 from mertools_gui.model.members import FrameChoice, Member
-from mertools_gui.model.product import Product
 
 _AS_SAVED = "These files were saved together in a workspace, or with the last state."
 
@@ -76,21 +75,25 @@ class MemberCommands(QObject):
 
     def _replace(self, tab: ProductTab, opened: OpenedFiles) -> None:
         """Put a new combination in a tab's place, with its steps, and its regions if they still fit."""
-        state = tab.state()
-        has_marks = any(view.regions or view.pins for view in state.views.values())
-        keeps_pixels = _has_same_pixels(tab.document.product, opened.product)
+        state, shown = tab.state(), tab.shown_state()
+        if self._tabs.holding(opened) is tab:
+            self._tabs.adopt(opened, state)
+            return
         # The bands may be others now, so the choice of map and the stretch start afresh.
-        views = {key: view.marks_and_area() for key, view in state.views.items()} if keeps_pixels else {}
+        areas = {key: ViewState(area=view.area) for key, view in shown.views.items()}
+        views = areas if _fits(shown, opened) else {}
         new_tab = self._tabs.adopt(opened, replace(state, files=opened.files, views=views))
-        for key in views:
-            new_tab.document.marks.touch(key.rpartition(" ")[0])
         self._tabs.setCurrentWidget(new_tab)
-        if has_marks and not keeps_pixels:
-            self.warned.emit(
-                "The new product has other pixels, so the regions stay in the earlier one's tab."
-            )
-        elif new_tab is not tab:
+        marked = [each for each in (tab.withheld, shown) if each and each.marks]
+        staying = [each for each in marked if not _can_carry(each, new_tab.document)]
+        remarks = [_carry(each, new_tab.document) for each in marked if each not in staying]
+        if staying:
+            wait = ", which shows them once it has the files they were on" if tab.withheld in staying else ""
+            remarks.append(f"The regions do not fit the new product, so they stay in the earlier tab{wait}.")
+        else:
             self._tabs.close_tab(tab)
+        if any(remarks):
+            self.warned.emit(" ".join(filter(None, remarks)))
 
 
 def _members_of(opened: OpenedFiles) -> list[Member]:
@@ -101,16 +104,37 @@ def _members_of(opened: OpenedFiles) -> list[Member]:
     return [Member(file, "", reason) for file in opened.files]
 
 
-def _has_same_pixels(first: Product | None, second: Product | None) -> bool:
-    """Return whether two products' pictures have one size, and corners that look the same way."""
-    if not (first and second and first.primary and second.primary):
+def _fits(state: TabState, opened: OpenedFiles) -> bool:
+    """Return whether a product has the pixels that a state's marks were drawn on."""
+    if opened.grid is None:
         return False
-    image, other = first.data(first.primary), second.data(second.primary)
-    if not (isinstance(image, Image) and isinstance(other, Image)) or image.shape[1:] != other.shape[1:]:
-        return False
-    if first.view_geometry is None or second.view_geometry is None:
-        return bool(set(first.files) & set(second.files))
-    corners = np.array([1, image.shape[1]]), np.array([1, image.shape[2]])
-    models = first.view_geometry.ray_model, second.view_geometry.ray_model
-    apart = np.linalg.norm(models[0].ray(*corners)[1] - models[1].ray(*corners)[1], axis=-1)
-    return bool(apart.max() < models[0].pixel_angle)
+    shares_files = not set(state.files).isdisjoint(opened.files)
+    if state.grid:
+        return state.grid.matches(opened.grid, shares_files)
+    # Older workspaces have no grid. Every frame sets a panorama's extent, but a stack's all show one scene.
+    return shares_files and (opened.kind != PANORAMA or opened.grid.frames == len(state.files))
+
+
+def _can_carry(state: TabState, document: Document) -> bool:
+    """Return whether a state's marks fit a product, and can be shown along with its own."""
+    pairs = ((marks, document.marks.of(name).value) for name, marks in state.marks.items())
+    return _fits(state, document.opened) and not any(
+        marks.regions and own.regions and marks.layout != own.layout for marks, own in pairs
+    )
+
+
+def _carry(state: TabState, document: Document) -> str:
+    """Add a state's marks to a product's own, and return anything the user should know."""
+    remarks = []
+    for name, marks in state.marks.items():
+        own = document.marks.of(name).value
+        document.marks.change(name, own.with_added(marks))
+        if marks.with_added(own) != marks:
+            remarks = [
+                "These files had regions or pins of their own, which are kept beside those carried over."
+            ]
+    document.marks_replaced.emit()
+    document.edited.emit()
+    if state.grid is None:
+        remarks.append("The regions keep their lines and samples; check that they cover the same ground.")
+    return " ".join(remarks)
