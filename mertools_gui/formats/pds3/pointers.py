@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 from pvl import Quantity
 
@@ -71,10 +70,7 @@ def file_scopes(root: Block) -> list[Block]:
 
 def data_pointers(root: Block) -> Iterator[Pointer]:
     """Yield each pointer to data, matched with the object that describes it."""
-    shallowest: dict[str, Block] = {}
-    for block in islice(root.walk(), 1, None):
-        shallowest.setdefault(block.name.upper(), block)
-    packed = shallowest.get("COMPRESSED_FILE", Block()).text("FILE_NAME")
+    packed = root.block("COMPRESSED_FILE").text("FILE_NAME")
     archive = packed if packed.lower().endswith(".zip") else ""
     for scope in file_scopes(root):
         statements = [
@@ -86,7 +82,8 @@ def data_pointers(root: Block) -> Iterator[Pointer]:
         ]
         names = {statement.name[1:].upper() for statement in statements}
         named = {name: scope.blocks(name) or root.blocks(name) for name in names}
-        matcher = _SuffixMatcher([block for block in scope.blocks() if block.name.upper() not in names])
+        unclaimed = [] if all(named.values()) else scope.blocks()
+        matcher = _SuffixMatcher([block for block in unclaimed if block.name.upper() not in names])
         seen: dict[str, int] = {}
         for statement in statements:
             name = statement.name[1:].upper()
@@ -94,7 +91,7 @@ def data_pointers(root: Block) -> Iterator[Pointer]:
             if named[name]:
                 definition: Block | None = named[name][min(seen[name], len(named[name]) - 1)]
             elif (definition := matcher.first(name)) is None:
-                definition = shallowest.get(name) or None
+                definition = root.block(name) or None
             yield _pointer(statement, scope, definition, root, "" if scope is root else archive)
 
 

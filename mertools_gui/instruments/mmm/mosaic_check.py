@@ -25,12 +25,14 @@ def shows_bayer_pattern(image: Image) -> bool:
     tops = sorted({int(top) // 2 * 2 for top in np.linspace(0, lines - height, _STRIPS)})
     with suppress(ProductError):
         rows = np.concatenate([image.pixels((top, 0, height, samples)).values()[0] for top in tops])
-        alternation = (rows[:, 1:-1] - (rows[:, :-2] + rows[:, 2:]) / 2) * (-1) ** np.arange(samples - 2)
+        alternation = rows[:, 1:-1] - (rows[:, :-2] + rows[:, 2:]) / 2
+        alternation[:, 1::2] *= -1
         for part in (alternation[0::2], alternation[1::2]):
-            if (finite := part[np.isfinite(part)]).size > 8:
-                threshold = max(
-                    _MIN_CONTRAST * np.nanmean(np.abs(rows)), _SIGNIFICANCE * finite.std() / finite.size**0.5
-                )
-                if abs(finite.mean()) > threshold:
-                    return True
+            finite = part[np.isfinite(part)]
+            if finite.size <= 8:
+                continue
+            contrast = abs(finite.mean())
+            is_significant = contrast > _SIGNIFICANCE * finite.std() / finite.size**0.5
+            if is_significant and contrast > _MIN_CONTRAST * np.nanmean(np.abs(rows)):
+                return True
     return False

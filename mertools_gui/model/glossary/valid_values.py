@@ -32,11 +32,13 @@ class ValidValues:
         if isinstance(value, Quantity):
             is_comparable = not self.unit or value.units.lower() == self.unit.lower()
             return not is_comparable or self.accepts(value.value)
-        number = as_number(value)
-        if value is None or code_key(value) in _NO_VALUE or abs(as_constant(value) or 0) >= PLACEHOLDER_SIZE:
+        if value is None or value in _NO_VALUE or value in self.one_of:
+            return True
+        key, number = code_key(value), as_constant(value)
+        if key in _NO_VALUE or abs(number or 0) >= PLACEHOLDER_SIZE:
             return True
         if self.one_of:
-            return code_key(value) in self._keys
+            return key in self._keys
         if number is None or (self.is_integer and number != int(number)):
             return False
         is_too_low = self.minimum is not None and number < self.minimum
