@@ -3,6 +3,7 @@ import csv
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from mertools_gui.base.formatting import format_ranges
 from tests.support.apxs import three_edrs
 
 
@@ -67,3 +68,20 @@ def test_flagged_ones_are_left_out_until_the_user_ticks_all(user, samples, tmp_p
     user.view.details.chosen.emit(None)
     go_to(user, table)
     assert sulphur(user)[0] > 3 * clean[0] and sulphur(user)[1] == clean[1]
+
+
+@pytest.mark.parametrize("is_table_next", [True, False])
+def test_a_choice_outlasts_a_tab_that_is_closed_at_once(user, samples, tmp_path, is_table_next):
+    user.drop(three_edrs(samples["apxs"], tmp_path)[0])
+    table = open_table(user)
+    if not is_table_next:
+        user.drop(samples["navcam"])
+        go_to(user, table)
+    user.view.rows.activated.emit(user.view.rows.model().index(1, 0))
+    user.wait()
+    user.view.details.chosen.emit((0, 1))
+    user.press("Ctrl+W")
+    assert (user.window.tabs.current is table) == is_table_next
+    assert "[0, 1]" in table.document.editor.state("choose").parameters["choices"]
+    go_to(user, table)
+    assert user.document.shown.result.table["Rows summed"][1] == format_ranges([0, 1])
