@@ -8,8 +8,10 @@ import numpy as np
 from mertools_gui.analysis.numerics.statistics import mean_of_valid
 from mertools_gui.base.formatting import axis_title
 from mertools_gui.export.figures.plot import TEXT, Curve, PlotContent, by_eye, fitted_ranges, thinned_curve
+from mertools_gui.export.figures.ratio_plot import USUAL_LINES, ratio_axis, ratio_curves
 from mertools_gui.export.request import ExportRequest
 from mertools_gui.model.axis import MICROMETRE, WAVENUMBER, Axis
+from mertools_gui.model.line_table import LineTable
 from mertools_gui.model.steps.spectrum_result import SpectrumResult
 from mertools_gui.model.table import Table
 
@@ -33,6 +35,8 @@ def fitted_plot(
 
 def default_plots(request: ExportRequest) -> tuple[PlotContent, ...]:
     """Return a request's plot, and after it a fit's residual. A cube gives its mean spectrum."""
+    if isinstance(request.table, LineTable):
+        return (_ratio_plot(request.table),)
     if request.table is not None:
         return (_table_plot(request, request.table),)
     axis = request.spectral_axis
@@ -83,6 +87,13 @@ def _spectrum_plots(result: SpectrumResult, axis: Axis) -> tuple[PlotContent, ..
         return (main,)
     residual = fitted_plot([Curve("", x, result.residual, 1, "steps")], ("", "Residual (σ)", ""))
     return main, replace(residual, x_range=main.x_range, share=_RESIDUAL_SHARE)
+
+
+def _ratio_plot(table: LineTable) -> PlotContent:
+    across, up = (
+        ratio_axis(table, USUAL_LINES[side], USUAL_LINES[f"{side}_divisor"]) for side in ("across", "up")
+    )
+    return fitted_plot(ratio_curves(table, across, up), (across.title, up.title, ""))
 
 
 def _table_plot(request: ExportRequest, table: Table) -> PlotContent:

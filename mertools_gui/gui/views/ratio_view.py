@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget
 from mertools_gui.base.formatting import sentence_case
 from mertools_gui.catalog.workspace import ViewState
 from mertools_gui.export.figures.page import FigureContent
-from mertools_gui.export.figures.plot import Curve, error_bars
+from mertools_gui.export.figures.ratio_plot import SOL, USUAL_LINES, RatioAxis, ratio_axis, ratio_curves
 from mertools_gui.gui.documents.document import Document, ViewData
 from mertools_gui.gui.views.plot.widget import PlotWidget
 from mertools_gui.gui.views.spectrum.tick_list import table_text
@@ -21,9 +21,6 @@ from mertools_gui.model.line_table import LineTable
 from mertools_gui.model.table import Table
 from mertools_gui.model.values import Array
 
-_SOL = "Sol"
-_USUAL = {"up": "Fe", "up_divisor": "Si", "across": _SOL, "across_divisor": "Si"}
-_DOUBTFUL_COLOUR = 3  # a series that neither rover has
 _REACH = 12  # screen units from a point within which a click counts
 
 
@@ -47,7 +44,8 @@ class RatioView(View):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.boxes = {
-            name: choice_box(f"The line {name.replace('_', ', its ')}", (), self._plot) for name in _USUAL
+            name: choice_box(f"The line {name.replace('_', ', its ')}", (), self._plot)
+            for name in USUAL_LINES
         }
         self.chart = PlotWidget("Ratios of lines")
         self.rows = FactTable("The fitted spectra")
@@ -57,7 +55,7 @@ class RatioView(View):
         self.lists.addTab(self.rows, "Spectra")
         self.lists.addTab(self.measurements, "Files and measurements")
         self._table: LineTable | None = None
-        self._wanted = dict(_USUAL)
+        self._wanted = dict(USUAL_LINES)
         self._points = np.empty(0), np.empty(0)
         self._over = plain_label("÷")
         up, up_divisor, across, across_divisor = self.boxes.values()
@@ -83,7 +81,7 @@ class RatioView(View):
             self._table = table
             self._list_measurements(table.measurements)
             for name, box in self.boxes.items():
-                refill(box, [_SOL, *table.lines] if name == "across" else table.lines, self._wanted[name])
+                refill(box, [SOL, *table.lines] if name == "across" else table.lines, self._wanted[name])
             self._plot()
 
     def _list_measurements(self, measurements: Table) -> None:
@@ -92,15 +90,8 @@ class RatioView(View):
             *table_text(measurements), dict.fromkeys(left_out, theme.colours().muted), 320
         )
 
-    def _values(self, table: LineTable, side: str) -> tuple[str, Array, Array, Array]:
-        """Return one axis's title, and each spectrum's value, its error and whether it is significant."""
-        line = current_key(self.boxes[side])
-        divisor = current_key(self.boxes[f"{side}_divisor"])
-        if line == _SOL:
-            return _SOL, table.physical(_SOL), np.zeros(table.rows), np.ones(table.rows, bool)
-        if not table.lines:
-            return "", np.full(table.rows, np.nan), np.zeros(table.rows), np.zeros(table.rows, bool)
-        return f"{line} ÷ {divisor} (net rates)", *table.ratio(line, divisor)
+    def _axis(self, table: LineTable, side: str) -> RatioAxis:
+        return ratio_axis(table, current_key(self.boxes[side]), current_key(self.boxes[f"{side}_divisor"]))
 
     def _plot(self) -> None:
         if (table := self._table) is None:
@@ -108,38 +99,23 @@ class RatioView(View):
         if table.lines:
             self._wanted = {name: current_key(box) for name, box in self.boxes.items()}
         for widget in (self._over, self.boxes["across_divisor"]):
-            widget.setVisible(self._wanted["across"] != _SOL)
-        x_title, x, x_error, x_sure = self._values(table, "across")
-        y_title, y, y_error, y_sure = self._values(table, "up")
-        self._points = (x, y)
+            widget.setVisible(self._wanted["across"] != SOL)
+        across = self._axis(table, "across")
+        up = self._axis(table, "up")
+        self._points = (across.values, up.values)
         is_doubtful = table["Doubts"] != ""
-        is_sure = x_sure & y_sure
-        curves = []
-        for colour, rover in enumerate(dict.fromkeys(table["Rover"].tolist())):
-            is_rover = table["Rover"] == rover
-            sideways = error_bars(y[is_rover], x[is_rover], x_error[is_rover], colour)
-            filled = is_rover & is_sure & ~is_doubtful
-            curves += [
-                Curve(rover, x[filled], y[filled], colour, "points"),
-                error_bars(x[is_rover], y[is_rover], y_error[is_rover], colour),
-                Curve("", sideways.y, sideways.x, colour, "line"),
-            ]
-            if (faint := is_rover & ~is_sure & ~is_doubtful).any():
-                curves.append(Curve("hollow: a line is under 3 σ", x[faint], y[faint], colour, "rings"))
-        if (doubted := is_doubtful & np.isfinite(x + y)).any():
-            curves.append(Curve("doubtful", x[doubted], y[doubted], _DOUBTFUL_COLOUR, "rings"))
-        self.chart.set_axes(x_title, y_title)
-        self.chart.set_curves(curves)
+        self.chart.set_axes(across.title, up.title)
+        self.chart.set_curves(ratio_curves(table, across, up))
         remarks = [
             f"Doubtful: {doubts}" if doubts and summed else sentence_case(doubts) or notes
             for doubts, notes, summed in zip(
                 table["Doubts"], table["Notes"], np.isfinite(table["Live time"]), strict=True
             )
         ]
-        texts = _value_texts(y, y_error), _value_texts(x, x_error)
+        texts = _value_texts(up.values, up.errors), _value_texts(across.values, across.errors)
         cells = zip(table["Product"].tolist(), *texts, table["Rows summed"].tolist(), remarks, strict=True)
         self.rows.show_rows(
-            ("Product", y_title, x_title, "Rows summed", "Doubts and notes"),
+            ("Product", up.title, across.title, "Rows summed", "Doubts and notes"),
             [list(map(str, row_cells)) for row_cells in cells],
             dict.fromkeys(np.flatnonzero(is_doubtful).tolist(), theme.colours().warning),
         )
@@ -178,4 +154,4 @@ class RatioView(View):
 
     def restore(self, state: ViewState) -> None:
         super().restore(state)
-        self._wanted = {name: str(state.options.get(name, usual)) for name, usual in _USUAL.items()}
+        self._wanted = {name: str(state.options.get(name, usual)) for name, usual in USUAL_LINES.items()}
