@@ -8,8 +8,8 @@ from mertools_gui.base.location import Link, Location
 from mertools_gui.catalog.observations import apxs_edrs
 from mertools_gui.catalog.scan import FolderScan
 from mertools_gui.catalog.server_scan import ServerScan
-from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product
-from mertools_gui.combine.apxs_fits import FITS, fit_apxs
+from mertools_gui.cli.export import checked_guard, chosen_recipe, export_product, wants_figure
+from mertools_gui.combine.apxs_fits import FITS, fit_apxs, fit_apxs_for
 
 
 def run(arguments: Namespace) -> int:
@@ -23,9 +23,11 @@ def run(arguments: Namespace) -> int:
             paths += apxs_edrs(scan)
         else:
             paths.append(path)
-    fits = fit_apxs(
-        paths, leave_out_flagged=arguments.leave_out_flagged, keep_unfitted=arguments.keep_unfitted
-    )
+    options = {"leave_out_flagged": arguments.leave_out_flagged, "keep_unfitted": arguments.keep_unfitted}
+    if recipe or arguments.table or wants_figure(arguments):
+        fits = fit_apxs_for(recipe, paths, **options)
+    else:
+        fits = fit_apxs(paths, **options)
     if arguments.table and not recipe:
         # Only a step has tables to choose from, and this one repeats the table as it stands.
         recipe = fits.calibration(FITS).preferred

@@ -16,8 +16,11 @@ from mertools_gui.model.steps.parameter import ParameterKind, to_json_value
 from mertools_gui.model.steps.recipe import Recipe, StepLike
 
 EdrChoices = dict[str, dict[str, Any]]  # parameters, by step
+GivenChoices = Mapping[str, Mapping[str, Any]] | Iterable[StepLike]
 _USUAL: EdrChoices = {"sum": {"align": True}, "energy": {}}
 _EXAMPLE = '{"1A128300001EDR0200N1438N0M1": {"sum": {"measurements": [0, 1]}}}'
+_HOW_TO_WRITE = f"the choices must be written like {_EXAMPLE}"
+_MALFORMED = (ValueError, TypeError, AttributeError, LookupError, RecursionError)
 
 
 def choices_in(steps: Iterable[StepLike], folder: Location) -> EdrChoices:
@@ -70,17 +73,53 @@ def to_text(choices: Mapping[str, EdrChoices]) -> str | None:
 def from_text(text: str | None) -> dict[str, EdrChoices]:
     """Return the choices that the table's parameter holds, or refuse if it is not such text."""
     try:
-        choices = json.loads(text or "{}")
-        for steps in choices.values():
-            for name, values in steps.items():
-                if name not in _USUAL or "detector" in values:
-                    raise Refusal("the choices may set only the steps sum and energy, and not the detector")
-                CALIBRATION.step(name).settle(dict(values.items()))
-                if not all(isinstance(values[key], list) for key in _file_parameters(name) & values.keys()):
-                    raise TypeError(name)
-    except (ValueError, TypeError, AttributeError, RecursionError):
-        raise Refusal(f"the choices must be written like {_EXAMPLE}") from None
-    return dict(choices)
+        return {name: read_choices(given) for name, given in json.loads(text or "{}").items()}
+    except _MALFORMED:
+        raise Refusal(_HOW_TO_WRITE) from None
+
+
+def read_choices(given: GivenChoices, folder: Location | None = None) -> EdrChoices:
+    """Return one EDR's choices, or refuse any part that is not understood.
+
+    A mapping changes the table's own parameters, by step. A list is of steps as `calibrate` would run them,
+    and its files are shortened as by `choices_in` if the EDR's `folder` is given.
+    """
+    try:
+        if isinstance(given, Mapping):
+            return {name: _checked(name, values) for name, values in given.items()}
+        recipe = Recipe.of(given)
+        for name, values in recipe:
+            _settled(name, values)
+        if folder is not None:
+            return choices_in(recipe, folder)
+        steps = {name: dict(values) for name, values in recipe if name in _USUAL}
+        if "sum" in steps:
+            settled = _settled("sum", steps["sum"])
+            steps["sum"].pop("detector", None)
+            steps["sum"]["align"] = settled["align"]
+            if settled["detector"] != "xray":
+                steps.pop("energy", None)
+        return read_choices(steps)
+    except _MALFORMED:
+        raise Refusal(_HOW_TO_WRITE) from None
+
+
+def _settled(step: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return CALIBRATION.step(step).settle(values)
+    except Refusal as refusal:
+        raise Refusal(f"step {step}: {refusal}") from None
+
+
+def _checked(step: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a step's parameters in the types that JSON has, if they are ones that the table can take."""
+    if step not in _USUAL or "detector" in values:
+        raise Refusal("the choices may set only the steps sum and energy, and not the detector")
+    _settled(step, dict(values.items()))
+    checked = {key: to_json_value(value) for key, value in values.items()}
+    if not all(isinstance(checked[key], list) for key in _file_parameters(step) & checked.keys()):
+        raise TypeError(step)
+    return checked
 
 
 def _file_parameters(step: str) -> set[str]:

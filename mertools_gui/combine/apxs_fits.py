@@ -3,7 +3,8 @@
 An EDR repeats earlier ones' measurements, which count once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from mertools_gui.base.errors import ProductError, Refusal
 from mertools_gui.base.formatting import format_count, format_ranges
 from mertools_gui.base.location import LocationLike
 from mertools_gui.base.progress import checkpoint
-from mertools_gui.combine.apxs_choices import EdrChoices, choices_in, from_text
+from mertools_gui.combine.apxs_choices import EdrChoices, GivenChoices, from_text, read_choices
 from mertools_gui.combine.apxs_rows import EdrFitter, FittedEdr
 from mertools_gui.instruments.apxs.product import ApxsProduct
 from mertools_gui.instruments.opening import open_product
@@ -21,7 +22,7 @@ from mertools_gui.model.line_table import LineTable
 from mertools_gui.model.members import Member
 from mertools_gui.model.product import Product
 from mertools_gui.model.steps.parameter import Parameter, ParameterKind
-from mertools_gui.model.steps.recipe import Recipe, StepLike
+from mertools_gui.model.steps.recipe import Recipe
 from mertools_gui.model.steps.result import Result
 from mertools_gui.model.steps.step import Calibration, Step
 from mertools_gui.model.steps.table_result import TableResult
@@ -45,12 +46,17 @@ class ApxsFits(Product, HasMembers):
         self.leave_out_flagged = leave_out_flagged
         self.keep_unfitted = keep_unfitted
         self.choices: dict[str, EdrChoices] = {}
+        self.row_notes: list[str] = []  # those of its notes that the step `choose` gives anew
         self.files = [file for product in products for file in product.files]
         self.inherit_from(products)
 
     @property
     def name(self) -> str:
         return f"{self.path.parent.name}_apxs"
+
+    @property
+    def figure_notes(self) -> list[str]:
+        return [note for note in super().figure_notes if note not in self.row_notes]
 
     def calibration(self, name: str) -> Calibration:
         first_view = ("choose", {"flagged": _LEAVE_OUT if self.leave_out_flagged else _SUM})
@@ -62,25 +68,50 @@ def fit_apxs(
     *,
     leave_out_flagged: bool = False,
     keep_unfitted: bool = False,
-    choices: Mapping[str, Iterable[StepLike]] | None = None,
+    choices: Mapping[str, GivenChoices] | None = None,
 ) -> Product:
     """Return a product whose table FITS has a row for each EDR that brings measurements of its own.
 
     `keep_unfitted` gives an EDR that cannot be fitted a row too, with the reason. `choices` gives, by product
-    name, the steps `sum` and `energy` as they are to be run on that EDR.
+    name, the parameters of `sum` and `energy` for that EDR: as a mapping by step, or as a list of steps.
     """
     products, failures = _gather(paths)
-    notes = [f"Left out {error}." for error in failures]
     fits = ApxsFits(products, leave_out_flagged, keep_unfitted)
     folders = {product.name: product.path.parent for product in products}
     for name, steps in (choices or {}).items():
         if name not in folders:
             raise ProductError(fits.path, f"there are choices for {name}, which is not among the EDRs")
         try:
-            fits.choices[name] = choices_in(steps, folders[name])
+            fits.choices[name] = read_choices(steps, folders[name])
         except Refusal as refusal:
             raise ProductError(fits.path, f"the choices for {name} cannot apply: {refusal}") from None
-    edrs = fits.fitter.fit(leave_out_flagged, fits.choices)
+    # The window keeps the unfitted rows, and there the step gives the rows' notes as the choices change.
+    return _filled(fits, failures, has_row_notes=not keep_unfitted)
+
+
+def fit_apxs_for(
+    recipe: Recipe, paths: Sequence[LocationLike], *, leave_out_flagged: bool, keep_unfitted: bool
+) -> Product:
+    """Return the table on which a recipe is to run, with members and notes that hold for its outcome.
+
+    An empty recipe stands for the table's preferred one.
+    """
+    products, failures = _gather(paths)
+    fits = ApxsFits(products, leave_out_flagged, keep_unfitted)
+    # Each `choose` makes the table anew, so the last decides. A faulty one is refused when the recipe runs.
+    if given := [values for name, values in recipe if name == CHOOSE.name]:
+        with suppress(Refusal):
+            settled = CHOOSE.settle(given[-1])
+            fits.leave_out_flagged = settled["flagged"] == _LEAVE_OUT
+            fits.choices = from_text(settled["choices"])
+    return _filled(fits, failures, has_row_notes=False)
+
+
+def _filled(fits: ApxsFits, failures: list[ProductError], has_row_notes: bool) -> ApxsFits:
+    """Fit the EDRs, and give the product its table, its members and its notes."""
+    keep_unfitted = fits.keep_unfitted
+    notes = [f"Left out {error}." for error in failures]
+    edrs = fits.fitter.fit(fits.leave_out_flagged, fits.choices)
     fits.objects[FITS] = table = _line_table(edrs, keep_unfitted)
     notes += [
         f"Left out {edr.product.path.name}: {edr.refusal}."
@@ -91,9 +122,9 @@ def fit_apxs(
         raise ProductError(fits.path, f"no EDR could be fitted. {' '.join(notes[:3])}")
     fits.members = [*map(_member, edrs), *map(Member.of_failure, failures)]
     fits.notes.add_all(notes)
-    # The window keeps the unfitted rows, and there the step gives these notes as the choices change.
-    if not keep_unfitted:
-        fits.notes.add_all(_row_notes(edrs))
+    if has_row_notes:
+        fits.row_notes = _row_notes(edrs)
+        fits.notes.add_all(fits.row_notes)
     if len(set(table["Rover"].tolist())) > 1:
         fits.notes.add("The rows are from both rovers, whose detectors and sources differ.")
     fits.summary.plain_title = "APXS fits"
@@ -172,7 +203,8 @@ def _gather(paths: Sequence[LocationLike]) -> tuple[list[ApxsProduct], list[Prod
 
 def _member(edr: FittedEdr) -> Member:
     role = f"rows {format_ranges(edr.summed)}" if edr.result else ""
-    reason = "it is the first EDR to hold these measurements whole" if edr.result else edr.refusal
+    why = "the user chose them" if edr.is_picked else "it is the first EDR to hold these measurements whole"
+    reason = why if edr.result else edr.refusal
     # One with no row stays among the files, since it decides which measurements the others repeat.
     return Member(edr.product.path, role, reason)
 

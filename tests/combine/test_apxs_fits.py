@@ -1,8 +1,14 @@
+import json
+
 import numpy as np
 import pytest
 
 from mertools_gui import ProductError, calibrate, fit_apxs, open_product
 from mertools_gui.cli.main import main
+from mertools_gui.export.figures.default_figure import default_figure
+from mertools_gui.export.writing import make_export_request
+from mertools_gui.model.pipeline import Pipeline
+from mertools_gui.model.steps.recipe import Recipe
 from tests.apxs_trials.simulator import simulate
 from tests.support.apxs import NAME, slot, three_edrs, write_edr
 
@@ -107,3 +113,39 @@ def test_the_table_accounts_for_every_file(samples):
         (samples["navcam"], False),
     ]
     assert members[0].role.startswith("rows 0") and members[1].reason == "is not an APXS EDR"
+
+
+@pytest.mark.parametrize("given", [{"sum": {"measurements": [1]}}, [("sum", {"measurements": [1]}), "fit"]])
+def test_choices_are_a_mapping_or_a_list_as_an_argument_and_in_the_step(samples, given):
+    path = samples["apxs"]
+    by_argument = fit_apxs([path], choices={path.stem: given}).objects["FITS"]
+    by_step = calibrate(fit_apxs([path]), [("choose", {"choices": json.dumps({path.stem: given})})]).table
+    assert by_argument["Rows summed"].tolist() == by_step["Rows summed"].tolist() == ["1"]
+    assert row_of(by_argument) == row_of(by_step)
+
+
+@pytest.mark.parametrize(
+    "given", [{"sun": {}}, {"sum": {"measurement": [0]}}, {"sum": [0]}, [("sun", {})], [{"sum": {}}], 3]
+)
+def test_choices_that_are_not_understood_are_refused(samples, given):
+    with pytest.raises(ProductError, match="cannot apply"):
+        fit_apxs([samples["apxs"]], choices={samples["apxs"].stem: given})
+
+
+def test_the_command_reports_the_table_that_its_recipe_makes(samples, tmp_path, capsys):
+    choices = json.dumps({samples["apxs"].stem: {"sum": {"measurements": [1]}}})
+    Recipe.of([("choose", {"choices": choices})]).save(recipe := tmp_path / "recipe.json")
+    assert main(["apxs", str(samples["apxs"]), str(tmp_path / "fits.csv"), "--recipe", str(recipe)]) == 0
+    printed = capsys.readouterr()
+    assert "(rows 1): the user chose them" in printed.out and "doubts" not in printed.err
+
+
+def test_the_figure_is_of_a_ratio_and_needs_no_label(samples, tmp_path):
+    (bare := tmp_path / f"{NAME}.DAT").write_bytes(samples["apxs"].with_suffix(".DAT").read_bytes())
+    for path, title in ((samples["apxs"], "Sol"), (bare, "Order in time (no label gives a sol)")):
+        request = make_export_request(Pipeline(fit_apxs([path])), Recipe(), tmp_path / "a.png", None, True)
+        figure = default_figure(request)
+        (plot,) = figure.figure_content.plots
+        assert plot.titles[:2] == (title, "Fe ÷ Si (net rates)")
+        assert np.isfinite(plot.curves[-1].x + plot.curves[-1].y).tolist() == [True]
+        assert figure.caption.count("doubts about") == 1
