@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mertools_gui.instruments.apxs.fitting.differences import differing_peak
 from mertools_gui.instruments.apxs.layout import DETECTORS, ID_MODULUS
 from mertools_gui.instruments.apxs.measurements import Measurement
 from mertools_gui.model.values import Array
@@ -46,6 +47,11 @@ def flag_measurements(ordered: Sequence[Measurement], aligned: Sequence[Array]) 
         if (share := _shape_difference(aligned[index], aligned[newest])) > _DIFFERENT_SHARE:
             reasons[index].append(
                 f"another shape: {share:.0%} of its counts lie elsewhere than in id {ordered[newest].id}"
+            )
+        elif index != newest and (peak := differing_peak(counts[index], counts[newest], _NOISE_CHANNELS)):
+            reasons[index].append(
+                f"another shape: {peak.ratio:.2g} times the counts of id {ordered[newest].id} "
+                f"near channel {peak.channel}"
             )
         id_steps = (ordered[later + 1].id - ordered[later].id for later in range(index, newest))
         if any(step % ID_MODULUS > 1 for step in id_steps):
