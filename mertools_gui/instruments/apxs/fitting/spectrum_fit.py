@@ -5,7 +5,7 @@ tails, the shelf, pile-up and a soft threshold.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -72,6 +72,8 @@ class SpectrumFit:
     departures: dict[float, tuple[float, float]]
     pile_up: float = 0.0  # the share of counts that are two photons
     threshold: Threshold | None = None  # where a soft one was fitted; the areas are corrected for it
+    # By element: how far the other thresholds that fit would change its area.
+    threshold_errors: dict[str, float] = field(default_factory=dict)
 
     @property
     def errors(self) -> Array:
@@ -259,6 +261,7 @@ class _Fitter:
             departures,
             float(self.term_sizes[0]),
             self.threshold,
+            self.estimate.area_errors if self.estimate else {},
         )
 
 

@@ -18,7 +18,7 @@ THRESHOLD_LOWEST_KEV = (
 # How far the place (keV), the logarithm of the width and the bend may stray from their first estimates.
 THRESHOLD_WIDTHS = np.array([0.2, 1.0, 0.03])
 _USUAL_BEND = 0.015
-_TRIED_WIDTHS_KEV = (0.008, 0.016, 0.028, 0.042, 0.06, 0.085)
+_TRIED_WIDTHS_KEV = (0.008, 0.016, 0.028, 0.042, 0.06, 0.085, 0.115, 0.15)
 _TRIED_STEP_KEV = 0.02
 # The search is coarse and its model rough, so a misfit counts for this much less than a χ² would.
 _TEMPERING = 3.0

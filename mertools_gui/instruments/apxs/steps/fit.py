@@ -19,6 +19,7 @@ _DETECTION = 3.0
 _RESOLUTION_AT_KEV = 5.9
 _POOR_FIT = 5.0
 _NOTED_SHARE = 0.95
+_NOTED_ERROR_SHARE = 0.8  # of a line's uncertainty, that comes from not knowing the threshold
 CAVEAT = "net peak rates, not oxide abundances"
 
 
@@ -73,7 +74,18 @@ def _threshold_notes(fitted: SpectrumFit) -> list[str]:
         f"A soft threshold at about {threshold.energy:.2f} keV passes {', '.join(dimmed)}. The rates are "
         "corrected for it, and their uncertainties widened."
     )
-    return [note] if dimmed else []
+    if dimmed:
+        return [note]
+    open_lines = [
+        emitter.name
+        for emitter, error in zip(fitted.emitters, fitted.errors, strict=True)
+        if fitted.threshold_errors.get(emitter.name, 0) > _NOTED_ERROR_SHARE * error
+    ]
+    note = (
+        "The counts do not fix the soft threshold, which may take a share of "
+        f"{', '.join(open_lines)}. The uncertainties are widened to allow for it."
+    )
+    return [note] if open_lines else []
 
 
 def _peak_table(fitted: SpectrumFit, live: float) -> Table:
