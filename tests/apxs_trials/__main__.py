@@ -32,7 +32,7 @@ def pulls_by_group(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.apxs_trials", description=__doc__)
-    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=3000)
     parser.add_argument("--count", type=int, default=210)
     arguments = parser.parse_args()
     outcomes = [judge(trial) for trial in trials(arguments.seed, arguments.count)]

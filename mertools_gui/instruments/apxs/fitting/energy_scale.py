@@ -13,6 +13,7 @@ import numpy as np
 
 from mertools_gui.base.errors import Refusal
 from mertools_gui.instruments.apxs.fitting.evidence import Evidence, Verdict, weigh_lines
+from mertools_gui.instruments.apxs.fitting.heavy_elements import better_heavy_reading, weigh_heavy_reading
 from mertools_gui.instruments.apxs.fitting.line_model import GAIN, NOISE, NOISE_VARIANCE, OFFSET
 from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, Emitter, element, scatter
 from mertools_gui.instruments.apxs.fitting.peaks import find_lines, find_peaks, plateau_index
@@ -32,6 +33,7 @@ _POOR_MISFIT = 3.0
 _AGREEING_IF_POOR = 5
 _MOST_UNLISTED = 0.25
 _MOST_ERROR_CHANNELS = 0.25  # so that two standard deviations stay within half a channel
+_MOST_ERROR_BEYOND_LINES = 0.5  # allowed where no line is seen, if other spectra have the same scale
 _LEAST_SIGNIFICANCE = 6.0
 # How far the scale may drift from one EDR to another, in keV and as a share of the energy. Naming each line
 # as the next element's moves silicon by 0.25 keV, and iron by 0.5.
@@ -89,23 +91,59 @@ def _find_energy_scale(stored: bytes, known: tuple[Scale, ...]) -> FoundScale:
     peaks = find_lines(counts)[:_PEAKS_USED]
     if not peaks or peaks[0].significance < 2 * _LEAST_SIGNIFICANCE:
         raise Refusal(f"{int(counts.sum()):,} counts are too few to find lines in; {_REMEDY}")
-    readings = Reader(counts, plateau_index(counts)).read_all([*known, *propose_scales(peaks)])
+    reader = Reader(counts, plateau_index(counts))
+    readings = reader.read_all([*known, *propose_scales(peaks)])
     channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks[:3]])
     reading, rival_evidence = _choose_reading(readings, channels, known)
     fit = _fit_reading(counts, reading)
     evidence = weigh_lines(counts, fit)
     verdicts = [item.verdict for item in evidence]
-    agreeing = verdicts.count(Verdict.AGREES) + any(is_same_scale(fit.scale, scale) for scale in known)
+    alike = [is_same_scale(fit.scale, scale) for scale in known]
+    agreeing = verdicts.count(Verdict.AGREES) + any(alike)
     needed = max(2 * verdicts.count(Verdict.DISAGREES), _AGREEING_IF_POOR * (reading.misfit > _POOR_MISFIT))
     if unlisted_line_share(fit) > _MOST_UNLISTED or agreeing < needed:
         raise Refusal(_NO_MATCH)
+    heavy = better_heavy_reading(reader, peaks, reading)
+    if heavy and _are_rivals(heavy, reading, channels):
+        raise Refusal(
+            f"the peaks fit better with the L lines of a heavy element, such as {heavy.heavy} at "
+            f"{describe_scale(heavy.scale)}, than as {_describe(reading)}, and L lines are not fitted; "
+            "name two peaks, or type the gain and offset"
+        )
+    _check_precision(fit, is_borne_out=any(alike) and all(alike))
+    if not agreeing:
+        raise UndecidedScale(f"no third peak has enough counts to confirm the scale; {_REMEDY}")
+    return FoundScale(fit, (*evidence, *weigh_heavy_reading(heavy, reading), rival_evidence))
+
+
+def _check_precision(fit: SpectrumFit, is_borne_out: bool) -> None:
+    """Refuse a scale that is not precise. `is_borne_out` says that other spectra have the same one."""
+
+    def error(energies: Sequence[float]) -> float:
+        return max(map(fit.energy_error, energies)) / float(fit.shape[GAIN])
+
     # Air gives argon alone, so its scale is judged only there; a solid's must hold from sodium to iron.
     ends = element("Ar").energies if is_air(fit) else (element("Na").energies[0], element("Fe").energies[1])
-    if max(fit.energy_error(energy) for energy in ends) > _MOST_ERROR_CHANNELS * fit.shape[GAIN]:
-        raise Refusal(f"there are too few counts to fix the scale within half a channel; {_REMEDY}")
-    if not agreeing:
-        raise UndecidedScale(f"there are too few counts for any third peak to confirm the scale; {_REMEDY}")
-    return FoundScale(fit, (*evidence, rival_evidence))
+    if error(ends) <= _MOST_ERROR_CHANNELS:
+        return
+    seen = [emitter.energies[0] for emitter in significant_emitters(fit) if emitter.kind == "element"]
+    if len(seen) < 2 or error(seen) > _MOST_ERROR_CHANNELS:
+        raise Refusal(
+            f"the lines are too few, or too weak, to fix the scale within half a channel; {_REMEDY}"
+        )
+    reason = (
+        f"the clear lines span only {min(seen):.1f} to {max(seen):.1f} keV, which leaves the scale uncertain "
+        f"by {2 * error(ends):.1f} channels between Na and Fe; {_REMEDY}"
+    )
+    if error(ends) > _MOST_ERROR_BEYOND_LINES:
+        raise Refusal(reason)
+    if not is_borne_out:
+        raise UndecidedScale(reason)
+
+
+def _are_rivals(first: Reading, second: Reading, channels: Array) -> bool:
+    gap = np.abs(first.energy_at(channels) - second.energy_at(channels)).max()
+    return bool(gap > _RIVAL_CHANNELS * second.gain)
 
 
 def _choose_reading(
@@ -116,8 +154,7 @@ def _choose_reading(
         raise Refusal(_NO_MATCH)
 
     def rivals_of(chosen: Reading, among: list[Reading]) -> list[Reading]:
-        gaps = [np.abs(other.energy_at(channels) - chosen.energy_at(channels)).max() for other in among]
-        return [other for other, gap in zip(among, gaps, strict=True) if gap > _RIVAL_CHANNELS * chosen.gain]
+        return [other for other in among if _are_rivals(other, chosen, channels)]
 
     close = [reading for reading in readings if not readings[0].outdoes(reading)]
     tied = rivals_of(close[0], close)
@@ -125,7 +162,7 @@ def _choose_reading(
         close = [r for r in close if known and all(is_same_scale(r.scale, scale) for scale in known)]
         if not close or rivals_of(close[0], close):
             raise UndecidedScale(
-                "the counts are too few, or too blurred, to tell which lines the peaks are: "
+                "the peaks are too few, too weak or too blurred to tell which lines they are: "
                 f"{_describe(readings[0])}, or {_describe(tied[0])}; {_REMEDY}"
             )
     best = close[0]

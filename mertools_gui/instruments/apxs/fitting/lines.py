@@ -21,13 +21,21 @@ import numpy as np
 from mertools_gui.model.values import Array
 
 ELEMENTS = tuple("Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br".split())  # noqa: SIM905
+# Their L lines lie among those K lines. They are not fitted, but tried as rivals to a scale.
+HEAVY_ELEMENTS = (
+    *"Rb Sr Y Zr Nb Mo Ru Rh Pd Ag Cd In Sn Sb Te I Cs Ba".split(),  # noqa: SIM905
+    *"La Ce Pr Nd Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi".split(),  # noqa: SIM905
+)
+_HIGHEST_KEV = 20.0
+_LEAST_SHARE = 0.01
 # The curium source decays to plutonium, whose L lines scatter back from the target.
 _SOURCE_LINES = {"Ll": "Pu Lℓ", "La": "Pu Lα", "Lb2": "Pu Lβ2", "Lb1": "Pu Lβ1"}
+STRONGEST_SCATTER = _SOURCE_LINES["La"]
 _ELECTRON_KEV = 510.99895
 # Each Compton peak is a free blend of these angles, in degrees, and own widths, in keV.
 _COMPTON_PARTS = ((105, 0.05), (135, 0.05), (180, 0.05), (140, 0.25))
 
-EmitterKind = Literal["element", "elastic", "compton", "unidentified"]
+EmitterKind = Literal["element", "elastic", "compton", "heavy", "unidentified"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,7 @@ class Emitter:
     energies: tuple[float, ...]
     shares: tuple[float, ...]
     width: float = 0.0  # a standard deviation of its own, beyond the detector's
+    source_line: str = ""  # the source's line of which it is the scatter
 
     @classmethod
     def single(cls, name: str, kind: EmitterKind, energy: float) -> "Emitter":
@@ -115,15 +124,39 @@ def element(symbol: str) -> Emitter:
 
 
 @cache
+def heavy_element(symbol: str) -> tuple[Emitter, ...]:
+    """Return a heavy element's lines, as an emitter for each shell. That of Lα comes first.
+
+    How strongly each shell is excited depends on the source, so only the lines of one shell are tied.
+    """
+    rows = _query(
+        "SELECT initial_level, siegbahn_symbol, emission_energy / 1000.0, intensity FROM xray_transitions "
+        "WHERE element = ? ORDER BY intensity DESC",
+        symbol,
+    )
+    emitters = []
+    for shell in ("L3", "L2", "L1", "K"):
+        lines = [row[1:] for row in rows if row[0] == shell]
+        if lines and lines[0][1] < _HIGHEST_KEV:
+            strongest = lines[0][2]
+            labels, energies, sizes = zip(*(x for x in lines if x[2] > _LEAST_SHARE * strongest), strict=True)
+            emitters.append(Emitter(symbol, "heavy", labels, energies, tuple(x / strongest for x in sizes)))
+    return tuple(emitters)
+
+
+@cache
 def scatter() -> tuple[Emitter, ...]:
     """Return the source's lines scattered elastically, and three of them Compton-scattered."""
     energies = {name: _blend("Pu", prefix)[0] for prefix, name in _SOURCE_LINES.items()}
-    emitters = [Emitter.single(name, "elastic", energy) for name, energy in energies.items()]
+    emitters = [
+        replace(Emitter.single(name, "elastic", energy), source_line=name)
+        for name, energy in energies.items()
+    ]
     for name in ("Pu Lα", "Pu Lβ2", "Pu Lβ1"):
         for angle, width in _COMPTON_PARTS:
             shifted = energies[name] / (1 + energies[name] / _ELECTRON_KEV * (1 - np.cos(np.radians(angle))))
             part = Emitter.single(f"{name} Compton", "compton", float(shifted))
-            emitters.append(replace(part, width=width))
+            emitters.append(replace(part, width=width, source_line=name))
     return tuple(emitters)
 
 

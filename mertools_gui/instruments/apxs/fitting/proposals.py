@@ -1,5 +1,6 @@
 """This module proposes energy scales, by naming two strong peaks in every way that X-ray lines allow."""
 
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -20,7 +21,9 @@ _USUAL_GAIN_KEV = 0.032
 _LEADING_PEAKS = 2
 _PARTNER_PEAKS = 7
 _MATCH_CHANNELS = 0.9
+_OWN_WEIGHT = 1.2
 _MOST_PROPOSALS = 24
+_MOST_HEAVY_PROPOSALS = 12
 _LEAST_SCORE = 0.55  # as a share of the best
 
 
@@ -43,6 +46,34 @@ def propose_scales(peaks: list[Peak]) -> list[tuple[float, float]]:
     if _GAINS_KEV[0] <= argon / channels[0] <= _GAINS_KEV[1]:
         chosen.insert(1, (0.0, float(argon / channels[0])))
     return chosen
+
+
+def propose_heavy_scales(
+    peaks: list[Peak], families: Mapping[str, Array]
+) -> list[tuple[str, tuple[float, float]]]:
+    """Return the likeliest scales on which a leading peak is an Lα line, each with the element's symbol.
+
+    `families` holds the energies of each element's Lα, first, and of the lines tied to it.
+    """
+    channels = FIRST_CHANNEL + np.array([peak.position for peak in peaks])
+    weights = np.sqrt([peak.significance for peak in peaks])
+    scored = []
+    for symbol, own in families.items():
+        partners = np.concatenate([_principal_lines()[0], own[1:]])
+        for index, leading in enumerate(channels[:_LEADING_PEAKS]):
+            gaps = np.delete(channels[:_PARTNER_PEAKS], index) - leading
+            gains = np.append((partners[:, None] - own[0]) / gaps, own[0] / leading)
+            scales = _possible(np.column_stack([own[0] - gains * leading, gains]))
+            if not len(scales):
+                continue
+            found = scales[:, :1] + scales[:, 1:] * channels
+            as_own = _closeness(np.abs(found[:, :, None] - own).min(axis=2), scales[:, 1:])
+            # Any line can be met by some K line, so a peak that the element itself explains counts for more.
+            scores = np.maximum(_matches(scales, channels), _OWN_WEIGHT * as_own) @ weights
+            scores *= 1 - 0.1 * np.abs(scales[:, 0])
+            offset, gain = scales[np.argmax(scores)]
+            scored.append((float(scores.max()), symbol, (float(offset), float(gain))))
+    return [(symbol, scale) for _, symbol, scale in sorted(scored, reverse=True)[:_MOST_HEAVY_PROPOSALS]]
 
 
 @cache
@@ -76,7 +107,15 @@ def _candidate_scales(channels: Array) -> Array:
             gain = (second - first) / (partner - leading)
             gains.append(gain.ravel())
             offsets.append((first - gain * leading).ravel())
-    scales = np.column_stack([np.concatenate(offsets), np.concatenate(gains)])
+    return _possible(np.column_stack([np.concatenate(offsets), np.concatenate(gains)]))
+
+
+def _closeness(gaps: Array, gains: Array) -> Array:
+    """Return 1 for a peak that lies on a line, and less as the gap in keV grows."""
+    return 1 / (1 + (gaps / (_MATCH_CHANNELS * gains)) ** 2 / 2) ** 2
+
+
+def _possible(scales: Array) -> Array:
     is_possible = (scales[:, 1] >= _GAINS_KEV[0]) & (scales[:, 1] <= _GAINS_KEV[1])
     return scales[is_possible & (np.abs(scales[:, 0]) <= _LARGEST_OFFSET_KEV)]
 
@@ -88,10 +127,9 @@ def _matches(scales: Array, channels: Array) -> Array:
     """
     energies, companions, weights = _principal_lines()
     found = scales[:, :1] + scales[:, 1:] * channels
-    tolerance = _MATCH_CHANNELS * scales[:, 1:]
 
     def closeness(expected: Array, columns: slice) -> Array:
-        return 1 / (1 + ((found[:, columns] - expected) / tolerance) ** 2 / 2) ** 2
+        return _closeness(found[:, columns] - expected, scales[:, 1:])
 
     nearest = np.searchsorted((energies[1:] + energies[:-1]) / 2, found)
     as_principal = closeness(energies[nearest], slice(None)) * weights[nearest]

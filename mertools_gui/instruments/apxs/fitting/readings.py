@@ -12,7 +12,14 @@ import numpy as np
 
 from mertools_gui.base.progress import checkpoint
 from mertools_gui.instruments.apxs.fitting.line_model import NOISE_VARIANCE, SPREAD_KEV, LineSet, spline_basis
-from mertools_gui.instruments.apxs.fitting.lines import ELEMENTS, Emitter, element, scatter
+from mertools_gui.instruments.apxs.fitting.lines import (
+    ELEMENTS,
+    STRONGEST_SCATTER,
+    Emitter,
+    element,
+    heavy_element,
+    scatter,
+)
 from mertools_gui.instruments.apxs.fitting.peaks import continuum, find_peaks
 from mertools_gui.instruments.apxs.fitting.proposals import RARE_ELEMENTS
 from mertools_gui.instruments.apxs.layout import FIRST_CHANNEL
@@ -33,6 +40,11 @@ _STRAY_SIGMAS = 6.0
 _LINE_COST = 2.0
 _RARE_COST = 10.0
 _DUSTLESS_COST = 14.0
+_HEAVY_COST = 16.0  # a rare element, with three shells
+# The source's lines come together, so its lesser ones cannot show where Lα is all but absent.
+_ORPHAN_COST = 40.0
+_ORPHAN_SIGMAS = 5.0
+_ORPHAN_RATIO = 4.0
 _TRACE_SHARE = 0.02
 # A rival must be worse by this χ², or where the best fits poorly by more, up to this share of its cost.
 _RIVAL_COST = 20.0
@@ -51,6 +63,7 @@ class Reading:
     misfit: float  # χ² for each channel
     cost: float  # χ², and the costs of the lines that it calls on
     stray_channels: tuple[float, ...]  # of tall peaks that it leaves unexplained
+    heavy: str = ""  # the element whose L lines it may call on
 
     @property
     def leader(self) -> str:
@@ -83,8 +96,8 @@ class Reading:
 
 
 @cache
-def _all_lines() -> tuple[tuple[Emitter, ...], LineSet]:
-    emitters = (*map(element, ELEMENTS), *scatter())
+def _all_lines(heavy: str) -> tuple[tuple[Emitter, ...], LineSet]:
+    emitters = (*map(element, ELEMENTS), *scatter(), *(heavy_element(heavy) if heavy else ()))
     return emitters, LineSet(emitters)
 
 
@@ -128,9 +141,13 @@ class Reader:
                 break
         return readings
 
-    def _read(self, offset: float, gain: float, best: Reading | None) -> Reading:
+    def read_with(self, heavy: str, scale: tuple[float, float], best: Reading) -> Reading:
+        """Return the reading nearest to a scale, with a heavy element's lines besides the usual ones."""
+        return self._read(*scale, best, heavy)
+
+    def _read(self, offset: float, gain: float, best: Reading | None, heavy: str = "") -> Reading:
         """Refine a scale and the lines' width by Gauss-Newton steps, while it may catch up with `best`."""
-        emitters, lines = _all_lines()
+        emitters, lines = _all_lines(heavy)
         count = len(emitters)
         noise = best.noise * (gain / best.gain) ** 2 if best else NOISE_VARIANCE
         shape = np.array([offset, gain, noise, SPREAD_KEV, 1.0])
@@ -175,15 +192,22 @@ class Reader:
             for peak in find_peaks(residual, _STRAY_SIGMAS, variance)
             if residual[round(peak.position)] > model[round(peak.position)]
         )
-        cost = misfit + _LINE_COST * len(areas) + _oddness(areas)
-        return Reading(
-            float(shape[0]), float(shape[1]), float(shape[2]), areas, misfit / len(observed), cost, strays
-        )
+        cost = misfit + _LINE_COST * len(areas) + _oddness(areas) + _HEAVY_COST * bool(heavy)
+        cost += _ORPHAN_COST * _has_orphan_scatter(emitters, sizes, significance)
+        offset, gain, noise = map(float, shape[:3])
+        return Reading(offset, gain, noise, areas, misfit / len(observed), cost, strays, heavy)
 
     def _paired(self, shape: Array) -> Array:
         """Return the shape of pile-up on this scale."""
         channels = 2 * self._channels[0] + shape[0] / shape[1] + np.arange(len(self._pile_up))
         return np.interp(self._channels, channels, self._pile_up, left=0, right=0)
+
+
+def _has_orphan_scatter(emitters: Sequence[Emitter], sizes: Array, significance: Array) -> bool:
+    """Return whether a lesser line of the source is called on without Lα."""
+    scattered = [index for index, emitter in enumerate(emitters) if emitter.kind in ("elastic", "compton")]
+    alpha = sum(sizes[index] for index in scattered if emitters[index].source_line == STRONGEST_SCATTER)
+    return any(significance[i] > _ORPHAN_SIGMAS and sizes[i] > _ORPHAN_RATIO * alpha for i in scattered)
 
 
 def _count_rarities(areas: dict[str, float]) -> int:
