@@ -14,6 +14,7 @@ from mertools_gui.analysis.numerics.statistics import mean_of_valid
 from mertools_gui.analysis.spectra.planck import planck
 from mertools_gui.instruments.minites.instrument import CHANNEL_SPACING, CHANNELS
 from mertools_gui.instruments.minites.noise import signal_noise
+from mertools_gui.instruments.minites.phase.angles import AngleSample, find_angle
 from mertools_gui.instruments.minites.phase.delays import (
     FINE_STEPS,
     RADIANS_PER_POINT,
@@ -28,15 +29,7 @@ from mertools_gui.model.values import Array
 _WAVENUMBERS = np.array(CHANNELS) * CHANNEL_SPACING
 _SAMPLED_SCENES = 16
 _SAMPLED_LOOKS = 4
-_SEARCHED = np.s_[::3]  # channels
-# The target's angles to try. The tangent goes as a power of wavenumber: −1 for a grey emitter.
-_ANGLES = np.radians(np.arange(-87, 91, 3))
-_POWERS = np.arange(-2, 1.1, 0.5)
-# An angle is a rival if its misfits are typically within this factor of the best one's.
-_RIVAL_RATIO = 2.0
-_STEADY_RATIO = 1.2  # the same, for taking the scene's bursts to be where the looks' are
 _STEADY_POINTS = 0.15  # how much the centres of looks may scatter, and still count as one
-_LEAST_MISFIT = 3e-4  # of the power: what these few shapes of angle leave
 _LEAST_LOOK_POWER = 3.0  # times the noise's
 _LEAST_FITTING_SHARE = 1 / 3
 _LEAST_NOISE = 1e-4  # of the target's peak
@@ -77,15 +70,6 @@ class InstrumentPhase:
         turned = scans.spectra * np.exp(-1j * self.phase).astype(np.complex64)
         expected = None if self.steady_burst is None else scans.bursts - self.steady_burst
         return align(turned, self.quadrature(scans.kelvin), self.grid, self.noise, expected)
-
-
-class _Delays(NamedTuple):
-    """`_Delays` holds the delays of a sample for each trial angle, and how badly each angle fits."""
-
-    grid: DelayGrid
-    scores: Array  # (angle,): the mean logarithm of the misfits
-    delays: Array  # (angle, spectrum)
-    are_steady: bool = False  # they put every burst where the looks' is
 
 
 def find_phase(looks: Scans, scenes: Scans) -> InstrumentPhase | None:
@@ -177,75 +161,22 @@ def _search_angles(start: InstrumentPhase, sample: Scans, scene_count: int) -> I
 
     In `start` the target is real. The first `scene_count` of the sample are scenes.
     """
-    shapes = (_WAVENUMBERS / np.median(_WAVENUMBERS)) ** _POWERS[:, None, None]
-    angles = np.arctan2(np.sin(_ANGLES)[:, None] * shapes, np.cos(_ANGLES)[:, None]).reshape(
-        -1, len(CHANNELS)
+    found = find_angle(
+        AngleSample(
+            sample.spectra * np.exp(-1j * start.phase),
+            scene_count,
+            _running_mean(start.target.real),
+            _warming(sample.kelvin, start.kelvin),
+            None if start.steady_burst is None else sample.bursts - start.steady_burst,
+        )
     )
-    turns = np.exp(1j * angles[:, None, _SEARCHED]).astype(np.complex64)
-    spectra = (sample.spectra * np.exp(-1j * start.phase)).astype(np.complex64)[:, _SEARCHED]
-    target = _running_mean(start.target.real).astype(np.float32)[_SEARCHED] * turns
-    trials = spectra * turns  # (angle, spectrum, channel)
-    quadrature = target.imag * _warming(sample.kelvin, start.kelvin)[:, _SEARCHED]
-    channels = spectra.shape[1]
-    fine = DelayGrid(FINE_STEPS, RADIANS_PER_POINT[_SEARCHED])
-    misfits = fine.misfits(trials.reshape(-1, channels), quadrature.reshape(-1, channels))
-
-    grid, scores, delays, is_steady = _simplest_delays(misfits, fine, power(spectra), start, sample)
-    rivals = np.argsort(scores)[: np.sum(scores <= scores.min() + np.log(_RIVAL_RATIO))]
-    scenes = grid.remove(
-        trials[rivals, :scene_count].reshape(-1, channels), delays[rivals, :scene_count].ravel()
-    ).real.reshape(len(rivals), scene_count, channels)
-    differences = np.sign(scenes[0]) * np.abs(scenes) - target[rivals].real
-    moves = np.median(np.linalg.norm(differences - differences[0], axis=2), axis=1)
     return replace(
-        _turned(start, angles[rivals[0]]),
-        grid=DelayGrid(grid.steps, RADIANS_PER_POINT),
-        steady_burst=start.steady_burst if is_steady else None,
-        ties_scene_to_target=bool(np.einsum("asc,sc->a", scenes, scenes[0]).min() > 0),
-        error=float(moves.max() / np.linalg.norm(target[0])),
+        _turned(start, found.radians),
+        grid=DelayGrid(found.steps, RADIANS_PER_POINT),
+        steady_burst=start.steady_burst if found.is_steady else None,
+        ties_scene_to_target=found.is_tied,
+        error=found.error,
     )
-
-
-def _simplest_delays(
-    misfits: Array, fine: DelayGrid, powers: Array, start: InstrumentPhase, sample: Scans
-) -> _Delays:
-    """Return the simplest kind of delays that fits about as well as any: the looks' own, whole, or free.
-
-    The laser's fringes time the samples, so delays should be whole points. `misfits` has a row for each angle
-    and spectrum, and `powers` one for each spectrum.
-    """
-    rows = np.arange(len(misfits))
-
-    def scored(grid: DelayGrid, delays: Array, least: Array) -> _Delays:
-        return _Delays(grid, _scores(least, powers), delays.reshape(-1, len(powers)))
-
-    def best_on(grid: DelayGrid) -> _Delays:
-        delays, columns, refined = grid.best(misfits[:, :: fine.steps // grid.steps])
-        return scored(grid, delays, refined[rows, columns])
-
-    whole = best_on(DelayGrid(1, fine.radians))
-    free = best_on(fine)
-    if whole.scores.min() > free.scores.min() + np.log(_RIVAL_RATIO):
-        return free
-    if start.steady_burst is None:
-        return whole
-    delays = np.resize(sample.bursts - start.steady_burst, len(rows))
-    steady = scored(whole.grid, delays, misfits[rows, fine.columns(delays)])._replace(are_steady=True)
-    return steady if steady.scores.min() <= whole.scores.min() + np.log(_STEADY_RATIO) else whole
-
-
-def _scores(misfits: Array, powers: Array) -> Array:
-    """Return each trial angle's score: the least mean logarithm of the misfits at or about that angle.
-
-    Logarithms keep a few scans that fit no angle from having the say.
-    """
-    misfits = misfits.reshape(len(_POWERS), len(_ANGLES), len(powers))
-    padded = np.pad(misfits, ((0, 0), (1, 1), (0, 0)), "edge")
-    slope = (padded[:, 2:] - padded[:, :-2]) / 2
-    bend = (padded[:, 2:] + padded[:, :-2]) / 2 - misfits
-    between = np.linspace(-0.4, 0.4, 5)[:, None, None, None]
-    nearby = np.maximum(misfits + slope * between + bend * between**2, 0)
-    return np.log(nearby + _LEAST_MISFIT * powers).mean(axis=-1).min(axis=0).ravel()
 
 
 def _refined(phase: InstrumentPhase, sample: Scans) -> InstrumentPhase:
