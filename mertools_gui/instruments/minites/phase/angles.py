@@ -151,7 +151,9 @@ def _scored(grid: DelayGrid, tried: list[tuple[Array, Array]], floors: Array) ->
     delays, misfits = (np.reshape(each, (len(tried), -1, len(floors))) for each in zip(*tried, strict=True))
     scores = np.log(misfits + floors).mean(axis=-1)
     best = scores.argmin(axis=0)
-    return _Trials(grid, scores.min(axis=0), delays[best, np.arange(len(best))], _trial_angles(_BETWEEN[best]))
+    return _Trials(
+        grid, scores.min(axis=0), delays[best, np.arange(len(best))], _trial_angles(_BETWEEN[best])
+    )
 
 
 def _with_reshaped_angle(trials: _Trials, sample: AngleSample, floors: Array) -> _Trials:

@@ -50,6 +50,18 @@ def unseen_spikes(channels: int) -> str:
     )
 
 
+def without_empty_scans(values: Array) -> tuple[Array, list[str]]:
+    """Return (channel, line, sample) raw spectra with those of only zeros blank, and a note of them.
+
+    Even a view at the instrument's own temperature has noise, so such a scan is a dropout.
+    """
+    is_empty = np.asarray(~values.any(axis=0))
+    if not is_empty.any():
+        return values, []
+    count = format_count(int(is_empty.sum()), "scan")
+    return np.where(is_empty, np.nan, values), [f"Left blank, with no signal and no noise: {count}."]
+
+
 def usable_looks(has_value: Array, is_spiked: Array) -> Array:
     """Return which looks to calibrate with: those without a spike, unless there are none."""
     is_sound = has_value & ~is_spiked

@@ -70,12 +70,15 @@ def radiance(
     if source == "rdr":
         rdr = rdr or product.sibling("RDR")
     options = TargetOptions(flip, target_temperature, sensor_error)
+    saved = None
+    if source == "file":
+        if response is None:
+            raise Refusal("choose the response file, with columns of wavenumber and response")
+        saved = response_from_file(response, channels, keeps_sign=flip != "auto")
 
     def find_response(comparison: TargetComparison) -> sources.InstrumentResponse:
-        if source == "file":
-            if response is None:
-                raise Refusal("choose the response file, with columns of wavenumber and response")
-            return response_from_file(response, channels, keeps_sign=flip != "auto")
+        if saved:
+            return saved
         if source == "rdr":
             if rdr is None:
                 raise Refusal("this observation's RDR is not in the same folder; choose an RDR")
@@ -89,13 +92,13 @@ def radiance(
         return sources.estimate_response(comparison.looks, channels, product.settings, flip)
 
     hints = SignHints(
-        source == "estimate",
+        saved.is_estimate if saved else source == "estimate",
         is_above_horizon(result.planes, product.document.root, result.values.shape[1:]),
         radiance_for_signs(product, result, rdr) if flip == "auto" else None,
     )
     signed = signed_radiance(compare_with_target(product, result, options), find_response, hints)
     if signed.response.is_reversed and _is_impossible(signed):
-        raise sources.negative_response(int((signed.response.values < 0).sum()))
+        raise sources.negative_response(int((signed.response.values < 0).sum()), flip)
     has_value = np.asarray(~np.isnan(signed.values).all(axis=0))
     undecided = np.zeros(has_value.shape) if signed.other is None else np.isfinite(signed.other).sum(axis=0)
     planes = _with_sign_planes(result.planes, signed.evidence, undecided, has_value)
@@ -109,7 +112,7 @@ def radiance(
         planes=quality.planes,
         alternative=None if signed.other is None else AlternativeReading("Other sign", signed.other),
         found={"rdr": rdr} if source == "rdr" else {},
-        is_approximate=source == "estimate",
+        is_approximate=hints.is_estimated,
         state=state_with(result, level=ProcessingLevel.RADIANCE, scene_in_phase=None),
         notes=[
             *product.settings.mismatch_notes(signed.response.settings, signed.response.file_name),

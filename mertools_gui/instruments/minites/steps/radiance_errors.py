@@ -10,16 +10,17 @@ import numpy as np
 
 from mertools_gui.analysis.numerics.statistics import mean_of_valid
 from mertools_gui.analysis.spectra.planck import brightness_temperature, planck
-from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, co2_channels, sensor_kelvin
-from mertools_gui.instruments.minites.sign.candidates import bin_weights
+from mertools_gui.instruments.minites.instrument import DETECTOR_TEMPERATURE, sensor_kelvin
 from mertools_gui.instruments.minites.sign.evidence import SignEvidence
-from mertools_gui.instruments.minites.steps.common import SpectrometerState
+from mertools_gui.instruments.minites.steps.error_bins import ErrorBins
+from mertools_gui.instruments.minites.steps.look_errors import look_errors
+from mertools_gui.instruments.minites.steps.phase_errors import phase_errors
 from mertools_gui.instruments.minites.steps.signed_radiance import SignedRadiance, SignHints
+from mertools_gui.instruments.minites.steps.target import TargetComparison
 from mertools_gui.instruments.minites.steps.target_looks import LEAST_CONTRAST_K
 from mertools_gui.model.steps.cube_result import CubeResult
 from mertools_gui.model.values import Array
 
-_SPAN = (430.0, 1250.0)  # cm⁻¹: where the signal is strong
 # Brightness temperature means little for a radiance below this share of the target's, as the sky's can be.
 _LEAST_RADIANCE = 0.25
 _BENDING_SHARE = 0.3  # of a magnitude, from which emission out of phase spoils its shape
@@ -30,26 +31,14 @@ class ErrorCause(Enum):
 
     ESTIMATE = "the estimated response rests on the sensors"
     RESPONSE = "the response does not agree with the calibration looks"
+    FIT = "the observation that gave the response leaves it in doubt"
     SENSORS = "the internal target's two sensors disagree"
+    LOOKS = "the calibration looks disagree with one another"
+    UNKNOWN_DRIFT = "the detector's temperature is missing, so drift cannot be ruled out"
     DRIFT = "the detector's temperature strayed from that of the calibration looks"
     PHASE = "the instrument's phase is uncertain"
     HIDDEN_PHASE = "the target's signal is more than the sensors explain, as emission out of phase makes it"
     ARCHIVE = "the archived RDR differs"
-
-
-class _Bins:
-    """`_Bins` averages runs of channels within the span, or anywhere if the response covers none of it."""
-
-    def __init__(self, wavenumbers: Array, response: Array) -> None:
-        usable = np.isfinite(response)
-        in_span = (wavenumbers > _SPAN[0]) & (wavenumbers < _SPAN[1]) & ~co2_channels(wavenumbers)
-        self._runs = [np.flatnonzero(row) for row in bin_weights(usable & in_span)] or [
-            np.flatnonzero(usable)
-        ]
-        self.centres = self(wavenumbers)
-
-    def __call__(self, values: Array) -> Array:
-        return np.array([values[run].mean(axis=0) for run in self._runs])
 
 
 def calibration_errors(
@@ -61,9 +50,9 @@ def calibration_errors(
     units of radiance. The archive is direct evidence, so where there is one, it replaces the other causes.
     """
     comparison = signed.comparison
-    bins = _Bins(comparison.wavenumbers, signed.response.values)
+    bins = ErrorBins(comparison.wavenumbers, signed.response.values)
     radiance = bins(signed.values)
-    errors = _internal_errors(raw, signed, bins, radiance, hints.is_estimated)
+    errors = _internal_errors(raw, signed, bins, radiance)
     errors = {cause: np.nan_to_num(error) for cause, error in errors.items()}
     if hints.archived is not None:
         miss = np.abs(radiance - bins(hints.archived))
@@ -76,8 +65,14 @@ def calibration_errors(
     return np.fmax.reduce(kelvin, axis=0), {cause: error.mean(axis=0) for cause, error in errors.items()}
 
 
+def detector_temperatures(raw: CubeResult, comparison: TargetComparison) -> tuple[Array, Array]:
+    """Return the detector's (line, sample) temperature in K, as read and as the looks imply it, or NaN."""
+    read = sensor_kelvin(raw.planes, DETECTOR_TEMPERATURE, comparison.icks.shape)
+    return read, comparison.at_spectra(comparison.looks.detector_kelvin)
+
+
 def _internal_errors(
-    raw: CubeResult, signed: SignedRadiance, bins: _Bins, radiance: Array, is_estimated: bool
+    raw: CubeResult, signed: SignedRadiance, bins: ErrorBins, radiance: Array
 ) -> dict[ErrorCause, Array]:
     """Return each cause's error in radiance, as the EDR itself shows it. NaN means none."""
     comparison = signed.comparison
@@ -89,33 +84,34 @@ def _internal_errors(
     per_kelvin = planck(centres, looks.kelvin + 0.5) - planck(centres, looks.kelvin - 0.5)
     kelvin_step = comparison.at_spectra(per_kelvin)
     from_target = radiance - bins(comparison.target_radiance)
-    detector = sensor_kelvin(raw.planes, DETECTOR_TEMPERATURE, comparison.icks.shape)
-    interpolated = comparison.at_spectra(looks.detector_kelvin)
+    detector, interpolated = detector_temperatures(raw, comparison)
     errors = {
         ErrorCause.SENSORS: kelvin_step * comparison.at_spectra(looks.sensor_gap / 2),
+        ErrorCause.LOOKS: comparison.at_spectra(look_errors(looks, bins, signed.response.values)),
         ErrorCause.DRIFT: np.abs(
             planck(centres[..., None], detector) - planck(centres[..., None], interpolated)
         ),
+        # Nothing measures it, so it is taken to be as large as the sensors are doubted.
+        ErrorCause.UNKNOWN_DRIFT: kelvin_step * looks.sensor_error * np.isnan(detector + interpolated),
     }
-    if is_estimated:
-        share = looks.sensor_error / np.nanmax(np.abs(looks.contrast))
+    by_response = np.abs(from_target) * signed.response.error
+    if signed.response.is_estimate:
         # An estimate makes the target a perfect black body, and so flatters any magnitude that is like it.
         least = looks.sensor_error * kelvin_step * (signed.evidence == SignEvidence.GREY_BODY)
-        errors[ErrorCause.ESTIMATE] = np.maximum(np.abs(from_target) * share, least)
+        errors[ErrorCause.ESTIMATE] = np.maximum(by_response, least)
     else:
+        errors[ErrorCause.FIT] = by_response
+    # These looks can test any response but one that was estimated from them.
+    is_testable = not signed.response.is_estimate or bool(signed.response.file_name)
+    if is_testable:
         # What the sensors' error cannot account for is the response's.
         beyond = np.abs(np.abs(measured) - np.abs(sensed)) - looks.sensor_error * per_kelvin
         shares = np.nan_to_num(beyond.clip(0) / np.maximum(np.abs(measured), LEAST_CONTRAST_K * per_kelvin))
-        share = np.median(shares, axis=1)[:, None, None] + signed.response.error
-        errors[ErrorCause.RESPONSE] = np.abs(from_target) * share
-    state = raw.state_as(SpectrometerState)
+        errors[ErrorCause.RESPONSE] = np.abs(from_target) * np.median(shares, axis=1)[:, None, None]
     target = comparison.at_spectra(measured)
-    if comparison.is_in_phase and state.scene_in_phase and state.look_spectra is not None:
-        gain = np.abs(bins(signed.response.values))[:, None, None]
-        look_size = bins(np.abs(mean_of_valid(state.look_spectra, 1)))[..., None]
-        doubt = state.scene_in_phase.error * np.abs(bins(raw.data)) + state.phase_error * look_size
-        errors[ErrorCause.PHASE] = doubt / gain
-    elif not is_estimated:
+    if (by_phase := phase_errors(raw, comparison, bins, signed.response.values)) is not None:
+        errors[ErrorCause.PHASE] = by_phase
+    elif is_testable:
         scene = from_target + target
         hidden = _hidden_quadrature(np.abs(measured), np.abs(sensed), np.abs(scene))[:, None, None]
         error = np.abs(_excess(scene, hidden) - _excess(target, hidden))

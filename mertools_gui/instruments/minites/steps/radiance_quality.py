@@ -6,12 +6,17 @@ import numpy as np
 
 from mertools_gui.instruments.minites.instrument import (
     CAL_ERROR,
+    DETECTOR_TEMPERATURE,
     MISSING_CAL,
     UNCERTAIN_CAL,
     plane_value_info,
 )
 from mertools_gui.instruments.minites.quality.flags import flagged, of_all, with_flag
-from mertools_gui.instruments.minites.steps.radiance_errors import ErrorCause, calibration_errors
+from mertools_gui.instruments.minites.steps.radiance_errors import (
+    ErrorCause,
+    calibration_errors,
+    detector_temperatures,
+)
 from mertools_gui.instruments.minites.steps.signed_radiance import SignedRadiance, SignHints
 from mertools_gui.instruments.minites.steps.target import TargetComparison
 from mertools_gui.model.cube import Planes
@@ -39,7 +44,14 @@ def judge_radiance(
     planes = with_flag(planes, MISSING_CAL, _lacks_temperature(signed.comparison) & has_value)
     is_missing = flagged(planes, [MISSING_CAL], has_value.shape)
     notes = _look_notes(signed.comparison, is_missing, has_value, tolerance)
-    remarks = []
+    is_unread = np.isnan(np.add(*detector_temperatures(raw, signed.comparison)))
+    if hints.archived is None and (is_unread & has_value).any():
+        notes.append(
+            f"The detector's temperature ({DETECTOR_TEMPERATURE}) is missing for "
+            f"{of_all(is_unread, has_value)}, so drift there is unknown; "
+            f"{CAL_ERROR} takes it as {signed.comparison.looks.sensor_error:.3g} K."
+        )
+    remarks = _response_remarks(signed) if hints.archived is None else []
     error, causes = calibration_errors(raw, signed, hints)
     planes.add(CAL_ERROR, error.copy, plane_value_info(CAL_ERROR, ValueInfo()))
     is_uncertain = error > tolerance
@@ -56,6 +68,18 @@ def judge_radiance(
         else:
             notes.append(f"{words}.")
     return RadianceQuality(with_flag(planes, UNCERTAIN_CAL, is_uncertain, not is_routine), notes, remarks)
+
+
+def _response_remarks(signed: SignedRadiance) -> list[str]:
+    """Return how large an error of the response the looks would not show."""
+    if signed.response.is_estimate:
+        return []
+    looks = signed.comparison.looks
+    contrast = np.nan_to_num(np.abs(looks.contrast)).max()
+    if contrast <= looks.sensor_error:
+        return [f"the looks can hardly test the response, so {CAL_ERROR} may leave its error out"]
+    share = looks.sensor_error / contrast
+    return [f"{CAL_ERROR} leaves out an error of the response of up to about {share:.0%}"] if share else []
 
 
 def _lacks_temperature(comparison: TargetComparison) -> Array:

@@ -15,6 +15,10 @@ from mertools_gui.instruments.minites.quality.flags import flagged
 from mertools_gui.instruments.minites.settings import InstrumentSettings
 from mertools_gui.instruments.minites.steps.archive import archived_radiance, is_same_observation
 from mertools_gui.instruments.minites.steps.common import SpectrometerProduct, wavenumbers
+from mertools_gui.instruments.minites.steps.response_errors import (
+    estimated_response_error,
+    fitted_response_error,
+)
 from mertools_gui.instruments.minites.steps.target import (
     TargetComparison,
     TargetOptions,
@@ -45,16 +49,19 @@ class InstrumentResponse:
     notes: tuple[str, ...] = ()
     is_reversed: bool = False  # it was derived as negative, from signals that both have the wrong sign
     file_name: str = ""  # of the file that it came from, if any
-    error: float = 0.0  # as a share of itself: what the observation that lent it leaves in doubt
+    error: float = 0.0  # as a share of itself: what the observation that it was found from leaves in doubt
+    is_estimate: bool = False  # it rests on the detector's sensor, in this observation or another
 
     def table(self, channels: Array) -> Table:
         """Return the response as a table that can be saved and given back as a file.
 
-        The heading keeps the settings that the response holds for.
+        The heading keeps the settings that the response holds for, and its doubts.
         """
         facts = self.settings.facts()
         if facts["gain_state"]:
             facts["gain_state"] += " gain"
+        facts["kind"] = "sensor estimate" if self.is_estimate else ""
+        facts["error"] = f"relative error {self.error:.4f}" if round(self.error, 4) else ""
         columns = {"wavenumber": channels, "response": self.values}
         return ArrayTable.of(columns, {"response": " / ".join(filter(None, facts.values()))})
 
@@ -66,6 +73,7 @@ class _ResponseFit(NamedTuple):
     misfit: float  # the share of the signal that it leaves unexplained
     is_flagged: bool = False  # it rests on flagged spectra alone
     sign_error: float = 0.0  # the share by which the target's other sign would change it
+    signal_error: float = 0.0  # the share that disagreeing looks and a doubtful phase leave open
 
 
 def _checked_response(
@@ -81,7 +89,7 @@ def _checked_response(
     sizes = -values if is_reversed else values
     wrong = int((sizes < 0).sum())
     if wrong > _MOST_NEGATIVE_SHARE * np.isfinite(values).sum():
-        raise negative_response(int((values < 0).sum()))
+        raise negative_response(int((values < 0).sum()), flip)
     notes: tuple[str, ...] = ()
     if wrong:
         sign = "positive" if is_reversed else "negative"
@@ -91,11 +99,12 @@ def _checked_response(
     )
 
 
-def negative_response(channels: int) -> Refusal:
+def negative_response(channels: int, flip: str) -> Refusal:
     """Return the refusal for a response that is negative at that many channels."""
+    remedy = "check the temperatures" if flip == "auto" else "set flip to auto, or check the temperatures"
     return Refusal(
         f"the response comes out negative at {format_count(channels, 'channel')}, "
-        "so a sign or a temperature is wrong; set flip to auto, or check the temperatures"
+        f"so a sign or a temperature is wrong; {remedy}"
     )
 
 
@@ -171,7 +180,11 @@ def estimate_response(
         )
     contrast = planck(channels[:, None], target) - planck(channels[:, None], detector)
     origin = "approximate: response estimated from the internal target and the detector's temperature"
-    return _checked_response(_slope_through_origin(contrast, looks.signal[:, known]), origin, settings, flip)
+    values = _slope_through_origin(contrast, looks.signal[:, known])
+    response = _checked_response(values, origin, settings, flip)
+    return replace(
+        response, error=estimated_response_error(looks, channels, response.values), is_estimate=True
+    )
 
 
 def _compare_other(
@@ -221,16 +234,23 @@ def _fit_sound_spectra(
     if is_flagged.any() and is_sound.any():
         radiance = np.where(is_flagged, np.nan, radiance)
     fit = _fit_response(comparison, radiance)
+    fit = fit._replace(signal_error=fitted_response_error(result, comparison, radiance, fit.values))
     if not is_borrowed:
         return fit
     fit = fit._replace(is_flagged=not is_sound.any())
     if not comparison.doubtful_groups.any():
         return fit
-    other = _fit_response(comparison.with_other_sign(comparison.doubtful_groups), radiance)
+    reverse = comparison.with_other_sign(comparison.doubtful_groups)
+    other = _fit_response(reverse, radiance)
     options = [each for each in (fit, other) if (each.values > 0).sum() > (each.values < 0).sum()] or [fit]
     best = min(options, key=lambda each: each.misfit)
     if len(options) == 1 or max(each.misfit for each in options) > _CLEAR_RATIO * best.misfit + _LEAST_MISFIT:
-        return best._replace(is_flagged=fit.is_flagged)
+        doubt = (
+            fitted_response_error(result, reverse, radiance, best.values)
+            if best is other
+            else fit.signal_error
+        )
+        return best._replace(is_flagged=fit.is_flagged, signal_error=doubt)
     return fit._replace(sign_error=float(np.nanmedian(np.abs(other.values / fit.values - 1))))
 
 
@@ -251,7 +271,7 @@ def _with_doubts(response: InstrumentResponse, fit: _ResponseFit) -> InstrumentR
             f"The sign of the internal target in {name} is undecided, "
             f"so its response may be {fit.sign_error:.0%} off."
         )
-    return replace(response, notes=tuple(notes), error=misfit + fit.sign_error)
+    return replace(response, notes=tuple(notes), error=misfit + fit.sign_error + fit.signal_error)
 
 
 def _fit_response(comparison: TargetComparison, radiance: Array) -> _ResponseFit:

@@ -26,6 +26,9 @@ _SETTING_PATTERNS = {
     "gain_state": re.compile(r"\b(low|high)[ _]gain\b", re.I),
     "field_of_view": re.compile(r"\b(?:8|20) mrad\b", re.I),
 }
+# As `InstrumentResponse.table` writes them. A spreadsheet may change the decimal mark.
+_ESTIMATE_PATTERN = re.compile(r"\bsensor estimate\b", re.I)
+_ERROR_PATTERN = re.compile(r"\brelative error (\d+[.,]\d+)", re.I)
 
 
 def _rover_named_in(heading: str) -> MerRover | None:
@@ -53,12 +56,17 @@ def response_from_file(path: Location, channels: Array, keeps_sign: bool) -> Ins
     settings = InstrumentSettings(
         rover, **{key: match[match.lastindex or 0] for key, match in matches.items() if match}
     )
+    is_estimate = bool(_ESTIMATE_PATTERN.search(heading))
+    error = _ERROR_PATTERN.search(heading)
+    origin = "approximate: estimated response" if is_estimate else "response"
     return InstrumentResponse(
         np.where(values != 0, values, np.nan),
-        f"response from the file {path.name}",
+        f"{origin} from the file {path.name}",
         settings,
         notes,
         file_name=path.name,
+        error=float(error[1].replace(",", ".")) if error else 0.0,
+        is_estimate=is_estimate,
     )
 
 

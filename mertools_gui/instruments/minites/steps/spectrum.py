@@ -18,7 +18,12 @@ from mertools_gui.instruments.minites.instrument import (
 )
 from mertools_gui.instruments.minites.phase.in_phase import in_phase_signal
 from mertools_gui.instruments.minites.phase.reference import Scans, find_phase
-from mertools_gui.instruments.minites.quality.flags import flag_spectra, unseen_spikes, usable_looks
+from mertools_gui.instruments.minites.quality.flags import (
+    flag_spectra,
+    unseen_spikes,
+    usable_looks,
+    without_empty_scans,
+)
 from mertools_gui.instruments.minites.quality.spikes import has_ripple
 from mertools_gui.instruments.minites.steps.common import (
     SpectrometerProduct,
@@ -48,29 +53,31 @@ def spectrum(
     step = abs(result.image.value_info.factor[0]) if result.image.dtype.kind in "iu" else 0.0
     options = TransformOptions(apodisation, phase, spike_threshold, step)
     scene = to_spectra(result.image, options)
+    values, empty_notes = without_empty_scans(scene.values)
     state = state_with(result, level=ProcessingLevel.SIGNAL)
     look_icks, look_spikes = _NO_LOOKS
     if cube := product.looks:
         looks = to_spectra(cube, options)
+        looks = looks._replace(values=without_empty_scans(looks.values)[0])
         look_icks = _look_icks(cube, looks.values)
         look_spikes = looks.is_spiked[:, 0]
         state = replace(
             state, look_spectra=looks.values, usable_looks=usable_looks(np.isfinite(look_icks), look_spikes)
         )
         state = _with_phase(state, scene, result.planes, looks, cube.planes)
-    has_value = np.isfinite(scene.values[0])
+    has_value = np.isfinite(values[0])
     planes, notes = flag_spectra(
         result.planes, product.document.root, has_value, scene.is_spiked, look_icks, look_spikes
     )
     return result.then(
-        scene.values,
+        values,
         Conversion(keeps_bands=False),
         f"{len(CHANNELS)} channels of a {TRANSFORM_POINTS}-point transform; radiance restores the sign",
         quantity=RAW_SIGNAL,
         unit="transformed DN",
         spectral_axis=wavenumber_axis(),
         planes=planes,
-        notes=notes,
+        notes=[*empty_notes, *notes],
         state=state,
     )
 
@@ -123,9 +130,10 @@ def scale(product: SpectrometerProduct, result: CubeResult, spike_threshold: flo
             notes.append("The cube has no SPEC_EXP back-plane, so every exponent was taken to be 0.")
     state = state_with(result, level=level)
     if level is ProcessingLevel.STORED_SPECTRUM:
+        values, empty_notes = without_empty_scans(values)
         planes, usable, spike_notes = _flag_raw_spectra(product, planes, values, spike_threshold)
         state = replace(state, level=ProcessingLevel.SIGNAL, usable_looks=usable)
-        notes += spike_notes
+        notes += [*empty_notes, *spike_notes]
         remark += f"; {unseen_spikes(len(values))}"
     return result.then(
         values,

@@ -24,6 +24,13 @@ class LookSignals(NamedTuple):
     is_tied: Array | None  # which have signs from their phase, up to one that all share
 
 
+class GroupMembers(NamedTuple):
+    """`GroupMembers` holds the looks of one group as they were read, before any sign was chosen."""
+
+    signal: Array  # (channel, look)
+    kelvin: Array  # (look,): the target's, or NaN
+
+
 @dataclass(frozen=True)
 class TargetLooks:
     """`TargetLooks` holds the internal target's signal and temperatures, in K, for each group of looks.
@@ -40,6 +47,7 @@ class TargetLooks:
     detector_kelvin: Array  # NaN where unknown
     case_kelvin: float
     sensor_error: float  # how far `contrast` may be off
+    members: tuple[GroupMembers, ...]
 
     @property
     def contrast(self) -> Array:
@@ -89,15 +97,17 @@ def group_looks(
     def by_group(values: Array) -> Array:
         return np.stack([mean_of_valid(values[..., group], -1) for group in groups], -1)
 
+    def each_look(*sensors: str) -> Array:
+        return np.array([sensor_kelvin(looks.planes, name, (len(icks), 1))[:, 0] for name in sensors])
+
     def readings(*sensors: str) -> Array:
-        return by_group(
-            np.array([sensor_kelvin(looks.planes, name, (len(icks), 1))[:, 0] for name in sensors])
-        )
+        return by_group(each_look(*sensors))
 
     centres = by_group(icks)
-    targets = (
-        readings("INT_CAL_TEMP_1", "INT_CAL_TEMP_2") if kelvin is None else np.full((2, len(groups)), kelvin)
+    sensed = (
+        each_look("INT_CAL_TEMP_1", "INT_CAL_TEMP_2") if kelvin is None else np.full((2, len(icks)), kelvin)
     )
+    targets = by_group(sensed)
     target = mean_of_valid(targets, 0)
     known = np.isfinite(target)
     if not known.any():
@@ -118,6 +128,7 @@ def group_looks(
         detector,
         float(mean_of_valid(case, (0, 1))),
         float(max(sensor_error, target_gap.max(), case_gap.max())),
+        tuple(GroupMembers(looks.signal[:, group], mean_of_valid(sensed[:, group], 0)) for group in groups),
     )
 
 
