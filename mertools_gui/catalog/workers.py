@@ -11,6 +11,7 @@ from mertools_gui.base.files.output import discard_unfinished
 
 WORKER_DIED = "a worker died, perhaps for want of memory; run again with fewer --jobs"
 _MAX_JOBS = 61 if sys.platform == "win32" else sys.maxsize  # Windows can wait for no more processes at once
+_MOST_DESCRIPTORS = 8192  # that Windows' C library gives out
 
 
 def worker_pool(jobs: int) -> ProcessPoolExecutor:
@@ -32,5 +33,7 @@ def _exit_with_parent() -> None:
 
 
 def _exit_worker() -> None:
+    if sys.platform == "win32":
+        os.closerange(3, _MOST_DESCRIPTORS)  # Windows deletes no file that is still open
     discard_unfinished()
     os._exit(1)

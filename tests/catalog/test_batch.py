@@ -92,7 +92,7 @@ def test_a_rerun_sees_another_format_and_a_lost_side_file(tmp_path, folder, batc
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 180
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)

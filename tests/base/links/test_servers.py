@@ -318,7 +318,9 @@ def test_a_bucket_is_listed_whichever_way_it_is_addressed(server, served, tmp_pa
     (folder / "below").mkdir(parents=True)
     for name in ("a", "b&c"):
         pds3.image(folder, pds3.ramp(), name)
-    pds3.image(folder / "below", pds3.ramp(), "d").rename(folder / "below" / "D.Lbl")
+    # By way of another name, since a disk that ignores case may keep the old one.
+    label = pds3.image(folder / "below", pds3.ramp(), "d")
+    label.rename(label.with_name("other")).rename(label.with_name("D.Lbl"))
     as_bucket(server, bucket)
     for link in (f"{server.url}{bucket}/sol%201.0/", f"{server.url}{bucket}"):
         assert [entry.files for entry in ServerScan(link)] == [
