@@ -2,7 +2,8 @@
 [Setup]
 AppName=MER Tools
 AppVersion={#Version}
-DefaultDirName={autopf}\MER Tools
+; Where {autopf} leads for one user. Wine cannot expand that, and Setup tries to even with /DIR.
+DefaultDirName={localappdata}\Programs\MER Tools
 DisableProgramGroupPage=yes
 PrivilegesRequired=lowest
 ArchitecturesInstallIn64BitMode=x64compatible
