@@ -183,7 +183,7 @@ def test_a_label_is_held_against_its_files_name(samples, tmp_path):
     frame = shutil.copy(samples["pancam"], tmp_path / samples["pancam"].name.replace("L2", "R5"))
     messages = [each.message for each in open_product(frame).check() if each.level == "warning"]
     assert [message.split(" as ")[0] for message in messages] == [
-        f"The label gives the {what}" for what in ("product id", "eye", "filter")
+        f"The label gives the {what}" for what in ("product id", "eye", "filter number")
     ]
     assert faults(open_product(frame.rename(tmp_path / "my rock.img")).check()) == []
 
