@@ -11,3 +11,8 @@ def symlink(path, target):
         path.symlink_to(target)
     if not path.is_symlink():
         pytest.skip("this system, or this user, cannot make symbolic links")
+
+
+def respell(path, name):
+    """Change the case of a name by way of another, since a disk that ignores case may keep the old one."""
+    return path.rename(path.with_name("in between")).rename(path.with_name(name))

@@ -8,6 +8,7 @@ from PIL import Image
 from mertools_gui.instruments.mmm.dat.lossless import encode_lossless
 from mertools_gui.instruments.mmm.dat.mini_header import pack_fields
 from tests.support import pds3
+from tests.support.disk import respell
 
 NAME = "0100ML0000010010100001{}00_XXXX.DAT"
 
@@ -76,4 +77,4 @@ def write_archived_pair(folder):
     name = "0926ML0040720010402778A01"
     edr = pds3.image(folder, np.full((1, 16, 16), 1000, ">u2"), f"{name}_DXXX", head)
     rdr = pds3.image(folder, np.full((3, 16, 16), 1000, ">u2"), f"{name}_DRXX", head + scaling)
-    return edr, rdr.rename(rdr.with_suffix(".LBL"))
+    return edr, respell(rdr, f"{rdr.stem}.LBL")

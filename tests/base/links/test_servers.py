@@ -25,6 +25,7 @@ from mertools_gui.base.user_folders import cache_folder
 from mertools_gui.catalog.server_scan import ServerScan
 from mertools_gui.cli.main import main
 from tests.support import pds3
+from tests.support.disk import respell
 
 VALUES = np.random.default_rng(0).integers(0, 60000, (1, 800, 800)).astype(">u2")
 LONG_AGO = formatdate(10**9, usegmt=True)
@@ -318,9 +319,7 @@ def test_a_bucket_is_listed_whichever_way_it_is_addressed(server, served, tmp_pa
     (folder / "below").mkdir(parents=True)
     for name in ("a", "b&c"):
         pds3.image(folder, pds3.ramp(), name)
-    # By way of another name, since a disk that ignores case may keep the old one.
-    label = pds3.image(folder / "below", pds3.ramp(), "d")
-    label.rename(label.with_name("other")).rename(label.with_name("D.Lbl"))
+    respell(pds3.image(folder / "below", pds3.ramp(), "d"), "D.Lbl")
     as_bucket(server, bucket)
     for link in (f"{server.url}{bucket}/sol%201.0/", f"{server.url}{bucket}"):
         assert [entry.files for entry in ServerScan(link)] == [

@@ -1,4 +1,5 @@
 import io
+import os
 
 import numpy as np
 import pytest
@@ -27,8 +28,10 @@ def test_the_flight_edr_equals_the_teams_decoding(real):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_lossless_equals_pdrs_decoder(tmp_path):
+def test_lossless_equals_pdrs_decoder(tmp_path, monkeypatch):
     path = write_dat(tmp_path, texture(32, 48), "lossless")
+    # pdr would open it as text on Windows, and stop at the first Ctrl+Z.
+    monkeypatch.setattr(os, "O_RDONLY", os.O_RDONLY | getattr(os, "O_BINARY", 0))
     theirs = msl_edr_image_loader(path)
     assert (open_product(path).objects["IMAGE"].read()[0] == theirs).all()
 
