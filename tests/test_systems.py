@@ -8,8 +8,9 @@ import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from hypothesis import strategies as st
 
 from mertools_gui import ProductError, open_product
 from mertools_gui.base.errors import describe_os_error
+from mertools_gui.base.files import output
 from mertools_gui.base.files.identity import lies_within
 from mertools_gui.base.files.output import write_atomically
 from mertools_gui.base.files.wildcards import expand_wildcards
@@ -156,6 +158,37 @@ def test_a_batch_knows_its_input_folder_in_another_case(caseless, capsys):
     for _ in range(2):
         assert main(["batch", str(caseless / "in"), str(caseless / "IN" / "OUT"), "--format", "img"]) == 0
         assert "1 product:" in capsys.readouterr().out
+
+
+def test_our_own_export_is_known_in_another_case_and_loses_its_old_label(caseless):
+    (out := caseless / "out").mkdir()
+    source = str(pds3.image(caseless, pds3.ramp()))
+    for name in ("k.lbl", "K.LBL", "k.lbl", "K.IMG"):
+        assert main(["export", source, str(out / name)]) == 0
+    assert [path.name.lower() for path in out.iterdir()] == ["k.img"]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_forbidden"),
+    [("10:15.tif", True), ("CON.csv", True), ("aux", True), ("control.csv", False), ("火 1.tif", False)],
+)
+def test_a_name_that_windows_would_misread_is_refused_there(tmp_path, monkeypatch, name, is_forbidden):
+    monkeypatch.setattr(output, "sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(ProductError, match="Windows allows") if is_forbidden else nullcontext():
+        write_atomically(tmp_path / name, "new")
+    assert len(list(tmp_path.iterdir())) == (not is_forbidden)
+
+
+def test_the_frozen_command_prints_in_the_encoding_that_is_asked_for(tmp_path):
+    label = pds3.image(tmp_path, pds3.ramp(), "火")
+    entry = Path(__file__).parents[1] / "packaging" / "entry.py"
+    start = f"import runpy, sys; sys.executable = 'mertools'; runpy.run_path({str(entry)!r})"
+    environment = os.environ | {"PYTHONIOENCODING": "utf-16"}
+    # Python ignores the variable with -E, as a frozen one does.
+    done = subprocess.run(
+        [sys.executable, "-E", "-c", start, "info", label], env=environment, capture_output=True
+    )
+    assert "火" in done.stdout.decode("utf-16")
 
 
 def test_a_folder_is_known_by_what_it_is_and_not_by_its_name(tmp_path):

@@ -41,4 +41,4 @@ def write_npy(request: ExportRequest, path: Path) -> None:
         )
         write_bands(stream, request, request.dtype)
         if request.no_value is not None and not np.isnan(request.no_value):
-            request.report.add(f"This format cannot mark missing pixels; any hold {request.no_value:g}.")
+            request.report.add(f"This format cannot mark missing pixels; any hold {request.no_value:.17g}.")

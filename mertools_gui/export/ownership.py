@@ -6,6 +6,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from mertools_gui.base.files.identity import is_same_file
+from mertools_gui.base.files.names import name_key
 from mertools_gui.instruments.recognition import is_data_product
 
 _HEAD_BYTES = 2**16
@@ -24,6 +26,7 @@ _SIGNATURE = re.compile(
     rb"|name,instrument,sol,[a-z,]*,file,output,status,problem[a-z_,]*\r",
     re.S,
 )
+_IMAGE_POINTER = re.compile(rb'\n\^IMAGE += (?:"(?P<quoted>[^"]+)"|(?P<bare>\S+))')
 _ENVI_ITEM_BYTES = {1: 1, 2: 2, 3: 4, 4: 4, 5: 8, 12: 2, 13: 4, 14: 8, 15: 8}
 
 
@@ -50,10 +53,18 @@ def _keyword_integers(text: bytes, *keywords: bytes) -> list[int]:
 
 def own_label_of(data: Path) -> Path | None:
     """Return the detached PDS3 label that MER Tools wrote for a data file of this name, or None."""
-    pointer = re.compile(rb'\n\^IMAGE += "?%s["\s]' % re.escape(os.fsencode(data.name)))
     endings = (".LBL", ".lbl") if data.suffix.isupper() else (".lbl", ".LBL")
     labels = (data.with_suffix(ending) for ending in endings)
-    return next((label for label in labels if pointer.search(_signed_head(label))), None)
+    return next((label for label in labels if _points_to(label, data)), None)
+
+
+def _points_to(label: Path, data: Path) -> bool:
+    """Return whether a label of ours names this file, in any spelling that the disk takes for it."""
+    pointer = _IMAGE_POINTER.search(_signed_head(label))
+    name = os.fsdecode(pointer["quoted"] or pointer["bare"]) if pointer else ""
+    return name == data.name or (
+        name_key(name) == name_key(data.name) and is_same_file(data.parent / name, data)
+    )
 
 
 def is_own_output(path: Path) -> bool:

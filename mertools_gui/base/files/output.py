@@ -1,6 +1,7 @@
 """This module writes outputs atomically, and cleans up after writers that were killed."""
 
 import os
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,6 +12,7 @@ from threading import RLock
 from mertools_gui.base.errors import ProductError, describe_os_error
 from mertools_gui.base.files.identity import file_identity
 from mertools_gui.base.files.moving import move_over
+from mertools_gui.base.files.names import is_forbidden_on_windows
 from mertools_gui.base.files.replacing import plan_path, replace_together, settle_replacement
 from mertools_gui.base.files.scratch import PLAN, PREFIX, in_use, is_abandoned, new_scratch
 from mertools_gui.base.location import Location
@@ -58,6 +60,8 @@ def atomic_outputs(paths: Sequence[Path], obsolete: Sequence[Path] = ()) -> Iter
     folder = paths[0].parent
     if any(target.parent != folder for target in targets):
         raise ValueError("the files of a set must lie in one folder")
+    if sys.platform == "win32" and is_forbidden_on_windows(paths[0].name):
+        raise ProductError(paths[0], "is not a name that Windows allows a file; choose another")
     sweep_when_due(folder)
     scratches = [new_scratch(folder) for _ in targets]
     _unfinished.update(scratches)
