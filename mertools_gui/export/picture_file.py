@@ -84,13 +84,14 @@ def _write_tiff(path: Path, rgba: Array, record: dict[str, Any], geometry: MapGe
     import tifffile
 
     pixels = _without_needless_alpha(rgba)
-    tifffile.imwrite(
-        path,
-        pixels,
-        photometric="rgb",
-        extrasamples=["unassalpha"] if pixels.shape[2] == 4 else None,
-        description=json.dumps(record),
-        software=PROGRAM,
-        metadata=None,
-        extratags=geo_tags(geometry) if geometry else [],
-    )
+    with path.open("wb") as stream:
+        tifffile.imwrite(
+            stream,
+            pixels,
+            photometric="rgb",
+            extrasamples=["unassalpha"] if pixels.shape[2] == 4 else None,
+            description=json.dumps(record),
+            software=PROGRAM,
+            metadata=None,
+            extratags=geo_tags(geometry) if geometry else [],
+        )

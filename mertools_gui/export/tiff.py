@@ -36,9 +36,10 @@ def write_tiff(request: ExportRequest, path: Path) -> None:
         tags.append((_GDAL_NODATA, "s", 0, str(request.no_value), True))
     if request.geometry:
         tags += geo_tags(request.geometry)
-    with guarded_outputs(request, path) as (scratch,):
+    # A stream, since tifffile would resolve a path, which can fail for a long one on Windows.
+    with guarded_outputs(request, path) as (scratch,), scratch.open("wb") as stream:
         tifffile.imwrite(
-            scratch,
+            stream,
             _tiles(request, tile),
             shape=(lines, samples, bands) if bands > 1 else (lines, samples),
             dtype=request.dtype,

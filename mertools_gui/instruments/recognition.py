@@ -46,7 +46,8 @@ def _is_geotiff(path: Path) -> bool:
         return False
     import tifffile
 
-    with suppress(Exception), tifffile.TiffFile(path) as file:  # a damaged TIFF raises many kinds
+    # A damaged TIFF raises many kinds of exception.
+    with suppress(Exception), path.open("rb") as stream, tifffile.TiffFile(stream) as file:
         return bool(file.is_geotiff)
     return False
 

@@ -14,7 +14,7 @@ def block(name, *inner, **values):
 def detached(folder, kind, body, data, name="product", head=""):
     (folder / f"{name}.dat").write_bytes(data)
     path = folder / f"{name}.lbl"
-    path.write_text(f'PDS_VERSION_ID = PDS3\n{head}^{kind} = "{name}.dat"\n{body}END\n')
+    path.write_text(f'PDS_VERSION_ID = PDS3\n{head}^{kind} = "{name}.dat"\n{body}END\n', "utf-8")
     return path
 
 
