@@ -28,6 +28,7 @@ def wait_until_settled(window: MainWindow) -> None:
                 window.repaint()
             finally:  # a fault in painting must not leave the loop running
                 if window.is_settled:
+                    timer.stop()  # on Windows, a timer that is always due keeps the loop from ending
                     loop.quit()
 
     timer.timeout.connect(check)
