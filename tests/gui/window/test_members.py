@@ -32,7 +32,9 @@ def tick(dialog, path, is_ticked):
 
 
 @pytest.mark.parametrize("is_hidden", [True, False])
-def test_a_selection_that_the_user_has_left_does_not_outrank_the_front_tab(user, frames, tmp_path, is_hidden):
+def test_a_selection_that_the_user_has_left_does_not_outrank_the_front_tab(
+    user, frames, tmp_path, tmp_path_factory, is_hidden
+):
     user.drop(tmp_path)
     grid = user.window.docks.files.grid
     grid.selectAll()
@@ -40,8 +42,8 @@ def test_a_selection_that_the_user_has_left_does_not_outrank_the_front_tab(user,
         user.window.docks.files_dock.hide()
         other = frames[1]
     else:
-        (tmp_path / "more").mkdir()
-        other = {name: pancam(tmp_path / "more", name, exposure(5)) for name in ("L2", "L5")}
+        elsewhere = tmp_path_factory.mktemp("more")  # in the listed folder, they would find partners there
+        other = {name: pancam(elsewhere, name, exposure(5)) for name in ("L2", "L5")}
     user.drop(other["L2"])
     user.command("stack filters")
     assert set(user.document.opened.files) == set(other.values())
