@@ -1,4 +1,4 @@
-"""This module keeps glibc from hoarding freed memory. With another C library, it does nothing."""
+"""This module says how much freed memory glibc may keep. With another C library, it does nothing."""
 
 import ctypes
 from functools import cache
@@ -6,7 +6,10 @@ from typing import Any
 
 from mertools_gui.base.parallel import CORES
 
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
 _M_ARENA_MAX = -8
+_REUSED_BYTES = 2**24
 
 
 @cache
@@ -34,3 +37,10 @@ def limit_malloc_arenas() -> None:
     """
     if set_option := _from_glibc("mallopt"):
         set_option(_M_ARENA_MAX, min(CORES, 4))
+
+
+def reuse_freed_memory() -> None:
+    """Keep freed arrays of up to 16 MB for the next product, which spares faulting their pages in again."""
+    if set_option := _from_glibc("mallopt"):
+        set_option(_M_MMAP_THRESHOLD, _REUSED_BYTES)
+        set_option(_M_TRIM_THRESHOLD, 2 * _REUSED_BYTES)
